@@ -1,0 +1,39 @@
+// Fails when a source file imports from a layer above its own.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+
+const layersFromTop = [
+  ['cli'],
+  ['index', 'worker'],
+  ['library', 'serve', 'init'],
+  ['spark'],
+  ['experiment'],
+  ['report'],
+  ['runs'],
+  ['sql-export'],
+  ['model'],
+  ['stages'],
+  ['features', 'sampling', 'prep', 'samples'],
+  ['estimators'],
+  ['evaluators'],
+  ['data'],
+  ['core', 'numeric'],
+];
+
+function depthOf(path) {
+  const area = relative('src', path)
+    .split(sep)[0]
+    .replace(/\.[jt]s$/, '');
+  const depth = layersFromTop.findIndex((areas) => areas.includes(area));
+  if (depth < 0) throw new Error(`${path} is in no layer: add "${area}" to scripts/check-imports.mjs`);
+  return depth;
+}
+
+for (const name of readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'))) {
+  const file = join('src', name);
+  for (const [, target] of readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g)) {
+    if (depthOf(join(dirname(file), target)) >= depthOf(file)) continue;
+    console.error(`${file} imports ${target}, which is in a layer above it`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,53 @@
+/** Rows that were dropped, or values that were changed or taken as blank. */
+export interface Count {
+  /** The stage or phase, such as `read loans` or `imputer`. */
+  step: string;
+  /** Reads after the number: `rows with no label left out`. */
+  what: string;
+  column?: string;
+  count: number;
+}
+
+export interface Notes {
+  /** A full sentence: what looks wrong, and what to do about it. */
+  warn(message: string): void;
+  count(count: Count): void;
+}
+
+export interface Context extends Notes {
+  /** The one source of randomness; see `createRandom`. */
+  seed: number;
+  threads: number;
+  signal?: AbortSignal;
+  progress(message: string, fraction?: number): void;
+}
+
+/** Collects notes. Equal warnings are kept once; equal counts add up, and zero counts are left out. */
+export class Journal implements Notes {
+  readonly warnings: string[] = [];
+  readonly counts: Count[] = [];
+
+  warn = (message: string): void => {
+    if (!this.warnings.includes(message)) this.warnings.push(message);
+  };
+
+  count = (entry: Count): void => {
+    if (entry.count === 0) return;
+    const same = this.counts.find((c) => c.step === entry.step && c.what === entry.what && c.column === entry.column);
+    if (same) same.count += entry.count;
+    else this.counts.push({ ...entry });
+  };
+
+  replayInto(notes: Notes): void {
+    for (const warning of this.warnings) notes.warn(warning);
+    for (const count of this.counts) notes.count(count);
+  }
+}
+
+export const SILENT: Notes = { warn: () => {}, count: () => {} };
+
+export const withNotes = (context: Context, notes: Notes): Context => ({
+  ...context,
+  warn: notes.warn,
+  count: notes.count,
+});

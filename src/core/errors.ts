@@ -1,0 +1,104 @@
+import { distance } from 'fastest-levenshtein';
+
+/** Stable: programs may branch on these. */
+export type ErrorCode =
+  | 'INVALID_EXPERIMENT'
+  | 'INVALID_ARGUMENT'
+  | 'FILE_NOT_FOUND'
+  | 'INVALID_DATA'
+  | 'AMBIGUOUS_DATA'
+  | 'MISSING_COLUMN'
+  | 'INVALID_SQL'
+  | 'TOO_FEW_ROWS'
+  | 'LIMIT_EXCEEDED'
+  | 'FIT_FAILED'
+  | 'INVALID_MODEL'
+  | 'INVALID_RUN'
+  | 'RUN_NOT_FOUND'
+  | 'MISSING_PLUGIN'
+  | 'UNSUPPORTED'
+  | 'WRITE_FAILED'
+  | 'SERVICE_FAILED'
+  | 'ABORTED';
+
+/** A position in an experiment, such as `['features', 0, 'columns']`. */
+export type KeyPath = readonly (string | number)[];
+
+export interface ErrorDetails {
+  /** How to fix it. */
+  hint?: string;
+  /** The key at fault. A stage gives it relative to its own options; `atKey` completes it. */
+  path?: KeyPath;
+  file?: string;
+  line?: number;
+  cause?: unknown;
+}
+
+const FAULTS_OF_THE_SURROUNDINGS: ReadonlySet<ErrorCode> = new Set(['WRITE_FAILED', 'SERVICE_FAILED', 'ABORTED']);
+
+/** A fault that the user can act on. Any other error is a bug in Assay. */
+export class AssayError extends Error {
+  override readonly name = 'AssayError';
+  readonly code: ErrorCode;
+  hint?: string;
+  path?: KeyPath;
+  file?: string;
+  line?: number;
+
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    this.hint = details.hint;
+    this.path = details.path;
+    this.file = details.file;
+    this.line = details.line;
+  }
+}
+
+export const isInputFault = (error: unknown): boolean =>
+  error instanceof AssayError && !FAULTS_OF_THE_SURROUNDINGS.has(error.code);
+
+export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+/** Where, what and how to fix it, as shown to a person. */
+export function explainError(error: unknown): string {
+  if (!(error instanceof AssayError)) return messageOf(error);
+  const place = error.file ? `${error.file}${error.line ? `:${error.line}` : ''}: ` : '';
+  const key = error.path?.length ? `${error.path.join('.')}: ` : '';
+  return `${place}${key}${error.message}${error.hint ? `\n${error.hint}` : ''}`;
+}
+
+/** Runs `work`, and places any fault that it raises under the experiment key `path`. */
+export async function atKey<T>(path: KeyPath, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof AssayError && !error.file) error.path = [...path, ...(error.path ?? [])];
+    throw error;
+  }
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new AssayError('ABORTED', 'The work was cancelled.', { cause: signal.reason });
+}
+
+/** A hint that names the nearest right name, or lists the choices when none is near. */
+export function suggest(wrong: string, choices: readonly string[]): string {
+  const plain = (name: string): string => name.slice(0, 200).toLowerCase().replace(/[-_ ]/g, '');
+  const ranked = choices.map((choice) => ({ choice, gap: distance(plain(wrong), plain(choice)) }));
+  const nearest = ranked.sort((a, b) => a.gap - b.gap)[0];
+  if (nearest && nearest.gap <= Math.max(2, wrong.length / 3) && nearest.gap < plain(wrong).length) {
+    return `Did you mean "${nearest.choice}"?`;
+  }
+  return choices.length ? `Choose from: ${listOf(choices, 50)}.` : 'There is nothing to choose from.';
+}
+
+export function listOf(names: readonly string[], most = 8): string {
+  const shown = names.slice(0, most).join(', ');
+  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
+}
+
+/** `counted(1200, 'row')` is "1,200 rows". */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
+}

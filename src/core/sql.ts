@@ -1,0 +1,41 @@
+import type { ColumnSchema } from './columns.js';
+import type { Cell, Row, Table } from './table.js';
+
+export type Dialect = 'duckdb' | 'spark';
+
+/** A named table or view in a session. */
+export interface Relation {
+  name: string;
+  columns: ColumnSchema[];
+}
+
+/** Somewhere that runs SQL: DuckDB in this process, or a Spark cluster. Faulty SQL raises `INVALID_SQL`. */
+export interface SqlSession {
+  readonly dialect: Dialect;
+  /** Names a query, lazily unless `keep` asks for its result to be computed once and kept. */
+  define(name: string, sql: string, options?: { keep?: boolean }): Promise<Relation>;
+  /** Names rows that are held in memory. */
+  upload(name: string, table: Table): Promise<Relation>;
+  /** For small results. Times are ISO text, and so are whole numbers that a double cannot hold. */
+  rows(sql: string): Promise<Row[]>;
+  /** The whole result as columns. A column of whole numbers that a double cannot hold arrives as text. */
+  collect(sql: string): Promise<Table>;
+  /** The result in order, in batches of bounded size. */
+  stream(sql: string): AsyncIterable<Table>;
+  close(): Promise<void>;
+}
+
+export function quoteName(name: string, dialect: Dialect): string {
+  return dialect === 'spark' ? `\`${name.replaceAll('`', '``')}\`` : `"${name.replaceAll('"', '""')}"`;
+}
+
+export function quoteValue(value: Cell, dialect: Dialect): string {
+  if (value === null) return 'NULL';
+  if (typeof value === 'boolean') return String(value);
+  // Brackets keep a minus sign from meeting another and starting a comment.
+  if (typeof value === 'number') return value < 0 ? `(${value})` : String(value);
+  return dialect === 'spark' ? `'${value.replace(/[\\']/g, '\\$&')}'` : `'${value.replaceAll("'", "''")}'`;
+}
+
+export const selectAll = (relation: Relation, dialect: Dialect): string =>
+  `SELECT * FROM ${quoteName(relation.name, dialect)}`;

@@ -1,0 +1,165 @@
+import type { z } from 'zod';
+import type { Context, Notes } from './context.js';
+import type { KeyPath } from './errors.js';
+import type { Relation, SqlSession } from './sql.js';
+import type { Cell, Column, Features, Table } from './table.js';
+
+type Awaitable<T> = T | Promise<T>;
+
+/** What every kind of stage declares. Validation, types, the JSON Schema and the reference derive from `options`. */
+export interface Declaration<Kind extends string, Options extends z.ZodObject> {
+  readonly kind: Kind;
+  /** The name used in experiment files. */
+  readonly type: string;
+  /** One sentence for the reference page. */
+  readonly summary: string;
+  readonly options: Options;
+}
+
+/** What a fitted stage learned, as a table for people. */
+export interface Learned {
+  title: string;
+  /** Lets a report draw it: the first column holds names, the second values. */
+  chart?: 'importances' | 'coefficients';
+  columns: string[];
+  rows: Cell[][];
+}
+
+/** For classification, `values` are positions in `classes`; of two classes, the second is the positive one. */
+export type Target =
+  | { task: 'classification'; values: Float64Array; classes: readonly string[] }
+  | { task: 'regression'; values: Float64Array }
+  | { task: 'clustering' };
+
+export interface TrainingSet<T extends Table = Features> {
+  features: T;
+  target: Target;
+  /** From a sampler, or the column named by the estimator's `weightCol` option. */
+  weights?: Float64Array;
+  /** From the column named by the estimator's `offsetCol` option. */
+  offset?: Float64Array;
+}
+
+/** A column as known before any row is read. */
+export interface PlannedColumn {
+  name: string;
+  kind: Column['kind'];
+  categorical?: boolean;
+}
+
+/**
+ * Learns from training rows, then maps columns to columns, never dropping a row.
+ * State is plain data: JSON values and typed arrays, with no NaN.
+ */
+export interface FeatureStage<Options extends z.ZodObject = z.ZodObject, State = unknown>
+  extends Declaration<'feature', Options> {
+  /** Checks the options against the incoming columns, and gives the outgoing ones. */
+  plan(columns: readonly PlannedColumn[], options: z.output<Options>): readonly PlannedColumn[];
+  /** The training rows to keep, where the stage leaves some out. Other rows are always scored. */
+  keepRows?(table: Table, options: z.output<Options>, notes: Notes): Int32Array | undefined;
+  fit(data: TrainingSet<Table>, options: z.output<Options>, context: Context): Awaitable<State>;
+  load(state: State): (table: Table, notes: Notes) => Table;
+  describe?(state: State): Learned[];
+}
+
+/** Rebalances training rows. It leaves no state, so it cannot reach held-out or prediction rows. */
+export interface Sampler<Options extends z.ZodObject = z.ZodObject> extends Declaration<'sampler', Options> {
+  sample(data: TrainingSet, options: z.output<Options>, context: Context): Awaitable<TrainingSet>;
+}
+
+/** One array a class for classification; one of values for regression; one of clusters (-1 is noise) for clustering. */
+export type Predictor = (features: Features, offset?: Float64Array) => Float64Array[];
+
+export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = unknown>
+  extends Declaration<'estimator', Options> {
+  readonly tasks: readonly Target['task'][];
+  /** Whatever is not true here is prepared by added stages: blanks filled, categories one-hot. */
+  readonly accepts?: { blanks?: boolean; categories?: boolean };
+  /** True when features should be standardised if the experiment lists no feature stages. */
+  readonly prefersScaled?: boolean;
+  /** True when class scores are margins, where above zero means yes, and not probabilities. */
+  readonly givesMargins?: boolean;
+  /** False when predictions stay inside the range of the training labels. */
+  readonly extrapolates?: boolean;
+  /** False when the estimator cannot weigh rows, so that weights are refused and not ignored. */
+  readonly usesWeights?: boolean;
+  fit(data: TrainingSet, options: z.output<Options>, context: Context): Awaitable<State>;
+  /** Throws on damaged state that could make prediction loop. */
+  load(state: State): Awaitable<Predictor>;
+  describe?(state: State, names: { features: readonly string[]; classes?: readonly string[] }): Learned[];
+}
+
+/** What a prep stage knows about its result, so that the experiment need not list it. */
+export interface Roles {
+  id: string[];
+  features: string[];
+  /** Measures on which a smaller value marks a better customer, such as recency. */
+  lowerIsBetter: string[];
+  /** The feature stages to use when the experiment lists none. */
+  defaultFeatures?: StepConfig[];
+}
+
+export interface PrepContext extends Notes {
+  input: Relation;
+  /** Every source, and every result named so far. */
+  tables: ReadonlyMap<string, Relation>;
+  /** For counting and checking. The stage's own result is returned as SQL. */
+  session: SqlSession;
+  timezone: string;
+  /** Set when a saved model replays the stage on new rows. */
+  replay?: { asOf?: string };
+}
+
+export interface PrepStage<Options extends z.ZodObject = z.ZodObject> extends Declaration<'prep', Options> {
+  compile(options: z.output<Options>, context: PrepContext): Awaitable<{ sql: string; roles?: Roles }>;
+}
+
+/** Each kind of stage by name. The forecast kinds add themselves in `estimators/forecast`. */
+export interface StageKinds {
+  prep: PrepStage;
+  feature: FeatureStage;
+  sampler: Sampler;
+  estimator: Estimator;
+}
+export type StageKind = keyof StageKinds;
+export type Stage = StageKinds[StageKind];
+
+/** A stage as an experiment file writes it. */
+export interface StepConfig {
+  type: string;
+  [option: string]: unknown;
+}
+
+/** A stage with checked options, defaults filled in. */
+export interface Step<S = Stage> {
+  stage: S;
+  options: Record<string, unknown>;
+  /** The options as written, to tell a choice from a default. */
+  given: Record<string, unknown>;
+  path: KeyPath;
+}
+
+export interface PrepStep extends Step<PrepStage> {
+  from?: string;
+  as?: string;
+  trainOnly?: boolean;
+}
+
+export const defineFeature = <Options extends z.ZodObject, State>(
+  stage: Omit<FeatureStage<Options, State>, 'kind'>,
+): FeatureStage<Options, State> => ({ kind: 'feature', ...stage });
+
+export const defineSampler = <Options extends z.ZodObject>(
+  stage: Omit<Sampler<Options>, 'kind'>,
+): Sampler<Options> => ({
+  kind: 'sampler',
+  ...stage,
+});
+
+export const defineEstimator = <Options extends z.ZodObject, State>(
+  stage: Omit<Estimator<Options, State>, 'kind'>,
+): Estimator<Options, State> => ({ kind: 'estimator', ...stage });
+
+export const definePrep = <Options extends z.ZodObject>(
+  stage: Omit<PrepStage<Options>, 'kind'>,
+): PrepStage<Options> => ({ kind: 'prep', ...stage });

@@ -1,0 +1,101 @@
+/** Blanks are NaN. */
+export interface NumberColumn {
+  readonly kind: 'number';
+  readonly name: string;
+  readonly values: Float64Array;
+  /** Set when the values are positions in this list. Its length is the code of any value not seen in training. */
+  readonly categories?: readonly string[];
+  /** Set on a one-hot column: the column that it came from. */
+  readonly indicatorOf?: string;
+}
+
+/** Each code is a position in `levels`, or -1 for a blank. Booleans are the texts `true` and `false`. */
+export interface TextColumn {
+  readonly kind: 'text';
+  readonly name: string;
+  readonly codes: Int32Array;
+  readonly levels: readonly string[];
+}
+
+/** Milliseconds since 1970 on the wall clock of the experiment's time zone. Blanks are NaN. */
+export interface TimeColumn {
+  readonly kind: 'date' | 'timestamp';
+  readonly name: string;
+  readonly values: Float64Array;
+}
+
+export type Column = NumberColumn | TextColumn | TimeColumn;
+
+/** Columns in memory. Nothing writes to a table once it is made, so stages share the columns that they leave alone. */
+export interface Table<C extends Column = Column> {
+  readonly rowCount: number;
+  readonly columns: readonly C[];
+}
+
+/** What an estimator sees. */
+export type Features = Table<NumberColumn>;
+
+export type Cell = string | number | boolean | null;
+export type Row = Record<string, Cell>;
+
+export const numberColumn = (name: string, values: Float64Array): NumberColumn => ({ kind: 'number', name, values });
+
+export function textColumn(name: string, values: ArrayLike<string | null | undefined>): TextColumn {
+  const codeOf = new Map<string, number>();
+  const codes = new Int32Array(values.length);
+  for (let row = 0; row < codes.length; row++) {
+    const value = values[row];
+    if (value === null || value === undefined) codes[row] = -1;
+    else codes[row] = codeOf.get(value) ?? codeOf.set(value, codeOf.size).size - 1;
+  }
+  return { kind: 'text', name, codes, levels: [...codeOf.keys()] };
+}
+
+export function tableOf<C extends Column>(columns: readonly C[]): Table<C> {
+  const first: Column | undefined = columns[0];
+  return { rowCount: first ? (first.kind === 'text' ? first.codes : first.values).length : 0, columns };
+}
+
+export function takeValues(values: Float64Array, rows: Int32Array): Float64Array {
+  const taken = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) taken[i] = values[rows[i]];
+  return taken;
+}
+
+export function takeColumn<C extends Column>(column: C, rows: Int32Array): C {
+  if (column.kind !== 'text') return { ...column, values: takeValues(column.values, rows) };
+  const codes = new Int32Array(rows.length);
+  for (let i = 0; i < rows.length; i++) codes[i] = column.codes[rows[i]];
+  return { ...column, codes };
+}
+
+export function takeRows<C extends Column>(table: Table<C>, rows: Int32Array): Table<C> {
+  return { rowCount: rows.length, columns: table.columns.map((column) => takeColumn(column, rows)) };
+}
+
+export function rowsWhere(rowCount: number, keep: (row: number) => boolean): Int32Array {
+  const rows = new Int32Array(rowCount);
+  let kept = 0;
+  for (let row = 0; row < rowCount; row++) if (keep(row)) rows[kept++] = row;
+  return rows.subarray(0, kept);
+}
+
+export const isBlank = (column: Column, row: number): boolean =>
+  column.kind === 'text' ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
+
+export const isoDate = (milliseconds: number): string => new Date(milliseconds).toISOString().slice(0, 10);
+
+/** One value as a person or JSON sees it: times in ISO form, and null for a blank. */
+export function cellAt(column: Column, row: number): string | number | null {
+  if (isBlank(column, row)) return null;
+  if (column.kind === 'text') return column.levels[column.codes[row]];
+  const value = column.values[row];
+  if (column.kind === 'number') return value;
+  return column.kind === 'date' ? isoDate(value) : new Date(value).toISOString().replace(/(\.000)?Z$/, '');
+}
+
+export function toRows(table: Table): Row[] {
+  return Array.from({ length: table.rowCount }, (_, row) =>
+    Object.fromEntries(table.columns.map((column) => [column.name, cellAt(column, row)])),
+  );
+}

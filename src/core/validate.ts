@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { AssayError, type ErrorCode, type KeyPath, suggest } from './errors.js';
+
+type Issue = z.core.$ZodIssue;
+
+/** Parses `value`, or raises the first fault with its key and the nearest right name. */
+export function validate<S extends z.ZodType>(
+  schema: S,
+  value: unknown,
+  path: KeyPath = [],
+  code: ErrorCode = 'INVALID_EXPERIMENT',
+): z.output<S> {
+  const result = schema.safeParse(value, { reportInput: true });
+  if (result.success) return result.data;
+  const issue = mostTelling(result.error.issues);
+  const at = issue.path.map((key) => (typeof key === 'number' ? key : String(key)));
+  if (issue.code === 'unrecognized_keys') {
+    const [key] = issue.keys;
+    const hint = suggest(key, keysAt(schema, at));
+    throw new AssayError(code, `Unknown key "${key}".`, { path: [...path, ...at, key], hint });
+  }
+  throw new AssayError(code, wording(issue), { path: [...path, ...at], hint: hintFor(issue) });
+}
+
+/** A misspelt key explains a missing one; of a union's branches, the one that the value nearly fits explains most. */
+function mostTelling(issues: readonly Issue[]): Issue {
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  if (issue.code !== 'invalid_union') return issue;
+  const near = issue.errors.map(mostTelling).filter((inner) => inner.path.length > 0 || !isOtherShape(inner));
+  if (near.length === 0) return issue;
+  const best = near.reduce((a, b) => (b.path.length > a.path.length ? b : a));
+  return { ...best, path: [...issue.path, ...best.path] };
+}
+
+const isOtherShape = (issue: Issue): boolean =>
+  issue.code === 'invalid_type' ||
+  (issue.code === 'invalid_value' && !issue.values.some((value) => typeof value === typeof issue.input));
+
+const PLAIN_TYPES: Record<string, string> = {
+  string: 'text',
+  int: 'a whole number',
+  number: 'a number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a set of keys and values',
+  record: 'a set of keys and values',
+};
+
+function wording(issue: Issue): string {
+  if (issue.input === undefined && issue.code !== 'custom') return 'This key is required.';
+  const got = String(JSON.stringify(issue.input, (_, value) => (typeof value === 'bigint' ? `${value}` : value)));
+  const shown = got.length > 60 ? `${got.slice(0, 60)}…` : got;
+  if (issue.code === 'invalid_type') return `Expected ${PLAIN_TYPES[issue.expected] ?? issue.expected}, got ${shown}.`;
+  if (issue.code === 'invalid_value' || issue.code === 'invalid_union') return `${shown} is not allowed here.`;
+  return issue.code === 'custom' ? issue.message : `${issue.message}; got ${shown}.`;
+}
+
+function hintFor(issue: Issue): string | undefined {
+  if (issue.code === 'invalid_value') return suggest(String(issue.input), issue.values.map(String));
+  if (issue.code !== 'invalid_union') return undefined;
+  const forms = issue.errors.flatMap(([inner]) => {
+    if (inner.code === 'invalid_type') return [PLAIN_TYPES[inner.expected] ?? inner.expected];
+    return inner.code === 'invalid_value' ? inner.values.map(String) : [];
+  });
+  return forms.length ? `Give ${[...new Set(forms)].join(', or ')}.` : undefined;
+}
+
+/** The keys that the schema allows at a position. */
+function keysAt(schema: z.core.$ZodType, path: KeyPath): string[] {
+  const [key, ...rest] = path;
+  if (schema instanceof z.ZodObject) {
+    if (key === undefined) return Object.keys(schema.shape);
+    return Object.hasOwn(schema.shape, key) ? keysAt(schema.shape[key], rest) : [];
+  }
+  if (schema instanceof z.ZodUnion) return [...new Set(schema.options.flatMap((option) => keysAt(option, path)))];
+  if (schema instanceof z.ZodArray) return typeof key === 'number' ? keysAt(schema.element, rest) : [];
+  if (schema instanceof z.ZodRecord) return key === undefined ? [] : keysAt(schema.valueType, rest);
+  if (schema instanceof z.ZodPipe) return [...keysAt(schema.in, path), ...keysAt(schema.out, path)];
+  const { innerType } = schema._zod.def as { innerType?: z.core.$ZodType };
+  return innerType ? keysAt(innerType, path) : [];
+}
+
+/** One name or a list of names; always a list once parsed. */
+export const nameList = z.union([z.string().min(1), z.array(z.string().min(1))]).transform((names) => [names].flat());

@@ -1,0 +1,95 @@
+import type { Context } from '../core/context.js';
+import type { Registry } from '../core/registry.js';
+import type { Relation, SqlSession } from '../core/sql.js';
+import type { PrepStep, Roles, Step } from '../core/stage.js';
+import type { Table } from '../core/table.js';
+import type { ReadRecord } from '../data/options.js';
+import type { Metrics, Scored, TaskName } from '../evaluators/metrics.js';
+import type { ModelBody, ModelData } from '../model/data.js';
+import type { RunDetails } from '../runs/details.js';
+import type { Evaluation } from '../runs/record.js';
+import type { Output, Settings, Source } from './schema.js';
+
+/** One combination of a grid, with every stage found and its options checked. */
+export interface Experiment {
+  name: string;
+  /** What relative paths are relative to. */
+  folder: string;
+  settings: Settings;
+  /** The grid's values for this combination. */
+  params: Record<string, unknown>;
+  registry: Registry;
+  prep: PrepStep[];
+  /** Undefined when the experiment lists none. */
+  features?: Step[];
+  sampling?: Step;
+  model?: Step;
+}
+
+/** The data after prep. */
+export interface Prepared {
+  relation: Relation;
+  /** Every source and named result. */
+  tables: ReadonlyMap<string, Relation>;
+  roles?: Roles;
+}
+
+export interface Job extends Prepared {
+  experiment: Experiment;
+  session: SqlSession;
+  context: Context;
+  /** Adds the seconds that `work` takes to the run's timing of that name. */
+  timed<T>(name: string, work: () => T | Promise<T>): Promise<T>;
+  /** Does `work` once for all the runs of a grid that share this data and `key`. Each of them gets its notes. */
+  shared<T>(key: unknown, work: (context: Context) => Promise<T>): Promise<T>;
+  /** The experiment's latest saved model, if it has one, and whether its settings are this run's. */
+  savedModel(): Promise<{ path: string; model: ModelData; sameSettings: boolean } | undefined>;
+}
+
+/** Rows to write: in memory, or a query of the job's session. */
+export type Rows = Table | { sql: string };
+
+export interface Outcome {
+  metrics: Metrics;
+  baseline?: { name: string; metrics: Metrics };
+  evaluation?: Evaluation;
+  /** Options that the run chose itself, such as by tuning. */
+  params?: Record<string, unknown>;
+  details: RunDetails;
+  model?: { id: string[]; body: ModelBody };
+  /** Kept for paired comparisons. */
+  heldOut?: Scored;
+  /** Each is saved with the run as `<name>.csv`, and can be named in `outputs`. */
+  tables: Record<string, Rows>;
+}
+
+export interface Task {
+  /** Raises whatever column names and types can reveal. A whole grid is checked before anything is fitted. */
+  check(job: Job): void | Promise<void>;
+  run(job: Job): Promise<Outcome>;
+}
+
+/** Where an experiment runs: this process, or a Spark cluster. */
+export interface Engine {
+  readonly name: string;
+  readonly versions: Record<string, string>;
+  readonly session: SqlSession;
+  task(name: TaskName): Promise<Task>;
+  /** Makes a source available under `name`. A relative path is relative to `folder`. */
+  read(
+    name: string,
+    source: Source,
+    folder: string,
+    context: Context,
+  ): Promise<{ relation: Relation; record: ReadRecord }>;
+  /** The path is absolute, or a URL. Gives where the rows went. */
+  write(rows: Rows, output: Omit<Output, 'table'>, context: Context): Promise<string>;
+  close(): Promise<void>;
+}
+
+export interface EngineProvider {
+  /** Refuses, before any work, whatever this engine cannot do. */
+  check(experiment: Experiment): void;
+  /** One engine serves all the runs that share data, prep and time zone. */
+  open(options: { timezone: string; context: Context }): Promise<Engine>;
+}

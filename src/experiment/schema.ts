@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import { nameList } from '../core/validate.js';
+import { fileSource, outputFile } from '../data/options.js';
+import { clusteringKeys } from './clustering/keys.js';
+import { forecastKeys } from './forecast/keys.js';
+import { splitSchema, supervisedKeys } from './supervised/keys.js';
+
+/** A stage: its type alone, or its type with options. The stage's own declaration checks the options. */
+const step = z.union([z.string().transform((type) => ({ type })), z.looseObject({ type: z.string() })]);
+
+const sampleSource = z.strictObject({
+  sample: z.string().describe('A generator; `assay sample` lists them.'),
+  rows: z.int().positive().optional(),
+  seed: z.int().optional().describe("The generator's own seed, so that the experiment's seed leaves the data alone."),
+});
+
+const memorySource = z.strictObject({
+  rows: z.array(z.record(z.string(), z.unknown())).describe('Rows written out, or passed from a program.'),
+});
+
+/** What only a cluster can read or write. */
+const clusterKeys = {
+  catalog: z.string().optional().describe('Spark only: a catalog table, such as `sales.orders`.'),
+  sparkFormat: z.string().optional().describe('Spark only: a data source, such as `jdbc`.'),
+  options: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
+  path: z.string().min(1).optional(),
+};
+const clusterSource = z.strictObject(clusterKeys);
+
+export const SOURCE_FORMS = { fileSource, sampleSource, memorySource, clusterSource };
+export type Source = z.output<(typeof SOURCE_FORMS)[keyof typeof SOURCE_FORMS]>;
+
+const output = outputFile.extend({
+  table: z.string().describe('`result`, `predictions`, `forecast`, `assignments`, or a table named in prep.'),
+  ...clusterKeys,
+});
+export type Output = z.output<typeof output>;
+
+export const commonKeys = {
+  $schema: z.string().optional(),
+  name: z.string().min(1).max(200).optional().describe("Default: the file's name."),
+  description: z.string().optional(),
+  task: z.enum(['query', 'classification', 'regression', 'forecast', 'clustering']),
+  seed: z.int().default(42).describe('The one source of randomness.'),
+  timezone: z.string().default('UTC').describe('The zone in which instants fall on days.'),
+  plugins: nameList.default([]).describe('Modules whose default export is a stage or a list of stages.'),
+  data: z
+    .record(z.string(), z.union([z.string().transform((path) => ({ path })), ...Object.values(SOURCE_FORMS)]))
+    .describe('Tables by name. Prep starts from the first.'),
+  prep: z.array(step).default([]).describe('SQL stages. Each reads the table before it, or `from`.'),
+  grid: z
+    .record(z.string(), z.array(z.unknown()).min(1))
+    .optional()
+    .describe('Values to try for any key, such as `model.maxDepth`. Each combination is a run.'),
+  outputs: z.array(output).default([]).describe('Extra files to write.'),
+};
+
+export const modelKeys = {
+  label: nameList.default([]).describe('The column to predict; a forecast may list several.'),
+  id: nameList.optional().describe('Copied to predictions, and never a feature.'),
+  ignore: nameList.default([]).describe('Columns that are not features.'),
+  split: splitSchema.optional().describe('How the model is measured.'),
+  features: z.array(step).optional().describe('Left out: what the estimator needs is chosen.'),
+  model: step.optional(),
+  metric: z.string().optional().describe('The metric that ranks runs.'),
+};
+
+export const experimentSchema = z.strictObject({
+  ...commonKeys,
+  ...modelKeys,
+  sampling: step.optional().describe('Rebalances the training rows; or `none`.'),
+  ...supervisedKeys,
+  ...forecastKeys,
+  ...clusteringKeys,
+});
+
+/** An experiment as it is written. */
+export type ExperimentConfig = z.input<typeof experimentSchema>;
+export type Settings = z.output<typeof experimentSchema>;

@@ -1,0 +1,71 @@
+import { z } from 'zod';
+
+const testShare = z.number().gt(0).lt(1).default(0.2).describe('The share of rows held out.');
+const folds = z.int().min(2).max(100);
+const share = z.number().gt(0).max(1);
+
+const splits = z.discriminatedUnion('type', [
+  z.strictObject({ type: z.literal('holdout'), test: testShare }),
+  z.strictObject({ type: z.literal('kfold'), folds: folds.default(5), repeats: z.int().min(1).max(100).default(1) }),
+  z.strictObject({
+    type: z.literal('group'),
+    column: z.string().describe('Rows that share this value stay on one side.'),
+    test: testShare,
+    folds: folds.optional().describe('Cross-validates in place of one holdout.'),
+  }),
+  z.strictObject({
+    type: z.literal('time'),
+    column: z.string().describe('The latest rows by this column are held out.'),
+    test: testShare,
+    folds: folds.optional().describe('Tests on this many successive periods, each trained on all before it.'),
+  }),
+  z.strictObject({
+    type: z.literal('backtest'),
+    origins: z
+      .union([z.int().min(1), z.array(z.string()).min(1)])
+      .optional()
+      .describe('The first day of each backtest, or how many to run.'),
+    step: z.int().min(1).optional().describe('Days between origins. Default: the horizon.'),
+  }),
+  z.strictObject({ type: z.literal('none') }),
+]);
+
+export const splitSchema = z.union([
+  z.enum(['holdout', 'kfold', 'backtest', 'none']).transform((type): Split => splits.parse({ type })),
+  splits,
+]);
+export type Split = z.output<typeof splits>;
+
+const range = z.strictObject({ min: z.number(), max: z.number(), log: z.boolean().default(false) });
+
+export const supervisedKeys = {
+  positive: z
+    .union([z.string(), z.number(), z.boolean()])
+    .optional()
+    .describe('The positive class of two. Default: 1, true or yes; otherwise the rarer class.'),
+  threshold: z
+    .union([
+      z.number(),
+      z.literal('f1'),
+      z.strictObject({ precision: share }),
+      z.strictObject({ recall: share }),
+      z.strictObject({
+        cost: z.strictObject({ falsePositive: z.number().positive(), falseNegative: z.number().positive() }),
+      }),
+    ])
+    .optional()
+    .describe('Fixed, or chosen on out-of-fold training predictions.'),
+  calibration: z.enum(['none', 'platt', 'isotonic']).optional().describe('Fitted on out-of-fold training predictions.'),
+  importance: z.enum(['model', 'permutation']).optional().describe('`permutation` works for any model.'),
+  tune: z
+    .strictObject({
+      params: z
+        .record(z.string(), z.union([z.array(z.unknown()).min(1), range]))
+        .describe('Values, or a range, for keys under `model`, `features` or `sampling`.'),
+      search: z.enum(['grid', 'random']).default('grid'),
+      trials: z.int().min(1).max(10_000).default(20).describe('How many candidates a random search tries.'),
+      folds: folds.default(3),
+    })
+    .optional()
+    .describe('Chooses options by cross-validation inside the training rows.'),
+};

@@ -1,0 +1,95 @@
+import type { ColumnSchema } from '../core/columns.js';
+import type { StepConfig } from '../core/stage.js';
+import type { FileSource } from '../data/options.js';
+
+export interface FittedStage {
+  type: string;
+  state: unknown;
+}
+
+/** Feature stages and an estimator, fitted. */
+export interface Pipeline {
+  stages: FittedStage[];
+  /** The columns that the last stage hands to the estimator, in order. */
+  features: string[];
+  estimator: FittedStage;
+  offsetColumn?: string;
+}
+
+/** Maps a two-class score to a probability. */
+export type Calibration =
+  | { method: 'platt'; input: 'margin' | 'log-odds'; slope: number; intercept: number }
+  | { method: 'isotonic'; scores: Float64Array; probabilities: Float64Array };
+
+/** The share of training rows in each bin of a column. The last share is that of blanks. */
+export type ColumnProfile =
+  | { name: string; rows: number; edges: number[]; shares: number[] }
+  | { name: string; rows: number; levels: string[]; shares: number[] };
+
+interface RowModelBody {
+  /** The columns that the pipeline reads, after prep. */
+  columns: ColumnSchema[];
+  pipeline: Pipeline;
+  profile: ColumnProfile[];
+}
+
+export interface ClassificationBody extends RowModelBody {
+  task: 'classification';
+  label: ColumnSchema;
+  /** Of two, the second is the positive class. */
+  classes: string[];
+  /** For two classes: a row is positive when its calibrated score is above this. */
+  threshold?: number;
+  calibration?: Calibration;
+}
+
+export interface RegressionBody extends RowModelBody {
+  task: 'regression';
+  label: ColumnSchema;
+}
+
+export interface Tag {
+  id: string | number;
+  name: string;
+}
+
+export interface ClusteringBody extends RowModelBody {
+  task: 'clustering';
+  /** For each of the estimator's clusters, the number reported as `prediction`; 0 ranks highest. */
+  ranks: number[];
+  /** By rank. */
+  tags?: Tag[];
+}
+
+export interface ForecastBody {
+  task: 'forecast';
+  time: string;
+  labels: string[];
+  horizon: number;
+}
+
+export type RowBody = ClassificationBody | RegressionBody | ClusteringBody;
+export type ModelBody = RowBody | ForecastBody;
+
+/** A table that the model reads. The first is the one that is given to `predict`. */
+export interface ModelInput {
+  name: string;
+  columns: ColumnSchema[];
+  /** The reading options that the experiment gave. */
+  options: Omit<FileSource, 'path'>;
+}
+
+/** The content of a model file: data, never code. */
+export interface ModelData<Body extends ModelBody = ModelBody> {
+  experiment: string;
+  run: string;
+  createdAt: string;
+  assayVersion: string;
+  /** A fingerprint of every setting that shaped the model. */
+  settings: string;
+  timezone: string;
+  inputs: ModelInput[];
+  prep: StepConfig[];
+  id: string[];
+  body: Body;
+}

@@ -1,0 +1,42 @@
+import { readFileSync } from 'node:fs';
+import { AssayError } from '../core/errors.js';
+import { packageFile } from '../core/package.js';
+
+const PAGE_BYTES = 65536;
+const MOST_PAGES = 65536;
+const ALIGNMENT = 64;
+/** Left free for a kernel's own constants. */
+const RESERVED_BYTES = 1024;
+
+/** Lays out named regions of the given byte sizes in one memory that threads and kernels share. */
+export function sharedMemory<Name extends string>(
+  sizes: Record<Name, number>,
+): { memory: WebAssembly.Memory; at: Record<Name, number> } {
+  const at = {} as Record<Name, number>;
+  let end = RESERVED_BYTES;
+  for (const name of Object.keys(sizes) as Name[]) {
+    at[name] = end;
+    end += Math.ceil(sizes[name] / ALIGNMENT) * ALIGNMENT;
+  }
+  const pages = Math.ceil(end / PAGE_BYTES) + 1;
+  if (pages > MOST_PAGES) {
+    throw new AssayError(
+      'LIMIT_EXCEEDED',
+      `Fitting needs ${(end / 2 ** 30).toFixed(1)} GB at once; the limit is 4 GB.`,
+      {
+        hint: 'Use fewer rows or features, or run on a cluster with --spark.',
+      },
+    );
+  }
+  return { memory: new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }), at };
+}
+
+const modules = new Map<string, WebAssembly.Module>();
+
+/** The functions of `kernels/<name>.ts`, working on `memory`. Kernels allocate nothing: they take byte offsets. */
+export function loadKernel<Functions>(name: string, memory: WebAssembly.Memory): Functions {
+  const module =
+    modules.get(name) ?? new WebAssembly.Module(readFileSync(packageFile('dist', 'kernels', `${name}.wasm`)));
+  modules.set(name, module);
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as Functions;
+}

@@ -1,0 +1,3 @@
+import type { Stage } from '../core/stage.js';
+
+export const prepStages: Stage[] = [];

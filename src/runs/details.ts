@@ -1,0 +1,77 @@
+import type { ColumnSchema } from '../core/columns.js';
+import type { Learned } from '../core/stage.js';
+import type { Cell } from '../core/table.js';
+
+export type Point = [x: number, y: number];
+
+export interface QueryDetails {
+  task: 'query';
+  columns: ColumnSchema[];
+  /** The first rows. */
+  head: Cell[][];
+  rowCount: number;
+}
+
+export interface ClassificationDetails {
+  task: 'classification';
+  classes: string[];
+  /** Training rows of each class, around sampling. */
+  classCounts: { before: number[]; after: number[] };
+  /** `confusion[actual][predicted]`; absent when no rows were held out. */
+  confusion?: number[][];
+  threshold?: { value: number; rule: string };
+  /** Two classes only; thinned to a few hundred points. */
+  curves?: {
+    roc: Point[];
+    /** Recall, precision. */
+    precisionRecall: Point[];
+    calibration?: { predicted: number; observed: number; rows: number }[];
+    thresholds: { threshold: number; precision: number; recall: number; f1: number }[];
+  };
+}
+
+export interface RegressionDetails {
+  task: 'regression';
+  label: string;
+  /** Predicted, actual: a bounded sample of held-out rows. */
+  sample: Point[];
+}
+
+export interface DatedValue {
+  date: string;
+  value: number;
+}
+
+export interface ForecastDetails {
+  task: 'forecast';
+  /** The share of days that the band aims to cover; the metric `coverage` is what it did cover. */
+  level: number;
+  series: {
+    label: string;
+    history: DatedValue[];
+    backtests: { origin: string; points: DatedValue[] }[];
+    forecast: (DatedValue & { low: number | null; high: number | null })[];
+  }[];
+}
+
+export interface ClusteringDetails {
+  task: 'clustering';
+  measures: string[];
+  /** By rank; `means` are in the measures' own units. Cluster -1 is noise. */
+  clusters: { cluster: number; size: number; share: number; means: (number | null)[]; tagId?: Cell; tag?: string }[];
+  /** When several k were tried. */
+  choice?: { k: number; rule: string; candidates: { k: number; wssse: number; silhouette: number | null }[] };
+  /** A bounded sample of rows. */
+  sample: { cluster: number; values: (number | null)[] }[];
+}
+
+export type TaskDetails =
+  QueryDetails | ClassificationDetails | RegressionDetails | ForecastDetails | ClusteringDetails;
+
+/** What a report shows beyond the record. Its size does not grow with the data. */
+export interface RunDetails {
+  result: TaskDetails;
+  /** Each stage that ran after prep, for people; those that Assay added say so. */
+  steps: string[];
+  learned: Learned[];
+}

@@ -1,0 +1,20 @@
+import { Registry } from '../core/registry.js';
+import { clusteringEstimators } from '../estimators/clustering/index.js';
+import { forecastStages } from '../estimators/forecast/index.js';
+import { linearEstimators } from '../estimators/linear/index.js';
+import { neuralStages } from '../estimators/neural/index.js';
+import { treeEstimators } from '../estimators/trees/index.js';
+import { featureStages } from '../features/index.js';
+import { prepStages } from '../prep/index.js';
+import { samplers } from '../sampling/index.js';
+
+export const builtInStages: Registry = new Registry([
+  ...prepStages,
+  ...featureStages,
+  ...samplers,
+  ...treeEstimators,
+  ...linearEstimators,
+  ...clusteringEstimators,
+  ...forecastStages,
+  ...neuralStages,
+]);

@@ -1,0 +1,5 @@
+// The jobs that worker threads can run; see numeric/parallel.ts.
+export * from './estimators/clustering/jobs.js';
+export * from './estimators/linear/jobs.js';
+export * from './estimators/trees/jobs.js';
+export * from './sampling/jobs.js';
