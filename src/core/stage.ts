@@ -59,6 +59,8 @@ export interface FeatureStage<Options extends z.ZodObject = z.ZodObject, State =
   keepRows?(table: Table, options: z.output<Options>, notes: Notes): Int32Array | undefined;
   fit(data: TrainingSet<Table>, options: z.output<Options>, context: Context): Awaitable<State>;
   load(state: State): (table: Table, notes: Notes) => Table;
+  /** The incoming columns that these outgoing ones come from. Prediction asks for no others. Default: all. */
+  sourcesOf?(state: State, outputs: readonly string[]): readonly string[];
   describe?(state: State): Learned[];
 }
 

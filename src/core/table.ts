@@ -99,3 +99,34 @@ export function toRows(table: Table): Row[] {
     Object.fromEntries(table.columns.map((column) => [column.name, cellAt(column, row)])),
   );
 }
+
+/** Any column as codes and texts. */
+export function asText(column: Column): TextColumn {
+  if (column.kind === 'text') return column;
+  const codeOf = new Map<number, number>();
+  const levels: string[] = [];
+  const codes = new Int32Array(column.values.length);
+  for (let row = 0; row < codes.length; row++) {
+    const value = column.values[row];
+    let code = Number.isNaN(value) ? -1 : codeOf.get(value);
+    if (code === undefined) {
+      code = levels.push(String(cellAt(column, row))) - 1;
+      codeOf.set(value, code);
+    }
+    codes[row] = code;
+  }
+  return { kind: 'text', name: column.name, codes, levels };
+}
+
+export function countBlanks(column: Column): number {
+  let blanks = 0;
+  if (column.kind === 'text') for (let row = 0; row < column.codes.length; row++) blanks += column.codes[row] >>> 31;
+  else for (let row = 0; row < column.values.length; row++) if (Number.isNaN(column.values[row])) blanks++;
+  return blanks;
+}
+
+/** At most `most` rows, evenly spread. */
+export function spreadRows(rowCount: number, most: number): Int32Array {
+  const length = Math.min(rowCount, most);
+  return Int32Array.from({ length }, (_, i) => Math.floor((i * rowCount) / length));
+}

@@ -9,6 +9,7 @@ export interface MetricInfo {
 export const METRICS: Readonly<Record<string, MetricInfo>> = {
   auc: { label: 'AUC', better: 'higher' },
   prAuc: { label: 'PR AUC', better: 'higher' },
+  averagePrecision: { label: 'Average precision', better: 'higher' },
   ks: { label: 'KS', better: 'higher' },
   accuracy: { label: 'Accuracy', better: 'higher' },
   precision: { label: 'Precision', better: 'higher' },

@@ -8,7 +8,8 @@ import { splitSchema, supervisedKeys } from './supervised/keys.js';
 /** A stage: its type alone, or its type with options. The stage's own declaration checks the options. */
 const step = z.union([z.string().transform((type) => ({ type })), z.looseObject({ type: z.string() })]);
 
-const sampleSource = z.strictObject({
+/** The reading options apply when `--data` swaps the sample for a file. */
+const sampleSource = fileSource.omit({ path: true }).extend({
   sample: z.string().describe('A generator; `assay sample` lists them.'),
   rows: z.int().positive().optional(),
   seed: z.int().optional().describe("The generator's own seed, so that the experiment's seed leaves the data alone."),
@@ -36,6 +37,8 @@ const output = outputFile.extend({
 });
 export type Output = z.output<typeof output>;
 
+const axes = z.record(z.string(), z.array(z.unknown()).min(1));
+
 export const commonKeys = {
   $schema: z.string().optional(),
   name: z.string().min(1).max(200).optional().describe("Default: the file's name."),
@@ -49,9 +52,11 @@ export const commonKeys = {
     .describe('Tables by name. Prep starts from the first.'),
   prep: z.array(step).default([]).describe('SQL stages. Each reads the table before it, or `from`.'),
   grid: z
-    .record(z.string(), z.array(z.unknown()).min(1))
+    .union([axes, z.array(axes).min(1)])
     .optional()
-    .describe('Values to try for any key, such as `model.maxDepth`. Each combination is a run.'),
+    .describe(
+      'Values to try for any key, such as `model.maxDepth`; or a list of such grids. Each combination is a run.',
+    ),
   outputs: z.array(output).default([]).describe('Extra files to write.'),
 };
 
@@ -65,10 +70,12 @@ export const modelKeys = {
   metric: z.string().optional().describe('The metric that ranks runs.'),
 };
 
+export const samplingKey = { sampling: step.optional().describe('Rebalances the training rows; or `none`.') };
+
 export const experimentSchema = z.strictObject({
   ...commonKeys,
   ...modelKeys,
-  sampling: step.optional().describe('Rebalances the training rows; or `none`.'),
+  ...samplingKey,
   ...supervisedKeys,
   ...forecastKeys,
   ...clusteringKeys,

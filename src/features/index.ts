@@ -1,3 +1,9 @@
 import type { Stage } from '../core/stage.js';
+import { imputer } from './imputer.js';
+import { minMaxScaler } from './min-max-scaler.js';
+import { oneHot } from './one-hot.js';
+import { standardScaler } from './standard-scaler.js';
+import { stringIndexer } from './string-indexer.js';
+import { vectorAssembler } from './vector-assembler.js';
 
-export const featureStages: Stage[] = [];
+export const featureStages: Stage[] = [stringIndexer, oneHot, imputer, vectorAssembler, minMaxScaler, standardScaler];

@@ -1,0 +1,20 @@
+import type { Notes } from '../core/context.js';
+import { listOf } from '../core/errors.js';
+import { mean } from '../numeric/stats.js';
+import type { Metrics } from './metrics.js';
+
+/** The mean of each metric over the folds where it is defined. A warning says how many those were, if not all. */
+export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'folds'): Metrics {
+  const means: Metrics = {};
+  const partial = new Map<number, string[]>();
+  for (const name of Object.keys(folds[0])) {
+    const values = folds.map((fold) => fold[name]).filter((value) => typeof value === 'number');
+    means[name] = values.length ? mean(values) : null;
+    if (values.length && values.length < folds.length)
+      partial.set(values.length, [...(partial.get(values.length) ?? []), name]);
+  }
+  for (const [count, names] of partial) {
+    notes.warn(`The mean of ${listOf(names)} counts ${count} of ${folds.length} ${unit}; it is undefined in the rest.`);
+  }
+  return means;
+}

@@ -1,0 +1,21 @@
+import type { Notes } from '../core/context.js';
+import { counted } from '../core/errors.js';
+import { type Column, isBlank, rowsWhere } from '../core/table.js';
+
+/** The training rows with no blank in these columns. */
+export function rowsWithoutBlanks(
+  step: string,
+  columns: readonly Column[],
+  rowCount: number,
+  notes: Notes,
+): Int32Array {
+  const rows = rowsWhere(rowCount, (row) => !columns.some((column) => isBlank(column, row)));
+  const skipped = rowCount - rows.length;
+  notes.count({ step, what: 'training rows with a blank left out', count: skipped });
+  if (skipped > rowCount / 10) {
+    notes.warn(
+      `${step} left out ${counted(skipped, 'training row')} of ${rowCount} for a blank. Use handleInvalid: keep to learn from them.`,
+    );
+  }
+  return rows;
+}
