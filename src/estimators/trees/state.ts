@@ -1,0 +1,115 @@
+import { AssayError } from '../../core/errors.js';
+import type { Learned } from '../../core/stage.js';
+
+/**
+ * One tree. The first six arrays have an entry for each split. Split 0 is the root; a tree with no split is leaf 0.
+ *
+ * At a split, a row goes left when its value of `feature`
+ * - is blank, and `blankLeft` is 1; or else
+ * - is listed in the split's category set, where it has one; or else
+ * - is at most `threshold`.
+ */
+export interface Tree {
+  /** A position among the feature columns. */
+  feature: Int32Array;
+  /** In the feature's own units. Infinity parts blanks from all values. Zero, and unused, beside a category set. */
+  threshold: Float64Array;
+  /** A position in the ensemble's `categorySets`, or -1 to use the threshold. */
+  categorySet: Int32Array;
+  blankLeft: Uint8Array;
+  /** A later split, or when negative the leaf `~left`, that is `-1 - left`. */
+  left: Int32Array;
+  right: Int32Array;
+  /** Leaf after leaf, `leafWidth(tree)` values each. There is one leaf more than there are splits. */
+  leaves: Float64Array;
+  /** The score that a leaf's first value adds to; further values add to the scores after it. */
+  firstScore: number;
+}
+
+/** How scores become predictions. */
+const COMBINATIONS = [
+  /** Each score is divided by the number of trees: one value, or one share a class. */
+  'mean',
+  /** The one score is the prediction. */
+  'sum',
+  /** The one score is the log-odds of the second class. */
+  'logistic',
+  /** One score a class, turned into probabilities by softmax. */
+  'softmax',
+] as const;
+
+/** What `decision-tree`, `random-forest` and `gbt` save. Scores start at `base`, and each tree adds a leaf, in order. */
+export interface Ensemble {
+  combine: (typeof COMBINATIONS)[number];
+  base: number[];
+  trees: Tree[];
+  /**
+   * Ascending category codes. A category not seen in training has the code `categories.length`, and like any other
+   * it goes left only where it is listed.
+   */
+  categorySets: number[][];
+  /** One for each feature column. They add up to 1, or are all 0 when no tree splits. */
+  importances: number[];
+}
+
+export const leafWidth = (tree: Tree): number => tree.leaves.length / (tree.feature.length + 1);
+
+const isIndex = (value: number, size: number): boolean => Number.isInteger(value) && value >= 0 && value < size;
+const MOST_CATEGORIES = 2 ** 27;
+
+/** Throws unless every row is sure to reach a leaf, and to get finite scores there. */
+export function checkEnsemble(state: Ensemble): void {
+  const fault = faultOfEnsemble(state);
+  if (!fault) return;
+  throw new AssayError('INVALID_MODEL', `The saved trees are damaged: ${fault}.`, { hint: 'Train the model again.' });
+}
+
+function faultOfEnsemble(state: Ensemble): string | undefined {
+  if (![state?.base, state?.trees, state?.categorySets, state?.importances].every(Array.isArray)) {
+    return 'a part is missing';
+  }
+  const { combine, base, trees, categorySets, importances } = state;
+  if (!COMBINATIONS.includes(combine)) return 'the way to combine them is unknown';
+  if (![...base, ...importances].every(Number.isFinite)) return 'a number is not finite';
+  const mostScores = combine === 'sum' || combine === 'logistic' ? 1 : Number.POSITIVE_INFINITY;
+  if (base.length === 0 || base.length > mostScores) return 'the number of scores is wrong';
+  if (combine === 'mean' && trees.length === 0) return 'there are none';
+  if (!categorySets.every((set) => Array.isArray(set) && set.every((code) => isIndex(code, MOST_CATEGORIES)))) {
+    return 'a category set is not a list of codes';
+  }
+  for (const [index, tree] of trees.entries()) {
+    const fault = faultOfTree(tree, state);
+    if (fault) return `in tree ${index + 1}, ${fault}`;
+  }
+  return undefined;
+}
+
+function faultOfTree(tree: Tree, { base, categorySets, importances }: Ensemble): string | undefined {
+  const { feature, threshold, categorySet, blankLeft, left, right, leaves, firstScore } = tree ?? {};
+  const perSplit = [feature, threshold, categorySet, blankLeft, left, right];
+  if (![...perSplit, leaves].every(ArrayBuffer.isView)) return 'a part is missing';
+  const splits = feature.length;
+  if (perSplit.some(({ length }) => length !== splits)) return 'the lists differ in length';
+  if (!isIndex(leafWidth(tree) - 1, base.length) || !isIndex(firstScore, base.length - leafWidth(tree) + 1)) {
+    return 'the leaves do not match the scores';
+  }
+  if (!leaves.every(Number.isFinite) || threshold.includes(Number.NaN)) return 'a number is not finite';
+  // Leaves first, then splits.
+  const reached = new Uint8Array(2 * splits + 1);
+  for (let split = 0; split < splits; split++) {
+    if (!isIndex(feature[split], importances.length)) return 'a split names no feature';
+    if (!isIndex(categorySet[split] + 1, categorySets.length + 1)) return 'a split names no category set';
+    for (const child of [left[split], right[split]]) {
+      const leadsOn = child < 0 ? isIndex(-1 - child, splits + 1) : child > split && isIndex(child, splits);
+      if (!leadsOn || reached[child + splits + 1]++) return 'a branch leads nowhere, or back';
+    }
+  }
+  return undefined;
+}
+
+/** Features by importance, highest first. */
+export function describeImportances(importances: readonly number[], features: readonly string[]): Learned {
+  const rows = importances.map((value, index): [string, number] => [features[index], value]);
+  rows.sort((a, b) => b[1] - a[1]);
+  return { title: 'Feature importances', chart: 'importances', columns: ['feature', 'importance'], rows };
+}
