@@ -1,0 +1,126 @@
+import type { Context } from '../../core/context.js';
+import { throwIfAborted } from '../../core/errors.js';
+import type { Parallelism } from '../../numeric/parallel.js';
+import { createRandom } from '../../numeric/random.js';
+import { sum } from '../../numeric/stats.js';
+import { pointAt } from './points.js';
+import { farthestPoint, type Seeding, startingCentres, summarise } from './seeding.js';
+import { isLarge, type KernelPoints, sampleSize } from './workspace.js';
+
+export interface Solution {
+  /** Row-major. */
+  centres: Float64Array;
+  cost: number;
+  converged: boolean;
+}
+
+export interface Search extends Seeding {
+  k: number;
+  maxIter: number;
+  tol?: number;
+  starts?: number;
+}
+
+/** Keeps rounding in the running slacks from hiding a change of cluster. */
+const DRIFT_MARGIN = 1 + 1e-9;
+
+/**
+ * Moves each centre to the mean of its points, and gives how far each went. As a centre was the mean of its earlier
+ * points, only the points that came or went pull on it.
+ */
+function moveCentres(centres: Float64Array, sizes: Float64Array, tallies: Float64Array, width: number): Float64Array {
+  return new Float64Array(sizes.length / 2).map((_, cluster) => {
+    const tally = cluster * (width + 2);
+    sizes[2 * cluster] += tallies[tally];
+    sizes[2 * cluster + 1] += tallies[tally + 1];
+    if (sizes[2 * cluster] === 0) return 0;
+    let squares = 0;
+    for (let j = 0; j < width; j++) {
+      const step = tallies[tally + 2 + j] / sizes[2 * cluster + 1];
+      centres[cluster * width + j] += step;
+      squares += step * step;
+    }
+    return Math.sqrt(squares);
+  });
+}
+
+/** Puts the centres of empty clusters on the points that fit worst. False when none was empty. */
+function reseed(points: KernelPoints, centres: Float64Array, sizes: Float64Array): boolean {
+  const taken = new Set<number>();
+  for (let cluster = 0; cluster < sizes.length / 2; cluster++) {
+    if (sizes[2 * cluster] > 0) continue;
+    const farthest = farthestPoint(points, centres, taken);
+    taken.add(farthest);
+    centres.set(pointAt(points, farthest), cluster * points.width);
+  }
+  return taken.size > 0;
+}
+
+/** Lloyd's algorithm from `start`. It skips points that cannot have changed cluster, as in Hamerly (2010). */
+export async function refine(
+  points: KernelPoints,
+  start: Float64Array,
+  { maxIter, tol }: { maxIter: number; tol: number },
+  on: Parallelism,
+): Promise<Solution> {
+  const { workspace, width } = points;
+  const centres = start.slice();
+  const drifts = new Float64Array(centres.length / width);
+  /** For each cluster: its points, then their weight. */
+  const sizes = new Float64Array(2 * drifts.length);
+  let reach = 0;
+  let afresh = true;
+  let converged = false;
+
+  for (let iteration = 0; iteration < maxIter && !converged; iteration++) {
+    throwIfAborted(on.signal);
+    if (afresh) {
+      points.labels.fill(-1);
+      sizes.fill(0);
+    }
+    const { tallies, cost } = await workspace.assign(points, centres, drifts, on);
+    if (afresh) reach = tol * Math.sqrt(cost / sum(points.weights));
+    const moves = moveCentres(centres, sizes, tallies, width);
+    const farthest = moves.reduce((a, b) => Math.max(a, b));
+    for (let cluster = 0; cluster < drifts.length; cluster++) {
+      drifts[cluster] = (moves[cluster] + farthest) * DRIFT_MARGIN;
+    }
+    afresh = reseed(points, centres, sizes);
+    converged = !afresh && farthest <= reach;
+  }
+
+  points.labels.fill(-1);
+  const { cost } = await workspace.assign(points, centres, drifts, on);
+  return { centres, cost, converged };
+}
+
+/** As many starts as fit in a fixed amount of work. */
+const affordableStarts = ({ count, width }: KernelPoints, k: number): number =>
+  Math.max(3, Math.min(50, Math.floor(2e7 / (count * (width + 4) * k))));
+
+/**
+ * The best of several starts. On a large table they are compared on a sample, and the winner goes on to all points.
+ * `stream` names the random stream. Leaves each point's cluster in `points.labels`.
+ */
+export async function searchCentres(
+  points: KernelPoints,
+  search: Search,
+  context: Context,
+  ...stream: (string | number)[]
+): Promise<Solution> {
+  const { k, maxIter } = search;
+  const large = isLarge(points.count, k);
+  const stop = { maxIter, tol: search.tol ?? (large ? 1e-3 : 1e-4) };
+  const sample = large ? summarise(points, sampleSize(k), createRandom(context.seed, ...stream, 'sample')) : points;
+  const starts = search.starts ?? affordableStarts(sample, k);
+
+  const solutions: Solution[] = [];
+  for (let start = 0; start < starts; start++) {
+    const centres = startingCentres(sample, k, search, createRandom(context.seed, ...stream, start));
+    solutions.push(await refine(sample, centres, stop, context));
+  }
+  // The margin keeps rounding from choosing between starts that found the same clusters.
+  const best = solutions.reduce((a, b) => (b.cost < a.cost * (1 - 1e-12) ? b : a));
+  const final = await refine(points, best.centres, large ? stop : { ...stop, maxIter: 0 }, context);
+  return large ? final : best;
+}

@@ -1,0 +1,123 @@
+import type { Random } from '../../numeric/random.js';
+import { sum } from '../../numeric/stats.js';
+import { nearestCentre, pointAt, squaredDistance } from './points.js';
+import { type KernelPoints, slicePoints } from './workspace.js';
+
+export const INIT_MODES = ['k-means++', 'k-means||', 'random'] as const;
+
+export interface Seeding {
+  initMode: (typeof INIT_MODES)[number];
+  initSteps: number;
+}
+
+/** Draws a position in proportion to weight, times `factors` if given. `total` is the sum of those products. */
+function draw(random: Random, total: number, weights: Float64Array, factors?: Float64Array): number {
+  let left = random.next() * total;
+  let last = 0;
+  for (let i = 0; i < weights.length && left >= 0; i++) {
+    const mass = factors ? weights[i] * factors[i] : weights[i];
+    if (mass > 0) last = i;
+    left -= mass;
+  }
+  return last;
+}
+
+function firstCentre(points: KernelPoints, random: Random): { chosen: number[]; cost: number } {
+  const first = draw(random, sum(points.weights), points.weights);
+  points.nearest.fill(Number.POSITIVE_INFINITY);
+  return { chosen: [first], cost: points.workspace.shorten(points, pointAt(points, first)) };
+}
+
+/** Greedy k-means++: each centre is the best of a few points drawn by their squared distance from those before. */
+function plusPlus(points: KernelPoints, k: number, random: Random): number[] {
+  const { workspace, weights, nearest, slacks: scratch } = points;
+  let { chosen, cost } = firstCentre(points, random);
+  const trials = 2 + Math.floor(2 * Math.log(k));
+  while (chosen.length < k && cost > 0) {
+    const drawn = Array.from({ length: trials }, () => draw(random, cost, weights, nearest));
+    const costs = drawn.map((index) => workspace.shorten(points, pointAt(points, index), scratch));
+    const best = drawn[costs.indexOf(Math.min(...costs))];
+    cost = workspace.shorten(points, pointAt(points, best));
+    chosen.push(best);
+  }
+  return chosen;
+}
+
+/** k-means|| (Bahmani and others, 2012): a few rounds gather about 2k candidates each, and k-means++ picks among them. */
+function oversampled(points: KernelPoints, k: number, steps: number, random: Random): number[] {
+  const { workspace, weights, nearest, count } = points;
+  let { chosen, cost } = firstCentre(points, random);
+  for (let step = 0; (step < steps || chosen.length < k) && cost > 0; step++) {
+    const known = chosen.length;
+    for (let i = 0; i < count; i++) if (random.next() * cost < 2 * k * weights[i] * nearest[i]) chosen.push(i);
+    for (const index of chosen.slice(known)) cost = workspace.shorten(points, pointAt(points, index));
+  }
+
+  const candidates = gather(points, chosen);
+  const members = new Float64Array(chosen.length);
+  for (let i = 0; i < count; i++) members[nearestCentre(pointAt(points, i), candidates)] += weights[i];
+  // Only the candidates carry weight while k-means++ runs, so only they can be drawn.
+  const ownWeights = weights.slice();
+  weights.fill(0);
+  for (const [candidate, index] of chosen.entries()) weights[index] = members[candidate];
+  const picked = plusPlus(points, k, random);
+  weights.set(ownWeights);
+  return picked;
+}
+
+function atRandom(points: KernelPoints, k: number, random: Random): number[] {
+  const weights = points.weights.slice();
+  return Array.from({ length: k }, () => {
+    const index = draw(random, sum(weights), weights);
+    weights[index] = 0;
+    return index;
+  });
+}
+
+function gather(points: KernelPoints, chosen: readonly number[]): Float64Array {
+  const centres = new Float64Array(chosen.length * points.width);
+  for (const [centre, index] of chosen.entries()) centres.set(pointAt(points, index), centre * points.width);
+  return centres;
+}
+
+/** Row-major starting centres: `k` different points, or all that can be told apart. */
+export function startingCentres(points: KernelPoints, k: number, seeding: Seeding, random: Random): Float64Array {
+  const most = Math.min(k, points.count);
+  if (seeding.initMode === 'random') return gather(points, atRandom(points, most, random));
+  if (seeding.initMode === 'k-means||') return gather(points, oversampled(points, most, seeding.initSteps, random));
+  return gather(points, plusPlus(points, most, random));
+}
+
+/**
+ * A weighted sample of about `size` points whose cost for any centres is close to that of all the points.
+ * Half of each point's chance comes from its squared distance to one drawn point, so small far groups are not missed.
+ */
+export function summarise(points: KernelPoints, size: number, random: Random): KernelPoints {
+  const { workspace, weights, nearest, count, width } = points;
+  const { spare } = workspace;
+  const { cost } = firstCentre(points, random);
+  const byWeight = size / 2 / sum(weights);
+  const byDistance = cost > 0 ? size / 2 / cost : 0;
+  let kept = 0;
+  let due = random.next();
+  for (let i = 0; i < count && kept < spare.count; i++) {
+    const chance = Math.min(1, weights[i] * (byWeight + byDistance * nearest[i]));
+    due -= chance;
+    if (due >= 0) continue;
+    due++;
+    spare.values.set(pointAt(points, i), kept * width);
+    spare.weights[kept++] = weights[i] / chance;
+  }
+  return slicePoints(spare, 0, kept);
+}
+
+/** The point that lies farthest from its own centre, leaving out those in `taken`. */
+export function farthestPoint(points: KernelPoints, centres: Float64Array, taken: ReadonlySet<number>): number {
+  let farthest = 0;
+  let most = -1;
+  for (let i = 0; i < points.count; i++) {
+    const distance = squaredDistance(pointAt(points, i), centres, points.labels[i] * points.width);
+    if (distance > most && !taken.has(i)) [farthest, most] = [i, distance];
+  }
+  return farthest;
+}
