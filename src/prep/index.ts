@@ -1,3 +1,4 @@
 import type { Stage } from '../core/stage.js';
+import { sql } from './sql.js';
 
-export const prepStages: Stage[] = [];
+export const prepStages: Stage[] = [sql];

@@ -1,0 +1,146 @@
+import { z } from 'zod';
+import { AssayError, atKey, suggest } from '../core/errors.js';
+import type { Registry } from '../core/registry.js';
+import type { Relation } from '../core/sql.js';
+import type { PrepContext, PrepStep, Roles, StepConfig } from '../core/stage.js';
+import { validate } from '../core/validate.js';
+import { freshName } from './dialect.js';
+
+/** The keys that every prep stage takes, besides its own options. */
+export const wiringKeys = z.object({
+  from: z.string().min(1).optional().describe('The table to read. Default: the result of the stage before.'),
+  as: z.string().min(1).optional().describe('A name for the result, for later stages and for `outputs`.'),
+  trainOnly: z.boolean().optional().describe('Skips the stage when a saved model predicts.'),
+});
+
+export interface PrepResult {
+  relation: Relation;
+  /** Every source and named result. */
+  tables: Map<string, Relation>;
+  roles?: Roles;
+  /** The sources that prediction needs, the main one first. */
+  used: string[];
+  /** The stages that prediction needs: those that the last table depends on. */
+  replayed: StepConfig[];
+}
+
+/** A table, with what it takes to make it again at prediction. */
+interface Lineage {
+  relation: Relation;
+  roles?: Roles;
+  sources: string[];
+  steps: PrepStep[];
+}
+
+type RunContext = Omit<PrepContext, 'input' | 'tables'>;
+
+export function resolvePrep(configs: StepConfig[], registry: Registry): PrepStep[] {
+  return configs.map(({ from, as, trainOnly, ...config }, index) => {
+    const path = ['prep', index];
+    return { ...registry.step('prep', config, path), ...validate(wiringKeys, { from, as, trainOnly }, path) };
+  });
+}
+
+/** Runs the stages from the first source on. Each result is a view, so rows stay in the SQL engine. */
+export async function runPrep(
+  steps: readonly PrepStep[],
+  sources: ReadonlyMap<string, Relation>,
+  context: RunContext,
+): Promise<PrepResult> {
+  const named = new Map<string, Lineage>();
+  for (const [name, relation] of sources) named.set(name, { relation, sources: [name], steps: [] });
+  const [first] = named.keys();
+  const start = named.get(first);
+  if (!start) throw new AssayError('INVALID_EXPERIMENT', 'There is no table to read.', { path: ['data'] });
+
+  let last = start;
+  for (const step of steps) last = await atKey(step.path, () => runStep(step, last, named, context));
+
+  const needed = last.sources;
+  return {
+    relation: last.relation,
+    tables: relationsOf(named),
+    roles: last.roles,
+    used: needed.includes(first) ? [...new Set([first, ...needed])] : needed,
+    replayed: steps.filter((step) => last.steps.includes(step)).map(configOf),
+  };
+}
+
+async function runStep(
+  step: PrepStep,
+  previous: Lineage,
+  named: Map<string, Lineage>,
+  context: RunContext,
+): Promise<Lineage> {
+  const input = step.from === undefined ? previous : findTable(named, step.from, 'from');
+  if (step.as !== undefined) refuseTakenName(step.as, named);
+  const made = step.trainOnly && context.replay ? { ...input, read: [] } : await compile(step, input, named, context);
+  // A skipped stage hands on its input, so prediction needs nothing else that the stage reads.
+  const parents = step.trainOnly || made.read.length === 0 ? [input] : made.read;
+  const result = {
+    relation: made.relation,
+    roles: made.roles,
+    sources: [...new Set(parents.flatMap((parent) => parent.sources))],
+    steps: [...new Set(parents.flatMap((parent) => parent.steps)), step],
+  };
+  if (step.as !== undefined) named.set(step.as, result);
+  return result;
+}
+
+/** Defines the stage's result, and notes which tables it asked for. */
+async function compile(
+  step: PrepStep,
+  input: Lineage,
+  named: ReadonlyMap<string, Lineage>,
+  context: RunContext,
+): Promise<{ relation: Relation; roles?: Roles; read: Lineage[] }> {
+  const read = new Set<Lineage>(step.from === undefined ? [] : [input]);
+  const tables = relationsOf(named);
+  tables.get = (name: string): Relation | undefined => {
+    const table = named.get(name);
+    if (table) read.add(table);
+    return table?.relation;
+  };
+  const { sql, roles } = await step.stage.compile(step.options, {
+    ...context,
+    tables,
+    get input(): Relation {
+      read.add(input);
+      return input.relation;
+    },
+  });
+  const relation = await context.session.define(freshName(context.session), sql);
+  const parents = read.has(input) ? [...new Set([input, ...read])] : [...read];
+  return { relation, roles: roles ?? survivingRoles(parents[0]?.roles, relation), read: parents };
+}
+
+/** Roles outlive later stages for as long as their columns do. */
+function survivingRoles(roles: Roles | undefined, relation: Relation): Roles | undefined {
+  const present = (name: string): boolean => relation.columns.some((column) => column.name === name);
+  if (!roles?.id.every(present) || !roles.features.some(present)) return undefined;
+  return { ...roles, features: roles.features.filter(present), lowerIsBetter: roles.lowerIsBetter.filter(present) };
+}
+
+export function findTable<T>(tables: ReadonlyMap<string, T>, name: string, key: string): T {
+  const table = tables.get(name);
+  if (table) return table;
+  const hint = suggest(name, [...tables.keys()]);
+  throw new AssayError('INVALID_EXPERIMENT', `There is no table "${name}".`, { path: [key], hint });
+}
+
+function refuseTakenName(name: string, named: ReadonlyMap<string, Lineage>): void {
+  // SQL ignores letter case in table names.
+  if (![...named.keys()].some((taken) => taken.toLowerCase() === name.toLowerCase())) return;
+  throw new AssayError('INVALID_EXPERIMENT', `There is already a table "${name}".`, {
+    path: ['as'],
+    hint: 'Give the result a name of its own.',
+  });
+}
+
+const relationsOf = (named: ReadonlyMap<string, Lineage>): Map<string, Relation> =>
+  new Map([...named].map(([name, { relation }]) => [name, relation]));
+
+function configOf({ stage, given, from, as, trainOnly }: PrepStep): StepConfig {
+  const wiring = Object.entries({ from, as, trainOnly }).filter(([, value]) => value !== undefined);
+  return { type: stage.type, ...given, ...Object.fromEntries(wiring) };
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { AssayError, type KeyPath } from '../core/errors.js';
+import type { Dialect } from '../core/sql.js';
+
+/** SQL written by the user: one text for both engines, or one for each. */
+export const userSql = z.union([
+  z.string().min(1),
+  z.strictObject({ duckdb: z.string().min(1).optional(), spark: z.string().min(1).optional() }),
+]);
+export type UserSql = z.output<typeof userSql>;
+
+export interface Token {
+  kind: 'comment' | 'text' | 'name' | 'other';
+  /** As written, with its quotes. */
+  source: string;
+  /** Without its quotes, in lower case. */
+  word: string;
+}
+
+const COMMENT = String.raw`--[^\n]*|/\*[\s\S]*?\*/`;
+const BARE_NAME = String.raw`[\p{L}_][\p{L}\p{N}_]*`;
+const OTHER = String.raw`\d[\w.]*|\s+|[\s\S]`;
+const TOKEN: Record<Dialect, RegExp> = {
+  duckdb: new RegExp(
+    String.raw`(${COMMENT})|('(?:[^']|'')*'|\$\$[\s\S]*?\$\$)|("(?:[^"]|"")*"|${BARE_NAME})|${OTHER}`,
+    'gu',
+  ),
+  spark: new RegExp(
+    String.raw`(${COMMENT})|('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")|(\x60(?:[^\x60]|\x60\x60)*\x60|${BARE_NAME})|${OTHER}`,
+    'gu',
+  ),
+};
+
+/** Splits SQL just enough to tell names from text and comments. Joining the tokens gives the SQL back. */
+export function tokenize(sql: string, dialect: Dialect): Token[] {
+  return [...sql.matchAll(TOKEN[dialect])].map(([source, comment, text, name]) => {
+    if (!name) return { kind: comment ? 'comment' : text ? 'text' : 'other', source, word: source.trim() };
+    const [quote] = source;
+    const bare = quote === '"' || quote === '`' ? source.slice(1, -1).replaceAll(quote + quote, quote) : source;
+    return { kind: 'name', source, word: bare.toLowerCase() };
+  });
+}
+
+export const isCode = (token: Token): boolean => token.kind !== 'comment' && token.word !== '';
+
+/** The text for this engine, less any closing semicolon, and safe to put between brackets. */
+export function sqlFor(written: UserSql, dialect: Dialect, path: KeyPath): string {
+  const sql = typeof written === 'string' ? written : written[dialect];
+  if (sql === undefined) {
+    throw new AssayError('UNSUPPORTED', `This SQL has no version for ${dialect}.`, {
+      path,
+      hint: `Add the key "${dialect}", or give one text that both engines understand.`,
+    });
+  }
+  const tokens = tokenize(sql, dialect);
+  while (tokens.length > 0 && (!isCode(tokens[tokens.length - 1]) || tokens.at(-1)?.source === ';')) tokens.pop();
+  const fault = faultIn(tokens);
+  if (fault) throw new AssayError('INVALID_SQL', fault, { path });
+  return tokens.map((token) => token.source).join('');
+}
+
+function faultIn(tokens: readonly Token[]): string | undefined {
+  if (tokens.length === 0) return 'The SQL is empty.';
+  let depth = 0;
+  for (const { source } of tokens) {
+    if (source === ';') return 'A stage holds one SQL statement. Put each in a stage of its own.';
+    if (source === "'") return "A quote (') in the SQL is never closed.";
+    if (source === '(') depth++;
+    if (source === ')' && --depth < 0) return 'The SQL closes a bracket that it never opened.';
+  }
+  return depth > 0 ? 'A bracket in the SQL is never closed.' : undefined;
+}
