@@ -3,9 +3,10 @@ import { findColumn } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError, type KeyPath } from '../core/errors.js';
 import { defineFeature, type PlannedColumn } from '../core/stage.js';
-import { type NumberColumn, numberColumn } from '../core/table.js';
+import { type Column, numberColumn } from '../core/table.js';
 import { nameList } from '../core/validate.js';
 import { countBelow, present, tally } from '../numeric/stats.js';
+import { asNumbers, changeColumns, chosenNumbers, isContinuous, sameNames } from './columns.js';
 
 /** A value scores 1, plus 1 for each edge that it reaches: `>=`, or `<=` when lower is better. Blanks stay blank. */
 export interface ScoredColumn {
@@ -34,7 +35,7 @@ const edgeList = z
   .refine((edges) => new Set(edges).size === edges.length, 'Each edge must be different.');
 
 const options = z.strictObject({
-  columns: nameList.optional().describe('Default: every number column.'),
+  columns: nameList.optional().describe('Default: every number column that is not categorical.'),
   bands: z
     .union([z.enum(['quantiles', 'rfm', 'rfe']), z.record(z.string(), edgeList)])
     .default('quantiles')
@@ -49,7 +50,7 @@ interface Choice {
   edges?: number[];
 }
 
-function choose(columns: readonly PlannedColumn[], given: z.output<typeof options>): Choice[] {
+function choose(columns: readonly (PlannedColumn | Column)[], given: z.output<typeof options>): Choice[] {
   const numberNamed = (name: string, path: KeyPath): string => {
     const column = findColumn(columns, name, path);
     if (column.kind === 'number') return column.name;
@@ -60,9 +61,7 @@ function choose(columns: readonly PlannedColumn[], given: z.output<typeof option
   const bands = typeof given.bands === 'string' ? (PRESETS[given.bands] ?? {}) : given.bands;
   const edges = new Map(Object.entries(bands).map(([name, list]) => [numberNamed(name, ['bands']), list]));
   const lower = given.lowerIsBetter.map((name) => numberNamed(name, ['lowerIsBetter']));
-  const listed =
-    given.columns?.map((name) => numberNamed(name, ['columns'])) ??
-    columns.filter((column) => column.kind === 'number' && !column.categorical).map((column) => column.name);
+  const listed = chosenNumbers(columns, given.columns, isContinuous).map(({ name }) => name);
   return [...new Set([...listed, ...edges.keys(), ...lower])].map((name) => ({
     name,
     lowerIsBetter: isRecency(name) || lower.includes(name),
@@ -118,12 +117,8 @@ export const score = defineFeature({
   },
 
   fit({ features }, given, context): ScoreState {
-    const planned = features.columns.map((column) => ({
-      ...column,
-      categorical: column.kind === 'number' && Boolean(column.categories ?? column.indicatorOf),
-    }));
-    const columns = choose(planned, given).map(({ name, lowerIsBetter, edges: fixed }) => {
-      const { values } = findColumn(features.columns, name) as NumberColumn;
+    const columns = choose(features.columns, given).map(({ name, lowerIsBetter, edges: fixed }) => {
+      const { values } = asNumbers(findColumn(features.columns, name));
       // Negated where lower is better, so that greater is always better.
       const oriented = (value: number): number => (lowerIsBetter ? 0 - value : value);
       const ascending = fixed?.map(oriented).sort((a, b) => a - b) ?? quantileEdges(values.map(oriented), given.levels);
@@ -134,15 +129,12 @@ export const score = defineFeature({
     return { columns };
   },
 
-  load: (state) => (table) => ({
-    rowCount: table.rowCount,
-    columns: table.columns.map((column) => {
-      const scored = state.columns.find(({ name }) => name === column.name);
-      return scored && column.kind === 'number'
-        ? numberColumn(column.name, scoreValues(column.values, scored))
-        : column;
-    }),
-  }),
+  load: (state) =>
+    changeColumns(state.columns, (column, scored) =>
+      numberColumn(column.name, scoreValues(asNumbers(column).values, scored)),
+    ),
+
+  sourcesOf: sameNames,
 
   describe({ columns }) {
     const top = Math.max(1, ...columns.map(({ edges }) => edges.length + 1));

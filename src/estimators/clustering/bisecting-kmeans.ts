@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineEstimator } from '../../core/stage.js';
+import { squaredDistance } from '../../numeric/distance.js';
 import { sum } from '../../numeric/stats.js';
 import {
   damaged,
@@ -13,7 +14,7 @@ import {
   warnUnconverged,
 } from './common.js';
 import { refine, searchCentres } from './lloyd.js';
-import { assignRows, pointAt, squaredDistance } from './points.js';
+import { assignRows, pointAt } from './points.js';
 import { type KernelPoints, kernelPoints, slicePoints } from './workspace.js';
 
 export interface BisectingNode {

@@ -1,5 +1,6 @@
 import { AssayError, counted } from '../../core/errors.js';
 import type { Features } from '../../core/table.js';
+import { squaredDistance } from '../../numeric/distance.js';
 import { orderByContent } from '../../numeric/row-order.js';
 
 /** Row-major points. A point's weight is the number of rows that it stands for. */
@@ -23,6 +24,15 @@ export const emptyPoints = (count: number, width: number): Points => ({
 
 export const pointAt = ({ values, width }: Pick<Points, 'values' | 'width'>, index: number): Float64Array =>
   values.subarray(index * width, (index + 1) * width);
+
+export function takePoints(points: Points, chosen: ArrayLike<number>): Points {
+  const taken = emptyPoints(chosen.length, points.width);
+  for (let i = 0; i < chosen.length; i++) {
+    taken.values.set(pointAt(points, chosen[i]), i * points.width);
+    taken.weights[i] = points.weights[chosen[i]];
+  }
+  return taken;
+}
 
 /** Merges equal rows, in an order that does not depend on the order of the rows. */
 export function distinctPoints<P extends Points>(features: Features, allocate: (count: number, width: number) => P): P {
@@ -73,16 +83,6 @@ export function requireAtMost(limit: number, points: Points, estimator: string):
   throw new AssayError('LIMIT_EXCEEDED', message, {
     hint: 'Use kmeans or bisecting-kmeans, or fit on a sample of the rows.',
   });
-}
-
-/** From the point that begins at `start` in `values`. */
-export function squaredDistance(point: Float64Array, values: Float64Array, start = 0): number {
-  let total = 0;
-  for (let j = 0; j < point.length; j++) {
-    const gap = point[j] - values[start + j];
-    total += gap * gap;
-  }
-  return total;
 }
 
 /** The position of the nearest of row-major `centres`, the first of equals. */

@@ -1,6 +1,7 @@
+import { squaredDistance } from '../../numeric/distance.js';
 import type { Random } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
-import { nearestCentre, pointAt, squaredDistance } from './points.js';
+import { nearestCentre, pointAt, takePoints } from './points.js';
 import { type KernelPoints, slicePoints } from './workspace.js';
 
 export const INIT_MODES = ['k-means++', 'k-means||', 'random'] as const;
@@ -53,7 +54,7 @@ function oversampled(points: KernelPoints, k: number, steps: number, random: Ran
     for (const index of chosen.slice(known)) cost = workspace.shorten(points, pointAt(points, index));
   }
 
-  const candidates = gather(points, chosen);
+  const candidates = takePoints(points, chosen).values;
   const members = new Float64Array(chosen.length);
   for (let i = 0; i < count; i++) members[nearestCentre(pointAt(points, i), candidates)] += weights[i];
   // Only the candidates carry weight while k-means++ runs, so only they can be drawn.
@@ -74,18 +75,13 @@ function atRandom(points: KernelPoints, k: number, random: Random): number[] {
   });
 }
 
-function gather(points: KernelPoints, chosen: readonly number[]): Float64Array {
-  const centres = new Float64Array(chosen.length * points.width);
-  for (const [centre, index] of chosen.entries()) centres.set(pointAt(points, index), centre * points.width);
-  return centres;
-}
-
 /** Row-major starting centres: `k` different points, or all that can be told apart. */
 export function startingCentres(points: KernelPoints, k: number, seeding: Seeding, random: Random): Float64Array {
   const most = Math.min(k, points.count);
-  if (seeding.initMode === 'random') return gather(points, atRandom(points, most, random));
-  if (seeding.initMode === 'k-means||') return gather(points, oversampled(points, most, seeding.initSteps, random));
-  return gather(points, plusPlus(points, most, random));
+  if (seeding.initMode === 'random') return takePoints(points, atRandom(points, most, random)).values;
+  if (seeding.initMode === 'k-means||')
+    return takePoints(points, oversampled(points, most, seeding.initSteps, random)).values;
+  return takePoints(points, plusPlus(points, most, random)).values;
 }
 
 /**

@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import type { Context } from '../../core/context.js';
+import { AssayError, throwIfAborted } from '../../core/errors.js';
+import { defineEstimator } from '../../core/stage.js';
+import { sum } from '../../numeric/stats.js';
+import { damaged, kOption, singleK, toLists, warnIfFewer, warnUnconverged } from './common.js';
+import { type Gaussian, logDensitiesOf, Moments, sharePoints } from './gaussians.js';
+import { searchCentres } from './lloyd.js';
+import { assignRows, type Points, pointAt, requireAtMost } from './points.js';
+import { kernelPoints } from './workspace.js';
+
+const MOST_FEATURES = 100;
+/** Distinct rows × k × features², which is the work of one iteration. */
+const MOST_WORK = 1e9;
+
+/** A row belongs to the component under which it is likeliest, the first of equals. */
+export interface MixtureState {
+  components: Gaussian[];
+  /** The mean over the training rows. */
+  logLikelihood: number;
+}
+
+const options = z.strictObject({
+  k: kOption,
+  maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one start.'),
+  tol: z.number().min(0).default(1e-5).describe('Stops when the mean log-likelihood gains no more than this.'),
+  starts: z.int().min(1).max(1000).default(5).describe('Starts from k-means to try, keeping the likeliest.'),
+  regParam: z
+    .number()
+    .positive()
+    .default(1e-6)
+    .describe("Added to each variance; times the feature's own variance where that is below 1."),
+});
+
+/** Added to the variances, so that no component collapses onto equal rows or a feature that copies another. */
+function varianceFloors(points: Points, regParam: number): number[] {
+  const moments = new Moments(pointAt(points, 0));
+  for (let index = 0; index < points.count; index++) moments.add(pointAt(points, index), points.weights[index]);
+  return moments.gaussian(1).covariance.map((row, feature) => {
+    const variance = row[feature] || 1;
+    return Math.max(regParam * Math.min(1, variance), 1e-12 * variance);
+  });
+}
+
+async function maximise(
+  points: Points,
+  start: Moments[],
+  floors: number[],
+  { maxIter, tol }: z.output<typeof options>,
+  context: Context,
+): Promise<MixtureState & { converged: boolean }> {
+  const rows = sum(points.weights);
+  let moments = start;
+  let before = Number.NEGATIVE_INFINITY;
+  for (let iteration = 0; ; iteration++) {
+    throwIfAborted(context.signal);
+    const components = moments.filter(({ weight }) => weight > 0).map((each) => each.gaussian(rows, floors));
+    const shared = await sharePoints(points, components);
+    const logLikelihood = shared.logLikelihood / rows;
+    const converged = Math.abs(logLikelihood - before) <= tol;
+    if (converged || iteration === maxIter) return { components, logLikelihood, converged };
+    moments = shared.moments;
+    before = logLikelihood;
+  }
+}
+
+export const gaussianMixture = defineEstimator({
+  type: 'gaussian-mixture',
+  summary: 'Fits k Gaussians with full covariances, for clusters of different shapes and sizes.',
+  tasks: ['clustering'],
+  usesWeights: false,
+  options,
+
+  async fit({ features }, settings, context): Promise<MixtureState> {
+    const k = singleK(settings.k);
+    const width = features.columns.length;
+    if (width > MOST_FEATURES) {
+      const message = `gaussian-mixture takes at most ${MOST_FEATURES} features; there are ${width}.`;
+      throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans, or fewer features.' });
+    }
+    const points = kernelPoints(features, k);
+    requireAtMost(Math.floor(MOST_WORK / (k * width ** 2)), points, `With this k and ${width} features, the mixture`);
+    const floors = varianceFloors(points, settings.regParam);
+
+    const fits = new Map<string, Awaited<ReturnType<typeof maximise>>>();
+    for (let start = 0; start < settings.starts; start++) {
+      // The first start is the best that k-means finds; the others are single tries, for variety.
+      const search = { k, maxIter: 100, starts: start ? 1 : undefined, initMode: 'k-means++', initSteps: 0 } as const;
+      const { centres, cost } = await searchCentres(points, search, context, 'mixture', start);
+      const sameClusters = cost.toPrecision(10);
+      if (fits.has(sameClusters)) continue;
+      const moments = toLists(centres, width).map((centre) => new Moments(centre));
+      for (let i = 0; i < points.count; i++) moments[points.labels[i]].add(pointAt(points, i), points.weights[i]);
+      fits.set(sameClusters, await maximise(points, moments, floors, settings, context));
+    }
+
+    const { converged, ...state } = [...fits.values()].reduce((a, b) => (b.logLikelihood > a.logLikelihood ? b : a));
+    warnIfFewer(state.components.length, k, points.count, context);
+    if (!converged) warnUnconverged('gaussian-mixture', settings.maxIter, context);
+    return state;
+  },
+
+  async load({ components }) {
+    const logDensities = await logDensitiesOf(components).catch(() => Promise.reject(damaged('gaussian-mixture')));
+    const densities = new Float64Array(components.length);
+    return (features) =>
+      assignRows(features, (point) => {
+        logDensities(point, densities);
+        let likeliest = 0;
+        for (let c = 1; c < densities.length; c++) if (densities[c] > densities[likeliest]) likeliest = c;
+        return likeliest;
+      });
+  },
+
+  describe: ({ components }, { features }) => [
+    {
+      title: 'Components, in the units of the features',
+      columns: ['weight', ...features.flatMap((name) => [`${name} mean`, `${name} deviation`])],
+      rows: components.map(({ weight, mean, covariance }) => [
+        weight,
+        ...mean.flatMap((value, i) => [value, Math.sqrt(covariance[i][i])]),
+      ]),
+    },
+  ],
+});

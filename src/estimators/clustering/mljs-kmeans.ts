@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { AssayError, counted } from '../../core/errors.js';
+import { defineEstimator } from '../../core/stage.js';
+import { squaredDistance } from '../../numeric/distance.js';
+import { createRandom } from '../../numeric/random.js';
+import { sum } from '../../numeric/stats.js';
+import {
+  describeCentres,
+  type KMeansState,
+  kOption,
+  loadCentres,
+  singleK,
+  toLists,
+  warnIfFewer,
+  warnUnconverged,
+} from './common.js';
+import { distinctPoints, emptyPoints } from './points.js';
+
+const MOST_ROWS = 50_000;
+
+export const mljsKMeans = defineEstimator({
+  type: 'mljs-kmeans',
+  summary: 'K-means from the ml-kmeans package, for up to 50,000 rows.',
+  tasks: ['clustering'],
+  prefersScaled: true,
+  usesWeights: false,
+  options: z.strictObject({
+    k: kOption,
+    maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one start.'),
+    tol: z.number().min(0).default(0).describe('Stops when no centre moves further than this.'),
+    starts: z.int().min(1).max(1000).default(10).describe('Starts to try, keeping the best.'),
+  }),
+
+  async fit({ features }, { k: wanted, maxIter, tol, starts }, context): Promise<KMeansState> {
+    if (features.rowCount > MOST_ROWS) {
+      const message = `mljs-kmeans takes at most ${counted(MOST_ROWS, 'row')}; there are ${counted(features.rowCount, 'row')}.`;
+      throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans.' });
+    }
+    const { kmeans } = await import('ml-kmeans');
+    const points = distinctPoints(features, emptyPoints);
+    // The package cannot weigh points, so each is repeated.
+    const rows = toLists(points.values, points.width).flatMap((point, i) => Array(points.weights[i]).fill(point));
+    const k = Math.min(singleK(wanted), points.count);
+
+    const fits = Array.from({ length: starts }, (_, start) => {
+      const seed = createRandom(context.seed, 'mljs-kmeans', start).below(2 ** 31);
+      const fit = kmeans(rows, k, { seed, maxIterations: maxIter, tolerance: tol ** 2 });
+      return { ...fit, cost: sum(rows.map((row, i) => squaredDistance(row, fit.centroids[fit.clusters[i]]))) };
+    });
+    const best = fits.reduce((a, b) => (b.cost < a.cost ? b : a));
+    const used = new Set(best.clusters);
+    const centres = best.centroids.filter((_, cluster) => used.has(cluster));
+    warnIfFewer(centres.length, singleK(wanted), points.count, context);
+    if (!best.converged) warnUnconverged('mljs-kmeans', maxIter, context);
+    return { centres };
+  },
+
+  load: loadCentres,
+  describe: describeCentres,
+});
