@@ -129,7 +129,7 @@ export const score = defineFeature({
     return { columns };
   },
 
-  load: (state) =>
+  load: (state: ScoreState) =>
     changeColumns(state.columns, (column, scored) =>
       numberColumn(column.name, scoreValues(asNumbers(column).values, scored)),
     ),

@@ -1,0 +1,32 @@
+import type { ClusteringDetails } from '../../runs/details.js';
+
+export type Choice = NonNullable<ClusteringDetails['choice']>;
+export type Candidate = Choice['candidates'][number];
+
+/** A bend counts as an elbow when the WSSSE there is at least 5% below the line. */
+const LEAST_BEND = -Math.log(0.95);
+
+/** The candidate furthest below the straight line from the first to the last, with WSSSE on a log scale. */
+function elbow(candidates: readonly Candidate[]): Candidate | undefined {
+  const [first, last] = [candidates[0], candidates[candidates.length - 1]];
+  // The floor keeps a perfect fit finite.
+  const height = ({ wssse }: Candidate): number => Math.log(Math.max(wssse, first.wssse * 1e-9));
+  const slope = (height(last) - height(first)) / (last.k - first.k);
+  const bends = candidates.map((candidate) => height(first) + slope * (candidate.k - first.k) - height(candidate));
+  const sharpest = Math.max(...bends);
+  return sharpest >= LEAST_BEND ? candidates[bends.indexOf(sharpest)] : undefined;
+}
+
+/** Picks among fits, each listed with the number of clusters that it really has. Of equals, the smaller k wins. */
+export function chooseK(fits: readonly Candidate[], rule: 'elbow' | 'silhouette' = 'elbow'): Choice {
+  const candidates = fits
+    .filter((fit, index) => fits.findIndex(({ k }) => k === fit.k) === index)
+    .map(({ k, wssse, silhouette }) => ({ k, wssse, silhouette }))
+    .sort((a, b) => a.k - b.k);
+  const bend = rule === 'elbow' ? elbow(candidates) : undefined;
+  if (bend) {
+    return { k: bend.k, rule: 'the elbow: log WSSSE furthest below the line from the first k to the last', candidates };
+  }
+  const { k } = candidates.reduce((a, b) => ((b.silhouette ?? -2) > (a.silhouette ?? -2) ? b : a));
+  return { k, rule: `the best silhouette${rule === 'elbow' ? ', as the WSSSE has no elbow' : ''}`, candidates };
+}
