@@ -1,0 +1,146 @@
+import type { ScaleOptions } from '@observablehq/plot';
+import stringWidth from 'string-width';
+import { extent } from '../numeric/stats.js';
+import type { Point } from '../runs/details.js';
+import { type Caption, colour, FONT_SIZE, figure, type LegendEntry, MUTED } from './figure.js';
+import type { Html } from './html.js';
+import { plainText } from './terminal.js';
+import { rounded } from './wording.js';
+
+/** A generous width for one column of text; a Chinese character takes two. */
+const CHARACTER_WIDTH = FONT_SIZE * 0.56;
+const DAY = 86_400_000;
+
+const textWidth = (text: string): number => stringWidth(text) * CHARACTER_WIDTH;
+
+/** The text, cut short with an ellipsis if it is wider than `pixels`. */
+export function fitted(text: string, pixels: number): string {
+  const characters = [...plainText(text.slice(0, 200))];
+  if (textWidth(characters.join('')) <= pixels) return characters.join('');
+  let used = CHARACTER_WIDTH;
+  const tooMany = characters.findIndex((character) => {
+    used += textWidth(character);
+    return used > pixels;
+  });
+  return `${characters.slice(0, tooMany).join('')}…`;
+}
+
+export interface Series extends LegendEntry {
+  points: readonly Point[];
+  /** Default: a line. */
+  style?: 'dots' | 'marked-line';
+}
+
+export interface XyChart extends Caption {
+  x: ScaleOptions;
+  y: ScaleOptions;
+  series: readonly Series[];
+  /** A dashed line that shows chance, perfection or a chosen value. */
+  guide?: readonly Point[];
+  guideAtX?: number;
+}
+
+/** Lines or dots on two scales. Several series get a legend. */
+export function xyChart({ x, y, series, guide, guideAtX, ...caption }: XyChart): Html {
+  const dashed = { stroke: MUTED, strokeDasharray: '4 4', strokeWidth: 1.25 };
+  return figure({ legend: series.length > 1 ? series : [], ...caption }, (plot) => ({
+    x: { ...x, label: x.label && fitted(x.label, 340) },
+    y: { ...y, label: y.label && fitted(y.label, 340) },
+    marks: [
+      guide && plot.line(guide, dashed),
+      guideAtX === undefined ? null : plot.ruleX([guideAtX], dashed),
+      series.map(({ points, style, colour: paint }) => [
+        style === 'dots' ? null : plot.line(points, { stroke: paint, strokeWidth: 2 }),
+        style && plot.dot(points, { fill: paint, ...(style === 'dots' ? { r: 2.4, fillOpacity: 0.55 } : { r: 3.5 }) }),
+      ]),
+    ],
+  }));
+}
+
+export const shareScale = (label: string): ScaleOptions => ({ label, domain: [0, 1] });
+
+/** A scale of days that span `[first, last]` in milliseconds, on which ticks do not repeat. */
+export function dayScale([first, last]: readonly [number, number], width: number): ScaleOptions {
+  const days = (last - first) / DAY;
+  const length = days > 300 ? 7 : 10;
+  return {
+    type: 'utc',
+    label: null,
+    ticks: Math.max(1, Math.min(Math.floor(days), Math.floor(width / (length * 13)))),
+    tickFormat: (day: Date) => day.toISOString().slice(0, length),
+  };
+}
+
+export interface Bar {
+  name: string;
+  value: number;
+  colour?: string;
+  /** Shown at the end of the bar. Default: the value. */
+  text?: string;
+}
+
+/** Horizontal bars in the given order, each with its name and value. */
+export function barChart(caption: Caption, bars: readonly Bar[]): Html {
+  return figure(caption, (plot, width) => {
+    const names = bars.map((bar) => fitted(bar.name, width * 0.42));
+    const values = bars.map((bar) => bar.text ?? rounded(bar.value));
+    const [least, most] = extent([0, ...bars.map((bar) => bar.value)]);
+    const y = (_: unknown, position: number): number => position;
+    return {
+      height: bars.length * 23 + 4,
+      marginTop: 2,
+      marginBottom: 2,
+      marginLeft: Math.max(...names.map(textWidth)) + 12,
+      marginRight: Math.max(...values.map(textWidth)) + 12,
+      x: { axis: null, domain: [least, most > least ? most : 1] },
+      y: { axis: null, grid: false, domain: [bars.length - 0.5, -0.5] },
+      color: { type: 'identity' },
+      marks: [
+        plot.rect(bars, {
+          x1: 0,
+          x2: 'value',
+          y1: (_, position) => position - 0.36,
+          y2: (_, position) => position + 0.36,
+          fill: (bar: Bar) => bar.colour ?? colour(bar.value < 0 ? 1 : 0),
+        }),
+        plot.text(bars, { y, text: names, frameAnchor: 'left', textAnchor: 'end', dx: -8 }),
+        plot.text(bars, { y, text: values, x: (bar: Bar) => Math.max(0, bar.value), textAnchor: 'start', dx: 6 }),
+      ],
+    };
+  });
+}
+
+export interface Bin {
+  from: number;
+  to: number;
+  count: number;
+}
+
+/** About `wanted` bins of a round width, from the least value to the greatest. */
+export function binned(values: readonly number[], wanted = 24): Bin[] {
+  const [least, most] = extent(values);
+  const rough = (most - least || Math.abs(most) || 1) / wanted;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const round = power * ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10);
+  const step = values.every(Number.isInteger) ? Math.max(1, round) : round;
+  const first = Math.floor(least / step);
+  const bins = Array.from({ length: Math.floor(most / step) - first + 1 }, (_, i) => ({
+    from: (first + i) * step,
+    to: (first + i + 1) * step,
+    count: 0,
+  }));
+  for (const value of values) bins[Math.floor(value / step) - first].count++;
+  return bins;
+}
+
+export function histogram(caption: Caption, bins: readonly Bin[], xLabel: string, yLabel = 'Rows'): Html {
+  return figure(caption, (plot, width) => {
+    const inset = width / bins.length > 6 ? 0.5 : 0;
+    const edges = { x1: 'from', x2: 'to', y1: 0, y2: 'count', insetLeft: inset, insetRight: inset };
+    return {
+      x: { label: fitted(xLabel, 340), ticks: Math.floor(width / 80) },
+      y: { label: yLabel, nice: true },
+      marks: [plot.rect(bins, { ...edges, fill: colour(0) })],
+    };
+  });
+}

@@ -1,0 +1,81 @@
+import { createRequire } from 'node:module';
+import type { PlotOptions } from '@observablehq/plot';
+import { packageFile } from '../core/package.js';
+import { type Content, Html, html, panel } from './html.js';
+import type * as PlotLibrary from './plot-library.js';
+
+export type Plot = typeof PlotLibrary;
+
+export const FONT_SIZE = 13;
+export const MUTED = '#97a2af';
+/** Neighbours differ in lightness as well as hue, for grey print and for colour-blind readers. */
+const PALETTE = '#1f5fbf #e8833a #1d9a6c #c2407e #6cb8e6 #7a56c2 #c9a800 #8a5a3c #27364a #f29cb0'.split(' ');
+export const colour = (position: number): string => PALETTE[position % PALETTE.length];
+
+/** A half-page chart keeps its text readable when it fills a phone's screen; a full-page one is drawn again for that. */
+const WIDTH = { half: 430, full: 900, phone: 380 };
+
+export interface LegendEntry {
+  name: string;
+  colour: string;
+}
+
+export interface Caption {
+  title: string;
+  /** How to read the chart. */
+  note?: string;
+  legend?: readonly LegendEntry[];
+  wide?: boolean;
+}
+
+export const swatch = (fill: string): Html => html`<i class="swatch" style="background:${fill}"></i>`;
+
+/** `2500000` is "2.5M". */
+export function compact(value: number): string {
+  const size = Math.abs(value);
+  const [unit, suffix] =
+    size >= 1e12
+      ? [1e12, 'T']
+      : size >= 1e9
+        ? [1e9, 'B']
+        : size >= 1e6
+          ? [1e6, 'M']
+          : size >= 1e4
+            ? [1e3, 'k']
+            : [1, ''];
+  return `${Number((value / unit).toPrecision(8))}${suffix}`;
+}
+
+let library: Plot | undefined;
+
+function draw(width: number, title: string, design: (plot: Plot, width: number) => PlotOptions): Html {
+  library ??= createRequire(import.meta.url)(packageFile('dist', 'charts.cjs')) as Plot;
+  const { x, y, ...rest } = design(library, width);
+  const axis = { tickSize: 0, tickPadding: 7, tickFormat: compact, labelArrow: 'none', ticks: 5 } as const;
+  const options: PlotOptions = {
+    width,
+    height: 290,
+    marginTop: 28,
+    marginRight: 18,
+    marginBottom: 42,
+    marginLeft: 48,
+    style: `font-size:${FONT_SIZE}px`,
+    x: { ...axis, labelAnchor: 'center', ...x },
+    y: { ...axis, grid: true, ...y },
+    ...rest,
+  };
+  // Coordinates to a tenth of a pixel halve the size of the page. Text is outside tags, so it is left alone.
+  const svg = library.drawSvg(options, title);
+  return new Html(svg.replace(/<(?:path|circle|rect|line|text) [^>]+/g, (tag) => tag.replace(/(\.\d)\d{2,}/g, '$1')));
+}
+
+/** A captioned chart as static SVG, which needs no script and so survives print and mail previews. */
+export function figure(caption: Caption, design: (plot: Plot, width: number) => PlotOptions): Html {
+  const { title, legend = [], wide } = caption;
+  const entries = legend.map((entry) => html`<span>${swatch(entry.colour)}${entry.name}</span>`);
+  const chart: Content = wide
+    ? html`<div class="on-desk">${draw(WIDTH.full, title, design)}</div>
+<div class="on-phone">${draw(WIDTH.phone, title, design)}</div>`
+    : draw(WIDTH.half, title, design);
+  return panel(title, caption.note, [entries.length > 0 && html`<p class="legend">${entries}</p>`, chart], wide);
+}

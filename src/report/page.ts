@@ -1,0 +1,116 @@
+import { relative, sep } from 'node:path';
+import { type Content, Html, html } from './html.js';
+
+const STYLE = `
+*{box-sizing:border-box}
+html{-webkit-text-size-adjust:100%;print-color-adjust:exact;-webkit-print-color-adjust:exact}
+body{margin:0;background:#fff;color:#1c2530;overflow-wrap:break-word;
+  font:15px/1.5 system-ui,-apple-system,"Segoe UI",Roboto,"PingFang SC","Microsoft YaHei","Noto Sans CJK SC",sans-serif}
+main{max-width:1000px;margin:0 auto;padding:36px 24px}
+a{color:#1f5fbf}
+h1{font-size:28px;line-height:1.2;margin:4px 0 6px}
+h2{font-size:19px;margin:0 0 14px}
+h3{font-size:15px;margin:0}
+section{margin-top:36px;padding-top:20px;border-top:1px solid #dde2e8}
+.kind{margin:0;color:#1f5fbf;font-size:12px;font-weight:600;letter-spacing:.08em;text-transform:uppercase}
+.note,footer{color:#5a6675;font-size:13px;margin:2px 0 8px}
+footer{margin-top:36px}
+.conclusion{font-size:18px;margin:20px 0;padding:2px 0 2px 16px;border-left:4px solid #1f5fbf}
+.conclusion p{margin:0}
+.conclusion p+p{font-size:15px;margin-top:6px}
+.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(150px,1fr));gap:10px;margin:20px 0}
+.tiles div{background:#f4f6f9;border-radius:8px;padding:10px 14px}
+.tiles dt{font-size:13px;font-weight:600;color:#5a6675}
+.tiles dd{margin:0}
+.tiles b{font-size:24px}
+.tiles span{display:block;font-size:12px;color:#5a6675}
+aside{border-radius:8px;padding:10px 14px;margin:12px 0;font-size:14px}
+aside h2{font-size:14px;margin:0}
+aside ul{margin:2px 0 0;padding-left:18px}
+aside li:only-child{list-style:none;margin-left:-18px}
+.warning{background:#fff5dc;border:1px solid #ecc969}
+.info{background:#edf4fe;border:1px solid #bdd4f5}
+.panels{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));gap:28px 36px}
+.full+.panels,.note+.panels{margin-top:24px}
+figure{margin:0}
+.wide{grid-column:1/-1}
+.under{margin-top:-24px}
+svg{display:block;width:100%;height:auto;font-family:inherit;color:#46525f}
+svg text{white-space:pre}
+.on-phone{display:none}
+.legend{display:flex;flex-wrap:wrap;gap:0 14px;font-size:13px;margin:0 0 4px}
+.legend span{min-width:0}
+.swatch{display:inline-block;width:10px;height:10px;border-radius:2px;margin-right:5px}
+.scroll{overflow-x:auto}
+table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums}
+figure table,.full table{width:100%}
+th,td{text-align:left;vertical-align:top;padding:6px 10px;border-bottom:1px solid #e6eaef;word-break:keep-all}
+th{font-size:13px;color:#5a6675;border-bottom-color:#aab4c0;vertical-align:bottom}
+td small{display:block;color:#5a6675;font-size:12px;white-space:nowrap}
+.number{text-align:right}
+td.number,time{white-space:nowrap}
+.matrix td{text-align:center;vertical-align:middle;padding:14px 8px;border:2px solid #fff}
+.matrix th{text-align:center;vertical-align:middle;border:0}
+.verdict{display:inline-block;padding:0 8px;border-radius:10px;font-size:13px;white-space:nowrap;background:#e9edf2}
+.verdict.best{background:#d5f0df;color:#11592f;font-weight:600}
+.verdict.tie{background:#dfebfd;color:#174a96}
+.verdict.worse{background:#fde3dc;color:#92301a}
+ol{margin:0 0 12px;padding-left:22px}
+summary{cursor:pointer;color:#1f5fbf;font-size:14px;margin:8px 0}
+pre{background:#f4f6f9;border-radius:8px;padding:12px;font-size:12px;white-space:pre-wrap}
+@media screen and (max-width:640px){
+  main{padding:20px 16px}
+  h1{font-size:23px}
+  .conclusion{font-size:16px}
+  .panels{grid-template-columns:minmax(0,1fr)}
+  .on-phone{display:block}
+  .on-desk{display:none}
+  th,td{padding:6px}
+}
+@media print{
+  main{padding:0}
+  figure,aside,tr,.tiles{break-inside:avoid}
+  h2{break-after:avoid}
+  .tiles{grid-template-columns:repeat(auto-fit,minmax(110px,1fr))}
+  .scroll{overflow:visible}
+  table,.verdict,th,td small{font-size:11px}
+  th,td{padding:4px 5px}
+}`;
+
+export interface Heading {
+  kind: string;
+  title: string;
+  subtitle: Content;
+}
+
+/** A whole document. Its policy forbids scripts and requests, whatever the content. */
+export function page({ kind, title, subtitle }: Heading, ...content: Content[]): string {
+  return html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width,initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">
+<title>${title} · ${kind}</title>
+<style>${new Html(STYLE)}</style>
+</head>
+<body><main>
+<header><p class="kind">${kind}</p><h1>${title}</h1><p class="note">${subtitle}</p></header>
+${content}
+</main></body>
+</html>
+`.markup;
+}
+
+/** The first sentence is the one to remember. */
+export function conclusion(sentences: readonly string[]): Html {
+  const [first, ...rest] = sentences;
+  return html`<div class="conclusion"><p>${first}</p>${rest.length > 0 && html`<p>${rest.join(' ')}</p>`}</div>\n`;
+}
+
+/** A link that still works after the reports folder is moved. */
+export function linkTo(file: string, fromFolder: string, text: Content): Html {
+  const path = file.startsWith(fromFolder + sep) ? file.slice(fromFolder.length + 1) : relative(fromFolder, file);
+  return html`<a href="${path.split(sep).map(encodeURIComponent).join('/')}">${text}</a>`;
+}

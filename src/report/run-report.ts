@@ -1,0 +1,89 @@
+import type { Interval } from '../evaluators/intervals.js';
+import { METRICS, type Scored } from '../evaluators/metrics.js';
+import { estimate } from '../runs/compare-intervals.js';
+import { describeOptions, modelName } from '../runs/compare-options.js';
+import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare-rank.js';
+import type { RunDetails, TaskDetails } from '../runs/details.js';
+import type { RunRecord } from '../runs/record.js';
+import { html, notice, type Tile, tiles } from './html.js';
+import { conclusion, page } from './page.js';
+import { learnedSection, methodSection, metricsSection, rowsSection } from './run-sections.js';
+import { classificationReport } from './tasks/classification.js';
+import { clusteringReport } from './tasks/clustering.js';
+import { forecastReport } from './tasks/forecast.js';
+import { queryReport } from './tasks/query.js';
+import { regressionReport } from './tasks/regression.js';
+import type { TaskReport } from './tasks/task-report.js';
+import { generatedDataNotes, metricLabel, moment, range, rounded } from './wording.js';
+
+function taskReport(record: RunRecord, result: TaskDetails): TaskReport {
+  switch (result.task) {
+    case 'query':
+      return queryReport(result);
+    case 'classification':
+      return classificationReport(record, result);
+    case 'regression':
+      return regressionReport(record, result);
+    case 'forecast':
+      return forecastReport(record, result);
+    case 'clustering':
+      return clusteringReport(record, result);
+  }
+}
+
+function standing(metric: string, value: number, baseline: number, interval: Interval | null): string {
+  const ahead = METRICS[metric]?.better === 'lower' ? value < baseline : value > baseline;
+  if (!ahead) return 'does not beat the baseline';
+  const inside = interval && interval.low <= baseline && baseline <= interval.high;
+  return inside ? 'is ahead of the baseline, but within its own margin of error' : 'beats the baseline';
+}
+
+/** Whether the model is any good, for the tasks that are measured on held-out rows. */
+function verdictOf(record: RunRecord, intervals: Record<string, Interval | null>): string[] {
+  const { task, metrics, baseline, evaluation } = record;
+  const metric = rankingMetric(record);
+  if (!metric || task === 'clustering') return [];
+  const model = `The ${modelName(record) ?? task} model`;
+  if (!isHeldOut(record)) return [`${model} was fitted with nothing held out, so how well it predicts is not known.`];
+  const [label, value, reference] = [metricLabel(metric), metrics[metric], baseline?.metrics[metric]];
+  const measured = `Measured on ${evaluation?.description}.`;
+  if (typeof value !== 'number') return [`${model} has no ${label}: see the warnings.`, measured];
+  const interval = intervals[metric];
+  const figure = `${label} ${rounded(value)}${interval ? ` (95% interval ${range(interval)})` : ''}`;
+  if (typeof reference !== 'number') return [`${model} reaches ${figure}.`, measured];
+  return [
+    `${model} ${standing(metric, value, reference, interval)}: ${figure} against ${rounded(reference)}.`,
+    measured,
+    `The baseline is ${baseline?.name}.`,
+  ];
+}
+
+/** One self-contained page. With `heldOut`, the metrics of a single holdout get their intervals. */
+export async function renderRunReport(record: RunRecord, details: RunDetails, heldOut?: Scored): Promise<string> {
+  const metrics = shownMetrics([record], rankingMetric(record));
+  const { intervals } = estimate(record, metrics, heldOut);
+  const task = taskReport(record, details.result);
+  const metricTiles = metrics.map((metric): Tile => {
+    const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];
+    return {
+      label: metricLabel(metric),
+      value: rounded(record.metrics[metric]),
+      lines: [interval && range(interval), typeof baseline === 'number' && `baseline ${rounded(baseline)}`],
+    };
+  });
+  const { description } = record.config;
+  const subtitle = [describeOptions(record.params), moment(record.createdAt)].filter(Boolean).join(' · ');
+  return page(
+    { kind: `${record.task} report`, title: record.experiment, subtitle },
+    typeof description === 'string' && html`<p>${description}</p>`,
+    conclusion([...verdictOf(record, intervals), ...task.findings]),
+    tiles([...(task.tiles ?? []), ...metricTiles]),
+    notice('warning', 'Warnings', record.warnings),
+    notice('info', 'Generated data', generatedDataNotes([record])),
+    rowsSection(record, details),
+    task.sections,
+    learnedSection(details),
+    metricsSection(record),
+    methodSection(record, details),
+  );
+}

@@ -1,0 +1,123 @@
+import { stringify } from 'yaml';
+import { counted } from '../core/errors.js';
+import type { Learned } from '../core/stage.js';
+import { HEADLINE_METRICS, METRICS, type Metrics } from '../evaluators/metrics.js';
+import { sum } from '../numeric/stats.js';
+import type { ClassificationDetails, RunDetails } from '../runs/details.js';
+import type { RunRecord } from '../runs/record.js';
+import { barChart } from './charts.js';
+import { type Content, html, note, panel, panels, section, table } from './html.js';
+import { grouped, metricLabel, rounded } from './wording.js';
+
+const MOST_BARS = 15;
+const MOST_ROWS = 200;
+const ROWS_SHOWN_OPEN = 12;
+
+/** A table that is folded away when it is long. */
+function longTable(columns: string[], rows: Learned['rows'], folded = rows.length > ROWS_SHOWN_OPEN): Content {
+  const listed = table(columns, rows.slice(0, MOST_ROWS));
+  const summary =
+    rows.length > MOST_ROWS
+      ? `The first ${MOST_ROWS} of ${grouped(rows.length)} rows`
+      : `All ${counted(rows.length, 'row')}`;
+  return folded ? html`<details><summary>${summary}</summary>${listed}</details>` : listed;
+}
+
+function classCounts({ classes, classCounts: { before, after }, confusion }: ClassificationDetails): Content {
+  const resampled = after.some((count, c) => count !== before[c]);
+  const columns = ['Class', 'Training', ...(resampled ? ['After resampling'] : []), ...(confusion ? ['Held out'] : [])];
+  const rows = classes.map((name, c) => [
+    name,
+    ...[before[c], ...(resampled ? [after[c]] : []), ...(confusion ? [sum(confusion[c])] : [])].map(grouped),
+  ]);
+  return panel('Classes', resampled && 'Only training rows are resampled.', longTable(columns, rows));
+}
+
+export function rowsSection({ sources, counts, evaluation, task }: RunRecord, { result }: RunDetails): Content {
+  const flow = sources.map((source) => [`Read ${source.name}: ${source.origin}`, grouped(source.rows)]);
+  if (result.task === 'query') flow.push(['In the result', grouped(result.rowCount)]);
+  if (evaluation) {
+    const unit = task === 'forecast' ? 'Days' : 'Rows';
+    flow.push([`${unit} trained on`, grouped(evaluation.trainRows)]);
+    if (evaluation.testRows > 0 && task !== 'clustering') flow.push([`${unit} held out`, grouped(evaluation.testRows)]);
+  }
+  const changes = counts.map(({ step, count, what, column }) => [step, grouped(count), what, column ?? '']);
+  return section(
+    'Where the rows went',
+    panels(
+      panel(
+        'Read and split',
+        changes.length === 0 && 'No row was dropped and no value changed.',
+        table(['Step', 'Count'], flow),
+      ),
+      result.task === 'classification' && classCounts(result),
+      changes.length > 0 &&
+        panel('Dropped or changed', null, longTable(['Step', 'Count', 'What', 'Column'], changes), true),
+    ),
+  );
+}
+
+function learnedPanel({ title, chart, columns, rows }: Learned): Content {
+  const bars = rows
+    .flatMap(([name, value]) => (typeof value === 'number' ? { name: String(name), value } : []))
+    // An intercept is on another scale, and would flatten every other bar.
+    .filter((bar) => chart === 'importances' || !/^\(?intercept\)?$/i.test(bar.name))
+    .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+  if (!chart || bars.length === 0)
+    return rows.length > 0 && panel(title, null, longTable(columns, rows), columns.length > 3);
+  const scope = bars.length > MOST_BARS ? `The ${MOST_BARS} largest of ${grouped(bars.length)}. ` : '';
+  const caveat = chart === 'coefficients' ? "A coefficient's size depends on its feature's units." : '';
+  return [
+    barChart({ title, note: scope + caveat, wide: true }, bars.slice(0, MOST_BARS)),
+    html`<div class="wide under">${longTable(columns, rows, true)}</div>`,
+  ];
+}
+
+export function learnedSection({ learned }: RunDetails): Content {
+  const chartsFirst = learned.toSorted((a, b) => Number(!a.chart) - Number(!b.chart));
+  return section('What it learned', panels(chartsFirst.map(learnedPanel)));
+}
+
+export function metricsSection({ task, metrics, baseline, evaluation }: RunRecord): Content {
+  if (task === 'clustering' || task === 'query') return null;
+  const names = Object.keys(METRICS).filter((name) => name in metrics);
+  const all = names.map((name) => [
+    metricLabel(name),
+    rounded(metrics[name]),
+    ...(baseline ? [rounded(baseline.metrics[name])] : []),
+    METRICS[name].better,
+  ]);
+  const part = task === 'forecast' ? 'Backtest' : 'Fold';
+  const headline = HEADLINE_METRICS[task].filter((name) => name in metrics);
+  const foldRow = (fold: Metrics, i: number): string[] => [
+    String(i + 1),
+    ...headline.map((name) => rounded(fold[name])),
+  ];
+  const folds = evaluation?.folds?.map(foldRow);
+  return section(
+    'All metrics',
+    panels(
+      all.length > 0 &&
+        panel('Overall', null, table(['Metric', 'Model', ...(baseline ? ['Baseline'] : []), 'Better'], all)),
+      folds && panel(`By ${part.toLowerCase()}`, null, longTable([part, ...headline.map(metricLabel)], folds)),
+    ),
+  );
+}
+
+export function methodSection({ config, timings, versions, id, engine }: RunRecord, { steps }: RunDetails): Content {
+  const seconds = Object.entries(timings).map(([phase, time]) => `${phase} ${time.toFixed(2)} s`);
+  const software = Object.entries(versions).map(([name, version]) => `${name} ${version}`);
+  // A report is made to be sent on, so it leaves out the data's settings: paths, inline rows, connection options.
+  const { data: _data, outputs: _outputs, ...settings } = config;
+  return section(
+    'How it was made',
+    steps.length > 0 && html`<ol>${steps.map((step) => html`<li>${step}</li>`)}</ol>`,
+    html`<details><summary>The experiment's settings</summary><pre>${stringify(settings)}</pre></details>`,
+    note(
+      `Run ${id} on the ${engine} engine. ${[software, seconds]
+        .map((list) => list.join(', '))
+        .filter(Boolean)
+        .join('; ')}.`,
+    ),
+  );
+}

@@ -1,0 +1,137 @@
+import { sum } from '../../numeric/stats.js';
+import type { ClassificationDetails, Point } from '../../runs/details.js';
+import type { RunRecord } from '../../runs/record.js';
+import { type Series, shareScale, xyChart } from '../charts.js';
+import { colour } from '../figure.js';
+import { type Content, type Html, html, panel, panels, section, table } from '../html.js';
+import { formatNumber } from '../terminal.js';
+import { grouped, percent } from '../wording.js';
+import type { TaskReport } from './task-report.js';
+
+type Curves = NonNullable<ClassificationDetails['curves']>;
+
+const DIAGONAL: Point[] = [
+  [0, 0],
+  [1, 1],
+];
+const MOST_CLASSES_IN_MATRIX = 12;
+const MOST_MISTAKES = 15;
+
+export function rocChart(series: readonly Series[]): Html {
+  return xyChart({
+    title: 'ROC curve',
+    note: 'Higher is better. The dashed line is guessing.',
+    x: shareScale('False positive rate'),
+    y: shareScale('True positive rate'),
+    series,
+    guide: DIAGONAL,
+  });
+}
+
+export function precisionRecallChart(series: readonly Series[], confusion: number[][] | undefined): Html {
+  const chance = confusion && sum(confusion[1]) / sum(confusion.flat());
+  return xyChart({
+    title: 'Precision against recall',
+    note: `Higher is better.${chance ? ' The dashed line is guessing.' : ''}`,
+    x: shareScale('Recall'),
+    y: shareScale('Precision'),
+    series,
+    guide: chance ? [0, 1].map((recall): Point => [recall, chance]) : undefined,
+  });
+}
+
+function calibrationChart(bins: NonNullable<Curves['calibration']>): Html {
+  const points = bins.map((bin): Point => [bin.predicted, bin.observed]);
+  return xyChart({
+    title: 'Calibration',
+    note: 'On the dashed line, probabilities can be taken at face value. Below it, they are too high.',
+    x: shareScale('Predicted probability'),
+    y: shareScale('Observed share'),
+    series: [{ name: 'Model', colour: colour(0), points, style: 'marked-line' }],
+    guide: DIAGONAL,
+  });
+}
+
+function thresholdChart(steps: Curves['thresholds'], chosen: ClassificationDetails['threshold']): Html {
+  const names = { precision: 'Precision', recall: 'Recall', f1: 'F1' };
+  const series = (['precision', 'recall', 'f1'] as const).map((metric, position) => ({
+    name: names[metric],
+    colour: colour(position),
+    points: steps.map((step): Point => [step.threshold, step[metric]]),
+  }));
+  return xyChart({
+    title: 'Threshold trade-off',
+    note: chosen
+      ? `The dashed line is the threshold in use: ${formatNumber(chosen.value)} (${chosen.rule}).`
+      : 'A higher threshold flags fewer rows.',
+    x: { label: 'Threshold' },
+    y: { label: null, domain: [0, 1] },
+    series,
+    guideAtX: chosen?.value,
+  });
+}
+
+function confusionMatrix(classes: readonly string[], confusion: number[][]): Html {
+  const rows = confusion.map((counts, actual) => {
+    const cells = counts.map((count, predicted) => {
+      const share = count / (sum(counts) || 1);
+      const shade = `rgba(${actual === predicted ? '31,95,191' : '232,131,58'},${(0.04 + share * 0.3).toFixed(2)})`;
+      return html`<td style="background:${shade}"><b>${grouped(count)}</b><small>${percent(share)}</small></td>`;
+    });
+    return html`<tr><th>Actual ${classes[actual]}</th>${cells}</tr>`;
+  });
+  const head = classes.map((name) => html`<th>Predicted ${name}</th>`);
+  const matrix = html`<div class="scroll"><table class="matrix"><tr><th></th>${head}</tr>${rows}</table></div>`;
+  return panel('Confusion matrix', 'Rows, and their share of the actual class.', matrix, classes.length > 3);
+}
+
+function commonestMistakes(classes: readonly string[], confusion: number[][]): Html {
+  const mistakes = confusion
+    .flatMap((counts, actual) => counts.map((count, predicted) => ({ actual, predicted, count })))
+    .filter(({ actual, predicted, count }) => actual !== predicted && count > 0)
+    .sort((a, b) => b.count - a.count)
+    .slice(0, MOST_MISTAKES)
+    .map(({ actual, predicted, count }) => [classes[actual], classes[predicted], grouped(count)]);
+  const explanation = `With ${classes.length} classes, the confusion matrix is too large to show.`;
+  return panel('Commonest mistakes', explanation, table(['Actual', 'Predicted', 'Rows'], mistakes));
+}
+
+function byClass(classes: readonly string[], confusion: number[][]): Html {
+  const rows = classes.map((name, c) => {
+    const share = (total: number): string | null => (total ? percent(confusion[c][c] / total) : null);
+    const actual = sum(confusion[c]);
+    return [name, grouped(actual), share(sum(confusion.map((counts) => counts[c]))), share(actual)];
+  });
+  const explanation = 'Precision: how often a prediction of the class is right. Recall: how much of it is found.';
+  return panel('By class', explanation, table(['Class', 'Rows', 'Precision', 'Recall'], rows.slice(0, 100)));
+}
+
+function findingsOf({ metrics }: RunRecord, { classes, confusion }: ClassificationDetails): string[] {
+  const { accuracy, precision, recall } = metrics;
+  if (!confusion) return [];
+  if (classes.length > 2) {
+    return typeof accuracy === 'number'
+      ? [`It picks the right class of ${classes.length} for ${percent(accuracy)} of rows.`]
+      : [];
+  }
+  const positive = `"${classes[1]}"`;
+  if (confusion[0][1] + confusion[1][1] === 0) return [`It never predicts class ${positive}.`];
+  if (typeof recall !== 'number' || typeof precision !== 'number') return [];
+  return [
+    `It finds ${percent(recall)} of the rows of class ${positive}, and ${percent(precision)} of those it flags are right.`,
+  ];
+}
+
+export function classificationReport(record: RunRecord, details: ClassificationDetails): TaskReport {
+  const { classes, confusion, curves, threshold } = details;
+  const alone = (points: Point[]): Series[] => [{ name: 'Model', colour: colour(0), points }];
+  const charts: Content = [
+    curves && rocChart(alone(curves.roc)),
+    curves && precisionRecallChart(alone(curves.precisionRecall), confusion),
+    curves && thresholdChart(curves.thresholds, threshold),
+    curves?.calibration && calibrationChart(curves.calibration),
+    confusion && (classes.length > MOST_CLASSES_IN_MATRIX ? commonestMistakes : confusionMatrix)(classes, confusion),
+    confusion && byClass(classes, confusion),
+  ];
+  return { findings: findingsOf(record, details), sections: section('How well it classifies', panels(charts)) };
+}

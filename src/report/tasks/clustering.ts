@@ -1,0 +1,155 @@
+import { counted } from '../../core/errors.js';
+import { extent, median, sampleVariance, sum } from '../../numeric/stats.js';
+import type { ClusteringDetails, Point } from '../../runs/details.js';
+import type { RunRecord } from '../../runs/record.js';
+import { barChart, binned, histogram, xyChart } from '../charts.js';
+import { colour, compact, type LegendEntry, MUTED, swatch } from '../figure.js';
+import { type Content, html, note, panels, section, table } from '../html.js';
+import { grouped, percent, rounded } from '../wording.js';
+import type { TaskReport } from './task-report.js';
+
+type Cluster = ClusteringDetails['clusters'][number] & LegendEntry;
+
+const MOST_CLUSTERS_DRAWN = 20;
+const MOST_CLUSTERS_LISTED = 200;
+const MOST_MEASURES_DRAWN = 5;
+
+function named({ clusters }: ClusteringDetails): Cluster[] {
+  return clusters.map((cluster, rank) => ({
+    ...cluster,
+    name: cluster.tag ?? (cluster.cluster < 0 ? 'Noise' : `Cluster ${cluster.cluster}`),
+    colour: cluster.cluster < 0 ? MUTED : colour(rank),
+  }));
+}
+
+function profileTable(measures: readonly string[], clusters: readonly Cluster[]): Content {
+  const tagged = clusters.some((cluster) => cluster.tag !== undefined);
+  const rows = clusters
+    .slice(0, MOST_CLUSTERS_LISTED)
+    .map((cluster) => [
+      html`<span style="white-space:nowrap">${swatch(cluster.colour)}${cluster.name}</span>`,
+      ...(tagged ? [cluster.tagId ?? null] : []),
+      grouped(cluster.size),
+      percent(cluster.share),
+      ...cluster.means.map(rounded),
+    ]);
+  const columns = [...(tagged ? ['Tag', 'Id'] : ['Cluster']), 'Rows', 'Share', ...measures.map((m) => `Mean ${m}`)];
+  return [
+    html`<div class="full">${table(columns, rows)}</div>`,
+    rows.length < clusters.length && note(`The first ${rows.length} of ${counted(clusters.length, 'cluster')}.`),
+  ];
+}
+
+function profileCharts(measures: readonly string[], clusters: readonly Cluster[]): Content {
+  const drawn = clusters.slice(0, MOST_CLUSTERS_DRAWN);
+  const sizes = drawn.map((cluster) => ({ ...cluster, value: cluster.size, text: percent(cluster.share) }));
+  return [
+    barChart({ title: 'Share of rows' }, sizes),
+    measures.slice(0, MOST_MEASURES_DRAWN).map((measure, m) =>
+      barChart(
+        { title: `Mean ${measure}` },
+        drawn.map((cluster) => ({ ...cluster, value: cluster.means[m] ?? 0, text: rounded(cluster.means[m]) })),
+      ),
+    ),
+  ];
+}
+
+const valuesOf = ({ sample }: ClusteringDetails, measure: number): number[] =>
+  sample.flatMap((row) => row.values[measure] ?? []);
+
+/** Measures by how much of their variance lies between the clusters, most first. */
+function mostTelling(details: ClusteringDetails): number[] {
+  const shares = details.measures.map((_, m) => {
+    const centres = new Map(details.clusters.map((cluster) => [cluster.cluster, cluster.means[m] ?? 0]));
+    const between = sampleVariance(details.sample.map((row) => centres.get(row.cluster) ?? 0));
+    return between / sampleVariance(valuesOf(details, m)) || 0;
+  });
+  return shares.map((_, m) => m).sort((a, b) => shares[b] - shares[a]);
+}
+
+/** A few very large amounts would press everyone else against the axis. */
+function scaleFor(label: string, values: number[]): { label: string; type?: 'symlog'; ticks?: number[] } {
+  const most = extent(values)[1];
+  if (most < 100 || most < 20 * median(values)) return { label };
+  const powers = Array.from({ length: Math.floor(Math.log10(most)) }, (_, power) => 10 ** (power + 1));
+  return { label: `${label} (log scale)`, type: 'symlog', ticks: [0, ...powers] };
+}
+
+function scatterCharts(details: ClusteringDetails, clusters: readonly Cluster[]): Content {
+  const [first, ...others] = mostTelling(details).filter((m) => valuesOf(details, m).length > 0);
+  if (first === undefined) return null;
+  const { measures, sample } = details;
+  const about = `A sample of ${counted(sample.length, 'row')}.`;
+  if (others.length === 0) {
+    const title = `Spread of ${measures[first]}`;
+    return histogram({ title, note: about }, binned(valuesOf(details, first)), measures[first]);
+  }
+  return others.slice(0, 2).map((second) => {
+    const series = clusters.map((cluster) => ({
+      ...cluster,
+      style: 'dots' as const,
+      points: sample
+        .filter(
+          ({ cluster: id, values }) => id === cluster.cluster && values[first] !== null && values[second] !== null,
+        )
+        .map(({ values }) => [values[first], values[second]] as Point),
+    }));
+    return xyChart({
+      title: `${measures[second]} against ${measures[first]}`,
+      note: about,
+      legend: clusters.length <= 10 ? clusters : [],
+      x: { ...scaleFor(measures[first], valuesOf(details, first)), inset: 6 },
+      y: { ...scaleFor(measures[second], valuesOf(details, second)), inset: 6 },
+      series: series.filter(({ points }) => points.length > 0),
+    });
+  });
+}
+
+function choiceCharts({ k, rule, candidates }: NonNullable<ClusteringDetails['choice']>): Content {
+  const ticks = candidates.length <= 12 ? candidates.map((candidate) => candidate.k) : 6;
+  const chart = (title: string, about: string, label: string, metric: 'wssse' | 'silhouette'): Content => {
+    const points = candidates.filter((one) => one[metric] !== null).map((one) => [one.k, one[metric]] as Point);
+    const series = [{ name: label, colour: colour(0), points, style: 'marked-line' as const }];
+    const x = { label: 'k', ticks, tickFormat: compact, inset: 12 };
+    return points.length > 0 && xyChart({ title, note: about, x, y: { label, nice: true }, series, guideAtX: k });
+  };
+  return [
+    note(`The dashed line is the choice, k = ${k} (${rule}).`),
+    panels(
+      chart('Elbow', 'WSSSE falls as k grows; the bend is where more clusters stop paying.', 'WSSSE', 'wssse'),
+      chart('Silhouette', 'Higher means tighter clusters that lie further apart.', 'Silhouette', 'silhouette'),
+    ),
+  ];
+}
+
+export function clusteringReport({ metrics }: RunRecord, details: ClusteringDetails): TaskReport {
+  const clusters = named(details);
+  const found = clusters.filter((cluster) => cluster.cluster >= 0);
+  const noise = clusters.find((cluster) => cluster.cluster < 0);
+  const kind = found.some((cluster) => cluster.tag !== undefined) ? 'tag' : 'cluster';
+  const rows = sum(clusters.map((cluster) => cluster.size));
+  const largest = found.toSorted((a, b) => b.size - a.size)[0];
+  const findings = [
+    `${counted(rows, 'row')} fall into ${counted(found.length, kind)}` +
+      (largest ? `; the largest, "${largest.name}", holds ${percent(largest.share)} of them.` : '.'),
+    kind === 'tag' && largest !== found[0] && `The highest tag, "${found[0].name}", holds ${percent(found[0].share)}.`,
+    noise && `${percent(noise.share)} of the rows are noise and belong to no cluster.`,
+    typeof metrics.silhouette === 'number' &&
+      `The silhouette is ${rounded(metrics.silhouette)}, where 0 is overlapping clusters and 1 is fully separate ones.`,
+  ].filter((finding) => typeof finding === 'string');
+  return {
+    findings,
+    tiles: [
+      { label: kind === 'tag' ? 'Tags' : 'Clusters', value: grouped(found.length), lines: [counted(rows, 'row')] },
+    ],
+    sections: [
+      section(
+        kind === 'tag' ? 'Tag profiles' : 'Cluster profiles',
+        profileTable(details.measures, clusters),
+        panels(profileCharts(details.measures, clusters)),
+      ),
+      section('How the clusters lie', panels(scatterCharts(details, clusters))),
+      section('Choosing k', details.choice && choiceCharts(details.choice)),
+    ],
+  };
+}

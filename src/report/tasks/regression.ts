@@ -1,0 +1,51 @@
+import { counted } from '../../core/errors.js';
+import { extent } from '../../numeric/stats.js';
+import type { Point, RegressionDetails } from '../../runs/details.js';
+import type { RunRecord } from '../../runs/record.js';
+import { binned, histogram, type Series, xyChart } from '../charts.js';
+import { colour } from '../figure.js';
+import { type Content, note, panels, section } from '../html.js';
+import { percent, rounded } from '../wording.js';
+import type { TaskReport } from './task-report.js';
+
+const dots = (points: Point[]): Series[] => [{ name: 'Rows', colour: colour(0), points, style: 'dots' }];
+
+function charts(label: string, sample: Point[]): Content {
+  const residuals = sample.map(([predicted, actual]): Point => [predicted, actual - predicted]);
+  return panels(
+    xyChart({
+      title: 'Actual against predicted',
+      note: 'Perfect predictions lie on the dashed line.',
+      x: { label: `Predicted ${label}`, nice: true },
+      y: { label: `Actual ${label}`, nice: true },
+      series: dots(sample),
+      guide: extent(sample.flat()).map((end): Point => [end, end]),
+    }),
+    xyChart({
+      title: 'Residuals',
+      note: 'A curve or a funnel is a pattern that the model misses.',
+      x: { label: `Predicted ${label}`, nice: true },
+      y: { label: 'Actual − predicted', nice: true },
+      series: dots(residuals),
+      guide: extent(sample.map(([predicted]) => predicted)).map((end): Point => [end, 0]),
+    }),
+    histogram(
+      { title: 'Size of the errors', note: 'An unbiased model is centred on zero.' },
+      binned(residuals.map(([, residual]) => residual)),
+      'Actual − predicted',
+    ),
+  );
+}
+
+export function regressionReport({ metrics }: RunRecord, details: RegressionDetails): TaskReport {
+  const sample = details.sample.filter((point) => point.every(Number.isFinite));
+  const { mae, r2 } = metrics;
+  const findings: string[] = [];
+  if (typeof mae === 'number') findings.push(`Its predictions of ${details.label} miss by ${rounded(mae)} on average.`);
+  if (typeof r2 === 'number' && r2 > 0) findings.push(`It accounts for ${percent(r2)} of the variance.`);
+  const body = sample.length > 0 && [
+    note(`The charts show ${counted(sample.length, 'held-out row')}.`),
+    charts(details.label, sample),
+  ];
+  return { findings, sections: section('How well it predicts', body) };
+}

@@ -1,0 +1,40 @@
+import type { Interval } from '../evaluators/intervals.js';
+import { METRICS } from '../evaluators/metrics.js';
+import type { RunRecord } from '../runs/record.js';
+import { formatNumber } from './terminal.js';
+
+export const metricLabel = (metric: string): string => METRICS[metric]?.label ?? metric;
+
+/** For counts and amounts, never for ids. */
+export const grouped = (value: number | null): string =>
+  formatNumber(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+
+/** About three or four digits: what a figure with sampling error deserves. */
+export function rounded(value: number | null | undefined): string {
+  if (value === null || value === undefined || !Number.isFinite(value)) return formatNumber(null);
+  const size = Math.abs(value);
+  if (size >= 1000) return grouped(Math.round(value));
+  if (size !== 0 && size < 0.01) return formatNumber(Number(value.toPrecision(2)));
+  return value.toFixed(size >= 100 ? 1 : size >= 10 ? 2 : 3);
+}
+
+export const signed = (value: number): string => `${value > 0 ? '+' : ''}${rounded(value)}`;
+
+export const range = ({ low, high }: Interval, format: (value: number) => string = rounded): string =>
+  `${format(low)} to ${format(high)}`;
+
+/** Never rounds to none or all when it is not. */
+export function percent(share: number): string {
+  if (share > 0 && share < 0.001) return '<0.1%';
+  if (share < 1 && share > 0.999) return '>99.9%';
+  return `${Number((share * 100).toFixed(1))}%`;
+}
+
+/** `2014-09-01 08:30 UTC`. */
+export const moment = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
+
+export function generatedDataNotes(runs: readonly Pick<RunRecord, 'sources'>[]): string[] {
+  const names = new Set(runs.flatMap((run) => run.sources.filter((s) => s.generated).map((s) => `"${s.name}"`)));
+  if (names.size === 0) return [];
+  return [`The rows of ${[...names].join(', ')} are generated. These figures say nothing about real data.`];
+}

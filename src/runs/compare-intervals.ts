@@ -1,0 +1,103 @@
+import { Bootstrap } from '../evaluators/bootstrap.js';
+import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../evaluators/intervals.js';
+import type { Scored } from '../evaluators/metrics.js';
+import {
+  type Costs,
+  classificationMeasures,
+  type Measures,
+  regressionMeasures,
+} from '../evaluators/resampled-metrics.js';
+import { mean } from '../numeric/stats.js';
+import { isHeldOut } from './compare-rank.js';
+import type { RunRecord } from './record.js';
+
+export type Method = 'bootstrap' | 'corrected-t';
+
+/** The values of one metric over resamples or folds. Those of two runs on the same rows match up by position. */
+export type Spread =
+  | { method: 'bootstrap'; values: Float64Array; units: number }
+  | { method: 'corrected-t'; values: Float64Array; overlap: number };
+
+export interface Estimates {
+  intervals: Record<string, Interval | null>;
+  spreads: Record<string, Spread | undefined>;
+}
+
+const SHARES = new Set(['auc', 'prAuc', 'averagePrecision', 'ks', 'accuracy', 'precision', 'recall', 'f1']);
+
+/** The runs of a grid share their held-out rows, and so one set of resamples. */
+let latest: Bootstrap | undefined;
+
+function bootstrapOf({ truth, groups }: Scored): Bootstrap {
+  if (groups) return new Bootstrap(truth.length, groups);
+  if (latest?.unitOfRow.length !== truth.length) latest = new Bootstrap(truth.length);
+  return latest;
+}
+
+/** How much folds overlap, as the term that the corrected t adds to one over their number. */
+function overlapOf({ config, evaluation }: RunRecord, folds: number): number {
+  const split = (config.split ?? {}) as { type?: string; folds?: number; step?: number };
+  if (split.type === 'kfold' || split.type === 'group') return 1 / ((split.folds ?? folds) - 1);
+  // Each successive period is about as long as the first training set, which then grows by one period a fold.
+  if (split.type === 'time') return 2 / (folds + 1);
+  const horizon = Number(config.horizon ?? 0);
+  // Backtests that are closer together than the horizon score the same days again, so count as fewer.
+  const separate = split.step && split.step < horizon ? 1 + ((folds - 1) * split.step) / horizon : folds;
+  return 1 / separate - 1 / folds + horizon / Math.max(1, evaluation?.trainRows ?? 0);
+}
+
+function intervalOf(spread: Spread): Interval | null {
+  return spread.method === 'bootstrap'
+    ? percentileInterval(spread.values, spread.units)
+    : correctedInterval(Array.from(spread.values).filter(Number.isFinite), spread.overlap);
+}
+
+/** Keeps an interval inside the values that its metric can take. */
+function bounded(metric: string, { low, high }: Interval): Interval {
+  if (metric === 'r2') return { low, high: Math.min(high, 1) };
+  return { low: Math.max(low, 0), high: SHARES.has(metric) ? Math.min(high, 1) : high };
+}
+
+function measuresOf(run: RunRecord, heldOut: Scored, bootstrap: Bootstrap): Measures {
+  if (run.task !== 'classification') return regressionMeasures(heldOut, bootstrap);
+  return classificationMeasures(heldOut, bootstrap, (run.config.threshold as { cost?: Costs } | undefined)?.cost);
+}
+
+export const hasFolds = (run: RunRecord): boolean => Boolean(run.evaluation?.folds?.length);
+
+/** The uncertainty of a run's metrics: from its folds if it has them, and otherwise from its held-out rows. */
+export function estimate(run: RunRecord, metrics: readonly string[], heldOut?: Scored): Estimates {
+  const estimates: Estimates = { intervals: Object.fromEntries(metrics.map((metric) => [metric, null])), spreads: {} };
+  if (!isHeldOut(run)) return estimates;
+  const folds = run.evaluation?.folds ?? [];
+  const bootstrap = heldOut && !hasFolds(run) ? bootstrapOf(heldOut) : undefined;
+  const measures = heldOut && bootstrap ? measuresOf(run, heldOut, bootstrap) : {};
+  for (const metric of metrics) {
+    const value = run.metrics[metric];
+    if (typeof value !== 'number') continue;
+    const resampled = measures[metric]?.();
+    let spread: Spread;
+    if (hasFolds(run)) {
+      const values = Float64Array.from(folds, (fold) => fold[metric] ?? Number.NaN);
+      spread = { method: 'corrected-t', values, overlap: overlapOf(run, folds.length) };
+    } else if (bootstrap && resampled && Math.abs(resampled.draws[0] - value) <= 1e-6 * Math.max(1, Math.abs(value))) {
+      // Rows that do not give the recorded figure, such as a sample of them, would give an interval for another one.
+      spread = { method: 'bootstrap', values: resampled.draws, units: bootstrap.units };
+    } else continue;
+    const edge = ([0, 1] as const).find((share) => Math.abs(value - share) < 1e-12);
+    const interval =
+      edge !== undefined && resampled?.trials ? unanimousInterval(edge, resampled.trials) : intervalOf(spread);
+    estimates.spreads[metric] = spread;
+    // Rounding must not leave the figure a hair outside its own interval.
+    estimates.intervals[metric] =
+      interval && bounded(metric, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
+  }
+  return estimates;
+}
+
+/** The first run's metric less the second's, over the resamples or folds where both are defined. */
+export function pairedDifference(first: Spread, second: Spread): { value: number; interval: Interval | null } {
+  const values = first.values.map((value, i) => value - second.values[i]);
+  const value = first.method === 'bootstrap' ? values[0] : mean(values.filter(Number.isFinite));
+  return { value, interval: intervalOf({ ...first, values }) };
+}

@@ -1,0 +1,123 @@
+import { AssayError, suggest } from '../core/errors.js';
+import { HEADLINE_METRICS, METRICS } from '../evaluators/metrics.js';
+import type { RunRecord } from './record.js';
+
+/** A run's place in a ranking. */
+export interface Standing<Run> {
+  run: Run;
+  /** Why the run cannot be set against the best one. */
+  obstacle?: string;
+}
+
+export interface Ranking<Run> {
+  metric: string | undefined;
+  /** The best run, those that can be compared with it, then the others. */
+  standings: Standing<Run>[];
+}
+
+/** Whether the run was scored on rows that it was not trained on. */
+export const isHeldOut = ({ task, evaluation }: RunRecord): boolean =>
+  task !== 'query' && task !== 'clustering' && (evaluation?.testRows ?? 0) > 0;
+
+export const rankingMetric = (run: RunRecord): string | undefined => run.metric ?? HEADLINE_METRICS[run.task][0];
+
+/** The columns of a table of these runs: `metric`, then the headline metrics that any of them has. */
+export function shownMetrics(runs: readonly RunRecord[], metric: string | undefined): string[] {
+  const headline = HEADLINE_METRICS[runs[0].task];
+  return [...new Set([...(metric ? [metric] : []), ...headline])].filter((name) =>
+    runs.some((run) => name in run.metrics),
+  );
+}
+
+const hasValue = (run: RunRecord, metric: string): boolean => Number.isFinite(run.metrics[metric]);
+const isMeasured = (run: RunRecord): boolean => run.task === 'clustering' || isHeldOut(run);
+
+/** The latest run; of a grid, the first that was given, so that the order of fitting does not matter. */
+function latestOf<Run extends RunRecord>(runs: readonly Run[]): Run {
+  const { batch } = runs.reduce((latest, run) => (run.createdAt > latest.createdAt ? run : latest));
+  return runs.find((run) => run.batch === batch) as Run;
+}
+
+function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): string | undefined {
+  const known = Object.keys(METRICS).filter((name) => runs.some((run) => name in run.metrics));
+  if (asked !== undefined) {
+    const metric = known.find((name) => name.toLowerCase() === asked.toLowerCase());
+    if (metric || (known.length === 0 && Object.hasOwn(METRICS, asked))) return metric;
+    const hint = Object.hasOwn(METRICS, asked) ? `Choose from: ${known.join(', ')}.` : suggest(asked, known);
+    throw new AssayError('INVALID_ARGUMENT', `These runs have no metric "${asked}".`, { hint });
+  }
+  const measured = runs.filter(isMeasured);
+  const lead = latestOf(measured.length > 0 ? measured : runs);
+  const alike = measured.filter((run) => run.task === lead.task);
+  // MAPE is undefined for every run when a true value is 0: the next headline metric then ranks them.
+  const candidates = shownMetrics([lead], rankingMetric(lead)).filter(
+    (name) => name !== 'wssse' || name === lead.metric,
+  );
+  return candidates.find((name) => alike.some((run) => hasValue(run, name))) ?? rankingMetric(lead);
+}
+
+/** What must be equal for two runs' figures to be compared, each with what to say when it is not. */
+function conditionsOf(run: RunRecord, metric: string): [value: unknown, obstacle: string][] {
+  const clustering = run.task === 'clustering';
+  return [
+    [run.task, 'a different task'],
+    [run.fingerprints.data, 'different data'],
+    [run.evaluation?.fingerprint, clustering ? 'different rows' : 'a different split or label'],
+    [run.evaluation?.space, 'different features or scaling'],
+    [clustering && metric === 'wssse' && run.metrics.k, 'a different k, and WSSSE always falls as k grows'],
+    [metric === 'cost' && JSON.stringify(run.config.threshold), 'different costs'],
+  ];
+}
+
+function flawOf(run: RunRecord, metric: string | undefined): string | undefined {
+  if (run.task === 'query') return 'a query has no metrics';
+  if (!isMeasured(run)) return 'no rows were held out';
+  if (metric && hasValue(run, metric)) return undefined;
+  return `it has no ${METRICS[metric ?? '']?.label ?? 'metrics'}`;
+}
+
+function bestFirst<Run extends RunRecord>(runs: readonly Run[], metric: string): Run[] {
+  const sign = METRICS[metric]?.better === 'lower' ? 1 : -1;
+  const key = (run: Run): number => (hasValue(run, metric) ? sign * Number(run.metrics[metric]) : Number.MAX_VALUE);
+  return runs.toSorted((a, b) => key(a) - key(b));
+}
+
+/** A run of the set that the ranking is about, when the runs fall into several sets that cannot be compared. */
+function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly Run[], metric: string): Run {
+  const contested = new Set(sets.filter((set) => set.length > 1).flat());
+  const latest = latestOf(contested.size > 0 ? given.filter((run) => contested.has(run)) : given);
+  const alike = given.filter((run) => run.task === latest.task);
+  if (latest.task !== 'clustering') return contested.size > 0 ? latest : bestFirst(alike, metric)[0];
+  if (metric !== 'wssse') return latest;
+  // WSSSE cannot choose k, so the silhouette does.
+  const sameSpace = alike.filter((run) => run.evaluation?.space === latest.evaluation?.space);
+  return bestFirst(sameSpace, 'silhouette')[0];
+}
+
+export function standingsOf<Run extends RunRecord>(runs: readonly Run[], asked?: string): Ranking<Run> {
+  if (runs.length === 0) return { metric: undefined, standings: [] };
+  const metric = chooseMetric(runs, asked);
+  const flawed = runs.map((run) => ({ run, obstacle: flawOf(run, metric) })).filter(({ obstacle }) => obstacle);
+  const sound = runs.filter((run) => !flawOf(run, metric));
+  if (!metric || sound.length === 0) return { metric, standings: flawed };
+
+  const byConditions = new Map<string, Run[]>();
+  for (const run of bestFirst(sound, metric)) {
+    const key = JSON.stringify(conditionsOf(run, metric).map(([value]) => value));
+    byConditions.set(key, byConditions.get(key) ?? []);
+    byConditions.get(key)?.push(run);
+  }
+  const sets = [...byConditions.values()];
+  const anchor = anchorOf(sets, sound, metric);
+  const expected = conditionsOf(anchor, metric);
+  const standings = sets.flat().map((run) => ({
+    run,
+    obstacle: conditionsOf(run, metric).find(([value], i) => value !== expected[i][0])?.[1],
+  }));
+  standings.sort((a, b) => Number(Boolean(a.obstacle)) - Number(Boolean(b.obstacle)));
+  return { metric, standings: [...standings, ...flawed] };
+}
+
+/** The runs, best first, without reading any file. Those that cannot be set against the best come last. */
+export const rankRuns = <Run extends RunRecord>(runs: readonly Run[], metric?: string): Run[] =>
+  standingsOf(runs, metric).standings.map(({ run }) => run);
