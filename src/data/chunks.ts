@@ -1,0 +1,204 @@
+import type { DuckDBDataChunk, DuckDBType } from '@duckdb/node-api';
+import type { ColumnType } from '../core/columns.js';
+import { AssayError } from '../core/errors.js';
+import { type Column, type Table, textColumn } from '../core/table.js';
+import type { DuckDb } from './duckdb.js';
+
+/** The columns of a query's result, and how each is fetched. */
+export interface ResultColumn {
+  name: string;
+  type: ColumnType;
+  /** DuckDB's own name for the type. */
+  native: string;
+}
+
+export function resultColumn(name: string, duckType: DuckDBType): ResultColumn {
+  const native = duckType.toString();
+  const is = (pattern: RegExp): boolean => pattern.test(native);
+  let type: ColumnType = 'text';
+  if (is(/^(U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|DECIMAL\(\d+,0\))$/)) type = 'integer';
+  else if (is(/^(FLOAT|DOUBLE|DECIMAL\(\d+,\d+\))$/)) type = 'number';
+  else if (is(/^TIMESTAMP[\w ]*$/)) type = 'timestamp';
+  else if (native === 'DATE') type = 'date';
+  else if (native === 'BOOLEAN') type = 'boolean';
+  return { name, type, native };
+}
+
+/** Expressions that give column `cN` in the layout that its reader copies. */
+export function fetchExpressions({ type, native }: ResultColumn, index: number): string[] {
+  const column = `c${index}`;
+  if (type === 'integer') return [`${column}::${native === 'BIGINT' ? 'BIGINT' : 'HUGEINT'}`];
+  // By way of text, a FLOAT 0.1 stays 0.1.
+  if (type === 'number') return [`${column}${native === 'FLOAT' ? '::VARCHAR' : ''}::DOUBLE`];
+  if (type === 'date' || type === 'timestamp') return [`epoch_ms(${column}::TIMESTAMP)::DOUBLE`];
+  return [`${column}::VARCHAR`, `hash(${column}::VARCHAR)`];
+}
+
+interface ColumnReader {
+  /** How many of the chunk's vectors it reads. */
+  readonly width: number;
+  add(chunk: DuckDBDataChunk, vector: number, offset: number): void;
+  finish(rowCount: number): Column;
+}
+
+function words({ bindings }: DuckDb, chunk: DuckDBDataChunk, vector: number, perRow: number): Int32Array {
+  const count = chunk.rowCount * perRow;
+  const bytes = bindings.vector_get_data(bindings.data_chunk_get_vector(chunk.chunk, vector), count * 4);
+  return new Int32Array(bytes.buffer, bytes.byteOffset, count);
+}
+
+/** One bit a row, clear for a blank; null when there are no blanks. */
+function validity({ bindings }: DuckDb, chunk: DuckDBDataChunk, vector: number): Uint8Array | null {
+  const handle = bindings.data_chunk_get_vector(chunk.chunk, vector);
+  return bindings.vector_get_validity(handle, Math.ceil(chunk.rowCount / 64) * 8);
+}
+
+const isMissing = (valid: Uint8Array | null, row: number): boolean =>
+  valid !== null && (valid[row >> 3] & (1 << (row & 7))) === 0;
+
+function doubleReader(duck: DuckDb, { name, type }: ResultColumn, capacity: number): ColumnReader {
+  const values = new Float64Array(capacity);
+  return {
+    width: 1,
+    add(chunk, vector, offset) {
+      const data = words(duck, chunk, vector, 2);
+      const rows = data.length / 2;
+      values.set(new Float64Array(data.buffer, data.byteOffset, rows), offset);
+      const valid = validity(duck, chunk, vector);
+      if (valid) for (let row = 0; row < rows; row++) if (isMissing(valid, row)) values[offset + row] = Number.NaN;
+    },
+    finish(rowCount) {
+      const filled = values.subarray(0, rowCount);
+      if (filled.includes(Number.POSITIVE_INFINITY) || filled.includes(Number.NEGATIVE_INFINITY)) {
+        throw new AssayError('INVALID_DATA', `Column "${name}" holds an infinite value.`, {
+          hint: 'Filter out those rows, or make the value blank with CASE WHEN isfinite(x) THEN x END.',
+        });
+      }
+      return { kind: type === 'date' || type === 'timestamp' ? type : 'number', name, values: filled };
+    },
+  };
+}
+
+function integerReader(duck: DuckDb, { name, native }: ResultColumn, capacity: number): ColumnReader {
+  const values = new Float64Array(capacity);
+  const tooLong: string[] = [];
+  const step = native === 'BIGINT' ? 2 : 4;
+  return {
+    width: 1,
+    add(chunk, vector, offset) {
+      const data = words(duck, chunk, vector, step);
+      const valid = validity(duck, chunk, vector);
+      for (let row = 0, at = 0; at < data.length; row++, at += step) {
+        const high = data[at + 1];
+        const value = high * 2 ** 32 + (data[at] >>> 0);
+        const fits = step === 2 || (data[at + 2] === high >> 31 && data[at + 3] === high >> 31);
+        if (isMissing(valid, row)) values[offset + row] = Number.NaN;
+        else if (fits && Math.abs(value) <= Number.MAX_SAFE_INTEGER) values[offset + row] = value;
+        else tooLong[offset + row] = String(chunk.getColumnVector(vector).getItem(row));
+      }
+    },
+    finish(rowCount) {
+      const filled = values.subarray(0, rowCount);
+      if (tooLong.length === 0) return { kind: 'number', name, values: filled };
+      const texts = Array.from(filled, (value, row) => tooLong[row] ?? (Number.isNaN(value) ? null : String(value)));
+      return textColumn(name, texts);
+    },
+  };
+}
+
+const INLINE_BYTES = 12;
+/** Four words of key, then the code plus one. */
+const SLOT = 5;
+
+function findSlot(slots: Int32Array, length: number, a: number, b: number, c: number): number {
+  const mask = slots.length / SLOT - 1;
+  let hash = Math.imul(Math.imul(Math.imul(a ^ length, 0x9e3779b1) ^ b, 0x85ebca6b) ^ c, 0xc2b2ae35);
+  hash = Math.imul(hash ^ (hash >>> 16), 0x9e3779b1);
+  for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+    const at = slot * SLOT;
+    if (slots[at + 4] === 0) return at;
+    if (slots[at] === length && slots[at + 1] === a && slots[at + 2] === b && slots[at + 3] === c) return at;
+  }
+}
+
+function grown(slots: Int32Array): Int32Array {
+  const larger = new Int32Array(slots.length * 4);
+  for (let at = 0; at < slots.length; at += SLOT) {
+    if (slots[at + 4] === 0) continue;
+    const to = findSlot(larger, slots[at], slots[at + 1], slots[at + 2], slots[at + 3]);
+    for (let word = 0; word < SLOT; word++) larger[to + word] = slots[at + word];
+  }
+  return larger;
+}
+
+/**
+ * Makes a string once per distinct value. DuckDB keeps a short text inside its 16-byte entry, which is then the key;
+ * a longer one is known by its length, first four bytes and 64-bit hash.
+ */
+function textReader(duck: DuckDb, { name }: ResultColumn, capacity: number): ColumnReader {
+  const codes = new Int32Array(capacity);
+  const levels: string[] = [];
+  let slots: Int32Array = new Int32Array(64 * SLOT);
+  return {
+    width: 2,
+    add(chunk, vector, offset) {
+      const entries = words(duck, chunk, vector, 4);
+      const hashes = words(duck, chunk, vector + 1, 2);
+      const valid = validity(duck, chunk, vector);
+      const bytes = Buffer.from(entries.buffer, entries.byteOffset, entries.byteLength);
+      for (let row = 0; row * 4 < entries.length; row++) {
+        if (isMissing(valid, row)) {
+          codes[offset + row] = -1;
+          continue;
+        }
+        const length = entries[row * 4];
+        const inline = length <= INLINE_BYTES;
+        const a = entries[row * 4 + 1];
+        const b = inline ? entries[row * 4 + 2] : hashes[row * 2];
+        const c = inline ? entries[row * 4 + 3] : hashes[row * 2 + 1];
+        const at = findSlot(slots, length, a, b, c);
+        if (slots[at + 4] !== 0) {
+          codes[offset + row] = slots[at + 4] - 1;
+          continue;
+        }
+        codes[offset + row] = levels.length;
+        levels.push(inline ? bytes.toString('utf8', row * 16 + 4, row * 16 + 4 + length) : pointedText(row, length));
+        slots.set([length, a, b, c, levels.length], at);
+        if (levels.length * 2 * SLOT > slots.length) slots = grown(slots);
+      }
+
+      function pointedText(row: number, length: number): string {
+        const pointer = entries.byteOffset + row * 16 + 8;
+        const text = duck.bindings.get_data_from_pointer(entries.buffer as ArrayBuffer, pointer, length);
+        return Buffer.from(text.buffer, text.byteOffset, length).toString();
+      }
+    },
+    finish: (rowCount) => ({ kind: 'text', name, codes: codes.subarray(0, rowCount), levels }),
+  };
+}
+
+/** Copies chunks, fetched as `fetchExpressions` lays them out, into typed arrays. */
+export class TableBuilder {
+  rowCount = 0;
+  private readonly readers: ColumnReader[];
+
+  constructor(duck: DuckDb, columns: readonly ResultColumn[], capacity: number) {
+    this.readers = columns.map((column) => {
+      if (column.type === 'text' || column.type === 'boolean') return textReader(duck, column, capacity);
+      return (column.type === 'integer' ? integerReader : doubleReader)(duck, column, capacity);
+    });
+  }
+
+  add(chunk: DuckDBDataChunk): void {
+    let vector = 0;
+    for (const reader of this.readers) {
+      reader.add(chunk, vector, this.rowCount);
+      vector += reader.width;
+    }
+    this.rowCount += chunk.rowCount;
+  }
+
+  finish(): Table {
+    return { rowCount: this.rowCount, columns: this.readers.map((reader) => reader.finish(this.rowCount)) };
+  }
+}

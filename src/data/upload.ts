@@ -1,0 +1,57 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { quoteName } from '../core/sql.js';
+import type { Column, Table } from '../core/table.js';
+import { CHUNK_ROWS, type DuckDb } from './duckdb.js';
+import { uniqueNames } from './names.js';
+
+const STAGING = 'assay_upload';
+let uploads = 0;
+
+const isWhole = (values: Float64Array): boolean =>
+  values.every((value) => Number.isSafeInteger(value) || Number.isNaN(value)) && values.some(Number.isFinite);
+
+function typed(column: Column, staged: string): string {
+  if (column.kind === 'text') return staged;
+  const value = `nullif(${staged}, 'NaN'::DOUBLE)`;
+  if (column.kind === 'number') return isWhole(column.values) ? `${value}::BIGINT` : value;
+  return `epoch_ms(${value}::BIGINT)${column.kind === 'date' ? '::DATE' : ''}`;
+}
+
+/** Copies a table into DuckDB a chunk at a time. Gives the query that reads it, and the table to drop afterwards. */
+export async function stageTable(
+  { api, bindings }: DuckDb,
+  connection: DuckDBConnection,
+  table: Table,
+): Promise<{ sql: string; staging: string }> {
+  const staging = `${STAGING}_${uploads++}`;
+  const types = table.columns.map((column) => (column.kind === 'text' ? api.VARCHAR : api.DOUBLE));
+  await connection.run(`CREATE TABLE ${staging} (${types.map((type, index) => `c${index} ${type}`).join(', ')})`);
+  const appender = await connection.createAppender(staging);
+  const chunk = api.DuckDBDataChunk.create(types);
+  for (let start = 0; start < table.rowCount; start += CHUNK_ROWS) {
+    const rows = Math.min(CHUNK_ROWS, table.rowCount - start);
+    chunk.reset();
+    chunk.rowCount = rows;
+    table.columns.forEach((column, index) => {
+      const vector = bindings.data_chunk_get_vector(chunk.chunk, index);
+      if (column.kind !== 'text') {
+        bindings.copy_data_to_vector(vector, 0, column.values.slice(start, start + rows).buffer, 0, rows * 8);
+        return;
+      }
+      const valid = new Uint8Array(CHUNK_ROWS / 8);
+      for (let row = 0; row < rows; row++) {
+        const code = column.codes[start + row];
+        if (code < 0) continue;
+        valid[row >> 3] |= 1 << (row & 7);
+        bindings.vector_assign_string_element_len(vector, row, Buffer.from(column.levels[code]));
+      }
+      bindings.vector_ensure_validity_writable(vector);
+      bindings.copy_data_to_vector_validity(vector, 0, valid.buffer, 0, valid.length);
+    });
+    appender.appendDataChunk(chunk);
+  }
+  appender.closeSync();
+  const names = uniqueNames(table.columns.map((column) => column.name));
+  const list = table.columns.map((column, i) => `${typed(column, `c${i}`)} AS ${quoteName(names[i], 'duckdb')}`);
+  return { sql: `SELECT ${list.join(', ')} FROM ${staging}`, staging };
+}
