@@ -1,3 +1,7 @@
 import type { Stage } from '../../core/stage.js';
+import { isotonic } from './isotonic.js';
+import { linearRegression } from './linear-regression.js';
+import { linearSvm } from './linear-svm.js';
+import { logisticRegression } from './logistic-regression.js';
 
-export const linearEstimators: Stage[] = [];
+export const linearEstimators: Stage[] = [logisticRegression, linearSvm, linearRegression, isotonic];

@@ -1,0 +1,68 @@
+import type { Notes } from '../../core/context.js';
+import { listOf } from '../../core/errors.js';
+import type { NumberColumn } from '../../core/table.js';
+import { Cholesky, dot } from '../../numeric/cholesky.js';
+
+/** A column is collinear when the others leave less than this share of its variance unexplained. */
+const UNEXPLAINED = 1e-11;
+const NEGLIGIBLE = 1e-5;
+const MOST_NAMED_SETS = 5;
+
+/** A column that earlier ones determine. Moving coefficients along `direction` changes no fitted value. */
+export interface Dependency {
+  column: number;
+  direction: Float64Array;
+}
+
+export function findDependencies(gram: Float64Array, size: number): Dependency[] {
+  const factor = new Cholesky(gram, UNEXPLAINED);
+  return factor.dependent.map((column) => {
+    const direction = factor.solve(gram.subarray(column * size, (column + 1) * size));
+    direction[column] = -1;
+    return { column, direction };
+  });
+}
+
+export const takesPart = ({ direction }: Dependency, column: number): boolean =>
+  Math.abs(direction[column]) > NEGLIGIBLE;
+
+/**
+ * Gives a function that picks, of all coefficients with the same fit, those of least norm, not counting the first
+ * `free`. Collinear columns then share their effect whatever their order, and an unseen category scores as an average one.
+ */
+export function leastNorm(dependencies: readonly Dependency[], free: number): (point: Float64Array) => Float64Array {
+  const counted = dependencies.map(({ direction }) => direction.subarray(free));
+  const overlaps = new Cholesky(Float64Array.from(counted.flatMap((a) => counted.map((b) => dot(a, b)))));
+  return (point) => {
+    const amounts = overlaps.solve(counted.map((direction) => dot(direction, point.subarray(free))));
+    return point.map((value, j) =>
+      dependencies.reduce((rest, { direction }, k) => rest - amounts[k] * direction[j], value),
+    );
+  };
+}
+
+/** Columns as the user knows them: a one-hot column goes by the column that it came from. */
+export const sourceNames = (columns: readonly NumberColumn[]): string[] => [
+  ...new Set(columns.map(({ name, indicatorOf }) => `"${indicatorOf ?? name}"`)),
+];
+
+/** A category that is absent from the training rows is ordinary, and draws no warning. */
+export function warnOfConstants(all: readonly NumberColumn[], varying: readonly NumberColumn[], notes: Notes): void {
+  const useful = new Set(sourceNames(varying));
+  const names = sourceNames(all).filter((name) => !useful.has(name));
+  if (names.length === 0) return;
+  const [is, its, it] =
+    names.length === 1 ? ['is', 'its coefficient is', 'it'] : ['are', 'their coefficients are', 'them'];
+  notes.warn(`${listOf(names)} ${is} constant in the training rows, so ${its} 0. Add ${it} to \`ignore\`.`);
+}
+
+/** One-hot columns always sum to a constant, and nested categories to one another: neither draws a warning. */
+export function warnOfCollinearity(sets: readonly (readonly NumberColumn[])[], notes: Notes): void {
+  const surprising = sets.filter((set) => set.some(({ indicatorOf }) => indicatorOf === undefined));
+  const named = [...new Set(surprising.map((set) => `(${listOf(sourceNames(set))})`))];
+  if (named.length === 0) return;
+  notes.warn(
+    `These columns are collinear, each following from the others in its set: ${listOf(named, MOST_NAMED_SETS)}. ` +
+      'They share one effect, so do not read their coefficients one by one. Add one of each set to `ignore`.',
+  );
+}

@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { AssayError, counted, listOf } from '../../core/errors.js';
+import { defineEstimator } from '../../core/stage.js';
+import { fitIsotonic, interpolate } from '../../numeric/isotonic.js';
+import { summarise } from './columns.js';
+import { weightShares } from './design.js';
+import { labelsOf } from './labels.js';
+import { weightCol } from './options.js';
+import { damagedState, type IsotonicState } from './state.js';
+
+const MOST_SHOWN = 100;
+
+export const isotonic = defineEstimator({
+  type: 'isotonic',
+  summary: 'The best fit to one feature that never falls, or never rises.',
+  tasks: ['regression'],
+  extrapolates: false,
+  options: z.strictObject({
+    isotonic: z
+      .boolean()
+      .default(true)
+      .describe('True for a fit that rises with the feature; false for one that falls.'),
+    featureIndex: z.int().min(0).optional().describe('Which feature to use, counted from 0. Default: the first.'),
+    weightCol,
+  }),
+
+  fit(data, options, context): IsotonicState {
+    const { columns } = data.features;
+    const { featureIndex = 0 } = options;
+    const names = columns.map(({ name }) => `"${name}"`);
+    if (featureIndex >= columns.length) {
+      throw new AssayError(
+        'INVALID_EXPERIMENT',
+        `There is no feature ${featureIndex} among ${counted(names.length, 'feature')}.`,
+        {
+          path: ['featureIndex'],
+          hint: `They are counted from 0: ${listOf(names)}.`,
+        },
+      );
+    }
+    if (columns.length > 1 && options.featureIndex === undefined) {
+      context.warn(
+        `isotonic uses only ${names[0]} and ignores ${listOf(names.slice(1))}. Choose with \`featureIndex\`.`,
+      );
+    }
+    const [{ deviation }] = summarise([columns[featureIndex]], weightShares(data), true);
+    const sign = options.isotonic ? 1 : -1;
+    const labels = labelsOf(data.target).map((label) => sign * label);
+    const { boundaries, predictions } = fitIsotonic(columns[featureIndex].values, labels, data.weights);
+    if (predictions[0] === predictions.at(-1)) {
+      const trend = `the label does not ${options.isotonic ? 'rise' : 'fall'} with ${names[featureIndex]}`;
+      const reason =
+        deviation > 0 ? `${trend}. Try \`isotonic: ${!options.isotonic}\`` : `${names[featureIndex]} is constant`;
+      context.warn(`isotonic predicts one value for every row, as ${reason}.`);
+    }
+    return { featureIndex, boundaries, predictions: predictions.map((value) => sign * value) };
+  },
+
+  load:
+    ({ featureIndex, boundaries, predictions }) =>
+    ({ columns }) => {
+      if (!columns[featureIndex] || boundaries.length !== predictions.length) throw damagedState();
+      return [columns[featureIndex].values.map((value) => interpolate(boundaries, predictions, value))];
+    },
+
+  describe: ({ featureIndex, boundaries, predictions }, { features }) => {
+    const stride = Math.ceil(boundaries.length / MOST_SHOWN);
+    const shown = [...boundaries.keys()].filter((k) => k % stride === 0 || k === boundaries.length - 1);
+    return [
+      {
+        title:
+          stride > 1 ? `Isotonic fit (${shown.length} of ${counted(boundaries.length, 'corner')})` : 'Isotonic fit',
+        columns: [features[featureIndex], 'prediction'],
+        rows: shown.map((k) => [boundaries[k], predictions[k]]),
+      },
+    ];
+  },
+});

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { defineEstimator } from '../../core/stage.js';
+import { describeCoefficients } from './describe.js';
+import { buildDesign } from './design.js';
+import { labelsOf } from './labels.js';
+import { leastSquares } from './least-squares.js';
+import * as shared from './options.js';
+import { type LinearState, linearScores } from './state.js';
+
+export const linearRegression = defineEstimator({
+  type: 'linear-regression',
+  summary: 'Least squares, with an optional elastic-net penalty.',
+  tasks: ['regression'],
+  extrapolates: true,
+  options: z.strictObject({
+    regParam: shared.regParam,
+    elasticNetParam: shared.elasticNetParam,
+    maxIter: shared.maxIter,
+    tol: shared.tol,
+    fitIntercept: shared.fitIntercept,
+    standardization: shared.standardization,
+    weightCol: shared.weightCol,
+  }),
+
+  fit(data, options, context): LinearState {
+    shared.warnOfIdlePenaltyOptions(options, context);
+    const design = buildDesign(data, options, context);
+    const { point, converged } = leastSquares(design, labelsOf(data.target), { ...options, signal: context.signal });
+    if (!converged) shared.warnOfNoConvergence('linear-regression', options, context);
+    return design.toState([point]);
+  },
+
+  load: (state) => (features) => linearScores(state, features),
+
+  describe: describeCoefficients,
+});

@@ -1,0 +1,62 @@
+import { z } from 'zod';
+import { defineEstimator } from '../../core/stage.js';
+import { extent } from '../../numeric/stats.js';
+import { describeCoefficients } from './describe.js';
+import { buildDesign, penaltyOn, sampleSpread } from './design.js';
+import { minimiseHinge } from './hinge.js';
+import { classShares, labelsOf, separatesAll, warnOfSeparation } from './labels.js';
+import * as shared from './options.js';
+import { type LinearState, linearScores } from './state.js';
+
+/** The solver factors a matrix of this size some dozens of times. */
+const WIDEST = 600;
+/** Scores that span less than this are, beside a margin of 1, the same for every row. */
+const FLAT = 1e-3;
+
+export const linearSvm = defineEstimator({
+  type: 'linear-svm',
+  summary: 'A linear support-vector machine with the hinge loss. With more than two classes, each against the rest.',
+  tasks: ['classification'],
+  givesMargins: true,
+  options: z.strictObject({
+    regParam: z.number().min(0).default(0.01).describe('The strength of the ridge (L2) penalty.'),
+    maxIter: shared.maxIter.unwrap().default(1000).describe('The most iterations; reaching it draws a warning.'),
+    tol: z
+      .number()
+      .min(0)
+      .default(1e-8)
+      .describe('Fitting stops when the objective is within this share of its least.'),
+    fitIntercept: shared.fitIntercept,
+    standardization: shared.standardization,
+    weightCol: shared.weightCol,
+  }),
+
+  fit(data, options, context): LinearState {
+    shared.warnOfIdlePenaltyOptions(options, context);
+    const design = buildDesign(data, { ...options, widest: WIDEST }, context);
+    const labels = labelsOf(data.target);
+    const classes = [...classShares(data.target, design.shares).keys()];
+    const { l2 } = penaltyOn(design, 0, options.regParam, options.standardization, sampleSpread(design));
+    const fits = (classes.length === 2 ? [1] : classes).map((positive) => {
+      const signs = labels.map((label) => (label === positive ? 1 : -1));
+      return minimiseHinge(design, signs, l2, { ...options, signal: context.signal });
+    });
+    const scores = fits.map(({ point }) => design.matrix.times(point));
+    if (fits.some(({ converged }) => !converged)) shared.warnOfNoConvergence('linear-svm', options, context);
+    if (separatesAll(scores, labels, design.shares)) warnOfSeparation(options.regParam > 0, context);
+    if (scores.map(extent).every(([low, high]) => high - low < FLAT)) {
+      context.warn(
+        'The classes overlap so much that the best linear-svm gives every row nearly the same score. The scores still ' +
+          'rank rows, but the predicted class does not vary. Add `sampling: class-weights`, or use logistic-regression.',
+      );
+    }
+    return design.toState(fits.map(({ point }) => point));
+  },
+
+  load: (state) => (features) => {
+    const margins = linearScores(state, features);
+    return margins.length > 1 ? margins : [margins[0].map((margin) => -margin), margins[0]];
+  },
+
+  describe: describeCoefficients,
+});

@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import { AssayError } from '../../core/errors.js';
+import { defineEstimator } from '../../core/stage.js';
+import { mean, sigmoid } from '../../numeric/stats.js';
+import { describeCoefficients } from './describe.js';
+import { buildDesign, penaltyOn, sampleSpread } from './design.js';
+import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from './labels.js';
+import { binomialLoss, multinomialLoss, pointsOf, softmax } from './log-loss.js';
+import { minimise } from './newton.js';
+import { moved } from './objective.js';
+import * as shared from './options.js';
+import { type LinearState, linearScores } from './state.js';
+
+/** Stands in for the share of a class with no rows, whose logarithm would be infinite. */
+const ABSENT = 1e-15;
+
+export const logisticRegression = defineEstimator({
+  type: 'logistic-regression',
+  summary: 'Logistic regression for two or more classes, with an optional elastic-net penalty.',
+  tasks: ['classification'],
+  options: z.strictObject({
+    regParam: shared.regParam,
+    elasticNetParam: shared.elasticNetParam,
+    family: z
+      .enum(['auto', 'binomial', 'multinomial'])
+      .default('auto')
+      .describe('`auto` is binomial for two classes and multinomial for more.'),
+    maxIter: shared.maxIter,
+    tol: shared.tol,
+    fitIntercept: shared.fitIntercept,
+    standardization: shared.standardization,
+    weightCol: shared.weightCol,
+  }),
+
+  fit(data, options, context): LinearState {
+    const { regParam, elasticNetParam, family, fitIntercept } = options;
+    shared.warnOfIdlePenaltyOptions(options, context);
+    const design = buildDesign(data, options, context);
+    const labels = labelsOf(data.target);
+    const priors = classShares(data.target, design.shares).map((share) => Math.log(Math.max(share, ABSENT)));
+    if (family === 'binomial' && priors.length > 2) {
+      throw new AssayError(
+        'INVALID_EXPERIMENT',
+        `The binomial family takes two classes; the label has ${priors.length}.`,
+        {
+          path: ['family'],
+          hint: 'Use multinomial, or leave `family` out.',
+        },
+      );
+    }
+    const count = priors.length > 2 || family === 'multinomial' ? priors.length : 1;
+    const start = new Float64Array(count * design.terms.length);
+    for (const [k, part] of pointsOf(start, count).entries()) {
+      if (fitIntercept) part[0] = count === 1 ? priors[1] - priors[0] : priors[k];
+    }
+    const [lasso, ridge] = [regParam * elasticNetParam, regParam * (1 - elasticNetParam)];
+    const { l1, l2 } = penaltyOn(design, lasso, ridge, options.standardization, sampleSpread(design));
+    const repeated = (strengths: Float64Array): Float64Array => start.map((_, j) => strengths[j % strengths.length]);
+    const loss = count === 1 ? binomialLoss(design, labels) : multinomialLoss(design, labels, count);
+    const stopping = { ...options, signal: context.signal };
+    const { point, converged, lastStep } = minimise(loss, { l1: repeated(l1), l2: repeated(l2) }, start, stopping);
+
+    // Adding the same to every class changes no probability: whatever the penalty leaves free is centred.
+    const centred = (joined: Float64Array): Float64Array[] =>
+      pointsOf(joined, count).map((part, _, all) =>
+        part.map((value, j) => (count > 1 && l1[j] + l2[j] === 0 ? value - mean(all.map((other) => other[j])) : value)),
+      );
+    const points = centred(point);
+    const scores = points.map((part) => design.matrix.times(part));
+    if (!converged) shared.warnOfNoConvergence('logistic-regression', options, context);
+    if (separatesAll(scores, labels, design.shares)) warnOfSeparation(regParam > 0, context);
+    else if (regParam === 0 && lastStep && options.tol < 1e-4) warnOfRunaway(design, centred(lastStep), context);
+    return design.toState(count === 2 ? [moved(points[1], points[0], -1)] : points);
+  },
+
+  load: (state) => (features) => {
+    const scores = linearScores(state, features);
+    if (scores.length > 1) return softmax(scores);
+    const positive = scores[0].map(sigmoid);
+    return [positive.map((chance) => 1 - chance), positive];
+  },
+
+  describe: describeCoefficients,
+});

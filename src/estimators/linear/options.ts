@@ -1,0 +1,39 @@
+import { z } from 'zod';
+import type { Notes } from '../../core/context.js';
+import { counted } from '../../core/errors.js';
+
+export const regParam = z.number().min(0).default(0).describe('The strength of the penalty on the coefficients.');
+export const elasticNetParam = z
+  .number()
+  .min(0)
+  .max(1)
+  .default(0)
+  .describe('The share of the penalty that is lasso (L1); the rest is ridge (L2).');
+export const maxIter = z.int().min(1).default(500).describe('The most iterations; reaching it draws a warning.');
+export const tol = z.number().min(0).default(1e-7).describe('Fitting stops when scores change by about this much.');
+export const fitIntercept = z.boolean().default(true).describe('Whether the model has an intercept.');
+export const standardization = z
+  .boolean()
+  .default(true)
+  .describe(
+    'Penalises coefficients as if the features were standardised. Coefficients keep the units of the features.',
+  );
+export const weightCol = z.string().min(1).optional().describe('A column of row weights; it is not a feature.');
+
+export function warnOfIdlePenaltyOptions(
+  options: { regParam: number; elasticNetParam?: number; standardization: boolean },
+  notes: Notes,
+): void {
+  if (options.regParam > 0) return;
+  const idle = { elasticNetParam: Boolean(options.elasticNetParam), standardization: !options.standardization };
+  for (const [name, isSet] of Object.entries(idle)) {
+    if (isSet) notes.warn(`\`${name}\` has no effect while \`regParam\` is 0. Set \`regParam\`, or remove it.`);
+  }
+}
+
+export function warnOfNoConvergence(type: string, options: { maxIter: number }, notes: Notes): void {
+  notes.warn(
+    `${type} did not converge within ${counted(options.maxIter, 'iteration')}, so its coefficients are not the best fit. ` +
+      'Raise `maxIter` or `regParam`.',
+  );
+}
