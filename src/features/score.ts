@@ -136,7 +136,7 @@ export const score = defineFeature({
 
   sourcesOf: sameNames,
 
-  describe({ columns }) {
+  describe({ columns }: ScoreState) {
     const top = Math.max(1, ...columns.map(({ edges }) => edges.length + 1));
     const scores = Array.from({ length: top }, (_, index) => top - index);
     const band = ({ edges, lowerIsBetter }: ScoredColumn, value: number): string | null => {

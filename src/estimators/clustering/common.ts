@@ -9,7 +9,9 @@ const count = z.int().min(1).max(1000);
 export const kOption = z
   .union([count, z.array(count).min(1).max(100)])
   .optional()
-  .describe('How many clusters, or a list to choose from. Default: the number of tags; without tags, the list 1 to 10.');
+  .describe(
+    'How many clusters, or a list to choose from. Default: the number of tags; without tags, the list 1 to 10.',
+  );
 
 export const distanceOption = z.enum(['euclidean']).default('euclidean').describe('How distance is measured.');
 

@@ -32,7 +32,12 @@ export interface Clustering {
 }
 
 /** Lists at least `least` clusters, as one that wins no row today may win a later one. */
-export async function partitionOf(features: Features, estimator: Estimator, state: unknown, least: number): Promise<Partition> {
+export async function partitionOf(
+  features: Features,
+  estimator: Estimator,
+  state: unknown,
+  least: number,
+): Promise<Partition> {
   const [clusters] = (await estimator.load(state))(features);
   const shapes = clusterShapes(features, clusters, Math.max(least, extent(clusters)[1] + 1));
   return {
@@ -48,10 +53,13 @@ function fitStages(job: Job, plan: ClusteringPlan, rows: ClusteringRows): Promis
   const { measures, steps, mayScale } = plan;
   const estimator = plan.models[0].stage;
   const listed = steps.map(({ stage, options }) => [stage.type, options]);
-  return job.shared(['clustering stages', measures, listed, estimator.accepts, mayScale && estimator.prefersScaled], async (context) => {
-    const fitted = await fitFeatures({ features: rows.ordered, target: { task: 'clustering' } }, steps, context);
-    return completeFeatures(fitted, estimator, mayScale, context);
-  });
+  return job.shared(
+    ['clustering stages', measures, listed, estimator.accepts, mayScale && estimator.prefersScaled],
+    async (context) => {
+      const fitted = await fitFeatures({ features: rows.ordered, target: { task: 'clustering' } }, steps, context);
+      return completeFeatures(fitted, estimator, mayScale, context);
+    },
+  );
 }
 
 export async function fitClustering(job: Job, plan: ClusteringPlan, rows: ClusteringRows): Promise<Clustering> {
@@ -71,11 +79,19 @@ export async function fitClustering(job: Job, plan: ClusteringPlan, rows: Cluste
     const { stage, options, path } = model;
     const notes = new Journal();
     context.progress(`Fitting ${describeStep(model)}`, fits.length / plan.models.length);
-    const state = await job.timed('fit', () => atKey(path, () => stage.fit(training, options, withNotes(context, notes))));
+    const state = await job.timed('fit', () =>
+      atKey(path, () => stage.fit(training, options, withNotes(context, notes))),
+    );
     const partition = await job.timed('evaluate', () => partitionOf(features, stage, state, Number(options.k ?? 0)));
     fits.push({ model, state, partition, notes });
   }
-  const choice = fits.length > 1 ? chooseK(fits.map((fit) => fit.partition), experiment.settings.chooseK) : undefined;
+  const choice =
+    fits.length > 1
+      ? chooseK(
+          fits.map((fit) => fit.partition),
+          experiment.settings.chooseK,
+        )
+      : undefined;
   const { model, state, partition, notes } = fits.find((fit) => fit.partition.k === choice?.k) ?? fits[0];
   notes.replayInto(context);
 
@@ -92,4 +108,3 @@ export async function fitClustering(job: Job, plan: ClusteringPlan, rows: Cluste
   };
   return { body, features, partition, choice, steps: [...fitted.steps, describeStep(model)], learned: fitted.learned };
 }
-

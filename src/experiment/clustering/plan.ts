@@ -27,7 +27,8 @@ export interface ClusteringPlan {
 }
 
 function modelsOf({ experiment }: Job, tags: readonly Tag[] | undefined): Step<Estimator>[] {
-  const model = (experiment.model ?? experiment.registry.step('estimator', { type: 'kmeans' }, ['model'])) as Step<Estimator>;
+  const model = (experiment.model ??
+    experiment.registry.step('estimator', { type: 'kmeans' }, ['model'])) as Step<Estimator>;
   if (!('k' in model.stage.options.shape)) return [model];
   const asked = model.options.k as number | number[] | undefined;
   const inGrid = 'model.k' in experiment.params;
@@ -84,7 +85,10 @@ export async function planClustering(job: Job): Promise<ClusteringPlan> {
     id,
     measures,
     leftOut,
-    lowerIsBetter: [...(roles?.lowerIsBetter ?? []), ...named('lowerIsBetter', settings.lowerIsBetter).map(({ name }) => name)],
+    lowerIsBetter: [
+      ...(roles?.lowerIsBetter ?? []),
+      ...named('lowerIsBetter', settings.lowerIsBetter).map(({ name }) => name),
+    ],
     steps,
     mayScale: !features && !roles?.defaultFeatures && measures.length > 1,
     models: modelsOf(job, tags),

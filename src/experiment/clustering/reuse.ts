@@ -13,7 +13,11 @@ import type { ClusteringRows } from './rows.js';
 import { tagsByRank } from './tags.js';
 
 /** The experiment's saved model applied to these rows, or undefined when it has none. */
-export async function reuseClustering(job: Job, plan: ClusteringPlan, rows: ClusteringRows): Promise<Clustering | undefined> {
+export async function reuseClustering(
+  job: Job,
+  plan: ClusteringPlan,
+  rows: ClusteringRows,
+): Promise<Clustering | undefined> {
   const saved = await job.savedModel();
   if (!saved) return undefined;
   const { body, run } = saved.model;
@@ -44,9 +48,13 @@ function readAsSaved({ ordered }: ClusteringRows, body: ClusteringBody, context:
   const columns = body.columns.map((saved) => {
     const column = findColumn(ordered.columns, saved.name);
     if (column.kind === plannedColumn(saved).kind) return { ...column, name: saved.name };
-    throw new AssayError('INVALID_DATA', `Column "${saved.name}" now holds ${column.kind}, unlike in the saved model.`, {
-      hint: 'Declare its type under data, or fit a new model with --set reuse=false.',
-    });
+    throw new AssayError(
+      'INVALID_DATA',
+      `Column "${saved.name}" now holds ${column.kind}, unlike in the saved model.`,
+      {
+        hint: 'Declare its type under data, or fit a new model with --set reuse=false.',
+      },
+    );
   });
   const table = { rowCount: ordered.rowCount, columns };
   const monitor = new DriftMonitor(body.profile);

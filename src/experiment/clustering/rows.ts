@@ -36,7 +36,9 @@ export async function readRows({ session, relation }: Job, { id, measures }: Clu
   const input = await session.collect(`SELECT ${names.join(', ')} FROM ${quoted(relation.name)}`);
   const { rowCount } = input;
   if (rowCount === 0) {
-    throw new AssayError('TOO_FEW_ROWS', 'There are no rows to cluster.', { hint: 'Check the data and the filters in prep.' });
+    throw new AssayError('TOO_FEW_ROWS', 'There are no rows to cluster.', {
+      hint: 'Check the data and the filters in prep.',
+    });
   }
   const columns = input.columns.slice(id.length);
   const { rows: sources } = orderByContent(columns.map(sortKeys), rowCount);
@@ -50,7 +52,8 @@ const sampleOf = ({ columns, rowCount }: Features): Float64Array[] => {
 };
 
 /** Two runs on the same rows measure distance alike when their stages put those rows in the same places. */
-export const spaceOf = (rows: ClusteringRows, features: Features): string => fingerprint(rows.fingerprint, ...sampleOf(features));
+export const spaceOf = (rows: ClusteringRows, features: Features): string =>
+  fingerprint(rows.fingerprint, ...sampleOf(features));
 
 /** Warns of features that would give clusters with no meaning. */
 export function warnOfFeatures(features: Features, notes: Notes): void {

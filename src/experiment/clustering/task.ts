@@ -51,7 +51,10 @@ function detailsOf(clustering: Clustering, { ordered }: ClusteringRows): Cluster
     tagId: body.tags?.[place]?.id,
     tag: body.tags?.[place]?.name,
   }));
-  const sampled = spreadRows(ordered.rowCount, Math.min(SAMPLED_ROWS, Math.ceil(MOST_SAMPLED_VALUES / measures.length)));
+  const sampled = spreadRows(
+    ordered.rowCount,
+    Math.min(SAMPLED_ROWS, Math.ceil(MOST_SAMPLED_VALUES / measures.length)),
+  );
   return {
     task: 'clustering',
     measures: measures.map(({ name }) => name),
@@ -91,13 +94,17 @@ async function run(job: Job): Promise<Outcome> {
       `Only numbers are clustered, which leaves out ${listOf(plan.leftOut)}. List such a column under id or ignore, or in a feature stage to use it.`,
     );
   }
-  const rows = await job.timed('load', () => job.shared(['clustering rows', plan.id, plan.measures], () => readRows(job, plan)));
+  const rows = await job.timed('load', () =>
+    job.shared(['clustering rows', plan.id, plan.measures], () => readRows(job, plan)),
+  );
   const { reuse } = job.experiment.settings;
   const reused = reuse ? await reuseClustering(job, plan, rows) : undefined;
   const clustering = reused ?? (await fitClustering(job, plan, rows));
   const { body, choice, features } = clustering;
   const { rowCount } = rows.input;
-  const how = reused ? 'assigned by the saved model, which was loaded' : `fitted${reuse ? ', as there was no saved model' : ''}`;
+  const how = reused
+    ? 'assigned by the saved model, which was loaded'
+    : `fitted${reuse ? ', as there was no saved model' : ''}`;
 
   return {
     metrics: metricsOf(clustering, context),
