@@ -1,3 +1,7 @@
 import type { Stage } from '../core/stage.js';
+import { classWeights } from './class-weights.js';
+import { oversample } from './oversample.js';
+import { smote } from './smote.js';
+import { undersample } from './undersample.js';
 
-export const samplers: Stage[] = [];
+export const samplers: Stage[] = [smote, undersample, oversample, classWeights];

@@ -15,7 +15,7 @@ export const linearRegression = defineEstimator({
   options: z.strictObject({
     regParam: shared.regParam,
     elasticNetParam: shared.elasticNetParam,
-    maxIter: shared.maxIter,
+    maxIter: shared.iterationLimit(500),
     tol: shared.tol,
     fitIntercept: shared.fitIntercept,
     standardization: shared.standardization,

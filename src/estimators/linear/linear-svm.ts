@@ -20,7 +20,7 @@ export const linearSvm = defineEstimator({
   givesMargins: true,
   options: z.strictObject({
     regParam: z.number().min(0).default(0.01).describe('The strength of the ridge (L2) penalty.'),
-    maxIter: shared.maxIter.unwrap().default(1000).describe('The most iterations; reaching it draws a warning.'),
+    maxIter: shared.iterationLimit(1000),
     tol: z
       .number()
       .min(0)

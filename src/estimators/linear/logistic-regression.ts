@@ -25,7 +25,7 @@ export const logisticRegression = defineEstimator({
       .enum(['auto', 'binomial', 'multinomial'])
       .default('auto')
       .describe('`auto` is binomial for two classes and multinomial for more.'),
-    maxIter: shared.maxIter,
+    maxIter: shared.iterationLimit(500),
     tol: shared.tol,
     fitIntercept: shared.fitIntercept,
     standardization: shared.standardization,

@@ -9,7 +9,8 @@ export const elasticNetParam = z
   .max(1)
   .default(0)
   .describe('The share of the penalty that is lasso (L1); the rest is ridge (L2).');
-export const maxIter = z.int().min(1).default(500).describe('The most iterations; reaching it draws a warning.');
+export const iterationLimit = (usual: number): z.ZodDefault<z.ZodInt> =>
+  z.int().min(1).default(usual).describe('The most iterations; reaching it draws a warning.');
 export const tol = z.number().min(0).default(1e-7).describe('Fitting stops when scores change by about this much.');
 export const fitIntercept = z.boolean().default(true).describe('Whether the model has an intercept.');
 export const standardization = z

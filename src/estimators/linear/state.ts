@@ -29,7 +29,7 @@ export interface GlmState extends LinearState {
 
 /** Null marks what is not defined for the fit. */
 export interface GlmSummary {
-  deviance: number;
+  deviance: number | null;
   nullDeviance: number | null;
   residualDegreesOfFreedom: number;
   dispersion: number | null;

@@ -1,0 +1,71 @@
+import type { Context } from '../core/context.js';
+import { AssayError, counted } from '../core/errors.js';
+import type { Features, NumberColumn } from '../core/table.js';
+import { createRandom } from '../numeric/random.js';
+import { indexes } from '../numeric/stats.js';
+import { findNeighbours } from './neighbours.js';
+import { isCategorical, toPoints } from './points.js';
+import { drawEvenly } from './row-lists.js';
+
+export interface SmoteOptions {
+  k: number;
+  candidates: number;
+}
+
+/** New row i lies `shares[i]` of the way from row `from[i]` to its neighbour `to[i]`. */
+export interface Blend {
+  from: Int32Array;
+  to: Int32Array;
+  shares: Float64Array;
+}
+
+/** Plans `count` new rows from the rows of one class. It needs no other rows, and the same rows give the same plan. */
+export async function planBlend(
+  rows: Features,
+  className: string,
+  count: number,
+  options: SmoteOptions,
+  context: Context,
+): Promise<Blend> {
+  const { rowCount } = rows;
+  const size = `The class "${className}" has ${counted(rowCount, 'training row')}`;
+  if (rowCount < 2) {
+    throw new AssayError('TOO_FEW_ROWS', `${size}; smote needs at least 2 to draw a line between.`, {
+      hint: 'Add rows of that class, or use `sampling: oversample` or `class-weights`.',
+    });
+  }
+  const k = Math.min(options.k, rowCount - 1);
+  if (k < options.k) context.warn(`${size}, so smote lowered k from ${options.k} to ${k}.`);
+  if (rowCount > options.candidates) {
+    context.count({ step: 'smote', what: 'rows whose neighbours were found approximately', count: rowCount });
+  }
+  const random = createRandom(context.seed, 'smote', className);
+  const neighbours = await findNeighbours(toPoints(rows), { ...options, k }, random, context);
+  const from = drawEvenly(indexes(rowCount), count, random);
+  return {
+    from,
+    to: from.map((row) => neighbours[row * k + random.below(k)]),
+    shares: new Float64Array(count).map(() => random.next()),
+  };
+}
+
+/**
+ * One column of the new rows. Categories all come from the nearer parent, so that they stay a combination that exists.
+ * So does a value where either parent is blank: blanks stay as common as they were, and cannot mark a class.
+ */
+export function blendColumn(
+  column: NumberColumn,
+  { from, to, shares }: Blend,
+  out: Float64Array = new Float64Array(from.length),
+): Float64Array {
+  const { values } = column;
+  const canInterpolate = !isCategorical(column);
+  for (let i = 0; i < from.length; i++) {
+    const start = values[from[i]];
+    const end = values[to[i]];
+    const between = start + shares[i] * (end - start);
+    if (canInterpolate && Number.isFinite(between)) out[i] = between;
+    else out[i] = shares[i] < 0.5 ? start : end;
+  }
+  return out;
+}
