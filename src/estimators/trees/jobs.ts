@@ -1,1 +1,2 @@
-export {};
+export { binFeature } from './binning.js';
+export { growForestTrees } from './forest-grower.js';

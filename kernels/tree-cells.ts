@@ -1,0 +1,149 @@
+// Writes the cell of each row, as src/estimators/trees/cells.ts describes. Targets, weights and scores are f64.
+
+let countBits: i64 = 0;
+let weightScale: f64 = 0;
+let sumScale: f64 = 0;
+
+export function setScales(bits: i32, ofWeights: f64, ofSums: f64): void {
+  countBits = bits;
+  weightScale = ofWeights;
+  sumScale = ofSums;
+}
+
+/** No row weighs nothing, so a bin that holds a row never divides by zero. */
+function storeCell(cell: usize, weight: f64, second: i64): void {
+  store<i64>(cell, (max<i64>(<i64>(weight * weightScale), 1) << countBits) | 1);
+  store<i64>(cell, second, 8);
+}
+
+function storeSum(cell: usize, weight: f64, sum: f64): void {
+  storeCell(cell, weight, <i64>(sum * sumScale));
+}
+
+function at(values: usize, row: usize): f64 {
+  return load<f64>(values + row * 8);
+}
+
+/** e to a power of at most 0, within 1e-9 relative. The library's own needs tables, which kernels cannot hold. */
+function exp(power: f64): f64 {
+  const x = select<f64>(power, -700, power > -700);
+  const twos = nearest(x * Math.LOG2E);
+  const r = x - twos * Math.LN2;
+  const tail = 1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040 + r * (1.0 / 40320))));
+  return (1 + r * (1 + r * (0.5 + r * (1.0 / 6 + r * tail)))) * reinterpret<f64>((<i64>twos + 1023) << 52);
+}
+
+/** For a forest: the listed rows, each drawn `times` (u8) over, with their target or else their class. */
+export function drawnCells(
+  first: usize,
+  end: usize,
+  times: usize,
+  targets: usize,
+  weights: usize,
+  byClass: bool,
+  cells: usize,
+): void {
+  for (; first < end; first += 4) {
+    const row = <usize>load<u32>(first);
+    const weight = at(weights, row) * <f64>load<u8>(times + row);
+    if (byClass) storeCell(cells + row * 16, weight, <i64>at(targets, row));
+    else storeSum(cells + row * 16, weight, weight * at(targets, row));
+  }
+}
+
+// For boosting, a cell's sum is the loss's negative gradient, and its weight the second derivative.
+
+export function squaredCells(
+  from: usize,
+  to: usize,
+  targets: usize,
+  weights: usize,
+  scores: usize,
+  cells: usize,
+): void {
+  for (let row = from; row < to; row++) {
+    storeSum(cells + row * 16, at(weights, row), at(weights, row) * (at(targets, row) - at(scores, row)));
+  }
+}
+
+export function absoluteCells(
+  from: usize,
+  to: usize,
+  targets: usize,
+  weights: usize,
+  scores: usize,
+  cells: usize,
+): void {
+  for (let row = from; row < to; row++) {
+    const residual = at(targets, row) - at(scores, row);
+    storeSum(cells + row * 16, at(weights, row), at(weights, row) * <f64>(<i32>(residual > 0) - <i32>(residual < 0)));
+  }
+}
+
+export function logisticCells(
+  from: usize,
+  to: usize,
+  targets: usize,
+  weights: usize,
+  scores: usize,
+  cells: usize,
+): void {
+  for (let row = from; row < to; row++) {
+    const score = at(scores, row);
+    const p = 0.5 + copysign(1 / (1 + exp(-abs(score))) - 0.5, score);
+    storeSum(cells + row * 16, at(weights, row) * p * (1 - p), at(weights, row) * (at(targets, row) - p));
+  }
+}
+
+/** Scores and probabilities lie class after class, `rowCount` of each. */
+export function softmax(from: usize, to: usize, scores: usize, rowCount: usize, classCount: usize, out: usize): void {
+  const end = rowCount * classCount;
+  for (let row = from; row < to; row++) {
+    let top = at(scores, row);
+    for (let i = row; i < end; i += rowCount) top = max(top, at(scores, i));
+    let total: f64 = 0;
+    for (let i = row; i < end; i += rowCount) {
+      store<f64>(out + i * 8, exp(at(scores, i) - top));
+      total += at(out, i);
+    }
+    for (let i = row; i < end; i += rowCount) store<f64>(out + i * 8, at(out, i) / total);
+  }
+}
+
+/** For one class of several, given its probabilities. `damping` multiplies the second derivative. */
+export function classCells(
+  from: usize,
+  to: usize,
+  targets: usize,
+  weights: usize,
+  probabilities: usize,
+  cells: usize,
+  ofClass: f64,
+  damping: f64,
+): void {
+  for (let row = from; row < to; row++) {
+    const p = at(probabilities, row);
+    const truth = <f64>(at(targets, row) === ofClass);
+    storeSum(cells + row * 16, at(weights, row) * damping * p * (1 - p), at(weights, row) * (truth - p));
+  }
+}
+
+/** The gain that parting the listed rows in two at random would show, judged from up to 2,048 of them. */
+export function chanceGain(first: usize, end: usize, cells: usize): f64 {
+  const step = (((end - first) >> 13) + 1) * 4;
+  let weights: f64 = 0;
+  let sums: f64 = 0;
+  for (let entry = first; entry < end; entry += step) {
+    const cell = cells + <usize>load<u32>(entry) * 16;
+    weights += <f64>(load<i64>(cell) >> countBits);
+    sums += <f64>load<i64>(cell, 8);
+  }
+  const mean = sums / weights;
+  let squares: f64 = 0;
+  for (let entry = first; entry < end; entry += step) {
+    const cell = cells + <usize>load<u32>(entry) * 16;
+    const gap = <f64>load<i64>(cell, 8) - mean * <f64>(load<i64>(cell) >> countBits);
+    squares += gap * gap;
+  }
+  return ((squares / weights) * weightScale) / (sumScale * sumScale);
+}

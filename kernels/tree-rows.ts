@@ -1,0 +1,128 @@
+// Passes over the rows of a tree node. A list of rows is the u32 row numbers from address `first` up to `end`.
+// Each row has a cell of two i64, as src/estimators/trees/cells.ts describes.
+// A list of features holds two u32 for each: its position in a row of bins, and the byte offset of its histogram.
+
+function addCell(address: usize, cell: v128): void {
+  v128.store(address, i64x2.add(v128.load(address), cell));
+}
+
+/** Adds each row's cell to its bin in the histogram of each listed feature. */
+export function fillSums(
+  first: usize,
+  end: usize,
+  byRow: usize,
+  featureCount: usize,
+  cells: usize,
+  features: usize,
+  featuresEnd: usize,
+  histograms: usize,
+): void {
+  // Four rows at a time, so that their cache misses overlap.
+  for (; first + 16 <= end; first += 16) {
+    const a = <usize>load<u32>(first);
+    const b = <usize>load<u32>(first, 4);
+    const c = <usize>load<u32>(first, 8);
+    const d = <usize>load<u32>(first, 12);
+    const cellA = v128.load(cells + a * 16);
+    const cellB = v128.load(cells + b * 16);
+    const cellC = v128.load(cells + c * 16);
+    const cellD = v128.load(cells + d * 16);
+    const binsA = byRow + a * featureCount;
+    const binsB = byRow + b * featureCount;
+    const binsC = byRow + c * featureCount;
+    const binsD = byRow + d * featureCount;
+    for (let entry = features; entry < featuresEnd; entry += 8) {
+      const feature = <usize>load<u32>(entry);
+      const histogram = histograms + load<u32>(entry, 4);
+      addCell(histogram + <usize>load<u8>(binsA + feature) * 16, cellA);
+      addCell(histogram + <usize>load<u8>(binsB + feature) * 16, cellB);
+      addCell(histogram + <usize>load<u8>(binsC + feature) * 16, cellC);
+      addCell(histogram + <usize>load<u8>(binsD + feature) * 16, cellD);
+    }
+  }
+  for (; first < end; first += 4) {
+    const row = <usize>load<u32>(first);
+    for (let entry = features; entry < featuresEnd; entry += 8) {
+      const bin = <usize>load<u8>(byRow + row * featureCount + load<u32>(entry));
+      addCell(histograms + load<u32>(entry, 4) + bin * 16, v128.load(cells + row * 16));
+    }
+  }
+}
+
+/** Like `fillSums`, where a cell's second half is a class, and a bin holds its total and then one for each class. */
+export function fillClasses(
+  first: usize,
+  end: usize,
+  byRow: usize,
+  featureCount: usize,
+  cells: usize,
+  features: usize,
+  featuresEnd: usize,
+  histograms: usize,
+  binBytes: usize,
+): void {
+  for (; first < end; first += 4) {
+    const row = <usize>load<u32>(first);
+    const mass = load<i64>(cells + row * 16);
+    const ofClass = 8 + <usize>load<i64>(cells + row * 16, 8) * 8;
+    for (let entry = features; entry < featuresEnd; entry += 8) {
+      const bin = <usize>load<u8>(byRow + row * featureCount + load<u32>(entry));
+      const address = histograms + load<u32>(entry, 4) + bin * binBytes;
+      store<i64>(address, load<i64>(address) + mass);
+      store<i64>(address + ofClass, load<i64>(address + ofClass) + mass);
+    }
+  }
+}
+
+export function clear(address: usize, bytes: usize): void {
+  memory.fill(address, 0, bytes);
+}
+
+/** Takes a child's histograms from its parent's, which leaves those of the other child. */
+export function subtract(parent: usize, child: usize, bytes: usize): void {
+  for (let at: usize = 0; at < bytes; at += 16) {
+    v128.store(parent + at, i64x2.sub(v128.load(parent + at), v128.load(child + at)));
+  }
+}
+
+/**
+ * Moves the rows whose bin, at `bins + row * stride`, is 1 in the table `goesLeft` to the front of the list, and
+ * gives the address of the rest. Both parts keep their order.
+ */
+export function partition(first: usize, end: usize, bins: usize, stride: usize, goesLeft: usize, spare: usize): usize {
+  let left = first;
+  let right = spare;
+  for (; first < end; first += 4) {
+    const row = load<u32>(first);
+    const step = <usize>load<u8>(goesLeft + load<u8>(bins + row * stride)) * 4;
+    // Writing to both sides and advancing one avoids a branch that no processor could predict.
+    store<u32>(left, row);
+    store<u32>(right, row);
+    left += step;
+    right += 4 - step;
+  }
+  for (let at: usize = 0; at < right - spare; at += 4) store<u32>(left + at, load<u32>(spare + at));
+  return left;
+}
+
+export function addToRows(first: usize, end: usize, scores: usize, value: f64): void {
+  for (; first < end; first += 4) {
+    const score = scores + <usize>load<u32>(first) * 8;
+    store<f64>(score, load<f64>(score) + value);
+  }
+}
+
+/** Lists a pseudo-random `share` of the rows that are not `heldOut`, and the others apart. Gives how many it chose. */
+export function chooseRows(rowCount: u32, heldOut: usize, share: f64, seed: u32, chosen: usize, others: usize): u32 {
+  const limit = <u64>(share * 4294967296);
+  let count: u32 = 0;
+  for (let row: u32 = 0; row < rowCount; row++) {
+    let hash = seed + row * 0x9e3779b9;
+    hash = (hash ^ (hash >> 16)) * 0x85ebca6b;
+    hash = (hash ^ (hash >> 13)) * 0xc2b2ae35;
+    store<u32>(chosen + count * 4, row);
+    store<u32>(others + (row - count) * 4, row);
+    count += <u32>(<u64>hash < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
+  }
+  return count;
+}

@@ -1,0 +1,267 @@
+// Finds the best split in one feature's histogram. A histogram has `bins` bins of values and then one of blanks.
+// A bin starts with its mass (weight and row count; see src/estimators/trees/cells.ts). After that comes either the
+// sum of its targets, or a mass for each class.
+
+/** The best split so far. `SplitRecord` in src/estimators/trees/split-search.ts reads it. */
+const RANK = 0; // f64: the gain, less what chance explains in a split of categories
+const GAIN = 8;
+const LEFT_WEIGHT = 16;
+const RIGHT_WEIGHT = 24;
+const LEFT_SUM = 32;
+const RIGHT_SUM = 40;
+const FEATURE = 48; // i32
+const LAST_LEFT_BIN = 52;
+const GOES_LEFT = 64; // u8 for each bin
+
+/** Categories are sorted as if each had this many more rows at the node's mean, so rare ones stay off the ends. */
+const PRIOR_ROWS: f64 = 10;
+/** Sorting noise and cutting it in the middle gains 2 / π of the chance gain for each category. */
+const CHANCE_PER_CATEGORY: f64 = 2 / Math.PI;
+const MOST_ORDERS = 8;
+
+let countBits: i64 = 0;
+let weightUnit: f64 = 0;
+let sumUnit: f64 = 0;
+let leastRows: i64 = 0;
+let leastWeight: f64 = 0;
+let ridge: f64 = 0;
+
+/** Scratch: the occupied bins in the order tried (u8), a sort key for each bin (f64), and two rows of class masses. */
+let order: usize = 0;
+let keys: usize = 0;
+let masses: usize = 0;
+
+// What the latest `collect` and sweep found.
+let totalMass: i64 = 0;
+let totalSum: i64 = 0;
+let foundGain: f64 = 0;
+let foundPosition: i32 = 0;
+let foundMass: i64 = 0;
+let foundSum: i64 = 0;
+
+export function setScales(bits: i32, ofWeights: f64, ofSums: f64): void {
+  countBits = bits;
+  weightUnit = 1 / ofWeights;
+  sumUnit = 1 / ofSums;
+}
+
+export function setRules(rows: i32, weight: f64, penalty: f64, scratch: usize): void {
+  leastRows = rows;
+  leastWeight = weight;
+  ridge = penalty;
+  order = scratch;
+  keys = order + 256;
+  masses = keys + 256 * 8;
+}
+
+function weightOf(mass: i64): f64 {
+  return <f64>(mass >> countBits) * weightUnit;
+}
+
+function rowsOf(mass: i64): i64 {
+  return mass & (((<i64>1) << countBits) - 1);
+}
+
+function binAt(position: i32): i32 {
+  return load<u8>(order + position);
+}
+
+function isAllowed(left: i64, right: i64): bool {
+  return (
+    rowsOf(left) >= leastRows &&
+    rowsOf(right) >= leastRows &&
+    weightOf(left) >= leastWeight &&
+    weightOf(right) >= leastWeight
+  );
+}
+
+/** Lists the occupied bins of values in `order`, totals all bins, and gives the length of the list. */
+function collect(histogram: usize, bins: i32, binBytes: i32): i32 {
+  let mass = load<i64>(histogram + bins * binBytes);
+  let sum = load<i64>(histogram + bins * binBytes, 8);
+  let count = 0;
+  for (let bin = 0; bin < bins; bin++, histogram += binBytes) {
+    store<u8>(order + count, bin);
+    count += <i32>(load<i64>(histogram) !== 0);
+    mass += load<i64>(histogram);
+    sum += load<i64>(histogram, 8);
+  }
+  totalMass = mass;
+  totalSum = sum;
+  return count;
+}
+
+/** Sorts `order` by how far a bin's mean lies above `mean`: that of its sum, or of the class mass at `offset`. */
+function sortCategories(histogram: usize, count: i32, binBytes: i32, offset: i32, isMass: bool, mean: f64): void {
+  const prior = (PRIOR_ROWS * weightOf(totalMass)) / <f64>rowsOf(totalMass);
+  for (let position = 0; position < count; position++) {
+    const bin = histogram + binAt(position) * binBytes;
+    const weight = weightOf(load<i64>(bin));
+    const sum = isMass ? weightOf(load<i64>(bin + offset)) : <f64>load<i64>(bin + offset) * sumUnit;
+    store<f64>(keys + binAt(position) * 8, (sum - weight * mean) / (weight + prior));
+  }
+  // Shell sort, with the gaps 40, 13, 4 and 1.
+  for (let gap = 40; gap > 0; gap /= 3) {
+    for (let position = gap; position < count; position++) {
+      const bin = binAt(position);
+      let to = position;
+      for (; to >= gap && load<f64>(keys + binAt(to - gap) * 8) > load<f64>(keys + bin * 8); to -= gap) {
+        store<u8>(order + to, binAt(to - gap));
+      }
+      store<u8>(order + to, bin);
+    }
+  }
+}
+
+/** Records the split last found, if it ranks above the one in `record`. */
+function offer(record: usize, feature: i32, bins: i32, count: i32, blanks: i64, blankLeft: bool, chance: f64): void {
+  const isCategorical = chance >= 0;
+  const rank = isCategorical ? foundGain - CHANCE_PER_CATEGORY * chance * max(count - 2, 0) : foundGain;
+  if (!(rank > load<f64>(record, RANK))) return;
+  // What the node never saw follows the heavier side. Categories that are not listed go right, so that is made the heavier.
+  const leftIsHeavier = foundMass > totalMass - foundMass;
+  const swap = isCategorical && leftIsHeavier;
+  const leftMass = swap ? totalMass - foundMass : foundMass;
+  const leftSum = swap ? totalSum - foundSum : foundSum;
+  store<f64>(record, rank, RANK);
+  store<f64>(record, foundGain, GAIN);
+  store<f64>(record, weightOf(leftMass), LEFT_WEIGHT);
+  store<f64>(record, weightOf(totalMass - leftMass), RIGHT_WEIGHT);
+  store<f64>(record, <f64>leftSum * sumUnit, LEFT_SUM);
+  store<f64>(record, <f64>(totalSum - leftSum) * sumUnit, RIGHT_SUM);
+  store<i32>(record, feature, FEATURE);
+
+  // Empty bins between the two sides are shared evenly.
+  const next = foundPosition + 1;
+  const lastLeftBin = isCategorical ? -1 : next < count ? (binAt(foundPosition) + binAt(next) - 1) >> 1 : bins - 1;
+  store<i32>(record, lastLeftBin, LAST_LEFT_BIN);
+  for (let first = 0; first < bins; first += 16) {
+    const sixteen = i8x16.add(i8x16.splat(<i8>first), i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+    v128.store(record + first, i8x16.abs(i8x16.lt_u(sixteen, i8x16.splat(<i8>(lastLeftBin + 1)))), GOES_LEFT);
+  }
+  for (let position = 0; isCategorical && position < count; position++) {
+    store<u8>(record + binAt(position), position < next !== swap, GOES_LEFT);
+  }
+  store<u8>(record + bins, (blanks === 0 ? leftIsHeavier : blankLeft) !== swap, GOES_LEFT);
+}
+
+/** Moves bin after bin to a left side that starts with `mass` and `sum`. False when no split is allowed. */
+function sweepSums(histogram: usize, count: i32, mass: i64, sum: i64): bool {
+  let best: f64 = -1;
+  for (let position = 0; position < count; position++) {
+    const bin = histogram + binAt(position) * 16;
+    mass += load<i64>(bin);
+    sum += load<i64>(bin, 8);
+    if (!isAllowed(mass, totalMass - mass)) continue;
+    const left = weightOf(mass) + ridge;
+    const right = weightOf(totalMass - mass) + ridge;
+    // Comparing the two means, and not two sums of squares, loses no precision far from zero.
+    const gap = <f64>sum * right - <f64>(totalSum - sum) * left;
+    const score = (gap * gap) / (left * right);
+    if (score <= best) continue;
+    best = score;
+    foundPosition = position;
+    foundMass = mass;
+    foundSum = sum;
+  }
+  const weight = weightOf(totalMass) + ridge;
+  const total = <f64>totalSum * sumUnit;
+  foundGain = (best * sumUnit * sumUnit - (total * total * ridge) / weight) / (weight + ridge);
+  return best >= 0;
+}
+
+/** The gain is the fall in weighted squared error. `chance` is negative for a feature whose bins are in order. */
+export function scanSums(histogram: usize, bins: i32, feature: i32, chance: f64, record: usize): void {
+  const count = collect(histogram, bins, 16);
+  if (chance >= 0) sortCategories(histogram, count, 16, 8, false, (<f64>totalSum * sumUnit) / weightOf(totalMass));
+  const blanks = load<i64>(histogram + bins * 16);
+  if (sweepSums(histogram, count, 0, 0)) offer(record, feature, bins, count, blanks, false, chance);
+  if (blanks !== 0 && sweepSums(histogram, count, blanks, load<i64>(histogram + bins * 16, 8))) {
+    offer(record, feature, bins, count, blanks, true, chance);
+  }
+}
+
+/** x log₂ x, within 1e-12 x. The library's logarithm needs tables, which kernels cannot hold. */
+function xLogX(x: f64): f64 {
+  const twos = (reinterpret<i64>(x * Math.SQRT2) >> 52) - 1023;
+  const rest = reinterpret<f64>(reinterpret<i64>(x) - (twos << 52));
+  const r = (rest - 1) / (rest + 1);
+  const s = r * r;
+  const series = 1 + s * (1.0 / 3 + s * (0.2 + s * (1.0 / 7 + s * (1.0 / 9 + s * (1.0 / 11 + s * (1.0 / 13))))));
+  return x * (<f64>twos + 2 * Math.LOG2E * r * series);
+}
+
+/** Weight times impurity, negated, for the class masses at `part`, or for the rest of those at `whole`. */
+function purity(part: usize, whole: usize, binBytes: i32, entropy: bool): f64 {
+  let terms: f64 = 0;
+  for (let at = 8; at < binBytes; at += 8) {
+    const weight = weightOf(whole ? load<i64>(whole + at) - load<i64>(part + at) : load<i64>(part + at));
+    terms += entropy ? xLogX(weight) : weight * weight;
+  }
+  const total = weightOf(whole ? load<i64>(whole) - load<i64>(part) : load<i64>(part));
+  return entropy ? terms - xLogX(total) : terms / total - total;
+}
+
+function addBin(to: usize, bin: usize, binBytes: i32): void {
+  for (let at = 0; at < binBytes; at += 8) store<i64>(to + at, load<i64>(to + at) + load<i64>(bin + at));
+}
+
+function zero(to: usize, binBytes: i32): void {
+  for (let at = 0; at < binBytes; at += 8) store<i64>(to + at, 0);
+}
+
+/** Like `sweepSums`. The left side starts with the bin at `start`, unless that is 0. */
+function sweepClasses(histogram: usize, count: i32, binBytes: i32, entropy: bool, start: usize): bool {
+  const left = masses + binBytes;
+  zero(left, binBytes);
+  if (start) addBin(left, start, binBytes);
+  let best = -Infinity;
+  for (let position = 0; position < count; position++) {
+    addBin(left, histogram + binAt(position) * binBytes, binBytes);
+    if (!isAllowed(load<i64>(left), totalMass - load<i64>(left))) continue;
+    const score = purity(left, 0, binBytes, entropy) + purity(left, masses, binBytes, entropy);
+    if (score <= best) continue;
+    best = score;
+    foundPosition = position;
+    foundMass = load<i64>(left);
+  }
+  foundGain = best - purity(masses, 0, binBytes, entropy);
+  return best > -Infinity;
+}
+
+/** The gain is the fall in weight times impurity. Categories are sorted by the share of each class in turn. */
+export function scanClasses(
+  histogram: usize,
+  bins: i32,
+  feature: i32,
+  isCategorical: bool,
+  record: usize,
+  classCount: i32,
+  entropy: bool,
+): void {
+  const binBytes = 8 + classCount * 8;
+  const blankBin = histogram + bins * binBytes;
+  const blanks = load<i64>(blankBin);
+  const count = collect(histogram, bins, binBytes);
+  zero(masses, binBytes);
+  addBin(masses, blankBin, binBytes);
+  for (let position = 0; position < count; position++) addBin(masses, histogram + binAt(position) * binBytes, binBytes);
+
+  let ordersLeft = isCategorical ? MOST_ORDERS : 1;
+  for (let at = 8; ordersLeft > 0 && at < binBytes; at += 8) {
+    const share = weightOf(load<i64>(masses + at)) / weightOf(totalMass);
+    if (share === 0) continue;
+    ordersLeft--;
+    let chance: f64 = -1;
+    if (isCategorical) {
+      sortCategories(histogram, count, binBytes, at, true, share);
+      const rowWeight = weightOf(totalMass) / <f64>rowsOf(totalMass);
+      chance = rowWeight * (entropy ? Math.LOG2E / 2 : 2 * share * (1 - share));
+    }
+    if (sweepClasses(histogram, count, binBytes, entropy, 0))
+      offer(record, feature, bins, count, blanks, false, chance);
+    if (blanks !== 0 && sweepClasses(histogram, count, binBytes, entropy, blankBin)) {
+      offer(record, feature, bins, count, blanks, true, chance);
+    }
+  }
+}

@@ -1,0 +1,143 @@
+import { createRandom } from '../../numeric/random.js';
+import { countBelow, extent, present, tally } from '../../numeric/stats.js';
+import { loadKernel } from '../../numeric/wasm.js';
+import type { BinsKernel } from './kernels.js';
+
+/** A bin is one byte, and one bin is kept for blanks. */
+export const MOST_BINS = 255;
+const SAMPLE_ROWS = 32_768;
+const CHUNK_ROWS = 2048;
+export const BINNING_SCRATCH_BYTES = (256 + CHUNK_ROWS) * 8;
+
+/** For categories too many to have a bin each: the bins that they share, and how their mean labels are estimated. */
+const RANKED_BINS = 32;
+const RANKING_FOLDS = 5;
+const PRIOR_ROWS = 10;
+
+/** How one feature's values map to the bins 0 to `bins - 1`. Blanks have the bin `bins`. */
+export interface Binning {
+  bins: number;
+  /** False when any set of bins may go left, and not only the first few. */
+  ordered: boolean;
+  /** For numbers: the greatest value of each bin but the last. */
+  edges?: Float64Array;
+  /** For categories: the bin of each code, the unseen one included, or -1 for none. */
+  binOfCode?: Int16Array;
+}
+
+export interface BinningJob {
+  values: Float64Array;
+  categoryCount?: number;
+  /** Given where categories may be ranked by their mean label. */
+  labels?: { targets: Float64Array; weights: Float64Array };
+  maxBins: number;
+  seed: number;
+  memory: WebAssembly.Memory;
+  scratch: number;
+  /** Where to write each row's bin. */
+  column: number;
+}
+
+export function binFeature(job: BinningJob): Binning {
+  const { values, categoryCount, labels } = job;
+  if (categoryCount === undefined) return binNumbers(job, values, job.maxBins);
+  const counts = tally(values, categoryCount + 1);
+  const seen = [...counts.keys()].filter((code) => counts[code] > 0);
+  if (labels && seen.length > MOST_BINS) return binByMeanLabel(job, counts.length, labels);
+
+  // Each category has a bin. Where there are too many, the rarest share the last one with those never seen.
+  const binOfCode = new Int16Array(counts.length).fill(seen.length > MOST_BINS ? MOST_BINS - 1 : -1);
+  seen.sort((a, b) => counts[b] - counts[a]);
+  for (const [bin, code] of seen.slice(0, MOST_BINS).entries()) binOfCode[code] = bin;
+  const bins = Math.min(seen.length, MOST_BINS);
+  const column = new Uint8Array(job.memory.buffer, job.column, values.length);
+  for (let row = 0; row < values.length; row++) column[row] = values[row] >= 0 ? binOfCode[values[row]] : bins;
+  return { bins, ordered: false, binOfCode };
+}
+
+function binNumbers(job: BinningJob, values: Float64Array, maxBins: number): Binning & { edges: Float64Array } {
+  const edges = findEdges(sampleOf(values, job.seed).sort(), maxBins);
+  const kernel = loadKernel<BinsKernel>('tree-bins', job.memory);
+  new Float64Array(job.memory.buffer, job.scratch, 256).fill(Number.POSITIVE_INFINITY).set(edges);
+  const chunk = new Float64Array(job.memory.buffer, job.scratch + 256 * 8, CHUNK_ROWS);
+  for (let first = 0; first < values.length; first += CHUNK_ROWS) {
+    const part = values.subarray(first, first + CHUNK_ROWS);
+    chunk.set(part);
+    kernel.binValues(chunk.byteOffset, part.length, job.scratch, edges.length + 1, job.column + first);
+  }
+  return { bins: edges.length + 1, ordered: true, edges };
+}
+
+/** Values to place edges by. The least and the greatest are always there, so that a rare flag keeps its bin. */
+function sampleOf(values: Float64Array, seed: number): Float64Array {
+  if (values.length <= SAMPLE_ROWS) return present(values);
+  const random = createRandom(seed, 'bins');
+  const sample = new Float64Array(SAMPLE_ROWS + 2);
+  const stride = values.length / SAMPLE_ROWS;
+  for (let i = 0; i < SAMPLE_ROWS; i++) sample[i] = values[Math.floor((i + random.next()) * stride)];
+  sample.set(extent(values), SAMPLE_ROWS);
+  return present(sample);
+}
+
+/** Edges halfway between neighbouring values, which make at most `maxBins` bins of about equal size. */
+export function findEdges(sorted: Float64Array, maxBins: number): Float64Array {
+  const ends = new Int32Array(sorted.length + 1);
+  let distinct = 0;
+  for (let i = 1; i <= sorted.length; i++) if (i === sorted.length || sorted[i] !== sorted[i - 1]) ends[++distinct] = i;
+
+  // A value that fills more than a bin counts as one bin, which leaves the others to the remaining values.
+  let size = distinct <= maxBins ? 1 : sorted.length / maxBins;
+  for (let last = Number.POSITIVE_INFINITY; size > 1 && size < last * 0.999; ) {
+    let capped = 0;
+    for (let i = 0; i < distinct; i++) capped += Math.min(ends[i + 1] - ends[i], size);
+    [last, size] = [size, capped / maxBins];
+  }
+
+  const edges: number[] = [];
+  for (let i = 1, filled = 0; i < distinct && edges.length < maxBins - 1; i++) {
+    const count = ends[i] - ends[i - 1];
+    const nextCount = Math.min(ends[i + 1] - ends[i], size);
+    filled += Math.min(count, size);
+    if (count < size && filled + nextCount / 2 < size * (edges.length + 1)) continue;
+    const [below, above] = [sorted[ends[i] - 1], sorted[ends[i]]];
+    const middle = below / 2 + above / 2;
+    edges.push(middle >= below && middle < above ? middle : below);
+  }
+  return Float64Array.from(edges);
+}
+
+/**
+ * Bins categories by their mean label. A training row is binned by the mean over the other folds, so a tree cannot
+ * read the row's own label off a rare category. New rows are binned by the mean over all folds.
+ */
+function binByMeanLabel(job: BinningJob, codes: number, labels: NonNullable<BinningJob['labels']>): Binning {
+  const { values } = job;
+  const { targets, weights } = labels;
+  let [totalSum, totalWeight] = [0, 0];
+  for (let row = 0; row < values.length; row++) {
+    totalSum += weights[row] * targets[row];
+    totalWeight += weights[row];
+  }
+  const random = createRandom(job.seed, 'category folds');
+  const folds = new Uint8Array(values.length).map(() => random.below(RANKING_FOLDS));
+  const sums = new Float64Array(codes * RANKING_FOLDS);
+  const masses = new Float64Array(codes * RANKING_FOLDS);
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) continue;
+    sums[values[row] * RANKING_FOLDS + folds[row]] += weights[row] * (targets[row] - totalSum / totalWeight);
+    masses[values[row] * RANKING_FOLDS + folds[row]] += weights[row];
+  }
+  const meanWithout = (code: number, leftOut: number): number => {
+    let [sum, mass] = [0, PRIOR_ROWS];
+    for (let fold = 0; fold < RANKING_FOLDS; fold++) {
+      if (fold === leftOut) continue;
+      sum += sums[code * RANKING_FOLDS + fold];
+      mass += masses[code * RANKING_FOLDS + fold];
+    }
+    return sum / mass;
+  };
+  const means = values.map((code, row) => (Number.isNaN(code) ? code : meanWithout(code, folds[row])));
+  const { bins, edges } = binNumbers(job, means, RANKED_BINS);
+  const binOfCode = new Int16Array(codes).map((_, code) => countBelow(edges, meanWithout(code, -1)));
+  return { bins, ordered: true, binOfCode };
+}

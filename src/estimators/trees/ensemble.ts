@@ -1,0 +1,15 @@
+import type { Estimator, Learned } from '../../core/stage.js';
+import { loadEnsemble } from './predict.js';
+import { describeImportances, type Ensemble } from './state.js';
+
+/** What `decision-tree`, `random-forest` and `gbt` declare alike. */
+export const ensembleTraits = {
+  tasks: ['classification', 'regression'],
+  accepts: { blanks: true, categories: true },
+  extrapolates: false,
+  usesWeights: true,
+  load: loadEnsemble,
+  describe: (state: Ensemble, names: { features: readonly string[] }): Learned[] => [
+    describeImportances(state.importances, names.features),
+  ],
+} satisfies Partial<Estimator<never, Ensemble>>;

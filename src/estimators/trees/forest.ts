@@ -1,0 +1,82 @@
+import type { Context } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
+import type { TrainingSet } from '../../core/stage.js';
+import { runJobs } from '../../numeric/parallel.js';
+import { type Draft, finishTrees, importancesOf, shares } from './draft.js';
+import { type ForestJob, type ForestSettings, growForestTrees, laneSizes } from './forest-grower.js';
+import { featuresPerSplit, type SubsetStrategy } from './options.js';
+import type { Ensemble } from './state.js';
+import { binData, checkIn, mostBinsOf, type TrainingRows, trainingRows } from './training-data.js';
+
+/** Rows times features times trees: below this, starting threads takes longer than they save. */
+const WORTH_THREADS = 1e7;
+
+interface ForestOptions extends Omit<ForestSettings, 'featuresPerSplit' | 'leastGain' | 'impurity' | 'seed'> {
+  maxBins: number;
+  minInfoGain: number;
+  impurity?: ForestSettings['impurity'];
+  featureSubsetStrategy: SubsetStrategy;
+}
+
+/** Grows independent trees, each on one thread, to be averaged. */
+export async function fitForest(set: TrainingSet, options: ForestOptions, context: Context): Promise<Ensemble> {
+  const rows = trainingRows(set);
+  const { features, labels, classCount } = rows;
+  const { numTrees, maxBins } = options;
+  const settings = settingsFor(rows, options, context.seed);
+  const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
+
+  const sizes = Object.entries(laneSizes(settings, labels.length, classCount, mostBinsOf(features, maxBins)));
+  const lanes = [...Array(Math.min(threads, numTrees)).keys()];
+  const regions = Object.fromEntries(lanes.flatMap((lane) => sizes.map(([name, bytes]) => [name + lane, bytes])));
+  const { data, binnings } = await binData<string>(
+    rows,
+    maxBins,
+    { labels: labels.length * 8, ...regions },
+    { ...context, threads },
+  );
+  new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
+  const taken = new Int32Array(new SharedArrayBuffer(4));
+  const jobs = lanes.map((index) => {
+    const lane = Object.fromEntries(sizes.map(([name]) => [name, data.at[name + index]]));
+    return { data, lane, settings, taken } as ForestJob;
+  });
+
+  const drafts = new Array<Draft>(numTrees);
+  while (taken[0] < numTrees) {
+    await checkIn(context, 'Growing trees', taken[0] / numTrees);
+    const grown = await runJobs('growForestTrees', growForestTrees, jobs, { threads });
+    for (const [index, draft] of grown.flat()) drafts[index] = draft;
+  }
+  const gains = drafts.map((draft) => shares(draft.gains));
+  return {
+    combine: 'mean',
+    base: new Array(classCount || 1).fill(0),
+    ...finishTrees(drafts, binnings),
+    importances: importancesOf(gains, data.featureCount),
+  };
+}
+
+function settingsFor(
+  { features, classCount, spread }: TrainingRows,
+  options: ForestOptions,
+  seed: number,
+): ForestSettings {
+  const { impurity = classCount ? 'gini' : 'variance', minInfoGain, numTrees } = options;
+  if ((impurity === 'variance') !== (classCount === 0)) {
+    const [task, choices] = classCount ? ['classification', 'gini or entropy'] : ['regression', 'variance'];
+    throw new AssayError('INVALID_EXPERIMENT', `The impurity "${impurity}" does not apply to ${task}.`, {
+      path: ['impurity'],
+      hint: `Use ${choices}, or leave it out.`,
+    });
+  }
+  const isBinaryGini = impurity === 'gini' && classCount === 2;
+  const automatic = numTrees === 1 ? 'all' : classCount ? 'sqrt' : 'onethird';
+  return {
+    ...options,
+    featuresPerSplit: featuresPerSplit(options.featureSubsetStrategy, automatic, features.columns.length),
+    impurity: isBinaryGini ? 'variance' : impurity,
+    leastGain: isBinaryGini ? minInfoGain / 2 : minInfoGain / spread / spread,
+    seed,
+  };
+}

@@ -1,0 +1,68 @@
+// The functions of kernels/tree-*.ts, which are documented there. Arrays are passed as byte addresses.
+
+export interface BinsKernel {
+  binValues(values: number, count: number, edges: number, blankBin: number, bins: number): void;
+  transpose(byColumn: number, rowCount: number, featureCount: number, byRow: number): void;
+}
+
+type Fill = [
+  first: number,
+  end: number,
+  byRow: number,
+  featureCount: number,
+  cells: number,
+  features: number,
+  featuresEnd: number,
+  histograms: number,
+];
+
+export interface RowsKernel {
+  fillSums(...fill: Fill): void;
+  fillClasses(...fill: [...Fill, binBytes: number]): void;
+  clear(address: number, bytes: number): void;
+  subtract(parent: number, child: number, bytes: number): void;
+  partition(first: number, end: number, bins: number, stride: number, goesLeft: number, spare: number): number;
+  addToRows(first: number, end: number, scores: number, value: number): void;
+  chooseRows(rowCount: number, heldOut: number, share: number, seed: number, chosen: number, others: number): number;
+}
+
+export type Scales = [countBits: number, ofWeights: number, ofSums: number];
+type Gradients = [from: number, to: number, targets: number, weights: number, scores: number, cells: number];
+
+export interface CellsKernel {
+  setScales(...scales: Scales): void;
+  drawnCells(
+    first: number,
+    end: number,
+    times: number,
+    targets: number,
+    weights: number,
+    byClass: boolean,
+    cells: number,
+  ): void;
+  squaredCells(...gradients: Gradients): void;
+  absoluteCells(...gradients: Gradients): void;
+  logisticCells(...gradients: Gradients): void;
+  classCells(...gradients: [...Gradients, ofClass: number, damping: number]): void;
+  softmax(from: number, to: number, scores: number, rowCount: number, classCount: number, out: number): void;
+  chanceGain(first: number, end: number, cells: number): number;
+}
+
+export interface SplitKernel {
+  setScales(...scales: Scales): void;
+  setRules(leastRows: number, leastWeight: number, ridge: number, scratch: number): void;
+  scanSums(histogram: number, bins: number, feature: number, chance: number, record: number): void;
+  scanClasses(
+    histogram: number,
+    bins: number,
+    feature: number,
+    isCategorical: boolean,
+    record: number,
+    classCount: number,
+    entropy: boolean,
+  ): void;
+}
+
+export interface PredictKernel {
+  addTrees(trees: number, treesEnd: number, rowCount: number, positions: number, scoreBytes: number): void;
+}

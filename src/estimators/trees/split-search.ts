@@ -1,0 +1,69 @@
+import type { Random } from '../../numeric/random.js';
+
+export const RECORD_BYTES = 64 + 256;
+/** A list of features has two u32 for each; see kernels/tree-rows.ts. */
+export const FEATURE_ENTRY_BYTES = 8;
+/** The `chance` that tells kernels/tree-split.ts not to reorder a feature's bins. */
+export const IN_ORDER = -1;
+
+export const splitScratchBytes = (classCount: number): number => 256 + 256 * 8 + 2 * 8 * (classCount + 1);
+
+/** The best split of a node so far, as kernels/tree-split.ts writes it. */
+export class SplitRecord {
+  private readonly numbers: Float64Array;
+  private readonly wholes: Int32Array;
+  /** 1 for each bin that goes left. */
+  readonly goesLeft: Uint8Array;
+
+  constructor(
+    memory: WebAssembly.Memory,
+    readonly address: number,
+  ) {
+    this.numbers = new Float64Array(memory.buffer, address, 6);
+    this.wholes = new Int32Array(memory.buffer, address + 48, 2);
+    this.goesLeft = new Uint8Array(memory.buffer, address + 64, 256);
+  }
+
+  reset(): void {
+    this.numbers[0] = Number.NEGATIVE_INFINITY;
+  }
+
+  get found(): boolean {
+    return this.rank > Number.NEGATIVE_INFINITY;
+  }
+
+  get rank(): number {
+    return this.numbers[0];
+  }
+
+  get gain(): number {
+    return this.numbers[1];
+  }
+
+  get feature(): number {
+    return this.wholes[0];
+  }
+
+  get lastLeftBin(): number {
+    return this.wholes[1];
+  }
+
+  /** Side 0 is the left. */
+  weight(side: 0 | 1): number {
+    return this.numbers[2 + side];
+  }
+
+  sum(side: 0 | 1): number {
+    return this.numbers[4 + side];
+  }
+}
+
+/** Swaps a random choice among the features from position `from` on into the positions `from` to `to - 1`. */
+export function drawFeatures(features: Int32Array, from: number, to: number, random: Random): void {
+  for (let position = from; position < to; position++) {
+    const other = position + random.below(features.length - position);
+    const feature = features[other];
+    features[other] = features[position];
+    features[position] = feature;
+  }
+}

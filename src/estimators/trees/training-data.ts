@@ -1,0 +1,127 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Context } from '../../core/context.js';
+import { AssayError, throwIfAborted } from '../../core/errors.js';
+import type { TrainingSet } from '../../core/stage.js';
+import { type Features, rowsWhere, takeRows, takeValues } from '../../core/table.js';
+import { runJobs } from '../../numeric/parallel.js';
+import { extent, mean } from '../../numeric/stats.js';
+import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
+import { BINNING_SCRATCH_BYTES, type Binning, binFeature, MOST_BINS } from './binning.js';
+import type { BinsKernel } from './kernels.js';
+
+/** The rows to learn from. */
+export interface TrainingRows {
+  features: Features;
+  /** 0 for regression. */
+  classCount: number;
+  labels: Float64Array;
+  /** All above 0, with a mean of 1. */
+  weights: Float64Array;
+  /** A target is `(label - centre) / spread`, which keeps sums accurate whatever the label's offset and size. */
+  centre: number;
+  spread: number;
+}
+
+/** The training rows in shared memory, as every thread sees them. */
+export interface BinnedData<Region extends string = never> {
+  memory: WebAssembly.Memory;
+  /** Byte addresses. The bins are held twice: `byColumn` and `byRow`. */
+  at: Record<'byColumn' | 'byRow' | 'targets' | 'weights' | Region, number>;
+  rowCount: number;
+  featureCount: number;
+  classCount: number;
+  /** For each feature, from its `Binning`. */
+  bins: number[];
+  ordered: boolean[];
+}
+
+export function trainingRows({ features, target, weights: given }: TrainingSet): TrainingRows {
+  if (target.task === 'clustering') throw new AssayError('UNSUPPORTED', 'Trees need a label to learn from.');
+  if (given?.includes(0)) {
+    const kept = rowsWhere(given.length, (row) => given[row] > 0);
+    const values = takeValues(target.values, kept);
+    return trainingRows({
+      features: takeRows(features, kept),
+      target: { ...target, values },
+      weights: takeValues(given, kept),
+    });
+  }
+  const labels = target.values;
+  if (labels.length === 0) {
+    throw new AssayError('TOO_FEW_ROWS', 'There is no training row with a weight above 0 to grow a tree from.');
+  }
+  const meanWeight = given ? mean(given) : 1;
+  const weights = given?.map((weight) => weight / meanWeight) ?? new Float64Array(labels.length).fill(1);
+  if (target.task === 'classification') {
+    return { features, classCount: target.classes.length, labels, weights, centre: 0, spread: 1 };
+  }
+  let shift = 0;
+  for (let row = 0; row < labels.length; row++) shift += weights[row] * (labels[row] - labels[0]);
+  const centre = labels[0] + shift / labels.length;
+  const [low, high] = extent(labels);
+  if (!Number.isFinite(centre + (high - low))) {
+    throw new AssayError('INVALID_DATA', 'The label holds values that are infinite, or too large to add up.', {
+      hint: 'Leave those rows out, or rescale the label, in prep.',
+    });
+  }
+  // Dividing by a power of two loses nothing.
+  const spread = high > low ? 2 ** Math.floor(Math.log2(high - low)) : 1;
+  return { features, classCount: 0, labels, weights, centre, spread };
+}
+
+/** An upper bound on the bins of all features, blanks included, for sizing histograms before binning. */
+export function mostBinsOf({ columns, rowCount }: Features, maxBins: number): number {
+  const most = (categories?: readonly string[]): number =>
+    Math.min(categories ? categories.length + 1 : maxBins, MOST_BINS, rowCount) + 1;
+  return columns.reduce((total, { categories }) => total + most(categories), 0);
+}
+
+/** Bins the rows into a new shared memory, which also holds the regions that the caller asks for. */
+export async function binData<Region extends string>(
+  rows: TrainingRows,
+  maxBins: number,
+  regions: Record<Region, number>,
+  context: Context,
+): Promise<{ data: BinnedData<Region>; binnings: Binning[] }> {
+  const { features, classCount, labels, centre, spread } = rows;
+  const rowCount = labels.length;
+  const featureCount = features.columns.length;
+  const { memory, at } = sharedMemory({
+    byColumn: rowCount * featureCount,
+    byRow: rowCount * featureCount,
+    targets: rowCount * 8,
+    weights: rowCount * 8,
+    binning: featureCount * BINNING_SCRATCH_BYTES,
+    ...regions,
+  });
+  const targets = new Float64Array(memory.buffer, at.targets, rowCount);
+  for (let row = 0; row < rowCount; row++) targets[row] = (labels[row] - centre) / spread;
+  const weights = new Float64Array(memory.buffer, at.weights, rowCount);
+  weights.set(rows.weights);
+
+  const jobs = features.columns.map(({ values, categories }, index) => ({
+    values,
+    categoryCount: categories?.length,
+    labels: classCount <= 2 ? { targets, weights } : undefined,
+    maxBins: Math.min(maxBins, MOST_BINS),
+    seed: context.seed,
+    memory,
+    scratch: at.binning + index * BINNING_SCRATCH_BYTES,
+    column: at.byColumn + index * rowCount,
+  }));
+  const binnings = await runJobs('binFeature', binFeature, jobs, context);
+  loadKernel<BinsKernel>('tree-bins', memory).transpose(at.byColumn, rowCount, featureCount, at.byRow);
+  const bins = binnings.map((binning) => binning.bins);
+  const ordered = binnings.map((binning) => binning.ordered);
+  return { data: { memory, at, rowCount, featureCount, classCount, bins, ordered }, binnings };
+}
+
+/** How long threads grow trees before they report back, and let other fits have a turn. */
+export const SHIFT_MILLISECONDS = 250;
+
+/** Between shifts: reports progress, and stops if the work was cancelled. */
+export async function checkIn(context: Context, message: string, fraction?: number): Promise<void> {
+  context.progress(message, fraction);
+  await nextTurn();
+  throwIfAborted(context.signal);
+}
