@@ -1,0 +1,173 @@
+import type { Tensor } from '@tensorflow/tfjs-core';
+import type { LayersModel, SymbolicTensor } from '@tensorflow/tfjs-layers';
+import { z } from 'zod';
+import { defineEstimator, type Predictor, type Target } from '../../core/stage.js';
+import type { Features } from '../../core/table.js';
+import { createRandom, shuffle } from '../../numeric/random.js';
+import { extent, indexes, mean, sampleVariance } from '../../numeric/stats.js';
+import type { TensorFlow } from './tensorflow.js';
+import { type Rows, train } from './train.js';
+import { applyDense, checkShape, type Dense, randomKernel } from './weights.js';
+
+interface Scale {
+  centre: number;
+  /** 0 for a column that never varied, which the network then ignores. */
+  spread: number;
+}
+
+interface State {
+  inputs: Scale[];
+  layers: Dense[];
+  /** Regression only. */
+  label?: Scale;
+  epochs: number;
+}
+
+/** Fewer held-back rows than this would stop training at random. */
+const FEWEST_VALIDATION_ROWS = 50;
+
+function scaleOf(values: Float64Array): Scale {
+  const [low, high] = extent(values);
+  return low === high
+    ? { centre: low, spread: 0 }
+    : { centre: mean(values), spread: Math.sqrt(sampleVariance(values)) };
+}
+
+const standardised = (value: number, { centre, spread }: Scale): number => (spread ? (value - centre) / spread : 0);
+
+function inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): Rows {
+  const values = new Float32Array(rowCount * columns.length);
+  for (const [position, column] of columns.entries()) {
+    for (let row = 0; row < rowCount; row++) {
+      values[row * columns.length + position] = standardised(column.values[row], scales[position]);
+    }
+  }
+  return { values, shape: [columns.length] };
+}
+
+function targetRows(target: Exclude<Target, { task: 'clustering' }>): { targets: Rows; label?: Scale } {
+  if (target.task === 'regression') {
+    const label = scaleOf(target.values);
+    return { label, targets: { values: Float32Array.from(target.values, (v) => standardised(v, label)), shape: [1] } };
+  }
+  const classes = target.classes.length;
+  const values = new Float32Array(target.values.length * classes);
+  for (const [row, position] of target.values.entries()) values[row * classes + position] = 1;
+  return { targets: { values, shape: [classes] } };
+}
+
+function buildNetwork(tf: TensorFlow, [inputs, ...sizes]: readonly number[]): LayersModel {
+  const input = tf.input({ shape: [inputs] });
+  const output = sizes.reduce((previous, units, position) => {
+    const activation = position < sizes.length - 1 ? 'relu' : 'linear';
+    return tf.layers.dense({ units, activation, kernelInitializer: 'zeros' }).apply(previous) as SymbolicTensor;
+  }, input);
+  return tf.model({ inputs: input, outputs: output });
+}
+
+const squaredError = (tf: TensorFlow, outputs: Tensor, targets: Tensor): Tensor =>
+  tf.sum(tf.square(tf.sub(outputs, targets)), 1);
+
+const crossEntropy = (tf: TensorFlow, outputs: Tensor, targets: Tensor): Tensor =>
+  tf.neg(tf.sum(tf.mul(tf.logSoftmax(outputs), targets), 1));
+
+function softmaxInPlace(scores: Float64Array): void {
+  const [, top] = extent(scores);
+  let total = 0;
+  for (let i = 0; i < scores.length; i++) {
+    scores[i] = Math.exp(scores[i] - top);
+    total += scores[i];
+  }
+  for (let i = 0; i < scores.length; i++) scores[i] /= total;
+}
+
+function loadNetwork({ inputs, layers, label }: State): Predictor {
+  const buffers = [inputs, ...layers.map(({ bias }) => bias)].map(({ length }) => new Float64Array(length));
+  for (const [position, layer] of layers.entries()) checkShape(layer, buffers[position].length);
+  const scores = buffers[layers.length];
+  return ({ rowCount, columns }) => {
+    const outputs = Array.from(scores, () => new Float64Array(rowCount));
+    for (let row = 0; row < rowCount; row++) {
+      for (let i = 0; i < inputs.length; i++) buffers[0][i] = standardised(columns[i].values[row], inputs[i]);
+      for (let depth = 0; depth < layers.length; depth++) {
+        const units = applyDense(layers[depth], buffers[depth], buffers[depth + 1]);
+        if (units !== scores) for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], 0);
+      }
+      if (label) scores[0] = label.centre + label.spread * scores[0];
+      else softmaxInPlace(scores);
+      for (let i = 0; i < scores.length; i++) outputs[i][row] = scores[i];
+    }
+    return outputs;
+  };
+}
+
+export const mlp = defineEstimator({
+  type: 'mlp',
+  summary: 'A fully connected neural network with ReLU units, trained with TensorFlow.js.',
+  tasks: ['classification', 'regression'],
+  extrapolates: true,
+  usesWeights: true,
+  options: z.strictObject({
+    hiddenLayers: z
+      .array(z.int().min(1).max(4096))
+      .max(16)
+      .default([64, 32])
+      .describe('The units of each hidden layer. The input and output layers follow from the data.'),
+    maxIter: z.int().min(1).max(100_000).default(200).describe('The most passes over the training rows.'),
+    stepSize: z.number().gt(0).max(1).default(0.003).describe("Adam's learning rate."),
+    blockSize: z.int().min(1).optional().describe('Rows a step. Default: chosen from the number of rows, at most 512.'),
+    regParam: z.number().min(0).default(0.001).describe('The L2 penalty on the weights.'),
+    validationFraction: z
+      .number()
+      .min(0)
+      .max(0.5)
+      .default(0.1)
+      .describe(
+        `The share of training rows that decides when to stop. Unused below ${FEWEST_VALIDATION_ROWS} such rows.`,
+      ),
+    weightCol: z.string().optional().describe('A column of row weights.'),
+  }),
+
+  async fit({ features, target, weights }, options, context): Promise<State> {
+    if (target.task === 'clustering') throw new TypeError('mlp needs a label.');
+    const { rowCount, columns } = features;
+    const inputs = columns.map(({ values }) => scaleOf(values));
+    const { targets, label } = targetRows(target);
+    const sizes = [columns.length, ...options.hiddenLayers, ...targets.shape];
+    const random = createRandom(context.seed, 'mlp');
+    const rows = shuffle(indexes(rowCount), random);
+    const share = Math.floor(rowCount * options.validationFraction);
+    const heldBack = share >= FEWEST_VALIDATION_ROWS ? share : 0;
+    const meanWeight = weights ? mean(weights) : 1;
+    const trained = await train(
+      {
+        build: (tf) => buildNetwork(tf, sizes),
+        start: sizes.slice(1).flatMap((units, i) => [randomKernel(sizes[i], units, random), new Float32Array(units)]),
+        inputs: [inputRows(features, inputs)],
+        targets,
+        rowWeights: Float32Array.from(rows, (_, row) => (weights?.[row] ?? 1) / meanWeight),
+        loss: label ? squaredError : crossEntropy,
+        trainRows: rows.subarray(heldBack),
+        validationRows: heldBack ? rows.subarray(0, heldBack) : undefined,
+        epochs: options.maxIter,
+        batchSize: options.blockSize ?? (heldBack ? Math.min(Math.max(Math.round(rowCount / 32), 32), 512) : 200),
+        stepSize: options.stepSize,
+        regParam: options.regParam,
+      },
+      context,
+    );
+    if (trained.cutShort) context.warn(`mlp was still improving after ${options.maxIter} passes. Raise \`maxIter\`.`);
+    const layers = sizes.slice(1).map((_, i) => ({ kernel: trained.weights[2 * i], bias: trained.weights[2 * i + 1] }));
+    return { inputs, layers, label, epochs: trained.epochs };
+  },
+
+  load: loadNetwork,
+
+  describe: ({ inputs, layers, epochs }) => [
+    {
+      title: 'Network',
+      columns: ['units by layer', 'passes'],
+      rows: [[[inputs.length, ...layers.map(({ bias }) => bias.length)].join(', '), epochs]],
+    },
+  ],
+});

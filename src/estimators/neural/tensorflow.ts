@@ -1,0 +1,71 @@
+import { createRequire } from 'node:module';
+import type * as Core from '@tensorflow/tfjs-core';
+import type * as Layers from '@tensorflow/tfjs-layers';
+import { AssayError, messageOf } from '../../core/errors.js';
+
+export type TensorFlow = typeof Core & Pick<typeof Layers, 'layers' | 'input' | 'model'>;
+
+const NATIVE = '@tensorflow/tfjs-node';
+const PORTABLE = ['@tensorflow/tfjs-core', '@tensorflow/tfjs-layers', '@tensorflow/tfjs-backend-wasm'];
+
+const require = createRequire(import.meta.url);
+
+function isInstalled(name: string): boolean {
+  try {
+    require.resolve(name);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The WASM backend adds handlers that rethrow every error in the process, which would override the host program's. */
+async function keepingErrorHandlers<T>(work: () => Promise<T>): Promise<T> {
+  const emitter: NodeJS.EventEmitter = process;
+  const before = ['uncaughtException', 'unhandledRejection'].map((event) => ({
+    event,
+    kept: emitter.listeners(event),
+  }));
+  try {
+    return await work();
+  } finally {
+    for (const { event, kept } of before) {
+      const added = emitter.listeners(event).filter((listener) => !kept.includes(listener));
+      for (const listener of added) emitter.off(event, listener as () => void);
+    }
+  }
+}
+
+async function loadPortable(): Promise<TensorFlow> {
+  const missing = PORTABLE.filter((name) => !isInstalled(name));
+  if (missing.length) {
+    throw new AssayError('UNSUPPORTED', 'Training a neural network needs TensorFlow.js, which is not installed.', {
+      hint: `Run: npm install ${missing.join(' ')}`,
+    });
+  }
+  const [core, { layers, input, model }] = PORTABLE.map((name) => require(name)) as [typeof Core, typeof Layers];
+  if (!(await keepingErrorHandlers(() => core.setBackend('wasm')))) {
+    throw new AssayError('UNSUPPORTED', "TensorFlow.js's WebAssembly backend did not start.");
+  }
+  return { ...core, layers, input, model };
+}
+
+async function load(): Promise<{ tf: TensorFlow; warning?: string }> {
+  if (!isInstalled(NATIVE)) return { tf: await loadPortable() };
+  try {
+    // The native library otherwise writes its start-up log to standard error.
+    process.env.TF_CPP_MIN_LOG_LEVEL ??= '3';
+    return { tf: require(NATIVE) };
+  } catch (error) {
+    const [reason] = messageOf(error).split('\n');
+    return { tf: await loadPortable(), warning: `${NATIVE} did not load, so WebAssembly is used instead: ${reason}` };
+  }
+}
+
+let loading: ReturnType<typeof load> | undefined;
+
+/** The native build where it is installed and works, else WebAssembly. Only training needs it. */
+export function loadTensorFlow(): ReturnType<typeof load> {
+  loading ??= load();
+  return loading;
+}
