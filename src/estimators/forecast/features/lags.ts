@@ -1,0 +1,13 @@
+import { z } from 'zod';
+import { defineForecastFeature } from '../stage.js';
+
+export const lags = defineForecastFeature({
+  type: 'lags',
+  summary: 'Gives the value some days earlier. Beyond the history, that is the forecast for the day.',
+  options: z.strictObject({
+    days: z.array(z.int().min(1).max(3660)).min(1).default([1, 7, 14]).describe('How many calendar days earlier.'),
+  }),
+  lookback: ({ days }) => Math.max(...days),
+  columns: ({ days }) => days.map((lag) => `lag_${lag}`),
+  values: ({ past }, { days }) => days.map((lag) => past[past.length - lag]),
+});
