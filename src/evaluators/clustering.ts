@@ -1,5 +1,5 @@
 import type { Features } from '../core/table.js';
-import { squaredDistance } from '../numeric/distance.js';
+import { squaredDistances } from '../numeric/distance.js';
 import { tally } from '../numeric/stats.js';
 
 /** One cluster, in the space where distances are measured. */
@@ -54,6 +54,7 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
   const centres = Float64Array.from(shapes.flatMap(({ centre }) => centre));
   const spreads = Float64Array.from(shapes, ({ size, cost }) => (size ? cost / size : Number.POSITIVE_INFINITY));
   const point = new Float64Array(columns.length);
+  const distances = new Float64Array(shapes.length);
   let total = 0;
   let rows = 0;
   for (let row = 0; row < clusters.length; row++) {
@@ -63,10 +64,11 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
     const { size } = shapes[own];
     if (size === 1) continue;
     for (let j = 0; j < point.length; j++) point[j] = columns[j][row];
+    squaredDistances(point, centres, distances);
     let within = 0;
     let outside = Number.POSITIVE_INFINITY;
     for (let cluster = 0; cluster < spreads.length; cluster++) {
-      const distance = spreads[cluster] + squaredDistance(point, centres, cluster * point.length);
+      const distance = spreads[cluster] + distances[cluster];
       if (cluster === own) within = (distance * size) / (size - 1);
       else if (distance < outside) outside = distance;
     }

@@ -2,35 +2,18 @@ import { indexes } from './stats.js';
 
 const RADIX_BITS = 11;
 const RADIX = 1 << RADIX_BITS;
+/** Rounds a double to 32 significant bits, by Veltkamp's splitting. */
+const SPLITTER = 2 ** 21 + 1;
 
-/**
- * Hashes each value as a float32 distance from its column's least, so that rounding noise in the last digits of a
- * value, as from a sum taken in another order, leaves its row where it was.
- */
-function hashRows(columns: readonly Float64Array[], rowCount: number): Int32Array {
-  const hashes = new Int32Array(rowCount);
-  const rounded = new Float32Array(rowCount);
-  const bits = new Int32Array(rounded.buffer);
-  for (const values of columns) {
-    roundFromLeast(values, rounded);
-    mixInto(hashes, bits);
-  }
-  return hashes;
-}
-
-function roundFromLeast(values: Float64Array, rounded: Float32Array): void {
-  let least = Number.POSITIVE_INFINITY;
-  for (let row = 0; row < values.length; row++) if (values[row] < least) least = values[row];
-  for (let row = 0; row < values.length; row++) {
-    const gap = values[row] - least;
-    // Blanks and zeros each have several bit patterns.
-    rounded[row] = gap >= 0 ? gap + 1e-30 : -1;
-  }
-}
-
-function mixInto(hashes: Int32Array, bits: Int32Array): void {
+/** Values are rounded first, so that noise in their last digits, as from a sum in another order, moves no row. */
+function mixInto(hashes: Int32Array, values: Float64Array): void {
+  const rounded = new Float64Array(1);
+  const words = new Int32Array(rounded.buffer);
   for (let row = 0; row < hashes.length; row++) {
-    const mixed = Math.imul(hashes[row] ^ bits[row], 0x9e3779b1);
+    const scaled = values[row] * SPLITTER;
+    // Blanks and zeros each have several bit patterns.
+    rounded[0] = scaled - (scaled - values[row]) || 0;
+    const mixed = Math.imul(hashes[row] ^ words[1] ^ Math.imul(words[0] >>> 21, 0x85ebca6b), 0x9e3779b1);
     hashes[row] = mixed ^ (mixed >>> 15);
   }
 }
@@ -66,7 +49,8 @@ export function orderByContent(
   columns: readonly Float64Array[],
   rowCount: number,
 ): { rows: Int32Array; starts: Int32Array } {
-  let sorted: Keyed = { keys: hashRows(columns, rowCount), rows: indexes(rowCount) };
+  let sorted: Keyed = { keys: new Int32Array(rowCount), rows: indexes(rowCount) };
+  for (const values of columns) mixInto(sorted.keys, values);
   let spare: Keyed = { keys: new Int32Array(rowCount), rows: new Int32Array(rowCount) };
   for (let shift = 0; shift < 32; shift += RADIX_BITS) {
     sortByDigit(sorted, spare, shift);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { orderByContent } from '../../src/numeric/row-order.js';
 
-// The large values are equal as float32, so their hashes collide.
+// The large values are equal once rounded, so their hashes collide.
 const value = fc.constantFrom(0, -0, 1, 1e12, 1e12 + 1, 1e12 + 2, Number.NaN, Number.POSITIVE_INFINITY);
 
 function runsOf(table) {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { Learned, Predictor } from '../../core/stage.js';
-import { assignRows, nearestCentre, pointAt } from './points.js';
+import { assignRows, nearestOf, pointAt } from './points.js';
 
 const count = z.int().min(1).max(1000);
 
@@ -59,8 +59,8 @@ export interface KMeansState {
 
 export function loadCentres({ centres }: KMeansState): Predictor {
   if (!centres.length || centres.some((centre) => centre.length !== centres[0].length)) throw damaged('k-means');
-  const values = Float64Array.from(centres.flat());
-  return (features) => assignRows(features, (point) => nearestCentre(point, values));
+  const nearest = nearestOf(Float64Array.from(centres.flat()), centres[0].length);
+  return (features) => assignRows(features, nearest);
 }
 
 export function describeCentres({ centres }: KMeansState, { features }: { features: readonly string[] }): Learned[] {

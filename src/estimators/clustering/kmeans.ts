@@ -32,7 +32,7 @@ export const kmeans = defineEstimator({
       .optional()
       .describe(
         'Stops when no centre moves more than this share of the typical distance from a row to its centre. ' +
-          'Default: 0.0001, or 0.001 on a large table.',
+          'Default: 0.0005, or 0.005 on a large table.',
       ),
     starts: startsOption,
     initMode: z.enum(INIT_MODES).default('k-means++').describe('How starting centres are drawn.'),

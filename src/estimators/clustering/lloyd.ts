@@ -10,7 +10,6 @@ import { isLarge, type KernelPoints, sampleSize } from './workspace.js';
 export interface Solution {
   /** Row-major. */
   centres: Float64Array;
-  cost: number;
   converged: boolean;
 }
 
@@ -23,6 +22,9 @@ export interface Search extends Seeding {
 
 /** Keeps rounding in the running slacks from hiding a change of cluster. */
 const DRIFT_MARGIN = 1 + 1e-9;
+const TOLERANCE = 5e-4;
+/** On a large table, an iteration that moves the centres less than this gains about 0.003% of the WSSSE. */
+const LARGE_TOLERANCE = 5e-3;
 
 /**
  * Moves each centre to the mean of its points, and gives how far each went. As a centre was the mean of its earlier
@@ -89,9 +91,15 @@ export async function refine(
     converged = !afresh && farthest <= reach;
   }
 
+  if (afresh) points.labels.fill(-1);
+  await workspace.assign(points, centres, drifts, on);
+  return { centres, converged };
+}
+
+/** Labels every point anew, and gives the weighted squared distance to the centres. */
+async function measure(points: KernelPoints, centres: Float64Array, on: Parallelism): Promise<number> {
   points.labels.fill(-1);
-  const { cost } = await workspace.assign(points, centres, drifts, on);
-  return { centres, cost, converged };
+  return (await points.workspace.assign(points, centres, new Float64Array(centres.length / points.width), on)).cost;
 }
 
 /** As many starts as fit in a fixed amount of work. */
@@ -100,27 +108,27 @@ const affordableStarts = ({ count, width }: KernelPoints, k: number): number =>
 
 /**
  * The best of several starts. On a large table they are compared on a sample, and the winner goes on to all points.
- * `stream` names the random stream. Leaves each point's cluster in `points.labels`.
+ * `stream` names the random stream, and `cost` is what the starts were compared on. Leaves clusters in `points.labels`.
  */
 export async function searchCentres(
   points: KernelPoints,
   search: Search,
   context: Context,
   ...stream: (string | number)[]
-): Promise<Solution> {
-  const { k, maxIter } = search;
+): Promise<Solution & { cost: number }> {
+  const { k, maxIter, tol } = search;
   const large = isLarge(points.count, k);
-  const stop = { maxIter, tol: search.tol ?? (large ? 1e-3 : 1e-4) };
   const sample = large ? summarise(points, sampleSize(k), createRandom(context.seed, ...stream, 'sample')) : points;
   const starts = search.starts ?? affordableStarts(sample, k);
 
-  const solutions: Solution[] = [];
+  const solutions = [];
   for (let start = 0; start < starts; start++) {
     const centres = startingCentres(sample, k, search, createRandom(context.seed, ...stream, start));
-    solutions.push(await refine(sample, centres, stop, context));
+    const solution = await refine(sample, centres, { maxIter, tol: tol ?? TOLERANCE }, context);
+    solutions.push({ ...solution, cost: await measure(sample, solution.centres, context) });
   }
   // The margin keeps rounding from choosing between starts that found the same clusters.
   const best = solutions.reduce((a, b) => (b.cost < a.cost * (1 - 1e-12) ? b : a));
-  const final = await refine(points, best.centres, large ? stop : { ...stop, maxIter: 0 }, context);
-  return large ? final : best;
+  if (!large) return { ...best, cost: await measure(points, best.centres, context) };
+  return { ...best, ...(await refine(points, best.centres, { maxIter, tol: tol ?? LARGE_TOLERANCE }, context)) };
 }

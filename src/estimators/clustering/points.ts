@@ -1,6 +1,6 @@
 import { AssayError, counted } from '../../core/errors.js';
 import type { Features } from '../../core/table.js';
-import { squaredDistance } from '../../numeric/distance.js';
+import { squaredDistances } from '../../numeric/distance.js';
 import { orderByContent } from '../../numeric/row-order.js';
 
 /** Row-major points. A point's weight is the number of rows that it stands for. */
@@ -13,7 +13,6 @@ export interface Points {
 
 /** Squared distances between larger values would overflow. */
 const LARGEST_VALUE = 1e140;
-const ROWS_PER_COPY = 1024;
 
 export const emptyPoints = (count: number, width: number): Points => ({
   count,
@@ -43,17 +42,12 @@ export function distinctPoints<P extends Points>(features: Features, allocate: (
   const { rows, starts } = orderByContent(columns, features.rowCount);
   const points = allocate(starts.length - 1, columns.length);
   const places = placesOf(rows, starts, points.weights);
-  // A block of rows at a time, so that the points being filled stay in the cache from one column to the next.
-  for (let from = 0; from < places.length; from += ROWS_PER_COPY) {
-    for (let feature = 0; feature < columns.length; feature++) {
-      if (copyColumn(columns[feature], places, from, points, feature)) continue;
-      const { name } = features.columns[feature];
-      throw new AssayError('INVALID_DATA', `"${name}" holds a value that is blank, infinite or too large to cluster.`, {
-        hint: 'Fill or filter such values, or leave the column out with `ignore`.',
-      });
-    }
-  }
-  return points;
+  const faulty = copyRows(columns, places, points.values);
+  if (faulty < 0) return points;
+  const { name } = features.columns[faulty];
+  throw new AssayError('INVALID_DATA', `"${name}" holds a value that is blank, infinite or too large to cluster.`, {
+    hint: 'Fill or filter such values, or leave the column out with `ignore`.',
+  });
 }
 
 /** For each row, its point. */
@@ -66,15 +60,19 @@ function placesOf(rows: Int32Array, starts: Int32Array, weights: Float64Array): 
   return places;
 }
 
-function copyColumn(column: Float64Array, places: Int32Array, from: number, points: Points, feature: number): boolean {
-  const { values, width } = points;
-  const to = Math.min(from + ROWS_PER_COPY, places.length);
-  for (let row = from; row < to; row++) {
-    if (!(Math.abs(column[row]) < LARGEST_VALUE)) return false;
-    // Adding zero turns -0 into 0.
-    values[places[row] * width + feature] = column[row] + 0;
+/** Gives the first column found to hold a value that cannot be clustered, or -1. */
+function copyRows(columns: readonly Float64Array[], places: Int32Array, values: Float64Array): number {
+  const width = columns.length;
+  for (let row = 0; row < places.length; row++) {
+    const start = places[row] * width;
+    for (let j = 0; j < width; j++) {
+      const value = columns[j][row];
+      if (!(Math.abs(value) < LARGEST_VALUE)) return j;
+      // Adding zero turns -0 into 0.
+      values[start + j] = value + 0;
+    }
   }
-  return true;
+  return -1;
 }
 
 export function requireAtMost(limit: number, points: Points, estimator: string): void {
@@ -85,18 +83,15 @@ export function requireAtMost(limit: number, points: Points, estimator: string):
   });
 }
 
-/** The position of the nearest of row-major `centres`, the first of equals. */
-export function nearestCentre(point: Float64Array, centres: Float64Array): number {
-  let nearest = 0;
-  let least = Number.POSITIVE_INFINITY;
-  for (let centre = 0, start = 0; start < centres.length; centre++, start += point.length) {
-    const distance = squaredDistance(point, centres, start);
-    if (distance < least) {
-      least = distance;
-      nearest = centre;
-    }
-  }
-  return nearest;
+/** Finds the position of the nearest of row-major `centres`, the first of equals. */
+export function nearestOf(centres: Float64Array, width: number): (point: Float64Array) => number {
+  const distances = new Float64Array(centres.length / width);
+  return (point) => {
+    squaredDistances(point, centres, distances);
+    let nearest = 0;
+    for (let centre = 1; centre < distances.length; centre++) if (distances[centre] < distances[nearest]) nearest = centre;
+    return nearest;
+  };
 }
 
 /** Calls `clusterOf` on each row. The array that it is given is reused. */

@@ -1,7 +1,7 @@
 import { squaredDistance } from '../../numeric/distance.js';
 import type { Random } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
-import { nearestCentre, pointAt, takePoints } from './points.js';
+import { nearestOf, pointAt, takePoints } from './points.js';
 import { type KernelPoints, slicePoints } from './workspace.js';
 
 export const INIT_MODES = ['k-means++', 'k-means||', 'random'] as const;
@@ -54,9 +54,9 @@ function oversampled(points: KernelPoints, k: number, steps: number, random: Ran
     for (const index of chosen.slice(known)) cost = workspace.shorten(points, pointAt(points, index));
   }
 
-  const candidates = takePoints(points, chosen).values;
+  const nearestCandidate = nearestOf(takePoints(points, chosen).values, points.width);
   const members = new Float64Array(chosen.length);
-  for (let i = 0; i < count; i++) members[nearestCentre(pointAt(points, i), candidates)] += weights[i];
+  for (let i = 0; i < count; i++) members[nearestCandidate(pointAt(points, i))] += weights[i];
   // Only the candidates carry weight while k-means++ runs, so only they can be drawn.
   const ownWeights = weights.slice();
   weights.fill(0);

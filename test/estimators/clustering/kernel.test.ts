@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { refine } from '../../../src/estimators/clustering/lloyd.js';
-import { nearestCentre, pointAt } from '../../../src/estimators/clustering/points.js';
+import { nearestOf, pointAt } from '../../../src/estimators/clustering/points.js';
 import { kernelPoints } from '../../../src/estimators/clustering/workspace.js';
 import { squaredDistance } from '../../../src/numeric/distance.js';
 import { blobs, featuresOf } from './support.js';
@@ -29,7 +29,7 @@ test('assign finds the centres that a plain search finds, ties included', async 
     points.labels.fill(-1);
     const drifts = new Float64Array(centres.length / shape.width);
     const { cost } = await points.workspace.assign(points, centres, drifts, ONE_THREAD);
-    const labels = eachPoint(points, (point) => nearestCentre(point, centres));
+    const labels = eachPoint(points, (point) => nearestOf(centres, points.width)(point));
     const costs = eachPoint(
       points,
       (point, i) => points.weights[i] * squaredDistance(point, centres, labels[i] * shape.width),
@@ -57,7 +57,7 @@ test('shorten keeps the lesser squared distance', () => {
 });
 
 function plainStep(points, centres) {
-  const labels = eachPoint(points, (point) => nearestCentre(point, centres));
+  const labels = eachPoint(points, (point) => nearestOf(centres, points.width)(point));
   return centres.map((_, at) => {
     const members = labels.flatMap((label, i) => (label === Math.floor(at / points.width) ? [i] : []));
     return members.reduce((all, i) => all + points.values[i * points.width + (at % points.width)], 0) / members.length;

@@ -11,7 +11,7 @@ export const peer = JSON.parse(readFileSync(join(projectRoot, 'test/fixtures/pee
 export const featuresOf = (columns) => table(Object.fromEntries(columns.map((values, index) => [`x${index}`, values])));
 
 /** Fits on columns, and predicts them with the state as a model file would keep it. */
-export async function fit(estimator, columns, options = {}, settings = {}) {
+export async function train(estimator, columns, options = {}, settings = {}) {
   const features = featuresOf(columns);
   const context = testContext(settings);
   const state = await estimator.fit(
