@@ -1,6 +1,6 @@
 import { sum } from '../../numeric/stats.js';
 import type { Binning } from './binning.js';
-import type { SplitRecord } from './split-search.js';
+import type { Split } from './split-search.js';
 import type { Ensemble, Tree } from './state.js';
 import type { BinnedData } from './training-data.js';
 
@@ -28,7 +28,7 @@ export class DraftBuilder {
     this.gains = new Float64Array(data.featureCount);
   }
 
-  addSplit({ feature, lastLeftBin, goesLeft, gain }: SplitRecord): number {
+  addSplit({ feature, lastLeftBin, goesLeft, gain }: Split): number {
     const bins = this.data.bins[feature];
     if (this.data.ordered[feature]) this.binSet.push(-1);
     else {

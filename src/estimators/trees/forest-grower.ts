@@ -190,7 +190,7 @@ class ForestGrower {
       this.search(this.at(start), this.at(end), features, from, to);
     }
     // A split that gains nothing is taken too: the next one may gain, as where a label is the XOR of two features.
-    return best.found && Math.max(best.gain, 0) >= leastGain * (best.weight(0) + best.weight(1));
+    return best.found && best.meanGain >= leastGain;
   }
 
   private search(first: number, end: number, features: Int32Array, from: number, to: number): void {

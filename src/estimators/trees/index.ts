@@ -1,5 +1,7 @@
 import type { Stage } from '../../core/stage.js';
 import { decisionTree } from './decision-tree.js';
+import { gbt } from './gbt.js';
+import { mljsForest } from './mljs-forest.js';
 import { randomForest } from './random-forest.js';
 
-export const treeEstimators: Stage[] = [decisionTree, randomForest];
+export const treeEstimators: Stage[] = [decisionTree, randomForest, gbt, mljsForest];

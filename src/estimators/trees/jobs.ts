@@ -1,2 +1,3 @@
 export { binFeature } from './binning.js';
+export { boostTrees } from './boost-grower.js';
 export { growForestTrees } from './forest-grower.js';

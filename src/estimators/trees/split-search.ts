@@ -8,18 +8,33 @@ export const IN_ORDER = -1;
 
 export const splitScratchBytes = (classCount: number): number => 256 + 256 * 8 + 2 * 8 * (classCount + 1);
 
+export interface Split {
+  feature: number;
+  /** -1 in a split of categories. */
+  lastLeftBin: number;
+  /** 1 for each bin that goes left. */
+  goesLeft: Uint8Array;
+  gain: number;
+  /** Of the left side, then of the right. */
+  weights: ArrayLike<number>;
+  sums: ArrayLike<number>;
+}
+
 /** The best split of a node so far, as kernels/tree-split.ts writes it. */
-export class SplitRecord {
+export class SplitRecord implements Split {
   private readonly numbers: Float64Array;
   private readonly wholes: Int32Array;
-  /** 1 for each bin that goes left. */
   readonly goesLeft: Uint8Array;
+  readonly weights: Float64Array;
+  readonly sums: Float64Array;
 
   constructor(
     memory: WebAssembly.Memory,
     readonly address: number,
   ) {
-    this.numbers = new Float64Array(memory.buffer, address, 6);
+    this.numbers = new Float64Array(memory.buffer, address, 2);
+    this.weights = new Float64Array(memory.buffer, address + 16, 2);
+    this.sums = new Float64Array(memory.buffer, address + 32, 2);
     this.wholes = new Int32Array(memory.buffer, address + 48, 2);
     this.goesLeft = new Uint8Array(memory.buffer, address + 64, 256);
   }
@@ -48,13 +63,14 @@ export class SplitRecord {
     return this.wholes[1];
   }
 
-  /** Side 0 is the left. */
-  weight(side: 0 | 1): number {
-    return this.numbers[2 + side];
+  /** The gain for each unit of the node's weight. Rounding can take a gain of 0 just below it. */
+  get meanGain(): number {
+    return Math.max(this.gain, 0) / (this.weights[0] + this.weights[1]);
   }
 
-  sum(side: 0 | 1): number {
-    return this.numbers[4 + side];
+  copy(): Split {
+    const { feature, lastLeftBin, gain, goesLeft, weights, sums } = this;
+    return { feature, lastLeftBin, gain, goesLeft: goesLeft.slice(), weights: weights.slice(), sums: sums.slice() };
   }
 }
 

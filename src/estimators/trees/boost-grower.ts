@@ -1,0 +1,206 @@
+import { createRandom, type Random } from '../../numeric/random.js';
+import { indexes } from '../../numeric/stats.js';
+import { type BoostData, type BoostSettings, BoostSteps, ORDER, STEP } from './boost-steps.js';
+import { joinCrew } from './crew.js';
+import { type Draft, DraftBuilder } from './draft.js';
+import { meanLoss, weightedMedian } from './losses.js';
+import { drawFeatures, type Split } from './split-search.js';
+import { SHIFT_MILLISECONDS } from './training-data.js';
+
+/** Where a class is nearly certain, the second derivative vanishes and a Newton step has no natural bound. */
+const LONGEST_LOGIT_STEP = 10;
+/** A smaller fall in the held-out loss, as a share of it, is no progress. */
+const TOLERANCE = 1e-4;
+
+/** How far boosting has come. The scores of the rows are in shared memory. */
+export interface BoostProgress {
+  round: number;
+  lastRound: number;
+  /** Set where rows are held out. Boosting then stops `patience` rounds after the best one, and keeps no trees. */
+  watch?: { rows: Int32Array; patience: number; bestLoss: number; bestRound: number };
+}
+
+export interface BoostJob {
+  data: BoostData;
+  settings: BoostSettings;
+  progress: BoostProgress;
+  board: Int32Array;
+}
+
+export const isFinished = ({ round, lastRound, watch }: BoostProgress): boolean =>
+  round >= lastRound || (watch !== undefined && round - watch.bestRound >= watch.patience);
+
+/** Boosts for one shift, with all threads on each tree. Only the crew's leader has a result. */
+export function boostTrees({
+  data,
+  settings,
+  progress,
+  board,
+}: BoostJob): { progress: BoostProgress; drafts: Draft[] } | undefined {
+  const steps = new BoostSteps(data, settings);
+  return joinCrew(
+    board,
+    (part) => steps.work(part),
+    (step) => {
+      const grower = new BoostGrower(data, settings, steps, step);
+      const { watch } = progress;
+      const drafts: Draft[] = [];
+      const deadline = performance.now() + SHIFT_MILLISECONDS;
+      do {
+        const grown = grower.growRound(createRandom(settings.seed, 'round', progress.round++));
+        if (watch) {
+          const loss = meanLoss(settings.loss, watch.rows, grower.targets, grower.weights, grower.scores);
+          if (loss < watch.bestLoss * (1 - TOLERANCE))
+            Object.assign(watch, { bestLoss: loss, bestRound: progress.round });
+        } else drafts.push(...grown);
+      } while (!isFinished(progress) && performance.now() < deadline);
+      return { progress, drafts };
+    },
+  );
+}
+
+/** Lists of rows are given by address. Idle rows do not shape the tree, but follow it to have their scores updated. */
+interface Node {
+  first: number;
+  end: number;
+  idleFirst: number;
+  idleEnd: number;
+  depth: number;
+  sum: number;
+  weight: number;
+  /** Which of the slots holds its histograms. */
+  slot: number;
+  split?: Split;
+}
+
+class BoostGrower {
+  readonly targets: Float64Array;
+  readonly weights: Float64Array;
+  readonly scores: Float64Array;
+
+  constructor(
+    private readonly data: BoostData,
+    private readonly settings: BoostSettings,
+    private readonly steps: BoostSteps,
+    private readonly step: () => void,
+  ) {
+    const { memory, at, rowCount } = data;
+    this.targets = new Float64Array(memory.buffer, at.targets, rowCount);
+    this.weights = new Float64Array(memory.buffer, at.weights, rowCount);
+    this.scores = new Float64Array(memory.buffer, at.scores, rowCount * settings.scoreCount);
+  }
+
+  /** One tree for each score, less those that find no split. */
+  growRound(random: Random): Draft[] {
+    if (this.settings.loss === 'softmax') this.run(STEP.softmax);
+    return Array.from({ length: this.settings.scoreCount }, (_, score) => this.growTree(score, random) ?? []).flat();
+  }
+
+  private run(step: number): void {
+    this.steps.orders[ORDER.step] = step;
+    this.step();
+  }
+
+  private growTree(score: number, random: Random): Draft | undefined {
+    const { data, settings } = this;
+    const { at, rowCount } = data;
+    const { onRows, onCells, orders } = this.steps;
+    const count = onRows.chooseRows(
+      rowCount,
+      at.heldOut,
+      settings.subsamplingRate,
+      random.uint32(),
+      at.rows,
+      at.idleRows,
+    );
+    const lists = {
+      first: at.rows,
+      end: at.rows + count * 4,
+      idleFirst: at.idleRows,
+      idleEnd: at.idleRows + (rowCount - count) * 4,
+    };
+    const root: Node = { ...lists, depth: 0, sum: 0, weight: 0, slot: 0 };
+    if (!this.maySplit(root)) return undefined;
+    orders[ORDER.score] = score;
+    this.run(STEP.cells);
+    orders[ORDER.chance] = onCells.chanceGain(root.first, root.end, at.cells);
+    const features = indexes(data.featureCount);
+    this.findSplits([root], features, random);
+    if (!root.split) return undefined;
+
+    const draft = new DraftBuilder(data);
+    const scores = at.scores + score * rowCount * 8;
+    const grow = (node: Node): number => {
+      if (!node.split) {
+        const value = settings.stepSize * this.bestValue(node);
+        onRows.addToRows(node.first, node.end, scores, value);
+        onRows.addToRows(node.idleFirst, node.idleEnd, scores, value);
+        return draft.addLeaf([value]);
+      }
+      const split = draft.addSplit(node.split);
+      const [left, right] = this.divide(node, node.split);
+      // Only the smaller child's rows are read. It takes the next slot and is grown first, which frees that slot again.
+      const [small, large] = left.end - left.first <= right.end - right.first ? [left, right] : [right, left];
+      small.slot++;
+      if (this.maySplit(large)) this.findSplits([small, large], features, random);
+      const [ofSmall, ofLarge] = [grow(small), grow(large)];
+      return small === left ? draft.setChildren(split, ofSmall, ofLarge) : draft.setChildren(split, ofLarge, ofSmall);
+    };
+    grow(root);
+    return draft.finish(score);
+  }
+
+  private maySplit({ first, end, depth }: Node): boolean {
+    return depth < this.settings.maxDepth && (end - first) / 4 >= 2 * this.settings.minInstancesPerNode;
+  }
+
+  /** For a root, or for the smaller and the larger child of a node. */
+  private findSplits(nodes: Node[], features: Int32Array, random: Random): void {
+    const { orders, tried, records } = this.steps;
+    const { featuresPerSplit, leastGain } = this.settings;
+    tried.fill(0);
+    for (const [index, node] of nodes.entries()) {
+      if (!this.maySplit(node)) continue;
+      drawFeatures(features, 0, featuresPerSplit, random);
+      for (let i = 0; i < featuresPerSplit; i++) tried[index * features.length + features[i]] = 1;
+    }
+    orders[ORDER.first] = nodes[0].first;
+    orders[ORDER.end] = nodes[0].end;
+    orders[ORDER.slot] = nodes[0].slot;
+    orders[ORDER.parentSlot] = nodes[1]?.slot ?? -1;
+    this.run(STEP.search);
+    for (const [index, node] of nodes.entries()) {
+      // A tie goes to the earlier part, and so to the earlier feature, just as it does inside a part.
+      const best = records[index].reduce((a, b) => (b.rank > a.rank ? b : a));
+      if (best.found && best.meanGain > leastGain) node.split = best.copy();
+    }
+  }
+
+  private divide(node: Node, split: Split): [Node, Node] {
+    const { onRows, records } = this.steps;
+    const { at, rowCount } = this.data;
+    const table = records[0][0].goesLeft;
+    table.set(split.goesLeft);
+    const bins = at.byColumn + split.feature * rowCount;
+    const { first, end, idleFirst, idleEnd, slot } = node;
+    const middle = onRows.partition(first, end, bins, 1, table.byteOffset, at.spare) >>> 0;
+    const idleMiddle = onRows.partition(idleFirst, idleEnd, bins, 1, table.byteOffset, at.spare) >>> 0;
+    const depth = node.depth + 1;
+    const { sums, weights } = split;
+    return [
+      { first, end: middle, idleFirst, idleEnd: idleMiddle, depth, sum: sums[0], weight: weights[0], slot },
+      { first: middle, end, idleFirst: idleMiddle, idleEnd, depth, sum: sums[1], weight: weights[1], slot },
+    ];
+  }
+
+  /** What lowers the loss most when added to the node's scores: a Newton step, or the median residual. */
+  private bestValue({ first, end, sum, weight }: Node): number {
+    const { loss, regParam } = this.settings;
+    if (loss === 'absolute') {
+      const rows = new Int32Array(this.data.memory.buffer, first, (end - first) / 4);
+      return weightedMedian(rows, (row) => this.targets[row] - this.scores[row], this.weights);
+    }
+    const value = sum / (weight + regParam);
+    return loss === 'squared' ? value : Math.max(-LONGEST_LOGIT_STEP, Math.min(value, LONGEST_LOGIT_STEP));
+  }
+}

@@ -1,0 +1,167 @@
+import { loadKernel } from '../../numeric/wasm.js';
+import { CELL_BYTES } from './cells.js';
+import type { CellsKernel, RowsKernel, Scales, SplitKernel } from './kernels.js';
+import type { Loss } from './losses.js';
+import { FEATURE_ENTRY_BYTES, IN_ORDER, RECORD_BYTES, SplitRecord, splitScratchBytes } from './split-search.js';
+import type { BinnedData } from './training-data.js';
+
+export interface BoostSettings {
+  loss: Loss;
+  /** The number of trees in a round. */
+  scoreCount: number;
+  maxDepth: number;
+  stepSize: number;
+  regParam: number;
+  minInstancesPerNode: number;
+  /** For each unit of a node's weight, in the units of the kernel's gain. */
+  leastGain: number;
+  subsamplingRate: number;
+  featuresPerSplit: number;
+  scales: Scales;
+  /** Into how many parts each step is cut. It changes no result. */
+  parts: number;
+  seed: number;
+}
+
+export const STEP = { softmax: 0, cells: 1, search: 2 };
+
+/** Positions in the leader's `orders`, which say what the next step is. */
+export const ORDER = {
+  step: 0,
+  /** For `cells`: the score whose tree is next. */
+  score: 1,
+  /** For `search`: the addresses of a node's list of rows, and the slot for its histograms. */
+  first: 2,
+  end: 3,
+  slot: 4,
+  /** The slot of the node's parent, which then becomes its sibling's; -1 for a root. */
+  parentSlot: 5,
+  chance: 6,
+};
+
+export interface BoostShape {
+  rowCount: number;
+  featureCount: number;
+  mostBins: number;
+  scoreCount: number;
+  maxDepth: number;
+  parts: number;
+}
+
+const SCRATCH_BYTES = splitScratchBytes(0);
+
+/** The shared memory that boosting works in, in bytes. */
+export const boostRegions = ({ rowCount, featureCount, mostBins, scoreCount, maxDepth, parts }: BoostShape) => ({
+  scores: rowCount * scoreCount * 8,
+  probabilities: scoreCount > 1 ? rowCount * scoreCount * 8 : 0,
+  cells: rowCount * CELL_BYTES,
+  heldOut: rowCount,
+  rows: rowCount * 4,
+  idleRows: rowCount * 4,
+  spare: rowCount * 4,
+  features: featureCount * FEATURE_ENTRY_BYTES,
+  histograms: (maxDepth + 1) * mostBins * CELL_BYTES,
+  /** 1 for each feature that the node may split on, and the same for its sibling. */
+  tried: featureCount * 2,
+  records: parts * 2 * RECORD_BYTES,
+  scratch: parts * SCRATCH_BYTES,
+  orders: Object.keys(ORDER).length * 8,
+});
+
+export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>>;
+
+/** The steps of boosting that threads share. A part is a run of the rows, or in a search a run of the features. */
+export class BoostSteps {
+  readonly onRows: RowsKernel;
+  readonly onCells: CellsKernel;
+  private readonly onSplits: SplitKernel;
+  readonly orders: Float64Array;
+  readonly tried: Uint8Array;
+  /** For the node and for its sibling: the best split in each part. */
+  readonly records: SplitRecord[][];
+  /** Where each feature's histogram starts in a slot; the last is the slot's size. */
+  private readonly offsets = [0];
+
+  constructor(
+    private readonly data: BoostData,
+    private readonly settings: BoostSettings,
+  ) {
+    const { memory, at, featureCount, bins } = data;
+    this.onRows = loadKernel('tree-rows', memory);
+    this.onCells = loadKernel('tree-cells', memory);
+    this.onSplits = loadKernel('tree-split', memory);
+    this.onCells.setScales(...settings.scales);
+    this.onSplits.setScales(...settings.scales);
+    this.orders = new Float64Array(memory.buffer, at.orders, Object.keys(ORDER).length);
+    this.tried = new Uint8Array(memory.buffer, at.tried, featureCount * 2);
+    this.records = [0, 1].map((node) =>
+      Array.from({ length: settings.parts }, (_, part) => {
+        return new SplitRecord(memory, at.records + (part * 2 + node) * RECORD_BYTES);
+      }),
+    );
+    // Every thread writes the same list.
+    const list = new Uint32Array(memory.buffer, at.features, featureCount * 2);
+    for (let feature = 0; feature < featureCount; feature++) {
+      list.set([feature, this.offsets[feature]], feature * 2);
+      this.offsets.push(this.offsets[feature] + (bins[feature] + 1) * CELL_BYTES);
+    }
+  }
+
+  work(part: number): void {
+    const { at, rowCount, featureCount, classCount } = this.data;
+    const step = this.orders[ORDER.step];
+    const size = step === STEP.search ? featureCount : rowCount;
+    const from = Math.floor((size * part) / this.settings.parts);
+    const to = Math.floor((size * (part + 1)) / this.settings.parts);
+    if (step === STEP.search) this.search(part, from, to);
+    else if (step === STEP.cells) this.writeCells(from, to);
+    else this.onCells.softmax(from, to, at.scores, rowCount, classCount, at.probabilities);
+  }
+
+  private writeCells(from: number, to: number): void {
+    const { at, rowCount, classCount } = this.data;
+    const { loss } = this.settings;
+    if (loss !== 'softmax') {
+      this.onCells[`${loss}Cells`](from, to, at.targets, at.weights, at.scores, at.cells);
+      return;
+    }
+    const score = this.orders[ORDER.score];
+    // All classes move in the same round, so each takes a shorter step than it would alone.
+    const damping = classCount / Math.max(classCount - 1, 1);
+    const probabilities = at.probabilities + score * rowCount * 8;
+    this.onCells.classCells(from, to, at.targets, at.weights, probabilities, at.cells, score, damping);
+  }
+
+  /** Fills a node's histograms from its rows, gets its sibling's by subtraction, and scans both. */
+  private search(part: number, from: number, to: number): void {
+    const { orders, offsets, onRows } = this;
+    const { at, featureCount } = this.data;
+    const own = at.histograms + orders[ORDER.slot] * offsets[featureCount];
+    const bytes = offsets[to] - offsets[from];
+    const [list, listEnd] = [at.features + from * FEATURE_ENTRY_BYTES, at.features + to * FEATURE_ENTRY_BYTES];
+    onRows.clear(own + offsets[from], bytes);
+    onRows.fillSums(orders[ORDER.first], orders[ORDER.end], at.byRow, featureCount, at.cells, list, listEnd, own);
+    this.scan(0, own, part, from, to);
+    if (orders[ORDER.parentSlot] < 0) return;
+    const parent = at.histograms + orders[ORDER.parentSlot] * offsets[featureCount];
+    onRows.subtract(parent + offsets[from], own + offsets[from], bytes);
+    this.scan(1, parent, part, from, to);
+  }
+
+  private scan(node: 0 | 1, histograms: number, part: number, from: number, to: number): void {
+    const { at, bins, ordered, featureCount } = this.data;
+    const record = this.records[node][part];
+    record.reset();
+    this.onSplits.setRules(
+      this.settings.minInstancesPerNode,
+      0,
+      this.settings.regParam,
+      at.scratch + part * SCRATCH_BYTES,
+    );
+    for (let feature = from; feature < to; feature++) {
+      if (!this.tried[node * featureCount + feature]) continue;
+      const chance = ordered[feature] ? IN_ORDER : this.orders[ORDER.chance];
+      this.onSplits.scanSums(histograms + this.offsets[feature], bins[feature], feature, chance, record.address);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+// Lets threads share work that is too fine for a message each: the steps of growing one tree.
+// The first thread to arrive leads, and the others help for as long as it lasts. The leader takes any part that no
+// helper has taken, so it never waits for a thread that the pool has not started, or has lent to another fit.
+
+const [ARRIVED, STEP, UNFINISHED, OVER, FAILED, OPEN_PARTS] = [0, 1, 2, 3, 4, 5];
+/** Most waits are shorter than falling asleep and waking, so a thread first looks this many times. */
+const SPINS = 10_000;
+
+export const crewBoard = (parts: number): Int32Array => new Int32Array(new SharedArrayBuffer((OPEN_PARTS + parts) * 4));
+
+function awaitChange(board: Int32Array, slot: number, from: number): void {
+  for (let spin = 0; spin < SPINS; spin++) if (Atomics.load(board, slot) !== from) return;
+  Atomics.wait(board, slot, from);
+}
+
+function announceStep(board: Int32Array): void {
+  Atomics.add(board, STEP, 1);
+  Atomics.notify(board, STEP);
+}
+
+/**
+ * Call this on each thread with the same new `board`. The leader runs `lead` and gives its result; helpers give nothing.
+ * Each time that `lead` calls `step`, `work` runs once for every part, on whichever thread is free.
+ */
+export function joinCrew<Result>(
+  board: Int32Array,
+  work: (part: number) => void,
+  lead: (step: () => void) => Result,
+): Result | undefined {
+  const parts = board.length - OPEN_PARTS;
+  const place = Atomics.add(board, ARRIVED, 1);
+
+  const takeParts = (): void => {
+    // Each thread tries its own part first, whose data is still in its cache.
+    for (let turn = 0; turn < parts; turn++) {
+      const part = (place + turn) % parts;
+      if (Atomics.compareExchange(board, OPEN_PARTS + part, 1, 0) === 0) continue;
+      try {
+        work(part);
+      } catch (error) {
+        Atomics.store(board, FAILED, 1);
+        throw error;
+      } finally {
+        if (Atomics.sub(board, UNFINISHED, 1) === 1) Atomics.notify(board, UNFINISHED);
+      }
+    }
+  };
+
+  const step = (): void => {
+    Atomics.store(board, UNFINISHED, parts);
+    for (let part = 0; part < parts; part++) Atomics.store(board, OPEN_PARTS + part, 1);
+    announceStep(board);
+    takeParts();
+    for (let left = Atomics.load(board, UNFINISHED); left > 0; left = Atomics.load(board, UNFINISHED)) {
+      awaitChange(board, UNFINISHED, left);
+    }
+    if (Atomics.load(board, FAILED)) throw new Error('A thread failed while growing a tree.');
+  };
+
+  if (place === 0) {
+    try {
+      return lead(step);
+    } finally {
+      Atomics.store(board, OVER, 1);
+      announceStep(board);
+    }
+  }
+  for (let seen = Atomics.load(board, STEP); !Atomics.load(board, OVER); seen = Atomics.load(board, STEP)) {
+    takeParts();
+    awaitChange(board, STEP, seen);
+  }
+  return undefined;
+}

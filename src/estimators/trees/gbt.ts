@@ -1,0 +1,134 @@
+import { z } from 'zod';
+import type { Context } from '../../core/context.js';
+import { AssayError, counted } from '../../core/errors.js';
+import { defineEstimator, type TrainingSet } from '../../core/stage.js';
+import { Booster } from './booster.js';
+import { chooseSize, validationFolds } from './early-stopping.js';
+import { ensembleTraits } from './ensemble.js';
+import type { Loss } from './losses.js';
+import {
+  commonOptions,
+  featureSubsetStrategy,
+  featuresPerSplit,
+  maxDepth,
+  minInstancesPerNode,
+  subsamplingRate,
+} from './options.js';
+import type { Ensemble } from './state.js';
+import { trainingRows } from './training-data.js';
+
+const [USUAL_ROUNDS, MOST_ROUNDS] = [100, 1000];
+const USUAL_DEPTH = 6;
+/** Small tables can afford a search, and often want shallow trees. Large ones take the usual depth. */
+const DEPTHS_TO_TRY = [2, 4, 6];
+const LARGE_TABLE_ROWS = 50_000;
+const LEAST_ROWS_TO_HOLD_OUT = 50;
+
+const options = z.strictObject({
+  maxIter: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe(`The rounds of boosting. Default: chosen by early stopping, up to ${MOST_ROUNDS}.`),
+  stepSize: z.number().gt(0).max(1).default(0.1).describe('The share of each tree that is added: the learning rate.'),
+  maxDepth: maxDepth
+    .optional()
+    .describe(
+      `The most splits on the way to a leaf. Default: ${USUAL_DEPTH}, or on a small table what early stopping finds best.`,
+    ),
+  minInstancesPerNode: minInstancesPerNode
+    .optional()
+    .describe('The fewest rows in a leaf. Default: 20, or a twentieth of the rows if that is less.'),
+  regParam: z.number().min(0).max(1e12).default(1).describe('The L2 penalty on the values of leaves.'),
+  subsamplingRate: subsamplingRate.default(0.8).describe('The share of the rows that each tree is grown on.'),
+  featureSubsetStrategy: featureSubsetStrategy.describe(
+    'The features tried at each split: a rule, a share or a count. `auto` is half of them, and at least 4.',
+  ),
+  lossType: z
+    .enum(['logistic', 'squared', 'absolute'])
+    .optional()
+    .describe('Default: `logistic` for classification, `squared` for regression.'),
+  earlyStopping: z
+    .boolean()
+    .optional()
+    .describe('Chooses the rounds on held-out training rows, then fits on all. Default: on unless `maxIter` is given.'),
+  validationFraction: z
+    .number()
+    .min(0.01)
+    .max(0.5)
+    .optional()
+    .describe('The share of training rows held out at a time. Default: 0.2. Turns early stopping on.'),
+  patience: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe('Rounds without progress before stopping. Default: 3 / `stepSize`. Turns early stopping on.'),
+  ...commonOptions,
+});
+type Options = z.output<typeof options>;
+
+async function fit(set: TrainingSet, given: Options, context: Context): Promise<Ensemble> {
+  const rows = trainingRows(set);
+  const { rowCount, columns } = rows.features;
+  const { maxIter, stepSize, regParam, maxBins, validationFraction, patience } = given;
+  const tunesStopping = validationFraction !== undefined || patience !== undefined;
+  const wantsStopping = given.earlyStopping ?? (maxIter === undefined || tunesStopping);
+  const folds =
+    wantsStopping && rowCount >= LEAST_ROWS_TO_HOLD_OUT
+      ? validationFolds(rows, validationFraction ?? 0.2, context.seed)
+      : [];
+  let size = { depth: given.maxDepth ?? USUAL_DEPTH, rounds: maxIter ?? USUAL_ROUNDS };
+  if (tunesStopping && !wantsStopping) {
+    context.warn('validationFraction and patience have no effect on gbt when earlyStopping is false.');
+  } else if (folds.length === 0 && wantsStopping && (given.earlyStopping || tunesStopping)) {
+    context.warn(
+      `Early stopping needs more than ${counted(rowCount, 'row')}, so gbt boosts for ${counted(size.rounds, 'round')}.`,
+    );
+  }
+
+  const rules = {
+    loss: lossFor(given.lossType, rows.classCount),
+    stepSize,
+    regParam,
+    minInstancesPerNode: given.minInstancesPerNode ?? Math.min(20, Math.ceil(rowCount / 20)),
+    leastGain: given.minInfoGain / (given.lossType === 'absolute' ? 1 : rows.spread ** 2),
+    subsamplingRate: given.subsamplingRate,
+    featuresPerSplit: featuresPerSplit(
+      given.featureSubsetStrategy,
+      Math.max(4, Math.ceil(columns.length / 2)),
+      columns.length,
+    ),
+    seed: context.seed,
+  };
+  const booster = await Booster.create(rows, rules, { maxBins, maxDepth: size.depth }, context);
+  if (folds.length > 0) {
+    size = await chooseSize(booster, folds, {
+      depths: given.maxDepth === undefined && rowCount < LARGE_TABLE_ROWS ? DEPTHS_TO_TRY : [size.depth],
+      rounds: maxIter ?? MOST_ROUNDS,
+      patience: patience ?? Math.ceil(3 / stepSize),
+    });
+  }
+  return booster.fit(size.depth, size.rounds);
+}
+
+function lossFor(lossType: Options['lossType'], classCount: number): Loss {
+  if (lossType && (lossType === 'logistic') !== classCount > 0) {
+    const [task, choices] = classCount ? ['classification', 'logistic'] : ['regression', 'squared or absolute'];
+    throw new AssayError('INVALID_EXPERIMENT', `The loss "${lossType}" does not apply to ${task}.`, {
+      path: ['lossType'],
+      hint: `Use ${choices}, or leave it out.`,
+    });
+  }
+  if (classCount === 0) return lossType ?? 'squared';
+  return classCount === 2 ? 'logistic' : 'softmax';
+}
+
+export const gbt = defineEstimator({
+  ...ensembleTraits,
+  type: 'gbt',
+  summary: 'Gradient-boosted trees: each corrects the errors of those before it.',
+  options,
+  fit,
+});
