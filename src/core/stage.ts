@@ -60,7 +60,7 @@ export interface FeatureStage<Options extends z.ZodObject = z.ZodObject, State =
   fit(data: TrainingSet<Table>, options: z.output<Options>, context: Context): Awaitable<State>;
   load(state: State): (table: Table, notes: Notes) => Table;
   /** The incoming columns that these outgoing ones come from. Prediction asks for no others. Default: all. */
-  sourcesOf?(state: State, outputs: readonly string[]): readonly string[];
+  sourcesOf?(state: NoInfer<State>, outputs: readonly string[]): readonly string[];
   describe?(state: State): Learned[];
 }
 
@@ -112,8 +112,15 @@ export interface PrepContext extends Notes {
   replay?: { asOf?: string };
 }
 
+export interface PrepOutput {
+  sql: string;
+  roles?: Roles;
+  /** Options that the stage settled from the data. A saved model replays the stage with them. */
+  saved?: Record<string, unknown>;
+}
+
 export interface PrepStage<Options extends z.ZodObject = z.ZodObject> extends Declaration<'prep', Options> {
-  compile(options: z.output<Options>, context: PrepContext): Awaitable<{ sql: string; roles?: Roles }>;
+  compile(options: z.output<Options>, context: PrepContext): Awaitable<PrepOutput>;
 }
 
 /** Each kind of stage by name. The forecast kinds add themselves in `estimators/forecast`. */

@@ -1,4 +1,4 @@
-import type { Context } from '../core/context.js';
+import type { Context, Notes } from '../core/context.js';
 import type { Registry } from '../core/registry.js';
 import type { Relation, SqlSession } from '../core/sql.js';
 import type { PrepStep, Roles, Step } from '../core/stage.js';
@@ -16,6 +16,8 @@ export interface Experiment {
   /** What relative paths are relative to. */
   folder: string;
   settings: Settings;
+  /** The keys as written, with the grid's values set and no defaults. */
+  written: Record<string, unknown>;
   /** The grid's values for this combination. */
   params: Record<string, unknown>;
   registry: Registry;
@@ -40,8 +42,8 @@ export interface Job extends Prepared {
   context: Context;
   /** Adds the seconds that `work` takes to the run's timing of that name. */
   timed<T>(name: string, work: () => T | Promise<T>): Promise<T>;
-  /** Does `work` once for all the runs of a grid that share this data and `key`. Each of them gets its notes. */
-  shared<T>(key: unknown, work: (context: Context) => Promise<T>): Promise<T>;
+  /** Does `work` once for all the runs of a grid that share this data and `key`. Its notes go to each one's `notes`. */
+  shared<T>(key: unknown, work: (context: Context) => Promise<T>, notes?: Notes): Promise<T>;
   /** The experiment's latest saved model, if it has one, and whether its settings are this run's. */
   savedModel(): Promise<{ path: string; model: ModelData; sameSettings: boolean } | undefined>;
 }

@@ -1,6 +1,7 @@
 import type { ColumnSchema } from '../core/columns.js';
 import type { StepConfig } from '../core/stage.js';
 import type { FileSource } from '../data/options.js';
+import type { Calibration } from '../evaluators/calibration.js';
 
 export interface FittedStage {
   type: string;
@@ -15,11 +16,6 @@ export interface Pipeline {
   estimator: FittedStage;
   offsetColumn?: string;
 }
-
-/** Maps a two-class score to a probability. */
-export type Calibration =
-  | { method: 'platt'; input: 'margin' | 'log-odds'; slope: number; intercept: number }
-  | { method: 'isotonic'; scores: Float64Array; probabilities: Float64Array };
 
 /** The share of training rows in each bin of a column. The last share is that of blanks. */
 export type ColumnProfile =

@@ -1,8 +1,9 @@
 import type { ColumnSchema } from '../core/columns.js';
 import type { Learned } from '../core/stage.js';
 import type { Cell } from '../core/table.js';
+import type { Curves, Point } from '../evaluators/curves.js';
 
-export type Point = [x: number, y: number];
+export type { Point };
 
 export interface QueryDetails {
   task: 'query';
@@ -20,14 +21,8 @@ export interface ClassificationDetails {
   /** `confusion[actual][predicted]`; absent when no rows were held out. */
   confusion?: number[][];
   threshold?: { value: number; rule: string };
-  /** Two classes only; thinned to a few hundred points. */
-  curves?: {
-    roc: Point[];
-    /** Recall, precision. */
-    precisionRecall: Point[];
-    calibration?: { predicted: number; observed: number; rows: number }[];
-    thresholds: { threshold: number; precision: number; recall: number; f1: number }[];
-  };
+  /** Two classes only. */
+  curves?: Curves;
 }
 
 export interface RegressionDetails {

@@ -89,7 +89,8 @@ export function nearestOf(centres: Float64Array, width: number): (point: Float64
   return (point) => {
     squaredDistances(point, centres, distances);
     let nearest = 0;
-    for (let centre = 1; centre < distances.length; centre++) if (distances[centre] < distances[nearest]) nearest = centre;
+    for (let centre = 1; centre < distances.length; centre++)
+      if (distances[centre] < distances[nearest]) nearest = centre;
     return nearest;
   };
 }

@@ -1,0 +1,80 @@
+import { fitIsotonic } from '../numeric/isotonic.js';
+import { countBelow, sigmoid, sum } from '../numeric/stats.js';
+
+/** Maps a two-class score to a probability. */
+export type Calibration =
+  | { method: 'platt'; input: 'margin' | 'log-odds'; slope: number; intercept: number }
+  | { method: 'isotonic'; scores: Float64Array; probabilities: Float64Array };
+
+export const LEAST_PROBABILITY = 1e-12;
+
+export function logOdds(probability: number): number {
+  const inside = Math.min(Math.max(probability, LEAST_PROBABILITY), 1 - LEAST_PROBABILITY);
+  return Math.log(inside / (1 - inside));
+}
+
+export function calibrate(scores: Float64Array, calibration: Calibration): Float64Array {
+  if (calibration.method === 'platt') {
+    const { input, slope, intercept } = calibration;
+    return scores.map((score) => sigmoid(slope * (input === 'margin' ? score : logOdds(score)) + intercept));
+  }
+  const { scores: knots, probabilities } = calibration;
+  return scores.map((score) => {
+    const above = countBelow(knots, score);
+    if (above === 0 || above === knots.length) return probabilities[Math.min(above, knots.length - 1)];
+    const along = (score - knots[above - 1]) / (knots[above] - knots[above - 1]);
+    return probabilities[above - 1] + along * (probabilities[above] - probabilities[above - 1]);
+  });
+}
+
+/** Platt's logistic fit, by Newton steps. His softened targets keep it finite when the classes separate. */
+function fitPlatt(inputs: Float64Array, truth: Float64Array): { slope: number; intercept: number } {
+  const positives = sum(truth);
+  const targets = [1 / (truth.length - positives + 2), (positives + 1) / (positives + 2)];
+  const loss = (slope: number, intercept: number): number =>
+    inputs.reduce((total, x, row) => {
+      const z = slope * x + intercept;
+      return total + Math.max(z, 0) + Math.log1p(Math.exp(-Math.abs(z))) - targets[truth[row]] * z;
+    }, 0);
+  let [slope, intercept] = [0, logOdds((positives + 1) / (truth.length + 2))];
+  for (let iteration = 0; iteration < 100; iteration++) {
+    const [gradient, curvature] = [
+      [0, 0],
+      [1e-12, 0, 1e-12],
+    ];
+    inputs.forEach((x, row) => {
+      const p = sigmoid(slope * x + intercept);
+      gradient[0] += (p - targets[truth[row]]) * x;
+      gradient[1] += p - targets[truth[row]];
+      curvature[0] += p * (1 - p) * x * x;
+      curvature[1] += p * (1 - p) * x;
+      curvature[2] += p * (1 - p);
+    });
+    const determinant = curvature[0] * curvature[2] - curvature[1] ** 2;
+    const slopeStep = (curvature[2] * gradient[0] - curvature[1] * gradient[1]) / determinant;
+    const interceptStep = (curvature[0] * gradient[1] - curvature[1] * gradient[0]) / determinant;
+    const before = loss(slope, intercept);
+    let length = 1;
+    while (length > 1e-6 && !(loss(slope - length * slopeStep, intercept - length * interceptStep) < before))
+      length /= 2;
+    if (length <= 1e-6) break;
+    slope -= length * slopeStep;
+    intercept -= length * interceptStep;
+  }
+  return { slope, intercept };
+}
+
+/** `truth` holds 0 and 1. */
+export function fitCalibration(
+  method: Calibration['method'],
+  scores: Float64Array,
+  truth: Float64Array,
+  scoresAreProbabilities: boolean,
+): Calibration {
+  if (method === 'isotonic') {
+    const { boundaries, predictions } = fitIsotonic(scores, truth);
+    return { method, scores: boundaries, probabilities: predictions };
+  }
+  const inputs = scoresAreProbabilities ? scores.map(logOdds) : scores;
+  return { method, input: scoresAreProbabilities ? 'log-odds' : 'margin', ...fitPlatt(inputs, truth) };
+}

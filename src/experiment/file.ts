@@ -1,0 +1,100 @@
+import { readFile, stat } from 'node:fs/promises';
+import { basename, dirname, extname, resolve } from 'node:path';
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { AssayError, type KeyPath, messageOf } from '../core/errors.js';
+
+const MOST_BYTES = 2 * 2 ** 20;
+const MOST_ALIASES = 1000;
+const MOST_DEPTH = 64;
+
+/** An experiment before it is checked. */
+export interface ExperimentText {
+  config: unknown;
+  defaultName: string;
+  folder: string;
+  /** As the user named it; absent for a config from a program. */
+  file?: string;
+  /** The line of a key, or of the nearest key above it that is written in the file. */
+  lineOf(path: KeyPath): number | undefined;
+}
+
+export const experimentFromConfig = (config: unknown): ExperimentText => ({
+  config,
+  defaultName: 'experiment',
+  folder: process.cwd(),
+  lineOf: () => undefined,
+});
+
+function decodeText(bytes: Buffer): string {
+  const marked =
+    bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : bytes[0] === 0xfe && bytes[1] === 0xff ? 'utf-16be' : 'utf-8';
+  try {
+    return new TextDecoder(marked, { fatal: true }).decode(bytes);
+  } catch {
+    throw new AssayError('INVALID_EXPERIMENT', 'The file is not UTF-8 text.', { hint: 'Save it as UTF-8.' });
+  }
+}
+
+function offsetOf(document: Document, path: KeyPath): number | undefined {
+  let node: unknown = document.contents;
+  let offset: number | undefined;
+  for (const key of path) {
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === String(key))
+      : undefined;
+    const place = pair?.key ?? (isSeq(node) && typeof key === 'number' ? node.items[key] : undefined);
+    if (!isNode(place)) break;
+    offset = place.range?.[0];
+    node = pair ? pair.value : place;
+  }
+  return offset;
+}
+
+/** Also ends on an alias that contains itself. */
+function assertShallow(value: unknown, depth: number): void {
+  if (depth > MOST_DEPTH) throw new Error(`it nests more than ${MOST_DEPTH} levels deep`);
+  if (value && typeof value === 'object') for (const inner of Object.values(value)) assertShallow(inner, depth + 1);
+}
+
+/** Reads YAML, of which JSON is a part. */
+export function parseYaml(text: string): Pick<ExperimentText, 'config' | 'lineOf'> {
+  const lineCounter = new LineCounter();
+  const lineAt = (offset?: number): number | undefined =>
+    offset === undefined ? undefined : lineCounter.linePos(offset).line;
+  let line: number | undefined;
+  try {
+    const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'silent' });
+    const [fault] = [...document.errors, ...document.warnings];
+    line = lineAt(fault?.pos[0]);
+    if (fault) throw fault;
+    const config: unknown = document.toJS({ maxAliasCount: MOST_ALIASES });
+    assertShallow(config, 0);
+    return { config, lineOf: (path) => lineAt(offsetOf(document, path)) };
+  } catch (error) {
+    throw new AssayError('INVALID_EXPERIMENT', `This cannot be read as YAML: ${messageOf(error).slice(0, 200)}.`, {
+      line,
+      hint: 'Check the indentation and brackets, and put text that holds ":" or "#" in quotes.',
+    });
+  }
+}
+
+export async function readExperiment(file: string): Promise<ExperimentText> {
+  const found = await stat(file).catch(() => undefined);
+  if (!found?.isFile()) {
+    throw new AssayError('FILE_NOT_FOUND', `There is no experiment file ${file}.`, {
+      hint: 'Check the path, or write one with "assay init DATA --label COLUMN".',
+    });
+  }
+  try {
+    if (found.size > MOST_BYTES) {
+      throw new AssayError('LIMIT_EXCEEDED', 'An experiment file may be at most 2 MB.', {
+        hint: 'Is this a data file? Name it under "data:" in an experiment.',
+      });
+    }
+    const parsed = parseYaml(decodeText(await readFile(file)));
+    return { ...parsed, file, defaultName: basename(file, extname(file)), folder: dirname(resolve(file)) };
+  } catch (error) {
+    if (error instanceof AssayError) error.file = file;
+    throw error;
+  }
+}

@@ -1,0 +1,31 @@
+import { AssayError, counted } from '../core/errors.js';
+import type { Config } from './overrides.js';
+
+const MOST_COMBINATIONS = 10_000;
+
+export type Axes = Record<string, readonly unknown[]>;
+
+/** Every combination, the last key changing fastest. */
+export function combinations(axes: Axes): Config[] {
+  const size = Object.values(axes).reduce((product, values) => product * values.length, 1);
+  if (size > MOST_COMBINATIONS) {
+    throw new AssayError('LIMIT_EXCEEDED', `These values make ${counted(size, 'combination')}; the limit is 10,000.`, {
+      hint: 'List fewer values, or use tune with search: random.',
+    });
+  }
+  return Object.entries(axes).reduce<Config[]>(
+    (partial, [key, values]) => partial.flatMap((params) => values.map((value) => ({ ...params, [key]: value }))),
+    [{}],
+  );
+}
+
+export const isWithin = (key: string, whole: string): boolean => key === whole || key.startsWith(`${whole}.`);
+
+/** The combinations of one grid or several, without repeats. A key that is fixed from outside is no longer varied. */
+export function expandGrid(grid: Axes | Axes[] | undefined, fixedKeys: readonly string[]): Config[] {
+  const free = ([key]: [string, unknown]): boolean => !fixedKeys.some((fixed) => isWithin(key, fixed));
+  const all = [grid ?? {}]
+    .flat()
+    .flatMap((axes) => combinations(Object.fromEntries(Object.entries(axes).filter(free))));
+  return [...new Map(all.map((params) => [JSON.stringify(params), params])).values()];
+}

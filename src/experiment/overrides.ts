@@ -1,0 +1,72 @@
+import { resolve } from 'node:path';
+import { AssayError, suggest } from '../core/errors.js';
+import { fileSource } from '../data/options.js';
+
+export type Config = Record<string, unknown>;
+
+export const isConfig = (value: unknown): value is Config =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** `model.maxDepth`, `features.0.k` or `features[0].k`. Under `grid` and `tune.params`, the rest is one key. */
+export function splitKey(key: string): string[] {
+  const [, head, rest] = key.match(/^(grid|tune\.params)\.(.+)$/) ?? [];
+  return head ? [...head.split('.'), rest] : key.replace(/\[(\d+)\]/g, '.$1').split('.');
+}
+
+/** Keys whose value may be written short, and what the short form stands for. */
+const shortForm = (top: string): string => (top === 'data' ? 'path' : 'type');
+
+/** A copy with the value at `key` replaced; null removes it. Whatever lies off that path is shared. */
+export function withValue(config: Config, key: string, value: unknown): Config {
+  const parts = splitKey(key);
+  const refuse = (message: string): never => {
+    throw new AssayError('INVALID_EXPERIMENT', `Cannot set "${key}": ${message}.`);
+  };
+  const set = (container: unknown, [part, ...rest]: string[]): unknown => {
+    if (part === undefined) return value;
+    if (part === '' || part === '__proto__') refuse('that is not a key');
+    if (Array.isArray(container)) {
+      const index = /^\d+$/.test(part) ? Number(part) : container.findIndex((step) => (step?.type ?? step) === part);
+      if (index < 0 || index > container.length)
+        refuse(`"${part}" is no position (from 0) or type in a list of ${container.length}`);
+      const item = set(container[index], rest);
+      return container.toSpliced(index, 1, ...(item === null ? [] : [item]));
+    }
+    const copy: Config =
+      typeof container === 'string' ? { [shortForm(parts[0])]: container } : { ...(container as Config) };
+    const inner = set(Object.hasOwn(copy, part) ? copy[part] : undefined, rest);
+    if (inner === null) delete copy[part];
+    else copy[part] = inner;
+    return copy;
+  };
+  return set(config, parts) as Config;
+}
+
+/** Wholes are set before their parts, so `model` does not undo `model.maxDepth`. */
+export const withValues = (config: Config, values: Config): Config =>
+  Object.entries(values)
+    .sort(([a], [b]) => splitKey(a).length - splitKey(b).length)
+    .reduce((current, [key, value]) => withValue(current, key, value), config);
+
+export const isUrl = (path: string): boolean => /^[a-z][a-z\d+.-]+:\/\//i.test(path);
+
+export const absolutePath = (folder: string, path: string): string => (isUrl(path) ? path : resolve(folder, path));
+
+/** Swaps sources for files (relative to the current folder) or rows. Reading options stay. */
+export function withData(config: Config, data: Record<string, string | readonly object[]>): Config {
+  const sources = { ...(isConfig(config.data) ? config.data : {}) };
+  for (const [name, replacement] of Object.entries(data)) {
+    if (!Object.hasOwn(sources, name)) {
+      throw new AssayError('INVALID_ARGUMENT', `The experiment has no table "${name}" under data.`, {
+        hint: suggest(name, Object.keys(sources)),
+      });
+    }
+    const before = isConfig(sources[name]) ? sources[name] : {};
+    const options = Object.entries(before).filter(([key]) => key in fileSource.shape);
+    sources[name] =
+      typeof replacement === 'string'
+        ? { ...Object.fromEntries(options), path: absolutePath(process.cwd(), replacement) }
+        : { rows: replacement };
+  }
+  return Object.keys(data).length ? { ...config, data: sources } : config;
+}

@@ -1,0 +1,86 @@
+import { AssayError, atKey, type KeyPath } from '../core/errors.js';
+import type { Stage } from '../core/stage.js';
+import { validate } from '../core/validate.js';
+import { builtInStages } from '../stages/built-in.js';
+import { importPlugin } from '../stages/plugins.js';
+import type { Experiment } from './engine.js';
+import type { ExperimentText } from './file.js';
+import { expandGrid, isWithin } from './grid.js';
+import { type Config, isConfig, splitKey, withData, withValues } from './overrides.js';
+import { resolveExperiment } from './resolve.js';
+import { commonKeys } from './schema.js';
+
+export interface Overrides {
+  /** Replaces tables under `data` with files, or with rows from memory. */
+  data?: Record<string, string | readonly object[]>;
+  /** Sets keys such as `model.maxDepth`; null removes one. */
+  set?: Record<string, unknown>;
+  /** Stages of your own, beside those that the experiment's `plugins` names. */
+  plugins?: readonly Stage[];
+}
+
+/** The runs that an experiment asks for, all checked. */
+export interface Plan {
+  variants: Experiment[];
+  /** Adds the file and line to a fault that names a key. */
+  locate(error: unknown, params?: Config): unknown;
+}
+
+function locator(text: ExperimentText, set: Config): Plan['locate'] {
+  const grids = isConfig(text.config) ? text.config.grid : undefined;
+  const gridPath = (key: string, value: unknown): KeyPath => {
+    const has = (axes: unknown): boolean => isConfig(axes) && Array.isArray(axes[key]) && axes[key].includes(value);
+    const list = [grids].flat();
+    const which = list.findIndex(has);
+    if (which < 0) return ['grid', key];
+    return [
+      'grid',
+      ...(Array.isArray(grids) ? [which] : []),
+      key,
+      ((list[which] as Config)[key] as unknown[]).indexOf(value),
+    ];
+  };
+  return (error, params = {}) => {
+    if (!(error instanceof AssayError) || error.file || !text.file) return error;
+    const path = error.path ?? [];
+    const source = (keys: Config): string | undefined =>
+      Object.keys(keys).findLast((key) => isWithin(path.join('.'), splitKey(key).join('.')));
+    const [fromSet, fromGrid] = [source(set), source(params)];
+    error.file = fromSet ? `${text.file} with --set ${fromSet}` : text.file;
+    if (fromSet) return error;
+    error.line = text.lineOf(
+      fromGrid ? [...gridPath(fromGrid, params[fromGrid]), ...path.slice(splitKey(fromGrid).length)] : path,
+    );
+    return error;
+  };
+}
+
+export async function planExperiment(
+  text: ExperimentText,
+  { data = {}, set = {}, plugins = [] }: Overrides,
+): Promise<Plan> {
+  const locate = locator(text, set);
+  let params: Config = {};
+  try {
+    if (!isConfig(text.config)) {
+      throw new AssayError('INVALID_EXPERIMENT', 'An experiment is a set of keys and values.', {
+        hint: 'It needs at least "task:" and "data:". "assay init DATA --label COLUMN" writes one.',
+      });
+    }
+    const swapped = withData(text.config, data);
+    const base = withValues(swapped, set);
+    const names = validate(commonKeys.plugins, base.plugins, ['plugins']);
+    const imported = await atKey(['plugins'], () => Promise.all(names.map((name) => importPlugin(name, text.folder))));
+    const registry = builtInStages.with([...plugins, ...imported.flat()]);
+    const grid = validate(commonKeys.grid, base.grid, ['grid']);
+    const fixedKeys = [...Object.keys(set), ...Object.keys(data).map((name) => `data.${name}`)];
+    const variants = expandGrid(grid, fixedKeys).map((values) => {
+      params = values;
+      const config = withValues(swapped, { ...values, ...set });
+      return resolveExperiment(config, { name: text.defaultName, folder: text.folder, registry, params });
+    });
+    return { variants, locate };
+  } catch (error) {
+    throw locate(error, params);
+  }
+}

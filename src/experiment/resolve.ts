@@ -1,0 +1,146 @@
+import { fingerprint } from '../core/codec.js';
+import { AssayError, suggest } from '../core/errors.js';
+import type { Registry } from '../core/registry.js';
+import type { Estimator, StageKind, Step } from '../core/stage.js';
+import { validate } from '../core/validate.js';
+import { HEADLINE_METRICS, METRICS, type TaskName } from '../evaluators/metrics.js';
+import { resolvePrep } from '../prep/run.js';
+import { clusteringKeys } from './clustering/keys.js';
+import type { Experiment } from './engine.js';
+import { forecastKeys } from './forecast/keys.js';
+import { type Config, withValues } from './overrides.js';
+import { commonKeys, experimentSchema, modelKeys, type Settings } from './schema.js';
+import { supervisedKeys } from './supervised/keys.js';
+
+const keysOf = (...shapes: object[]): string[] => shapes.flatMap(Object.keys);
+const ROW_SPLITS = ['holdout', 'kfold', 'group', 'time', 'none'];
+
+interface TaskRules {
+  keys: string[];
+  splits: string[];
+  defaultModel?: string;
+}
+
+const RULES: Record<TaskName, TaskRules> = {
+  query: { keys: keysOf(commonKeys), splits: [] },
+  classification: {
+    keys: [...keysOf(commonKeys, modelKeys, supervisedKeys), 'sampling'],
+    splits: ROW_SPLITS,
+    defaultModel: 'gbt',
+  },
+  regression: {
+    keys: [...keysOf(commonKeys, modelKeys), 'tune', 'importance'],
+    splits: ROW_SPLITS,
+    defaultModel: 'gbt',
+  },
+  forecast: { keys: keysOf(commonKeys, modelKeys, forecastKeys), splits: ['backtest', 'none'] },
+  clustering: { keys: keysOf(commonKeys, modelKeys, clusteringKeys), splits: ['none'] },
+};
+
+const invalid = (message: string, path: (string | number)[], hint?: string): AssayError =>
+  new AssayError('INVALID_EXPERIMENT', message, { path, hint });
+
+function checkSettings(settings: Settings, written: Config): void {
+  const { task, split, metric, timezone, data } = settings;
+  const { keys, splits } = RULES[task];
+  const harmless = (key: string): boolean =>
+    written[key] === undefined || (key === 'sampling' && settings.sampling?.type === 'none');
+  const stray = Object.keys(written).find((key) => !keys.includes(key) && !harmless(key));
+  if (stray) throw invalid(`"${stray}" has no meaning in a ${task}.`, [stray], 'Remove it, or change the task.');
+  if (Object.keys(data).length === 0)
+    throw invalid('There is no table.', ['data'], 'Name one, such as "loans: loans.csv".');
+  if (split && !splits.includes(split.type)) {
+    throw invalid(`A ${task} cannot use the split "${split.type}".`, ['split'], `Choose from: ${splits.join(', ')}.`);
+  }
+  if (metric && !Object.hasOwn(METRICS, metric)) {
+    throw invalid(`Unknown metric "${metric}".`, ['metric'], suggest(metric, Object.keys(METRICS)));
+  }
+  if (timezone !== 'UTC' && !isTimeZone(timezone)) {
+    throw invalid(`Unknown time zone "${timezone}".`, ['timezone'], 'Use a name such as Asia/Shanghai or UTC.');
+  }
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+function checkEstimator({ stage }: Step, task: TaskName, registry: Registry): void {
+  const wanted = task === 'forecast' ? 'regression' : task;
+  const suits = (estimator: Estimator): boolean => estimator.tasks.some((name) => name === wanted);
+  if (stage.kind !== 'estimator' || suits(stage)) return;
+  const choices = registry.ofKind('estimator').filter(suits);
+  throw invalid(
+    `${stage.type} cannot do ${wanted}.`,
+    ['model', 'type'],
+    `Choose from: ${choices.map(({ type }) => type).join(', ')}.`,
+  );
+}
+
+type Origin = Pick<Experiment, 'name' | 'folder' | 'registry' | 'params'>;
+
+/** Checks every key and every stage's options. No data is read. */
+export function resolveExperiment(config: Config, { name, folder, registry, params }: Origin): Experiment {
+  const settings = validate(experimentSchema, config);
+  checkSettings(settings, config);
+  const { task, sampling } = settings;
+  const kinds = (forecast: string, general: StageKind): StageKind[] =>
+    task === 'forecast' ? [forecast as StageKind, general] : [general];
+  const modelConfig = settings.model ?? (RULES[task].defaultModel ? { type: RULES[task].defaultModel } : undefined);
+  const model = modelConfig && registry.step(kinds('forecaster', 'estimator'), modelConfig, ['model']);
+  if (model) checkEstimator(model, task, registry);
+  return {
+    name: settings.name ?? name,
+    folder,
+    settings,
+    written: config,
+    params,
+    registry,
+    prep: resolvePrep(settings.prep, registry),
+    features: settings.features?.map((step, index) =>
+      registry.step(kinds('forecast-feature', 'feature'), step, ['features', index]),
+    ),
+    sampling: sampling && sampling.type !== 'none' ? registry.step('sampler', sampling, ['sampling']) : undefined,
+    model,
+  };
+}
+
+export const varyExperiment = (experiment: Experiment, values: Config): Experiment =>
+  resolveExperiment(withValues(experiment.written, values), experiment);
+
+/** The metric that ranks runs and tuning candidates; a query has none. */
+export const rankingMetric = ({ metric, task }: Settings): string | undefined => metric ?? HEADLINE_METRICS[task][0];
+
+export const stepConfig = ({ stage, options }: Step): Config => ({ type: stage.type, ...options });
+
+/** The experiment as it runs, defaults filled in. Rows from memory are counted, not copied. */
+export function resolvedConfig({ name, settings, features, sampling, model }: Experiment): Config {
+  const sources = Object.entries(settings.data).map(([table, source]) => [
+    table,
+    'rows' in source && Array.isArray(source.rows) ? { rowsFromMemory: source.rows.length } : source,
+  ]);
+  const all: Config = {
+    name,
+    ...settings,
+    grid: undefined,
+    data: Object.fromEntries(sources),
+    features: features?.map(stepConfig),
+    sampling: sampling ? stepConfig(sampling) : 'none',
+    model: model && stepConfig(model),
+  };
+  return Object.fromEntries(
+    Object.entries(all).filter(([key, value]) => value !== undefined && RULES[settings.task].keys.includes(key)),
+  );
+}
+
+const WITHOUT_EFFECT_ON_THE_MODEL = ['$schema', 'name', 'description', 'data', 'outputs', 'plugins', 'reuse'];
+
+export function settingsFingerprint(experiment: Experiment): string {
+  const shaping = Object.entries(resolvedConfig(experiment)).filter(
+    ([key]) => !WITHOUT_EFFECT_ON_THE_MODEL.includes(key),
+  );
+  return fingerprint(JSON.stringify(shaping));
+}

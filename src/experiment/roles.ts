@@ -1,0 +1,41 @@
+import { type ColumnSchema, findColumn } from '../core/columns.js';
+import { AssayError, suggest } from '../core/errors.js';
+import type { Job } from './engine.js';
+
+const OUTPUT_NAMES = ['prediction', 'probability', 'score', 'tag_id', 'tag'];
+
+export function idColumns({ experiment, relation, roles }: Job): ColumnSchema[] {
+  const names = experiment.settings.id ?? roles?.id ?? [];
+  const columns = [...new Set(names.map((name, index) => findColumn(relation.columns, name, ['id', index])))];
+  const clash = columns.find(({ name }) => OUTPUT_NAMES.includes(name));
+  if (!clash) return columns;
+  throw new AssayError('INVALID_EXPERIMENT', `The id column "${clash.name}" has the name of an output column.`, {
+    path: ['id'],
+    hint: 'Rename it in prep.',
+  });
+}
+
+export function labelColumn({ experiment, relation }: Job): ColumnSchema {
+  const { label, task } = experiment.settings;
+  if (label.length === 1) return findColumn(relation.columns, label[0], ['label']);
+  throw new AssayError('INVALID_EXPERIMENT', `A ${task} needs exactly one label.`, {
+    path: ['label'],
+    hint: suggest(
+      '',
+      relation.columns.map(({ name }) => name),
+    ),
+  });
+}
+
+/** The columns that may become features: not the id, the label, an ignored column or one of `reserved`. */
+export function featureColumns(job: Job, reserved: readonly ColumnSchema[] = []): ColumnSchema[] {
+  const { columns } = job.relation;
+  const { label, ignore } = job.experiment.settings;
+  const taken = new Set([
+    ...idColumns(job),
+    ...label.map((name) => findColumn(columns, name, ['label'])),
+    ...ignore.map((name, index) => findColumn(columns, name, ['ignore', index])),
+    ...reserved,
+  ]);
+  return columns.filter((column) => !taken.has(column));
+}

@@ -1,0 +1,147 @@
+import { type Context, Journal, withNotes } from '../core/context.js';
+import { throwIfAborted } from '../core/errors.js';
+import { assayVersion } from '../core/package.js';
+import { fileSource } from '../data/options.js';
+import type { ModelData, ModelInput } from '../model/data.js';
+import { readModel } from '../model/file.js';
+import { renderRunReport } from '../report/run-report.js';
+import type { RunRecord, StoredRun } from '../runs/record.js';
+import { bestRun } from '../runs/select-model.js';
+import { newId, type RunStore } from '../runs/store.js';
+import type { Experiment, Job, Outcome } from './engine.js';
+import { writeOutputs } from './outputs.js';
+import { rankingMetric, resolvedConfig, settingsFingerprint } from './resolve.js';
+import { Timings, type Workspace } from './workspace.js';
+
+export interface RunSetting {
+  workspace: Workspace;
+  store: RunStore;
+  batch: string;
+  context: Context;
+  /** Whether this run, now that its metrics are known, should write the output that goes to `target`. */
+  writes(record: RunRecord, target: string): boolean;
+}
+
+async function savedModel(experiment: Experiment, store: RunStore): ReturnType<Job['savedModel']> {
+  const settings = settingsFingerprint(experiment);
+  const runs = store.list().filter((run) => run.experiment === experiment.name && run.model);
+  const latestGrid = runs.filter(({ batch }) => batch === runs.at(-1)?.batch);
+  const same = latestGrid.findLast(({ fingerprints }) => fingerprints.settings === settings);
+  const path = (same ?? bestRun(latestGrid))?.model;
+  return path ? { path, model: await readModel(path), sameSettings: same !== undefined } : undefined;
+}
+
+export function jobOf(
+  experiment: Experiment,
+  workspace: Workspace,
+  store: RunStore,
+  context: Context,
+  timings = new Timings(),
+): Job {
+  const { relation, tables, roles, engine, shared } = workspace;
+  return {
+    experiment,
+    relation,
+    tables,
+    roles,
+    session: engine.session,
+    context,
+    timed: timings.timed,
+    shared: (key, work, notes = context) => shared.get([context.seed, key], work, context, notes),
+    savedModel: () => savedModel(experiment, store),
+  };
+}
+
+function inputsOf({ settings }: Experiment, { used, sources }: Workspace): ModelInput[] {
+  return used.map((name) => {
+    const source = settings.data[name];
+    const given =
+      'sample' in source ? Object.entries(source).filter(([key]) => key === 'columns') : Object.entries(source);
+    const options = given.filter(([key]) => key !== 'path' && key in fileSource.shape);
+    return { name, columns: sources.get(name)?.columns ?? [], options: Object.fromEntries(options) };
+  });
+}
+
+function modelOf(
+  experiment: Experiment,
+  workspace: Workspace,
+  record: RunRecord,
+  { model }: Outcome,
+): ModelData | undefined {
+  return (
+    model && {
+      experiment: record.experiment,
+      run: record.id,
+      createdAt: record.createdAt,
+      assayVersion: record.versions.assay,
+      settings: record.fingerprints.settings,
+      timezone: experiment.settings.timezone,
+      inputs: inputsOf(experiment, workspace),
+      prep: workspace.replayed,
+      ...model,
+    }
+  );
+}
+
+const inMilliseconds = (seconds: Record<string, number>): Record<string, number> =>
+  Object.fromEntries(Object.entries(seconds).map(([name, value]) => [name, Math.round(value * 1000) / 1000]));
+
+/** Runs one combination of a grid, and stores it. */
+export async function runOne(
+  experiment: Experiment,
+  setting: RunSetting,
+): Promise<{ run: StoredRun; files: string[] }> {
+  const { workspace, store } = setting;
+  const { engine } = workspace;
+  const { settings } = experiment;
+  const journal = new Journal();
+  workspace.journal.replayInto(journal);
+  const context = { ...withNotes(setting.context, journal), seed: settings.seed };
+  const timings = new Timings();
+  Object.assign(timings.seconds, workspace.timings);
+
+  const task = await engine.task(settings.task);
+  const outcome = await task.run(jobOf(experiment, workspace, store, context, timings));
+  throwIfAborted(context.signal);
+  const { metrics, baseline, evaluation, details, heldOut, tables } = outcome;
+  const record: RunRecord = {
+    id: newId(),
+    experiment: experiment.name,
+    task: settings.task,
+    batch: setting.batch,
+    createdAt: new Date().toISOString(),
+    engine: engine.name,
+    params: { ...experiment.params, ...outcome.params },
+    config: resolvedConfig(experiment),
+    fingerprints: { data: workspace.fingerprint, settings: settingsFingerprint(experiment) },
+    versions: { assay: assayVersion(), node: process.versions.node, ...engine.versions },
+    sources: workspace.records,
+    metric: rankingMetric(settings),
+    metrics,
+    baseline,
+    evaluation,
+    warnings: journal.warnings,
+    counts: journal.counts,
+    timings: {},
+  };
+  const wanted = (target: string): boolean => setting.writes(record, target);
+  const files = await timings.timed('write', () =>
+    writeOutputs(experiment, workspace, { tables, id: record.id, wanted }, context),
+  );
+  const writers = Object.entries(tables).map(([name, rows]) => [
+    name,
+    (path: string) => timings.timed('write', () => engine.write(rows, { path }, context)),
+  ]);
+  const run = await store.save(record.id, {
+    details,
+    heldOut,
+    model: modelOf(experiment, workspace, record, outcome),
+    tables: Object.fromEntries(writers),
+    async finish() {
+      const soFar = { ...record, timings: inMilliseconds(timings.seconds) };
+      const report = await timings.timed('report', () => renderRunReport(soFar, details, heldOut));
+      return { report, record: { ...record, timings: inMilliseconds(timings.seconds) } };
+    },
+  });
+  return { run, files };
+}

@@ -1,0 +1,145 @@
+import { fingerprint } from '../core/codec.js';
+import { type Context, SILENT, withNotes } from '../core/context.js';
+import { AssayError, throwIfAborted } from '../core/errors.js';
+import { assayVersion } from '../core/package.js';
+import { type Batch, openBatch } from '../runs/batch.js';
+import type { RunRecord, StoredRun } from '../runs/record.js';
+import { bestRun } from '../runs/select-model.js';
+import type { RunStore } from '../runs/store.js';
+import type { EngineProvider, Experiment } from './engine.js';
+import { checkOutputs, isPerRun, targetOf } from './outputs.js';
+import type { Config } from './overrides.js';
+import type { Plan } from './plan.js';
+import { settingsFingerprint } from './resolve.js';
+import { jobOf, runOne } from './run-one.js';
+import { openWorkspace, type Workspace, workspaceKey } from './workspace.js';
+
+export interface GridSetting {
+  provider: EngineProvider;
+  store: RunStore;
+  context: Context;
+  /** False to start again when the same grid was interrupted. */
+  resume: boolean;
+}
+
+export interface GridResult {
+  runs: StoredRun[];
+  failures: { params: Config; error: unknown }[];
+  /** The extra files that `outputs` asked for. */
+  files: string[];
+}
+
+const targetsOf = ({ settings, folder }: Experiment): string[] =>
+  settings.outputs.map((output) => targetOf(output, folder));
+
+/** A grid's shared output comes from its best run, and queries have no best. */
+function refuseSharedQueryOutputs(variants: readonly Experiment[]): void {
+  const targets = variants
+    .filter(({ settings }) => settings.task === 'query')
+    .flatMap((variant) => [...new Set(targetsOf(variant))]);
+  const shared = targets.find((target, index) => !isPerRun(target) && targets.indexOf(target) < index);
+  if (!shared) return;
+  throw new AssayError('INVALID_EXPERIMENT', `Every run of the grid would overwrite ${shared}.`, {
+    path: ['outputs'],
+    hint: 'Put {run} in the path.',
+  });
+}
+
+/** Reads and prepares each distinct data set once, and checks every run against its columns. */
+async function prepareAll(
+  { variants, locate }: Plan,
+  setting: GridSetting,
+  workspaces: Map<string, Workspace>,
+): Promise<void> {
+  const { provider, store, context } = setting;
+  const each = async (work: (variant: Experiment) => unknown): Promise<void> => {
+    for (const variant of variants) {
+      try {
+        await work(variant);
+      } catch (error) {
+        throw locate(error, variant.params);
+      }
+    }
+  };
+  await each((variant) => provider.check(variant));
+  await each(async (variant) => {
+    if (variant === variants[0]) refuseSharedQueryOutputs(variants);
+    const key = workspaceKey(variant);
+    if (!workspaces.has(key)) workspaces.set(key, await openWorkspace(variant, provider, context));
+  });
+  const inputs = [...workspaces.values()].flatMap(({ records }) => records.flatMap(({ files }) => files));
+  await each(async (variant) => {
+    const workspace = workspaces.get(workspaceKey(variant)) as Workspace;
+    checkOutputs(variant, workspace, inputs);
+    const task = await workspace.engine.task(variant.settings.task);
+    await task.check(jobOf(variant, workspace, store, withNotes(context, SILENT)));
+  });
+}
+
+/** Faults that would strike every remaining run as well. */
+const endsTheGrid = (error: unknown): boolean =>
+  error instanceof AssayError && ['ABORTED', 'SERVICE_FAILED', 'WRITE_FAILED'].includes(error.code);
+
+async function runAll(
+  plan: Plan,
+  setting: GridSetting,
+  workspaces: Map<string, Workspace>,
+  batch: Batch,
+): Promise<GridResult> {
+  const { store, context } = setting;
+  const { variants } = plan;
+  const finished = batch.resumed ? store.list().filter((run) => run.batch === batch.id) : [];
+  if (finished.length)
+    context.warn(
+      `Resuming an interrupted grid: ${finished.length} of ${variants.length} runs are already done. --fresh starts again.`,
+    );
+  const result: GridResult = { runs: [], failures: [], files: [] };
+  const targets = new Map<string, string[]>();
+  const writes = (record: RunRecord, target: string): boolean => {
+    const rivals = result.runs.filter(({ id }) => targets.get(id)?.includes(target));
+    return isPerRun(target) || bestRun([...rivals, record])?.id === record.id;
+  };
+  for (const [index, variant] of variants.entries()) {
+    throwIfAborted(context.signal);
+    const workspace = workspaces.get(workspaceKey(variant)) as Workspace;
+    const isThisRun = ({ params }: StoredRun): boolean =>
+      Object.entries(variant.params).every(([key, value]) => JSON.stringify(params[key]) === JSON.stringify(value));
+    const done = finished.find((run) => run.fingerprints.settings === settingsFingerprint(variant) && isThisRun(run));
+    const position = variants.length > 1 ? `run ${index + 1} of ${variants.length}: ` : '';
+    const progress: Context['progress'] = (message, fraction) => context.progress(position + message, fraction);
+    workspace.shared.keeps = index < variants.length - 1 || variant.settings.tune !== undefined;
+    try {
+      const { run, files } = done
+        ? { run: done, files: [] }
+        : await runOne(variant, { workspace, store, writes, batch: batch.id, context: { ...context, progress } });
+      result.runs.push(run);
+      result.files = [...new Set([...result.files, ...files])];
+      targets.set(run.id, targetsOf(variant));
+    } catch (error) {
+      throwIfAborted(context.signal);
+      if (endsTheGrid(error)) throw error;
+      result.failures.push({ params: variant.params, error: plan.locate(error, variant.params) });
+    }
+    for (const { shared } of workspaces.values()) shared.endRun();
+  }
+  return result;
+}
+
+/** Runs every combination of a plan. One that fails loses no other; if all fail, the first fault is raised. */
+export async function runGrid(plan: Plan, setting: GridSetting): Promise<GridResult> {
+  const workspaces = new Map<string, Workspace>();
+  let batch: Batch | undefined;
+  let result: GridResult | undefined;
+  try {
+    await prepareAll(plan, setting, workspaces);
+    const runs = plan.variants.map((variant) => [variant.name, settingsFingerprint(variant), targetsOf(variant)]);
+    const data = [...workspaces.values()].map((workspace) => [workspace.engine.name, workspace.fingerprint]);
+    batch = await openBatch(setting.store, fingerprint(JSON.stringify([assayVersion(), runs, data])), setting.resume);
+    result = await runAll(plan, setting, workspaces, batch);
+    if (result.runs.length === 0) throw result.failures[0].error;
+    return result;
+  } finally {
+    await batch?.end(result !== undefined);
+    await Promise.allSettled([...workspaces.values()].map(({ engine }) => engine.close()));
+  }
+}

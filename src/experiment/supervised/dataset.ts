@@ -1,0 +1,167 @@
+import { isNumeric, isTime } from '../../core/columns.js';
+import type { Context, Notes } from '../../core/context.js';
+import { AssayError, counted, listOf } from '../../core/errors.js';
+import { quoteName } from '../../core/sql.js';
+import type { Target } from '../../core/stage.js';
+import {
+  asText,
+  type Column,
+  isBlank,
+  numberColumn,
+  rowsWhere,
+  type Table,
+  tableOf,
+  takeRows,
+} from '../../core/table.js';
+import { timeSql } from '../../data/time-sql.js';
+import { completeNumbers } from '../../model/pipeline.js';
+import { createRandom } from '../../numeric/random.js';
+import { extent, tally } from '../../numeric/stats.js';
+import type { Job } from '../engine.js';
+import { refuseIfTooLarge } from '../memory.js';
+import { orderClasses } from './classes.js';
+import { type SupervisedColumns, splitOf } from './columns.js';
+import { splitKeySql } from './split-key.js';
+
+export type SupervisedTarget = Exclude<Target, { task: 'clustering' }>;
+
+/** Every labelled row, in memory. */
+export interface Dataset {
+  rowCount: number;
+  features: Table;
+  target: SupervisedTarget;
+  /** The id columns, or else each row's number. */
+  id: readonly Column[];
+  weights?: Float64Array;
+  offset?: Float64Array;
+  /** The groups or times of a split by column. */
+  splitBy?: Column;
+  /** For each repeat of a random split, the number by which rows are ranked. */
+  keys: Float64Array[];
+}
+
+const ROW = 'assay row';
+const SPLIT_BY = 'assay split by';
+const keyName = (repeat: number): string => `assay split key ${repeat}`;
+
+function repeatsOf(job: Job): number[] {
+  const split = splitOf(job.experiment);
+  return [...new Array(split.type === 'kfold' ? split.repeats : 'column' in split ? 0 : 1).keys()];
+}
+
+async function selectSql(job: Job, columns: SupervisedColumns): Promise<string> {
+  const { session, relation, experiment } = job;
+  const { label, id, features, weight, offset, splitBy } = columns;
+  const quote = (name: string): string => quoteName(name, session.dialect);
+  const plain = new Set([...features, label, ...id, weight, offset].filter((column) => column !== undefined));
+  const items = [...plain].map(({ name }) => quote(name));
+  if (splitBy) {
+    const spelled = splitOf(experiment).type === 'time' && !isNumeric(splitBy.type) && !isTime(splitBy.type);
+    const value = spelled
+      ? await timeSql(splitBy, session, relation, { timezone: experiment.settings.timezone })
+      : quote(splitBy.name);
+    items.push(`${value} AS ${quote(SPLIT_BY)}`);
+  }
+  for (const repeat of id.length ? repeatsOf(job) : []) {
+    items.push(`${splitKeySql(id, experiment.settings.seed, repeat, session.dialect)} AS ${quote(keyName(repeat))}`);
+  }
+  return `SELECT ${items.join(', ')} FROM ${quote(relation.name)}`;
+}
+
+function targetOf(column: Column, job: Job, columns: SupervisedColumns, notes: Notes): SupervisedTarget {
+  const { settings } = job.experiment;
+  if (settings.task === 'regression')
+    return { task: 'regression', values: completeNumbers(tableOf([column]), column.name) };
+  const { codes, levels } = asText(column);
+  const found = tally(codes, levels.length).map((count, code) => ({ value: levels[code], count }));
+  const classes = orderClasses(
+    found.filter(({ count }) => count > 0),
+    columns.label,
+    settings,
+    notes,
+  );
+  const positionOfCode = levels.map((level) => classes.indexOf(level));
+  return { task: 'classification', classes, values: new Float64Array(codes).map((code) => positionOfCode[code]) };
+}
+
+function weightsOf(table: Table, name: string): Float64Array {
+  const weights = completeNumbers(table, name);
+  const [least, greatest] = extent(weights);
+  if (least >= 0 && greatest > 0) return weights;
+  throw new AssayError('INVALID_DATA', `The weights in "${name}" run from ${least} to ${greatest}.`, {
+    path: ['model', 'weightCol'],
+    hint: 'None may be negative, and some must be above 0.',
+  });
+}
+
+function warnOfIdLikeText({ columns, rowCount }: Table, notes: Notes): void {
+  const idLike = columns.filter(
+    (column) => column.kind === 'text' && rowCount >= 100 && column.levels.length > rowCount / 2,
+  );
+  if (idLike.length === 0) return;
+  const names = listOf(idLike.map(({ name }) => name));
+  notes.warn(
+    `Most values of ${names} are different text, like ids, and teach a model nothing. Add them to id or ignore; for amounts, declare the type.`,
+  );
+}
+
+async function collectLabelled(job: Job, columns: SupervisedColumns, sql: string, context: Context): Promise<Table> {
+  await refuseIfTooLarge(job, columns.features.length);
+  const whole = await job.session.collect(sql);
+  const rowNumbers = columns.id.length
+    ? []
+    : [
+        numberColumn(
+          ROW,
+          new Float64Array(whole.rowCount).map((_, row) => row + 1),
+        ),
+      ];
+  const all = { rowCount: whole.rowCount, columns: [...whole.columns, ...rowNumbers] };
+  const label = all.columns[columns.features.length];
+  const labelled = rowsWhere(all.rowCount, (row) => !isBlank(label, row));
+  const unlabelled = all.rowCount - labelled.length;
+  context.count({ step: 'split', what: 'rows with no label left out', column: label.name, count: unlabelled });
+  if (labelled.length < 2) {
+    throw new AssayError(
+      'TOO_FEW_ROWS',
+      `There ${labelled.length === 1 ? 'is' : 'are'} ${counted(labelled.length, 'row')} with a label; training needs at least 2.`,
+      {
+        hint: 'Check the data, and any filter in prep.',
+      },
+    );
+  }
+  if (unlabelled === 0) return all;
+  context.warn(`${counted(unlabelled, 'row')} with no value in the label "${label.name}" left out.`);
+  return takeRows(all, labelled);
+}
+
+/** Also gives a key that stands for these rows, for sharing what is computed from them. */
+export async function loadDataset(job: Job, columns: SupervisedColumns): Promise<{ data: Dataset; key: unknown }> {
+  const { seed, task, positive, threshold, calibration } = job.experiment.settings;
+  const sql = await selectSql(job, columns);
+  const key = [sql, columns, seed, task, positive, repeatsOf(job).length];
+  const needsTwoClasses = threshold !== undefined || calibration !== undefined;
+  const table = await job.shared(['rows', sql, columns], (context) => collectLabelled(job, columns, sql, context));
+  const data = await job.shared(['dataset', key, needsTwoClasses], async (context): Promise<Dataset> => {
+    const { rowCount } = table;
+    const byName = new Map(table.columns.map((column) => [column.name, column]));
+    const named = ({ name }: { name: string }): Column => byName.get(name) as Column;
+    const features = { rowCount, columns: columns.features.map(named) };
+    warnOfIdLikeText(features, context);
+    return {
+      rowCount,
+      features,
+      target: targetOf(named(columns.label), job, columns, context),
+      id: columns.id.length ? columns.id.map(named) : [{ ...named({ name: ROW }), name: 'row' }],
+      weights: columns.weight && weightsOf(table, columns.weight.name),
+      offset: columns.offset && completeNumbers(table, columns.offset.name),
+      splitBy: byName.get(SPLIT_BY),
+      keys: repeatsOf(job).map((repeat) =>
+        columns.id.length
+          ? completeNumbers(table, keyName(repeat))
+          : new Float64Array(rowCount).map(createRandom(seed, 'split', repeat).next),
+      ),
+    };
+  });
+  return { data, key };
+}

@@ -1,0 +1,149 @@
+import { fingerprint } from '../../core/codec.js';
+import { type Context, type Notes, SILENT } from '../../core/context.js';
+import { AssayError, atKey } from '../../core/errors.js';
+import type { Sampler, Step, TrainingSet } from '../../core/stage.js';
+import { numberColumn, type Table, takeRows, takeValues } from '../../core/table.js';
+import { classificationMetrics } from '../../evaluators/classification.js';
+import type { Metrics, Scored } from '../../evaluators/metrics.js';
+import { regressionMetrics } from '../../evaluators/regression.js';
+import type { ClassificationBody } from '../../model/data.js';
+import { decide } from '../../model/decision.js';
+import { loadPipeline } from '../../model/pipeline.js';
+import { tally } from '../../numeric/stats.js';
+import type { Experiment, Job } from '../engine.js';
+import {
+  describeStep,
+  type FittedPipeline,
+  fitFeatures,
+  fitPipeline,
+  numericTrainingSet,
+  takeTrainingRows,
+} from '../pipeline.js';
+import { stepConfig } from '../resolve.js';
+import { featuresOf, modelOf, type SupervisedColumns } from './columns.js';
+import type { Dataset } from './dataset.js';
+
+/** A job with its rows loaded. */
+export interface Study {
+  job: Job;
+  columns: SupervisedColumns;
+  data: Dataset;
+  /** Stands for `data` in the keys of shared work. */
+  key: unknown;
+}
+
+export type Rule = Pick<ClassificationBody, 'threshold' | 'calibration'>;
+
+export interface Fit extends FittedPipeline {
+  givesMargins: boolean;
+  classCounts: { before: number[]; after: number[] };
+  predict(table: Table, notes: Notes): Float64Array[];
+}
+
+const classCountsOf = ({ target }: TrainingSet<Table>): number[] =>
+  target.task === 'classification' ? tally(target.values, target.classes.length) : [];
+
+/** Fits features, sampler and estimator on these rows alone. */
+export async function fitOnRows(
+  study: Study,
+  experiment: Experiment,
+  rows: Int32Array,
+  context: Context,
+): Promise<Fit> {
+  const { job, data, columns } = study;
+  const steps = featuresOf(experiment);
+  const key = [study.key, fingerprint(rows), steps.map(stepConfig)];
+  const fitted = await job.timed('features', () =>
+    job.shared(['features', key], (inner) => fitFeatures(takeTrainingRows(data, rows), steps, inner), context),
+  );
+  const before = classCountsOf(fitted.data);
+  if (before.filter((count) => count > 0).length === 1) {
+    throw new AssayError('TOO_FEW_ROWS', 'The training rows hold only one class.', {
+      hint: 'Add rows of the rare class, or change the split.',
+    });
+  }
+  const sampler = experiment.sampling as Step<Sampler> | undefined;
+  const sample = async ({ stage, options, path }: Step<Sampler>, inner: Context): Promise<TrainingSet> =>
+    atKey(path, () => stage.sample(numericTrainingSet(fitted.data), options, inner));
+  const sampled = sampler && {
+    step: describeStep(sampler),
+    data: await job.timed('sampling', () =>
+      job.shared(['sampling', key, stepConfig(sampler)], (inner) => sample(sampler, inner), context),
+    ),
+  };
+  const model = modelOf(experiment);
+  const mayScale = experiment.features === undefined;
+  const result = await job.timed('fit', () => fitPipeline(fitted, model, { mayScale, sampled }, context));
+  const pipeline = { ...result.pipeline, offsetColumn: columns.offset?.name };
+  return {
+    ...result,
+    pipeline,
+    givesMargins: model.stage.givesMargins ?? false,
+    classCounts: { before, after: sampled ? classCountsOf(sampled.data) : before },
+    predict: await loadPipeline(pipeline, experiment.registry),
+  };
+}
+
+/** These rows as a model takes them. */
+export function inputRows({ data, columns }: Study, rows: Int32Array): Table {
+  const offset = data.offset && columns.offset ? [numberColumn(columns.offset.name, data.offset)] : [];
+  return takeRows({ rowCount: data.rowCount, columns: [...data.features.columns, ...offset] }, rows);
+}
+
+export function scoreRows(
+  study: Study,
+  fit: Fit,
+  rule: Rule,
+  rows: Int32Array,
+  notes: Notes = SILENT,
+  input = inputRows(study, rows),
+): Scored {
+  const { target } = study.data;
+  const truth = takeValues(target.values, rows);
+  const raw = fit.predict(input, notes);
+  if (!raw.every((values) => values.every(Number.isFinite))) {
+    throw new AssayError(
+      'FIT_FAILED',
+      `${fit.pipeline.estimator.type} gave a prediction that is not a finite number.`,
+      {
+        hint: 'Look for extreme feature values, or add regularisation.',
+      },
+    );
+  }
+  return target.task === 'regression'
+    ? { truth, predicted: raw[0] }
+    : { truth, ...decide(raw, fit.givesMargins, rule) };
+}
+
+export function metricsOf({ data, job }: Study, scored: Scored, notes: Notes = SILENT): Metrics {
+  if (data.target.task === 'regression') return regressionMetrics(scored, notes);
+  const metrics = classificationMetrics(scored, data.target.classes, notes);
+  const { threshold } = job.experiment.settings;
+  if (typeof threshold !== 'object' || !('cost' in threshold)) return metrics;
+  const costs = [threshold.cost.falsePositive, threshold.cost.falseNegative];
+  const total = scored.truth.reduce(
+    (sum, actual, row) => sum + (actual === scored.predicted[row] ? 0 : costs[actual]),
+    0,
+  );
+  return { ...metrics, cost: total / scored.truth.length };
+}
+
+function concat(arrays: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(arrays.reduce((length, array) => length + array.length, 0));
+  arrays.reduce((start, array) => {
+    all.set(array, start);
+    return start + array.length;
+  }, 0);
+  return all;
+}
+
+export function poolScored(parts: readonly Scored[]): Scored {
+  const [first] = parts;
+  if (parts.length === 1) return first;
+  return {
+    ...first,
+    truth: concat(parts.map(({ truth }) => truth)),
+    predicted: concat(parts.map(({ predicted }) => predicted)),
+    scores: first.scores?.map((_, k) => concat(parts.flatMap(({ scores }) => (scores ? [scores[k]] : [])))),
+  };
+}

@@ -1,0 +1,154 @@
+import { AssayError, counted } from '../../core/errors.js';
+import { asText, type Column, countBlanks, takeValues } from '../../core/table.js';
+import { deriveSeed } from '../../numeric/random.js';
+import { countBelow, indexes, tally } from '../../numeric/stats.js';
+import type { RowSplit } from './columns.js';
+import type { Dataset } from './dataset.js';
+import { foldOfRank, heldOutCount } from './split-key.js';
+
+/** Row numbers of the dataset, ascending. */
+export interface Partition {
+  train: Int32Array;
+  test: Int32Array;
+}
+
+/** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
+type Shape = { test: number; folds?: undefined } | { folds: number };
+
+function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: Shape): Int32Array {
+  const { target } = data;
+  const strata = target.task === 'classification' ? target.classes.length : 1;
+  const parts = new Int32Array(data.rowCount);
+  for (let stratum = 0; stratum < strata; stratum++) {
+    const members = strata === 1 ? rows : rows.filter((row) => target.values[row] === stratum);
+    const sorted = takeValues(keys, members).sort();
+    const taken = new Int32Array(members.length);
+    const heldOut = shape.folds === undefined ? heldOutCount(members.length, shape.test) : 0;
+    for (const row of members) {
+      const first = countBelow(sorted, keys[row]);
+      const rank = first + taken[first]++;
+      parts[row] =
+        shape.folds === undefined ? Number(rank >= heldOut) : foldOfRank(rank, members.length, stratum, shape.folds);
+    }
+  }
+  return parts;
+}
+
+function groupParts(column: Column, rows: Int32Array, seed: number, shape: Shape): Int32Array {
+  const { codes, levels } = asText(column);
+  const sizes = tally(
+    rows.map((row) => codes[row]),
+    levels.length,
+  );
+  // Ordered by a hash of its own name, so a group's side does not depend on the order of the rows.
+  const hashes = levels.map((level) => deriveSeed(seed, 'group', level));
+  const groups = [...levels.keys()].filter((group) => sizes[group] > 0).sort((a, b) => hashes[a] - hashes[b]);
+  const filled = new Array<number>(shape.folds ?? 2).fill(0);
+  const partOfGroup = new Int32Array(levels.length);
+  for (const group of groups) {
+    const wanted =
+      shape.folds === undefined && (filled[0] === 0 || filled[0] + sizes[group] / 2 <= rows.length * shape.test);
+    const part = shape.folds === undefined ? Number(!wanted) : filled.indexOf(Math.min(...filled));
+    partOfGroup[group] = part;
+    filled[part] += sizes[group];
+  }
+  return codes.map((code) => partOfGroup[code]);
+}
+
+/** Each period is tested on a model of all that came before it. Rows of equal time stay together. */
+function timePartitions(times: Float64Array, rows: Int32Array, shape: Shape): Partition[] {
+  const sorted = takeValues(times, rows).sort();
+  const { folds } = shape;
+  const shares =
+    folds === undefined ? [1 - shape.test] : Array.from({ length: folds }, (_, fold) => (fold + 1) / (folds + 1));
+  const starts = shares.map((share) => sorted[Math.min(Math.round(rows.length * share), rows.length - 1)]);
+  return starts.map((start, index) => ({
+    train: rows.filter((row) => times[row] < start),
+    test: rows.filter((row) => times[row] >= start && !(times[row] >= starts[index + 1])),
+  }));
+}
+
+const fromParts = (parts: Int32Array, rows: Int32Array, shape: Shape): Partition[] =>
+  Array.from({ length: shape.folds ?? 1 }, (_, part) => ({
+    train: rows.filter((row) => parts[row] !== part),
+    test: rows.filter((row) => parts[row] === part),
+  }));
+
+function divide(
+  data: Dataset,
+  rows: Int32Array,
+  split: RowSplit,
+  shape: Shape,
+  keys: Float64Array[],
+  seed: number,
+): Partition[] {
+  const { splitBy } = data;
+  if (!splitBy) return keys.flatMap((repeat) => fromParts(stratifiedParts(data, rows, repeat, shape), rows, shape));
+  if (countBlanks(splitBy)) {
+    throw new AssayError(
+      'INVALID_DATA',
+      `${counted(countBlanks(splitBy), 'row')} cannot be placed, having no ${split.type}.`,
+      {
+        path: ['split', 'column'],
+        hint: 'Fill or filter them in prep.',
+      },
+    );
+  }
+  if (split.type === 'time' && splitBy.kind !== 'text') return timePartitions(splitBy.values, rows, shape);
+  return fromParts(groupParts(splitBy, rows, seed, shape), rows, shape);
+}
+
+const hasEmptySide = (partitions: Partition[]): boolean =>
+  partitions.some(({ train, test }) => !train.length || !test.length);
+
+const units = (split: RowSplit): string => ('column' in split ? `different ${split.type}s` : 'rows');
+
+/** The experiment's own split; empty for `none`. */
+export function outerPartitions(data: Dataset, split: RowSplit, seed: number): Partition[] {
+  if (split.type === 'none') return [];
+  const shape: Shape =
+    'folds' in split && split.folds ? { folds: split.folds } : { test: 'test' in split ? split.test : 0 };
+  const partitions = divide(data, indexes(data.rowCount), split, shape, data.keys, seed);
+  if (!hasEmptySide(partitions)) return partitions;
+  const goal = shape.folds === undefined ? `hold out ${Math.round(shape.test * 100)}%` : `make ${shape.folds} folds`;
+  throw new AssayError(
+    'TOO_FEW_ROWS',
+    `Among ${counted(data.rowCount, 'row')} there are too few ${units(split)} to ${goal}.`,
+    {
+      path: ['split'],
+      hint: 'Add rows, or use "split: none" to train without measuring.',
+    },
+  );
+}
+
+/** Folds inside training rows, of the same kind as the experiment's split, for choices that must not see held-out rows. */
+export function innerPartitions(
+  data: Dataset,
+  rows: Int32Array,
+  split: RowSplit,
+  folds: number,
+  seed: number,
+): Partition[] {
+  // The outer keys rank the training rows evenly too, and keep rows with one id together.
+  const partitions = divide(data, rows, split, { folds }, data.keys.slice(0, 1), deriveSeed(seed, 'inner'));
+  if (!hasEmptySide(partitions)) return partitions;
+  throw new AssayError(
+    'TOO_FEW_ROWS',
+    `Among ${counted(rows.length, 'training row')} there are too few ${units(split)} for ${folds} inner folds.`,
+    {
+      hint: 'Add rows, or do without tune, calibration and a chosen threshold.',
+    },
+  );
+}
+
+export function describeSplit(split: RowSplit, stratified: boolean, testRows: number): string {
+  if (split.type === 'none') return 'no rows held out';
+  const how =
+    'column' in split
+      ? `${split.type === 'time' ? 'in order of' : 'grouped by'} ${split.column}`
+      : stratified
+        ? 'stratified'
+        : 'random';
+  if (!('folds' in split) || !split.folds) return `${counted(testRows, 'held-out row')}, ${how}`;
+  return `${split.folds}-fold cross-validation${'repeats' in split && split.repeats > 1 ? `, ${split.repeats} times` : ''}, ${how}`;
+}

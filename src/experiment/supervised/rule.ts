@@ -1,0 +1,57 @@
+import { type Context, SILENT, withNotes } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
+import { calibrate, fitCalibration } from '../../evaluators/calibration.js';
+import type { Scored } from '../../evaluators/metrics.js';
+import { rank } from '../../evaluators/ranking.js';
+import { chooseThreshold } from '../../evaluators/threshold.js';
+
+import type { Experiment } from '../engine.js';
+import type { Settings } from '../schema.js';
+import { modelOf, splitOf } from './columns.js';
+import { fitOnRows, poolScored, type Rule, type Study, scoreRows } from './fit.js';
+import { innerPartitions } from './partition.js';
+
+const FOLDS = 5;
+
+const calibrationOf = ({ calibration }: Settings): 'platt' | 'isotonic' | undefined =>
+  calibration === 'none' ? undefined : calibration;
+
+export function checkThreshold(experiment: Experiment): void {
+  const { threshold } = experiment.settings;
+  const probabilities = !modelOf(experiment).stage.givesMargins || calibrationOf(experiment.settings);
+  if (typeof threshold !== 'number' || !probabilities || (threshold >= 0 && threshold <= 1)) return;
+  throw new AssayError('INVALID_EXPERIMENT', `A threshold on probabilities lies from 0 to 1; got ${threshold}.`, {
+    path: ['threshold'],
+  });
+}
+
+export function describeThreshold({ threshold }: Settings): string {
+  if (threshold === undefined) return 'default';
+  if (typeof threshold === 'number') return 'fixed';
+  const [[goal, value]] = Object.entries(threshold === 'f1' ? { f1: 0 } : threshold);
+  const aim = goal === 'f1' ? 'best F1' : goal === 'cost' ? 'least cost' : `${goal} of at least ${value}`;
+  return `${aim}, on out-of-fold training predictions`;
+}
+
+/** The calibration and threshold, from predictions that models of the other folds make for each of `rows`. */
+export async function chooseRule(
+  study: Study,
+  experiment: Experiment,
+  rows: Int32Array,
+  context: Context,
+): Promise<Rule> {
+  const { threshold, seed } = experiment.settings;
+  const method = calibrationOf(experiment.settings);
+  if (!method && (threshold === undefined || typeof threshold === 'number')) return { threshold };
+  const parts: Scored[] = [];
+  for (const { train, test } of innerPartitions(study.data, rows, splitOf(experiment), FOLDS, seed)) {
+    context.progress('predicting out of fold', parts.length / FOLDS);
+    const fit = await fitOnRows(study, experiment, train, { ...withNotes(context, SILENT), progress: () => {} });
+    parts.push(scoreRows(study, fit, {}, test));
+  }
+  const { truth, scores = [], probabilities = false } = poolScored(parts);
+  const calibration = method && fitCalibration(method, scores[1], truth, probabilities);
+  if (threshold === undefined || typeof threshold === 'number') return { calibration, threshold };
+  const ranking = rank(calibration ? calibrate(scores[1], calibration) : scores[1], truth);
+  return { calibration, threshold: chooseThreshold(ranking, threshold, context) };
+}

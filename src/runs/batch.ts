@@ -1,0 +1,47 @@
+import { mkdir, readdir, rename, rm, rmdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { newId, type RunStore } from './store.js';
+
+const NO_PROCESS = 0;
+
+/** The runs of one grid. While it is unfinished a marker file names it, so that the same grid can take it up again. */
+export interface Batch {
+  id: string;
+  resumed: boolean;
+  end(finished: boolean): Promise<void>;
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    // Signal 0 only asks whether the process exists.
+    return pid !== NO_PROCESS && process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+const succeeds = (work: Promise<unknown>): Promise<boolean> => work.then(() => true).catch(() => false);
+
+/** `grid` is a fingerprint of all its runs' settings. A marker is a convenience, so failing to write one is no error. */
+export async function openBatch(store: RunStore, grid: string, mayResume: boolean): Promise<Batch> {
+  const folder = join(store.reports, '.unfinished');
+  const marker = (id: string, pid: number): string => join(folder, `${grid}.${id}.${pid}`);
+  const batch = (id: string, resumed: boolean): Batch => ({
+    id,
+    resumed,
+    async end(finished) {
+      const own = marker(id, process.pid);
+      await succeeds(finished ? rm(own).then(() => rmdir(folder)) : rename(own, marker(id, NO_PROCESS)));
+    },
+  });
+  for (const name of (await readdir(folder).catch(() => [])).sort().reverse()) {
+    const [ofGrid, id, pid] = name.split('.');
+    if (ofGrid !== grid || isAlive(Number(pid))) continue;
+    if (!mayResume) await succeeds(rm(join(folder, name)));
+    // Of two processes that find the same marker, only one can rename it.
+    else if (await succeeds(rename(join(folder, name), marker(id, process.pid)))) return batch(id, true);
+  }
+  const id = newId();
+  await succeeds(mkdir(folder, { recursive: true }).then(() => writeFile(marker(id, process.pid), '')));
+  return batch(id, false);
+}

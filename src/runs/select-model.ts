@@ -1,0 +1,24 @@
+import { statSync } from 'node:fs';
+import { AssayError } from '../core/errors.js';
+import { MODEL_EXTENSION } from '../model/file.js';
+import { rankRuns } from './compare-rank.js';
+import type { RunRecord } from './record.js';
+import type { RunStore } from './store.js';
+
+export const bestRun = <Run extends RunRecord>(runs: readonly Run[]): Run | undefined => rankRuns(runs)[0];
+
+/** The model file that a name stands for: a file, a run's id, or an experiment (the best run of its latest grid). */
+export function selectModel(name: string, store: RunStore): string {
+  if (statSync(name, { throwIfNoEntry: false })?.isFile()) return name;
+  const looksLikeFile = name.endsWith(MODEL_EXTENSION) || /[/\\]/.test(name);
+  if (looksLikeFile && !store.list().some(({ experiment }) => experiment === name)) {
+    throw new AssayError('FILE_NOT_FOUND', `There is no model file ${name}.`, {
+      hint: '"assay runs" lists the runs; give a model file, a run id or an experiment name.',
+    });
+  }
+  const path = bestRun(store.select([name]).filter(({ model }) => model))?.model;
+  if (path) return path;
+  throw new AssayError('RUN_NOT_FOUND', `"${name}" is a query, which has no model.`, {
+    hint: 'Name a classification, regression, forecast or clustering run.',
+  });
+}

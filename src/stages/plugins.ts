@@ -1,0 +1,41 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { AssayError, messageOf } from '../core/errors.js';
+import type { Stage } from '../core/stage.js';
+
+const METHODS: Record<string, string[]> = {
+  estimator: ['fit', 'load'],
+  feature: ['plan', 'fit', 'load'],
+  sampler: ['sample'],
+  prep: ['compile'],
+};
+
+function isStage(value: unknown): value is Stage {
+  const stage = value as Record<string, unknown> & { options?: { safeParse?: unknown } };
+  if (typeof stage?.type !== 'string' || typeof stage.options?.safeParse !== 'function') return false;
+  return (
+    Object.hasOwn(METHODS, String(stage.kind)) &&
+    METHODS[String(stage.kind)].every((name) => typeof stage[name] === 'function')
+  );
+}
+
+/** Runs the user's module: a file relative to `folder`, or a package installed there. */
+export async function importPlugin(name: string, folder: string): Promise<Stage[]> {
+  let stages: unknown[];
+  try {
+    const file = existsSync(resolve(folder, name))
+      ? resolve(folder, name)
+      : createRequire(join(folder, 'plugin')).resolve(name);
+    stages = [(await import(pathToFileURL(file).href)).default].flat();
+  } catch (cause) {
+    throw new AssayError('MISSING_PLUGIN', `The plug-in "${name}" did not load: ${messageOf(cause).split('\n')[0]}`, {
+      cause,
+    });
+  }
+  if (stages.every(isStage)) return stages;
+  throw new AssayError('MISSING_PLUGIN', `The default export of "${name}" is not a stage or a list of stages.`, {
+    hint: 'Export the result of defineEstimator, defineFeature, defineSampler or definePrep.',
+  });
+}
