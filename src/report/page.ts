@@ -47,6 +47,7 @@ figure table,.full table{width:100%}
 th,td{text-align:left;vertical-align:top;padding:6px 10px;border-bottom:1px solid #e6eaef;word-break:keep-all}
 th{font-size:13px;color:#5a6675;border-bottom-color:#aab4c0;vertical-align:bottom}
 td small{display:block;color:#5a6675;font-size:12px;white-space:nowrap}
+.run{min-width:150px;padding-left:15px;text-indent:-15px}
 .number{text-align:right}
 td.number,time{white-space:nowrap}
 .matrix td{text-align:center;vertical-align:middle;padding:14px 8px;border:2px solid #fff}

@@ -1,0 +1,150 @@
+import { dirname, join } from 'node:path';
+import { writeFileAtomically } from '../core/atomic.js';
+import { sha256 } from '../core/codec.js';
+import { AssayError, counted, listOf } from '../core/errors.js';
+import { METRICS } from '../evaluators/metrics.js';
+import type { ComparedRun, Comparison } from '../runs/compare.js';
+import type { TaskDetails } from '../runs/details.js';
+import type { StoredRun } from '../runs/record.js';
+import { readDetails } from '../runs/store.js';
+import { conclusionOf, methodOf, runNames, VERDICT_WORDS } from './comparison-wording.js';
+import { colour, type LegendEntry, MUTED, swatch } from './figure.js';
+import { type Content, type Html, html, note, notice, panels, section, table } from './html.js';
+import { intervalChart } from './interval-chart.js';
+import { conclusion, linkTo, page } from './page.js';
+import { precisionRecallChart, rocChart } from './tasks/classification.js';
+import { actualSeries, datedPoints, dayChart, recentHistory } from './tasks/forecast.js';
+import { generatedDataNotes, metricLabel, range, rounded, signed } from './wording.js';
+
+const MOST_ROWS = 200;
+const MOST_INTERVALS = 20;
+const MOST_OVERLAID = 6;
+const MOST_WARNINGS = 12;
+
+type Entry = ComparedRun & LegendEntry;
+
+const cell = (value: Content, below: Content): Html => html`${value}${below && html`<small>${below}</small>`}`;
+
+function rankingTable({ columns, baseline }: Comparison, entries: readonly Entry[], reports: string): Content {
+  const rows = entries
+    .slice(0, MOST_ROWS)
+    .map((run) => [
+      html`<div class="run">${swatch(run.colour)}${linkTo(run.report, reports, run.name)}</div>`,
+      html`<span class="verdict ${run.verdict}">${VERDICT_WORDS[run.verdict]}</span>${run.reason && note(run.reason)}`,
+      ...columns.map((metric) =>
+        cell(rounded(run.metrics[metric]), run.intervals[metric] && range(run.intervals[metric])),
+      ),
+    ]);
+  if (baseline)
+    rows.push([html`Baseline`, html``, ...columns.map((metric) => html`${rounded(baseline.metrics[metric])}`)]);
+  return [
+    html`<div class="full">${table(['Run', 'Verdict', ...columns.map(metricLabel)], rows)}</div>`,
+    entries.length > MOST_ROWS && note(`The first ${MOST_ROWS} of ${counted(entries.length, 'run')}.`),
+  ];
+}
+
+function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
+  const drawn = comparable.slice(0, MOST_INTERVALS);
+  const label = metricLabel(metric);
+  const scope = drawn.length < comparable.length ? ` The best ${drawn.length} are drawn.` : '';
+  const better = `${METRICS[metric]?.better === 'lower' ? 'Lower' : 'Higher'} is better.`;
+  const differences = drawn.map((run) => ({
+    ...run,
+    name: run.difference === null ? run.name : `${run.name}: ${signed(run.difference)}`,
+    value: run.difference ?? 0,
+    interval: run.differenceInterval,
+  }));
+  return panels(
+    intervalChart(
+      { title: `${label} of each run`, note: better + scope },
+      label,
+      drawn.map((run) => ({ ...run, value: Number(run.metrics[metric]) })),
+    ),
+    drawn.some((run) => run.differenceInterval) &&
+      intervalChart(
+        { title: 'Difference from the best run', note: 'A run is worse only if its interval misses the dashed line.' },
+        `Difference in ${label}`,
+        differences,
+        0,
+      ),
+  );
+}
+
+function overlays(runs: readonly (Entry & { result?: TaskDetails })[]): Content {
+  const first = runs[0]?.result;
+  if (first?.task === 'classification' && first.curves) {
+    const lines = (curve: 'roc' | 'precisionRecall'): Parameters<typeof rocChart>[0] =>
+      runs.flatMap(({ result, ...run }) =>
+        result?.task === 'classification' && result.curves ? { ...run, points: result.curves[curve] } : [],
+      );
+    return panels(rocChart(lines('roc')), precisionRecallChart(lines('precisionRecall'), first.confusion));
+  }
+  if (first?.task !== 'forecast') return null;
+  const charts = first.series.slice(0, 4).map((series, position) => {
+    const lines = runs.flatMap(({ result, ...run }) =>
+      result?.task === 'forecast' ? { ...run, points: datedPoints(result.series[position]?.forecast ?? []) } : [],
+    );
+    return dayChart({ title: `Forecasts of ${series.label}` }, [actualSeries(recentHistory(series)), ...lines]);
+  });
+  return panels(charts);
+}
+
+/** A run whose details are damaged keeps its place in the table, and only loses its curve. */
+async function resultOf(run: StoredRun | undefined): Promise<TaskDetails | undefined> {
+  try {
+    return run && (await readDetails(run)).result;
+  } catch (error) {
+    if (error instanceof AssayError) return undefined;
+    throw error;
+  }
+}
+
+/** Each warning once, with the runs that it is about unless that is all of them. */
+function warningsOf(entries: readonly Entry[]): string[] {
+  const namesByWarning = new Map<string, string[]>();
+  for (const { name, warnings } of entries) {
+    for (const warning of warnings) namesByWarning.set(warning, [...(namesByWarning.get(warning) ?? []), `"${name}"`]);
+  }
+  const lines = [...namesByWarning].map(([warning, names]) =>
+    names.length === entries.length ? warning : `${listOf(names, 3)}: ${warning}`,
+  );
+  const more = lines.length - MOST_WARNINGS;
+  return more > 0 ? [...lines.slice(0, MOST_WARNINGS), `${more} more are in the runs' own reports.`] : lines;
+}
+
+async function renderComparison(comparison: Comparison, runs: readonly StoredRun[], reports: string): Promise<string> {
+  const names = runNames(comparison);
+  const entries = comparison.runs.map((run, position) => ({
+    ...run,
+    name: names[position],
+    colour: run.verdict === 'not-comparable' ? MUTED : colour(position),
+  }));
+  const comparable = entries.filter((run) => run.verdict !== 'not-comparable');
+  const overlaid = await Promise.all(
+    comparable
+      .slice(0, MOST_OVERLAID)
+      .map(async (entry) => ({ ...entry, result: await resultOf(runs.find((run) => run.id === entry.id)) })),
+  );
+  const { metric } = comparison;
+  const title = listOf([...new Set(entries.map((run) => run.experiment))], 3);
+  const subtitle = `${counted(entries.length, 'run')}${metric ? `, ranked by ${metricLabel(metric)}` : ''}`;
+  const curves = overlays(overlaid);
+  return page(
+    { kind: 'comparison', title, subtitle },
+    conclusion(conclusionOf(comparison)),
+    notice('warning', 'Warnings', warningsOf(entries.slice(0, MOST_ROWS))),
+    notice('info', 'Generated data', generatedDataNotes(runs)),
+    section('Ranking', note(methodOf(comparison)), rankingTable(comparison, entries, reports)),
+    section('How far apart they are', metric && comparable.length > 0 && intervalCharts(metric, comparable)),
+    section(overlaid.length < comparable.length ? `The best ${overlaid.length} side by side` : 'Side by side', curves),
+  );
+}
+
+/** Writes the page beside the runs and gives its path. The same runs and metric always get the same file. */
+export async function saveComparisonPage(comparison: Comparison, runs: readonly StoredRun[]): Promise<string> {
+  const reports = dirname(runs[0].folder);
+  const key = sha256([comparison.metric, ...runs.map((run) => run.id).sort()].join(' ')).slice(0, 8);
+  const path = join(reports, `comparison-${key}.html`);
+  await writeFileAtomically(path, await renderComparison(comparison, runs, reports));
+  return path;
+}

@@ -1,0 +1,100 @@
+import { counted } from '../core/errors.js';
+import { METRICS } from '../evaluators/metrics.js';
+import type { ComparedRun, Comparison, Verdict } from '../runs/compare.js';
+import { metricLabel, range, rounded, signed } from './wording.js';
+
+const MOST_OPTIONS_IN_NAME = 4;
+const MOST_TIES_NAMED = 3;
+
+export const VERDICT_WORDS: Readonly<Record<Verdict, string>> = {
+  best: 'best',
+  tie: 'no clear difference',
+  worse: 'worse',
+  'not-comparable': 'not comparable',
+};
+
+/** The end of an id is enough to select the run. */
+export const shortId = (id: string): string => id.slice(id.lastIndexOf('-') + 1);
+
+export const hasSeveralExperiments = ({ runs }: Comparison): boolean =>
+  runs.some((run) => run.experiment !== runs[0].experiment);
+
+/** `model.maxDepth` is `maxDepth`: the model's name stands beside it. */
+export const optionLabel = (key: string): string => key.replace(/^model\./, '');
+
+/** What to call each run: `random-forest, sampling smote`. Runs that would share a name also get their ids. */
+export function runNames(comparison: Comparison): string[] {
+  const several = hasSeveralExperiments(comparison);
+  const names = comparison.runs.map(({ experiment, options }) => {
+    const parts = Object.entries(options).map(([key, value]) =>
+      key === 'model' ? value : `${optionLabel(key)} ${value}`,
+    );
+    const shown = parts.slice(0, MOST_OPTIONS_IN_NAME).join(', ') + (parts.length > MOST_OPTIONS_IN_NAME ? ', …' : '');
+    return [(several || !shown) && experiment, shown].filter(Boolean).join(': ');
+  });
+  const uses = new Map<string, number>();
+  for (const name of names) uses.set(name, (uses.get(name) ?? 0) + 1);
+  return names.map((name, i) => (uses.get(name) === 1 ? name : `${name} (${shortId(comparison.runs[i].id)})`));
+}
+
+export const differenceText = ({ difference, differenceInterval }: ComparedRun): string =>
+  difference === null
+    ? ''
+    : `${signed(difference)}${differenceInterval ? ` (${range(differenceInterval, signed)})` : ''}`;
+
+export const verdictText = ({ verdict, reason }: ComparedRun): string =>
+  reason ? `${VERDICT_WORDS[verdict]}: ${reason}` : VERDICT_WORDS[verdict];
+
+function rivalsSentence(comparison: Comparison, names: readonly string[]): string[] {
+  const having = (verdict: Verdict): string[] => names.filter((_, i) => comparison.runs[i].verdict === verdict);
+  const [ties, worse, apart] = [having('tie'), having('worse'), having('not-comparable')];
+  const are = (runs: readonly string[]): string => `${counted(runs.length, 'run')} ${runs.length === 1 ? 'is' : 'are'}`;
+  const clearly = comparison.method ? 'clearly worse' : 'worse';
+  const tied =
+    ties.length <= MOST_TIES_NAMED ? ties.map((name) => `"${name}"`).join(' or ') : counted(ties.length, 'other run');
+  return [
+    ties.length > 0 && `There is no clear difference between it and ${tied}.`,
+    worse.length > 0 &&
+      `${worse.length > 1 && worse.length === names.length - 1 ? `The other ${are(worse)}` : are(worse)} ${clearly}.`,
+    apart.length > 0 && `${are(apart)} not comparable with it.`,
+  ].filter((sentence) => typeof sentence === 'string');
+}
+
+/** The conclusion, in plain sentences. */
+export function conclusionOf(comparison: Comparison): string[] {
+  const { metric, runs, baseline } = comparison;
+  const [best] = runs;
+  if (!metric || best.verdict !== 'best') return [`No run can be called the best: ${best.reason}.`];
+  const names = runNames(comparison);
+  const value = Number(best.metrics[metric]);
+  const figure = `${metricLabel(metric)} ${rounded(value)}${best.interval ? ` (95% interval ${range(best.interval)})` : ''}`;
+  const tested = runs.some((run) => run.verdict === 'tie' || run.verdict === 'worse');
+  const sentences = tested
+    ? [`The best run is "${names[0]}", with ${figure}.`, ...rivalsSentence(comparison, names)]
+    : [
+        `"${names[0]}" has ${figure}.`,
+        runs.length > 1
+          ? 'No other run can be compared with it, so it is not shown to be better.'
+          : 'There is no other run to compare it with.',
+      ];
+  const reference = baseline?.metrics[metric];
+  if (typeof reference === 'number') {
+    const ahead = METRICS[metric]?.better === 'lower' ? value < reference : value > reference;
+    sentences.push(
+      `${ahead ? 'The' : 'It does not beat the'} baseline (${baseline?.name})${ahead ? ' has' : ', which has'} ${rounded(reference)}.`,
+    );
+  }
+  return sentences;
+}
+
+/** How the verdicts were reached. */
+export function methodOf({ method, scoredOn, runs, metric }: Comparison): string | undefined {
+  if (runs[0].verdict !== 'best') return undefined;
+  if (runs[0].task === 'clustering') {
+    const choice = metric === 'wssse' ? ' WSSSE cannot choose k, so the silhouette does.' : '';
+    return `Clusterings hold out no rows, so there are no intervals: figures within 0.5% are a tie.${choice}`;
+  }
+  const over = runs[0].task === 'forecast' ? 'backtests' : 'folds';
+  const test = method === 'bootstrap' ? 'a paired bootstrap over the same rows' : `a corrected t over the same ${over}`;
+  return `Scored on ${scoredOn}.${method ? ` Ranges are 95% intervals; differences are tested by ${test}.` : ''}`;
+}

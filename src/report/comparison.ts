@@ -1,0 +1,136 @@
+import { counted } from '../core/errors.js';
+import type { Cell } from '../core/table.js';
+import type { Interval } from '../evaluators/intervals.js';
+import type { ComparedRun, Comparison } from '../runs/compare.js';
+import {
+  conclusionOf,
+  differenceText,
+  hasSeveralExperiments,
+  methodOf,
+  optionLabel,
+  runNames,
+  shortId,
+  verdictText,
+} from './comparison-wording.js';
+import { plainText, renderTable } from './terminal.js';
+import { metricLabel, range, rounded } from './wording.js';
+
+export const COMPARISON_FORMATS = ['table', 'markdown', 'csv'] as const;
+export type ComparisonFormat = (typeof COMPARISON_FORMATS)[number];
+
+const MOST_OPTION_COLUMNS = 5;
+const MOST_OPTION_CHARACTERS = 40;
+const MOST_ROWS = 50;
+const GENERATED = 'The data is generated: these figures say nothing about real data.';
+
+const optionKeys = (runs: readonly ComparedRun[]): string[] => [
+  ...new Set(runs.flatMap((run) => Object.keys(run.options))),
+];
+
+const clipped = (text: string): string =>
+  text.length > MOST_OPTION_CHARACTERS ? `${text.slice(0, 14)}…${text.slice(15 - MOST_OPTION_CHARACTERS)}` : text;
+
+const withInterval = (run: ComparedRun, metric: string): string => {
+  const interval = run.intervals[metric];
+  return `${rounded(run.metrics[metric])}${interval ? ` (${range(interval)})` : ''}`;
+};
+
+/** A margin is half as wide as a range, which matters in a terminal. It is the farther end's, so it never flatters. */
+const withMargin = (run: ComparedRun, metric: string): string => {
+  const [value, interval] = [run.metrics[metric], run.intervals[metric]];
+  if (typeof value !== 'number' || !interval) return rounded(value);
+  const margin = Math.max(value - interval.low, interval.high - value);
+  const decimals = rounded(value).split('.')[1]?.length ?? 0;
+  return `${rounded(value)} ±${margin >= 1000 ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
+};
+
+type ColumnOf = [heading: string, cell: (run: ComparedRun, position: number) => string, baseline?: string];
+
+function readable(
+  comparison: Comparison,
+  runs: readonly ComparedRun[],
+  figure: typeof withInterval,
+): [string[], string[][]] {
+  const { baseline, columns: metrics } = comparison;
+  const keys = optionKeys(runs);
+  const names = runNames(comparison);
+  const identity: ColumnOf[] =
+    keys.length > MOST_OPTION_COLUMNS
+      ? [['Options', (_, position) => names[position]]]
+      : keys.map((key) => [optionLabel(key), (run) => clipped(run.options[key] ?? '')]);
+  if (keys.length === 0 || (keys.length <= MOST_OPTION_COLUMNS && hasSeveralExperiments(comparison))) {
+    identity.unshift(['Experiment', (run) => run.experiment]);
+  }
+  const [first, ...others] = metrics.map(
+    (metric): ColumnOf => [metricLabel(metric), (run) => figure(run, metric), rounded(baseline?.metrics[metric])],
+  );
+  const paired = runs.some((run) => run.difference !== null);
+  const columns: ColumnOf[] = [
+    ['Run', (run) => shortId(run.id), 'baseline'],
+    ...identity,
+    ...(first ? [first] : []),
+    ...(paired ? [['Against the best', differenceText] satisfies ColumnOf] : []),
+    ['Verdict', verdictText],
+    ...others,
+  ];
+  const rows = runs.map((run, position) => columns.map(([, cell]) => cell(run, position)));
+  if (baseline) rows.push(columns.map(([, , cell = '']) => cell));
+  return [columns.map(([heading]) => heading), rows];
+}
+
+function closing(comparison: Comparison): string[] {
+  const warned = comparison.runs.filter((run) => run.warnings.length > 0).length;
+  return [
+    methodOf(comparison),
+    warned > 0 && `${counted(warned, 'run has', 'runs have')} warnings, which the reports give in full.`,
+    comparison.generated && GENERATED,
+  ].filter((line) => typeof line === 'string');
+}
+
+function asTable(comparison: Comparison): string {
+  const runs = comparison.runs.slice(0, MOST_ROWS);
+  const hidden = comparison.runs.length - runs.length;
+  const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; --format csv lists them all.`] : [];
+  const text = [...more, '', ...conclusionOf(comparison), ...closing(comparison)].map(plainText);
+  return [renderTable(...readable(comparison, runs, withMargin)), ...text].join('\n');
+}
+
+const markdownText = (text: string): string => plainText(text).replace(/[\\`*_[\]<>|&~]/g, '\\$&');
+
+function asMarkdown(comparison: Comparison): string {
+  const [headings, rows] = readable(comparison, comparison.runs, withInterval);
+  const line = (cells: string[]): string => `| ${cells.map(markdownText).join(' | ')} |`;
+  const table = [headings, headings.map(() => '---'), ...rows].map(line).join('\n');
+  const paragraph = (sentences: string[]): string => markdownText(sentences.join(' '));
+  return [paragraph(conclusionOf(comparison)), table, paragraph(closing(comparison))].filter(Boolean).join('\n\n');
+}
+
+function csvField(cell: Cell | undefined): string {
+  if (typeof cell !== 'string') return String(cell ?? '');
+  // A spreadsheet would run text that starts like a formula.
+  const text = /^[=+\-@]/.test(cell) && Number.isNaN(Number(cell)) ? `'${plainText(cell)}` : plainText(cell);
+  return /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+function asCsv({ runs, columns }: Comparison): string {
+  const keys = optionKeys(runs);
+  const named = (name: string): string[] => [name, `${name}_low`, `${name}_high`];
+  const ends = (interval: Interval | null): Cell[] => [interval?.low ?? null, interval?.high ?? null];
+  const headings = ['run', 'experiment', ...keys, ...[...columns, 'difference'].flatMap(named), 'verdict', 'reason'];
+  const rows = runs.map((run) => [
+    run.id,
+    run.experiment,
+    ...keys.map((key) => run.options[key]),
+    ...columns.flatMap((metric) => [run.metrics[metric], ...ends(run.intervals[metric])]),
+    run.difference,
+    ...ends(run.differenceInterval),
+    run.verdict,
+    run.reason,
+  ]);
+  return [headings, ...rows].map((row) => row.map(csvField).join(',')).join('\n');
+}
+
+/** The ranked table, with no line break at the end. CSV keeps every digit; the others also state the conclusion. */
+export function formatComparison(comparison: Comparison, format: ComparisonFormat = 'table'): string {
+  return { table: asTable, markdown: asMarkdown, csv: asCsv }[format](comparison);
+}
