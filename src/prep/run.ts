@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { AssayError, atKey, suggest } from '../core/errors.js';
+import { AssayError, atKey } from '../core/errors.js';
 import type { Registry } from '../core/registry.js';
 import type { Relation } from '../core/sql.js';
-import type { PrepContext, PrepStep, Roles, StepConfig } from '../core/stage.js';
+import type { PrepContext, PrepOutput, PrepStep, Roles, StepConfig } from '../core/stage.js';
 import { validate } from '../core/validate.js';
-import { freshName } from './dialect.js';
+import { findTable, freshName } from './workspace.js';
 
 /** The keys that every prep stage takes, besides its own options. */
 export const wiringKeys = z.object({
@@ -32,6 +32,12 @@ interface Lineage {
   steps: PrepStep[];
 }
 
+interface Compiled extends Omit<PrepOutput, 'sql'> {
+  relation: Relation;
+  /** The tables that the stage asked for, its input first. */
+  read: Lineage[];
+}
+
 type RunContext = Omit<PrepContext, 'input' | 'tables'>;
 
 export function resolvePrep(configs: StepConfig[], registry: Registry): PrepStep[] {
@@ -54,7 +60,12 @@ export async function runPrep(
   if (!start) throw new AssayError('INVALID_EXPERIMENT', 'There is no table to read.', { path: ['data'] });
 
   let last = start;
-  for (const step of steps) last = await atKey(step.path, () => runStep(step, last, named, context));
+  const configs = new Map<PrepStep, StepConfig>();
+  for (const step of steps) {
+    const { result, saved } = await atKey(step.path, () => runStep(step, last, named, context));
+    configs.set(step, { ...configOf(step), ...saved });
+    last = result;
+  }
 
   const needed = last.sources;
   return {
@@ -62,7 +73,7 @@ export async function runPrep(
     tables: relationsOf(named),
     roles: last.roles,
     used: needed.includes(first) ? [...new Set([first, ...needed])] : needed,
-    replayed: steps.filter((step) => last.steps.includes(step)).map(configOf),
+    replayed: [...configs].filter(([step]) => last.steps.includes(step)).map(([, config]) => config),
   };
 }
 
@@ -71,10 +82,11 @@ async function runStep(
   previous: Lineage,
   named: Map<string, Lineage>,
   context: RunContext,
-): Promise<Lineage> {
+): Promise<{ result: Lineage; saved?: Compiled['saved'] }> {
   const input = step.from === undefined ? previous : findTable(named, step.from, 'from');
   if (step.as !== undefined) refuseTakenName(step.as, named);
-  const made = step.trainOnly && context.replay ? { ...input, read: [] } : await compile(step, input, named, context);
+  const made: Compiled =
+    step.trainOnly && context.replay ? { ...input, read: [] } : await compile(step, input, named, context);
   // A skipped stage hands on its input, so prediction needs nothing else that the stage reads.
   const parents = step.trainOnly || made.read.length === 0 ? [input] : made.read;
   const result = {
@@ -84,7 +96,7 @@ async function runStep(
     steps: [...new Set(parents.flatMap((parent) => parent.steps)), step],
   };
   if (step.as !== undefined) named.set(step.as, result);
-  return result;
+  return { result, saved: made.saved };
 }
 
 /** Defines the stage's result, and notes which tables it asked for. */
@@ -93,7 +105,7 @@ async function compile(
   input: Lineage,
   named: ReadonlyMap<string, Lineage>,
   context: RunContext,
-): Promise<{ relation: Relation; roles?: Roles; read: Lineage[] }> {
+): Promise<Compiled> {
   const read = new Set<Lineage>(step.from === undefined ? [] : [input]);
   const tables = relationsOf(named);
   tables.get = (name: string): Relation | undefined => {
@@ -101,7 +113,7 @@ async function compile(
     if (table) read.add(table);
     return table?.relation;
   };
-  const { sql, roles } = await step.stage.compile(step.options, {
+  const { sql, roles, saved } = await step.stage.compile(step.options, {
     ...context,
     tables,
     get input(): Relation {
@@ -111,7 +123,7 @@ async function compile(
   });
   const relation = await context.session.define(freshName(context.session), sql);
   const parents = read.has(input) ? [...new Set([input, ...read])] : [...read];
-  return { relation, roles: roles ?? survivingRoles(parents[0]?.roles, relation), read: parents };
+  return { relation, roles: roles ?? survivingRoles(parents[0]?.roles, relation), read: parents, saved };
 }
 
 /** Roles outlive later stages for as long as their columns do. */
@@ -119,13 +131,6 @@ function survivingRoles(roles: Roles | undefined, relation: Relation): Roles | u
   const present = (name: string): boolean => relation.columns.some((column) => column.name === name);
   if (!roles?.id.every(present) || !roles.features.some(present)) return undefined;
   return { ...roles, features: roles.features.filter(present), lowerIsBetter: roles.lowerIsBetter.filter(present) };
-}
-
-export function findTable<T>(tables: ReadonlyMap<string, T>, name: string, key: string): T {
-  const table = tables.get(name);
-  if (table) return table;
-  const hint = suggest(name, [...tables.keys()]);
-  throw new AssayError('INVALID_EXPERIMENT', `There is no table "${name}".`, { path: [key], hint });
 }
 
 function refuseTakenName(name: string, named: ReadonlyMap<string, Lineage>): void {

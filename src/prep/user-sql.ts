@@ -2,11 +2,13 @@ import { z } from 'zod';
 import { AssayError, type KeyPath } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
 
+export const sqlPerEngine = z.strictObject({
+  duckdb: z.string().min(1).optional(),
+  spark: z.string().min(1).optional(),
+});
+
 /** SQL written by the user: one text for both engines, or one for each. */
-export const userSql = z.union([
-  z.string().min(1),
-  z.strictObject({ duckdb: z.string().min(1).optional(), spark: z.string().min(1).optional() }),
-]);
+export const userSql = z.union([z.string().min(1), sqlPerEngine]);
 export type UserSql = z.output<typeof userSql>;
 
 export interface Token {
@@ -17,23 +19,15 @@ export interface Token {
   word: string;
 }
 
-const COMMENT = String.raw`--[^\n]*|/\*[\s\S]*?\*/`;
-const BARE_NAME = String.raw`[\p{L}_][\p{L}\p{N}_]*`;
-const OTHER = String.raw`\d[\w.]*|\s+|[\s\S]`;
-const TOKEN: Record<Dialect, RegExp> = {
-  duckdb: new RegExp(
-    String.raw`(${COMMENT})|('(?:[^']|'')*'|\$\$[\s\S]*?\$\$)|("(?:[^"]|"")*"|${BARE_NAME})|${OTHER}`,
-    'gu',
-  ),
-  spark: new RegExp(
-    String.raw`(${COMMENT})|('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")|(\x60(?:[^\x60]|\x60\x60)*\x60|${BARE_NAME})|${OTHER}`,
-    'gu',
-  ),
-};
+const COMMENT = /--[^\n]*|\/\*[\s\S]*?\*\//;
+const TEXT: Record<Dialect, RegExp> = { duckdb: /'(?:[^']|'')*'|\$\$[\s\S]*?\$\$/, spark: /'(?:[^'\\]|\\.)*'/ };
+const NAME = /"(?:[^"]|"")*"|`(?:[^`]|``)*`|[\p{L}_][\p{L}\p{N}_]*/u;
+const OTHER = /\d[\w.]*|\s+|[\s\S]/;
 
 /** Splits SQL just enough to tell names from text and comments. Joining the tokens gives the SQL back. */
 export function tokenize(sql: string, dialect: Dialect): Token[] {
-  return [...sql.matchAll(TOKEN[dialect])].map(([source, comment, text, name]) => {
+  const token = new RegExp(`(${COMMENT.source})|(${TEXT[dialect].source})|(${NAME.source})|${OTHER.source}`, 'gu');
+  return [...sql.matchAll(token)].map(([source, comment, text, name]) => {
     if (!name) return { kind: comment ? 'comment' : text ? 'text' : 'other', source, word: source.trim() };
     const [quote] = source;
     const bare = quote === '"' || quote === '`' ? source.slice(1, -1).replaceAll(quote + quote, quote) : source;

@@ -1,0 +1,169 @@
+// What the customer stages share: which rows count, and the day that recency is measured from.
+import { z } from 'zod';
+import { AssayError, counted, type KeyPath } from '../../core/errors.js';
+import type { PrepOutput } from '../../core/stage.js';
+import { isoDate } from '../../core/table.js';
+import { asDate, daysBetween } from '../dialect.js';
+import { parseMoment } from '../moment.js';
+import { refuseRepeats, type SqlColumn, type Workspace } from '../workspace.js';
+
+const DAY = 86_400_000;
+const LONG_SILENCE_DAYS = 365;
+
+const day = z
+  .union([z.string(), z.int()])
+  .refine((written) => parseMoment(written), 'Give a day that exists, such as 2011-12-10.');
+
+export const columnOption = z.string().min(1);
+
+export const historyOptions = {
+  customer: columnOption.describe("The column of customers' ids."),
+  time: columnOption.describe('The column of times, in any spelling.'),
+  format: z.string().optional().describe('How the times are spelled, where that cannot be told.'),
+  asOf: day
+    .optional()
+    .describe("The day to measure from; later rows are left out. Default: the day after the data's last."),
+  trainedUntil: day.optional().describe('Set in a saved model: the last day of its data. Newer data moves `asOf` on.'),
+};
+
+export const orderOption = columnOption
+  .optional()
+  .describe('The column of order ids; lines that share one are one order. Default: each row is an order.');
+
+interface HistoryOptions {
+  customer: string;
+  time?: string;
+  format?: string;
+  asOf?: string | number;
+  trainedUntil?: string | number;
+}
+
+export interface History {
+  /** The rows that count, with the columns `customer`, `days_ago` where there is a time, and those asked for. */
+  rows: Workspace;
+  customer: SqlColumn;
+  asOf?: string;
+  saved?: PrepOutput['saved'];
+}
+
+/** Text that is only spaces is no id. */
+export const idOrBlank = ({ sql, type }: SqlColumn): string =>
+  type === 'text' ? `CASE WHEN trim(${sql}) <> '' THEN ${sql} END` : sql;
+
+/** The number of orders among the rows that meet `counts`. A row with no `order_id` is an order of its own. */
+export const countOrders = (counts: string): string =>
+  `count(DISTINCT CASE WHEN ${counts} THEN order_id END) + count(CASE WHEN ${counts} AND order_id IS NULL THEN 1 END)`;
+
+export const orderId = (order: string | undefined, work: Workspace): string =>
+  order === undefined ? 'CAST(NULL AS INT)' : idOrBlank(work.column(order, ['order']));
+
+/** The one of two names for an option that was given. */
+export function eitherKey(options: Record<string, unknown>, key: string, alias: string): [name: string, path: KeyPath] {
+  const given = [key, alias].filter((candidate) => options[candidate] !== undefined);
+  if (given.length === 1) return [String(options[given[0]]), given];
+  const message = given.length === 0 ? 'This key is required.' : `Give "${key}" or "${alias}", not both.`;
+  throw new AssayError('INVALID_EXPERIMENT', message, { path: [key] });
+}
+
+/** Leaves out, and counts, rows with no customer, no time or no `amount`, and rows after the day measured from. */
+export async function readHistory(
+  options: HistoryOptions,
+  columns: Record<string, string>,
+  work: Workspace,
+): Promise<History> {
+  const customer = work.column(options.customer, ['customer']);
+  const timed = options.time !== undefined;
+  if (!timed && options.asOf !== undefined) {
+    throw new AssayError('INVALID_EXPERIMENT', '`asOf` needs a `time` column.', { path: ['asOf'] });
+  }
+  const time = options.time && (await work.time(work.column(options.time, ['time']), options.format));
+  const list = Object.entries({ customer: idOrBlank(customer), ...(time && { happened: asDate(time) }), ...columns });
+  const all = await work.define(
+    `SELECT ${list.map(([name, sql]) => `${sql} AS ${name}`).join(', ')} FROM ${work.table}`,
+  );
+
+  const required = Object.entries({ customer: 'customer', happened: 'time', amount: 'amount' }).filter(([name]) =>
+    list.some(([listed]) => listed === name),
+  );
+  const lack = `CASE ${required.map(([name, word]) => `WHEN ${name} IS NULL THEN '${word}'`).join(' ')} END`;
+  const census = await work.context.session.rows(
+    `SELECT CAST(${timed ? 'happened' : 'NULL'} AS STRING) AS iso_day, ${lack} AS lack, count(*) AS n
+     FROM ${all.table} GROUP BY 1, 2 ORDER BY 2`,
+  );
+  for (const row of census) if (row.lack) work.count(`rows with no ${row.lack} left out`, Number(row.n));
+  const complete = `${lack} IS NULL`;
+  if (!timed) return { rows: await work.define(`SELECT * FROM ${all.table} WHERE ${complete}`), customer };
+
+  const days = [...new Set(census.flatMap((row) => (row.iso_day ? [String(row.iso_day)] : [])))].sort();
+  const asOf = chooseAsOf(options, days, work);
+  const late = census.filter((row) => !row.lack && String(row.iso_day) > asOf);
+  work.count(
+    `rows after ${asOf} left out`,
+    late.reduce((sum, row) => sum + Number(row.n), 0),
+  );
+  const rows = await work.define(
+    `SELECT *, ${daysBetween('happened', `DATE '${asOf}'`, work.dialect)} AS days_ago
+     FROM ${all.table} WHERE ${complete} AND happened <= DATE '${asOf}'`,
+  );
+  return { rows, customer, asOf, saved: options.asOf === undefined ? undefined : { trainedUntil: days.at(-1) } };
+}
+
+function dayOf(written: string | number): string {
+  const moment = parseMoment(written);
+  if (moment) return moment.day;
+  throw new AssayError('INVALID_ARGUMENT', `"${written}" is not a day.`, { hint: 'Write it as 2011-12-10.' });
+}
+
+function chooseAsOf({ asOf, trainedUntil }: HistoryOptions, days: readonly string[], work: Workspace): string {
+  const { replay } = work.context;
+  if (replay?.asOf !== undefined) return dayOf(replay.asOf);
+  const fixed = asOf === undefined ? undefined : dayOf(asOf);
+  const last = days.at(-1);
+  if (last === undefined) {
+    if (fixed) return fixed;
+    throw new AssayError('TOO_FEW_ROWS', 'No row has a time, so there is no day to measure from.', { path: ['time'] });
+  }
+  const isNewer = replay && fixed && last > fixed && (trainedUntil === undefined || last > dayOf(trainedUntil));
+  if (fixed && !isNewer) return fixed;
+  if (!parseMoment(last) || last === '9999-12-31') {
+    throw new AssayError('INVALID_DATA', `The last time in the data falls on ${last}.`, {
+      path: ['time'],
+      hint: 'Set `asOf`, which leaves later rows out.',
+    });
+  }
+
+  const next = isoDate(Date.parse(last) + DAY);
+  const silence = (Date.parse(last) - Date.parse(days.at(-2) ?? last)) / DAY;
+  if (fixed) {
+    work.warn(
+      `these rows go on past the model's asOf, ${fixed}, so they are measured as of ${next}. --as-of sets another day.`,
+    );
+  } else if (silence > LONG_SILENCE_DAYS) {
+    work.warn(
+      `the data's last day, ${last}, comes ${counted(silence, 'day')} after the one before. If it is wrong, set \`asOf\`.`,
+    );
+  }
+  return next;
+}
+
+/**
+ * The stage's result, from a query with one row a `customer`. Those with no `frequency` have made no purchase, and are
+ * left out and counted.
+ */
+export async function customerTable(
+  history: History,
+  perCustomer: string,
+  measures: Record<string, string>,
+): Promise<PrepOutput> {
+  const { rows, customer, asOf, saved } = history;
+  refuseRepeats([customer.name, ...Object.keys(measures)], ['customer']);
+  const customers = await rows.define(perCustomer, { keep: true });
+  const { seen, kept } = await customers.tally({ seen: 'count(*)', kept: 'count(nullif(frequency, 0))' });
+  rows.count('customers with no purchase left out', seen - kept);
+  if (asOf) rows.count(`customers measured as of ${asOf}`, kept);
+  if (kept === 0)
+    rows.warn(`no customer is left. Check the columns${asOf ? `, and that ${asOf} is not before the data` : ''}.`);
+  const list = Object.entries(measures).map(([name, sql]) => `${sql} AS ${name}`);
+  const sql = `SELECT customer AS ${customer.sql}, ${list.join(', ')} FROM ${customers.table} WHERE frequency > 0 ORDER BY 1`;
+  return { sql, saved };
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { counted } from '../../core/errors.js';
+import { definePrep } from '../../core/stage.js';
+import { divide } from '../dialect.js';
+import { exactSum } from '../exact.js';
+import { countWhere, Workspace } from '../workspace.js';
+import {
+  columnOption,
+  countOrders,
+  customerTable,
+  eitherKey,
+  historyOptions,
+  orderId,
+  orderOption,
+  readHistory,
+} from './history.js';
+
+/** Refunds can bring what was paid down to nothing but no lower, which keeps the ratios bounded. */
+const DUE = '(greatest(paid, 0) + saved)';
+const orZero = (ratio: string): string => `coalesce(${ratio}, 0e0)`;
+
+/** A customer who never had a discount scores 0 on each. */
+const PARTS = {
+  discounted_order_share: divide('discounted', 'frequency'),
+  mean_discount_ratio: orZero(divide(divide('saved', 'discounted'), divide(DUE, 'frequency'))),
+  total_discount_share: orZero(divide('saved', DUE)),
+};
+
+export const psm = definePrep({
+  type: 'psm',
+  summary: 'One row a customer: the price sensitivity `psm`, and the three ratios that it is the sum of.',
+  options: z.strictObject({
+    ...historyOptions,
+    time: historyOptions.time.optional().describe('The column of times; needed only with `asOf`.'),
+    order: orderOption,
+    amount: columnOption.optional().describe('The amount paid; required. A row below 0 counts in the amounts only.'),
+    paid: columnOption.optional().describe('Another name for `amount`.'),
+    discount: columnOption.describe('The amount taken off. A blank is no discount.'),
+  }),
+
+  async compile(options, context) {
+    const work = new Workspace('psm', context);
+    const amount = work.numericColumn(...eitherKey(options, 'amount', 'paid'));
+    const discount = work.numericColumn(options.discount, ['discount']);
+    const columns = { order_id: orderId(options.order, work), amount: amount.sql, discount: discount.sql };
+    const history = await readHistory(options, columns, work);
+
+    const { blank, negative } = await history.rows.tally({
+      blank: countWhere('discount IS NULL'),
+      negative: countWhere('discount < 0 AND amount >= 0'),
+    });
+    work.count('blanks taken as no discount', blank, discount.name);
+    if (negative > 0) {
+      work.warn(
+        `"${discount.name}" is below zero on ${counted(negative, 'row')}; each is taken as a discount of that size.`,
+      );
+    }
+
+    const given = 'CASE WHEN amount >= 0 THEN abs(coalesce(discount, 0)) ELSE 0 END';
+    const perCustomer = `SELECT customer, ${countOrders('amount >= 0')} AS frequency,
+      ${countOrders('amount >= 0 AND discount <> 0')} AS discounted,
+      ${exactSum('amount', amount.type, work.dialect)} AS paid, ${exactSum(given, discount.type, work.dialect)} AS saved
+      FROM ${history.rows.table} GROUP BY customer`;
+    return {
+      ...(await customerTable(history, perCustomer, { ...PARTS, psm: Object.values(PARTS).join(' + ') })),
+      roles: { id: [history.customer.name], features: ['psm'], lowerIsBetter: [], defaultFeatures: [] },
+    };
+  },
+});

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { definePrep } from '../../core/stage.js';
+import { Workspace } from '../workspace.js';
+import { columnOption, customerTable, eitherKey, historyOptions, readHistory } from './history.js';
+
+export const rfe = definePrep({
+  type: 'rfe',
+  summary: 'One row a visitor: `recency` in days since the last visit, `frequency` in visits, `engagement` in pages.',
+  options: z.strictObject({
+    ...historyOptions,
+    page: columnOption.optional().describe('The page visited; required. `engagement` counts its different values.'),
+    url: columnOption.optional().describe('Another name for `page`.'),
+  }),
+
+  async compile(options, context) {
+    const work = new Workspace('rfe', context);
+    const page = work.column(...eitherKey(options, 'page', 'url'));
+    const history = await readHistory(options, { page: page.sql }, work);
+    const perCustomer = `SELECT customer, min(days_ago) AS recency, count(*) AS frequency, count(DISTINCT page) AS engagement
+      FROM ${history.rows.table} GROUP BY customer`;
+    const measures = { recency: 'recency', frequency: 'frequency', engagement: 'engagement' };
+    return {
+      ...(await customerTable(history, perCustomer, measures)),
+      roles: {
+        id: [history.customer.name],
+        features: Object.keys(measures),
+        lowerIsBetter: ['recency'],
+        defaultFeatures: [{ type: 'score' }],
+      },
+    };
+  },
+});

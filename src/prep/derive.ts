@@ -1,0 +1,111 @@
+import { z } from 'zod';
+import type { KeyPath } from '../core/errors.js';
+import { definePrep } from '../core/stage.js';
+import { condition, conditionSql } from './condition.js';
+import { asDate, asDouble, divide, isoWeekday } from './dialect.js';
+import { withoutNoise } from './exact.js';
+import { expressionFor, magnitudeOf } from './expression.js';
+import { sqlFor, sqlPerEngine } from './user-sql.js';
+import { countWhere, Workspace } from './workspace.js';
+
+const constant = z.union([z.string(), z.number(), z.boolean()]);
+
+const timePart = z.strictObject({
+  time: z.string().describe('A column of times, in any spelling.'),
+  part: z
+    .enum(['timestamp', 'date', 'weekStart', 'monthStart', 'year', 'quarter', 'month', 'day', 'weekday', 'hour'])
+    .default('date')
+    .describe('Weeks start on Monday, which is weekday 1.'),
+  format: z.string().optional().describe('How the times are spelled, where that cannot be told.'),
+});
+
+const ratio = z.strictObject({
+  divide: z.tuple([z.string(), z.string()]).describe('Two columns. Blank where the second is 0.'),
+});
+
+const choice = z.strictObject({
+  cases: z
+    .array(z.strictObject({ when: condition, value: constant }))
+    .min(1)
+    .describe('The first that holds wins.'),
+  otherwise: constant.optional().describe('Blank when left out.'),
+});
+
+const formula = z.union([z.string().min(1), z.number(), z.boolean(), timePart, ratio, choice, sqlPerEngine]);
+type Formula = z.output<typeof formula>;
+
+export const derive = definePrep({
+  type: 'derive',
+  summary: 'Adds or replaces columns. Each may use the ones before it.',
+  options: z.strictObject({
+    columns: z
+      .record(z.string().min(1), formula)
+      .describe('By name: an SQL expression, `{ time, part }`, `{ divide }` or `{ cases, otherwise }`.'),
+    decimals: z.int().min(0).max(15).optional().describe('Rounds the new columns that hold fractions.'),
+  }),
+
+  async compile({ columns, decimals }, context) {
+    let work = new Workspace('derive', context);
+    for (const [name, written] of Object.entries(columns)) {
+      const path = ['columns', name];
+      const { sql, type } = await expressionFor(await formulaSql(written, work, path), work, path);
+      const value = type === 'number' ? await tidyNumber(sql, name, work, decimals) : sql;
+      work = await work.define(`SELECT ${work.listWith(name, value)} FROM ${work.table}`);
+    }
+    return { sql: `SELECT * FROM ${work.table}` };
+  },
+});
+
+async function formulaSql(written: Formula, work: Workspace, path: KeyPath): Promise<string> {
+  if (typeof written !== 'object') return String(written);
+  if ('time' in written) return timePartSql(written, work, path);
+  if ('divide' in written) {
+    const [top, bottom] = written.divide.map((name) => work.numericColumn(name, [...path, 'divide']).sql);
+    return divide(top, bottom);
+  }
+  if (!('cases' in written)) return sqlFor(written, work.dialect, path);
+
+  const results = [...written.cases.map(({ value }) => value), written.otherwise];
+  const mixed = new Set(results.filter((result) => result !== undefined).map((result) => typeof result)).size > 1;
+  const literal = (result?: z.output<typeof constant>): string =>
+    work.literal(result === undefined ? null : mixed ? String(result) : result);
+  const branches: string[] = [];
+  for (const [at, { when, value }] of written.cases.entries()) {
+    branches.push(`WHEN ${await conditionSql(when, work, [...path, 'cases', at, 'when'])} THEN ${literal(value)}`);
+  }
+  return `CASE ${branches.join(' ')} ELSE ${literal(written.otherwise)} END`;
+}
+
+async function timePartSql(written: z.output<typeof timePart>, work: Workspace, path: KeyPath): Promise<string> {
+  const time = await work.time(work.column(written.time, [...path, 'time']), written.format);
+  switch (written.part) {
+    case 'timestamp':
+      return time;
+    case 'date':
+      return asDate(time);
+    case 'weekStart':
+      return asDate(`date_trunc('week', ${time})`);
+    case 'monthStart':
+      return asDate(`date_trunc('month', ${time})`);
+    case 'weekday':
+      return isoWeekday(time, work.dialect);
+    default:
+      return `${written.part}(${time})`;
+  }
+}
+
+/** Removes binary rounding noise, and makes a result that is no number blank. */
+async function tidyNumber(sql: string, name: string, work: Workspace, decimals?: number): Promise<string> {
+  const value = asDouble(sql);
+  const magnitude = magnitudeOf(sql, work);
+  const clean = withoutNoise(value, magnitude);
+  const rounded = decimals === undefined ? clean : `round(${clean}, ${decimals}) + 0e0`;
+  // Both engines rank NaN above infinity.
+  const isNoNumber = (number: string): string => `abs(${number}) >= CAST('Infinity' AS DOUBLE)`;
+  await work.whereReadable(async () => {
+    const results = await work.define(`SELECT ${value} AS result FROM ${work.table}`);
+    const { blanked } = await results.tally({ blanked: countWhere(isNoNumber('result')) });
+    work.count('results that are infinite or undefined made blank', blanked, name);
+  });
+  return `CASE WHEN ${isNoNumber(value)} THEN NULL ELSE ${rounded} END`;
+}

@@ -1,0 +1,35 @@
+// Arithmetic on doubles that gives the decimal answer people expect.
+import type { ColumnType } from '../core/columns.js';
+import type { Dialect } from '../core/sql.js';
+import { asDouble } from './dialect.js';
+
+/**
+ * Turns 3846.000000000002 into 3846. The value moves to a shorter decimal only when that lies within the rounding error
+ * of the arithmetic, which is relative to `magnitude`: the size of the terms before any cancel.
+ */
+export function withoutNoise(value: string, magnitude = `abs(${value})`): string {
+  const cases = [2, 6, 9].map((decimals) => {
+    const rounded = `round(${value}, ${decimals})`;
+    // Adding zero turns -0 into 0.
+    return `WHEN abs(${value} - ${rounded}) <= 1e-15 * ${magnitude} THEN ${rounded} + 0e0`;
+  });
+  return `CASE ${cases.join(' ')} ELSE ${value} END`;
+}
+
+/**
+ * A sum that is exact for whole numbers and for money, in any row order. Doubles are added as whole millionths, and what
+ * is left of each as a second whole number. Only values too large or too small for that are added as doubles.
+ */
+export function exactSum(value: string, type: ColumnType, dialect: Dialect): string {
+  if (type === 'integer') return `sum(${value})`;
+  const double = asDouble(value);
+  const inRange = `abs(${double}) BETWEEN 1e-6 AND 1e12`;
+  const millionths = `floor(${double} * 1e6 + 5e-1)`;
+  const rest = `(${double} - ${millionths} / 1e6) * 1e21`;
+  // DuckDB widens a sum of BIGINT by itself.
+  const wholeType = dialect === 'spark' ? 'DECIMAL(28, 0)' : 'BIGINT';
+  const sumWhole = (part: string): string =>
+    asDouble(`sum(CASE WHEN ${inRange} THEN CAST(${part} AS ${wholeType}) ELSE 0 END)`);
+  const others = `sum(CASE WHEN ${inRange} THEN 0e0 ELSE ${double} END)`;
+  return `(${sumWhole(millionths)} / 1e6 + ${sumWhole(rest)} / 1e21 + ${others})`;
+}

@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { counted } from '../core/errors.js';
+import { definePrep } from '../core/stage.js';
+import { condition, conditionSql } from './condition.js';
+import { countWhere, Workspace } from './workspace.js';
+
+export const filter = definePrep({
+  type: 'filter',
+  summary: 'Keeps the rows that meet a condition, and counts the others.',
+  options: z
+    .strictObject({
+      where: condition.optional().describe('SQL, or tests by column that must all hold.'),
+      any: z.array(condition).min(1).optional().describe('Conditions of which at least one must hold as well.'),
+    })
+    .refine(({ where, any }) => where !== undefined || any !== undefined, 'A filter needs `where` or `any`.'),
+
+  async compile({ where, any = [] }, context) {
+    const work = new Workspace('filter', context);
+    const parts = where === undefined ? [] : [await conditionSql(where, work, ['where'])];
+    const choices: string[] = [];
+    for (const [at, choice] of any.entries()) choices.push(await conditionSql(choice, work, ['any', at]));
+    if (choices.length > 0) parts.push(`(${choices.join(' OR ')})`);
+    const keep = parts.join(' AND ');
+
+    const verdicts = await work.define(`SELECT ${keep} AS verdict FROM ${work.table}`);
+    const { rows, kept, decided } = await verdicts.tally({
+      rows: 'count(*)',
+      kept: countWhere('verdict'),
+      decided: 'count(verdict)',
+    });
+    work.count('rows that do not meet the condition left out', decided - kept);
+    work.count('rows with a blank in the condition left out', rows - decided);
+    if (rows > 0 && kept === 0) work.warn(`the condition keeps none of ${counted(rows, 'row')}. Check its values.`);
+    return { sql: `SELECT * FROM ${work.table} WHERE ${keep}` };
+  },
+});

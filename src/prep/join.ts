@@ -1,0 +1,132 @@
+import { z } from 'zod';
+import { isNumeric, isTime } from '../core/columns.js';
+import { AssayError, counted } from '../core/errors.js';
+import { definePrep } from '../core/stage.js';
+import { nameList } from '../core/validate.js';
+import { asDate, rowPosition } from './dialect.js';
+import { findTable, refuseRepeats, type SqlColumn, Workspace } from './workspace.js';
+
+const options = z.strictObject({
+  with: z.string().min(1).describe('The other table.'),
+  on: z
+    .union([nameList, z.record(z.string(), z.string().min(1))])
+    .describe('Columns that both tables have, or `{ column here: column there }`.'),
+  how: z
+    .enum(['inner', 'left', 'full', 'semi', 'anti'])
+    .default('inner')
+    .describe('`semi` keeps the rows that have a match and `anti` those that have none; neither adds columns.'),
+  columns: nameList.optional().describe('The columns to take from the other table. Default: all but the keys.'),
+});
+type Options = z.output<typeof options>;
+
+/** A key column of each table, and expressions for them that have the same type. */
+interface Key {
+  columns: [left: SqlColumn, right: SqlColumn];
+  values: [left: string, right: string];
+}
+
+export const join = definePrep({
+  type: 'join',
+  summary: 'Adds the columns of another table by key, and reports rows that are lost or multiplied.',
+  options,
+
+  async compile(given, context) {
+    const left = new Workspace('join', context);
+    const right = new Workspace('join', context, findTable(context.tables, given.with, 'with'));
+    const keys = await resolveKeys(given.on, left, right);
+    const filtersOnly = given.how === 'semi' || given.how === 'anti';
+    const added = filtersOnly ? [] : addedColumns(given, keys, left, right);
+    await reportMatches(given, keys, left, right);
+
+    const own = left.columns.map((column) => {
+      const at = given.how === 'full' ? keys.findIndex(({ columns }) => columns[0] === column) : -1;
+      return at < 0 ? `l.${column.sql}` : `coalesce(l.assay_key_${at}, r.assay_key_${at}) AS ${column.sql}`;
+    });
+    const side = (work: Workspace, at: 0 | 1): string =>
+      `(SELECT *, ${keyList(keys, at)}, ${rowPosition(work.dialect)} AS assay_position FROM ${work.table})`;
+    const kind = `${filtersOnly && left.dialect === 'spark' ? 'LEFT ' : ''}${given.how.toUpperCase()}`;
+    // Locally the input's order is kept. A cluster has no order to keep, and sorting there is dear.
+    const positions = filtersOnly ? 'l.assay_position' : 'l.assay_position, r.assay_position';
+    const order = left.dialect === 'spark' ? '' : ` ORDER BY ${positions}`;
+    const from = `${side(left, 0)} AS l ${kind} JOIN ${side(right, 1)} AS r ON ${keysEqual(keys)}`;
+    return { sql: `SELECT ${[...own, ...added].join(', ')} FROM ${from}${order}` };
+  },
+});
+
+const keyList = (keys: Key[], side: 0 | 1): string =>
+  keys.map(({ values }, at) => `${values[side]} AS assay_key_${at}`).join(', ');
+const keysEqual = (keys: Key[]): string => keys.map((_, at) => `l.assay_key_${at} = r.assay_key_${at}`).join(' AND ');
+
+async function resolveKeys(on: Options['on'], left: Workspace, right: Workspace): Promise<Key[]> {
+  const pairs = Array.isArray(on) ? on.map((name) => [name, name]) : Object.entries(on);
+  if (pairs.length === 0) throw new AssayError('INVALID_EXPERIMENT', 'A join needs a key.', { path: ['on'] });
+  const keys: Key[] = [];
+  for (const [here, there] of pairs) {
+    const columns: Key['columns'] = [left.column(here, ['on']), right.column(there, ['on'])];
+    keys.push({ columns, values: [await keyValue(...columns, left), await keyValue(columns[1], columns[0], right)] });
+  }
+  return keys;
+}
+
+/** Left to themselves the engines turn text into numbers, which would merge `007` with `7` and round long ids. */
+async function keyValue(column: SqlColumn, other: SqlColumn, work: Workspace): Promise<string> {
+  if (column.type === other.type || (isNumeric(column.type) && isNumeric(other.type))) return column.sql;
+  if (isTime(column.type) || isTime(other.type)) {
+    const time = await work.time(column);
+    return column.type === 'date' || other.type === 'date' ? asDate(time) : time;
+  }
+  const text = `CAST(${column.sql} AS STRING)`;
+  if (column.type !== 'number') return text;
+  return `CASE WHEN ${column.sql} = floor(${column.sql}) THEN CAST(CAST(${column.sql} AS DECIMAL(38, 0)) AS STRING) ELSE ${text} END`;
+}
+
+function addedColumns(given: Options, keys: Key[], left: Workspace, right: Workspace): string[] {
+  const listed = given.columns?.map((name) => right.column(name, ['columns'])) ?? right.columns;
+  const taken = listed.filter((column) => !keys.some(({ columns }) => columns[1] === column));
+  const leftNames = left.columns.map(({ name }) => name);
+  const names = taken.map(({ name }) => {
+    if (!leftNames.some((own) => own.toLowerCase() === name.toLowerCase())) return name;
+    left.warn(`both tables have a column "${name}"; that of ${given.with} is named "${name}_${given.with}".`);
+    return `${name}_${given.with}`;
+  });
+  refuseRepeats([...leftNames, ...names], ['columns']);
+  return taken.map((column, at) => `r.${column.sql} AS ${left.quote(names[at])}`);
+}
+
+/** Counts by key, so that a join that would explode is measured without being made. */
+async function reportMatches(given: Options, keys: Key[], left: Workspace, right: Workspace): Promise<void> {
+  const positions = keys.map((_, at) => at + 1).join(', ');
+  const perKey = (work: Workspace, side: 0 | 1): string =>
+    `(SELECT ${keyList(keys, side)}, count(*) AS n FROM ${work.table} GROUP BY ${positions})`;
+  const matches = await left.define(
+    `SELECT l.n AS here, r.n AS there FROM ${perKey(left, 0)} AS l FULL JOIN ${perKey(right, 1)} AS r ON ${keysEqual(keys)}`,
+  );
+  const { rows, unmatched, unused, repeated, copies } = await matches.tally({
+    rows: 'sum(here)',
+    unmatched: 'sum(CASE WHEN there IS NULL THEN here END)',
+    unused: 'sum(CASE WHEN here IS NULL THEN there END)',
+    repeated: 'sum(CASE WHEN there > 1 THEN here END)',
+    copies: 'sum(here * (there - 1))',
+  });
+
+  const { how, with: other } = given;
+  const ofAll = (part: number): string => `${part.toLocaleString('en-US')} of ${counted(rows, 'row')}`;
+  const key = keys.map(({ columns }) => columns[0].name).join(', ');
+  if (how === 'anti') return left.count(`rows with a match in ${other} left out`, rows - unmatched);
+  const keepsUnmatched = how === 'left' || how === 'full';
+  left.count(`rows with no match in ${other} ${keepsUnmatched ? 'given blanks' : 'left out'}`, unmatched);
+  if (how === 'semi') return;
+  left.count(`rows of ${other} with no match ${how === 'full' ? 'added' : 'not used'}`, unused);
+  left.count(`rows added by keys that repeat in ${other}`, copies);
+  if (how === 'inner' && unmatched > 0) {
+    left.warn(`${ofAll(unmatched)} found no match in ${other} by ${key} and got left out. \`how: left\` keeps them.`);
+  } else if (rows > 0 && unmatched === rows) {
+    left.warn(`no row has a match in ${other} by ${key}. Check that both tables spell the key alike.`);
+  }
+  if (copies > 0) {
+    left.warn(
+      `${ofAll(repeated)} matched several rows of ${other} by ${key}, which adds ${counted(copies, 'row')}. ` +
+        `If that is not meant, aggregate ${other} to one row a key first.`,
+    );
+  }
+}

@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { matchColumn } from '../core/columns.js';
+import type { KeyPath } from '../core/errors.js';
+import type { SqlColumn, Workspace } from './workspace.js';
+
+export const sortKeys = z
+  .union([z.string().min(1), z.array(z.string().min(1)).min(1)])
+  .transform((keys) => [keys].flat());
+
+export interface SortKey {
+  column: SqlColumn;
+  descending: boolean;
+}
+
+/** Reads keys such as `city` and `total desc`. */
+export function resolveSortKeys(
+  keys: readonly string[],
+  work: Workspace,
+  path: KeyPath,
+  descending = false,
+): SortKey[] {
+  return keys.map((key) => {
+    const directed = matchColumn(work.columns, key) ? null : /^(.*\S)\s+(asc|desc)$/is.exec(key.trim());
+    if (!directed) return { column: work.column(key, path), descending };
+    return { column: work.column(directed[1], path), descending: directed[2].toLowerCase() === 'desc' };
+  });
+}
+
+export const ascending = (columns: readonly SqlColumn[]): SortKey[] =>
+  columns.map((column) => ({ column, descending: false }));
+
+/** The keys, then every other column from left to right, so that no order is left to chance. */
+export const withTieBreaks = (keys: readonly SortKey[], work: Workspace): SortKey[] => [
+  ...keys,
+  ...ascending(work.columns.filter((column) => !keys.some((key) => key.column === column))),
+];
+
+/** Blanks go last in either direction; the engines differ when not told. */
+export const orderSql = (keys: readonly SortKey[]): string =>
+  keys.map(({ column, descending }) => `${column.sql} ${descending ? 'DESC' : 'ASC'} NULLS LAST`).join(', ');

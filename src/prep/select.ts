@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import { AssayError } from '../core/errors.js';
+import { definePrep } from '../core/stage.js';
+import { nameList } from '../core/validate.js';
+import { refuseRepeats, Workspace } from './workspace.js';
+
+export const select = definePrep({
+  type: 'select',
+  summary: 'Chooses, orders and renames columns.',
+  options: z.strictObject({
+    columns: nameList.optional().describe('The columns to keep, in order, by their old names. Default: all.'),
+    drop: nameList.default([]).describe('Columns to leave out.'),
+    rename: z.record(z.string(), z.string().min(1)).default({}).describe('New names by old name.'),
+  }),
+
+  compile({ columns, drop, rename }, context) {
+    const work = new Workspace('select', context);
+    const dropped = drop.map((name) => work.column(name, ['drop']));
+    const listed = columns?.map((name) => work.column(name, ['columns'])) ?? work.columns;
+    const kept = listed.filter((column) => !dropped.includes(column));
+    if (kept.length === 0) throw new AssayError('INVALID_EXPERIMENT', 'No column is left.', { path: ['columns'] });
+
+    const names = kept.map((column) => column.name);
+    for (const [old, name] of Object.entries(rename)) {
+      const at = kept.indexOf(work.column(old, ['rename', old]));
+      if (at < 0) {
+        throw new AssayError('INVALID_EXPERIMENT', `The column "${old}" is renamed but not kept.`, {
+          path: ['rename', old],
+        });
+      }
+      names[at] = name;
+    }
+    refuseRepeats(names, [Object.keys(rename).length > 0 ? 'rename' : 'columns']);
+    const list = kept.map((column, at) => `${column.sql} AS ${work.quote(names[at])}`);
+    return { sql: `SELECT ${list.join(', ')} FROM ${work.table}` };
+  },
+});

@@ -1,0 +1,19 @@
+import { z } from 'zod';
+import { definePrep } from '../core/stage.js';
+import { orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
+import { Workspace } from './workspace.js';
+
+export const sort = definePrep({
+  type: 'sort',
+  summary: 'Orders the rows, blanks last. Ties go by the other columns, ascending from left to right.',
+  options: z.strictObject({
+    by: sortKeys.describe('Columns, each ascending unless followed by `desc`: `[total desc, city]`.'),
+  }),
+
+  compile({ by }, context) {
+    const work = new Workspace('sort', context);
+    const keys = withTieBreaks(resolveSortKeys(by, work, ['by']), work);
+    // Predictions come out in the order of the rows given.
+    return { sql: `SELECT * FROM ${work.table}${context.replay ? '' : ` ORDER BY ${orderSql(keys)}`}` };
+  },
+});

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { definePrep } from '../core/stage.js';
+import { nameList } from '../core/validate.js';
+import { rowPosition } from './dialect.js';
+import { ascending, orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
+import { countWhere, refuseRepeats, Workspace } from './workspace.js';
+
+const NUMBERINGS = { 'row-number': 'row_number()', rank: 'rank()', 'dense-rank': 'dense_rank()' } as const;
+
+export const topN = definePrep({
+  type: 'top-n',
+  summary: 'Keeps the highest rows of each group, or of the whole table, and numbers them.',
+  options: z.strictObject({
+    n: z.int().min(1).describe('The last rank to keep.'),
+    by: sortKeys.describe('Columns to rank by, each highest first unless followed by `asc`: `[sales, item_id asc]`.'),
+    per: nameList.default([]).describe('The columns that make a group. Default: the whole table.'),
+    method: z
+      .enum(['row-number', 'rank', 'dense-rank'])
+      .default('row-number')
+      .describe('Tied rows are numbered 1, 2, 3 by their other columns, ascending; or 1, 1, 3; or 1, 1, 2.'),
+    into: z.string().min(1).default('rank').describe('The name of the column of ranks.'),
+  }),
+
+  async compile({ n, by, per, method, into }, context) {
+    const work = new Workspace('top-n', context);
+    refuseRepeats([...work.columns.map(({ name }) => name), into], ['into']);
+    const groups = per.map((name) => work.column(name, ['per']));
+    const keys = resolveSortKeys(by, work, ['by'], true);
+    const [rank, measure] = [work.quote(into), keys[0].column];
+
+    // At prediction some columns may be absent, so there the order of the rows settles ties.
+    const source = `(SELECT *, ${context.replay ? rowPosition(work.dialect) : 0} AS assay_position FROM ${work.table}) AS placed`;
+    const fullOrder = context.replay ? `${orderSql(keys)}, assay_position` : orderSql(withTieBreaks(keys, work));
+    const partition = groups.length > 0 ? `PARTITION BY ${groups.map(({ sql }) => sql).join(', ')} ` : '';
+    const window = `${partition}ORDER BY ${method === 'row-number' ? fullOrder : orderSql(keys)}`;
+    const ranked = `SELECT *, ${NUMBERINGS[method]} OVER (${window}) AS ${rank} FROM ${source}`;
+    const top = await work.define(
+      `SELECT * FROM (${ranked}) AS ranked WHERE ${rank} <= ${n} AND ${measure.sql} IS NOT NULL`,
+      {
+        keep: !context.replay,
+      },
+    );
+
+    const { rows, blank } = await work.tally({ rows: 'count(*)', blank: countWhere(`${measure.sql} IS NULL`) });
+    const { kept } = await top.tally({ kept: 'count(*)' });
+    work.count('rows with a blank left out', blank, measure.name);
+    work.count(`rows outside the top ${n} left out`, rows - blank - kept);
+
+    const order = context.replay
+      ? 'assay_position'
+      : [orderSql(ascending(groups)), fullOrder].filter(Boolean).join(', ');
+    return {
+      sql: `SELECT ${work.columns.map(({ sql }) => sql).join(', ')}, ${rank} FROM ${top.table} ORDER BY ${order}`,
+    };
+  },
+});
