@@ -7,7 +7,7 @@ import { damaged, kOption, singleK, toLists, warnIfFewer, warnUnconverged } from
 import { type Gaussian, logDensitiesOf, Moments, sharePoints } from './gaussians.js';
 import { searchCentres } from './lloyd.js';
 import { assignRows, type Points, pointAt, requireAtMost } from './points.js';
-import { kernelPoints } from './workspace.js';
+import { type KernelPoints, kernelPoints } from './workspace.js';
 
 const MOST_FEATURES = 100;
 /** Distinct rows × k × features², which is the work of one iteration. */
@@ -24,7 +24,12 @@ const options = z.strictObject({
   k: kOption,
   maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one start.'),
   tol: z.number().min(0).default(1e-5).describe('Stops when the mean log-likelihood gains no more than this.'),
-  starts: z.int().min(1).max(1000).default(5).describe('Starts from k-means to try, keeping the likeliest.'),
+  starts: z
+    .int()
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe('Starts to try, keeping the likeliest. Default: from 30 on a small table down to 3.'),
   regParam: z
     .number()
     .positive()
@@ -64,6 +69,44 @@ async function maximise(
   }
 }
 
+/**
+ * Runs each start to a loose tolerance. The first is the best that k-means finds; then single tries of k-means take
+ * turns with random centres. A random start whose likelihood comes from a component shrunk onto a few rows,
+ * or onto one value, is passed over.
+ */
+async function bestStart(
+  points: KernelPoints,
+  k: number,
+  floors: number[],
+  settings: z.output<typeof options>,
+  context: Context,
+): Promise<MixtureState> {
+  const { count, width, weights } = points;
+  const leastShare = (2 * (width + 1)) / sum(weights);
+  const isShrunk = ({ weight, covariance }: Gaussian): boolean =>
+    weight < leastShare || floors.some((floor, feature) => covariance[feature][feature] < 2 * floor);
+  const starts = settings.starts ?? Math.max(3, Math.min(30, Math.floor(5e6 / (count * k * (width ** 2 + 20)))));
+  const loose = { ...settings, tol: Math.max(settings.tol, 1e-3) };
+
+  const seen = new Set<string>();
+  const fits: MixtureState[] = [];
+  for (let start = 0; start < starts; start++) {
+    const atRandom = start > 0 && start % 2 === 0;
+    const seeding = atRandom
+      ? ({ initMode: 'random', maxIter: 1 } as const)
+      : ({ initMode: 'k-means++', maxIter: 100 } as const);
+    const search = { ...seeding, k, starts: start ? 1 : undefined, initSteps: 0 };
+    const { centres, cost } = await searchCentres(points, search, context, 'mixture', start);
+    if (seen.has(cost.toPrecision(10))) continue;
+    seen.add(cost.toPrecision(10));
+    const moments = toLists(centres, width).map((centre) => new Moments(centre));
+    for (let i = 0; i < count; i++) moments[points.labels[i]].add(pointAt(points, i), weights[i]);
+    const fit = await maximise(points, moments, floors, loose, context);
+    if (!(atRandom && fit.components.some(isShrunk))) fits.push(fit);
+  }
+  return fits.reduce((a, b) => (b.logLikelihood > a.logLikelihood ? b : a));
+}
+
 export const gaussianMixture = defineEstimator({
   type: 'gaussian-mixture',
   summary: 'Fits k Gaussians with full covariances, for clusters of different shapes and sizes.',
@@ -82,19 +125,9 @@ export const gaussianMixture = defineEstimator({
     requireAtMost(Math.floor(MOST_WORK / (k * width ** 2)), points, `With this k and ${width} features, the mixture`);
     const floors = varianceFloors(points, settings.regParam);
 
-    const fits = new Map<string, Awaited<ReturnType<typeof maximise>>>();
-    for (let start = 0; start < settings.starts; start++) {
-      // The first start is the best that k-means finds; the others are single tries, for variety.
-      const search = { k, maxIter: 100, starts: start ? 1 : undefined, initMode: 'k-means++', initSteps: 0 } as const;
-      const { centres, cost } = await searchCentres(points, search, context, 'mixture', start);
-      const sameClusters = cost.toPrecision(10);
-      if (fits.has(sameClusters)) continue;
-      const moments = toLists(centres, width).map((centre) => new Moments(centre));
-      for (let i = 0; i < points.count; i++) moments[points.labels[i]].add(pointAt(points, i), points.weights[i]);
-      fits.set(sameClusters, await maximise(points, moments, floors, settings, context));
-    }
-
-    const { converged, ...state } = [...fits.values()].reduce((a, b) => (b.logLikelihood > a.logLikelihood ? b : a));
+    const rough = await bestStart(points, k, floors, settings, context);
+    const { moments } = await sharePoints(points, rough.components);
+    const { converged, ...state } = await maximise(points, moments, floors, settings, context);
     warnIfFewer(state.components.length, k, points.count, context);
     if (!converged) warnUnconverged('gaussian-mixture', settings.maxIter, context);
     return state;

@@ -7,7 +7,7 @@ import { clusteringEstimators } from '../../../src/estimators/clustering/index.j
 import { KdTree } from '../../../src/estimators/clustering/kd-tree.js';
 import { mljsKMeans } from '../../../src/estimators/clustering/mljs-kmeans.js';
 import { nearestOf } from '../../../src/estimators/clustering/points.js';
-import { blobs, train, partition, peer } from './support.js';
+import { blobs, partition, peer, train } from './support.js';
 
 describe.each(clusteringEstimators.map((estimator) => [estimator.type, estimator]))('%s', (_, estimator) => {
   const takesK = estimator !== dbscan;
@@ -78,7 +78,10 @@ describe('dbscan', () => {
 
 describe('gaussian-mixture', () => {
   test.each([2, 3, 4, 5])("is as likely as scikit-learn's with k = %i", async (k) => {
-    expect((await train(gaussianMixture, peer.blobs, { k })).state.logLikelihood).toBeGreaterThan(peer.mixture[k] - 1e-6);
+    for (const seed of [1, 2, 3]) {
+      const { state } = await train(gaussianMixture, peer.blobs, { k }, { seed });
+      expect(state.logLikelihood).toBeGreaterThan(peer.mixture[k] - 1e-6);
+    }
   });
 
   test("measures one Gaussian's likelihood as scikit-learn does, at any offset", async () => {

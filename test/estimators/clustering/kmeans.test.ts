@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { bisectingKMeans } from '../../../src/estimators/clustering/bisecting-kmeans.js';
 import { kmeans } from '../../../src/estimators/clustering/kmeans.js';
 import { mljsKMeans } from '../../../src/estimators/clustering/mljs-kmeans.js';
-import { blobs, train, partition, peer } from './support.js';
+import { blobs, partition, peer, train } from './support.js';
 
 const scaledIris = [0, 1, 2, 3].map((feature) => {
   const values = getNumbers().map((row) => row[feature]);
