@@ -1,0 +1,11 @@
+description: The average balance in each city on 1 March 2014, in fen, highest first.
+task: query
+data:
+  # Generated. For your own files: --data balance=FILE --data profile=FILE
+  balance: { sample: balance }
+  profile: { sample: profile }
+prep:
+  - { type: filter, where: { report_date: 2014-03-01 } }
+  - { type: join, with: profile, on: user_id, columns: city }
+  - { type: aggregate, by: city, measures: { average_balance: { mean: tBalance } } }
+  - { type: sort, by: average_balance desc }

@@ -1,0 +1,12 @@
+description: Total purchases and redemptions per day, in fen.
+task: query
+data:
+  # Generated. For your own file: --data balance=FILE
+  balance: { sample: balance }
+prep:
+  - { type: derive, columns: { report_date: { time: report_date, part: date } } }
+  - type: aggregate
+    by: report_date
+    measures:
+      total_purchase_amt: { sum: total_purchase_amt }
+      total_redeem_amt: { sum: total_redeem_amt }

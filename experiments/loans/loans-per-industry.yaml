@@ -1,0 +1,8 @@
+description: The number of loans in each industry, most first.
+task: query
+data:
+  # Generated. For your own file: --data loans=FILE
+  loans: { sample: loans }
+prep:
+  - { type: aggregate, by: industry, measures: { loans: count } }
+  - { type: sort, by: [loans desc, industry] }
