@@ -40,16 +40,16 @@ export interface Dataset {
   keys: Float64Array[];
 }
 
-const ROW = 'assay row';
-const SPLIT_BY = 'assay split by';
-const keyName = (repeat: number): string => `assay split key ${repeat}`;
+export const ROW = 'assay row';
+export const SPLIT_BY = 'assay split by';
+export const keyName = (repeat: number): string => `assay split key ${repeat}`;
 
-function repeatsOf(job: Job): number[] {
+export function repeatsOf(job: Job): number[] {
   const split = splitOf(job.experiment);
   return [...new Array(split.type === 'kfold' ? split.repeats : 'column' in split ? 0 : 1).keys()];
 }
 
-async function selectSql(job: Job, columns: SupervisedColumns): Promise<string> {
+export async function selectSql(job: Job, columns: SupervisedColumns): Promise<string> {
   const { session, relation, experiment } = job;
   const { label, id, features, weight, offset, splitBy } = columns;
   const quote = (name: string): string => quoteName(name, session.dialect);
@@ -86,15 +86,19 @@ function targetOf(column: Column, job: Job, columns: SupervisedColumns, notes: N
 
 function weightsOf(table: Table, name: string): Float64Array {
   const weights = completeNumbers(table, name);
-  const [least, greatest] = extent(weights);
-  if (least >= 0 && greatest > 0) return weights;
+  checkWeights(name, extent(weights));
+  return weights;
+}
+
+export function checkWeights(name: string, [least, greatest]: [number, number]): void {
+  if (least >= 0 && greatest > 0) return;
   throw new AssayError('INVALID_DATA', `The weights in "${name}" run from ${least} to ${greatest}.`, {
     path: ['model', 'weightCol'],
     hint: 'None may be negative, and some must be above 0.',
   });
 }
 
-function warnOfIdLikeText({ columns, rowCount }: Table, notes: Notes): void {
+export function warnOfIdLikeText({ columns, rowCount }: Table, notes: Notes): void {
   const idLike = columns.filter(
     (column) => column.kind === 'text' && rowCount >= 100 && column.levels.length > rowCount / 2,
   );
@@ -119,20 +123,20 @@ async function collectLabelled(job: Job, columns: SupervisedColumns, sql: string
   const all = { rowCount: whole.rowCount, columns: [...whole.columns, ...rowNumbers] };
   const label = all.columns[columns.features.length];
   const labelled = rowsWhere(all.rowCount, (row) => !isBlank(label, row));
-  const unlabelled = all.rowCount - labelled.length;
-  context.count({ step: 'split', what: 'rows with no label left out', column: label.name, count: unlabelled });
-  if (labelled.length < 2) {
+  noteLabelled(label.name, labelled.length, all.rowCount - labelled.length, context);
+  return labelled.length === all.rowCount ? all : takeRows(all, labelled);
+}
+
+export function noteLabelled(label: string, labelled: number, unlabelled: number, notes: Notes): void {
+  notes.count({ step: 'split', what: 'rows with no label left out', column: label, count: unlabelled });
+  if (labelled < 2) {
     throw new AssayError(
       'TOO_FEW_ROWS',
-      `There ${labelled.length === 1 ? 'is' : 'are'} ${counted(labelled.length, 'row')} with a label; training needs at least 2.`,
-      {
-        hint: 'Check the data, and any filter in prep.',
-      },
+      `There ${labelled === 1 ? 'is' : 'are'} ${counted(labelled, 'row')} with a label; training needs at least 2.`,
+      { hint: 'Check the data, and any filter in prep.' },
     );
   }
-  if (unlabelled === 0) return all;
-  context.warn(`${counted(unlabelled, 'row')} with no value in the label "${label.name}" left out.`);
-  return takeRows(all, labelled);
+  if (unlabelled) notes.warn(`${counted(unlabelled, 'row')} with no value in the label "${label}" left out.`);
 }
 
 /** Also gives a key that stands for these rows, for sharing what is computed from them. */

@@ -43,6 +43,13 @@ export interface Fit extends FittedPipeline {
 const classCountsOf = ({ target }: TrainingSet<Table>): number[] =>
   target.task === 'classification' ? tally(target.values, target.classes.length) : [];
 
+export function refuseOneClass(counts: readonly number[]): void {
+  if (counts.filter((count) => count > 0).length !== 1) return;
+  throw new AssayError('TOO_FEW_ROWS', 'The training rows hold only one class.', {
+    hint: 'Add rows of the rare class, or change the split.',
+  });
+}
+
 /** Fits features, sampler and estimator on these rows alone. */
 export async function fitOnRows(
   study: Study,
@@ -57,11 +64,7 @@ export async function fitOnRows(
     job.shared(['features', key], (inner) => fitFeatures(takeTrainingRows(data, rows), steps, inner), context),
   );
   const before = classCountsOf(fitted.data);
-  if (before.filter((count) => count > 0).length === 1) {
-    throw new AssayError('TOO_FEW_ROWS', 'The training rows hold only one class.', {
-      hint: 'Add rows of the rare class, or change the split.',
-    });
-  }
+  refuseOneClass(before);
   const sampler = experiment.sampling as Step<Sampler> | undefined;
   const sample = async ({ stage, options, path }: Step<Sampler>, inner: Context): Promise<TrainingSet> =>
     atKey(path, () => stage.sample(numericTrainingSet(fitted.data), options, inner));
@@ -90,6 +93,11 @@ export function inputRows({ data, columns }: Study, rows: Int32Array): Table {
   return takeRows({ rowCount: data.rowCount, columns: [...data.features.columns, ...offset] }, rows);
 }
 
+export const notFinite = ({ pipeline }: Fit): AssayError =>
+  new AssayError('FIT_FAILED', `${pipeline.estimator.type} gave a prediction that is not a finite number.`, {
+    hint: 'Look for extreme feature values, or add regularisation.',
+  });
+
 export function scoreRows(
   study: Study,
   fit: Fit,
@@ -101,15 +109,7 @@ export function scoreRows(
   const { target } = study.data;
   const truth = takeValues(target.values, rows);
   const raw = fit.predict(input, notes);
-  if (!raw.every((values) => values.every(Number.isFinite))) {
-    throw new AssayError(
-      'FIT_FAILED',
-      `${fit.pipeline.estimator.type} gave a prediction that is not a finite number.`,
-      {
-        hint: 'Look for extreme feature values, or add regularisation.',
-      },
-    );
-  }
+  if (!raw.every((values) => values.every(Number.isFinite))) throw notFinite(fit);
   return target.task === 'regression'
     ? { truth, predicted: raw[0] }
     : { truth, ...decide(raw, fit.givesMargins, rule) };

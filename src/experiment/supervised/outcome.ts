@@ -23,8 +23,6 @@ import { describeThreshold } from './rule.js';
 const MOST_POINTS = 1000;
 const INFLATED = 1.15;
 
-export const BASELINE_NAMES = { classification: 'majority class', regression: 'training mean' };
-
 export function baselineOf({ data: { target } }: Study, { train, test }: Partition): Scored {
   const [seen, truth] = [takeValues(target.values, train), takeValues(target.values, test)];
   if (target.task === 'classification') return majorityBaseline(truth, tally(seen, target.classes.length));

@@ -1,19 +1,19 @@
 import { AssayError, counted } from '../../core/errors.js';
 import { asText, type Column, countBlanks, takeValues } from '../../core/table.js';
 import { deriveSeed } from '../../numeric/random.js';
-import { countBelow, indexes, tally } from '../../numeric/stats.js';
+import { countBelow, indexes, sum, tally } from '../../numeric/stats.js';
 import type { RowSplit } from './columns.js';
 import type { Dataset } from './dataset.js';
 import { foldOfRank, heldOutCount } from './split-key.js';
 
-/** Row numbers of the dataset, ascending. */
-export interface Partition {
-  train: Int32Array;
-  test: Int32Array;
+/** In this process, row numbers of the dataset, ascending. */
+export interface Partition<Rows = Int32Array> {
+  train: Rows;
+  test: Rows;
 }
 
 /** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
-type Shape = { test: number; folds?: undefined } | { folds: number };
+export type Shape = { test: number; folds?: undefined } | { folds: number };
 
 function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: Shape): Int32Array {
   const { target } = data;
@@ -34,12 +34,14 @@ function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, sh
   return parts;
 }
 
-function groupParts(column: Column, rows: Int32Array, seed: number, shape: Shape): Int32Array {
-  const { codes, levels } = asText(column);
-  const sizes = tally(
-    rows.map((row) => codes[row]),
-    levels.length,
-  );
+/** The part of each group, from the groups' names and their numbers of rows. */
+export function dealGroups(
+  levels: readonly string[],
+  sizes: ArrayLike<number>,
+  seed: number,
+  shape: Shape,
+): Int32Array {
+  const rowCount = sum(sizes);
   // Ordered by a hash of its own name, so a group's side does not depend on the order of the rows.
   const hashes = levels.map((level) => deriveSeed(seed, 'group', level));
   const groups = [...levels.keys()].filter((group) => sizes[group] > 0).sort((a, b) => hashes[a] - hashes[b]);
@@ -47,21 +49,36 @@ function groupParts(column: Column, rows: Int32Array, seed: number, shape: Shape
   const partOfGroup = new Int32Array(levels.length);
   for (const group of groups) {
     const wanted =
-      shape.folds === undefined && (filled[0] === 0 || filled[0] + sizes[group] / 2 <= rows.length * shape.test);
+      shape.folds === undefined && (filled[0] === 0 || filled[0] + sizes[group] / 2 <= rowCount * shape.test);
     const part = shape.folds === undefined ? Number(!wanted) : filled.indexOf(Math.min(...filled));
     partOfGroup[group] = part;
     filled[part] += sizes[group];
   }
+  return partOfGroup;
+}
+
+function groupParts(column: Column, rows: Int32Array, seed: number, shape: Shape): Int32Array {
+  const { codes, levels } = asText(column);
+  const sizes = tally(
+    rows.map((row) => codes[row]),
+    levels.length,
+  );
+  const partOfGroup = dealGroups(levels, sizes, seed, shape);
   return codes.map((code) => partOfGroup[code]);
+}
+
+/** Among rows in order of time, the position at which each tested period starts. */
+export function periodStarts(rowCount: number, shape: Shape): number[] {
+  const { folds } = shape;
+  const shares =
+    folds === undefined ? [1 - shape.test] : Array.from({ length: folds }, (_, fold) => (fold + 1) / (folds + 1));
+  return shares.map((share) => Math.min(Math.round(rowCount * share), rowCount - 1));
 }
 
 /** Each period is tested on a model of all that came before it. Rows of equal time stay together. */
 function timePartitions(times: Float64Array, rows: Int32Array, shape: Shape): Partition[] {
   const sorted = takeValues(times, rows).sort();
-  const { folds } = shape;
-  const shares =
-    folds === undefined ? [1 - shape.test] : Array.from({ length: folds }, (_, fold) => (fold + 1) / (folds + 1));
-  const starts = shares.map((share) => sorted[Math.min(Math.round(rows.length * share), rows.length - 1)]);
+  const starts = periodStarts(rows.length, shape).map((position) => sorted[position]);
   return starts.map((start, index) => ({
     train: rows.filter((row) => times[row] < start),
     test: rows.filter((row) => times[row] >= start && !(times[row] >= starts[index + 1])),
@@ -74,6 +91,14 @@ const fromParts = (parts: Int32Array, rows: Int32Array, shape: Shape): Partition
     test: rows.filter((row) => parts[row] === part),
   }));
 
+export function refuseUnplaced(blanks: number, split: RowSplit): void {
+  if (blanks === 0) return;
+  throw new AssayError('INVALID_DATA', `${counted(blanks, 'row')} cannot be placed, having no ${split.type}.`, {
+    path: ['split', 'column'],
+    hint: 'Fill or filter them in prep.',
+  });
+}
+
 function divide(
   data: Dataset,
   rows: Int32Array,
@@ -84,16 +109,7 @@ function divide(
 ): Partition[] {
   const { splitBy } = data;
   if (!splitBy) return keys.flatMap((repeat) => fromParts(stratifiedParts(data, rows, repeat, shape), rows, shape));
-  if (countBlanks(splitBy)) {
-    throw new AssayError(
-      'INVALID_DATA',
-      `${counted(countBlanks(splitBy), 'row')} cannot be placed, having no ${split.type}.`,
-      {
-        path: ['split', 'column'],
-        hint: 'Fill or filter them in prep.',
-      },
-    );
-  }
+  refuseUnplaced(countBlanks(splitBy), split);
   if (split.type === 'time' && splitBy.kind !== 'text') return timePartitions(splitBy.values, rows, shape);
   return fromParts(groupParts(splitBy, rows, seed, shape), rows, shape);
 }
@@ -103,22 +119,35 @@ const hasEmptySide = (partitions: Partition[]): boolean =>
 
 const units = (split: RowSplit): string => ('column' in split ? `different ${split.type}s` : 'rows');
 
-/** The experiment's own split; empty for `none`. */
-export function outerPartitions(data: Dataset, split: RowSplit, seed: number): Partition[] {
-  if (split.type === 'none') return [];
-  const shape: Shape =
-    'folds' in split && split.folds ? { folds: split.folds } : { test: 'test' in split ? split.test : 0 };
-  const partitions = divide(data, indexes(data.rowCount), split, shape, data.keys, seed);
-  if (!hasEmptySide(partitions)) return partitions;
+export const shapeOf = (split: RowSplit): Shape =>
+  'folds' in split && split.folds ? { folds: split.folds } : { test: 'test' in split ? split.test : 0 };
+
+export function tooFewToSplit(rowCount: number, split: RowSplit): AssayError {
+  const shape = shapeOf(split);
   const goal = shape.folds === undefined ? `hold out ${Math.round(shape.test * 100)}%` : `make ${shape.folds} folds`;
-  throw new AssayError(
+  return new AssayError(
     'TOO_FEW_ROWS',
-    `Among ${counted(data.rowCount, 'row')} there are too few ${units(split)} to ${goal}.`,
+    `Among ${counted(rowCount, 'row')} there are too few ${units(split)} to ${goal}.`,
     {
       path: ['split'],
       hint: 'Add rows, or use "split: none" to train without measuring.',
     },
   );
+}
+
+export const tooFewForInnerFolds = (rowCount: number, split: RowSplit, folds: number): AssayError =>
+  new AssayError(
+    'TOO_FEW_ROWS',
+    `Among ${counted(rowCount, 'training row')} there are too few ${units(split)} for ${folds} inner folds.`,
+    { hint: 'Add rows, or do without tune, calibration and a chosen threshold.' },
+  );
+
+/** The experiment's own split; empty for `none`. */
+export function outerPartitions(data: Dataset, split: RowSplit, seed: number): Partition[] {
+  if (split.type === 'none') return [];
+  const partitions = divide(data, indexes(data.rowCount), split, shapeOf(split), data.keys, seed);
+  if (hasEmptySide(partitions)) throw tooFewToSplit(data.rowCount, split);
+  return partitions;
 }
 
 /** Folds inside training rows, of the same kind as the experiment's split, for choices that must not see held-out rows. */
@@ -131,14 +160,8 @@ export function innerPartitions(
 ): Partition[] {
   // The outer keys rank the training rows evenly too, and keep rows with one id together.
   const partitions = divide(data, rows, split, { folds }, data.keys.slice(0, 1), deriveSeed(seed, 'inner'));
-  if (!hasEmptySide(partitions)) return partitions;
-  throw new AssayError(
-    'TOO_FEW_ROWS',
-    `Among ${counted(rows.length, 'training row')} there are too few ${units(split)} for ${folds} inner folds.`,
-    {
-      hint: 'Add rows, or do without tune, calibration and a chosen threshold.',
-    },
-  );
+  if (hasEmptySide(partitions)) throw tooFewForInnerFolds(rows.length, split, folds);
+  return partitions;
 }
 
 export function describeSplit(split: RowSplit, stratified: boolean, testRows: number): string {

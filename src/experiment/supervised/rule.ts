@@ -7,9 +7,9 @@ import { chooseThreshold } from '../../evaluators/threshold.js';
 
 import type { Experiment } from '../engine.js';
 import type { Settings } from '../schema.js';
-import { modelOf, splitOf } from './columns.js';
-import { fitOnRows, poolScored, type Rule, type Study, scoreRows } from './fit.js';
-import { innerPartitions } from './partition.js';
+import { modelOf } from './columns.js';
+import { type Fit, poolScored, type Rule } from './fit.js';
+import type { Trainer } from './trainer.js';
 
 const FOLDS = 5;
 
@@ -34,20 +34,20 @@ export function describeThreshold({ threshold }: Settings): string {
 }
 
 /** The calibration and threshold, from predictions that models of the other folds make for each of `rows`. */
-export async function chooseRule(
-  study: Study,
+export async function chooseRule<Rows, F extends Fit>(
+  trainer: Trainer<Rows, F>,
   experiment: Experiment,
-  rows: Int32Array,
+  rows: Rows,
   context: Context,
 ): Promise<Rule> {
-  const { threshold, seed } = experiment.settings;
+  const { threshold } = experiment.settings;
   const method = calibrationOf(experiment.settings);
   if (!method && (threshold === undefined || typeof threshold === 'number')) return { threshold };
   const parts: Scored[] = [];
-  for (const { train, test } of innerPartitions(study.data, rows, splitOf(experiment), FOLDS, seed)) {
+  for (const { train, test } of await trainer.innerPartitions(rows, FOLDS)) {
     context.progress('predicting out of fold', parts.length / FOLDS);
-    const fit = await fitOnRows(study, experiment, train, { ...withNotes(context, SILENT), progress: () => {} });
-    parts.push(scoreRows(study, fit, {}, test));
+    const fit = await trainer.fit(experiment, train, { ...withNotes(context, SILENT), progress: () => {} });
+    parts.push(await trainer.scores(fit, test));
   }
   const { truth, scores = [], probabilities = false } = poolScored(parts);
   const calibration = method && fitCalibration(method, scores[1], truth, probabilities);

@@ -9,9 +9,8 @@ import { combinations, isWithin } from '../grid.js';
 import type { Config } from '../overrides.js';
 import { rankingMetric, varyExperiment } from '../resolve.js';
 import type { Settings } from '../schema.js';
-import { splitOf } from './columns.js';
-import { fitOnRows, metricsOf, type Study, scoreRows } from './fit.js';
-import { innerPartitions } from './partition.js';
+import type { Fit } from './fit.js';
+import type { Trainer } from './trainer.js';
 
 type Tune = NonNullable<Settings['tune']>;
 type Choices = Tune['params'][string];
@@ -69,14 +68,16 @@ export interface Tuned {
 }
 
 /** Chooses among the candidates by cross-validation inside `rows`. */
-export async function tuneOnRows(study: Study, rows: Int32Array, context: Context): Promise<Tuned> {
-  const { experiment } = study.job;
-  const { tune, threshold, seed } = experiment.settings;
+export async function tuneOnRows<Rows, F extends Fit>(
+  trainer: Trainer<Rows, F>,
+  rows: Rows,
+  context: Context,
+): Promise<Tuned> {
+  const { experiment } = trainer.job;
+  const { tune, threshold } = experiment.settings;
   if (!tune) return { experiment, values: {}, learned: [] };
   const metric = rankingMetric(experiment.settings) as string;
-  const partitions = await atKey(['tune'], () =>
-    innerPartitions(study.data, rows, splitOf(experiment), tune.folds, seed),
-  );
+  const partitions = await atKey(['tune'], () => trainer.innerPartitions(rows, tune.folds));
   const rule = { threshold: typeof threshold === 'number' ? threshold : undefined };
   const candidates = tuningCandidates(experiment);
   const results: (Omit<Tuned, 'learned'> & { value: number })[] = [];
@@ -85,11 +86,11 @@ export async function tuneOnRows(study: Study, rows: Int32Array, context: Contex
     try {
       const folds: Metrics[] = [];
       for (const { train, test } of partitions) {
-        const fit = await fitOnRows(study, candidate.experiment, train, {
+        const fit = await trainer.fit(candidate.experiment, train, {
           ...withNotes(context, SILENT),
           progress: () => {},
         });
-        folds.push(metricsOf(study, scoreRows(study, fit, rule, test)));
+        folds.push(await trainer.metrics(fit, rule, test));
       }
       const value = meanOfFolds(folds, SILENT)[metric];
       if (typeof value === 'number') results.push({ ...candidate, value });
