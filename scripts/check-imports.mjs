@@ -4,7 +4,7 @@ import { dirname, join, relative, sep } from 'node:path';
 
 const layersFromTop = [
   ['cli'],
-  ['index', 'worker'],
+  ['entry points'],
   ['library', 'serve', 'init'],
   ['spark'],
   ['experiment'],
@@ -21,9 +21,8 @@ const layersFromTop = [
 ];
 
 function depthOf(path) {
-  const area = relative('src', path)
-    .split(sep)[0]
-    .replace(/\.[jt]s$/, '');
+  const [first, ...rest] = relative('src', path).split(sep);
+  const area = rest.length ? first : 'entry points';
   const depth = layersFromTop.findIndex((areas) => areas.includes(area));
   if (depth < 0) throw new Error(`${path} is in no layer: add "${area}" to scripts/check-imports.mjs`);
   return depth;

@@ -1,1 +1,22 @@
-export { AssayError } from './core/errors.js';
+// The public library. Whatever is exported here is kept working.
+export { z } from 'zod';
+export type { Context, Count, Notes } from './core/context.js';
+export {
+  defineEstimator,
+  defineFeature,
+  definePrep,
+  defineSampler,
+  type Estimator,
+  type FeatureStage,
+  type Learned,
+  type Predictor,
+  type PrepStage,
+  type Sampler,
+  type Stage,
+  type TrainingSet,
+} from './core/stage.js';
+export type { Column, Features, NumberColumn, Table } from './core/table.js';
+export type { Metrics } from './evaluators/metrics.js';
+export type { ExperimentConfig } from './experiment/schema.js';
+export { type ExperimentResult, type Run, type RunOptions, runExperiment } from './library/run.js';
+export * from './model.js';

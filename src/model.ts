@@ -1,1 +1,7 @@
-export { AssayError } from './core/errors.js';
+// The light entry point, `assay-ml/model`: all that prediction needs.
+export type { ColumnType } from './core/columns.js';
+export { AssayError, type ErrorCode } from './core/errors.js';
+export type { Cell, Row } from './core/table.js';
+export type { Progress } from './library/context.js';
+export { type LoadOptions, loadModel, type Model, type PredictOptions } from './library/model.js';
+export type { ModelInfo } from './model/info.js';

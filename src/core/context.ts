@@ -1,3 +1,5 @@
+import { counted, listOf } from './errors.js';
+
 /** Rows that were dropped, or values that were changed or taken as blank. */
 export interface Count {
   /** The stage or phase, such as `read loans` or `imputer`. */
@@ -6,6 +8,24 @@ export interface Count {
   what: string;
   column?: string;
   count: number;
+}
+
+const describeCount = ({ step, what, column, count }: Count): string =>
+  `${step}: ${counted(count, what, what)}${column === undefined ? '' : ` (${column})`}`;
+
+/** One line for each kind of count, however many columns it touches. */
+export function describeCounts(counts: readonly Count[]): string[] {
+  const kinds = new Map<string, Count[]>();
+  for (const count of counts)
+    kinds.set(`${count.step} ${count.what}`, [...(kinds.get(`${count.step} ${count.what}`) ?? []), count]);
+  return [...kinds.values()].map((same) => {
+    if (same.length === 1) return describeCount(same[0]);
+    const column = listOf(
+      same.map(({ column = 'other', count }) => `${column} ${count}`),
+      12,
+    );
+    return describeCount({ ...same[0], column, count: same.reduce((total, { count }) => total + count, 0) });
+  });
 }
 
 export interface Notes {

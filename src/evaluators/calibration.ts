@@ -1,5 +1,5 @@
-import { fitIsotonic } from '../numeric/isotonic.js';
-import { countBelow, sigmoid, sum } from '../numeric/stats.js';
+import { fitIsotonic, interpolate } from '../numeric/isotonic.js';
+import { sigmoid, sum } from '../numeric/stats.js';
 
 /** Maps a two-class score to a probability. */
 export type Calibration =
@@ -18,13 +18,7 @@ export function calibrate(scores: Float64Array, calibration: Calibration): Float
     const { input, slope, intercept } = calibration;
     return scores.map((score) => sigmoid(slope * (input === 'margin' ? score : logOdds(score)) + intercept));
   }
-  const { scores: knots, probabilities } = calibration;
-  return scores.map((score) => {
-    const above = countBelow(knots, score);
-    if (above === 0 || above === knots.length) return probabilities[Math.min(above, knots.length - 1)];
-    const along = (score - knots[above - 1]) / (knots[above] - knots[above - 1]);
-    return probabilities[above - 1] + along * (probabilities[above] - probabilities[above - 1]);
-  });
+  return scores.map((score) => interpolate(calibration.scores, calibration.probabilities, score));
 }
 
 /** Platt's logistic fit, by Newton steps. His softened targets keep it finite when the classes separate. */

@@ -1,7 +1,7 @@
 import type { Notes } from '../core/context.js';
 import { listOf } from '../core/errors.js';
 import { mean } from '../numeric/stats.js';
-import type { Metrics } from './metrics.js';
+import type { Metrics, Scored } from './metrics.js';
 
 /** The mean of each metric over the folds where it is defined. A warning says how many those were, if not all. */
 export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'folds'): Metrics {
@@ -17,4 +17,24 @@ export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'fol
     notes.warn(`The mean of ${listOf(names)} counts ${count} of ${folds.length} ${unit}; it is undefined in the rest.`);
   }
   return means;
+}
+
+function concat(arrays: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(arrays.reduce((length, array) => length + array.length, 0));
+  arrays.reduce((start, array) => {
+    all.set(array, start);
+    return start + array.length;
+  }, 0);
+  return all;
+}
+
+export function poolScored(parts: readonly Scored[]): Scored {
+  const [first] = parts;
+  if (parts.length === 1) return first;
+  return {
+    ...first,
+    truth: concat(parts.map(({ truth }) => truth)),
+    predicted: concat(parts.map(({ predicted }) => predicted)),
+    scores: first.scores?.map((_, k) => concat(parts.flatMap(({ scores }) => (scores ? [scores[k]] : [])))),
+  };
 }

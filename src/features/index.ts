@@ -2,8 +2,19 @@ import type { Stage } from '../core/stage.js';
 import { imputer } from './imputer.js';
 import { minMaxScaler } from './min-max-scaler.js';
 import { oneHot } from './one-hot.js';
+import { score } from './score.js';
+import { selectTopK } from './select-top-k.js';
 import { standardScaler } from './standard-scaler.js';
 import { stringIndexer } from './string-indexer.js';
 import { vectorAssembler } from './vector-assembler.js';
 
-export const featureStages: Stage[] = [stringIndexer, oneHot, imputer, vectorAssembler, minMaxScaler, standardScaler];
+export const featureStages: Stage[] = [
+  stringIndexer,
+  oneHot,
+  imputer,
+  vectorAssembler,
+  minMaxScaler,
+  standardScaler,
+  selectTopK,
+  score,
+];

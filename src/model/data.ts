@@ -2,6 +2,7 @@ import type { ColumnSchema } from '../core/columns.js';
 import type { StepConfig } from '../core/stage.js';
 import type { FileSource } from '../data/options.js';
 import type { Calibration } from '../evaluators/calibration.js';
+import type { ForecastBody } from './forecast-body.js';
 
 export interface FittedStage {
   type: string;
@@ -55,13 +56,6 @@ export interface ClusteringBody extends RowModelBody {
   ranks: number[];
   /** By rank. */
   tags?: Tag[];
-}
-
-export interface ForecastBody {
-  task: 'forecast';
-  time: string;
-  labels: string[];
-  horizon: number;
 }
 
 export type RowBody = ClassificationBody | RegressionBody | ClusteringBody;

@@ -127,23 +127,3 @@ export function metricsOf({ data, job }: Study, scored: Scored, notes: Notes = S
   );
   return { ...metrics, cost: total / scored.truth.length };
 }
-
-function concat(arrays: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(arrays.reduce((length, array) => length + array.length, 0));
-  arrays.reduce((start, array) => {
-    all.set(array, start);
-    return start + array.length;
-  }, 0);
-  return all;
-}
-
-export function poolScored(parts: readonly Scored[]): Scored {
-  const [first] = parts;
-  if (parts.length === 1) return first;
-  return {
-    ...first,
-    truth: concat(parts.map(({ truth }) => truth)),
-    predicted: concat(parts.map(({ predicted }) => predicted)),
-    scores: first.scores?.map((_, k) => concat(parts.flatMap(({ scores }) => (scores ? [scores[k]] : [])))),
-  };
-}

@@ -1,6 +1,7 @@
 import { type Context, SILENT, withNotes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { calibrate, fitCalibration } from '../../evaluators/calibration.js';
+import { poolScored } from '../../evaluators/folds.js';
 import type { Scored } from '../../evaluators/metrics.js';
 import { rank } from '../../evaluators/ranking.js';
 import { chooseThreshold } from '../../evaluators/threshold.js';
@@ -8,7 +9,7 @@ import { chooseThreshold } from '../../evaluators/threshold.js';
 import type { Experiment } from '../engine.js';
 import type { Settings } from '../schema.js';
 import { modelOf } from './columns.js';
-import { type Fit, poolScored, type Rule } from './fit.js';
+import type { Fit, Rule } from './fit.js';
 import type { Trainer } from './trainer.js';
 
 const FOLDS = 5;

@@ -1,5 +1,6 @@
 import { isTime } from '../../core/columns.js';
 import { counted, listOf } from '../../core/errors.js';
+import { poolScored } from '../../evaluators/folds.js';
 import { findLeaks } from '../../evaluators/leaks.js';
 import type { Scored } from '../../evaluators/metrics.js';
 import type { ColumnProfile, RowBody } from '../../model/data.js';
@@ -9,7 +10,7 @@ import { mean } from '../../numeric/stats.js';
 import type { Job, Outcome, Task } from '../engine.js';
 import { checkColumns, splitOf, supervisedColumns } from './columns.js';
 import { loadDataset } from './dataset.js';
-import { metricsOf, poolScored, type Study, scoreRows } from './fit.js';
+import { metricsOf, type Study, scoreRows } from './fit.js';
 import { permutationImportance } from './importance.js';
 import { baselineOf, detailsOf, groupsOf, predictionsTable, splitFingerprint, warnOfInflation } from './outcome.js';
 import { describeSplit, outerPartitions, type Partition } from './partition.js';

@@ -1,0 +1,41 @@
+import { AssayError } from '../core/errors.js';
+import type { Stage } from '../core/stage.js';
+import { parseYaml } from '../experiment/file.js';
+import { importPlugin } from '../stages/plugins.js';
+
+/** The `NAME=VALUE` texts of a repeated flag. */
+export function pairsOf(flag: string, texts: readonly string[] = []): Record<string, string> {
+  const pairs = texts.map((text) => {
+    const at = text.indexOf('=');
+    if (at > 0) return [text.slice(0, at).trim(), text.slice(at + 1)];
+    throw new AssayError('INVALID_ARGUMENT', `${flag} takes NAME=VALUE; got "${text}".`);
+  });
+  return Object.fromEntries(pairs);
+}
+
+/** Like `pairsOf`, with each value read as YAML: a number, `[a, b]`, `{ type: smote }` or plain text. */
+export function settingsOf(flag: string, texts: readonly string[] = []): Record<string, unknown> {
+  const settings = Object.entries(pairsOf(flag, texts)).map(([key, text]) => {
+    // A lone mark, such as the delimiter `|` or `,`, is not YAML.
+    if (/^[^\w~]$/.test(text)) return [key, text];
+    try {
+      return [key, parseYaml(text).config];
+    } catch (error) {
+      throw Object.assign(error as AssayError, { file: `${flag} ${key}`, line: undefined });
+    }
+  });
+  return Object.fromEntries(settings);
+}
+
+export const pluginsOf = async (names: readonly string[] = []): Promise<Stage[]> =>
+  (await Promise.all(names.map((name) => importPlugin(name, process.cwd())))).flat();
+
+/**
+ * Cancels remote work on Ctrl-C. Local work needs no handler: its files appear whole or not at all, and a handler
+ * could not run while a model is being fitted on this thread.
+ */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => controller.abort());
+  return controller.signal;
+}

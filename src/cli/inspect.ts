@@ -1,0 +1,50 @@
+import { listOf } from '../core/errors.js';
+import type { Learned } from '../core/stage.js';
+import { describeModel, learnedBy, type ModelInfo } from '../model/info.js';
+import { openModel } from '../model/open.js';
+import { formatNumber, plainText, renderTable } from '../report/terminal.js';
+import { moment } from '../report/wording.js';
+import { selectModel } from '../runs/select-model.js';
+import { RunStore } from '../runs/store.js';
+import { builtInStages } from '../stages/built-in.js';
+import { pluginsOf } from './flags.js';
+import { type CommonFlags, print, printJson, shortPath } from './output.js';
+
+const MOST_ROWS = 15;
+
+function facts(info: ModelInfo, file: string): string {
+  const { classes, threshold, tags } = info;
+  const lines = Object.entries({
+    File: shortPath(file),
+    Experiment: `${info.experiment} (${info.task})`,
+    Run: `${info.run}, ${moment(info.createdAt)}, Assay ${info.assayVersion}`,
+    Stages: info.stages.join(' → '),
+    Label: info.labels.join(', '),
+    Classes: classes && `${listOf(classes, 20)}${classes.length === 2 ? ` (positive: ${classes[1]})` : ''}`,
+    Threshold: threshold === undefined ? '' : formatNumber(threshold),
+    Calibration: info.calibration,
+    Tags: tags?.map(({ id, name }) => `${id} ${name}`).join(', '),
+    Horizon: info.horizon && `${info.horizon} days`,
+    Id: info.id.join(', '),
+    'Also reads': info.tables.join(', '),
+  });
+  return lines.flatMap(([name, text]) => (text ? [`${`${name}:`.padEnd(13)}${plainText(text)}`] : [])).join('\n');
+}
+
+function tableOf({ title, columns, rows }: Learned): string {
+  const rest = rows.length > MOST_ROWS ? `\n… and ${rows.length - MOST_ROWS} more; --json gives all` : '';
+  return `${plainText(title)}\n${renderTable(columns, rows.slice(0, MOST_ROWS))}${rest}`;
+}
+
+export async function inspect(name: string, flags: CommonFlags & { plugin?: string[] }): Promise<void> {
+  const file = selectModel(name, new RunStore(flags.dir));
+  const model = await openModel(file, builtInStages.with(await pluginsOf(flags.plugin)));
+  const info = describeModel(model);
+  const learned = learnedBy(model.body, model.registry);
+  if (flags.json) return printJson({ file, ...info, prep: model.prep, learned });
+  const types = [...new Set(info.columns.map(({ type }) => type))];
+  const ofType = (type: string): string[] =>
+    info.columns.filter((column) => column.type === type).map((column) => plainText(column.name));
+  const columns = ['Columns read', ...types.map((type) => `  ${type}: ${ofType(type).join(', ')}`)].join('\n');
+  print([facts(info, file), columns, ...learned.map(tableOf)].join('\n\n'));
+}

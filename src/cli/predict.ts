@@ -1,0 +1,71 @@
+import { resolve } from 'node:path';
+import { describeCounts } from '../core/context.js';
+import { counted } from '../core/errors.js';
+import { type Row, type Table, toRows } from '../core/table.js';
+import { validate } from '../core/validate.js';
+import { fileSource, outputFile } from '../data/options.js';
+import { type FilePrediction, predictFile } from '../library/predict-file.js';
+import { renderTable } from '../report/terminal.js';
+import { metricLabel } from '../report/wording.js';
+import { selectModel } from '../runs/select-model.js';
+import { RunStore } from '../runs/store.js';
+import { pairsOf, pluginsOf, settingsOf } from './flags.js';
+import { type CommonFlags, note, print, printJson, shortPath, showProgress, warn } from './output.js';
+
+interface PredictFlags extends CommonFlags {
+  output?: string;
+  data?: string[];
+  read?: string[];
+  write?: string[];
+  plugin?: string[];
+  asOf?: string;
+  horizon?: number;
+  intervals?: boolean;
+  threads?: number;
+  spark?: string;
+}
+
+function printSummary({ rows, metrics }: FilePrediction, output: string | undefined): void {
+  // With no file, standard output holds the predictions and nothing else.
+  const say = output === undefined ? (text: string): void => text.split('\n').forEach(note) : print;
+  if (output !== undefined) say(`Wrote ${counted(rows, 'row')} to ${shortPath(output)}`);
+  if (metrics)
+    say(
+      `\nAgainst the label in the data:\n${renderTable(Object.keys(metrics).map(metricLabel), [Object.values(metrics)])}`,
+    );
+}
+
+export async function predict(name: string, data: string | undefined, flags: PredictFlags): Promise<void> {
+  const { json, asOf, horizon, intervals, threads } = flags;
+  const model = selectModel(name, new RunStore(flags.dir));
+  const output = flags.output === undefined || flags.output === '-' ? undefined : resolve(flags.output);
+  const source =
+    data === undefined
+      ? undefined
+      : validate(fileSource, { ...settingsOf('--read', flags.read), path: data }, ['--read'], 'INVALID_ARGUMENT');
+  const file = validate(
+    outputFile,
+    { ...settingsOf('--write', flags.write), path: output ?? '-' },
+    ['--write'],
+    'INVALID_ARGUMENT',
+  );
+  const batches: Row[][] = [];
+  const inline = json && output === undefined;
+  const options = {
+    asOf,
+    horizon,
+    intervals,
+    threads,
+    data: pairsOf('--data', flags.data),
+    plugins: await pluginsOf(flags.plugin),
+  };
+  const onProgress = output === undefined && process.stdout.isTTY ? undefined : showProgress;
+  const result = await predictFile(model, source, inline ? (batch: Table) => batches.push(toRows(batch)) : file, {
+    ...options,
+    onProgress,
+  });
+  describeCounts(result.counts).forEach(note);
+  result.warnings.forEach(warn);
+  if (json) printJson({ model, output: output ?? null, ...result, ...(inline && { predictions: batches.flat() }) });
+  else printSummary(result, output);
+}

@@ -1,0 +1,108 @@
+// What `assay run` prints for people.
+import { describeCounts } from '../core/context.js';
+import { counted, listOf } from '../core/errors.js';
+import type { Cell } from '../core/table.js';
+import type { GridResult } from '../experiment/runner.js';
+import { formatComparison } from '../report/comparison.js';
+import { saveComparisonPage } from '../report/comparison-page.js';
+import { shortId } from '../report/comparison-wording.js';
+import { plainText, renderTable } from '../report/terminal.js';
+import { percent } from '../report/wording.js';
+import { compare } from '../runs/compare.js';
+import { describeOptions } from '../runs/compare-options.js';
+import type { ClusteringDetails, ForecastDetails, QueryDetails } from '../runs/details.js';
+import type { StoredRun } from '../runs/record.js';
+import { bestRun } from '../runs/select-model.js';
+import { readDetails } from '../runs/store.js';
+import { commandName, note, print, shellWord, shortPath, warn } from './output.js';
+
+const HEAD_ROWS = 20;
+const FORECAST_DAYS = 7;
+
+/** Each count and warning once, with the runs that it concerns unless it concerns all. */
+export function printNotes(runs: readonly StoredRun[]): void {
+  const tell = (say: (text: string) => void, linesOf: (run: StoredRun) => string[]): void => {
+    const owners = new Map<string, string[]>();
+    for (const run of runs)
+      for (const line of linesOf(run)) owners.set(line, [...(owners.get(line) ?? []), shortId(run.id)]);
+    for (const [line, ids] of owners) say(ids.length === runs.length ? line : `${line} [${listOf(ids, 4)}]`);
+  };
+  tell(note, ({ counts }) => describeCounts(counts));
+  tell(warn, ({ warnings }) => warnings);
+}
+
+function queryHead({ columns, head, rowCount }: QueryDetails): string {
+  const table = renderTable(
+    columns.map(({ name }) => name),
+    head.slice(0, HEAD_ROWS),
+  );
+  return `${table}\n${rowCount > HEAD_ROWS ? `The first ${HEAD_ROWS} of ` : ''}${counted(rowCount, 'row')}`;
+}
+
+function clusterTables({ measures, clusters, choice }: ClusteringDetails): string[] {
+  const tagged = clusters.some(({ tag }) => tag !== undefined);
+  const rows = clusters.map(({ cluster, tagId = null, tag = null, size, share, means }): Cell[] => [
+    cluster < 0 ? 'noise' : cluster,
+    ...(tagged ? [tagId, tag] : []),
+    size,
+    percent(share),
+    ...means,
+  ]);
+  const profile = renderTable(
+    ['cluster', ...(tagged ? ['tag_id', 'tag'] : []), 'rows', 'share', ...measures.map((name) => `mean ${name}`)],
+    rows,
+  );
+  if (!choice) return [profile];
+  const tried = choice.candidates.map(({ k, wssse, silhouette }) => [
+    k,
+    wssse,
+    silhouette,
+    k === choice.k ? `chosen: ${choice.rule}` : '',
+  ]);
+  return [renderTable(['k', 'WSSSE', 'silhouette', ''], tried), profile];
+}
+
+function forecastHead({ series }: ForecastDetails): string {
+  const days = series[0].forecast;
+  const rows = days
+    .slice(0, FORECAST_DAYS)
+    .map(({ date }, day) => [date, ...series.map(({ forecast }) => forecast[day].value)]);
+  const table = renderTable(['day', ...series.map(({ label }) => label)], rows);
+  return days.length > FORECAST_DAYS ? `${table}\nThe first ${FORECAST_DAYS} of ${days.length} days` : table;
+}
+
+async function resultTables(run: StoredRun): Promise<string[]> {
+  if (run.task === 'classification' || run.task === 'regression') return [];
+  const { result } = await readDetails(run);
+  if (result.task === 'query') return [queryHead(result)];
+  if (result.task === 'forecast') return [forecastHead(result)];
+  return result.task === 'clustering' ? clusterTables(result) : [];
+}
+
+function predictCommand({ task, experiment }: StoredRun, dir: string): string {
+  const rest = task === 'forecast' ? '--horizon 30' : 'new-rows.csv';
+  return `${commandName()} predict ${shellWord(experiment)} ${rest} -o predictions.csv${dir === '.' ? '' : ` --dir ${shellWord(dir)}`}`;
+}
+
+export async function printResult({ runs, files }: GridResult, dir: string): Promise<void> {
+  const best = bestRun(runs) as StoredRun;
+  const sources = best.sources.map(
+    ({ name, rows, generated }) => `${name} (${counted(rows, generated ? 'generated row' : 'row')})`,
+  );
+  const blocks = [plainText(`${best.experiment}: ${counted(runs.length, 'run')} on ${sources.join(', ')}`)];
+  const links: [string, string][] = [];
+  if (best.task === 'query') {
+    for (const run of runs)
+      blocks.push(...(runs.length > 1 ? [plainText(describeOptions(run.params))] : []), ...(await resultTables(run)));
+  } else {
+    const comparison = await compare(runs);
+    blocks.push(formatComparison(comparison), ...(await resultTables(best)));
+    if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs))]);
+  }
+  const [[table, path] = ['', '']] = Object.entries(best.outputs);
+  if (path) links.push([table[0].toUpperCase() + table.slice(1), shortPath(path)]);
+  for (const file of files) links.push(['Written', shortPath(file)]);
+  links.push(['Report', shortPath(best.report)]);
+  if (best.model) links.push(['Model', shortPath(best.model)], ['To predict', predictCommand(best, dir)]);
+  print(`${[...blocks, links.map(([label, text]) => `${`${label}:`.padEnd(13)}${text}`).join('\n')].join('\n\n')}\n`);
+}

@@ -1,0 +1,57 @@
+import { AssayError, explainError } from '../core/errors.js';
+import type { GridResult } from '../experiment/runner.js';
+import { plansOf, type RunOptions, runPlan, summarise } from '../library/run.js';
+import { describeOptions } from '../runs/compare-options.js';
+import { interruption, pairsOf, pluginsOf, settingsOf } from './flags.js';
+import { type CommonFlags, fail, printJson, showProgress, warn } from './output.js';
+import { printNotes, printResult } from './run-summary.js';
+
+interface RunFlags extends CommonFlags {
+  data?: string[];
+  set?: string[];
+  plugin?: string[];
+  threads?: number;
+  spark?: string;
+  mlflow?: string;
+  fresh?: boolean;
+}
+
+function failureJson({ params, error }: GridResult['failures'][number]): object {
+  return { params, code: error instanceof AssayError ? error.code : null, message: explainError(error) };
+}
+
+export async function run(files: string[], flags: RunFlags): Promise<void> {
+  const { dir, threads, spark, mlflow, fresh } = flags;
+  const options: RunOptions = {
+    dir,
+    threads,
+    spark,
+    mlflow,
+    fresh,
+    data: pairsOf('--data', flags.data),
+    set: settingsOf('--set', flags.set),
+    plugins: await pluginsOf(flags.plugin),
+    signal: spark ? interruption() : undefined,
+    onProgress: showProgress,
+    onWarning: warn,
+  };
+  const plans = await plansOf(files, options);
+  const results: GridResult[] = [];
+  try {
+    for (const plan of plans) {
+      const result = await runPlan(plan, options);
+      results.push(result);
+      printNotes(result.runs);
+      if (!flags.json) await printResult(result, dir);
+      for (const { params, error } of result.failures) fail(error, `the run with ${describeOptions(params)} failed. `);
+    }
+  } finally {
+    if (flags.json && results.length) {
+      printJson({
+        runs: results.flatMap(({ runs }) => runs.map(summarise)),
+        failures: results.flatMap(({ failures }) => failures.map(failureJson)),
+        files: results.flatMap((result) => result.files),
+      });
+    }
+  }
+}

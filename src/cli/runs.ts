@@ -1,0 +1,44 @@
+import { AssayError, counted, suggest } from '../core/errors.js';
+import { notesTo, refreshIndex, summarise } from '../library/run.js';
+import { renderTable } from '../report/terminal.js';
+import { metricLabel, moment, rounded } from '../report/wording.js';
+import { describeOptions, modelName } from '../runs/compare-options.js';
+import { rankingMetric } from '../runs/compare-rank.js';
+import type { StoredRun } from '../runs/record.js';
+import { RunStore } from '../runs/store.js';
+import { type CommonFlags, print, printJson, shortPath, warn } from './output.js';
+
+function rowOf(run: StoredRun): string[] {
+  const metric = rankingMetric(run);
+  const result = metric ? `${metricLabel(metric)} ${rounded(run.metrics[metric])}` : '';
+  const options = describeOptions(run.params) || (modelName(run) ?? run.task);
+  return [run.id, run.experiment, options, result, String(run.warnings.length || ''), moment(run.createdAt)];
+}
+
+export function listRuns(selectors: string[], { dir, json }: CommonFlags): void {
+  const store = new RunStore(dir, notesTo(warn));
+  const runs = selectors.length ? store.select(selectors, { every: true }) : store.list();
+  if (json) printJson({ runs: runs.map(summarise) });
+  else if (runs.length === 0) print(`There are no runs in ${shortPath(store.reports)}.`);
+  else print(renderTable(['run', 'experiment', 'options', 'result', 'warnings', 'when'], runs.map(rowOf)));
+}
+
+export async function removeRuns(selectors: string[], { dir, json }: CommonFlags): Promise<void> {
+  const store = new RunStore(dir);
+  const all = store.list();
+  // By id alone, so that a run too damaged to read can be removed too.
+  const idsOf = (selector: string): string[] => {
+    const named = all.filter(({ experiment }) => experiment === selector).map(({ id }) => id);
+    const id = named.length ? undefined : store.matchId(selector);
+    if (named.length || id) return id ? [id] : named;
+    const hint = suggest(selector, [...new Set(all.map(({ experiment }) => experiment))]);
+    throw new AssayError('RUN_NOT_FOUND', `There is no run or experiment "${selector}", so nothing was removed.`, {
+      hint,
+    });
+  };
+  const removed = [...new Set(selectors.flatMap(idsOf))];
+  for (const id of removed) await store.remove(id);
+  await refreshIndex(store, notesTo(warn));
+  if (json) printJson({ removed });
+  else print(`Removed ${counted(removed.length, 'run')}.`);
+}

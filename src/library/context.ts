@@ -1,0 +1,37 @@
+import { availableParallelism } from 'node:os';
+import { type Context, type Notes, SILENT } from '../core/context.js';
+import { AssayError } from '../core/errors.js';
+
+const MOST_THREADS = 256;
+
+export interface Progress {
+  message: string;
+  /** From 0 to 1, where it is known. */
+  fraction?: number;
+}
+
+export interface WorkOptions {
+  /** Default: one for each core. Results do not depend on it. */
+  threads?: number;
+  /** Cancels the work, which then rejects with the code `ABORTED`. */
+  signal?: AbortSignal;
+  onProgress?(progress: Progress): void;
+}
+
+export function createContext({ threads, signal, onProgress }: WorkOptions, { warn, count }: Notes = SILENT): Context {
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      `The number of threads is a whole number from 1 to ${MOST_THREADS}; got ${threads}.`,
+    );
+  }
+  return {
+    // Each run replaces it with its experiment's; prediction draws no random numbers.
+    seed: 0,
+    threads: threads ?? availableParallelism(),
+    signal,
+    progress: (message, fraction) => onProgress?.({ message, fraction }),
+    warn,
+    count,
+  };
+}

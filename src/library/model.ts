@@ -1,0 +1,113 @@
+import type { ColumnSchema } from '../core/columns.js';
+import { describeCounts, Journal, type Notes } from '../core/context.js';
+import type { Stage } from '../core/stage.js';
+import { type Column, type Row, type Table, toRows } from '../core/table.js';
+import { describeModel, type ModelInfo } from '../model/info.js';
+import type { NewData } from '../model/inputs.js';
+import { blameModel, type OpenModel, type OpenRowModel, openModel } from '../model/open.js';
+import { DriftMonitor } from '../model/profile.js';
+import { checkRows, givenFields, requireFields, tableForModel } from '../model/rows.js';
+import { builtInStages } from '../stages/built-in.js';
+import { createContext, type WorkOptions } from './context.js';
+
+export interface LoadOptions {
+  /** The stages of your own that the model was trained with. A model file never loads code by itself. */
+  plugins?: readonly Stage[];
+}
+
+export interface PredictOptions extends WorkOptions {
+  /** The further tables that the model's prep reads, as files or rows. */
+  data?: Record<string, string | readonly object[]>;
+  /** For `rfm` and like stages: the day from which recency is counted. */
+  asOf?: string;
+  /** For a forecast: how many days. Default: the experiment's. */
+  horizon?: number;
+  /** For a forecast: adds `<label>_low` and `<label>_high`. */
+  intervals?: boolean;
+  /** Hears of drift, unseen categories, filled blanks and the like. */
+  onWarning?(message: string): void;
+}
+
+export interface Model {
+  readonly info: ModelInfo;
+  /** One prediction for each row, in order, unless the model's prep aggregates. A forecast takes newer history, or none. */
+  predict(rows?: readonly object[], options?: PredictOptions): Promise<Row[]>;
+}
+
+export const newDataOf = (data: PredictOptions['data'] = {}): Record<string, NewData> =>
+  Object.fromEntries(
+    Object.entries(data).map(([name, given]) => [name, typeof given === 'string' ? { path: given } : given]),
+  );
+
+/** With no prep there is no SQL to run, so rows go straight to the stages. */
+function directPredictor(model: OpenRowModel): (rows: readonly Record<string, unknown>[], notes: Notes) => Row[] {
+  const { columns, profile } = model.body;
+  const names = columns.map(({ name }) => name);
+  const ids = model.id.flatMap((name) => model.inputs[0].columns.filter((column) => column.name === name));
+  const columnsOf = (table: Table, wanted: readonly ColumnSchema[]): Column[] =>
+    wanted.map(({ name }, at) =>
+      table.columns[at]?.name === name
+        ? table.columns[at]
+        : (table.columns.find((column) => column.name === name) as Column),
+    );
+  return (rows, notes) => {
+    requireFields(rows, names);
+    const rowCount = rows.length;
+    const expected = [...columns, ...givenFields(rows, ids)];
+    const all = columnsOf(tableForModel(rows, expected, notes), expected);
+    const features = { rowCount, columns: all.slice(0, columns.length) };
+    const scores = model.score(features, notes);
+    const drift = new DriftMonitor(profile);
+    drift.watch(features, notes, rowCount);
+    drift.report(notes);
+    return toRows({ rowCount, columns: [...all.slice(columns.length), ...scores.columns] });
+  };
+}
+
+async function predictThroughSql(
+  model: OpenModel,
+  rows: readonly Record<string, unknown>[],
+  options: PredictOptions,
+  notes: Notes,
+): Promise<Row[]> {
+  const { predictInto } = await import('../model/predict.js');
+  const { asOf, horizon, intervals, data } = options;
+  const features = model.score ? model.body.columns : [];
+  requireFields(
+    rows,
+    givenFields(rows, features).map(({ name }) => name),
+  );
+  const batches: Row[][] = [];
+  const sink = async (tables: AsyncIterable<Table>): Promise<void> => {
+    for await (const table of tables) batches.push(toRows(table));
+  };
+  const request = { main: rows.length ? rows : undefined, others: newDataOf(data), asOf, horizon, intervals };
+  await predictInto(model, request, sink, createContext(options, notes));
+  return batches.flat();
+}
+
+/** Opens a saved model. DuckDB and TensorFlow.js are loaded only if it needs them. */
+export async function loadModel(path: string, { plugins = [] }: LoadOptions = {}): Promise<Model> {
+  const model = await openModel(path, builtInStages.with(plugins));
+  const direct = model.score && model.prep.length === 0 ? directPredictor(model) : undefined;
+  return {
+    info: describeModel(model),
+    async predict(rows = [], options = {}) {
+      checkRows(rows);
+      if (rows.length === 0 && model.score) return [];
+      const { onWarning, data, asOf, horizon, intervals } = options;
+      const journal = new Journal();
+      let predictions: Row[];
+      try {
+        predictions =
+          direct && (data ?? asOf ?? horizon ?? intervals) === undefined
+            ? direct(rows, journal)
+            : await predictThroughSql(model, rows, options, journal);
+      } catch (error) {
+        throw blameModel(error, path);
+      }
+      if (onWarning) for (const message of [...journal.warnings, ...describeCounts(journal.counts)]) onWarning(message);
+      return predictions;
+    },
+  };
+}

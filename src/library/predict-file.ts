@@ -1,0 +1,46 @@
+import { type Count, Journal } from '../core/context.js';
+import type { Table } from '../core/table.js';
+import type { FileSource, OutputFile } from '../data/options.js';
+import { writeRows } from '../data/write.js';
+import type { Metrics } from '../evaluators/metrics.js';
+import { refuseOverwrite } from '../experiment/outputs.js';
+import { openModel } from '../model/open.js';
+import { predictInto, type Sink } from '../model/predict.js';
+import { builtInStages } from '../stages/built-in.js';
+import { createContext } from './context.js';
+import { type LoadOptions, newDataOf, type PredictOptions } from './model.js';
+
+export interface FilePrediction {
+  rows: number;
+  /** Null unless the data has the label. */
+  metrics: Metrics | null;
+  warnings: string[];
+  counts: Count[];
+}
+
+/** Predicts from a file in bounded memory, into a file or a function. A forecast needs no `source`. */
+export async function predictFile(
+  modelPath: string,
+  source: FileSource | undefined,
+  target: OutputFile | ((batch: Table) => void),
+  options: LoadOptions & Omit<PredictOptions, 'onWarning'>,
+): Promise<FilePrediction> {
+  const { plugins = [], data, asOf, horizon, intervals } = options;
+  const model = await openModel(modelPath, builtInStages.with(plugins));
+  const journal = new Journal();
+  let rows = 0;
+  const sink: Sink = async (batches, inputs) => {
+    if (typeof target !== 'function') {
+      refuseOverwrite(target.path, [...inputs, modelPath]);
+      rows = await writeRows(batches, target, journal);
+      return;
+    }
+    for await (const batch of batches) {
+      rows += batch.rowCount;
+      target(batch);
+    }
+  };
+  const request = { main: source, others: newDataOf(data), asOf, horizon, intervals, measure: true };
+  const metrics = await predictInto(model, request, sink, createContext(options, journal));
+  return { rows, metrics: metrics ?? null, warnings: journal.warnings, counts: journal.counts };
+}

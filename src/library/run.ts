@@ -1,0 +1,163 @@
+import { statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { writeFileAtomically } from '../core/atomic.js';
+import type { Count, Notes } from '../core/context.js';
+import { AssayError, messageOf, suggest } from '../core/errors.js';
+import type { Metrics, TaskName } from '../evaluators/metrics.js';
+import type { EngineProvider } from '../experiment/engine.js';
+import { type ExperimentText, experimentFromConfig, readExperiment } from '../experiment/file.js';
+import { localProvider } from '../experiment/local-engine.js';
+import { isConfig } from '../experiment/overrides.js';
+import { type Overrides, type Plan, planExperiment } from '../experiment/plan.js';
+import { type GridResult, runGrid } from '../experiment/runner.js';
+import type { ExperimentConfig } from '../experiment/schema.js';
+import { renderIndex } from '../report/index-page.js';
+import type { StoredRun } from '../runs/record.js';
+import { RunStore } from '../runs/store.js';
+import { createContext, type WorkOptions } from './context.js';
+import { shippedExperiments } from './shipped.js';
+
+export interface RunOptions extends Overrides, WorkOptions {
+  /** Where `models/` and `reports/` are. Default: the current folder. */
+  dir?: string;
+  /** Runs on a cluster, such as `sc://127.0.0.1:15002`. */
+  spark?: string;
+  /** Also sends each run to this MLflow tracking server. */
+  mlflow?: string;
+  /** Starts an interrupted grid again, in place of resuming it. */
+  fresh?: boolean;
+  /** Hears of what concerns no single run. Each run keeps its own warnings. */
+  onWarning?(message: string): void;
+}
+
+export interface Run {
+  id: string;
+  experiment: string;
+  task: TaskName;
+  createdAt: string;
+  /** The grid's values for this run, and those chosen by tuning. */
+  params: Record<string, unknown>;
+  metrics: Metrics;
+  baseline: { name: string; metrics: Metrics } | null;
+  warnings: string[];
+  /** Rows that were left out, and values that were changed. */
+  counts: Count[];
+  /** Seconds. */
+  timings: Record<string, number>;
+  model: string | null;
+  report: string;
+  outputs: Record<string, string>;
+}
+
+export interface ExperimentResult {
+  runs: Run[];
+  /** The combinations of a grid that failed. When all do, the call rejects. */
+  failures: { params: Record<string, unknown>; error: unknown }[];
+  /** The extra files that the experiment's `outputs` asked for. */
+  files: string[];
+}
+
+export function summarise(run: StoredRun): Run {
+  const {
+    id,
+    experiment,
+    task,
+    createdAt,
+    params,
+    metrics,
+    baseline = null,
+    warnings,
+    counts,
+    timings,
+    model,
+    report,
+    outputs,
+  } = run;
+  return {
+    id,
+    experiment,
+    task,
+    createdAt,
+    params,
+    metrics,
+    baseline,
+    warnings,
+    counts,
+    timings,
+    model,
+    report,
+    outputs,
+  };
+}
+
+export const notesTo = (onWarning: RunOptions['onWarning']): Notes => ({
+  warn: (message) => onWarning?.(message),
+  count: () => {},
+});
+
+async function textOf(experiment: string | ExperimentConfig, dir: string): Promise<ExperimentText> {
+  if (typeof experiment !== 'string') return experimentFromConfig(experiment);
+  if (/[./\\]/.test(experiment) || statSync(experiment, { throwIfNoEntry: false })?.isFile())
+    return readExperiment(experiment);
+  const shipped = shippedExperiments();
+  const file = shipped.get(experiment);
+  // Its outputs belong with the user's runs, not inside the package.
+  if (file) return { ...(await readExperiment(file)), folder: resolve(dir) };
+  throw new AssayError('FILE_NOT_FOUND', `There is no file or shipped experiment "${experiment}".`, {
+    hint: suggest(experiment, [...shipped.keys()]),
+  });
+}
+
+/** Checks experiments without reading any data. A table under `data` goes to each one that has it. */
+export async function plansOf(
+  experiments: readonly (string | ExperimentConfig)[],
+  options: RunOptions,
+): Promise<Plan[]> {
+  const texts = await Promise.all(experiments.map((experiment) => textOf(experiment, options.dir ?? '.')));
+  const has = ({ config }: ExperimentText, name: string): boolean =>
+    isConfig(config) && isConfig(config.data) && Object.hasOwn(config.data, name);
+  const plans: Plan[] = [];
+  for (const text of texts) {
+    const data = Object.entries(options.data ?? {}).filter(
+      ([name]) => has(text, name) || !texts.some((other) => has(other, name)),
+    );
+    plans.push(await planExperiment(text, { ...options, data: Object.fromEntries(data) }));
+  }
+  return plans;
+}
+
+/** The index only points to runs, so failing to write it loses nothing. */
+export async function refreshIndex(store: RunStore, notes: Notes): Promise<void> {
+  let listed: string;
+  do {
+    listed = store.ids().join();
+    await writeFileAtomically(join(store.reports, 'index.html'), renderIndex(store.list())).catch((error) =>
+      notes.warn(messageOf(error)),
+    );
+    // Another process may have added a run, and its newer index been replaced by this one.
+  } while (listed !== store.ids().join());
+}
+
+async function providerOf({ spark }: RunOptions): Promise<EngineProvider> {
+  if (spark === undefined) return localProvider;
+  throw new AssayError('UNSUPPORTED', 'Spark is not available.');
+}
+
+export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResult> {
+  const notes = notesTo(options.onWarning);
+  const store = new RunStore(options.dir, notes);
+  const context = createContext(options, notes);
+  const result = await runGrid(plan, { provider: await providerOf(options), store, context, resume: !options.fresh });
+  await refreshIndex(store, notes);
+  return result;
+}
+
+/** Runs an experiment: a config, a YAML or JSON file, or the name of one that ships with Assay. */
+export async function runExperiment(
+  experiment: string | ExperimentConfig,
+  options: RunOptions = {},
+): Promise<ExperimentResult> {
+  const [plan] = await plansOf([experiment], options);
+  const { runs, failures, files } = await runPlan(plan, options);
+  return { runs: runs.map(summarise), failures, files };
+}

@@ -1,0 +1,10 @@
+import { readdirSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { packageFile } from '../core/package.js';
+
+/** The experiments that come with the package: each one's file by its name. */
+export function shippedExperiments(): Map<string, string> {
+  const folder = packageFile('experiments');
+  const files = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.yaml'));
+  return new Map(files.sort().map((file) => [basename(file, '.yaml'), join(folder, file)]));
+}

@@ -1,0 +1,73 @@
+import { resolve } from 'node:path';
+import { type ColumnSchema, matchColumn } from '../core/columns.js';
+import { Journal, type Notes } from '../core/context.js';
+import { AssayError } from '../core/errors.js';
+import type { Relation } from '../core/sql.js';
+import type { FileSource } from '../data/options.js';
+import { readFile } from '../data/read.js';
+import type { LocalSession } from '../data/session.js';
+import type { ModelInput } from './data.js';
+import { tableForModel } from './rows.js';
+
+/** New rows for one of a model's tables: a file, or rows from memory. */
+export type NewData = FileSource | readonly object[];
+
+export interface ReadInput {
+  relation: Relation;
+  rows: number;
+  files: string[];
+}
+
+type Options = ModelInput['options'];
+
+/**
+ * Ways to read a new file, in order. It need not be saved as the training file was, so its shape is detected
+ * first; the experiment's own options come next, and last a file with no header that lacks the label.
+ */
+function waysToRead({ options }: ModelInput, label: string | undefined): Options[] {
+  const { blanks, types: _, badRows: __, ...shape } = options;
+  const ways: Options[] = [{ blanks }];
+  if (Object.keys(shape).length) ways.push({ blanks, ...shape });
+  if (label && shape.columns?.includes(label)) {
+    ways.push({ blanks, ...shape, columns: shape.columns.filter((name) => name !== label) });
+  }
+  return ways;
+}
+
+const isShapeFault = (error: unknown): boolean =>
+  error instanceof AssayError &&
+  ['AMBIGUOUS_DATA', 'INVALID_DATA', 'INVALID_EXPERIMENT', 'MISSING_COLUMN'].includes(error.code);
+
+/** Makes new rows a table named `name`, with the saved types of the `expected` columns. */
+export async function readInput(
+  session: LocalSession,
+  {
+    name,
+    input,
+    expected,
+    label,
+  }: { name: string; input: ModelInput; expected: readonly ColumnSchema[]; label?: string },
+  data: NewData,
+  notes: Notes,
+): Promise<ReadInput> {
+  if (!('path' in data)) {
+    return { relation: await session.upload(name, tableForModel(data, expected, notes)), rows: data.length, files: [] };
+  }
+  const faults: unknown[] = [];
+  const ways = waysToRead(input, label);
+  for (const options of ways) {
+    const journal = new Journal();
+    try {
+      const source = { ...options, ...data, path: resolve(data.path) };
+      const { relation, record } = await readFile(session, name, source, journal, { expected, lazy: true });
+      const isNamed = relation.columns.some((column) => matchColumn(expected, column.name));
+      if (!isNamed && options !== ways.at(-1)) continue;
+      journal.replayInto(notes);
+      return { relation, rows: record.rows, files: record.files };
+    } catch (error) {
+      if (!isShapeFault(error)) throw error;
+      faults.push(error);
+    }
+  }
+  throw faults[0];
+}

@@ -1,0 +1,66 @@
+import type { Notes } from '../core/context.js';
+import { counted } from '../core/errors.js';
+import { asText, type Column, countBlanks, rowsWhere, takeValues } from '../core/table.js';
+import { classificationMetrics } from '../evaluators/classification.js';
+import { poolScored } from '../evaluators/folds.js';
+import type { Metrics, Scored } from '../evaluators/metrics.js';
+import { regressionMetrics } from '../evaluators/regression.js';
+import type { ClassificationBody, RegressionBody } from './data.js';
+import type { Scores } from './scorer.js';
+
+/** Keeps the memory of a prediction bounded. */
+const MOST_ROWS = 1_000_000;
+
+/** Measures predictions against the label, where new rows have one. */
+export class LabelCheck {
+  private readonly parts: Scored[] = [];
+  private rows = 0;
+  private blanks = 0;
+  private strays = 0;
+  private unmeasured = 0;
+
+  constructor(private readonly body: ClassificationBody | RegressionBody) {}
+
+  private truthOf(label: Column): Float64Array {
+    const { body } = this;
+    if (body.task === 'regression' && label.kind === 'number') return label.values;
+    const { codes, levels } = asText(label);
+    const known = (level: string): number =>
+      body.task === 'regression'
+        ? Number(level)
+        : body.classes.includes(level)
+          ? body.classes.indexOf(level)
+          : Number.NaN;
+    const values = levels.map(known);
+    return Float64Array.from(codes, (code) => values[code] ?? Number.NaN);
+  }
+
+  add(label: Column, { predicted, scores, probabilities }: Scores): void {
+    const truth = this.truthOf(label);
+    const usable = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
+    const kept = usable.subarray(0, MOST_ROWS - this.rows);
+    const blanks = countBlanks(label);
+    this.blanks += blanks;
+    this.strays += truth.length - usable.length - blanks;
+    this.unmeasured += usable.length - kept.length;
+    this.rows += kept.length;
+    const take = (values: Float64Array): Float64Array => takeValues(values, kept);
+    if (kept.length)
+      this.parts.push({ truth: take(truth), predicted: take(predicted), scores: scores?.map(take), probabilities });
+  }
+
+  metrics(notes: Notes): Metrics | undefined {
+    const { body } = this;
+    if (this.strays)
+      notes.warn(
+        `The metrics leave out ${counted(this.strays, 'row')} whose "${body.label.name}" is no value that the model knows.`,
+      );
+    if (this.rows === 0) return undefined;
+    notes.count({ step: 'metrics', what: 'rows with no label left out', column: body.label.name, count: this.blanks });
+    if (this.unmeasured) notes.warn(`The metrics are of the first ${counted(MOST_ROWS, 'labelled row')}.`);
+    const scored = poolScored(this.parts);
+    return body.task === 'regression'
+      ? regressionMetrics(scored, notes)
+      : classificationMetrics(scored, body.classes, notes);
+  }
+}

@@ -1,0 +1,38 @@
+import { AssayError, messageOf } from '../core/errors.js';
+import type { Registry } from '../core/registry.js';
+import type { PrepStep } from '../core/stage.js';
+import { resolvePrep } from '../prep/run.js';
+import type { ModelData, RowBody } from './data.js';
+import { damagedModel, readModel } from './file.js';
+import type { ForecastBody } from './forecast-body.js';
+import { loadScorer, type Scorer } from './scorer.js';
+
+interface Opened<Body extends RowBody | ForecastBody> extends ModelData<Body> {
+  file: string;
+  registry: Registry;
+  steps: PrepStep[];
+}
+
+export type OpenRowModel = Opened<RowBody> & { score: Scorer };
+export type OpenForecast = Opened<ForecastBody> & { score?: undefined };
+/** A model file with its stages found and loaded. */
+export type OpenModel = OpenRowModel | OpenForecast;
+
+/** What a stage throws on state that it did not write is a fault of the file. */
+export function blameModel(error: unknown, file: string): AssayError {
+  if (error instanceof AssayError) return error;
+  return damagedModel(file, `The model's content is not valid: ${messageOf(error)}.`, error);
+}
+
+export async function openModel(file: string, registry: Registry): Promise<OpenModel> {
+  const { body, ...data } = await readModel(file);
+  try {
+    for (const { type } of data.prep) registry.saved('prep', type);
+    const opened = { ...data, file, registry, steps: resolvePrep(data.prep, registry) };
+    return body.task === 'forecast'
+      ? { ...opened, body }
+      : { ...opened, body, score: await loadScorer(body, registry) };
+  } catch (error) {
+    throw Object.assign(blameModel(error, file), { file });
+  }
+}
