@@ -43,7 +43,7 @@ export const kmeans = defineEstimator({
   async fit({ features }, options, context): Promise<KMeansState> {
     const k = singleK(options.k);
     const points = kernelPoints(features, k);
-    const solution = await searchCentres(points, { ...options, k }, context, 'kmeans');
+    const solution = await searchCentres(points, { ...options, k, swaps: true }, context, 'kmeans');
     const centres = toLists(solution.centres, points.width);
     warnIfFewer(centres.length, k, points.count, context);
     if (!solution.converged) warnUnconverged('kmeans', options.maxIter, context);

@@ -4,7 +4,7 @@ import type { Parallelism } from '../../numeric/parallel.js';
 import { createRandom } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
 import { pointAt } from './points.js';
-import { farthestPoint, type Seeding, startingCentres, summarise } from './seeding.js';
+import { farthestPoint, type Seeding, startingCentres, summarise, swapCentre } from './seeding.js';
 import { isLarge, type KernelPoints, sampleSize } from './workspace.js';
 
 export interface Solution {
@@ -18,6 +18,8 @@ export interface Search extends Seeding {
   maxIter: number;
   tol?: number;
   starts?: number;
+  /** Whether the best start is improved by moving one centre at a time. */
+  swaps?: boolean;
 }
 
 /** Keeps rounding in the running slacks from hiding a change of cluster. */
@@ -25,6 +27,8 @@ const DRIFT_MARGIN = 1 + 1e-9;
 const TOLERANCE = 5e-4;
 /** On a large table, an iteration that moves the centres less than this gains about 0.003% of the WSSSE. */
 const LARGE_TOLERANCE = 5e-3;
+/** Swaps go on while each takes at least this share off the WSSSE. */
+const LEAST_SWAP_GAIN = 1e-3;
 
 /**
  * Moves each centre to the mean of its points, and gives how far each went. As a centre was the mean of its earlier
@@ -120,15 +124,25 @@ export async function searchCentres(
   const large = isLarge(points.count, k);
   const sample = large ? summarise(points, sampleSize(k), createRandom(context.seed, ...stream, 'sample')) : points;
   const starts = search.starts ?? affordableStarts(sample, k);
+  const solve = async (start: Float64Array): Promise<Solution & { cost: number }> => {
+    const solution = await refine(sample, start, { maxIter, tol: tol ?? TOLERANCE }, context);
+    return { ...solution, cost: await measure(sample, solution.centres, context) };
+  };
 
   const solutions = [];
   for (let start = 0; start < starts; start++) {
-    const centres = startingCentres(sample, k, search, createRandom(context.seed, ...stream, start));
-    const solution = await refine(sample, centres, { maxIter, tol: tol ?? TOLERANCE }, context);
-    solutions.push({ ...solution, cost: await measure(sample, solution.centres, context) });
+    solutions.push(await solve(startingCentres(sample, k, search, createRandom(context.seed, ...stream, start))));
   }
   // The margin keeps rounding from choosing between starts that found the same clusters.
-  const best = solutions.reduce((a, b) => (b.cost < a.cost * (1 - 1e-12) ? b : a));
+  let best = solutions.reduce((a, b) => (b.cost < a.cost * (1 - 1e-12) ? b : a));
+
+  const random = createRandom(context.seed, ...stream, 'swaps');
+  for (let swap = 0; search.swaps && swap < k - 1 && best.converged && best.cost > 0; swap++) {
+    await measure(sample, best.centres, context);
+    const swapped = await solve(swapCentre(sample, best.centres, random));
+    if (!swapped.converged || swapped.cost > best.cost * (1 - LEAST_SWAP_GAIN)) break;
+    best = swapped;
+  }
   if (!large) return { ...best, cost: await measure(points, best.centres, context) };
   return { ...best, ...(await refine(points, best.centres, { maxIter, tol: tol ?? LARGE_TOLERANCE }, context)) };
 }

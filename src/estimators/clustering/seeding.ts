@@ -29,17 +29,21 @@ function firstCentre(points: KernelPoints, random: Random): { chosen: number[]; 
   return { chosen: [first], cost: points.workspace.shorten(points, pointAt(points, first)) };
 }
 
-/** Greedy k-means++: each centre is the best of a few points drawn by their squared distance from those before. */
-function plusPlus(points: KernelPoints, k: number, random: Random): number[] {
+/** The best of a few points drawn by `points.nearest`, whose weighted total is `cost`. */
+function nextCentre(points: KernelPoints, k: number, cost: number, random: Random): number {
   const { workspace, weights, nearest, slacks: scratch } = points;
+  const drawn = Array.from({ length: 2 + Math.floor(2 * Math.log(k)) }, () => draw(random, cost, weights, nearest));
+  const costs = drawn.map((index) => workspace.shorten(points, pointAt(points, index), scratch));
+  return drawn[costs.indexOf(Math.min(...costs))];
+}
+
+/** Greedy k-means++: each centre is drawn by its squared distance from those before. */
+function plusPlus(points: KernelPoints, k: number, random: Random): number[] {
   let { chosen, cost } = firstCentre(points, random);
-  const trials = 2 + Math.floor(2 * Math.log(k));
   while (chosen.length < k && cost > 0) {
-    const drawn = Array.from({ length: trials }, () => draw(random, cost, weights, nearest));
-    const costs = drawn.map((index) => workspace.shorten(points, pointAt(points, index), scratch));
-    const best = drawn[costs.indexOf(Math.min(...costs))];
-    cost = workspace.shorten(points, pointAt(points, best));
-    chosen.push(best);
+    const next = nextCentre(points, k, cost, random);
+    cost = points.workspace.shorten(points, pointAt(points, next));
+    chosen.push(next);
   }
   return chosen;
 }
@@ -82,6 +86,34 @@ export function startingCentres(points: KernelPoints, k: number, seeding: Seedin
   if (seeding.initMode === 'k-means||')
     return takePoints(points, oversampled(points, most, seeding.initSteps, random)).values;
   return takePoints(points, plusPlus(points, most, random)).values;
+}
+
+/**
+ * The centres after merging the two clusters of `points.labels` that cost least to merge, with the freed centre drawn
+ * anew. Iterations alone never undo two centres in one group while two other groups share a centre.
+ */
+export function swapCentre(points: KernelPoints, centres: Float64Array, random: Random): Float64Array {
+  const { workspace, width, labels, weights } = points;
+  const sizes = new Float64Array(centres.length / width);
+  for (let i = 0; i < points.count; i++) sizes[labels[i]] += weights[i];
+  const swapped = { values: centres.slice(), width };
+  let cheapest = { kept: 0, freed: 1, cost: Number.POSITIVE_INFINITY };
+  for (let freed = 1; freed < sizes.length; freed++) {
+    const centre = pointAt(swapped, freed);
+    for (let kept = 0; kept < freed; kept++) {
+      const cost = squaredDistance(centre, centres, kept * width) / (1 / sizes[kept] + 1 / sizes[freed]);
+      if (cost < cheapest.cost) cheapest = { kept, freed, cost };
+    }
+  }
+
+  let cost = 0;
+  points.nearest.fill(Number.POSITIVE_INFINITY);
+  for (const cluster of sizes.keys()) cost = workspace.shorten(points, pointAt(swapped, cluster));
+  const [kept, freed] = [cheapest.kept, cheapest.freed].map((cluster) => pointAt(swapped, cluster));
+  const share = sizes[cheapest.freed] / (sizes[cheapest.kept] + sizes[cheapest.freed]) || 0;
+  for (let j = 0; j < width; j++) kept[j] += share * (freed[j] - kept[j]);
+  freed.set(pointAt(points, nextCentre(points, sizes.length, cost, random)));
+  return swapped.values;
 }
 
 /**

@@ -50,6 +50,14 @@ describe('kmeans', () => {
     expect(partition(labels)).toEqual([0, 0, 1, 1, 2, 2]);
   });
 
+  test('moves a centre out of a group that has two, where iterations alone would not', async () => {
+    // Of one start from random rows, most put two centres in one of these groups.
+    const values = [0, 100, 200, 300].flatMap((centre) => [centre - 1, centre, centre + 1]);
+    for (let seed = 0; seed < 20; seed++) {
+      expect((await train(kmeans, [values], { k: 4, starts: 1, initMode: 'random' }, { seed })).wssse).toBe(8);
+    }
+  });
+
   test('weighs equal rows by their number', async () => {
     expect((await train(kmeans, [[0, 0, 0, 4]], { k: 1 })).state.centres).toEqual([[1]]);
   });
