@@ -3,7 +3,15 @@ description: Tags each customer by value, with fixed score bands and the tags in
 task: clustering
 data:
   orders: { sample: orders }
-  tags: value-tags.csv
+  tags: # or a file with these columns: --data tags=FILE
+    rows:
+      - { id: 38, rule: 1, name: top value }
+      - { id: 39, rule: 2, name: high value }
+      - { id: 40, rule: 3, name: upper middle value }
+      - { id: 41, rule: 4, name: middle value }
+      - { id: 42, rule: 5, name: lower middle value }
+      - { id: 43, rule: 6, name: low value }
+      - { id: 44, rule: 7, name: lowest value }
 prep:
   - type: rfm
     customer: memberId
