@@ -1,4 +1,4 @@
-// Bundles the plotting library into dist/charts.cjs. Every run draws a report, and Plot, d3 and linkedom are
+// Bundles the plotting library into dist/charts.cjs. Every run draws a report, and Plot and d3 are
 // hundreds of modules: as one tree-shaken file they load in a fraction of the time.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -20,8 +20,6 @@ export async function bundleCharts() {
     format: 'cjs',
     platform: 'node',
     target: 'node20',
-    // linkedom tries this optional package, and does without it.
-    external: ['canvas'],
     banner: { js: '// The licences of the bundled libraries are in charts.LICENSES.txt.' },
     legalComments: 'none',
     metafile: true,

@@ -59,14 +59,11 @@ function draw(width: number, title: string, design: (plot: Plot, width: number) 
     marginRight: 18,
     marginBottom: 42,
     marginLeft: 48,
-    style: `font-size:${FONT_SIZE}px`,
     x: { ...axis, labelAnchor: 'center', ...x },
     y: { ...axis, grid: true, ...y },
     ...rest,
   };
-  // Coordinates to a tenth of a pixel halve the size of the page. Text is outside tags, so it is left alone.
-  const svg = library.drawSvg(options, title);
-  return new Html(svg.replace(/<(?:path|circle|rect|line|text) [^>]+/g, (tag) => tag.replace(/(\.\d)\d{2,}/g, '$1')));
+  return new Html(library.drawSvg(options, title));
 }
 
 /** A captioned chart as static SVG, which needs no script and so survives print and mail previews. */

@@ -1,4 +1,5 @@
 import { relative, sep } from 'node:path';
+import { FONT_SIZE } from './figure.js';
 import { type Content, Html, html } from './html.js';
 
 const STYLE = `
@@ -35,7 +36,7 @@ aside li:only-child{list-style:none;margin-left:-18px}
 figure{margin:0}
 .wide{grid-column:1/-1}
 .under{margin-top:-24px}
-svg{display:block;width:100%;height:auto;font-family:inherit;color:#46525f}
+svg{display:block;width:100%;height:auto;font-family:inherit;font-size:${FONT_SIZE}px;color:#46525f}
 svg text{white-space:pre}
 .on-phone{display:none}
 .legend{display:flex;flex-wrap:wrap;gap:0 14px;font-size:13px;margin:0 0 4px}

@@ -1,15 +1,11 @@
 // The entry point of dist/charts.cjs. Other files import only its types, and reach it through `figure`.
 import { type PlotOptions, plot } from '@observablehq/plot';
-import { parseHTML } from 'linkedom';
+import { svgDocument } from './svg-document.js';
 
 export { areaY, dot, line, rect, ruleX, ruleY, text } from '@observablehq/plot';
 
-const { document } = parseHTML('<html></html>');
-
 export function drawSvg(options: PlotOptions, description: string): string {
-  const svg = plot({ ...options, document, ariaLabel: description });
-  // The page styles all its charts at once.
-  svg.querySelector('style')?.remove();
+  const svg = plot({ ...options, document: svgDocument as unknown as Document, ariaLabel: description });
   svg.setAttribute('role', 'img');
   return svg.outerHTML;
 }
