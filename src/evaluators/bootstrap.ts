@@ -1,9 +1,21 @@
+import { fingerprint } from '../core/codec.js';
 import { createRandom, shuffle } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
 
-const RESAMPLES = 1000;
+/** The rows as they are, and a thousand resamples. */
+const DRAWS = 1001;
 /** More rows or groups than this are pooled at random, so that the cost of a resample does not grow with the data. */
 const MOST_UNITS = 500;
+
+export const ratio = (parts: Float64Array, wholes: Float64Array): Float64Array =>
+  parts.map((part, i) => part / wholes[i]);
+
+/** Numbers the groups from 0, in the order in which they first occur. */
+function renumbered(groups: Int32Array): { memberOfRow: Int32Array; members: number } {
+  const positions = new Map<number, number>();
+  const memberOfRow = groups.map((group) => positions.get(group) ?? positions.set(group, positions.size).size - 1);
+  return { memberOfRow, members: positions.size };
+}
 
 /**
  * Resamples of held-out rows, held as how often each unit (a row, a group, or a pool of them) is drawn.
@@ -11,29 +23,23 @@ const MOST_UNITS = 500;
  */
 export class Bootstrap {
   readonly units: number;
-  readonly unitOfRow: Int32Array;
-  private readonly weights: Float64Array[];
+  /** How many rows each resample has. */
+  readonly rows: Float64Array;
+  /** Equal for two bootstraps exactly when they draw the same rows. */
+  readonly fingerprint: string;
+  private readonly unitOfRow: Int32Array;
+  private readonly weights: Uint8Array;
 
-  constructor(rows: number, groups?: Int32Array, seed = 0) {
-    const random = createRandom(seed, 'bootstrap');
-    const positions = new Map<number, number>();
-    const memberOfRow =
-      groups?.map((group) => positions.get(group) ?? positions.set(group, positions.size).size - 1) ?? indexes(rows);
-    const members = groups ? positions.size : rows;
+  constructor(rows: number, groups?: Int32Array) {
+    const random = createRandom(0, 'bootstrap');
+    const { memberOfRow, members } = groups ? renumbered(groups) : { memberOfRow: indexes(rows), members: rows };
     const units = Math.min(members, MOST_UNITS);
     const place = shuffle(indexes(members), random);
     this.units = units;
     this.unitOfRow = memberOfRow.map((member) => place[member] % units);
-    const all = new Float64Array((RESAMPLES + 1) * units).fill(1, 0, units);
-    for (let start = units; start < all.length; start += units) {
-      for (let draw = 0; draw < units; draw++) all[start + random.below(units)]++;
-    }
-    this.weights = Array.from({ length: RESAMPLES + 1 }, (_, i) => all.subarray(i * units, (i + 1) * units));
-  }
-
-  /** One value for each resample. */
-  draws(measure: (weights: Float64Array, resample: number) => number): Float64Array {
-    return Float64Array.from(this.weights.map(measure));
+    this.weights = drawWeights(units, random.below);
+    this.rows = this.totals(() => 1);
+    this.fingerprint = fingerprint(this.unitOfRow, this.weights);
   }
 
   /** The sum over each resample's rows. */
@@ -41,12 +47,38 @@ export class Bootstrap {
     const { unitOfRow } = this;
     const byUnit = new Float64Array(this.units);
     for (let row = 0; row < unitOfRow.length; row++) byUnit[unitOfRow[row]] += valueOfRow(row);
-    return this.draws((weights) => dot(weights, byUnit));
+    return weightedSums(this.weights, byUnit);
+  }
+
+  /** For each kind from 0, how many of each resample's rows are of it, or the sum of their `values`. -1 is no kind. */
+  counts(kindOfRow: Float64Array, kinds: number, values?: Float64Array): Float64Array[] {
+    const { unitOfRow } = this;
+    const byKind = Array.from({ length: kinds }, () => new Float64Array(this.units));
+    for (let row = 0; row < unitOfRow.length; row++) {
+      if (kindOfRow[row] >= 0) byKind[kindOfRow[row]][unitOfRow[row]] += values ? values[row] : 1;
+    }
+    return byKind.map((byUnit) => weightedSums(this.weights, byUnit));
   }
 }
 
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
+/** Unit by unit, how often each resample draws it. */
+function drawWeights(units: number, below: (bound: number) => number): Uint8Array {
+  const weights = new Uint8Array(units * DRAWS);
+  for (let unit = 0; unit < units; unit++) weights[unit * DRAWS] = 1;
+  for (let resample = 1; resample < DRAWS; resample++) {
+    for (let draw = 0; draw < units; draw++) weights[below(units) * DRAWS + resample]++;
+  }
+  return weights;
+}
+
+function weightedSums(weights: Uint8Array, byUnit: Float64Array): Float64Array {
+  const sums = new Float64Array(DRAWS);
+  for (let unit = 0; unit < byUnit.length; unit++) {
+    if (byUnit[unit] !== 0) addMultiple(sums, weights, unit * DRAWS, byUnit[unit]);
+  }
+  return sums;
+}
+
+function addMultiple(sums: Float64Array, weights: Uint8Array, start: number, value: number): void {
+  for (let resample = 0; resample < sums.length; resample++) sums[resample] += weights[start + resample] * value;
 }

@@ -1,7 +1,7 @@
-import { countBelow, extent, mean } from '../numeric/stats.js';
-import type { Bootstrap } from './bootstrap.js';
+import { extent, mean } from '../numeric/stats.js';
+import { type Bootstrap, ratio } from './bootstrap.js';
 import type { Scored } from './metrics.js';
-import { type RankingMetrics, rank, rankingMetrics } from './ranking.js';
+import { areaDraws, gapDraws, precisionDraws, rankRows } from './resampled-ranking.js';
 
 const LEAST_PROBABILITY = 1e-15;
 
@@ -28,10 +28,8 @@ function once<T>(make: () => T): () => T {
   };
 }
 
-const ratio = (parts: Float64Array, wholes: Float64Array): Float64Array => parts.map((part, i) => part / wholes[i]);
-
 export function regressionMeasures({ truth, predicted }: Scored, bootstrap: Bootstrap): Measures {
-  const rows = bootstrap.totals(() => 1);
+  const { rows } = bootstrap;
   const average = (valueOfRow: (row: number) => number): Float64Array => ratio(bootstrap.totals(valueOfRow), rows);
   const squared = once(() => average((row) => (predicted[row] - truth[row]) ** 2));
   return {
@@ -51,72 +49,10 @@ export function regressionMeasures({ truth, predicted }: Scored, bootstrap: Boot
   };
 }
 
-/** For each row, its place among the distinct scores, highest first; and the counts at or above each place. */
-function ranked(
-  scores: Float64Array,
-  truth: Float64Array,
-  positive: number,
-): ReturnType<typeof rank> & { placeOfRow: Int32Array } {
-  const ranking = rank(scores, truth, positive);
-  const ascending = ranking.thresholds.toReversed();
-  const placeOfRow = new Int32Array(scores.length);
-  for (let row = 0; row < scores.length; row++)
-    placeOfRow[row] = ascending.length - 1 - countBelow(ascending, scores[row]);
-  return { ...ranking, placeOfRow };
-}
-
-/** AUC is the mean of DeLong's placement values over either class, so resampling those needs no further sorting. */
-function areaDraws(scores: Float64Array, truth: Float64Array, positive: number, bootstrap: Bootstrap): Float64Array {
-  const { placeOfRow, truePositives, falsePositives, positives, negatives } = ranked(scores, truth, positive);
-  const above = (counts: Float64Array, place: number): number =>
-    (counts[place] + (place > 0 ? counts[place - 1] : 0)) / 2;
-  const isPositive = (row: number): boolean => truth[row] === positive;
-  const ofPositives = ratio(
-    bootstrap.totals((row) => (isPositive(row) ? 1 - above(falsePositives, placeOfRow[row]) / negatives : 0)),
-    bootstrap.totals((row) => (isPositive(row) ? 1 : 0)),
-  );
-  const ofNegatives = ratio(
-    bootstrap.totals((row) => (isPositive(row) ? 0 : above(truePositives, placeOfRow[row]) / positives)),
-    bootstrap.totals((row) => (isPositive(row) ? 0 : 1)),
-  );
-  return ofPositives.map((value, i) => value + ofNegatives[i] - ofPositives[0]);
-}
-
-/** Sorts once, then counts each resample's rows by their weights. */
-function curveDraws(
-  metric: keyof RankingMetrics,
-  scores: Float64Array,
-  truth: Float64Array,
-  bootstrap: Bootstrap,
-): Float64Array {
-  const { placeOfRow, thresholds } = ranked(scores, truth, 1);
-  const { unitOfRow } = bootstrap;
-  const [yes, no] = [new Float64Array(thresholds.length), new Float64Array(thresholds.length)];
-  return bootstrap.draws((weights) => {
-    yes.fill(0);
-    no.fill(0);
-    for (let row = 0; row < truth.length; row++) {
-      yes[placeOfRow[row]] += truth[row] * weights[unitOfRow[row]];
-      no[placeOfRow[row]] += (1 - truth[row]) * weights[unitOfRow[row]];
-    }
-    let [positives, negatives, first] = [0, 0, 0];
-    for (let place = 0; place < yes.length; place++) {
-      positives += yes[place];
-      negatives += no[place];
-      yes[place] = positives;
-      no[place] = negatives;
-      if (positives + negatives === 0) first = place + 1;
-    }
-    const counts = { truePositives: yes.subarray(first), falsePositives: no.subarray(first) };
-    return rankingMetrics({ thresholds, ...counts, positives, negatives })[metric] ?? Number.NaN;
-  });
-}
-
-function scoreMeasures({ truth, scores = [] }: Scored, bootstrap: Bootstrap, rows: Float64Array): Measures {
+function scoreMeasures({ truth, scores = [] }: Scored, bootstrap: Bootstrap): Measures {
+  const { rows } = bootstrap;
   const counted = scores.length === 2 ? [1] : [...scores.keys()];
-  const curve = (metric: keyof RankingMetrics) => (): Resampled => ({
-    draws: curveDraws(metric, scores[1], truth, bootstrap),
-  });
+  const rankings = once(() => counted.map((k) => rankRows(scores[k], truth, k)).filter((one) => one !== undefined));
   const average = (valueOfRow: (row: number) => number): Resampled => ({
     draws: ratio(bootstrap.totals(valueOfRow), rows),
   });
@@ -124,14 +60,17 @@ function scoreMeasures({ truth, scores = [] }: Scored, bootstrap: Bootstrap, row
     Math.min(Math.max(scores[truth[row]][row], LEAST_PROBABILITY), 1 - LEAST_PROBABILITY);
   return {
     auc: () => {
-      const areas = counted
-        .map((k) => areaDraws(scores[k], truth, k, bootstrap))
-        .filter((draws) => !Number.isNaN(draws[0]));
-      const draws = bootstrap.draws((_, i) => mean(areas.map((area) => area[i]).filter(Number.isFinite)));
-      const ones = truth.reduce((count, value) => count + (value === 1 ? 1 : 0), 0);
-      return { draws, trials: scores.length === 2 ? Math.min(ones, truth.length - ones) : truth.length };
+      const areas = rankings().map((ranking) => areaDraws(ranking, bootstrap));
+      if (scores.length === 2)
+        return { draws: areas[0], trials: Math.min(rankings()[0].positives, rankings()[0].negatives) };
+      return {
+        draws: rows.map((_, i) => mean(areas.map((area) => area[i]).filter(Number.isFinite))),
+        trials: truth.length,
+      };
     },
-    ...(scores.length === 2 && { prAuc: curve('prAuc'), averagePrecision: curve('averagePrecision'), ks: curve('ks') }),
+    prAuc: () => ({ draws: precisionDraws('prAuc', rankings()[0], bootstrap) }),
+    averagePrecision: () => ({ draws: precisionDraws('averagePrecision', rankings()[0], bootstrap) }),
+    ks: () => ({ draws: gapDraws(rankings()[0], bootstrap) }),
     logLoss: () => average((row) => -Math.log(chanceOfTruth(row))),
     brier: () =>
       average((row) => counted.reduce((total, k) => total + (scores[k][row] - (truth[row] === k ? 1 : 0)) ** 2, 0)),
@@ -141,41 +80,34 @@ function scoreMeasures({ truth, scores = [] }: Scored, bootstrap: Bootstrap, row
 export function classificationMeasures(scored: Scored, bootstrap: Bootstrap, costs?: Costs): Measures {
   const { truth, predicted, scores } = scored;
   const classCount = scores?.length ?? Math.max(1, extent(truth)[1], extent(predicted)[1]) + 1;
-  const rows = bootstrap.totals(() => 1);
-  const count = (test: (row: number) => boolean): Float64Array => bootstrap.totals((row) => (test(row) ? 1 : 0));
-  const classes = once(() =>
-    (classCount === 2 ? [1] : Array.from({ length: classCount }, (_, k) => k)).map((k) => ({
-      right: count((row) => truth[row] === k && predicted[row] === k),
-      actual: count((row) => truth[row] === k),
-      called: count((row) => predicted[row] === k),
-    })),
-  );
+  const { rows } = bootstrap;
+  const tallies = once(() => ({
+    right: bootstrap.counts(
+      truth.map((k, row) => (predicted[row] === k ? k : -1)),
+      classCount,
+    ),
+    actual: bootstrap.counts(truth, classCount),
+    called: bootstrap.counts(predicted, classCount),
+  }));
   /** The right calls as a share of `whole`: for the positive class of two, or else averaged by class size. */
   const share = (whole: (actual: number, called: number) => number) => (): Resampled => {
-    const of = ({ right, actual, called }: ReturnType<typeof classes>[number], i: number): number =>
-      right[i] / whole(actual[i], called[i]);
-    if (classCount > 2) {
-      const weighted = (i: number): number =>
-        classes().reduce((total, one) => total + (of(one, i) || 0) * one.actual[i], 0);
-      return { draws: rows.map((all, i) => weighted(i) / all), trials: truth.length };
-    }
-    const [positive] = classes();
-    return { draws: rows.map((_, i) => of(positive, i)), trials: whole(positive.actual[0], positive.called[0]) };
+    const { right, actual, called } = tallies();
+    const of = (k: number, i: number): number => right[k][i] / whole(actual[k][i], called[k][i]);
+    if (classCount === 2) return { draws: rows.map((_, i) => of(1, i)), trials: whole(actual[1][0], called[1][0]) };
+    const weighted = (i: number): number => actual.reduce((total, size, k) => total + (of(k, i) || 0) * size[i], 0);
+    return { draws: rows.map((all, i) => weighted(i) / all), trials: truth.length };
   };
   const costOfRow = (row: number): number =>
     !costs || truth[row] === predicted[row] ? 0 : truth[row] === 1 ? costs.falseNegative : costs.falsePositive;
   return {
     accuracy: () => ({
-      draws: ratio(
-        count((row) => truth[row] === predicted[row]),
-        rows,
-      ),
+      draws: rows.map((all, i) => tallies().right.reduce((total, right) => total + right[i], 0) / all),
       trials: truth.length,
     }),
     precision: share((_, called) => called),
     recall: share((actual) => actual),
     f1: share((actual, called) => (actual + called) / 2),
     cost: costs && (() => ({ draws: ratio(bootstrap.totals(costOfRow), rows) })),
-    ...(scores && scoreMeasures(scored, bootstrap, rows)),
+    ...(scores && scoreMeasures(scored, bootstrap)),
   };
 }

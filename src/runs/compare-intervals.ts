@@ -30,7 +30,7 @@ let latest: Bootstrap | undefined;
 
 function bootstrapOf({ truth, groups }: Scored): Bootstrap {
   if (groups) return new Bootstrap(truth.length, groups);
-  if (latest?.unitOfRow.length !== truth.length) latest = new Bootstrap(truth.length);
+  if (latest?.rows[0] !== truth.length) latest = new Bootstrap(truth.length);
   return latest;
 }
 

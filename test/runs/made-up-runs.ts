@@ -1,0 +1,62 @@
+import { SILENT } from '../../src/core/context.js';
+import { classificationMetrics } from '../../src/evaluators/classification.js';
+import { regressionMetrics } from '../../src/evaluators/regression.js';
+import { sigmoid } from '../../src/numeric/stats.js';
+
+let made = 0;
+
+/** The record of a classification run on a holdout, unless `changes` says otherwise. */
+export function recordOf({ evaluation, ...changes } = {}) {
+  made++;
+  return {
+    id: `20240101-000000-${String(made).padStart(6, '0')}`,
+    experiment: 'trial',
+    task: 'classification',
+    batch: 'one',
+    createdAt: new Date(Date.UTC(2024, 0, 1, 0, 0, made)).toISOString(),
+    engine: 'local',
+    params: {},
+    config: { model: { type: 'gbt' } },
+    fingerprints: { data: 'data', settings: 'settings' },
+    versions: {},
+    sources: [],
+    metrics: {},
+    evaluation: { description: 'some rows', fingerprint: 'split', trainRows: 400, testRows: 100, ...evaluation },
+    warnings: [],
+    counts: [],
+    timings: {},
+    ...changes,
+  };
+}
+
+/** A record whose metrics are those of these held-out rows. */
+export function scoredRecord(heldOut, changes = {}) {
+  const classes = heldOut.scores?.map((_, k) => String(k));
+  const metrics = classes ? classificationMetrics(heldOut, classes, SILENT) : regressionMetrics(heldOut, SILENT);
+  return recordOf({ task: classes ? 'classification' : 'regression', metrics, ...changes });
+}
+
+export function twoClasses(truth, margins) {
+  const chances = Float64Array.from(margins, sigmoid);
+  return {
+    truth: Float64Array.from(truth),
+    predicted: chances.map((chance) => (chance > 0.5 ? 1 : 0)),
+    scores: [chances.map((chance) => 1 - chance), chances],
+    probabilities: true,
+  };
+}
+
+/**
+ * Classifiers of the same rows. Each one's margin is standard normal noise, partly shared, plus half its
+ * `separation` toward the true class. Its true AUC is Φ(separation / √2), and its accuracy Φ(separation / 2).
+ */
+export function classifiers(random, rows, separations, positiveShare = 0.2) {
+  const truth = Float64Array.from({ length: rows }, () => (random.next() < positiveShare ? 1 : 0));
+  const shared = truth.map(() => random.normal());
+  return separations.map((separation) =>
+    twoClasses(
+      truth,
+      truth.map((label, row) => (label - 0.5) * separation + 0.8 * shared[row] + 0.6 * random.normal()),
+    ),
+  );
+}
