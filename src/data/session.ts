@@ -23,7 +23,7 @@ const BATCH_ROWS = 32 * CHUNK_ROWS;
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 
 /** A statement in a form that can stand between brackets. */
-const bracketed = (sql: string): string => `(\n${sql.replace(/;(?:[\s;]|--[^\n']*(?:\n|$))*$/, '')}\n)`;
+const bracketed = (sql: string): string => `(\n${sql.replace(/;(?:[\s;]|--[^\n'"]*(?:\n|$))*$/, '')}\n)`;
 
 const foldersInUse = new Set<string>();
 

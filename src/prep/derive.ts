@@ -3,8 +3,8 @@ import type { KeyPath } from '../core/errors.js';
 import { definePrep } from '../core/stage.js';
 import { condition, conditionSql } from './condition.js';
 import { asDate, asDouble, divide, isoWeekday } from './dialect.js';
-import { withoutNoise } from './exact.js';
-import { expressionFor, magnitudeOf } from './expression.js';
+import { roundedTo, withoutNoise } from './exact.js';
+import { columnsDivided, expressionFor, magnitudeOf } from './expression.js';
 import { sqlFor, sqlPerEngine } from './user-sql.js';
 import { countWhere, Workspace } from './workspace.js';
 
@@ -49,8 +49,9 @@ export const derive = definePrep({
     for (const [name, written] of Object.entries(columns)) {
       const path = ['columns', name];
       const { sql, type } = await expressionFor(await formulaSql(written, work, path), work, path);
-      const value = type === 'number' ? await tidyNumber(sql, name, work, decimals) : sql;
-      work = await work.define(`SELECT ${work.listWith(name, value)} FROM ${work.table}`);
+      work = await (type === 'number'
+        ? withNumber(name, sql, work, decimals)
+        : work.define(`SELECT ${work.listWith(name, sql)} FROM ${work.table}`));
     }
     return { sql: `SELECT * FROM ${work.table}` };
   },
@@ -94,18 +95,21 @@ async function timePartSql(written: z.output<typeof timePart>, work: Workspace, 
   }
 }
 
-/** Removes binary rounding noise, and makes a result that is no number blank. */
-async function tidyNumber(sql: string, name: string, work: Workspace, decimals?: number): Promise<string> {
-  const value = asDouble(sql);
-  const magnitude = magnitudeOf(sql, work);
-  const clean = withoutNoise(value, magnitude);
-  const rounded = decimals === undefined ? clean : `round(${clean}, ${decimals}) + 0e0`;
+/** Adds a column of fractions without binary rounding noise. A result that is no number is blank, and counted. */
+async function withNumber(name: string, sql: string, work: Workspace, decimals?: number): Promise<Workspace> {
+  const magnitude = magnitudeOf(sql, work) ?? 'NULL';
+  const raw = await work.define(
+    `SELECT *, ${asDouble(sql)} AS assay_value, ${asDouble(magnitude)} AS assay_magnitude FROM ${work.table}`,
+  );
   // Both engines rank NaN above infinity.
-  const isNoNumber = (number: string): string => `abs(${number}) >= CAST('Infinity' AS DOUBLE)`;
+  const isNoNumber = "abs(assay_value) >= CAST('Infinity' AS DOUBLE)";
+  const given = columnsDivided(sql, work).map((column) => `${column.sql} IS NOT NULL`);
+  const isUndefined = given.length > 0 ? ['assay_value IS NULL', ...given].join(' AND ') : 'false';
   await work.whereReadable(async () => {
-    const results = await work.define(`SELECT ${value} AS result FROM ${work.table}`);
-    const { blanked } = await results.tally({ blanked: countWhere(isNoNumber('result')) });
+    const { blanked } = await raw.tally({ blanked: countWhere(`${isNoNumber} OR (${isUndefined})`) });
     work.count('results that are infinite or undefined made blank', blanked, name);
   });
-  return `CASE WHEN ${isNoNumber(value)} THEN NULL ELSE ${rounded} END`;
+  const clean = withoutNoise('assay_value', 'coalesce(assay_magnitude, abs(assay_value))');
+  const value = `CASE WHEN ${isNoNumber} THEN NULL ELSE ${decimals === undefined ? clean : roundedTo(`(${clean})`, decimals)} END`;
+  return work.define(`SELECT ${work.listWith(name, value)} FROM ${raw.table}`);
 }

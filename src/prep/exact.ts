@@ -16,6 +16,13 @@ export function withoutNoise(value: string, magnitude = `abs(${value})`): string
   return `CASE ${cases.join(' ')} ELSE ${value} END`;
 }
 
+/** Halves go away from zero. The double nearest 1.005 lies below it: DuckDB's own rounding gives 1, and Spark's 1.01. */
+export function roundedTo(value: string, decimals: number): string {
+  const scaled = `${value} * 1e${decimals}`;
+  return `CASE WHEN abs(${value}) < 1e${14 - decimals} THEN round(${scaled} * 1.0000000000000004e0, 0) / 1e${decimals} + 0e0
+    ELSE round(${value}, ${decimals}) END`;
+}
+
 /**
  * A sum that is exact for whole numbers and for money, in any row order. Doubles are added as whole millionths, and what
  * is left of each as a second whole number. Only values too large or too small for that are added as doubles.

@@ -1,8 +1,9 @@
 import { type ColumnType, matchColumn } from '../core/columns.js';
 import { AssayError, atKey, type KeyPath, messageOf } from '../core/errors.js';
 import { asDouble } from './dialect.js';
+import { trapsIn } from './sql-traps.js';
 import { isCode, sqlFor, tokenize, type UserSql } from './user-sql.js';
-import type { Workspace } from './workspace.js';
+import type { SqlColumn, Workspace } from './workspace.js';
 
 const UNKNOWN_COLUMN = /Referenced column "(.+?)" (?:was )?not found|UNRESOLVED_COLUMN.*? name `(.+?)`/;
 
@@ -13,15 +14,31 @@ export async function expressionFor(
   path: KeyPath,
 ): Promise<{ sql: string; type: ColumnType }> {
   const sql = `(${sqlFor(written, work.dialect, path)})`;
+  for (const trap of trapsIn(sql, work.columns, work.dialect)) work.warn(trap);
   try {
-    const probe = await atKey(path, () => work.define(`SELECT ${sql} AS probe FROM ${work.table}`));
+    // The plain column beside it makes the engine refuse an aggregate.
+    const list = `${sql} AS assay_probe, ${work.columns[0].sql}`;
+    const probe = await atKey(path, () => work.define(`SELECT ${list} FROM ${work.table}`));
     return { sql, type: probe.columns[0].type };
   } catch (error) {
+    if (/GROUP[ _]BY/.test(messageOf(error))) {
+      throw new AssayError('INVALID_SQL', 'This gives one value for many rows, where one a row is needed.', {
+        path,
+        hint: 'Use an aggregate stage, or a window such as `sum(amount) over ()`.',
+      });
+    }
     const [, inDuckDb, inSpark] = UNKNOWN_COLUMN.exec(messageOf(error)) ?? [];
     // Raises the usual error, with the nearest name.
     if (error instanceof AssayError && (inDuckDb ?? inSpark)) work.column(inDuckDb ?? inSpark, path);
     throw error;
   }
+}
+
+/** The columns that an expression names, if it divides; its blank results may then be divisions by zero. */
+export function columnsDivided(sql: string, work: Workspace): SqlColumn[] {
+  const tokens = tokenize(sql, work.dialect);
+  if (!tokens.some(({ word }) => word === '/')) return [];
+  return tokens.flatMap(({ kind, word }) => (kind === 'name' && matchColumn(work.columns, word)) || []);
 }
 
 /**

@@ -10,6 +10,9 @@ const NUMBER = String.raw`(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?|
 const NEGATIVE = String.raw`^(?:\D*[^\p{L}\d])?[-−][$€£¥]?\.?\d`;
 /** The full stop of `No.5` is no decimal point. */
 const ABBREVIATION = String.raw`\p{L}\.`;
+/** As Chinese and Japanese keyboards type them. */
+const FULL_WIDTH = ['０１２３４５６７８９．－＜＞＝', '0123456789.-<>='];
+const MULTIPLIER = String.raw`\d\s*(?:[十百千万萬亿億]|(?:[kKM]|bn|(?i:thousand|million|billion))(?:[^A-Za-z]|$))`;
 const beyondWhole = (sign: string): string => String.raw`^\s*${sign}\s*-?[\d,]+(?:[^\d.,]|$)`;
 
 export const extractNumber = definePrep({
@@ -30,7 +33,8 @@ export const extractNumber = definePrep({
     });
     if (isNumeric(column.type)) return selecting(column.sql);
 
-    const text = `trim(CAST(${column.sql} AS STRING))`;
+    const written = `trim(CAST(${column.sql} AS STRING))`;
+    const text = `translate(${written}, ${FULL_WIDTH.map((marks) => work.literal(marks)).join(', ')})`;
     const bare = removeAll(text, ABBREVIATION, dialect);
     const digits = `regexp_extract(${bare}, ${work.literal(NUMBER)}, 0)`;
     const sign = `CASE WHEN ${matches(text, NEGATIVE, dialect)} THEN -1 ELSE 1 END`;
@@ -41,22 +45,26 @@ export const extractNumber = definePrep({
     const cases = Object.entries(values).map(
       ([key, value]) => `WHEN ${work.literal(key.trim())} THEN ${asDouble(work.literal(value))}`,
     );
-    const listed = cases.length > 0 ? `CASE ${text} ${cases.join(' ')} END` : asDouble('NULL');
+    const listed = cases.length > 0 ? `CASE ${written} ${cases.join(' ')} END` : asDouble('NULL');
 
     await work.whereReadable(async () => {
       const unlisted = (test: string): string => countWhere(`${listed} IS NULL AND ${test}`);
-      const { none, several } = await work.tally({
+      const { none, several, scaled } = await work.tally({
         none: unlisted(`${digits} = ''`),
+        scaled: unlisted(matches(text, MULTIPLIER, dialect)),
         several: unlisted(
           `length(${removeAll(bare, String.raw`\D`, dialect)}) > length(${removeAll(digits, String.raw`\D`, dialect)})`,
         ),
       });
       work.count('values with no number made blank', none, column.name);
-      if (several === 0) return;
-      work.warn(
-        `"${column.name}" has ${counted(several, 'value')} with more than one number, as in "3-5" or "1,5", ` +
-          'and the first is taken. List them under `values` to choose.',
-      );
+      const warnOf = (count: number, what: string): void => {
+        if (count === 0) return;
+        work.warn(
+          `"${column.name}" has ${counted(count, 'value')} with ${what}. List them under \`values\` to choose.`,
+        );
+      };
+      warnOf(several, 'more than one number, as in "3-5" or "1,5", and the first is taken');
+      warnOf(scaled, 'a multiplier, as in "5k" or "3万", which is not applied');
     });
     return selecting(`coalesce(${listed}, ${found})`);
   },

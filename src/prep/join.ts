@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { isNumeric, isTime } from '../core/columns.js';
-import { AssayError, counted } from '../core/errors.js';
+import { isNumeric, isTime, matchColumn } from '../core/columns.js';
+import { AssayError, counted, suggest } from '../core/errors.js';
 import { definePrep } from '../core/stage.js';
 import { nameList } from '../core/validate.js';
 import { asDate, rowPosition } from './dialect.js';
@@ -33,7 +33,7 @@ export const join = definePrep({
   async compile(given, context) {
     const left = new Workspace('join', context);
     const right = new Workspace('join', context, findTable(context.tables, given.with, 'with'));
-    const keys = await resolveKeys(given.on, left, right);
+    const keys = await resolveKeys(given, left, right);
     const filtersOnly = given.how === 'semi' || given.how === 'anti';
     const added = filtersOnly ? [] : addedColumns(given, keys, left, right);
     await reportMatches(given, keys, left, right);
@@ -57,11 +57,18 @@ const keyList = (keys: Key[], side: 0 | 1): string =>
   keys.map(({ values }, at) => `${values[side]} AS assay_key_${at}`).join(', ');
 const keysEqual = (keys: Key[]): string => keys.map((_, at) => `l.assay_key_${at} = r.assay_key_${at}`).join(' AND ');
 
-async function resolveKeys(on: Options['on'], left: Workspace, right: Workspace): Promise<Key[]> {
+async function resolveKeys({ on, with: other }: Options, left: Workspace, right: Workspace): Promise<Key[]> {
   const pairs = Array.isArray(on) ? on.map((name) => [name, name]) : Object.entries(on);
   if (pairs.length === 0) throw new AssayError('INVALID_EXPERIMENT', 'A join needs a key.', { path: ['on'] });
   const keys: Key[] = [];
   for (const [here, there] of pairs) {
+    if (matchColumn(left.columns, here) && !matchColumn(right.columns, there)) {
+      const names = right.columns.map(({ name }) => name);
+      throw new AssayError('MISSING_COLUMN', `The table ${other} has no column "${there}".`, {
+        path: ['on'],
+        hint: `${suggest(there, names)} Keys of different names are written { here: there }.`,
+      });
+    }
     const columns: Key['columns'] = [left.column(here, ['on']), right.column(there, ['on'])];
     keys.push({ columns, values: [await keyValue(...columns, left), await keyValue(columns[1], columns[0], right)] });
   }

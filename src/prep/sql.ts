@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Dialect, quoteName, type Relation, selectAll } from '../core/sql.js';
 import { definePrep, type PrepContext } from '../core/stage.js';
+import { trapsIn } from './sql-traps.js';
 import { isCode, sqlFor, tokenize, userSql } from './user-sql.js';
 
 export const sql = definePrep({
@@ -13,7 +14,10 @@ export const sql = definePrep({
   compile(options, context) {
     const { dialect } = context.session;
     const query = sqlFor(options.query, dialect, ['query']);
-    const bindings = tablesNamedIn(query, context)
+    const tables = tablesNamedIn(query, context);
+    const columns = tables.flatMap(([, relation]) => relation.columns);
+    for (const trap of trapsIn(query, columns, dialect)) context.warn(`sql: ${trap}`);
+    const bindings = tables
       .filter(([name, relation]) => name !== relation.name)
       .map(([name, relation]) => binding(name, relation, dialect));
     return { sql: `${bindings.length ? `WITH ${bindings.join(', ')} ` : ''}SELECT * FROM (\n${query}\n) AS result` };
