@@ -16,7 +16,10 @@ export {
   type TrainingSet,
 } from './core/stage.js';
 export type { Column, Features, NumberColumn, Table } from './core/table.js';
+export type { Interval } from './evaluators/intervals.js';
 export type { Metrics } from './evaluators/metrics.js';
 export type { ExperimentConfig } from './experiment/schema.js';
+export { type CompareOptions, compareRuns } from './library/compare.js';
 export { type ExperimentResult, type Run, type RunOptions, runExperiment } from './library/run.js';
 export * from './model.js';
+export type { ComparedRun, Comparison, Verdict } from './runs/compare.js';

@@ -60,6 +60,21 @@ verb(
   .addOption(spark())
   .addOption(plugin());
 
+verb(
+  'compare [run-or-experiment...]',
+  'rank runs, and say which differences are real; default: the latest grid',
+  async () => (await import('./compare.js')).compare,
+)
+  .option('--metric <name>', "rank by this metric; default: the experiment's")
+  .addOption(new Option('--format <format>', 'how to print it').choices(['table', 'markdown', 'csv', 'json']))
+  .option('--all', 'take every run of an experiment, not only its latest grid');
+
+verb(
+  'report [run-or-experiment...]',
+  'draw the HTML reports again, and say where they are; default: the latest grid',
+  async () => (await import('./report.js')).report,
+);
+
 const runs = verb('runs [experiment...]', 'list stored runs', async () => (await import('./runs.js')).listRuns);
 verb(
   'rm <run...>',

@@ -5,6 +5,7 @@ import { fileSource } from '../data/options.js';
 import type { ModelData, ModelInput } from '../model/data.js';
 import { readModel } from '../model/file.js';
 import { renderRunReport } from '../report/run-report.js';
+import { headlineEstimates } from '../runs/compare-intervals.js';
 import type { RunRecord, StoredRun } from '../runs/record.js';
 import { bestRun } from '../runs/select-model.js';
 import { newId, type RunStore } from '../runs/store.js';
@@ -132,14 +133,16 @@ export async function runOne(
     name,
     (path: string) => timings.timed('write', () => engine.write(rows, { path }, context)),
   ]);
+  const estimates = await timings.timed('report', () => headlineEstimates(record, heldOut));
   const run = await store.save(record.id, {
     details,
     heldOut,
+    estimates,
     model: modelOf(experiment, workspace, record, outcome),
     tables: Object.fromEntries(writers),
     async finish() {
       const soFar = { ...record, timings: inMilliseconds(timings.seconds) };
-      const report = await timings.timed('report', () => renderRunReport(soFar, details, heldOut));
+      const report = await timings.timed('report', () => renderRunReport(soFar, details, estimates.intervals));
       return { report, record: { ...record, timings: inMilliseconds(timings.seconds) } };
     },
   });

@@ -1,17 +1,16 @@
 import type { ScaleOptions } from '@observablehq/plot';
-import stringWidth from 'string-width';
 import { extent } from '../numeric/stats.js';
 import type { Point } from '../runs/details.js';
 import { type Caption, colour, FONT_SIZE, figure, type LegendEntry, MUTED } from './figure.js';
 import type { Html } from './html.js';
-import { plainText } from './terminal.js';
+import { columnsTaken, plainText } from './terminal.js';
 import { rounded } from './wording.js';
 
 /** A generous width for one column of text; a Chinese character takes two. */
 const CHARACTER_WIDTH = FONT_SIZE * 0.56;
 const DAY = 86_400_000;
 
-const textWidth = (text: string): number => stringWidth(text) * CHARACTER_WIDTH;
+const textWidth = (text: string): number => columnsTaken(text) * CHARACTER_WIDTH;
 
 /** The text, cut short with an ellipsis if it is wider than `pixels`. */
 export function fitted(text: string, pixels: number): string {

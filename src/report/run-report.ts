@@ -1,6 +1,6 @@
 import type { Interval } from '../evaluators/intervals.js';
-import { METRICS, type Scored } from '../evaluators/metrics.js';
-import { estimate } from '../runs/compare-intervals.js';
+import { METRICS } from '../evaluators/metrics.js';
+import type { Intervals } from '../runs/compare-intervals.js';
 import { describeOptions, modelName } from '../runs/compare-options.js';
 import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare-rank.js';
 import type { RunDetails, TaskDetails } from '../runs/details.js';
@@ -39,7 +39,7 @@ function standing(metric: string, value: number, baseline: number, interval: Int
 }
 
 /** Whether the model is any good, for the tasks that are measured on held-out rows. */
-function verdictOf(record: RunRecord, intervals: Record<string, Interval | null>): string[] {
+function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   const { task, metrics, baseline, evaluation } = record;
   const metric = rankingMetric(record);
   if (!metric || task === 'clustering') return [];
@@ -58,10 +58,9 @@ function verdictOf(record: RunRecord, intervals: Record<string, Interval | null>
   ];
 }
 
-/** One self-contained page. With `heldOut`, the metrics of a single holdout get their intervals. */
-export async function renderRunReport(record: RunRecord, details: RunDetails, heldOut?: Scored): Promise<string> {
+/** One self-contained page. */
+export function renderRunReport(record: RunRecord, details: RunDetails, intervals: Intervals): string {
   const metrics = shownMetrics([record], rankingMetric(record));
-  const { intervals } = estimate(record, metrics, heldOut);
   const task = taskReport(record, details.result);
   const metricTiles = metrics.map((metric): Tile => {
     const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];

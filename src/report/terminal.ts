@@ -1,4 +1,4 @@
-import stringWidth from 'string-width';
+import { eastAsianWidth } from 'get-east-asian-width';
 import type { Cell } from '../core/table.js';
 
 const BLANK = '–';
@@ -10,6 +10,15 @@ const LOOKS_NUMERIC = /^[-+−]?\d[\d,]*(\.\d+)?(e[-+]\d+)?( ?%| s)?$/;
 /** Spells out control characters, so that a name in a data file cannot move the cursor or forge a line. */
 export const plainText = (text: string): string =>
   text.replace(CONTROLS, (mark) => NAMED_CONTROLS[mark] ?? `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
+/** The columns that text takes: two for a Chinese character, none for an accent or a joiner. */
+export function columnsTaken(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  let columns = 0;
+  for (const character of text.replace(/[\p{Mn}\p{Me}\p{Cf}]/gu, ''))
+    columns += eastAsianWidth(character.codePointAt(0) ?? 0);
+  return columns;
+}
 
 const isExtreme = (value: number): boolean => value !== 0 && !(Math.abs(value) >= 1e-6 && Math.abs(value) < 1e21);
 
@@ -57,7 +66,7 @@ export function renderTable(columns: readonly string[], rows: readonly (readonly
   const padded = columns.map((name, position) => {
     const { cells, numeric } = formatColumn(rows.map((row) => row[position] ?? null));
     const texts = [name, ...cells].map(plainText);
-    const widths = texts.map((text) => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text)));
+    const widths = texts.map(columnsTaken);
     const width = widths.reduce((widest, next) => Math.max(widest, next), 1);
     const lines = texts.map((text, line) => {
       const gap = ' '.repeat(width - widths[line]);

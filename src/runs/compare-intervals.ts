@@ -1,3 +1,4 @@
+import { fingerprint } from '../core/codec.js';
 import { Bootstrap } from '../evaluators/bootstrap.js';
 import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../evaluators/intervals.js';
 import type { Scored } from '../evaluators/metrics.js';
@@ -8,18 +9,21 @@ import {
   regressionMeasures,
 } from '../evaluators/resampled-metrics.js';
 import { mean } from '../numeric/stats.js';
-import { isHeldOut } from './compare-rank.js';
+import { isHeldOut, rankingMetric, shownMetrics } from './compare-rank.js';
 import type { RunRecord } from './record.js';
 
 export type Method = 'bootstrap' | 'corrected-t';
 
-/** The values of one metric over resamples or folds. Those of two runs on the same rows match up by position. */
-export type Spread =
-  | { method: 'bootstrap'; values: Float64Array; units: number }
-  | { method: 'corrected-t'; values: Float64Array; overlap: number };
+export type Intervals = Record<string, Interval | null>;
+
+/** The values of one metric over resamples or folds. Those of two runs with the same `pairing` match up by position. */
+export type Spread = { values: Float64Array; pairing: string } & (
+  | { method: 'bootstrap'; units: number }
+  | { method: 'corrected-t'; overlap: number }
+);
 
 export interface Estimates {
-  intervals: Record<string, Interval | null>;
+  intervals: Intervals;
   spreads: Record<string, Spread | undefined>;
 }
 
@@ -72,6 +76,7 @@ export function estimate(run: RunRecord, metrics: readonly string[], heldOut?: S
   const folds = run.evaluation?.folds ?? [];
   const bootstrap = heldOut && !hasFolds(run) ? bootstrapOf(heldOut) : undefined;
   const measures = heldOut && bootstrap ? measuresOf(run, heldOut, bootstrap) : {};
+  const pairing = heldOut && bootstrap ? fingerprint(bootstrap.fingerprint, heldOut.truth) : '';
   for (const metric of metrics) {
     const value = run.metrics[metric];
     if (typeof value !== 'number') continue;
@@ -79,10 +84,10 @@ export function estimate(run: RunRecord, metrics: readonly string[], heldOut?: S
     let spread: Spread;
     if (hasFolds(run)) {
       const values = Float64Array.from(folds, (fold) => fold[metric] ?? Number.NaN);
-      spread = { method: 'corrected-t', values, overlap: overlapOf(run, folds.length) };
+      spread = { method: 'corrected-t', values, pairing: String(folds.length), overlap: overlapOf(run, folds.length) };
     } else if (bootstrap && resampled && Math.abs(resampled.draws[0] - value) <= 1e-6 * Math.max(1, Math.abs(value))) {
       // Rows that do not give the recorded figure, such as a sample of them, would give an interval for another one.
-      spread = { method: 'bootstrap', values: resampled.draws, units: bootstrap.units };
+      spread = { method: 'bootstrap', values: resampled.draws, units: bootstrap.units, pairing };
     } else continue;
     const edge = ([0, 1] as const).find((share) => Math.abs(value - share) < 1e-12);
     const interval =
@@ -93,6 +98,20 @@ export function estimate(run: RunRecord, metrics: readonly string[], heldOut?: S
       interval && bounded(metric, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
   }
   return estimates;
+}
+
+/**
+ * What is stored with a run, so that comparing runs need not read their rows: an interval for each headline metric,
+ * and the spread of the one that ranks.
+ */
+export function headlineEstimates(run: RunRecord, heldOut?: Scored): Estimates {
+  const metric = rankingMetric(run) ?? '';
+  const { intervals, spreads } = estimate(run, shownMetrics([run], metric), heldOut);
+  const spread = spreads[metric];
+  if (!spread) return { intervals, spreads: {} };
+  // NaN is never stored, and an infinity counts as undefined too.
+  const values = spread.values.map((value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : value));
+  return { intervals, spreads: { [metric]: { ...spread, values } } };
 }
 
 /** The first run's metric less the second's, over the resamples or folds where both are defined. */

@@ -1,11 +1,11 @@
-import { AssayError, messageOf } from '../core/errors.js';
+import { AssayError, explainError } from '../core/errors.js';
 import { CONFIDENCE, type Interval } from '../evaluators/intervals.js';
-import { METRICS, type Metrics, type Scored, type TaskName } from '../evaluators/metrics.js';
+import { METRICS, type Metrics, type TaskName } from '../evaluators/metrics.js';
 import { type Estimates, estimate, hasFolds, type Method, pairedDifference } from './compare-intervals.js';
 import { differingOptions } from './compare-options.js';
 import { isHeldOut, type Standing, shownMetrics, standingsOf } from './compare-rank.js';
 import type { RunRecord, StoredRun } from './record.js';
-import { readHeldOut } from './store.js';
+import { readEstimates, readHeldOut } from './store.js';
 
 export type Verdict = 'best' | 'worse' | 'tie' | 'not-comparable';
 
@@ -49,16 +49,10 @@ export interface Comparison {
   runs: ComparedRun[];
 }
 
-export interface CompareOptions {
-  /** Default: the metric that the experiment names, or the usual one for its task. */
-  metric?: string;
-}
-
 type Judgement = Pick<ComparedRun, 'difference' | 'differenceInterval' | 'verdict' | 'reason'>;
 
 interface Evidence extends Estimates {
   run: StoredRun;
-  truth?: Float64Array;
   /** Set when the held-out rows could not be read. */
   fault?: string;
 }
@@ -69,21 +63,29 @@ const CLUSTERING_TIE = 0.005;
 const ROUNDING = 1e-9;
 const UNPAIRED = { difference: null, differenceInterval: null };
 
-async function evidenceOf(run: StoredRun, metrics: readonly string[]): Promise<Evidence> {
-  let heldOut: Scored | undefined;
-  let fault: string | undefined;
+/** The estimates that were stored with the run; its rows are read only for a metric that those lack. */
+async function evidenceOf(run: StoredRun, columns: readonly string[], paired: string | undefined): Promise<Evidence> {
+  const evidence: Evidence = { run, ...estimate(run, columns) };
+  if (!isHeldOut(run) || hasFolds(run)) return evidence;
+  const add = ({ intervals, spreads }: Estimates): void => {
+    for (const metric of columns) {
+      evidence.intervals[metric] ??= intervals[metric] ?? null;
+      evidence.spreads[metric] ??= spreads[metric];
+    }
+  };
   try {
-    if (isHeldOut(run) && !hasFolds(run) && metrics.some((metric) => metric in run.metrics))
-      heldOut = await readHeldOut(run);
+    const stored = await readEstimates(run);
+    if (stored) add(stored);
+    const isStored = (metric: string): boolean =>
+      metric in ((metric === paired ? stored?.spreads : stored?.intervals) ?? {});
+    const lacking = columns.filter((metric) => typeof run.metrics[metric] === 'number' && !isStored(metric));
+    if (lacking.length > 0) add(estimate(run, lacking, await readHeldOut(run)));
   } catch (error) {
     if (!(error instanceof AssayError)) throw error;
-    fault = `The held-out predictions cannot be read. ${messageOf(error)}`;
+    evidence.fault = `The held-out predictions cannot be read. ${explainError(error).replace('\n', ' ')}`;
   }
-  return { run, truth: heldOut?.truth, fault, ...estimate(run, metrics, heldOut) };
+  return evidence;
 }
-
-const sameRows = (a: Float64Array | undefined, b: Float64Array | undefined): boolean =>
-  a?.length === b?.length && (a?.every((value, row) => value === b?.[row]) ?? true);
 
 function judge(other: Evidence, best: Evidence, metric: string): Judgement {
   const bestValue = Number(best.run.metrics[metric]);
@@ -97,7 +99,7 @@ function judge(other: Evidence, best: Evidence, metric: string): Judgement {
     const reason = `${spread ? "the best run's" : 'its'} held-out predictions are not available`;
     return { ...UNPAIRED, verdict: 'not-comparable', reason };
   }
-  if (spread.values.length !== bestSpread.values.length || !sameRows(other.truth, best.truth)) {
+  if (spread.pairing !== bestSpread.pairing) {
     return { ...UNPAIRED, verdict: 'not-comparable', reason: 'different held-out rows' };
   }
   const { value, interval } = pairedDifference(spread, bestSpread);
@@ -129,7 +131,7 @@ function withoutLoneClustering(standings: Standing<StoredRun>[]): Standing<Store
 }
 
 /** Ranks runs, and tests each against the best where both were scored on the same rows. */
-export async function compare(runs: readonly StoredRun[], options: CompareOptions = {}): Promise<Comparison> {
+export async function compare(runs: readonly StoredRun[], options: { metric?: string } = {}): Promise<Comparison> {
   if (runs.length === 0) throw new AssayError('RUN_NOT_FOUND', 'There are no runs to compare.');
   const ranking = standingsOf(runs, options.metric);
   const { metric } = ranking;
@@ -146,7 +148,7 @@ export async function compare(runs: readonly StoredRun[], options: CompareOption
   let best: Evidence | undefined;
   const compared: ComparedRun[] = [];
   for (const { run, obstacle } of standings) {
-    const evidence = await evidenceOf(run, columns);
+    const evidence = await evidenceOf(run, columns, obstacle ? undefined : metric);
     let judgement: Judgement = { ...UNPAIRED, verdict: 'not-comparable', reason: obstacle };
     if (metric && !obstacle) {
       judgement = best ? judge(evidence, best, metric) : { ...UNPAIRED, verdict: 'best' };

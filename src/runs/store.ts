@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { PARTIAL_PREFIX, writeAtomically } from '../core/atomic.js';
 import { decode, encode, sha256 } from '../core/codec.js';
@@ -9,6 +9,7 @@ import { AssayError, counted, listOf, messageOf, suggest } from '../core/errors.
 import type { Scored } from '../evaluators/metrics.js';
 import type { ModelData } from '../model/data.js';
 import { MODEL_EXTENSION, writeModel } from '../model/file.js';
+import type { Estimates } from './compare-intervals.js';
 import type { RunDetails } from './details.js';
 import type { RunRecord, StoredRun } from './record.js';
 
@@ -17,6 +18,7 @@ const FORMAT = 'assay-run';
 const RECORD = 'run.json';
 const DETAILS = 'details.json';
 const HELD_OUT = 'held-out.json';
+const ESTIMATES = 'estimates.json';
 export const REPORT_FILE = 'report.html';
 const SHORTEST_ID_PART = 4;
 
@@ -37,6 +39,7 @@ export function newId(): string {
 export interface RunParts {
   details: RunDetails;
   heldOut?: Scored;
+  estimates?: Estimates;
   model?: ModelData;
   /** Each writes its CSV to the path that it is given. */
   tables: Record<string, (path: string) => Promise<unknown>>;
@@ -68,7 +71,7 @@ async function readPart(run: StoredRun, name: string): Promise<unknown> {
   const checksum = readEnvelope(run.folder).run.checksums[name];
   if (checksum === undefined) return undefined;
   const file = join(run.folder, name);
-  const text = await readFile(file, 'utf8').catch(() => '');
+  const text = existsSync(file) ? readFileSync(file, 'utf8') : '';
   if (sha256(text) === checksum) return decode(text);
   throw new AssayError('INVALID_RUN', 'The file is missing, truncated or altered.', {
     file,
@@ -79,6 +82,8 @@ async function readPart(run: StoredRun, name: string): Promise<unknown> {
 export const readDetails = (run: StoredRun): Promise<RunDetails> => readPart(run, DETAILS) as Promise<RunDetails>;
 export const readHeldOut = (run: StoredRun): Promise<Scored | undefined> =>
   readPart(run, HELD_OUT) as Promise<Scored | undefined>;
+export const readEstimates = (run: StoredRun): Promise<Estimates | undefined> =>
+  readPart(run, ESTIMATES) as Promise<Estimates | undefined>;
 
 /** The runs under one folder's `reports/` and `models/`. A run exists once its folder has its final name. */
 export class RunStore {
@@ -172,13 +177,17 @@ export class RunStore {
   }
 
   /** The model is in place before the folder appears, so a listed run is always whole. */
-  async save(id: string, { details, heldOut, model, tables, finish }: RunParts): Promise<StoredRun> {
+  async save(id: string, { details, heldOut, estimates, model, tables, finish }: RunParts): Promise<StoredRun> {
     try {
       await writeAtomically(join(this.reports, id), async (folder) => {
         await mkdir(folder);
         for (const [table, write] of Object.entries(tables)) await write(join(folder, `${table}.csv`));
         if (model) await writeModel(this.modelPath(id), model);
-        const parts = { [DETAILS]: encode(details), ...(heldOut && { [HELD_OUT]: encode(heldOut) }) };
+        const parts = {
+          [DETAILS]: encode(details),
+          ...(heldOut && { [HELD_OUT]: encode(heldOut) }),
+          ...(estimates && { [ESTIMATES]: encode(estimates) }),
+        };
         const checksums = Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, sha256(text)]));
         const { record, report } = await finish();
         const run = { ...record, hasModel: model !== undefined, tables: Object.keys(tables), checksums };

@@ -1,0 +1,31 @@
+import { AssayError, messageOf } from '../core/errors.js';
+import { type ComparisonFormat, formatComparison } from '../report/comparison.js';
+import { saveComparisonPage } from '../report/comparison-page.js';
+import { compare as compareRuns } from '../runs/compare.js';
+import { RunStore } from '../runs/store.js';
+import { type CommonFlags, note, print, printJson, shortPath, warn } from './output.js';
+
+interface CompareFlags extends CommonFlags {
+  metric?: string;
+  format?: ComparisonFormat | 'json';
+  all?: boolean;
+}
+
+export async function compare(selectors: string[], flags: CompareFlags): Promise<void> {
+  const { dir, json, metric, all, format = json ? 'json' : 'table' } = flags;
+  if (json && format !== 'json') {
+    throw new AssayError('INVALID_ARGUMENT', `--json and --format ${format} ask for different things. Give one.`);
+  }
+  const runs = new RunStore(dir, { warn, count: () => {} }).select(selectors, { every: all });
+  const comparison = await compareRuns(runs, { metric });
+  // Runs in a folder that cannot be written to can still be compared.
+  const report = await saveComparisonPage(comparison, runs).catch((error) => {
+    if (!(error instanceof AssayError)) throw error;
+    warn(messageOf(error));
+    return null;
+  });
+  if (format === 'json') return printJson({ ...comparison, report });
+  print(formatComparison(comparison, format));
+  // Markdown and CSV are for other programs, so the path stays out of them.
+  if (report) (format === 'table' ? print : note)(`Report: ${shortPath(report)}`);
+}

@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import { writeFileAtomically } from '../core/atomic.js';
+import { notesTo, refreshIndex } from '../library/run.js';
+import { saveComparisonPage } from '../report/comparison-page.js';
+import { renderRunReport } from '../report/run-report.js';
+import { renderTable } from '../report/terminal.js';
+import { compare } from '../runs/compare.js';
+import { describeOptions } from '../runs/compare-options.js';
+import type { StoredRun } from '../runs/record.js';
+import { RunStore, readDetails, readEstimates } from '../runs/store.js';
+import { type CommonFlags, fail, print, printJson, shortPath, warn } from './output.js';
+
+async function redraw(run: StoredRun): Promise<void> {
+  const intervals = (await readEstimates(run))?.intervals ?? {};
+  await writeFileAtomically(run.report, renderRunReport(run, await readDetails(run), intervals));
+}
+
+export async function report(selectors: string[], { dir, json }: CommonFlags): Promise<void> {
+  const store = new RunStore(dir, notesTo(warn));
+  const drawn: StoredRun[] = [];
+  for (const run of store.select(selectors)) {
+    // One damaged run does not cost the others their reports.
+    await redraw(run).then(() => drawn.push(run), fail);
+  }
+  const ranked = drawn.filter((run) => run.task !== 'query');
+  const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked) : null;
+  // Runs that cannot be read have been warned of already.
+  await refreshIndex(new RunStore(dir), notesTo(warn));
+  const index = join(store.reports, 'index.html');
+  if (json) {
+    return printJson({
+      runs: drawn.map(({ id, experiment, report }) => ({ id, experiment, report })),
+      comparison,
+      index,
+    });
+  }
+  const rows = [
+    ...drawn.map((run) => [
+      shortPath(run.report),
+      [run.experiment, describeOptions(run.params)].filter(Boolean).join(', '),
+    ]),
+    ...(comparison ? [[shortPath(comparison), 'their comparison']] : []),
+    [shortPath(index), 'all runs'],
+  ];
+  print(renderTable(['Report', 'Of'], rows));
+}

@@ -1,0 +1,29 @@
+import { AssayError } from '../core/errors.js';
+import { type Comparison, compare } from '../runs/compare.js';
+import { RunStore } from '../runs/store.js';
+
+export interface CompareOptions {
+  /** Where `models/` and `reports/` are. Default: the current folder. */
+  dir?: string;
+  /** Default: the metric that the experiment names, or the usual one for its task. */
+  metric?: string;
+  /** Takes every run of a named experiment, not only its latest grid. */
+  all?: boolean;
+  /** Hears of stored runs that cannot be read. */
+  onWarning?(message: string): void;
+}
+
+/** Ranks runs, given as they were returned, by id, or by their experiment's name. With none, the latest grid. */
+export async function compareRuns(
+  runs: readonly (string | { id: string })[] = [],
+  { dir, metric, all, onWarning }: CompareOptions = {},
+): Promise<Comparison> {
+  const selectors = Array.isArray(runs) ? runs.map((run) => (typeof run === 'string' ? run : run?.id)) : [undefined];
+  if (!selectors.every((selector) => typeof selector === 'string')) {
+    throw new AssayError('INVALID_ARGUMENT', 'compareRuns takes a list of runs, run ids or experiment names.', {
+      hint: 'For example: compareRuns(result.runs, { dir }).',
+    });
+  }
+  const store = new RunStore(dir, { warn: (message) => onWarning?.(message), count: () => {} });
+  return compare(store.select(selectors, { every: all }), { metric });
+}
