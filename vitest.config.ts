@@ -1,16 +1,27 @@
 import { defineConfig } from 'vitest/config';
 
-// Tests under test/services need Spark, MLflow, Chromium or a registry; `npm run test:services` runs them.
-const services = process.env.ASSAY_TEST_SERVICES === '1';
-
-export default defineConfig({
-  test: {
-    include: [services ? 'test/services/**/*.test.ts' : 'test/**/*.test.ts'],
-    exclude: services ? [] : ['test/services/**'],
-    globalSetup: ['test/support/global-setup.ts'],
-    testTimeout: services ? 300_000 : 120_000,
-    hookTimeout: 300_000,
-    isolate: false,
-    maxWorkers: 2,
+/** Closes with one plain line, which a CI system can read without knowing vitest. */
+const totals = {
+  onTestRunEnd(modules) {
+    const states = modules.flatMap((module) => [...module.children.allTests()].map((test) => test.result().state));
+    const count = (state) => states.filter((one) => one === state).length;
+    console.log(`${count('passed')} passed, ${count('failed')} failed, ${count('skipped')} skipped`);
   },
+};
+
+export default defineConfig(({ mode }) => {
+  // Tests under test/services need Spark, MLflow, Chromium or a registry; `npm run test:services` runs them.
+  const services = mode === 'services' || process.env.ASSAY_TEST_SERVICES === '1';
+  return {
+    test: {
+      include: [services ? 'test/services/**/*.test.ts' : 'test/**/*.test.ts'],
+      exclude: services ? [] : ['test/services/**'],
+      globalSetup: ['test/support/global-setup.ts'],
+      reporters: ['default', totals],
+      testTimeout: services ? 300_000 : 120_000,
+      hookTimeout: 600_000,
+      isolate: false,
+      maxWorkers: 2,
+    },
+  };
 });

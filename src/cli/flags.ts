@@ -1,5 +1,7 @@
 import { AssayError } from '../core/errors.js';
 import type { Stage } from '../core/stage.js';
+import { validate } from '../core/validate.js';
+import { type FileSource, fileSource } from '../data/options.js';
 import { parseYaml } from '../experiment/file.js';
 import { importPlugin } from '../stages/plugins.js';
 
@@ -27,11 +29,15 @@ export function settingsOf(flag: string, texts: readonly string[] = []): Record<
   return Object.fromEntries(settings);
 }
 
+/** A data file with the options of `--read`. */
+export const sourceOf = (path: string, read: readonly string[] | undefined): FileSource =>
+  validate(fileSource, { ...settingsOf('--read', read), path }, ['--read'], 'INVALID_ARGUMENT');
+
 export const pluginsOf = async (names: readonly string[] = []): Promise<Stage[]> =>
   (await Promise.all(names.map((name) => importPlugin(name, process.cwd())))).flat();
 
 /**
- * Cancels remote work on Ctrl-C. Local work needs no handler: its files appear whole or not at all, and a handler
+ * Fires on Ctrl-C, for work that must be wound up. A local run needs no handler: its files appear whole or not at all, and a handler
  * could not run while a model is being fitted on this thread.
  */
 export function interruption(): AbortSignal {

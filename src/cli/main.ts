@@ -10,6 +10,11 @@ function wholeNumber(text: string): number {
   throw new InvalidArgumentError('Give a whole number of 1 or more.');
 }
 
+function portNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) < 2 ** 16) return Number(text);
+  throw new InvalidArgumentError('Give a port from 1 to 65535, or 0 for any free one.');
+}
+
 const program = new Command('assay')
   .description('Machine-learning experiments on tables: one file, one command.')
   .version(assayVersion())
@@ -30,7 +35,30 @@ function verb(usage: string, description: string, load: () => Promise<Verb>, par
 const threads = (): Option =>
   new Option('--threads <n>', 'how many threads; default: one for each core').argParser(wholeNumber);
 const plugin = (): Option => new Option('--plugin <file>', 'a module with stages of your own').argParser(repeated);
+const reading = (): Option =>
+  new Option('--read <key=value>', 'a reading option, such as encoding=gbk').argParser(repeated);
+const furtherTable = (): Option =>
+  new Option('--data <name=path>', "a further table that the model's prep reads").argParser(repeated);
 const spark = (): Option => new Option('--spark <address>', 'work on a cluster, such as sc://127.0.0.1:15002');
+
+verb('init <data>', 'profile a data file and write an experiment for it', async () => (await import('./init.js')).init)
+  .option('--label <column>', 'the column to predict; a forecast may have several', repeated)
+  .addOption(
+    new Option('--task <task>', 'default: by the label and the other flags').choices([
+      'classification',
+      'regression',
+      'forecast',
+      'rfm',
+    ]),
+  )
+  .option('--time <column>', 'for a forecast or RFM: the column of days or times')
+  .option('--horizon <days>', 'for a forecast: how many days', wholeNumber)
+  .option('--customer <column>', 'for RFM; default: guessed from the names')
+  .option('--order <column>', 'for RFM; default: guessed from the names')
+  .option('--amount <column>', 'for RFM; default: guessed from the names')
+  .addOption(reading())
+  .option('-o, --output <file>', 'default: named after the data')
+  .option('--force', 'replace the file if it exists');
 
 verb(
   'run <file...>',
@@ -42,6 +70,7 @@ verb(
   .addOption(threads())
   .addOption(spark())
   .addOption(plugin())
+  .option('--mlflow <url>', 'also send each run to this MLflow server')
   .option('--fresh', 'start an interrupted grid again, in place of resuming it');
 
 verb(
@@ -50,8 +79,8 @@ verb(
   async () => (await import('./predict.js')).predict,
 )
   .option('-o, --output <file>', 'write CSV, Parquet or JSON Lines here; default: CSV on standard output')
-  .option('--data <name=path>', "a further table that the model's prep reads", repeated)
-  .option('--read <key=value>', 'a reading option, such as encoding=gbk', repeated)
+  .addOption(furtherTable())
+  .addOption(reading())
   .option('--write <key=value>', 'a writing option, such as bom=true', repeated)
   .option('--as-of <date>', 'for customer tags: the day from which recency is counted')
   .option('--horizon <days>', 'for a forecast: how many days', wholeNumber)
@@ -82,6 +111,22 @@ verb(
   async () => (await import('./runs.js')).removeRuns,
   runs,
 );
+
+verb(
+  'send [run...]',
+  "send runs, or an experiment's latest grid, to MLflow",
+  async () => (await import('./runs.js')).sendRuns,
+  runs,
+).addOption(new Option('--mlflow <url>', 'the tracking server').env('MLFLOW_TRACKING_URI').makeOptionMandatory());
+
+verb('serve <model>', 'answer predictions over HTTP', async () => (await import('./serve.js')).serve)
+  .option('--port <n>', 'the port; 0 takes any free one', portNumber, 8080)
+  .option('--host <address>', 'the address to listen on', '127.0.0.1')
+  .addOption(new Option('--token <text>', 'the bearer token that requests must carry').env('ASSAY_TOKEN'))
+  .option('--max-body <megabytes>', 'the largest request', wholeNumber, 10)
+  .option('--timeout <seconds>', 'the longest that sending a request, or answering it, may take', wholeNumber, 30)
+  .addOption(furtherTable())
+  .addOption(plugin());
 
 verb(
   'inspect <model>',

@@ -3,13 +3,13 @@ import { describeCounts } from '../core/context.js';
 import { counted } from '../core/errors.js';
 import { type Row, type Table, toRows } from '../core/table.js';
 import { validate } from '../core/validate.js';
-import { fileSource, outputFile } from '../data/options.js';
+import { outputFile } from '../data/options.js';
 import { type FilePrediction, predictFile } from '../library/predict-file.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel } from '../report/wording.js';
 import { selectModel } from '../runs/select-model.js';
 import { RunStore } from '../runs/store.js';
-import { pairsOf, pluginsOf, settingsOf } from './flags.js';
+import { pairsOf, pluginsOf, settingsOf, sourceOf } from './flags.js';
 import { type CommonFlags, note, print, printJson, shortPath, showProgress, warn } from './output.js';
 
 interface PredictFlags extends CommonFlags {
@@ -39,10 +39,7 @@ export async function predict(name: string, data: string | undefined, flags: Pre
   const { json, asOf, horizon, intervals, threads } = flags;
   const model = selectModel(name, new RunStore(flags.dir));
   const output = flags.output === undefined || flags.output === '-' ? undefined : resolve(flags.output);
-  const source =
-    data === undefined
-      ? undefined
-      : validate(fileSource, { ...settingsOf('--read', flags.read), path: data }, ['--read'], 'INVALID_ARGUMENT');
+  const source = data === undefined ? undefined : sourceOf(data, flags.read);
   const file = validate(
     outputFile,
     { ...settingsOf('--write', flags.write), path: output ?? '-' },

@@ -4,6 +4,8 @@ import { renderTable } from '../report/terminal.js';
 import { metricLabel, moment, rounded } from '../report/wording.js';
 import { describeOptions, modelName } from '../runs/compare-options.js';
 import { rankingMetric } from '../runs/compare-rank.js';
+import { sendRun } from '../runs/mlflow.js';
+import { MlflowClient } from '../runs/mlflow-client.js';
 import type { StoredRun } from '../runs/record.js';
 import { RunStore } from '../runs/store.js';
 import { type CommonFlags, print, printJson, shortPath, warn } from './output.js';
@@ -41,4 +43,17 @@ export async function removeRuns(selectors: string[], { dir, json }: CommonFlags
   await refreshIndex(store, notesTo(warn));
   if (json) printJson({ removed });
   else print(`Removed ${counted(removed.length, 'run')}.`);
+}
+
+export async function sendRuns(
+  selectors: string[],
+  { dir, json, mlflow }: CommonFlags & { mlflow: string },
+): Promise<void> {
+  const client = new MlflowClient(mlflow);
+  const sent: { id: string; mlflowRun: string }[] = [];
+  for (const run of new RunStore(dir, notesTo(warn)).select(selectors)) {
+    sent.push({ id: run.id, mlflowRun: await sendRun(run, client, notesTo(warn)) });
+  }
+  if (json) printJson({ sent });
+  else print(`MLflow at ${client.address} has ${counted(sent.length, 'run')}.`);
 }

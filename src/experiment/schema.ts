@@ -11,7 +11,7 @@ const step = z.union([z.string().transform((type) => ({ type })), z.looseObject(
 /** The reading options apply when `--data` swaps the sample for a file. */
 const sampleSource = fileSource.omit({ path: true }).extend({
   sample: z.string().describe('A generator; `assay sample` lists them.'),
-  rows: z.int().positive().optional(),
+  rows: z.int().positive().optional().describe('Default: as `assay sample` lists.'),
   seed: z.int().optional().describe("The generator's own seed, so that the experiment's seed leaves the data alone."),
 });
 
@@ -23,8 +23,11 @@ const memorySource = z.strictObject({
 const clusterKeys = {
   catalog: z.string().optional().describe('Spark only: a catalog table, such as `sales.orders`.'),
   sparkFormat: z.string().optional().describe('Spark only: a data source, such as `jdbc`.'),
-  options: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
-  path: z.string().min(1).optional(),
+  options: z
+    .record(z.string(), z.union([z.string(), z.number(), z.boolean()]))
+    .optional()
+    .describe('Spark only: options of the data source.'),
+  path: z.string().min(1).optional().describe('A file, relative to the experiment file; on Spark, also a URL.'),
 };
 const clusterSource = z.strictObject(clusterKeys);
 
@@ -42,8 +45,10 @@ const axes = z.record(z.string(), z.array(z.unknown()).min(1));
 export const commonKeys = {
   $schema: z.string().optional(),
   name: z.string().min(1).max(200).optional().describe("Default: the file's name."),
-  description: z.string().optional(),
-  task: z.enum(['query', 'classification', 'regression', 'forecast', 'clustering']),
+  description: z.string().optional().describe('For people.'),
+  task: z
+    .enum(['query', 'classification', 'regression', 'forecast', 'clustering'])
+    .describe('What the experiment does.'),
   seed: z.int().default(42).describe('The one source of randomness.'),
   timezone: z.string().default('UTC').describe('The zone in which instants fall on days.'),
   plugins: nameList.default([]).describe('Modules whose default export is a stage or a list of stages.'),
@@ -66,7 +71,7 @@ export const modelKeys = {
   ignore: nameList.default([]).describe('Columns that are not features.'),
   split: splitSchema.optional().describe('How the model is measured.'),
   features: z.array(step).optional().describe('Left out: what the estimator needs is chosen.'),
-  model: step.optional(),
+  model: step.optional().describe('Default: `gbt`; `auto` for a forecast; `kmeans` for clustering.'),
   metric: z.string().optional().describe('The metric that ranks runs.'),
 };
 

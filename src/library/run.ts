@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { writeFileAtomically } from '../core/atomic.js';
 import type { Count, Notes } from '../core/context.js';
-import { AssayError, messageOf, suggest } from '../core/errors.js';
+import { AssayError, explainError, messageOf, suggest } from '../core/errors.js';
 import type { Metrics, TaskName } from '../evaluators/metrics.js';
 import type { EngineProvider } from '../experiment/engine.js';
 import { type ExperimentText, experimentFromConfig, readExperiment } from '../experiment/file.js';
@@ -12,6 +12,8 @@ import { type Overrides, type Plan, planExperiment } from '../experiment/plan.js
 import { type GridResult, runGrid } from '../experiment/runner.js';
 import type { ExperimentConfig } from '../experiment/schema.js';
 import { renderIndex } from '../report/index-page.js';
+import { sendRun } from '../runs/mlflow.js';
+import { MlflowClient } from '../runs/mlflow-client.js';
 import type { StoredRun } from '../runs/record.js';
 import { RunStore } from '../runs/store.js';
 import { createContext, type WorkOptions } from './context.js';
@@ -143,12 +145,26 @@ async function providerOf({ spark }: RunOptions): Promise<EngineProvider> {
   throw new AssayError('UNSUPPORTED', 'Spark is not available.');
 }
 
+/** The runs are stored by now, so a server that fails is only worth a warning. */
+async function track(runs: readonly StoredRun[], client: MlflowClient, notes: Notes): Promise<void> {
+  try {
+    for (const run of runs) await sendRun(run, client, notes);
+  } catch (error) {
+    if (error instanceof AssayError && error.code === 'ABORTED') throw error;
+    const later = `assay runs send ${runs.length === 1 ? runs[0].id : runs[0].experiment} --mlflow ${client.address}`;
+    const message = `${explainError(error).replace('\n', ' ')} Nothing is lost; send it later with: ${later}`;
+    notes.warn(message);
+  }
+}
+
 export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResult> {
   const notes = notesTo(options.onWarning);
   const store = new RunStore(options.dir, notes);
   const context = createContext(options, notes);
+  const tracker = options.mlflow === undefined ? undefined : new MlflowClient(options.mlflow, options.signal);
   const result = await runGrid(plan, { provider: await providerOf(options), store, context, resume: !options.fresh });
   await refreshIndex(store, notes);
+  if (tracker) await track(result.runs, tracker, notes);
   return result;
 }
 

@@ -15,7 +15,7 @@ import type { RunRecord, StoredRun } from './record.js';
 
 export const RUN_FORMAT_VERSION = 1;
 const FORMAT = 'assay-run';
-const RECORD = 'run.json';
+export const RECORD_FILE = 'run.json';
 const DETAILS = 'details.json';
 const HELD_OUT = 'held-out.json';
 const ESTIMATES = 'estimates.json';
@@ -48,7 +48,7 @@ export interface RunParts {
 }
 
 function readEnvelope(folder: string): Envelope {
-  const file = join(folder, RECORD);
+  const file = join(folder, RECORD_FILE);
   const refuse = (reason: string): AssayError => new AssayError('INVALID_RUN', reason, { file });
   let envelope: Envelope;
   try {
@@ -197,7 +197,7 @@ export class RunStore {
           sha256: sha256(JSON.stringify(run)),
           run,
         };
-        const files = { ...parts, [REPORT_FILE]: report, [RECORD]: `${JSON.stringify(envelope, null, 1)}\n` };
+        const files = { ...parts, [REPORT_FILE]: report, [RECORD_FILE]: `${JSON.stringify(envelope, null, 1)}\n` };
         for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text);
       });
     } catch (error) {

@@ -6,7 +6,11 @@ const share = z.number().gt(0).max(1);
 
 const splits = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('holdout'), test: testShare }),
-  z.strictObject({ type: z.literal('kfold'), folds: folds.default(5), repeats: z.int().min(1).max(100).default(1) }),
+  z.strictObject({
+    type: z.literal('kfold'),
+    folds: folds.default(5).describe('Stratified for classification.'),
+    repeats: z.int().min(1).max(100).default(1).describe('Each time with other folds.'),
+  }),
   z.strictObject({
     type: z.literal('group'),
     column: z.string().describe('Rows that share this value stay on one side.'),
@@ -62,9 +66,9 @@ export const supervisedKeys = {
       params: z
         .record(z.string(), z.union([z.array(z.unknown()).min(1), range]))
         .describe('Values, or a range, for keys under `model`, `features` or `sampling`.'),
-      search: z.enum(['grid', 'random']).default('grid'),
+      search: z.enum(['grid', 'random']).default('grid').describe('Every combination, or random ones.'),
       trials: z.int().min(1).max(10_000).default(20).describe('How many candidates a random search tries.'),
-      folds: folds.default(3),
+      folds: folds.default(3).describe('Folds inside the training rows.'),
     })
     .optional()
     .describe('Chooses options by cross-validation inside the training rows.'),

@@ -1,0 +1,80 @@
+// Writes schema/experiment.json and docs/reference.md from the options that the code declares.
+// With --check it only fails when they are out of date.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { build } from 'esbuild';
+import { z } from 'zod';
+import { referencePage } from './reference-page.mjs';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+async function loadDeclarations() {
+  const outfile = 'node_modules/.cache/assay/declarations.mjs';
+  const contents = `export { builtInStages } from './src/stages/built-in.js';
+    export { experimentSchema } from './src/experiment/schema.js';
+    export { wiringKeys } from './src/prep/run.js';`;
+  await build({
+    stdin: { contents, resolveDir: '.' },
+    outfile,
+    bundle: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+  });
+  return import(pathToFileURL(outfile));
+}
+
+function toJsonSchema(schema) {
+  const override = ({ jsonSchema }) => {
+    for (const bound of ['minimum', 'maximum']) {
+      if (Math.abs(jsonSchema[bound]) === Number.MAX_SAFE_INTEGER) delete jsonSchema[bound];
+    }
+  };
+  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: 'input', target: 'draft-7', override });
+  return rest;
+}
+
+/** Any of `stages`, by name alone or with its options. A type that is not listed may come from a plug-in. */
+function stepSchema(stages, { names = [], shared = {} } = {}) {
+  const type = {
+    anyOf: [{ enum: [...new Set([...names, ...stages.map((stage) => stage.type)])] }, { type: 'string' }],
+  };
+  const cases = stages.map(({ type: name, summary, options }) => ({
+    if: { properties: { type: { const: name } }, required: ['type'] },
+    // biome-ignore lint/suspicious/noThenProperty: a keyword of JSON Schema
+    then: { ...options, description: summary, properties: { type: {}, ...options.properties, ...shared } },
+  }));
+  return { anyOf: [type, { type: 'object', required: ['type'], properties: { type }, allOf: cases }] };
+}
+
+const { builtInStages, experimentSchema, wiringKeys } = await loadDeclarations();
+const stages = builtInStages.stages.map((stage) => ({ ...stage, options: toJsonSchema(stage.options) }));
+const ofKind = (...kinds) => stages.filter(({ kind }) => kinds.includes(kind));
+const experiment = toJsonSchema(experimentSchema);
+const wiring = toJsonSchema(wiringKeys);
+const { prep, features, sampling, model } = experiment.properties;
+
+const schema = {
+  $schema: 'http://json-schema.org/draft-07/schema#',
+  title: 'Assay experiment',
+  ...experiment,
+  properties: {
+    ...experiment.properties,
+    prep: { ...prep, items: stepSchema(ofKind('prep'), { shared: wiring.properties }) },
+    features: { ...features, items: stepSchema(ofKind('feature', 'forecast-feature')) },
+    sampling: { description: sampling.description, ...stepSchema(ofKind('sampler'), { names: ['none'] }) },
+    model: { description: model.description, ...stepSchema(ofKind('estimator', 'forecaster')) },
+  },
+};
+
+const files = {
+  'schema/experiment.json': `${JSON.stringify(schema)}\n`,
+  'docs/reference.md': referencePage(experiment, wiring, ofKind),
+};
+for (const [path, text] of Object.entries(files)) {
+  if (!process.argv.includes('--check')) writeFileSync(path, text);
+  else if (!existsSync(path) || readFileSync(path, 'utf8') !== text) {
+    console.error(`${path} is out of date: run "npm run docs".`);
+    process.exitCode = 1;
+  }
+}

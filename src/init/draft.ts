@@ -1,0 +1,16 @@
+import { stringify } from 'yaml';
+
+/** The part of an experiment file that depends on its task. */
+export interface Draft {
+  task: string;
+  /** What the experiment does, for its first comment. */
+  purpose: string;
+  lines: string[];
+  warnings: string[];
+}
+
+/** A name or a list as YAML on one line, quoted wherever it could be read as anything else. */
+export function inline(value: string | readonly string[]): string {
+  if (typeof value !== 'string') return `[${value.map(inline).join(', ')}]`;
+  return /^[\p{L}\p{N}_./-]+$/u.test(value) && stringify(value).trim() === value ? value : JSON.stringify(value);
+}

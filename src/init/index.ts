@@ -1,0 +1,85 @@
+import { existsSync } from 'node:fs';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
+import { stringify } from 'yaml';
+import { writeFileAtomically } from '../core/atomic.js';
+import type { Context } from '../core/context.js';
+import { AssayError } from '../core/errors.js';
+import { packageFile } from '../core/package.js';
+import type { FileSource } from '../data/options.js';
+import { readFile } from '../data/read.js';
+import { openSession } from '../data/session.js';
+import { refuseOverwrite } from '../experiment/outputs.js';
+import { type Draft, inline } from './draft.js';
+import { draftForecast } from './forecast.js';
+import { type Profile, profileTable } from './profile.js';
+import { draftRfm, type RfmColumns } from './rfm.js';
+import { draftSupervised, type SupervisedTask } from './supervised.js';
+
+export interface InitOptions extends RfmColumns {
+  task?: SupervisedTask | 'forecast' | 'rfm';
+  label?: string[];
+  horizon?: number;
+  output?: string;
+  force?: boolean;
+}
+
+function draftOf(profile: Profile, { task, label: labels = [], ...options }: InitOptions): Draft | Promise<Draft> {
+  if (task === 'rfm' || (!task && options.customer)) return draftRfm(profile, options);
+  if (labels.length === 0) {
+    throw new AssayError('INVALID_ARGUMENT', 'Name the column to predict with --label COLUMN, or ask for --task rfm.', {
+      hint: `The columns are ${profile.columns.map(({ name }) => name).join(', ')}.`,
+    });
+  }
+  if (task === 'forecast' || (!task && (options.time || options.horizon)))
+    return draftForecast(profile, { ...options, labels });
+  if (labels.length > 1)
+    throw new AssayError('INVALID_ARGUMENT', 'Only a forecast has several labels.', {
+      hint: 'Give one, or add --time COLUMN.',
+    });
+  return draftSupervised(profile, labels[0], task);
+}
+
+/** Profiles a data file, and writes an experiment for it. */
+export async function initExperiment(
+  { path, ...reading }: FileSource,
+  options: InitOptions,
+  context: Context,
+): Promise<{ file: string; task: string; text: string }> {
+  const stem =
+    basename(path)
+      .replace(/\..*/, '')
+      .replace(/[^\p{L}\p{N}_-]+/gu, '-') || 'experiment';
+  const file = resolve(options.output ?? `${stem}.yaml`);
+  if (existsSync(file) && !options.force) {
+    throw new AssayError('INVALID_ARGUMENT', `${options.output ?? basename(file)} already exists.`, {
+      hint: 'Name another file with -o, or replace it with --force.',
+    });
+  }
+  const session = await openSession({ threads: context.threads, timezone: 'UTC' });
+  try {
+    const { relation, record } = await readFile(session, 'data', { ...reading, path: resolve(path) }, context);
+    refuseOverwrite(file, record.files);
+    if (record.rows === 0) throw new AssayError('TOO_FEW_ROWS', 'The file has no rows.', { file: path });
+    const { task, purpose, lines, warnings } = await draftOf(
+      await profileTable(session, relation, record.rows),
+      options,
+    );
+    warnings.forEach(context.warn);
+    const fromFile = (target: string): string => relative(dirname(file), target).replaceAll(sep, '/');
+    const source = Object.keys(reading).length
+      ? stringify({ path: fromFile(path), ...reading }, { collectionStyle: 'flow', lineWidth: 0 }).trim()
+      : inline(fromFile(path));
+    const head = [
+      `# yaml-language-server: $schema=${fromFile(packageFile('schema', 'experiment.json'))}`,
+      `# ${purpose}`,
+      `task: ${task}`,
+      'data:',
+      `  ${inline(stem.replaceAll('-', '_'))}: ${source}`,
+    ];
+    const text = `${[...head, ...lines].join('\n')}\n`;
+    await writeFileAtomically(file, text);
+    return { file, task, text };
+  } finally {
+    await session.close();
+  }
+}

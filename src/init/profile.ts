@@ -1,0 +1,34 @@
+import { type ColumnSchema, isNumeric } from '../core/columns.js';
+import { quoteName, type Relation, type SqlSession } from '../core/sql.js';
+
+export interface ColumnFacts extends ColumnSchema {
+  distinct: number;
+  blanks: number;
+  /** Of numbers: the greatest less the least. */
+  span: number;
+}
+
+export interface Profile {
+  session: SqlSession;
+  relation: Relation;
+  rows: number;
+  columns: ColumnFacts[];
+}
+
+export async function profileTable(session: SqlSession, relation: Relation, rows: number): Promise<Profile> {
+  const columns: ColumnFacts[] = [];
+  for (const column of relation.columns) {
+    const name = quoteName(column.name, 'duckdb');
+    const span = isNumeric(column.type) ? `max(${name})::DOUBLE - min(${name})::DOUBLE` : '0';
+    const [facts] = await session.rows(
+      `SELECT count(DISTINCT ${name}) AS kinds, count(${name}) AS filled, ${span} AS span FROM ${quoteName(relation.name, 'duckdb')}`,
+    );
+    columns.push({
+      ...column,
+      distinct: Number(facts.kinds),
+      blanks: rows - Number(facts.filled),
+      span: Number(facts.span),
+    });
+  }
+  return { session, relation, rows, columns };
+}

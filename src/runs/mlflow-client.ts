@@ -1,0 +1,112 @@
+import { setTimeout as pause } from 'node:timers/promises';
+import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
+
+const RETRY_AFTER_MS = [250, 1000, 3000];
+const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+const CALL_MS = 10_000;
+const UPLOAD_MS = 120_000;
+
+/** The server understood the request, and said no. */
+export class MlflowRefusal extends AssayError {
+  constructor(
+    readonly reason: string | undefined,
+    message: string,
+    hint?: string,
+  ) {
+    super('SERVICE_FAILED', message, { hint });
+  }
+}
+
+function authorizationOf({ username, password }: URL): Record<string, string> {
+  const {
+    MLFLOW_TRACKING_USERNAME: user = decodeURIComponent(username),
+    MLFLOW_TRACKING_PASSWORD: secret = decodeURIComponent(password),
+    MLFLOW_TRACKING_TOKEN: token,
+  } = process.env;
+  // As in MLflow's own client, a name and password come before a token.
+  if (user && secret) return { authorization: `Basic ${Buffer.from(`${user}:${secret}`).toString('base64')}` };
+  return token ? { authorization: `Bearer ${token.trim()}` } : {};
+}
+
+function parsed(text: string): Record<string, unknown> | undefined {
+  try {
+    return JSON.parse(text) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** MLflow's REST API, with retries. */
+export class MlflowClient {
+  /** With no credentials, so that it can be shown. */
+  readonly address: string;
+  private readonly headers: Record<string, string>;
+
+  constructor(
+    url: string,
+    private readonly signal?: AbortSignal,
+  ) {
+    const parts = URL.canParse(url) ? new URL(url) : undefined;
+    if (!parts || !/^https?:$/.test(parts.protocol)) {
+      throw new AssayError('INVALID_ARGUMENT', 'The MLflow address is not an http or https URL.', {
+        hint: 'Give one such as http://127.0.0.1:5000.',
+      });
+    }
+    this.address = `${parts.origin}${parts.pathname.replace(/\/+$/, '')}`;
+    this.headers = authorizationOf(parts);
+  }
+
+  get<T>(route: string, query: Record<string, string>): Promise<T> {
+    return this.call('GET', `mlflow/${route}?${new URLSearchParams(query)}`);
+  }
+
+  post<T>(route: string, body: object): Promise<T> {
+    return this.call('POST', `mlflow/${route}`, JSON.stringify(body));
+  }
+
+  upload(path: string, content: Uint8Array<ArrayBuffer>): Promise<unknown> {
+    return this.call('PUT', `mlflow-artifacts/artifacts/${path}`, content);
+  }
+
+  private async attempt(
+    method: string,
+    route: string,
+    body?: string | Uint8Array<ArrayBuffer>,
+  ): Promise<{ status: number; text: string }> {
+    const limit = AbortSignal.timeout(method === 'PUT' ? UPLOAD_MS : CALL_MS);
+    const response = await fetch(`${this.address}/api/2.0/${route}`, {
+      method,
+      body,
+      headers: { ...this.headers, 'content-type': method === 'PUT' ? 'application/octet-stream' : 'application/json' },
+      signal: this.signal ? AbortSignal.any([limit, this.signal]) : limit,
+    });
+    return { status: response.status, text: await response.text() };
+  }
+
+  private async call<T>(method: string, route: string, body?: string | Uint8Array<ArrayBuffer>): Promise<T> {
+    let trouble = '';
+    for (const wait of [0, ...RETRY_AFTER_MS]) {
+      await pause(wait);
+      const response = await this.attempt(method, route, body).catch((error: Error) => {
+        throwIfAborted(this.signal);
+        // A fault in a header would quote the token.
+        trouble = error.cause ? messageOf(error.cause) || 'no connection' : error.name;
+      });
+      if (!response) continue;
+      const { status, text } = response;
+      const answer = parsed(text);
+      if (status < 300 && answer) return answer as T;
+      trouble = `status ${status}, ${String(answer?.message ?? 'and no answer from MLflow').slice(0, 300)}`;
+      if (PASSING_STATUSES.includes(status)) continue;
+      const hint = [401, 403].includes(status)
+        ? 'Set MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD.'
+        : undefined;
+      throw new MlflowRefusal(
+        answer?.error_code as string | undefined,
+        `${this.address} refused the request: ${trouble}.`,
+        hint,
+      );
+    }
+    throw new AssayError('SERVICE_FAILED', `MLflow at ${this.address} does not answer: ${trouble}.`);
+  }
+}

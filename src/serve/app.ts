@@ -1,0 +1,111 @@
+import { timingSafeEqual } from 'node:crypto';
+import { Hono, type Context as Request } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { z } from 'zod';
+import { sha256 } from '../core/codec.js';
+import { AssayError, counted, explainError, isInputFault, throwIfAborted } from '../core/errors.js';
+import type { Row } from '../core/table.js';
+import { validate } from '../core/validate.js';
+import type { Model, PredictOptions } from '../library/model.js';
+import { openApiOf } from './openapi.js';
+
+export interface AppOptions {
+  token?: string;
+  maxBodyBytes: number;
+  timeoutMs: number;
+  /** Files for the further tables that the model's prep reads. A request can never name a file. */
+  data?: Record<string, string>;
+  /** Hears of faults that are not the caller's. */
+  onError(error: unknown): void;
+}
+
+const requestBody = z.strictObject({
+  rows: z.array(z.unknown()).optional(),
+  asOf: z.string().optional(),
+  horizon: z.int().optional(),
+  intervals: z.boolean().optional(),
+});
+
+const refusal = (request: Request, status: ContentfulStatusCode, code: string, message: string, place = {}): Response =>
+  request.json({ error: { code, message, ...place } }, status);
+
+function answerToFault(request: Request, error: unknown, { timeoutMs, onError }: AppOptions): Response {
+  if (error instanceof AssayError && error.code === 'ABORTED') {
+    return refusal(request, 503, error.code, `The prediction took more than ${timeoutMs / 1000} s. Send fewer rows.`);
+  }
+  if (error instanceof AssayError && isInputFault(error) && error.code !== 'INVALID_MODEL') {
+    const [key, row, field] = error.path ?? [];
+    return refusal(request, 400, error.code, explainError(error), key === 'rows' ? { row, field } : {});
+  }
+  onError(error);
+  return refusal(request, 500, 'INTERNAL', 'The prediction failed. The server has logged why.');
+}
+
+function hasToken(request: Request, token: string): boolean {
+  const given = request.req.header('authorization')?.match(/^Bearer +(.+)$/i)?.[1] ?? '';
+  return timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
+}
+
+/** A model with prep opens a database for each request, so requests take turns; each has a time limit. */
+function inTurn(model: Model, timeoutMs: number): (rows: object[], options: PredictOptions) => Promise<Row[]> {
+  let last: Promise<unknown> = Promise.resolve();
+  return (rows, options) =>
+    new Promise((resolve, reject) => {
+      const deadline = new AbortController();
+      const timer = setTimeout(() => {
+        deadline.abort();
+        reject(new AssayError('ABORTED', 'The time is up.'));
+      }, timeoutMs);
+      last = last
+        .then(() => throwIfAborted(deadline.signal))
+        .then(() => model.predict(rows, { ...options, signal: deadline.signal }))
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer));
+    });
+}
+
+export function createApp(model: Model, options: AppOptions): Hono {
+  const { token, maxBodyBytes, timeoutMs, data } = options;
+  const predict = inTurn(model, timeoutMs);
+  const app = new Hono();
+  app.get('/health', (request) => request.json({ status: 'ok' }));
+  if (token !== undefined) {
+    app.use(async (request, next) => {
+      if (hasToken(request, token)) return next();
+      request.header('WWW-Authenticate', 'Bearer');
+      return refusal(request, 401, 'UNAUTHORIZED', 'Send the header "Authorization: Bearer TOKEN".');
+    });
+  }
+  app.get('/openapi.json', (request) => request.json(openApiOf(model.info, token !== undefined)));
+  const tooLarge = `The body may be at most ${counted(maxBodyBytes, 'byte')}. Send fewer rows.`;
+  const limit = bodyLimit({
+    maxSize: maxBodyBytes,
+    onError: (request) => refusal(request, 413, 'LIMIT_EXCEEDED', tooLarge),
+  });
+  app.post('/predict', limit, async (request) => {
+    const body: unknown = await request.req.json().catch((error) => {
+      if (!(error instanceof SyntaxError)) throw error;
+      throw new AssayError('INVALID_ARGUMENT', 'The body is not JSON.', { hint: 'Send { "rows": [ … ] }.' });
+    });
+    const { rows, ...asked } = validate(requestBody, body, [], 'INVALID_ARGUMENT');
+    if (!rows && model.info.task !== 'forecast')
+      throw new AssayError('INVALID_ARGUMENT', 'This key is required.', { path: ['rows'] });
+    const warnings: string[] = [];
+    const predictions = await predict((rows ?? []) as object[], {
+      ...asked,
+      data,
+      onWarning: (message) => warnings.push(message),
+    });
+    return request.json({ predictions, ...(warnings.length && { warnings }) });
+  });
+  app.all('/predict', (request) => {
+    request.header('Allow', 'POST');
+    return refusal(request, 405, 'METHOD_NOT_ALLOWED', 'Use POST.');
+  });
+  app.notFound((request) =>
+    refusal(request, 404, 'NOT_FOUND', 'The routes are POST /predict, GET /health and GET /openapi.json.'),
+  );
+  app.onError((error, request) => answerToFault(request, error, options));
+  return app;
+}

@@ -1,0 +1,66 @@
+import type { ColumnType } from '../core/columns.js';
+import type { ModelInfo } from '../model/info.js';
+
+type Schema = Record<string, unknown>;
+
+const FIELDS: Record<ColumnType, Schema> = {
+  integer: { type: ['number', 'null'] },
+  number: { type: ['number', 'null'] },
+  text: { type: ['string', 'null'] },
+  boolean: { type: ['boolean', 'null'] },
+  date: { type: ['string', 'null'], format: 'date' },
+  timestamp: { type: ['string', 'null'], format: 'date-time' },
+};
+const NUMBER = { type: 'number' };
+const NUMBER_OR_TEXT = { type: ['number', 'string'] };
+
+const object = (properties: Schema, required: string[] = []): Schema => ({ type: 'object', properties, required });
+const listOf = (items: Schema): Schema => ({ type: 'array', items });
+const json = (description: string, schema: Schema): Schema => ({
+  description,
+  content: { 'application/json': { schema } },
+});
+
+function predictionFields({ task, id, labels, classes, tags }: ModelInfo): Schema {
+  if (task === 'forecast') return Object.fromEntries(labels.map((label) => [label, NUMBER]));
+  const ids = Object.fromEntries(id.map((name) => [name, NUMBER_OR_TEXT]));
+  if (!classes) return { ...ids, prediction: NUMBER, ...(tags && { tag_id: NUMBER_OR_TEXT, tag: FIELDS.text }) };
+  const prediction = { ...NUMBER_OR_TEXT, description: `One of: ${classes.join(', ')}.` };
+  if (classes.length !== 2) return { ...ids, prediction };
+  const probability = { ...NUMBER, description: `Of the class ${classes[1]}.` };
+  return { ...ids, prediction, probability, score: { ...NUMBER, description: 'Where the model has no probability.' } };
+}
+
+export function openApiOf(info: ModelInfo, needsToken: boolean): Schema {
+  const { columns, task } = info;
+  const row = object(
+    Object.fromEntries(columns.map(({ name, type }) => [name, FIELDS[type]])),
+    columns.filter(({ required }) => required).map(({ name }) => name),
+  );
+  const request =
+    task === 'forecast'
+      ? object({ rows: listOf(row), horizon: { type: 'integer', minimum: 1 }, intervals: { type: 'boolean' } })
+      : object({ rows: listOf(row), asOf: { type: 'string', format: 'date' } }, ['rows']);
+  const answer = object({ predictions: listOf(object(predictionFields(info))), warnings: listOf({ type: 'string' }) }, [
+    'predictions',
+  ]);
+  const text = { type: 'string' };
+  const fault = object({
+    error: object({ code: text, message: text, row: { type: 'integer' }, field: text }, ['code', 'message']),
+  });
+  return {
+    openapi: '3.1.0',
+    info: { title: info.experiment, version: info.run },
+    paths: {
+      '/predict': {
+        post: {
+          requestBody: { ...json('The rows to predict for.', request), required: true },
+          responses: { 200: json('The predictions, in order.', answer), default: json('What was wrong.', fault) },
+          ...(needsToken && { security: [{ bearer: [] }] }),
+        },
+      },
+      '/health': { get: { responses: { 200: json('The server is up.', object({ status: text })) } } },
+    },
+    ...(needsToken && { components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } } } }),
+  };
+}
