@@ -37,6 +37,17 @@ function fillOf(column: NumberColumn, strategy: z.output<typeof options>['strate
   return strategy === 'mean' ? mean(values) : selectRank(values, (values.length - 1) >> 1);
 }
 
+/** A column with no fill has no value in any training row. */
+export function imputerState(
+  chosen: readonly { name: string }[],
+  fills: readonly (number | undefined)[],
+  notes: Notes,
+): ImputerState {
+  const empty = chosen.filter((_, index) => fills[index] === undefined).map(({ name }) => name);
+  if (empty.length) notes.warn(`No training row has a value in ${listOf(empty)}, so 0 is used. Add it to ignore.`);
+  return { columns: chosen.map(({ name }, index) => ({ name, fill: fills[index] ?? 0 })) };
+}
+
 export const imputer = defineFeature({
   type: 'imputer',
   summary: 'Fills blanks with a value learned from the training rows.',
@@ -50,9 +61,7 @@ export const imputer = defineFeature({
   fit({ features }, { columns: names, strategy }, context): ImputerState {
     const chosen = chosenNumbers(features.columns, names, isNumber);
     const fills = chosen.map((column) => (column.indicatorOf ? 0 : fillOf(column, strategy)));
-    const empty = chosen.filter((_, index) => fills[index] === undefined).map(({ name }) => name);
-    if (empty.length) context.warn(`No training row has a value in ${listOf(empty)}, so 0 is used. Add it to ignore.`);
-    return { columns: chosen.map(({ name }, index) => ({ name, fill: fills[index] ?? 0 })) };
+    return imputerState(chosen, fills, context);
   },
 
   load: (state) =>

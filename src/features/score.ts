@@ -5,7 +5,7 @@ import { AssayError, type KeyPath } from '../core/errors.js';
 import { defineFeature, type PlannedColumn } from '../core/stage.js';
 import { type Column, numberColumn } from '../core/table.js';
 import { nameList } from '../core/validate.js';
-import { countBelow, present, tally } from '../numeric/stats.js';
+import { countBelow, present, sum, tally } from '../numeric/stats.js';
 import { asNumbers, changeColumns, chosenNumbers, isContinuous, sameNames } from './columns.js';
 
 /** A value scores 1, plus 1 for each edge that it reaches: `>=`, or `<=` when lower is better. Blanks stay blank. */
@@ -50,7 +50,7 @@ interface Choice {
   edges?: number[];
 }
 
-function choose(columns: readonly (PlannedColumn | Column)[], given: z.output<typeof options>): Choice[] {
+export function chooseScored(columns: readonly (PlannedColumn | Column)[], given: z.output<typeof options>): Choice[] {
   const numberNamed = (name: string, path: KeyPath): string => {
     const column = findColumn(columns, name, path);
     if (column.kind === 'number') return column.name;
@@ -94,15 +94,15 @@ function scoreValues(values: Float64Array, { edges, lowerIsBetter }: ScoredColum
   return scores;
 }
 
-function warnIfCrowded(values: Float64Array, column: ScoredColumn, fixed: boolean, notes: Notes): void {
-  const scores = present(scoreValues(values, column));
-  const counts = tally(scores, column.edges.length + 2);
+/** `counts` holds the number of rows at each score, from a score of 0. */
+export function warnIfCrowded(counts: readonly number[], column: ScoredColumn, fixed: boolean, notes: Notes): void {
+  const rows = sum(counts);
   const most = Math.max(...counts);
-  if (most === 0 || most < CROWDED_SHARE * scores.length) return;
+  if (most === 0 || most < CROWDED_SHARE * rows) return;
   const advice = fixed
     ? 'The bands do not fit this data: use `bands: quantiles`, or edges of your own.'
     : 'Most rows have the same value, so it separates few of them.';
-  const share = Math.floor((100 * most) / scores.length);
+  const share = Math.floor((100 * most) / rows);
   notes.warn(`${share}% of the rows land in one band of "${column.name}", score ${counts.indexOf(most)}. ${advice}`);
 }
 
@@ -112,18 +112,19 @@ export const score = defineFeature({
   options,
 
   plan(columns, given) {
-    choose(columns, given);
+    chooseScored(columns, given);
     return columns;
   },
 
   fit({ features }, given, context): ScoreState {
-    const columns = choose(features.columns, given).map(({ name, lowerIsBetter, edges: fixed }) => {
+    const columns = chooseScored(features.columns, given).map(({ name, lowerIsBetter, edges: fixed }) => {
       const { values } = asNumbers(findColumn(features.columns, name));
       // Negated where lower is better, so that greater is always better.
       const oriented = (value: number): number => (lowerIsBetter ? 0 - value : value);
       const ascending = fixed?.map(oriented).sort((a, b) => a - b) ?? quantileEdges(values.map(oriented), given.levels);
       const column = { name, lowerIsBetter, edges: ascending.map(oriented) };
-      warnIfCrowded(values, column, fixed !== undefined, context);
+      const counts = tally(present(scoreValues(values, column)), column.edges.length + 2);
+      warnIfCrowded(counts, column, fixed !== undefined, context);
       return column;
     });
     return { columns };

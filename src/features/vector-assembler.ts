@@ -40,6 +40,12 @@ export function keepColumns({ columns: names }: AssemblerState): (table: Table) 
   };
 }
 
+export const blanksRefused = (name: string, blanks: number): AssayError =>
+  new AssayError('INVALID_DATA', `Column "${name}" has ${counted(blanks, 'blank')}.`, {
+    path: ['handleInvalid'],
+    hint: 'Put an imputer before this stage, or use handleInvalid: keep or skip.',
+  });
+
 export const vectorAssembler = defineFeature({
   type: 'vector-assembler',
   summary: 'Chooses the features and their order. Names and categorical kinds reach the model.',
@@ -55,14 +61,7 @@ export const vectorAssembler = defineFeature({
     const gapped = chosenColumns(table.columns, names, isNotTime).filter(countBlanks);
     if (gapped.length === 0) return undefined;
     if (handleInvalid === 'skip') return rowsWithoutBlanks('vector-assembler', gapped, table.rowCount, notes);
-    throw new AssayError(
-      'INVALID_DATA',
-      `Column "${gapped[0].name}" has ${counted(countBlanks(gapped[0]), 'blank')}.`,
-      {
-        path: ['handleInvalid'],
-        hint: 'Put an imputer before this stage, or use handleInvalid: keep or skip.',
-      },
-    );
+    throw blanksRefused(gapped[0].name, countBlanks(gapped[0]));
   },
 
   fit: ({ features }, { columns }): AssemblerState => ({

@@ -95,3 +95,9 @@ export async function planClustering(job: Job): Promise<ClusteringPlan> {
     tags,
   };
 }
+
+/** Equal for the runs of a grid whose feature stages come out the same. */
+export function stagesKey({ measures, steps, mayScale, models: [{ stage: estimator }] }: ClusteringPlan): unknown {
+  const listed = steps.map(({ stage, options }) => [stage.type, options]);
+  return ['clustering stages', measures, listed, estimator.accepts, mayScale && estimator.prefersScaled];
+}

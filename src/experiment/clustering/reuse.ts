@@ -3,20 +3,18 @@ import { type Context, SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { Table } from '../../core/table.js';
 import type { ClusteringBody } from '../../model/data.js';
-import { loadStages, pickFeatures } from '../../model/pipeline.js';
 import { DriftMonitor } from '../../model/profile.js';
 import type { Job } from '../engine.js';
 import { plannedColumn } from '../pipeline.js';
-import { type Clustering, partitionOf } from './fit.js';
 import type { ClusteringPlan } from './plan.js';
-import type { ClusteringRows } from './rows.js';
+import type { Clustering, Population } from './population.js';
 import { tagsByRank } from './tags.js';
 
 /** The experiment's saved model applied to these rows, or undefined when it has none. */
 export async function reuseClustering(
   job: Job,
   plan: ClusteringPlan,
-  rows: ClusteringRows,
+  population: Population,
 ): Promise<Clustering | undefined> {
   const saved = await job.savedModel();
   if (!saved) return undefined;
@@ -30,21 +28,20 @@ export async function reuseClustering(
   const current = plan.tags && tagsByRank(plan.tags, 0, body.ranks.length, SILENT);
   if (JSON.stringify(current) !== JSON.stringify(body.tags)) throw refuse('tags');
 
-  const { stages, features: names, estimator } = body.pipeline;
+  const { stages, estimator } = body.pipeline;
   const { registry } = job.experiment;
-  const features = pickFeatures(loadStages(stages, registry)(readAsSaved(rows, body, job.context), job.context), names);
-  const stage = registry.saved('estimator', estimator.type);
+  const space = await population.applyStages(body, readAsSaved(population, body, job.context));
   return {
     body,
-    features,
-    partition: await job.timed('evaluate', () => partitionOf(features, stage, estimator.state, body.ranks.length)),
+    features: space.features,
+    partition: await job.timed('evaluate', () => space.partition(estimator, body.ranks.length)),
     steps: [`loaded the saved model of run ${run}: ${[...stages, estimator].map(({ type }) => type).join(', ')}`],
     learned: stages.flatMap(({ type, state }) => registry.saved('feature', type).describe?.(state) ?? []),
   };
 }
 
 /** The columns that the saved model reads, checked against its types and for drift. */
-function readAsSaved({ ordered }: ClusteringRows, body: ClusteringBody, context: Context): Table {
+function readAsSaved({ ordered }: Population, body: ClusteringBody, context: Context): Table {
   const columns = body.columns.map((saved) => {
     const column = findColumn(ordered.columns, saved.name);
     if (column.kind === plannedColumn(saved).kind) return { ...column, name: saved.name };

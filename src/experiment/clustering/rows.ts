@@ -30,7 +30,10 @@ function sortKeys(column: Column): Float64Array {
   return Float64Array.from(column.codes, (code) => positions.get(column.levels[code]) ?? -1);
 }
 
-export async function readRows({ session, relation }: Job, { id, measures }: ClusteringPlan): Promise<ClusteringRows> {
+export async function readRows(
+  { session, relation }: Pick<Job, 'session' | 'relation'>,
+  { id, measures }: ClusteringPlan,
+): Promise<ClusteringRows> {
   const quoted = (name: string): string => quoteName(name, session.dialect);
   const names = [...id, ...measures].map(({ name }) => quoted(name));
   const input = await session.collect(`SELECT ${names.join(', ')} FROM ${quoted(relation.name)}`);
@@ -52,7 +55,7 @@ const sampleOf = ({ columns, rowCount }: Features): Float64Array[] => {
 };
 
 /** Two runs on the same rows measure distance alike when their stages put those rows in the same places. */
-export const spaceOf = (rows: ClusteringRows, features: Features): string =>
+export const spaceOf = (rows: { fingerprint: string }, features: Features): string =>
   fingerprint(rows.fingerprint, ...sampleOf(features));
 
 /** Warns of features that would give clusters with no meaning. */

@@ -1,0 +1,99 @@
+import { SILENT } from '../../core/context.js';
+import type { Estimator } from '../../core/stage.js';
+import type { Features, Table } from '../../core/table.js';
+import { clusterShapes, meansByCluster, silhouette } from '../../evaluators/clustering.js';
+import { clusterColumns } from '../../model/clusters.js';
+import { loadStages, pickFeatures } from '../../model/pipeline.js';
+import { profileColumns } from '../../model/profile.js';
+import { extent, sum, tally } from '../../numeric/stats.js';
+import type { Job } from '../engine.js';
+import { completeFeatures, fitFeatures, numericTrainingSet } from '../pipeline.js';
+import { type ClusteringPlan, stagesKey } from './plan.js';
+import {
+  type Clustering,
+  type FittedSpace,
+  isRead,
+  type Partition,
+  type Population,
+  type Space,
+} from './population.js';
+import { type ClusteringRows, readRows } from './rows.js';
+
+async function partitionOf(
+  features: Features,
+  estimator: Estimator,
+  state: unknown,
+  least: number,
+): Promise<Partition> {
+  const [clusters] = (await estimator.load(state))(features);
+  const shapes = clusterShapes(features, clusters, Math.max(least, extent(clusters)[1] + 1));
+  return {
+    clusters,
+    shapes,
+    k: shapes.filter(({ size }) => size > 0).length,
+    wssse: sum(shapes.map(({ cost }) => cost)),
+    silhouette: silhouette(features, clusters, shapes),
+  };
+}
+
+const spaceOf = ({ experiment }: Job, features: Features): Space => ({
+  features,
+  partition: ({ type, state }, least) =>
+    partitionOf(features, experiment.registry.saved('estimator', type), state, least),
+});
+
+async function fitStages(job: Job, plan: ClusteringPlan, ordered: Table): Promise<FittedSpace> {
+  const { data, ...fitted } = await job.shared(stagesKey(plan), async (context) => {
+    const listed = await fitFeatures({ features: ordered, target: { task: 'clustering' } }, plan.steps, context);
+    return completeFeatures(listed, plan.models[0].stage, plan.mayScale, context);
+  });
+  const training = numericTrainingSet(data);
+  const names = training.features.columns.map(({ name }) => name);
+  // Rows that a stage left out of training still get a cluster.
+  const features =
+    training.features.rowCount === ordered.rowCount
+      ? training.features
+      : pickFeatures(loadStages(fitted.stages, job.experiment.registry)(ordered, SILENT), names);
+  return {
+    ...fitted,
+    ...spaceOf(job, features),
+    fit: async ({ stage, options }, context) => stage.fit(training, options, context),
+  };
+}
+
+function assignmentsOf(clustering: Clustering, { input, sources }: ClusteringRows, idCount: number): Table {
+  const clusters = new Float64Array(input.rowCount);
+  for (let row = 0; row < sources.length; row++) clusters[sources[row]] = clustering.partition.clusters[row];
+  const shown = input.columns.filter(({ name }, position) => position < idCount || isRead(clustering, name));
+  return { rowCount: input.rowCount, columns: [...shown, ...clusterColumns(clusters, clustering.body)] };
+}
+
+/** Every row, in this process. */
+export async function localPopulation(job: Job, plan: ClusteringPlan): Promise<Population> {
+  const rows = await job.shared(['clustering rows', plan.id, plan.measures], () => readRows(job, plan));
+  const { ordered, fingerprint } = rows;
+  const { rowCount } = ordered;
+  return {
+    rowCount,
+    ordered,
+    fingerprint,
+    fitStages: () => fitStages(job, plan, ordered),
+    async applyStages({ pipeline }, table) {
+      const transformed = loadStages(pipeline.stages, job.experiment.registry)(table, job.context);
+      return spaceOf(job, pickFeatures(transformed, pipeline.features));
+    },
+    profile: (names) =>
+      profileColumns({ rowCount, columns: ordered.columns.filter(({ name }) => names.includes(name)) }),
+    async summarise({ body: { ranks }, partition }, measures) {
+      const places = partition.clusters.map((cluster) => ranks[cluster] ?? ranks.length);
+      const means = pickFeatures(ordered, measures).columns.map(({ values }) =>
+        meansByCluster(values, places, ranks.length + 1),
+      );
+      return tally(places, ranks.length + 1).map((size, place) => ({
+        size,
+        means: means.map((byPlace) => byPlace[place]),
+      }));
+    },
+    assignments: (clustering) => assignmentsOf(clustering, rows, plan.id.length),
+  };
+}
