@@ -14,7 +14,7 @@ const TABLES: Record<TaskName, string[]> = {
   query: ['result'],
   classification: ['predictions'],
   regression: ['predictions'],
-  forecast: ['forecast', 'bands', 'backtests'],
+  forecast: ['forecast', 'intervals', 'predictions'],
   clustering: ['assignments'],
 };
 

@@ -1,4 +1,5 @@
 import type { Stage } from '../../core/stage.js';
+import { auto } from './auto/index.js';
 import { cycleFactor } from './cycle-factor.js';
 import { dayIndex } from './features/day-index.js';
 import { holidays } from './features/holidays.js';
@@ -10,6 +11,7 @@ import { seasonalNaive } from './seasonal-naive.js';
 import { weekdayMedian } from './weekday-median.js';
 
 export const forecastStages: Stage[] = [
+  auto,
   seasonalNaive,
   weekdayMedian,
   cycleFactor,
