@@ -10,7 +10,10 @@ import { rounded } from './wording.js';
 const CHARACTER_WIDTH = FONT_SIZE * 0.56;
 const DAY = 86_400_000;
 
-const textWidth = (text: string): number => columnsTaken(text) * CHARACTER_WIDTH;
+const BROAD = /[A-Zmw<=>+%@#&—…]/g;
+
+const textWidth = (text: string): number =>
+  (columnsTaken(text) + 0.4 * (text.match(BROAD)?.length ?? 0)) * CHARACTER_WIDTH;
 
 /** The text, cut short with an ellipsis if it is wider than `pixels`. */
 export function fitted(text: string, pixels: number): string {
@@ -61,11 +64,13 @@ export const shareScale = (label: string): ScaleOptions => ({ label, domain: [0,
 /** A scale of days that span `[first, last]` in milliseconds, on which ticks do not repeat. */
 export function dayScale([first, last]: readonly [number, number], width: number): ScaleOptions {
   const days = (last - first) / DAY;
-  const length = days > 300 ? 7 : 10;
+  // The scale may give up to twice the ticks that are asked for.
+  const most = (length: number): number => Math.floor(width / (length * 2 * CHARACTER_WIDTH + 20));
+  const length = days / most(7) > 30 ? 7 : 10;
   return {
     type: 'utc',
     label: null,
-    ticks: Math.max(1, Math.min(Math.floor(days), Math.floor(width / (length * 13)))),
+    ticks: Math.max(1, Math.min(Math.floor(days), most(length))),
     tickFormat: (day: Date) => day.toISOString().slice(0, length),
   };
 }

@@ -26,19 +26,22 @@ type Entry = ComparedRun & LegendEntry;
 const cell = (value: Content, below: Content): Html => html`${value}${below && html`<small>${below}</small>`}`;
 
 function rankingTable({ columns, baseline }: Comparison, entries: readonly Entry[], reports: string): Content {
-  const rows = entries
-    .slice(0, MOST_ROWS)
-    .map((run) => [
-      html`<div class="run">${swatch(run.colour)}${linkTo(run.report, reports, run.name)}</div>`,
-      html`<span class="verdict ${run.verdict}">${VERDICT_WORDS[run.verdict]}</span>${run.reason && note(run.reason)}`,
-      ...columns.map((metric) =>
-        cell(rounded(run.metrics[metric]), run.intervals[metric] && range(run.intervals[metric])),
-      ),
+  const rowOf = (run: Entry): Html[] => [
+    html`<div class="run"><span>${swatch(run.colour)}${linkTo(run.report, reports, run.name)}</span>
+<span class="verdict ${run.verdict}">${VERDICT_WORDS[run.verdict]}</span></div>${run.reason && note(run.reason)}`,
+    ...columns.map((metric) =>
+      cell(rounded(run.metrics[metric]), run.intervals[metric] && range(run.intervals[metric])),
+    ),
+  ];
+  const rows = entries.slice(0, MOST_ROWS).map(rowOf);
+  if (baseline) {
+    rows.push([
+      html`Baseline: ${baseline.name}`,
+      ...columns.map((metric) => html`${rounded(baseline.metrics[metric])}`),
     ]);
-  if (baseline)
-    rows.push([html`Baseline`, html``, ...columns.map((metric) => html`${rounded(baseline.metrics[metric])}`)]);
+  }
   return [
-    html`<div class="full">${table(['Run', 'Verdict', ...columns.map(metricLabel)], rows)}</div>`,
+    html`<div class="full">${table(['Run', ...columns.map(metricLabel)], rows)}</div>`,
     entries.length > MOST_ROWS && note(`The first ${MOST_ROWS} of ${counted(entries.length, 'run')}.`),
   ];
 }
@@ -134,7 +137,7 @@ async function renderComparison(comparison: Comparison, runs: readonly StoredRun
     conclusion(conclusionOf(comparison)),
     notice('warning', 'Warnings', warningsOf(entries.slice(0, MOST_ROWS))),
     notice('info', 'Generated data', generatedDataNotes(runs)),
-    section('Ranking', note(methodOf(comparison)), rankingTable(comparison, entries, reports)),
+    section('Ranking', note(methodOf(comparison).join(' ')), rankingTable(comparison, entries, reports)),
     section('How far apart they are', metric && comparable.length > 0 && intervalCharts(metric, comparable)),
     section(overlaid.length < comparable.length ? `The best ${overlaid.length} side by side` : 'Side by side', curves),
   );

@@ -5,6 +5,8 @@ import { metricLabel, range, rounded, signed } from './wording.js';
 
 const MOST_OPTIONS_IN_NAME = 4;
 const MOST_TIES_NAMED = 3;
+/** From this many runs on, being first is often luck. */
+const MANY_RUNS = 8;
 
 export const VERDICT_WORDS: Readonly<Record<Verdict, string>> = {
   best: 'best',
@@ -22,13 +24,19 @@ export const hasSeveralExperiments = ({ runs }: Comparison): boolean =>
 /** `model.maxDepth` is `maxDepth`: the model's name stands beside it. */
 export const optionLabel = (key: string): string => key.replace(/^model\./, '');
 
-/** What to call each run: `random-forest, sampling smote`. Runs that would share a name also get their ids. */
+/** The keys whose values speak for themselves. */
+const STAGE_KEYS = new Set(['model', 'sampling', 'features', 'prep']);
+
+/** What to call each run: `random-forest, smote, maxDepth 5`. Runs that would share a name also get their ids. */
 export function runNames(comparison: Comparison): string[] {
   const several = hasSeveralExperiments(comparison);
   const names = comparison.runs.map(({ experiment, options }) => {
-    const parts = Object.entries(options).map(([key, value]) =>
-      key === 'model' ? value : `${optionLabel(key)} ${value}`,
-    );
+    const given = Object.entries(options);
+    const telling = given.filter(([, value]) => value !== 'none');
+    const parts = (telling.length > 0 ? telling : given).map(([key, value]) => {
+      if (value === 'none') return `no ${optionLabel(key)}`;
+      return STAGE_KEYS.has(key) ? value : `${optionLabel(key)} ${value}`;
+    });
     const shown = parts.slice(0, MOST_OPTIONS_IN_NAME).join(', ') + (parts.length > MOST_OPTIONS_IN_NAME ? ', …' : '');
     return [(several || !shown) && experiment, shown].filter(Boolean).join(': ');
   });
@@ -37,10 +45,19 @@ export function runNames(comparison: Comparison): string[] {
   return names.map((name, i) => (uses.get(name) === 1 ? name : `${name} (${shortId(comparison.runs[i].id)})`));
 }
 
-export const differenceText = ({ difference, differenceInterval }: ComparedRun): string =>
-  difference === null
-    ? ''
-    : `${signed(difference)}${differenceInterval ? ` (${range(differenceInterval, signed)})` : ''}`;
+/** All three figures get the same decimals: those that show the interval's width to two digits. */
+export function differenceText({ difference, differenceInterval: interval }: ComparedRun): string {
+  if (difference === null) return '';
+  if (!interval) return signed(difference);
+  const decimals = Math.max(0, 1 - Math.floor(Math.log10(interval.high - interval.low)));
+  const spell = (value: number): string => {
+    const text = value.toFixed(Math.min(decimals, 20));
+    // An end that only rounds to zero would contradict the verdict.
+    if (decimals === 0 || decimals > 6 || Number(text) === 0) return signed(value);
+    return value > 0 ? `+${text}` : text;
+  };
+  return `${spell(difference)} (${range(interval, spell)})`;
+}
 
 export const verdictText = ({ verdict, reason }: ComparedRun): string =>
   reason ? `${VERDICT_WORDS[verdict]}: ${reason}` : VERDICT_WORDS[verdict];
@@ -88,13 +105,19 @@ export function conclusionOf(comparison: Comparison): string[] {
 }
 
 /** How the verdicts were reached. */
-export function methodOf({ method, scoredOn, runs, metric }: Comparison): string | undefined {
-  if (runs[0].verdict !== 'best') return undefined;
+export function methodOf({ method, scoredOn, runs, metric }: Comparison): string[] {
+  if (runs[0].verdict !== 'best') return [];
   if (runs[0].task === 'clustering') {
     const choice = metric === 'wssse' ? ' WSSSE cannot choose k, so the silhouette does.' : '';
-    return `Clusterings hold out no rows, so there are no intervals: figures within 0.5% are a tie.${choice}`;
+    return [`Clusterings hold out no rows, so there are no intervals: figures within 0.5% are a tie.${choice}`];
   }
   const over = runs[0].task === 'forecast' ? 'backtests' : 'folds';
   const test = method === 'bootstrap' ? 'a paired bootstrap over the same rows' : `a corrected t over the same ${over}`;
-  return `Scored on ${scoredOn}.${method ? ` Ranges are 95% intervals; differences are tested by ${test}.` : ''}`;
+  const rivals = runs.filter((run) => run.differenceInterval).length;
+  return [
+    `Scored on ${scoredOn}.`,
+    method && `Intervals are 95%${rivals > 0 ? `; differences are tested by ${test}` : ''}.`,
+    rivals + 1 >= MANY_RUNS &&
+      `The best of ${counted(rivals + 1, 'run')} is partly lucky, so its figure and narrow verdicts flatter it.`,
+  ].filter((sentence) => typeof sentence === 'string');
 }

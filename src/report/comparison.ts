@@ -12,15 +12,15 @@ import {
   shortId,
   verdictText,
 } from './comparison-wording.js';
-import { plainText, renderTable } from './terminal.js';
+import { columnsTaken, plainText, renderTable } from './terminal.js';
 import { metricLabel, range, rounded } from './wording.js';
 
-export const COMPARISON_FORMATS = ['table', 'markdown', 'csv'] as const;
-export type ComparisonFormat = (typeof COMPARISON_FORMATS)[number];
+export type ComparisonFormat = 'table' | 'markdown' | 'csv';
 
 const MOST_OPTION_COLUMNS = 5;
 const MOST_OPTION_CHARACTERS = 40;
 const MOST_ROWS = 50;
+const USUAL_WIDTH = 120;
 const GENERATED = 'The data is generated: these figures say nothing about real data.';
 
 const optionKeys = (runs: readonly ComparedRun[]): string[] => [
@@ -81,10 +81,20 @@ function readable(
 function closing(comparison: Comparison): string[] {
   const warned = comparison.runs.filter((run) => run.warnings.length > 0).length;
   return [
-    methodOf(comparison),
+    ...methodOf(comparison),
     warned > 0 && `${counted(warned, 'run has', 'runs have')} warnings, which the reports give in full.`,
     comparison.generated && GENERATED,
   ].filter((line) => typeof line === 'string');
+}
+
+/** When lines would wrap, the metrics that do not rank move to a second table. */
+function fittedTable(headings: string[], rows: string[][]): string {
+  const whole = renderTable(headings, rows);
+  const cut = headings.lastIndexOf('Verdict') + 1;
+  const fits = columnsTaken(whole.split('\n')[1]) <= (process.stdout.columns || USUAL_WIDTH);
+  if (fits || cut === headings.length) return whole;
+  const part = (pick: (cells: string[]) => string[]): string => renderTable(pick(headings), rows.map(pick));
+  return `${part((cells) => cells.slice(0, cut))}\n\n${part((cells) => [cells[0], ...cells.slice(cut)])}`;
 }
 
 function asTable(comparison: Comparison): string {
@@ -92,7 +102,7 @@ function asTable(comparison: Comparison): string {
   const hidden = comparison.runs.length - runs.length;
   const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; --format csv lists them all.`] : [];
   const text = [...more, '', ...conclusionOf(comparison), ...closing(comparison)].map(plainText);
-  return [renderTable(...readable(comparison, runs, withMargin)), ...text].join('\n');
+  return [fittedTable(...readable(comparison, runs, withMargin)), ...text].join('\n');
 }
 
 const markdownText = (text: string): string => plainText(text).replace(/[\\`*_[\]<>|&~]/g, '\\$&');

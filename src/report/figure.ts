@@ -30,19 +30,17 @@ export interface Caption {
 
 export const swatch = (fill: string): Html => html`<i class="swatch" style="background:${fill}"></i>`;
 
-/** `2500000` is "2.5M". */
-export function compact(value: number): string {
-  const size = Math.abs(value);
-  const [unit, suffix] =
-    size >= 1e12
-      ? [1e12, 'T']
-      : size >= 1e9
-        ? [1e9, 'B']
-        : size >= 1e6
-          ? [1e6, 'M']
-          : size >= 1e4
-            ? [1e3, 'k']
-            : [1, ''];
+const UNITS = [
+  [1e12, 'T'],
+  [1e9, 'B'],
+  [1e6, 'M'],
+  [1e3, 'k'],
+] as const;
+
+/** `2500000` is "2.5M". An axis that stays under 10,000, as one of years does, is spelled out. */
+export function compact(value: number, _position?: number, ticks: readonly number[] = [value]): string {
+  const isLarge = ticks.some((tick) => Math.abs(tick) >= 1e4);
+  const [unit, suffix] = (isLarge && UNITS.find(([size]) => Math.abs(value) >= size)) || [1, ''];
   return `${Number((value / unit).toPrecision(8))}${suffix}`;
 }
 

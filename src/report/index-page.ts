@@ -3,6 +3,7 @@ import { counted } from '../core/errors.js';
 import { describeOptions, modelName } from '../runs/compare-options.js';
 import { isHeldOut, rankingMetric } from '../runs/compare-rank.js';
 import type { StoredRun } from '../runs/record.js';
+import { shortId } from './comparison-wording.js';
 import { type Html, html, section, table } from './html.js';
 import { linkTo, page } from './page.js';
 import { metricLabel, moment, rounded } from './wording.js';
@@ -21,7 +22,7 @@ function rowOf(run: StoredRun, reports: string): (string | Html)[] {
     run.sources.some((source) => source.generated) && 'generated data',
   ];
   return [
-    linkTo(run.report, reports, run.id),
+    linkTo(run.report, reports, shortId(run.id)),
     describeOptions(run.params) || (modelName(run) ?? run.task),
     resultOf(run),
     html`<time>${moment(run.createdAt)}</time>`,
@@ -41,7 +42,7 @@ export function renderIndex(runs: readonly StoredRun[]): string {
     const rows = group.map((run) => rowOf(run, dirname(run.folder)));
     return section(
       experiment,
-      html`<div class="full">${table(['Run', 'Options', 'Result', 'When', 'Notes'], rows)}</div>`,
+      html`<div class="full index">${table(['Run', 'Options', 'Result', 'When', 'Notes'], rows)}</div>`,
     );
   });
   const subtitle = `${counted(runs.length, 'run')} of ${counted(byExperiment.size, 'experiment')}`;

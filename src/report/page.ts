@@ -48,11 +48,15 @@ figure table,.full table{width:100%}
 th,td{text-align:left;vertical-align:top;padding:6px 10px;border-bottom:1px solid #e6eaef;word-break:keep-all}
 th{font-size:13px;color:#5a6675;border-bottom-color:#aab4c0;vertical-align:bottom}
 td small{display:block;color:#5a6675;font-size:12px;white-space:nowrap}
-.run{min-width:150px;padding-left:15px;text-indent:-15px}
+.run{display:flex;flex-wrap:wrap;align-items:start;justify-content:space-between;gap:2px 12px;min-width:170px}
+.index th{width:18%}
+.index th:first-child{width:9%}
+.index th:nth-child(2){width:37%}
 .number{text-align:right}
 td.number,time{white-space:nowrap}
 .matrix td{text-align:center;vertical-align:middle;padding:14px 8px;border:2px solid #fff}
-.matrix th{text-align:center;vertical-align:middle;border:0}
+.matrix th{text-align:center;vertical-align:middle;border:0;min-width:84px;overflow-wrap:anywhere}
+.matrix tr:first-child th{width:1%}
 .verdict{display:inline-block;padding:0 8px;border-radius:10px;font-size:13px;white-space:nowrap;background:#e9edf2}
 .verdict.best{background:#d5f0df;color:#11592f;font-weight:600}
 .verdict.tie{background:#dfebfd;color:#174a96}
@@ -68,6 +72,7 @@ pre{background:#f4f6f9;border-radius:8px;padding:12px;font-size:12px;white-space
   .on-phone{display:block}
   .on-desk{display:none}
   th,td{padding:6px}
+  .index :is(th,td):nth-child(4){display:none}
 }
 @media print{
   main{padding:0}
@@ -76,7 +81,7 @@ pre{background:#f4f6f9;border-radius:8px;padding:12px;font-size:12px;white-space
   .tiles{grid-template-columns:repeat(auto-fit,minmax(110px,1fr))}
   .scroll{overflow:visible}
   table,.verdict,th,td small{font-size:11px}
-  th,td{padding:4px 5px}
+  th,td{padding:4px 5px;word-break:normal}
 }`;
 
 export interface Heading {

@@ -54,7 +54,7 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   return [
     `${model} ${standing(metric, value, reference, interval)}: ${figure} against ${rounded(reference)}.`,
     measured,
-    `The baseline is ${baseline?.name}.`,
+    `Baseline: ${baseline?.name}.`,
   ];
 }
 
@@ -70,12 +70,13 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
       lines: [interval && range(interval), typeof baseline === 'number' && `baseline ${rounded(baseline)}`],
     };
   });
+  const verdict = verdictOf(record, intervals);
   const { description } = record.config;
   const subtitle = [describeOptions(record.params), moment(record.createdAt)].filter(Boolean).join(' · ');
   return page(
     { kind: `${record.task} report`, title: record.experiment, subtitle },
     typeof description === 'string' && html`<p>${description}</p>`,
-    conclusion([...verdictOf(record, intervals), ...task.findings]),
+    conclusion(verdict.toSpliced(1, 0, ...task.findings)),
     tiles([...(task.tiles ?? []), ...metricTiles]),
     notice('warning', 'Warnings', record.warnings),
     notice('info', 'Generated data', generatedDataNotes([record])),

@@ -33,21 +33,32 @@ function classCounts({ classes, classCounts: { before, after }, confusion }: Cla
   return panel('Classes', resampled && 'Only training rows are resampled.', longTable(columns, rows));
 }
 
-export function rowsSection({ sources, counts, evaluation, task }: RunRecord, { result }: RunDetails): Content {
+function splitSteps({ evaluation, task }: RunRecord): string[][] {
+  if (!evaluation) return [];
+  const [trained, tested] = [evaluation.trainRows, evaluation.testRows].map(grouped);
+  const steps = (training: string, testing: string): string[][] => [
+    [training, trained],
+    [testing, tested],
+  ];
+  if (task === 'clustering') return [['Rows clustered', tested]];
+  if (task === 'forecast') return steps('Days before the first backtest', 'Days scored in backtests');
+  if (evaluation.folds) return steps('Rows trained on, in an average fold', 'Rows held out, over all folds');
+  return steps('Rows trained on', 'Rows held out');
+}
+
+export function rowsSection(record: RunRecord, { result }: RunDetails): Content {
+  const { sources, counts, config } = record;
   const flow = sources.map((source) => [`Read ${source.name}: ${source.origin}`, grouped(source.rows)]);
   if (result.task === 'query') flow.push(['In the result', grouped(result.rowCount)]);
-  if (evaluation) {
-    const unit = task === 'forecast' ? 'Days' : 'Rows';
-    flow.push([`${unit} trained on`, grouped(evaluation.trainRows)]);
-    if (evaluation.testRows > 0 && task !== 'clustering') flow.push([`${unit} held out`, grouped(evaluation.testRows)]);
-  }
+  flow.push(...splitSteps(record));
+  const hasPrep = Array.isArray(config.prep) && config.prep.length > 0;
   const changes = counts.map(({ step, count, what, column }) => [step, grouped(count), what, column ?? '']);
   return section(
     'Where the rows went',
     panels(
       panel(
         'Read and split',
-        changes.length === 0 && 'No row was dropped and no value changed.',
+        changes.length === 0 && `${hasPrep ? 'Outside prep, no' : 'No'} row was dropped and no value changed.`,
         table(['Step', 'Count'], flow),
       ),
       result.task === 'classification' && classCounts(result),
@@ -66,7 +77,9 @@ function learnedPanel({ title, chart, columns, rows }: Learned): Content {
   if (!chart || bars.length === 0)
     return rows.length > 0 && panel(title, null, longTable(columns, rows), columns.length > 3);
   const scope = bars.length > MOST_BARS ? `The ${MOST_BARS} largest of ${grouped(bars.length)}. ` : '';
-  const caveat = chart === 'coefficients' ? "A coefficient's size depends on its feature's units." : '';
+  const scale =
+    columns[1] === 'coefficient' ? "A coefficient's size depends on its feature's units." : `Effect ${columns[1]}.`;
+  const caveat = chart === 'coefficients' ? scale : '';
   return [
     barChart({ title, note: scope + caveat, wide: true }, bars.slice(0, MOST_BARS)),
     html`<div class="wide under">${longTable(columns, rows, true)}</div>`,
@@ -105,7 +118,9 @@ export function metricsSection({ task, metrics, baseline, evaluation }: RunRecor
 }
 
 export function methodSection({ config, timings, versions, id, engine }: RunRecord, { steps }: RunDetails): Content {
-  const seconds = Object.entries(timings).map(([phase, time]) => `${phase} ${time.toFixed(2)} s`);
+  const seconds = Object.entries(timings)
+    .filter(([, time]) => time >= 0.005)
+    .map(([phase, time]) => `${phase}\u00a0${time.toFixed(2)}\u00a0s`);
   const software = Object.entries(versions).map(([name, version]) => `${name} ${version}`);
   // A report is made to be sent on, so it leaves out the data's settings: paths, inline rows, connection options.
   const { data: _data, outputs: _outputs, ...settings } = config;

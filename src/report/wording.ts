@@ -15,6 +15,8 @@ export function rounded(value: number | null | undefined): string {
   const size = Math.abs(value);
   if (size >= 1000) return grouped(Math.round(value));
   if (size !== 0 && size < 0.01) return formatNumber(Number(value.toPrecision(2)));
+  // A share that is nearly whole must not pass for perfect.
+  if (size >= 0.9995 && size < 1) return (Math.trunc(value * 1e4) / 1e4).toFixed(4);
   return value.toFixed(size >= 100 ? 1 : size >= 10 ? 2 : 3);
 }
 

@@ -79,5 +79,20 @@ export function differingOptions(runs: readonly RunRecord[]): Record<string, str
       if (differs) options[run][key] = settings.get(key) ?? (key.includes('.') ? 'default' : 'none');
     });
   }
+  for (const key of ['features', 'prep']) leaveOutSharedStages(options, key);
   return options;
+}
+
+/** `with select-top-k`, in place of a whole list of stages that the other runs have too. */
+function leaveOutSharedStages(options: Record<string, string>[], key: string): void {
+  const lists = [...new Set(options.map((differing) => differing[key] ?? ''))].map((text) => text.split(', '));
+  const shared = lists[0].filter((stage) => lists.every((list) => list.includes(stage)));
+  const own = (list: string[]): string => list.filter((stage) => !shared.includes(stage)).join(', ');
+  // Lists that differ only in their order have to be spelled out.
+  if (shared.length === 0 || lists.length < 2 || new Set(lists.map(own)).size < lists.length) return;
+  for (const differing of options) {
+    const stages = own(differing[key].split(', '));
+    if (stages) differing[key] = `with ${stages}`;
+    else delete differing[key];
+  }
 }
