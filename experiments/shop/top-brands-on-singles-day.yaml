@@ -6,7 +6,7 @@ data:
     sample: shop
     columns: [user_id, item_id, cat_id, merchant_id, brand_id, month, day, action, age_range, gender, province]
 prep:
-  - { type: filter, where: { month: 11, day: 11, action: 0 } } # 0 is a view
-  - { type: filter, where: { brand_id: { blank: false } } }
+  # Action 0 is a view, and 2 a purchase.
+  - { type: filter, where: { month: 11, day: 11, action: 0, brand_id: { blank: false } } }
   - { type: aggregate, by: brand_id, measures: { views: count } }
   - { type: top-n, n: 10, by: [views desc, brand_id asc] }

@@ -6,7 +6,7 @@ data:
     sample: shop
     columns: [user_id, item_id, cat_id, merchant_id, brand_id, month, day, action, age_range, gender, province]
 prep:
-  - { type: filter, where: { action: 2 } } # a purchase
-  - { type: filter, where: { cat_id: { blank: false } } }
+  # Action 0 is a view, and 2 a purchase.
+  - { type: filter, where: { action: 2, cat_id: { blank: false } } }
   - { type: aggregate, by: [province, cat_id], measures: { purchases: count } }
   - { type: top-n, n: 10, by: [purchases desc, cat_id asc], per: province }

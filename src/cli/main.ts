@@ -134,6 +134,15 @@ verb(
   async () => (await import('./inspect.js')).inspect,
 ).addOption(plugin());
 
+verb(
+  'sample [name]',
+  'write a table of generated data; with no name, list them',
+  async () => (await import('./sample.js')).sample,
+)
+  .option('--rows <n>', 'how many rows', wholeNumber)
+  .option('--seed <n>', 'another seed gives other rows; default: 1', wholeNumber)
+  .option('-o, --output <file>', 'write CSV, Parquet or JSON Lines here; default: CSV on standard output');
+
 // A closed pipe, as with `| head`, only means that the reader has seen enough.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

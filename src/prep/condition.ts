@@ -71,7 +71,9 @@ async function testsSql(comparer: Comparer, test: Tests): Promise<string[]> {
     parts.push(await comparer.compare('>=', test.between[0]), await comparer.compare('<=', test.between[1]));
   }
   if (test.contains) parts.push(`contains(CAST(${column.sql} AS STRING), ${work.literal(test.contains)})`);
-  if (test.blank !== undefined) parts.push(`${column.sql} IS ${test.blank ? '' : 'NOT '}NULL`);
+  if (test.blank) parts.push(`${column.sql} IS NULL`);
+  // Unknown in place of false, so that a filter counts these rows as blanks.
+  if (test.blank === false) parts.push(`CASE WHEN ${column.sql} IS NOT NULL THEN true END`);
   if (parts.length === 0) throw noTest(path);
   return parts;
 }
