@@ -22,11 +22,11 @@ function listSamples(json: boolean | undefined): void {
     generated: !real,
     summary,
   }));
-  if (json) return printJson({ samples });
   const lines = samples.map(({ name, rows, fullRows, summary }) => [name, rows, fullRows, summary]);
-  print(renderTable(['sample', 'rows', 'full size', 'holds'], lines));
   const real = samples.filter(({ generated }) => !generated).map(({ name }) => name);
-  print(`\nAll but ${real.join(', ')} are generated. Write one with: ${commandName()} sample NAME --rows N -o FILE`);
+  const advice = `All but ${real.join(', ')} are generated. Write one with: ${commandName()} sample NAME --rows N -o FILE`;
+  if (json) printJson({ samples });
+  else print(`${renderTable(['sample', 'rows', 'full size', 'holds'], lines)}\n\n${advice}`);
 }
 
 export async function sample(name: string | undefined, flags: SampleFlags): Promise<void> {

@@ -141,9 +141,9 @@ function aggregateSql({ kind, column, value }: Measure, work: Workspace): string
   }
 }
 
-function finish({ kind }: Measure, { sql, type }: SqlColumn, groups: Workspace): string {
+function finish({ kind, column }: Measure, { sql, type }: SqlColumn, groups: Workspace): string {
   if (kind === 'share') return divide(sql, `(SELECT ${exactSum(sql, type, groups.dialect)} FROM ${groups.table})`);
-  return type === 'number' && kind !== 'min' && kind !== 'max' ? withoutNoise(sql) : sql;
+  return column?.type === 'number' && ['sum', 'mean', 'median'].includes(kind) ? withoutNoise(sql) : sql;
 }
 
 async function groupCondition(having: z.output<typeof condition>, result: Workspace): Promise<string> {

@@ -10,8 +10,10 @@ import { asDouble } from './dialect.js';
 export function withoutNoise(value: string, magnitude = `abs(${value})`): string {
   const cases = [2, 6, 9].map((decimals) => {
     const rounded = `round(${value}, ${decimals})`;
+    // Past this size every value is that near to some decimal.
+    const canTell = `${magnitude} < 5e${14 - decimals}`;
     // Adding zero turns -0 into 0.
-    return `WHEN abs(${value} - ${rounded}) <= 1e-15 * ${magnitude} THEN ${rounded} + 0e0`;
+    return `WHEN ${canTell} AND abs(${value} - ${rounded}) <= 1e-15 * ${magnitude} THEN ${rounded} + 0e0`;
   });
   return `CASE ${cases.join(' ')} ELSE ${value} END`;
 }

@@ -13,12 +13,15 @@ const SHOP_COLUMNS = 'user_id item_id cat_id merchant_id brand_id month day acti
 );
 const DAY = 86_400_000;
 
-const readCsv = (path, columns = true) =>
-  parse(readFileSync(path), {
-    bom: true,
-    columns,
-    cast: (text) => (text === '' ? null : /^-?[\d.]+$/.test(text) ? Number(text) : text),
-  });
+const cellOf = (text) => (text === '' ? null : /^-?[\d.]+$/.test(text) ? Number(text) : text);
+const readLines = (path) => parse(readFileSync(path), { bom: true }).map((line) => line.map(cellOf));
+
+/** `names` are for a file with no header. */
+function readCsv(path, names) {
+  const lines = readLines(path);
+  const header = names ?? lines.shift();
+  return lines.map((line) => Object.fromEntries(header.map((name, at) => [name, line[at]])));
+}
 
 async function generated(sample, columns = '*') {
   const session = await openSession({ threads: 1, timezone: 'UTC' });
@@ -31,7 +34,7 @@ async function run(name, options = {}) {
   const dir = scratch();
   const { runs, files } = await runExperiment(name, { dir, threads: 1, ...options });
   const [{ outputs, counts, warnings }] = runs;
-  return { rows: readCsv(outputs.result).map(Object.values), counts, warnings, files };
+  return { rows: readLines(outputs.result).slice(1), counts, warnings, files };
 }
 
 const fileOf = (text) => join(scratch({ 'data.csv': text }), 'data.csv');
@@ -170,7 +173,7 @@ function lifecycles(orders) {
 
 /** Runs each query, and compares every row. An empty result would prove nothing. */
 function checkAll(queries, load, options) {
-  let tables;
+  let tables = null;
   test.each(Object.keys(queries))('%s', async (name) => {
     tables ??= await load();
     const { rows, warnings } = await run(name, options);
@@ -263,7 +266,7 @@ describeRealData('on real files', () => {
   });
 
   describe.each([
-    ['user_log_head.csv', true],
+    ['user_log_head.csv', undefined],
     ['user_log_nov11.csv', SHOP_COLUMNS],
   ])('%s', (name, columns) => {
     const shop = realData(`shop/${name}`);

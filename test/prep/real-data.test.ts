@@ -8,7 +8,7 @@ import { describeRealData, realData, scratch } from '../support/index.js';
 async function measured(file, stage) {
   const experiment = { task: 'query', data: { rows: realData(file) }, prep: [stage] };
   const [run] = (await runExperiment(experiment, { dir: scratch(), threads: 1 })).runs;
-  const rows = parse(readFileSync(run.outputs.result), { from: 2, cast: Number });
+  const rows = parse(readFileSync(run.outputs.result), { from: 2 }).map((line) => line.map(Number));
   return {
     rows,
     of: (customer) => rows.find(([id]) => id === customer).slice(1),
