@@ -61,17 +61,30 @@ export function xyChart({ x, y, series, guide, guideAtX, ...caption }: XyChart):
 
 export const shareScale = (label: string): ScaleOptions => ({ label, domain: [0, 1] });
 
-/** A scale of days that span `[first, last]` in milliseconds, on which ticks do not repeat. */
+/** Steps between ticks: their days, their name in Plot, and the part of an ISO time that tells them apart. */
+const TIME_STEPS = [
+  ...[1, 10].map((minutes) => [minutes / 1440, `${minutes} minutes`, 11, 16] as const),
+  ...[1, 3, 6, 12].map((hours) => [hours / 24, `${hours} hours`, 5, 16] as const),
+  [1, '1 day', 0, 10],
+  [3, '3 days', 0, 10],
+  ...[1, 2].map((weeks) => [weeks * 7, `${weeks} weeks`, 0, 10] as const),
+  ...[1, 2, 3, 6].map((months) => [months * 30, `${months} months`, 0, 7] as const),
+  ...[1, 2, 5, 10, 50, 1000].map((years) => [years * 365, `${years} years`, 0, 4] as const),
+] as const;
+
+/** A scale that spans `[first, last]` in milliseconds, with as many ticks as have room. */
 export function dayScale([first, last]: readonly [number, number], width: number): ScaleOptions {
-  const days = (last - first) / DAY;
-  // The scale may give up to twice the ticks that are asked for.
-  const most = (length: number): number => Math.floor(width / (length * 2 * CHARACTER_WIDTH + 20));
-  const length = days / most(7) > 30 ? 7 : 10;
+  const pixelsPerDay = (width - 90) / Math.max((last - first) / DAY, 1e-9);
+  const least = first % DAY === 0 && last % DAY === 0 ? 1 : 0;
+  const [, ticks, from, to] =
+    TIME_STEPS.find(
+      ([days, , start, end]) => days >= least && days * pixelsPerDay > (end - start + 3) * CHARACTER_WIDTH,
+    ) ?? TIME_STEPS[TIME_STEPS.length - 1];
   return {
     type: 'utc',
     label: null,
-    ticks: Math.max(1, Math.min(Math.floor(days), most(length))),
-    tickFormat: (day: Date) => day.toISOString().slice(0, length),
+    ticks: ticks as ScaleOptions['ticks'],
+    tickFormat: (time: Date) => time.toISOString().slice(from, to).replace('T', ' '),
   };
 }
 

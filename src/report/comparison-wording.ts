@@ -98,7 +98,7 @@ export function conclusionOf(comparison: Comparison): string[] {
   if (typeof reference === 'number') {
     const ahead = METRICS[metric]?.better === 'lower' ? value < reference : value > reference;
     sentences.push(
-      `${ahead ? 'The' : 'It does not beat the'} baseline (${baseline?.name})${ahead ? ' has' : ', which has'} ${rounded(reference)}.`,
+      `${ahead ? 'The' : 'The best run does not beat the'} baseline (${baseline?.name})${ahead ? ' has' : ', which has'} ${rounded(reference)}.`,
     );
   }
   return sentences;

@@ -41,7 +41,7 @@ const withMargin = (run: ComparedRun, metric: string): string => {
   if (typeof value !== 'number' || !interval) return rounded(value);
   const margin = Math.max(value - interval.low, interval.high - value);
   const decimals = rounded(value).split('.')[1]?.length ?? 0;
-  return `${rounded(value)} ±${margin >= 1000 ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
+  return `${rounded(value)} ±${margin >= 1000 || Math.abs(value) >= 1e6 ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
 };
 
 type ColumnOf = [heading: string, cell: (run: ComparedRun, position: number) => string, baseline?: string];

@@ -3,6 +3,7 @@ import type { PlotOptions } from '@observablehq/plot';
 import { packageFile } from '../core/package.js';
 import { type Content, Html, html, panel } from './html.js';
 import type * as PlotLibrary from './plot-library.js';
+import { LARGE_UNITS } from './wording.js';
 
 export type Plot = typeof PlotLibrary;
 
@@ -30,12 +31,7 @@ export interface Caption {
 
 export const swatch = (fill: string): Html => html`<i class="swatch" style="background:${fill}"></i>`;
 
-const UNITS = [
-  [1e12, 'T'],
-  [1e9, 'B'],
-  [1e6, 'M'],
-  [1e3, 'k'],
-] as const;
+const UNITS = [...LARGE_UNITS, [1e3, 'k']] as const;
 
 /** `2500000` is "2.5M". An axis that stays under 10,000, as one of years does, is spelled out. */
 export function compact(value: number, _position?: number, ticks: readonly number[] = [value]): string {

@@ -41,6 +41,8 @@ export function panel(title: string, explanation: Content, content: Content, wid
   return html`<figure${wide && html` class="wide"`}>${caption}${content}</figure>\n`;
 }
 
+/** Chinese has no spaces to break at: a short name stays whole, and a longer one may break anywhere. */
+const LONG_TEXT = 12;
 const MOST_CHARACTERS = 300;
 const shortened = (text: string): string =>
   text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
@@ -55,7 +57,8 @@ export function table(columns: readonly string[], rows: readonly (readonly (Cell
   const body = rows.map((row, line) => {
     const cells = formatted.map(({ cells }, position) => {
       const cell = row[position];
-      return html`<td${alignment[position]}>${cell instanceof Html ? cell : shortened(cells[line])}</td>`;
+      const style = alignment[position] || (cells[line].length > LONG_TEXT && html` class="long"`);
+      return html`<td${style}>${cell instanceof Html ? cell : shortened(cells[line])}</td>`;
     });
     return html`<tr>${cells}</tr>\n`;
   });

@@ -42,7 +42,8 @@ svg text{white-space:pre}
 .legend{display:flex;flex-wrap:wrap;gap:0 14px;font-size:13px;margin:0 0 4px}
 .legend span{min-width:0}
 .swatch{display:inline-block;width:10px;height:10px;border-radius:2px;margin-right:5px}
-.scroll{overflow-x:auto}
+.scroll{overflow-x:auto;background:linear-gradient(#fff,#fff) right/14px 100% no-repeat local,
+  linear-gradient(to left,#1c253030,#fff0) right/14px 100% no-repeat}
 table{border-collapse:collapse;font-size:14px;font-variant-numeric:tabular-nums}
 figure table,.full table{width:100%}
 th,td{text-align:left;vertical-align:top;padding:6px 10px;border-bottom:1px solid #e6eaef;word-break:keep-all}
@@ -52,6 +53,7 @@ td small{display:block;color:#5a6675;font-size:12px;white-space:nowrap}
 .index th{width:18%}
 .index th:first-child{width:9%}
 .index th:nth-child(2){width:37%}
+.long{word-break:normal;min-width:9em}
 .number{text-align:right}
 td.number,time{white-space:nowrap}
 .matrix td{text-align:center;vertical-align:middle;padding:14px 8px;border:2px solid #fff}
@@ -79,9 +81,10 @@ pre{background:#f4f6f9;border-radius:8px;padding:12px;font-size:12px;white-space
   figure,aside,tr,.tiles{break-inside:avoid}
   h2{break-after:avoid}
   .tiles{grid-template-columns:repeat(auto-fit,minmax(110px,1fr))}
-  .scroll{overflow:visible}
+  .scroll{overflow:visible;background:none}
+  .matrix th{min-width:50px}
   table,.verdict,th,td small{font-size:11px}
-  th,td{padding:4px 5px;word-break:normal}
+  th,td{padding:4px 5px}
 }`;
 
 export interface Heading {

@@ -23,14 +23,21 @@ function longTable(columns: string[], rows: Learned['rows'], folded = rows.lengt
   return folded ? html`<details><summary>${summary}</summary>${listed}</details>` : listed;
 }
 
-function classCounts({ classes, classCounts: { before, after }, confusion }: ClassificationDetails): Content {
+function classCounts(
+  { classes, classCounts: { before, after }, confusion }: ClassificationDetails,
+  folded: boolean,
+): Content {
   const resampled = after.some((count, c) => count !== before[c]);
   const columns = ['Class', 'Training', ...(resampled ? ['After resampling'] : []), ...(confusion ? ['Held out'] : [])];
   const rows = classes.map((name, c) => [
     name,
     ...[before[c], ...(resampled ? [after[c]] : []), ...(confusion ? [sum(confusion[c])] : [])].map(grouped),
   ]);
-  return panel('Classes', resampled && 'Only training rows are resampled.', longTable(columns, rows));
+  const notes = [
+    folded && 'The saved model trains on all rows; the folds hold them out in turn. ',
+    resampled && 'Only training rows are resampled.',
+  ];
+  return panel('Classes', (folded || resampled) && notes, longTable(columns, rows));
 }
 
 function splitSteps({ evaluation, task }: RunRecord): string[][] {
@@ -42,7 +49,7 @@ function splitSteps({ evaluation, task }: RunRecord): string[][] {
   ];
   if (task === 'clustering') return [['Rows clustered', tested]];
   if (task === 'forecast') return steps('Days before the first backtest', 'Days scored in backtests');
-  if (evaluation.folds) return steps('Rows trained on, in an average fold', 'Rows held out, over all folds');
+  if (evaluation.folds) return steps('Rows trained on, in an average fold', 'Rows held out, in an average fold');
   return steps('Rows trained on', 'Rows held out');
 }
 
@@ -61,7 +68,7 @@ export function rowsSection(record: RunRecord, { result }: RunDetails): Content 
         changes.length === 0 && `${hasPrep ? 'Outside prep, no' : 'No'} row was dropped and no value changed.`,
         table(['Step', 'Count'], flow),
       ),
-      result.task === 'classification' && classCounts(result),
+      result.task === 'classification' && classCounts(result, record.evaluation?.folds !== undefined),
       changes.length > 0 &&
         panel('Dropped or changed', null, longTable(['Step', 'Count', 'What', 'Column'], changes), true),
     ),

@@ -5,7 +5,7 @@ const BLANK = '–';
 const NAMED_CONTROLS: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 /** Control characters, line separators, and the marks that reorder the text around them. */
 const CONTROLS = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
-const LOOKS_NUMERIC = /^[-+−]?\d[\d,]*(\.\d+)?(e[-+]\d+)?( ?%| s)?$/;
+const LOOKS_NUMERIC = /^[-+−]?\d[\d,]*(\.\d+)?(e[-+]\d+)?( ?%| s|[MBT])?$/;
 
 /** Spells out control characters, so that a name in a data file cannot move the cursor or forge a line. */
 export const plainText = (text: string): string =>

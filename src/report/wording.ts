@@ -9,10 +9,18 @@ export const metricLabel = (metric: string): string => METRICS[metric]?.label ??
 export const grouped = (value: number | null): string =>
   formatNumber(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 
+export const LARGE_UNITS = [
+  [1e12, 'T'],
+  [1e9, 'B'],
+  [1e6, 'M'],
+] as const;
+
 /** About three or four digits: what a figure with sampling error deserves. */
 export function rounded(value: number | null | undefined): string {
   if (value === null || value === undefined || !Number.isFinite(value)) return formatNumber(null);
   const size = Math.abs(value);
+  const large = LARGE_UNITS.find(([unit]) => size >= unit);
+  if (large) return rounded(value / large[0]) + large[1];
   if (size >= 1000) return grouped(Math.round(value));
   if (size !== 0 && size < 0.01) return formatNumber(Number(value.toPrecision(2)));
   // A share that is nearly whole must not pass for perfect.

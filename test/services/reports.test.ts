@@ -3,7 +3,7 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
+import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { runExperiment } from '../../src/index.js';
 import { awkwardExperiments, IMAGE, MARKUP } from '../report/awkward-experiments.js';
@@ -34,8 +34,8 @@ function findChromium() {
 }
 
 const files = {};
-let dir;
-let browser;
+let dir: string;
+let browser: Browser;
 
 beforeAll(async () => {
   dir = mkdtempSync(join(tmpdir(), 'assay-test-'));

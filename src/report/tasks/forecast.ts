@@ -5,7 +5,7 @@ import type { RunRecord } from '../../runs/record.js';
 import { dayScale, type Series } from '../charts.js';
 import { type Caption, colour, figure } from '../figure.js';
 import { type Content, type Html, html, panels, section, table } from '../html.js';
-import { percent, rounded } from '../wording.js';
+import { grouped, percent, rounded } from '../wording.js';
 import type { TaskReport } from './task-report.js';
 
 type LabelSeries = ForecastDetails['series'][number];
@@ -32,9 +32,9 @@ export function dayChart(caption: Caption, lines: readonly Series[], band: Label
   return figure({ wide: true, legend: lines.length > 1 ? lines : [], ...caption }, (plot, width) => ({
     height: 260,
     marginTop: 12,
-    marginBottom: 26,
+    marginBottom: 30,
     marginRight: 36,
-    x: dayScale(days, width),
+    x: { ...dayScale(days, width), tickSize: 4 },
     y: { label: null, nice: true },
     marks: [
       plot.areaY(band, { x: (day: DatedValue) => Date.parse(day.date), y1: 'low', y2: 'high', fill: BAND }),
@@ -65,8 +65,11 @@ function historyChart({ history, backtests }: LabelSeries): Html {
   return dayChart({ title: 'History and backtests', note, legend: [actual, tests[0]] }, [actual, ...tests]);
 }
 
+const inFull = (value: number | null): string =>
+  value !== null && Math.abs(value) >= 1000 ? grouped(Math.round(value)) : rounded(value);
+
 function seriesSection(series: LabelSeries, level: number): Content {
-  const rows = series.forecast.map(({ date, value, low, high }) => [date, ...[value, low, high].map(rounded)]);
+  const rows = series.forecast.map(({ date, value, low, high }) => [date, ...[value, low, high].map(inFull)]);
   const figures = table(['Day', 'Forecast', 'Low', 'High'], rows);
   return section(
     series.label,
@@ -75,18 +78,19 @@ function seriesSection(series: LabelSeries, level: number): Content {
   );
 }
 
-function outlook({ label, history, forecast }: LabelSeries): string[] {
-  if (forecast.length === 0) return [];
-  const before = history.slice(-forecast.length);
-  const [ahead, behind] = [forecast, before].map((days) => rounded(mean(days.map((day) => day.value))));
-  return [
-    `For the ${counted(forecast.length, 'day')} from ${forecast[0].date} it forecasts ${label} at ${ahead} a day, ` +
-      `against ${behind} in the ${counted(before.length, 'day')} before.`,
-  ];
+function outlook(series: readonly LabelSeries[]): string[] {
+  const days = series[0]?.forecast ?? [];
+  if (days.length === 0) return [];
+  const daily = (values: readonly DatedValue[]): string => rounded(mean(values.map((day) => day.value)));
+  const levels = series.map(
+    ({ label, history, forecast }) =>
+      `${label} at ${daily(forecast)} a day (lately ${daily(history.slice(-forecast.length))})`,
+  );
+  return [`For the ${counted(days.length, 'day')} from ${days[0].date} it forecasts ${levels.join(' and ')}.`];
 }
 
 export function forecastReport({ metrics }: RunRecord, { series, level }: ForecastDetails): TaskReport {
-  const findings = series.slice(0, 2).flatMap(outlook);
+  const findings = outlook(series.slice(0, 2));
   if (typeof metrics.coverage === 'number') {
     findings.push(`Its ${percent(level)} band held ${percent(metrics.coverage)} of the backtest days.`);
   }
