@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { fingerprint } from '../../../core/codec.js';
+import type { Notes } from '../../../core/context.js';
+import type { Learned } from '../../../core/stage.js';
+import { mean, present } from '../../../numeric/stats.js';
+import type { Calendar } from '../calendar.js';
+import { eachDayAfter, endOf, knownValues, lastDays, type Series, WEEK, WEEKDAY_NAMES } from '../series.js';
+import { defineForecaster } from '../stage.js';
+import { blend, LEADS, type Weights, weigh } from './blend.js';
+import { isClosed } from './closures.js';
+import { SHIFT_DAYS, YEAR } from './levels.js';
+import { fitStructure, type Member, membersOf, openValues, type Structure } from './members.js';
+import { EVENTS } from './patterns.js';
+import { spreadOf } from './robust.js';
+
+interface State extends Structure {
+  /** Of the days that the rest was learned from. */
+  learnedFrom: string;
+  names: string[];
+  weights: Weights;
+}
+
+const LONGEST_HISTORY = 5 * YEAR;
+const RECENT_DAYS = 12 * WEEK;
+/** In standard deviations. */
+const STARTLING = 4;
+/** Fewer than a double holds, so that a constant series gives 5 and not 4.999999999999999. */
+const DIGITS = 13;
+
+const identify = (series: Series): string => fingerprint(`${series.start}:${knownValues(series).join()}`);
+
+function learn(series: Series, horizon: number, calendar: Calendar): { state: State; members: Member[] } {
+  const structure = fitStructure(series, calendar);
+  const members = membersOf(structure, series, horizon, calendar);
+  const weights = weigh(members, openValues(series, structure.closures, calendar));
+  const names = members.map(({ name }) => name);
+  return { state: { ...structure, learnedFrom: identify(series), names, weights }, members };
+}
+
+function warnOfDoubts(name: string, values: Float64Array, weekAhead: (index: number) => number, notes: Notes): void {
+  const first = Math.max(values.length - RECENT_DAYS, WEEK);
+  const recent = values.subarray(first);
+  if (mean(present(recent).map((value) => Number(value === 0))) > 0.5) {
+    notes.warn(
+      `"${name}" is 0 on most days. The forecast is of a typical day, so its sum understates the total to expect. ` +
+        'For totals, use glm with the poisson family.',
+    );
+    return;
+  }
+  const errors = present(recent.map((value, step) => value - weekAhead(first + step))).reverse();
+  const limit = STARTLING * spreadOf(errors);
+  const run = errors.findIndex((error) => error * Math.sign(errors[0]) <= limit);
+  if (run < 2 || run >= SHIFT_DAYS) return;
+  notes.warn(
+    `The last ${run} values of "${name}" are far ${errors[0] > 0 ? 'above' : 'below'} its usual level. The forecast ` +
+      `takes them mostly for outliers; ${SHIFT_DAYS} such days in a row would count as a new level.`,
+  );
+}
+
+function describeEffects({ closures, views }: Structure): Learned {
+  const { scale, effects } = views[views.length - 1];
+  const shown = (effect: number): number => (scale.kind === 'log' ? Math.exp(effect) : effect);
+  const average = mean(effects.weekday.filter((_, weekday) => !closures.weekdays[weekday]));
+  const weekdays = WEEKDAY_NAMES.map((name, weekday) => [
+    name,
+    closures.weekdays[weekday] ? 'always 0' : shown(effects.weekday[weekday] - average),
+  ]);
+  const bases = [', against a Sunday', ', against a Friday'];
+  const events = EVENTS.flatMap((name, event) =>
+    effects.event[event] ? [[name + (bases[event] ?? ''), shown(effects.event[event])]] : [],
+  );
+  return {
+    title: 'Calendar effects',
+    columns: ['day', scale.kind === 'log' ? 'factor' : 'added'],
+    rows: [...weekdays, ...events],
+  };
+}
+
+function describeBlend({ names, weights }: State): Learned {
+  const leads = [1, 7, 28];
+  const rows = names
+    .map((name, member) => ({ name, shares: leads.map((lead) => weights[LEADS.indexOf(lead)][member]) }))
+    .filter(({ shares }) => Math.max(...shares) >= 0.01)
+    .sort((a, b) => mean(b.shares) - mean(a.shares));
+  return {
+    title: 'Weights in the blend',
+    columns: ['method', ...leads.map((lead) => `day ${lead}`)],
+    rows: rows.map(({ name, shares }) => [name, ...shares]),
+  };
+}
+
+export const auto = defineForecaster({
+  type: 'auto',
+  summary:
+    'The default. Takes out calendar effects, and blends robust level, trend and yearly forecasts by their backtests.',
+  usesHolidays: true,
+  options: z.strictObject({}),
+
+  fit(whole, _, context): State {
+    const series = lastDays(whole, LONGEST_HISTORY);
+    const { state, members } = learn(series, 0, context.calendar);
+    const values = openValues(series, state.closures, context.calendar);
+    warnOfDoubts(series.name, values, (index) => blend(members, state.weights, index - WEEK, WEEK), context);
+    return state;
+  },
+
+  load: (saved) => (history, horizon, calendar) => {
+    const series = lastDays(history, LONGEST_HISTORY);
+    // Learning is quick, so newer days update the effects and weights as well as the level.
+    const { state, members } =
+      identify(series) === saved.learnedFrom
+        ? { state: saved, members: membersOf(saved, series, horizon, calendar) }
+        : learn(series, horizon, calendar);
+    return eachDayAfter(series, horizon, (day) => {
+      if (isClosed(state.closures, day, calendar)) return 0;
+      const value = blend(members, state.weights, series.values.length - 1, day - endOf(series) + 1);
+      return Number(value.toPrecision(DIGITS));
+    });
+  },
+
+  describe: (state) => [describeEffects(state), describeBlend(state)],
+});
