@@ -5,7 +5,7 @@ data:
   iris: { sample: iris }
 features:
   - { type: min-max-scaler }
-ignore: [class]
+label: class # never a feature: the clusters are only checked against it
 model: { type: kmeans, k: 3 }
 grid:
   model.type: [kmeans, bisecting-kmeans]

@@ -1,6 +1,6 @@
 import type { Features } from '../core/table.js';
 import { squaredDistances } from '../numeric/distance.js';
-import { tally } from '../numeric/stats.js';
+import { extent, sum, tally } from '../numeric/stats.js';
 
 /** One cluster, in the space where distances are measured. */
 export interface ClusterShape {
@@ -26,7 +26,7 @@ export function meansByCluster(values: Float64Array, clusters: Float64Array, cou
   return Array.from(sizes, (size, cluster) => (size ? origins[cluster] + sums[cluster] / size : null));
 }
 
-/** Clusters 0 to `count - 1`. Their costs add up to the WSSSE. */
+/** Clusters 0 to `count - 1`. */
 export function clusterShapes(features: Features, clusters: Float64Array, count: number): ClusterShape[] {
   const costs = new Float64Array(count);
   const means = features.columns.map(({ values }) => {
@@ -44,9 +44,25 @@ export function clusterShapes(features: Features, clusters: Float64Array, count:
   }));
 }
 
+/** A row of noise adds its squared distance to the nearest centre, so that leaving rows out gains nothing. */
+export function wssse(features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): number {
+  const centres = Float64Array.from(shapes.flatMap(({ size, centre }) => (size > 0 ? centre : [])));
+  const point = new Float64Array(features.columns.length);
+  const distances = new Float64Array(centres.length / point.length);
+  let total = sum(shapes.map(({ cost }) => cost));
+  for (let row = 0; row < clusters.length && centres.length > 0; row++) {
+    if (clusters[row] >= 0) continue;
+    for (let j = 0; j < point.length; j++) point[j] = features.columns[j].values[row];
+    squaredDistances(point, centres, distances);
+    total += extent(distances)[0];
+  }
+  return total;
+}
+
 /**
  * Spark's silhouette, on squared Euclidean distances. A row's mean squared distance to a cluster is that to its centre
- * plus the cluster's own spread, so the time is linear in rows. Null with fewer than two clusters; noise is left out.
+ * plus the cluster's own spread, so the time is linear in rows. Null with fewer than two clusters.
+ * A row of noise scores 0, as a row alone in its cluster does.
  */
 export function silhouette(features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): number | null {
   if (shapes.filter(({ size }) => size > 0).length < 2) return null;
@@ -56,11 +72,9 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
   const point = new Float64Array(columns.length);
   const distances = new Float64Array(shapes.length);
   let total = 0;
-  let rows = 0;
   for (let row = 0; row < clusters.length; row++) {
     const own = clusters[row] | 0;
     if (own < 0) continue;
-    rows++;
     const { size } = shapes[own];
     if (size === 1) continue;
     for (let j = 0; j < point.length; j++) point[j] = columns[j][row];
@@ -74,5 +88,38 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
     }
     if (within !== outside) total += (outside - within) / Math.max(within, outside);
   }
-  return total / rows;
+  return total / clusters.length;
+}
+
+/**
+ * Agreement with known classes: 1 when they are the clusters, and about 0 by chance. A blank class (-1) is left out,
+ * and each row of noise is a cluster of its own. Null when no agreement could differ from chance.
+ */
+export function adjustedRand(classes: Int32Array, clusters: Float64Array): number | null {
+  const clusterCount = extent(clusters)[1] + 1;
+  const [inClass, inCluster, inBoth] = [new Pairs(), new Pairs(), new Pairs()];
+  let rows = 0;
+  for (let row = 0; row < classes.length; row++) {
+    if (classes[row] < 0) continue;
+    rows++;
+    inClass.add(classes[row]);
+    if (clusters[row] < 0) continue;
+    inCluster.add(clusters[row]);
+    inBoth.add(classes[row] * clusterCount + clusters[row]);
+  }
+  const byChance = inClass.count * (inCluster.count / ((rows * (rows - 1)) / 2));
+  const most = (inClass.count + inCluster.count) / 2;
+  return most > byChance ? (inBoth.count - byChance) / (most - byChance) : null;
+}
+
+/** Counts the pairs of rows that share a group. */
+class Pairs {
+  count = 0;
+  private readonly sizes = new Map<number, number>();
+
+  add(group: number): void {
+    const size = this.sizes.get(group) ?? 0;
+    this.count += size;
+    this.sizes.set(group, size + 1);
+  }
 }

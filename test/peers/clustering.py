@@ -6,7 +6,7 @@ import numpy as np
 import sklearn
 from sklearn.cluster import DBSCAN, AgglomerativeClustering, BisectingKMeans, KMeans
 from sklearn.datasets import make_moons
-from sklearn.metrics import silhouette_score
+from sklearn.metrics import adjusted_rand_score, silhouette_score
 from sklearn.mixture import GaussianMixture
 
 random = np.random.default_rng(3)
@@ -25,6 +25,7 @@ result = {
         "wssse": kmeans.inertia_,
         "labels": kmeans.labels_.tolist(),
         "silhouette": silhouette_score(blobs, kmeans.labels_, metric="sqeuclidean"),
+        "ariAgainstWard": adjusted_rand_score(AgglomerativeClustering(6).fit_predict(blobs), kmeans.labels_),
     },
     "bisecting": bisecting.labels_.tolist(),
     "agglomerative": {

@@ -1,3 +1,4 @@
+import type { Notes } from '../../core/context.js';
 import type { ClusteringDetails } from '../../runs/details.js';
 
 export type Choice = NonNullable<ClusteringDetails['choice']>;
@@ -29,4 +30,10 @@ export function chooseK(fits: readonly Candidate[], rule: 'elbow' | 'silhouette'
   }
   const { k } = candidates.reduce((a, b) => ((b.silhouette ?? -2) > (a.silhouette ?? -2) ? b : a));
   return { k, rule: `the best silhouette${rule === 'elbow' ? ', as the WSSSE has no elbow' : ''}`, candidates };
+}
+
+export function warnIfAtTheEnd({ k, candidates }: Choice, notes: Notes): void {
+  const last = candidates[candidates.length - 1];
+  if (candidates.length < 2 || k !== last.k || last.wssse === 0) return;
+  notes.warn(`The chosen k, ${k}, is the greatest that was tried, so a greater one may be better. Extend the list.`);
 }

@@ -5,7 +5,7 @@ import type { ClusteringBody } from '../../model/data.js';
 import { columnsRead } from '../../model/pipeline.js';
 import type { Job } from '../engine.js';
 import { describeStep } from '../pipeline.js';
-import { chooseK } from './choose-k.js';
+import { chooseK, warnIfAtTheEnd } from './choose-k.js';
 import type { ClusteringPlan } from './plan.js';
 import type { Clustering, Partition, Population } from './population.js';
 import { directionsOf, rankClusters } from './ranking.js';
@@ -39,6 +39,7 @@ export async function fitClustering(job: Job, plan: ClusteringPlan, population: 
       : undefined;
   const { model, state, partition, notes } = fits.find((fit) => fit.partition.k === choice?.k) ?? fits[0];
   notes.replayInto(context);
+  if (choice) warnIfAtTheEnd(choice, context);
 
   const pipeline = { stages, features: names, estimator: { type: model.stage.type, state } };
   const ranks = rankClusters(partition.shapes, directionsOf(pipeline, plan.lowerIsBetter));

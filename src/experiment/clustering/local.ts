@@ -1,11 +1,11 @@
 import { SILENT } from '../../core/context.js';
 import type { Estimator } from '../../core/stage.js';
 import type { Features, Table } from '../../core/table.js';
-import { clusterShapes, meansByCluster, silhouette } from '../../evaluators/clustering.js';
+import { clusterShapes, meansByCluster, silhouette, wssse } from '../../evaluators/clustering.js';
 import { clusterColumns } from '../../model/clusters.js';
 import { loadStages, pickFeatures } from '../../model/pipeline.js';
 import { profileColumns } from '../../model/profile.js';
-import { extent, sum, tally } from '../../numeric/stats.js';
+import { extent, tally } from '../../numeric/stats.js';
 import type { Job } from '../engine.js';
 import { completeFeatures, fitFeatures, numericTrainingSet } from '../pipeline.js';
 import { type ClusteringPlan, stagesKey } from './plan.js';
@@ -31,7 +31,7 @@ async function partitionOf(
     clusters,
     shapes,
     k: shapes.filter(({ size }) => size > 0).length,
-    wssse: sum(shapes.map(({ cost }) => cost)),
+    wssse: wssse(features, clusters, shapes),
     silhouette: silhouette(features, clusters, shapes),
   };
 }
@@ -70,13 +70,14 @@ function assignmentsOf(clustering: Clustering, { input, sources }: ClusteringRow
 
 /** Every row, in this process. */
 export async function localPopulation(job: Job, plan: ClusteringPlan): Promise<Population> {
-  const rows = await job.shared(['clustering rows', plan.id, plan.measures], () => readRows(job, plan));
-  const { ordered, fingerprint } = rows;
+  const rows = await job.shared(['clustering rows', plan.id, plan.measures, plan.label], () => readRows(job, plan));
+  const { ordered, fingerprint, classes } = rows;
   const { rowCount } = ordered;
   return {
     rowCount,
     ordered,
     fingerprint,
+    classes,
     fitStages: () => fitStages(job, plan, ordered),
     async applyStages({ pipeline }, table) {
       const transformed = loadStages(pipeline.stages, job.experiment.registry)(table, job.context);

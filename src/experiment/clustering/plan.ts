@@ -13,6 +13,8 @@ const RESULT_COLUMNS = ['prediction', 'tag_id', 'tag'];
 /** What a clustering run will do, on any engine. */
 export interface ClusteringPlan {
   id: ColumnSchema[];
+  /** Known classes to check the clusters against. Fitting never sees them. */
+  label?: ColumnSchema;
   /** The columns that go into the feature stages. */
   measures: ColumnSchema[];
   /** Text and times that no feature stage asks for. */
@@ -52,7 +54,14 @@ export async function planClustering(job: Job): Promise<ClusteringPlan> {
   const named = (key: string, names: readonly string[] = []): ColumnSchema[] =>
     names.map((name, index) => findColumn(relation.columns, name, [key, index]));
   const id = named('id', settings.id ?? roles?.id);
-  const excluded = [...id, ...named('ignore', settings.ignore), ...named('label', settings.label)];
+  const labels = named('label', settings.label);
+  if (labels.length > 1) {
+    throw new AssayError('INVALID_EXPERIMENT', 'Clusters are checked against one label.', {
+      path: ['label'],
+      hint: 'List the other columns under ignore.',
+    });
+  }
+  const excluded = [...id, ...labels, ...named('ignore', settings.ignore)];
   const steps =
     (features as Step<FeatureStage>[] | undefined) ??
     (roles?.defaultFeatures ?? []).map((step) => registry.step('feature', step, []));
@@ -83,6 +92,7 @@ export async function planClustering(job: Job): Promise<ClusteringPlan> {
   }
   return {
     id,
+    label: labels[0],
     measures,
     leftOut,
     lowerIsBetter: [

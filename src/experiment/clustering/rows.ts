@@ -1,8 +1,18 @@
 import { fingerprint } from '../../core/codec.js';
+import { findColumn } from '../../core/columns.js';
 import type { Notes } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
-import { type Column, type Features, spreadRows, type Table, takeRows, takeValues } from '../../core/table.js';
+import {
+  asText,
+  type Column,
+  type Features,
+  spreadRows,
+  type Table,
+  takeColumn,
+  takeRows,
+  takeValues,
+} from '../../core/table.js';
 import { orderByContent } from '../../numeric/row-order.js';
 import { sampleVariance, sum } from '../../numeric/stats.js';
 import type { Job } from '../engine.js';
@@ -20,6 +30,8 @@ export interface ClusteringRows {
   ordered: Table;
   /** For each row of `ordered`, its row in `input`. */
   sources: Int32Array;
+  /** For each row of `ordered`, a code for its label, or -1 for a blank. */
+  classes?: Int32Array;
   fingerprint: string;
 }
 
@@ -32,12 +44,14 @@ function sortKeys(column: Column): Float64Array {
 
 export async function readRows(
   { session, relation }: Pick<Job, 'session' | 'relation'>,
-  { id, measures }: ClusteringPlan,
+  { id, measures, label }: ClusteringPlan,
 ): Promise<ClusteringRows> {
   const quoted = (name: string): string => quoteName(name, session.dialect);
   const names = [...id, ...measures].map(({ name }) => quoted(name));
-  const input = await session.collect(`SELECT ${names.join(', ')} FROM ${quoted(relation.name)}`);
-  const { rowCount } = input;
+  const isLabelApart = label && !id.includes(label);
+  const list = [...names, ...(isLabelApart ? [quoted(label.name)] : [])].join(', ');
+  const { rowCount, columns: read } = await session.collect(`SELECT ${list} FROM ${quoted(relation.name)}`);
+  const input = { rowCount, columns: read.slice(0, names.length) };
   if (rowCount === 0) {
     throw new AssayError('TOO_FEW_ROWS', 'There are no rows to cluster.', {
       hint: 'Check the data and the filters in prep.',
@@ -46,7 +60,8 @@ export async function readRows(
   const columns = input.columns.slice(id.length);
   const { rows: sources } = orderByContent(columns.map(sortKeys), rowCount);
   const ordered = takeRows({ rowCount, columns }, sources);
-  return { input, ordered, sources, fingerprint: fingerprint(...ordered.columns.map(sortKeys)) };
+  const classes = label && asText(takeColumn(findColumn(read, label.name), sources)).codes;
+  return { input, ordered, sources, classes, fingerprint: fingerprint(...ordered.columns.map(sortKeys)) };
 }
 
 const sampleOf = ({ columns, rowCount }: Features): Float64Array[] => {

@@ -1,14 +1,11 @@
-import type { Notes } from '../../core/context.js';
 import { counted, listOf } from '../../core/errors.js';
 import type { Learned } from '../../core/stage.js';
 import { cellAt, spreadRows } from '../../core/table.js';
-import type { MixtureState } from '../../estimators/clustering/gaussian-mixture.js';
-import type { Metrics } from '../../evaluators/metrics.js';
-import { sum } from '../../numeric/stats.js';
 import type { ClusteringDetails } from '../../runs/details.js';
 import type { Job, Outcome, Task } from '../engine.js';
 import { fitClustering } from './fit.js';
 import { localPopulation } from './local.js';
+import { metricsOf } from './metrics.js';
 import { type ClusteringPlan, planClustering } from './plan.js';
 import { type Clustering, isRead, type Population } from './population.js';
 import { reuseClustering } from './reuse.js';
@@ -16,21 +13,6 @@ import { spaceOf } from './rows.js';
 
 const SAMPLED_ROWS = 1000;
 const MOST_SAMPLED_VALUES = 20_000;
-
-function metricsOf({ partition, body }: Clustering, rowCount: number, notes: Notes): Metrics {
-  const { k, wssse, silhouette, shapes } = partition;
-  const noise = rowCount - sum(shapes.map(({ size }) => size));
-  notes.count({ step: 'evaluate', what: 'rows of noise left out of WSSSE and silhouette', count: noise });
-  if (silhouette === null) notes.warn(`The silhouette is undefined, as it needs two clusters and the model has ${k}.`);
-  const { logLikelihood } = body.pipeline.estimator.state as Partial<MixtureState>;
-  return {
-    silhouette,
-    wssse: k > 0 ? wssse : null,
-    k,
-    ...(noise > 0 && { noise: noise / rowCount }),
-    ...(logLikelihood !== undefined && { logLikelihood }),
-  };
-}
 
 async function detailsOf(clustering: Clustering, population: Population): Promise<ClusteringDetails> {
   const { body, partition, choice } = clustering;
@@ -92,9 +74,10 @@ async function run(job: Job, load: Loader): Promise<Outcome> {
   const how = reused
     ? 'assigned by the saved model, which was loaded'
     : `fitted${reuse ? ', as there was no saved model' : ''}`;
+  if (reuse) context.count({ step: 'reuse', what: `rows ${how}`, count: rowCount });
 
   return {
-    metrics: metricsOf(clustering, rowCount, context),
+    metrics: metricsOf(clustering, rows, context),
     evaluation: {
       description: `all ${counted(rowCount, 'row')}, ${how}`,
       fingerprint: rows.fingerprint,
