@@ -88,7 +88,7 @@ async function resolveMeasure(
   const column = ofRows
     ? undefined
     : needsNumbers
-      ? summable(target, work, [...path, kind])
+      ? await summable(target, work, [...path, kind])
       : work.column(target, [...path, kind]);
   const value = column?.sql ?? '1';
   if (written.where === undefined) return { name, kind, column, value };
@@ -101,7 +101,7 @@ async function resolveMeasure(
 }
 
 /** True and false count as 1 and 0, so that their mean is a rate. */
-function summable(name: string, work: Workspace, path: KeyPath): SqlColumn {
+async function summable(name: string, work: Workspace, path: KeyPath): Promise<SqlColumn> {
   const column = work.column(name, path);
   if (column.type !== 'boolean') return work.numericColumn(name, path);
   return { ...column, type: 'integer', sql: `CAST(${column.sql} AS INT)` };

@@ -2,10 +2,10 @@ import { z } from 'zod';
 import type { KeyPath } from '../core/errors.js';
 import { definePrep } from '../core/stage.js';
 import { condition, conditionSql } from './condition.js';
-import { asDate, asDouble, divide, isoWeekday } from './dialect.js';
+import { asDate, asDouble, divide, isoWeekday, rowPosition } from './dialect.js';
 import { roundedTo, withoutNoise } from './exact.js';
 import { columnsDivided, expressionFor, magnitudeOf } from './expression.js';
-import { sqlFor, sqlPerEngine } from './user-sql.js';
+import { sqlFor, sqlPerEngine, tokenize } from './user-sql.js';
 import { countWhere, Workspace } from './workspace.js';
 
 const constant = z.union([z.string(), z.number(), z.boolean()]);
@@ -51,7 +51,7 @@ export const derive = definePrep({
       const { sql, type } = await expressionFor(await formulaSql(written, work, path), work, path);
       work = await (type === 'number'
         ? withNumber(name, sql, work, decimals)
-        : work.define(`SELECT ${work.listWith(name, sql)} FROM ${work.table}`));
+        : work.define(selectInOrder(work.listWith(name, sql), sql, work)));
     }
     return { sql: `SELECT * FROM ${work.table}` };
   },
@@ -61,8 +61,10 @@ async function formulaSql(written: Formula, work: Workspace, path: KeyPath): Pro
   if (typeof written !== 'object') return String(written);
   if ('time' in written) return timePartSql(written, work, path);
   if ('divide' in written) {
-    const [top, bottom] = written.divide.map((name) => work.numericColumn(name, [...path, 'divide']).sql);
-    return divide(top, bottom);
+    const [top, bottom] = await Promise.all(
+      written.divide.map((name) => work.numericColumn(name, [...path, 'divide'])),
+    );
+    return divide(top.sql, bottom.sql);
   }
   if (!('cases' in written)) return sqlFor(written, work.dialect, path);
 
@@ -95,11 +97,20 @@ async function timePartSql(written: z.output<typeof timePart>, work: Workspace, 
   }
 }
 
+/** A window or a subquery may shuffle the rows, and predictions must come in the order of their input. */
+function selectInOrder(list: string, expression: string, work: Workspace): string {
+  const shuffles = tokenize(expression, work.dialect).some(({ word }) => word === 'over' || word === 'select');
+  if (!shuffles) return `SELECT ${list} FROM ${work.table}`;
+  const placed = `(SELECT *, ${rowPosition(work.dialect)} AS assay_position FROM ${work.table}) AS placed`;
+  return `SELECT ${list} FROM ${placed} ORDER BY assay_position`;
+}
+
 /** Adds a column of fractions without binary rounding noise. A result that is no number is blank, and counted. */
 async function withNumber(name: string, sql: string, work: Workspace, decimals?: number): Promise<Workspace> {
   const magnitude = magnitudeOf(sql, work) ?? 'NULL';
+  const own = work.columns.map((column) => column.sql).join(', ');
   const raw = await work.define(
-    `SELECT *, ${asDouble(sql)} AS assay_value, ${asDouble(magnitude)} AS assay_magnitude FROM ${work.table}`,
+    selectInOrder(`${own}, ${asDouble(sql)} AS assay_value, ${asDouble(magnitude)} AS assay_magnitude`, sql, work),
   );
   // Both engines rank NaN above infinity.
   const isNoNumber = "abs(assay_value) >= CAST('Infinity' AS DOUBLE)";

@@ -23,7 +23,7 @@ export const histogram = definePrep({
 
   async compile(options, context) {
     const work = new Workspace('histogram', context);
-    const column = work.numericColumn(options.column, ['column']);
+    const column = await work.numericColumn(options.column, ['column']);
     const value = asDouble(column.sql);
     const inRange = options.start === undefined ? 'true' : `${value} >= ${doubleLiteral(options.start)}`;
     const { rows, present, binned, lowest, highest } = await work.tally({

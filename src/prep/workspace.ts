@@ -4,6 +4,7 @@ import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } f
 import type { PrepContext } from '../core/stage.js';
 import type { Cell } from '../core/table.js';
 import { timeSql } from '../data/time-sql.js';
+import { asDouble } from './dialect.js';
 
 const namesGiven = new WeakMap<SqlSession, number>();
 
@@ -68,9 +69,12 @@ export class Workspace {
     return findColumn(this.columns, name, path);
   }
 
-  numericColumn(name: string, path: KeyPath): SqlColumn {
+  async numericColumn(name: string, path: KeyPath): Promise<SqlColumn> {
     const column = this.column(name, path);
     if (isNumeric(column.type)) return column;
+    // A column with no values is read as text, but could as well be numbers.
+    const isEmpty = column.type === 'text' && (await this.tally({ values: `count(${column.sql})` })).values === 0;
+    if (isEmpty) return { ...column, type: 'number', sql: asDouble(column.sql) };
     throw new AssayError('INVALID_DATA', `The column "${column.name}" holds ${column.type} values, not numbers.`, {
       path,
       hint: 'Take the number out of it with an extract-number stage, or set its type under `types` in `data`.',

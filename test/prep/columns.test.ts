@@ -66,6 +66,12 @@ describe('derive', () => {
     expect(rows[0].slice(1)).toEqual(Object.values(parts));
   });
 
+  test('a window leaves the rows in their order', async () => {
+    const data = { shop: [3, 1, 2, 1, 3], amount: [1, 2, 3, 4, 5] };
+    expect(await derived(data, 'sum(amount) over (partition by shop)')).toEqual([6, 6, 3, 6, 6]);
+    expect(await derived(data, 'amount / count(*) over (order by amount desc)')).toEqual([0.2, 0.5, 1, 2, 5]);
+  });
+
   test('the first case that holds wins', async () => {
     const cases = [
       { when: { x: { above: 10 } }, value: 'high' },

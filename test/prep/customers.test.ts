@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { fromRows, prepare, refusal } from './support.js';
+import { fromRows, prepare, refusal, typed } from './support.js';
 
 describe('rfm', () => {
   const step = { type: 'rfm', customer: 'who', order: 'order', amount: 'amount', time: 'time' };
@@ -56,6 +56,11 @@ describe('rfm', () => {
     expect((await prepare(stray, step)).warnings).toEqual([expect.stringContaining('2029-01-01')]);
   });
 
+  test('says that a table has no rows, whatever its types', async () => {
+    const empty = Object.fromEntries(Object.keys(orders).map((name) => [name, typed('STRING', [])]));
+    expect(await refusal(empty, step)).toMatch(/No row has a time/);
+  });
+
   test('roles outlive later stages', async () => {
     const { roles } = await prepare(orders, [step, { type: 'select', drop: 'recency' }]);
     expect(roles).toMatchObject({ features: ['frequency', 'monetary'], lowerIsBetter: [] });
@@ -90,6 +95,11 @@ describe('psm', () => {
       [3, 0, 0, 0, 0],
     ]);
     expect(counts).toEqual({ 'off: blanks taken as no discount': 1 });
+  });
+
+  test('a discount column that is blank throughout is no discount', async () => {
+    const { column } = await prepare({ who: [1], order: [1], paid: [5], off: typed('STRING', [null]) }, step);
+    expect(column('psm')).toEqual([0]);
   });
 
   test('takes a discount written below zero by its size, and says so', async () => {

@@ -37,7 +37,7 @@ export const lifecycle = definePrep({
 
   async compile(options, context) {
     const work = new Workspace('lifecycle', context);
-    const amount = options.amount === undefined ? '1' : work.numericColumn(options.amount, ['amount']).sql;
+    const amount = options.amount === undefined ? '1' : (await work.numericColumn(options.amount, ['amount'])).sql;
     const history = await readHistory(options, { order_id: orderId(options.order, work), amount }, work);
 
     const purchases = `SELECT customer, order_id, amount, CASE WHEN amount > 0 THEN days_ago END AS bought,

@@ -40,8 +40,8 @@ export const psm = definePrep({
 
   async compile(options, context) {
     const work = new Workspace('psm', context);
-    const amount = work.numericColumn(...eitherKey(options, 'amount', 'paid'));
-    const discount = work.numericColumn(options.discount, ['discount']);
+    const amount = await work.numericColumn(...eitherKey(options, 'amount', 'paid'));
+    const discount = await work.numericColumn(options.discount, ['discount']);
     const columns = { order_id: orderId(options.order, work), amount: amount.sql, discount: discount.sql };
     const history = await readHistory(options, columns, work);
 

@@ -27,7 +27,7 @@ export const rfm = definePrep({
 
   async compile(options, context) {
     const work = new Workspace('rfm', context);
-    const amount = work.numericColumn(...eitherKey(options, 'amount', 'paid'));
+    const amount = await work.numericColumn(...eitherKey(options, 'amount', 'paid'));
     const history = await readHistory(options, { order_id: orderId(options.order, work), amount: amount.sql }, work);
     const perCustomer = `SELECT customer, min(CASE WHEN amount > 0 THEN days_ago END) AS recency,
       ${countOrders('amount > 0')} AS frequency, ${exactSum('amount', amount.type, work.dialect)} AS total
