@@ -24,6 +24,15 @@ export const positionIn = (items: string, value: string, dialect: Dialect): stri
     ? `CAST(nullif(array_position(${items}, ${value}), 0) AS INT) - 1`
     : `list_position(${items}, ${value}) - 1`;
 
+/** Once Spark has read the word `array`, it takes `>>` for the end of a type. */
+export const shiftRight = (value: string, bits: string, dialect: Dialect): string =>
+  dialect === 'spark' ? `shiftright(${value}, ${bits})` : `(${value} >> ${bits})`;
+
+export const mapped = (items: string, name: string, value: string, dialect: Dialect): string =>
+  dialect === 'spark'
+    ? `transform(${items}, ${name} -> ${value})`
+    : `list_transform(${items}, lambda ${name}: ${value})`;
+
 /** Folds a list from the left. `step` speaks of the two `names`: the result so far, and the item. */
 export const fold = (items: string, start: string, names: string, step: string, dialect: Dialect): string =>
   dialect === 'spark'

@@ -12,7 +12,8 @@ export interface Part {
  * Values have names of our own: the user's names appear only where the chain starts and ends.
  */
 export class Query {
-  readonly parts: Part[] = [];
+  private readonly parts: Part[] = [];
+  private readonly pendingConstants: string[] = [];
   private valueCount = 0;
 
   /** `source` is a quoted table name. */
@@ -27,7 +28,9 @@ export class Query {
     const names = expressions.map(() => `assay_${++this.valueCount}`);
     const items = expressions.map((sql, index) => `${sql} AS ${names[index]}`);
     if (this.parts.length > 0) items.unshift('*');
-    const sql = `  SELECT\n    ${items.join(',\n    ')}\n  FROM ${this.source}`;
+    const constants = this.pendingConstants.splice(0).join(',\n    ');
+    const from = constants ? `${this.source} CROSS JOIN (SELECT\n    ${constants}\n  ) AS constants` : this.source;
+    const sql = `  SELECT\n    ${items.join(',\n    ')}\n  FROM ${from}`;
     this.source = `assay_step_${this.parts.length + 1}_${title.replaceAll('-', '_')}`;
     this.parts.push({ name: this.source, sql });
     return names;
@@ -35,6 +38,15 @@ export class Query {
 
   value(title: string, expression: string): string {
     return this.step(title, [expression])[0];
+  }
+
+  /** A long list for the next step to read. It is written as one text, which parses quickly. */
+  constants(values: readonly number[], type: 'INT' | 'DOUBLE'): string {
+    if (this.dialect === 'spark') return this.value('constants', `CAST(split('${values}', ',') AS ARRAY<${type}>)`);
+    // DuckDB would build a list that stands in an expression anew for every batch of rows.
+    const name = `assay_${++this.valueCount}`;
+    this.pendingConstants.push(`CAST('[${values}]' AS ${type}[]) AS ${name}`);
+    return name;
   }
 
   /** The position of the first of the greatest, or of the least, of some named values. */
@@ -45,7 +57,7 @@ export class Query {
   }
 
   /** The whole statement. `before` holds the queries that the source stems from. */
-  select(items: readonly string[], before: readonly Part[]): string {
+  select(items: readonly string[], before: readonly Part[] = []): string {
     const parts = [...before, ...this.parts].map(({ name, sql }) => `${name} AS (\n${sql}\n)`);
     return `WITH ${parts.join(',\n')}\nSELECT\n  ${items.join(',\n  ')}\nFROM ${this.source}`;
   }

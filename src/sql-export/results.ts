@@ -26,7 +26,7 @@ function lookUp(column: Column, position: string, dialect: Dialect): Result {
   return { name: column.name, sql: `CASE ${position} ${branches.join(' ')} END` };
 }
 
-function calibrated(score: string, calibration: Calibration, query: Query): string {
+export function calibrated(score: string, calibration: Calibration, query: Query): string {
   if (calibration.method === 'isotonic') return piecewiseLinear(score, calibration.scores, calibration.probabilities);
   const inside = (): string => query.value('inside', clamp(score, LEAST_PROBABILITY, 1 - LEAST_PROBABILITY));
   const logOdds = (probability: string): string => `ln(${probability} / (1e0 - ${probability}))`;

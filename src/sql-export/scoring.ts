@@ -1,7 +1,8 @@
-import { findColumn } from '../core/columns.js';
+import { type ColumnSchema, findColumn } from '../core/columns.js';
 import { AssayError, listOf } from '../core/errors.js';
 import { type Dialect, quoteName } from '../core/sql.js';
-import type { ModelData, RowBody } from '../model/data.js';
+import type { Estimator } from '../core/stage.js';
+import type { FittedStage, ModelData, Pipeline, RowBody } from '../model/data.js';
 import { builtInStages } from '../stages/built-in.js';
 import { ESTIMATOR_COMPILERS } from './estimators.js';
 import { failure } from './expressions.js';
@@ -43,44 +44,56 @@ export function compilableBody({ body }: ModelData): RowBody {
   return body;
 }
 
-async function resultsOf(body: RowBody, inputs: readonly SqlColumn[], query: Query): Promise<Result[]> {
-  const { stages, features, estimator, offsetColumn } = body.pipeline;
-  const declared = builtInStages.saved('estimator', estimator.type);
-  // Loading refuses damaged state.
-  await declared.load(estimator.state);
+/** Starts a query that reads `columns` from a table, given by its quoted name. `kept` names the values of `keep`. */
+export function readColumns(
+  from: string,
+  columns: readonly ColumnSchema[],
+  keep: readonly string[],
+  dialect: Dialect,
+): { query: Query; kept: string[]; inputs: SqlColumn[] } {
+  const query = new Query(dialect, from);
+  const names = [...keep, ...columns.map(({ name }) => name)].map((name) => quoteName(name, dialect));
+  const read = query.step('read', names);
+  return { query, kept: read.slice(0, keep.length), inputs: typedColumns(columns, read.slice(keep.length), query) };
+}
 
-  let columns = inputs;
-  for (const { type, state } of stages) {
-    columns = compilerOf(STAGE_COMPILERS, 'feature stage', type)(state as never, columns, query);
-  }
+export function applyStages(
+  stages: readonly FittedStage[],
+  inputs: readonly SqlColumn[],
+  query: Query,
+): readonly SqlColumn[] {
+  return stages.reduce(
+    (columns, { type, state }) => compilerOf(STAGE_COMPILERS, 'feature stage', type)(state as never, columns, query),
+    inputs,
+  );
+}
+
+/** The estimator's output: a value, a cluster, or a score for each class. Of two classes, the last is the positive one's. */
+export function applyPipeline(pipeline: Pipeline, inputs: readonly SqlColumn[], query: Query): string[] {
+  const { stages, features, estimator, offsetColumn } = pipeline;
+  const columns = applyStages(stages, inputs, query);
   const values = features.map((name, at) => (columns[at]?.name === name ? columns[at] : findColumn(columns, name)).sql);
   const noOffset = failure(`Column "${offsetColumn}" needs a number in every row.`, query.dialect);
-  const offset =
-    offsetColumn === undefined ? undefined : `coalesce(${findColumn(inputs, offsetColumn).sql}, ${noOffset})`;
-  const scores = compilerOf(ESTIMATOR_COMPILERS, 'estimator', estimator.type)(
-    estimator.state as never,
-    values,
-    query,
-    offset,
-  );
+  const offset = offsetColumn && `coalesce(${findColumn(inputs, offsetColumn).sql}, ${noOffset})`;
+  return compilerOf(ESTIMATOR_COMPILERS, 'estimator', estimator.type)(estimator.state as never, values, query, offset);
+}
 
-  if (body.task === 'classification') return classResults(body, scores, declared.givesMargins ?? false, query);
+function resultsOf(body: RowBody, scores: string[], estimator: Estimator, query: Query): Result[] {
+  if (body.task === 'classification') return classResults(body, scores, estimator.givesMargins ?? false, query);
   if (body.task === 'clustering') return clusterResults(body, scores[0], query.dialect);
   return [{ name: 'prediction', sql: scores[0] }];
 }
 
 /** One SELECT that gives the columns of `assay predict`, from rows that have been through prep. */
 export async function scoringSql(model: ModelData, options: ScoringOptions): Promise<string> {
-  const { dialect, from, keep = model.id, before = [] } = options;
+  const { dialect, from, keep = model.id, before } = options;
   const body = compilableBody(model);
-  const query = new Query(dialect, from);
-  const names = [...keep, ...body.columns.map(({ name }) => name)];
-  const read = query.step(
-    'read',
-    names.map((name) => quoteName(name, dialect)),
-  );
-  const results = await resultsOf(body, typedColumns(body.columns, read.slice(keep.length), query), query);
-  const all = [...keep.map((name, at) => ({ name, sql: read[at] })), ...results];
+  const estimator = builtInStages.saved('estimator', body.pipeline.estimator.type);
+  // Loading refuses damaged state.
+  await estimator.load(body.pipeline.estimator.state);
+  const { query, kept, inputs } = readColumns(from, body.columns, keep, dialect);
+  const results = resultsOf(body, applyPipeline(body.pipeline, inputs, query), estimator, query);
+  const all = [...keep.map((name, at) => ({ name, sql: kept[at] })), ...results];
   return query.select(
     all.map(({ name, sql }) => `${sql} AS ${quoteName(name, dialect)}`),
     before,
