@@ -4,7 +4,7 @@ import { mean, sum } from '../numeric/stats.js';
 import type { Metrics, Scored } from './metrics.js';
 import { rank, rankingMetrics } from './ranking.js';
 
-const LEAST_PROBABILITY = 1e-15;
+export const LEAST_PROBABILITY = 1e-15;
 
 /** Indexed by the actual class, then the predicted one. */
 export function confusionMatrix({ truth, predicted }: Scored, classCount: number): number[][] {

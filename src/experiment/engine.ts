@@ -86,6 +86,8 @@ export interface Engine {
   ): Promise<{ relation: Relation; record: ReadRecord }>;
   /** The path is absolute, or a URL. Gives where the rows went. */
   write(rows: Rows, output: Omit<Output, 'table'>, context: Context): Promise<string>;
+  /** The part of a table that is saved with the run. Default: all of it. */
+  portion?(name: string, rows: Rows, context: Context): Promise<Rows>;
   close(): Promise<void>;
 }
 

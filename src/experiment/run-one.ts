@@ -131,7 +131,10 @@ export async function runOne(
   );
   const writers = Object.entries(tables).map(([name, rows]) => [
     name,
-    (path: string) => timings.timed('write', () => engine.write(rows, { path }, context)),
+    (path: string) =>
+      timings.timed('write', async () =>
+        engine.write((await engine.portion?.(name, rows, context)) ?? rows, { path }, context),
+      ),
   ]);
   const estimates = await timings.timed('report', () => headlineEstimates(record, heldOut));
   const run = await store.save(record.id, {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import type { Notes } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
-import { defineFeature } from '../core/stage.js';
+import { defineFeature, type Target } from '../core/stage.js';
 import { randomForest } from '../estimators/trees/random-forest.js';
 import { describeImportances } from '../estimators/trees/state.js';
 import { asNumbers, sameNames } from './columns.js';
@@ -18,6 +19,21 @@ interface SelectionState extends AssemblerState {
   importances: number[];
 }
 
+export function checkSelection(task: Target['task'], k: number, candidates: number, notes: Notes): void {
+  if (task === 'clustering') {
+    throw new AssayError('INVALID_EXPERIMENT', 'select-top-k needs a label.', {
+      hint: 'Choose the features with a vector-assembler.',
+    });
+  }
+  if (k > candidates)
+    notes.warn(`select-top-k asks for ${k} of ${counted(candidates, 'feature')}, so it keeps them all.`);
+}
+
+export function keepStrongest(names: readonly string[], importances: readonly number[], k: number): SelectionState {
+  const kept = [...names.keys()].sort((a, b) => importances[b] - importances[a]).slice(0, k);
+  return { columns: kept.map((at) => names[at]), importances: kept.map((at) => importances[at]) };
+}
+
 export const selectTopK = defineFeature({
   type: 'select-top-k',
   summary: 'Keeps the features that a random forest, grown on the training rows, finds most important.',
@@ -27,21 +43,17 @@ export const selectTopK = defineFeature({
   plan: (columns) => columns.filter(isNotTime),
 
   async fit(data, { k, ...forestOptions }, context): Promise<SelectionState> {
-    if (data.target.task === 'clustering') {
-      throw new AssayError('INVALID_EXPERIMENT', 'select-top-k needs a label.', {
-        hint: 'Choose the features with a vector-assembler.',
-      });
-    }
     const { rowCount } = data.features;
     const candidates = data.features.columns.filter(isNotTime);
-    if (k > candidates.length) {
-      context.warn(`select-top-k asks for ${k} of ${counted(candidates.length, 'feature')}, so it keeps them all.`);
-    }
+    checkSelection(data.target.task, k, candidates.length, context);
     const index = loadIndexer(fitIndexer(candidates.filter(({ kind }) => kind === 'text')));
     const features = { rowCount, columns: index({ rowCount, columns: candidates }, context).columns.map(asNumbers) };
     const forest = await randomForest.fit({ ...data, features }, randomForest.options.parse(forestOptions), context);
-    const kept = [...candidates.keys()].sort((a, b) => forest.importances[b] - forest.importances[a]).slice(0, k);
-    return { columns: kept.map((at) => candidates[at].name), importances: kept.map((at) => forest.importances[at]) };
+    return keepStrongest(
+      candidates.map(({ name }) => name),
+      forest.importances,
+      k,
+    );
   },
 
   load: (state: SelectionState) => keepColumns(state),

@@ -16,7 +16,7 @@ export interface Result {
 const positions = (count: number): Float64Array => Float64Array.from({ length: count }, (_, position) => position);
 
 /** The column's value in the row that `position` names. */
-function lookUp(column: Column, position: string, dialect: Dialect): Result {
+export function lookUp(column: Column, position: string, dialect: Dialect): Result {
   const { length } = column.kind === 'text' ? column.codes : column.values;
   const isFractional = column.kind === 'number' && !column.values.every(Number.isSafeInteger);
   const branches = Array.from({ length }, (_, row) => {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage.js';
 import { fitIsotonic, interpolate } from '../../numeric/isotonic.js';
@@ -9,6 +10,25 @@ import { weightCol } from './options.js';
 import { damagedState, type IsotonicState } from './state.js';
 
 const MOST_SHOWN = 100;
+
+export function chooseFeature(features: readonly string[], given: number | undefined, notes: Notes): number {
+  const featureIndex = given ?? 0;
+  const names = features.map((name) => `"${name}"`);
+  if (featureIndex >= names.length) {
+    throw new AssayError(
+      'INVALID_EXPERIMENT',
+      `There is no feature ${featureIndex} among ${counted(names.length, 'feature')}.`,
+      {
+        path: ['featureIndex'],
+        hint: `They are counted from 0: ${listOf(names)}.`,
+      },
+    );
+  }
+  if (names.length > 1 && given === undefined) {
+    notes.warn(`isotonic uses only ${names[0]} and ignores ${listOf(names.slice(1))}. Choose with \`featureIndex\`.`);
+  }
+  return featureIndex;
+}
 
 export const isotonic = defineEstimator({
   type: 'isotonic',
@@ -26,31 +46,16 @@ export const isotonic = defineEstimator({
 
   fit(data, options, context): IsotonicState {
     const { columns } = data.features;
-    const { featureIndex = 0 } = options;
-    const names = columns.map(({ name }) => `"${name}"`);
-    if (featureIndex >= columns.length) {
-      throw new AssayError(
-        'INVALID_EXPERIMENT',
-        `There is no feature ${featureIndex} among ${counted(names.length, 'feature')}.`,
-        {
-          path: ['featureIndex'],
-          hint: `They are counted from 0: ${listOf(names)}.`,
-        },
-      );
-    }
-    if (columns.length > 1 && options.featureIndex === undefined) {
-      context.warn(
-        `isotonic uses only ${names[0]} and ignores ${listOf(names.slice(1))}. Choose with \`featureIndex\`.`,
-      );
-    }
+    const names = columns.map(({ name }) => name);
+    const featureIndex = chooseFeature(names, options.featureIndex, context);
     const [{ deviation }] = summarise([columns[featureIndex]], weightShares(data), true);
     const sign = options.isotonic ? 1 : -1;
     const labels = labelsOf(data.target).map((label) => sign * label);
     const { boundaries, predictions } = fitIsotonic(columns[featureIndex].values, labels, data.weights);
     if (predictions[0] === predictions.at(-1)) {
-      const trend = `the label does not ${options.isotonic ? 'rise' : 'fall'} with ${names[featureIndex]}`;
+      const trend = `the label does not ${options.isotonic ? 'rise' : 'fall'} with "${names[featureIndex]}"`;
       const reason =
-        deviation > 0 ? `${trend}. Try \`isotonic: ${!options.isotonic}\`` : `${names[featureIndex]} is constant`;
+        deviation > 0 ? `${trend}. Try \`isotonic: ${!options.isotonic}\`` : `"${names[featureIndex]}" is constant`;
       context.warn(`isotonic predicts one value for every row, as ${reason}.`);
     }
     return { featureIndex, boundaries, predictions: predictions.map((value) => sign * value) };

@@ -95,6 +95,6 @@ export async function localPopulation(job: Job, plan: ClusteringPlan): Promise<P
         means: means.map((byPlace) => byPlace[place]),
       }));
     },
-    assignments: (clustering) => assignmentsOf(clustering, rows, plan.id.length),
+    assignments: async (clustering) => assignmentsOf(clustering, rows, plan.id.length),
   };
 }

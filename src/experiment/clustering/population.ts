@@ -53,7 +53,7 @@ export interface Population {
   profile(names: readonly string[]): ColumnProfile[];
   /** The size of each rank's cluster and its means of these measures; last, those of the noise. */
   summarise(clustering: Clustering, measures: readonly string[]): Promise<{ size: number; means: (number | null)[] }[]>;
-  assignments(clustering: Clustering): Rows;
+  assignments(clustering: Clustering): Promise<Rows>;
 }
 
 export const isRead = ({ body }: Clustering, name: string): boolean =>

@@ -92,7 +92,7 @@ async function run(job: Job, load: Loader): Promise<Outcome> {
       learned: [centresTable(clustering), ...clustering.learned],
     },
     model: { id: plan.id.map(({ name }) => name), body },
-    tables: { assignments: rows.assignments(clustering) },
+    tables: { assignments: await rows.assignments(clustering) },
   };
 }
 

@@ -3,13 +3,13 @@ import { type Context, type Notes, SILENT } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
 import type { Sampler, Step, TrainingSet } from '../../core/stage.js';
 import { numberColumn, type Table, takeRows, takeValues } from '../../core/table.js';
-import { classificationMetrics } from '../../evaluators/classification.js';
+import { classificationMetrics, confusionMatrix } from '../../evaluators/classification.js';
 import type { Metrics, Scored } from '../../evaluators/metrics.js';
 import { regressionMetrics } from '../../evaluators/regression.js';
 import type { ClassificationBody } from '../../model/data.js';
 import { decide } from '../../model/decision.js';
 import { loadPipeline } from '../../model/pipeline.js';
-import { tally } from '../../numeric/stats.js';
+import { sum, tally } from '../../numeric/stats.js';
 import type { Experiment, Job } from '../engine.js';
 import {
   describeStep,
@@ -118,12 +118,13 @@ export function scoreRows(
 export function metricsOf({ data, job }: Study, scored: Scored, notes: Notes = SILENT): Metrics {
   if (data.target.task === 'regression') return regressionMetrics(scored, notes);
   const metrics = classificationMetrics(scored, data.target.classes, notes);
-  const { threshold } = job.experiment.settings;
-  if (typeof threshold !== 'object' || !('cost' in threshold)) return metrics;
-  const costs = [threshold.cost.falsePositive, threshold.cost.falseNegative];
-  const total = scored.truth.reduce(
-    (sum, actual, row) => sum + (actual === scored.predicted[row] ? 0 : costs[actual]),
-    0,
-  );
-  return { ...metrics, cost: total / scored.truth.length };
+  return { ...metrics, ...costOf(job.experiment, () => confusionMatrix(scored, 2)) };
+}
+
+/** The metric `cost`, where the threshold is chosen by the costs of mistakes. */
+export function costOf({ settings: { threshold } }: Experiment, confusion: () => number[][]): Metrics {
+  if (typeof threshold !== 'object' || !('cost' in threshold)) return {};
+  const matrix = confusion();
+  const { falsePositive, falseNegative } = threshold.cost;
+  return { cost: (matrix[0][1] * falsePositive + matrix[1][0] * falseNegative) / sum(matrix.flat()) };
 }

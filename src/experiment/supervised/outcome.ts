@@ -16,6 +16,7 @@ import type { Scored } from '../../evaluators/metrics.js';
 import { classColumn, decisionColumns, defaultThreshold } from '../../model/decision.js';
 import { mean, tally } from '../../numeric/stats.js';
 import type { TaskDetails } from '../../runs/details.js';
+import type { SupervisedTarget } from './dataset.js';
 import type { Fit, Rule, Study } from './fit.js';
 import type { Partition } from './partition.js';
 import { describeThreshold } from './rule.js';
@@ -30,9 +31,9 @@ export function baselineOf({ data: { target } }: Study, { train, test }: Partiti
 }
 
 /** Covers which rows are tested and every row's truth, but not the features, which runs may vary. */
-export function splitFingerprint({ data }: Study, partitions: readonly Partition[]): string {
-  const classes = data.target.task === 'classification' ? data.target.classes : [];
-  return fingerprint(JSON.stringify(classes), data.target.values, ...partitions.flatMap(({ test }) => [test, '|']));
+export function splitFingerprint(target: SupervisedTarget, tests: readonly Int32Array[]): string {
+  const classes = target.task === 'classification' ? target.classes : [];
+  return fingerprint(JSON.stringify(classes), target.values, ...tests.flatMap((test) => [test, '|']));
 }
 
 export function groupsOf({ data, job }: Study, rows: Int32Array): Int32Array | undefined {

@@ -29,7 +29,15 @@ function measure(
   const testRows = Math.round(mean(partitions.map(({ test }) => test.length))) || 0;
   const trainRows = Math.round(mean(partitions.map(({ train }) => train.length))) || data.rowCount;
   const description = describeSplit(splitOf(job.experiment), task === 'classification', testRows);
-  const evaluation = { description, fingerprint: splitFingerprint(study, partitions), trainRows, testRows };
+  const evaluation = {
+    description,
+    fingerprint: splitFingerprint(
+      data.target,
+      partitions.map(({ test }) => test),
+    ),
+    trainRows,
+    testRows,
+  };
   const folds = scored.map((one) => metricsOf(study, one, job.context));
   const baselines = partitions.map((partition) => metricsOf(study, baselineOf(study, partition)));
   return summariseFolds(job, evaluation, folds, baselines);
