@@ -6,13 +6,18 @@ import type { Job } from './engine.js';
 /** A cell is a double, held by the SQL engine, the table, the training copy and the estimator's own layout. */
 const BYTES_PER_CELL = 40;
 
-const gigabytes = (bytes: number): string => `${(bytes / 2 ** 30).toFixed(1)} GB`;
+const gigabytes = (bytes: number): string => `${(bytes / 1e9).toPrecision(3)} GB`;
 
-/** The machine's memory, a container's limit, or ASSAY_MEMORY_MB, whichever is least. */
-export function memoryBudget(): number {
-  const limits = [totalmem(), process.constrainedMemory(), Number(process.env.ASSAY_MEMORY_MB) * 2 ** 20];
-  return Math.min(...limits.filter((bytes) => bytes > 0));
+/** ASSAY_MEMORY_LIMIT, which the SQL engine has already accepted as a size such as `2GB` or `512MiB`. */
+function statedLimit(): number {
+  const [, amount, unit, binary] =
+    process.env.ASSAY_MEMORY_LIMIT?.toLowerCase().match(/^\s*([\d.]+)\s*([kmgt])(i?)/) ?? [];
+  return Number(amount) * (binary ? 1024 : 1000) ** ('kmgt'.indexOf(unit) + 1);
 }
+
+/** The machine's memory, a container's limit, or the stated limit, whichever is least. */
+export const memoryBudget = (): number =>
+  Math.min(...[totalmem(), process.constrainedMemory(), statedLimit()].filter((bytes) => bytes > 0));
 
 /** Refuses, before any row is loaded, a table that would not fit in memory during fitting. */
 export async function refuseIfTooLarge({ session, relation }: Job, columnCount: number): Promise<void> {

@@ -53,13 +53,14 @@ export function jobOf(
   };
 }
 
-function inputsOf({ settings }: Experiment, { used, sources }: Workspace): ModelInput[] {
+function inputsOf({ settings }: Experiment, { used, sources, records }: Workspace): ModelInput[] {
   return used.map((name) => {
     const source = settings.data[name];
     const given =
       'sample' in source ? Object.entries(source).filter(([key]) => key === 'columns') : Object.entries(source);
     const options = given.filter(([key]) => key !== 'path' && key in fileSource.shape);
-    return { name, columns: sources.get(name)?.columns ?? [], options: Object.fromEntries(options) };
+    const fingerprint = records.find((record) => record.name === name)?.fingerprint ?? '';
+    return { name, fingerprint, columns: sources.get(name)?.columns ?? [], options: Object.fromEntries(options) };
   });
 }
 

@@ -65,6 +65,8 @@ export type ModelBody = RowBody | ForecastBody;
 export interface ModelInput {
   name: string;
   columns: ColumnSchema[];
+  /** Of the training file's content, to tell when it is given again. */
+  fingerprint: string;
   /** The reading options that the experiment gave. */
   options: Omit<FileSource, 'path'>;
 }

@@ -3,6 +3,7 @@ import { writeFileAtomically } from '../core/atomic.js';
 import { decode, encode, sha256 } from '../core/codec.js';
 import { AssayError, messageOf } from '../core/errors.js';
 import type { ModelData } from './data.js';
+import { modelShape } from './shape.js';
 
 export const MODEL_FORMAT_VERSION = 1;
 export const MODEL_EXTENSION = '.assay';
@@ -60,8 +61,8 @@ function decodeModel(bytes: Buffer, file: string): ModelData {
   }
   try {
     const model = decode(content.toString()) as ModelData;
-    if (![model.inputs, model.prep, model.id].every(Array.isArray) || !model.body.task)
-      throw new Error('a part is missing');
+    const [fault] = modelShape.safeParse(model, { jitless: true }).error?.issues ?? [];
+    if (fault) throw new Error(`${fault.path.join('.')} is missing or of the wrong kind`);
     return model;
   } catch (cause) {
     throw damagedModel(file, `The model's content is not valid: ${messageOf(cause)}.`, cause);

@@ -16,6 +16,7 @@ export interface ReadInput {
   relation: Relation;
   rows: number;
   files: string[];
+  fingerprint?: string;
 }
 
 type Options = ModelInput['options'];
@@ -63,7 +64,7 @@ export async function readInput(
       const isNamed = relation.columns.some((column) => matchColumn(expected, column.name));
       if (!isNamed && options !== ways.at(-1)) continue;
       journal.replayInto(notes);
-      return { relation, rows: record.rows, files: record.files };
+      return { relation, rows: record.rows, files: record.files, fingerprint: record.fingerprint };
     } catch (error) {
       if (!isShapeFault(error)) throw error;
       faults.push(error);

@@ -65,6 +65,11 @@ async function scoreReplayed(
   }
   await sink(batches(), replayed.files);
   drift.report(context);
+  if (check && replayed.isTrainingData) {
+    context.warn(
+      'This is the file that the model was trained on, so these metrics flatter it. Its run has honest ones.',
+    );
+  }
   return check?.metrics(context);
 }
 

@@ -22,6 +22,7 @@ export interface Replayed {
   session: LocalSession;
   relation: Relation;
   inputRows: number;
+  isTrainingData: boolean;
   /** Whether a stage made one row a customer, so that the number of rows is meant to change. */
   summarised: boolean;
   files: string[];
@@ -129,6 +130,7 @@ export async function withReplay<T>(
       session,
       relation,
       inputRows: reads[0].rows,
+      isTrainingData: reads[0].fingerprint === model.inputs[0].fingerprint,
       summarised: roles !== undefined,
       files: reads.flatMap(({ files }) => files),
     });

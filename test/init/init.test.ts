@@ -1,0 +1,81 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { runExperiment } from '../../src/index.js';
+import { initExperiment } from '../../src/init/index.js';
+import { scratch, testContext } from '../support/index.js';
+import { applicants, fromCsv, toCsv, without } from '../support/rows.js';
+
+async function init(rows, options) {
+  const dir = scratch({ 'my data.csv': toCsv(rows) });
+  const context = testContext();
+  const write = () =>
+    initExperiment({ path: join(dir, 'my data.csv') }, { output: join(dir, 'sub/e.yaml'), ...options }, context);
+  const { file, text } = await write();
+  return {
+    write,
+    text,
+    config: parse(text),
+    warnings: context.journal.warnings,
+    run: async (set) => (await runExperiment(file, { dir, set, threads: 1 })).runs,
+  };
+}
+const quick = { 'split.folds': 2 };
+const day = (index) => new Date(Date.UTC(2024, 0, 1 + index)).toISOString().slice(0, 10);
+
+it('leaves out ids, dates and constants, flags a leak, and runs with no edits', async () => {
+  const rows = applicants(300).map((row) => ({
+    ...row,
+    'no: #': 1,
+    on: day(row.id),
+    cents: row.id * 977,
+    letters: Number(row.late === 'yes'),
+  }));
+  const { config, text, warnings, run, write } = await init(rows, { label: ['late'] });
+  expect(config).toMatchObject({
+    task: 'classification',
+    id: ['id'],
+    ignore: ['no: #', 'on'],
+    split: { type: 'kfold' },
+  });
+  expect(text).toMatch(/# - letters # possible leak/);
+  expect(warnings).toEqual([expect.stringContaining('"letters"')]);
+  expect(await run(quick)).toHaveLength(3);
+  await expect(write()).rejects.toThrow(/already exists/);
+});
+
+it('takes an amount for a regression, and keeps each customer on one side', async () => {
+  const rows = applicants(450).map((row) => ({ ...row, customer_id: row.id % 150 }));
+  const { config, run } = await init(rows, { label: ['loss'] });
+  expect(config).toMatchObject({ task: 'regression', split: { type: 'group', column: 'customer_id' } });
+  expect((await run(quick))[0].metrics.r2).toBeGreaterThan(0.99);
+});
+
+it('sums rows by day for a forecast', async () => {
+  const rows = Array.from({ length: 400 }, (_, index) => ({ sold_on: day(index >> 1), units: 5 }));
+  const [{ outputs }] = await (await init(rows, { label: ['units'], horizon: 7 })).run();
+  const forecast = fromCsv(readFileSync(outputs.forecast, 'utf8'));
+  expect(forecast).toEqual(
+    Array.from({ length: 7 }, (_, ahead) => ({ sold_on: day(200 + ahead), units: expect.closeTo(10, 6) })),
+  );
+});
+
+it('finds the columns of RFM, or asks for the one that it cannot', async () => {
+  const rows = applicants(400).map(({ id, loss, debt }) => ({
+    InvoiceNo: id,
+    CustomerID: Math.floor(debt),
+    Amount: loss,
+    InvoiceDate: day(id),
+  }));
+  const { config, run } = await init(rows, { task: 'rfm' });
+  expect(config.prep).toEqual([
+    { type: 'rfm', customer: 'CustomerID', order: 'InvoiceNo', amount: 'Amount', time: 'InvoiceDate' },
+  ]);
+  expect(new Set(fromCsv(readFileSync((await run())[0].outputs.assignments, 'utf8')).map(({ tag }) => tag)).size).toBe(
+    5,
+  );
+  await expect(init(without(rows, 'CustomerID'), { task: 'rfm' })).rejects.toMatchObject({
+    hint: expect.stringContaining('--customer'),
+  });
+});
