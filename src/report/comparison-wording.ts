@@ -70,7 +70,7 @@ function rivalsSentence(comparison: Comparison, names: readonly string[]): strin
   const tied =
     ties.length <= MOST_TIES_NAMED ? ties.map((name) => `"${name}"`).join(' or ') : counted(ties.length, 'other run');
   return [
-    ties.length > 0 && `There is no clear difference between it and ${tied}.`,
+    ties.length > 0 && `It is not clearly better than ${tied}.`,
     worse.length > 0 &&
       `${worse.length > 1 && worse.length === names.length - 1 ? `The other ${are(worse)}` : are(worse)} ${clearly}.`,
     apart.length > 0 && `${are(apart)} not comparable with it.`,
@@ -86,19 +86,15 @@ export function conclusionOf(comparison: Comparison): string[] {
   const value = Number(best.metrics[metric]);
   const figure = `${metricLabel(metric)} ${rounded(value)}${best.interval ? ` (95% interval ${range(best.interval)})` : ''}`;
   const tested = runs.some((run) => run.verdict === 'tie' || run.verdict === 'worse');
+  const unrivalled = runs.length > 1 ? ['No other run can be compared with it, so it is not shown to be better.'] : [];
   const sentences = tested
     ? [`The best run is "${names[0]}", with ${figure}.`, ...rivalsSentence(comparison, names)]
-    : [
-        `"${names[0]}" has ${figure}.`,
-        runs.length > 1
-          ? 'No other run can be compared with it, so it is not shown to be better.'
-          : 'There is no other run to compare it with.',
-      ];
+    : [`"${names[0]}" has ${figure}.`, ...unrivalled];
   const reference = baseline?.metrics[metric];
   if (typeof reference === 'number') {
     const ahead = METRICS[metric]?.better === 'lower' ? value < reference : value > reference;
     sentences.push(
-      `${ahead ? 'The' : 'The best run does not beat the'} baseline (${baseline?.name})${ahead ? ' has' : ', which has'} ${rounded(reference)}.`,
+      `${ahead ? 'The' : `${tested ? 'The best run' : 'It'} does not beat the`} baseline (${baseline?.name})${ahead ? ' has' : ', which has'} ${rounded(reference)}.`,
     );
   }
   return sentences;
@@ -108,6 +104,7 @@ export function conclusionOf(comparison: Comparison): string[] {
 export function methodOf({ method, scoredOn, runs, metric }: Comparison): string[] {
   if (runs[0].verdict !== 'best') return [];
   if (runs[0].task === 'clustering') {
+    if (runs.length === 1) return [];
     const choice = metric === 'wssse' ? ' WSSSE cannot choose k, so the silhouette does.' : '';
     return [`Clusterings hold out no rows, so there are no intervals: figures within 0.5% are a tie.${choice}`];
   }
@@ -116,7 +113,7 @@ export function methodOf({ method, scoredOn, runs, metric }: Comparison): string
   const rivals = runs.filter((run) => run.differenceInterval).length;
   return [
     `Scored on ${scoredOn}.`,
-    method && `Intervals are 95%${rivals > 0 ? `; differences are tested by ${test}` : ''}.`,
+    method && `Intervals are 95%${rivals > 0 ? `; verdicts are by ${test}` : ''}.`,
     rivals + 1 >= MANY_RUNS &&
       `The best of ${counted(rivals + 1, 'run')} is partly lucky, so its figure and narrow verdicts flatter it.`,
   ].filter((sentence) => typeof sentence === 'string');

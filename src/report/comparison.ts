@@ -41,7 +41,8 @@ const withMargin = (run: ComparedRun, metric: string): string => {
   if (typeof value !== 'number' || !interval) return rounded(value);
   const margin = Math.max(value - interval.low, interval.high - value);
   const decimals = rounded(value).split('.')[1]?.length ?? 0;
-  return `${rounded(value)} ±${margin >= 1000 || Math.abs(value) >= 1e6 ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
+  const isLarge = Math.max(margin, Math.abs(value)) >= 1000;
+  return `${rounded(value)} ±${isLarge ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
 };
 
 type ColumnOf = [heading: string, cell: (run: ComparedRun, position: number) => string, baseline?: string];
@@ -50,15 +51,16 @@ function readable(
   comparison: Comparison,
   runs: readonly ComparedRun[],
   figure: typeof withInterval,
+  mostOptionColumns = MOST_OPTION_COLUMNS,
 ): [string[], string[][]] {
   const { baseline, columns: metrics } = comparison;
   const keys = optionKeys(runs);
   const names = runNames(comparison);
   const identity: ColumnOf[] =
-    keys.length > MOST_OPTION_COLUMNS
+    keys.length > mostOptionColumns
       ? [['Options', (_, position) => names[position]]]
       : keys.map((key) => [optionLabel(key), (run) => clipped(run.options[key] ?? '')]);
-  if (keys.length === 0 || (keys.length <= MOST_OPTION_COLUMNS && hasSeveralExperiments(comparison))) {
+  if (keys.length === 0 || (keys.length <= mostOptionColumns && hasSeveralExperiments(comparison))) {
     identity.unshift(['Experiment', (run) => run.experiment]);
   }
   const [first, ...others] = metrics.map(
@@ -70,7 +72,7 @@ function readable(
     ...identity,
     ...(first ? [first] : []),
     ...(paired ? [['Against the best', differenceText] satisfies ColumnOf] : []),
-    ['Verdict', verdictText],
+    ...(runs.length > 1 ? [['Verdict', verdictText] satisfies ColumnOf] : []),
     ...others,
   ];
   const rows = runs.map((run, position) => columns.map(([, cell]) => cell(run, position)));
@@ -78,21 +80,21 @@ function readable(
   return [columns.map(([heading]) => heading), rows];
 }
 
-function closing(comparison: Comparison): string[] {
+function cautions(comparison: Comparison): string[] {
   const warned = comparison.runs.filter((run) => run.warnings.length > 0).length;
   return [
-    ...methodOf(comparison),
     warned > 0 && `${counted(warned, 'run has', 'runs have')} warnings, which the reports give in full.`,
     comparison.generated && GENERATED,
   ].filter((line) => typeof line === 'string');
 }
 
+const fits = (table: string): boolean => columnsTaken(table.split('\n')[1]) <= (process.stdout.columns || USUAL_WIDTH);
+
 /** When lines would wrap, the metrics that do not rank move to a second table. */
 function fittedTable(headings: string[], rows: string[][]): string {
   const whole = renderTable(headings, rows);
   const cut = headings.lastIndexOf('Verdict') + 1;
-  const fits = columnsTaken(whole.split('\n')[1]) <= (process.stdout.columns || USUAL_WIDTH);
-  if (fits || cut === headings.length) return whole;
+  if (fits(whole) || cut === 0 || cut === headings.length) return whole;
   const part = (pick: (cells: string[]) => string[]): string => renderTable(pick(headings), rows.map(pick));
   return `${part((cells) => cells.slice(0, cut))}\n\n${part((cells) => [cells[0], ...cells.slice(cut)])}`;
 }
@@ -100,9 +102,14 @@ function fittedTable(headings: string[], rows: string[][]): string {
 function asTable(comparison: Comparison): string {
   const runs = comparison.runs.slice(0, MOST_ROWS);
   const hidden = comparison.runs.length - runs.length;
-  const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; --format csv lists them all.`] : [];
-  const text = [...more, '', ...conclusionOf(comparison), ...closing(comparison)].map(plainText);
-  return [fittedTable(...readable(comparison, runs, withMargin)), ...text].join('\n');
+  const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; "assay compare --format csv" lists them all.`] : [];
+  const [byOption, byName] = [MOST_OPTION_COLUMNS, 0].map((most) =>
+    fittedTable(...readable(comparison, runs, withMargin, most)),
+  );
+  const table = fits(byOption) || byOption.length < byName.length ? byOption : byName;
+  const [headline, ...rest] = conclusionOf(comparison);
+  const lines = [[headline], rest, methodOf(comparison), cautions(comparison)].map((line) => line.join(' '));
+  return [table, ...more, '', ...lines.filter(Boolean).map(plainText)].join('\n');
 }
 
 const markdownText = (text: string): string => plainText(text).replace(/[\\`*_[\]<>|&~]/g, '\\$&');
@@ -112,7 +119,9 @@ function asMarkdown(comparison: Comparison): string {
   const line = (cells: string[]): string => `| ${cells.map(markdownText).join(' | ')} |`;
   const table = [headings, headings.map(() => '---'), ...rows].map(line).join('\n');
   const paragraph = (sentences: string[]): string => markdownText(sentences.join(' '));
-  return [paragraph(conclusionOf(comparison)), table, paragraph(closing(comparison))].filter(Boolean).join('\n\n');
+  return [paragraph(conclusionOf(comparison)), table, paragraph([...methodOf(comparison), ...cautions(comparison)])]
+    .filter(Boolean)
+    .join('\n\n');
 }
 
 function csvField(cell: Cell | undefined): string {

@@ -2,6 +2,7 @@ import { SILENT } from '../../src/core/context.js';
 import { classificationMetrics } from '../../src/evaluators/classification.js';
 import { regressionMetrics } from '../../src/evaluators/regression.js';
 import { sigmoid } from '../../src/numeric/stats.js';
+import { headlineEstimates } from '../../src/runs/compare-intervals.js';
 
 let made = 0;
 
@@ -59,4 +60,12 @@ export function classifiers(random, rows, separations, positiveShare = 0.2) {
       truth.map((label, row) => (label - 0.5) * separation + 0.8 * shared[row] + 0.6 * random.normal()),
     ),
   );
+}
+
+/** Stores a run as the runner does. */
+export function saveRun(store, record, heldOut) {
+  const details = { result: { task: 'regression', label: 'y', sample: [] }, steps: [], learned: [] };
+  const estimates = headlineEstimates(record, heldOut);
+  const finish = async () => ({ record, report: '' });
+  return store.save(record.id, { details, heldOut, estimates, tables: {}, finish });
 }
