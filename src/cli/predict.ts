@@ -1,15 +1,18 @@
 import { resolve } from 'node:path';
-import { describeCounts } from '../core/context.js';
-import { counted } from '../core/errors.js';
+import { describeCounts, Journal } from '../core/context.js';
+import { AssayError, counted } from '../core/errors.js';
 import { type Row, type Table, toRows } from '../core/table.js';
 import { validate } from '../core/validate.js';
 import { outputFile } from '../data/options.js';
+import { createContext } from '../library/context.js';
 import { type FilePrediction, predictFile } from '../library/predict-file.js';
+import { readModel } from '../model/file.js';
+import { refuseStrayOptions } from '../model/predict.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel } from '../report/wording.js';
 import { selectModel } from '../runs/select-model.js';
 import { RunStore } from '../runs/store.js';
-import { pairsOf, pluginsOf, settingsOf, sourceOf } from './flags.js';
+import { interruption, pairsOf, pluginsOf, settingsOf, sourceOf } from './flags.js';
 import { type CommonFlags, note, print, printJson, shortPath, showProgress, warn } from './output.js';
 
 interface PredictFlags extends CommonFlags {
@@ -35,9 +38,45 @@ function printSummary({ rows, metrics }: FilePrediction, output: string | undefi
     );
 }
 
+/** The source and the target are the cluster's, so neither is taken for a path here. */
+async function predictInCluster(
+  model: string,
+  source: string | undefined,
+  address: string,
+  flags: PredictFlags,
+): Promise<void> {
+  const { output: target, horizon, intervals, asOf, threads } = flags;
+  const saved = await readModel(model);
+  refuseStrayOptions(saved, { horizon, intervals, asOf });
+  if (source === undefined || target === undefined || target === '-') {
+    throw new AssayError('INVALID_ARGUMENT', 'Scoring on Spark needs a source and a target.', {
+      hint: 'assay predict MODEL SOURCE --spark sc://HOST:PORT -o TARGET',
+    });
+  }
+  const journal = new Journal();
+  const { predictOnSpark } = await import('../spark/index.js');
+  const { rows, target: output } = await predictOnSpark(saved, {
+    address,
+    source,
+    target,
+    asOf,
+    data: pairsOf('--data', flags.data),
+    read: settingsOf('--read', flags.read),
+    write: settingsOf('--write', flags.write),
+    plugins: await pluginsOf(flags.plugin),
+    context: createContext({ threads, signal: interruption(), onProgress: showProgress }, journal),
+  });
+  const { counts, warnings } = journal;
+  describeCounts(counts).forEach(note);
+  warnings.forEach(warn);
+  if (flags.json) printJson({ model, output, rows, metrics: null, warnings, counts });
+  else print(`Wrote ${counted(rows, 'row')} to ${output}`);
+}
+
 export async function predict(name: string, data: string | undefined, flags: PredictFlags): Promise<void> {
   const { json, asOf, horizon, intervals, threads } = flags;
   const model = selectModel(name, new RunStore(flags.dir));
+  if (flags.spark !== undefined) return predictInCluster(model, data, flags.spark, flags);
   const output = flags.output === undefined || flags.output === '-' ? undefined : resolve(flags.output);
   const source = data === undefined ? undefined : sourceOf(data, flags.read);
   const file = validate(

@@ -34,9 +34,10 @@ const clusterSource = z.strictObject(clusterKeys);
 export const SOURCE_FORMS = { fileSource, sampleSource, memorySource, clusterSource };
 export type Source = z.output<(typeof SOURCE_FORMS)[keyof typeof SOURCE_FORMS]>;
 
-const output = outputFile.extend({
+export const targetSchema = outputFile.extend(clusterKeys);
+
+const output = targetSchema.extend({
   table: z.string().describe('`result`, `predictions`, `forecast`, `assignments`, or a table named in prep.'),
-  ...clusterKeys,
 });
 export type Output = z.output<typeof output>;
 

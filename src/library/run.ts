@@ -142,7 +142,7 @@ export async function refreshIndex(store: RunStore, notes: Notes): Promise<void>
 
 async function providerOf({ spark }: RunOptions): Promise<EngineProvider> {
   if (spark === undefined) return localProvider;
-  throw new AssayError('UNSUPPORTED', 'Spark is not available.');
+  return (await import('../spark/index.js')).sparkProvider(spark);
 }
 
 /** The runs are stored by now, so a server that fails is only worth a warning. */

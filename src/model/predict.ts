@@ -91,7 +91,7 @@ async function forecast(
 }
 
 export function refuseStrayOptions(
-  { body, prep }: OpenModel,
+  { body, prep }: Pick<OpenModel, 'body' | 'prep'>,
   { horizon, intervals, asOf }: Pick<PredictRequest, 'horizon' | 'intervals' | 'asOf'>,
 ): void {
   if (body.task !== 'forecast' && (horizon !== undefined || intervals)) {

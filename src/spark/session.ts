@@ -8,7 +8,7 @@ import { readBatch, toArrow, toCellRows, toTable } from './connect/arrow.js';
 import { SparkClient } from './connect/client.js';
 import type { DataType, Field, Message } from './connect/protocol.js';
 
-const CELLS_PER_UPLOAD = 1_000_000;
+const CELLS_PER_UPLOAD = 2_000_000;
 
 /** Settings that make SQL mean the same on any cluster, and as nearly as may be what it means locally. */
 const SETTINGS = {
@@ -95,10 +95,21 @@ export class SparkSession implements SqlSession {
     return this.name(name, query(sql), options);
   }
 
-  /** Like `define`, for a relation of the protocol. */
-  async name(name: string, relation: Message, { keep = false } = {}): Promise<Relation> {
+  /** Gives a query or a relation a name of ours, which needs no quotes. */
+  async view(source: string | Message, { keep = false } = {}): Promise<string> {
+    const name = this.freshName();
+    await this.createView(name, typeof source === 'string' ? query(source) : source, keep);
+    return name;
+  }
+
+  private async createView(name: string, relation: Message, keep: boolean): Promise<void> {
     const input = keep ? await this.keep(relation) : relation;
     await this.client.command({ createDataframeView: { input, name: quoted(name), replace: true } });
+  }
+
+  /** Like `define`, for a relation of the protocol. */
+  async name(name: string, relation: Message, { keep = false } = {}): Promise<Relation> {
+    await this.createView(name, relation, keep);
     const columns = (await this.fields(query(`TABLE ${quoted(name)}`))).map(columnOf);
     const names = columns.map((column) => column.name.toLowerCase());
     const repeated = columns.find((_, position) => names.indexOf(names[position]) < position);
@@ -112,7 +123,7 @@ export class SparkSession implements SqlSession {
    * Computes a relation once, on the executors. Unlike Spark's cache, the rows belong to this session alone, and are
    * never computed again, so that row numbers and random draws stay as they are.
    */
-  async keep(relation: Message): Promise<Message> {
+  private async keep(relation: Message): Promise<Message> {
     const reply = await this.client.command({ checkpointCommand: { relation, local: true, eager: true } });
     return { cachedRemoteRelation: reply.checkpointCommandResult?.relation };
   }
@@ -139,7 +150,7 @@ export class SparkSession implements SqlSession {
           expression(`${restored(column, position, columns?.[position].type)} AS ${quoted(column.name)}`),
         );
         const part = project({ localRelation: { data: toArrow(slice) } }, typed);
-        parts.push(`TABLE ${(await this.name(this.freshName(), part, { keep: true })).name}`);
+        parts.push(`TABLE ${await this.view(part, { keep: true })}`);
       }
     }
     return this.define(name, parts.join(' UNION ALL '));
@@ -156,6 +167,14 @@ export class SparkSession implements SqlSession {
     const rows: Row[] = [];
     for await (const batch of this.batches(query(sql))) for (const row of toCellRows(batch)) rows.push(row);
     return rows;
+  }
+
+  /** The values of aggregates over a table, in one pass. NULL is NaN. */
+  async totals(from: string, aggregates: readonly string[]): Promise<number[]> {
+    if (aggregates.length === 0) return [];
+    const list = aggregates.map((sql, at) => `CAST(${sql} AS DOUBLE) AS t${at}`);
+    const [row] = await this.rows(`SELECT ${list.join(', ')} FROM ${from}`);
+    return aggregates.map((_, at) => Number(row[`t${at}`] ?? Number.NaN));
   }
 
   async collect(sql: string): Promise<Table> {

@@ -1,5 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { Client, credentials, Metadata, type ServiceError } from '@grpc/grpc-js';
+import {
+  type CallOptions,
+  Client,
+  type ClientReadableStream,
+  credentials,
+  Metadata,
+  type ServiceError,
+} from '@grpc/grpc-js';
 import { AssayError, type ErrorCode, throwIfAborted } from '../../core/errors.js';
 import type { Address } from './address.js';
 import { causesOf, connectionFault, errorIdOf, serverFault } from './faults.js';
@@ -30,6 +37,7 @@ function codecOf<Response>(method: string): [(request: Message) => Buffer, (byte
 /** One session of a Spark Connect server. Aborting `signal` interrupts whatever it is running. */
 export class SparkClient {
   version = '';
+  readonly sessionId = randomUUID();
   private readonly channel: Client;
   private readonly headers = new Metadata();
   private readonly identity: Message;
@@ -55,7 +63,7 @@ export class SparkClient {
       this.conceal(address.token);
     }
     this.identity = {
-      sessionId: randomUUID(),
+      sessionId: this.sessionId,
       userContext: { userId: address.userId ?? process.env.USER ?? 'assay' },
       clientType: address.userAgent ?? 'assay',
     };
@@ -87,13 +95,7 @@ export class SparkClient {
   async *execute(plan: Message, fallback: ErrorCode = 'SERVICE_FAILED'): AsyncGenerator<ExecuteResponse> {
     throwIfAborted(this.signal);
     const operationId = randomUUID();
-    const request = { ...this.identity, operationId, plan };
-    const call = this.channel.makeServerStreamRequest(
-      route('ExecutePlan'),
-      ...codecOf<ExecuteResponse>('ExecutePlan'),
-      request,
-      this.headers,
-    );
+    const call = this.start({ operationId, plan });
     // Cancelling raises an error on the stream even after its reader has left.
     call.on('error', () => {});
     const cancel = (): void => call.cancel();
@@ -120,6 +122,15 @@ export class SparkClient {
     return reply;
   }
 
+  /** Runs a short command even after an abort. It never fails, as the server may be gone. */
+  cleanUp(command: Message): Promise<void> {
+    return new Promise((resolve) => {
+      const call = this.start({ plan: { command } }, { deadline: Date.now() + TIDY_SECONDS * 1000 });
+      call.on('end', resolve).on('error', () => resolve());
+      call.resume();
+    });
+  }
+
   /** Ends the session's jobs and frees its views and models. It never fails, as the server may be gone. */
   close(): Promise<void> {
     this.closing ??= (async () => {
@@ -127,6 +138,12 @@ export class SparkClient {
       this.channel.close();
     })();
     return this.closing;
+  }
+
+  private start(body: Message, options: CallOptions = {}): ClientReadableStream<ExecuteResponse> {
+    const codec = codecOf<ExecuteResponse>('ExecutePlan');
+    const request = { ...this.identity, ...body };
+    return this.channel.makeServerStreamRequest(route('ExecutePlan'), ...codec, request, this.headers, options);
   }
 
   private async greet(): Promise<void> {

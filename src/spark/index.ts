@@ -1,0 +1,2 @@
+export { sparkProvider } from './engine.js';
+export { type BatchScoring, predictOnSpark } from './predict.js';
