@@ -23,3 +23,4 @@ export { type CompareOptions, compareRuns } from './library/compare.js';
 export { type ExperimentResult, type Run, type RunOptions, runExperiment } from './library/run.js';
 export * from './model.js';
 export type { ComparedRun, Comparison, Verdict } from './runs/compare.js';
+export { stages } from './stages/built-in.js';

@@ -14,7 +14,7 @@ const QUIET_START_MS = 700;
 const BAR_WIDTH = 20;
 
 let progressShown = false;
-let lastProgress = { message: '', at: 0 };
+let lastProgress = { message: '', at: performance.now() };
 
 function clearProgress(): void {
   if (progressShown) process.stderr.write('\r\x1b[K');
@@ -27,7 +27,7 @@ export function showProgress({ message, fraction }: Progress): void {
   const { isTTY, columns = 80 } = process.stderr;
   const isNew = message !== lastProgress.message;
   const waited = now - lastProgress.at;
-  if (now < QUIET_START_MS || (isTTY ? !isNew && waited < 100 : waited < (isNew ? 2000 : 10_000))) return;
+  if (now < QUIET_START_MS || (isTTY ? !isNew && waited < 100 : waited < (isNew ? 3000 : 10_000))) return;
   lastProgress = { message, at: now };
   const share = fraction === undefined ? '' : ` ${Math.floor(fraction * 100)}%`;
   if (!isTTY) return void process.stderr.write(`${plainText(message)}${share}\n`);

@@ -67,6 +67,14 @@ export function workspaceKey({ written, settings }: Experiment): string {
   });
 }
 
+function warnOfMixedSources(records: readonly ReadRecord[], notes: Notes): void {
+  const generated = records.find((record) => record.generated)?.name;
+  if (generated === undefined || !records.some(({ files }) => files.length)) return;
+  notes.warn(
+    `The table "${generated}" is generated, beside a file of your own, so the result is not real. Give it too, with --data ${generated}=FILE.`,
+  );
+}
+
 export async function openWorkspace(
   experiment: Experiment,
   provider: EngineProvider,
@@ -88,6 +96,7 @@ export async function openWorkspace(
       sources.set(name, read.relation);
       records.push(read.record);
     }
+    warnOfMixedSources(records, journal);
     const { warn, count } = journal;
     const prepared = await timed('prep', () =>
       runPrep(experiment.prep, sources, { session: engine.session, timezone, warn, count }),

@@ -59,7 +59,7 @@ async function scoreReplayed(
       drift.watch(features, context, total);
       check?.add(named(label), scores);
       done += rowCount;
-      context.progress('predicting', done / total);
+      context.progress('predicting', done / Math.max(total, 1));
       yield { rowCount, columns: [...id.map(named), ...scores.columns] };
     }
   }

@@ -1,4 +1,5 @@
 import { Registry } from '../core/registry.js';
+import type { Stage } from '../core/stage.js';
 import { clusteringEstimators } from '../estimators/clustering/index.js';
 import { forecastStages } from '../estimators/forecast/index.js';
 import { linearEstimators } from '../estimators/linear/index.js';
@@ -8,7 +9,7 @@ import { featureStages } from '../features/index.js';
 import { prepStages } from '../prep/index.js';
 import { samplers } from '../sampling/index.js';
 
-export const builtInStages: Registry = new Registry([
+export const stages: readonly Stage[] = Object.freeze([
   ...prepStages,
   ...featureStages,
   ...samplers,
@@ -18,3 +19,5 @@ export const builtInStages: Registry = new Registry([
   ...forecastStages,
   ...neuralStages,
 ]);
+
+export const builtInStages: Registry = new Registry(stages);

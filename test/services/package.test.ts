@@ -1,0 +1,70 @@
+// Installs the package as a user would, outside the checkout.
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { projectRoot } from '../support/index.js';
+
+const INSTALL = ['install', '--no-audit', '--no-fund', '--prefer-offline'];
+let root, packed;
+
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+
+function projectWith(name, ...packages) {
+  const folder = join(root, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }');
+  run(folder, 'npm', ...INSTALL, ...packages);
+  return folder;
+}
+
+function expectMainJob(stdout) {
+  const { runs } = JSON.parse(stdout);
+  expect(runs).toHaveLength(7);
+  expect(Math.min(...runs.map(({ metrics }) => metrics.auc))).toBeGreaterThan(0.7);
+  return runs.map(({ metrics }) => metrics.auc);
+}
+const MAIN_JOB = ['run', 'loan-default', '--threads', '2', '--json'];
+
+beforeAll(() => {
+  root = mkdtempSync(join(tmpdir(), 'assay-package-'));
+  // Packing builds, and other tests are running from the checkout's dist/.
+  const copy = join(root, 'copy');
+  for (const file of run(projectRoot, 'git', 'ls-files', '-z').split('\0').filter(Boolean))
+    cpSync(join(projectRoot, file), join(copy, file));
+  run(copy, 'npm', 'ci', '--ignore-scripts', ...INSTALL.slice(1));
+  const tarball = run(copy, 'npm', 'pack', '--silent').trim();
+  packed = projectWith('packed', join(copy, tarball));
+});
+afterAll(() => rmSync(root, { recursive: true, force: true }));
+
+it('runs the main job from the tarball, alike on Node 20, 22 and 24', () => {
+  const expected = expectMainJob(run(packed, 'npx', 'assay', ...MAIN_JOB));
+  for (const major of [20, 22, 24].filter((version) => !process.version.startsWith(`v${version}.`))) {
+    const node = join(projectWith(`node-${major}`, `node@${major}`), 'node_modules/node/bin/node');
+    expect(run(packed, node, '--version')).toMatch(`v${major}.`);
+    const found = expectMainJob(run(packed, node, 'node_modules/assay-ml/dist/cli.js', ...MAIN_JOB));
+    expect(found).toEqual(expected.map((auc) => expect.closeTo(auc, 6)));
+  }
+});
+
+it('runs the main job from a git URL', () => {
+  expectMainJob(run(projectWith('from-git', `git+${pathToFileURL(projectRoot)}`), 'npx', 'assay', ...MAIN_JOB));
+});
+
+it('brings no install script but the one of protobufjs, which only compares versions', () => {
+  const { packages } = JSON.parse(readFileSync(join(packed, 'package-lock.json'), 'utf8'));
+  const scripted = Object.keys(packages).filter((name) => packages[name].hasInstallScript);
+  expect(scripted.filter((name) => !name.endsWith('/protobufjs'))).toEqual([]);
+});
+
+it('type-checks a program that uses it', () => {
+  cpSync(join(projectRoot, 'test/support/consumer.ts'), join(packed, 'consumer.ts'));
+  const flags = '--noEmit --strict --module nodenext --target es2022 --types node --typeRoots'.split(' ');
+  const tsc = join(projectRoot, 'node_modules/typescript/bin/tsc');
+  expect(run(packed, process.execPath, tsc, ...flags, join(projectRoot, 'node_modules/@types'), 'consumer.ts')).toBe(
+    '',
+  );
+});
