@@ -5,14 +5,19 @@ function advance(edge: usize, step: usize, value: f64): usize {
   return edge + <usize>(load<f64>(edge + (step - 1) * 8) < value) * step * 8;
 }
 
-/** A value's bin is the number of edges below it. There are 255 ascending edges, padded with infinity. */
-export function binValues(values: usize, count: usize, edges: usize, blankBin: usize, bins: usize): void {
+/**
+ * A value's bin is the number of edges below it, and a blank's is `edgeCount + 1`.
+ * The edges ascend, and are padded with infinity to 255.
+ */
+export function binValues(values: usize, count: usize, edges: usize, edgeCount: usize, bins: usize): void {
   for (let i: usize = 0; i < count; i++) {
     const value = load<f64>(values + i * 8);
-    let edge = advance(advance(edges, 128, value), 64, value);
-    edge = advance(advance(advance(edge, 32, value), 16, value), 8, value);
-    edge = advance(advance(advance(edge, 4, value), 2, value), 1, value);
-    store<u8>(bins + i, select<usize>(blankBin, (edge - edges) / 8, Number.isNaN(value)));
+    let edge = edges;
+    if (edgeCount >= 128) edge = advance(edge, 128, value);
+    if (edgeCount >= 32) edge = advance(advance(edge, 64, value), 32, value);
+    if (edgeCount >= 4) edge = advance(advance(advance(edge, 16, value), 8, value), 4, value);
+    edge = advance(advance(edge, 2, value), 1, value);
+    store<u8>(bins + i, select<usize>(edgeCount + 1, (edge - edges) / 8, Number.isNaN(value)));
   }
 }
 

@@ -1,18 +1,23 @@
-// Scores a block of rows. src/estimators/trees/predict.ts lays out the nodes, 24 bytes each.
+// Scores a block of rows. src/estimators/trees/predict.ts lays out the nodes.
+// Every node has both a threshold and a set of categories, one of them idle, so that a step needs no branch.
 
-const THRESHOLD = 0; // f64; in a leaf infinity; in a split of categories, the address and size (u32) of a bit set
+const THRESHOLD = 0; // f64; in a leaf infinity, and in a split of categories minus infinity
 const COLUMN = 8; // u32: the address of the feature's values
 const LEFT = 12; // u32: the address of the left child, which the right one follows; in a leaf, its own address
-const VALUES = 16; // u32: in a leaf, the address of its values
-const BLANK_RIGHT = 20; // u8
-const HAS_SET = 21; // u8
-const NODE_BYTES = 24;
+const SET = 16; // u32: the address of a bit set of the codes that go left
+const SET_SIZE = 20; // u32: the position of a clear bit after all the set ones
+const BLANK_RIGHT = 24; // u32
+const VALUES = 28; // u32: in a leaf, the address of its values
+const NODE_BYTES = 32;
 
-function isListed(node: usize, code: f64): u32 {
-  // The bit after the last is always clear.
-  const size = load<u32>(node, THRESHOLD + 4);
-  const bit = select<u32>(min(<u32>(<i32>code), size), size, code >= 0);
-  return (<u32>load<u8>(load<u32>(node, THRESHOLD) + (bit >> 3)) >> (bit & 7)) & 1;
+/** Adding this leaves a whole number in the low bits. */
+const TWO_TO_52: f64 = 4503599627370496;
+
+function goesRight(node: usize, value: f64): u32 {
+  const bit = min(<u32>reinterpret<u64>(value + TWO_TO_52), load<u32>(node, SET_SIZE));
+  const isListed = (<u32>load<u8>(load<u32>(node, SET) + (bit >> 3)) >> (bit & 7)) & 1;
+  const isAbove = <u32>(value > load<f64>(node, THRESHOLD));
+  return select<u32>(isAbove ^ isListed, load<u32>(node, BLANK_RIGHT), value >= -Infinity);
 }
 
 /** Takes all rows down a tree together, a level at a time, so that no row waits for the load of its next node. */
@@ -23,11 +28,7 @@ function descend(root: usize, rowCount: usize, positions: usize): void {
     for (let row: usize = 0; row < rowCount; row++) {
       const node = <usize>load<u32>(positions + row * 4);
       const value = load<f64>(load<u32>(node, COLUMN) + row * 8);
-      let right: u32;
-      if (load<u8>(node, HAS_SET)) right = (isListed(node, value) | <u32>Number.isNaN(value)) ^ 1;
-      else right = <u32>(value > load<f64>(node, THRESHOLD));
-      right |= <u32>Number.isNaN(value) & load<u8>(node, BLANK_RIGHT);
-      const next = <usize>load<u32>(node, LEFT) + right * NODE_BYTES;
+      const next = <usize>load<u32>(node, LEFT) + goesRight(node, value) * NODE_BYTES;
       store<u32>(positions + row * 4, next);
       moved |= next ^ node;
     }

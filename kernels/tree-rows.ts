@@ -6,6 +6,22 @@ function addCell(address: usize, cell: v128): void {
   v128.store(address, i64x2.add(v128.load(address), cell));
 }
 
+/** Exported only so that no compiler drops the loads of `prefetch`. */
+export let prefetched: u32 = 0;
+/** The bytes of a list of rows that are fetched at a time. */
+const PREFETCH_BYTES = 512;
+
+/** WASM has no prefetch instruction, but in a loop this short the cache misses of many rows overlap. */
+function prefetch(first: usize, end: usize, byRow: usize, featureCount: usize, cells: usize): void {
+  let bytes: u32 = 0;
+  for (const stop = min(first + PREFETCH_BYTES, end); first < stop; first += 4) {
+    const row = <usize>load<u32>(first);
+    const bins = byRow + row * featureCount;
+    bytes ^= load<u8>(cells + row * 16) ^ load<u8>(bins) ^ load<u8>(bins + featureCount - 1);
+  }
+  prefetched = bytes;
+}
+
 /** Adds each row's cell to its bin in the histogram of each listed feature. */
 export function fillSums(
   first: usize,
@@ -17,8 +33,9 @@ export function fillSums(
   featuresEnd: usize,
   histograms: usize,
 ): void {
-  // Four rows at a time, so that their cache misses overlap.
-  for (; first + 16 <= end; first += 16) {
+  // Four rows at a time, which share the reading of the list of features.
+  for (const start = first; first + 16 <= end; first += 16) {
+    if ((first - start) % PREFETCH_BYTES === 0) prefetch(first, end, byRow, featureCount, cells);
     const a = <usize>load<u32>(first);
     const b = <usize>load<u32>(first, 4);
     const c = <usize>load<u32>(first, 8);
@@ -61,7 +78,8 @@ export function fillClasses(
   histograms: usize,
   binBytes: usize,
 ): void {
-  for (; first < end; first += 4) {
+  for (const start = first; first < end; first += 4) {
+    if ((first - start) % PREFETCH_BYTES === 0) prefetch(first, end, byRow, featureCount, cells);
     const row = <usize>load<u32>(first);
     const mass = load<i64>(cells + row * 16);
     const ofClass = 8 + <usize>load<i64>(cells + row * 16, 8) * 8;
@@ -105,10 +123,34 @@ export function partition(first: usize, end: usize, bins: usize, stride: usize, 
   return left;
 }
 
+/** Copies the listed rows' items side by side to `target`. It reads and writes up to 15 bytes too far. */
+export function gather(first: usize, end: usize, items: usize, itemBytes: usize, target: usize): void {
+  for (; first < end; first += 4, target += itemBytes) {
+    const item = items + <usize>load<u32>(first) * itemBytes;
+    for (let at: usize = 0; at < itemBytes; at += 16) v128.store(target + at, v128.load(item + at));
+  }
+}
+
 export function addToRows(first: usize, end: usize, scores: usize, value: f64): void {
   for (; first < end; first += 4) {
     const score = scores + <usize>load<u32>(first) * 8;
     store<f64>(score, load<f64>(score) + value);
+  }
+}
+
+/** The pseudo-random number at `position` in the stream of `seed`. */
+function hash(seed: u32, position: u32): u64 {
+  let bits = (((<u64>seed) << 32) | position) * 0x9e3779b1;
+  bits = (bits ^ (bits >> 32)) * 0x85ebca6b;
+  bits = (bits ^ (bits >> 32)) * 0xc2b2ae35;
+  return <u32>(bits ^ (bits >> 32));
+}
+
+/** Draws rows with replacement, and adds 1 to `times` (u8) for each draw. */
+export function bootstrap(rowCount: u32, draws: u32, seed: u32, times: usize): void {
+  for (let draw: u32 = 0; draw < draws; draw++) {
+    const count = times + <usize>((hash(seed, draw) * rowCount) >> 32);
+    store<u8>(count, load<u8>(count) + 1);
   }
 }
 
@@ -117,12 +159,9 @@ export function chooseRows(rowCount: u32, heldOut: usize, share: f64, seed: u32,
   const limit = <u64>(share * 4294967296);
   let count: u32 = 0;
   for (let row: u32 = 0; row < rowCount; row++) {
-    let hash = seed + row * 0x9e3779b9;
-    hash = (hash ^ (hash >> 16)) * 0x85ebca6b;
-    hash = (hash ^ (hash >> 13)) * 0xc2b2ae35;
     store<u32>(chosen + count * 4, row);
     store<u32>(others + (row - count) * 4, row);
-    count += <u32>(<u64>hash < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
+    count += <u32>(hash(seed, row) < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
   }
   return count;
 }

@@ -28,6 +28,14 @@ function poolOf(size: number): Promise<Tinypool> {
   return pool;
 }
 
+/** Starts the threads that `runJobs` will want, so that they load while the caller prepares its inputs. */
+export function startThreads(threads: number): void {
+  // A thread that cannot start fails the real job too, which reports it.
+  runJobs('idle', idle, new Array(threads).fill(0), { threads }).catch(() => {});
+}
+
+export function idle(): void {}
+
 /**
  * Calls `job` on each input, on worker threads when there are several, and gives the results in order.
  * `src/worker.ts` must export `job` as `name`. Inputs are copied, so keep large arrays in shared memory.

@@ -1,11 +1,11 @@
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, extent, present, tally } from '../../numeric/stats.js';
-import { loadKernel } from '../../numeric/wasm.js';
 import type { BinsKernel } from './kernels.js';
 
 /** A bin is one byte, and one bin is kept for blanks. */
 export const MOST_BINS = 255;
-const SAMPLE_ROWS = 32_768;
+const SAMPLE_ROWS_A_BIN = 128;
+const LEAST_SAMPLE_ROWS = 10_000;
 const CHUNK_ROWS = 2048;
 export const BINNING_SCRATCH_BYTES = (256 + CHUNK_ROWS) * 8;
 
@@ -33,6 +33,7 @@ export interface BinningJob {
   maxBins: number;
   seed: number;
   memory: WebAssembly.Memory;
+  kernel: BinsKernel;
   scratch: number;
   /** Where to write each row's bin. */
   column: number;
@@ -56,26 +57,26 @@ export function binFeature(job: BinningJob): Binning {
 }
 
 function binNumbers(job: BinningJob, values: Float64Array, maxBins: number): Binning & { edges: Float64Array } {
-  const edges = findEdges(sampleOf(values, job.seed).sort(), maxBins);
-  const kernel = loadKernel<BinsKernel>('tree-bins', job.memory);
+  const edges = findEdges(sampleOf(values, maxBins, job.seed).sort(), maxBins);
   new Float64Array(job.memory.buffer, job.scratch, 256).fill(Number.POSITIVE_INFINITY).set(edges);
   const chunk = new Float64Array(job.memory.buffer, job.scratch + 256 * 8, CHUNK_ROWS);
   for (let first = 0; first < values.length; first += CHUNK_ROWS) {
     const part = values.subarray(first, first + CHUNK_ROWS);
     chunk.set(part);
-    kernel.binValues(chunk.byteOffset, part.length, job.scratch, edges.length + 1, job.column + first);
+    job.kernel.binValues(chunk.byteOffset, part.length, job.scratch, edges.length, job.column + first);
   }
   return { bins: edges.length + 1, ordered: true, edges };
 }
 
 /** Values to place edges by. The least and the greatest are always there, so that a rare flag keeps its bin. */
-function sampleOf(values: Float64Array, seed: number): Float64Array {
-  if (values.length <= SAMPLE_ROWS) return present(values);
+function sampleOf(values: Float64Array, maxBins: number, seed: number): Float64Array {
+  const size = Math.max(maxBins * SAMPLE_ROWS_A_BIN, LEAST_SAMPLE_ROWS);
+  if (values.length <= size) return present(values);
   const random = createRandom(seed, 'bins');
-  const sample = new Float64Array(SAMPLE_ROWS + 2);
-  const stride = values.length / SAMPLE_ROWS;
-  for (let i = 0; i < SAMPLE_ROWS; i++) sample[i] = values[Math.floor((i + random.next()) * stride)];
-  sample.set(extent(values), SAMPLE_ROWS);
+  const sample = new Float64Array(size + 2);
+  const stride = values.length / size;
+  for (let i = 0; i < size; i++) sample[i] = values[Math.floor((i + random.next()) * stride)];
+  sample.set(extent(values), size);
   return present(sample);
 }
 

@@ -1,5 +1,5 @@
 import type { Context } from '../../core/context.js';
-import { runJobs } from '../../numeric/parallel.js';
+import { runJobs, startThreads } from '../../numeric/parallel.js';
 import type { Binning } from './binning.js';
 import { type BoostProgress, boostTrees, isFinished } from './boost-grower.js';
 import { type BoostData, type BoostSettings, boostRegions } from './boost-steps.js';
@@ -47,10 +47,11 @@ export class Booster {
       featureCount / LEAST_FEATURES_A_THREAD,
     );
     const parts = Math.max(1, Math.min(context.threads, Math.floor(worthwhile)));
+    startThreads(parts);
     const scoreCount = rules.loss === 'softmax' ? rows.classCount : 1;
     const mostBins = mostBinsOf(rows.features, limits.maxBins);
     const regions = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth: limits.maxDepth, parts });
-    const { data, binnings } = await binData(rows, limits.maxBins, regions, { ...context, threads: parts });
+    const { data, binnings } = await binData(rows, limits.maxBins, regions, context);
     return new Booster(rows, data, binnings, { ...rules, parts, scoreCount }, context);
   }
 

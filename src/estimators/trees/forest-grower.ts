@@ -4,6 +4,7 @@ import { loadKernel } from '../../numeric/wasm.js';
 import { CELL_BYTES, scalesFor } from './cells.js';
 import { type Draft, DraftBuilder } from './draft.js';
 import type { CellsKernel, RowsKernel, SplitKernel } from './kernels.js';
+import { packedBytes, packedSheet, packInto, type Sheet, sheetAt } from './sheet.js';
 import {
   drawFeatures,
   FEATURE_ENTRY_BYTES,
@@ -12,7 +13,7 @@ import {
   SplitRecord,
   splitScratchBytes,
 } from './split-search.js';
-import { type BinnedData, SHIFT_MILLISECONDS } from './training-data.js';
+import { type BinnedData, SHIFT_MILLISECONDS, type TrainingRows } from './training-data.js';
 
 export interface ForestSettings {
   numTrees: number;
@@ -29,7 +30,7 @@ export interface ForestSettings {
   seed: number;
 }
 
-type LaneRegion = 'cells' | 'rows' | 'spare' | 'times' | 'features' | 'histograms' | 'record' | 'scratch';
+type LaneRegion = 'cells' | 'rows' | 'spare' | 'times' | 'features' | 'histograms' | 'record' | 'scratch' | 'packed';
 
 export interface ForestJob {
   data: BinnedData<'labels'>;
@@ -45,8 +46,7 @@ const binBytesOf = ({ impurity }: ForestSettings, classCount: number): number =>
 
 export function laneSizes(
   settings: ForestSettings,
-  rowCount: number,
-  classCount: number,
+  { features: { rowCount, columns }, classCount }: TrainingRows,
   mostBins: number,
 ): Record<LaneRegion, number> {
   return {
@@ -58,6 +58,7 @@ export function laneSizes(
     histograms: Math.min(mostBins, settings.featuresPerSplit * 256) * binBytesOf(settings, classCount),
     record: RECORD_BYTES,
     scratch: splitScratchBytes(classCount),
+    packed: packedBytes(rowCount, columns.length),
   };
 }
 
@@ -82,12 +83,12 @@ class ForestGrower {
   private readonly onRows: RowsKernel;
   private readonly onCells: CellsKernel;
   private readonly onSplits: SplitKernel;
-  private readonly labels: Float64Array;
   private readonly targets: Float64Array;
-  private readonly weights: Float64Array;
   private readonly rows: Int32Array;
-  /** How often each row was drawn for the current tree. */
-  private readonly times: Uint8Array;
+  private readonly whole: Sheet;
+  private readonly packed: Sheet;
+  /** The one of those two that the current node's row numbers refer to. */
+  private sheet: Sheet;
   private readonly featureList: Uint32Array;
   private readonly best: SplitRecord;
   private readonly leaf: Float64Array;
@@ -100,28 +101,34 @@ class ForestGrower {
     this.onRows = loadKernel('tree-rows', memory);
     this.onCells = loadKernel('tree-cells', memory);
     this.onSplits = loadKernel('tree-split', memory);
-    this.labels = new Float64Array(memory.buffer, at.labels, rowCount);
     this.targets = new Float64Array(memory.buffer, at.targets, rowCount);
-    this.weights = new Float64Array(memory.buffer, at.weights, rowCount);
     this.rows = new Int32Array(memory.buffer, lane.rows, rowCount + 1);
-    this.times = new Uint8Array(memory.buffer, lane.times, rowCount);
+    const { cells, times } = lane;
+    this.whole = sheetAt(memory, rowCount, { bins: at.byRow, cells, labels: at.labels, weights: at.weights, times });
+    this.packed = packedSheet(data, lane.packed);
+    this.sheet = this.whole;
     this.featureList = new Uint32Array(memory.buffer, lane.features, settings.featuresPerSplit * 2);
     this.best = new SplitRecord(memory, lane.record);
     this.leaf = new Float64Array(data.classCount || 1);
   }
 
   growTree(random: Random): Draft {
-    const { data, lane, best } = this;
+    const { data, best, whole, packed } = this;
     const { maxDepth, minInstancesPerNode } = this.settings;
     const draft = new DraftBuilder(data);
     const features = indexes(data.featureCount);
     const grow = (start: number, end: number, depth: number): number => {
+      if (this.sheet === whole && end - start <= packed.rowCount && depth < maxDepth) {
+        packInto(packed, whole, this.rows.subarray(start, end), data.featureCount, this.onRows);
+        this.sheet = packed;
+        const subtree = grow(start, end, depth);
+        this.sheet = whole;
+        return subtree;
+      }
       const mayGrow = depth < maxDepth && end - start >= 2 * minInstancesPerNode && !this.isPure(start, end);
       if (!mayGrow || !this.findSplit(start, end, features, random)) return draft.addLeaf(this.leafValues(start, end));
       const split = draft.addSplit(best);
-      const [bins, table] = [data.at.byRow + best.feature, best.goesLeft.byteOffset];
-      const rest = this.onRows.partition(this.at(start), this.at(end), bins, data.featureCount, table, lane.spare);
-      const middle = (rest - lane.rows) >>> 2;
+      const middle = this.divide(start, end);
       return draft.setChildren(split, grow(start, middle, depth + 1), grow(middle, end, depth + 1));
     };
     this.drawRows(random);
@@ -133,12 +140,32 @@ class ForestGrower {
     return this.lane.rows + position * 4;
   }
 
+  /** Parts the rows by the best split, and gives the position of the first one on the right. */
+  private divide(start: number, end: number): number {
+    const { data, lane, best, sheet } = this;
+    const isWhole = sheet === this.whole;
+    const bins = isWhole ? data.at.byColumn + best.feature * data.rowCount : sheet.at.bins + best.feature;
+    const stride = isWhole ? 1 : data.featureCount;
+    const rest = this.onRows.partition(
+      this.at(start),
+      this.at(end),
+      bins,
+      stride,
+      best.goesLeft.byteOffset,
+      lane.spare,
+    );
+    return (rest - lane.rows) >>> 2;
+  }
+
   private drawRows(random: Random): void {
-    const { times } = this;
+    const { times } = this.whole;
     const { bootstrap, subsamplingRate } = this.settings;
     let wanted = Math.max(1, Math.round(times.length * subsamplingRate));
     times.fill(0);
-    if (bootstrap) for (; wanted > 0; wanted--) times[random.below(times.length)]++;
+    if (bootstrap) {
+      this.onRows.bootstrap(times.length, wanted, random.uint32(), times.byteOffset);
+      return;
+    }
     for (let row = 0; wanted > 0; row++) {
       times[row] = random.below(times.length - row) < wanted ? 1 : 0;
       wanted -= times[row];
@@ -147,7 +174,8 @@ class ForestGrower {
 
   /** Lists the drawn rows, writes their cells, and gives their number. */
   private listRows(): number {
-    const { data, lane, settings, rows, times, weights, targets } = this;
+    const { data, lane, settings, rows, targets } = this;
+    const { times, weights } = this.whole;
     let [count, totalWeight, totalSize] = [0, 0, 0];
     for (let row = 0; row < times.length; row++) {
       rows[count] = row;
@@ -174,7 +202,8 @@ class ForestGrower {
   }
 
   private isPure(start: number, end: number): boolean {
-    const { labels, rows } = this;
+    const { rows } = this;
+    const { labels } = this.sheet;
     for (let i = start + 1; i < end; i++) if (labels[rows[i]] !== labels[rows[start]]) return false;
     return true;
   }
@@ -196,7 +225,8 @@ class ForestGrower {
   private search(first: number, end: number, features: Int32Array, from: number, to: number): void {
     const { data, lane, settings, featureList, onRows, onSplits, best } = this;
     const { bins, ordered, classCount, featureCount } = data;
-    const { cells, histograms } = lane;
+    const { histograms } = lane;
+    const { bins: byRow, cells } = this.sheet.at;
     const binBytes = binBytesOf(settings, classCount);
     let bytes = 0;
     for (let i = 0; i < to - from; i++) {
@@ -207,8 +237,8 @@ class ForestGrower {
     onRows.clear(histograms, bytes);
     const [list, listEnd] = [lane.features, lane.features + (to - from) * FEATURE_ENTRY_BYTES];
     const bySums = settings.impurity === 'variance';
-    if (bySums) onRows.fillSums(first, end, data.at.byRow, featureCount, cells, list, listEnd, histograms);
-    else onRows.fillClasses(first, end, data.at.byRow, featureCount, cells, list, listEnd, histograms, binBytes);
+    if (bySums) onRows.fillSums(first, end, byRow, featureCount, cells, list, listEnd, histograms);
+    else onRows.fillClasses(first, end, byRow, featureCount, cells, list, listEnd, histograms, binBytes);
 
     let chance: number | undefined;
     for (let i = 0; i < to - from; i++) {
@@ -227,7 +257,8 @@ class ForestGrower {
 
   /** The share of each class, or the mean label. Counting from the first label keeps equal labels exact. */
   private leafValues(start: number, end: number): Float64Array {
-    const { labels, weights, times, rows, leaf } = this;
+    const { rows, leaf } = this;
+    const { labels, weights, times } = this.sheet;
     const byClass = this.data.classCount > 0;
     const origin = byClass ? 0 : labels[rows[start]];
     let total = 0;

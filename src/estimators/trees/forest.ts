@@ -1,7 +1,7 @@
 import type { Context } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { TrainingSet } from '../../core/stage.js';
-import { runJobs } from '../../numeric/parallel.js';
+import { runJobs, startThreads } from '../../numeric/parallel.js';
 import { type Draft, finishTrees, importancesOf, shares } from './draft.js';
 import { type ForestJob, type ForestSettings, growForestTrees, laneSizes } from './forest-grower.js';
 import { featuresPerSplit, type SubsetStrategy } from './options.js';
@@ -25,16 +25,12 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const { numTrees, maxBins } = options;
   const settings = settingsFor(rows, options, context.seed);
   const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
+  if (numTrees > 1) startThreads(threads);
 
-  const sizes = Object.entries(laneSizes(settings, labels.length, classCount, mostBinsOf(features, maxBins)));
+  const sizes = Object.entries(laneSizes(settings, rows, mostBinsOf(features, maxBins)));
   const lanes = [...Array(Math.min(threads, numTrees)).keys()];
   const regions = Object.fromEntries(lanes.flatMap((lane) => sizes.map(([name, bytes]) => [name + lane, bytes])));
-  const { data, binnings } = await binData<string>(
-    rows,
-    maxBins,
-    { labels: labels.length * 8, ...regions },
-    { ...context, threads },
-  );
+  const { data, binnings } = await binData<string>(rows, maxBins, { labels: labels.length * 8, ...regions }, context);
   new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
   const taken = new Int32Array(new SharedArrayBuffer(4));
   const jobs = lanes.map((index) => {

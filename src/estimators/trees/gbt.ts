@@ -93,7 +93,7 @@ async function fit(set: TrainingSet, given: Options, context: Context): Promise<
     stepSize,
     regParam,
     minInstancesPerNode: given.minInstancesPerNode ?? Math.min(20, Math.ceil(rowCount / 20)),
-    leastGain: given.minInfoGain / (given.lossType === 'absolute' ? 1 : rows.spread ** 2),
+    leastGain: given.lossType === 'absolute' ? given.minInfoGain : given.minInfoGain / rows.spread / rows.spread,
     subsamplingRate: given.subsamplingRate,
     featuresPerSplit: featuresPerSplit(
       given.featureSubsetStrategy,

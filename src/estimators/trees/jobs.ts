@@ -1,3 +1,2 @@
-export { binFeature } from './binning.js';
 export { boostTrees } from './boost-grower.js';
 export { growForestTrees } from './forest-grower.js';

@@ -1,7 +1,7 @@
 // The functions of kernels/tree-*.ts, which are documented there. Arrays are passed as byte addresses.
 
 export interface BinsKernel {
-  binValues(values: number, count: number, edges: number, blankBin: number, bins: number): void;
+  binValues(values: number, count: number, edges: number, edgeCount: number, bins: number): void;
   transpose(byColumn: number, rowCount: number, featureCount: number, byRow: number): void;
 }
 
@@ -22,6 +22,8 @@ export interface RowsKernel {
   clear(address: number, bytes: number): void;
   subtract(parent: number, child: number, bytes: number): void;
   partition(first: number, end: number, bins: number, stride: number, goesLeft: number, spare: number): number;
+  gather(first: number, end: number, items: number, itemBytes: number, target: number): void;
+  bootstrap(rowCount: number, draws: number, seed: number, times: number): void;
   addToRows(first: number, end: number, scores: number, value: number): void;
   chooseRows(rowCount: number, heldOut: number, share: number, seed: number, chosen: number, others: number): number;
 }

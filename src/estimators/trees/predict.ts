@@ -6,14 +6,14 @@ import type { PredictKernel } from './kernels.js';
 import { checkEnsemble, type Ensemble, leafWidth } from './state.js';
 
 /** Rows scored together: few enough that their features stay in the processor's cache. */
-const BLOCK_ROWS = 256;
+const BLOCK_ROWS = 128;
 const BLOCK_BYTES = BLOCK_ROWS * 8;
 
 // The layout of a node, as kernels/tree-predict.ts reads it.
-const [THRESHOLD, COLUMN, LEFT, VALUES, BLANK_RIGHT, HAS_SET, NODE_BYTES] = [0, 8, 12, 16, 20, 21, 24];
+const [THRESHOLD, COLUMN, LEFT, SET, SET_SIZE, BLANK_RIGHT, VALUES, NODE_BYTES] = [0, 8, 12, 16, 20, 24, 28, 32];
 const TREE_BYTES = 12;
 
-type Regions = Record<'columns' | 'scores' | 'positions' | 'trees' | 'nodes' | 'leaves' | 'sets', number>;
+type Regions = Record<'columns' | 'scores' | 'positions' | 'trees' | 'nodes' | 'leaves' | 'sets' | 'emptySet', number>;
 
 export function loadEnsemble(state: Ensemble): Predictor {
   checkEnsemble(state);
@@ -27,6 +27,7 @@ export function loadEnsemble(state: Ensemble): Predictor {
     nodes: sum(trees.map((tree) => 2 * tree.feature.length + 1)) * NODE_BYTES,
     leaves: sum(trees.map((tree) => tree.leaves.length)) * 8,
     sets: sum(setSizes.map(bytesOfSet)),
+    emptySet: bytesOfSet(0),
   });
   writeTrees(state, setSizes, memory.buffer, at);
   const kernel = loadKernel<PredictKernel>('tree-predict', memory);
@@ -79,6 +80,7 @@ function writeTrees({ trees, categorySets }: Ensemble, setSizes: number[], buffe
     const queue = [tree.feature.length ? 0 : ~0];
     for (let position = 0; position < queue.length; position++, nextNode += NODE_BYTES) {
       const node = queue[position];
+      writeAddress(nextNode + SET, at.emptySet);
       if (node < 0) {
         view.setFloat64(nextNode + THRESHOLD, Number.POSITIVE_INFINITY, true);
         writeAddress(nextNode + COLUMN, at.columns);
@@ -87,13 +89,12 @@ function writeTrees({ trees, categorySets }: Ensemble, setSizes: number[], buffe
         continue;
       }
       const set = tree.categorySet[node];
-      if (set < 0) view.setFloat64(nextNode + THRESHOLD, tree.threshold[node], true);
-      else {
-        writeAddress(nextNode + THRESHOLD, setAddresses[set]);
-        writeAddress(nextNode + THRESHOLD + 4, setSizes[set]);
-        view.setUint8(nextNode + HAS_SET, 1);
+      view.setFloat64(nextNode + THRESHOLD, set < 0 ? tree.threshold[node] : Number.NEGATIVE_INFINITY, true);
+      if (set >= 0) {
+        writeAddress(nextNode + SET, setAddresses[set]);
+        view.setUint32(nextNode + SET_SIZE, setSizes[set], true);
       }
-      view.setUint8(nextNode + BLANK_RIGHT, tree.blankLeft[node] ? 0 : 1);
+      view.setUint32(nextNode + BLANK_RIGHT, tree.blankLeft[node] ? 0 : 1, true);
       writeAddress(nextNode + COLUMN, at.columns + tree.feature[node] * BLOCK_BYTES);
       writeAddress(nextNode + LEFT, root + queue.length * NODE_BYTES);
       queue.push(tree.left[node], tree.right[node]);

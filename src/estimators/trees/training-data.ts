@@ -3,7 +3,6 @@ import type { Context } from '../../core/context.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
 import type { TrainingSet } from '../../core/stage.js';
 import { type Features, rowsWhere, takeRows, takeValues } from '../../core/table.js';
-import { runJobs } from '../../numeric/parallel.js';
 import { extent, mean } from '../../numeric/stats.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 import { BINNING_SCRATCH_BYTES, type Binning, binFeature, MOST_BINS } from './binning.js';
@@ -91,7 +90,7 @@ export async function binData<Region extends string>(
     byRow: rowCount * featureCount,
     targets: rowCount * 8,
     weights: rowCount * 8,
-    binning: featureCount * BINNING_SCRATCH_BYTES,
+    binning: BINNING_SCRATCH_BYTES,
     ...regions,
   });
   const targets = new Float64Array(memory.buffer, at.targets, rowCount);
@@ -99,18 +98,23 @@ export async function binData<Region extends string>(
   const weights = new Float64Array(memory.buffer, at.weights, rowCount);
   weights.set(rows.weights);
 
-  const jobs = features.columns.map(({ values, categories }, index) => ({
-    values,
-    categoryCount: categories?.length,
+  // One thread bins all features: copying a column to another would take about as long as binning it.
+  const kernel = loadKernel<BinsKernel>('tree-bins', memory);
+  const shared = {
     labels: classCount <= 2 ? { targets, weights } : undefined,
     maxBins: Math.min(maxBins, MOST_BINS),
     seed: context.seed,
     memory,
-    scratch: at.binning + index * BINNING_SCRATCH_BYTES,
-    column: at.byColumn + index * rowCount,
-  }));
-  const binnings = await runJobs('binFeature', binFeature, jobs, context);
-  loadKernel<BinsKernel>('tree-bins', memory).transpose(at.byColumn, rowCount, featureCount, at.byRow);
+    kernel,
+    scratch: at.binning,
+  };
+  const binnings: Binning[] = [];
+  for (const [index, { values, categories }] of features.columns.entries()) {
+    await checkIn(context, 'Binning features', index / featureCount);
+    const column = at.byColumn + index * rowCount;
+    binnings.push(binFeature({ ...shared, values, categoryCount: categories?.length, column }));
+  }
+  kernel.transpose(at.byColumn, rowCount, featureCount, at.byRow);
   const bins = binnings.map((binning) => binning.bins);
   const ordered = binnings.map((binning) => binning.ordered);
   return { data: { memory, at, rowCount, featureCount, classCount, bins, ordered }, binnings };
@@ -119,7 +123,7 @@ export async function binData<Region extends string>(
 /** How long threads grow trees before they report back, and let other fits have a turn. */
 export const SHIFT_MILLISECONDS = 250;
 
-/** Between shifts: reports progress, and stops if the work was cancelled. */
+/** Reports progress, and stops if the work was cancelled. */
 export async function checkIn(context: Context, message: string, fraction?: number): Promise<void> {
   context.progress(message, fraction);
   await nextTurn();
