@@ -135,6 +135,18 @@ verb(
 ).addOption(plugin());
 
 verb(
+  'export <model>',
+  'write a model as one SQL query that scores a table',
+  async () => (await import('./export.js')).exportModel,
+)
+  .addOption(new Option('--format <format>', 'what to write').choices(['sql']).default('sql'))
+  .addOption(new Option('--dialect <dialect>', 'the engine').choices(['duckdb', 'spark']).default('duckdb'))
+  .option('--table <name>', 'the table to score; default: its name in the experiment')
+  .option('--data <name=table>', "a further table that the model's prep reads", repeated)
+  .option('--as-of <date>', 'for customer tags: the day from which recency is counted')
+  .option('-o, --output <file>', 'write the SQL here; default: standard output');
+
+verb(
   'sample [name]',
   'write a table of generated data; with no name, list them',
   async () => (await import('./sample.js')).sample,

@@ -34,7 +34,9 @@ export function quoteValue(value: Cell, dialect: Dialect): string {
   if (typeof value === 'boolean') return String(value);
   // Brackets keep a minus sign from meeting another and starting a comment.
   if (typeof value === 'number') return value < 0 ? `(${value})` : String(value);
-  return dialect === 'spark' ? `'${value.replace(/[\\']/g, '\\$&')}'` : `'${value.replaceAll("'", "''")}'`;
+  if (dialect === 'duckdb') return `'${value.replaceAll("'", "''")}'`;
+  // Spark replaces ${name} with a variable of the server, even between quotes.
+  return `'${value.replace(/[\\']/g, '\\$&').replace(/\$(?=\{)/g, '\\u0024')}'`;
 }
 
 export const selectAll = (relation: Relation, dialect: Dialect): string =>

@@ -139,5 +139,6 @@ export const STAGE_COMPILERS: ReadonlyMap<string, StageCompiler<never>> = new Ma
     'standard-scaler': scaler,
     score,
     'vector-assembler': assembler,
+    'select-top-k': assembler,
   }),
 );
