@@ -26,7 +26,9 @@ function quoteTable(name: string, dialect: Dialect): string {
     });
   }
   return parts
-    .map(([bare, quoted, ticked]) => quoteName(quoted?.replaceAll('""', '"') ?? ticked?.replaceAll('``', '`') ?? bare, dialect))
+    .map(([bare, quoted, ticked]) =>
+      quoteName(quoted?.replaceAll('""', '"') ?? ticked?.replaceAll('``', '`') ?? bare, dialect),
+    )
     .join('.');
 }
 
@@ -47,7 +49,11 @@ function tableNames({ inputs }: ModelData, { dialect, table, tables = {} }: Expo
 /** What SQL that the user wrote in prep may depend on. */
 function settingsOf({ timezone }: ModelData, dialect: Dialect): string[] {
   return dialect === 'spark'
-    ? [`SET TIME ZONE ${quoteValue(timezone, dialect)};`, 'SET spark.sql.ansi.enabled = true;', 'SET spark.sql.timestampType = TIMESTAMP_NTZ;']
+    ? [
+        `SET TIME ZONE ${quoteValue(timezone, dialect)};`,
+        'SET spark.sql.ansi.enabled = true;',
+        'SET spark.sql.timestampType = TIMESTAMP_NTZ;',
+      ]
     : [`SET TimeZone = ${quoteValue(timezone, dialect)};`, 'SET ieee_floating_point_ops = false;'];
 }
 
@@ -65,11 +71,15 @@ export async function exportSql(model: ModelData, options: ExportOptions, notes:
   const source = hasPrep ? await prepSql({ ...model, body }, { dialect, tables, asOf }, notes) : { from: tables[0] };
   const sql = await scoringSql(model, { dialect, ...source });
   if (dialect === 'spark' && sql.includes('${')) {
-    notes.warn('A name holds "${", which Spark may take for a variable. Run the SQL with spark.sql.variable.substitute off.');
+    notes.warn(
+      'A name holds "${", which Spark may take for a variable. Run the SQL with spark.sql.variable.substitute off.',
+    );
   }
   const header = [
     `Predictions of ${model.experiment}, run ${model.run}. Written for ${dialect} by Assay.`,
-    ...(hasPrep ? ['Assay runs prep with these settings; use them too:', ...settingsOf(model, dialect).map((line) => `  ${line}`)] : []),
+    ...(hasPrep
+      ? ['Assay runs prep with these settings; use them too:', ...settingsOf(model, dialect).map((line) => `  ${line}`)]
+      : []),
   ];
   return `${header.map(comment).join('\n')}\n${sql}\n`;
 }

@@ -37,15 +37,23 @@ function stepsOf({ prep }: ModelData): PrepStep[] {
 
 /** `predict` takes the day from the rows. A query that is written beforehand has to be told. */
 function checkDay(steps: readonly PrepStep[], asOf: string | undefined, notes: Notes): void {
-  const dated = steps.filter(({ stage, options, trainOnly }) => 'asOf' in stage.options.shape && options.time && !trainOnly);
+  const dated = steps.filter(
+    ({ stage, options, trainOnly }) => 'asOf' in stage.options.shape && options.time && !trainOnly,
+  );
   for (const { stage, options } of dated) {
     const day = asOf ?? options.asOf;
     if (day === undefined) {
-      throw new AssayError('INVALID_ARGUMENT', `The ${stage.type} stage counts days back from a date, and the SQL must name it.`, {
-        hint: 'Give it with --as-of, such as --as-of 2011-12-10.',
-      });
+      throw new AssayError(
+        'INVALID_ARGUMENT',
+        `The ${stage.type} stage counts days back from a date, and the SQL must name it.`,
+        {
+          hint: 'Give it with --as-of, such as --as-of 2011-12-10.',
+        },
+      );
     }
-    notes.warn(`The SQL measures as of ${day} and leaves later rows out. Export it again with --as-of for another day.`);
+    notes.warn(
+      `The SQL measures as of ${day} and leaves later rows out. Export it again with --as-of for another day.`,
+    );
   }
 }
 
@@ -55,7 +63,8 @@ async function defineSources({ inputs }: ModelData, session: SqlSession): Promis
   const sources = new Map<string, Relation>();
   for (const [index, { name, columns }] of inputs.entries()) {
     const list = columns.map(
-      (column, at) => `CAST(error('${marker(index, at)}') AS ${sqlType(column.type, 'duckdb')}) AS ${quoteName(column.name, 'duckdb')}`,
+      (column, at) =>
+        `CAST(error('${marker(index, at)}') AS ${sqlType(column.type, 'duckdb')}) AS ${quoteName(column.name, 'duckdb')}`,
     );
     await session.define(sourceName(index), `SELECT ${list.join(', ')} FROM assay_no_rows`);
     sources.set(name, { name: sourceName(index), columns });
@@ -71,7 +80,9 @@ async function columnsInUse(
 ): Promise<(input: number, column: number) => boolean> {
   const names = [...model.id, ...model.body.columns.map(({ name }) => name)];
   const query = `SELECT ${names.map((name) => quoteName(name, 'duckdb')).join(', ')} FROM ${result.name}`;
-  const [row] = await session.rows(`SELECT json_serialize_plan(${quoteValue(query, 'duckdb')}, optimize := true) AS plan`);
+  const [row] = await session.rows(
+    `SELECT json_serialize_plan(${quoteValue(query, 'duckdb')}, optimize := true) AS plan`,
+  );
   const plan = String(row.plan);
   const isKnown = plan.startsWith('{"error":false');
   return (input, column) => !isKnown || plan.includes(marker(input, column));
@@ -96,7 +107,9 @@ function partsLeadingTo(name: string, parts: readonly Part[]): Part[] {
 /** Assay has Spark read "this" as a name. Left to itself, Spark would take it for text. */
 const withBackticks = (sql: string): string =>
   tokenize(sql, 'spark')
-    .map(({ kind, source }) => (kind === 'text' && source[0] === '"' ? quoteName(source.slice(1, -1), 'spark') : source))
+    .map(({ kind, source }) =>
+      kind === 'name' && source[0] === '"' ? quoteName(source.slice(1, -1).replaceAll('""', '"'), 'spark') : source,
+    )
     .join('');
 
 /** The model's prep as queries for a WITH clause, and the name of the last. */
@@ -127,7 +140,10 @@ export async function prepSql(
       const list = columns.map((column, at) => sourceColumn(column, isUsed(input, at), dialect));
       return { name: sourceName(input), sql: `  SELECT\n    ${list.join(',\n    ')}\n  FROM ${tables[input]}` };
     });
-    const stages = recording.parts.map(({ name, sql }) => ({ name, sql: `  ${dialect === 'spark' ? withBackticks(sql) : sql}` }));
+    const stages = recording.parts.map(({ name, sql }) => ({
+      name,
+      sql: `  ${dialect === 'spark' ? withBackticks(sql) : sql}`,
+    }));
     return { before: partsLeadingTo(result.name, [...reads, ...stages]), from: result.name };
   } finally {
     await local.close();

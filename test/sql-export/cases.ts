@@ -61,38 +61,68 @@ export const CASES = {
   'a GLM with the cloglog link': glm('late', { link: 'cloglog' }),
   'isotonic regression': supervised('amount', { type: 'isotonic', featureIndex: 0 }),
   'a tree': supervised('grade', { type: 'decision-tree', maxDepth: 5 }),
-  'a small forest with Platt scaling': supervised('late', { type: 'random-forest', numTrees: 4, maxDepth: 4 }, { calibration: 'platt' }),
-  'a large forest with isotonic calibration': supervised('late', { type: 'random-forest', numTrees: 30 }, { calibration: 'isotonic' }),
+  'a small forest with Platt scaling': supervised(
+    'late',
+    { type: 'random-forest', numTrees: 4, maxDepth: 4 },
+    { calibration: 'platt' },
+  ),
+  'a large forest with isotonic calibration': supervised(
+    'late',
+    { type: 'random-forest', numTrees: 30 },
+    { calibration: 'isotonic' },
+  ),
   'a regression forest': supervised('amount', { type: 'random-forest', numTrees: 10 }),
   'many boosted stumps': supervised('late', { type: 'gbt', maxIter: 150, maxDepth: 1, stepSize: 0.02 }),
   'boosted trees of three classes': supervised('grade', { type: 'gbt', maxIter: 60, stepSize: 0.03 }),
-  'numbers and dates as categories': supervised('amount', { type: 'linear-regression' }, {
-    features: [
-      { type: 'string-indexer', columns: ['size', 'joined', 'exposure'] },
-      { type: 'one-hot', dropLast: false, maxCategories: 20 },
-      { type: 'imputer', strategy: 'mean' },
-      { type: 'min-max-scaler' },
-    ],
-  }),
-  'dates as days, and chosen features': supervised('amount', { type: 'linear-regression' }, {
-    features: [
-      { type: 'vector-assembler', columns: ['joined', 'select', 'x', 'member'] },
-      { type: 'select-top-k', k: 4, numTrees: 2 },
-    ],
-  }),
-  'k-means on scores, with tags': clustering({ type: 'kmeans', starts: 2 }, {
-    features: [
-      { type: 'vector-assembler', columns: ['x', ODD_NAME, 'size'] },
-      { type: 'score', lowerIsBetter: ['size'] },
-    ],
-    tags: ["top's", 'middle', '低'].map((name, rank) => ({ id: 38 + rank, name })),
-  }),
+  'numbers and dates as categories': supervised(
+    'amount',
+    { type: 'linear-regression' },
+    {
+      features: [
+        { type: 'string-indexer', columns: ['size', 'joined', 'exposure'] },
+        { type: 'one-hot', dropLast: false, maxCategories: 20 },
+        { type: 'imputer', strategy: 'mean' },
+        { type: 'min-max-scaler' },
+      ],
+    },
+  ),
+  'dates as days, and chosen features': supervised(
+    'amount',
+    { type: 'linear-regression' },
+    {
+      features: [
+        { type: 'vector-assembler', columns: ['joined', 'select', 'x', 'member'] },
+        { type: 'select-top-k', k: 4, numTrees: 2 },
+      ],
+    },
+  ),
+  'k-means on scores, with tags': clustering(
+    { type: 'kmeans', starts: 2 },
+    {
+      features: [
+        { type: 'vector-assembler', columns: ['x', ODD_NAME, 'size'] },
+        { type: 'score', lowerIsBetter: ['size'] },
+      ],
+      tags: ["top's", 'middle', '低'].map((name, rank) => ({ id: 38 + rank, name })),
+    },
+  ),
   'bisecting k-means': clustering({ type: 'bisecting-kmeans', k: 5, starts: 2 }),
-  'prep that makes the label and a feature': supervised('big', { type: 'logistic-regression', regParam: 0.01 }, {
-    prep: [
-      { type: 'filter', where: 'amount > 3', trainOnly: true },
-      { type: 'derive', columns: { big: 'amount > 5', ratio: { divide: ['x', 'size'] }, weekday: { time: 'joined', part: 'weekday' } } },
-      { type: 'sql', query: 'select *, length("select") as letters from input' },
-    ],
-  }),
+  'prep that makes the label and a feature': supervised(
+    'big',
+    { type: 'logistic-regression', regParam: 0.01 },
+    {
+      prep: [
+        { type: 'filter', where: 'amount > 3', trainOnly: true },
+        {
+          type: 'derive',
+          columns: {
+            big: 'amount > 5',
+            ratio: { divide: ['x', 'size'] },
+            weekday: { time: 'joined', part: 'weekday' },
+          },
+        },
+        { type: 'sql', query: 'select *, length("select") as letters from input' },
+      ],
+    },
+  ),
 };

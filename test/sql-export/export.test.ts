@@ -47,7 +47,10 @@ describe("exported SQL gives the model's own predictions", () => {
 
   it('for customer tags from raw orders, once it is given the day', async () => {
     const orders = { sample: 'orders', rows: 3000 };
-    const prep = [{ type: 'rfm', customer: 'memberId', order: 'orderSn', amount: 'orderAmount', time: 'finishTime' }];
+    const prep = [
+      { type: 'derive', columns: { finished: 'epoch_ms(finishTime * 1000)' } },
+      { type: 'rfm', customer: 'memberId', order: 'orderSn', amount: 'orderAmount', time: 'finished' },
+    ];
     const config = { task: 'clustering', data: { orders }, prep, model: { type: 'kmeans', k: 4, starts: 2 } };
     const [{ model: file }] = (await runExperiment(config, { dir: scratch(), threads: 1 })).runs;
     await expect(exported(file)).rejects.toThrow(/rfm stage counts days back from a date/);
@@ -102,7 +105,9 @@ describe('what cannot be compiled', () => {
       'A forecast': { ...model, body: { task: 'forecast' } },
     };
     for (const [name, altered] of Object.entries(refused)) {
-      await expect(exportSql(altered, { dialect: 'spark' }, SILENT)).rejects.toThrow(`${name} cannot be written as SQL`);
+      await expect(exportSql(altered, { dialect: 'spark' }, SILENT)).rejects.toThrow(
+        `${name} cannot be written as SQL`,
+      );
     }
   });
 
@@ -129,6 +134,9 @@ describe('assay export', () => {
     expect(printed).toMatchObject({ status: 0, stderr: '', stdout: expect.stringContaining('FROM `risk`.`a.b`') });
     expect(assay([...args, '-o', 'svm.sql'], { cwd })).toMatchObject({ status: 0, stdout: '' });
     expect(readFileSync(join(cwd, 'svm.sql'), 'utf8')).toBe(printed.stdout);
-    expect(assay([...args, '-o', file], { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('replace the model') });
+    expect(assay([...args, '-o', file], { cwd })).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('replace the model'),
+    });
   });
 });

@@ -29,7 +29,8 @@ export function valuesQuery(rows, dialect) {
 
 /** The engines' `exp` and `pow` may differ from JavaScript's in the last digits. */
 export function expectSameRows(actual, expected) {
-  const loosely = (value) => (typeof value === 'number' && !Number.isInteger(value) ? expect.closeTo(value, 10) : value);
+  const loosely = (value) =>
+    typeof value === 'number' && !Number.isInteger(value) ? expect.closeTo(value, 10) : value;
   expect(Object.keys(actual[0])).toEqual(Object.keys(expected[0]));
   expect(actual).toEqual(
     expected.map((row) => Object.fromEntries(Object.entries(row).map(([name, value]) => [name, loosely(value)]))),
