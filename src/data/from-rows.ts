@@ -1,29 +1,175 @@
-import type { ColumnSchema } from '../core/columns.js';
+import { type ColumnSchema, isNumeric, matchColumn } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
+import { AssayError } from '../core/errors.js';
 import { type Column, numberColumn, type Table, textColumn } from '../core/table.js';
+import { BLANK_MARKS, TRUE_WORDS, unpadded } from './values/cells.js';
+import { DAY, dateFormat, readTime } from './values/date-formats.js';
+import { epochFormatOf } from './values/dates.js';
+import { readNumber } from './values/numbers.js';
+import { blanksOf, type ColumnPlan, planColumns } from './values/plan.js';
+import { ColumnProfile } from './values/profile.js';
 
-export function tableFromRows(
-  rows: readonly Record<string, unknown>[],
-  _notes: Notes,
-  expected?: readonly ColumnSchema[],
-): { table: Table; columns: ColumnSchema[] } {
-  const columns = [...new Set(rows.flatMap(Object.keys))].map(
-    (name): ColumnSchema =>
-      expected?.find((column) => column.name === name) ?? {
-        name,
-        type: rows.some((row) => typeof row[name] === 'string') ? 'text' : 'number',
-      },
-  );
-  const built = columns.map(({ name, type }): Column => {
-    const values = rows.map((row) => (row[name] === null || row[name] === undefined ? null : String(row[name])));
-    if (type === 'text' || type === 'boolean') return textColumn(name, values);
-    if (type === 'date' || type === 'timestamp') {
-      return { kind: type, name, values: Float64Array.from(values, (value) => Date.parse(value ?? '')) };
-    }
-    return numberColumn(
-      name,
-      Float64Array.from(values, (value) => Number(value ?? Number.NaN)),
-    );
-  });
-  return { table: { rowCount: rows.length, columns: built }, columns };
+type Fields = Record<string, unknown>;
+type Built = { column: Column; schema: ColumnSchema };
+
+const STEP = 'read rows';
+const clocks = new Map<string, Intl.DateTimeFormat>();
+
+/** An instant as the wall clock of a zone shows it. */
+function wallClock(time: number, timeZone: string): number {
+  if (timeZone === 'UTC') return time;
+  const clock = clocks.get(timeZone) ?? new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
+  clocks.set(timeZone, clock);
+  const [, sign, hours = 0, minutes = 0, seconds = 0] = /([-+−])(\d+):(\d+)(?::(\d+))?$/.exec(clock.format(time)) ?? [];
+  return time + (sign === '+' ? 1000 : -1000) * (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds));
 }
+
+function textOf(value: unknown, row: number, name: string, timezone: string): string {
+  if (typeof value === 'string') return value;
+  if (value === null || value === undefined || Number.isNaN(value)) return '';
+  if (value instanceof Date && !Number.isNaN(value.getTime())) {
+    return new Date(wallClock(value.getTime(), timezone)).toISOString().replace(/(T00:00:00)?(\.000)?Z$/, '');
+  }
+  if (Number.isFinite(value) || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  const kind =
+    typeof value === 'number' || value instanceof Date
+      ? String(value)
+      : Array.isArray(value)
+        ? 'a list'
+        : `a value of type ${typeof value}`;
+  throw new AssayError('INVALID_DATA', `In row ${row + 1}, "${name}" is ${kind}.`, {
+    path: [row, name],
+    hint: 'Give a finite number, text, true, false, a Date or null.',
+  });
+}
+
+function timeOf(text: string, { dateFormats = [], schema }: ColumnPlan, timezone: string): number {
+  for (const name of dateFormats) {
+    const isOtherUnit = dateFormats.length > 1 && name.startsWith('epoch') && epochFormatOf(Number(text)) !== name;
+    const read = isOtherUnit ? undefined : readTime(text, dateFormat(name));
+    if (!read) continue;
+    const time = read.instant ? wallClock(read.time, timezone) : read.time;
+    return schema.type === 'date' ? Math.floor(time / DAY) * DAY : time;
+  }
+  return Number.NaN;
+}
+
+function columnOf(texts: readonly string[], plan: ColumnPlan, timezone: string): Column {
+  const { name, type } = plan.schema;
+  const blanks = blanksOf(plan);
+  const values = texts.map(unpadded).map((text) => (text === '' || blanks.has(text) ? null : text));
+  // A whole number that a double cannot hold is kept as text, as it is when it comes from SQL.
+  if (type === 'text' || (type === 'integer' && plan.profile.numbers.long)) {
+    return textColumn(
+      name,
+      texts.map((text, row) => (text === '' || blanks.has(values[row] ?? unpadded(text)) ? null : text)),
+    );
+  }
+  if (type === 'boolean')
+    return textColumn(
+      name,
+      values.map((text) => text && String(TRUE_WORDS.includes(text.toLowerCase()))),
+    );
+  const read = (text: string): number | undefined =>
+    plan.mark ? readNumber(text, plan.mark)?.value : timeOf(text, plan, timezone);
+  const numbers = Float64Array.from(values, (text) => (text === null ? Number.NaN : (read(text) ?? Number.NaN)));
+  return type === 'date' || type === 'timestamp' ? { kind: type, name, values: numbers } : numberColumn(name, numbers);
+}
+
+/** The same reading as that of a file's texts. */
+function fromTexts(
+  values: unknown[],
+  name: string,
+  saved: ColumnSchema | undefined,
+  notes: Notes,
+  timezone: string,
+): Built {
+  const texts = values.map((value, row) => textOf(value, row, name, timezone));
+  const profile = new ColumnProfile(name, {
+    type: saved?.type,
+    saved: saved !== undefined,
+    savedFormat: saved?.format,
+  });
+  try {
+    for (const [row, text] of texts.entries()) profile.add(text, true, { file: '', line: row + 1 });
+    const [plan] = planColumns([profile], { notes, step: STEP, rows: values.length });
+    return { column: columnOf(texts, plan, timezone), schema: plan.schema };
+  } catch (error) {
+    if (!(error instanceof AssayError) || !error.line) throw error;
+    const message = `In row ${error.line}, ${error.message[0].toLowerCase()}${error.message.slice(1)}`;
+    throw new AssayError(error.code, message, { path: [error.line - 1, name], hint: error.hint });
+  }
+}
+
+/** The usual case, at no more cost than a copy: numbers for a number column, or strings for a text column. */
+function asGiven(values: unknown[], name: string, saved: ColumnSchema | undefined): Built | undefined {
+  if (saved?.type === 'text') {
+    const isPlain = (value: unknown): boolean =>
+      typeof value === 'string' ? value !== '' && !BLANK_MARKS.includes(value) : value === null || value === undefined;
+    return values.every(isPlain) ? { column: textColumn(name, values as string[]), schema: saved } : undefined;
+  }
+  if (saved && !isNumeric(saved.type)) return undefined;
+  const numbers = new Float64Array(values.length);
+  let fractions = false;
+  let filled = false;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row] ?? Number.NaN;
+    if (typeof value !== 'number' || Math.abs(value) === Number.POSITIVE_INFINITY) return undefined;
+    numbers[row] = value;
+    if (Number.isNaN(value)) continue;
+    filled = true;
+    fractions ||= !Number.isSafeInteger(value);
+  }
+  const type = fractions ? 'number' : (saved?.type ?? (filled ? 'integer' : 'number'));
+  return { column: numberColumn(name, numbers), schema: saved?.type === type ? saved : { name, type } };
+}
+
+function allKeys(rows: readonly Fields[]): string[] {
+  const keys = new Set<string>();
+  for (const row of rows) for (const key of Object.keys(row)) keys.add(key);
+  return [...keys];
+}
+
+const own = (row: Fields, key: string): unknown => (Object.hasOwn(row, key) ? row[key] : undefined);
+
+/**
+ * Rows of objects as columns, with no SQL engine. Texts are read as a file's are.
+ * With `expected`, only those columns are built, by their saved types; one that no row has is left out.
+ */
+export function tableFromRows(
+  rows: readonly Fields[],
+  notes: Notes,
+  expected?: readonly ColumnSchema[],
+  timezone = 'UTC',
+): { table: Table; columns: ColumnSchema[] } {
+  const odd = rows.findIndex((row) => typeof row !== 'object' || row === null || Array.isArray(row));
+  if (odd >= 0) throw new AssayError('INVALID_DATA', `Row ${odd + 1} is not an object of fields.`, { path: [odd] });
+  const built: Built[] = [];
+  const build = (values: unknown[], name: string, saved?: ColumnSchema): number =>
+    built.push(asGiven(values, name, saved) ?? fromTexts(values, name, saved, notes, timezone));
+  if (!expected)
+    for (const key of allKeys(rows))
+      build(
+        rows.map((row) => own(row, key)),
+        key,
+      );
+  for (const saved of expected ?? []) {
+    let present = rows.length === 0;
+    const values = rows.map((row) => {
+      const key = Object.hasOwn(row, saved.name) ? saved.name : looseKey(row, saved.name);
+      present ||= key !== undefined;
+      return key === undefined ? undefined : row[key];
+    });
+    if (present) build(values, saved.name, saved);
+  }
+  return {
+    table: { rowCount: rows.length, columns: built.map(({ column }) => column) },
+    columns: built.map(({ schema }) => schema),
+  };
+}
+
+const looseKey = (row: Fields, name: string): string | undefined =>
+  matchColumn(
+    Object.keys(row).map((key) => ({ name: key })),
+    name,
+  )?.name;

@@ -5,6 +5,11 @@ export const fileSource = z.strictObject({
   path: z.string().min(1).describe('A file, a glob or a folder of part files, relative to the experiment file.'),
   encoding: z.string().optional().describe('Detected when left out.'),
   delimiter: z.string().min(1).optional().describe('Detected when left out.'),
+  quote: z
+    .string()
+    .max(1)
+    .optional()
+    .describe('The character around a field. Default: a double quote; empty for none.'),
   header: z.boolean().optional().describe('Whether the first row holds column names. Detected when left out.'),
   columns: z.array(z.string().min(1)).optional().describe('Column names, for a file with no header.'),
   types: z.record(z.string(), z.enum(COLUMN_TYPES)).optional().describe('Overrules the detected type of a column.'),

@@ -1,11 +1,14 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { type ColumnSchema, matchColumn } from '../core/columns.js';
+import type { ColumnSchema } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import { quoteName, quoteValue, type Relation } from '../core/sql.js';
+import type { Relation } from '../core/sql.js';
+import { findFiles, unreadable } from './files.js';
 import type { FileSource, ReadRecord } from './options.js';
+import { readParquet } from './parquet.js';
+import { openPart, type Part, type ReadJob } from './part.js';
 import type { LocalSession } from './session.js';
+import { readText } from './text/read-text.js';
 
 export interface ReadOptions {
   /** Saved columns: their types rule, and their formats settle what the file leaves open. */
@@ -14,27 +17,47 @@ export interface ReadOptions {
   lazy?: boolean;
 }
 
+async function openParts(job: ReadJob): Promise<Part[]> {
+  const parts: Part[] = [];
+  for (const file of findFiles(job.source.path)) {
+    parts.push(await openPart(file, job).catch((error) => Promise.reject(unreadable(file.path, error))));
+  }
+  return parts;
+}
+
+/** Makes a file, a glob or a folder of part files a table of the session. */
 export async function readFile(
   session: LocalSession,
   name: string,
   source: FileSource,
-  _notes: Notes,
-  { expected = [], lazy = false }: ReadOptions = {},
+  notes: Notes,
+  { expected, lazy = false }: ReadOptions = {},
 ): Promise<{ relation: Relation; record: ReadRecord }> {
-  const { path } = source;
-  if (!existsSync(path)) throw new AssayError('FILE_NOT_FOUND', `There is no file ${path}.`);
-  const text = (value: string): string => quoteValue(value, 'duckdb');
-  const names = source.columns ? `, names = [${source.columns.map(text)}]` : '';
-  const delimiter = source.delimiter ? `, delim = ${text(source.delimiter)}` : '';
-  const scan = `read_csv(${text(path)}, sample_size = -1${names}${delimiter})`;
-  const list = (await session.columnsOf(`FROM ${scan}`)).map((column) => {
-    const quoted = quoteName(column.name, 'duckdb');
-    const type = source.types?.[column.name] ?? matchColumn(expected, column.name)?.type;
-    return type === 'text' ? `${quoted}::VARCHAR AS ${quoted}` : quoted;
-  });
-  session.allowFiles([path]);
-  const relation = await session.define(name, `SELECT ${list} FROM ${scan}`, { keep: !lazy });
-  const [{ rows }] = await session.rows(`SELECT count(*) AS rows FROM ${quoteName(name, 'duckdb')}`);
-  const fingerprint = createHash('sha256').update(readFileSync(path)).digest('hex');
-  return { relation, record: { name, origin: path, files: [path], rows: Number(rows), fingerprint, detected: {} } };
+  const scratch = (extension: string): string => session.scratchPath(extension);
+  const job = { session, source, expected, notes, step: `read ${name}`, scratch };
+  const parts = await openParts(job);
+  const filled = parts.filter(({ survey }) => survey.size > 0);
+  if (filled.length === 0) throw new AssayError('INVALID_DATA', 'The file is empty.', { file: parts[0].file });
+  const isParquet = ({ format }: Part): boolean => format === 'parquet';
+  const stranger = filled.find((part) => isParquet(part) !== isParquet(filled[0]));
+  if (stranger) {
+    const message = `${filled[0].file} and ${stranger.file} are in different formats.`;
+    throw new AssayError('INVALID_DATA', message, { hint: 'Narrow the path with a glob, such as data/*.parquet.' });
+  }
+  const { sql, paths, columns, rows, detected } = await (isParquet(filled[0]) ? readParquet : readText)(filled, job);
+  session.allowFiles(paths);
+  await session.define(name, sql, { keep: !lazy });
+
+  const fingerprint = createHash('sha256');
+  for (const { survey, partition } of filled) fingerprint.update(`${survey.fingerprint}${partition}`);
+  const formats = columns.flatMap((column) => (column.format ? [[`format of ${column.name}`, column.format]] : []));
+  const record = {
+    name,
+    origin: source.path,
+    files: parts.map(({ file }) => file),
+    rows,
+    fingerprint: fingerprint.digest('hex'),
+    detected: { ...detected, ...(filled[0].gzip && { compression: 'gzip' }), ...Object.fromEntries(formats) },
+  };
+  return { relation: { name, columns }, record };
 }

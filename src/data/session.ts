@@ -1,5 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir, totalmem } from 'node:os';
+import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { AssayError } from '../core/errors.js';
@@ -10,6 +9,7 @@ import { CHUNK_ROWS, type DuckDb, loadDuckDb } from './duckdb.js';
 import { uniqueNames } from './names.js';
 import { sqlError } from './sql-errors.js';
 import { stageTable } from './upload.js';
+import { makeWorkFolder, removeWorkFolder } from './work-folder.js';
 
 export interface SessionOptions {
   threads: number;
@@ -25,25 +25,14 @@ const literal = (text: string): string => quoteValue(text, 'duckdb');
 /** A statement in a form that can stand between brackets. */
 const bracketed = (sql: string): string => `(\n${sql.replace(/;(?:[\s;]|--[^\n'"]*(?:\n|$))*$/, '')}\n)`;
 
-const foldersInUse = new Set<string>();
-
-function removeFolder(folder: string): void {
-  foldersInUse.delete(folder);
-  rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  if (foldersInUse.size === 0) process.off('exit', removeAllFolders);
-}
-
-function removeAllFolders(): void {
-  for (const folder of foldersInUse) removeFolder(folder);
-}
-
 /** DuckDB in this process. Every call has a connection of its own, so calls may overlap. */
 export class LocalSession implements SqlSession {
   readonly dialect = 'duckdb';
   private readonly relations = new Map<string, Relation & { kept: boolean }>();
   private readonly readable = new Set<string>();
   private scratchFiles = 0;
-  private locked = false;
+  /** Once set, SQL can write no file. */
+  locked = false;
 
   constructor(
     private readonly duck: DuckDb,
@@ -56,9 +45,9 @@ export class LocalSession implements SqlSession {
     return this.duck.api.version().replace(/^v/, '');
   }
 
-  /** Runs any statement. For Assay's own SQL only: the user's goes through `define`. */
-  async run(sql: string): Promise<void> {
-    await this.connected((connection) => connection.run(sql));
+  /** Runs any statement, and gives the rows that it wrote. For Assay's own SQL only: the user's goes through `define`. */
+  async run(sql: string): Promise<number> {
+    return (await this.connected((connection) => connection.run(sql))).rowsChanged;
   }
 
   /** A path for a working file, which is removed when the session closes. */
@@ -156,7 +145,7 @@ export class LocalSession implements SqlSession {
 
   async close(): Promise<void> {
     this.instance.closeSync();
-    removeFolder(this.folder);
+    removeWorkFolder(this.folder);
   }
 
   private fetchAll(sql: string): Promise<{ table: Table; columns: ResultColumn[] }> {
@@ -224,9 +213,7 @@ function defaultMemoryLimit(): string {
 
 export async function openSession({ threads, timezone, memoryLimit }: SessionOptions): Promise<LocalSession> {
   const duck = loadDuckDb();
-  const folder = mkdtempSync(join(tmpdir(), 'assay-'));
-  if (foldersInUse.size === 0) process.on('exit', removeAllFolders);
-  foldersInUse.add(folder);
+  const folder = makeWorkFolder();
   const instance = await duck.api.DuckDBInstance.create(':memory:', {
     threads: String(threads),
     temp_directory: join(folder, 'spill'),

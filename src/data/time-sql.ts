@@ -1,16 +1,89 @@
-import { type ColumnSchema, isTime } from '../core/columns.js';
-import { quoteName, type Relation, type SqlSession } from '../core/sql.js';
+import { type ColumnSchema, isNumeric, isTime } from '../core/columns.js';
+import { AssayError } from '../core/errors.js';
+import { quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
+import { asText } from '../core/table.js';
+import { BLANK_MARKS, isBlankWord, shown } from './values/cells.js';
+import { dateFormat } from './values/date-formats.js';
+import { countSql, type TimeTarget, textTimeSql } from './values/date-sql.js';
+import { DateEvidence, doubtMessage, epochFormatOf } from './values/dates.js';
 
-/** An expression that gives the column as a wall-clock TIMESTAMP. */
+const NOWHERE = { file: '', line: 0 };
+
+function notATime(column: string, text: string, format: string | undefined): AssayError {
+  const message = `Column "${column}" holds ${shown(text)}, which is not a date${format ? ` of the form ${format}` : ''}.`;
+  const hint = 'Correct the value, or give the format, such as `dateFormat: dd/MM/yyyy`, epoch-seconds or excel-days.';
+  return new AssayError('INVALID_DATA', message, { hint });
+}
+
+/** Looks at every distinct value, so that one spelling fits them all and none turns blank unnoticed. */
+async function spelledTimeSql(
+  name: string,
+  text: string,
+  from: string,
+  session: SqlSession,
+  format: string | undefined,
+  target: TimeTarget,
+): Promise<string> {
+  const dates = new DateEvidence({ requested: true, only: format });
+  const blanks: string[] = [];
+  // Minutes and seconds settle nothing, and would make most values distinct.
+  const everywhere = session.dialect === 'duckdb' ? ", 'g'" : '';
+  const coarse = `regexp_replace(${text}, ':[0-5][0-9]:[0-5][0-9]([.][0-9]{1,6})?$', ':11:11'${everywhere})`;
+  for await (const batch of session.stream(`SELECT DISTINCT ${coarse} AS spelled FROM ${from} ORDER BY 1`)) {
+    for (const value of asText(batch.columns[0]).levels) {
+      if (value === '' || isBlankWord(value) || BLANK_MARKS.includes(value)) blanks.push(value);
+      else if (!dates.add(value, NOWHERE)) throw notATime(name, value, format);
+    }
+  }
+  if (dates.clash) {
+    const message = `Column "${name}" mixes dates of the forms ${dates.clash.join(' and ')}.`;
+    throw new AssayError('AMBIGUOUS_DATA', message, { hint: 'Write them all one way.' });
+  }
+  const settled = dates.settle([]);
+  if ('doubt' in settled) {
+    const hint = `Say which with the data's \`dateFormat\`, such as \`dateFormat: ${settled.doubt.formats[0]}\`.`;
+    throw new AssayError('AMBIGUOUS_DATA', doubtMessage(name, settled.doubt), { hint });
+  }
+  const isBlank = blanks.map((blank) => ` OR ${text} = ${quoteValue(blank, session.dialect)}`).join('');
+  return `CASE WHEN ${text} IS NULL${isBlank} THEN NULL ELSE ${textTimeSql(text, settled.formats, dates, target)} END`;
+}
+
+/**
+ * An expression that gives the column as a wall-clock TIMESTAMP in `timezone`, however it is spelled:
+ * as text, as a number such as 20140801, or as seconds or milliseconds since 1970.
+ */
 export async function timeSql(
   column: ColumnSchema,
   session: SqlSession,
   relation: Relation,
-  _options: { format?: string; timezone: string },
+  { format, timezone }: { format?: string; timezone: string },
 ): Promise<string> {
-  const name = quoteName(column.name, session.dialect);
-  if (isTime(column.type) || column.type === 'text') return `CAST(${name} AS TIMESTAMP)`;
-  const [{ top }] = await session.rows(`SELECT max(${name}) AS top FROM ${quoteName(relation.name, session.dialect)}`);
-  if (Number(top) < 1e8) return `strptime(CAST(${name} AS STRING), '%Y%m%d')`;
-  return `CAST(to_timestamp(${name} / ${Number(top) < 1e11 ? 1 : 1000}) AS TIMESTAMP)`;
+  const { dialect } = session;
+  const name = quoteName(column.name, dialect);
+  if (isTime(column.type)) return `CAST(${name} AS TIMESTAMP)`;
+  const from = quoteName(relation.name, dialect);
+  const target = { dialect, timezone };
+  if (!isNumeric(column.type)) {
+    return spelledTimeSql(column.name, `trim(CAST(${name} AS STRING))`, from, session, format, target);
+  }
+  if (format && dateFormat(format).count) return countSql(name, dateFormat(format), target);
+  if (!format) {
+    // One pass settles the two usual cases.
+    const whole = `TRY_CAST(${name} AS BIGINT)`;
+    const [year, month, day] = [`floor(${whole} / 10000)`, `floor(${whole} / 100) % 100`, `${whole} % 100`].map(
+      (part) => `TRY_CAST(${part} AS INTEGER)`,
+    );
+    const date =
+      dialect === 'spark'
+        ? `try_make_timestamp_ntz(${year}, ${month}, ${day}, 0, 0, 0)`
+        : `try(make_date(${year}, ${month}, ${day}))`;
+    const isEightDigits = `${name} BETWEEN 10000101 AND 99991231 AND ${name} = ${whole}`;
+    const [found] = await session.rows(`SELECT min(${name}) AS low, max(${name}) AS high,
+      count(${name}) - count(CASE WHEN ${isEightDigits} THEN ${date} END) AS others FROM ${from}`);
+    if (Number(found.others) === 0) return `CAST(make_date(${year}, ${month}, ${day}) AS TIMESTAMP)`;
+    const epoch = epochFormatOf(Number(found.low));
+    if (epoch && epoch === epochFormatOf(Number(found.high))) return countSql(name, dateFormat(epoch), target);
+  }
+  const digits = `CASE WHEN ${name} = TRY_CAST(${name} AS BIGINT) THEN CAST(CAST(${name} AS BIGINT) AS STRING) ELSE CAST(${name} AS STRING) END`;
+  return spelledTimeSql(column.name, digits, from, session, format, target);
 }

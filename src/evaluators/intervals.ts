@@ -1,4 +1,4 @@
-import { mean, quantileOfSorted, sampleVariance } from '../numeric/stats.js';
+import { mean, sampleVariance, selectRank } from '../numeric/stats.js';
 
 export const CONFIDENCE = 0.95;
 const TAIL = (1 - CONFIDENCE) / 2;
@@ -23,15 +23,21 @@ function centralChance(angle: number, freedom: number): number {
   return odd ? (2 / Math.PI) * (angle + Math.sin(angle) * series) : Math.sin(angle) * series;
 }
 
+const criticalValues = new Map<number, number>();
+
 /** How many standard errors wide each half of an interval is. */
 export function criticalT(freedom: number): number {
+  const known = criticalValues.get(freedom);
+  if (known) return known;
   let [low, high] = [0, Math.PI / 2];
   for (let step = 0; step < 44; step++) {
     const middle = (low + high) / 2;
     if (centralChance(middle, freedom) < CONFIDENCE) low = middle;
     else high = middle;
   }
-  return Math.sqrt(freedom) * Math.tan(high);
+  const value = Math.sqrt(freedom) * Math.tan(high);
+  criticalValues.set(freedom, value);
+  return value;
 }
 
 /**
@@ -50,12 +56,14 @@ export function correctedInterval(values: readonly number[], overlap: number): I
  */
 export function percentileInterval(draws: Float64Array, units: number): Interval | null {
   const observed = draws[0];
-  const defined = draws.subarray(1).filter(Number.isFinite).sort();
+  let defined = draws.slice(1);
+  if (!Number.isFinite(mean(defined))) defined = defined.filter(Number.isFinite);
   if (units < 2 || !Number.isFinite(observed) || defined.length < (1 - MOST_UNDEFINED) * draws.length) return null;
+  const beyond = Math.round(TAIL * (defined.length - 1));
   const stretch = (criticalT(units - 1) / NORMAL_CRITICAL) * Math.sqrt(units / (units - 1));
   return {
-    low: observed + stretch * Math.min(0, quantileOfSorted(defined, TAIL) - observed),
-    high: observed + stretch * Math.max(0, quantileOfSorted(defined, 1 - TAIL) - observed),
+    low: observed + stretch * Math.min(0, selectRank(defined, beyond) - observed),
+    high: observed + stretch * Math.max(0, selectRank(defined, defined.length - 1 - beyond) - observed),
   };
 }
 

@@ -44,8 +44,8 @@ export interface Job extends Prepared {
   timed<T>(name: string, work: () => T | Promise<T>): Promise<T>;
   /** Does `work` once for all the runs of a grid that share this data and `key`. Its notes go to each one's `notes`. */
   shared<T>(key: unknown, work: (context: Context) => Promise<T>, notes?: Notes): Promise<T>;
-  /** The experiment's latest saved model, if it has one, and whether its settings are this run's. */
-  savedModel(): Promise<{ path: string; model: ModelData; sameSettings: boolean } | undefined>;
+  /** The experiment's latest saved model, if it has one, and the settings in which it differs from this run. */
+  savedModel(): Promise<{ path: string; model: ModelData; changed: string[] } | undefined>;
 }
 
 /** Rows to write: in memory, or a query of the job's session. */

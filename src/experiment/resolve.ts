@@ -8,7 +8,7 @@ import { resolvePrep } from '../prep/run.js';
 import { clusteringKeys } from './clustering/keys.js';
 import type { Experiment } from './engine.js';
 import { forecastKeys } from './forecast/keys.js';
-import { type Config, withValues } from './overrides.js';
+import { type Config, isConfig, withValues } from './overrides.js';
 import { commonKeys, experimentSchema, modelKeys, type Settings } from './schema.js';
 import { supervisedKeys } from './supervised/keys.js';
 
@@ -33,8 +33,8 @@ const RULES: Record<TaskName, TaskRules> = {
     splits: ROW_SPLITS,
     defaultModel: 'gbt',
   },
-  forecast: { keys: keysOf(commonKeys, modelKeys, forecastKeys), splits: ['backtest', 'none'] },
-  clustering: { keys: keysOf(commonKeys, modelKeys, clusteringKeys), splits: ['none'] },
+  forecast: { keys: keysOf(commonKeys, modelKeys, forecastKeys), splits: ['backtest', 'none'], defaultModel: 'auto' },
+  clustering: { keys: keysOf(commonKeys, modelKeys, clusteringKeys), splits: ['none'], defaultModel: 'kmeans' },
 };
 
 const invalid = (message: string, path: (string | number)[], hint?: string): AssayError =>
@@ -80,17 +80,23 @@ function checkEstimator({ stage }: Step, task: TaskName, registry: Registry): vo
   );
 }
 
+/** Options with no `type`, as `--set model.maxIter=50` may leave them, are those of the task's default model. */
+function withDefaultModel(config: Config): Config {
+  const type = RULES[config.task as TaskName]?.defaultModel;
+  const { model = {} } = config;
+  return type && isConfig(model) ? { ...config, model: { type, ...model } } : config;
+}
+
 type Origin = Pick<Experiment, 'name' | 'folder' | 'registry' | 'params'>;
 
 /** Checks every key and every stage's options. No data is read. */
 export function resolveExperiment(config: Config, { name, folder, registry, params }: Origin): Experiment {
-  const settings = validate(experimentSchema, config);
+  const settings = validate(experimentSchema, withDefaultModel(config));
   checkSettings(settings, config);
   const { task, sampling } = settings;
   const kinds = (forecast: string, general: StageKind): StageKind[] =>
     task === 'forecast' ? [forecast as StageKind, general] : [general];
-  const modelConfig = settings.model ?? (RULES[task].defaultModel ? { type: RULES[task].defaultModel } : undefined);
-  const model = modelConfig && registry.step(kinds('forecaster', 'estimator'), modelConfig, ['model']);
+  const model = settings.model && registry.step(kinds('forecaster', 'estimator'), settings.model, ['model']);
   if (model) checkEstimator(model, task, registry);
   return {
     name: settings.name ?? name,
@@ -143,4 +149,20 @@ export function settingsFingerprint(experiment: Experiment): string {
     ([key]) => !WITHOUT_EFFECT_ON_THE_MODEL.includes(key),
   );
   return fingerprint(JSON.stringify(shaping));
+}
+
+function differences(before: unknown, after: unknown, key: string): string[] {
+  if (JSON.stringify(before) === JSON.stringify(after)) return [];
+  const [a, b] = [before, after] as (Config | undefined)[];
+  if (!a || !b || typeof a !== 'object' || typeof b !== 'object' || a.type !== b.type) return [key];
+  return Object.keys({ ...a, ...b }).flatMap((inner) => differences(a[inner], b[inner], `${key}.${inner}`));
+}
+
+/** The keys in which a stored run's settings would give another model. A later `asOf` only moves the measures on. */
+export function changedSettings(stored: Config, experiment: Experiment): string[] {
+  const current = resolvedConfig(experiment);
+  return Object.keys({ ...current, ...stored })
+    .filter((key) => !WITHOUT_EFFECT_ON_THE_MODEL.includes(key))
+    .flatMap((key) => differences(stored[key], current[key], key))
+    .filter((key) => !/^prep\.\d+\.asOf$/.test(key));
 }

@@ -11,7 +11,7 @@ import { bestRun } from '../runs/select-model.js';
 import { newId, type RunStore } from '../runs/store.js';
 import type { Experiment, Job, Outcome } from './engine.js';
 import { writeOutputs } from './outputs.js';
-import { rankingMetric, resolvedConfig, settingsFingerprint } from './resolve.js';
+import { changedSettings, rankingMetric, resolvedConfig, settingsFingerprint } from './resolve.js';
 import { Timings, type Workspace } from './workspace.js';
 
 export interface RunSetting {
@@ -24,12 +24,12 @@ export interface RunSetting {
 }
 
 async function savedModel(experiment: Experiment, store: RunStore): ReturnType<Job['savedModel']> {
-  const settings = settingsFingerprint(experiment);
   const runs = store.list().filter((run) => run.experiment === experiment.name && run.model);
   const latestGrid = runs.filter(({ batch }) => batch === runs.at(-1)?.batch);
-  const same = latestGrid.findLast(({ fingerprints }) => fingerprints.settings === settings);
-  const path = (same ?? bestRun(latestGrid))?.model;
-  return path ? { path, model: await readModel(path), sameSettings: same !== undefined } : undefined;
+  const same = latestGrid.findLast(({ config }) => changedSettings(config, experiment).length === 0);
+  const run = same ?? bestRun(latestGrid);
+  if (!run?.model) return undefined;
+  return { path: run.model, model: await readModel(run.model), changed: changedSettings(run.config, experiment) };
 }
 
 export function jobOf(

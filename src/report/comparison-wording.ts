@@ -114,7 +114,6 @@ export function methodOf({ method, scoredOn, runs, metric }: Comparison): string
   return [
     `Scored on ${scoredOn}.`,
     method && `Intervals are 95%${rivals > 0 ? `; verdicts are by ${test}` : ''}.`,
-    rivals + 1 >= MANY_RUNS &&
-      `The best of ${counted(rivals + 1, 'run')} is partly lucky, so its figure and narrow verdicts flatter it.`,
+    rivals + 1 >= MANY_RUNS && `The best of ${counted(rivals + 1, 'run')} is partly lucky.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

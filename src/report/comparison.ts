@@ -55,7 +55,7 @@ function readable(
 ): [string[], string[][]] {
   const { baseline, columns: metrics } = comparison;
   const keys = optionKeys(runs);
-  const names = runNames(comparison);
+  const names = keys.length > mostOptionColumns ? runNames(comparison) : [];
   const identity: ColumnOf[] =
     keys.length > mostOptionColumns
       ? [['Options', (_, position) => names[position]]]

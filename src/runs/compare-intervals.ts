@@ -116,7 +116,8 @@ export function headlineEstimates(run: RunRecord, heldOut?: Scored): Estimates {
 
 /** The first run's metric less the second's, over the resamples or folds where both are defined. */
 export function pairedDifference(first: Spread, second: Spread): { value: number; interval: Interval | null } {
-  const values = first.values.map((value, i) => value - second.values[i]);
+  const values = first.values.slice();
+  for (let i = 0; i < values.length; i++) values[i] -= second.values[i];
   const value = first.method === 'bootstrap' ? values[0] : mean(values.filter(Number.isFinite));
   return { value, interval: intervalOf({ ...first, values }) };
 }

@@ -53,12 +53,6 @@ function settingsOf({ config, params, sources }: RunRecord): Map<string, string>
   return settings;
 }
 
-/** The stage, or list of stages, that a dotted key is an option of. */
-function ownerOf(key: string, settings: Map<string, string>): string | undefined {
-  const root = key.split('.')[0];
-  return root === key ? undefined : settings.get(root);
-}
-
 /**
  * For each run, the settings that tell it from the others. A stage's option counts only where it differs between
  * runs of the same stage: that a forest has trees and an SVM has none is not news.
@@ -66,17 +60,19 @@ function ownerOf(key: string, settings: Map<string, string>): string | undefined
 export function differingOptions(runs: readonly RunRecord[]): Record<string, string>[] {
   const all = runs.map(settingsOf);
   const gridKeys = runs.flatMap((run) => Object.keys(run.params).map((key) => key.replace(/\.type$/, '')));
-  const keys = new Set(['model', ...gridKeys, ...all.flatMap((settings) => [...settings.keys()])]);
+  const keys = new Set(['model', ...gridKeys]);
+  for (const settings of all) for (const key of settings.keys()) keys.add(key);
   const options = runs.map((): Record<string, string> => ({}));
   for (const key of keys) {
-    const seen = new Map<string | undefined, Set<string | undefined>>();
-    for (const settings of all) {
-      const owner = ownerOf(key, settings);
-      seen.set(owner, (seen.get(owner) ?? new Set()).add(settings.get(key)));
-    }
-    all.forEach((settings, run) => {
-      const differs = (seen.get(ownerOf(key, settings))?.size ?? 0) > 1;
-      if (differs) options[run][key] = settings.get(key) ?? (key.includes('.') ? 'default' : 'none');
+    const [root] = key.split('.');
+    const values = all.map((settings) => settings.get(key));
+    // The stage, or list of stages, that the key is an option of.
+    const owners = all.map((settings) => (root === key ? undefined : settings.get(root)));
+    const valueOfOwner = new Map<string | undefined, string | undefined>();
+    for (const [run, owner] of owners.entries()) valueOfOwner.set(owner, values[run]);
+    const varied = new Set(owners.filter((owner, run) => values[run] !== valueOfOwner.get(owner)));
+    owners.forEach((owner, run) => {
+      if (varied.has(owner)) options[run][key] = values[run] ?? (root === key ? 'none' : 'default');
     });
   }
   for (const key of ['features', 'prep']) leaveOutSharedStages(options, key);

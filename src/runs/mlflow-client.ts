@@ -95,7 +95,8 @@ export class MlflowClient {
       if (!response) continue;
       const { status, text } = response;
       const answer = parsed(text);
-      if (status < 300 && answer) return answer as T;
+      // An upload is answered with no JSON.
+      if (status < 300 && (answer || method === 'PUT')) return answer as T;
       trouble = `status ${status}, ${String(answer?.message ?? 'and no answer from MLflow').slice(0, 300)}`;
       if (PASSING_STATUSES.includes(status)) continue;
       const hint = [401, 403].includes(status)

@@ -29,8 +29,7 @@ export interface ClusteringPlan {
 }
 
 function modelsOf({ experiment }: Job, tags: readonly Tag[] | undefined): Step<Estimator>[] {
-  const model = (experiment.model ??
-    experiment.registry.step('estimator', { type: 'kmeans' }, ['model'])) as Step<Estimator>;
+  const model = experiment.model as Step<Estimator>;
   if (!('k' in model.stage.options.shape)) return [model];
   const asked = model.options.k as number | number[] | undefined;
   const inGrid = 'model.k' in experiment.params;

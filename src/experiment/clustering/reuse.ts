@@ -24,7 +24,7 @@ export async function reuseClustering(
       path: ['reuse'],
       hint: 'Restore them, or fit a new model once with --set reuse=false.',
     });
-  if (!saved.sameSettings || body.task !== 'clustering') throw refuse('settings');
+  if (saved.changed.length || body.task !== 'clustering') throw refuse(`settings: ${saved.changed.join(', ')}`);
   const current = plan.tags && tagsByRank(plan.tags, 0, body.ranks.length, SILENT);
   if (JSON.stringify(current) !== JSON.stringify(body.tags)) throw refuse('tags');
 

@@ -76,7 +76,7 @@ export async function planMethod(
   { model, features = [], registry }: Experiment,
   hasHolidays: boolean,
 ): Promise<MethodPlan> {
-  const chosen = [model ?? registry.step('forecaster', { type: 'auto' }, [])];
+  const chosen = model ? [model] : [];
   const [forecaster] = ofKind(chosen, 'forecaster');
   if (forecaster) return planForecaster(forecaster, features, hasHolidays);
   const [regressor] = ofKind(chosen, 'estimator');

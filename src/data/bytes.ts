@@ -1,0 +1,82 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import { closeSync, createReadStream, createWriteStream, openSync, readSync, statSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
+import { AssayError, messageOf } from '../core/errors.js';
+import { loadKernel, sharedMemory } from '../numeric/wasm.js';
+
+/** Gives a path for a working file. */
+export type Scratch = (extension: string) => string;
+
+/** Small enough to stay in the processor's cache between being read and being looked at. */
+const BLOCK_BYTES = 2 ** 18;
+const DIGEST_BYTES = 32;
+
+export function readBytes(path: string, position: number, length: number): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, readSync(file, bytes, 0, length, position));
+  } finally {
+    closeSync(file);
+  }
+}
+
+export const startsWith = (bytes: Buffer, hex: string): boolean => bytes.toString('hex', 0, hex.length / 2) === hex;
+
+/** The content as a file that can be read more than once: a pipe is copied, and gzip is unpacked. */
+export async function unpack(file: string, scratch: Scratch): Promise<{ path: string; gzip: boolean }> {
+  let path = file;
+  if (!statSync(file).isFile()) {
+    path = scratch('bin');
+    await pipeline(createReadStream(file), createWriteStream(path));
+  }
+  if (!startsWith(readBytes(path, 0, 2), '1f8b')) return { path, gzip: false };
+  const unpacked = scratch('bin');
+  try {
+    await pipeline(createReadStream(path), createGunzip({ chunkSize: BLOCK_BYTES }), createWriteStream(unpacked));
+  } catch (cause) {
+    if (!(cause as NodeJS.ErrnoException).code?.startsWith('Z_')) throw cause;
+    const hint = 'Copy or compress it again.';
+    throw new AssayError('INVALID_DATA', `The gzip file is damaged: ${messageOf(cause)}.`, { file, hint, cause });
+  }
+  return { path: unpacked, gzip: true };
+}
+
+export interface Survey {
+  size: number;
+  fingerprint: string;
+  /** The start of the first block that is not UTF-8, if there is one. */
+  foreignAt?: number;
+}
+
+let workspace: ReturnType<typeof sharedMemory<'block' | 'digest'>> | undefined;
+
+/** One quick pass over a file. */
+export function survey(path: string): Survey {
+  workspace ??= sharedMemory({ block: BLOCK_BYTES, digest: DIGEST_BYTES });
+  const { memory, at } = workspace;
+  const { digest } = loadKernel<{ digest(start: number, end: number, to: number): void }>('scan', memory);
+  const block = Buffer.from(memory.buffer, at.block, BLOCK_BYTES);
+  const hash = createHash('sha256');
+  const file = openSync(path, 'r');
+  let size = 0;
+  let foreignAt: number | undefined;
+  try {
+    for (let length = readSync(file, block, 0, BLOCK_BYTES, 0); length > 0; ) {
+      // A block ends between characters, so that each can be checked alone.
+      if (length === BLOCK_BYTES) for (length--; length > BLOCK_BYTES - 4 && block[length] >> 6 === 2; ) length--;
+      if (foreignAt === undefined && !isUtf8(block.subarray(0, length))) foreignAt = size;
+      const padded = Math.ceil(length / DIGEST_BYTES) * DIGEST_BYTES;
+      block.fill(0, length, padded);
+      digest(at.block, at.block + padded, at.digest);
+      hash.update(new Uint8Array(memory.buffer, at.digest, DIGEST_BYTES));
+      size += length;
+      length = readSync(file, block, 0, BLOCK_BYTES, size);
+    }
+  } finally {
+    closeSync(file);
+  }
+  return { size, fingerprint: hash.update(String(size)).digest('hex'), foreignAt };
+}

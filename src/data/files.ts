@@ -1,0 +1,99 @@
+import { readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join, parse, relative, resolve, sep } from 'node:path';
+import { AssayError, messageOf, suggest } from '../core/errors.js';
+
+export interface InputFile {
+  path: string;
+  /** Columns named by folders such as `day=2024-01-31` between the source's root and the file. */
+  partition: [name: string, value: string][];
+}
+
+const HIVE_BLANK = '__HIVE_DEFAULT_PARTITION__';
+const DEEPEST = 16;
+const WILDCARD = /[*?[{]/;
+
+/** Spark's `_SUCCESS` and `.crc` files, and Excel's lock files. */
+const isHidden = (name: string): boolean => /^(?:[._]|~\$)/.test(name);
+const inOrder = new Intl.Collator('en', { numeric: true }).compare;
+
+export function unreadable(path: string, cause: unknown): unknown {
+  if (!(cause as NodeJS.ErrnoException).syscall) return cause;
+  const message = `Could not read ${path}: ${messageOf(cause).split(',')[0]}.`;
+  return new AssayError('FILE_NOT_FOUND', message, { hint: 'Check the path and its permissions.', cause });
+}
+
+function kindAt(path: string): 'folder' | 'file' | undefined {
+  try {
+    return statSync(path).isDirectory() ? 'folder' : 'file';
+  } catch {
+    return undefined;
+  }
+}
+
+function namesIn(folder: string): string[] {
+  if (kindAt(folder) !== 'folder') return [];
+  try {
+    return readdirSync(folder)
+      .filter((name) => !isHidden(name))
+      .sort(inOrder);
+  } catch (error) {
+    throw unreadable(folder, error);
+  }
+}
+
+function filesUnder(path: string, depth = 0): string[] {
+  if (kindAt(path) === 'file') return [path];
+  return depth > DEEPEST ? [] : namesIn(path).flatMap((name) => filesUnder(join(path, name), depth + 1));
+}
+
+function segmentPattern(segment: string): RegExp {
+  const literal = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  const source = segment.replace(/\*+|\[!?(?:[a-z]-[a-z]|\d-\d|\w)+\]|\{[^{}]*\}|./gs, (token) => {
+    if (token[0] === '*') return '.*';
+    if (token.length === 1) return token === '?' ? '.' : literal(token);
+    if (token[0] === '{') return `(?:${token.slice(1, -1).split(',').map(literal).join('|')})`;
+    return token.replace('[!', '[^').replace(/(.)-(.)/g, (range, from, to) => (from <= to ? range : to));
+  });
+  return new RegExp(`^${source}$`, 's');
+}
+
+function expand(folder: string, segments: readonly string[], depth = 0): string[] {
+  if (segments.length === 0) return filesUnder(folder);
+  const [segment, ...rest] = segments;
+  if (depth > DEEPEST) return [];
+  if (!WILDCARD.test(segment) || kindAt(join(folder, segment))) return expand(join(folder, segment), rest, depth);
+  if (segment === '**') {
+    const deeper = namesIn(folder).flatMap((name) => expand(join(folder, name), segments, depth + 1));
+    return [...expand(folder, rest, depth), ...deeper];
+  }
+  const pattern = segmentPattern(segment);
+  return namesIn(folder).flatMap((name) => (pattern.test(name) ? expand(join(folder, name), rest, depth) : []));
+}
+
+function partitionOf(root: string, path: string): InputFile['partition'] {
+  const unescaped = (text: string): string =>
+    text.replace(/%([0-7][0-9A-F])/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return relative(root, dirname(path))
+    .split(sep)
+    .flatMap((folder): InputFile['partition'] => {
+      const [, name, value] = /^([^=]+)=(.*)$/.exec(folder) ?? [];
+      return name ? [[unescaped(name), value === HIVE_BLANK ? '' : unescaped(value)]] : [];
+    });
+}
+
+/** The files that a path, a glob or a folder stands for, in the order of their names. */
+export function findFiles(given: string): InputFile[] {
+  const path = resolve(given);
+  const kind = kindAt(path);
+  if (kind === 'file') return [{ path, partition: [] }];
+  let root = path;
+  while (!kind && WILDCARD.test(root)) root = dirname(root);
+  const top = parse(path).root;
+  const paths = [...new Set(expand(top, path.slice(top.length).split(sep)))];
+  if (paths.length > 0) return paths.map((file) => ({ path: file, partition: partitionOf(root, file) }));
+  if (kind) throw new AssayError('FILE_NOT_FOUND', `The folder ${given} holds no data files.`);
+  if (root !== path) throw new AssayError('FILE_NOT_FOUND', `No file matches ${given}.`);
+  const near = suggest(basename(path), namesIn(dirname(path)));
+  const hint = near.startsWith('Did you mean') ? near : 'Check the path.';
+  throw new AssayError('FILE_NOT_FOUND', `There is no file ${given}.`, { hint });
+}

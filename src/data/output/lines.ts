@@ -1,0 +1,172 @@
+import { type ColumnType, findColumn } from '../../core/columns.js';
+import { AssayError } from '../../core/errors.js';
+import type { Column, Table, TextColumn } from '../../core/table.js';
+import type { OutputFile } from '../options.js';
+import { unpadded } from '../values/cells.js';
+import { fixedNumber, plainNumber, timeSpeller } from './spelling.js';
+
+/** Text around the cells of a line: there is one more of `between` than of `columns`. */
+export interface LineForm {
+  columns: number[];
+  between: string[];
+  header?: string;
+}
+
+type Named = { name: string };
+
+/** What a spreadsheet would run. A signed number, or a lone sign, is harmless. */
+export const FORMULA = '^[ ]*[=@]|^[\\t\\r]|^[ ]*[-+].';
+export const SIGNED_NUMBER = '^[ ]*[-+]([0-9][0-9,.]*|[.][0-9]+)([eE][-+]?[0-9]+)?%?$';
+const [formula, signedNumber] = [new RegExp(FORMULA, 's'), new RegExp(SIGNED_NUMBER)];
+const isFormula = (text: string): boolean => formula.test(text) && !signedNumber.test(text);
+
+export function chosenColumns(all: readonly Named[], output: OutputFile): number[] {
+  const chosen = output.columns?.map((name, at) => findColumn(all, name, ['columns', at]));
+  return (chosen ?? all).map((column) => all.indexOf(column));
+}
+
+/** `{name}` stands for a column; `{{` and `}}` for braces. */
+function templateForm(all: readonly Named[], template: string): LineForm {
+  const form: LineForm = { columns: [], between: [''] };
+  for (const [token, name] of template.matchAll(/\{\{|\}\}|\{([^{}]+)\}|[^{}]+|[{}]/g)) {
+    if (name !== undefined) {
+      form.columns.push(all.indexOf(findColumn(all, name, ['template'])));
+      form.between.push('');
+    } else form.between[form.columns.length] += token === '{{' || token === '}}' ? token[0] : token;
+  }
+  if (form.columns.length > 0) return form;
+  throw new AssayError('INVALID_EXPERIMENT', 'The template names no column.', {
+    path: ['template'],
+    hint: 'Put column names in braces, such as {count}.',
+  });
+}
+
+/** Turns batches of rows into lines of CSV, of a template, or of JSON. */
+export class LineWriter {
+  readonly form: LineForm;
+  /** Formulas escaped, by column name. */
+  readonly escaped = new Map<string, number>();
+  private readonly decimals: (number | undefined)[];
+  /** Columns that the general `decimals` applies to, as they can hold fractions. */
+  private readonly fractional: boolean[];
+  private readonly texts = new WeakMap<readonly string[], { cells: string[]; formulas: boolean[] }>();
+
+  constructor(
+    all: readonly Named[],
+    private readonly output: OutputFile,
+    private readonly delimiter: string | undefined,
+    private readonly types: readonly ColumnType[] = [],
+  ) {
+    const { template, decimals } = output;
+    const columns = chosenColumns(all, output);
+    const between = (piece: (column: number, at: number) => string, end: string): string[] => [
+      ...columns.map(piece),
+      end,
+    ];
+    if (template !== undefined) this.form = templateForm(all, template);
+    else if (delimiter !== undefined) this.form = { columns, between: between((_, at) => (at ? delimiter : ''), '') };
+    else
+      this.form = {
+        columns,
+        between: between((column, at) => `${at ? ',' : '{'}${JSON.stringify(all[column].name)}:`, '}'),
+      };
+    if (!this.isJson && (output.header ?? template === undefined)) {
+      const names = this.form.columns.map((column) => all[column].name);
+      for (const name of names) if (this.escapes(name)) this.tally(name, 1);
+      this.form.header = `${names.map((name, at) => this.form.between[at] + this.textCell(name)).join('')}${this.form.between.at(-1)}\n`;
+    }
+    this.fractional = all.map((_, column) => types[column] === 'number');
+    this.decimals = all.map(() => undefined);
+    for (const [name, places] of Object.entries(typeof decimals === 'object' ? decimals : {})) {
+      this.decimals[all.indexOf(findColumn(all, name, ['decimals', name]))] = places;
+    }
+  }
+
+  private get isJson(): boolean {
+    return this.delimiter === undefined && this.output.template === undefined;
+  }
+
+  /** The batch's lines, some thousands at a time. */
+  *lines(batch: Table): Iterable<string> {
+    const { columns, between } = this.form;
+    const cells = columns.map((column) => this.speller(batch.columns[column], column));
+    const end = `${between.at(-1)}\n`;
+    const step = Math.ceil(16_384 / cells.length);
+    for (let start = 0; start < batch.rowCount; start += step) {
+      let text = '';
+      for (let row = start; row < Math.min(start + step, batch.rowCount); row++) {
+        for (let at = 0; at < cells.length; at++) text += between[at] + cells[at](row);
+        text += end;
+      }
+      yield text;
+    }
+  }
+
+  /** The places to round a column of numbers to, if any. */
+  placesFor(column: Column, index: number): number | undefined {
+    const { decimals } = this.output;
+    if (typeof decimals !== 'number' || column.kind !== 'number') return this.decimals[index];
+    this.fractional[index] ||= column.values.some((value) => !Number.isInteger(value) && !Number.isNaN(value));
+    return this.fractional[index] ? decimals : undefined;
+  }
+
+  private speller(column: Column, index: number): (row: number) => string {
+    // A blank alone on its line is quoted, or it would be taken for an empty line.
+    const blank = this.isJson
+      ? 'null'
+      : this.form.columns.length === 1 && this.output.template === undefined
+        ? '""'
+        : '';
+    if (column.kind === 'text') {
+      const { codes } = column;
+      const cells = this.textCells(column, this.types[index]);
+      return (row) => (codes[row] < 0 ? blank : cells[codes[row]] || blank);
+    }
+    const { values } = column;
+    const places = this.placesFor(column, index);
+    let spell = places === undefined ? plainNumber : (value: number): string => fixedNumber(value, places);
+    if (column.kind !== 'number') spell = timeSpeller(column.kind, this.output.dateFormat);
+    const plain = spell;
+    if (column.kind !== 'number' || /[-.\d]/.test(this.delimiter ?? '')) {
+      spell = (value) => (this.isJson && column.kind === 'number' ? plain(value) : this.quoted(plain(value)));
+    }
+    return (row) => (Number.isFinite(values[row]) ? spell(values[row]) : blank);
+  }
+
+  private textCells({ name, levels, codes }: TextColumn, type: ColumnType | undefined): readonly string[] {
+    // Booleans, and whole numbers too long for a double, travel as text.
+    if (type === 'boolean' || type === 'integer') return levels;
+    const spelled = this.texts.get(levels) ?? {
+      cells: levels.map((level) => this.textCell(level)),
+      formulas: levels.map((level) => this.escapes(level)),
+    };
+    this.texts.set(levels, spelled);
+    if (spelled.formulas.includes(true)) {
+      this.tally(
+        name,
+        codes.reduce((count, code) => count + Number(spelled.formulas[code] ?? 0), 0),
+      );
+    }
+    return spelled.cells;
+  }
+
+  private escapes(text: string): boolean {
+    return !this.isJson && this.output.escapeFormulas !== false && isFormula(text);
+  }
+
+  private textCell(text: string): string {
+    return this.quoted(this.escapes(text) ? `'${text}` : text);
+  }
+
+  private quoted(text: string): string {
+    if (this.isJson) return JSON.stringify(text);
+    // A value cannot start a new line of a template.
+    if (this.output.template !== undefined) return /[\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+    const isBare = !/["\r\n]/.test(text) && !text.includes(this.delimiter ?? '') && unpadded(text) === text;
+    return isBare ? text : `"${text.replaceAll('"', '""')}"`;
+  }
+
+  private tally(name: string, count: number): void {
+    this.escaped.set(name, (this.escaped.get(name) ?? 0) + count);
+  }
+}

@@ -1,0 +1,77 @@
+import { delimiterNamed } from '../delimiters.js';
+import type { FileSource } from '../options.js';
+import { findLayout, hasContent, isValue, type Layout, type LayoutHints } from './layout.js';
+import { type Dialect, parseHead, type TextRecord, WHITESPACE } from './records.js';
+
+/** Of two that fit equally well, the first is taken. U+0001 is Hive's. */
+const DELIMITERS = ['\t', '\u0001', ';', ',', '|', '，', ' ', WHITESPACE];
+const HEAD_RECORDS = 60;
+/** A delimiter that no file uses, so that the values of a single column may hold the usual ones. */
+export const ONE_COLUMN = '\u001f';
+
+export interface Shape {
+  dialect: Dialect;
+  layout: Layout;
+  /** The file's first records. */
+  records: TextRecord[];
+}
+
+function dialectOf(text: string, delimiter: string, quote: string): Dialect {
+  const isSpace = delimiter === ' ' || delimiter === WHITESPACE;
+  // `\"` before anything but a field's end, or another quote, cannot be a closing quote after a backslash.
+  const escapes = [...text.matchAll(/\\"(.?)/g)].some(([, next]) => !['', '"', delimiter[0]].includes(next));
+  return {
+    delimiter,
+    quote,
+    escape: escapes && quote === '"' ? '\\' : quote || '"',
+    spacedQuotes: !isSpace && delimiter !== '\t' && quote !== '' && opensAfterSpace(text, delimiter, quote),
+  };
+}
+
+function opensAfterSpace(text: string, delimiter: string, quote: string): boolean {
+  const outsideQuotes = text
+    .split(quote)
+    .slice(0, -1)
+    .filter((_, index) => index % 2 === 0);
+  return outsideQuotes.some((piece) => piece.endsWith(' ') && piece.trimEnd().endsWith(delimiter));
+}
+
+/** Higher is better; zero means that the delimiter does not make a table of this text. */
+function fitOf({ dialect, layout, records }: Shape): number {
+  const rows = records.slice(layout.skipped).filter(hasContent);
+  if (layout.width < 2) return 0;
+  const regular = rows.filter(
+    ({ cells }) => cells.length - layout.width === 0 || (layout.trailing && cells.length === layout.width + 1),
+  );
+  const share = regular.length / rows.length;
+  const typed = layout.typed.filter(Boolean).length / layout.width;
+  const isSpace = dialect.delimiter === ' ' || dialect.delimiter === WHITESPACE;
+  // Names and sentences have spaces too.
+  if (isSpace && (typed === 0 || share < 0.8 || rows.every((row, at) => at === 0 || isValue(row.cells.join(' ')))))
+    return 0;
+  if (!layout.header && rows[0].cells.length === 1) return 0;
+  const blank = rows.flatMap(({ cells }) => cells).filter((cell) => cell === '').length / rows.length / layout.width;
+  return (isSpace ? 0.7 - blank : 1) * (2 * share + typed + (layout.header ? 0.5 : 0) + 0.1 * (1 - 1 / layout.width));
+}
+
+/** Finds how the text is delimited, and where its table lies, by parsing its head each way. */
+export function detectShape(head: Buffer, whole: boolean, source: FileSource, hints: LayoutHints): Shape {
+  const text = head.toString('utf8', 0, 2 ** 16);
+  const declared = /^\ufeff?"?sep=(.)"?[\r\n]/i.exec(text)?.[1];
+  const shapeWith = (delimiter: string): Shape => {
+    const dialect = dialectOf(text, delimiter, source.quote ?? '"');
+    const records = parseHead(head, whole, dialect, HEAD_RECORDS + (hints.skip ?? 0));
+    if (declared && records[0]) records[0].cells = [];
+    return { dialect, records, layout: findLayout(records, hints) };
+  };
+  const given = source.delimiter === undefined ? declared : delimiterNamed(source.delimiter);
+  if (given !== undefined && given !== ' ') return shapeWith(given);
+  const present = DELIMITERS.filter((delimiter) => text.includes(delimiter === WHITESPACE ? ' ' : delimiter));
+  let best: { shape: Shape; fit: number } | undefined;
+  for (const delimiter of given ? [' ', WHITESPACE] : present) {
+    const shape = shapeWith(delimiter);
+    const fit = fitOf(shape);
+    if (fit > (best?.fit ?? 0)) best = { shape, fit };
+  }
+  return best?.shape ?? shapeWith(given ?? ONE_COLUMN);
+}

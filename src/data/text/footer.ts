@@ -1,0 +1,37 @@
+import { unpadded } from '../values/cells.js';
+import { isComment, isValue, type Layout } from './layout.js';
+import { filledCells, type TextRecord } from './records.js';
+
+const TOTAL = '(?:grand |sub)?totals?|sum|summe|gesamt|合计|总计|合計|總計|小计|汇总';
+const TOTAL_LABEL = new RegExp(`^(?:${TOTAL})\\s*[:：]?$`, 'i');
+const NOTE =
+  /^\(?\d[\d,]* (?:rows?|records?)\b|^(?:source|notes?|exported|generated|printed|end of|total)\b|^(?:数据来源|来源|注|备注|制表|导出)/i;
+
+export const MOST_FOOTER_RECORDS = 5;
+
+/** Whether the end of a file's text needs a closer look for notes and totals. */
+export function mayHaveFooter(tail: string, delimiter: string): boolean {
+  const lines = tail.trimEnd().split(/\r?\n/).slice(-MOST_FOOTER_RECORDS);
+  return lines.some((line) => {
+    const filled = filledCells(line.replaceAll('"', '').split(delimiter));
+    return filled.length > 0 && (TOTAL_LABEL.test(filled[0]) || (filled.length === 1 && NOTE.test(filled[0])));
+  });
+}
+
+export const hasTotalLabel = ({ cells }: TextRecord): boolean => TOTAL_LABEL.test(filledCells(cells)[0] ?? '');
+
+/** A total whose label stands among numbers or dates, or beside blanks where rows have text, cannot be a row. */
+export function isTotal(record: TextRecord, { typed }: Layout): boolean {
+  const cells = record.cells.map(unpadded);
+  const label = cells.findIndex((cell) => cell !== '');
+  if (!hasTotalLabel(record) || !cells.slice(label + 1).every((cell) => cell === '' || isValue(cell))) return false;
+  return typed[label] || typed.some((isTyped, column) => !isTyped && column !== label);
+}
+
+/** A line of prose under the table. A row that was cut short is not one. */
+export function isNote(record: TextRecord, { width, typed }: Layout, afterGap: boolean): boolean {
+  const filled = filledCells(record.cells);
+  const isShort = record.cells.length < width;
+  if (width < 2 || isValue(filled[0]) || !(isShort || (filled.length === 1 && typed[0]))) return false;
+  return afterGap || isComment(record) || NOTE.test(filled[0]);
+}

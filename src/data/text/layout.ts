@@ -1,0 +1,145 @@
+import { isBlankWord, unpadded } from '../values/cells.js';
+import { DateEvidence } from '../values/dates.js';
+import { readNumber } from '../values/numbers.js';
+import { filledCells, type TextRecord } from './records.js';
+
+/** Where the table lies among a file's first records. */
+export interface Layout {
+  /** Records above the header or the first row, such as a title. */
+  skipped: number;
+  header?: TextRecord;
+  /** The fields of a row. */
+  width: number;
+  /** Every row ends with a delimiter that the header lacks. */
+  trailing: boolean;
+  /** Which columns hold numbers or dates in the first rows. */
+  typed: boolean[];
+}
+
+export interface LayoutHints {
+  header?: boolean;
+  skip?: number;
+  /** Names that a header would hold. */
+  names: readonly string[];
+  /** The options name the columns, so the file may well not. */
+  named: boolean;
+}
+
+const MOST_TITLE_RECORDS = 30;
+const ROWS_JUDGED = 20;
+
+export const loosely = (name: string): string => unpadded(name).toLowerCase();
+
+/** Whether the text is a number or a date. */
+export function isValue(cell: string): boolean {
+  const text = unpadded(cell);
+  if (!/\d/.test(text)) return false;
+  if (readNumber(text, '.') || readNumber(text, ',')) return true;
+  return text.length >= 6 && new DateEvidence({ requested: false }).add(text, { file: '', line: 0 });
+}
+
+const isWord = (cell: string): boolean => unpadded(cell) !== '' && !isValue(cell) && !isBlankWord(unpadded(cell));
+export const isComment = ({ cells }: TextRecord): boolean => /^\s*(?:#|\/\/|--\s)/.test(cells[0] ?? '');
+export const hasContent = ({ cells }: TextRecord): boolean => cells.some((cell) => unpadded(cell) !== '');
+
+/** The most common number of fields; of equally common ones, the first. */
+export function usualWidth(records: readonly TextRecord[]): number {
+  const counts = new Map<number, number>();
+  for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
+  const most = Math.max(0, ...counts.values());
+  const widths = [...counts].filter(([, count]) => count === most).map(([width]) => width);
+  return widths.find((width) => width > 1) ?? widths[0] ?? 0;
+}
+
+function typedColumns(rows: readonly TextRecord[], width: number): boolean[] {
+  const judged = rows.filter(hasContent).slice(0, ROWS_JUDGED);
+  return Array.from({ length: width }, (_, column) => {
+    const cells = judged.map((row) => row.cells[column] ?? '');
+    return cells.filter(isValue).length > cells.filter(isWord).length;
+  });
+}
+
+function holdsNames({ cells }: TextRecord, names: readonly string[]): boolean {
+  const known = new Set(names.map(loosely));
+  const found = cells.filter((cell) => known.has(loosely(cell))).length;
+  return found > 0 && found >= Math.min(cells.length, known.size) / 2;
+}
+
+function isHeader(record: TextRecord, below: readonly TextRecord[], hints: LayoutHints): boolean {
+  const { cells } = record;
+  if (holdsNames(record, hints.names)) return true;
+  const typed = typedColumns(below, cells.length);
+  const words = cells.filter((cell, column) => typed[column] && isWord(cell)).length;
+  const values = cells.filter((cell, column) => typed[column] && isValue(cell));
+  // Years or months may head columns, beside a word.
+  const isPeriod = (cell: string): boolean => /^\s*(?:19|20)\d\d(?:[-/]\d\d?){0,2}\s*$/.test(cell);
+  const isRising = values.every((cell, at) => isPeriod(cell) && (at === 0 || cell > values[at - 1]));
+  if (words > 0) return !hints.named || words >= values.length;
+  if (values.length > 0)
+    return (
+      values.length > 1 &&
+      isRising &&
+      !hints.named &&
+      !cells.every(isValue) &&
+      !below.some((row) => row.cells.filter(isPeriod).length >= values.length)
+    );
+  if (hints.named || (below.length === 0 && cells.some(isValue))) return false;
+  const others = below.filter((row) => row.cells.join() !== cells.join());
+  const recurring = cells.filter((cell, column) => cell !== '' && others.some((row) => row.cells[column] === cell));
+  return recurring.length <= cells.length / 2;
+}
+
+/** How many records stand above the table. A record that could be a row of it never does. */
+function countTitles(records: readonly TextRecord[], hints: LayoutHints): number {
+  const width = usualWidth(records.filter(hasContent));
+  const start = Math.max(0, records.findIndex(hasContent));
+  const isFull = (record: TextRecord): boolean => {
+    const { cells } = record;
+    const filled = filledCells(cells).length;
+    const isWide = cells.length === width || (cells.length > 2 && Math.abs(cells.length - width) === 1);
+    return isWide && (filled > width / 2 || (filled > 0 && cells[0] === '' && cells.at(-1) !== ''));
+  };
+  const isTitle = (record: TextRecord): boolean => !hasContent(record) || isComment(record);
+  const top = records.slice(0, MOST_TITLE_RECORDS);
+
+  const named = top.findIndex((record) => record.cells.length >= width - 1 && holdsNames(record, hints.names));
+  if (named >= 0 && !top.slice(0, named).some((record) => isFull(record) && record.cells.some(isValue))) return named;
+
+  for (const [at, record] of top.entries()) {
+    const next = records[at + 1];
+    const isAboveGap = next && !hasContent(next) && record.cells.length !== width;
+    if (!isFull(record) || isAboveGap || (isComment(record) && record.cells.length !== width)) continue;
+    const below = records.slice(at + 1);
+    const overValues = typedColumns(below, width).some((typed, column) => typed && isWord(record.cells[column] ?? ''));
+    // One field short of a header that follows, it is a title with delimiters in it.
+    if (record.cells.length !== width && next?.cells.length === width && next.cells.every(isWord) && overValues)
+      continue;
+    const above = records.slice(start, at);
+    const isSetApart = above.some((title) => !hasContent(title) || title.cells.length === width);
+    const isPhrase = ({ cells }: TextRecord): boolean => filledCells(cells).length === 1 && /[^\w.-]/.test(cells[0]);
+    const isAllWords = filledCells(record.cells).every(isWord);
+    const isNamed = hints.header !== false && (overValues || (isAllWords && (isSetApart || above.every(isPhrase))));
+    const isProse = (title: TextRecord): boolean => isTitle(title) || (isPhrase(title) && isWord(title.cells[0]));
+    const hasValues = record.cells.some(isValue) && width > 2;
+    return isNamed || above.every(isTitle) || (hasValues && above.every(isProse)) ? at : start;
+  }
+  return start;
+}
+
+export function findLayout(records: readonly TextRecord[], hints: LayoutHints): Layout {
+  const { skip } = hints;
+  const given = records.findIndex((record) => record.line > (skip ?? 0) && hasContent(record));
+  const skipped = given < 0 ? records.length : skip === undefined ? countTitles(records, hints) : given;
+  const [first, ...below] = records.slice(skipped).filter(hasContent);
+  if (!first) return { skipped, width: 0, trailing: false, typed: [] };
+  if (!(hints.header ?? isHeader(first, below, hints))) {
+    const width = usualWidth([first, ...below]);
+    return { skipped, width, trailing: false, typed: typedColumns([first, ...below], width) };
+  }
+  const usual = usualWidth(below);
+  const named = first.cells.length;
+  const isSpare = usual === named - 1 && first.cells.at(-1) === '';
+  const width = isSpare ? usual : named;
+  const trailing = usual === named + 1 && below.every(({ cells }) => cells.length !== usual || cells.at(-1) === '');
+  return { skipped, header: first, width, trailing, typed: typedColumns(below, width) };
+}

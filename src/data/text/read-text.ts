@@ -1,0 +1,237 @@
+import { createReadStream, createWriteStream, statSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { Journal } from '../../core/context.js';
+import { AssayError, counted, listOf } from '../../core/errors.js';
+import { quoteName, quoteValue } from '../../core/sql.js';
+import { readBytes } from '../bytes.js';
+import { uniqueNames } from '../names.js';
+import { literalPath, type Part, type ReadJob, type Scanned } from '../part.js';
+import { unpadded } from '../values/cells.js';
+import { directType, valueSql } from '../values/column-sql.js';
+import { type ColumnPlan, planColumns } from '../values/plan.js';
+import type { ColumnProfile } from '../values/profile.js';
+import { startProfiles } from '../values/rules.js';
+import { asUtf8 } from './encoding.js';
+import { jsonSource } from './json.js';
+import { type LayoutHints, loosely } from './layout.js';
+import { scanPlainText } from './scan.js';
+import { delimitedSource, type TextSource } from './sources.js';
+import { tidy } from './tidy.js';
+import { workbookSource } from './workbook.js';
+
+/** A file with the table's column for each of its fields, and for each of its folders' values. */
+interface Piece {
+  part: Part;
+  text: TextSource;
+  columns: number[];
+  /** Set once the quick scan has found that it cannot be read as it stands. */
+  irregular?: boolean;
+}
+
+/** A plain CSV file for DuckDB. */
+interface Ready {
+  piece: Piece;
+  path: string;
+  rows: number;
+  options: string;
+  tidied: boolean;
+}
+
+const literal = (text: string): string => quoteValue(text, 'duckdb');
+const placeholder = (index: number): string => `column${index + 1}`;
+
+async function open(part: Part, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
+  const { source, notes, step, scratch } = job;
+  const { file } = part;
+  if (part.format === 'xlsx') return workbookSource(part.path, file, part.survey.size, source, hints, notes);
+  const { path, encoding } = await asUtf8(part.path, file, part.survey, source.encoding, scratch);
+  if (encoding === 'windows-1252' && !source.encoding) {
+    notes.warn(`${file} is not UTF-8, and is read as windows-1252. If its letters look wrong, give its \`encoding\`.`);
+  }
+  const { size } = statSync(path);
+  const looksLikeJson = /^\s*(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:/.test(readBytes(path, 0, 4096).toString());
+  const countBad = (): void => notes.count({ step, what: 'lines that are not JSON objects left out', count: 1 });
+  const text =
+    part.format === 'jsonl' || (!source.format && looksLikeJson)
+      ? await jsonSource(path, file, size, source.badRows === 'skip' ? countBad : undefined)
+      : await delimitedSource(path, file, size, source, hints);
+  return { ...text, detected: { ...text.detected, encoding } };
+}
+
+/** The names of a file's columns. `given` rules, unless the header holds those names itself, in any order. */
+function namesOf({ header, width, layout }: TextSource, given: readonly string[] | undefined, file: string): string[] {
+  const own = Array.from(
+    { length: width },
+    (_, at) =>
+      unpadded(header?.[at] ?? '')
+        .replace(/[\s\0]*[\r\n\0]\s*/g, ' ')
+        .replace(/^\ufeff/, '') || placeholder(at),
+  );
+  const spelled = new Map(given?.map((name) => [loosely(name), name]));
+  const found = own.filter((name) => spelled.has(loosely(name))).length;
+  if (!given || !layout || (header && (found === spelled.size || (found > 0 && width !== given.length)))) {
+    return uniqueNames(own.map((name) => spelled.get(loosely(name)) ?? name));
+  }
+  const moved = header && own.find((name, at) => spelled.has(loosely(name)) && loosely(name) !== loosely(given[at]));
+  if (width === given.length && !moved) return uniqueNames(given);
+  const message = moved
+    ? `The header has "${moved}" in another place than \`columns\` has it.`
+    : `The file has ${counted(width, 'column')}, but ${counted(given.length, 'name is', 'names are')} given: ${listOf(given)}.`;
+  throw new AssayError('INVALID_DATA', message, { file, hint: 'Check `columns` and `delimiter` against the file.' });
+}
+
+/** Opens every file, and matches their columns by name. */
+async function openAll(parts: readonly Part[], job: ReadJob): Promise<{ pieces: Piece[]; names: string[] }> {
+  const { source, expected = [], notes } = job;
+  const pieces: Piece[] = [];
+  const names: string[] = [];
+  for (const part of parts) {
+    const [first] = pieces;
+    const inherited = first?.text.layout && first.columns.slice(0, first.text.width).map((column) => names[column]);
+    const known = [source.columns, inherited, expected.map(({ name }) => name), Object.keys(source.types ?? {})];
+    const hints = {
+      header: source.header,
+      skip: source.skip,
+      names: known.find((list) => list?.length) ?? [],
+      named: source.columns !== undefined || inherited !== undefined,
+    };
+    const text = await open(part, hints, job);
+    if (text.width === 0) continue;
+    const own = namesOf(text, source.columns ?? (text.header ? undefined : inherited), part.file);
+    const all = uniqueNames([...own, ...part.partition.map(([name]) => name)]);
+    const keys = names.map(loosely);
+    const odd =
+      all.find((name) => !keys.includes(loosely(name))) ??
+      names.find((name) => !all.map(loosely).includes(loosely(name)));
+    // A JSON writer leaves out a key that is blank throughout its file.
+    if (first && text.layout && odd) {
+      const message = `This file and ${first.part.file} differ in their columns: only one has "${odd}".`;
+      throw new AssayError('INVALID_DATA', message, { file: part.file, hint: 'Narrow the path to files of one kind.' });
+    }
+    const columns = all.map((name) =>
+      keys.includes(loosely(name)) ? keys.indexOf(loosely(name)) : names.push(name) - 1,
+    );
+    pieces.push({ part, text, columns });
+    if (!first && !text.header && !source.columns && source.header === undefined) {
+      notes.warn(
+        `${part.file} seems to have no header, so its columns are named ${listOf(own, 2)}. ` +
+          'Name them with `columns`, or set `header: true` if the first row does hold names.',
+      );
+    }
+  }
+  return { pieces, names };
+}
+
+/** Makes the piece readable by DuckDB, and shows its values to the profiles. Undefined if the quick way fails. */
+async function prepare(piece: Piece, profiles: ColumnProfile[], job: ReadJob): Promise<Ready | undefined> {
+  const { part, text } = piece;
+  const { notes, step, scratch } = job;
+  const own = piece.columns.map((column) => profiles[column]);
+  for (const [at, [, value]] of part.partition.entries())
+    own[text.width + at].add(value, true, { file: part.file, line: 0 });
+  own.length = text.width;
+  notes.count({ step, what: 'lines above the table left out', count: text.layout?.skipped ?? 0 });
+  const skipBadRows = job.source.badRows === 'skip';
+  const { plain } = text;
+  if (!plain || piece.irregular) {
+    const target = scratch('csv');
+    const tidyJob = { file: part.file, target, layout: text.layout, profiles: own, skipBadRows, notes, step };
+    const rows = await tidy(text.records(), tidyJob);
+    return { piece, path: target, rows, options: "delim = ',', header = false, new_line = '\\n'", tidied: true };
+  }
+  let scanned: ReturnType<typeof scanPlainText>;
+  try {
+    scanned = scanPlainText(plain, own);
+  } catch (error) {
+    if (!(skipBadRows && error instanceof AssayError)) throw error;
+  }
+  // DuckDB could not tell which of a text column's spaces were quoted.
+  if (!scanned || own.some(({ padded }) => padded.bare > 0 && padded.quoted > 0)) return undefined;
+  notes.count({ step, what: 'empty rows left out', count: scanned.emptyRows });
+  let { path } = plain;
+  if (!plain.headed && plain.offset > 0) {
+    path = scratch('csv');
+    await pipeline(createReadStream(plain.path, { start: plain.offset }), createWriteStream(path));
+  }
+  const options = `delim = ${literal(plain.delimiter)}, header = ${plain.headed}, new_line = '${plain.crlf ? '\\r\\n' : '\\n'}'`;
+  return { piece, path: literalPath(path, scratch), rows: scanned.rows, options, tidied: false };
+}
+
+/** A failed quick scan leaves half its evidence behind, so all starts again with that file marked for tidying. */
+async function prepareAll(
+  pieces: Piece[],
+  names: string[],
+  job: ReadJob,
+): Promise<{ files: Ready[]; profiles: ColumnProfile[] }> {
+  const journal = new Journal();
+  const profiles = startProfiles(names, job.source, job.expected);
+  const files: Ready[] = [];
+  for (const piece of pieces) {
+    const ready = await prepare(piece, profiles, { ...job, notes: journal });
+    if (ready) files.push(ready);
+    else piece.irregular = true;
+  }
+  if (files.length < pieces.length) return prepareAll(pieces, names, job);
+  journal.replayInto(job.notes);
+  return { files, profiles };
+}
+
+function selectSql(group: Ready[], plans: ColumnPlan[], kept: ColumnPlan[], timezone: string): string {
+  const [{ piece, options, tidied }] = group;
+  const { width } = piece.text;
+  const fields = piece.columns
+    .slice(0, width)
+    .map((column, at) => `c${at}: '${directType(plans[column]) ?? 'VARCHAR'}'`);
+  const list = kept.map((plan) => {
+    const at = piece.columns.indexOf(plans.indexOf(plan));
+    const isField = at >= 0 && at < width;
+    const raw = isField ? `c${at}` : `nullif(${literal(piece.part.partition[at - width]?.[1] ?? '')}, '')`;
+    const trimText = !tidied && plan.profile.padded.bare > 0;
+    const value = isField && directType(plan) ? raw : valueSql(plan, raw, timezone, trimText);
+    return `${value} AS ${quoteName(plan.schema.name, 'duckdb')}`;
+  });
+  return `SELECT ${list.join(', ')} FROM read_csv([${group.map(({ path }) => literal(path))}], columns = {${fields}},
+    ${options}, quote = '"', escape = '"', auto_detect = false, compression = 'none', hive_partitioning = false,
+    max_line_size = ${DUCKDB_LINE_BYTES}, buffer_size = ${DUCKDB_BUFFER_BYTES})`;
+}
+
+/** Above the limit on a row, which tidying may lengthen. */
+const DUCKDB_LINE_BYTES = 2 ** 23;
+const DUCKDB_BUFFER_BYTES = 2 ** 24;
+
+/** Neighbouring files that are read the same way share one scan. */
+function grouped(files: readonly Ready[]): Ready[][] {
+  const keyOf = ({ piece, options, tidied }: Ready): string =>
+    JSON.stringify([piece.columns, piece.part.partition, options, tidied]);
+  const groups: Ready[][] = [];
+  for (const file of files) {
+    const last = groups.at(-1);
+    if (last && keyOf(last[0]) === keyOf(file)) last.push(file);
+    else groups.push([file]);
+  }
+  return groups;
+}
+
+/** Reads files whose values are texts as one table, with types that fit them all. */
+export async function readText(parts: readonly Part[], job: ReadJob): Promise<Scanned> {
+  const { pieces, names } = await openAll(parts, job);
+  if (pieces.length === 0) throw new AssayError('INVALID_DATA', 'The file is empty.', { file: parts[0].file });
+  const { files, profiles } = await prepareAll(pieces, names, job);
+  const rows = files.reduce((sum, file) => sum + file.rows, 0);
+  const [{ text }] = pieces;
+  const plans = planColumns(profiles, { ...job, rows, delimiter: text.delimiter });
+  // A delimiter at the end of every line makes a column with no name and no values.
+  const isSpare = ({ profile }: ColumnPlan, at: number): boolean =>
+    text.header?.[at]?.trim() === '' && !profile.isText && Object.keys(profile.first).length === 0;
+  const kept = plans.every(isSpare) ? plans : plans.filter((plan, at) => !isSpare(plan, at));
+  const skip = text.layout?.skipped;
+  return {
+    sql: grouped(files)
+      .map((group) => selectSql(group, plans, kept, job.session.timezone))
+      .join('\nUNION ALL '),
+    paths: files.map(({ path }) => path),
+    columns: kept.map(({ schema }) => schema),
+    rows,
+    detected: { ...text.detected, ...(skip && { skip }) },
+  };
+}

@@ -1,0 +1,82 @@
+import { AssayError } from '../../core/errors.js';
+import { readBytes } from '../bytes.js';
+import { checkColumnCount, MOST_ROW_BYTES } from '../limits.js';
+import type { FileSource } from '../options.js';
+import { detectShape, ONE_COLUMN, type Shape } from './dialect.js';
+import { mayHaveFooter } from './footer.js';
+import type { Layout, LayoutHints } from './layout.js';
+import { readRecords, type TextRecord } from './records.js';
+import type { PlainText } from './scan.js';
+
+/** A file whose values are texts: delimited text, a sheet or JSON. */
+export interface TextSource {
+  /** The file's own column names, if it has them. */
+  header?: string[];
+  width: number;
+  layout?: Layout;
+  delimiter?: string;
+  /** Set when the file may be plain enough for DuckDB. `headed`: the rows follow one plain line of names. */
+  plain?: PlainText & { headed: boolean };
+  records(): AsyncIterable<TextRecord[]> | Iterable<TextRecord[]>;
+  detected: Record<string, string | number | boolean>;
+}
+
+const TAIL_BYTES = 4096;
+const LF = 10;
+const PLAIN_DELIMITERS = [...',;\t| :^~\u0001', ONE_COLUMN];
+
+function plainText(path: string, file: string, head: Buffer, size: number, shape: Shape): TextSource['plain'] {
+  const { dialect, layout, records } = shape;
+  const { delimiter } = dialect;
+  const isStandard = dialect.quote === '"' && dialect.escape === '"' && !dialect.spacedQuotes;
+  const first = records[layout.skipped + (layout.header ? 1 : 0)];
+  if (!isStandard || !PLAIN_DELIMITERS.includes(delimiter) || layout.trailing || !first) return undefined;
+  if (mayHaveFooter(readBytes(path, Math.max(0, size - TAIL_BYTES), TAIL_BYTES).toString(), delimiter))
+    return undefined;
+  let offset = head.toString('utf8', 0, 3) === '\ufeff' ? 3 : 0;
+  for (let line = 1; line < first.line; line++) offset = head.indexOf(LF, offset) + 1;
+  const above = head.toString('utf8', 0, offset).replace(/^\ufeff/, '');
+  if (/\r(?!\n)/.test(above) || above.split('\n').length !== first.line) return undefined;
+  const crlf = head[head.indexOf(LF, offset) - 1] === 13;
+  const header = layout.header?.cells;
+  const forms = [header?.join(delimiter), `"${header?.join(`"${delimiter}"`)}"`];
+  const isSimple = header?.length === layout.width && !/["\n]/.test(header.join());
+  const headed = isSimple && forms.some((form) => above === form + (crlf ? '\r\n' : '\n'));
+  return { path, file, offset, line: first.line, delimiter, crlf, header, headed };
+}
+
+/** Looks at the head of a delimited UTF-8 file. `file` is the name that errors give. */
+export async function delimitedSource(
+  path: string,
+  file: string,
+  size: number,
+  source: FileSource,
+  hints: LayoutHints,
+): Promise<TextSource> {
+  const head = readBytes(path, 0, 2 * MOST_ROW_BYTES);
+  const shape = detectShape(head, head.length === size, source, hints);
+  const { dialect, layout } = shape;
+  const records = (): AsyncIterable<TextRecord[]> => readRecords(path, file, dialect);
+  // With no table in the head, reading on brings out the fault that stopped the parser.
+  if (layout.width === 0) {
+    for await (const batch of records()) {
+      if (batch.some(({ cells, line }) => line > (source.skip ?? 0) && cells.join('').trim() !== '')) {
+        throw new AssayError('INVALID_DATA', 'No table starts near the top of the file.', {
+          file,
+          hint: 'Give the number of lines above it as `skip`.',
+        });
+      }
+    }
+  }
+  checkColumnCount(layout.width, file);
+  const delimiter = dialect.delimiter === ONE_COLUMN ? undefined : dialect.delimiter;
+  return {
+    header: layout.header?.cells.slice(0, layout.width),
+    width: layout.width,
+    layout,
+    delimiter,
+    plain: plainText(path, file, head, size, shape),
+    records,
+    detected: { format: 'csv', ...(delimiter && { delimiter }), header: layout.header !== undefined },
+  };
+}

@@ -1,0 +1,40 @@
+/** Where a value stands. In a workbook or a list of rows, `line` is the row's number. */
+export interface Place {
+  file: string;
+  line: number;
+}
+
+export interface Example extends Place {
+  text: string;
+}
+
+export const PADDING = ' \t\u00a0\u3000';
+
+export function unpadded(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (start < end && PADDING.includes(text[start])) start++;
+  while (end > start && PADDING.includes(text[end - 1])) end--;
+  return text.slice(start, end);
+}
+
+/** Hive's and Excel's marks, which mean a blank even among texts. */
+export const BLANK_MARKS: readonly string[] = ['\\N', '#N/A'];
+
+const BLANK_WORD =
+  /^(?:n\/?a|n\.a\.|<na>|nat|[-+]?nan|null|\(null\)|none|nil|missing|[-+]?inf(?:inity)?|\?|\.|-{1,3}|[–—]|#(?:div\/0!|value!|ref!|num!|null!|name\?)|0000-00-00(?: 00:00:00)?)$/i;
+
+/** Whether the text means a blank when it stands among numbers, dates or booleans. */
+export const isBlankWord = (text: string): boolean => BLANK_WORD.test(text);
+
+export const TRUE_WORDS: readonly string[] = ['true', 't', 'yes', 'y', '1'];
+const FALSE_WORDS: readonly string[] = ['false', 'f', 'no', 'n', '0'];
+
+/** Only `true` and `false` make a column boolean; the other words are read once it is known to be. */
+export function isBooleanWord(text: string, declared: boolean): boolean {
+  const word = text.toLowerCase();
+  return declared ? TRUE_WORDS.includes(word) || FALSE_WORDS.includes(word) : word === 'true' || word === 'false';
+}
+
+/** A value as a message shows it: quoted, short, and with no control characters. */
+export const shown = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);

@@ -1,0 +1,50 @@
+import { quoteValue } from '../../core/sql.js';
+import { PADDING, TRUE_WORDS } from './cells.js';
+import { textTimeSql } from './date-sql.js';
+import { plainNumberSql } from './numbers.js';
+import { blanksOf, type ColumnPlan } from './plan.js';
+
+const SQL_TYPES = {
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  text: 'VARCHAR',
+  boolean: 'BOOLEAN',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP',
+};
+
+const literals = (texts: Iterable<string>): string => [...texts].map((text) => quoteValue(text, 'duckdb')).join(', ');
+
+/** The type that DuckDB's CSV reader can give the column directly, when its values need no cleaning. */
+export function directType(plan: ColumnPlan): string | undefined {
+  const { profile, schema } = plan;
+  const { numbers, dates, padded } = profile;
+  if (blanksOf(plan).size > 0 || padded.bare > 0 || (padded.quoted > 0 && schema.type !== 'text')) return undefined;
+  const isDirect = {
+    integer: !schema.format && !numbers.decimals['.'],
+    number: !schema.format,
+    text: true,
+    boolean: false,
+    date: dates.plain && !schema.format && !dates.clock,
+    timestamp: dates.plain && !schema.format,
+  };
+  return isDirect[schema.type] ? SQL_TYPES[schema.type] : undefined;
+}
+
+/**
+ * DuckDB SQL that gives the column's values from its raw text.
+ * `trimText` is off when the spaces that are left around texts stood inside quotes.
+ */
+export function valueSql(plan: ColumnPlan, raw: string, timezone: string, trimText: boolean): string {
+  const { profile, schema, mark = '.', dateFormats = [] } = plan;
+  const trimmed = profile.padded.bare + profile.padded.quoted > 0 ? `trim(${raw}, '${PADDING}')` : raw;
+  const kept = schema.type === 'text' && !trimText ? raw : trimmed;
+  const blanks = [...blanksOf(plan).keys(), ...(kept === raw ? [] : [''])];
+  let value = kept;
+  if (schema.type === 'boolean') value = `lower(${kept}) IN (${literals(TRUE_WORDS)})`;
+  else if (plan.dateFormats) value = textTimeSql(kept, dateFormats, profile.dates, { dialect: 'duckdb', timezone });
+  else if (plan.mark && schema.format) value = plainNumberSql(kept, mark);
+  const typed = `CAST(${value} AS ${SQL_TYPES[schema.type]})`;
+  const isBlank = blanks.length > 0 ? ` OR ${trimmed} IN (${literals(blanks)})` : '';
+  return `CASE WHEN ${raw} IS NULL${isBlank} THEN NULL ELSE ${typed} END`;
+}

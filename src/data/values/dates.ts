@@ -1,0 +1,122 @@
+import { type Example, type Place, shown } from './cells.js';
+import { type DateFormat, dateFormat, type ReadTime, readTime } from './date-formats.js';
+
+/** Spellings that make a column one of dates. */
+const EVIDENT = [
+  ...['yyyy-MM-dd', 'yyyy/MM/dd', 'yyyy.MM.dd', 'yyyy年MM月dd日', 'dd.MM.yyyy', 'MM.dd.yyyy'],
+  ...['dd/MM/yyyy', 'MM/dd/yyyy', 'dd-MM-yyyy', 'MM-dd-yyyy', 'dd/MM/yy', 'MM/dd/yy', 'yy/MM/dd'],
+  ...['dd-MMM-yyyy', 'dd-MMM-yy', 'dd MMM yyyy', 'dd/MMM/yyyy', 'ddMMMyyyy', 'MMM dd, yyyy', 'MMM dd yyyy'],
+  ...['E, dd MMM yyyy', 'E, MMM dd, yyyy'],
+];
+/** Spellings that could as well be numbers, codes or periods: read only where a time is asked for. */
+const ON_REQUEST = [
+  ...['yyyyMMdd', 'yyyyMMddHHmmss', "yyyyMMdd'T'HHmmss", 'yyyyMM', 'yyyy-MM', 'yyyy/MM', 'yyyy年MM月'],
+  ...['MM/yyyy', 'MMM-yyyy', 'MMM yyyy', 'dd.MM.yy', 'dd-MM-yy', 'MM-dd-yy', 'yy-MM-dd'],
+];
+/** Nobody writes the month first between points unless the values prove it. */
+const USUAL = ['dd.MM.yyyy'];
+
+/** Joins the names of several formats in one saved `format`. */
+export const FORMAT_JOINER = ' | ';
+
+/** The unit of a count since 1970, if its size puts it between 1973 and 2128. */
+export function epochFormatOf(value: number): string | undefined {
+  const names = ['epoch-seconds', 'epoch-millis', 'epoch-micros'];
+  return names.find((_, step) => value >= 1e8 * 1000 ** step && value < 5e9 * 1000 ** step);
+}
+
+/** The order of day, month and year, which columns of one file are taken to share. */
+const orderOf = (name: string): string => name.replace(/[^yMd]/g, '').replace(/(.)\1+/g, '$1');
+
+export interface DateRule {
+  /** The column is known to hold times. */
+  requested: boolean;
+  /** The only format allowed. */
+  only?: string;
+  /** Formats to try besides the usual ones. */
+  also?: readonly string[];
+}
+
+export interface Doubt {
+  example: Example;
+  formats: string[];
+}
+
+export const doubtMessage = (column: string, { example, formats }: Doubt): string =>
+  `The dates of column "${column}", such as ${shown(example.text)}, could be ${formats.join(' or ')}.`;
+
+/** What the dates of one column show about how they are written. */
+export class DateEvidence {
+  seen = false;
+  clock = false;
+  /** Whether SQL casts every value as it stands. */
+  plain = true;
+  /** Formats that alone fit some value. */
+  private readonly proven: DateFormat[] = [];
+  private readonly doubts = new Map<string, Doubt>();
+
+  constructor(private readonly rule: DateRule) {}
+
+  /** Takes note of the value, if it is a time. */
+  add(text: string, place: Place): boolean {
+    for (const format of this.proven) {
+      const read = readTime(text, format);
+      if (read) return this.note(text, read);
+    }
+    const fitting = this.candidates(text).filter((format) => readTime(text, format));
+    if (fitting.length === 0) return false;
+    const formats = fitting.map(({ name }) => name);
+    if (fitting.length === 1) this.proven.push(fitting[0]);
+    else if (!this.doubts.has(formats.join())) {
+      this.doubts.set(formats.join(), { formats, example: { text, file: place.file, line: place.line } });
+    }
+    return this.note(text, readTime(text, fitting[0]) as ReadTime);
+  }
+
+  /** The proven formats that say whether this file puts the day or the month first. */
+  get telling(): string[] {
+    return this.proven.map(({ name }) => name).filter((name) => /^(dd.MM|MM.dd)[^M]/.test(name));
+  }
+
+  /** The formats that read every value; or a doubt that none of `hints`, best first, settles. */
+  settle(hints: readonly (readonly string[])[]): { formats: string[] } | { doubt: Doubt } {
+    const formats = this.proven.map(({ name }) => name);
+    for (const doubt of this.doubts.values()) {
+      const choices = [formats, ...hints, USUAL].map((names, rank, all) =>
+        doubt.formats.filter((name) =>
+          rank === all.length - 1 ? names.includes(name) : names.some((hint) => orderOf(hint) === orderOf(name)),
+        ),
+      );
+      const chosen = choices.find((names) => names.length > 0);
+      if (!chosen || new Set(chosen.map(orderOf)).size > 1) return { doubt };
+      if (!formats.includes(chosen[0])) formats.push(chosen[0]);
+    }
+    return { formats };
+  }
+
+  /** A proven format and a later one that read some texts differently, such as dd/MM/yyyy and MM/dd/yyyy. */
+  get clash(): string[] | undefined {
+    const shapeOf = ({ name }: DateFormat): string => name.replace(/\b(dd|MM|yy)\b/g, '00');
+    const twins = this.proven.filter((a) => this.proven.some((b) => a !== b && shapeOf(a) === shapeOf(b)));
+    return twins.length > 0 ? twins.map(({ name }) => name) : undefined;
+  }
+
+  private candidates(text: string): DateFormat[] {
+    const { requested, only, also = [] } = this.rule;
+    if (only) return [dateFormat(only)];
+    if (!/\d/.test(text)) return [];
+    const given = also.map(dateFormat).filter((format) => readTime(text, format));
+    // A given format that the usual ones do not cover needs no second opinion.
+    if (given.some(({ name }) => !EVIDENT.includes(name) && !ON_REQUEST.includes(name))) return given.slice(0, 1);
+    const epoch = requested ? epochFormatOf(Number(text)) : undefined;
+    const names = new Set([...given.map(({ name }) => name), ...EVIDENT, ...(requested ? ON_REQUEST : [])]);
+    return [...names, ...(epoch ? [epoch] : [])].map(dateFormat);
+  }
+
+  private note(text: string, read: ReadTime): true {
+    this.seen = true;
+    this.clock ||= read.clock;
+    this.plain &&= /^\d{4}([-/])\d\d?\1\d\d?(?:[ T]\d\d:\d\d:\d\d(?:\.\d{1,6})?)?$/.test(text);
+    return true;
+  }
+}

@@ -1,0 +1,154 @@
+import { type ColumnType, isNumeric, isTime } from '../../core/columns.js';
+import { AssayError } from '../../core/errors.js';
+import { BLANK_MARKS, type Example, isBlankWord, isBooleanWord, type Place, shown, unpadded } from './cells.js';
+import { DateEvidence, FORMAT_JOINER } from './dates.js';
+import { type DecimalMark, NumberEvidence, readNumber } from './numbers.js';
+
+/** What is known of a column before its values are seen. */
+export interface ColumnRule {
+  type?: ColumnType;
+  /** The type is a model's, not the user's: `integer` may then widen to `number`, and `date` to `timestamp`. */
+  saved?: boolean;
+  savedFormat?: string;
+  /** The column's own date format, and the file's. */
+  dateFormat?: string;
+  usualDateFormat?: string;
+  decimal?: DecimalMark;
+  blanks?: readonly string[];
+}
+
+/** Kinds of field, as kernels/scan.ts tells them apart. */
+const KIND = { integer: 1, decimal: 2, text: 4 };
+const PLAIN_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
+const PLAIN_DECIMAL = /^-?(?:0|[1-9]\d{0,14})\.\d{0,32}$/;
+const MOST_REMEMBERED = 20_000;
+/** A column with more texts than this, in over a tenth of its lines, is plainly one of text. */
+const FEW_TEXTS = 50;
+
+type Verdict = 'number' | 'date' | 'boolean' | 'blank word' | 'other';
+
+const WANTED: Record<ColumnType, string> = {
+  integer: 'a whole number',
+  number: 'a number',
+  text: 'text',
+  boolean: 'true or false',
+  date: 'a date',
+  timestamp: 'a date or time',
+};
+
+/** Sees every value of a column that could change its type, so that the type fits the whole file. */
+export class ColumnProfile {
+  readonly numbers: NumberEvidence;
+  readonly dates: DateEvidence;
+  /** The first value of each kind. */
+  readonly first: Partial<Record<Verdict, Example>> = {};
+  /** Texts that are blank in any column, and those that are blank only among numbers, dates or booleans. */
+  readonly blanks = new Map<string, number>();
+  readonly blankWords = new Map<string, number>();
+  /** Values with spaces around them: outside quotes, where they are not part of a text, and inside. */
+  readonly padded = { bare: 0, quoted: 0 };
+  /** Values that are no number, date or boolean. */
+  others = 0;
+  /** The kinds of field that can teach nothing more, and so need not be shown to `add`. */
+  private learned = 0;
+  private readonly verdicts = new Map<string, Verdict>();
+  private readonly marks: readonly DecimalMark[];
+  private readonly blankTexts: readonly string[];
+
+  constructor(
+    readonly name: string,
+    readonly rule: ColumnRule = {},
+  ) {
+    this.marks = rule.decimal ? [rule.decimal] : ['.', ','];
+    this.blankTexts = [...BLANK_MARKS, ...(rule.blanks ?? [])];
+    this.numbers = new NumberEvidence(this.marks);
+    const saved = this.holdsTimes ? (rule.savedFormat?.split(FORMAT_JOINER) ?? []) : [];
+    const also = rule.usualDateFormat ? [rule.usualDateFormat, ...saved] : saved;
+    this.dates = new DateEvidence({ requested: this.holdsTimes, only: rule.dateFormat, also });
+    if (rule.type === 'text') this.learned = KIND.integer | KIND.decimal | KIND.text;
+  }
+
+  /** The user's own blanks could be of any kind. */
+  get quiet(): number {
+    return this.rule.blanks?.length ? 0 : this.learned;
+  }
+
+  get isText(): boolean {
+    return (this.learned & KIND.text) !== 0;
+  }
+
+  get holdsTimes(): boolean {
+    return this.rule.type ? isTime(this.rule.type) : this.rule.dateFormat !== undefined;
+  }
+
+  /** Takes note of a value. Raises an error when the column's type is given and the value is not of it. */
+  add(raw: string, quoted: boolean, place: Place): void {
+    const text = unpadded(raw);
+    if (text.length < raw.length) this.padded[quoted ? 'quoted' : 'bare']++;
+    if (text === '') return;
+    if (this.blankTexts.includes(text)) {
+      this.blanks.set(text, (this.blanks.get(text) ?? 0) + 1);
+      return;
+    }
+    if (this.isText) return;
+    const verdict = this.verdictOn(text, place);
+    if (verdict === 'blank word') this.blankWords.set(text, (this.blankWords.get(text) ?? 0) + 1);
+    if (verdict !== 'other') return;
+    if (this.rule.type || this.holdsTimes) throw this.misfit({ ...place, text });
+    if (++this.others > FEW_TEXTS && this.others > place.line / 10)
+      this.learned |= KIND.integer | KIND.decimal | KIND.text;
+  }
+
+  /** Whether `add` would take the value. */
+  fits(raw: string, place: Place): boolean {
+    const text = unpadded(raw);
+    if (this.isText || !(this.rule.type || this.holdsTimes) || text === '') return true;
+    return this.blankTexts.includes(text) || this.verdictOn(text, place) !== 'other';
+  }
+
+  misfit({ text, file, line }: Example): AssayError {
+    const { type = 'date', saved, dateFormat } = this.rule;
+    const wanted = WANTED[saved && type === 'integer' ? 'number' : type];
+    const form = dateFormat ? ` of the form ${dateFormat}` : '';
+    const remedy = this.holdsTimes ? 'give its `dateFormat`' : 'list it under `blanks`';
+    const hint = saved
+      ? 'The model was trained with that type. Correct the value, or leave it blank.'
+      : `Correct the value, ${remedy}, or leave out such rows with \`badRows: skip\`.`;
+    const message = `Column "${this.name}" holds ${shown(text)}, which is not ${wanted}${form}.`;
+    return new AssayError('INVALID_DATA', message, { file, line, hint });
+  }
+
+  private verdictOn(text: string, place: Place): Verdict {
+    if (this.learned & KIND.integer && PLAIN_INTEGER.test(text)) return 'number';
+    if (this.learned & KIND.decimal && PLAIN_DECIMAL.test(text)) return 'number';
+    let verdict = this.verdicts.get(text);
+    if (verdict) return verdict;
+    verdict = this.judge(text, place);
+    this.first[verdict] ??= { text, file: place.file, line: place.line };
+    if (this.verdicts.size < MOST_REMEMBERED) this.verdicts.set(text, verdict);
+    return verdict;
+  }
+
+  private judge(text: string, place: Place): Verdict {
+    const { type, usualDateFormat } = this.rule;
+    if (isBlankWord(text)) return 'blank word';
+    if (this.holdsTimes) return this.dates.add(text, place) ? 'date' : 'other';
+    if (type === 'boolean') return isBooleanWord(text, true) ? 'boolean' : 'other';
+    if (this.suitsType(text) && this.numbers.add(text, place)) {
+      // With a format such as yyyyMMdd, numbers are dates for as long as they all fit it.
+      if (!type && usualDateFormat && !this.first.number && this.dates.add(text, place)) return 'date';
+      if (PLAIN_INTEGER.test(text)) this.learned |= KIND.integer;
+      const isSettled = this.numbers.proof['.']?.text.includes('.') && this.numbers.fraction['.'];
+      if (isSettled && PLAIN_DECIMAL.test(text)) this.learned |= KIND.decimal;
+      return 'number';
+    }
+    if (type && isNumeric(type)) return 'other';
+    if (isBooleanWord(text, false)) return 'boolean';
+    return this.dates.add(text, place) ? 'date' : 'other';
+  }
+
+  private suitsType(text: string): boolean {
+    if (this.rule.type !== 'integer' || this.rule.saved) return true;
+    return this.marks.some((mark) => Number.isInteger(readNumber(text, mark)?.value));
+  }
+}
