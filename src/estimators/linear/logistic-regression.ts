@@ -70,7 +70,10 @@ export const logisticRegression = defineEstimator({
     if (!converged) shared.warnOfNoConvergence('logistic-regression', options, context);
     if (separatesAll(scores, labels, design.shares)) warnOfSeparation(regParam > 0, context);
     else if (regParam === 0 && lastStep && options.tol < 1e-4) warnOfRunaway(design, centred(lastStep), context);
-    return design.toState(count === 2 ? [moved(points[1], points[0], -1)] : points);
+    if (count <= 2) return design.toState(count === 2 ? [moved(points[1], points[0], -1)] : points);
+    const state = design.toState(points);
+    const level = mean(state.intercepts);
+    return { ...state, intercepts: state.intercepts.map((intercept) => intercept - level) };
   },
 
   load: (state) => (features) => {

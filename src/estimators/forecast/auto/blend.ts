@@ -1,4 +1,3 @@
-import { dot } from '../../../numeric/cholesky.js';
 import { mean, sum } from '../../../numeric/stats.js';
 import type { Member } from './members.js';
 
@@ -11,9 +10,12 @@ export type Weights = number[][];
 const FIRST_ORIGIN = 10;
 const MOST_TRIALS = 500;
 const FEWEST_TRIALS = 7;
-const TRIAL_HALF_LIFE = 180;
+/** Short, as what suited a time of growth misleads once the growth has ended. */
+const TRIAL_HALF_LIFE = 30;
 /** How fast evidence outweighs the priors. */
 const SHARPNESS = 0.8;
+/** The weight left out at each end of the members' forecasts. */
+const TRIMMED = 0.3;
 
 function sharesOf(weights: readonly number[]): number[] {
   const total = sum(weights);
@@ -48,11 +50,24 @@ export function weigh(members: readonly Member[], truth: Float64Array): Weights 
   });
 }
 
-/** The blend's forecast for `ahead` days after the day at `index`. */
-export function blend(members: readonly Member[], weights: Weights, index: number, ahead: number): number {
-  const forecasts = members.map(({ forecast }) => forecast(index, ahead));
+function weightsAt(weights: Weights, ahead: number): number[] {
   const next = LEADS.findIndex((lead) => lead > ahead);
-  if (next < 0) return dot(forecasts, weights[LEADS.length - 1]);
+  if (next < 0) return weights[LEADS.length - 1];
   const part = (ahead - LEADS[next - 1]) / (LEADS[next] - LEADS[next - 1]);
-  return (1 - part) * dot(forecasts, weights[next - 1]) + part * dot(forecasts, weights[next]);
+  return weights[next].map((weight, member) => (1 - part) * weights[next - 1][member] + part * weight);
+}
+
+/** The forecast for `ahead` days after the day at `index`: a trimmed mean, so that no stray member carries it off. */
+export function blend(members: readonly Member[], weights: Weights, index: number, ahead: number): number {
+  const shares = weightsAt(weights, ahead);
+  const ranked = members
+    .map(({ forecast }, member) => ({ value: forecast(index, ahead), share: shares[member] }))
+    .sort((a, b) => a.value - b.value);
+  let below = 0;
+  let total = 0;
+  for (const { value, share } of ranked) {
+    total += value * Math.max(0, Math.min(below + share, 1 - TRIMMED) - Math.max(below, TRIMMED));
+    below += share;
+  }
+  return total / (1 - 2 * TRIMMED);
 }

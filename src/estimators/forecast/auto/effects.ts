@@ -22,7 +22,8 @@ interface Totals {
 }
 
 const ROUNDS = 4;
-const LEVEL_REACH = 12;
+/** A window of one month, so that the level takes up nothing of the monthly pattern. */
+const LEVEL_REACH = 15;
 const NOISE_DAYS = 180;
 
 function sortInto(days: readonly Remainder[], keyOf: (day: Remainder) => number): Remainder[][] {

@@ -13,11 +13,17 @@ import { fitStructure, type Member, membersOf, openValues, type Structure } from
 import { EVENTS } from './patterns.js';
 import { spreadOf } from './robust.js';
 
+const AIMS = ['percentage', 'median'] as const;
+type Aim = (typeof AIMS)[number];
+
 interface State extends Structure {
   /** Of the days that the rest was learned from. */
   learnedFrom: string;
   names: string[];
   weights: Weights;
+  aim: Aim;
+  /** Multiplies the blend. */
+  factor: number;
 }
 
 const LONGEST_HISTORY = 5 * YEAR;
@@ -27,14 +33,40 @@ const STARTLING = 4;
 /** Fewer than a double holds, so that a constant series gives 5 and not 4.999999999999999. */
 const DIGITS = 13;
 
+const LEAST_FACTOR = 0.95;
+
+/**
+ * A percentage error costs more on a low day than on a high one. With log errors of variance v, it is least at
+ * exp(-v) times the median.
+ */
+function percentageFactor(values: Float64Array, weekAhead: (index: number) => number): number {
+  const first = Math.max(values.length - RECENT_DAYS, 2 * WEEK);
+  const recent = values.subarray(first);
+  if (recent.some((value) => value < 0)) return 1;
+  const errors = recent.map((value, step) => Math.log(value / weekAhead(first + step))).filter(Number.isFinite);
+  return Math.max(Math.exp(-(spreadOf(errors) ** 2)), LEAST_FACTOR);
+}
+
 const identify = (series: Series): string => fingerprint(`${series.start}:${knownValues(series).join()}`);
 
-function learn(series: Series, horizon: number, calendar: Calendar): { state: State; members: Member[] } {
+interface Learning {
+  state: State;
+  members: Member[];
+  values: Float64Array;
+  /** The blend's forecast of the day at `index`, made a week before. */
+  weekAhead(index: number): number;
+}
+
+function learn(series: Series, horizon: number, calendar: Calendar, aim: Aim): Learning {
   const structure = fitStructure(series, calendar);
   const members = membersOf(structure, series, horizon, calendar);
-  const weights = weigh(members, openValues(series, structure.closures, calendar));
+  const values = openValues(series, structure.closures, calendar);
+  const weights = weigh(members, values);
+  const weekAhead = (index: number): number => blend(members, weights, index - WEEK, WEEK);
+  const factor = aim === 'percentage' ? percentageFactor(values, weekAhead) : 1;
   const names = members.map(({ name }) => name);
-  return { state: { ...structure, learnedFrom: identify(series), names, weights }, members };
+  const state = { ...structure, learnedFrom: identify(series), names, weights, aim, factor };
+  return { state, members, values, weekAhead };
 }
 
 function warnOfDoubts(name: string, values: Float64Array, weekAhead: (index: number) => number, notes: Notes): void {
@@ -76,14 +108,14 @@ function describeEffects({ closures, views }: Structure): Learned {
   };
 }
 
-function describeBlend({ names, weights }: State): Learned {
+function describeBlend({ names, weights, factor }: State): Learned {
   const leads = [1, 7, 28];
   const rows = names
     .map((name, member) => ({ name, shares: leads.map((lead) => weights[LEADS.indexOf(lead)][member]) }))
     .filter(({ shares }) => Math.max(...shares) >= 0.01)
     .sort((a, b) => mean(b.shares) - mean(a.shares));
   return {
-    title: 'Weights in the blend',
+    title: `Weights in the blend${factor < 0.9995 ? `, which is lowered by ${(100 - 100 * factor).toFixed(1)}% for the least MAPE` : ''}`,
     columns: ['method', ...leads.map((lead) => `day ${lead}`)],
     rows: rows.map(({ name, shares }) => [name, ...shares]),
   };
@@ -94,13 +126,17 @@ export const auto = defineForecaster({
   summary:
     'The default. Takes out calendar effects, and blends robust level, trend and yearly forecasts by their backtests.',
   usesHolidays: true,
-  options: z.strictObject({}),
+  options: z.strictObject({
+    aim: z
+      .enum(AIMS)
+      .default('percentage')
+      .describe('`percentage` aims at the least MAPE, which lies up to 5% under the `median` of a noisy series.'),
+  }),
 
-  fit(whole, _, context): State {
+  fit(whole, { aim }, context): State {
     const series = lastDays(whole, LONGEST_HISTORY);
-    const { state, members } = learn(series, 0, context.calendar);
-    const values = openValues(series, state.closures, context.calendar);
-    warnOfDoubts(series.name, values, (index) => blend(members, state.weights, index - WEEK, WEEK), context);
+    const { state, values, weekAhead } = learn(series, 0, context.calendar, aim);
+    warnOfDoubts(series.name, values, weekAhead, context);
     return state;
   },
 
@@ -110,10 +146,10 @@ export const auto = defineForecaster({
     const { state, members } =
       identify(series) === saved.learnedFrom
         ? { state: saved, members: membersOf(saved, series, horizon, calendar) }
-        : learn(series, horizon, calendar);
+        : learn(series, horizon, calendar, saved.aim);
     return eachDayAfter(series, horizon, (day) => {
       if (isClosed(state.closures, day, calendar)) return 0;
-      const value = blend(members, state.weights, series.values.length - 1, day - endOf(series) + 1);
+      const value = state.factor * blend(members, state.weights, series.values.length - 1, day - endOf(series) + 1);
       return Number(value.toPrecision(DIGITS));
     });
   },

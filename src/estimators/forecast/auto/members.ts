@@ -26,8 +26,8 @@ const RULES: (Rule & { prior: number })[] = [
   { course: 'level', memory: 10, prior: 1 },
   { course: 'level', memory: 25, prior: 1 },
   { course: 'level', memory: 60, prior: 1 },
-  { course: 'trend', memory: 42, damping: 0.97, prior: 0.5 },
-  { course: 'trend', memory: 150, prior: 0.3 },
+  { course: 'trend', memory: 42, damping: 0.97, prior: 0.15 },
+  { course: 'trend', memory: 150, prior: 0.09 },
   { course: 'yearly', memory: 7, prior: 1 },
   { course: 'yearly', memory: 30, prior: 1 },
 ];

@@ -39,8 +39,8 @@ export const PATTERN_NAMES = ['weekday', 'event', 'partOfMonth', 'dayOfMonth', '
 export type PatternName = (typeof PATTERN_NAMES)[number];
 
 export const PATTERNS: Record<PatternName, Pattern> = {
-  weekday: { groups: WEEK, groupOf: actingWeekday, period: WEEK, halfLife: 90 },
-  event: { groups: EVENTS.length, groupOf: eventOn, halfLife: 730 },
+  weekday: { groups: WEEK, groupOf: actingWeekday, period: WEEK, halfLife: 180 },
+  event: { groups: EVENTS.length, groupOf: eventOn, halfLife: 240 },
   partOfMonth: { groups: 31, groupOf: placeInMonth, period: 30, blur: 4, halfLife: 240 },
   dayOfMonth: { groups: 31, groupOf: placeInMonth, period: 30, halfLife: 365 },
   dayOfYear: { groups: 12 * 31, groupOf: placeInYear, period: 365, halfLife: 1095 },
