@@ -204,6 +204,14 @@ describe('encodings', () => {
     ]);
   });
 
+  it.each([
+    ['windows-1251', 'Зима Москва', 1],
+    ['cp949', '서울 부산 대구', 1],
+    ['gbk', '世界五百强', 0],
+  ])('warns only where %s gives unusual Chinese', async (encoding, word, warnings) => {
+    expect((await read(iconv.encode(text(word), encoding))).journal.warnings).toHaveLength(warnings);
+  });
+
   it('finds GBK that starts far down the file', async () => {
     const { rows, record } = await read(iconv.encode(`name,n\n${'plain,1\n'.repeat(80_000)}金融业,2\n`, 'gbk'));
     expect([rows.at(-1), record.detected.encoding]).toEqual([['金融业', 2], 'gb18030']);
@@ -244,6 +252,7 @@ describe('layouts', () => {
       comments: '# made by a script\nid,city,amount\n1,Oslo,2.5\n# more\n2,Rome,4\n',
       'empty lines': '\nid,city,amount\n\n1,Oslo,2.5\n\n2,Rome,4\n\n\n',
       'empty rows': 'id,city,amount\n1,Oslo,2.5\n,,\n2,Rome,4\n,,\n,,\n',
+      'headings over groups of columns': 'Who,Where,\nid,city,amount\n1,Oslo,2.5\n2,Rome,4\n',
       'rows of spaces and quotes': 'id,city,amount\n1,Oslo,2.5\n"","",""\n2,Rome,4\n',
       'empty columns': 'id,city,amount,,\n1,Oslo,2.5,,\n2,Rome,4,,\n',
       'a delimiter after each row': 'id,city,amount\n1,Oslo,2.5,\n2,Rome,4,\n',

@@ -40,6 +40,21 @@ function legacyEncoding(sample: Buffer, file: string): string {
   throw new AssayError('AMBIGUOUS_DATA', message, { file, hint: ENCODING_HINT });
 }
 
+/**
+ * Russian and Korean bytes decode as Chinese too. Real Chinese keeps mostly to the common characters, whose first
+ * bytes end at 0xd7, and unlike Korean goes past 0xc8.
+ */
+function isUsualChinese(sample: Buffer): boolean {
+  const pairs = new Set(sample.toString('latin1').match(/[\x81-\xfe][\s\S]/g));
+  const leads = [...pairs].map((pair) => pair.charCodeAt(0));
+  const rare = leads.filter((lead) => lead > 0xd7).length;
+  return rare <= leads.length / 4 && (leads.length <= 3 || leads.some((lead) => lead > 0xc8));
+}
+
+/** Whether a detected encoding is a guess that the user should look at. */
+export const isDoubtful = (encoding: string, path: string, { foreignAt = 0 }: Survey): boolean =>
+  encoding === 'windows-1252' || (encoding === 'gb18030' && !isUsualChinese(readBytes(path, foreignAt, SAMPLE_BYTES)));
+
 function detectEncoding(path: string, file: string, { foreignAt }: Survey, given: string | undefined): string {
   const head = readBytes(path, 0, 4096);
   const marked = Object.entries(MARKS).find(([hex]) => startsWith(head, hex))?.[1];

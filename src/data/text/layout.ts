@@ -111,9 +111,9 @@ function countTitles(records: readonly TextRecord[], hints: LayoutHints): number
     if (!isFull(record) || isAboveGap || (isComment(record) && record.cells.length !== width)) continue;
     const below = records.slice(at + 1);
     const overValues = typedColumns(below, width).some((typed, column) => typed && isWord(record.cells[column] ?? ''));
-    // One field short of a header that follows, it is a title with delimiters in it.
-    if (record.cells.length !== width && next?.cells.length === width && next.cells.every(isWord) && overValues)
-      continue;
+    // With fewer names than a header that follows, it is a title with delimiters in it, or heads groups of columns.
+    const hasGaps = record.cells.length !== width || record.cells.lastIndexOf('') > 0;
+    if (hasGaps && next?.cells.length === width && next.cells.every(isWord) && overValues) continue;
     const above = records.slice(start, at);
     const isSetApart = above.some((title) => !hasContent(title) || title.cells.length === width);
     const isPhrase = ({ cells }: TextRecord): boolean => filledCells(cells).length === 1 && /[^\w.-]/.test(cells[0]);

@@ -11,7 +11,7 @@ import { directType, valueSql } from '../values/column-sql.js';
 import { type ColumnPlan, planColumns } from '../values/plan.js';
 import type { ColumnProfile } from '../values/profile.js';
 import { startProfiles } from '../values/rules.js';
-import { asUtf8 } from './encoding.js';
+import { asUtf8, isDoubtful } from './encoding.js';
 import { jsonSource } from './json.js';
 import { type LayoutHints, loosely } from './layout.js';
 import { scanPlainText } from './scan.js';
@@ -45,8 +45,8 @@ async function open(part: Part, hints: LayoutHints, job: ReadJob): Promise<TextS
   const { file } = part;
   if (part.format === 'xlsx') return workbookSource(part.path, file, part.survey.size, source, hints, notes);
   const { path, encoding } = await asUtf8(part.path, file, part.survey, source.encoding, scratch);
-  if (encoding === 'windows-1252' && !source.encoding) {
-    notes.warn(`${file} is not UTF-8, and is read as windows-1252. If its letters look wrong, give its \`encoding\`.`);
+  if (!source.encoding && isDoubtful(encoding, part.path, part.survey)) {
+    notes.warn(`${file} is not UTF-8, and is read as ${encoding}. If its letters look wrong, give its \`encoding\`.`);
   }
   const { size } = statSync(path);
   const looksLikeJson = /^\s*(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:/.test(readBytes(path, 0, 4096).toString());
