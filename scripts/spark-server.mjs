@@ -1,7 +1,17 @@
 // Starts a Spark Connect server that listens on loopback only, for trying Assay on Spark and for tests.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, mkdtempSync, openSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  closeSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -21,6 +31,15 @@ const USAGE = `Usage: npm run spark -- [options]
 SPARK_CONNECT_AUTHENTICATE_TOKEN makes the server ask for that token.
 ASSAY_PYTHON names a Python that already has pyspark.`;
 
+/** Warnings, and the line that says that the server is up. Spark would otherwise log megabytes a minute. */
+const LOGGING = `rootLogger.level = warn
+rootLogger.appenderRef.console.ref = console
+appender.console.type = Console
+appender.console.name = console
+logger.start.name = org.apache.spark.sql.connect.service.SparkConnectServer
+logger.start.level = info
+`;
+
 export const sparkPython = () => pythonWith('spark', ['pyspark==4.3.0', 'protobuf']);
 
 /** A Spark home of our own, as executors write their work folders there. */
@@ -29,6 +48,8 @@ function makeHome() {
   const installed = execFileSync(sparkPython(), ['-c', find], { encoding: 'utf8' }).trim();
   const home = mkdtempSync(join(tmpdir(), 'assay-spark-'));
   for (const part of ['bin', 'jars']) symlinkSync(join(installed, part), join(home, part));
+  mkdirSync(join(home, 'conf'));
+  writeFileSync(join(home, 'conf', 'log4j2.properties'), LOGGING);
   return home;
 }
 

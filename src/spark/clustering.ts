@@ -1,5 +1,6 @@
 import { fingerprint } from '../core/codec.js';
 import { type Context, SILENT } from '../core/context.js';
+import { counted } from '../core/errors.js';
 import type { Features, Table } from '../core/table.js';
 import type { ClusterShape } from '../evaluators/clustering.js';
 import { type ClusteringPlan, stagesKey } from '../experiment/clustering/plan.js';
@@ -25,14 +26,16 @@ interface KeptRows {
   rowCount: number;
   fingerprint: string;
   sample: Table;
+  classes?: Int32Array;
   mend(profile: ColumnProfile): ColumnProfile;
 }
 
 async function keepRows(job: Job, plan: ClusteringPlan): Promise<KeptRows> {
   const session = job.session as SparkSession;
   const names = [...plan.id, ...plan.measures].map(({ name }) => quoted(name));
-  const table = await keepInOrder(session, `SELECT ${names.join(', ')} FROM ${quoted(job.relation.name)}`);
-  const sampled = { name: await session.view(sampleSql(names, table, SAMPLE_ROWS)), columns: [] };
+  const read = [...new Set([...names, ...(plan.label ? [quoted(plan.label.name)] : [])])];
+  const table = await keepInOrder(session, `SELECT ${read.join(', ')} FROM ${quoted(job.relation.name)}`);
+  const sampled = { name: await session.view(sampleSql(read, table, SAMPLE_ROWS)), columns: [] };
   const sample = await readRows({ session, relation: sampled }, plan);
   const hashes = `sum(CAST(xxhash64(${names.slice(plan.id.length).join(', ')}) AS DECIMAL(38, 0)))`;
   const [{ n, digest }] = await session.rows(`SELECT count(*) AS n, ${hashes} AS digest FROM ${table}`);
@@ -43,6 +46,7 @@ async function keepRows(job: Job, plan: ClusteringPlan): Promise<KeptRows> {
     // A sample that holds every row has the fingerprint of a local run.
     fingerprint: Number(n) <= SAMPLE_ROWS ? sample.fingerprint : fingerprint(`${n} ${digest}`),
     sample: sample.ordered,
+    classes: sample.classes,
     mend: await profileMender(session, table, plan.measures),
   };
 }
@@ -131,9 +135,12 @@ function spaceOf(frame: Frame, features: Features): Space {
 
 /** Rows that stay in the cluster, but for a sample. */
 export async function sparkPopulation(job: Job, plan: ClusteringPlan): Promise<Population> {
-  const rows = await job.shared(['clustering rows', plan.id, plan.measures], () => keepRows(job, plan));
+  const rows = await job.shared(['clustering rows', plan.id, plan.measures, plan.label], () => keepRows(job, plan));
   const { frame, sample } = rows;
   const { session, registry } = frame;
+  if (rows.classes && rows.rowCount > SAMPLE_ROWS) {
+    job.context.warn(`On Spark, the adjusted Rand index is that of a sample of ${counted(sample.rowCount, 'row')}.`);
+  }
   const given = [...plan.id, ...plan.measures].map(({ name }, at) => ({ name, sql: frame.carried[at] }));
   const sampleAfter = (stages: readonly FittedStage[], names: readonly string[], table = sample): Features =>
     pickFeatures(loadStages(stages, registry)(table, SILENT), names);
@@ -161,6 +168,7 @@ export async function sparkPopulation(job: Job, plan: ClusteringPlan): Promise<P
     rowCount: rows.rowCount,
     fingerprint: rows.fingerprint,
     ordered: sample,
+    classes: rows.classes,
     fitStages: () => job.shared(stagesKey(plan), fitStages),
     async applyStages({ pipeline }, table) {
       const staged = await applyStages(frame, pipeline.stages);

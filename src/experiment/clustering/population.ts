@@ -45,7 +45,7 @@ export interface Population {
   fingerprint: string;
   /** The measures, in an order that depends on their values alone. A cluster gives a sample of the rows. */
   ordered: Table;
-  /** A code for each row's label, where there is one and every row is in `ordered`. */
+  /** A code for the label of each row of `ordered`, where there is a label. */
   classes?: Int32Array;
   fitStages(): Promise<FittedSpace>;
   /** `table` is the ordered rows as the saved model reads them. */

@@ -69,9 +69,15 @@ function penalised(
 
 export const linearRegression = penalised('regression.LinearRegression', ELASTIC_NET, oneScore);
 
+/** MLlib's solver crawls along the hinge's corner, and each iteration is several jobs. */
+const SVM_DEFAULTS = { maxIter: 100, tol: 1e-3 };
+const svm = penalised('classification.LinearSVC', [...COMMON, 'standardization'], oneScore);
+
 export const linearSvm: RemoteEstimator = {
-  ...penalised('classification.LinearSVC', [...COMMON, 'standardization'], oneScore),
+  ...svm,
   twoClasses: true,
+  fit: (data, model, context) =>
+    svm.fit(data, { ...model, options: { ...model.options, ...SVM_DEFAULTS, ...model.given } }, context),
 };
 
 export const logisticRegression = penalised(
