@@ -24,7 +24,7 @@ import { type Reading, readInCluster, upload } from './io/read.js';
 import { writeTarget } from './io/write.js';
 import { checkPrep } from './refusals.js';
 import { isBlankSql, keepInOrder, SAMPLE_ROWS, sampleSql } from './sample.js';
-import { quoted, SparkSession } from './session.js';
+import { quoted, SparkSession, SQL_TYPES } from './session.js';
 
 /** A source or a target is a path, a URL, or between braces the keys that an experiment would give it. */
 export interface BatchScoring {
@@ -41,14 +41,6 @@ export interface BatchScoring {
   context: Context;
 }
 
-const SQL_TYPES = {
-  integer: 'BIGINT',
-  number: 'DOUBLE',
-  text: 'STRING',
-  boolean: 'BOOLEAN',
-  date: 'DATE',
-  timestamp: 'TIMESTAMP_NTZ',
-};
 const ABSENT = /assay absent column (\d+)/;
 const anySource = SOURCE_FORMS.fileSource.extend(SOURCE_FORMS.clusterSource.shape);
 

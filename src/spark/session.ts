@@ -19,6 +19,9 @@ const SETTINGS = {
   'spark.sql.timestampType': 'TIMESTAMP_NTZ',
   // Spark would otherwise replace a reference to a variable of the server, even inside a text value.
   'spark.sql.variable.substitute': 'false',
+  // Spark 4 would otherwise refuse GBK, and let a row with too few fields pass when its last columns are not read.
+  'spark.sql.legacy.javaCharsets': 'true',
+  'spark.sql.csv.parser.columnPruning.enabled': 'false',
   'spark.sql.execution.arrow.maxRecordsPerBatch': '10000',
 };
 
@@ -33,6 +36,15 @@ const COLUMN_TYPE_OF: Record<string, ColumnType> = {
   date: 'date',
   timestamp: 'timestamp',
   timestampNtz: 'timestamp',
+};
+
+export const SQL_TYPES = {
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  text: 'STRING',
+  boolean: 'BOOLEAN',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP_NTZ',
 };
 
 export const typeName = (type: DataType): string => Object.keys(type)[0] ?? 'other';

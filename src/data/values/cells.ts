@@ -21,7 +21,7 @@ export function unpadded(text: string): string {
 /** Hive's and Excel's marks, which mean a blank even among texts. */
 export const BLANK_MARKS: readonly string[] = ['\\N', '#N/A'];
 
-const BLANK_WORD =
+export const BLANK_WORD =
   /^(?:n\/?a|n\.a\.|<na>|nat|[-+]?nan|null|\(null\)|none|nil|missing|[-+]?inf(?:inity)?|\?|\.|-{1,3}|[–—]|#(?:div\/0!|value!|ref!|num!|null!|name\?)|0000-00-00(?: 00:00:00)?)$/i;
 
 /** Whether the text means a blank when it stands among numbers, dates or booleans. */

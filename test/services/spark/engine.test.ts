@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import iconv from 'iconv-lite';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { parse } from 'yaml';
 import { SILENT } from '../../../src/core/context.js';
@@ -68,8 +69,8 @@ describe('shipped experiments', () => {
     }
   });
 
-  it('loan-default runs with SMOTE and with the five best features', async () => {
-    const features = [{ type: 'string-indexer' }, { type: 'vector-assembler' }, { type: 'select-top-k', k: 5 }];
+  it('loan-default runs with SMOTE and with its best features', async () => {
+    const features = [{ type: 'string-indexer' }, { type: 'vector-assembler' }, { type: 'select-top-k', k: 8, numTrees: 20, maxDepth: 3 }];
     const set = { ...small('loan-default'), grid: null, features, sampling: 'smote', 'model.maxDepth': 4 };
     const [local, remote] = await onBoth('loan-default', { set });
     expect(recordOf(remote).evaluation.fingerprint).toBe(recordOf(local).evaluation.fingerprint);
@@ -162,6 +163,29 @@ describe('sources', () => {
     task: 'query',
     data: { people: source },
     outputs: output ? [{ table: 'result', ...output }] : [],
+  });
+
+  it('reads CSV in the cluster as it does locally', async () => {
+    const text =
+      'code;城市;amount;day;at;paid\n007; 金融业 ;NA;2016/10/1;2020-01-31 23:59:00;true\n12;"a;""b";2.5;;;false\n';
+    const path = join(scratch({ 'gbk.csv': iconv.encode(text, 'gbk') }), 'gbk.csv');
+    const [local] = await runsOf(copy(path));
+    const url = pathToFileURL(path).href;
+    const [remote] = await runsOf(copy({ path: url, encoding: 'gbk' }), { spark });
+    expect(readFileSync(remote.outputs.result, 'utf8')).toBe(readFileSync(local.outputs.result, 'utf8'));
+    expect(recordOf(remote).counts.map(({ column, count }) => [column, count])).toEqual([
+      ['城市', 1],
+      ['amount', 1],
+    ]);
+    await expect(runsOf(copy(url), { spark })).rejects.toMatchObject({ hint: expect.stringContaining('encoding') });
+  });
+
+  it.each([
+    ['a short row', 'a,b\n1,2\n3,4\n5\n', {}, /malformed/i],
+    ['a fraction among whole numbers', 'a,b\n1,2\n3,4.5\n', { types: { b: 'integer' } }, '"b" holds "4.5"'],
+  ])('refuses CSV with %s', async (_, text, options, message) => {
+    const path = pathToFileURL(join(scratch({ 'bad.csv': text }), 'bad.csv')).href;
+    await expect(runsOf(copy({ path, ...options }), { spark })).rejects.toThrow(message);
   });
 
   it('writes and reads a catalog table', async () => {
