@@ -70,7 +70,11 @@ describe('shipped experiments', () => {
   });
 
   it('loan-default runs with SMOTE and with its best features', async () => {
-    const features = [{ type: 'string-indexer' }, { type: 'vector-assembler' }, { type: 'select-top-k', k: 8, numTrees: 20, maxDepth: 3 }];
+    const features = [
+      { type: 'string-indexer' },
+      { type: 'vector-assembler' },
+      { type: 'select-top-k', k: 8, numTrees: 20, maxDepth: 3 },
+    ];
     const set = { ...small('loan-default'), grid: null, features, sampling: 'smote', 'model.maxDepth': 4 };
     const [local, remote] = await onBoth('loan-default', { set });
     expect(recordOf(remote).evaluation.fingerprint).toBe(recordOf(local).evaluation.fingerprint);
