@@ -3,10 +3,21 @@ import type { Cell, Row, Table } from './table.js';
 
 export type Dialect = 'duckdb' | 'spark';
 
+/** A quicker way than SQL to some columns of a file. */
+export interface DirectRows {
+  rowCount: number;
+  /** The columns that it can give. */
+  names: readonly string[];
+  collect(names: readonly string[]): Promise<Table>;
+  /** In order, in batches of bounded size. */
+  stream(names: readonly string[]): AsyncIterable<Table>;
+}
+
 /** A named table or view in a session. */
 export interface Relation {
   name: string;
   columns: ColumnSchema[];
+  direct?: DirectRows;
 }
 
 /** Somewhere that runs SQL: DuckDB in this process, or a Spark cluster. Faulty SQL raises `INVALID_SQL`. */

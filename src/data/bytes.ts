@@ -57,7 +57,7 @@ let workspace: ReturnType<typeof sharedMemory<'block' | 'digest'>> | undefined;
 export function survey(path: string): Survey {
   workspace ??= sharedMemory({ block: BLOCK_BYTES, digest: DIGEST_BYTES });
   const { memory, at } = workspace;
-  const { digest } = loadKernel<{ digest(start: number, end: number, to: number): void }>('scan', memory);
+  const { digest } = loadKernel<{ digest(start: number, end: number, to: number): void }>('digest', memory);
   const block = Buffer.from(memory.buffer, at.block, BLOCK_BYTES);
   const hash = createHash('sha256');
   const file = openSync(path, 'r');

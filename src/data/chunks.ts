@@ -2,6 +2,7 @@ import type { DuckDBDataChunk, DuckDBType } from '@duckdb/node-api';
 import type { ColumnType } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
 import { type Column, type Table, textColumn } from '../core/table.js';
+import { Dictionary } from './dictionary.js';
 import type { DuckDb } from './duckdb.js';
 
 /** The columns of a query's result, and how each is fetched. */
@@ -107,38 +108,14 @@ function integerReader(duck: DuckDb, { name, native }: ResultColumn, capacity: n
 }
 
 const INLINE_BYTES = 12;
-/** Four words of key, then the code plus one. */
-const SLOT = 5;
-
-function findSlot(slots: Int32Array, length: number, a: number, b: number, c: number): number {
-  const mask = slots.length / SLOT - 1;
-  let hash = Math.imul(Math.imul(Math.imul(a ^ length, 0x9e3779b1) ^ b, 0x85ebca6b) ^ c, 0xc2b2ae35);
-  hash = Math.imul(hash ^ (hash >>> 16), 0x9e3779b1);
-  for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
-    const at = slot * SLOT;
-    if (slots[at + 4] === 0) return at;
-    if (slots[at] === length && slots[at + 1] === a && slots[at + 2] === b && slots[at + 3] === c) return at;
-  }
-}
-
-function grown(slots: Int32Array): Int32Array {
-  const larger = new Int32Array(slots.length * 4);
-  for (let at = 0; at < slots.length; at += SLOT) {
-    if (slots[at + 4] === 0) continue;
-    const to = findSlot(larger, slots[at], slots[at + 1], slots[at + 2], slots[at + 3]);
-    for (let word = 0; word < SLOT; word++) larger[to + word] = slots[at + word];
-  }
-  return larger;
-}
 
 /**
- * Makes a string once per distinct value. DuckDB keeps a short text inside its 16-byte entry, which is then the key;
+ * DuckDB keeps a short text inside its 16-byte entry, which is then the key;
  * a longer one is known by its length, first four bytes and 64-bit hash.
  */
 function textReader(duck: DuckDb, { name }: ResultColumn, capacity: number): ColumnReader {
   const codes = new Int32Array(capacity);
-  const levels: string[] = [];
-  let slots: Int32Array = new Int32Array(64 * SLOT);
+  const dictionary = new Dictionary();
   return {
     width: 2,
     add(chunk, vector, offset) {
@@ -156,15 +133,12 @@ function textReader(duck: DuckDb, { name }: ResultColumn, capacity: number): Col
         const a = entries[row * 4 + 1];
         const b = inline ? entries[row * 4 + 2] : hashes[row * 2];
         const c = inline ? entries[row * 4 + 3] : hashes[row * 2 + 1];
-        const at = findSlot(slots, length, a, b, c);
-        if (slots[at + 4] !== 0) {
-          codes[offset + row] = slots[at + 4] - 1;
-          continue;
+        let code = dictionary.find(length, a, b, c);
+        if (code < 0) {
+          const text = inline ? bytes.toString('utf8', row * 16 + 4, row * 16 + 4 + length) : pointedText(row, length);
+          code = dictionary.add(length, a, b, c, text);
         }
-        codes[offset + row] = levels.length;
-        levels.push(inline ? bytes.toString('utf8', row * 16 + 4, row * 16 + 4 + length) : pointedText(row, length));
-        slots.set([length, a, b, c, levels.length], at);
-        if (levels.length * 2 * SLOT > slots.length) slots = grown(slots);
+        codes[offset + row] = code;
       }
 
       function pointedText(row: number, length: number): string {
@@ -173,7 +147,7 @@ function textReader(duck: DuckDb, { name }: ResultColumn, capacity: number): Col
         return Buffer.from(text.buffer, text.byteOffset, length).toString();
       }
     },
-    finish: (rowCount) => ({ kind: 'text', name, codes: codes.subarray(0, rowCount), levels }),
+    finish: (rowCount) => ({ kind: 'text', name, codes: codes.subarray(0, rowCount), levels: dictionary.levels }),
   };
 }
 

@@ -11,6 +11,15 @@ export interface DuckDb {
 /** The rows in one of DuckDB's chunks. */
 export const CHUNK_ROWS = 2048;
 
+export const SQL_TYPES = {
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  text: 'VARCHAR',
+  boolean: 'BOOLEAN',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP',
+};
+
 /** Both packages are CommonJS: `require` skips the scan for exports that makes importing them slow. */
 export function loadDuckDb(): DuckDb {
   const require = createRequire(import.meta.url);

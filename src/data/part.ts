@@ -2,6 +2,7 @@ import { copyFileSync } from 'node:fs';
 import type { ColumnSchema } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import type { DirectRows } from '../core/sql.js';
 import { readBytes, type Scratch, type Survey, startsWith, survey, unpack } from './bytes.js';
 import type { InputFile } from './files.js';
 import type { FileSource } from './options.js';
@@ -36,6 +37,7 @@ export interface Scanned {
   paths: string[];
   columns: ColumnSchema[];
   rows: number;
+  direct?: DirectRows;
   detected: Record<string, string | number | boolean>;
 }
 

@@ -4,6 +4,7 @@ import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { Relation } from '../core/sql.js';
 import { findFiles, unreadable } from './files.js';
+import { keepSource } from './keep.js';
 import type { FileSource, ReadRecord } from './options.js';
 import { readParquet } from './parquet.js';
 import { openPart, type Part, type ReadJob } from './part.js';
@@ -15,6 +16,8 @@ export interface ReadOptions {
   expected?: readonly ColumnSchema[];
   /** Never hold the rows: read the file again for each query. */
   lazy?: boolean;
+  /** Text that names the columns which queries are likely to need. */
+  mentions?: string;
 }
 
 async function openParts(job: ReadJob): Promise<Part[]> {
@@ -31,7 +34,7 @@ export async function readFile(
   name: string,
   source: FileSource,
   notes: Notes,
-  { expected, lazy = false }: ReadOptions = {},
+  { expected, lazy = false, mentions }: ReadOptions = {},
 ): Promise<{ relation: Relation; record: ReadRecord }> {
   const scratch = (extension: string): string => session.scratchPath(extension);
   const job = { session, source, expected, notes, step: `read ${name}`, scratch };
@@ -44,9 +47,10 @@ export async function readFile(
     const message = `${filled[0].file} and ${stranger.file} are in different formats.`;
     throw new AssayError('INVALID_DATA', message, { hint: 'Narrow the path with a glob, such as data/*.parquet.' });
   }
-  const { sql, paths, columns, rows, detected } = await (isParquet(filled[0]) ? readParquet : readText)(filled, job);
+  const scanned = await (isParquet(filled[0]) ? readParquet : readText)(filled, job);
+  const { sql, paths, columns, rows, direct, detected } = scanned;
   session.allowFiles(paths);
-  await session.define(name, sql, { keep: !lazy });
+  await (lazy ? session.define(name, sql) : keepSource(session, name, scanned, mentions));
 
   const fingerprint = createHash('sha256');
   for (const { survey, partition } of filled) fingerprint.update(`${survey.fingerprint}${partition}`);
@@ -59,5 +63,5 @@ export async function readFile(
     fingerprint: fingerprint.digest('hex'),
     detected: { ...detected, ...(filled[0].gzip && { compression: 'gzip' }), ...Object.fromEntries(formats) },
   };
-  return { relation: { name, columns }, record };
+  return { relation: { name, columns, direct }, record };
 }

@@ -1,14 +1,15 @@
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { AssayError } from '../core/errors.js';
+import type { ColumnSchema } from '../core/columns.js';
+import { AssayError, messageOf } from '../core/errors.js';
 import { quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
 import { cellAt, type Row, type Table } from '../core/table.js';
 import { fetchExpressions, type ResultColumn, resultColumn, TableBuilder } from './chunks.js';
 import { CHUNK_ROWS, type DuckDb, loadDuckDb } from './duckdb.js';
 import { uniqueNames } from './names.js';
 import { sqlError } from './sql-errors.js';
-import { stageTable } from './upload.js';
+import { stageNumbers, stageTable } from './upload.js';
 import { makeWorkFolder, removeWorkFolder } from './work-folder.js';
 
 export interface SessionOptions {
@@ -19,6 +20,9 @@ export interface SessionOptions {
 }
 
 const BATCH_ROWS = 32 * CHUNK_ROWS;
+
+/** The error that stands in a view for a column that has not been read yet. */
+export const UNREAD_COLUMN = 'assay unread column';
 
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 
@@ -31,6 +35,8 @@ export class LocalSession implements SqlSession {
   private readonly relations = new Map<string, Relation & { kept: boolean }>();
   private readonly readable = new Set<string>();
   private scratchFiles = 0;
+  private readonly unread: (() => Promise<void>)[] = [];
+  private readingRest?: Promise<unknown>;
   /** Once set, SQL can write no file. */
   locked = false;
 
@@ -60,6 +66,16 @@ export class LocalSession implements SqlSession {
     for (const path of paths) this.readable.add(path);
   }
 
+  /** `readRest` is called once, when a query first meets `UNREAD_COLUMN`; the query then runs again. */
+  whenUnread(readRest: () => Promise<void>): void {
+    this.unread.push(readRest);
+  }
+
+  /** Holds batches of numbers, and gives a query for them. */
+  stageNumbers(columns: readonly ColumnSchema[], batches: AsyncIterable<Table>): Promise<string> {
+    return this.connected((connection) => stageNumbers(this.duck, connection, columns, batches));
+  }
+
   /** From here on, SQL reaches no file but those already read, and changes no setting. */
   async lock(): Promise<void> {
     if (this.locked) return;
@@ -73,7 +89,8 @@ export class LocalSession implements SqlSession {
       const described = await this.describe(connection, sql);
       const quoted = quoteName(name, 'duckdb');
       const before = this.relations.get(name.toLowerCase());
-      if (before && before.kept !== keep) await connection.run(`DROP ${before.kept ? 'TABLE' : 'VIEW'} ${quoted}`);
+      if (before && before.kept !== keep)
+        await connection.run(`DROP ${before.kept ? 'TABLE' : 'VIEW'} IF EXISTS ${quoted}`);
       const names = described.map((column) => quoteName(column.name, 'duckdb')).join(', ');
       const query = `SELECT * FROM ${bracketed(sql)} AS result(${names})`;
       await connection.run(`CREATE OR REPLACE ${keep ? 'TABLE' : 'VIEW'} ${quoted} AS ${query}`);
@@ -111,7 +128,12 @@ export class LocalSession implements SqlSession {
   }
 
   /** An empty result is one batch of no rows, so that its columns are known. */
-  async *stream(sql: string): AsyncIterable<Table> {
+  async *stream(query: string): AsyncIterable<Table> {
+    // A stream could not start again halfway.
+    const held = this.unread.length
+      ? await this.define(`_assay_stream_${this.scratchFiles++}`, query, { keep: true })
+      : undefined;
+    const sql = held ? `SELECT * FROM ${held.name}` : query;
     const connection = await this.instance.connect();
     try {
       const columns = await this.describe(connection, sql);
@@ -182,14 +204,19 @@ export class LocalSession implements SqlSession {
   }
 
   private async connected<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
+    const mayRetry = this.unread.length > 0;
     const connection = await this.instance.connect();
     try {
       return await work(connection);
     } catch (error) {
-      throw this.explained(error);
+      if (!mayRetry || !messageOf(error).includes(UNREAD_COLUMN)) throw this.explained(error);
     } finally {
       connection.closeSync();
     }
+    this.readingRest ??= Promise.all(this.unread.map((readRest) => readRest()));
+    await this.readingRest;
+    this.unread.length = 0;
+    return this.connected(work);
   }
 
   private explained(error: unknown): AssayError {

@@ -1,6 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import type { ColumnSchema } from '../core/columns.js';
 import { quoteName } from '../core/sql.js';
-import type { Column, Table } from '../core/table.js';
+import type { Column, NumberColumn, Table } from '../core/table.js';
 import { CHUNK_ROWS, type DuckDb } from './duckdb.js';
 import { uniqueNames } from './names.js';
 
@@ -54,4 +55,59 @@ export async function stageTable(
   const names = uniqueNames(table.columns.map((column) => column.name));
   const list = table.columns.map((column, i) => `${typed(column, `c${i}`)} AS ${quoteName(names[i], 'duckdb')}`);
   return { sql: `SELECT ${list.join(', ')} FROM ${staging}`, staging };
+}
+
+/** Writes doubles as 64-bit integers, low word first. */
+function asIntegers(values: Float64Array, words: Int32Array): void {
+  for (let row = 0; row < values.length; row++) {
+    words[2 * row] = values[row];
+    words[2 * row + 1] = Math.floor(values[row] / 2 ** 32);
+  }
+}
+
+/** Clears the bit of each blank, and says whether there is one. */
+function markBlanks(values: Float64Array, valid: Uint8Array): boolean {
+  let found = false;
+  valid.fill(0xff);
+  for (let row = 0; row < values.length; row++) {
+    if (!Number.isNaN(values[row])) continue;
+    valid[row >> 3] &= ~(1 << (row & 7));
+    found = true;
+  }
+  return found;
+}
+
+/** Like `stageTable` for columns of known numeric types, which then need no second copy. Gives the query. */
+export async function stageNumbers(
+  { api, bindings }: DuckDb,
+  connection: DuckDBConnection,
+  columns: readonly ColumnSchema[],
+  batches: AsyncIterable<Table>,
+): Promise<string> {
+  const staging = `_${STAGING}_${uploads++}`;
+  const types = columns.map(({ type }) => (type === 'integer' ? api.BIGINT : api.DOUBLE));
+  const list = columns.map(({ name }, index) => `${quoteName(name, 'duckdb')} ${types[index]}`);
+  await connection.run(`CREATE TABLE ${staging} (${list.join(', ')})`);
+  const appender = await connection.createAppender(staging);
+  const chunk = api.DuckDBDataChunk.create(types);
+  const [words, valid] = [new Int32Array(2 * CHUNK_ROWS), new Uint8Array(CHUNK_ROWS / 8)];
+  for await (const batch of batches) {
+    for (let start = 0; start < batch.rowCount; start += CHUNK_ROWS) {
+      chunk.reset();
+      chunk.rowCount = Math.min(CHUNK_ROWS, batch.rowCount - start);
+      for (const [index, column] of batch.columns.entries()) {
+        const values = (column as NumberColumn).values.subarray(start, start + CHUNK_ROWS);
+        const vector = bindings.data_chunk_get_vector(chunk.chunk, index);
+        if (columns[index].type === 'integer') asIntegers(values, words);
+        else new Float64Array(words.buffer).set(values);
+        bindings.copy_data_to_vector(vector, 0, words.buffer, 0, values.byteLength);
+        if (!markBlanks(values, valid)) continue;
+        bindings.vector_ensure_validity_writable(vector);
+        bindings.copy_data_to_vector_validity(vector, 0, valid.buffer, 0, valid.length);
+      }
+      appender.appendDataChunk(chunk);
+    }
+  }
+  appender.closeSync();
+  return `SELECT * FROM ${staging}`;
 }

@@ -77,11 +77,11 @@ export interface Engine {
   readonly versions: Record<string, string>;
   readonly session: SqlSession;
   task(name: TaskName): Promise<Task>;
-  /** Makes a source available under `name`. A relative path is relative to `folder`. */
+  /** Makes a source available under `name`. A relative path is relative to the experiment's folder. */
   read(
     name: string,
     source: Source,
-    folder: string,
+    experiment: Experiment,
     context: Context,
   ): Promise<{ relation: Relation; record: ReadRecord }>;
   /** The path is absolute, or a URL. Gives where the rows went. */

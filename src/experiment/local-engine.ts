@@ -9,7 +9,7 @@ import { type LocalSession, openSession } from '../data/session.js';
 import { writeRows } from '../data/write.js';
 import type { TaskName } from '../evaluators/metrics.js';
 import { generateSample } from '../samples/index.js';
-import type { EngineProvider, Task } from './engine.js';
+import type { EngineProvider, Experiment, Task } from './engine.js';
 import { absolutePath, isUrl } from './overrides.js';
 import { queryTask } from './query-task.js';
 import type { Output, Source } from './schema.js';
@@ -44,7 +44,7 @@ export async function readLocally(
   session: LocalSession,
   name: string,
   source: Source,
-  folder: string,
+  { folder, settings: { prep } }: Experiment,
   context: Context,
 ): Promise<{ relation: Relation; record: ReadRecord }> {
   if ('sample' in source) return generateSample(session, name, source);
@@ -65,7 +65,9 @@ export async function readLocally(
     return { relation: await session.upload(name, table), record };
   }
   const file = source as FileSource;
-  return readFile(session, name, { ...file, path: absolutePath(folder, file.path) }, context);
+  // With no prep the task takes the rows just once, and a copy in between would be wasted.
+  const options = { lazy: prep.length === 0, mentions: JSON.stringify(prep) };
+  return readFile(session, name, { ...file, path: absolutePath(folder, file.path) }, context, options);
 }
 
 export const localProvider: EngineProvider = {
@@ -82,7 +84,7 @@ export const localProvider: EngineProvider = {
       versions: { duckdb: String(version).replace(/^v/, '') },
       session,
       task: (name) => TASKS[name](),
-      read: (name, source, folder, inner) => readLocally(session, name, source, folder, inner),
+      read: (name, source, experiment, inner) => readLocally(session, name, source, experiment, inner),
       async write(rows, output, inner) {
         const path = output.path as string;
         await writeRows(rows, { ...output, path }, inner, session);

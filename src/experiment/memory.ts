@@ -21,7 +21,8 @@ export const memoryBudget = (): number =>
 
 /** Refuses, before any row is loaded, a table that would not fit in memory during fitting. */
 export async function refuseIfTooLarge({ session, relation }: Job, columnCount: number): Promise<void> {
-  const [{ n }] = await session.rows(`SELECT count(*) AS n FROM (${selectAll(relation, session.dialect)}) AS prepared`);
+  const counting = `SELECT count(*) AS n FROM (${selectAll(relation, session.dialect)}) AS prepared`;
+  const n = relation.direct?.rowCount ?? (await session.rows(counting))[0].n;
   const needed = Number(n) * (columnCount + 1) * BYTES_PER_CELL;
   if (needed <= memoryBudget()) return;
   const size = `${counted(Number(n), 'row')} of ${counted(columnCount, 'feature')}`;

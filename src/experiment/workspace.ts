@@ -91,7 +91,7 @@ export async function openWorkspace(
     for (const [name, source] of Object.entries(data)) {
       context.progress(`reading ${name}`);
       const read = await timed('read', () =>
-        atKey(['data', name], () => engine.read(name, source, experiment.folder, context)),
+        atKey(['data', name], () => engine.read(name, source, experiment, context)),
       );
       sources.set(name, read.relation);
       records.push(read.record);

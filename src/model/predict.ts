@@ -50,7 +50,10 @@ async function scoreReplayed(
   const drift = new DriftMonitor(body.profile);
   async function* batches(): AsyncIterable<Table> {
     let done = 0;
-    for await (const batch of session.stream(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)}`)) {
+    const { direct } = relation;
+    const rows = names.every((name) => direct?.names.includes(name)) ? direct?.stream(names) : undefined;
+    for await (const batch of rows ??
+      session.stream(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)}`)) {
       throwIfAborted(context.signal);
       const { rowCount } = batch;
       const named = (name: string): Column => batch.columns[names.indexOf(name)];

@@ -1,7 +1,8 @@
-import { type ColumnSchema, type ColumnType, isNumeric, matchColumn } from '../core/columns.js';
+import { type ColumnSchema, isNumeric, matchColumn } from '../core/columns.js';
 import type { Context } from '../core/context.js';
 import { AssayError, messageOf, suggest } from '../core/errors.js';
 import { quoteName, quoteValue, type Relation } from '../core/sql.js';
+import { SQL_TYPES } from '../data/duckdb.js';
 import { type LocalSession, openSession } from '../data/session.js';
 import { runPrep } from '../prep/run.js';
 import type { ModelInput } from './data.js';
@@ -28,14 +29,6 @@ export interface Replayed {
   files: string[];
 }
 
-const SQL_TYPES: Record<ColumnType, string> = {
-  integer: 'BIGINT',
-  number: 'DOUBLE',
-  text: 'VARCHAR',
-  boolean: 'BOOLEAN',
-  date: 'DATE',
-  timestamp: 'TIMESTAMP',
-};
 const ABSENT = /assay absent column (\d+)/;
 const quote = (name: string): string => quoteName(name, 'duckdb');
 
@@ -50,7 +43,14 @@ function expectedColumns(model: OpenModel, { columns }: ModelInput): ColumnSchem
     ...model.id,
     label && !isNumeric(label.type) && label.name,
   ];
-  return columns.filter(({ name }) => used.includes(name));
+  // Text takes no checking. A label of numbers is left to be detected.
+  return columns.flatMap((column) =>
+    used.includes(column.name)
+      ? column
+      : column.name === label?.name
+        ? []
+        : { name: column.name, type: 'text' as const },
+  );
 }
 
 function dataFor(model: OpenModel, { main, others }: ReplayRequest): NewData[] {
@@ -106,6 +106,7 @@ export async function withReplay<T>(
       sources.set(input.name, {
         name: input.name,
         columns: columns.map((column, at) => ({ ...input.columns[at], ...column })),
+        direct: read.relation.direct,
       });
       reads.push(read);
     }
@@ -151,7 +152,8 @@ export async function availableColumns({ session, relation }: Replayed, names: r
   const available: string[] = [];
   for (const name of names) {
     try {
-      await session.rows(`SELECT ${quote(name)} FROM ${quote(relation.name)} LIMIT 1`);
+      if (!relation.direct?.names.includes(name))
+        await session.rows(`SELECT ${quote(name)} FROM ${quote(relation.name)} LIMIT 1`);
       available.push(name);
     } catch (error) {
       if (!ABSENT.test(messageOf(error))) throw error;

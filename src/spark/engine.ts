@@ -48,11 +48,11 @@ export function sparkProvider(address: string): EngineProvider {
         versions: { spark: session.client.version },
         session,
         task: async (name) => TASKS[name],
-        read(name, source, folder, context) {
+        read(name, source, experiment, context) {
           const reading = { session, timezone, context };
           return isInCluster(source as ClusterSource)
             ? readInCluster(reading, name, source as ClusterSource)
-            : upload(reading, (local) => readLocally(local, name, source, folder, context));
+            : upload(reading, (local) => readLocally(local, name, source, experiment, context));
         },
         write: (rows, output, context) => writeTarget(session, rows, output, context),
         portion: (name, rows, context) => portionOf(session, name, rows, context),

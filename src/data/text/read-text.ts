@@ -11,6 +11,7 @@ import { directType, valueSql } from '../values/column-sql.js';
 import { type ColumnPlan, planColumns } from '../values/plan.js';
 import type { ColumnProfile } from '../values/profile.js';
 import { startProfiles } from '../values/rules.js';
+import { directRows } from './direct.js';
 import { asUtf8, isDoubtful } from './encoding.js';
 import { jsonSource } from './json.js';
 import { type LayoutHints, loosely } from './layout.js';
@@ -225,6 +226,7 @@ export async function readText(parts: readonly Part[], job: ReadJob): Promise<Sc
     text.header?.[at]?.trim() === '' && !profile.isText && Object.keys(profile.first).length === 0;
   const kept = plans.every(isSpare) ? plans : plans.filter((plan, at) => !isSpare(plan, at));
   const skip = text.layout?.skipped;
+  const plain = files.length === 1 && !files[0].tidied && rows > 0 ? text.plain : undefined;
   return {
     sql: grouped(files)
       .map((group) => selectSql(group, plans, kept, job.session.timezone))
@@ -232,6 +234,7 @@ export async function readText(parts: readonly Part[], job: ReadJob): Promise<Sc
     paths: files.map(({ path }) => path),
     columns: kept.map(({ schema }) => schema),
     rows,
+    direct: plain && directRows(plain, plans.slice(0, text.width), rows),
     detected: { ...text.detected, ...(skip && { skip }) },
   };
 }

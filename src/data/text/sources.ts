@@ -2,11 +2,11 @@ import { AssayError } from '../../core/errors.js';
 import { readBytes } from '../bytes.js';
 import { checkColumnCount, MOST_ROW_BYTES } from '../limits.js';
 import type { FileSource } from '../options.js';
+import type { PlainText } from './blocks.js';
 import { detectShape, ONE_COLUMN, type Shape } from './dialect.js';
 import { mayHaveFooter } from './footer.js';
 import type { Layout, LayoutHints } from './layout.js';
 import { readRecords, type TextRecord } from './records.js';
-import type { PlainText } from './scan.js';
 
 /** A file whose values are texts: delimited text, a sheet or JSON. */
 export interface TextSource {
@@ -42,7 +42,7 @@ function plainText(path: string, file: string, head: Buffer, size: number, shape
   const forms = [header?.join(delimiter), `"${header?.join(`"${delimiter}"`)}"`];
   const isSimple = header?.length === layout.width && !/["\n]/.test(header.join());
   const headed = isSimple && forms.some((form) => above === form + (crlf ? '\r\n' : '\n'));
-  return { path, file, offset, line: first.line, delimiter, crlf, header, headed };
+  return { path, file, offset, line: first.line, delimiter, crlf, width: layout.width, header, headed };
 }
 
 /** Looks at the head of a delimited UTF-8 file. `file` is the name that errors give. */

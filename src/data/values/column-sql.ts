@@ -1,17 +1,9 @@
 import { quoteValue } from '../../core/sql.js';
+import { SQL_TYPES } from '../duckdb.js';
 import { PADDING, TRUE_WORDS } from './cells.js';
 import { textTimeSql } from './date-sql.js';
 import { plainNumberSql } from './numbers.js';
 import { blanksOf, type ColumnPlan } from './plan.js';
-
-const SQL_TYPES = {
-  integer: 'BIGINT',
-  number: 'DOUBLE',
-  text: 'VARCHAR',
-  boolean: 'BOOLEAN',
-  date: 'DATE',
-  timestamp: 'TIMESTAMP',
-};
 
 const literals = (texts: Iterable<string>): string => [...texts].map((text) => quoteValue(text, 'duckdb')).join(', ');
 

@@ -17,7 +17,7 @@ export interface ColumnRule {
   blanks?: readonly string[];
 }
 
-/** Kinds of field, as kernels/scan.ts tells them apart. */
+/** Kinds of field, as kernels/csv.ts tells them apart. */
 const KIND = { integer: 1, decimal: 2, text: 4 };
 const PLAIN_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
 const PLAIN_DECIMAL = /^-?(?:0|[1-9]\d{0,14})\.\d{0,32}$/;

@@ -49,23 +49,43 @@ export function repeatsOf(job: Job): number[] {
   return [...new Array(split.type === 'kfold' ? split.repeats : 'column' in split ? 0 : 1).keys()];
 }
 
-export async function selectSql(job: Job, columns: SupervisedColumns): Promise<string> {
+/** SQL for each column to load, by its name in the result. */
+async function selectItems(job: Job, columns: SupervisedColumns): Promise<Map<string, string>> {
   const { session, relation, experiment } = job;
   const { label, id, features, weight, offset, splitBy } = columns;
   const quote = (name: string): string => quoteName(name, session.dialect);
   const plain = new Set([...features, label, ...id, weight, offset].filter((column) => column !== undefined));
-  const items = [...plain].map(({ name }) => quote(name));
+  const items = new Map([...plain].map(({ name }) => [name, quote(name)]));
   if (splitBy) {
     const spelled = splitOf(experiment).type === 'time' && !isNumeric(splitBy.type) && !isTime(splitBy.type);
     const value = spelled
       ? await timeSql(splitBy, session, relation, { timezone: experiment.settings.timezone })
       : quote(splitBy.name);
-    items.push(`${value} AS ${quote(SPLIT_BY)}`);
+    items.set(SPLIT_BY, value);
   }
   for (const repeat of id.length ? repeatsOf(job) : []) {
-    items.push(`${splitKeySql(id, experiment.settings.seed, repeat, session.dialect)} AS ${quote(keyName(repeat))}`);
+    items.set(keyName(repeat), splitKeySql(id, experiment.settings.seed, repeat, session.dialect));
   }
-  return `SELECT ${items.join(', ')} FROM ${quote(relation.name)}`;
+  return items;
+}
+
+function queryOf({ session: { dialect }, relation }: Job, items: Iterable<[name: string, sql: string]>): string {
+  const list = Array.from(items, ([name, sql]) => `${sql} AS ${quoteName(name, dialect)}`);
+  return `SELECT ${list.join(', ')} FROM ${quoteName(relation.name, dialect)}`;
+}
+
+export const selectSql = async (job: Job, columns: SupervisedColumns): Promise<string> =>
+  queryOf(job, await selectItems(job, columns));
+
+/** Takes what it can straight from the file, while the SQL engine works out the rest on its own threads. */
+async function collect(job: Job, items: Map<string, string>): Promise<Table> {
+  const { direct } = job.relation;
+  const names = [...items.keys()].filter((name) => direct?.names.includes(name));
+  const others = [...items].filter(([name]) => !names.includes(name));
+  const queried = others.length ? job.session.collect(queryOf(job, others)) : undefined;
+  const [table, rest] = await Promise.all([names.length ? direct?.collect(names) : undefined, queried]);
+  const all = new Map([table, rest].flatMap((part) => part?.columns ?? []).map((column) => [column.name, column]));
+  return tableOf([...items.keys()].map((name) => all.get(name) as Column));
 }
 
 function targetOf(column: Column, job: Job, columns: SupervisedColumns, notes: Notes): SupervisedTarget {
@@ -109,9 +129,14 @@ export function warnOfIdLikeText({ columns, rowCount }: Table, notes: Notes): vo
   );
 }
 
-async function collectLabelled(job: Job, columns: SupervisedColumns, sql: string, context: Context): Promise<Table> {
+async function collectLabelled(
+  job: Job,
+  columns: SupervisedColumns,
+  items: Map<string, string>,
+  context: Context,
+): Promise<Table> {
   await refuseIfTooLarge(job, columns.features.length);
-  const whole = await job.session.collect(sql);
+  const whole = await collect(job, items);
   const rowNumbers = columns.id.length
     ? []
     : [
@@ -142,10 +167,11 @@ export function noteLabelled(label: string, labelled: number, unlabelled: number
 /** Also gives a key that stands for these rows, for sharing what is computed from them. */
 export async function loadDataset(job: Job, columns: SupervisedColumns): Promise<{ data: Dataset; key: unknown }> {
   const { seed, task, positive, threshold, calibration } = job.experiment.settings;
-  const sql = await selectSql(job, columns);
+  const items = await selectItems(job, columns);
+  const sql = queryOf(job, items);
   const key = [sql, columns, seed, task, positive, repeatsOf(job).length];
   const needsTwoClasses = threshold !== undefined || calibration !== undefined;
-  const table = await job.shared(['rows', sql, columns], (context) => collectLabelled(job, columns, sql, context));
+  const table = await job.shared(['rows', sql, columns], (context) => collectLabelled(job, columns, items, context));
   const data = await job.shared(['dataset', key, needsTwoClasses], async (context): Promise<Dataset> => {
     const { rowCount } = table;
     const byName = new Map(table.columns.map((column) => [column.name, column]));

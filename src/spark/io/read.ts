@@ -56,7 +56,7 @@ export async function upload<Read extends { relation: Relation }>(
     }
     context.progress(`uploading ${name}`);
     await session.uploadAll(name, rows ? local.stream(all) : [await local.collect(all)], columns);
-    return result;
+    return { ...result, relation: { name, columns } };
   } finally {
     await local.close();
   }

@@ -1,0 +1,38 @@
+import { isNumeric } from '../core/columns.js';
+import { quoteName } from '../core/sql.js';
+import { SQL_TYPES } from './duckdb.js';
+import type { Scanned } from './part.js';
+import { type LocalSession, UNREAD_COLUMN } from './session.js';
+
+const quote = (name: string): string => quoteName(name, 'duckdb');
+let tables = 0;
+
+/** Holds these columns of a source in the session, and gives a query for them. */
+async function hold(session: LocalSession, { sql, direct }: Scanned, columns: Scanned['columns']): Promise<string> {
+  const names = columns.map(({ name }) => name);
+  if (direct && columns.every(({ name, type }) => isNumeric(type) && direct.names.includes(name))) {
+    return session.stageNumbers(columns, direct.stream(names));
+  }
+  const list = names.map(quote).join(', ');
+  const held = await session.define(`_assay_source_${tables++}`, `SELECT ${list} FROM (${sql})`, { keep: true });
+  return `SELECT * FROM ${held.name}`;
+}
+
+/**
+ * Makes a source a table that can be queried many times. Where `mentions`, the text of the prep, names few of its
+ * columns, only those are read; should a query need another after all, the session reads the rest and runs it again.
+ */
+export async function keepSource(session: LocalSession, name: string, scanned: Scanned, mentions = ''): Promise<void> {
+  const { columns } = scanned;
+  const holdAll = async (): Promise<void> => void (await session.define(name, await hold(session, scanned, columns)));
+  const text = mentions.toLowerCase();
+  const likely = columns.filter((column) => text.includes(column.name.toLowerCase()));
+  if (likely.length === 0 || likely.length > columns.length * 0.75) return holdAll();
+  const list = columns.map((column) =>
+    likely.includes(column)
+      ? quote(column.name)
+      : `error('${UNREAD_COLUMN}')::${SQL_TYPES[column.type]} AS ${quote(column.name)}`,
+  );
+  await session.define(name, `SELECT ${list.join(', ')} FROM (${await hold(session, scanned, likely)})`);
+  session.whenUnread(holdAll);
+}
