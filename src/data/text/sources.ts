@@ -37,7 +37,8 @@ function plainText(path: string, file: string, head: Buffer, size: number, shape
   for (let line = 1; line < first.line; line++) offset = head.indexOf(LF, offset) + 1;
   const above = head.toString('utf8', 0, offset).replace(/^\ufeff/, '');
   if (/\r(?!\n)/.test(above) || above.split('\n').length !== first.line) return undefined;
-  const crlf = head[head.indexOf(LF, offset) - 1] === 13;
+  // A row may have line breaks inside its quotes, so the line above it is the better witness.
+  const crlf = head[(first.line > 1 ? offset - 1 : head.indexOf(LF, offset)) - 1] === 13;
   const header = layout.header?.cells;
   const forms = [header?.join(delimiter), `"${header?.join(`"${delimiter}"`)}"`];
   const isSimple = header?.length === layout.width && !/["\n]/.test(header.join());
