@@ -5,7 +5,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { pythonWith } from '../scripts/python-env.mjs';
-import { cli, dataFolder, FUND_ROWS, FUND_USERS, inProject, sample } from './data.mjs';
+import { cli, dataFolder, FUND_ROWS, FUND_USERS, inProject, newLoans, sample } from './data.mjs';
 import * as ours from './jobs.mjs';
 import { figure, measure, median, node, printTable } from './measure.mjs';
 
@@ -75,7 +75,7 @@ const CASES = {
   },
   score: {
     Assay: () => ours.score(trainedModel(), 1_000_000),
-    pandas: () => pandas('score', sample('loans', 1_000_000)),
+    pandas: () => pandas('score', newLoans(1_000_000)),
   },
   'one-row': {
     Assay: () => node([inProject('bench/one-row.mjs'), trainedModel(), loans()]),

@@ -1,6 +1,6 @@
 // Assay's side of the jobs that are timed as whole processes.
 import { readFileSync } from 'node:fs';
-import { sample } from './data.mjs';
+import { newLoans, sample } from './data.mjs';
 import { assay } from './measure.mjs';
 
 export const FUND_QUERIES = [
@@ -22,11 +22,11 @@ export function loans(rows, ...flags) {
     'grid=null',
     ...flags,
   ]);
-  return { ...cost, quality: runs[0].metrics.auc, model: runs[0].model };
+  return { ...cost, quality: runs[0].metrics.auc, model: runs[0].model, timings: runs[0].timings };
 }
 
 export function score(model, rows) {
-  const result = assay(['predict', model, sample('loans', rows), '-o', 'scores.csv']);
+  const result = assay(['predict', model, newLoans(rows), '-o', 'scores.csv']);
   return { ...result, quality: result.rows };
 }
 

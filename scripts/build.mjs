@@ -1,31 +1,44 @@
 // Builds dist/: the bundles, the WASM kernels and, unless --no-types is given, the type declarations.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { bundleCharts } from './build-charts.mjs';
+import { writeLicences } from './licences.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+/** Every command loads these. Inside the bundle they start in a fraction of the time, and so do Plot and d3. */
+const BUNDLED = ['commander', 'csv-parse', 'yaml', 'zod'];
+
 async function bundle() {
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const forNode = { bundle: true, platform: 'node', target: 'node20', legalComments: 'none', metafile: true };
   const shared = {
-    bundle: true,
+    ...forNode,
     format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    packages: 'external',
+    external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+    // For the bundled CommonJS packages.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
     outdir: 'dist',
   };
   rmSync('dist/chunks', { recursive: true, force: true });
-  await build({
-    ...shared,
-    entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', model: 'src/model.ts' },
-    splitting: true,
-    chunkNames: 'chunks/[name]-[hash]',
-  });
-  // One file, so that a thread starts quickly.
-  await build({ ...shared, entryPoints: ['src/worker.ts'] });
+  const entryPoints = { cli: 'src/cli/main.ts', index: 'src/index.ts', model: 'src/model.ts' };
+  const results = await Promise.all([
+    build({ ...shared, entryPoints, splitting: true, chunkNames: 'chunks/[name]-[hash]' }),
+    // One file, so that a thread starts quickly.
+    build({ ...shared, entryPoints: ['src/worker.ts'] }),
+    build({
+      ...forNode,
+      entryPoints: ['src/report/plot-library.ts'],
+      outfile: 'dist/charts.cjs',
+      format: 'cjs',
+      minify: true,
+    }),
+  ]);
+  writeLicences('dist/LICENSES.txt', results);
 }
 
 async function compileKernels() {
@@ -44,7 +57,6 @@ async function compileKernels() {
 }
 
 await bundle();
-await bundleCharts();
 await compileKernels();
 if (!process.argv.includes('--no-types')) {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });

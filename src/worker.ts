@@ -1,4 +1,6 @@
 // The jobs that worker threads can run; see numeric/parallel.ts.
+export { scanUsualText } from './data/text/scan.js';
+export { readStretch } from './data/text/stretch.js';
 export * from './estimators/clustering/jobs.js';
 export * from './estimators/linear/jobs.js';
 export * from './estimators/trees/jobs.js';

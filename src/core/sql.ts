@@ -8,7 +8,7 @@ export interface DirectRows {
   rowCount: number;
   /** The columns that it can give. */
   names: readonly string[];
-  collect(names: readonly string[]): Promise<Table>;
+  collect(names: readonly string[]): Table;
   /** In order, in batches of bounded size. */
   stream(names: readonly string[]): AsyncIterable<Table>;
 }

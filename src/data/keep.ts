@@ -19,7 +19,7 @@ async function hold(session: LocalSession, { sql, direct }: Scanned, columns: Sc
 }
 
 /**
- * Makes a source a table that can be queried many times. Where `mentions`, the text of the prep, names few of its
+ * Makes a source a table that can be queried many times. Where `mentions`, the text of the prep, names some of its
  * columns, only those are read; should a query need another after all, the session reads the rest and runs it again.
  */
 export async function keepSource(session: LocalSession, name: string, scanned: Scanned, mentions = ''): Promise<void> {
@@ -27,7 +27,7 @@ export async function keepSource(session: LocalSession, name: string, scanned: S
   const holdAll = async (): Promise<void> => void (await session.define(name, await hold(session, scanned, columns)));
   const text = mentions.toLowerCase();
   const likely = columns.filter((column) => text.includes(column.name.toLowerCase()));
-  if (likely.length === 0 || likely.length > columns.length * 0.75) return holdAll();
+  if (likely.length === 0 || likely.length === columns.length) return holdAll();
   const list = columns.map((column) =>
     likely.includes(column)
       ? quote(column.name)

@@ -1,12 +1,14 @@
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, statSync } from 'node:fs';
 import type { ColumnSchema } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { DirectRows } from '../core/sql.js';
+import { startThreads } from '../numeric/parallel.js';
 import { readBytes, type Scratch, type Survey, startsWith, survey, unpack } from './bytes.js';
 import type { InputFile } from './files.js';
 import type { FileSource } from './options.js';
 import type { LocalSession } from './session.js';
+import { WORTH_THREADS_BYTES } from './text/scan.js';
 
 export interface ReadJob {
   session: LocalSession;
@@ -61,8 +63,12 @@ function formatOf(path: string, file: string): Part['format'] {
   throw new AssayError('UNSUPPORTED', `The file is ${unread[1]}, which Assay does not read.`, { file, hint });
 }
 
-export async function openPart({ path: file, partition }: InputFile, { source, scratch }: ReadJob): Promise<Part> {
+export async function openPart(
+  { path: file, partition }: InputFile,
+  { session, source, scratch }: ReadJob,
+): Promise<Part> {
   const { path, gzip } = await unpack(file, scratch);
+  if (statSync(path).size > WORTH_THREADS_BYTES) await startThreads(session.threads);
   return { file, path, gzip, format: source.format ?? formatOf(path, file), partition, survey: survey(path) };
 }
 

@@ -45,6 +45,7 @@ export class LocalSession implements SqlSession {
     private readonly instance: DuckDBInstance,
     private readonly folder: string,
     readonly timezone: string,
+    readonly threads: number,
   ) {}
 
   get version(): string {
@@ -248,7 +249,7 @@ export async function openSession({ threads, timezone, memoryLimit }: SessionOpt
     autoload_known_extensions: 'false',
     allow_community_extensions: 'false',
   });
-  const session = new LocalSession(duck, instance, folder, timezone);
+  const session = new LocalSession(duck, instance, folder, timezone, threads);
   const set = async (setting: string, value: string, refusal: AssayError): Promise<void> => {
     await session.run(`SET GLOBAL ${setting} = ${literal(value)}`).catch(async () => {
       await session.close();

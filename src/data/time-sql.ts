@@ -1,12 +1,13 @@
 import { type ColumnSchema, isNumeric, isTime } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
-import { quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
+import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
 import { asText } from '../core/table.js';
 import { BLANK_MARKS, isBlankWord, shown } from './values/cells.js';
 import { dateFormat } from './values/date-formats.js';
 import { countSql, type TimeTarget, textTimeSql } from './values/date-sql.js';
 import { DateEvidence, doubtMessage, epochFormatOf } from './values/dates.js';
 
+const LAST_PACKED_DAY = 99_991_231;
 const NOWHERE = { file: '', line: 0 };
 
 function notATime(column: string, text: string, format: string | undefined): AssayError {
@@ -48,6 +49,17 @@ async function spelledTimeSql(
   return `CASE WHEN ${text} IS NULL${isBlank} THEN NULL ELSE ${textTimeSql(text, settled.formats, dates, target)} END`;
 }
 
+/** The year, month and day of a number such as 20140801. */
+function packedParts(value: string, dialect: Dialect): string {
+  const [whole, over] = [`TRY_CAST(${value} AS BIGINT)`, dialect === 'spark' ? 'DIV' : '//'];
+  const parts = [`${whole} ${over} 10000`, `${whole} ${over} 100 % 100`, `${whole} % 100`];
+  return parts.map((part) => `TRY_CAST(${part} AS INTEGER)`).join(', ');
+}
+
+/** What `timeSql` gives for a column of such numbers. */
+export const packedDaySql = (value: string, dialect: Dialect): string =>
+  `CAST(make_date(${packedParts(value, dialect)}) AS TIMESTAMP)`;
+
 /**
  * An expression that gives the column as a wall-clock TIMESTAMP in `timezone`, however it is spelled:
  * as text, as a number such as 20140801, or as seconds or milliseconds since 1970.
@@ -68,21 +80,18 @@ export async function timeSql(
   }
   if (format && dateFormat(format).count) return countSql(name, dateFormat(format), target);
   if (!format) {
-    // One pass settles the two usual cases.
-    const whole = `TRY_CAST(${name} AS BIGINT)`;
-    const [year, month, day] = [`floor(${whole} / 10000)`, `floor(${whole} / 100) % 100`, `${whole} % 100`].map(
-      (part) => `TRY_CAST(${part} AS INTEGER)`,
-    );
-    const date =
-      dialect === 'spark'
-        ? `try_make_timestamp_ntz(${year}, ${month}, ${day}, 0, 0, 0)`
-        : `try(make_date(${year}, ${month}, ${day}))`;
-    const isEightDigits = `${name} BETWEEN 10000101 AND 99991231 AND ${name} = ${whole}`;
-    const [found] = await session.rows(`SELECT min(${name}) AS low, max(${name}) AS high,
-      count(${name}) - count(CASE WHEN ${isEightDigits} THEN ${date} END) AS others FROM ${from}`);
-    if (Number(found.others) === 0) return `CAST(make_date(${year}, ${month}, ${day}) AS TIMESTAMP)`;
-    const epoch = epochFormatOf(Number(found.low));
-    if (epoch && epoch === epochFormatOf(Number(found.high))) return countSql(name, dateFormat(epoch), target);
+    // The two usual cases need no value fetched.
+    const parts = packedParts(name, dialect);
+    const date = dialect === 'spark' ? `try_make_timestamp_ntz(${parts}, 0, 0, 0)` : `try(make_date(${parts}))`;
+    const isEightDigits = `${name} BETWEEN 10000101 AND ${LAST_PACKED_DAY} AND ${name} = TRY_CAST(${name} AS BIGINT)`;
+    const [{ low, high }] = await session.rows(`SELECT min(${name}) AS low, max(${name}) AS high FROM ${from}`);
+    const epoch = epochFormatOf(Number(low));
+    const isEpoch = epoch && Number(high) > LAST_PACKED_DAY && epoch === epochFormatOf(Number(high));
+    if (isEpoch) return countSql(name, dateFormat(epoch), target);
+    const [{ others }] =
+      await session.rows(`SELECT count(${name}) - count(CASE WHEN ${isEightDigits} THEN ${date} END) AS others
+      FROM (SELECT DISTINCT ${name} FROM ${from}) AS days`);
+    if (Number(others) === 0) return packedDaySql(name, dialect);
   }
   const digits = `CASE WHEN ${name} = TRY_CAST(${name} AS BIGINT) THEN CAST(CAST(${name} AS BIGINT) AS STRING) ELSE CAST(${name} AS STRING) END`;
   return spelledTimeSql(column.name, digits, from, session, format, target);

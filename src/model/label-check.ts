@@ -32,7 +32,7 @@ export class LabelCheck {
           ? body.classes.indexOf(level)
           : Number.NaN;
     const values = levels.map(known);
-    return Float64Array.from(codes, (code) => values[code] ?? Number.NaN);
+    return new Float64Array(codes).map((code) => values[code | 0] ?? Number.NaN);
   }
 
   add(label: Column, { predicted, scores, probabilities }: Scores): void {

@@ -18,7 +18,10 @@ const binCount = (profile: ColumnProfile): number =>
 function addCounts(counts: Float64Array, profile: ColumnProfile, column: Column): void {
   const blank = counts.length - 1;
   if ('edges' in profile && column.kind !== 'text') {
-    for (const value of column.values) counts[Number.isNaN(value) ? blank : countBelow(profile.edges, value)]++;
+    const [{ values }, edges] = [column, Float64Array.from(profile.edges)];
+    for (let row = 0; row < values.length; row++) {
+      counts[Number.isNaN(values[row]) ? blank : countBelow(edges, values[row])]++;
+    }
   } else if ('levels' in profile && column.kind === 'text') {
     const binOf = column.levels.map((level) => profile.levels.indexOf(level));
     for (const code of column.codes) counts[code < 0 ? blank : binOf[code] < 0 ? blank - 1 : binOf[code]]++;

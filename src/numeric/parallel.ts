@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Tinypool } from 'tinypool';
 import { throwIfAborted } from '../core/errors.js';
 import { packageFile } from '../core/package.js';
@@ -29,9 +30,9 @@ function poolOf(size: number): Promise<Tinypool> {
 }
 
 /** Starts the threads that `runJobs` will want, so that they load while the caller prepares its inputs. */
-export function startThreads(threads: number): void {
+export async function startThreads(threads: number): Promise<void> {
   // A thread that cannot start fails the real job too, which reports it.
-  runJobs('idle', idle, new Array(threads).fill(0), { threads }).catch(() => {});
+  for (let thread = 0; threads > 1 && thread < threads; thread++) await runApart('idle', idle, undefined, threads);
 }
 
 export function idle(): void {}
@@ -68,4 +69,24 @@ export async function runJobs<Input, Output>(
     throw error;
   }
   return results;
+}
+
+/**
+ * Hands `job` to a worker thread, so that the caller can do other work until it awaits `result`.
+ * With one thread, the job is done before this returns.
+ */
+export async function runApart<Input, Output>(
+  name: string,
+  job: (input: Input) => Output,
+  input: Input,
+  threads: number,
+): Promise<{ result: Promise<Output> }> {
+  if (threads <= 1) {
+    await nextTurn();
+    return { result: Promise.resolve(job(input)) };
+  }
+  const result: Promise<Output> = (await poolOf(threads)).run(input, { name });
+  // The caller may stop before it asks for the result.
+  result.catch(() => {});
+  return { result };
 }

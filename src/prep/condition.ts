@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isNumeric, isTime } from '../core/columns.js';
 import { AssayError, type KeyPath } from '../core/errors.js';
+import { packedDaySql } from '../data/time-sql.js';
 import { asDate } from './dialect.js';
 import { expressionFor } from './expression.js';
 import { parseMoment } from './moment.js';
@@ -117,6 +118,9 @@ class Comparer {
     if (moment) {
       this.#time ??= work.time(column);
       const time = await this.#time;
+      // Days such as 20140801 are in order as they stand.
+      if (!moment.clock && time === packedDaySql(column.sql, work.dialect))
+        return [column.sql, moment.day.replaceAll('-', '')];
       return moment.clock
         ? [time, `TIMESTAMP '${moment.day} ${moment.clock}'`]
         : [asDate(time), `DATE '${moment.day}'`];

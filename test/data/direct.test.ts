@@ -1,6 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { toRows } from '../../src/core/table.js';
+import { runExperiment } from '../../src/index.js';
+import { scratch } from '../support/index.js';
+import { fromCsv } from '../support/rows.js';
 import { useReader } from './support.js';
 
 const { read } = useReader();
@@ -37,7 +42,7 @@ it('reads straight from the file what DuckDB reads, to the last bit, across bloc
       const text = `id,whole,amount,note${lineEnd}${body.join('').repeat(repeats)}`;
       const { relation, names, rows } = await read(text, { types: { note: 'text' } }, { lazy: true });
       const unsigned = (cells) => cells.map((value) => (value === 0 ? 0 : value));
-      const direct = toRows(await relation.direct.collect(names)).map((row) => unsigned(Object.values(row)));
+      const direct = toRows(relation.direct.collect(names)).map((row) => unsigned(Object.values(row)));
       expect(direct).toEqual(rows.map(unsigned));
       expect(rows).toHaveLength(lines.length * repeats);
     },
@@ -63,4 +68,27 @@ it('reads the columns that were not mentioned once a query needs them', async ()
     [-9_007_199_254_740, 'a', 0.5],
     [null, 'b', null],
   ]);
+});
+
+describe('a file large enough for a second thread', () => {
+  const ROWS = 700_000;
+  const lines = Array.from({ length: ROWS }, (_, row) => `${row},${row % 7},${'x'.repeat(90)}\n`);
+  const withLast = (last) => `id,amount,padding\n${lines.join('')}${last}\n`;
+  const summed = async (text, source) => {
+    const dir = scratch({ 'large.csv': text });
+    const prep = [{ type: 'aggregate', measures: { ids: { sum: 'id' }, total: { sum: 'amount' } } }];
+    const config = { task: 'query', data: { large: { path: join(dir, 'large.csv'), ...source } }, prep };
+    return fromCsv(readFileSync((await runExperiment(config, { dir, threads: 2 })).runs[0].outputs.result, 'utf8'));
+  };
+
+  it.each([2, 12.5])('gives every row once, with %d as its last value', async (last) => {
+    const expected = { ids: (ROWS * (ROWS - 1)) / 2, total: 3 * ROWS + last };
+    expect(await summed(withLast(`0,${last},x`))).toEqual([expected]);
+  });
+
+  it('names the line of a bad value at its end', async () => {
+    await expect(summed(withLast('0,oops,x'), { types: { amount: 'integer' } })).rejects.toMatchObject({
+      line: ROWS + 2,
+    });
+  });
 });

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 import { readBytes } from '../bytes.js';
 import { MOST_ROW_BYTES } from '../limits.js';
@@ -10,6 +10,8 @@ export interface PlainText {
   /** The byte and the line at which the rows start. */
   offset: number;
   line: number;
+  /** The byte at which they end, just after a row or at the end of the file. */
+  end: number;
   delimiter: string;
   crlf: boolean;
   width: number;
@@ -39,7 +41,7 @@ const SIZES = {
 let spare: ReturnType<typeof sharedMemory<keyof typeof SIZES>> | undefined;
 
 /** Where the last row ends, and how many empty lines follow it. */
-function endOfRows({ path, offset, crlf }: PlainText, size: number): { end: number; emptyRows: number } {
+function endOfRows({ path, offset, end: size, crlf }: PlainText): { end: number; emptyRows: number } {
   const lineEnd = crlf ? '\r\n' : '\n';
   const start = Math.max(offset, size - 4096);
   const tail = readBytes(path, start, size - start).toString('latin1');
@@ -52,6 +54,8 @@ function endOfRows({ path, offset, crlf }: PlainText, size: number): { end: numb
 export class Blocks {
   /** In the current block. */
   rows = 0;
+  /** The byte of the file after the current block. */
+  end = 0;
   emptyRows = 0;
   /** Set when the blocks stopped early, at text that is not plain CSV. */
   isIrregular = false;
@@ -60,7 +64,8 @@ export class Blocks {
   private readonly at: Record<keyof typeof SIZES, number>;
   private readonly bytes: Buffer;
   private readonly ends: Uint32Array;
-  private line: number;
+  /** Of the current block, and in the end the one after the last. */
+  line: number;
   /** The block as one string, made on demand, with a character for each byte. */
   private characters?: string;
   private lines?: number[];
@@ -81,7 +86,7 @@ export class Blocks {
     const { text, bytes, at } = this;
     const file = openSync(text.path, 'r');
     try {
-      const { end: size, emptyRows } = endOfRows(text, fstatSync(file).size);
+      const { end: size, emptyRows } = endOfRows(text);
       this.emptyRows = emptyRows;
       for (let position = text.offset, kept = 0; position < size; ) {
         const room = Math.min(READ_BYTES, MOST_ROW_BYTES - kept, size - position);
@@ -93,6 +98,7 @@ export class Blocks {
         const stop = this.ends[this.rows * text.width] + 1;
         this.isIrregular = length === 0 || this.rows < 0 || (position === size && stop < end);
         if (this.isIrregular) return;
+        this.end = position === size ? text.end : position - (end - stop);
         this.characters = this.lines = undefined;
         yield this.rows;
         this.line = this.lineOf(this.rows);

@@ -1,5 +1,49 @@
+import { runApart } from '../../numeric/parallel.js';
+import { readBytes } from '../bytes.js';
 import type { ColumnProfile } from '../values/profile.js';
 import { Blocks, type PlainText } from './blocks.js';
+
+/** Whole rows of a file, which can be read without those before them. */
+export interface Stretch {
+  offset: number;
+  end: number;
+  rows: number;
+}
+
+export interface Scan {
+  stretches: Stretch[];
+  emptyRows: number;
+  /** The line after the last, as far as this thread counted. */
+  line: number;
+}
+
+const STRETCH_BYTES = 2 ** 22;
+/** A smaller file is done before a thread has started. */
+export const WORTH_THREADS_BYTES = 2 ** 26;
+const SEARCHED_BYTES = 2 ** 16;
+
+/** Walks plain CSV for as long as `accepts` takes each block. Undefined if it stops early. */
+function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | undefined {
+  const blocks = new Blocks(text);
+  const stretches = [{ offset: text.offset, end: text.offset, rows: 0 }];
+  for (const rows of blocks) {
+    if (!accepts(blocks)) return undefined;
+    let last = stretches[stretches.length - 1];
+    if (last.end - last.offset > STRETCH_BYTES) {
+      last = { offset: last.end, end: last.end, rows: 0 };
+      stretches.push(last);
+    }
+    last.end = blocks.end;
+    last.rows += rows;
+  }
+  const { isIrregular, emptyRows, line } = blocks;
+  // DuckDB would take the empty lines of a single column for blanks.
+  return isIrregular || (emptyRows > 0 && text.width === 1) ? undefined : { stretches, emptyRows, line };
+}
+
+/** For another thread: the scan of text in which every value is of a kind that its column already knows. */
+export const scanUsualText = ({ text, quiet }: { text: PlainText; quiet: number[] }): Scan | undefined =>
+  walk(text, (blocks) => quiet.every((kinds, column) => blocks.nextUnusual(column, 0, kinds) === blocks.rows));
 
 /** Shows a profile the values of its column that could change its type. False at a header that stands again. */
 function showColumn(blocks: Blocks, column: number, profile: ColumnProfile, { file, header }: PlainText): boolean {
@@ -15,21 +59,37 @@ function showColumn(blocks: Blocks, column: number, profile: ColumnProfile, { fi
   }
 }
 
+/** The start of a row near this share of the way through the text, unless there are quotes or empty lines. */
+function rowNear({ path, offset, end }: PlainText, share: number): number | undefined {
+  const position = offset + Math.floor((end - offset) * share);
+  const bytes = readBytes(path, position, SEARCHED_BYTES);
+  const lineEnd = bytes.indexOf('\n', SEARCHED_BYTES / 2);
+  const isPlain = lineEnd >= 0 && !/"|\n\r?\n/.test(bytes.toString('latin1'));
+  return isPlain ? position + lineEnd + 1 : undefined;
+}
+
 /**
  * Checks that a file is plain CSV, which can be read as it stands, and shows the profiles every value that could
  * change a column's type. Gives undefined for a file that must be tidied first.
  */
-export function scanPlainText(
+export async function scanPlainText(
   text: PlainText,
   profiles: readonly ColumnProfile[],
-): { rows: number; emptyRows: number } | undefined {
-  const blocks = new Blocks(text);
-  let rows = 0;
-  for (const count of blocks) {
-    if (!profiles.every((profile, column) => showColumn(blocks, column, profile, text))) return undefined;
-    rows += count;
-  }
-  const { isIrregular, emptyRows } = blocks;
-  // DuckDB would take the empty lines of a single column for blanks.
-  return isIrregular || (emptyRows > 0 && text.width === 1) ? undefined : { rows, emptyRows };
+  threads: number,
+): Promise<Scan | undefined> {
+  const scan = (part: Partial<PlainText>): Scan | undefined =>
+    walk({ ...text, ...part }, (blocks) => profiles.every((profile, at) => showColumn(blocks, at, profile, text)));
+  const [early, middle] =
+    threads > 1 && text.end > WORTH_THREADS_BYTES ? [0.1, 0.6].map((at) => rowNear(text, at)) : [];
+  if (early === undefined || middle === undefined) return scan({});
+
+  // Once the first rows have shown what is usual, another thread checks that the last ones hold nothing else.
+  const first = scan({ end: early });
+  if (!first) return undefined;
+  const job = { text: { ...text, offset: middle }, quiet: profiles.map(({ quiet }) => quiet) };
+  const { result } = await runApart('scanUsualText', scanUsualText, job, threads);
+  const second = scan({ offset: early, end: middle, line: first.line });
+  const last = second && ((await result) ?? scan({ offset: middle, line: second.line }));
+  if (!second || !last) return undefined;
+  return { ...last, stretches: [first, second, last].flatMap(({ stretches }) => stretches) };
 }

@@ -43,7 +43,7 @@ function plainText(path: string, file: string, head: Buffer, size: number, shape
   const forms = [header?.join(delimiter), `"${header?.join(`"${delimiter}"`)}"`];
   const isSimple = header?.length === layout.width && !/["\n]/.test(header.join());
   const headed = isSimple && forms.some((form) => above === form + (crlf ? '\r\n' : '\n'));
-  return { path, file, offset, line: first.line, delimiter, crlf, width: layout.width, header, headed };
+  return { path, file, offset, line: first.line, end: size, delimiter, crlf, width: layout.width, header, headed };
 }
 
 /** Looks at the head of a delimited UTF-8 file. `file` is the name that errors give. */

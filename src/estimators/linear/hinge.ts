@@ -8,6 +8,7 @@ import { quasiNewton } from './quasi-newton.js';
 const FIRST_BAND = 2;
 const NARROWING = 5;
 const NARROWEST = 1e-9;
+const ROWS_A_COEFFICIENT = 250;
 /** Without a Hessian, a narrower band converges too slowly to be worth it. */
 const NARROWEST_WITHOUT_HESSIAN = 1e-3;
 /** Makes the minimum unique, and each step finite, when the user asks for no penalty. */
@@ -91,7 +92,14 @@ class BandedNewton {
   private hessian(reach: number): Float64Array {
     const { shortfalls, factors, band } = this;
     const { shares, matrix } = this.design;
-    for (let i = 0; i < factors.length; i++) factors[i] = (+(Math.abs(shortfalls[i]) <= reach / 2) * shares[i]) / band;
+    let inside = 0;
+    for (let i = 0; i < factors.length; i++) inside += +(Math.abs(shortfalls[i]) <= reach / 2);
+    // While the band is wide, some of its rows show the curvature as well as all of them.
+    const every = Math.ceil(inside / (ROWS_A_COEFFICIENT * this.point.length));
+    factors.fill(0);
+    for (let i = 0; inside > 0 && i < factors.length; i += every) {
+      factors[i] = (+(Math.abs(shortfalls[i]) <= reach / 2) * shares[i] * every) / band;
+    }
     return matrix.gram(factors);
   }
 

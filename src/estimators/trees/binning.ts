@@ -4,7 +4,7 @@ import type { BinsKernel } from './kernels.js';
 
 /** A bin is one byte, and one bin is kept for blanks. */
 export const MOST_BINS = 255;
-const SAMPLE_ROWS_A_BIN = 128;
+const SAMPLE_ROWS_A_BIN = 64;
 const LEAST_SAMPLE_ROWS = 10_000;
 const CHUNK_ROWS = 2048;
 export const BINNING_SCRATCH_BYTES = (256 + CHUNK_ROWS) * 8;

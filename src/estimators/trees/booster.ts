@@ -47,7 +47,7 @@ export class Booster {
       featureCount / LEAST_FEATURES_A_THREAD,
     );
     const parts = Math.max(1, Math.min(context.threads, Math.floor(worthwhile)));
-    startThreads(parts);
+    await startThreads(parts);
     const scoreCount = rules.loss === 'softmax' ? rows.classCount : 1;
     const mostBins = mostBinsOf(rows.features, limits.maxBins);
     const regions = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth: limits.maxDepth, parts });

@@ -25,7 +25,7 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const { numTrees, maxBins } = options;
   const settings = settingsFor(rows, options, context.seed);
   const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
-  if (numTrees > 1) startThreads(threads);
+  if (numTrees > 1) await startThreads(threads);
 
   const sizes = Object.entries(laneSizes(settings, rows, mostBinsOf(features, maxBins)));
   const lanes = [...Array(Math.min(threads, numTrees)).keys()];

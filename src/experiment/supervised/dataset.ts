@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { isNumeric, isTime } from '../../core/columns.js';
 import type { Context, Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
@@ -39,6 +40,8 @@ export interface Dataset {
   /** For each repeat of a random split, the number by which rows are ranked. */
   keys: Float64Array[];
 }
+
+const QUERY_START_MS = 15;
 
 export const ROW = 'assay row';
 export const SPLIT_BY = 'assay split by';
@@ -83,7 +86,9 @@ async function collect(job: Job, items: Map<string, string>): Promise<Table> {
   const names = [...items.keys()].filter((name) => direct?.names.includes(name));
   const others = [...items].filter(([name]) => !names.includes(name));
   const queried = others.length ? job.session.collect(queryOf(job, others)) : undefined;
-  const [table, rest] = await Promise.all([names.length ? direct?.collect(names) : undefined, queried]);
+  // The query takes a few turns of the event loop to get under way.
+  const read = pause(queried ? QUERY_START_MS : 0).then(() => (names.length ? direct?.collect(names) : undefined));
+  const [table, rest] = await Promise.all([read, queried]);
   const all = new Map([table, rest].flatMap((part) => part?.columns ?? []).map((column) => [column.name, column]));
   return tableOf([...items.keys()].map((name) => all.get(name) as Column));
 }

@@ -1,7 +1,7 @@
 import { AssayError, counted } from '../../core/errors.js';
-import { asText, type Column, countBlanks, takeValues } from '../../core/table.js';
+import { asText, type Column, countBlanks, rowsWhere, takeValues } from '../../core/table.js';
 import { deriveSeed } from '../../numeric/random.js';
-import { countBelow, indexes, sum, tally } from '../../numeric/stats.js';
+import { countBelow, indexes, selectRank, sum, tally } from '../../numeric/stats.js';
 import type { RowSplit } from './columns.js';
 import type { Dataset } from './dataset.js';
 import { foldOfRank, heldOutCount } from './split-key.js';
@@ -15,20 +15,34 @@ export interface Partition<Rows = Int32Array> {
 /** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
 export type Shape = { test: number; folds?: undefined } | { folds: number };
 
+/** Marks all but the `heldOut` rows with the least keys, of which equal ones go in their order. */
+function markTrainingRows(members: Int32Array, keys: Float64Array, heldOut: number, parts: Int32Array): void {
+  if (members.length === 0) return;
+  const ranked = takeValues(keys, members);
+  const edge = selectRank(ranked, heldOut);
+  let tiesHeldOut = ranked.subarray(0, heldOut).filter((key) => key === edge).length;
+  for (let at = 0; at < members.length; at++) {
+    const key = keys[members[at]];
+    parts[members[at]] = Number(key > edge || (key === edge && tiesHeldOut-- <= 0));
+  }
+}
+
 function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: Shape): Int32Array {
   const { target } = data;
   const strata = target.task === 'classification' ? target.classes.length : 1;
   const parts = new Int32Array(data.rowCount);
   for (let stratum = 0; stratum < strata; stratum++) {
-    const members = strata === 1 ? rows : rows.filter((row) => target.values[row] === stratum);
+    const members =
+      strata === 1 ? rows : rowsWhere(rows.length, (at) => target.values[rows[at]] === stratum).map((at) => rows[at]);
+    if (shape.folds === undefined) {
+      markTrainingRows(members, keys, heldOutCount(members.length, shape.test), parts);
+      continue;
+    }
     const sorted = takeValues(keys, members).sort();
     const taken = new Int32Array(members.length);
-    const heldOut = shape.folds === undefined ? heldOutCount(members.length, shape.test) : 0;
     for (const row of members) {
       const first = countBelow(sorted, keys[row]);
-      const rank = first + taken[first]++;
-      parts[row] =
-        shape.folds === undefined ? Number(rank >= heldOut) : foldOfRank(rank, members.length, stratum, shape.folds);
+      parts[row] = foldOfRank(first + taken[first]++, members.length, stratum, shape.folds);
     }
   }
   return parts;

@@ -87,8 +87,9 @@ export async function readHistory(
   );
   const lack = `CASE ${required.map(([name, word]) => `WHEN ${name} IS NULL THEN '${word}'`).join(' ')} END`;
   const census = await work.context.session.rows(
-    `SELECT CAST(${timed ? 'happened' : 'NULL'} AS STRING) AS iso_day, ${lack} AS lack, count(*) AS n
-     FROM ${all.table} GROUP BY 1, 2 ORDER BY 2`,
+    `SELECT CAST(on_day AS STRING) AS iso_day, lack, n FROM (
+       SELECT ${timed ? 'happened' : 'CAST(NULL AS DATE)'} AS on_day, ${lack} AS lack, count(*) AS n
+       FROM ${all.table} GROUP BY 1, 2) AS days ORDER BY 2`,
   );
   for (const row of census) if (row.lack) work.count(`rows with no ${row.lack} left out`, Number(row.n));
   const complete = `${lack} IS NULL`;
