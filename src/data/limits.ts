@@ -3,9 +3,9 @@ import { AssayError, counted } from '../core/errors.js';
 const MEGABYTE = 2 ** 20;
 
 export const MOST_ROW_BYTES = 2 * MEGABYTE;
-export const MOST_COLUMNS = 10_000;
+const MOST_COLUMNS = 10_000;
 /** For what must be parsed whole: a JSON array, or a workbook once unpacked. */
-export const MOST_DOCUMENT_BYTES = 400 * MEGABYTE;
+const MOST_DOCUMENT_BYTES = 400 * MEGABYTE;
 
 export const rowTooLong = (file: string, line: number): AssayError =>
   new AssayError('LIMIT_EXCEEDED', `A row is longer than the limit of ${MOST_ROW_BYTES / MEGABYTE} MB.`, {

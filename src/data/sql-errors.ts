@@ -1,7 +1,7 @@
 import { AssayError, messageOf, suggest } from '../core/errors.js';
 
 /** Starts a message that our own SQL raises with `error()`, so that it is told from the user's faults. */
-export const DATA_FAULT = 'assay-data-fault: ';
+const DATA_FAULT = 'assay-data-fault: ';
 
 const MISSING_COLUMN = [
   /Referenced column "?(.+?)"? (?:was )?not found/,

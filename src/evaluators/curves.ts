@@ -39,7 +39,7 @@ function calibrationBins({
 }
 
 /** Undefined unless both classes occur. */
-export function curvesOfRanking(ranking: Ranking, probabilities: boolean): Curves | undefined {
+function curvesOfRanking(ranking: Ranking, probabilities: boolean): Curves | undefined {
   const { thresholds, truePositives, falsePositives, positives, negatives } = ranking;
   if (positives === 0 || negatives === 0) return undefined;
   // Evenly along the ROC curve, so that its steep start keeps its shape.

@@ -16,7 +16,7 @@ function statedLimit(): number {
 }
 
 /** The machine's memory, a container's limit, or the stated limit, whichever is least. */
-export const memoryBudget = (): number =>
+const memoryBudget = (): number =>
   Math.min(...[totalmem(), process.constrainedMemory(), statedLimit()].filter((bytes) => bytes > 0));
 
 /** Refuses, before any row is loaded, a table that would not fit in memory during fitting. */

@@ -17,7 +17,7 @@ export function splitKey(key: string): string[] {
 const shortForm = (top: string): string => (top === 'data' ? 'path' : 'type');
 
 /** A copy with the value at `key` replaced; null removes it. Whatever lies off that path is shared. */
-export function withValue(config: Config, key: string, value: unknown): Config {
+function withValue(config: Config, key: string, value: unknown): Config {
   const parts = splitKey(key);
   const refuse = (message: string): never => {
     throw new AssayError('INVALID_EXPERIMENT', `Cannot set "${key}": ${message}.`);

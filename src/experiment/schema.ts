@@ -76,7 +76,7 @@ export const modelKeys = {
   metric: z.string().optional().describe('The metric that ranks runs.'),
 };
 
-export const samplingKey = { sampling: step.optional().describe('Rebalances the training rows; or `none`.') };
+const samplingKey = { sampling: step.optional().describe('Rebalances the training rows; or `none`.') };
 
 export const experimentSchema = z.strictObject({
   ...commonKeys,

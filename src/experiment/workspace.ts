@@ -22,7 +22,7 @@ export class Timings {
 }
 
 /** Work that the runs of a grid share. Only what the last run used is kept, which bounds memory. */
-export class SharedWork {
+class SharedWork {
   private kept = new Map<string, { value: unknown; journal: Journal }>();
   private used = new Set<string>();
   /** False while nothing later could use a result. */

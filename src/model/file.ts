@@ -5,13 +5,13 @@ import { AssayError, messageOf } from '../core/errors.js';
 import type { ModelData } from './data.js';
 import { modelShape } from './shape.js';
 
-export const MODEL_FORMAT_VERSION = 1;
+const MODEL_FORMAT_VERSION = 1;
 export const MODEL_EXTENSION = '.assay';
 const MOST_BYTES = 500 * 2 ** 20;
 const FORMAT = 'assay-model';
 
 /** Two lines of JSON: a header, then the content whose length and checksum the header gives. */
-export function encodeModel(model: ModelData): string {
+function encodeModel(model: ModelData): string {
   const content = encode(model);
   const header = {
     format: FORMAT,

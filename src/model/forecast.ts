@@ -11,7 +11,7 @@ import { type DailyTable, endOfValues, readDailyValues } from './daily-values.js
 import type { ForecastBody } from './forecast-body.js';
 import { applyMethod } from './forecast-method.js';
 
-export const LONGEST_HORIZON = 3660;
+const LONGEST_HORIZON = 3660;
 
 export interface ForecastRequest {
   /** Default: the experiment's. */

@@ -9,7 +9,7 @@ const isPlain = (value: unknown): value is Options =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** A value as an experiment file might write it, on one line: `smote (k 5)`. */
-export function describeValue(value: unknown): string {
+function describeValue(value: unknown): string {
   if (Array.isArray(value)) return value.length > 0 ? value.map(describeValue).join(', ') : 'none';
   if (typeof value === 'number') return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
   if (!isPlain(value)) return String(value ?? 'none');

@@ -13,13 +13,13 @@ import type { Estimates } from './compare-intervals.js';
 import type { RunDetails } from './details.js';
 import type { RunRecord, StoredRun } from './record.js';
 
-export const RUN_FORMAT_VERSION = 1;
+const RUN_FORMAT_VERSION = 1;
 const FORMAT = 'assay-run';
 export const RECORD_FILE = 'run.json';
 const DETAILS = 'details.json';
 const HELD_OUT = 'held-out.json';
 const ESTIMATES = 'estimates.json';
-export const REPORT_FILE = 'report.html';
+const REPORT_FILE = 'report.html';
 const SHORTEST_ID_PART = 4;
 
 interface Envelope {

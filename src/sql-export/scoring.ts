@@ -45,7 +45,7 @@ export function compilableBody({ body }: ModelData): RowBody {
 }
 
 /** Starts a query that reads `columns` from a table, given by its quoted name. `kept` names the values of `keep`. */
-export function readColumns(
+function readColumns(
   from: string,
   columns: readonly ColumnSchema[],
   keep: readonly string[],
@@ -69,7 +69,7 @@ export function applyStages(
 }
 
 /** The estimator's output: a value, a cluster, or a score for each class. Of two classes, the last is the positive one's. */
-export function applyPipeline(pipeline: Pipeline, inputs: readonly SqlColumn[], query: Query): string[] {
+function applyPipeline(pipeline: Pipeline, inputs: readonly SqlColumn[], query: Query): string[] {
   const { stages, features, estimator, offsetColumn } = pipeline;
   const columns = applyStages(stages, inputs, query);
   const values = features.map((name, at) => (columns[at]?.name === name ? columns[at] : findColumn(columns, name)).sql);

@@ -16,7 +16,7 @@ type Named = { name: string };
 
 /** What a spreadsheet would run. A signed number, or a lone sign, is harmless. */
 export const FORMULA = '^[ ]*[=@]|^[\\t\\r]|^[ ]*[-+].';
-export const SIGNED_NUMBER = '^[ ]*[-+]([0-9][0-9,.]*|[.][0-9]+)([eE][-+]?[0-9]+)?%?$';
+const SIGNED_NUMBER = '^[ ]*[-+]([0-9][0-9,.]*|[.][0-9]+)([eE][-+]?[0-9]+)?%?$';
 const [formula, signedNumber] = [new RegExp(FORMULA, 's'), new RegExp(SIGNED_NUMBER)];
 const isFormula = (text: string): boolean => formula.test(text) && !signedNumber.test(text);
 

@@ -43,7 +43,7 @@ export const isComment = ({ cells }: TextRecord): boolean => /^\s*(?:#|\/\/|--\s
 export const hasContent = ({ cells }: TextRecord): boolean => cells.some((cell) => unpadded(cell) !== '');
 
 /** The most common number of fields; of equally common ones, the first. */
-export function usualWidth(records: readonly TextRecord[]): number {
+function usualWidth(records: readonly TextRecord[]): number {
   const counts = new Map<number, number>();
   for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
   const most = Math.max(0, ...counts.values());

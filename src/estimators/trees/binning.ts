@@ -81,7 +81,7 @@ function sampleOf(values: Float64Array, maxBins: number, seed: number): Float64A
 }
 
 /** Edges halfway between neighbouring values, which make at most `maxBins` bins of about equal size. */
-export function findEdges(sorted: Float64Array, maxBins: number): Float64Array {
+function findEdges(sorted: Float64Array, maxBins: number): Float64Array {
   const ends = new Int32Array(sorted.length + 1);
   let distinct = 0;
   for (let i = 1; i <= sorted.length; i++) if (i === sorted.length || sorted[i] !== sorted[i - 1]) ends[++distinct] = i;

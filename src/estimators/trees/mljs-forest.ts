@@ -81,10 +81,7 @@ async function fit(set: TrainingSet, given: z.output<typeof options>, context: C
 }
 
 /** The same tree in our own form, where a leaf votes for one class, and its gain on each feature over `training`. */
-export function convertTree(
-  { estimators, indexes }: CartForest,
-  training: TrainingRows,
-): { tree: Tree; gains: Float64Array } {
+function convertTree({ estimators, indexes }: CartForest, training: TrainingRows): { tree: Tree; gains: Float64Array } {
   const { columns } = training.features;
   const splits: { feature: number; threshold: number; left: number; right: number }[] = [];
   const leaves: number[][] = [];

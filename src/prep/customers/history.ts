@@ -47,7 +47,7 @@ export interface History {
 }
 
 /** Text that is only spaces is no id. */
-export const idOrBlank = ({ sql, type }: SqlColumn): string =>
+const idOrBlank = ({ sql, type }: SqlColumn): string =>
   type === 'text' ? `CASE WHEN trim(${sql}) <> '' THEN ${sql} END` : sql;
 
 /** The number of orders among the rows that meet `counts`. A row with no `order_id` is an order of its own. */

@@ -18,7 +18,7 @@ export type Target = Place & Partial<Omit<OutputFile, 'format'>>;
 const PLACE_KEYS = ['path', 'catalog', 'sparkFormat', 'options', 'format', 'table'];
 const CSV_READING = ['encoding', 'delimiter', 'header', 'columns', 'types', 'blanks'];
 const CSV_WRITING = ['header', 'delimiter', 'dateFormat'];
-export const MODES = ['error', 'overwrite', 'append'];
+const MODES = ['error', 'overwrite', 'append'];
 
 export const isInCluster = ({ path = '', catalog, sparkFormat }: Place): boolean =>
   Boolean(catalog || sparkFormat) || isUrl(path);

@@ -11,7 +11,7 @@ import { type ClusterSource, describePlace, formatOf, isOurCsv } from './place.j
 import { resolveOptions } from './secrets.js';
 
 /** Rows times columns of one table that is read on this machine and sent. */
-export const MOST_UPLOADED_CELLS = 25_000_000;
+const MOST_UPLOADED_CELLS = 25_000_000;
 
 const PLAIN_TYPES = [
   'byte',

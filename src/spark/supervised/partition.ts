@@ -22,7 +22,7 @@ import { ORDER } from '../sample.js';
 import { quoted } from '../session.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './rows.js';
 
-export const MOST_GROUPS = 1_000_000;
+const MOST_GROUPS = 1_000_000;
 
 export interface CountedPartition extends Partition<Subset> {
   trainRows: number;

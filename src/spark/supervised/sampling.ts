@@ -12,7 +12,7 @@ import { columnsOf, type Frame } from '../features/frame.js';
 import { conditionsFromRanks, randomKey } from '../ranks.js';
 
 /** The values that SMOTE may fetch of one class, and those that it may send back. */
-export const MOST_SMOTE_CELLS = 25_000_000;
+const MOST_SMOTE_CELLS = 25_000_000;
 const SYNTHETIC_CELLS_AT_ONCE = 2_000_000;
 
 /** Training rows, and how many there are of each class. */
