@@ -24,13 +24,26 @@ function at(values: usize, row: usize): f64 {
   return load<f64>(values + row * 8);
 }
 
-/** e to a power of at most 0, within 1e-9 relative. The library's own needs tables, which kernels cannot hold. */
+function timesPlus(a: v128, b: v128, constant: f64): v128 {
+  return f64x2.add(f64x2.mul(a, b), f64x2.splat(constant));
+}
+
+/** Adding this rounds to a whole number, and leaves that in the low bits. */
+const ROUNDER: f64 = 6755399441055744;
+
+/** e to two powers of at most 0, within 1e-9 relative. The library's own needs tables, which kernels cannot hold. */
+function exps(powers: v128): v128 {
+  const x = f64x2.pmax(powers, f64x2.splat(-700));
+  const rounded = timesPlus(x, f64x2.splat(Math.LOG2E), ROUNDER);
+  const r = f64x2.sub(x, f64x2.mul(f64x2.sub(rounded, f64x2.splat(ROUNDER)), f64x2.splat(Math.LN2)));
+  let series = timesPlus(r, timesPlus(r, f64x2.splat(1.0 / 40320), 1.0 / 5040), 1.0 / 720);
+  series = timesPlus(r, timesPlus(r, timesPlus(r, series, 1.0 / 120), 1.0 / 24), 1.0 / 6);
+  series = timesPlus(r, timesPlus(r, timesPlus(r, series, 0.5), 1), 1);
+  return i64x2.add(series, i64x2.shl(rounded, 52));
+}
+
 function exp(power: f64): f64 {
-  const x = select<f64>(power, -700, power > -700);
-  const twos = nearest(x * Math.LOG2E);
-  const r = x - twos * Math.LN2;
-  const tail = 1.0 / 24 + r * (1.0 / 120 + r * (1.0 / 720 + r * (1.0 / 5040 + r * (1.0 / 40320))));
-  return (1 + r * (1 + r * (0.5 + r * (1.0 / 6 + r * tail)))) * reinterpret<f64>((<i64>twos + 1023) << 52);
+  return f64x2.extract_lane(exps(f64x2.splat(power)), 0);
 }
 
 /** For a forest: the listed rows, each drawn `times` (u8) over, with their target or else their class. */
@@ -88,10 +101,24 @@ export function logisticCells(
   scores: usize,
   cells: usize,
 ): void {
-  for (let row = from; row < to; row++) {
-    const score = at(scores, row);
-    const p = 0.5 + copysign(1 / (1 + exp(-abs(score))) - 0.5, score);
-    storeSum(cells + row * 16, at(weights, row) * p * (1 - p), at(weights, row) * (at(targets, row) - p));
+  // Two short loops, as the processor overlaps more rows of each. The first keeps its chances in the cells.
+  for (let first = from; first < to; first += 256) {
+    const end = min(first + 256, to);
+    for (let row = first; row < end; row += 2) {
+      const pair = v128.load(scores + row * 8);
+      const likelier = f64x2.div(
+        f64x2.splat(1),
+        f64x2.add(f64x2.splat(1), inline.always(exps(f64x2.neg(f64x2.abs(pair))))),
+      );
+      const lead = v128.or(f64x2.sub(likelier, f64x2.splat(0.5)), v128.and(pair, f64x2.splat(-0.0)));
+      const chances = f64x2.add(f64x2.splat(0.5), lead);
+      store<f64>(cells + min(row + 1, end - 1) * 16, f64x2.extract_lane(chances, 1));
+      store<f64>(cells + row * 16, f64x2.extract_lane(chances, 0));
+    }
+    for (let row = first; row < end; row++) {
+      const p = load<f64>(cells + row * 16);
+      storeSum(cells + row * 16, at(weights, row) * p * (1 - p), at(weights, row) * (at(targets, row) - p));
+    }
   }
 }
 

@@ -161,7 +161,7 @@ export function chooseRows(rowCount: u32, heldOut: usize, share: f64, seed: u32,
   for (let row: u32 = 0; row < rowCount; row++) {
     store<u32>(chosen + count * 4, row);
     store<u32>(others + (row - count) * 4, row);
-    count += <u32>(hash(seed, row) < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
+    count += <u32>(share >= 1 || hash(seed, row) < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
   }
   return count;
 }

@@ -1,6 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { HttpBindings } from '@hono/node-server';
 import { Hono, type Context as Request } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { z } from 'zod';
 import { sha256 } from '../core/codec.js';
@@ -65,10 +66,34 @@ function inTurn(model: Model, timeoutMs: number): (rows: object[], options: Pred
     });
 }
 
-export function createApp(model: Model, options: AppOptions): Hono {
+/** Undefined past `most` bytes. Hono's own way is through a web stream, which costs more than a prediction. */
+function readBody(incoming: IncomingMessage, most: number): Promise<string | undefined> {
+  return new Promise((resolve, reject) => {
+    if (Number(incoming.headers['content-length']) > most) return resolve(undefined);
+    const pieces: Buffer[] = [];
+    let size = 0;
+    incoming.on('data', (piece: Buffer) => {
+      size += piece.length;
+      if (size > most) resolve(undefined);
+      else pieces.push(piece);
+    });
+    incoming.on('end', () => resolve(Buffer.concat(pieces).toString()));
+    incoming.on('error', () => reject(new AssayError('INVALID_ARGUMENT', 'The body was cut short.')));
+  });
+}
+
+function parseBody(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\ufeff/, ''));
+  } catch {
+    throw new AssayError('INVALID_ARGUMENT', 'The body is not JSON.', { hint: 'Send { "rows": [ … ] }.' });
+  }
+}
+
+export function createApp(model: Model, options: AppOptions): Hono<{ Bindings: HttpBindings }> {
   const { token, maxBodyBytes, timeoutMs, data } = options;
   const predict = inTurn(model, timeoutMs);
-  const app = new Hono();
+  const app = new Hono<{ Bindings: HttpBindings }>();
   app.get('/health', (request) => request.json({ status: 'ok' }));
   if (token !== undefined) {
     app.use(async (request, next) => {
@@ -79,15 +104,10 @@ export function createApp(model: Model, options: AppOptions): Hono {
   }
   app.get('/openapi.json', (request) => request.json(openApiOf(model.info, token !== undefined)));
   const tooLarge = `The body may be at most ${counted(maxBodyBytes, 'byte')}. Send fewer rows.`;
-  const limit = bodyLimit({
-    maxSize: maxBodyBytes,
-    onError: (request) => refusal(request, 413, 'LIMIT_EXCEEDED', tooLarge),
-  });
-  app.post('/predict', limit, async (request) => {
-    const body: unknown = await request.req.json().catch((error) => {
-      if (!(error instanceof SyntaxError)) throw error;
-      throw new AssayError('INVALID_ARGUMENT', 'The body is not JSON.', { hint: 'Send { "rows": [ … ] }.' });
-    });
+  app.post('/predict', async (request) => {
+    const text = await readBody(request.env.incoming, maxBodyBytes);
+    if (text === undefined) return refusal(request, 413, 'LIMIT_EXCEEDED', tooLarge);
+    const body = parseBody(text);
     const { rows, ...asked } = validate(requestBody, body, [], 'INVALID_ARGUMENT');
     if (!rows && model.info.task !== 'forecast')
       throw new AssayError('INVALID_ARGUMENT', 'This key is required.', { path: ['rows'] });
