@@ -9,7 +9,10 @@ import { asNumbers, changeColumns, chosenNumbers, sameNames } from './columns.js
 
 const options = z.strictObject({
   columns: nameList.optional().describe('Default: every number column.'),
-  strategy: z.enum(['median', 'mean', 'mode']).default('median').describe('Categorical columns always take the mode.'),
+  strategy: z
+    .enum(['median', 'mean', 'mode'])
+    .default('median')
+    .describe('Of two middle values the median is the lower, as in Spark. Categorical columns always take the mode.'),
 });
 
 export interface ImputerState {

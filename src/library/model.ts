@@ -86,7 +86,7 @@ async function predictThroughSql(
   return batches.flat();
 }
 
-/** Opens a saved model. DuckDB and TensorFlow.js are loaded only if it needs them. */
+/** Opens a saved model. DuckDB is loaded only if it needs it. */
 export async function loadModel(path: string, { plugins = [] }: LoadOptions = {}): Promise<Model> {
   const model = await openModel(path, builtInStages.with(plugins));
   const direct = model.score && model.prep.length === 0 ? directPredictor(model) : undefined;
