@@ -46,7 +46,7 @@ function exp(power: f64): f64 {
   return f64x2.extract_lane(exps(f64x2.splat(power)), 0);
 }
 
-/** For a forest: the listed rows, each drawn `times` (u8) over, with their target or else their class. */
+/** For a forest: the listed rows, each drawn `times` (u8) over, with their target or else their class, in order. */
 export function drawnCells(
   first: usize,
   end: usize,
@@ -56,11 +56,11 @@ export function drawnCells(
   byClass: bool,
   cells: usize,
 ): void {
-  for (; first < end; first += 4) {
+  for (; first < end; first += 4, cells += 16) {
     const row = <usize>load<u32>(first);
     const weight = at(weights, row) * <f64>load<u8>(times + row);
-    if (byClass) storeCell(cells + row * 16, weight, <i64>at(targets, row));
-    else storeSum(cells + row * 16, weight, weight * at(targets, row));
+    if (byClass) storeCell(cells, weight, <i64>at(targets, row));
+    else storeSum(cells, weight, weight * at(targets, row));
   }
 }
 
@@ -156,19 +156,19 @@ export function classCells(
 }
 
 /** The gain that parting the listed rows in two at random would show, judged from up to 2,048 of them. */
-export function chanceGain(first: usize, end: usize, cells: usize): f64 {
+export function chanceGain(first: usize, end: usize, cells: usize, inOrder: bool): f64 {
   const step = (((end - first) >> 13) + 1) * 4;
   let weights: f64 = 0;
   let sums: f64 = 0;
   for (let entry = first; entry < end; entry += step) {
-    const cell = cells + <usize>load<u32>(entry) * 16;
+    const cell = cells + (inOrder ? (entry - first) * 4 : <usize>load<u32>(entry) * 16);
     weights += <f64>(load<i64>(cell) >> countBits);
     sums += <f64>load<i64>(cell, 8);
   }
   const mean = sums / weights;
   let squares: f64 = 0;
   for (let entry = first; entry < end; entry += step) {
-    const cell = cells + <usize>load<u32>(entry) * 16;
+    const cell = cells + (inOrder ? (entry - first) * 4 : <usize>load<u32>(entry) * 16);
     const gap = <f64>load<i64>(cell, 8) - mean * <f64>(load<i64>(cell) >> countBits);
     squares += gap * gap;
   }

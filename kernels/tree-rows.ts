@@ -1,9 +1,15 @@
 // Passes over the rows of a tree node. A list of rows is the u32 row numbers from address `first` up to `end`.
-// Each row has a cell of two i64, as src/estimators/trees/cells.ts describes.
-// A list of features holds two u32 for each: its position in a row of bins, and the byte offset of its histogram.
+// Each row has a cell of two i64, as src/estimators/trees/cells.ts describes. Cells lie by row number, or with
+// `inOrder` side by side as the list has them.
+// A list of features holds two u32 for each: `offset`, where a row's bin is at `bins + row * stride + offset`, and
+// the byte offset of its histogram.
 
 function addCell(address: usize, cell: v128): void {
   v128.store(address, i64x2.add(v128.load(address), cell));
+}
+
+function cellOf(entry: usize, start: usize, cells: usize, inOrder: bool): usize {
+  return cells + select<usize>((entry - start) * 4, <usize>load<u32>(entry) * 16, inOrder);
 }
 
 /** Exported only so that no compiler drops the loads of `prefetch`. */
@@ -12,12 +18,13 @@ export let prefetched: u32 = 0;
 const PREFETCH_BYTES = 512;
 
 /** WASM has no prefetch instruction, but in a loop this short the cache misses of many rows overlap. */
-function prefetch(first: usize, end: usize, byRow: usize, featureCount: usize, cells: usize): void {
+function prefetch(first: usize, end: usize, bins: usize, stride: usize, cells: usize, inOrder: bool): void {
+  const cellBytes: usize = inOrder ? 0 : 16;
   let bytes: u32 = 0;
   for (const stop = min(first + PREFETCH_BYTES, end); first < stop; first += 4) {
     const row = <usize>load<u32>(first);
-    const bins = byRow + row * featureCount;
-    bytes ^= load<u8>(cells + row * 16) ^ load<u8>(bins) ^ load<u8>(bins + featureCount - 1);
+    bytes ^=
+      load<u8>(cells + row * cellBytes) ^ load<u8>(bins + row * stride) ^ load<u8>(bins + (row + 1) * stride - 1);
   }
   prefetched = bytes;
 }
@@ -26,65 +33,66 @@ function prefetch(first: usize, end: usize, byRow: usize, featureCount: usize, c
 export function fillSums(
   first: usize,
   end: usize,
-  byRow: usize,
-  featureCount: usize,
+  bins: usize,
+  stride: usize,
   cells: usize,
+  inOrder: bool,
   features: usize,
   featuresEnd: usize,
   histograms: usize,
 ): void {
+  const start = first;
   // Four rows at a time, which share the reading of the list of features.
-  for (const start = first; first + 16 <= end; first += 16) {
-    if ((first - start) % PREFETCH_BYTES === 0) prefetch(first, end, byRow, featureCount, cells);
-    const a = <usize>load<u32>(first);
-    const b = <usize>load<u32>(first, 4);
-    const c = <usize>load<u32>(first, 8);
-    const d = <usize>load<u32>(first, 12);
-    const cellA = v128.load(cells + a * 16);
-    const cellB = v128.load(cells + b * 16);
-    const cellC = v128.load(cells + c * 16);
-    const cellD = v128.load(cells + d * 16);
-    const binsA = byRow + a * featureCount;
-    const binsB = byRow + b * featureCount;
-    const binsC = byRow + c * featureCount;
-    const binsD = byRow + d * featureCount;
+  for (; first + 16 <= end; first += 16) {
+    if (stride > 1 && (first - start) % PREFETCH_BYTES === 0) prefetch(first, end, bins, stride, cells, inOrder);
+    const cellA = v128.load(inline.always(cellOf(first, start, cells, inOrder)));
+    const cellB = v128.load(inline.always(cellOf(first + 4, start, cells, inOrder)));
+    const cellC = v128.load(inline.always(cellOf(first + 8, start, cells, inOrder)));
+    const cellD = v128.load(inline.always(cellOf(first + 12, start, cells, inOrder)));
+    const binsA = bins + <usize>load<u32>(first) * stride;
+    const binsB = bins + <usize>load<u32>(first, 4) * stride;
+    const binsC = bins + <usize>load<u32>(first, 8) * stride;
+    const binsD = bins + <usize>load<u32>(first, 12) * stride;
     for (let entry = features; entry < featuresEnd; entry += 8) {
-      const feature = <usize>load<u32>(entry);
+      const offset = <usize>load<u32>(entry);
       const histogram = histograms + load<u32>(entry, 4);
-      addCell(histogram + <usize>load<u8>(binsA + feature) * 16, cellA);
-      addCell(histogram + <usize>load<u8>(binsB + feature) * 16, cellB);
-      addCell(histogram + <usize>load<u8>(binsC + feature) * 16, cellC);
-      addCell(histogram + <usize>load<u8>(binsD + feature) * 16, cellD);
+      addCell(histogram + <usize>load<u8>(binsA + offset) * 16, cellA);
+      addCell(histogram + <usize>load<u8>(binsB + offset) * 16, cellB);
+      addCell(histogram + <usize>load<u8>(binsC + offset) * 16, cellC);
+      addCell(histogram + <usize>load<u8>(binsD + offset) * 16, cellD);
     }
   }
   for (; first < end; first += 4) {
-    const row = <usize>load<u32>(first);
+    const cell = v128.load(inline.always(cellOf(first, start, cells, inOrder)));
     for (let entry = features; entry < featuresEnd; entry += 8) {
-      const bin = <usize>load<u8>(byRow + row * featureCount + load<u32>(entry));
-      addCell(histograms + load<u32>(entry, 4) + bin * 16, v128.load(cells + row * 16));
+      const bin = <usize>load<u8>(bins + <usize>load<u32>(first) * stride + load<u32>(entry));
+      addCell(histograms + load<u32>(entry, 4) + bin * 16, cell);
     }
   }
 }
 
-/** Like `fillSums`, where a cell's second half is a class, and a bin holds its total and then one for each class. */
+/**
+ * Like `fillSums` with cells in order, where a cell's second half is a class, and a bin holds its total and then one
+ * for each class.
+ */
 export function fillClasses(
   first: usize,
   end: usize,
-  byRow: usize,
-  featureCount: usize,
+  bins: usize,
+  stride: usize,
   cells: usize,
+  binBytes: usize,
   features: usize,
   featuresEnd: usize,
   histograms: usize,
-  binBytes: usize,
 ): void {
-  for (const start = first; first < end; first += 4) {
-    if ((first - start) % PREFETCH_BYTES === 0) prefetch(first, end, byRow, featureCount, cells);
+  for (const start = first; first < end; first += 4, cells += 16) {
+    if (stride > 1 && (first - start) % PREFETCH_BYTES === 0) prefetch(first, end, bins, stride, cells, true);
     const row = <usize>load<u32>(first);
-    const mass = load<i64>(cells + row * 16);
-    const ofClass = 8 + <usize>load<i64>(cells + row * 16, 8) * 8;
+    const mass = load<i64>(cells);
+    const ofClass = 8 + <usize>load<u32>(cells, 8) * 8;
     for (let entry = features; entry < featuresEnd; entry += 8) {
-      const bin = <usize>load<u8>(byRow + row * featureCount + load<u32>(entry));
+      const bin = <usize>load<u8>(bins + row * stride + load<u32>(entry));
       const address = histograms + load<u32>(entry, 4) + bin * binBytes;
       store<i64>(address, load<i64>(address) + mass);
       store<i64>(address + ofClass, load<i64>(address + ofClass) + mass);
@@ -121,6 +129,37 @@ export function partition(first: usize, end: usize, bins: usize, stride: usize, 
   }
   for (let at: usize = 0; at < right - spare; at += 4) store<u32>(left + at, load<u32>(spare + at));
   return left;
+}
+
+/** Like `partition`, and moves the rows' cells, which are in order, with them. `spare` has 20 bytes for each row. */
+export function partitionWithCells(
+  first: usize,
+  end: usize,
+  bins: usize,
+  stride: usize,
+  goesLeft: usize,
+  spare: usize,
+  cells: usize,
+): usize {
+  const spareCells = spare + end - first;
+  let left: usize = 0;
+  let right: usize = 0;
+  for (let at: usize = 0; at < end - first; at += 4) {
+    const row = load<u32>(first + at);
+    const cell = v128.load(cells + at * 4);
+    const step = <usize>load<u8>(goesLeft + load<u8>(bins + row * stride)) * 4;
+    store<u32>(first + left, row);
+    store<u32>(spare + right, row);
+    v128.store(cells + left * 4, cell);
+    v128.store(spareCells + right * 4, cell);
+    left += step;
+    right += 4 - step;
+  }
+  for (let at: usize = 0; at < right; at += 4) {
+    store<u32>(first + left + at, load<u32>(spare + at));
+    v128.store(cells + (left + at) * 4, v128.load(spareCells + at * 4));
+  }
+  return first + left;
 }
 
 /** Copies the listed rows' items side by side to `target`. It reads and writes up to 15 bytes too far. */

@@ -1,13 +1,14 @@
 import { createRandom } from '../../numeric/random.js';
-import { countBelow, extent, present, tally } from '../../numeric/stats.js';
+import { countBelow, present, tally } from '../../numeric/stats.js';
 import type { BinsKernel } from './kernels.js';
 
 /** A bin is one byte, and one bin is kept for blanks. */
 export const MOST_BINS = 255;
 const SAMPLE_ROWS_A_BIN = 64;
 const LEAST_SAMPLE_ROWS = 10_000;
-const CHUNK_ROWS = 2048;
-export const BINNING_SCRATCH_BYTES = (256 + CHUNK_ROWS) * 8;
+/** Scratch holds the edges, the kernel's table, and a copy of one feature. */
+const [TABLE_AT, COPY_AT] = [256 * 8, 256 * 8 + 4096];
+export const binningScratchBytes = (rowCount: number): number => COPY_AT + (rowCount + 1) * 8;
 
 /** For categories too many to have a bin each: the bins that they share, and how their mean labels are estimated. */
 const RANKED_BINS = 32;
@@ -57,26 +58,28 @@ export function binFeature(job: BinningJob): Binning {
 }
 
 function binNumbers(job: BinningJob, values: Float64Array, maxBins: number): Binning & { edges: Float64Array } {
-  const edges = findEdges(sampleOf(values, maxBins, job.seed).sort(), maxBins);
-  new Float64Array(job.memory.buffer, job.scratch, 256).fill(Number.POSITIVE_INFINITY).set(edges);
-  const chunk = new Float64Array(job.memory.buffer, job.scratch + 256 * 8, CHUNK_ROWS);
-  for (let first = 0; first < values.length; first += CHUNK_ROWS) {
-    const part = values.subarray(first, first + CHUNK_ROWS);
-    chunk.set(part);
-    job.kernel.binValues(chunk.byteOffset, part.length, job.scratch, edges.length, job.column + first);
-  }
+  const { kernel, memory, scratch } = job;
+  const copy = new Float64Array(memory.buffer, scratch + COPY_AT, values.length + 1);
+  copy.set(values);
+  copy[values.length] = Number.NaN;
+  const slots = new Float64Array(memory.buffer, scratch, 256);
+  kernel.findExtent(copy.byteOffset, copy.length & ~1, scratch);
+  const sample = sampleOf(copy.subarray(0, -1), slots.subarray(0, 2), maxBins, job.seed);
+  const edges = findEdges(sample.sort(), maxBins);
+  slots.fill(Number.POSITIVE_INFINITY).set(edges);
+  kernel.binValues(copy.byteOffset, values.length, scratch, edges.length, scratch + TABLE_AT, job.column);
   return { bins: edges.length + 1, ordered: true, edges };
 }
 
 /** Values to place edges by. The least and the greatest are always there, so that a rare flag keeps its bin. */
-function sampleOf(values: Float64Array, maxBins: number, seed: number): Float64Array {
+function sampleOf(values: Float64Array, extent: Float64Array, maxBins: number, seed: number): Float64Array {
   const size = Math.max(maxBins * SAMPLE_ROWS_A_BIN, LEAST_SAMPLE_ROWS);
   if (values.length <= size) return present(values);
   const random = createRandom(seed, 'bins');
   const sample = new Float64Array(size + 2);
   const stride = values.length / size;
   for (let i = 0; i < size; i++) sample[i] = values[Math.floor((i + random.next()) * stride)];
-  sample.set(extent(values), size);
+  sample.set(extent, size);
   return present(sample);
 }
 

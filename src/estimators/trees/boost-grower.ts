@@ -123,7 +123,7 @@ class BoostGrower {
     if (!this.maySplit(root)) return undefined;
     orders[ORDER.score] = score;
     this.run(STEP.cells);
-    orders[ORDER.chance] = onCells.chanceGain(root.first, root.end, at.cells);
+    orders[ORDER.chance] = onCells.chanceGain(root.first, root.end, at.cells, false);
     const features = indexes(data.featureCount);
     this.findSplits([root], features, random);
     if (!root.split) return undefined;

@@ -140,7 +140,8 @@ export class BoostSteps {
     const bytes = offsets[to] - offsets[from];
     const [list, listEnd] = [at.features + from * FEATURE_ENTRY_BYTES, at.features + to * FEATURE_ENTRY_BYTES];
     onRows.clear(own + offsets[from], bytes);
-    onRows.fillSums(orders[ORDER.first], orders[ORDER.end], at.byRow, featureCount, at.cells, list, listEnd, own);
+    const [first, end] = [orders[ORDER.first], orders[ORDER.end]];
+    onRows.fillSums(first, end, at.byRow, featureCount, at.cells, false, list, listEnd, own);
     this.scan(0, own, part, from, to);
     if (orders[ORDER.parentSlot] < 0) return;
     const parent = at.histograms + orders[ORDER.parentSlot] * offsets[featureCount];

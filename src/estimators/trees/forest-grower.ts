@@ -4,7 +4,8 @@ import { loadKernel } from '../../numeric/wasm.js';
 import { CELL_BYTES, scalesFor } from './cells.js';
 import { type Draft, DraftBuilder } from './draft.js';
 import type { CellsKernel, RowsKernel, SplitKernel } from './kernels.js';
-import { packedBytes, packedSheet, packInto, type Sheet, sheetAt } from './sheet.js';
+import { fillLeaves, type LeafRows } from './leaves.js';
+import { packedRows, type Sheet, sheetFor, sheetOfRows } from './sheet.js';
 import {
   drawFeatures,
   FEATURE_ENTRY_BYTES,
@@ -52,13 +53,14 @@ export function laneSizes(
   return {
     cells: rowCount * CELL_BYTES,
     rows: (rowCount + 1) * 4,
-    spare: rowCount * 4,
+    spare: rowCount * (4 + CELL_BYTES),
     times: rowCount,
     features: settings.featuresPerSplit * FEATURE_ENTRY_BYTES,
     histograms: Math.min(mostBins, settings.featuresPerSplit * 256) * binBytesOf(settings, classCount),
     record: RECORD_BYTES,
     scratch: splitScratchBytes(classCount),
-    packed: packedBytes(rowCount, columns.length),
+    // `gather` writes a little past its last row.
+    packed: packedRows(rowCount, columns.length) * columns.length + 16,
   };
 }
 
@@ -75,7 +77,7 @@ export function growForestTrees(job: ForestJob): [number, Draft][] {
   return grown;
 }
 
-/** A node is the rows listed from position `start` up to `end`. */
+/** A node is the rows listed from position `start` up to `end`. Their cells lie at the same positions. */
 class ForestGrower {
   private readonly data: ForestJob['data'];
   private readonly lane: ForestJob['lane'];
@@ -85,80 +87,108 @@ class ForestGrower {
   private readonly onSplits: SplitKernel;
   private readonly targets: Float64Array;
   private readonly rows: Int32Array;
-  private readonly whole: Sheet;
-  private readonly packed: Sheet;
-  /** The one of those two that the current node's row numbers refer to. */
-  private sheet: Sheet;
+  private readonly facts: LeafRows;
+  /** While a subtree is grown on packed rows: the row that each of those stands for. */
+  private origins?: Int32Array;
   private readonly featureList: Uint32Array;
   private readonly best: SplitRecord;
-  private readonly leaf: Float64Array;
 
   constructor({ data, lane, settings }: ForestJob) {
-    const { memory, at, rowCount } = data;
+    const { memory, at, rowCount, classCount } = data;
     this.data = data;
     this.lane = lane;
     this.settings = settings;
     this.onRows = loadKernel('tree-rows', memory);
     this.onCells = loadKernel('tree-cells', memory);
     this.onSplits = loadKernel('tree-split', memory);
-    this.targets = new Float64Array(memory.buffer, at.targets, rowCount);
+    const floats = (address: number): Float64Array => new Float64Array(memory.buffer, address, rowCount);
+    this.targets = floats(at.targets);
     this.rows = new Int32Array(memory.buffer, lane.rows, rowCount + 1);
-    const { cells, times } = lane;
-    this.whole = sheetAt(memory, rowCount, { bins: at.byRow, cells, labels: at.labels, weights: at.weights, times });
-    this.packed = packedSheet(data, lane.packed);
-    this.sheet = this.whole;
+    const times = new Uint8Array(memory.buffer, lane.times, rowCount);
+    const leafOf = new Int32Array(rowCount);
+    this.facts = { classCount, labels: floats(at.labels), weights: floats(at.weights), times, leafOf };
     this.featureList = new Uint32Array(memory.buffer, lane.features, settings.featuresPerSplit * 2);
     this.best = new SplitRecord(memory, lane.record);
-    this.leaf = new Float64Array(data.classCount || 1);
   }
 
   growTree(random: Random): Draft {
-    const { data, best, whole, packed } = this;
+    const { data, best } = this;
     const { maxDepth, minInstancesPerNode } = this.settings;
     const draft = new DraftBuilder(data);
     const features = indexes(data.featureCount);
+    const mostPacked = packedRows(data.rowCount, data.featureCount);
+    const noValues = new Float64Array(data.classCount || 1);
     const grow = (start: number, end: number, depth: number): number => {
-      if (this.sheet === whole && end - start <= packed.rowCount && depth < maxDepth) {
-        packInto(packed, whole, this.rows.subarray(start, end), data.featureCount, this.onRows);
-        this.sheet = packed;
+      if (!this.origins && end - start <= mostPacked && depth < maxDepth - 1) {
+        this.pack(start, end);
         const subtree = grow(start, end, depth);
-        this.sheet = whole;
+        this.origins = undefined;
         return subtree;
       }
       const mayGrow = depth < maxDepth && end - start >= 2 * minInstancesPerNode && !this.isPure(start, end);
-      if (!mayGrow || !this.findSplit(start, end, features, random)) return draft.addLeaf(this.leafValues(start, end));
+      if (!mayGrow || !this.findSplit(start, end, features, random)) {
+        const leaf = draft.addLeaf(noValues);
+        this.markLeaf(start, end, ~leaf);
+        return leaf;
+      }
       const split = draft.addSplit(best);
       const middle = this.divide(start, end);
       return draft.setChildren(split, grow(start, middle, depth + 1), grow(middle, end, depth + 1));
     };
     this.drawRows(random);
-    grow(0, this.listRows(), 0);
-    return draft.finish(0);
+    const drawn = this.rows.slice(0, this.listRows());
+    grow(0, drawn.length, 0);
+    const tree = draft.finish(0);
+    fillLeaves(tree.leaves, drawn, this.facts);
+    return tree;
   }
 
   private at(position: number): number {
     return this.lane.rows + position * 4;
   }
 
+  private cellAt(position: number): number {
+    return this.lane.cells + position * CELL_BYTES;
+  }
+
+  private rowAt(position: number): number {
+    return this.origins ? this.origins[this.rows[position]] : this.rows[position];
+  }
+
+  private sheetOf(start: number, end: number): Sheet {
+    return this.origins ? sheetOfRows(this.lane.packed, this.data.featureCount) : sheetFor(this.data, end - start);
+  }
+
+  private pack(start: number, end: number): void {
+    const { data, rows } = this;
+    this.onRows.gather(this.at(start), this.at(end), data.at.byRow, data.featureCount, this.lane.packed);
+    this.origins = rows.slice(start, end);
+    for (let position = start; position < end; position++) rows[position] = position - start;
+  }
+
+  private markLeaf(start: number, end: number, leaf: number): void {
+    const { leafOf } = this.facts;
+    for (let position = start; position < end; position++) leafOf[this.rowAt(position)] = leaf;
+  }
+
   /** Parts the rows by the best split, and gives the position of the first one on the right. */
   private divide(start: number, end: number): number {
-    const { data, lane, best, sheet } = this;
-    const isWhole = sheet === this.whole;
-    const bins = isWhole ? data.at.byColumn + best.feature * data.rowCount : sheet.at.bins + best.feature;
-    const stride = isWhole ? 1 : data.featureCount;
-    const rest = this.onRows.partition(
+    const { lane, best } = this;
+    const { bins, stride, featureStride } = this.sheetOf(start, end);
+    const rest = this.onRows.partitionWithCells(
       this.at(start),
       this.at(end),
-      bins,
+      bins + best.feature * featureStride,
       stride,
       best.goesLeft.byteOffset,
       lane.spare,
+      this.cellAt(start),
     );
     return (rest - lane.rows) >>> 2;
   }
 
   private drawRows(random: Random): void {
-    const { times } = this.whole;
+    const { times } = this.facts;
     const { bootstrap, subsamplingRate } = this.settings;
     let wanted = Math.max(1, Math.round(times.length * subsamplingRate));
     times.fill(0);
@@ -175,7 +205,7 @@ class ForestGrower {
   /** Lists the drawn rows, writes their cells, and gives their number. */
   private listRows(): number {
     const { data, lane, settings, rows, targets } = this;
-    const { times, weights } = this.whole;
+    const { times, weights } = this.facts;
     let [count, totalWeight, totalSize] = [0, 0, 0];
     for (let row = 0; row < times.length; row++) {
       rows[count] = row;
@@ -202,9 +232,9 @@ class ForestGrower {
   }
 
   private isPure(start: number, end: number): boolean {
-    const { rows } = this;
-    const { labels } = this.sheet;
-    for (let i = start + 1; i < end; i++) if (labels[rows[i]] !== labels[rows[start]]) return false;
+    const { labels } = this.facts;
+    const label = labels[this.rowAt(start)];
+    for (let position = start + 1; position < end; position++) if (labels[this.rowAt(position)] !== label) return false;
     return true;
   }
 
@@ -216,29 +246,30 @@ class ForestGrower {
     for (let from = 0; from < features.length && !best.found; from += featuresPerSplit) {
       const to = Math.min(from + featuresPerSplit, features.length);
       if (featuresPerSplit < features.length) drawFeatures(features, from, to, random);
-      this.search(this.at(start), this.at(end), features, from, to);
+      this.search(start, end, features, from, to);
     }
     // A split that gains nothing is taken too: the next one may gain, as where a label is the XOR of two features.
     return best.found && best.meanGain >= leastGain;
   }
 
-  private search(first: number, end: number, features: Int32Array, from: number, to: number): void {
+  private search(start: number, end: number, features: Int32Array, from: number, to: number): void {
     const { data, lane, settings, featureList, onRows, onSplits, best } = this;
-    const { bins, ordered, classCount, featureCount } = data;
+    const { bins, ordered, classCount } = data;
     const { histograms } = lane;
-    const { bins: byRow, cells } = this.sheet.at;
+    const sheet = this.sheetOf(start, end);
+    const [first, last, cells] = [this.at(start), this.at(end), this.cellAt(start)];
     const binBytes = binBytesOf(settings, classCount);
     let bytes = 0;
     for (let i = 0; i < to - from; i++) {
-      featureList[2 * i] = features[from + i];
+      featureList[2 * i] = features[from + i] * sheet.featureStride;
       featureList[2 * i + 1] = bytes;
       bytes += (bins[features[from + i]] + 1) * binBytes;
     }
     onRows.clear(histograms, bytes);
     const [list, listEnd] = [lane.features, lane.features + (to - from) * FEATURE_ENTRY_BYTES];
     const bySums = settings.impurity === 'variance';
-    if (bySums) onRows.fillSums(first, end, byRow, featureCount, cells, list, listEnd, histograms);
-    else onRows.fillClasses(first, end, byRow, featureCount, cells, list, listEnd, histograms, binBytes);
+    if (bySums) onRows.fillSums(first, last, sheet.bins, sheet.stride, cells, true, list, listEnd, histograms);
+    else onRows.fillClasses(first, last, sheet.bins, sheet.stride, cells, binBytes, list, listEnd, histograms);
 
     let chance: number | undefined;
     for (let i = 0; i < to - from; i++) {
@@ -249,28 +280,9 @@ class ForestGrower {
         onSplits.scanClasses(histogram, bins[feature], feature, !ordered[feature], best.address, classCount, entropy);
       } else if (ordered[feature]) onSplits.scanSums(histogram, bins[feature], feature, IN_ORDER, best.address);
       else {
-        chance ??= this.onCells.chanceGain(first, end, cells);
+        chance ??= this.onCells.chanceGain(first, last, cells, true);
         onSplits.scanSums(histogram, bins[feature], feature, chance, best.address);
       }
     }
-  }
-
-  /** The share of each class, or the mean label. Counting from the first label keeps equal labels exact. */
-  private leafValues(start: number, end: number): Float64Array {
-    const { rows, leaf } = this;
-    const { labels, weights, times } = this.sheet;
-    const byClass = this.data.classCount > 0;
-    const origin = byClass ? 0 : labels[rows[start]];
-    let total = 0;
-    leaf.fill(0);
-    for (let i = start; i < end; i++) {
-      const row = rows[i];
-      const weight = weights[row] * times[row];
-      total += weight;
-      if (byClass) leaf[labels[row]] += weight;
-      else leaf[0] += weight * (labels[row] - origin);
-    }
-    for (let i = 0; i < leaf.length; i++) leaf[i] = origin + leaf[i] / total;
-    return leaf;
   }
 }

@@ -1,7 +1,8 @@
 import type { Context } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { TrainingSet } from '../../core/stage.js';
-import { runJobs, startThreads } from '../../numeric/parallel.js';
+import { runApart, startThreads } from '../../numeric/parallel.js';
+import { sum } from '../../numeric/stats.js';
 import { type Draft, finishTrees, importancesOf, shares } from './draft.js';
 import { type ForestJob, type ForestSettings, growForestTrees, laneSizes } from './forest-grower.js';
 import { featuresPerSplit, type SubsetStrategy } from './options.js';
@@ -10,6 +11,8 @@ import { binData, checkIn, mostBinsOf, type TrainingRows, trainingRows } from '.
 
 /** Rows times features times trees: below this, starting threads takes longer than they save. */
 const WORTH_THREADS = 1e7;
+/** All threads work in one memory of at most 4 GB, so on very many rows fewer of them are used. */
+const LANES_BYTES = 2 ** 30;
 
 interface ForestOptions extends Omit<ForestSettings, 'featuresPerSplit' | 'leastGain' | 'impurity' | 'seed'> {
   maxBins: number;
@@ -28,7 +31,8 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   if (numTrees > 1) await startThreads(threads);
 
   const sizes = Object.entries(laneSizes(settings, rows, mostBinsOf(features, maxBins)));
-  const lanes = [...Array(Math.min(threads, numTrees)).keys()];
+  const roomFor = Math.ceil(LANES_BYTES / sum(sizes.map(([, bytes]) => bytes)));
+  const lanes = [...Array(Math.min(threads, numTrees, roomFor)).keys()];
   const regions = Object.fromEntries(lanes.flatMap((lane) => sizes.map(([name, bytes]) => [name + lane, bytes])));
   const { data, binnings } = await binData<string>(rows, maxBins, { labels: labels.length * 8, ...regions }, context);
   new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
@@ -39,11 +43,15 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   });
 
   const drafts = new Array<Draft>(numTrees);
-  while (taken[0] < numTrees) {
-    await checkIn(context, 'Growing trees', taken[0] / numTrees);
-    const grown = await runJobs('growForestTrees', growForestTrees, jobs, { threads });
-    for (const [index, draft] of grown.flat()) drafts[index] = draft;
-  }
+  // Each lane goes on by itself, so none waits for another's last tree of a shift.
+  const work = async (job: ForestJob): Promise<void> => {
+    while (taken[0] < numTrees) {
+      await checkIn(context, 'Growing trees', taken[0] / numTrees);
+      const { result } = await runApart('growForestTrees', growForestTrees, job, jobs.length > 1 ? threads : 1);
+      for (const [index, draft] of await result) drafts[index] = draft;
+    }
+  };
+  await Promise.all(jobs.map(work)).finally(() => Atomics.store(taken, 0, numTrees));
   const gains = drafts.map((draft) => shares(draft.gains));
   return {
     combine: 'mean',

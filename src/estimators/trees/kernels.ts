@@ -1,27 +1,21 @@
 // The functions of kernels/tree-*.ts, which are documented there. Arrays are passed as byte addresses.
 
 export interface BinsKernel {
-  binValues(values: number, count: number, edges: number, edgeCount: number, bins: number): void;
+  findExtent(values: number, count: number, to: number): void;
+  binValues(values: number, count: number, edges: number, edgeCount: number, table: number, bins: number): void;
   transpose(byColumn: number, rowCount: number, featureCount: number, byRow: number): void;
 }
 
-type Fill = [
-  first: number,
-  end: number,
-  byRow: number,
-  featureCount: number,
-  cells: number,
-  features: number,
-  featuresEnd: number,
-  histograms: number,
-];
+type Rows = [first: number, end: number, bins: number, stride: number];
+type Histograms = [features: number, featuresEnd: number, histograms: number];
 
 export interface RowsKernel {
-  fillSums(...fill: Fill): void;
-  fillClasses(...fill: [...Fill, binBytes: number]): void;
+  fillSums(...args: [...Rows, cells: number, inOrder: boolean, ...Histograms]): void;
+  fillClasses(...args: [...Rows, cells: number, binBytes: number, ...Histograms]): void;
   clear(address: number, bytes: number): void;
   subtract(parent: number, child: number, bytes: number): void;
-  partition(first: number, end: number, bins: number, stride: number, goesLeft: number, spare: number): number;
+  partition(...args: [...Rows, goesLeft: number, spare: number]): number;
+  partitionWithCells(...args: [...Rows, goesLeft: number, spare: number, cells: number]): number;
   gather(first: number, end: number, items: number, itemBytes: number, target: number): void;
   bootstrap(rowCount: number, draws: number, seed: number, times: number): void;
   addToRows(first: number, end: number, scores: number, value: number): void;
@@ -47,7 +41,7 @@ export interface CellsKernel {
   logisticCells(...gradients: Gradients): void;
   classCells(...gradients: [...Gradients, ofClass: number, damping: number]): void;
   softmax(from: number, to: number, scores: number, rowCount: number, classCount: number, out: number): void;
-  chanceGain(first: number, end: number, cells: number): number;
+  chanceGain(first: number, end: number, cells: number, inOrder: boolean): number;
 }
 
 export interface SplitKernel {

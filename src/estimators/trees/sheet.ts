@@ -1,76 +1,34 @@
-// Deep in a tree a node's rows lie far apart, and reading each one misses the processor's cache.
-// So once a node is small enough, its rows are packed side by side, and its whole subtree is grown on that copy.
+// Where a forest reads a node's bins from, so as to miss the processor's cache least. A node with a fair share of all
+// rows streams through the few columns that it tries. A smaller one reads whole rows. And once a node fits in the
+// cache, its rows are packed side by side, and its whole subtree is grown on that copy.
 import { CELL_BYTES } from './cells.js';
-import type { RowsKernel } from './kernels.js';
 import type { BinnedData } from './training-data.js';
 
-/** About half of one core's second-level cache. */
-const PACKED_BYTES = 2 ** 19;
-/** `gather` writes a little past its last item. */
-const SLACK_BYTES = 16;
+/** Most of one core's second-level cache. */
+const PACKED_BYTES = 2 ** 19 * 1.5;
+/** With fewer than one row in this many, a column gives too little for each line of the cache. */
+const SPARSE = 32;
 
-type Part = 'cells' | 'labels' | 'weights' | 'times' | 'bins';
-
-/** What a forest reads of each row. */
+/** A row's bin for a feature is at `bins + row * stride + feature * featureStride`. */
 export interface Sheet {
-  rowCount: number;
-  at: Record<Part, number>;
-  labels: Float64Array;
-  weights: Float64Array;
-  /** How often each row was drawn for the current tree. */
-  times: Uint8Array;
+  bins: number;
+  stride: number;
+  featureStride: number;
 }
 
-/** The bytes of one row in each part, in an order that keeps the numbers aligned. */
-const partsOf = (featureCount: number): [Part, number][] => [
-  ['cells', CELL_BYTES],
-  ['labels', 8],
-  ['weights', 8],
-  ['times', 1],
-  ['bins', featureCount],
-];
-
-/** The most rows that are packed: none where all of them fit in the cache as they are. */
-function packedRows(rowCount: number, featureCount: number): number {
-  const rowBytes = partsOf(featureCount).reduce((total, [, bytes]) => total + bytes, 0);
-  return rowCount * rowBytes > 2 * PACKED_BYTES ? Math.floor(PACKED_BYTES / rowBytes) : 0;
-}
-
-export function packedBytes(rowCount: number, featureCount: number): number {
-  const rows = packedRows(rowCount, featureCount);
-  return partsOf(featureCount).reduce((total, [, bytes]) => total + rows * bytes + SLACK_BYTES, 0);
-}
-
-export const sheetAt = ({ buffer }: WebAssembly.Memory, rowCount: number, at: Sheet['at']): Sheet => ({
-  rowCount,
-  at,
-  labels: new Float64Array(buffer, at.labels, rowCount),
-  weights: new Float64Array(buffer, at.weights, rowCount),
-  times: new Uint8Array(buffer, at.times, rowCount),
+export const sheetOfRows = (bins: number, featureCount: number): Sheet => ({
+  bins,
+  stride: featureCount,
+  featureStride: 1,
 });
 
-/** An empty sheet in the `packedBytes` from `address` on. */
-export function packedSheet({ memory, rowCount, featureCount }: BinnedData, address: number): Sheet {
-  const rows = packedRows(rowCount, featureCount);
-  const at = {} as Sheet['at'];
-  let next = address;
-  for (const [part, bytes] of partsOf(featureCount)) {
-    at[part] = next;
-    next += rows * bytes + SLACK_BYTES;
-  }
-  return sheetAt(memory, rows, at);
+export function sheetFor({ at, rowCount, featureCount }: BinnedData, nodeRows: number): Sheet {
+  if (nodeRows * SPARSE < rowCount) return sheetOfRows(at.byRow, featureCount);
+  return { bins: at.byColumn, stride: 1, featureStride: rowCount };
 }
 
-/** Copies the listed rows, which must be in the kernel's memory, and renumbers the list to match. */
-export function packInto(
-  target: Sheet,
-  source: Sheet,
-  rows: Int32Array,
-  featureCount: number,
-  kernel: RowsKernel,
-): void {
-  for (const [part, bytes] of partsOf(featureCount)) {
-    kernel.gather(rows.byteOffset, rows.byteOffset + rows.byteLength, source.at[part], bytes, target.at[part]);
-  }
-  for (let i = 0; i < rows.length; i++) rows[i] = i;
+/** The most rows that are packed: none where all of them fit in the cache as they are. */
+export function packedRows(rowCount: number, featureCount: number): number {
+  const fitting = Math.floor(PACKED_BYTES / (featureCount + 2 * CELL_BYTES));
+  return rowCount > 2 * fitting ? fitting : 0;
 }

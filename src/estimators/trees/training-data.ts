@@ -5,7 +5,7 @@ import type { TrainingSet } from '../../core/stage.js';
 import { type Features, rowsWhere, takeRows, takeValues } from '../../core/table.js';
 import { extent, mean } from '../../numeric/stats.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
-import { BINNING_SCRATCH_BYTES, type Binning, binFeature, MOST_BINS } from './binning.js';
+import { type Binning, binFeature, binningScratchBytes, MOST_BINS } from './binning.js';
 import type { BinsKernel } from './kernels.js';
 
 /** The rows to learn from. */
@@ -90,7 +90,7 @@ export async function binData<Region extends string>(
     byRow: rowCount * featureCount,
     targets: rowCount * 8,
     weights: rowCount * 8,
-    binning: BINNING_SCRATCH_BYTES,
+    binning: binningScratchBytes(rowCount),
     ...regions,
   });
   const targets = new Float64Array(memory.buffer, at.targets, rowCount);

@@ -232,3 +232,19 @@ describe('threads', () => {
     expect(await stateOn({ seed: 7 })).not.toEqual(single);
   });
 });
+
+describe('a tree on more rows than the cache holds', () => {
+  it.each([0, 3])('has in each leaf the mean of the rows that reach it, with %i classes', async (classCount) => {
+    const rowCount = 40_000;
+    const draw = drawing(rowCount);
+    const [first, second] = [draw((random) => random.below(1000)), draw((random) => random.below(5))];
+    const labels = draw((random, row) => (Math.floor(first[row] / 150) + second[row] + random.below(2)) % 3);
+    const columns = [first, categorical(second, 5), ...Array.from({ length: 30 }, () => draw(() => 0))];
+    const set = classCount ? classification(columns, labels, classCount) : regression(columns, labels);
+    const predicted = (await train(decisionTree, set, { maxDepth: 8 })).predict(...columns);
+    const reached = new Map(predicted.map((value) => [value, []]));
+    for (const [row, label] of labels.entries()) reached.get(predicted[row]).push(classCount ? +(label === 2) : label);
+    expect(reached.size).toBeGreaterThan(10);
+    for (const [value, truths] of reached) expect(value).toBeCloseTo(mean(truths), 10);
+  });
+});

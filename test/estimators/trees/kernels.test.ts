@@ -10,13 +10,35 @@ import { drawing, inMemory, largestGap } from './support.js';
 const RUNS = { seed: 1, numRuns: 60 };
 
 describe('tree-bins', () => {
-  it.each([0, 1, 3, 4, 31, 32, 127, 128, 254])('counts which of %i edges lie below a value', (edgeCount) => {
-    const edges = new Float64Array(256).map((_, index) => (index < edgeCount ? index : Infinity));
-    const values = Float64Array.of(Number.NaN, -Infinity, Infinity, ...drawing(520)((_, row) => row / 2 - 1));
-    const { memory, at, views } = inMemory({ values, edges, bins: new Uint8Array(values.length) });
-    loadKernel('tree-bins', memory).binValues(at.values, values.length, at.edges, edgeCount, at.bins);
-    const plain = (value) => (Number.isNaN(value) ? edgeCount + 1 : edges.filter((edge) => edge < value).length);
+  function expectBins(given, list) {
+    const edges = new Float64Array(256).map((_, index) => given[index] ?? Infinity);
+    const values = Float64Array.of(Number.NaN, -Infinity, Infinity, ...given, ...list);
+    const [table, bins] = [new Uint8Array(4096), new Uint8Array(values.length)];
+    const { memory, at, views } = inMemory({ values, edges, table, bins });
+    loadKernel('tree-bins', memory).binValues(at.values, values.length, at.edges, given.length, at.table, at.bins);
+    const plain = (value) => (Number.isNaN(value) ? given.length + 1 : edges.filter((edge) => edge < value).length);
     expect([...views.bins]).toEqual([...values].map(plain));
+  }
+
+  it.each([0, 1, 2, 31, 254])('counts which of %i edges lie below a value', (edgeCount) => {
+    expectBins(
+      [...indexes(edgeCount)],
+      drawing(520)((_, row) => row / 2 - 1),
+    );
+  });
+
+  it('counts edges of any size and spacing', () => {
+    const anyEdges = fc.uniqueArray(fc.double({ noNaN: true }), { maxLength: 254, size: 'max' });
+    const ascending = anyEdges.map((edges) => [...Float64Array.from(edges).sort()]);
+    fc.assert(fc.property(ascending, fc.array(fc.double(), { size: 'large' }), expectBins), RUNS);
+    expectBins([0, Number.MIN_VALUE], [-1, 1]);
+  });
+
+  it('finds the extent, whatever the blanks', () => {
+    const values = Float64Array.of(Number.NaN, 3, -2, Number.NaN, 1, 7, Number.NaN, Number.NaN);
+    const { memory, at, views } = inMemory({ values, extent: new Float64Array(2) });
+    loadKernel('tree-bins', memory).findExtent(at.values, values.length, at.extent);
+    expect([...views.extent]).toEqual([-2, 7]);
   });
 
   it('transposes', () => {
@@ -38,22 +60,24 @@ describe('tree-rows', () => {
       features: Uint32Array.of(4, 0, 1, BINS * binWords * 8),
       histograms: new BigInt64Array(2 * BINS * binWords),
       goesLeft: Uint8Array.of(1, 0, 0, 1, 1, 0),
-      spare: new Uint8Array(listed * 4 * FEATURES),
+      spare: new Uint8Array(listed * 20),
     });
     const list = [at.rows, at.rows + listed * 4];
-    const fill = [...list, at.byRow, FEATURES, at.cells, at.features, at.features + 16, at.histograms];
+    const fill = (how) => [...list, at.byRow, FEATURES, at.cells, how, at.features, at.features + 16, at.histograms];
     const binsOf = (row) => [views.byRow[row * FEATURES + 4], BINS + views.byRow[row * FEATURES + 1]];
     return { kernel: loadKernel('tree-rows', memory), at, views, list, fill, binsOf };
   }
   const SIZES = [0, 1, 3, 4, 129, 303];
 
-  it.each(SIZES)('fills histograms of sums from %i rows', (listed) => {
+  const bothOrders = SIZES.flatMap((size) => [false, true].map((inOrder) => [size, inOrder]));
+  it.each(bothOrders)('fills histograms of sums from %i rows, cells in order: %s', (listed, inOrder) => {
     const { kernel, views, fill, binsOf } = setUp(listed, 2);
     const plain = views.histograms.slice();
-    for (const row of views.rows) {
-      for (const bin of binsOf(row)) for (const half of [0, 1]) plain[2 * bin + half] += views.cells[2 * row + half];
+    for (const [position, row] of views.rows.entries()) {
+      const cell = views.cells.subarray(2 * (inOrder ? position : row));
+      for (const bin of binsOf(row)) for (const half of [0, 1]) plain[2 * bin + half] += cell[half];
     }
-    kernel.fillSums(...fill);
+    kernel.fillSums(...fill(inOrder));
     expect([...views.histograms]).toEqual([...plain]);
   });
 
@@ -61,12 +85,11 @@ describe('tree-rows', () => {
     const words = CLASSES + 1;
     const { kernel, views, fill, binsOf } = setUp(listed, words);
     const plain = views.histograms.slice();
-    for (const row of views.rows) {
-      for (const bin of binsOf(row)) {
-        for (const word of [0, 1 + Number(views.cells[2 * row + 1])]) plain[words * bin + word] += views.cells[2 * row];
-      }
+    for (const [position, row] of views.rows.entries()) {
+      const [mass, label] = views.cells.subarray(2 * position);
+      for (const bin of binsOf(row)) for (const word of [0, 1 + Number(label)]) plain[words * bin + word] += mass;
     }
-    kernel.fillClasses(...fill, words * 8);
+    kernel.fillClasses(...fill(words * 8));
     expect([...views.histograms]).toEqual([...plain]);
   });
 
@@ -77,6 +100,16 @@ describe('tree-rows', () => {
     const [left, right] = [side(1), side(0)];
     expect(kernel.partition(...list, at.byRow + 2, FEATURES, at.goesLeft, at.spare)).toBe(at.rows + left.length * 4);
     expect([...views.rows]).toEqual([...left, ...right]);
+  });
+
+  it.each(SIZES)('moves the cells of %i rows with them', (listed) => {
+    const { kernel, at, views, list } = setUp(listed, 2);
+    const entries = () => Array.from(views.rows, (row, i) => [row, views.cells[2 * i], views.cells[2 * i + 1]]);
+    const side = (wanted) => entries().filter(([row]) => views.goesLeft[views.byRow[row * FEATURES + 2]] === wanted);
+    const [left, right] = [side(1), side(0)];
+    const rest = kernel.partitionWithCells(...list, at.byRow + 2, FEATURES, at.goesLeft, at.spare, at.cells);
+    expect(rest).toBe(at.rows + left.length * 4);
+    expect(entries()).toEqual([...left, ...right]);
   });
 
   it.each([1, 8, 16, 37])('gathers items of %i bytes', (size) => {
@@ -190,7 +223,7 @@ describe('tree-cells', () => {
     const { kernel, at } = setUp({ rows: indexes(ROWS), ones: new Float64Array(ROWS).fill(1) });
     kernel.squaredCells(0, ROWS, at.targets, at.ones, at.ones, at.cells);
     const share = sum(targets) / ROWS;
-    expect(kernel.chanceGain(at.rows, at.rows + ROWS * 4, at.cells)).toBeCloseTo(share * (1 - share), 12);
+    expect(kernel.chanceGain(at.rows, at.rows + ROWS * 4, at.cells, false)).toBeCloseTo(share * (1 - share), 12);
   });
 });
 
