@@ -36,7 +36,8 @@ class BandedNewton {
   private readonly pulls: Float64Array;
   private readonly factors: Float64Array;
   private readonly moves: Float64Array;
-  private readonly crossing: Int32Array;
+  /** Of each row that a step takes into the band: its pull before clamping, its fall over the step, and its weight. */
+  private readonly crossing: Float64Array;
 
   constructor(
     private readonly design: Design,
@@ -49,16 +50,16 @@ class BandedNewton {
     this.pulls = new Float64Array(signs.length);
     this.factors = new Float64Array(signs.length);
     this.moves = new Float64Array(signs.length);
-    this.crossing = new Int32Array(signs.length);
+    this.crossing = new Float64Array(3 * signs.length);
   }
 
   run({ maxIter, tol, signal }: Stopping): Minimum {
     let reach = this.band;
     for (let iteration = 0; iteration < maxIter; iteration++) {
       throwIfAborted(signal);
-      const { objective, gap } = this.updateGradient(reach);
+      const { objective, gap, inside } = this.updateGradient(reach);
       const downhill = this.gradient.map((slope, j) => -slope - this.l2[j] * this.point[j]);
-      const step = solveDamped(withDiagonal(this.hessian(reach), this.l2), downhill);
+      const step = solveDamped(withDiagonal(this.hessian(reach, inside), this.l2), downhill);
       const promised = dot(step, downhill);
       const length = this.advance(step);
       const wanted = tol * objective;
@@ -71,14 +72,19 @@ class BandedNewton {
     return { point: this.point, converged: false };
   }
 
-  private updateGradient(reach: number): { objective: number; gap: number } {
+  private updateGradient(reach: number): { objective: number; gap: number; inside: number } {
     const { shortfalls, pulls, factors, signs, band } = this;
     const { shares, matrix } = this.design;
     let hinge = 0;
     let gap = 0;
+    let inside = 0;
+    const steepness = 1 / band;
     for (let i = 0; i < shortfalls.length; i++) {
       const shortfall = shortfalls[i];
-      const pull = Math.abs(shortfall) <= reach / 2 ? shortfall / band + 0.5 : +(shortfall > 0);
+      // Here and below without a branch, as rows are inside the band in no order that could be predicted.
+      const isInside = +(Math.abs(shortfall) <= reach / 2);
+      const pull = isInside * (shortfall * steepness + 0.5) + (1 - isInside) * +(shortfall > 0);
+      inside += isInside;
       const loss = (shortfall + Math.abs(shortfall)) / 2;
       factors[i] = (pulls[i] - pull) * shares[i] * signs[i];
       pulls[i] = pull;
@@ -86,14 +92,12 @@ class BandedNewton {
       gap += shares[i] * (loss - pull * shortfall);
     }
     this.gradient = moved(this.gradient, matrix.combine(factors), 1);
-    return { objective: hinge + this.ridgeProduct(this.point, this.point) / 2, gap };
+    return { objective: hinge + this.ridgeProduct(this.point, this.point) / 2, gap, inside };
   }
 
-  private hessian(reach: number): Float64Array {
+  private hessian(reach: number, inside: number): Float64Array {
     const { shortfalls, factors, band } = this;
     const { shares, matrix } = this.design;
-    let inside = 0;
-    for (let i = 0; i < factors.length; i++) inside += +(Math.abs(shortfalls[i]) <= reach / 2);
     // While the band is wide, some of its rows show the curvature as well as all of them.
     const every = Math.ceil(inside / (ROWS_A_COEFFICIENT * this.point.length));
     factors.fill(0);
@@ -109,31 +113,46 @@ class BandedNewton {
 
   /** Goes to the lowest point along the step, and returns how far along it that is. */
   private advance(step: Float64Array): number {
-    const { shortfalls, moves, crossing, signs, band } = this;
-    const { shares, matrix } = this.design;
-    matrix.times(step, moves);
-    // Rows that stay on one side of the band add a constant to the slope; only the others are visited again.
-    let constant = this.ridgeProduct(this.point, step);
-    let count = 0;
-    for (let i = 0; i < moves.length; i++) {
-      moves[i] *= signs[i];
-      const middle = shortfalls[i] - moves[i] / 2;
-      if (Math.abs(middle) <= (band + Math.abs(moves[i])) / 2) crossing[count++] = i;
-      else constant -= +(middle > 0) * shares[i] * moves[i];
-    }
+    const { shortfalls, moves, crossing } = this;
+    this.design.matrix.times(step, moves);
+    const { end, outside } = this.listCrossing();
+    const constant = this.ridgeProduct(this.point, step) + outside;
     const curvature = this.ridgeProduct(step, step);
-    const length = rootInUnitInterval((along) => {
-      let slope = constant + along * curvature;
-      for (let k = 0; k < count; k++) {
-        const i = crossing[k];
-        slope -= shares[i] * moves[i] * pullOf(shortfalls[i] - along * moves[i], band);
-      }
-      return slope;
-    });
+    const length = rootInUnitInterval((along) => constant + along * curvature - totalPull(crossing, end, along));
     for (let i = 0; i < moves.length; i++) shortfalls[i] -= length * moves[i];
     this.point = moved(this.point, step, length);
     return length;
   }
+
+  /** Rows that stay on one side of the band add a constant to the slope; only the others are visited again. */
+  private listCrossing(): { end: number; outside: number } {
+    const { shortfalls, moves, crossing, signs, band } = this;
+    const { shares } = this.design;
+    const steepness = 1 / band;
+    let end = 0;
+    let outside = 0;
+    for (let i = 0; i < moves.length; i++) {
+      const move = moves[i] * signs[i];
+      moves[i] = move;
+      const middle = shortfalls[i] - move / 2;
+      const crosses = +(Math.abs(middle) <= (band + Math.abs(move)) / 2);
+      crossing[end] = shortfalls[i] * steepness + 0.5;
+      crossing[end + 1] = move * steepness;
+      crossing[end + 2] = shares[i] * move;
+      end += 3 * crosses;
+      outside -= ((1 - crosses) & +(middle > 0)) * shares[i] * move;
+    }
+    return { end, outside };
+  }
+}
+
+function totalPull(crossing: Float64Array, end: number, along: number): number {
+  let total = 0;
+  for (let at = 0; at < end; at += 3) {
+    const pull = crossing[at] - along * crossing[at + 1];
+    total += crossing[at + 2] * (+(pull >= 1) + (+(pull > 0) & +(pull < 1)) * pull);
+  }
+  return total;
 }
 
 /** Where a rising function crosses zero, or the nearer end. False position, with the Illinois rule against stalling. */
