@@ -11,6 +11,15 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 /** Every command loads these. Inside the bundle they start in a fraction of the time, and so do Plot and d3. */
 const BUNDLED = ['commander', 'csv-parse', 'yaml', 'zod'];
 
+/** Zod's sixty translations are a third of what every command would have to parse. */
+const englishOnly = {
+  name: 'english-only',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    })),
+};
+
 async function bundle() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const forNode = { bundle: true, platform: 'node', target: 'node20', legalComments: 'none', metafile: true };
@@ -23,6 +32,7 @@ async function bundle() {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
     outdir: 'dist',
+    plugins: [englishOnly],
   };
   rmSync('dist/chunks', { recursive: true, force: true });
   const entryPoints = { cli: 'src/cli/main.ts', index: 'src/index.ts', model: 'src/model.ts' };
@@ -36,6 +46,14 @@ async function bundle() {
       outfile: 'dist/charts.cjs',
       format: 'cjs',
       minify: true,
+    }),
+    // A hundred files as one. The native bindings stay outside, so package.json pins them to this API's version.
+    build({
+      ...forNode,
+      entryPoints: ['@duckdb/node-api'],
+      outfile: 'dist/duckdb-api.cjs',
+      format: 'cjs',
+      external: ['@duckdb/node-bindings'],
     }),
   ]);
   writeLicences('dist/LICENSES.txt', results);

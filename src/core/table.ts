@@ -80,6 +80,17 @@ export function rowsWhere(rowCount: number, keep: (row: number) => boolean): Int
   return rows.subarray(0, kept);
 }
 
+/** As `filter`, which is several times slower on a typed array. */
+export function keepRows(rows: Int32Array, keep: (row: number) => boolean): Int32Array {
+  const kept = new Int32Array(rows.length + 1);
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) {
+    kept[count] = rows[i];
+    count += +keep(rows[i]);
+  }
+  return kept.slice(0, count);
+}
+
 export const isBlank = (column: Column, row: number): boolean =>
   column.kind === 'text' ? column.codes[row] < 0 : Number.isNaN(column.values[row]);
 
@@ -118,9 +129,11 @@ export function asText(column: Column): TextColumn {
   return { kind: 'text', name: column.name, codes, levels };
 }
 
-export function countBlanks(column: Column): number {
+export function countBlanks(column: Column, among?: Int32Array): number {
   let blanks = 0;
-  if (column.kind === 'text') for (let row = 0; row < column.codes.length; row++) blanks += column.codes[row] >>> 31;
+  if (among) for (let i = 0; i < among.length; i++) blanks += +isBlank(column, among[i]);
+  else if (column.kind === 'text')
+    for (let row = 0; row < column.codes.length; row++) blanks += column.codes[row] >>> 31;
   else for (let row = 0; row < column.values.length; row++) if (Number.isNaN(column.values[row])) blanks++;
   return blanks;
 }
@@ -128,5 +141,5 @@ export function countBlanks(column: Column): number {
 /** At most `most` rows, evenly spread. */
 export function spreadRows(rowCount: number, most: number): Int32Array {
   const length = Math.min(rowCount, most);
-  return Int32Array.from({ length }, (_, i) => Math.floor((i * rowCount) / length));
+  return new Int32Array(length).map((_, i) => Math.floor((i * rowCount) / length));
 }

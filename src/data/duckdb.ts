@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
+import { packageFile } from '../core/package.js';
 
 export interface DuckDb {
   api: typeof Api;
@@ -20,9 +21,8 @@ export const SQL_TYPES = {
   timestamp: 'TIMESTAMP',
 };
 
-/** Both packages are CommonJS: `require` skips the scan for exports that makes importing them slow. */
+/** Both are CommonJS: `require` skips the scan for exports that makes importing them slow. */
 export function loadDuckDb(): DuckDb {
   const require = createRequire(import.meta.url);
-  const entry = require.resolve('@duckdb/node-api');
-  return { api: require(entry), bindings: createRequire(entry)('@duckdb/node-bindings') };
+  return { api: require(packageFile('dist', 'duckdb-api.cjs')), bindings: require('@duckdb/node-bindings') };
 }

@@ -58,7 +58,7 @@ export const vectorAssembler = defineFeature({
 
   keepRows(table, { columns: names, handleInvalid }, notes) {
     if (handleInvalid === 'keep') return undefined;
-    const gapped = chosenColumns(table.columns, names, isNotTime).filter(countBlanks);
+    const gapped = chosenColumns(table.columns, names, isNotTime).filter((column) => countBlanks(column));
     if (gapped.length === 0) return undefined;
     if (handleInvalid === 'skip') return rowsWithoutBlanks('vector-assembler', gapped, table.rowCount, notes);
     throw blanksRefused(gapped[0].name, countBlanks(gapped[0]));

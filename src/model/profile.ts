@@ -1,7 +1,7 @@
 import type { Notes } from '../core/context.js';
 import { counted, listOf } from '../core/errors.js';
 import { type Column, countBlanks, spreadRows, type Table, takeColumn } from '../core/table.js';
-import { countBelow, indexes, present, sum, tally } from '../numeric/stats.js';
+import { countBelow, indexes, present, selectRank, sum, tally } from '../numeric/stats.js';
 import type { ColumnProfile } from './data.js';
 
 const BINS = 10;
@@ -38,12 +38,19 @@ function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile 
     const common = [...counts.keys()].filter((code) => counts[code] >= 5).sort((a, b) => counts[b] - counts[a]);
     profile = { name, rows, levels: common.slice(0, MOST_LEVELS).map((code) => sample.levels[code]), shares: [] };
   } else {
-    const sorted = present(sample.values).sort();
-    const decile = (_: unknown, i: number): number => sorted[Math.floor(((i + 1) * sorted.length) / BINS)];
+    const values = present(sample.values);
+    // Each selection leaves the greater values to its right, where the next one looks.
+    let from = 0;
+    const decile = (_: unknown, i: number): number => {
+      const rank = Math.floor(((i + 1) * values.length) / BINS);
+      const value = selectRank(values.subarray(from), rank - from);
+      from = rank;
+      return value;
+    };
     profile = {
       name,
       rows,
-      edges: [...new Set(Array.from({ length: sorted.length && BINS - 1 }, decile))],
+      edges: [...new Set(Array.from({ length: values.length && BINS - 1 }, decile))],
       shares: [],
     };
   }
@@ -57,7 +64,7 @@ function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile 
 export function profileColumns(table: Table, rows: Int32Array = indexes(table.rowCount)): ColumnProfile[] {
   const sample = spreadRows(rows.length, MOST_ROWS).map((position) => rows[position]);
   return table.columns.map((column) => {
-    const blanks = countBlanks(column) && countBlanks(takeColumn(column, rows));
+    const blanks = countBlanks(column, rows);
     return profileOf(takeColumn(column, sample), rows.length, blanks);
   });
 }

@@ -9,6 +9,10 @@ const HEAD_RECORDS = 60;
 /** A delimiter that no file uses, so that the values of a single column may hold the usual ones. */
 export const ONE_COLUMN = '\u001f';
 
+const isSpace = (delimiter: string): boolean => delimiter === ' ' || delimiter === WHITESPACE;
+/** Spaces count for this much of another delimiter, whose fit is at most `BEST_FIT`. */
+const [SPACE_WEIGHT, BEST_FIT] = [0.7, 3.6];
+
 export interface Shape {
   dialect: Dialect;
   layout: Layout;
@@ -17,14 +21,13 @@ export interface Shape {
 }
 
 function dialectOf(text: string, delimiter: string, quote: string): Dialect {
-  const isSpace = delimiter === ' ' || delimiter === WHITESPACE;
   // `\"` before anything but a field's end, or another quote, cannot be a closing quote after a backslash.
   const escapes = [...text.matchAll(/\\"(.?)/g)].some(([, next]) => !['', '"', delimiter[0]].includes(next));
   return {
     delimiter,
     quote,
     escape: escapes && quote === '"' ? '\\' : quote || '"',
-    spacedQuotes: !isSpace && delimiter !== '\t' && quote !== '' && opensAfterSpace(text, delimiter, quote),
+    spacedQuotes: !isSpace(delimiter) && delimiter !== '\t' && quote !== '' && opensAfterSpace(text, delimiter, quote),
   };
 }
 
@@ -45,13 +48,16 @@ function fitOf({ dialect, layout, records }: Shape): number {
   );
   const share = regular.length / rows.length;
   const typed = layout.typed.filter(Boolean).length / layout.width;
-  const isSpace = dialect.delimiter === ' ' || dialect.delimiter === WHITESPACE;
+  const bySpace = isSpace(dialect.delimiter);
   // Names and sentences have spaces too.
-  if (isSpace && (typed === 0 || share < 0.8 || rows.every((row, at) => at === 0 || isValue(row.cells.join(' ')))))
+  if (bySpace && (typed === 0 || share < 0.8 || rows.every((row, at) => at === 0 || isValue(row.cells.join(' ')))))
     return 0;
   if (!layout.header && rows[0].cells.length === 1) return 0;
   const blank = rows.flatMap(({ cells }) => cells).filter((cell) => cell === '').length / rows.length / layout.width;
-  return (isSpace ? 0.7 - blank : 1) * (2 * share + typed + (layout.header ? 0.5 : 0) + 0.1 * (1 - 1 / layout.width));
+  return (
+    (bySpace ? SPACE_WEIGHT - blank : 1) *
+    (2 * share + typed + (layout.header ? 0.5 : 0) + 0.1 * (1 - 1 / layout.width))
+  );
 }
 
 /** Finds how the text is delimited, and where its table lies, by parsing its head each way. */
@@ -69,6 +75,7 @@ export function detectShape(head: Buffer, whole: boolean, source: FileSource, hi
   const present = DELIMITERS.filter((delimiter) => text.includes(delimiter === WHITESPACE ? ' ' : delimiter));
   let best: { shape: Shape; fit: number } | undefined;
   for (const delimiter of given ? [' ', WHITESPACE] : present) {
+    if (isSpace(delimiter) && (best?.fit ?? 0) >= SPACE_WEIGHT * BEST_FIT) break;
     const shape = shapeWith(delimiter);
     const fit = fitOf(shape);
     if (fit > (best?.fit ?? 0)) best = { shape, fit };

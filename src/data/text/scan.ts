@@ -1,5 +1,6 @@
 import { runApart } from '../../numeric/parallel.js';
 import { readBytes } from '../bytes.js';
+import { Dictionary } from '../dictionary.js';
 import type { ColumnProfile } from '../values/profile.js';
 import { Blocks, type PlainText } from './blocks.js';
 
@@ -45,18 +46,29 @@ function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | und
 export const scanUsualText = ({ text, quiet }: { text: PlainText; quiet: number[] }): Scan | undefined =>
   walk(text, (blocks) => quiet.every((kinds, column) => blocks.nextUnusual(column, 0, kinds) === blocks.rows));
 
-/** Shows a profile the values of its column that could change its type. False at a header that stands again. */
-function showColumn(blocks: Blocks, column: number, profile: ColumnProfile, { file, header }: PlainText): boolean {
+/**
+ * Gives what shows a profile the values of its column, in a block, that could change its type. That gives false at a
+ * header that stands again.
+ */
+function feederOf(column: number, profile: ColumnProfile, { file, header }: PlainText): (blocks: Blocks) => boolean {
   const place = { file, line: 0 };
-  for (let row = 0; ; row++) {
-    row = blocks.nextUnusual(column, row, profile.quiet);
-    if (row === blocks.rows) return true;
-    const value = blocks.valueAt(row, column);
-    const mayBeName = !profile.isText && profile.rule.type !== 'text' && (column === 0 || profile.numbers.seen);
-    if (value === header?.[column] && mayBeName) return false;
-    place.line = blocks.lineOf(row);
-    profile.add(value, blocks.isQuoted(row, column), place);
-  }
+  // Days recur, and knowing one by its bytes is much quicker than making its string.
+  const days = new Dictionary();
+  return (blocks) => {
+    const keys = profile.first.date && !profile.isText ? blocks.textKeys(column) : undefined;
+    for (let row = 0; ; row++) {
+      row = blocks.nextUnusual(column, row, profile.quiet);
+      if (row === blocks.rows) return true;
+      const at = 4 * row;
+      if (keys && days.find(keys[at], keys[at + 1], keys[at + 2], keys[at + 3]) >= 0) continue;
+      const value = blocks.valueAt(row, column);
+      const mayBeName = !profile.isText && profile.rule.type !== 'text' && (column === 0 || profile.numbers.seen);
+      if (value === header?.[column] && mayBeName) return false;
+      place.line = blocks.lineOf(row);
+      profile.add(value, blocks.isQuoted(row, column), place);
+      if (keys && profile.knowsDate(value)) days.add(keys[at], keys[at + 1], keys[at + 2], keys[at + 3], value);
+    }
+  };
 }
 
 /** The start of a row near this share of the way through the text, unless there are quotes or empty lines. */
@@ -77,8 +89,9 @@ export async function scanPlainText(
   profiles: readonly ColumnProfile[],
   threads: number,
 ): Promise<Scan | undefined> {
+  const feeders = profiles.map((profile, column) => feederOf(column, profile, text));
   const scan = (part: Partial<PlainText>): Scan | undefined =>
-    walk({ ...text, ...part }, (blocks) => profiles.every((profile, at) => showColumn(blocks, at, profile, text)));
+    walk({ ...text, ...part }, (blocks) => feeders.every((feed) => feed(blocks)));
   const [early, middle] =
     threads > 1 && text.end > WORTH_THREADS_BYTES ? [0.1, 0.6].map((at) => rowNear(text, at)) : [];
   if (early === undefined || middle === undefined) return scan({});

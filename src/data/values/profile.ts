@@ -99,6 +99,11 @@ export class ColumnProfile {
       this.learned |= KIND.integer | KIND.decimal | KIND.text;
   }
 
+  /** Whether this is a date that `add` has seen, and would learn nothing more from. */
+  knowsDate(raw: string): boolean {
+    return this.verdicts.get(raw) === 'date';
+  }
+
   /** Whether `add` would take the value. */
   fits(raw: string, place: Place): boolean {
     const text = unpadded(raw);

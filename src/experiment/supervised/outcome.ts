@@ -44,15 +44,20 @@ export function groupsOf({ data, job }: Study, rows: Int32Array): Int32Array | u
 
 /** The id, the true label, and the prediction of each held-out row. */
 export function predictionsTable({ data, columns }: Study, partitions: readonly Partition[], scored: Scored): Table {
-  const rows = new Int32Array(partitions.flatMap(({ test }) => Array.from(test)));
+  const [rows, folds] = [new Int32Array(scored.truth.length), new Float64Array(scored.truth.length)];
+  let filled = 0;
+  for (const [fold, { test }] of partitions.entries()) {
+    rows.set(test, filled);
+    folds.fill(fold + 1, filled, filled + test.length);
+    filled += test.length;
+  }
   const { target } = data;
   const { truth, predicted, scores = [], probabilities = false } = scored;
   const outputs: Column[] =
     target.task === 'regression'
       ? [numberColumn('prediction', predicted)]
       : decisionColumns({ predicted, scores, probabilities }, target.classes, columns.label);
-  const folds = partitions.flatMap(({ test }, fold) => Array.from(test, () => fold + 1));
-  if (partitions.length > 1) outputs.push(numberColumn('fold', new Float64Array(folds)));
+  if (partitions.length > 1) outputs.push(numberColumn('fold', folds));
   const id = data.id.map((column) => takeColumn(column, rows));
   const name = [...id, ...outputs].some((column) => column.name === columns.label.name) ? 'actual' : columns.label.name;
   const actual =

@@ -1,5 +1,5 @@
 import { AssayError, counted } from '../../core/errors.js';
-import { asText, type Column, countBlanks, rowsWhere, takeValues } from '../../core/table.js';
+import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, sum, tally } from '../../numeric/stats.js';
 import type { RowSplit } from './columns.js';
@@ -32,8 +32,7 @@ function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, sh
   const strata = target.task === 'classification' ? target.classes.length : 1;
   const parts = new Int32Array(data.rowCount);
   for (let stratum = 0; stratum < strata; stratum++) {
-    const members =
-      strata === 1 ? rows : rowsWhere(rows.length, (at) => target.values[rows[at]] === stratum).map((at) => rows[at]);
+    const members = strata === 1 ? rows : keepRows(rows, (row) => target.values[row] === stratum);
     if (shape.folds === undefined) {
       markTrainingRows(members, keys, heldOutCount(members.length, shape.test), parts);
       continue;
@@ -94,15 +93,15 @@ function timePartitions(times: Float64Array, rows: Int32Array, shape: Shape): Pa
   const sorted = takeValues(times, rows).sort();
   const starts = periodStarts(rows.length, shape).map((position) => sorted[position]);
   return starts.map((start, index) => ({
-    train: rows.filter((row) => times[row] < start),
-    test: rows.filter((row) => times[row] >= start && !(times[row] >= starts[index + 1])),
+    train: keepRows(rows, (row) => times[row] < start),
+    test: keepRows(rows, (row) => times[row] >= start && !(times[row] >= starts[index + 1])),
   }));
 }
 
 const fromParts = (parts: Int32Array, rows: Int32Array, shape: Shape): Partition[] =>
   Array.from({ length: shape.folds ?? 1 }, (_, part) => ({
-    train: rows.filter((row) => parts[row] !== part),
-    test: rows.filter((row) => parts[row] === part),
+    train: keepRows(rows, (row) => parts[row] !== part),
+    test: keepRows(rows, (row) => parts[row] === part),
   }));
 
 export function refuseUnplaced(blanks: number, split: RowSplit): void {

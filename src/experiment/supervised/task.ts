@@ -54,8 +54,19 @@ function examine(
   }));
 }
 
-const countRepeats = (keys: Float64Array = new Float64Array()): number =>
-  keys.toSorted().filter((key, row, sorted) => key === sorted[row - 1]).length;
+/** The keys are hashes, whole and not negative, so their low bits serve as places in a table. */
+function countRepeats(keys: Float64Array = new Float64Array()): number {
+  const seen = new Float64Array(2 ** Math.ceil(Math.log2(1.5 * keys.length + 2))).fill(-1);
+  const mask = seen.length - 1;
+  let repeats = 0;
+  for (let row = 0; row < keys.length; row++) {
+    let place = keys[row] & mask;
+    while (seen[place] >= 0 && seen[place] !== keys[row]) place = (place + 1) & mask;
+    if (seen[place] >= 0) repeats++;
+    seen[place] = keys[row];
+  }
+  return repeats;
+}
 
 export function warnOfRepeatedIds({ columns, job }: Pick<Study, 'columns' | 'job'>, repeats: number): void {
   if (repeats === 0 || splitOf(job.experiment).type === 'none') return;
