@@ -35,6 +35,11 @@ export async function startThreads(threads: number): Promise<void> {
   for (let thread = 0; threads > 1 && thread < threads; thread++) await runApart('idle', idle, undefined, threads);
 }
 
+/** A thread takes no job until the event loop has heard that it started, so a caller that will not yield waits for this. */
+export async function threadReady(threads: number): Promise<void> {
+  await (await runApart('idle', idle, undefined, threads)).result;
+}
+
 export function idle(): void {}
 
 /**

@@ -1,4 +1,4 @@
-import { runApart } from '../../numeric/parallel.js';
+import { runApart, threadReady } from '../../numeric/parallel.js';
 import { readBytes } from '../bytes.js';
 import { Dictionary } from '../dictionary.js';
 import type { ColumnProfile } from '../values/profile.js';
@@ -93,13 +93,14 @@ export async function scanPlainText(
   const scan = (part: Partial<PlainText>): Scan | undefined =>
     walk({ ...text, ...part }, (blocks) => feeders.every((feed) => feed(blocks)));
   const [early, middle] =
-    threads > 1 && text.end > WORTH_THREADS_BYTES ? [0.1, 0.6].map((at) => rowNear(text, at)) : [];
+    threads > 1 && text.end > WORTH_THREADS_BYTES ? [0.05, 0.55].map((at) => rowNear(text, at)) : [];
   if (early === undefined || middle === undefined) return scan({});
 
   // Once the first rows have shown what is usual, another thread checks that the last ones hold nothing else.
   const first = scan({ end: early });
   if (!first) return undefined;
   const job = { text: { ...text, offset: middle }, quiet: profiles.map(({ quiet }) => quiet) };
+  await threadReady(threads);
   const { result } = await runApart('scanUsualText', scanUsualText, job, threads);
   const second = scan({ offset: early, end: middle, line: first.line });
   const last = second && ((await result) ?? scan({ offset: middle, line: second.line }));

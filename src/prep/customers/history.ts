@@ -46,9 +46,9 @@ export interface History {
   saved?: PrepOutput['saved'];
 }
 
-/** Text that is only spaces is no id. */
+/** Text that is only spaces is no id. Trimming is slow, so a visible first character settles it. */
 const idOrBlank = ({ sql, type }: SqlColumn): string =>
-  type === 'text' ? `CASE WHEN trim(${sql}) <> '' THEN ${sql} END` : sql;
+  type === 'text' ? `CASE WHEN ${sql} BETWEEN '!' AND '~' THEN ${sql} WHEN trim(${sql}) <> '' THEN ${sql} END` : sql;
 
 /** The number of orders among the rows that meet `counts`. A row with no `order_id` is an order of its own. */
 export const countOrders = (counts: string): string =>
