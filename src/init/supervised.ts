@@ -104,7 +104,8 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
     ...ignored.map((column) => `  - ${inline(column.name)} # ${reasonToIgnore(column, rows)}`),
     ...leaks.map(({ column, evidence }) => `  # - ${inline(column)} # possible leak: alone it gives ${evidence}`),
   ];
-  const models = [task === 'regression' ? 'linear-regression' : 'logistic-regression', 'random-forest', 'gbt'];
+  // With no penalty, classes that a line can part have no best coefficients.
+  const linear = task === 'regression' ? 'linear-regression' : '{ type: logistic-regression, regParam: 0.001 }';
   return {
     task,
     purpose: `Compares three models of ${inline(label.name)} on ${counted(features.length, 'feature')}.`,
@@ -117,7 +118,7 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
         ? ['# threshold: f1 # in place of 0.5; chosen inside the training rows']
         : []),
       'grid: # each value is a run of its own',
-      `  model: ${inline(models)}`,
+      `  model: [${linear}, random-forest, gbt]`,
     ],
     warnings: leaks.map(
       ({ column, evidence }) =>

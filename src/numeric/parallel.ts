@@ -30,9 +30,10 @@ function poolOf(size: number): Promise<Tinypool> {
 }
 
 /** Starts the threads that `runJobs` will want, so that they load while the caller prepares its inputs. */
-export async function startThreads(threads: number): Promise<void> {
+export async function startThreads(threads: number, wanted = threads): Promise<void> {
   // A thread that cannot start fails the real job too, which reports it.
-  for (let thread = 0; threads > 1 && thread < threads; thread++) await runApart('idle', idle, undefined, threads);
+  for (let thread = 0; threads > 1 && thread < Math.min(threads, wanted); thread++)
+    await runApart('idle', idle, undefined, threads);
 }
 
 /** A thread takes no job until the event loop has heard that it started, so a caller that will not yield waits for this. */

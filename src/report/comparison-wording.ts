@@ -56,7 +56,8 @@ export function differenceText({ difference, differenceInterval: interval }: Com
     if (decimals === 0 || decimals > 6 || Number(text) === 0) return signed(value);
     return value > 0 ? `+${text}` : text;
   };
-  return `${spell(difference)} (${range(interval, spell)})`;
+  const isNil = Math.abs(difference) < (interval.high - interval.low) / 1e4;
+  return `${isNil ? '0' : spell(difference)} (${range(interval, spell)})`;
 }
 
 export const verdictText = ({ verdict, reason }: ComparedRun): string =>

@@ -99,6 +99,39 @@ describe('honest figures', () => {
     expect(after).toEqual([before[0], before[0]]);
   });
 
+  describe('with rows on both sides of the split', () => {
+    const again = (some) => [...rows, ...some].map((row, id) => ({ ...row, id }));
+    const copiesIn = async (data, changes = {}) =>
+      (await run({ model: 'decision-tree', ...changes }, data)).warnings.filter((text) => /are copies/.test(text));
+
+    it('warn of the exact number of copies', async () => {
+      const { warnings, heldOut } = await run({ model: 'decision-tree' }, again(rows));
+      const tested = new Set(heldOut.map(({ id }) => id));
+      const copies = [...tested].filter((id) => !tested.has((id + rows.length) % (2 * rows.length)));
+      expect(warnings.join()).toContain(`${copies.length} held-out rows are copies of training rows`);
+    });
+
+    it('warn where one class was oversampled beforehand', async () => {
+      const late = rows.filter(({ late }) => late === 'yes');
+      expect(await copiesIn(again([...late, ...late, ...late]))).toHaveLength(1);
+    });
+
+    it('do not warn where a group split keeps copies together', async () => {
+      const grouped = again(rows).map((row) => ({ ...row, person: row.id % rows.length }));
+      expect(await copiesIn(grouped, { split: { type: 'group', column: 'person' } })).toEqual([]);
+    });
+
+    it.each([0.02, 0.3, 0.5])('do not warn of rows alike by chance, %d of them late', async (share) => {
+      const random = createRandom(5);
+      for (const combinations of [20, 1000, 20_000]) {
+        const data = Array.from({ length: 4000 }, (_, id) => {
+          return { id, loss: 0, code: random.below(combinations), late: random.next() < share ? 'yes' : 'no' };
+        });
+        expect(await copiesIn(data)).toEqual([]);
+      }
+    });
+  });
+
   it('warn of a column that gives the label away, and of a model with one answer', async () => {
     const leaky = await run(
       {},

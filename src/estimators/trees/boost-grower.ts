@@ -17,7 +17,7 @@ export interface BoostProgress {
   round: number;
   lastRound: number;
   /** Set where rows are held out. Boosting then stops `patience` rounds after the best one, and keeps no trees. */
-  watch?: { rows: Int32Array; patience: number; bestLoss: number; bestRound: number };
+  watch?: { rows: Int32Array; patience: number; leastFall: number; bestLoss: number; bestRound: number };
 }
 
 export interface BoostJob {
@@ -50,7 +50,7 @@ export function boostTrees({
         const grown = grower.growRound(createRandom(settings.seed, 'round', progress.round++));
         if (watch) {
           const loss = meanLoss(settings.loss, watch.rows, grower.targets, grower.weights, grower.scores);
-          if (loss < watch.bestLoss * (1 - TOLERANCE))
+          if (watch.bestLoss - loss > Math.max(watch.bestLoss * TOLERANCE, watch.leastFall))
             Object.assign(watch, { bestLoss: loss, bestRound: progress.round });
         } else drafts.push(...grown);
       } while (!isFinished(progress) && performance.now() < deadline);

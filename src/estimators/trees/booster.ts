@@ -1,5 +1,5 @@
 import type { Context } from '../../core/context.js';
-import { runJobs, startThreads } from '../../numeric/parallel.js';
+import { runApart, runJobs, startThreads } from '../../numeric/parallel.js';
 import type { Binning } from './binning.js';
 import { type BoostProgress, boostTrees, isFinished } from './boost-grower.js';
 import { type BoostData, type BoostSettings, boostRegions } from './boost-steps.js';
@@ -8,14 +8,19 @@ import { crewBoard } from './crew.js';
 import { type Draft, finishTrees, importancesOf } from './draft.js';
 import { meanLoss, startingScores } from './losses.js';
 import type { Ensemble } from './state.js';
-import { binData, checkIn, mostBinsOf, type TrainingRows } from './training-data.js';
+import { binData, checkIn, lanesOf, mostBinsOf, type TrainingRows } from './training-data.js';
 
 /** A thread needs this many rows times features, and this many features, to repay the waiting for it. */
 const LEAST_VALUES_A_THREAD = 100_000;
 const LEAST_FEATURES_A_THREAD = 2;
+/** With this many rows times features times scores, each trial has a thread to itself. */
+const LEAST_VALUES_A_TRIAL = 10_000;
 /** How far the residuals may grow beyond their first size before their sums could overflow. */
 const HEADROOM = 64;
+/** Where classes are nearly apart, log loss creeps down for hundreds of rounds. A share of the first loss ends that. */
+const LEAST_LOG_LOSS_FALL = 2e-4;
 
+type Trial = { loss: number; rounds: number };
 type Rules = Omit<BoostSettings, 'scales' | 'parts' | 'maxDepth' | 'scoreCount'>;
 
 /** Binned rows that can be boosted again and again: on trial with some rows held out, and then in earnest. */
@@ -26,6 +31,8 @@ export class Booster {
   private constructor(
     private readonly rows: TrainingRows,
     private readonly data: BoostData,
+    /** The same rows with working memory for each trial, where trials run side by side. */
+    private readonly lanes: BoostData[],
     private readonly binnings: Binning[],
     private readonly rules: Rules & Pick<BoostSettings, 'parts' | 'scoreCount'>,
     private readonly context: Context,
@@ -37,7 +44,7 @@ export class Booster {
   static async create(
     rows: TrainingRows,
     rules: Rules,
-    limits: { maxBins: number; maxDepth: number },
+    limits: { maxBins: number; maxDepth: number; trials: number },
     context: Context,
   ): Promise<Booster> {
     const { rowCount, columns } = rows.features;
@@ -47,32 +54,39 @@ export class Booster {
       featureCount / LEAST_FEATURES_A_THREAD,
     );
     const parts = Math.max(1, Math.min(context.threads, Math.floor(worthwhile)));
-    await startThreads(parts);
     const scoreCount = rules.loss === 'softmax' ? rows.classCount : 1;
+    const isApart =
+      context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= LEAST_VALUES_A_TRIAL;
+    if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
     const mostBins = mostBinsOf(rows.features, limits.maxBins);
-    const regions = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth: limits.maxDepth, parts });
-    const { data, binnings } = await binData(rows, limits.maxBins, regions, context);
-    return new Booster(rows, data, binnings, { ...rules, parts, scoreCount }, context);
+    const sizes = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth: limits.maxDepth, parts });
+    const { regions, addresses } = lanesOf(sizes, isApart ? limits.trials : 0);
+    const { data, binnings } = await binData(rows, limits.maxBins, { ...regions, ...sizes }, context);
+    const lanes = addresses(data.at).map((own) => ({ ...data, at: { ...data.at, ...own } }));
+    return new Booster(rows, data, lanes, binnings, { ...rules, parts, scoreCount }, context);
   }
 
-  /** Boosts on the other rows until the loss on `heldOut` has not fallen for `patience` rounds. */
-  async trial(
-    maxDepth: number,
-    lastRound: number,
-    heldOut: Int32Array,
-    patience: number,
-  ): Promise<{ loss: number; rounds: number }> {
-    const bestLoss = meanLoss(this.rules.loss, heldOut, this.targets, this.rows.weights, this.reset(heldOut));
-    const start = { round: 0, lastRound, watch: { rows: heldOut, patience, bestLoss, bestRound: 0 } };
-    const { watch = start.watch } = (await this.boost(maxDepth, start)).progress;
-    return { loss: watch.bestLoss, rounds: watch.bestRound };
+  /** For each fold, boosts on the other rows until the loss on it has not fallen for `patience` rounds. */
+  async trials(maxDepth: number, lastRound: number, folds: Int32Array[], patience: number): Promise<Trial[]> {
+    const trial = async (heldOut: Int32Array, data: BoostData): Promise<Trial> => {
+      const { loss } = this.rules;
+      const bestLoss = meanLoss(loss, heldOut, this.targets, this.rows.weights, this.reset(data, heldOut));
+      const leastFall = loss === 'logistic' || loss === 'softmax' ? LEAST_LOG_LOSS_FALL * bestLoss : 0;
+      const start = { round: 0, lastRound, watch: { rows: heldOut, patience, leastFall, bestLoss, bestRound: 0 } };
+      const { watch = start.watch } = (await this.boost(data, maxDepth, start)).progress;
+      return { loss: watch.bestLoss, rounds: watch.bestRound };
+    };
+    if (this.lanes.length) return Promise.all(folds.map((fold, lane) => trial(fold, this.lanes[lane])));
+    const trials: Trial[] = [];
+    for (const fold of folds) trials.push(await trial(fold, this.data));
+    return trials;
   }
 
   async fit(maxDepth: number, rounds: number): Promise<Ensemble> {
     const { centre, spread, classCount } = this.rows;
     const { loss } = this.rules;
-    this.reset(new Int32Array());
-    const { drafts } = await this.boost(maxDepth, { round: 0, lastRound: rounds });
+    this.reset(this.data, new Int32Array());
+    const { drafts } = await this.boost(this.data, maxDepth, { round: 0, lastRound: rounds });
     for (const draft of drafts) draft.leaves = draft.leaves.map((value) => value * spread);
     return {
       combine: classCount === 0 ? 'sum' : loss === 'logistic' ? 'logistic' : 'softmax',
@@ -86,8 +100,7 @@ export class Booster {
   }
 
   /** Marks the held-out rows, and gives the scores, set back to their start. */
-  private reset(heldOut: Int32Array): Float64Array {
-    const { memory, at, rowCount } = this.data;
+  private reset({ memory, at, rowCount }: BoostData, heldOut: Int32Array): Float64Array {
     const marks = new Uint8Array(memory.buffer, at.heldOut, rowCount).fill(0);
     for (const row of heldOut) marks[row] = 1;
     const scores = new Float64Array(memory.buffer, at.scores, rowCount * this.base.length);
@@ -95,18 +108,31 @@ export class Booster {
     return scores;
   }
 
-  private async boost(maxDepth: number, start: BoostProgress): Promise<{ progress: BoostProgress; drafts: Draft[] }> {
-    const { data, context } = this;
-    const { parts } = this.rules;
-    const settings = { ...this.rules, maxDepth, scales: scalesFor(data.rowCount, data.rowCount, this.gradientBound()) };
+  private async boost(
+    data: BoostData,
+    maxDepth: number,
+    start: BoostProgress,
+  ): Promise<{ progress: BoostProgress; drafts: Draft[] }> {
+    const { context } = this;
+    const isApart = data !== this.data;
+    const parts = isApart ? 1 : this.rules.parts;
+    const settings = {
+      ...this.rules,
+      parts,
+      maxDepth,
+      scales: scalesFor(data.rowCount, data.rowCount, this.gradientBound()),
+    };
     const drafts: Draft[] = [];
     let progress = start;
     while (!isFinished(progress)) {
       if (progress.watch) await checkIn(context, `Choosing the number of trees of depth ${maxDepth}`);
       else await checkIn(context, 'Boosting trees', progress.round / progress.lastRound);
       // The signal is not passed on: a shift ends by itself, with no thread killed while another waits for it.
-      const jobs = new Array(parts).fill({ data, settings, progress, board: crewBoard(parts) });
-      for (const result of await runJobs('boostTrees', boostTrees, jobs, { threads: parts })) {
+      const job = { data, settings, progress, board: crewBoard(parts) };
+      const results = isApart
+        ? [await (await runApart('boostTrees', boostTrees, job, context.threads)).result]
+        : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), { threads: context.threads });
+      for (const result of results) {
         progress = result?.progress ?? progress;
         for (const draft of result?.drafts ?? []) drafts.push(draft);
       }

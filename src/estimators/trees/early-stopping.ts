@@ -3,7 +3,7 @@ import { indexes, mean } from '../../numeric/stats.js';
 import type { Booster } from './booster.js';
 import type { TrainingRows } from './training-data.js';
 
-/** Further folds are tried until this many rows have been held out, as fewer make the best round a matter of luck. */
+/** Further folds are tried until this many scores have been held out, as fewer make the best round a matter of luck. */
 const ENOUGH_HELD_OUT = 5000;
 const MOST_FOLDS = 5;
 
@@ -12,7 +12,8 @@ export function validationFolds({ labels, classCount }: TrainingRows, fraction: 
   const order = shuffle(indexes(labels.length), createRandom(seed, 'validation'));
   const byClass = Array.from({ length: classCount || 1 }, (): number[] => []);
   for (const row of order) byClass[classCount ? labels[row] : 0].push(row);
-  const count = Math.min(Math.ceil(ENOUGH_HELD_OUT / (labels.length * fraction)), Math.floor(1 / fraction), MOST_FOLDS);
+  const scoresAFold = labels.length * fraction * (classCount > 2 ? classCount : 1);
+  const count = Math.min(Math.ceil(ENOUGH_HELD_OUT / scoresAFold), Math.floor(1 / fraction), MOST_FOLDS);
   const folds = Array.from({ length: count }, (_, fold) => {
     const cut = (rows: number[], at: number): number => Math.round(rows.length * fraction * at);
     return Int32Array.from(byClass.flatMap((rows) => rows.slice(cut(rows, fold), cut(rows, fold + 1)))).sort();
@@ -28,8 +29,7 @@ export async function chooseSize(
 ): Promise<{ depth: number; rounds: number }> {
   let best = { depth: limits.depths[0], rounds: 0, loss: Number.POSITIVE_INFINITY };
   for (const depth of limits.depths) {
-    const trials = [];
-    for (const fold of folds) trials.push(await booster.trial(depth, limits.rounds, fold, limits.patience));
+    const trials = await booster.trials(depth, limits.rounds, folds, limits.patience);
     const loss = mean(trials.map((trial) => trial.loss));
     if (loss >= best.loss) break;
     best = { depth, rounds: Math.ceil(mean(trials.map((trial) => trial.rounds))), loss };

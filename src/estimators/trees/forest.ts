@@ -7,7 +7,7 @@ import { type Draft, finishTrees, importancesOf, shares } from './draft.js';
 import { type ForestJob, type ForestSettings, growForestTrees, laneSizes } from './forest-grower.js';
 import { featuresPerSplit, type SubsetStrategy } from './options.js';
 import type { Ensemble } from './state.js';
-import { binData, checkIn, mostBinsOf, type TrainingRows, trainingRows } from './training-data.js';
+import { binData, checkIn, lanesOf, mostBinsOf, type TrainingRows, trainingRows } from './training-data.js';
 
 /** Rows times features times trees: below this, starting threads takes longer than they save. */
 const WORTH_THREADS = 1e7;
@@ -30,17 +30,13 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
   if (numTrees > 1) await startThreads(threads);
 
-  const sizes = Object.entries(laneSizes(settings, rows, mostBinsOf(features, maxBins)));
-  const roomFor = Math.ceil(LANES_BYTES / sum(sizes.map(([, bytes]) => bytes)));
-  const lanes = [...Array(Math.min(threads, numTrees, roomFor)).keys()];
-  const regions = Object.fromEntries(lanes.flatMap((lane) => sizes.map(([name, bytes]) => [name + lane, bytes])));
-  const { data, binnings } = await binData<string>(rows, maxBins, { labels: labels.length * 8, ...regions }, context);
+  const sizes = laneSizes(settings, rows, mostBinsOf(features, maxBins));
+  const lanes = lanesOf(sizes, Math.min(threads, numTrees, Math.ceil(LANES_BYTES / sum(Object.values(sizes)))));
+  const regions = { labels: labels.length * 8, ...lanes.regions };
+  const { data, binnings } = await binData(rows, maxBins, regions, context);
   new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
   const taken = new Int32Array(new SharedArrayBuffer(4));
-  const jobs = lanes.map((index) => {
-    const lane = Object.fromEntries(sizes.map(([name]) => [name, data.at[name + index]]));
-    return { data, lane, settings, taken } as ForestJob;
-  });
+  const jobs = lanes.addresses(data.at).map((lane): ForestJob => ({ data, lane, settings, taken }));
 
   const drafts = new Array<Draft>(numTrees);
   // Each lane goes on by itself, so none waits for another's last tree of a shift.

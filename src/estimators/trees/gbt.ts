@@ -102,7 +102,7 @@ async function fit(set: TrainingSet, given: Options, context: Context): Promise<
     ),
     seed: context.seed,
   };
-  const booster = await Booster.create(rows, rules, { maxBins, maxDepth: size.depth }, context);
+  const booster = await Booster.create(rows, rules, { maxBins, maxDepth: size.depth, trials: folds.length }, context);
   if (folds.length > 0) {
     size = await chooseSize(booster, folds, {
       depths: given.maxDepth === undefined && rowCount < LARGE_TABLE_ROWS ? DEPTHS_TO_TRY : [size.depth],

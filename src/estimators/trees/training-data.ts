@@ -120,6 +120,19 @@ export async function binData<Region extends string>(
   return { data: { memory, at, rowCount, featureCount, classCount, bins, ordered }, binnings };
 }
 
+/** The regions of `count` lanes that work side by side, and the addresses of each one's own once they are laid out. */
+export function lanesOf<Region extends string>(
+  sizes: Record<Region, number>,
+  count: number,
+): { regions: Record<string, number>; addresses(at: Record<string, number>): Record<Region, number>[] } {
+  const lanes = Array.from({ length: count }, (_, lane) => Object.keys(sizes).map((name) => [name, name + lane]));
+  return {
+    regions: Object.fromEntries(lanes.flat().map(([name, own]) => [own, sizes[name as Region]])),
+    addresses: (at) =>
+      lanes.map((names) => Object.fromEntries(names.map(([name, own]) => [name, at[own]])) as Record<Region, number>),
+  };
+}
+
 /** How long threads grow trees before they report back, and let other fits have a turn. */
 export const SHIFT_MILLISECONDS = 250;
 

@@ -1,5 +1,6 @@
 import { isTime } from '../../core/columns.js';
 import { counted, listOf } from '../../core/errors.js';
+import { countCopies, warnOfCopies } from '../../evaluators/copies.js';
 import { poolScored } from '../../evaluators/folds.js';
 import { findLeaks } from '../../evaluators/leaks.js';
 import type { Scored } from '../../evaluators/metrics.js';
@@ -115,6 +116,11 @@ async function run(job: Job): Promise<Outcome> {
     job.shared(['split', study.key, split], async () => outerPartitions(study.data, split, context.seed)),
   );
   if (columns.id.length) warnOfRepeatedIds(study, countRepeats(study.data.keys[0]));
+  const { features, target } = study.data;
+  if (partitions.length) {
+    const census = job.shared(['copies', study.key, split], async () => countCopies(features, target, partitions[0]));
+    warnOfCopies(await census, context);
+  }
   const { first, final, scored } = await validate(localTrainer(study), partitions, ({ fit, rule }, test, notes) =>
     scoreRows(study, fit, rule, test, notes),
   );

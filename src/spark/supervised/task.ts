@@ -1,6 +1,7 @@
 import { fingerprint } from '../../core/codec.js';
 import type { Learned } from '../../core/stage.js';
 import { type NumberColumn, rowsWhere, tableOf } from '../../core/table.js';
+import { warnOfCopies } from '../../evaluators/copies.js';
 import { poolScored } from '../../evaluators/folds.js';
 import type { Job, Outcome, Task } from '../../experiment/engine.js';
 import { splitOf, supervisedColumns } from '../../experiment/supervised/columns.js';
@@ -17,6 +18,7 @@ import { indexes, mean, sum } from '../../numeric/stats.js';
 import type { Evaluation } from '../../runs/record.js';
 import { ORDER, profileMender, SAMPLE_ROWS, sampleSql } from '../sample.js';
 import { quoted } from '../session.js';
+import { countCopiesOnSpark } from './copies.js';
 import { fitOnSpark, type SparkFit } from './fit.js';
 import { baselineOf, measure } from './metrics.js';
 import { type CountedPartition, innerPartitions, outerPartitions } from './partition.js';
@@ -116,6 +118,10 @@ async function run(job: Job): Promise<Outcome> {
     job.shared(['split', data.table, splitOf(experiment)], () => splitRows(data)),
   );
   warnOfRepeatedIds(data, repeatedIds);
+  if (partitions.length) {
+    const key = ['copies', data.table, splitOf(experiment)];
+    warnOfCopies(await job.shared(key, () => countCopiesOnSpark(data, partitions[0])), context);
+  }
   const { first, final, scored } = await validate(
     trainerOf(data),
     partitions,

@@ -125,6 +125,16 @@ describe('a model fitted by MLlib', () => {
     expectSameRows(await (await loadModel(run.model)).predict(heldOut), remote);
   });
 
+  it('draws the local warning of rows on both sides of the split', async () => {
+    const rows = applicants(300);
+    const twice = [...rows, ...rows].map((row, id) => ({ ...row, id }));
+    const [local, remote] = (await onBoth(lateness(twice))).map(({ warnings }) =>
+      warnings.filter((text) => /copies/.test(text)),
+    );
+    expect(local).toHaveLength(1);
+    expect(remote).toEqual(local);
+  });
+
   it('is paired with a local run, over folds and with a chosen threshold', async () => {
     const dir = scratch();
     const keys = { model: { type: 'glm' }, split: { type: 'kfold', folds: 2 }, threshold: 0.3 };
