@@ -35,7 +35,7 @@ export const HEADLINE_METRICS: Readonly<Record<TaskName, readonly string[]>> = {
   query: [],
   classification: ['auc', 'accuracy', 'precision', 'recall', 'f1'],
   regression: ['rmse', 'mae', 'r2', 'mape'],
-  forecast: ['mape', 'score', 'mase', 'rmse'],
+  forecast: ['mape', 'mase', 'score', 'rmse'],
   clustering: ['silhouette', 'wssse'],
 };
 

@@ -1,6 +1,6 @@
 import type { Notes } from '../core/context.js';
 import { counted } from '../core/errors.js';
-import { extent, mean } from '../numeric/stats.js';
+import { extent, mean, sampleVariance } from '../numeric/stats.js';
 import type { Metrics, Scored } from './metrics.js';
 
 /** Totals over the scored rows, which SQL can also give. */
@@ -42,4 +42,19 @@ export function regressionMetrics({ truth, predicted }: Scored, notes: Notes): M
     else totals.relative += error / Math.abs(truth[row]);
   }
   return metricsOfTotals(totals, notes);
+}
+
+const FEWEST_LABELS = 50;
+
+/** A typing error or a placeholder such as 999999999 can outweigh all other rows together. */
+export function warnOfDominantLabel(name: string, labels: Float64Array, notes: Notes): void {
+  if (labels.length < FEWEST_LABELS) return;
+  const centre = mean(labels);
+  const [low, high] = extent(labels);
+  const farthest = high - centre > centre - low ? high : low;
+  const share = (farthest - centre) ** 2 / (sampleVariance(labels) * (labels.length - 1));
+  if (!(share > 0.5)) return;
+  notes.warn(
+    `One value of "${name}", ${farthest}, makes up ${Math.floor(100 * share)}% of its variance, so the fit, RMSE and R² mostly follow that row. Check it, or filter it out in prep.`,
+  );
 }

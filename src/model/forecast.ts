@@ -4,7 +4,7 @@ import type { Registry } from '../core/registry.js';
 import { type Column, numberColumn, type Table, tableOf } from '../core/table.js';
 import { type Bounds, boundsOf } from '../estimators/forecast/bands.js';
 import { loadCalendar, warnOfUnknownYears } from '../estimators/forecast/calendar.js';
-import { completeSeries, reportGaps } from '../estimators/forecast/gaps.js';
+import { completeSeries, reportGaps, warnOfShortLastDay } from '../estimators/forecast/gaps.js';
 import { DAY_MS, dateOf, eachDayAfter, endOf, type Series, sliceDays } from '../estimators/forecast/series.js';
 import { extent } from '../numeric/stats.js';
 import { type DailyTable, endOfValues, readDailyValues } from './daily-values.js';
@@ -52,6 +52,7 @@ async function extendHistories(body: ForecastBody, table: DailyTable, notes: Not
     }
     const series = completeSeries(name, byDay, end, body.gaps);
     reportGaps(sliceDays(series, savedEnd), byDay, body.gaps, notes);
+    if (end > savedEnd) warnOfShortLastDay(series, notes);
     return series;
   });
 }

@@ -132,6 +132,13 @@ describe('honest figures', () => {
     });
   });
 
+  it('warn of one label that outweighs all others', async () => {
+    const regression = { task: 'regression', label: 'loss', ignore: ['late'], model: 'linear-regression' };
+    const { warnings } = await run(regression, rows.with(7, { ...rows[7], loss: 999_999 }));
+    expect(warnings.join()).toContain('One value of "loss", 999999, makes up 99% of its variance');
+    expect((await run(regression)).warnings.join()).not.toContain('One value');
+  });
+
   it('warn of a column that gives the label away, and of a model with one answer', async () => {
     const leaky = await run(
       {},

@@ -7,6 +7,7 @@ export const GAP_RULES = ['previous-week', 'previous-day', 'zero', 'error'] as c
 export type GapRule = (typeof GAP_RULES)[number];
 
 const MOST_DAYS = 100 * 366;
+const [RECENT_DAYS, SHORT_SHARE] = [4 * WEEK, 0.6];
 
 const FILLED_WITH = {
   'previous-week': 'the value a week before, or else the day before',
@@ -56,4 +57,16 @@ export function reportGaps(series: Series, byDay: ReadonlyMap<number, number>, r
   } else if (unseen.length && days.length >= WEEK) {
     notes.warn(`"${series.name}" never has a value on a ${unseen.join(' or ')}, so its forecast there is a guess.`);
   }
+}
+
+/** An export that ends in the middle of a day gives that day a short total. */
+export function warnOfShortLastDay({ name, start, values, known }: Series, notes: Notes): void {
+  const last = values.length - 1;
+  if (last < 2 * WEEK || !known[last]) return;
+  const [lowest] = extent(values.subarray(Math.max(0, last - RECENT_DAYS), last));
+  if (lowest <= 0 || values[last] >= SHORT_SHARE * lowest) return;
+  notes.warn(
+    `The last day of "${name}", ${dateOf(start + last)}, is far below every day of the weeks before. ` +
+      'If the data ends in the middle of it, filter that day out in prep.',
+  );
 }

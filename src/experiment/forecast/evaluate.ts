@@ -26,7 +26,7 @@ function explainNulls(scored: readonly ScoredSeries[][], labels: readonly string
     if (zeros) {
       notes.warn(
         `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
-          `${counted(zeros, 'scored day')}. Rank runs with \`metric: mase\`.`,
+          `${counted(zeros, 'scored day')}. MASE ranks the runs, unless \`metric\` names another.`,
       );
     }
     if (trials.some(({ naiveError }) => !(naiveError > 0))) {

@@ -1,7 +1,7 @@
 import { Journal, type Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { loadCalendar } from '../../estimators/forecast/calendar.js';
-import { completeSeries, reportGaps } from '../../estimators/forecast/gaps.js';
+import { completeSeries, reportGaps, warnOfShortLastDay } from '../../estimators/forecast/gaps.js';
 import { dateOf, endOf, type Series, sliceDays } from '../../estimators/forecast/series.js';
 import { endOfValues, readDailyValues } from '../../model/daily-values.js';
 import { forecastSeries, forecastTable } from '../../model/forecast.js';
@@ -29,6 +29,7 @@ function readSeries(job: Job, { time, timeFormat, labels, gaps }: ForecastPlan):
       }
       const series = completeSeries(name, values[position], end, gaps);
       reportGaps(series, values[position], gaps, notes);
+      warnOfShortLastDay(series, notes);
       return series;
     });
   });

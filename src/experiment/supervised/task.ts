@@ -4,6 +4,7 @@ import { countCopies, warnOfCopies } from '../../evaluators/copies.js';
 import { poolScored } from '../../evaluators/folds.js';
 import { findLeaks } from '../../evaluators/leaks.js';
 import type { Scored } from '../../evaluators/metrics.js';
+import { warnOfDominantLabel } from '../../evaluators/regression.js';
 import type { ColumnProfile, RowBody } from '../../model/data.js';
 import { columnsRead } from '../../model/pipeline.js';
 import { profileColumns } from '../../model/profile.js';
@@ -97,6 +98,7 @@ export async function bodyOf(study: Study, { fit, rule, rows }: Trained): Promis
     profile: profile.filter(({ name }) => isRead(name)),
   };
   const { target } = data;
+  if (target.task === 'regression') warnOfDominantLabel(columns.label.name, target.values, job.context);
   return target.task === 'regression'
     ? { task: 'regression', ...common }
     : { task: 'classification', ...common, classes: [...target.classes], ...rule };

@@ -31,6 +31,15 @@ describe('the calendar', () => {
     await expect(forecast(rows, { gaps: 'error' })).rejects.toThrow('2024-03-06');
   });
 
+  it('warns of a last day that looks cut short, and not of a usual weekend', async () => {
+    const warningsAt = async (share) => {
+      const rows = days(70, (index) => weekly(index) * (index === 69 ? share : 1));
+      return (await forecast(rows, { model: 'seasonal-naive' })).warnings.join();
+    };
+    expect(await warningsAt(0.3)).toContain(`The last day of "sales", ${dateAt(69)}, is far below`);
+    expect(await warningsAt(1)).not.toContain('The last day');
+  });
+
   it('points to aggregate when a day stands twice', async () => {
     const refusal = await forecast([...days(40, weekly), { day: dateAt(3), sales: 1 }]).catch((error) => error);
     expect(refusal).toMatchObject({ code: 'INVALID_DATA', hint: expect.stringContaining('aggregate') });
