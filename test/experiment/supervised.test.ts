@@ -132,6 +132,45 @@ describe('honest figures', () => {
     });
   });
 
+  describe('with a prep that names the label', () => {
+    const marked = rows.map((row) => ({ ...row, late: Number(row.late === 'yes'), shop: row.id % 150 }));
+    const leaksOf = async (prep, changes = {}) =>
+      (await run({ prep, ...changes }, marked)).warnings.filter((text) => /prep computes/.test(text));
+    const rates = {
+      type: 'aggregate',
+      by: 'shop',
+      measures: { rate: { mean: 'late' }, size: { count: 'id' } },
+      as: 'rates',
+    };
+    const joined = { type: 'join', from: 'applicants', with: 'rates', on: 'shop' };
+
+    it.each([
+      ['a window', [{ type: 'sql', query: 'SELECT *, avg(late) OVER (PARTITION BY shop) AS rate FROM input' }]],
+      ['a join', [rates, joined]],
+      ['a filter and a join', [{ type: 'filter', where: 'late in (0, 1)' }, rates, joined]],
+      [
+        'a text',
+        [{ type: 'sql', query: "FROM input SELECT *, if(max(late) OVER (PARTITION BY shop) = 1, 'a', 'b') AS rate" }],
+      ],
+    ])('warn of the feature that %s takes from it', async (_, prep) => {
+      expect(await leaksOf(prep)).toEqual([expect.stringContaining('prep computes "rate" from the label "late"')]);
+    });
+
+    it('warn also where prep makes the label', async () => {
+      const made = { type: 'derive', columns: { large: 'CAST(loss > 200 AS INT)' } };
+      const averaged = { type: 'sql', query: 'SELECT *, avg(large) OVER (PARTITION BY shop) AS rate FROM input' };
+      expect(await leaksOf([made, averaged], { label: 'large' })).toEqual([expect.stringContaining('"rate" from')]);
+    });
+
+    it('do not warn where the label is only filtered or carried along, or comes from another table', async () => {
+      expect(await leaksOf([{ type: 'filter', where: 'late = 1 or debt > 5' }])).toEqual([]);
+      const measures = { id: { min: 'id' }, loss: { sum: 'loss' }, debt: { mean: 'debt' }, late: { max: 'late' } };
+      expect(await leaksOf([{ type: 'aggregate', by: 'shop', measures }])).toEqual([]);
+      const data = { applicants: { rows: marked }, earlier: { rows: marked.slice(0, 300) } };
+      expect(await leaksOf([{ ...rates, from: 'earlier' }, joined], { data })).toEqual([]);
+    });
+  });
+
   it('warn of one label that outweighs all others', async () => {
     const regression = { task: 'regression', label: 'loss', ignore: ['late'], model: 'linear-regression' };
     const { warnings } = await run(regression, rows.with(7, { ...rows[7], loss: 999_999 }));

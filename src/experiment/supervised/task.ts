@@ -14,6 +14,7 @@ import { checkColumns, splitOf, supervisedColumns } from './columns.js';
 import { loadDataset } from './dataset.js';
 import { metricsOf, type Study, scoreRows } from './fit.js';
 import { permutationImportance } from './importance.js';
+import { warnOfLabelInPrep } from './label-in-prep.js';
 import { baselineOf, detailsOf, groupsOf, predictionsTable, splitFingerprint, warnOfInflation } from './outcome.js';
 import { describeSplit, outerPartitions, type Partition } from './partition.js';
 import { checkThreshold } from './rule.js';
@@ -112,6 +113,7 @@ export function datesLeftOut({ features }: Study['columns'], body: RowBody): str
 async function run(job: Job): Promise<Outcome> {
   const { experiment, context } = job;
   const columns = supervisedColumns(job);
+  await job.timed('prep', () => warnOfLabelInPrep(job, columns));
   const study: Study = { job, columns, ...(await job.timed('read', () => loadDataset(job, columns))) };
   const split = splitOf(experiment);
   const partitions = await job.timed('split', () =>

@@ -8,6 +8,7 @@ import { splitOf, supervisedColumns } from '../../experiment/supervised/columns.
 import { type SupervisedTarget, warnOfIdLikeText } from '../../experiment/supervised/dataset.js';
 import type { Study } from '../../experiment/supervised/fit.js';
 import { permutationImportance } from '../../experiment/supervised/importance.js';
+import { warnOfLabelInPrep } from '../../experiment/supervised/label-in-prep.js';
 import { detailsOf, splitFingerprint, warnOfInflation } from '../../experiment/supervised/outcome.js';
 import { describeSplit } from '../../experiment/supervised/partition.js';
 import { bodyOf, datesLeftOut, supervisedTask, warnOfRepeatedIds } from '../../experiment/supervised/task.js';
@@ -113,6 +114,7 @@ async function permuted(data: Labelled, { fit, rule }: Trained<Subset, SparkFit>
 async function run(job: Job): Promise<Outcome> {
   const { experiment, context } = job;
   const columns = supervisedColumns(job);
+  await job.timed('prep', () => warnOfLabelInPrep(job, columns));
   const data = await job.timed('read', () => loadLabelled(job, columns));
   const { partitions, evaluation, repeatedIds } = await job.timed('split', () =>
     job.shared(['split', data.table, splitOf(experiment)], () => splitRows(data)),

@@ -135,6 +135,12 @@ describe('a model fitted by MLlib', () => {
     expect(remote).toEqual(local);
   });
 
+  it('draws a warning of a feature that prep computes from the label', async () => {
+    const query = "SELECT *, avg(IF(late = 'yes', 1e0, 0e0)) OVER (PARTITION BY job) AS rate FROM input";
+    const [{ warnings }] = await runsOf(lateness(applicants(300), { prep: [{ type: 'sql', query }] }), { spark });
+    expect(warnings.join()).toContain('prep computes "rate" from the label "late"');
+  });
+
   it('is paired with a local run, over folds and with a chosen threshold', async () => {
     const dir = scratch();
     const keys = { model: { type: 'glm' }, split: { type: 'kfold', folds: 2 }, threshold: 0.3 };
