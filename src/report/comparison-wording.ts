@@ -94,8 +94,12 @@ export function conclusionOf(comparison: Comparison): string[] {
   const reference = baseline?.metrics[metric];
   if (typeof reference === 'number') {
     const ahead = METRICS[metric]?.better === 'lower' ? value < reference : value > reference;
+    const isInside = best.interval && best.interval.low <= reference && reference <= best.interval.high;
+    const [name, has] = [`baseline (${baseline?.name})`, `has ${rounded(reference)}`];
     sentences.push(
-      `${ahead ? 'The' : `${tested ? 'The best run' : 'It'} does not beat the`} baseline (${baseline?.name})${ahead ? ' has' : ', which has'} ${rounded(reference)}.`,
+      ahead
+        ? `The ${name} ${has}${isInside ? ', which is inside that interval' : ''}.`
+        : `${tested ? 'The best run' : 'It'} does not beat the ${name}, which ${has}.`,
     );
   }
   return sentences;

@@ -35,6 +35,15 @@ describe('rfm', () => {
     expect(roles).toMatchObject({ id: ['who'], features: names.slice(1), lowerIsBetter: ['recency'] });
   });
 
+  test('warns of one id that holds a large share of the orders', async () => {
+    const withGuests = (guests) => {
+      const ids = [...Array(100).keys(), ...Array(guests).fill(-1)];
+      return fromRows(['who', 'order', 'amount', 'time'], ...ids.map((who, order) => [who, order, 1, '2020-01-01']));
+    };
+    expect((await prepare(withGuests(25), step)).warnings).toEqual([expect.stringContaining('one customer has 20%')]);
+    expect((await prepare(withGuests(5), step)).warnings).toEqual([]);
+  });
+
   test('asOf holds its own day, and leaves later rows out', async () => {
     const { rows, counts } = await prepare(orders, { ...step, asOf: 20200105 });
     expect(rows).toEqual([['a', 0, 2, 5.3]]);

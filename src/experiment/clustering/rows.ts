@@ -14,11 +14,12 @@ import {
   takeValues,
 } from '../../core/table.js';
 import { orderByContent } from '../../numeric/row-order.js';
-import { sampleVariance, sum } from '../../numeric/stats.js';
+import { extent, sampleVariance, sum } from '../../numeric/stats.js';
 import type { Job } from '../engine.js';
 import type { ClusteringPlan } from './plan.js';
 
 const SAMPLED_ROWS = 5000;
+const FEWEST_SERIAL_ROWS = 100;
 const DOMINANT_SHARE = 0.99;
 const ID_NAME = /(^|[_\s.-])(id|no|key|index)$|^unnamed/i;
 const CAMEL_ID_NAME = /[a-z](Id|ID|No)$/;
@@ -73,10 +74,21 @@ const sampleOf = ({ columns, rowCount }: Features): Float64Array[] => {
 export const spaceOf = (rows: { fingerprint: string }, features: Features): string =>
   fingerprint(rows.fingerprint, ...sampleOf(features));
 
+/** Consecutive numbers, however they were scaled, have exactly the variance of even steps. */
+function isSerial(values: Float64Array): boolean {
+  const rows = values.length;
+  if (rows < FEWEST_SERIAL_ROWS) return false;
+  const [low, high] = extent(values);
+  const ofEvenSteps = (((high - low) / (rows - 1)) ** 2 * rows * (rows + 1)) / 12;
+  return Math.abs(sampleVariance(values) / ofEvenSteps - 1) < 1e-9;
+}
+
 /** Warns of features that would give clusters with no meaning. */
 export function warnOfFeatures(features: Features, notes: Notes): void {
   const names = features.columns.map(({ name }) => name);
-  const ids = names.filter((name) => ID_NAME.test(name) || CAMEL_ID_NAME.test(name));
+  const ids = names.filter(
+    (name, at) => ID_NAME.test(name) || CAMEL_ID_NAME.test(name) || isSerial(features.columns[at].values),
+  );
   if (ids.length) notes.warn(`Distances include what looks like an id: ${listOf(ids)}. List it under id or ignore.`);
 
   const variances = sampleOf(features).map(sampleVariance);

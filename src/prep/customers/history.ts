@@ -9,6 +9,8 @@ import { refuseRepeats, type SqlColumn, type Workspace } from '../workspace.js';
 
 const DAY = 86_400_000;
 const LONG_SILENCE_DAYS = 365;
+/** Among this many customers, one with this share of the orders is likely a placeholder such as -1. */
+const [MANY_CUSTOMERS, ONE_CUSTOMER_SHARE] = [100, 0.1];
 
 const day = z
   .union([z.string(), z.int()])
@@ -159,7 +161,17 @@ export async function customerTable(
   const { rows, customer, asOf, saved } = history;
   refuseRepeats([customer.name, ...Object.keys(measures)], ['customer']);
   const customers = await rows.define(perCustomer, { keep: true });
-  const { seen, kept } = await customers.tally({ seen: 'count(*)', kept: 'count(nullif(frequency, 0))' });
+  const { seen, kept, most, total } = await customers.tally({
+    seen: 'count(*)',
+    kept: 'count(nullif(frequency, 0))',
+    most: 'max(frequency)',
+    total: 'sum(frequency)',
+  });
+  if (kept >= MANY_CUSTOMERS && most > ONE_CUSTOMER_SHARE * total) {
+    rows.warn(
+      `one customer has ${Math.round((100 * most) / total)}% of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
+    );
+  }
   rows.count('customers with no purchase left out', seen - kept);
   if (asOf) rows.count(`customers measured as of ${asOf}`, kept);
   if (kept === 0)

@@ -109,6 +109,7 @@ describe('warnings', () => {
   test.each([
     ['text', { spend, city: [...'aabbcc'] }, {}, 'leaves out city'],
     ['an id', { spend, user_id: [1, 2, 3, 4, 5, 6] }, {}, 'looks like an id: user_id'],
+    ['a serial number', { cid: Array.from({ length: 120 }, (_, row) => 5000 + row) }, {}, 'looks like an id: cid'],
     ['a feature that drowns another', { spend, rate: [0, 1, 0, 1, 0, 1] }, { features: [] }, '99% of the variance'],
     ['an outlier with a cluster to itself', { spend: [...Array(39).keys(), 1e6] }, {}, 'One cluster holds 97%'],
     ['clusters of equal rows', { spend: [1, 1, 2, 2] }, {}, 'only equal rows'],
