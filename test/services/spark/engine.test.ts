@@ -125,20 +125,15 @@ describe('a model fitted by MLlib', () => {
     expectSameRows(await (await loadModel(run.model)).predict(heldOut), remote);
   });
 
-  it('draws the local warning of rows on both sides of the split', async () => {
-    const rows = applicants(300);
-    const twice = [...rows, ...rows].map((row, id) => ({ ...row, id }));
-    const [local, remote] = (await onBoth(lateness(twice))).map(({ warnings }) =>
-      warnings.filter((text) => /copies/.test(text)),
-    );
-    expect(local).toHaveLength(1);
-    expect(remote).toEqual(local);
-  });
-
-  it('draws a warning of a feature that prep computes from the label', async () => {
+  it('draws the local warnings of repeated rows, and of a feature made from the label', async () => {
+    const twice = [...applicants(300), ...applicants(300)].map((row, id) => ({ ...row, id }));
     const query = "SELECT *, avg(IF(late = 'yes', 1e0, 0e0)) OVER (PARTITION BY job) AS rate FROM input";
-    const [{ warnings }] = await runsOf(lateness(applicants(300), { prep: [{ type: 'sql', query }] }), { spark });
-    expect(warnings.join()).toContain('prep computes "rate" from the label "late"');
+    const runs = await onBoth(
+      lateness(twice, { prep: [{ type: 'sql', query }], model: { type: 'glm', regParam: 0.1 } }),
+    );
+    const [local, remote] = runs.map(({ warnings }) => warnings.filter((text) => /copies|prep computes/.test(text)));
+    expect(local).toHaveLength(2);
+    expect(remote).toEqual(local);
   });
 
   it('is paired with a local run, over folds and with a chosen threshold', async () => {
