@@ -44,6 +44,22 @@ describe('rfm', () => {
     expect((await prepare(withGuests(5), step)).warnings).toEqual([]);
   });
 
+  test('warns where the lines of orders repeat one amount', async () => {
+    const warningsOf = async (amountsOf) => {
+      const lines = [...Array(40).keys()].flatMap((order) =>
+        amountsOf(order).map((amount) => [order % 7, order, amount, '2020-01-01']),
+      );
+      return (await prepare(fromRows(['who', 'order', 'amount', 'time'], ...lines), step)).warnings;
+    };
+    const overlapping = (order) => Array(order < 15 ? 2 : 1).fill(order + 1);
+    expect(await warningsOf(overlapping)).toEqual([
+      expect.stringContaining('15 orders checked that have several lines, 100%'),
+    ]);
+    const ordinary = (order) => [order + 1, order < 15 ? order + 1 : 0.5];
+    const [onePrice, refunded] = [() => [5, 5], (order) => [order + 1, -order - 1]];
+    for (const amountsOf of [ordinary, onePrice, refunded]) expect(await warningsOf(amountsOf)).toEqual([]);
+  });
+
   test('asOf holds its own day, and leaves later rows out', async () => {
     const { rows, counts } = await prepare(orders, { ...step, asOf: 20200105 });
     expect(rows).toEqual([['a', 0, 2, 5.3]]);

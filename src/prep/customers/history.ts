@@ -157,6 +157,7 @@ export async function customerTable(
   history: History,
   perCustomer: string,
   measures: Record<string, string>,
+  check?: (customers: Workspace) => Promise<void>,
 ): Promise<PrepOutput> {
   const { rows, customer, asOf, saved } = history;
   refuseRepeats([customer.name, ...Object.keys(measures)], ['customer']);
@@ -172,6 +173,7 @@ export async function customerTable(
       `one customer has ${Math.round((100 * most) / total)}% of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
     );
   }
+  await check?.(customers);
   rows.count('customers with no purchase left out', seen - kept);
   if (asOf) rows.count(`customers measured as of ${asOf}`, kept);
   if (kept === 0)

@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { counted } from '../../core/errors.js';
 import { definePrep } from '../../core/stage.js';
 import { exactSum, withoutNoise } from '../exact.js';
-import { Workspace } from '../workspace.js';
+import { countWhere, Workspace } from '../workspace.js';
 import {
   columnOption,
   countOrders,
@@ -12,6 +13,29 @@ import {
   orderOption,
   readHistory,
 } from './history.js';
+
+const SAMPLED_CUSTOMERS = 1000;
+/** Lines of one order differ in their amounts, but for a few. So many equal ones are copies. */
+const [FEWEST_ORDERS, EQUAL_SHARE] = [10, 0.9];
+
+/** Overlapping exports, or an order's total joined to each of its lines, multiply `monetary`. */
+async function warnOfRepeatedAmounts(rows: Workspace, customers: Workspace): Promise<void> {
+  const hasLines = 'purchase_lines > frequency';
+  if ((await customers.tally({ some: countWhere(hasLines) })).some === 0) return;
+  const [found] = await rows.context.session.rows(
+    `SELECT count(*) AS orders, ${countWhere('low = high')} AS equal, count(DISTINCT low) AS amounts FROM (
+       SELECT min(amount) AS low, max(amount) AS high FROM ${rows.table}
+       WHERE amount > 0 AND order_id IS NOT NULL
+         AND customer IN (SELECT customer FROM ${customers.table} WHERE ${hasLines} ORDER BY 1 LIMIT ${SAMPLED_CUSTOMERS})
+       GROUP BY customer, order_id HAVING count(*) > 1) AS several_lines`,
+  );
+  const [orders, equal, amounts] = [found.orders, found.equal, found.amounts].map(Number);
+  // A shop with one price has equal lines by nature.
+  if (equal < Math.max(FEWEST_ORDERS, EQUAL_SHARE * orders) || amounts === 1) return;
+  rows.warn(
+    `of ${counted(orders, 'order')} checked that have several lines, ${Math.round((100 * equal) / orders)}% have one amount on every line, and \`monetary\` adds them all. If the rows are repeated, or the amount is the order's total, keep one row an order first.`,
+  );
+}
 
 export const rfm = definePrep({
   type: 'rfm',
@@ -30,11 +54,14 @@ export const rfm = definePrep({
     const amount = await work.numericColumn(...eitherKey(options, 'amount', 'paid'));
     const history = await readHistory(options, { order_id: orderId(options.order, work), amount: amount.sql }, work);
     const perCustomer = `SELECT customer, min(CASE WHEN amount > 0 THEN days_ago END) AS recency,
-      ${countOrders('amount > 0')} AS frequency, ${exactSum('amount', amount.type, work.dialect)} AS total
-      FROM ${history.rows.table} GROUP BY customer`;
+      ${countOrders('amount > 0')} AS frequency, ${countWhere('amount > 0')} AS purchase_lines,
+      ${exactSum('amount', amount.type, work.dialect)} AS total FROM ${history.rows.table} GROUP BY customer`;
     const monetary = amount.type === 'integer' ? 'total' : withoutNoise('total');
+    const measures = { recency: 'recency', frequency: 'frequency', monetary };
     return {
-      ...(await customerTable(history, perCustomer, { recency: 'recency', frequency: 'frequency', monetary })),
+      ...(await customerTable(history, perCustomer, measures, (customers) =>
+        warnOfRepeatedAmounts(history.rows, customers),
+      )),
       roles: {
         id: [history.customer.name],
         features: ['recency', 'frequency', 'monetary'],
