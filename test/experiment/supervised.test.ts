@@ -162,6 +162,39 @@ describe('honest figures', () => {
       expect(await leaksOf([made, averaged], { label: 'large' })).toEqual([expect.stringContaining('"rate" from')]);
     });
 
+    describe('and picks rows by it', () => {
+      const mixOf = async (prep, data = marked, changes = {}) =>
+        (await run({ prep, ...changes }, data)).warnings.filter((text) => /picks rows/.test(text));
+      const thinned = { type: 'filter', where: 'late = 1 or id % 3 = 0' };
+      const stillOpen = marked.flatMap((row) => [row, { ...row, id: row.id + 10_000, late: 2 }]);
+      const closed = { type: 'filter', where: 'late < 2' };
+
+      it('warn of a class that is thinned, with its counts', async () => {
+        const onTime = marked.filter(({ late }) => late === 0);
+        const counts = `"0" goes from ${onTime.length} rows to ${onTime.filter(({ id }) => id % 3 === 0).length}`;
+        expect(await mixOf([thinned])).toEqual([expect.stringContaining(counts)]);
+        expect(await mixOf([closed, thinned], stillOpen)).toEqual([expect.stringContaining(counts)]);
+      });
+
+      it('warn of a class that is copied, and where prep makes the label', async () => {
+        expect(await mixOf([{ type: 'sql', query: 'FROM input UNION ALL FROM input WHERE late = 1' }])).toHaveLength(1);
+        const made = { type: 'derive', columns: { large: 'CAST(loss > 200 AS INT)' } };
+        const picked = { type: 'filter', where: 'large = 1 or id % 3 = 0' };
+        expect(await mixOf([made, picked], marked, { label: 'large' })).toHaveLength(1);
+      });
+
+      it('do not warn where a whole class goes, or a filter on features shifts the mix', async () => {
+        expect(await mixOf([closed, { type: 'filter', where: 'debt > 5' }], stillOpen)).toEqual([]);
+        expect(await mixOf([{ type: 'filter', where: 'late = 1 or id > 5' }])).toEqual([]);
+      });
+
+      it('still find a leak once the commonest class has gone', async () => {
+        const window = { type: 'sql', query: 'SELECT *, avg(late) OVER (PARTITION BY shop) AS rate FROM input' };
+        const { warnings } = await run({ prep: [closed, window] }, stillOpen);
+        expect(warnings.join()).toContain('prep computes "rate"');
+      });
+    });
+
     it('do not warn where the label is only filtered or carried along, or comes from another table', async () => {
       expect(await leaksOf([{ type: 'filter', where: 'late = 1 or debt > 5' }])).toEqual([]);
       const measures = { id: { min: 'id' }, loss: { sum: 'loss' }, debt: { mean: 'debt' }, late: { max: 'late' } };

@@ -136,6 +136,27 @@ describe('a model fitted by MLlib', () => {
     expect(remote).toEqual(local);
   });
 
+  it('draws the local warnings of a thinned class, and of orders that stand twice', async () => {
+    const prep = [{ type: 'filter', where: "late = 'yes' or id % 3 = 0" }];
+    const thinned = lateness(applicants(300), { prep, model: { type: 'glm', regParam: 0.1 } });
+    const lines = [...Array(40).keys()].map((at) => ({
+      who: at % 5,
+      bill: at % 20,
+      paid: 1 + (at % 20),
+      day: 20200101,
+    }));
+    const rfm = { type: 'rfm', customer: 'who', order: 'bill', amount: 'paid', time: 'day' };
+    for (const experiment of [
+      thinned,
+      { name: 'twice', task: 'query', data: { lines: { rows: lines } }, prep: [rfm] },
+    ]) {
+      const runs = await onBoth(experiment);
+      const [local, remote] = runs.map(({ warnings }) => warnings.filter((text) => /picks rows|20 orders/.test(text)));
+      expect(local).toHaveLength(1);
+      expect(remote).toEqual(local);
+    }
+  });
+
   it('is paired with a local run, over folds and with a chosen threshold', async () => {
     const dir = scratch();
     const keys = { model: { type: 'glm' }, split: { type: 'kfold', folds: 2 }, threshold: 0.3 };
