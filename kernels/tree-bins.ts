@@ -62,3 +62,10 @@ export function transpose(byColumn: usize, rowCount: usize, featureCount: usize,
     }
   }
 }
+
+/** Makes each row's bin in `column` the lowest digit, in this `base`, of its byte at `joint + row * stride`. */
+export function appendDigit(column: usize, rowCount: usize, base: u32, joint: usize, stride: usize): void {
+  for (let row: usize = 0; row < rowCount; row++, joint += stride) {
+    store<u8>(joint, <u32>load<u8>(joint) * base + <u32>load<u8>(column + row));
+  }
+}

@@ -100,6 +100,17 @@ export function fillClasses(
   }
 }
 
+/** Adds a joint histogram to that of one of its features, which has `bins` bins, each `run` joint bins long. */
+export function addMargin(joint: usize, jointEnd: usize, bins: usize, run: usize, histogram: usize): void {
+  while (joint < jointEnd) {
+    for (let bin: usize = 0; bin < bins; bin++) {
+      let total = i64x2.splat(0);
+      for (const end = joint + run * 16; joint < end; joint += 16) total = i64x2.add(total, v128.load(joint));
+      addCell(histogram + bin * 16, total);
+    }
+  }
+}
+
 export function clear(address: usize, bytes: usize): void {
   memory.fill(address, 0, bytes);
 }

@@ -170,8 +170,10 @@ class BoostGrower {
     orders[ORDER.parentSlot] = nodes[1]?.slot ?? -1;
     this.run(STEP.search);
     for (const [index, node] of nodes.entries()) {
-      // A tie goes to the earlier part, and so to the earlier feature, just as it does inside a part.
-      const best = records[index].reduce((a, b) => (b.rank > a.rank ? b : a));
+      // A tie goes to the earlier feature, just as it does inside a part.
+      const best = records[index].reduce((a, b) =>
+        b.rank > a.rank || (b.rank === a.rank && b.feature < a.feature) ? b : a,
+      );
       if (best.found && best.meanGain > leastGain) node.split = best.copy();
     }
   }

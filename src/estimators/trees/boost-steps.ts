@@ -1,4 +1,5 @@
 import { loadKernel } from '../../numeric/wasm.js';
+import { type Bundle, jointBins, MOST_JOINT_BINS } from './bundles.js';
 import { CELL_BYTES } from './cells.js';
 import type { CellsKernel, RowsKernel, Scales, SplitKernel } from './kernels.js';
 import type { Loss } from './losses.js';
@@ -46,12 +47,21 @@ export interface BoostShape {
   scoreCount: number;
   maxDepth: number;
   parts: number;
+  isBundled: boolean;
 }
 
 const SCRATCH_BYTES = splitScratchBytes(0);
 
 /** The shared memory that boosting works in, in bytes. */
-export const boostRegions = ({ rowCount, featureCount, mostBins, scoreCount, maxDepth, parts }: BoostShape) => ({
+export const boostRegions = ({
+  rowCount,
+  featureCount,
+  mostBins,
+  scoreCount,
+  maxDepth,
+  parts,
+  isBundled,
+}: BoostShape) => ({
   scores: rowCount * scoreCount * 8,
   probabilities: scoreCount > 1 ? rowCount * scoreCount * 8 : 0,
   cells: rowCount * CELL_BYTES,
@@ -60,7 +70,7 @@ export const boostRegions = ({ rowCount, featureCount, mostBins, scoreCount, max
   idleRows: rowCount * 4,
   spare: rowCount * 4,
   features: featureCount * FEATURE_ENTRY_BYTES,
-  histograms: (maxDepth + 1) * mostBins * CELL_BYTES,
+  histograms: (maxDepth + 1) * (mostBins + (isBundled ? (featureCount >> 1) * MOST_JOINT_BINS : 0)) * CELL_BYTES,
   /** 1 for each feature that the node may split on, and the same for its sibling. */
   tried: featureCount * 2,
   records: parts * 2 * RECORD_BYTES,
@@ -68,9 +78,10 @@ export const boostRegions = ({ rowCount, featureCount, mostBins, scoreCount, max
   orders: Object.keys(ORDER).length * 8,
 });
 
-export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>>;
+/** `byRow` has a byte for each of the bundles. */
+export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>> & { bundles: Bundle[] };
 
-/** The steps of boosting that threads share. A part is a run of the rows, or in a search a run of the features. */
+/** The steps of boosting that threads share. A part is a run of the rows, or in a search a run of the bundles. */
 export class BoostSteps {
   readonly onRows: RowsKernel;
   readonly onCells: CellsKernel;
@@ -79,14 +90,17 @@ export class BoostSteps {
   readonly tried: Uint8Array;
   /** For the node and for its sibling: the best split in each part. */
   readonly records: SplitRecord[][];
-  /** Where each feature's histogram starts in a slot; the last is the slot's size. */
+  /** Where each bundle's histogram starts in a slot, followed by those of its features; the last is the slot's size. */
   private readonly offsets = [0];
+  private readonly featureOffsets: number[] = [];
+  /** The features of each part, ascending. */
+  private readonly featuresOf: number[][];
 
   constructor(
     private readonly data: BoostData,
     private readonly settings: BoostSettings,
   ) {
-    const { memory, at, featureCount, bins } = data;
+    const { memory, at, featureCount, bins, bundles } = data;
     this.onRows = loadKernel('tree-rows', memory);
     this.onCells = loadKernel('tree-cells', memory);
     this.onSplits = loadKernel('tree-split', memory);
@@ -100,19 +114,33 @@ export class BoostSteps {
       }),
     );
     // Every thread writes the same list.
-    const list = new Uint32Array(memory.buffer, at.features, featureCount * 2);
-    for (let feature = 0; feature < featureCount; feature++) {
-      list.set([feature, this.offsets[feature]], feature * 2);
-      this.offsets.push(this.offsets[feature] + (bins[feature] + 1) * CELL_BYTES);
+    const list = new Uint32Array(memory.buffer, at.features, bundles.length * 2);
+    for (const [index, bundle] of bundles.entries()) {
+      list.set([index, this.offsets[index]], index * 2);
+      let offset = this.offsets[index] + (bundle.length > 1 ? jointBins(bundle, bins) * CELL_BYTES : 0);
+      for (const feature of bundle) {
+        this.featureOffsets[feature] = offset;
+        offset += (bins[feature] + 1) * CELL_BYTES;
+      }
+      this.offsets.push(offset);
     }
+    this.featuresOf = Array.from({ length: settings.parts }, (_, part) =>
+      bundles
+        .slice(...this.shareOf(bundles.length, part))
+        .flat()
+        .sort((a, b) => a - b),
+    );
+  }
+
+  private shareOf(size: number, part: number): [from: number, to: number] {
+    const { parts } = this.settings;
+    return [Math.floor((size * part) / parts), Math.floor((size * (part + 1)) / parts)];
   }
 
   work(part: number): void {
-    const { at, rowCount, featureCount, classCount } = this.data;
+    const { at, rowCount, bundles, classCount } = this.data;
     const step = this.orders[ORDER.step];
-    const size = step === STEP.search ? featureCount : rowCount;
-    const from = Math.floor((size * part) / this.settings.parts);
-    const to = Math.floor((size * (part + 1)) / this.settings.parts);
+    const [from, to] = this.shareOf(step === STEP.search ? bundles.length : rowCount, part);
     if (step === STEP.search) this.search(part, from, to);
     else if (step === STEP.cells) this.writeCells(from, to);
     else this.onCells.softmax(from, to, at.scores, rowCount, classCount, at.probabilities);
@@ -135,21 +163,33 @@ export class BoostSteps {
   /** Fills a node's histograms from its rows, gets its sibling's by subtraction, and scans both. */
   private search(part: number, from: number, to: number): void {
     const { orders, offsets, onRows } = this;
-    const { at, featureCount } = this.data;
-    const own = at.histograms + orders[ORDER.slot] * offsets[featureCount];
+    const { at, bundles } = this.data;
+    const own = at.histograms + orders[ORDER.slot] * offsets[bundles.length];
     const bytes = offsets[to] - offsets[from];
     const [list, listEnd] = [at.features + from * FEATURE_ENTRY_BYTES, at.features + to * FEATURE_ENTRY_BYTES];
     onRows.clear(own + offsets[from], bytes);
     const [first, end] = [orders[ORDER.first], orders[ORDER.end]];
-    onRows.fillSums(first, end, at.byRow, featureCount, at.cells, false, list, listEnd, own);
-    this.scan(0, own, part, from, to);
+    onRows.fillSums(first, end, at.byRow, bundles.length, at.cells, false, list, listEnd, own);
+    for (let index = from; index < to; index++) if (bundles[index].length > 1) this.takeMargins(index, own);
+    this.scan(0, own, part);
     if (orders[ORDER.parentSlot] < 0) return;
-    const parent = at.histograms + orders[ORDER.parentSlot] * offsets[featureCount];
+    const parent = at.histograms + orders[ORDER.parentSlot] * offsets[bundles.length];
     onRows.subtract(parent + offsets[from], own + offsets[from], bytes);
-    this.scan(1, parent, part, from, to);
+    this.scan(1, parent, part);
   }
 
-  private scan(node: 0 | 1, histograms: number, part: number, from: number, to: number): void {
+  private takeMargins(index: number, histograms: number): void {
+    const { bins, bundles } = this.data;
+    let run = jointBins(bundles[index], bins);
+    const joint = histograms + this.offsets[index];
+    const jointEnd = joint + run * CELL_BYTES;
+    for (const feature of bundles[index]) {
+      run /= bins[feature] + 1;
+      this.onRows.addMargin(joint, jointEnd, bins[feature] + 1, run, histograms + this.featureOffsets[feature]);
+    }
+  }
+
+  private scan(node: 0 | 1, histograms: number, part: number): void {
     const { at, bins, ordered, featureCount } = this.data;
     const record = this.records[node][part];
     record.reset();
@@ -159,10 +199,10 @@ export class BoostSteps {
       this.settings.regParam,
       at.scratch + part * SCRATCH_BYTES,
     );
-    for (let feature = from; feature < to; feature++) {
+    for (const feature of this.featuresOf[part]) {
       if (!this.tried[node * featureCount + feature]) continue;
       const chance = ordered[feature] ? IN_ORDER : this.orders[ORDER.chance];
-      this.onSplits.scanSums(histograms + this.offsets[feature], bins[feature], feature, chance, record.address);
+      this.onSplits.scanSums(histograms + this.featureOffsets[feature], bins[feature], feature, chance, record.address);
     }
   }
 }

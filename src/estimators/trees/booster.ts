@@ -3,6 +3,7 @@ import { runApart, runJobs, startThreads } from '../../numeric/parallel.js';
 import type { Binning } from './binning.js';
 import { type BoostProgress, boostTrees, isFinished } from './boost-grower.js';
 import { type BoostData, type BoostSettings, boostRegions } from './boost-steps.js';
+import { chooseBundles, isWorthBundling, packBundles } from './bundles.js';
 import { scalesFor } from './cells.js';
 import { crewBoard } from './crew.js';
 import { type Draft, finishTrees, importancesOf } from './draft.js';
@@ -59,9 +60,14 @@ export class Booster {
       context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= LEAST_VALUES_A_TRIAL;
     if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
     const mostBins = mostBinsOf(rows.features, limits.maxBins);
-    const sizes = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth: limits.maxDepth, parts });
+    const { maxDepth } = limits;
+    const isBundled = isWorthBundling(rowCount, maxDepth);
+    const sizes = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth, parts, isBundled });
     const { regions, addresses } = lanesOf(sizes, isApart ? limits.trials : 0);
-    const { data, binnings } = await binData(rows, limits.maxBins, { ...regions, ...sizes }, context);
+    const { data: binned, binnings } = await binData(rows, limits.maxBins, { ...regions, ...sizes }, context);
+    const bundles = isBundled ? chooseBundles(binned.bins) : columns.map((_, feature) => [feature]);
+    if (isBundled) packBundles(binned, bundles);
+    const data = { ...binned, bundles };
     const lanes = addresses(data.at).map((own) => ({ ...data, at: { ...data.at, ...own } }));
     return new Booster(rows, data, lanes, binnings, { ...rules, parts, scoreCount }, context);
   }

@@ -4,6 +4,7 @@ export interface BinsKernel {
   findExtent(values: number, count: number, to: number): void;
   binValues(values: number, count: number, edges: number, edgeCount: number, table: number, bins: number): void;
   transpose(byColumn: number, rowCount: number, featureCount: number, byRow: number): void;
+  appendDigit(column: number, rowCount: number, base: number, joint: number, stride: number): void;
 }
 
 type Rows = [first: number, end: number, bins: number, stride: number];
@@ -12,6 +13,7 @@ type Histograms = [features: number, featuresEnd: number, histograms: number];
 export interface RowsKernel {
   fillSums(...args: [...Rows, cells: number, inOrder: boolean, ...Histograms]): void;
   fillClasses(...args: [...Rows, cells: number, binBytes: number, ...Histograms]): void;
+  addMargin(joint: number, jointEnd: number, bins: number, run: number, histogram: number): void;
   clear(address: number, bytes: number): void;
   subtract(parent: number, child: number, bytes: number): void;
   partition(...args: [...Rows, goesLeft: number, spare: number]): number;
