@@ -41,6 +41,15 @@ describe('tree-bins', () => {
     expect([...views.extent]).toEqual([-2, 7]);
   });
 
+  it.each([0, 7])('appends a digit in base %i to one byte of each row', (base) => {
+    const draw = drawing(300);
+    const column = Uint8Array.from(draw((random) => random.below(7)));
+    const byRow = Uint8Array.from(draw((random) => [9, random.below(36), 9]).flat());
+    const { memory, at, views } = inMemory({ column, byRow });
+    loadKernel('tree-bins', memory).appendDigit(at.column, 300, base, at.byRow + 1, 3);
+    expect([...views.byRow]).toEqual([...column].flatMap((bin, row) => [9, byRow[3 * row + 1] * base + bin, 9]));
+  });
+
   it('transposes', () => {
     const byColumn = Uint8Array.from(drawing(600 * 3)((random) => random.below(256)));
     const { memory, at, views } = inMemory({ byColumn, byRow: new Uint8Array(1800) });
@@ -91,6 +100,22 @@ describe('tree-rows', () => {
     }
     kernel.fillClasses(...fill(words * 8));
     expect([...views.histograms]).toEqual([...plain]);
+  });
+
+  it.each([
+    [3, 20],
+    [4, 5],
+    [5, 1],
+    [1, 5],
+  ])('adds the margin of %i bins in runs of %i', (bins, run) => {
+    const random = createRandom(bins);
+    const cells = (count) => new BigInt64Array(2 * count).map(() => BigInt(random.uint32() - 2 ** 31) * 999n);
+    const [joint, histogram] = [cells(60), cells(bins + 1)];
+    const { memory, at, views } = inMemory({ joint, histogram });
+    loadKernel('tree-rows', memory).addMargin(at.joint, at.joint + joint.byteLength, bins, run, at.histogram);
+    for (const [word, value] of joint.entries())
+      histogram[2 * (Math.floor(word / 2 / run) % bins) + (word % 2)] += value;
+    expect([...views.histogram]).toEqual([...histogram]);
   });
 
   it.each(SIZES)('partitions %i rows, keeping their order', (listed) => {
