@@ -30,7 +30,7 @@ function labelCountsSql({ session, relation }: Job, source: Relation, label: Col
 
 /** The second of two common labels becomes the first, which leaves a filter on blank or odd labels as it was. */
 class LabelChange {
-  /** A query for the two labels, once they are changed. */
+  /** The quoted name of the table of the two labels, once they are changed. */
   pair?: string;
 
   constructor(private readonly job: Job) {}
@@ -39,9 +39,9 @@ class LabelChange {
     const { session } = this.job;
     const quote = (name: string): string => quoteName(name, session.dialect);
     const pair = await session.define(freshName(session), labelCountsSql(this.job, source, label), { keep: true });
-    this.pair = selectAll(pair, session.dialect);
+    this.pair = quote(pair.name);
     const ranked = (place: number): string =>
-      `(SELECT label FROM ${quote(pair.name)} ORDER BY rows_before DESC, label LIMIT 1 OFFSET ${place})`;
+      `(SELECT label FROM ${this.pair} ORDER BY rows_before DESC, label LIMIT 1 OFFSET ${place})`;
     const value = quote(label.name);
     const list = source.columns.map((column) =>
       column === label
@@ -85,7 +85,9 @@ function isMentioned(name: string, written: unknown): boolean {
 }
 
 async function unevenMix(session: SqlSession, pair: string, label: string): Promise<string[]> {
-  const classes = await session.rows(`${pair} WHERE rows_after IS NOT NULL ORDER BY rows_before DESC, label`);
+  const classes = await session.rows(
+    `SELECT * FROM ${pair} WHERE rows_after IS NOT NULL ORDER BY rows_before DESC, label`,
+  );
   const rates = classes.map((row) => Number(row.rows_after) / Number(row.rows_before));
   if (classes.length < 2 || Math.max(...rates) < UNEVEN_RATE * Math.min(...rates)) return [];
   const changes = classes.map(
