@@ -102,3 +102,5 @@ export function listOf(names: readonly string[], most = 8): string {
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
 }
+
+export const wholePercent = (share: number): string => `${Math.round(share * 100)}%`;

@@ -1,6 +1,6 @@
 import { fingerprint } from '../../core/codec.js';
 import { type Notes, SILENT } from '../../core/context.js';
-import { counted } from '../../core/errors.js';
+import { counted, wholePercent } from '../../core/errors.js';
 import { meanChange } from '../../estimators/forecast/bands.js';
 import { NO_HOLIDAYS } from '../../estimators/forecast/calendar.js';
 import { seasonalNaive } from '../../estimators/forecast/seasonal-naive.js';
@@ -14,7 +14,6 @@ import type { Backtest } from './backtest.js';
 import type { ForecastPlan } from './plan.js';
 
 const repeatLastWeek = seasonalNaive.load({ period: WEEK });
-const percent = (share: number): string => `${Math.round(share * 100)}%`;
 
 /** Coverage this far under its aim is more than the luck of a few origins. */
 const COVERAGE_SHORTFALL = 0.15;
@@ -42,7 +41,9 @@ function judgeCoverage({ coverage }: Metrics, level: number, notes: Notes): void
   if (coverage === null) {
     notes.warn('Coverage is undefined: no backtest had enough earlier errors to make intervals from.');
   } else if (coverage < level - COVERAGE_SHORTFALL) {
-    notes.warn(`The intervals aim to cover ${percent(level)} of days, but covered ${percent(coverage)} in backtests.`);
+    notes.warn(
+      `The intervals aim to cover ${wholePercent(level)} of days, but covered ${wholePercent(coverage)} in backtests.`,
+    );
   }
 }
 

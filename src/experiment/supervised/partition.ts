@@ -1,4 +1,4 @@
-import { AssayError, counted } from '../../core/errors.js';
+import { AssayError, counted, wholePercent } from '../../core/errors.js';
 import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, sum, tally } from '../../numeric/stats.js';
@@ -137,7 +137,7 @@ export const shapeOf = (split: RowSplit): Shape =>
 
 export function tooFewToSplit(rowCount: number, split: RowSplit): AssayError {
   const shape = shapeOf(split);
-  const goal = shape.folds === undefined ? `hold out ${Math.round(shape.test * 100)}%` : `make ${shape.folds} folds`;
+  const goal = shape.folds === undefined ? `hold out ${wholePercent(shape.test)}` : `make ${shape.folds} folds`;
   return new AssayError(
     'TOO_FEW_ROWS',
     `Among ${counted(rowCount, 'row')} there are too few ${units(split)} to ${goal}.`,

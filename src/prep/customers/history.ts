@@ -1,6 +1,6 @@
 // What the customer stages share: which rows count, and the day that recency is measured from.
 import { z } from 'zod';
-import { AssayError, counted, type KeyPath } from '../../core/errors.js';
+import { AssayError, counted, type KeyPath, wholePercent } from '../../core/errors.js';
 import type { PrepOutput } from '../../core/stage.js';
 import { isoDate } from '../../core/table.js';
 import { asDate, daysBetween } from '../dialect.js';
@@ -170,7 +170,7 @@ export async function customerTable(
   });
   if (kept >= MANY_CUSTOMERS && most > ONE_CUSTOMER_SHARE * total) {
     rows.warn(
-      `one customer has ${Math.round((100 * most) / total)}% of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
+      `one customer has ${wholePercent(most / total)} of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
     );
   }
   await check?.(customers);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { counted } from '../../core/errors.js';
+import { counted, wholePercent } from '../../core/errors.js';
 import { definePrep } from '../../core/stage.js';
 import { exactSum, withoutNoise } from '../exact.js';
 import { countWhere, Workspace } from '../workspace.js';
@@ -33,7 +33,7 @@ async function warnOfRepeatedAmounts(rows: Workspace, customers: Workspace): Pro
   // A shop with one price has equal lines by nature.
   if (equal < Math.max(FEWEST_ORDERS, EQUAL_SHARE * orders) || amounts === 1) return;
   rows.warn(
-    `of ${counted(orders, 'order')} checked that have several lines, ${Math.round((100 * equal) / orders)}% have one amount on every line, and \`monetary\` adds them all. If the rows are repeated, or the amount is the order's total, keep one row an order first.`,
+    `of ${counted(orders, 'order')} checked that have several lines, ${wholePercent(equal / orders)} have one amount on every line, and \`monetary\` adds them all. If the rows are repeated, or the amount is the order's total, keep one row an order first.`,
   );
 }
 
