@@ -52,3 +52,7 @@ export function quoteValue(value: Cell, dialect: Dialect): string {
 
 export const selectAll = (relation: Relation, dialect: Dialect): string =>
   `SELECT * FROM ${quoteName(relation.name, dialect)}`;
+
+/** A number as text, a whole one in plain digits: DuckDB would write 20000000.0, and Spark 2.0E7. */
+export const digitsSql = (value: string): string =>
+  `CASE WHEN ${value} = TRY_CAST(${value} AS BIGINT) THEN CAST(CAST(${value} AS BIGINT) AS STRING) ELSE CAST(${value} AS STRING) END`;

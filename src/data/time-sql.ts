@@ -1,6 +1,6 @@
 import { type ColumnSchema, isNumeric, isTime } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
-import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
+import { type Dialect, digitsSql, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
 import { asText } from '../core/table.js';
 import { BLANK_MARKS, isBlankWord, shown } from './values/cells.js';
 import { dateFormat } from './values/date-formats.js';
@@ -93,6 +93,5 @@ export async function timeSql(
       FROM (SELECT DISTINCT ${name} FROM ${from}) AS days`);
     if (Number(others) === 0) return packedDaySql(name, dialect);
   }
-  const digits = `CASE WHEN ${name} = TRY_CAST(${name} AS BIGINT) THEN CAST(CAST(${name} AS BIGINT) AS STRING) ELSE CAST(${name} AS STRING) END`;
-  return spelledTimeSql(column.name, digits, from, session, format, target);
+  return spelledTimeSql(column.name, digitsSql(name), from, session, format, target);
 }

@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { defineEstimator, defineFeature, loadModel, runExperiment, z } from '../../src/index.js';
 import { createRandom } from '../../src/numeric/random.js';
 import { RunStore, readDetails } from '../../src/runs/store.js';
 import { scratch } from '../support/index.js';
-import { applicants, fromCsv, lateness } from '../support/rows.js';
+import { applicants, fromCsv, lateness, toCsv } from '../support/rows.js';
 
 const rows = applicants(600);
 const mean = (values) => values.reduce((a, b) => a + b) / values.length;
@@ -44,6 +45,13 @@ describe('splits', () => {
     expect(late(heldOut)).toBe(Math.round(late(rows) * 0.2));
     expect(reversed.heldOut.map(({ id }) => id).reverse()).toEqual(heldOut.map(({ id }) => id));
     expect((await run({ seed: 7 })).heldOut.map(({ id }) => id)).not.toEqual(heldOut.map(({ id }) => id));
+  });
+
+  it('hold out the same ids when they are saved as 12.0', async () => {
+    const path = join(scratch(), 'applicants.csv');
+    writeFileSync(path, toCsv(rows.map((row) => ({ ...row, id: `${row.id}.0` }))));
+    const [plain, pointed] = [await run(), await run({ data: { applicants: path } })];
+    expect(pointed.heldOut.map(({ id }) => id)).toEqual(plain.heldOut.map(({ id }) => id));
   });
 
   it('test every row once a repeat, on stages that never saw it, then train on all', async () => {

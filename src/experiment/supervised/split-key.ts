@@ -1,5 +1,5 @@
 import type { ColumnSchema } from '../../core/columns.js';
-import { type Dialect, quoteName, quoteValue } from '../../core/sql.js';
+import { type Dialect, digitsSql, quoteName, quoteValue } from '../../core/sql.js';
 
 /** 13 hex digits are 52 bits, which a double holds exactly. */
 const HEX_DIGITS = 13;
@@ -9,7 +9,10 @@ const HEX_DIGITS = 13;
  * are ranked by it: the first `heldOutCount` are held out, or rank r of n goes to `foldOfRank`.
  */
 export function splitKeySql(id: readonly ColumnSchema[], seed: number, repeat: number, dialect: Dialect): string {
-  const parts = id.map(({ name }) => `coalesce(CAST(${quoteName(name, dialect)} AS STRING), '')`);
+  const parts = id.map(({ name, type }) => {
+    const value = quoteName(name, dialect);
+    return `coalesce(${type === 'number' ? digitsSql(value) : `CAST(${value} AS STRING)`}, '')`;
+  });
   const digits = `substr(md5(${[quoteValue(`${seed}/${repeat}`, dialect), ...parts].join(" || '/' || ")}), 1, ${HEX_DIGITS})`;
   return dialect === 'spark' ? `CAST(conv(${digits}, 16, 10) AS BIGINT)` : `CAST('0x' || ${digits} AS BIGINT)`;
 }

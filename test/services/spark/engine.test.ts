@@ -157,6 +157,14 @@ describe('a model fitted by MLlib', () => {
     }
   });
 
+  it('makes the local split of large ids that are doubles', async () => {
+    const prep = [{ type: 'derive', columns: { id: 'CAST(id + 20000000 AS DOUBLE)' } }];
+    const runs = await onBoth(lateness(applicants(300), { prep, model: { type: 'glm', regParam: 0.1 } }));
+    const [local, remote] = runs.map(({ outputs }) => byId(readCsv(outputs.predictions)).map(({ id }) => id));
+    expect(local).toHaveLength(60);
+    expect(remote).toEqual(local);
+  });
+
   it('is paired with a local run, over folds and with a chosen threshold', async () => {
     const dir = scratch();
     const keys = { model: { type: 'glm' }, split: { type: 'kfold', folds: 2 }, threshold: 0.3 };
