@@ -2,7 +2,7 @@
 // All histograms together overflow the processor's first cache. So a block of rows is copied side by side, and is then
 // read once for every eight features, whose histograms stay in that cache meanwhile.
 
-/** A copied row is its entry, and then this many of its bins. src/estimators/trees/boost-steps.ts sizes the block. */
+/** A copied row is its entry, and then this many of its bins. src/estimators/trees/boosting/steps.ts sizes the block. */
 const COPIED_BINS: usize = 32;
 const COPY_BYTES: usize = 16 + COPIED_BINS;
 

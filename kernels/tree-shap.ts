@@ -1,4 +1,4 @@
-// Exact TreeSHAP (Lundberg and others 2020) for a block of rows. src/estimators/trees/shap.ts lays out the splits.
+// Exact TreeSHAP (Lundberg and others 2020) for a block of rows. src/estimators/trees/inference/shap.ts lays out the splits.
 //
 // A leaf's value counts for a set of known features by a product over the features on its path: 1 or 0 for a known one,
 // as the row passes its splits or not, and else the share z of the cover that passes them. The Shapley weights are Beta

@@ -1,4 +1,4 @@
-// Takes 128 rows through a tree at once, a byte each. src/estimators/trees/sweep.ts lays out the splits.
+// Takes 128 rows through a tree at once, a byte each. src/estimators/trees/inference/sweep.ts lays out the splits.
 // Leaves are numbered from left to right, and a row's place is the first leaf that it can still reach. Splits come in
 // the order of a descent, left first, so the rows at a split are those whose place is its first leaf.
 

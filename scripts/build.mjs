@@ -87,7 +87,7 @@ async function bundle(kernels) {
     // Holidays are whole days, so ten years of time zone rules do in place of a century's.
     build({
       ...forNode,
-      entryPoints: ['src/forecasting/holiday-library.ts'],
+      entryPoints: ['src/forecasting/time/holiday-library.ts'],
       outfile: 'dist/holidays.cjs',
       format: 'cjs',
       minify: true,

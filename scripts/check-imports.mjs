@@ -17,7 +17,7 @@ const layersFromTop = [
   ['features', 'sampling', 'prep'],
   ['forecasting'],
   ['estimators'],
-  ['checks'],
+  ['diagnostics'],
   ['metrics'],
   ['data'],
   ['core', 'numeric'],

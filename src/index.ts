@@ -1,8 +1,8 @@
 // The public library. Whatever is exported here is kept working.
 export { z } from 'zod';
-export type { BlankRule } from './core/blank-rule.js';
 export type { Context, Count, Notes } from './core/context.js';
-export type { ColumnOperation, ScoreOperation } from './core/operations.js';
+export type { BlankRule } from './core/stage/blank-rule.js';
+export type { ColumnOperation, ScoreOperation } from './core/stage/operations.js';
 export {
   defineEstimator,
   defineFeature,
@@ -18,14 +18,14 @@ export {
   type Sampler,
   type Stage,
   type TrainingSet,
-} from './core/stage.js';
-export type { Answers, Summary, TrainingColumn, TrainingRows } from './core/summaries.js';
-export type { Column, Features, NumberColumn, Table } from './core/table.js';
+} from './core/stage/stage.js';
+export type { Answers, Summary, TrainingColumn, TrainingRows } from './core/stage/summaries.js';
+export type { Column, Features, NumberColumn, Table } from './core/table/table.js';
 export type { ExperimentConfig } from './experiment/schema.js';
 export type { ExportedModule } from './export/js/export.js';
-export type { TimeAxis } from './forecasting/axis.js';
-export type { Series } from './forecasting/series.js';
+export type { Series } from './forecasting/series/series.js';
 export { defineForecaster, type Forecaster } from './forecasting/stage.js';
+export type { TimeAxis } from './forecasting/time/axis.js';
 export { type CheckOptions, checkRun } from './library/check.js';
 export { type CompareOptions, compareRuns } from './library/compare.js';
 export { type ExportOptions, exportModel } from './library/export.js';
@@ -38,8 +38,8 @@ export { type ModelServer, type ServeOptions, type Server, serveModel, serveRuns
 export type { Interval } from './metrics/intervals.js';
 export type { Metrics } from './metrics/metrics.js';
 export * from './model.js';
-export type { Promotion } from './runs/aliases.js';
-export type { ComparedRun, Comparison, Verdict } from './runs/compare.js';
-export type { RunDiff } from './runs/diff.js';
-export type { CheckResult } from './runs/gates.js';
+export type { ComparedRun, Comparison, Verdict } from './runs/compare/compare.js';
+export type { RunDiff } from './runs/compare/diff.js';
+export type { Promotion } from './runs/release/aliases.js';
+export type { CheckResult } from './runs/release/gates.js';
 export { stages } from './stages/built-in.js';

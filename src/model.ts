@@ -1,7 +1,8 @@
 // The light entry point, `assay-ml/model`: all that prediction needs.
-export type { ColumnType } from './core/columns.js';
+
 export { AssayError, type ErrorCode } from './core/errors.js';
-export type { Cell, Row } from './core/table.js';
+export type { ColumnType } from './core/table/columns.js';
+export type { Cell, Row } from './core/table/table.js';
 export type { Progress } from './library/context.js';
 export { type LoadOptions, loadModel, type Model, type PredictOptions } from './library/model.js';
-export type { ModelInfo } from './model/info.js';
+export type { ModelInfo } from './model/file/info.js';

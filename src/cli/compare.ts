@@ -1,8 +1,8 @@
 import { AssayError, messageOf } from '../core/errors.js';
 import { type ComparisonFormat, formatComparison } from '../report/comparison.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
-import { compare as compareRuns } from '../runs/compare.js';
-import { RunStore } from '../runs/store.js';
+import { compare as compareRuns } from '../runs/compare/compare.js';
+import { RunStore } from '../runs/store/store.js';
 import { type CommonFlags, note, print, printJson, shortPath, warn } from './output.js';
 
 interface CompareFlags extends CommonFlags {

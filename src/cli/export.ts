@@ -1,14 +1,14 @@
 import { statSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
-import { writeFileAtomically } from '../core/atomic.js';
 import { Journal } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
+import { writeFileAtomically } from '../core/system/atomic.js';
 import { type Exported, type ExportFormat, exportAs } from '../export/formats.js';
-import { readModel } from '../model/file.js';
-import { blameModel } from '../model/open.js';
-import { selectModel } from '../runs/select-model.js';
-import { RunStore } from '../runs/store.js';
+import { readModel } from '../model/file/file.js';
+import { blameModel } from '../model/file/open.js';
+import { selectModel } from '../runs/store/select-model.js';
+import { RunStore } from '../runs/store/store.js';
 import { pairsOf, pluginsOf } from './flags.js';
 import { type CommonFlags, note, print, printJson, shortPath, terminalNotes, warn } from './output.js';
 

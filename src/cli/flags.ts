@@ -1,6 +1,6 @@
 import type { SourcePlace } from '../connectors/connector.js';
 import { AssayError } from '../core/errors.js';
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { parseYaml } from '../experiment/file.js';
 import { keysOf, sourceFrom } from '../experiment/places.js';
 import { importPlugin } from '../stages/plugins.js';

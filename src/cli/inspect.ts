@@ -1,11 +1,11 @@
 import { counted, listOf } from '../core/errors.js';
-import type { LearnedTable } from '../core/stage.js';
-import { describeModel, learnedBy, type ModelInfo } from '../model/info.js';
-import { openModel } from '../model/open.js';
+import type { LearnedTable } from '../core/stage/stage.js';
+import { describeModel, learnedBy, type ModelInfo } from '../model/file/info.js';
+import { openModel } from '../model/file/open.js';
 import { formatNumber, plainText, renderTable } from '../report/terminal.js';
 import { moment } from '../report/wording.js';
-import { selectModel } from '../runs/select-model.js';
-import { RunStore } from '../runs/store.js';
+import { selectModel } from '../runs/store/select-model.js';
+import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { pluginsOf } from './flags.js';
 import { type CommonFlags, print, printJson, shortPath, terminalNotes } from './output.js';

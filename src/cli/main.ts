@@ -2,7 +2,7 @@
 // Declares the verbs and their flags. Each verb's code is loaded only when it runs, which keeps start-up short.
 import { setFlagsFromString } from 'node:v8';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { assayVersion } from '../core/package.js';
+import { assayVersion } from '../core/system/package.js';
 import { guardProcess } from './process.js';
 
 // The kernels are small and hot, so compiling them well at once beats starting with a quick, slow version.

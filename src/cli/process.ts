@@ -1,7 +1,7 @@
 // What the command does when its output is closed or full, and when it is told to stop.
 import { fstatSync, writeFileSync } from 'node:fs';
-import { aroundWrites } from '../core/atomic.js';
-import { removeLeftovers } from '../core/leftovers.js';
+import { aroundWrites } from '../core/system/atomic.js';
+import { removeLeftovers } from '../core/system/leftovers.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 

@@ -1,7 +1,7 @@
 import { promoteRun, promotions, rollBack } from '../library/promote.js';
 import { plainText, renderTable } from '../report/terminal.js';
 import { moment } from '../report/wording.js';
-import type { Promotion } from '../runs/aliases.js';
+import type { Promotion } from '../runs/release/aliases.js';
 import { type CommonFlags, print, printJson, warn } from './output.js';
 
 interface ChangeFlags extends CommonFlags {

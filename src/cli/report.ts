@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { writeFileAtomically } from '../core/atomic.js';
+import { writeFileAtomically } from '../core/system/atomic.js';
 import { notesTo, refreshIndex } from '../library/run.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
 import { renderRunReport } from '../report/run-report.js';
 import { renderTable } from '../report/terminal.js';
-import { compare } from '../runs/compare.js';
-import { describeOptions } from '../runs/compare-options.js';
-import type { StoredRun } from '../runs/record.js';
-import { RunStore, readDetails, readEstimates } from '../runs/store.js';
+import { compare } from '../runs/compare/compare.js';
+import { describeOptions } from '../runs/compare/options.js';
+import type { StoredRun } from '../runs/store/record.js';
+import { RunStore, readDetails, readEstimates } from '../runs/store/store.js';
 import { type CommonFlags, fail, print, printJson, shortPath, warn } from './output.js';
 
 async function redraw(run: StoredRun): Promise<void> {

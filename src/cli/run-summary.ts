@@ -1,8 +1,9 @@
 // What `assay run` prints for people.
-import { isYes } from '../core/class-spellings.js';
+
 import { describeCounts } from '../core/context.js';
 import { counted, listOf } from '../core/errors.js';
-import type { Cell } from '../core/table.js';
+import { isYes } from '../core/table/class-spellings.js';
+import type { Cell } from '../core/table/table.js';
 import type { GridResult } from '../experiment/runner.js';
 import { DEFAULT_LEVEL } from '../metrics/declarations/errors.js';
 import { formatComparison } from '../report/comparison.js';
@@ -13,12 +14,12 @@ import { movesGrid } from '../report/moves.js';
 import { reviewSummary } from '../report/review-summary.js';
 import { plainText, renderTable } from '../report/terminal.js';
 import { percent } from '../report/wording.js';
-import { compare } from '../runs/compare.js';
-import { describeOptions } from '../runs/compare-options.js';
-import type { ClusteringDetails, ForecastDetails, QueryDetails } from '../runs/details.js';
-import type { StoredRun } from '../runs/record.js';
-import { bestRun } from '../runs/select-model.js';
-import { readDetails } from '../runs/store.js';
+import { compare } from '../runs/compare/compare.js';
+import { describeOptions } from '../runs/compare/options.js';
+import type { ClusteringDetails, ForecastDetails, QueryDetails } from '../runs/store/details.js';
+import type { StoredRun } from '../runs/store/record.js';
+import { bestRun } from '../runs/store/select-model.js';
+import { readDetails } from '../runs/store/store.js';
 import { commandName, note, print, shellWord, shortPath, warn } from './output.js';
 
 const HEAD_ROWS = 20;

@@ -1,7 +1,7 @@
 import { AssayError, explainError } from '../core/errors.js';
 import type { GridResult } from '../experiment/runner.js';
 import { plansOf, type RunOptions, runPlan, summarise } from '../library/run.js';
-import { describeOptions } from '../runs/compare-options.js';
+import { describeOptions } from '../runs/compare/options.js';
 import { interruption, pairsOf, pluginsOf, settingsOf } from './flags.js';
 import { type CommonFlags, fail, printJson, showProgress, warn } from './output.js';
 import { printNotes, printResult } from './run-summary.js';

@@ -2,12 +2,12 @@ import { AssayError, counted, suggest } from '../core/errors.js';
 import { notesTo, refreshIndex, summarise } from '../library/run.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel, moment, rounded } from '../report/wording.js';
-import { describeOptions, modelName } from '../runs/compare-options.js';
-import { rankingMetric } from '../runs/compare-rank.js';
-import { sendRun } from '../runs/mlflow.js';
-import { MlflowClient } from '../runs/mlflow-client.js';
-import type { StoredRun } from '../runs/record.js';
-import { RunStore } from '../runs/store.js';
+import { describeOptions, modelName } from '../runs/compare/options.js';
+import { rankingMetric } from '../runs/compare/rank.js';
+import { MlflowClient } from '../runs/mlflow/client.js';
+import { sendRun } from '../runs/mlflow/send.js';
+import type { StoredRun } from '../runs/store/record.js';
+import { RunStore } from '../runs/store/store.js';
 import { type CommonFlags, print, printJson, shortPath, warn } from './output.js';
 
 function rowOf(run: StoredRun): string[] {

@@ -1,6 +1,6 @@
 import type { Context } from '../core/context.js';
 import type { Relation, SqlSession } from '../core/sql.js';
-import type { Table } from '../core/table.js';
+import type { Table } from '../core/table/table.js';
 import type { FileSource, OutputFile, ReadRecord } from '../data/options.js';
 import type { ReadOptions } from '../data/read.js';
 import type { LocalSession } from '../data/session.js';

@@ -1,5 +1,5 @@
-import type { ColumnSchema } from './columns.js';
-import type { Cell, Row, Table } from './table.js';
+import type { ColumnSchema } from './table/columns.js';
+import type { Cell, Row, Table } from './table/table.js';
 
 export type Dialect = 'duckdb' | 'spark';
 

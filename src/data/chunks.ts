@@ -1,7 +1,7 @@
 import type { DuckDBDataChunk, DuckDBType } from '@duckdb/node-api';
-import type { ColumnType } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
-import { type Column, type Table, textColumn } from '../core/table.js';
+import type { ColumnType } from '../core/table/columns.js';
+import { type Column, type Table, textColumn } from '../core/table/table.js';
 import { Dictionary } from './dictionary.js';
 import type { DuckDb } from './duckdb.js';
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Api from '@duckdb/node-api';
 import type * as Bindings from '@duckdb/node-bindings';
-import { leftOutOfBundle, packageFile, packageRoot } from '../core/package.js';
+import { leftOutOfBundle, packageFile, packageRoot } from '../core/system/package.js';
 
 export interface DuckDb {
   api: typeof Api;

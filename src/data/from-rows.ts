@@ -1,8 +1,8 @@
-import { type ColumnSchema, isNumeric, matchColumn } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import { type Column, type NumberColumn, numberColumn, type Table, textColumn } from '../core/table.js';
-import { DAY_MS } from '../core/time.js';
+import { type ColumnSchema, isNumeric, matchColumn } from '../core/table/columns.js';
+import { type Column, type NumberColumn, numberColumn, type Table, textColumn } from '../core/table/table.js';
+import { DAY_MS } from '../core/table/time.js';
 import { BLANK_MARKS, TRUE_WORDS, unpadded } from './values/cells.js';
 import type { ColumnPlan } from './values/column-plan.js';
 import { dateFormat, readTime } from './values/date-formats.js';

@@ -1,5 +1,5 @@
-import { isNumeric } from '../core/columns.js';
 import { quoteName } from '../core/sql.js';
+import { isNumeric } from '../core/table/columns.js';
 import { SQL_TYPES } from './duckdb.js';
 import type { Scanned } from './part.js';
 import { type LocalSession, UNREAD_COLUMN } from './session.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { COLUMN_TYPES } from '../core/columns.js';
+import { COLUMN_TYPES } from '../core/table/columns.js';
 
 export const fileSource = z.strictObject({
   path: z.string().min(1).describe('A file, a glob or a folder of part files, relative to the experiment file.'),

@@ -1,7 +1,7 @@
-import { type ColumnType, isNumeric, isTime } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
 import { quoteName, quoteValue } from '../core/sql.js';
-import { asText } from '../core/table.js';
+import { type ColumnType, isNumeric, isTime } from '../core/table/columns.js';
+import { asText } from '../core/table/table.js';
 import { findMends } from './formats/parquet-mends.js';
 import { markTexts, storedValues } from './formats/parquet-values.js';
 import { checkColumnCount } from './limits.js';

@@ -1,7 +1,7 @@
 import { copyFileSync, statSync } from 'node:fs';
-import type { ColumnSchema } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import type { DirectRows } from '../core/sql.js';
+import type { ColumnSchema } from '../core/table/columns.js';
 import { startThreads } from '../numeric/parallel.js';
 import { type Scratch, type Survey, survey } from './bytes.js';
 import type { InputFile } from './files.js';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { ColumnSchema } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { quoteValue, type Relation } from '../core/sql.js';
+import type { ColumnSchema } from '../core/table/columns.js';
 import { findFiles, type InputFile, unreadable } from './files.js';
 import { keepSource } from './keep.js';
 import type { FileSource, ReadRecord } from './options.js';

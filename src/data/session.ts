@@ -1,10 +1,10 @@
 import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance, DuckDBMaterializedResult } from '@duckdb/node-api';
-import type { ColumnSchema } from '../core/columns.js';
 import { AssayError, messageOf } from '../core/errors.js';
 import { bracketed, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
-import { cellAt, type Row, type Table } from '../core/table.js';
+import type { ColumnSchema } from '../core/table/columns.js';
+import { cellAt, type Row, type Table } from '../core/table/table.js';
 import { fetchExpressions, type ResultColumn, resultColumn, TableBuilder } from './chunks.js';
 import { CHUNK_ROWS, type DuckDb, loadDuckDb } from './duckdb.js';
 import { uniqueNames } from './names.js';

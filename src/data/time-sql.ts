@@ -1,7 +1,7 @@
-import { type ColumnSchema, isNumeric, isTime } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
 import { type Dialect, digitsSql, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
-import { asText } from '../core/table.js';
+import { type ColumnSchema, isNumeric, isTime } from '../core/table/columns.js';
+import { asText } from '../core/table/table.js';
 import { BLANK_MARKS, isBlankWord, shown } from './values/cells.js';
 import { centuryHint, doubtfulCentury } from './values/century.js';
 import { dateFormat, withFirstYear } from './values/date-formats.js';

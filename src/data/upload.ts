@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { ColumnSchema } from '../core/columns.js';
 import { quoteName } from '../core/sql.js';
-import type { Column, NumberColumn, Table } from '../core/table.js';
+import type { ColumnSchema } from '../core/table/columns.js';
+import type { Column, NumberColumn, Table } from '../core/table/table.js';
 import { CHUNK_ROWS, type DuckDb } from './duckdb.js';
 import { uniqueNames } from './names.js';
 

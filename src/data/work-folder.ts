@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { AssayError, messageOf } from '../core/errors.js';
-import { OWNER, removeAbandoned, removeAtExit } from '../core/leftovers.js';
+import { OWNER, removeAbandoned, removeAtExit } from '../core/system/leftovers.js';
 
 const PREFIX = 'assay-work-';
 

@@ -1,5 +1,5 @@
 import type { ColumnUse } from '../connectors/connector.js';
-import { matchColumn } from '../core/columns.js';
+import { matchColumn } from '../core/table/columns.js';
 import { fateOfOtherColumns, mentions, optionsText } from '../prep/column-use.js';
 import type { Experiment } from './engine.js';
 

@@ -1,16 +1,16 @@
 import type { ResultFacts } from '../connectors/connector.js';
 import type { Context, Notes } from '../core/context.js';
-import type { Registry } from '../core/registry.js';
 import type { Relation, SqlSession } from '../core/sql.js';
-import type { PrepStep, Roles, Step } from '../core/stage.js';
-import type { Table } from '../core/table.js';
+import type { Registry } from '../core/stage/registry.js';
+import type { PrepStep, Roles, Step } from '../core/stage/stage.js';
+import type { Table } from '../core/table/table.js';
 import type { TaskName } from '../core/task.js';
 import type { ReadRecord } from '../data/options.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
-import type { ModelBody, ModelData } from '../model/data.js';
+import type { ModelBody, ModelData } from '../model/file/data.js';
 import type { StageResult } from '../prep/run.js';
-import type { RunDetails } from '../runs/details.js';
-import type { Evaluation } from '../runs/record.js';
+import type { RunDetails } from '../runs/store/details.js';
+import type { Evaluation } from '../runs/store/record.js';
 import type { Output, Settings, Source } from './schema.js';
 
 /** One combination of a grid, with every stage found and its options checked. */

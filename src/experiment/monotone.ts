@@ -1,8 +1,9 @@
 // Monotone limits are given by input column, and an estimator sees features. This follows each through the stages.
-import { type ColumnSchema, findColumn, matchColumn } from '../core/columns.js';
+
 import { AssayError } from '../core/errors.js';
-import type { ColumnOperation } from '../core/operations.js';
-import type { Estimator, PlannedColumn, Step } from '../core/stage.js';
+import type { ColumnOperation } from '../core/stage/operations.js';
+import type { Estimator, PlannedColumn, Step } from '../core/stage/stage.js';
+import { type ColumnSchema, findColumn, matchColumn } from '../core/table/columns.js';
 import type { Limits } from '../estimators/trees/monotone.js';
 import type { StageOperations } from '../features/stage-operations.js';
 

@@ -7,7 +7,7 @@ import type { Context } from '../core/context.js';
 import { AssayError, atKey, suggest } from '../core/errors.js';
 import { selectAll } from '../core/sql.js';
 import type { TaskName } from '../core/task.js';
-import type { ModelData } from '../model/data.js';
+import type { ModelData } from '../model/file/data.js';
 import { pluginFiles } from '../stages/plugins.js';
 import { reviewTableNames } from '../tasks/supervised/review-tables.js';
 import type { Experiment, Outcome } from './engine.js';

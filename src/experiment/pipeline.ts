@@ -1,9 +1,9 @@
-import type { ColumnSchema } from '../core/columns.js';
 import { type Context, SILENT, withNotes } from '../core/context.js';
 import { AssayError, atKey, listOf, throwIfAborted } from '../core/errors.js';
-import { type FittedStage, type Pipeline, pickFeatures } from '../core/pipeline.js';
-import { portable } from '../core/portable.js';
-import type { Estimator, FeatureStage, LearnedTable, PlannedColumn, Step } from '../core/stage.js';
+import { type FittedStage, type Pipeline, pickFeatures } from '../core/stage/pipeline.js';
+import { portable } from '../core/stage/portable.js';
+import type { Estimator, FeatureStage, LearnedTable, PlannedColumn, Step } from '../core/stage/stage.js';
+import type { ColumnSchema } from '../core/table/columns.js';
 import { stepsForEstimator, stepsToNumbers } from '../features/completion.js';
 import type { StageOperations } from '../features/stage-operations.js';
 import { warnOfChangedValues } from '../features/woe/completion.js';

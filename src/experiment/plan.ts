@@ -1,5 +1,5 @@
 import { AssayError, atKey, type KeyPath } from '../core/errors.js';
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import { builtInStages } from '../stages/built-in.js';
 import { importPlugin } from '../stages/plugins.js';

@@ -1,7 +1,7 @@
 import { fingerprint } from '../core/codec.js';
 import { AssayError } from '../core/errors.js';
-import type { Registry } from '../core/registry.js';
-import type { Estimator, StageKind, Step } from '../core/stage.js';
+import type { Registry } from '../core/stage/registry.js';
+import type { Estimator, StageKind, Step } from '../core/stage/stage.js';
 import type { TaskName } from '../core/task.js';
 import { validate } from '../core/validate.js';
 import { headlineMetrics } from '../metrics/metrics.js';

@@ -1,5 +1,5 @@
-import { type ColumnSchema, findColumn } from '../core/columns.js';
 import { AssayError, suggest } from '../core/errors.js';
+import { type ColumnSchema, findColumn } from '../core/table/columns.js';
 import type { RunContext } from './engine.js';
 
 const OUTPUT_NAMES = ['prediction', 'probability', 'score', 'tag_id', 'tag'];

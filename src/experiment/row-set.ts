@@ -1,12 +1,13 @@
 // What an engine gives the code that fits and measures, so that this is written once for all engines.
-import type { ColumnProfile } from '../checks/drift.js';
+
 import type { Context, Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { Pipeline } from '../core/pipeline.js';
-import type { Estimator, FeatureStage, LearnedTable, Sampler, Step, Target, TrainingSet } from '../core/stage.js';
-import type { Column, Table } from '../core/table.js';
+import type { Pipeline } from '../core/stage/pipeline.js';
+import type { Estimator, FeatureStage, LearnedTable, Sampler, Step, Target, TrainingSet } from '../core/stage/stage.js';
+import type { Column, Table } from '../core/table/table.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
-import type { ClassificationBody, RegressionBody } from '../model/data.js';
+import type { ClassificationBody, RegressionBody } from '../model/file/data.js';
+import type { ColumnProfile } from '../model/predict/drift.js';
 
 export interface Partition<Rows> {
   train: Rows;

@@ -1,11 +1,11 @@
 import { type Context, type Notes, SILENT } from '../core/context.js';
-import { packColumn } from '../core/deferred.js';
 import { AssayError } from '../core/errors.js';
-import { isWorthPacking } from '../core/packed.js';
-import { pickFeatures } from '../core/pipeline.js';
-import type { Estimator, FeatureStage, Sampler, Step, Target, TrainingSet } from '../core/stage.js';
-import { type Column, joinRows, rowsWhere, type Table, tableOf, viewRows } from '../core/table.js';
-import { takeTrainingRows } from '../core/training-set.js';
+import { pickFeatures } from '../core/stage/pipeline.js';
+import type { Estimator, FeatureStage, Sampler, Step, Target, TrainingSet } from '../core/stage/stage.js';
+import { takeTrainingRows } from '../core/stage/training-set.js';
+import { packColumn } from '../core/table/deferred.js';
+import { isWorthPacking } from '../core/table/packed.js';
+import { type Column, joinRows, rowsWhere, type Table, tableOf, viewRows } from '../core/table/table.js';
 import { indexes, sum, tally } from '../numeric/stats.js';
 import {
   type FeatureRows,

@@ -2,11 +2,11 @@
 import { locate } from '../connectors/index.js';
 import { invalidKey, refuseKeys } from '../connectors/place.js';
 import { atKey } from '../core/errors.js';
-import type { ModelData } from '../model/data.js';
-import { readModel } from '../model/file.js';
-import { findModel, saveModel } from '../model/stored.js';
-import { bestRun } from '../runs/select-model.js';
-import type { RunStore } from '../runs/store.js';
+import type { ModelData } from '../model/file/data.js';
+import { readModel } from '../model/file/file.js';
+import { findModel, saveModel } from '../model/file/stored.js';
+import { bestRun } from '../runs/store/select-model.js';
+import type { RunStore } from '../runs/store/store.js';
 import type { Experiment, RunContext } from './engine.js';
 import { changedSettings, settingsFingerprint, shapingSettings } from './resolve.js';
 import type { Output } from './schema.js';

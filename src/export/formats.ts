@@ -1,6 +1,6 @@
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { ModelData } from '../model/data.js';
+import type { ModelData } from '../model/file/data.js';
 import { builtInStages } from '../stages/built-in.js';
 import { type ExportedModule, exportJs } from './js/export.js';
 import { type ExportOptions, exportSql } from './sql/export.js';

@@ -1,9 +1,9 @@
 // A saved stage as operations, which is all that an exporter or Spark knows of it.
 import { AssayError, listOf } from '../core/errors.js';
-import type { ColumnOperation, ScoreOperation } from '../core/operations.js';
-import type { FittedStage } from '../core/pipeline.js';
-import { portable } from '../core/portable.js';
-import type { Registry } from '../core/registry.js';
+import type { ColumnOperation, ScoreOperation } from '../core/stage/operations.js';
+import type { FittedStage } from '../core/stage/pipeline.js';
+import { portable } from '../core/stage/portable.js';
+import type { Registry } from '../core/stage/registry.js';
 
 const NAMES = { feature: 'feature stage', estimator: 'estimator' };
 

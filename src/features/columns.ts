@@ -1,7 +1,7 @@
-import { findColumn } from '../core/columns.js';
 import { AssayError } from '../core/errors.js';
-import type { PlannedColumn } from '../core/stage.js';
-import type { Column } from '../core/table.js';
+import type { PlannedColumn } from '../core/stage/stage.js';
+import { findColumn } from '../core/table/columns.js';
+import type { Column } from '../core/table/table.js';
 
 type Shape = PlannedColumn | Column;
 

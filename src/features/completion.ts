@@ -1,5 +1,5 @@
-import type { Estimator, FeatureStage, PlannedColumn, Step } from '../core/stage.js';
-import type { Column } from '../core/table.js';
+import type { Estimator, FeatureStage, PlannedColumn, Step } from '../core/stage/stage.js';
+import type { Column } from '../core/table/table.js';
 import { isCategorical } from './columns.js';
 import { imputer } from './imputer.js';
 import { oneHot } from './one-hot.js';

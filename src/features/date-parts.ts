@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { isTime } from '../core/columns.js';
-import { DATE_PARTS, type DatePart } from '../core/date-parts.js';
 import { AssayError } from '../core/errors.js';
-import type { ColumnOperation } from '../core/operations.js';
-import { defineFeature, type PlannedColumn } from '../core/stage.js';
-import { after } from '../core/summaries.js';
+import type { ColumnOperation } from '../core/stage/operations.js';
+import { defineFeature, type PlannedColumn } from '../core/stage/stage.js';
+import { after } from '../core/stage/summaries.js';
+import { isTime } from '../core/table/columns.js';
+import { DATE_PARTS, type DatePart } from '../core/table/date-parts.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns, madeName, withMadeColumns } from './columns.js';
 

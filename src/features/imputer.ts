@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { listOf } from '../core/errors.js';
-import { defineFeature } from '../core/stage.js';
-import { type Answers, after, type Summary, type TrainingColumn } from '../core/summaries.js';
+import { defineFeature } from '../core/stage/stage.js';
+import { type Answers, after, type Summary, type TrainingColumn } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenNumbers } from './columns.js';
 

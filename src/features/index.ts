@@ -1,4 +1,4 @@
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { clip } from './clip.js';
 import { countEncoder } from './count-encoder.js';
 import { dateParts } from './date-parts.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
-import { defineFeature } from '../core/stage.js';
-import { after } from '../core/summaries.js';
+import { defineFeature } from '../core/stage/stage.js';
+import { after } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenNumbers, isContinuous } from './columns.js';
 import { describeScaler, type ScalerState, scalerOperations } from './scaling.js';

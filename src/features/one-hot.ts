@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defineFeature } from '../core/stage.js';
-import { after } from '../core/summaries.js';
+import { defineFeature } from '../core/stage/stage.js';
+import { after } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns, isCategorical } from './columns.js';
 import { type IndexerState, indexing, orderCategories } from './string-indexer.js';

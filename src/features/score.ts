@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { findColumn } from '../core/columns.js';
 import type { Notes } from '../core/context.js';
 import { AssayError, type KeyPath } from '../core/errors.js';
-import type { Binning } from '../core/operations.js';
-import { defineFeature, type PlannedColumn } from '../core/stage.js';
-import { type Awaitable, after, type TrainingRows } from '../core/summaries.js';
+import type { Binning } from '../core/stage/operations.js';
+import { defineFeature, type PlannedColumn } from '../core/stage/stage.js';
+import { type Awaitable, after, type TrainingRows } from '../core/stage/summaries.js';
+import { findColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { sum } from '../numeric/stats.js';
 import { chosenNumbers, isContinuous } from './columns.js';

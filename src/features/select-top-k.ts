@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Notes } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
-import { defineFeature, type Target } from '../core/stage.js';
-import { randomForest } from '../estimators/trees/random-forest.js';
+import { defineFeature, type Target } from '../core/stage/stage.js';
+import { randomForest } from '../estimators/trees/forest/random-forest.js';
 import { describeImportances } from '../estimators/trees/state.js';
 import { indexing, isText, learnIndexer } from './string-indexer.js';
 import { type AssemblerState, isNotTime } from './vector-assembler.js';

@@ -1,4 +1,4 @@
-import type { ColumnOperation } from '../core/operations.js';
+import type { ColumnOperation } from '../core/stage/operations.js';
 
 /** A fitted stage by what it computes, where it says so. */
 export interface StageOperations {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { listOf } from '../core/errors.js';
-import type { ColumnOperation } from '../core/operations.js';
-import { defineFeature } from '../core/stage.js';
-import { type Awaitable, after, type TrainingColumn, type TrainingRows } from '../core/summaries.js';
+import type { ColumnOperation } from '../core/stage/operations.js';
+import { defineFeature } from '../core/stage/stage.js';
+import { type Awaitable, after, type TrainingColumn, type TrainingRows } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns, isCategorical } from './columns.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defineFeature } from '../core/stage.js';
-import { after, type RowGroup } from '../core/summaries.js';
+import { defineFeature } from '../core/stage/stage.js';
+import { after, type RowGroup } from '../core/stage/summaries.js';
 import { sum } from '../numeric/stats.js';
 import {
   type Encode,

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { AssayError, listOf } from '../core/errors.js';
-import { defineFeature, type PlannedColumn } from '../core/stage.js';
-import { after } from '../core/summaries.js';
-import { type Folding, isFreeText } from '../core/terms.js';
+import { defineFeature, type PlannedColumn } from '../core/stage/stage.js';
+import { after } from '../core/stage/summaries.js';
+import { type Folding, isFreeText } from '../core/table/terms.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns } from './columns.js';
 import { isText } from './string-indexer.js';

@@ -1,6 +1,6 @@
 // Chooses the terms that the `text` stage looks for.
-import type { RowGroup } from '../core/summaries.js';
-import { type Folding, folder, UNSPACED } from '../core/terms.js';
+import type { RowGroup } from '../core/stage/summaries.js';
+import { type Folding, folder, UNSPACED } from '../core/table/terms.js';
 import { sum } from '../numeric/stats.js';
 
 type Text = RowGroup & { value: string };

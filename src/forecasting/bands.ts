@@ -1,8 +1,8 @@
-import { spreadRows } from '../core/table.js';
-import { DAY_MS } from '../core/time.js';
+import { spreadRows } from '../core/table/table.js';
+import { DAY_MS } from '../core/table/time.js';
 import { extent, mean } from '../numeric/stats.js';
-import { seasonOf, type TimeAxis } from './axis.js';
-import { endOf, type Series, WEEK } from './series.js';
+import { endOf, type Series, WEEK } from './series/series.js';
+import { seasonOf, type TimeAxis } from './time/axis.js';
 
 /** On the nth step ahead, the band reaches `width × noise × n ** growth` to each side of the forecast. */
 export interface Band {

@@ -1,10 +1,10 @@
-import type { FittedStage, Pipeline } from '../core/pipeline.js';
-import type { Column } from '../core/table.js';
-import type { Grid } from './axis.js';
+import type { FittedStage, Pipeline } from '../core/stage/pipeline.js';
+import type { Column } from '../core/table/table.js';
 import type { Band } from './bands.js';
-import type { SavedCalendar } from './calendar.js';
-import type { GapRule } from './gaps.js';
-import type { Series } from './series.js';
+import type { GapRule } from './series/gaps.js';
+import type { Series } from './series/series.js';
+import type { Grid } from './time/axis.js';
+import type { SavedCalendar } from './time/calendar.js';
 
 /** A regression model, and the forecast features that it reads with their options as state. */
 export interface RegressionMethod {

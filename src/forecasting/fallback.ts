@@ -2,9 +2,9 @@
 import type { Notes } from '../core/context.js';
 import { AssayError, counted, listOf, messageOf } from '../core/errors.js';
 import { extent, sum } from '../numeric/stats.js';
-import { seasonOf, type TimeAxis } from './axis.js';
 import type { ForecastMethod } from './body.js';
-import type { Series } from './series.js';
+import type { Series } from './series/series.js';
+import { seasonOf, type TimeAxis } from './time/axis.js';
 
 export interface Fallback {
   cause: 'short' | 'constant' | 'failed' | 'new';

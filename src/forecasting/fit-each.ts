@@ -1,19 +1,19 @@
 // Fits a forecaster to each of some series. Runs on worker threads too, so what goes in and out is plain data.
 import { type Count, Journal, SILENT } from '../core/context.js';
 import { throwIfAborted } from '../core/errors.js';
-import { Registry } from '../core/registry.js';
+import { Registry } from '../core/stage/registry.js';
 import { auto } from './auto/index.js';
-import { axisOf, type Grid } from './axis.js';
 import type { ForecastMethod } from './body.js';
-import type { Calendar } from './calendar.js';
-import { cycleFactor } from './cycle-factor.js';
 import { type Fallback, fallbackAfter, fallbackMethod, unfitFor } from './fallback.js';
 import { methodApplier } from './method.js';
-import { seasonalNaive } from './seasonal-naive.js';
-import type { Series } from './series.js';
+import { cycleFactor } from './methods/cycle-factor.js';
+import { ets, intermittent, mstl, theta } from './methods/forecasters.js';
+import { seasonalNaive } from './methods/seasonal-naive.js';
+import { weekdayMedian } from './methods/weekday-median.js';
+import type { Series } from './series/series.js';
 import type { ForecastContext, Forecaster } from './stage.js';
-import { ets, intermittent, mstl, theta } from './statistical/forecasters.js';
-import { weekdayMedian } from './weekday-median.js';
+import { axisOf, type Grid } from './time/axis.js';
+import type { Calendar } from './time/calendar.js';
 
 /** A series to fit, and how many steps to forecast. */
 export interface Order {

@@ -1,6 +1,5 @@
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { auto } from './auto/index.js';
-import { cycleFactor } from './cycle-factor.js';
 import { dayIndex } from './features/day-index.js';
 import { holidays } from './features/holidays.js';
 import { lags } from './features/lags.js';
@@ -8,10 +7,11 @@ import { monthPart } from './features/month-part.js';
 import { rollingMean } from './features/rolling-mean.js';
 import { season } from './features/season.js';
 import { weekday } from './features/weekday.js';
-import { lstm } from './lstm.js';
-import { seasonalNaive } from './seasonal-naive.js';
-import { ets, intermittent, mstl, theta } from './statistical/forecasters.js';
-import { weekdayMedian } from './weekday-median.js';
+import { cycleFactor } from './methods/cycle-factor.js';
+import { ets, intermittent, mstl, theta } from './methods/forecasters.js';
+import { lstm } from './methods/lstm.js';
+import { seasonalNaive } from './methods/seasonal-naive.js';
+import { weekdayMedian } from './methods/weekday-median.js';
 
 export const forecastStages: Stage[] = [
   auto,

@@ -1,13 +1,13 @@
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import { loadPipeline } from '../core/pipeline.js';
-import type { Registry } from '../core/registry.js';
-import type { TimeAxis } from './axis.js';
+import { loadPipeline } from '../core/stage/pipeline.js';
+import type { Registry } from '../core/stage/registry.js';
 import type { ForecastMethod, RegressionMethod } from './body.js';
-import type { Calendar } from './calendar.js';
-import { designMatrix, type FeatureStep, lookbackOf } from './design-matrix.js';
-import { endOf, type Series } from './series.js';
+import { designMatrix, type FeatureStep, lookbackOf } from './features/design-matrix.js';
+import { endOf, type Series } from './series/series.js';
 import type { Forecast } from './stage.js';
+import type { TimeAxis } from './time/axis.js';
+import type { Calendar } from './time/calendar.js';
 
 export interface MethodSetting {
   axis: TimeAxis;

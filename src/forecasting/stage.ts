@@ -1,9 +1,9 @@
 import type { z } from 'zod';
 import type { Context } from '../core/context.js';
-import type { Declaration, LearnedTable } from '../core/stage.js';
-import type { TimeAxis, Unit } from './axis.js';
-import type { Calendar } from './calendar.js';
-import type { Series } from './series.js';
+import type { Declaration, LearnedTable } from '../core/stage/stage.js';
+import type { Series } from './series/series.js';
+import type { TimeAxis, Unit } from './time/axis.js';
+import type { Calendar } from './time/calendar.js';
 
 export interface ForecastContext extends Context {
   horizon: number;
@@ -50,7 +50,7 @@ export interface ForecastFeature<Options extends z.ZodObject = z.ZodObject>
   values(view: DayView, options: z.output<Options>): number[];
 }
 
-declare module '../core/stage.js' {
+declare module '../core/stage/stage.js' {
   interface StageKinds {
     forecaster: Forecaster;
     'forecast-feature': ForecastFeature;

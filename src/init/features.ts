@@ -1,8 +1,9 @@
 // The feature stages that init writes, so that the linear model has every column that `auto` has.
-import { MANY_CATEGORIES } from '../checks/ids.js';
-import { isTime } from '../core/columns.js';
+
 import { quoteName } from '../core/sql.js';
-import { isFreeText } from '../core/terms.js';
+import { isTime } from '../core/table/columns.js';
+import { isFreeText } from '../core/table/terms.js';
+import { MANY_CATEGORIES } from '../diagnostics/split/ids.js';
 import { inline } from './draft.js';
 import type { ColumnFacts, Profile } from './profile.js';
 

@@ -1,5 +1,5 @@
-import { findColumn } from '../core/columns.js';
 import { AssayError, listOf } from '../core/errors.js';
+import { findColumn } from '../core/table/columns.js';
 import type { ColumnFacts } from './profile.js';
 
 /** The column that `--flag` names; else the only one that passes the first test that any passes. */

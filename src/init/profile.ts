@@ -1,5 +1,5 @@
-import { type ColumnSchema, isNumeric } from '../core/columns.js';
 import { quoteName, type Relation, type SqlSession } from '../core/sql.js';
+import { type ColumnSchema, isNumeric } from '../core/table/columns.js';
 
 export interface ColumnFacts extends ColumnSchema {
   distinct: number;

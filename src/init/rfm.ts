@@ -1,4 +1,4 @@
-import { isNumeric } from '../core/columns.js';
+import { isNumeric } from '../core/table/columns.js';
 import { type Draft, inline } from './draft.js';
 import { columnFor, needed, timeColumn } from './guess.js';
 import type { ColumnFacts, Profile } from './profile.js';

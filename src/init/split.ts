@@ -1,7 +1,8 @@
 // Chooses the split that init writes: by group wherever rows come several to a person or a thing.
-import { namesAPerson, repeatsOften } from '../checks/ids.js';
+
 import { counted } from '../core/errors.js';
 import { quoteName } from '../core/sql.js';
+import { namesAPerson, repeatsOften } from '../diagnostics/split/ids.js';
 import { inline } from './draft.js';
 import type { ColumnFacts, Profile } from './profile.js';
 

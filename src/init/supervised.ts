@@ -1,12 +1,12 @@
-import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES } from '../checks/ids.js';
-import { findLeaks, type Leak } from '../checks/leaks.js';
-import { areYesAndNo } from '../core/class-spellings.js';
-import { findColumn, isNumeric, isTime } from '../core/columns.js';
 import { SILENT } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { quoteName } from '../core/sql.js';
-import type { Target } from '../core/stage.js';
-import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table.js';
+import type { Target } from '../core/stage/stage.js';
+import { areYesAndNo } from '../core/table/class-spellings.js';
+import { findColumn, isNumeric, isTime } from '../core/table/columns.js';
+import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table/table.js';
+import { findLeaks, type Leak } from '../diagnostics/leakage/leaks.js';
+import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES } from '../diagnostics/split/ids.js';
 import { type Classes, classesOf, MOST_CLASSES } from '../tasks/supervised/classes.js';
 import { type Draft, inline } from './draft.js';
 import { featureLines, findFreeText } from './features.js';

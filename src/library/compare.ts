@@ -1,5 +1,5 @@
 import { AssayError } from '../core/errors.js';
-import { type Comparison, compare } from '../runs/compare.js';
+import { type Comparison, compare } from '../runs/compare/compare.js';
 import { storeOf } from './store.js';
 
 export interface CompareOptions {

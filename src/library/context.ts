@@ -1,6 +1,6 @@
 import { type Context, type Notes, SILENT } from '../core/context.js';
-import { usableCores } from '../core/cores.js';
 import { AssayError } from '../core/errors.js';
+import { usableCores } from '../core/system/cores.js';
 
 const MOST_THREADS = 256;
 

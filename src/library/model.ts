@@ -1,18 +1,23 @@
-import { DriftMonitor } from '../checks/drift.js';
-import type { ColumnSchema } from '../core/columns.js';
 import { describeCounts, Journal, type Notes } from '../core/context.js';
-import type { Stage } from '../core/stage.js';
-import { type Column, type Row, type Table, toRows } from '../core/table.js';
+import type { Stage } from '../core/stage/stage.js';
+import type { ColumnSchema } from '../core/table/columns.js';
+import { type Column, type Row, type Table, toRows } from '../core/table/table.js';
 import { idColumnsOf } from '../data/values/rules.js';
-import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepeatedNames } from '../model/explain.js';
-import { describeModel, type ModelInfo } from '../model/info.js';
-import type { NewData } from '../model/inputs.js';
-import { intervalsOf, withIntervals } from '../model/intervals.js';
-import { keptFields } from '../model/keep.js';
-import { blameModel, type OpenModel, type OpenRowModel, openModel } from '../model/open.js';
-import type { withReplay } from '../model/replay.js';
-import { checkRows, givenFields, requireFields, tableForModel } from '../model/rows.js';
-import type { StandingPrep } from '../model/standing-prep.js';
+import {
+  checkExplainOptions,
+  type ExplainOptions,
+  explainingScorer,
+  refuseRepeatedNames,
+} from '../model/explain/explain.js';
+import { describeModel, type ModelInfo } from '../model/file/info.js';
+import { blameModel, type OpenModel, type OpenRowModel, openModel } from '../model/file/open.js';
+import { DriftMonitor } from '../model/predict/drift.js';
+import { intervalsOf, withIntervals } from '../model/predict/intervals.js';
+import { keptFields } from '../model/predict/keep.js';
+import { checkRows, givenFields, requireFields, tableForModel } from '../model/predict/rows.js';
+import type { NewData } from '../model/replay/inputs.js';
+import type { withReplay } from '../model/replay/replay.js';
+import type { StandingPrep } from '../model/replay/standing-prep.js';
 import { builtInStages } from '../stages/built-in.js';
 import { createContext, type WorkOptions } from './context.js';
 
@@ -84,7 +89,7 @@ function directPredictor(
   };
 }
 
-let replaying: Promise<typeof import('../model/predict.js')> | undefined;
+let replaying: Promise<typeof import('../model/predict/predict.js')> | undefined;
 
 async function predictThroughSql(
   model: OpenModel,
@@ -93,7 +98,7 @@ async function predictThroughSql(
   notes: Notes,
   replay?: typeof withReplay,
 ): Promise<Row[]> {
-  replaying ??= import('../model/predict.js');
+  replaying ??= import('../model/predict/predict.js');
   const { predictInto } = await replaying;
   const { asOf, horizon, intervals, data, contributions, reasons, keep } = options;
   const features = model.score ? model.body.columns : [];
@@ -120,7 +125,7 @@ function sqlPredictor(model: OpenModel): {
   return {
     async predict(rows, options, notes) {
       if (isCalled) {
-        standing ??= import('../model/standing-prep.js').then(({ isRowWise, StandingPrep }) =>
+        standing ??= import('../model/replay/standing-prep.js').then(({ isRowWise, StandingPrep }) =>
           isRowWise(model) ? new StandingPrep(model) : undefined,
         );
       }

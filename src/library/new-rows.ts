@@ -1,13 +1,13 @@
 // What `checkRun` and `monitorModel` share.
 import type { Notes } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
-import { asText, type Column, rowsWhere } from '../core/table.js';
+import { asText, type Column, rowsWhere } from '../core/table/table.js';
 import type { Scored } from '../metrics/metrics.js';
-import { truthOf } from '../model/label-check.js';
-import type { OpenModel, OpenRowModel } from '../model/open.js';
-import type { ScoredTable } from '../model/scored-table.js';
-import type { LabelledModel } from '../runs/new-rows.js';
-import type { StoredRun } from '../runs/record.js';
+import type { OpenModel, OpenRowModel } from '../model/file/open.js';
+import { truthOf } from '../model/predict/label-check.js';
+import type { ScoredTable } from '../model/predict/scored-table.js';
+import type { LabelledModel } from '../runs/release/new-rows.js';
+import type { StoredRun } from '../runs/store/record.js';
 
 export const hasLabel = (model: OpenModel): model is OpenRowModel & LabelledModel =>
   model.body.task === 'classification' || model.body.task === 'regression';

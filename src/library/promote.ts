@@ -1,11 +1,11 @@
 import { userInfo } from 'node:os';
 import type { Notes } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
-import type { ModelData } from '../model/data.js';
-import { readModel } from '../model/file.js';
-import { ALIAS, type Promotion } from '../runs/aliases.js';
-import { selectRun } from '../runs/select-model.js';
-import { type RunStore, unknownAlias } from '../runs/store.js';
+import type { ModelData } from '../model/file/data.js';
+import { readModel } from '../model/file/file.js';
+import { ALIAS, type Promotion } from '../runs/release/aliases.js';
+import { selectRun } from '../runs/store/select-model.js';
+import { type RunStore, unknownAlias } from '../runs/store/store.js';
 import { refreshIndex } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 

@@ -3,9 +3,9 @@ import { AssayError } from '../core/errors.js';
 import { experimentFromConfig } from '../experiment/file.js';
 import { type Config, isConfig } from '../experiment/overrides.js';
 import { planExperiment } from '../experiment/plan.js';
-import { diff, type RunDiff } from '../runs/diff.js';
-import type { StoredRun } from '../runs/record.js';
-import { selectRun } from '../runs/select-model.js';
+import { diff, type RunDiff } from '../runs/compare/diff.js';
+import type { StoredRun } from '../runs/store/record.js';
+import { selectRun } from '../runs/store/select-model.js';
 import { type Run, type RunOptions, runPlan, summarise } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { writeFileAtomically } from '../core/atomic.js';
 import type { Count, Notes } from '../core/context.js';
 import { AssayError, explainError, messageOf, suggest } from '../core/errors.js';
+import { writeFileAtomically } from '../core/system/atomic.js';
 import type { TaskName } from '../core/task.js';
 import { localProvider } from '../engines/local/engine.js';
 import type { EngineProvider } from '../experiment/engine.js';
@@ -13,11 +13,11 @@ import { type GridResult, runGrid } from '../experiment/runner.js';
 import type { ExperimentConfig } from '../experiment/schema.js';
 import type { Metrics } from '../metrics/metrics.js';
 import { renderIndex } from '../report/index-page.js';
-import type { GitState } from '../runs/git.js';
-import { sendRun } from '../runs/mlflow.js';
-import { MlflowClient } from '../runs/mlflow-client.js';
-import type { StoredRun } from '../runs/record.js';
-import { RunStore } from '../runs/store.js';
+import { MlflowClient } from '../runs/mlflow/client.js';
+import { sendRun } from '../runs/mlflow/send.js';
+import type { GitState } from '../runs/store/git.js';
+import type { StoredRun } from '../runs/store/record.js';
+import { RunStore } from '../runs/store/store.js';
 import { createContext, type WorkOptions } from './context.js';
 import { shippedExperiments } from './shipped.js';
 

@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { AssayError, explainError } from '../core/errors.js';
-import { readModelBytes } from '../model/file.js';
-import { isAliasName } from '../runs/aliases.js';
-import { selectModel } from '../runs/select-model.js';
+import { readModelBytes } from '../model/file/file.js';
+import { isAliasName } from '../runs/release/aliases.js';
+import { selectModel } from '../runs/store/select-model.js';
 import type { ServedModel } from '../serve/served-model.js';
 import type { Listening } from '../serve/server.js';
 import type { LoadOptions, PredictOptions } from './model.js';

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { packageFile } from '../core/package.js';
+import { packageFile } from '../core/system/package.js';
 
 /** The experiments that come with the package: each one's file by its name. */
 export function shippedExperiments(): Map<string, string> {

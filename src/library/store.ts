@@ -1,6 +1,6 @@
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import { RunStore } from '../runs/store.js';
+import { RunStore } from '../runs/store/store.js';
 
 export interface StoreOptions {
   /** Where `models/` and `reports/` are. Default: the current folder. */

@@ -1,4 +1,4 @@
-import type { Features } from '../core/table.js';
+import type { Features } from '../core/table/table.js';
 import { squaredDistances } from '../numeric/distance.js';
 import { extent, sum, tally } from '../numeric/stats.js';
 

@@ -1,6 +1,6 @@
 // Prediction intervals from the errors on rows that a model had not seen (Lei and others 2018), with a pair of limits
 // for each band of predictions, as errors often grow with them (Boström and Johansson 2020).
-import { spreadRows } from '../core/table.js';
+import { spreadRows } from '../core/table/table.js';
 import { countBelow, sum } from '../numeric/stats.js';
 import type { Scored } from './metrics.js';
 import { weightedMean } from './weighted.js';

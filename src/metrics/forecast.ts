@@ -1,4 +1,4 @@
-import { rowsWhere, takeValues } from '../core/table.js';
+import { rowsWhere, takeValues } from '../core/table/table.js';
 import { mean, sum } from '../numeric/stats.js';
 import type { Metric } from './metric.js';
 import { type Metrics, metricsFor, metricsOfTotals } from './metrics.js';

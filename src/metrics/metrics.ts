@@ -1,4 +1,4 @@
-import { rowsWhere, takeValues } from '../core/table.js';
+import { rowsWhere, takeValues } from '../core/table/table.js';
 import type { TaskName } from '../core/task.js';
 import * as classification from './declarations/classification.js';
 import * as clustering from './declarations/clustering.js';

@@ -1,6 +1,6 @@
 // How a two-class model serves each segment of the held-out rows. Standard errors come from each row's influence on a
 // figure, which for AUC is DeLong's method (1988). They take one pass, and allow for weights and groups.
-import { type Column, cellAt, takeValues } from '../core/table.js';
+import { type Column, cellAt, takeValues } from '../core/table/table.js';
 import { normalQuantile } from '../numeric/distributions.js';
 import { countBelow, present, sum } from '../numeric/stats.js';
 import type { TwoClassScored } from './gains.js';

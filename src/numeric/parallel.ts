@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Tinypool } from 'tinypool';
 import { throwIfAborted } from '../core/errors.js';
-import { packageFile } from '../core/package.js';
+import { packageFile } from '../core/system/package.js';
 
 export interface Parallelism {
   threads: number;

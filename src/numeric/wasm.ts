@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { AssayError } from '../core/errors.js';
-import { packageFile } from '../core/package.js';
+import { packageFile } from '../core/system/package.js';
 
 const PAGE_BYTES = 65536;
 const MOST_PAGES = 65536;

@@ -1,4 +1,4 @@
-import type { PrepStep } from '../core/stage.js';
+import type { PrepStep } from '../core/stage/stage.js';
 
 const wordsOf = (name: string): string[] => name.toLowerCase().match(/[\p{L}\p{N}_]+/gu) ?? [];
 

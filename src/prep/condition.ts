@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { isNumeric, isTime } from '../core/columns.js';
 import { AssayError, type KeyPath } from '../core/errors.js';
+import { isNumeric, isTime } from '../core/table/columns.js';
 import { packedDaySql } from '../data/time-sql.js';
 import { asDate } from './dialect.js';
 import { expressionFor } from './expression.js';

@@ -1,6 +1,7 @@
 // Arithmetic on doubles that gives the decimal answer people expect.
-import type { ColumnType } from '../core/columns.js';
+
 import type { Dialect } from '../core/sql.js';
+import type { ColumnType } from '../core/table/columns.js';
 import { asDouble } from './dialect.js';
 
 /**

@@ -1,5 +1,5 @@
-import { type ColumnType, matchColumn } from '../core/columns.js';
 import { AssayError, atKey, type KeyPath, messageOf } from '../core/errors.js';
+import { type ColumnType, matchColumn } from '../core/table/columns.js';
 import { asDouble } from './dialect.js';
 import { trapsIn } from './sql-traps.js';
 import type { SqlColumn, StageInput } from './stage-input.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { isNumeric } from '../core/columns.js';
 import { counted } from '../core/errors.js';
-import { definePrep } from '../core/stage.js';
+import { definePrep } from '../core/stage/stage.js';
+import { isNumeric } from '../core/table/columns.js';
 import { asDouble, matches, removeAll } from './dialect.js';
 import { countWhere, StageInput } from './stage-input.js';
 

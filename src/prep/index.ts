@@ -1,4 +1,4 @@
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { aggregate } from './aggregate.js';
 import { lifecycle } from './customers/lifecycle.js';
 import { psm } from './customers/psm.js';

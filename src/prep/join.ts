@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { isNumeric, isTime, matchColumn } from '../core/columns.js';
 import { AssayError, counted, suggest } from '../core/errors.js';
-import { definePrep } from '../core/stage.js';
+import { definePrep } from '../core/stage/stage.js';
+import { isNumeric, isTime, matchColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { asDate, rowPosition } from './dialect.js';
 import { findTable, refuseRepeats, type SqlColumn, StageInput } from './stage-input.js';

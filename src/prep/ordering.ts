@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { matchColumn } from '../core/columns.js';
 import type { KeyPath } from '../core/errors.js';
+import { matchColumn } from '../core/table/columns.js';
 import type { SqlColumn, StageInput } from './stage-input.js';
 
 export const sortKeys = z

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { AssayError, atKey } from '../core/errors.js';
-import type { Registry } from '../core/registry.js';
 import type { Relation } from '../core/sql.js';
-import type { PrepContext, PrepOutput, PrepStep, Roles, StepConfig } from '../core/stage.js';
+import type { Registry } from '../core/stage/registry.js';
+import type { PrepContext, PrepOutput, PrepStep, Roles, StepConfig } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import { findTable, freshName } from './stage-input.js';
 

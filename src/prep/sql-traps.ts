@@ -1,6 +1,7 @@
 // Valid SQL that gives a result which its author is unlikely to mean.
-import { type ColumnSchema, matchColumn } from '../core/columns.js';
+
 import type { Dialect } from '../core/sql.js';
+import { type ColumnSchema, matchColumn } from '../core/table/columns.js';
 import { isCode, type Token, tokenize } from './user-sql.js';
 
 const CLOCK_WORDS = ['current_date', 'current_timestamp', 'localtimestamp'];

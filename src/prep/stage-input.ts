@@ -1,8 +1,8 @@
-import { type ColumnSchema, findColumn, isNumeric } from '../core/columns.js';
 import { AssayError, type KeyPath, suggest } from '../core/errors.js';
 import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
-import type { PrepContext } from '../core/stage.js';
-import type { Cell } from '../core/table.js';
+import type { PrepContext } from '../core/stage/stage.js';
+import { type ColumnSchema, findColumn, isNumeric } from '../core/table/columns.js';
+import type { Cell } from '../core/table/table.js';
 import { timeSql } from '../data/time-sql.js';
 import { asDouble } from './dialect.js';
 

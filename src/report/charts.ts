@@ -1,7 +1,7 @@
 import type { ScaleOptions } from '@observablehq/plot';
-import { DAY_MS } from '../core/time.js';
+import { DAY_MS } from '../core/table/time.js';
 import { extent } from '../numeric/stats.js';
-import type { Point } from '../runs/details.js';
+import type { Point } from '../runs/store/details.js';
 import { type Caption, colour, FONT_SIZE, figure, type LegendEntry, MUTED } from './figure.js';
 import type { Html } from './html.js';
 import { columnsTaken, plainText } from './terminal.js';

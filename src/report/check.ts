@@ -1,4 +1,4 @@
-import type { CheckResult, Rivalry } from '../runs/gates.js';
+import type { CheckResult, Rivalry } from '../runs/release/gates.js';
 import { markdownTable, markdownText } from './comparison.js';
 import { differenceText, shortId } from './comparison-wording.js';
 import { formatNumber, plainText, renderTable } from './terminal.js';

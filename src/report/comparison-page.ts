@@ -1,11 +1,11 @@
 import { dirname, join } from 'node:path';
-import { writeFileAtomically } from '../core/atomic.js';
 import { sha256 } from '../core/codec.js';
 import { AssayError, counted, listOf } from '../core/errors.js';
-import type { ComparedRun, Comparison } from '../runs/compare.js';
-import type { TaskDetails } from '../runs/details.js';
-import type { StoredRun } from '../runs/record.js';
-import { readDetails } from '../runs/store.js';
+import { writeFileAtomically } from '../core/system/atomic.js';
+import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
+import type { TaskDetails } from '../runs/store/details.js';
+import type { StoredRun } from '../runs/store/record.js';
+import { readDetails } from '../runs/store/store.js';
 import { conclusionOf, methodOf, runNames, VERDICT_WORDS } from './comparison-wording.js';
 import { colour, type LegendEntry, MUTED, swatch } from './figure.js';
 import { type Content, type Html, html, note, notice, panels, section, table } from './html.js';

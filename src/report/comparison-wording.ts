@@ -1,6 +1,6 @@
 import { counted } from '../core/errors.js';
 import { METRICS } from '../metrics/metrics.js';
-import type { ComparedRun, Comparison, Verdict } from '../runs/compare.js';
+import type { ComparedRun, Comparison, Verdict } from '../runs/compare/compare.js';
 import { metricLabel, range, rounded, signed } from './wording.js';
 
 const MOST_OPTIONS_IN_NAME = 4;

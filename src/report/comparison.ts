@@ -1,7 +1,7 @@
 import { counted } from '../core/errors.js';
-import type { Cell } from '../core/table.js';
+import type { Cell } from '../core/table/table.js';
 import type { Interval } from '../metrics/intervals.js';
-import type { ComparedRun, Comparison } from '../runs/compare.js';
+import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
 import {
   conclusionOf,
   differenceText,

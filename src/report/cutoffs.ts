@@ -1,10 +1,10 @@
 // A model of snapshots, cut-off by cut-off.
 import { listOf } from '../core/errors.js';
-import type { Cell } from '../core/table.js';
+import type { Cell } from '../core/table/table.js';
 import { METRICS } from '../metrics/metrics.js';
 import { extent } from '../numeric/stats.js';
-import type { CutoffDetails, Point } from '../runs/details.js';
-import type { RunRecord } from '../runs/record.js';
+import type { CutoffDetails, Point } from '../runs/store/details.js';
+import type { RunRecord } from '../runs/store/record.js';
 import { barChart, dayScale, xyChart } from './charts.js';
 import { colour, MUTED } from './figure.js';
 import { type Content, note, panels, section, table } from './html.js';

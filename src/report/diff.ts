@@ -1,4 +1,4 @@
-import type { Difference, RunDiff } from '../runs/diff.js';
+import type { Difference, RunDiff } from '../runs/compare/diff.js';
 import { differenceText, shortId } from './comparison-wording.js';
 import { renderTable } from './terminal.js';
 import { metricLabel, rounded, signed } from './wording.js';

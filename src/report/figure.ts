@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type { PlotOptions } from '@observablehq/plot';
-import { packageFile } from '../core/package.js';
+import { packageFile } from '../core/system/package.js';
 import { type Content, Html, html, panel } from './html.js';
 import type * as PlotLibrary from './plot-library.js';
 import { LARGE_UNITS } from './wording.js';

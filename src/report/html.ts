@@ -1,4 +1,4 @@
-import type { Cell } from '../core/table.js';
+import type { Cell } from '../core/table/table.js';
 import { formatColumn, plainText } from './terminal.js';
 
 /** Markup that is safe to put in a page as it is. */

@@ -1,9 +1,9 @@
 import { dirname } from 'node:path';
 import { counted } from '../core/errors.js';
-import type { Promotion } from '../runs/aliases.js';
-import { describeOptions, modelName } from '../runs/compare-options.js';
-import { isHeldOut, rankingMetric } from '../runs/compare-rank.js';
-import type { StoredRun } from '../runs/record.js';
+import { describeOptions, modelName } from '../runs/compare/options.js';
+import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
+import type { Promotion } from '../runs/release/aliases.js';
+import type { StoredRun } from '../runs/store/record.js';
 import { shortId } from './comparison-wording.js';
 import { type Content, type Html, html, section, table } from './html.js';
 import { listBehaviour } from './index-script.js';

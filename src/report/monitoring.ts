@@ -1,9 +1,9 @@
-import { MOVED } from '../checks/drift.js';
 import { describeCounts } from '../core/context.js';
 import { counted, listOf } from '../core/errors.js';
-import { numberColumn, type Table, tableOf, textColumn } from '../core/table.js';
+import { numberColumn, type Table, tableOf, textColumn } from '../core/table/table.js';
+import { MOVED } from '../model/predict/drift.js';
 import { extent, sum } from '../numeric/stats.js';
-import type { Monitoring, Period } from '../runs/monitoring.js';
+import type { Monitoring, Period } from '../runs/release/monitoring.js';
 import { dayScale } from './charts.js';
 import { shortId } from './comparison-wording.js';
 import { type Caption, colour, figure, MUTED } from './figure.js';

@@ -1,9 +1,9 @@
 // Moves between tags, as a grid: a row for each earlier tag, and a column for each later one.
 import { counted } from '../core/errors.js';
-import type { Cell } from '../core/table.js';
+import type { Cell } from '../core/table/table.js';
 import { sum } from '../numeric/stats.js';
 import { NOT_YET } from '../prep/events/moves.js';
-import type { Move, QueryDetails } from '../runs/details.js';
+import type { Move, QueryDetails } from '../runs/store/details.js';
 import { fitted } from './charts.js';
 import { colour, figure } from './figure.js';
 import { type Content, panels, section, table } from './html.js';

@@ -1,5 +1,5 @@
 // What the terminal shows for `evaluate`.
-import type { Review } from '../runs/review.js';
+import type { Review } from '../runs/store/review.js';
 import { describeRival } from './tasks/review.js';
 import { plainText, renderTable } from './terminal.js';
 import { amount, percent, range, rounded } from './wording.js';

@@ -1,10 +1,10 @@
 import type { Interval } from '../metrics/intervals.js';
 import { METRICS } from '../metrics/metrics.js';
-import type { Intervals } from '../runs/compare-intervals.js';
-import { describeOptions, modelName } from '../runs/compare-options.js';
-import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare-rank.js';
-import type { RunDetails } from '../runs/details.js';
-import type { RunRecord } from '../runs/record.js';
+import type { Intervals } from '../runs/compare/intervals.js';
+import { describeOptions, modelName } from '../runs/compare/options.js';
+import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
+import type { RunDetails } from '../runs/store/details.js';
+import type { RunRecord } from '../runs/store/record.js';
 import { cutoffsSection, singleFeatureFinding } from './cutoffs.js';
 import { html, notice, type Tile, tiles } from './html.js';
 import { movesIn, movesReport } from './moves.js';

@@ -1,11 +1,11 @@
 import { stringify } from 'yaml';
 import { counted } from '../core/errors.js';
-import type { LearnedTable } from '../core/stage.js';
+import type { LearnedTable } from '../core/stage/stage.js';
 import { headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
 import { sum } from '../numeric/stats.js';
-import type { ClassificationDetails, RunDetails } from '../runs/details.js';
-import { describeGit } from '../runs/git.js';
-import type { RunRecord } from '../runs/record.js';
+import type { ClassificationDetails, RunDetails } from '../runs/store/details.js';
+import { describeGit } from '../runs/store/git.js';
+import type { RunRecord } from '../runs/store/record.js';
 import { barChart } from './charts.js';
 import { type Content, html, note, panel, panels, section, table } from './html.js';
 import { amount, betterWords, grouped, metricLabel, rounded, weightOf } from './wording.js';

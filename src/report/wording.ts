@@ -1,6 +1,6 @@
 import type { Interval } from '../metrics/intervals.js';
 import { METRICS } from '../metrics/metrics.js';
-import type { RunRecord } from '../runs/record.js';
+import type { RunRecord } from '../runs/store/record.js';
 import { formatNumber } from './terminal.js';
 
 export const metricLabel = (metric: string): string => METRICS[metric]?.label ?? metric;

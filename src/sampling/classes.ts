@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { Target, TrainingSet } from '../core/stage.js';
-import { withCounts } from '../core/training-set.js';
+import type { Target, TrainingSet } from '../core/stage/stage.js';
+import { withCounts } from '../core/stage/training-set.js';
 import { indexes } from '../numeric/stats.js';
 import { groupBy } from './row-lists.js';
 

@@ -1,4 +1,4 @@
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { classWeights } from './class-weights.js';
 import { oversample } from './oversample.js';
 import { smote } from './smote.js';

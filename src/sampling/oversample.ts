@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defineSampler } from '../core/stage.js';
-import { takeTrainingRows } from '../core/training-set.js';
+import { defineSampler } from '../core/stage/stage.js';
+import { takeTrainingRows } from '../core/stage/training-set.js';
 import { createRandom, type Random } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
 import {

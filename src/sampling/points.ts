@@ -1,4 +1,4 @@
-import type { Features, NumberColumn } from '../core/table.js';
+import type { Features, NumberColumn } from '../core/table/table.js';
 import { extent, mean, present, sampleVariance } from '../numeric/stats.js';
 
 /** Rows as points, one after another. The first `numeric` coordinates are standardised; the rest are category codes. */

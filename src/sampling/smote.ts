@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defineSampler } from '../core/stage.js';
-import { type NumberColumn, numberColumn, takeRows, takeValues } from '../core/table.js';
+import { defineSampler } from '../core/stage/stage.js';
+import { type NumberColumn, numberColumn, takeRows, takeValues } from '../core/table/table.js';
 import { mean, sum } from '../numeric/stats.js';
 import {
   classSizes,

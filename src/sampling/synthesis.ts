@@ -1,6 +1,6 @@
 import type { Context } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
-import type { Features, NumberColumn } from '../core/table.js';
+import type { Features, NumberColumn } from '../core/table/table.js';
 import { createRandom } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
 import { findNeighbours } from './neighbours.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { defineSampler } from '../core/stage.js';
-import { takeValues } from '../core/table.js';
-import { takeTrainingRows } from '../core/training-set.js';
+import { defineSampler } from '../core/stage/stage.js';
+import { takeTrainingRows } from '../core/stage/training-set.js';
+import { takeValues } from '../core/table/table.js';
 import { createRandom } from '../numeric/random.js';
 import { classSizes, ratio, recounted, rowsByClass, rowsToKeep, rowsToSample, warnOfNoChange } from './classes.js';
 import { drawByCount, drawEvenly, joined } from './row-lists.js';

@@ -1,8 +1,8 @@
 // All that is computed for one request. The server and its scoring process both run this, so their answers are the same.
 import { AssayError } from '../core/errors.js';
-import type { Row } from '../core/table.js';
+import type { Row } from '../core/table/table.js';
 import type { Model, PredictOptions } from '../library/model.js';
-import type { ModelInfo } from '../model/info.js';
+import type { ModelInfo } from '../model/file/info.js';
 import type { RequestBody } from './request-body.js';
 
 const LOGGED = ['prediction', 'probability', 'score'];

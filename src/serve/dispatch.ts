@@ -1,6 +1,6 @@
 // Decides where a request is answered. Scoring holds a thread, so only quick requests may use the server's own.
 import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { moduleOfStage } from '../stages/plugins.js';
 import { type Answer, type AnswerSettings, answerRequest } from './answer.js';
 import { parseBody, type RequestBody } from './request-body.js';

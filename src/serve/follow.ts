@@ -1,6 +1,6 @@
 import type { Notes } from '../core/context.js';
 import { explainError } from '../core/errors.js';
-import type { RunStore } from '../runs/store.js';
+import type { RunStore } from '../runs/store/store.js';
 import type { ServedModel } from './served-model.js';
 
 const LOOK_EVERY_MS = 100;

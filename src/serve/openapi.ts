@@ -1,8 +1,8 @@
-import type { ColumnType } from '../core/columns.js';
-import { axisOf, isWithinDay } from '../forecasting/axis.js';
+import type { ColumnType } from '../core/table/columns.js';
 import type { ForecastBody } from '../forecasting/body.js';
-import { scoreNames } from '../model/decision.js';
-import type { ModelInfo } from '../model/info.js';
+import { axisOf, isWithinDay } from '../forecasting/time/axis.js';
+import type { ModelInfo } from '../model/file/info.js';
+import { scoreNames } from '../model/predict/decision.js';
 import type { ServedModel } from './served-model.js';
 
 type Schema = Record<string, unknown>;

@@ -2,7 +2,7 @@
 // inside DuckDB, and running out of memory there can end the whole server.
 import { type ChildProcess, fork } from 'node:child_process';
 import { AssayError, type ErrorCode, type ErrorDetails, throwIfAborted } from '../core/errors.js';
-import { packageFile } from '../core/package.js';
+import { packageFile } from '../core/system/package.js';
 import { removeAbandonedWork } from '../data/work-folder.js';
 import type { Answer, AnswerSettings } from './answer.js';
 import type { ServedModel } from './served-model.js';

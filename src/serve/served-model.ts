@@ -1,8 +1,8 @@
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 import { type Model, predictorOf, releaseModel } from '../library/model.js';
-import type { ModelBody } from '../model/data.js';
-import { decodeModel } from '../model/file.js';
-import { openModelData } from '../model/open.js';
+import type { ModelBody } from '../model/file/data.js';
+import { decodeModel } from '../model/file/file.js';
+import { openModelData } from '../model/file/open.js';
 import { builtInStages } from '../stages/built-in.js';
 
 export interface ServedModel extends Model {

@@ -1,5 +1,5 @@
-import { Registry } from '../core/registry.js';
-import type { Stage } from '../core/stage.js';
+import { Registry } from '../core/stage/registry.js';
+import type { Stage } from '../core/stage/stage.js';
 import { clusteringEstimators } from '../estimators/clustering/index.js';
 import { auto } from '../estimators/ensembles/auto.js';
 import { linearEstimators } from '../estimators/linear/index.js';

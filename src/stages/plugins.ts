@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { AssayError, messageOf } from '../core/errors.js';
-import type { Stage } from '../core/stage.js';
+import type { Stage } from '../core/stage/stage.js';
 
 const METHODS: Record<string, string[]> = {
   estimator: ['fit', 'load'],

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { decode, encode } from '../../src/core/codec.js';
-import { takeTrainingRows } from '../../src/core/training-set.js';
+import { takeTrainingRows } from '../../src/core/stage/training-set.js';
 import { coverOfSplits } from '../../src/estimators/trees/state.js';
 import { sum } from '../../src/numeric/stats.js';
 import { builtInStages } from '../../src/stages/built-in.js';

@@ -1,9 +1,9 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, it } from 'vitest';
 import { SILENT } from '../../src/core/context.js';
-import { sourcesThrough } from '../../src/core/operations.js';
 import { quoteValue } from '../../src/core/sql.js';
-import { cellAt, tableOf, toRows } from '../../src/core/table.js';
+import { sourcesThrough } from '../../src/core/stage/operations.js';
+import { cellAt, tableOf, toRows } from '../../src/core/table/table.js';
 import { double } from '../../src/export/sql/expressions.js';
 import { compileColumns } from '../../src/export/sql/features.js';
 import { Query } from '../../src/export/sql/query.js';

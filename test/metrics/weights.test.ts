@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { SILENT } from '../../src/core/context.js';
-import { takeValues } from '../../src/core/table.js';
+import { takeValues } from '../../src/core/table/table.js';
 import { curvesOf } from '../../src/metrics/curves.js';
 import { poolScored } from '../../src/metrics/folds.js';
 import { rank } from '../../src/metrics/ranking.js';
 import { chooseThreshold } from '../../src/metrics/threshold.js';
 import { createRandom } from '../../src/numeric/random.js';
-import { estimate } from '../../src/runs/compare-intervals.js';
+import { estimate } from '../../src/runs/compare/intervals.js';
 import { classifiers, scoredRecord, twoClasses } from '../runs/made-up-runs.js';
 
 /** Each row as often as it weighs. */

@@ -1,4 +1,4 @@
-"""statsforecast's forecasts of generated series, for test/forecasting/peers.test.ts.
+"""statsforecast's forecasts of generated series, for test/forecasting/methods/peers.test.ts.
 
     pip install statsforecast==2.1.1
     python test/peers/forecasters.py > test/fixtures/peers/forecasters.json

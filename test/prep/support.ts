@@ -1,8 +1,8 @@
 import { expect, onTestFinished } from 'vitest';
 import { Journal } from '../../src/core/context.js';
 import { AssayError, explainError } from '../../src/core/errors.js';
-import { Registry } from '../../src/core/registry.js';
 import { quoteName, quoteValue, selectAll } from '../../src/core/sql.js';
+import { Registry } from '../../src/core/stage/registry.js';
 import { openSession } from '../../src/data/session.js';
 import { prepStages } from '../../src/prep/index.js';
 import { resolvePrep, runPrep } from '../../src/prep/run.js';

@@ -2,7 +2,7 @@ import { SILENT } from '../../src/core/context.js';
 import { classificationMetrics } from '../../src/metrics/classification.js';
 import { regressionMetrics } from '../../src/metrics/regression.js';
 import { sigmoid } from '../../src/numeric/stats.js';
-import { headlineEstimates } from '../../src/runs/compare-intervals.js';
+import { headlineEstimates } from '../../src/runs/compare/intervals.js';
 
 let made = 0;
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toRows } from '../../src/core/table.js';
+import { toRows } from '../../src/core/table/table.js';
 import { runExperiment } from '../../src/index.js';
 import { createRandom } from '../../src/numeric/random.js';
 import { builtInStages } from '../../src/stages/built-in.js';

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { RunStore } from '../../src/runs/store.js';
+import { RunStore } from '../../src/runs/store/store.js';
 import { importPlugin } from '../../src/stages/plugins.js';
 import { cliPath, scratch } from '../support/index.js';
 import { applicants, lateness, toCsv } from '../support/rows.js';

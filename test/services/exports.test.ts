@@ -6,9 +6,9 @@ import { createInterface } from 'node:readline';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { pythonWith } from '../../scripts/python-env.mjs';
-import { DAY_MS } from '../../src/core/time.js';
+import { DAY_MS } from '../../src/core/table/time.js';
 import { exportModel } from '../../src/index.js';
-import { readModel } from '../../src/model/file.js';
+import { readModel } from '../../src/model/file/file.js';
 import {
   BLENDS,
   CASES,

@@ -5,10 +5,10 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { pythonWith } from '../../scripts/python-env.mjs';
-import { chinaCalendar, LAST_STATUTORY_YEAR } from '../../src/forecasting/china.js';
-import { holidaysIn } from '../../src/forecasting/countries.js';
-import { holidayFaultsOf } from '../../src/forecasting/holiday-faults.js';
-import { dateOf, parseDay, weekdayOf, yearOf } from '../../src/forecasting/series.js';
+import { dateOf, parseDay, weekdayOf, yearOf } from '../../src/forecasting/series/series.js';
+import { chinaCalendar, LAST_STATUTORY_YEAR } from '../../src/forecasting/time/china.js';
+import { holidaysIn } from '../../src/forecasting/time/countries.js';
+import { holidayFaultsOf } from '../../src/forecasting/time/holiday-faults.js';
 import { projectRoot } from '../support/index.js';
 
 const PEER = 'holidays==0.111';
@@ -69,7 +69,7 @@ import type { ThinData } from './holiday-faults.js';
 export const THIN_HOLIDAYS: Record<string, ThinData | undefined> = {
 ${entries.map(([place, thin]) => `  ${place}: ${JSON.stringify(thin)},`).join('\n')}
 };
-`).toMatchFileSnapshot('../../src/forecasting/thin-holidays.ts');
+`).toMatchFileSnapshot('../../src/forecasting/time/thin-holidays.ts');
 });
 
 it('calls a holiday undated only where the peer has a day that Assay lacks', () => {

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { MlflowClient } from '../../src/runs/mlflow-client.js';
+import { MlflowClient } from '../../src/runs/mlflow/client.js';
 import { scratch } from '../support/index.js';
 
 it('trusts the authority that it is given and no other, and shows its own certificate', async () => {

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { beforeAll, expect, it } from 'vitest';
 import { nativeTensorFlow, nodeOf } from '../../scripts/node-peers.mjs';
-import { RunStore } from '../../src/runs/store.js';
+import { RunStore } from '../../src/runs/store/store.js';
 import { cliPath, scratch } from '../support/index.js';
 import { applicants, lateness, toCsv } from '../support/rows.js';
 

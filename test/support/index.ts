@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { describe, onTestFinished } from 'vitest';
 import { Journal } from '../../src/core/context.js';
-import { numberColumn, tableOf, textColumn } from '../../src/core/table.js';
+import { numberColumn, tableOf, textColumn } from '../../src/core/table/table.js';
 
 export const projectRoot = resolve(import.meta.dirname, '../..');
 export const cliPath = join(projectRoot, 'dist/cli.js');

@@ -1,6 +1,7 @@
 // What stops a write to a table that exists. It is checked before any work, and again once other writers are kept out.
-import { matchColumn } from '../../core/columns.js';
+
 import { type AssayError, listOf } from '../../core/errors.js';
+import { matchColumn } from '../../core/table/columns.js';
 import type { Reach, TargetPlace } from '../connector.js';
 import { allows, alreadyExists, invalidKey } from '../place.js';
 import type { ExistingTable } from './connection.js';

@@ -1,7 +1,8 @@
 // A database source as Spark's JDBC reader takes it.
-import { matchColumn } from '../../core/columns.js';
+
 import type { Notes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
+import { matchColumn } from '../../core/table/columns.js';
 import type { ClusterForm, SourcePlace } from '../connector.js';
 import { describePlace, timeoutOf } from '../place.js';
 import { type DatabaseAddress, type Endpoint, isSocket } from './address.js';

@@ -1,7 +1,8 @@
 // Writing a table in one transaction. The table's definition is never touched.
-import { matchColumn } from '../../core/columns.js';
+
 import { Journal, type Notes } from '../../core/context.js';
 import { AssayError, counted, suggest } from '../../core/errors.js';
+import { matchColumn } from '../../core/table/columns.js';
 import type { TargetPlace, WriteRequest } from '../connector.js';
 import { allows, invalidKey } from '../place.js';
 import type { StoreColumn, TargetColumn, TextRow } from '../tables/columns.js';

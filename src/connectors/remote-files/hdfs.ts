@@ -1,8 +1,8 @@
 // HDFS, through WebHDFS.
 import { randomBytes } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
-import { PARTIAL_PREFIX } from '../../core/atomic.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
+import { PARTIAL_PREFIX } from '../../core/system/atomic.js';
 import { type Answer, ConnectionFault, type Endpoint, pause, send } from '../http.js';
 import { HdfsClient } from './hdfs-client.js';
 import type { FileStore, Listing, RemoteFile, StoreOpening } from './store.js';

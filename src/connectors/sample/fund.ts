@@ -1,5 +1,5 @@
-import { isoDate } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
+import { isoDate } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { createRandom } from '../../numeric/random.js';
 import { Draws, type Generator, layered, literalRows, oneOf, scramble, serialRows, whole } from './generator.js';
 

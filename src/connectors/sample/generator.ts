@@ -1,5 +1,5 @@
 import { quoteName, quoteValue } from '../../core/sql.js';
-import type { Cell } from '../../core/table.js';
+import type { Cell } from '../../core/table/table.js';
 import { deriveSeed } from '../../numeric/random.js';
 
 /** A made-up table, written as a DuckDB query so that any number of rows streams in bounded memory. */

@@ -1,7 +1,8 @@
 // Which of a result's columns go to which of a target's, and how.
-import { findColumn } from '../../core/columns.js';
+
 import { quoteName, type SqlSession } from '../../core/sql.js';
-import type { Table } from '../../core/table.js';
+import { findColumn } from '../../core/table/columns.js';
+import type { Table } from '../../core/table/table.js';
 import type { OutgoingRows, TargetPlace } from '../connector.js';
 import { storeTargetKeys } from '../keys.js';
 import { invalidKey, refuseKeys } from '../place.js';

@@ -1,10 +1,10 @@
 // Rows on their way to a store, as exact text. They are all computed before the store is touched.
 import { appendFileSync, closeSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import { type ColumnSchema, findColumn } from '../../core/columns.js';
 import { AssayError, counted, throwIfAborted } from '../../core/errors.js';
 import { quoteName, type SqlSession } from '../../core/sql.js';
-import { type Column, cellAt, type Table } from '../../core/table.js';
+import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
+import { type Column, cellAt, type Table } from '../../core/table/table.js';
 import { makeWorkFolder, removeWorkFolder } from '../../data/work-folder.js';
 import type { OutgoingRows, TargetPlace, WriteRequest } from '../connector.js';
 import { noRoom } from '../faults.js';

@@ -2,9 +2,9 @@
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { findColumn } from '../../core/columns.js';
 import { AssayError } from '../../core/errors.js';
 import { quoteName, quoteValue } from '../../core/sql.js';
+import { findColumn } from '../../core/table/columns.js';
 import { SQL_TYPES } from '../../data/duckdb.js';
 import { checkColumnCount } from '../../data/limits.js';
 import { uniqueNames } from '../../data/names.js';

@@ -1,7 +1,8 @@
 // Turns the spooled text of a store's columns into DuckDB's types, and counts whatever that changes.
-import { type ColumnSchema, type ColumnType, isNumeric, isTime } from '../../core/columns.js';
+
 import { quoteValue } from '../../core/sql.js';
-import { asText } from '../../core/table.js';
+import { type ColumnSchema, type ColumnType, isNumeric, isTime } from '../../core/table/columns.js';
+import { asText } from '../../core/table/table.js';
 import { CUT_MICROSECONDS, DOUBLE_DIGITS, MAX_DECIMAL_DIGITS, ROUNDED_NUMBERS } from '../../data/losses.js';
 import { valueSql } from '../../data/values/column-sql.js';
 import { planColumns } from '../../data/values/plan.js';

@@ -1,6 +1,7 @@
 // How each stored column of a Parquet file is read, and counts of what that changes.
-import type { ColumnType } from '../../core/columns.js';
+
 import { quoteName } from '../../core/sql.js';
+import type { ColumnType } from '../../core/table/columns.js';
 import type { ResultColumn } from '../chunks.js';
 import { CUT_NANOSECONDS, INSTANT, type Loss, lossesInMemory, repeatedHourLoss, tallyLosses } from '../losses.js';
 import type { ReadJob } from '../part.js';

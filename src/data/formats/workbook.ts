@@ -1,7 +1,8 @@
 // One sheet of a workbook as a table.
-import { type ColumnSchema, isNumeric, isTime } from '../../core/columns.js';
+
 import type { Notes } from '../../core/context.js';
 import { AssayError, listOf, suggest } from '../../core/errors.js';
+import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
 import { checkCellCount, checkColumnCount } from '../limits.js';
 import type { Part, ReadJob } from '../part.js';
 import { findLayout, type LayoutHints, loosely } from '../text/layout.js';

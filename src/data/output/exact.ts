@@ -1,7 +1,8 @@
 // A table in memory holds doubles and milliseconds. Long decimals and times pass through it as text, and so lose nothing.
-import { type ColumnSchema, isTime } from '../../core/columns.js';
+
 import type { Notes } from '../../core/context.js';
 import { quoteName, type SqlSession } from '../../core/sql.js';
+import { type ColumnSchema, isTime } from '../../core/table/columns.js';
 import { countLosses, INSTANT, isLongDecimal, repeatedHourLoss } from '../losses.js';
 
 export interface ExactColumn extends ColumnSchema {

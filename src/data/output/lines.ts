@@ -1,7 +1,7 @@
-import { type ColumnType, findColumn } from '../../core/columns.js';
 import { Journal } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
-import type { Column, Table, TextColumn } from '../../core/table.js';
+import { type ColumnType, findColumn } from '../../core/table/columns.js';
+import type { Column, Table, TextColumn } from '../../core/table/table.js';
 import type { OutputFile } from '../options.js';
 import { unpadded } from '../values/cells.js';
 import { exactTimeSpeller, fixedDigits, fixedNumber, plainDigits, plainNumber, timeSpeller } from './spelling.js';

@@ -1,6 +1,6 @@
-import { findColumn } from '../../core/columns.js';
 import { quoteName, quoteValue, type SqlSession } from '../../core/sql.js';
-import type { Table } from '../../core/table.js';
+import { findColumn } from '../../core/table/columns.js';
+import type { Table } from '../../core/table/table.js';
 import { SQL_TYPES } from '../duckdb.js';
 import type { OutputFile } from '../options.js';
 import { LocalSession, openSession } from '../session.js';

@@ -1,5 +1,5 @@
 import { AssayError } from '../../core/errors.js';
-import { DAY_MS } from '../../core/time.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { formatTokens, MONTHS, WEEKDAYS } from '../values/date-formats.js';
 
 /** The shortest digits that read back as the same double, never in scientific notation. */

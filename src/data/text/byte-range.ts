@@ -1,4 +1,4 @@
-import type { Column, Table } from '../../core/table.js';
+import type { Column, Table } from '../../core/table/table.js';
 import { Dictionary } from '../dictionary.js';
 import { Blocks, type PlainText } from './blocks.js';
 

@@ -1,6 +1,6 @@
 import { AssayError } from '../../core/errors.js';
 import type { DirectRows } from '../../core/sql.js';
-import type { Table } from '../../core/table.js';
+import type { Table } from '../../core/table/table.js';
 import { runApart } from '../../numeric/parallel.js';
 import { sum } from '../../numeric/stats.js';
 import type { ColumnPlan } from '../values/column-plan.js';

@@ -1,6 +1,6 @@
-import { matchColumn } from '../../core/columns.js';
 import type { Notes } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
+import { matchColumn } from '../../core/table/columns.js';
 import type { ReadJob } from '../part.js';
 import { shown, unpadded } from '../values/cells.js';
 import type { ColumnProfile } from '../values/profile.js';

@@ -8,7 +8,7 @@ export interface Example extends Place {
   text: string;
 }
 
-export { PADDING, unpadded } from '../../core/padding.js';
+export { PADDING, unpadded } from '../../core/table/padding.js';
 
 /** Hive's and Excel's marks, which mean a blank even among texts. */
 export const BLANK_MARKS: readonly string[] = ['\\N', '#N/A'];

@@ -1,6 +1,6 @@
-import type { ColumnSchema } from '../../core/columns.js';
 import type { Notes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
 import { type Example, shown } from './cells.js';
 import type { DecimalMark } from './numbers.js';
 import type { ColumnProfile } from './profile.js';

@@ -1,6 +1,6 @@
 import { AssayError } from '../../core/errors.js';
 import { escapeRegExp } from '../../core/regexp.js';
-import { DAY_MS } from '../../core/time.js';
+import { DAY_MS } from '../../core/table/time.js';
 
 export type DatePart = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'fraction' | 'half' | 'zone';
 

@@ -1,4 +1,4 @@
-import { DAY_MS } from '../../core/time.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { type Example, type Place, shown } from './cells.js';
 import { type DateFormat, dateFormat, type ReadTime, readTime, splitFirstYear } from './date-formats.js';
 

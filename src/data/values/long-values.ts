@@ -1,6 +1,6 @@
 // Text may have more digits than a double or a timestamp holds. A query keeps them where it can, and counts the rest.
 import { quoteName } from '../../core/sql.js';
-import type { Cell } from '../../core/table.js';
+import type { Cell } from '../../core/table/table.js';
 import { CUT_NANOSECONDS, DOUBLE_DIGITS, MAX_DECIMAL_DIGITS, ROUNDED_NUMBERS } from '../losses.js';
 import type { ReadJob } from '../part.js';
 import type { ColumnPlan } from './column-plan.js';

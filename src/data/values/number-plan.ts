@@ -1,5 +1,5 @@
-import type { ColumnType } from '../../core/columns.js';
 import { AssayError } from '../../core/errors.js';
+import type { ColumnType } from '../../core/table/columns.js';
 import { type Example, shown } from './cells.js';
 import { ambiguous, type ColumnPlan, giveUp, isOtherDialect, type PlanContext, where } from './column-plan.js';
 import { type DecimalMark, markOfFormat, NUMBER_FORMATS, numberOf } from './numbers.js';

@@ -1,6 +1,6 @@
-import { isNumeric } from '../../core/columns.js';
 import type { Notes } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
+import { isNumeric } from '../../core/table/columns.js';
 import { shown, unpadded } from './cells.js';
 import { judgeCodes } from './codes.js';
 import { type ColumnPlan, isOtherDialect, type PlanContext, where } from './column-plan.js';

@@ -1,5 +1,5 @@
-import { type ColumnType, isNumeric, isTime } from '../../core/columns.js';
 import { AssayError } from '../../core/errors.js';
+import { type ColumnType, isNumeric, isTime } from '../../core/table/columns.js';
 import { DOUBLE_DIGITS } from '../losses.js';
 import {
   BLANK_MARKS,

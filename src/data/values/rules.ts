@@ -1,5 +1,5 @@
-import { type ColumnSchema, findColumn, isTime, matchColumn } from '../../core/columns.js';
 import { escapeRegExp } from '../../core/regexp.js';
+import { type ColumnSchema, findColumn, isTime, matchColumn } from '../../core/table/columns.js';
 import type { FileSource } from '../options.js';
 import { dateFormat } from './date-formats.js';
 import { ColumnProfile, type ColumnRule, type IdUse } from './profile.js';

@@ -1,5 +1,5 @@
 import type { Notes } from '../../core/context.js';
-import { DAY_MS } from '../../core/time.js';
+import { DAY_MS } from '../../core/table/time.js';
 
 /** The codes for "unknown" that surveys and old databases use: -9, 99, -999, 9998, 999.9 and so on. */
 const NINES = /^(?:-9|-?9+[6-9](?:\.9+)?)$/;

@@ -1,13 +1,13 @@
-import { profileColumns } from '../../checks/drift.js';
 import { SILENT } from '../../core/context.js';
-import { loadStages, pickFeatures } from '../../core/pipeline.js';
-import type { Estimator } from '../../core/stage.js';
-import type { Features, Table } from '../../core/table.js';
+import { loadStages, pickFeatures } from '../../core/stage/pipeline.js';
+import type { Estimator } from '../../core/stage/stage.js';
+import type { Features, Table } from '../../core/table/table.js';
 import type { RunContext, Task } from '../../experiment/engine.js';
 import { completeFeatures, featureNames, fitFeatures } from '../../experiment/pipeline.js';
 import { RowsInMemory } from '../../experiment/rows-in-memory.js';
 import { clusterShapes, meansByCluster, silhouette, wssse } from '../../metrics/clustering.js';
-import { clusterColumns } from '../../model/clusters.js';
+import { clusterColumns } from '../../model/predict/clusters.js';
+import { profileColumns } from '../../model/predict/drift.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { type ClusteringPlan, stagesKey } from '../../tasks/clustering/plan.js';
 import {

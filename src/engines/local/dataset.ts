@@ -1,10 +1,10 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Context, Notes } from '../../core/context.js';
-import { readValues } from '../../core/deferred.js';
-import { isWorthPacking } from '../../core/packed.js';
-import { completeNumbers } from '../../core/pipeline.js';
 import { quoteName } from '../../core/sql.js';
-import type { TrainingSet } from '../../core/stage.js';
+import { completeNumbers } from '../../core/stage/pipeline.js';
+import type { TrainingSet } from '../../core/stage/stage.js';
+import { readValues } from '../../core/table/deferred.js';
+import { isWorthPacking } from '../../core/table/packed.js';
 import {
   asText,
   type Column,
@@ -17,7 +17,7 @@ import {
   tableOf,
   takeValues,
   viewRows,
-} from '../../core/table.js';
+} from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedTarget } from '../../experiment/row-set.js';
 import { createRandom } from '../../numeric/random.js';

@@ -1,8 +1,8 @@
 import { totalmem } from 'node:os';
-import type { ColumnSchema } from '../../core/columns.js';
 import { AssayError, counted } from '../../core/errors.js';
-import { isWorthPacking } from '../../core/packed.js';
 import { selectAll } from '../../core/sql.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import { isWorthPacking } from '../../core/table/packed.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { featuresOf, modelOf } from '../../tasks/supervised/columns.js';
 

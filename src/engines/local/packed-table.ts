@@ -1,7 +1,7 @@
 // Holds a large table in a few bytes a cell.
-import { deferredColumn } from '../../core/deferred.js';
-import { Packer } from '../../core/packed.js';
-import type { Column, NumberColumn, Table, TextColumn } from '../../core/table.js';
+import { deferredColumn } from '../../core/table/deferred.js';
+import { Packer } from '../../core/table/packed.js';
+import type { Column, NumberColumn, Table, TextColumn } from '../../core/table/table.js';
 
 interface Joiner {
   add(batch: Column, start: number): void;

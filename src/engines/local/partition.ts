@@ -1,5 +1,5 @@
 // Splits and folds as lists of row numbers, ascending.
-import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table.js';
+import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table/table.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, tally } from '../../numeric/stats.js';

@@ -1,13 +1,13 @@
-import { countCopies } from '../../checks/copies.js';
-import { type ColumnProfile, profileColumns } from '../../checks/drift.js';
 import { fingerprint } from '../../core/codec.js';
 import type { Notes } from '../../core/context.js';
-import { readValues } from '../../core/deferred.js';
-import { type Column, countBlanks, type NumberColumn, viewRows } from '../../core/table.js';
-import { takeTrainingRows } from '../../core/training-set.js';
+import { takeTrainingRows } from '../../core/stage/training-set.js';
+import { readValues } from '../../core/table/deferred.js';
+import { type Column, countBlanks, type NumberColumn, viewRows } from '../../core/table/table.js';
+import { countCopies } from '../../diagnostics/split/copies.js';
 import type { Experiment, RunContext, Task } from '../../experiment/engine.js';
 import type { DecisionRule, Fit, Partition, RowSet, Selection } from '../../experiment/row-set.js';
 import { type Dealer, RowsInMemory } from '../../experiment/rows-in-memory.js';
+import { type ColumnProfile, profileColumns } from '../../model/predict/drift.js';
 import { indexes, tally } from '../../numeric/stats.js';
 import { type SupervisedColumns, splitOf } from '../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../tasks/supervised/outcome.js';

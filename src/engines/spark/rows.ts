@@ -1,6 +1,6 @@
 import type { Context, Notes } from '../../core/context.js';
-import type { Estimator, FeatureStage, Sampler, Step, Target } from '../../core/stage.js';
-import type { Column } from '../../core/table.js';
+import type { Estimator, FeatureStage, Sampler, Step, Target } from '../../core/stage/stage.js';
+import type { Column } from '../../core/table/table.js';
 import { featureNames } from '../../experiment/pipeline.js';
 import { type FeatureRows, type FittedEstimator, noFolds, type Partition } from '../../experiment/row-set.js';
 import { applyStages, countChanges, type Frame, filterFrame } from './features/frame.js';

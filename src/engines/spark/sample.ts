@@ -1,5 +1,5 @@
-import type { ColumnProfile } from '../../checks/drift.js';
-import type { ColumnSchema } from '../../core/columns.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import type { ColumnProfile } from '../../model/predict/drift.js';
 import { randomKey } from './ranks.js';
 import { quoted, type SparkSession } from './session.js';
 

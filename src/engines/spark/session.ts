@@ -1,8 +1,8 @@
 import type { Table as ArrowTable } from '@uwdata/flechette';
-import type { ColumnSchema, ColumnType } from '../../core/columns.js';
 import { AssayError } from '../../core/errors.js';
 import { quoteName, type Relation, type SqlSession } from '../../core/sql.js';
-import { type Column, type Row, type Table, takeRows } from '../../core/table.js';
+import type { ColumnSchema, ColumnType } from '../../core/table/columns.js';
+import { type Column, type Row, type Table, takeRows } from '../../core/table/table.js';
 import type { Address } from './connect/address.js';
 import { readBatch, toArrow, toCellRows, toTable } from './connect/arrow.js';
 import { SparkClient } from './connect/client.js';

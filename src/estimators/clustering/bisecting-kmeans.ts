@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { CentreNode } from '../../core/operations.js';
-import { defineEstimator } from '../../core/stage.js';
+import type { CentreNode } from '../../core/stage/operations.js';
+import { defineEstimator } from '../../core/stage/stage.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { sum } from '../../numeric/stats.js';
 import {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { throwIfAborted } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage.js';
-import { rowsWhere } from '../../core/table.js';
+import { defineEstimator } from '../../core/stage/stage.js';
+import { rowsWhere } from '../../core/table/table.js';
 import { KdTree } from './kd-tree.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost, takePoints } from './points.js';

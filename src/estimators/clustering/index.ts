@@ -1,4 +1,4 @@
-import type { Stage } from '../../core/stage.js';
+import type { Stage } from '../../core/stage/stage.js';
 import { agglomerative } from './agglomerative.js';
 import { bisectingKMeans } from './bisecting-kmeans.js';
 import { dbscan } from './dbscan.js';

@@ -1,4 +1,4 @@
-import type { Features } from '../../core/table.js';
+import type { Features } from '../../core/table/table.js';
 import { type Parallelism, runJobs } from '../../numeric/parallel.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 import { assignBlocks, type Block, type KMeansKernel } from './jobs.js';

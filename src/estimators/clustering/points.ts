@@ -1,5 +1,5 @@
 import { AssayError, counted } from '../../core/errors.js';
-import type { Features } from '../../core/table.js';
+import type { Features } from '../../core/table/table.js';
 import { squaredDistances } from '../../numeric/distance.js';
 import { orderByContent } from '../../numeric/row-order.js';
 

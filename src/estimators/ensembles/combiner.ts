@@ -1,13 +1,13 @@
 // The contract of a model that is made of whole pipelines. Its members choose their own encoding, and resample inside each fold.
 import type { z } from 'zod';
-import type { Blend } from '../../core/blend.js';
 import type { Context } from '../../core/context.js';
-import type { Pipeline } from '../../core/pipeline.js';
-import type { Declaration, Estimator, PlannedColumn, StepConfig, TrainingSet } from '../../core/stage.js';
-import type { Table } from '../../core/table.js';
+import type { Blend } from '../../core/stage/blend.js';
+import type { Pipeline } from '../../core/stage/pipeline.js';
+import type { Declaration, Estimator, PlannedColumn, StepConfig, TrainingSet } from '../../core/stage/stage.js';
+import type { Table } from '../../core/table/table.js';
 import type { Scored } from '../../metrics/metrics.js';
 
-declare module '../../core/stage.js' {
+declare module '../../core/stage/stage.js' {
   interface StageKinds {
     combiner: Combiner;
   }

@@ -1,8 +1,9 @@
 // The feature stages that let a member use every column. They follow from what the columns hold, never from the label.
-import { isTime } from '../../core/columns.js';
-import type { StepConfig } from '../../core/stage.js';
-import { asText } from '../../core/table.js';
-import { isFreeText, wordsPerText } from '../../core/terms.js';
+
+import type { StepConfig } from '../../core/stage/stage.js';
+import { isTime } from '../../core/table/columns.js';
+import { asText } from '../../core/table/table.js';
+import { isFreeText, wordsPerText } from '../../core/table/terms.js';
 import { tally } from '../../numeric/stats.js';
 import type { MemberRows } from './combiner.js';
 

@@ -1,8 +1,9 @@
 // Fits members on inner folds, side by side, and judges blends of what they predict.
-import { blendScores, memberScores } from '../../core/blend.js';
+
 import type { Context } from '../../core/context.js';
 import { isInputFault } from '../../core/errors.js';
-import { spreadRows, takeValues } from '../../core/table.js';
+import { blendScores, memberScores } from '../../core/stage/blend.js';
+import { spreadRows, takeValues } from '../../core/table/table.js';
 import { poolScored } from '../../metrics/folds.js';
 import { METRICS, type Scored } from '../../metrics/metrics.js';
 import { deriveSeed } from '../../numeric/random.js';

@@ -1,6 +1,6 @@
 import type { Notes } from '../../core/context.js';
 import { listOf } from '../../core/errors.js';
-import type { NumberColumn } from '../../core/table.js';
+import type { NumberColumn } from '../../core/table/table.js';
 import { Cholesky, dot } from '../../numeric/cholesky.js';
 
 /** A column is collinear when the others leave less than this share of its variance unexplained. */

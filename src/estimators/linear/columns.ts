@@ -1,5 +1,5 @@
 import { AssayError } from '../../core/errors.js';
-import type { NumberColumn } from '../../core/table.js';
+import type { NumberColumn } from '../../core/table/table.js';
 
 const SAMPLE_SIZE = 101;
 /** A column is stored sparsely when one value fills this share of it. */

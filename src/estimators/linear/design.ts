@@ -1,8 +1,8 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import type { TrainingSet } from '../../core/stage.js';
-import type { NumberColumn } from '../../core/table.js';
-import { withCounts } from '../../core/training-set.js';
+import type { TrainingSet } from '../../core/stage/stage.js';
+import { withCounts } from '../../core/stage/training-set.js';
+import type { NumberColumn } from '../../core/table/table.js';
 import { dot, submatrix } from '../../numeric/cholesky.js';
 import { sum } from '../../numeric/stats.js';
 import { findDependencies, leastNorm, takesPart, warnOfCollinearity, warnOfConstants } from './collinearity.js';

@@ -1,5 +1,5 @@
-import type { Stage } from '../../core/stage.js';
-import { glm } from './glm.js';
+import type { Stage } from '../../core/stage/stage.js';
+import { glm } from './glm/glm.js';
 import { isotonic } from './isotonic.js';
 import { linearRegression } from './linear-regression.js';
 import { linearSvm } from './linear-svm.js';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { defineEstimator } from '../../core/stage.js';
+import { defineEstimator } from '../../core/stage/stage.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign } from './design.js';
 import { labelsOf } from './labels.js';
-import { leastSquares } from './least-squares.js';
 import * as shared from './options.js';
+import { leastSquares } from './solvers/least-squares.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
 
 /** The elastic net is that of Zou and Hastie 2005. */

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { defineEstimator } from '../../core/stage.js';
+import { defineEstimator } from '../../core/stage/stage.js';
 import { extent } from '../../numeric/stats.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign, penaltyOn, sampleSpread } from './design.js';
-import { minimiseHinge } from './hinge.js';
 import { classShares, labelsOf, separatesAll, warnOfSeparation } from './labels.js';
 import * as shared from './options.js';
+import { minimiseHinge } from './solvers/hinge.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
 
 /** The solver factors a matrix of this size some dozens of times. */

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { AssayError } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage.js';
+import { defineEstimator } from '../../core/stage/stage.js';
 import { mean, sigmoid } from '../../numeric/stats.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign, penaltyOn, sampleSpread } from './design.js';
 import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from './labels.js';
-import { binomialLoss, multinomialLoss, pointsOf, softmax } from './log-loss.js';
-import { minimise } from './newton.js';
-import { moved } from './objective.js';
 import * as shared from './options.js';
+import { binomialLoss, multinomialLoss, pointsOf, softmax } from './solvers/log-loss.js';
+import { minimise } from './solvers/newton.js';
+import { moved } from './solvers/objective.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
 
 /** Stands in for the share of a class with no rows, whose logarithm would be infinite. */

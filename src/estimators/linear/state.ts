@@ -1,6 +1,6 @@
 import { AssayError } from '../../core/errors.js';
-import type { LinkName, ScoreOperation } from '../../core/operations.js';
-import type { Features } from '../../core/table.js';
+import type { LinkName, ScoreOperation } from '../../core/stage/operations.js';
+import type { Features } from '../../core/table/table.js';
 import type { IsotonicFit } from '../../numeric/isotonic.js';
 
 /**

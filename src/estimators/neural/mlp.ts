@@ -1,10 +1,10 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { LayersModel, SymbolicTensor } from '@tensorflow/tfjs-layers';
 import { z } from 'zod';
-import { holdOutsOf } from '../../core/hold-outs.js';
-import { defineEstimator, type Predictor, type Target } from '../../core/stage.js';
-import type { Features } from '../../core/table.js';
-import { withCounts } from '../../core/training-set.js';
+import { holdOutsOf } from '../../core/stage/hold-outs.js';
+import { defineEstimator, type Predictor, type Target } from '../../core/stage/stage.js';
+import { withCounts } from '../../core/stage/training-set.js';
+import type { Features } from '../../core/table/table.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { extent, indexes, mean, sampleVariance, sum } from '../../numeric/stats.js';
 import type { TensorFlow } from './tensorflow.js';

@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
 import type * as Layers from '@tensorflow/tfjs-layers';
 import { AssayError, messageOf } from '../../core/errors.js';
-import { packageFile } from '../../core/package.js';
+import { packageFile } from '../../core/system/package.js';
 
 export type TensorFlow = typeof Core & Pick<typeof Layers, 'layers' | 'input' | 'model'>;
 

@@ -1,8 +1,8 @@
 import { sum } from '../../numeric/stats.js';
-import type { Binning } from './binning.js';
+import type { Binning } from './binning/binning.js';
+import type { BinnedData } from './binning/training-data.js';
 import type { Split } from './split-search.js';
 import { type Ensemble, type Tree, toCover } from './state.js';
-import type { BinnedData } from './training-data.js';
 
 /** A tree that still splits on bins: a threshold is the last bin on the left, and a category set is one of `binSets`. */
 export interface BinnedTree extends Tree {

@@ -1,6 +1,6 @@
-import type { Estimator, LearnedTable } from '../../core/stage.js';
-import { ensembleOperations } from './operations.js';
-import { loadEnsemble } from './predict.js';
+import type { Estimator, LearnedTable } from '../../core/stage/stage.js';
+import { ensembleOperations } from './inference/operations.js';
+import { loadEnsemble } from './inference/predict.js';
 import { describeImportances, type Ensemble } from './state.js';
 
 /** What `decision-tree`, `random-forest` and `gbt` declare alike. */

@@ -1,2 +1,2 @@
-export { boostTrees } from './boost-grower.js';
-export { growForestTrees } from './forest-grower.js';
+export { boostTrees } from './boosting/grower.js';
+export { growForestTrees } from './forest/grower.js';

@@ -1,8 +1,8 @@
 // Monotone limits, as in XGBoost and LightGBM's basic method. A split on a limited feature must go the right way, and
 // puts a bound halfway between its two sides, which no leaf below may cross. So the limit holds for every row.
 import { AssayError } from '../../core/errors.js';
+import type { TrainingRows } from './binning/training-data.js';
 import type { Split } from './split-search.js';
-import type { TrainingRows } from './training-data.js';
 
 export type Limits = Readonly<Record<string, 'up' | 'down'>>;
 /** The least and the greatest value of a node's leaves. */

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MOST_BINS } from './binning.js';
+import { MOST_BINS } from './binning/binning.js';
 
 const NAMED_SUBSETS = {
   all: (features: number): number => features,

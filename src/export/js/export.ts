@@ -1,8 +1,8 @@
-import type { ColumnSchema, ColumnType } from '../../core/columns.js';
-import type { Registry } from '../../core/registry.js';
+import type { Registry } from '../../core/stage/registry.js';
+import type { ColumnSchema, ColumnType } from '../../core/table/columns.js';
 import { BLANK_MARKS } from '../../data/values/cells.js';
 import { blankNumbers } from '../../data/values/numbers.js';
-import type { ModelData } from '../../model/data.js';
+import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
 import type { Result } from '../program/results.js';
 import { keyOf, literal } from './literal.js';

@@ -1,6 +1,6 @@
-import { type ColumnSchema, isNumeric } from '../../core/columns.js';
-import type { ScoreOperations } from '../../core/operations.js';
-import type { Folding } from '../../core/terms.js';
+import type { ScoreOperations } from '../../core/stage/operations.js';
+import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
+import type { Folding } from '../../core/table/terms.js';
 import { dateFormat } from '../../data/values/date-formats.js';
 import { FORMAT_JOINER } from '../../data/values/dates.js';
 import { markOfFormat } from '../../data/values/numbers.js';

@@ -1,7 +1,7 @@
 // The part of an exported module that reads a row's fields, as data/from-rows.ts does, and from the same patterns.
 // The tests give both the same odd values.
-import { PADDING } from '../../core/padding.js';
-import { DAY_MS } from '../../core/time.js';
+import { PADDING } from '../../core/table/padding.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { ACCOUNTING_ZERO, BLANK_MARKS, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
 import { MONTHS } from '../../data/values/date-formats.js';
 import { DASH, LONGEST, PATTERNS, PLAIN } from '../../data/values/numbers.js';

@@ -1,6 +1,6 @@
-import { type ColumnSchema, isNumeric, isTime } from '../../core/columns.js';
-import type { Registry } from '../../core/registry.js';
-import type { ModelData } from '../../model/data.js';
+import type { Registry } from '../../core/stage/registry.js';
+import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
+import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
 import { cannotWrite } from '../program/program.js';
 import type { Result } from '../program/results.js';

@@ -1,7 +1,7 @@
-import { type ColumnSchema, isTime } from '../../core/columns.js';
-import type { ScoreOperations } from '../../core/operations.js';
-import type { Folding } from '../../core/terms.js';
-import { DAY_MS } from '../../core/time.js';
+import type { ScoreOperations } from '../../core/stage/operations.js';
+import { type ColumnSchema, isTime } from '../../core/table/columns.js';
+import type { Folding } from '../../core/table/terms.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { BLANK_MARKS, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
 import { blankNumbers } from '../../data/values/numbers.js';
 import type { Ensemble } from '../../estimators/trees/state.js';

@@ -1,6 +1,6 @@
 // Text in ONNX, which can neither trim nor replace characters, but can match a pattern in RE2's syntax.
-import { PADDING, unpadded } from '../../core/padding.js';
-import type { Folding } from '../../core/terms.js';
+import { PADDING, unpadded } from '../../core/table/padding.js';
+import type { Folding } from '../../core/table/terms.js';
 import { cannotWrite } from '../program/program.js';
 import type { Graph } from './graph.js';
 import { textTensor } from './protocol.js';

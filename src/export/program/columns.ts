@@ -5,9 +5,9 @@ import {
   requireNumbers,
   type Translation,
   translate,
-} from '../../core/operations.js';
-import type { Column } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
+} from '../../core/stage/operations.js';
+import type { Column } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { datePart } from './date-parts.js';
 import { cannotWrite, clamp, oneIf, type Program, sumOf } from './program.js';
 

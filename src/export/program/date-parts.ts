@@ -1,5 +1,5 @@
-import { DAYS_SINCE_FIRST_MONDAY, type DatePart, HOUR_MS, MINUTE_MS } from '../../core/date-parts.js';
-import { DAY_MS } from '../../core/time.js';
+import { DAYS_SINCE_FIRST_MONDAY, type DatePart, HOUR_MS, MINUTE_MS } from '../../core/table/date-parts.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { oneIf, type Program } from './program.js';
 
 const DAYS_IN_400_YEARS = 146_097;

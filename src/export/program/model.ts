@@ -1,11 +1,12 @@
 // A whole model as steps.
-import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/blend.js';
-import { type ColumnSchema, findColumn } from '../../core/columns.js';
+
 import { listOf } from '../../core/errors.js';
-import { requireNumbers } from '../../core/operations.js';
-import { givesMargins, loadPipeline, type Pipeline } from '../../core/pipeline.js';
-import type { Registry } from '../../core/registry.js';
-import type { ModelData, RowBody } from '../../model/data.js';
+import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/stage/blend.js';
+import { requireNumbers } from '../../core/stage/operations.js';
+import { givesMargins, loadPipeline, type Pipeline } from '../../core/stage/pipeline.js';
+import type { Registry } from '../../core/stage/registry.js';
+import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
+import type { ModelData, RowBody } from '../../model/file/data.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { isLongInteger, type ProgramColumn, writeColumns } from './columns.js';
 import { cannotWrite, type Program } from './program.js';

@@ -1,9 +1,10 @@
 // ONNX and JavaScript both score a row by a straight list of simple steps on doubles. This folder translates each
 // operation into such steps once, and each format says how a step is written.
-import type { ColumnSchema } from '../../core/columns.js';
+
 import { AssayError } from '../../core/errors.js';
-import type { ScoreOperations } from '../../core/operations.js';
-import type { Folding } from '../../core/terms.js';
+import type { ScoreOperations } from '../../core/stage/operations.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import type { Folding } from '../../core/table/terms.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
 
 /** The name of what an earlier step gave, or a constant. */

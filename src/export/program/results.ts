@@ -1,10 +1,10 @@
 // From an estimator's output to the columns of `assay predict`.
-import type { ScoreOperation } from '../../core/operations.js';
-import { type Column, cellAt } from '../../core/table.js';
+import type { ScoreOperation } from '../../core/stage/operations.js';
+import { type Column, cellAt } from '../../core/table/table.js';
 import { type Calibration, LEAST_PROBABILITY } from '../../metrics/calibration.js';
-import { clusterColumns } from '../../model/clusters.js';
-import type { ClassificationBody, RowBody } from '../../model/data.js';
-import { classColumn, defaultThreshold, scoreNames } from '../../model/decision.js';
+import type { ClassificationBody, RowBody } from '../../model/file/data.js';
+import { clusterColumns } from '../../model/predict/clusters.js';
+import { classColumn, defaultThreshold, scoreNames } from '../../model/predict/decision.js';
 import type { NamedValue } from './columns.js';
 import { extremeOf, oneIf, type Program } from './program.js';
 import { writeScores } from './scores.js';

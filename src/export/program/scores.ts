@@ -6,7 +6,7 @@ import {
   type ScoreOperations,
   type Translation,
   translate,
-} from '../../core/operations.js';
+} from '../../core/stage/operations.js';
 import { NORMAL_TAIL } from '../../numeric/distributions.js';
 import { clamp, extremeOf, type Operand, type Program, sumOf } from './program.js';
 

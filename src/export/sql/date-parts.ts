@@ -1,6 +1,6 @@
-import { DAYS_SINCE_FIRST_MONDAY, type DatePart, HOUR_MS, MINUTE_MS } from '../../core/date-parts.js';
 import type { Dialect } from '../../core/sql.js';
-import { DAY_MS } from '../../core/time.js';
+import { DAYS_SINCE_FIRST_MONDAY, type DatePart, HOUR_MS, MINUTE_MS } from '../../core/table/date-parts.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { double } from './expressions.js';
 
 /** As `PART_OF`, of a double that counts milliseconds. */

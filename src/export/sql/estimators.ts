@@ -5,7 +5,7 @@ import {
   type ScoreOperations,
   type Translation,
   translate,
-} from '../../core/operations.js';
+} from '../../core/stage/operations.js';
 import { NORMAL_TAIL } from '../../numeric/distributions.js';
 import { cases, clamp, double, piecewiseLinear, sigmoid, sumOf } from './expressions.js';
 import type { Query } from './query.js';

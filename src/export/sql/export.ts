@@ -1,8 +1,8 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, suggest } from '../../core/errors.js';
 import { type Dialect, quoteName, quoteValue } from '../../core/sql.js';
-import type { Stage } from '../../core/stage.js';
-import type { ModelData } from '../../model/data.js';
+import type { Stage } from '../../core/stage/stage.js';
+import type { ModelData } from '../../model/file/data.js';
 import { builtInStages } from '../../stages/built-in.js';
 import { prepSql } from './prep.js';
 import { compilableBody, scoringSql } from './scoring.js';

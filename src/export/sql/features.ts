@@ -1,5 +1,5 @@
-import type { ColumnSchema } from '../../core/columns.js';
 import type { Count } from '../../core/context.js';
+import { type Dialect, quoteValue } from '../../core/sql.js';
 import {
   type Binning,
   COUNTED,
@@ -8,11 +8,11 @@ import {
   requireNumbers,
   type Translation,
   translate,
-} from '../../core/operations.js';
-import { PADDING, unpadded } from '../../core/padding.js';
-import { type Dialect, quoteValue } from '../../core/sql.js';
-import type { Column } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
+} from '../../core/stage/operations.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import { PADDING, unpadded } from '../../core/table/padding.js';
+import type { Column } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { datePartSql } from './date-parts.js';
 import { cases, clamp, double, failure, itemAt, list, positionIn, sumOf } from './expressions.js';
 import type { Query } from './query.js';

@@ -1,10 +1,10 @@
-import type { ColumnSchema, ColumnType } from '../../core/columns.js';
 import { type Notes, SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
-import type { PrepStep } from '../../core/stage.js';
+import type { PrepStep } from '../../core/stage/stage.js';
+import type { ColumnSchema, ColumnType } from '../../core/table/columns.js';
 import { openSession } from '../../data/session.js';
-import type { ModelData, RowBody } from '../../model/data.js';
+import type { ModelData, RowBody } from '../../model/file/data.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { tokenize } from '../../prep/user-sql.js';
 import { builtInStages } from '../../stages/built-in.js';

@@ -1,6 +1,6 @@
 import { AssayError } from '../../core/errors.js';
 import type { Dialect, Relation, SqlSession } from '../../core/sql.js';
-import type { Row, Table } from '../../core/table.js';
+import type { Row, Table } from '../../core/table/table.js';
 import type { Part } from './query.js';
 
 /** What DuckDB answered about empty tables, call after call. */

@@ -1,10 +1,10 @@
 import { type Dialect, quoteValue } from '../../core/sql.js';
-import type { PointsScale } from '../../core/stage.js';
-import { type Column, cellAt } from '../../core/table.js';
+import type { PointsScale } from '../../core/stage/stage.js';
+import { type Column, cellAt } from '../../core/table/table.js';
 import { type Calibration, LEAST_PROBABILITY } from '../../metrics/calibration.js';
-import { clusterColumns } from '../../model/clusters.js';
-import type { ClassificationBody, ClusteringBody } from '../../model/data.js';
-import { classColumn, defaultThreshold, scoreNames } from '../../model/decision.js';
+import type { ClassificationBody, ClusteringBody } from '../../model/file/data.js';
+import { clusterColumns } from '../../model/predict/clusters.js';
+import { classColumn, defaultThreshold, scoreNames } from '../../model/predict/decision.js';
 import { cases, clamp, double, piecewiseLinear, sigmoid } from './expressions.js';
 import type { Query } from './query.js';
 

@@ -1,11 +1,11 @@
-import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/blend.js';
-import { type ColumnSchema, findColumn } from '../../core/columns.js';
 import { AssayError } from '../../core/errors.js';
-import { givesMargins, loadPipeline, type Pipeline } from '../../core/pipeline.js';
-import type { Registry } from '../../core/registry.js';
 import { type Dialect, quoteName } from '../../core/sql.js';
-import type { ModelData, RowBody } from '../../model/data.js';
-import { intervalsOf, LIMIT_NAMES } from '../../model/intervals.js';
+import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/stage/blend.js';
+import { givesMargins, loadPipeline, type Pipeline } from '../../core/stage/pipeline.js';
+import type { Registry } from '../../core/stage/registry.js';
+import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
+import type { ModelData, RowBody } from '../../model/file/data.js';
+import { intervalsOf, LIMIT_NAMES } from '../../model/predict/intervals.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { compileScores } from './estimators.js';
 import { double, failure } from './expressions.js';

@@ -1,5 +1,5 @@
 // A table's values as `predict` would read them from a file. The column's own type is known only when the query runs.
-import type { ColumnType } from '../../core/columns.js';
+import type { ColumnType } from '../../core/table/columns.js';
 import { cases, double } from './expressions.js';
 
 const isStoredAs = (value: string, ...types: string[]): string =>

@@ -1,5 +1,5 @@
 // Bins for categories: the rare ones pooled, then all put in order of risk and merged like numbers.
-import type { Answers, TrainingColumn } from '../../core/summaries.js';
+import type { Answers, TrainingColumn } from '../../core/stage/summaries.js';
 import { normalQuantile } from '../../numeric/distributions.js';
 import {
   type BinnedCategories,

@@ -1,7 +1,7 @@
 // A scorecard's features must all be weights of evidence, of values that a reader can look up.
 import type { Notes } from '../../core/context.js';
 import { listOf } from '../../core/errors.js';
-import type { ColumnOperation } from '../../core/operations.js';
+import type { ColumnOperation } from '../../core/stage/operations.js';
 import type { StageOperations } from '../stage-operations.js';
 import { woe } from './index.js';
 

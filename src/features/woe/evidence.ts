@@ -1,5 +1,5 @@
 // Weight of evidence and information value, as in Siddiqi, Credit Risk Scorecards, 2006. The positive class is "bad".
-import type { RowGroup } from '../../core/summaries.js';
+import type { RowGroup } from '../../core/stage/summaries.js';
 
 export interface Counts {
   goods: number;

@@ -1,8 +1,8 @@
-import { findColumn } from '../../core/columns.js';
 import { AssayError } from '../../core/errors.js';
-import type { ColumnOperation } from '../../core/operations.js';
-import { defineFeature, type LearnedTable, type PlannedColumn } from '../../core/stage.js';
-import type { TrainingRows } from '../../core/summaries.js';
+import type { ColumnOperation } from '../../core/stage/operations.js';
+import { defineFeature, type LearnedTable, type PlannedColumn } from '../../core/stage/stage.js';
+import type { TrainingRows } from '../../core/stage/summaries.js';
+import { findColumn } from '../../core/table/columns.js';
 import { chosenColumns, isContinuous } from '../columns.js';
 import { isNotTime } from '../vector-assembler.js';
 import { binCategories } from './categories.js';

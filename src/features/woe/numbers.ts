@@ -1,6 +1,7 @@
 // Bins for number columns, from two summaries: quantiles, and the goods and bads between them.
-import { matchColumn } from '../../core/columns.js';
-import type { Answers, Range, TrainingRows } from '../../core/summaries.js';
+
+import type { Answers, Range, TrainingRows } from '../../core/stage/summaries.js';
+import { matchColumn } from '../../core/table/columns.js';
 import {
   type BinnedNumbers,
   binApart,

@@ -1,17 +1,17 @@
 import { z } from 'zod';
-import type { LearnedTable } from '../../core/stage.js';
+import type { LearnedTable } from '../../core/stage/stage.js';
 import { sum } from '../../numeric/stats.js';
-import { DAILY, isDaily, UNITS } from '../axis.js';
-import { type Blend, fitBlend, forecastBlend } from '../blend/index.js';
-import { isSparse } from '../blend/sparse.js';
-import { describeView, likeliestView, type Observed, type View } from '../blend/views.js';
-import type { Calendar } from '../calendar.js';
-import { columnNames, firstRead, observe } from '../observed.js';
-import { endOf, type Series, sliceSteps, withinRange } from '../series.js';
+import { effectOf } from '../methods/regression.js';
+import { columnNames, firstRead, observe } from '../series/observed.js';
+import { endOf, type Series, sliceSteps, withinRange } from '../series/series.js';
 import { defineForecaster, type Forecast, type ForecastContext } from '../stage.js';
-import { effectOf } from '../statistical/regression.js';
-import { findClosedDays, isClosed } from './closed-days.js';
-import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, typicalOnly } from './daily.js';
+import { DAILY, isDaily, UNITS } from '../time/axis.js';
+import type { Calendar } from '../time/calendar.js';
+import { findClosedDays, isClosed } from './daily/closed-days.js';
+import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, typicalOnly } from './daily/daily.js';
+import { type Blend, fitBlend, forecastBlend } from './general/index.js';
+import { isSparse } from './general/sparse.js';
+import { describeView, likeliestView, type Observed, type View } from './general/views.js';
 
 const AIMS = ['percentage', 'median', 'mean'] as const;
 

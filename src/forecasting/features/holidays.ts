@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { bordersHoliday } from '../calendar.js';
 import { defineForecastFeature } from '../stage.js';
+import { bordersHoliday } from '../time/calendar.js';
 
 export const holidays = defineForecastFeature({
   type: 'holidays',

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { dayOfMonth } from '../series.js';
+import { dayOfMonth } from '../series/series.js';
 import { defineForecastFeature } from '../stage.js';
 
 export const monthPart = defineForecastFeature({

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { WEEKDAY_NAMES, weekdayOf } from '../series.js';
+import { WEEKDAY_NAMES, weekdayOf } from '../series/series.js';
 import { defineForecastFeature } from '../stage.js';
 
 const AFTER_MONDAY = WEEKDAY_NAMES.slice(1);

@@ -2,9 +2,9 @@
 
 import { z } from 'zod';
 import { AssayError, counted, type KeyPath, wholePercent } from '../../core/errors.js';
-import type { PrepOutput } from '../../core/stage.js';
-import { isoDate } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
+import type { PrepOutput } from '../../core/stage/stage.js';
+import { isoDate } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { asDate, daysBetween } from '../dialect.js';
 import { parseMoment } from '../moment.js';
 import { refuseRepeats, type SqlColumn, type StageInput } from '../stage-input.js';

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import { AssayError } from '../../core/errors.js';
 import type { Dialect } from '../../core/sql.js';
-import { isoDate } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
+import { isoDate } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { asDate, daysBetween } from '../dialect.js';
 import { parseMoment } from '../moment.js';
 

@@ -1,6 +1,7 @@
 // Turns aggregate calls into totals: plain aggregates of one entity's events in one span of days around a cut-off.
-import type { ColumnType } from '../../core/columns.js';
+
 import { AssayError, atKey, type KeyPath } from '../../core/errors.js';
+import type { ColumnType } from '../../core/table/columns.js';
 import { asDouble, divide } from '../dialect.js';
 import { expressionFor } from '../expression.js';
 import { countWhere } from '../stage-input.js';

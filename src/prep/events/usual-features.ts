@@ -1,7 +1,8 @@
 // The features of an event table that lists none. They follow from the columns' names and types alone, so that no later
 // event has a say in them.
-import { isNumeric, isTime } from '../../core/columns.js';
+
 import { quoteName } from '../../core/sql.js';
+import { isNumeric, isTime } from '../../core/table/columns.js';
 import type { SqlColumn } from '../stage-input.js';
 import type { EventTable } from './event-table.js';
 import type { EventOptions, Features } from './options.js';

@@ -1,8 +1,8 @@
 import { sum } from '../../numeric/stats.js';
-import type { Intervals } from '../../runs/compare-intervals.js';
-import type { ClassificationDetails, Point } from '../../runs/details.js';
-import type { RunRecord } from '../../runs/record.js';
-import type { Review } from '../../runs/review.js';
+import type { Intervals } from '../../runs/compare/intervals.js';
+import type { ClassificationDetails, Point } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
+import type { Review } from '../../runs/store/review.js';
 import { type Series, shareScale, xyChart } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, type Html, html, note, panel, panels, section, type Tile, table } from '../html.js';

@@ -1,7 +1,7 @@
 import { counted } from '../../core/errors.js';
 import { extent, median, sampleVariance, sum } from '../../numeric/stats.js';
-import type { ClusteringDetails, Point } from '../../runs/details.js';
-import type { RunRecord } from '../../runs/record.js';
+import type { ClusteringDetails, Point } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
 import { barChart, binned, histogram, xyChart } from '../charts.js';
 import { colour, compact, type LegendEntry, MUTED, swatch } from '../figure.js';
 import { type Content, html, note, panels, section, table } from '../html.js';

@@ -1,9 +1,9 @@
 // The sections of a two-class report that say what drives the score: bins, points, contributions and effects.
-import type { ColumnEffect } from '../../model/effects.js';
-import type { BinRow } from '../../model/points-table.js';
+import type { ColumnEffect } from '../../model/explain/effects.js';
+import type { BinRow } from '../../model/explain/points-table.js';
 import { sum } from '../../numeric/stats.js';
-import type { Point } from '../../runs/details.js';
-import type { Review } from '../../runs/review.js';
+import type { Point } from '../../runs/store/details.js';
+import type { Review } from '../../runs/store/review.js';
 import { barChart, xyChart } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, type Html, html, note, panel, panels, section, table } from '../html.js';

@@ -1,7 +1,7 @@
 import { counted } from '../../core/errors.js';
 import { extent, mean } from '../../numeric/stats.js';
-import type { DatedValue, ForecastDetails, Point } from '../../runs/details.js';
-import type { RunRecord } from '../../runs/record.js';
+import type { DatedValue, ForecastDetails, Point } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
 import { dayScale, type Series } from '../charts.js';
 import { type Caption, colour, figure } from '../figure.js';
 import { type Content, type Html, html, note, panels, section, table } from '../html.js';

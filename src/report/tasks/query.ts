@@ -1,7 +1,7 @@
-import { isNumeric, isTime } from '../../core/columns.js';
 import { counted } from '../../core/errors.js';
-import type { Cell } from '../../core/table.js';
-import type { Point, QueryDetails } from '../../runs/details.js';
+import { isNumeric, isTime } from '../../core/table/columns.js';
+import type { Cell } from '../../core/table/table.js';
+import type { Point, QueryDetails } from '../../runs/store/details.js';
 import { barChart, binned, histogram } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, note, panels, section, table } from '../html.js';

@@ -1,7 +1,7 @@
 import { counted } from '../../core/errors.js';
 import { extent } from '../../numeric/stats.js';
-import type { Point, RegressionDetails } from '../../runs/details.js';
-import type { RunRecord } from '../../runs/record.js';
+import type { Point, RegressionDetails } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
 import { binned, histogram, type Series, xyChart } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, note, panels, section } from '../html.js';

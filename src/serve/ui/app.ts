@@ -8,9 +8,9 @@ import { renderComparison } from '../../report/comparison-page.js';
 import { html } from '../../report/html.js';
 import { renderIndex } from '../../report/index-page.js';
 import { page } from '../../report/page.js';
-import { compare } from '../../runs/compare.js';
-import type { StoredRun } from '../../runs/record.js';
-import type { RunStore } from '../../runs/store.js';
+import { compare } from '../../runs/compare/compare.js';
+import type { StoredRun } from '../../runs/store/record.js';
+import type { RunStore } from '../../runs/store/store.js';
 import { isOwnHost } from '../own-host.js';
 
 const refusal = (request: Request, status: ContentfulStatusCode, title: string, subtitle: string): Response =>

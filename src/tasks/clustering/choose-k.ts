@@ -1,5 +1,5 @@
 import type { Notes } from '../../core/context.js';
-import type { ClusteringDetails } from '../../runs/details.js';
+import type { ClusteringDetails } from '../../runs/store/details.js';
 
 export type Choice = NonNullable<ClusteringDetails['choice']>;
 export type Candidate = Choice['candidates'][number];

@@ -1,10 +1,10 @@
 import { Journal, withNotes } from '../../core/context.js';
 import { atKey } from '../../core/errors.js';
-import { columnsRead } from '../../core/pipeline.js';
-import type { Estimator, Step } from '../../core/stage.js';
+import { columnsRead } from '../../core/stage/pipeline.js';
+import type { Estimator, Step } from '../../core/stage/stage.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { describeStep } from '../../experiment/pipeline.js';
-import type { ClusteringBody } from '../../model/data.js';
+import type { ClusteringBody } from '../../model/file/data.js';
 import { chooseK, warnIfAtTheEnd } from './choose-k.js';
 import type { ClusteringPlan } from './plan.js';
 import type { Clustering, Partition, Population } from './population.js';

@@ -1,9 +1,9 @@
-import { type ColumnSchema, findColumn, matchColumn } from '../../core/columns.js';
 import { AssayError, listOf } from '../../core/errors.js';
-import type { Estimator, FeatureStage, Step } from '../../core/stage.js';
+import type { Estimator, FeatureStage, Step } from '../../core/stage/stage.js';
+import { type ColumnSchema, findColumn, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { planFeatures } from '../../experiment/pipeline.js';
-import type { Tag } from '../../model/data.js';
+import type { Tag } from '../../model/file/data.js';
 import { indexes } from '../../numeric/stats.js';
 import { readTags } from './tags.js';
 

@@ -1,11 +1,11 @@
-import type { ColumnProfile } from '../../checks/drift.js';
 import type { Context } from '../../core/context.js';
-import type { FittedStage } from '../../core/pipeline.js';
-import type { Estimator, LearnedTable, Step } from '../../core/stage.js';
-import type { Features, Table } from '../../core/table.js';
+import type { FittedStage } from '../../core/stage/pipeline.js';
+import type { Estimator, LearnedTable, Step } from '../../core/stage/stage.js';
+import type { Features, Table } from '../../core/table/table.js';
 import type { Rows } from '../../experiment/engine.js';
 import type { ClusterShape } from '../../metrics/clustering.js';
-import type { ClusteringBody } from '../../model/data.js';
+import type { ClusteringBody } from '../../model/file/data.js';
+import type { ColumnProfile } from '../../model/predict/drift.js';
 import type { Candidate, Choice } from './choose-k.js';
 
 /** What a fitted estimator makes of the rows. `k` counts the clusters that have rows. */

@@ -1,6 +1,6 @@
-import type { Pipeline } from '../../core/pipeline.js';
-import { portable } from '../../core/portable.js';
-import type { Registry } from '../../core/registry.js';
+import type { Pipeline } from '../../core/stage/pipeline.js';
+import { portable } from '../../core/stage/portable.js';
+import type { Registry } from '../../core/stage/registry.js';
 import { isRecency } from '../../features/score.js';
 import type { ClusterShape } from '../../metrics/clustering.js';
 import { sum } from '../../numeric/stats.js';

@@ -1,11 +1,11 @@
-import { DriftMonitor } from '../../checks/drift.js';
-import { findColumn } from '../../core/columns.js';
 import { type Context, SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
-import type { Table } from '../../core/table.js';
+import { findColumn } from '../../core/table/columns.js';
+import type { Table } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { plannedColumn } from '../../experiment/pipeline.js';
-import type { ClusteringBody } from '../../model/data.js';
+import type { ClusteringBody } from '../../model/file/data.js';
+import { DriftMonitor } from '../../model/predict/drift.js';
 import type { ClusteringPlan } from './plan.js';
 import type { Clustering, Population } from './population.js';
 import { tagsByRank } from './tags.js';

@@ -1,8 +1,8 @@
 import { fingerprint } from '../../core/codec.js';
-import { findColumn } from '../../core/columns.js';
 import type { Notes } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
+import { findColumn } from '../../core/table/columns.js';
 import {
   asText,
   type Column,
@@ -12,7 +12,7 @@ import {
   takeColumn,
   takeRows,
   takeValues,
-} from '../../core/table.js';
+} from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { orderByContent } from '../../numeric/row-order.js';
 import { extent, sampleVariance, sum } from '../../numeric/stats.js';

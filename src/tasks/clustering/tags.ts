@@ -1,9 +1,9 @@
-import { matchColumn } from '../../core/columns.js';
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
+import { matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
-import type { Tag } from '../../model/data.js';
+import type { Tag } from '../../model/file/data.js';
 
 const MOST_TAGS = 1000;
 

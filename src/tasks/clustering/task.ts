@@ -1,8 +1,8 @@
 import { counted, listOf } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage.js';
-import { cellAt, spreadRows } from '../../core/table.js';
+import type { LearnedTable } from '../../core/stage/stage.js';
+import { cellAt, spreadRows } from '../../core/table/table.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
-import type { ClusteringDetails } from '../../runs/details.js';
+import type { ClusteringDetails } from '../../runs/store/details.js';
 import { fitClustering } from './fit.js';
 import { baselineOf, metricsOf } from './metrics.js';
 import { movesTable, tagMoves } from './moves.js';

@@ -11,7 +11,7 @@ import {
 } from '../../forecasting/bands.js';
 import { Digest, gistOf } from '../../forecasting/digest.js';
 import type { SeriesFit } from '../../forecasting/fit-each.js';
-import { knownValues, type Series, sliceSteps } from '../../forecasting/series.js';
+import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { sum } from '../../numeric/stats.js';
 import { type FitSetting, fitAll } from './fit.js';
 import { fewestTrainingSteps, spanOf, warmUpOrigins } from './origins.js';

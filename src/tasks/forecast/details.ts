@@ -1,10 +1,10 @@
 // What a forecast's report draws. Of many series, that is their total and the worst few.
 import { counted } from '../../core/errors.js';
-import { isDaily, type TimeAxis } from '../../forecasting/axis.js';
-import { endOf, knownValues, type Series, sliceSteps } from '../../forecasting/series.js';
-import type { SeriesForecast } from '../../model/forecast.js';
+import { endOf, knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
+import { isDaily, type TimeAxis } from '../../forecasting/time/axis.js';
+import type { SeriesForecast } from '../../model/forecast/forecast.js';
 import { extent, median } from '../../numeric/stats.js';
-import type { DatedValue, ForecastDetails } from '../../runs/details.js';
+import type { DatedValue, ForecastDetails } from '../../runs/store/details.js';
 import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
 import type { SeriesScore } from './tables.js';

@@ -1,19 +1,19 @@
 // Fits the experiment's model to every series, and forecasts each.
 import { Journal, withNotes } from '../../core/context.js';
 import { AssayError, atKey, counted } from '../../core/errors.js';
-import type { Registry } from '../../core/registry.js';
-import type { LearnedTable, Step } from '../../core/stage.js';
-import { rowsWhere, tableOf } from '../../core/table.js';
+import type { Registry } from '../../core/stage/registry.js';
+import type { LearnedTable, Step } from '../../core/stage/stage.js';
+import { rowsWhere, tableOf } from '../../core/table/table.js';
 import { completeFeatures, describeStep, fitFeatures, fitPipeline } from '../../experiment/pipeline.js';
 import { RowsInMemory } from '../../experiment/rows-in-memory.js';
-import type { TimeAxis } from '../../forecasting/axis.js';
 import type { ForecastMethod, RegressionMethod } from '../../forecasting/body.js';
-import { designMatrix, lookbackOf } from '../../forecasting/design-matrix.js';
 import { fallbackAfter, fallbackMethod, unfitFor } from '../../forecasting/fallback.js';
+import { designMatrix, lookbackOf } from '../../forecasting/features/design-matrix.js';
 import { fitEach, fitOnThread, ON_THREADS, type Order, type SeriesFit } from '../../forecasting/fit-each.js';
 import { methodApplier, scaled } from '../../forecasting/method.js';
-import type { Series } from '../../forecasting/series.js';
+import type { Series } from '../../forecasting/series/series.js';
 import type { ForecastContext, Forecaster } from '../../forecasting/stage.js';
+import type { TimeAxis } from '../../forecasting/time/axis.js';
 import { runJobs } from '../../numeric/parallel.js';
 import { extent, mean } from '../../numeric/stats.js';
 import type { MethodPlan, RegressorPlan } from './method.js';

@@ -1,10 +1,10 @@
-import { type Column, type Table, tableOf, textColumn } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
-import type { Calendar, HolidayChoice } from '../../forecasting/calendar.js';
-import { chinaCalendar } from '../../forecasting/china.js';
-import { holidaysIn, type NamedDay } from '../../forecasting/countries.js';
-import type { DaySpan } from '../../forecasting/holiday-warnings.js';
-import { yearOf } from '../../forecasting/series.js';
+import { type Column, type Table, tableOf, textColumn } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
+import { yearOf } from '../../forecasting/series/series.js';
+import type { Calendar, HolidayChoice } from '../../forecasting/time/calendar.js';
+import { chinaCalendar } from '../../forecasting/time/china.js';
+import { holidaysIn, type NamedDay } from '../../forecasting/time/countries.js';
+import type { DaySpan } from '../../forecasting/time/holiday-warnings.js';
 
 function namedDaysOf(place: string, firstYear: number, lastYear: number): NamedDay[] {
   if (place !== 'CN') return holidaysIn(place, firstYear, lastYear);

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { nameList } from '../../core/validate.js';
-import { UNITS } from '../../forecasting/axis.js';
-import { PLACE } from '../../forecasting/countries.js';
-import { GAP_RULES } from '../../forecasting/gaps.js';
-import { parseTime } from '../../forecasting/periods.js';
-import { parseDay } from '../../forecasting/series.js';
+import { GAP_RULES } from '../../forecasting/series/gaps.js';
+import { parseDay } from '../../forecasting/series/series.js';
+import { UNITS } from '../../forecasting/time/axis.js';
+import { PLACE } from '../../forecasting/time/countries.js';
+import { parseTime } from '../../forecasting/time/periods.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 
 export const DEFAULT_GAP_RULE = 'previous-week';

@@ -1,10 +1,10 @@
 import { AssayError } from '../../core/errors.js';
-import type { Estimator, FeatureStage, Stage, Step } from '../../core/stage.js';
+import type { Estimator, FeatureStage, Stage, Step } from '../../core/stage/stage.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { planFeatures } from '../../experiment/pipeline.js';
-import { isDaily, type TimeAxis } from '../../forecasting/axis.js';
-import { columnNamesOf } from '../../forecasting/design-matrix.js';
+import { columnNamesOf } from '../../forecasting/features/design-matrix.js';
 import type { Forecaster, ForecastFeature } from '../../forecasting/stage.js';
+import { isDaily, type TimeAxis } from '../../forecasting/time/axis.js';
 
 export interface RegressorPlan {
   regressor: Step<Estimator>;

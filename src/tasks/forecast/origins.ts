@@ -1,7 +1,7 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import { isDaily, stepFrom, type TimeAxis, type Unit } from '../../forecasting/axis.js';
-import { endOf, type Series, WEEK } from '../../forecasting/series.js';
+import { endOf, type Series, WEEK } from '../../forecasting/series/series.js';
+import { isDaily, stepFrom, type TimeAxis, type Unit } from '../../forecasting/time/axis.js';
 import { extent, median } from '../../numeric/stats.js';
 
 /** Listed times; or so many, counted back from the end of the data. */

@@ -1,14 +1,14 @@
 // Reads a forecast's series: finds their frequency, completes them, and says what it changed.
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
-import { takeValues } from '../../core/table.js';
-import { axisOf, DAILY, dayOf, isDaily, stepFrom, type TimeAxis } from '../../forecasting/axis.js';
+import { takeValues } from '../../core/table/table.js';
 import type { IdColumn, SeriesKey } from '../../forecasting/body.js';
-import { loadCalendar, type SavedCalendar, settleCalendar } from '../../forecasting/calendar.js';
 import { Digest } from '../../forecasting/digest.js';
-import { detectGrid } from '../../forecasting/frequency.js';
-import { completeRegressor, completeSeries, reportGaps, warnOfShortEnds } from '../../forecasting/gaps.js';
-import { endOf, type Series, sliceSteps } from '../../forecasting/series.js';
+import { completeRegressor, completeSeries, reportGaps, warnOfShortEnds } from '../../forecasting/series/gaps.js';
+import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.js';
+import { axisOf, DAILY, dayOf, isDaily, stepFrom, type TimeAxis } from '../../forecasting/time/axis.js';
+import { loadCalendar, type SavedCalendar, settleCalendar } from '../../forecasting/time/calendar.js';
+import { detectGrid } from '../../forecasting/time/frequency.js';
 import {
   MOST_VALUES,
   readSeriesRows,
@@ -16,8 +16,8 @@ import {
   type SeriesTable,
   seriesName,
   tooManyValues,
-} from '../../model/series-rows.js';
-import { endsOf, placeRows } from '../../model/series-steps.js';
+} from '../../model/forecast/series-rows.js';
+import { endsOf, placeRows } from '../../model/forecast/series-steps.js';
 import { extent, median, sum } from '../../numeric/stats.js';
 import type { ForecastPlan } from './plan.js';
 

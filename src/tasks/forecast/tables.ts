@@ -1,13 +1,13 @@
 import { SILENT } from '../../core/context.js';
-import { type Column, numberColumn, type Table, tableOf, textColumn } from '../../core/table.js';
+import { type Column, numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
 import type { SeriesKey } from '../../forecasting/body.js';
 import type { Fallback } from '../../forecasting/fallback.js';
-import { endOf, type Series } from '../../forecasting/series.js';
+import { endOf, type Series } from '../../forecasting/series/series.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { NO_FORECAST_METRICS } from '../../metrics/forecast.js';
 import type { Metrics } from '../../metrics/metrics.js';
-import { timeColumnOf } from '../../model/forecast.js';
-import { keyColumns } from '../../model/series-rows.js';
+import { timeColumnOf } from '../../model/forecast/forecast.js';
+import { keyColumns } from '../../model/forecast/series-rows.js';
 import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
 

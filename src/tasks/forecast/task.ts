@@ -1,12 +1,12 @@
 import { Journal } from '../../core/context.js';
-import type { LearnedTable } from '../../core/stage.js';
+import type { LearnedTable } from '../../core/stage/stage.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
-import { isDaily } from '../../forecasting/axis.js';
 import type { ForecastBody, ForecastMethod } from '../../forecasting/body.js';
-import { loadCalendar } from '../../forecasting/calendar.js';
 import { reportFallbacks } from '../../forecasting/fallback.js';
-import { daysCovered } from '../../forecasting/holiday-warnings.js';
-import { finishForecasts, forecastTable, requireFuture, stepsToForecast } from '../../model/forecast.js';
+import { isDaily } from '../../forecasting/time/axis.js';
+import { loadCalendar } from '../../forecasting/time/calendar.js';
+import { daysCovered } from '../../forecasting/time/holiday-warnings.js';
+import { finishForecasts, forecastTable, requireFuture, stepsToForecast } from '../../model/forecast/forecast.js';
 import { mean } from '../../numeric/stats.js';
 import { runBacktests, tellOfFits } from './backtest.js';
 import { forecastDetails } from './details.js';

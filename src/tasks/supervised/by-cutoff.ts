@@ -1,13 +1,14 @@
 // How a model of snapshots does at each cut-off, beside the best single feature.
-import { matchColumn } from '../../core/columns.js';
+
 import { quoteName } from '../../core/sql.js';
-import { asText, keepRows, type NumberColumn } from '../../core/table.js';
+import { matchColumn } from '../../core/table/columns.js';
+import { asText, keepRows, type NumberColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Partition, RowSet, Selection } from '../../experiment/row-set.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
-import type { CutoffDetails } from '../../runs/details.js';
+import type { CutoffDetails } from '../../runs/store/details.js';
 import type { SupervisedColumns } from './columns.js';
 import { clockOf } from './earlier-rows.js';
 import { snapshotKey } from './examine-periods.js';

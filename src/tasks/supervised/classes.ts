@@ -1,3 +1,5 @@
+import type { Notes } from '../../core/context.js';
+import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import {
   areYesAndNo,
   type ClassCount,
@@ -5,11 +7,9 @@ import {
   groupSpellings,
   isYes,
   plainSpelling,
-} from '../../core/class-spellings.js';
-import type { ColumnSchema } from '../../core/columns.js';
-import { isNumeric } from '../../core/columns.js';
-import type { Notes } from '../../core/context.js';
-import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
+} from '../../core/table/class-spellings.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import { isNumeric } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Settings } from '../../experiment/schema.js';
 import { sum } from '../../numeric/stats.js';

@@ -1,6 +1,6 @@
-import { type ColumnSchema, findColumn, isNumeric, isTime, matchColumn } from '../../core/columns.js';
 import { AssayError, type KeyPath } from '../../core/errors.js';
-import type { Estimator, FeatureStage, Step } from '../../core/stage.js';
+import type { Estimator, FeatureStage, Step } from '../../core/stage/stage.js';
+import { type ColumnSchema, findColumn, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { checkLimits } from '../../experiment/monotone.js';
 import { planFeatures } from '../../experiment/pipeline.js';

@@ -1,17 +1,18 @@
 // Lets a combiner fit its members, each as an experiment of its own, on any engine.
-import { BLEND, type Blend } from '../../core/blend.js';
+
 import { type Context, Journal, SILENT, withNotes } from '../../core/context.js';
 import { atKey } from '../../core/errors.js';
-import { columnsRead, loadPipeline, type Pipeline } from '../../core/pipeline.js';
-import type { LearnedTable, Step } from '../../core/stage.js';
-import { spreadRows, type Table, takeValues } from '../../core/table.js';
-import { takeTrainingRows } from '../../core/training-set.js';
+import { BLEND, type Blend } from '../../core/stage/blend.js';
+import { columnsRead, loadPipeline, type Pipeline } from '../../core/stage/pipeline.js';
+import type { LearnedTable, Step } from '../../core/stage/stage.js';
+import { takeTrainingRows } from '../../core/stage/training-set.js';
+import { spreadRows, type Table, takeValues } from '../../core/table/table.js';
 import type { Combiner, Fold, Goal, MemberRows, Recipe } from '../../estimators/ensembles/combiner.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { describeStep, planFeatures } from '../../experiment/pipeline.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Fit, Partition, RowSet, SupervisedTarget } from '../../experiment/row-set.js';
-import { decide } from '../../model/decision.js';
+import { decide } from '../../model/predict/decision.js';
 import { extent } from '../../numeric/stats.js';
 import { featuresOf, supervisedColumns } from './columns.js';
 import type { fitEstimatorOnRows } from './fit.js';

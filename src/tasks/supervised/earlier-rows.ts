@@ -1,6 +1,7 @@
 // The sources of an experiment as they stood at some time.
-import { type ColumnSchema, isNumeric, isTime, matchColumn } from '../../core/columns.js';
+
 import { quoteName, type Relation, selectAll } from '../../core/sql.js';
+import { type ColumnSchema, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { asDouble, rowPosition } from '../../prep/dialect.js';

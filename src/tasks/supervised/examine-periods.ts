@@ -1,9 +1,10 @@
 // Warnings about splits that let a model learn from the period on which it is tested.
-import { isTime, matchColumn } from '../../core/columns.js';
+
 import { counted } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
-import { takeValues } from '../../core/table.js';
-import { DAY_MS } from '../../core/time.js';
+import { isTime, matchColumn } from '../../core/table/columns.js';
+import { takeValues } from '../../core/table/table.js';
+import { DAY_MS } from '../../core/table/time.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { CROSS_FIT_FOLDS } from '../../experiment/pipeline.js';
 import type { Partition, RowSet } from '../../experiment/row-set.js';

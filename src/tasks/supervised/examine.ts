@@ -1,10 +1,11 @@
 // Warnings about the data that a model was trained and tested on.
-import { warnOfCopies } from '../../checks/copies.js';
-import { hasValuesOfId, isNamedAsId, repeatsOften } from '../../checks/ids.js';
-import { findLeaks, type Leak } from '../../checks/leaks.js';
-import type { ColumnSchema } from '../../core/columns.js';
+
 import { counted, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import { findLeaks, type Leak } from '../../diagnostics/leakage/leaks.js';
+import { warnOfCopies } from '../../diagnostics/split/copies.js';
+import { hasValuesOfId, isNamedAsId, repeatsOften } from '../../diagnostics/split/ids.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Partition, RowSet } from '../../experiment/row-set.js';
 import { warnOfDominantLabel } from '../../metrics/regression.js';

@@ -1,8 +1,8 @@
-import { findColumn } from '../../core/columns.js';
 import { type Context, SILENT, withNotes } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
-import { loadPipeline } from '../../core/pipeline.js';
-import type { Sampler, Step } from '../../core/stage.js';
+import { loadPipeline } from '../../core/stage/pipeline.js';
+import type { Sampler, Step } from '../../core/stage/stage.js';
+import { findColumn } from '../../core/table/columns.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import {
   completeFeatures,

@@ -1,9 +1,10 @@
 // A feature must be known at its row's time. SQL can look ahead in many ways, so they are found by trial: run prep
 // again without the later source rows, and see which features of the earlier rows move.
-import { type ColumnSchema, matchColumn } from '../../core/columns.js';
+
 import { counted, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
-import type { PrepStep } from '../../core/stage.js';
+import type { PrepStep } from '../../core/stage/stage.js';
+import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { DAY_MICROS } from '../../prep/events/days.js';
 import type { PrepResult } from '../../prep/run.js';

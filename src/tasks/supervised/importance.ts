@@ -1,6 +1,6 @@
 import { throwIfAborted } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage.js';
-import { spreadRows, takeColumn } from '../../core/table.js';
+import type { LearnedTable } from '../../core/stage/stage.js';
+import { spreadRows, takeColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Selection } from '../../experiment/row-set.js';

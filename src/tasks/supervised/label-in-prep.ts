@@ -1,10 +1,11 @@
 // Prep runs before the split. A feature that it computes from labels, such as each shop's default rate, holds the
 // held-out answers, and rows that it picks by their label give the held-out rows a false mix of classes.
 // SQL can do either in many ways, so they are found by trial: change some labels, and see what else moves.
-import { type ColumnSchema, matchColumn } from '../../core/columns.js';
+
 import { counted, listOf } from '../../core/errors.js';
 import { quoteName, type Relation, type SqlSession, selectAll } from '../../core/sql.js';
-import type { PrepStep } from '../../core/stage.js';
+import type { PrepStep } from '../../core/stage/stage.js';
+import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { freshName } from '../../prep/stage-input.js';
 import type { SupervisedColumns } from './columns.js';

@@ -1,12 +1,13 @@
 // Columns that a run could have used, each with the stage that would.
-import { pipelinesIn } from '../../core/blend.js';
-import { isTime } from '../../core/columns.js';
+
 import { listOf } from '../../core/errors.js';
-import type { TextColumn } from '../../core/table.js';
-import { isFreeText } from '../../core/terms.js';
+import { pipelinesIn } from '../../core/stage/blend.js';
+import { isTime } from '../../core/table/columns.js';
+import type { TextColumn } from '../../core/table/table.js';
+import { isFreeText } from '../../core/table/terms.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { RowSet } from '../../experiment/row-set.js';
-import type { RowBody } from '../../model/data.js';
+import type { RowBody } from '../../model/file/data.js';
 import { featuresOf, type SupervisedColumns } from './columns.js';
 
 /** Names the dates that the model does not read, and gives a line for the report's steps. */

@@ -1,13 +1,13 @@
 import { fingerprint } from '../../core/codec.js';
-import { spreadRows } from '../../core/table.js';
+import { spreadRows } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { DecisionRule, SupervisedTarget } from '../../experiment/row-set.js';
 import { curvesOf } from '../../metrics/curves.js';
 import { type Scored, withoutWeightless } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
-import { defaultThreshold } from '../../model/decision.js';
+import { defaultThreshold } from '../../model/predict/decision.js';
 import { sum } from '../../numeric/stats.js';
-import type { TaskDetails } from '../../runs/details.js';
+import type { TaskDetails } from '../../runs/store/details.js';
 import { describeThreshold } from './rule.js';
 import type { Tested, Trained } from './validate.js';
 

@@ -1,6 +1,6 @@
 // The rules of a split, which both engines follow.
 import { AssayError, counted, wholePercent } from '../../core/errors.js';
-import { keepRows, takeValues } from '../../core/table.js';
+import { keepRows, takeValues } from '../../core/table/table.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';

@@ -1,7 +1,8 @@
 // A time split with `from` or `gap`. A row is trained on only if its label was settled when the tested period began.
-import { type ColumnSchema, isNumeric } from '../../core/columns.js';
+
 import { AssayError, counted } from '../../core/errors.js';
-import { DAY_MS, wallClockText } from '../../core/time.js';
+import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
+import { DAY_MS, wallClockText } from '../../core/table/time.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { countBelow } from '../../numeric/stats.js';
 import { parseMoment } from '../../prep/moment.js';

@@ -1,9 +1,10 @@
 // What the checks of prep share. Each runs the stages again on altered sources, and sees which features move.
-import { type ColumnSchema, isNumeric } from '../../core/columns.js';
+
 import { SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type Dialect, quoteName, type Relation } from '../../core/sql.js';
-import type { PrepStep } from '../../core/stage.js';
+import type { PrepStep } from '../../core/stage/stage.js';
+import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { type PrepResult, runPrep } from '../../prep/run.js';
 import { freshName } from '../../prep/stage-input.js';

@@ -1,12 +1,12 @@
 // A review as output tables.
-import { numberColumn, type Table, tableOf, textColumn } from '../../core/table.js';
+import { numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { woe } from '../../features/woe/index.js';
 import type { CutOff, GainsBand } from '../../metrics/gains.js';
 import type { Figure, Segment } from '../../metrics/segments.js';
-import type { BinRow } from '../../model/points-table.js';
+import type { BinRow } from '../../model/explain/points-table.js';
 import { sum } from '../../numeric/stats.js';
-import type { Review } from '../../runs/review.js';
+import type { Review } from '../../runs/store/review.js';
 
 type Getters<Item> = Record<string, (item: Item, at: number) => string | number | null | undefined>;
 

@@ -1,10 +1,8 @@
 // Reviews a two-class model as a validator would: its bins, cut-offs, stability, segments, rival and leading columns.
-import { concentrationOn, describeConcentration, isSuspicious, leadingColumns } from '../../checks/concentration.js';
-import type { Leak } from '../../checks/leaks.js';
-import { warnOfWorseSegments } from '../../checks/segments.js';
+
 import { SILENT } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import { columnsRead } from '../../core/pipeline.js';
+import { columnsRead } from '../../core/stage/pipeline.js';
 import {
   type Column,
   joinRows,
@@ -13,19 +11,27 @@ import {
   tableOf,
   takeRows,
   takeValues,
-} from '../../core/table.js';
+} from '../../core/table/table.js';
+import {
+  concentrationOn,
+  describeConcentration,
+  isSuspicious,
+  leadingColumns,
+} from '../../diagnostics/leakage/concentration.js';
+import type { Leak } from '../../diagnostics/leakage/leaks.js';
+import { warnOfWorseSegments } from '../../diagnostics/review/segments.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Partition, RowSet, Selection } from '../../experiment/row-set.js';
 import { poolScored } from '../../metrics/folds.js';
 import { cutOffsOf, gainsOf, stabilityOf, type TwoClassScored } from '../../metrics/gains.js';
 import { segmentsOf } from '../../metrics/segments.js';
 import { costsOf } from '../../metrics/totals.js';
-import { loadContributions } from '../../model/contributions.js';
-import { branchesIn, effectsOf } from '../../model/effects.js';
-import { pointsTable } from '../../model/points-table.js';
+import { loadContributions } from '../../model/explain/contributions.js';
+import { branchesIn, effectsOf } from '../../model/explain/effects.js';
+import { pointsTable } from '../../model/explain/points-table.js';
 import { indexes, sum } from '../../numeric/stats.js';
-import type { Evaluation } from '../../runs/record.js';
-import type { Review } from '../../runs/review.js';
+import type { Evaluation } from '../../runs/store/record.js';
+import type { Review } from '../../runs/store/review.js';
 import { splitOf } from './columns.js';
 import { rivalOf } from './rival.js';
 import { inputRows, scoreRows, truthOf } from './score.js';

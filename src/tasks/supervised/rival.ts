@@ -1,12 +1,12 @@
 // The score in use today as a rival: the same paired test that `assay compare` makes of two runs.
-import { type NumberColumn, rowsWhere, takeValues } from '../../core/table.js';
+import { type NumberColumn, rowsWhere, takeValues } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { TwoClassScored } from '../../metrics/gains.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { mean, sum } from '../../numeric/stats.js';
-import { estimate, pairedDifference, type Spread } from '../../runs/compare-intervals.js';
-import type { Evaluation, RunRecord } from '../../runs/record.js';
-import type { Rival } from '../../runs/review.js';
+import { estimate, pairedDifference, type Spread } from '../../runs/compare/intervals.js';
+import type { Evaluation, RunRecord } from '../../runs/store/record.js';
+import type { Rival } from '../../runs/store/review.js';
 
 export interface RivalFold {
   scored: TwoClassScored;

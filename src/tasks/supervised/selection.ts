@@ -1,10 +1,11 @@
 // Which columns the supervised tasks read, and what both engines check of them.
-import { isNumeric, isTime } from '../../core/columns.js';
+
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
-import type { TrainingSet } from '../../core/stage.js';
-import { asText, type Column } from '../../core/table.js';
+import type { TrainingSet } from '../../core/stage/stage.js';
+import { isNumeric, isTime } from '../../core/table/columns.js';
+import { asText, type Column } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { type SupervisedColumns, splitOf } from './columns.js';

@@ -1,7 +1,8 @@
 // Under a time split, a feature may come from labels that were settled by its row's time, such as a customer's
 // earlier defaults. The split's gap says how long a label takes to settle.
-import { type ColumnSchema, matchColumn } from '../../core/columns.js';
+
 import { quoteName, type Relation } from '../../core/sql.js';
+import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { type SupervisedColumns, splitOf } from './columns.js';
 import { orderOf } from './earlier-rows.js';

@@ -1,5 +1,5 @@
-import type { ColumnSchema } from '../../core/columns.js';
 import { type Dialect, digitsSql, quoteName, quoteValue } from '../../core/sql.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
 
 /** 13 hex digits are 52 bits, which a double holds exactly. */
 const HEX_DIGITS = 13;

@@ -1,15 +1,16 @@
 // The one run loop of classification and regression. An engine supplies the rows.
-import type { CopyCensus } from '../../checks/copies.js';
-import { columnsRead } from '../../core/pipeline.js';
+
+import { columnsRead } from '../../core/stage/pipeline.js';
+import type { CopyCensus } from '../../diagnostics/split/copies.js';
 import { checkMetricOfClasses } from '../../experiment/check-metric.js';
 import type { Outcome, Rows, RunContext, Task } from '../../experiment/engine.js';
 import { refuseWeights } from '../../experiment/pipeline.js';
 import type { Partition, RowSet, ScoredRows } from '../../experiment/row-set.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
-import type { RowBody } from '../../model/data.js';
+import type { RowBody } from '../../model/file/data.js';
 import { mean } from '../../numeric/stats.js';
-import type { Evaluation } from '../../runs/record.js';
+import type { Evaluation } from '../../runs/store/record.js';
 import { cutoffDetails } from './by-cutoff.js';
 import { warnOfChangedPositive } from './classes.js';
 import { checkColumns, modelOf, type SupervisedColumns, splitOf, supervisedColumns } from './columns.js';

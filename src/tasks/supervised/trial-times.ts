@@ -1,6 +1,7 @@
 // A trial of prep alters the sources after some time, and compares the prepared rows up to it.
-import type { ColumnSchema } from '../../core/columns.js';
+
 import { quoteName, type Relation } from '../../core/sql.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { countWhere } from '../../prep/stage-input.js';
 import { asNumberSql } from './prep-trial.js';

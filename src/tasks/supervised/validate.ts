@@ -1,11 +1,11 @@
 import { type Context, type Notes, SILENT, withNotes } from '../../core/context.js';
-import type { Column } from '../../core/table.js';
+import type { Column } from '../../core/table/table.js';
 import type { Outcome, RunContext } from '../../experiment/engine.js';
 import type { DecisionRule, Fit, Measured, Partition, RowSet, ScoredRows } from '../../experiment/row-set.js';
 import { coverageOf } from '../../metrics/conformal.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { headlineMetrics, type Metrics, type Scored } from '../../metrics/metrics.js';
-import type { Evaluation } from '../../runs/record.js';
+import type { Evaluation } from '../../runs/store/record.js';
 import { isCombined, modelOf } from './columns.js';
 import { fitOnRows } from './fit.js';
 import { chooseRule } from './rule.js';

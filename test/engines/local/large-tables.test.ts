@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { Journal } from '../../../src/core/context.js';
-import { numberColumn, tableOf, textColumn, toRows, viewRows } from '../../../src/core/table.js';
+import { numberColumn, tableOf, textColumn, toRows, viewRows } from '../../../src/core/table/table.js';
 import { openSession } from '../../../src/data/session.js';
 import { packBatches } from '../../../src/engines/local/packed-table.js';
 import { scoreInBlocks } from '../../../src/engines/local/scored.js';
 import { splitKeysOf } from '../../../src/engines/local/split-keys.js';
-import { gbt } from '../../../src/estimators/trees/gbt.js';
+import { gbt } from '../../../src/estimators/trees/boosting/gbt.js';
 import { indexes } from '../../../src/numeric/stats.js';
 import { splitKeySql } from '../../../src/tasks/supervised/split-key.js';
 import { mixedSet, train } from '../../estimators/trees/support.js';

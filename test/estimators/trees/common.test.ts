@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decisionTree } from '../../../src/estimators/trees/decision-tree.js';
-import { gbt } from '../../../src/estimators/trees/gbt.js';
-import { randomForest } from '../../../src/estimators/trees/random-forest.js';
+import { gbt } from '../../../src/estimators/trees/boosting/gbt.js';
+import { decisionTree } from '../../../src/estimators/trees/forest/decision-tree.js';
+import { randomForest } from '../../../src/estimators/trees/forest/random-forest.js';
 import { extent, mean, sum } from '../../../src/numeric/stats.js';
 import { categorical, classification, drawing, largestGap, mixedSet, regression, rmse, train } from './support.js';
 

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { decisionTree } from '../../../src/estimators/trees/decision-tree.js';
-import { gbt } from '../../../src/estimators/trees/gbt.js';
-import { randomForest } from '../../../src/estimators/trees/random-forest.js';
+import { gbt } from '../../../src/estimators/trees/boosting/gbt.js';
+import { decisionTree } from '../../../src/estimators/trees/forest/decision-tree.js';
+import { randomForest } from '../../../src/estimators/trees/forest/random-forest.js';
 import { loadModel } from '../../../src/index.js';
 import { borrowers, credit, runOnce } from '../../support/credit.js';
 import { categorical, classification, drawing, regression, train } from './support.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { gbt } from '../../../src/estimators/trees/gbt.js';
+import { gbt } from '../../../src/estimators/trees/boosting/gbt.js';
 import { drawing, mixedSet, regression, rmse, train } from './support.js';
 
 const PLAIN = { stepSize: 1, subsamplingRate: 1, featureSubsetStrategy: 'all', regParam: 0, minInstancesPerNode: 1 };

@@ -1,4 +1,4 @@
-import { tableOf } from '../../../src/core/table.js';
+import { tableOf } from '../../../src/core/table/table.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { sharedMemory } from '../../../src/numeric/wasm.js';
 import { testContext } from '../../support/index.js';

@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { DATE_PARTS, PART_OF } from '../../../src/core/date-parts.js';
+import { DATE_PARTS, PART_OF } from '../../../src/core/table/date-parts.js';
 import { JsProgram } from '../../../src/export/js/program.js';
 import { COUNT_BELOW } from '../../../src/export/js/scoring.js';
 import { datePart } from '../../../src/export/program/date-parts.js';

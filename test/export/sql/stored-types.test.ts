@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { it, onTestFinished } from 'vitest';
 import { SILENT } from '../../../src/core/context.js';
-import { toRows } from '../../../src/core/table.js';
+import { toRows } from '../../../src/core/table/table.js';
 import { openSession } from '../../../src/data/session.js';
 import { exportSql } from '../../../src/export/sql/export.js';
 import { loadModel, runExperiment } from '../../../src/index.js';
 import { predictFile } from '../../../src/library/predict-file.js';
-import { readModel } from '../../../src/model/file.js';
+import { readModel } from '../../../src/model/file/file.js';
 import { scratch } from '../../support/index.js';
 import { expectSameRows } from './support.js';
 

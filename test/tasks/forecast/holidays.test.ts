@@ -2,11 +2,11 @@
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Journal } from '../../../src/core/context.js';
-import { axisOf } from '../../../src/forecasting/axis.js';
-import { settleCalendar } from '../../../src/forecasting/calendar.js';
-import { holidayFaultsOf } from '../../../src/forecasting/holiday-faults.js';
-import { daysCovered, warnOfHolidays } from '../../../src/forecasting/holiday-warnings.js';
-import { dateOf, parseDay, yearOf } from '../../../src/forecasting/series.js';
+import { dateOf, parseDay, yearOf } from '../../../src/forecasting/series/series.js';
+import { axisOf } from '../../../src/forecasting/time/axis.js';
+import { settleCalendar } from '../../../src/forecasting/time/calendar.js';
+import { holidayFaultsOf } from '../../../src/forecasting/time/holiday-faults.js';
+import { daysCovered, warnOfHolidays } from '../../../src/forecasting/time/holiday-warnings.js';
 import { loadModel } from '../../../src/index.js';
 import { scratch } from '../../support/index.js';
 import { forecast, readRows } from './support.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { z } from 'zod';
-import { holdOutsOf } from '../../../src/core/hold-outs.js';
-import { defineEstimator, defineFeature } from '../../../src/core/stage.js';
+import { holdOutsOf } from '../../../src/core/stage/hold-outs.js';
+import { defineEstimator, defineFeature } from '../../../src/core/stage/stage.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { censusOf, startsWithGap } from '../../../src/tasks/supervised/periods.js';
 import { DAY, dayAt, randomOrders, runOne, START } from '../../support/events.js';

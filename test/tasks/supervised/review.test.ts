@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { warnOfWorseSegments } from '../../../src/checks/segments.js';
 import { Journal } from '../../../src/core/context.js';
-import { numberColumn, textColumn } from '../../../src/core/table.js';
+import { numberColumn, textColumn } from '../../../src/core/table/table.js';
+import { warnOfWorseSegments } from '../../../src/diagnostics/review/segments.js';
 import { cutOffsOf, gainsOf, stabilityOf } from '../../../src/metrics/gains.js';
 import { segmentsOf } from '../../../src/metrics/segments.js';
 import { createRandom } from '../../../src/numeric/random.js';

@@ -1,8 +1,8 @@
 // Reading a table, a view or a query from MySQL.
 import type { FieldPacket } from 'mysql2';
-import { matchColumn } from '../../../core/columns.js';
 import { escapeRegExp } from '../../../core/regexp.js';
 import { unterminated } from '../../../core/sql.js';
+import { matchColumn } from '../../../core/table/columns.js';
 import type { SourcePlace } from '../../connector.js';
 import { type Offsets, offsetsOfWall, spelledOffset } from '../../tables/clock.js';
 import { csvField, type StoreColumn } from '../../tables/columns.js';

@@ -9,7 +9,7 @@ import {
   tableToIPC,
   utf8,
 } from '@uwdata/flechette';
-import { type Column, cellAt, numberColumn, type Row, type Table, textColumn } from '../../../core/table.js';
+import { type Column, cellAt, numberColumn, type Row, type Table, textColumn } from '../../../core/table/table.js';
 
 type Values = ArrayLike<unknown>;
 

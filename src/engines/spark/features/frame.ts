@@ -1,11 +1,11 @@
-import type { ColumnSchema } from '../../../core/columns.js';
 import { type Notes, SILENT } from '../../../core/context.js';
-import type { ColumnOperation } from '../../../core/operations.js';
-import { loadOperations } from '../../../core/operations-local.js';
-import type { FittedStage } from '../../../core/pipeline.js';
-import { pickFeatures } from '../../../core/pipeline.js';
-import type { Registry } from '../../../core/registry.js';
-import { type Column, type NumberColumn, type Table, textColumn } from '../../../core/table.js';
+import { loadOperations } from '../../../core/local/operations.js';
+import type { ColumnOperation } from '../../../core/stage/operations.js';
+import type { FittedStage } from '../../../core/stage/pipeline.js';
+import { pickFeatures } from '../../../core/stage/pipeline.js';
+import type { Registry } from '../../../core/stage/registry.js';
+import type { ColumnSchema } from '../../../core/table/columns.js';
+import { type Column, type NumberColumn, type Table, textColumn } from '../../../core/table/table.js';
 import { plannedColumn } from '../../../experiment/pipeline.js';
 import { featureOperations } from '../../../export/operations.js';
 import { compileColumns, type SqlColumn, type Tally, typedColumns } from '../../../export/sql/features.js';

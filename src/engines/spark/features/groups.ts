@@ -8,8 +8,8 @@ import {
   type RowGroup,
   type Summary,
   type SummaryKind,
-} from '../../../core/summaries.js';
-import { cellAt } from '../../../core/table.js';
+} from '../../../core/stage/summaries.js';
+import { cellAt } from '../../../core/table/table.js';
 import { binValue, type SqlColumn } from '../../../export/sql/features.js';
 import { sum } from '../../../numeric/stats.js';
 import type { Labelling } from '../ml/index.js';

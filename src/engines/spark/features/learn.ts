@@ -1,11 +1,12 @@
 // Lets a feature stage learn from rows in the cluster.
-import { reportBlanks } from '../../../core/blank-rule.js';
-import { findColumn } from '../../../core/columns.js';
+
 import type { Context } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
-import { portable } from '../../../core/portable.js';
-import type { FeatureStage, Step } from '../../../core/stage.js';
-import { type TrainingRows, trainingColumn } from '../../../core/summaries.js';
+import { reportBlanks } from '../../../core/stage/blank-rule.js';
+import { portable } from '../../../core/stage/portable.js';
+import type { FeatureStage, Step } from '../../../core/stage/stage.js';
+import { type TrainingRows, trainingColumn } from '../../../core/stage/summaries.js';
+import { findColumn } from '../../../core/table/columns.js';
 import { fitEstimator, type Labelling, REMOTE_ESTIMATORS } from '../ml/index.js';
 import { applyOperations, columnsOf, type Frame, filterFrame } from './frame.js';
 import { summarise } from './summaries.js';

@@ -8,7 +8,7 @@ import {
   SHARE_SLACK,
   type Summary,
   type SummaryKind,
-} from '../../../core/summaries.js';
+} from '../../../core/stage/summaries.js';
 import { double } from '../../../export/sql/expressions.js';
 import type { Labelling } from '../ml/index.js';
 import { valuesAtRanks } from '../ranks.js';

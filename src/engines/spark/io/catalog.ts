@@ -1,8 +1,9 @@
 // Writing to a catalog table that exists. Its format, partitioning and types stay; only its rows change.
-import { type ColumnSchema, matchColumn } from '../../../core/columns.js';
+
 import { AssayError, suggest } from '../../../core/errors.js';
 import { quoteValue } from '../../../core/sql.js';
-import type { Row } from '../../../core/table.js';
+import { type ColumnSchema, matchColumn } from '../../../core/table/columns.js';
+import type { Row } from '../../../core/table/table.js';
 import { toCellRows } from '../connect/arrow.js';
 import type { Field } from '../connect/protocol.js';
 import { quoted, type SparkSession } from '../session.js';

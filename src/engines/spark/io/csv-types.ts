@@ -1,6 +1,6 @@
-import { type ColumnType, isNumeric, isTime } from '../../../core/columns.js';
 import { AssayError } from '../../../core/errors.js';
 import { quoteValue } from '../../../core/sql.js';
+import { type ColumnType, isNumeric, isTime } from '../../../core/table/columns.js';
 import { timeSql } from '../../../data/time-sql.js';
 import { BLANK_MARKS, BLANK_WORD, PADDING, shown } from '../../../data/values/cells.js';
 import { splitFirstYear } from '../../../data/values/date-formats.js';

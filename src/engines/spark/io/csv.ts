@@ -1,6 +1,6 @@
-import { type ColumnSchema, findColumn, matchColumn } from '../../../core/columns.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import type { Relation } from '../../../core/sql.js';
+import { type ColumnSchema, findColumn, matchColumn } from '../../../core/table/columns.js';
 import { uniqueNames } from '../../../data/names.js';
 import type { ReadRecord } from '../../../data/options.js';
 import { detectShape, ONE_COLUMN, type Shape } from '../../../data/text/dialect.js';

@@ -1,9 +1,9 @@
 import { resolveOptions } from '../../../connectors/secrets.js';
 import { fingerprint } from '../../../core/codec.js';
-import type { ColumnSchema } from '../../../core/columns.js';
 import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { type Relation, selectAll } from '../../../core/sql.js';
+import type { ColumnSchema } from '../../../core/table/columns.js';
 import { countLossesInMemory } from '../../../data/losses.js';
 import type { ReadRecord } from '../../../data/options.js';
 import { type LocalSession, openSession } from '../../../data/session.js';

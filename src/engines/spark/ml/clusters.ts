@@ -1,5 +1,5 @@
 import type { Context } from '../../../core/context.js';
-import type { CentreNode } from '../../../core/operations.js';
+import type { CentreNode } from '../../../core/stage/operations.js';
 import type { BisectingState } from '../../../estimators/clustering/bisecting-kmeans.js';
 import { type KMeansState, warnUnconverged } from '../../../estimators/clustering/common.js';
 import { double } from '../../../export/sql/expressions.js';

@@ -1,5 +1,5 @@
 import type { Context } from '../../../core/context.js';
-import type { Estimator, Step, Target } from '../../../core/stage.js';
+import type { Estimator, Step, Target } from '../../../core/stage/stage.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { perColumn } from '../features/statistics.js';

@@ -1,6 +1,6 @@
 import type { Context } from '../../../core/context.js';
 import { AssayError, listOf } from '../../../core/errors.js';
-import { type glmOptions, resolveFamily } from '../../../estimators/linear/glm-options.js';
+import { type glmOptions, resolveFamily } from '../../../estimators/linear/glm/options.js';
 import { chooseFeature } from '../../../estimators/linear/isotonic.js';
 import { warnOfIdlePenaltyOptions, warnOfNoConvergence } from '../../../estimators/linear/options.js';
 import type { GlmState, IsotonicState, LinearState } from '../../../estimators/linear/state.js';

@@ -1,6 +1,6 @@
 import type { Context } from '../../../core/context.js';
 import { counted } from '../../../core/errors.js';
-import type { Step } from '../../../core/stage.js';
+import type { Step } from '../../../core/stage/stage.js';
 import type { Ensemble } from '../../../estimators/trees/state.js';
 import { double } from '../../../export/sql/expressions.js';
 import { expression } from '../session.js';

@@ -1,8 +1,8 @@
-import type { ColumnSchema } from '../../../core/columns.js';
 import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { quoteValue } from '../../../core/sql.js';
-import { asText, type NumberColumn } from '../../../core/table.js';
+import type { ColumnSchema } from '../../../core/table/columns.js';
+import { asText, type NumberColumn } from '../../../core/table/table.js';
 import type { RunContext } from '../../../experiment/engine.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';

@@ -1,7 +1,7 @@
 // The splits of a local run, as conditions on rows that stay in the cluster.
 
 import { AssayError, counted } from '../../../core/errors.js';
-import { asText, type NumberColumn, numberColumn, tableOf } from '../../../core/table.js';
+import { asText, type NumberColumn, numberColumn, tableOf } from '../../../core/table/table.js';
 import type { Partition } from '../../../experiment/row-set.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';

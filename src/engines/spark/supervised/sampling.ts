@@ -1,7 +1,7 @@
 import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
-import type { Step } from '../../../core/stage.js';
-import { type NumberColumn, numberColumn, type Table, tableOf } from '../../../core/table.js';
+import type { Step } from '../../../core/stage/stage.js';
+import { type NumberColumn, numberColumn, type Table, tableOf } from '../../../core/table/table.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';

@@ -1,13 +1,13 @@
-import { blendOf, pipelinesIn } from '../../../core/blend.js';
 import type { Notes } from '../../../core/context.js';
-import type { Column, NumberColumn } from '../../../core/table.js';
-import { asText } from '../../../core/table.js';
+import { blendOf, pipelinesIn } from '../../../core/stage/blend.js';
+import type { Column, NumberColumn } from '../../../core/table/table.js';
+import { asText } from '../../../core/table/table.js';
 import type { DecisionRule, Fit } from '../../../experiment/row-set.js';
 import { Query } from '../../../export/sql/query.js';
 import { classResults, lookUp } from '../../../export/sql/results.js';
 import type { Scored } from '../../../metrics/metrics.js';
-import type { ClassificationBody } from '../../../model/data.js';
-import { classColumn, scoreNames } from '../../../model/decision.js';
+import type { ClassificationBody } from '../../../model/file/data.js';
+import { classColumn, scoreNames } from '../../../model/predict/decision.js';
 import { indexes } from '../../../numeric/stats.js';
 import { ROW, SPLIT_BY } from '../../../tasks/supervised/selection.js';
 import { applyStages, countChanges } from '../features/frame.js';

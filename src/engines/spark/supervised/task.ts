@@ -1,7 +1,6 @@
-import { type ColumnProfile, profileColumns } from '../../../checks/drift.js';
 import { fingerprint } from '../../../core/codec.js';
 import type { Notes } from '../../../core/context.js';
-import { type Column, type NumberColumn, rowsWhere, tableOf } from '../../../core/table.js';
+import { type Column, type NumberColumn, rowsWhere, tableOf } from '../../../core/table/table.js';
 import type { RunContext, Task } from '../../../experiment/engine.js';
 import type {
   DecisionRule,
@@ -14,6 +13,7 @@ import type {
   SupervisedTarget,
 } from '../../../experiment/row-set.js';
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
+import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
 import { indexes } from '../../../numeric/stats.js';
 import { type SupervisedColumns, splitOf } from '../../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../../tasks/supervised/outcome.js';

@@ -1,0 +1,85 @@
+import type { Notes } from '../context.js';
+import { AssayError, counted } from '../errors.js';
+import type { Transform } from '../local/operations.js';
+import { findColumn } from '../table/columns.js';
+import { countBlanks, type Features, type NumberColumn, type Table } from '../table/table.js';
+import { blendOf, loadBlend, pipelinesIn } from './blend.js';
+import type { Registry } from './registry.js';
+
+export interface FittedStage {
+  type: string;
+  state: unknown;
+}
+
+/** Feature stages and an estimator, fitted. In place of an estimator there may be a `Blend` of further pipelines. */
+export interface Pipeline {
+  stages: FittedStage[];
+  /** The columns that the last stage hands to the estimator, in order. */
+  features: string[];
+  estimator: FittedStage;
+  offsetColumn?: string;
+}
+
+export function loadStages(stages: readonly FittedStage[], registry: Registry): Transform {
+  const transforms = stages.map(({ type, state }) => registry.saved('feature', type).load(state));
+  return (table, notes) => transforms.reduce((current, transform) => transform(current, notes), table);
+}
+
+/** The named columns, in order, all of them numbers. */
+export function pickFeatures(table: Table, names: readonly string[]): Features {
+  const columns = names.map((name, position) => {
+    const column = table.columns[position]?.name === name ? table.columns[position] : findColumn(table.columns, name);
+    if (column.kind === 'number') return column;
+    throw new AssayError('INVALID_DATA', `Feature "${name}" holds ${column.kind} values, where numbers are needed.`);
+  });
+  return { rowCount: table.rowCount, columns };
+}
+
+/** A column that must hold a number in every row, such as a weight or an offset. */
+export function completeNumbers(table: Table, name: string): Float64Array {
+  const [column] = pickFeatures(table, [name]).columns as [NumberColumn];
+  const blanks = countBlanks(column);
+  if (blanks === 0) return column.values;
+  throw new AssayError(
+    'INVALID_DATA',
+    `Column "${name}" has ${counted(blanks, 'blank')}, but needs a number in every row.`,
+    {
+      hint: 'Fill or filter them in prep.',
+    },
+  );
+}
+
+/** From the model's input columns to the estimator's output; see `Predictor`. */
+export async function loadPipeline(
+  pipeline: Pipeline,
+  registry: Registry,
+): Promise<(table: Table, notes: Notes) => Float64Array[]> {
+  const blend = blendOf(pipeline);
+  if (blend) return loadBlend(blend, (member) => loadPipeline(member, registry));
+  const transform = loadStages(pipeline.stages, registry);
+  const predict = await registry.saved('estimator', pipeline.estimator.type).load(pipeline.estimator.state);
+  const { features, offsetColumn } = pipeline;
+  return (table, notes) =>
+    predict(
+      pickFeatures(transform(table, notes), features),
+      offsetColumn === undefined ? undefined : completeNumbers(table, offsetColumn),
+    );
+}
+
+/** True when the pipeline's class scores are margins, and not probabilities. */
+export const givesMargins = (pipeline: Pipeline, registry: Registry): boolean =>
+  pipelinesIn(pipeline).some(({ estimator }) => registry.saved('estimator', estimator.type).givesMargins);
+
+/** Those of `available` that the pipeline's predictions depend on. */
+export function columnsRead<C extends { name: string }>(
+  pipeline: Pipeline,
+  available: readonly C[],
+  registry: Registry,
+): C[] {
+  let names: readonly string[] | undefined = pipeline.features;
+  for (const { type, state } of pipeline.stages.toReversed()) {
+    names = names && registry.saved('feature', type).sourcesOf?.(state, names);
+  }
+  const needed = names && new Set([...names, pipeline.offsetColumn]);
+  return available.filter(({ name }) => needed?.has(name) ?? true);
+}

@@ -1,0 +1,51 @@
+import { AssayError, type KeyPath, suggest } from '../errors.js';
+import { validate } from '../validate.js';
+import type { Stage, StageKind, StageKinds, Step, StepConfig } from './stage.js';
+
+/** The stages that an experiment or a model may name. */
+export class Registry {
+  readonly stages: readonly Stage[];
+
+  constructor(stages: readonly Stage[]) {
+    const seen = new Set<string>();
+    for (const { kind, type } of stages) {
+      if (seen.has(`${kind} ${type}`)) {
+        throw new AssayError('INVALID_EXPERIMENT', `Two ${kind} stages are named "${type}".`, {
+          hint: 'Give the plug-in a type of its own.',
+        });
+      }
+      seen.add(`${kind} ${type}`);
+    }
+    this.stages = stages;
+  }
+
+  with(plugins: readonly Stage[]): Registry {
+    return plugins.length ? new Registry([...this.stages, ...new Set(plugins)]) : this;
+  }
+
+  ofKind<K extends StageKind>(...kinds: K[]): StageKinds[K][] {
+    return kinds.flatMap((kind) => this.stages.filter((stage): stage is StageKinds[K] => stage.kind === kind));
+  }
+
+  /** The stage that a saved model names. */
+  saved<K extends StageKind>(kind: K, type: string): StageKinds[K] {
+    const stage = this.ofKind(kind).find((candidate) => candidate.type === type);
+    if (stage) return stage;
+    throw new AssayError('MISSING_PLUGIN', `The model needs the plug-in that provides the ${kind} "${type}".`, {
+      hint: 'A model never loads code itself: pass --plugin FILE, or `plugins` to loadModel.',
+    });
+  }
+
+  /** Finds the stage that `config` names among `kinds`, earlier kinds first, and checks its options. */
+  step<K extends StageKind>(kinds: K | K[], config: StepConfig, path: KeyPath): Step<StageKinds[K]> {
+    const { type, ...given } = config;
+    const candidates = this.ofKind(...([kinds].flat() as K[]));
+    const stage = candidates.find((candidate) => candidate.type === type);
+    if (stage) return { stage, options: validate(stage.options, given, path), given, path };
+    const types = candidates.map((candidate) => candidate.type);
+    throw new AssayError('INVALID_EXPERIMENT', `Unknown type "${type}".`, {
+      path: [...path, 'type'],
+      hint: suggest(type, types),
+    });
+  }
+}

@@ -1,0 +1,50 @@
+import { sum } from '../../numeric/stats.js';
+import { rowsWhere, type Table, takeRows, takeValues } from '../table/table.js';
+import type { TrainingSet } from './stage.js';
+
+/** Some of the rows, each with all that travels with it. */
+export function takeTrainingRows<T extends Table>(
+  data: TrainingSet<T>,
+  rows: Int32Array,
+  takeFeatures = takeRows,
+): TrainingSet<T> {
+  const { features, target, weights, weightsAreCounts, counts, offset, groups, times, origin } = data;
+  const take = (numbers: Int32Array): Int32Array => rows.map((row) => numbers[row]);
+  return {
+    features: takeFeatures(features, rows) as T,
+    target: target.task === 'clustering' ? target : { ...target, values: takeValues(target.values, rows) },
+    weights: weights && takeValues(weights, rows),
+    weightsAreCounts,
+    counts: counts && takeValues(counts, rows),
+    offset: offset && takeValues(offset, rows),
+    groups: groups && take(groups),
+    times: times && takeValues(times, rows),
+    gap: data.gap,
+    origin: origin && { row: take(origin.row), partner: take(origin.partner) },
+  };
+}
+
+export function withoutWeightless<T extends Table>(data: TrainingSet<T>): TrainingSet<T> {
+  const { weights } = data;
+  if (!weights?.includes(0)) return data;
+  return takeTrainingRows(
+    data,
+    rowsWhere(weights.length, (row) => weights[row] > 0),
+  );
+}
+
+/**
+ * Makes weights that are counts ready to learn from: rows of weight 0 go, and `counts` is filled in. Weights that
+ * average less than 1 are shares, and are scaled to average 1, as a table cannot hold fewer rows than it lists.
+ * Any other set comes back as it is, with no `counts`.
+ */
+export function withCounts<T extends Table>(given: TrainingSet<T>): TrainingSet<T> {
+  if (!given.weightsAreCounts) return given;
+  const data = withoutWeightless(given);
+  const { weights, counts = weights } = data;
+  if (!weights || !counts) return data;
+  const average = sum(counts) / counts.length;
+  if (!(average < 1)) return { ...data, counts };
+  const scaled = (values: Float64Array): Float64Array => values.map((value) => value / average);
+  return { ...data, weights: scaled(weights), counts: scaled(counts) };
+}

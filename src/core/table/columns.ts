@@ -1,0 +1,33 @@
+import { AssayError, type KeyPath, suggest } from '../errors.js';
+
+export const COLUMN_TYPES = ['integer', 'number', 'text', 'boolean', 'date', 'timestamp'] as const;
+export type ColumnType = (typeof COLUMN_TYPES)[number];
+
+/** A column of a file or of an SQL result. */
+export interface ColumnSchema {
+  name: string;
+  type: ColumnType;
+  /** How the file spelled the column's dates or numbers. Saved, so that prediction need not guess. */
+  format?: string;
+}
+
+export const isNumeric = (type: ColumnType): boolean => type === 'integer' || type === 'number';
+export const isTime = (type: ColumnType): boolean => type === 'date' || type === 'timestamp';
+
+const loosely = (name: string): string => name.trim().toLowerCase();
+
+/** The column of that name, ignoring letter case and surrounding spaces where only one column then matches. */
+export function matchColumn<C extends { name: string }>(columns: readonly C[], name: string): C | undefined {
+  const exact = columns.find((column) => column.name === name);
+  if (exact) return exact;
+  const near = columns.filter((column) => loosely(column.name) === loosely(name));
+  return near.length === 1 ? near[0] : undefined;
+}
+
+/** Like `matchColumn`, but a missing column is an error that suggests the nearest name. */
+export function findColumn<C extends { name: string }>(columns: readonly C[], name: string, path?: KeyPath): C {
+  const found = matchColumn(columns, name);
+  if (found) return found;
+  const names = columns.map((column) => column.name);
+  throw new AssayError('MISSING_COLUMN', `There is no column "${name}".`, { hint: suggest(name, names), path });
+}

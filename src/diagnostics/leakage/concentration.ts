@@ -1,0 +1,119 @@
+// Finds where a few columns carry nearly all of a two-class model's skill. A column that was filled in after the
+// outcome often looks like this, without giving the label away outright.
+import { type Column, rowsWhere, spreadRows, type Table, takeColumn, takeValues } from '../../core/table/table.js';
+import { rank, rankedTotals } from '../../metrics/ranking.js';
+import { createRandom } from '../../numeric/random.js';
+import { countBelow, mean, present } from '../../numeric/stats.js';
+
+const MOST_COLUMNS = 5;
+/** Skill is AUC less one half. On its own, each of the few must have this many times the skill of any other column. */
+const LEAST_LEAD = 1.3;
+const LEAST_AUC = 0.75;
+/** The shares of the model's skill that the few must keep by themselves, and that the rest may keep without them. */
+const [LEAST_ALONE, MOST_WITHOUT] = [0.75, 0.65];
+const FEWEST_OF_A_CLASS = 25;
+const DONORS = 6;
+const ROWS_FOR_EDGES = 1000;
+/** A small group's bad rate is pulled toward that of all rows, as if it had this many more. */
+const PRIOR_ROWS = 10;
+
+/** Each figure is an AUC on the same held-out rows. */
+export interface Concentration {
+  columns: string[];
+  /** How many columns the model could choose from. */
+  among: number;
+  auc: number;
+  alone: number;
+  without: number;
+}
+
+export interface HeldOutRows {
+  table: Table;
+  truth: Float64Array;
+  weights?: Float64Array;
+  /** The score of the positive class. */
+  predict(table: Table): Float64Array;
+}
+
+/** Each row's category or decile, from 1; 0 for a blank. */
+function groupsOf(column: Column): { groups: Int32Array; count: number } {
+  if (column.kind === 'text') return { groups: column.codes.map((code) => code + 1), count: column.levels.length + 1 };
+  const { values } = column;
+  const sorted = present(takeValues(values, spreadRows(values.length, ROWS_FOR_EDGES))).sort();
+  const edges = takeValues(sorted, spreadRows(sorted.length, 10));
+  const groups = new Int32Array(values.length);
+  for (let row = 0; row < groups.length; row++)
+    groups[row] = Number.isNaN(values[row]) ? 0 : 1 + countBelow(edges, values[row]);
+  return { groups, count: edges.length + 2 };
+}
+
+/** The column's skill on its own. Odd rows rank its groups for the even ones, and the other way round, so noise has none. */
+function skillOf(column: Column, truth: Float64Array, badRate: number): number {
+  const { groups, count } = groupsOf(column);
+  // By group, then half, then class.
+  const counts = new Float64Array(4 * count);
+  for (let row = 0; row < groups.length; row++) counts[4 * groups[row] + 2 * (row & 1) + truth[row]]++;
+  const cells = rowsWhere(counts.length, (cell) => counts[cell] > 0);
+  const risks = Float64Array.from(cells, (cell) => {
+    const other = (cell & ~1) ^ 2;
+    return (counts[other + 1] + PRIOR_ROWS * badRate) / (counts[other] + counts[other + 1] + PRIOR_ROWS);
+  });
+  const classes = Float64Array.from(cells, (cell) => cell & 1);
+  return (rankedTotals(rank(risks, classes, 1, takeValues(counts, cells))).auc ?? 0.5) - 0.5;
+}
+
+/** The columns that stand clear of the rest, by the skill that each has on its own. */
+export function leadingColumns({ columns }: Table, truth: Float64Array): string[] {
+  const badRate = mean(truth);
+  const skills = columns
+    .map((column) => ({ column: column.name, skill: skillOf(column, truth, badRate) }))
+    .sort((a, b) => b.skill - a.skill);
+  for (let count = Math.min(MOST_COLUMNS, skills.length >> 1); count > 0; count--) {
+    const { skill } = skills[count - 1];
+    if (skill > skills[0].skill / 2 && skill > LEAST_LEAD * skills[count].skill && skill > 0.1)
+      return skills.slice(0, count).map(({ column }) => column);
+  }
+  return [];
+}
+
+export function concentrationOn(
+  columns: string[],
+  among: number,
+  { table, truth, weights, predict }: HeldOutRows,
+): Concentration | undefined {
+  const bads = truth.filter(Boolean).length;
+  if (Math.min(bads, truth.length - bads) < FEWEST_OF_A_CLASS) return undefined;
+  const areaOf = (scores: Float64Array): number => rankedTotals(rank(scores, truth, 1, weights)).auc ?? 0.5;
+  const auc = areaOf(predict(table));
+  if (auc < LEAST_AUC) return undefined;
+  const random = createRandom(0, 'concentration');
+  const donors = spreadRows(table.rowCount, DONORS).map(() => random.below(table.rowCount));
+  // Every row gets the same few donors' values, which hides a column without adding the noise of a shuffle.
+  const hiding = (isHidden: (name: string) => boolean): number => {
+    const totals = new Float64Array(table.rowCount);
+    for (const donor of donors) {
+      const same = new Int32Array(table.rowCount).fill(donor);
+      const scores = predict({
+        ...table,
+        columns: table.columns.map((column) => (isHidden(column.name) ? takeColumn(column, same) : column)),
+      });
+      for (let row = 0; row < totals.length; row++) totals[row] += scores[row];
+    }
+    return areaOf(totals);
+  };
+  const without = hiding((name) => columns.includes(name));
+  if (without - 0.5 > MOST_WITHOUT * (auc - 0.5)) return undefined;
+  const alone = hiding((name) => !columns.includes(name));
+  return alone - 0.5 >= LEAST_ALONE * (auc - 0.5) ? { columns, among, auc, alone, without } : undefined;
+}
+
+/** In a narrow table it is natural for a few columns to lead, so only the report tells of it. */
+export const isSuspicious = ({ columns, among, auc }: Concentration): boolean =>
+  among > 4 * columns.length && auc >= 0.8;
+
+export function describeConcentration({ columns, among, auc, alone, without }: Concentration): string {
+  const names = columns.map((name) => `"${name}"`).join(', ');
+  const [carry, them, are, they] =
+    columns.length > 1 ? ['carry', 'them', 'Are', 'they'] : ['carries', 'it', 'Is', 'it'];
+  return `Of ${among} columns, ${names} ${carry} nearly all of the model's skill: its AUC of ${auc.toFixed(2)} is ${alone.toFixed(2)} with ${them} alone, and ${without.toFixed(2)} without ${them}. ${are} ${they} known at the time of the decision? If not, add ${them} to ignore.`;
+}

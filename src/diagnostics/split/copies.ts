@@ -1,0 +1,109 @@
+// Rows that were repeated before the split, by a join or by oversampling, let a model recite the held-out labels.
+import type { Notes } from '../../core/context.js';
+import { counted } from '../../core/errors.js';
+import type { Target } from '../../core/stage/stage.js';
+import { readValues, valueReader } from '../../core/table/deferred.js';
+import type { Table } from '../../core/table/table.js';
+import { sum } from '../../numeric/stats.js';
+
+/** Of the held-out rows of one class; in a regression, of those whose label is not 0. */
+export interface CopyCounts {
+  rows: number;
+  /** Those whose features some training rows have too. */
+  matched: number;
+  /** Those where all such training rows also have their label. */
+  copies: number;
+}
+
+export interface CopyCensus {
+  byClass: CopyCounts[];
+  /** The share of the training rows that is left when equal features count once. */
+  distinctShare: number;
+}
+
+/** With only a few combinations of values, rows are bound to be alike. */
+const LEAST_DISTINCT_SHARE = 0.1;
+const [FEWEST_COPIES, LEAST_COPIED_SHARE] = [8, 0.02];
+/** Rows that are alike by chance often differ in their labels, unless nearly all rows are of one class. */
+const [LEAST_AGREEMENT, MOST_CLASS_SHARE, MOST_CHANCE] = [0.95, 0.8, 1e-3];
+
+function mixCodes(hashes: Int32Array, words: Int32Array, stride: number): void {
+  for (let row = 0; row < hashes.length; row++) {
+    const word = words[row * stride] + Math.imul(words[(row + 1) * stride - 1], 0x85ebca6c);
+    const mixed = Math.imul(hashes[row] ^ word, 0x9e3779b1);
+    hashes[row] = mixed ^ (mixed >>> 15);
+  }
+}
+
+/** A hash table of rows by their features: `firsts` holds a row at each place in use, and otherwise -1. */
+function placesOf({ columns, rowCount }: Table, size: number): { firsts: Int32Array; placeOf(row: number): number } {
+  const hashes = new Int32Array(rowCount);
+  const scratch = new Float64Array(rowCount);
+  for (const column of columns) {
+    const cells =
+      column.kind === 'text' ? column.codes : column.kind === 'number' ? readValues(column, scratch) : column.values;
+    const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT } = cells;
+    mixCodes(hashes, new Int32Array(buffer, byteOffset, byteLength / 4), BYTES_PER_ELEMENT / 4);
+  }
+  const firsts = new Int32Array(size).fill(-1);
+  const readers = columns.map((column): ((row: number) => number) => {
+    if (column.kind === 'number') return valueReader(column);
+    const cells = column.kind === 'text' ? column.codes : column.values;
+    return (row) => cells[row];
+  });
+  const areEqual = (a: number, b: number): boolean =>
+    hashes[a] === hashes[b] && readers.every((read) => Object.is(read(a), read(b)));
+  const placeOf = (row: number): number => {
+    let place = hashes[row] & (size - 1);
+    while (firsts[place] >= 0 && !areEqual(firsts[place], row)) place = (place + 1) & (size - 1);
+    return place;
+  };
+  return { firsts, placeOf };
+}
+
+export function countCopies(
+  features: Table,
+  target: Exclude<Target, { task: 'clustering' }>,
+  { train, test }: Record<'train' | 'test', Int32Array>,
+): CopyCensus {
+  const labels = target.values;
+  const { firsts, placeOf } = placesOf(features, 2 ** Math.ceil(Math.log2(2 * train.length + 1)));
+  const isMixed = new Uint8Array(firsts.length);
+  let distinct = 0;
+  for (let i = 0; i < train.length; i++) {
+    const place = placeOf(train[i]);
+    if (firsts[place] < 0) {
+      firsts[place] = train[i];
+      distinct++;
+    } else if (labels[firsts[place]] !== labels[train[i]]) isMixed[place] = 1;
+  }
+  const byClass = (target.task === 'regression' ? [''] : target.classes).map(() => ({
+    rows: 0,
+    matched: 0,
+    copies: 0,
+  }));
+  for (let i = 0; i < test.length; i++) {
+    const label = labels[test[i]];
+    if (target.task === 'regression' && label === 0) continue;
+    const counts = byClass[target.task === 'regression' ? 0 : label];
+    const place = placeOf(test[i]);
+    counts.rows++;
+    if (firsts[place] < 0) continue;
+    counts.matched++;
+    if (!isMixed[place] && labels[firsts[place]] === label) counts.copies++;
+  }
+  return { byClass, distinctShare: distinct / train.length };
+}
+
+export function warnOfCopies({ byClass, distinctShare }: CopyCensus, notes: Notes): void {
+  const total = (key: keyof CopyCounts): number => sum(byClass.map((counts) => counts[key]));
+  const isSuspect = ({ rows, matched, copies }: CopyCounts): boolean => {
+    const share = byClass.length === 1 ? 0 : rows / total('rows');
+    const least = Math.max(FEWEST_COPIES, LEAST_COPIED_SHARE * rows, LEAST_AGREEMENT * matched);
+    return copies >= least && share <= MOST_CLASS_SHARE && share ** copies < MOST_CHANCE;
+  };
+  if (distinctShare < LEAST_DISTINCT_SHARE || !byClass.some(isSuspect)) return;
+  notes.warn(
+    `${counted(total('copies'), 'held-out row')} are copies of training rows, in every feature and the label, which flatters the metrics. If a join or oversampling repeated them, remove the repeats in prep, or use a group split.`,
+  );
+}

@@ -1,0 +1,200 @@
+import { throwIfAborted } from '../../../core/errors.js';
+import { dot, withDiagonal } from '../../../numeric/cholesky.js';
+import type { Design } from '../design.js';
+import { type Loss, type Minimum, moved, type Stopping } from './objective.js';
+import { solveDamped } from './quadratic.js';
+import { quasiNewton } from './quasi-newton.js';
+
+const FIRST_BAND = 2;
+const NARROWING = 5;
+const NARROWEST = 1e-9;
+const ROWS_A_COEFFICIENT = 250;
+/** Without a Hessian, a narrower band converges too slowly to be worth it. */
+const NARROWEST_WITHOUT_HESSIAN = 1e-3;
+/** Makes the minimum unique, and each step finite, when the user asks for no penalty. */
+const LEAST_RIDGE = 1e-10;
+
+/** The slope of the hinge with its corner rounded over a band of this width. */
+const pullOf = (shortfall: number, band: number): number => Math.min(1, Math.max(0, shortfall / band + 0.5));
+
+/**
+ * Minimises the weighted mean hinge loss plus a ridge. The hinge's corner is rounded over a band, which narrows until
+ * the duality gap is within `tol` of the objective. Only rows inside the band have curvature, so Newton steps are cheap.
+ */
+export function minimiseHinge(design: Design, signs: Float64Array, ridge: Float64Array, stopping: Stopping): Minimum {
+  const l2 = ridge.map((strength) => Math.max(strength, LEAST_RIDGE));
+  return design.gram ? new BandedNewton(design, signs, l2).run(stopping) : withoutHessian(design, signs, l2, stopping);
+}
+
+class BandedNewton {
+  private point: Float64Array;
+  private band = FIRST_BAND;
+  /** The gradient of the loss, kept up to date from the few rows whose pull changes. */
+  private gradient: Float64Array;
+  /** 1 − sign × score, for each row. */
+  private readonly shortfalls: Float64Array;
+  private readonly pulls: Float64Array;
+  private readonly factors: Float64Array;
+  private readonly moves: Float64Array;
+  /** Of each row that a step takes into the band: its pull before clamping, its fall over the step, and its weight. */
+  private readonly crossing: Float64Array;
+
+  constructor(
+    private readonly design: Design,
+    private readonly signs: Float64Array,
+    private readonly l2: Float64Array,
+  ) {
+    this.point = new Float64Array(l2.length);
+    this.gradient = new Float64Array(l2.length);
+    this.shortfalls = new Float64Array(signs.length).fill(1);
+    this.pulls = new Float64Array(signs.length);
+    this.factors = new Float64Array(signs.length);
+    this.moves = new Float64Array(signs.length);
+    this.crossing = new Float64Array(3 * signs.length);
+  }
+
+  run({ maxIter, tol, signal }: Stopping): Minimum {
+    let reach = this.band;
+    for (let iteration = 0; iteration < maxIter; iteration++) {
+      throwIfAborted(signal);
+      const { objective, gap, inside } = this.updateGradient(reach);
+      const downhill = this.gradient.map((slope, j) => -slope - this.l2[j] * this.point[j]);
+      const step = solveDamped(withDiagonal(this.hessian(reach, inside), this.l2), downhill);
+      const promised = dot(step, downhill);
+      const length = this.advance(step);
+      const wanted = tol * objective;
+      const isSettled = reach === this.band && (promised <= Math.max(gap, wanted) / 4 || length === 0);
+      if (isSettled && (gap <= wanted || this.band <= NARROWEST)) return { point: this.point, converged: true };
+      // The first step in a narrower band treats the rows of the old one as still inside, which predicts where they go.
+      reach = this.band;
+      if (isSettled) this.band /= NARROWING;
+    }
+    return { point: this.point, converged: false };
+  }
+
+  private updateGradient(reach: number): { objective: number; gap: number; inside: number } {
+    const { shortfalls, pulls, factors, signs, band } = this;
+    const { shares, matrix } = this.design;
+    let hinge = 0;
+    let gap = 0;
+    let inside = 0;
+    const steepness = 1 / band;
+    for (let i = 0; i < shortfalls.length; i++) {
+      const shortfall = shortfalls[i];
+      // Here and below without a branch, as rows are inside the band in no order that could be predicted.
+      const isInside = +(Math.abs(shortfall) <= reach / 2);
+      const pull = isInside * (shortfall * steepness + 0.5) + (1 - isInside) * +(shortfall > 0);
+      inside += isInside;
+      const loss = (shortfall + Math.abs(shortfall)) / 2;
+      factors[i] = (pulls[i] - pull) * shares[i] * signs[i];
+      pulls[i] = pull;
+      hinge += shares[i] * loss;
+      gap += shares[i] * (loss - pull * shortfall);
+    }
+    this.gradient = moved(this.gradient, matrix.combine(factors), 1);
+    return { objective: hinge + this.ridgeProduct(this.point, this.point) / 2, gap, inside };
+  }
+
+  private hessian(reach: number, inside: number): Float64Array {
+    const { shortfalls, factors, band } = this;
+    const { shares, matrix } = this.design;
+    // While the band is wide, some of its rows show the curvature as well as all of them.
+    const every = Math.ceil(inside / (ROWS_A_COEFFICIENT * this.point.length));
+    factors.fill(0);
+    for (let i = 0; inside > 0 && i < factors.length; i += every) {
+      factors[i] = (+(Math.abs(shortfalls[i]) <= reach / 2) * shares[i] * every) / band;
+    }
+    return matrix.gram(factors);
+  }
+
+  private ridgeProduct(a: Float64Array, b: Float64Array): number {
+    return this.l2.reduce((total, strength, j) => total + strength * a[j] * b[j], 0);
+  }
+
+  /** Goes to the lowest point along the step, and returns how far along it that is. */
+  private advance(step: Float64Array): number {
+    const { shortfalls, moves, crossing } = this;
+    this.design.matrix.times(step, moves);
+    const { end, outside } = this.listCrossing();
+    const constant = this.ridgeProduct(this.point, step) + outside;
+    const curvature = this.ridgeProduct(step, step);
+    const length = rootInUnitInterval((along) => constant + along * curvature - totalPull(crossing, end, along));
+    for (let i = 0; i < moves.length; i++) shortfalls[i] -= length * moves[i];
+    this.point = moved(this.point, step, length);
+    return length;
+  }
+
+  /** Rows that stay on one side of the band add a constant to the slope; only the others are visited again. */
+  private listCrossing(): { end: number; outside: number } {
+    const { shortfalls, moves, crossing, signs, band } = this;
+    const { shares } = this.design;
+    const steepness = 1 / band;
+    let end = 0;
+    let outside = 0;
+    for (let i = 0; i < moves.length; i++) {
+      const move = moves[i] * signs[i];
+      moves[i] = move;
+      const middle = shortfalls[i] - move / 2;
+      const crosses = +(Math.abs(middle) <= (band + Math.abs(move)) / 2);
+      crossing[end] = shortfalls[i] * steepness + 0.5;
+      crossing[end + 1] = move * steepness;
+      crossing[end + 2] = shares[i] * move;
+      end += 3 * crosses;
+      outside -= ((1 - crosses) & +(middle > 0)) * shares[i] * move;
+    }
+    return { end, outside };
+  }
+}
+
+function totalPull(crossing: Float64Array, end: number, along: number): number {
+  let total = 0;
+  for (let at = 0; at < end; at += 3) {
+    const pull = crossing[at] - along * crossing[at + 1];
+    total += crossing[at + 2] * (+(pull >= 1) + (+(pull > 0) & +(pull < 1)) * pull);
+  }
+  return total;
+}
+
+/** Where a rising function crosses zero, or the nearer end. False position, with the Illinois rule against stalling. */
+function rootInUnitInterval(rising: (at: number) => number): number {
+  let [older, olderValue, newer, newerValue] = [0, rising(0), 1, rising(1)];
+  if (olderValue >= 0) return 0;
+  if (newerValue <= 0) return 1;
+  const closeEnough = -olderValue * 1e-3;
+  for (let round = 0; round < 200 && Math.abs(newerValue) > closeEnough; round++) {
+    const at = (older * newerValue - newer * olderValue) / (newerValue - olderValue);
+    const value = rising(at);
+    if (value * newerValue < 0) [older, olderValue] = [newer, newerValue];
+    else olderValue /= 2;
+    [newer, newerValue] = [at, value];
+  }
+  return newer;
+}
+
+function withoutHessian(
+  { matrix, shares }: Design,
+  signs: Float64Array,
+  l2: Float64Array,
+  stopping: Stopping,
+): Minimum {
+  const slopes = new Float64Array(signs.length);
+  const lossWithin = (band: number): Loss => ({
+    evaluate(point) {
+      matrix.times(point, slopes);
+      let value = 0;
+      for (let i = 0; i < signs.length; i++) {
+        const shortfall = 1 - signs[i] * slopes[i];
+        const pull = pullOf(shortfall, band);
+        value += shares[i] * pull * (shortfall + (band * (1 - pull)) / 2);
+        slopes[i] = -shares[i] * signs[i] * pull;
+      }
+      return { value, gradient: matrix.combine(slopes) };
+    },
+  });
+  const penalty = { l1: new Float64Array(l2.length), l2 };
+  let best: Minimum = { point: new Float64Array(l2.length), converged: false };
+  for (let band = FIRST_BAND; band > NARROWEST_WITHOUT_HESSIAN; band /= NARROWING) {
+    best = quasiNewton(lossWithin(band), penalty, best.point, { ...stopping, tol: Math.sqrt(stopping.tol) / 10 });
+  }
+  return best;
+}

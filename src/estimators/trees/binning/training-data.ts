@@ -1,0 +1,179 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Context } from '../../../core/context.js';
+import { AssayError, throwIfAborted } from '../../../core/errors.js';
+import { foldOfEachRow } from '../../../core/stage/hold-outs.js';
+import type { TrainingSet } from '../../../core/stage/stage.js';
+import { withCounts, withoutWeightless } from '../../../core/stage/training-set.js';
+import { readValues } from '../../../core/table/deferred.js';
+import type { Features } from '../../../core/table/table.js';
+import { createRandom } from '../../../numeric/random.js';
+import { extent, sum } from '../../../numeric/stats.js';
+import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
+import type { BinsKernel } from '../kernels.js';
+import { areRepeats, type LeafSizes } from '../row-counts.js';
+import { type Binning, binFeature, binningScratchBytes, MOST_BINS, RANKING_FOLDS, roomForValues } from './binning.js';
+import { binOnce } from './kept-bins.js';
+
+/** The rows to learn from. */
+export interface TrainingRows {
+  /** The same rows as they came, with their groups, times, origins and `counts`. */
+  set: TrainingSet;
+  features: Features;
+  /** 0 for regression. */
+  classCount: number;
+  labels: Float64Array;
+  /** All above 0. They add up to `totalWeight`: the number of rows, or that of the rows they count as. */
+  weights: Float64Array;
+  totalWeight: number;
+  /** A target is `(label - centre) / spread`, which keeps sums accurate whatever the label's offset and size. */
+  centre: number;
+  spread: number;
+  /** From this row on, the rows are only there to stop by, so their labels must shape no bin. */
+  firstWatched?: number;
+}
+
+/** The training rows in shared memory, as every thread sees them. */
+export interface BinnedData<Region extends string = never> {
+  memory: WebAssembly.Memory;
+  /** Byte addresses. The bins are held twice: `byColumn` and `byRow`. */
+  at: Record<'byColumn' | 'byRow' | 'targets' | 'weights' | 'counts' | 'repeatWeights' | Region, number>;
+  rowCount: number;
+  featureCount: number;
+  classCount: number;
+  /** For each feature, from its `Binning`. */
+  bins: number[];
+  ordered: boolean[];
+  /** With `isCounted`, the region `counts` holds each row's count, and `repeatWeights` its weight over that count. */
+  leafSizes: Omit<LeafSizes, 'counts'> & { isCounted: boolean };
+}
+
+export function trainingRows(data: TrainingSet): TrainingRows {
+  const set = withCounts(withoutWeightless(data));
+  const { features, target, weights: given, counts } = set;
+  if (target.task === 'clustering') throw new AssayError('UNSUPPORTED', 'Trees need a label to learn from.');
+  const labels = target.values;
+  if (labels.length === 0) {
+    throw new AssayError('TOO_FEW_ROWS', 'There is no training row with a weight above 0 to grow a tree from.');
+  }
+  const totalWeight = counts ? sum(counts) : labels.length;
+  const meanWeight = given ? sum(given) / totalWeight : 1;
+  const weights = given?.map((weight) => weight / meanWeight) ?? new Float64Array(labels.length).fill(1);
+  if (target.task === 'classification') {
+    return { set, features, classCount: target.classes.length, labels, weights, totalWeight, centre: 0, spread: 1 };
+  }
+  let shift = 0;
+  for (let row = 0; row < labels.length; row++) shift += weights[row] * (labels[row] - labels[0]);
+  const centre = labels[0] + shift / totalWeight;
+  const [low, high] = extent(labels);
+  if (!Number.isFinite(centre + (high - low))) {
+    throw new AssayError('INVALID_DATA', 'The label holds values that are infinite, or too large to add up.', {
+      hint: 'Leave those rows out, or rescale the label, in prep.',
+    });
+  }
+  // Dividing by a power of two loses nothing.
+  const spread = high > low ? 2 ** Math.floor(Math.log2(high - low)) : 1;
+  return { set, features, classCount: 0, labels, weights, totalWeight, centre, spread };
+}
+
+/** The weight of one observation: 1, unless the weights are amounts. */
+export const rowWeightOf = ({ set: { counts }, totalWeight, labels }: TrainingRows): number =>
+  counts && !areRepeats(counts) ? totalWeight / labels.length : 1;
+
+/** An upper bound on the bins of all features, blanks included, for sizing histograms before binning. */
+export function mostBinsOf({ columns, rowCount }: Features, maxBins: number): number {
+  const most = (categories?: readonly string[]): number =>
+    Math.min(categories ? categories.length + 1 : maxBins, MOST_BINS, rowCount) + 1;
+  return columns.reduce((total, { categories }) => total + most(categories), 0);
+}
+
+/** Bins the rows into a new shared memory, which also holds the regions that the caller asks for. */
+export async function binData<Region extends string>(
+  rows: TrainingRows,
+  { maxBins, leafSizes: { counts, ...leafSizes } }: { maxBins: number; leafSizes: LeafSizes },
+  regions: Record<Region, number>,
+  context: Context,
+): Promise<{ data: BinnedData<Region>; binnings: Binning[] }> {
+  const { set, features, classCount, labels, centre, spread } = rows;
+  const rowCount = labels.length;
+  const featureCount = features.columns.length;
+  const { memory, at } = sharedMemory({
+    byColumn: rowCount * featureCount,
+    byRow: rowCount * featureCount,
+    targets: rowCount * 8,
+    weights: rowCount * 8,
+    counts: counts ? rowCount * 4 : 0,
+    repeatWeights: counts ? rowCount * 8 : 0,
+    binning: binningScratchBytes(rowCount),
+    ...regions,
+  });
+  const targets = new Float64Array(memory.buffer, at.targets, rowCount);
+  for (let row = 0; row < rowCount; row++) targets[row] = (labels[row] - centre) / spread;
+  const weights = new Float64Array(memory.buffer, at.weights, rowCount);
+  weights.set(rows.weights);
+  if (counts) {
+    new Int32Array(memory.buffer, at.counts, rowCount).set(counts);
+    new Float64Array(memory.buffer, at.repeatWeights, rowCount).set(weights.map((weight, row) => weight / counts[row]));
+  }
+  let folds: Uint8Array | undefined;
+  const foldsOfRows = (): Uint8Array => {
+    folds ??= foldOfEachRow(set, RANKING_FOLDS, createRandom(context.seed, 'category folds'));
+    return folds;
+  };
+  const rowWeight = rowWeightOf(rows);
+  const learnedWeights = rows.firstWatched === undefined ? weights : weights.slice().fill(0, rows.firstWatched);
+
+  // One thread bins all features: copying a column to another would take about as long as binning it.
+  const kernel = loadKernel<BinsKernel>('tree-bins', memory);
+  const shared = {
+    labels: classCount <= 2 ? { targets, weights: learnedWeights, rowWeight, foldsOfRows } : undefined,
+    counts: set.counts,
+    maxBins: Math.min(maxBins, MOST_BINS),
+    seed: context.seed,
+    memory,
+    kernel,
+    scratch: at.binning,
+  };
+  const binnings: Binning[] = [];
+  const room = roomForValues(memory, at.binning, rowCount);
+  for (const [index, feature] of features.columns.entries()) {
+    await checkIn(context, 'Binning features', index / featureCount);
+    const job = { ...shared, categoryCount: feature.categories?.length, column: at.byColumn + index * rowCount };
+    binnings.push(binOnce(feature, features, job, () => binFeature({ ...job, values: readValues(feature, room) })));
+  }
+  kernel.transpose(at.byColumn, rowCount, featureCount, at.byRow);
+  const bins = binnings.map((binning) => binning.bins);
+  const ordered = binnings.map((binning) => binning.ordered);
+  const shape = { rowCount, featureCount, classCount, bins, ordered };
+  return {
+    data: {
+      memory,
+      at: { ...at, repeatWeights: counts ? at.repeatWeights : at.weights },
+      ...shape,
+      leafSizes: { ...leafSizes, isCounted: counts !== undefined },
+    },
+    binnings,
+  };
+}
+
+/** The regions of `count` lanes that work side by side, and the addresses of each one's own once they are laid out. */
+export function lanesOf<Region extends string>(
+  sizes: Record<Region, number>,
+  count: number,
+): { regions: Record<string, number>; addresses(at: Record<string, number>): Record<Region, number>[] } {
+  const lanes = Array.from({ length: count }, (_, lane) => Object.keys(sizes).map((name) => [name, name + lane]));
+  return {
+    regions: Object.fromEntries(lanes.flat().map(([name, own]) => [own, sizes[name as Region]])),
+    addresses: (at) =>
+      lanes.map((names) => Object.fromEntries(names.map(([name, own]) => [name, at[own]])) as Record<Region, number>),
+  };
+}
+
+/** How long threads grow trees before they report back, and let other fits have a turn. */
+export const SHIFT_MILLISECONDS = 250;
+
+/** Reports progress, and stops if the work was cancelled. */
+export async function checkIn(context: Context, message: string, fraction?: number): Promise<void> {
+  context.progress(message, fraction);
+  await nextTurn();
+  throwIfAborted(context.signal);
+}

@@ -1,0 +1,194 @@
+import type { Context } from '../../../core/context.js';
+import type { HoldOut } from '../../../core/stage/hold-outs.js';
+import { runApart, runJobs, startThreads } from '../../../numeric/parallel.js';
+import { type BinnedTree, finishTrees, importancesOf } from '../binned-tree.js';
+import type { Binning } from '../binning/binning.js';
+import { chooseBundles, isWorthBundling, packBundles } from '../binning/bundles.js';
+import { binData, checkIn, lanesOf, mostBinsOf, rowWeightOf, type TrainingRows } from '../binning/training-data.js';
+import { fitSmooth } from '../gam/smooth.js';
+import { scalesFor } from '../histogram-entries.js';
+import type { LeafSizes } from '../row-counts.js';
+import type { Ensemble } from '../state.js';
+import { newControlBlock } from '../thread-team.js';
+import { type BoostProgress, boostTrees, isFinished } from './grower.js';
+import { hasLogLink, meanLoss, startingScores } from './losses.js';
+import { type BoostData, type BoostSettings, boostRegions, MOST_LOG_LINK_SLOPE } from './steps.js';
+
+/** A thread needs this many rows times features, and this many features, to repay the waiting for it. */
+const LEAST_VALUES_A_THREAD = 100_000;
+const LEAST_FEATURES_A_THREAD = 2;
+/** With this many rows times features times scores, each trial has a thread to itself. */
+const LEAST_VALUES_A_TRIAL = 10_000;
+/** How far the residuals may grow beyond their first size before their sums could overflow. */
+const HEADROOM = 64;
+/** Where classes are nearly apart, log loss creeps down for hundreds of rounds. A share of the first loss ends that. */
+const LEAST_LOG_LOSS_FALL = 2e-4;
+
+type Trial = { loss: number; rounds: number };
+type Rules = Omit<BoostSettings, 'scales' | 'parts' | 'maxDepth' | 'scoreCount'> & { smoothStart: boolean };
+type Grown = { base: number[]; trees: BinnedTree[] };
+
+/** Binned rows that can be boosted again and again: on trial with some rows held out, and then in earnest. */
+export class Booster {
+  private readonly targets: Float64Array;
+  private readonly base: number[];
+
+  private constructor(
+    private readonly rows: TrainingRows,
+    private readonly data: BoostData,
+    /** The same rows with working memory for each trial, where trials run side by side. */
+    private readonly lanes: BoostData[],
+    private readonly binnings: Binning[],
+    private readonly rules: Rules & Pick<BoostSettings, 'parts' | 'scoreCount'>,
+    private readonly context: Context,
+  ) {
+    this.targets = new Float64Array(data.memory.buffer, data.at.targets, data.rowCount);
+    this.base = startingScores(rules, this.targets, rows);
+  }
+
+  static async create(
+    rows: TrainingRows,
+    rules: Rules,
+    limits: { maxBins: number; maxDepth: number; trials: number; leafSizes: LeafSizes },
+    context: Context,
+  ): Promise<Booster> {
+    const { rowCount, columns } = rows.features;
+    const featureCount = columns.length;
+    const worthwhile = Math.min(
+      (rowCount * featureCount) / LEAST_VALUES_A_THREAD,
+      featureCount / LEAST_FEATURES_A_THREAD,
+    );
+    const parts = context.isOneOfMany ? 1 : Math.max(1, Math.min(context.threads, Math.floor(worthwhile)));
+    const scoreCount = rules.loss === 'softmax' ? rows.classCount : 1;
+    const isApart =
+      context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= LEAST_VALUES_A_TRIAL;
+    if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
+    const mostBins = mostBinsOf(rows.features, limits.maxBins);
+    const { maxDepth } = limits;
+    const isBundled = isWorthBundling(rowCount, maxDepth);
+    const sizes = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth, parts, isBundled });
+    const { regions, addresses } = lanesOf(sizes, isApart ? limits.trials : 0);
+    const { data: binned, binnings } = await binData(rows, limits, { ...regions, ...sizes }, context);
+    const bundles = isBundled ? chooseBundles(binned.bins) : columns.map((_, feature) => [feature]);
+    if (isBundled) packBundles(binned, bundles);
+    const data = { ...binned, bundles };
+    const lanes = addresses(data.at).map((own) => ({ ...data, at: { ...data.at, ...own } }));
+    return new Booster(rows, data, lanes, binnings, { ...rules, parts, scoreCount }, context);
+  }
+
+  /** For each fold, boosts on its training rows until the loss on its watched ones has not fallen for `patience` rounds. */
+  async trials(maxDepth: number, lastRound: number, folds: HoldOut[], patience: number): Promise<Trial[]> {
+    const limits = { maxDepth, lastRound, patience, keepsTrees: false };
+    const trial = (fold: HoldOut, data: BoostData): Promise<Trial> => this.watch(data, fold, limits);
+    if (this.lanes.length) return Promise.all(folds.map((fold, lane) => trial(fold, this.lanes[lane])));
+    const trials: Trial[] = [];
+    for (const fold of folds) trials.push(await trial(fold, this.data));
+    return trials;
+  }
+
+  /** A trial whose trees are kept, up to its best round. */
+  async fitWatching(
+    maxDepth: number,
+    lastRound: number,
+    fold: HoldOut,
+    patience: number,
+  ): Promise<{ state: Ensemble; rounds: number }> {
+    const { rounds, grown } = await this.watch(this.data, fold, { maxDepth, lastRound, patience, keepsTrees: true });
+    return { state: this.finish(grown), rounds };
+  }
+
+  async fit(maxDepth: number, lastRound: number): Promise<Ensemble> {
+    const { base, trees } = this.start(this.data);
+    const { rounds } = await this.boost(this.data, maxDepth, { round: 0, lastRound, keepsTrees: true });
+    return this.finish({ base, trees: [...trees, ...rounds.flat()] });
+  }
+
+  private async watch(
+    data: BoostData,
+    { train, watched }: HoldOut,
+    { maxDepth, patience, ...limits }: { maxDepth: number; lastRound: number; patience: number; keepsTrees: boolean },
+  ): Promise<Trial & { grown: Grown }> {
+    const { loss } = this.rules;
+    const { base, trees, scores } = this.start(data, train);
+    const bestLoss = meanLoss(this.rules, watched, this.targets, this.rows.weights, scores);
+    const leastFall = loss === 'logistic' || loss === 'softmax' ? LEAST_LOG_LOSS_FALL * bestLoss : 0;
+    const first = { rows: watched, patience, leastFall, bestLoss, bestRound: 0 };
+    const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, watch: first });
+    const { watch = first } = progress;
+    const grown = { base, trees: [...trees, ...rounds.slice(0, watch.bestRound).flat()] };
+    return { loss: watch.bestLoss, rounds: watch.bestRound, grown };
+  }
+
+  private finish({ base, trees }: Grown): Ensemble {
+    const { loss } = this.rules;
+    const isLog = hasLogLink(loss);
+    const { centre, spread } = isLog ? { centre: Math.log(this.rows.spread), spread: 1 } : this.rows;
+    for (const tree of trees) tree.leaves = tree.leaves.map((value) => value * spread);
+    return {
+      combine: loss === 'logistic' || loss === 'softmax' ? loss : isLog ? 'exp' : 'sum',
+      base: base.map((score) => centre + score * spread),
+      ...finishTrees(trees, this.binnings),
+      importances: importancesOf(
+        trees.map((tree) => tree.gains),
+        this.data.featureCount,
+      ),
+    };
+  }
+
+  /** Marks as held out all rows but `train`, if given, and sets the scores back to where boosting starts. */
+  private start(data: BoostData, train?: Int32Array): Grown & { scores: Float64Array } {
+    const { memory, at, rowCount } = data;
+    const { base, binnings, rules: rule, rows } = this;
+    const marks = new Uint8Array(memory.buffer, at.heldOut, rowCount).fill(train ? 1 : 0);
+    for (let i = 0; train && i < train.length; i++) marks[train[i]] = 0;
+    const scores = new Float64Array(memory.buffer, at.scores, rowCount * base.length);
+    for (const [index, score] of base.entries()) scores.fill(score, index * rowCount, (index + 1) * rowCount);
+    if (!rule.smoothStart) return { base, trees: [], scores };
+    const weights = rows.weights.map((weight, row) => (marks[row] ? 0 : weight));
+    const { trees, shifts } = fitSmooth({ data, binnings, rule, weights, rowWeight: rowWeightOf(rows), scores });
+    return { base: base.map((score, index) => score + shifts[index]), trees, scores };
+  }
+
+  private async boost(
+    data: BoostData,
+    maxDepth: number,
+    start: BoostProgress,
+  ): Promise<{ progress: BoostProgress; rounds: BinnedTree[][] }> {
+    const { context } = this;
+    const isApart = data !== this.data || context.isOneOfMany;
+    const parts = isApart ? 1 : this.rules.parts;
+    const settings = {
+      ...this.rules,
+      parts,
+      maxDepth,
+      scales: scalesFor(data.leafSizes.total, ...this.bounds()),
+    };
+    const rounds: BinnedTree[][] = [];
+    let progress = start;
+    while (!isFinished(progress)) {
+      if (progress.watch) await checkIn(context, `Choosing the number of trees of depth ${maxDepth}`);
+      else await checkIn(context, 'Boosting trees', progress.round / progress.lastRound);
+      // The signal is not passed on: a shift ends by itself, with no thread killed while another waits for it.
+      const job = { data, settings, progress, controlBlock: newControlBlock(parts) };
+      const results = isApart
+        ? [await (await runApart('boostTrees', boostTrees, job, context.threads)).result]
+        : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), { threads: context.threads });
+      for (const result of results) {
+        progress = result?.progress ?? progress;
+        for (const round of result?.rounds ?? []) rounds.push(round);
+      }
+    }
+    return { progress, rounds };
+  }
+
+  /** The most that the second derivatives, and the absolute gradients, of all rows can add up to. */
+  private bounds(): [number, number] {
+    const { targets } = this;
+    const { totalWeight } = this.rows;
+    const most = totalWeight * (hasLogLink(this.rules.loss) ? 2 * MOST_LOG_LINK_SLOPE : 1);
+    if (this.rules.loss !== 'squared') return [most, most];
+    let squares = 0;
+    for (let row = 0; row < targets.length; row++) squares += this.rows.weights[row] * targets[row] ** 2;
+    return [totalWeight, HEADROOM * Math.sqrt(squares * totalWeight)];
+  }
+}

@@ -1,0 +1,38 @@
+import type { Context } from '../../../core/context.js';
+import { type HoldOut, holdOutsOf } from '../../../core/stage/hold-outs.js';
+import { createRandom } from '../../../numeric/random.js';
+import { mean } from '../../../numeric/stats.js';
+import type { TrainingRows } from '../binning/training-data.js';
+import type { Booster } from './booster.js';
+
+/** Further folds are tried until this many scores have been held out, as fewer make the best round a matter of luck. */
+const ENOUGH_HELD_OUT = 5000;
+const MOST_FOLDS = 5;
+const LEAST_ROWS_TO_HOLD_OUT = 50;
+
+/** The hold-outs to stop by; none where the rows are too few. */
+export function stoppingHoldOuts({ set, classCount }: TrainingRows, fraction: number, context: Context): HoldOut[] {
+  const count = (rows: number): number =>
+    Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MOST_FOLDS);
+  const random = createRandom(context.seed, 'validation');
+  const holdOuts = holdOutsOf(set, { fraction, random, count, leastRows: LEAST_ROWS_TO_HOLD_OUT }, context);
+  // Every round reads the watched rows, which is quickest in order.
+  for (const { watched } of holdOuts) watched.sort();
+  return holdOuts;
+}
+
+/** Tries the depths in turn for as long as the held-out loss falls, and gives the best one with its number of rounds. */
+export async function chooseSize(
+  booster: Booster,
+  folds: HoldOut[],
+  limits: { depths: number[]; rounds: number; patience: number },
+): Promise<{ depth: number; rounds: number }> {
+  let best = { depth: limits.depths[0], rounds: 0, loss: Number.POSITIVE_INFINITY };
+  for (const depth of limits.depths) {
+    const trials = await booster.trials(depth, limits.rounds, folds, limits.patience);
+    const loss = mean(trials.map((trial) => trial.loss));
+    if (loss >= best.loss) break;
+    best = { depth, rounds: Math.ceil(mean(trials.map((trial) => trial.rounds))), loss };
+  }
+  return best;
+}

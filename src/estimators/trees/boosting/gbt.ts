@@ -1,0 +1,216 @@
+import { z } from 'zod';
+import type { Context } from '../../../core/context.js';
+import { AssayError, counted } from '../../../core/errors.js';
+import { defineEstimator, type TrainingSet } from '../../../core/stage/stage.js';
+import { type TrainingRows, trainingRows } from '../binning/training-data.js';
+import { ensembleTraits } from '../ensemble.js';
+import { directionsOf } from '../monotone.js';
+import {
+  commonOptions,
+  featureSubsetStrategy,
+  featuresPerSplit,
+  maxDepth,
+  minInstancesPerNode,
+  subsamplingRate,
+} from '../options.js';
+import { leafSizesOf } from '../row-counts.js';
+import type { Ensemble } from '../state.js';
+import { Booster } from './booster.js';
+import { chooseSize, stoppingHoldOuts } from './early-stopping.js';
+import { lossFor, lossOptions } from './loss-options.js';
+import { hasLogLink, hasQuantileLeaves } from './losses.js';
+import { withWatchedRows } from './validation.js';
+
+const [USUAL_ROUNDS, MOST_ROUNDS] = [100, 1000];
+const USUAL_DEPTH = 6;
+/** Small tables can afford a search, and often want shallow trees. Large ones take the usual depth. */
+const DEPTHS_TO_TRY = [2, 4, 6];
+const LARGE_TABLE_ROWS = 50_000;
+
+const options = z.strictObject({
+  maxIter: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe(
+      `The rounds of boosting. Default: chosen by early stopping, up to ${MOST_ROUNDS}. More fit closer, and in the end overfit.`,
+    ),
+  stepSize: z
+    .number()
+    .gt(0)
+    .max(1)
+    .default(0.1)
+    .describe(
+      'The share of each tree that is added: the learning rate. Lower it for a little more accuracy, at the cost of more rounds.',
+    ),
+  maxDepth: maxDepth
+    .optional()
+    .describe(
+      `The most splits on the way to a leaf. Default: ${USUAL_DEPTH}, or on a small table what early stopping finds best. Raise it where features act together; lower it on noisy labels.`,
+    ),
+  minInstancesPerNode: minInstancesPerNode
+    .optional()
+    .describe(
+      'The fewest rows in a leaf. Default: 20, or a twentieth of the rows if that is less. Raise it on noisy labels; lower it to catch rare patterns.',
+    ),
+  regParam: z
+    .number()
+    .min(0)
+    .max(1e12)
+    .default(1)
+    .describe('The L2 penalty on the values of leaves. Raise it when training scores run far above held-out ones.'),
+  subsamplingRate: subsamplingRate
+    .default(0.8)
+    .describe(
+      'The share of the rows that each tree is grown on. Lower it against overfitting; 1 turns row sampling off.',
+    ),
+  featureSubsetStrategy: featureSubsetStrategy.describe(
+    'The features tried at each split: a rule, a share or a count. `auto` is half of them, and at least 4. Lower it when many features say the same; raise it when few matter.',
+  ),
+  randomCuts: z
+    .int()
+    .min(1)
+    .max(255)
+    .optional()
+    .describe(
+      'Tries only this many cuts of a feature at each split, evenly spaced from a random start. Default: all. Try 1 to 4 where effects are smooth.',
+    ),
+  splitNoise: z
+    .number()
+    .min(0)
+    .max(100)
+    .optional()
+    .describe(
+      'Noise in the choice among features at a split, in standard errors. Try 0.5 on noisy labels, for more varied trees.',
+    ),
+  pathSmoothing: z
+    .number()
+    .min(0)
+    .max(1e12)
+    .optional()
+    .describe(
+      'Pulls the value of each node toward that of its parent, as if by this many rows. Try 10, with small leaves.',
+    ),
+  ...lossOptions,
+  smoothStart: z
+    .boolean()
+    .optional()
+    .describe(
+      'Boosts from a `gam` in place of a constant. Turn it on where effects are smooth, or the table is small.',
+    ),
+  earlyStopping: z
+    .boolean()
+    .optional()
+    .describe('Chooses the rounds on held-out training rows, then fits on all. Default: on unless `maxIter` is given.'),
+  validationFraction: z
+    .number()
+    .min(0.01)
+    .max(0.5)
+    .optional()
+    .describe(
+      'The share of training rows held out at a time. Default: 0.2. Raise it when the rounds vary much with the seed. Turns early stopping on.',
+    ),
+  patience: z
+    .int()
+    .min(1)
+    .max(100_000)
+    .optional()
+    .describe(
+      'Rounds without progress before stopping. Default: 3 / `stepSize`. Raise it when boosting stops too soon. Turns early stopping on.',
+    ),
+  ...commonOptions,
+});
+type Options = z.output<typeof options>;
+
+const patienceOf = ({ patience, stepSize }: Options): number => patience ?? Math.ceil(3 / stepSize);
+
+export function boosterFor(
+  labelled: TrainingRows,
+  given: Options,
+  limits: { maxDepth: number; trials: number },
+  context: Context,
+): Promise<Booster> {
+  const { stepSize, regParam, subsamplingRate, maxBins, minInfoGain, smoothStart = false } = given;
+  const rule = lossFor(given, labelled);
+  if (smoothStart && (given.monotone || hasQuantileLeaves(rule.loss))) {
+    const obstacle = given.monotone ? 'monotone limits' : `the loss "${rule.loss}"`;
+    throw new AssayError('INVALID_EXPERIMENT', `smoothStart cannot follow ${obstacle}.`, {
+      path: ['smoothStart'],
+      hint: 'Remove one of the two.',
+    });
+  }
+  const rows = hasLogLink(rule.loss) ? { ...labelled, centre: 0, spread: labelled.centre } : labelled;
+  const { rowCount, columns } = rows.features;
+  const rules = {
+    ...rule,
+    stepSize,
+    regParam,
+    smoothStart,
+    randomCuts: given.randomCuts ?? 0,
+    splitNoise: given.splitNoise ?? 0,
+    pathSmoothing: given.pathSmoothing ?? 0,
+    isWeighted: rows.set.weights !== undefined,
+    leastGain: rule.loss === 'squared' ? minInfoGain / rows.spread / rows.spread : minInfoGain,
+    subsamplingRate,
+    featuresPerSplit: featuresPerSplit(
+      given.featureSubsetStrategy,
+      Math.max(4, Math.ceil(columns.length / 2)),
+      columns.length,
+    ),
+    directions: directionsOf(rows, given.monotone),
+    seed: context.seed,
+  };
+  const usualLeaf = (total: number): number => Math.min(20, Math.ceil(total / 20));
+  const leafSizes = leafSizesOf(rowCount, rows.set.counts, given.minInstancesPerNode, usualLeaf);
+  return Booster.create(rows, rules, { ...limits, maxBins, leafSizes }, context);
+}
+
+async function fit(set: TrainingSet, given: Options, context: Context): Promise<Ensemble> {
+  const rows = trainingRows(set);
+  const { rowCount } = rows.features;
+  const { maxIter, validationFraction, patience } = given;
+  const tunesStopping = validationFraction !== undefined || patience !== undefined;
+  const wantsStopping = given.earlyStopping ?? (maxIter === undefined || tunesStopping);
+  const folds = wantsStopping ? stoppingHoldOuts(rows, validationFraction ?? 0.2, context) : [];
+  let size = { depth: given.maxDepth ?? USUAL_DEPTH, rounds: maxIter ?? USUAL_ROUNDS };
+  if (tunesStopping && !wantsStopping) {
+    context.warn('validationFraction and patience have no effect on gbt when earlyStopping is false.');
+  } else if (folds.length === 0 && wantsStopping && (given.earlyStopping || tunesStopping)) {
+    context.warn(
+      `Early stopping needs more than ${counted(rowCount, 'row')}, so gbt boosts for ${counted(size.rounds, 'round')}.`,
+    );
+  }
+
+  const booster = await boosterFor(rows, given, { maxDepth: size.depth, trials: folds.length }, context);
+  if (folds.length > 0) {
+    size = await chooseSize(booster, folds, {
+      depths: given.maxDepth === undefined && rowCount < LARGE_TABLE_ROWS ? DEPTHS_TO_TRY : [size.depth],
+      rounds: maxIter ?? MOST_ROUNDS,
+      patience: patienceOf(given),
+    });
+  }
+  return booster.fit(size.depth, size.rounds);
+}
+
+async function fitWatching(
+  set: TrainingSet,
+  watched: TrainingSet,
+  given: Options,
+  context: Context,
+): Promise<{ state: Ensemble; rounds: number }> {
+  const { rows, holdOut } = withWatchedRows(set, watched);
+  const { maxDepth: depth = USUAL_DEPTH, maxIter = MOST_ROUNDS } = given;
+  const booster = await boosterFor(rows, given, { maxDepth: depth, trials: 0 }, context);
+  return booster.fitWatching(depth, maxIter, holdOut, patienceOf(given));
+}
+
+/** Gradient boosting (Friedman 2001), with the penalised Newton leaves of Chen and Guestrin 2016. */
+export const gbt = defineEstimator({
+  ...ensembleTraits,
+  type: 'gbt',
+  summary: 'Gradient-boosted trees: each corrects the errors of those before it.',
+  options,
+  fit,
+  fitWatching,
+});

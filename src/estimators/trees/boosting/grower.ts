@@ -1,0 +1,288 @@
+import { createRandom, type Random } from '../../../numeric/random.js';
+import { indexes } from '../../../numeric/stats.js';
+import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
+import { SHIFT_MILLISECONDS } from '../binning/training-data.js';
+import { type Bounds, boundsBelow, UNBOUNDED, within } from '../monotone.js';
+import { drawFeatures, type Split } from '../split-search.js';
+import { joinThreadTeam } from '../thread-team.js';
+import { hasLogLink, hasQuantileLeaves, meanLoss, weightedQuantile } from './losses.js';
+import { listedRows, rowsIn, type Stretch, spreadListed } from './rows.js';
+import { type BoostData, type BoostSettings, BoostSteps, ORDER, STEP } from './steps.js';
+
+/** Where a class is nearly certain, the second derivative vanishes and a Newton step has no natural bound. */
+const LONGEST_LOGIT_STEP = 10;
+/** Under a log link, a Newton step overshoots where the labels are many times the mean. */
+const LONGEST_LOG_STEP = 1;
+/** A smaller fall in the held-out loss, as a share of it, is no progress. */
+const TOLERANCE = 1e-4;
+/** With fewer rows for each part, passing them among threads costs more than it saves. */
+const LEAST_ROWS_A_PART = 512;
+const ROWS_TO_JUDGE_CHANCE = 2047;
+
+/** How far boosting has come. The scores of the rows are in shared memory. */
+export interface BoostProgress {
+  round: number;
+  lastRound: number;
+  /** Set where rows are held out. Boosting then stops `patience` rounds after the best one. */
+  watch?: { rows: Int32Array; patience: number; leastFall: number; bestLoss: number; bestRound: number };
+  /** False on trial. */
+  keepsTrees: boolean;
+}
+
+export interface BoostJob {
+  data: BoostData;
+  settings: BoostSettings;
+  progress: BoostProgress;
+  controlBlock: Int32Array;
+}
+
+export const isFinished = ({ round, lastRound, watch }: BoostProgress): boolean =>
+  round >= lastRound || (watch !== undefined && round - watch.bestRound >= watch.patience);
+
+/** Boosts for one shift, with all threads on each tree. Only the thread team's leader has a result. */
+export function boostTrees({
+  data,
+  settings,
+  progress,
+  controlBlock,
+}: BoostJob): { progress: BoostProgress; rounds: BinnedTree[][] } | undefined {
+  const steps = new BoostSteps(data, settings);
+  return joinThreadTeam(
+    controlBlock,
+    (part) => steps.work(part),
+    (step) => {
+      const grower = new BoostGrower(data, settings, steps, step, progress.keepsTrees);
+      const { watch } = progress;
+      const rounds: BinnedTree[][] = [];
+      const deadline = performance.now() + SHIFT_MILLISECONDS;
+      do {
+        rounds.push(grower.growRound(createRandom(settings.seed, 'round', progress.round++)));
+        if (watch) {
+          const loss = meanLoss(settings, watch.rows, grower.targets, grower.weights, grower.scores);
+          if (watch.bestLoss - loss > Math.max(watch.bestLoss * TOLERANCE, watch.leastFall))
+            Object.assign(watch, { bestLoss: loss, bestRound: progress.round });
+        }
+      } while (!isFinished(progress) && performance.now() < deadline);
+      return { progress, rounds };
+    },
+  );
+}
+
+interface Node {
+  stretches: Stretch[];
+  depth: number;
+  /** Its rows, as the limit on a leaf's size counts them. */
+  size: number;
+  sum: number;
+  weight: number;
+  /** Which of the slots holds its histograms. */
+  slot: number;
+  /** Set under monotone limits. */
+  bounds?: Bounds;
+  split?: Split;
+  /** Set under path smoothing. */
+  value?: number;
+}
+
+/** With every key from the start, so that all nodes have one shape. */
+function newNode(stretches: Stretch[], depth: number, size: number, sum: number, weight: number, slot: number): Node {
+  return { stretches, depth, size, sum, weight, slot, bounds: undefined, split: undefined, value: undefined };
+}
+
+/** What the nodes of one tree share. */
+interface Growth {
+  binnedTree: BinnedTreeBuilder;
+  features: Int32Array;
+  random: Random;
+}
+
+class BoostGrower {
+  readonly targets: Float64Array;
+  readonly weights: Float64Array;
+  readonly scores: Float64Array;
+  /** The whole memory, for lists of rows. */
+  private readonly cells: Int32Array;
+  /** For the splits that wait to be made, of which each level has two at most. */
+  private readonly sides: Uint8Array[];
+
+  constructor(
+    private readonly data: BoostData,
+    private readonly settings: BoostSettings,
+    private readonly steps: BoostSteps,
+    private readonly step: () => void,
+    private readonly keepsTrees: boolean,
+  ) {
+    const { memory, at, rowCount } = data;
+    this.targets = new Float64Array(memory.buffer, at.targets, rowCount);
+    this.weights = new Float64Array(memory.buffer, at.weights, rowCount);
+    this.scores = new Float64Array(memory.buffer, at.scores, rowCount * settings.scoreCount);
+    this.cells = new Int32Array(memory.buffer);
+    this.sides = Array.from({ length: 2 * settings.maxDepth }, () => new Uint8Array(256));
+  }
+
+  /** One tree for each score, less those that find no split. A trial keeps none. */
+  growRound(random: Random): BinnedTree[] {
+    if (this.settings.loss === 'softmax') this.run(STEP.softmax);
+    return Array.from({ length: this.settings.scoreCount }, (_, score) => this.growTree(score, random) ?? []).flat();
+  }
+
+  private run(step: number): void {
+    this.steps.orders[ORDER.step] = step;
+    this.step();
+  }
+
+  /** Leaves the node's rows where the steps look for them, and says whether they are enough to share out. */
+  private post({ stretches }: Node): boolean {
+    for (let part = 0; part < stretches.length; part++) this.steps.stretches.write(part, stretches[part]);
+    return rowsIn(stretches) >= LEAST_ROWS_A_PART * stretches.length;
+  }
+
+  private runOnRows(step: number, node: Node, operand: number): void {
+    this.steps.orders[ORDER.step] = step;
+    this.steps.orders[ORDER.operand] = operand;
+    if (this.post(node)) this.step();
+    else for (let part = 0; part < node.stretches.length; part++) this.steps.work(part);
+  }
+
+  private growTree(score: number, random: Random): BinnedTree | undefined {
+    const { data, settings } = this;
+    const { onEntries, orders } = this.steps;
+    orders[ORDER.score] = score;
+    orders[ORDER.operand] = random.uint32();
+    this.run(STEP.entries);
+    const stretches = Array.from({ length: settings.parts }, (_, part) => this.steps.stretches.read(part));
+    const root = newNode(stretches, 0, this.sizeOf(stretches), 0, 0, 0);
+    if (!this.maySplit(root)) return undefined;
+    const { spare, entries } = data.at;
+    const end = spreadListed(this.cells, stretches, ROWS_TO_JUDGE_CHANCE, spare);
+    orders[ORDER.chance] = onEntries.chanceGain(spare, end, entries, false, data.leafSizes.perObservation === 1);
+    const features = indexes(data.featureCount);
+    this.findSplits([root], features, random);
+    if (!root.split) return undefined;
+
+    const binnedTree = new BinnedTreeBuilder(data);
+    this.grow(root, { binnedTree, features, random });
+    return this.keepsTrees ? binnedTree.finish(score) : undefined;
+  }
+
+  /** On small tables this runs millions of times, so it makes no closure and unpacks no array. */
+  private grow(node: Node, growth: Growth): number {
+    const { data, settings } = this;
+    const { binnedTree } = growth;
+    const found = node.split;
+    if (!found) {
+      const value = settings.stepSize * within(node.value ?? this.bestValue(node), node.bounds ?? UNBOUNDED);
+      this.runOnRows(STEP.addToScores, node, value);
+      return binnedTree.addLeaf([value], this.keepsTrees ? this.coverOf(node) : 0);
+    }
+    const split = binnedTree.addSplit(found);
+    this.steps.goesLeft.set(found.goesLeft);
+    this.runOnRows(STEP.divide, node, found.feature);
+    const left = this.childOf(node, found, 0);
+    const right = this.childOf(node, found, 1);
+    if (settings.directions)
+      this.bound(node, found, [left, right], { directions: settings.directions, bins: data.bins });
+    // Only the smaller child's rows are read. It takes the next slot and is grown first, which frees that slot again.
+    const small = left.size <= right.size ? left : right;
+    const large = small === left ? right : left;
+    small.slot++;
+    if (this.maySplit(large)) this.findSplits([small, large], growth.features, growth.random);
+    const ofSmall = this.grow(small, growth);
+    const ofLarge = this.grow(large, growth);
+    return small === left
+      ? binnedTree.setChildren(split, ofSmall, ofLarge)
+      : binnedTree.setChildren(split, ofLarge, ofSmall);
+  }
+
+  private bound(node: Node, split: Split, children: Node[], limits: { directions: number[]; bins: number[] }): void {
+    const sideValue = (side: number): number => children[side].value ?? this.bestValue(children[side]);
+    [children[0].bounds, children[1].bounds] = boundsBelow(node.bounds ?? UNBOUNDED, split, limits, sideValue);
+  }
+
+  private sizeOf(stretches: readonly Stretch[]): number {
+    const { cells } = this;
+    const { at, leafSizes } = this.data;
+    let size = 0;
+    for (const { first, end } of stretches) {
+      if (!leafSizes.isCounted) size += (end - first) / 4;
+      else for (let listed = first; listed < end; listed += 4) size += cells[(at.counts >>> 2) + cells[listed >>> 2]];
+    }
+    return size;
+  }
+
+  private coverOf({ stretches }: Node): number {
+    if (!this.settings.isWeighted) return rowsIn(stretches);
+    const { onRows } = this.steps;
+    const { weights } = this.data.at;
+    // Row after row, so that the rounding is the same however many parts there are.
+    let [active, idle] = [0, 0];
+    for (const { first, end, idleFirst, idleEnd } of stretches) {
+      active = onRows.sumOfRows(first, end, weights, active);
+      idle = onRows.sumOfRows(idleFirst, idleEnd, weights, idle);
+    }
+    return active + idle;
+  }
+
+  private maySplit({ size, depth }: Node): boolean {
+    return depth < this.settings.maxDepth && size >= 2 * this.data.leafSizes.least;
+  }
+
+  /** For a root, or for the smaller and the larger child of a node. */
+  private findSplits(nodes: Node[], features: Int32Array, random: Random): void {
+    const { orders, tried, records } = this.steps;
+    const { featuresPerSplit, leastGain, directions, loss, randomCuts, splitNoise } = this.settings;
+    tried.fill(0);
+    for (let index = 0; index < nodes.length; index++) {
+      const node = nodes[index];
+      if (!this.maySplit(node)) continue;
+      // Where leaves are quantiles of residuals, the search's sums are in other units than the bounds.
+      if (directions) orders.set((!hasQuantileLeaves(loss) && node.bounds) || UNBOUNDED, ORDER.low + 2 * index);
+      drawFeatures(features, 0, featuresPerSplit, random);
+      for (let i = 0; i < featuresPerSplit; i++) tried[index * features.length + features[i]] = 1;
+    }
+    if (randomCuts || splitNoise) orders[ORDER.luck] = random.uint32() >>> 1;
+    orders[ORDER.slot] = nodes[0].slot;
+    orders[ORDER.parentSlot] = nodes[1]?.slot ?? -1;
+    orders[ORDER.isFilled] = +this.post(nodes[0]);
+    if (orders[ORDER.isFilled]) this.run(STEP.fill);
+    this.run(STEP.search);
+    for (let index = 0; index < nodes.length; index++) {
+      const node = nodes[index];
+      // A tie goes to the earlier feature, just as it does inside a part.
+      const best = records[index].reduce((a, b) =>
+        b.rank > a.rank || (b.rank === a.rank && b.feature < a.feature) ? b : a,
+      );
+      if (best.found && best.meanGain > leastGain) node.split = best.copy(this.sides[2 * node.depth + index]);
+    }
+  }
+
+  /** The left child, for `side` 0, or the right one, just after the node's rows were divided. */
+  private childOf(node: Node, { sizes, sums, weights }: Split, side: 0 | 1): Node {
+    const stretches: Stretch[] = [];
+    for (let part = 0; part < node.stretches.length; part++) {
+      const left = this.steps.stretches.read(part);
+      const { end, idleEnd } = node.stretches[part];
+      stretches.push(side === 0 ? left : { first: left.end, end, idleFirst: left.idleEnd, idleEnd });
+    }
+    const child = newNode(stretches, node.depth + 1, sizes[side], sums[side], weights[side], node.slot);
+    if (this.settings.pathSmoothing) child.value = this.smoothedValue(child, node);
+    return child;
+  }
+
+  /** The node's best value, pulled toward its parent's as if by so many more rows. A root's is 0. */
+  private smoothedValue(node: Node, { value: above = 0 }: Node): number {
+    return above + ((this.bestValue(node) - above) * node.size) / (node.size + this.settings.pathSmoothing);
+  }
+
+  /** What lowers the loss most when added to the node's scores: a Newton step, or a quantile of the residuals. */
+  private bestValue({ stretches, sum, weight }: Node): number {
+    const { loss, parameter, regParam } = this.settings;
+    if (hasQuantileLeaves(loss)) {
+      const rows = listedRows(this.data.memory, stretches);
+      return weightedQuantile(rows, (row) => this.targets[row] - this.scores[row], this.weights, parameter);
+    }
+    const value = sum / (weight + regParam);
+    const longest = hasLogLink(loss) ? LONGEST_LOG_STEP : LONGEST_LOGIT_STEP;
+    return loss === 'squared' ? value : Math.max(-longest, Math.min(value, longest));
+  }
+}

@@ -1,0 +1,50 @@
+import type { HoldOut } from '../../../core/stage/hold-outs.js';
+import type { TrainingSet } from '../../../core/stage/stage.js';
+import { withoutWeightless } from '../../../core/stage/training-set.js';
+import { readValues } from '../../../core/table/deferred.js';
+import { extent, indexes } from '../../../numeric/stats.js';
+import { type TrainingRows, trainingRows } from '../binning/training-data.js';
+
+function joined<T extends Float64Array | Int32Array>(first: T, second: T): T {
+  const all = new (first.constructor as new (length: number) => T)(first.length + second.length);
+  all.set(first);
+  all.set(second, first.length);
+  return all;
+}
+
+const weightsOf = ({ weights, features }: TrainingSet): Float64Array =>
+  weights ?? new Float64Array(features.rowCount).fill(1);
+const labelsOf = ({ target }: TrainingSet): Float64Array => ('values' in target ? target.values : new Float64Array());
+
+/** Training rows followed by the rows to stop by, which are binned with them and never learned from. */
+export function withWatchedRows(training: TrainingSet, others: TrainingSet): { rows: TrainingRows; holdOut: HoldOut } {
+  const [train, watched] = [training, others].map(withoutWeightless);
+  const [trainCount, watchedCount] = [train, watched].map(({ features }) => features.rowCount);
+  const columns = train.features.columns.map((column, at) => ({
+    kind: column.kind,
+    name: column.name,
+    categories: column.categories,
+    // Binning reads each column once, so no second copy of the whole table is ever held.
+    get values() {
+      return joined(readValues(column), readValues(watched.features.columns[at]));
+    },
+  }));
+  const { origin, counts, groups, times } = train;
+  const firstNew = origin ? extent(origin.row)[1] + 1 : 0;
+  const ownOrigin = indexes(watchedCount).map((row) => firstNew + row);
+  const set = {
+    features: { rowCount: trainCount + watchedCount, columns },
+    target: { ...train.target, values: joined(labelsOf(train), labelsOf(watched)) },
+    weights: (train.weights || watched.weights) && joined(weightsOf(train), weightsOf(watched)),
+    weightsAreCounts: train.weightsAreCounts,
+    counts: counts && joined(counts, weightsOf(watched)),
+    groups: groups && watched.groups && joined(groups, watched.groups),
+    times: times && watched.times && joined(times, watched.times),
+    origin: origin && { row: joined(origin.row, ownOrigin), partner: joined(origin.partner, ownOrigin) },
+  };
+  const all = indexes(trainCount + watchedCount);
+  return {
+    rows: { ...trainingRows(set), firstWatched: trainCount },
+    holdOut: { train: all.slice(0, trainCount), watched: all.slice(trainCount) },
+  };
+}

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { defineEstimator } from '../../../core/stage/stage.js';
+import { ensembleTraits } from '../ensemble.js';
+import { commonOptions, impurityOptions, maxDepth } from '../options.js';
+import { fitForest } from './forest.js';
+
+const ONE_TREE_ON_EVERYTHING = { numTrees: 1, bootstrap: false, subsamplingRate: 1, featureSubsetStrategy: 'all' };
+
+/** CART without pruning: Breiman, Friedman, Olshen and Stone 1984. */
+export const decisionTree = defineEstimator({
+  ...ensembleTraits,
+  type: 'decision-tree',
+  summary: 'One tree, grown on all rows and features.',
+  options: z.strictObject({
+    maxDepth: maxDepth
+      .default(5)
+      .describe(
+        'The most splits on the way to a leaf. Raise it to fit closer; lower it for a tree that people can read.',
+      ),
+    ...impurityOptions,
+    ...commonOptions,
+  }),
+  fit: (data, options, context) => fitForest(data, { ...options, ...ONE_TREE_ON_EVERYTHING }, context),
+});

@@ -1,0 +1,93 @@
+import type { Context } from '../../../core/context.js';
+import { AssayError } from '../../../core/errors.js';
+import type { TrainingSet } from '../../../core/stage/stage.js';
+import { runApart, startThreads } from '../../../numeric/parallel.js';
+import { sum } from '../../../numeric/stats.js';
+import { type BinnedTree, finishTrees, importancesOf, shares } from '../binned-tree.js';
+import { binData, checkIn, lanesOf, mostBinsOf, type TrainingRows, trainingRows } from '../binning/training-data.js';
+import { directionsOf, type Limits } from '../monotone.js';
+import { featuresPerSplit, type SubsetStrategy } from '../options.js';
+import { leafSizesOf } from '../row-counts.js';
+import type { Ensemble } from '../state.js';
+import { type ForestJob, type ForestSettings, growForestTrees, laneSizes } from './grower.js';
+
+/** Rows times features times trees: below this, starting threads takes longer than they save. */
+const WORTH_THREADS = 1e7;
+/** All threads work in one memory of at most 4 GB, so on very many rows fewer of them are used. */
+const LANES_BYTES = 2 ** 30;
+
+interface ForestOptions
+  extends Omit<ForestSettings, 'featuresPerSplit' | 'leastGain' | 'impurity' | 'limits' | 'seed'> {
+  monotone?: Limits;
+  maxBins: number;
+  minInfoGain: number;
+  minInstancesPerNode: number;
+  impurity?: ForestSettings['impurity'];
+  featureSubsetStrategy: SubsetStrategy;
+}
+
+/** Grows independent trees, each on one thread, to be averaged. */
+export async function fitForest(set: TrainingSet, options: ForestOptions, context: Context): Promise<Ensemble> {
+  const rows = trainingRows(set);
+  const { features, labels, classCount } = rows;
+  const { numTrees, maxBins } = options;
+  const settings = settingsFor(rows, options, context.seed);
+  const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
+  if (numTrees > 1) await startThreads(threads);
+
+  const sizes = laneSizes(settings, rows, mostBinsOf(features, maxBins));
+  const lanes = lanesOf(sizes, Math.min(threads, numTrees, Math.ceil(LANES_BYTES / sum(Object.values(sizes)))));
+  const regions = { labels: labels.length * 8, ...lanes.regions };
+  const leafSizes = leafSizesOf(labels.length, rows.set.counts, options.minInstancesPerNode, () => 1);
+  const { data, binnings } = await binData(rows, { maxBins, leafSizes }, regions, context);
+  new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
+  const taken = new Int32Array(new SharedArrayBuffer(4));
+  const jobs = lanes.addresses(data.at).map((lane): ForestJob => ({ data, lane, settings, taken }));
+
+  const binnedTrees = new Array<BinnedTree>(numTrees);
+  // Each lane goes on by itself, so none waits for another's last tree of a shift.
+  const work = async (job: ForestJob): Promise<void> => {
+    while (taken[0] < numTrees) {
+      await checkIn(context, 'Growing trees', taken[0] / numTrees);
+      const { result } = await runApart('growForestTrees', growForestTrees, job, jobs.length > 1 ? threads : 1);
+      for (const [index, binnedTree] of await result) binnedTrees[index] = binnedTree;
+    }
+  };
+  await Promise.all(jobs.map(work)).finally(() => Atomics.store(taken, 0, numTrees));
+  const gains = binnedTrees.map((binnedTree) => shares(binnedTree.gains));
+  return {
+    combine: 'mean',
+    base: new Array(classCount || 1).fill(0),
+    ...finishTrees(binnedTrees, binnings),
+    importances: importancesOf(gains, data.featureCount),
+  };
+}
+
+function settingsFor(rows: TrainingRows, options: ForestOptions, seed: number): ForestSettings {
+  const { features, classCount, centre, spread } = rows;
+  const { impurity = classCount ? 'gini' : 'variance', minInfoGain, numTrees } = options;
+  if ((impurity === 'variance') !== (classCount === 0)) {
+    const [task, choices] = classCount ? ['classification', 'gini or entropy'] : ['regression', 'variance'];
+    throw new AssayError('INVALID_EXPERIMENT', `The impurity "${impurity}" does not apply to ${task}.`, {
+      path: ['impurity'],
+      hint: `Use ${choices}, or leave it out.`,
+    });
+  }
+  const directions = directionsOf(rows, options.monotone);
+  if (directions && impurity === 'entropy') {
+    throw new AssayError('INVALID_EXPERIMENT', 'Monotone limits do not work with the impurity "entropy".', {
+      path: ['impurity'],
+      hint: 'Use gini, or leave it out.',
+    });
+  }
+  const isBinaryGini = impurity === 'gini' && classCount === 2;
+  const automatic = numTrees === 1 ? 'all' : classCount ? 'sqrt' : 'onethird';
+  return {
+    ...options,
+    featuresPerSplit: featuresPerSplit(options.featureSubsetStrategy, automatic, features.columns.length),
+    impurity: isBinaryGini ? 'variance' : impurity,
+    leastGain: isBinaryGini ? minInfoGain / 2 : minInfoGain / spread / spread,
+    limits: directions && { directions, centre, spread },
+    seed,
+  };
+}

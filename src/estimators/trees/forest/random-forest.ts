@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { defineEstimator } from '../../../core/stage/stage.js';
+import { ensembleTraits } from '../ensemble.js';
+import { commonOptions, featureSubsetStrategy, impurityOptions, maxDepth, subsamplingRate } from '../options.js';
+import { fitForest } from './forest.js';
+
+/** Random forests: Breiman 2001. */
+export const randomForest = defineEstimator({
+  ...ensembleTraits,
+  type: 'random-forest',
+  summary: 'The mean of many trees, each grown on a random draw of the rows and features.',
+  options: z.strictObject({
+    numTrees: z
+      .int()
+      .min(1)
+      .max(10_000)
+      .default(100)
+      .describe('How many trees to grow. More give steadier scores, and cost only time and size.'),
+    maxDepth: maxDepth
+      .default(14)
+      .describe('The most splits on the way to a leaf. Lower it on noisy labels, or for a smaller model.'),
+    featureSubsetStrategy: featureSubsetStrategy.describe(
+      'The features tried at each split: a rule, a share or a count. `auto` is `sqrt` for classification, `onethird` for regression, and `all` for one tree. Raise it when few features matter.',
+    ),
+    subsamplingRate: subsamplingRate
+      .default(1)
+      .describe('The rows drawn for each tree, as a share of all rows. Lower it for quicker, more varied trees.'),
+    bootstrap: z.boolean().default(true).describe('Whether rows are drawn with replacement.'),
+    ...impurityOptions,
+    ...commonOptions,
+  }),
+  fit: fitForest,
+});

@@ -1,0 +1,157 @@
+// An additive model on binned rows: a smooth effect for each feature, fitted by backfitting (Hastie and Tibshirani 1990).
+// Each effect learns its own penalty by the evidence updates of MacKay 1992.
+import { dot } from '../../../numeric/cholesky.js';
+import { median, sum } from '../../../numeric/stats.js';
+import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
+import type { Binning } from '../binning/binning.js';
+import type { BinnedData } from '../binning/training-data.js';
+import { type LossRule, writeSlopes } from '../boosting/losses.js';
+import type { Split } from '../split-search.js';
+import { type Group, smoothTerm } from './smooth-basis.js';
+
+const [LEAST_SWEEPS, MOST_SWEEPS] = [8, 16];
+/** Rows times features times sweeps. */
+const WORK = 5e7;
+/** Effects start with this share of the noise's variance. */
+const FIRST_VARIANCE = 0.05;
+/** How many degrees of freedom the typical variance of a kind counts for in each group's own. */
+const POOLING = 0.3;
+/** Neighbouring bins whose effects differ by less than this share of the noise share a leaf. */
+const RESOLUTION = 0.01;
+/** On a log scale, a Newton step is trusted this far. */
+const LONGEST_STEP = 1;
+
+export interface SmoothJob {
+  data: BinnedData;
+  binnings: readonly Binning[];
+  rule: LossRule;
+  /** 0 for a row that is held out. */
+  weights: Float64Array;
+  /** The weight of one observation. */
+  rowWeight: number;
+  /** All rows for one score, then all for the next. They come at their starting values, and gain the effects. */
+  scores: Float64Array;
+}
+
+function sumByBin(bins: Uint8Array, values: Float64Array, size: number): Float64Array {
+  const sums = new Float64Array(size);
+  for (let row = 0; row < bins.length; row++) sums[bins[row]] += values[row];
+  return sums;
+}
+
+function addByBin(bins: Uint8Array, effects: Float64Array, scores: Float64Array): void {
+  for (let row = 0; row < bins.length; row++) scores[row] += effects[bins[row]];
+}
+
+function takeStep(bins: Uint8Array, steps: Float64Array, slopes: Float64Array, curvatures: Float64Array): void {
+  for (let row = 0; row < bins.length; row++) slopes[row] -= curvatures[row] * steps[bins[row]];
+}
+
+/** Moves `effects` toward `fitted`, which becomes the steps taken. */
+function moveToward(fitted: Float64Array, effects: Float64Array, longest: number): Float64Array {
+  for (let bin = 0; bin < fitted.length; bin++) {
+    fitted[bin] = Math.max(-longest, Math.min(fitted[bin] - effects[bin], longest));
+    effects[bin] += fitted[bin];
+  }
+  return fitted;
+}
+
+function learnVariances(groups: readonly Group[]): void {
+  for (const kind of new Set(groups.map((group) => group.kind))) {
+    const alike = groups.filter((group) => group.kind === kind);
+    const typical = median(alike.map(({ variance }) => variance));
+    for (const group of alike) group.variance = (group.squares + POOLING * typical) / (group.degrees + POOLING);
+  }
+}
+
+/** Writes one feature's effects as a tree that halves its bins, and rounds `effects` to what that tree gives. */
+function asTree(
+  data: BinnedData,
+  { feature, score, gain }: { feature: number; score: number; gain: number },
+  effects: Float64Array,
+  masses: Float64Array,
+  resolution: number,
+): BinnedTree {
+  const tree = new BinnedTreeBuilder(data);
+  const isOrdered = data.ordered[feature];
+  // Contributions divide by a leaf's cover, so none is quite 0.
+  const leastCover = sum(masses) * 1e-9;
+  const split = (last: number, ownGain = 0): number => {
+    const goesLeft = new Uint8Array(effects.length).fill(1, 0, last + 1);
+    return tree.addSplit({ feature, lastLeftBin: isOrdered ? last : -1, goesLeft, gain: ownGain } as Split);
+  };
+  const grow = (from: number, to: number, ownGain = 0): number => {
+    const [own, weights] = [effects.subarray(from, to), masses.subarray(from, to)];
+    if (Math.max(...own) - Math.min(...own) <= resolution) {
+      own.fill(sum(weights) > 0 ? dot(own, weights) / sum(weights) : own[0]);
+      return tree.addLeaf([own[0]], Math.max(sum(weights), leastCover));
+    }
+    const middle = (from + to) >> 1;
+    return tree.setChildren(split(middle - 1, ownGain), grow(from, middle), grow(middle, to));
+  };
+  if (isOrdered) grow(0, effects.length, gain);
+  // A category that training never saw goes right, and has no effect.
+  else tree.setChildren(split(effects.length, gain), grow(0, effects.length), tree.addLeaf([0], leastCover));
+  return tree.finish(score);
+}
+
+/** Gives a tree for each feature and score, and what each score's starting value gains. */
+export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; shifts: number[] } {
+  const { data, binnings, rule, weights, rowWeight, scores } = job;
+  const { memory, at, rowCount } = data;
+  const targets = new Float64Array(memory.buffer, at.targets, rowCount);
+  const columns = binnings.map((_, index) => new Uint8Array(memory.buffer, at.byColumn + index * rowCount, rowCount));
+  const masses = columns.map((bins, feature) => sumByBin(bins, weights, binnings[feature].bins + 1));
+  const [slopes, curvatures] = [new Float64Array(rowCount), new Float64Array(rowCount)];
+  const linearise = (score: number): number =>
+    Math.max(writeSlopes(rule, { targets, weights, scores, score }, slopes, curvatures), 1e-12);
+  const variance = FIRST_VARIANCE * linearise(0);
+  const parts = Array.from({ length: scores.length / rowCount }, (_, score) => ({
+    own: scores.subarray(score * rowCount, (score + 1) * rowCount),
+    terms: binnings.map((binning, feature) => smoothTerm(binning, masses[feature], variance)),
+    effects: masses.map(({ length }) => new Float64Array(length)),
+    curvatures: masses,
+    shift: 0,
+    noise: 1,
+  }));
+  const longest = rule.loss === 'squared' ? Number.POSITIVE_INFINITY : LONGEST_STEP;
+
+  const sweeps = Math.max(LEAST_SWEEPS, Math.min(WORK / (scores.length * columns.length), MOST_SWEEPS));
+  for (let sweep = 0; sweep < sweeps; sweep++) {
+    for (const [score, part] of parts.entries()) {
+      part.noise = linearise(score);
+      const shift = Math.max(-longest, Math.min(sum(slopes) / sum(curvatures) || 0, longest));
+      part.shift += shift;
+      for (let row = 0; row < rowCount; row++) {
+        part.own[row] += shift;
+        slopes[row] -= curvatures[row] * shift;
+      }
+      if (rule.loss !== 'squared')
+        part.curvatures = columns.map((bins, j) => sumByBin(bins, curvatures, masses[j].length));
+      for (const [feature, bins] of columns.entries()) {
+        const [effects, ofBins] = [part.effects[feature], part.curvatures[feature]];
+        const sums = sumByBin(bins, slopes, effects.length);
+        for (let bin = 0; bin < sums.length; bin++) sums[bin] += ofBins[bin] * effects[bin];
+        const steps = moveToward(part.terms[feature].fit(ofBins, sums, part.noise * rowWeight), effects, longest);
+        takeStep(bins, steps, slopes, curvatures);
+        addByBin(bins, steps, part.own);
+      }
+      learnVariances(part.terms.flatMap(({ groups }) => groups));
+    }
+  }
+
+  const trees = parts.flatMap((part, score) =>
+    part.effects.map((effects, feature) => {
+      const gain = sum(effects.map((effect, bin) => part.curvatures[feature][bin] * effect * effect));
+      const rounded = effects.slice();
+      const tree = asTree(data, { feature, score, gain }, rounded, masses[feature], RESOLUTION * Math.sqrt(part.noise));
+      addByBin(
+        columns[feature],
+        rounded.map((effect, bin) => effect - effects[bin]),
+        part.own,
+      );
+      return tree;
+    }),
+  );
+  return { trees, shifts: parts.map(({ shift }) => shift) };
+}

@@ -1,0 +1,67 @@
+import { AssayError, counted } from '../../../core/errors.js';
+import type { Predictor } from '../../../core/stage/stage.js';
+import { sigmoid } from '../../../numeric/stats.js';
+import { checkEnsemble, type Ensemble } from '../state.js';
+import { sweepingScorer } from './sweep.js';
+import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
+
+/** Fewer rows do not repay laying the trees out for a sweep. */
+const LEAST_ROWS_TO_SWEEP = 512;
+
+export function loadEnsemble(state: Ensemble): Predictor {
+  checkEnsemble(state);
+  const { base, importances } = state;
+  let [forFew, forMany]: (TreeScorer | undefined)[] = [];
+  const scorerFor = (rowCount: number): TreeScorer => {
+    if (rowCount < LEAST_ROWS_TO_SWEEP) {
+      forFew ??= walkingScorer(state);
+      return forFew;
+    }
+    forMany ??= sweepingScorer(state) ?? scorerFor(1);
+    return forMany;
+  };
+
+  return ({ columns, rowCount }) => {
+    if (columns.length !== importances.length) {
+      const expected = counted(importances.length, 'feature');
+      throw new AssayError('INVALID_MODEL', `The trees were grown on ${expected}, but are given ${columns.length}.`);
+    }
+    const scorer = scorerFor(rowCount);
+    const scores = base.map(() => new Float64Array(rowCount));
+    for (let first = 0; first < rowCount; first += BLOCK_ROWS) {
+      const count = Math.min(BLOCK_ROWS, rowCount - first);
+      for (let i = 0; i < base.length; i++) scorer.scores.fill(base[i], i * BLOCK_ROWS, i * BLOCK_ROWS + count);
+      scorer.addTrees(columns, first, count);
+      for (let i = 0; i < base.length; i++) copy(scorer.scores, i * BLOCK_ROWS, scores[i], first, count);
+    }
+    return combine(state, scores);
+  };
+}
+
+/** Turns scores into predictions, in place. */
+function combine(state: Ensemble, scores: Float64Array[]): Float64Array[] {
+  const [first] = scores;
+  if (state.combine === 'mean') {
+    for (const score of scores) for (let row = 0; row < score.length; row++) score[row] /= state.trees.length;
+  } else if (state.combine === 'exp') {
+    for (let row = 0; row < first.length; row++) first[row] = Math.exp(first[row]);
+  } else if (state.combine === 'logistic') {
+    const other = new Float64Array(first.length);
+    for (let row = 0; row < first.length; row++) {
+      first[row] = sigmoid(first[row]);
+      other[row] = 1 - first[row];
+    }
+    return [other, first];
+  } else if (state.combine === 'softmax') {
+    for (let row = 0; row < first.length; row++) {
+      let [top, total] = [first[row], 0];
+      for (const score of scores) top = Math.max(top, score[row]);
+      for (const score of scores) {
+        score[row] = Math.exp(score[row] - top);
+        total += score[row];
+      }
+      for (const score of scores) score[row] /= total;
+    }
+  }
+  return scores;
+}

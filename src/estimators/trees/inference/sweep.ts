@@ -1,0 +1,144 @@
+// Scores many rows with small trees. Each feature becomes a byte a row, and every split is then put to sixteen rows at
+// a time, which is several times quicker than following each row's own path. The scores are the same to the last bit.
+import { countBelow, sum } from '../../../numeric/stats.js';
+import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
+import { MOST_BINS, STEP_TABLE_BYTES } from '../binning/binning.js';
+import type { BinsKernel, SweepKernel } from '../kernels.js';
+import { type Ensemble, leafWidth, type Tree } from '../state.js';
+import { BLOCK_BYTES, BLOCK_ROWS, type TreeScorer } from './walk.js';
+
+const MOST_LEAVES = 256;
+
+// The layout of a split, as kernels/tree-sweep.ts reads it.
+const [BINS, SET, SET_END, SHIFT, LIMIT, FIRST_LEAF, LEFT_LEAVES, SPLIT_BYTES] = [0, 4, 8, 12, 13, 14, 15, 16];
+const TREE_BYTES = 20;
+const EDGES_BYTES = MOST_BINS * 8;
+const SET_BYTES = 256;
+
+/** A feature as bins: the number of edges below the value, and for a blank one more than there are edges. */
+interface Binned {
+  feature: number;
+  edges: Float64Array;
+  position: number;
+}
+
+type Regions = Record<'bins' | 'scores' | 'trees' | 'splits' | 'leaves' | 'sets', number>;
+
+/** A feature could be split both ways, and is then binned twice. */
+const keyOf = (tree: Tree, split: number): number => 2 * tree.feature[split] + Number(tree.categorySet[split] >= 0);
+
+/** By `keyOf`. The category with code 0 has the bin 1. Undefined where a feature's bins would not fit in a byte. */
+function binnedFeatures({ trees, categorySets }: Ensemble): Map<number, Binned> | undefined {
+  const setSizes = categorySets.map((set) => set.reduce((size, code) => Math.max(size, code + 1), 0));
+  const edges = new Map<number, Set<number>>();
+  for (const tree of trees) {
+    for (let split = 0; split < tree.feature.length; split++) {
+      const own = edges.get(keyOf(tree, split)) ?? new Set();
+      edges.set(keyOf(tree, split), own);
+      const set = tree.categorySet[split];
+      if (set >= 0) while (own.size <= Math.min(setSizes[set], MOST_BINS)) own.add(own.size - 0.5);
+      else if (tree.threshold[split] < Number.POSITIVE_INFINITY) own.add(tree.threshold[split]);
+      if (own.size >= MOST_BINS) return undefined;
+    }
+  }
+  return new Map(
+    [...edges].map(([key, own], position) => [
+      key,
+      { feature: key >> 1, edges: Float64Array.from(own).sort(), position },
+    ]),
+  );
+}
+
+/** Undefined for trees that are too large, or that cut a feature too finely. */
+export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
+  const { base, trees } = state;
+  const features = trees.every(({ feature }) => feature.length < MOST_LEAVES) && binnedFeatures(state);
+  if (!features) return undefined;
+  const { memory, at } = sharedMemory({
+    values: BLOCK_BYTES,
+    edges: features.size * EDGES_BYTES,
+    steps: features.size * STEP_TABLE_BYTES,
+    bins: features.size * BLOCK_ROWS,
+    places: BLOCK_ROWS,
+    scores: base.length * BLOCK_BYTES,
+    trees: trees.length * TREE_BYTES,
+    splits: sum(trees.map((tree) => tree.feature.length)) * SPLIT_BYTES,
+    leaves: sum(trees.map((tree) => tree.leaves.length)) * 8,
+    sets: sum(trees.map((tree) => tree.categorySet.filter((set) => set >= 0).length)) * SET_BYTES,
+  });
+  writeTrees(state, features, memory.buffer, at);
+  const onBins = loadKernel<BinsKernel>('tree-bins', memory);
+  const onTrees = loadKernel<SweepKernel>('tree-sweep', memory);
+  const binned = [...features.values()].map(({ feature, edges, position }) => {
+    const [edgesAt, steps] = [at.edges + position * EDGES_BYTES, at.steps + position * STEP_TABLE_BYTES];
+    new Float64Array(memory.buffer, edgesAt, MOST_BINS).fill(Number.POSITIVE_INFINITY).set(edges);
+    onBins.tabulateSteps(edgesAt, edges.length, steps);
+    return { feature, edgesAt, edgeCount: edges.length, steps, bins: at.bins + position * BLOCK_ROWS };
+  });
+  const block = new Float64Array(memory.buffer, at.values, BLOCK_ROWS);
+
+  return {
+    scores: new Float64Array(memory.buffer, at.scores, base.length * BLOCK_ROWS),
+    addTrees(columns, first, count) {
+      for (const { feature, edgesAt, edgeCount, steps, bins } of binned) {
+        const { values } = columns[feature];
+        for (let row = 0; row < count; row++) block[row] = values[first + row];
+        onBins.binValues(at.values, count, edgesAt, edgeCount, steps, bins);
+      }
+      onTrees.addTrees(at.trees, at.trees + trees.length * TREE_BYTES, at.places);
+    },
+  };
+}
+
+function writeTrees(state: Ensemble, features: Map<number, Binned>, buffer: ArrayBuffer, at: Regions): void {
+  const [bytes, words, doubles] = [new Uint8Array(buffer), new Uint32Array(buffer), new Float64Array(buffer)];
+  let [nextSplit, nextSet, nextLeaves] = [at.splits, at.sets, at.leaves];
+
+  /** Sends right the `count` bins from `first` on, by one signed comparison. */
+  const writeRange = (address: number, first: number, count: number): void => {
+    bytes[address + SHIFT] = 128 - first;
+    bytes[address + LIMIT] = count - 128;
+  };
+
+  const writeTest = (address: number, tree: Tree, split: number): void => {
+    const { edges, position } = features.get(keyOf(tree, split)) as Binned;
+    const blankRight = tree.blankLeft[split] ? 0 : 1;
+    words[(address + BINS) / 4] = at.bins + position * BLOCK_ROWS;
+    if (tree.categorySet[split] < 0) {
+      const lastLeft = countBelow(edges, tree.threshold[split]);
+      writeRange(address, lastLeft + 1, edges.length - lastLeft + blankRight);
+      return;
+    }
+    bytes.fill(1, nextSet, nextSet + edges.length + 1 + blankRight);
+    for (const code of state.categorySets[tree.categorySet[split]]) bytes[nextSet + code + 1] = 0;
+    words[(address + SET) / 4] = nextSet;
+    nextSet += Math.ceil((edges.length + 2) / 16) * 16;
+    words[(address + SET_END) / 4] = nextSet;
+    writeRange(address, 1, 1);
+  };
+
+  for (const [index, tree] of state.trees.entries()) {
+    const [width, leafCount, firstSplit] = [leafWidth(tree), tree.feature.length + 1, nextSplit];
+    let placed = 0;
+    const write = (node: number): void => {
+      if (node < 0) {
+        for (let i = 0; i < width; i++)
+          doubles[nextLeaves / 8 + i * leafCount + placed] = tree.leaves[~node * width + i];
+        placed++;
+        return;
+      }
+      const address = nextSplit;
+      nextSplit += SPLIT_BYTES;
+      writeTest(address, tree, node);
+      bytes[address + FIRST_LEAF] = placed;
+      write(tree.left[node]);
+      bytes[address + LEFT_LEAVES] = placed - bytes[address + FIRST_LEAF];
+      write(tree.right[node]);
+    };
+    write(leafCount > 1 ? 0 : ~0);
+    const leavesEnd = nextLeaves + tree.leaves.length * 8;
+    const scores = at.scores + tree.firstScore * BLOCK_BYTES;
+    words.set([firstSplit, nextSplit, nextLeaves, leavesEnd, scores], (at.trees + index * TREE_BYTES) / 4);
+    nextLeaves = leavesEnd;
+  }
+}

@@ -1,0 +1,73 @@
+import { mean, sum } from '../../../numeric/stats.js';
+import type { Member } from './members.js';
+
+/** The days ahead at which members are weighed. Between them, weights are interpolated. */
+export const LEADS = [1, 3, 7, 14, 28, 56, 112];
+
+/** For each of `LEADS`, one weight a member. */
+export type Weights = number[][];
+
+const FIRST_ORIGIN = 10;
+const MOST_TRIALS = 500;
+const FEWEST_TRIALS = 7;
+/** Short, as what suited a time of growth misleads once the growth has ended. */
+const TRIAL_HALF_LIFE = 30;
+/** How fast evidence outweighs the priors. */
+const SHARPNESS = 0.8;
+/** The weight left out at each end of the members' forecasts. */
+const TRIMMED = 0.3;
+
+function sharesOf(weights: readonly number[]): number[] {
+  const total = sum(weights);
+  return weights.map((weight) => weight / total);
+}
+
+/** Backtests every member from every day. Undefined where the history holds too few such trials. */
+function weighAt(members: readonly Member[], truth: Float64Array, lead: number): number[] | undefined {
+  const losses = members.map(() => 0);
+  let evidence = 0;
+  for (let index = Math.max(FIRST_ORIGIN + lead, truth.length - MOST_TRIALS); index < truth.length; index++) {
+    const errors = members.map(({ forecast }) => Math.abs(forecast(index - lead, lead) - truth[index]));
+    // Relative to each other, so that neither an outlier nor a period of large values decides alone.
+    const unit = mean(errors);
+    if (!(unit > 0)) continue;
+    const weight = 0.5 ** ((truth.length - index) / TRIAL_HALF_LIFE);
+    evidence += weight;
+    for (let member = 0; member < errors.length; member++) losses[member] += (weight * errors[member]) / unit;
+  }
+  if (evidence < FEWEST_TRIALS) return undefined;
+  // Trials that look further ahead overlap more, and so prove less.
+  const power = (SHARPNESS * evidence) / Math.sqrt(lead + 3);
+  const least = Math.min(...losses);
+  return sharesOf(members.map(({ prior }, at) => prior * (losses[at] > least ? (least / losses[at]) ** power : 1)));
+}
+
+export function weigh(members: readonly Member[], truth: Float64Array): Weights {
+  let latest = sharesOf(members.map(({ prior }) => prior));
+  return LEADS.map((lead) => {
+    latest = weighAt(members, truth, lead) ?? latest;
+    return latest;
+  });
+}
+
+function weightsAt(weights: Weights, ahead: number): number[] {
+  const next = LEADS.findIndex((lead) => lead > ahead);
+  if (next < 0) return weights[LEADS.length - 1];
+  const part = (ahead - LEADS[next - 1]) / (LEADS[next] - LEADS[next - 1]);
+  return weights[next].map((weight, member) => (1 - part) * weights[next - 1][member] + part * weight);
+}
+
+/** The forecast for `ahead` days after the day at `index`: a trimmed mean, so that no stray member carries it off. */
+export function blend(members: readonly Member[], weights: Weights, index: number, ahead: number): number {
+  const shares = weightsAt(weights, ahead);
+  const ranked = members
+    .map(({ forecast }, member) => ({ value: forecast(index, ahead), share: shares[member] }))
+    .sort((a, b) => a.value - b.value);
+  let below = 0;
+  let total = 0;
+  for (const { value, share } of ranked) {
+    total += value * Math.max(0, Math.min(below + share, 1 - TRIMMED) - Math.max(below, TRIMMED));
+    below += share;
+  }
+  return total / (1 - 2 * TRIMMED);
+}

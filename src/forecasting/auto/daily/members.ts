@@ -1,0 +1,102 @@
+import { extent, median, present } from '../../../numeric/stats.js';
+import { knownValues, type Series, WEEK } from '../../series/series.js';
+import { type Calendar, isOrdinary } from '../../time/calendar.js';
+import { type ClosedDays, findClosedDays, isClosed } from './closed-days.js';
+import { type Effects, effectOn, fitEffects, type Manner } from './effects.js';
+import { type Path, pathOf, type SmoothingRule, YEAR } from './levels.js';
+import { fromScale, type Scale, scalesFor, toScale } from './scale.js';
+
+/** What is learned of the calendar, once for each scale that the series allows. */
+export interface Structure {
+  closures: ClosedDays;
+  views: { scale: Scale; effects: Effects }[];
+}
+
+/** One of the methods that are blended. */
+export interface Member {
+  name: string;
+  /** Its weight before any backtest. */
+  prior: number;
+  forecast: Path;
+}
+
+const RULES: (SmoothingRule & { prior: number })[] = [
+  { course: 'level', memory: 1, prior: 0.3 },
+  { course: 'level', memory: 4, prior: 1 },
+  { course: 'level', memory: 10, prior: 1 },
+  { course: 'level', memory: 25, prior: 1 },
+  { course: 'level', memory: 60, prior: 1 },
+  { course: 'trend', memory: 42, damping: 0.97, prior: 0.15 },
+  { course: 'trend', memory: 150, prior: 0.09 },
+  { course: 'yearly', memory: 7, prior: 1 },
+  { course: 'yearly', memory: 30, prior: 1 },
+];
+
+/** Leaves four months in which to test last year's course. */
+const DAYS_FOR_YEARLY = YEAR + 120;
+const MEDIAN_WEEKS = 3;
+
+/** The values, blank on days that are missing or closed. */
+export const openValues = (series: Series, closures: ClosedDays, calendar: Calendar): Float64Array =>
+  knownValues(series).map((value, index) => (isClosed(closures, series.start + index, calendar) ? Number.NaN : value));
+
+/** With more zeros than this among the open days, effects on logarithms mostly tell which days were 0. */
+const MOST_ZEROS_FOR_LOGS = 0.1;
+
+export function fitStructure(series: Series, calendar: Calendar, manner: Manner): Structure {
+  const closures = findClosedDays(series, calendar);
+  const values = openValues(series, closures, calendar);
+  const open = present(values);
+  const hasZeros = manner.sparse || open.filter((value) => value === 0).length > MOST_ZEROS_FOR_LOGS * open.length;
+  const scales: Scale[] = hasZeros && !manner.isFirstRelease ? [{ kind: 'plain' }] : scalesFor(open);
+  const views = scales.map((scale) => {
+    const scaled = values.map((value) => toScale(scale, value));
+    return { scale, effects: fitEffects(scaled, series.start, calendar, manner) };
+  });
+  return { closures, views };
+}
+
+/** Uses no learned effect, so it takes over when the weekly pattern has changed. */
+const recentWeekdays = ({ values }: Series): Member => ({
+  name: `weekday median of ${MEDIAN_WEEKS} weeks`,
+  prior: 0.3,
+  forecast(index, ahead) {
+    const days = [];
+    let at = index + ahead - WEEK * Math.ceil(ahead / WEEK);
+    for (; at >= 0 && days.length < MEDIAN_WEEKS; at -= WEEK) days.push(values[at]);
+    return days.length ? median(days) : values[index];
+  },
+});
+
+/** Each can forecast from any day of `series`, up to `horizon` days past its end. */
+export function membersOf(
+  { closures, views }: Structure,
+  series: Series,
+  horizon: number,
+  calendar: Calendar,
+): Member[] {
+  const { start } = series;
+  const values = openValues(series, closures, calendar);
+  const floor = extent(series.values)[0] >= 0 ? 0 : Number.NEGATIVE_INFINITY;
+  const rules = RULES.filter(({ course }) => course !== 'yearly' || values.length >= DAYS_FOR_YEARLY);
+  const members = views.flatMap(({ scale, effects }) => {
+    const effect = Float64Array.from({ length: values.length + horizon }, (_, index) =>
+      effectOn(effects, start + index, calendar),
+    );
+    // Holidays differ too much from each other to tell the level.
+    const adjusted = values.map((value, index) =>
+      isOrdinary(calendar, start + index) ? toScale(scale, value) - effect[index] : Number.NaN,
+    );
+    if (adjusted.every(Number.isNaN)) return [];
+    return rules.map((rule): Member => {
+      const path = pathOf(adjusted, rule);
+      const relative = scale.kind === 'log';
+      return {
+        name: `${rule.course} over ${rule.memory} d, effects ${relative ? 'multiply' : 'add'}`,
+        prior: rule.prior * (relative ? 2 : 1),
+        forecast: (index, ahead) => Math.max(fromScale(scale, path(index, ahead) + effect[index + ahead]), floor),
+      };
+    });
+  });
+  return [...members, recentWeekdays(series)];
+}

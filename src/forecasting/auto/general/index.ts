@@ -1,0 +1,129 @@
+// A blend of statistical methods, weighed by backtests inside the training values. Combinations of these methods, and
+// their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
+import { extent, sum } from '../../../numeric/stats.js';
+import type { Method } from '../../methods/method.js';
+import { loweringFor } from '../daily/robust.js';
+import { MEMBERS, type MemberName, priorsFor } from './members.js';
+import { logView, type Observed, PLAIN, regressIn, through, type View } from './views.js';
+
+export interface Blend {
+  views: View[];
+  members: { name: MemberName; view: number; fit: unknown; weight: number }[];
+}
+
+export interface BlendRequest {
+  seasons: readonly number[];
+  horizon: number;
+  /** 0 where a value is a stand-in, which no backtest scores. */
+  known: Uint8Array;
+  sparse: boolean;
+  aimsAtMean: boolean;
+}
+
+const BACKTESTS = 6;
+/** In horizons. A little over a half, so that origins fall on different places in the season. */
+const ORIGIN_STEP = 0.55;
+/** How fast backtests outweigh the priors. */
+const SHARPNESS = 5;
+/** The weight left out at each end of the members' forecasts. */
+const TRIMMED = 0.25;
+const LEAST_WEIGHT = 0.005;
+
+interface Candidate {
+  scale: View;
+  regression?: 'immediate' | 'lasting';
+  prior: number;
+}
+
+const viewOf = ({ scale, regression }: Candidate, observed: Observed, seasons: readonly number[]): View => {
+  if (!regression) return scale;
+  return { ...scale, terms: regressIn(scale, observed, seasons, regression === 'lasting').terms };
+};
+
+/** Backtests may hold no promotion at all, so it is the whole history that says how far to trust the regressors. */
+function candidatesFor(observed: Observed, { seasons, sparse, aimsAtMean }: BlendRequest): Candidate[] {
+  const logs = aimsAtMean || sparse ? undefined : logView(observed.values);
+  return [PLAIN, ...(logs ? [logs] : [])].flatMap((scale): Candidate[] => {
+    if (observed.columns.length === 0) return [{ scale, prior: 1 }];
+    const { terms, evidence } = regressIn(scale, observed, seasons);
+    if (terms.length === 0) return [{ scale, prior: 1 }];
+    const doubt = 1 / (1 + Math.exp(Math.min(evidence / 4, 3)));
+    return [
+      { scale, prior: doubt },
+      { scale, regression: 'immediate', prior: 0.7 * (1 - doubt) },
+      { scale, regression: 'lasting', prior: 0.3 * (1 - doubt) },
+    ];
+  });
+}
+
+/** How many values each backtest trains on. They leave a whole season to learn from, where there is one. */
+function backtestOrigins(count: number, { seasons, horizon }: BlendRequest): number[] {
+  const season = seasons.findLast((length) => count >= length + 6) ?? 0;
+  const fewest = Math.max(season + 4, Math.ceil(count / 2), 5);
+  const last = count - Math.min(horizon, Math.ceil((count - fewest) / 2));
+  const step = Math.max(1, Math.min(Math.ceil(horizon * ORIGIN_STEP), Math.floor((last - fewest) / (BACKTESTS - 1))));
+  const origins = Array.from({ length: BACKTESTS }, (_, back) => last - back * step);
+  return origins.filter((origin) => origin >= fewest && origin < count);
+}
+
+/** `lowering` is what to multiply the blend by for the least percentage error. */
+export function fitBlend(observed: Observed, request: BlendRequest): { blend: Blend; lowering: number } {
+  const { values, columns } = observed;
+  const { seasons, known, sparse, aimsAtMean } = request;
+  const candidates = candidatesFor(observed, request);
+  const views = candidates.map((candidate) => viewOf(candidate, observed, seasons));
+  const members = candidates.flatMap(({ scale, prior: trust }, view) => {
+    const { seen } = through(views[view], observed, 0);
+    return priorsFor({ seasons, isLog: scale !== PLAIN, isSparse: sparse, aimsAtMean }).map(([name, prior]) => {
+      return { name, view, fit: (MEMBERS[name] as Method).fit(seen, seasons), weight: prior * trust };
+    });
+  });
+  const floor = extent(values)[0] >= 0 ? 0 : Number.NEGATIVE_INFINITY;
+  const losses = members.map(() => 0);
+  const logErrors = members.map((): number[] => []);
+  let scored = 0;
+  for (const origin of backtestOrigins(values.length, request)) {
+    const truth = values.subarray(origin, origin + request.horizon);
+    const before = { values: values.subarray(0, origin), columns };
+    const earlier = candidates.map((candidate) => through(viewOf(candidate, before, seasons), before, truth.length));
+    const errors = members.map(({ name, view, fit }, at) => {
+      const [method, { seen, restore }] = [MEMBERS[name] as Method, earlier[view]];
+      const ahead = restore(method.forecast(method.fit(seen, seasons, fit), seen, truth.length));
+      for (const [step, value] of ahead.entries()) logErrors[at].push(Math.log(truth[step] / value));
+      const misses = ahead.map((value, step) => known[origin + step] * Math.abs(Math.max(value, floor) - truth[step]));
+      return aimsAtMean ? Math.sqrt(sum(misses.map((miss) => miss * miss))) : sum(misses);
+    });
+    // Relative to each other, so that one wild stretch does not decide alone.
+    const unit = errors.filter(Number.isFinite).sort((a, b) => a - b)[errors.length >> 1];
+    if (!(unit > 0)) continue;
+    for (const [at, error] of errors.entries()) losses[at] += Number.isFinite(error) ? error / unit : 1e9;
+    scored += truth.length;
+  }
+  const least = Math.min(...losses);
+  const power = (SHARPNESS * scored) / (scored + 20);
+  const weights = members.map(({ weight }, at) => weight * (losses[at] > least ? (least / losses[at]) ** power : 1));
+  const total = sum(weights);
+  const weighed = members.map((member, at) => ({ ...member, weight: weights[at] / total }));
+  const blend = { views, members: weighed.filter(({ weight }) => weight >= LEAST_WEIGHT) };
+  return { blend, lowering: floor < 0 ? 1 : loweringFor(Float64Array.from(logErrors[losses.indexOf(least)])) };
+}
+
+/** A trimmed mean at each step, so that no stray member carries the forecast off. */
+export function forecastBlend({ views, members }: Blend, observed: Observed, horizon: number): Float64Array {
+  const seenBy = views.map((view) => through(view, observed, horizon));
+  const paths = members
+    .map(({ name, view, fit, weight }) => {
+      const { seen, restore } = seenBy[view];
+      return { weight, ahead: restore((MEMBERS[name] as Method).forecast(fit, seen, horizon)) };
+    })
+    .filter(({ ahead }) => ahead.every(Number.isFinite));
+  const whole = sum(paths.map(({ weight }) => weight));
+  return new Float64Array(horizon).map((_, step) => {
+    let [below, total] = [0, 0];
+    for (const { ahead, weight } of paths.sort((a, b) => a.ahead[step] - b.ahead[step])) {
+      total += ahead[step] * Math.max(0, Math.min(below + weight / whole, 1 - TRIMMED) - Math.max(below, TRIMMED));
+      below += weight / whole;
+    }
+    return paths.length ? total / (1 - 2 * TRIMMED) : Number.NaN;
+  });
+}

@@ -1,0 +1,81 @@
+import type { LearnedTable } from '../../../core/stage/stage.js';
+import { extent, mean } from '../../../numeric/stats.js';
+import { effectOf, fitLastingRegression, fitRegression, type Regression, type Term } from '../../methods/regression.js';
+
+/** How a method sees the values: plain or as logarithms, and with the regressors' effect taken out. */
+export interface View {
+  /** Added before the logarithm is taken. Absent for plain values. */
+  logOffset?: number;
+  terms: Term[];
+}
+
+/** Values with no blank, and the regressors from their first step to the end of the horizon. */
+export interface Observed {
+  values: Float64Array;
+  columns: readonly Float64Array[];
+}
+
+export const PLAIN: View = { terms: [] };
+
+/** Keeps the odd 0 within reach of the other values. */
+const OFFSET_SHARE = 0.02;
+
+export function logView(values: Float64Array): View | undefined {
+  const [low, high] = extent(values);
+  if (low < 0 || high === low) return undefined;
+  return { logOffset: Math.max(OFFSET_SHARE * mean(values) - low, 0), terms: [] };
+}
+
+/** The values as `view` shows them, and the way back for the steps after them. */
+export function through(
+  { logOffset, terms }: View,
+  { values, columns }: Observed,
+  horizon: number,
+): { seen: Float64Array; restore(ahead: Float64Array): Float64Array } {
+  const effect = effectOf(terms, columns, values.length + horizon);
+  if (logOffset === undefined) {
+    return {
+      seen: values.map((value, i) => value - effect[i]),
+      restore: (ahead) => ahead.map((value, step) => value + effect[values.length + step]),
+    };
+  }
+  // Newer values may be lower than any in training.
+  const least = OFFSET_SHARE * OFFSET_SHARE * mean(values.map(Math.abs));
+  return {
+    seen: values.map((value, i) => Math.log(Math.max(value + logOffset, least)) - effect[i]),
+    restore: (ahead) => ahead.map((value, step) => Math.exp(value + effect[values.length + step]) - logOffset),
+  };
+}
+
+export function regressIn(
+  scale: View,
+  observed: Observed,
+  seasons: readonly number[],
+  lasting = false,
+): View & Regression {
+  const { seen } = through({ ...scale, terms: [] }, observed, 0);
+  return { ...scale, ...(lasting ? fitLastingRegression : fitRegression)(seen, observed.columns, seasons) };
+}
+
+/** The regressors' effect, added or multiplied, whichever is likelier. */
+export function likeliestView(observed: Observed, seasons: readonly number[]): View {
+  if (observed.columns.length === 0) return PLAIN;
+  const added = regressIn(PLAIN, observed, seasons);
+  const scale = extent(observed.values)[0] > 0 ? logView(observed.values) : undefined;
+  if (!scale) return { terms: added.terms };
+  const { logOffset, terms, variance } = regressIn(scale, observed, seasons);
+  const unit = Math.exp(mean(through(scale, observed, 0).seen));
+  return terms.length && variance * unit ** 2 < added.variance ? { logOffset, terms } : { terms: added.terms };
+}
+
+const SHAPE_NAMES = { value: '', lag: ', a step before', square: ', squared about its mean' };
+
+export function describeView({ logOffset, terms }: View, names: readonly string[]): LearnedTable[] {
+  const multiplies = logOffset !== undefined;
+  const rows = terms.map(({ regressor, shape, coefficient }) => [
+    names[regressor] + SHAPE_NAMES[shape],
+    multiplies ? Math.exp(coefficient) : coefficient,
+  ]);
+  const title = 'The effect of one more of each regressor';
+  return rows.length ? [{ title, columns: ['regressor', multiplies ? 'factor' : 'added'], rows }] : [];
+}

@@ -1,0 +1,155 @@
+import type { Notes } from '../../core/context.js';
+import { AssayError, counted, listOf } from '../../core/errors.js';
+import { DAY_MS } from '../../core/table/time.js';
+import { extent } from '../../numeric/stats.js';
+import { dayOf, isDaily, isWithinDay, type TimeAxis } from '../time/axis.js';
+import type { Calendar } from '../time/calendar.js';
+import { mayBeSkipped } from '../time/clock-changes.js';
+import { endOf, type Regressor, type Series, WEEK, WEEKDAY_NAMES, weekdayOf } from './series.js';
+
+export const GAP_RULES = ['previous-week', 'previous-day', 'zero', 'error'] as const;
+export type GapRule = (typeof GAP_RULES)[number];
+
+export type ByStep = ReadonlyMap<number, number>;
+
+const MOST_DAYS = 100 * 366;
+const MOST_STEPS = 2_000_000;
+const [RECENT_STEPS, SHORT_SHARE] = [4 * WEEK, 0.6];
+
+const longestSeason = ({ seasons }: TimeAxis): number => seasons.at(-1) ?? 1;
+
+function filledWith(rule: GapRule, axis: TimeAxis): string {
+  if (rule === 'zero') return '0';
+  if (rule === 'previous-day' || axis.seasons.length === 0) return `the value of the ${axis.noun} before`;
+  const days = (axis.timeOf(longestSeason(axis)) - axis.timeOf(0)) / DAY_MS;
+  return `the value a ${days > WEEK ? 'year' : 'week'} before, or else the ${axis.noun} before`;
+}
+
+/** A series from its first value to the step before `end`. Gaps are filled from the past only, so nothing leaks. */
+export function completeSeries(name: string, byStep: ByStep, end: number, rule: GapRule, axis: TimeAxis): Series {
+  const [start] = extent([...byStep.keys()]);
+  if (end - start > (isDaily(axis.grid) ? MOST_DAYS : MOST_STEPS)) {
+    const length = isDaily(axis.grid) ? 'over 100 years' : `over ${counted(MOST_STEPS, 'step')}`;
+    throw new AssayError(
+      'INVALID_DATA',
+      `The ${axis.noun}s run from ${axis.nameOf(start)} to ${axis.nameOf(end - 1)}: ${length}.`,
+      {
+        hint: 'Filter out placeholder dates in prep.',
+      },
+    );
+  }
+  const values = new Float64Array(end - start);
+  const known = new Uint8Array(end - start);
+  const season = longestSeason(axis);
+  for (let index = 0; index < values.length; index++) {
+    const step = start + index;
+    const value =
+      byStep.get(step) ?? (rule === 'zero' && !(axis.grid.timezone && mayBeSkipped(axis, step)) ? 0 : undefined);
+    const lag = rule === 'previous-week' && known[index - season] ? season : 1;
+    values[index] = value ?? values[index - lag];
+    known[index] = Number(value !== undefined);
+  }
+  return { name, start, values, known };
+}
+
+/**
+ * A regressor over the series and on for as long as its future is given. A blank in the past takes the value before it,
+ * or at the start the first one.
+ */
+export function completeRegressor(
+  name: string,
+  byStep: ByStep,
+  series: Series,
+  axis: TimeAxis,
+  notes: Notes,
+): Regressor {
+  const values: number[] = [];
+  let [latest, filled] = [byStep.get(extent([...byStep.keys()])[0]) ?? 0, 0];
+  for (let step = series.start; step < endOf(series) || byStep.has(step) || mayBeSkipped(axis, step); step++) {
+    latest = byStep.get(step) ?? latest;
+    if (!byStep.has(step) && series.known[step - series.start]) filled++;
+    values.push(latest);
+  }
+  notes.count({
+    step: 'calendar',
+    what: 'blank values of a regressor filled with the one before',
+    column: name,
+    count: filled,
+  });
+  if (filled > series.values.length / 2) {
+    notes.warn(
+      `The regressor "${name}" is blank on most ${axis.noun}s of "${series.name}", and each blank takes the value before it. ` +
+        'If a blank means 0, say so in prep.',
+    );
+  }
+  return { name, values: Float64Array.from(values) };
+}
+
+/** Counts the steps of `series` that `byStep` lacks, and says what stands in for them. */
+export function reportGaps(
+  series: Series,
+  byStep: ByStep,
+  rule: GapRule,
+  axis: TimeAxis,
+  calendar: Calendar,
+  notes: Notes,
+): void {
+  const { noun, grid } = axis;
+  const absent = [];
+  for (let step = series.start; step < endOf(series); step++) if (!byStep.has(step)) absent.push(step);
+  const isExpected = (step: number): boolean =>
+    grid.unit === 'businessDay' ? calendar.holidays.has(dayOf(axis.timeOf(step))) : mayBeSkipped(axis, step);
+  const missing = absent.filter((step) => !isExpected(step));
+  const expected = grid.unit === 'businessDay' ? 'holidays with no row' : `${noun}s skipped by a change of the clocks`;
+  notes.count({ step: 'calendar', what: expected, column: series.name, count: absent.length - missing.length });
+  if (missing.length === 0) return;
+  const times = listOf(
+    missing.map((step, at) => (at < 3 ? axis.nameOf(step) : '')),
+    3,
+  );
+  const found = `"${series.name}" has no value on ${counted(missing.length, noun)} (${times})`;
+  if (rule === 'error') {
+    throw new AssayError('INVALID_DATA', `${found}.`, {
+      hint: `Add the ${noun}s, or choose another rule under \`gaps\`.`,
+    });
+  }
+  const what = `missing ${noun}s filled with ${filledWith(rule, axis)}`;
+  notes.count({ step: 'calendar', what, column: series.name, count: missing.length });
+  if (rule === 'zero') return;
+  notes.warn(
+    `${found}. Such ${noun}s are neither learned from nor scored; where a lag needs one, it takes ${filledWith(rule, axis)}. ` +
+      `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.`,
+  );
+  const seen = new Set([...byStep.keys()].map(weekdayOf));
+  const unseen = WEEKDAY_NAMES.filter((_, weekday) => !seen.has(weekday));
+  if (missing.length > series.values.length / 2) {
+    notes.warn(
+      `Most ${noun}s of "${series.name}" are missing, so its forecast for such ${noun}s is a guess. Check \`frequency\`.`,
+    );
+  } else if (isDaily(grid) && unseen.length && series.values.length >= WEEK) {
+    notes.warn(`"${series.name}" never has a value on a ${unseen.join(' or ')}, so its forecast there is a guess.`);
+  }
+}
+
+/** An export that ends in the middle of a step gives that step a short total. */
+function endsShort({ values, known }: Series, axis: TimeAxis): boolean {
+  const last = values.length - 1;
+  if (last < Math.max(2 * WEEK, isWithinDay(axis.grid) ? longestSeason(axis) : 0) || !known[last]) return false;
+  const [lowest] = extent(values.subarray(Math.max(0, last - Math.max(RECENT_STEPS, longestSeason(axis))), last));
+  return lowest > 0 && values[last] < SHORT_SHARE * lowest;
+}
+
+/** Among many series a few end low by chance, so it takes a third of them. */
+export function warnOfShortEnds(all: readonly Series[], isMany: boolean, axis: TimeAxis, notes: Notes): void {
+  const short = all.filter((series) => endsShort(series, axis));
+  if (isMany && short.length < all.length / 3) return;
+  const { noun } = axis;
+  for (const series of isMany ? short.slice(0, 1) : short) {
+    const others =
+      isMany && short.length > 1 ? `, as in ${counted(short.length - 1, 'more series', 'more series')}` : '';
+    notes.warn(
+      `The last ${noun} of "${series.name}", ${axis.nameOf(endOf(series) - 1)}, is far below every ${noun} ` +
+        `${isDaily(axis.grid) ? 'of the weeks' : 'shortly'} before${others}. If the data ends in the middle of it, filter that ${noun} out in prep.`,
+    );
+  }
+}

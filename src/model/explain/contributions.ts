@@ -1,0 +1,170 @@
+// Parts each row's raw score among the input columns. It knows a model by its operations, and no stage by name.
+
+import { SILENT } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
+import { blendOf, memberOperations } from '../../core/stage/blend.js';
+import { type ScoreOperation, sourcesThrough } from '../../core/stage/operations.js';
+import { completeNumbers, loadStages, type Pipeline, pickFeatures } from '../../core/stage/pipeline.js';
+import { portable } from '../../core/stage/portable.js';
+import type { Registry } from '../../core/stage/registry.js';
+import type { Table } from '../../core/table/table.js';
+import { linkOf } from '../../estimators/linear/glm/links.js';
+import { type Terms, treeTerms } from '../../estimators/trees/inference/shap.js';
+import { interpolate } from '../../numeric/isotonic.js';
+import { extent, sum } from '../../numeric/stats.js';
+
+/** In each row, `base` and the shares add up to the raw score. */
+export interface Contributions {
+  base: number;
+  /** False for a linear model saved without its means, whose terms are measured from zero. */
+  isCentred: boolean;
+  /** One list for each input column. */
+  of(table: Table): Float64Array[];
+}
+
+export interface Explained {
+  pipeline: Pipeline;
+  /** The input columns. */
+  names: readonly string[];
+  /** 0 for a regression. */
+  classCount: number;
+  registry: Registry;
+}
+
+const unexplained = (what: string, hint: string): AssayError =>
+  new AssayError('UNSUPPORTED', `There are no contributions or reasons for ${what}.`, { hint });
+
+const OTHER_MODELS =
+  'Trees, linear models and scorecards have them. For any model, "importance: permutation" ranks the columns.';
+
+/** `score` counts among the operation's outputs; of two classes, the last is meant. */
+function termsOf(operation: ScoreOperation, score: number | undefined, type: string): Terms {
+  if (operation.kind === 'trees') return treeTerms(operation.ensemble, score ?? operation.ensemble.base.length - 1);
+  if (operation.kind === 'piecewise') {
+    const { input, corners, heights } = operation;
+    const [base] = extent(heights);
+    return {
+      base,
+      of: ({ columns }) =>
+        columns.map(({ values }, at) =>
+          values.map((value) => (at === input ? interpolate(corners, heights, value) - base : 0)),
+        ),
+    };
+  }
+  if (operation.kind !== 'linear') throw unexplained(type, OTHER_MODELS);
+  const output = score ?? operation.intercepts.length - 1;
+  const slopes = operation.coefficients[output];
+  const reference = operation.reference ?? slopes.map(() => 0);
+  return {
+    base: operation.intercepts[output] + sum(slopes.map((slope, at) => slope * reference[at])),
+    of: ({ columns }) => columns.map(({ values }, at) => values.map((value) => slopes[at] * (value - reference[at]))),
+  };
+}
+
+type Curve = (score: number) => number;
+
+function curveOf(operation: ScoreOperation, type: string): Curve {
+  if (operation.kind === 'divide') return (score) => score / operation.by;
+  if (operation.kind === 'inverseLink') return linkOf(operation.link).mean;
+  if (operation.kind === 'link') return linkOf(operation.link).score;
+  if (operation.kind === 'clamp') return (score) => Math.min(Math.max(score, operation.low), operation.high);
+  throw unexplained(type, OTHER_MODELS);
+}
+
+/** Scales each row's shares alike, so that they add up on the far side of a curve. */
+function stretch(shares: Float64Array[], base: number, curve: Curve): void {
+  const start = curve(base);
+  for (let row = 0; row < shares[0].length; row++) {
+    let total = 0;
+    for (const values of shares) total += values[row];
+    // Where the shares cancel, the curve's own slope stands in for that of a chord of no length.
+    const span = Math.abs(total) > 1e-7 * Math.abs(base) ? total : 1e-7 * (Math.abs(base) || 1);
+    const slope = (curve(base + span) - start) / span;
+    for (const values of shares) values[row] *= slope;
+  }
+}
+
+/** For each feature, the positions of the input columns that it comes from. */
+function sourcesOfFeatures({ pipeline, names, registry }: Explained): number[][] {
+  let sources = pipeline.features.map((name): readonly string[] => [name]);
+  for (const { type, state } of pipeline.stages.toReversed()) {
+    const stage = registry.saved('feature', type);
+    const operations = portable(stage, 'operations')?.(state);
+    const { sourcesOf } = stage;
+    if (!operations && !sourcesOf)
+      throw unexplained(`a model with the stage "${type}"`, 'Give that stage `operations` or `sourcesOf`.');
+    const through = (outputs: readonly string[]): readonly string[] =>
+      operations ? sourcesThrough(operations, outputs) : (sourcesOf?.call(stage, state, outputs) ?? []);
+    // One call serves thousands of features, where each has one source.
+    const all = operations && sources.every(({ length }) => length === 1) ? through(sources.flat()) : [];
+    sources = all.length === sources.length ? all.map((name) => [name]) : sources.map(through);
+  }
+  return sources.map((list, feature) => {
+    const positions = [...new Set(list)].map((name) => names.indexOf(name));
+    if (positions.length && !positions.includes(-1)) return positions;
+    throw unexplained(
+      `the feature "${pipeline.features[feature]}"`,
+      'Its stage must say which input column it comes from.',
+    );
+  });
+}
+
+function addScaled(to: Float64Array, values: Float64Array, scale: number): void {
+  for (let row = 0; row < to.length; row++) to[row] += values[row] * scale;
+}
+
+/** `after` takes a blend's member from its output to its score. */
+function ofPipeline(explained: Explained, score?: number, after?: readonly ScoreOperation[]): Contributions {
+  const { pipeline, names, classCount, registry } = explained;
+  const { stages, features, estimator, offsetColumn } = pipeline;
+  const operations = portable(registry.saved('estimator', estimator.type), 'operations')?.(estimator.state);
+  if (!operations) throw unexplained(estimator.type, OTHER_MODELS);
+  const [first, ...rest] = operations.filter(({ kind }) => kind !== 'addOffset');
+  const terms = termsOf(first, score, estimator.type);
+  const isLogOdds =
+    classCount > 0 && (rest[0]?.kind === 'softmax' || (rest[0]?.kind === 'inverseLink' && rest[0].link === 'logit'));
+  // Softmax gives the same for a member's own scores as for the logarithms of its probabilities.
+  const curves = (isLogOdds && (!after || rest[0].kind === 'softmax') ? [] : [...rest, ...(after ?? [])]).map((one) =>
+    curveOf(one, estimator.type),
+  );
+  const curve: Curve = (raw) => curves.reduce((value, next) => next(value), raw);
+  const sources = sourcesOfFeatures(explained);
+  const transform = loadStages(stages, registry);
+  return {
+    base: curve(terms.base),
+    isCentred: first.kind !== 'linear' || first.reference !== undefined,
+    of(table) {
+      const shares = names.map(() => new Float64Array(table.rowCount));
+      for (const [feature, values] of terms.of(pickFeatures(transform(table, SILENT), features)).entries()) {
+        for (const source of sources[feature]) addScaled(shares[source], values, 1 / sources[feature].length);
+      }
+      if (offsetColumn !== undefined)
+        addScaled(shares[names.indexOf(offsetColumn)], completeNumbers(table, offsetColumn), 1);
+      if (curves.length) stretch(shares, terms.base, curve);
+      return shares;
+    },
+  };
+}
+
+/**
+ * The raw score is the log-odds for a logistic model, boosted classes or a blend of classes, and else the prediction
+ * itself. Of three classes or more, `score` says whose. The pipeline must have been loaded, which checks its state.
+ */
+export function loadContributions(explained: Explained, score?: number): Contributions {
+  const blend = blendOf(explained.pipeline);
+  if (!blend) return ofPipeline(explained, score);
+  const members = blend.members.map((member) => ({
+    weight: member.weight,
+    ...ofPipeline({ ...explained, pipeline: member.pipeline }, score, memberOperations(blend, member)),
+  }));
+  return {
+    base: sum(members.map(({ weight, base }) => weight * base)),
+    isCentred: members.every(({ isCentred }) => isCentred),
+    of(table) {
+      const shares = explained.names.map(() => new Float64Array(table.rowCount));
+      for (const member of members)
+        for (const [at, values] of member.of(table).entries()) addScaled(shares[at], values, member.weight);
+      return shares;
+    },
+  };
+}

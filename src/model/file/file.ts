@@ -1,0 +1,103 @@
+import { readFile, stat } from 'node:fs/promises';
+import { isAnyArrayBuffer, isUint8Array } from 'node:util/types';
+import { isUrl } from '../../connectors/place.js';
+import { decode, encode, sha256 } from '../../core/codec.js';
+import { AssayError, messageOf } from '../../core/errors.js';
+import { writeFileAtomically } from '../../core/system/atomic.js';
+import type { ModelData } from './data.js';
+import { modelShape } from './shape.js';
+import { formatVersionOf, NEWEST_FORMAT_VERSION } from './version.js';
+
+export const MODEL_EXTENSION = '.assay';
+export const MOST_BYTES = 500 * 2 ** 20;
+const FORMAT = 'assay-model';
+
+/** Two lines of JSON: a header, then the content whose length and checksum the header gives. */
+export function encodeModel(model: ModelData): string {
+  const content = encode(model);
+  const header = {
+    format: FORMAT,
+    version: formatVersionOf(model.body),
+    bytes: Buffer.byteLength(content),
+    sha256: sha256(content),
+  };
+  return `${JSON.stringify(header)}\n${content}`;
+}
+
+export const writeModel = (path: string, model: ModelData): Promise<void> =>
+  writeFileAtomically(path, encodeModel(model));
+
+export const damagedModel = (file: string | undefined, reason: string, cause?: unknown): AssayError =>
+  new AssayError('INVALID_MODEL', reason, { file, cause, hint: 'Copy the model again, or run its experiment again.' });
+
+function parseHeader(line: Buffer): Record<string, unknown> | undefined {
+  try {
+    return JSON.parse(line.toString());
+  } catch {
+    return undefined;
+  }
+}
+
+export function decodeModel(bytes: Buffer, file: string): ModelData {
+  const lineEnd = bytes.subarray(0, 1024).indexOf('\n');
+  const header = lineEnd < 0 ? undefined : parseHeader(bytes.subarray(0, lineEnd));
+  if (header?.format !== FORMAT || !Number.isInteger(header.version) || Number(header.version) < 1) {
+    throw damagedModel(file, 'This is not an Assay model, or its first line is truncated or altered.');
+  }
+  if (Number(header.version) > NEWEST_FORMAT_VERSION) {
+    throw new AssayError(
+      'INVALID_MODEL',
+      `The model has format version ${header.version}, which is newer than this Assay reads.`,
+      {
+        file,
+        hint: 'Upgrade assay-ml.',
+      },
+    );
+  }
+  const content = bytes.subarray(lineEnd + 1);
+  if (content.length < Number(header.bytes)) {
+    throw damagedModel(file, `The model is truncated: it has ${content.length} of ${header.bytes} bytes.`);
+  }
+  if (content.length !== header.bytes || sha256(content) !== header.sha256) {
+    throw damagedModel(file, 'The model was altered: its checksum does not match.');
+  }
+  try {
+    const model = decode(content.toString()) as ModelData;
+    const [fault] = modelShape.safeParse(model, { jitless: true }).error?.issues ?? [];
+    if (fault) throw new Error(`${fault.path.join('.')} is missing or of the wrong kind`);
+    return model;
+  } catch (cause) {
+    throw damagedModel(file, `The model's content is not valid: ${messageOf(cause)}.`, cause);
+  }
+}
+
+/** A model file's path, or its content. */
+export type ModelSource = string | Uint8Array | ArrayBuffer;
+
+/** What messages call the model. */
+export const nameOfModel = (source: ModelSource): string => (typeof source === 'string' ? source : '(model bytes)');
+
+const tooLarge = (file: string): AssayError =>
+  new AssayError('LIMIT_EXCEEDED', 'A model file may be at most 500 MB.', { file });
+
+function modelOfBytes(source: Uint8Array | ArrayBuffer): ModelData {
+  if (source.byteLength > MOST_BYTES) throw tooLarge(nameOfModel(source));
+  const bytes = isUint8Array(source)
+    ? Buffer.from(source.buffer, source.byteOffset, source.length)
+    : Buffer.from(source);
+  return decodeModel(bytes, nameOfModel(source));
+}
+
+export async function readModelBytes(file: string): Promise<Buffer> {
+  const stored = isUrl(file) && (await (await import('./stored.js')).storedBytes(file));
+  if (stored) return stored;
+  const found = await stat(file).catch(() => undefined);
+  if (!found?.isFile()) throw new AssayError('FILE_NOT_FOUND', `There is no model file ${file}.`);
+  if (found.size > MOST_BYTES) throw tooLarge(file);
+  return readFile(file);
+}
+
+export async function readModel(file: ModelSource): Promise<ModelData> {
+  if (isUint8Array(file) || isAnyArrayBuffer(file)) return modelOfBytes(file);
+  return decodeModel(await readModelBytes(file), file);
+}

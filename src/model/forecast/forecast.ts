@@ -1,0 +1,184 @@
+import type { Notes } from '../../core/context.js';
+import { AssayError, counted } from '../../core/errors.js';
+import type { Registry } from '../../core/stage/registry.js';
+import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
+import { type Bounds, boundsOf, footingOf } from '../../forecasting/bands.js';
+import type { FittedSeries, ForecastBody, SeriesKey } from '../../forecasting/body.js';
+import { Digest } from '../../forecasting/digest.js';
+import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
+import { methodApplier } from '../../forecasting/method.js';
+import { endOf, type Series } from '../../forecasting/series/series.js';
+import { axisOf, isWithinDay, type TimeAxis } from '../../forecasting/time/axis.js';
+import { loadCalendar } from '../../forecasting/time/calendar.js';
+import { stepsAhead } from '../../forecasting/time/clock-changes.js';
+import { daysCovered, warnOfHolidays } from '../../forecasting/time/holiday-warnings.js';
+import { extent } from '../../numeric/stats.js';
+import { withNewerSteps } from './newer-steps.js';
+import { keyColumns, type SeriesTable } from './series-rows.js';
+
+const LONGEST_HORIZON = 3660;
+
+export interface ForecastRequest {
+  /** Default: the experiment's. */
+  horizon?: number;
+  /** Newer steps, after prep. They extend the saved history, and replace it where the two overlap. */
+  history?: SeriesTable;
+  /** Adds `<label>_low` and `<label>_high` after each label. */
+  intervals?: boolean;
+}
+
+export interface SeriesForecast extends Bounds {
+  key: SeriesKey;
+  history: Series;
+  steps: number[];
+  values: Float64Array;
+}
+
+/** How many steps to forecast for `horizon` times on the clock, which may skip some. */
+export const stepsToForecast = (history: Series, horizon: number, axis: TimeAxis): number =>
+  axis.grid.timezone ? stepsAhead(axis, endOf(history), horizon)[horizon - 1] - endOf(history) + 1 : horizon;
+
+export function requireFuture(all: readonly Series[], horizon: number, axis: TimeAxis): void {
+  const lacks = (series: Series) =>
+    series.regressors?.find(
+      ({ values }) => values.length < series.values.length + stepsToForecast(series, horizon, axis),
+    );
+  const short = all.filter(lacks);
+  const regressor = short[0] && lacks(short[0]);
+  if (!regressor) return;
+  const [series] = short;
+  const ahead = regressor.values.length - series.values.length + 1;
+  const others =
+    short.length > 1 ? ` ${counted(short.length - 1, 'more series lacks', 'more series lack')} a regressor too.` : '';
+  throw new AssayError(
+    'INVALID_DATA',
+    `The forecast of "${series.name}" needs the regressor "${regressor.name}" on ${axis.nameOf(endOf(series) + ahead - 1)}, ` +
+      `step ${ahead} of ${horizon}, and the data has none.${others}`,
+    {
+      hint:
+        `Add a row for each ${axis.noun} ahead, with the regressors filled in and the label blank. ` +
+        `Otherwise shorten the horizon${all.length > short.length ? ', or filter out series that have ended' : ''}.`,
+    },
+  );
+}
+
+function warnOfSurprises({ history, values }: SeriesForecast, noun: string, notes: Notes): void {
+  const below = values.filter((value) => value < 0).length;
+  if (below && extent(history.values)[0] >= 0) {
+    notes.warn(
+      `The forecast of "${history.name}" is negative on ${counted(below, noun)}, though its history never is. ` +
+        'The default model, or glm with a log link, stays at or above 0.',
+    );
+  }
+}
+
+/** Gives each series' forecast its band and its times. `paths` holds `stepsToForecast` values for each. */
+export function finishForecasts(
+  body: ForecastBody,
+  paths: readonly Float64Array[],
+  horizon: number,
+  notes: Notes,
+): SeriesForecast[] {
+  const [axis, digest] = [axisOf(body.grid), new Digest(notes, body.id !== undefined)];
+  const forecasts = body.series.map(({ key = [], history, band }, position) => {
+    const steps = stepsAhead(axis, endOf(history), horizon);
+    const own = digest.about(history.name, body.labels[position % body.labels.length]);
+    const values = Float64Array.from(steps, (step) => paths[position][step - endOf(history)]);
+    const forecast = { key, history, steps, values, ...boundsOf(values, footingOf(history, axis), band) };
+    warnOfSurprises(forecast, axis.noun, own);
+    return forecast;
+  });
+  warnOfHolidays(body, daysCovered(forecasts, axis), notes);
+  digest.finish();
+  return forecasts;
+}
+
+export const timeColumnOf = (name: string, steps: readonly number[], axis: TimeAxis): Column => ({
+  kind: isWithinDay(axis.grid) ? 'timestamp' : 'date',
+  name,
+  values: Float64Array.from(steps, (step) => axis.timeOf(step)),
+});
+
+/** The id columns, the time column, and one column a label. */
+export function forecastTable(body: ForecastBody, forecasts: readonly SeriesForecast[], intervals = false): Table {
+  const ofLabel = (label: number): SeriesForecast[] => forecasts.filter((_, at) => at % body.labels.length === label);
+  const joined = (label: number, part: 'values' | 'low' | 'high'): Float64Array =>
+    Float64Array.from(ofLabel(label).flatMap((forecast) => [...forecast[part]]));
+  return tableOf<Column>([
+    ...keyColumns(
+      body.id ?? [],
+      ofLabel(0).flatMap(({ key, steps }) => steps.map(() => key)),
+    ),
+    timeColumnOf(
+      body.time,
+      ofLabel(0).flatMap(({ steps }) => steps),
+      axisOf(body.grid),
+    ),
+    ...body.labels.flatMap((name, label) => [
+      numberColumn(name, joined(label, 'values')),
+      ...(intervals
+        ? (['low', 'high'] as const).map((side) => numberColumn(`${name}_${side}`, joined(label, side)))
+        : []),
+    ]),
+  ]);
+}
+
+async function applyAll(
+  body: ForecastBody,
+  horizon: number,
+  registry: Registry,
+  notes: Notes,
+): Promise<Float64Array[]> {
+  const axis = axisOf(body.grid);
+  const apply = methodApplier({ axis, calendar: loadCalendar(body), registry, shared: body.shared }, notes);
+  const paths: Float64Array[] = [];
+  const fallen: { name: string; fallback: Fallback }[] = [];
+  for (const { method, history } of body.series) {
+    const steps = stepsToForecast(history, horizon, axis);
+    const path = await apply(method, history, steps).catch((error: unknown) => {
+      if (!body.id || fallen.length === body.series.length - 1) throw error;
+      fallen.push({ name: history.name, fallback: fallbackAfter(error) });
+      return apply(fallbackMethod(history, axis), history, steps);
+    });
+    paths.push(path);
+  }
+  reportFallbacks(fallen, notes);
+  return paths;
+}
+
+/** Forecasts from a saved model, without refitting it. */
+export async function forecastFromModel(
+  saved: ForecastBody,
+  registry: Registry,
+  { horizon = saved.horizon, history: table, intervals }: ForecastRequest,
+  notes: Notes,
+): Promise<Table> {
+  const axis = axisOf(saved.grid);
+  if (!Number.isInteger(horizon) || horizon < 1 || horizon > LONGEST_HORIZON) {
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      `The horizon is a whole number of ${axis.noun}s from 1 to ${LONGEST_HORIZON}.`,
+    );
+  }
+  if (horizon > saved.horizon) {
+    notes.warn(
+      `The model was made for ${counted(saved.horizon, axis.noun)} ahead; no backtest measured the ${axis.noun}s beyond.`,
+    );
+  }
+  const series: FittedSeries[] = table
+    ? await withNewerSteps(saved, table, { axis, calendar: loadCalendar(saved) }, notes)
+    : saved.series;
+  const body = { ...saved, series };
+  requireFuture(
+    series.map(({ history }) => history),
+    horizon,
+    axis,
+  );
+  const forecasts = finishForecasts(body, await applyAll(body, horizon, registry, notes), horizon, notes);
+  const bare = series.filter(({ band }) => !band).length;
+  if (intervals && bare) {
+    const which = body.id && bare < series.length ? ` for ${counted(bare, 'series', 'series')}` : '';
+    notes.warn(`The intervals are blank${which}: they come from backtest errors, and this model has too few.`);
+  }
+  return forecastTable(body, forecasts, intervals);
+}

@@ -1,0 +1,131 @@
+// Joins newer data to the histories that a forecast model holds.
+import type { Notes } from '../../core/context.js';
+import { AssayError, counted } from '../../core/errors.js';
+import type { FittedSeries, ForecastBody } from '../../forecasting/body.js';
+import { Digest } from '../../forecasting/digest.js';
+import { fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
+import {
+  type ByStep,
+  completeRegressor,
+  completeSeries,
+  reportGaps,
+  warnOfShortEnds,
+} from '../../forecasting/series/gaps.js';
+import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.js';
+import type { TimeAxis } from '../../forecasting/time/axis.js';
+import type { Calendar } from '../../forecasting/time/calendar.js';
+import { extent } from '../../numeric/stats.js';
+import { readSeriesRows, type SeriesTable, seriesName } from './series-rows.js';
+import { endsOf, placeRows } from './series-steps.js';
+
+interface Setting {
+  gaps: ForecastBody['gaps'];
+  axis: TimeAxis;
+  calendar: Calendar;
+}
+
+/** What newer data gives of one series. */
+interface Newer {
+  values: ByStep;
+  regressors: ByStep[];
+  end: number;
+}
+
+function extend(saved: Series, newer: Newer, { gaps, axis, calendar }: Setting, notes: Notes): Series {
+  const { name, start, values, known } = saved;
+  const [savedEnd, { noun, nameOf }] = [endOf(saved), axis];
+  const end = Math.max(newer.end, savedEnd);
+  const byStep = new Map([...values.entries()].filter(([i]) => known[i]).map(([i, value]) => [start + i, value]));
+  const given = [...newer.values].filter(([step]) => step >= start);
+  const report = (what: string, count: number): void => notes.count({ step: 'calendar', what, column: name, count });
+  report(`${noun}s before the training window left out`, newer.values.size - given.length);
+  report(`saved ${noun}s replaced`, given.filter(([step, value]) => (byStep.get(step) ?? value) !== value).length);
+  for (const [step, value] of given) byStep.set(step, value);
+  const resumes = extent(given.map(([step]) => step).filter((step) => step >= savedEnd))[0];
+  if (gaps === 'zero' && resumes > savedEnd && resumes < end) {
+    notes.warn(
+      `The model's history ends on ${nameOf(savedEnd - 1)} and the data resumes on ${nameOf(resumes)}. ` +
+        `The ${noun}s between count as 0: include them if they were not.`,
+    );
+  }
+  const series = completeSeries(name, byStep, end, gaps, axis);
+  reportGaps(sliceSteps(series, savedEnd), byStep, gaps, axis, calendar, notes);
+  const regressors = saved.regressors?.map((column, at) => {
+    const kept = Array.from(column.values, (value, i): [number, number] => [start + i, value]);
+    return completeRegressor(column.name, new Map([...kept, ...newer.regressors[at]]), series, axis, notes);
+  });
+  return { ...series, ...(regressors && { regressors }) };
+}
+
+/** The model's series with the table's steps added, and after them any that the model has never seen. */
+export async function withNewerSteps(
+  body: ForecastBody,
+  table: SeriesTable,
+  { axis, calendar }: Omit<Setting, 'gaps'>,
+  notes: Notes,
+): Promise<FittedSeries[]> {
+  const { labels, gaps, id = [], regressors = [] } = body;
+  const columns = { ...body, id: id.map(({ name }) => name), regressors };
+  const rows = await readSeriesRows(table, columns, notes);
+  const placed = placeRows(rows, columns, axis, notes);
+  const ends = endsOf(placed, gaps === 'zero');
+  const textOf = (key: FittedSeries['key'] = []): string =>
+    JSON.stringify(key.map((cell) => cell === null || String(cell)));
+  const positions = new Map(placed.map(({ key }, at) => [textOf(key), at]));
+  const digest = new Digest(notes, id.length > 0);
+  const setting = { gaps, axis, calendar };
+
+  const known = body.series.map((fitted, position) => {
+    const at = positions.get(textOf(fitted.key));
+    if (at === undefined && gaps !== 'zero') return fitted;
+    const valuesOf = (column: Float64Array): ByStep => (at === undefined ? new Map() : placed[at].valuesOf(column));
+    const label = position % labels.length;
+    const newer = {
+      values: valuesOf(rows.labels[label]),
+      regressors: rows.regressors.map(valuesOf),
+      end: ends[at ?? 0] ?? 0,
+    };
+    return {
+      ...fitted,
+      history: extend(fitted.history, newer, setting, digest.about(fitted.history.name, labels[label])),
+    };
+  });
+  const grown = known.filter(({ history }, at) => endOf(history) > endOf(body.series[at].history));
+  warnOfShortEnds(
+    grown.map(({ history }) => history),
+    id.length > 0,
+    axis,
+    notes,
+  );
+  const givesFuture = rows.regressors.length > 0 && placed.length > 0;
+  if (grown.length === 0 && !givesFuture) {
+    const last = axis.nameOf(extent(known.map(({ history }) => endOf(history)))[1] - 1);
+    notes.warn(
+      `The data has no ${axis.noun} after ${last}, where the model's history ends. The forecast starts there.`,
+    );
+  } else if (grown.length > 0 && grown.length < known.length) {
+    notes.warn(
+      `${counted(known.length - grown.length, 'series has', 'series have')} no newer ${axis.noun}. Their forecasts start where the model's history ends.`,
+    );
+  }
+
+  const savedKeys = new Set(body.series.map(({ key }) => textOf(key)));
+  const fresh = placed.flatMap(({ key, valuesOf }, at) =>
+    (savedKeys.has(textOf(key)) ? [] : labels).map((label, position) => {
+      const [name, values] = [seriesName(label, id, key), valuesOf(rows.labels[position])];
+      if (values.size === 0) {
+        const message = `The model was not trained on "${name}", and the data holds no value of it.`;
+        throw new AssayError('INVALID_DATA', message, { hint: 'Give its history, or leave its rows out.' });
+      }
+      const history = completeSeries(name, values, ends[at], gaps, axis);
+      reportGaps(history, values, gaps, axis, calendar, digest.about(name, label));
+      return { key, history, method: fallbackMethod(history, axis) };
+    }),
+  );
+  digest.finish();
+  reportFallbacks(
+    fresh.map(({ history }) => ({ name: history.name, fallback: { cause: 'new' } })),
+    notes,
+  );
+  return [...known, ...fresh];
+}

@@ -1,0 +1,123 @@
+// Puts the rows of each series on the steps of an axis.
+import type { Notes } from '../../core/context.js';
+import { AssayError, counted } from '../../core/errors.js';
+import { DAY_MS } from '../../core/table/time.js';
+import type { SeriesKey } from '../../forecasting/body.js';
+import { dayOf, isWithinDay, type TimeAxis, timeName } from '../../forecasting/time/axis.js';
+import { mayBeRepeated } from '../../forecasting/time/clock-changes.js';
+import { keyName, type SeriesColumns, type SeriesRows, seriesName } from './series-rows.js';
+
+export interface PlacedSeries {
+  key: SeriesKey;
+  /** The step after the last with a value of any label; minus infinity when there is none. */
+  end: number;
+  /** The values of one of the rows' columns, on the steps that have one. */
+  valuesOf(column: Float64Array): Map<number, number>;
+}
+
+function refuseRepeats(
+  repeated: readonly { key: SeriesKey; step: number; count: number }[],
+  rows: SeriesRows,
+  axis: TimeAxis,
+  time: string,
+): void {
+  if (repeated.length === 0) return;
+  const [{ key, step, count }] = repeated;
+  const each = rows.id.length ? ' of each series' : '';
+  const where = rows.id.length ? ` for ${keyName(rows.id, key)}` : '';
+  const article = /^(hour|8|1[18]-)/.test(axis.noun) ? 'an' : 'a';
+  throw new AssayError(
+    'INVALID_DATA',
+    `A forecast needs one row ${article} ${axis.noun}${each}, but "${time}" repeats on ${counted(repeated.length, axis.noun)}: ` +
+      `${axis.nameOf(step)} has ${counted(count, 'row')}${where}.`,
+    {
+      hint:
+        'If the rows belong to different series, name the columns that tell them apart under `id`. ' +
+        `Otherwise total the rows of each ${axis.noun} first, with the prep stage \`aggregate\`.`,
+    },
+  );
+}
+
+function refuseInfinities(rows: SeriesRows, columns: SeriesColumns): void {
+  const names = [...columns.labels, ...columns.regressors];
+  for (const [at, values] of [...rows.labels, ...rows.regressors].entries()) {
+    const row = values.findIndex(
+      (value, at) => Math.abs(value) === Number.POSITIVE_INFINITY && !Number.isNaN(rows.times[at]),
+    );
+    if (row < 0) continue;
+    const { key } = rows.groups.find((group) => group.rows.includes(row)) ?? { key: [] };
+    const message = `"${seriesName(names[at], rows.id, key)}" is infinite on ${timeName(rows.times[row])}.`;
+    throw new AssayError('INVALID_DATA', message, { hint: 'Look for a division by zero in prep.' });
+  }
+}
+
+/** The step of each time, and whether the time lies on it. Most times are shared by many series. */
+function stepFinder(axis: TimeAxis, column: string): (time: number) => { step: number; isMoved: boolean } {
+  const found = new Map<number, { step: number; isMoved: boolean }>();
+  return (time) => {
+    const known = found.get(time);
+    if (known) return known;
+    const step = axis.stepOf(time);
+    const isMoved = axis.timeOf(step) !== (isWithinDay(axis.grid) ? time : dayOf(time) * DAY_MS);
+    if (isMoved && !axis.grid.snaps) {
+      const message = `"${column}" holds ${timeName(time)}, which is no ${axis.noun} of the series: the nearest is ${axis.nameOf(step)}.`;
+      throw new AssayError('INVALID_DATA', message, {
+        hint: 'Correct the time, or name the `frequency` in the experiment.',
+      });
+    }
+    return found.set(time, { step, isMoved }).get(time) as { step: number; isMoved: boolean };
+  };
+}
+
+/** A step with several rows is an error, unless the clocks went back: it then has their mean. */
+export function placeRows(rows: SeriesRows, columns: SeriesColumns, axis: TimeAxis, notes: Notes): PlacedSeries[] {
+  refuseInfinities(rows, columns);
+  const stepAt = stepFinder(axis, columns.time);
+  const repeated: { key: SeriesKey; step: number; count: number }[] = [];
+  const blanks = rows.labels.map(() => 0);
+  let [moved, averaged, trailing] = [0, 0, 0];
+  const placed = rows.groups.map(({ key, rows: own }): PlacedSeries => {
+    const steps = Float64Array.from(own, (row) => stepAt(rows.times[row]).step);
+    let [end, count] = [Number.NEGATIVE_INFINITY, 0];
+    for (const [at, row] of own.entries()) {
+      const step = steps[at];
+      moved += Number(stepAt(rows.times[row]).isMoved);
+      if (rows.labels.some((label) => !Number.isNaN(label[row]))) end = step + 1;
+      count += rows.repeats[row];
+      if (steps[at + 1] === step) continue;
+      if (count === 2 && rows.repeats[row] === 2 && mayBeRepeated(axis, step)) averaged++;
+      else if (count > 1) repeated.push({ key, step, count });
+      count = 0;
+    }
+    const past = own.filter((_, at) => steps[at] < end);
+    trailing += own.length - past.length;
+    for (const [at, label] of rows.labels.entries())
+      blanks[at] += past.filter((row) => Number.isNaN(label[row])).length;
+    const valuesOf = (column: Float64Array): Map<number, number> => {
+      const values = new Map<number, number>();
+      for (let at = 0; at < own.length; at++)
+        if (!Number.isNaN(column[own[at]])) values.set(steps[at], column[own[at]]);
+      return values;
+    };
+    return { key, end, valuesOf };
+  });
+  refuseRepeats(repeated, rows, axis, columns.time);
+  const count = (what: string, column: string, number: number): void =>
+    notes.count({ step: 'calendar', what, column, count: number });
+  count(`times moved to the nearest ${axis.noun}`, columns.time, moved);
+  count(`${axis.noun}s repeated by a change of the clocks given the mean of their two rows`, columns.time, averaged);
+  for (const [at, label] of columns.labels.entries())
+    count(`blank values taken as missing ${axis.noun}s`, label, blanks[at]);
+  // With regressors, those rows give their future.
+  if (columns.regressors.length === 0) count('blank rows after the last value left out', columns.time, trailing);
+  return placed;
+}
+
+/**
+ * The step after each series' last. Under `gaps: zero` a series whose rows stop has gone to 0, and runs on to the end
+ * of the data.
+ */
+export function endsOf(placed: readonly PlacedSeries[], missingIsZero: boolean): number[] {
+  const last = placed.reduce((latest, { end }) => Math.max(latest, end), Number.NEGATIVE_INFINITY);
+  return placed.map(({ end }) => (missingIsZero ? last : end));
+}

@@ -1,0 +1,149 @@
+import type { Notes } from '../../core/context.js';
+import { counted, listOf } from '../../core/errors.js';
+import { isTime } from '../../core/table/columns.js';
+import { type Column, countBlanks, spreadRows, type Table, takeColumn } from '../../core/table/table.js';
+import { countBelow, indexes, present, selectRank, sum, tally } from '../../numeric/stats.js';
+
+/** The share of training rows in each bin of a column. The last share is that of blanks. */
+export type ColumnProfile =
+  | { name: string; rows: number; edges: number[]; shares: number[] }
+  | { name: string; rows: number; levels: string[]; shares: number[] };
+
+const BINS = 10;
+const MOST_LEVELS = 20;
+const MOST_ROWS = 10_000;
+/** The usual reading of PSI: above 0.25 is a major shift. */
+export const MOVED = 0.25;
+const FEWEST_ROWS = 200;
+
+const binCount = (profile: ColumnProfile): number =>
+  ('edges' in profile ? profile.edges.length : profile.levels.length) + 2;
+
+/** Adds a column's rows to `counts`: the bins or levels, then everything above or else, then blanks. */
+function addCounts(counts: Float64Array, profile: ColumnProfile, column: Column): void {
+  const blank = counts.length - 1;
+  if ('edges' in profile && column.kind !== 'text') {
+    const [{ values }, edges] = [column, Float64Array.from(profile.edges)];
+    for (let row = 0; row < values.length; row++) {
+      counts[Number.isNaN(values[row]) ? blank : countBelow(edges, values[row])]++;
+    }
+  } else if ('levels' in profile && column.kind === 'text') {
+    const binOf = column.levels.map((level) => profile.levels.indexOf(level));
+    for (const code of column.codes) counts[code < 0 ? blank : binOf[code] < 0 ? blank - 1 : binOf[code]]++;
+  }
+}
+
+/** A bin ends at each decile. A value that fills several gets a bin of its own, or it would hide all that lies below it. */
+function edgesOf(deciles: readonly number[]): number[] {
+  const justBelow = (value: number): number => value - Math.max(Math.abs(value) * 1e-12, Number.MIN_VALUE);
+  const isTied = (value: number, at: number): boolean => value === deciles[at + 1] && Number.isFinite(value);
+  return [...new Set(deciles.flatMap((value, at) => (isTied(value, at) ? [justBelow(value), value] : [value])))].sort(
+    (a, b) => a - b,
+  );
+}
+
+/** `rows` is how many training rows there are, and `sample` some of them. */
+function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile {
+  const { name } = sample;
+  let profile: ColumnProfile;
+  if (sample.kind === 'text') {
+    const counts = tally(sample.codes, sample.levels.length);
+    // A value that hardly recurs may be personal, and says nothing about drift.
+    const common = [...counts.keys()].filter((code) => counts[code] >= 5).sort((a, b) => counts[b] - counts[a]);
+    profile = { name, rows, levels: common.slice(0, MOST_LEVELS).map((code) => sample.levels[code]), shares: [] };
+  } else {
+    const values = present(sample.values);
+    // Each selection leaves the greater values to its right, where the next one looks.
+    let from = 0;
+    const decile = (_: unknown, i: number): number => {
+      const rank = Math.floor(((i + 1) * values.length) / BINS);
+      const value = selectRank(values.subarray(from), rank - from);
+      from = rank;
+      return value;
+    };
+    profile = { name, rows, edges: edgesOf(Array.from({ length: values.length && BINS - 1 }, decile)), shares: [] };
+  }
+  const counts = new Float64Array(binCount(profile));
+  addCounts(counts, profile, sample);
+  const total = sum(counts);
+  return { ...profile, shares: Array.from(counts, (count) => count / total).with(-1, blanks / rows) };
+}
+
+/** A small summary of the training rows, for telling later whether new rows are like them. */
+export function profileColumns(table: Table, rows: Int32Array = indexes(table.rowCount)): ColumnProfile[] {
+  const sample = spreadRows(rows.length, MOST_ROWS).map((position) => rows[position]);
+  return table.columns.map((column) => {
+    const blanks = countBlanks(column, rows);
+    return profileOf(takeColumn(column, sample), rows.length, blanks);
+  });
+}
+
+/** The population stability index, less what sampling noise alone would give. */
+function stabilityIndex(profile: ColumnProfile, counts: Float64Array): number {
+  const rows = sum(counts);
+  const index = sum(
+    profile.shares.map((share, bin) => {
+      const [expected, actual] = [Math.max(share, 0.5 / profile.rows), Math.max(counts[bin], 0.5) / rows];
+      return share || counts[bin] ? (actual - expected) * Math.log(actual / expected) : 0;
+    }),
+  );
+  const usedBins = profile.shares.filter((share) => share > 0).length;
+  return index - (usedBins - 1) * (1 / rows + 1 / profile.rows);
+}
+
+export interface Shift {
+  column: string;
+  /** The population stability index. */
+  psi: number;
+  hasMoved: boolean;
+}
+
+/** Watches the batches of one prediction for new blanks, and for columns whose distribution has moved. */
+export class DriftMonitor {
+  private readonly counts: Float64Array[] = [];
+  private rows = 0;
+
+  constructor(private readonly profiles: readonly ColumnProfile[]) {}
+
+  /** `totalRows`, of all batches, spares the counting for a few rows and thins it for very many. */
+  watch(table: Table, notes: Notes, totalRows: number): void {
+    const { columns } = table;
+    const stride = Math.ceil(totalRows / (5 * MOST_ROWS));
+    const sample = stride > 1 ? spreadRows(table.rowCount, Math.ceil(table.rowCount / stride)) : undefined;
+    this.rows += table.rowCount;
+    this.profiles.forEach((profile, index) => {
+      const column =
+        columns[index]?.name === profile.name ? columns[index] : columns.find(({ name }) => name === profile.name);
+      if (!column) return;
+      const blanks = profile.shares.at(-1) === 0 ? countBlanks(column) : 0;
+      if (blanks)
+        notes.count({ step: 'predict', what: 'blanks where training had none', column: column.name, count: blanks });
+      // New rows have later dates as a matter of course.
+      if (totalRows < FEWEST_ROWS || isTime(column.kind)) return;
+      this.counts[index] ??= new Float64Array(binCount(profile));
+      addCounts(this.counts[index], profile, sample ? takeColumn(column, sample) : column);
+    });
+  }
+
+  /** How far each column has moved, the most first. Undefined with too few rows to tell. */
+  shifts(): Shift[] | undefined {
+    if (this.rows < FEWEST_ROWS) return undefined;
+    return this.profiles
+      .flatMap((profile, at) => {
+        if (!this.counts[at] || profile.rows < FEWEST_ROWS / 2) return [];
+        const psi = stabilityIndex(profile, this.counts[at]);
+        return { column: profile.name, psi, hasMoved: psi > MOVED };
+      })
+      .sort((a, b) => b.psi - a.psi);
+  }
+
+  report(notes: Notes): void {
+    const moved = (this.shifts() ?? [])
+      .filter(({ hasMoved }) => hasMoved)
+      .map(({ column, psi }) => `${column} (PSI ${psi.toFixed(2)})`);
+    if (moved.length === 0) return;
+    notes.warn(
+      `Drift: the distribution of ${counted(moved.length, 'column')} has moved since training: ${listOf(moved)}. Check the units and the source, or train again.`,
+    );
+  }
+}

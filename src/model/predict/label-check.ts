@@ -1,0 +1,84 @@
+import type { Notes } from '../../core/context.js';
+import { counted } from '../../core/errors.js';
+import { classSpelled, spellsMissing } from '../../core/table/class-spellings.js';
+import { asText, type Column, countBlanks, rowsWhere, takeValues } from '../../core/table/table.js';
+import { classificationMetrics } from '../../metrics/classification.js';
+import { coverageOf, type PredictionIntervals } from '../../metrics/conformal.js';
+import { poolScored } from '../../metrics/folds.js';
+import type { Metrics, Scored } from '../../metrics/metrics.js';
+import { regressionMetrics } from '../../metrics/regression.js';
+import type { ClassificationBody, RegressionBody } from '../file/data.js';
+import type { Scores } from './scorer.js';
+
+/** Keeps the memory of a prediction bounded. */
+const MOST_ROWS = 1_000_000;
+
+/** NaN where the label is blank, spells "missing" or is no value that the model knows. The first two are `blanks`. */
+export function truthOf(
+  body: ClassificationBody | RegressionBody,
+  label: Column,
+): { truth: Float64Array; blanks: number } {
+  if (body.task === 'regression' && label.kind === 'number') return { truth: label.values, blanks: countBlanks(label) };
+  const { codes, levels } = asText(label);
+  const classes = body.task === 'regression' ? [] : body.classes;
+  const values = levels.map((level) => {
+    if (body.task === 'regression') return level.trim() ? Number(level) : Number.NaN;
+    const position = classSpelled(level, classes);
+    return position < 0 ? Number.NaN : position;
+  });
+  const isMissing = levels.map((level, code) => Number.isNaN(values[code]) && spellsMissing(level, classes));
+  return {
+    truth: new Float64Array(codes).map((code) => values[code | 0] ?? Number.NaN),
+    blanks: rowsWhere(codes.length, (row) => codes[row] < 0 || isMissing[codes[row]]).length,
+  };
+}
+
+/** Measures predictions against the label, where new rows have one. */
+export class LabelCheck {
+  private readonly parts: Scored[] = [];
+  private rows = 0;
+  private blanks = 0;
+  private strays = 0;
+  private unmeasured = 0;
+
+  constructor(
+    private readonly body: ClassificationBody | RegressionBody,
+    private readonly intervals?: PredictionIntervals,
+  ) {}
+
+  add(label: Column, { predicted, scores, probabilities }: Scores): void {
+    const { truth, blanks } = truthOf(this.body, label);
+    const usable = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
+    const kept = usable.subarray(0, MOST_ROWS - this.rows);
+    this.blanks += blanks;
+    this.strays += truth.length - usable.length - blanks;
+    this.unmeasured += usable.length - kept.length;
+    this.rows += kept.length;
+    const take = (values: Float64Array): Float64Array => takeValues(values, kept);
+    if (kept.length)
+      this.parts.push({ truth: take(truth), predicted: take(predicted), scores: scores?.map(take), probabilities });
+  }
+
+  metrics(notes: Notes): Metrics | undefined {
+    const { body } = this;
+    if (this.strays)
+      notes.warn(
+        `The metrics leave out ${counted(this.strays, 'row')} whose "${body.label.name}" is no value that the model knows.`,
+      );
+    if (this.rows === 0) return undefined;
+    notes.count({ step: 'metrics', what: 'rows with no label left out', column: body.label.name, count: this.blanks });
+    if (this.unmeasured) notes.warn(`The metrics are of the first ${counted(MOST_ROWS, 'labelled row')}.`);
+    if (body.weight !== undefined) {
+      notes.warn(
+        `These metrics count each row once, but the model was weighted by "${body.weight}". "assay check --data" gives weighted ones.`,
+      );
+    }
+    const scored = poolScored(this.parts);
+    return body.task === 'regression'
+      ? {
+          ...regressionMetrics(scored, notes),
+          ...(this.intervals && { coverage: coverageOf(scored, this.intervals).coverage }),
+        }
+      : classificationMetrics(scored, body.classes, notes);
+  }
+}

@@ -1,0 +1,146 @@
+import type { Context } from '../../core/context.js';
+import { AssayError, counted, listOf, throwIfAborted } from '../../core/errors.js';
+import { quoteName } from '../../core/sql.js';
+import type { Column, Table } from '../../core/table/table.js';
+import type { PredictionIntervals } from '../../metrics/conformal.js';
+import type { Metrics } from '../../metrics/metrics.js';
+import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepeatedNames } from '../explain/explain.js';
+import type { OpenForecast, OpenModel, OpenRowModel } from '../file/open.js';
+import { forecastFromModel } from '../forecast/forecast.js';
+import { availableColumns, type Replayed, type ReplayRequest, withReplay } from '../replay/replay.js';
+import { DriftMonitor } from './drift.js';
+import { intervalsOf, withIntervals } from './intervals.js';
+import { keeping, nothingToKeep } from './keep.js';
+import { LabelCheck } from './label-check.js';
+import { flattery } from './training-overlap.js';
+
+export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOptions {
+  /** A forecast needs none. */
+  main?: ReplayRequest['main'];
+  horizon?: number;
+  intervals?: boolean;
+  /** Whether to measure the predictions where the data has the label. */
+  measure?: boolean;
+  /** A quicker way to the same rows. */
+  replay?: typeof withReplay;
+}
+
+/** Takes the predictions, in order. `inputs` are the files that they come from. */
+export type Sink = (batches: AsyncIterable<Table>, inputs: readonly string[]) => Promise<void>;
+
+const quote = (name: string): string => quoteName(name, 'duckdb');
+
+async function scoreReplayed(
+  model: OpenRowModel,
+  replayed: Replayed,
+  { measure, kept, intervals }: { measure: boolean; kept: readonly string[]; intervals?: PredictionIntervals },
+  sink: Sink,
+  context: Context,
+): Promise<Metrics | undefined> {
+  const { session, relation, inputRows } = replayed;
+  const { body } = model;
+  const present = relation.columns.map(({ name }) => name);
+  const id = await availableColumns(
+    replayed,
+    model.id.filter((name) => !kept.includes(name) || present.includes(name)),
+  );
+  const unkept = kept.find((name) => !id.includes(name));
+  if (unkept !== undefined) throw nothingToKeep(unkept, present);
+  const lacking = model.id.filter((name) => !id.includes(name));
+  if (lacking.length)
+    context.warn(`The data lacks the id ${listOf(lacking)}. Predictions are in the order of its rows.`);
+  const [label] = measure && body.task !== 'clustering' ? await availableColumns(replayed, [body.label.name]) : [];
+  const check = label !== undefined && body.task !== 'clustering' ? new LabelCheck(body, intervals) : undefined;
+  const names = [...new Set([...body.columns.map(({ name }) => name), ...id, ...(check ? [label] : [])])];
+  const total = model.prep.length
+    ? (replayed.known?.rows ?? Number((await session.rows(`SELECT count(*) AS n FROM ${quote(relation.name)}`))[0].n))
+    : inputRows;
+  if (total !== inputRows && !replayed.summarised) {
+    context.warn(
+      `The model's prep turned ${counted(inputRows, 'row')} into ${counted(total, 'row')}. Mark a stage trainOnly if it should apply to training alone.`,
+    );
+  }
+  const drift = new DriftMonitor(body.profile);
+  async function* batches(): AsyncIterable<Table> {
+    let done = 0;
+    const { direct } = relation;
+    const rows = names.every((name) => direct?.names.includes(name)) ? direct?.stream(names) : undefined;
+    for await (const batch of rows ??
+      session.stream(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)}`)) {
+      throwIfAborted(context.signal);
+      const { rowCount } = batch;
+      const named = (name: string): Column => batch.columns[names.indexOf(name)];
+      const features = { rowCount, columns: batch.columns.slice(0, body.columns.length) };
+      const scores = model.score(features, context);
+      drift.watch(features, context, total);
+      check?.add(named(label), scores);
+      done += rowCount;
+      context.progress('predicting', done / Math.max(total, 1));
+      const columns = [...id.map(named), ...scores.columns];
+      if (kept.length || intervals) refuseRepeatedNames(columns);
+      yield { rowCount, columns };
+    }
+  }
+  await sink(batches(), replayed.files);
+  drift.report(context);
+  const metrics = check?.metrics(context);
+  if (metrics && replayed.overlap) context.warn(`${flattery(replayed.overlap, 'the model')} Its run has honest ones.`);
+  return metrics;
+}
+
+async function forecast(
+  model: OpenForecast,
+  { main, horizon, intervals, ...request }: PredictRequest,
+  sink: Sink,
+  context: Context,
+): Promise<void> {
+  const deliver = async (replayed?: Replayed): Promise<void> => {
+    const history = replayed && { session: replayed.session, relation: replayed.relation, timezone: model.timezone };
+    const table = await forecastFromModel(model.body, model.registry, { horizon, intervals, history }, context);
+    async function* whole(): AsyncIterable<Table> {
+      yield table;
+    }
+    await sink(whole(), replayed?.files ?? []);
+  };
+  await (main ? withReplay(model, { ...request, main }, context, deliver) : deliver());
+}
+
+export function refuseStrayOptions(
+  { body, prep }: Pick<OpenModel, 'body' | 'prep'>,
+  { horizon, intervals, asOf }: Pick<PredictRequest, 'horizon' | 'intervals' | 'asOf'>,
+): void {
+  if (body.task !== 'forecast' && horizon !== undefined)
+    throw new AssayError('INVALID_ARGUMENT', `A horizon is for forecasts, and this is a ${body.task} model.`);
+  if (body.task !== 'forecast' && intervals) intervalsOf(body);
+  if (asOf !== undefined && prep.length === 0) {
+    throw new AssayError('INVALID_ARGUMENT', 'An as-of date is for stages such as rfm, and this model has no prep.');
+  }
+}
+
+/** Streams a model's predictions for new data into `sink`, in bounded memory. Gives the metrics, if any. */
+export async function predictInto(
+  model: OpenModel,
+  request: PredictRequest,
+  sink: Sink,
+  context: Context,
+): Promise<Metrics | undefined> {
+  refuseStrayOptions(model, request);
+  checkExplainOptions(model.body, request);
+  if (!model.score && !request.main && request.asOf !== undefined) {
+    throw new AssayError('INVALID_ARGUMENT', 'An as-of date is for the prep of new data, and none was given.');
+  }
+  if (!model.score) return void (await forecast(model, request, sink, context));
+  const { main, measure = false } = request;
+  if (!main)
+    throw new AssayError('INVALID_ARGUMENT', 'There is no data to predict for.', {
+      hint: 'Name a file: assay predict MODEL DATA.',
+    });
+  const explaining = explainingScorer(model, request, context);
+  const intervals = request.intervals ? intervalsOf(model.body) : undefined;
+  const score = intervals ? withIntervals(explaining, intervals) : explaining;
+  const { model: widened, kept } = keeping(model, request.keep ?? []);
+  const id = [...new Set([...model.id, ...kept])];
+  return (request.replay ?? withReplay)(widened, { ...request, main }, context, (replayed) =>
+    scoreReplayed({ ...widened, id, score }, replayed, { measure, kept, intervals }, sink, context),
+  );
+}

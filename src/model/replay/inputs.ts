@@ -1,0 +1,126 @@
+import type { DatabaseReading, SourcePlace } from '../../connectors/connector.js';
+import { locate, readSource } from '../../connectors/index.js';
+import { type Context, Journal, withNotes } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
+import type { Relation } from '../../core/sql.js';
+import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
+import type { LocalSession } from '../../data/session.js';
+import { isOtherDialect } from '../../data/values/column-plan.js';
+import type { IdColumn } from '../../data/values/rules.js';
+import type { ModelInput } from '../file/data.js';
+import { tableForModel } from '../predict/rows.js';
+
+/** New rows for one of a model's tables: a file, a table in a store, or rows from memory. */
+export type NewData = SourcePlace | readonly object[];
+
+export interface ReadInput {
+  relation: Relation;
+  rows: number;
+  files: string[];
+  fingerprint?: string;
+  place?: string;
+}
+
+/** How a database must send an input, so that the model gets what it learned from. */
+export function databaseReadingOf({ database, place }: ModelInput, timezone: string): DatabaseReading {
+  if (database) return database;
+  // It was read from a store by a release that ran all SQL in UTC.
+  if (place) return { timezone: 'UTC', asServerText: true };
+  // UTC is the default, and so says nothing.
+  return timezone === 'UTC' ? {} : { timezone };
+}
+
+type Options = ModelInput['options'];
+
+/**
+ * Ways to read a new file, in order. It need not be saved as the training file was, so its shape is detected
+ * first; the experiment's own options come next, and last a file with no header that lacks the label.
+ */
+function waysToRead({ options }: ModelInput, label: string | undefined): Options[] {
+  const { blanks, types: _, badRows: __, ...shape } = options;
+  const ways: Options[] = [{ blanks }];
+  if (Object.keys(shape).length) ways.push({ blanks, ...shape });
+  if (label && shape.columns?.includes(label)) {
+    ways.push({ blanks, ...shape, columns: shape.columns.filter((name) => name !== label) });
+  }
+  return ways;
+}
+
+const isInMemory = (data: NewData): data is readonly object[] => Array.isArray(data);
+
+const isShapeFault = (error: unknown): boolean =>
+  error instanceof AssayError &&
+  ['AMBIGUOUS_DATA', 'INVALID_DATA', 'INVALID_EXPERIMENT', 'MISSING_COLUMN'].includes(error.code);
+
+/** Makes new rows a table named `name`, with the saved types of the `expected` columns. */
+export async function readInput(
+  session: LocalSession,
+  {
+    name,
+    input,
+    expected,
+    label,
+    ids,
+    isNeeded = (column) => matchColumn(input.columns, column) !== undefined,
+  }: {
+    name: string;
+    input: ModelInput;
+    expected: readonly ColumnSchema[];
+    label?: string;
+    ids?: readonly IdColumn[];
+    isNeeded?(column: string): boolean;
+  },
+  data: NewData,
+  context: Context,
+): Promise<ReadInput> {
+  if (isInMemory(data)) {
+    const table = tableForModel(data, expected, context, {
+      timezone: session.timezone,
+      blanks: input.options.blanks,
+      ids,
+    });
+    return { relation: await session.upload(name, table), rows: data.length, files: [] };
+  }
+  const trainingDelimiter = input.delimiter;
+  const faults: unknown[] = [];
+  const place = locate(data, '.');
+  const ways = place.url === undefined ? waysToRead(input, label) : [{ blanks: input.options.blanks }];
+  for (const options of ways) {
+    const journal = new Journal();
+    try {
+      const { relation, record } = await readSource(
+        { ...options, ...place },
+        {
+          session,
+          name,
+          context: withNotes(context, journal),
+          use: { isNeeded, isOnlyCopied: () => false },
+          omitsUnread: true,
+          database: databaseReadingOf(input, session.timezone),
+          expected,
+          ids,
+          trainingDelimiter,
+          lazy: true,
+        },
+      );
+      // How the training file wrote its numbers and dates says nothing of a file in another dialect.
+      const delimiter = record.detected.delimiter as string | undefined;
+      const isForeign = trainingDelimiter
+        ? isOtherDialect({ delimiter, trainingDelimiter })
+        : delimiter === ',' && options.decimal === ',';
+      const isDoubted = faults.some((fault) => (fault as AssayError).code === 'AMBIGUOUS_DATA');
+      if (isForeign && isDoubted && (options.decimal || options.dateFormat)) continue;
+      const isNamed = relation.columns.some((column) => matchColumn(expected, column.name));
+      if (!isNamed && options !== ways.at(-1)) continue;
+      journal.replayInto(context);
+      return { relation, rows: record.rows, files: record.files, fingerprint: record.fingerprint, place: record.place };
+    } catch (error) {
+      if (!isShapeFault(error)) throw error;
+      faults.push(error);
+    }
+  }
+  const [fault] = faults;
+  if (fault instanceof AssayError && fault.code === 'AMBIGUOUS_DATA' && fault.hint)
+    fault.hint += ' For `predict`, give a reading option as --read KEY=VALUE.';
+  throw fault;
+}

@@ -1,0 +1,191 @@
+import type { Context } from '../../core/context.js';
+import { AssayError, messageOf, suggest } from '../../core/errors.js';
+import { quoteName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
+import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/columns.js';
+import { SQL_TYPES } from '../../data/duckdb.js';
+import { openSession } from '../../data/session.js';
+import { idColumnsOf } from '../../data/values/rules.js';
+import { fateOfOtherColumns, mentions, optionsText } from '../../prep/column-use.js';
+import { runPrep } from '../../prep/run.js';
+import type { ModelInput } from '../file/data.js';
+import type { OpenModel } from '../file/open.js';
+import { missingColumns } from '../predict/rows.js';
+import { overlapOf, type TrainingOverlap } from '../predict/training-overlap.js';
+import { type NewData, type ReadInput, readInput } from './inputs.js';
+
+export interface ReplayRequest {
+  /** For the model's main table. */
+  main: NewData;
+  /** For its other tables, by name. */
+  others: Record<string, NewData>;
+  asOf?: string;
+  /** Columns that the caller reads beside the model's own, such as the weight. */
+  wanted?: readonly string[];
+}
+
+/** New rows after the model's prep. */
+export interface Replayed {
+  session: SqlSession;
+  relation: Relation;
+  inputRows: number;
+  /** What is known without a query: the number of rows, and the columns that they cannot give. */
+  known?: { rows: number; absent: readonly string[] };
+  overlap?: TrainingOverlap;
+  /** Whether a stage made one row a customer, so that the number of rows is meant to change. */
+  summarised: boolean;
+  files: string[];
+}
+
+const ABSENT = /assay absent column (\d+)/;
+const quote = (name: string): string => quoteName(name, 'duckdb');
+
+export const labelOf = ({ body }: OpenModel): ColumnSchema | undefined => ('label' in body ? body.label : undefined);
+
+/** With no prep only the columns in use have to fit their types, and a stray label must not stop a prediction. */
+function expectedColumns(model: OpenModel, { columns }: ModelInput, detects = true): ColumnSchema[] {
+  if (model.prep.length || !model.score) return columns;
+  const label = labelOf(model);
+  const used = [
+    ...model.body.columns.map(({ name }) => name),
+    ...model.id,
+    label && !isNumeric(label.type) && label.name,
+  ];
+  // Text takes no checking. A label of numbers is left to be detected.
+  return columns.flatMap((column) =>
+    used.includes(column.name)
+      ? column
+      : detects && column.name === label?.name
+        ? []
+        : { name: column.name, type: 'text' as const },
+  );
+}
+
+/** Which of an input's columns a store has to send. */
+function neededBy(model: OpenModel, index: number, wanted: readonly string[] = []): (column: string) => boolean {
+  const { name, columns } = model.inputs[index];
+  const isUsed = !model.score || fateOfOtherColumns(model.steps, { name, isFirst: index === 0 }) === 'used';
+  const read = model.score ? [...model.body.columns, labelOf(model), ...model.id.map((id) => ({ name: id }))] : [];
+  const isNamed = mentions(optionsText(model.steps) + [...read.map((column) => column?.name), ...wanted].join(' '));
+  return (column) => matchColumn(columns, column) !== undefined && (isUsed || isNamed(column));
+}
+
+function dataFor(model: OpenModel, { main, others }: ReplayRequest): NewData[] {
+  const names = model.inputs.slice(1).map(({ name }) => name);
+  const stray = Object.keys(others).find((name) => !names.includes(name));
+  if (stray)
+    throw new AssayError('INVALID_ARGUMENT', `The model has no further table "${stray}".`, {
+      hint: suggest(stray, names),
+    });
+  const lacking = names.find((name) => !Object.hasOwn(others, name));
+  if (lacking === undefined) return [main, ...names.map((name) => others[name])];
+  throw new AssayError('INVALID_ARGUMENT', `The model's prep also reads the table "${lacking}".`, {
+    hint: `Give it with --data ${lacking}=FILE, or under \`data\` in a program.`,
+  });
+}
+
+/**
+ * Runs the model's prep on new rows, with file access off, and hands the result to `use`. A column that the new rows
+ * lack, such as the label, stands as an expression that fails, so that only a query that needs it is refused.
+ */
+export async function withReplay<T>(
+  model: OpenModel,
+  request: ReplayRequest,
+  context: Context,
+  use: (replayed: Replayed) => Promise<T>,
+): Promise<T> {
+  const data = dataFor(model, request);
+  const session = await openSession({ threads: context.threads, timezone: model.timezone });
+  const absent: { name: string; present: string[] }[] = [];
+  const sourceOf = ({ relation }: ReadInput, { name, type }: ColumnSchema): string => {
+    const found = matchColumn(relation.columns, name);
+    if (found) return quote(found.name);
+    const index = absent.push({ name, present: relation.columns.map((column) => column.name) }) - 1;
+    return `CAST(error(${quoteValue(`assay absent column ${index}`, 'duckdb')}) AS ${SQL_TYPES[type]})`;
+  };
+  try {
+    const sources = new Map<string, Relation>();
+    const reads: ReadInput[] = [];
+    for (const [index, input] of model.inputs.entries()) {
+      // Rows from memory give only the columns that are expected of them.
+      const expected = expectedColumns(model, input, !(request.wanted && Array.isArray(data[index])));
+      const read = await readInput(
+        session,
+        {
+          name: `new rows of ${input.name}`,
+          input,
+          expected,
+          label: labelOf(model)?.name,
+          ids: idColumnsOf(model.id, model.prep),
+          isNeeded: neededBy(model, index, request.wanted),
+        },
+        data[index],
+        context,
+      );
+      const list = input.columns.map((column) => `${sourceOf(read, column)} AS ${quote(column.name)}`);
+      const { columns } = await session.define(
+        input.name,
+        `SELECT ${list.join(', ')} FROM ${quote(read.relation.name)}`,
+      );
+      // Prep reads times by the saved format.
+      sources.set(input.name, {
+        name: input.name,
+        columns: columns.map((column, at) => ({ ...input.columns[at], ...column })),
+        direct: read.relation.direct,
+      });
+      reads.push(read);
+    }
+    if (model.prep.length === 0 && model.score) {
+      const lacking = absent.filter(({ name }) => model.body.columns.some((column) => column.name === name));
+      if (lacking.length)
+        throw missingColumns(
+          lacking.map(({ name }) => name),
+          lacking[0].present,
+        );
+    }
+    await session.lock();
+    const { warn, count } = context;
+    const { relation, roles } = await runPrep(model.steps, sources, {
+      session,
+      timezone: model.timezone,
+      warn,
+      count,
+      replay: { asOf: request.asOf },
+    });
+    return await use({
+      session,
+      relation,
+      inputRows: reads[0].rows,
+      overlap: overlapOf(reads[0], model.inputs[0]),
+      summarised: roles !== undefined,
+      files: reads.flatMap(({ files }) => files),
+    });
+  } catch (error) {
+    const needed = absent[Number(ABSENT.exec(messageOf(error))?.[1])];
+    if (!needed) throw error;
+    const fault = missingColumns([needed.name], needed.present);
+    if (needed.name === labelOf(model)?.name)
+      fault.hint = 'A prep stage reads the label. Mark it trainOnly, and train again.';
+    throw fault;
+  } finally {
+    await session.close();
+  }
+}
+
+/** Those of `names` that the new rows can give. */
+export async function availableColumns(
+  { session, relation, known }: Replayed,
+  names: readonly string[],
+): Promise<string[]> {
+  const available: string[] = [];
+  for (const name of names) {
+    if (known?.absent.includes(name)) continue;
+    try {
+      if (!relation.direct?.names.includes(name))
+        await session.rows(`SELECT ${quote(name)} FROM ${quote(relation.name)} LIMIT 1`);
+      available.push(name);
+    } catch (error) {
+      if (!ABSENT.test(messageOf(error))) throw error;
+    }
+  }
+  return available;
+}

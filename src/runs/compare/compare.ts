@@ -1,0 +1,160 @@
+import { AssayError, explainError } from '../../core/errors.js';
+import type { TaskName } from '../../core/task.js';
+import { CONFIDENCE, type Interval } from '../../metrics/intervals.js';
+import type { Metrics, Scored } from '../../metrics/metrics.js';
+import type { RunRecord, StoredRun } from '../store/record.js';
+import { readDetails, readEstimates, readHeldOut } from '../store/store.js';
+import { type Estimates, estimate, hasFolds, type Method, outsideCommonest } from './intervals.js';
+import { differingOptions } from './options.js';
+import { isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
+import { type Contender, type Judgement, judge, UNPAIRED } from './verdicts.js';
+
+export type { Verdict } from './verdicts.js';
+
+export interface ComparedRun extends Judgement {
+  id: string;
+  experiment: string;
+  task: TaskName;
+  params: Record<string, unknown>;
+  /** The settings that tell this run from the others. */
+  options: Record<string, string>;
+  metrics: Metrics;
+  /** Of the ranking metric. */
+  interval: Interval | null;
+  /** Of each metric in the comparison's `columns`. */
+  intervals: Record<string, Interval | null>;
+  warnings: string[];
+  model: string | null;
+  report: string;
+}
+
+export interface Comparison {
+  /** The metric that ranks the runs; null when they have none. */
+  metric: string | null;
+  /** The ranking metric, then the task's other headline metrics. */
+  columns: string[];
+  confidence: number;
+  /** How differences were tested. Null for clustering, which holds out no rows. */
+  method: Method | null;
+  /** What the best run was scored on. */
+  scoredOn: string | null;
+  baseline: RunRecord['baseline'] | null;
+  /** Whether any run read generated data. */
+  generated: boolean;
+  /** Best first. */
+  runs: ComparedRun[];
+}
+
+interface Evidence extends Estimates {
+  run: StoredRun;
+  /** Set when the held-out rows could not be read. */
+  fault?: string;
+}
+
+/** Under folds no rows are stored, but the saved model was trained on the very rows that the folds tested. */
+async function decidingRowsOfFolds(run: StoredRun): Promise<number | undefined> {
+  if (run.task === 'forecast') return undefined;
+  const { trainRows = 0, testRows = 0 } = run.evaluation ?? {};
+  const details = await readDetails(run).catch(() => undefined);
+  const result = details?.result;
+  return result?.task === 'classification' ? outsideCommonest(result.classCounts.before) : trainRows + testRows;
+}
+
+/** The estimates that were stored with the run; its rows are read only for a metric that those lack. */
+async function evidenceOf(run: StoredRun, columns: readonly string[], paired: string | undefined): Promise<Evidence> {
+  const evidence: Evidence = { run, ...estimate(run, columns) };
+  if (!isHeldOut(run) || hasFolds(run)) return evidence;
+  const add = ({ intervals, spreads }: Estimates): void => {
+    for (const metric of columns) {
+      evidence.intervals[metric] ??= intervals[metric] ?? null;
+      evidence.spreads[metric] = spreads[metric] ?? evidence.spreads[metric];
+    }
+  };
+  try {
+    const stored = await readEstimates(run);
+    if (stored) add(stored);
+    const isStored = (metric: string): boolean =>
+      metric === paired ? stored?.spreads[metric]?.decidingRows !== undefined : metric in (stored?.intervals ?? {});
+    const lacking = columns.filter((metric) => typeof run.metrics[metric] === 'number' && !isStored(metric));
+    if (lacking.length > 0) add(estimate(run, lacking, await readHeldOut(run)));
+  } catch (error) {
+    if (!(error instanceof AssayError)) throw error;
+    evidence.fault = `The held-out predictions cannot be read. ${explainError(error).replace('\n', ' ')}`;
+  }
+  return evidence;
+}
+
+/** `contest` is best first. */
+async function judgementsOf(contest: readonly Evidence[], metric: string): Promise<Map<Evidence, Judgement>> {
+  if (contest.length === 0) return new Map();
+  const [best, ...others] = contest.map(({ run, spreads }): Contender => ({ run, spread: spreads[metric] }));
+  if (best.spread && hasFolds(best.run) && others.length > 0)
+    best.spread.decidingRows = await decidingRowsOfFolds(contest[0].run);
+  const judgements: Judgement[] = [{ ...UNPAIRED, verdict: 'best' }, ...judge(best, others, metric)];
+  return new Map(contest.map((evidence, at) => [evidence, judgements[at]]));
+}
+
+/** Clusterings in different spaces have no order at all, so a lone one among them is not crowned. */
+function withoutLoneClustering(standings: Standing<StoredRun>[]): Standing<StoredRun>[] {
+  const [first, ...rest] = standings;
+  const rivals = rest.filter(({ run }) => run.task === 'clustering');
+  const space = first.run.evaluation?.space;
+  const lone =
+    first.run.task === 'clustering' &&
+    rivals.length > 0 &&
+    rivals.every(({ run, obstacle }) => obstacle && run.evaluation?.space !== space);
+  return lone ? [{ ...first, obstacle: first.obstacle ?? rivals[0].obstacle }, ...rest] : standings;
+}
+
+/** Ranks runs, and tests each against the best where both were scored on the same rows. */
+export async function compare(
+  runs: readonly StoredRun[],
+  options: { metric?: string; rows?: ReadonlyMap<StoredRun, Scored> } = {},
+): Promise<Comparison> {
+  if (runs.length === 0) throw new AssayError('RUN_NOT_FOUND', 'There are no runs to compare.');
+  const ranking = standingsOf(runs, options.metric);
+  const { metric } = ranking;
+  const standings = withoutLoneClustering(ranking.standings);
+  const ranked = standings.map(({ run }) => run);
+  const columns = shownMetrics(ranked, metric);
+  // Options are set against those of the same task: across tasks, everything differs.
+  const optionsOf = new Map<StoredRun, Record<string, string>>();
+  for (const task of new Set(ranked.map((run) => run.task))) {
+    const alike = ranked.filter((run) => run.task === task);
+    for (const [i, differing] of differingOptions(alike).entries()) optionsOf.set(alike[i], differing);
+  }
+
+  const all: Evidence[] = [];
+  for (const { run, obstacle } of standings) {
+    // Rows that are given stand in for the run's stored ones.
+    const rows = options.rows?.get(run);
+    all.push(
+      rows ? { run, ...estimate(run, columns, rows) } : await evidenceOf(run, columns, obstacle ? undefined : metric),
+    );
+  }
+  const contest = all.filter((_, at) => metric && !standings[at].obstacle);
+  const judgements = await judgementsOf(contest, metric ?? '');
+  const best = contest.at(0);
+  const compared: ComparedRun[] = [];
+  for (const [at, evidence] of all.entries()) {
+    const { run, obstacle } = standings[at];
+    const judgement = judgements.get(evidence) ?? { ...UNPAIRED, verdict: 'not-comparable', reason: obstacle };
+    const { id, experiment, task, params, metrics, model, report } = run;
+    const { intervals, fault } = evidence;
+    compared.push({
+      ...{ id, experiment, task, params, options: optionsOf.get(run) ?? {}, metrics },
+      ...{ interval: intervals[metric ?? ''] ?? null, intervals, ...judgement },
+      ...{ warnings: fault ? [...run.warnings, fault] : run.warnings, model, report },
+    });
+  }
+  return {
+    metric: metric ?? null,
+    columns,
+    confidence: CONFIDENCE,
+    method: best?.spreads[metric ?? '']?.method ?? null,
+    scoredOn: best?.run.evaluation?.description ?? null,
+    baseline: best?.run.baseline ?? null,
+    generated: runs.some((run) => run.sources.some((source) => source.generated)),
+    runs: compared.sort((a, b) => Number(a.verdict === 'not-comparable') - Number(b.verdict === 'not-comparable')),
+  };
+}

@@ -1,0 +1,89 @@
+import { counted } from '../../core/errors.js';
+import type { ReadRecord } from '../../data/options.js';
+import { describeGit } from '../store/git.js';
+import type { StoredRun } from '../store/record.js';
+import { type Comparison, compare } from './compare.js';
+import { settingsOf } from './options.js';
+
+/** Null where a run has no such thing. */
+export interface Difference<Value = string> {
+  key: string;
+  first: Value | null;
+  second: Value | null;
+}
+
+export interface RunDiff {
+  first: string;
+  second: string;
+  /** By table. Empty when both runs read the same content. */
+  data: Difference[];
+  settings: Difference[];
+  /** The commit, the engine and versions. */
+  code: Difference[];
+  /** Every metric, equal or not. */
+  metrics: Difference<number>[];
+  /** Whether the difference in results is real. */
+  comparison: Comparison;
+}
+
+type Facts = ReadonlyMap<string, string | undefined>;
+
+function differences(first: Facts, second: Facts): Difference[] {
+  return [...new Set([...first.keys(), ...second.keys()])]
+    .map((key) => ({ key, first: first.get(key) ?? null, second: second.get(key) ?? null }))
+    .filter(({ first, second }) => first !== second);
+}
+
+/** The tables whose content differs. The same content under another path is the same data. */
+export function dataDifferences(first: readonly ReadRecord[], second: readonly ReadRecord[]): Difference[] {
+  const contents = (sources: readonly ReadRecord[]): Facts =>
+    new Map(sources.map((one) => [one.name, one.fingerprint]));
+  const described = (sources: readonly ReadRecord[], name: string): string | null => {
+    const source = sources.find((one) => one.name === name);
+    return source
+      ? `${source.origin}, ${counted(source.rows, 'row')}, content ${source.fingerprint.slice(0, 8)}`
+      : null;
+  };
+  return differences(contents(first), contents(second)).map(({ key }) => ({
+    key,
+    first: described(first, key),
+    second: described(second, key),
+  }));
+}
+
+export function codeDifferences(first: StoredRun, second: StoredRun): Difference[] {
+  const factsOf = ({ git, engine, versions }: StoredRun): Facts =>
+    new Map(Object.entries({ commit: git && describeGit(git), engine, ...versions }));
+  return differences(factsOf(first), factsOf(second));
+}
+
+function settingDifferences(first: StoredRun, second: StoredRun): Difference[] {
+  const factsOf = (run: StoredRun): Facts => {
+    // How a table is read is a setting; where it lies is not.
+    const sources = Object.entries((run.config.data ?? {}) as Record<string, Record<string, unknown>>);
+    const read = Object.fromEntries(sources.map(([name, { path: _, ...options }]) => [name, options]));
+    const settings = settingsOf({ ...run, config: { ...run.config, read, 'ranked by': run.metric } });
+    settings.delete('data');
+    return settings;
+  };
+  const all = differences(factsOf(first), factsOf(second));
+  // That a forest has trees and a linear model has none is not news.
+  const replaced = all.filter(({ key }) => key === 'model' || key === 'sampling').map(({ key }) => `${key}.`);
+  return all.filter(({ key }) => !replaced.some((stage) => key.startsWith(stage)));
+}
+
+export async function diff(first: StoredRun, second: StoredRun): Promise<RunDiff> {
+  return {
+    first: first.id,
+    second: second.id,
+    data: dataDifferences(first.sources, second.sources),
+    settings: settingDifferences(first, second),
+    code: codeDifferences(first, second),
+    metrics: Object.keys({ ...first.metrics, ...second.metrics }).map((key) => ({
+      key,
+      first: first.metrics[key] ?? null,
+      second: second.metrics[key] ?? null,
+    })),
+    comparison: await compare(first.id === second.id ? [first] : [first, second]),
+  };
+}

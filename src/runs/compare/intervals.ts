@@ -1,0 +1,148 @@
+import { fingerprint } from '../../core/codec.js';
+import { parseDay } from '../../forecasting/series/series.js';
+import { Bootstrap } from '../../metrics/bootstrap.js';
+import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../../metrics/intervals.js';
+import { METRICS, type Scored, withoutWeightless } from '../../metrics/metrics.js';
+import { countedTotals, drawsOf, resampledTotals } from '../../metrics/resampled-totals.js';
+import { costsOf } from '../../metrics/totals.js';
+import { mean, sum, tally } from '../../numeric/stats.js';
+import type { RunRecord } from '../store/record.js';
+import { isHeldOut, rankingMetric, shownMetrics } from './rank.js';
+
+export type Method = 'bootstrap' | 'corrected-t';
+
+export type Intervals = Record<string, Interval | null>;
+
+/** The values of one metric over resamples or folds. Those of two runs with the same `pairing` match up by position. */
+export type Spread = {
+  values: Float64Array;
+  pairing: string;
+  /** The held-out rows; of classes, those outside the commonest, on which a comparison turns. */
+  decidingRows?: number;
+} & ({ method: 'bootstrap'; units: number } | { method: 'corrected-t'; overlap: number });
+
+export interface Estimates {
+  intervals: Intervals;
+  spreads: Record<string, Spread | undefined>;
+}
+
+/** The runs of a grid share their held-out rows, and so one set of resamples. */
+let latest: Bootstrap | undefined;
+
+function bootstrapOf({ truth, groups, weights }: Scored): Bootstrap {
+  if (groups || weights) return new Bootstrap(truth.length, groups, weights);
+  if (latest?.rows !== truth.length) latest = new Bootstrap(truth.length);
+  return latest;
+}
+
+/** The days from each backtest's origin to the next. */
+function stepsOf({ origins, step }: { origins?: unknown; step?: number }, folds: number, horizon: number): number[] {
+  if (!Array.isArray(origins)) return new Array(folds - 1).fill(step ?? horizon);
+  const days = origins.map((origin) => Number(parseDay(String(origin)))).sort((a, b) => a - b);
+  return days.slice(1).map((day, at) => day - days[at]);
+}
+
+/** How much folds overlap, as the term that the corrected t adds to one over their number. */
+function overlapOf({ config, evaluation }: RunRecord, folds: number): number {
+  const split = (config.split ?? {}) as { type?: string; folds?: number; step?: number; origins?: unknown };
+  if (split.type === 'kfold' || split.type === 'group') return 1 / ((split.folds ?? folds) - 1);
+  // Each successive period is about as long as the first training set, which then grows by one period a fold.
+  if (split.type === 'time') return 2 / (folds + 1);
+  const horizon = Number(config.horizon ?? 0);
+  // Backtests that are closer together than the horizon score the same days again, so count as fewer.
+  const steps = evaluation?.originSteps ?? stepsOf(split, folds, horizon);
+  const separate = 1 + sum(steps.map((step) => (step < horizon ? step / horizon : 1)));
+  return 1 / separate - 1 / folds + horizon / Math.max(1, evaluation?.trainRows ?? 0);
+}
+
+function intervalOf(spread: Spread, risk?: number): Interval | null {
+  return spread.method === 'bootstrap'
+    ? percentileInterval(spread.values, spread.units, risk)
+    : correctedInterval(Array.from(spread.values).filter(Number.isFinite), spread.overlap, risk);
+}
+
+export const outsideCommonest = (classRows: readonly number[]): number => sum(classRows) - Math.max(...classRows);
+
+function decidingRowsOf(run: RunRecord, { truth, scores }: Scored): number {
+  if (run.task !== 'classification') return truth.length;
+  return outsideCommonest(tally(truth, scores?.length ?? truth.reduce((most, k) => Math.max(most, k), 0) + 1));
+}
+
+/**
+ * The draws of a sample of the held-out rows, as those of all of them would be: around the true figure, and nearer to
+ * it by the root of the sample's share. A sample has most of the groups, so their draws keep their width.
+ */
+function scaledToAll(draws: Float64Array, value: number, { truth, groups, sampledFrom }: Scored): Float64Array {
+  if (!sampledFrom) return draws;
+  const scale = groups ? 1 : Math.sqrt(truth.length / sampledFrom);
+  return draws.map((draw) => value + scale * (draw - draws[0]));
+}
+
+/** Keeps an interval inside the values that its metric can take. */
+function bounded(metric: string, { low, high }: Interval): Interval {
+  const { isShare, range: [least, most] = [0, isShare ? 1 : Number.POSITIVE_INFINITY] } = METRICS[metric];
+  return { low: Math.max(low, least), high: Math.min(high, most) };
+}
+
+export const hasFolds = (run: RunRecord): boolean => Boolean(run.evaluation?.folds?.length);
+
+/** The uncertainty of a run's metrics: from its folds if it has them, and otherwise from its held-out rows. */
+export function estimate(run: RunRecord, metrics: readonly string[], scored?: Scored): Estimates {
+  const estimates: Estimates = { intervals: Object.fromEntries(metrics.map((metric) => [metric, null])), spreads: {} };
+  if (!isHeldOut(run)) return estimates;
+  const folds = run.evaluation?.folds ?? [];
+  const heldOut = scored && withoutWeightless(scored);
+  const bootstrap = heldOut && !hasFolds(run) ? bootstrapOf(heldOut) : undefined;
+  const resamples = heldOut && bootstrap && resampledTotals(run.task, heldOut, bootstrap, costsOf(run.config));
+  const pairing = heldOut && bootstrap ? fingerprint(bootstrap.fingerprint, heldOut.truth) : '';
+  const decidingRows = heldOut && decidingRowsOf(run, heldOut);
+  for (const metric of metrics) {
+    const value = run.metrics[metric];
+    if (typeof value !== 'number' || !METRICS[metric]) continue;
+    const draws = resamples && scaledToAll(drawsOf(METRICS[metric], resamples), value, scored);
+    let spread: Spread;
+    if (hasFolds(run)) {
+      const values = Float64Array.from(folds, (fold) => fold[metric] ?? Number.NaN);
+      spread = { method: 'corrected-t', values, pairing: String(folds.length), overlap: overlapOf(run, folds.length) };
+    } else if (bootstrap && draws && Math.abs(draws[0] - value) <= 1e-6 * Math.max(1, Math.abs(value))) {
+      // Rows that do not give the recorded figure would give an interval for another one.
+      spread = { method: 'bootstrap', values: draws, units: bootstrap.units, pairing, decidingRows };
+    } else continue;
+    const edge = ([0, 1] as const).find((share) => Math.abs(value - share) < 1e-12);
+    const trials = edge !== undefined && draws && METRICS[metric].trials?.(countedTotals(heldOut));
+    const interval = edge !== undefined && trials ? unanimousInterval(edge, trials) : intervalOf(spread);
+    estimates.spreads[metric] = spread;
+    // Rounding must not leave the figure a hair outside its own interval.
+    estimates.intervals[metric] =
+      interval && bounded(metric, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
+  }
+  return estimates;
+}
+
+/**
+ * What is stored with a run, so that comparing runs need not read their rows: an interval for each headline metric,
+ * and the spread of the one that ranks.
+ */
+export function headlineEstimates(run: RunRecord, heldOut?: Scored): Estimates {
+  const metric = rankingMetric(run) ?? '';
+  const { intervals, spreads } = estimate(run, shownMetrics([run], metric), heldOut);
+  const spread = spreads[metric];
+  if (!spread) return { intervals, spreads: {} };
+  // NaN is never stored, and an infinity counts as undefined too.
+  const values = spread.values.map((value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : value));
+  return { intervals, spreads: { [metric]: { ...spread, values } } };
+}
+
+/** The first run's metric less the second's, over the resamples or folds where both are defined. */
+export function pairedDifference(
+  first: Spread,
+  second: Spread,
+  risk?: number,
+): { value: number; interval: Interval | null } {
+  const values = first.values.slice();
+  for (let i = 0; i < values.length; i++) values[i] -= second.values[i];
+  const value = first.method === 'bootstrap' ? values[0] : mean(values.filter(Number.isFinite));
+  if (first.method !== 'bootstrap') return { value, interval: intervalOf({ ...first, values }, risk) };
+  const units = Math.min(first.units, first.decidingRows ?? first.units);
+  return { value, interval: intervalOf({ ...first, values, units }, risk) };
+}

@@ -1,0 +1,158 @@
+import { AssayError, suggest } from '../../core/errors.js';
+import type { Condition } from '../../metrics/metric.js';
+import { headlineMetrics, lossOf, METRICS } from '../../metrics/metrics.js';
+import type { RunRecord } from '../store/record.js';
+
+/** A run's place in a ranking. */
+export interface Standing<Run> {
+  run: Run;
+  /** Why the run cannot be set against the best one. */
+  obstacle?: string;
+}
+
+export interface Ranking<Run> {
+  metric: string | undefined;
+  /** The best run, those that can be compared with it, then the others. */
+  standings: Standing<Run>[];
+}
+
+/** Whether the run was scored on rows that it was not trained on. */
+export const isHeldOut = ({ task, evaluation }: RunRecord): boolean =>
+  task !== 'query' && task !== 'clustering' && (evaluation?.testRows ?? 0) > 0;
+
+export const rankingMetric = (run: RunRecord): string | undefined => run.metric ?? headlineMetrics(run.task)[0];
+
+/** The columns of a table of these runs: `metric`, then the headline metrics that any of them has. */
+export function shownMetrics(runs: readonly RunRecord[], metric: string | undefined): string[] {
+  const headline = headlineMetrics(runs[0].task);
+  return [...new Set([...(metric ? [metric] : []), ...headline])].filter((name) =>
+    runs.some((run) => name in run.metrics),
+  );
+}
+
+/** The run, with a metric that it left out for having nothing to report. */
+function withAbsent<Run extends RunRecord>(run: Run, metric = ''): Run {
+  const { whenAbsent, tasks = [] } = METRICS[metric] ?? {};
+  if (whenAbsent === undefined || metric in run.metrics || !tasks.includes(run.task)) return run;
+  return { ...run, metrics: { ...run.metrics, [metric]: whenAbsent } };
+}
+
+const hasValue = (run: RunRecord, metric: string): boolean => Number.isFinite(run.metrics[metric]);
+/** In how many of its folds or backtests a run lacks the metric, which its mean then leaves out. */
+const gapsOf = (run: RunRecord, metric: string): number =>
+  run.evaluation?.folds?.filter((fold) => fold[metric] === null).length ?? 0;
+const isMeasured = (run: RunRecord): boolean => run.task === 'clustering' || isHeldOut(run);
+
+/** The latest run; of a grid, the first that was given, so that the order of fitting does not matter. */
+function latestOf<Run extends RunRecord>(runs: readonly Run[]): Run {
+  const { batch } = runs.reduce((latest, run) => (run.createdAt > latest.createdAt ? run : latest));
+  return runs.find((run) => run.batch === batch) as Run;
+}
+
+function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): string | undefined {
+  const known = Object.keys(METRICS).filter((name) => runs.some((run) => name in withAbsent(run, name).metrics));
+  if (asked !== undefined) {
+    const metric = known.find((name) => name.toLowerCase() === asked.toLowerCase());
+    if (metric || (known.length === 0 && Object.hasOwn(METRICS, asked))) return metric;
+    const hint = Object.hasOwn(METRICS, asked) ? `Choose from: ${known.join(', ')}.` : suggest(asked, known);
+    throw new AssayError('INVALID_ARGUMENT', `These runs have no metric "${asked}".`, { hint });
+  }
+  const measured = runs.filter(isMeasured);
+  const lead = latestOf(measured.length > 0 ? measured : runs);
+  const alike = measured.filter((run) => run.task === lead.task);
+  const candidates = shownMetrics([lead], rankingMetric(lead)).filter(
+    (name) => name !== 'wssse' || name === lead.metric,
+  );
+  if (METRICS[lead.metric ?? '']?.whenAbsent !== undefined) return lead.metric;
+  // MAPE is undefined in a backtest with a true value of 0. Unless it was asked for, one that counts them all ranks the runs.
+  const needsAll = lead.task === 'forecast' && lead.config.metric === undefined;
+  const firstWhere = (counts: (run: RunRecord, name: string) => boolean): string | undefined =>
+    candidates.find((name) => alike.some((run) => hasValue(run, name) && counts(run, name)));
+  return (
+    firstWhere((run, name) => !needsAll || gapsOf(run, name) === 0) ?? firstWhere(() => true) ?? rankingMetric(lead)
+  );
+}
+
+function conditionsOf(run: RunRecord, metric: string): Condition[] {
+  return [
+    [run.task, 'a different task'],
+    [run.fingerprints.data, 'different data'],
+    [run.config.weight, 'rows weighted differently'],
+    [
+      run.evaluation?.fingerprint,
+      run.task === 'clustering'
+        ? 'different rows'
+        : `a different split${run.config.weight ? ', label or weights' : ' or label'}`,
+    ],
+    ...(METRICS[metric]?.conditions?.(run) ?? []),
+  ];
+}
+
+/** `fewestGaps` is by the fingerprint of the folds. A run must not win by lacking a figure in the hard ones. */
+function flawOf(run: RunRecord, metric: string | undefined, fewestGaps: Map<unknown, number>): string | undefined {
+  if (run.task === 'query') return 'a query has no metrics';
+  if (!isMeasured(run)) return 'no rows were held out';
+  const label = METRICS[metric ?? '']?.label ?? 'metrics';
+  if (!metric || !hasValue(run, metric)) return `it has no ${label}`;
+  const { fingerprint, folds = [] } = run.evaluation ?? {};
+  if (gapsOf(run, metric) === fewestGaps.get(fingerprint)) return undefined;
+  return `it has no ${label} in ${gapsOf(run, metric)} of ${folds.length} ${run.task === 'forecast' ? 'backtests' : 'folds'}`;
+}
+
+function fewestGapsOf(runs: readonly RunRecord[], metric = ''): Map<unknown, number> {
+  const fewest = new Map<unknown, number>();
+  for (const run of runs) {
+    const [key, gaps] = [run.evaluation?.fingerprint, gapsOf(run, metric)];
+    if (hasValue(run, metric)) fewest.set(key, Math.min(gaps, fewest.get(key) ?? gaps));
+  }
+  return fewest;
+}
+
+function bestFirst<Run extends RunRecord>(runs: readonly Run[], metric: string): Run[] {
+  const key = (run: Run): number =>
+    hasValue(run, metric) ? lossOf(run, metric)(Number(run.metrics[metric])) : Number.MAX_VALUE;
+  return runs.toSorted((a, b) => key(a) - key(b));
+}
+
+/** A run of the set that the ranking is about, when the runs fall into several sets that cannot be compared. */
+function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly Run[], metric: string): Run {
+  const contested = new Set(sets.filter((set) => set.length > 1).flat());
+  const latest = latestOf(contested.size > 0 ? given.filter((run) => contested.has(run)) : given);
+  const alike = given.filter((run) => run.task === latest.task);
+  if (latest.task !== 'clustering') return contested.size > 0 ? latest : bestFirst(alike, metric)[0];
+  if (metric !== 'wssse') return latest;
+  // WSSSE cannot choose k, so the silhouette does.
+  const sameSpace = alike.filter((run) => run.evaluation?.space === latest.evaluation?.space);
+  return bestFirst(sameSpace, 'silhouette')[0];
+}
+
+export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?: string): Ranking<Run> {
+  if (given.length === 0) return { metric: undefined, standings: [] };
+  const metric = chooseMetric(given, asked);
+  const runs = given.map((run) => withAbsent(run, metric));
+  const fewestGaps = fewestGapsOf(runs, metric);
+  const examined = runs.map((run) => ({ run, obstacle: flawOf(run, metric, fewestGaps) }));
+  const flawed = examined.filter(({ obstacle }) => obstacle);
+  const sound = examined.filter(({ obstacle }) => !obstacle).map(({ run }) => run);
+  if (!metric || sound.length === 0) return { metric, standings: flawed };
+
+  const byConditions = new Map<string, Run[]>();
+  for (const run of bestFirst(sound, metric)) {
+    const key = JSON.stringify(conditionsOf(run, metric).map(([value]) => value));
+    byConditions.set(key, byConditions.get(key) ?? []);
+    byConditions.get(key)?.push(run);
+  }
+  const sets = [...byConditions.values()];
+  const anchor = anchorOf(sets, sound, metric);
+  const expected = conditionsOf(anchor, metric);
+  const standings = sets.flat().map((run) => ({
+    run,
+    obstacle: conditionsOf(run, metric).find(([value], i) => value !== expected[i][0])?.[1],
+  }));
+  standings.sort((a, b) => Number(Boolean(a.obstacle)) - Number(Boolean(b.obstacle)));
+  return { metric, standings: [...standings, ...flawed] };
+}
+
+/** The runs, best first, without reading any file. Those that cannot be set against the best come last. */
+export const rankRuns = <Run extends RunRecord>(runs: readonly Run[], metric?: string): Run[] =>
+  standingsOf(runs, metric).standings.map(({ run }) => run);

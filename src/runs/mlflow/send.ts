@@ -1,0 +1,126 @@
+import { readFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import type { Notes } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
+import { MODEL_EXTENSION } from '../../model/file/file.js';
+import type { StoredRun } from '../store/record.js';
+import { RECORD_FILE } from '../store/store.js';
+import { type MlflowClient, MlflowRefusal } from './client.js';
+
+const RUN_TAG = 'assay.run';
+const LONGEST_KEY = 250;
+const LONGEST_VALUE = 5000;
+/** With the longest values, a batch of this many stays under MLflow's limit of 1 MB. */
+const BATCH = 40;
+const PROXIED = /^mlflow-artifacts:(?:\/\/[^/]*)?\/+/;
+
+interface RunInfo {
+  run_id: string;
+  status: string;
+  artifact_uri: string;
+}
+
+const isRefusal = (error: unknown, reason: string): boolean =>
+  error instanceof MlflowRefusal && error.reason === reason;
+
+async function experimentId(client: MlflowClient, name: string): Promise<string> {
+  const find = (): Promise<{ experiment: { experiment_id: string; lifecycle_stage: string } }> =>
+    client.get('experiments/get-by-name', { experiment_name: name });
+  const { experiment } = await find().catch(async (error) => {
+    if (!isRefusal(error, 'RESOURCE_DOES_NOT_EXIST')) throw error;
+    await client.post('experiments/create', { name }).catch((second) => {
+      if (!isRefusal(second, 'RESOURCE_ALREADY_EXISTS')) throw second;
+    });
+    return find();
+  });
+  if (experiment.lifecycle_stage === 'active') return experiment.experiment_id;
+  throw new AssayError('SERVICE_FAILED', `The MLflow experiment "${name}" is deleted.`, {
+    hint: 'Restore it there, or give this experiment another name.',
+  });
+}
+
+/** Nested settings as `features.0.type`; a list of plain values stays one setting. */
+function flatten(value: unknown, key: string): [string, string][] {
+  const isPlain = (item: unknown): boolean => item === null || typeof item !== 'object';
+  if (isPlain(value)) return [[key, String(value)]];
+  if (Array.isArray(value) && value.every(isPlain)) return value.length ? [[key, value.join(', ')]] : [];
+  return Object.entries(value as object).flatMap(([inner, item]) => flatten(item, key ? `${key}.${inner}` : inner));
+}
+
+/** Entries under the names and lengths that MLflow allows. The run's record, which is sent too, has them whole. */
+function allowed(entries: readonly (readonly [string, string])[]): { key: string; value: string }[] {
+  const byKey = new Map<string, string>();
+  for (const [name, value] of entries) {
+    const clean = name.replace(/[^\p{L}\p{N}_. -]|^\./gu, '_').slice(0, LONGEST_KEY - 10);
+    byKey.set(
+      byKey.has(clean) ? `${clean}_${byKey.size}` : clean,
+      value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE - 1)}…` : value,
+    );
+  }
+  return [...byKey].map(([key, value]) => ({ key, value }));
+}
+
+function paramsOf({ config, params }: StoredRun): { key: string; value: string }[] {
+  // What tuning chose overrules what the experiment wrote.
+  return allowed([...new Map([...flatten(config, ''), ...flatten(params, '')])]);
+}
+
+function metricsOf({ metrics, baseline, timings }: StoredRun, timestamp: number): object[] {
+  const groups = Object.entries({ '': metrics, 'baseline.': baseline?.metrics ?? {}, 'seconds.': timings });
+  return groups.flatMap(([prefix, values]) =>
+    Object.entries(values)
+      .filter(([, value]) => Number.isFinite(value))
+      .map(([name, value]) => ({ key: prefix + name, value, timestamp, step: 0 })),
+  );
+}
+
+/** Sends a run once, however often it is asked to: an unfinished copy is completed. Gives MLflow's id for it. */
+export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes): Promise<string> {
+  const experiment_id = await experimentId(client, run.experiment);
+  const search = { experiment_ids: [experiment_id], filter: `tags.\`${RUN_TAG}\` = '${run.id}'` };
+  const copies = async (): Promise<{ info: RunInfo }[]> =>
+    (await client.post<{ runs?: { info: RunInfo }[] }>('runs/search', search)).runs ?? [];
+  const earlier = await copies();
+  const sent = earlier.find(({ info }) => info.status === 'FINISHED');
+  if (sent) return sent.info.run_id;
+  const end_time = Date.parse(run.createdAt);
+  const start_time =
+    end_time - Math.round(Object.values(run.timings).reduce((total, seconds) => total + seconds * 1000, 0));
+  const tags = allowed([
+    [RUN_TAG, run.id],
+    ['assay.version', run.versions.assay],
+    ['assay.data', run.fingerprints.data],
+    ['assay.warnings', run.warnings.join('\n')],
+  ]);
+  const create = { experiment_id, run_name: run.id, start_time, tags };
+  let wasRetried = false;
+  const created = async (): Promise<{ run: { info: RunInfo } } | undefined> => {
+    wasRetried = true;
+    const [copy] = await copies();
+    return copy && { run: copy };
+  };
+  const { run_id, artifact_uri } = (earlier[0] ?? (await client.post('runs/create', create, created)).run).info;
+  for (const [kind, items] of Object.entries({ params: paramsOf(run), metrics: metricsOf(run, end_time) })) {
+    for (let start = 0; start < items.length; start += BATCH)
+      await client.post('runs/log-batch', { run_id, [kind]: items.slice(start, start + BATCH) });
+  }
+  if (PROXIED.test(artifact_uri)) {
+    const files = [run.report, join(run.folder, RECORD_FILE)].map((path) => [basename(path), path]);
+    for (const [name, path] of run.model ? [...files, [`model${MODEL_EXTENSION}`, run.model]] : files) {
+      const content = await readFile(path).catch(() => {
+        throw new AssayError('INVALID_RUN', `The file ${path} is missing, so the run cannot be sent whole.`);
+      });
+      await client.upload(`${artifact_uri.replace(PROXIED, '')}/${name}`, content);
+    }
+  } else {
+    notes.warn(
+      `MLflow has the params and metrics, but not the report or the model: the experiment keeps its files at ${artifact_uri.split(':')[0].replace(/^\/.*/, 'file')}://, and Assay sends files only through the server. Use an experiment that was made under --serve-artifacts.`,
+    );
+  }
+  await client.post('runs/update', { run_id, end_time, status: 'FINISHED' });
+  // A create that was given up on may have gone through late, and left an empty copy.
+  for (const { info } of wasRetried ? await copies() : []) {
+    if (info.run_id !== run_id && info.status === 'RUNNING') await client.post('runs/delete', { run_id: info.run_id });
+  }
+  return run_id;
+}

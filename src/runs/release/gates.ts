@@ -1,0 +1,95 @@
+// What a run must meet before it goes live.
+
+import type { Count } from '../../core/context.js';
+import { AssayError, suggest } from '../../core/errors.js';
+import type { Interval } from '../../metrics/intervals.js';
+import type { Metrics } from '../../metrics/metrics.js';
+import type { Comparison } from '../compare/compare.js';
+import type { StoredRun } from '../store/record.js';
+
+const HOLDS = {
+  '>=': (value: number, limit: number): boolean => value >= limit,
+  '<=': (value: number, limit: number): boolean => value <= limit,
+  '>': (value: number, limit: number): boolean => value > limit,
+  '<': (value: number, limit: number): boolean => value < limit,
+};
+
+export interface Requirement {
+  metric: string;
+  relation: keyof typeof HOLDS;
+  limit: number;
+}
+
+export interface JudgedRequirement extends Requirement {
+  /** Null where the metric is undefined, which meets no requirement. */
+  value: number | null;
+  met: boolean;
+}
+
+export interface Rivalry {
+  run: string;
+  metric: string;
+  metrics: Metrics;
+  /** The checked run's figure less this one's. */
+  difference: number | null;
+  interval: Interval | null;
+  /** Of the checked run. */
+  verdict: 'better' | 'tie' | 'worse';
+  reason?: string;
+}
+
+export interface CheckResult {
+  /** False when a requirement is not met, or the run is clearly worse. */
+  passed: boolean;
+  run: string;
+  experiment: string;
+  scoredOn: string | null;
+  metrics: Metrics;
+  requirements: JudgedRequirement[];
+  against: Rivalry | null;
+  warnings: string[];
+  counts: Count[];
+}
+
+/** From text such as `auc >= 0.8`. `known` holds the metrics of the run's task. */
+export function parseRequirement(text: string, known: readonly string[]): Requirement {
+  const [, name, relation, number] = /^\s*(\w+)\s*([<>]=?)\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*$/i.exec(text) ?? [];
+  if (!Number.isFinite(Number(number))) {
+    throw new AssayError('INVALID_ARGUMENT', `"${text}" is not a requirement.`, {
+      hint: "Write a metric, one of >=, <=, > and <, and a number. In a shell it needs quotes: --require 'auc >= 0.8'",
+    });
+  }
+  const metric = known.find((one) => one.toLowerCase() === name.toLowerCase());
+  if (metric) return { metric, relation: relation as Requirement['relation'], limit: Number(number) };
+  throw new AssayError('INVALID_ARGUMENT', `This run has no metric "${name}".`, { hint: suggest(name, known) });
+}
+
+export function judgeRequirement(requirement: Requirement, metrics: Metrics): JudgedRequirement {
+  const value = metrics[requirement.metric] ?? null;
+  return { ...requirement, value, met: value !== null && HOLDS[requirement.relation](value, requirement.limit) };
+}
+
+/** A comparison of two runs, as seen from the one that is checked. */
+export function rivalryOf({ runs, metric }: Comparison, own: StoredRun, other: StoredRun): Rivalry {
+  const [best, second] = runs;
+  if (!metric || second.verdict === 'not-comparable') {
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      `Run ${own.id} cannot be compared with ${other.id}: ${second.reason ?? 'they have no metric'}.`,
+      {
+        hint: 'Give labelled rows with --data FILE, to score both on the same ones, or choose another --metric.',
+      },
+    );
+  }
+  const { difference, differenceInterval: gap, verdict, reason } = second;
+  const leads = best.id === own.id;
+  return {
+    run: other.id,
+    metric,
+    metrics: other.metrics,
+    difference: difference && (leads ? -difference : difference),
+    interval: gap && (leads ? { low: -gap.high, high: -gap.low } : gap),
+    verdict: verdict === 'worse' ? (leads ? 'better' : 'worse') : 'tie',
+    reason,
+  };
+}

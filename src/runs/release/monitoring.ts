@@ -1,0 +1,168 @@
+// How a model fares, period by period, on the rows that it has met since training.
+
+import { type Count, type Notes, SILENT } from '../../core/context.js';
+import { AssayError, counted, listOf } from '../../core/errors.js';
+import { type PeriodUnit, periodName, periodOf, periodStart } from '../../core/table/periods.js';
+import { keepRows, type Table, takeRows, takeValues } from '../../core/table/table.js';
+import type { Interval } from '../../metrics/intervals.js';
+import { lossOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
+import type { RowBody } from '../../model/file/data.js';
+import { type ColumnProfile, DriftMonitor, type Shift } from '../../model/predict/drift.js';
+import { extent, indexes, mean } from '../../numeric/stats.js';
+import { groupBy } from '../../sampling/row-lists.js';
+import { estimate } from '../compare/intervals.js';
+import { rankingMetric } from '../compare/rank.js';
+import type { StoredRun } from '../store/record.js';
+import { asRunOn, type LabelledModel } from './new-rows.js';
+
+const MOST_PERIODS = 2000;
+/** With fewer of its rows labelled, a period's metrics are of the outcomes that came first. */
+const MOSTLY_LABELLED = 0.8;
+
+export interface Period {
+  period: string;
+  /** ISO, on the wall clock of the model's time zone. */
+  start: string;
+  rows: number;
+  /** The columns that have moved since training, the most first. Null with too few rows to tell. */
+  moved: Shift[] | null;
+  /** The greatest population stability index of any column. */
+  drift: number | null;
+  /** Of the positive class's probability or score, or of a regression's prediction. */
+  meanScore: number | null;
+  /** Of two classes: the share of rows called positive. */
+  positiveShare: number | null;
+  labelled: number;
+  /** Among the labelled rows: the share of the positive class, or the mean label. */
+  meanLabel: number | null;
+  metrics: Metrics | null;
+  /** Of the ranking metric. */
+  interval: Interval | null;
+}
+
+export interface Monitoring {
+  run: string;
+  experiment: string;
+  by: PeriodUnit;
+  metric: string | null;
+  /** That metric when the run was tested, where the run is at hand. */
+  tested: { value: number; interval: Interval | null } | null;
+  periods: Period[];
+  warnings: string[];
+  counts: Count[];
+}
+
+/** Sorts rows into periods, and watches each period's columns for drift. */
+export class Timeline {
+  readonly members: Int32Array[];
+  private readonly first: number;
+  private readonly places: Int32Array;
+  private readonly monitors: DriftMonitor[];
+
+  constructor(
+    times: Float64Array,
+    private readonly unit: PeriodUnit,
+    profile: readonly ColumnProfile[],
+  ) {
+    const [earliest, latest] = extent(times);
+    if (earliest > latest)
+      throw new AssayError('INVALID_DATA', 'No row has a time.', { hint: 'Choose another --time.' });
+    const [first, last] = [periodOf(earliest, unit), periodOf(latest, unit)];
+    if (last - first >= MOST_PERIODS) {
+      const span = `${periodName(first, unit)} to ${periodName(last, unit)}`;
+      throw new AssayError('LIMIT_EXCEEDED', `From ${span} there are more than ${counted(MOST_PERIODS, unit)}.`, {
+        hint: 'Choose a longer period with --by, or look for a wrong time.',
+      });
+    }
+    this.first = first;
+    this.places = Int32Array.from(times, (time) => (Number.isNaN(time) ? -1 : periodOf(time, unit) - first));
+    const timed = keepRows(indexes(times.length), (row) => this.places[row] >= 0);
+    this.members = groupBy(
+      timed,
+      timed.map((row) => this.places[row]),
+      last - first + 1,
+    );
+    this.monitors = this.members.map(() => new DriftMonitor(profile));
+  }
+
+  /** `features` are the rows from number `start` on. */
+  watch(features: Table, start: number): void {
+    const places = this.places.subarray(start, start + features.rowCount);
+    const timed = keepRows(indexes(places.length), (row) => places[row] >= 0);
+    for (const [place, rows] of groupBy(
+      timed,
+      timed.map((row) => places[row]),
+      this.members.length,
+    ).entries()) {
+      if (rows.length) this.monitors[place].watch(takeRows(features, rows), SILENT, this.members[place].length);
+    }
+  }
+
+  /** All that needs no label. */
+  describe(place: number, { task }: RowBody, { predicted, scores }: Omit<Scored, 'truth'>): Period {
+    const rows = this.members[place];
+    const shifts = this.monitors[place].shifts();
+    const meanOf = (values: Float64Array | undefined): number | null =>
+      values && rows.length ? mean(takeValues(values, rows)) : null;
+    const twoClasses = scores?.length === 2;
+    return {
+      period: periodName(this.first + place, this.unit),
+      start: new Date(periodStart(this.first + place, this.unit)).toISOString().slice(0, 19),
+      rows: rows.length,
+      moved: shifts?.filter(({ hasMoved }) => hasMoved) ?? null,
+      drift: shifts?.length ? Math.max(0, shifts[0].psi) : null,
+      meanScore: meanOf(task === 'regression' ? predicted : twoClasses ? scores[1] : undefined),
+      positiveShare: meanOf(twoClasses ? predicted : undefined),
+      ...{ labelled: 0, meanLabel: null, metrics: null, interval: null },
+    };
+  }
+}
+
+export function measurePeriod(
+  model: LabelledModel,
+  all: Scored,
+  rows: Int32Array,
+  run: StoredRun | undefined,
+): Partial<Period> {
+  const scored = takeScored(
+    all,
+    keepRows(rows, (row) => !Number.isNaN(all.truth[row])),
+  );
+  const labelled = scored.truth.length;
+  if (labelled === 0 || scored.weights?.every((weight) => weight === 0)) return { labelled };
+  const measured = asRunOn(model, scored, run, SILENT);
+  const metric = rankingMetric(measured) as string;
+  return {
+    labelled,
+    meanLabel: (scored.scores?.length ?? 0) > 2 ? null : mean(scored.truth),
+    metrics: measured.metrics,
+    interval: estimate(measured, [metric], scored).intervals[metric],
+  };
+}
+
+export function warnOfPeriods({ periods, metric, tested }: Monitoring, run: StoredRun | undefined, notes: Notes): void {
+  const named = (test: (period: Period) => unknown): string =>
+    listOf(
+      periods.filter(test).map(({ period }) => period),
+      6,
+    );
+  const empty = named(({ rows }) => rows === 0);
+  if (empty) notes.warn(`There are no rows in ${empty}.`);
+  const columns = [...new Set(periods.flatMap(({ moved }) => moved ?? []).map(({ column }) => column))];
+  if (columns.length) {
+    notes.warn(
+      `Drift in ${named(({ moved }) => moved?.length)}: ${listOf(columns)} moved since training. Check the units and the source, or train again.`,
+    );
+  }
+  const partial = named(({ rows, labelled }) => labelled > 0 && labelled < MOSTLY_LABELLED * rows);
+  if (partial)
+    notes.warn(
+      `Many rows of ${partial} have no label yet. Outcomes that are known early are seldom typical, so read those metrics with care.`,
+    );
+  if (!run || !metric || !tested) return;
+  const losses = ({ low, high }: Interval): number[] => [low, high].map(lossOf(run, metric));
+  const worstTested = Math.max(...losses(tested.interval ?? { low: tested.value, high: tested.value }));
+  const worse = named(({ interval }) => interval && Math.min(...losses(interval)) > worstTested);
+  if (worse)
+    notes.warn(`In ${worse}, ${metric} is clearly worse than when the model was tested. Train again on later rows.`);
+}

@@ -1,0 +1,48 @@
+import { readdir, rename, rm, rmdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { writeFileAtomically } from '../../core/system/atomic.js';
+import { isAtWork, keepFresh, NO_OWNER, thisOwner } from './grid-owner.js';
+import { newId, type RunStore } from './store.js';
+import { markerFolder } from './unfinished.js';
+
+/** The runs of one grid. While it is unfinished a marker file names it, so that the same grid can take it up again. */
+export interface Batch {
+  id: string;
+  resumed: boolean;
+  end(finished: boolean): Promise<void>;
+}
+
+const succeeds = (work: Promise<unknown>): Promise<boolean> => work.then(() => true).catch(() => false);
+
+/** `grid` is a fingerprint of all its runs' settings. A marker is a convenience, so failing to write one is no error. */
+export async function openBatch(store: RunStore, grid: string, runCount: number, mayResume: boolean): Promise<Batch> {
+  const folder = markerFolder(store.reports);
+  const marker = (id: string, owner = thisOwner()): string => join(folder, `${grid}.${id}.${owner}`);
+  const batch = (id: string, resumed: boolean): Batch => {
+    const own = marker(id);
+    const stopTouching = keepFresh(own);
+    return {
+      id,
+      resumed,
+      async end(finished) {
+        stopTouching();
+        await succeeds(finished ? rm(own).then(() => rmdir(folder)) : rename(own, marker(id, NO_OWNER)));
+      },
+    };
+  };
+  // Its runs are still only part of a grid, so the marker stays, under a name that no grid takes up.
+  const abandon = (name: string, id: string): Promise<void> =>
+    store.list().some((run) => run.batch === id)
+      ? rename(join(folder, name), join(folder, `abandoned.${id}.${NO_OWNER}`))
+      : rm(join(folder, name));
+  for (const name of (await readdir(folder).catch(() => [])).sort().reverse()) {
+    const [ofGrid, id, ...owner] = name.split('.');
+    if (ofGrid !== grid || (await isAtWork(join(folder, name), owner))) continue;
+    if (!mayResume) await succeeds(abandon(name, id));
+    // Of two processes that find the same marker, only one can rename it.
+    else if (await succeeds(rename(join(folder, name), marker(id)))) return batch(id, true);
+  }
+  const id = newId();
+  await succeeds(writeFileAtomically(marker(id), String(runCount)));
+  return batch(id, false);
+}

@@ -1,0 +1,36 @@
+// What a model validator asks of a two-class model, beyond its metrics.
+import type { Concentration } from '../../diagnostics/leakage/concentration.js';
+import type { CutOff, GainsBand, Stability } from '../../metrics/gains.js';
+import type { Interval } from '../../metrics/intervals.js';
+import type { Segment } from '../../metrics/segments.js';
+import type { ColumnEffect } from '../../model/explain/effects.js';
+import type { BinRow } from '../../model/explain/points-table.js';
+
+/** The score in use today against the model, on the held-out rows that have both. */
+export interface Rival {
+  column: string;
+  /** Which end of it is risky. */
+  risky: 'high' | 'low';
+  rows: number;
+  blanks: number;
+  auc: { model: number; rival: number };
+  ks: { model: number; rival: number };
+  /** Of the model's AUC less the rival's. */
+  interval: Interval | null;
+  verdict: 'better' | 'worse' | 'not clearly different';
+}
+
+/** Each part is absent where it does not apply. */
+export interface Review {
+  /** Of the saved model. */
+  bins?: BinRow[];
+  gains?: GainsBand[];
+  cutOffs?: CutOff[];
+  stability?: Stability;
+  segments?: Segment[];
+  rival?: Rival;
+  effects?: { rows: number; columns: ColumnEffect[] };
+  concentration?: Concentration;
+  /** Set where a cluster sent only this many of the held-out rows. */
+  sampled?: number;
+}

@@ -1,0 +1,74 @@
+// A model's first call opens a database of its own, and later ones use the prepared statement. They must agree in all.
+import fc from 'fast-check';
+import { expect, it, vi } from 'vitest';
+import { loadModel, runExperiment } from '../../../src/index.js';
+import { releaseModel } from '../../../src/library/model.js';
+import { PreparedPrep } from '../../../src/model/replay/prepared-prep.js';
+import { scratch } from '../../support/index.js';
+import { applicants, lateness } from '../../support/rows.js';
+
+const training = applicants(200).map((row, at) => ({ ...row, term: `${at % 9} years`, band: `b${at % 3}` }));
+const PREPS = {
+  'filter and derive': [
+    { type: 'filter', where: 'debt < 95' },
+    {
+      type: 'derive',
+      columns: { ratio: 'noise / (debt + 1)', drives: "job = 'driver'", whole: 'CAST(debt * 1e6 AS INTEGER)' },
+    },
+  ],
+  'extract-number and select': [
+    { type: 'extract-number', column: 'term' },
+    { type: 'select', rename: { noise: 'hum' } },
+  ],
+  sql: [{ type: 'sql', query: 'SELECT *, debt // 7 AS step FROM applicants WHERE noise IS NOT NULL' }],
+};
+
+const row = fc.record({
+  id: fc.integer({ min: 1, max: 1e6 }),
+  debt: fc.constantFrom(12.5, 40.1, 70.7, 33.3, 99.5, -1, 20, null, -1e9),
+  job: fc.constantFrom('clerk', 'driver', '工人', "it's\0new", null),
+  noise: fc.constantFrom(1.5, 80.25, 33.1, 7.7, 0, null),
+  term: fc.constantFrom('3 years', '< 1 year', '3-5', 'none', null),
+  band: fc.constantFrom('b0', 'b1', 'b9', null),
+});
+const request = fc.tuple(
+  fc.oneof(fc.tuple(row), fc.array(row, { minLength: 1, maxLength: 4 })),
+  fc.constantFrom('', '', '', '', 'id', 'band'),
+  fc.constantFrom({}, {}, {}, { keep: ['band'] }),
+);
+
+async function answer(model, [rows, lacking, options]) {
+  const warnings = [];
+  const given = rows.map(({ [lacking]: _, ...fields }) => fields);
+  return model.predict(given, { ...options, threads: 1, onWarning: (text) => warnings.push(text) }).then(
+    (predictions) => ({ predictions, warnings }),
+    ({ code, message, hint, path }) => ({ code, message, hint, path }),
+  );
+}
+
+it.each(Object.keys(PREPS))('answers alike from the prepared statement, with %s', async (name) => {
+  const [{ model: path }] = (
+    await runExperiment(lateness(training, { prep: PREPS[name] }), { dir: scratch(), threads: 1 })
+  ).runs;
+  const [slow, fast] = [await loadModel(path), await loadModel(path)];
+  await releaseModel(slow);
+  const plain = training.slice(0, 4).map(({ late, loss, ...fields }) => [[fields], '', {}]);
+  const requests = [...plain, ...fc.sample(request, { seed: 19, numRuns: 10 })];
+  const expected = [];
+  for (const one of requests) expected.push(await answer(slow, one));
+  expect(expected.filter(({ predictions }) => predictions?.length).length).toBeGreaterThan(6);
+
+  // All at once, so that one request's rows would show in another's answer.
+  expect(await Promise.all(requests.map((one) => answer(fast, one)))).toEqual(expected);
+
+  const [fetch, close] = [vi.spyOn(PreparedPrep.prototype, 'fetch'), vi.spyOn(PreparedPrep.prototype, 'close')];
+  await answer(fast, plain[1]);
+  fetch.mockClear();
+  expect(await answer(fast, plain[1])).toEqual(expected[1]);
+  expect(fetch).toHaveBeenCalledTimes(1);
+  await expect(fetch.mock.results[0].value).resolves.toBeDefined();
+  await releaseModel(fast);
+  expect(close).toHaveBeenCalledTimes(1);
+  expect(await answer(fast, plain[1])).toEqual(expected[1]);
+  vi.restoreAllMocks();
+});
