@@ -7,7 +7,7 @@ import { promoteRun, runExperiment } from '../dist/index.js';
 import { cli, firstRows, sample } from './data.mjs';
 import { workFolder as dir, figure, printTable } from './measure.mjs';
 
-const [PROMOTIONS, CONNECTIONS, MOST_SECONDS] = [100, 16, 90];
+const [PROMOTIONS, CONNECTIONS, MAX_SECONDS] = [100, 16, 90];
 const loans = sample('loans', 30_000);
 const { runs } = await runExperiment('loan-default', {
   dir,
@@ -24,7 +24,7 @@ let answering;
 const load = autocannon({
   url: `${address}/predict`,
   connections: CONNECTIONS,
-  duration: MOST_SECONDS,
+  duration: MAX_SECONDS,
   requests: [
     {
       method: 'POST',
@@ -33,7 +33,7 @@ const load = autocannon({
     },
   ],
 });
-const deadline = performance.now() + MOST_SECONDS * 1000;
+const deadline = performance.now() + MAX_SECONDS * 1000;
 let followed = 0;
 for (; followed < PROMOTIONS && performance.now() < deadline; followed++) {
   const { run } = await promoteRun(runs[(followed + 1) % 2], { dir });

@@ -9,7 +9,7 @@ const SUSPECT: u32 = 8;
 /** Has more digits than a double is sure to give back. */
 const LONG_DECIMAL: u32 = 16;
 
-const MOST_DIGITS: usize = 15;
+const MAX_DIGITS: usize = 15;
 const LF: u32 = 10;
 const CR: u32 = 13;
 const SPACE: u32 = 32;
@@ -133,14 +133,14 @@ function mayLabelTotal(start: usize, end: usize): bool {
 function kindOf(start: usize, end: usize): u32 {
   const digits = start + usize(byteAt(start) === MINUS);
   const whole = usize(ctz(inline.always(nonDigitsIn(digits))));
-  if (whole !== 0 && whole <= MOST_DIGITS && (whole === 1 || byteAt(digits) !== ZERO)) {
+  if (whole !== 0 && whole <= MAX_DIGITS && (whole === 1 || byteAt(digits) !== ZERO)) {
     const point = digits + whole;
     // As a number, `-0` would lose its sign, which an id must keep.
     if (point === end) return digits > start && byteAt(digits) === ZERO ? TEXT : INTEGER;
     if (byteAt(point) === POINT) {
       let at = point + 1 + usize(ctz(inline.always(nonDigitsIn(point + 1))));
       if (at === point + 17) at += usize(ctz(inline.always(nonDigitsIn(at))));
-      if (at === end) return end - digits > MOST_DIGITS + 1 ? LONG_DECIMAL : DECIMAL;
+      if (at === end) return end - digits > MAX_DIGITS + 1 ? LONG_DECIMAL : DECIMAL;
     }
   }
   const first = byteAt(start);
@@ -163,7 +163,7 @@ export function nextUnusual(field: usize, stride: usize, cut: usize, row: usize,
     const length = load<u32>(field, 4) - cut - start;
     const first = byteAt(start);
     // Without branches, as short whole numbers and blanks come in no order that could be predicted.
-    const isShort = u32(length <= MOST_DIGITS) & (u32(first !== ZERO) | u32(length === 1));
+    const isShort = u32(length <= MAX_DIGITS) & (u32(first !== ZERO) | u32(length === 1));
     if ((u32(usize(ctz(inline.always(nonDigitsIn(start)))) === length) & isShort & quiet) | u32(length === 0)) continue;
     const quoted = usize(first === QUOTE);
     if (length > 2 * quoted && (inline.always(kindOf(start + quoted, start + length - quoted)) & quiet) === 0) break;
@@ -211,7 +211,7 @@ export function readNumbers(
     const length = end - start;
     const others = inline.always(nonDigitsIn(start));
     const whole = usize(ctz(others));
-    if (length > MOST_DIGITS) break;
+    if (length > MAX_DIGITS) break;
     let value = f64(inline.always(digitsValue(start, whole)));
     if (whole !== length) {
       if (byteAt(start + whole) !== POINT || usize(ctz(others & (others - 1))) !== length) break;

@@ -19,7 +19,7 @@ const GOES_LEFT = 64; // u8 for each bin
 const PRIOR_ROWS: f64 = 10;
 /** Sorting noise and cutting it in the middle gains 2 / π of the chance gain for each category. */
 const CHANCE_PER_CATEGORY: f64 = 2 / Math.PI;
-const MOST_ORDERS = 8;
+const MAX_ORDERS = 8;
 
 let countBits: i64 = 0;
 let weightUnit: f64 = 0;
@@ -358,7 +358,7 @@ export function scanClasses(
   addBin(masses, blankBin, binBytes);
   for (let position = 0; position < count; position++) addBin(masses, histogram + binAt(position) * binBytes, binBytes);
 
-  let ordersLeft = isCategorical ? MOST_ORDERS : 1;
+  let ordersLeft = isCategorical ? MAX_ORDERS : 1;
   for (let at = 8; ordersLeft > 0 && at < binBytes; at += 8) {
     const share = weightOf(load<i64>(masses + at)) / weightOf(totalMass);
     if (share === 0) continue;

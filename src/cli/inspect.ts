@@ -10,7 +10,7 @@ import { builtInStages } from '../stages/built-in.js';
 import { pluginsOf } from './flags.js';
 import { type CommonFlags, print, printJson, shortPath, terminalNotes } from './output.js';
 
-const MOST_ROWS = 15;
+const MAX_ROWS = 15;
 
 function facts(info: ModelInfo, file: string): string {
   const { classes, threshold, tags } = info;
@@ -32,8 +32,8 @@ function facts(info: ModelInfo, file: string): string {
 }
 
 function tableOf({ title, columns, rows }: LearnedTable): string {
-  const rest = rows.length > MOST_ROWS ? `\n… and ${rows.length - MOST_ROWS} more; --json gives all` : '';
-  return `${plainText(title)}\n${renderTable(columns, rows.slice(0, MOST_ROWS))}${rest}`;
+  const rest = rows.length > MAX_ROWS ? `\n… and ${rows.length - MAX_ROWS} more; --json gives all` : '';
+  return `${plainText(title)}\n${renderTable(columns, rows.slice(0, MAX_ROWS))}${rest}`;
 }
 
 export async function inspect(name: string, flags: CommonFlags & { plugin?: string[] }): Promise<void> {

@@ -3,9 +3,9 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { AssayError, type KeyPath, messageOf } from '../core/errors.js';
 
-const MOST_BYTES = 2 * 2 ** 20;
-const MOST_ALIASES = 1000;
-const MOST_DEPTH = 64;
+const MAX_BYTES = 2 * 2 ** 20;
+const MAX_ALIASES = 1000;
+const MAX_DEPTH = 64;
 
 /** An experiment before it is checked. */
 export interface ExperimentText {
@@ -52,7 +52,7 @@ function offsetOf(document: Document, path: KeyPath): number | undefined {
 
 /** Also ends on an alias that contains itself. */
 function assertShallow(value: unknown, depth: number): void {
-  if (depth > MOST_DEPTH) throw new Error(`it nests more than ${MOST_DEPTH} levels deep`);
+  if (depth > MAX_DEPTH) throw new Error(`it nests more than ${MAX_DEPTH} levels deep`);
   if (value && typeof value === 'object') for (const inner of Object.values(value)) assertShallow(inner, depth + 1);
 }
 
@@ -67,7 +67,7 @@ export function parseYaml(text: string): Pick<ExperimentText, 'config' | 'lineOf
     const [fault] = [...document.errors, ...document.warnings];
     line = lineAt(fault?.pos[0]);
     if (fault) throw fault;
-    const config: unknown = document.toJS({ maxAliasCount: MOST_ALIASES });
+    const config: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
     assertShallow(config, 0);
     return { config, lineOf: (path) => lineAt(offsetOf(document, path)) };
   } catch (error) {
@@ -86,7 +86,7 @@ export async function readExperiment(file: string): Promise<ExperimentText> {
     });
   }
   try {
-    if (found.size > MOST_BYTES) {
+    if (found.size > MAX_BYTES) {
       throw new AssayError('LIMIT_EXCEEDED', 'An experiment file may be at most 2 MB.', {
         hint: 'Is this a data file? Name it under "data:" in an experiment.',
       });

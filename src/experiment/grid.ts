@@ -1,14 +1,14 @@
 import { AssayError, counted } from '../core/errors.js';
 import type { Config } from './overrides.js';
 
-const MOST_COMBINATIONS = 10_000;
+const MAX_COMBINATIONS = 10_000;
 
 export type Axes = Record<string, readonly unknown[]>;
 
 /** Every combination, the last key changing fastest. */
 export function combinations(axes: Axes): Config[] {
   const size = Object.values(axes).reduce((product, values) => product * values.length, 1);
-  if (size > MOST_COMBINATIONS) {
+  if (size > MAX_COMBINATIONS) {
     throw new AssayError('LIMIT_EXCEEDED', `These values make ${counted(size, 'combination')}; the limit is 10,000.`, {
       hint: 'List fewer values, or use tune with search: random.',
     });

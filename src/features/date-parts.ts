@@ -10,7 +10,7 @@ import { chosenColumns, madeName, withMadeColumns } from './columns.js';
 
 const USUAL_PARTS: DatePart[] = ['days', 'month', 'day', 'weekday', 'dayOfYear', 'hour'];
 /** The gaps grow with the square of the columns. */
-const MOST_COLUMNS_WITH_GAPS = 6;
+const MAX_COLUMNS_WITH_GAPS = 6;
 
 const options = z.strictObject({
   columns: nameList.optional().describe('Default: every date and timestamp.'),
@@ -24,7 +24,7 @@ const options = z.strictObject({
   gaps: z
     .boolean()
     .default(true)
-    .describe(`Adds the days between each two of the first ${MOST_COLUMNS_WITH_GAPS} columns, named \`b - a\`.`),
+    .describe(`Adds the days between each two of the first ${MAX_COLUMNS_WITH_GAPS} columns, named \`b - a\`.`),
 });
 type Options = z.output<typeof options>;
 
@@ -46,7 +46,7 @@ function wanted(columns: readonly PlannedColumn[], { columns: names, parts, gaps
       hint: 'Declare the column as a date under "types", and put this stage before any vector-assembler.',
     });
   }
-  const paired = gaps ? chosen.slice(0, MOST_COLUMNS_WITH_GAPS) : [];
+  const paired = gaps ? chosen.slice(0, MAX_COLUMNS_WITH_GAPS) : [];
   return {
     columns: chosen.map(({ name, kind }) => ({
       name,

@@ -11,7 +11,7 @@ import {
   planEncoding,
 } from './category-encoding.js';
 
-const MOST_LISTED = 5;
+const MAX_LISTED = 5;
 
 const options = z.strictObject({
   ...encodingOptions,
@@ -70,7 +70,7 @@ export const targetEncoder = defineFeature({
         outputs.flatMap(({ name, values, unseen }) =>
           [...values.keys()]
             .sort((a, b) => values[b] - values[a])
-            .slice(0, MOST_LISTED)
+            .slice(0, MAX_LISTED)
             .map((at) => [name, categories[at], values[at], unseen]),
         ),
       ),

@@ -9,7 +9,7 @@ import { isText } from './string-indexer.js';
 import { chooseTerms, FOLDING } from './vocabulary.js';
 
 /** Terms are chosen from this many different texts. */
-const MOST_TEXTS = 20_000;
+const MAX_TEXTS = 20_000;
 
 const options = z.strictObject({
   columns: nameList
@@ -68,7 +68,7 @@ export const text = defineFeature({
       kind: 'categories' as const,
       column: name,
       withLabel,
-      most: MOST_TEXTS,
+      most: MAX_TEXTS,
     }));
     return after(rows.summarise(requests), (answers): TextState => {
       const columns = chosen.flatMap(({ name }, at) => {

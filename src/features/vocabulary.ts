@@ -31,7 +31,7 @@ const fold = folder(FOLDING);
 
 const LONGEST_READ = 2000;
 const LONGEST_WORD = 30;
-const LEAST_TEXTS = 3;
+const MIN_TEXTS = 3;
 /** A term inside a chosen one, or around it, says the same unless their counts differ by more than this factor. */
 const NEARLY_AS_COMMON = 1.25;
 
@@ -83,7 +83,7 @@ function countTerms(texts: readonly Text[], ngram: number): Candidate[] {
       if (next && !UNSPACED.test(word + next)) add(candidate(` ${word} ${next} `));
     }
   }
-  return [...all.values()].filter((found) => found.texts >= LEAST_TEXTS && found.texts < texts.length);
+  return [...all.values()].filter((found) => found.texts >= MIN_TEXTS && found.texts < texts.length);
 }
 
 /** Gives a term's squared z-score against the label: the greatest, where there are several classes. */

@@ -19,7 +19,7 @@ export interface Miss {
 
 const GROWTHS = [0, 0.15, 0.3, 0.5, 0.75];
 const NOISE_STEPS = 12 * WEEK;
-const MOST_MISSES = 20_000;
+const MAX_MISSES = 20_000;
 /** The errors after one origin hang together, and tell about as much as this many that do not. */
 const WORTH_OF_AN_ORIGIN = 8;
 
@@ -56,7 +56,7 @@ export function footingOf(history: Series, axis: TimeAxis): Footing {
 /** The band that should hold the share `level` of errors like these; undefined when they are too few to tell. */
 export function fitBand(all: readonly Miss[], level: number): Band | undefined {
   if (Math.ceil((all.length + 1) * level - 1e-9) > all.length) return undefined;
-  const misses = Array.from(spreadRows(all.length, MOST_MISSES), (at) => all[at]);
+  const misses = Array.from(spreadRows(all.length, MAX_MISSES), (at) => all[at]);
   // The rank of split conformal prediction, which allows for the sample being small.
   const origins = new Set(all.map(({ step, ahead }) => step - ahead)).size;
   const steps = new Set(all.map(({ step }) => step)).size;

@@ -12,11 +12,11 @@ export interface Fallback {
   detail?: string;
 }
 
-const FEWEST_VALUES = 4;
+const MIN_VALUES = 4;
 
 /** Why no model should be fitted to this series, if none should. */
 export function unfitFor({ values, known }: Series): Fallback | undefined {
-  if (sum(known) < FEWEST_VALUES) return { cause: 'short' };
+  if (sum(known) < MIN_VALUES) return { cause: 'short' };
   const [low, high] = extent(values);
   return low === high ? { cause: 'constant' } : undefined;
 }

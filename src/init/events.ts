@@ -21,7 +21,7 @@ export const isEventTask = (task: string | undefined): task is EventTask => Obje
 const LABEL_WINDOWS = [90, 60, 30, 14, 6];
 /** One window of history, one of training cut-offs, which inner folds need, one of gap, and one to test. */
 const WINDOWS_WANTED = 4;
-const MOST_CUTOFFS = 16;
+const MAX_CUTOFFS = 16;
 /** A gap leaves early stopping few rows, and what customers do next is noisy: shallow trees, slowly, are safe. */
 const TREES = '{ type: gbt, maxDepth: 3, maxIter: 100, stepSize: 0.05 }';
 
@@ -52,7 +52,7 @@ export async function draftEvents(
   }
   const steps = [3, 2, 1].find((parts) => within % parts === 0) as number;
   const every = within / steps;
-  const count = Math.min(Math.max(Math.floor((span - 2 * within) / every), steps) + 1, MOST_CUTOFFS);
+  const count = Math.min(Math.max(Math.floor((span - 2 * within) / every), steps) + 1, MAX_CUTOFFS);
   const last = dayText(days.end - within);
   const { label, value, question } = TASKS[task];
   return {

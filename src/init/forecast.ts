@@ -23,10 +23,10 @@ const HORIZONS: Record<Unit, number> = {
   quarter: 8,
   year: 5,
 };
-const MOST_KEYS = 3;
-const MOST_CANDIDATES = 8;
+const MAX_KEYS = 3;
+const MAX_CANDIDATES = 8;
 /** Rows that fill fewer of their series' steps are events, not series. */
-const LEAST_FILLED = 0.5;
+const MIN_FILLED = 0.5;
 
 const quote = (name: string): string => quoteName(name, 'duckdb');
 
@@ -61,10 +61,10 @@ async function findKeys(
   const candidates = others
     .filter(({ type, distinct }) => ['text', 'integer'].includes(type) && distinct > 1 && 4 * distinct <= rows)
     .sort((a, b) => Number(b.type === 'text') - Number(a.type === 'text'))
-    .slice(0, MOST_CANDIDATES)
+    .slice(0, MAX_CANDIDATES)
     .map(({ name }) => name);
   let sets: string[][] = [[]];
-  for (let size = 1; size <= MOST_KEYS; size++) {
+  for (let size = 1; size <= MAX_KEYS; size++) {
     sets = sets.flatMap((set) =>
       candidates.slice(candidates.indexOf(set.at(-1) ?? '') + 1).map((name) => [...set, name]),
     );
@@ -99,7 +99,7 @@ function layOut(rows: SeriesRows, columns: Parameters<typeof placeRows>[1]): Lay
       (times) => times.length / (axis.stepOf(times[times.length - 1]) - axis.stepOf(times[0]) + 1),
     );
     const isSeries =
-      (columns.id.length === 0 && isDaily(axis.grid)) || median(filled) >= (columns.id.length ? LEAST_FILLED : 0.2);
+      (columns.id.length === 0 && isDaily(axis.grid)) || median(filled) >= (columns.id.length ? MIN_FILLED : 0.2);
     return isSeries ? { id: [...columns.id], axis, rows, placed } : undefined;
   } catch (error) {
     if (error instanceof AssayError) return undefined;

@@ -6,11 +6,11 @@ import { namesAPerson, repeatsOften } from '../diagnostics/split/ids.js';
 import { inline } from './draft.js';
 import type { ColumnFacts, Profile } from './profile.js';
 
-const MOST_ROWS_FOR_FOLDS = 200_000;
-const FEWEST_GROUPS = 5;
+const MAX_ROWS_FOR_FOLDS = 200_000;
+const MIN_GROUPS = 5;
 /** A column that is not named as an id counts as one when its rows are this alike in their label. */
 const TELLING_LIKENESS = 0.5;
-const FEWEST_TELLING_REPEATS = 50;
+const MIN_TELLING_REPEATS = 50;
 const NEIGHBOURS = 4;
 
 /**
@@ -53,13 +53,13 @@ async function groupOf(
 ): Promise<ColumnFacts | undefined> {
   const { rows } = profile;
   const repeats = ({ distinct, blanks }: ColumnFacts): boolean =>
-    distinct >= FEWEST_GROUPS && repeatsOften(distinct, rows - blanks, rows);
+    distinct >= MIN_GROUPS && repeatsOften(distinct, rows - blanks, rows);
   const person = ids.find((column) => repeats(column) && namesAPerson(column.name) && column.blanks === 0);
   if (person) return person;
   const found: { column: ColumnFacts; likeness: number }[] = [];
   for (const column of [...ids, ...sparse].filter(repeats)) {
     const likeness = await likenessOf(profile, column, label, isAmount);
-    const tells = likeness >= TELLING_LIKENESS && rows - column.blanks - column.distinct >= FEWEST_TELLING_REPEATS;
+    const tells = likeness >= TELLING_LIKENESS && rows - column.blanks - column.distinct >= MIN_TELLING_REPEATS;
     if (!ids.includes(column) && !tells) continue;
     // Near amounts have like labels too, and near ids have not.
     const isUnnamedNumber = !ids.includes(column) && column.type === 'integer';
@@ -76,7 +76,7 @@ export async function draftSplit(
   isAmount: boolean,
 ): Promise<{ line: string; group?: ColumnFacts; warnings: string[] }> {
   const group = await groupOf(profile, candidates, label, isAmount);
-  const folds = profile.rows <= MOST_ROWS_FOR_FOLDS;
+  const folds = profile.rows <= MAX_ROWS_FOR_FOLDS;
   if (group?.blanks === 0) {
     const reason = namesAPerson(group.name)
       ? 'nobody is on both sides of a split'

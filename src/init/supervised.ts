@@ -7,7 +7,7 @@ import { findColumn, isNumeric, isTime } from '../core/table/columns.js';
 import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table/table.js';
 import { findLeaks, type Leak } from '../diagnostics/leakage/leaks.js';
 import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES } from '../diagnostics/split/ids.js';
-import { type Classes, classesOf, MOST_CLASSES } from '../tasks/supervised/classes.js';
+import { type Classes, classesOf, MAX_CLASSES } from '../tasks/supervised/classes.js';
 import { type Draft, inline } from './draft.js';
 import { featureLines, findFreeText } from './features.js';
 import type { ColumnFacts, Profile } from './profile.js';
@@ -15,7 +15,7 @@ import { draftSplit } from './split.js';
 
 export type SupervisedTask = 'classification' | 'regression';
 
-const MOST_NUMBERED_CLASSES = 10;
+const MAX_NUMBERED_CLASSES = 10;
 const LEAK_ROWS = 20_000;
 const ROWS_A_CATEGORY_NEEDS = 50;
 
@@ -80,26 +80,22 @@ async function readClasses({ session, relation }: Profile, label: ColumnFacts): 
 
 function taskOf(label: ColumnFacts, asked: SupervisedTask | undefined): SupervisedTask {
   const mayBeClasses = label.type === 'integer' && !NAMES_A_COUNT.test(label.name.replace(/([a-z])([A-Z])/g, '$1 $2'));
-  const isAmount = isNumeric(label.type) && label.distinct > (mayBeClasses ? MOST_NUMBERED_CLASSES : 2);
+  const isAmount = isNumeric(label.type) && label.distinct > (mayBeClasses ? MAX_NUMBERED_CLASSES : 2);
   const task = asked ?? (isAmount ? 'regression' : 'classification');
-  const fits = task === 'regression' ? isNumeric(label.type) : !isTime(label.type) && label.distinct <= MOST_CLASSES;
+  const fits = task === 'regression' ? isNumeric(label.type) : !isTime(label.type) && label.distinct <= MAX_CLASSES;
   if (fits && label.distinct >= 2) return task;
   throw new AssayError(
     'INVALID_DATA',
     `The label "${label.name}" has ${counted(label.distinct, `different ${label.type} value`)}, which a ${task} cannot predict.`,
     {
-      hint: `Choose a column of numbers, or of 2 to ${MOST_CLASSES} classes.`,
+      hint: `Choose a column of numbers, or of 2 to ${MAX_CLASSES} classes.`,
     },
   );
 }
 
 /** A few different numbers may be classes or amounts, so the file says which they were taken for. */
 function doubtAbout({ type, distinct }: ColumnFacts, task: SupervisedTask, rows: number): string {
-  if (
-    !isNumeric(type) ||
-    distinct <= 2 ||
-    distinct > Math.min(MOST_CLASSES, Math.max(MOST_NUMBERED_CLASSES, rows / 20))
-  )
+  if (!isNumeric(type) || distinct <= 2 || distinct > Math.min(MAX_CLASSES, Math.max(MAX_NUMBERED_CLASSES, rows / 20)))
     return '';
   return task === 'regression'
     ? ` # its ${distinct} values are taken as amounts; if they name classes, use --task classification`

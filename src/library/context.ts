@@ -2,7 +2,7 @@ import { type Context, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { usableCores } from '../core/system/cores.js';
 
-const MOST_THREADS = 256;
+const MAX_THREADS = 256;
 
 export interface Progress {
   message: string;
@@ -19,10 +19,10 @@ export interface WorkOptions {
 }
 
 export function createContext({ threads, signal, onProgress }: WorkOptions, { warn, count }: Notes = SILENT): Context {
-  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
+  if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {
     throw new AssayError(
       'INVALID_ARGUMENT',
-      `The number of threads is a whole number from 1 to ${MOST_THREADS}; got ${threads}.`,
+      `The number of threads is a whole number from 1 to ${MAX_THREADS}; got ${threads}.`,
     );
   }
   return {

@@ -5,7 +5,7 @@ import { indexes } from '../numeric/stats.js';
 /** The rows as they are, and a thousand resamples. */
 const DRAWS = 1001;
 /** More rows or groups than this are pooled at random, so that the cost of a resample does not grow with the data. */
-const MOST_UNITS = 500;
+const MAX_UNITS = 500;
 
 export const ratio = (parts: Float64Array, wholes: Float64Array): Float64Array =>
   parts.map((part, i) => part / wholes[i]);
@@ -37,7 +37,7 @@ export class Bootstrap {
     private readonly rowWeights?: Float64Array,
   ) {
     const { memberOfRow, members } = groups ? renumbered(groups) : { memberOfRow: indexes(rows), members: rows };
-    const units = Math.min(members, MOST_UNITS);
+    const units = Math.min(members, MAX_UNITS);
     const { place, draws } = drawsFor(members, units);
     this.units = units;
     this.unitOfRow = memberOfRow.map((member) => place[member] % units);

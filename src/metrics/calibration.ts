@@ -7,10 +7,10 @@ export type Calibration =
   | { method: 'platt'; input: 'margin' | 'log-odds'; slope: number; intercept: number }
   | { method: 'isotonic'; scores: Float64Array; probabilities: Float64Array };
 
-export const LEAST_PROBABILITY = 1e-12;
+export const MIN_PROBABILITY = 1e-12;
 
 export function logOdds(probability: number): number {
-  const inside = Math.min(Math.max(probability, LEAST_PROBABILITY), 1 - LEAST_PROBABILITY);
+  const inside = Math.min(Math.max(probability, MIN_PROBABILITY), 1 - MIN_PROBABILITY);
   return Math.log(inside / (1 - inside));
 }
 

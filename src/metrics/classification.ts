@@ -5,7 +5,7 @@ import { type Metrics, metricsOfTotals, type Scored } from './metrics.js';
 import { rank, rankedTotals } from './ranking.js';
 import { type Costs, type LossTotals, NO_WEIGHT, rankedClasses, type Totals, totalsOfConfusion } from './totals.js';
 
-export const LEAST_PROBABILITY = 1e-15;
+export const MIN_PROBABILITY = 1e-15;
 
 /** Indexed by the actual class, then the predicted one. */
 export function confusionMatrix({ truth, predicted, weights }: Scored, classCount: number): number[][] {
@@ -21,8 +21,7 @@ export function lossesOfRow(
 ): Record<keyof LossTotals, (row: number) => number> {
   const classes = rankedClasses(scores.length);
   return {
-    logarithmic: (row) =>
-      -Math.log(Math.min(Math.max(scores[truth[row]][row], LEAST_PROBABILITY), 1 - LEAST_PROBABILITY)),
+    logarithmic: (row) => -Math.log(Math.min(Math.max(scores[truth[row]][row], MIN_PROBABILITY), 1 - MIN_PROBABILITY)),
     squared(row) {
       let total = 0;
       for (const k of classes) total += (scores[k][row] - (truth[row] === k ? 1 : 0)) ** 2;

@@ -5,8 +5,8 @@ import { countBelow, sum } from '../numeric/stats.js';
 import type { Scored } from './metrics.js';
 import { weightedMean } from './weighted.js';
 
-const MOST_ROWS = 50_000;
-const MOST_BANDS = 8;
+const MAX_ROWS = 50_000;
+const MAX_BANDS = 8;
 /** The rows that a band needs beyond each of its limits, to place it steadily. */
 const ROWS_A_TAIL = 30;
 
@@ -23,9 +23,9 @@ export interface PredictionIntervals {
 /** Undefined where the rows are too few to reach the level. */
 export function fitIntervals({ truth, predicted, weights }: Scored, level: number): PredictionIntervals | undefined {
   const tail = (1 - level) / 2;
-  const rows = spreadRows(truth.length, MOST_ROWS).filter((row) => weights?.[row] !== 0);
+  const rows = spreadRows(truth.length, MAX_ROWS).filter((row) => weights?.[row] !== 0);
   if ((rows.length + 1) * tail < 1 - 1e-9) return undefined;
-  const count = Math.max(1, Math.min(Math.floor((rows.length * tail) / ROWS_A_TAIL), MOST_BANDS));
+  const count = Math.max(1, Math.min(Math.floor((rows.length * tail) / ROWS_A_TAIL), MAX_BANDS));
   const sorted = Float64Array.from(rows, (row) => predicted[row]).sort();
   const edges: number[] = [];
   // Equal predictions stay in one band, and none is left much smaller than it should be.

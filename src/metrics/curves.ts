@@ -1,7 +1,7 @@
 import type { Scored } from './metrics.js';
 import { type Ranking, rank } from './ranking.js';
 
-const MOST_POINTS = 200;
+const MAX_POINTS = 200;
 const CALIBRATION_BINS = 10;
 
 export type Point = [x: number, y: number];
@@ -44,7 +44,7 @@ function curvesOfRanking(ranking: Ranking, probabilities: boolean): Curves | und
   if (positives === 0 || negatives === 0) return undefined;
   // Evenly along the ROC curve, so that its steep start keeps its shape.
   const step = (point: number): number =>
-    Math.floor(((truePositives[point] / positives + falsePositives[point] / negatives) * MOST_POINTS) / 2);
+    Math.floor(((truePositives[point] / positives + falsePositives[point] / negatives) * MAX_POINTS) / 2);
   const kept: number[] = [];
   for (let point = 0; point < thresholds.length; point++)
     if (point === 0 || step(point) > step(point - 1)) kept.push(point);

@@ -7,7 +7,7 @@ import type { Costs } from './totals.js';
 const BANDS = 10;
 const CUT_OFFS = 20;
 /** Stands in for the share of an empty band, whose logarithm would be infinite. */
-const LEAST_SHARE = 1e-4;
+const MIN_SHARE = 1e-4;
 
 export type TwoClassScored = Scored & { scores: Float64Array[] };
 
@@ -120,8 +120,7 @@ export function stabilityOf(training: TwoClassScored, heldOut: TwoClassScored): 
   };
   const [before, after] = [sharesOf(training), sharesOf(heldOut)];
   const terms = before.map(
-    (share, band) =>
-      (after[band] - share) * Math.log(Math.max(after[band], LEAST_SHARE) / Math.max(share, LEAST_SHARE)),
+    (share, band) => (after[band] - share) * Math.log(Math.max(after[band], MIN_SHARE) / Math.max(share, MIN_SHARE)),
   );
   return {
     psi: sum(terms),

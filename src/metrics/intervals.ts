@@ -7,7 +7,7 @@ const RISK = 1 - CONFIDENCE;
 const TAIL = RISK / 2;
 const NORMAL_CRITICAL = 1.959963984540054;
 /** An interval is not given when the metric is undefined in more of the resamples than this. */
-const MOST_UNDEFINED = 0.2;
+const MAX_UNDEFINED = 0.2;
 
 export interface Interval {
   low: number;
@@ -71,7 +71,7 @@ export function percentileInterval(draws: Float64Array, units: number, risk = RI
   const observed = draws[0];
   let defined = draws.slice(1);
   if (!Number.isFinite(mean(defined))) defined = defined.filter(Number.isFinite);
-  if (units < 2 || !Number.isFinite(observed) || defined.length < (1 - MOST_UNDEFINED) * draws.length) return null;
+  if (units < 2 || !Number.isFinite(observed) || defined.length < (1 - MAX_UNDEFINED) * draws.length) return null;
   const beyond = Math.round(TAIL * (defined.length - 1));
   const stretch = (criticalT(units - 1, risk) / NORMAL_CRITICAL) * Math.sqrt(units / (units - 1));
   return {

@@ -38,11 +38,11 @@ export function regressionMetrics(scored: Scored, notes: Notes): Metrics {
   return metricsOfTotals('regression', totals);
 }
 
-const FEWEST_LABELS = 50;
+const MIN_LABELS = 50;
 
 /** A typing error or a placeholder such as 999999999 can outweigh all other rows together. */
 export function warnOfDominantLabel(name: string, labels: Float64Array, notes: Notes): void {
-  if (labels.length < FEWEST_LABELS) return;
+  if (labels.length < MIN_LABELS) return;
   const centre = mean(labels);
   const [low, high] = extent(labels);
   const farthest = high - centre > centre - low ? high : low;

@@ -7,12 +7,12 @@ import type { TwoClassScored } from './gains.js';
 import { CONFIDENCE, type Interval } from './intervals.js';
 import { rank, rankedTotals } from './ranking.js';
 
-const MOST_SEGMENTS = 60;
+const MAX_SEGMENTS = 60;
 /** A number or a date with more values than this is cut into fifths. */
-const [MOST_VALUES, RANGES] = [24, 5];
+const [MAX_VALUES, RANGES] = [24, 5];
 const Z = normalQuantile((1 + CONFIDENCE) / 2);
 /** With fewer rows of either class, a standard error is not to be trusted. */
-const FEWEST_OF_A_CLASS = 10;
+const MIN_OF_A_CLASS = 10;
 
 export interface Figure {
   value: number;
@@ -51,7 +51,7 @@ function segmentsOfRows(column: Column): { codes: Int32Array; names: string[] } 
     const largest = [...sizes.keys()]
       .filter((code) => sizes[code])
       .sort((a, b) => sizes[b] - sizes[a])
-      .slice(0, MOST_SEGMENTS);
+      .slice(0, MAX_SEGMENTS);
     const names = largest.map((code) => column.levels[code]).sort();
     const places = new Map(names.map((name, at) => [name, at]));
     const placeOf = column.levels.map((level) => places.get(level) ?? names.length);
@@ -62,7 +62,7 @@ function segmentsOfRows(column: Column): { codes: Int32Array; names: string[] } 
   }
   const sorted = present(column.values).sort();
   const distinct = sorted.filter((value, at) => value !== sorted[at - 1]);
-  const isCut = distinct.length > MOST_VALUES;
+  const isCut = distinct.length > MAX_VALUES;
   const fifths = Array.from({ length: RANGES }, (_, at) => sorted[Math.ceil(((at + 1) * sorted.length) / RANGES) - 1]);
   const tops = isCut ? Float64Array.from(new Set(fifths)) : distinct;
   const spelled = (value: number): string => String(cellAt({ ...column, values: Float64Array.of(value) }, 0));
@@ -153,7 +153,7 @@ function areaInterval({ value, error }: Tested): Interval | null {
 function calibrationOf(part: Part, predicted: number, observed: number): Tested | undefined {
   const trials = effectiveRows(part.weights);
   const middle = (predicted + observed) / 2;
-  if (trials * Math.min(middle, 1 - middle) < FEWEST_OF_A_CLASS || !(predicted > 0 && predicted < 1)) return undefined;
+  if (trials * Math.min(middle, 1 - middle) < MIN_OF_A_CLASS || !(predicted > 0 && predicted < 1)) return undefined;
   const { variance } = meanOf(
     part.truth.map((label, row) => label - part.scores[row]),
     part,
@@ -188,9 +188,9 @@ function measure(scored: TwoClassScored, rows: Int32Array): Omit<Segment, 'colum
     approved.map((flag, row) => flag * truth[row]),
     part,
   ).value;
-  const hasGroupsEnough = !part.groups || new Set(part.groups).size >= 3 * FEWEST_OF_A_CLASS;
+  const hasGroupsEnough = !part.groups || new Set(part.groups).size >= 3 * MIN_OF_A_CLASS;
   const hasBoth = [0, 1].every(
-    (label) => effectiveRows(weights.filter((_, row) => truth[row] === label)) >= FEWEST_OF_A_CLASS,
+    (label) => effectiveRows(weights.filter((_, row) => truth[row] === label)) >= MIN_OF_A_CLASS,
   );
   return {
     rows: sum(weights),

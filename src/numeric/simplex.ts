@@ -6,7 +6,7 @@ export interface SearchRange {
   high?: number;
 }
 
-const MOST_TRIALS_A_PARAMETER = 70;
+const MAX_TRIALS_A_PARAMETER = 70;
 
 /** A point at which `cost` is least, without gradients: Nelder and Mead 1965. `cost` is infinite where it is undefined. */
 export function minimise(
@@ -45,7 +45,7 @@ export function minimise(
       if (costs[at] < costs[best]) best = at;
       if (costs[at] >= costs[worst]) worst = at;
     }
-    if (!(costs[worst] - costs[best] > tolerance) || trials > MOST_TRIALS_A_PARAMETER * size) {
+    if (!(costs[worst] - costs[best] > tolerance) || trials > MAX_TRIALS_A_PARAMETER * size) {
       return { point: corners[best].map((value, i) => Math.min(Math.max(value, low[i]), high[i])), cost: costs[best] };
     }
     let secondWorst = costs[best];

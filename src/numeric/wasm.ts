@@ -3,7 +3,7 @@ import { AssayError } from '../core/errors.js';
 import { packageFile } from '../core/system/package.js';
 
 const PAGE_BYTES = 65536;
-const MOST_PAGES = 65536;
+const MAX_PAGES = 65536;
 const ALIGNMENT = 64;
 /** Left free for a kernel's own constants. */
 const RESERVED_BYTES = 1024;
@@ -19,7 +19,7 @@ export function sharedMemory<Name extends string>(
     end += Math.ceil(sizes[name] / ALIGNMENT) * ALIGNMENT;
   }
   const pages = Math.ceil(end / PAGE_BYTES) + 1;
-  if (pages > MOST_PAGES) {
+  if (pages > MAX_PAGES) {
     throw new AssayError(
       'LIMIT_EXCEEDED',
       `Fitting needs ${(end / 2 ** 30).toFixed(1)} GB at once; the limit is 4 GB.`,

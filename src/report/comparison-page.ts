@@ -15,10 +15,10 @@ import { precisionRecallChart, rocChart } from './tasks/classification.js';
 import { actualSeries, datedPoints, dayChart, recentHistory } from './tasks/forecast.js';
 import { betterWords, generatedDataNotes, metricLabel, range, rounded, signed } from './wording.js';
 
-const MOST_ROWS = 200;
-const MOST_INTERVALS = 20;
-const MOST_OVERLAID = 6;
-const MOST_WARNINGS = 12;
+const MAX_ROWS = 200;
+const MAX_INTERVALS = 20;
+const MAX_OVERLAID = 6;
+const MAX_WARNINGS = 12;
 
 type Entry = ComparedRun & LegendEntry;
 
@@ -32,7 +32,7 @@ function rankingTable({ columns, baseline }: Comparison, entries: readonly Entry
       cell(rounded(run.metrics[metric]), run.intervals[metric] && range(run.intervals[metric])),
     ),
   ];
-  const rows = entries.slice(0, MOST_ROWS).map(rowOf);
+  const rows = entries.slice(0, MAX_ROWS).map(rowOf);
   if (baseline) {
     rows.push([
       html`Baseline: ${baseline.name}`,
@@ -41,12 +41,12 @@ function rankingTable({ columns, baseline }: Comparison, entries: readonly Entry
   }
   return [
     html`<div class="full">${table(['Run', ...columns.map(metricLabel)], rows)}</div>`,
-    entries.length > MOST_ROWS && note(`The first ${MOST_ROWS} of ${counted(entries.length, 'run')}.`),
+    entries.length > MAX_ROWS && note(`The first ${MAX_ROWS} of ${counted(entries.length, 'run')}.`),
   ];
 }
 
 function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
-  const drawn = comparable.slice(0, MOST_INTERVALS);
+  const drawn = comparable.slice(0, MAX_INTERVALS);
   const label = metricLabel(metric);
   const scope = drawn.length < comparable.length ? ` The best ${drawn.length} are drawn.` : '';
   const better = `${betterWords(metric).replace(/^./, (first) => first.toUpperCase())} is better.`;
@@ -112,8 +112,8 @@ function warningsOf(entries: readonly Entry[]): string[] {
   const lines = [...namesByWarning].map(([warning, names]) =>
     names.length === entries.length ? warning : `${listOf(names, 3)}: ${warning}`,
   );
-  const more = lines.length - MOST_WARNINGS;
-  return more > 0 ? [...lines.slice(0, MOST_WARNINGS), `${more} more are in the runs' own reports.`] : lines;
+  const more = lines.length - MAX_WARNINGS;
+  return more > 0 ? [...lines.slice(0, MAX_WARNINGS), `${more} more are in the runs' own reports.`] : lines;
 }
 
 export async function renderComparison(
@@ -130,7 +130,7 @@ export async function renderComparison(
   const comparable = entries.filter((run) => run.verdict !== 'not-comparable');
   const overlaid = await Promise.all(
     comparable
-      .slice(0, MOST_OVERLAID)
+      .slice(0, MAX_OVERLAID)
       .map(async (entry) => ({ ...entry, result: await resultOf(runs.find((run) => run.id === entry.id)) })),
   );
   const { metric } = comparison;
@@ -140,7 +140,7 @@ export async function renderComparison(
   return page(
     { kind: 'comparison', title, subtitle },
     conclusion(conclusionOf(comparison)),
-    notice('warning', 'Warnings', warningsOf(entries.slice(0, MOST_ROWS))),
+    notice('warning', 'Warnings', warningsOf(entries.slice(0, MAX_ROWS))),
     notice('info', 'Generated data', generatedDataNotes(runs)),
     section('Ranking', note(methodOf(comparison).join(' ')), rankingTable(comparison, entries, reports)),
     section('How far apart they are', metric && comparable.length > 0 && intervalCharts(metric, comparable)),

@@ -3,8 +3,8 @@ import { METRICS } from '../metrics/metrics.js';
 import type { ComparedRun, Comparison, Verdict } from '../runs/compare/compare.js';
 import { metricLabel, range, rounded, signed } from './wording.js';
 
-const MOST_OPTIONS_IN_NAME = 4;
-const MOST_TIES_NAMED = 3;
+const MAX_OPTIONS_IN_NAME = 4;
+const MAX_TIES_NAMED = 3;
 /** From this many runs on, being first is often luck. */
 const MANY_RUNS = 8;
 
@@ -30,11 +30,11 @@ const STAGE_KEYS = new Set(['model', 'sampling', 'features', 'prep']);
 /** The first few of each run's parts, and any later one without which two runs would have the same name. */
 function tellingParts(runs: readonly (readonly string[])[]): string[][] {
   const alikeAtFirst = new Map<string, (readonly string[])[]>();
-  const start = (parts: readonly string[]): string => parts.slice(0, MOST_OPTIONS_IN_NAME).join();
+  const start = (parts: readonly string[]): string => parts.slice(0, MAX_OPTIONS_IN_NAME).join();
   for (const parts of runs) alikeAtFirst.get(start(parts))?.push(parts) ?? alikeAtFirst.set(start(parts), [parts]);
   return runs.map((parts) => {
     const alike = alikeAtFirst.get(start(parts)) ?? [];
-    return parts.filter((part, at) => at < MOST_OPTIONS_IN_NAME || alike.some((other) => !other.includes(part)));
+    return parts.filter((part, at) => at < MAX_OPTIONS_IN_NAME || alike.some((other) => !other.includes(part)));
   });
 }
 
@@ -85,7 +85,7 @@ function rivalsSentence(comparison: Comparison, names: readonly string[]): strin
   const are = (runs: readonly string[]): string => `${counted(runs.length, 'run')} ${runs.length === 1 ? 'is' : 'are'}`;
   const clearly = comparison.method ? 'clearly worse' : 'worse';
   const tied =
-    ties.length <= MOST_TIES_NAMED ? ties.map((name) => `"${name}"`).join(' or ') : counted(ties.length, 'other run');
+    ties.length <= MAX_TIES_NAMED ? ties.map((name) => `"${name}"`).join(' or ') : counted(ties.length, 'other run');
   return [
     ties.length > 0 && `It is not clearly better than ${tied}.`,
     worse.length > 0 &&

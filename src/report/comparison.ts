@@ -17,9 +17,9 @@ import { metricLabel, range, rounded } from './wording.js';
 
 export type ComparisonFormat = 'table' | 'markdown' | 'csv';
 
-const MOST_OPTION_COLUMNS = 5;
-const MOST_OPTION_CHARACTERS = 40;
-const MOST_ROWS = 50;
+const MAX_OPTION_COLUMNS = 5;
+const MAX_OPTION_CHARACTERS = 40;
+const MAX_ROWS = 50;
 const USUAL_WIDTH = 120;
 const GENERATED = 'The data is generated: these figures say nothing about real data.';
 
@@ -28,7 +28,7 @@ const optionKeys = (runs: readonly ComparedRun[]): string[] => [
 ];
 
 const clipped = (text: string): string =>
-  text.length > MOST_OPTION_CHARACTERS ? `${text.slice(0, 14)}…${text.slice(15 - MOST_OPTION_CHARACTERS)}` : text;
+  text.length > MAX_OPTION_CHARACTERS ? `${text.slice(0, 14)}…${text.slice(15 - MAX_OPTION_CHARACTERS)}` : text;
 
 const withInterval = (run: ComparedRun, metric: string): string => {
   const interval = run.intervals[metric];
@@ -58,7 +58,7 @@ function readable(
   comparison: Comparison,
   runs: readonly ComparedRun[],
   figure: typeof withInterval,
-  mostOptionColumns = MOST_OPTION_COLUMNS,
+  mostOptionColumns = MAX_OPTION_COLUMNS,
 ): [string[], string[][]] {
   const { baseline, columns: metrics } = comparison;
   const keys = optionKeys(runs);
@@ -107,10 +107,10 @@ function fittedTable(headings: string[], rows: string[][]): string {
 }
 
 function asTable(comparison: Comparison): string {
-  const runs = comparison.runs.slice(0, MOST_ROWS);
+  const runs = comparison.runs.slice(0, MAX_ROWS);
   const hidden = comparison.runs.length - runs.length;
   const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; "assay compare --format csv" lists them all.`] : [];
-  const [byOption, byName] = [MOST_OPTION_COLUMNS, 0].map((most) =>
+  const [byOption, byName] = [MAX_OPTION_COLUMNS, 0].map((most) =>
     fittedTable(...readable(comparison, runs, withMargin, most)),
   );
   const table = fits(byOption) || byOption.length < byName.length ? byOption : byName;

@@ -43,9 +43,8 @@ export function panel(title: string, explanation: Content, content: Content, wid
 
 /** Chinese has no spaces to break at: a short name stays whole, and a longer one may break anywhere. */
 const LONG_TEXT = 12;
-const MOST_CHARACTERS = 300;
-const shortened = (text: string): string =>
-  text.length > MOST_CHARACTERS ? `${text.slice(0, MOST_CHARACTERS)}…` : text;
+const MAX_CHARACTERS = 300;
+const shortened = (text: string): string => (text.length > MAX_CHARACTERS ? `${text.slice(0, MAX_CHARACTERS)}…` : text);
 
 /** Scrolls sideways inside its own box when the screen is too narrow. */
 export function table(columns: readonly string[], rows: readonly (readonly (Cell | Html)[])[]): Html {

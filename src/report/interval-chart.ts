@@ -11,7 +11,7 @@ export interface Estimate {
   interval: Interval | null;
 }
 
-const MOST_NAME_LINES = 4;
+const MAX_NAME_LINES = 4;
 const LINE_PIXELS = 15;
 
 /** A name goes on in further lines, as its end is often where it differs from the others. */
@@ -22,7 +22,7 @@ function wrapped(name: string, pixels: number): string[] {
     if (lines.length > 0 && fitted(longer, pixels) === longer) lines[lines.length - 1] = longer;
     else lines.push(word);
   }
-  const shown = lines.length > MOST_NAME_LINES ? [lines[0], '…', ...lines.slice(2 - MOST_NAME_LINES)] : lines;
+  const shown = lines.length > MAX_NAME_LINES ? [lines[0], '…', ...lines.slice(2 - MAX_NAME_LINES)] : lines;
   return shown.map((line) => fitted(line, pixels));
 }
 

@@ -10,7 +10,7 @@ import { type Content, panels, section, table } from './html.js';
 import type { TaskReport } from './tasks/task-report.js';
 import { grouped, percent } from './wording.js';
 
-const MOST_TAGS = 15;
+const MAX_TAGS = 15;
 
 /** The moves in the result of a `moves` stage; undefined for any other result. */
 export function movesIn({ columns, head, rowCount }: QueryDetails): Move[] | undefined {
@@ -73,7 +73,7 @@ function sidesOf(moves: readonly Move[], order: readonly string[]): string[][] {
 /** A plain list where the tags are too many for a grid. */
 export function movesGrid(moves: readonly Move[], order: readonly string[]): [columns: string[], rows: Cell[][]] {
   const [froms, tos] = sidesOf(moves, order);
-  if (tos.length > MOST_TAGS)
+  if (tos.length > MAX_TAGS)
     return [['from', 'to', 'customers'], moves.map(({ from, to, customers }) => [from, to, customers])];
   const rows = froms.map((from) => {
     const own = moves.filter((move) => move.from === from);
@@ -96,7 +96,7 @@ export function movesReport(
       `Of ${counted(customersIn(known), 'customer')} with an earlier tag, ${percent(kept / customersIn(known))} kept it.`,
     largest && `The largest move is from ${largest.from} to ${largest.to}, with ${grouped(largest.customers)}.`,
   ].filter((finding) => typeof finding === 'string');
-  const fits = Math.max(froms.length, tos.length) <= MOST_TAGS;
+  const fits = Math.max(froms.length, tos.length) <= MAX_TAGS;
   return {
     findings,
     sections: section(title, fits && panels(chart(moves, froms, tos)), table(...movesGrid(moves, order))),

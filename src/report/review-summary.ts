@@ -4,11 +4,11 @@ import { describeRival } from './tasks/review.js';
 import { plainText, renderTable } from './terminal.js';
 import { amount, percent, range, rounded } from './wording.js';
 
-const MOST_SEGMENTS = 20;
+const MAX_SEGMENTS = 20;
 
 export function reviewSummary({ segments = [], rival }: Review): string[] {
   const rows = segments
-    .slice(0, MOST_SEGMENTS)
+    .slice(0, MAX_SEGMENTS)
     .map(({ column, segment, rows, auc, badRate, meanProbability, approvalRate }) => [
       `${column} = ${segment}`,
       amount(rows),
@@ -19,6 +19,6 @@ export function reviewSummary({ segments = [], rival }: Review): string[] {
       percent(approvalRate.value),
     ]);
   const table = renderTable(['segment', 'rows', 'AUC', '95% interval', 'bad rate', 'predicted', 'approved'], rows);
-  const rest = segments.length > MOST_SEGMENTS ? `\nThe first ${MOST_SEGMENTS} of ${segments.length} segments` : '';
+  const rest = segments.length > MAX_SEGMENTS ? `\nThe first ${MAX_SEGMENTS} of ${segments.length} segments` : '';
   return [...(rows.length ? [table + rest] : []), ...(rival ? [plainText(describeRival(rival))] : [])];
 }

@@ -10,16 +10,16 @@ import { barChart } from './charts.js';
 import { type Content, html, note, panel, panels, section, table } from './html.js';
 import { amount, betterWords, grouped, metricLabel, rounded, weightOf } from './wording.js';
 
-const MOST_BARS = 15;
-const MOST_ROWS = 200;
+const MAX_BARS = 15;
+const MAX_ROWS = 200;
 const ROWS_SHOWN_OPEN = 12;
 
 /** A table that is folded away when it is long. */
 function longTable(columns: string[], rows: LearnedTable['rows'], folded = rows.length > ROWS_SHOWN_OPEN): Content {
-  const listed = table(columns, rows.slice(0, MOST_ROWS));
+  const listed = table(columns, rows.slice(0, MAX_ROWS));
   const summary =
-    rows.length > MOST_ROWS
-      ? `The first ${MOST_ROWS} of ${grouped(rows.length)} rows`
+    rows.length > MAX_ROWS
+      ? `The first ${MAX_ROWS} of ${grouped(rows.length)} rows`
       : `All ${counted(rows.length, 'row')}`;
   return folded ? html`<details><summary>${summary}</summary>${listed}</details>` : listed;
 }
@@ -91,12 +91,12 @@ function learnedPanel({ title, chart, columns, rows }: LearnedTable): Content {
     .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
   if (!chart || bars.length === 0)
     return rows.length > 0 && panel(title, null, longTable(columns, rows), columns.length > 3);
-  const scope = bars.length > MOST_BARS ? `The ${MOST_BARS} largest of ${grouped(bars.length)}. ` : '';
+  const scope = bars.length > MAX_BARS ? `The ${MAX_BARS} largest of ${grouped(bars.length)}. ` : '';
   const scale =
     columns[1] === 'coefficient' ? "A coefficient's size depends on its feature's units." : `Effect ${columns[1]}.`;
   const caveat = chart === 'coefficients' ? scale : '';
   return [
-    barChart({ title, note: scope + caveat, wide: true }, bars.slice(0, MOST_BARS)),
+    barChart({ title, note: scope + caveat, wide: true }, bars.slice(0, MAX_BARS)),
     html`<div class="wide under">${longTable(columns, rows, true)}</div>`,
   ];
 }

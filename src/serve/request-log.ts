@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { AssayError, counted, messageOf } from '../core/errors.js';
 
 /** Past this, a slow disk costs lines of the log and not the server's memory. */
-const MOST_WAITING_BYTES = 2 ** 26;
+const MAX_WAITING_BYTES = 2 ** 26;
 const NEWLINE = 10;
 
 interface LogFile {
@@ -63,7 +63,7 @@ export class RequestLog {
   }
 
   add(lines: Buffer): void {
-    if (this.waitingBytes > MOST_WAITING_BYTES) {
+    if (this.waitingBytes > MAX_WAITING_BYTES) {
       this.lose(lines, 'the disk cannot keep up');
       return;
     }

@@ -10,7 +10,7 @@ import { type Outgoing, withOutgoing } from '../tables/outgoing.js';
 import { base64, type Cell, type CellRow, decoded, Gateway } from './gateway.js';
 import { ROW_KEY } from './read.js';
 
-const MOST_ATTEMPTS = 5;
+const MAX_ATTEMPTS = 5;
 /** A cell's time may be this far ahead before it counts as in the future. */
 const CLOCK_SLACK_MS = 600_000;
 
@@ -139,7 +139,7 @@ class FamilyWrite {
   private async putListed(row: TextRow, column: string): Promise<void> {
     const key = Buffer.from(row[this.outgoing.keys[0]] as string);
     let cells = this.before.get(key.toString('base64')) ?? [];
-    for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       const change = this.changeOf(row, cells);
       const Cell = change.put.filter((cell) => cell.column === column);
       const expected = cells.find((cell) => cell.column === column) ?? { column, $: '' };

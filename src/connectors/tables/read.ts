@@ -15,7 +15,7 @@ import type { StoreColumn } from './columns.js';
 import { Spool } from './spool.js';
 import { TYPE_OF, typeColumns } from './typing.js';
 
-const LEAST_LINE_BYTES = 1 << 19;
+const MIN_LINE_BYTES = 1 << 19;
 
 export interface Fetched {
   /** All that the table has. */
@@ -32,7 +32,7 @@ const literal = (text: string): string => quoteValue(text, 'duckdb');
 function scanOf(spool: Spool, width: number): string {
   const fields = ['start', ...Array.from({ length: width }, (_, at) => `c${at}`)];
   if (spool.rows === 0) return `(SELECT ${fields.map((field) => `NULL::VARCHAR AS ${field}`).join(', ')} LIMIT 0)`;
-  const line = Math.max(LEAST_LINE_BYTES, spool.longestLine + 1024);
+  const line = Math.max(MIN_LINE_BYTES, spool.longestLine + 1024);
   return `read_csv(${literal(spool.path)}, columns = {${fields.map((field) => `${field}: 'VARCHAR'`).join(', ')}},
     auto_detect = false, header = false, delim = ',', quote = '"', escape = '"', new_line = '\\n', allow_quoted_nulls = false,
     max_line_size = ${line}, buffer_size = ${4 * line}${spool.isRagged ? ', null_padding = true, parallel = false' : ''})`;

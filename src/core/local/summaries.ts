@@ -98,7 +98,7 @@ function commonest<G extends RowGroup & { value: string }>(groups: G[], most = g
 }
 
 /** Beyond this many quantiles, one search for all is quicker than a selection for each. */
-const MOST_SELECTIONS = 8;
+const MAX_SELECTIONS = 8;
 
 const LOCAL: { [K in SummaryKind]: (column: Column, rows: Labelled, request: Summary<K>) => Answers[K] } = {
   moments(column, rows) {
@@ -137,7 +137,7 @@ const LOCAL: { [K in SummaryKind]: (column: Column, rows: Labelled, request: Sum
         .map((rank) => (descending ? length - 1 - rank : rank));
       return {
         values:
-          ranks.length > MOST_SELECTIONS ? valuesAtRanks(values, ranks) : ranks.map((rank) => selectRank(values, rank)),
+          ranks.length > MAX_SELECTIONS ? valuesAtRanks(values, ranks) : ranks.map((rank) => selectRank(values, rank)),
       };
     }
     const { distinct, counts: reached } = distribution({ values, weights });

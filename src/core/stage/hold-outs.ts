@@ -26,15 +26,15 @@ export interface HoldOutRequest {
 
 /** Rows of a group move together, so few groups are a small sample however many rows they have. */
 const ENOUGH_GROUPS_WATCHED = 100;
-const MOST_HOLD_OUTS_OF_GROUPS = 5;
+const MAX_HOLD_OUTS_OF_GROUPS = 5;
 /** Groups and times come in lumps. A hold-out must train on this share of the rows, and watch it of those asked for. */
-const LEAST_SHARE = 0.25;
+const MIN_SHARE = 0.25;
 /** A gap takes many rows out, so a smaller share will do, of rows that are many in themselves. */
-const [LEAST_SHARE_BEFORE_GAP, LEAST_ROWS_BEFORE_GAP] = [0.1, 1000];
+const [MIN_SHARE_BEFORE_GAP, MIN_ROWS_BEFORE_GAP] = [0.1, 1000];
 
 function leastTrained({ gap }: TrainingSet<Table>, realRows: number): number {
-  const usual = LEAST_SHARE * realRows;
-  return gap ? Math.min(usual, Math.max(LEAST_SHARE_BEFORE_GAP * realRows, LEAST_ROWS_BEFORE_GAP)) : usual;
+  const usual = MIN_SHARE * realRows;
+  return gap ? Math.min(usual, Math.max(MIN_SHARE_BEFORE_GAP * realRows, MIN_ROWS_BEFORE_GAP)) : usual;
 }
 
 /**
@@ -149,7 +149,7 @@ function drawSlices(
 function isUsable(data: TrainingSet<Table>, { train, watched }: HoldOut, realRows: number, fraction: number): boolean {
   const classes = classesOf(data);
   if (classes && train.every((row) => classes[row] === classes[train[0]])) return false;
-  return train.length >= leastTrained(data, realRows) && watched.length >= LEAST_SHARE * fraction * realRows;
+  return train.length >= leastTrained(data, realRows) && watched.length >= MIN_SHARE * fraction * realRows;
 }
 
 function byTime(data: TrainingSet<Table>, times: Float64Array, real: Int32Array, fraction: number): HoldOut[] {
@@ -193,7 +193,7 @@ function byGroup(
     if (known === undefined || sizes[own] < sizes[known]) strata.set(groups[row], own);
   }
   const forFewGroups = Math.ceil(ENOUGH_GROUPS_WATCHED / (strata.size * request.fraction));
-  const wanted = request.count ? Math.max(count, Math.min(forFewGroups, MOST_HOLD_OUTS_OF_GROUPS)) : 1;
+  const wanted = request.count ? Math.max(count, Math.min(forFewGroups, MAX_HOLD_OUTS_OF_GROUPS)) : 1;
   const stratumOf = (group: number): number => strata.get(group) as number;
   const found: HoldOut[] = [];
   for (const slice of drawSlices(Int32Array.from(strata.keys()), stratumOf, Number.POSITIVE_INFINITY, request)) {

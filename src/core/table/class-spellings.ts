@@ -21,7 +21,7 @@ const MISSING_BESIDE_ANSWERS = /^(none|nil|-+|\.)$/;
 /** `NA` is North America or Namibia among such codes. */
 const CODE = /^([A-Z]{2}|APAC|APJ|ANZ|EMEA|MEA|LATAM)$/;
 /** Shorter classes may differ by case alone, as the letters `a` and `A` or the genotypes `Aa` and `AA` do. */
-const FEWEST_CASELESS_CHARACTERS = 3;
+const MIN_CASELESS_CHARACTERS = 3;
 
 const tidied = (text: string): string =>
   text
@@ -44,7 +44,7 @@ const unpunctuated = (text: string): string =>
 function identityOf(text: string): string {
   const bare = unpunctuated(text);
   const plain = plainSpelling(bare);
-  return plain.length < FEWEST_CASELESS_CHARACTERS ? tidied(bare) : plain;
+  return plain.length < MIN_CASELESS_CHARACTERS ? tidied(bare) : plain;
 }
 
 /** 0 for a yes, 1 for a no, and otherwise -1. */

@@ -18,10 +18,10 @@ const FORMS = [
 ] as const;
 
 /** In a smaller table, packing takes more time than the memory is worth. */
-const LEAST_PACKED_CELLS = 20_000_000;
+const MIN_PACKED_CELLS = 20_000_000;
 
 export const isWorthPacking = (rowCount: number, columnCount: number): boolean =>
-  rowCount * columnCount >= LEAST_PACKED_CELLS;
+  rowCount * columnCount >= MIN_PACKED_CELLS;
 
 export const asDoubles = (cells: Float64Array): Packed => ({ cells, scale: 1, blank: Number.NaN });
 

@@ -78,11 +78,11 @@ export function takeRows<C extends Column>(table: Table<C>, rows: Int32Array): T
 }
 
 /** Fewer rows are as quickly copied. */
-const LEAST_DEFERRED_ROWS = 20_000;
+const MIN_DEFERRED_ROWS = 20_000;
 
 /** As `takeRows`, but many rows of numbers are copied only if their values are read. */
 export function viewRows<C extends Column>(table: Table<C>, rows: Int32Array): Table<C> {
-  if (rows.length < LEAST_DEFERRED_ROWS) return takeRows(table, rows);
+  if (rows.length < MIN_DEFERRED_ROWS) return takeRows(table, rows);
   const defer = deferringRows(rows);
   const columns = table.columns.map((column) =>
     column.kind === 'number' ? (defer(column) as C) : takeColumn(column, rows),

@@ -52,13 +52,13 @@ export function termFinder(terms: readonly string[]): (text: string) => number[]
 
 /** Scripts that put no space between words: Thai, kana and Chinese characters. */
 export const UNSPACED = /([\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\u{20000}-\u{2ffff}]+)/u;
-const MOST_TEXTS_READ = 500;
+const MAX_TEXTS_READ = 500;
 
 /** The mean number of words in some different texts. Two characters of Chinese make about one. */
 export function wordsPerText(texts: readonly string[]): number {
   const wordsIn = (text: string): number =>
     sum(text.split(UNSPACED).map((piece, at) => (at % 2 ? piece.length / 2 : (piece.match(/\S+/g)?.length ?? 0))));
-  return mean(texts.filter((_, at) => at % Math.ceil(texts.length / MOST_TEXTS_READ) === 0).map(wordsIn));
+  return mean(texts.filter((_, at) => at % Math.ceil(texts.length / MAX_TEXTS_READ) === 0).map(wordsIn));
 }
 
 /** Whether these different texts are sentences, rather than categories or ids. */

@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { AssayError } from '../../core/errors.js';
-import { MOST_ROW_BYTES, rowTooLong } from '../limits.js';
+import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import type { TextRecord } from '../text/records.js';
 
 export interface Line {
@@ -30,7 +30,7 @@ export async function* readLines({ path, file }: LineFile): AsyncIterable<Line[]
     const texts = (rest + block).split(/\r*\n|\r(?=[^\r\n])/);
     rest = texts.pop() ?? '';
     yield numbered(texts);
-    if (rest.length > MOST_ROW_BYTES) throw rowTooLong(file, line + 1);
+    if (rest.length > MAX_ROW_BYTES) throw rowTooLong(file, line + 1);
   }
   yield numbered([rest]);
 }

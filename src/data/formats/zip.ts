@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import zlib from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { AssayError, counted, messageOf } from '../../core/errors.js';
-import { MOST_ARCHIVE_ENTRIES } from '../limits.js';
+import { MAX_ARCHIVE_ENTRIES } from '../limits.js';
 
 export interface ZipMember {
   name: string;
@@ -48,8 +48,8 @@ export async function withZip<T>(path: string, file: string, use: (members: ZipM
     try {
       const zip = await yauzl.openPromise(path, { autoClose: false, decodeStrings: false });
       opened = zip;
-      if (zip.entryCount > MOST_ARCHIVE_ENTRIES) {
-        const message = `The archive holds more than ${counted(MOST_ARCHIVE_ENTRIES, 'file')}, which is the limit.`;
+      if (zip.entryCount > MAX_ARCHIVE_ENTRIES) {
+        const message = `The archive holds more than ${counted(MAX_ARCHIVE_ENTRIES, 'file')}, which is the limit.`;
         throw new AssayError('LIMIT_EXCEEDED', message, { file, hint: 'Unpack it first.' });
       }
       for await (const entry of zip.eachEntry()) {

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 import { readBytes } from '../bytes.js';
-import { MOST_ROW_BYTES } from '../limits.js';
+import { MAX_ROW_BYTES } from '../limits.js';
 
 export interface PlainText {
   path: string;
@@ -34,8 +34,8 @@ const SLACK_BYTES = 512;
 const [LF, QUOTE] = [10, 34];
 const SIZES = {
   tens: 16 * 8,
-  text: MOST_ROW_BYTES + SLACK_BYTES,
-  ends: 4 * MOST_ROW_BYTES + SLACK_BYTES,
+  text: MAX_ROW_BYTES + SLACK_BYTES,
+  ends: 4 * MAX_ROW_BYTES + SLACK_BYTES,
   results: 16 * READ_BYTES + SLACK_BYTES,
 };
 
@@ -91,7 +91,7 @@ export class Blocks {
       const { end: size, emptyRows } = endOfRows(text);
       this.emptyRows = emptyRows;
       for (let position = text.offset, kept = 0; position < size; ) {
-        const room = Math.min(READ_BYTES, MOST_ROW_BYTES - kept, size - position);
+        const room = Math.min(READ_BYTES, MAX_ROW_BYTES - kept, size - position);
         const length = readSync(file, bytes, at.text + kept, room, position);
         position += length;
         let end = at.text + kept + length;

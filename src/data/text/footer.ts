@@ -8,11 +8,11 @@ const TOTAL_LABEL = new RegExp(`^(?:${TOTAL})\\s*[:：]?$`, 'i');
 const NOTE =
   /^\(?\d[\d,]* (?:rows?|records?)\b|^(?:source|notes?|exported|generated|printed|end of|total)\b|^(?:数据来源|来源|注|备注|制表|导出)/i;
 
-export const MOST_FOOTER_RECORDS = 5;
+export const MAX_FOOTER_RECORDS = 5;
 
 /** Whether the end of a file's text needs a closer look for notes and totals. */
 export function mayHaveFooter(tail: string, delimiter: string): boolean {
-  const lines = tail.trimEnd().split(/\r?\n/).slice(-MOST_FOOTER_RECORDS);
+  const lines = tail.trimEnd().split(/\r?\n/).slice(-MAX_FOOTER_RECORDS);
   return lines.some((line) => {
     const filled = filledCells(line.replaceAll('"', '').split(delimiter));
     return filled.length > 0 && (TOTAL_LABEL.test(filled[0]) || (filled.length === 1 && NOTE.test(filled[0])));

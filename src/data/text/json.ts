@@ -4,7 +4,7 @@ import { AssayError } from '../../core/errors.js';
 import { readBytes } from '../bytes.js';
 import { type Fields, isObject, type JsonTable, tableIn } from '../formats/json-table.js';
 import { cellText, isString, parseJson } from '../formats/json-values.js';
-import { checkColumnCount, checkDocumentSize, MOST_ROW_BYTES, rowTooLong } from '../limits.js';
+import { checkColumnCount, checkDocumentSize, MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import { loosely } from './layout.js';
 import type { TextRecord } from './records.js';
 import type { TextSource } from './sources.js';
@@ -35,14 +35,14 @@ async function* readLines(path: string, file: string, onBad?: () => void, exact 
     const lines = (rest + block).split(/\r*\n|\r(?=\{)/);
     rest = lines.pop() ?? '';
     yield lines.flatMap(parsed);
-    if (rest.length > MOST_ROW_BYTES) throw rowTooLong(file, line + 1);
+    if (rest.length > MAX_ROW_BYTES) throw rowTooLong(file, line + 1);
   }
   yield parsed(rest);
 }
 
 /** Whether the first line closes its object and more follows, or breaks off where only another row could follow. */
 function hasSeveralRows(path: string): boolean {
-  const head = readBytes(path, 0, MOST_ROW_BYTES + 4096).toString();
+  const head = readBytes(path, 0, MAX_ROW_BYTES + 4096).toString();
   const [first, second] = head.trimStart().split(/[\r\n]\s*/, 2);
   if (!second) return false;
   const marks = first.replace(/"[^"\\]*(?:\\.[^"\\]*)*"/g, '').trimEnd();

@@ -29,7 +29,7 @@ export interface LayoutHints {
   named: boolean;
 }
 
-const MOST_TITLE_RECORDS = 30;
+const MAX_TITLE_RECORDS = 30;
 const ROWS_JUDGED = 20;
 
 export const loosely = (name: string): string => unpadded(name).toLowerCase();
@@ -104,7 +104,7 @@ function countTitles(records: readonly TextRecord[], hints: LayoutHints): number
     return isWide && (filled > width / 2 || (filled > 0 && cells[0] === '' && cells.at(-1) !== ''));
   };
   const isTitle = (record: TextRecord): boolean => !hasContent(record) || isComment(record);
-  const top = records.slice(0, MOST_TITLE_RECORDS);
+  const top = records.slice(0, MAX_TITLE_RECORDS);
 
   const named = top.findIndex((record) => record.cells.length >= width - 1 && holdsNames(record, hints.names));
   if (named >= 0 && !top.slice(0, named).some((record) => isFull(record) && record.cells.some(isValue))) return named;

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { CsvError, type Options, Parser } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { AssayError } from '../../core/errors.js';
-import { MOST_ROW_BYTES, rowTooLong } from '../limits.js';
+import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import { unpadded } from '../values/cells.js';
 
 /** One row of a text file or a sheet. */
@@ -48,7 +48,7 @@ class Collector {
       raw: true,
       relax_quotes: true,
       relax_column_count: true,
-      max_record_size: MOST_ROW_BYTES,
+      max_record_size: MAX_ROW_BYTES,
       on_record: (parsed: unknown) => this.add(parsed as { record: string[]; raw: string }),
     };
   }

@@ -30,7 +30,7 @@ export const SMALL_BYTES = 2 ** 20;
 /** In a larger file, about this many rows are sampled. */
 const SAMPLED_ROWS = 500;
 /** A file with more rows than this that run over several lines means them to. */
-const MOST_LONG_ROWS = 1000;
+const MAX_LONG_ROWS = 1000;
 
 /** Walks plain CSV for as long as `accepts` takes each block. Undefined if it stops early. */
 function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | undefined {
@@ -40,7 +40,7 @@ function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | und
   for (const rows of blocks) {
     if (!accepts(blocks)) return undefined;
     const hasLongRows = blocks.lineOf(rows) - blocks.line > rows;
-    for (let row = 0; hasLongRows && row < rows && longRows < MOST_LONG_ROWS; row++) {
+    for (let row = 0; hasLongRows && row < rows && longRows < MAX_LONG_ROWS; row++) {
       if (blocks.lineOf(row + 1) - blocks.lineOf(row) === 1) continue;
       if (swallowsRows(blocks.cellsAt(row), text.delimiter)) return undefined;
       longRows++;

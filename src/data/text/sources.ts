@@ -1,6 +1,6 @@
 import { AssayError } from '../../core/errors.js';
 import { readBytes } from '../bytes.js';
-import { checkColumnCount, MOST_ROW_BYTES } from '../limits.js';
+import { checkColumnCount, MAX_ROW_BYTES } from '../limits.js';
 import type { FileSource } from '../options.js';
 import type { PlainText } from './blocks.js';
 import { detectShape, ONE_COLUMN, type Shape } from './dialect.js';
@@ -72,7 +72,7 @@ export async function delimitedSource(
   source: FileSource,
   hints: LayoutHints,
 ): Promise<TextSource> {
-  const head = readBytes(path, 0, 2 * MOST_ROW_BYTES);
+  const head = readBytes(path, 0, 2 * MAX_ROW_BYTES);
   const shape = detectShape(head, head.length === size, source, hints);
   const { dialect, layout } = shape;
   const records = (): AsyncIterable<TextRecord[]> => readRecords(path, file, dialect);

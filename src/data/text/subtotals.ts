@@ -12,8 +12,8 @@ const LABEL = new RegExp(
 const MAY_BE_LABEL = /tota|summe|gesamt|ergebnis|[计計总]/i;
 const MEAN_LABEL = /^(?:average|avg\.?|mean|mittelwert|durchschnitt|moyenne|平均[值数]?)\s*[:：]?$/i;
 /** The cells above a row that are kept, to add them up. */
-const MOST_KEPT_CELLS = 2 ** 17;
-const MOST_SECTIONS = 50;
+const MAX_KEPT_CELLS = 2 ** 17;
+const MAX_SECTIONS = 50;
 
 export const isTotalLabel = (cell: string): boolean => MAY_BE_LABEL.test(cell) && LABEL.test(unpadded(cell));
 
@@ -65,7 +65,7 @@ export class Subtotals {
     if (verdict !== 'row') this.startSection();
     else {
       this.keptCells += cells.length;
-      if (this.keptCells > MOST_KEPT_CELLS) [this.sections, this.keptCells] = [[[]], 0];
+      if (this.keptCells > MAX_KEPT_CELLS) [this.sections, this.keptCells] = [[[]], 0];
       const section = this.sections[this.sections.length - 1];
       if (section.push(cells) === 1) this.groupsAbove = cells;
       this.above = cells;
@@ -99,7 +99,7 @@ export class Subtotals {
       const read = (row: readonly string[], column: number): number => numberOf(unpadded(row[column]), mark) || 0;
       const sums = columns.map(() => 0);
       let rows = 0;
-      for (const section of this.sections.slice(-MOST_SECTIONS).reverse()) {
+      for (const section of this.sections.slice(-MAX_SECTIONS).reverse()) {
         for (const row of section) for (const [k, column] of columns.entries()) sums[k] += read(row, column);
         rows += section.length;
         // Each row may have been rounded to cents.

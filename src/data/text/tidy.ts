@@ -1,10 +1,10 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
-import { MOST_ROW_BYTES, rowTooLong } from '../limits.js';
+import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import { shown, unpadded } from '../values/cells.js';
 import type { ColumnProfile } from '../values/profile.js';
-import { hasTotalLabel, isNote, isSectionTitle, isTotal, MOST_FOOTER_RECORDS, mayBeSectionTitle } from './footer.js';
+import { hasTotalLabel, isNote, isSectionTitle, isTotal, MAX_FOOTER_RECORDS, mayBeSectionTitle } from './footer.js';
 import { hasContent, isComment, type Layout } from './layout.js';
 import { filledCells, type TextRecord } from './records.js';
 import { strayQuoteWarning, swallowsRows } from './stray-quote.js';
@@ -34,7 +34,7 @@ const ODD_LINES = {
   'lone text': 'is read as a row, but looks like the title of a section. If it is one, remove it or filter it out',
 };
 
-const MOST_QUOTE_WARNINGS = 3;
+const MAX_QUOTE_WARNINGS = 3;
 
 class Tidier {
   rows = 0;
@@ -135,7 +135,7 @@ class Tidier {
 
   private checkQuotes({ cells, line }: TextRecord, next: TextRecord | undefined): void {
     const { delimiter, profiles, notes, file } = this.job;
-    if (!delimiter || next?.line === line + 1 || this.strayQuotes >= MOST_QUOTE_WARNINGS) return;
+    if (!delimiter || next?.line === line + 1 || this.strayQuotes >= MAX_QUOTE_WARNINGS) return;
     // Two stray quotes in different columns leave a row of another width, which `badRows: skip` would count as one.
     const isRagged = cells.length !== profiles.length && cells.some((cell) => cell.includes('\n'));
     if (!isRagged && !swallowsRows(cells, delimiter)) return;
@@ -156,7 +156,7 @@ class Tidier {
       const value = quoted ? cell : trimmed;
       text += `${column ? ',' : ''}${quoted || /[",\r\n\ufeff]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value}`;
     }
-    if (text.length > MOST_ROW_BYTES) throw rowTooLong(file, line);
+    if (text.length > MAX_ROW_BYTES) throw rowTooLong(file, line);
     this.lines.push(`${text || '""'}\n`);
     this.rows++;
   }
@@ -208,7 +208,7 @@ export async function tidy(
           continue;
         }
         last.push(record);
-        if (last.length > 2 * MOST_FOOTER_RECORDS) tidier.add(last.shift() as TextRecord, last[0]);
+        if (last.length > 2 * MAX_FOOTER_RECORDS) tidier.add(last.shift() as TextRecord, last[0]);
       }
       writeFileSync(target, tidier.take());
     }

@@ -38,7 +38,7 @@ const ALL_KINDS = KIND.integer | KIND.decimal | KIND.text | KIND.longDecimal;
 const PLAIN_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
 const PLAIN_DECIMAL = /^-?(?:0|[1-9]\d{0,14})\.\d{0,32}$/;
 const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
-const MOST_REMEMBERED = 20_000;
+const MAX_REMEMBERED = 20_000;
 /** A column with more texts than this, in over a tenth of its lines, is plainly one of text. */
 const FEW_TEXTS = 50;
 
@@ -183,7 +183,7 @@ export class ColumnProfile {
     if (verdict) return verdict;
     verdict = this.judge(text, place);
     this.first[verdict] ??= { text, file: place.file, line: place.line };
-    if (this.verdicts.size < MOST_REMEMBERED) this.verdicts.set(text, verdict);
+    if (this.verdicts.size < MAX_REMEMBERED) this.verdicts.set(text, verdict);
     return verdict;
   }
 

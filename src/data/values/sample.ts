@@ -1,5 +1,5 @@
 /** The values kept from all the columns of a table together, and the limits for one column. */
-const [MOST_CELLS, FEWEST_VALUES, MOST_VALUES] = [2 ** 16, 128, 2 ** 14];
+const [MAX_CELLS, MIN_VALUES, MAX_VALUES] = [2 ** 16, 128, 2 ** 14];
 
 /** Texts from all along a column, or all those of a short one, for checks of what is frequent in it. */
 export class ValueSample {
@@ -12,7 +12,7 @@ export class ValueSample {
 
   /** `width` is the number of columns in the table. */
   constructor(width: number) {
-    this.capacity = Math.min(MOST_VALUES, Math.max(FEWEST_VALUES, Math.floor(MOST_CELLS / width)));
+    this.capacity = Math.min(MAX_VALUES, Math.max(MIN_VALUES, Math.floor(MAX_CELLS / width)));
   }
 
   /** Spares the work of keeping more than one row in `stride`. */

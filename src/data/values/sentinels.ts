@@ -10,9 +10,9 @@ const isLikeCode = (value: number): boolean => NINES.test(String(value)) || INTE
 const EMPTY_DAYS = ['1753-01-01', '1899-12-30', '1899-12-31', '1900-01-01', '1970-01-01', '2999-12-31', '9999-12-31'];
 const FAR_YEARS = 10;
 /** A column may have several codes, such as 997, 998 and 999. */
-const MOST_CODES = 3;
+const MAX_CODES = 3;
 /** For a far-out value that does not look like a code. */
-const FEWEST_REPEATS = 5;
+const MIN_REPEATS = 5;
 
 interface Tally {
   value: number;
@@ -43,7 +43,7 @@ function isSentinel({ value, count }: Tally, usual: readonly Tally[], total: num
   const ranges = Math.max(low - value, value - high) / (high - low);
   if (!isLikeCode(value)) {
     const isFar = value === -1 && low > 0 ? ranges > 0.1 : ranges > 10;
-    return value !== 0 && count >= Math.max(FEWEST_REPEATS, total / 50) && usual.length >= 20 && isFar;
+    return value !== 0 && count >= Math.max(MIN_REPEATS, total / 50) && usual.length >= 20 && isFar;
   }
   if (value <= -999) return low >= 0 || ranges > 1;
   if (count < 2) return false;
@@ -57,13 +57,13 @@ export function findSentinels(values: Float64Array): number[] {
   const sorted = ordered(values);
   const mayBeOne = (end: number, inward: number): boolean =>
     isLikeCode(sorted[end]) || (sorted[end] !== 0 && sorted[end] === sorted[end + inward]);
-  if (!mayBeOne(0, FEWEST_REPEATS - 1) && !mayBeOne(sorted.length - 1, 1 - FEWEST_REPEATS)) return [];
+  if (!mayBeOne(0, MIN_REPEATS - 1) && !mayBeOne(sorted.length - 1, 1 - MIN_REPEATS)) return [];
   const tallies = tallied(sorted);
   const areAll = (codes: Tally[], usual: Tally[]): boolean =>
     usual.length > 1 && codes.every((code) => isSentinel(code, usual, values.length));
   const isCode = ({ value }: Tally): boolean => isLikeCode(value);
   let [below, above]: Tally[][] = [[], []];
-  for (let codes = 1; codes <= MOST_CODES; codes++) {
+  for (let codes = 1; codes <= MAX_CODES; codes++) {
     const [lowest, highest] = [tallies.slice(0, codes), tallies.slice(-codes)];
     if ((codes === 1 || lowest.every(isCode)) && areAll(lowest, tallies.slice(codes))) below = lowest;
     if ((codes === 1 || highest.every(isCode)) && areAll(highest, tallies.slice(below.length, -codes))) above = highest;

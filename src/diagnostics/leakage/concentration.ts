@@ -5,13 +5,13 @@ import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, mean, present } from '../../numeric/stats.js';
 
-const MOST_COLUMNS = 5;
+const MAX_COLUMNS = 5;
 /** Skill is AUC less one half. On its own, each of the few must have this many times the skill of any other column. */
-const LEAST_LEAD = 1.3;
-const LEAST_AUC = 0.75;
+const MIN_LEAD = 1.3;
+const MIN_AUC = 0.75;
 /** The shares of the model's skill that the few must keep by themselves, and that the rest may keep without them. */
-const [LEAST_ALONE, MOST_WITHOUT] = [0.75, 0.65];
-const FEWEST_OF_A_CLASS = 25;
+const [MIN_ALONE, MAX_WITHOUT] = [0.75, 0.65];
+const MIN_OF_A_CLASS = 25;
 const DONORS = 6;
 const ROWS_FOR_EDGES = 1000;
 /** A small group's bad rate is pulled toward that of all rows, as if it had this many more. */
@@ -68,9 +68,9 @@ export function leadingColumns({ columns }: Table, truth: Float64Array): string[
   const skills = columns
     .map((column) => ({ column: column.name, skill: skillOf(column, truth, badRate) }))
     .sort((a, b) => b.skill - a.skill);
-  for (let count = Math.min(MOST_COLUMNS, skills.length >> 1); count > 0; count--) {
+  for (let count = Math.min(MAX_COLUMNS, skills.length >> 1); count > 0; count--) {
     const { skill } = skills[count - 1];
-    if (skill > skills[0].skill / 2 && skill > LEAST_LEAD * skills[count].skill && skill > 0.1)
+    if (skill > skills[0].skill / 2 && skill > MIN_LEAD * skills[count].skill && skill > 0.1)
       return skills.slice(0, count).map(({ column }) => column);
   }
   return [];
@@ -82,10 +82,10 @@ export function concentrationOn(
   { table, truth, weights, predict }: HeldOutRows,
 ): Concentration | undefined {
   const bads = truth.filter(Boolean).length;
-  if (Math.min(bads, truth.length - bads) < FEWEST_OF_A_CLASS) return undefined;
+  if (Math.min(bads, truth.length - bads) < MIN_OF_A_CLASS) return undefined;
   const areaOf = (scores: Float64Array): number => rankedTotals(rank(scores, truth, 1, weights)).auc ?? 0.5;
   const auc = areaOf(predict(table));
-  if (auc < LEAST_AUC) return undefined;
+  if (auc < MIN_AUC) return undefined;
   const random = createRandom(0, 'concentration');
   const donors = spreadRows(table.rowCount, DONORS).map(() => random.below(table.rowCount));
   // Every row gets the same few donors' values, which hides a column without adding the noise of a shuffle.
@@ -102,9 +102,9 @@ export function concentrationOn(
     return areaOf(totals);
   };
   const without = hiding((name) => columns.includes(name));
-  if (without - 0.5 > MOST_WITHOUT * (auc - 0.5)) return undefined;
+  if (without - 0.5 > MAX_WITHOUT * (auc - 0.5)) return undefined;
   const alone = hiding((name) => !columns.includes(name));
-  return alone - 0.5 >= LEAST_ALONE * (auc - 0.5) ? { columns, among, auc, alone, without } : undefined;
+  return alone - 0.5 >= MIN_ALONE * (auc - 0.5) ? { columns, among, auc, alone, without } : undefined;
 }
 
 /** In a narrow table it is natural for a few columns to lead, so only the report tells of it. */

@@ -7,11 +7,11 @@ import { createRandom } from '../../numeric/random.js';
 import { countBelow, indexes, present, sum } from '../../numeric/stats.js';
 import { type Bins, type OutOfFold, outOfFold } from './out-of-fold.js';
 
-const MOST_ROWS = 4000;
-const FEWEST_ROWS = 40;
+const MAX_ROWS = 4000;
+const MIN_ROWS = 40;
 /** Among fewer groups than this, a column that is constant in each can line up with the label by chance. */
-const FEWEST_GROUPS = 12;
-const MOST_BINS = 64;
+const MIN_GROUPS = 12;
+const MAX_BINS = 64;
 const SUSPICIOUS = 0.98;
 
 type Supervised = Exclude<Target, { task: 'clustering' }>;
@@ -27,13 +27,13 @@ function binsOf(column: Column): Bins {
   if (column.kind === 'text') return { ofRow: column.codes.map((code) => code + 1), ordered: false };
   const { values } = column;
   const sorted = present(values).sort();
-  const bins = Math.min(MOST_BINS, Math.ceil(values.length / 10));
+  const bins = Math.min(MAX_BINS, Math.ceil(values.length / 10));
   // Equal values share a bin, and a rare flag still gets its own.
   const tops: number[] = [];
-  for (let i = 0; i < sorted.length && tops.length <= MOST_BINS; i++)
+  for (let i = 0; i < sorted.length && tops.length <= MAX_BINS; i++)
     if (sorted[i] !== sorted[i - 1]) tops.push(sorted[i]);
   const edges =
-    tops.length <= MOST_BINS
+    tops.length <= MAX_BINS
       ? Float64Array.from(tops)
       : new Float64Array(bins - 1).map((_, bin) => sorted[Math.ceil(((bin + 1) * sorted.length) / bins) - 1]);
   const ofRow = indexes(values.length).map((row) =>
@@ -72,9 +72,8 @@ function judgeOf(target: Supervised, { judged, predict }: OutOfFold, weights?: F
 function isTooFewGroupsFor({ ofRow }: Bins, groups: Int32Array | undefined): boolean {
   if (!groups) return false;
   const binOfGroup = new Map<number, number>();
-  for (let row = 0; row < groups.length && binOfGroup.size < FEWEST_GROUPS; row++)
-    binOfGroup.set(groups[row], ofRow[row]);
-  return binOfGroup.size < FEWEST_GROUPS && groups.every((group, row) => binOfGroup.get(group) === ofRow[row]);
+  for (let row = 0; row < groups.length && binOfGroup.size < MIN_GROUPS; row++) binOfGroup.set(groups[row], ofRow[row]);
+  return binOfGroup.size < MIN_GROUPS && groups.every((group, row) => binOfGroup.get(group) === ofRow[row]);
 }
 
 /** Kish's effective sample size. */
@@ -85,16 +84,16 @@ const effectiveRows = (weights: Float64Array): number =>
 export function findLeaks(data: TrainingSet<Table>, among: Int32Array = indexes(data.features.rowCount)): Leak[] {
   const counts = data.weightsAreCounts ? data.weights : undefined;
   const usable = counts ? keepRows(among, (row) => counts[row] > 0) : among;
-  if (usable.length < FEWEST_ROWS) return [];
+  if (usable.length < MIN_ROWS) return [];
   const random = createRandom(0, 'leaks');
   const sample = takeTrainingRows(
     { ...data, weights: counts },
-    keepRows(usable, () => random.next() * usable.length < MOST_ROWS),
+    keepRows(usable, () => random.next() * usable.length < MAX_ROWS),
   );
   const { features, target, groups, times } = sample;
   if (target.task === 'clustering') return [];
   // When a few rows outweigh the rest, any column can look perfect by chance.
-  const weights = sample.weights && effectiveRows(sample.weights) >= FEWEST_ROWS ? sample.weights : undefined;
+  const weights = sample.weights && effectiveRows(sample.weights) >= MIN_ROWS ? sample.weights : undefined;
   const strengthOf = judgeOf(target, outOfFold(features.rowCount, { groups, times, weights }), weights);
   return features.columns.flatMap((column) => {
     const bins = binsOf(column);

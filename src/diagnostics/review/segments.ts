@@ -8,8 +8,8 @@ import { sum } from '../../numeric/stats.js';
 /** The chance of any false warning in a run, shared among all its tests (Bonferroni). */
 const RISK = 0.01;
 /** Large tables make trifles significant. These are the least gaps that matter: in AUC, and in log-odds. */
-const LEAST_GAP = { auc: 0.05, calibration: Math.log(1.25) };
-const MOST_WARNINGS = 5;
+const MIN_GAP = { auc: 0.05, calibration: Math.log(1.25) };
+const MAX_WARNINGS = 5;
 
 type Test = keyof Segment['tests'];
 
@@ -34,7 +34,7 @@ export function warnOfWorseSegments(segments: readonly Segment[], notes: Notes):
   const tests = sum(segments.map(({ tests }) => Object.values(tests).filter(Boolean).length));
   const critical = -normalQuantile(RISK / 2 / Math.max(tests, 1));
   const isClear = (test: Test, gap: number, ...errors: number[]): boolean =>
-    gap > Math.max(LEAST_GAP[test], critical * Math.hypot(...errors));
+    gap > Math.max(MIN_GAP[test], critical * Math.hypot(...errors));
   const faults = segments
     .toSorted((a, b) => b.rows - a.rows)
     .flatMap((segment) => {
@@ -62,10 +62,10 @@ export function warnOfWorseSegments(segments: readonly Segment[], notes: Notes):
         ? `The model serves the segment ${segment.column} = ${segment.segment} clearly worse: ${found.join(', and ')}.`
         : [];
     });
-  for (const fault of faults.slice(0, MOST_WARNINGS))
+  for (const fault of faults.slice(0, MAX_WARNINGS))
     notes.warn(`${fault} Review its decisions there, or give the segment a model of its own.`);
-  if (faults.length > MOST_WARNINGS)
+  if (faults.length > MAX_WARNINGS)
     notes.warn(
-      `The model serves ${counted(faults.length - MOST_WARNINGS, 'more segment')} clearly worse: see the segments table.`,
+      `The model serves ${counted(faults.length - MAX_WARNINGS, 'more segment')} clearly worse: see the segments table.`,
     );
 }

@@ -22,10 +22,10 @@ export interface CopyCensus {
 }
 
 /** With only a few combinations of values, rows are bound to be alike. */
-const LEAST_DISTINCT_SHARE = 0.1;
-const [FEWEST_COPIES, LEAST_COPIED_SHARE] = [8, 0.02];
+const MIN_DISTINCT_SHARE = 0.1;
+const [MIN_COPIES, MIN_COPIED_SHARE] = [8, 0.02];
 /** Rows that are alike by chance often differ in their labels, unless nearly all rows are of one class. */
-const [LEAST_AGREEMENT, MOST_CLASS_SHARE, MOST_CHANCE] = [0.95, 0.8, 1e-3];
+const [MIN_AGREEMENT, MAX_CLASS_SHARE, MAX_CHANCE] = [0.95, 0.8, 1e-3];
 
 function mixCodes(hashes: Int32Array, words: Int32Array, stride: number): void {
   for (let row = 0; row < hashes.length; row++) {
@@ -99,10 +99,10 @@ export function warnOfCopies({ byClass, distinctShare }: CopyCensus, notes: Note
   const total = (key: keyof CopyCounts): number => sum(byClass.map((counts) => counts[key]));
   const isSuspect = ({ rows, matched, copies }: CopyCounts): boolean => {
     const share = byClass.length === 1 ? 0 : rows / total('rows');
-    const least = Math.max(FEWEST_COPIES, LEAST_COPIED_SHARE * rows, LEAST_AGREEMENT * matched);
-    return copies >= least && share <= MOST_CLASS_SHARE && share ** copies < MOST_CHANCE;
+    const least = Math.max(MIN_COPIES, MIN_COPIED_SHARE * rows, MIN_AGREEMENT * matched);
+    return copies >= least && share <= MAX_CLASS_SHARE && share ** copies < MAX_CHANCE;
   };
-  if (distinctShare < LEAST_DISTINCT_SHARE || !byClass.some(isSuspect)) return;
+  if (distinctShare < MIN_DISTINCT_SHARE || !byClass.some(isSuspect)) return;
   notes.warn(
     `${counted(total('copies'), 'held-out row')} are copies of training rows, in every feature and the label, which flatters the metrics. If a join or oversampling repeated them, remove the repeats in prep, or use a group split.`,
   );

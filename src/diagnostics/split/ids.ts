@@ -2,8 +2,8 @@
 import type { ColumnSchema } from '../../core/table/columns.js';
 
 export const MANY_CATEGORIES = 100;
-const FEWEST_PEOPLE = 20;
-const LEAST_REPEATED_SHARE = 0.02;
+const MIN_PEOPLE = 20;
+const MIN_REPEATED_SHARE = 0.02;
 
 const NAMES_AN_ID = /(^|[\s_.-])(id|no|key|sn|uuid|guid|sku)$|^(id[\s_.-]|index$|unnamed)|编号|单号/i;
 const PERSON = 'user|customer|cust|client|member|borrower|account|patient|subject|employee|student|用户|客户|会员';
@@ -21,8 +21,8 @@ export function isNamedAsId({ name, type }: ColumnSchema): boolean {
 
 /** Whether a column that is named as an id has too many values to be a category, as `region_id` is. */
 export const hasValuesOfId = (name: string, distinct: number, rows: number): boolean =>
-  IS_A_PERSON.test(name) ? distinct >= FEWEST_PEOPLE : distinct > Math.max(MANY_CATEGORIES, rows / 20);
+  IS_A_PERSON.test(name) ? distinct >= MIN_PEOPLE : distinct > Math.max(MANY_CATEGORIES, rows / 20);
 
 /** `filled` counts the rows that have a value. */
 export const repeatsOften = (distinct: number, filled: number, rows: number): boolean =>
-  filled - distinct >= Math.max(1, LEAST_REPEATED_SHARE * rows);
+  filled - distinct >= Math.max(1, MIN_REPEATED_SHARE * rows);

@@ -18,7 +18,7 @@ import { checkForSpark } from './refusals.js';
 import { SparkSession } from './session.js';
 import { supervisedOnSpark } from './supervised/task.js';
 
-const MOST_SAVED_ROWS = 1_000_000;
+const MAX_SAVED_ROWS = 1_000_000;
 
 const TASKS: Record<TaskName, Task> = {
   query: queryTask,
@@ -31,11 +31,11 @@ const TASKS: Record<TaskName, Task> = {
 async function portionOf(session: SparkSession, name: string, rows: Rows, context: Context): Promise<Rows> {
   if (!('sql' in rows)) return rows;
   const [count] = await session.totals(`(${rows.sql})`, ['count(*)']);
-  if (count <= MOST_SAVED_ROWS) return rows;
+  if (count <= MAX_SAVED_ROWS) return rows;
   context.warn(
-    `The run's copy of "${name}" holds the first ${counted(MOST_SAVED_ROWS, 'row')} of ${counted(count, 'row')}. List the table under outputs to write them all.`,
+    `The run's copy of "${name}" holds the first ${counted(MAX_SAVED_ROWS, 'row')} of ${counted(count, 'row')}. List the table under outputs to write them all.`,
   );
-  return { sql: `SELECT * FROM (${rows.sql}) LIMIT ${MOST_SAVED_ROWS}` };
+  return { sql: `SELECT * FROM (${rows.sql}) LIMIT ${MAX_SAVED_ROWS}` };
 }
 
 /** Runs experiments on the Spark Connect server at `address`, such as `sc://127.0.0.1:15002`. */

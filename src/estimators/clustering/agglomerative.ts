@@ -7,7 +7,7 @@ import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-poin
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost } from './points.js';
 
 /** Their distances take 400 MB. */
-const MOST_POINTS = 10_000;
+const MAX_POINTS = 10_000;
 
 /** The distance from a third cluster to the union of a and b, by Lance and Williams. The sizes count rows. */
 type Linkage = (toA: number, toB: number, between: number, sizeA: number, sizeB: number, size: number) => number;
@@ -101,7 +101,7 @@ export const agglomerative = defineEstimator({
   fit({ features }, options, context): LabelledPoints {
     const k = singleK(options.k);
     const points = distinctPoints(features, emptyPoints);
-    requireAtMost(MOST_POINTS, points, 'agglomerative');
+    requireAtMost(MAX_POINTS, points, 'agglomerative');
     warnIfFewer(points.count, k, points.count, context);
     const groups = new Groups(points.count);
     const merges = allMerges(points, options.linkage, context.signal);

@@ -6,7 +6,7 @@ import { KdTree } from './kd-tree.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost, takePoints } from './points.js';
 
-const MOST_POINTS = 100_000;
+const MAX_POINTS = 100_000;
 
 /** The points are the core points. */
 export interface DbscanState extends LabelledPoints {
@@ -38,7 +38,7 @@ export const dbscan = defineEstimator({
 
   fit({ features }, { eps, minPoints }, context): DbscanState {
     const all = distinctPoints(features, emptyPoints);
-    requireAtMost(MOST_POINTS, all, 'dbscan');
+    requireAtMost(MAX_POINTS, all, 'dbscan');
     const reach = eps * eps;
     const cores = corePoints(all, reach, minPoints);
     if (cores.count === 0) {

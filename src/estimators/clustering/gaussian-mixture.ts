@@ -9,9 +9,9 @@ import { type KernelPoints, kernelPoints } from './kmeans-memory.js';
 import { searchCentres } from './lloyd.js';
 import { assignRows, type Points, pointAt, requireAtMost } from './points.js';
 
-const MOST_FEATURES = 100;
+const MAX_FEATURES = 100;
 /** Distinct rows × k × features², which is the work of one iteration. */
-const MOST_WORK = 1e9;
+const MAX_WORK = 1e9;
 
 /** A row belongs to the component under which it is likeliest, the first of equals. */
 export interface MixtureState {
@@ -117,12 +117,12 @@ export const gaussianMixture = defineEstimator({
   async fit({ features }, settings, context): Promise<MixtureState> {
     const k = singleK(settings.k);
     const width = features.columns.length;
-    if (width > MOST_FEATURES) {
-      const message = `gaussian-mixture takes at most ${MOST_FEATURES} features; there are ${width}.`;
+    if (width > MAX_FEATURES) {
+      const message = `gaussian-mixture takes at most ${MAX_FEATURES} features; there are ${width}.`;
       throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans, or fewer features.' });
     }
     const points = kernelPoints(features, k);
-    requireAtMost(Math.floor(MOST_WORK / (k * width ** 2)), points, `With this k and ${width} features, the mixture`);
+    requireAtMost(Math.floor(MAX_WORK / (k * width ** 2)), points, `With this k and ${width} features, the mixture`);
     const floors = varianceFloors(points, settings.regParam);
 
     const rough = await bestStart(points, k, floors, settings, context);

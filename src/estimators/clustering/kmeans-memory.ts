@@ -6,9 +6,9 @@ import { distinctPoints, type Points } from './points.js';
 
 /** Blocks depend on the number of points alone, so that sums are the same on any number of threads. */
 const POINTS_PER_BLOCK = 16_384;
-const MOST_BLOCKS = 16;
+const MAX_BLOCKS = 16;
 /** Points × features × centres. A smaller pass is over before a thread could be told of it. */
-const LEAST_THREADED_WORK = 2e7;
+const MIN_THREADED_WORK = 2e7;
 const TILE = 4;
 
 /** A run of points in the kernel's memory, with the kernel's working arrays for them. */
@@ -61,7 +61,7 @@ export class KMeansMemory {
       centres: k * width * 8,
       tiles: (k + TILE) * width * 8,
       drifts: k * 8,
-      tallies: MOST_BLOCKS * k * (width + 2) * 8,
+      tallies: MAX_BLOCKS * k * (width + 2) * 8,
     });
     this.memory = memory;
     this.at = at;
@@ -94,7 +94,7 @@ export class KMeansMemory {
     const k = drifts.length;
     this.writeCentres(centres, drifts, width);
     const size = k * (width + 2);
-    const blockCount = Math.min(MOST_BLOCKS, Math.ceil(count / POINTS_PER_BLOCK));
+    const blockCount = Math.min(MAX_BLOCKS, Math.ceil(count / POINTS_PER_BLOCK));
     const partial = this.doubles(this.at.tallies, blockCount * size).fill(0);
     const blocks = Array.from({ length: blockCount }, (_, index): Block => {
       const [from, to] = [index, index + 1].map((edge) => Math.floor((edge * count) / blockCount));
@@ -106,7 +106,7 @@ export class KMeansMemory {
       ];
     });
 
-    const threads = count * width * k < LEAST_THREADED_WORK ? 1 : Math.min(on.threads, blockCount);
+    const threads = count * width * k < MIN_THREADED_WORK ? 1 : Math.min(on.threads, blockCount);
     const costs =
       threads > 1
         ? await this.assignOnThreads(blocks, { ...on, threads })

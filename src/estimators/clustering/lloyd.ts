@@ -28,7 +28,7 @@ const TOLERANCE = 5e-4;
 /** On a large table, an iteration that moves the centres less than this gains about 0.003% of the WSSSE. */
 const LARGE_TOLERANCE = 5e-3;
 /** Swaps go on while each takes at least this share off the WSSSE. */
-const LEAST_SWAP_GAIN = 1e-3;
+const MIN_SWAP_GAIN = 1e-3;
 
 /**
  * Moves each centre to the mean of its points, and gives how far each went. As a centre was the mean of its earlier
@@ -140,7 +140,7 @@ export async function searchCentres(
   for (let swap = 0; search.swaps && swap < k - 1 && best.converged && best.cost > 0; swap++) {
     await measure(sample, best.centres, context);
     const swapped = await solve(swapCentre(sample, best.centres, random));
-    if (!swapped.converged || swapped.cost > best.cost * (1 - LEAST_SWAP_GAIN)) break;
+    if (!swapped.converged || swapped.cost > best.cost * (1 - MIN_SWAP_GAIN)) break;
     best = swapped;
   }
   if (!large) return { ...best, cost: await measure(points, best.centres, context) };

@@ -16,7 +16,7 @@ import {
 } from './common.js';
 import { distinctPoints, emptyPoints } from './points.js';
 
-const MOST_ROWS = 50_000;
+const MAX_ROWS = 50_000;
 
 export const mljsKMeans = defineEstimator({
   type: 'mljs-kmeans',
@@ -32,8 +32,8 @@ export const mljsKMeans = defineEstimator({
   }),
 
   async fit({ features }, { k: wanted, maxIter, tol, starts }, context): Promise<KMeansState> {
-    if (features.rowCount > MOST_ROWS) {
-      const message = `mljs-kmeans takes at most ${counted(MOST_ROWS, 'row')}; there are ${counted(features.rowCount, 'row')}.`;
+    if (features.rowCount > MAX_ROWS) {
+      const message = `mljs-kmeans takes at most ${counted(MAX_ROWS, 'row')}; there are ${counted(features.rowCount, 'row')}.`;
       throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans.' });
     }
     const { kmeans } = await import('ml-kmeans');

@@ -10,17 +10,17 @@ import { EFFORTS, type Portfolio, portfolioFor } from './portfolio.js';
 import { selectWeights, without } from './selection.js';
 import { type Judge, judgeOf, type Member, runSideBySide, type Trial, tryOnFolds } from './trials.js';
 
-const LEAST_ROWS_TO_BLEND = 40;
+const MIN_ROWS_TO_BLEND = 40;
 /** The best number of rounds grows as about this power of the number of rows. */
 const GROWTH_OF_ROUNDS = 0.7;
-const [LEADING_WEIGHT, MOST_SLOWING] = [0.15, 4];
+const [LEADING_WEIGHT, MAX_SLOWING] = [0.15, 4];
 
 const onlyOne = (size: number, member: number): number[] =>
   Array.from({ length: size }, (_, at) => Number(at === member));
 
 /** Few groups or times may allow two folds and no more. Under a time split, the last folds have most to learn from. */
 async function foldsOf(rows: MemberRows, { folds, usedFolds }: Portfolio): Promise<Fold[]> {
-  for (const count of rows.rowCount < LEAST_ROWS_TO_BLEND ? [] : [folds, 2]) {
+  for (const count of rows.rowCount < MIN_ROWS_TO_BLEND ? [] : [folds, 2]) {
     try {
       return (await rows.folds(count)).toReversed().slice(0, usedFolds);
     } catch (error) {
@@ -54,7 +54,7 @@ function settled({ member, folds }: Trial, rowCount: number): Member {
 /** Shorter steps over more rounds fit about as closely, and with less noise. */
 function slowed(member: Member, mostRounds: number): Member {
   const [rounds, stepSize] = [Number(member.model.maxIter), Number(member.model.stepSize)];
-  const factor = Math.min(Math.floor(mostRounds / rounds), MOST_SLOWING);
+  const factor = Math.min(Math.floor(mostRounds / rounds), MAX_SLOWING);
   if (!(factor > 1 && stepSize > 0)) return member;
   return { ...member, model: { ...member.model, maxIter: rounds * factor, stepSize: stepSize / factor } };
 }

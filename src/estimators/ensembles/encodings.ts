@@ -8,16 +8,16 @@ import { tally } from '../../numeric/stats.js';
 import type { MemberRows } from './combiner.js';
 
 /** Trees split a column into sets of categories well up to this many; beyond it, rare ones need smoothing. */
-const MOST_PLAIN_CATEGORIES = 100;
+const MAX_PLAIN_CATEGORIES = 100;
 /** With fewer, a cross-fitted mean tells a tree less than the category does. */
-const LEAST_ENCODED_CATEGORIES = 10;
-const MOST_CATEGORIES = { local: 50_000, spark: 2000 };
+const MIN_ENCODED_CATEGORIES = 10;
+const MAX_CATEGORIES = { local: 50_000, spark: 2000 };
 /** Pairs are made of the columns with most categories: trees find the combinations of small ones by themselves. */
-const MOST_PAIRED_COLUMNS = 4;
+const MAX_PAIRED_COLUMNS = 4;
 /** Each class has a column of means, so with more classes than this the trees take the categories as they are. */
-const MOST_ENCODED_CLASSES = 12;
-const [TERMS_OF_SENTENCES, TERMS_OF_TITLES, LEAST_TERMS] = [300, 30, 20];
-const MOST_TERM_CELLS = 2e7;
+const MAX_ENCODED_CLASSES = 12;
+const [TERMS_OF_SENTENCES, TERMS_OF_TITLES, MIN_TERMS] = [300, 30, 20];
+const MAX_TERM_CELLS = 2e7;
 
 export interface Encodings {
   /** Categories stay categories, unless they are very many. */
@@ -42,7 +42,7 @@ function surveyOf({ columns, sample }: MemberRows): Survey[] {
     if (!column || !(kind === 'text' || categorical)) return [];
     const { codes, levels } = asText(column);
     const texts = tally(codes, levels.length).flatMap((count, code) => (count ? levels[code] : []));
-    const isWordy = kind === 'text' && texts.length > MOST_PLAIN_CATEGORIES;
+    const isWordy = kind === 'text' && texts.length > MAX_PLAIN_CATEGORIES;
     const ofTitles = isWordy && wordsPerText(texts) >= 1.5 ? TERMS_OF_TITLES : 0;
     const repeats = texts.length < 0.8 * codes.length;
     const isSentences = kind === 'text' && isFreeText(texts);
@@ -57,8 +57,8 @@ export function encodingsFor(rows: MemberRows): Encodings {
   const dates = rows.columns.filter(({ kind }) => isTime(kind)).length;
   const wordy = all.filter(({ terms }) => terms > 0);
   const termsOf = ({ terms }: Survey): number =>
-    Math.min(terms, Math.max(LEAST_TERMS, Math.floor(MOST_TERM_CELLS / rows.rowCount / wordy.length)));
-  const maxCategories = rows.isOnSpark ? MOST_CATEGORIES.spark : MOST_CATEGORIES.local;
+    Math.min(terms, Math.max(MIN_TERMS, Math.floor(MAX_TERM_CELLS / rows.rowCount / wordy.length)));
+  const maxCategories = rows.isOnSpark ? MAX_CATEGORIES.spark : MAX_CATEGORIES.local;
   const encoder = (type: string, columns: readonly Survey[], more: object = {}): StepConfig[] =>
     columns.length ? [{ type, columns: namesOf(columns), maxCategories, ...more }] : [];
 
@@ -72,7 +72,7 @@ export function encodingsFor(rows: MemberRows): Encodings {
     return [
       ...(dates ? [{ type: 'date-parts' }] : []),
       ...encoder('count-encoder', [...many, ...titles], { keep: true }),
-      ...(rows.classCount > MOST_ENCODED_CLASSES ? [] : means),
+      ...(rows.classCount > MAX_ENCODED_CLASSES ? [] : means),
       ...wordy.map((column) => ({ type: 'text', columns: [column.name], maxTerms: termsOf(column) })),
     ];
   };
@@ -80,12 +80,12 @@ export function encodingsFor(rows: MemberRows): Encodings {
     all
       .filter(({ terms, repeats, categories }) => !terms && repeats && categories > 2 && rows.classCount <= 2)
       .sort((a, b) => b.categories - a.categories)
-      .slice(0, MOST_PAIRED_COLUMNS),
+      .slice(0, MAX_PAIRED_COLUMNS),
   );
   const pairs = paired.flatMap((second, at) => paired.slice(0, at).map((first) => [first, second]));
   return {
-    plain: stages(MOST_PLAIN_CATEGORIES + 1, []),
-    means: stages(LEAST_ENCODED_CATEGORIES, pairs),
+    plain: stages(MAX_PLAIN_CATEGORIES + 1, []),
+    means: stages(MIN_ENCODED_CATEGORIES, pairs),
     width: wordy.reduce((width, column) => width + termsOf(column), rows.columns.length + 4 * dates),
   };
 }

@@ -28,11 +28,11 @@ const FOLDS = 5;
 /** A forest gives a probability of 0 wherever its few trees agree, which proves less than that. */
 const FLOOR = { forest: 0.002, other: 1e-7 };
 /** Cells are training rows times features times trees a round. Beyond each, the portfolio shrinks to the next effort's. */
-const MOST_CELLS = { thorough: 1e7, normal: 3e6 };
+const MAX_CELLS = { thorough: 1e7, normal: 3e6 };
 /** Beyond this, several fits at once would take too much memory, and one keeps all threads busy. */
-const MOST_CELLS_SIDE_BY_SIDE = 1e7;
+const MAX_CELLS_SIDE_BY_SIDE = 1e7;
 
-const [SLOW_ROUNDS, MOST_CELLS_TO_SLOW] = [1000, 1e6];
+const [SLOW_ROUNDS, MAX_CELLS_TO_SLOW] = [1000, 1e6];
 
 /** `judgedRows` says when to use no further fold. */
 const BUDGETS = {
@@ -141,7 +141,7 @@ export function portfolioFor(rows: MemberRows, asked: Effort): Portfolio {
   const { rowCount, classCount, isOnSpark, allowsLogLink } = rows;
   const encodings = encodingsFor(rows);
   const cells = rowCount * encodings.width * (classCount > 2 ? classCount : 1);
-  const isLarge = !isOnSpark && asked !== 'quick' && cells > MOST_CELLS[asked];
+  const isLarge = !isOnSpark && asked !== 'quick' && cells > MAX_CELLS[asked];
   const effort = EFFORTS[EFFORTS.indexOf(asked) - Number(isLarge)];
   const { finalists, judgedRows, stepSize } = BUDGETS[effort];
   // A large table has rows enough for all the rounds that were asked for.
@@ -159,7 +159,7 @@ export function portfolioFor(rows: MemberRows, asked: Effort): Portfolio {
     folds: FOLDS,
     usedFolds: isOnSpark ? 1 : Math.min(FOLDS, Math.ceil((judgedRows * FOLDS) / rowCount)),
     finalists,
-    slowRounds: effort === 'normal' && cells <= MOST_CELLS_TO_SLOW ? SLOW_ROUNDS : 0,
-    isSideBySide: !isOnSpark && cells <= MOST_CELLS_SIDE_BY_SIDE,
+    slowRounds: effort === 'normal' && cells <= MAX_CELLS_TO_SLOW ? SLOW_ROUNDS : 0,
+    isSideBySide: !isOnSpark && cells <= MAX_CELLS_SIDE_BY_SIDE,
   };
 }

@@ -4,7 +4,7 @@ import { sum } from '../../numeric/stats.js';
 /** Weights are multiples of one over this, at the finest. */
 const STEPS = 20;
 /** A member must lower the loss by this share to be worth its time and size. */
-const LEAST_GAIN = 3e-4;
+const MIN_GAIN = 3e-4;
 
 /** Less is better. Later numbers only break ties. The weights add up to 1. */
 export type LossOf = (weights: readonly number[]) => readonly number[];
@@ -40,7 +40,7 @@ export function selectWeights(size: number, lossOf: LossOf): { weights: number[]
   const alone = all.map((member) => lossOf(all.map((other) => Number(other === member))));
   const best = all.reduce((first, member) => (order(alone[member], alone[first]) < 0 ? member : first));
   const chosen = greedy(size, all, lossOf);
-  const bearable = chosen.loss[0] + LEAST_GAIN * Math.abs(chosen.loss[0]);
+  const bearable = chosen.loss[0] + MIN_GAIN * Math.abs(chosen.loss[0]);
   let { weights } = chosen;
   for (const member of all.toSorted((a, b) => chosen.weights[a] - chosen.weights[b])) {
     if (member !== best && weights[member] > 0 && lossOf(without(weights, member))[0] <= bearable) {

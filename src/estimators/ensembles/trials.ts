@@ -11,7 +11,7 @@ import type { Fold, Goal, Recipe } from './combiner.js';
 import type { LossOf } from './selection.js';
 
 /** Blends are judged on at most this many rows, as each is judged some hundred times. */
-const MOST_JUDGED_ROWS = 50_000;
+const MAX_JUDGED_ROWS = 50_000;
 
 export interface Member extends Recipe {
   /** See `BlendMember`. */
@@ -94,7 +94,7 @@ export interface Judge {
 }
 
 /** Judges blends of trials that have been through the same folds. */
-export function judgeOf(trials: readonly Trial[], classCount: number, asked?: Goal, most = MOST_JUDGED_ROWS): Judge {
+export function judgeOf(trials: readonly Trial[], classCount: number, asked?: Goal, most = MAX_JUDGED_ROWS): Judge {
   const pooled = trials.map(({ folds }) => poolScored(folds.map(({ scored }) => scored)));
   const rows = spreadRows(pooled[0].truth.length, most);
   const take = (values: Float64Array): Float64Array => takeValues(values, rows);

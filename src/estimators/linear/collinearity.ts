@@ -6,7 +6,7 @@ import { Cholesky, dot } from '../../numeric/cholesky.js';
 /** A column is collinear when the others leave less than this share of its variance unexplained. */
 const UNEXPLAINED = 1e-11;
 const NEGLIGIBLE = 1e-5;
-const MOST_NAMED_SETS = 5;
+const MAX_NAMED_SETS = 5;
 
 /** A column that earlier ones determine. Moving coefficients along `direction` changes no fitted value. */
 export interface Dependency {
@@ -62,7 +62,7 @@ export function warnOfCollinearity(sets: readonly (readonly NumberColumn[])[], n
   const named = [...new Set(surprising.map((set) => `(${listOf(sourceNames(set))})`))];
   if (named.length === 0) return;
   notes.warn(
-    `These columns are collinear, each following from the others in its set: ${listOf(named, MOST_NAMED_SETS)}. ` +
+    `These columns are collinear, each following from the others in its set: ${listOf(named, MAX_NAMED_SETS)}. ` +
       'They share one effect, so do not read their coefficients one by one. Add one of each set to `ignore`.',
   );
 }

@@ -9,7 +9,7 @@ import { labelsOf } from './labels.js';
 import { weightCol } from './options.js';
 import { damagedState, type IsotonicState } from './state.js';
 
-const MOST_SHOWN = 100;
+const MAX_SHOWN = 100;
 
 export function chooseFeature(features: readonly string[], given: number | undefined, notes: Notes): number {
   const featureIndex = given ?? 0;
@@ -75,7 +75,7 @@ export const isotonic = defineEstimator({
   ],
 
   describe: ({ featureIndex, boundaries, predictions }, { features }) => {
-    const stride = Math.ceil(boundaries.length / MOST_SHOWN);
+    const stride = Math.ceil(boundaries.length / MAX_SHOWN);
     const shown = [...boundaries.keys()].filter((k) => k % stride === 0 || k === boundaries.length - 1);
     return [
       {

@@ -19,7 +19,7 @@ interface Kernels {
 const BATCH_ROWS = 48;
 const FILL_ROWS = 512;
 /** Gram matrices are never formed for more columns than this. */
-export const MOST_GRAM_COLUMNS = 2048;
+export const MAX_GRAM_COLUMNS = 2048;
 
 /**
  * A design matrix in WebAssembly memory. One-hot and other mostly constant columns are stored sparsely, so the cost of
@@ -44,7 +44,7 @@ export class Matrix {
     const width = Math.ceil(dense.length / 4) * 4;
     const entries = sparse.reduce((total, { rows }) => total + (rows?.length ?? 0), 0);
     const slotCount = width + sparse.length;
-    const squareCells = columns.length <= MOST_GRAM_COLUMNS ? slotCount ** 2 : 0;
+    const squareCells = columns.length <= MAX_GRAM_COLUMNS ? slotCount ** 2 : 0;
     const { memory, at } = sharedMemory({
       dense: rowCount * width * 8,
       starts: (rowCount + 1) * 4,

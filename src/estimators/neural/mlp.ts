@@ -26,7 +26,7 @@ interface State {
 }
 
 /** Fewer held-back rows than this would stop training at random. */
-const FEWEST_VALIDATION_ROWS = 50;
+const MIN_VALIDATION_ROWS = 50;
 
 function scaleOf(values: Float64Array, counts?: Float64Array): Scale {
   const [low, high] = extent(values);
@@ -158,7 +158,7 @@ export const mlp = defineEstimator({
       .max(0.5)
       .default(0.1)
       .describe(
-        `The share of training rows that decides when to stop. Unused below ${FEWEST_VALIDATION_ROWS} such rows. Raise it for a steadier stop; 0 runs every pass.`,
+        `The share of training rows that decides when to stop. Unused below ${MIN_VALIDATION_ROWS} such rows. Raise it for a steadier stop; 0 runs every pass.`,
       ),
     weightCol: z.string().optional().describe('A column of row weights.'),
   }),
@@ -174,8 +174,8 @@ export const mlp = defineEstimator({
     const random = createRandom(context.seed, 'mlp');
     const share = Math.floor(rowCount * options.validationFraction);
     const fraction = share / rowCount;
-    const request = { fraction, random, stratified: false, leastRows: Math.round(FEWEST_VALIDATION_ROWS / fraction) };
-    const holdOut = share >= FEWEST_VALIDATION_ROWS ? holdOutsOf(data, request, context).at(0) : undefined;
+    const request = { fraction, random, stratified: false, leastRows: Math.round(MIN_VALIDATION_ROWS / fraction) };
+    const holdOut = share >= MIN_VALIDATION_ROWS ? holdOutsOf(data, request, context).at(0) : undefined;
     const trainRows = holdOut?.train ?? shuffle(indexes(rowCount), random);
     const meanWeight = weights ? mean(weights) : 1;
     const trained = await train(

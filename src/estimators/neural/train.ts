@@ -39,7 +39,7 @@ export interface Trained {
 }
 
 const PATIENCE_EPOCHS = 10;
-const LEAST_GAIN = 1e-4;
+const MIN_GAIN = 1e-4;
 const VALIDATION_BATCH = 4096;
 
 function gather(tf: TensorFlow, { values, shape }: Rows, rows: Int32Array): Tensor {
@@ -99,7 +99,7 @@ export async function train(training: Training, context: Context): Promise<Train
         throw new AssayError('FIT_FAILED', "The network's weights overflowed.", { hint: 'Lower `stepSize`.' });
       }
       const loss = validationRows ? validationLoss(validationRows) : 0;
-      if (!validationRows || loss < best.loss - LEAST_GAIN) best = { loss, weights, epoch };
+      if (!validationRows || loss < best.loss - MIN_GAIN) best = { loss, weights, epoch };
     }
     return { weights: best.weights, epochs: best.epoch, cutShort: Boolean(validationRows) && best.epoch === epochs };
   } finally {

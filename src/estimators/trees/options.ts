@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { MOST_BINS } from './binning/binning.js';
+import { MAX_BINS } from './binning/binning.js';
 
 const NAMED_SUBSETS = {
   all: (features: number): number => features,
@@ -40,9 +40,9 @@ export const commonOptions = {
   maxBins: z
     .int()
     .min(2)
-    .default(MOST_BINS)
+    .default(MAX_BINS)
     .describe(
-      `The most bins for a numeric feature; above ${MOST_BINS} counts as ${MOST_BINS}. It does not limit categories. Lower it for coarser, steadier splits.`,
+      `The most bins for a numeric feature; above ${MAX_BINS} counts as ${MAX_BINS}. It does not limit categories. Lower it for coarser, steadier splits.`,
     ),
   minInfoGain: z
     .number()

@@ -1,9 +1,9 @@
 import { sum } from '../../numeric/stats.js';
 
 /** Whole weights that average more than this may be amounts, where one row is still one observation. */
-const MOST_MEAN_REPEATS = 10;
+const MAX_MEAN_REPEATS = 10;
 /** Counts share 62 bits with weights in a histogram entry, so a larger total is counted in coarser units. */
-const MOST_TOTAL = 2 ** 24;
+const MAX_TOTAL = 2 ** 24;
 
 /** How rows count toward the size of a leaf. */
 export interface LeafSizes {
@@ -18,7 +18,7 @@ export interface LeafSizes {
 
 /** Whether the counts can be trusted as repeated rows even by the defaults that guard against overfitting. */
 export const areRepeats = (counts: Float64Array): boolean =>
-  counts.every(Number.isInteger) && sum(counts) <= MOST_MEAN_REPEATS * counts.length;
+  counts.every(Number.isInteger) && sum(counts) <= MAX_MEAN_REPEATS * counts.length;
 
 /**
  * A limit that is `given` counts weight, as it would count repeated rows. The default does so only for repeats:
@@ -34,7 +34,7 @@ export function leafSizesOf(
   if (!weights || (!isRepeated && (given ?? 1) === 1)) {
     return { least: given ?? usual(rowCount), total: rowCount, perObservation: 1 };
   }
-  const unit = Math.max(1, sum(weights) / MOST_TOTAL);
+  const unit = Math.max(1, sum(weights) / MAX_TOTAL);
   const counts = Int32Array.from(weights, (weight) => Math.max(1, Math.round(weight / unit)));
   const total = sum(counts);
   const least = Math.ceil((given ?? usual(sum(weights))) / unit);

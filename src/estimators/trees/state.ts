@@ -80,7 +80,7 @@ export function coverOfSplits({ left, right }: Tree, cover: Float32Array): Float
 }
 
 const isIndex = (value: number, size: number): boolean => Number.isInteger(value) && value >= 0 && value < size;
-const MOST_CATEGORIES = 2 ** 27;
+const MAX_CATEGORIES = 2 ** 27;
 
 /** Throws unless every row is sure to reach a leaf, and to get finite scores there. */
 export function checkEnsemble(state: Ensemble): void {
@@ -99,7 +99,7 @@ function faultOfEnsemble(state: Ensemble): string | undefined {
   const mostScores = combine === 'mean' || combine === 'softmax' ? Number.POSITIVE_INFINITY : 1;
   if (base.length === 0 || base.length > mostScores) return 'the number of scores is wrong';
   if (combine === 'mean' && trees.length === 0) return 'there are none';
-  if (!categorySets.every((set) => Array.isArray(set) && set.every((code) => isIndex(code, MOST_CATEGORIES)))) {
+  if (!categorySets.every((set) => Array.isArray(set) && set.every((code) => isIndex(code, MAX_CATEGORIES)))) {
     return 'a category set is not a list of codes';
   }
   for (const [index, tree] of trees.entries()) {

@@ -12,7 +12,7 @@ import { categoryOf, hasTerms, literally, matchesPadded, positionAmong } from '.
 import { treeScores } from './trees.js';
 
 /** Beyond the year 9999. Seconds or milliseconds that are given by mistake are larger. */
-const MOST_DAYS = 3e6;
+const MAX_DAYS = 3e6;
 
 /** Steps as ONNX nodes. A blank text is the empty one. */
 export class OnnxProgram implements Program {
@@ -38,7 +38,7 @@ export class OnnxProgram implements Program {
       return this.step('Where', isUsual, name, this.text(''));
     }
     if (isTime(type)) {
-      this.failIf(this.step('Less', MOST_DAYS, this.step('Abs', name)), `Column "${name}" must count days since 1970.`);
+      this.failIf(this.step('Less', MAX_DAYS, this.step('Abs', name)), `Column "${name}" must count days since 1970.`);
       return this.step('Floor', this.step('Add', this.step('Mul', name, DAY_MS), 0.5));
     }
     const isBlank = blankNumbers(this.blanks).reduce(

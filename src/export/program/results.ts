@@ -1,7 +1,7 @@
 // From an estimator's output to the columns of `assay predict`.
 import type { ScoreOperation } from '../../core/stage/operations.js';
 import { type Column, cellAt } from '../../core/table/table.js';
-import { type Calibration, LEAST_PROBABILITY } from '../../metrics/calibration.js';
+import { type Calibration, MIN_PROBABILITY } from '../../metrics/calibration.js';
 import type { ClassificationBody, RowBody } from '../../model/file/data.js';
 import { clusterColumns } from '../../model/predict/clusters.js';
 import { classColumn, defaultThreshold, scoreNames } from '../../model/predict/decision.js';
@@ -29,7 +29,7 @@ function calibrationOperations(calibration: Calibration): ScoreOperation[] {
     return [{ kind: 'piecewise', input: 0, corners: calibration.scores, heights: calibration.probabilities }];
   }
   const logOdds: ScoreOperation[] = [
-    { kind: 'clamp', low: LEAST_PROBABILITY, high: 1 - LEAST_PROBABILITY },
+    { kind: 'clamp', low: MIN_PROBABILITY, high: 1 - MIN_PROBABILITY },
     { kind: 'link', link: 'logit' },
   ];
   return [

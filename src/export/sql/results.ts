@@ -1,7 +1,7 @@
 import { type Dialect, quoteValue } from '../../core/sql.js';
 import type { PointsScale } from '../../core/stage/stage.js';
 import { type Column, cellAt } from '../../core/table/table.js';
-import { type Calibration, LEAST_PROBABILITY } from '../../metrics/calibration.js';
+import { type Calibration, MIN_PROBABILITY } from '../../metrics/calibration.js';
 import type { ClassificationBody, ClusteringBody } from '../../model/file/data.js';
 import { clusterColumns } from '../../model/predict/clusters.js';
 import { classColumn, defaultThreshold, scoreNames } from '../../model/predict/decision.js';
@@ -29,7 +29,7 @@ export function lookUp(column: Column, position: string, dialect: Dialect): Resu
 
 export function calibrated(score: string, calibration: Calibration, query: Query): string {
   if (calibration.method === 'isotonic') return piecewiseLinear(score, calibration.scores, calibration.probabilities);
-  const inside = (): string => query.value('inside', clamp(score, LEAST_PROBABILITY, 1 - LEAST_PROBABILITY));
+  const inside = (): string => query.value('inside', clamp(score, MIN_PROBABILITY, 1 - MIN_PROBABILITY));
   const logOdds = (probability: string): string => `ln(${probability} / (1e0 - ${probability}))`;
   const input = calibration.input === 'margin' ? score : logOdds(inside());
   return sigmoid(`${double(calibration.slope)} * ${input} + ${double(calibration.intercept)}`);

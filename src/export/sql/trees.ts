@@ -5,12 +5,12 @@ import type { Query } from './query.js';
 import { tabledTreeScores } from './tree-tables.js';
 
 /** Nested CASE reads well, but the time and memory that the engines take to plan it grow steeply with its size. */
-const MOST_CASES = 500;
+const MAX_CASES = 500;
 
 /** The ensemble's scores, before they are combined. */
 export function treeScores(state: Ensemble, features: readonly string[], query: Query): string[] {
   const { base, trees, categorySets } = state;
-  if (sum(trees.map(({ leaves }) => leaves.length)) > MOST_CASES) return tabledTreeScores(state, features, query);
+  if (sum(trees.map(({ leaves }) => leaves.length)) > MAX_CASES) return tabledTreeScores(state, features, query);
 
   const leafValue = (tree: Tree, node: number, place: number): string => {
     if (node < 0) return double(tree.leaves[~node * leafWidth(tree) + place]);

@@ -16,9 +16,9 @@ import type { WoeOptions } from './options.js';
 
 const OTHER = '(other)';
 /** A pool of more categories than this is not spelled out, and takes those that training never saw as well. */
-const MOST_NAMED = 20;
+const MAX_NAMED = 20;
 /** Sorting more categories than this by risk makes noise look like evidence, so they must differ beyond chance. */
-const MOST_UNTESTED = 10;
+const MAX_UNTESTED = 10;
 
 interface Group extends Counts {
   values: string[];
@@ -49,9 +49,9 @@ function merged(singles: readonly Group[], all: Population, options: WoeOptions)
   const isRare = (group: Group): boolean => rowsOf(group) < options.minCategoryShare * rowsOf(all);
   const pool = joined(singles.filter(isRare));
   const pools =
-    pool.values.length > MOST_NAMED ? [{ ...pool, labels: [], takesUnseen: true }] : pool.values.length ? [pool] : [];
+    pool.values.length > MAX_NAMED ? [{ ...pool, labels: [], takesUnseen: true }] : pool.values.length ? [pool] : [];
   const groups = [...singles.filter((group) => !isRare(group)), ...pools].sort((a, b) => badRate(a) - badRate(b));
-  if (groups.length > MOST_UNTESTED && !differBeyondChance(groups, all)) return [joined(groups)];
+  if (groups.length > MAX_UNTESTED && !differBeyondChance(groups, all)) return [joined(groups)];
   return cutAt(groups, mergeBins(groups, all, ['up'], options)).map(joined);
 }
 

@@ -85,11 +85,11 @@ export const binOf = (label: string, { goods, bads }: Counts, all: Population): 
   ...evidenceOf({ goods, bads }, all),
 });
 
-const FEWEST_ROWS = 10;
-const LEAST_SHARE = 0.01;
+const MIN_ROWS = 10;
+const MIN_SHARE = 0.01;
 
 /** Blanks and special codes cannot be merged to a safe size, so a handful of them count as no evidence. */
 export function binApart(label: string, counts: Counts, all: Population, isPlain: boolean): Bin {
-  const isTooSmall = rowsOf(counts) < Math.min(FEWEST_ROWS * all.unit, LEAST_SHARE * rowsOf(all));
+  const isTooSmall = rowsOf(counts) < Math.min(MIN_ROWS * all.unit, MIN_SHARE * rowsOf(all));
   return { ...binOf(label, counts, all), ...(isTooSmall && !isPlain && { woe: 0, iv: 0 }) };
 }

@@ -33,7 +33,7 @@ const states = new Float64Array(2 + LONGEST_SEASON);
 
 let meanSquare = 0;
 /** Where relative errors are larger, their likelihood rewards forecasts that are far too high. */
-const MOST_RELATIVE_ERROR = 0.25;
+const MAX_RELATIVE_ERROR = 0.25;
 
 /** Runs the model over the values, and leaves its last states in `states`. Gives -2 log likelihood, less a constant. */
 export function filter(fit: EtsFit, values: Float64Array): number {
@@ -130,7 +130,7 @@ export function fitEts(values: Float64Array, season: number, wanted: Partial<Ets
         const parameters = 3 + { none: 0, additive: 2, damped: 3 }[trend] + indexes.length;
         if (parameters > 3 && count < parameters + 2) continue;
         const { fit, deviance } = fitForm(values, { error, trend, seasonality }, indexes);
-        if (error === 'multiplicative' && !wanted.error && meanSquare > MOST_RELATIVE_ERROR ** 2) continue;
+        if (error === 'multiplicative' && !wanted.error && meanSquare > MAX_RELATIVE_ERROR ** 2) continue;
         isNoisy &&= error !== 'multiplicative';
         const aicc = deviance + (2 * parameters * count) / Math.max(count - parameters - 1, 1);
         if (aicc < (best?.aicc ?? Number.POSITIVE_INFINITY)) best = { fit, aicc };

@@ -19,8 +19,8 @@ interface State {
 }
 
 const CALENDAR_INPUTS = 4;
-const FEWEST_WINDOWS = 2 * WEEK;
-const MOST_WINDOWS = 1000;
+const MIN_WINDOWS = 2 * WEEK;
+const MAX_WINDOWS = 1000;
 /** In spreads of the window. One wild day then cannot swamp the rest. */
 const INPUT_LIMIT = 5;
 
@@ -105,11 +105,11 @@ export const lstm = defineForecaster({
 
   async fit({ name, start, values, known }, { weeks, units, ...options }, context): Promise<State> {
     const length = weeks * WEEK;
-    const days = [...values.keys()].filter((index) => index >= length && known[index]).slice(-MOST_WINDOWS);
-    if (days.length < FEWEST_WINDOWS) {
+    const days = [...values.keys()].filter((index) => index >= length && known[index]).slice(-MAX_WINDOWS);
+    if (days.length < MIN_WINDOWS) {
       throw new AssayError(
         'TOO_FEW_ROWS',
-        `lstm needs ${FEWEST_WINDOWS} known days after the first ${length}, and "${name}" has ${counted(days.length, 'such day')}.`,
+        `lstm needs ${MIN_WINDOWS} known days after the first ${length}, and "${name}" has ${counted(days.length, 'such day')}.`,
         { hint: 'Give more history, or lower `weeks`.' },
       );
     }

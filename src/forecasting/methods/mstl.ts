@@ -10,12 +10,12 @@ export interface MstlFit<Rest = EtsFit> {
 }
 
 /** With fewer turns of a season, its part takes up the trend and the noise whole. */
-const FEWEST_TURNS = 1.5;
+const MIN_TURNS = 1.5;
 
 /** Repeats the last turn of each season, and leaves what remains to another method. */
 const afterSeasons = <Rest>(method: Method<Rest>): Method<MstlFit<Rest>> => ({
   fit(values, all, like) {
-    const seasons = all.filter((season) => season > 1 && values.length >= FEWEST_TURNS * season);
+    const seasons = all.filter((season) => season > 1 && values.length >= MIN_TURNS * season);
     return { seasons, rest: method.fit(decompose(values, seasons).adjusted, [], like?.rest) };
   },
   forecast({ seasons, rest }, values, horizon) {

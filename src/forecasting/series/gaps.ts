@@ -12,8 +12,8 @@ export type GapRule = (typeof GAP_RULES)[number];
 
 export type ByStep = ReadonlyMap<number, number>;
 
-const MOST_DAYS = 100 * 366;
-const MOST_STEPS = 2_000_000;
+const MAX_DAYS = 100 * 366;
+const MAX_STEPS = 2_000_000;
 const [RECENT_STEPS, SHORT_SHARE] = [4 * WEEK, 0.6];
 
 const longestSeason = ({ seasons }: TimeAxis): number => seasons.at(-1) ?? 1;
@@ -28,8 +28,8 @@ function filledWith(rule: GapRule, axis: TimeAxis): string {
 /** A series from its first value to the step before `end`. Gaps are filled from the past only, so nothing leaks. */
 export function completeSeries(name: string, byStep: ByStep, end: number, rule: GapRule, axis: TimeAxis): Series {
   const [start] = extent([...byStep.keys()]);
-  if (end - start > (isDaily(axis.grid) ? MOST_DAYS : MOST_STEPS)) {
-    const length = isDaily(axis.grid) ? 'over 100 years' : `over ${counted(MOST_STEPS, 'step')}`;
+  if (end - start > (isDaily(axis.grid) ? MAX_DAYS : MAX_STEPS)) {
+    const length = isDaily(axis.grid) ? 'over 100 years' : `over ${counted(MAX_STEPS, 'step')}`;
     throw new AssayError(
       'INVALID_DATA',
       `The ${axis.noun}s run from ${axis.nameOf(start)} to ${axis.nameOf(end - 1)}: ${length}.`,

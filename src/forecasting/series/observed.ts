@@ -6,12 +6,12 @@ import { dayOf, isWithinDay, type TimeAxis } from '../time/axis.js';
 import { bordersHoliday, type Calendar } from '../time/calendar.js';
 import { endOf, type Series, sliceSteps, weekdayOf } from './series.js';
 
-const [MOST_STEPS, MOST_TURNS] = [2000, 12];
+const [MAX_STEPS, MAX_TURNS] = [2000, 12];
 const SUNDAY = 6;
 
 /** The step from which a method reads. Older ones cost time, and tell little of today. */
 export const firstRead = (series: Series, seasons: readonly number[]): number =>
-  Math.max(series.start, endOf(series) - Math.max(MOST_STEPS, MOST_TURNS * Math.max(0, ...seasons)));
+  Math.max(series.start, endOf(series) - Math.max(MAX_STEPS, MAX_TURNS * Math.max(0, ...seasons)));
 
 /** The values, with each gap bridged by the course of the season before, or else by a straight line. */
 function bridged({ values, known }: Series, season: number): Float64Array {

@@ -27,7 +27,7 @@ interface Spacing {
 }
 
 /** With fewer of the gaps one step long, the step is an accident of stray times. */
-const LEAST_SHARE = 0.2;
+const MIN_SHARE = 0.2;
 /** With more of the gaps alike, the others are strays. */
 const USUAL_SHARE = 0.75;
 
@@ -102,7 +102,7 @@ function withinDays({ times, gaps }: Spacing, column: string): Frequency {
   const [usual, step] = [commonest(gaps), commonStep([...times.keys()])];
   const frequencyOf = (size: number): Frequency =>
     size % HOUR_MS ? { unit: 'minute', every: size / MINUTE_MS } : { unit: 'hour', every: size / HOUR_MS };
-  if (step % MINUTE_MS === 0 && shareOf(gaps, (gap) => gap === step) >= LEAST_SHARE) return frequencyOf(step);
+  if (step % MINUTE_MS === 0 && shareOf(gaps, (gap) => gap === step) >= MIN_SHARE) return frequencyOf(step);
   if (usual % MINUTE_MS || shareOf(gaps, (gap) => gap === usual) < 0.5) {
     const cause =
       usual < MINUTE_MS && usual === step ? 'they are under a minute apart' : 'a day has several rows, at uneven times';
@@ -143,7 +143,7 @@ function ofDays({ times, gaps }: Spacing, column: string, missingIsZero: boolean
     throw irregular(column, cause, nameIt(near[0]));
   }
   if (missingIsZero) return DAILY.grid;
-  if (share(1) < LEAST_SHARE && days.length < 0.5 * spanOf(days)) {
+  if (share(1) < MIN_SHARE && days.length < 0.5 * spanOf(days)) {
     const lengths = [...gaps.keys()].sort((a, b) => a - b);
     const hint = `If a missing day means that nothing happened, set \`gaps: zero\`. Otherwise name the \`frequency\`. ${TOTAL_FIRST}`;
     throw irregular(column, `they are from ${lengths[0]} to ${lengths.at(-1)} days apart, with no usual step`, hint);
@@ -171,7 +171,7 @@ export function detectGrid(
   const detect = (): Frequency => {
     const exact = spacingOf(series, (time) => time);
     // The odd pair of rows in one day is a repeated day, not a series of hours.
-    if (shareOf(exact.gaps, (gap) => gap <= DAY_MS / 2) >= LEAST_SHARE) return withinDays(exact, column);
+    if (shareOf(exact.gaps, (gap) => gap <= DAY_MS / 2) >= MIN_SHARE) return withinDays(exact, column);
     const byDay = spacingOf(series, dayOf);
     return byDay.gaps.size ? ofDays(byDay, column, missingIsZero) : DAILY.grid;
   };

@@ -7,7 +7,7 @@ import type { Ensemble } from '../../estimators/trees/state.js';
 import { countBelow, present, sum } from '../../numeric/stats.js';
 
 const LEADING_COLUMNS = 6;
-const MOST_GROUPS = 12;
+const MAX_GROUPS = 12;
 
 export interface ColumnEffect {
   column: string;
@@ -30,8 +30,8 @@ function groupsOf(column: Column): Int32Array {
   if (column.kind === 'text') return column.codes;
   const sorted = present(column.values).sort();
   const tops = Array.from(
-    { length: MOST_GROUPS },
-    (_, at) => sorted[Math.ceil(((at + 1) * sorted.length) / MOST_GROUPS) - 1],
+    { length: MAX_GROUPS },
+    (_, at) => sorted[Math.ceil(((at + 1) * sorted.length) / MAX_GROUPS) - 1],
   );
   return Int32Array.from(column.values, (value) => (Number.isNaN(value) ? -1 : countBelow(tops, value)));
 }
@@ -51,7 +51,7 @@ function curveOf(column: Column, shares: Float64Array, weights: Float64Array): C
   }
   const levels = column.kind === 'text' ? column.levels : undefined;
   const isTime = column.kind === 'date' || column.kind === 'timestamp';
-  const largest = [...totals].sort(([, a], [, b]) => b.weight - a.weight).slice(0, MOST_GROUPS + 1);
+  const largest = [...totals].sort(([, a], [, b]) => b.weight - a.weight).slice(0, MAX_GROUPS + 1);
   return largest
     .sort(([first, a], [second, b]) => (levels ? b.share / b.weight - a.share / a.weight : first - second))
     .map(([group, { weight, share, value, least }]) => ({

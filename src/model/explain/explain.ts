@@ -15,9 +15,9 @@ export interface ExplainOptions {
   keep?: readonly string[];
 }
 
-const MOST_REASONS = 100;
+const MAX_REASONS = 100;
 /** A smaller share is rounding, and no reason. */
-const LEAST_SHARE = 1e-12;
+const MIN_SHARE = 1e-12;
 
 /** Laying out the trees costs more than explaining a row, so a server does it once. One entry for each explained score. */
 const loaded = new WeakMap<OpenRowModel, Contributions[]>();
@@ -70,7 +70,7 @@ function reasonColumns({ rowCount, columns }: Table, wordings: readonly string[]
     for (const codes of ranked) {
       let best = 0;
       for (let level = 1; level < totals.length; level++) if (totals[level] > totals[best]) best = level;
-      if (!(totals[best] > LEAST_SHARE)) break;
+      if (!(totals[best] > MIN_SHARE)) break;
       codes[row] = best;
       totals[best] = 0;
     }
@@ -82,8 +82,8 @@ export function checkExplainOptions(
   { task }: OpenModel['body'],
   { contributions, reasons, keep }: ExplainOptions,
 ): void {
-  if (reasons !== undefined && !(Number.isInteger(reasons) && reasons >= 1 && reasons <= MOST_REASONS)) {
-    throw new AssayError('INVALID_ARGUMENT', `The number of reasons must be a whole number from 1 to ${MOST_REASONS}.`);
+  if (reasons !== undefined && !(Number.isInteger(reasons) && reasons >= 1 && reasons <= MAX_REASONS)) {
+    throw new AssayError('INVALID_ARGUMENT', `The number of reasons must be a whole number from 1 to ${MAX_REASONS}.`);
   }
   if (keep !== undefined && !(Array.isArray(keep) && keep.every((name) => typeof name === 'string'))) {
     throw new AssayError('INVALID_ARGUMENT', 'The columns to keep must be a list of names.');

@@ -9,7 +9,7 @@ import { modelShape } from './shape.js';
 import { formatVersionOf, NEWEST_FORMAT_VERSION } from './version.js';
 
 export const MODEL_EXTENSION = '.assay';
-export const MOST_BYTES = 500 * 2 ** 20;
+export const MAX_BYTES = 500 * 2 ** 20;
 const FORMAT = 'assay-model';
 
 /** Two lines of JSON: a header, then the content whose length and checksum the header gives. */
@@ -81,7 +81,7 @@ const tooLarge = (file: string): AssayError =>
   new AssayError('LIMIT_EXCEEDED', 'A model file may be at most 500 MB.', { file });
 
 function modelOfBytes(source: Uint8Array | ArrayBuffer): ModelData {
-  if (source.byteLength > MOST_BYTES) throw tooLarge(nameOfModel(source));
+  if (source.byteLength > MAX_BYTES) throw tooLarge(nameOfModel(source));
   const bytes = isUint8Array(source)
     ? Buffer.from(source.buffer, source.byteOffset, source.length)
     : Buffer.from(source);
@@ -93,7 +93,7 @@ export async function readModelBytes(file: string): Promise<Buffer> {
   if (stored) return stored;
   const found = await stat(file).catch(() => undefined);
   if (!found?.isFile()) throw new AssayError('FILE_NOT_FOUND', `There is no model file ${file}.`);
-  if (found.size > MOST_BYTES) throw tooLarge(file);
+  if (found.size > MAX_BYTES) throw tooLarge(file);
   return readFile(file);
 }
 

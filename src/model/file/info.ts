@@ -31,7 +31,7 @@ export interface ModelInfo {
   step?: string;
 }
 
-const MOST_SERIES_DESCRIBED = 5;
+const MAX_SERIES_DESCRIBED = 5;
 
 function fittedStages(body: ModelBody): { type: string }[] {
   if (body.task !== 'forecast') return [...body.pipeline.stages, body.pipeline.estimator];
@@ -94,7 +94,7 @@ export function learnedBy(body: ModelBody, registry: Registry): LearnedTable[] {
       ofPipeline(pipeline).map((table) => ({ ...table, title: `${body.labels[at]}: ${table.title}` })),
     );
   }
-  return body.series.slice(0, Math.max(MOST_SERIES_DESCRIBED, body.labels.length)).flatMap(({ method, history }) => {
+  return body.series.slice(0, Math.max(MAX_SERIES_DESCRIBED, body.labels.length)).flatMap(({ method, history }) => {
     if ('shared' in method) return [];
     const tables =
       'pipeline' in method

@@ -3,10 +3,10 @@ import { existsSync } from 'node:fs';
 import { filesAt } from '../../connectors/index.js';
 import { alreadyExists, isUrl } from '../../connectors/place.js';
 import type { ModelData } from './data.js';
-import { decodeModel, encodeModel, MOST_BYTES, readModel, writeModel } from './file.js';
+import { decodeModel, encodeModel, MAX_BYTES, readModel, writeModel } from './file.js';
 
 export const storedBytes = async (url: string): Promise<Buffer | undefined> =>
-  (await filesAt(url)).load(url, MOST_BYTES);
+  (await filesAt(url)).load(url, MAX_BYTES);
 
 /** Undefined only when the store says that there is no such file. */
 export async function findModel(path: string): Promise<ModelData | undefined> {

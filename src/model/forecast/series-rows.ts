@@ -35,11 +35,11 @@ export interface SeriesRows {
   regressors: Float64Array[];
 }
 
-export const MOST_VALUES = 20_000_000;
-const MOST_PERIODS = 20_000;
+export const MAX_VALUES = 20_000_000;
+const MAX_PERIODS = 20_000;
 
 export const tooManyValues = (): AssayError =>
-  new AssayError('LIMIT_EXCEEDED', `A forecast holds at most ${counted(MOST_VALUES, 'step')}, over all its series.`, {
+  new AssayError('LIMIT_EXCEEDED', `A forecast holds at most ${counted(MAX_VALUES, 'step')}, over all its series.`, {
     hint: 'Keep fewer series or a shorter history in prep, or total the rows to longer steps with `aggregate`.',
   });
 
@@ -74,9 +74,9 @@ async function timeReader(
   if (!format && !isTime(column.type)) {
     const [name, from] = [column.name, relation.name].map((text) => quoteName(text, session.dialect));
     const sql = isNumeric(column.type) ? digitsSql(name) : `nullif(trim(CAST(${name} AS STRING)), '')`;
-    const { columns } = await session.collect(`SELECT DISTINCT ${sql} AS spelled FROM ${from} LIMIT ${MOST_PERIODS}`);
+    const { columns } = await session.collect(`SELECT DISTINCT ${sql} AS spelled FROM ${from} LIMIT ${MAX_PERIODS}`);
     const { levels } = asText(columns[0]);
-    const startOf = levels.length < MOST_PERIODS - 1 ? periodReader(levels, column) : undefined;
+    const startOf = levels.length < MAX_PERIODS - 1 ? periodReader(levels, column) : undefined;
     if (startOf) {
       const timesOf = (spelled: Column): Float64Array => {
         const { codes, levels: texts } = asText(spelled);
@@ -128,9 +128,9 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
   // Grouped where the rows are, so that raw rows given by mistake are not all fetched.
   const { rowCount, columns } = await session.collect(
     `SELECT ${[...keys, 'count(*) AS row_count', ...means].join(', ')} FROM ${quoted(relation)}
-     GROUP BY ${keys.map((_, at) => at + 1).join(', ')} LIMIT ${MOST_VALUES + 1}`,
+     GROUP BY ${keys.map((_, at) => at + 1).join(', ')} LIMIT ${MAX_VALUES + 1}`,
   );
-  if (rowCount > MOST_VALUES) throw tooManyValues();
+  if (rowCount > MAX_VALUES) throw tooManyValues();
   const times = timesOf(columns[0]);
   const idColumns = columns.slice(1, keys.length);
   const [repeats, ...values] = columns.slice(keys.length).map(numbersOf);

@@ -10,11 +10,11 @@ export type ColumnProfile =
   | { name: string; rows: number; levels: string[]; shares: number[] };
 
 const BINS = 10;
-const MOST_LEVELS = 20;
-const MOST_ROWS = 10_000;
+const MAX_LEVELS = 20;
+const MAX_ROWS = 10_000;
 /** The usual reading of PSI: above 0.25 is a major shift. */
 export const MOVED = 0.25;
-const FEWEST_ROWS = 200;
+const MIN_ROWS = 200;
 
 const binCount = (profile: ColumnProfile): number =>
   ('edges' in profile ? profile.edges.length : profile.levels.length) + 2;
@@ -50,7 +50,7 @@ function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile 
     const counts = tally(sample.codes, sample.levels.length);
     // A value that hardly recurs may be personal, and says nothing about drift.
     const common = [...counts.keys()].filter((code) => counts[code] >= 5).sort((a, b) => counts[b] - counts[a]);
-    profile = { name, rows, levels: common.slice(0, MOST_LEVELS).map((code) => sample.levels[code]), shares: [] };
+    profile = { name, rows, levels: common.slice(0, MAX_LEVELS).map((code) => sample.levels[code]), shares: [] };
   } else {
     const values = present(sample.values);
     // Each selection leaves the greater values to its right, where the next one looks.
@@ -71,7 +71,7 @@ function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile 
 
 /** A small summary of the training rows, for telling later whether new rows are like them. */
 export function profileColumns(table: Table, rows: Int32Array = indexes(table.rowCount)): ColumnProfile[] {
-  const sample = spreadRows(rows.length, MOST_ROWS).map((position) => rows[position]);
+  const sample = spreadRows(rows.length, MAX_ROWS).map((position) => rows[position]);
   return table.columns.map((column) => {
     const blanks = countBlanks(column, rows);
     return profileOf(takeColumn(column, sample), rows.length, blanks);
@@ -108,7 +108,7 @@ export class DriftMonitor {
   /** `totalRows`, of all batches, spares the counting for a few rows and thins it for very many. */
   watch(table: Table, notes: Notes, totalRows: number): void {
     const { columns } = table;
-    const stride = Math.ceil(totalRows / (5 * MOST_ROWS));
+    const stride = Math.ceil(totalRows / (5 * MAX_ROWS));
     const sample = stride > 1 ? spreadRows(table.rowCount, Math.ceil(table.rowCount / stride)) : undefined;
     this.rows += table.rowCount;
     this.profiles.forEach((profile, index) => {
@@ -119,7 +119,7 @@ export class DriftMonitor {
       if (blanks)
         notes.count({ step: 'predict', what: 'blanks where training had none', column: column.name, count: blanks });
       // New rows have later dates as a matter of course.
-      if (totalRows < FEWEST_ROWS || isTime(column.kind)) return;
+      if (totalRows < MIN_ROWS || isTime(column.kind)) return;
       this.counts[index] ??= new Float64Array(binCount(profile));
       addCounts(this.counts[index], profile, sample ? takeColumn(column, sample) : column);
     });
@@ -127,10 +127,10 @@ export class DriftMonitor {
 
   /** How far each column has moved, the most first. Undefined with too few rows to tell. */
   shifts(): Shift[] | undefined {
-    if (this.rows < FEWEST_ROWS) return undefined;
+    if (this.rows < MIN_ROWS) return undefined;
     return this.profiles
       .flatMap((profile, at) => {
-        if (!this.counts[at] || profile.rows < FEWEST_ROWS / 2) return [];
+        if (!this.counts[at] || profile.rows < MIN_ROWS / 2) return [];
         const psi = stabilityIndex(profile, this.counts[at]);
         return { column: profile.name, psi, hasMoved: psi > MOVED };
       })

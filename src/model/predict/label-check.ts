@@ -11,7 +11,7 @@ import type { ClassificationBody, RegressionBody } from '../file/data.js';
 import type { Scores } from './scorer.js';
 
 /** Keeps the memory of a prediction bounded. */
-const MOST_ROWS = 1_000_000;
+const MAX_ROWS = 1_000_000;
 
 /** NaN where the label is blank, spells "missing" or is no value that the model knows. The first two are `blanks`. */
 export function truthOf(
@@ -49,7 +49,7 @@ export class LabelCheck {
   add(label: Column, { predicted, scores, probabilities }: Scores): void {
     const { truth, blanks } = truthOf(this.body, label);
     const usable = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
-    const kept = usable.subarray(0, MOST_ROWS - this.rows);
+    const kept = usable.subarray(0, MAX_ROWS - this.rows);
     this.blanks += blanks;
     this.strays += truth.length - usable.length - blanks;
     this.unmeasured += usable.length - kept.length;
@@ -67,7 +67,7 @@ export class LabelCheck {
       );
     if (this.rows === 0) return undefined;
     notes.count({ step: 'metrics', what: 'rows with no label left out', column: body.label.name, count: this.blanks });
-    if (this.unmeasured) notes.warn(`The metrics are of the first ${counted(MOST_ROWS, 'labelled row')}.`);
+    if (this.unmeasured) notes.warn(`The metrics are of the first ${counted(MAX_ROWS, 'labelled row')}.`);
     if (body.weight !== undefined) {
       notes.warn(
         `These metrics count each row once, but the model was weighted by "${body.weight}". "assay check --data" gives weighted ones.`,

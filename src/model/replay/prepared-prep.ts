@@ -10,8 +10,8 @@ import { fetchQuery, type LocalSession, openSession, tableOfResult } from '../..
 export type Parameter = number | { type: 'DOUBLE' | 'VARCHAR'; items: DuckDBValue[] };
 
 /** A statement takes up to a megabyte, and rows of another pattern of blanks need their own. */
-const MOST_STATEMENTS = 128;
-const MOST_SCOPES = 512;
+const MAX_STATEMENTS = 128;
+const MAX_SCOPES = 512;
 
 interface Statement {
   prepared: DuckDBPreparedStatement;
@@ -60,9 +60,9 @@ export class PreparedPrep {
 
   /** Call it between requests, to keep memory bounded. */
   trim(): void {
-    if (this.scopes > MOST_SCOPES) [this.root, this.scopes] = [emptyScope(), 0];
+    if (this.scopes > MAX_SCOPES) [this.root, this.scopes] = [emptyScope(), 0];
     for (const [statement, { scope, sql }] of this.statements) {
-      if (this.statements.size <= MOST_STATEMENTS) break;
+      if (this.statements.size <= MAX_STATEMENTS) break;
       statement.prepared.destroySync();
       scope.statements.delete(sql);
       this.statements.delete(statement);

@@ -27,8 +27,8 @@ interface Recording {
 }
 
 const SOURCE = 'assay_rows';
-const MOST_RECORDINGS = 256;
-const MOST_ANSWERS = 64;
+const MAX_RECORDINGS = 256;
+const MAX_ANSWERS = 64;
 const quote = (name: string): string => quoteName(name, 'duckdb');
 
 /** Whether a column comes out of DuckDB as it went in. */
@@ -150,8 +150,8 @@ export function recordedReplay(database: PreparedPrep, opened: OpenModel): typeo
       const fresh = await record(notes);
       if (fresh !== recording || !outcome) outcome = await run(fresh);
       recording = fresh;
-      if (recordings.size >= MOST_RECORDINGS) recordings.clear();
-      if (recording.notes.size >= MOST_ANSWERS) recording.notes.clear();
+      if (recordings.size >= MAX_RECORDINGS) recordings.clear();
+      if (recording.notes.size >= MAX_ANSWERS) recording.notes.clear();
       recordings.set(key, recording);
       recording.notes.set(outcome.answers, notes);
     }

@@ -13,10 +13,10 @@ const OTHER_TABLES = /\bfrom\s(?:(?!\bwhere\b).)*,|assay_/;
 const UNREPEATABLE = /random|uuid|current_|localtime|_timestamp\b|\b(?:now|today|age)\s*\(/;
 
 /** Beyond this, opening a database costs less than making parameters. */
-const MOST_ROWS = 256;
+const MAX_ROWS = 256;
 const IDLE_MILLISECONDS = 60_000;
 /** For a program that loads model after model, and drops them. */
-const MOST_OPEN = 8;
+const MAX_OPEN = 8;
 let openCount = 0;
 
 /** It errs towards no. */
@@ -46,9 +46,9 @@ export class StandingPrep {
 
   /** Undefined when anything fails: the caller then does the work in a database of its own, which gives the error. */
   async attempt<T>(rowCount: number, work: (replay: typeof withReplay) => Promise<T>): Promise<T | undefined> {
-    if (rowCount > MOST_ROWS) return undefined;
+    if (rowCount > MAX_ROWS) return undefined;
     return this.inTurn(async () => {
-      if (!this.open && !this.isReleased && openCount < MOST_OPEN) await this.start();
+      if (!this.open && !this.isReleased && openCount < MAX_OPEN) await this.start();
       if (!this.open) return undefined;
       this.idle?.refresh();
       this.open.database.trim();

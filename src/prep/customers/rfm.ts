@@ -16,7 +16,7 @@ import {
 
 const SAMPLED_CUSTOMERS = 1000;
 /** Lines of one order differ in their amounts, but for a few. So many equal ones are copies. */
-const [FEWEST_ORDERS, EQUAL_SHARE] = [10, 0.9];
+const [MIN_ORDERS, EQUAL_SHARE] = [10, 0.9];
 
 /** Overlapping exports, or an order's total joined to each of its lines, multiply `monetary`. */
 async function warnOfRepeatedAmounts(rows: StageInput, customers: StageInput): Promise<void> {
@@ -31,7 +31,7 @@ async function warnOfRepeatedAmounts(rows: StageInput, customers: StageInput): P
   );
   const [orders, equal, amounts] = [found.orders, found.equal, found.amounts].map(Number);
   // A shop with one price has equal lines by nature.
-  if (equal < Math.max(FEWEST_ORDERS, EQUAL_SHARE * orders) || amounts === 1) return;
+  if (equal < Math.max(MIN_ORDERS, EQUAL_SHARE * orders) || amounts === 1) return;
   rows.warn(
     `of ${counted(orders, 'order')} checked that have several lines, ${wholePercent(equal / orders)} have one amount on every line, and \`monetary\` adds them all. If the rows are repeated, or the amount is the order's total, keep one row an order first.`,
   );

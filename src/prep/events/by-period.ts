@@ -4,7 +4,7 @@ import { daySql } from './days.js';
 import type { Total, Totals } from './totals.js';
 
 /** Beyond this the table of periods takes more memory and time than it saves. */
-const MOST_COLUMNS = 400;
+const MAX_COLUMNS = 400;
 
 /** With this many events an entity, it pays to add them up by period before spreading the periods over columns. */
 const DENSE_EVENTS = 40;
@@ -59,7 +59,7 @@ export async function totalsByPeriod({ events, list }: Totals, days: readonly nu
     return total.merge === '+' ? merged.join(' + ') : `${total.merge}(${merged.join(', ')})`;
   };
   const lists = days.map((day) => list.map((total, at) => `${totalAt(total, at, day)} AS total${at}`).join(', '));
-  if (parts.size > MOST_COLUMNS) return undefined;
+  if (parts.size > MAX_COLUMNS) return undefined;
   const columns = [...parts].map(([sql, name]) => `${sql} AS ${name}`).join(', ');
   const from = isDense ? addedUpSql(rows.table, kinds, edges.flat()) : rows.table;
   const periods = await rows.define(`SELECT assay_entity, ${columns} FROM ${from} GROUP BY 1 ORDER BY 1`, {

@@ -18,8 +18,8 @@ const DIAGONAL: Point[] = [
   [0, 0],
   [1, 1],
 ];
-const MOST_CLASSES_IN_MATRIX = 12;
-const MOST_MISTAKES = 15;
+const MAX_CLASSES_IN_MATRIX = 12;
+const MAX_MISTAKES = 15;
 
 export function rocChart(series: readonly Series[]): Html {
   return xyChart({
@@ -99,7 +99,7 @@ function commonestMistakes(classes: readonly string[], confusion: number[][], un
     .flatMap((counts, actual) => counts.map((count, predicted) => ({ actual, predicted, count })))
     .filter(({ actual, predicted, count }) => actual !== predicted && count > 0)
     .sort((a, b) => b.count - a.count)
-    .slice(0, MOST_MISTAKES)
+    .slice(0, MAX_MISTAKES)
     .map(({ actual, predicted, count }) => [classes[actual], classes[predicted], amount(count)]);
   const explanation = `With ${classes.length} classes, the confusion matrix is too large to show.`;
   return panel('Commonest mistakes', explanation, table(['Actual', 'Predicted', unit], mistakes));
@@ -156,7 +156,7 @@ export function classificationReport(
     curves && thresholdChart(curves.thresholds, threshold),
     curves?.calibration && calibrationChart(curves.calibration),
     confusion &&
-      (classes.length > MOST_CLASSES_IN_MATRIX ? commonestMistakes : confusionMatrix)(classes, confusion, unit),
+      (classes.length > MAX_CLASSES_IN_MATRIX ? commonestMistakes : confusionMatrix)(classes, confusion, unit),
     confusion && byClass(classes, confusion, unit),
   ];
   const words: Words = {

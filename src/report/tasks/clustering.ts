@@ -10,9 +10,9 @@ import type { TaskReport } from './task-report.js';
 
 type Cluster = ClusteringDetails['clusters'][number] & LegendEntry;
 
-const MOST_CLUSTERS_DRAWN = 20;
-const MOST_CLUSTERS_LISTED = 200;
-const MOST_MEASURES_DRAWN = 5;
+const MAX_CLUSTERS_DRAWN = 20;
+const MAX_CLUSTERS_LISTED = 200;
+const MAX_MEASURES_DRAWN = 5;
 
 function named({ clusters }: ClusteringDetails): Cluster[] {
   return clusters.map((cluster, rank) => ({
@@ -25,7 +25,7 @@ function named({ clusters }: ClusteringDetails): Cluster[] {
 function profileTable(measures: readonly string[], clusters: readonly Cluster[]): Content {
   const tagged = clusters.some((cluster) => cluster.tag !== undefined);
   const rows = clusters
-    .slice(0, MOST_CLUSTERS_LISTED)
+    .slice(0, MAX_CLUSTERS_LISTED)
     .map((cluster) => [
       html`<span style="white-space:nowrap">${swatch(cluster.colour)}${cluster.name}</span>`,
       ...(tagged ? [cluster.tagId ?? null] : []),
@@ -41,11 +41,11 @@ function profileTable(measures: readonly string[], clusters: readonly Cluster[])
 }
 
 function profileCharts(measures: readonly string[], clusters: readonly Cluster[]): Content {
-  const drawn = clusters.slice(0, MOST_CLUSTERS_DRAWN);
+  const drawn = clusters.slice(0, MAX_CLUSTERS_DRAWN);
   const sizes = drawn.map((cluster) => ({ ...cluster, value: cluster.size, text: percent(cluster.share) }));
   return [
     barChart({ title: 'Share of rows' }, sizes),
-    measures.slice(0, MOST_MEASURES_DRAWN).map((measure, m) =>
+    measures.slice(0, MAX_MEASURES_DRAWN).map((measure, m) =>
       barChart(
         { title: `Mean ${measure}` },
         drawn.map((cluster) => ({ ...cluster, value: cluster.means[m] ?? 0, text: rounded(cluster.means[m]) })),

@@ -10,8 +10,8 @@ import { type Content, type Html, html, note, panel, panels, section, table } fr
 import { amount, grouped, percent, rounded, signed } from '../wording.js';
 import type { Words } from './review.js';
 
-const MOST_BARS = 15;
-const MOST_BINS = 40;
+const MAX_BARS = 15;
+const MAX_BINS = 40;
 const BAR_PIXELS = 120;
 
 function binsPanel(column: string, all: readonly BinRow[], highestRate: number, { unit }: Words): Html {
@@ -19,7 +19,7 @@ function binsPanel(column: string, all: readonly BinRow[], highestRate: number, 
   const bar = (rate: number): Html =>
     html`<i class="bar" style="width:${Math.round((BAR_PIXELS * rate) / highestRate)}px"></i>`;
   const lines = all
-    .slice(0, MOST_BINS)
+    .slice(0, MAX_BINS)
     .map(({ bin, rows, badRate, woe, iv, points }) => [
       bin,
       amount(rows),
@@ -30,8 +30,8 @@ function binsPanel(column: string, all: readonly BinRow[], highestRate: number, 
       ...(points === null ? [] : [points.toFixed(2)]),
     ]);
   const rest =
-    all.length > MOST_BINS
-      ? ` The first ${MOST_BINS} of ${grouped(all.length)} bins; the run's scorecard.csv has all.`
+    all.length > MAX_BINS
+      ? ` The first ${MAX_BINS} of ${grouped(all.length)} bins; the run's scorecard.csv has all.`
       : '';
   const listed = table(['Bin', unit, 'Bad rate', '', 'WOE', 'IV', ...(hasPoints ? ['Points'] : [])], lines);
   return panel(
@@ -94,7 +94,7 @@ function effectChart({ column, curve = [] }: ColumnEffect): Html {
 export function effectsSection({ effects }: Review, { bad, hasFolds }: Words): Content {
   if (!effects?.columns.length) return null;
   const { rows, columns } = effects;
-  const scope = columns.length > MOST_BARS ? ` The ${MOST_BARS} largest of ${grouped(columns.length)}.` : '';
+  const scope = columns.length > MAX_BARS ? ` The ${MAX_BARS} largest of ${grouped(columns.length)}.` : '';
   return section(
     'What drives the score',
     note(
@@ -107,7 +107,7 @@ export function effectsSection({ effects }: Review, { bad, hasFolds }: Words): C
           note: `How far each column moves a row's score, on average.${scope}`,
           wide: true,
         },
-        columns.slice(0, MOST_BARS).map(({ column, size }) => ({ name: column, value: size })),
+        columns.slice(0, MAX_BARS).map(({ column, size }) => ({ name: column, value: size })),
       ),
       columns.filter(({ curve }) => curve).map(effectChart),
     ),

@@ -12,7 +12,7 @@ type LabelSeries = ForecastDetails['series'][number];
 
 const ACTUAL = '#6b7785';
 const BAND = '#c9dbf5';
-const MOST_SERIES_DRAWN = 12;
+const MAX_SERIES_DRAWN = 12;
 
 /** A time of day is on the wall clock, and is drawn as written whatever the machine's zone. */
 const timeOf = (date: string): number => Date.parse(date.includes('T') && !date.endsWith('Z') ? `${date}Z` : date);
@@ -120,12 +120,12 @@ export function forecastReport({ metrics }: RunRecord, details: ForecastDetails)
   if (typeof metrics.coverage === 'number') {
     findings.push(`Its ${percent(level)} band held ${percent(metrics.coverage)} of the backtest ${step}s.`);
   }
-  if (series.length > MOST_SERIES_DRAWN) {
-    findings.push(`The first ${MOST_SERIES_DRAWN} of ${many?.count ?? series.length} series are drawn.`);
+  if (series.length > MAX_SERIES_DRAWN) {
+    findings.push(`The first ${MAX_SERIES_DRAWN} of ${many?.count ?? series.length} series are drawn.`);
   }
   const totals = many?.totals ?? 0;
   const drawn = series
-    .slice(0, MOST_SERIES_DRAWN)
+    .slice(0, MAX_SERIES_DRAWN)
     .map((one, at) => seriesSection(one, details, at < totals ? capitalised(one.label) : one.label));
   return { findings, sections: [...drawn.slice(0, totals), many && worstSection(many), ...drawn.slice(totals)] };
 }

@@ -10,9 +10,9 @@ import { grouped } from '../wording.js';
 import { dayChart } from './forecast.js';
 import type { TaskReport } from './task-report.js';
 
-const MOST_ROWS_LISTED = 100;
-const MOST_COLUMNS_LISTED = 60;
-const MOST_BARS = 25;
+const MAX_ROWS_LISTED = 100;
+const MAX_COLUMNS_LISTED = 60;
+const MAX_BARS = 25;
 /** Names of numbers that identify or order rows, so that their size means nothing. */
 const KEY_NAME = /(^|[_ ])([iI][dD]|rank|code|date|month|day|year)$|[a-z]I[dD]$/;
 
@@ -80,7 +80,7 @@ function barPicture(keys: readonly ResultColumn[], measure: ResultColumn, rowCou
   const bars = measure.values.flatMap((value, row) =>
     isNumber(value) ? { name: keys.map((key) => spell(key.values[row])).join(' · '), value, text: grouped(value) } : [],
   );
-  const shown = bars.slice(0, MOST_BARS);
+  const shown = bars.slice(0, MAX_BARS);
   const top = bars[largestAt(bars.map((bar) => bar.value))];
   const title = `${measure.name} by ${keys.map((key) => key.name).join(' and ')}`;
   const about = shown.length < rowCount ? `The first ${shown.length} of ${counted(rowCount, 'row')}.` : undefined;
@@ -115,8 +115,8 @@ export function queryReport(details: QueryDetails): TaskReport {
   const findings = [`The result has ${counted(rowCount, 'row')} and ${counted(columns.length, 'column')}.`];
   // What is largest among the first rows need not be largest in the whole result.
   if (picture?.finding && head.length === rowCount) findings.push(picture.finding);
-  const rows = head.slice(0, MOST_ROWS_LISTED);
-  const names = columns.slice(0, MOST_COLUMNS_LISTED).map((column) => column.name);
+  const rows = head.slice(0, MAX_ROWS_LISTED);
+  const names = columns.slice(0, MAX_COLUMNS_LISTED).map((column) => column.name);
   return {
     findings,
     sections: [

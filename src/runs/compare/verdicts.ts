@@ -32,7 +32,7 @@ const CLUSTERING_TIE = 0.005;
 /** Less than this share of the figure is rounding, not a difference. */
 const ROUNDING = 1e-9;
 /** With fewer deciding rows, resamples say too little of how other rows would fall. */
-const FEWEST_DECIDING_ROWS = 20;
+const MIN_DECIDING_ROWS = 20;
 
 /** The verdict on a run that no test can be made of; undefined for any other. */
 function withoutTest({ run, spread }: Contender, best: Contender, metric: string): Judgement | undefined {
@@ -50,7 +50,7 @@ function withoutTest({ run, spread }: Contender, best: Contender, metric: string
     return { ...UNPAIRED, verdict: 'not-comparable', reason: 'different held-out rows' };
   }
   const { value, interval } = pairedDifference(spread, best.spread);
-  const fewRows = (best.spread.decidingRows ?? Number.POSITIVE_INFINITY) < FEWEST_DECIDING_ROWS;
+  const fewRows = (best.spread.decidingRows ?? Number.POSITIVE_INFINITY) < MIN_DECIDING_ROWS;
   if (interval && !fewRows) return undefined;
   const few = fewRows || spread.method === 'bootstrap' ? 'rows' : run.task === 'forecast' ? 'backtests' : 'folds';
   const difference = Number.isFinite(value) ? value : null;

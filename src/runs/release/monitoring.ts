@@ -15,7 +15,7 @@ import { rankingMetric } from '../compare/rank.js';
 import type { StoredRun } from '../store/record.js';
 import { asRunOn, type LabelledModel } from './new-rows.js';
 
-const MOST_PERIODS = 2000;
+const MAX_PERIODS = 2000;
 /** With fewer of its rows labelled, a period's metrics are of the outcomes that came first. */
 const MOSTLY_LABELLED = 0.8;
 
@@ -68,9 +68,9 @@ export class Timeline {
     if (earliest > latest)
       throw new AssayError('INVALID_DATA', 'No row has a time.', { hint: 'Choose another --time.' });
     const [first, last] = [periodOf(earliest, unit), periodOf(latest, unit)];
-    if (last - first >= MOST_PERIODS) {
+    if (last - first >= MAX_PERIODS) {
       const span = `${periodName(first, unit)} to ${periodName(last, unit)}`;
-      throw new AssayError('LIMIT_EXCEEDED', `From ${span} there are more than ${counted(MOST_PERIODS, unit)}.`, {
+      throw new AssayError('LIMIT_EXCEEDED', `From ${span} there are more than ${counted(MAX_PERIODS, unit)}.`, {
         hint: 'Choose a longer period with --by, or look for a wrong time.',
       });
     }

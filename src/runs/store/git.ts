@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
-const MOST_MS = 10_000;
+const MAX_MS = 10_000;
 
 export interface GitState {
   commit: string;
@@ -23,7 +23,7 @@ export async function gitStateOf(folder: string, stores: readonly string[]): Pro
     // A repository's own settings could name a program to run, and its index is not ours to refresh.
     const safely = ['--no-optional-locks', '-c', 'core.fsmonitor=false'];
     const status = ['status', '--porcelain=v2', '--branch', '--no-renames', '--untracked-files=all', '-z'];
-    const options = { cwd: top, timeout: MOST_MS, maxBuffer: 2 ** 26 };
+    const options = { cwd: top, timeout: MAX_MS, maxBuffer: 2 ** 26 };
     const lines = (await promisify(execFile)('git', [...safely, ...status], options)).stdout.split('\0');
     const commit = lines.map((line) => /^# branch\.oid ([0-9a-f]+)$/.exec(line)?.[1]).find(Boolean);
     const own = stores.filter(existsSync).map((path) => realpathSync(path) + sep);

@@ -5,7 +5,7 @@ export type Choice = NonNullable<ClusteringDetails['choice']>;
 export type Candidate = Choice['candidates'][number];
 
 /** A bend counts as an elbow when the WSSSE there is at least 5% below the line. */
-const LEAST_BEND = -Math.log(0.95);
+const MIN_BEND = -Math.log(0.95);
 
 /** The candidate furthest below the straight line from the first to the last, with WSSSE on a log scale. */
 function elbow(candidates: readonly Candidate[]): Candidate | undefined {
@@ -15,7 +15,7 @@ function elbow(candidates: readonly Candidate[]): Candidate | undefined {
   const slope = (height(last) - height(first)) / (last.k - first.k);
   const bends = candidates.map((candidate) => height(first) + slope * (candidate.k - first.k) - height(candidate));
   const sharpest = Math.max(...bends);
-  return sharpest >= LEAST_BEND ? candidates[bends.indexOf(sharpest)] : undefined;
+  return sharpest >= MIN_BEND ? candidates[bends.indexOf(sharpest)] : undefined;
 }
 
 /** Picks among fits, each listed with the number of clusters that it really has. Of equals, the smaller k wins. */

@@ -19,7 +19,7 @@ import { extent, sampleVariance, sum } from '../../numeric/stats.js';
 import type { ClusteringPlan } from './plan.js';
 
 const SAMPLED_ROWS = 5000;
-const FEWEST_SERIAL_ROWS = 100;
+const MIN_SERIAL_ROWS = 100;
 const DOMINANT_SHARE = 0.99;
 const ID_NAME = /(^|[_\s.-])(id|no|key|index)$|^unnamed/i;
 const CAMEL_ID_NAME = /[a-z](Id|ID|No)$/;
@@ -77,7 +77,7 @@ export const spaceOf = (rows: { fingerprint: string }, features: Features): stri
 /** Consecutive numbers, however they were scaled, have exactly the variance of even steps. */
 function isSerial(values: Float64Array): boolean {
   const rows = values.length;
-  if (rows < FEWEST_SERIAL_ROWS) return false;
+  if (rows < MIN_SERIAL_ROWS) return false;
   const [low, high] = extent(values);
   const ofEvenSteps = (((high - low) / (rows - 1)) ** 2 * rows * (rows + 1)) / 12;
   return Math.abs(sampleVariance(values) / ofEvenSteps - 1) < 1e-9;

@@ -5,7 +5,7 @@ import { matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Tag } from '../../model/file/data.js';
 
-const MOST_TAGS = 1000;
+const MAX_TAGS = 1000;
 
 const fault = (message: string, hint: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path: ['tags'], hint });
@@ -22,9 +22,9 @@ async function tagsOfTable({ tables, session }: RunContext, table: string): Prom
     if (!column) throw fault(`Table "${table}" has no column "${name}".`, shape);
     return `${quoted(column.name)} AS ${quoted(name)}`;
   });
-  const rows = await session.rows(`SELECT ${columns.join(', ')} FROM ${quoted(relation.name)} LIMIT ${MOST_TAGS + 1}`);
-  if (rows.length === 0 || rows.length > MOST_TAGS) {
-    throw fault(`Table "${table}" has ${rows.length ? `over ${counted(MOST_TAGS, 'row')}` : 'no rows'}.`, shape);
+  const rows = await session.rows(`SELECT ${columns.join(', ')} FROM ${quoted(relation.name)} LIMIT ${MAX_TAGS + 1}`);
+  if (rows.length === 0 || rows.length > MAX_TAGS) {
+    throw fault(`Table "${table}" has ${rows.length ? `over ${counted(MAX_TAGS, 'row')}` : 'no rows'}.`, shape);
   }
   const ranked = rows.map(({ id, rule, name }, row) => {
     if (id === null || name === null || rule === null || !Number.isFinite(Number(rule))) {

@@ -12,7 +12,7 @@ import { reuseClustering } from './reuse.js';
 import { spaceOf } from './rows.js';
 
 const SAMPLED_ROWS = 1000;
-const MOST_SAMPLED_VALUES = 20_000;
+const MAX_SAMPLED_VALUES = 20_000;
 
 async function detailsOf(clustering: Clustering, population: Population): Promise<ClusteringDetails> {
   const { body, partition, choice } = clustering;
@@ -27,10 +27,7 @@ async function detailsOf(clustering: Clustering, population: Population): Promis
     tagId: body.tags?.[place]?.id,
     tag: body.tags?.[place]?.name,
   }));
-  const sampled = spreadRows(
-    ordered.rowCount,
-    Math.min(SAMPLED_ROWS, Math.ceil(MOST_SAMPLED_VALUES / measures.length)),
-  );
+  const sampled = spreadRows(ordered.rowCount, Math.min(SAMPLED_ROWS, Math.ceil(MAX_SAMPLED_VALUES / measures.length)));
   return {
     task: 'clustering',
     measures: names,

@@ -39,8 +39,8 @@ export interface Fits {
 }
 
 /** Fewer values than this are fitted sooner than threads start. */
-const FEWEST_FOR_THREADS = 5000;
-const MOST_IN_A_BATCH = 250;
+const MIN_FOR_THREADS = 5000;
+const MAX_IN_A_BATCH = 250;
 
 async function fitForecaster(
   { stage, options, path }: Step<Forecaster>,
@@ -51,10 +51,10 @@ async function fitForecaster(
   const batch = { type: stage.type, options, isMany, keepsMethod };
   const { axis, calendar, horizon, seed, threads } = context;
   const values = orders.reduce((total, { history }) => total + history.values.length, 0);
-  if (!isMany || threads < 2 || values < FEWEST_FOR_THREADS || !ON_THREADS.includes(stage)) {
+  if (!isMany || threads < 2 || values < MIN_FOR_THREADS || !ON_THREADS.includes(stage)) {
     return atKey(path, () => fitEach({ ...batch, orders }, registry, context));
   }
-  const size = Math.min(Math.ceil(orders.length / (4 * threads)), MOST_IN_A_BATCH);
+  const size = Math.min(Math.ceil(orders.length / (4 * threads)), MAX_IN_A_BATCH);
   const batches = Array.from({ length: Math.ceil(orders.length / size) }, (_, at) => {
     return { ...batch, orders: orders.slice(at * size, (at + 1) * size), grid: axis.grid, calendar, horizon, seed };
   });

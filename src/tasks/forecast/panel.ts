@@ -10,7 +10,7 @@ import { axisOf, DAILY, dayOf, isDaily, stepFrom, type TimeAxis } from '../../fo
 import { loadCalendar, type SavedCalendar, settleCalendar } from '../../forecasting/time/calendar.js';
 import { detectGrid } from '../../forecasting/time/frequency.js';
 import {
-  MOST_VALUES,
+  MAX_VALUES,
   readSeriesRows,
   type SeriesRows,
   type SeriesTable,
@@ -44,7 +44,7 @@ export type PanelRequest = Pick<
   onlyDays: boolean;
 };
 
-const MOST_SERIES = 50_000;
+const MAX_SERIES = 50_000;
 
 function findAxis({ groups, times }: SeriesRows, request: PanelRequest, timezone: string): TimeAxis {
   const { time: column, frequency: named, gaps, onlyDays } = request;
@@ -61,11 +61,11 @@ async function readRows(table: SeriesTable, request: PanelRequest, notes: Notes)
     );
     return readSeriesRows(table, { ...request, id: [] }, { ...notes, count: () => {} });
   }
-  if (rows.groups.length * request.labels.length <= MOST_SERIES) return rows;
+  if (rows.groups.length * request.labels.length <= MAX_SERIES) return rows;
   const found = counted(rows.groups.length * request.labels.length, 'series', 'series');
   throw new AssayError(
     'LIMIT_EXCEEDED',
-    `The data holds ${found}, and one run takes ${counted(MOST_SERIES, 'series', 'series')}.`,
+    `The data holds ${found}, and one run takes ${counted(MAX_SERIES, 'series', 'series')}.`,
     {
       path: ['id'],
       hint: 'Share the series among several runs, with a filter in prep.',
@@ -103,7 +103,7 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
     return (lacking >= 0 ? [] : labels).map((column, label): Member => {
       const series = completeSeries(seriesName(column, id, key), values[label], ends[at], gaps, axis);
       steps += series.values.length;
-      if (steps > MOST_VALUES) throw tooManyValues();
+      if (steps > MAX_VALUES) throw tooManyValues();
       const own = digest.about(series.name, column);
       reportGaps(series, values[label], gaps, axis, calendar, own);
       const regressors = request.regressors.map((name, position) =>

@@ -18,7 +18,7 @@ import { bestSingleFeature } from './single-feature.js';
 import type { Tested } from './validate.js';
 
 /** More cut-offs than this are shown by month. */
-const MOST_CUTOFFS = 60;
+const MAX_CUTOFFS = 60;
 
 type Cutoff = CutoffDetails['cutoffs'][number];
 
@@ -63,7 +63,7 @@ export async function cutoffDetails(
   const clock = time && (await clockOf(run, relation, time));
   if (!clock) return undefined;
   const days = await countByDay(run, columns, clock, classes);
-  const byMonth = new Set(days.map((day) => day.time)).size > MOST_CUTOFFS;
+  const byMonth = new Set(days.map((day) => day.time)).size > MAX_CUTOFFS;
   const nameOf = (moment: number): string => timeText(moment, { isCalendar: true }).slice(0, byMonth ? 7 : 10);
   const cutoffs = new Map<string, Cutoff>();
   for (const { time, rows, total } of days) {

@@ -14,7 +14,7 @@ import type { RunContext } from '../../experiment/engine.js';
 import type { Settings } from '../../experiment/schema.js';
 import { sum } from '../../numeric/stats.js';
 
-export const MOST_CLASSES = 100;
+export const MAX_CLASSES = 100;
 const MAY_BE_MISSING = /^(unknown|missing|undefined|na|-+|\.|未知)$/;
 
 /** A label's classes, and the class that each of its values spells. A value that stands for no label has none. */
@@ -34,15 +34,11 @@ function refuseUnlessClasses(found: readonly ClassCount[], label: ColumnSchema):
       hint: 'Classification needs rows of at least two classes.',
     });
   }
-  if (found.length > MOST_CLASSES) {
-    throw new AssayError(
-      'LIMIT_EXCEEDED',
-      `The label "${label.name}" has more than ${MOST_CLASSES} different values.`,
-      {
-        path: ['label'],
-        hint: isNumeric(label.type) ? 'To predict an amount, use task: regression.' : 'Group the rare classes in prep.',
-      },
-    );
+  if (found.length > MAX_CLASSES) {
+    throw new AssayError('LIMIT_EXCEEDED', `The label "${label.name}" has more than ${MAX_CLASSES} different values.`, {
+      path: ['label'],
+      hint: isNumeric(label.type) ? 'To predict an amount, use task: regression.' : 'Group the rare classes in prep.',
+    });
   }
 }
 

@@ -22,7 +22,7 @@ import { measureScored } from './score.js';
 const SURVEYED_ROWS = 20_000;
 const TIMED_ROWS = 1000;
 /** Of those that a cluster sends. */
-const MOST_ROWS_A_FOLD = 50_000;
+const MAX_ROWS_A_FOLD = 50_000;
 
 /** A run in which members that encode the same rows alike share the result, even while it is under way. */
 function sharing(run: RunContext, context: Context): RunContext & { release(): void } {
@@ -120,7 +120,7 @@ export async function fitCombiner(
       async tryOut(recipe, inner) {
         const member = experimentOf(experiment, recipe);
         const fit = await fitMember(shared, member, train, withNotes(inner, SILENT), isOnSpark ? undefined : test);
-        return { scored: await (await test.score(fit, {})).fetch(MOST_ROWS_A_FOLD), rounds: fit.estimator.rounds };
+        return { scored: await (await test.score(fit, {})).fetch(MAX_ROWS_A_FOLD), rounds: fit.estimator.rounds };
       },
     };
   };

@@ -11,7 +11,7 @@ import { failedOnAlteredData, isMentioned, sourcesOf } from './prep-trial.js';
 
 const TIME_NAME = /date|time|(^|_)(day|at|ts)$|日期|时间/i;
 /** A column with more blanks tells of something that may follow, such as a cancellation, and not when the row came. */
-const MOST_BLANKS = 0.05;
+const MAX_BLANKS = 0.05;
 
 /** SQL for a column as microseconds since 1970; undefined where it holds no times. */
 export async function clockOf(run: RunContext, relation: Relation, column: ColumnSchema): Promise<string | undefined> {
@@ -63,7 +63,7 @@ export async function datedSources(run: RunContext, time: string, isCalendar: bo
       const [{ n, blanks, last }] = await session.rows(
         `SELECT count(*) AS n, ${countWhere(`${sql} IS NULL`)} AS blanks, max(${sql}) AS last FROM ${quote(relation.name)}`,
       );
-      if (namesake || Number(blanks) <= MOST_BLANKS * Number(n)) clocks.push({ sql, last: Number(last) });
+      if (namesake || Number(blanks) <= MAX_BLANKS * Number(n)) clocks.push({ sql, last: Number(last) });
     }
     dated.push({ name, relation, clocks });
   }

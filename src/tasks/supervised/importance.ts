@@ -10,7 +10,7 @@ import { indexes, mean, sampleVariance } from '../../numeric/stats.js';
 import { inputRows, measureScored, scoreRows } from './score.js';
 import type { Trained } from './validate.js';
 
-const MOST_ROWS = 10_000;
+const MAX_ROWS = 10_000;
 const SHUFFLES = 3;
 
 /** How much the ranking metric worsens on held-out rows when one input column is shuffled. */
@@ -20,7 +20,7 @@ export function permutationImportance(
   { data, rows: heldOut }: Selection,
 ): LearnedTable {
   const metric = rankingMetric(experiment.settings) as string;
-  const rows = spreadRows(heldOut.length, MOST_ROWS).map((position) => heldOut[position]);
+  const rows = spreadRows(heldOut.length, MAX_ROWS).map((position) => heldOut[position]);
   const input = inputRows({ data, rows }, fit);
   const measure = (columns = input.columns): number => {
     const scored = scoreRows({ data, rows }, fit, rule, undefined, { ...input, columns });

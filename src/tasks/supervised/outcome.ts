@@ -11,7 +11,7 @@ import type { TaskDetails } from '../../runs/store/details.js';
 import { describeThreshold } from './rule.js';
 import type { Tested, Trained } from './validate.js';
 
-const MOST_POINTS = 1000;
+const MAX_POINTS = 1000;
 const INFLATED = 1.15;
 
 /** Covers which rows are tested, and every row's truth and weight, but not the features, which runs may vary. */
@@ -57,7 +57,7 @@ export function detailsOf(
 ): TaskDetails {
   if (!classes) {
     const { truth = [], predicted = [] } = pooled ? withoutWeightless(pooled) : {};
-    const sample = Array.from(spreadRows(truth.length, MOST_POINTS), (row): [number, number] => [
+    const sample = Array.from(spreadRows(truth.length, MAX_POINTS), (row): [number, number] => [
       predicted[row],
       truth[row],
     ]);

@@ -16,7 +16,7 @@ const FOLDS = 5;
 /** So many errors fix the coverage of intervals to about half a point. */
 const ENOUGH_FOR_INTERVALS = 6000;
 /** Of those that a cluster sends. */
-const MOST_ROWS_A_FOLD = 20_000;
+const MAX_ROWS_A_FOLD = 20_000;
 
 export function checkThreshold(experiment: Experiment): void {
   const { threshold } = experiment.settings;
@@ -47,7 +47,7 @@ async function predictOutOfFold(
   for (const { train, test } of (await rows.folds(FOLDS)).toReversed()) {
     context.progress('predicting out of fold', parts.length / FOLDS);
     const scored = await test.score(await fitQuietly(run, experiment, train, context), {});
-    parts.unshift(await scored.fetch(MOST_ROWS_A_FOLD));
+    parts.unshift(await scored.fetch(MAX_ROWS_A_FOLD));
     if (sum(parts.map(({ truth }) => truth.length)) >= enough) break;
   }
   return poolScored(parts);

@@ -9,7 +9,7 @@ import { decide } from '../../model/predict/decision.js';
 import { median, present } from '../../numeric/stats.js';
 import { truthOf } from './score.js';
 
-const MOST_ROWS = 50_000;
+const MAX_ROWS = 50_000;
 
 export interface SingleFeature {
   name: string;
@@ -52,7 +52,7 @@ function asLine(values: Float64Array, truth: Float64Array, weights?: Float64Arra
 export function bestSingleFeature({ data, rows: all }: Selection): SingleFeature | undefined {
   const { target, features } = data;
   if (target.task === 'classification' && target.classes.length !== 2) return undefined;
-  const rows = all.filter((_, at) => at % Math.ceil(all.length / MOST_ROWS) === 0);
+  const rows = all.filter((_, at) => at % Math.ceil(all.length / MAX_ROWS) === 0);
   const { truth, weights } = truthOf({ data, rows });
   const judge = target.task === 'classification' ? asRanking : asLine;
   let best: (Candidate & { name: string; valuesOf(selection: Selection): Float64Array }) | undefined;

@@ -12,7 +12,7 @@ import { chooseRule } from './rule.js';
 import { type Tuned, tuneOnRows } from './tune.js';
 
 /** The scored rows that a cluster may send, for curves and intervals. */
-const MOST_SCORED_ROWS = 100_000;
+const MAX_SCORED_ROWS = 100_000;
 
 export interface Trained {
   rows: RowSet;
@@ -77,7 +77,7 @@ export async function validate(
   const single = partitions.length === 1;
   // Counts of training rows come from the saved model alone, and not once more for each fold.
   const foldContext = single ? context : withNotes(context, { ...SILENT, warn: context.warn });
-  const most = Math.ceil(MOST_SCORED_ROWS / partitions.length);
+  const most = Math.ceil(MAX_SCORED_ROWS / partitions.length);
   const tested: Tested[] = [];
   let first: Trained | undefined;
   for (const partition of partitions) {

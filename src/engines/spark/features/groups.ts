@@ -16,7 +16,7 @@ import type { Labelling } from '../ml/index.js';
 import type { SparkSession } from '../session.js';
 import { perColumn } from './statistics.js';
 
-export const MOST_CATEGORIES = 50_000;
+export const MAX_CATEGORIES = 50_000;
 
 /** The table has `label` unless the task is clustering, and where `weighted`, a `weight` above zero. */
 export interface CountedRows extends Labelling {
@@ -67,10 +67,10 @@ function counting({ weighted, classes }: CountedRows, asked: readonly { withLabe
 
 async function tooManyCategories(rows: CountedRows, asked: readonly Asked<'categories'>[]): Promise<AssayError> {
   const sizes = await perColumn(rows, asked, (sql) => [`approx_count_distinct(${sql})`]);
-  const widest = asked.filter((_, at) => sizes[at][0] * 2 * asked.length > MOST_CATEGORIES).map(({ column }) => column);
+  const widest = asked.filter((_, at) => sizes[at][0] * 2 * asked.length > MAX_CATEGORIES).map(({ column }) => column);
   return new AssayError(
     'LIMIT_EXCEEDED',
-    `There are over ${counted(MOST_CATEGORIES, 'different value')} in ${listOf(widest)}, too many to index.`,
+    `There are over ${counted(MAX_CATEGORIES, 'different value')} in ${listOf(widest)}, too many to index.`,
     { hint: 'Add the column to id or ignore, or group its values in prep.' },
   );
 }
@@ -80,7 +80,7 @@ function commonest(counts: string, asked: readonly Asked<'categories'>[]): strin
   if (asked.every(({ most }) => most === undefined)) return counts;
   const value = `coalesce(text, ${digitsSql('number')})`;
   const place = `row_number() OVER (PARTITION BY position ORDER BY ${value} IS NULL, n DESC, md5(${value}))`;
-  const limits = asked.map(({ most = MOST_CATEGORIES + 1 }) => most);
+  const limits = asked.map(({ most = MAX_CATEGORIES + 1 }) => most);
   return `SELECT * FROM (SELECT *, ${place} AS place FROM (${counts})) WHERE ${value} IS NULL OR place <= array(${limits})[position]`;
 }
 
@@ -96,7 +96,7 @@ export async function categoriesOf(
   });
   const from = stacked(rows.table, entries, ['text', 'number'], kept);
   const counts = `SELECT position, text, number, ${aggregates} FROM ${from} GROUP BY ALL`;
-  const allowed = MOST_CATEGORIES + sum(asked.map(({ most = 0 }) => most));
+  const allowed = MAX_CATEGORIES + sum(asked.map(({ most = 0 }) => most));
   const found = await rows.session.rows(`${commonest(counts, asked)} LIMIT ${allowed + 1}`);
   if (found.length > allowed) throw await tooManyCategories(rows, asked);
   const answers = asked.map((request): Answers['categories'] => ({ categories: [], blanks: groupOf(request) }));

@@ -16,7 +16,7 @@ import { type ClusterSource, describePlace, formatOf, isOurCsv } from './place.j
 import { tableAt } from './table-folders.js';
 
 /** Rows times columns of one table that is read on this machine and sent. */
-const MOST_UPLOADED_CELLS = 25_000_000;
+const MAX_UPLOADED_CELLS = 25_000_000;
 
 const PLAIN_TYPES = ['byte', 'short', 'integer', 'long', 'decimal', 'boolean', 'string', 'date', 'timestampNtz'];
 
@@ -39,11 +39,11 @@ export async function upload<Read extends { relation: Relation }>(
     const { name, columns } = result.relation;
     const all = selectAll(result.relation, 'duckdb');
     const rows = Number((await local.rows(`SELECT count(*) AS n FROM (${all})`))[0].n);
-    if (rows * columns.length > MOST_UPLOADED_CELLS) {
+    if (rows * columns.length > MAX_UPLOADED_CELLS) {
       const size = `${counted(rows, 'row')} of ${counted(columns.length, 'column')}`;
       throw new AssayError(
         'LIMIT_EXCEEDED',
-        `Assay uploads up to ${counted(MOST_UPLOADED_CELLS, 'value')}, and this table has ${size}.`,
+        `Assay uploads up to ${counted(MAX_UPLOADED_CELLS, 'value')}, and this table has ${size}.`,
         {
           hint: 'Put it where the cluster can read it, and name it by a URL such as hdfs://, s3a:// or file://.',
         },

@@ -9,7 +9,7 @@ import { BLANK_NUMBER, classShares, importEnsemble, type SavedNode } from './imp
 import { type Params, type Slot, vectorOf } from './mllib.js';
 
 /** MLlib wants a bin for each category, in every feature's histogram. */
-const MOST_CATEGORIES = 1000;
+const MAX_CATEGORIES = 1000;
 /** MLlib cannot choose these from the data, as a local run does. */
 const BOOSTING_DEFAULTS = { maxIter: 50, maxDepth: 4, minInstancesPerNode: 20 };
 
@@ -22,7 +22,7 @@ async function slotsOf({ session, table, features }: RemoteTraining, context: Co
   const [rowCount] = await session.totals(table, features.some(({ categories }) => categories) ? ['count(*)'] : []);
   return features.map(({ name, sql, categories }) => {
     // Two more codes: one for values not seen in training, and one for blanks.
-    if (categories !== undefined && categories + 2 <= Math.min(MOST_CATEGORIES + 2, rowCount)) {
+    if (categories !== undefined && categories + 2 <= Math.min(MAX_CATEGORIES + 2, rowCount)) {
       return { sql: `coalesce(${sql}, ${double(categories + 1)})`, categories: categories + 2 };
     }
     if (categories !== undefined) {

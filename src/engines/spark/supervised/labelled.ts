@@ -7,7 +7,7 @@ import type { RunContext } from '../../../experiment/engine.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
-import { type Classes, classesOf, MOST_CLASSES } from '../../../tasks/supervised/classes.js';
+import { type Classes, classesOf, MAX_CLASSES } from '../../../tasks/supervised/classes.js';
 import type { SupervisedColumns } from '../../../tasks/supervised/columns.js';
 import {
   checkWeights,
@@ -107,7 +107,7 @@ async function describe(
   let read: Classes | undefined;
   if (settings.task === 'classification') {
     const found = await session.collect(
-      `SELECT ${quoted(label.name)}, count(*) FROM ${from} GROUP BY 1 LIMIT ${MOST_CLASSES + 1}`,
+      `SELECT ${quoted(label.name)}, count(*) FROM ${from} GROUP BY 1 LIMIT ${MAX_CLASSES + 1}`,
     );
     const { codes, levels } = asText(found.columns[0]);
     const { values } = found.columns[1] as NumberColumn;

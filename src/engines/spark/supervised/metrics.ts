@@ -4,7 +4,7 @@ import type { Fit, Measured } from '../../../experiment/row-set.js';
 import { clamp, double } from '../../../export/sql/expressions.js';
 import {
   classificationMetrics,
-  LEAST_PROBABILITY,
+  MIN_PROBABILITY,
   majorityBaseline,
   warnOfConfusion,
 } from '../../../metrics/classification.js';
@@ -52,7 +52,7 @@ async function rankingsOf({ session }: Labelled, scored: ScoredView): Promise<Ra
 
 async function classify(data: Labelled, fit: Fit, scored: ScoredView, notes: Notes): Promise<Measured> {
   const { scores, probabilities } = scored;
-  const own = clamp(`array(${scores.join(', ')})[CAST(label AS INT)]`, LEAST_PROBABILITY, 1 - LEAST_PROBABILITY);
+  const own = clamp(`array(${scores.join(', ')})[CAST(label AS INT)]`, MIN_PROBABILITY, 1 - MIN_PROBABILITY);
   const squared = rankedClasses(scores.length).map((k) => `pow(${scores[k]} - IF(label = ${k}, 1e0, 0e0), 2)`);
   const cells = await data.session.rows(
     `SELECT label, predicted, sum(weight) AS n, sum(-weight * ln(${own})) AS logarithmic, sum(weight * (${squared.join(' + ')})) AS squared,

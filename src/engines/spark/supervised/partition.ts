@@ -24,9 +24,9 @@ import { ORDER } from '../sample.js';
 import { quoted } from '../session.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './labelled.js';
 
-const MOST_GROUPS = 1_000_000;
+const MAX_GROUPS = 1_000_000;
 /** Of more different times than this, a sample says where the periods start. */
-const MOST_TIMES = 1_000_000;
+const MAX_TIMES = 1_000_000;
 
 export interface CountedPartition extends Partition<Subset> {
   trainRows: number;
@@ -83,7 +83,7 @@ async function withGap(
   const [different] = await session.totals(from, [`count(DISTINCT ${sql})`]);
   const { columns } = await session.collect(
     `SELECT ${sql} AS moment, CAST(count(*) AS DOUBLE) AS n FROM ${from}
-     WHERE pmod(xxhash64(${sql}), ${Math.max(1, Math.ceil(different / MOST_TIMES))}) = 0 GROUP BY 1 ORDER BY 1`,
+     WHERE pmod(xxhash64(${sql}), ${Math.max(1, Math.ceil(different / MAX_TIMES))}) = 0 GROUP BY 1 ORDER BY 1`,
   );
   const [times, upTo] = (columns as NumberColumn[]).map(({ values }) => Array.from(values));
   for (let at = 1; at < upTo.length; at++) upTo[at] += upTo[at - 1];
@@ -126,10 +126,10 @@ async function byGroup(
   shape: Shape,
 ): Promise<CountedPartition[]> {
   const groups = await session.collect(
-    `SELECT ${BY} AS name, count(*) FROM ${from} GROUP BY 1 ORDER BY 1 LIMIT ${MOST_GROUPS + 1}`,
+    `SELECT ${BY} AS name, count(*) FROM ${from} GROUP BY 1 ORDER BY 1 LIMIT ${MAX_GROUPS + 1}`,
   );
-  if (groups.rowCount > MOST_GROUPS) {
-    throw new AssayError('LIMIT_EXCEEDED', `On Spark, a split takes at most ${counted(MOST_GROUPS, 'group')}.`, {
+  if (groups.rowCount > MAX_GROUPS) {
+    throw new AssayError('LIMIT_EXCEEDED', `On Spark, a split takes at most ${counted(MAX_GROUPS, 'group')}.`, {
       path: ['split', 'column'],
       hint: 'Split by a column of buckets, such as a hash of the group modulo 10,000.',
     });

@@ -12,7 +12,7 @@ import { columnsOf, type Frame } from '../features/frame.js';
 import { conditionsFromRanks, randomKey } from '../ranks.js';
 
 /** The values that SMOTE may fetch of one class, and those that it may send back. */
-const MOST_SMOTE_CELLS = 25_000_000;
+const MAX_SMOTE_CELLS = 25_000_000;
 const SYNTHETIC_CELLS_AT_ONCE = 2_000_000;
 
 /** Training rows, and how many there are of each class. */
@@ -147,7 +147,7 @@ const smote: RemoteSampler = async (given, options, context) => {
   const features = columnsOf(frame) as (NumberColumn & { sql: string })[];
   const carried = frame.carried.filter((name) => name !== 'place');
   const names = [...features.map(({ sql }) => sql), ...carried];
-  const mostRows = Math.floor(MOST_SMOTE_CELLS / names.length);
+  const mostRows = Math.floor(MAX_SMOTE_CELLS / names.length);
   if (sum(added) > mostRows || counts.some((count, k) => added[k] > 0 && count > mostRows)) {
     const limit = `at most ${counted(mostRows, 'row')} of this width`;
     throw new AssayError(

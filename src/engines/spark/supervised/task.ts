@@ -30,7 +30,7 @@ import { type CountedPartition, innerPartitions, outerPartitions } from './parti
 import { fetchEvaluated, fetchScored, predictionsSql, type ScoredView, scoreOnSpark } from './score.js';
 
 /** Up to this many labels and split marks are fetched, so that a local run on the same rows can be paired with this. */
-const MOST_FINGERPRINT_CELLS = 1_000_000;
+const MAX_FINGERPRINT_CELLS = 1_000_000;
 
 const targetOf = ({ classes }: Labelled, values: Float64Array): SupervisedTarget =>
   classes ? { task: 'classification', classes, values } : { task: 'regression', values };
@@ -132,7 +132,7 @@ async function fingerprintOf(data: Labelled, partitions: readonly CountedPartiti
   const marks = partitions.map(({ test }, at) => `IF(${test}, 1e0, 0e0) AS mark${at}`);
   const weight = columns.weight && columns.weightsAreCounts ? [`${asDouble(columns.weight)} AS weighing`] : [];
   const items = [LABEL, ...marks, ...weight];
-  if (rowCount * items.length <= MOST_FINGERPRINT_CELLS) {
+  if (rowCount * items.length <= MAX_FINGERPRINT_CELLS) {
     const fetched = await session.collect(`SELECT ${items.join(', ')} FROM ${table} ORDER BY ${ORDER}`);
     const [labels, ...rest] = (fetched.columns as NumberColumn[]).map(({ values }) => values);
     const tests = rest.slice(0, marks.length).map((marked) => rowsWhere(rowCount, (row) => marked[row] === 1));

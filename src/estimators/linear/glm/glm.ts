@@ -4,7 +4,7 @@ import { defineEstimator, type TrainingSet } from '../../../core/stage/stage.js'
 import { withCounts } from '../../../core/stage/training-set.js';
 import { buildDesign } from '../design.js';
 import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from '../labels.js';
-import { MOST_GRAM_COLUMNS } from '../matrix.js';
+import { MAX_GRAM_COLUMNS } from '../matrix.js';
 import { warnOfNoConvergence } from '../options.js';
 import { type FamilyName, type GlmState, linearOperation, linearScores } from '../state.js';
 import { familyOf, MEAN_RANGE } from './families.js';
@@ -29,7 +29,7 @@ export const glm = defineEstimator({
     const { family, link } = resolveFamily(options, classifies, context);
     checkShape(data);
     const problem: GlmProblem = {
-      design: buildDesign(data, { ...options, widest: MOST_GRAM_COLUMNS }, context),
+      design: buildDesign(data, { ...options, widest: MAX_GRAM_COLUMNS }, context),
       labels: labelsOf(data.target),
       weights: data.weights ?? new Float64Array(rowCount).fill(1),
       counts: data.counts,
@@ -87,8 +87,8 @@ export const glm = defineEstimator({
 });
 
 function checkShape({ features, target }: TrainingSet): void {
-  if (features.columns.length >= MOST_GRAM_COLUMNS) {
-    const most = counted(MOST_GRAM_COLUMNS - 1, 'feature');
+  if (features.columns.length >= MAX_GRAM_COLUMNS) {
+    const most = counted(MAX_GRAM_COLUMNS - 1, 'feature');
     throw new AssayError('LIMIT_EXCEEDED', `glm takes at most ${most}; there are ${features.columns.length}.`, {
       hint: 'Ignore columns with many categories, or use linear-regression or logistic-regression.',
     });

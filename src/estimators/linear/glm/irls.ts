@@ -35,7 +35,7 @@ interface GlmFit {
 
 export type GlmResult = Minimum & { iterations: number };
 
-const MOST_HALVINGS = 40;
+const MAX_HALVINGS = 40;
 /** A relative change this small is rounding, whatever `tol` asks. */
 const ROUNDING = 1e-13;
 
@@ -128,7 +128,7 @@ function halveUntilBetter(
     point.reduce((total, value, j) => total + ridge[j] * value * value, deviance);
   // Near the end, a gain is smaller than the rounding in the deviance of large labels.
   const limit = cost(from) + 1e-9 * (Math.abs(cost(from)) + Math.abs(dot(from.curvatures, from.scores)) * 1e-4);
-  for (let halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+  for (let halvings = 0; halvings < MAX_HALVINGS; halvings++) {
     const next = fitAt(problem, moved(from.point, step, 2 ** -halvings));
     if (cost(next) <= limit) return next;
   }

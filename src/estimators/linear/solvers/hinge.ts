@@ -12,7 +12,7 @@ const ROWS_A_COEFFICIENT = 250;
 /** Without a Hessian, a narrower band converges too slowly to be worth it. */
 const NARROWEST_WITHOUT_HESSIAN = 1e-3;
 /** Makes the minimum unique, and each step finite, when the user asks for no penalty. */
-const LEAST_RIDGE = 1e-10;
+const MIN_RIDGE = 1e-10;
 
 /** The slope of the hinge with its corner rounded over a band of this width. */
 const pullOf = (shortfall: number, band: number): number => Math.min(1, Math.max(0, shortfall / band + 0.5));
@@ -22,7 +22,7 @@ const pullOf = (shortfall: number, band: number): number => Math.min(1, Math.max
  * the duality gap is within `tol` of the objective. Only rows inside the band have curvature, so Newton steps are cheap.
  */
 export function minimiseHinge(design: Design, signs: Float64Array, ridge: Float64Array, stopping: Stopping): Minimum {
-  const l2 = ridge.map((strength) => Math.max(strength, LEAST_RIDGE));
+  const l2 = ridge.map((strength) => Math.max(strength, MIN_RIDGE));
   return design.gram ? new BandedNewton(design, signs, l2).run(stopping) : withoutHessian(design, signs, l2, stopping);
 }
 

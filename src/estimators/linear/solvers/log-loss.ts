@@ -2,7 +2,7 @@ import type { Design } from '../design.js';
 import type { Loss } from './objective.js';
 
 /** Past this many coefficients, a Hessian costs more than the iterations that it saves. */
-const MOST_HESSIAN_COEFFICIENTS = 1000;
+const MAX_HESSIAN_COEFFICIENTS = 1000;
 const COSTLY_CELLS = 1_000_000;
 
 /** The weighted mean log loss of two classes, with one score. */
@@ -93,7 +93,7 @@ export function multinomialLoss({ matrix, shares, gram }: Design, labels: Float6
   };
   return {
     isCostly: labels.length * size > COSTLY_CELLS,
-    hessian: gram && size <= MOST_HESSIAN_COEFFICIENTS ? hessian : undefined,
+    hessian: gram && size <= MAX_HESSIAN_COEFFICIENTS ? hessian : undefined,
     evaluate(point) {
       softmax(pointsOf(point, classCount).map((part, k) => matrix.times(part, chances[k])));
       let value = 0;

@@ -2,7 +2,7 @@ import { Cholesky, matrixTimes, submatrix } from '../../../numeric/cholesky.js';
 
 /** Added to the diagonal, in proportion, so that a singular matrix still gives a step. */
 const DAMPING = 1e-13;
-const MOST_ROUNDS = 500;
+const MAX_ROUNDS = 500;
 const SWEEPS = 4;
 const SETTLED = 1e-26;
 
@@ -26,7 +26,7 @@ export function newtonStep(
   if (l1.every((strength) => strength === 0)) return solveDamped(hessian, downhill);
   const point = start.slice();
   const step = (): Float64Array => point.map((value, j) => value - start[j]);
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     const slopes = matrixTimes(hessian, step()).map((change, j) => gradient[j] + change);
     if (sweep(hessian, slopes, point, l1) < SETTLED) break;
     for (let again = 1; again < SWEEPS; again++) sweep(hessian, slopes, point, l1);

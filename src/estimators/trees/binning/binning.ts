@@ -3,12 +3,12 @@ import { countBelow, sum, tally } from '../../../numeric/stats.js';
 import type { BinsKernel } from '../kernels.js';
 
 /** A bin is one byte, and one bin is kept for blanks. */
-export const MOST_BINS = 255;
+export const MAX_BINS = 255;
 const SAMPLE_ROWS_A_BIN = 64;
-const LEAST_SAMPLE_ROWS = 10_000;
+const MIN_SAMPLE_ROWS = 10_000;
 /** For `tabulateSteps` of kernels/tree-bins.ts. */
 export const STEP_TABLE_BYTES = 4096;
-const SAMPLE_BYTES = (MOST_BINS * SAMPLE_ROWS_A_BIN + 2) * 8;
+const SAMPLE_BYTES = (MAX_BINS * SAMPLE_ROWS_A_BIN + 2) * 8;
 /** Scratch holds the edges, the kernel's table, a sample with the room to sort it, and a copy of one feature. */
 const TABLE_AT = 256 * 8;
 const TALLIES_AT = TABLE_AT + STEP_TABLE_BYTES;
@@ -62,13 +62,13 @@ export function binFeature(job: BinningJob): Binning {
   if (categoryCount === undefined) return binNumbers(job, values, job.maxBins);
   const counts = job.counts ? weighCodes(values, categoryCount + 1, job.counts) : tally(values, categoryCount + 1);
   const seen = [...counts.keys()].filter((code) => counts[code] > 0);
-  if (labels && seen.length > MOST_BINS) return binByMeanLabel(job, counts.length, labels);
+  if (labels && seen.length > MAX_BINS) return binByMeanLabel(job, counts.length, labels);
 
   // Each category has a bin. Where there are too many, the rarest share the last one with those never seen.
-  const binOfCode = new Int16Array(counts.length).fill(seen.length > MOST_BINS ? MOST_BINS - 1 : -1);
+  const binOfCode = new Int16Array(counts.length).fill(seen.length > MAX_BINS ? MAX_BINS - 1 : -1);
   seen.sort((a, b) => counts[b] - counts[a]);
-  for (const [bin, code] of seen.slice(0, MOST_BINS).entries()) binOfCode[code] = bin;
-  const bins = Math.min(seen.length, MOST_BINS);
+  for (const [bin, code] of seen.slice(0, MAX_BINS).entries()) binOfCode[code] = bin;
+  const bins = Math.min(seen.length, MAX_BINS);
   const column = new Uint8Array(job.memory.buffer, job.column, values.length);
   for (let row = 0; row < values.length; row++) column[row] = values[row] >= 0 ? binOfCode[values[row]] : bins;
   return { bins, ordered: false, binOfCode };
@@ -111,7 +111,7 @@ function drawnRows(rowCount: number, size: number, seed: number): Int32Array {
 
 /** Values to place edges by. The least and the greatest are always there, so that a rare flag keeps its bin. */
 function sampleOf(values: Float64Array, extent: Float64Array, maxBins: number, seed: number): Float64Array {
-  const size = Math.max(maxBins * SAMPLE_ROWS_A_BIN, LEAST_SAMPLE_ROWS);
+  const size = Math.max(maxBins * SAMPLE_ROWS_A_BIN, MIN_SAMPLE_ROWS);
   if (values.length <= size) return values;
   const rows = drawnRows(values.length, size, seed);
   const sample = new Float64Array(size + 2);

@@ -7,12 +7,12 @@ import type { BinnedData } from './training-data.js';
 /** The features that share a byte. The last is its lowest digit. */
 export type Bundle = number[];
 
-export const MOST_JOINT_BINS = 256;
+export const MAX_JOINT_BINS = 256;
 /** With fewer rows for each possible leaf, taking the margins costs more than bundling saves. */
-const LEAST_ROWS_A_LEAF = 256;
+const MIN_ROWS_A_LEAF = 256;
 
 export const isWorthBundling = (rowCount: number, maxDepth: number): boolean =>
-  rowCount >= LEAST_ROWS_A_LEAF * 2 ** maxDepth;
+  rowCount >= MIN_ROWS_A_LEAF * 2 ** maxDepth;
 
 /** Blanks have a bin of their own. */
 export const jointBins = (bundle: Bundle, bins: readonly number[]): number =>
@@ -22,7 +22,7 @@ export const jointBins = (bundle: Bundle, bins: readonly number[]): number =>
 export function chooseBundles(bins: readonly number[]): Bundle[] {
   const bundles: Bundle[] = [];
   for (const feature of [...bins.keys()].sort((a, b) => bins[b] - bins[a])) {
-    const roomy = bundles.find((bundle) => jointBins([...bundle, feature], bins) <= MOST_JOINT_BINS);
+    const roomy = bundles.find((bundle) => jointBins([...bundle, feature], bins) <= MAX_JOINT_BINS);
     if (roomy) roomy.push(feature);
     else bundles.push([feature]);
   }

@@ -11,7 +11,7 @@ import { extent, sum } from '../../../numeric/stats.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import type { BinsKernel } from '../kernels.js';
 import { areRepeats, type LeafSizes } from '../row-counts.js';
-import { type Binning, binFeature, binningScratchBytes, MOST_BINS, RANKING_FOLDS, roomForValues } from './binning.js';
+import { type Binning, binFeature, binningScratchBytes, MAX_BINS, RANKING_FOLDS, roomForValues } from './binning.js';
 import { binOnce } from './kept-bins.js';
 
 /** The rows to learn from. */
@@ -82,7 +82,7 @@ export const rowWeightOf = ({ set: { counts }, totalWeight, labels }: TrainingRo
 /** An upper bound on the bins of all features, blanks included, for sizing histograms before binning. */
 export function mostBinsOf({ columns, rowCount }: Features, maxBins: number): number {
   const most = (categories?: readonly string[]): number =>
-    Math.min(categories ? categories.length + 1 : maxBins, MOST_BINS, rowCount) + 1;
+    Math.min(categories ? categories.length + 1 : maxBins, MAX_BINS, rowCount) + 1;
   return columns.reduce((total, { categories }) => total + most(categories), 0);
 }
 
@@ -127,7 +127,7 @@ export async function binData<Region extends string>(
   const shared = {
     labels: classCount <= 2 ? { targets, weights: learnedWeights, rowWeight, foldsOfRows } : undefined,
     counts: set.counts,
-    maxBins: Math.min(maxBins, MOST_BINS),
+    maxBins: Math.min(maxBins, MAX_BINS),
     seed: context.seed,
     memory,
     kernel,

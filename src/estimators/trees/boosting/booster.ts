@@ -12,17 +12,17 @@ import type { Ensemble } from '../state.js';
 import { newControlBlock } from '../thread-team.js';
 import { type BoostProgress, boostTrees, isFinished } from './grower.js';
 import { hasLogLink, meanLoss, startingScores } from './losses.js';
-import { type BoostData, type BoostSettings, boostRegions, MOST_LOG_LINK_SLOPE } from './steps.js';
+import { type BoostData, type BoostSettings, boostRegions, MAX_LOG_LINK_SLOPE } from './steps.js';
 
 /** A thread needs this many rows times features, and this many features, to repay the waiting for it. */
-const LEAST_VALUES_A_THREAD = 100_000;
-const LEAST_FEATURES_A_THREAD = 2;
+const MIN_VALUES_A_THREAD = 100_000;
+const MIN_FEATURES_A_THREAD = 2;
 /** With this many rows times features times scores, each trial has a thread to itself. */
-const LEAST_VALUES_A_TRIAL = 10_000;
+const MIN_VALUES_A_TRIAL = 10_000;
 /** How far the residuals may grow beyond their first size before their sums could overflow. */
 const HEADROOM = 64;
 /** Where classes are nearly apart, log loss creeps down for hundreds of rounds. A share of the first loss ends that. */
-const LEAST_LOG_LOSS_FALL = 2e-4;
+const MIN_LOG_LOSS_FALL = 2e-4;
 
 type Trial = { loss: number; rounds: number };
 type Rules = Omit<BoostSettings, 'scales' | 'parts' | 'maxDepth' | 'scoreCount'> & { smoothStart: boolean };
@@ -54,14 +54,11 @@ export class Booster {
   ): Promise<Booster> {
     const { rowCount, columns } = rows.features;
     const featureCount = columns.length;
-    const worthwhile = Math.min(
-      (rowCount * featureCount) / LEAST_VALUES_A_THREAD,
-      featureCount / LEAST_FEATURES_A_THREAD,
-    );
+    const worthwhile = Math.min((rowCount * featureCount) / MIN_VALUES_A_THREAD, featureCount / MIN_FEATURES_A_THREAD);
     const parts = context.isOneOfMany ? 1 : Math.max(1, Math.min(context.threads, Math.floor(worthwhile)));
     const scoreCount = rules.loss === 'softmax' ? rows.classCount : 1;
     const isApart =
-      context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= LEAST_VALUES_A_TRIAL;
+      context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= MIN_VALUES_A_TRIAL;
     if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
     const mostBins = mostBinsOf(rows.features, limits.maxBins);
     const { maxDepth } = limits;
@@ -111,7 +108,7 @@ export class Booster {
     const { loss } = this.rules;
     const { base, trees, scores } = this.start(data, train);
     const bestLoss = meanLoss(this.rules, watched, this.targets, this.rows.weights, scores);
-    const leastFall = loss === 'logistic' || loss === 'softmax' ? LEAST_LOG_LOSS_FALL * bestLoss : 0;
+    const leastFall = loss === 'logistic' || loss === 'softmax' ? MIN_LOG_LOSS_FALL * bestLoss : 0;
     const first = { rows: watched, patience, leastFall, bestLoss, bestRound: 0 };
     const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, watch: first });
     const { watch = first } = progress;
@@ -185,7 +182,7 @@ export class Booster {
   private bounds(): [number, number] {
     const { targets } = this;
     const { totalWeight } = this.rows;
-    const most = totalWeight * (hasLogLink(this.rules.loss) ? 2 * MOST_LOG_LINK_SLOPE : 1);
+    const most = totalWeight * (hasLogLink(this.rules.loss) ? 2 * MAX_LOG_LINK_SLOPE : 1);
     if (this.rules.loss !== 'squared') return [most, most];
     let squares = 0;
     for (let row = 0; row < targets.length; row++) squares += this.rows.weights[row] * targets[row] ** 2;

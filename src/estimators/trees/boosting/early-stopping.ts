@@ -7,15 +7,15 @@ import type { Booster } from './booster.js';
 
 /** Further folds are tried until this many scores have been held out, as fewer make the best round a matter of luck. */
 const ENOUGH_HELD_OUT = 5000;
-const MOST_FOLDS = 5;
-const LEAST_ROWS_TO_HOLD_OUT = 50;
+const MAX_FOLDS = 5;
+const MIN_ROWS_TO_HOLD_OUT = 50;
 
 /** The hold-outs to stop by; none where the rows are too few. */
 export function stoppingHoldOuts({ set, classCount }: TrainingRows, fraction: number, context: Context): HoldOut[] {
   const count = (rows: number): number =>
-    Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MOST_FOLDS);
+    Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MAX_FOLDS);
   const random = createRandom(context.seed, 'validation');
-  const holdOuts = holdOutsOf(set, { fraction, random, count, leastRows: LEAST_ROWS_TO_HOLD_OUT }, context);
+  const holdOuts = holdOutsOf(set, { fraction, random, count, leastRows: MIN_ROWS_TO_HOLD_OUT }, context);
   // Every round reads the watched rows, which is quickest in order.
   for (const { watched } of holdOuts) watched.sort();
   return holdOuts;

@@ -21,7 +21,7 @@ import { lossFor, lossOptions } from './loss-options.js';
 import { hasLogLink, hasQuantileLeaves } from './losses.js';
 import { withWatchedRows } from './validation.js';
 
-const [USUAL_ROUNDS, MOST_ROUNDS] = [100, 1000];
+const [USUAL_ROUNDS, MAX_ROUNDS] = [100, 1000];
 const USUAL_DEPTH = 6;
 /** Small tables can afford a search, and often want shallow trees. Large ones take the usual depth. */
 const DEPTHS_TO_TRY = [2, 4, 6];
@@ -34,7 +34,7 @@ const options = z.strictObject({
     .max(100_000)
     .optional()
     .describe(
-      `The rounds of boosting. Default: chosen by early stopping, up to ${MOST_ROUNDS}. More fit closer, and in the end overfit.`,
+      `The rounds of boosting. Default: chosen by early stopping, up to ${MAX_ROUNDS}. More fit closer, and in the end overfit.`,
     ),
   stepSize: z
     .number()
@@ -186,7 +186,7 @@ async function fit(set: TrainingSet, given: Options, context: Context): Promise<
   if (folds.length > 0) {
     size = await chooseSize(booster, folds, {
       depths: given.maxDepth === undefined && rowCount < LARGE_TABLE_ROWS ? DEPTHS_TO_TRY : [size.depth],
-      rounds: maxIter ?? MOST_ROUNDS,
+      rounds: maxIter ?? MAX_ROUNDS,
       patience: patienceOf(given),
     });
   }
@@ -200,7 +200,7 @@ async function fitWatching(
   context: Context,
 ): Promise<{ state: Ensemble; rounds: number }> {
   const { rows, holdOut } = withWatchedRows(set, watched);
-  const { maxDepth: depth = USUAL_DEPTH, maxIter = MOST_ROUNDS } = given;
+  const { maxDepth: depth = USUAL_DEPTH, maxIter = MAX_ROUNDS } = given;
   const booster = await boosterFor(rows, given, { maxDepth: depth, trials: 0 }, context);
   return booster.fitWatching(depth, maxIter, holdOut, patienceOf(given));
 }

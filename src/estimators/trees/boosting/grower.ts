@@ -16,7 +16,7 @@ const LONGEST_LOG_STEP = 1;
 /** A smaller fall in the held-out loss, as a share of it, is no progress. */
 const TOLERANCE = 1e-4;
 /** With fewer rows for each part, passing them among threads costs more than it saves. */
-const LEAST_ROWS_A_PART = 512;
+const MIN_ROWS_A_PART = 512;
 const ROWS_TO_JUDGE_CHANCE = 2047;
 
 /** How far boosting has come. The scores of the rows are in shared memory. */
@@ -134,7 +134,7 @@ class BoostGrower {
   /** Leaves the node's rows where the steps look for them, and says whether they are enough to share out. */
   private post({ stretches }: Node): boolean {
     for (let part = 0; part < stretches.length; part++) this.steps.stretches.write(part, stretches[part]);
-    return rowsIn(stretches) >= LEAST_ROWS_A_PART * stretches.length;
+    return rowsIn(stretches) >= MIN_ROWS_A_PART * stretches.length;
   }
 
   private runOnRows(step: number, node: Node, operand: number): void {

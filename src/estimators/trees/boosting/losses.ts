@@ -15,7 +15,7 @@ export const hasLogLink = (loss: Loss): boolean => loss === 'poisson' || loss ==
 export const hasQuantileLeaves = (loss: Loss): boolean => loss === 'absolute' || loss === 'quantile';
 
 /** Keeps the log-odds of a class with no training rows finite. */
-const LEAST_SHARE = 1e-9;
+const MIN_SHARE = 1e-9;
 
 /** The constant scores with the least loss. Regression targets have a weighted mean of 0, or under a log link of 1. */
 export function startingScores(
@@ -28,7 +28,7 @@ export function startingScores(
   if (classCount === 0) return [0];
   const totals = new Array<number>(classCount).fill(0);
   for (let row = 0; row < targets.length; row++) totals[targets[row]] += weights[row];
-  const logs = totals.map((total) => Math.log(Math.max(total / totalWeight, LEAST_SHARE)));
+  const logs = totals.map((total) => Math.log(Math.max(total / totalWeight, MIN_SHARE)));
   return loss === 'logistic' ? [logs[1] - logs[0]] : logs;
 }
 

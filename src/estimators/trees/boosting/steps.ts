@@ -1,5 +1,5 @@
 import { loadKernel } from '../../../numeric/wasm.js';
-import { type Bundle, jointBins, MOST_JOINT_BINS } from '../binning/bundles.js';
+import { type Bundle, jointBins, MAX_JOINT_BINS } from '../binning/bundles.js';
 import type { BinnedData } from '../binning/training-data.js';
 import { HISTOGRAM_ENTRY_BYTES } from '../histogram-entries.js';
 import type { FillKernel, HistogramEntryKernel, RowsKernel, Scales, SplitKernel } from '../kernels.js';
@@ -8,7 +8,7 @@ import type { LossRule } from './losses.js';
 import { STRETCH_BYTES, StretchBoard, shareOf } from './rows.js';
 
 /** Under a log link, a row's derivatives are capped at this many times one plus its target, so no sum overflows. */
-export const MOST_LOG_LINK_SLOPE = 16;
+export const MAX_LOG_LINK_SLOPE = 16;
 
 export interface BoostSettings extends LossRule {
   /** The number of trees in a round. */
@@ -98,7 +98,7 @@ export const boostRegions = ({
   offsets: featureCount * 4,
   /** A slot for each level, and one for each part but the first to fill by itself. */
   histograms:
-    (maxDepth + parts) * (mostBins + (isBundled ? (featureCount >> 1) * MOST_JOINT_BINS : 0)) * HISTOGRAM_ENTRY_BYTES,
+    (maxDepth + parts) * (mostBins + (isBundled ? (featureCount >> 1) * MAX_JOINT_BINS : 0)) * HISTOGRAM_ENTRY_BYTES,
   /** 1 for each feature that the node may split on, and the same for its sibling. */
   tried: featureCount * 2,
   records: parts * 2 * RECORD_BYTES,
@@ -232,7 +232,7 @@ export class BoostSteps {
       const rows = [from, to, at.targets, at.repeatWeights, at.scores, at.entries] as const;
       if (loss === 'quantile') this.onEntries.quantileEntries(...rows, parameter);
       else if (loss === 'poisson' || loss === 'tweedie')
-        this.onEntries.tweedieEntries(...rows, parameter, MOST_LOG_LINK_SLOPE);
+        this.onEntries.tweedieEntries(...rows, parameter, MAX_LOG_LINK_SLOPE);
       else this.onEntries[`${loss}Entries`](...rows);
       return;
     }

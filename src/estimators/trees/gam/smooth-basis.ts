@@ -3,7 +3,7 @@ import { Cholesky, dot } from '../../../numeric/cholesky.js';
 import { sum } from '../../../numeric/stats.js';
 import type { Binning } from '../binning/binning.js';
 
-const MOST_WAVES = 12;
+const MAX_WAVES = 12;
 /** How fast quicker waves are damped: 1 gives a random walk, and 2 a cubic spline. */
 const DAMPING = 1.5;
 /** The straight line levels off this many deviations from the mean, so that outliers cannot tilt it. */
@@ -96,7 +96,7 @@ function curveTerm(binning: Binning, masses: Float64Array, variance: number): Sm
   });
   const [line, waves, blank] = [newGroup('line', variance), newGroup('waves', variance), newGroup('levels', variance)];
   const shapes = [{ group: line, values: straightLine(binning, ranks, masses) }];
-  for (let k = 1; bins > 2 && k <= Math.min(bins - 1, MOST_WAVES); k++) {
+  for (let k = 1; bins > 2 && k <= Math.min(bins - 1, MAX_WAVES); k++) {
     const wave = ranks.map((rank) => Math.cos(Math.PI * k * rank) / k ** DAMPING);
     shapes.push({ group: waves, values: centred(wave, masses) });
   }

@@ -9,7 +9,7 @@ import { type LossRule, writeSlopes } from '../boosting/losses.js';
 import type { Split } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
 
-const [LEAST_SWEEPS, MOST_SWEEPS] = [8, 16];
+const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
 /** Rows times features times sweeps. */
 const WORK = 5e7;
 /** Effects start with this share of the noise's variance. */
@@ -116,7 +116,7 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; shifts: number
   }));
   const longest = rule.loss === 'squared' ? Number.POSITIVE_INFINITY : LONGEST_STEP;
 
-  const sweeps = Math.max(LEAST_SWEEPS, Math.min(WORK / (scores.length * columns.length), MOST_SWEEPS));
+  const sweeps = Math.max(MIN_SWEEPS, Math.min(WORK / (scores.length * columns.length), MAX_SWEEPS));
   for (let sweep = 0; sweep < sweeps; sweep++) {
     for (const [score, part] of parts.entries()) {
       part.noise = linearise(score);

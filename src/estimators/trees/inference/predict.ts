@@ -6,14 +6,14 @@ import { sweepingScorer } from './sweep.js';
 import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
 
 /** Fewer rows do not repay laying the trees out for a sweep. */
-const LEAST_ROWS_TO_SWEEP = 512;
+const MIN_ROWS_TO_SWEEP = 512;
 
 export function loadEnsemble(state: Ensemble): Predictor {
   checkEnsemble(state);
   const { base, importances } = state;
   let [forFew, forMany]: (TreeScorer | undefined)[] = [];
   const scorerFor = (rowCount: number): TreeScorer => {
-    if (rowCount < LEAST_ROWS_TO_SWEEP) {
+    if (rowCount < MIN_ROWS_TO_SWEEP) {
       forFew ??= walkingScorer(state);
       return forFew;
     }

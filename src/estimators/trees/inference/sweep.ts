@@ -2,17 +2,17 @@
 // a time, which is several times quicker than following each row's own path. The scores are the same to the last bit.
 import { countBelow, sum } from '../../../numeric/stats.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
-import { MOST_BINS, STEP_TABLE_BYTES } from '../binning/binning.js';
+import { MAX_BINS, STEP_TABLE_BYTES } from '../binning/binning.js';
 import type { BinsKernel, SweepKernel } from '../kernels.js';
 import { type Ensemble, leafWidth, type Tree } from '../state.js';
 import { BLOCK_BYTES, BLOCK_ROWS, type TreeScorer } from './walk.js';
 
-const MOST_LEAVES = 256;
+const MAX_LEAVES = 256;
 
 // The layout of a split, as kernels/tree-sweep.ts reads it.
 const [BINS, SET, SET_END, SHIFT, LIMIT, FIRST_LEAF, LEFT_LEAVES, SPLIT_BYTES] = [0, 4, 8, 12, 13, 14, 15, 16];
 const TREE_BYTES = 20;
-const EDGES_BYTES = MOST_BINS * 8;
+const EDGES_BYTES = MAX_BINS * 8;
 const SET_BYTES = 256;
 
 /** A feature as bins: the number of edges below the value, and for a blank one more than there are edges. */
@@ -36,9 +36,9 @@ function binnedFeatures({ trees, categorySets }: Ensemble): Map<number, Binned> 
       const own = edges.get(keyOf(tree, split)) ?? new Set();
       edges.set(keyOf(tree, split), own);
       const set = tree.categorySet[split];
-      if (set >= 0) while (own.size <= Math.min(setSizes[set], MOST_BINS)) own.add(own.size - 0.5);
+      if (set >= 0) while (own.size <= Math.min(setSizes[set], MAX_BINS)) own.add(own.size - 0.5);
       else if (tree.threshold[split] < Number.POSITIVE_INFINITY) own.add(tree.threshold[split]);
-      if (own.size >= MOST_BINS) return undefined;
+      if (own.size >= MAX_BINS) return undefined;
     }
   }
   return new Map(
@@ -52,7 +52,7 @@ function binnedFeatures({ trees, categorySets }: Ensemble): Map<number, Binned> 
 /** Undefined for trees that are too large, or that cut a feature too finely. */
 export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
   const { base, trees } = state;
-  const features = trees.every(({ feature }) => feature.length < MOST_LEAVES) && binnedFeatures(state);
+  const features = trees.every(({ feature }) => feature.length < MAX_LEAVES) && binnedFeatures(state);
   if (!features) return undefined;
   const { memory, at } = sharedMemory({
     values: BLOCK_BYTES,
@@ -71,7 +71,7 @@ export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
   const onTrees = loadKernel<SweepKernel>('tree-sweep', memory);
   const binned = [...features.values()].map(({ feature, edges, position }) => {
     const [edgesAt, steps] = [at.edges + position * EDGES_BYTES, at.steps + position * STEP_TABLE_BYTES];
-    new Float64Array(memory.buffer, edgesAt, MOST_BINS).fill(Number.POSITIVE_INFINITY).set(edges);
+    new Float64Array(memory.buffer, edgesAt, MAX_BINS).fill(Number.POSITIVE_INFINITY).set(edges);
     onBins.tabulateSteps(edgesAt, edges.length, steps);
     return { feature, edgesAt, edgeCount: edges.length, steps, bins: at.bins + position * BLOCK_ROWS };
   });

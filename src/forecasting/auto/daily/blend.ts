@@ -8,8 +8,8 @@ export const LEADS = [1, 3, 7, 14, 28, 56, 112];
 export type Weights = number[][];
 
 const FIRST_ORIGIN = 10;
-const MOST_TRIALS = 500;
-const FEWEST_TRIALS = 7;
+const MAX_TRIALS = 500;
+const MIN_TRIALS = 7;
 /** Short, as what suited a time of growth misleads once the growth has ended. */
 const TRIAL_HALF_LIFE = 30;
 /** How fast evidence outweighs the priors. */
@@ -26,7 +26,7 @@ function sharesOf(weights: readonly number[]): number[] {
 function weighAt(members: readonly Member[], truth: Float64Array, lead: number): number[] | undefined {
   const losses = members.map(() => 0);
   let evidence = 0;
-  for (let index = Math.max(FIRST_ORIGIN + lead, truth.length - MOST_TRIALS); index < truth.length; index++) {
+  for (let index = Math.max(FIRST_ORIGIN + lead, truth.length - MAX_TRIALS); index < truth.length; index++) {
     const errors = members.map(({ forecast }) => Math.abs(forecast(index - lead, lead) - truth[index]));
     // Relative to each other, so that neither an outlier nor a period of large values decides alone.
     const unit = mean(errors);
@@ -35,7 +35,7 @@ function weighAt(members: readonly Member[], truth: Float64Array, lead: number):
     evidence += weight;
     for (let member = 0; member < errors.length; member++) losses[member] += (weight * errors[member]) / unit;
   }
-  if (evidence < FEWEST_TRIALS) return undefined;
+  if (evidence < MIN_TRIALS) return undefined;
   // Trials that look further ahead overlap more, and so prove less.
   const power = (SHARPNESS * evidence) / Math.sqrt(lead + 3);
   const least = Math.min(...losses);

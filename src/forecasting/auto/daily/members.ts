@@ -41,13 +41,13 @@ export const openValues = (series: Series, closures: ClosedDays, calendar: Calen
   knownValues(series).map((value, index) => (isClosed(closures, series.start + index, calendar) ? Number.NaN : value));
 
 /** With more zeros than this among the open days, effects on logarithms mostly tell which days were 0. */
-const MOST_ZEROS_FOR_LOGS = 0.1;
+const MAX_ZEROS_FOR_LOGS = 0.1;
 
 export function fitStructure(series: Series, calendar: Calendar, manner: Manner): Structure {
   const closures = findClosedDays(series, calendar);
   const values = openValues(series, closures, calendar);
   const open = present(values);
-  const hasZeros = manner.sparse || open.filter((value) => value === 0).length > MOST_ZEROS_FOR_LOGS * open.length;
+  const hasZeros = manner.sparse || open.filter((value) => value === 0).length > MAX_ZEROS_FOR_LOGS * open.length;
   const scales: Scale[] = hasZeros && !manner.isFirstRelease ? [{ kind: 'plain' }] : scalesFor(open);
   const views = scales.map((scale) => {
     const scaled = values.map((value) => toScale(scale, value));

@@ -3,7 +3,7 @@ import { mean, median, present, selectRank } from '../../../numeric/stats.js';
 const MAD_TO_DEVIATION = 1.4826;
 /** In standard deviations. A larger error pulls no harder than one of this size. */
 export const OUTLYING = 2.2;
-const LEAST_REACH = 6;
+const MIN_REACH = 6;
 
 export const clip = (value: number, limit: number): number => Math.max(-limit, Math.min(value, limit));
 
@@ -20,7 +20,7 @@ export function runningMedian(values: Float64Array, reach: number): Float64Array
   const window = new Float64Array(2 * reach + 1);
   return values.map((_, centre) => {
     // Narrower at the ends, where a lopsided window would mistake a trend for an error.
-    const side = Math.min(reach, Math.max(Math.min(centre, values.length - 1 - centre), LEAST_REACH));
+    const side = Math.min(reach, Math.max(Math.min(centre, values.length - 1 - centre), MIN_REACH));
     let count = 0;
     for (let i = Math.max(centre - side, 0); i <= centre + side && i < values.length; i++) {
       if (!Number.isNaN(values[i])) window[count++] = values[i];
@@ -30,11 +30,11 @@ export function runningMedian(values: Float64Array, reach: number): Float64Array
   });
 }
 
-const LEAST_FACTOR = 0.95;
+const MIN_FACTOR = 0.95;
 
 /**
  * A percentage error costs more on a low value than on a high one. With log errors of variance v, it is least at
  * exp(-v) times the median.
  */
 export const loweringFor = (logErrors: Float64Array): number =>
-  Math.max(Math.exp(-(spreadOf(logErrors.filter(Number.isFinite)) ** 2)), LEAST_FACTOR);
+  Math.max(Math.exp(-(spreadOf(logErrors.filter(Number.isFinite)) ** 2)), MIN_FACTOR);

@@ -6,11 +6,11 @@ export type Scale = { kind: 'plain' } | { kind: 'log'; offset: number };
 /** Keeps a day of 0 within reach of the others. */
 const OFFSET_SHARE = 0.02;
 /** Refunds may push the odd day of sales below 0. More such days than this rule logarithms out. */
-const MOST_NEGATIVE_SHARE = 0.02;
+const MAX_NEGATIVE_SHARE = 0.02;
 
 export function scalesFor(values: Float64Array): Scale[] {
   const negative = values.filter((value) => value < 0).length;
-  if (negative > MOST_NEGATIVE_SHARE * values.length || !(extent(values)[1] > 0)) return [{ kind: 'plain' }];
+  if (negative > MAX_NEGATIVE_SHARE * values.length || !(extent(values)[1] > 0)) return [{ kind: 'plain' }];
   const positive = values.filter((value) => value > 0);
   const offset = positive.length === values.length ? extent(positive)[0] : median(positive);
   return [{ kind: 'plain' }, { kind: 'log', offset: OFFSET_SHARE * offset }];

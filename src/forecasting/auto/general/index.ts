@@ -27,7 +27,7 @@ const ORIGIN_STEP = 0.55;
 const SHARPNESS = 5;
 /** The weight left out at each end of the members' forecasts. */
 const TRIMMED = 0.25;
-const LEAST_WEIGHT = 0.005;
+const MIN_WEIGHT = 0.005;
 
 interface Candidate {
   scale: View;
@@ -104,7 +104,7 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Bl
   const weights = members.map(({ weight }, at) => weight * (losses[at] > least ? (least / losses[at]) ** power : 1));
   const total = sum(weights);
   const weighed = members.map((member, at) => ({ ...member, weight: weights[at] / total }));
-  const blend = { views, members: weighed.filter(({ weight }) => weight >= LEAST_WEIGHT) };
+  const blend = { views, members: weighed.filter(({ weight }) => weight >= MIN_WEIGHT) };
   return { blend, lowering: floor < 0 ? 1 : loweringFor(Float64Array.from(logErrors[losses.indexOf(least)])) };
 }
 
