@@ -1,6 +1,7 @@
 // The public library. Whatever is exported here is kept working.
 export { z } from 'zod';
-export type { Context, Count, Notes } from './core/context.js';
+export type { Context, Notes } from './core/context.js';
+export type { Count } from './core/counts.js';
 export type { BlankRule } from './core/stage/blank-rule.js';
 export type { ColumnOperation, ScoreOperation } from './core/stage/operations.js';
 export {

@@ -1,4 +1,4 @@
-import { describeCounts } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import { AssayError } from '../core/errors.js';
 import { checkRun } from '../library/check.js';
 import { formatCheck } from '../report/check.js';

@@ -1,4 +1,5 @@
-import { describeCounts, Journal } from '../core/context.js';
+import { Journal } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import { type InitOptions, initExperiment } from '../init/index.js';
 import { createContext } from '../library/context.js';

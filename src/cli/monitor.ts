@@ -1,4 +1,4 @@
-import { describeCounts } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import { type MonitorOptions, monitorModel } from '../library/monitor.js';
 import { formatMonitoring } from '../report/monitoring.js';
 import { pairsOf, pluginsOf, sourceOf } from './flags.js';

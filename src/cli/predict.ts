@@ -1,5 +1,6 @@
 import { describePlace } from '../connectors/place.js';
-import { describeCounts, Journal } from '../core/context.js';
+import { Journal } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import { AssayError, counted } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
 import { type Row, type Table, toRows } from '../core/table/table.js';

@@ -1,6 +1,6 @@
 // What `assay run` prints for people.
 
-import { describeCounts } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import { counted, listOf } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
 import type { Cell } from '../core/table/table.js';

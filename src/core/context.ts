@@ -1,53 +1,23 @@
-import { counted, listOf } from './errors.js';
+import type { Count } from './counts.js';
+import {
+  type Finding,
+  type FindingDetails,
+  isCode,
+  problemOf,
+  publicFinding,
+  type RaisedFinding,
+  SEVERITIES,
+  uncodedFinding,
+} from './findings.js';
 
-/** Rows that were dropped, or values that were changed or taken as blank. */
-export interface Count {
-  /** The stage or phase, such as `read loans` or `imputer`. */
-  step: string;
-  /** Reads after the number: `rows with no label left out`. */
-  what: string;
-  column?: string;
-  count: number;
-}
-
-const SINGULARS: [RegExp, string][] = [
-  // The first of these nouns is the thing counted.
-  [
-    /^((?:\w+ ){0,3}?(?:row|value|blank(?! values)|line|day|text|customer|group|result|header|title|subtotal|cell|event|formula|date|label|column|hour|minute|backtest))s?\b/,
-    '$1',
-  ],
-  [/^copies of (training) rows?/, 'copy of a $1 row'],
-  [/\bthat are not (JSON object)s\b/, 'that is not a $1'],
-  [/\bthat are\b/, 'that is'],
-  [/\bthat do\b/, 'that does'],
-  [/\bthat have\b/, 'that has'],
-  [/\bthat were\b/, 'that was'],
-];
-
-/** `blanks filled` as it reads after a 1. */
-const inSingular = (what: string): string => SINGULARS.reduce((text, [plural, one]) => text.replace(plural, one), what);
-
-const describeCount = ({ step, what, column, count }: Count): string =>
-  `${step}: ${counted(count, inSingular(what), what)}${column === undefined ? '' : ` (${column})`}`;
-
-/** One line for each kind of count, however many columns it touches. */
-export function describeCounts(counts: readonly Count[]): string[] {
-  const kinds = new Map<string, Count[]>();
-  for (const count of counts)
-    kinds.set(`${count.step} ${count.what}`, [...(kinds.get(`${count.step} ${count.what}`) ?? []), count]);
-  return [...kinds.values()].map((same) => {
-    if (same.length === 1) return describeCount(same[0]);
-    const column = listOf(
-      same.map(({ column = 'other', count }) => `${column} ${count}`),
-      12,
-    );
-    return describeCount({ ...same[0], column, count: same.reduce((total, { count }) => total + count, 0) });
-  });
-}
-
+/** Where a stage or a reader reports what it found and what it changed. */
 export interface Notes {
-  /** A full sentence: what looks wrong, and what to do about it. */
-  warn(message: string): void;
+  /**
+   * The message is a full sentence: what looks wrong, and what to do about it. With a code, such as
+   * `{ code: 'acme.stale-rates', severity: 'serious' }`, programs can test for it. Assay's own code calls `raise`.
+   * A number is ignored, so that `messages.forEach(context.warn)` works.
+   */
+  warn(message: string, finding?: (FindingDetails & { code: string }) | number): void;
   count(count: Count): void;
 }
 
@@ -63,26 +33,77 @@ export interface Context extends Notes {
   recordVersions?(versions: Record<string, string>): void;
 }
 
-/** Collects notes. Equal warnings are kept once; equal counts add up, and zero counts are left out. */
+/** Reports findings. It goes through `warn` because that is the method that plug-ins and their tests supply. */
+export function raise(notes: Pick<Notes, 'warn'>, ...findings: readonly RaisedFinding[]): void {
+  for (const finding of findings) notes.warn(finding.message, finding);
+}
+
+/** Notes that hand each finding to `onFinding`. A plug-in's bare message gets the code `plugin.warning`. */
+export function listening(onFinding: (finding: RaisedFinding) => void, count: Notes['count'] = () => {}): Notes {
+  return {
+    warn(text, finding) {
+      const message = String(text);
+      if (typeof finding !== 'object' || !isCode(finding?.code))
+        return onFinding(uncodedFinding('plugin.warning', message));
+      const { code, severity: given, columns = [] } = finding;
+      const severity = given && SEVERITIES.includes(given) ? given : 'warning';
+      onFinding({ ...finding, code, severity, message, columns: [columns].flat().map(String) });
+    },
+    count,
+  };
+}
+
+/** Collects notes. Equal findings are kept once; equal counts add up, and zero counts are left out. */
 export class Journal implements Notes {
+  readonly raised: RaisedFinding[] = [];
+  /** The messages of the findings above `info`. */
   readonly warnings: string[] = [];
   readonly counts: Count[] = [];
 
-  warn = (message: string): void => {
-    if (!this.warnings.includes(message)) this.warnings.push(message);
-  };
+  get findings(): Finding[] {
+    return this.raised.map(publicFinding);
+  }
+
+  warn = listening((finding) => {
+    const { code, message, severity } = finding;
+    const columns = `${finding.columns}`;
+    if (this.raised.some((one) => one.code === code && one.message === message && `${one.columns}` === columns)) return;
+    this.raised.push(finding);
+    if (severity !== 'info' && !this.warnings.includes(message)) this.warnings.push(message);
+  }).warn;
 
   count = (entry: Count): void => {
     if (entry.count === 0) return;
-    const same = this.counts.find((c) => c.step === entry.step && c.what === entry.what && c.column === entry.column);
+    let same = this.counts.find((c) => c.step === entry.step && c.what === entry.what && c.column === entry.column);
     if (same) same.count += entry.count;
-    else this.counts.push({ ...entry });
+    else {
+      same = { ...entry };
+      this.counts.push(same);
+    }
+    if (same.count !== 1) delete same.one;
   };
 
   replayInto(notes: Notes): void {
-    for (const warning of this.warnings) notes.warn(warning);
+    raise(notes, ...this.raised);
     for (const count of this.counts) notes.count(count);
   }
+}
+
+/**
+ * For work that is repeated, as over folds. Each call of the result gives the notes of one repeat. They pass on a finding
+ * unless an earlier repeat had the same problem: the same code, columns and subject, whatever its figures.
+ */
+export function oncePerProblem(notes: Notes): () => Notes {
+  const firstSeenIn = new Map<string, Notes>();
+  return () => {
+    const repeat = listening((finding) => {
+      // Nothing but the message tells one bare warning from another.
+      const problem = finding.code === 'plugin.warning' ? finding.message : problemOf(finding);
+      if (!firstSeenIn.has(problem)) firstSeenIn.set(problem, repeat);
+      if (firstSeenIn.get(problem) === repeat) raise(notes, finding);
+    }, notes.count);
+    return repeat;
+  };
 }
 
 export const SILENT: Notes = { warn: () => {}, count: () => {} };

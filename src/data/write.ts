@@ -71,7 +71,7 @@ export function checkOutputPath(path: string): void {
 
 /** A run may write one table to several places, and the others may keep what this file loses. */
 const namingFile = (notes: Notes, path: string): Notes => ({
-  warn: (message) => notes.warn(message),
+  warn: notes.warn,
   count: (count) =>
     notes.count(path === STANDARD_OUTPUT ? count : { ...count, what: `${count.what} in ${basename(path)}` }),
 });

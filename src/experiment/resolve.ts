@@ -153,6 +153,7 @@ const WITHOUT_EFFECT_ON_THE_MODEL = [
   'plugins',
   'reuse',
   'evaluate',
+  'accept',
 ];
 
 const shapingEntries = (experiment: Experiment): [string, unknown][] =>

@@ -1,7 +1,9 @@
 import { dirname, relative } from 'node:path';
 import { hasListed } from '../connectors/tables/mapping.js';
+import { withAccepted } from '../core/accept.js';
 import { type Context, Journal, withNotes } from '../core/context.js';
 import { atKey, throwIfAborted } from '../core/errors.js';
+import { warningsOf } from '../core/findings.js';
 import { assayVersion } from '../core/system/package.js';
 import { fileSource } from '../data/options.js';
 import type { ModelData, ModelInput } from '../model/file/data.js';
@@ -91,6 +93,7 @@ function modelOf(
       timezone: experiment.settings.timezone,
       inputs: inputsOf(experiment, preparedData),
       prep: preparedData.replayed,
+      ...(experiment.settings.accept && { accept: experiment.settings.accept }),
       ...model,
     }
   );
@@ -133,6 +136,10 @@ export async function runOne(
   const outcome = await task.run(runContext);
   throwIfAborted(context.signal);
   const { metrics, baseline, evaluation, details, heldOut, tables } = outcome;
+  const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {
+    const findings = withAccepted(journal.findings, settings.accept);
+    return { findings, warnings: warningsOf(findings) };
+  };
   const record: RunRecord = {
     id: newId(),
     experiment: experiment.name,
@@ -149,7 +156,7 @@ export async function runOne(
     metrics,
     baseline,
     evaluation,
-    warnings: journal.warnings,
+    ...findingsSoFar(),
     counts: journal.counts,
     ...setting.about,
     origin: originOf(experiment, store),
@@ -187,9 +194,9 @@ export async function runOne(
     model,
     tables: Object.fromEntries(writers),
     async finish() {
-      const soFar = { ...record, timings: inMilliseconds(timings.seconds) };
+      const soFar = { ...record, ...findingsSoFar(), timings: inMilliseconds(timings.seconds) };
       const report = await timings.timed('report', () => renderRunReport(soFar, details, estimates.intervals));
-      return { report, record: { ...record, timings: inMilliseconds(timings.seconds) } };
+      return { report, record: { ...soFar, timings: inMilliseconds(timings.seconds) } };
     },
   });
   return { run, files };

@@ -52,6 +52,16 @@ export type Output = z.output<typeof output>;
 
 const axes = z.record(z.string(), z.array(z.unknown()).min(1));
 
+const code = z.string().describe('A code, such as `leak.single-column`.');
+const acceptance = z.union([
+  code.transform((code) => ({ code })),
+  z.strictObject({
+    code,
+    columns: nameList.optional().describe('Accepts it only for these columns. Default: for any.'),
+    reason: z.string().optional().describe('Why it is fine. The record and the report keep it.'),
+  }),
+]);
+
 export const commonKeys = {
   $schema: z.string().optional(),
   name: z.string().min(1).max(200).optional().describe("Default: the file's name."),
@@ -75,6 +85,10 @@ export const commonKeys = {
     .describe(
       'Values to try for any key, such as `model.maxDepth`; or a list of such grids. Each combination is a run.',
     ),
+  accept: z
+    .array(acceptance)
+    .optional()
+    .describe('[Findings](findings.md) that you have looked into. Each stays in the record, as `info`.'),
   outputs: z.array(output).default([]).describe('Extra files and tables to write.'),
 };
 

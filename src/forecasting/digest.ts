@@ -1,4 +1,5 @@
-import type { Count, Notes } from '../core/context.js';
+import type { Notes } from '../core/context.js';
+import type { Count } from '../core/counts.js';
 import { counted } from '../core/errors.js';
 
 /** A warning without its names, times and figures. */

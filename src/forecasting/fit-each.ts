@@ -1,5 +1,6 @@
 // Fits a forecaster to each of some series. Runs on worker threads too, so what goes in and out is plain data.
-import { type Count, Journal, SILENT } from '../core/context.js';
+import { Journal, SILENT } from '../core/context.js';
+import type { Count } from '../core/counts.js';
 import { throwIfAborted } from '../core/errors.js';
 import { Registry } from '../core/stage/registry.js';
 import { auto } from './auto/index.js';

@@ -1,4 +1,5 @@
-import { describeCounts, Journal, type Notes } from '../core/context.js';
+import { Journal, type Notes } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import type { Stage } from '../core/stage/stage.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { type Column, type Row, type Table, toRows } from '../core/table/table.js';

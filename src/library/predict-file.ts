@@ -1,7 +1,8 @@
 import type { SourcePlace, TargetPlace } from '../connectors/connector.js';
 import { connectorOf, writeTarget } from '../connectors/index.js';
 import { refuseUnsafeOverwrite } from '../connectors/overwrite.js';
-import { type Count, Journal } from '../core/context.js';
+import { Journal } from '../core/context.js';
+import type { Count } from '../core/counts.js';
 import type { Table } from '../core/table/table.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import { refuseOverwrite } from '../experiment/outputs.js';

@@ -1,7 +1,9 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Count, Notes } from '../core/context.js';
+import type { Notes } from '../core/context.js';
+import type { Count } from '../core/counts.js';
 import { AssayError, explainError, messageOf, suggest } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import type { TaskName } from '../core/task.js';
 import { localProvider } from '../engines/local/engine.js';
@@ -45,6 +47,8 @@ export interface Run {
   params: Record<string, unknown>;
   metrics: Metrics;
   baseline: { name: string; metrics: Metrics } | null;
+  findings: Finding[];
+  /** The messages of the findings above `info`. */
   warnings: string[];
   /** Rows that were left out, and values that were changed. */
   counts: Count[];
@@ -75,6 +79,7 @@ export function summarise(run: StoredRun): Run {
     params,
     metrics,
     baseline = null,
+    findings,
     warnings,
     counts,
     timings,
@@ -90,6 +95,7 @@ export function summarise(run: StoredRun): Run {
     params,
     metrics,
     baseline,
+    findings,
     warnings,
     counts,
     timings,

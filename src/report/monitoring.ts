@@ -1,4 +1,4 @@
-import { describeCounts } from '../core/context.js';
+import { describeCounts } from '../core/counts.js';
 import { counted, listOf } from '../core/errors.js';
 import { numberColumn, type Table, tableOf, textColumn } from '../core/table/table.js';
 import { MOVED } from '../model/predict/drift.js';

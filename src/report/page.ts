@@ -31,6 +31,10 @@ aside h2{font-size:14px;margin:0}
 aside ul{margin:2px 0 0;padding-left:18px}
 aside li:only-child{list-style:none;margin-left:-18px}
 .warning{background:#fff5dc;border:1px solid #ecc969}
+.serious{background:#fdecea;border:1px solid #e0857a}
+.findings p{margin:0}
+.findings li+li{margin-top:6px}
+.findings .hint{font-size:13px;color:#46525f}
 .info{background:#edf4fe;border:1px solid #bdd4f5}
 .panels{display:grid;grid-template-columns:repeat(2,minmax(0,1fr));gap:28px 36px}
 .full+.panels,.note+.panels{margin-top:24px}

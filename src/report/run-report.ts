@@ -6,6 +6,7 @@ import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js'
 import type { RunDetails } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
 import { cutoffsSection, singleFeatureFinding } from './cutoffs.js';
+import { findingBoxes } from './findings.js';
 import { html, notice, type Tile, tiles } from './html.js';
 import { movesIn, movesReport } from './moves.js';
 import { conclusion, page } from './page.js';
@@ -93,7 +94,7 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
       ),
     ),
     tiles([...(task.tiles ?? []), ...metricTiles]),
-    notice('warning', 'Warnings', record.warnings),
+    findingBoxes(record.findings),
     notice('info', 'Generated data', generatedDataNotes([record])),
     rowsSection(record, details),
     cutoffsSection(details.cutoffs),

@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { Target, TrainingSet } from '../core/stage/stage.js';
 import { withCounts } from '../core/stage/training-set.js';
 import { indexes } from '../numeric/stats.js';
+import { samplingFinding } from './findings.js';
 import { groupBy } from './row-lists.js';
 
 export const ratio = z
@@ -42,7 +44,8 @@ export function rowsToKeep(counts: readonly number[], ratio: number): number[] {
 }
 
 export function warnOfNoChange(type: string, ratio: number, notes: Notes): void {
-  notes.warn(`${type} changed nothing: the training classes already meet \`ratio\` ${ratio}.`);
+  const message = `${type} changed nothing: the training classes already meet \`ratio\` ${ratio}.`;
+  raise(notes, samplingFinding('sampling.no-change', message));
 }
 
 /** The rows to resample. They have `counts` only where some row does not count once. */

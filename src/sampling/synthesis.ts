@@ -1,8 +1,10 @@
 import type { Context } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import type { Features, NumberColumn } from '../core/table/table.js';
 import { createRandom } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
+import { samplingFinding } from './findings.js';
 import { findNeighbours } from './neighbours.js';
 import { isCategorical, toPoints } from './points.js';
 import { drawByCount, drawEvenly } from './row-lists.js';
@@ -40,7 +42,10 @@ export async function planBlend(
     });
   }
   const k = Math.min(options.k, rowCount - 1);
-  if (k < options.k) context.warn(`${size}, so smote lowered k from ${options.k} to ${k}.`);
+  if (k < options.k) {
+    const message = `${size}, so smote lowered k from ${options.k} to ${k}.`;
+    raise(context, samplingFinding('sampling.few-neighbours', message));
+  }
   if (rowCount > options.candidates) {
     context.count({ step: 'smote', what: 'rows whose neighbours were found approximately', count: rowCount });
   }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { describeCounts } from '../../src/core/context.js';
+import { describeCounts } from '../../src/core/counts.js';
 import { failure, useReader } from './support.js';
 
 const { read } = useReader();

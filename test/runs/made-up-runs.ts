@@ -23,6 +23,7 @@ export function recordOf({ evaluation, ...changes } = {}) {
     sources: [],
     metrics: {},
     evaluation: { description: 'some rows', fingerprint: 'split', trainRows: 400, testRows: 100, ...evaluation },
+    findings: [],
     warnings: [],
     counts: [],
     timings: {},

@@ -1,4 +1,4 @@
-import type { Count } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
 import { type Dialect, quoteValue } from '../../core/sql.js';
 import {
   type Binning,

@@ -1,3 +1,4 @@
+import type { Acceptance } from '../../core/accept.js';
 import type { Pipeline } from '../../core/stage/pipeline.js';
 import type { PointsScale, StepConfig } from '../../core/stage/stage.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
@@ -81,6 +82,8 @@ export interface ModelData<Body extends ModelBody = ModelBody> {
   timezone: string;
   inputs: ModelInput[];
   prep: StepConfig[];
+  /** The experiment's `accept`, which holds for the findings of prediction too. */
+  accept?: Acceptance[];
   id: string[];
   body: Body;
 }

@@ -1,6 +1,6 @@
 // What a run must meet before it goes live.
 
-import type { Count } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
 import { AssayError, suggest } from '../../core/errors.js';
 import type { Interval } from '../../metrics/intervals.js';
 import type { Metrics } from '../../metrics/metrics.js';

@@ -1,6 +1,7 @@
 // How a model fares, period by period, on the rows that it has met since training.
 
-import { type Count, type Notes, SILENT } from '../../core/context.js';
+import { type Notes, SILENT } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { type PeriodUnit, periodName, periodOf, periodStart } from '../../core/table/periods.js';
 import { keepRows, type Table, takeRows, takeValues } from '../../core/table/table.js';

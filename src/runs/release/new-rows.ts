@@ -25,6 +25,6 @@ export function asRunOn(model: LabelledModel, scored: Scored, like: StoredRun | 
         : classificationMetrics(scored, body.classes, notes, costsOf(config)),
     evaluation: { description, fingerprint: 'the same new rows', trainRows: 0, testRows },
     ...{ batch: '', engine: 'local', folder: '', report: '', fingerprints: { data: '', settings: model.settings } },
-    ...{ params: {}, versions: {}, timings: {}, outputs: {}, sources: [], warnings: [], counts: [] },
+    ...{ params: {}, versions: {}, timings: {}, outputs: {}, sources: [], findings: [], warnings: [], counts: [] },
   };
 }

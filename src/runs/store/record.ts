@@ -1,4 +1,5 @@
-import type { Count } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
+import type { Finding } from '../../core/findings.js';
 import type { TaskName } from '../../core/task.js';
 import type { ReadRecord } from '../../data/options.js';
 import type { Metrics } from '../../metrics/metrics.js';
@@ -42,6 +43,8 @@ export interface RunRecord {
   metrics: Metrics;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
+  findings: Finding[];
+  /** The messages of the findings above `info`. */
   warnings: string[];
   counts: Count[];
   note?: string;

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { decode, encode, sha256 } from '../../core/codec.js';
 import { type Notes, SILENT } from '../../core/context.js';
 import { AssayError, counted, listOf, messageOf, suggest } from '../../core/errors.js';
+import { uncodedFinding } from '../../core/findings.js';
 import { PARTIAL_PREFIX, renameAndSync, writeAtomically } from '../../core/system/atomic.js';
 import { removeAbandoned, removeAtExit } from '../../core/system/leftovers.js';
 import type { Scored } from '../../metrics/metrics.js';
@@ -132,6 +133,7 @@ export class RunStore {
     const { hasModel, tables, checksums: _, ...record } = readEnvelope(folder).run;
     return {
       ...record,
+      findings: record.findings ?? record.warnings.map((message) => uncodedFinding('run.old-warning', message)),
       folder,
       model: hasModel ? this.modelPath(id) : null,
       report: join(folder, REPORT_FILE),
