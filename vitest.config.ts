@@ -9,18 +9,26 @@ const totals = {
   },
 };
 
+const INTEGRATION = 'test/**/*.integration.test.ts';
+const SERVICES = 'test/services/**/*.test.ts';
+const project = (name, include, options = {}) => ({
+  test: { name, include: [include], testTimeout: 120_000, hookTimeout: 600_000, isolate: false, ...options },
+});
+
 export default defineConfig(({ mode }) => {
   // Tests under test/services need Spark, MLflow, Chromium or a registry; `npm run test:services` runs them.
   const services = mode === 'services' || process.env.ASSAY_TEST_SERVICES === '1';
   return {
     test: {
-      include: [services ? 'test/services/**/*.test.ts' : 'test/**/*.test.ts'],
-      exclude: services ? [] : ['test/services/**'],
+      projects: services
+        ? [project('services', SERVICES, { testTimeout: 300_000 })]
+        : [
+            // A unit test calls one part of the source. An integration test runs whole experiments, or the command.
+            project('unit', 'test/**/*.test.ts', { exclude: [INTEGRATION, SERVICES] }),
+            project('integration', INTEGRATION),
+          ],
       globalSetup: ['test/support/global-setup.ts'],
       reporters: ['default', totals],
-      testTimeout: services ? 300_000 : 120_000,
-      hookTimeout: 600_000,
-      isolate: false,
       maxWorkers: 2,
     },
   };

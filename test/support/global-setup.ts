@@ -3,8 +3,8 @@ import { startSpark } from '../../scripts/spark-server.mjs';
 import { QUICK_SPARK } from './quick-spark.js';
 
 export default async function setup({ vitest }) {
-  // Worker threads, WASM kernels and the command all run from dist/.
-  execFileSync(process.execPath, ['scripts/build.mjs', '--no-types'], { stdio: 'inherit' });
+  // Worker threads, WASM kernels and the command all run from dist/. It is built only if the source has changed.
+  execFileSync(process.execPath, ['scripts/ensure-ready.mjs'], { stdio: 'inherit' });
   if (!process.env.ASSAY_REAL_DATA) console.log('ASSAY_REAL_DATA is not set: the tests on real data are skipped.');
   const needsSpark = vitest.state.getPaths().some((path) => /services.(spark.|guides)/.test(path));
   if (!needsSpark || process.env.ASSAY_TEST_SPARK) return undefined;
