@@ -2,13 +2,13 @@
 import { AssayError } from './core/errors.js';
 import { answerRequest } from './serve/answer.js';
 import { parseBody } from './serve/request-body.js';
-import type { Job, Reply } from './serve/scoring-process.js';
+import type { Job, ScoringReply } from './serve/scoring-process.js';
 import { type ServedModel, servedModel } from './serve/served-model.js';
 import { importPlugin } from './stages/plugins.js';
 
 let model: ServedModel;
 
-async function work(job: Job): Promise<Reply> {
+async function work(job: Job): Promise<ScoringReply> {
   if ('body' in job) {
     const answer = await answerRequest(model, parseBody(job.body), job.settings);
     return { answer: { ...answer, json: Buffer.from(answer.json) } };
@@ -19,7 +19,7 @@ async function work(job: Job): Promise<Reply> {
   return {};
 }
 
-function faultOf(error: unknown): Reply {
+function faultOf(error: unknown): ScoringReply {
   if (!(error instanceof AssayError)) return { fault: { message: String(error) } };
   const { code, message, hint, path, file, line } = error;
   return { fault: { code, message, hint, path, file, line } };

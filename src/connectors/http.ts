@@ -15,7 +15,7 @@ import { lost, networkFault, noRoom, stalled, watched } from './faults.js';
 
 const PASSING_FAULTS = /^(?:ECONN\w+|EPIPE|ETIMEDOUT|EAI_AGAIN|E(?:HOST|NET)UNREACH|ERR_STREAM_PREMATURE_CLOSE)$/;
 
-export interface Endpoint {
+export interface HttpEndpoint {
   /** For messages, such as `HDFS at namenode:9870`. */
   server: string;
   seconds: number;
@@ -24,7 +24,7 @@ export interface Endpoint {
   agent?: Agent;
 }
 
-export interface Call {
+export interface HttpCall {
   method?: string;
   headers?: Record<string, string>;
   body?: string | Buffer | (() => Readable);
@@ -34,13 +34,13 @@ export interface Call {
   into?(): Writable;
 }
 
-export interface Answer {
+export interface HttpAnswer {
   status: number;
   headers: IncomingHttpHeaders;
   text: string;
 }
 
-async function answerOf(response: IncomingMessage, into: Call['into']): Promise<Answer> {
+async function answerOf(response: IncomingMessage, into: HttpCall['into']): Promise<HttpAnswer> {
   const { statusCode: status = 0, headers } = response;
   const chunks: Buffer[] = [];
   if (into && status === 200) await pipeline(response, into());
@@ -58,7 +58,7 @@ export class ConnectionFault extends AssayError {
   }
 }
 
-function faultOf(error: unknown, { server, seconds }: Endpoint): AssayError {
+function faultOf(error: unknown, { server, seconds }: HttpEndpoint): AssayError {
   if (error instanceof AssayError)
     return error.message === stalled(server, seconds).message ? new ConnectionFault(error, true) : error;
   const { code = '' } = error as NodeJS.ErrnoException;
@@ -74,12 +74,12 @@ export const requestTo = (url: URL, options: RequestOptions): ClientRequest =>
   (url.protocol === 'https:' ? secureRequest : plainRequest)(url, options);
 
 /** One call. An answer that is cut short, or that stalls, is an error. */
-export async function send(endpoint: Endpoint, url: URL, call: Call = {}): Promise<Answer> {
+export async function send(endpoint: HttpEndpoint, url: URL, call: HttpCall = {}): Promise<HttpAnswer> {
   const { signal, agent = false } = endpoint;
   const { method, headers, body, into, path = url.pathname + url.search } = call;
   throwIfAborted(signal);
   const request = requestTo(url, { method, headers, agent, path });
-  const answer = new Promise<Answer>((resolve, reject) => {
+  const answer = new Promise<HttpAnswer>((resolve, reject) => {
     request.on('error', reject).on('response', (response) => answerOf(response, into).then(resolve, reject));
     if (typeof body === 'function') {
       const stream = body().on('error', reject);
@@ -102,7 +102,7 @@ export async function pause(milliseconds: number, signal?: AbortSignal): Promise
   await sleep(milliseconds, undefined, { signal }).catch(() => throwIfAborted(signal));
 }
 
-export function jsonOf<T>({ server }: Endpoint, { text }: Answer): T {
+export function jsonOf<T>({ server }: HttpEndpoint, { text }: HttpAnswer): T {
   try {
     return JSON.parse(text);
   } catch {

@@ -40,6 +40,14 @@ export function quoteName(name: string, dialect: Dialect): string {
   return dialect === 'spark' ? `\`${name.replaceAll('`', '``')}\`` : `"${name.replaceAll('"', '""')}"`;
 }
 
+/** `quoteName` for one dialect. */
+export const nameQuoter =
+  (dialect: Dialect) =>
+  (name: string): string =>
+    quoteName(name, dialect);
+
+export const duckName = nameQuoter('duckdb');
+
 export function quoteValue(value: Cell, dialect: Dialect): string {
   if (value === null) return 'NULL';
   if (typeof value === 'boolean') return String(value);

@@ -9,7 +9,7 @@ import { dateFormat, readTime } from './values/date-formats.js';
 import { epochFormatOf } from './values/dates.js';
 import { blankNumbers, numberOf } from './values/numbers.js';
 import { blanksOf, planColumns } from './values/plan.js';
-import { ColumnProfile } from './values/profile.js';
+import { TextColumnProfile } from './values/profile.js';
 import { type IdColumn, savedRule } from './values/rules.js';
 import { findSentinels, warnOfSentinels } from './values/sentinels.js';
 
@@ -100,7 +100,7 @@ function fromTexts(
   { timezone = 'UTC', blanks, ids }: RowRules,
 ): Built {
   const texts = values.map((value, row) => textOf(value, row, name, timezone));
-  const profile = new ColumnProfile(name, { ...savedRule(saved, matchColumn(ids ?? [], name)?.use), blanks });
+  const profile = new TextColumnProfile(name, { ...savedRule(saved, matchColumn(ids ?? [], name)?.use), blanks });
   const typed = !saved || values.some((value) => typeof value === 'number');
   if (!saved) profile.sample.offer(texts.length, (row) => texts[row]);
   try {

@@ -1,10 +1,9 @@
-import { quoteName } from '../core/sql.js';
+import { duckName } from '../core/sql.js';
 import { isNumeric } from '../core/table/columns.js';
 import { SQL_TYPES } from './duckdb.js';
 import type { Scanned } from './part.js';
 import { type LocalSession, UNREAD_COLUMN } from './session.js';
 
-const quote = (name: string): string => quoteName(name, 'duckdb');
 let tables = 0;
 
 /** Holds these columns of a source in the session, and gives a query for them. */
@@ -13,7 +12,7 @@ async function hold(session: LocalSession, { sql, direct }: Scanned, columns: Sc
   if (direct && columns.every(({ name, type }) => isNumeric(type) && direct.names.includes(name))) {
     return session.stageNumbers(columns, direct.stream(names));
   }
-  const list = names.map(quote).join(', ');
+  const list = names.map(duckName).join(', ');
   const held = await session.define(`_assay_source_${tables++}`, `SELECT ${list} FROM (${sql})`, { keep: true });
   return `SELECT * FROM ${held.name}`;
 }
@@ -30,8 +29,8 @@ export async function keepSource(session: LocalSession, name: string, scanned: S
   if (likely.length === 0 || likely.length === columns.length) return holdAll();
   const list = columns.map((column) =>
     likely.includes(column)
-      ? quote(column.name)
-      : `error('${UNREAD_COLUMN}')::${SQL_TYPES[column.type]} AS ${quote(column.name)}`,
+      ? duckName(column.name)
+      : `error('${UNREAD_COLUMN}')::${SQL_TYPES[column.type]} AS ${duckName(column.name)}`,
   );
   await session.define(name, `SELECT ${list.join(', ')} FROM (${await hold(session, scanned, likely)})`);
   session.whenUnread(holdAll);

@@ -5,7 +5,7 @@ import type { ResultColumn } from './chunks.js';
 import type { LocalSession } from './session.js';
 
 /** The rows of a column that meet `condition` are changed, as `what` says. */
-export interface Loss {
+export interface ReadLoss {
   column: string;
   what: string;
   condition: string;
@@ -26,14 +26,14 @@ export function isLongDecimal(native: string): boolean {
   return Number(digits) > DOUBLE_DIGITS && Number(scale) > 0;
 }
 
-export const repeatedHourLoss = (column: string): Loss => ({
+export const repeatedHourLoss = (column: string): ReadLoss => ({
   column,
   what: 'values in an hour that the clock repeats, left with no offset',
   condition: `${quoted(column)}::TIMESTAMP::TIMESTAMPTZ <> ${quoted(column)}`,
 });
 
 /** What a column loses in a table in memory, which holds doubles and milliseconds. */
-export function lossesInMemory({ name: column, type, native }: ResultColumn): Loss[] {
+export function lossesInMemory({ name: column, type, native }: ResultColumn): ReadLoss[] {
   const value = quoted(column);
   if (isLongDecimal(native)) {
     const condition = `TRY_CAST(${value}::DOUBLE::VARCHAR AS ${native}) IS DISTINCT FROM ${value}`;
@@ -44,7 +44,7 @@ export function lossesInMemory({ name: column, type, native }: ResultColumn): Lo
 }
 
 /** How many rows each of the losses affects, in one pass. */
-export async function tallyLosses(session: SqlSession, from: string, losses: readonly Loss[]): Promise<number[]> {
+export async function tallyLosses(session: SqlSession, from: string, losses: readonly ReadLoss[]): Promise<number[]> {
   if (losses.length === 0) return [];
   const list = losses.map(({ condition }, at) => `count_if(${condition}) AS n${at}`);
   const [row] = await session.rows(`SELECT ${list.join(', ')} FROM ${from}`);
@@ -54,7 +54,7 @@ export async function tallyLosses(session: SqlSession, from: string, losses: rea
 export async function countLosses(
   session: SqlSession,
   from: string,
-  losses: readonly Loss[],
+  losses: readonly ReadLoss[],
   notes: Notes,
   step: string,
 ): Promise<void> {

@@ -7,11 +7,11 @@ import { markTexts, storedValues } from './formats/parquet-values.js';
 import { checkColumnCount } from './limits.js';
 import { isLongDecimal } from './losses.js';
 import { uniqueNames } from './names.js';
-import { literalPath, type Part, type ReadJob, type Scanned } from './part.js';
+import { type FilePart, literalPath, type ReadJob, type Scanned } from './part.js';
 import { unpadded } from './values/cells.js';
 import { valueSql } from './values/column-sql.js';
 import { planColumns } from './values/plan.js';
-import type { ColumnProfile } from './values/profile.js';
+import type { TextColumnProfile } from './values/profile.js';
 import { startProfiles } from './values/rules.js';
 import { findSentinels, warnOfSentinels } from './values/sentinels.js';
 
@@ -20,7 +20,7 @@ const quoted = (name: string): string => quoteName(name, 'duckdb');
 
 const CHECKED_ROWS = 2048;
 
-function serves(stored: ColumnType, { rule, holdsTimes }: ColumnProfile): boolean {
+function serves(stored: ColumnType, { rule, holdsTimes }: TextColumnProfile): boolean {
   if (!rule.type) return !holdsTimes || isTime(stored);
   const isKin = (isNumeric(stored) && isNumeric(rule.type)) || (isTime(stored) && isTime(rule.type));
   return stored === rule.type || (isKin && rule.saved === true);
@@ -42,7 +42,7 @@ async function checkFirstRows(sql: string, columns: Scanned['columns'], job: Rea
 }
 
 /** Stored types are kept. A column that is asked for in another type is read from its text, as a CSV column is. */
-export async function readParquet(parts: readonly Part[], job: ReadJob): Promise<Scanned> {
+export async function readParquet(parts: readonly FilePart[], job: ReadJob): Promise<Scanned> {
   const { session, source, notes, step } = job;
   const paths = parts.map(({ path }) => literalPath(path, job.scratch));
   const place = { file: parts.length === 1 ? parts[0].file : source.path, line: 0 };

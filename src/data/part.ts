@@ -27,7 +27,7 @@ export interface ReadJob {
 }
 
 /** One file of a source. */
-export interface Part extends Unpacked {
+export interface FilePart extends Unpacked {
   /** Text that turns out to be JSON is still `csv` here. */
   format: NonNullable<FileSource['format']>;
   survey: Survey;
@@ -45,8 +45,8 @@ export interface Scanned {
 }
 
 /** The tables in a file: itself, or what an archive holds. */
-export async function openParts(input: InputFile, { session, source, scratch }: ReadJob): Promise<Part[]> {
-  const parts: Part[] = [];
+export async function openParts(input: InputFile, { session, source, scratch }: ReadJob): Promise<FilePart[]> {
+  const parts: FilePart[] = [];
   for (const unpacked of await unpack(input, source.member, scratch)) {
     const { path, file } = unpacked;
     if (statSync(path).size > WORTH_THREADS_BYTES) await startThreads(session.threads);

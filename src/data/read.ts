@@ -7,7 +7,7 @@ import { findFiles, type InputFile, unreadable } from './files.js';
 import { keepSource } from './keep.js';
 import type { FileSource, ReadRecord } from './options.js';
 import { readParquet } from './parquet.js';
-import { openParts, type Part, type ReadJob, type Scanned } from './part.js';
+import { type FilePart, openParts, type ReadJob, type Scanned } from './part.js';
 import type { LocalSession } from './session.js';
 import { readText } from './text/read-text.js';
 import type { IdColumn } from './values/rules.js';
@@ -32,15 +32,15 @@ export interface ReadOptions {
   copies?: readonly InputFile[];
 }
 
-async function scanFiles(files: readonly InputFile[], job: ReadJob): Promise<{ filled: Part[]; scanned: Scanned }> {
-  const filled: Part[] = [];
+async function scanFiles(files: readonly InputFile[], job: ReadJob): Promise<{ filled: FilePart[]; scanned: Scanned }> {
+  const filled: FilePart[] = [];
   for (const file of files) {
     const parts = await openParts(file, job).catch((error) => Promise.reject(unreadable(file.path, error)));
     for (const part of parts) if (part.survey.size > 0) filled.push(part);
   }
   if (filled.length === 0)
     throw new AssayError('INVALID_DATA', 'The file is empty.', { file: files[0].origin ?? files[0].path });
-  const isParquet = ({ format }: Part): boolean => format === 'parquet';
+  const isParquet = ({ format }: FilePart): boolean => format === 'parquet';
   const stranger = filled.find((part) => isParquet(part) !== isParquet(filled[0]));
   if (stranger) {
     const message = `${filled[0].file} and ${stranger.file} are in different formats.`;

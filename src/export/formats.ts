@@ -3,7 +3,7 @@ import { AssayError } from '../core/errors.js';
 import type { ModelData } from '../model/file/data.js';
 import { builtInStages } from '../stages/built-in.js';
 import { type ExportedModule, exportJs } from './js/export.js';
-import { type ExportOptions, exportSql } from './sql/export.js';
+import { exportSql, type SqlExportOptions } from './sql/export.js';
 
 export type ExportFormat = 'sql' | 'onnx' | 'js';
 
@@ -13,7 +13,7 @@ export type Exported =
 export async function exportAs(
   format: ExportFormat,
   model: ModelData,
-  options: Partial<ExportOptions>,
+  options: Partial<SqlExportOptions>,
   notes: Notes,
 ): Promise<Exported> {
   const { dialect, table, tables = {}, asOf, plugins = [] } = options;

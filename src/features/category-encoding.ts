@@ -24,7 +24,7 @@ export const encodingOptions = {
 export type EncodingOptions = z.output<z.ZodObject<typeof encodingOptions>>;
 
 /** A column that an encoding makes: a number for each category, for other values, and for a blank. */
-export interface Output {
+export interface EncodedOutput {
   name: string;
   values: number[];
   unseen: number;
@@ -34,7 +34,7 @@ export interface Output {
 export interface Encoding {
   name: string;
   categories: string[];
-  outputs: Output[];
+  outputs: EncodedOutput[];
 }
 
 /** A combination is numbered by the positions of its two values, after which come other values and then a blank. */
@@ -50,7 +50,10 @@ export interface EncoderState {
 }
 
 /** The outputs for a column or pair, which `nameOf` names by what they hold. */
-export type Encode = (found: Answers['categories'], nameOf: (what: string, isOnly: boolean) => string) => Output[];
+export type Encode = (
+  found: Answers['categories'],
+  nameOf: (what: string, isOnly: boolean) => string,
+) => EncodedOutput[];
 
 const byDefault = (column: PlannedColumn): boolean => column.kind === 'text' || isCategorical(column);
 const pairName = (names: readonly string[]): string => names.join(' × ');

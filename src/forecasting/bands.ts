@@ -77,13 +77,17 @@ export function fitBand(all: readonly Miss[], level: number): Band | undefined {
   return bands[scores.indexOf(Math.min(...scores))];
 }
 
-export interface Bounds {
+export interface BandBounds {
   low: Float64Array;
   high: Float64Array;
 }
 
 /** Blank where there is no band. A series that was never negative gets no bound below 0 but the forecast itself. */
-export function boundsOf(forecast: Float64Array, { noise, isNeverNegative }: Footing, band: Band | undefined): Bounds {
+export function boundsOf(
+  forecast: Float64Array,
+  { noise, isNeverNegative }: Footing,
+  band: Band | undefined,
+): BandBounds {
   const floor = isNeverNegative ? 0 : Number.NEGATIVE_INFINITY;
   const reach = (step: number): number => (band ? band.width * noise * (step + 1) ** band.growth : Number.NaN);
   return {

@@ -18,7 +18,7 @@ export type ForecastMethod = { forecaster: FittedStage } | RegressionMethod | { 
 /** A series' value in each id column, as a `Column` of that kind holds it; null for a blank. */
 export type SeriesKey = (string | number | null)[];
 
-export interface IdColumn {
+export interface SeriesIdColumn {
   name: string;
   kind: Column['kind'];
 }
@@ -44,7 +44,7 @@ export interface ForecastBody extends SavedCalendar {
   /** Absent for single days. */
   grid?: Grid;
   /** Absent for one series a label. */
-  id?: IdColumn[];
+  id?: SeriesIdColumn[];
   regressors?: string[];
   /** For each label, the regression model that was fitted over all its series. */
   shared?: RegressionMethod[];

@@ -31,7 +31,7 @@ export interface SeriesFit {
   counts: Count[];
 }
 
-export interface Batch {
+export interface SeriesBatch {
   type: string;
   options: Record<string, unknown>;
   orders: Order[];
@@ -53,7 +53,7 @@ export const ON_THREADS: readonly Forecaster[] = [
 ];
 
 export async function fitEach(
-  { type, options, orders, isMany, keepsMethod }: Batch,
+  { type, options, orders, isMany, keepsMethod }: SeriesBatch,
   registry: Registry,
   context: Required<Pick<ForecastContext, 'axis'>> & ForecastContext,
 ): Promise<SeriesFit[]> {
@@ -79,7 +79,7 @@ export async function fitEach(
   return fits;
 }
 
-export interface ThreadBatch extends Batch {
+export interface ThreadBatch extends SeriesBatch {
   grid: Grid;
   calendar: Calendar;
   horizon: number;

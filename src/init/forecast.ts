@@ -1,6 +1,6 @@
 import { SILENT } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
-import { quoteName } from '../core/sql.js';
+import { duckName } from '../core/sql.js';
 import { findColumn, isNumeric, matchColumn } from '../core/table/columns.js';
 import { takeValues } from '../core/table/table.js';
 import { axisOf, DAILY, dayOf, isDaily, type TimeAxis, type Unit } from '../forecasting/time/axis.js';
@@ -28,8 +28,6 @@ const MAX_CANDIDATES = 8;
 /** Rows that fill fewer of their series' steps are events, not series. */
 const MIN_FILLED = 0.5;
 
-const quote = (name: string): string => quoteName(name, 'duckdb');
-
 /** The named column, the one of times, or the one whose values are all periods. */
 async function findTime(
   { session, relation, columns }: Profile,
@@ -42,9 +40,9 @@ async function findTime(
     for (const column of given === undefined
       ? columns.filter(({ name, distinct }) => distinct > 1 && !labels.includes(name))
       : []) {
-      const name = quote(column.name);
+      const name = duckName(column.name);
       const some = await session.rows(
-        `SELECT DISTINCT CAST(${name} AS STRING) AS text FROM ${quote(relation.name)} WHERE ${name} IS NOT NULL LIMIT 200`,
+        `SELECT DISTINCT CAST(${name} AS STRING) AS text FROM ${duckName(relation.name)} WHERE ${name} IS NOT NULL LIMIT 200`,
       );
       if (some.every(({ text }) => parsePeriod(String(text)) !== undefined)) return column;
     }
@@ -69,9 +67,9 @@ async function findKeys(
       candidates.slice(candidates.indexOf(set.at(-1) ?? '') + 1).map((name) => [...set, name]),
     );
     for (const set of sets) {
-      const keys = [time.name, ...set].map(quote).join(', ');
+      const keys = [time.name, ...set].map(duckName).join(', ');
       const [{ most }] = await session.rows(
-        `SELECT max(n) AS most FROM (SELECT count(*) AS n FROM ${quote(relation.name)} WHERE ${quote(time.name)} IS NOT NULL GROUP BY ${keys})`,
+        `SELECT max(n) AS most FROM (SELECT count(*) AS n FROM ${duckName(relation.name)} WHERE ${duckName(time.name)} IS NOT NULL GROUP BY ${keys})`,
       );
       if (Number(most) === 1) return set;
     }

@@ -15,7 +15,7 @@ export interface MeasuredRun {
 }
 
 /** A value that must be equal for two runs' figures to be compared, and what to say when it is not. */
-export type Condition = [value: unknown, obstacle: string];
+export type MetricCondition = [value: unknown, obstacle: string];
 
 /** All that Assay knows of one metric. */
 export interface Metric {
@@ -37,7 +37,7 @@ export interface Metric {
   /** What an experiment must have to give it, and the keys that decide whether it does. */
   needs?: { what: string; hint: string; keys: readonly string[]; isMet(setup: Setup): boolean };
   needsTwoClasses?: boolean;
-  conditions?(run: MeasuredRun): Condition[];
+  conditions?(run: MeasuredRun): MetricCondition[];
   target?(run: MeasuredRun): number;
   /** Its value in a run that leaves it out for having nothing to report. */
   whenAbsent?: number;

@@ -20,7 +20,7 @@ export interface Figure {
 }
 
 /** A figure that can be tested: it has a standard error. */
-export interface Tested {
+export interface SegmentedRows {
   value: number;
   error: number;
 }
@@ -40,7 +40,7 @@ export interface Segment {
   approvalRate: Figure;
   approvedBadRate: number | null;
   /** Where there are rows enough: the AUC, and the log-odds by which the true bad rate lies above the predicted one. */
-  tests: { auc?: Tested; calibration?: Tested };
+  tests: { auc?: SegmentedRows; calibration?: SegmentedRows };
 }
 
 /** Each row's segment, by position among the names. */
@@ -125,7 +125,7 @@ function shareOf(flags: Float64Array, part: Part): Figure {
 function areaOf(
   { truth, scores, weights, groups }: Part,
   isWeighted: boolean,
-): (Tested & { ks: number | null }) | undefined {
+): (SegmentedRows & { ks: number | null }) | undefined {
   const ranking = rank(scores, truth, 1, isWeighted ? weights : undefined);
   const { auc, ks } = rankedTotals(ranking);
   if (auc === null) return undefined;
@@ -144,13 +144,13 @@ function areaOf(
 const logOdds = (share: number): number => Math.log(share / (1 - share));
 
 /** On the log-odds, so that it stays between 0 and 1. */
-function areaInterval({ value, error }: Tested): Interval | null {
+function areaInterval({ value, error }: SegmentedRows): Interval | null {
   if (!(error > 0 && value > 0 && value < 1)) return null;
   const [low, high] = [-Z, Z].map((z) => 1 / (1 + Math.exp(-logOdds(value) - (z * error) / (value * (1 - value)))));
   return { low, high };
 }
 
-function calibrationOf(part: Part, predicted: number, observed: number): Tested | undefined {
+function calibrationOf(part: Part, predicted: number, observed: number): SegmentedRows | undefined {
   const trials = effectiveRows(part.weights);
   const middle = (predicted + observed) / 2;
   if (trials * Math.min(middle, 1 - middle) < MIN_OF_A_CLASS || !(predicted > 0 && predicted < 1)) return undefined;

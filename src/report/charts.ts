@@ -27,7 +27,7 @@ export function fitted(text: string, pixels: number): string {
   return `${characters.slice(0, tooMany).join('')}…`;
 }
 
-export interface Series extends LegendEntry {
+export interface ChartSeries extends LegendEntry {
   points: readonly Point[];
   /** Default: a line. */
   style?: 'dots' | 'marked-line';
@@ -36,7 +36,7 @@ export interface Series extends LegendEntry {
 export interface XyChart extends Caption {
   x: ScaleOptions;
   y: ScaleOptions;
-  series: readonly Series[];
+  series: readonly ChartSeries[];
   /** A dashed line that shows chance, perfection or a chosen value. */
   guide?: readonly Point[];
   guideAtX?: number;
@@ -127,14 +127,14 @@ export function barChart(caption: Caption, bars: readonly Bar[]): Html {
   });
 }
 
-export interface Bin {
+export interface HistogramBin {
   from: number;
   to: number;
   count: number;
 }
 
 /** About `wanted` bins of a round width, from the least value to the greatest. */
-export function binned(values: readonly number[], wanted = 24): Bin[] {
+export function binned(values: readonly number[], wanted = 24): HistogramBin[] {
   const [least, most] = extent(values);
   const rough = (most - least || Math.abs(most) || 1) / wanted;
   const power = 10 ** Math.floor(Math.log10(rough));
@@ -150,7 +150,7 @@ export function binned(values: readonly number[], wanted = 24): Bin[] {
   return bins;
 }
 
-export function histogram(caption: Caption, bins: readonly Bin[], xLabel: string, yLabel = 'Rows'): Html {
+export function histogram(caption: Caption, bins: readonly HistogramBin[], xLabel: string, yLabel = 'Rows'): Html {
   return figure(caption, (plot, width) => {
     const inset = width / bins.length > 6 ? 0.5 : 0;
     const edges = { x1: 'from', x2: 'to', y1: 0, y2: 'count', insetLeft: inset, insetRight: inset };

@@ -21,7 +21,7 @@ export interface CellIndex {
   firstTiles: Int32Array;
 }
 
-export interface Search {
+export interface NeighbourSearch {
   index: CellIndex;
   rows: Int32Array;
   /** How many of the nearest cells to find. */
@@ -77,7 +77,7 @@ class Shortlist {
   }
 }
 
-function cellFinder({ index, probes, k, scratch }: Search): (row: number) => Int32Array {
+function cellFinder({ index, probes, k, scratch }: NeighbourSearch): (row: number) => Int32Array {
   const cells = new Shortlist(index, index.centres, probes, scratch + 8 * k);
   const tileCount = Math.ceil((index.firstTiles.length - 1) / TILE);
   return (row) => {
@@ -87,13 +87,13 @@ function cellFinder({ index, probes, k, scratch }: Search): (row: number) => Int
   };
 }
 
-export function nearestCells(search: Search): Int32Array {
+export function nearestCells(search: NeighbourSearch): Int32Array {
   const cellsNear = cellFinder(search);
   return search.rows.map((row) => cellsNear(row)[0]);
 }
 
 /** The k nearest of each row, searching cells from the nearest outward until the candidates are spent. */
-export function nearestRows(search: Search): Int32Array {
+export function nearestRows(search: NeighbourSearch): Int32Array {
   const { index, rows, k } = search;
   const { firstTiles } = index;
   const cellsNear = cellFinder(search);

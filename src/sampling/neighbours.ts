@@ -2,8 +2,8 @@ import { type Parallelism, runJobs } from '../numeric/parallel.js';
 import { type Random, shuffle } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
 import { sharedMemory } from '../numeric/wasm.js';
-import { type CellIndex, nearestCells, nearestRows, type Search, TILE, type Tiled } from './jobs.js';
-import type { Points } from './points.js';
+import { type CellIndex, type NeighbourSearch, nearestCells, nearestRows, TILE, type Tiled } from './jobs.js';
+import type { SamplingPoints } from './points.js';
 import { groupBy, joined } from './row-lists.js';
 
 const CELL_ROWS = 256;
@@ -17,7 +17,7 @@ const WORTH_THREADS = 30_000_000;
  * Past that, points are grouped by a rough k-means, and each is compared with that many from the cells nearest to it.
  */
 export async function findNeighbours(
-  points: Points,
+  points: SamplingPoints,
   { k, candidates }: { k: number; candidates: number },
   random: Random,
   parallelism: Parallelism,
@@ -26,7 +26,7 @@ export async function findNeighbours(
   const cellCount = count <= candidates ? 1 : Math.ceil(count / Math.max(CELL_ROWS, Math.sqrt(count)));
   const probes = Math.min(cellCount, Math.ceil((1.25 * candidates * cellCount) / count) + 1);
   const { index, scratchOf } = allocate(points, cellCount, 8 * (k + probes));
-  const searches = (rows: Int32Array, probes: number): Search[] =>
+  const searches = (rows: Int32Array, probes: number): NeighbourSearch[] =>
     Array.from({ length: JOBS }, (_, job) => ({
       index,
       rows: rows.slice(Math.floor((job * count) / JOBS), Math.floor(((job + 1) * count) / JOBS)),
@@ -58,7 +58,7 @@ export async function findNeighbours(
 }
 
 function allocate(
-  { coordinates, count, width, numeric }: Points,
+  { coordinates, count, width, numeric }: SamplingPoints,
   cellCount: number,
   scratchBytes: number,
 ): { index: CellIndex; scratchOf: (job: number) => number } {
@@ -106,7 +106,11 @@ function writeTiles(
 }
 
 /** Means of the numbers, and the categories of a majority vote. An empty cell starts again from a row. */
-function centresOf({ coordinates, width, numeric }: Points, cells: Int32Array[], spare: Int32Array): Float32Array {
+function centresOf(
+  { coordinates, width, numeric }: SamplingPoints,
+  cells: Int32Array[],
+  spare: Int32Array,
+): Float32Array {
   const centres = new Float32Array(cells.length * width);
   cells.forEach((members, cell) => {
     const rows = members.length > 0 ? members : spare.subarray(cell, cell + 1);

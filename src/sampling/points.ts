@@ -2,7 +2,7 @@ import type { Features, NumberColumn } from '../core/table/table.js';
 import { extent, mean, present, sampleVariance } from '../numeric/stats.js';
 
 /** Rows as points, one after another. The first `numeric` coordinates are standardised; the rest are category codes. */
-export interface Points {
+export interface SamplingPoints {
   coordinates: Float32Array;
   count: number;
   width: number;
@@ -34,7 +34,7 @@ function indicatorCodes({ columns, rowCount }: Features): Float64Array[] {
   return [...groups.values()];
 }
 
-export function toPoints(rows: Features): Points {
+export function toPoints(rows: Features): SamplingPoints {
   const numeric = rows.columns.filter((column) => !isCategorical(column)).flatMap(standardised);
   const indexed = rows.columns
     .filter(({ categories, indicatorOf }) => categories && indicatorOf === undefined)

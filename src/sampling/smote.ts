@@ -13,7 +13,7 @@ import {
   withOrigin,
 } from './classes.js';
 import { joined } from './row-lists.js';
-import { type Blend, blendColumn, planBlend, rowsForWeight } from './synthesis.js';
+import { blendColumn, planBlend, rowsForWeight, type SyntheticRow } from './synthesis.js';
 
 /** SMOTE: Chawla, Bowyer, Hall and Kegelmeyer 2002. */
 export const smote = defineSampler({
@@ -46,7 +46,7 @@ export const smote = defineSampler({
     const lacking = rowsToAdd(classSizes(members, counts), options.ratio);
     const meanCount = counts ? mean(counts) : 1;
     const added = lacking.map((weight) => rowsForWeight(weight, meanCount));
-    const blends: Blend[] = [];
+    const blends: SyntheticRow[] = [];
     for (const [k, rows] of members.entries()) {
       if (added[k] === 0) continue;
       context.progress(`smote: finding neighbours in class ${target.classes[k]}`);

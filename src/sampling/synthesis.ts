@@ -17,7 +17,7 @@ export interface SmoteOptions {
 }
 
 /** New row i lies `shares[i]` of the way from row `from[i]` to its neighbour `to[i]`. */
-export interface Blend {
+export interface SyntheticRow {
   from: Int32Array;
   to: Int32Array;
   shares: Float64Array;
@@ -33,7 +33,7 @@ export async function planBlend(
   count: number,
   options: SmoteOptions,
   context: Context,
-): Promise<Blend> {
+): Promise<SyntheticRow> {
   const { rowCount } = rows;
   const size = `The class "${className}" has ${counted(rowCount, 'training row')}`;
   if (rowCount < 2) {
@@ -71,7 +71,7 @@ export async function planBlend(
  */
 export function blendColumn(
   column: NumberColumn,
-  { from, to, shares }: Blend,
+  { from, to, shares }: SyntheticRow,
   out: Float64Array = new Float64Array(from.length),
 ): Float64Array {
   const { values } = column;

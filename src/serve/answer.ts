@@ -16,16 +16,16 @@ export interface AnswerSettings {
 }
 
 /** What the metrics count of an answer. */
-export interface Tally {
+export interface RequestTally {
   predictions: number;
   probabilities: Float64Array;
   warned: boolean;
 }
 
-export interface Answer {
+export interface ScoringAnswer {
   json: string | Buffer<ArrayBuffer>;
   logLines?: Buffer;
-  tally: Tally;
+  tally: RequestTally;
 }
 
 /** Whether each answer is that of the row in its place. Prep may aggregate the rows, or put them in another order. */
@@ -55,7 +55,7 @@ export async function answerRequest(
   { rows: given, ...asked }: RequestBody,
   { data, follows, logs }: AnswerSettings,
   signal?: AbortSignal,
-): Promise<Answer> {
+): Promise<ScoringAnswer> {
   const { run, task } = model.info;
   if (!given && task !== 'forecast')
     throw new AssayError('INVALID_ARGUMENT', 'This key is required.', { path: ['rows'] });

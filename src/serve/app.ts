@@ -5,7 +5,7 @@ import { Hono, type Context as Request } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { sha256 } from '../core/codec.js';
 import { AssayError, counted, explainError, isInputFault } from '../core/errors.js';
-import type { Answer } from './answer.js';
+import type { ScoringAnswer } from './answer.js';
 import { openApiOf } from './openapi.js';
 import type { ServerMetrics } from './prometheus.js';
 import type { RequestLog } from './request-log.js';
@@ -15,7 +15,7 @@ export interface AppOptions {
   token?: string;
   maxBodyBytes: number;
   timeoutMs: number;
-  answer(model: ServedModel, body: Buffer): Promise<Answer>;
+  answer(model: ServedModel, body: Buffer): Promise<ScoringAnswer>;
   /** Why a request with this Host header is refused, if it is. */
   hostRefusal(host: string | undefined): string | undefined;
   /** True once the server is about to stop. */

@@ -2,7 +2,7 @@
 import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
 import type { Stage } from '../core/stage/stage.js';
 import { moduleOfStage } from '../stages/plugins.js';
-import { type Answer, type AnswerSettings, answerRequest } from './answer.js';
+import { type AnswerSettings, answerRequest, type ScoringAnswer } from './answer.js';
 import { parseBody, type RequestBody } from './request-body.js';
 import { ScoringProcess } from './scoring-process.js';
 import type { ServedModel } from './served-model.js';
@@ -33,10 +33,10 @@ function isQuick(
   );
 }
 
-type Work = (signal: AbortSignal) => Promise<Answer>;
+type Work = (signal: AbortSignal) => Promise<ScoringAnswer>;
 
 /** A model with prep may open a database for each request, so requests take turns; each has a time limit. */
-function inTurn(timeoutMs: number): (work: Work) => Promise<Answer> {
+function inTurn(timeoutMs: number): (work: Work) => Promise<ScoringAnswer> {
   let last: Promise<unknown> = Promise.resolve();
   return (work) =>
     new Promise((resolve, reject) => {
@@ -63,7 +63,7 @@ export interface DispatchOptions extends AnswerSettings {
 }
 
 export interface Dispatcher {
-  answer(model: ServedModel, body: Buffer): Promise<Answer>;
+  answer(model: ServedModel, body: Buffer): Promise<ScoringAnswer>;
   close(): Promise<void>;
 }
 

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import type { ModelInfo } from '../model/file/info.js';
-import type { Tally } from './answer.js';
+import type { RequestTally } from './answer.js';
 
 const SECONDS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30];
 const DECILES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
@@ -62,7 +62,7 @@ export class ServerMetrics {
     this.seconds.observe(seconds);
   }
 
-  async predicted(run: string, { predictions, probabilities, warned }: Tally): Promise<void> {
+  async predicted(run: string, { predictions, probabilities, warned }: RequestTally): Promise<void> {
     this.rows.inc({ run }, predictions);
     if (warned) this.warnings.inc({ run });
     for (let row = 0; row < probabilities.length; row++) {

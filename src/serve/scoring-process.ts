@@ -4,7 +4,7 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { AssayError, type ErrorCode, type ErrorDetails, throwIfAborted } from '../core/errors.js';
 import { packageFile } from '../core/system/package.js';
 import { removeAbandonedWork } from '../data/work-folder.js';
-import type { Answer, AnswerSettings } from './answer.js';
+import type { AnswerSettings, ScoringAnswer } from './answer.js';
 import type { ServedModel } from './served-model.js';
 
 /** A model to load, or a request for the model that was loaded last. */
@@ -13,8 +13,8 @@ export type Job = ({ bytes: Buffer; file: string; pluginModules: string[] } | { 
   settings: AnswerSettings;
 };
 
-export interface Reply {
-  answer?: Answer;
+export interface ScoringReply {
+  answer?: ScoringAnswer;
   /** With no code, it is a bug. */
   fault?: ErrorDetails & { code?: ErrorCode; message: string };
 }
@@ -23,7 +23,7 @@ export interface Reply {
 export class ScoringProcess {
   private child?: ChildProcess;
   private loaded?: ServedModel;
-  private waiting?: { resolve(reply: Reply): void; reject(error: Error): void };
+  private waiting?: { resolve(reply: ScoringReply): void; reject(error: Error): void };
 
   constructor(
     private readonly settings: AnswerSettings,
@@ -43,12 +43,12 @@ export class ScoringProcess {
   }
 
   /** The signal ends the process, so that work which nobody waits for does not hold up the next request. */
-  async answer(body: Buffer, signal: AbortSignal): Promise<Answer> {
+  async answer(body: Buffer, signal: AbortSignal): Promise<ScoringAnswer> {
     throwIfAborted(signal);
     const stop = (): Promise<void> => this.stop();
     signal.addEventListener('abort', stop);
     try {
-      return (await this.send({ body, settings: this.settings })) as Answer;
+      return (await this.send({ body, settings: this.settings })) as ScoringAnswer;
     } finally {
       signal.removeEventListener('abort', stop);
     }
@@ -68,7 +68,7 @@ export class ScoringProcess {
       execArgv: process.execArgv.filter((flag) => /^--max[-_]old[-_]space[-_]size=/.test(flag)),
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
     });
-    child.on('message', (reply: Reply) => child === this.child && this.waiting?.resolve(reply));
+    child.on('message', (reply: ScoringReply) => child === this.child && this.waiting?.resolve(reply));
     child.on('error', (error) => {
       this.forget(child, error);
       child.kill('SIGKILL');
@@ -88,8 +88,8 @@ export class ScoringProcess {
     this.waiting?.reject(reason);
   }
 
-  private async send(job: Job): Promise<Answer | undefined> {
-    const { answer, fault } = await new Promise<Reply>((resolve, reject) => {
+  private async send(job: Job): Promise<ScoringAnswer | undefined> {
+    const { answer, fault } = await new Promise<ScoringReply>((resolve, reject) => {
       this.waiting = { resolve, reject };
       this.child ??= this.start();
       this.child.send(job);

@@ -18,7 +18,7 @@ export interface Tls {
   options: SecureContextOptions;
 }
 
-export interface Endpoint {
+export interface DatabaseEndpoint {
   /** A name, an IP address, or the path of a socket. */
   host: string;
   port: number;
@@ -27,7 +27,7 @@ export interface Endpoint {
 }
 
 export interface DatabaseAddress {
-  endpoints: Endpoint[];
+  endpoints: DatabaseEndpoint[];
   user?: string;
   password?: string;
   database?: string;
@@ -44,7 +44,8 @@ export interface UrlParts {
 
 export const isSocket = (host: string): boolean => host.startsWith('/');
 
-export const describeEndpoint = ({ host, port }: Endpoint): string => (isSocket(host) ? host : `${host}:${port}`);
+export const describeEndpoint = ({ host, port }: DatabaseEndpoint): string =>
+  isSocket(host) ? host : `${host}:${port}`;
 
 const malformed = (): AssayError =>
   invalidKey(
@@ -116,11 +117,11 @@ export function attemptsFor(
   host: string,
   mode: TlsMode | undefined,
   options: SecureContextOptions,
-): Endpoint['attempts'] {
+): DatabaseEndpoint['attempts'] {
   if (isSocket(host)) return [undefined];
   const checking = (check: Tls['check']): Tls => ({ check, options });
   const lenient = checking(options.ca ? 'chain' : 'nothing');
-  const attempts: Record<TlsMode, Endpoint['attempts']> = {
+  const attempts: Record<TlsMode, DatabaseEndpoint['attempts']> = {
     disable: [undefined],
     allow: [undefined, lenient],
     prefer: [lenient, undefined],

@@ -2,7 +2,7 @@
 import { AssayError, type ErrorCode, messageOf } from '../../core/errors.js';
 import { lost, networkFault } from '../faults.js';
 import { concealed } from '../secrets.js';
-import type { Endpoint, Tls } from './address.js';
+import type { DatabaseEndpoint, Tls } from './address.js';
 import type { Opening } from './connection.js';
 
 const FAULTS = {
@@ -66,7 +66,7 @@ export const isFaultOf = (error: unknown, ...wanted: FaultKind[]): boolean =>
   error instanceof AssayError && wanted.includes(kinds.get(error) as FaultKind);
 
 /** Connects to the first server that answers. It tries the next way in only where the server turned one down. */
-export async function firstConnection<E extends Endpoint, T>(
+export async function firstConnection<E extends DatabaseEndpoint, T>(
   endpoints: readonly E[],
   connect: (endpoint: E, tls: Tls | undefined) => Promise<T>,
 ): Promise<T> {

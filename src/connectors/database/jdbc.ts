@@ -5,7 +5,7 @@ import { AssayError } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
 import type { ClusterForm, SourcePlace } from '../connector.js';
 import { describePlace, timeoutOf } from '../place.js';
-import { type DatabaseAddress, type Endpoint, isSocket } from './address.js';
+import { type DatabaseAddress, type DatabaseEndpoint, isSocket } from './address.js';
 import { asSubquery, type ClusterReading, doubleQuoted, qualified, singleQuoted } from './connection.js';
 import { parseAddress as mysqlAddress } from './mysql/address.js';
 import { quote as backticked } from './mysql/types.js';
@@ -62,13 +62,13 @@ const DRIVERS: Record<'mysql' | 'postgresql', Jdbc> = {
   },
 };
 
-function securityOf({ attempts }: Endpoint): Security {
+function securityOf({ attempts }: DatabaseEndpoint): Security {
   const [tls] = attempts;
   if (attempts.length > 1) return 'optional';
   return tls ? (tls.check === 'nothing' ? 'unchecked' : 'checked') : 'none';
 }
 
-const needsThisMachine = ({ host, attempts }: Endpoint): boolean =>
+const needsThisMachine = ({ host, attempts }: DatabaseEndpoint): boolean =>
   isSocket(host) || attempts.some((tls) => tls?.options.ca || tls?.options.cert);
 
 interface Asking {

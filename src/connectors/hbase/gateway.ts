@@ -5,7 +5,7 @@ import { Agent as SecureAgent } from 'node:https';
 import { unescape as percentDecoded } from 'node:querystring';
 import { AssayError, suggest } from '../../core/errors.js';
 import type { Place } from '../connector.js';
-import { type Answer, basicAuthorization, type Endpoint, jsonOf, send } from '../http.js';
+import { basicAuthorization, type HttpAnswer, type HttpEndpoint, jsonOf, send } from '../http.js';
 import { invalidKey, timeoutOf } from '../place.js';
 import { expandUrl } from '../secrets.js';
 
@@ -14,7 +14,7 @@ const PLAIN_NAME = /^\w[\w:-]{0,59}$/;
 /** Where a row's key stands in a URL, these name something else. */
 const RESOURCES = ['schema', 'regions', 'exists', 'scanner', 'multiget'];
 
-export interface Cell {
+export interface HbaseCell {
   column: string;
   $: string;
   timestamp?: number;
@@ -22,7 +22,7 @@ export interface Cell {
 
 export interface CellRow {
   key: string;
-  Cell: Cell[];
+  Cell: HbaseCell[];
 }
 
 export const base64 = (text: string): string => Buffer.from(text).toString('base64');
@@ -35,7 +35,7 @@ type KeyRange = readonly [Buffer, Buffer];
 const keyAfter = (key: Buffer): Buffer => Buffer.concat([key, Buffer.of(0)]);
 
 export class Gateway {
-  private readonly endpoint: Endpoint;
+  private readonly endpoint: HttpEndpoint;
   private readonly root: string;
   private readonly headers: Record<string, string> = { accept: 'application/json' };
 
@@ -61,7 +61,7 @@ export class Gateway {
     this.endpoint.agent?.destroy();
   }
 
-  private async call(method: string, path: string, expected: number[], content?: object): Promise<Answer> {
+  private async call(method: string, path: string, expected: number[], content?: object): Promise<HttpAnswer> {
     const body = content && Buffer.from(JSON.stringify(content));
     const headers = {
       ...this.headers,
@@ -200,9 +200,9 @@ export class Gateway {
     );
   }
 
-  async cellsOf(key: string, columns: readonly string[]): Promise<Cell[]> {
+  async cellsOf(key: string, columns: readonly string[]): Promise<HbaseCell[]> {
     const bytes = Buffer.from(key, 'base64');
-    let cells: Cell[] = [];
+    let cells: HbaseCell[] = [];
     for await (const [row] of this.scan(columns.map(decoded), [bytes, bytes])) cells = row.Cell;
     return cells.filter(({ column }) => columns.includes(column));
   }
@@ -229,7 +229,7 @@ export class Gateway {
   }
 
   /** Puts or deletes a row's cells if `expected` still holds, and says whether it did. Empty stands for absent. */
-  async changeIf(change: 'put' | 'delete', { key, Cell }: CellRow, expected: Cell): Promise<boolean> {
+  async changeIf(change: 'put' | 'delete', { key, Cell }: CellRow, expected: HbaseCell): Promise<boolean> {
     const content = { Row: [{ key, Cell: [...Cell, expected].map(({ column, $ }) => ({ column, $ })) }] };
     return (await this.call('PUT', `row?check=${change}`, [200, 304], content)).status === 200;
   }

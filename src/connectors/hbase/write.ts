@@ -7,7 +7,7 @@ import { alreadyExists, invalidKey } from '../place.js';
 import type { TextRow } from '../tables/columns.js';
 import { mergeListed } from '../tables/mapping.js';
 import { type Outgoing, withOutgoing } from '../tables/outgoing.js';
-import { base64, type Cell, type CellRow, decoded, Gateway } from './gateway.js';
+import { base64, type CellRow, decoded, Gateway, type HbaseCell } from './gateway.js';
 import { ROW_KEY } from './read.js';
 
 const MAX_ATTEMPTS = 5;
@@ -23,8 +23,8 @@ interface Field {
 /** What one row lacks. */
 interface Change {
   key: string;
-  put: Cell[];
-  remove: Cell[];
+  put: HbaseCell[];
+  remove: HbaseCell[];
   /** The cells that are there and stay as they are. */
   kept: number;
 }
@@ -32,7 +32,7 @@ interface Change {
 class FamilyWrite {
   private readonly fields: Field[];
   /** For each key of the result, the cells that the table has. */
-  private readonly before = new Map<string, Cell[] | undefined>();
+  private readonly before = new Map<string, HbaseCell[] | undefined>();
   /** Rows of the table that the result lacks. */
   private readonly strangers: CellRow[] = [];
   private range?: [Buffer, Buffer];
@@ -68,10 +68,10 @@ class FamilyWrite {
     if (bytes.compare(this.range[1]) > 0) this.range[1] = bytes;
   }
 
-  private changeOf(row: TextRow, cells?: Cell[]): Change {
+  private changeOf(row: TextRow, cells?: HbaseCell[]): Change {
     const key = base64(row[this.outgoing.keys[0]] as string);
     const old = cells ?? this.before.get(key) ?? [];
-    const isWritten = (cell: Cell): boolean => this.fields.some(({ column }) => column === cell.column);
+    const isWritten = (cell: HbaseCell): boolean => this.fields.some(({ column }) => column === cell.column);
     const change: Change = {
       key,
       put: [],
@@ -128,7 +128,7 @@ class FamilyWrite {
     if (mode === 'create' && kept > 0 && lacking === 0) throw alreadyExists(this.target);
   }
 
-  private refuseFuture(key: string, cells: readonly Cell[]): void {
+  private refuseFuture(key: string, cells: readonly HbaseCell[]): void {
     const cell = cells.find(({ timestamp = 0 }) => timestamp > Date.now() + CLOCK_SLACK_MS);
     if (!cell) return;
     const message = `In row ${JSON.stringify(decoded(key))}, ${decoded(cell.column)} has a timestamp in the future, which would hide a new value.`;

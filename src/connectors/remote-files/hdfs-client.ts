@@ -1,12 +1,12 @@
 // Calls to WebHDFS: on the active one of several NameNodes, on HttpFS, or through a gateway such as Knox.
 import { AssayError } from '../../core/errors.js';
-import { type Answer, basicAuthorization, type Call, type Endpoint, jsonOf, pause, send } from '../http.js';
+import { basicAuthorization, type HttpAnswer, type HttpCall, type HttpEndpoint, jsonOf, pause, send } from '../http.js';
 import { apiRoots, gatewayPassword, hdfsUser } from './hdfs-address.js';
 import { AccessDenied, encodePath, type StoreOpening } from './store.js';
 
 const FAILOVER_PAUSE_MS = 500;
 
-export interface Operation extends Call {
+export interface Operation extends HttpCall {
   op: string;
   /** From the root of HDFS, with no slash before it. */
   file: string;
@@ -16,7 +16,7 @@ export interface Operation extends Call {
 }
 
 /** A NameNode that is a standby, or is about to become active. */
-const isWaiting = ({ status, text }: Answer): boolean =>
+const isWaiting = ({ status, text }: HttpAnswer): boolean =>
   status >= 400 && /"exception"\s*:\s*"(?:Standby|ObserverRetryOnActive|Retriable)Exception"/.test(text);
 
 class Standby extends AssayError {}
@@ -34,15 +34,15 @@ export class HdfsClient {
     this.root = this.roots[0];
   }
 
-  endpointAt({ host }: URL = this.root): Endpoint {
+  endpointAt({ host }: URL = this.root): HttpEndpoint {
     return { server: `HDFS at ${host}`, seconds: this.opening.seconds, signal: this.opening.signal };
   }
 
-  json<T>(answer: Answer): T {
+  json<T>(answer: HttpAnswer): T {
     return jsonOf<T>(this.endpointAt(), answer);
   }
 
-  private hintFor(answer: Answer, said: string): string {
+  private hintFor(answer: HttpAnswer, said: string): string {
     if (/Permission denied/.test(said)) return `The user is ${this.user}. HADOOP_USER_NAME names another.`;
     if (isWaiting(answer)) return 'Name both NameNodes, as in webhdfs://first:9870,second:9870/PATH.';
     if (/safe mode/i.test(answer.text)) return 'Run it again when the NameNode has left safe mode.';
@@ -53,7 +53,7 @@ export class HdfsClient {
     return 'Check the path, and that this is the HTTP port of a NameNode, of HttpFS or of a gateway.';
   }
 
-  refusal(answer: Answer, endpoint = this.endpointAt()): AssayError {
+  refusal(answer: HttpAnswer, endpoint = this.endpointAt()): AssayError {
     const isRemote = /^\s*\{\s*"RemoteException"/.test(answer.text);
     const message = isRemote && jsonOf<{ RemoteException: Error }>(endpoint, answer).RemoteException.message;
     const said = message ? message.split('\n')[0].slice(0, 300).replace(/\.$/, '') : `it answered ${answer.status}`;
@@ -62,7 +62,7 @@ export class HdfsClient {
   }
 
   /** The password goes to the named servers alone, wherever they redirect. */
-  private signedIn(url: URL, call: Call): Call {
+  private signedIn(url: URL, call: HttpCall): HttpCall {
     if (!this.password || !this.roots.some(({ origin }) => origin === url.origin)) return call;
     return {
       ...call,
@@ -70,7 +70,7 @@ export class HdfsClient {
     };
   }
 
-  private sendTo(root: URL, operation: Operation, limits?: Partial<Endpoint>): Promise<Answer> {
+  private sendTo(root: URL, operation: Operation, limits?: Partial<HttpEndpoint>): Promise<HttpAnswer> {
     const { op, file, parameters } = operation;
     const query = new URLSearchParams({ op, ...(!this.password && { 'user.name': this.user }), ...parameters });
     const url = new URL(`${root}${encodePath(file)}?${query}`);
@@ -78,7 +78,7 @@ export class HdfsClient {
   }
 
   /** Tries each NameNode in turn. While one of several is a standby, a failover may be under way, and is waited for. */
-  async ask(operation: Operation, limits?: Partial<Endpoint>): Promise<Answer> {
+  async ask(operation: Operation, limits?: Partial<HttpEndpoint>): Promise<HttpAnswer> {
     const { seconds, signal } = { ...this.opening, ...limits };
     const deadline = Date.now() + seconds * 1000;
     for (;;) {
@@ -109,7 +109,7 @@ export class HdfsClient {
   }
 
   /** Sends or fetches the bytes where a redirect says: at a DataNode, or at HttpFS or the gateway itself. */
-  async follow(redirect: Answer, expected: number, call: Call): Promise<void> {
+  async follow(redirect: HttpAnswer, expected: number, call: HttpCall): Promise<void> {
     const { root } = this;
     const { location } = redirect.headers;
     if (!location || !URL.canParse(location, root.href)) throw this.refusal(redirect);

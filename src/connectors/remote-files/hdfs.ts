@@ -3,13 +3,13 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream, statSync } from 'node:fs';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
 import { PARTIAL_PREFIX } from '../../core/system/atomic.js';
-import { type Answer, ConnectionFault, type Endpoint, pause, send } from '../http.js';
+import { ConnectionFault, type HttpAnswer, type HttpEndpoint, pause, send } from '../http.js';
 import { HdfsClient } from './hdfs-client.js';
 import type { FileStore, Listing, RemoteFile, StoreOpening } from './store.js';
 
 const DOWNLOAD_ATTEMPTS = 3;
 /** For calls that must be made even after the work was cancelled. */
-const UNCANCELLED: Partial<Endpoint> = { signal: undefined };
+const UNCANCELLED: Partial<HttpEndpoint> = { signal: undefined };
 
 interface Status {
   pathSuffix: string;
@@ -32,7 +32,7 @@ export function open(opening: StoreOpening): FileStore {
   const client = new HdfsClient(opening);
 
   /** Undefined if there is nothing at the path. */
-  async function look(op: string, file: string, limits?: Partial<Endpoint>): Promise<Answer | undefined> {
+  async function look(op: string, file: string, limits?: Partial<HttpEndpoint>): Promise<HttpAnswer | undefined> {
     const answer = await client.ask({ op, file, expected: [200, 404] }, limits);
     if (answer.status === 200) return answer;
     // Any web server says 404, and a model that merely seems absent would be fitted anew.
@@ -40,7 +40,7 @@ export function open(opening: StoreOpening): FileStore {
     return undefined;
   }
 
-  async function statusOf(path: string, limits?: Partial<Endpoint>): Promise<Status | undefined> {
+  async function statusOf(path: string, limits?: Partial<HttpEndpoint>): Promise<Status | undefined> {
     const answer = await look('GETFILESTATUS', path, limits);
     return answer && client.json<{ FileStatus: Status }>(answer).FileStatus;
   }

@@ -6,7 +6,7 @@ import type { Duplex } from 'node:stream';
 import { type ConnectionOptions, connect } from 'node:tls';
 import { AssayError } from '../../core/errors.js';
 import { stalled } from '../faults.js';
-import { basicAuthorization, ConnectionFault, type Endpoint, requestTo } from '../http.js';
+import { basicAuthorization, ConnectionFault, type HttpEndpoint, requestTo } from '../http.js';
 import { isLoopback } from '../place.js';
 
 export interface HttpProxy {
@@ -71,7 +71,7 @@ export function proxyRefusal({ url }: HttpProxy, target: string, status: number)
 export class TunnelAgent extends Agent {
   constructor(
     private readonly proxy: HttpProxy,
-    private readonly endpoint: Endpoint,
+    private readonly endpoint: HttpEndpoint,
     options: AgentOptions,
   ) {
     super(options);

@@ -1,6 +1,6 @@
 // What S3's answers mean: which faults pass, and what to tell the user of the others.
 import { AssayError } from '../../core/errors.js';
-import type { Answer } from '../http.js';
+import type { HttpAnswer } from '../http.js';
 import { isRegion, type S3Settings } from './s3-settings.js';
 import { AccessDenied } from './store.js';
 
@@ -16,12 +16,12 @@ export const textOf = (xml: string, tag: string): string | undefined =>
   );
 
 /** The answer to a HEAD has no body, and so no code. */
-export const codeOf = ({ status, text }: Answer): string => textOf(text, 'Code') ?? `status ${status}`;
+export const codeOf = ({ status, text }: HttpAnswer): string => textOf(text, 'Code') ?? `status ${status}`;
 
 /** Completing an upload may fail under a 200. */
-export const isSuccess = ({ status, text }: Answer): boolean => status < 300 && !/<Error[ >]/.test(text);
+export const isSuccess = ({ status, text }: HttpAnswer): boolean => status < 300 && !/<Error[ >]/.test(text);
 
-export const isThrottled = (answer: Answer): boolean =>
+export const isThrottled = (answer: HttpAnswer): boolean =>
   [429, 503, 509].includes(answer.status) || /^SlowDown$|Throttl|^RequestLimitExceeded$/.test(codeOf(answer));
 
 const PASSING_CODES = [
@@ -35,11 +35,11 @@ const PASSING_CODES = [
 ];
 
 /** Whether the same call may succeed later. */
-export const isPassing = (answer: Answer): boolean =>
+export const isPassing = (answer: HttpAnswer): boolean =>
   isThrottled(answer) || [408, 500, 502, 504].includes(answer.status) || PASSING_CODES.includes(codeOf(answer));
 
 /** The bucket's region, where a refusal names it. */
-export function regionIn({ status, headers, text }: Answer): string | undefined {
+export function regionIn({ status, headers, text }: HttpAnswer): string | undefined {
   if (![301, 307, 400].includes(status)) return undefined;
   const region = `${headers['x-amz-bucket-region'] ?? textOf(text, 'Region') ?? ''}`;
   return isRegion(region) ? region : undefined;
@@ -61,7 +61,7 @@ const HINTS: Record<string, string> = {
   KeyTooLongError: 'A key holds at most 1,024 bytes. Choose a shorter path.',
 };
 
-function hintFor(answer: Answer, { keys }: S3Settings): string {
+function hintFor(answer: HttpAnswer, { keys }: S3Settings): string {
   const { status } = answer;
   const code = codeOf(answer);
   const home = regionIn(answer);
@@ -77,7 +77,7 @@ function hintFor(answer: Answer, { keys }: S3Settings): string {
 }
 
 /** Only the code is shown, as the server's message may quote the keys. */
-export function refusal(answer: Answer, server: string, settings: S3Settings, key: string): AssayError {
+export function refusal(answer: HttpAnswer, server: string, settings: S3Settings, key: string): AssayError {
   const { bucket } = settings;
   const code = codeOf(answer);
   if (code === 'NoSuchBucket')

@@ -5,7 +5,7 @@ import { Agent as SecureAgent } from 'node:https';
 import { createSecureContext } from 'node:tls';
 import { AwsV4Signer } from 'aws4fetch';
 import { AssayError } from '../../core/errors.js';
-import { type Answer, type Call, ConnectionFault, type Endpoint, pause, send } from '../http.js';
+import { ConnectionFault, type HttpAnswer, type HttpCall, type HttpEndpoint, pause, send } from '../http.js';
 import { type HttpProxy, proxyFor, proxyRefusal, TunnelAgent } from './proxy.js';
 import { codeOf, isPassing, isSuccess, isThrottled, refusal, regionIn } from './s3-answers.js';
 import { bucketUrl, type S3Settings, trustedAuthorities } from './s3-settings.js';
@@ -16,7 +16,7 @@ const MAX_REDIRECTS = 3;
 /** Servers close an idle connection after 5 seconds or more. */
 const IDLE_MS = 4000;
 
-export interface S3Call extends Pick<Call, 'method' | 'headers' | 'into'> {
+export interface S3Call extends Pick<HttpCall, 'method' | 'headers' | 'into'> {
   /** Empty for the bucket itself. */
   key: string;
   query?: Record<string, string>;
@@ -25,18 +25,18 @@ export interface S3Call extends Pick<Call, 'method' | 'headers' | 'into'> {
   result?: string;
 }
 
-export interface S3Answer extends Answer {
+export interface S3Answer extends HttpAnswer {
   /** Whether an earlier attempt failed in a way that leaves open if the server carried it out. */
   isRepeat: boolean;
 }
 
 interface Route {
-  endpoint: Endpoint;
+  endpoint: HttpEndpoint;
   proxy?: HttpProxy;
 }
 
 /** Exponential backoff with full jitter. `random` is from 0 to 1. */
-export function delayAfter(attempt: number, answer: Answer | undefined, random: number): number {
+export function delayAfter(attempt: number, answer: HttpAnswer | undefined, random: number): number {
   const base = answer && isThrottled(answer) ? 500 : 100;
   const asked = Number(answer?.headers['retry-after']) * 1000 || 0;
   return Math.min(MAX_DELAY_MS, Math.max(asked, random * Math.min(MAX_DELAY_MS, base * 2 ** (attempt - 1))));
@@ -50,7 +50,7 @@ export class S3Client {
   constructor(
     /** Its region is corrected when the server names another. */
     public settings: S3Settings,
-    private readonly limits: Pick<Endpoint, 'seconds' | 'signal'>,
+    private readonly limits: Pick<HttpEndpoint, 'seconds' | 'signal'>,
   ) {}
 
   get url(): URL {
@@ -66,7 +66,7 @@ export class S3Client {
     if (known) return known;
     const proxy = proxyFor(url);
     const server = `S3 at ${url.host}${proxy ? ` (through the proxy at ${proxy.url.host})` : ''}`;
-    const endpoint: Endpoint = { server, ...this.limits };
+    const endpoint: HttpEndpoint = { server, ...this.limits };
     const pool = { keepAlive: true, timeout: IDLE_MS };
     if (url.protocol === 'https:') {
       const ca = trustedAuthorities();
@@ -98,7 +98,7 @@ export class S3Client {
     return Object.fromEntries((await signer.sign()).headers);
   }
 
-  private async sendOnce(url: URL, call: S3Call, limits?: Partial<Endpoint>): Promise<Answer> {
+  private async sendOnce(url: URL, call: S3Call, limits?: Partial<HttpEndpoint>): Promise<HttpAnswer> {
     const { proxy, ...route } = this.routeTo(url);
     const endpoint = { ...route.endpoint, ...limits };
     const headers = await this.headersFor(url, call);
@@ -122,7 +122,7 @@ export class S3Client {
   }
 
   /** Follows what the server says of the bucket's address, its region and the time. */
-  private async sendCorrected(call: S3Call): Promise<Answer> {
+  private async sendCorrected(call: S3Call): Promise<HttpAnswer> {
     let url = this.urlOf(call);
     for (let redirects = 0; ; redirects++) {
       const { region: signedFor } = this.settings;
@@ -145,7 +145,7 @@ export class S3Client {
   async attempt(call: S3Call): Promise<S3Answer> {
     let stalls = 0;
     for (let attempt = 1; ; attempt++) {
-      let answer: Answer | undefined;
+      let answer: HttpAnswer | undefined;
       let fault: AssayError;
       try {
         answer = await this.sendCorrected(call);
@@ -167,7 +167,7 @@ export class S3Client {
   }
 
   /** Gives a success. */
-  async ask(call: S3Call): Promise<Answer> {
+  async ask(call: S3Call): Promise<HttpAnswer> {
     const answer = await this.attempt(call);
     if (isSuccess(answer)) return answer;
     throw this.refusal(answer, call);
@@ -178,7 +178,7 @@ export class S3Client {
     await this.sendOnce(this.urlOf(call), call, { seconds: 2, signal: undefined }).catch(() => {});
   }
 
-  refusal(answer: Answer, { key }: Pick<S3Call, 'key'>): AssayError {
+  refusal(answer: HttpAnswer, { key }: Pick<S3Call, 'key'>): AssayError {
     return refusal(answer, this.server, this.settings, key);
   }
 

@@ -25,11 +25,11 @@ export interface StoreColumn {
 }
 
 /** Makes a value fit a column. It throws for one that cannot, and tells `changed` of one that the store will alter. */
-export type Fit = (text: string, changed: (what: string) => void) => string;
+export type ColumnFit = (text: string, changed: (what: string) => void) => string;
 
 export interface TargetColumn extends StoreColumn {
   /** What the store's own type asks beyond its `kind`. It is given the value once that fits the kind. */
-  fit?: Fit;
+  fit?: ColumnFit;
 }
 
 /** The shortest number that stands for the same 32-bit float: 0.1, and not 0.10000000149011612. */

@@ -4,7 +4,7 @@ import type { Notes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { DOUBLE_DIGITS } from '../../data/losses.js';
 import { instantsIn, millisecondsOf, spelledTime } from './clock.js';
-import { type Fit, type StoreColumn, shortestSingle, type TargetColumn, type TextRow } from './columns.js';
+import { type ColumnFit, type StoreColumn, shortestSingle, type TargetColumn, type TextRow } from './columns.js';
 
 const TIME = /^(\d{4}-\d\d-\d\d)(?:[ T](\d\d:\d\d)(:\d\d)?(\.\d+)?(Z|[+-]\d\d(?::?\d\d){0,2})?)?$/;
 
@@ -29,7 +29,7 @@ export const cannotTake = (column: string, holds: string, text: string, hint: st
 
 /** For text that loses its closing spaces once it is longer than `length`. A column that pads loses them always. */
 export const paddedFit =
-  (length: number): Fit =>
+  (length: number): ColumnFit =>
   (text, changed) => {
     if (text.endsWith(' ') && [...text].length > length)
       changed('texts that lose their closing spaces, to fit the column');
@@ -38,21 +38,21 @@ export const paddedFit =
 
 /** For a time of day or a duration, whose seconds keep `scale` digits. */
 export const secondsFit =
-  (scale: number): Fit =>
+  (scale: number): ColumnFit =>
   (text, changed) => {
     if (/[1-9]/.test(/:\d\d\.(\d+)/.exec(text)?.[1].slice(scale) ?? '')) changed(TIMES_ROUNDED);
     return text;
   };
 
 /** For a server that makes a date of any text that it can, such as 01/02/03. */
-export const dateTextFit: Fit = (text, changed) => {
+export const dateTextFit: ColumnFit = (text, changed) => {
   if (!/^(?:\d{4,}[-/.]|\d{8}(?:$|\D|\d{6})|-?infinity$)/.test(text))
     changed('texts that do not start with a full year, so the server guessed the date');
   return text;
 };
 
 /** An instant comes out in UTC, with `+00:00`. */
-function timeFit({ kind, scale = 6 }: StoreColumn, timezone: string): Fit {
+function timeFit({ kind, scale = 6 }: StoreColumn, timezone: string): ColumnFit {
   const instantOf = instantsIn(timezone);
   return (text, changed) => {
     const [, day, minute = '00:00', second = ':00', fraction = '', offset] = TIME.exec(text) ?? [];
@@ -71,7 +71,7 @@ function timeFit({ kind, scale = 6 }: StoreColumn, timezone: string): Fit {
 }
 
 const wholeFit =
-  (name: string): Fit =>
+  (name: string): ColumnFit =>
   (text, changed) => {
     if (text === 'true' || text === 'false') return text === 'true' ? '1' : '0';
     if (/^(?:\+|-?0)\d/.test(text)) changed(NUMBERS_RESPELLED);
@@ -80,7 +80,7 @@ const wholeFit =
     throw cannotTake(name, 'whole numbers', text, "Round the values, or change the column's type.");
   };
 
-function numberFit({ kind, scale, digits }: StoreColumn): Fit {
+function numberFit({ kind, scale, digits }: StoreColumn): ColumnFit {
   const isRounded = (text: string): boolean => {
     if (scale !== undefined && scaleOf(text) > scale) return true;
     if (kind === 'decimal' || !Number.isFinite(+text)) return false;
@@ -96,7 +96,7 @@ function numberFit({ kind, scale, digits }: StoreColumn): Fit {
   };
 }
 
-function fitOfKind(column: StoreColumn, timezone: string): Fit | undefined {
+function fitOfKind(column: StoreColumn, timezone: string): ColumnFit | undefined {
   const { name, kind } = column;
   if (kind === 'date' || kind === 'timestamp' || kind === 'instant') return timeFit(column, timezone);
   if (kind === 'integer' || kind === 'boolean') return wholeFit(name);

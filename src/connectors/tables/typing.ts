@@ -6,7 +6,7 @@ import { asText } from '../../core/table/table.js';
 import { CUT_MICROSECONDS, DOUBLE_DIGITS, MAX_DECIMAL_DIGITS, ROUNDED_NUMBERS } from '../../data/losses.js';
 import { valueSql } from '../../data/values/column-sql.js';
 import { planColumns } from '../../data/values/plan.js';
-import type { ColumnProfile } from '../../data/values/profile.js';
+import type { TextColumnProfile } from '../../data/values/profile.js';
 import type { ReadRequest } from '../connector.js';
 import type { StoreColumn, StoreKind } from './columns.js';
 
@@ -37,7 +37,7 @@ export const TYPE_OF: Record<StoreKind, ColumnType> = {
 export interface SpooledColumn extends StoreColumn {
   /** Its text in the scan. */
   raw: string;
-  profile: ColumnProfile;
+  profile: TextColumnProfile;
   isOnlyCopied: boolean;
 }
 

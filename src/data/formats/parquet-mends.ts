@@ -1,7 +1,7 @@
 // What a Parquet file's footer says that DuckDB does not act on, or acts on wrongly.
 import { quoteName, quoteValue } from '../../core/sql.js';
 import { MAX_DECIMAL_DIGITS } from '../losses.js';
-import type { Part } from '../part.js';
+import type { FilePart } from '../part.js';
 import type { LocalSession } from '../session.js';
 import { DATA_FAULT } from '../sql-errors.js';
 
@@ -25,7 +25,7 @@ async function wideDecimals(session: LocalSession, files: string): Promise<{ pat
 /** For each file, a REPLACE clause for its columns, or nothing. `paths` are the files as DuckDB opens them. */
 export async function findMends(
   session: LocalSession,
-  parts: readonly Part[],
+  parts: readonly FilePart[],
   paths: readonly string[],
 ): Promise<string[]> {
   const files = `[${paths.map(literal)}]`;

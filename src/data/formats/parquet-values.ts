@@ -3,10 +3,10 @@
 import { quoteName } from '../../core/sql.js';
 import type { ColumnType } from '../../core/table/columns.js';
 import type { ResultColumn } from '../chunks.js';
-import { CUT_NANOSECONDS, INSTANT, type Loss, lossesInMemory, repeatedHourLoss, tallyLosses } from '../losses.js';
+import { CUT_NANOSECONDS, INSTANT, lossesInMemory, type ReadLoss, repeatedHourLoss, tallyLosses } from '../losses.js';
 import type { ReadJob } from '../part.js';
 import type { LocalSession } from '../session.js';
-import type { ColumnProfile } from '../values/profile.js';
+import type { TextColumnProfile } from '../values/profile.js';
 
 export interface StoredValue {
   sql: string;
@@ -15,7 +15,7 @@ export interface StoredValue {
 
 /** A column as the file has it, what is asked of it, and whether that makes it go through its text. */
 export interface StoredColumn extends ResultColumn {
-  profile: ColumnProfile;
+  profile: TextColumnProfile;
   needsText: boolean;
 }
 
@@ -47,7 +47,7 @@ function usualSql({ name, type, native }: ResultColumn): string {
 }
 
 /** What `usualSql` changes. */
-function usualLosses({ name: column, native }: ResultColumn, timezone: string): Loss[] {
+function usualLosses({ name: column, native }: ResultColumn, timezone: string): ReadLoss[] {
   if (native === 'DOUBLE' || native === 'FLOAT')
     return [{ column, what: 'NaN or infinite values read as blank', condition: `NOT isfinite(${quoted(column)})` }];
   if (native === 'TIMESTAMP_NS')

@@ -3,7 +3,7 @@ import { codeSpeller } from './code-formats.js';
 import { ERROR, NO_RESULT } from './sheet-xml.js';
 
 /** As SheetJS gives it: type, value, number format and, for some formats, the text shown. */
-export interface Cell {
+export interface SheetCell {
   t: string;
   v?: unknown;
   z?: string | number;
@@ -17,7 +17,7 @@ export interface Sheet {
   hidden: boolean;
   damaged: boolean;
   /** Sparse, in both directions. */
-  rows: (Cell | undefined)[][];
+  rows: (SheetCell | undefined)[][];
   merges: { s: Corner; e: Corner }[];
   /** Days are counted from 1904, as old Macs did. */
   from1904: boolean;
@@ -47,7 +47,7 @@ function parseFormat(format: string): Shape {
 
 const shapes = new Map<string, Shape>();
 
-function shapeOf({ z, w = '' }: Cell): Shape {
+function shapeOf({ z, w = '' }: SheetCell): Shape {
   // A built-in format of another edition of Excel is known only by what it shows.
   const format = typeof z === 'string' ? z : /\d\/\d+\/\d/.test(w) ? 'yyyy' : /\d:\d/.test(w) ? 'h' : '';
   if (!shapes.has(format)) shapes.set(format, parseFormat(format));
@@ -73,7 +73,7 @@ function timeText(serial: number, { kind, subsecond }: Shape, from1904: boolean)
 }
 
 /** How the cell shows its number, if it holds one that is no time. */
-export function numberKind(cell: Cell | undefined): 'number' | 'percent' | 'code' | undefined {
+export function numberKind(cell: SheetCell | undefined): 'number' | 'percent' | 'code' | undefined {
   if (cell?.t !== 'n' || !Number.isFinite(cell.v)) return undefined;
   const { kind, code } = shapeOf(cell);
   if (code?.(cell.v as number) !== undefined) return 'code';
@@ -87,7 +87,7 @@ export function timesHundred(value: number): number {
 }
 
 /** `ERROR` and `NO_RESULT` stand for cells that have no value. */
-export function cellText(cell: Cell | undefined, from1904: boolean): string {
+export function cellText(cell: SheetCell | undefined, from1904: boolean): string {
   if (cell?.t === 'e') return ERROR;
   if (!cell || cell.t === 'z' || cell.v === undefined || cell.v === null) return '';
   if (cell.v instanceof Date) return cell.v.toISOString().replace(/(?:T00:00:00)?\.000Z$|Z$/, '');

@@ -4,7 +4,7 @@ import type { Notes } from '../../core/context.js';
 import { AssayError, listOf, suggest } from '../../core/errors.js';
 import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
 import { checkCellCount, checkColumnCount } from '../limits.js';
-import type { Part, ReadJob } from '../part.js';
+import type { FilePart, ReadJob } from '../part.js';
 import { findLayout, type LayoutHints, loosely } from '../text/layout.js';
 import type { TextRecord } from '../text/records.js';
 import type { TextSource } from '../text/sources.js';
@@ -158,7 +158,7 @@ function warnOf(columns: string[], notes: Notes, message: (named: string) => str
   if (columns.length) notes.warn(message(`${columns.length > 1 ? 'columns' : 'column'} ${listOf(columns)}`));
 }
 
-export async function workbookSource({ path, file }: Part, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
+export async function workbookSource({ path, file }: FilePart, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
   const { source, expected, notes, step } = job;
   const { sheets, format } = await (await import('./sheets.js')).readSheets(path, file);
   const extent = chooseSheet(sheets, hints, file, job);

@@ -1,7 +1,7 @@
 import { delimiterNamed } from '../delimiters.js';
 import type { FileSource } from '../options.js';
 import { findLayout, hasContent, isValue, type Layout, type LayoutHints } from './layout.js';
-import { type Dialect, parseHead, type TextRecord, WHITESPACE } from './records.js';
+import { type CsvDialect, parseHead, type TextRecord, WHITESPACE } from './records.js';
 
 /** Of two that fit equally well, the first is taken. U+0001 is Hive's. */
 const DELIMITERS = ['\t', '\u0001', ';', ',', '|', '，', ' ', WHITESPACE];
@@ -13,14 +13,14 @@ const isSpace = (delimiter: string): boolean => delimiter === ' ' || delimiter =
 /** Spaces count for this much of another delimiter, whose fit is at most `BEST_FIT`. */
 const [SPACE_WEIGHT, BEST_FIT] = [0.7, 3.6];
 
-export interface Shape {
-  dialect: Dialect;
+export interface TextShape {
+  dialect: CsvDialect;
   layout: Layout;
   /** The file's first records. */
   records: TextRecord[];
 }
 
-function dialectOf(text: string, delimiter: string, quote: string): Dialect {
+function dialectOf(text: string, delimiter: string, quote: string): CsvDialect {
   // `\"` before anything but a field's end, or another quote, cannot be a closing quote after a backslash.
   const escapes = [...text.matchAll(/\\"(.?)/g)].some(([, next]) => !['', '"', delimiter[0]].includes(next));
   return {
@@ -40,7 +40,7 @@ function opensAfterSpace(text: string, delimiter: string, quote: string): boolea
 }
 
 /** Higher is better; zero means that the delimiter does not make a table of this text. */
-function fitOf({ dialect, layout, records }: Shape): number {
+function fitOf({ dialect, layout, records }: TextShape): number {
   const rows = records.slice(layout.skipped).filter(hasContent);
   if (layout.rowNames) rows[0] = layout.header as TextRecord;
   if (layout.width < 2) return 0;
@@ -62,10 +62,10 @@ function fitOf({ dialect, layout, records }: Shape): number {
 }
 
 /** Finds how the text is delimited, and where its table lies, by parsing its head each way. */
-export function detectShape(head: Buffer, whole: boolean, source: FileSource, hints: LayoutHints): Shape {
+export function detectShape(head: Buffer, whole: boolean, source: FileSource, hints: LayoutHints): TextShape {
   const text = head.toString('utf8', 0, 2 ** 16);
   const declared = /^\ufeff?"?sep=(.)"?[\r\n]/i.exec(text)?.[1];
-  const shapeWith = (delimiter: string): Shape => {
+  const shapeWith = (delimiter: string): TextShape => {
     const dialect = dialectOf(text, delimiter, source.quote ?? '"');
     const records = parseHead(head, whole, dialect, HEAD_RECORDS + (hints.skip ?? 0));
     if (declared && records[0]) records[0].cells = [];
@@ -74,7 +74,7 @@ export function detectShape(head: Buffer, whole: boolean, source: FileSource, hi
   const given = source.delimiter === undefined ? declared : delimiterNamed(source.delimiter);
   if (given !== undefined && given !== ' ') return shapeWith(given);
   const present = DELIMITERS.filter((delimiter) => text.includes(delimiter === WHITESPACE ? ' ' : delimiter));
-  let best: { shape: Shape; fit: number } | undefined;
+  let best: { shape: TextShape; fit: number } | undefined;
   for (const delimiter of given ? [' ', WHITESPACE] : present) {
     if (isSpace(delimiter) && (best?.fit ?? 0) >= SPACE_WEIGHT * BEST_FIT) break;
     const shape = shapeWith(delimiter);

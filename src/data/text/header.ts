@@ -3,7 +3,7 @@ import { AssayError, listOf } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
 import type { ReadJob } from '../part.js';
 import { shown, unpadded } from '../values/cells.js';
-import type { ColumnProfile } from '../values/profile.js';
+import type { TextColumnProfile } from '../values/profile.js';
 import { loosely } from './layout.js';
 
 /** Warns of names that stand twice in a header, and refuses to choose between two columns for a model. */
@@ -36,7 +36,7 @@ export function checkRepeatedNames(
 }
 
 /** Values past the header's last name are most often the ends of rows that a stray delimiter has pushed along. */
-export function warnOfUnnamed(header: readonly string[], profiles: readonly ColumnProfile[], notes: Notes): void {
+export function warnOfUnnamed(header: readonly string[], profiles: readonly TextColumnProfile[], notes: Notes): void {
   const named = header.findLastIndex((cell) => unpadded(cell) !== '') + 1;
   const [first] = profiles
     .slice(named, header.length)

@@ -9,13 +9,13 @@ import { libsvmSource } from '../formats/libsvm.js';
 import { workbookSource } from '../formats/workbook.js';
 import { uniqueNames } from '../names.js';
 import type { FileSource } from '../options.js';
-import { literalPath, type Part, type ReadJob, type Scanned } from '../part.js';
+import { type FilePart, literalPath, type ReadJob, type Scanned } from '../part.js';
 import { unpadded } from '../values/cells.js';
 import type { ColumnPlan } from '../values/column-plan.js';
 import { directType, valueSql } from '../values/column-sql.js';
 import { settleLongValues } from '../values/long-values.js';
 import { planColumns } from '../values/plan.js';
-import type { ColumnProfile } from '../values/profile.js';
+import type { TextColumnProfile } from '../values/profile.js';
 import { startProfiles } from '../values/rules.js';
 import { directRows } from './direct.js';
 import { asUtf8, isDoubtful } from './encoding.js';
@@ -28,7 +28,7 @@ import { tidy } from './tidy.js';
 
 /** A file with the table's column for each of its fields, and for each of its folders' values. */
 interface Piece {
-  part: Part;
+  part: FilePart;
   text: TextSource;
   columns: number[];
   /** Set once the quick scan has found that it cannot be read as it stands. */
@@ -48,7 +48,7 @@ interface Ready {
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 const placeholder = (index: number): string => `column${index + 1}`;
 
-async function open(part: Part, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
+async function open(part: FilePart, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
   const { source, notes, step, scratch } = job;
   const { file } = part;
   if (part.format === 'xlsx') return workbookSource(part, hints, job);
@@ -101,7 +101,7 @@ function namesOf({ header, width, layout }: TextSource, given: readonly string[]
 }
 
 /** Opens every file, and matches their columns by name. */
-async function openAll(parts: readonly Part[], job: ReadJob): Promise<{ pieces: Piece[]; names: string[] }> {
+async function openAll(parts: readonly FilePart[], job: ReadJob): Promise<{ pieces: Piece[]; names: string[] }> {
   const { source, expected = [], notes } = job;
   const pieces: Piece[] = [];
   const names: string[] = [];
@@ -146,7 +146,7 @@ async function openAll(parts: readonly Part[], job: ReadJob): Promise<{ pieces: 
 }
 
 /** Makes the piece readable by DuckDB, and shows its values to the profiles. Undefined if the quick way fails. */
-async function prepare(piece: Piece, profiles: ColumnProfile[], job: ReadJob): Promise<Ready | undefined> {
+async function prepare(piece: Piece, profiles: TextColumnProfile[], job: ReadJob): Promise<Ready | undefined> {
   const { part, text } = piece;
   const { notes, step, scratch } = job;
   const own = piece.columns.map((column) => profiles[column]);
@@ -208,7 +208,7 @@ async function prepareAll(
   pieces: Piece[],
   names: string[],
   job: ReadJob,
-): Promise<{ files: Ready[]; profiles: ColumnProfile[] }> {
+): Promise<{ files: Ready[]; profiles: TextColumnProfile[] }> {
   const journal = new Journal();
   const profiles = startProfiles(names, withDeclared(job.source, pieces[0].text), job.expected, job.ids);
   const files: Ready[] = [];
@@ -259,7 +259,7 @@ function grouped(files: readonly Ready[]): Ready[][] {
 }
 
 /** Reads files whose values are texts as one table, with types that fit them all. */
-export async function readText(parts: readonly Part[], job: ReadJob): Promise<Scanned> {
+export async function readText(parts: readonly FilePart[], job: ReadJob): Promise<Scanned> {
   const { pieces, names } = await openAll(parts, job);
   if (pieces.length === 0) throw new AssayError('INVALID_DATA', 'The file is empty.', { file: parts[0].file });
   const { files, profiles } = await prepareAll(pieces, names, job);

@@ -16,7 +16,7 @@ export interface TextRecord {
 /** The delimiter that stands for any run of spaces and tabs. */
 export const WHITESPACE = 'whitespace';
 
-export interface Dialect {
+export interface CsvDialect {
   delimiter: string;
   /** Empty when quotes are ordinary characters. */
   quote: string;
@@ -36,7 +36,7 @@ class Collector {
   line = 1;
   readonly options: Options;
 
-  constructor(private readonly dialect: Dialect) {
+  constructor(private readonly dialect: CsvDialect) {
     const { delimiter, quote, spacedQuotes } = dialect;
     this.options = {
       delimiter: delimiter === WHITESPACE ? [' ', '\t'] : delimiter,
@@ -72,7 +72,7 @@ function parseFault(cause: Error, file: string, line: number): AssayError {
 }
 
 /** The first records of some text, up to any fault, which reading the whole file then reports. */
-export function parseHead(bytes: Buffer, whole: boolean, dialect: Dialect, most: number): TextRecord[] {
+export function parseHead(bytes: Buffer, whole: boolean, dialect: CsvDialect, most: number): TextRecord[] {
   const { records, options } = new Collector(dialect);
   try {
     parse(bytes, { ...options, to: most });
@@ -83,7 +83,7 @@ export function parseHead(bytes: Buffer, whole: boolean, dialect: Dialect, most:
 }
 
 /** Every record of a UTF-8 file, in batches. `file` is the name that errors give. */
-export async function* readRecords(path: string, file: string, dialect: Dialect): AsyncIterable<TextRecord[]> {
+export async function* readRecords(path: string, file: string, dialect: CsvDialect): AsyncIterable<TextRecord[]> {
   const collector = new Collector(dialect);
   const parser = new Parser(collector.options).on('error', () => {});
   async function* batch(feed: (done: (error?: Error | null) => void) => void): AsyncIterable<TextRecord[]> {

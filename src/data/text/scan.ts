@@ -1,7 +1,7 @@
 import { runApart, threadReady } from '../../numeric/parallel.js';
 import { readBytes } from '../bytes.js';
 import { Dictionary } from '../dictionary.js';
-import type { ColumnProfile } from '../values/profile.js';
+import type { TextColumnProfile } from '../values/profile.js';
 import { Blocks, type PlainText } from './blocks.js';
 import { mayBeSectionTitle } from './footer.js';
 import { swallowsRows } from './stray-quote.js';
@@ -71,7 +71,7 @@ function mayBeTotal(blocks: Blocks, row: number, { end }: PlainText): boolean {
  * Gives what shows a profile the values of its column, in a block, that could change its type. That gives false at a
  * row that may not be data: a header that stands again, a total or a title.
  */
-function feederOf(column: number, profile: ColumnProfile, text: PlainText): (blocks: Blocks) => boolean {
+function feederOf(column: number, profile: TextColumnProfile, text: PlainText): (blocks: Blocks) => boolean {
   const { file, header, offset, end } = text;
   const place = { file, line: 0 };
   const mayHoldTitles = column === 0 && text.typed[0] && text.width > 2;
@@ -116,7 +116,7 @@ function rowNear({ path, offset, end }: PlainText, share: number): number | unde
  */
 export async function scanPlainText(
   text: PlainText,
-  profiles: readonly ColumnProfile[],
+  profiles: readonly TextColumnProfile[],
   threads: number,
 ): Promise<Scan | undefined> {
   const feeders = profiles.map((profile, column) => feederOf(column, profile, text));

@@ -3,7 +3,7 @@ import { readBytes } from '../bytes.js';
 import { checkColumnCount, MAX_ROW_BYTES } from '../limits.js';
 import type { FileSource } from '../options.js';
 import type { PlainText } from './blocks.js';
-import { detectShape, ONE_COLUMN, type Shape } from './dialect.js';
+import { detectShape, ONE_COLUMN, type TextShape } from './dialect.js';
 import { mayEndInSummary, mayHaveFooter } from './footer.js';
 import type { Layout, LayoutHints } from './layout.js';
 import { readRecords, type TextRecord } from './records.js';
@@ -30,7 +30,7 @@ const TAIL_BYTES = 4096;
 const LF = 10;
 const PLAIN_DELIMITERS = [...',;\t| :^~\u0001', ONE_COLUMN];
 
-function plainText(path: string, file: string, head: Buffer, size: number, shape: Shape): TextSource['plain'] {
+function plainText(path: string, file: string, head: Buffer, size: number, shape: TextShape): TextSource['plain'] {
   const { dialect, layout, records } = shape;
   const { delimiter } = dialect;
   const isStandard = dialect.quote === '"' && dialect.escape === '"' && !dialect.spacedQuotes;

@@ -3,7 +3,7 @@ import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import { shown, unpadded } from '../values/cells.js';
-import type { ColumnProfile } from '../values/profile.js';
+import type { TextColumnProfile } from '../values/profile.js';
 import { hasTotalLabel, isNote, isSectionTitle, isTotal, MAX_FOOTER_RECORDS, mayBeSectionTitle } from './footer.js';
 import { hasContent, isComment, type Layout } from './layout.js';
 import { filledCells, type TextRecord } from './records.js';
@@ -17,7 +17,7 @@ export interface TidyJob {
   /** Undefined when every record is a row, as in JSON. */
   layout?: Layout;
   delimiter?: string;
-  profiles: readonly ColumnProfile[];
+  profiles: readonly TextColumnProfile[];
   skipBadRows: boolean;
   notes: Notes;
   step: string;

@@ -1,10 +1,10 @@
 /** Where a value stands. In a workbook or a list of rows, `line` is the row's number. */
-export interface Place {
+export interface CellPlace {
   file: string;
   line: number;
 }
 
-export interface Example extends Place {
+export interface Example extends CellPlace {
   text: string;
 }
 

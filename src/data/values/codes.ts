@@ -1,5 +1,5 @@
 import { shown } from './cells.js';
-import type { ColumnProfile } from './profile.js';
+import type { TextColumnProfile } from './profile.js';
 
 const CODE_NAME =
   /(?:^|[^a-z])(?:id|code|sku|version|ver|release|icd\d*|section|chapter|clause)(?:$|[^a-z])|编号|编码|代码|版本/;
@@ -24,7 +24,7 @@ function findTwins(texts: readonly string[]): [string, string] | undefined {
  * `typed`: the format has numbers of its own, so a value with spare zeros was stored as text.
  */
 export function judgeCodes(
-  { name, numbers, sample }: ColumnProfile,
+  { name, numbers, sample }: TextColumnProfile,
   typed: boolean,
 ): { areCodes: boolean; warning: string } | undefined {
   const twins = numbers.fraction['.'] && findTwins(sample.texts)?.map(shown).join(' and ');

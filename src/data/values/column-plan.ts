@@ -3,11 +3,11 @@ import { AssayError } from '../../core/errors.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { type Example, shown } from './cells.js';
 import type { DecimalMark } from './numbers.js';
-import type { ColumnProfile } from './profile.js';
+import type { TextColumnProfile } from './profile.js';
 
 /** How to turn a column's texts into values. */
 export interface ColumnPlan {
-  profile: ColumnProfile;
+  profile: TextColumnProfile;
   schema: ColumnSchema;
   mark?: DecimalMark;
   dateFormats?: string[];
@@ -46,7 +46,7 @@ export const isOtherDialect = ({
   delimiter !== undefined && trainingDelimiter !== undefined && delimiter !== trainingDelimiter;
 
 /** A column that cannot be read one way is an error when its type is given, and otherwise stays text. */
-export function giveUp({ rule, holdsTimes }: ColumnProfile, error: AssayError, notes: Notes): undefined {
+export function giveUp({ rule, holdsTimes }: TextColumnProfile, error: AssayError, notes: Notes): undefined {
   if (rule.type || holdsTimes) throw error;
   notes.warn(`${error.message} It is read as text. ${error.hint}`);
   return undefined;

@@ -2,7 +2,7 @@ import { AssayError } from '../../core/errors.js';
 import { escapeRegExp } from '../../core/regexp.js';
 import { DAY_MS } from '../../core/table/time.js';
 
-export type DatePart = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'fraction' | 'half' | 'zone';
+export type DateFormatPart = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'fraction' | 'half' | 'zone';
 
 /** A way of writing times. Its pattern means the same in JavaScript, DuckDB and Spark. */
 export interface DateFormat {
@@ -10,7 +10,7 @@ export interface DateFormat {
   pattern: string;
   regex: RegExp;
   /** Which of the pattern's groups holds each part. */
-  groups: Partial<Record<DatePart, number>>;
+  groups: Partial<Record<DateFormatPart, number>>;
   shortYear: boolean;
   /** The first of the hundred years that two-digit years fall in. */
   firstYear: number;
@@ -48,8 +48,8 @@ const MONTH_NAME = MONTHS.map((name) => `${anyCase(name.slice(0, 3))}(?:${anyCas
 const ZONE = 'Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?';
 const HALF = '[AaPp][Mm]';
 const CLOCK = `(?:(?:T|,? +|:)([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,]([0-9]{1,9}))?)?(?:[ \u202f]?(${HALF}))?(?: ?(${ZONE}))?)?`;
-const CLOCK_PARTS: DatePart[] = ['hour', 'minute', 'second', 'fraction', 'half', 'zone'];
-const LETTER_PARTS: Record<string, DatePart> = {
+const CLOCK_PARTS: DateFormatPart[] = ['hour', 'minute', 'second', 'fraction', 'half', 'zone'];
+const LETTER_PARTS: Record<string, DateFormatPart> = {
   y: 'year',
   M: 'month',
   d: 'day',
@@ -103,7 +103,7 @@ function compile(name: string): DateFormat {
   const tokens = formatTokens(spelling);
   const has = (letter: string, fits: (length: number) => boolean): boolean =>
     tokens.some((token) => 'letter' in token && token.letter === letter && fits(token.length));
-  const parts: DatePart[] = [];
+  const parts: DateFormatPart[] = [];
   const pieces = tokens.map((token, index) => {
     if ('literal' in token) return escapeRegExp(token.literal);
     if (token.letter === 'E') return '[A-Za-z]{3,9}';
@@ -152,7 +152,7 @@ export function readTime(text: string, format: DateFormat): ReadTime | undefined
     const time = Math.round(Number(text) * unit) + origin;
     return { time, instant, clock: instant || time % DAY_MS !== 0 };
   }
-  const part = (name: DatePart): string | undefined => match[format.groups[name] ?? match.length];
+  const part = (name: DateFormatPart): string | undefined => match[format.groups[name] ?? match.length];
   let year = Number(part('year'));
   if (format.shortYear) year = fullYear(year, format.firstYear);
   const month = format.namedMonth ? monthNumber(part('month') ?? '') : Number(part('month'));

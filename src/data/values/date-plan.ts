@@ -4,12 +4,16 @@ import { centuryHint, doubtfulCentury } from './century.js';
 import { ambiguous, type ColumnPlan, giveUp, type PlanContext } from './column-plan.js';
 import { dateFormat, FIRST_YEAR, splitFirstYear, withFirstYear } from './date-formats.js';
 import { doubtMessage, FORMAT_JOINER } from './dates.js';
-import type { ColumnProfile } from './profile.js';
+import type { TextColumnProfile } from './profile.js';
 
 export const spellingsOf = (format: string | undefined): string[] =>
   format?.split(FORMAT_JOINER).map((name) => splitFirstYear(name).spelling) ?? [];
 
-export function planDates(profile: ColumnProfile, hints: string[][], { notes }: PlanContext): ColumnPlan | undefined {
+export function planDates(
+  profile: TextColumnProfile,
+  hints: string[][],
+  { notes }: PlanContext,
+): ColumnPlan | undefined {
   const { name, dates, rule, first } = profile;
   if (dates.clash) {
     const message = `Column "${name}" mixes dates of the forms ${dates.clash.join(' and ')}.`;
@@ -31,7 +35,7 @@ export function planDates(profile: ColumnProfile, hints: string[][], { notes }: 
 }
 
 /** The formats, with the year from which their two-digit years run where that is not the usual one. */
-function withCentury({ name, dates, rule }: ColumnProfile, formats: string[], notes: Notes): string[] {
+function withCentury({ name, dates, rule }: TextColumnProfile, formats: string[], notes: Notes): string[] {
   const short = formats.filter((format) => dateFormat(format).shortYear);
   const asInTraining = spellingsOf(rule.savedFormat).some((format) => dateFormat(format).shortYear);
   const century = dates.firstYear ? undefined : doubtfulCentury(name, dates.shortYearsOf(short), asInTraining);

@@ -1,5 +1,5 @@
 import { type Dialect, quoteValue } from '../../core/sql.js';
-import { type DateFormat, type DatePart, dateFormat, MONTHS } from './date-formats.js';
+import { type DateFormat, type DateFormatPart, dateFormat, MONTHS } from './date-formats.js';
 
 export interface TimeTarget {
   dialect: Dialect;
@@ -27,11 +27,11 @@ export function countSql(value: string, { count }: DateFormat, target: TimeTarge
 /** Rebuilds the text in ISO form and casts that, so that both engines read just what `readTime` does. */
 function spelledSql(text: string, format: DateFormat, clock: boolean, target: TimeTarget): string {
   const { dialect } = target;
-  const part = (name: DatePart): string => {
+  const part = (name: DateFormatPart): string => {
     const group = format.groups[name];
     return group ? `regexp_extract(${text}, ${quoteValue(format.pattern, dialect)}, ${group})` : "''";
   };
-  const whole = (name: DatePart): string => `CAST(concat('0', ${part(name)}) AS INTEGER)`;
+  const whole = (name: DateFormatPart): string => `CAST(concat('0', ${part(name)}) AS INTEGER)`;
   const twoDigits = (value: string): string => `lpad(CAST(${value} AS STRING), 2, '0')`;
   const year = format.shortYear
     ? `(${whole('year')} + ${100 - (format.firstYear % 100)}) % 100 + ${format.firstYear}`

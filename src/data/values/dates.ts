@@ -1,5 +1,5 @@
 import { DAY_MS } from '../../core/table/time.js';
-import { type Example, type Place, shown } from './cells.js';
+import { type CellPlace, type Example, shown } from './cells.js';
 import { type DateFormat, dateFormat, type ReadTime, readTime, splitFirstYear } from './date-formats.js';
 
 /** Spellings that make a column one of dates. */
@@ -101,7 +101,7 @@ export class DateEvidence {
   }
 
   /** Takes note of the value, if it is a time. */
-  add(text: string, place: Place): boolean {
+  add(text: string, place: CellPlace): boolean {
     for (const format of this.proven) {
       const read = readTime(text, format);
       if (read) return this.note(text, read, [format]);

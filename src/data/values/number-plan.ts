@@ -3,19 +3,19 @@ import type { ColumnType } from '../../core/table/columns.js';
 import { type Example, shown } from './cells.js';
 import { ambiguous, type ColumnPlan, giveUp, isOtherDialect, type PlanContext, where } from './column-plan.js';
 import { type DecimalMark, markOfFormat, NUMBER_FORMATS, numberOf } from './numbers.js';
-import type { ColumnProfile } from './profile.js';
+import type { TextColumnProfile } from './profile.js';
 
-const savedMark = ({ rule }: ColumnProfile): DecimalMark | undefined => markOfFormat(rule.savedFormat);
+const savedMark = ({ rule }: TextColumnProfile): DecimalMark | undefined => markOfFormat(rule.savedFormat);
 
 /** Plain whole numbers showed no mark. */
-export const markInTraining = (profile: ColumnProfile): DecimalMark | undefined =>
+export const markInTraining = (profile: TextColumnProfile): DecimalMark | undefined =>
   savedMark(profile) ?? (profile.rule.type === 'integer' ? undefined : '.');
 
-export const provenMarks = ({ numbers }: ColumnProfile): DecimalMark[] =>
+export const provenMarks = ({ numbers }: TextColumnProfile): DecimalMark[] =>
   (['.', ','] as const).filter((mark) => numbers.proof[mark]);
 
 /** The decimal mark of training, if it can be trusted for this file. */
-export function marksCarriedOver(profile: ColumnProfile, context: PlanContext): DecimalMark[] {
+export function marksCarriedOver(profile: TextColumnProfile, context: PlanContext): DecimalMark[] {
   const { delimiter, trainingDelimiter, typed, notes } = context;
   const { name, numbers } = profile;
   const saved = savedMark(profile);
@@ -33,7 +33,7 @@ export function marksCarriedOver(profile: ColumnProfile, context: PlanContext): 
 }
 
 export function planNumbers(
-  profile: ColumnProfile,
+  profile: TextColumnProfile,
   hints: DecimalMark[][],
   context: PlanContext,
 ): ColumnPlan | undefined {
@@ -84,7 +84,7 @@ export function planNumbers(
   return { profile, schema: { name, type, ...format }, mark, dashIsZero };
 }
 
-function settleMark({ name, numbers }: ColumnProfile, hints: DecimalMark[][], context: PlanContext): DecimalMark {
+function settleMark({ name, numbers }: TextColumnProfile, hints: DecimalMark[][], context: PlanContext): DecimalMark {
   const { open } = numbers;
   if (!open) return '.';
   const hinted = new Set(hints.find((marks) => marks.length > 0));

@@ -1,4 +1,4 @@
-import type { Example, Place } from './cells.js';
+import type { CellPlace, Example } from './cells.js';
 
 export type DecimalMark = '.' | ',';
 
@@ -113,7 +113,7 @@ export class NumberEvidence {
   }
 
   /** Takes note of the value, if it is a number. */
-  add(text: string, place: Place): boolean {
+  add(text: string, place: CellPlace): boolean {
     const [point, comma] = (['.', ','] as const).map((mark) =>
       this.marks.includes(mark) ? readNumber(text, mark) : undefined,
     );

@@ -8,11 +8,11 @@ import { dateFormat, readTime } from './date-formats.js';
 import { planDates, spellingsOf } from './date-plan.js';
 import { markInTraining, marksCarriedOver, planNumbers, provenMarks } from './number-plan.js';
 import { numberOf } from './numbers.js';
-import type { ColumnProfile } from './profile.js';
+import type { TextColumnProfile } from './profile.js';
 import { findEmptyDays, findSentinels, mayBeEmptyDay, warnOfSentinels } from './sentinels.js';
 
 /** Settles every column's type and format. What one column leaves open, the file's other columns may settle. */
-export function planColumns(profiles: readonly ColumnProfile[], context: PlanContext): ColumnPlan[] {
+export function planColumns(profiles: readonly TextColumnProfile[], context: PlanContext): ColumnPlan[] {
   const kinds = profiles.map((profile) => kindOf(profile, context));
   const numeric = profiles.filter((_, index) => kinds[index] === 'number');
   const dated = profiles.filter((_, index) => kinds[index] === 'date');
@@ -45,7 +45,7 @@ export function planColumns(profiles: readonly ColumnProfile[], context: PlanCon
   });
 }
 
-function kindOf(profile: ColumnProfile, context: PlanContext): 'number' | 'date' | 'boolean' | 'text' {
+function kindOf(profile: TextColumnProfile, context: PlanContext): 'number' | 'date' | 'boolean' | 'text' {
   const { notes, typed = false } = context;
   const { first, numbers, rule } = profile;
   if (profile.holdsTimes) return 'date';
@@ -82,7 +82,7 @@ function checkSample(plan: ColumnPlan, notes: Notes): void {
 }
 
 /** One mistyped amount turns a column into text, which would otherwise go unnoticed. */
-function warnOfStrayText({ name, first, others, isText, rule }: ColumnProfile, { notes, rows }: PlanContext): void {
+function warnOfStrayText({ name, first, others, isText, rule }: TextColumnProfile, { notes, rows }: PlanContext): void {
   const usual = first.number ?? first.date;
   const stray = first.other ?? (first.number && first.date);
   if (rule.type || isText || !usual || !stray || others > Math.max(1, rows / 10) || rows < 3) return;

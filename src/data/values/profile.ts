@@ -3,11 +3,11 @@ import { type ColumnType, isNumeric, isTime } from '../../core/table/columns.js'
 import { DOUBLE_DIGITS } from '../losses.js';
 import {
   BLANK_MARKS,
+  type CellPlace,
   type Example,
   isAccountingZero,
   isBlankWord,
   isBooleanWord,
-  type Place,
   shown,
   unpadded,
 } from './cells.js';
@@ -54,7 +54,7 @@ const WANTED: Record<ColumnType, string> = {
 };
 
 /** Sees every value of a column that could change its type, so that the type fits the whole file. */
-export class ColumnProfile {
+export class TextColumnProfile {
   readonly numbers: NumberEvidence;
   readonly dates: DateEvidence;
   /** The first value of each kind. */
@@ -110,7 +110,7 @@ export class ColumnProfile {
   }
 
   /** Takes note of a value. Raises an error when the column's type is given and the value is not of it. */
-  add(raw: string, quoted: boolean, place: Place): void {
+  add(raw: string, quoted: boolean, place: CellPlace): void {
     const text = unpadded(raw);
     if (text.length < raw.length) this.padded[quoted ? 'quoted' : 'bare']++;
     if (text === '') return;
@@ -143,7 +143,7 @@ export class ColumnProfile {
   }
 
   /** Whether `add` would take the value. */
-  fits(raw: string, place: Place): boolean {
+  fits(raw: string, place: CellPlace): boolean {
     const text = unpadded(raw);
     if (this.isText || !(this.rule.type || this.holdsTimes) || text === '') return true;
     return this.blankTexts.includes(text) || this.verdictOn(text, place) !== 'other';
@@ -176,7 +176,7 @@ export class ColumnProfile {
     return marks.some((mark) => this.blankNumbers.includes(numberOf(text, mark)));
   }
 
-  private verdictOn(text: string, place: Place): Verdict {
+  private verdictOn(text: string, place: CellPlace): Verdict {
     if (this.learned & KIND.integer && PLAIN_INTEGER.test(text)) return 'number';
     if (this.learned & KIND.decimal && PLAIN_DECIMAL.test(text)) return 'number';
     let verdict = this.verdicts.get(text);
@@ -187,7 +187,7 @@ export class ColumnProfile {
     return verdict;
   }
 
-  private judge(text: string, place: Place): Verdict {
+  private judge(text: string, place: CellPlace): Verdict {
     const { type, usualDateFormat } = this.rule;
     if (isBlankWord(text)) return 'blank word';
     if (this.holdsTimes) return this.dates.add(text, place) ? 'date' : 'other';

@@ -2,7 +2,7 @@ import { escapeRegExp } from '../../core/regexp.js';
 import { type ColumnSchema, findColumn, isTime, matchColumn } from '../../core/table/columns.js';
 import type { FileSource } from '../options.js';
 import { dateFormat } from './date-formats.js';
-import { ColumnProfile, type ColumnRule, type IdUse } from './profile.js';
+import { type ColumnRule, type IdUse, TextColumnProfile } from './profile.js';
 
 export interface IdColumn {
   name: string;
@@ -29,7 +29,7 @@ export function startProfiles(
   source: Omit<FileSource, 'path'>,
   expected: readonly ColumnSchema[] | undefined,
   ids: readonly IdColumn[] = [],
-): ColumnProfile[] {
+): TextColumnProfile[] {
   const columns = names.map((name) => ({ name }));
   const exact = new Map(columns.map((column) => [column.name, column]));
   const byColumn = <T>(entries: [string, T][], key?: string): Map<string | undefined, T> =>
@@ -50,7 +50,7 @@ export function startProfiles(
   const uses = byColumn(ids.map(({ name, use }): [string, IdUse] => [name, use]));
   return names.map((name) => {
     const model = saved.get(name);
-    return new ColumnProfile(
+    return new TextColumnProfile(
       model?.name ?? name,
       {
         type: types.get(name),

@@ -1,7 +1,7 @@
 // Finds the segments that a model clearly serves worse than the others.
 import type { Notes } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
-import type { Segment, Tested } from '../../metrics/segments.js';
+import type { Segment, SegmentedRows } from '../../metrics/segments.js';
 import { normalQuantile } from '../../numeric/distributions.js';
 import { sum } from '../../numeric/stats.js';
 
@@ -14,7 +14,7 @@ const MAX_WARNINGS = 5;
 type Test = keyof Segment['tests'];
 
 /** The mean of the column's other segments, by their rows. */
-function ofOthers(segments: readonly Segment[], own: Segment, test: Test): Tested | undefined {
+function ofOthers(segments: readonly Segment[], own: Segment, test: Test): SegmentedRows | undefined {
   const others = segments.flatMap((other) => {
     const tested = other.tests[test];
     return tested && other !== own && other.column === own.column ? { rows: other.rows, ...tested } : [];

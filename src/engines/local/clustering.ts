@@ -12,9 +12,9 @@ import { extent, tally } from '../../numeric/stats.js';
 import { type ClusteringPlan, stagesKey } from '../../tasks/clustering/plan.js';
 import {
   type Clustering,
+  type ClusterPartition,
   type FittedSpace,
   isRead,
-  type Partition,
   type Population,
   type Space,
 } from '../../tasks/clustering/population.js';
@@ -26,7 +26,7 @@ async function partitionOf(
   estimator: Estimator,
   state: unknown,
   least: number,
-): Promise<Partition> {
+): Promise<ClusterPartition> {
   const [clusters] = (await estimator.load(state))(features);
   const shapes = clusterShapes(features, clusters, Math.max(least, extent(clusters)[1] + 1));
   return {

@@ -8,7 +8,7 @@ import {
   dealGroups,
   periodStarts,
   refuseUnplaced,
-  type Shape,
+  type SplitShape,
   shapeOf,
   timePartitions,
   tooFewForInnerFolds,
@@ -30,7 +30,7 @@ function markTrainingRows(members: Int32Array, keys: Float64Array, heldOut: numb
   }
 }
 
-function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: Shape): Int32Array {
+function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: SplitShape): Int32Array {
   const { target } = data;
   const strata = target.task === 'classification' ? target.classes.length : 1;
   const parts = new Int32Array(data.rowCount);
@@ -50,7 +50,7 @@ function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, sh
   return parts;
 }
 
-function groupParts(column: Column, rows: Int32Array, seed: number, shape: Shape): Int32Array {
+function groupParts(column: Column, rows: Int32Array, seed: number, shape: SplitShape): Int32Array {
   const { codes, levels } = asText(column);
   const sizes = tally(
     rows.map((row) => codes[row]),
@@ -60,7 +60,7 @@ function groupParts(column: Column, rows: Int32Array, seed: number, shape: Shape
   return codes.map((code) => partOfGroup[code]);
 }
 
-const fromParts = (parts: Int32Array, rows: Int32Array, shape: Shape): Partition<Int32Array>[] =>
+const fromParts = (parts: Int32Array, rows: Int32Array, shape: SplitShape): Partition<Int32Array>[] =>
   Array.from({ length: shape.folds ?? 1 }, (_, part) => ({
     train: keepRows(rows, (row) => parts[row] !== part),
     test: keepRows(rows, (row) => parts[row] === part),
@@ -70,7 +70,7 @@ function divide(
   data: Dataset,
   rows: Int32Array,
   split: RowSplit,
-  shape: Shape,
+  shape: SplitShape,
   keys: Float64Array[],
   seed: number,
   isInner = false,

@@ -23,7 +23,7 @@ import { resolvePrep, runPrep } from '../../prep/run.js';
 import { builtInStages } from '../../stages/built-in.js';
 import { parseAddress } from './connect/address.js';
 import { applyStages, countChanges, openFrame } from './features/frame.js';
-import { checkSource, checkTarget, isInCluster, isOurCsv, type Target } from './io/place.js';
+import { type ClusterTarget, checkSource, checkTarget, isInCluster, isOurCsv } from './io/place.js';
 import { type Reading, readInCluster, upload } from './io/read.js';
 import { readAnywhere } from './io/stores.js';
 import { writeTarget } from './io/write.js';
@@ -139,7 +139,12 @@ export async function predictOnSpark(
   const steps = resolvePrep(model.prep, registry);
   checkPrep(steps.filter(({ trainOnly }) => !trainOnly));
   const places = sourcesFor(model, options);
-  const target: Target = validate(targetSchema, placeOf(options.target, options.write), ['-o'], 'INVALID_ARGUMENT');
+  const target: ClusterTarget = validate(
+    targetSchema,
+    placeOf(options.target, options.write),
+    ['-o'],
+    'INVALID_ARGUMENT',
+  );
   checkTarget(target, places, ['-o']);
   const inputs = places.map((source) => ({ source, at: [] }));
   await refuseUnsafeOverwrite(target, [], inputs, context.signal);

@@ -4,7 +4,7 @@ import { AssayError, throwIfAborted } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/stage.js';
 import { sum } from '../../numeric/stats.js';
 import { damaged, kOption, singleK, toLists, warnIfFewer, warnUnconverged } from './common.js';
-import { type Gaussian, logDensitiesOf, Moments, sharePoints } from './gaussians.js';
+import { type Gaussian, GaussianMoments, logDensitiesOf, sharePoints } from './gaussians.js';
 import { type KernelPoints, kernelPoints } from './kmeans-memory.js';
 import { searchCentres } from './lloyd.js';
 import { assignRows, type Points, pointAt, requireAtMost } from './points.js';
@@ -39,7 +39,7 @@ const options = z.strictObject({
 
 /** Added to the variances, so that no component collapses onto equal rows or a feature that copies another. */
 function varianceFloors(points: Points, regParam: number): number[] {
-  const moments = new Moments(pointAt(points, 0));
+  const moments = new GaussianMoments(pointAt(points, 0));
   for (let index = 0; index < points.count; index++) moments.add(pointAt(points, index), points.weights[index]);
   return moments.gaussian(1).covariance.map((row, feature) => {
     const variance = row[feature] || 1;
@@ -49,7 +49,7 @@ function varianceFloors(points: Points, regParam: number): number[] {
 
 async function maximise(
   points: Points,
-  start: Moments[],
+  start: GaussianMoments[],
   floors: number[],
   { maxIter, tol }: z.output<typeof options>,
   context: Context,
@@ -99,7 +99,7 @@ async function bestStart(
     const { centres, cost } = await searchCentres(points, search, context, 'mixture', start);
     if (seen.has(cost.toPrecision(10))) continue;
     seen.add(cost.toPrecision(10));
-    const moments = toLists(centres, width).map((centre) => new Moments(centre));
+    const moments = toLists(centres, width).map((centre) => new GaussianMoments(centre));
     for (let i = 0; i < count; i++) moments[points.labels[i]].add(pointAt(points, i), weights[i]);
     const fit = await maximise(points, moments, floors, loose, context);
     if (!(atRandom && fit.components.some(isShrunk))) fits.push(fit);

@@ -43,7 +43,7 @@ export async function logDensitiesOf(components: readonly Gaussian[]): Promise<L
 }
 
 /** Weighted moments, taken about a nearby origin so that large offsets cancel nothing. */
-export class Moments {
+export class GaussianMoments {
   weight = 0;
   private readonly origin: Float64Array;
   private readonly offset: Float64Array;
@@ -90,9 +90,9 @@ const NEGLIGIBLE_SHARE = 1e-14;
 export async function sharePoints(
   points: Points,
   components: readonly Gaussian[],
-): Promise<{ moments: Moments[]; logLikelihood: number }> {
+): Promise<{ moments: GaussianMoments[]; logLikelihood: number }> {
   const logDensities = await logDensitiesOf(components);
-  const moments = components.map(({ mean }) => new Moments(mean));
+  const moments = components.map(({ mean }) => new GaussianMoments(mean));
   const shares = new Float64Array(components.length);
   let logLikelihood = 0;
   for (let index = 0; index < points.count; index++) {

@@ -13,7 +13,7 @@ export interface Solution {
   converged: boolean;
 }
 
-export interface Search extends Seeding {
+export interface KmeansSearch extends Seeding {
   k: number;
   maxIter: number;
   tol?: number;
@@ -116,7 +116,7 @@ const affordableStarts = ({ count, width }: KernelPoints, k: number): number =>
  */
 export async function searchCentres(
   points: KernelPoints,
-  search: Search,
+  search: KmeansSearch,
   context: Context,
   ...stream: (string | number)[]
 ): Promise<Solution & { cost: number }> {

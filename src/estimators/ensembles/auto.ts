@@ -8,7 +8,7 @@ import { mean } from '../../numeric/stats.js';
 import { type Combined, defineCombiner, type Fold, type MemberRows } from './combiner.js';
 import { EFFORTS, type Portfolio, portfolioFor } from './portfolio.js';
 import { selectWeights, without } from './selection.js';
-import { type Judge, judgeOf, type Member, runSideBySide, type Trial, tryOnFolds } from './trials.js';
+import { type EnsembleMember, type Judge, judgeOf, runSideBySide, type Trial, tryOnFolds } from './trials.js';
 
 const MIN_ROWS_TO_BLEND = 40;
 /** The best number of rounds grows as about this power of the number of rows. */
@@ -41,7 +41,7 @@ function finalistsOf(trials: readonly Trial[], count: number, rows: MemberRows):
 }
 
 /** The member with the rounds that suit all the rows. */
-function settled({ member, folds }: Trial, rowCount: number): Member {
+function settled({ member, folds }: Trial, rowCount: number): EnsembleMember {
   if (folds[0]?.rounds === undefined) return member;
   const grown = folds.map(({ rounds = 0, trainRows }) => rounds * (rowCount / trainRows) ** GROWTH_OF_ROUNDS);
   // On a log scale, so that one fold which runs long by luck does not decide.
@@ -52,7 +52,7 @@ function settled({ member, folds }: Trial, rowCount: number): Member {
 }
 
 /** Shorter steps over more rounds fit about as closely, and with less noise. */
-function slowed(member: Member, mostRounds: number): Member {
+function slowed(member: EnsembleMember, mostRounds: number): EnsembleMember {
   const [rounds, stepSize] = [Number(member.model.maxIter), Number(member.model.stepSize)];
   const factor = Math.min(Math.floor(mostRounds / rounds), MAX_SLOWING);
   if (!(factor > 1 && stepSize > 0)) return member;
@@ -61,7 +61,7 @@ function slowed(member: Member, mostRounds: number): Member {
 
 async function fitMembers(
   rows: MemberRows,
-  chosen: readonly (Member & { weight: number })[],
+  chosen: readonly (EnsembleMember & { weight: number })[],
   width: number,
   context: Context,
 ): Promise<BlendMember[]> {
@@ -131,7 +131,7 @@ function describeTrials(
   ];
 }
 
-async function fitAlone(rows: MemberRows, member: Member, fault: unknown, context: Context): Promise<Combined> {
+async function fitAlone(rows: MemberRows, member: EnsembleMember, fault: unknown, context: Context): Promise<Combined> {
   const members = await fitMembers(rows, [{ ...member, weight: 1 }], 1, context);
   const reason = fault ? explainError(fault).split('\n')[0] : 'They are too few, or of too few groups or times.';
   context.warn(`auto cannot compare models inside the training rows, so it fits only the ${member.name}. ${reason}`);
@@ -160,7 +160,7 @@ export const auto = defineCombiner({
       context.warn(`On Spark, auto tries only the members that MLlib has (${names}), so a local run may do better.`);
     }
     const [first, ...others] = await foldsOf(rows, portfolio);
-    if (!first) return fitAlone(rows, members.at(-1) as Member, undefined, context);
+    if (!first) return fitAlone(rows, members.at(-1) as EnsembleMember, undefined, context);
 
     // One fit more than there are threads, so that each has work while the main one encodes rows.
     const width = portfolio.isSideBySide && context.threads > 1 ? context.threads + 1 : 1;
@@ -174,7 +174,7 @@ export const auto = defineCombiner({
     const trials = members.map((member): Trial => ({ member, folds: [] }));
     const finalists = await tryOn(finalistsOf(await tryOn(trials, [first]), portfolio.finalists, rows), others);
     const faulty = trials.filter(({ fault }) => fault);
-    if (finalists.length === 0) return fitAlone(rows, members.at(-1) as Member, faulty[0].fault, context);
+    if (finalists.length === 0) return fitAlone(rows, members.at(-1) as EnsembleMember, faulty[0].fault, context);
     for (const { member, fault } of faulty) {
       context.warn(`auto left out ${member.name}: ${explainError(fault).split('\n')[0]}`);
     }

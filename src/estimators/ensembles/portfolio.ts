@@ -5,14 +5,14 @@ import { mean } from '../../numeric/stats.js';
 import { areRepeats } from '../trees/row-counts.js';
 import type { MemberRows } from './combiner.js';
 import { encodingsFor } from './encodings.js';
-import type { Member } from './trials.js';
+import type { EnsembleMember } from './trials.js';
 
 export const EFFORTS = ['quick', 'normal', 'thorough'] as const;
 export type Effort = (typeof EFFORTS)[number];
 
 export interface Portfolio {
   /** The last is the one to fit where the rows are too few to compare any. */
-  members: Member[];
+  members: EnsembleMember[];
   /** Into how many folds the rows are dealt, and how many of those are used. */
   folds: number;
   usedFolds: number;

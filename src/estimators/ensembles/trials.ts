@@ -13,14 +13,14 @@ import type { LossOf } from './selection.js';
 /** Blends are judged on at most this many rows, as each is judged some hundred times. */
 const MAX_JUDGED_ROWS = 50_000;
 
-export interface Member extends Recipe {
+export interface EnsembleMember extends Recipe {
   /** See `BlendMember`. */
   floor: number;
 }
 
 /** A member, and how it did on each fold so far. */
 export interface Trial {
-  member: Member;
+  member: EnsembleMember;
   folds: { scored: Scored; rounds?: number; trainRows: number }[];
   fault?: unknown;
 }

@@ -7,19 +7,23 @@ const SPARSE_SHARE = 0.7;
 /** A spread this small beside the mean is rounding, as between 0.3 and 0.1 + 0.2. */
 const ROUNDING = 1e-15;
 
-export interface Moments {
+export interface ColumnMoments {
   mean: number;
   /** The weighted population standard deviation; exactly 0 for a constant. */
   deviation: number;
 }
 
-export interface ColumnSummary extends Moments {
+export interface ColumnSummary extends ColumnMoments {
   /** Set where most rows hold the one value `usual`: `rows` are the others. */
   sparse?: { usual: number; rows: Int32Array };
 }
 
 /** `shares` are row weights that sum to 1. Sums are taken around `centre`, to keep their precision. */
-export function momentsOf(values: Float64Array, shares: Float64Array, centre = sampleOf(values, shares)[0]): Moments {
+export function momentsOf(
+  values: Float64Array,
+  shares: Float64Array,
+  centre = sampleOf(values, shares)[0],
+): ColumnMoments {
   let total = 0;
   let squares = 0;
   for (let i = 0; i < values.length; i++) {
@@ -30,7 +34,7 @@ export function momentsOf(values: Float64Array, shares: Float64Array, centre = s
   return fromSums(centre, total, squares);
 }
 
-function fromSums(centre: number, total: number, squares: number): Moments {
+function fromSums(centre: number, total: number, squares: number): ColumnMoments {
   const mean = centre + total;
   const deviation = Math.sqrt(Math.max(0, squares - total * total));
   return { mean, deviation: deviation <= ROUNDING * Math.abs(mean) ? 0 : deviation };

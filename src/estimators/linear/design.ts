@@ -11,7 +11,7 @@ import { Matrix, type MatrixColumn } from './matrix.js';
 import type { LinearState } from './state.js';
 
 /** A column of the design: a feature, standardised, or the intercept. */
-export interface Term extends MatrixColumn {
+export interface DesignTerm extends MatrixColumn {
   /** The position among the features; absent for the intercept. */
   feature?: number;
   /** True when other terms can stand in for it, so that its coefficient means nothing alone. */
@@ -22,7 +22,7 @@ export interface Term extends MatrixColumn {
 export interface Design {
   matrix: Matrix;
   /** The intercept comes first, if there is one. */
-  terms: Term[];
+  terms: DesignTerm[];
   /** Row weights, scaled to sum to 1. */
   shares: Float64Array;
   /** Xᵀ diag(shares) X; absent when the design is too wide for second-order methods. */
@@ -61,13 +61,13 @@ export function buildDesign(data: TrainingSet, options: DesignOptions, notes: No
   const { columns, rowCount } = data.features;
   const shares = weightShares(data);
   const summaries = summarise(columns, shares, fitIntercept);
-  const all: Term[] = summaries.flatMap(({ mean, deviation, sparse }, feature) => {
+  const all: DesignTerm[] = summaries.flatMap(({ mean, deviation, sparse }, feature) => {
     const centre = fitIntercept ? (sparse?.usual ?? mean) : 0;
     return deviation > 0
       ? { feature, values: columns[feature].values, centre, scale: deviation, rows: sparse?.rows }
       : [];
   });
-  const featuresOf = (terms: readonly Term[]): NumberColumn[] =>
+  const featuresOf = (terms: readonly DesignTerm[]): NumberColumn[] =>
     terms.flatMap(({ feature }) => (feature === undefined ? [] : columns[feature]));
   warnOfConstants(columns, featuresOf(all), notes);
   if (fitIntercept) all.unshift({ values: new Float64Array(rowCount).fill(1), centre: 0, scale: 1 });
@@ -120,7 +120,7 @@ export function buildDesign(data: TrainingSet, options: DesignOptions, notes: No
 
 function inOwnUnits(
   point: Float64Array,
-  terms: readonly Term[],
+  terms: readonly DesignTerm[],
   featureCount: number,
 ): { coefficients: number[]; intercept: number } {
   const coefficients = new Array<number>(featureCount).fill(0);

@@ -8,7 +8,7 @@ import type { Features } from '../../core/table/table.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { extent, indexes, mean, sampleVariance, sum } from '../../numeric/stats.js';
 import type { TensorFlow } from './tensorflow.js';
-import { type Rows, train } from './train.js';
+import { type NetworkRows, train } from './train.js';
 import { applyDense, checkShape, type Dense, randomKernel } from './weights.js';
 
 interface Scale {
@@ -42,7 +42,7 @@ function scaleOf(values: Float64Array, counts?: Float64Array): Scale {
 
 const standardised = (value: number, { centre, spread }: Scale): number => (spread ? (value - centre) / spread : 0);
 
-function inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): Rows {
+function inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): NetworkRows {
   const values = new Float32Array(rowCount * columns.length);
   for (const [position, column] of columns.entries()) {
     for (let row = 0; row < rowCount; row++) {
@@ -55,7 +55,7 @@ function inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): R
 function targetRows(
   target: Exclude<Target, { task: 'clustering' }>,
   counts?: Float64Array,
-): { targets: Rows; label?: Scale } {
+): { targets: NetworkRows; label?: Scale } {
   if (target.task === 'regression') {
     const label = scaleOf(target.values, counts);
     return { label, targets: { values: Float32Array.from(target.values, (v) => standardised(v, label)), shape: [1] } };

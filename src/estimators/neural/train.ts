@@ -7,18 +7,18 @@ import { createRandom, shuffle } from '../../numeric/random.js';
 import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
 
 /** Rows of equal shape, end to end. */
-export interface Rows {
+export interface NetworkRows {
   values: Float32Array;
   shape: number[];
 }
 
-export interface Training {
+export interface NetworkTraining {
   /** Layers whose initial weights do not matter, as `start` replaces them. */
   build(tf: TensorFlow): LayersModel;
   /** In the order of the model's weights. */
   start: Float32Array[];
-  inputs: Rows[];
-  targets: Rows;
+  inputs: NetworkRows[];
+  targets: NetworkRows;
   rowWeights: Float32Array;
   /** One loss a row. */
   loss(tf: TensorFlow, outputs: Tensor, targets: Tensor): Tensor;
@@ -31,7 +31,7 @@ export interface Training {
   regParam: number;
 }
 
-export interface Trained {
+export interface TrainedNetwork {
   weights: Float32Array[];
   epochs: number;
   /** The validation loss was still falling at the last epoch. */
@@ -42,7 +42,7 @@ const PATIENCE_EPOCHS = 10;
 const MIN_GAIN = 1e-4;
 const VALIDATION_BATCH = 4096;
 
-function gather(tf: TensorFlow, { values, shape }: Rows, rows: Int32Array): Tensor {
+function gather(tf: TensorFlow, { values, shape }: NetworkRows, rows: Int32Array): Tensor {
   const width = shape.reduce((product, size) => product * size, 1);
   const batch = new Float32Array(rows.length * width);
   for (let i = 0; i < rows.length; i++) batch.set(values.subarray(rows[i] * width, (rows[i] + 1) * width), i * width);
@@ -56,7 +56,7 @@ function* batchesOf(rows: Int32Array, most: number): Generator<Int32Array> {
 }
 
 /** Adam on shuffled batches. Every tensor is released, however it ends. */
-export async function train(training: Training, context: Context): Promise<Trained> {
+export async function train(training: NetworkTraining, context: Context): Promise<TrainedNetwork> {
   const { tf, backend, warning } = await loadTensorFlow();
   context.recordVersions?.({ tensorflow: tf.version_core, tensorflowBackend: backend });
   if (warning) context.warn(warning);

@@ -1,7 +1,7 @@
 import { sum } from '../../numeric/stats.js';
-import type { Binning } from './binning/binning.js';
+import type { FeatureBinning } from './binning/binning.js';
 import type { BinnedData } from './binning/training-data.js';
-import type { Split } from './split-search.js';
+import type { TreeSplit } from './split-search.js';
 import { type Ensemble, type Tree, toCover } from './state.js';
 
 /** A tree that still splits on bins: a threshold is the last bin on the left, and a category set is one of `binSets`. */
@@ -29,7 +29,7 @@ export class BinnedTreeBuilder {
     this.gains = new Float64Array(data.featureCount);
   }
 
-  addSplit({ feature, lastLeftBin, goesLeft, gain }: Split): number {
+  addSplit({ feature, lastLeftBin, goesLeft, gain }: TreeSplit): number {
     const bins = this.data.bins[feature];
     if (this.data.ordered[feature]) this.binSet.push(-1);
     else {
@@ -74,7 +74,10 @@ export class BinnedTreeBuilder {
 }
 
 /** Rewrites the binned trees' splits in the features' own units and codes. */
-export function finishTrees(binnedTrees: BinnedTree[], binnings: Binning[]): Pick<Ensemble, 'trees' | 'categorySets'> {
+export function finishTrees(
+  binnedTrees: BinnedTree[],
+  binnings: FeatureBinning[],
+): Pick<Ensemble, 'trees' | 'categorySets'> {
   const categorySets: number[][] = [];
   const positions = new Map<string, number>();
   const trees = binnedTrees.map(({ binSets, gains: _, ...tree }): Tree => {

@@ -1,19 +1,19 @@
 // Monotone limits, as in XGBoost and LightGBM's basic method. A split on a limited feature must go the right way, and
 // puts a bound halfway between its two sides, which no leaf below may cross. So the limit holds for every row.
 import { AssayError } from '../../core/errors.js';
-import type { TrainingRows } from './binning/training-data.js';
-import type { Split } from './split-search.js';
+import type { TreeTrainingRows } from './binning/training-data.js';
+import type { TreeSplit } from './split-search.js';
 
 export type Limits = Readonly<Record<string, 'up' | 'down'>>;
 /** The least and the greatest value of a node's leaves. */
-export type Bounds = readonly [low: number, high: number];
+export type LeafBounds = readonly [low: number, high: number];
 
-export const UNBOUNDED: Bounds = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+export const UNBOUNDED: LeafBounds = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
 
-export const within = (value: number, [low, high]: Bounds): number => Math.max(low, Math.min(value, high));
+export const within = (value: number, [low, high]: LeafBounds): number => Math.max(low, Math.min(value, high));
 
 /** For each feature: 1 where the score may only rise with it, -1 where it may only fall, and else 0. Nothing without limits. */
-export function directionsOf({ features, classCount }: TrainingRows, limits: Limits = {}): number[] | undefined {
+export function directionsOf({ features, classCount }: TreeTrainingRows, limits: Limits = {}): number[] | undefined {
   const names = Object.keys(limits);
   if (names.length === 0) return undefined;
   if (classCount > 2) {
@@ -44,25 +44,25 @@ export function directionsOf({ features, classCount }: TrainingRows, limits: Lim
 
 /** The bounds of a split's left and right side. `valueOf` gives what a side would be as a leaf. */
 export function boundsBelow(
-  bounds: Bounds,
-  { feature, lastLeftBin }: Split,
+  bounds: LeafBounds,
+  { feature, lastLeftBin }: TreeSplit,
   { directions, bins }: { directions?: readonly number[]; bins: readonly number[] },
   sideValue: (side: 0 | 1) => number,
-): [Bounds, Bounds] {
+): [LeafBounds, LeafBounds] {
   const direction = directions?.[feature];
   // Blanks have no place in the order, so parting them from all values breaks no limit.
   if (!direction || lastLeftBin === bins[feature] - 1) return [bounds, bounds];
   const middle = (within(sideValue(0), bounds) + within(sideValue(1), bounds)) / 2;
-  const lower: Bounds = [bounds[0], middle];
-  const upper: Bounds = [middle, bounds[1]];
+  const lower: LeafBounds = [bounds[0], middle];
+  const upper: LeafBounds = [middle, bounds[1]];
   return direction > 0 ? [lower, upper] : [upper, lower];
 }
 
 /** Pulls a forest's leaves inside their bounds, which are in the units of the targets. */
 export function boundLeaves(
   leaves: Float64Array,
-  bounds: readonly Bounds[],
-  { centre, spread }: Pick<TrainingRows, 'centre' | 'spread'>,
+  bounds: readonly LeafBounds[],
+  { centre, spread }: Pick<TreeTrainingRows, 'centre' | 'spread'>,
 ): void {
   const width = leaves.length / bounds.length;
   for (const [leaf, [low, high]] of bounds.entries()) {

@@ -8,7 +8,7 @@ export const IN_ORDER = -1;
 
 export const splitScratchBytes = (classCount: number): number => 256 + 256 * 8 + 2 * 8 * (classCount + 1);
 
-export interface Split {
+export interface TreeSplit {
   feature: number;
   /** -1 in a split of categories. */
   lastLeftBin: number;
@@ -23,7 +23,7 @@ export interface Split {
 }
 
 /** The best split of a node so far, as kernels/tree-split.ts writes it. */
-export class SplitRecord implements Split {
+export class SplitRecord implements TreeSplit {
   private readonly numbers: Float64Array;
   private readonly wholes: Int32Array;
   readonly goesLeft: Uint8Array;
@@ -73,7 +73,7 @@ export class SplitRecord implements Split {
   }
 
   /** `goesLeft` is the room for that table: making one for each split would cost more than a small node's search. */
-  copy(goesLeft: Uint8Array): Split {
+  copy(goesLeft: Uint8Array): TreeSplit {
     const { feature, lastLeftBin, gain, weights, sums, sizes } = this;
     goesLeft.set(this.goesLeft);
     return {

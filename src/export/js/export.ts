@@ -4,7 +4,7 @@ import { BLANK_MARKS } from '../../data/values/cells.js';
 import { blankNumbers } from '../../data/values/numbers.js';
 import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
-import type { Result } from '../program/results.js';
+import type { ProgramResult } from '../program/results.js';
 import { keyOf, literal } from './literal.js';
 import { JsProgram } from './program.js';
 import { FIELDS, READ_ID } from './reading.js';
@@ -25,10 +25,15 @@ const FIELD_TYPES: Record<ColumnType, string> = {
   timestamp: 'Date | string',
 };
 
-function declarations(columns: readonly ColumnSchema[], ids: readonly string[], results: readonly Result[]): string[] {
+function declarations(
+  columns: readonly ColumnSchema[],
+  ids: readonly string[],
+  results: readonly ProgramResult[],
+): string[] {
   const idFields = (names: readonly string[]): string[] =>
     names.map((name) => `  ${keyOf(name)}?: string | number | null;`);
-  const typeOf = ({ choices }: Result): string => (choices ? [...new Set(choices)].map(literal).join(' | ') : 'number');
+  const typeOf = ({ choices }: ProgramResult): string =>
+    choices ? [...new Set(choices)].map(literal).join(' | ') : 'number';
   return [
     '/** Give null for a blank. Further fields are ignored. */',
     'export interface Row {',

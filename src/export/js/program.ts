@@ -5,12 +5,12 @@ import { dateFormat } from '../../data/values/date-formats.js';
 import { FORMAT_JOINER } from '../../data/values/dates.js';
 import { markOfFormat } from '../../data/values/numbers.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
-import type { Operand, Program, Step } from '../program/program.js';
+import type { Operand, Program, ProgramStep } from '../program/program.js';
 import { literal } from './literal.js';
 import { READ_BOOLEAN, READ_NUMBER, READ_TIME } from './reading.js';
 import { ADD_TREES, CATEGORY_OF, COUNT_BELOW, doubles, FIND_TERMS, LINEAR, treeTables } from './scoring.js';
 
-const EXPRESSIONS: Record<Step[0], (a: string, b: string, c: string) => string> = {
+const EXPRESSIONS: Record<ProgramStep[0], (a: string, b: string, c: string) => string> = {
   Add: (a, b) => `${a} + ${b}`,
   Sub: (a, b) => `${a} - ${b}`,
   Mul: (a, b) => `${a} * ${b}`,
@@ -80,7 +80,7 @@ export class JsProgram implements Program {
     return this.variable(`readTime(${field}, ${spelling})`, READ_TIME);
   }
 
-  step(...[name, ...operands]: Step): string {
+  step(...[name, ...operands]: ProgramStep): string {
     const [a, b, c] = operands.map((operand: Operand) => (typeof operand === 'string' ? operand : literal(operand)));
     return this.variable(EXPRESSIONS[name](a, b, c));
   }

@@ -3,7 +3,7 @@ import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.j
 import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
 import { cannotWrite } from '../program/program.js';
-import type { Result } from '../program/results.js';
+import type { ProgramResult } from '../program/results.js';
 import { Graph, ML_DOMAIN } from './graph.js';
 import { OnnxProgram } from './program.js';
 import { type Element, encodeModel, tensor, textTensor, valueInfo } from './protocol.js';
@@ -31,7 +31,7 @@ function inputInfo({ name, type }: ColumnSchema, timezone: string): object {
   return valueInfo(name, 'string', 1, `${type === 'boolean' ? '"true" or "false"' : 'Text'}; "" for a blank.`);
 }
 
-function outputOf({ name, value, choices }: Result, graph: Graph): Output {
+function outputOf({ name, value, choices }: ProgramResult, graph: Graph): Output {
   if (!choices) return { name, value, element: 'double', width: 1 };
   const isText = choices.some((choice) => typeof choice === 'string');
   const element = isText ? 'string' : choices.every(Number.isSafeInteger) ? 'int64' : 'double';
@@ -42,7 +42,7 @@ function outputOf({ name, value, choices }: Result, graph: Graph): Output {
 }
 
 /** The scores of three classes or more are one output, with a column for each. */
-function outputsOf(results: readonly Result[], graph: Graph): Output[] {
+function outputsOf(results: readonly ProgramResult[], graph: Graph): Output[] {
   const outputs = results.filter(({ group }) => !group).map((result) => outputOf(result, graph));
   const scores = results.filter(({ group }) => group);
   const name = scores[0]?.group;

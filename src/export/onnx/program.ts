@@ -5,7 +5,7 @@ import { DAY_MS } from '../../core/table/time.js';
 import { BLANK_MARKS, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
 import { blankNumbers } from '../../data/values/numbers.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
-import { oneIf, type Program, type Step } from '../program/program.js';
+import { oneIf, type Program, type ProgramStep } from '../program/program.js';
 import type { Graph } from './graph.js';
 import { tensor, textTensor } from './protocol.js';
 import { categoryOf, hasTerms, literally, matchesPadded, positionAmong } from './text.js';
@@ -68,7 +68,7 @@ export class OnnxProgram implements Program {
     );
   }
 
-  step(...[name, ...operands]: Step): string {
+  step(...[name, ...operands]: ProgramStep): string {
     return this.graph.node(name, operands);
   }
 

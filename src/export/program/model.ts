@@ -10,7 +10,7 @@ import type { ModelData, RowBody } from '../../model/file/data.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { isLongInteger, type ProgramColumn, writeColumns } from './columns.js';
 import { cannotWrite, type Program } from './program.js';
-import { type Result, writeResults } from './results.js';
+import { type ProgramResult, writeResults } from './results.js';
 import { writeScores } from './scores.js';
 
 function exportableBody({ body, prep }: ModelData, program: Program): RowBody {
@@ -68,7 +68,7 @@ export async function writeModel(
   model: ModelData,
   program: Program,
   registry: Registry,
-): Promise<{ columns: ColumnSchema[]; results: Result[] }> {
+): Promise<{ columns: ColumnSchema[]; results: ProgramResult[] }> {
   const body = exportableBody(model, program);
   const columns = inputColumns(body, program, registry);
   for (const { estimator } of pipelinesIn(body.pipeline)) estimatorOperations(estimator, registry, program.format);

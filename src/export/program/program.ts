@@ -11,7 +11,7 @@ import type { Ensemble } from '../../estimators/trees/state.js';
 export type Operand = string | number;
 
 /** Named as ONNX names them, and with the meaning that IEEE 754 gives them. */
-export type Step =
+export type ProgramStep =
   | [name: 'Exp' | 'Log' | 'Floor' | 'Abs' | 'IsNaN' | 'Not', Operand]
   | [name: 'Add' | 'Sub' | 'Mul' | 'Div' | 'Pow' | 'Less' | 'LessOrEqual' | 'Equal' | 'Or', Operand, Operand]
   | [name: 'Where', condition: string, ifTrue: Operand, ifFalse: Operand];
@@ -22,7 +22,7 @@ export interface Program {
   readonly format: string;
   /** Text for a column of text or booleans; else a double, which for a time counts milliseconds, with NaN for a blank. */
   input(column: ColumnSchema): string;
-  step(...step: Step): string;
+  step(...step: ProgramStep): string;
   itemAt(items: ArrayLike<number>, position: string): string;
   /** How many of the ascending numbers are below the value. None is below NaN. */
   countBelow(ascending: ArrayLike<number>, value: string): string;

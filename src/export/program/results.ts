@@ -9,7 +9,7 @@ import type { NamedValue } from './columns.js';
 import { extremeOf, oneIf, type Program } from './program.js';
 import { writeScores } from './scores.js';
 
-export interface Result extends NamedValue {
+export interface ProgramResult extends NamedValue {
   /** Where these are given, the value is a position among them. */
   choices?: (string | number | null)[];
   /** For the score of one class among three or more: the name of them all. */
@@ -18,7 +18,7 @@ export interface Result extends NamedValue {
 
 const upTo = (count: number): Float64Array => Float64Array.from(new Array(count).keys());
 
-const choice = (column: Column, count: number, value: string): Result => ({
+const choice = (column: Column, count: number, value: string): ProgramResult => ({
   name: column.name,
   value,
   choices: Array.from({ length: count }, (_, row) => cellAt(column, row)),
@@ -45,10 +45,10 @@ function classResults(
   scores: readonly string[],
   givesMargins: boolean,
   program: Program,
-): Result[] {
+): ProgramResult[] {
   const areProbabilities = !givesMargins || calibration !== undefined;
   const names = scoreNames(classes, areProbabilities);
-  const prediction = (position: string): Result =>
+  const prediction = (position: string): ProgramResult =>
     choice(classColumn('prediction', upTo(classes.length), classes, label), classes.length, position);
   if (classes.length !== 2) {
     const group = areProbabilities ? 'probability' : 'score';
@@ -70,7 +70,7 @@ export function writeResults(
   scores: readonly string[],
   givesMargins: boolean,
   program: Program,
-): Result[] {
+): ProgramResult[] {
   if (body.task === 'classification') return classResults(body, scores, givesMargins, program);
   if (body.task === 'regression') return [{ name: 'prediction', value: scores[0] }];
   const { length } = body.ranks;

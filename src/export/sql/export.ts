@@ -7,7 +7,7 @@ import { builtInStages } from '../../stages/built-in.js';
 import { prepSql } from './prep.js';
 import { compilableBody, scoringSql } from './scoring.js';
 
-export interface ExportOptions {
+export interface SqlExportOptions {
   dialect: Dialect;
   /** The table to score, such as `warehouse.loans`. Default: its name in the experiment. */
   table?: string;
@@ -39,7 +39,7 @@ function quoteTable(name: string, dialect: Dialect): string {
     .join('.');
 }
 
-function tableNames({ inputs }: ModelData, { dialect, table, tables = {} }: ExportOptions): string[] {
+function tableNames({ inputs }: ModelData, { dialect, table, tables = {} }: SqlExportOptions): string[] {
   const names = inputs.map(({ name }) => name);
   const given = new Map(Object.entries(tables));
   if (table !== undefined) given.set(names[0], table);
@@ -67,7 +67,7 @@ function settingsOf({ timezone }: ModelData, dialect: Dialect): string[] {
 const comment = (text: string): string => `-- ${text.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, ' ')}`;
 
 /** The whole model, prep included, as one SELECT that needs nothing of Assay to run. */
-export async function exportSql(model: ModelData, options: ExportOptions, notes: Notes): Promise<string> {
+export async function exportSql(model: ModelData, options: SqlExportOptions, notes: Notes): Promise<string> {
   const { dialect, asOf } = options;
   const registry = builtInStages.with(options.plugins ?? []);
   const body = compilableBody(model, registry);

@@ -18,7 +18,7 @@ import { cases, clamp, double, failure, itemAt, list, positionIn, sumOf } from '
 import type { Query } from './query.js';
 
 /** A column as the feature stages see it: text, or a double, which for a time counts milliseconds. Blanks are NULL. */
-export interface SqlColumn {
+export interface FeatureSqlColumn {
   name: string;
   kind: Column['kind'];
   sql: string;
@@ -27,7 +27,7 @@ export interface SqlColumn {
 }
 
 /** Something to be counted: `sql` is true in the rows whose value an operation changes. */
-export type Tally = Omit<Count, 'count'> & { sql: string };
+export type TermTally = Omit<Count, 'count'> & { sql: string };
 
 /** Hears of each change that is counted. */
 type OnChange = (kind: keyof typeof COUNTED, column: string, sql: string) => void;
@@ -42,7 +42,11 @@ function converted(value: string, kind: Column['kind'], dialect: Dialect): strin
 }
 
 /** `values` name the columns as the table holds them. */
-export function typedColumns(schema: readonly ColumnSchema[], values: readonly string[], query: Query): SqlColumn[] {
+export function typedColumns(
+  schema: readonly ColumnSchema[],
+  values: readonly string[],
+  query: Query,
+): FeatureSqlColumn[] {
   const kinds = schema.map(({ type }) => (type === 'integer' ? 'number' : type === 'boolean' ? 'text' : type));
   const typed = query.step(
     'types',
@@ -60,18 +64,18 @@ export function typedColumns(schema: readonly ColumnSchema[], values: readonly s
 function replaceColumns<Entry extends { name: string }>(
   title: string,
   entries: readonly Entry[],
-  columns: readonly SqlColumn[],
+  columns: readonly FeatureSqlColumn[],
   query: Query,
-  replace: (column: SqlColumn, entry: Entry) => string | { name: string; sql: string }[],
-): SqlColumn[] {
+  replace: (column: FeatureSqlColumn, entry: Entry) => string | { name: string; sql: string }[],
+): FeatureSqlColumn[] {
   const entryOf = new Map(entries.map((entry) => [entry.name, entry]));
-  const made: SqlColumn[] = [];
+  const made: FeatureSqlColumn[] = [];
   const result = columns.flatMap((column) => {
     const entry = entryOf.get(column.name);
     if (!entry) return column;
     const replaced = replace(column, entry);
     const parts = typeof replaced === 'string' ? [{ name: column.name, sql: replaced }] : replaced;
-    const numbers = parts.map((part): SqlColumn => ({ ...part, kind: 'number' }));
+    const numbers = parts.map((part): FeatureSqlColumn => ({ ...part, kind: 'number' }));
     made.push(...numbers);
     return numbers;
   });
@@ -84,7 +88,11 @@ function replaceColumns<Entry extends { name: string }>(
 }
 
 /** The engines spell numbers and times in their own ways, so those categories are matched by value. */
-function categoryPosition({ kind, sql, digits }: SqlColumn, categories: readonly string[], dialect: Dialect): string {
+function categoryPosition(
+  { kind, sql, digits }: FeatureSqlColumn,
+  categories: readonly string[],
+  dialect: Dialect,
+): string {
   if (categories.length === 0) return 'NULL';
   const texts = (): string[] => categories.map((category) => quoteValue(category, dialect));
   if (kind === 'text') {
@@ -118,119 +126,120 @@ export const binValue = (sql: string, { edges, ties = 'above' }: Binning, values
 const unlessBlank = (sql: string, value: string, blank?: number): string =>
   cases([[`${sql} IS NULL`, blank === undefined ? 'NULL' : double(blank)]], value);
 
-const SQL: Translation<ColumnOperations, [readonly SqlColumn[], Query, OnChange], readonly SqlColumn[]> = {
-  select({ columns: names }, columns, query) {
-    const kept = names.flatMap((name) => columns.findLast((column) => column.name === name) ?? []);
-    const times = kept.filter(({ kind }) => kind === 'date' || kind === 'timestamp');
-    return replaceColumns('days', times, kept, query, ({ sql }) => `${sql} / ${double(DAY_MS)}`);
-  },
+const SQL: Translation<ColumnOperations, [readonly FeatureSqlColumn[], Query, OnChange], readonly FeatureSqlColumn[]> =
+  {
+    select({ columns: names }, columns, query) {
+      const kept = names.flatMap((name) => columns.findLast((column) => column.name === name) ?? []);
+      const times = kept.filter(({ kind }) => kind === 'date' || kind === 'timestamp');
+      return replaceColumns('days', times, kept, query, ({ sql }) => `${sql} / ${double(DAY_MS)}`);
+    },
 
-  fill: (operation, columns, query, onChange) =>
-    replaceColumns('fill', operation.columns, columns, query, (column, { name, value }) => {
-      const { sql } = requireNumbers(column);
-      onChange('fill', name, `${sql} IS NULL`);
-      return `coalesce(${sql}, ${double(value)})`;
-    }),
+    fill: (operation, columns, query, onChange) =>
+      replaceColumns('fill', operation.columns, columns, query, (column, { name, value }) => {
+        const { sql } = requireNumbers(column);
+        onChange('fill', name, `${sql} IS NULL`);
+        return `coalesce(${sql}, ${double(value)})`;
+      }),
 
-  affine: (operation, columns, query) =>
-    replaceColumns(
-      'scale',
-      operation.columns,
-      columns,
-      query,
-      (column, { shift, scale, base }) =>
-        `(${requireNumbers(column).sql} - ${double(shift)}) * ${double(scale)} + ${double(base)}`,
-    ),
+    affine: (operation, columns, query) =>
+      replaceColumns(
+        'scale',
+        operation.columns,
+        columns,
+        query,
+        (column, { shift, scale, base }) =>
+          `(${requireNumbers(column).sql} - ${double(shift)}) * ${double(scale)} + ${double(base)}`,
+      ),
 
-  clip: (operation, columns, query, onChange) =>
-    replaceColumns('clip', operation.columns, columns, query, (column, { name, low, high }) => {
-      const { sql } = requireNumbers(column);
-      onChange('clip', name, `(${sql} < ${double(low)} OR ${sql} > ${double(high)})`);
-      return unlessBlank(sql, clamp(sql, low, high));
-    }),
+    clip: (operation, columns, query, onChange) =>
+      replaceColumns('clip', operation.columns, columns, query, (column, { name, low, high }) => {
+        const { sql } = requireNumbers(column);
+        onChange('clip', name, `(${sql} < ${double(low)} OR ${sql} > ${double(high)})`);
+        return unlessBlank(sql, clamp(sql, low, high));
+      }),
 
-  lookup({ columns: entries, refuseUnseen }, columns, query, onChange) {
-    const { dialect } = query;
-    const indexed = replaceColumns('index', entries, columns, query, (column, { name, categories }) => {
-      const unseen = refuseUnseen
-        ? failure(`Column "${name}" holds a value that training never saw.`, dialect)
-        : double(categories.length);
-      const position = `CAST(${categoryPosition(column, categories, dialect)} AS DOUBLE)`;
-      return `CASE WHEN ${column.sql} IS NOT NULL THEN coalesce(${position}, ${unseen}) END`;
-    });
-    for (const { name, categories, isCounted = true } of entries) {
-      const found = indexed.find((column) => column.name === name);
-      if (found && isCounted) onChange('lookup', name, `${found.sql} = ${categories.length}`);
-    }
-    const numbered = entries.flatMap(({ name, to }) => (to ? { name, ...to } : []));
-    return replaceColumns('lookup', numbered, indexed, query, ({ sql }, { values, unseen, blank }) => {
-      const numbers = list([...values, unseen].map(double), dialect);
-      return unlessBlank(sql, itemAt(numbers, `CAST(${sql} AS INT)`, dialect), blank);
-    });
-  },
+    lookup({ columns: entries, refuseUnseen }, columns, query, onChange) {
+      const { dialect } = query;
+      const indexed = replaceColumns('index', entries, columns, query, (column, { name, categories }) => {
+        const unseen = refuseUnseen
+          ? failure(`Column "${name}" holds a value that training never saw.`, dialect)
+          : double(categories.length);
+        const position = `CAST(${categoryPosition(column, categories, dialect)} AS DOUBLE)`;
+        return `CASE WHEN ${column.sql} IS NOT NULL THEN coalesce(${position}, ${unseen}) END`;
+      });
+      for (const { name, categories, isCounted = true } of entries) {
+        const found = indexed.find((column) => column.name === name);
+        if (found && isCounted) onChange('lookup', name, `${found.sql} = ${categories.length}`);
+      }
+      const numbered = entries.flatMap(({ name, to }) => (to ? { name, ...to } : []));
+      return replaceColumns('lookup', numbered, indexed, query, ({ sql }, { values, unseen, blank }) => {
+        const numbers = list([...values, unseen].map(double), dialect);
+        return unlessBlank(sql, itemAt(numbers, `CAST(${sql} AS INT)`, dialect), blank);
+      });
+    },
 
-  bucket: (operation, columns, query) =>
-    replaceColumns('bucket', operation.columns, columns, query, (column, entry) => {
-      const { sql } = requireNumbers(column);
-      const specials = (entry.specials ?? []).map(({ code, value }): [string, string] => [
-        `${sql} = ${double(code)}`,
-        double(value),
-      ]);
-      return unlessBlank(sql, cases(specials, binValue(sql, entry, entry.values.map(double))), entry.blank);
-    }),
+    bucket: (operation, columns, query) =>
+      replaceColumns('bucket', operation.columns, columns, query, (column, entry) => {
+        const { sql } = requireNumbers(column);
+        const specials = (entry.specials ?? []).map(({ code, value }): [string, string] => [
+          `${sql} = ${double(code)}`,
+          double(value),
+        ]);
+        return unlessBlank(sql, cases(specials, binValue(sql, entry, entry.values.map(double))), entry.blank);
+      }),
 
-  indicator: (operation, columns, query) =>
-    replaceColumns('indicators', operation.columns, columns, query, (column, { indicators }) => {
-      const { sql } = requireNumbers(column);
-      return indicators.map(({ name, position }) => ({
-        name,
-        sql: cases([[position < 0 ? `${sql} IS NULL` : `${sql} = ${double(position)}`, '1e0']], '0e0'),
-      }));
-    }),
+    indicator: (operation, columns, query) =>
+      replaceColumns('indicators', operation.columns, columns, query, (column, { indicators }) => {
+        const { sql } = requireNumbers(column);
+        return indicators.map(({ name, position }) => ({
+          name,
+          sql: cases([[position < 0 ? `${sql} IS NULL` : `${sql} = ${double(position)}`, '1e0']], '0e0'),
+        }));
+      }),
 
-  copy({ columns: entries }, columns) {
-    const namesOf = new Map(entries.map(({ name, names }) => [name, names]));
-    return columns.flatMap((column) => namesOf.get(column.name)?.map((name) => ({ ...column, name })) ?? column);
-  },
+    copy({ columns: entries }, columns) {
+      const namesOf = new Map(entries.map(({ name, names }) => [name, names]));
+      return columns.flatMap((column) => namesOf.get(column.name)?.map((name) => ({ ...column, name })) ?? column);
+    },
 
-  addUp({ columns: sums }, columns, query) {
-    const named = new Map(columns.map((column) => [column.name, column]));
-    const used = new Set(sums.flatMap(({ terms }) => terms.map(({ column }) => column)));
-    const whole = sums.filter(({ terms }) => terms.every(({ column }) => named.has(column)));
-    const term = ({ column, times }: { column: string; times: number }): string =>
-      `${double(times)} * ${requireNumbers(named.get(column) as SqlColumn).sql}`;
-    const values = query.step(
-      'sums',
-      whole.map(({ terms }) => sumOf(terms.map(term), query.dialect)),
-    );
-    const made = whole.map(({ name }, at): SqlColumn => ({ name, kind: 'number', sql: values[at] }));
-    return [...columns.filter(({ name }) => !used.has(name)), ...made];
-  },
+    addUp({ columns: sums }, columns, query) {
+      const named = new Map(columns.map((column) => [column.name, column]));
+      const used = new Set(sums.flatMap(({ terms }) => terms.map(({ column }) => column)));
+      const whole = sums.filter(({ terms }) => terms.every(({ column }) => named.has(column)));
+      const term = ({ column, times }: { column: string; times: number }): string =>
+        `${double(times)} * ${requireNumbers(named.get(column) as FeatureSqlColumn).sql}`;
+      const values = query.step(
+        'sums',
+        whole.map(({ terms }) => sumOf(terms.map(term), query.dialect)),
+      );
+      const made = whole.map(({ name }, at): FeatureSqlColumn => ({ name, kind: 'number', sql: values[at] }));
+      return [...columns.filter(({ name }) => !used.has(name)), ...made];
+    },
 
-  dateParts: (operation, columns, query) =>
-    replaceColumns('date-parts', operation.columns, columns, query, ({ sql }, { parts }) =>
-      parts.map(({ name, part }) => ({ name, sql: datePartSql(part, sql, query.dialect) })),
-    ),
+    dateParts: (operation, columns, query) =>
+      replaceColumns('date-parts', operation.columns, columns, query, ({ sql }, { parts }) =>
+        parts.map(({ name, part }) => ({ name, sql: datePartSql(part, sql, query.dialect) })),
+      ),
 
-  terms({ columns: entries, folding }, columns, query) {
-    const quoted = (text: string): string => quoteValue(text, query.dialect);
-    const fold = ({ sql }: SqlColumn): string =>
-      `' ' || translate(${sql}, ${quoted(folding.from)}, ${quoted(folding.to)}) || ' '`;
-    const folded = replaceColumns('fold', entries, columns, query, fold);
-    return replaceColumns('terms', entries, folded, query, ({ sql }, { terms }) =>
-      terms.map(({ name, term }) => ({ name, sql: cases([[`contains(${sql}, ${quoted(term)})`, '1e0']], '0e0') })),
-    );
-  },
-};
+    terms({ columns: entries, folding }, columns, query) {
+      const quoted = (text: string): string => quoteValue(text, query.dialect);
+      const fold = ({ sql }: FeatureSqlColumn): string =>
+        `' ' || translate(${sql}, ${quoted(folding.from)}, ${quoted(folding.to)}) || ' '`;
+      const folded = replaceColumns('fold', entries, columns, query, fold);
+      return replaceColumns('terms', entries, folded, query, ({ sql }, { terms }) =>
+        terms.map(({ name, term }) => ({ name, sql: cases([[`contains(${sql}, ${quoted(term)})`, '1e0']], '0e0') })),
+      );
+    },
+  };
 
 /** Adds a stage's operations to the query. `step` names the stage in the tallies. */
 export function compileColumns(
   operations: readonly ColumnOperation[],
   step: string,
-  inputs: readonly SqlColumn[],
+  inputs: readonly FeatureSqlColumn[],
   query: Query,
-): { columns: readonly SqlColumn[]; tallies: Tally[] } {
-  const tallies: Tally[] = [];
+): { columns: readonly FeatureSqlColumn[]; tallies: TermTally[] } {
+  const tallies: TermTally[] = [];
   const columns = operations.reduce((current, operation) => {
     const countedAs = ('countedAs' in operation && operation.countedAs) || step;
     return translate(SQL, operation, current, query, (kind, column, sql) => {

@@ -8,7 +8,7 @@ import type { ModelData, RowBody } from '../../model/file/data.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { tokenize } from '../../prep/user-sql.js';
 import { builtInStages } from '../../stages/built-in.js';
-import type { Part } from './query.js';
+import type { QueryPart } from './query.js';
 import { RecordingSession } from './recording-session.js';
 import { storedValue } from './stored.js';
 
@@ -98,7 +98,7 @@ function sourceColumn({ name, type }: ColumnSchema, isUsed: boolean, dialect: Di
 }
 
 /** Leaves out what the stages defined only to count or check. */
-function partsLeadingTo(name: string, parts: readonly Part[]): Part[] {
+function partsLeadingTo(name: string, parts: readonly QueryPart[]): QueryPart[] {
   const needed = new Set([name]);
   for (const part of parts.toReversed()) {
     if (needed.has(part.name)) for (const [read] of part.sql.matchAll(/\bassay_[a-z]+_\d+\b/g)) needed.add(read);
@@ -119,7 +119,7 @@ export async function prepSql(
   model: ModelData<RowBody>,
   { dialect, tables, asOf }: PrepOptions,
   notes: Notes,
-): Promise<{ before: Part[]; from: string }> {
+): Promise<{ before: QueryPart[]; from: string }> {
   const steps = stepsOf(model);
   checkDay(steps, asOf, notes);
   const { timezone } = model;
@@ -138,7 +138,7 @@ export async function prepSql(
       recording = new RecordingSession(dialect, recording.answers);
       await compile(recording);
     }
-    const reads = model.inputs.map(({ columns }, input): Part => {
+    const reads = model.inputs.map(({ columns }, input): QueryPart => {
       const list = columns.map((column, at) => sourceColumn(column, isUsed(input, at), dialect));
       return { name: sourceName(input), sql: `  SELECT\n    ${list.join(',\n    ')}\n  FROM ${tables[input]}` };
     });

@@ -2,7 +2,7 @@ import type { Dialect } from '../../core/sql.js';
 import { list, positionIn } from './expressions.js';
 
 /** A named query in a WITH clause. */
-export interface Part {
+export interface QueryPart {
   name: string;
   sql: string;
 }
@@ -12,7 +12,7 @@ export interface Part {
  * Values have names of our own: the user's names appear only where the chain starts and ends.
  */
 export class Query {
-  private readonly parts: Part[] = [];
+  private readonly parts: QueryPart[] = [];
   private readonly pendingConstants: string[] = [];
   private valueCount = 0;
 
@@ -57,7 +57,7 @@ export class Query {
   }
 
   /** The whole statement. `before` holds the queries that the source stems from. */
-  select(items: readonly string[], before: readonly Part[] = []): string {
+  select(items: readonly string[], before: readonly QueryPart[] = []): string {
     const parts = [...before, ...this.parts].map(({ name, sql }) => `${name} AS (\n${sql}\n)`);
     return `WITH ${parts.join(',\n')}\nSELECT\n  ${items.join(',\n  ')}\nFROM ${this.source}`;
   }

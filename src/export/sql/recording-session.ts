@@ -1,10 +1,10 @@
 import { AssayError } from '../../core/errors.js';
 import type { Dialect, Relation, SqlSession } from '../../core/sql.js';
 import type { Row, Table } from '../../core/table/table.js';
-import type { Part } from './query.js';
+import type { QueryPart } from './query.js';
 
 /** What DuckDB answered about empty tables, call after call. */
-export interface Answers {
+export interface RecordedAnswers {
   relations: Relation[];
   results: Row[][];
 }
@@ -19,12 +19,12 @@ const needsRows = (): AssayError =>
  * which is not at hand, the answers of an earlier pass through DuckDB are given again.
  */
 export class RecordingSession implements SqlSession {
-  readonly parts: Part[] = [];
-  readonly answers: Answers = { relations: [], results: [] };
+  readonly parts: QueryPart[] = [];
+  readonly answers: RecordedAnswers = { relations: [], results: [] };
 
   constructor(
     readonly dialect: Dialect,
-    private readonly source: SqlSession | Answers,
+    private readonly source: SqlSession | RecordedAnswers,
   ) {}
 
   async define(name: string, sql: string): Promise<Relation> {

@@ -9,7 +9,7 @@ import { cases, clamp, double, piecewiseLinear, sigmoid } from './expressions.js
 import type { Query } from './query.js';
 
 /** A column of the result. */
-export interface Result {
+export interface SqlResult {
   name: string;
   sql: string;
 }
@@ -17,7 +17,7 @@ export interface Result {
 const positions = (count: number): Float64Array => Float64Array.from({ length: count }, (_, position) => position);
 
 /** The column's value in the row that `position` names. */
-export function lookUp(column: Column, position: string, dialect: Dialect): Result {
+export function lookUp(column: Column, position: string, dialect: Dialect): SqlResult {
   const { length } = column.kind === 'text' ? column.codes : column.values;
   const isFractional = column.kind === 'number' && !column.values.every(Number.isSafeInteger);
   const branches = Array.from({ length }, (_, row) => {
@@ -47,7 +47,7 @@ export function classResults(
   scores: readonly string[],
   givesMargins: boolean,
   query: Query,
-): Result[] {
+): SqlResult[] {
   const { classes, label, calibration, threshold, points } = body;
   const names = classColumn('prediction', positions(classes.length), classes, label);
   if (classes.length !== 2) {
@@ -65,5 +65,5 @@ export function classResults(
   ];
 }
 
-export const clusterResults = (body: ClusteringBody, cluster: string, dialect: Dialect): Result[] =>
+export const clusterResults = (body: ClusteringBody, cluster: string, dialect: Dialect): SqlResult[] =>
   clusterColumns(positions(body.ranks.length), body).map((column) => lookUp(column, cluster, dialect));

@@ -1,5 +1,5 @@
 import { AssayError } from '../../core/errors.js';
-import { type Dialect, quoteName } from '../../core/sql.js';
+import { type Dialect, nameQuoter, quoteName } from '../../core/sql.js';
 import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/stage/blend.js';
 import { givesMargins, loadPipeline, type Pipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
@@ -9,9 +9,9 @@ import { intervalsOf, LIMIT_NAMES } from '../../model/predict/intervals.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { compileScores } from './estimators.js';
 import { double, failure } from './expressions.js';
-import { binValue, compileColumns, type SqlColumn, typedColumns } from './features.js';
-import { type Part, Query } from './query.js';
-import { classResults, clusterResults, type Result } from './results.js';
+import { binValue, compileColumns, type FeatureSqlColumn, typedColumns } from './features.js';
+import { Query, type QueryPart } from './query.js';
+import { classResults, clusterResults, type SqlResult } from './results.js';
 import { storedValue } from './stored.js';
 
 export interface ScoringOptions {
@@ -24,7 +24,7 @@ export interface ScoringOptions {
   /** For a regression: adds `lower` and `upper`. */
   intervals?: boolean;
   /** Queries for the WITH clause, where `from` is one of them. */
-  before?: readonly Part[];
+  before?: readonly QueryPart[];
 }
 
 /** The model's body, once it is known that its feature stages and estimator can be compiled. */
@@ -51,9 +51,9 @@ function readColumns(
   columns: readonly ColumnSchema[],
   keep: readonly string[],
   dialect: Dialect,
-): { query: Query; kept: string[]; inputs: SqlColumn[] } {
+): { query: Query; kept: string[]; inputs: FeatureSqlColumn[] } {
   const query = new Query(dialect, from);
-  const quote = (name: string): string => quoteName(name, dialect);
+  const quote = nameQuoter(dialect);
   const values = columns.map(({ name, type }) => storedValue(quote(name), type) ?? quote(name));
   const read = query.step('read', [...keep.map(quote), ...values]);
   return { query, kept: read.slice(0, keep.length), inputs: typedColumns(columns, read.slice(keep.length), query) };
@@ -62,7 +62,7 @@ function readColumns(
 /** The estimator's output: a value, a cluster, or a score for each class. Of two classes, the last is the positive one's. */
 export function applyPipeline(
   pipeline: Pipeline,
-  inputs: readonly SqlColumn[],
+  inputs: readonly FeatureSqlColumn[],
   query: Query,
   registry: Registry,
 ): readonly string[] {
@@ -85,7 +85,7 @@ export function applyPipeline(
   return compileScores(estimatorOperations(estimator, registry), values, query, offset);
 }
 
-function resultsOf(body: RowBody, scores: readonly string[], registry: Registry, query: Query): Result[] {
+function resultsOf(body: RowBody, scores: readonly string[], registry: Registry, query: Query): SqlResult[] {
   if (body.task === 'classification') return classResults(body, scores, givesMargins(body.pipeline, registry), query);
   if (body.task === 'clustering') return clusterResults(body, scores[0], query.dialect);
   return [{ name: 'prediction', sql: scores[0] }];

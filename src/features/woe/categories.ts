@@ -7,9 +7,9 @@ import {
   binOf,
   type Counts,
   countsOf,
-  type Population,
   rowsOf,
   together,
+  type WoePopulation,
 } from './evidence.js';
 import { cutAt, mergeBins } from './merge.js';
 import type { WoeOptions } from './options.js';
@@ -36,7 +36,7 @@ const joined = (groups: readonly Group[]): Group => ({
 const badRate = (counts: Counts): number => counts.bads / rowsOf(counts);
 
 /** Pearson's test at 5%, with Wilson and Hilferty's approximation of the critical value. */
-function differBeyondChance(groups: readonly Group[], { unit }: Population): boolean {
+function differBeyondChance(groups: readonly Group[], { unit }: WoePopulation): boolean {
   const rate = badRate(together(groups));
   const squares = groups.reduce((total, group) => total + rowsOf(group) * (badRate(group) - rate) ** 2, 0);
   const freedom = groups.length - 1;
@@ -44,7 +44,7 @@ function differBeyondChance(groups: readonly Group[], { unit }: Population): boo
   return squares / (unit * rate * (1 - rate)) > freedom * (1 - spread + normalQuantile(0.95) * Math.sqrt(spread)) ** 3;
 }
 
-function merged(singles: readonly Group[], all: Population, options: WoeOptions): Group[] {
+function merged(singles: readonly Group[], all: WoePopulation, options: WoeOptions): Group[] {
   if (singles.length === 0) return [];
   const isRare = (group: Group): boolean => rowsOf(group) < options.minCategoryShare * rowsOf(all);
   const pool = joined(singles.filter(isRare));
@@ -58,7 +58,7 @@ function merged(singles: readonly Group[], all: Population, options: WoeOptions)
 export function binCategories(
   { name, categories: spelled }: TrainingColumn,
   { categories, blanks }: Answers['categories'],
-  all: Population,
+  all: WoePopulation,
   options: WoeOptions,
 ): BinnedCategories {
   const isPlain = options.binning === 'plain';

@@ -7,12 +7,12 @@ export interface Counts {
 }
 
 /** All the training rows. */
-export interface Population extends Counts {
+export interface WoePopulation extends Counts {
   /** What one row counts as: 1, unless the weights are shares that average less. */
   unit: number;
 }
 
-export interface Bin extends Counts {
+export interface WoeBin extends Counts {
   label: string;
   /** ln(share of the goods / share of the bads). */
   woe: number;
@@ -24,14 +24,14 @@ export type Trend = 'up' | 'down' | 'peak' | 'valley';
 
 interface Binned {
   name: string;
-  bins: Bin[];
-  blank: Bin;
+  bins: WoeBin[];
+  blank: WoeBin;
 }
 
 /** A bin holds the numbers above one edge, up to and with the next. */
 export interface BinnedNumbers extends Binned {
   edges: number[];
-  specials: (Bin & { code: number })[];
+  specials: (WoeBin & { code: number })[];
 }
 
 export interface BinnedCategories extends Binned {
@@ -43,7 +43,7 @@ export interface BinnedCategories extends Binned {
 
 export type BinnedColumn = BinnedNumbers | BinnedCategories;
 
-export const binsOf = (column: BinnedColumn): Bin[] => [
+export const binsOf = (column: BinnedColumn): WoeBin[] => [
   ...column.bins,
   ...('specials' in column ? column.specials : []),
   column.blank,
@@ -66,10 +66,10 @@ export const informationValue = (column: BinnedColumn): number =>
   binsOf(column).reduce((total, { iv }) => total + iv, 0);
 
 /** The information value that one cut of pure noise gives, on average. */
-export const chanceOf = ({ goods, bads, unit }: Population): number => unit / goods + unit / bads;
+export const chanceOf = ({ goods, bads, unit }: WoePopulation): number => unit / goods + unit / bads;
 
 /** A bin that lacks goods or bads gets half a row more of each. An empty bin is no evidence. */
-export function evidenceOf({ goods, bads }: Counts, all: Population): Pick<Bin, 'woe' | 'iv'> {
+export function evidenceOf({ goods, bads }: Counts, all: WoePopulation): Pick<WoeBin, 'woe' | 'iv'> {
   if (goods + bads === 0) return { woe: 0, iv: 0 };
   const added = goods > 0 && bads > 0 ? 0 : all.unit / 2;
   const ofGoods = (goods + added) / all.goods;
@@ -78,7 +78,7 @@ export function evidenceOf({ goods, bads }: Counts, all: Population): Pick<Bin, 
   return { woe, iv: (ofGoods - ofBads) * woe };
 }
 
-export const binOf = (label: string, { goods, bads }: Counts, all: Population): Bin => ({
+export const binOf = (label: string, { goods, bads }: Counts, all: WoePopulation): WoeBin => ({
   label,
   goods,
   bads,
@@ -89,7 +89,7 @@ const MIN_ROWS = 10;
 const MIN_SHARE = 0.01;
 
 /** Blanks and special codes cannot be merged to a safe size, so a handful of them count as no evidence. */
-export function binApart(label: string, counts: Counts, all: Population, isPlain: boolean): Bin {
+export function binApart(label: string, counts: Counts, all: WoePopulation, isPlain: boolean): WoeBin {
   const isTooSmall = rowsOf(counts) < Math.min(MIN_ROWS * all.unit, MIN_SHARE * rowsOf(all));
   return { ...binOf(label, counts, all), ...(isTooSmall && !isPlain && { woe: 0, iv: 0 }) };
 }

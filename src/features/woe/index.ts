@@ -11,9 +11,9 @@ import {
   binsOf,
   countsOf,
   informationValue,
-  type Population,
   rowsOf,
   together,
+  type WoePopulation,
 } from './evidence.js';
 import { binNumbers, forColumn } from './numbers.js';
 import { type WoeOptions, woeOptions } from './options.js';
@@ -40,7 +40,7 @@ function checkNamed(chosen: readonly PlannedColumn[], options: WoeOptions): void
   }
 }
 
-async function populationOf(rows: TrainingRows, first: PlannedColumn): Promise<Population> {
+async function populationOf(rows: TrainingRows, first: PlannedColumn): Promise<WoePopulation> {
   if (rows.classes?.length !== 2) {
     throw new AssayError('INVALID_EXPERIMENT', 'Weight of evidence needs a label with two classes.', {
       hint: 'Derive one in prep, or choose other features and another model.',

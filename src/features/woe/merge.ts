@@ -1,6 +1,6 @@
 // Merges neighbouring fine bins into those with the most information value. Dynamic programming finds the exact
 // optimum of the problem that Navas-Palencia 2020, "Optimal binning", gives to an integer solver.
-import { type Counts, chanceOf, evidenceOf, type Population, rowsOf, type Trend, together } from './evidence.js';
+import { type Counts, chanceOf, evidenceOf, rowsOf, type Trend, together, type WoePopulation } from './evidence.js';
 
 export interface MergeRules {
   minBinShare: number;
@@ -25,7 +25,7 @@ interface Runs {
   worth: Float64Array;
 }
 
-function runsOf(fine: readonly Counts[], all: Population, minBinShare: number): Runs {
+function runsOf(fine: readonly Counts[], all: WoePopulation, minBinShare: number): Runs {
   const size = fine.length + 1;
   const woe = new Float64Array(size * size);
   const worth = new Float64Array(size * size).fill(Number.NEGATIVE_INFINITY);
@@ -82,7 +82,7 @@ function bestMerging({ size, woe, worth }: Runs, steps: readonly number[], maxBi
 /** Where each merged bin starts. Of `trends`, one with a turn is taken only where the rows clearly show it. */
 export function mergeBins(
   fine: readonly Counts[],
-  all: Population,
+  all: WoePopulation,
   trends: readonly Trend[],
   rules: MergeRules,
 ): number[] {

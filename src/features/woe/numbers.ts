@@ -8,10 +8,10 @@ import {
   binOf,
   type Counts,
   countsOf,
-  type Population,
   rowsOf,
   type Trend,
   together,
+  type WoePopulation,
 } from './evidence.js';
 import { cutAt, mergeBins } from './merge.js';
 import type { WoeOptions } from './options.js';
@@ -126,7 +126,7 @@ function edgesOf(
   name: string,
   counted: Counted,
   cuts: readonly number[],
-  all: Population,
+  all: WoePopulation,
   options: WoeOptions,
 ): number[] {
   const { fine } = counted;
@@ -146,7 +146,7 @@ function binned(
   name: string,
   { fine, specials, blank }: Counted,
   edges: number[],
-  all: Population,
+  all: WoePopulation,
   options: WoeOptions,
 ): BinnedNumbers {
   const isPlain = options.binning === 'plain';
@@ -170,7 +170,7 @@ function binned(
 export async function binNumbers(
   rows: TrainingRows,
   names: readonly string[],
-  all: Population,
+  all: WoePopulation,
   options: WoeOptions,
 ): Promise<BinnedNumbers[]> {
   const isPlain = options.binning === 'plain';

@@ -9,7 +9,7 @@ import { DAILY, isDaily, UNITS } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
 import { findClosedDays, isClosed } from './daily/closed-days.js';
 import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, typicalOnly } from './daily/daily.js';
-import { type Blend, fitBlend, forecastBlend } from './general/index.js';
+import { type ForecastBlend, fitBlend, forecastBlend } from './general/index.js';
 import { isSparse } from './general/sparse.js';
 import { describeView, likeliestView, type Observed, type View } from './general/views.js';
 
@@ -20,7 +20,7 @@ export interface BlendState {
   first: number;
   /** Of the regressors. */
   names: string[];
-  blend: Blend;
+  blend: ForecastBlend;
   /** Multiplies the blend. */
   factor: number;
   /** For days with regressors: the daily method's forecast of the values without their effect counts half. */

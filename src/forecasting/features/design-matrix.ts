@@ -16,7 +16,7 @@ export const columnNamesOf = (steps: readonly FeatureStep[]): string[] =>
   steps.flatMap(({ stage, options }) => stage.columns(options));
 
 /** Some steps of a series, as positions in `values`, which may run on into the series' own forecasts. */
-export interface Stretch {
+export interface StepRange {
   series: Series;
   values: Float64Array;
   positions: ArrayLike<number>;
@@ -25,7 +25,7 @@ export interface Stretch {
 /** One row a step: the features, then the regressors. Training and forecasting both go through here, so they agree. */
 export function designMatrix(
   steps: readonly FeatureStep[],
-  stretches: readonly Stretch[],
+  stretches: readonly StepRange[],
   axis: TimeAxis,
   calendar: Calendar,
 ): Features {

@@ -1,7 +1,7 @@
 // ARIMA (1, d, 1)(0, D, 1): Box and Jenkins 1970. The seasonal part is filtered exactly, as it may have few turns.
 import { minimise } from '../../numeric/simplex.js';
 import { mean } from '../../numeric/stats.js';
-import type { Method } from './method.js';
+import type { StatisticalMethod } from './method.js';
 
 export interface ArimaForm {
   /** The lag of the seasonal difference; 0 for none. */
@@ -108,7 +108,7 @@ const STEPS_PAST_A_SEASON = 4;
 export const longestSeen = (seasons: readonly number[], count: number): number =>
   seasons.findLast((season) => count >= season + STEPS_PAST_A_SEASON) ?? 0;
 
-export const arimaMethod = (wanders: boolean): Method<ArimaFit> => ({
+export const arimaMethod = (wanders: boolean): StatisticalMethod<ArimaFit> => ({
   fit: (values, seasons) => fitArima(values, { season: longestSeen(seasons, values.length), wanders }),
   forecast,
 });

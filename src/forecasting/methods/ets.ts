@@ -1,7 +1,7 @@
 // Exponential smoothing in state space form, chosen by AICc: Hyndman, Koehler, Snyder and Grose 2002.
 import { minimise, type SearchRange } from '../../numeric/simplex.js';
 import { extent, mean } from '../../numeric/stats.js';
-import { eachStep, lineThrough, type Method, seasonalIndexes, withoutSeason } from './method.js';
+import { eachStep, lineThrough, type StatisticalMethod, seasonalIndexes, withoutSeason } from './method.js';
 
 export const ERRORS = ['additive', 'multiplicative'] as const;
 export const TRENDS = ['none', 'additive', 'damped'] as const;
@@ -146,7 +146,7 @@ const LAST_VALUE: EtsFit = {
   ...{ alpha: 1, beta: 0, gamma: 0, phi: 1, level: 0, slope: 0, indexes: new Float64Array() },
 };
 
-export const etsMethod: Method<EtsFit> = {
+export const etsMethod: StatisticalMethod<EtsFit> = {
   fit: (values, [season = 1], like) => (like && fitEts(values, season, like)) ?? fitEts(values, season) ?? LAST_VALUE,
   forecast(fit, values, horizon) {
     filter(fit, values);

@@ -11,7 +11,7 @@ import { defineForecaster, type ForecastContext, type Forecaster } from '../stag
 import { DAILY, UNITS } from '../time/axis.js';
 import { ERRORS, type EtsFit, etsMethod, fitEts, LONGEST_SEASON, SEASONALITIES, TRENDS } from './ets.js';
 import { demandRate, INTERMITTENT_METHODS } from './intermittent.js';
-import type { Method } from './method.js';
+import type { StatisticalMethod } from './method.js';
 import { mstlMethod } from './mstl.js';
 import { fitTheta, thetaMethod } from './theta.js';
 
@@ -26,7 +26,7 @@ interface Definition<Options extends z.ZodObject, Fit> {
   type: string;
   summary: string;
   options: Options;
-  forecast: Method<Fit>['forecast'];
+  forecast: StatisticalMethod<Fit>['forecast'];
   /** The seasons that the options name, if they do. */
   seasonsOf(options: z.output<Options>): number[] | undefined;
   fit(

@@ -2,7 +2,7 @@ import type { LayersModel, SymbolicTensor } from '@tensorflow/tfjs-layers';
 import { z } from 'zod';
 import { AssayError, counted } from '../../core/errors.js';
 import type { TensorFlow } from '../../estimators/neural/tensorflow.js';
-import { type Rows, train } from '../../estimators/neural/train.js';
+import { type NetworkRows, train } from '../../estimators/neural/train.js';
 import { applyDense, checkShape, type Dense, randomKernel } from '../../estimators/neural/weights.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, indexes, mean, median, sigmoid } from '../../numeric/stats.js';
@@ -88,7 +88,7 @@ function loadNetwork(state: State): Forecast {
   };
 }
 
-const rowsOf = (rows: number[][], shape: number[]): Rows => ({ values: Float32Array.from(rows.flat()), shape });
+const rowsOf = (rows: number[][], shape: number[]): NetworkRows => ({ values: Float32Array.from(rows.flat()), shape });
 
 export const lstm = defineForecaster({
   type: 'lstm',

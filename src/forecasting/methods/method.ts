@@ -1,5 +1,5 @@
 /** A way to continue evenly spaced values that have no blank. It knows nothing of dates. */
-export interface Method<Fit = unknown> {
+export interface StatisticalMethod<Fit = unknown> {
   /** `seasons` are lengths in steps, shortest first. `like` is a fit to more of these values, whose form is kept. */
   fit(values: Float64Array, seasons: readonly number[], like?: Fit): Fit;
   /** `values` begin where those of the fit did, and may run further. */

@@ -1,5 +1,5 @@
 import { type EtsFit, etsMethod } from './ets.js';
-import type { Method } from './method.js';
+import type { StatisticalMethod } from './method.js';
 import { decompose } from './stl.js';
 import { type ThetaFit, thetaMethod } from './theta.js';
 
@@ -13,7 +13,7 @@ export interface MstlFit<Rest = EtsFit> {
 const MIN_TURNS = 1.5;
 
 /** Repeats the last turn of each season, and leaves what remains to another method. */
-const afterSeasons = <Rest>(method: Method<Rest>): Method<MstlFit<Rest>> => ({
+const afterSeasons = <Rest>(method: StatisticalMethod<Rest>): StatisticalMethod<MstlFit<Rest>> => ({
   fit(values, all, like) {
     const seasons = all.filter((season) => season > 1 && values.length >= MIN_TURNS * season);
     return { seasons, rest: method.fit(decompose(values, seasons).adjusted, [], like?.rest) };
@@ -28,5 +28,5 @@ const afterSeasons = <Rest>(method: Method<Rest>): Method<MstlFit<Rest>> => ({
   },
 });
 
-export const mstlMethod: Method<MstlFit> = afterSeasons(etsMethod);
-export const mstlThetaMethod: Method<MstlFit<ThetaFit>> = afterSeasons(thetaMethod);
+export const mstlMethod: StatisticalMethod<MstlFit> = afterSeasons(etsMethod);
+export const mstlThetaMethod: StatisticalMethod<MstlFit<ThetaFit>> = afterSeasons(thetaMethod);

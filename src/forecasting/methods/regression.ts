@@ -4,7 +4,7 @@ import { extent, mean, sampleVariance } from '../../numeric/stats.js';
 import { type ArimaFit, type ArimaForm, fitArima, longestSeen, whiten } from './arima.js';
 
 /** One regressor's value, its value a step before, or its square, about its mean in training. */
-export interface Term {
+export interface RegressorTerm {
   regressor: number;
   shape: 'value' | 'lag' | 'square';
   centre: number;
@@ -14,7 +14,7 @@ export interface Term {
 }
 
 export interface Regression {
-  terms: Term[];
+  terms: RegressorTerm[];
   /** Twice the log of the likelihood ratio against no terms, less a price for each. */
   evidence: number;
   /** The mean square of the errors that are left. */
@@ -26,7 +26,7 @@ const CLEAR = 3.5;
 const STEPS_A_TERM = 3;
 
 function termValues(
-  { regressor, shape, centre, range }: Term,
+  { regressor, shape, centre, range }: RegressorTerm,
   columns: readonly Float64Array[],
   count: number,
 ): Float64Array {
@@ -38,7 +38,11 @@ function termValues(
 }
 
 /** What the terms add to each of the first `count` steps. */
-export function effectOf(terms: readonly Term[], columns: readonly Float64Array[], count: number): Float64Array {
+export function effectOf(
+  terms: readonly RegressorTerm[],
+  columns: readonly Float64Array[],
+  count: number,
+): Float64Array {
   const effect = new Float64Array(count);
   for (const term of terms) {
     const values = termValues(term, columns, count);
@@ -47,19 +51,19 @@ export function effectOf(terms: readonly Term[], columns: readonly Float64Array[
   return effect;
 }
 
-function candidateTerms(columns: readonly Float64Array[], count: number): Term[] {
-  const terms = columns.flatMap((column, regressor): Term[] => {
+function candidateTerms(columns: readonly Float64Array[], count: number): RegressorTerm[] {
+  const terms = columns.flatMap((column, regressor): RegressorTerm[] => {
     const seen = column.subarray(0, count);
     const range = extent(seen);
     if (range[0] === range[1]) return [];
-    const shapes: Term['shape'][] = new Set(seen).size > 8 ? ['value', 'lag', 'square'] : ['value', 'lag'];
+    const shapes: RegressorTerm['shape'][] = new Set(seen).size > 8 ? ['value', 'lag', 'square'] : ['value', 'lag'];
     return shapes.map((shape) => ({ regressor, shape, centre: mean(seen), range, coefficient: 0 }));
   });
   return count >= 10 * terms.length ? terms : terms.filter(({ shape }) => shape === 'value');
 }
 
 /** Least squares, with each coefficient shrunk as far as the evidence for it is weak: MacKay 1992. */
-function solve(target: Float64Array, inputs: readonly Float64Array[], terms: readonly Term[]): Regression {
+function solve(target: Float64Array, inputs: readonly Float64Array[], terms: readonly RegressorTerm[]): Regression {
   const size = inputs.length;
   const gram = Float64Array.from(inputs.flatMap((row) => inputs.map((column) => dot(row, column))));
   const moments = Float64Array.from(inputs, (input) => dot(input, target));

@@ -1,7 +1,7 @@
 // The theta method of Assimakopoulos and Nikolopoulos 2000, in the four forms of Fiorucci and others 2016.
 import { minimise } from '../../numeric/simplex.js';
 import { extent, mean, sampleVariance } from '../../numeric/stats.js';
-import { eachStep, lineThrough, type Method, seasonalIndexes, withoutSeason } from './method.js';
+import { eachStep, lineThrough, type StatisticalMethod, seasonalIndexes, withoutSeason } from './method.js';
 
 export interface ThetaForm {
   /** Whether theta is searched for. Otherwise it is 2, which carries half of the trend forward. */
@@ -89,7 +89,7 @@ export function fitTheta(values: Float64Array, season: number, wanted: Partial<T
   return fits.reduce((best, other) => (other.deviance < best.deviance ? other : best)).fit;
 }
 
-export const thetaMethod: Method<ThetaFit> = {
+export const thetaMethod: StatisticalMethod<ThetaFit> = {
   fit: (values, [season = 1]) => fitTheta(values, season, { optimised: false, dynamic: false }),
   forecast(fit, values, horizon) {
     const { indexes, multiplies } = fit;

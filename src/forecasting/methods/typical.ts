@@ -2,10 +2,10 @@
 import { mean, median, sum } from '../../numeric/stats.js';
 import { longestSeen } from './arima.js';
 import { demandRate } from './intermittent.js';
-import { eachStep, type Method } from './method.js';
+import { eachStep, type StatisticalMethod } from './method.js';
 
 /** Each place's median over the last turns of the longest season. */
-export const seasonalMedian = (turns: number): Method<number> => ({
+export const seasonalMedian = (turns: number): StatisticalMethod<number> => ({
   fit: (values, seasons) => longestSeen(seasons, values.length + 4) || 1,
   forecast: (season, values, horizon) =>
     eachStep(horizon, (step) => {
@@ -17,7 +17,7 @@ export const seasonalMedian = (turns: number): Method<number> => ({
 });
 
 /** The median of the values, of which each counts half after `halfLife` steps. */
-export const recentMedian = (halfLife: number): Method<null> => ({
+export const recentMedian = (halfLife: number): StatisticalMethod<null> => ({
   fit: () => null,
   forecast(_, values, horizon) {
     const recent = values.subarray(-6 * halfLife);
@@ -44,7 +44,7 @@ function seasonalShares(values: Float64Array, season: number): Float64Array {
 }
 
 /** The rate of demand, spread over the season. */
-export const seasonalRate: Method<Float64Array> = {
+export const seasonalRate: StatisticalMethod<Float64Array> = {
   fit: (values, [season]) => (season ? seasonalShares(values, season) : Float64Array.of(1)),
   forecast(shares, values, horizon) {
     const rate = demandRate(values, 'imapa');

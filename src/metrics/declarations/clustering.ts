@@ -1,8 +1,10 @@
-import type { Condition, MeasuredRun, Metric } from '../metric.js';
+import type { MeasuredRun, Metric, MetricCondition } from '../metric.js';
 
 const CLUSTERING = { tasks: ['clustering'], isShare: false } as const;
 
-const sameSpace = ({ evaluation }: MeasuredRun): Condition[] => [[evaluation?.space, 'different features or scaling']];
+const sameSpace = ({ evaluation }: MeasuredRun): MetricCondition[] => [
+  [evaluation?.space, 'different features or scaling'],
+];
 
 export const silhouette: Metric = {
   ...CLUSTERING,

@@ -2,7 +2,7 @@ import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
-import { type Bounds, boundsOf, footingOf } from '../../forecasting/bands.js';
+import { type BandBounds, boundsOf, footingOf } from '../../forecasting/bands.js';
 import type { FittedSeries, ForecastBody, SeriesKey } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
 import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
@@ -27,7 +27,7 @@ export interface ForecastRequest {
   intervals?: boolean;
 }
 
-export interface SeriesForecast extends Bounds {
+export interface SeriesForecast extends BandBounds {
   key: SeriesKey;
   history: Series;
   steps: number[];

@@ -6,7 +6,7 @@ import { digitsSql, quoteName, type Relation, type SqlSession } from '../../core
 import { type ColumnSchema, findColumn, isNumeric, isTime } from '../../core/table/columns.js';
 import { asText, type Column, cellAt, type NumberColumn, rowsWhere, textColumn } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
-import type { IdColumn, SeriesKey } from '../../forecasting/body.js';
+import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { periodReader } from '../../forecasting/time/periods.js';
 
 /** A table of one row a series and step, after prep. */
@@ -26,7 +26,7 @@ export interface SeriesColumns {
 
 /** One row for each key and time. Where the table had several, it holds their mean. */
 export interface SeriesRows {
-  id: IdColumn[];
+  id: SeriesIdColumn[];
   /** In the order of their keys, each with its rows in the order of time. */
   groups: { key: SeriesKey; rows: Int32Array }[];
   times: Float64Array;
@@ -148,7 +148,7 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
 }
 
 /** The id columns of a table whose rows belong to these keys. */
-export const keyColumns = (id: readonly IdColumn[], keys: readonly SeriesKey[]): Column[] =>
+export const keyColumns = (id: readonly SeriesIdColumn[], keys: readonly SeriesKey[]): Column[] =>
   id.map(({ name, kind }, at) =>
     kind === 'text'
       ? textColumn(
@@ -159,10 +159,10 @@ export const keyColumns = (id: readonly IdColumn[], keys: readonly SeriesKey[]):
   );
 
 /** Such as `store 7, item A`. */
-export const keyName = (id: readonly IdColumn[], key: SeriesKey): string =>
+export const keyName = (id: readonly SeriesIdColumn[], key: SeriesKey): string =>
   keyColumns(id, [key])
     .map((column) => `${column.name} ${cellAt(column, 0) ?? 'blank'}`)
     .join(', ');
 
-export const seriesName = (label: string, id: readonly IdColumn[], key: SeriesKey): string =>
+export const seriesName = (label: string, id: readonly SeriesIdColumn[], key: SeriesKey): string =>
   id.length ? `${label} of ${keyName(id, key)}` : label;

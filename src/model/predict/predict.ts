@@ -1,6 +1,6 @@
 import type { Context } from '../../core/context.js';
 import { AssayError, counted, listOf, throwIfAborted } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { duckName } from '../../core/sql.js';
 import type { Column, Table } from '../../core/table/table.js';
 import type { PredictionIntervals } from '../../metrics/conformal.js';
 import type { Metrics } from '../../metrics/metrics.js';
@@ -28,8 +28,6 @@ export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOpti
 /** Takes the predictions, in order. `inputs` are the files that they come from. */
 export type Sink = (batches: AsyncIterable<Table>, inputs: readonly string[]) => Promise<void>;
 
-const quote = (name: string): string => quoteName(name, 'duckdb');
-
 async function scoreReplayed(
   model: OpenRowModel,
   replayed: Replayed,
@@ -53,7 +51,8 @@ async function scoreReplayed(
   const check = label !== undefined && body.task !== 'clustering' ? new LabelCheck(body, intervals) : undefined;
   const names = [...new Set([...body.columns.map(({ name }) => name), ...id, ...(check ? [label] : [])])];
   const total = model.prep.length
-    ? (replayed.known?.rows ?? Number((await session.rows(`SELECT count(*) AS n FROM ${quote(relation.name)}`))[0].n))
+    ? (replayed.known?.rows ??
+      Number((await session.rows(`SELECT count(*) AS n FROM ${duckName(relation.name)}`))[0].n))
     : inputRows;
   if (total !== inputRows && !replayed.summarised) {
     context.warn(
@@ -66,7 +65,7 @@ async function scoreReplayed(
     const { direct } = relation;
     const rows = names.every((name) => direct?.names.includes(name)) ? direct?.stream(names) : undefined;
     for await (const batch of rows ??
-      session.stream(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)}`)) {
+      session.stream(`SELECT ${names.map(duckName).join(', ')} FROM ${duckName(relation.name)}`)) {
       throwIfAborted(context.signal);
       const { rowCount } = batch;
       const named = (name: string): Column => batch.columns[names.indexOf(name)];

@@ -2,7 +2,7 @@
 
 import type { Context } from '../../core/context.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { duckName } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import { type Column, cellAt, isBlank, type Table } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
@@ -30,8 +30,6 @@ export interface Wanted {
   onBatch?(features: Table, first: number, columns: ScoredTable['columns']): void;
 }
 
-const quote = (name: string): string => quoteName(name, 'duckdb');
-
 /** The model with further columns in its main table, such as the time of a request, which pass through its prep. */
 function withColumns(model: OpenRowModel, names: readonly string[]): OpenRowModel {
   const [main, ...others] = model.inputs;
@@ -55,9 +53,9 @@ export async function scoreTable(
     const { session, relation, overlap, files } = replayed;
     const inResult = asked.flatMap((name) => matchColumn(relation.columns, name)?.name ?? []);
     const available = await availableColumns(replayed, [...new Set(inResult)]);
-    const list = [...new Set([...features, ...available])].map(quote);
+    const list = [...new Set([...features, ...available])].map(duckName);
     // Kept, so that both queries below see the rows in one order.
-    const kept = await session.define('assay scored', `SELECT ${list.join(', ')} FROM ${quote(relation.name)}`, {
+    const kept = await session.define('assay scored', `SELECT ${list.join(', ')} FROM ${duckName(relation.name)}`, {
       keep: true,
     });
     const items = new Map<string, string>();
@@ -65,16 +63,16 @@ export async function scoreTable(
       const column = matchColumn(kept.columns, name);
       if (!column) continue;
       const spelling = { format: time?.format, timezone: model.timezone };
-      items.set(name, name === time?.name ? await timeSql(column, session, kept, spelling) : quote(column.name));
+      items.set(name, name === time?.name ? await timeSql(column, session, kept, spelling) : duckName(column.name));
     }
-    const from = `FROM ${quote(kept.name)}`;
+    const from = `FROM ${duckName(kept.name)}`;
     const selected = [...items.values()].map((sql, at) => `${sql} AS c${at}`);
     const side = selected.length ? await session.collect(`SELECT ${selected.join(', ')} ${from}`) : undefined;
     const columns = new Map([...items.keys()].map((name, at) => [name, { ...(side?.columns[at] as Column), name }]));
 
     const parts: Scored[] = [];
     let rowCount = 0;
-    for await (const batch of session.stream(`SELECT ${features.map(quote).join(', ')} ${from}`)) {
+    for await (const batch of session.stream(`SELECT ${features.map(duckName).join(', ')} ${from}`)) {
       throwIfAborted(context.signal);
       context.progress('predicting', side && rowCount / side.rowCount);
       const { predicted, scores, probabilities } = model.score(batch, context);

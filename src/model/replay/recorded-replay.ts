@@ -1,7 +1,7 @@
 // Row-wise prep as one prepared statement. The stages ask small queries, whose answers decide their SQL, counts and warnings.
 // The statement gives those answers with the rows; while they are answers seen before, the stages need not run again.
 import { Journal } from '../../core/context.js';
-import { quoteName, type Relation } from '../../core/sql.js';
+import { duckName, type Relation } from '../../core/sql.js';
 import { type Column, cellAt, type Table, textColumn } from '../../core/table/table.js';
 import { SQL_TYPES } from '../../data/duckdb.js';
 import { typed } from '../../data/upload.js';
@@ -29,7 +29,6 @@ interface Recording {
 const SOURCE = 'assay_rows';
 const MAX_RECORDINGS = 256;
 const MAX_ANSWERS = 64;
-const quote = (name: string): string => quoteName(name, 'duckdb');
 
 /** Whether a column comes out of DuckDB as it went in. */
 function survivesSql(column: Column): boolean {
@@ -108,7 +107,7 @@ export function recordedReplay(database: PreparedPrep, opened: OpenModel): typeo
         const value = given.has(name)
           ? (values.get(name) ?? 'position')
           : `CAST(error('absent') AS ${SQL_TYPES[type]})`;
-        return `${value} AS ${quote(name)}`;
+        return `${value} AS ${duckName(name)}`;
       });
       const { columns } = await session.define(SOURCE, `SELECT ${list.join(', ')} FROM (${source})`);
       const start = { name: SOURCE, columns: columns.map((column, at) => ({ ...input.columns[at], ...column })) };
@@ -122,10 +121,10 @@ export function recordedReplay(database: PreparedPrep, opened: OpenModel): typeo
       const fetched = wanted.filter((name) => !absent.includes(name) && !passed.includes(name));
       const result = [
         'NULL::VARCHAR AS answer',
-        ...[...fetched, ...passed.slice(0, 1)].map((name, at) => `${quote(name)} AS r${at}`),
+        ...[...fetched, ...passed.slice(0, 1)].map((name, at) => `${duckName(name)} AS r${at}`),
       ];
       const sql = [
-        `SELECT ${result.join(', ')} FROM ${quote(relation.name)}`,
+        `SELECT ${result.join(', ')} FROM ${duckName(relation.name)}`,
         ...session.asked.map(
           (query, at) => `SELECT '${at} ' || assay_asked::VARCHAR AS answer FROM (\n${query}\n) AS assay_asked`,
         ),

@@ -1,6 +1,6 @@
 import type { Context } from '../../core/context.js';
 import { AssayError, messageOf, suggest } from '../../core/errors.js';
-import { quoteName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
+import { duckName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
 import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/columns.js';
 import { SQL_TYPES } from '../../data/duckdb.js';
 import { openSession } from '../../data/session.js';
@@ -37,7 +37,6 @@ export interface Replayed {
 }
 
 const ABSENT = /assay absent column (\d+)/;
-const quote = (name: string): string => quoteName(name, 'duckdb');
 
 export const labelOf = ({ body }: OpenModel): ColumnSchema | undefined => ('label' in body ? body.label : undefined);
 
@@ -98,7 +97,7 @@ export async function withReplay<T>(
   const absent: { name: string; present: string[] }[] = [];
   const sourceOf = ({ relation }: ReadInput, { name, type }: ColumnSchema): string => {
     const found = matchColumn(relation.columns, name);
-    if (found) return quote(found.name);
+    if (found) return duckName(found.name);
     const index = absent.push({ name, present: relation.columns.map((column) => column.name) }) - 1;
     return `CAST(error(${quoteValue(`assay absent column ${index}`, 'duckdb')}) AS ${SQL_TYPES[type]})`;
   };
@@ -121,10 +120,10 @@ export async function withReplay<T>(
         data[index],
         context,
       );
-      const list = input.columns.map((column) => `${sourceOf(read, column)} AS ${quote(column.name)}`);
+      const list = input.columns.map((column) => `${sourceOf(read, column)} AS ${duckName(column.name)}`);
       const { columns } = await session.define(
         input.name,
-        `SELECT ${list.join(', ')} FROM ${quote(read.relation.name)}`,
+        `SELECT ${list.join(', ')} FROM ${duckName(read.relation.name)}`,
       );
       // Prep reads times by the saved format.
       sources.set(input.name, {
@@ -181,7 +180,7 @@ export async function availableColumns(
     if (known?.absent.includes(name)) continue;
     try {
       if (!relation.direct?.names.includes(name))
-        await session.rows(`SELECT ${quote(name)} FROM ${quote(relation.name)} LIMIT 1`);
+        await session.rows(`SELECT ${duckName(name)} FROM ${duckName(relation.name)} LIMIT 1`);
       available.push(name);
     } catch (error) {
       if (!ABSENT.test(messageOf(error))) throw error;

@@ -2,10 +2,10 @@
 import { keyValue } from '../join.js';
 import type { Cutoffs } from './cutoffs.js';
 import { DAY_MICROS, dayNumberSql, daySql, microsSql } from './days.js';
-import type { Total, Totals } from './totals.js';
+import type { EventTotals, Total } from './totals.js';
 
 /** A query for `assay_entity`, `assay_cutoff` and the totals. */
-export async function totalsByCutoff({ events, list }: Totals, cutoffs: Cutoffs): Promise<string> {
+export async function totalsByCutoff({ events, list }: EventTotals, cutoffs: Cutoffs): Promise<string> {
   const { rows, entity, hasClock } = events;
   const { dialect } = rows;
   const isShared = 'days' in cutoffs;

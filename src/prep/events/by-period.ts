@@ -1,7 +1,7 @@
 // The quick way to counts, sums and extremes. The edges of all windows cut time into periods; one pass gives each entity's
 // totals in each period, and a window is then a few of those merged. An event is read once, however many cut-offs there are.
 import { daySql } from './days.js';
-import type { Total, Totals } from './totals.js';
+import type { EventTotals, Total } from './totals.js';
 
 /** Beyond this the table of periods takes more memory and time than it saves. */
 const MAX_COLUMNS = 400;
@@ -21,7 +21,10 @@ function addedUpSql(table: string, kinds: readonly string[], edges: readonly num
 }
 
 /** As `totalsByCutoff`, in order of cut-off and entity; undefined where this way does not apply. */
-export async function totalsByPeriod({ events, list }: Totals, days: readonly number[]): Promise<string | undefined> {
+export async function totalsByPeriod(
+  { events, list }: EventTotals,
+  days: readonly number[],
+): Promise<string | undefined> {
   const { rows } = events;
   if (rows.dialect !== 'duckdb' || days.length < 2 || list.some(({ merge }) => !merge)) return undefined;
   const edgesOf = (total: Total): number[] => {

@@ -5,7 +5,7 @@ import { trapsIn } from '../sql-traps.js';
 import type { UserSql } from '../user-sql.js';
 import { callsOf, measureSql, parseMeasure } from './measure.js';
 import type { EventOptions } from './options.js';
-import { HISTORY, type Span, type Totals } from './totals.js';
+import { type EventTotals, HISTORY, type WindowSpan } from './totals.js';
 
 export interface SnapshotColumn {
   name: string;
@@ -17,17 +17,17 @@ export interface SnapshotColumn {
 /** Checks a measure, and gives its SQL over any span. */
 async function checkedMeasure(
   written: UserSql,
-  totals: Totals,
+  totals: EventTotals,
   cutoffDay: string,
   path: KeyPath,
-): Promise<(span: Span) => string> {
+): Promise<(span: WindowSpan) => string> {
   const { rows } = totals.events;
   const measure = parseMeasure(written, rows.dialect, path);
   const calls = callsOf(measure);
   const whole = measureSql(measure, ({ args, filter }) => `${args} ${filter ?? ''}`);
   for (const trap of trapsIn(whole, rows.columns, rows.dialect)) rows.warn(trap);
   for (const call of calls) await totals.admit(call, path);
-  const sqlOver = (span: Span): string => measureSql(measure, (call) => totals.valueOf(call, span, cutoffDay));
+  const sqlOver = (span: WindowSpan): string => measureSql(measure, (call) => totals.valueOf(call, span, cutoffDay));
   if (rows.context.replay) return sqlOver;
 
   const notAggregate = new AssayError('INVALID_SQL', 'This is not an aggregate of the events.', {
@@ -46,7 +46,7 @@ async function checkedMeasure(
 export async function columnsOf(
   { features = {}, trends = [], labels = {} }: EventOptions,
   windows: readonly number[],
-  totals: Totals,
+  totals: EventTotals,
   cutoffDay: string,
 ): Promise<SnapshotColumn[]> {
   const stray = trends.find((name) => !Object.hasOwn(features, name));

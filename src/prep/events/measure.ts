@@ -4,7 +4,7 @@ import type { Dialect } from '../../core/sql.js';
 import { isCode, sqlFor, type Token, tokenize, type UserSql } from '../user-sql.js';
 
 /** One aggregate call, such as `sum(amount) FILTER (WHERE amount > 0)`. */
-export interface Call {
+export interface MeasureCall {
   name: string;
   /** As written between the brackets. */
   args: string;
@@ -13,7 +13,7 @@ export interface Call {
 }
 
 /** Plain SQL and aggregate calls, in their written order. */
-export type Measure = (string | Call)[];
+export type Measure = (string | MeasureCall)[];
 
 const AGGREGATES = new Set(
   `count count_if sum avg mean min max median mode mad quantile quantile_cont quantile_disc percentile stddev stddev_samp
@@ -66,7 +66,7 @@ export function parseMeasure(written: UserSql, dialect: Dialect, path: KeyPath):
     }
     at = closingOf(tokens, opening);
     const args = textOf(tokens.slice(opening + 1, at)).trim() || '*';
-    const call: Call = { name: word, args, distinct: isWord(tokens[after(opening)], 'distinct') };
+    const call: MeasureCall = { name: word, args, distinct: isWord(tokens[after(opening)], 'distinct') };
     const bracket = after(after(at));
     if (isWord(tokens[after(at)], 'filter') && isWord(tokens[bracket], '(')) {
       at = closingOf(tokens, bracket);
@@ -77,7 +77,7 @@ export function parseMeasure(written: UserSql, dialect: Dialect, path: KeyPath):
   return measure;
 }
 
-export const callsOf = (measure: Measure): Call[] => measure.filter((part) => typeof part !== 'string');
+export const callsOf = (measure: Measure): MeasureCall[] => measure.filter((part) => typeof part !== 'string');
 
-export const measureSql = (measure: Measure, sqlOf: (call: Call) => string): string =>
+export const measureSql = (measure: Measure, sqlOf: (call: MeasureCall) => string): string =>
   `(${measure.map((part) => (typeof part === 'string' ? part : `(${sqlOf(part)})`)).join('')})`;

@@ -67,4 +67,4 @@ export const snapshotOptions = z.strictObject({
 
 export type SnapshotOptions = z.output<typeof snapshotOptions>;
 export type EventOptions = z.output<typeof furtherEvents>;
-export type Features = NonNullable<EventOptions['features']>;
+export type EventFeatures = NonNullable<EventOptions['features']>;

@@ -12,7 +12,7 @@ import { type Cutoffs, chooseCutoffs } from './cutoffs.js';
 import { DAY_MICROS, dayNumber, dayNumberSql, dayText, microsSql } from './days.js';
 import { type EventTable, readEvents } from './event-table.js';
 import { type EventOptions, type SnapshotOptions, snapshotOptions } from './options.js';
-import { HISTORY, Totals } from './totals.js';
+import { EventTotals, HISTORY } from './totals.js';
 import { USUAL_WINDOWS, usualFeatures } from './usual-features.js';
 
 const CUTOFF = 'cutoff';
@@ -56,12 +56,12 @@ async function readSources(given: SnapshotOptions, context: PrepContext): Promis
 
 /** The tables of the last query, of which the one with a row a snapshot is `base`. */
 async function tablesOf(
-  [main, ...further]: readonly Totals[],
+  [main, ...further]: readonly EventTotals[],
   cutoffs: Cutoffs,
 ): Promise<{ from: string; isQuick: boolean }> {
   const { rows, entity } = main.events;
   // A kept table would compute the labels at prediction too, from columns that new events need not have.
-  const byPeriod = async (totals: Totals): Promise<string | undefined> =>
+  const byPeriod = async (totals: EventTotals): Promise<string | undefined> =>
     'days' in cutoffs && !rows.context.replay ? totalsByPeriod(totals, cutoffs.days) : undefined;
   const isShared = 'days' in cutoffs;
   const quick = await byPeriod(main);
@@ -153,7 +153,7 @@ export const snapshots = definePrep({
     const windows = options.windows ?? (sources[0].isUsual ? USUAL_WINDOWS : []);
 
     const totals = sources.map(
-      (source, at) => new Totals(source.events, at === 0 && isShared ? 'base' : `events${at}`),
+      (source, at) => new EventTotals(source.events, at === 0 && isShared ? 'base' : `events${at}`),
     );
     const cutoffDay = dayNumberSql('base.assay_cutoff', work.dialect);
     const firstDay = totals[0].column({ sql: 'min(assay_day)', ...HISTORY, merge: 'least' });

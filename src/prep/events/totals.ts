@@ -7,17 +7,17 @@ import { expressionFor } from '../expression.js';
 import { countWhere } from '../stage-input.js';
 import { dayNumberSql } from './days.js';
 import type { EventTable } from './event-table.js';
-import type { Call } from './measure.js';
+import type { MeasureCall } from './measure.js';
 
 /** Days from the cut-off: `from` ≤ t < `to`. With no `from` it reaches back to the first event. */
-export interface Span {
+export interface WindowSpan {
   from?: number;
   to: number;
 }
 
-export const HISTORY: Span = { to: 0 };
+export const HISTORY: WindowSpan = { to: 0 };
 
-export interface Total extends Span {
+export interface Total extends WindowSpan {
   /** An aggregate call with no FILTER. */
   sql: string;
   filter?: string;
@@ -37,7 +37,7 @@ const SUMS = ['sum', 'avg', 'mean'];
 const MERGES: Record<string, Total['merge']> = { count: '+', count_if: '+', min: 'least', max: 'greatest' };
 
 /** The totals that the measures need of one event table. In the stage's last query they are `alias`.total0 and so on. */
-export class Totals {
+export class EventTotals {
   readonly list: Total[] = [];
   private readonly summands = new Map<string, Summand>();
 
@@ -57,7 +57,7 @@ export class Totals {
   }
 
   /** Checks a call against the columns, and learns how its values are best added. */
-  async admit(call: Call, path: KeyPath): Promise<void> {
+  async admit(call: MeasureCall, path: KeyPath): Promise<void> {
     const { rows } = this.events;
     if (call.filter) await expressionFor(call.filter, rows, path);
     if (call.args === '*' || this.summands.has(call.args)) return;
@@ -80,7 +80,7 @@ export class Totals {
     this.summands.set(call.args, { type, hasRest });
   }
 
-  private plainSql({ name, args }: Call): string {
+  private plainSql({ name, args }: MeasureCall): string {
     if (name !== 'latest' && name !== 'earliest') return `${name}(${args})`;
     // Of events at one time the greatest value wins, whatever the order of the rows.
     const key = `${this.events.rows.dialect === 'spark' ? 'struct' : 'row'}(assay_time, ${args})`;
@@ -95,7 +95,7 @@ export class Totals {
   }
 
   /** The call's value over a span. A count or a sum over no events is 0. `cutoffDay` is SQL for the cut-off's day number. */
-  valueOf(call: Call, span: Span, cutoffDay: string): string {
+  valueOf(call: MeasureCall, span: WindowSpan, cutoffDay: string): string {
     const { name, args, filter, distinct } = call;
     const total = (sql: string, more: Partial<Total>): string => this.column({ sql, filter, ...span, ...more });
     const added = (sql: string): string => `coalesce(${total(sql, { merge: '+' })}, 0)`;

@@ -5,7 +5,7 @@ import { quoteName } from '../../core/sql.js';
 import { isNumeric, isTime } from '../../core/table/columns.js';
 import type { SqlColumn } from '../stage-input.js';
 import type { EventTable } from './event-table.js';
-import type { EventOptions, Features } from './options.js';
+import type { EventFeatures, EventOptions } from './options.js';
 
 export const USUAL_WINDOWS = [30, 90, 180];
 
@@ -43,7 +43,7 @@ export function usualFeatures(
   prefix: string,
 ): Required<Pick<EventOptions, 'features' | 'trends'>> {
   const timeSql = quoteName(time.name, 'duckdb');
-  const features: Features = {
+  const features: EventFeatures = {
     [`${prefix}events`]: 'count(*)',
     // Saved models hold this text, so the name of the column is fixed.
     [`${prefix}active_days`]: { value: 'count(DISTINCT assay_day)', windows: [] },

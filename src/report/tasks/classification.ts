@@ -3,7 +3,7 @@ import type { Intervals } from '../../runs/compare/intervals.js';
 import type { ClassificationDetails, Point } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
 import type { Review } from '../../runs/store/review.js';
-import { type Series, shareScale, xyChart } from '../charts.js';
+import { type ChartSeries, shareScale, xyChart } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, type Html, html, note, panel, panels, section, type Tile, table } from '../html.js';
 import { formatNumber } from '../terminal.js';
@@ -21,7 +21,7 @@ const DIAGONAL: Point[] = [
 const MAX_CLASSES_IN_MATRIX = 12;
 const MAX_MISTAKES = 15;
 
-export function rocChart(series: readonly Series[]): Html {
+export function rocChart(series: readonly ChartSeries[]): Html {
   return xyChart({
     title: 'ROC curve',
     note: 'Higher is better. The dashed line is guessing.',
@@ -32,7 +32,7 @@ export function rocChart(series: readonly Series[]): Html {
   });
 }
 
-export function precisionRecallChart(series: readonly Series[], confusion: number[][] | undefined): Html {
+export function precisionRecallChart(series: readonly ChartSeries[], confusion: number[][] | undefined): Html {
   const chance = confusion && sum(confusion[1]) / sum(confusion.flat());
   return xyChart({
     title: 'Precision against recall',
@@ -148,7 +148,7 @@ export function classificationReport(
   intervals: Intervals = {},
 ): TaskReport {
   const { classes, confusion, curves, threshold } = details;
-  const alone = (points: Point[]): Series[] => [{ name: 'Model', colour: colour(0), points }];
+  const alone = (points: Point[]): ChartSeries[] => [{ name: 'Model', colour: colour(0), points }];
   const unit = weightOf(record) ? 'Weight' : 'Rows';
   const charts: Content = [
     curves && rocChart(alone(curves.roc)),

@@ -2,7 +2,7 @@ import { counted } from '../../core/errors.js';
 import { extent, mean } from '../../numeric/stats.js';
 import type { DatedValue, ForecastDetails, Point } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
-import { dayScale, type Series } from '../charts.js';
+import { type ChartSeries, dayScale } from '../charts.js';
 import { type Caption, colour, figure } from '../figure.js';
 import { type Content, type Html, html, note, panels, section, table } from '../html.js';
 import { grouped, percent, rounded } from '../wording.js';
@@ -20,7 +20,7 @@ const timeOf = (date: string): number => Date.parse(date.includes('T') && !date.
 export const datedPoints = (values: readonly DatedValue[]): Point[] =>
   values.map(({ date, value }) => [timeOf(date), value]);
 
-export const actualSeries = (history: readonly DatedValue[]): Series => ({
+export const actualSeries = (history: readonly DatedValue[]): ChartSeries => ({
   name: 'Actual',
   colour: ACTUAL,
   points: datedPoints(history),
@@ -30,7 +30,7 @@ export const actualSeries = (history: readonly DatedValue[]): Series => ({
 export const recentHistory = ({ history, forecast }: LabelSeries): DatedValue[] =>
   history.slice(-Math.max(60, forecast.length * 3));
 
-export function dayChart(caption: Caption, lines: readonly Series[], band: LabelSeries['forecast'] = []): Html {
+export function dayChart(caption: Caption, lines: readonly ChartSeries[], band: LabelSeries['forecast'] = []): Html {
   const days = extent(lines.flatMap((line) => line.points.map(([day]) => day)));
   return figure({ wide: true, legend: lines.length > 1 ? lines : [], ...caption }, (plot, width) => ({
     height: 260,

@@ -2,13 +2,13 @@ import { counted } from '../../core/errors.js';
 import { extent } from '../../numeric/stats.js';
 import type { Point, RegressionDetails } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
-import { binned, histogram, type Series, xyChart } from '../charts.js';
+import { binned, type ChartSeries, histogram, xyChart } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, note, panels, section } from '../html.js';
 import { percent, rounded, weightOf } from '../wording.js';
 import type { TaskReport } from './task-report.js';
 
-const dots = (points: Point[]): Series[] => [{ name: 'Rows', colour: colour(0), points, style: 'dots' }];
+const dots = (points: Point[]): ChartSeries[] => [{ name: 'Rows', colour: colour(0), points, style: 'dots' }];
 
 function charts(label: string, sample: Point[]): Content {
   const residuals = sample.map(([predicted, actual]): Point => [predicted, actual - predicted]);

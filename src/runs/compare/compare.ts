@@ -4,7 +4,7 @@ import { CONFIDENCE, type Interval } from '../../metrics/intervals.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import type { RunRecord, StoredRun } from '../store/record.js';
 import { readDetails, readEstimates, readHeldOut } from '../store/store.js';
-import { type Estimates, estimate, hasFolds, type Method, outsideCommonest } from './intervals.js';
+import { type Estimates, estimate, hasFolds, type IntervalMethod, outsideCommonest } from './intervals.js';
 import { differingOptions } from './options.js';
 import { isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
 import { type Contender, type Judgement, judge, UNPAIRED } from './verdicts.js';
@@ -35,7 +35,7 @@ export interface Comparison {
   columns: string[];
   confidence: number;
   /** How differences were tested. Null for clustering, which holds out no rows. */
-  method: Method | null;
+  method: IntervalMethod | null;
   /** What the best run was scored on. */
   scoredOn: string | null;
   baseline: RunRecord['baseline'] | null;

@@ -9,7 +9,7 @@ import { mean, sum, tally } from '../../numeric/stats.js';
 import type { RunRecord } from '../store/record.js';
 import { isHeldOut, rankingMetric, shownMetrics } from './rank.js';
 
-export type Method = 'bootstrap' | 'corrected-t';
+export type IntervalMethod = 'bootstrap' | 'corrected-t';
 
 export type Intervals = Record<string, Interval | null>;
 

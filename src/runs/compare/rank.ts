@@ -1,5 +1,5 @@
 import { AssayError, suggest } from '../../core/errors.js';
-import type { Condition } from '../../metrics/metric.js';
+import type { MetricCondition } from '../../metrics/metric.js';
 import { headlineMetrics, lossOf, METRICS } from '../../metrics/metrics.js';
 import type { RunRecord } from '../store/record.js';
 
@@ -10,7 +10,7 @@ export interface Standing<Run> {
   obstacle?: string;
 }
 
-export interface Ranking<Run> {
+export interface RunRanking<Run> {
   metric: string | undefined;
   /** The best run, those that can be compared with it, then the others. */
   standings: Standing<Run>[];
@@ -73,7 +73,7 @@ function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): st
   );
 }
 
-function conditionsOf(run: RunRecord, metric: string): Condition[] {
+function conditionsOf(run: RunRecord, metric: string): MetricCondition[] {
   return [
     [run.task, 'a different task'],
     [run.fingerprints.data, 'different data'],
@@ -126,7 +126,7 @@ function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly
   return bestFirst(sameSpace, 'silhouette')[0];
 }
 
-export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?: string): Ranking<Run> {
+export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?: string): RunRanking<Run> {
   if (given.length === 0) return { metric: undefined, standings: [] };
   const metric = chooseMetric(given, asked);
   const runs = given.map((run) => withAbsent(run, metric));

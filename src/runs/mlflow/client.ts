@@ -1,7 +1,7 @@
 import type { RequestOptions } from 'node:https';
 import { setTimeout as pause } from 'node:timers/promises';
 import { AssayError, messageOf, throwIfAborted } from '../../core/errors.js';
-import { type Reply, send, tlsOptions } from './tls.js';
+import { type MlflowReply, send, tlsOptions } from './tls.js';
 
 const RETRY_AFTER_MS = [250, 1000, 3000];
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
@@ -81,7 +81,7 @@ export class MlflowClient {
     return this.call('PUT', `mlflow-artifacts/artifacts/${path}`, content);
   }
 
-  private async attempt(method: string, route: string, body?: string | Uint8Array<ArrayBuffer>): Promise<Reply> {
+  private async attempt(method: string, route: string, body?: string | Uint8Array<ArrayBuffer>): Promise<MlflowReply> {
     const limit = AbortSignal.timeout(method === 'PUT' ? UPLOAD_MS : CALL_MS);
     const headers = {
       ...this.headers,

@@ -4,14 +4,14 @@ import type { IncomingMessage } from 'node:http';
 import type { RequestOptions } from 'node:https';
 import { AssayError } from '../../core/errors.js';
 
-export interface Call {
+export interface MlflowCall {
   method: string;
   body?: string | Uint8Array<ArrayBuffer>;
   headers: Record<string, string>;
   signal: AbortSignal;
 }
 
-export interface Reply {
+export interface MlflowReply {
   status: number;
   text: string;
   retryAfter?: string;
@@ -47,7 +47,7 @@ export function tlsOptions(): RequestOptions | undefined {
   return ca || cert || insecure ? { ca, cert, key: cert, rejectUnauthorized: !insecure } : undefined;
 }
 
-export async function send(url: string, call: Call, tls: RequestOptions | undefined): Promise<Reply> {
+export async function send(url: string, call: MlflowCall, tls: RequestOptions | undefined): Promise<MlflowReply> {
   if (!tls) {
     const response = await fetch(url, call);
     const retryAfter = response.headers.get('retry-after') ?? undefined;

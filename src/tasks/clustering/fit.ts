@@ -7,7 +7,7 @@ import { describeStep } from '../../experiment/pipeline.js';
 import type { ClusteringBody } from '../../model/file/data.js';
 import { chooseK, warnIfAtTheEnd } from './choose-k.js';
 import type { ClusteringPlan } from './plan.js';
-import type { Clustering, Partition, Population } from './population.js';
+import type { Clustering, ClusterPartition, Population } from './population.js';
 import { directionsOf, rankClusters } from './ranking.js';
 import { warnOfFeatures } from './rows.js';
 import { tagsByRank } from './tags.js';
@@ -23,7 +23,7 @@ export async function fitClustering(
   const names = features.columns.map(({ name }) => name);
   warnOfFeatures(features, context);
 
-  const fits: { model: Step<Estimator>; state: unknown; partition: Partition; notes: Journal }[] = [];
+  const fits: { model: Step<Estimator>; state: unknown; partition: ClusterPartition; notes: Journal }[] = [];
   for (const model of plan.models) {
     const { stage, options, path } = model;
     const notes = new Journal();

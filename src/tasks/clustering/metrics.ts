@@ -4,12 +4,12 @@ import type { Outcome } from '../../experiment/engine.js';
 import { adjustedRand, clusterShapes, mergedCost } from '../../metrics/clustering.js';
 import { type Metrics, metricsOfTotals } from '../../metrics/metrics.js';
 import { extent, sum } from '../../numeric/stats.js';
-import type { Clustering, Partition, Population } from './population.js';
+import type { Clustering, ClusterPartition, Population } from './population.js';
 
 const LOPSIDED_SHARE = 0.95;
 
 /** Says when the silhouette is missing, or is high for a reason that makes the clusters useless. */
-function warnOfSilhouette({ k, silhouette, shapes }: Partition, rowCount: number, notes: Notes): void {
+function warnOfSilhouette({ k, silhouette, shapes }: ClusterPartition, rowCount: number, notes: Notes): void {
   const largest = extent(shapes.map(({ size }) => size))[1] / rowCount;
   if (silhouette === null) {
     notes.warn(`The silhouette is undefined, as it needs two clusters and the model has ${k}.`);

@@ -1,7 +1,7 @@
 // How many customers moved from each tag to each other: the fitted model tags them as of two days.
 import { SILENT } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { nameQuoter } from '../../core/sql.js';
 import { cellAt, numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { ClusteringBody } from '../../model/file/data.js';
@@ -22,7 +22,7 @@ async function tagsAsOf(
   const context = { ...SILENT, session, timezone: experiment.settings.timezone, replay: { asOf } };
   const { relation } = await runPrep(experiment.prep, sourcesOf(run), context);
   const score = await loadScorer(body, experiment.registry);
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const list = [
     ...body.columns.map(({ name }) => quote(name)),
     ...id.map((name, at) => `${quote(name)} AS assay_id${at}`),

@@ -9,7 +9,7 @@ import type { ColumnProfile } from '../../model/predict/drift.js';
 import type { Candidate, Choice } from './choose-k.js';
 
 /** What a fitted estimator makes of the rows. `k` counts the clusters that have rows. */
-export interface Partition extends Candidate {
+export interface ClusterPartition extends Candidate {
   /** Of the ordered rows. */
   clusters: Float64Array;
   shapes: ClusterShape[];
@@ -20,7 +20,7 @@ export interface Space {
   /** Of the ordered rows. */
   features: Features;
   /** Lists at least `least` clusters, as one that wins no row today may win a later one. */
-  partition(estimator: FittedStage, least: number): Promise<Partition>;
+  partition(estimator: FittedStage, least: number): Promise<ClusterPartition>;
 }
 
 export interface FittedSpace extends Space {
@@ -35,7 +35,7 @@ export interface FittedSpace extends Space {
 export interface Clustering {
   body: ClusteringBody;
   features: Features;
-  partition: Partition;
+  partition: ClusterPartition;
   choice?: Choice;
   steps: string[];
   learned: LearnedTable[];

@@ -2,7 +2,7 @@ import { Journal, type Notes } from '../../core/context.js';
 import { AssayError, counted, isInputFault, throwIfAborted } from '../../core/errors.js';
 import {
   type Band,
-  type Bounds,
+  type BandBounds,
   boundsOf,
   type Footing,
   fitBand,
@@ -32,7 +32,7 @@ interface Trial {
 export interface Backtest {
   origin: number;
   /** Of many series, only those with values on both sides of the origin. */
-  trials: (Trial & Bounds)[];
+  trials: (Trial & BandBounds)[];
 }
 
 export interface Backtests {

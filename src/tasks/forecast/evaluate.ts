@@ -13,7 +13,7 @@ import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
 import type { ForecastPlan } from './plan.js';
 
-export interface Evaluated extends Pick<Outcome, 'metrics' | 'baseline' | 'evaluation'> {
+export interface EvaluatedBacktests extends Pick<Outcome, 'metrics' | 'baseline' | 'evaluation'> {
   /** For each series, the metrics of each backtest that it was in. */
   bySeries: Metrics[][];
 }
@@ -75,7 +75,7 @@ export function evaluate(
   panel: Panel,
   { labels, weights, horizon, level }: ForecastPlan,
   notes: Notes,
-): Evaluated {
+): EvaluatedBacktests {
   const { axis, members, id } = panel;
   const bySeries = members.map((): Metrics[] => []);
   if (backtests.length === 0) {

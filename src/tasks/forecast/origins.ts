@@ -12,7 +12,7 @@ export interface OriginRule {
 }
 
 /** The steps that backtests can use. */
-export interface Span {
+export interface StepSpan {
   axis: TimeAxis;
   start: number;
   end: number;
@@ -20,7 +20,7 @@ export interface Span {
 }
 
 /** Where every label has begun. Of many series, where half have begun and half still run, so that no stray one decides. */
-export function spanOf(all: readonly Series[], axis: TimeAxis, isMany: boolean): Span {
+export function spanOf(all: readonly Series[], axis: TimeAxis, isMany: boolean): StepSpan {
   const [starts, ends] = [all.map(({ start }) => start), all.map(endOf)];
   const middle = (steps: number[]): number => steps.toSorted((a, b) => a - b)[steps.length >> 1];
   const start = isMany ? Math.floor(median(starts)) : extent(starts)[1];
@@ -56,7 +56,7 @@ function countBack(last: number, step: number, count: number, earliest: number):
   return Array.from({ length }, (_, position) => last - (length - 1 - position) * step);
 }
 
-function listedOrigins(times: readonly number[], { axis, start, end }: Span): number[] {
+function listedOrigins(times: readonly number[], { axis, start, end }: StepSpan): number[] {
   const { nameOf, noun } = axis;
   const steps = times.map((time) => stepFrom(axis, time));
   const path = ['split', 'origins'];
@@ -72,7 +72,7 @@ function listedOrigins(times: readonly number[], { axis, start, end }: Span): nu
 
 function countedOrigins(
   rule: OriginRule,
-  { axis, start, end, seriesCount }: Span,
+  { axis, start, end, seriesCount }: StepSpan,
   horizon: number,
   notes: Notes,
 ): number[] {
@@ -91,7 +91,7 @@ function countedOrigins(
 }
 
 /** The first step of each backtest, oldest first. Neither the model nor its training window moves them. */
-export function chooseOrigins(rule: OriginRule, span: Span, horizon: number, notes: Notes): number[] {
+export function chooseOrigins(rule: OriginRule, span: StepSpan, horizon: number, notes: Notes): number[] {
   const { nameOf, noun } = span.axis;
   const steps = rule.times ? listedOrigins(rule.times, span) : countedOrigins(rule, span, horizon, notes);
   for (const step of steps.filter((origin) => origin + horizon > span.end)) {
@@ -104,7 +104,7 @@ export function chooseOrigins(rule: OriginRule, span: Span, horizon: number, not
 }
 
 /** Earlier origins that are not scored. Their errors give the first scored backtest its intervals. */
-export function warmUpOrigins(firstOrigin: number, { axis, start, seriesCount }: Span, horizon: number): number[] {
+export function warmUpOrigins(firstOrigin: number, { axis, start, seriesCount }: StepSpan, horizon: number): number[] {
   const toWarmUp = TO_SCORE[axis.grid.unit] / axis.grid.every / 3;
   const count = seriesCount < MANY_SERIES ? clamp(Math.ceil(toWarmUp / horizon), 4, 10) : 1;
   return countBack(firstOrigin - horizon, horizon, count, start + usualTrainingSteps(axis));

@@ -2,7 +2,7 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { takeValues } from '../../core/table/table.js';
-import type { IdColumn, SeriesKey } from '../../forecasting/body.js';
+import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
 import { completeRegressor, completeSeries, reportGaps, warnOfShortEnds } from '../../forecasting/series/gaps.js';
 import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.js';
@@ -21,7 +21,7 @@ import { endsOf, placeRows } from '../../model/forecast/series-steps.js';
 import { extent, median, sum } from '../../numeric/stats.js';
 import type { ForecastPlan } from './plan.js';
 
-export interface Member {
+export interface PanelMember {
   key: SeriesKey;
   /** A position in the experiment's labels. */
   label: number;
@@ -32,8 +32,8 @@ export interface Member {
 export interface Panel {
   axis: TimeAxis;
   calendar: SavedCalendar;
-  id: IdColumn[];
-  members: Member[];
+  id: SeriesIdColumn[];
+  members: PanelMember[];
 }
 
 export type PanelRequest = Pick<
@@ -73,7 +73,7 @@ async function readRows(table: SeriesTable, request: PanelRequest, notes: Notes)
   );
 }
 
-function countEarlyEnds(members: readonly Member[], axis: TimeAxis, notes: Notes): void {
+function countEarlyEnds(members: readonly PanelMember[], axis: TimeAxis, notes: Notes): void {
   const usual = Math.ceil(median(members.map(({ series }) => endOf(series))));
   const early = members.filter(({ series }) => endOf(series) < usual).map(({ series }) => series.name);
   notes.count({
@@ -100,7 +100,7 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
     const values = rows.labels.map(valuesOf);
     const lacking = values.findIndex(({ size }) => size === 0);
     if (lacking >= 0) empty.push(seriesName(labels[lacking], id, key));
-    return (lacking >= 0 ? [] : labels).map((column, label): Member => {
+    return (lacking >= 0 ? [] : labels).map((column, label): PanelMember => {
       const series = completeSeries(seriesName(column, id, key), values[label], ends[at], gaps, axis);
       steps += series.values.length;
       if (steps > MAX_VALUES) throw tooManyValues();

@@ -1,6 +1,6 @@
 // The sources of an experiment as they stood at some time.
 
-import { quoteName, type Relation, selectAll } from '../../core/sql.js';
+import { nameQuoter, quoteName, type Relation, selectAll } from '../../core/sql.js';
 import { type ColumnSchema, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
@@ -47,7 +47,7 @@ export interface DatedSource {
 export async function datedSources(run: RunContext, time: string, isCalendar: boolean): Promise<DatedSource[]> {
   const { session, experiment } = run;
   const { prep } = experiment.settings;
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const mayTellTime = ({ name, type }: ColumnSchema): boolean =>
     isTime(type) ||
     experiment.prep.some(({ given }) => given.time === name) ||
@@ -109,7 +109,7 @@ export async function withoutTies(
   const partitions = orderedPartitions(run);
   if (partitions.length === 0) return undefined;
   const { session } = run;
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const thinned: DatedSource[] = [];
   for (const source of sources) {
     const { name, columns } = source.relation;

@@ -1,7 +1,7 @@
 // Warnings about splits that let a model learn from the period on which it is tested.
 
 import { counted } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { nameQuoter } from '../../core/sql.js';
 import { isTime, matchColumn } from '../../core/table/columns.js';
 import { takeValues } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
@@ -29,7 +29,7 @@ async function warnOfRandomSplit(run: RunContext, columns: SupervisedColumns): P
   const key = snapshotKey(run, columns);
   if (!key) return;
   const [entity, cutoff] = [key.entity, key.cutoff].map((name) => matchColumn(relation.columns, name));
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   if (entity) {
     const sql = `SELECT count(*) - count(DISTINCT ${quote(entity.name)}) AS n FROM ${quote(relation.name)}`;
     const [{ n }] = await run.shared(['repeated entities', sql], () => session.rows(sql));

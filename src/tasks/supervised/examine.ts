@@ -1,7 +1,7 @@
 // Warnings about the data that a model was trained and tested on.
 
 import { counted, listOf } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { nameQuoter } from '../../core/sql.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { findLeaks, type Leak } from '../../diagnostics/leakage/leaks.js';
 import { warnOfCopies } from '../../diagnostics/split/copies.js';
@@ -24,7 +24,7 @@ export function undeclaredIds(run: RunContext, columns: SupervisedColumns): Colu
 
 async function warnOfUndeclaredIds(run: RunContext, columns: SupervisedColumns, data: LabelledData): Promise<void> {
   const { session, relation } = run;
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   for (const { name } of undeclaredIds(run, columns)) {
     const sql = `SELECT count(*) AS n, count(${quote(name)}) AS filled, count(DISTINCT ${quote(name)}) AS kinds
       FROM ${quote(relation.name)} WHERE ${quote(columns.label.name)} IS NOT NULL`;

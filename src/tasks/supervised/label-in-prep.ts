@@ -3,7 +3,7 @@
 // SQL can do either in many ways, so they are found by trial: change some labels, and see what else moves.
 
 import { counted, listOf } from '../../core/errors.js';
-import { quoteName, type Relation, type SqlSession, selectAll } from '../../core/sql.js';
+import { nameQuoter, quoteName, type Relation, type SqlSession, selectAll } from '../../core/sql.js';
 import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
@@ -20,7 +20,7 @@ const UNEVEN_RATE = 1.25;
 
 /** The two commonest labels, of those that outlast prep if there are such, with their rows before and after it. */
 function labelCountsSql({ session, relation }: RunContext, source: Relation, label: ColumnSchema): string {
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const countsIn = ({ name }: Relation): string =>
     `SELECT ${quote(label.name)} AS label, count(*) AS n FROM ${quote(name)} WHERE ${quote(label.name)} IS NOT NULL GROUP BY 1`;
   return `SELECT given.label, given.n AS rows_before, kept.n AS rows_after
@@ -38,7 +38,7 @@ class LabelChange {
 
   async applyTo(source: Relation, label: ColumnSchema): Promise<Relation> {
     const { session } = this.run;
-    const quote = (name: string): string => quoteName(name, session.dialect);
+    const quote = nameQuoter(session.dialect);
     const pair = await session.define(freshName(session), labelCountsSql(this.run, source, label), { keep: true });
     this.pair = quote(pair.name);
     const ranked = (place: number): string =>

@@ -8,14 +8,14 @@ import type { RowSplit } from './columns.js';
 import { gapText, type PeriodRule, timeText } from './periods.js';
 
 /** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
-export type Shape = { test: number; folds?: undefined } | { folds: number };
+export type SplitShape = { test: number; folds?: undefined } | { folds: number };
 
 /** The part of each group, from the groups' names and their numbers of rows. */
 export function dealGroups(
   levels: readonly string[],
   sizes: ArrayLike<number>,
   seed: number,
-  shape: Shape,
+  shape: SplitShape,
 ): Int32Array {
   const rowCount = sum(sizes);
   // Ordered by a hash of its own name, so a group's side does not depend on the order of the rows.
@@ -34,7 +34,7 @@ export function dealGroups(
 }
 
 /** Among rows in order of time, the position at which each tested period starts. */
-export function periodStarts(rowCount: number, shape: Shape): number[] {
+export function periodStarts(rowCount: number, shape: SplitShape): number[] {
   const { folds } = shape;
   const shares =
     folds === undefined ? [1 - shape.test] : Array.from({ length: folds }, (_, fold) => (fold + 1) / (folds + 1));
@@ -65,7 +65,7 @@ export function refuseUnplaced(blanks: number, split: RowSplit): void {
 
 const units = (split: RowSplit): string => ('column' in split ? `different ${split.type}s` : 'rows');
 
-export const shapeOf = (split: RowSplit): Shape =>
+export const shapeOf = (split: RowSplit): SplitShape =>
   'folds' in split && split.folds ? { folds: split.folds } : { test: 'test' in split ? split.test : 0 };
 
 export function tooFewToSplit(rowCount: number, split: RowSplit): AssayError {

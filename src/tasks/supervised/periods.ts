@@ -7,7 +7,7 @@ import type { RunContext } from '../../experiment/engine.js';
 import { countBelow } from '../../numeric/stats.js';
 import { parseMoment } from '../../prep/moment.js';
 import type { RowSplit } from './columns.js';
-import type { Shape } from './partition.js';
+import type { SplitShape } from './partition.js';
 
 export interface PeriodRule {
   /** Where the tested rows start, in the unit of the times. */
@@ -56,7 +56,7 @@ export function censusOf(sorted: Float64Array): TimeCensus {
 }
 
 /** Where each tested period starts. Times come in lumps and the gap takes its share, so there may be fewer than asked for. */
-export function startsWithGap({ times, upTo }: TimeCensus, shape: Shape, { from, gap }: PeriodRule): number[] {
+export function startsWithGap({ times, upTo }: TimeCensus, shape: SplitShape, { from, gap }: PeriodRule): number[] {
   const rows = upTo.at(-1) ?? 0;
   const placeOf = (rank: number): number => countBelow(upTo, Math.min(Math.round(rank), rows - 1) + 1);
   const wanted = shape.folds ?? 1;
@@ -86,7 +86,7 @@ export const gapText = (gap: number): string =>
   gap % DAY_MS === 0 ? counted(gap / DAY_MS, 'day') : `${Number((gap / DAY_MS).toPrecision(4))} days`;
 
 /** The starts of the experiment's own periods, or else why it has too few. */
-export function outerStarts(census: TimeCensus, shape: Shape, rule: PeriodRule): number[] {
+export function outerStarts(census: TimeCensus, shape: SplitShape, rule: PeriodRule): number[] {
   const starts = startsWithGap(census, shape, rule);
   const { times } = census;
   const { from, gap } = rule;
@@ -107,7 +107,7 @@ export function outerStarts(census: TimeCensus, shape: Shape, rule: PeriodRule):
 }
 
 /** As many periods inside the training rows as keep the gap, up to those asked for. */
-export function innerStarts(census: TimeCensus, shape: Shape, rule: PeriodRule): number[] {
+export function innerStarts(census: TimeCensus, shape: SplitShape, rule: PeriodRule): number[] {
   const starts = startsWithGap(census, shape, { ...rule, from: undefined });
   if (starts.length > 0) return starts;
   const span = census.times[census.times.length - 1] - census.times[0];

@@ -2,7 +2,7 @@
 
 import { SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
-import { type Dialect, quoteName, type Relation } from '../../core/sql.js';
+import { type Dialect, nameQuoter, quoteName, type Relation } from '../../core/sql.js';
 import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
@@ -25,7 +25,7 @@ export async function withValuesOf(
   altered: ColumnSchema,
   sql: string,
 ): Promise<Relation> {
-  const quote = (text: string): string => quoteName(text, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const list = columns.map((column) => (column === altered ? `${sql} AS ${quote(column.name)}` : quote(column.name)));
   const view = await session.define(freshName(session), `SELECT ${list.join(', ')} FROM ${quote(name)}`);
   return { name: view.name, columns };

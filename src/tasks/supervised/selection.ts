@@ -2,7 +2,7 @@
 
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { nameQuoter, quoteName } from '../../core/sql.js';
 import type { TrainingSet } from '../../core/stage/stage.js';
 import { isNumeric, isTime } from '../../core/table/columns.js';
 import { asText, type Column } from '../../core/table/table.js';
@@ -24,7 +24,7 @@ export function repeatsOf(run: RunContext): number[] {
 export async function selectItems(run: RunContext, columns: SupervisedColumns): Promise<Map<string, string>> {
   const { session, relation, experiment } = run;
   const { label, id, features, weight, offset, splitBy } = columns;
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const plain = new Set(
     [...features, label, ...id, weight, offset, ...columns.evaluated].filter((column) => column !== undefined),
   );

@@ -1,7 +1,7 @@
 // Under a time split, a feature may come from labels that were settled by its row's time, such as a customer's
 // earlier defaults. The split's gap says how long a label takes to settle.
 
-import { quoteName, type Relation } from '../../core/sql.js';
+import { nameQuoter, type Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { type SupervisedColumns, splitOf } from './columns.js';
@@ -29,7 +29,7 @@ export async function fromSettledLabels(
   const [order, givenOrder] = [await orderOf(run, relation, time), givenTime && (await orderOf(run, main, givenTime))];
   if (givenLabel?.type !== label.type || !order || order.isCalendar !== givenOrder?.isCalendar) return [];
 
-  const quote = (column: string): string => quoteName(column, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const { clock } = order;
   const key = [...new Set([...id, time])];
   // A feature that moves only with its own row's label has no other source.

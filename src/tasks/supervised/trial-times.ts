@@ -1,6 +1,6 @@
 // A trial of prep alters the sources after some time, and compares the prepared rows up to it.
 
-import { quoteName, type Relation } from '../../core/sql.js';
+import { nameQuoter, quoteName, type Relation } from '../../core/sql.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { countWhere } from '../../prep/stage-input.js';
@@ -44,7 +44,7 @@ export async function countChanges(
   features: readonly ColumnSchema[],
   { key, clock, limit }: Compared,
 ): Promise<number[]> {
-  const quote = (name: string): string => quoteName(name, session.dialect);
+  const quote = nameQuoter(session.dialect);
   const keys = key.map(({ name }) => quote(name));
   const totals = features.map(
     (column, at) =>

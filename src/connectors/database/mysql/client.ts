@@ -4,7 +4,7 @@ import type { ConnectionOptions, FieldPacket, ResultSetHeader, TypeCast } from '
 import { loadDriver, watched } from '../../faults.js';
 import { isLoopback } from '../../place.js';
 import type { TextCell, TextRow } from '../../tables/columns.js';
-import { describeEndpoint, type Endpoint, isSocket, type Tls } from '../address.js';
+import { type DatabaseEndpoint, describeEndpoint, isSocket, type Tls } from '../address.js';
 import type { Opening } from '../connection.js';
 import { databaseFault, type FaultKind, firstConnection } from '../faults.js';
 import type { MysqlAddress } from './address.js';
@@ -58,7 +58,7 @@ const keepingBytes: TypeCast = (field, next) => (/GEOMETRY|VECTOR/.test(field.ty
 
 async function connectTo(
   address: MysqlAddress,
-  endpoint: Endpoint,
+  endpoint: DatabaseEndpoint,
   tls: Tls | undefined,
   opening: Opening,
 ): Promise<MysqlClient> {

@@ -10,7 +10,7 @@ const [UNKNOWN_COLUMN, REPEATED_COLUMN, VIEW_NOT_EXPLAINED, TABLE_DENIED] = [105
 const ABSENT = 'assay_no_such_table';
 const WORD = String.raw`\w$\u0080-\uffff`;
 
-export interface Server {
+export interface MysqlServer {
   id: string;
   /** The session's. */
   database: string;
@@ -33,7 +33,7 @@ export function isTable(name: string, schemaColumn = 'TABLE_SCHEMA', nameColumn 
   return `${schemaColumn} = ${schema ? textSql(schema) : 'DATABASE()'} AND ${nameColumn} = ${textSql(own)}`;
 }
 
-export async function serverOf(client: MysqlClient): Promise<Server> {
+export async function serverOf(client: MysqlClient): Promise<MysqlServer> {
   const identity = ['server_uuid', 'server_uid', 'hostname', 'port', 'datadir'];
   const names = [...identity, 'read_only', 'innodb_read_only', 'lower_case_table_names'];
   const variables = Object.fromEntries(
@@ -72,7 +72,7 @@ async function tablesMentioned(client: MysqlClient, sql: string): Promise<KnownT
  * The SQL with another name wherever it may name this table. A word and a dot are surely its database only if they touch it:
  * with a space between, they could as well end a comment.
  */
-function renamed(sql: string, table: KnownTable, server: Server): string {
+function renamed(sql: string, table: KnownTable, server: MysqlServer): string {
   const spelled = (name: string): string => escapeRegExp(name).replaceAll('`', '``');
   const qualifier = `(?:(?:\`((?:[^\`\\n]|\`\`)+)\`|"([^"\\n]+)"|([${WORD}]+))\\.)?`;
   const pattern = new RegExp(`(?<![${WORD}])${qualifier}[\`"]?(${spelled(table.name)})(?![${WORD}])`, 'gi');
@@ -89,7 +89,7 @@ function renamed(sql: string, table: KnownTable, server: Server): string {
  * A name may also be a column's, an alias or a word in a comment. Under another name, such a query still stands or lacks a column.
  * The server opens tables before it looks at columns.
  */
-async function tablesNamed(client: MysqlClient, sql: string, server: Server): Promise<KnownTable[]> {
+async function tablesNamed(client: MysqlClient, sql: string, server: MysqlServer): Promise<KnownTable[]> {
   const named: KnownTable[] = [];
   for (const table of await tablesMentioned(client, sql)) {
     const other = renamed(sql, table, server);
@@ -133,7 +133,7 @@ export async function routinesOf(client: MysqlClient, sql = ''): Promise<Routine
 export async function tablesRead(
   client: MysqlClient,
   source: SourcePlace,
-  server: Server,
+  server: MysqlServer,
 ): Promise<{ tables: KnownTable[]; sql: string; hidden?: string }> {
   await checkSelect(client, source);
   const texts = [selectOf(source)];

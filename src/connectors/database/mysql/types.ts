@@ -2,7 +2,7 @@
 import type { FieldPacket } from 'mysql2';
 import {
   bytesOf,
-  type Fit,
+  type ColumnFit,
   hexText,
   type StoreColumn,
   type StoreKind,
@@ -84,7 +84,7 @@ export function typeFor({ kind, digits, scale }: StoreColumn, keyCollation?: str
 }
 
 /** The server takes a number that is no member for a position in the list. */
-function memberFit(name: string, list: string, isSet: boolean): Fit {
+function memberFit(name: string, list: string, isSet: boolean): ColumnFit {
   const members = [...list.matchAll(/'((?:[^'\\]|''|\\.)*)'/gs)].map(([, member]) =>
     member.replace(/''|\\(.)/gs, (_, mark = "'") => ({ n: '\n', r: '\r', 0: '\0' })[mark as string] ?? mark),
   );
@@ -100,7 +100,7 @@ function memberFit(name: string, list: string, isSet: boolean): Fit {
 
 /** The server takes 5 for the year 2005. */
 const yearFit =
-  (name: string): Fit =>
+  (name: string): ColumnFit =>
   (text) => {
     if (+text > 0 && +text < 100) throw cannotTake(name, 'years', text, 'Write the year with four digits.');
     return text;
@@ -108,33 +108,34 @@ const yearFit =
 
 /** The server takes 1230 for twelve and a half minutes. */
 const clockFit =
-  (scale: number): Fit =>
+  (scale: number): ColumnFit =>
   (text, changed) => {
     if (!text.includes(':')) changed('numbers that the server read as times, with the last two digits as seconds');
     return secondsFit(scale)(text, changed);
   };
 
 const bytesFit =
-  (length: number): Fit =>
+  (length: number): ColumnFit =>
   (text, changed) => {
     if (bytesOf(text).length < length) changed('values padded with zero bytes, to fit the column');
     return text;
   };
 
 /** MySQL's JSON parser can miss the nearest double by a last digit. MariaDB's JSON is plain text. */
-const jsonFit: Fit = (text, changed) => {
+const jsonFit: ColumnFit = (text, changed) => {
   if (/\d[eE]|\.\d{15}|\d{20}|(?=[\d.]{17})\d+\./.test(text.replace(/"(?:[^"\\]|\\.)*"/g, '')))
     changed('JSON texts with long numbers, whose last digits the server may change');
   return text;
 };
 
 /** The shortest spelling of the largest FLOAT is a little too large for the server. */
-const singleFit: Fit = (text) => (Math.abs(+text) === shortestSingle(3.4028234e38) ? String(Math.fround(+text)) : text);
+const singleFit: ColumnFit = (text) =>
+  Math.abs(+text) === shortestSingle(3.4028234e38) ? String(Math.fround(+text)) : text;
 
 /** `declared` is the type as SHOW COLUMNS gives it. */
 export function targetColumnOf(field: FieldPacket, declared: string): TargetColumn {
   const [, type, size = ''] = /^(\w+)(?:\((.*)\))?/s.exec(declared) ?? [];
-  const fits: Record<string, () => Fit> = {
+  const fits: Record<string, () => ColumnFit> = {
     enum: () => memberFit(field.name, size, false),
     set: () => memberFit(field.name, size, true),
     year: () => yearFit(field.name),

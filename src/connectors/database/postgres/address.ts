@@ -7,7 +7,7 @@ import { invalidKey } from '../../place.js';
 import {
   attemptsFor,
   type DatabaseAddress,
-  type Endpoint,
+  type DatabaseEndpoint,
   fileNamedBy,
   isSocket,
   oneOf,
@@ -58,7 +58,7 @@ const UNSUPPORTED = ['service', 'require_auth', 'requirepeer', 'sslcrldir', 'krb
 
 type Settings = Partial<Record<keyof typeof VARIABLES | (typeof OTHERS)[number], string>>;
 
-export interface PostgresEndpoint extends Endpoint {
+export interface PostgresEndpoint extends DatabaseEndpoint {
   /** The IP address to call, where `host` only names the server. */
   hostaddr?: string;
 }
@@ -165,7 +165,12 @@ export function parseAddress(url: string): PostgresAddress {
 }
 
 /** The first fitting line's password. As in libpq, a file that other users can open is passed over. */
-export function passwordInFile(path: string, { host, port }: Endpoint, database = '', user = ''): string | undefined {
+export function passwordInFile(
+  path: string,
+  { host, port }: DatabaseEndpoint,
+  database = '',
+  user = '',
+): string | undefined {
   const file = path ? statSync(path, { throwIfNoEntry: false }) : undefined;
   if (!file?.isFile() || (process.platform !== 'win32' && file.mode & 0o077)) return undefined;
   const wanted = [isSocket(host) && SOCKET_FOLDERS.includes(host) ? 'localhost' : host, String(port), database, user];

@@ -1,7 +1,7 @@
 // PostgreSQL's names and types, in terms that every store shares.
 import type { FieldDef } from 'pg';
 import { AssayError, counted } from '../../../core/errors.js';
-import type { Fit, StoreColumn, StoreKind, TargetColumn } from '../../tables/columns.js';
+import type { ColumnFit, StoreColumn, StoreKind, TargetColumn } from '../../tables/columns.js';
 import { cannotTake, dateTextFit, paddedFit, secondsFit } from '../../tables/fitting.js';
 import { doubleQuoted, qualified } from '../connection.js';
 import type { PostgresClient } from './client.js';
@@ -54,7 +54,7 @@ export const typeFor = ({ kind, digits, scale }: StoreColumn): string =>
   kind === 'decimal' ? `numeric(${digits}, ${scale})` : (TYPES[kind] ?? 'text');
 
 const shortTextFit =
-  (name: string, bytes: number): Fit =>
+  (name: string, bytes: number): ColumnFit =>
   (text) => {
     // This is how the server itself spells a single byte above 127.
     if (Buffer.byteLength(text) <= bytes || /^\\[0-3][0-7]{2}$/.test(text)) return text;

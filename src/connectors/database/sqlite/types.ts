@@ -2,7 +2,7 @@
 import { DOUBLE_DIGITS } from '../../../data/losses.js';
 import {
   bytesOf,
-  type Fit,
+  type ColumnFit,
   type StoreColumn,
   type StoreKind,
   type TargetColumn,
@@ -46,13 +46,13 @@ export const typeFor = ({ kind, digits = 0, scale }: StoreColumn): string =>
 const isInt64 = (text: string): boolean =>
   /^-?\d+$/.test(text) && (text.length < 19 || BigInt.asIntN(64, BigInt(text)) === BigInt(text));
 
-const roundingFit: Fit = (text, changed) => {
+const roundingFit: ColumnFit = (text, changed) => {
   if (!isInt64(text) && NUMBER.test(text) && exceedsDouble(text)) changed(NUMBERS_ROUNDED);
   return text;
 };
 
 /** A type that SQLite does not know, such as STRING, turns whatever looks like a number into one. */
-const unknownTypeFit: Fit = (text, changed) => {
+const unknownTypeFit: ColumnFit = (text, changed) => {
   if (NUMBER.test(text) && text !== String(isInt64(text) ? BigInt(text) : +text)) changed(NUMBERS_RESPELLED);
   return text;
 };

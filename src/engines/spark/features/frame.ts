@@ -8,7 +8,7 @@ import type { ColumnSchema } from '../../../core/table/columns.js';
 import { type Column, type NumberColumn, type Table, textColumn } from '../../../core/table/table.js';
 import { plannedColumn } from '../../../experiment/pipeline.js';
 import { featureOperations } from '../../../export/operations.js';
-import { compileColumns, type SqlColumn, type Tally, typedColumns } from '../../../export/sql/features.js';
+import { compileColumns, type FeatureSqlColumn, type TermTally, typedColumns } from '../../../export/sql/features.js';
 import { Query } from '../../../export/sql/query.js';
 import { quoted, type SparkSession } from '../session.js';
 
@@ -18,23 +18,23 @@ export interface Frame {
   registry: Registry;
   /** A view. */
   table: string;
-  columns: readonly SqlColumn[];
+  columns: readonly FeatureSqlColumn[];
   /** The same columns with no rows. The local operations keep their kinds and categories. */
   empty: Table;
   /** Further columns of the view, such as the label, which stages pass on unchanged. */
   carried: readonly string[];
   /** Each `sql` is a column that is true in the rows to be counted. */
-  tallies: readonly Tally[];
+  tallies: readonly TermTally[];
 }
 
 /** A column of a frame as both engines see it. */
-export type FrameColumn = Column & SqlColumn;
+export type FrameColumn = Column & FeatureSqlColumn;
 
 export const columnsOf = ({ columns, empty }: Frame): FrameColumn[] =>
   empty.columns.map((column, at) => ({ ...columns[at], ...column }));
 
-export function featuresOf(frame: Frame, names: readonly string[]): (NumberColumn & SqlColumn)[] {
-  return pickFeatures({ rowCount: 0, columns: columnsOf(frame) }, names).columns as (NumberColumn & SqlColumn)[];
+export function featuresOf(frame: Frame, names: readonly string[]): (NumberColumn & FeatureSqlColumn)[] {
+  return pickFeatures({ rowCount: 0, columns: columnsOf(frame) }, names).columns as (NumberColumn & FeatureSqlColumn)[];
 }
 
 function emptyColumn(schema: ColumnSchema): Column {

@@ -10,7 +10,7 @@ import {
   type SummaryKind,
 } from '../../../core/stage/summaries.js';
 import { cellAt } from '../../../core/table/table.js';
-import { binValue, type SqlColumn } from '../../../export/sql/features.js';
+import { binValue, type FeatureSqlColumn } from '../../../export/sql/features.js';
 import { sum } from '../../../numeric/stats.js';
 import type { Labelling } from '../ml/index.js';
 import type { SparkSession } from '../session.js';
@@ -25,7 +25,7 @@ export interface CountedRows extends Labelling {
   weighted: boolean;
 }
 
-export type Asked<Kind extends SummaryKind> = Summary<Kind> & { sql: string; source: SqlColumn };
+export type Asked<Kind extends SummaryKind> = Summary<Kind> & { sql: string; source: FeatureSqlColumn };
 
 /** NaN stands for NULL, where there is no value. */
 export const rangeOf = (least: number, greatest: number): Range =>

@@ -11,7 +11,7 @@ import { fitEstimator, type Labelling, REMOTE_ESTIMATORS } from '../ml/index.js'
 import { applyOperations, columnsOf, type Frame, filterFrame } from './frame.js';
 import { summarise } from './summaries.js';
 
-export interface Training extends Labelling {
+export interface SparkTraining extends Labelling {
   frame: Frame;
   /** True under the experiment's `weight`, when summaries count each row by the frame's column `weight`. */
   weightsAreCounts?: boolean;
@@ -27,7 +27,7 @@ export function checkFeature({ stage, path }: Step<FeatureStage>): void {
   });
 }
 
-export function trainingRows(data: Training, context: Context): TrainingRows {
+export function trainingRows(data: SparkTraining, context: Context): TrainingRows {
   return {
     task: data.task,
     classes: data.classes,
@@ -51,7 +51,7 @@ export function trainingRows(data: Training, context: Context): TrainingRows {
 }
 
 /** The state that the stage learns from these rows. */
-export async function learnOnSpark(data: Training, step: Step<FeatureStage>, context: Context): Promise<unknown> {
+export async function learnOnSpark(data: SparkTraining, step: Step<FeatureStage>, context: Context): Promise<unknown> {
   checkFeature(step);
   return step.stage.learn?.(trainingRows(data, context), step.options, context);
 }

@@ -3,7 +3,7 @@ import type { Relation } from '../../../core/sql.js';
 import { type ColumnSchema, findColumn, matchColumn } from '../../../core/table/columns.js';
 import { uniqueNames } from '../../../data/names.js';
 import type { ReadRecord } from '../../../data/options.js';
-import { detectShape, ONE_COLUMN, type Shape } from '../../../data/text/dialect.js';
+import { detectShape, ONE_COLUMN, type TextShape } from '../../../data/text/dialect.js';
 import { checkRepeatedNames } from '../../../data/text/header.js';
 import { WHITESPACE } from '../../../data/text/records.js';
 import { unpadded } from '../../../data/values/cells.js';
@@ -21,7 +21,7 @@ const csvRelation = ({ path, encoding = 'UTF-8', options }: ClusterSource, own: 
 });
 
 /** The dialect and the header, judged from the first lines as those of a local file are. */
-async function shapeOf(session: SparkSession, source: ClusterSource, names: readonly string[]): Promise<Shape> {
+async function shapeOf(session: SparkSession, source: ClusterSource, names: readonly string[]): Promise<TextShape> {
   const lines = await session.view(csvRelation({ ...source, options: {} }, { sep: ONE_COLUMN, quote: '' }));
   const rows = await session.rows(`SELECT * FROM ${lines} LIMIT ${HEAD_LINES}`);
   const head = Buffer.from(rows.map((row) => `${Object.values(row)[0] ?? ''}\n`).join(''));
@@ -40,7 +40,7 @@ async function shapeOf(session: SparkSession, source: ClusterSource, names: read
   );
 }
 
-function namesOf({ layout: { header, width } }: Shape, { columns, path }: ClusterSource): string[] {
+function namesOf({ layout: { header, width } }: TextShape, { columns, path }: ClusterSource): string[] {
   const own = Array.from({ length: width }, (_, at) => unpadded(header?.cells[at] ?? '') || `column${at + 1}`);
   const headed = own.map((name) => ({ name }));
   if (!columns || columns.every((name) => matchColumn(headed, name))) return uniqueNames(own);

@@ -10,7 +10,7 @@ import type { FileSource } from '../../../data/options.js';
 export { describePlace };
 
 /** Where a source or an output is. */
-export interface Place {
+export interface ClusterPlace {
   path?: string;
   catalog?: string;
   sparkFormat?: string;
@@ -18,8 +18,8 @@ export interface Place {
   format?: string;
 }
 
-export type ClusterSource = Place & Partial<Omit<FileSource, 'format'>>;
-export type Target = TargetPlace;
+export type ClusterSource = ClusterPlace & Partial<Omit<FileSource, 'format'>>;
+export type ClusterTarget = TargetPlace;
 
 const PLACE_KEYS = ['path', 'catalog', 'sparkFormat', 'options', 'format', 'table'];
 const CSV_READING = ['encoding', 'delimiter', 'header', 'columns', 'types', 'blanks'];
@@ -33,7 +33,7 @@ const ONLY_LOCAL: [format: RegExp, name: string][] = [
 const MODES = ['error', 'create', 'overwrite', 'append'];
 
 /** Whether only the cluster opens a place. With nothing said of S3 here, it is left to the cluster's own keys. */
-export function isInCluster({ path = '', catalog, sparkFormat, options }: Place): boolean {
+export function isInCluster({ path = '', catalog, sparkFormat, options }: ClusterPlace): boolean {
   if (catalog || sparkFormat) return true;
   const { AWS_ACCESS_KEY_ID, AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3 } = process.env;
   if (/^s3:/i.test(path) && !AWS_ACCESS_KEY_ID && !AWS_ENDPOINT_URL && !AWS_ENDPOINT_URL_S3) return true;
@@ -41,7 +41,7 @@ export function isInCluster({ path = '', catalog, sparkFormat, options }: Place)
 }
 
 /** Spark's name for the format; undefined for a catalog table, which has its own. */
-export function formatOf({ path = '', catalog, sparkFormat, format }: Place): string | undefined {
+export function formatOf({ path = '', catalog, sparkFormat, format }: ClusterPlace): string | undefined {
   if (sparkFormat || catalog) return sparkFormat;
   const named =
     format ??
@@ -51,9 +51,9 @@ export function formatOf({ path = '', catalog, sparkFormat, format }: Place): st
 }
 
 /** Whether Assay's own rules for CSV apply. With `sparkFormat: csv`, Spark's do. */
-export const isOurCsv = (place: Place): boolean => !place.sparkFormat && formatOf(place) === 'csv';
+export const isOurCsv = (place: ClusterPlace): boolean => !place.sparkFormat && formatOf(place) === 'csv';
 
-function checkPlace(place: Place, allowed: readonly string[], at: KeyPath): void {
+function checkPlace(place: ClusterPlace, allowed: readonly string[], at: KeyPath): void {
   const refuse = (key: string, message: string, hint?: string): never => {
     throw new AssayError('UNSUPPORTED', message, { path: [...at, key], hint });
   };
@@ -72,10 +72,10 @@ function checkPlace(place: Place, allowed: readonly string[], at: KeyPath): void
     );
 }
 
-export const checkClusterSource = (source: Place, at: KeyPath): void =>
+export const checkClusterSource = (source: ClusterPlace, at: KeyPath): void =>
   checkPlace(source, isOurCsv(source) ? CSV_READING : [], at);
 
-function refuseOptions({ options }: Place, at: KeyPath): void {
+function refuseOptions({ options }: ClusterPlace, at: KeyPath): void {
   if (!options) return;
   const message = 'Options are for a URL, a catalog table or a Spark data source.';
   throw new AssayError('UNSUPPORTED', message, { path: [...at, 'options'] });
@@ -89,19 +89,19 @@ export function checkSource(source: SourcePlace, at: KeyPath): void {
   }
 }
 
-export const modeOf = ({ mode, options }: Target): string => String(mode ?? options?.mode ?? 'create');
+export const modeOf = ({ mode, options }: ClusterTarget): string => String(mode ?? options?.mode ?? 'create');
 
 /** Whether two places are one, or one is a folder that holds the other. */
-function overlap(a: Place, b: Place): boolean {
+function overlap(a: ClusterPlace, b: ClusterPlace): boolean {
   if (a.catalog) return a.catalog.toLowerCase() === b.catalog?.toLowerCase();
-  const table = ({ options = {} }: Place): string | undefined =>
+  const table = ({ options = {} }: ClusterPlace): string | undefined =>
     options.dbtable === undefined ? undefined : `${options.url} ${options.dbtable}`;
   const [first, second] = [a, b].map((place) => place.path?.replace(/\/*$/, '/') ?? table(place));
   if (!first || !second) return false;
   return a.path ? first.startsWith(second) || second.startsWith(first) : first === second;
 }
 
-export function checkTarget(target: Target, sources: readonly Place[], at: KeyPath): void {
+export function checkTarget(target: ClusterTarget, sources: readonly ClusterPlace[], at: KeyPath): void {
   if (!isInCluster(target)) {
     refuseOptions(target, at);
     connectors.checkAt(at, () => connectors.checkTarget(target));
@@ -118,7 +118,7 @@ export function checkTarget(target: Target, sources: readonly Place[], at: KeyPa
       },
     );
   }
-  const replaces = ({ path = '' }: Place): boolean =>
+  const replaces = ({ path = '' }: ClusterPlace): boolean =>
     modeOf(target) === 'overwrite' && mayOverlap(target.path ?? '', path);
   if (!sources.some((source) => overlap(target, source) || replaces(source))) return;
   throw new AssayError('INVALID_ARGUMENT', `Writing to ${describePlace(target)} would change an input.`, {

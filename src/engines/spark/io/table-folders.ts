@@ -3,7 +3,7 @@
 import { AssayError } from '../../../core/errors.js';
 import { type FoundTable, tableHolding } from '../../../data/table-formats.js';
 import type { SparkSession } from '../session.js';
-import type { Place } from './place.js';
+import type { ClusterPlace } from './place.js';
 
 /** Spark passes over a hidden folder, but lists the files in one that a glob names. */
 const MARKERS = '{_delta_log/*.json,.hoodie/hoodie.properties,metadata/*.metadata.json*,manifest/manifest-list-*}';
@@ -26,7 +26,7 @@ async function filesAt(
 /** The table whose folder is this path, or is above it. `sparkFormat` says that the user has chosen the reader. */
 export async function tableAt(
   session: SparkSession,
-  { path, sparkFormat }: Place,
+  { path, sparkFormat }: ClusterPlace,
   options: Record<string, string>,
   use: 'read' | 'write',
 ): Promise<FoundTable | undefined> {

@@ -6,7 +6,7 @@ import { tableWriteRefusal } from '../../../data/table-formats.js';
 import type { Rows } from '../../../experiment/engine.js';
 import { query, quoted, type SparkSession } from '../session.js';
 import { fieldsOfTable, insertIntoTable } from './catalog.js';
-import { describePlace, formatOf, isInCluster, isOurCsv, modeOf, type Target } from './place.js';
+import { type ClusterTarget, describePlace, formatOf, isInCluster, isOurCsv, modeOf } from './place.js';
 import { tableAt } from './table-folders.js';
 
 const SAVE_MODES: Record<string, string> = {
@@ -17,7 +17,7 @@ const SAVE_MODES: Record<string, string> = {
 };
 
 /** Spark's defaults escape with a backslash, and trim text. */
-const csvOptions = ({ header = true, delimiter = ',', dateFormat }: Target): Record<string, string> => ({
+const csvOptions = ({ header = true, delimiter = ',', dateFormat }: ClusterTarget): Record<string, string> => ({
   header: String(header),
   sep: delimiter,
   escape: '"',
@@ -30,7 +30,7 @@ const csvOptions = ({ header = true, delimiter = ',', dateFormat }: Target): Rec
 export async function writeTarget(
   session: SparkSession,
   rows: Rows,
-  target: Target,
+  target: ClusterTarget,
   request: WriteRequest,
 ): Promise<string> {
   if (!isInCluster(target)) {

@@ -11,7 +11,7 @@ import {
   dealGroups,
   periodStarts,
   refuseUnplaced,
-  type Shape,
+  type SplitShape,
   shapeOf,
   tooFewForInnerFolds,
   tooFewToSplit,
@@ -42,7 +42,7 @@ const sidesOf = (tested: string, testRows: number, rowCount: number): CountedPar
   testRows,
 });
 
-async function stratified(data: Labelled, from: string, key: string, shape: Shape): Promise<CountedPartition[]> {
+async function stratified(data: Labelled, from: string, key: string, shape: SplitShape): Promise<CountedPartition[]> {
   const members = data.classes?.map((_, k) => `${LABEL} = ${k}`) ?? ['true'];
   const counts = await data.session.totals(
     from,
@@ -76,7 +76,7 @@ async function withGap(
   { session }: Labelled,
   from: string,
   sql: string,
-  shape: Shape,
+  shape: SplitShape,
   rule: PeriodRule,
   isInner: boolean,
 ): Promise<CountedPartition[]> {
@@ -99,7 +99,7 @@ async function withGap(
   return sides.map((side, at) => ({ ...side, trainRows: counts[2 * at], testRows: counts[2 * at + 1] }));
 }
 
-async function byTime(data: Labelled, from: string, shape: Shape, isInner: boolean): Promise<CountedPartition[]> {
+async function byTime(data: Labelled, from: string, shape: SplitShape, isInner: boolean): Promise<CountedPartition[]> {
   const { session, table, columns } = data;
   const [{ type }] = (await session.define(session.freshName(), `SELECT ${BY} FROM ${table}`)).columns;
   const isTime = type === 'date' || type === 'timestamp';
@@ -123,7 +123,7 @@ async function byGroup(
   { session, columns }: Labelled,
   from: string,
   seed: number,
-  shape: Shape,
+  shape: SplitShape,
 ): Promise<CountedPartition[]> {
   const groups = await session.collect(
     `SELECT ${BY} AS name, count(*) FROM ${from} GROUP BY 1 ORDER BY 1 LIMIT ${MAX_GROUPS + 1}`,
@@ -162,7 +162,7 @@ async function byGroup(
 async function divide(
   data: Labelled,
   rows: Subset,
-  shape: Shape,
+  shape: SplitShape,
   keys: readonly string[],
   seed: number,
   isInner = false,

@@ -1,7 +1,7 @@
 import { throwIfAborted } from '../../../core/errors.js';
 import { dot, withDiagonal } from '../../../numeric/cholesky.js';
 import type { Design } from '../design.js';
-import { type Loss, type Minimum, moved, type Stopping } from './objective.js';
+import { type LinearLoss, type Minimum, moved, type Stopping } from './objective.js';
 import { solveDamped } from './quadratic.js';
 import { quasiNewton } from './quasi-newton.js';
 
@@ -178,7 +178,7 @@ function withoutHessian(
   stopping: Stopping,
 ): Minimum {
   const slopes = new Float64Array(signs.length);
-  const lossWithin = (band: number): Loss => ({
+  const lossWithin = (band: number): LinearLoss => ({
     evaluate(point) {
       matrix.times(point, slopes);
       let value = 0;

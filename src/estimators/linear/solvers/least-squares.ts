@@ -1,7 +1,7 @@
 import { momentsOf } from '../columns.js';
 import { type Design, penaltyOn } from '../design.js';
 import { minimise } from './newton.js';
-import type { Loss, Minimum, Stopping } from './objective.js';
+import type { LinearLoss, Minimum, Stopping } from './objective.js';
 
 interface Options extends Stopping {
   regParam: number;
@@ -11,7 +11,7 @@ interface Options extends Stopping {
 }
 
 /** Half the weighted mean squared error. */
-function squaredLoss({ matrix, shares, gram }: Design, labels: Float64Array): Loss {
+function squaredLoss({ matrix, shares, gram }: Design, labels: Float64Array): LinearLoss {
   const slopes = new Float64Array(labels.length);
   return {
     hessian: gram && ((): Float64Array => gram),

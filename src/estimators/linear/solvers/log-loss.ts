@@ -1,12 +1,12 @@
 import type { Design } from '../design.js';
-import type { Loss } from './objective.js';
+import type { LinearLoss } from './objective.js';
 
 /** Past this many coefficients, a Hessian costs more than the iterations that it saves. */
 const MAX_HESSIAN_COEFFICIENTS = 1000;
 const COSTLY_CELLS = 1_000_000;
 
 /** The weighted mean log loss of two classes, with one score. */
-export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Array): Loss {
+export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Array): LinearLoss {
   const [scores, slopes, curvatures] = [0, 1, 2].map(() => new Float64Array(labels.length));
   let isLevel = false;
   const hessian = (): Float64Array => {
@@ -70,7 +70,11 @@ export function softmax(scores: Float64Array[]): Float64Array[] {
 }
 
 /** The weighted mean log loss with a score for each class. A point holds the classes' coefficients one after another. */
-export function multinomialLoss({ matrix, shares, gram }: Design, labels: Float64Array, classCount: number): Loss {
+export function multinomialLoss(
+  { matrix, shares, gram }: Design,
+  labels: Float64Array,
+  classCount: number,
+): LinearLoss {
   const width = matrix.columnCount;
   const size = width * classCount;
   const chances = Array.from({ length: classCount }, () => new Float64Array(labels.length));

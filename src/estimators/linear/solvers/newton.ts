@@ -3,9 +3,9 @@ import { dot, matrixTimes, withDiagonal } from '../../../numeric/cholesky.js';
 import type { Penalty } from '../design.js';
 import {
   backtrack,
-  type Evaluated,
+  type EvaluatedPoint,
   evaluate,
-  type Loss,
+  type LinearLoss,
   lassoOf,
   type Minimum,
   moved,
@@ -22,7 +22,7 @@ const OLDEST = 8;
  * Minimises a loss plus an elastic-net penalty by proximal Newton steps, or by OWL-QN when the loss offers no Hessian.
  * It stops when a step promises to gain less than tol², so that fitted values move by about `tol`.
  */
-export function minimise(loss: Loss, penalty: Penalty, start: Float64Array, stopping: Stopping): Minimum {
+export function minimise(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Minimum {
   const { hessian: hessianOfLoss } = loss;
   if (!hessianOfLoss) return quasiNewton(loss, penalty, start, stopping);
   let current = evaluate(loss, penalty, start);
@@ -46,7 +46,7 @@ export function minimise(loss: Loss, penalty: Penalty, start: Float64Array, stop
 }
 
 /** The BFGS update, in place. False when the step shows no curvature to learn from. */
-function updateFromGradients(hessian: Float64Array, from: Evaluated, to: Evaluated): boolean {
+function updateFromGradients(hessian: Float64Array, from: EvaluatedPoint, to: EvaluatedPoint): boolean {
   const step = moved(to.point, from.point, -1);
   const seen = moved(to.gradient, from.gradient, -1);
   const expected = matrixTimes(hessian, step);

@@ -1,7 +1,7 @@
 import type { Penalty } from '../design.js';
 
 /** A smooth convex loss, of order 1. */
-export interface Loss {
+export interface LinearLoss {
   evaluate(point: Float64Array): { value: number; gradient: Float64Array };
   /** At the point last evaluated. */
   hessian?(): Float64Array;
@@ -23,7 +23,7 @@ export interface Minimum {
 }
 
 /** `value` has the whole penalty; `gradient` has its smooth part. */
-export interface Evaluated {
+export interface EvaluatedPoint {
   point: Float64Array;
   value: number;
   gradient: Float64Array;
@@ -32,7 +32,7 @@ export interface Evaluated {
 export const lassoOf = (point: Float64Array, l1: Float64Array): number =>
   point.reduce((total, value, j) => total + l1[j] * Math.abs(value), 0);
 
-export function evaluate(loss: Loss, { l1, l2 }: Penalty, point: Float64Array): Evaluated {
+export function evaluate(loss: LinearLoss, { l1, l2 }: Penalty, point: Float64Array): EvaluatedPoint {
   const { value, gradient } = loss.evaluate(point);
   const ridge = point.reduce((total, coefficient, j) => total + l2[j] * coefficient * coefficient, 0) / 2;
   return {
@@ -52,10 +52,10 @@ const ROUNDING = 1e-13;
 
 /** Halves a step until it gains a fair part of what its slope promises. */
 export function backtrack(
-  from: Evaluated,
+  from: EvaluatedPoint,
   promised: number,
-  tryLength: (length: number) => Evaluated,
-): Evaluated | undefined {
+  tryLength: (length: number) => EvaluatedPoint,
+): EvaluatedPoint | undefined {
   for (let length = 1; length > SHORTEST; length /= 2) {
     const next = tryLength(length);
     if (next.value <= from.value * (1 + ROUNDING) - SUFFICIENT * length * promised) return next;

@@ -1,7 +1,15 @@
 import { throwIfAborted } from '../../../core/errors.js';
 import { dot } from '../../../numeric/cholesky.js';
 import type { Penalty } from '../design.js';
-import { backtrack, type Evaluated, evaluate, type Loss, type Minimum, moved, type Stopping } from './objective.js';
+import {
+  backtrack,
+  type EvaluatedPoint,
+  evaluate,
+  type LinearLoss,
+  type Minimum,
+  moved,
+  type Stopping,
+} from './objective.js';
 
 const CORRECTIONS = 20;
 
@@ -12,7 +20,7 @@ interface Correction {
 }
 
 /** OWL-QN (Andrew and Gao, 2007), which without a lasso term is L-BFGS. For designs too wide for a Hessian. */
-export function quasiNewton(loss: Loss, penalty: Penalty, start: Float64Array, stopping: Stopping): Minimum {
+export function quasiNewton(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Minimum {
   const { l1, l2 } = penalty;
   const history: Correction[] = [];
   let current = evaluate(loss, penalty, start);
@@ -39,7 +47,7 @@ export function quasiNewton(loss: Loss, penalty: Penalty, start: Float64Array, s
   return { point: current.point, converged: false };
 }
 
-function steepestDescent({ point, gradient }: Evaluated, l1: Float64Array): Float64Array {
+function steepestDescent({ point, gradient }: EvaluatedPoint, l1: Float64Array): Float64Array {
   return gradient.map((slope, j) =>
     point[j] === 0 ? -Math.sign(slope) * Math.max(0, Math.abs(slope) - l1[j]) : -slope - Math.sign(point[j]) * l1[j],
   );

@@ -25,7 +25,7 @@ export const RANKING_FOLDS = 5;
 const PRIOR_ROWS = 10;
 
 /** How one feature's values map to the bins 0 to `bins - 1`. Blanks have the bin `bins`. */
-export interface Binning {
+export interface FeatureBinning {
   bins: number;
   /** False when any set of bins may go left, and not only the first few. */
   ordered: boolean;
@@ -57,7 +57,7 @@ export interface BinningJob {
   column: number;
 }
 
-export function binFeature(job: BinningJob): Binning {
+export function binFeature(job: BinningJob): FeatureBinning {
   const { values, categoryCount, labels } = job;
   if (categoryCount === undefined) return binNumbers(job, values, job.maxBins);
   const counts = job.counts ? weighCodes(values, categoryCount + 1, job.counts) : tally(values, categoryCount + 1);
@@ -80,7 +80,7 @@ function weighCodes(codes: Float64Array, size: number, counts: Float64Array): nu
   return totals;
 }
 
-function binNumbers(job: BinningJob, values: Float64Array, maxBins: number): Binning & { edges: Float64Array } {
+function binNumbers(job: BinningJob, values: Float64Array, maxBins: number): FeatureBinning & { edges: Float64Array } {
   const { kernel, memory, scratch } = job;
   const copy = new Float64Array(memory.buffer, scratch + COPY_AT, values.length + 1);
   if (values.buffer !== copy.buffer || values.byteOffset !== copy.byteOffset) copy.set(values);
@@ -176,7 +176,7 @@ function findEdges({ values, rows }: Distinct, maxBins: number): Float64Array {
  * Bins categories by their mean label. A training row is binned by the mean over the other folds, so a tree cannot
  * read the row's own label off a rare category. New rows are binned by the mean over all folds.
  */
-function binByMeanLabel(job: BinningJob, codes: number, labels: NonNullable<BinningJob['labels']>): Binning {
+function binByMeanLabel(job: BinningJob, codes: number, labels: NonNullable<BinningJob['labels']>): FeatureBinning {
   const { values } = job;
   const { targets, weights } = labels;
   let [totalSum, totalWeight] = [0, 0];

@@ -2,17 +2,17 @@
 import { isDeferred } from '../../../core/table/deferred.js';
 import { isWorthPacking } from '../../../core/table/packed.js';
 import type { Features, NumberColumn } from '../../../core/table/table.js';
-import type { Binning, BinningJob } from './binning.js';
+import type { BinningJob, FeatureBinning } from './binning.js';
 
-const kept = new WeakMap<NumberColumn, { key: string; binning: Binning; bins: Uint8Array }>();
+const kept = new WeakMap<NumberColumn, { key: string; binning: FeatureBinning; bins: Uint8Array }>();
 
 /** Calls `bin`, which writes the bins at the job's `column`, unless they are known. */
 export function binOnce(
   feature: NumberColumn,
   { rowCount, columns }: Features,
   { memory, column, maxBins, seed, counts }: Omit<BinningJob, 'values'>,
-  bin: () => Binning,
-): Binning {
+  bin: () => FeatureBinning,
+): FeatureBinning {
   // A caller's own arrays may change between fits, and deferred ones cannot. Labels may shape the bins of categories.
   if (!isDeferred(feature) || feature.categories || counts || isWorthPacking(rowCount, columns.length)) return bin();
   const bins = new Uint8Array(memory.buffer, column, rowCount);

@@ -11,11 +11,18 @@ import { extent, sum } from '../../../numeric/stats.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import type { BinsKernel } from '../kernels.js';
 import { areRepeats, type LeafSizes } from '../row-counts.js';
-import { type Binning, binFeature, binningScratchBytes, MAX_BINS, RANKING_FOLDS, roomForValues } from './binning.js';
+import {
+  binFeature,
+  binningScratchBytes,
+  type FeatureBinning,
+  MAX_BINS,
+  RANKING_FOLDS,
+  roomForValues,
+} from './binning.js';
 import { binOnce } from './kept-bins.js';
 
 /** The rows to learn from. */
-export interface TrainingRows {
+export interface TreeTrainingRows {
   /** The same rows as they came, with their groups, times, origins and `counts`. */
   set: TrainingSet;
   features: Features;
@@ -40,14 +47,14 @@ export interface BinnedData<Region extends string = never> {
   rowCount: number;
   featureCount: number;
   classCount: number;
-  /** For each feature, from its `Binning`. */
+  /** For each feature, from its `FeatureBinning`. */
   bins: number[];
   ordered: boolean[];
   /** With `isCounted`, the region `counts` holds each row's count, and `repeatWeights` its weight over that count. */
   leafSizes: Omit<LeafSizes, 'counts'> & { isCounted: boolean };
 }
 
-export function trainingRows(data: TrainingSet): TrainingRows {
+export function trainingRows(data: TrainingSet): TreeTrainingRows {
   const set = withCounts(withoutWeightless(data));
   const { features, target, weights: given, counts } = set;
   if (target.task === 'clustering') throw new AssayError('UNSUPPORTED', 'Trees need a label to learn from.');
@@ -76,7 +83,7 @@ export function trainingRows(data: TrainingSet): TrainingRows {
 }
 
 /** The weight of one observation: 1, unless the weights are amounts. */
-export const rowWeightOf = ({ set: { counts }, totalWeight, labels }: TrainingRows): number =>
+export const rowWeightOf = ({ set: { counts }, totalWeight, labels }: TreeTrainingRows): number =>
   counts && !areRepeats(counts) ? totalWeight / labels.length : 1;
 
 /** An upper bound on the bins of all features, blanks included, for sizing histograms before binning. */
@@ -88,11 +95,11 @@ export function mostBinsOf({ columns, rowCount }: Features, maxBins: number): nu
 
 /** Bins the rows into a new shared memory, which also holds the regions that the caller asks for. */
 export async function binData<Region extends string>(
-  rows: TrainingRows,
+  rows: TreeTrainingRows,
   { maxBins, leafSizes: { counts, ...leafSizes } }: { maxBins: number; leafSizes: LeafSizes },
   regions: Record<Region, number>,
   context: Context,
-): Promise<{ data: BinnedData<Region>; binnings: Binning[] }> {
+): Promise<{ data: BinnedData<Region>; binnings: FeatureBinning[] }> {
   const { set, features, classCount, labels, centre, spread } = rows;
   const rowCount = labels.length;
   const featureCount = features.columns.length;
@@ -133,7 +140,7 @@ export async function binData<Region extends string>(
     kernel,
     scratch: at.binning,
   };
-  const binnings: Binning[] = [];
+  const binnings: FeatureBinning[] = [];
   const room = roomForValues(memory, at.binning, rowCount);
   for (const [index, feature] of features.columns.entries()) {
     await checkIn(context, 'Binning features', index / featureCount);

@@ -2,9 +2,9 @@ import type { Context } from '../../../core/context.js';
 import type { HoldOut } from '../../../core/stage/hold-outs.js';
 import { runApart, runJobs, startThreads } from '../../../numeric/parallel.js';
 import { type BinnedTree, finishTrees, importancesOf } from '../binned-tree.js';
-import type { Binning } from '../binning/binning.js';
+import type { FeatureBinning } from '../binning/binning.js';
 import { chooseBundles, isWorthBundling, packBundles } from '../binning/bundles.js';
-import { binData, checkIn, lanesOf, mostBinsOf, rowWeightOf, type TrainingRows } from '../binning/training-data.js';
+import { binData, checkIn, lanesOf, mostBinsOf, rowWeightOf, type TreeTrainingRows } from '../binning/training-data.js';
 import { fitSmooth } from '../gam/smooth.js';
 import { scalesFor } from '../histogram-entries.js';
 import type { LeafSizes } from '../row-counts.js';
@@ -34,11 +34,11 @@ export class Booster {
   private readonly base: number[];
 
   private constructor(
-    private readonly rows: TrainingRows,
+    private readonly rows: TreeTrainingRows,
     private readonly data: BoostData,
     /** The same rows with working memory for each trial, where trials run side by side. */
     private readonly lanes: BoostData[],
-    private readonly binnings: Binning[],
+    private readonly binnings: FeatureBinning[],
     private readonly rules: Rules & Pick<BoostSettings, 'parts' | 'scoreCount'>,
     private readonly context: Context,
   ) {
@@ -47,7 +47,7 @@ export class Booster {
   }
 
   static async create(
-    rows: TrainingRows,
+    rows: TreeTrainingRows,
     rules: Rules,
     limits: { maxBins: number; maxDepth: number; trials: number; leafSizes: LeafSizes },
     context: Context,

@@ -2,7 +2,7 @@ import type { Context } from '../../../core/context.js';
 import { type HoldOut, holdOutsOf } from '../../../core/stage/hold-outs.js';
 import { createRandom } from '../../../numeric/random.js';
 import { mean } from '../../../numeric/stats.js';
-import type { TrainingRows } from '../binning/training-data.js';
+import type { TreeTrainingRows } from '../binning/training-data.js';
 import type { Booster } from './booster.js';
 
 /** Further folds are tried until this many scores have been held out, as fewer make the best round a matter of luck. */
@@ -11,7 +11,7 @@ const MAX_FOLDS = 5;
 const MIN_ROWS_TO_HOLD_OUT = 50;
 
 /** The hold-outs to stop by; none where the rows are too few. */
-export function stoppingHoldOuts({ set, classCount }: TrainingRows, fraction: number, context: Context): HoldOut[] {
+export function stoppingHoldOuts({ set, classCount }: TreeTrainingRows, fraction: number, context: Context): HoldOut[] {
   const count = (rows: number): number =>
     Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MAX_FOLDS);
   const random = createRandom(context.seed, 'validation');

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { defineEstimator, type TrainingSet } from '../../../core/stage/stage.js';
-import { type TrainingRows, trainingRows } from '../binning/training-data.js';
+import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 import { ensembleTraits } from '../ensemble.js';
 import { directionsOf } from '../monotone.js';
 import {
@@ -126,7 +126,7 @@ type Options = z.output<typeof options>;
 const patienceOf = ({ patience, stepSize }: Options): number => patience ?? Math.ceil(3 / stepSize);
 
 export function boosterFor(
-  labelled: TrainingRows,
+  labelled: TreeTrainingRows,
   given: Options,
   limits: { maxDepth: number; trials: number },
   context: Context,

@@ -2,11 +2,11 @@ import { createRandom, type Random } from '../../../numeric/random.js';
 import { indexes } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import { SHIFT_MILLISECONDS } from '../binning/training-data.js';
-import { type Bounds, boundsBelow, UNBOUNDED, within } from '../monotone.js';
-import { drawFeatures, type Split } from '../split-search.js';
+import { boundsBelow, type LeafBounds, UNBOUNDED, within } from '../monotone.js';
+import { drawFeatures, type TreeSplit } from '../split-search.js';
 import { joinThreadTeam } from '../thread-team.js';
 import { hasLogLink, hasQuantileLeaves, meanLoss, weightedQuantile } from './losses.js';
-import { listedRows, rowsIn, type Stretch, spreadListed } from './rows.js';
+import { listedRows, type RowRange, rowsIn, spreadListed } from './rows.js';
 import { type BoostData, type BoostSettings, BoostSteps, ORDER, STEP } from './steps.js';
 
 /** Where a class is nearly certain, the second derivative vanishes and a Newton step has no natural bound. */
@@ -69,7 +69,7 @@ export function boostTrees({
 }
 
 interface Node {
-  stretches: Stretch[];
+  stretches: RowRange[];
   depth: number;
   /** Its rows, as the limit on a leaf's size counts them. */
   size: number;
@@ -78,14 +78,14 @@ interface Node {
   /** Which of the slots holds its histograms. */
   slot: number;
   /** Set under monotone limits. */
-  bounds?: Bounds;
-  split?: Split;
+  bounds?: LeafBounds;
+  split?: TreeSplit;
   /** Set under path smoothing. */
   value?: number;
 }
 
 /** With every key from the start, so that all nodes have one shape. */
-function newNode(stretches: Stretch[], depth: number, size: number, sum: number, weight: number, slot: number): Node {
+function newNode(stretches: RowRange[], depth: number, size: number, sum: number, weight: number, slot: number): Node {
   return { stretches, depth, size, sum, weight, slot, bounds: undefined, split: undefined, value: undefined };
 }
 
@@ -194,12 +194,17 @@ class BoostGrower {
       : binnedTree.setChildren(split, ofLarge, ofSmall);
   }
 
-  private bound(node: Node, split: Split, children: Node[], limits: { directions: number[]; bins: number[] }): void {
+  private bound(
+    node: Node,
+    split: TreeSplit,
+    children: Node[],
+    limits: { directions: number[]; bins: number[] },
+  ): void {
     const sideValue = (side: number): number => children[side].value ?? this.bestValue(children[side]);
     [children[0].bounds, children[1].bounds] = boundsBelow(node.bounds ?? UNBOUNDED, split, limits, sideValue);
   }
 
-  private sizeOf(stretches: readonly Stretch[]): number {
+  private sizeOf(stretches: readonly RowRange[]): number {
     const { cells } = this;
     const { at, leafSizes } = this.data;
     let size = 0;
@@ -257,8 +262,8 @@ class BoostGrower {
   }
 
   /** The left child, for `side` 0, or the right one, just after the node's rows were divided. */
-  private childOf(node: Node, { sizes, sums, weights }: Split, side: 0 | 1): Node {
-    const stretches: Stretch[] = [];
+  private childOf(node: Node, { sizes, sums, weights }: TreeSplit, side: 0 | 1): Node {
+    const stretches: RowRange[] = [];
     for (let part = 0; part < node.stretches.length; part++) {
       const left = this.steps.stretches.read(part);
       const { end, idleEnd } = node.stretches[part];

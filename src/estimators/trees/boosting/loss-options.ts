@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AssayError } from '../../../core/errors.js';
 import { extent } from '../../../numeric/stats.js';
-import type { TrainingRows } from '../binning/training-data.js';
+import type { TreeTrainingRows } from '../binning/training-data.js';
 import { hasLogLink, type LossRule } from './losses.js';
 
 const USUAL_POWER = 1.5;
@@ -35,7 +35,7 @@ type LossOptions = z.output<z.ZodObject<typeof lossOptions>>;
 const invalid = (option: string, message: string, hint: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path: [option], hint });
 
-function checkLabels({ loss, parameter }: LossRule, { labels }: TrainingRows): void {
+function checkLabels({ loss, parameter }: LossRule, { labels }: TreeTrainingRows): void {
   const [least, greatest] = extent(labels);
   const needsPositive = parameter === 2;
   if (needsPositive ? least > 0 : least >= 0 && greatest > 0) return;
@@ -47,7 +47,7 @@ function checkLabels({ loss, parameter }: LossRule, { labels }: TrainingRows): v
 }
 
 /** The loss that the options ask for, once it is sure to suit these rows. */
-export function lossFor(options: LossOptions, rows: TrainingRows): LossRule {
+export function lossFor(options: LossOptions, rows: TreeTrainingRows): LossRule {
   const { lossType } = options;
   const { classCount } = rows;
   if (lossType && (lossType === 'logistic') !== classCount > 0) {

@@ -1,18 +1,18 @@
 import { indexes, sigmoid, sum } from '../../../numeric/stats.js';
 
 /** `logistic` has one score for two classes; `softmax` has one for each of more. */
-export type Loss = 'squared' | 'absolute' | 'quantile' | 'poisson' | 'tweedie' | 'logistic' | 'softmax';
+export type TreeLoss = 'squared' | 'absolute' | 'quantile' | 'poisson' | 'tweedie' | 'logistic' | 'softmax';
 
 export interface LossRule {
-  loss: Loss;
+  loss: TreeLoss;
   /** The share of a quantile, which is a half for `absolute`; or the variance power, which is 1 for `poisson`. */
   parameter: number;
 }
 
 /** The score is the logarithm of the mean, and the targets are the labels over their mean. */
-export const hasLogLink = (loss: Loss): boolean => loss === 'poisson' || loss === 'tweedie';
+export const hasLogLink = (loss: TreeLoss): boolean => loss === 'poisson' || loss === 'tweedie';
 /** A leaf is a quantile of its residuals, and no Newton step. */
-export const hasQuantileLeaves = (loss: Loss): boolean => loss === 'absolute' || loss === 'quantile';
+export const hasQuantileLeaves = (loss: TreeLoss): boolean => loss === 'absolute' || loss === 'quantile';
 
 /** Keeps the log-odds of a class with no training rows finite. */
 const MIN_SHARE = 1e-9;

@@ -2,7 +2,7 @@
 // threads divide rows and fill histograms side by side, each on rows that are in its own cache.
 
 /** Lists of rows, by address. Idle rows do not shape the tree, but follow it to have their scores updated. */
-export interface Stretch {
+export interface RowRange {
   first: number;
   end: number;
   idleFirst: number;
@@ -14,7 +14,7 @@ export function shareOf(size: number, part: number, parts: number): [from: numbe
 }
 
 /** Lists up to `most` of the rows that shape the tree at the address `to`, evenly spread, and gives the list's end. */
-export function spreadListed(cells: Int32Array, stretches: readonly Stretch[], most: number, to: number): number {
+export function spreadListed(cells: Int32Array, stretches: readonly RowRange[], most: number, to: number): number {
   const step = 4 * Math.ceil(stretches.reduce((total, { first, end }) => total + (end - first) / 4, 0) / most);
   let [skipped, filled] = [0, to];
   for (const { first, end } of stretches) {
@@ -26,11 +26,11 @@ export function spreadListed(cells: Int32Array, stretches: readonly Stretch[], m
 }
 
 /** Idle rows included. */
-export const rowsIn = (stretches: readonly Stretch[]): number =>
+export const rowsIn = (stretches: readonly RowRange[]): number =>
   stretches.reduce((total, { first, end, idleFirst, idleEnd }) => total + (end - first + idleEnd - idleFirst) / 4, 0);
 
 /** The rows that shape the tree, in ascending order. */
-export function listedRows(memory: WebAssembly.Memory, stretches: readonly Stretch[]): Int32Array {
+export function listedRows(memory: WebAssembly.Memory, stretches: readonly RowRange[]): Int32Array {
   const lists = stretches.map(({ first, end }) => new Int32Array(memory.buffer, first, (end - first) / 4));
   const rows = new Int32Array(lists.reduce((total, list) => total + list.length, 0));
   let filled = 0;
@@ -52,13 +52,13 @@ export class StretchBoard {
     this.cells = new Uint32Array(memory.buffer, address, (parts * STRETCH_BYTES) / 4);
   }
 
-  read(part: number): Stretch {
+  read(part: number): RowRange {
     const { cells } = this;
     const at = (part * STRETCH_BYTES) / 4;
     return { first: cells[at], end: cells[at + 1], idleFirst: cells[at + 2], idleEnd: cells[at + 3] };
   }
 
-  write(part: number, { first, end, idleFirst, idleEnd }: Stretch): void {
+  write(part: number, { first, end, idleFirst, idleEnd }: RowRange): void {
     const { cells } = this;
     const at = (part * STRETCH_BYTES) / 4;
     cells[at] = first;

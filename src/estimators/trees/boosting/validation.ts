@@ -3,7 +3,7 @@ import type { TrainingSet } from '../../../core/stage/stage.js';
 import { withoutWeightless } from '../../../core/stage/training-set.js';
 import { readValues } from '../../../core/table/deferred.js';
 import { extent, indexes } from '../../../numeric/stats.js';
-import { type TrainingRows, trainingRows } from '../binning/training-data.js';
+import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 
 function joined<T extends Float64Array | Int32Array>(first: T, second: T): T {
   const all = new (first.constructor as new (length: number) => T)(first.length + second.length);
@@ -17,7 +17,10 @@ const weightsOf = ({ weights, features }: TrainingSet): Float64Array =>
 const labelsOf = ({ target }: TrainingSet): Float64Array => ('values' in target ? target.values : new Float64Array());
 
 /** Training rows followed by the rows to stop by, which are binned with them and never learned from. */
-export function withWatchedRows(training: TrainingSet, others: TrainingSet): { rows: TrainingRows; holdOut: HoldOut } {
+export function withWatchedRows(
+  training: TrainingSet,
+  others: TrainingSet,
+): { rows: TreeTrainingRows; holdOut: HoldOut } {
   const [train, watched] = [training, others].map(withoutWeightless);
   const [trainCount, watchedCount] = [train, watched].map(({ features }) => features.rowCount);
   const columns = train.features.columns.map((column, at) => ({

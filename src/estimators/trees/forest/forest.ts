@@ -4,7 +4,14 @@ import type { TrainingSet } from '../../../core/stage/stage.js';
 import { runApart, startThreads } from '../../../numeric/parallel.js';
 import { sum } from '../../../numeric/stats.js';
 import { type BinnedTree, finishTrees, importancesOf, shares } from '../binned-tree.js';
-import { binData, checkIn, lanesOf, mostBinsOf, type TrainingRows, trainingRows } from '../binning/training-data.js';
+import {
+  binData,
+  checkIn,
+  lanesOf,
+  mostBinsOf,
+  type TreeTrainingRows,
+  trainingRows,
+} from '../binning/training-data.js';
 import { directionsOf, type Limits } from '../monotone.js';
 import { featuresPerSplit, type SubsetStrategy } from '../options.js';
 import { leafSizesOf } from '../row-counts.js';
@@ -63,7 +70,7 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   };
 }
 
-function settingsFor(rows: TrainingRows, options: ForestOptions, seed: number): ForestSettings {
+function settingsFor(rows: TreeTrainingRows, options: ForestOptions, seed: number): ForestSettings {
   const { features, classCount, centre, spread } = rows;
   const { impurity = classCount ? 'gini' : 'variance', minInfoGain, numTrees } = options;
   if ((impurity === 'variance') !== (classCount === 0)) {

@@ -3,11 +3,11 @@ import { indexes } from '../../../numeric/stats.js';
 import { loadKernel } from '../../../numeric/wasm.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import { type BinLayout, layoutByRow, layoutFor, packedRows } from '../binning/bin-layout.js';
-import { type BinnedData, SHIFT_MILLISECONDS, type TrainingRows } from '../binning/training-data.js';
+import { type BinnedData, SHIFT_MILLISECONDS, type TreeTrainingRows } from '../binning/training-data.js';
 import { fillLeaves, type LeafRows } from '../boosting/leaves.js';
 import { HISTOGRAM_ENTRY_BYTES, scalesFor } from '../histogram-entries.js';
 import type { HistogramEntryKernel, RowsKernel, SplitKernel } from '../kernels.js';
-import { type Bounds, boundLeaves, boundsBelow, UNBOUNDED } from '../monotone.js';
+import { boundLeaves, boundsBelow, type LeafBounds, UNBOUNDED } from '../monotone.js';
 import {
   drawFeatures,
   FEATURE_ENTRY_BYTES,
@@ -29,7 +29,7 @@ export interface ForestSettings {
   impurity: 'variance' | 'gini' | 'entropy';
   bootstrap: boolean;
   subsamplingRate: number;
-  /** Under monotone limits: see `directionsOf`, and `TrainingRows` for the targets' units. */
+  /** Under monotone limits: see `directionsOf`, and `TreeTrainingRows` for the targets' units. */
   limits?: { directions: number[]; centre: number; spread: number };
   seed: number;
 }
@@ -50,7 +50,7 @@ const binBytesOf = ({ impurity }: ForestSettings, classCount: number): number =>
 
 export function laneSizes(
   settings: ForestSettings,
-  { features: { rowCount, columns }, classCount }: TrainingRows,
+  { features: { rowCount, columns }, classCount }: TreeTrainingRows,
   mostBins: number,
 ): Record<LaneRegion, number> {
   return {
@@ -118,7 +118,7 @@ class ForestGrower {
   growTree(random: Random): BinnedTree {
     const { data, best } = this;
     const { maxDepth, limits } = this.settings;
-    const leafBounds: Bounds[] = [];
+    const leafBounds: LeafBounds[] = [];
     const binnedTree = new BinnedTreeBuilder(data);
     const features = indexes(data.featureCount);
     const mostPacked = packedRows(data.rowCount, data.featureCount);
@@ -258,7 +258,7 @@ class ForestGrower {
   }
 
   /** Tries a random subset of the features, and further subsets for as long as none of them can split the node. */
-  private findSplit(start: number, end: number, features: Int32Array, random: Random, bounds: Bounds): boolean {
+  private findSplit(start: number, end: number, features: Int32Array, random: Random, bounds: LeafBounds): boolean {
     const { best } = this;
     const { featuresPerSplit, leastGain } = this.settings;
     best.reset();
@@ -271,7 +271,7 @@ class ForestGrower {
     return best.found && best.meanGain >= leastGain;
   }
 
-  private search(start: number, end: number, features: Int32Array, from: number, to: number, bounds: Bounds): void {
+  private search(start: number, end: number, features: Int32Array, from: number, to: number, bounds: LeafBounds): void {
     const { data, lane, settings, featureList, onRows, onSplits, best } = this;
     const { bins, ordered, classCount } = data;
     const { histograms } = lane;

@@ -4,7 +4,7 @@ import { AssayError, counted } from '../../../core/errors.js';
 import { defineEstimator, type TrainingSet } from '../../../core/stage/stage.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { importancesOf, shares } from '../binned-tree.js';
-import { checkIn, type TrainingRows, trainingRows } from '../binning/training-data.js';
+import { checkIn, type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 import { ensembleTraits } from '../ensemble.js';
 import { featureSubsetStrategy, featuresPerSplit, maxDepth } from '../options.js';
 import type { Ensemble, Tree } from '../state.js';
@@ -81,7 +81,10 @@ async function fit(set: TrainingSet, given: z.output<typeof options>, context: C
 }
 
 /** The same tree in our own form, where a leaf votes for one class, and its gain on each feature over `training`. */
-function convertTree({ estimators, indexes }: CartForest, training: TrainingRows): { tree: Tree; gains: Float64Array } {
+function convertTree(
+  { estimators, indexes }: CartForest,
+  training: TreeTrainingRows,
+): { tree: Tree; gains: Float64Array } {
   const { columns } = training.features;
   const splits: { feature: number; threshold: number; left: number; right: number }[] = [];
   const leaves: number[][] = [];
@@ -118,7 +121,7 @@ function convertTree({ estimators, indexes }: CartForest, training: TrainingRows
 }
 
 /** The sum of squares that the mean of these rows accounts for. Its rise is the fall in variance or Gini impurity. */
-function explained(rows: number[], { labels, classCount, centre, spread }: TrainingRows): number {
+function explained(rows: number[], { labels, classCount, centre, spread }: TreeTrainingRows): number {
   const sums = new Array<number>(classCount || 1).fill(0);
   for (const row of rows) sums[classCount ? labels[row] : 0] += classCount ? 1 : (labels[row] - centre) / spread;
   return sums.reduce((total, sum) => total + sum ** 2 / rows.length, 0);

@@ -1,7 +1,7 @@
 // The shapes that one feature's effect may take in an additive model, and their penalised fit.
 import { Cholesky, dot } from '../../../numeric/cholesky.js';
 import { sum } from '../../../numeric/stats.js';
-import type { Binning } from '../binning/binning.js';
+import type { FeatureBinning } from '../binning/binning.js';
 
 const MAX_WAVES = 12;
 /** How fast quicker waves are damped: 1 gives a random walk, and 2 a cubic spline. */
@@ -51,7 +51,7 @@ function centred(values: Float64Array, masses: Float64Array): Float64Array {
   return gaps;
 }
 
-function straightLine({ bins, edges }: Binning, ranks: Float64Array, masses: Float64Array): Float64Array {
+function straightLine({ bins, edges }: FeatureBinning, ranks: Float64Array, masses: Float64Array): Float64Array {
   // A bin stands at the middle of its edges, and an outer bin as far out as its neighbour is wide.
   const edge = (at: number): number => {
     if (!edges || edges.length < 2) return at;
@@ -86,7 +86,7 @@ function productsOf(shapes: readonly Float64Array[], weights: Float64Array): Flo
 }
 
 /** A straight line in the feature's own units, cosine waves over its ranks, and an effect for blanks. */
-function curveTerm(binning: Binning, masses: Float64Array, variance: number): SmoothTerm {
+function curveTerm(binning: FeatureBinning, masses: Float64Array, variance: number): SmoothTerm {
   const { bins } = binning;
   const total = sum(masses.subarray(0, bins)) || 1;
   let below = 0;
@@ -131,5 +131,5 @@ function curveTerm(binning: Binning, masses: Float64Array, variance: number): Sm
 }
 
 /** `masses` are the bins' training weights, the blanks' last. `variance` is where those of the groups start. */
-export const smoothTerm = (binning: Binning, masses: Float64Array, variance: number): SmoothTerm =>
+export const smoothTerm = (binning: FeatureBinning, masses: Float64Array, variance: number): SmoothTerm =>
   binning.ordered ? curveTerm(binning, masses, variance) : levelTerm(variance);

@@ -3,10 +3,10 @@
 import { dot } from '../../../numeric/cholesky.js';
 import { median, sum } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
-import type { Binning } from '../binning/binning.js';
+import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
 import { type LossRule, writeSlopes } from '../boosting/losses.js';
-import type { Split } from '../split-search.js';
+import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
 
 const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
@@ -23,7 +23,7 @@ const LONGEST_STEP = 1;
 
 export interface SmoothJob {
   data: BinnedData;
-  binnings: readonly Binning[];
+  binnings: readonly FeatureBinning[];
   rule: LossRule;
   /** 0 for a row that is held out. */
   weights: Float64Array;
@@ -78,7 +78,7 @@ function asTree(
   const leastCover = sum(masses) * 1e-9;
   const split = (last: number, ownGain = 0): number => {
     const goesLeft = new Uint8Array(effects.length).fill(1, 0, last + 1);
-    return tree.addSplit({ feature, lastLeftBin: isOrdered ? last : -1, goesLeft, gain: ownGain } as Split);
+    return tree.addSplit({ feature, lastLeftBin: isOrdered ? last : -1, goesLeft, gain: ownGain } as TreeSplit);
   };
   const grow = (from: number, to: number, ownGain = 0): number => {
     const [own, weights] = [effects.subarray(from, to), masses.subarray(from, to)];

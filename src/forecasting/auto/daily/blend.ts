@@ -1,5 +1,5 @@
 import { mean, sum } from '../../../numeric/stats.js';
-import type { Member } from './members.js';
+import type { DailyMember } from './members.js';
 
 /** The days ahead at which members are weighed. Between them, weights are interpolated. */
 export const LEADS = [1, 3, 7, 14, 28, 56, 112];
@@ -23,7 +23,7 @@ function sharesOf(weights: readonly number[]): number[] {
 }
 
 /** Backtests every member from every day. Undefined where the history holds too few such trials. */
-function weighAt(members: readonly Member[], truth: Float64Array, lead: number): number[] | undefined {
+function weighAt(members: readonly DailyMember[], truth: Float64Array, lead: number): number[] | undefined {
   const losses = members.map(() => 0);
   let evidence = 0;
   for (let index = Math.max(FIRST_ORIGIN + lead, truth.length - MAX_TRIALS); index < truth.length; index++) {
@@ -42,7 +42,7 @@ function weighAt(members: readonly Member[], truth: Float64Array, lead: number):
   return sharesOf(members.map(({ prior }, at) => prior * (losses[at] > least ? (least / losses[at]) ** power : 1)));
 }
 
-export function weigh(members: readonly Member[], truth: Float64Array): Weights {
+export function weigh(members: readonly DailyMember[], truth: Float64Array): Weights {
   let latest = sharesOf(members.map(({ prior }) => prior));
   return LEADS.map((lead) => {
     latest = weighAt(members, truth, lead) ?? latest;
@@ -58,7 +58,7 @@ function weightsAt(weights: Weights, ahead: number): number[] {
 }
 
 /** The forecast for `ahead` days after the day at `index`: a trimmed mean, so that no stray member carries it off. */
-export function blend(members: readonly Member[], weights: Weights, index: number, ahead: number): number {
+export function blend(members: readonly DailyMember[], weights: Weights, index: number, ahead: number): number {
   const shares = weightsAt(weights, ahead);
   const ranked = members
     .map(({ forecast }, member) => ({ value: forecast(index, ahead), share: shares[member] }))

@@ -10,7 +10,7 @@ import { isSparse } from '../general/sparse.js';
 import { blend, LEADS, type Weights, weigh } from './blend.js';
 import { isClosed } from './closed-days.js';
 import { SHIFT_DAYS, YEAR } from './levels.js';
-import { fitStructure, type Member, membersOf, openValues, type Structure } from './members.js';
+import { type DailyMember, fitStructure, membersOf, openValues, type Structure } from './members.js';
 import { EVENTS } from './patterns.js';
 import { loweringFor, spreadOf } from './robust.js';
 
@@ -67,7 +67,7 @@ const identify = (series: Series): string => fingerprint(`${series.start}:${know
 
 interface Learning {
   state: DailyState;
-  members: Member[];
+  members: DailyMember[];
   values: Float64Array;
   /** The blend's forecast of the day at `index`, made a week before. */
   weekAhead(index: number): number;

@@ -13,7 +13,7 @@ export interface Structure {
 }
 
 /** One of the methods that are blended. */
-export interface Member {
+export interface DailyMember {
   name: string;
   /** Its weight before any backtest. */
   prior: number;
@@ -57,7 +57,7 @@ export function fitStructure(series: Series, calendar: Calendar, manner: Manner)
 }
 
 /** Uses no learned effect, so it takes over when the weekly pattern has changed. */
-const recentWeekdays = ({ values }: Series): Member => ({
+const recentWeekdays = ({ values }: Series): DailyMember => ({
   name: `weekday median of ${MEDIAN_WEEKS} weeks`,
   prior: 0.3,
   forecast(index, ahead) {
@@ -74,7 +74,7 @@ export function membersOf(
   series: Series,
   horizon: number,
   calendar: Calendar,
-): Member[] {
+): DailyMember[] {
   const { start } = series;
   const values = openValues(series, closures, calendar);
   const floor = extent(series.values)[0] >= 0 ? 0 : Number.NEGATIVE_INFINITY;
@@ -88,7 +88,7 @@ export function membersOf(
       isOrdinary(calendar, start + index) ? toScale(scale, value) - effect[index] : Number.NaN,
     );
     if (adjusted.every(Number.isNaN)) return [];
-    return rules.map((rule): Member => {
+    return rules.map((rule): DailyMember => {
       const path = pathOf(adjusted, rule);
       const relative = scale.kind === 'log';
       return {

@@ -1,12 +1,12 @@
 // A blend of statistical methods, weighed by backtests inside the training values. Combinations of these methods, and
 // their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
 import { extent, sum } from '../../../numeric/stats.js';
-import type { Method } from '../../methods/method.js';
+import type { StatisticalMethod } from '../../methods/method.js';
 import { loweringFor } from '../daily/robust.js';
 import { MEMBERS, type MemberName, priorsFor } from './members.js';
 import { logView, type Observed, PLAIN, regressIn, through, type View } from './views.js';
 
-export interface Blend {
+export interface ForecastBlend {
   views: View[];
   members: { name: MemberName; view: number; fit: unknown; weight: number }[];
 }
@@ -67,7 +67,7 @@ function backtestOrigins(count: number, { seasons, horizon }: BlendRequest): num
 }
 
 /** `lowering` is what to multiply the blend by for the least percentage error. */
-export function fitBlend(observed: Observed, request: BlendRequest): { blend: Blend; lowering: number } {
+export function fitBlend(observed: Observed, request: BlendRequest): { blend: ForecastBlend; lowering: number } {
   const { values, columns } = observed;
   const { seasons, known, sparse, aimsAtMean } = request;
   const candidates = candidatesFor(observed, request);
@@ -75,7 +75,7 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Bl
   const members = candidates.flatMap(({ scale, prior: trust }, view) => {
     const { seen } = through(views[view], observed, 0);
     return priorsFor({ seasons, isLog: scale !== PLAIN, isSparse: sparse, aimsAtMean }).map(([name, prior]) => {
-      return { name, view, fit: (MEMBERS[name] as Method).fit(seen, seasons), weight: prior * trust };
+      return { name, view, fit: (MEMBERS[name] as StatisticalMethod).fit(seen, seasons), weight: prior * trust };
     });
   });
   const floor = extent(values)[0] >= 0 ? 0 : Number.NEGATIVE_INFINITY;
@@ -87,7 +87,7 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Bl
     const before = { values: values.subarray(0, origin), columns };
     const earlier = candidates.map((candidate) => through(viewOf(candidate, before, seasons), before, truth.length));
     const errors = members.map(({ name, view, fit }, at) => {
-      const [method, { seen, restore }] = [MEMBERS[name] as Method, earlier[view]];
+      const [method, { seen, restore }] = [MEMBERS[name] as StatisticalMethod, earlier[view]];
       const ahead = restore(method.forecast(method.fit(seen, seasons, fit), seen, truth.length));
       for (const [step, value] of ahead.entries()) logErrors[at].push(Math.log(truth[step] / value));
       const misses = ahead.map((value, step) => known[origin + step] * Math.abs(Math.max(value, floor) - truth[step]));
@@ -109,12 +109,12 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Bl
 }
 
 /** A trimmed mean at each step, so that no stray member carries the forecast off. */
-export function forecastBlend({ views, members }: Blend, observed: Observed, horizon: number): Float64Array {
+export function forecastBlend({ views, members }: ForecastBlend, observed: Observed, horizon: number): Float64Array {
   const seenBy = views.map((view) => through(view, observed, horizon));
   const paths = members
     .map(({ name, view, fit, weight }) => {
       const { seen, restore } = seenBy[view];
-      return { weight, ahead: restore((MEMBERS[name] as Method).forecast(fit, seen, horizon)) };
+      return { weight, ahead: restore((MEMBERS[name] as StatisticalMethod).forecast(fit, seen, horizon)) };
     })
     .filter(({ ahead }) => ahead.every(Number.isFinite));
   const whole = sum(paths.map(({ weight }) => weight));

@@ -1,11 +1,11 @@
 import { arimaMethod } from '../../methods/arima.js';
 import { etsMethod, LONGEST_SEASON } from '../../methods/ets.js';
-import type { Method } from '../../methods/method.js';
+import type { StatisticalMethod } from '../../methods/method.js';
 import { mstlMethod, mstlThetaMethod } from '../../methods/mstl.js';
 import { thetaMethod } from '../../methods/theta.js';
 import { recentMedian, seasonalMedian, seasonalRate } from '../../methods/typical.js';
 
-const withoutSeasons = (method: Method): Method => ({
+const withoutSeasons = (method: StatisticalMethod): StatisticalMethod => ({
   ...method,
   fit: (values, _, like) => method.fit(values, [], like),
 });
@@ -25,7 +25,7 @@ export const MEMBERS = {
   'median of the last few steps': recentMedian(6),
   'median of the last many steps': recentMedian(24),
   intermittent: seasonalRate,
-} satisfies Record<string, Method>;
+} satisfies Record<string, StatisticalMethod>;
 export type MemberName = keyof typeof MEMBERS;
 
 export interface Setting {

@@ -1,12 +1,18 @@
 import type { LearnedTable } from '../../../core/stage/stage.js';
 import { extent, mean } from '../../../numeric/stats.js';
-import { effectOf, fitLastingRegression, fitRegression, type Regression, type Term } from '../../methods/regression.js';
+import {
+  effectOf,
+  fitLastingRegression,
+  fitRegression,
+  type Regression,
+  type RegressorTerm,
+} from '../../methods/regression.js';
 
 /** How a method sees the values: plain or as logarithms, and with the regressors' effect taken out. */
 export interface View {
   /** Added before the logarithm is taken. Absent for plain values. */
   logOffset?: number;
-  terms: Term[];
+  terms: RegressorTerm[];
 }
 
 /** Values with no blank, and the regressors from their first step to the end of the horizon. */
