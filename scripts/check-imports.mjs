@@ -1,4 +1,4 @@
-// Fails when a source file imports from a layer above its own.
+// Fails when a source file imports from a layer above its own, or when files import one another.
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 
@@ -31,11 +31,38 @@ function depthOf(path) {
   return depth;
 }
 
+/** Each set of files that import one another, by Tarjan's algorithm. */
+function cyclesOf(graph) {
+  const [order, lowest, stack, cycles] = [new Map(), new Map(), [], []];
+  function visit(file) {
+    order.set(file, order.size);
+    lowest.set(file, order.get(file));
+    stack.push(file);
+    for (const target of graph.get(file) ?? []) {
+      if (!order.has(target)) visit(target);
+      if (stack.includes(target)) lowest.set(file, Math.min(lowest.get(file), lowest.get(target)));
+    }
+    if (lowest.get(file) !== order.get(file)) return;
+    const members = stack.splice(stack.indexOf(file));
+    if (members.length > 1) cycles.push(members);
+  }
+  for (const file of graph.keys()) if (!order.has(file)) visit(file);
+  return cycles;
+}
+
+function fail(message) {
+  console.error(message);
+  process.exitCode = 1;
+}
+
+const graph = new Map();
 for (const name of readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'))) {
   const file = join('src', name);
-  for (const [, target] of readFileSync(file, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g)) {
-    if (depthOf(join(dirname(file), target)) >= depthOf(file)) continue;
-    console.error(`${file} imports ${target}, which is in a layer above it`);
-    process.exitCode = 1;
-  }
+  const imports = [...readFileSync(file, 'utf8').matchAll(/(?:from |import\(|import )'(\.[^']+)'/g)];
+  const targets = imports.map(([, target]) => join(dirname(file), target).replace(/\.js$/, '.ts'));
+  graph.set(file, targets);
+  for (const target of targets)
+    if (depthOf(target) < depthOf(file)) fail(`${file} imports ${target}, which is in a layer above it`);
 }
+if (process.argv.includes('--cycles'))
+  for (const cycle of cyclesOf(graph)) fail(`These files import one another: ${cycle.join(', ')}`);
