@@ -3,24 +3,15 @@ export { z } from 'zod';
 export type { Context, Notes } from './core/context.js';
 export type { Count } from './core/counts.js';
 export type { BlankRule } from './core/stage/blank-rule.js';
+export type { LearnedTable, LearnedTable as Learned, PlannedColumn } from './core/stage/declaration.js';
+export { defineEstimator, type Estimator, type Predictor } from './core/stage/estimator.js';
+export { defineFeature, type FeatureStage } from './core/stage/feature.js';
 export type { ColumnOperation, ScoreOperation } from './core/stage/operations.js';
-export {
-  defineEstimator,
-  defineFeature,
-  definePrep,
-  defineSampler,
-  type Estimator,
-  type FeatureStage,
-  type LearnedTable,
-  type LearnedTable as Learned,
-  type PlannedColumn,
-  type Predictor,
-  type PrepStage,
-  type Sampler,
-  type Stage,
-  type TrainingSet,
-} from './core/stage/stage.js';
+export { definePrep, type PrepStage } from './core/stage/prep.js';
+export { defineSampler, type Sampler } from './core/stage/sampler.js';
+export type { Stage } from './core/stage/stage.js';
 export type { Answers, Summary, TrainingColumn, TrainingRows } from './core/stage/summaries.js';
+export type { TrainingSet } from './core/stage/training-set.js';
 export type { Column, Features, NumberColumn, Table } from './core/table/table.js';
 export type { ExperimentConfig } from './experiment/schema.js';
 export type { ExportedModule } from './export/js/export.js';

@@ -1,5 +1,5 @@
 import { counted, listOf } from '../core/errors.js';
-import type { LearnedTable } from '../core/stage/stage.js';
+import type { LearnedTable } from '../core/stage/declaration.js';
 import { describeModel, learnedBy, type ModelInfo } from '../model/file/info.js';
 import { openModel } from '../model/file/open.js';
 import { formatNumber, plainText, renderTable } from '../report/terminal.js';

@@ -1,5 +1,5 @@
 import { AssayError, suggest } from '../core/errors.js';
-import type { Estimator } from '../core/stage/stage.js';
+import type { Estimator } from '../core/stage/estimator.js';
 import { METRICS, metricsFor } from '../metrics/metrics.js';
 import type { Experiment } from './engine.js';
 

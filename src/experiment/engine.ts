@@ -1,8 +1,9 @@
 import type { ResultFacts } from '../connectors/connector.js';
 import type { Context, Notes } from '../core/context.js';
 import type { Relation, SqlSession } from '../core/sql.js';
+import type { Roles } from '../core/stage/prep.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { PrepStep, Roles, Step } from '../core/stage/stage.js';
+import type { PrepStep, Step } from '../core/stage/stage.js';
 import type { Table } from '../core/table/table.js';
 import type { TaskName } from '../core/task.js';
 import type { ReadRecord } from '../data/options.js';

@@ -1,8 +1,10 @@
 // Monotone limits are given by input column, and an estimator sees features. This follows each through the stages.
 
 import { AssayError } from '../core/errors.js';
+import type { PlannedColumn } from '../core/stage/declaration.js';
+import type { Estimator } from '../core/stage/estimator.js';
 import type { ColumnOperation } from '../core/stage/operations.js';
-import type { Estimator, PlannedColumn, Step } from '../core/stage/stage.js';
+import type { Step } from '../core/stage/stage.js';
 import { type ColumnSchema, findColumn, matchColumn } from '../core/table/columns.js';
 import type { Limits } from '../estimators/trees/monotone.js';
 import type { StageOperations } from '../features/stage-operations.js';

@@ -1,8 +1,12 @@
 import { type Context, SILENT, withNotes } from '../core/context.js';
 import { AssayError, atKey, listOf, throwIfAborted } from '../core/errors.js';
-import { type FittedStage, type Pipeline, pickFeatures } from '../core/stage/pipeline.js';
+import type { LearnedTable, PlannedColumn } from '../core/stage/declaration.js';
+import type { Estimator } from '../core/stage/estimator.js';
+import type { FeatureStage } from '../core/stage/feature.js';
+import type { FittedStage, Pipeline } from '../core/stage/fitted.js';
+import { pickFeatures } from '../core/stage/pipeline.js';
 import { portable } from '../core/stage/portable.js';
-import type { Estimator, FeatureStage, LearnedTable, PlannedColumn, Step } from '../core/stage/stage.js';
+import type { Step } from '../core/stage/stage.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { stepsForEstimator, stepsToNumbers } from '../features/completion.js';
 import type { StageOperations } from '../features/stage-operations.js';

@@ -1,7 +1,8 @@
 import { fingerprint } from '../core/codec.js';
 import { AssayError } from '../core/errors.js';
+import type { Estimator } from '../core/stage/estimator.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { Estimator, StageKind, Step } from '../core/stage/stage.js';
+import type { StageKind, Step } from '../core/stage/stage.js';
 import type { TaskName } from '../core/task.js';
 import { validate } from '../core/validate.js';
 import { headlineMetrics } from '../metrics/metrics.js';

@@ -2,8 +2,13 @@
 
 import type { Context, Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { Pipeline } from '../core/stage/pipeline.js';
-import type { Estimator, FeatureStage, LearnedTable, Sampler, Step, Target, TrainingSet } from '../core/stage/stage.js';
+import type { LearnedTable } from '../core/stage/declaration.js';
+import type { Estimator } from '../core/stage/estimator.js';
+import type { FeatureStage } from '../core/stage/feature.js';
+import type { Pipeline } from '../core/stage/fitted.js';
+import type { Sampler } from '../core/stage/sampler.js';
+import type { Step } from '../core/stage/stage.js';
+import type { Target, TrainingSet } from '../core/stage/training-set.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { ClassificationBody, RegressionBody } from '../model/file/data.js';

@@ -1,7 +1,11 @@
 import { type Context, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import type { Estimator } from '../core/stage/estimator.js';
+import type { FeatureStage } from '../core/stage/feature.js';
 import { pickFeatures } from '../core/stage/pipeline.js';
-import type { Estimator, FeatureStage, Sampler, Step, Target, TrainingSet } from '../core/stage/stage.js';
+import type { Sampler } from '../core/stage/sampler.js';
+import type { Step } from '../core/stage/stage.js';
+import type { Target, TrainingSet } from '../core/stage/training-set.js';
 import { takeTrainingRows } from '../core/stage/training-set.js';
 import { packColumn } from '../core/table/deferred.js';
 import { isWorthPacking } from '../core/table/packed.js';

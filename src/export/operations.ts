@@ -1,7 +1,7 @@
 // A saved stage as operations, which is all that an exporter or Spark knows of it.
 import { AssayError, listOf } from '../core/errors.js';
+import type { FittedStage } from '../core/stage/fitted.js';
 import type { ColumnOperation, ScoreOperation } from '../core/stage/operations.js';
-import type { FittedStage } from '../core/stage/pipeline.js';
 import { portable } from '../core/stage/portable.js';
 import type { Registry } from '../core/stage/registry.js';
 

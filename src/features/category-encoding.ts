@@ -1,9 +1,9 @@
 // What `target-encoder` and `count-encoder` share: each category, or pair of categories, becomes numbers.
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
+import type { Awaitable, PlannedColumn } from '../core/stage/declaration.js';
 import type { ColumnOperation } from '../core/stage/operations.js';
-import type { PlannedColumn } from '../core/stage/stage.js';
-import { type Answers, type Awaitable, after, type TrainingRows } from '../core/stage/summaries.js';
+import { type Answers, after, type TrainingRows } from '../core/stage/summaries.js';
 import { findColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns, isCategorical, madeName, withMadeColumns } from './columns.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
-import { defineFeature } from '../core/stage/stage.js';
+import { defineFeature } from '../core/stage/feature.js';
 import type { TrainingColumn } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenNumbers, isContinuous } from './columns.js';

@@ -1,5 +1,5 @@
 import { AssayError } from '../core/errors.js';
-import type { PlannedColumn } from '../core/stage/stage.js';
+import type { PlannedColumn } from '../core/stage/declaration.js';
 import { findColumn } from '../core/table/columns.js';
 import type { Column } from '../core/table/table.js';
 

@@ -1,4 +1,7 @@
-import type { Estimator, FeatureStage, PlannedColumn, Step } from '../core/stage/stage.js';
+import type { PlannedColumn } from '../core/stage/declaration.js';
+import type { Estimator } from '../core/stage/estimator.js';
+import type { FeatureStage } from '../core/stage/feature.js';
+import type { Step } from '../core/stage/stage.js';
 import type { Column } from '../core/table/table.js';
 import { isCategorical } from './columns.js';
 import { imputer } from './imputer.js';

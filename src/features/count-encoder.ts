@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineFeature } from '../core/stage/stage.js';
+import { defineFeature } from '../core/stage/feature.js';
 import { encodingOperations, encodingOptions, learnEncoding, planEncoding } from './category-encoding.js';
 
 export const countEncoder = defineFeature({

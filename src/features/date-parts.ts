@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
+import type { PlannedColumn } from '../core/stage/declaration.js';
+import { defineFeature } from '../core/stage/feature.js';
 import type { ColumnOperation } from '../core/stage/operations.js';
-import { defineFeature, type PlannedColumn } from '../core/stage/stage.js';
 import { after } from '../core/stage/summaries.js';
 import { isTime } from '../core/table/columns.js';
 import { DATE_PARTS, type DatePart } from '../core/table/date-parts.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { listOf } from '../core/errors.js';
-import { defineFeature } from '../core/stage/stage.js';
+import { defineFeature } from '../core/stage/feature.js';
 import { type Answers, after, type Summary, type TrainingColumn } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenNumbers } from './columns.js';

@@ -1,5 +1,5 @@
+import type { LearnedTable } from '../core/stage/declaration.js';
 import type { ColumnOperation } from '../core/stage/operations.js';
-import type { LearnedTable } from '../core/stage/stage.js';
 
 /** A value x becomes (x - shift) * scale + base. Blanks stay blank. */
 export interface ScalerState {

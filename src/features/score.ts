@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Notes } from '../core/context.js';
 import { AssayError, type KeyPath } from '../core/errors.js';
+import type { Awaitable, PlannedColumn } from '../core/stage/declaration.js';
+import { defineFeature } from '../core/stage/feature.js';
 import type { Binning } from '../core/stage/operations.js';
-import { defineFeature, type PlannedColumn } from '../core/stage/stage.js';
-import { type Awaitable, after, type TrainingRows } from '../core/stage/summaries.js';
+import { after, type TrainingRows } from '../core/stage/summaries.js';
 import { findColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { sum } from '../numeric/stats.js';

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { listOf } from '../core/errors.js';
+import type { Awaitable } from '../core/stage/declaration.js';
+import { defineFeature } from '../core/stage/feature.js';
 import type { ColumnOperation } from '../core/stage/operations.js';
-import { defineFeature } from '../core/stage/stage.js';
-import { type Awaitable, after, type TrainingColumn, type TrainingRows } from '../core/stage/summaries.js';
+import { after, type TrainingColumn, type TrainingRows } from '../core/stage/summaries.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns, isCategorical } from './columns.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineFeature } from '../core/stage/stage.js';
+import { defineFeature } from '../core/stage/feature.js';
 import { after, type RowGroup } from '../core/stage/summaries.js';
 import { sum } from '../numeric/stats.js';
 import {

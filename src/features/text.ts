@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { AssayError, listOf } from '../core/errors.js';
-import { defineFeature, type PlannedColumn } from '../core/stage/stage.js';
+import type { PlannedColumn } from '../core/stage/declaration.js';
+import { defineFeature } from '../core/stage/feature.js';
 import { after } from '../core/stage/summaries.js';
 import { type Folding, isFreeText } from '../core/table/terms.js';
 import { nameList } from '../core/validate.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineFeature } from '../core/stage/stage.js';
+import { defineFeature } from '../core/stage/feature.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns } from './columns.js';
 

@@ -1,4 +1,4 @@
-import type { FittedStage, Pipeline } from '../core/stage/pipeline.js';
+import type { FittedStage, Pipeline } from '../core/stage/fitted.js';
 import type { Column } from '../core/table/table.js';
 import type { Band } from './bands.js';
 import type { GapRule } from './series/gaps.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Context } from '../core/context.js';
-import type { Declaration, LearnedTable } from '../core/stage/stage.js';
+import type { Declaration, LearnedTable } from '../core/stage/declaration.js';
 import type { Series } from './series/series.js';
 import type { TimeAxis, Unit } from './time/axis.js';
 import type { Calendar } from './time/calendar.js';

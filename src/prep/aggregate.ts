@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError, counted, type KeyPath } from '../core/errors.js';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { nameList } from '../core/validate.js';
 import { condition, conditionSql } from './condition.js';
 import { asDouble, divide } from './dialect.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { KeyPath } from '../core/errors.js';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { condition, conditionSql } from './condition.js';
 import { asDate, asDouble, divide, isoWeekday, rowPosition } from './dialect.js';
 import { roundedTo, withoutNoise } from './exact.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { counted } from '../core/errors.js';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { isNumeric } from '../core/table/columns.js';
 import { asDouble, matches, removeAll } from './dialect.js';
 import { countWhere, StageInput } from './stage-input.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError, counted } from '../core/errors.js';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { asDouble } from './dialect.js';
 import { withoutNoise } from './exact.js';
 import { countWhere, StageInput } from './stage-input.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError, counted, suggest } from '../core/errors.js';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { isNumeric, isTime, matchColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { asDate, rowPosition } from './dialect.js';

@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import { AssayError, atKey } from '../core/errors.js';
 import type { Relation } from '../core/sql.js';
+import type { StepConfig } from '../core/stage/declaration.js';
+import type { PrepContext, PrepOutput, Roles } from '../core/stage/prep.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { PrepContext, PrepOutput, PrepStep, Roles, StepConfig } from '../core/stage/stage.js';
+import type { PrepStep } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import { findTable, freshName } from './stage-input.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { nameList } from '../core/validate.js';
 import { refuseRepeats, StageInput } from './stage-input.js';
 

@@ -1,7 +1,7 @@
 // Counts the rows that go into the user's query and those that come out.
 import { counted } from '../core/errors.js';
 import { type Dialect, quoteName, type Relation } from '../core/sql.js';
-import type { PrepContext } from '../core/stage/stage.js';
+import type { PrepContext } from '../core/stage/prep.js';
 import { StageInput } from './stage-input.js';
 import { isCode, tokenize } from './user-sql.js';
 

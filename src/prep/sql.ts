@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
 import { type Dialect, quoteName, type Relation, selectAll } from '../core/sql.js';
-import { definePrep, type PrepContext } from '../core/stage/stage.js';
+import { definePrep, type PrepContext } from '../core/stage/prep.js';
 import { dayAsked, dayNumber, dayOption, daySql } from './events/days.js';
 import { countRows, isGrouped } from './sql-rows.js';
 import { trapsIn } from './sql-traps.js';

@@ -1,6 +1,6 @@
 import { AssayError, type KeyPath, suggest } from '../core/errors.js';
 import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
-import type { PrepContext } from '../core/stage/stage.js';
+import type { PrepContext } from '../core/stage/prep.js';
 import { type ColumnSchema, findColumn, isNumeric } from '../core/table/columns.js';
 import type { Cell } from '../core/table/table.js';
 import { timeSql } from '../data/time-sql.js';

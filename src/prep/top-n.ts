@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { definePrep } from '../core/stage/stage.js';
+import { definePrep } from '../core/stage/prep.js';
 import { nameList } from '../core/validate.js';
 import { rowPosition } from './dialect.js';
 import { ascending, orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';

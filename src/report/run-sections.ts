@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
 import { counted } from '../core/errors.js';
-import type { LearnedTable } from '../core/stage/stage.js';
+import type { LearnedTable } from '../core/stage/declaration.js';
 import { headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
 import { sum } from '../numeric/stats.js';
 import type { ClassificationDetails, RunDetails } from '../runs/store/details.js';

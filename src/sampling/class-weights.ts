@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError, suggest } from '../core/errors.js';
-import { defineSampler } from '../core/stage/stage.js';
+import { defineSampler } from '../core/stage/sampler.js';
 import { sum } from '../numeric/stats.js';
 import { classTarget } from './classes.js';
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Notes } from '../core/context.js';
 import { raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { Target, TrainingSet } from '../core/stage/stage.js';
+import type { Target, TrainingSet } from '../core/stage/training-set.js';
 import { withCounts } from '../core/stage/training-set.js';
 import { indexes } from '../numeric/stats.js';
 import { samplingFinding } from './findings.js';

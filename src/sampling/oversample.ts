@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineSampler } from '../core/stage/stage.js';
+import { defineSampler } from '../core/stage/sampler.js';
 import { takeTrainingRows } from '../core/stage/training-set.js';
 import { createRandom, type Random } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineSampler } from '../core/stage/stage.js';
+import { defineSampler } from '../core/stage/sampler.js';
 import { type NumberColumn, numberColumn, takeRows, takeValues } from '../core/table/table.js';
 import { mean, sum } from '../numeric/stats.js';
 import {

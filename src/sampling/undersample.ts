@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineSampler } from '../core/stage/stage.js';
+import { defineSampler } from '../core/stage/sampler.js';
 import { takeTrainingRows } from '../core/stage/training-set.js';
 import { takeValues } from '../core/table/table.js';
 import { createRandom } from '../numeric/random.js';

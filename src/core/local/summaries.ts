@@ -4,7 +4,6 @@ import { valuesAtRanks } from '../../numeric/ranks.js';
 import { countBelow, extent, mean, present, sampleVariance, selectRank, sum } from '../../numeric/stats.js';
 import { type Context, SILENT } from '../context.js';
 import { requireNumbers } from '../stage/operations.js';
-import type { Target, TrainingSet } from '../stage/stage.js';
 import {
   type Answers,
   byValue,
@@ -18,6 +17,7 @@ import {
   type TrainingRows,
   trainingColumn,
 } from '../stage/summaries.js';
+import type { Target, TrainingSet } from '../stage/training-set.js';
 import { asText, type Column, type NumberColumn, rowsWhere, type Table, takeValues } from '../table/table.js';
 import { binFinder, loadOperations } from './operations.js';
 

@@ -2,9 +2,9 @@
 import { type Notes, SILENT } from '../context.js';
 import { AssayError } from '../errors.js';
 import type { Table } from '../table/table.js';
+import type { LearnedTable } from './declaration.js';
+import type { Pipeline } from './fitted.js';
 import type { ScoreOperation } from './operations.js';
-import type { Pipeline } from './pipeline.js';
-import type { LearnedTable } from './stage.js';
 
 /** The type of a blend's estimator. No registry holds it: ask `blendOf` first. */
 export const BLEND = 'blend';

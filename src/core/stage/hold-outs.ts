@@ -3,7 +3,7 @@ import { countBelow, indexes, tally } from '../../numeric/stats.js';
 import type { Notes } from '../context.js';
 import { rowsWhere, type Table } from '../table/table.js';
 import { DAY_MS } from '../table/time.js';
-import type { TrainingSet } from './stage.js';
+import type { TrainingSet } from './training-set.js';
 
 /** Rows to fit on, and rows to judge that fit by. A row may be in neither. */
 export interface HoldOut {

@@ -4,21 +4,8 @@ import type { Transform } from '../local/operations.js';
 import { findColumn } from '../table/columns.js';
 import { countBlanks, type Features, type NumberColumn, type Table } from '../table/table.js';
 import { blendOf, loadBlend, pipelinesIn } from './blend.js';
+import type { FittedStage, Pipeline } from './fitted.js';
 import type { Registry } from './registry.js';
-
-export interface FittedStage {
-  type: string;
-  state: unknown;
-}
-
-/** Feature stages and an estimator, fitted. In place of an estimator there may be a `Blend` of further pipelines. */
-export interface Pipeline {
-  stages: FittedStage[];
-  /** The columns that the last stage hands to the estimator, in order. */
-  features: string[];
-  estimator: FittedStage;
-  offsetColumn?: string;
-}
 
 export function loadStages(stages: readonly FittedStage[], registry: Registry): Transform {
   const transforms = stages.map(({ type, state }) => registry.saved('feature', type).load(state));

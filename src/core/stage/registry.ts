@@ -1,6 +1,7 @@
 import { AssayError, type KeyPath, suggest } from '../errors.js';
 import { validate } from '../validate.js';
-import type { Stage, StageKind, StageKinds, Step, StepConfig } from './stage.js';
+import type { StepConfig } from './declaration.js';
+import type { Stage, StageKind, StageKinds, Step } from './stage.js';
 
 /** The stages that an experiment or a model may name. */
 export class Registry {

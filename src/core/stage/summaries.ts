@@ -5,10 +5,10 @@
 import type { z } from 'zod';
 import { AssayError, suggest } from '../errors.js';
 import { findColumn } from '../table/columns.js';
+import type { Awaitable, PlannedColumn } from './declaration.js';
+import type { Estimator } from './estimator.js';
 import { type Binning, type ColumnOperation, requireNumbers } from './operations.js';
-import type { Estimator, PlannedColumn, Target } from './stage.js';
-
-export type Awaitable<T> = T | Promise<T>;
+import type { Target } from './training-set.js';
 
 /** As `await`, but with no wait for what is already there, so that a stage's `fit` on rows in memory stays synchronous. */
 export const after = <T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> =>

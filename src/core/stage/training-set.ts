@@ -1,6 +1,35 @@
 import { sum } from '../../numeric/stats.js';
-import { rowsWhere, type Table, takeRows, takeValues } from '../table/table.js';
-import type { TrainingSet } from './stage.js';
+import { type Features, rowsWhere, type Table, takeRows, takeValues } from '../table/table.js';
+
+/** For classification, `values` are positions in `classes`; of two classes, the second is the positive one. */
+export type Target =
+  | { task: 'classification'; values: Float64Array; classes: readonly string[] }
+  | { task: 'regression'; values: Float64Array }
+  | { task: 'clustering' };
+
+export interface TrainingSet<T extends Table = Features> {
+  features: T;
+  target: Target;
+  /** From the experiment's `weight` or the estimator's `weightCol` option, and from a sampler. */
+  weights?: Float64Array;
+  /** True under the experiment's `weight`: a row of weight 3 counts as three equal rows in every estimate. */
+  weightsAreCounts?: boolean;
+  /** How many rows each row counts as, where `weights` are counts and a sampler has scaled them. See `withCounts`. */
+  counts?: Float64Array;
+  /** From the column named by the estimator's `offsetCol` option. */
+  offset?: Float64Array;
+  /** Under a group split, a number for each row's group. Rows of one group stay on one side of any inner fold. */
+  groups?: Int32Array;
+  /** Under a time split, each row's time. An inner fold trains on earlier rows, and tests on later ones. */
+  times?: Float64Array;
+  /** In the unit of `times`: how long after its time a row's label is settled. Inner folds leave that much out. */
+  gap?: number;
+  /**
+   * After resampling, the number of the real row that each row is or came from. A row made between two has the nearer
+   * as `row` and the other as `partner`; elsewhere the two are equal.
+   */
+  origin?: { row: Int32Array; partner: Int32Array };
+}
 
 /** Some of the rows, each with all that travels with it. */
 export function takeTrainingRows<T extends Table>(

@@ -1,4 +1,4 @@
-import type { Target, TrainingSet } from '../../core/stage/stage.js';
+import type { Target, TrainingSet } from '../../core/stage/training-set.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { type Column, keepRows, type Table, takeValues } from '../../core/table/table.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';

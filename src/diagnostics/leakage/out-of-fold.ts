@@ -1,5 +1,5 @@
 // Predicts a value from one binned column, for each row from only the rows that a model could have been trained on.
-import type { TrainingSet } from '../../core/stage/stage.js';
+import type { TrainingSet } from '../../core/stage/training-set.js';
 import { weightedMean } from '../../metrics/weighted.js';
 import { extent, indexes } from '../../numeric/stats.js';
 

@@ -1,6 +1,6 @@
 import { SILENT } from '../../core/context.js';
+import type { Estimator } from '../../core/stage/estimator.js';
 import { loadStages, pickFeatures } from '../../core/stage/pipeline.js';
-import type { Estimator } from '../../core/stage/stage.js';
 import type { Features, Table } from '../../core/table/table.js';
 import type { RunContext, Task } from '../../experiment/engine.js';
 import { completeFeatures, featureNames, fitFeatures } from '../../experiment/pipeline.js';

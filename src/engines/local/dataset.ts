@@ -2,7 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { Context, Notes } from '../../core/context.js';
 import { quoteName } from '../../core/sql.js';
 import { completeNumbers } from '../../core/stage/pipeline.js';
-import type { TrainingSet } from '../../core/stage/stage.js';
+import type { TrainingSet } from '../../core/stage/training-set.js';
 import { readValues } from '../../core/table/deferred.js';
 import { isWorthPacking } from '../../core/table/packed.js';
 import {

@@ -1,7 +1,7 @@
 import { fingerprint } from '../../core/codec.js';
 import { type Context, SILENT } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
-import type { FittedStage, Pipeline } from '../../core/stage/pipeline.js';
+import type { FittedStage, Pipeline } from '../../core/stage/fitted.js';
 import { loadStages, pickFeatures } from '../../core/stage/pipeline.js';
 import type { Features, Table } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';

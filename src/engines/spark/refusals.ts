@@ -1,7 +1,8 @@
 import type { SourcePlace } from '../../connectors/connector.js';
 import { checkAt, locate } from '../../connectors/index.js';
 import { AssayError, type KeyPath } from '../../core/errors.js';
-import type { FeatureStage, Step } from '../../core/stage/stage.js';
+import type { FeatureStage } from '../../core/stage/feature.js';
+import type { Step } from '../../core/stage/stage.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { isConfig } from '../../experiment/overrides.js';
 import { sqlFor, type UserSql } from '../../prep/user-sql.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { throwIfAborted } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage/stage.js';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { kOption, singleK, warnIfFewer } from './common.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import type { CentreNode } from '../../core/stage/operations.js';
-import { defineEstimator } from '../../core/stage/stage.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { sum } from '../../numeric/stats.js';
 import {

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import type { LearnedTable, Predictor } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Predictor } from '../../core/stage/estimator.js';
 import { assignRows, nearestOf, pointAt } from './points.js';
 
 const count = z.int().min(1).max(1000);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Context } from '../../core/context.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage/stage.js';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import { sum } from '../../numeric/stats.js';
 import { damaged, kOption, singleK, toLists, warnIfFewer, warnUnconverged } from './common.js';
 import { type Gaussian, GaussianMoments, logDensitiesOf, sharePoints } from './gaussians.js';

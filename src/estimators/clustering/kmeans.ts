@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineEstimator } from '../../core/stage/stage.js';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import {
   describeCentres,
   distanceOption,

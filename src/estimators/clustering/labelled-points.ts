@@ -1,4 +1,4 @@
-import type { Predictor } from '../../core/stage/stage.js';
+import type { Predictor } from '../../core/stage/estimator.js';
 import { damaged } from './common.js';
 import { KdTree } from './kd-tree.js';
 import { assignRows } from './points.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError, counted } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage/stage.js';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { createRandom } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type Context, SILENT, withNotes } from '../../core/context.js';
 import { counted, explainError, isInputFault, listOf } from '../../core/errors.js';
 import type { BlendMember } from '../../core/stage/blend.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import { METRICS } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
 import { type Combined, defineCombiner, type Fold, type MemberRows } from './combiner.js';

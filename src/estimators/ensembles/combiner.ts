@@ -2,8 +2,10 @@
 import type { z } from 'zod';
 import type { Context } from '../../core/context.js';
 import type { Blend } from '../../core/stage/blend.js';
-import type { Pipeline } from '../../core/stage/pipeline.js';
-import type { Declaration, Estimator, PlannedColumn, StepConfig, TrainingSet } from '../../core/stage/stage.js';
+import type { Declaration, PlannedColumn, StepConfig } from '../../core/stage/declaration.js';
+import type { Estimator } from '../../core/stage/estimator.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
+import type { TrainingSet } from '../../core/stage/training-set.js';
 import type { Table } from '../../core/table/table.js';
 import type { Scored } from '../../metrics/metrics.js';
 

@@ -1,6 +1,6 @@
 // The feature stages that let a member use every column. They follow from what the columns hold, never from the label.
 
-import type { StepConfig } from '../../core/stage/stage.js';
+import type { StepConfig } from '../../core/stage/declaration.js';
 import { isTime } from '../../core/table/columns.js';
 import { asText } from '../../core/table/table.js';
 import { isFreeText, wordsPerText } from '../../core/table/terms.js';

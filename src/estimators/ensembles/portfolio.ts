@@ -1,6 +1,6 @@
 // What `auto` tries. The members were chosen for how well they complement each other on the tables of bench/auto.mjs.
 // The work follows from the effort and the size of the table alone, never from the clock.
-import type { StepConfig } from '../../core/stage/stage.js';
+import type { StepConfig } from '../../core/stage/declaration.js';
 import { mean } from '../../numeric/stats.js';
 import { areRepeats } from '../trees/row-counts.js';
 import type { MemberRows } from './combiner.js';

@@ -1,4 +1,4 @@
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { LinearState } from './state.js';
 
 export interface Names {

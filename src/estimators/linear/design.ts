@@ -1,6 +1,6 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import type { TrainingSet } from '../../core/stage/stage.js';
+import type { TrainingSet } from '../../core/stage/training-set.js';
 import { withCounts } from '../../core/stage/training-set.js';
 import type { NumberColumn } from '../../core/table/table.js';
 import { dot, submatrix } from '../../numeric/cholesky.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage/stage.js';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import { fitIsotonic, interpolate } from '../../numeric/isotonic.js';
 import { summarise } from './columns.js';
 import { weightShares } from './design.js';

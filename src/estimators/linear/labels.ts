@@ -1,6 +1,6 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
-import type { Target } from '../../core/stage/stage.js';
+import type { Target } from '../../core/stage/training-set.js';
 import { sourceNames } from './collinearity.js';
 import type { Design } from './design.js';
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError } from '../../core/errors.js';
-import { defineEstimator } from '../../core/stage/stage.js';
+import { defineEstimator } from '../../core/stage/estimator.js';
 import { mean, sigmoid } from '../../numeric/stats.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign, penaltyOn, sampleSpread } from './design.js';

@@ -1,9 +1,9 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { LayersModel, SymbolicTensor } from '@tensorflow/tfjs-layers';
 import { z } from 'zod';
+import { defineEstimator, type Predictor } from '../../core/stage/estimator.js';
 import { holdOutsOf } from '../../core/stage/hold-outs.js';
-import { defineEstimator, type Predictor, type Target } from '../../core/stage/stage.js';
-import { withCounts } from '../../core/stage/training-set.js';
+import { type Target, withCounts } from '../../core/stage/training-set.js';
 import type { Features } from '../../core/table/table.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { extent, indexes, mean, sampleVariance, sum } from '../../numeric/stats.js';

@@ -2,8 +2,8 @@
 import { z } from 'zod';
 import type { Notes } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
-import { defineEstimator, type LearnedTable, type PointsScale } from '../../core/stage/stage.js';
-import type { Awaitable } from '../../core/stage/summaries.js';
+import type { Awaitable, LearnedTable } from '../../core/stage/declaration.js';
+import { defineEstimator, type PointsScale } from '../../core/stage/estimator.js';
 import { extent, sigmoid } from '../../numeric/stats.js';
 import { logisticRegression } from '../linear/logistic-regression.js';
 import { regParam, weightCol } from '../linear/options.js';

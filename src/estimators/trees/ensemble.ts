@@ -1,4 +1,5 @@
-import type { Estimator, LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Estimator } from '../../core/stage/estimator.js';
 import { ensembleOperations } from './inference/operations.js';
 import { loadEnsemble } from './inference/predict.js';
 import { describeImportances, type Ensemble } from './state.js';

@@ -1,5 +1,5 @@
 import { AssayError } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 
 /**
  * One tree. The first six arrays have an entry for each split. Split 0 is the root; a tree with no split is leaf 0.

@@ -2,8 +2,9 @@
 
 import { listOf } from '../../core/errors.js';
 import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/stage/blend.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import { requireNumbers } from '../../core/stage/operations.js';
-import { givesMargins, loadPipeline, type Pipeline } from '../../core/stage/pipeline.js';
+import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
 import type { ModelData, RowBody } from '../../model/file/data.js';

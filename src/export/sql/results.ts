@@ -1,5 +1,5 @@
 import { type Dialect, quoteValue } from '../../core/sql.js';
-import type { PointsScale } from '../../core/stage/stage.js';
+import type { PointsScale } from '../../core/stage/estimator.js';
 import { type Column, cellAt } from '../../core/table/table.js';
 import { type Calibration, MIN_PROBABILITY } from '../../metrics/calibration.js';
 import type { ClassificationBody, ClusteringBody } from '../../model/file/data.js';

@@ -1,6 +1,7 @@
 import { AssayError } from '../../core/errors.js';
+import type { LearnedTable, PlannedColumn } from '../../core/stage/declaration.js';
+import { defineFeature } from '../../core/stage/feature.js';
 import type { ColumnOperation } from '../../core/stage/operations.js';
-import { defineFeature, type LearnedTable, type PlannedColumn } from '../../core/stage/stage.js';
 import type { TrainingRows } from '../../core/stage/summaries.js';
 import { findColumn } from '../../core/table/columns.js';
 import { chosenColumns, isContinuous } from '../columns.js';

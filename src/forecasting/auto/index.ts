@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import { sum } from '../../numeric/stats.js';
 import { effectOf } from '../methods/regression.js';
 import { columnNames, firstRead, observe } from '../series/observed.js';

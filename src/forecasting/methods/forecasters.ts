@@ -1,7 +1,7 @@
 // Each statistical method as a model of its own, after the regressors' and holidays' effect is taken out.
 import { z } from 'zod';
 import { AssayError, counted } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Cell } from '../../core/table/table.js';
 import { extent } from '../../numeric/stats.js';
 import { describeView, likeliestView, through, type View } from '../auto/general/views.js';

@@ -3,8 +3,9 @@
 import { SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { blendOf, memberOperations } from '../../core/stage/blend.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import { type ScoreOperation, sourcesThrough } from '../../core/stage/operations.js';
-import { completeNumbers, loadStages, type Pipeline, pickFeatures } from '../../core/stage/pipeline.js';
+import { completeNumbers, loadStages, pickFeatures } from '../../core/stage/pipeline.js';
 import { portable } from '../../core/stage/portable.js';
 import type { Registry } from '../../core/stage/registry.js';
 import type { Table } from '../../core/table/table.js';

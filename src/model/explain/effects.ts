@@ -1,6 +1,6 @@
 // A summary of contributions over some rows: how much each column moves the score, and which way.
 import { pipelinesIn } from '../../core/stage/blend.js';
-import type { Pipeline } from '../../core/stage/pipeline.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import type { Column, Table } from '../../core/table/table.js';
 import { wallClockText } from '../../core/table/time.js';
 import type { Ensemble } from '../../estimators/trees/state.js';

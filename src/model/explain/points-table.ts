@@ -1,5 +1,5 @@
 // The bins of a fitted pipeline, and for a scorecard their points: a report of the two states.
-import type { Pipeline } from '../../core/stage/pipeline.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import { type ScorecardState, scorecard } from '../../estimators/scorecard/scorecard.js';
 import { binsOf, rowsOf } from '../../features/woe/evidence.js';
 import { type WoeState, woe } from '../../features/woe/index.js';

@@ -1,6 +1,7 @@
 import type { Acceptance } from '../../core/accept.js';
-import type { Pipeline } from '../../core/stage/pipeline.js';
-import type { PointsScale, StepConfig } from '../../core/stage/stage.js';
+import type { StepConfig } from '../../core/stage/declaration.js';
+import type { PointsScale } from '../../core/stage/estimator.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { FileSource } from '../../data/options.js';
 import type { ForecastBody } from '../../forecasting/body.js';

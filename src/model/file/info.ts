@@ -1,7 +1,7 @@
 import { blendOf } from '../../core/stage/blend.js';
-import type { Pipeline } from '../../core/stage/pipeline.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import type { Registry } from '../../core/stage/registry.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
 import type { ColumnType } from '../../core/table/columns.js';
 import { nounOf } from '../../forecasting/time/axis.js';
 import type { ModelBody, ModelData, Tag } from './data.js';

@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { AssayError, counted, type KeyPath, wholePercent } from '../../core/errors.js';
-import type { PrepOutput } from '../../core/stage/stage.js';
+import type { PrepOutput } from '../../core/stage/prep.js';
 import { isoDate } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { asDate, daysBetween } from '../dialect.js';

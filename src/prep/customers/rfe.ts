@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { definePrep } from '../../core/stage/stage.js';
+import { definePrep } from '../../core/stage/prep.js';
 import { StageInput } from '../stage-input.js';
 import { columnOption, customerTable, eitherKey, historyOptions, readHistory } from './history.js';
 

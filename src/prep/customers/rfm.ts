@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { counted, wholePercent } from '../../core/errors.js';
-import { definePrep } from '../../core/stage/stage.js';
+import { definePrep } from '../../core/stage/prep.js';
 import { exactSum, withoutNoise } from '../exact.js';
 import { countWhere, StageInput } from '../stage-input.js';
 import {

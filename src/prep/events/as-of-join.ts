@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AssayError, counted } from '../../core/errors.js';
-import { definePrep } from '../../core/stage/stage.js';
+import { definePrep } from '../../core/stage/prep.js';
 import { nameList } from '../../core/validate.js';
 import { rowPosition } from '../dialect.js';
 import { addedColumns, joinKeys, keyList, keysEqual, resolveKeys } from '../join.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AssayError, counted } from '../../core/errors.js';
 import { digitsSql } from '../../core/sql.js';
-import { definePrep } from '../../core/stage/stage.js';
+import { definePrep } from '../../core/stage/prep.js';
 import { asDate } from '../dialect.js';
 import { keyValue } from '../join.js';
 import { countWhere, findTable, StageInput } from '../stage-input.js';

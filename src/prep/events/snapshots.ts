@@ -1,7 +1,7 @@
 // Point-in-time features and labels. A cut-off C parts the events: features see t < C, and a label C ≤ t < C + within.
 
 import { AssayError, atKey, type KeyPath } from '../../core/errors.js';
-import { definePrep, type PrepContext, type PrepOutput } from '../../core/stage/stage.js';
+import { definePrep, type PrepContext, type PrepOutput } from '../../core/stage/prep.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { keyValue } from '../join.js';
 import { countWhere, findTable, refuseRepeats, StageInput } from '../stage-input.js';

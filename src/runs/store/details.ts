@@ -1,4 +1,4 @@
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { Cell } from '../../core/table/table.js';
 import type { Curves, Point } from '../../metrics/curves.js';

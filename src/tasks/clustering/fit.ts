@@ -1,7 +1,8 @@
 import { Journal, withNotes } from '../../core/context.js';
 import { atKey } from '../../core/errors.js';
+import type { Estimator } from '../../core/stage/estimator.js';
 import { columnsRead } from '../../core/stage/pipeline.js';
-import type { Estimator, Step } from '../../core/stage/stage.js';
+import type { Step } from '../../core/stage/stage.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { describeStep } from '../../experiment/pipeline.js';
 import type { ClusteringBody } from '../../model/file/data.js';

@@ -1,6 +1,8 @@
 import type { Context } from '../../core/context.js';
-import type { FittedStage } from '../../core/stage/pipeline.js';
-import type { Estimator, LearnedTable, Step } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Estimator } from '../../core/stage/estimator.js';
+import type { FittedStage } from '../../core/stage/fitted.js';
+import type { Step } from '../../core/stage/stage.js';
 import type { Features, Table } from '../../core/table/table.js';
 import type { Rows } from '../../experiment/engine.js';
 import type { ClusterShape } from '../../metrics/clustering.js';

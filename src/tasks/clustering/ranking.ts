@@ -1,4 +1,4 @@
-import type { Pipeline } from '../../core/stage/pipeline.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
 import { portable } from '../../core/stage/portable.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { isRecency } from '../../features/score.js';

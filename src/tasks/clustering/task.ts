@@ -1,5 +1,5 @@
 import { counted, listOf } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import { cellAt, spreadRows } from '../../core/table/table.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
 import type { ClusteringDetails } from '../../runs/store/details.js';

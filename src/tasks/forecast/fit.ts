@@ -1,8 +1,9 @@
 // Fits the experiment's model to every series, and forecasts each.
 import { Journal, withNotes } from '../../core/context.js';
 import { AssayError, atKey, counted } from '../../core/errors.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Registry } from '../../core/stage/registry.js';
-import type { LearnedTable, Step } from '../../core/stage/stage.js';
+import type { Step } from '../../core/stage/stage.js';
 import { rowsWhere, tableOf } from '../../core/table/table.js';
 import { completeFeatures, describeStep, fitFeatures, fitPipeline } from '../../experiment/pipeline.js';
 import { RowsInMemory } from '../../experiment/rows-in-memory.js';

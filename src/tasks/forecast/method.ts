@@ -1,5 +1,7 @@
 import { AssayError } from '../../core/errors.js';
-import type { Estimator, FeatureStage, Stage, Step } from '../../core/stage/stage.js';
+import type { Estimator } from '../../core/stage/estimator.js';
+import type { FeatureStage } from '../../core/stage/feature.js';
+import type { Stage, Step } from '../../core/stage/stage.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { planFeatures } from '../../experiment/pipeline.js';
 import { columnNamesOf } from '../../forecasting/features/design-matrix.js';

@@ -1,5 +1,5 @@
 import { Journal } from '../../core/context.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
 import type { ForecastBody, ForecastMethod } from '../../forecasting/body.js';
 import { reportFallbacks } from '../../forecasting/fallback.js';

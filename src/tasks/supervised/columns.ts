@@ -1,5 +1,7 @@
 import { AssayError, type KeyPath } from '../../core/errors.js';
-import type { Estimator, FeatureStage, Step } from '../../core/stage/stage.js';
+import type { Estimator } from '../../core/stage/estimator.js';
+import type { FeatureStage } from '../../core/stage/feature.js';
+import type { Step } from '../../core/stage/stage.js';
 import { type ColumnSchema, findColumn, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { checkLimits } from '../../experiment/monotone.js';

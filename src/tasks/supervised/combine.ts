@@ -3,8 +3,10 @@
 import { type Context, Journal, SILENT, withNotes } from '../../core/context.js';
 import { atKey } from '../../core/errors.js';
 import { BLEND, type Blend } from '../../core/stage/blend.js';
-import { columnsRead, loadPipeline, type Pipeline } from '../../core/stage/pipeline.js';
-import type { LearnedTable, Step } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Pipeline } from '../../core/stage/fitted.js';
+import { columnsRead, loadPipeline } from '../../core/stage/pipeline.js';
+import type { Step } from '../../core/stage/stage.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { spreadRows, type Table, takeValues } from '../../core/table/table.js';
 import type { Combiner, Fold, Goal, MemberRows, Recipe } from '../../estimators/ensembles/combiner.js';

@@ -1,7 +1,8 @@
 import { type Context, SILENT, withNotes } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
 import { loadPipeline } from '../../core/stage/pipeline.js';
-import type { Sampler, Step } from '../../core/stage/stage.js';
+import type { Sampler } from '../../core/stage/sampler.js';
+import type { Step } from '../../core/stage/stage.js';
 import { findColumn } from '../../core/table/columns.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import {

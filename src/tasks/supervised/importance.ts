@@ -1,5 +1,5 @@
 import { throwIfAborted } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import { spreadRows, takeColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { rankingMetric } from '../../experiment/resolve.js';

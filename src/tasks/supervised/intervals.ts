@@ -1,4 +1,4 @@
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { fitIntervals, type PredictionIntervals } from '../../metrics/conformal.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';

@@ -3,7 +3,7 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { nameQuoter, quoteName } from '../../core/sql.js';
-import type { TrainingSet } from '../../core/stage/stage.js';
+import type { TrainingSet } from '../../core/stage/training-set.js';
 import { isNumeric, isTime } from '../../core/table/columns.js';
 import { asText, type Column } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';

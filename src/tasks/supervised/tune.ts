@@ -1,6 +1,6 @@
 import { type Context, SILENT } from '../../core/context.js';
 import { AssayError, atKey, counted, explainError, isInputFault } from '../../core/errors.js';
-import type { LearnedTable } from '../../core/stage/stage.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { combinations, isWithin } from '../../experiment/grid.js';
 import type { Config } from '../../experiment/overrides.js';

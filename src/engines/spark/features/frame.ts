@@ -1,7 +1,7 @@
 import { type Notes, SILENT } from '../../../core/context.js';
 import { loadOperations } from '../../../core/local/operations.js';
+import type { FittedStage } from '../../../core/stage/fitted.js';
 import type { ColumnOperation } from '../../../core/stage/operations.js';
-import type { FittedStage } from '../../../core/stage/pipeline.js';
 import { pickFeatures } from '../../../core/stage/pipeline.js';
 import type { Registry } from '../../../core/stage/registry.js';
 import type { ColumnSchema } from '../../../core/table/columns.js';

@@ -3,8 +3,9 @@
 import type { Context } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
 import { reportBlanks } from '../../../core/stage/blank-rule.js';
+import type { FeatureStage } from '../../../core/stage/feature.js';
 import { portable } from '../../../core/stage/portable.js';
-import type { FeatureStage, Step } from '../../../core/stage/stage.js';
+import type { Step } from '../../../core/stage/stage.js';
 import { type TrainingRows, trainingColumn } from '../../../core/stage/summaries.js';
 import { findColumn } from '../../../core/table/columns.js';
 import { fitEstimator, type Labelling, REMOTE_ESTIMATORS } from '../ml/index.js';

@@ -1,6 +1,7 @@
 import type { Context } from '../../../core/context.js';
 import { AssayError, atKey, counted } from '../../../core/errors.js';
-import type { Estimator, Step } from '../../../core/stage/stage.js';
+import type { Estimator } from '../../../core/stage/estimator.js';
+import type { Step } from '../../../core/stage/stage.js';
 import { type Frame, featuresOf } from '../features/frame.js';
 import { bisectingKMeans, kmeans } from './clusters.js';
 import type { Labelling, RemoteEstimator, RemoteFit } from './estimator.js';

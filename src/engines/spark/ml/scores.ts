@@ -1,4 +1,4 @@
-import type { Pipeline } from '../../../core/stage/pipeline.js';
+import type { Pipeline } from '../../../core/stage/fitted.js';
 import { estimatorOperations } from '../../../export/operations.js';
 import { compileScores } from '../../../export/sql/estimators.js';
 import { applyPipeline } from '../../../export/sql/scoring.js';

@@ -1,7 +1,7 @@
 import { SILENT } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
-import { defineEstimator, type TrainingSet } from '../../../core/stage/stage.js';
-import { withCounts } from '../../../core/stage/training-set.js';
+import { defineEstimator } from '../../../core/stage/estimator.js';
+import { type TrainingSet, withCounts } from '../../../core/stage/training-set.js';
 import { buildDesign } from '../design.js';
 import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from '../labels.js';
 import { MAX_GRAM_COLUMNS } from '../matrix.js';

@@ -1,4 +1,4 @@
-import type { LearnedTable } from '../../../core/stage/stage.js';
+import type { LearnedTable } from '../../../core/stage/declaration.js';
 import type { Cell } from '../../../core/table/table.js';
 import { Cholesky, dot } from '../../../numeric/cholesky.js';
 import { twoSidedP } from '../../../numeric/distributions.js';

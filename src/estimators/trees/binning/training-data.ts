@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Context } from '../../../core/context.js';
 import { AssayError, throwIfAborted } from '../../../core/errors.js';
 import { foldOfEachRow } from '../../../core/stage/hold-outs.js';
-import type { TrainingSet } from '../../../core/stage/stage.js';
+import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withCounts, withoutWeightless } from '../../../core/stage/training-set.js';
 import { readValues } from '../../../core/table/deferred.js';
 import type { Features } from '../../../core/table/table.js';

@@ -1,5 +1,5 @@
 import type { HoldOut } from '../../../core/stage/hold-outs.js';
-import type { TrainingSet } from '../../../core/stage/stage.js';
+import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withoutWeightless } from '../../../core/stage/training-set.js';
 import { readValues } from '../../../core/table/deferred.js';
 import { extent, indexes } from '../../../numeric/stats.js';

@@ -1,6 +1,6 @@
 import type { Context } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
-import type { TrainingSet } from '../../../core/stage/stage.js';
+import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { runApart, startThreads } from '../../../numeric/parallel.js';
 import { sum } from '../../../numeric/stats.js';
 import { type BinnedTree, finishTrees, importancesOf, shares } from '../binned-tree.js';

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
-import { defineEstimator, type TrainingSet } from '../../../core/stage/stage.js';
+import { defineEstimator } from '../../../core/stage/estimator.js';
+import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { importancesOf, shares } from '../binned-tree.js';
 import { checkIn, type TreeTrainingRows, trainingRows } from '../binning/training-data.js';

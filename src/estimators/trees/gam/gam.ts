@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { defineEstimator } from '../../../core/stage/stage.js';
+import { defineEstimator } from '../../../core/stage/estimator.js';
 import { trainingRows } from '../binning/training-data.js';
 import { boosterFor, gbt } from '../boosting/gbt.js';
 import { variancePower } from '../boosting/loss-options.js';

@@ -1,5 +1,5 @@
 import { AssayError, counted } from '../../../core/errors.js';
-import type { Predictor } from '../../../core/stage/stage.js';
+import type { Predictor } from '../../../core/stage/estimator.js';
 import { sigmoid } from '../../../numeric/stats.js';
 import { checkEnsemble, type Ensemble } from '../state.js';
 import { sweepingScorer } from './sweep.js';

@@ -1,7 +1,7 @@
 // The method of `auto` for days: calendar effects, then a blend of robust levels and trends.
 import { fingerprint } from '../../../core/codec.js';
 import type { Notes } from '../../../core/context.js';
-import type { LearnedTable } from '../../../core/stage/stage.js';
+import type { LearnedTable } from '../../../core/stage/declaration.js';
 import { mean, present, sum } from '../../../numeric/stats.js';
 import { eachDayAfter, endOf, knownValues, lastDays, type Series, WEEK, WEEKDAY_NAMES } from '../../series/series.js';
 import type { ForecastContext } from '../../stage.js';

@@ -1,4 +1,4 @@
-import type { LearnedTable } from '../../../core/stage/stage.js';
+import type { LearnedTable } from '../../../core/stage/declaration.js';
 import { extent, mean } from '../../../numeric/stats.js';
 import {
   effectOf,

@@ -1,0 +1,36 @@
+import type { z } from 'zod';
+import type { Cell, Column } from '../table/table.js';
+
+/** What every kind of stage declares. Validation, types, the JSON Schema and the reference derive from `options`. */
+export interface Declaration<Kind extends string, Options extends z.ZodObject> {
+  readonly kind: Kind;
+  /** The name used in experiment files. */
+  readonly type: string;
+  /** One sentence for the reference page. */
+  readonly summary: string;
+  readonly options: Options;
+}
+
+/** What a fitted stage learned, as a table for people. */
+export interface LearnedTable {
+  title: string;
+  /** Lets a report draw it: the first column holds names, the second values. */
+  chart?: 'importances' | 'coefficients';
+  columns: string[];
+  rows: Cell[][];
+}
+
+/** A column as known before any row is read. */
+export interface PlannedColumn {
+  name: string;
+  kind: Column['kind'];
+  categorical?: boolean;
+}
+
+/** A stage as an experiment file writes it. */
+export interface StepConfig {
+  type: string;
+  [option: string]: unknown;
+}
+
+export type Awaitable<T> = T | Promise<T>;

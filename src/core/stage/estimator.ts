@@ -1,0 +1,57 @@
+import type { z } from 'zod';
+import type { Context } from '../context.js';
+import type { Features } from '../table/table.js';
+import type { Awaitable, Declaration, LearnedTable } from './declaration.js';
+import type { ScoreOperation } from './operations.js';
+import { tieTwins } from './portable.js';
+import type { Target, TrainingSet } from './training-set.js';
+
+/** One array a class for classification; one of values for regression; one of clusters (-1 is noise) for clustering. */
+export type Predictor = (features: Features, offset?: Float64Array) => Float64Array[];
+
+/** Points are `offset + factor × ln(odds against the positive class)`. */
+export interface PointsScale {
+  offset: number;
+  factor: number;
+}
+
+export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = unknown>
+  extends Declaration<'estimator', Options> {
+  readonly tasks: readonly Target['task'][];
+  /** Whatever is not true here is prepared by added stages: blanks filled, categories one-hot. */
+  readonly accepts?: {
+    blanks?: boolean;
+    categories?: boolean;
+    /** True when the option `monotone` holds limits by input column, which `fit` then gets by feature. */
+    monotone?: boolean;
+    /** True when every feature must be a weight of evidence. */
+    onlyWoe?: boolean;
+  };
+  /** True when features should be standardised if the experiment lists no feature stages. */
+  readonly prefersScaled?: boolean;
+  /** True when class scores are margins, where above zero means yes, and not probabilities. */
+  readonly givesMargins?: boolean;
+  /** False when predictions stay inside the range of the training labels. */
+  readonly extrapolates?: boolean;
+  /** False when the estimator cannot weigh rows, so that weights are refused and not ignored. */
+  readonly usesWeights?: boolean;
+  fit(data: TrainingSet, options: z.output<Options>, context: Context): Awaitable<State>;
+  /** For one that takes `maxIter` rounds at most: stops where `watched` rows, which it never learns from, fare best. */
+  fitWatching?(
+    data: TrainingSet,
+    watched: TrainingSet,
+    options: z.output<Options>,
+    context: Context,
+  ): Promise<{ state: State; rounds: number }>;
+  /** Throws on damaged state that could make prediction loop. */
+  load(state: State): Awaitable<Predictor>;
+  /** What `load` computes, so that the model can be exported and can predict on Spark. */
+  operations?(state: State): ScoreOperation[];
+  /** For two classes: the scale on which predictions also give `points`. */
+  pointsScale?(state: State): PointsScale;
+  describe?(state: State, names: { features: readonly string[]; classes?: readonly string[] }): LearnedTable[];
+}
+
+export const defineEstimator = <Options extends z.ZodObject, State>(
+  stage: Omit<Estimator<Options, State>, 'kind'>,
+): Estimator<Options, State> => tieTwins({ kind: 'estimator', ...stage });
