@@ -1,8 +1,10 @@
 import { z } from 'zod';
-import type { Notes } from '../../core/context.js';
+import { commonFinding } from '../../core/common-findings.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Predictor } from '../../core/stage/estimator.js';
+import { estimatorFinding } from '../findings.js';
 import { assignRows, nearestOf, pointAt } from './points.js';
 
 const count = z.int().min(1).max(1000);
@@ -40,11 +42,13 @@ export function warnIfFewer(found: number, k: number, distinctRows: number, note
     distinctRows < k
       ? `the features take only ${counted(distinctRows, 'distinct combination')} of values`
       : 'no cluster can be divided further';
-  notes.warn(`k is ${k}, but ${reason}, so the model has ${counted(found, 'cluster')}.`);
+  const message = `k is ${k}, but ${reason}, so the model has ${counted(found, 'cluster')}.`;
+  raise(notes, estimatorFinding('cluster.fewer-than-k', message));
 }
 
 export function warnUnconverged(estimator: string, maxIter: number, notes: Notes): void {
-  notes.warn(`${estimator} had not converged after ${counted(maxIter, 'iteration')}. Raise maxIter for a closer fit.`);
+  const message = `${estimator} had not converged after ${counted(maxIter, 'iteration')}. Raise maxIter for a closer fit.`;
+  raise(notes, commonFinding('fit.not-converged', message, { subject: estimator }));
 }
 
 export const damaged = (estimator: string): AssayError =>

@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import { raise } from '../../core/context.js';
 import { throwIfAborted } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { rowsWhere } from '../../core/table/table.js';
+import { estimatorFinding } from '../findings.js';
 import { KdTree } from './kd-tree.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost, takePoints } from './points.js';
@@ -42,9 +44,8 @@ export const dbscan = defineEstimator({
     const reach = eps * eps;
     const cores = corePoints(all, reach, minPoints);
     if (cores.count === 0) {
-      context.warn(
-        `No row has ${minPoints} rows within ${eps} of it, so all are noise. Raise eps, lower minPoints, or scale the features.`,
-      );
+      const message = `No row has ${minPoints} rows within ${eps} of it, so all are noise. Raise eps, lower minPoints, or scale the features.`;
+      raise(context, estimatorFinding('cluster.all-noise', message));
     }
     const tree = new KdTree(cores.values, cores.width);
     const groups = new Groups(cores.count);

@@ -1,10 +1,11 @@
 import { z } from 'zod';
-import { type Context, SILENT, withNotes } from '../../core/context.js';
+import { type Context, raise, SILENT, withNotes } from '../../core/context.js';
 import { counted, explainError, isInputFault, listOf } from '../../core/errors.js';
 import type { BlendMember } from '../../core/stage/blend.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { METRICS } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
+import { estimatorFinding } from '../findings.js';
 import { type Combined, defineCombiner, type Fold, type MemberRows } from './combiner.js';
 import { EFFORTS, type Portfolio, portfolioFor } from './portfolio.js';
 import { selectWeights, without } from './selection.js';
@@ -133,8 +134,9 @@ function describeTrials(
 
 async function fitAlone(rows: MemberRows, member: EnsembleMember, fault: unknown, context: Context): Promise<Combined> {
   const members = await fitMembers(rows, [{ ...member, weight: 1 }], 1, context);
-  const reason = fault ? explainError(fault).split('\n')[0] : 'They are too few, or of too few groups or times.';
-  context.warn(`auto cannot compare models inside the training rows, so it fits only the ${member.name}. ${reason}`);
+  const reason = fault ? explainError(fault).split('\n')[0] : 'There are too few rows, groups or times.';
+  const message = `auto cannot compare models inside the training rows, so it fits only the ${member.name}. ${reason}`;
+  raise(context, estimatorFinding('fit.no-blend', message));
   return { blend: { classCount: rows.classCount, members, learned: [] }, best: member.name };
 }
 
@@ -157,7 +159,8 @@ export const auto = defineCombiner({
     const { members } = portfolio;
     if (rows.isOnSpark) {
       const names = listOf(members.map(({ name }) => name));
-      context.warn(`On Spark, auto tries only the members that MLlib has (${names}), so a local run may do better.`);
+      const message = `On Spark, auto tries only the members that MLlib has (${names}), so a local run may do better.`;
+      raise(context, estimatorFinding('spark.fewer-members', message));
     }
     const [first, ...others] = await foldsOf(rows, portfolio);
     if (!first) return fitAlone(rows, members.at(-1) as EnsembleMember, undefined, context);
@@ -176,7 +179,8 @@ export const auto = defineCombiner({
     const faulty = trials.filter(({ fault }) => fault);
     if (finalists.length === 0) return fitAlone(rows, members.at(-1) as EnsembleMember, faulty[0].fault, context);
     for (const { member, fault } of faulty) {
-      context.warn(`auto left out ${member.name}: ${explainError(fault).split('\n')[0]}`);
+      const message = `auto left out ${member.name}: ${explainError(fault).split('\n')[0]}`;
+      raise(context, estimatorFinding('fit.member-failed', message, { subject: member.name }));
     }
 
     const judge = judgeOf(finalists, rows.classCount, rows.goal);

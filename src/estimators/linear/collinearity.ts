@@ -1,7 +1,9 @@
-import type { Notes } from '../../core/context.js';
+import { commonFinding } from '../../core/common-findings.js';
+import { type Notes, raise } from '../../core/context.js';
 import { listOf } from '../../core/errors.js';
 import type { NumberColumn } from '../../core/table/table.js';
 import { Cholesky, dot } from '../../numeric/cholesky.js';
+import { estimatorFinding } from '../findings.js';
 
 /** A column is collinear when the others leave less than this share of its variance unexplained. */
 const UNEXPLAINED = 1e-11;
@@ -43,8 +45,10 @@ export function leastNorm(dependencies: readonly Dependency[], free: number): (p
 
 /** Columns as the user knows them: a one-hot column goes by the column that it came from. */
 export const sourceNames = (columns: readonly NumberColumn[]): string[] => [
-  ...new Set(columns.map(({ name, indicatorOf }) => `"${indicatorOf ?? name}"`)),
+  ...new Set(columns.map(({ name, indicatorOf }) => indicatorOf ?? name)),
 ];
+
+export const quotedList = (names: readonly string[]): string => listOf(names.map((name) => `"${name}"`));
 
 /** A category that is absent from the training rows is ordinary, and draws no warning. */
 export function warnOfConstants(all: readonly NumberColumn[], varying: readonly NumberColumn[], notes: Notes): void {
@@ -53,16 +57,17 @@ export function warnOfConstants(all: readonly NumberColumn[], varying: readonly 
   if (names.length === 0) return;
   const [is, its, it] =
     names.length === 1 ? ['is', 'its coefficient is', 'it'] : ['are', 'their coefficients are', 'them'];
-  notes.warn(`${listOf(names)} ${is} constant in the training rows, so ${its} 0. Add ${it} to \`ignore\`.`);
+  const message = `${quotedList(names)} ${is} constant in the training rows, so ${its} 0. Add ${it} to \`ignore\`.`;
+  raise(notes, commonFinding('data.constant-column', message, { columns: names }));
 }
 
 /** One-hot columns always sum to a constant, and nested categories to one another: neither draws a warning. */
 export function warnOfCollinearity(sets: readonly (readonly NumberColumn[])[], notes: Notes): void {
   const surprising = sets.filter((set) => set.some(({ indicatorOf }) => indicatorOf === undefined));
-  const named = [...new Set(surprising.map((set) => `(${listOf(sourceNames(set))})`))];
+  const named = [...new Set(surprising.map((set) => `(${quotedList(sourceNames(set))})`))];
   if (named.length === 0) return;
-  notes.warn(
-    `These columns are collinear, each following from the others in its set: ${listOf(named, MAX_NAMED_SETS)}. ` +
-      'They share one effect, so do not read their coefficients one by one. Add one of each set to `ignore`.',
-  );
+  const message =
+    `These sets of columns are collinear: ${listOf(named, MAX_NAMED_SETS)}. Each column follows from the others in its set. ` +
+    'They share one effect, so do not read their coefficients one by one. Add one of each set to `ignore`.';
+  raise(notes, estimatorFinding('fit.collinear', message, { columns: sourceNames(surprising.flat()) }));
 }

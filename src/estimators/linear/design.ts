@@ -1,10 +1,11 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import { withCounts } from '../../core/stage/training-set.js';
 import type { NumberColumn } from '../../core/table/table.js';
 import { dot, submatrix } from '../../numeric/cholesky.js';
 import { sum } from '../../numeric/stats.js';
+import { estimatorFinding } from '../findings.js';
 import { findDependencies, leastNorm, takesPart, warnOfCollinearity, warnOfConstants } from './collinearity.js';
 import { summarise } from './columns.js';
 import { Matrix, type MatrixColumn } from './matrix.js';
@@ -79,10 +80,10 @@ export function buildDesign(data: TrainingSet, options: DesignOptions, notes: No
   for (const term of sets.flat()) term.isAliased = true;
   if (all.length <= rowCount) warnOfCollinearity(sets.map(featuresOf), notes);
   else if (regParam === 0) {
-    notes.warn(
+    const message =
       `${counted(rowCount, 'training row')} cannot determine ${counted(all.length, 'coefficient')}. ` +
-        'Set `regParam` above 0, or use more rows or fewer features.',
-    );
+      'Set `regParam` above 0, or use more rows or fewer features.';
+    raise(notes, estimatorFinding('fit.underdetermined', message));
   }
 
   // A penalty settles how collinear columns share an effect. Without one, they are left out and given their share after.

@@ -1,8 +1,10 @@
 import { z } from 'zod';
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { fitIsotonic, interpolate } from '../../numeric/isotonic.js';
+import { estimatorFinding } from '../findings.js';
+import { sourceNames } from './collinearity.js';
 import { summarise } from './columns.js';
 import { weightShares } from './design.js';
 import { labelsOf } from './labels.js';
@@ -25,7 +27,8 @@ export function chooseFeature(features: readonly string[], given: number | undef
     );
   }
   if (names.length > 1 && given === undefined) {
-    notes.warn(`isotonic uses only ${names[0]} and ignores ${listOf(names.slice(1))}. Choose with \`featureIndex\`.`);
+    const message = `isotonic uses only ${names[0]} and ignores ${listOf(names.slice(1))}. Choose with \`featureIndex\`.`;
+    raise(notes, estimatorFinding('fit.unused-features', message, { columns: features.slice(1) }));
   }
   return featureIndex;
 }
@@ -58,7 +61,11 @@ export const isotonic = defineEstimator({
       const trend = `the label does not ${options.isotonic ? 'rise' : 'fall'} with "${names[featureIndex]}"`;
       const reason =
         deviation > 0 ? `${trend}. Try \`isotonic: ${!options.isotonic}\`` : `"${names[featureIndex]}" is constant`;
-      context.warn(`isotonic predicts one value for every row, as ${reason}.`);
+      const message = `isotonic predicts one value for every row, because ${reason}.`;
+      raise(
+        context,
+        estimatorFinding('fit.constant-prediction', message, { columns: sourceNames([columns[featureIndex]]) }),
+      );
     }
     return { featureIndex, boundaries, predictions: predictions.map((value) => sign * value) };
   },

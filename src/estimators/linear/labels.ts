@@ -1,7 +1,8 @@
-import type { Notes } from '../../core/context.js';
-import { AssayError, counted, listOf } from '../../core/errors.js';
+import { type Notes, raise } from '../../core/context.js';
+import { AssayError, counted } from '../../core/errors.js';
 import type { Target } from '../../core/stage/training-set.js';
-import { sourceNames } from './collinearity.js';
+import { estimatorFinding } from '../findings.js';
+import { quotedList, sourceNames } from './collinearity.js';
 import type { Design } from './design.js';
 
 export function labelsOf(target: Target): Float64Array {
@@ -34,10 +35,9 @@ export function separatesAll(scores: readonly Float64Array[], labels: Float64Arr
 }
 
 export function warnOfSeparation(isPenalised: boolean, notes: Notes): void {
-  const remedy = isPenalised ? '' : ' With no penalty the coefficients have no one best size: set `regParam` above 0.';
-  notes.warn(
-    `The classes are perfectly separable in the training rows. Check that no feature gives the label away.${remedy}`,
-  );
+  const remedy = isPenalised ? '' : ' With no penalty the coefficients can grow without limit: set `regParam` above 0.';
+  const message = `The classes are perfectly separable in the training rows. Check that no feature gives the label away.${remedy}`;
+  raise(notes, estimatorFinding('fit.separable', message));
 }
 
 /** A step that still moves a row's score this far, when the loss has settled, is heading for infinity. */
@@ -52,9 +52,9 @@ export function warnOfRunaway(design: Design, steps: readonly Float64Array[], no
   }
   if (rows.size === 0) return;
   const names = sourceNames(steps.flatMap((step) => design.featuresIn(step, 0.1)));
-  notes.warn(
+  const message =
     `${counted(rows.size, 'training row is', 'training rows are')} perfectly separable from the rest` +
-      `${names.length ? ` by ${listOf(names)}` : ''}, so predictions for such rows are too certain. ` +
-      'Set `regParam` above 0, or merge rare categories.',
-  );
+    `${names.length ? ` by ${quotedList(names)}` : ''}, so predictions for such rows are too certain. ` +
+    'Set `regParam` above 0, or merge rare categories.';
+  raise(notes, estimatorFinding('fit.partly-separable', message, { columns: names }));
 }

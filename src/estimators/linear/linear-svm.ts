@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { raise } from '../../core/context.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { extent } from '../../numeric/stats.js';
+import { estimatorFinding } from '../findings.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign, penaltyOn, sampleSpread } from './design.js';
 import { classShares, labelsOf, separatesAll, warnOfSeparation } from './labels.js';
@@ -53,10 +55,10 @@ export const linearSvm = defineEstimator({
     if (fits.some(({ converged }) => !converged)) shared.warnOfNoConvergence('linear-svm', options, context);
     if (separatesAll(scores, labels, design.shares)) warnOfSeparation(options.regParam > 0, context);
     if (scores.map(extent).every(([low, high]) => high - low < FLAT)) {
-      context.warn(
+      const message =
         'The classes overlap so much that the best linear-svm gives every row nearly the same score. The scores still ' +
-          'rank rows, but the predicted class does not vary. Add `sampling: class-weights`, or use logistic-regression.',
-      );
+        'rank rows, but the predicted class does not vary. Add `sampling: class-weights`, or use logistic-regression.';
+      raise(context, estimatorFinding('fit.constant-prediction', message));
     }
     return design.toState(fits.map(({ point }) => point));
   },

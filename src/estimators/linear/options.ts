@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import type { Notes } from '../../core/context.js';
+import { commonFinding } from '../../core/common-findings.js';
+import { type Notes, raise } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
 
 export const regParam = z
@@ -40,13 +41,15 @@ export function warnOfIdlePenaltyOptions(
   if (options.regParam > 0) return;
   const idle = { elasticNetParam: Boolean(options.elasticNetParam), standardization: !options.standardization };
   for (const [name, isSet] of Object.entries(idle)) {
-    if (isSet) notes.warn(`\`${name}\` has no effect while \`regParam\` is 0. Set \`regParam\`, or remove it.`);
+    if (!isSet) continue;
+    const message = `\`${name}\` has no effect while \`regParam\` is 0. Set \`regParam\`, or remove it.`;
+    raise(notes, commonFinding('option.no-effect', message, { subject: name }));
   }
 }
 
 export function warnOfNoConvergence(type: string, options: { maxIter: number }, notes: Notes): void {
-  notes.warn(
+  const message =
     `${type} did not converge within ${counted(options.maxIter, 'iteration')}, so its coefficients are not the best fit. ` +
-      'Raise `maxIter` or `regParam`.',
-  );
+    'Raise `maxIter` or `regParam`.';
+  raise(notes, commonFinding('fit.not-converged', message, { subject: type }));
 }

@@ -1,6 +1,8 @@
 import type { Tensor } from '@tensorflow/tfjs-core';
 import type { LayersModel, SymbolicTensor } from '@tensorflow/tfjs-layers';
 import { z } from 'zod';
+import { commonFinding } from '../../core/common-findings.js';
+import { raise } from '../../core/context.js';
 import { defineEstimator, type Predictor } from '../../core/stage/estimator.js';
 import { holdOutsOf } from '../../core/stage/hold-outs.js';
 import { type Target, withCounts } from '../../core/stage/training-set.js';
@@ -195,7 +197,10 @@ export const mlp = defineEstimator({
       },
       context,
     );
-    if (trained.cutShort) context.warn(`mlp was still improving after ${options.maxIter} passes. Raise \`maxIter\`.`);
+    if (trained.cutShort) {
+      const message = `mlp was still improving after ${options.maxIter} passes. Raise \`maxIter\`.`;
+      raise(context, commonFinding('fit.not-converged', message, { subject: 'mlp' }));
+    }
     const layers = sizes.slice(1).map((_, i) => ({ kernel: trained.weights[2 * i], bias: trained.weights[2 * i + 1] }));
     return { inputs, layers, label, epochs: trained.epochs };
   },

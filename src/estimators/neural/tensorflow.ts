@@ -2,7 +2,9 @@ import { createRequire } from 'node:module';
 import type * as Core from '@tensorflow/tfjs-core';
 import type * as Layers from '@tensorflow/tfjs-layers';
 import { AssayError, messageOf } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import { packageFile } from '../../core/system/package.js';
+import { estimatorFinding } from '../findings.js';
 
 export type TensorFlow = typeof Core & Pick<typeof Layers, 'layers' | 'input' | 'model'>;
 
@@ -56,14 +58,14 @@ function loadNative(): TensorFlow {
   return tf;
 }
 
-async function load(): Promise<{ tf: TensorFlow; backend: 'tfjs-node' | 'wasm'; warning?: string }> {
+async function load(): Promise<{ tf: TensorFlow; backend: 'tfjs-node' | 'wasm'; finding?: RaisedFinding }> {
   if (!isInstalled(NATIVE)) return { tf: await loadPortable(), backend: 'wasm' };
   try {
     return { tf: loadNative(), backend: 'tfjs-node' };
   } catch (error) {
     const [reason] = messageOf(error).split('\n');
-    const warning = `${NATIVE} does not work on this Node (${process.versions.node}), so WebAssembly is used instead: ${reason}`;
-    return { tf: await loadPortable(), backend: 'wasm', warning };
+    const message = `${NATIVE} does not work on this Node (${process.versions.node}), so WebAssembly is used instead: ${reason}`;
+    return { tf: await loadPortable(), backend: 'wasm', finding: estimatorFinding('fit.slow-backend', message) };
   }
 }
 

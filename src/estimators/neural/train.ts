@@ -1,7 +1,7 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
 import type { LayersModel } from '@tensorflow/tfjs-layers';
-import type { Context } from '../../core/context.js';
+import { type Context, raise } from '../../core/context.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
@@ -57,9 +57,9 @@ function* batchesOf(rows: Int32Array, most: number): Generator<Int32Array> {
 
 /** Adam on shuffled batches. Every tensor is released, however it ends. */
 export async function train(training: NetworkTraining, context: Context): Promise<TrainedNetwork> {
-  const { tf, backend, warning } = await loadTensorFlow();
+  const { tf, backend, finding } = await loadTensorFlow();
   context.recordVersions?.({ tensorflow: tf.version_core, tensorflowBackend: backend });
-  if (warning) context.warn(warning);
+  if (finding) raise(context, finding);
   const { start, validationRows, epochs, regParam } = training;
   const model = tf.tidy(() => training.build(tf) as never) as LayersModel;
   const optimizer = tf.train.adam(training.stepSize);

@@ -1,10 +1,12 @@
 // A credit scorecard: logistic regression on weights of evidence, scaled to points (Siddiqi 2006).
+
 import { z } from 'zod';
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
 import type { Awaitable, LearnedTable } from '../../core/stage/declaration.js';
 import { defineEstimator, type PointsScale } from '../../core/stage/estimator.js';
 import { extent, sigmoid } from '../../numeric/stats.js';
+import { estimatorFinding } from '../findings.js';
 import { logisticRegression } from '../linear/logistic-regression.js';
 import { regParam, weightCol } from '../linear/options.js';
 import { type LinearState, linearScores } from '../linear/state.js';
@@ -72,15 +74,15 @@ export async function fitScorecard(
     notes.count({
       step: 'scorecard',
       what: 'columns dropped for a coefficient of the wrong sign',
+      one: 'column dropped for a coefficient of the wrong sign',
       column: features[feature].name,
       count: 1,
     });
   }
   if (wrongOnes().length) {
-    const names = listOf(wrongOnes().map((feature) => features[feature].name));
-    notes.warn(
-      `The scorecard gives fewer points to the safer bins of ${names}: the coefficient has the wrong sign. Add them to ignore, or set "wrongSign: drop".`,
-    );
+    const columns = wrongOnes().map((feature) => features[feature].name);
+    const message = `The scorecard gives fewer points to the safer bins of ${listOf(columns)}: the coefficient has the wrong sign. Add them to ignore, or set "wrongSign: drop".`;
+    raise(notes, estimatorFinding('fit.wrong-sign', message, { columns }));
   }
   const coefficients = features.map((_, feature) => fitted.coefficients[0][used.indexOf(feature)] ?? 0);
   const factor = given.pdo / Math.LN2;

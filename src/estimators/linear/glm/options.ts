@@ -1,6 +1,8 @@
 import { z } from 'zod';
-import type { Notes } from '../../../core/context.js';
+import { commonFinding } from '../../../core/common-findings.js';
+import { type Notes, raise } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
+import { estimatorFinding } from '../../findings.js';
 import * as shared from '../options.js';
 import type { GlmState } from '../state.js';
 import { LINKS, tweedieName } from './families.js';
@@ -55,15 +57,20 @@ export function resolveFamily(
     });
   }
   if (family === 'tweedie') {
-    if (link) notes.warn('`link` has no effect with the tweedie family. Use `linkPower`, where 0 is the log link.');
+    if (link) {
+      const message = '`link` has no effect with the tweedie family. Use `linkPower`, where 0 is the log link.';
+      raise(notes, commonFinding('option.no-effect', message, { subject: 'link' }));
+    }
     if (options.variancePower === undefined) {
-      notes.warn('With no `variancePower`, tweedie is the gaussian family. For amounts with many zeros, try 1.5.');
+      const message = 'With no `variancePower`, tweedie is the gaussian family. For amounts with many zeros, try 1.5.';
+      raise(notes, estimatorFinding('fit.no-variance-power', message));
     }
     return { family: tweedieName(variancePower), link: powerLink(options.linkPower ?? 1 - variancePower) };
   }
   for (const name of ['variancePower', 'linkPower'] as const) {
-    if (options[name] !== undefined)
-      notes.warn(`\`${name}\` has no effect with the ${family} family; only tweedie uses it.`);
+    if (options[name] === undefined) continue;
+    const message = `\`${name}\` has no effect with the ${family} family; only tweedie uses it.`;
+    raise(notes, commonFinding('option.no-effect', message, { subject: name }));
   }
   if (!link || LINKS[family].includes(link)) return { family, link: link ?? LINKS[family][0] };
   throw new AssayError('INVALID_EXPERIMENT', `The ${family} family does not take the ${link} link.`, {

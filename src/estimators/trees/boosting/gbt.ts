@@ -1,8 +1,10 @@
 import { z } from 'zod';
-import type { Context } from '../../../core/context.js';
+import { commonFinding } from '../../../core/common-findings.js';
+import { type Context, raise } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { defineEstimator } from '../../../core/stage/estimator.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
+import { estimatorFinding } from '../../findings.js';
 import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 import { ensembleTraits } from '../ensemble.js';
 import { directionsOf } from '../monotone.js';
@@ -176,11 +178,11 @@ async function fit(set: TrainingSet, given: Options, context: Context): Promise<
   const folds = wantsStopping ? stoppingHoldOuts(rows, validationFraction ?? 0.2, context) : [];
   let size = { depth: given.maxDepth ?? USUAL_DEPTH, rounds: maxIter ?? USUAL_ROUNDS };
   if (tunesStopping && !wantsStopping) {
-    context.warn('validationFraction and patience have no effect on gbt when earlyStopping is false.');
+    const message = 'validationFraction and patience have no effect on gbt when earlyStopping is false.';
+    raise(context, commonFinding('option.no-effect', message, { subject: 'earlyStopping' }));
   } else if (folds.length === 0 && wantsStopping && (given.earlyStopping || tunesStopping)) {
-    context.warn(
-      `Early stopping needs more than ${counted(rowCount, 'row')}, so gbt boosts for ${counted(size.rounds, 'round')}.`,
-    );
+    const message = `Early stopping needs more than ${counted(rowCount, 'row')}, so gbt boosts for ${counted(size.rounds, 'round')}.`;
+    raise(context, estimatorFinding('fit.no-early-stopping', message));
   }
 
   const booster = await boosterFor(rows, given, { maxDepth: size.depth, trials: folds.length }, context);
