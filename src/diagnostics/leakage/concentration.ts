@@ -4,6 +4,7 @@ import { type Column, rowsWhere, spreadRows, type Table, takeColumn, takeValues 
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, mean, present } from '../../numeric/stats.js';
+import type { Concentration } from '../../runs/store/review.js';
 
 const MAX_COLUMNS = 5;
 /** Skill is AUC less one half. On its own, each of the few must have this many times the skill of any other column. */
@@ -16,16 +17,6 @@ const DONORS = 6;
 const ROWS_FOR_EDGES = 1000;
 /** A small group's bad rate is pulled toward that of all rows, as if it had this many more. */
 const PRIOR_ROWS = 10;
-
-/** Each figure is an AUC on the same held-out rows. */
-export interface Concentration {
-  columns: string[];
-  /** How many columns the model could choose from. */
-  among: number;
-  auc: number;
-  alone: number;
-  without: number;
-}
 
 export interface HeldOutRows {
   table: Table;
@@ -105,15 +96,4 @@ export function concentrationOn(
   if (without - 0.5 > MAX_WITHOUT * (auc - 0.5)) return undefined;
   const alone = hiding((name) => !columns.includes(name));
   return alone - 0.5 >= MIN_ALONE * (auc - 0.5) ? { columns, among, auc, alone, without } : undefined;
-}
-
-/** In a narrow table it is natural for a few columns to lead, so only the report tells of it. */
-export const isSuspicious = ({ columns, among, auc }: Concentration): boolean =>
-  among > 4 * columns.length && auc >= 0.8;
-
-export function describeConcentration({ columns, among, auc, alone, without }: Concentration): string {
-  const names = columns.map((name) => `"${name}"`).join(', ');
-  const [carry, them, are, they] =
-    columns.length > 1 ? ['carry', 'them', 'Are', 'they'] : ['carries', 'it', 'Is', 'it'];
-  return `Of ${among} columns, ${names} ${carry} nearly all of the model's skill: its AUC of ${auc.toFixed(2)} is ${alone.toFixed(2)} with ${them} alone, and ${without.toFixed(2)} without ${them}. ${are} ${they} known at the time of the decision? If not, add ${them} to ignore.`;
 }

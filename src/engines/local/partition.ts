@@ -1,5 +1,6 @@
 // Splits and folds as lists of row numbers, ascending.
 import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table/table.js';
+import { censusOf, innerStarts, outerStarts } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, tally } from '../../numeric/stats.js';
@@ -14,7 +15,6 @@ import {
   tooFewForInnerFolds,
   tooFewToSplit,
 } from '../../tasks/supervised/partition.js';
-import { censusOf, innerStarts, outerStarts } from '../../tasks/supervised/periods.js';
 import { foldOfRank, heldOutCount } from '../../tasks/supervised/split-key.js';
 import type { Dataset } from './dataset.js';
 

@@ -1,11 +1,12 @@
 // The sections of a two-class report that are about decisions: cut-offs, stability, segments and the rival.
-import { describeConcentration, isSuspicious } from '../../diagnostics/leakage/concentration.js';
+
 import type { CutOff, GainsBand, Stability } from '../../metrics/gains.js';
 import type { Figure, Segment } from '../../metrics/segments.js';
 import { sum } from '../../numeric/stats.js';
 import type { Point } from '../../runs/store/details.js';
 import type { Review, Rival } from '../../runs/store/review.js';
 import { xyChart } from '../charts.js';
+import { describeConcentration, isSuspicious } from '../concentration.js';
 import { colour } from '../figure.js';
 import { type Content, type Html, html, note, panel, panels, section, table } from '../html.js';
 import { amount, grouped, percent, range, rounded, signed } from '../wording.js';

@@ -1,5 +1,4 @@
 // What a model validator asks of a two-class model, beyond its metrics.
-import type { Concentration } from '../../diagnostics/leakage/concentration.js';
 import type { CutOff, GainsBand, Stability } from '../../metrics/gains.js';
 import type { Interval } from '../../metrics/intervals.js';
 import type { Segment } from '../../metrics/segments.js';
@@ -18,6 +17,16 @@ export interface Rival {
   /** Of the model's AUC less the rival's. */
   interval: Interval | null;
   verdict: 'better' | 'worse' | 'not clearly different';
+}
+
+/** Each figure is an AUC on the same held-out rows. */
+export interface Concentration {
+  columns: string[];
+  /** How many columns the model could choose from. */
+  among: number;
+  auc: number;
+  alone: number;
+  without: number;
 }
 
 /** Each part is absent where it does not apply. */

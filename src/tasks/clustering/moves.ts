@@ -3,6 +3,7 @@ import { SILENT } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
 import { nameQuoter } from '../../core/sql.js';
 import { cellAt, numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
+import { sourcesOf } from '../../diagnostics/leakage/prep-trial.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { ClusteringBody } from '../../model/file/data.js';
 import { loadScorer } from '../../model/predict/scorer.js';
@@ -10,7 +11,6 @@ import { dayNumber, dayText } from '../../prep/events/days.js';
 import { GONE, NOT_YET } from '../../prep/events/moves.js';
 import { runPrep } from '../../prep/run.js';
 import type { Move, TagMoves } from '../../runs/store/details.js';
-import { sourcesOf } from '../supervised/prep-trial.js';
 
 async function tagsAsOf(
   run: RunContext,

@@ -5,11 +5,11 @@ import type { Step } from '../../core/stage/stage.js';
 import { type ColumnSchema, findColumn, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { checkLimits } from '../../experiment/monotone.js';
+import { labelWindow, type PeriodRule, periodRuleOf } from '../../experiment/periods.js';
 import { planFeatures } from '../../experiment/pipeline.js';
 import { featureColumns, idColumns, labelColumn } from '../../experiment/roles.js';
 import { defaultSteps } from '../../features/completion.js';
 import type { Split } from './keys.js';
-import { labelWindow, type PeriodRule, periodRuleOf } from './periods.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
 

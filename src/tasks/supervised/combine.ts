@@ -14,12 +14,12 @@ import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { describeStep, planFeatures } from '../../experiment/pipeline.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Fit, Partition, RowSet, SupervisedTarget } from '../../experiment/row-set.js';
+import { measureScored } from '../../experiment/score.js';
 import { decide } from '../../model/predict/decision.js';
 import { extent } from '../../numeric/stats.js';
 import { featuresOf, supervisedColumns } from './columns.js';
 import type { fitEstimatorOnRows } from './fit.js';
 import { ruleFrom } from './rule-from.js';
-import { measureScored } from './score.js';
 
 const SURVEYED_ROWS = 20_000;
 const TIMED_ROWS = 1000;

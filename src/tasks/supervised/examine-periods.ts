@@ -6,11 +6,11 @@ import { isTime, matchColumn } from '../../core/table/columns.js';
 import { takeValues } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import type { RunContext } from '../../experiment/engine.js';
+import { censusOf, gapText, labelWindow, startsWithGap } from '../../experiment/periods.js';
 import { CROSS_FIT_FOLDS } from '../../experiment/pipeline.js';
 import type { Partition, RowSet } from '../../experiment/row-set.js';
 import { countBelow } from '../../numeric/stats.js';
 import { featuresOf, type SupervisedColumns, splitOf } from './columns.js';
-import { censusOf, gapText, labelWindow, startsWithGap } from './periods.js';
 
 /** The columns that make rows snapshots: those of a snapshots stage, or an id of an entity and a time. */
 export function snapshotKey(

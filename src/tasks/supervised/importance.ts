@@ -4,10 +4,10 @@ import { spreadRows, takeColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Selection } from '../../experiment/row-set.js';
+import { inputRows, measureScored, scoreRows } from '../../experiment/score.js';
 import { METRICS } from '../../metrics/metrics.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { indexes, mean, sampleVariance } from '../../numeric/stats.js';
-import { inputRows, measureScored, scoreRows } from './score.js';
 import type { Trained } from './validate.js';
 
 const MAX_ROWS = 10_000;

@@ -1,11 +1,11 @@
 // The rules of a split, which both engines follow.
 import { AssayError, counted, wholePercent } from '../../core/errors.js';
 import { keepRows, takeValues } from '../../core/table/table.js';
+import { gapText, type PeriodRule, timeText } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
 import type { RowSplit } from './columns.js';
-import { gapText, type PeriodRule, timeText } from './periods.js';
 
 /** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
 export type SplitShape = { test: number; folds?: undefined } | { folds: number };

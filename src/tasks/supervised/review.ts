@@ -12,16 +12,13 @@ import {
   takeRows,
   takeValues,
 } from '../../core/table/table.js';
-import {
-  concentrationOn,
-  describeConcentration,
-  isSuspicious,
-  leadingColumns,
-} from '../../diagnostics/leakage/concentration.js';
+import { concentrationOn, leadingColumns } from '../../diagnostics/leakage/concentration.js';
 import type { Leak } from '../../diagnostics/leakage/leaks.js';
+import { rivalOf } from '../../diagnostics/review/incumbent.js';
 import { warnOfWorseSegments } from '../../diagnostics/review/segments.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Partition, RowSet, Selection } from '../../experiment/row-set.js';
+import { inputRows, scoreRows, truthOf } from '../../experiment/score.js';
 import { poolScored } from '../../metrics/folds.js';
 import { cutOffsOf, gainsOf, stabilityOf, type TwoClassScored } from '../../metrics/gains.js';
 import { segmentsOf } from '../../metrics/segments.js';
@@ -30,11 +27,10 @@ import { loadContributions } from '../../model/explain/contributions.js';
 import { branchesIn, effectsOf } from '../../model/explain/effects.js';
 import { pointsTable } from '../../model/explain/points-table.js';
 import { indexes, sum } from '../../numeric/stats.js';
+import { describeConcentration, isSuspicious } from '../../report/concentration.js';
 import type { Evaluation } from '../../runs/store/record.js';
 import type { Review } from '../../runs/store/review.js';
 import { splitOf } from './columns.js';
-import { rivalOf } from './rival.js';
-import { inputRows, scoreRows, truthOf } from './score.js';
 import type { Tested, Trained } from './validate.js';
 
 const TRAINING_ROWS = 10_000;

@@ -1,6 +1,9 @@
 // The one run loop of classification and regression. An engine supplies the rows.
 
 import { columnsRead } from '../../core/stage/pipeline.js';
+import { warnOfFutureInPrep } from '../../diagnostics/leakage/future-in-prep.js';
+import { warnOfLabelInPrep } from '../../diagnostics/leakage/label-in-prep.js';
+import { cutoffDetails } from '../../diagnostics/review/by-cutoff.js';
 import type { CopyCensus } from '../../diagnostics/split/copies.js';
 import { checkMetricOfClasses } from '../../experiment/check-metric.js';
 import type { Outcome, Rows, RunContext, Task } from '../../experiment/engine.js';
@@ -11,15 +14,12 @@ import type { Scored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
 import { mean } from '../../numeric/stats.js';
 import type { Evaluation } from '../../runs/store/record.js';
-import { cutoffDetails } from './by-cutoff.js';
 import { warnOfChangedPositive } from './classes.js';
 import { checkColumns, modelOf, type SupervisedColumns, splitOf, supervisedColumns } from './columns.js';
 import { examineSplit, examineTrainingRows, warnOfPartialWeights } from './examine.js';
 import { examinePeriods } from './examine-periods.js';
-import { warnOfFutureInPrep } from './future-in-prep.js';
 import { permutationImportance } from './importance.js';
 import { intervalsToSave, judgeIntervals } from './intervals.js';
-import { warnOfLabelInPrep } from './label-in-prep.js';
 import { noteDatesLeftOut, warnOfUnusedText } from './left-out.js';
 import { detailsOf, warnOfInflation } from './outcome.js';
 import { describeSplit } from './partition.js';

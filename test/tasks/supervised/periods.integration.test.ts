@@ -3,8 +3,8 @@ import { z } from 'zod';
 import { defineEstimator } from '../../../src/core/stage/estimator.js';
 import { defineFeature } from '../../../src/core/stage/feature.js';
 import { holdOutsOf } from '../../../src/core/stage/hold-outs.js';
+import { censusOf, startsWithGap } from '../../../src/experiment/periods.js';
 import { createRandom } from '../../../src/numeric/random.js';
-import { censusOf, startsWithGap } from '../../../src/tasks/supervised/periods.js';
 import { DAY, dayAt, randomOrders, runOne, START } from '../../support/events.js';
 import { table, testContext } from '../../support/index.js';
 

@@ -1,6 +1,7 @@
 // The totals behind the metrics, summed in the cluster.
 import { type Notes, SILENT } from '../../../core/context.js';
 import type { Fit, Measured } from '../../../experiment/row-set.js';
+import { notFinite } from '../../../experiment/score.js';
 import { clamp, double } from '../../../export/sql/expressions.js';
 import {
   classificationMetrics,
@@ -13,7 +14,6 @@ import type { RankedTotals } from '../../../metrics/ranking.js';
 import { warnOfErrors } from '../../../metrics/regression.js';
 import { costsOf, rankedClasses, totalsOfConfusion } from '../../../metrics/totals.js';
 import { sum } from '../../../numeric/stats.js';
-import { notFinite } from '../../../tasks/supervised/score.js';
 import { quoted } from '../session.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './labelled.js';
 import type { ScoredView } from './score.js';

@@ -2,6 +2,7 @@
 
 import { AssayError, counted } from '../../../core/errors.js';
 import { asText, type NumberColumn, numberColumn, tableOf } from '../../../core/table/table.js';
+import { innerStarts, outerStarts, type PeriodRule } from '../../../experiment/periods.js';
 import type { Partition } from '../../../experiment/row-set.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
@@ -16,7 +17,6 @@ import {
   tooFewForInnerFolds,
   tooFewToSplit,
 } from '../../../tasks/supervised/partition.js';
-import { innerStarts, outerStarts, type PeriodRule } from '../../../tasks/supervised/periods.js';
 import { SPLIT_BY } from '../../../tasks/supervised/selection.js';
 import { foldOfRank, heldOutCount } from '../../../tasks/supervised/split-key.js';
 import { conditionsFromRanks, valuesAtRanks } from '../ranks.js';

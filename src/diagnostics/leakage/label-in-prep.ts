@@ -8,7 +8,7 @@ import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { freshName } from '../../prep/stage-input.js';
-import type { SupervisedColumns } from './columns.js';
+import type { SupervisedColumns } from '../../tasks/supervised/columns.js';
 import { asNumberSql, failedOnAlteredData, isMentioned, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { fromSettledLabels } from './settled-labels.js';
 

@@ -6,12 +6,12 @@ import { quoteName } from '../../core/sql.js';
 import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
+import { timeText } from '../../experiment/periods.js';
 import { DAY_MICROS } from '../../prep/events/days.js';
 import type { PrepResult } from '../../prep/run.js';
-import { type SupervisedColumns, splitOf } from './columns.js';
+import { type SupervisedColumns, splitOf } from '../../tasks/supervised/columns.js';
+import { snapshotKey } from '../../tasks/supervised/examine-periods.js';
 import { type DatedSource, datedSources, orderOf, sourcesUntil, withoutTies } from './earlier-rows.js';
-import { snapshotKey } from './examine-periods.js';
-import { timeText } from './periods.js';
 import { failedOnAlteredData, isMentioned, prepareAgain, sourcesOf } from './prep-trial.js';
 import { type Compared, countChanges, trialTimes } from './trial-times.js';
 

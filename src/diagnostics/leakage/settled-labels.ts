@@ -4,7 +4,7 @@
 import { nameQuoter, type Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
-import { type SupervisedColumns, splitOf } from './columns.js';
+import { type SupervisedColumns, splitOf } from '../../tasks/supervised/columns.js';
 import { orderOf } from './earlier-rows.js';
 import { failedOnAlteredData, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { countChanges, trialTimes } from './trial-times.js';

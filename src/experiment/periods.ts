@@ -1,13 +1,13 @@
 // A time split with `from` or `gap`. A row is trained on only if its label was settled when the tested period began.
 
-import { AssayError, counted } from '../../core/errors.js';
-import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
-import { DAY_MS, wallClockText } from '../../core/table/time.js';
-import type { RunContext } from '../../experiment/engine.js';
-import { countBelow } from '../../numeric/stats.js';
-import { parseMoment } from '../../prep/moment.js';
-import type { RowSplit } from './columns.js';
-import type { SplitShape } from './partition.js';
+import { AssayError, counted } from '../core/errors.js';
+import { type ColumnSchema, isNumeric } from '../core/table/columns.js';
+import { DAY_MS, wallClockText } from '../core/table/time.js';
+import { countBelow } from '../numeric/stats.js';
+import { parseMoment } from '../prep/moment.js';
+import type { RowSplit } from '../tasks/supervised/columns.js';
+import type { SplitShape } from '../tasks/supervised/partition.js';
+import type { RunContext } from './engine.js';
 
 export interface PeriodRule {
   /** Where the tested rows start, in the unit of the times. */

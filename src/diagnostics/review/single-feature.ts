@@ -1,13 +1,13 @@
 // The simplest rival of a model: the one feature that predicts best on the training rows.
 import { type NumberColumn, takeValues } from '../../core/table/table.js';
 import type { Selection } from '../../experiment/row-set.js';
+import { truthOf } from '../../experiment/score.js';
 import { fitCalibration } from '../../metrics/calibration.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { weightedMean } from '../../metrics/weighted.js';
 import { decide } from '../../model/predict/decision.js';
 import { median, present } from '../../numeric/stats.js';
-import { truthOf } from './score.js';
 
 const MAX_ROWS = 50_000;
 

@@ -4,18 +4,18 @@ import { quoteName } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
 import { asText, keepRows, type NumberColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
+import { timeText } from '../../experiment/periods.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Partition, RowSet, Selection } from '../../experiment/row-set.js';
+import { measureScored, scoreRows } from '../../experiment/score.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
 import type { CutoffDetails } from '../../runs/store/details.js';
-import type { SupervisedColumns } from './columns.js';
-import { clockOf } from './earlier-rows.js';
-import { snapshotKey } from './examine-periods.js';
-import { timeText } from './periods.js';
-import { measureScored, scoreRows } from './score.js';
+import type { SupervisedColumns } from '../../tasks/supervised/columns.js';
+import { snapshotKey } from '../../tasks/supervised/examine-periods.js';
+import type { Tested } from '../../tasks/supervised/validate.js';
+import { clockOf } from '../leakage/earlier-rows.js';
 import { bestSingleFeature } from './single-feature.js';
-import type { Tested } from './validate.js';
 
 /** More cut-offs than this are shown by month. */
 const MAX_CUTOFFS = 60;
