@@ -1,9 +1,10 @@
 import { fingerprint } from '../core/codec.js';
-import { type Context, Journal, type Notes, withNotes } from '../core/context.js';
+import { type Context, Journal, type Notes, raise, withNotes } from '../core/context.js';
 import { atKey } from '../core/errors.js';
 import type { Relation } from '../core/sql.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import type { ReadRecord } from '../data/options.js';
+import { prepFinding } from '../prep/findings.js';
 import { type PrepResult, runPrep } from '../prep/run.js';
 import type { Engine, EngineProvider, Experiment } from './engine.js';
 
@@ -68,12 +69,11 @@ export function preparedDataKey({ written, settings }: Experiment): string {
   });
 }
 
-function warnOfMixedSources(records: readonly ReadRecord[], notes: Notes): void {
+function checkMixedSources(records: readonly ReadRecord[], notes: Notes): void {
   const generated = records.find((record) => record.generated)?.name;
   if (generated === undefined || !records.some(({ files }) => files.length)) return;
-  notes.warn(
-    `The table "${generated}" is generated, beside a file of your own, so the result is not real. Give it too, with --data ${generated}=FILE.`,
-  );
+  const message = `The table "${generated}" is generated, but another table comes from a file of yours, so the result is not real. Give a file for both, with --data ${generated}=FILE.`;
+  raise(notes, prepFinding('data.partly-generated', message, { subject: generated }));
 }
 
 export async function prepareData(
@@ -97,7 +97,7 @@ export async function prepareData(
       sources.set(name, read.relation);
       records.push(read.record);
     }
-    warnOfMixedSources(records, journal);
+    checkMixedSources(records, journal);
     const { warn, count } = journal;
     const prepared = await timed('prep', () =>
       runPrep(experiment.prep, sources, { session: engine.session, timezone, warn, count }),

@@ -120,7 +120,14 @@ async function computeGroups(keys: SqlColumn[], measures: Measure[], work: Stage
   const groups = await work.define(`SELECT ${list.join(', ')} FROM ${work.table}${groupBy}`, { keep: true });
   if (measured.length === 0) return groups;
   const blanks = await groups.tally(Object.fromEntries(measured.map((_, at) => [at, `sum(assay_blanks_${at})`])));
-  for (const [at, [name]] of measured.entries()) work.count('blanks left out of the measures', blanks[at], name);
+  for (const [at, [name]] of measured.entries()) {
+    work.count({
+      what: 'blanks left out of the measures',
+      one: 'blank left out of the measures',
+      count: blanks[at],
+      column: name,
+    });
+  }
   return groups;
 }
 
@@ -150,7 +157,12 @@ function finish({ kind, column }: Measure, { sql, type }: SqlColumn, groups: Sta
 async function groupCondition(having: z.output<typeof condition>, result: StageInput): Promise<string> {
   const keep = await conditionSql(having, result, ['having']);
   const { groups, kept } = await result.tally({ groups: 'count(*)', kept: countWhere(keep) });
-  result.count('groups that do not meet the condition left out', groups - kept);
-  if (groups > 0 && kept === 0) result.warn(`\`having\` keeps none of ${counted(groups, 'group')}. Check its values.`);
+  result.countDropped(
+    'groups that do not meet the condition left out',
+    'group that does not meet the condition left out',
+    groups - kept,
+  );
+  if (groups > 0 && kept === 0)
+    result.report('prep.no-rows', `\`having\` keeps none of ${counted(groups, 'group')}. Check its values.`);
   return keep;
 }

@@ -119,7 +119,12 @@ async function withNumber(name: string, sql: string, work: StageInput, decimals?
   const isUndefined = given.length > 0 ? ['assay_value IS NULL', ...given].join(' AND ') : 'false';
   await work.whereReadable(async () => {
     const { blanked } = await raw.tally({ blanked: countWhere(`${isNoNumber} OR (${isUndefined})`) });
-    work.count('results that are infinite or undefined made blank', blanked, name);
+    work.count({
+      what: 'results that are infinite or undefined made blank',
+      one: 'result that is infinite or undefined made blank',
+      count: blanked,
+      column: name,
+    });
   });
   const clean = withoutNoise('assay_value', 'coalesce(assay_magnitude, abs(assay_value))');
   const value = `CASE WHEN ${isNoNumber} THEN NULL ELSE ${decimals === undefined ? clean : roundedTo(`(${clean})`, decimals)} END`;

@@ -1,7 +1,7 @@
 import { AssayError, atKey, type KeyPath, messageOf } from '../core/errors.js';
 import { type ColumnType, matchColumn } from '../core/table/columns.js';
 import { asDouble } from './dialect.js';
-import { trapsIn } from './sql-traps.js';
+import { reportTraps } from './sql-traps.js';
 import type { SqlColumn, StageInput } from './stage-input.js';
 import { AS_OF, isCode, splitAtAsOf, sqlFor, tokenize, type UserSql } from './user-sql.js';
 
@@ -20,7 +20,7 @@ export async function expressionFor(
       hint: 'Move this into one.',
     });
   }
-  for (const trap of trapsIn(sql, work.columns, work.dialect)) work.warn(trap);
+  reportTraps(sql, work);
   try {
     // The plain column beside it makes the engine refuse an aggregate.
     const list = `${sql} AS assay_probe, ${work.columns[0].sql}`;

@@ -73,17 +73,29 @@ export const extractNumber = definePrep({
           `length(${removeAll(text, String.raw`\D`, dialect)}) > length(${removeAll(digits, String.raw`\D`, dialect)})`,
         ),
       });
-      work.count('values with no number made blank', none, column.name);
-      work.count('values in brackets or with a closing minus read as negative', bracketed, column.name);
-      const warnOf = (count: number, what: string): void => {
+      work.count({
+        what: 'values with no number made blank',
+        one: 'value with no number made blank',
+        count: none,
+        column: column.name,
+      });
+      work.count({
+        what: 'values in brackets or with a closing minus read as negative',
+        one: 'value in brackets or with a closing minus read as negative',
+        count: bracketed,
+        column: column.name,
+      });
+      const reportDoubt = (count: number, subject: string, explanation: string): void => {
         if (count === 0) return;
-        work.warn(
-          `"${column.name}" has ${counted(count, 'value')} with ${what}. List them under \`values\` to choose.`,
+        work.report(
+          'prep.ambiguous-number',
+          `"${column.name}" has ${counted(count, 'value')} with ${subject}${explanation}. To choose the numbers yourself, list these texts under \`values\`.`,
+          { columns: [column.name], subject },
         );
       };
-      warnOf(several, 'more than one number, as in "3-5" or "1,5", and the first is taken');
-      warnOf(sided, 'CR or DR after the number, which is given no sign');
-      warnOf(scaled, 'a multiplier, as in "5k" or "3万", which is not applied');
+      reportDoubt(several, 'more than one number', ', as in "3-5" or "1,5". The first number is used');
+      reportDoubt(sided, 'CR or DR', ' after the number. These letters do not change the sign');
+      reportDoubt(scaled, 'a multiplier', ', as in "5k" or "3万". The multiplier is not applied');
     });
     return selecting(`coalesce(${listed}, ${found})`);
   },

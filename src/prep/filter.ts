@@ -29,9 +29,18 @@ export const filter = definePrep({
       kept: countWhere('verdict'),
       decided: 'count(verdict)',
     });
-    work.count('rows that do not meet the condition left out', decided - kept);
-    work.count('rows with a blank in the condition left out', rows - decided);
-    if (rows > 0 && kept === 0) work.warn(`the condition keeps none of ${counted(rows, 'row')}. Check its values.`);
+    work.countDropped(
+      'rows that do not meet the condition left out',
+      'row that does not meet the condition left out',
+      decided - kept,
+    );
+    work.countDropped(
+      'rows with a blank in the condition left out',
+      'row with a blank in the condition left out',
+      rows - decided,
+    );
+    if (rows > 0 && kept === 0)
+      work.report('prep.no-rows', `the condition keeps none of ${counted(rows, 'row')}. Check its values.`);
     return { sql: `SELECT * FROM ${work.table} WHERE ${keep}` };
   },
 });

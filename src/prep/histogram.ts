@@ -34,8 +34,13 @@ export const histogram = definePrep({
       lowest: `min(${value})`,
       highest: `max(${value})`,
     });
-    work.count('blanks left out', rows - present, column.name);
-    work.count('values below the first bin left out', present - binned, column.name);
+    work.countDropped('blanks left out', 'blank left out', rows - present, column.name);
+    work.countDropped(
+      'values below the first bin left out',
+      'value below the first bin left out',
+      present - binned,
+      column.name,
+    );
 
     const width = options.width ?? roundWidth(highest - (options.start ?? lowest));
     const start = options.start ?? Number((Math.floor(nudged(lowest / width)) * width).toPrecision(15));

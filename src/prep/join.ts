@@ -4,7 +4,7 @@ import { definePrep } from '../core/stage/prep.js';
 import { isNumeric, isTime, matchColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { asDate, rowPosition } from './dialect.js';
-import { findTable, refuseRepeats, type SqlColumn, StageInput } from './stage-input.js';
+import { findTable, ofRows, refuseRepeats, type SqlColumn, StageInput } from './stage-input.js';
 
 export const joinKeys = z
   .union([nameList, z.record(z.string(), z.string().min(1))])
@@ -107,7 +107,11 @@ export function addedColumns(
   const leftNames = left.columns.map(({ name }) => name);
   const names = taken.map(({ name }) => {
     if (!leftNames.some((own) => own.toLowerCase() === name.toLowerCase())) return name;
-    left.warn(`both tables have a column "${name}"; that of ${given.with} is named "${name}_${given.with}".`);
+    left.report(
+      'prep.renamed-column',
+      `both tables have a column "${name}". The one from ${given.with} is renamed "${name}_${given.with}".`,
+      { columns: [name], subject: given.with },
+    );
     return `${name}_${given.with}`;
   });
   refuseRepeats([...leftNames, ...names], ['columns']);
@@ -132,22 +136,30 @@ async function reportMatches(given: Options, keys: Key[], left: StageInput, righ
 
   const { how, with: other } = given;
   const ofAll = (part: number): string => `${part.toLocaleString('en-US')} of ${counted(rows, 'row')}`;
-  const key = keys.map(({ columns }) => columns[0].name).join(', ');
-  if (how === 'anti') return left.count(`rows with a match in ${other} left out`, rows - unmatched);
-  const keepsUnmatched = how === 'left' || how === 'full';
-  left.count(`rows with no match in ${other} ${keepsUnmatched ? 'given blanks' : 'left out'}`, unmatched);
+  const about = { columns: keys.map(({ columns }) => columns[0].name), subject: other };
+  const key = about.columns.join(', ');
+
+  if (how === 'anti')
+    return left.count({ ...ofRows(`with a match in ${other} left out`), dropped: true, count: rows - unmatched });
+  if (how === 'left' || how === 'full')
+    left.count({ ...ofRows(`with no match in ${other} given blanks`), count: unmatched });
+  else left.count({ ...ofRows(`with no match in ${other} left out`), dropped: true, count: unmatched });
   if (how === 'semi') return;
-  left.count(`rows of ${other} with no match ${how === 'full' ? 'added' : 'not used'}`, unused);
-  left.count(`rows added by keys that repeat in ${other}`, copies);
+  left.count({ ...ofRows(`of ${other} with no match ${how === 'full' ? 'added' : 'not used'}`), count: unused });
+  left.count({ ...ofRows(`added by keys that repeat in ${other}`), count: copies });
   if (how === 'inner' && unmatched > 0) {
-    left.warn(`${ofAll(unmatched)} found no match in ${other} by ${key} and got left out. \`how: left\` keeps them.`);
+    const message = `${ofAll(unmatched)} found no match in ${other} by ${key} and got left out. \`how: left\` keeps them.`;
+    left.report('prep.unmatched-rows', message, about);
   } else if (rows > 0 && unmatched === rows) {
-    left.warn(`no row has a match in ${other} by ${key}. Check that both tables spell the key alike.`);
+    const message = `no row has a match in ${other} by ${key}. Check that both tables write the key in the same way.`;
+    left.report('prep.no-match', message, about);
   }
   if (copies > 0) {
-    left.warn(
+    left.report(
+      'prep.multiplied-rows',
       `${ofAll(repeated)} matched several rows of ${other} by ${key}, which adds ${counted(copies, 'row')}. ` +
-        `If that is not meant, aggregate ${other} to one row a key first.`,
+        `If you did not mean that, aggregate ${other} to one row for each key first.`,
+      about,
     );
   }
 }

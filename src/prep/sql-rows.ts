@@ -54,7 +54,14 @@ export async function countRows(
     const [rowsOut, ...rowsIn] = sizes.map((_, at) => Number(row[`n${at}`]));
     const change = Math.abs(rowsOut - rowsIn[0]);
     const inputs = read.map(([name], at) => `${withCommas(rowsIn[at])} in ${name}`).join(' and ');
-    const direction = `${change === 1 ? 'row' : 'rows'} ${rowsOut < rowsIn[0] ? 'fewer' : 'more'}`;
-    work.count(`${direction} out than in (${inputs}; ${withCommas(rowsOut)} out)`, change);
+    const isFewer = rowsOut < rowsIn[0];
+    const rest = `${isFewer ? 'fewer' : 'more'} out than in (${inputs}; ${withCommas(rowsOut)} out)`;
+    const dropped = isFewer && !isGrouped(query, work.dialect);
+    work.count({
+      what: `${change === 1 ? 'row' : 'rows'} ${rest}`,
+      one: `row ${rest}`,
+      count: change,
+      ...(dropped && { dropped }),
+    });
   });
 }

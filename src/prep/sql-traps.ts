@@ -1,29 +1,31 @@
 // Valid SQL that gives a result which its author is unlikely to mean.
 
-import type { Dialect } from '../core/sql.js';
-import { type ColumnSchema, matchColumn } from '../core/table/columns.js';
+import { matchColumn } from '../core/table/columns.js';
+import type { StageInput } from './stage-input.js';
 import { isCode, type Token, tokenize } from './user-sql.js';
 
 const CLOCK_WORDS = ['current_date', 'current_timestamp', 'localtimestamp'];
 const CLOCK_CALLS = ['now', 'today', 'curdate'];
-const CHANCE_CALLS = ['random', 'rand', 'randn', 'uuid', 'gen_random_uuid'];
+const RANDOM_CALLS = ['random', 'rand', 'randn', 'uuid', 'gen_random_uuid'];
 
-/** A warning for each trap in the user's SQL over these columns. */
-export function trapsIn(sql: string, columns: readonly ColumnSchema[], dialect: Dialect): string[] {
-  const tokens = tokenize(sql, dialect).filter(isCode);
-  return tokens.flatMap((token, at) => {
-    if (token.kind !== 'name') return [];
-    const column = matchColumn(columns, token.word);
+/** Raises a finding for each trap in the user's SQL.  */
+export function reportTraps(sql: string, work: StageInput): void {
+  const tokens = tokenize(sql, work.dialect).filter(isCode);
+  for (const [at, { kind, word }] of tokens.entries()) {
+    if (kind !== 'name') continue;
+    const column = matchColumn(work.columns, word);
     const isCall = tokens[at + 1]?.word === '(';
-    if (isCall && CHANCE_CALLS.includes(token.word)) {
-      return `${token.word}() changes from run to run, and from one reading of the rows to the next. Use a hash of an id.`;
+    if (isCall && RANDOM_CALLS.includes(word)) {
+      const message = `${word}() changes from run to run, and each time that the rows are read. Use a hash of an id instead.`;
+      work.report('prep.unrepeatable-sql', message, { subject: word });
+    } else if ((isCall && CLOCK_CALLS.includes(word)) || (!column && CLOCK_WORDS.includes(word))) {
+      const message = `${word} changes from run to run, so the result cannot be repeated. Write a fixed date instead.`;
+      work.report('prep.unrepeatable-sql', message, { subject: word });
+    } else if (column?.type === 'text' && isOrderedAgainstNumeral(tokens, at)) {
+      const message = `"${column.name}" is compared as text, where 10 sorts below 5. Put an extract-number stage first.`;
+      work.report('prep.text-comparison', message, { columns: [column.name] });
     }
-    if ((isCall && CLOCK_CALLS.includes(token.word)) || (!column && CLOCK_WORDS.includes(token.word))) {
-      return `${token.word} changes from run to run, so the result cannot be repeated. Write the day out.`;
-    }
-    if (column?.type !== 'text' || !isOrderedAgainstNumeral(tokens, at)) return [];
-    return `"${column.name}" is compared as text, where 10 sorts below 5. Put an extract-number stage first.`;
-  });
+  }
 }
 
 function isOrderedAgainstNumeral(tokens: readonly Token[], at: number): boolean {

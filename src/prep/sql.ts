@@ -4,8 +4,8 @@ import { type Dialect, quoteName, type Relation, selectAll } from '../core/sql.j
 import { definePrep, type PrepContext } from '../core/stage/prep.js';
 import { dayAsked, dayNumber, dayOption, daySql } from './events/days.js';
 import { countRows, isGrouped } from './sql-rows.js';
-import { trapsIn } from './sql-traps.js';
-import { freshName } from './stage-input.js';
+import { reportTraps } from './sql-traps.js';
+import { freshName, StageInput } from './stage-input.js';
 import { AS_OF, isCode, splitAtAsOf, sqlFor, tokenize, userSql } from './user-sql.js';
 
 export const sql = definePrep({
@@ -26,7 +26,8 @@ export const sql = definePrep({
     const query = withAsOf(sqlFor(options.query, dialect, ['query']), options.asOf, context);
     const tables = tablesNamedIn(query, context);
     const columns = tables.flatMap(([, relation]) => relation.columns);
-    for (const trap of trapsIn(query, columns, dialect)) context.warn(`sql: ${trap}`);
+    // The query need not read `input`, and asking the context for it would make a saved model depend on it.
+    reportTraps(query, new StageInput('sql', context, { name: 'input', columns }));
     const bindings = tables
       .filter(([name, relation]) => name !== relation.name)
       .map(([name, relation]) => binding(name, relation, dialect));

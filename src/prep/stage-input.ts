@@ -1,10 +1,14 @@
+import { raise } from '../core/context.js';
+import type { Count } from '../core/counts.js';
 import { AssayError, type KeyPath, suggest } from '../core/errors.js';
+import type { FindingDetails } from '../core/findings.js';
 import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
 import type { PrepContext } from '../core/stage/prep.js';
 import { type ColumnSchema, findColumn, isNumeric } from '../core/table/columns.js';
 import type { Cell } from '../core/table/table.js';
 import { timeSql } from '../data/time-sql.js';
 import { asDouble } from './dialect.js';
+import { type PrepFindingCode, prepFinding } from './findings.js';
 
 const namesGiven = new WeakMap<SqlSession, number>();
 
@@ -28,6 +32,9 @@ export interface SqlColumn extends ColumnSchema {
 }
 
 export const countWhere = (condition: string): string => `count(CASE WHEN ${condition} THEN 1 END)`;
+
+/** The wording of a count of rows, where only the noun differs in the singular. */
+export const ofRows = (rest: string): Pick<Count, 'what' | 'one'> => ({ what: `rows ${rest}`, one: `row ${rest}` });
 
 /** Refuses a result in which two columns would share a name. SQL ignores letter case there. */
 export function refuseRepeats(names: readonly string[], path: KeyPath): void {
@@ -117,11 +124,17 @@ export class StageInput {
     }
   }
 
-  count(what: string, count: number, column?: string): void {
-    this.context.count({ step: this.step, what, count, ...(column === undefined ? {} : { column }) });
+  count(entry: Omit<Count, 'step'>): void {
+    this.context.count({ step: this.step, ...entry });
   }
 
-  warn(message: string): void {
-    this.context.warn(`${this.step}: ${message}`);
+  /** Counts whole rows that were left out. `what` and `one` are the plural and the singular, as in `Count`. */
+  countDropped(what: string, one: string, count: number, column?: string): void {
+    this.count({ what, one, dropped: true, count, ...(column === undefined ? {} : { column }) });
+  }
+
+  /** Raises a finding, with the stage's name before its message. */
+  report(code: PrepFindingCode, message: string, details?: FindingDetails): void {
+    raise(this.context, prepFinding(code, `${this.step}: ${message}`, { subject: this.step, ...details }));
   }
 }

@@ -43,8 +43,8 @@ export const topN = definePrep({
 
     const { rows, blank } = await work.tally({ rows: 'count(*)', blank: countWhere(`${measure.sql} IS NULL`) });
     const { kept } = await top.tally({ kept: 'count(*)' });
-    work.count('rows with a blank left out', blank, measure.name);
-    work.count(`rows outside the top ${n} left out`, rows - blank - kept);
+    work.countDropped('rows with a blank left out', 'row with a blank left out', blank, measure.name);
+    work.countDropped(`rows outside the top ${n} left out`, `row outside the top ${n} left out`, rows - blank - kept);
 
     const order = context.replay
       ? 'assay_position'

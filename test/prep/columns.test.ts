@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { prepare, refusal, typed } from './support.js';
+import { finding, prepare, refusal, typed } from './support.js';
 
 describe('derive', () => {
   const derived = async (data, formula, options) =>
@@ -82,8 +82,8 @@ describe('derive', () => {
   });
 
   test.each(['current_date', 'now()', 'random()'])('warns that %s changes from run to run', async (formula) => {
-    const { warnings } = await prepare({ x: [1] }, { type: 'derive', columns: { out: `${formula} is null` } });
-    expect(warnings).toEqual([expect.stringContaining('changes from run to run')]);
+    const { findings } = await prepare({ x: [1] }, { type: 'derive', columns: { out: `${formula} is null` } });
+    expect(findings).toEqual([finding('prep.unrepeatable-sql')]);
   });
 
   test('refuses an aggregate, which would make one row of many', async () => {
@@ -126,9 +126,9 @@ describe('extract-number', () => {
       '１２个月': 12,
       '1.5e3 m': 1500,
     };
-    const { column, warnings } = await extracted(Object.keys(expected));
+    const { column, findings } = await extracted(Object.keys(expected));
     expect(column('text')).toEqual(Object.values(expected));
-    expect(warnings).toEqual([]);
+    expect(findings).toEqual([]);
   });
 
   test('counts text with no number, and takes listed values', async () => {
@@ -142,16 +142,16 @@ describe('extract-number', () => {
   });
 
   test('warns of several numbers in one value', async () => {
-    const { column, warnings } = await extracted(['3-5 years', '1,5', '2']);
+    const { column, findings } = await extracted(['3-5 years', '1,5', '2']);
     expect(column('text')).toEqual([3, 1, 2]);
-    expect(warnings).toEqual([expect.stringContaining('2 values with more than one number')]);
+    expect(findings).toEqual([finding('prep.ambiguous-number', '2 values with more than one number')]);
   });
 
   test('warns of a multiplier that it does not apply', async () => {
-    const { warnings } = await extracted(['5k', '1.2万', '3 million', '5 km', '7 months', '2M'], {
+    const { findings } = await extracted(['5k', '1.2万', '3 million', '5 km', '7 months', '2M'], {
       values: { '2M': 2e6 },
     });
-    expect(warnings).toEqual([expect.stringContaining('3 values with a multiplier')]);
+    expect(findings).toEqual([finding('prep.ambiguous-number', '3 values with a multiplier')]);
   });
 
   test('leaves numbers as they are', async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { fromRows, prepare, refusal, typed } from './support.js';
+import { finding, fromRows, prepare, refusal, typed } from './support.js';
 
 describe('rfm', () => {
   const step = { type: 'rfm', customer: 'who', order: 'order', amount: 'amount', time: 'time' };
@@ -40,24 +40,22 @@ describe('rfm', () => {
       const ids = [...Array(100).keys(), ...Array(guests).fill(-1)];
       return fromRows(['who', 'order', 'amount', 'time'], ...ids.map((who, order) => [who, order, 1, '2020-01-01']));
     };
-    expect((await prepare(withGuests(25), step)).warnings).toEqual([expect.stringContaining('one customer has 20%')]);
-    expect((await prepare(withGuests(5), step)).warnings).toEqual([]);
+    expect((await prepare(withGuests(25), step)).findings).toEqual([finding('prep.dominant-customer', '20%', ['who'])]);
+    expect((await prepare(withGuests(5), step)).findings).toEqual([]);
   });
 
   test('warns where the lines of orders repeat one amount', async () => {
-    const warningsOf = async (amountsOf) => {
+    const findingsOf = async (amountsOf) => {
       const lines = [...Array(40).keys()].flatMap((order) =>
         amountsOf(order).map((amount) => [order % 7, order, amount, '2020-01-01']),
       );
-      return (await prepare(fromRows(['who', 'order', 'amount', 'time'], ...lines), step)).warnings;
+      return (await prepare(fromRows(['who', 'order', 'amount', 'time'], ...lines), step)).findings;
     };
     const overlapping = (order) => Array(order < 15 ? 2 : 1).fill(order + 1);
-    expect(await warningsOf(overlapping)).toEqual([
-      expect.stringContaining('15 orders checked that have several lines, 100%'),
-    ]);
+    expect(await findingsOf(overlapping)).toEqual([finding('prep.repeated-amounts', /15 orders .* 100%/, ['amount'])]);
     const ordinary = (order) => [order + 1, order < 15 ? order + 1 : 0.5];
     const [onePrice, refunded] = [() => [5, 5], (order) => [order + 1, -order - 1]];
-    for (const amountsOf of [ordinary, onePrice, refunded]) expect(await warningsOf(amountsOf)).toEqual([]);
+    for (const amountsOf of [ordinary, onePrice, refunded]) expect(await findingsOf(amountsOf)).toEqual([]);
   });
 
   test('asOf holds its own day, and leaves later rows out', async () => {
@@ -72,13 +70,13 @@ describe('rfm', () => {
     const newer = fromRows(['who', 'order', 'amount', 'time'], ['a', 'o9', 1, '2020-02-01 00:00:00']);
     const moved = await prepare(newer, replayed, { replay: {} });
     expect(moved.column('recency')).toEqual([1]);
-    expect(moved.warnings).toEqual([expect.stringContaining('measured as of 2020-02-02')]);
+    expect(moved.findings).toEqual([finding('time.as-of-assumed', 'as of 2020-02-02')]);
     expect((await prepare(newer, replayed, { replay: { asOf: '2020-02-11' } })).column('recency')).toEqual([10]);
   });
 
   test('warns when a stray late day would make everyone look lost', async () => {
     const stray = { who: [1, 2], order: [1, 2], amount: [1, 1], time: [20200101, 20290101] };
-    expect((await prepare(stray, step)).warnings).toEqual([expect.stringContaining('2029-01-01')]);
+    expect((await prepare(stray, step)).findings).toEqual([finding('time.stray-last-day', '2029-01-01', ['time'])]);
   });
 
   test('says that a table has no rows, whatever its types', async () => {
@@ -128,9 +126,9 @@ describe('psm', () => {
   });
 
   test('takes a discount written below zero by its size, and says so', async () => {
-    const { column, warnings } = await prepare(fromRows(names, [1, 1, 75, -25]), step);
+    const { column, findings } = await prepare(fromRows(names, [1, 1, 75, -25]), step);
     expect(column('psm')).toEqual([1.5]);
-    expect(warnings).toEqual([expect.stringContaining('below zero on 1 row')]);
+    expect(findings).toEqual([finding('prep.negative-discount', '1 row')]);
   });
 });
 

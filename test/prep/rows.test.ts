@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { prepare, refusal, typed } from './support.js';
+import { finding, prepare, refusal, typed } from './support.js';
 
 describe('filter', () => {
   const data = { id: [1, 2, 3, 4], amount: [5, 10, null, 20], city: ['Xian', 'Lhasa', 'Xining', null] };
@@ -65,7 +65,7 @@ describe('filter', () => {
     async (where) => {
       const step = { type: 'filter', where };
       const told = await prepare({ years: ['10+ years', '6 years'] }, step).then(
-        ({ warnings }) => warnings.join(),
+        ({ findings }) => findings.map(({ message }) => message).join(),
         (error) => error.hint,
       );
       expect(told).toMatch(/extract-number/);
@@ -73,8 +73,8 @@ describe('filter', () => {
   );
 
   test('warns when nothing is kept', async () => {
-    const { warnings } = await prepare(data, { type: 'filter', where: { city: 'xian' } });
-    expect(warnings).toEqual([expect.stringContaining('keeps none of 4 rows')]);
+    const { findings } = await prepare(data, { type: 'filter', where: { city: 'xian' } });
+    expect(findings).toEqual([finding('prep.no-rows', '4 rows')]);
   });
 
   test.each([
@@ -161,16 +161,16 @@ describe('join', () => {
   });
 
   test('says how many rows it loses', async () => {
-    const { counts, warnings } = await joined({});
+    const { counts, findings } = await joined({});
     expect(counts).toEqual({ 'rows with no match in users left out': 2, 'rows of users with no match not used': 2 });
-    expect(warnings).toEqual([expect.stringContaining('2 of 5 rows found no match in users by user')]);
+    expect(findings).toEqual([finding('prep.unmatched-rows', /2 of 5 rows .* users/, ['user'])]);
   });
 
   test('says how many rows it adds', async () => {
-    const { rows, counts, warnings } = await joined({ how: 'left' }, orders, { user: [2, 2, 2], n: [1, 2, 3] });
+    const { rows, counts, findings } = await joined({ how: 'left' }, orders, { user: [2, 2, 2], n: [1, 2, 3] });
     expect(rows).toHaveLength(9);
     expect(counts['rows added by keys that repeat in users']).toBe(4);
-    expect(warnings).toEqual([expect.stringMatching(/2 of 5 rows matched several rows .* adds 4 rows/)]);
+    expect(findings).toEqual([finding('prep.multiplied-rows', /2 of 5 rows .* 4 rows/, ['user'])]);
   });
 
   test('compares a number with text as text', async () => {
@@ -186,9 +186,9 @@ describe('join', () => {
   });
 
   test('keeps both columns of one name', async () => {
-    const { names, warnings } = await joined({}, { user: [1], City: ['own'] });
+    const { names, findings } = await joined({}, { user: [1], City: ['own'] });
     expect(names).toEqual(['user', 'City', 'city_users']);
-    expect(warnings).toEqual([expect.stringContaining('city_users')]);
+    expect(findings).toEqual([finding('prep.renamed-column', 'city_users', ['city'])]);
   });
 
   test('names the table that lacks the key', async () => {

@@ -63,7 +63,7 @@ export async function prepare(columns, steps, { others = {}, replay } = {}) {
   for (const [name, table] of Object.entries({ data: columns, ...others })) {
     sources.set(name, await session.define(name, literalTable(table, session.dialect)));
   }
-  const { warn, count, warnings, counts } = new Journal();
+  const { warn, count, raised, counts } = new Journal();
   const context = { session, timezone: 'UTC', warn, count, replay };
   const result = await runPrep(resolvePrep([steps].flat(), registry), sources, context);
   const names = result.relation.columns.map(({ name }) => name);
@@ -73,10 +73,14 @@ export async function prepare(columns, steps, { others = {}, replay } = {}) {
     names,
     rows: objects.map((row) => names.map((name) => row[name])),
     column: (name) => objects.map((row) => row[name]),
-    warnings,
+    findings: raised,
     counts: Object.fromEntries(counts.map(({ what, column, count }) => [column ? `${column}: ${what}` : what, count])),
   };
 }
+
+/** Matches a finding by its code, and by a figure in its message or by its columns. */
+export const finding = (code, figure = '', columns = expect.any(Array)) =>
+  expect.objectContaining({ code, message: expect.stringMatching(figure), columns });
 
 /** What the user is told when the stages are refused. */
 export async function refusal(...input) {

@@ -1,10 +1,11 @@
-import { type Notes, SILENT } from '../../core/context.js';
+import { type Notes, raise, SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type Dialect, quoteName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
 import type { PrepStep } from '../../core/stage/stage.js';
 import type { ColumnSchema, ColumnType } from '../../core/table/columns.js';
 import { openSession } from '../../data/session.js';
 import type { ModelData, RowBody } from '../../model/file/data.js';
+import { prepFinding } from '../../prep/findings.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { tokenize } from '../../prep/user-sql.js';
 import { builtInStages } from '../../stages/built-in.js';
@@ -52,9 +53,8 @@ function checkDay(steps: readonly PrepStep[], asOf: string | undefined, notes: N
         },
       );
     }
-    notes.warn(
-      `The SQL measures as of ${day} and leaves later rows out. Export it again with --as-of for another day.`,
-    );
+    const message = `The SQL measures as of ${day} and leaves later rows out. Export it again with --as-of for another day.`;
+    raise(notes, prepFinding('export.fixed-as-of', message));
   }
 }
 

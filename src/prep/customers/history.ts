@@ -94,15 +94,18 @@ export async function readHistory(
        SELECT ${timed ? 'happened' : 'CAST(NULL AS DATE)'} AS on_day, ${lack} AS lack, count(*) AS n
        FROM ${all.table} GROUP BY 1, 2) AS days ORDER BY 2`,
   );
-  for (const row of census) if (row.lack) work.count(`rows with no ${row.lack} left out`, Number(row.n));
+  for (const row of census)
+    if (row.lack)
+      work.countDropped(`rows with no ${row.lack} left out`, `row with no ${row.lack} left out`, Number(row.n));
   const complete = `${lack} IS NULL`;
   if (!timed) return { rows: await work.define(`SELECT * FROM ${all.table} WHERE ${complete}`), customer };
 
   const days = [...new Set(census.flatMap((row) => (row.iso_day ? [String(row.iso_day)] : [])))].sort();
   const asOf = chooseAsOf(options, days, work);
   const late = census.filter((row) => !row.lack && String(row.iso_day) > asOf);
-  work.count(
+  work.countDropped(
     `rows after ${asOf} left out`,
+    `row after ${asOf} left out`,
     late.reduce((sum, row) => sum + Number(row.n), 0),
   );
   const rows = await work.define(
@@ -118,7 +121,7 @@ function dayOf(written: string | number): string {
   throw new AssayError('INVALID_ARGUMENT', `"${written}" is not a day.`, { hint: 'Write it as 2011-12-10.' });
 }
 
-function chooseAsOf({ asOf, trainedUntil }: HistoryOptions, days: readonly string[], work: StageInput): string {
+function chooseAsOf({ asOf, trainedUntil, time }: HistoryOptions, days: readonly string[], work: StageInput): string {
   const { replay } = work.context;
   if (replay?.asOf !== undefined) return dayOf(replay.asOf);
   const fixed = asOf === undefined ? undefined : dayOf(asOf);
@@ -139,12 +142,15 @@ function chooseAsOf({ asOf, trainedUntil }: HistoryOptions, days: readonly strin
   const next = isoDate(Date.parse(last) + DAY_MS);
   const silence = (Date.parse(last) - Date.parse(days.at(-2) ?? last)) / DAY_MS;
   if (fixed) {
-    work.warn(
-      `these rows go on past the model's asOf, ${fixed}, so they are measured as of ${next}. --as-of sets another day.`,
+    work.report(
+      'time.as-of-assumed',
+      `some rows are later than the model's asOf, ${fixed}, so the rows are measured as of ${next}. To choose another day, use --as-of.`,
     );
   } else if (silence > LONG_SILENCE_DAYS) {
-    work.warn(
+    work.report(
+      'time.stray-last-day',
       `the data's last day, ${last}, comes ${counted(silence, 'day')} after the one before. If it is wrong, set \`asOf\`.`,
+      { columns: [work.column(time as string, ['time']).name] },
     );
   }
   return next;
@@ -170,15 +176,21 @@ export async function customerTable(
     total: 'sum(frequency)',
   });
   if (kept >= MANY_CUSTOMERS && most > ONE_CUSTOMER_SHARE * total) {
-    rows.warn(
+    rows.report(
+      'prep.dominant-customer',
       `one customer has ${wholePercent(most / total)} of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
+      { columns: [customer.name] },
     );
   }
   await check?.(customers);
-  rows.count('customers with no purchase left out', seen - kept);
-  if (asOf) rows.count(`customers measured as of ${asOf}`, kept);
+  rows.countDropped('customers with no purchase left out', 'customer with no purchase left out', seen - kept);
+  if (asOf)
+    rows.count({ what: `customers measured as of ${asOf}`, one: `customer measured as of ${asOf}`, count: kept });
   if (kept === 0)
-    rows.warn(`no customer is left. Check the columns${asOf ? `, and that ${asOf} is not before the data` : ''}.`);
+    rows.report(
+      'prep.no-rows',
+      `no customer is left. Check the columns${asOf ? `, and that ${asOf} is not before the data` : ''}.`,
+    );
   const list = Object.entries(measures).map(([name, sql]) => `${sql} AS ${name}`);
   const sql = `SELECT customer AS ${customer.sql}, ${list.join(', ')} FROM ${customers.table} WHERE frequency > 0 ORDER BY 1`;
   return { sql, saved };

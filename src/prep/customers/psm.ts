@@ -50,10 +50,17 @@ export const psm = definePrep({
       blank: countWhere('discount IS NULL'),
       negative: countWhere('discount < 0 AND amount >= 0'),
     });
-    work.count('blanks taken as no discount', blank, discount.name);
+    work.count({
+      what: 'blanks taken as no discount',
+      one: 'blank taken as no discount',
+      count: blank,
+      column: discount.name,
+    });
     if (negative > 0) {
-      work.warn(
+      work.report(
+        'prep.negative-discount',
         `"${discount.name}" is below zero on ${counted(negative, 'row')}; each is taken as a discount of that size.`,
+        { columns: [discount.name] },
       );
     }
 

@@ -19,7 +19,7 @@ const SAMPLED_CUSTOMERS = 1000;
 const [MIN_ORDERS, EQUAL_SHARE] = [10, 0.9];
 
 /** Overlapping exports, or an order's total joined to each of its lines, multiply `monetary`. */
-async function warnOfRepeatedAmounts(rows: StageInput, customers: StageInput): Promise<void> {
+async function checkRepeatedAmounts(rows: StageInput, customers: StageInput, amount: string): Promise<void> {
   const hasLines = 'purchase_lines > frequency';
   if ((await customers.tally({ some: countWhere(hasLines) })).some === 0) return;
   const [found] = await rows.context.session.rows(
@@ -32,8 +32,10 @@ async function warnOfRepeatedAmounts(rows: StageInput, customers: StageInput): P
   const [orders, equal, amounts] = [found.orders, found.equal, found.amounts].map(Number);
   // A shop with one price has equal lines by nature.
   if (equal < Math.max(MIN_ORDERS, EQUAL_SHARE * orders) || amounts === 1) return;
-  rows.warn(
-    `of ${counted(orders, 'order')} checked that have several lines, ${wholePercent(equal / orders)} have one amount on every line, and \`monetary\` adds them all. If the rows are repeated, or the amount is the order's total, keep one row an order first.`,
+  rows.report(
+    'prep.repeated-amounts',
+    `${counted(orders, 'order')} with several lines were checked, and ${wholePercent(equal / orders)} have the same amount on every line. \`monetary\` adds up all the lines. If the rows are copies, or the amount is the order's total, keep one row for each order first.`,
+    { columns: [amount] },
   );
 }
 
@@ -61,7 +63,7 @@ export const rfm = definePrep({
     const measures = { recency: 'recency', frequency: 'frequency', monetary };
     return {
       ...(await customerTable(history, perCustomer, measures, (customers) =>
-        warnOfRepeatedAmounts(history.rows, customers),
+        checkRepeatedAmounts(history.rows, customers, amount.name),
       )),
       roles: {
         id: [history.customer.name],

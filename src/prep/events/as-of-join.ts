@@ -4,7 +4,7 @@ import { definePrep } from '../../core/stage/prep.js';
 import { nameList } from '../../core/validate.js';
 import { rowPosition } from '../dialect.js';
 import { addedColumns, joinKeys, keyList, keysEqual, resolveKeys } from '../join.js';
-import { countWhere, findTable, StageInput } from '../stage-input.js';
+import { countWhere, findTable, ofRows, StageInput } from '../stage-input.js';
 import { DAY_MICROS, microsSql } from './days.js';
 
 const name = z.string().min(1);
@@ -58,7 +58,7 @@ export const asOfJoin = definePrep({
       );
     }
     const { undated } = await timed.tally({ undated: countWhere('assay_from IS NULL') });
-    left.count(`rows of ${given.with} with no ${since.name} not used`, undated);
+    left.count({ ...ofRows(`of ${given.with} with no ${since.name} not used`), count: undated });
 
     const spans = `SELECT *, lead(assay_from) OVER (PARTITION BY ${keyNames} ORDER BY assay_from) AS assay_to FROM ${changes.table}`;
     const rows = `SELECT *, ${keyList(keys, 0)}, ${microsSql(await left.time(time), dialect)} AS assay_at,
@@ -75,9 +75,13 @@ export const asOfJoin = definePrep({
 
     const matches = await left.define(`SELECT ${holds} AS holds FROM ${from}`);
     const { all, matched } = await matches.tally({ all: 'count(*)', matched: countWhere('holds') });
-    left.count(`rows with no earlier row in ${given.with} given blanks`, all - matched);
+    left.count({ ...ofRows(`with no earlier row in ${given.with} given blanks`), count: all - matched });
     if (all > 0 && matched === 0 && !context.replay) {
-      left.warn(`no row has an earlier row in ${given.with}. Check that both tables spell the key and the time alike.`);
+      left.report(
+        'prep.no-match',
+        `no row has an earlier row in ${given.with}. Check that both tables write the key and the time in the same way.`,
+        { columns: [...keys.map(({ columns }) => columns[0].name), time.name], subject: given.with },
+      );
     }
     const list = [
       ...left.columns.map(({ sql }) => `l.${sql}`),

@@ -1,7 +1,7 @@
 // The feature and label columns that one event table gives.
 import { AssayError, atKey, type KeyPath, messageOf, suggest } from '../../core/errors.js';
 import { divide } from '../dialect.js';
-import { trapsIn } from '../sql-traps.js';
+import { reportTraps } from '../sql-traps.js';
 import type { UserSql } from '../user-sql.js';
 import { callsOf, measureSql, parseMeasure } from './measure.js';
 import type { EventOptions } from './options.js';
@@ -25,7 +25,7 @@ async function checkedMeasure(
   const measure = parseMeasure(written, rows.dialect, path);
   const calls = callsOf(measure);
   const whole = measureSql(measure, ({ args, filter }) => `${args} ${filter ?? ''}`);
-  for (const trap of trapsIn(whole, rows.columns, rows.dialect)) rows.warn(trap);
+  reportTraps(whole, rows);
   for (const call of calls) await totals.admit(call, path);
   const sqlOver = (span: WindowSpan): string => measureSql(measure, (call) => totals.valueOf(call, span, cutoffDay));
   if (rows.context.replay) return sqlOver;

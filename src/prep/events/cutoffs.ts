@@ -1,7 +1,7 @@
 // The moments at which snapshots are taken.
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { idOrBlank } from '../customers/history.js';
-import { countWhere, findTable, type SqlColumn, StageInput } from '../stage-input.js';
+import { countWhere, findTable, ofRows, type SqlColumn, StageInput } from '../stage-input.js';
 import { DAY_MICROS, dayAsked, dayNumber, daySql, dayText, microsSql } from './days.js';
 import type { EventTable } from './event-table.js';
 import type { SnapshotOptions } from './options.js';
@@ -33,10 +33,12 @@ const noWholeLabel = (horizon: Horizon): AssayError =>
     hint: `Use ${dayText(horizon.end - horizon.within)} or earlier, or shorten \`within\`. If the data is complete for longer, set \`until\`.`,
   });
 
-function warnIfStale(day: number, { days, count, given }: EventTable): void {
+function checkStaleEvents(day: number, { days, count, given, time }: EventTable): void {
   if (!days || count < MANY_EVENTS || day - days.last <= STALE_DAYS) return;
-  given.warn(
+  given.report(
+    'time.stale-events',
     `the events end on ${dayText(days.last)}, ${counted(day - days.last, 'day')} before ${dayText(day)}, so everyone looks inactive. Give newer events, or an earlier day.`,
+    { columns: [time.name] },
   );
 }
 
@@ -46,8 +48,9 @@ function dayToPredict(events: EventTable): number {
   if (asOf !== undefined) return dayAsked(asOf);
   if (!days) throw new AssayError('TOO_FEW_ROWS', 'No event has a time.', { path: ['time'] });
   if (count < MANY_EVENTS) {
-    given.warn(
-      `with no as-of date these few events are measured as of ${dayText(days.last + 1)}, the day after their last, so they all look recent. --as-of gives today's date.`,
+    given.report(
+      'time.as-of-assumed',
+      `no as-of date was given, so these few events are measured as of ${dayText(days.last + 1)}, the day after the last one. That makes them all look recent. Give today's date with --as-of.`,
     );
   }
   return days.last + 1;
@@ -67,17 +70,16 @@ function daysToTrain(
         return (written.last === undefined ? latest : dayNumber(written.last)) - back * written.every;
       });
   const days = [...new Set(asked)].sort((a, b) => a - b);
+  const countLeftOut = (count: number, why: string): void =>
+    given.countDropped(`${count === 1 ? 'cut-off' : 'cut-offs'} ${why} left out`, `cut-off ${why} left out`, count);
   const late = days.filter((day) => horizon && day > latest);
   if (horizon && late.length === days.length) throw noWholeLabel(horizon);
   if (horizon && late.length > 0) {
-    given.count(
-      `${late.length === 1 ? 'cut-off' : 'cut-offs'} whose label window runs past the end of the data left out`,
-      late.length,
-    );
-    given.warn(`${listOf(late.map(dayText))} left out: ${pastTheEnd(horizon)}.`);
+    countLeftOut(late.length, 'whose label window runs past the end of the data');
+    given.report('time.late-cutoff', `${listOf(late.map(dayText))} left out: ${pastTheEnd(horizon)}.`);
   }
   const early = days.filter((day) => day <= covered.first);
-  given.count(`${early.length === 1 ? 'cut-off' : 'cut-offs'} with no earlier event left out`, early.length);
+  countLeftOut(early.length, 'with no earlier event');
   const kept = days.filter((day) => !late.includes(day) && !early.includes(day));
   if (kept.length > 0) return kept;
   throw new AssayError('TOO_FEW_ROWS', `No cut-off comes after the first event, on ${dayText(covered.first)}.`, {
@@ -111,15 +113,20 @@ async function rowsOfTable(
     kept: countWhere(`${placed} AND ${inTime}`),
     entities: `count(DISTINCT CASE WHEN ${inTime} AND ${placed} THEN assay_entity END)`,
   });
-  const noun = `rows of ${written.table}`;
-  table.count(`${noun} with no ${entity.name} or no ${time.name} left out`, unplaced);
+  const countLeftOut = (count: number, why: string): void =>
+    table.count({ ...ofRows(`of ${written.table} ${why} left out`), dropped: true, count });
+  countLeftOut(unplaced, `with no ${entity.name} or no ${time.name}`);
   const from = `FROM ${all.table} WHERE ${placed} AND ${inTime}`;
   if (asOf === undefined) {
     if (horizon && late > 0 && kept === 0) throw noWholeLabel(horizon);
-    table.count(`${noun} whose label window runs past the end of the data left out`, late);
+    countLeftOut(late, 'whose label window runs past the end of the data');
     return { name: written.table, rows: await table.define(`SELECT ${list('assay_cutoff')} ${from}`), entity, carried };
   }
-  table.count(`${noun} after ${asOf}, or before their entity's latest, left out`, late + kept - entities);
+  table.countDropped(
+    `rows of ${written.table} after ${asOf}, or before their entity's latest, left out`,
+    `row of ${written.table} after ${asOf}, or before its entity's latest, left out`,
+    late + kept - entities,
+  );
   const rows = await table.define(
     `SELECT ${list(`${daySql(dayAsked(asOf))} AS assay_cutoff`)} FROM (
        SELECT *, row_number() OVER (PARTITION BY assay_entity ORDER BY assay_cutoff DESC) AS assay_rank ${from}
@@ -138,6 +145,6 @@ export async function chooseCutoffs(
   const horizon = replay ? undefined : tightest(horizons);
   if ('table' in written) return rowsOfTable(written, events, horizon);
   const days = replay ? [dayToPredict(events)] : daysToTrain(written, events, horizon);
-  if (!horizon) warnIfStale(days[days.length - 1], events);
+  if (!horizon) checkStaleEvents(days[days.length - 1], events);
   return { days };
 }

@@ -25,19 +25,21 @@ export interface EventTable {
   days?: { first: number; last: number; end: number };
 }
 
-function warnOfStrayLastDay(days: readonly number[], work: StageInput): void {
+function checkLastDay(days: readonly number[], time: SqlColumn, work: StageInput): void {
   const [before, last] = days.slice(-2);
   if (days.length < 30 || !(last - before > LONG_SILENCE_DAYS)) return;
-  work.warn(
-    `the data's last day, ${dayText(last)}, comes ${counted(last - before, 'day')} after the one before. If it is wrong, filter it out: the days between pass for days on which nothing happened.`,
+  work.report(
+    'time.stray-last-day',
+    `the data's last day, ${dayText(last)}, comes ${counted(last - before, 'day')} after the one before. If it is wrong, filter it out. Otherwise the days in between count as days on which nothing happened.`,
+    { columns: [time.name] },
   );
 }
 
-/** Leaves out, and counts, rows with no entity or no time, and those that `where` rejects. `noun` names them in the counts. */
+/** Leaves out, and counts, rows with no entity or no time, and those that `where` rejects. `origin` follows "rows" in the counts. */
 export async function readEvents(
   options: EventOptions & { entity: string; time: string },
   given: StageInput,
-  noun: string,
+  origin: string,
 ): Promise<EventTable> {
   const { dialect, context } = given;
   const [entity, time] = (['entity', 'time'] as const).map((key) => given.column(options[key], [key]));
@@ -51,7 +53,7 @@ export async function readEvents(
     `SELECT *, ${idOrBlank(entity)} AS assay_entity, ${moment} AS assay_time, ${dayNumberSql(moment, dialect)} AS assay_day
      FROM ${given.table}`,
   );
-  const faults = [`with no ${time.name}`, `with no ${entity.name}`, 'that fail `where`'];
+
   const census = await context.session.rows(
     `SELECT on_day, fault, n, ${microsSql('latest', dialect)} - CAST(on_day AS BIGINT) * ${DAY_MICROS} AS clock FROM (
        SELECT assay_day AS on_day, count(*) AS n, max(assay_time) AS latest,
@@ -60,11 +62,17 @@ export async function readEvents(
   );
   const rowsWith = (fault: number | null): number =>
     census.reduce((sum, row) => sum + (row.fault === fault ? Number(row.n) : 0), 0);
-  for (const [at, fault] of faults.entries()) given.count(`${noun} ${fault} left out`, rowsWith(at));
+  for (const [at, { name }] of [time, entity].entries())
+    given.countDropped(`rows${origin} with no ${name} left out`, `row${origin} with no ${name} left out`, rowsWith(at));
+  given.countDropped(
+    `rows${origin} that fail \`where\` left out`,
+    `row${origin} that fails \`where\` left out`,
+    rowsWith(2),
+  );
 
   const timed = census.filter((row) => row.on_day !== null);
   const days = [...new Set(timed.map((row) => Number(row.on_day)))];
-  warnOfStrayLastDay(days, given);
+  checkLastDay(days, time, given);
   const hasClock = timed.length === 0 ? time.type !== 'date' : timed.some((row) => row.clock !== 0);
   const last = days[days.length - 1];
   const coversLastDay = !hasClock || Number(timed.at(-1)?.clock) >= END_OF_DAY;

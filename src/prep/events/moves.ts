@@ -4,7 +4,7 @@ import { digitsSql } from '../../core/sql.js';
 import { definePrep } from '../../core/stage/prep.js';
 import { asDate } from '../dialect.js';
 import { keyValue } from '../join.js';
-import { countWhere, findTable, StageInput } from '../stage-input.js';
+import { countWhere, findTable, ofRows, StageInput } from '../stage-input.js';
 import { dayNumber, dayOption, daySql, dayText } from './days.js';
 
 export const [NOT_YET, GONE] = ['(not yet a customer)', '(gone)'];
@@ -51,7 +51,7 @@ async function twoDays({ time = 'cutoff', between }: Options, work: StageInput):
         hint: `The days run from ${first} to ${last}.`,
       });
     }
-    work.count(`tags as of ${dayText(one)}`, rows);
+    work.count({ what: `tags as of ${dayText(one)}`, one: `tag as of ${dayText(one)}`, count: rows });
     sides.push(side);
   }
   return sides;
@@ -70,7 +70,7 @@ async function tagsOf(given: Options, side: StageInput, other: StageInput): Prom
       hint: 'Keep one tag for each first.',
     });
   }
-  side.count(`rows with no ${entity.name} left out`, blank);
+  side.count({ ...ofRows(`with no ${entity.name} left out`), dropped: true, count: blank });
   const text = tag.type === 'number' ? digitsSql(tag.sql) : `CAST(${tag.sql} AS STRING)`;
   const key = await keyValue(entity, other.column(given.entity, ['entity']), side);
   return `(SELECT ${key} AS entity, coalesce(${text}, '(blank)') AS tag FROM ${side.table} WHERE ${entity.sql} IS NOT NULL)`;

@@ -38,9 +38,9 @@ async function readSources(given: SnapshotOptions, context: PrepContext): Promis
     const { table } = written;
     const events = await atKey(path, () => {
       const relation = table === undefined ? context.input : findTable(context.tables, table, 'table');
-      const noun = at === 0 ? 'rows' : table === undefined ? `rows (with.${at - 1})` : `rows of ${table}`;
+      const origin = at === 0 ? '' : table === undefined ? ` (with.${at - 1})` : ` of ${table}`;
       const inherited = { entity, time, ...(table === undefined && { format }) };
-      return readEvents({ ...inherited, ...written }, new StageInput('snapshots', context, relation), noun);
+      return readEvents({ ...inherited, ...written }, new StageInput('snapshots', context, relation), origin);
     });
     const isUsual = !written.features && (at === 0 || !written.labels);
     const usual = isUsual ? usualFeatures(events, at === 0 ? '' : `${table ?? `other${at}`}_`) : undefined;
@@ -92,16 +92,27 @@ function whereKnown(column: SnapshotColumn, { end, events }: Source, cutoffs: Cu
 
 async function reportRows(result: StageInput, cutoffs: Cutoffs, sources: readonly Source[]): Promise<void> {
   const { replay } = result.context;
-  const { rows, strangers } = await result.tally({ rows: 'count(*)', strangers: countWhere('tenure IS NULL') });
+  const { rows, withoutHistory } = await result.tally({
+    rows: 'count(*)',
+    withoutHistory: countWhere('tenure IS NULL'),
+  });
   const { entity, days } = sources[0].events;
   const when = 'days' in cutoffs && cutoffs.days.length === 1 ? ` as of ${dayText(cutoffs.days[0])}` : '';
-  result.count(`snapshots taken${when}`, rows);
-  result.count('snapshots with no earlier event', strangers);
+  result.count({ what: `snapshots taken${when}`, one: `snapshot taken${when}`, count: rows });
+  result.count({
+    what: 'snapshots with no earlier event',
+    one: 'snapshot with no earlier event',
+    count: withoutHistory,
+  });
   if (rows === 0) {
     const start = days ? `; the events start on ${dayText(days.first)}` : '';
-    result.warn(`no ${entity.name} has an event that counts before the cut-off${start}.`);
-  } else if (strangers === rows && !replay) {
-    result.warn(`no cut-off has an earlier event. Check that both tables spell ${entity.name} alike.`);
+    result.report('prep.no-rows', `no ${entity.name} has an event that counts before the cut-off${start}.`);
+  } else if (withoutHistory === rows && !replay) {
+    result.report(
+      'prep.no-match',
+      `no cut-off has an earlier event. Check that both tables write ${entity.name} in the same way.`,
+      { columns: [entity.name] },
+    );
   }
 }
 

@@ -33,7 +33,7 @@ const basic = {
 };
 
 test('a window holds its first midnight and not its last; sums of nothing are 0, and other measures blank', async () => {
-  const { names, rows, counts, warnings, roles } = await prepare(orders, stage(basic));
+  const { names, rows, counts, findings, roles } = await prepare(orders, stage(basic));
   expect(names).toEqual(['customer', 'cutoff', 'recency', 'tenure', 'spend', 'spend_10', 'top', 'top_10', 'next']);
   expect(rows).toEqual([
     ['a', '2024-02-01', 1, 11, 7, 6, 4, 4, 24],
@@ -44,7 +44,7 @@ test('a window holds its first midnight and not its last; sums of nothing are 0,
     'rows with no at left out': 1,
     'rows that fail `where` left out': 1,
   });
-  expect(warnings).toEqual([]);
+  expect(findings).toEqual([]);
   expect(roles).toMatchObject({ id: ['customer', 'cutoff'], snapshots: { labels: { next: 10 } } });
 });
 

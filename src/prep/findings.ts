@@ -1,0 +1,92 @@
+import { declareFindings } from '../core/findings.js';
+
+export const prepFinding = declareFindings({
+  'prep.no-rows': {
+    severity: 'warning',
+    meaning: 'A prep stage was given rows, but its result has none.',
+    hint: "Check the stage's condition, columns and dates against the values in the data.",
+  },
+  'prep.unmatched-rows': {
+    severity: 'warning',
+    meaning: 'An inner join left out the rows that have no match in the other table.',
+    hint: 'Set `how: left` to keep those rows, with blanks in the added columns.',
+  },
+  'prep.no-match': {
+    severity: 'warning',
+    meaning: 'No row has a match in the other table, so the columns that come from that table are empty.',
+    hint: 'Check that both tables write the key, and the time if there is one, in the same way.',
+  },
+  'prep.multiplied-rows': {
+    severity: 'warning',
+    meaning: 'A key occurs several times in the other table, so the join made several copies of a row.',
+    hint: 'If you did not mean that, aggregate the other table to one row for each key first.',
+  },
+  'prep.renamed-column': {
+    severity: 'warning',
+    meaning:
+      "Both tables of a join have a column of one name. The other table's column got that table's name as a suffix.",
+    hint: "Rename one of the columns first, or list the ones that you want under the stage's `columns`.",
+  },
+  'prep.unrepeatable-sql': {
+    severity: 'warning',
+    meaning: 'Some SQL uses the clock or random numbers, so two runs on the same data give different results.',
+    hint: 'Write a fixed date in place of the clock, and a hash of an id in place of a random number.',
+  },
+  'prep.text-comparison': {
+    severity: 'warning',
+    meaning: 'Some SQL compares a text column with a number in quotes. As text, 10 sorts below 5.',
+    hint: 'Turn the column into numbers first, with an `extract-number` stage.',
+  },
+  'prep.ambiguous-number': {
+    severity: 'warning',
+    meaning: '`extract-number` met texts that it may have misread, such as "3-5", "5k" or "100 CR".',
+    hint: "Give the number for each such text under the stage's `values`.",
+  },
+  'prep.dominant-customer': {
+    severity: 'warning',
+    meaning: 'One customer id has a large share of all orders or visits. It may stand for guests or unknown customers.',
+    hint: 'If it does, remove its rows with a `filter` stage first.',
+  },
+  'prep.repeated-amounts': {
+    severity: 'warning',
+    meaning: 'Nearly every order with several lines has the same amount on each line, so `monetary` may be too high.',
+    hint: "If the rows are copies, or the amount is the order's total, keep one row for each order first.",
+  },
+  'prep.negative-discount': {
+    severity: 'warning',
+    meaning: 'Some discounts are below zero. `psm` ignores the sign.',
+    hint: 'If a negative value is a surcharge or a refund, set it to 0 with a `derive` stage first.',
+  },
+  'time.stray-last-day': {
+    severity: 'warning',
+    meaning: 'The last day in the data comes more than a year after the day before it, so it may be a mistake.',
+    hint: 'If it is, remove its rows with a `filter` stage, or set `asOf` where the stage has that option.',
+  },
+  'time.as-of-assumed': {
+    severity: 'warning',
+    meaning: 'No as-of date was given for new rows, so they were measured from the day after their last one.',
+    hint: 'Give the day to measure from with `--as-of`, or as `asOf` in a program or a request.',
+  },
+  'time.stale-events': {
+    severity: 'warning',
+    meaning: 'The events end long before the cut-off, so every customer looks inactive.',
+    hint: 'Give newer events, or an earlier cut-off.',
+  },
+  'time.late-cutoff': {
+    severity: 'warning',
+    meaning: 'Some cut-offs were left out, because their label windows run past the end of the data.',
+    hint: 'Use earlier cut-offs or a shorter `within`. If the data is complete up to a later day, set `until`.',
+  },
+  'export.fixed-as-of': {
+    severity: 'warning',
+    meaning: 'The exported SQL measures from one fixed day, and leaves out rows after that day.',
+    hint: 'To score on another day, export the model again with `--as-of`.',
+  },
+  'data.partly-generated': {
+    severity: 'warning',
+    meaning: 'The experiment reads a generated table together with a file of yours, so its result is not real.',
+    hint: 'Give a file for the generated table too, with `--data NAME=FILE`.',
+  },
+});
+
+export type PrepFindingCode = keyof typeof prepFinding.kinds;
