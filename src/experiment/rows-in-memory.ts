@@ -5,7 +5,8 @@ import type { FeatureStage } from '../core/stage/feature.js';
 import { pickFeatures } from '../core/stage/pipeline.js';
 import type { Sampler } from '../core/stage/sampler.js';
 import type { Step } from '../core/stage/stage.js';
-import type { Target, TrainingSet } from '../core/stage/training-set.js';
+import { classesOf, hasClasses, type Target } from '../core/stage/target.js';
+import type { TrainingSet } from '../core/stage/training-set.js';
 import { takeTrainingRows } from '../core/stage/training-set.js';
 import { packColumn } from '../core/table/deferred.js';
 import { isWorthPacking } from '../core/table/packed.js';
@@ -37,7 +38,7 @@ export class RowsInMemory implements FeatureRows {
   }
 
   get classes(): readonly string[] | undefined {
-    return 'classes' in this.data.target ? this.data.target.classes : undefined;
+    return classesOf(this.data.target);
   }
 
   get columns(): readonly Column[] {
@@ -60,7 +61,7 @@ export class RowsInMemory implements FeatureRows {
 
   async classTotals(): Promise<{ rows: number[]; weights: number[] }> {
     const { target, weights: given } = this.data;
-    if (target.task !== 'classification') return { rows: [], weights: [] };
+    if (!hasClasses(target)) return { rows: [], weights: [] };
     const rows = tally(target.values, target.classes.length);
     if (!given) return { rows, weights: rows };
     const weights = rows.map(() => 0);

@@ -1,7 +1,7 @@
 import { SILENT } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { quoteName } from '../core/sql.js';
-import type { Target } from '../core/stage/training-set.js';
+import type { Target } from '../core/stage/target.js';
 import { areYesAndNo } from '../core/table/class-spellings.js';
 import { findColumn, isNumeric, isTime } from '../core/table/columns.js';
 import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table/table.js';

@@ -17,7 +17,8 @@ import {
   type TrainingRows,
   trainingColumn,
 } from '../stage/summaries.js';
-import type { Target, TrainingSet } from '../stage/training-set.js';
+import { classesOf, hasLabel, type Target } from '../stage/target.js';
+import type { TrainingSet } from '../stage/training-set.js';
 import { asText, type Column, type NumberColumn, rowsWhere, type Table, takeValues } from '../table/table.js';
 import { binFinder, loadOperations } from './operations.js';
 
@@ -62,12 +63,13 @@ function groupRows(
   const counts = new Float64Array(size + 1);
   for (let row = 0; row < codes.length; row++) counts[codes[row] + 1] += weights ? weights[row] : 1;
   const all = Array.from(counts, (count): RowGroup => ({ count }));
-  if (withLabel && target.task !== 'clustering') {
-    const width = target.task === 'classification' ? target.classes.length : 1;
+  if (withLabel && hasLabel(target)) {
+    const classes = classesOf(target);
+    const width = classes?.length ?? 1;
     const totals = new Float64Array(all.length * width);
     for (let row = 0; row < codes.length; row++) {
       const weight = weights ? weights[row] : 1;
-      if (target.task === 'classification') totals[(codes[row] + 1) * width + target.values[row]] += weight;
+      if (classes) totals[(codes[row] + 1) * width + target.values[row]] += weight;
       else totals[codes[row] + 1] += weight * target.values[row];
     }
     for (const [at, group] of all.entries())
@@ -186,7 +188,7 @@ export function localTrainingRows(data: TrainingSet<Table>, context: Context): T
   const rows = { target, weights: data.weightsAreCounts ? data.weights : undefined };
   return {
     task: target.task,
-    classes: target.task === 'classification' ? target.classes : undefined,
+    classes: classesOf(target),
     columns: features.columns.map(trainingColumn),
     countRows: () => features.rowCount,
     summarise(requests, operations = []) {

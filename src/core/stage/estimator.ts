@@ -4,7 +4,8 @@ import type { Features } from '../table/table.js';
 import type { Awaitable, Declaration, LearnedTable } from './declaration.js';
 import type { ScoreOperation } from './operations.js';
 import { tieTwins } from './portable.js';
-import type { Target, TrainingSet } from './training-set.js';
+import type { Target } from './target.js';
+import type { TrainingSet } from './training-set.js';
 
 /** One array a class for classification; one of values for regression; one of clusters (-1 is noise) for clustering. */
 export type Predictor = (features: Features, offset?: Float64Array) => Float64Array[];

@@ -3,6 +3,7 @@ import { countBelow, indexes, tally } from '../../numeric/stats.js';
 import type { Notes } from '../context.js';
 import { rowsWhere, type Table } from '../table/table.js';
 import { DAY_MS } from '../table/time.js';
+import { hasClasses } from './target.js';
 import type { TrainingSet } from './training-set.js';
 
 /** Rows to fit on, and rows to judge that fit by. A row may be in neither. */
@@ -63,7 +64,7 @@ export function holdOutsOf(data: TrainingSet<Table>, request: HoldOutRequest, no
           'and may stop too late. Add rows, or set `maxIter` and turn early stopping off.',
       );
     }
-    const classes = request.stratified === false ? undefined : classesOf(data);
+    const classes = request.stratified === false ? undefined : rowClassesOf(data);
     found = drawSlices(real, (row) => classes?.[row] ?? 0, count, request).filter(({ watched }) => watched.length > 0);
   }
   return parents ? found.map((holdOut) => withOffspring(holdOut, parents)) : found;
@@ -89,8 +90,8 @@ export function foldOfEachRow(data: TrainingSet<Table>, count: number, random: R
 
 type Parents = NonNullable<TrainingSet['origin']>;
 
-const classesOf = ({ target }: TrainingSet<Table>): Float64Array | undefined =>
-  target.task === 'classification' ? target.values : undefined;
+const rowClassesOf = ({ target }: TrainingSet<Table>): Float64Array | undefined =>
+  hasClasses(target) ? target.values : undefined;
 
 /** `origin` as positions in this set. Where a real row is no longer there, the first row made from it stands in. */
 function parentsOf({ origin }: TrainingSet<Table>): Parents | undefined {
@@ -147,7 +148,7 @@ function drawSlices(
 }
 
 function isUsable(data: TrainingSet<Table>, { train, watched }: HoldOut, realRows: number, fraction: number): boolean {
-  const classes = classesOf(data);
+  const classes = rowClassesOf(data);
   if (classes && train.every((row) => classes[row] === classes[train[0]])) return false;
   return train.length >= leastTrained(data, realRows) && watched.length >= MIN_SHARE * fraction * realRows;
 }
@@ -179,9 +180,9 @@ function byGroup(
   request: HoldOutRequest,
 ): HoldOut[] {
   // A group counts as the rarest class in it, which spreads that class over the hold-outs.
-  const classes = classesOf(data);
+  const classes = rowClassesOf(data);
   const sizes =
-    classes && data.target.task === 'classification'
+    classes && hasClasses(data.target)
       ? tally(
           Float64Array.from(real, (row) => classes[row]),
           data.target.classes.length,

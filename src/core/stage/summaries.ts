@@ -8,7 +8,7 @@ import { findColumn } from '../table/columns.js';
 import type { Awaitable, PlannedColumn } from './declaration.js';
 import type { Estimator } from './estimator.js';
 import { type Binning, type ColumnOperation, requireNumbers } from './operations.js';
-import type { Target } from './training-set.js';
+import { hasLabel, type Target } from './target.js';
 
 /** As `await`, but with no wait for what is already there, so that a stage's `fit` on rows in memory stays synchronous. */
 export const after = <T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> =>
@@ -111,7 +111,7 @@ export function columnsAsked<C extends PlannedColumn>(
         hint: suggest(request.kind, Object.keys(TAKES_ANY_COLUMN)),
       });
     }
-    if (task === 'clustering' && 'withLabel' in request && request.withLabel) {
+    if (!hasLabel({ task }) && 'withLabel' in request && request.withLabel) {
       throw new AssayError('INVALID_EXPERIMENT', 'This stage learns from the label, and a clustering has none.');
     }
     return TAKES_ANY_COLUMN[request.kind] ? column : requireNumbers(column);

@@ -1,11 +1,6 @@
 import { sum } from '../../numeric/stats.js';
 import { type Features, rowsWhere, type Table, takeRows, takeValues } from '../table/table.js';
-
-/** For classification, `values` are positions in `classes`; of two classes, the second is the positive one. */
-export type Target =
-  | { task: 'classification'; values: Float64Array; classes: readonly string[] }
-  | { task: 'regression'; values: Float64Array }
-  | { task: 'clustering' };
+import { hasLabel, type Target } from './target.js';
 
 export interface TrainingSet<T extends Table = Features> {
   features: T;
@@ -41,7 +36,7 @@ export function takeTrainingRows<T extends Table>(
   const take = (numbers: Int32Array): Int32Array => rows.map((row) => numbers[row]);
   return {
     features: takeFeatures(features, rows) as T,
-    target: target.task === 'clustering' ? target : { ...target, values: takeValues(target.values, rows) },
+    target: hasLabel(target) ? { ...target, values: takeValues(target.values, rows) } : target,
     weights: weights && takeValues(weights, rows),
     weightsAreCounts,
     counts: counts && takeValues(counts, rows),

@@ -1,4 +1,5 @@
-import type { Target, TrainingSet } from '../../core/stage/training-set.js';
+import type { Target } from '../../core/stage/target.js';
+import type { TrainingSet } from '../../core/stage/training-set.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { type Column, keepRows, type Table, takeValues } from '../../core/table/table.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';

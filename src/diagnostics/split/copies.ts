@@ -1,7 +1,7 @@
 // Rows that were repeated before the split, by a join or by oversampling, let a model recite the held-out labels.
 import type { Notes } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
-import type { Target } from '../../core/stage/training-set.js';
+import type { Target } from '../../core/stage/target.js';
 import { readValues, valueReader } from '../../core/table/deferred.js';
 import type { Table } from '../../core/table/table.js';
 import { sum } from '../../numeric/stats.js';

@@ -3,7 +3,7 @@ import type { Estimator } from '../../core/stage/estimator.js';
 import type { FeatureStage } from '../../core/stage/feature.js';
 import type { Sampler } from '../../core/stage/sampler.js';
 import type { Step } from '../../core/stage/stage.js';
-import type { Target } from '../../core/stage/training-set.js';
+import type { Target } from '../../core/stage/target.js';
 import type { Column } from '../../core/table/table.js';
 import { featureNames } from '../../experiment/pipeline.js';
 import { type FeatureRows, type FittedEstimator, noFolds, type Partition } from '../../experiment/row-set.js';

@@ -1,12 +1,12 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import type { Target } from '../../core/stage/training-set.js';
+import { classesOf, hasLabel, type Target } from '../../core/stage/target.js';
 import { estimatorFinding } from '../findings.js';
 import { quotedList, sourceNames } from './collinearity.js';
 import type { Design } from './design.js';
 
 export function labelsOf(target: Target): Float64Array {
-  if (target.task !== 'clustering' && target.values.every(Number.isFinite)) return target.values;
+  if (hasLabel(target) && target.values.every(Number.isFinite)) return target.values;
   throw new AssayError('INVALID_DATA', 'The label must be a finite value in every training row.', {
     hint: 'Mend or filter the other rows in `prep`.',
   });
@@ -15,7 +15,7 @@ export function labelsOf(target: Target): Float64Array {
 /** Each class's share of the weight. At least two classes must have some. */
 export function classShares(target: Target, shares: Float64Array): number[] {
   const labels = labelsOf(target);
-  const classes = target.task === 'classification' ? target.classes : [];
+  const classes = classesOf(target) ?? [];
   const totals = new Float64Array(classes.length);
   for (let i = 0; i < labels.length; i++) totals[labels[i]] += shares[i];
   const present = classes.filter((_, k) => totals[k] > 0);

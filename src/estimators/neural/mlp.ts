@@ -5,7 +5,8 @@ import { commonFinding } from '../../core/common-findings.js';
 import { raise } from '../../core/context.js';
 import { defineEstimator, type Predictor } from '../../core/stage/estimator.js';
 import { holdOutsOf } from '../../core/stage/hold-outs.js';
-import { type Target, withCounts } from '../../core/stage/training-set.js';
+import { hasClasses, hasLabel, type LabelledTarget } from '../../core/stage/target.js';
+import { withCounts } from '../../core/stage/training-set.js';
 import type { Features } from '../../core/table/table.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { extent, indexes, mean, sampleVariance, sum } from '../../numeric/stats.js';
@@ -54,11 +55,8 @@ function inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): N
   return { values, shape: [columns.length] };
 }
 
-function targetRows(
-  target: Exclude<Target, { task: 'clustering' }>,
-  counts?: Float64Array,
-): { targets: NetworkRows; label?: Scale } {
-  if (target.task === 'regression') {
+function targetRows(target: LabelledTarget, counts?: Float64Array): { targets: NetworkRows; label?: Scale } {
+  if (!hasClasses(target)) {
     const label = scaleOf(target.values, counts);
     return { label, targets: { values: Float32Array.from(target.values, (v) => standardised(v, label)), shape: [1] } };
   }
@@ -168,7 +166,7 @@ export const mlp = defineEstimator({
   async fit(given, options, context): Promise<State> {
     const data = withCounts(given);
     const { features, target, weights, counts } = data;
-    if (target.task === 'clustering') throw new TypeError('mlp needs a label.');
+    if (!hasLabel(target)) throw new TypeError('mlp needs a label.');
     const { rowCount, columns } = features;
     const inputs = columns.map(({ values }) => scaleOf(values, counts));
     const { targets, label } = targetRows(target, counts);

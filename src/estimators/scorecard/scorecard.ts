@@ -5,6 +5,7 @@ import { type Notes, raise } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
 import type { Awaitable, LearnedTable } from '../../core/stage/declaration.js';
 import { defineEstimator, type PointsScale } from '../../core/stage/estimator.js';
+import { classesOf } from '../../core/stage/target.js';
 import { extent, sigmoid } from '../../numeric/stats.js';
 import { estimatorFinding } from '../findings.js';
 import { logisticRegression } from '../linear/logistic-regression.js';
@@ -126,7 +127,7 @@ export const scorecard = defineEstimator({
     } = data;
     const settings = logisticRegression.options.parse({ regParam: given.regParam });
     const rows: ScorecardRows = {
-      classCount: target.task === 'classification' ? target.classes.length : 0,
+      classCount: classesOf(target)?.length ?? 0,
       features: columns.map(({ name, values }) => {
         const [least, greatest] = extent(values);
         return { name, least, greatest };

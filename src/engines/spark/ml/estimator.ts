@@ -1,7 +1,7 @@
 import type { Context } from '../../../core/context.js';
 import type { Estimator } from '../../../core/stage/estimator.js';
 import type { Step } from '../../../core/stage/stage.js';
-import type { Target } from '../../../core/stage/training-set.js';
+import type { Target } from '../../../core/stage/target.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { perColumn } from '../features/statistics.js';

@@ -1,6 +1,7 @@
 import { SILENT } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { defineEstimator } from '../../../core/stage/estimator.js';
+import { hasClasses } from '../../../core/stage/target.js';
 import { type TrainingSet, withCounts } from '../../../core/stage/training-set.js';
 import { buildDesign } from '../design.js';
 import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from '../labels.js';
@@ -25,7 +26,7 @@ export const glm = defineEstimator({
   fit(given, options, context): GlmState {
     const data = withCounts(given);
     const { rowCount, columns } = data.features;
-    const classifies = data.target.task === 'classification';
+    const classifies = hasClasses(data.target);
     const { family, link } = resolveFamily(options, classifies, context);
     checkShape(data);
     const problem: GlmProblem = {
@@ -93,7 +94,7 @@ function checkShape({ features, target }: TrainingSet): void {
       hint: 'Ignore columns with many categories, or use linear-regression or logistic-regression.',
     });
   }
-  if (target.task === 'classification' && target.classes.length > 2) {
+  if (hasClasses(target) && target.classes.length > 2) {
     throw new AssayError('INVALID_EXPERIMENT', `glm takes two classes; the label has ${target.classes.length}.`, {
       hint: 'Use logistic-regression.',
     });

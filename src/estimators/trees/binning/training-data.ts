@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Context } from '../../../core/context.js';
 import { AssayError, throwIfAborted } from '../../../core/errors.js';
 import { foldOfEachRow } from '../../../core/stage/hold-outs.js';
+import { hasClasses, hasLabel } from '../../../core/stage/target.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withCounts, withoutWeightless } from '../../../core/stage/training-set.js';
 import { readValues } from '../../../core/table/deferred.js';
@@ -57,7 +58,7 @@ export interface BinnedData<Region extends string = never> {
 export function trainingRows(data: TrainingSet): TreeTrainingRows {
   const set = withCounts(withoutWeightless(data));
   const { features, target, weights: given, counts } = set;
-  if (target.task === 'clustering') throw new AssayError('UNSUPPORTED', 'Trees need a label to learn from.');
+  if (!hasLabel(target)) throw new AssayError('UNSUPPORTED', 'Trees need a label to learn from.');
   const labels = target.values;
   if (labels.length === 0) {
     throw new AssayError('TOO_FEW_ROWS', 'There is no training row with a weight above 0 to grow a tree from.');
@@ -65,7 +66,7 @@ export function trainingRows(data: TrainingSet): TreeTrainingRows {
   const totalWeight = counts ? sum(counts) : labels.length;
   const meanWeight = given ? sum(given) / totalWeight : 1;
   const weights = given?.map((weight) => weight / meanWeight) ?? new Float64Array(labels.length).fill(1);
-  if (target.task === 'classification') {
+  if (hasClasses(target)) {
     return { set, features, classCount: target.classes.length, labels, weights, totalWeight, centre: 0, spread: 1 };
   }
   let shift = 0;

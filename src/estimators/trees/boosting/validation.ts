@@ -1,4 +1,5 @@
 import type { HoldOut } from '../../../core/stage/hold-outs.js';
+import { hasLabel } from '../../../core/stage/target.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withoutWeightless } from '../../../core/stage/training-set.js';
 import { readValues } from '../../../core/table/deferred.js';
@@ -14,7 +15,7 @@ function joined<T extends Float64Array | Int32Array>(first: T, second: T): T {
 
 const weightsOf = ({ weights, features }: TrainingSet): Float64Array =>
   weights ?? new Float64Array(features.rowCount).fill(1);
-const labelsOf = ({ target }: TrainingSet): Float64Array => ('values' in target ? target.values : new Float64Array());
+const labelsOf = ({ target }: TrainingSet): Float64Array => (hasLabel(target) ? target.values : new Float64Array());
 
 /** Training rows followed by the rows to stop by, which are binned with them and never learned from. */
 export function withWatchedRows(
