@@ -12,7 +12,7 @@ import { stepsForEstimator, stepsToNumbers } from '../features/completion.js';
 import type { StageOperations } from '../features/stage-operations.js';
 import { warnOfChangedValues } from '../features/woe/completion.js';
 import { withLimitsOnFeatures } from './monotone.js';
-import type { FeatureRows, FittedEstimator, Watched } from './row-set.js';
+import type { FeatureRows, FittedEstimator, ValidationSet } from './row-set.js';
 
 export const CROSS_FIT_FOLDS = 5;
 
@@ -140,14 +140,14 @@ export async function fitPipeline(
   { stages, computed, rows, steps, learned }: FittedFeatures,
   model: Step<Estimator>,
   context: Context,
-  watched?: Watched,
+  validation?: ValidationSet,
 ): Promise<FittedPipeline> {
   const { stage, path } = model;
   const features = featureNames(rows);
   if (rows.isWeighted) refuseWeights(model);
   if (stage.accepts?.onlyWoe) warnOfChangedValues(features, computed, context);
   const estimator = await atKey(path, () =>
-    rows.fitEstimator(withLimitsOnFeatures(model, computed, rows.columns), context, watched),
+    rows.fitEstimator(withLimitsOnFeatures(model, computed, rows.columns), context, validation),
   );
   const { state, fittedBy } = estimator;
   return {

@@ -24,7 +24,7 @@ export interface FittedEstimator {
   state: unknown;
   /** For people, where the estimator's own code did not fit it. */
   fittedBy?: string;
-  /** Where it stopped by watched rows: after how many rounds. */
+  /** The number of rounds that was best on the validation set, if there was one. */
   rounds?: number;
   /** Frees what a cluster holds of the model. Scoring does so too. */
   release?(): Promise<void>;
@@ -56,12 +56,12 @@ export interface FeatureRows {
     rest: unknown,
   ): Promise<FeatureRows>;
   resample(sampler: Step<Sampler>, context: Context): Promise<FeatureRows>;
-  /** Only rows in memory can stop by `watched`. */
-  fitEstimator(model: Step<Estimator>, context: Context, watched?: Watched): Promise<FittedEstimator>;
+  /** Only rows in memory can use a validation set. */
+  fitEstimator(model: Step<Estimator>, context: Context, validation?: ValidationSet): Promise<FittedEstimator>;
 }
 
-/** Other rows, through the same stages, for an estimator to stop by. */
-export interface Watched {
+/** The rows that decide when an estimator stops. They have been through the same stages as its training rows. */
+export interface ValidationSet {
   rows: FeatureRows;
   /** True after a sampler: the classes are then to weigh as they do in training. */
   isRebalanced: boolean;

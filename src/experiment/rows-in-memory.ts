@@ -1,6 +1,6 @@
 import { type Context, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { Estimator } from '../core/stage/estimator.js';
+import { type Estimator, validationFitOf } from '../core/stage/estimator.js';
 import type { FeatureStage } from '../core/stage/feature.js';
 import { pickFeatures } from '../core/stage/pipeline.js';
 import type { Sampler } from '../core/stage/sampler.js';
@@ -18,7 +18,7 @@ import {
   noFolds,
   type Partition,
   type SupervisedTarget,
-  type Watched,
+  type ValidationSet,
 } from './row-set.js';
 
 /** Deals some rows of the whole data set into folds. */
@@ -131,12 +131,13 @@ export class RowsInMemory implements FeatureRows {
   async fitEstimator(
     { stage, options }: Step<Estimator>,
     context: Context,
-    watched?: Watched,
+    validation?: ValidationSet,
   ): Promise<FittedEstimator> {
-    if (!watched || !stage.fitWatching) return { state: await stage.fit(this.numeric, options, context) };
-    const others = watched.rows as RowsInMemory;
-    const weights = watched.isRebalanced ? await others.weightsLike(this) : others.data.weights;
-    return stage.fitWatching(this.numeric, { ...others.numeric, weights }, options, context);
+    const fitWithValidation = validationFitOf(stage);
+    if (!validation || !fitWithValidation) return { state: await stage.fit(this.numeric, options, context) };
+    const others = validation.rows as RowsInMemory;
+    const weights = validation.isRebalanced ? await others.weightsLike(this) : others.data.weights;
+    return fitWithValidation.call(stage, this.numeric, { ...others.numeric, weights }, options, context);
   }
 
   /** Weights under which the classes have the shares that they have in `training`. */

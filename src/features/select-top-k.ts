@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Notes } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { defineFeature } from '../core/stage/feature.js';
-import type { Target } from '../core/stage/target.js';
+import type { Target } from '../core/stage/training-set.js';
 import { randomForest } from '../estimators/trees/forest/random-forest.js';
 import { describeImportances } from '../estimators/trees/state.js';
 import { indexing, isText, learnIndexer } from './string-indexer.js';

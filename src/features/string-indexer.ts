@@ -59,6 +59,7 @@ export const indexing = ({ columns, refuseUnseen }: IndexerState): ColumnOperati
 
 export const stringIndexer = defineFeature({
   type: 'string-indexer',
+  sharesNumbers: true,
   summary: 'Numbers the values of each column, and marks the column as categorical.',
   options,
 

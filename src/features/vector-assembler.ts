@@ -19,6 +19,7 @@ export const isNotTime = ({ kind }: { kind: string }): boolean => kind === 'numb
 
 export const vectorAssembler = defineFeature({
   type: 'vector-assembler',
+  sharesNumbers: true,
   summary: 'Chooses the features and their order. Names and categorical kinds reach the model.',
   options,
 

@@ -36,14 +36,21 @@ export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = un
   readonly extrapolates?: boolean;
   /** False when the estimator cannot weigh rows, so that weights are refused and not ignored. */
   readonly usesWeights?: boolean;
+  /** True when `fit` holds each feature value only as a one-byte bin. The check for enough memory then allows more rows. */
+  readonly binsFeatures?: boolean;
   fit(data: TrainingSet, options: z.output<Options>, context: Context): Awaitable<State>;
-  /** For one that takes `maxIter` rounds at most: stops where `watched` rows, which it never learns from, fare best. */
-  fitWatching?(
+  /**
+   * For an estimator that trains in rounds, up to `maxIter`. It keeps the round that does best on the validation set,
+   * and never learns from those rows.
+   */
+  fitWithValidation?(
     data: TrainingSet,
-    watched: TrainingSet,
+    validation: TrainingSet,
     options: z.output<Options>,
     context: Context,
   ): Promise<{ state: State; rounds: number }>;
+  /** @deprecated The name of `fitWithValidation` before 0.3.0. `defineEstimator` sets each from the other. */
+  fitWatching?: Estimator<Options, State>['fitWithValidation'];
   /** Throws on damaged state that could make prediction loop. */
   load(state: State): Awaitable<Predictor>;
   /** What `load` computes, so that the model can be exported and can predict on Spark. */
@@ -53,6 +60,25 @@ export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = un
   describe?(state: State, names: { features: readonly string[]; classes?: readonly string[] }): LearnedTable[];
 }
 
-export const defineEstimator = <Options extends z.ZodObject, State>(
+/** Holds the method that `defineEstimator` put under both names. It is copied when a plug-in spreads the stage. */
+const UNDER_BOTH_NAMES = Symbol.for('assay.fitWithValidation');
+
+/**
+ * The stage's `fitWithValidation`, under either of its names. If a plug-in spreads a stage and then replaces or removes
+ * one of the two, its change counts.
+ */
+export function validationFitOf<Method>(stage: {
+  fitWithValidation?: Method;
+  fitWatching?: Method;
+  [UNDER_BOTH_NAMES]?: Method;
+}): Method | undefined {
+  return stage.fitWithValidation === stage[UNDER_BOTH_NAMES] ? stage.fitWatching : stage.fitWithValidation;
+}
+
+export function defineEstimator<Options extends z.ZodObject, State>(
   stage: Omit<Estimator<Options, State>, 'kind'>,
-): Estimator<Options, State> => tieTwins({ kind: 'estimator', ...stage });
+): Estimator<Options, State> {
+  const method = validationFitOf(stage);
+  const names = { fitWithValidation: method, fitWatching: method, [UNDER_BOTH_NAMES]: method };
+  return tieTwins({ kind: 'estimator', ...stage, ...((method || UNDER_BOTH_NAMES in stage) && names) });
+}

@@ -35,6 +35,8 @@ export interface FeatureStage<Options extends z.ZodObject = z.ZodObject, State =
   describe?(state: State): LearnedTable[];
   /** True when the state depends on the label: each training row is then transformed by a state learned without it. */
   readonly crossFit?: boolean;
+  /** True when the stage passes number columns on without copying them. The check for enough memory then allows more rows. */
+  readonly sharesNumbers?: boolean;
 }
 
 /** A feature stage as its author writes it: with `learn` or `fit`, and with `operations` or `load`. */

@@ -10,11 +10,11 @@ import type { TrainingSet } from './training-set.js';
 export interface HoldOut {
   train: Int32Array;
   /** Real rows only. Each is listed again for every row made from it, so the classes weigh as they do in training. */
-  watched: Int32Array;
+  validation: Int32Array;
 }
 
 export interface HoldOutRequest {
-  /** The share of the real rows to watch at a time. */
+  /** The share of the real rows in each validation set. */
   fraction: number;
   random: Random;
   /** With fewer real rows, nothing is held out. */
@@ -26,9 +26,9 @@ export interface HoldOutRequest {
 }
 
 /** Rows of a group move together, so few groups are a small sample however many rows they have. */
-const ENOUGH_GROUPS_WATCHED = 100;
+const ENOUGH_VALIDATION_GROUPS = 100;
 const MAX_HOLD_OUTS_OF_GROUPS = 5;
-/** Groups and times come in lumps. A hold-out must train on this share of the rows, and watch it of those asked for. */
+/** Groups and times come in lumps. A hold-out must train on this share of the rows, and validate on this share of the rows asked for. */
 const MIN_SHARE = 0.25;
 /** A gap takes many rows out, so a smaller share will do, of rows that are many in themselves. */
 const [MIN_SHARE_BEFORE_GAP, MIN_ROWS_BEFORE_GAP] = [0.1, 1000];
@@ -65,7 +65,9 @@ export function holdOutsOf(data: TrainingSet<Table>, request: HoldOutRequest, no
       );
     }
     const classes = request.stratified === false ? undefined : rowClassesOf(data);
-    found = drawSlices(real, (row) => classes?.[row] ?? 0, count, request).filter(({ watched }) => watched.length > 0);
+    found = drawSlices(real, (row) => classes?.[row] ?? 0, count, request).filter(
+      ({ validation }) => validation.length > 0,
+    );
   }
   return parents ? found.map((holdOut) => withOffspring(holdOut, parents)) : found;
 }
@@ -105,11 +107,11 @@ function parentsOf({ origin }: TrainingSet<Table>): Parents | undefined {
   return { row, partner: origin.partner.map((real, at) => (positions[real] >= 0 ? positions[real] : row[at])) };
 }
 
-function withOffspring({ train, watched }: HoldOut, { row, partner }: Parents): HoldOut {
-  const [isTrained, isWatched] = [train, watched].map((rows) => marked(rows, row.length));
+function withOffspring({ train, validation }: HoldOut, { row, partner }: Parents): HoldOut {
+  const [isTrained, isValidation] = [train, validation].map((rows) => marked(rows, row.length));
   return {
     train: rowsWhere(row.length, (at) => isTrained[row[at]] === 1 && isTrained[partner[at]] === 1),
-    watched: row.filter((real) => isWatched[real]),
+    validation: row.filter((real) => isValidation[real]),
   };
 }
 
@@ -137,20 +139,25 @@ function drawSlices(
   });
   return Array.from({ length: Math.min(count, Math.floor(1 / fraction)) }, (_, slice) => {
     const [from, to] = [slice, slice + 1].map((end) => sizes.map((size) => Math.round(size * fraction * end)));
-    const [train, watched] = [new Int32Array(order.length), new Int32Array(order.length)];
+    const [train, validation] = [new Int32Array(order.length), new Int32Array(order.length)];
     let taken = 0;
     for (let at = 0; at < order.length; at++) {
-      if (places[at] >= from[strata[at]] && places[at] < to[strata[at]]) watched[taken++] = order[at];
+      if (places[at] >= from[strata[at]] && places[at] < to[strata[at]]) validation[taken++] = order[at];
       else train[at - taken] = order[at];
     }
-    return { train: train.subarray(0, order.length - taken), watched: watched.slice(0, taken) };
+    return { train: train.subarray(0, order.length - taken), validation: validation.slice(0, taken) };
   });
 }
 
-function isUsable(data: TrainingSet<Table>, { train, watched }: HoldOut, realRows: number, fraction: number): boolean {
+function isUsable(
+  data: TrainingSet<Table>,
+  { train, validation }: HoldOut,
+  realRows: number,
+  fraction: number,
+): boolean {
   const classes = rowClassesOf(data);
   if (classes && train.every((row) => classes[row] === classes[train[0]])) return false;
-  return train.length >= leastTrained(data, realRows) && watched.length >= MIN_SHARE * fraction * realRows;
+  return train.length >= leastTrained(data, realRows) && validation.length >= MIN_SHARE * fraction * realRows;
 }
 
 function byTime(data: TrainingSet<Table>, times: Float64Array, real: Int32Array, fraction: number): HoldOut[] {
@@ -164,10 +171,10 @@ function byTime(data: TrainingSet<Table>, times: Float64Array, real: Int32Array,
   if (gap) cuts.push(countBelow(sorted, sorted[Math.ceil(leastTrained(data, real.length)) - 1] + gap));
   for (const cut of cuts) {
     const isSettled = (row: number): boolean => times[row] < sorted[cut] && times[row] + gap <= sorted[cut];
-    const watched = real.filter((row) => times[row] >= sorted[cut]);
-    const watchedGroups = new Set(groups && watched.map((row) => groups[row]));
-    const train = real.filter((row) => isSettled(row) && !(groups && watchedGroups.has(groups[row])));
-    if (isUsable(data, { train, watched }, real.length, fraction)) return [{ train, watched }];
+    const validation = real.filter((row) => times[row] >= sorted[cut]);
+    const validationGroups = new Set(groups && validation.map((row) => groups[row]));
+    const train = real.filter((row) => isSettled(row) && !(groups && validationGroups.has(groups[row])));
+    if (isUsable(data, { train, validation }, real.length, fraction)) return [{ train, validation }];
   }
   return [];
 }
@@ -193,15 +200,15 @@ function byGroup(
     const [own, known] = [classes?.[row] ?? 0, strata.get(groups[row])];
     if (known === undefined || sizes[own] < sizes[known]) strata.set(groups[row], own);
   }
-  const forFewGroups = Math.ceil(ENOUGH_GROUPS_WATCHED / (strata.size * request.fraction));
+  const forFewGroups = Math.ceil(ENOUGH_VALIDATION_GROUPS / (strata.size * request.fraction));
   const wanted = request.count ? Math.max(count, Math.min(forFewGroups, MAX_HOLD_OUTS_OF_GROUPS)) : 1;
   const stratumOf = (group: number): number => strata.get(group) as number;
   const found: HoldOut[] = [];
   for (const slice of drawSlices(Int32Array.from(strata.keys()), stratumOf, Number.POSITIVE_INFINITY, request)) {
-    const chosen = new Set(slice.watched);
+    const chosen = new Set(slice.validation);
     const holdOut = {
       train: real.filter((row) => !chosen.has(groups[row])),
-      watched: real.filter((row) => chosen.has(groups[row])),
+      validation: real.filter((row) => chosen.has(groups[row])),
     };
     if (isUsable(data, holdOut, real.length, request.fraction) && found.push(holdOut) === wanted) break;
   }

@@ -8,17 +8,18 @@ import { featuresOf, modelOf } from '../../tasks/supervised/columns.js';
 
 // These byte counts follow the peaks that bench/scaling.mjs measures.
 
-/** For each row: its label, id and split key, lists of rows, and an estimator's working arrays. */
+/** Bytes for each row: its label, id and split key, the lists of rows, and the estimator's working arrays. */
 const ROW_BYTES = 170;
-/** Trees hold a cell's bin twice. Other models hold doubles: as training rows, filled or scaled, and in their own layout. */
+/**
+ * Bytes for each feature value during a fit. Trees store its bin twice. Other models store three doubles: in the
+ * training rows, after filling or scaling, and in their own layout.
+ */
 const [BINNED_BYTES, COPIED_BYTES] = [2, 26];
-const BINNING_MODELS = ['decision-tree', 'random-forest', 'gbt'];
-const STAGES_THAT_COPY_NO_NUMBERS = ['string-indexer', 'vector-assembler'];
 
 const onlyBins = (experiment: Experiment): boolean =>
-  BINNING_MODELS.includes(modelOf(experiment).stage.type) &&
+  modelOf(experiment).stage.binsFeatures === true &&
   !experiment.sampling &&
-  featuresOf(experiment).every(({ stage }) => STAGES_THAT_COPY_NO_NUMBERS.includes(stage.type));
+  featuresOf(experiment).every(({ stage }) => stage.sharesNumbers);
 
 function bytesOfRow(
   { experiment, relation: { direct } }: RunContext,
@@ -27,7 +28,7 @@ function bytesOfRow(
 ): number {
   const isPacked = isWorthPacking(rowCount, features.length);
   const held = ({ name, type }: ColumnSchema): number => {
-    // What comes through SQL is held by its engine too.
+    // A column that passes through SQL is also held by DuckDB.
     if (!direct?.names.includes(name)) return 16;
     return isPacked && type === 'integer' ? 2 : 8;
   };

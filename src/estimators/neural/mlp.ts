@@ -187,7 +187,7 @@ export const mlp = defineEstimator({
         rowWeights: Float32Array.from({ length: rowCount }, (_, row) => (weights?.[row] ?? 1) / meanWeight),
         loss: label ? squaredError : crossEntropy,
         trainRows,
-        validationRows: holdOut?.watched,
+        validationRows: holdOut?.validation,
         epochs: options.maxIter,
         batchSize: options.blockSize ?? (holdOut ? Math.min(Math.max(Math.round(rowCount / 32), 32), 512) : 200),
         stepSize: options.stepSize,

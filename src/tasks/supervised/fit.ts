@@ -1,5 +1,6 @@
 import { type Context, SILENT, withNotes } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
+import { validationFitOf } from '../../core/stage/estimator.js';
 import { loadPipeline } from '../../core/stage/pipeline.js';
 import type { Sampler } from '../../core/stage/sampler.js';
 import type { Step } from '../../core/stage/stage.js';
@@ -14,7 +15,7 @@ import {
   fitPipeline,
 } from '../../experiment/pipeline.js';
 import { stepConfig } from '../../experiment/resolve.js';
-import type { FeatureRows, Fit, RowSet, Watched } from '../../experiment/row-set.js';
+import type { FeatureRows, Fit, RowSet, ValidationSet } from '../../experiment/row-set.js';
 import { featuresOf, isCombined, modelOf } from './columns.js';
 import { fitCombiner } from './combine.js';
 
@@ -44,13 +45,13 @@ async function resample(real: FeatureRows, sampler: Step<Sampler>, context: Cont
   return { rows, classCounts: (await rows.classTotals()).rows };
 }
 
-/** Fits features, sampler and estimator on these rows alone. An estimator that can stop early does so by `watched`. */
+/** Fits features, sampler and estimator on these rows alone. An estimator that can stop early does so by the validation set. */
 export async function fitEstimatorOnRows(
   run: RunContext,
   experiment: Experiment,
   rows: RowSet,
   context: Context,
-  watched?: RowSet,
+  validation?: RowSet,
 ): Promise<Fit> {
   const { registry } = experiment;
   const model = modelOf(experiment);
@@ -75,15 +76,17 @@ export async function fitEstimatorOnRows(
     ready = { ...ready, rows: encoded, steps: ready.steps.toSpliced(real.steps.length, 0, describeStep(sampler)) };
   }
 
-  const watch = async (others: RowSet): Promise<Watched> => {
+  const encode = async (others: RowSet): Promise<ValidationSet> => {
     let encoded = await others.features();
     for (const { type, state } of ready.stages)
       encoded = await encoded.transform(registry.saved('feature', type), state);
     return { rows: encoded, isRebalanced: sampler !== undefined };
   };
-  const stopBy =
-    watched && model.stage.fitWatching && (await once('features', ['watched', needs], () => watch(watched)));
-  const fitted = await run.timed('fit', () => fitPipeline(ready, model, context, stopBy));
+  const validationSet =
+    validation &&
+    validationFitOf(model.stage) &&
+    (await once('features', ['validation', needs], () => encode(validation)));
+  const fitted = await run.timed('fit', () => fitPipeline(ready, model, context, validationSet));
   const { offsetCol } = model.options;
   const offsetColumn = typeof offsetCol === 'string' ? findColumn(run.relation.columns, offsetCol).name : undefined;
   const pipeline = { ...fitted.pipeline, offsetColumn };

@@ -38,14 +38,14 @@ describe.each(['undersample', 'oversample', 'smote', 'class-weights'])('after %s
       const { found, warnings } = holdOuts(data, size);
       expect(warnings).toEqual([]);
       expect(found.length).toBeGreaterThan(0);
-      for (const { train, watched } of found) {
+      for (const { train, validation } of found) {
         const { groups, times, origin } = data;
-        const [before, after] = [train, watched].map((rows) => [...rows].map((row) => (groups ?? times)[row]));
+        const [before, after] = [train, validation].map((rows) => [...rows].map((row) => (groups ?? times)[row]));
         if (times) expect(Math.max(...before)).toBeLessThan(Math.min(...after));
         else expect(before.filter((group) => after.includes(group))).toEqual([]);
         const parents = [...train].flatMap((row) => (origin ? [origin.row[row], origin.partner[row]] : row));
-        expect(parents.filter((row) => watched.includes(row))).toEqual([]);
-        expect(Math.max(...watched)).toBeLessThan(400);
+        expect(parents.filter((row) => validation.includes(row))).toEqual([]);
+        expect(Math.max(...validation)).toBeLessThan(400);
       }
     }
   });
@@ -54,10 +54,10 @@ describe.each(['undersample', 'oversample', 'smote', 'class-weights'])('after %s
 it('holds out every row once, with a share of each class', () => {
   const labels = Array.from({ length: 100 }, (_, row) => +(row < 10));
   const { found } = holdOuts(classification([labels], labels));
-  expect(found.map(({ train, watched }) => [train.length, watched.filter((row) => row < 10).length])).toEqual(
+  expect(found.map(({ train, validation }) => [train.length, validation.filter((row) => row < 10).length])).toEqual(
     Array(5).fill([80, 2]),
   );
-  expect(new Set(found.flatMap(({ watched }) => [...watched])).size).toBe(100);
+  expect(new Set(found.flatMap(({ validation }) => [...validation])).size).toBe(100);
 });
 
 it.each([

@@ -106,8 +106,8 @@ test('early stopping keeps the gap, and holds nothing out where it cannot', () =
     const data = { features: table({ x: times }), target: { task: 'regression', values: times }, times, gap: 90 * DAY };
     const context = testContext();
     const found = holdOutsOf(data, { fraction: 0.2, random: createRandom(1) }, context);
-    const sides = found.flatMap(({ train, watched }) =>
-      [train, watched].map((rows) => daysOf(Array.from(rows, (row) => times[row]))),
+    const sides = found.flatMap(({ train, validation }) =>
+      [train, validation].map((rows) => daysOf(Array.from(rows, (row) => times[row]))),
     );
     return { sides, warnings: context.journal.warnings };
   };

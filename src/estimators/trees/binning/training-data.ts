@@ -37,7 +37,7 @@ export interface TreeTrainingRows {
   centre: number;
   spread: number;
   /** From this row on, the rows are only there to stop by, so their labels must shape no bin. */
-  firstWatched?: number;
+  firstValidationRow?: number;
 }
 
 /** The training rows in shared memory, as every thread sees them. */
@@ -128,7 +128,8 @@ export async function binData<Region extends string>(
     return folds;
   };
   const rowWeight = rowWeightOf(rows);
-  const learnedWeights = rows.firstWatched === undefined ? weights : weights.slice().fill(0, rows.firstWatched);
+  const learnedWeights =
+    rows.firstValidationRow === undefined ? weights : weights.slice().fill(0, rows.firstValidationRow);
 
   // One thread bins all features: copying a column to another would take about as long as binning it.
   const kernel = loadKernel<BinsKernel>('tree-bins', memory);

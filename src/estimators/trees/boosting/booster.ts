@@ -73,7 +73,7 @@ export class Booster {
     return new Booster(rows, data, lanes, binnings, { ...rules, parts, scoreCount }, context);
   }
 
-  /** For each fold, boosts on its training rows until the loss on its watched ones has not fallen for `patience` rounds. */
+  /** For each fold, boosts on its training rows until the loss on its validation ones has not fallen for `patience` rounds. */
   async trials(maxDepth: number, lastRound: number, folds: HoldOut[], patience: number): Promise<Trial[]> {
     const limits = { maxDepth, lastRound, patience, keepsTrees: false };
     const trial = (fold: HoldOut, data: BoostData): Promise<Trial> => this.watch(data, fold, limits);
@@ -84,7 +84,7 @@ export class Booster {
   }
 
   /** A trial whose trees are kept, up to its best round. */
-  async fitWatching(
+  async fitWithValidation(
     maxDepth: number,
     lastRound: number,
     fold: HoldOut,
@@ -102,14 +102,14 @@ export class Booster {
 
   private async watch(
     data: BoostData,
-    { train, watched }: HoldOut,
+    { train, validation }: HoldOut,
     { maxDepth, patience, ...limits }: { maxDepth: number; lastRound: number; patience: number; keepsTrees: boolean },
   ): Promise<Trial & { grown: Grown }> {
     const { loss } = this.rules;
     const { base, trees, scores } = this.start(data, train);
-    const bestLoss = meanLoss(this.rules, watched, this.targets, this.rows.weights, scores);
+    const bestLoss = meanLoss(this.rules, validation, this.targets, this.rows.weights, scores);
     const leastFall = loss === 'logistic' || loss === 'softmax' ? MIN_LOG_LOSS_FALL * bestLoss : 0;
-    const first = { rows: watched, patience, leastFall, bestLoss, bestRound: 0 };
+    const first = { rows: validation, patience, leastFall, bestLoss, bestRound: 0 };
     const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, watch: first });
     const { watch = first } = progress;
     const grown = { base, trees: [...trees, ...rounds.slice(0, watch.bestRound).flat()] };

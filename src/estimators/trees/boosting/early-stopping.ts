@@ -16,8 +16,8 @@ export function stoppingHoldOuts({ set, classCount }: TreeTrainingRows, fraction
     Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MAX_FOLDS);
   const random = createRandom(context.seed, 'validation');
   const holdOuts = holdOutsOf(set, { fraction, random, count, leastRows: MIN_ROWS_TO_HOLD_OUT }, context);
-  // Every round reads the watched rows, which is quickest in order.
-  for (const { watched } of holdOuts) watched.sort();
+  // Every round reads the validation rows, which is quickest in order.
+  for (const { validation } of holdOuts) validation.sort();
   return holdOuts;
 }
 

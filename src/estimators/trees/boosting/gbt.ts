@@ -22,7 +22,7 @@ import { Booster } from './booster.js';
 import { chooseSize, stoppingHoldOuts } from './early-stopping.js';
 import { lossFor, lossOptions } from './loss-options.js';
 import { hasLogLink, hasQuantileLeaves } from './losses.js';
-import { withWatchedRows } from './validation.js';
+import { withValidationSet } from './validation.js';
 
 const [USUAL_ROUNDS, MAX_ROUNDS] = [100, 1000];
 const USUAL_DEPTH = 6;
@@ -196,16 +196,16 @@ async function fit(set: TrainingSet, given: Options, context: Context): Promise<
   return booster.fit(size.depth, size.rounds);
 }
 
-async function fitWatching(
+async function fitWithValidation(
   set: TrainingSet,
-  watched: TrainingSet,
+  validation: TrainingSet,
   given: Options,
   context: Context,
 ): Promise<{ state: Ensemble; rounds: number }> {
-  const { rows, holdOut } = withWatchedRows(set, watched);
+  const { rows, holdOut } = withValidationSet(set, validation);
   const { maxDepth: depth = USUAL_DEPTH, maxIter = MAX_ROUNDS } = given;
   const booster = await boosterFor(rows, given, { maxDepth: depth, trials: 0 }, context);
-  return booster.fitWatching(depth, maxIter, holdOut, patienceOf(given));
+  return booster.fitWithValidation(depth, maxIter, holdOut, patienceOf(given));
 }
 
 /** Gradient boosting (Friedman 2001), with the penalised Newton leaves of Chen and Guestrin 2016. */
@@ -213,7 +213,8 @@ export const gbt = defineEstimator({
   ...ensembleTraits,
   type: 'gbt',
   summary: 'Gradient-boosted trees: each corrects the errors of those before it.',
+  binsFeatures: true,
   options,
   fit,
-  fitWatching,
+  fitWithValidation,
 });

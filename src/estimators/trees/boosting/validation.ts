@@ -18,37 +18,37 @@ const weightsOf = ({ weights, features }: TrainingSet): Float64Array =>
 const labelsOf = ({ target }: TrainingSet): Float64Array => (hasLabel(target) ? target.values : new Float64Array());
 
 /** Training rows followed by the rows to stop by, which are binned with them and never learned from. */
-export function withWatchedRows(
+export function withValidationSet(
   training: TrainingSet,
   others: TrainingSet,
 ): { rows: TreeTrainingRows; holdOut: HoldOut } {
-  const [train, watched] = [training, others].map(withoutWeightless);
-  const [trainCount, watchedCount] = [train, watched].map(({ features }) => features.rowCount);
+  const [train, validation] = [training, others].map(withoutWeightless);
+  const [trainCount, validationCount] = [train, validation].map(({ features }) => features.rowCount);
   const columns = train.features.columns.map((column, at) => ({
     kind: column.kind,
     name: column.name,
     categories: column.categories,
     // Binning reads each column once, so no second copy of the whole table is ever held.
     get values() {
-      return joined(readValues(column), readValues(watched.features.columns[at]));
+      return joined(readValues(column), readValues(validation.features.columns[at]));
     },
   }));
   const { origin, counts, groups, times } = train;
   const firstNew = origin ? extent(origin.row)[1] + 1 : 0;
-  const ownOrigin = indexes(watchedCount).map((row) => firstNew + row);
+  const ownOrigin = indexes(validationCount).map((row) => firstNew + row);
   const set = {
-    features: { rowCount: trainCount + watchedCount, columns },
-    target: { ...train.target, values: joined(labelsOf(train), labelsOf(watched)) },
-    weights: (train.weights || watched.weights) && joined(weightsOf(train), weightsOf(watched)),
+    features: { rowCount: trainCount + validationCount, columns },
+    target: { ...train.target, values: joined(labelsOf(train), labelsOf(validation)) },
+    weights: (train.weights || validation.weights) && joined(weightsOf(train), weightsOf(validation)),
     weightsAreCounts: train.weightsAreCounts,
-    counts: counts && joined(counts, weightsOf(watched)),
-    groups: groups && watched.groups && joined(groups, watched.groups),
-    times: times && watched.times && joined(times, watched.times),
+    counts: counts && joined(counts, weightsOf(validation)),
+    groups: groups && validation.groups && joined(groups, validation.groups),
+    times: times && validation.times && joined(times, validation.times),
     origin: origin && { row: joined(origin.row, ownOrigin), partner: joined(origin.partner, ownOrigin) },
   };
-  const all = indexes(trainCount + watchedCount);
+  const all = indexes(trainCount + validationCount);
   return {
-    rows: { ...trainingRows(set), firstWatched: trainCount },
-    holdOut: { train: all.slice(0, trainCount), watched: all.slice(trainCount) },
+    rows: { ...trainingRows(set), firstValidationRow: trainCount },
+    holdOut: { train: all.slice(0, trainCount), validation: all.slice(trainCount) },
   };
 }

@@ -11,6 +11,7 @@ export const decisionTree = defineEstimator({
   ...ensembleTraits,
   type: 'decision-tree',
   summary: 'One tree, grown on all rows and features.',
+  binsFeatures: true,
   options: z.strictObject({
     maxDepth: maxDepth
       .default(5)

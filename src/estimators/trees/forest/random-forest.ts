@@ -9,6 +9,7 @@ export const randomForest = defineEstimator({
   ...ensembleTraits,
   type: 'random-forest',
   summary: 'The mean of many trees, each grown on a random draw of the rows and features.',
+  binsFeatures: true,
   options: z.strictObject({
     numTrees: z
       .int()

@@ -63,7 +63,7 @@ it('learns nothing from the labels of the rows that it stops by', async () => {
   const train = rows(1800, (code) => (code % 2) + random.next());
   const options = gbt.options.parse({ maxIter: 3 });
   const fitted = async (labelOf) => {
-    const { state } = await gbt.fitWatching(train, rows(300, labelOf), options, testContext());
+    const { state } = await gbt.fitWithValidation(train, rows(300, labelOf), options, testContext());
     return [...(await gbt.load(state))(train.features)[0]];
   };
   const shifted = (sign) => (code) => (code % 2) + 0.5 + sign * (code < 150 ? 0.4 : -0.4);
