@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { commonFinding } from '../core/common-findings.js';
+import { raise } from '../core/context.js';
 import { listOf } from '../core/errors.js';
 import { defineFeature } from '../core/stage/feature.js';
 import { type Answers, after, type Summary, type TrainingColumn } from '../core/stage/summaries.js';
@@ -52,7 +54,14 @@ export const imputer = defineFeature({
       const fills = new Map(asked.map((column, at) => [column, fillOf(answers[at])]));
       const empty = asked.filter((column) => fills.get(column) === undefined).map(({ name }) => name);
       if (empty.length)
-        context.warn(`No training row has a value in ${listOf(empty)}, so 0 is used. Add it to ignore.`);
+        raise(
+          context,
+          commonFinding(
+            'data.constant-column',
+            `No training row has a value in ${listOf(empty)}, so 0 is used. Add it to ignore.`,
+            { columns: empty, subject: 'imputer' },
+          ),
+        );
       return { columns: chosen.map((column) => ({ name: column.name, fill: fills.get(column) ?? 0 })) };
     });
   },

@@ -78,7 +78,13 @@ export const oneHot = defineFeature({
           );
           // Weights can be fractions of a row.
           const count = Math.ceil(rareRows);
-          context.count({ step: 'one-hot', what: 'training values too rare for a column', column: name, count });
+          context.count({
+            step: 'one-hot',
+            what: 'training values too rare for a column',
+            one: 'training value too rare for a column',
+            column: name,
+            count,
+          });
           return { name, indicators };
         });
         return { indexer, columns };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { AssayError, type KeyPath } from '../core/errors.js';
 import type { Awaitable, PlannedColumn } from '../core/stage/declaration.js';
 import { defineFeature } from '../core/stage/feature.js';
@@ -9,6 +10,7 @@ import { findColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { sum } from '../numeric/stats.js';
 import { chosenNumbers, isContinuous } from './columns.js';
+import { featureFinding } from './findings.js';
 
 /** A value scores 1, plus 1 for each edge that it reaches: `>=`, or `<=` when lower is better. Blanks stay blank. */
 export interface ScoredColumn {
@@ -121,7 +123,14 @@ function warnIfCrowded(counts: readonly number[], column: ScoredColumn, fixed: b
     ? 'The bands do not fit this data: use `bands: quantiles`, or edges of your own.'
     : 'Most rows have the same value, so it separates few of them.';
   const share = Math.floor((100 * most) / rows);
-  notes.warn(`${share}% of the rows land in one band of "${column.name}", score ${counts.indexOf(most)}. ${advice}`);
+  raise(
+    notes,
+    featureFinding(
+      'fit.crowded-band',
+      `${share}% of the rows land in one band of "${column.name}", score ${counts.indexOf(most)}. ${advice}`,
+      { columns: [column.name] },
+    ),
+  );
 }
 
 export const score = defineFeature({

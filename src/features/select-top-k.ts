@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { commonFinding } from '../core/common-findings.js';
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { defineFeature } from '../core/stage/feature.js';
 import type { Target } from '../core/stage/training-set.js';
@@ -26,7 +28,14 @@ function checkSelection(task: Target['task'], k: number, candidates: number, not
     });
   }
   if (k > candidates)
-    notes.warn(`select-top-k asks for ${k} of ${counted(candidates, 'feature')}, so it keeps them all.`);
+    raise(
+      notes,
+      commonFinding(
+        'option.no-effect',
+        `select-top-k asks for ${k} of ${counted(candidates, 'feature')}, so it keeps them all.`,
+        { subject: 'select-top-k' },
+      ),
+    );
 }
 
 function keepStrongest(names: readonly string[], importances: readonly number[], k: number): SelectionState {

@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { commonFinding } from '../core/common-findings.js';
+import { raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
 import type { PlannedColumn } from '../core/stage/declaration.js';
 import { defineFeature } from '../core/stage/feature.js';
@@ -6,6 +8,7 @@ import { after } from '../core/stage/summaries.js';
 import { type Folding, isFreeText } from '../core/table/terms.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns } from './columns.js';
+import { featureFinding } from './findings.js';
 import { isText } from './string-indexer.js';
 import { chooseTerms, FOLDING } from './vocabulary.js';
 
@@ -79,8 +82,22 @@ export const text = defineFeature({
           : [];
       });
       const empty = columns.filter(({ terms }) => terms.length === 0).map(({ name }) => name);
-      if (empty.length) context.warn(`No word recurs in ${listOf(empty)}, so text leaves it out. Add it to ignore.`);
-      if (columns.length === 0) context.warn('The text stage found no column of sentences. Name one under "columns".');
+      if (empty.length)
+        raise(
+          context,
+          featureFinding(
+            'fit.no-words',
+            `No word recurs in ${listOf(empty)}, so text leaves it out. Add it to ignore.`,
+            { columns: empty },
+          ),
+        );
+      if (columns.length === 0)
+        raise(
+          context,
+          commonFinding('option.no-effect', 'The text stage found no column of sentences. Name one under "columns".', {
+            subject: 'text',
+          }),
+        );
       return { folding: FOLDING, columns };
     });
   },

@@ -1,22 +1,22 @@
 import { AssayError } from '../core/errors.js';
 import { type Comparison, compare } from '../runs/compare/compare.js';
+import type { Listeners } from './context.js';
 import { storeOf } from './store.js';
 
-export interface CompareOptions {
+/** The listeners hear of stored runs that cannot be read. */
+export interface CompareOptions extends Listeners {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** Default: the metric that the experiment names, or the usual one for its task. */
   metric?: string;
   /** Takes every run of a named experiment, not only its latest grid. */
   all?: boolean;
-  /** Hears of stored runs that cannot be read. */
-  onWarning?(message: string): void;
 }
 
 /** Ranks runs, given as they were returned, by id, or by their experiment's name. With none, the latest grid. */
 export async function compareRuns(
   runs: readonly (string | { id: string })[] = [],
-  { dir, metric, all, onWarning }: CompareOptions = {},
+  { dir, metric, all, ...listeners }: CompareOptions = {},
 ): Promise<Comparison> {
   const selectors = Array.isArray(runs) ? runs.map((run) => (typeof run === 'string' ? run : run?.id)) : [undefined];
   if (!selectors.every((selector) => typeof selector === 'string')) {
@@ -24,6 +24,6 @@ export async function compareRuns(
       hint: 'For example: compareRuns(result.runs, { dir }).',
     });
   }
-  const { store } = storeOf({ dir, onWarning });
+  const { store } = storeOf({ dir, ...listeners });
   return compare(store.select(selectors, { every: all }), { metric });
 }

@@ -1,5 +1,6 @@
-import { type Context, type Notes, SILENT } from '../core/context.js';
+import { type Context, listening, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import { type Finding, publicFinding } from '../core/findings.js';
 import { usableCores } from '../core/system/cores.js';
 
 const MAX_THREADS = 256;
@@ -17,6 +18,19 @@ export interface WorkOptions {
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
 }
+
+export interface Listeners {
+  /** Hears the message of each finding. */
+  onWarning?(message: string): void;
+  /** Hears each finding, with its code and its severity. */
+  onFinding?(finding: Finding): void;
+}
+
+export const notesFor = ({ onWarning, onFinding }: Listeners): Notes =>
+  listening((finding) => {
+    onWarning?.(finding.message);
+    onFinding?.(publicFinding(finding));
+  });
 
 export function createContext({ threads, signal, onProgress }: WorkOptions, { warn, count }: Notes = SILENT): Context {
   if (threads !== undefined && !(Number.isInteger(threads) && threads >= 1 && threads <= MAX_THREADS)) {

@@ -112,7 +112,14 @@ export async function monitorModel(
     context,
   );
   const untimed = countBlanks(timesIn(table.columns, time, model));
-  context.count({ step: 'monitor', what: 'rows with no time left out', column: time, count: untimed });
+  context.count({
+    step: 'monitor',
+    what: 'rows with no time left out',
+    one: 'row with no time left out',
+    dropped: true,
+    column: time,
+    count: untimed,
+  });
   if (untimed) context.warn(`${counted(untimed, 'row')} with no "${time}" left out.`);
   const labels = await labelsOf(model, table, options, context);
   if (labels.column && table.overlap) context.warn(flattery(table.overlap, 'the model'));

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { experimentFromConfig } from '../experiment/file.js';
 import { type Config, isConfig } from '../experiment/overrides.js';
@@ -6,6 +7,7 @@ import { planExperiment } from '../experiment/plan.js';
 import { diff, type RunDiff } from '../runs/compare/diff.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectRun } from '../runs/store/select-model.js';
+import { libraryFinding } from './findings.js';
 import { type Run, type RunOptions, runPlan, summarise } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 
@@ -63,7 +65,14 @@ export async function rerun(run: RunSelector, options: RerunOptions = {}): Promi
   const [second] = (await runPlan({ ...plan, variants }, { ...options, note, fresh: true })).runs;
   const changes = await diff(first, second);
   for (const { key, first: was, second: is } of changes.data) {
-    notes.warn(`The data has changed since run ${first.id}: "${key}" was ${was}, and is ${is}.`);
+    raise(
+      notes,
+      libraryFinding(
+        'run.data-changed',
+        `The data has changed since run ${first.id}: "${key}" was ${was}, and is ${is}.`,
+        { subject: key },
+      ),
+    );
   }
   return { run: summarise(second), diff: changes };
 }

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import type { Count } from '../core/counts.js';
 import { AssayError, explainError, messageOf, suggest } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
@@ -21,6 +22,7 @@ import type { GitState } from '../runs/store/git.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
 import { createContext, type WorkOptions } from './context.js';
+import { libraryFinding } from './findings.js';
 import { shippedExperiments } from './shipped.js';
 
 export interface RunOptions extends Overrides, WorkOptions {
@@ -155,7 +157,7 @@ export async function refreshIndex(store: RunStore, notes: Notes): Promise<void>
       // Another process may have added a run, and its newer index been replaced by this one.
     } while (listed !== state());
   } catch (error) {
-    notes.warn(messageOf(error));
+    raise(notes, libraryFinding('run.page-not-written', messageOf(error)));
   }
 }
 
@@ -172,7 +174,7 @@ async function track(runs: readonly StoredRun[], client: MlflowClient, notes: No
     if (error instanceof AssayError && error.code === 'ABORTED') throw error;
     const later = `assay runs send ${runs.length === 1 ? runs[0].id : runs[0].experiment} --mlflow ${client.address}`;
     const message = `${explainError(error).replace('\n', ' ')} Nothing is lost; send it later with: ${later}`;
-    notes.warn(message);
+    raise(notes, libraryFinding('run.not-sent', message));
   }
 }
 

@@ -1,6 +1,8 @@
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { listOf } from '../core/errors.js';
 import { sum } from '../numeric/stats.js';
+import { metricFinding } from './findings.js';
 import { type Metrics, metricsOfTotals, type Scored } from './metrics.js';
 import { rank, rankedTotals } from './ranking.js';
 import { type Costs, type LossTotals, NO_WEIGHT, rankedClasses, type Totals, totalsOfConfusion } from './totals.js';
@@ -52,21 +54,36 @@ export function warnOfConfusion(
 ): void {
   const occurring = classes.filter((_, k) => sum(matrix[k]) > 0);
   const called = classes.filter((_, k) => matrix.some((counts) => counts[k] > 0));
-  if (occurring.length === 0) notes.warn(NO_WEIGHT);
+  if (occurring.length === 0) raise(notes, metricFinding('metric.undefined', NO_WEIGHT, { subject: 'weights' }));
   if (occurring.length === 1) {
     const lost = classes.length === 2 && occurring[0] === classes[0] ? 'AUC and recall are' : 'AUC is';
-    notes.warn(
-      `The scored rows hold only class "${occurring[0]}", so ${lost} undefined. Hold out more rows, or use fewer folds.`,
+    raise(
+      notes,
+      metricFinding(
+        'metric.undefined',
+        `The scored rows hold only class "${occurring[0]}", so ${lost} undefined. Hold out more rows, or use fewer folds.`,
+        { subject: 'auc' },
+      ),
     );
   }
   if (called.length === 1) {
     const lost = classes.length === 2 && called[0] === classes[0] ? ', so precision is undefined' : '';
-    notes.warn(
-      `The model predicts only one class, "${called[0]}"${lost}. Try sampling, or a threshold such as "threshold: f1".`,
+    raise(
+      notes,
+      metricFinding(
+        'fit.class-never-predicted',
+        `The model predicts only one class, "${called[0]}"${lost}. Try sampling, or a threshold such as "threshold: f1".`,
+      ),
     );
   } else if (classes.length > 2 && occurring.some((name) => !called.includes(name))) {
     const missed = occurring.filter((name) => !called.includes(name));
-    notes.warn(`The model never predicts ${listOf(missed)}; precision counts as 0 there.`);
+    raise(
+      notes,
+      metricFinding(
+        'fit.class-never-predicted',
+        `The model never predicts ${listOf(missed)}; precision counts as 0 there.`,
+      ),
+    );
   }
 }
 

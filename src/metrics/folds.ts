@@ -1,6 +1,8 @@
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { listOf } from '../core/errors.js';
 import { mean } from '../numeric/stats.js';
+import { metricFinding } from './findings.js';
 import type { Metrics, Scored } from './metrics.js';
 
 /** The mean of each metric over the folds where it is defined. A warning says how many those were, if not all. */
@@ -14,7 +16,14 @@ export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'fol
       partial.set(values.length, [...(partial.get(values.length) ?? []), name]);
   }
   for (const [count, names] of partial) {
-    notes.warn(`The mean of ${listOf(names)} counts ${count} of ${folds.length} ${unit}; it is undefined in the rest.`);
+    raise(
+      notes,
+      metricFinding(
+        'metric.missing-folds',
+        `The mean of ${listOf(names)} counts ${count} of ${folds.length} ${unit}; it is undefined in the rest.`,
+        { subject: names.join() },
+      ),
+    );
   }
   return means;
 }

@@ -1,6 +1,8 @@
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { counted } from '../core/errors.js';
 import { extent, mean, sampleVariance, sum } from '../numeric/stats.js';
+import { metricFinding } from './findings.js';
 import { type Metrics, metricsOfTotals, type Scored, withoutWeightless } from './metrics.js';
 import { type ErrorTotals, NO_WEIGHT, type Totals } from './totals.js';
 import { weightedMean } from './weighted.js';
@@ -27,9 +29,23 @@ export function warnOfErrors(
   { weight, errors: { zeros, spread } }: Totals & { errors: ErrorTotals },
   notes: Notes,
 ): void {
-  if (zeros) notes.warn(`MAPE is undefined: the true value is 0 in ${counted(zeros, 'scored row')}. Use MAE or RMSE.`);
-  if (!(weight > 0)) notes.warn(NO_WEIGHT);
-  else if (spread === 0) notes.warn('R² is undefined: the scored rows all have the same true value.');
+  if (zeros)
+    raise(
+      notes,
+      metricFinding(
+        'metric.undefined',
+        `MAPE is undefined: the true value is 0 in ${counted(zeros, 'scored row')}. Use MAE or RMSE.`,
+        { subject: 'mape' },
+      ),
+    );
+  if (!(weight > 0)) raise(notes, metricFinding('metric.undefined', NO_WEIGHT, { subject: 'weights' }));
+  else if (spread === 0)
+    raise(
+      notes,
+      metricFinding('metric.undefined', 'R² is undefined: the scored rows all have the same true value.', {
+        subject: 'r2',
+      }),
+    );
 }
 
 export function regressionMetrics(scored: Scored, notes: Notes): Metrics {
@@ -48,7 +64,12 @@ export function warnOfDominantLabel(name: string, labels: Float64Array, notes: N
   const farthest = high - centre > centre - low ? high : low;
   const share = (farthest - centre) ** 2 / (sampleVariance(labels) * (labels.length - 1));
   if (!(share > 0.5)) return;
-  notes.warn(
-    `One value of "${name}", ${farthest}, makes up ${Math.floor(100 * share)}% of its variance, so the fit, RMSE and R² mostly follow that row. Check it, or filter it out in prep.`,
+  raise(
+    notes,
+    metricFinding(
+      'data.extreme-label',
+      `One value of "${name}", ${farthest}, makes up ${Math.floor(100 * share)}% of its variance, so the fit, RMSE and R² mostly follow that row. Check it, or filter it out in prep.`,
+      { columns: [name] },
+    ),
   );
 }

@@ -1,4 +1,6 @@
 import type { Notes } from '../core/context.js';
+import { raise } from '../core/context.js';
+import { metricFinding } from './findings.js';
 import type { Ranking } from './ranking.js';
 
 export type ThresholdGoal =
@@ -23,8 +25,12 @@ export function chooseThreshold(ranking: Ranking, goal: ThresholdGoal, notes: No
     if (value > best.merit) best = { point, merit: value };
   }
   if (typeof goal === 'object' && 'precision' in goal && best.merit < 0) {
-    notes.warn(
-      `No threshold reaches precision ${goal.precision} on the training rows. The one chosen reaches ${(best.merit + 1).toFixed(3)}.`,
+    raise(
+      notes,
+      metricFinding(
+        'fit.precision-not-reached',
+        `No threshold reaches precision ${goal.precision} on the training rows. The one chosen reaches ${(best.merit + 1).toFixed(3)}.`,
+      ),
     );
   }
   if (best.point < 0) return thresholds[0];

@@ -52,7 +52,14 @@ export function warnOfNoChange(type: string, ratio: number, notes: Notes): void 
 export function rowsToSample(given: TrainingSet, notes: Notes, step: string): TrainingSet {
   const data = withCounts(given);
   const count = given.features.rowCount - data.features.rowCount;
-  if (count > 0) notes.count({ step, what: 'training rows of weight 0 left out', count });
+  if (count > 0)
+    notes.count({
+      step,
+      what: 'training rows of weight 0 left out',
+      one: 'training row of weight 0 left out',
+      dropped: true,
+      count,
+    });
   return data.counts?.every((each) => each === 1) ? { ...data, counts: undefined } : data;
 }
 

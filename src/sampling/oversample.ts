@@ -32,7 +32,12 @@ export const oversample = defineSampler({
       ? Int32Array.from(drawn, ([row]) => row)
       : joined(members.map((rows, k) => drawEvenly(rows, added[k], randomFor(k))));
     if (copies.length === 0) warnOfNoChange('oversample', options.ratio, context);
-    context.count({ step: 'oversample', what: 'copies of training rows added', count: copies.length });
+    context.count({
+      step: 'oversample',
+      what: 'copies of training rows added',
+      one: 'copy of a training row added',
+      count: copies.length,
+    });
     const sampled = takeTrainingRows(withOrigin(data), joined([indexes(features.rowCount), copies]));
     return drawn ? recounted(sampled, Float64Array.from([...counts, ...drawn.map(([, times]) => times)])) : sampled;
   },

@@ -60,7 +60,12 @@ export const smote = defineSampler({
       blends.push({ from: from.map((row) => rows[row]), to: to.map((row) => rows[row]), shares });
     }
     if (blends.length === 0) warnOfNoChange('smote', options.ratio, context);
-    context.count({ step: 'smote', what: 'synthetic training rows added', count: sum(added) });
+    context.count({
+      step: 'smote',
+      what: 'synthetic training rows added',
+      one: 'synthetic training row added',
+      count: sum(added),
+    });
 
     const rowCount = features.rowCount + sum(added);
     const extend = (column: NumberColumn): NumberColumn => {

@@ -47,7 +47,12 @@ export async function planBlend(
     raise(context, samplingFinding('sampling.few-neighbours', message));
   }
   if (rowCount > options.candidates) {
-    context.count({ step: 'smote', what: 'rows whose neighbours were found approximately', count: rowCount });
+    context.count({
+      step: 'smote',
+      what: 'rows whose neighbours were found approximately',
+      one: 'row whose neighbours were found approximately',
+      count: rowCount,
+    });
   }
   const random = createRandom(context.seed, 'smote', className);
   const neighbours = await findNeighbours(toPoints(rows), { ...options, k }, random, context);

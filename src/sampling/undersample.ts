@@ -29,11 +29,22 @@ export const undersample = defineSampler({
     };
     const kept = joined(members.map(draw)).sort();
     if (sizes.every((size, k) => size === before[k])) warnOfNoChange('undersample', options.ratio, context);
-    context.count({ step: 'undersample', what: 'training rows left out', count: data.features.rowCount - kept.length });
+    context.count({
+      step: 'undersample',
+      what: 'training rows left out',
+      one: 'training row left out',
+      dropped: true,
+      count: data.features.rowCount - kept.length,
+    });
     const sampled = takeTrainingRows(data, kept);
     if (!counts || !left) return sampled;
     const count = kept.filter((row) => left[row] !== counts[row]).length;
-    context.count({ step: 'undersample', what: 'training rows whose weight was changed', count });
+    context.count({
+      step: 'undersample',
+      what: 'training rows whose weight was changed',
+      one: 'training row whose weight was changed',
+      count,
+    });
     return recounted(sampled, takeValues(left, kept));
   },
 });

@@ -1,5 +1,7 @@
 // What each database's driver gives, for the reading and writing that they share.
+
 import type { Notes } from '../../core/context.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import { bracketed } from '../../core/sql.js';
 import type { DatabaseReading, Reach, SourcePlace } from '../connector.js';
 import type { StoreColumn, TargetColumn, TextRow } from '../tables/columns.js';
@@ -52,7 +54,7 @@ export interface ExistingTable {
   /** Deletes all the rows. Gives the other tables that were seen to change. */
   empty(): Promise<string[]>;
   /** Warnings about the state in which rows with these columns leave the table. */
-  review?(columns: readonly string[]): Promise<string[]>;
+  review?(columns: readonly string[]): Promise<RaisedFinding[]>;
 }
 
 /** Names are given as they are written, and `sql` arguments already quoted. */

@@ -1,9 +1,11 @@
 // A database source as Spark's JDBC reader takes it.
 
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
 import type { ClusterForm, SourcePlace } from '../connector.js';
+import { storeFinding } from '../findings.js';
 import { describePlace, timeoutOf } from '../place.js';
 import { type DatabaseAddress, type DatabaseEndpoint, isSocket } from './address.js';
 import { asSubquery, type ClusterReading, doubleQuoted, qualified, singleQuoted } from './connection.js';
@@ -82,9 +84,14 @@ async function readingOf(source: SourcePlace, { notes, ask }: Asking): Promise<C
     return await ask(Math.min(ASKING_SECONDS, timeoutOf(source)));
   } catch (error) {
     if (!(error instanceof AssayError) || !['SERVICE_FAILED', 'UNSUPPORTED'].includes(error.code)) throw error;
-    notes.warn(
-      `This machine could not ask about the types and the time zone of ${describePlace(source)}. ${error.message} ` +
-        "The cluster reads it as it is: its SQL may run in another zone than in a local run, and PostgreSQL's char(n) keeps its padding.",
+    raise(
+      notes,
+      storeFinding(
+        'store.not-inspected',
+        `This machine could not ask about the types and the time zone of ${describePlace(source)}. ${error.message} ` +
+          "The cluster reads it as it is: its SQL may run in another zone than in a local run, and PostgreSQL's char(n) keeps its padding.",
+        { subject: describePlace(source) },
+      ),
     );
     return undefined;
   }

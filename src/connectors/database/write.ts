@@ -1,9 +1,10 @@
 // Writing a table in one transaction. The table's definition is never touched.
 
-import { Journal, type Notes } from '../../core/context.js';
+import { Journal, type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, suggest } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
 import type { TargetPlace, WriteRequest } from '../connector.js';
+import { storeFinding } from '../findings.js';
 import { allows, invalidKey } from '../place.js';
 import type { StoreColumn, TargetColumn, TextRow } from '../tables/columns.js';
 import { rowFitter } from '../tables/fitting.js';
@@ -68,7 +69,14 @@ function checkAllTaken(existing: ExistingTable, into: string, left: number, note
   if (left <= 0) return;
   const fact = `The table ${into} did not take ${counted(left, 'row')} of the result`;
   if (!existing.hidesRows)
-    return void notes.warn(`${fact}. One of its triggers or rules skipped them, or sent them elsewhere.`);
+    return void raise(
+      notes,
+      storeFinding(
+        'store.rows-not-taken',
+        `${fact}. One of its triggers or rules skipped them, or sent them elsewhere.`,
+        { subject: into },
+      ),
+    );
   throw new AssayError('WRITE_FAILED', `${fact}.`, {
     hint: 'Its row-level security keeps this user from changing them. Widen the policy, or filter those rows out.',
   });
@@ -102,8 +110,7 @@ async function fillTable(
   const what = "rows matched to a key in another spelling, which the table's collation takes as equal";
   notes.count({ step, what, count: respelled });
   checkAllTaken(existing, into, outgoing.rowCount - added - updated, notes);
-  const warnings = added ? await existing.review?.(columns.map(({ name }) => name)) : [];
-  for (const warning of warnings ?? []) notes.warn(warning);
+  if (added && existing.review) raise(notes, ...(await existing.review(columns.map(({ name }) => name))));
 }
 
 export async function writeTable(

@@ -187,7 +187,13 @@ export function writeHBase(given: TargetPlace, rows: OutgoingRows, request: Writ
         error.message += ` Of ${counted(outgoing.rowCount, 'row')}, the first ${counted(write.done, 'was', 'were')} written, and perhaps some more.`;
         throw Object.assign(error, { hint: 'HBase cannot undo a write. Run it again to finish the job.' });
       });
-      context.count({ step: `write ${into}`, what: 'rows of blanks alone, for which HBase holds no cell', count });
+      context.count({
+        step: `write ${into}`,
+        what: 'rows of blanks alone, for which HBase holds no cell',
+        one: 'row of blanks alone, for which HBase holds no cell',
+        dropped: true,
+        count,
+      });
     } finally {
       gateway.close();
     }

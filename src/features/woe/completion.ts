@@ -1,7 +1,10 @@
 // A scorecard's features must all be weights of evidence, of values that a reader can look up.
+
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { listOf } from '../../core/errors.js';
 import type { ColumnOperation } from '../../core/stage/operations.js';
+import { featureFinding } from '../findings.js';
 import type { StageOperations } from '../stage-operations.js';
 import { woe } from './index.js';
 
@@ -20,8 +23,13 @@ export function warnOfChangedValues(names: readonly string[], stages: readonly S
     const changes = operations.filter(({ kind }) => kind === 'fill' || kind === 'affine' || kind === 'bucket');
     const changed = names.filter((name) => changes.some((operation) => touches(operation, name)));
     if (changed.length === 0) continue;
-    notes.warn(
-      `The scorecard's bins of ${listOf(changed)} are of the values that ${type} gives, and not of those in the data. Remove ${type} for a table that can be read by hand: woe needs no filling or scaling.`,
+    raise(
+      notes,
+      featureFinding(
+        'fit.bins-of-changed-values',
+        `The scorecard's bins of ${listOf(changed)} are of the values that ${type} gives, and not of those in the data. Remove ${type} for a table that can be read by hand: woe needs no filling or scaling.`,
+        { columns: changed, subject: type },
+      ),
     );
   }
 }

@@ -1,3 +1,4 @@
+import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { LearnedTable, PlannedColumn } from '../../core/stage/declaration.js';
 import { defineFeature } from '../../core/stage/feature.js';
@@ -5,6 +6,7 @@ import type { ColumnOperation } from '../../core/stage/operations.js';
 import type { TrainingRows } from '../../core/stage/summaries.js';
 import { findColumn } from '../../core/table/columns.js';
 import { chosenColumns, isContinuous } from '../columns.js';
+import { featureFinding } from '../findings.js';
 import { isNotTime } from '../vector-assembler.js';
 import { binCategories } from './categories.js';
 import {
@@ -151,8 +153,12 @@ export const woe = defineFeature({
       (column) => informationValue(column) >= options.minIv || forColumn(options.edges, column.name),
     );
     if (columns.length === 0 && chosen.length === names.length) {
-      context.warn(
-        `No column has an information value of ${options.minIv}, so woe keeps only the best. Lower minIv, or find stronger columns.`,
+      raise(
+        context,
+        featureFinding(
+          'fit.weak-columns',
+          `No column has an information value of ${options.minIv}, so woe keeps only the best. Lower minIv, or find stronger columns.`,
+        ),
       );
       columns.push(binned[0]);
     }
@@ -162,6 +168,7 @@ export const woe = defineFeature({
     context.count({
       step: 'woe',
       what: `columns left out for an information value under ${options.minIv}`,
+      one: `column left out for an information value under ${options.minIv}`,
       count: leftOut.length,
     });
     return { columns, leftOut, outputs: names.filter((name) => !leftOut.some((column) => column.name === name)) };

@@ -1,9 +1,12 @@
 // Reading a table, a view or a query from MySQL.
+
 import type { FieldPacket } from 'mysql2';
+import { raise } from '../../../core/context.js';
 import { escapeRegExp } from '../../../core/regexp.js';
 import { unterminated } from '../../../core/sql.js';
 import { matchColumn } from '../../../core/table/columns.js';
 import type { SourcePlace } from '../../connector.js';
+import { storeFinding } from '../../findings.js';
 import { type Offsets, offsetsOfWall, spelledOffset } from '../../tables/clock.js';
 import { csvField, type StoreColumn } from '../../tables/columns.js';
 import type { Fetched } from '../../tables/read.js';
@@ -85,10 +88,14 @@ async function enterZone(
 ): Promise<void> {
   const offset = timezone && (await setZone(client, timezone));
   if (!offset || !(await computesWithInstants(client, source, fields))) return;
-  notes.warn(
-    `MySQL does not know the time zone ${timezone}, so the source's SQL ran at ${offset} for all dates. ` +
-      'Where the zone had another offset, the days and hours that the SQL takes from a TIMESTAMP are wrong by the difference. ' +
-      "Load the server's time zone tables, or take days from times in `prep`.",
+  raise(
+    notes,
+    storeFinding(
+      'store.unknown-time-zone',
+      `MySQL does not know the time zone ${timezone}, so the source's SQL ran at ${offset} for all dates. ` +
+        'Where the zone had another offset, the days and hours that the SQL takes from a TIMESTAMP are wrong by the difference. ' +
+        "Load the server's time zone tables, or take days from times in `prep`.",
+    ),
   );
 }
 

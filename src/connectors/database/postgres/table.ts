@@ -1,5 +1,8 @@
 // What a write must know of a PostgreSQL table that exists.
+
 import { AssayError } from '../../../core/errors.js';
+import type { RaisedFinding } from '../../../core/findings.js';
+import { storeFinding } from '../../findings.js';
 import { type ExistingTable, singleQuoted } from '../connection.js';
 import type { PostgresClient } from './client.js';
 import { changedElsewhere, deletionOf, heirsOf } from './reach.js';
@@ -29,16 +32,16 @@ async function watchSequences(client: PostgresClient, id: string, table: string)
   for (const [column, sequence, last] of serials as string[][])
     watched.push({ column, sequence, given: last === null ? await largest(column) : BigInt(last) });
   return async (columns) => {
-    const warnings: string[] = [];
+    const findings: RaisedFinding[] = [];
     for (const { column, sequence, given } of watched.filter(({ column }) => columns.includes(column))) {
       if ((await largest(column)) <= given) continue;
-      warnings.push(
+      const message =
         `The column "${column}" of ${table} takes its values from a sequence, which the written ids have not moved. ` +
-          'The next insert that uses the sequence may repeat one of them. To move it, run: ' +
-          `SELECT setval(${singleQuoted(sequence)}, max(${quote(column)})) FROM ${table}`,
-      );
+        'The next insert that uses the sequence may repeat one of them. To move it, run: ' +
+        `SELECT setval(${singleQuoted(sequence)}, max(${quote(column)})) FROM ${table}`;
+      findings.push(storeFinding('store.sequence-behind', message, { columns: [column], subject: table }));
     }
-    return warnings;
+    return findings;
   };
 }
 

@@ -1,0 +1,42 @@
+// `--fail-on`: the findings that fail a command.
+import { type Finding, familyOf, isAtLeast, SEVERITIES, type Severity } from '../core/findings.js';
+
+export interface FailOnOptions {
+  /**
+   * Codes, families or severities, such as `leak.single-column`, `leak` or `serious`. The result then lists the findings
+   * that match under `failedOn`. The work is done and stored all the same.
+   */
+  failOn?: string | readonly string[];
+}
+
+export interface FailedOn {
+  /** The findings that `failOn` names. It is absent unless that option was given. */
+  failedOn?: Finding[];
+}
+
+const namesOf = (failOn: FailOnOptions['failOn'] = []): string[] =>
+  [failOn].flat().flatMap((text) => String(text).split(',').map((name) => name.trim()));
+
+const isSeverity = (name: string): name is Severity => SEVERITIES.includes(name as Severity);
+
+function matches(finding: Finding, name: string): boolean {
+  const { code, severity } = finding;
+  // A warning with no code might be any finding, and a gate that cannot tell must not pass.
+  if (code === name || code === 'run.old-warning') return true;
+  return isSeverity(name) ? isAtLeast(severity, name) : familyOf(code) === name && severity !== 'info';
+}
+
+export function failedOn(findings: readonly Finding[], failOn: FailOnOptions['failOn']): FailedOn {
+  if (failOn === undefined) return {};
+  const names = namesOf(failOn);
+  return { failedOn: findings.filter((finding) => !finding.accepted && names.some((name) => matches(finding, name))) };
+}
+
+/** Refuses a name that no finding could match. `found` holds findings that a stored run already has. */
+export async function checkFailOn(
+  failOn: FailOnOptions['failOn'],
+  plugins: readonly object[],
+  found: readonly Finding[] = [],
+): Promise<void> {
+  if (failOn !== undefined) (await import('./codes.js')).refuseUnknownFailOn(namesOf(failOn), plugins, found);
+}

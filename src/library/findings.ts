@@ -1,0 +1,34 @@
+import { declareFindings } from '../core/findings.js';
+
+export const libraryFinding = declareFindings({
+  'run.page-not-written': {
+    severity: 'warning',
+    meaning: 'The list of runs or a comparison page could not be written. The runs themselves are stored.',
+    hint: 'Check that the folder `reports/` can be written to, and run `assay report`.',
+  },
+  'run.not-sent': {
+    severity: 'warning',
+    meaning: 'The runs could not be sent to the MLflow server. They are stored here.',
+    hint: 'When the server works again, send them with `assay runs send`.',
+  },
+  'run.data-changed': {
+    severity: 'warning',
+    meaning: 'A run was repeated on data that has changed since, so its figures may differ for that reason alone.',
+    hint: 'To repeat the run exactly, give the earlier data with `--data`.',
+  },
+  'release.unpaired-rows': {
+    severity: 'warning',
+    meaning: 'Only one of the two models scores some of the labelled rows, so the check leaves those rows out.',
+    hint: 'Check that the prep of both experiments keeps the same rows.',
+  },
+  'release.cannot-fail': {
+    severity: 'warning',
+    meaning: 'Part of `assay check` could not have failed, so passing it proves nothing.',
+    hint: 'Give more labelled rows or another model to compare with, as the message says.',
+  },
+  'time.missing': {
+    severity: 'warning',
+    meaning: 'Some rows have no time, so `assay monitor` could put them in no period and left them out.',
+    hint: 'Fill in their times, or name another column with `--time`.',
+  },
+});

@@ -1,0 +1,31 @@
+import { declareFindings } from '../core/findings.js';
+
+export const metricFinding = declareFindings({
+  'metric.undefined': {
+    severity: 'warning',
+    meaning:
+      'A metric cannot be computed on the scored rows, so it is null. For example, AUC needs both classes, and MAPE needs true values that are not 0.',
+    hint: 'Use another metric, or change the data or the split as the message says.',
+  },
+  'metric.missing-folds': {
+    severity: 'warning',
+    meaning: 'A metric is undefined in some folds or backtests, so its mean is of the others alone.',
+    hint: 'Use fewer folds, so that each has enough rows, or rank the runs by another metric.',
+  },
+  'fit.class-never-predicted': {
+    severity: 'warning',
+    meaning: 'The model predicts one class for every scored row, or never predicts a class that occurs.',
+    hint: 'Set a `threshold`, such as `f1`, or rebalance the classes with `sampling`. AUC does not depend on the threshold.',
+  },
+  'fit.precision-not-reached': {
+    severity: 'warning',
+    meaning: 'No threshold reaches the precision that `threshold` asks for, so the most precise one was taken.',
+    hint: 'Ask for a lower precision, or improve the model.',
+  },
+  'data.extreme-label': {
+    severity: 'warning',
+    meaning:
+      'One value of the label makes up more than half of its variance, so the fit, RMSE and R² mostly follow that one row.',
+    hint: 'Check the value. If it is a mistake, correct it or filter it out in prep.',
+  },
+});
