@@ -1,14 +1,13 @@
-import { describeCounts } from '../core/counts.js';
 import { AssayError } from '../core/errors.js';
 import { checkRun } from '../library/check.js';
 import { formatCheck } from '../report/check.js';
+import { FAILED_GATE, printAround } from './findings.js';
 import { pairsOf, pluginsOf, sourceOf } from './flags.js';
-import { type CommonFlags, note, print, printJson, showProgress, warn } from './output.js';
-
-const FAILED_CHECK = 3;
+import { type CommonFlags, print, printJson, showProgress } from './output.js';
 
 interface CheckFlags extends CommonFlags {
   require?: string[];
+  failOn?: string[];
   against?: string;
   data?: string;
   table?: string[];
@@ -32,9 +31,9 @@ export async function check(run: string, flags: CheckFlags): Promise<void> {
     plugins: await pluginsOf(flags.plugin),
     onProgress: showProgress,
   });
-  if (!result.passed) process.exitCode = FAILED_CHECK;
-  describeCounts(result.counts).forEach(note);
-  result.warnings.forEach(warn);
-  if (format === 'json') printJson(result);
-  else print(formatCheck(result, format));
+  if (!result.passed) process.exitCode = FAILED_GATE;
+  await printAround([result], flags, () => {
+    if (format === 'json') printJson(result);
+    else print(formatCheck(result, format));
+  });
 }

@@ -1,9 +1,12 @@
+import { raise } from '../core/context.js';
 import { AssayError, messageOf } from '../core/errors.js';
+import { libraryFinding } from '../library/findings.js';
 import { type ComparisonFormat, formatComparison } from '../report/comparison.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
 import { compare as compareRuns } from '../runs/compare/compare.js';
 import { RunStore } from '../runs/store/store.js';
-import { type CommonFlags, note, print, printJson, shortPath, warn } from './output.js';
+import { terminalNotes } from './findings.js';
+import { type CommonFlags, note, print, printJson, shortPath } from './output.js';
 
 interface CompareFlags extends CommonFlags {
   metric?: string;
@@ -16,12 +19,12 @@ export async function compare(selectors: string[], flags: CompareFlags): Promise
   if (json && format !== 'json') {
     throw new AssayError('INVALID_ARGUMENT', `--json and --format ${format} ask for different things. Give one.`);
   }
-  const runs = new RunStore(dir, { warn, count: () => {} }).select(selectors, { every: all });
+  const runs = new RunStore(dir, terminalNotes).select(selectors, { every: all });
   const comparison = await compareRuns(runs, { metric });
   // Runs in a folder that cannot be written to can still be compared.
   const report = await saveComparisonPage(comparison, runs).catch((error) => {
     if (!(error instanceof AssayError)) throw error;
-    warn(messageOf(error));
+    raise(terminalNotes, libraryFinding('run.page-not-written', messageOf(error)));
     return null;
   });
   if (format === 'json') return printJson({ ...comparison, report });

@@ -9,8 +9,9 @@ import { readModel } from '../model/file/file.js';
 import { blameModel } from '../model/file/open.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
+import { printAround, terminalNotes } from './findings.js';
 import { pairsOf, pluginsOf } from './flags.js';
-import { type CommonFlags, note, print, printJson, shortPath, terminalNotes, warn } from './output.js';
+import { type CommonFlags, note, print, printJson, shortPath } from './output.js';
 
 interface ExportFlags extends CommonFlags {
   format?: ExportFormat;
@@ -70,9 +71,13 @@ export async function exportModel(name: string, flags: ExportFlags): Promise<voi
   const exported = await exportAs(format, model, options, journal).catch((error) => {
     throw blameModel(error, file);
   });
-  const { warnings } = journal;
-  for (const message of warnings) warn(message);
-  const facts = { model: file, format, ...(format === 'sql' && { dialect: dialect ?? 'duckdb' }), warnings };
+  const { findings, warnings } = journal;
+  const facts = { model: file, format, ...(format === 'sql' && { dialect: dialect ?? 'duckdb' }), findings, warnings };
+  await printAround([{ findings }], flags, () => deliver(exported, facts, flags));
+}
+
+async function deliver(exported: Exported, facts: object, flags: ExportFlags): Promise<void> {
+  const { output } = flags;
   if (output === undefined) {
     if (flags.json) printJson({ ...facts, ...exported });
     else if (exported.format !== 'onnx') print((exported.format === 'sql' ? exported.sql : exported.code).trimEnd());

@@ -1,11 +1,11 @@
 import { Journal } from '../core/context.js';
-import { describeCounts } from '../core/counts.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import { type InitOptions, initExperiment } from '../init/index.js';
 import { createContext } from '../library/context.js';
 import { plainText } from '../report/terminal.js';
+import { printAround } from './findings.js';
 import { sourceOf } from './flags.js';
-import { type CommonFlags, commandName, note, print, printJson, shellWord, shortPath, warn } from './output.js';
+import { type CommonFlags, commandName, print, printJson, shellWord, shortPath } from './output.js';
 
 export async function init(data: string, flags: CommonFlags & InitOptions & { read?: string[] }): Promise<void> {
   const journal = new Journal();
@@ -14,9 +14,9 @@ export async function init(data: string, flags: CommonFlags & InitOptions & { re
     flags,
     createContext({}, journal),
   ).catch((error) => Promise.reject(withReadingWarnings(error, journal.warnings)));
-  describeCounts(journal.counts).forEach(note);
-  journal.warnings.forEach(warn);
-  if (flags.json) return printJson({ file, task, warnings: journal.warnings });
-  const shown = text.split('\n').slice(1).map(plainText).join('\n');
-  print(`${shown}\nWrote ${shortPath(file)}. Next: ${commandName()} run ${shellWord(shortPath(file))}`);
+  await printAround([journal], flags, () => {
+    if (flags.json) return printJson({ file, task, findings: journal.findings, warnings: journal.warnings });
+    const shown = text.split('\n').slice(1).map(plainText).join('\n');
+    print(`${shown}\nWrote ${shortPath(file)}. Next: ${commandName()} run ${shellWord(shortPath(file))}`);
+  });
 }

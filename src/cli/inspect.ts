@@ -7,8 +7,9 @@ import { moment } from '../report/wording.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
+import { terminalNotes } from './findings.js';
 import { pluginsOf } from './flags.js';
-import { type CommonFlags, print, printJson, shortPath, terminalNotes } from './output.js';
+import { type CommonFlags, print, printJson, shortPath } from './output.js';
 
 const MAX_ROWS = 15;
 

@@ -30,6 +30,7 @@ const program = new Command('assay')
   .description('Machine-learning experiments on tables: one file, one command.')
   .version(assayVersion())
   .option('--dir <folder>', 'where models/ and reports/ are', '.')
+  .option('--verbose', 'print every count and every finding, not a summary of them')
   .configureHelp({ showGlobalOptions: true })
   .exitOverride((error) => process.exit(error.exitCode === 0 ? 0 : 2));
 
@@ -45,7 +46,8 @@ function verb(usage: string, description: string, load: () => Promise<Verb>, par
 
 const threads = (): Option =>
   new Option('--threads <n>', 'how many threads; default: one for each core').argParser(wholeNumber);
-const plugin = (): Option => new Option('--plugin <file>', 'a module with stages of your own').argParser(repeated);
+const plugin = (): Option =>
+  new Option('--plugin <file>', 'a module with stages or checks of your own').argParser(repeated);
 const reading = (): Option =>
   new Option('--read <key=value>', 'a reading option, such as encoding=gbk').argParser(repeated);
 const asOf = (): Option =>
@@ -54,6 +56,11 @@ const furtherTable = (): Option =>
   new Option('--data <name=path>', "a further table that the model's prep reads").argParser(repeated);
 const note = (): Option => new Option('--note <text>', 'a few words to keep with it');
 const by = (): Option => new Option('--by <name>', 'who made the change; default: your login name');
+const failOn = (): Option =>
+  new Option(
+    '--fail-on <what>',
+    'exit with 3 on a finding of this code, family or severity, such as serious',
+  ).argParser(repeated);
 const spark = (): Option => new Option('--spark <address>', 'work on a cluster, such as sc://127.0.0.1:15002');
 
 verb('init <data>', 'profile a data file and write an experiment for it', async () => (await import('./init.js')).init)
@@ -92,6 +99,7 @@ verb(
   .addOption(threads())
   .addOption(spark())
   .addOption(plugin())
+  .addOption(failOn())
   .option('--mlflow <url>', 'also send each run to this MLflow server')
   .option('--fresh', 'start an interrupted grid again, in place of resuming it')
   .addOption(note());
@@ -131,6 +139,7 @@ verb(
   .option('--contributions', "add each input column's share of the raw score")
   .option('--reasons <n>', "add the input columns that raise each row's risk most", wholeNumber)
   .option('--keep <column>', 'copy a column of the data to the predictions', repeated)
+  .addOption(failOn())
   .addOption(threads())
   .addOption(spark())
   .addOption(plugin());
@@ -179,6 +188,7 @@ verb(
 )
   .option('--require <condition>', "such as 'auc >= 0.8'", repeated)
   .option('--against <model>', 'fail if the run is clearly worse than this, such as NAME@production')
+  .addOption(failOn())
   .option('--data <file>', "labelled rows to score on; default: the runs' own held-out figures")
   .option('--table <name=path>', "a further table that the models' prep reads", repeated)
   .addOption(reading())

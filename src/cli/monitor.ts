@@ -1,8 +1,8 @@
-import { describeCounts } from '../core/counts.js';
 import { type MonitorOptions, monitorModel } from '../library/monitor.js';
 import { formatMonitoring } from '../report/monitoring.js';
+import { printAround } from './findings.js';
 import { pairsOf, pluginsOf, sourceOf } from './flags.js';
-import { type CommonFlags, note, print, printJson, shortPath, showProgress, warn } from './output.js';
+import { type CommonFlags, print, printJson, shortPath, showProgress } from './output.js';
 
 interface MonitorFlags
   extends CommonFlags,
@@ -21,8 +21,8 @@ export async function monitor(model: string, data: string, flags: MonitorFlags):
     plugins: await pluginsOf(flags.plugin),
     onProgress: showProgress,
   });
-  describeCounts(result.counts).forEach(note);
-  result.warnings.forEach(warn);
-  if (flags.json) printJson(result);
-  else print(`${formatMonitoring(result)}\nReport: ${shortPath(result.report)}`);
+  await printAround([result], flags, () => {
+    if (flags.json) printJson(result);
+    else print(`${formatMonitoring(result)}\nReport: ${shortPath(result.report)}`);
+  });
 }

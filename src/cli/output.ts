@@ -1,6 +1,5 @@
 // Results go to standard output; progress, warnings and errors to standard error.
 import { isAbsolute, relative } from 'node:path';
-import type { Notes } from '../core/context.js';
 import { AssayError, explainError, isInputFault } from '../core/errors.js';
 import type { Progress } from '../library/context.js';
 import { plainText } from '../report/terminal.js';
@@ -9,6 +8,7 @@ import { plainText } from '../report/terminal.js';
 export interface CommonFlags {
   dir: string;
   json?: boolean;
+  verbose?: boolean;
 }
 
 const QUIET_START_MS = 700;
@@ -50,10 +50,6 @@ export function note(message: string): void {
   clearProgress();
   process.stderr.write(`${plainText(message)}\n`);
 }
-
-export const warn = (message: string): void => note(`Warning: ${message}`);
-
-export const terminalNotes: Notes = { warn, count: () => {} };
 
 /** The reader of the rows on standard output, such as `head`, has seen enough. */
 const isClosedPipe = (error: unknown): boolean =>

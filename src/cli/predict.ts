@@ -1,11 +1,11 @@
 import { describePlace } from '../connectors/place.js';
 import { Journal } from '../core/context.js';
-import { describeCounts } from '../core/counts.js';
 import { AssayError, counted } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
 import { type Row, type Table, toRows } from '../core/table/table.js';
 import { keysOf, targetFrom } from '../experiment/places.js';
 import { createContext } from '../library/context.js';
+import { checkFailOn, notedBy } from '../library/fail-on.js';
 import { type FilePrediction, predictFile } from '../library/predict-file.js';
 import { readModel } from '../model/file/file.js';
 import { positiveClass } from '../model/file/info.js';
@@ -14,8 +14,9 @@ import { renderTable } from '../report/terminal.js';
 import { metricLabel } from '../report/wording.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
+import { failOnFindings, printAround, terminalNotes } from './findings.js';
 import { interruption, pairsOf, pluginsOf, settingsOf, sourceOf } from './flags.js';
-import { type CommonFlags, note, print, printJson, shortPath, showProgress, terminalNotes, warn } from './output.js';
+import { type CommonFlags, note, print, printJson, shortPath, showProgress } from './output.js';
 import { tidyOnSignal } from './process.js';
 
 interface PredictFlags extends CommonFlags {
@@ -30,6 +31,7 @@ interface PredictFlags extends CommonFlags {
   contributions?: boolean;
   reasons?: number;
   keep?: string[];
+  failOn?: string[];
   threads?: number;
   spark?: string;
 }
@@ -70,6 +72,8 @@ async function predictInCluster(
       hint: 'assay predict MODEL SOURCE --spark sc://HOST:PORT -o TARGET',
     });
   }
+  const plugins = await pluginsOf(flags.plugin);
+  await checkFailOn(flags.failOn, plugins);
   const journal = new Journal();
   const { predictOnSpark } = await import('../engines/spark/index.js');
   const { rows, target: output } = await predictOnSpark(saved, {
@@ -81,16 +85,17 @@ async function predictInCluster(
     data: pairsOf('--data', flags.data),
     read: settingsOf('--read', flags.read),
     write: settingsOf('--write', flags.write),
-    plugins: await pluginsOf(flags.plugin),
+    plugins,
     context: createContext({ threads, signal: interruption(), onProgress: showProgress }, journal),
   });
-  const { counts, warnings } = journal;
-  describeCounts(counts).forEach(note);
-  warnings.forEach(warn);
   const positive = positiveClass(saved.body);
-  notePositive(positive);
-  if (flags.json) printJson({ model, output, rows, metrics: null, positive, warnings, counts });
-  else print(`Wrote ${counted(rows, 'row')} to ${output}`);
+  const noted = notedBy(journal, saved.accept, flags.failOn);
+  await printAround([noted], flags, () => {
+    notePositive(positive);
+    if (flags.json) printJson({ model, output, rows, metrics: null, positive, ...noted });
+    else print(`Wrote ${counted(rows, 'row')} to ${output}`);
+  });
+  failOnFindings(noted);
 }
 
 export async function predict(name: string, data: string | undefined, flags: PredictFlags): Promise<void> {
@@ -114,6 +119,7 @@ export async function predict(name: string, data: string | undefined, flags: Pre
     reasons,
     keep,
     threads,
+    failOn: flags.failOn,
     data: pairsOf('--data', flags.data),
     plugins: await pluginsOf(flags.plugin),
   };
@@ -122,9 +128,10 @@ export async function predict(name: string, data: string | undefined, flags: Pre
     ...options,
     onProgress,
   });
-  describeCounts(result.counts).forEach(note);
-  result.warnings.forEach(warn);
-  notePositive(result.positive);
-  if (json) printJson({ model, output: output ?? null, ...result, ...(inline && { predictions: batches.flat() }) });
-  else printSummary(result, output);
+  await printAround([result], flags, () => {
+    notePositive(result.positive);
+    if (json) printJson({ model, output: output ?? null, ...result, ...(inline && { predictions: batches.flat() }) });
+    else printSummary(result, output);
+  });
+  failOnFindings(result);
 }

@@ -2,7 +2,8 @@ import { promoteRun, promotions, rollBack } from '../library/promote.js';
 import { plainText, renderTable } from '../report/terminal.js';
 import { moment } from '../report/wording.js';
 import type { Promotion } from '../runs/release/aliases.js';
-import { type CommonFlags, print, printJson, warn } from './output.js';
+import { terminalListeners } from './findings.js';
+import { type CommonFlags, print, printJson } from './output.js';
 
 interface ChangeFlags extends CommonFlags {
   as?: string;
@@ -16,10 +17,10 @@ function printChange(change: Promotion, { json }: CommonFlags): void {
 }
 
 export const promote = async (run: string, flags: ChangeFlags): Promise<void> =>
-  printChange(await promoteRun(run, { ...flags, onWarning: warn }), flags);
+  printChange(await promoteRun(run, { ...flags, ...terminalListeners }), flags);
 
 export const rollback = async (name: string, flags: ChangeFlags): Promise<void> =>
-  printChange(await rollBack(name, { ...flags, onWarning: warn }), flags);
+  printChange(await rollBack(name, { ...flags, ...terminalListeners }), flags);
 
 export function history(name: string | undefined, flags: CommonFlags): void {
   const changes = promotions(name, flags);

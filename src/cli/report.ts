@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { writeFileAtomically } from '../core/system/atomic.js';
-import { notesTo, refreshIndex } from '../library/run.js';
+import { refreshIndex } from '../library/run.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
 import { renderRunReport } from '../report/run-report.js';
 import { renderTable } from '../report/terminal.js';
@@ -8,7 +8,8 @@ import { compare } from '../runs/compare/compare.js';
 import { describeOptions } from '../runs/compare/options.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore, readDetails, readEstimates } from '../runs/store/store.js';
-import { type CommonFlags, fail, print, printJson, shortPath, warn } from './output.js';
+import { terminalNotes } from './findings.js';
+import { type CommonFlags, fail, print, printJson, shortPath } from './output.js';
 
 async function redraw(run: StoredRun): Promise<void> {
   const intervals = (await readEstimates(run))?.intervals ?? {};
@@ -16,7 +17,7 @@ async function redraw(run: StoredRun): Promise<void> {
 }
 
 export async function report(selectors: string[], { dir, json }: CommonFlags): Promise<void> {
-  const store = new RunStore(dir, notesTo(warn));
+  const store = new RunStore(dir, terminalNotes);
   const drawn: StoredRun[] = [];
   for (const run of store.select(selectors)) {
     // One damaged run does not cost the others their reports.
@@ -25,7 +26,7 @@ export async function report(selectors: string[], { dir, json }: CommonFlags): P
   const ranked = drawn.filter((run) => run.task !== 'query');
   const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked) : null;
   // Runs that cannot be read have been warned of already.
-  await refreshIndex(new RunStore(dir), notesTo(warn));
+  await refreshIndex(new RunStore(dir), terminalNotes);
   const index = join(store.reports, 'index.html');
   if (json) {
     return printJson({

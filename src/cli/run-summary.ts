@@ -1,14 +1,10 @@
-// What `assay run` prints for people.
-
-import { describeCounts } from '../core/counts.js';
-import { counted, listOf } from '../core/errors.js';
+import { counted } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
 import type { Cell } from '../core/table/table.js';
 import type { GridResult } from '../experiment/runner.js';
 import { DEFAULT_LEVEL } from '../metrics/declarations/errors.js';
 import { formatComparison } from '../report/comparison.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
-import { shortId } from '../report/comparison-wording.js';
 import { cutoffTable } from '../report/cutoffs.js';
 import { movesGrid } from '../report/moves.js';
 import { reviewSummary } from '../report/review-summary.js';
@@ -20,22 +16,10 @@ import type { ClusteringDetails, ForecastDetails, QueryDetails } from '../runs/s
 import type { StoredRun } from '../runs/store/record.js';
 import { bestRun } from '../runs/store/select-model.js';
 import { readDetails } from '../runs/store/store.js';
-import { commandName, note, print, shellWord, shortPath, warn } from './output.js';
+import { commandName, print, shellWord, shortPath } from './output.js';
 
 const HEAD_ROWS = 20;
 const FORECAST_DAYS = 7;
-
-/** Each count and warning once, with the runs that it concerns unless it concerns all. */
-export function printNotes(runs: readonly StoredRun[]): void {
-  const tell = (say: (text: string) => void, linesOf: (run: StoredRun) => string[]): void => {
-    const owners = new Map<string, string[]>();
-    for (const run of runs)
-      for (const line of linesOf(run)) owners.set(line, [...(owners.get(line) ?? []), shortId(run.id)]);
-    for (const [line, ids] of owners) say(ids.length === runs.length ? line : `${line} [${listOf(ids, 4)}]`);
-  };
-  tell(note, ({ counts }) => describeCounts(counts));
-  tell(warn, ({ warnings }) => warnings);
-}
 
 function queryHead({ columns, head, rowCount }: QueryDetails): string {
   const table = renderTable(

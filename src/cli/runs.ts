@@ -1,5 +1,5 @@
 import { AssayError, counted, suggest } from '../core/errors.js';
-import { notesTo, refreshIndex, summarise } from '../library/run.js';
+import { refreshIndex, summarise } from '../library/run.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel, moment, rounded } from '../report/wording.js';
 import { describeOptions, modelName } from '../runs/compare/options.js';
@@ -8,7 +8,8 @@ import { MlflowClient } from '../runs/mlflow/client.js';
 import { sendRun } from '../runs/mlflow/send.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
-import { type CommonFlags, print, printJson, shortPath, warn } from './output.js';
+import { terminalNotes } from './findings.js';
+import { type CommonFlags, print, printJson, shortPath } from './output.js';
 
 function rowOf(run: StoredRun): string[] {
   const metric = rankingMetric(run);
@@ -18,7 +19,7 @@ function rowOf(run: StoredRun): string[] {
 }
 
 export function listRuns(selectors: string[], { dir, json }: CommonFlags): void {
-  const store = new RunStore(dir, notesTo(warn));
+  const store = new RunStore(dir, terminalNotes);
   const runs = selectors.length ? store.select(selectors, { every: true }) : store.list();
   if (json) printJson({ runs: runs.map(summarise) });
   else if (runs.length === 0) print(`There are no runs in ${shortPath(store.reports)}.`);
@@ -61,7 +62,7 @@ export async function removeRuns(selectors: string[], { dir, json }: CommonFlags
   const removed = [...new Set(selectors.flatMap(idsOf))];
   store.refusePromoted(removed);
   for (const id of removed) await store.remove(id);
-  await refreshIndex(store, notesTo(warn));
+  await refreshIndex(store, terminalNotes);
   if (json) printJson({ removed });
   else print(`Removed ${counted(removed.length, 'run')}.`);
 }
@@ -72,8 +73,8 @@ export async function sendRuns(
 ): Promise<void> {
   const client = new MlflowClient(mlflow);
   const sent: { id: string; mlflowRun: string }[] = [];
-  for (const run of new RunStore(dir, notesTo(warn)).select(selectors)) {
-    sent.push({ id: run.id, mlflowRun: await sendRun(run, client, notesTo(warn)) });
+  for (const run of new RunStore(dir, terminalNotes).select(selectors)) {
+    sent.push({ id: run.id, mlflowRun: await sendRun(run, client, terminalNotes) });
   }
   if (json) printJson({ sent });
   else print(`MLflow at ${client.address} has ${counted(sent.length, 'run')}.`);

@@ -4,9 +4,9 @@ import { AssayError, counted } from '../core/errors.js';
 import { openSession } from '../data/session.js';
 import { writeRows } from '../data/write.js';
 import { createContext } from '../library/context.js';
-import { notesTo } from '../library/run.js';
 import { renderTable } from '../report/terminal.js';
-import { type CommonFlags, commandName, note, print, printJson, shortPath, warn } from './output.js';
+import { terminalNotes } from './findings.js';
+import { type CommonFlags, commandName, note, print, printJson, shortPath } from './output.js';
 
 interface SampleFlags extends CommonFlags {
   rows?: number;
@@ -38,7 +38,7 @@ export async function sample(name: string | undefined, flags: SampleFlags): Prom
   const { sql, rows, seed, real } = await sampleQuery({ sample: name, rows: flags.rows, seed: flags.seed });
   const output = flags.output === undefined || flags.output === '-' ? null : resolve(flags.output);
   const summary = { sample: name, rows, seed, generated: !real, output };
-  const context = createContext({}, notesTo(warn));
+  const context = createContext({}, terminalNotes);
   const session = await openSession({ threads: context.threads, timezone: 'UTC' });
   try {
     if (flags.json && !output) return printJson({ ...summary, data: await session.rows(sql) });

@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { isatty } from 'node:tty';
 import { type ServeOptions, serveModel } from '../library/serve.js';
 import { plainText } from '../report/terminal.js';
+import { terminalListeners } from './findings.js';
 import { interruption, pairsOf, pluginsOf } from './flags.js';
-import { type CommonFlags, note, print, warn } from './output.js';
+import { type CommonFlags, note, print } from './output.js';
 
 interface ServeFlags
   extends CommonFlags,
@@ -26,7 +27,7 @@ export async function serve(name: string, flags: ServeFlags): Promise<void> {
     allowHosts: flags.allowHost,
     data: flags.data && pairsOf('--data', flags.data),
     plugins: await pluginsOf(flags.plugin),
-    onWarning: warn,
+    ...terminalListeners,
     onChange: (id) => note(`${name} has changed: run ${id} answers.`),
   });
   const signal = interruption();

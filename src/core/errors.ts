@@ -82,12 +82,18 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new AssayError('ABORTED', 'The work was cancelled.', { cause: signal.reason });
 }
 
+const plain = (name: string): string => name.slice(0, 200).toLowerCase().replace(/[-_ ]/g, '');
+
+/** The choice that is spelled most like `name`, and the number of edits between them. Case and separators do not count. */
+export function nearestOf(name: string, choices: readonly string[]): { choice: string; gap: number } | undefined {
+  const ranked = choices.map((choice) => ({ choice, gap: distance(plain(name), plain(choice)) }));
+  return ranked.sort((a, b) => a.gap - b.gap)[0];
+}
+
 /** A hint that names the nearest right name, or lists the choices when none is near. */
 export function suggest(wrong: string, given: readonly string[]): string {
   const choices = given.filter((choice) => choice !== wrong);
-  const plain = (name: string): string => name.slice(0, 200).toLowerCase().replace(/[-_ ]/g, '');
-  const ranked = choices.map((choice) => ({ choice, gap: distance(plain(wrong), plain(choice)) }));
-  const nearest = ranked.sort((a, b) => a.gap - b.gap)[0];
+  const nearest = nearestOf(wrong, choices);
   if (nearest && nearest.gap <= Math.max(2, wrong.length / 3) && nearest.gap < plain(wrong).length) {
     return `Did you mean "${nearest.choice}"?`;
   }

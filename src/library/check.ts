@@ -1,5 +1,7 @@
-import { type Context, Journal, SILENT, withNotes } from '../core/context.js';
+import { type Acceptance, withAccepted } from '../core/accept.js';
+import { type Context, Journal, raise, SILENT, withNotes } from '../core/context.js';
 import { AssayError, counted, listOf } from '../core/errors.js';
+import { warningsOf } from '../core/findings.js';
 import type { Registry } from '../core/stage/registry.js';
 import { type Column, rowsWhere } from '../core/table/table.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
@@ -14,14 +16,16 @@ import { type CheckResult, judgeRequirement, parseRequirement, rivalryOf } from 
 import { asRunOn, type LabelledModel } from '../runs/release/new-rows.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel, selectRun } from '../runs/store/select-model.js';
-import type { RunStore } from '../runs/store/store.js';
+import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { createContext, type WorkOptions } from './context.js';
+import { checkFailOn, type FailOnOptions, failedOn } from './fail-on.js';
+import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
-import { type RunSelector, selectorOf, storeOf } from './store.js';
+import { type RunSelector, selectorOf } from './store.js';
 
-export interface CheckOptions extends LoadOptions, WorkOptions {
+export interface CheckOptions extends LoadOptions, WorkOptions, FailOnOptions {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** Such as `auc >= 0.8`. */
@@ -141,7 +145,13 @@ function sameRows(models: readonly Contestant[], [own, other]: readonly Answers[
   const unpaired =
     labelled.length + other.scored.truth.filter((value) => !Number.isNaN(value)).length - 2 * shared.length;
   if (unpaired)
-    context.warn(`The check leaves out ${counted(unpaired, 'labelled row')} that only one of the models scores.`);
+    raise(
+      context,
+      libraryFinding(
+        'release.unpaired-rows',
+        `The check leaves out ${counted(unpaired, 'labelled row')} that only one of the models scores.`,
+      ),
+    );
   const first = takeScored(own.scored, shared);
   const second = takeScored(
     other.scored,
@@ -171,21 +181,29 @@ async function onNewRows(
 
 /** A gate for a release: requirements on a run's metrics, and a paired comparison with another model. */
 export async function checkRun(run: RunSelector, options: CheckOptions = {}): Promise<CheckResult> {
-  const { require: texts = [], against, data, metric } = options;
-  if (texts.length === 0 && against === undefined) {
+  const { require: texts = [], against, data, metric, failOn } = options;
+  if (texts.length === 0 && against === undefined && failOn === undefined) {
     throw new AssayError('INVALID_ARGUMENT', 'There is nothing to check.', {
-      hint: "Add --require 'auc >= 0.8', or --against MODEL.",
+      hint: "Add --require 'auc >= 0.8', --against MODEL or --fail-on serious.",
     });
   }
   if (options.asOf !== undefined && data === undefined)
     throw new AssayError('INVALID_ARGUMENT', 'An as-of date is for the prep of new data, and none was given.');
   const journal = new Journal();
-  const { store } = storeOf({ dir: options.dir, onWarning: journal.warn });
+  const store = new RunStore(options.dir, journal);
   const names = [run, ...(against === undefined ? [] : [against])].map(selectorOf);
   const stored = async (name: string): Promise<StoredRun> =>
     selectRun(name.endsWith('.assay') ? (await readModel(name)).run : name, store);
   const files = data === undefined ? undefined : names.map((name) => selectModel(name, store));
-  const { task } = files ? (await readModel(files[0])).body : await stored(names[0]);
+  const model = files && (await readModel(files[0]));
+  const training = model ? (store.has(model.run) ? store.get(model.run) : undefined) : await stored(names[0]);
+  const { task } = model?.body ?? (training as StoredRun);
+  const pluginNames = (training?.config.plugins ?? []) as string[];
+  await checkFailOn(failOn, [...(options.plugins ?? []), ...pluginNames.map((name) => ({ name }))], training?.findings);
+  if (!training && failOn !== undefined) {
+    const message = `Run ${model?.run} is not in ${store.reports}, so --fail-on cannot see what was found in training. Pass --dir with the folder that holds it.`;
+    raise(journal, libraryFinding('release.cannot-fail', message, { severity: 'serious' }));
+  }
   const requirements = texts.map((text) =>
     parseRequirement(
       text,
@@ -198,18 +216,27 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const rival = other
     ? rivalryOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other)
     : null;
-  if (rival?.reason) journal.warn(`The comparison could not fail: there are ${rival.reason}.`);
-  if (own.id === other?.id) journal.warn(`Run ${own.id} is being compared with itself.`);
+  if (rival?.reason)
+    raise(journal, libraryFinding('release.cannot-fail', `The comparison could not fail: there are ${rival.reason}.`));
+  if (own.id === other?.id)
+    raise(journal, libraryFinding('release.cannot-fail', `Run ${own.id} is being compared with itself.`));
   const judged = requirements.map((requirement) => judgeRequirement(requirement, own.metrics));
+  // On new rows the figures are new, but what was seriously wrong with the training is still wrong with the model.
+  const inherited = (training?.findings ?? []).filter(({ severity }) => !rows || failOn || severity === 'serious');
+  const accept = model?.accept ?? (training?.config.accept as Acceptance[] | undefined);
+  const findings = [...inherited, ...withAccepted(journal.findings, accept)];
+  const failed = failedOn(findings, failOn);
   return {
-    passed: judged.every(({ met }) => met) && rival?.verdict !== 'worse',
+    passed: judged.every(({ met }) => met) && rival?.verdict !== 'worse' && !failed.failedOn?.length,
     run: own.id,
     experiment: own.experiment,
     scoredOn: own.evaluation?.description ?? null,
     metrics: own.metrics,
     requirements: judged,
     against: rival,
-    warnings: [...own.warnings, ...journal.warnings],
+    ...failed,
+    findings,
+    warnings: warningsOf(findings),
     counts: journal.counts,
   };
 }

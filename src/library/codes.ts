@@ -1,9 +1,17 @@
 // Every code of a finding that Assay itself raises, and the tests of the codes that users type.
 import { storeFinding } from '../connectors/findings.js';
+import type { Acceptance } from '../core/accept.js';
 import { commonFinding } from '../core/common-findings.js';
 import { AssayError, nearestOf } from '../core/errors.js';
-import { type Finding, familyOf, isCode, SEVERITIES, type FindingKinds, type FindingMaker, uncodedFinding } from '../core/findings.js';
-import type { Acceptance } from '../core/accept.js';
+import {
+  type Finding,
+  type FindingKinds,
+  type FindingMaker,
+  familyOf,
+  isCode,
+  SEVERITIES,
+  uncodedFinding,
+} from '../core/findings.js';
 import { featureFinding } from '../features/findings.js';
 import { metricFinding } from '../metrics/findings.js';
 import { samplingFinding } from '../sampling/findings.js';
@@ -30,15 +38,22 @@ const codesWith = (plugins: readonly object[]): string[] =>
 function hintFor(name: string, known: readonly string[], plugins: readonly object[]): string | undefined {
   if (known.includes(name)) return undefined;
   const nearest = nearestOf(name, known);
-  if (nearest && nearest.gap <= Math.min(MAX_TYPING_ERRORS, name.length / 4)) return `Did you mean "${nearest.choice}"?`;
+  if (nearest && nearest.gap <= Math.min(MAX_TYPING_ERRORS, name.length / 4))
+    return `Did you mean "${nearest.choice}"?`;
   if (plugins.length > 0 && name !== '') return undefined;
   const family = known.filter((code) => code.startsWith(`${familyOf(name)}.`));
-  const choices = family.length ? `Choose from: ${family.join(', ')}.` : 'The manual lists the codes in docs/findings.md.';
+  const choices = family.length
+    ? `Choose from: ${family.join(', ')}.`
+    : 'The manual lists the codes in docs/findings.md.';
   return `${choices} If a plug-in raises it, give that plug-in too.`;
 }
 
 /** A gate on a mistyped name could never fail. */
-export function refuseUnknownFailOn(names: readonly string[], plugins: readonly object[], found: readonly Finding[]): void {
+export function refuseUnknownFailOn(
+  names: readonly string[],
+  plugins: readonly object[],
+  found: readonly Finding[],
+): void {
   const codes = [...codesWith(plugins), ...found.map(({ code }) => code)];
   const known = [...new Set([...SEVERITIES, ...codes.map(familyOf), ...codes])];
   for (const name of names.length ? names : ['']) {
@@ -54,6 +69,9 @@ export function refuseUnknownAccept(accept: readonly Acceptance[], plugins: read
     // A family or a severity is no code, whatever the plug-ins.
     const hint = hintFor(code, codesWith(plugins), isCode(code) ? plugins : []);
     if (hint === undefined) continue;
-    throw new AssayError('INVALID_EXPERIMENT', `"${code}" is not the code of a finding.`, { path: ['accept', at], hint });
+    throw new AssayError('INVALID_EXPERIMENT', `"${code}" is not the code of a finding.`, {
+      path: ['accept', at],
+      hint,
+    });
   }
 }

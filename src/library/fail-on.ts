@@ -1,5 +1,9 @@
 // `--fail-on`: the findings that fail a command.
-import { type Finding, familyOf, isAtLeast, SEVERITIES, type Severity } from '../core/findings.js';
+
+import { type Acceptance, withAccepted } from '../core/accept.js';
+import type { Journal } from '../core/context.js';
+import type { Count } from '../core/counts.js';
+import { type Finding, familyOf, isAtLeast, SEVERITIES, type Severity, warningsOf } from '../core/findings.js';
 
 export interface FailOnOptions {
   /**
@@ -15,7 +19,11 @@ export interface FailedOn {
 }
 
 const namesOf = (failOn: FailOnOptions['failOn'] = []): string[] =>
-  [failOn].flat().flatMap((text) => String(text).split(',').map((name) => name.trim()));
+  [failOn].flat().flatMap((text) =>
+    String(text)
+      .split(',')
+      .map((name) => name.trim()),
+  );
 
 const isSeverity = (name: string): name is Severity => SEVERITIES.includes(name as Severity);
 
@@ -39,4 +47,14 @@ export async function checkFailOn(
   found: readonly Finding[] = [],
 ): Promise<void> {
   if (failOn !== undefined) (await import('./codes.js')).refuseUnknownFailOn(namesOf(failOn), plugins, found);
+}
+
+/** What the use of a model has found. The `accept` of the model's experiment holds for it too. */
+export function notedBy(
+  journal: Journal,
+  accept: readonly Acceptance[] | undefined,
+  failOn?: FailOnOptions['failOn'],
+): { findings: Finding[]; warnings: string[]; counts: Count[] } & FailedOn {
+  const findings = withAccepted(journal.findings, accept);
+  return { findings, warnings: warningsOf(findings), counts: journal.counts, ...failedOn(findings, failOn) };
 }

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { sha256 } from '../core/codec.js';
-import { type Context, Journal } from '../core/context.js';
+import { type Context, Journal, raise } from '../core/context.js';
 import { AssayError, counted, suggest } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import { PERIOD_UNITS, type PeriodUnit } from '../core/table/periods.js';
 import { type Column, countBlanks, type TimeColumn } from '../core/table/table.js';
@@ -20,11 +21,14 @@ import { rankingMetric } from '../runs/compare/rank.js';
 import { type Monitoring, measurePeriod, Timeline, warnOfPeriods } from '../runs/release/monitoring.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel } from '../runs/store/select-model.js';
+import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { createContext, type WorkOptions } from './context.js';
+import { notedBy } from './fail-on.js';
+import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
-import { type RunSelector, selectorOf, storeOf } from './store.js';
+import { type RunSelector, selectorOf } from './store.js';
 
 export interface MonitorOptions extends LoadOptions, WorkOptions {
   /** Where `models/` and `reports/` are. Default: the current folder. */
@@ -45,7 +49,7 @@ export interface MonitorOptions extends LoadOptions, WorkOptions {
   output?: string;
 }
 
-export type MonitorResult = Monitoring & { report: string };
+export type MonitorResult = Monitoring & { findings: Finding[]; report: string };
 
 function timesIn(columns: ScoredTable['columns'], name: string, model: OpenRowModel): TimeColumn {
   const column = columns.get(name);
@@ -86,7 +90,7 @@ export async function monitorModel(
     throw new AssayError('INVALID_ARGUMENT', `"${by}" is not a period.`, { hint: suggest(by, PERIOD_UNITS) });
   const journal = new Journal();
   const context = createContext(options, journal);
-  const { store } = storeOf({ dir: options.dir, onWarning: journal.warn });
+  const store = new RunStore(options.dir, journal);
   const model = await openModel(selectModel(selectorOf(name), store), builtInStages.with(options.plugins ?? []));
   if (!model.score) {
     throw new AssayError('UNSUPPORTED', 'A forecast scores no rows, so it cannot be monitored.', {
@@ -120,7 +124,11 @@ export async function monitorModel(
     column: time,
     count: untimed,
   });
-  if (untimed) context.warn(`${counted(untimed, 'row')} with no "${time}" left out.`);
+  if (untimed)
+    raise(
+      context,
+      libraryFinding('time.missing', `${counted(untimed, 'row')} with no "${time}" left out.`, { columns: [time] }),
+    );
   const labels = await labelsOf(model, table, options, context);
   if (labels.column && table.overlap) context.warn(flattery(table.overlap, 'the model'));
   const scored = hasLabel(model) && labels.column ? withTruth(model, table, labels.column, run, context) : undefined;
@@ -130,26 +138,25 @@ export async function monitorModel(
   }));
 
   const metric = scored ? ((run && rankingMetric(run)) ?? headlineMetrics(model.body.task)[0]) : null;
-  const { warnings, counts } = journal;
-  const result = {
+  const measured = {
     run: model.run,
     experiment: model.experiment,
     by,
     metric,
     tested: await testedFigure(run, metric),
     periods,
-    warnings,
-    counts,
+    ...notedBy(journal, model.accept),
   };
-  warnOfPeriods(result, run, context);
+  warnOfPeriods(measured, run, context);
   if (output !== undefined) {
     refuseOverwrite(output, [...table.files, ...labels.files, model.file]);
-    await writeRows(monitoringTable(result), { path: output } as OutputFile, context);
+    await writeRows(monitoringTable(measured), { path: output } as OutputFile, context);
   }
   const report = join(
     store.reports,
     `monitor-${sha256([model.run, by, time, ...table.files].join()).slice(0, 8)}.html`,
   );
+  const result = { ...measured, ...notedBy(journal, model.accept) };
   await writeFileAtomically(report, renderMonitoring(result));
   return { ...result, report };
 }

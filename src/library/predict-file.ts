@@ -3,6 +3,7 @@ import { connectorOf, writeTarget } from '../connectors/index.js';
 import { refuseUnsafeOverwrite } from '../connectors/overwrite.js';
 import { Journal } from '../core/context.js';
 import type { Count } from '../core/counts.js';
+import type { Finding } from '../core/findings.js';
 import type { Table } from '../core/table/table.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
@@ -14,14 +15,17 @@ import { openModel } from '../model/file/open.js';
 import { predictInto, type Sink } from '../model/predict/predict.js';
 import { builtInStages } from '../stages/built-in.js';
 import { createContext } from './context.js';
+import { checkFailOn, type FailedOn, type FailOnOptions, notedBy } from './fail-on.js';
 import type { LoadOptions, PredictOptions } from './model.js';
 
-export interface FilePrediction {
+export interface FilePrediction extends FailedOn {
   rows: number;
   /** Null unless the data has the label. */
   metrics: Metrics | null;
   /** Of two classes, the one whose probability or score is given. */
   positive?: string;
+  findings: Finding[];
+  /** The messages of the findings above `info`. */
   warnings: string[];
   counts: Count[];
 }
@@ -31,13 +35,14 @@ export async function predictFile(
   modelPath: string,
   from: string | SourcePlace | undefined,
   to: string | TargetPlace | ((batch: Table) => void),
-  options: LoadOptions & Omit<PredictOptions, 'onWarning'> = {},
+  options: LoadOptions & FailOnOptions & Omit<PredictOptions, 'onWarning' | 'onFinding'> = {},
 ): Promise<FilePrediction> {
   const { plugins = [], data, asOf, horizon, intervals, contributions, reasons, keep } = options;
   const keys = (place: string | object): object => (typeof place === 'string' ? keysOf(place) : place);
   const source = from === undefined ? undefined : sourceFrom(keys(from), 'source');
   const target = typeof to === 'function' ? to : targetFrom(keys(to), 'target');
   const others = sourcesGiven(data);
+  await checkFailOn(options.failOn, plugins);
   const model = await openModel(modelPath, builtInStages.with(plugins));
   if (typeof target !== 'function') {
     const places = [source ?? [], Object.values(others).filter((other) => !Array.isArray(other))].flat();
@@ -77,7 +82,6 @@ export async function predictFile(
     rows,
     metrics: metrics ?? null,
     positive: positiveClass(model.body),
-    warnings: journal.warnings,
-    counts: journal.counts,
+    ...notedBy(journal, model.accept, options.failOn),
   };
 }

@@ -11,7 +11,7 @@ import { libraryFinding } from './findings.js';
 import { type Run, type RunOptions, runPlan, summarise } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 
-export type RerunOptions = Omit<RunOptions, 'set' | 'fresh'>;
+export type RerunOptions = Omit<RunOptions, 'set' | 'fresh' | 'failOn'>;
 
 export interface Rerun {
   run: Run;

@@ -8,7 +8,7 @@ import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import type { TaskName } from '../core/task.js';
 import { localProvider } from '../engines/local/engine.js';
-import type { EngineProvider } from '../experiment/engine.js';
+import type { EngineProvider, Experiment } from '../experiment/engine.js';
 import { type ExperimentText, experimentFromConfig, readExperiment } from '../experiment/file.js';
 import { isConfig } from '../experiment/overrides.js';
 import { type Overrides, type Plan, planExperiment } from '../experiment/plan.js';
@@ -21,11 +21,14 @@ import { sendRun } from '../runs/mlflow/send.js';
 import type { GitState } from '../runs/store/git.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
-import { createContext, type WorkOptions } from './context.js';
+import { builtInStages } from '../stages/built-in.js';
+import { createContext, type Listeners, notesFor, type WorkOptions } from './context.js';
+import { checkFailOn, type FailedOn, type FailOnOptions, failedOn } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import { shippedExperiments } from './shipped.js';
 
-export interface RunOptions extends Overrides, WorkOptions {
+/** The listeners hear only of what concerns no single run. Each run keeps its own findings. */
+export interface RunOptions extends Overrides, WorkOptions, Listeners, FailOnOptions {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** Runs on a cluster, such as `sc://127.0.0.1:15002`. */
@@ -36,8 +39,6 @@ export interface RunOptions extends Overrides, WorkOptions {
   fresh?: boolean;
   /** A few words that are kept with each run. */
   note?: string;
-  /** Hears of what concerns no single run. Each run keeps its own warnings. */
-  onWarning?(message: string): void;
 }
 
 export interface Run {
@@ -64,7 +65,7 @@ export interface Run {
   git?: GitState;
 }
 
-export interface ExperimentResult {
+export interface ExperimentResult extends FailedOn {
   runs: Run[];
   /** The combinations of a grid that failed. When all do, the call rejects. */
   failures: { params: Record<string, unknown>; error: unknown }[];
@@ -109,11 +110,6 @@ export function summarise(run: StoredRun): Run {
   };
 }
 
-export const notesTo = (onWarning: RunOptions['onWarning']): Notes => ({
-  warn: (message) => onWarning?.(message),
-  count: () => {},
-});
-
 async function textOf(experiment: string | ExperimentConfig, dir: string): Promise<ExperimentText> {
   if (typeof experiment !== 'string') return experimentFromConfig(experiment);
   if (/[./\\]/.test(experiment) || statSync(experiment, { throwIfNoEntry: false })?.isFile())
@@ -125,6 +121,26 @@ async function textOf(experiment: string | ExperimentConfig, dir: string): Promi
   throw new AssayError('FILE_NOT_FOUND', `There is no file or shipped experiment "${experiment}".`, {
     hint: suggest(experiment, [...shipped.keys()]),
   });
+}
+
+/** Refuses a code under `accept` or `--fail-on` that no finding has. */
+async function checkCodes(plans: readonly Plan[], { failOn }: RunOptions): Promise<void> {
+  const pluginsOf = ({ registry }: Experiment): object[] =>
+    registry.stages.filter((stage) => !builtInStages.stages.includes(stage));
+  await checkFailOn(
+    failOn,
+    plans.flatMap(({ variants }) => pluginsOf(variants[0])),
+  );
+  for (const { variants, locate } of plans) {
+    for (const variant of variants) {
+      const { accept } = variant.settings;
+      try {
+        if (accept) (await import('./codes.js')).refuseUnknownAccept(accept, pluginsOf(variant));
+      } catch (error) {
+        throw locate(error, variant.params);
+      }
+    }
+  }
 }
 
 /** Checks experiments without reading any data. A table under `data` goes to each one that has it. */
@@ -142,6 +158,7 @@ export async function plansOf(
     );
     plans.push(await planExperiment(text, { ...options, data: Object.fromEntries(data) }));
   }
+  await checkCodes(plans, options);
   const experimentFiles = plans.flatMap((plan) => plan.experimentFiles);
   return plans.map((plan) => ({ ...plan, experimentFiles }));
 }
@@ -178,8 +195,13 @@ async function track(runs: readonly StoredRun[], client: MlflowClient, notes: No
   }
 }
 
-export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResult> {
-  const notes = notesTo(options.onWarning);
+export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResult & FailedOn> {
+  const ofNoRun: Finding[] = [];
+  const onFinding = (finding: Finding): void => {
+    ofNoRun.push(finding);
+    options.onFinding?.(finding);
+  };
+  const notes = notesFor({ onWarning: options.onWarning, onFinding });
   const store = new RunStore(options.dir, notes);
   const context = createContext(options, notes);
   const tracker = options.mlflow === undefined ? undefined : new MlflowClient(options.mlflow, options.signal);
@@ -192,7 +214,7 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
   });
   await refreshIndex(store, notes);
   if (tracker) await track(result.runs, tracker, notes);
-  return result;
+  return { ...result, ...failedOn([...result.runs.flatMap(({ findings }) => findings), ...ofNoRun], options.failOn) };
 }
 
 /** Runs an experiment: a config, a YAML or JSON file, or the name of one that ships with Assay. */
@@ -201,6 +223,6 @@ export async function runExperiment(
   options: RunOptions = {},
 ): Promise<ExperimentResult> {
   const [plan] = await plansOf([experiment], options);
-  const { runs, failures, files } = await runPlan(plan, options);
-  return { runs: runs.map(summarise), failures, files };
+  const result = await runPlan(plan, options);
+  return { ...result, runs: result.runs.map(summarise) };
 }

@@ -1,6 +1,8 @@
+import { listOf } from '../core/errors.js';
 import type { CheckResult, Rivalry } from '../runs/release/gates.js';
 import { markdownTable, markdownText } from './comparison.js';
 import { differenceText, shortId } from './comparison-wording.js';
+import { byCode, findingLine } from './findings.js';
 import { formatNumber, plainText, renderTable } from './terminal.js';
 import { metricLabel } from './wording.js';
 
@@ -10,12 +12,19 @@ const VERDICTS: Record<Rivalry['verdict'], string> = {
   worse: 'FAILED: clearly worse',
 };
 
-function rowsOf({ requirements, against, metrics }: CheckResult): string[][] {
+function findingRows(failedOn: CheckResult['failedOn']): string[][] {
+  if (!failedOn) return [];
+  const codes = [...new Set(failedOn.map(({ code }) => code))];
+  return [['findings', listOf(codes) || 'none that --fail-on names', codes.length ? 'FAILED' : 'passed']];
+}
+
+function rowsOf({ requirements, against, metrics, failedOn }: CheckResult): string[][] {
   const rows = requirements.map(({ metric, relation, limit, value, met }) => {
     // A figure that misses must not be rounded to one that would meet the limit.
     const shown = value !== limit && Number(formatNumber(value)) === limit ? String(value) : formatNumber(value);
     return [`${metric} ${relation} ${limit}`, value === null ? 'undefined' : shown, met ? 'passed' : 'FAILED'];
   });
+  rows.push(...findingRows(failedOn));
   if (!against) return rows;
   const { run, metric, difference, interval: differenceInterval, verdict } = against;
   const both = [metrics, against.metrics].map((figures) => formatNumber(figures[metric])).join(' against ');
@@ -24,10 +33,12 @@ function rowsOf({ requirements, against, metrics }: CheckResult): string[][] {
 }
 
 export function formatCheck(result: CheckResult, format: 'text' | 'markdown'): string {
-  const { passed, run, experiment, scoredOn, warnings } = result;
+  const { passed, run, experiment, scoredOn, findings } = result;
   const headline = `Run ${shortId(run)} of ${experiment} ${passed ? 'passed' : 'FAILED'}${scoredOn ? `, on ${scoredOn}` : ''}.`;
   const headings = ['Check', 'Found', 'Result'];
   if (format === 'text') return `${plainText(headline)}\n\n${renderTable(headings, rowsOf(result))}`;
-  const cautions = warnings.map((warning) => `> Warning: ${markdownText(warning)}`);
+  const cautions = byCode(findings.filter(({ severity }) => severity !== 'info'))
+    .flat()
+    .map((finding) => `> ${markdownText(findingLine([finding]))}`);
   return [`**${markdownText(headline)}**`, markdownTable(headings, rowsOf(result)), ...cautions].join('\n\n');
 }

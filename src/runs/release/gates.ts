@@ -2,6 +2,7 @@
 
 import type { Count } from '../../core/counts.js';
 import { AssayError, suggest } from '../../core/errors.js';
+import type { Finding } from '../../core/findings.js';
 import type { Interval } from '../../metrics/intervals.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import type { Comparison } from '../compare/compare.js';
@@ -39,7 +40,7 @@ export interface Rivalry {
 }
 
 export interface CheckResult {
-  /** False when a requirement is not met, or the run is clearly worse. */
+  /** False when a requirement is not met, the run is clearly worse, or a finding matches `failOn`. */
   passed: boolean;
   run: string;
   experiment: string;
@@ -47,6 +48,10 @@ export interface CheckResult {
   metrics: Metrics;
   requirements: JudgedRequirement[];
   against: Rivalry | null;
+  /** With `failOn`: the findings that it names. */
+  failedOn?: Finding[];
+  /** Those of the run, and then those of the check itself. */
+  findings: Finding[];
   warnings: string[];
   counts: Count[];
 }
