@@ -13,7 +13,7 @@ import {
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { writeLicences } from './licences.mjs';
+import { bundledPackages, writeBillOfMaterials, writeLicences } from './bundled.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -120,7 +120,9 @@ async function bundle(kernels) {
   const backend = 'tfjs-backend-wasm-simd.wasm';
   copyFileSync(`node_modules/@tensorflow/tfjs-backend-wasm/dist/${backend}`, `dist/${backend}`);
   hideFromBundlers(Object.keys(peerDependencies), results[0]);
-  writeLicences('dist/LICENSES.txt', results);
+  const packages = bundledPackages(results);
+  writeLicences('dist/LICENSES.txt', packages);
+  writeBillOfMaterials('dist/sbom.cdx.json', packages);
 }
 
 /** Gives each kernel in base64, by name. */

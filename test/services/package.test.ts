@@ -66,6 +66,21 @@ it('trains a neural network with the TensorFlow.js that it holds, and credits it
   );
 });
 
+it('holds the manual, and lists the bundled libraries with their installed versions', () => {
+  const read = (...path) => readFileSync(join(...path), 'utf8');
+  const installed = join(packed, 'node_modules/assay-ml');
+  for (const page of ['docs/findings.md', 'docs/guides/credit.md', 'SECURITY.md'])
+    expect(read(installed, page)).toBe(read(projectRoot, page));
+  const { bomFormat, components } = JSON.parse(read(installed, 'dist/sbom.cdx.json'));
+  expect(bomFormat).toBe('CycloneDX');
+  const { packages } = JSON.parse(read(projectRoot, 'package-lock.json'));
+  for (const name of ['yaml', 'commander', '@e965/xlsx', '@tensorflow/tfjs-core', '@observablehq/plot'])
+    expect(components).toContainEqual(
+      expect.objectContaining({ name, version: packages[`node_modules/${name}`].version }),
+    );
+  expect(components.map(({ name }) => name)).not.toContain('vitest');
+});
+
 it('runs the main job from a git URL', () => {
   expectMainJob(run(projectWith('from-git', `git+${pathToFileURL(projectRoot)}`), 'npx', 'assay', ...MAIN_JOB));
 });
