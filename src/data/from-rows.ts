@@ -1,8 +1,10 @@
-import type { Notes } from '../core/context.js';
+import { type Notes, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { type ColumnSchema, isNumeric, matchColumn } from '../core/table/columns.js';
 import { type Column, type NumberColumn, numberColumn, type Table, textColumn } from '../core/table/table.js';
 import { DAY_MS } from '../core/table/time.js';
+import { counting } from './count-labels.js';
+import { dataFinding } from './findings.js';
 import { BLANK_MARKS, TRUE_WORDS, unpadded } from './values/cells.js';
 import type { ColumnPlan } from './values/column-plan.js';
 import { dateFormat, readTime } from './values/date-formats.js';
@@ -11,7 +13,7 @@ import { blankNumbers, numberOf } from './values/numbers.js';
 import { blanksOf, planColumns } from './values/plan.js';
 import { TextColumnProfile } from './values/profile.js';
 import { type IdColumn, savedRule } from './values/rules.js';
-import { findSentinels, warnOfSentinels } from './values/sentinels.js';
+import { checkSentinels } from './values/sentinels.js';
 
 type Fields = Record<string, unknown>;
 type Built = { column: Column; schema: ColumnSchema };
@@ -147,18 +149,25 @@ function checkNumbers(
   for (const blank of rules.blanks ? blankNumbers(rules.blanks) : []) {
     let count = 0;
     for (let row = values.indexOf(blank); row >= 0; row = values.indexOf(blank, row), count++) values[row] = Number.NaN;
-    notes.count({ step: STEP, column: name, count, what: `values "${blank}" read as blank` });
+    notes.count({ step: STEP, column: name, count, ...counting('value', `"${blank}" read as blank`) });
   }
   if (!saved) {
     const stride = Math.ceil(values.length / SAMPLED_ROWS);
-    warnOfSentinels(
+    checkSentinels(
       name,
-      findSentinels(values.filter((_, row) => row % stride === 0)).map(String),
+      values.filter((_, row) => row % stride === 0),
       notes,
       'give null in its place',
     );
   } else if (saved.format?.endsWith('%') && values.some(Boolean) && !values.some((value) => Math.abs(value) >= 1)) {
-    notes.warn(`Column "${name}" had percent signs in training, so 0.125 is taken as 0.125%. For 12.5%, give 12.5.`);
+    raise(
+      notes,
+      dataFinding(
+        'data.percent-scale',
+        `Column "${name}" had percent signs in training, so 0.125 is taken as 0.125%. For 12.5%, give 12.5.`,
+        { columns: [name] },
+      ),
+    );
   }
 }
 

@@ -1,20 +1,22 @@
 // Values that cannot be kept as they are, and their counts.
+
 import type { Notes } from '../core/context.js';
 import { quoteName, type SqlSession } from '../core/sql.js';
 import type { ResultColumn } from './chunks.js';
+import { type CountLabel, counting } from './count-labels.js';
 import type { LocalSession } from './session.js';
 
-/** The rows of a column that meet `condition` are changed, as `what` says. */
+/** The rows of a column that meet `condition` are changed, as `label` says. */
 export interface ReadLoss {
   column: string;
-  what: string;
+  label: CountLabel;
   condition: string;
 }
 
 export const INSTANT = 'TIMESTAMP WITH TIME ZONE';
-export const ROUNDED_NUMBERS = 'values rounded to about 16 digits';
-export const CUT_NANOSECONDS = 'values cut to microseconds';
-export const CUT_MICROSECONDS = 'values cut to milliseconds';
+export const ROUNDED_NUMBERS = counting('value', 'rounded to about 16 digits');
+export const CUT_NANOSECONDS = counting('value', 'cut to microseconds');
+export const CUT_MICROSECONDS = counting('value', 'cut to milliseconds');
 /** A double gives back any decimal of this many digits. */
 export const DOUBLE_DIGITS = 15;
 export const MAX_DECIMAL_DIGITS = 38;
@@ -28,7 +30,7 @@ export function isLongDecimal(native: string): boolean {
 
 export const repeatedHourLoss = (column: string): ReadLoss => ({
   column,
-  what: 'values in an hour that the clock repeats, left with no offset',
+  label: counting('value', 'in an hour that the clock repeats, left with no offset'),
   condition: `${quoted(column)}::TIMESTAMP::TIMESTAMPTZ <> ${quoted(column)}`,
 });
 
@@ -37,10 +39,10 @@ export function lossesInMemory({ name: column, type, native }: ResultColumn): Re
   const value = quoted(column);
   if (isLongDecimal(native)) {
     const condition = `TRY_CAST(${value}::DOUBLE::VARCHAR AS ${native}) IS DISTINCT FROM ${value}`;
-    return [{ column, what: ROUNDED_NUMBERS, condition }];
+    return [{ column, label: ROUNDED_NUMBERS, condition }];
   }
   const condition = `microsecond(${value}::TIMESTAMP) % 1000 <> 0`;
-  return type === 'timestamp' ? [{ column, what: CUT_MICROSECONDS, condition }] : [];
+  return type === 'timestamp' ? [{ column, label: CUT_MICROSECONDS, condition }] : [];
 }
 
 /** How many rows each of the losses affects, in one pass. */
@@ -59,7 +61,7 @@ export async function countLosses(
   step: string,
 ): Promise<void> {
   const counts = await tallyLosses(session, from, losses);
-  for (const [at, { column, what }] of losses.entries()) notes.count({ step, column, what, count: counts[at] });
+  for (const [at, { column, label }] of losses.entries()) notes.count({ step, column, ...label, count: counts[at] });
 }
 
 /** For a table that is about to pass through memory on its way to another engine. */

@@ -13,7 +13,7 @@ import { valueSql } from './values/column-sql.js';
 import { planColumns } from './values/plan.js';
 import type { TextColumnProfile } from './values/profile.js';
 import { startProfiles } from './values/rules.js';
-import { findSentinels, warnOfSentinels } from './values/sentinels.js';
+import { checkSentinels } from './values/sentinels.js';
 
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 const quoted = (name: string): string => quoteName(name, 'duckdb');
@@ -32,7 +32,7 @@ async function checkFirstRows(sql: string, columns: Scanned['columns'], job: Rea
   const list = columns.map(({ name }) => quoted(name)).join(', ');
   try {
     for (const column of (await job.session.collect(`SELECT ${list} FROM (${sql}) LIMIT ${CHECKED_ROWS}`)).columns) {
-      if (column.kind === 'number') warnOfSentinels(column.name, findSentinels(column.values).map(String), job.notes);
+      if (column.kind === 'number') checkSentinels(column.name, column.values, job.notes);
     }
   } catch (error) {
     if (!(error instanceof AssayError && error.code === 'INVALID_DATA')) throw error;

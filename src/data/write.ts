@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import type { Notes } from '../core/context.js';
+import { listening, type Notes, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { SqlSession } from '../core/sql.js';
 import { replaceFile } from '../core/system/atomic.js';
@@ -70,11 +70,14 @@ export function checkOutputPath(path: string): void {
 }
 
 /** A run may write one table to several places, and the others may keep what this file loses. */
-const namingFile = (notes: Notes, path: string): Notes => ({
-  warn: notes.warn,
-  count: (count) =>
-    notes.count(path === STANDARD_OUTPUT ? count : { ...count, what: `${count.what} in ${basename(path)}` }),
-});
+function namingFile(notes: Notes, path: string): Notes {
+  if (path === STANDARD_OUTPUT) return notes;
+  const inFile = (text: string): string => `${text} in ${basename(path)}`;
+  return listening(
+    (finding) => raise(notes, finding),
+    (count) => notes.count({ ...count, what: inFile(count.what), ...(count.one && { one: inFile(count.one) }) }),
+  );
+}
 
 /** Writes rows as one file, which appears whole or not at all, or to standard output for `-`. Gives the row count. */
 export async function writeRows(rows: Rows, output: OutputFile, notes: Notes, session?: SqlSession): Promise<number> {
@@ -113,7 +116,7 @@ export async function writeRows(rows: Rows, output: OutputFile, notes: Notes, se
     });
   }
   const inFile = namingFile(notes, path);
-  for (const change of writer?.changes.counts ?? []) (change.what === ESCAPED ? notes : inFile).count(change);
+  for (const change of writer?.changes.counts ?? []) (change.what === ESCAPED.what ? notes : inFile).count(change);
   if (exact && session && writer) {
     const written = writer.form.columns.map((column) => exact.columns[column]);
     await countRepeatedHours(session, exact.from, written, inFile, 'write');

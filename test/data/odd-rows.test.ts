@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { describeCounts } from '../../src/core/counts.js';
-import { failure, useReader } from './support.js';
+import { failure, finding, useReader } from './support.js';
 
 const { read } = useReader();
 const lines = (...texts) => `${texts.join('\n')}\n`;
@@ -19,7 +19,7 @@ describe('subtotals', () => {
   ])('%s is left out', async (total) => {
     const { rows, journal } = await read(lines('area,shop,sales', 'North,a,4', 'North,b,7', total, ...REST));
     expect(rows.reduce((sum, row) => sum + row[2], 0)).toBe(23);
-    expect(journal.warnings).toEqual([expect.stringMatching(/^Line 4 .* left out/)]);
+    expect(journal.raised).toEqual([finding('data.line-left-out', 'Line 4 ')]);
     expect(describeCounts(journal.counts)).toEqual(['read t: 1 subtotal left out']);
   });
 
@@ -42,7 +42,7 @@ describe('subtotals', () => {
   ])('one that could be a row stays, with a warning: %#', async (body, line) => {
     const { rows, journal } = await read(lines('area,shop,sales', ...body));
     expect(rows).toHaveLength(body.length);
-    expect(journal.warnings).toEqual([expect.stringMatching(`^Line ${line} .* is read as a row`)]);
+    expect(journal.raised).toEqual([finding('data.doubtful-row', `Line ${line} `)]);
   });
 
   test('names with the word in them are rows', async () => {
@@ -62,7 +62,7 @@ test.each([[['', 'Older loans']], [['Older loans']], [['Older loans,,']]])('leav
     lines('n,a,b', '1,x,2', '2,x,3', ...title, ...filler(12, (at) => `${at},y,4`)),
   );
   expect([rows.length, types[0]]).toEqual([14, 'integer']);
-  expect(journal.warnings).toEqual([expect.stringContaining('"Older loans", is taken for the title')]);
+  expect(journal.raised).toEqual([finding('data.line-left-out', '"Older loans"')]);
 });
 
 test('a row that was cut short is no title', async () => {
@@ -72,7 +72,7 @@ test('a row that was cut short is no title', async () => {
 describe('a stray quote', () => {
   test.each([',', ';', '\t'])('that swallows rows draws a warning, with the delimiter %j', async (delimiter) => {
     const text = lines('n,item,cost', '1,Lamp,3', '2,"Pipe,4', '3,Rod 12",5', '4,Nail,6').replaceAll(',', delimiter);
-    expect((await read(text)).journal.warnings).toEqual([expect.stringMatching(/line 3 .*`quote: ""`/)]);
+    expect((await read(text)).journal.raised).toEqual([finding('data.stray-quote', /line 3 .*`quote: ""`/)]);
     expect((await read(text, { quote: '' })).rows).toHaveLength(4);
   });
 
@@ -99,24 +99,25 @@ describe('headers', () => {
 
   test('values under empty headers draw a warning', async () => {
     const { journal } = await read(lines('n,rate,ok,', '1,2,yes,', '2,3,5,no'));
-    expect(journal.warnings).toContainEqual(expect.stringMatching(/empty headers.*"no" on line 3/));
+    expect(journal.raised).toContainEqual(finding('data.unnamed-values', '"no" on line 3'));
     expect((await read(lines(',rate,ok,', '0,2,yes,', '1,3,no,'))).journal.warnings).toEqual([]);
   });
 
   test('a repeated name draws a warning, and is refused where a model would have to choose', async () => {
     const text = lines('a,b,B', '1,2,3');
     const { relation, journal } = await read(text);
-    expect(journal.warnings).toEqual([expect.stringContaining('"B" is read as "B_2"')]);
+    expect(journal.raised).toEqual([finding('data.repeated-name', '"B" is read as "B_2"', { columns: ['B_2'] })]);
     expect((await failure(read(text, {}, { expected: relation.columns.slice(0, 2) }))).code).toBe('AMBIGUOUS_DATA');
     expect((await read(text, {}, { expected: relation.columns })).journal.warnings).toEqual([]);
   });
 });
 
 test.each([
-  ['blanks filled', '1 blank filled'],
-  ['blank values taken as missing', '1 blank value taken as missing'],
-  ['rows that do not meet the condition left out', '1 row that does not meet the condition left out'],
-  ['row fewer out than in (5 in customers)', '1 row fewer out than in (5 in customers)'],
-])('a count of one is in the singular: %s', (what, told) => {
-  expect(describeCounts([{ step: 's', what, count: 1 }])).toEqual([`s: ${told}`]);
+  ['data.csv', 'a,b\n1,2\n\n3,4\n', '1 empty row left out'],
+  ['data.csv', 'a,b\n1,2\n3,NA\n5,6\n', '1 value "NA" read as blank (b)'],
+  ['data.csv', 'a,b\n1,2\n3,4,5\n6,7\n8,9\n', '1 row with the wrong number of fields left out'],
+  ['data.jsonl', '{"a":1}\n7\n{"a":2}\n', '1 line that is not a JSON object left out'],
+])('a count of one is in the singular: %s, %j', async (name, text, told) => {
+  const { journal } = await read(text, { name, badRows: 'skip' });
+  expect(describeCounts(journal.counts)).toEqual([`read t: ${told}`]);
 });

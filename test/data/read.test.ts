@@ -6,7 +6,7 @@ import { SILENT } from '../../src/core/context.js';
 import { readFile } from '../../src/data/read.js';
 import { openSession } from '../../src/data/session.js';
 import { describeRealData, realData, scratch } from '../support/index.js';
-import { failure, useReader } from './support.js';
+import { failure, finding, useReader } from './support.js';
 
 const { read, readPath, session } = useReader();
 const column = async (values, source = {}) => {
@@ -116,7 +116,7 @@ describe('types', () => {
   it('warns of the one mistyped amount that makes a column text', async () => {
     const { type, journal } = await column(['1', '2', '3O', '4']);
     expect(type).toBe('text');
-    expect(journal.warnings).toEqual([expect.stringContaining('"3O" on line 4')]);
+    expect(journal.raised).toEqual([finding('data.read-as-text', '"3O" on line 4')]);
   });
 
   it('lets `types` overrule, by a name in any case', async () => {
@@ -160,7 +160,7 @@ describe('dates', () => {
 
   it('never guesses between day and month', async () => {
     const open = await column(['03/04/2020']);
-    expect([open.type, open.journal.warnings]).toEqual(['text', [expect.stringContaining('dateFormat')]]);
+    expect([open.type, open.journal.raised]).toEqual(['text', [finding('time.read-as-text', 'dateFormat')]]);
     expect((await failure(column(['03/04/2020'], { types: { x: 'date' } }))).code).toBe('AMBIGUOUS_DATA');
     expect((await column(['03/04/2020'], { dateFormat: 'MM/dd/yyyy' })).values).toEqual(['2020-03-04']);
     expect((await column(['03/04/2020', '13/04/2020'])).values).toEqual(['2020-04-03', '2020-04-13']);
@@ -205,11 +205,11 @@ describe('encodings', () => {
   });
 
   it.each([
-    ['windows-1251', 'Зима Москва', 1],
-    ['cp949', '서울 부산 대구', 1],
-    ['gbk', '世界五百强', 0],
-  ])('warns only where %s gives unusual Chinese', async (encoding, word, warnings) => {
-    expect((await read(iconv.encode(text(word), encoding))).journal.warnings).toHaveLength(warnings);
+    ['windows-1251', 'Зима Москва', ['data.encoding']],
+    ['cp949', '서울 부산 대구', ['data.encoding']],
+    ['gbk', '世界五百强', []],
+  ])('warns only where %s gives unusual Chinese', async (encoding, word, codes) => {
+    expect((await read(iconv.encode(text(word), encoding))).journal.raised.map(({ code }) => code)).toEqual(codes);
   });
 
   it('finds GBK that starts far down the file', async () => {
@@ -288,7 +288,7 @@ describe('layouts', () => {
 
   it('keeps a last row named Total that could be a row, and says so', async () => {
     const { rows, journal } = await read('brand,n\nShell,5\nTotal,7\n');
-    expect([rows.length, journal.warnings.length]).toEqual([2, 1]);
+    expect([rows.length, journal.raised]).toEqual([2, [finding('data.doubtful-row', 'Line 3 ')]]);
   });
 
   it.each([
@@ -309,7 +309,11 @@ describe('layouts', () => {
     ];
     expect(await read(content, { columns: ['day', 'n'] })).toMatchObject({ names: ['day', 'n'], rows });
     const bare = await read(content);
-    expect([bare.names, bare.rows, bare.journal.warnings.length]).toEqual([['column1', 'column2'], rows, 1]);
+    expect([bare.names, bare.rows, bare.journal.raised]).toEqual([
+      ['column1', 'column2'],
+      rows,
+      [finding('data.no-header', 'column1')],
+    ]);
     expect((await read('7,,\n8,b,c\n9,d,e\n')).rows).toHaveLength(3);
     expect((await failure(read(content, { columns: ['day'] }))).message).toContain('2 columns');
   });
@@ -471,6 +475,6 @@ describeRealData('real files', () => {
   ])('reads all of %s', async (path, count, encoding) => {
     const { rows, record, journal } = await readPath(realData(path));
     expect([rows.length, record.rows, record.detected.encoding]).toEqual([count, count, encoding]);
-    expect(journal.warnings.filter((warning) => !warning.includes('no header'))).toEqual([]);
+    expect(journal.raised.filter(({ code }) => code !== 'data.no-header')).toEqual([]);
   });
 });

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, expect } from 'vitest';
 import { Journal } from '../../src/core/context.js';
 import { readFile } from '../../src/data/read.js';
 import { openSession } from '../../src/data/session.js';
@@ -31,6 +31,14 @@ export function useReader(timezone = 'UTC') {
     readPath(join(scratch({ [name]: content }), name), source, options);
   return { read, readPath, session: () => session };
 }
+
+/** Matches a finding with this code and these `details`, whose message names `fact`. */
+export const finding = (code: string, fact: string | RegExp, details = {}) =>
+  expect.objectContaining({
+    code,
+    message: typeof fact === 'string' ? expect.stringContaining(fact) : expect.stringMatching(fact),
+    ...details,
+  });
 
 export const failure = (promise) =>
   promise.then(

@@ -4,7 +4,7 @@ import { Journal } from '../../src/core/context.js';
 import { tableFromRows } from '../../src/data/from-rows.js';
 import { findSentinels } from '../../src/data/values/sentinels.js';
 import { createRandom } from '../../src/numeric/random.js';
-import { failure, useReader } from './support.js';
+import { failure, finding, useReader } from './support.js';
 
 const { read } = useReader();
 const csv = (name, texts) => `k,${name}\n${texts.map((text, row) => `r${row},"${text}"\n`).join('')}`;
@@ -18,7 +18,7 @@ async function column(texts, { name = 'x', ...source } = {}, options = {}) {
     const { table } = tableFromRows(objects, new Journal(), undefined, source);
     expect([...table.columns[0].values].map((value) => (Number.isNaN(value) ? null : value))).toEqual(values);
   }
-  return { values, type: types[1], warnings: journal.warnings, schema: relation.columns[1] };
+  return { values, type: types[1], findings: journal.raised, schema: relation.columns[1] };
 }
 
 describe('ids and codes', () => {
@@ -42,8 +42,8 @@ describe('ids and codes', () => {
     ];
     await fc.assert(
       fc.asyncProperty(fc.array(fc.constantFrom(...spellings), { minLength: 1, maxLength: 3 }), async (ids) => {
-        const { values, warnings } = await column(ids, {}, asId);
-        expect([values.map(String), warnings]).toEqual([ids, []]);
+        const { values, findings } = await column(ids, {}, asId);
+        expect([values.map(String), findings]).toEqual([ids, []]);
       }),
       { seed: 1, numRuns: 25 },
     );
@@ -57,9 +57,14 @@ describe('ids and codes', () => {
 
   test('codes that would merge are text, or draw a warning', async () => {
     const lettered = await column(['400', '40E1', '9']);
-    expect([lettered.values, lettered.warnings]).toEqual([['400', '40E1', '9'], [expect.stringContaining('"40E1"')]]);
+    expect([lettered.values, lettered.findings]).toEqual([
+      ['400', '40E1', '9'],
+      [finding('data.codes-or-numbers', '"40E1"', { columns: ['x'] })],
+    ]);
     expect((await column(['2.1', '2.10'], { name: 'appVersion' })).values).toEqual(['2.1', '2.10']);
-    expect((await column(['2.1', '2.10'])).warnings).toEqual([expect.stringContaining('types: { x: text }')]);
+    expect((await column(['2.1', '2.10'])).findings).toEqual([
+      finding('data.codes-or-numbers', 'types: { x: text }', { columns: ['x'] }),
+    ]);
     const { rows } = await read('{"v":"2.1","p":"2.50"}\n{"v":"2.10","p":"3.10"}\n', { name: 'data.jsonl' });
     expect(rows).toEqual([
       ['2.1', 2.5],
@@ -68,8 +73,8 @@ describe('ids and codes', () => {
   });
 
   test('numbers as programs write them draw no warning', async () => {
-    const { values, warnings } = await column(['0', '0.00', '1e+05', '2.5E3', '1e5', '12.50']);
-    expect([values, warnings]).toEqual([[0, 0, 100_000, 2500, 100_000, 12.5], []]);
+    const { values, findings } = await column(['0', '0.00', '1e+05', '2.5E3', '1e5', '12.50']);
+    expect([values, findings]).toEqual([[0, 0, 100_000, 2500, 100_000, 12.5], []]);
   });
 });
 
@@ -140,12 +145,14 @@ describe('sentinels', () => {
   test('draw a warning from the far end of a large file', async () => {
     const lines = Array.from({ length: 120_000 }, (_, at) => `${at},${at > 100_000 && at % 2 ? -9999 : at % 90}.0\n`);
     const { journal } = await read(`n,x\n${lines.join('')}`);
-    expect(journal.warnings).toEqual([expect.stringContaining('`blanks: ["-9999"]`')]);
+    expect(journal.raised).toEqual([
+      finding('data.sentinel', '`blanks: ["-9999"]`', { columns: ['x'], values: [-9999] }),
+    ]);
   });
 
   test('a date that stands for none draws a warning', async () => {
-    const { warnings } = await column(['2021-03-04', '9999-12-31', '2022-05-06']);
-    expect(warnings).toEqual([expect.stringContaining('`blanks: ["9999-12-31"]`')]);
+    const { findings } = await column(['2021-03-04', '9999-12-31', '2022-05-06']);
+    expect(findings).toEqual([finding('time.sentinel', '`blanks: ["9999-12-31"]`', { columns: ['x'] })]);
   });
 
   test('a number under `blanks` is blank in any spelling', async () => {
@@ -155,7 +162,7 @@ describe('sentinels', () => {
     });
     expect(await column(['-999,00', '4,5', '-999'], { blanks })).toMatchObject({
       values: [null, 4.5, null],
-      warnings: [],
+      findings: [],
     });
   });
 });
@@ -164,9 +171,9 @@ describe('dates', () => {
   const days = async (...given) => (await column(...given)).values.map((time) => time.slice(0, 10));
 
   test('two-digit years go to the century that keeps them together, with a warning', async () => {
-    const { values, warnings, schema } = await column(['23/04/61', '24/04/75']);
+    const { values, findings, schema } = await column(['23/04/61', '24/04/75']);
     expect(values.map((time) => time.slice(0, 4))).toEqual(['1961', '1975']);
-    expect(warnings).toEqual([expect.stringContaining('1961 to 1975')]);
+    expect(findings).toEqual([finding('time.two-digit-year', '1961 to 1975', { columns: ['x'] })]);
     expect(await days(['01/04/60'], {}, { expected: [schema] })).toEqual(['1960-04-01']);
     expect(await days(['04/23/61'], { name: 'date_of_birth', types: { date_of_birth: 'date' } })).toEqual([
       '1961-04-23',
@@ -177,8 +184,8 @@ describe('dates', () => {
     const texts = ['23/04/61', '24/04/05'];
     expect(await days(texts, { dateFormat: 'dd/MM/yy from 1910' })).toEqual(['1961-04-23', '2005-04-24']);
     const ahead = await column(texts, { dateFormat: { x: 'dd/MM/yy from 2000' } });
-    expect([ahead.values[0].slice(0, 4), ahead.warnings]).toEqual(['2061', []]);
-    expect((await column(['23/04/99', '24/04/05'])).warnings).toEqual([]);
+    expect([ahead.values[0].slice(0, 4), ahead.findings]).toEqual(['2061', []]);
+    expect((await column(['23/04/99', '24/04/05'])).findings).toEqual([]);
   });
 
   test('midnights with an offset are the days that they name', async () => {
@@ -198,5 +205,5 @@ describe('dates', () => {
 
 test('a whole number that loses digits among fractions draws a warning', async () => {
   const { journal } = await read('k,v\na,9007199254740993\nb,1.5\n');
-  expect(journal.warnings).toEqual([expect.stringMatching(/"9007199254740993" on line 2 .* rounded/)]);
+  expect(journal.raised).toEqual([finding('data.lost-digits', /"9007199254740993" on line 2 .* rounded/)]);
 });

@@ -3,6 +3,7 @@
 import { quoteValue } from '../../core/sql.js';
 import { type ColumnSchema, type ColumnType, isNumeric, isTime } from '../../core/table/columns.js';
 import { asText } from '../../core/table/table.js';
+import { type CountLabel, counting } from '../../data/count-labels.js';
 import { CUT_MICROSECONDS, DOUBLE_DIGITS, MAX_DECIMAL_DIGITS, ROUNDED_NUMBERS } from '../../data/losses.js';
 import { valueSql } from '../../data/values/column-sql.js';
 import { planColumns } from '../../data/values/plan.js';
@@ -13,10 +14,14 @@ import type { StoreColumn, StoreKind } from './columns.js';
 /** Text that a detected type would not give back: a long number, a zero date, or a time with its zone. */
 const FRAGILE_TEXT = String.raw`^-?[\d.]{17,}$|^\d{4}-(00|\d\d-00)|:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)$`;
 
-const FINE_TIMES = { pattern: String.raw`\.\d{3}0*[1-9]`, what: CUT_MICROSECONDS };
-const LOST_IN_MEMORY: Partial<Record<StoreKind, { pattern: string; what: string }>> = {
+const REPEATED_HOUR = {
+  what: 'times in an hour that the clock repeats, read without their offset',
+  one: 'time in an hour that the clock repeats, read without its offset',
+};
+const FINE_TIMES = { pattern: String.raw`\.\d{3}0*[1-9]`, label: CUT_MICROSECONDS };
+const LOST_IN_MEMORY: Partial<Record<StoreKind, { pattern: string; label: CountLabel }>> = {
   // A fraction with over 15 digits from the first that counts to the last.
-  decimal: { pattern: String.raw`[1-9][\d.]{15,}[1-9]0*$`, what: ROUNDED_NUMBERS },
+  decimal: { pattern: String.raw`[1-9][\d.]{15,}[1-9]0*$`, label: ROUNDED_NUMBERS },
   timestamp: FINE_TIMES,
   instant: FINE_TIMES,
 };
@@ -56,11 +61,11 @@ interface Typing extends ReadRequest {
 /** The aggregates that a column's type depends on, and the column once they are known. */
 interface Survey {
   asks: string[];
-  settle(answers: number[], count: (what: string, count: number) => void): { sql: string; type?: ColumnType };
+  settle(answers: number[], count: (label: CountLabel, count: number) => void): { sql: string; type?: ColumnType };
 }
 
 const plainly = (sql: string): Survey => ({ asks: [], settle: () => ({ sql }) });
-const NOT_FINITE = 'NaN or infinite values read as blank';
+const NOT_FINITE = counting('NaN or infinite value', 'read as blank');
 
 function decimalSurvey({ raw, digits, scale, isOnlyCopied }: SpooledColumn): Survey {
   const finite = `CASE WHEN ${raw} NOT IN ('NaN', 'Infinity', '-Infinity') THEN ${raw} END`;
@@ -80,7 +85,10 @@ function decimalSurvey({ raw, digits, scale, isOnlyCopied }: SpooledColumn): Sur
       if (after === 0 && before <= MAX_DECIMAL_DIGITS)
         return { sql: as(before <= 18 ? 'BIGINT' : 'HUGEINT'), type: 'integer' };
       if (tooLong && before + after <= MAX_DECIMAL_DIGITS) return { sql: as(`DECIMAL(${before + after}, ${after})`) };
-      count(`decimals rounded to ${DOUBLE_DIGITS} digits, as the column needs over ${MAX_DECIMAL_DIGITS}`, tooLong);
+      count(
+        counting('decimal', `rounded to ${DOUBLE_DIGITS} digits, as the column needs over ${MAX_DECIMAL_DIGITS}`),
+        tooLong,
+      );
       return { sql: as('DOUBLE') };
     },
   };
@@ -97,9 +105,9 @@ function timeSurvey({ raw, kind, isOnlyCopied }: SpooledColumn, timezone: string
     asks: [`count(${raw}) - count(${value})`, `count_if(${isAncient})`, ...repeated],
     settle([unreal, ancient, ambiguous = 0], count) {
       if (unreal && isOnlyCopied) return { sql: raw, type: 'text' };
-      count('zero or infinite dates read as blank', unreal - ancient);
-      count('dates before the year 1 read as blank', ancient);
-      count('times in an hour that the clock repeats, read without their offset', ambiguous);
+      count(counting('zero or infinite date', 'read as blank'), unreal - ancient);
+      count(counting('date', 'before the year 1 read as blank'), ancient);
+      count(REPEATED_HOUR, ambiguous);
       return { sql: toWallClock ? `${value}::TIMESTAMP` : value };
     },
   };
@@ -133,7 +141,7 @@ function idSurvey(column: SpooledColumn, usual: Survey): Survey {
     ],
     settle([changed, ...answers], count) {
       if (changed && profile.rule.id === 'copied') return { sql: raw, type: 'text' };
-      count(loss.what, changed);
+      count(loss.label, changed);
       return usual.settle(answers, count);
     },
   };
@@ -197,8 +205,8 @@ export async function typeColumns(columns: readonly SpooledColumn[], typing: Typ
   return columns.map((column) => {
     if (others.includes(column)) return detected[others.indexOf(column)];
     const { asks, settle } = surveys[stored.indexOf(column)];
-    const { sql, type = TYPE_OF[column.kind] } = settle(answers.splice(0, asks.length), (what, count) =>
-      context.count({ step: `read ${name}`, column: column.name, what, count }),
+    const { sql, type = TYPE_OF[column.kind] } = settle(answers.splice(0, asks.length), (label, count) =>
+      context.count({ step: `read ${name}`, column: column.name, ...label, count }),
     );
     return { sql, schema: { name: column.profile.name, type } };
   });

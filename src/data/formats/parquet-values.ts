@@ -3,6 +3,7 @@
 import { quoteName } from '../../core/sql.js';
 import type { ColumnType } from '../../core/table/columns.js';
 import type { ResultColumn } from '../chunks.js';
+import { counting } from '../count-labels.js';
 import { CUT_NANOSECONDS, INSTANT, lossesInMemory, type ReadLoss, repeatedHourLoss, tallyLosses } from '../losses.js';
 import type { ReadJob } from '../part.js';
 import type { LocalSession } from '../session.js';
@@ -49,9 +50,15 @@ function usualSql({ name, type, native }: ResultColumn): string {
 /** What `usualSql` changes. */
 function usualLosses({ name: column, native }: ResultColumn, timezone: string): ReadLoss[] {
   if (native === 'DOUBLE' || native === 'FLOAT')
-    return [{ column, what: 'NaN or infinite values read as blank', condition: `NOT isfinite(${quoted(column)})` }];
+    return [
+      {
+        column,
+        label: counting('NaN or infinite value', 'read as blank'),
+        condition: `NOT isfinite(${quoted(column)})`,
+      },
+    ];
   if (native === 'TIMESTAMP_NS')
-    return [{ column, what: CUT_NANOSECONDS, condition: `epoch_ns(${quoted(column)}) % 1000 <> 0` }];
+    return [{ column, label: CUT_NANOSECONDS, condition: `epoch_ns(${quoted(column)}) % 1000 <> 0` }];
   return native === INSTANT && timezone !== 'UTC' ? [repeatedHourLoss(column)] : [];
 }
 
@@ -76,7 +83,7 @@ export async function storedValues(
     const isExactAsText = !needsText && native !== 'DOUBLE' && native !== 'FLOAT';
     if (profile.rule.id === 'copied' && found.length > 0 && isExactAsText)
       return { sql: `${quoted(name)}::VARCHAR`, type: 'text' };
-    for (const { what, count } of found) notes.count({ step, column: name, what, count });
+    for (const { label, count } of found) notes.count({ step, column: name, ...label, count });
     return { sql: usualSql(column), type };
   });
 }

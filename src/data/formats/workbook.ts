@@ -1,8 +1,10 @@
 // One sheet of a workbook as a table.
 
-import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError, listOf, suggest } from '../../core/errors.js';
 import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
+import { type CountLabel, counting } from '../count-labels.js';
+import { dataFinding } from '../findings.js';
 import { checkCellCount, checkColumnCount } from '../limits.js';
 import type { FilePart, ReadJob } from '../part.js';
 import { findLayout, type LayoutHints, loosely } from '../text/layout.js';
@@ -13,6 +15,16 @@ import { cellText, hasNoValue, numberKind, type Sheet, timesHundred } from './sh
 import { ERROR, NO_RESULT } from './sheet-xml.js';
 
 const HEAD_ROWS = 60;
+
+const CHANGES = {
+  error: { what: 'error cells, such as #DIV/0!, read as blank', one: 'error cell, such as #DIV/0!, read as blank' },
+  unsaved: counting('formula', 'with no saved result read as blank'),
+  percent: counting('percentage', 'read as shown, so that 24% is 24'),
+  merged: {
+    what: 'cells given the value of the merged cell that covers them',
+    one: 'cell given the value of the merged cell that covers it',
+  },
+};
 
 /** The part of a sheet that holds values. `left` is its first column, from 0. */
 interface Extent {
@@ -65,7 +77,14 @@ function chooseSheet(sheets: Sheet[], hints: LayoutHints, file: string, { source
   const chosen = tables.find(holdsKnown) ?? tables[0] ?? candidates[0];
   if (tables.length > 1 || chosen.sheet.hidden || (!isTable(chosen) && filled.length > 1)) {
     const list = listOf(filled.map(({ sheet }) => `${sheet.name}${sheet.hidden ? ' (hidden)' : ''}`));
-    notes.warn(`${file} has the sheets ${list}; "${chosen.sheet.name}" is read. Choose another with \`sheet\`.`);
+    raise(
+      notes,
+      dataFinding(
+        'data.sheet-choice',
+        `${file} has the sheets ${list}; "${chosen.sheet.name}" is read. Choose another with \`sheet\`.`,
+        { subject: file },
+      ),
+    );
   }
   return chosen;
 }
@@ -154,9 +173,8 @@ function blankOut(body: readonly TextRecord[], at: number, mark: string): number
   return marked.length;
 }
 
-function warnOf(columns: string[], notes: Notes, message: (named: string) => string): void {
-  if (columns.length) notes.warn(message(`${columns.length > 1 ? 'columns' : 'column'} ${listOf(columns)}`));
-}
+const namedColumns = (columns: readonly string[]): string =>
+  `${columns.length > 1 ? 'columns' : 'column'} ${listOf(columns)}`;
 
 export async function workbookSource({ path, file }: FilePart, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
   const { source, expected, notes, step } = job;
@@ -177,32 +195,28 @@ export async function workbookSource({ path, file }: FilePart, hints: LayoutHint
   const [unsaved, repeated]: string[][] = [[], []];
   for (let at = 0; at < extent.width; at++) {
     const name = source.columns?.[at] ?? (header?.[at]?.trim() || `column${at + 1}`);
-    const tally = (what: string, count: number): number => {
-      notes.count({ step, column: name, what, count });
+    const tally = (label: CountLabel, count: number): number => {
+      notes.count({ step, column: name, ...label, count });
       return count;
     };
     const saved = expected?.find((column) => loosely(column.name) === loosely(name));
     const type = saved?.type ?? Object.entries(source.types ?? {}).find(([key]) => loosely(key) === loosely(name))?.[1];
     const reading = { at, saved, wantsNumbers: type !== undefined && isNumeric(type) };
     if (saved && isTime(saved.type)) dateClocks(body, at, extent.sheet);
-    tally('error cells, such as #DIV/0!, read as blank', blankOut(body, at, ERROR));
-    if (tally('formulas with no saved result read as blank', blankOut(body, at, NO_RESULT))) unsaved.push(name);
-    tally('percentages read as shown, so that 24% is 24', spellQuantities(body, extent, reading));
+    tally(CHANGES.error, blankOut(body, at, ERROR));
+    if (tally(CHANGES.unsaved, blankOut(body, at, NO_RESULT))) unsaved.push(name);
+    tally(CHANGES.percent, spellQuantities(body, extent, reading));
     const copies = merged.filter(({ row, column }) => column === at && row > top).length;
-    if (tally('cells given the value of the merged cell that covers them', copies)) repeated.push(name);
+    if (tally(CHANGES.merged, copies)) repeated.push(name);
   }
-  warnOf(
-    unsaved,
-    notes,
-    (named) =>
-      `${file} has formulas with no saved result, in ${named}; they are read as blank. Open and save it in a spreadsheet.`,
-  );
-  warnOf(
-    repeated,
-    notes,
-    (named) =>
-      `${file} has cells merged over several rows, in ${named}. Each row takes the value, so a sum counts it once for each.`,
-  );
+  if (unsaved.length > 0) {
+    const message = `${file} has formulas with no saved result, in ${namedColumns(unsaved)}; they are read as blank. Open and save it in a spreadsheet.`;
+    raise(notes, dataFinding('data.unsaved-formulas', message, { columns: unsaved, subject: file }));
+  }
+  if (repeated.length > 0) {
+    const message = `${file} has cells merged over several rows, in ${namedColumns(repeated)}. Each row takes the value, so a sum counts it once for each.`;
+    raise(notes, dataFinding('data.merged-cells', message, { columns: repeated, subject: file }));
+  }
   return {
     header,
     width: layout.width,

@@ -2,6 +2,7 @@ import { Journal } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type ColumnType, findColumn } from '../../core/table/columns.js';
 import type { Column, Table, TextColumn } from '../../core/table/table.js';
+import { type CountLabel, counting } from '../count-labels.js';
 import type { OutputFile } from '../options.js';
 import { unpadded } from '../values/cells.js';
 import { exactTimeSpeller, fixedDigits, fixedNumber, plainDigits, plainNumber, timeSpeller } from './spelling.js';
@@ -23,7 +24,7 @@ interface Cells {
 }
 
 const PIECE_BYTES = 2 ** 18;
-export const ESCAPED = 'texts that a spreadsheet would run escaped with an apostrophe';
+export const ESCAPED = counting('text', 'that a spreadsheet would run escaped with an apostrophe');
 
 /** What a spreadsheet would run. A signed number, or a lone sign, is harmless. */
 export const FORMULA = '^[ ]*[=@]|^[\\t\\r]|^[ ]*[-+].';
@@ -201,7 +202,7 @@ export class LineWriter {
     const empty = this.isJson || this.output.template !== undefined ? -1 : levels.indexOf('');
     if (empty >= 0) {
       const count = rowsWith((code) => code === empty);
-      this.tally(name, 'empty texts written as blanks', count);
+      this.tally(name, { what: 'empty texts written as blanks', one: 'empty text written as a blank' }, count);
     }
     return spelled.cells;
   }
@@ -222,7 +223,7 @@ export class LineWriter {
     return isBare ? text : `"${text.replaceAll('"', '""')}"`;
   }
 
-  private tally(column: string, what: string, count: number): void {
-    this.changes.count({ step: 'write', column, what, count });
+  private tally(column: string, label: CountLabel, count: number): void {
+    this.changes.count({ step: 'write', column, ...label, count });
   }
 }

@@ -1,6 +1,7 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
+import { dataFinding } from '../findings.js';
 import type { ReadJob } from '../part.js';
 import { shown, unpadded } from '../values/cells.js';
 import type { TextColumnProfile } from '../values/profile.js';
@@ -15,6 +16,7 @@ export function checkRepeatedNames(
 ): void {
   const seen = new Set<string>();
   const renamed: string[] = [];
+  const columns: string[] = [];
   for (const [at, cell] of header.entries()) {
     const isRepeat = seen.has(loosely(cell)) && loosely(cell) !== '';
     seen.add(loosely(cell));
@@ -28,24 +30,41 @@ export function checkRepeatedNames(
         hint,
       });
     }
+    columns.push(names[at]);
     renamed.push(`${shown(unpadded(cell))} is read as ${shown(names[at])}`);
   }
   if (renamed.length > 0) {
-    notes.warn(`${file} repeats a column name, which goes to the first such column. A later ${listOf(renamed)}.`);
+    raise(
+      notes,
+      dataFinding(
+        'data.repeated-name',
+        `${file} repeats a column name, which goes to the first such column. A later ${listOf(renamed)}.`,
+        { columns, subject: file },
+      ),
+    );
   }
 }
 
 /** Values past the header's last name are most often the ends of rows that a stray delimiter has pushed along. */
-export function warnOfUnnamed(header: readonly string[], profiles: readonly TextColumnProfile[], notes: Notes): void {
+export function checkUnnamedValues(
+  header: readonly string[],
+  profiles: readonly TextColumnProfile[],
+  notes: Notes,
+): void {
   const named = header.findLastIndex((cell) => unpadded(cell) !== '') + 1;
   const [first] = profiles
     .slice(named, header.length)
     .flatMap((profile) => Object.values(profile.first))
     .sort((a, b) => a.line - b.line);
   if (named === 0 || !first) return;
-  notes.warn(
-    `Values stand under empty headers, after the column "${profiles[named - 1].name}": ${shown(first.text)} on line ` +
-      `${first.line} of ${first.file} is the first. Such rows may be shifted by a delimiter inside a value, such as a ` +
-      'decimal comma, which puts their values in the wrong columns. Put quotes around those values, or name the columns.',
+  raise(
+    notes,
+    dataFinding(
+      'data.unnamed-values',
+      `Values stand under empty headers, after the column "${profiles[named - 1].name}": ${shown(first.text)} on line ` +
+        `${first.line} of ${first.file} is the first. Such rows may be shifted by a delimiter inside a value, such as a ` +
+        'decimal comma, which puts their values in the wrong columns. Put quotes around those values, or name the columns.',
+      { subject: first.file },
+    ),
   );
 }

@@ -1,7 +1,9 @@
 import { createReadStream, readFileSync } from 'node:fs';
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { readBytes } from '../bytes.js';
+import { counting } from '../count-labels.js';
+import { dataFinding } from '../findings.js';
 import { type Fields, isObject, type JsonTable, tableIn } from '../formats/json-table.js';
 import { cellText, isString, parseJson } from '../formats/json-values.js';
 import { checkColumnCount, checkDocumentSize, MAX_ROW_BYTES, rowTooLong } from '../limits.js';
@@ -106,8 +108,13 @@ export async function jsonSource(path: string, file: string, size: number, job: 
   if (isDocument) checkDocumentSize(size, file);
   const table = isDocument ? readDocument(path, file, job) : undefined;
   if (table?.doubt) {
-    notes.warn(
-      `${file} is one JSON object, and ${table.doubt}. If that is wrong, save an array of rows, as pandas does with orient="records".`,
+    raise(
+      notes,
+      dataFinding(
+        'data.json-layout',
+        `${file} is one JSON object, and ${table.doubt}. If that is wrong, save an array of rows, as pandas does with orient="records".`,
+        { subject: file },
+      ),
     );
   }
   const whole = table?.rows.map((fields, index) => ({ fields, line: index + 1 }));
@@ -117,8 +124,13 @@ export async function jsonSource(path: string, file: string, size: number, job: 
     checkColumnCount(columns.size, file);
   }
   for (const [column, { empty, broken }] of columns) {
-    notes.count({ step, column, what: 'empty texts read as blank', count: empty });
-    notes.count({ step, column, what: 'texts with half of a surrogate pair, which is read as U+FFFD', count: broken });
+    notes.count({ step, column, ...counting('empty text', 'read as blank'), count: empty });
+    notes.count({
+      step,
+      column,
+      ...counting('text', 'with half of a surrogate pair, which is read as U+FFFD'),
+      count: broken,
+    });
   }
   const header = [...columns.keys()];
   const mixed = new Set(header.filter((key) => columns.get(key)?.others).map(loosely));

@@ -1,9 +1,11 @@
 import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { Journal } from '../../core/context.js';
+import { Journal, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { quoteName, quoteValue } from '../../core/sql.js';
 import { readBytes } from '../bytes.js';
+import { type CountLabel, LEFT_OUT } from '../count-labels.js';
+import { dataFinding } from '../findings.js';
 import { arffSource } from '../formats/arff.js';
 import { libsvmSource } from '../formats/libsvm.js';
 import { workbookSource } from '../formats/workbook.js';
@@ -19,7 +21,7 @@ import type { TextColumnProfile } from '../values/profile.js';
 import { startProfiles } from '../values/rules.js';
 import { directRows } from './direct.js';
 import { asUtf8, isDoubtful } from './encoding.js';
-import { checkRepeatedNames, warnOfUnnamed } from './header.js';
+import { checkRepeatedNames, checkUnnamedValues } from './header.js';
 import { jsonSource } from './json.js';
 import { type LayoutHints, loosely, ROW_NAME } from './layout.js';
 import { type ByteRange, type Scan, scanPlainText } from './scan.js';
@@ -54,13 +56,20 @@ async function open(part: FilePart, hints: LayoutHints, job: ReadJob): Promise<T
   if (part.format === 'xlsx') return workbookSource(part, hints, job);
   const { path, encoding } = await asUtf8(part.path, file, part.survey, source.encoding, scratch);
   if (!source.encoding && isDoubtful(encoding, part.path, part.survey)) {
-    notes.warn(`${file} is not UTF-8, and is read as ${encoding}. If its letters look wrong, give its \`encoding\`.`);
+    raise(
+      notes,
+      dataFinding(
+        'data.encoding',
+        `${file} is not UTF-8, and is read as ${encoding}. If its letters look wrong, give its \`encoding\`.`,
+        { subject: file },
+      ),
+    );
   }
   const { size } = statSync(path);
   const looksLikeJson = /^\s*(?:\[\s*)?\{\s*"(?:[^"\\]|\\.)*"\s*:/.test(readBytes(path, 0, 4096).toString());
-  const leaveOut = (what: string): (() => void) | undefined =>
-    source.badRows === 'skip' ? () => notes.count({ step, what: `${what} left out`, count: 1 }) : undefined;
-  const lines = { path, file, onBad: leaveOut('rows that cannot be read') };
+  const leaveOut = (kind: CountLabel): (() => void) | undefined =>
+    source.badRows === 'skip' ? () => notes.count({ step, ...kind, count: 1 }) : undefined;
+  const lines = { path, file, onBad: leaveOut(LEFT_OUT.unreadable) };
   const readers = {
     arff: () => arffSource(lines),
     libsvm: () => libsvmSource(lines, hints.names),
@@ -70,7 +79,7 @@ async function open(part: FilePart, hints: LayoutHints, job: ReadJob): Promise<T
         exact: job.exact,
         notes,
         step,
-        onBad: leaveOut('lines that are not JSON objects'),
+        onBad: leaveOut(LEFT_OUT.notJson),
       }),
     csv: () => delimitedSource(path, file, size, source, hints),
   };
@@ -120,8 +129,13 @@ async function openAll(parts: readonly FilePart[], job: ReadJob): Promise<{ piec
     const own = namesOf(text, source.columns ?? (text.header ? undefined : inherited), part.file);
     if (!source.columns) checkRepeatedNames(text.header ?? [], own, part.file, job);
     if (!first && text.layout?.rowNames) {
-      notes.warn(
-        `The header of ${part.file} is one name short, so its first field is read as R's row names, "${ROW_NAME}".`,
+      raise(
+        notes,
+        dataFinding(
+          'data.row-names',
+          `The header of ${part.file} is one name short, so its first field is read as R's row names, "${ROW_NAME}".`,
+          { columns: [ROW_NAME], subject: part.file },
+        ),
       );
     }
     const all = uniqueNames([...own, ...part.partition.map(([name]) => name)]);
@@ -136,9 +150,14 @@ async function openAll(parts: readonly FilePart[], job: ReadJob): Promise<{ piec
     const columns = all.map((name) => keys.get(loosely(name)) ?? names.push(name) - 1);
     pieces.push({ part, text, columns });
     if (!first && !text.header && !source.columns && source.header === undefined) {
-      notes.warn(
-        `${part.file} seems to have no header, so its columns are named ${listOf(own, 2)}. ` +
-          'Name them with `columns`, or set `header: true` if the first row does hold names.',
+      raise(
+        notes,
+        dataFinding(
+          'data.no-header',
+          `${part.file} seems to have no header, so its columns are named ${listOf(own, 2)}. ` +
+            'Name them with `columns`, or set `header: true` if the first row does hold names.',
+          { subject: part.file },
+        ),
       );
     }
   }
@@ -153,7 +172,7 @@ async function prepare(piece: Piece, profiles: TextColumnProfile[], job: ReadJob
   for (const [at, [, value]] of part.partition.entries())
     own[text.width + at].add(value, true, { file: part.file, line: 0 });
   own.length = text.width;
-  notes.count({ step, what: 'lines above the table left out', count: text.layout?.skipped ?? 0 });
+  notes.count({ step, ...LEFT_OUT.above, count: text.layout?.skipped ?? 0 });
   const skipBadRows = job.source.badRows === 'skip';
   const { plain } = text;
   if (!plain || piece.irregular) {
@@ -179,7 +198,7 @@ async function prepare(piece: Piece, profiles: TextColumnProfile[], job: ReadJob
   }
   // DuckDB could not tell which of a text column's spaces were quoted.
   if (!scanned || own.some(({ padded }) => padded.bare > 0 && padded.quoted > 0)) return undefined;
-  notes.count({ step, what: 'empty rows left out', count: scanned.emptyRows });
+  notes.count({ step, ...LEFT_OUT.empty, count: scanned.emptyRows });
   let { path } = plain;
   if (!plain.headed && plain.offset > 0) {
     path = scratch('csv');
@@ -272,7 +291,7 @@ export async function readText(parts: readonly FilePart[], job: ReadJob): Promis
     typed: text.detected.format !== 'csv',
     staysText: (name) => isCopiedText(name, pieces, job),
   });
-  if (!job.source.columns) warnOfUnnamed(text.header ?? [], profiles, job.notes);
+  if (!job.source.columns) checkUnnamedValues(text.header ?? [], profiles, job.notes);
   // A delimiter at the end of every line makes a column with no name and no values.
   const isSpare = ({ profile }: ColumnPlan, at: number): boolean =>
     text.header?.[at]?.trim() === '' && !profile.isText && Object.keys(profile.first).length === 0;

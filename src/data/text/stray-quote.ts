@@ -27,6 +27,6 @@ export function swallowsRows(cells: readonly string[], delimiter: string): boole
   });
 }
 
-export const strayQuoteWarning = (file: string, line: number): string =>
+export const strayQuoteMessage = (file: string, line: number): string =>
   `A quote on line ${line} of ${file} opens a field that runs over the next lines, though they look like rows of ` +
   'their own. If it is an ordinary character, as in 27" for inches, correct the line or set `quote: ""`.';

@@ -1,13 +1,15 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
+import { type CountLabel, LEFT_OUT } from '../count-labels.js';
+import { dataFinding } from '../findings.js';
 import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import { shown, unpadded } from '../values/cells.js';
 import type { TextColumnProfile } from '../values/profile.js';
 import { hasTotalLabel, isNote, isSectionTitle, isTotal, MAX_FOOTER_RECORDS, mayBeSectionTitle } from './footer.js';
 import { hasContent, isComment, type Layout } from './layout.js';
 import { filledCells, type TextRecord } from './records.js';
-import { strayQuoteWarning, swallowsRows } from './stray-quote.js';
+import { strayQuoteMessage, swallowsRows } from './stray-quote.js';
 import { Subtotals } from './subtotals.js';
 
 export interface TidyJob {
@@ -28,18 +30,24 @@ const TEXT_FORMULA = /^="([^"]*)"$/;
 
 /** What is said of lines that are, or may be, no rows of the table. */
 const ODD_LINES = {
-  total: 'is taken for a total of other rows, and left out',
-  title: 'is taken for the title of a section, and left out',
-  doubtful: 'is read as a row, but looks like a total of others. If it is one, remove it or filter it out',
-  'lone text': 'is read as a row, but looks like the title of a section. If it is one, remove it or filter it out',
-};
+  total: { code: 'data.line-left-out', text: 'is taken for a total of other rows, and left out' },
+  title: { code: 'data.line-left-out', text: 'is taken for the title of a section, and left out' },
+  doubtful: {
+    code: 'data.doubtful-row',
+    text: 'is read as a row, but looks like a total of others. If it is one, remove it or filter it out',
+  },
+  'lone text': {
+    code: 'data.doubtful-row',
+    text: 'is read as a row, but looks like the title of a section. If it is one, remove it or filter it out',
+  },
+} as const;
 
 const MAX_QUOTE_WARNINGS = 3;
 
 class Tidier {
   rows = 0;
   private lines: string[] = [];
-  private readonly leftOut = new Map<string, number>();
+  private readonly leftOut = new Map<CountLabel, number>();
 
   private readonly odd = new Map<keyof typeof ODD_LINES, { first: TextRecord; lines: number[] }>();
   private readonly subtotals?: Subtotals;
@@ -69,20 +77,20 @@ class Tidier {
     const { afterGap } = this;
     this.afterGap = !hasContent(record);
     this.checkQuotes(record, next);
-    if (layout && this.afterGap && !(profiles.length === 1 && record.isQuoted(''))) this.leaveOut('empty rows');
+    if (layout && this.afterGap && !(profiles.length === 1 && record.isQuoted(''))) this.leaveOut(LEFT_OUT.empty);
     else if (layout?.header && profiles.length > 1 && isSame(cells, layout.header.cells))
-      this.leaveOut('repeated headers');
-    else if (isComment(record) && cells.length < profiles.length) this.leaveOut('comment lines');
+      this.leaveOut(LEFT_OUT.header);
+    else if (isComment(record) && cells.length < profiles.length) this.leaveOut(LEFT_OUT.comment);
     else if (layout && !cells[1] && isSectionTitle(record, layout, afterGap) && next) {
       this.subtotals?.startSection();
       this.noteOdd('title', record);
-      this.leaveOut('section titles');
+      this.leaveOut(LEFT_OUT.title);
     } else if (fields !== profiles.length) {
-      if (skipBadRows) this.leaveOut('rows with the wrong number of fields');
+      if (skipBadRows) this.leaveOut(LEFT_OUT.ragged);
       else throw this.ragged(record);
-    } else if (this.isSubtotal(record, next)) this.leaveOut('subtotals');
+    } else if (this.isSubtotal(record, next)) this.leaveOut(LEFT_OUT.subtotal);
     else if (skipBadRows && !profiles.every((profile, column) => profile.fits(cells[column], place))) {
-      this.leaveOut('rows with a value of the wrong type');
+      this.leaveOut(LEFT_OUT.wrongType);
     } else {
       if (layout && afterGap && cells.length > 2 && next && mayBeSectionTitle(cells)) this.noteOdd('lone text', record);
       this.write(record);
@@ -102,22 +110,32 @@ class Tidier {
         if (hasTotalLabel(record)) this.lastTotal = record;
         break;
       }
-      notes.warn(`${what} is taken for a total or a note under the table, and left out.`);
+      raise(
+        notes,
+        dataFinding('data.line-left-out', `${what} is taken for a total or a note under the table, and left out.`, {
+          subject: file,
+        }),
+      );
     }
     for (const [at, record] of last.entries()) {
       if (at < kept || !hasContent(record)) this.add(record, last.slice(at + 1).find(hasContent));
-      else this.leaveOut('lines under the table');
+      else this.leaveOut(LEFT_OUT.under);
     }
     for (const [kind, { first, lines }] of this.odd) {
       const others =
         lines.length > 1
           ? ` The same goes for ${lines.length > 2 ? 'lines' : 'line'} ${listOf(lines.slice(1).map(String))}.`
           : '';
-      notes.warn(
-        `Line ${first.line} of ${file}, ${shown(filledCells(first.cells).join(' '))}, ${ODD_LINES[kind]}.${others}`,
+      raise(
+        notes,
+        dataFinding(
+          ODD_LINES[kind].code,
+          `Line ${first.line} of ${file}, ${shown(filledCells(first.cells).join(' '))}, ${ODD_LINES[kind].text}.${others}`,
+          { subject: file },
+        ),
       );
     }
-    for (const [what, count] of this.leftOut) notes.count({ step, what: `${what} left out`, count });
+    for (const [label, count] of this.leftOut) notes.count({ step, ...label, count });
   }
 
   private isSubtotal(record: TextRecord, next: TextRecord | undefined): boolean {
@@ -140,7 +158,7 @@ class Tidier {
     const isRagged = cells.length !== profiles.length && cells.some((cell) => cell.includes('\n'));
     if (!isRagged && !swallowsRows(cells, delimiter)) return;
     this.strayQuotes++;
-    notes.warn(strayQuoteWarning(file, line));
+    raise(notes, dataFinding('data.stray-quote', strayQuoteMessage(file, line), { subject: file }));
   }
 
   private write({ cells, line, isQuoted }: TextRecord): void {
@@ -161,8 +179,8 @@ class Tidier {
     this.rows++;
   }
 
-  private leaveOut(what: string): void {
-    this.leftOut.set(what, (this.leftOut.get(what) ?? 0) + 1);
+  private leaveOut(label: CountLabel): void {
+    this.leftOut.set(label, (this.leftOut.get(label) ?? 0) + 1);
   }
 
   private ragged({ cells, line }: TextRecord): AssayError {

@@ -1,3 +1,5 @@
+import type { RaisedFinding } from '../../core/findings.js';
+import { dataFinding } from '../findings.js';
 import { shown } from './cells.js';
 import type { TextColumnProfile } from './profile.js';
 
@@ -6,7 +8,7 @@ const CODE_NAME =
 const hasCodeName = (name: string): boolean => CODE_NAME.test(name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase());
 
 /** Two texts such as `1.1` and `1.10`. No program writes one number in both ways, though it may write 1 and 1.0. */
-function findTwins(texts: readonly string[]): [string, string] | undefined {
+function findEqualNumbers(texts: readonly string[]): [string, string] | undefined {
   const padded = texts.filter((text) => text.endsWith('0') && /^\d+\.\d*[1-9]0+$/.test(text));
   if (padded.length === 0) return undefined;
   const all = new Set(texts);
@@ -20,23 +22,25 @@ function findTwins(texts: readonly string[]): [string, string] | undefined {
 }
 
 /**
- * Whether a column that could be read as numbers holds codes, which would change or merge, and the warning to give.
+ * Whether a column that could be read as numbers holds codes, which would change or merge, and the finding to report.
  * `typed`: the format has numbers of its own, so a value with spare zeros was stored as text.
  */
 export function judgeCodes(
   { name, numbers, sample }: TextColumnProfile,
   typed: boolean,
-): { areCodes: boolean; warning: string } | undefined {
-  const twins = numbers.fraction['.'] && findTwins(sample.texts)?.map(shown).join(' and ');
+): { areCodes: boolean; finding: RaisedFinding } | undefined {
+  const pair = numbers.fraction['.'] && findEqualNumbers(sample.texts)?.map(shown).join(' and ');
   const { lettered } = numbers;
-  if (!twins && !lettered) return undefined;
+  if (!pair && !lettered) return undefined;
   const fact = lettered
     ? `it holds ${shown(lettered.text)}, which looks like a code`
-    : `it holds ${twins}, which are one number`;
+    : `it holds ${pair}, which are one number`;
+  const finding = (message: string): RaisedFinding =>
+    dataFinding('data.codes-or-numbers', message, { columns: [name] });
   if (lettered || typed || hasCodeName(name)) {
     const remedy = `Say which it is with \`types: { ${name}: text }\` or \`types: { ${name}: number }\`.`;
-    return { areCodes: true, warning: `Column "${name}" is read as text, because ${fact}. ${remedy}` };
+    return { areCodes: true, finding: finding(`Column "${name}" is read as text, because ${fact}. ${remedy}`) };
   }
   const remedy = `If they are different codes, set \`types: { ${name}: text }\`.`;
-  return { areCodes: false, warning: `Column "${name}" is read as numbers, though ${fact}. ${remedy}` };
+  return { areCodes: false, finding: finding(`Column "${name}" is read as numbers, though ${fact}. ${remedy}`) };
 }

@@ -1,6 +1,7 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
+import { dataFinding } from '../findings.js';
 import { type Example, shown } from './cells.js';
 import type { DecimalMark } from './numbers.js';
 import type { TextColumnProfile } from './profile.js';
@@ -46,9 +47,14 @@ export const isOtherDialect = ({
   delimiter !== undefined && trainingDelimiter !== undefined && delimiter !== trainingDelimiter;
 
 /** A column that cannot be read one way is an error when its type is given, and otherwise stays text. */
-export function giveUp({ rule, holdsTimes }: TextColumnProfile, error: AssayError, notes: Notes): undefined {
+export function leaveAsText(
+  { name, rule, holdsTimes }: TextColumnProfile,
+  code: 'data.read-as-text' | 'time.read-as-text',
+  error: AssayError,
+  notes: Notes,
+): undefined {
   if (rule.type || holdsTimes) throw error;
-  notes.warn(`${error.message} It is read as text. ${error.hint}`);
+  raise(notes, dataFinding(code, `${error.message} It is read as text. ${error.hint}`, { columns: [name] }));
   return undefined;
 }
 

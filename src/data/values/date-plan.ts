@@ -1,7 +1,8 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
+import { dataFinding } from '../findings.js';
 import type { Example } from './cells.js';
 import { centuryHint, doubtfulCentury } from './century.js';
-import { ambiguous, type ColumnPlan, giveUp, type PlanContext } from './column-plan.js';
+import { ambiguous, type ColumnPlan, leaveAsText, type PlanContext } from './column-plan.js';
 import { dateFormat, FIRST_YEAR, splitFirstYear, withFirstYear } from './date-formats.js';
 import { doubtMessage, FORMAT_JOINER } from './dates.js';
 import type { TextColumnProfile } from './profile.js';
@@ -17,13 +18,18 @@ export function planDates(
   const { name, dates, rule, first } = profile;
   if (dates.clash) {
     const message = `Column "${name}" mixes dates of the forms ${dates.clash.join(' and ')}.`;
-    return giveUp(profile, ambiguous(message, first.date as Example, 'Write them all one way.'), notes);
+    return leaveAsText(
+      profile,
+      'time.read-as-text',
+      ambiguous(message, first.date as Example, 'Write them all one way.'),
+      notes,
+    );
   }
   const settled = dates.settle(hints);
   if ('doubt' in settled) {
     const { doubt } = settled;
     const hint = `Say which with the data's \`dateFormat\`, such as \`dateFormat: ${doubt.formats[0]}\`.`;
-    return giveUp(profile, ambiguous(doubtMessage(name, doubt), doubt.example, hint), notes);
+    return leaveAsText(profile, 'time.read-as-text', ambiguous(doubtMessage(name, doubt), doubt.example, hint), notes);
   }
   const localDays = dates.areLocalDays && rule.type !== 'timestamp';
   const found = dates.clock && !localDays ? 'timestamp' : 'date';
@@ -40,9 +46,14 @@ function withCentury({ name, dates, rule }: TextColumnProfile, formats: string[]
   const asInTraining = spellingsOf(rule.savedFormat).some((format) => dateFormat(format).shortYear);
   const century = dates.firstYear ? undefined : doubtfulCentury(name, dates.shortYearsOf(short), asInTraining);
   if (century) {
-    notes.warn(
-      `Column "${name}" has two-digit years, which could be in the past or in the future. They are read as ` +
-        `${century.span}. ${centuryHint(name, short[0], century)}`,
+    raise(
+      notes,
+      dataFinding(
+        'time.two-digit-year',
+        `Column "${name}" has two-digit years, which could be in the past or in the future. They are read as ` +
+          `${century.span}. ${centuryHint(name, short[0], century)}`,
+        { columns: [name] },
+      ),
     );
   }
   const firstYear = dates.firstYear ?? (century?.firstYear === FIRST_YEAR ? undefined : century?.firstYear);

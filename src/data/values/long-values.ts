@@ -65,8 +65,8 @@ export async function settleLongValues(
   for (const [at, type] of (await aggregate(copied, decimalTypeSql('value'))).entries())
     if (type) copied[at].sqlType = String(type);
   for (const [at, { schema, sqlType }] of numbers.entries())
-    if (!sqlType) notes.count({ step, column: schema.name, what: ROUNDED_NUMBERS, count: Number(rounded[at] ?? 0) });
+    if (!sqlType) notes.count({ step, column: schema.name, ...ROUNDED_NUMBERS, count: Number(rounded[at] ?? 0) });
   const cut = await aggregate(times, `count_if(regexp_matches(value, '${NANOSECONDS.source}'))`);
   for (const [at, { schema }] of times.entries())
-    notes.count({ step, column: schema.name, what: CUT_NANOSECONDS, count: Number(cut[at] ?? 0) });
+    notes.count({ step, column: schema.name, ...CUT_NANOSECONDS, count: Number(cut[at] ?? 0) });
 }

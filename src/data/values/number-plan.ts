@@ -1,7 +1,9 @@
+import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { ColumnType } from '../../core/table/columns.js';
+import { dataFinding } from '../findings.js';
 import { type Example, shown } from './cells.js';
-import { ambiguous, type ColumnPlan, giveUp, isOtherDialect, type PlanContext, where } from './column-plan.js';
+import { ambiguous, type ColumnPlan, isOtherDialect, leaveAsText, type PlanContext, where } from './column-plan.js';
 import { type DecimalMark, markOfFormat, NUMBER_FORMATS, numberOf } from './numbers.js';
 import type { TextColumnProfile } from './profile.js';
 
@@ -24,9 +26,14 @@ export function marksCarriedOver(profile: TextColumnProfile, context: PlanContex
   if (!saved || isForeign || (typed && numbers.openPoint)) return [];
   const { open } = numbers;
   if (saved === ',' && !delimiter && open && !profile.rule.decimal && provenMarks(profile).length === 0) {
-    notes.warn(
-      `Column "${name}" had decimal commas in training, so ${shown(open.text)} is read as ${numberOf(open.text, saved)}. ` +
-        'If that is wrong, give it as a number, or set `decimal: "."`.',
+    raise(
+      notes,
+      dataFinding(
+        'data.decimal-mark',
+        `Column "${name}" had decimal commas in training, so ${shown(open.text)} is read as ${numberOf(open.text, saved)}. ` +
+          'If that is wrong, give it as a number, or set `decimal: "."`.',
+        { columns: [name] },
+      ),
     );
   }
   return [saved];
@@ -40,7 +47,7 @@ export function planNumbers(
   const { name, numbers, rule } = profile;
   const mixed = (a: Example, b: Example): undefined => {
     const message = `Column "${name}" writes numbers in two ways: ${where(a)} and ${where(b)}.`;
-    return giveUp(profile, ambiguous(message, b, 'Write them all one way.'), context.notes);
+    return leaveAsText(profile, 'data.read-as-text', ambiguous(message, b, 'Write them all one way.'), context.notes);
   };
   if (numbers.proof['.'] && numbers.proof[',']) return mixed(numbers.proof['.'], numbers.proof[',']);
   if (context.typed && !rule.decimal && numbers.proof[','] && numbers.openPoint)
@@ -54,7 +61,14 @@ export function planNumbers(
     throw ambiguous(message, percent, 'Write the values as plain numbers, on the scale used in training.');
   }
   if (!percent && numbers.seen && rule.savedFormat?.endsWith('%')) {
-    context.notes.warn(`Column "${name}" had percent signs in training and has none here: 12.5 is taken as 12.5%.`);
+    raise(
+      context.notes,
+      dataFinding(
+        'data.percent-scale',
+        `Column "${name}" had percent signs in training and has none here: 12.5 is taken as 12.5%.`,
+        { columns: [name] },
+      ),
+    );
   }
 
   const mark = rule.decimal ?? provenMarks(profile)[0] ?? settleMark(profile, hints, context);
@@ -67,15 +81,25 @@ export function planNumbers(
     throw new AssayError('INVALID_DATA', message, { file, line, hint: 'Give it another type under `types`.' });
   }
   if (numbers.shortened) {
-    context.notes.warn(
-      `Column "${name}" holds ${where(numbers.shortened)}, a long number that a spreadsheet has cut short. ` +
-        'If it is an id, its last digits are lost: export the column again, as text.',
+    raise(
+      context.notes,
+      dataFinding(
+        'data.lost-digits',
+        `Column "${name}" holds ${where(numbers.shortened)}, a long number that a spreadsheet has cut short. ` +
+          'If it is an id, its last digits are lost: export the column again, as text.',
+        { columns: [name] },
+      ),
     );
   }
   if (numbers.long && type === 'number' && !rule.type && !context.exact) {
-    context.notes.warn(
-      `Column "${name}" holds ${where(numbers.long)} among fractions, so it is rounded to about 16 digits. ` +
-        `To keep every digit, set \`types: { ${name}: text }\`.`,
+    raise(
+      context.notes,
+      dataFinding(
+        'data.lost-digits',
+        `Column "${name}" holds ${where(numbers.long)} among fractions, so it is rounded to about 16 digits. ` +
+          `To keep every digit, set \`types: { ${name}: text }\`.`,
+        { columns: [name] },
+      ),
     );
   }
   const dashIsZero = profile.accountingZeros > 0 && profile.accountingZeros === profile.blankWords.get('-');
@@ -93,6 +117,13 @@ function settleMark({ name, numbers }: TextColumnProfile, hints: DecimalMark[][]
   const message = `In column "${name}", ${shown(open.text)} could have a decimal mark or a thousands separator.`;
   if (context.delimiter !== ',')
     throw ambiguous(message, open, 'Give the decimal mark: `decimal: "."` or `decimal: ","`.');
-  context.notes.warn(`${message} The decimal mark is taken to be a point; if it is a comma, set \`decimal: ","\`.`);
+  raise(
+    context.notes,
+    dataFinding(
+      'data.decimal-mark',
+      `${message} The decimal mark is taken to be a point; if it is a comma, set \`decimal: ","\`.`,
+      { columns: [name] },
+    ),
+  );
   return '.';
 }

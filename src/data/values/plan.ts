@@ -1,6 +1,8 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
 import { isNumeric } from '../../core/table/columns.js';
+import { counting } from '../count-labels.js';
+import { dataFinding } from '../findings.js';
 import { shown, unpadded } from './cells.js';
 import { judgeCodes } from './codes.js';
 import { type ColumnPlan, isOtherDialect, type PlanContext, where } from './column-plan.js';
@@ -9,7 +11,7 @@ import { planDates, spellingsOf } from './date-plan.js';
 import { markInTraining, marksCarriedOver, planNumbers, provenMarks } from './number-plan.js';
 import { numberOf } from './numbers.js';
 import type { TextColumnProfile } from './profile.js';
-import { findEmptyDays, findSentinels, mayBeEmptyDay, warnOfSentinels } from './sentinels.js';
+import { checkSentinelDates, checkSentinels, mayBeEmptyDay } from './sentinels.js';
 
 /** Settles every column's type and format. What one column leaves open, the file's other columns may settle. */
 export function planColumns(profiles: readonly TextColumnProfile[], context: PlanContext): ColumnPlan[] {
@@ -37,7 +39,7 @@ export function planColumns(profiles: readonly TextColumnProfile[], context: Pla
         ? []
         : spellingsOf(rule.savedFormat).filter((one) => profile.dates.mayBe(one));
       plan = planDates(profile, [spellingsOf(rule.usualDateFormat), changedDates, saved, fileDates], context);
-    } else warnOfStrayText(profile, context);
+    } else checkStrayText(profile, context);
     plan ??= { profile, schema: { name, type: 'text' } };
     countChanges(plan, context);
     if (!rule.id) checkSample(plan, context.notes);
@@ -60,7 +62,7 @@ function kindOf(profile: TextColumnProfile, context: PlanContext): 'number' | 'd
   const isCode = numbers.code || (numbers.long && !(numbers.decimals['.'] || numbers.decimals[',']));
   if (isCode || numbers.onlyBookkeeping) return 'text';
   const codes = judgeCodes(profile, typed);
-  if (codes) notes.warn(codes.warning);
+  if (codes) raise(notes, codes.finding);
   return codes?.areCodes ? 'text' : 'number';
 }
 
@@ -75,22 +77,25 @@ function checkSample(plan: ColumnPlan, notes: Notes): void {
     dateFormats.map((format) => readTime(text, dateFormat(format))).find(Boolean)?.time ?? Number.NaN;
   const spelled = (text: string): number => (mark ? numberOf(unpadded(text), mark) : timeOf(unpadded(text)));
   const values = new Float64Array(texts.map(mark && !schema.format ? Number.parseFloat : spelled));
-  const found = mark
-    ? findSentinels(values).map(String)
-    : findEmptyDays(values).map((time) => unpadded(texts[values.indexOf(time)]));
-  warnOfSentinels(name, found, notes);
+  if (mark) checkSentinels(name, values, notes);
+  else checkSentinelDates(name, values, (time) => unpadded(texts[values.indexOf(time)]), notes);
 }
 
 /** One mistyped amount turns a column into text, which would otherwise go unnoticed. */
-function warnOfStrayText({ name, first, others, isText, rule }: TextColumnProfile, { notes, rows }: PlanContext): void {
+function checkStrayText({ name, first, others, isText, rule }: TextColumnProfile, { notes, rows }: PlanContext): void {
   const usual = first.number ?? first.date;
   const stray = first.other ?? (first.number && first.date);
   if (rule.type || isText || !usual || !stray || others > Math.max(1, rows / 10) || rows < 3) return;
   const [kind, type] = first.number ? ['numbers', 'number'] : ['dates', 'date'];
   const more = others > 1 ? ` and ${counted(others - 1, 'more such value')}` : '';
-  notes.warn(
-    `Column "${name}" is read as text, because among its ${kind} it holds ${where(stray)}${more}. ` +
-      `Correct that, list it under \`blanks\`, or set \`types: { ${name}: ${type} }\` with \`badRows: skip\`.`,
+  raise(
+    notes,
+    dataFinding(
+      first.number ? 'data.read-as-text' : 'time.read-as-text',
+      `Column "${name}" is read as text, because among its ${kind} it holds ${where(stray)}${more}. ` +
+        `Correct that, list it under \`blanks\`, or set \`types: { ${name}: ${type} }\` with \`badRows: skip\`.`,
+      { columns: [name] },
+    ),
   );
 }
 
@@ -107,9 +112,10 @@ export function blanksOf({ profile, schema, mark, dashIsZero }: ColumnPlan): Map
 function countChanges(plan: ColumnPlan, { notes, step }: PlanContext): void {
   const column = plan.schema.name;
   for (const [text, count] of blanksOf(plan))
-    notes.count({ step, column, count, what: `values ${shown(text)} read as blank` });
+    notes.count({ step, column, count, ...counting('value', `${shown(text)} read as blank`) });
   if (plan.dashIsZero)
-    notes.count({ step, column, count: plan.profile.accountingZeros, what: 'values "-" read as zero' });
+    notes.count({ step, column, count: plan.profile.accountingZeros, ...counting('value', '"-" read as zero') });
   const { bare } = plan.profile.padded;
-  if (plan.schema.type === 'text' && bare) notes.count({ step, column, count: bare, what: 'values trimmed of spaces' });
+  if (plan.schema.type === 'text' && bare)
+    notes.count({ step, column, count: bare, ...counting('value', 'trimmed of spaces') });
 }

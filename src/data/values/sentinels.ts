@@ -1,5 +1,6 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { DAY_MS } from '../../core/table/time.js';
+import { dataFinding } from '../findings.js';
 
 /** The codes for "unknown" that surveys and old databases use: -9, 99, -999, 9998, 999.9 and so on. */
 const NINES = /^(?:-9|-?9+[6-9](?:\.9+)?)$/;
@@ -72,7 +73,7 @@ export function findSentinels(values: Float64Array): number[] {
 }
 
 /** The times at either end of a column that systems write for "no date", where they are far from the rest. */
-export function findEmptyDays(times: Float64Array): number[] {
+function findEmptyDays(times: Float64Array): number[] {
   const isEmpty = (time: number): boolean =>
     EMPTY_DAYS.some((day) => time >= Date.parse(day) && time < Date.parse(day) + DAY_MS);
   const tallies = tallied(ordered(times));
@@ -91,11 +92,30 @@ export function sentinelsIn(warning: string): { column: string; values: number[]
   return column === undefined ? undefined : { column, values: texts.split(' and ').map(Number) };
 }
 
-export function warnOfSentinels(column: string, texts: readonly string[], notes: Notes, remedy?: string): void {
-  if (texts.length === 0) return;
+function sentinelMessage(column: string, texts: readonly string[], remedy?: string): string {
   const listed = texts.map((text) => JSON.stringify(text)).join(', ');
-  notes.warn(
+  return (
     `Column "${column}" holds ${texts.join(' and ')}, far from its other values. If that means "unknown", it distorts ` +
-      `every sum and model: ${remedy ?? `read it as a blank with the data's \`blanks: [${listed}]\``}.`,
+    `every sum and model: ${remedy ?? `read it as a blank with the data's \`blanks: [${listed}]\``}.`
   );
+}
+
+/** Reports the numbers in a sample of a column that may stand for "unknown". */
+export function checkSentinels(column: string, sample: Float64Array, notes: Notes, remedy?: string): void {
+  const values = findSentinels(sample);
+  if (values.length === 0) return;
+  const message = sentinelMessage(column, values.map(String), remedy);
+  raise(notes, dataFinding('data.sentinel', message, { columns: [column], values }));
+}
+
+/** Reports the times in a sample of a column that may stand for "no date". `textOf` gives a time as the file has it. */
+export function checkSentinelDates(
+  column: string,
+  sample: Float64Array,
+  textOf: (time: number) => string,
+  notes: Notes,
+): void {
+  const texts = findEmptyDays(sample).map(textOf);
+  if (texts.length > 0)
+    raise(notes, dataFinding('time.sentinel', sentinelMessage(column, texts), { columns: [column] }));
 }

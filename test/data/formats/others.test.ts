@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { unpackingAllowance } from '../../../src/data/limits.js';
-import { failure, useReader } from '../support.js';
+import { failure, finding, useReader } from '../support.js';
 import { fixture, workbookOf, zipOf } from './support.js';
 
 const { read, readPath, session } = useReader('America/New_York');
@@ -148,7 +148,7 @@ describe('a JSON object', () => {
 
   it('that could be a row draws a warning, unless its columns are known', async () => {
     const order = '{"id":7,"lines":[{"x":1},{"x":2}]}';
-    expect((await read(order, { name })).journal.warnings).toEqual([expect.stringContaining('taken from "lines"')]);
+    expect((await read(order, { name })).journal.raised).toEqual([finding('data.json-layout', 'taken from "lines"')]);
     expect((await read(order, { name }, { expected: [{ name: 'id', type: 'integer' }] })).names).toEqual([
       'id',
       'lines',

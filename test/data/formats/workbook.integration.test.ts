@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { timesHundred } from '../../../src/data/formats/sheet-cells.js';
 import { runExperiment } from '../../../src/library/run.js';
 import { scratch } from '../../support/index.js';
-import { failure, useReader } from '../support.js';
+import { failure, finding, useReader } from '../support.js';
 import { edited, fixture, workbookOf } from './support.js';
 
 const { read, readPath, session } = useReader();
@@ -98,7 +98,7 @@ describe('cells', () => {
         '2 formulas with no saved result read as blank in square',
         expect.stringMatching(/^1 .* share$/),
       ]);
-      expect(journal.warnings).toEqual([expect.stringContaining('Open and save it')]);
+      expect(journal.raised).toEqual([finding('data.unsaved-formulas', 'Open and save it')]);
     },
   );
 
@@ -142,7 +142,7 @@ describe('sheets', () => {
       ['a', 1, 2, 3, 4],
       ['a', 5, 6, 7, 8],
     ]);
-    expect(found.journal.warnings).toEqual([expect.stringContaining('merged over several rows, in column shop')]);
+    expect(found.journal.raised).toEqual([finding('data.merged-cells', 'column shop', { columns: ['shop'] })]);
   });
 
   it('are read whatever size they state, and a hidden one when it is named', async () => {
