@@ -9,7 +9,7 @@ import { metricsFor, type Scored, takeScored } from '../metrics/metrics.js';
 import { readModel } from '../model/file/file.js';
 import { type OpenRowModel, openModel } from '../model/file/open.js';
 import { idKeys, scoreTable } from '../model/predict/scored-table.js';
-import { flattery } from '../model/predict/training-overlap.js';
+import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { indexes } from '../numeric/stats.js';
 import { compare } from '../runs/compare/compare.js';
 import { type CheckResult, judgeRequirement, parseRequirement, rivalryOf } from '../runs/release/gates.js';
@@ -94,7 +94,7 @@ async function answersOf(
       hint: 'Give rows whose outcome is known.',
     });
   }
-  if (table.overlap) context.warn(`${flattery(table.overlap, `run ${model.run}`)} Check on later rows.`);
+  if (table.overlap) raise(context, optimisticMetrics(table.overlap, `run ${model.run}`, 'Check on later rows.'));
   const id = model.id.map((name) => table.columns.get(name));
   const hasId = id.length > 0 && !id.includes(undefined);
   return {

@@ -5,9 +5,10 @@ import { type ExportFormat, exportAs } from '../export/formats.js';
 import type { ExportedModule } from '../export/js/export.js';
 import { readModel } from '../model/file/file.js';
 import { blameModel } from '../model/file/open.js';
+import { type Listeners, notesFor } from './context.js';
 import type { LoadOptions } from './model.js';
 
-export interface ExportOptions extends LoadOptions {
+export interface ExportOptions extends LoadOptions, Listeners {
   format?: 'sql';
   /** Default: `duckdb`. */
   dialect?: Dialect;
@@ -17,7 +18,6 @@ export interface ExportOptions extends LoadOptions {
   data?: Record<string, string>;
   /** For `rfm` and like stages: the day from which recency is counted. */
   asOf?: string;
-  onWarning?(message: string): void;
 }
 
 /** A saved model as the bytes of an ONNX file. */
@@ -30,7 +30,7 @@ export async function exportModel(
   path: string,
   options: Omit<ExportOptions, 'format'> & { format?: ExportFormat } = {},
 ): Promise<string | Uint8Array | ExportedModule> {
-  const { format = 'sql', dialect, table, data, asOf, plugins, onWarning } = options;
+  const { format = 'sql', dialect, table, data, asOf, plugins } = options;
   if (dialect !== undefined && dialect !== 'duckdb' && dialect !== 'spark') {
     throw new AssayError('INVALID_ARGUMENT', `Unknown dialect "${dialect}".`, { hint: 'Use duckdb or spark.' });
   }
@@ -41,7 +41,7 @@ export async function exportModel(
       throw blameModel(error, path);
     },
   );
-  for (const message of journal.warnings) onWarning?.(message);
+  journal.replayInto(notesFor(options));
   if (exported.format === 'js') return { code: exported.code, types: exported.types };
   return exported.format === 'sql' ? exported.sql : exported.bytes;
 }

@@ -1,5 +1,7 @@
+import { withAccepted } from '../core/accept.js';
 import { Journal, type Notes } from '../core/context.js';
 import { describeCounts } from '../core/counts.js';
+import { type Finding, warningsOf } from '../core/findings.js';
 import type { Stage } from '../core/stage/stage.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { type Column, type Row, type Table, toRows } from '../core/table/table.js';
@@ -36,8 +38,10 @@ export interface PredictOptions extends WorkOptions, ExplainOptions {
   horizon?: number;
   /** For a forecast: adds `<label>_low` and `<label>_high`. For a regression: `lower` and `upper`. */
   intervals?: boolean;
-  /** Hears of drift, unseen categories, filled blanks and the like. */
+  /** Called with the message of each finding above `info`, and with each count, such as of blanks that were filled. */
   onWarning?(message: string): void;
+  /** Called with each finding, such as of drift. One that the model's experiment accepts has the severity `info`. */
+  onFinding?(finding: Finding): void;
 }
 
 export interface Model {
@@ -159,6 +163,13 @@ export async function loadModel(
   return predictorOf(await openModel(source, builtInStages.with(plugins)));
 }
 
+function tellListeners(journal: Journal, { accept }: OpenModel, { onWarning, onFinding }: PredictOptions): void {
+  if (!onWarning && !onFinding) return;
+  const findings = withAccepted(journal.findings, accept);
+  for (const finding of findings) onFinding?.(finding);
+  if (onWarning) for (const message of [...warningsOf(findings), ...describeCounts(journal.counts)]) onWarning(message);
+}
+
 export function predictorOf(model: OpenModel): Model {
   const direct = model.score && model.prep.length === 0 ? directPredictor(model) : undefined;
   const throughSql = sqlPredictor(model);
@@ -167,7 +178,7 @@ export function predictorOf(model: OpenModel): Model {
     async predict(rows = [], options = {}) {
       checkRows(rows);
       if (rows.length === 0 && model.score) return [];
-      const { onWarning, data, asOf, horizon } = options;
+      const { data, asOf, horizon } = options;
       const journal = new Journal();
       let predictions: Row[];
       try {
@@ -178,7 +189,7 @@ export function predictorOf(model: OpenModel): Model {
       } catch (error) {
         throw blameModel(error, model.file);
       }
-      if (onWarning) for (const message of [...journal.warnings, ...describeCounts(journal.counts)]) onWarning(message);
+      tellListeners(journal, model, options);
       return predictions;
     },
   };

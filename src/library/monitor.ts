@@ -14,7 +14,7 @@ import { headlineMetrics } from '../metrics/metrics.js';
 import { type OpenRowModel, openModel } from '../model/file/open.js';
 import { laterLabels } from '../model/predict/later-labels.js';
 import { type ScoredTable, scoreTable } from '../model/predict/scored-table.js';
-import { flattery } from '../model/predict/training-overlap.js';
+import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { monitoringTable, renderMonitoring } from '../report/monitoring.js';
 import { compare } from '../runs/compare/compare.js';
 import { rankingMetric } from '../runs/compare/rank.js';
@@ -130,7 +130,8 @@ export async function monitorModel(
       libraryFinding('time.missing', `${counted(untimed, 'row')} with no "${time}" left out.`, { columns: [time] }),
     );
   const labels = await labelsOf(model, table, options, context);
-  if (labels.column && table.overlap) context.warn(flattery(table.overlap, 'the model'));
+  if (labels.column && table.overlap)
+    raise(context, optimisticMetrics(table.overlap, 'the model', 'Monitor it on later rows.'));
   const scored = hasLabel(model) && labels.column ? withTruth(model, table, labels.column, run, context) : undefined;
   const periods = (timeline?.members ?? []).map((rows, place) => ({
     ...(timeline as Timeline).describe(place, model.body, table.scores),

@@ -1,10 +1,12 @@
 // What `checkRun` and `monitorModel` share.
-import type { Notes } from '../core/context.js';
+
+import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { asText, type Column, rowsWhere } from '../core/table/table.js';
 import type { Scored } from '../metrics/metrics.js';
 import type { OpenModel, OpenRowModel } from '../model/file/open.js';
-import { truthOf } from '../model/predict/label-check.js';
+import { predictFinding } from '../model/findings.js';
+import { reportUnusableLabels, truthOf } from '../model/predict/label-check.js';
 import type { ScoredTable } from '../model/predict/scored-table.js';
 import type { LabelledModel } from '../runs/release/new-rows.js';
 import type { StoredRun } from '../runs/store/record.js';
@@ -47,18 +49,21 @@ export function withTruth(
   notes: Notes,
 ): Scored {
   const { truth, blanks } = truthOf(body, label);
-  const strays = rowsWhere(truth.length, (row) => Number.isNaN(truth[row])).length - blanks;
-  notes.count({ step: 'metrics', what: 'rows with no label left out', column: body.label.name, count: blanks });
-  if (strays > 0)
-    notes.warn(
-      `The metrics leave out ${counted(strays, 'row')} whose "${body.label.name}" is no value that the model knows.`,
-    );
+  const unknown = rowsWhere(truth.length, (row) => Number.isNaN(truth[row])).length - blanks;
+  reportUnusableLabels(body.label.name, { blanks, unknown }, notes);
   const roles = rolesOf(run);
   const [weight, group] = [roles.weight, roles.group].map((name) =>
     name === undefined ? undefined : columns.get(name),
   );
   if (roles.weight && !weight)
-    notes.warn(`The run was weighted by "${roles.weight}", which this data lacks, so each row counts once.`);
+    raise(
+      notes,
+      predictFinding(
+        'metric.unweighted',
+        `The run was weighted by "${roles.weight}", which this data lacks, so each row counts once.`,
+        { columns: [roles.weight] },
+      ),
+    );
   const codes = group && asText(group).codes;
   // A row with no group is a group of its own.
   const groups = codes?.map((code, row) => (code < 0 ? -1 - row : code));

@@ -1,11 +1,12 @@
 import { userInfo } from 'node:os';
-import type { Notes } from '../core/context.js';
+import { type Notes, raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
 import type { ModelData } from '../model/file/data.js';
 import { readModel } from '../model/file/file.js';
 import { ALIAS, type Promotion } from '../runs/release/aliases.js';
 import { selectRun } from '../runs/store/select-model.js';
 import { type RunStore, unknownAlias } from '../runs/store/store.js';
+import { promotionFinding } from '../serve/findings.js';
 import { refreshIndex } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 
@@ -39,25 +40,33 @@ async function modelOfRun(store: RunStore, id: string): Promise<ModelData> {
 const needs = ({ body, prep, inputs }: ModelData): string[] =>
   (prep.length || !('columns' in body) ? (inputs[0]?.columns ?? []) : body.columns).map(({ name }) => name);
 
-/** What the callers of the live model would notice. */
-function changesForCallers(live: ModelData, next: ModelData): string[] {
-  const added = needs(next).filter((name) => !needs(live).includes(name));
+/** Warns of the changes that the callers of the live model will notice. */
+function warnOfChanges(live: ModelData, next: ModelData, notes: Notes): void {
+  const columns = needs(next).filter((name) => !needs(live).includes(name));
+  if (columns.length > 0) {
+    const message = `The new model reads ${listOf(columns)}, which the one before did not. Requests must carry them.`;
+    raise(notes, promotionFinding('release.new-columns', message, { columns }));
+  }
   const answers = ({ body }: ModelData): string =>
     body.task === 'classification' ? `the classes ${listOf(body.classes)}` : `a ${body.task}`;
-  return [
-    added.length > 0 && `The new model reads ${listOf(added)}, which the one before did not. Requests must carry them.`,
-    answers(live) !== answers(next) &&
-      `The new model gives ${answers(next)}, where the one before gave ${answers(live)}.`,
-  ].filter((warning) => typeof warning === 'string');
+  if (answers(live) !== answers(next)) {
+    const message = `The new model gives ${answers(next)}, where the one before gave ${answers(live)}.`;
+    raise(notes, promotionFinding('release.changed-output', message));
+  }
 }
 
 function warnOfOtherCase(experiment: string, as: string, store: RunStore, notes: Notes): void {
   for (const { name, run } of store.aliases.all()) {
     const alias = name.slice(experiment.length + 1);
     if (name !== `${experiment}@${alias}` || alias === as || alias.toLowerCase() !== as.toLowerCase()) continue;
-    notes.warn(
-      `${experiment}@${as} is a new name, as capitals count. ${name} exists too, and still names run ${run}. ` +
-        `To change that one, promote with --as ${alias}.`,
+    raise(
+      notes,
+      promotionFinding(
+        'release.similar-alias',
+        `${experiment}@${as} is a new name, as capitals count. ${name} exists too, and still names run ${run}. ` +
+          `To change that one, promote with --as ${alias}.`,
+        { subject: name },
+      ),
     );
   }
 }
@@ -88,7 +97,7 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
   if (!replaced) warnOfOtherCase(experiment, as, store, notes);
   // A live model that is damaged is a reason to promote another, not to refuse.
   const live = replaced && (await modelOfRun(store, replaced.run).catch(() => undefined));
-  if (live) changesForCallers(live, model).forEach(notes.warn);
+  if (live) warnOfChanges(live, model, notes);
   await refreshIndex(store, notes);
   return change;
 }

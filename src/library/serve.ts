@@ -1,8 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
+import { commonFinding } from '../core/common-findings.js';
+import { raise } from '../core/context.js';
 import { AssayError, explainError } from '../core/errors.js';
 import { readModelBytes } from '../model/file/file.js';
 import { isAliasName } from '../runs/release/aliases.js';
 import { selectModel } from '../runs/store/select-model.js';
+import { serveFinding } from '../serve/findings.js';
 import type { ServedModel } from '../serve/served-model.js';
 import type { Listening } from '../serve/server.js';
 import type { LoadOptions, PredictOptions } from './model.js';
@@ -55,7 +58,7 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
   const { store, notes } = storeOf(options);
   const { createApp, createDispatcher, followAlias, hostGuard, listen, RequestLog, ServerMetrics, servedModel } =
     await import('../serve/index.js');
-  const foreignHost = hostGuard(host, options.allowHosts ?? [], notes.warn);
+  const foreignHost = hostGuard(host, options.allowHosts ?? [], notes);
   const load = async (selector: string): Promise<ServedModel> => {
     const file = selectModel(selector, store);
     const model = await servedModel(await readModelBytes(file), file, plugins);
@@ -66,17 +69,17 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
     });
   };
   const first = await load(name);
-  const log = options.log === undefined ? undefined : await RequestLog.open(options.log, notes.warn);
+  const log = options.log === undefined ? undefined : await RequestLog.open(options.log, notes);
   const onChange = (run: string, loaded: boolean): void => {
     metrics.changed(loaded);
     if (loaded) options.onChange?.(run);
   };
   const follows = isAliasName(name) && store.aliases.current(name) !== undefined;
-  const following = follows ? followAlias(name, first, store, { load, onChange, warn: notes.warn }) : undefined;
+  const following = follows ? followAlias(name, first, store, { load, onChange, notes }) : undefined;
   const current = following?.current ?? ((): ServedModel => first);
   const metrics = new ServerMetrics(() => current().info);
   const timeoutMs = milliseconds(timeout);
-  const dispatcher = createDispatcher({ timeoutMs, plugins, data, follows, logs: !!log, warn: notes.warn });
+  const dispatcher = createDispatcher({ timeoutMs, plugins, data, follows, logs: !!log, notes });
   const release = async (): Promise<void> => {
     following?.stop();
     await dispatcher.close();
@@ -91,7 +94,11 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
     answer: dispatcher.answer,
     hostRefusal: (header) => (server.isLoopback && token === undefined ? foreignHost(header) : undefined),
     isDraining: () => isDraining,
-    onError: (error) => notes.warn(`A prediction failed: ${explainError(error).replace('\n', ' ')}`),
+    onError: (error) =>
+      raise(
+        notes,
+        serveFinding('serve.request-failed', `A prediction failed: ${explainError(error).replace('\n', ' ')}`),
+      ),
     metrics,
     log,
   });
@@ -103,9 +110,22 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
   );
   const { url, isLoopback } = server;
   if (!isLoopback && token === undefined)
-    notes.warn(`Anyone who can reach ${url} can use this model. Set ASSAY_TOKEN to ask for a bearer token.`);
+    raise(
+      notes,
+      serveFinding(
+        'serve.no-token',
+        `Anyone who can reach ${url} can use this model. Set ASSAY_TOKEN to ask for a bearer token.`,
+      ),
+    );
   if (options.allowHosts?.length && !(isLoopback && token === undefined))
-    notes.warn('--allow-host has no effect: the Host header is checked only on loopback, and with no token.');
+    raise(
+      notes,
+      commonFinding(
+        'option.no-effect',
+        '--allow-host has no effect: the Host header is checked only on loopback, and with no token.',
+        { subject: 'allowHosts' },
+      ),
+    );
   const drain = async (seconds = isLoopback ? 0 : 5): Promise<void> => {
     isDraining = true;
     server.stopKeepingAlive();
@@ -119,7 +139,7 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
 export async function serveRuns(options: StoreOptions & { port?: number } = {}): Promise<Server> {
   const { store, notes } = storeOf(options);
   const [{ createUi }, { listen }] = await Promise.all([import('../serve/ui/app.js'), import('../serve/server.js')]);
-  const app = createUi(store, (error) => notes.warn(`A page failed: ${error}`));
+  const app = createUi(store, (error) => raise(notes, serveFinding('serve.request-failed', `A page failed: ${error}`)));
   const { url, close } = await listen(app, { host: '127.0.0.1', port: options.port ?? 8090, timeoutMs: 30_000 });
   return { url, close };
 }

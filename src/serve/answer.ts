@@ -1,5 +1,7 @@
 // All that is computed for one request. The server and its scoring process both run this, so their answers are the same.
+
 import { AssayError } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
 import type { Row } from '../core/table/table.js';
 import type { Model, PredictOptions } from '../library/model.js';
 import type { ModelInfo } from '../model/file/info.js';
@@ -62,10 +64,17 @@ export async function answerRequest(
   const rows = (given ?? []) as Row[];
   const warnings: string[] = [];
   const onWarning = (message: string): number => warnings.push(message);
-  const predictions = await model.predict(rows, { ...asked, data, signal, onWarning });
+  const findings: Finding[] = [];
+  const onFinding = (finding: Finding): number => findings.push(finding);
+  const predictions = await model.predict(rows, { ...asked, data, signal, onWarning, onFinding });
   const probabilities = predictions.map(({ probability }) => probability).filter((value) => typeof value === 'number');
   return {
-    json: JSON.stringify({ predictions, ...(warnings.length && { warnings }), ...(follows && { run }) }),
+    json: JSON.stringify({
+      predictions,
+      ...(warnings.length && { warnings }),
+      ...(findings.length && { findings }),
+      ...(follows && { run }),
+    }),
     logLines: logs && rows.length ? logLinesOf(model.info, rows, predictions) : undefined,
     tally: {
       predictions: predictions.length,

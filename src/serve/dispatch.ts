@@ -1,8 +1,11 @@
 // Decides where a request is answered. Scoring holds a thread, so only quick requests may use the server's own.
+
+import { type Notes, raise } from '../core/context.js';
 import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
 import type { Stage } from '../core/stage/stage.js';
 import { moduleOfStage } from '../stages/plugins.js';
 import { type AnswerSettings, answerRequest, type ScoringAnswer } from './answer.js';
+import { serveFinding } from './findings.js';
 import { parseBody, type RequestBody } from './request-body.js';
 import { ScoringProcess } from './scoring-process.js';
 import type { ServedModel } from './served-model.js';
@@ -59,7 +62,7 @@ function inTurn(timeoutMs: number): (work: Work) => Promise<ScoringAnswer> {
 export interface DispatchOptions extends AnswerSettings {
   timeoutMs: number;
   plugins?: readonly Stage[];
-  warn(message: string): void;
+  notes: Notes;
 }
 
 export interface Dispatcher {
@@ -67,7 +70,7 @@ export interface Dispatcher {
   close(): Promise<void>;
 }
 
-export function createDispatcher({ timeoutMs, plugins = [], warn, ...settings }: DispatchOptions): Dispatcher {
+export function createDispatcher({ timeoutMs, plugins = [], notes, ...settings }: DispatchOptions): Dispatcher {
   const modules = new Set(plugins.flatMap((stage) => moduleOfStage.get(stage) ?? []));
   const scoring = new ScoringProcess(settings, [...modules]);
   const [quickTurn, largeTurn] = [inTurn(timeoutMs), inTurn(timeoutMs)];
@@ -89,7 +92,13 @@ export function createDispatcher({ timeoutMs, plugins = [], warn, ...settings }:
         ? 'a plug-in of the model cannot be loaded there. "assay serve --plugin FILE" loads it in both.'
         : messageOf(error);
       if (!warned.has(model) && !isClosed)
-        warn(`Large requests hold up the others, and /health, as no second process can score them: ${why}`);
+        raise(
+          notes,
+          serveFinding(
+            'serve.single-process',
+            `Large requests hold up the others, and /health, as no second process can score them: ${why}`,
+          ),
+        );
       warned.add(model);
       return false;
     }

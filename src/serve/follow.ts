@@ -1,6 +1,7 @@
-import type { Notes } from '../core/context.js';
+import { type Notes, raise } from '../core/context.js';
 import { explainError } from '../core/errors.js';
 import type { RunStore } from '../runs/store/store.js';
+import { serveFinding } from './findings.js';
 import type { ServedModel } from './served-model.js';
 
 const LOOK_EVERY_MS = 100;
@@ -13,7 +14,8 @@ export interface Following {
   stop(): void;
 }
 
-export interface Watcher extends Pick<Notes, 'warn'> {
+export interface Watcher {
+  notes: Notes;
   load(run: string): Promise<ServedModel>;
   onChange(run: string, loaded: boolean): void;
 }
@@ -37,7 +39,14 @@ export function followAlias(name: string, first: ServedModel, store: RunStore, w
     } catch (error) {
       if (!failed || failed.run !== run) {
         const why = explainError(error).replace('\n', ' ');
-        watcher.warn(`${name} cannot be followed, so run ${model.info.run} keeps answering. ${why}`);
+        raise(
+          watcher.notes,
+          serveFinding(
+            'serve.reload-failed',
+            `${name} cannot be followed, so run ${model.info.run} keeps answering. ${why}`,
+            { subject: name },
+          ),
+        );
         watcher.onChange(run ?? '', false);
       }
       failed = { run, at: performance.now() };

@@ -1,3 +1,4 @@
+import { SEVERITIES } from '../core/findings.js';
 import type { ColumnType } from '../core/table/columns.js';
 import type { ForecastBody } from '../forecasting/body.js';
 import { axisOf, isWithinDay } from '../forecasting/time/axis.js';
@@ -34,6 +35,19 @@ const EXPLAINING: Schema = {
   reasons: { type: 'integer', minimum: 1, description: 'Adds reason_1 to reason_N.' },
 };
 const KEEP = { ...listOf({ type: 'string' }), description: 'Fields to copy from each row.' };
+
+const FINDING = object(
+  {
+    code: { type: 'string', description: 'FAMILY.NAME, such as drift.columns.' },
+    severity: { type: 'string', enum: SEVERITIES },
+    message: { type: 'string' },
+    hint: { type: 'string' },
+    columns: listOf({ type: 'string' }),
+    accepted: { type: 'boolean', description: "True when the experiment's accept lists it." },
+    reason: { type: 'string' },
+  },
+  ['code', 'severity', 'message', 'columns'],
+);
 
 function forecastFields({ id = [], time, labels, grid }: ForecastBody): Schema {
   const bounds = labels.flatMap((label) => [`${label}_low`, `${label}_high`]);
@@ -114,6 +128,7 @@ export function openApiOf(model: ServedModel, needsToken: boolean): Schema {
     {
       predictions: listOf(predictionSchema(model)),
       warnings: listOf({ type: 'string' }),
+      findings: listOf(FINDING),
       run: { type: 'string' },
     },
     ['predictions'],

@@ -1,4 +1,6 @@
+import { type Notes, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import { serveFinding } from './findings.js';
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|\[::1\])$/;
 const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d+)?$/i;
@@ -19,7 +21,7 @@ export function isOwnHost(host: string | undefined, allowed: readonly string[] =
 export function hostGuard(
   listensAs: string,
   allowHosts: readonly string[],
-  warn: (message: string) => void,
+  notes: Notes,
 ): (host: string | undefined) => string | undefined {
   const odd = allowHosts.find((name) => !HOST.test(name));
   if (odd !== undefined) {
@@ -37,7 +39,7 @@ export function hostGuard(
       `This server has no token, so it answers only as localhost or 127.0.0.1, and not as ${name}. ` +
       `If your own proxy passes that name on, start the server with --allow-host ${name}, or set ASSAY_TOKEN.`;
     // Behind a proxy, whoever runs the server may never see the answer.
-    if (!isWarned) warn(`A request was refused. ${reason}`);
+    if (!isWarned) raise(notes, serveFinding('serve.host-refused', `A request was refused. ${reason}`));
     isWarned = true;
     return reason;
   };

@@ -1,7 +1,9 @@
 import type { BigIntStats } from 'node:fs';
 import { type FileHandle, mkdir, open, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted, messageOf } from '../core/errors.js';
+import { serveFinding } from './findings.js';
 
 /** Past this, a slow disk costs lines of the log and not the server's memory. */
 const MAX_WAITING_BYTES = 2 ** 26;
@@ -47,10 +49,10 @@ export class RequestLog {
   private constructor(
     private readonly path: string,
     private file: LogFile,
-    private readonly warn: (message: string) => void,
+    private readonly notes: Notes,
   ) {}
 
-  static async open(path: string, warn: (message: string) => void): Promise<RequestLog> {
+  static async open(path: string, notes: Notes): Promise<RequestLog> {
     const file = await openFile(path).catch((cause) => {
       throw new AssayError('WRITE_FAILED', `Could not open the log ${path}: ${reasonOf(cause)}.`, {
         hint: 'Check the path and its permissions.',
@@ -58,8 +60,15 @@ export class RequestLog {
       });
     });
     if (file.endsInMidLine)
-      warn(`${path} ends in half a line. Remove that line, or give "assay monitor" --read badRows=skip.`);
-    return new RequestLog(resolve(path), file, warn);
+      raise(
+        notes,
+        serveFinding(
+          'serve.log-partial-line',
+          `${path} ends in half a line. Remove that line, or give "assay monitor" --read badRows=skip.`,
+          { subject: path },
+        ),
+      );
+    return new RequestLog(resolve(path), file, notes);
   }
 
   add(lines: Buffer): void {
@@ -74,12 +83,18 @@ export class RequestLog {
 
   async close(): Promise<void> {
     await this.writing;
-    await this.file.handle.close().catch((error) => this.warn(`Could not close ${this.path}: ${reasonOf(error)}.`));
-    if (this.lost) this.warn(`${counted(this.lost, 'row')} could not be logged to ${this.path}.`);
+    await this.file.handle
+      .close()
+      .catch((error) => this.reportLoss(`Could not close ${this.path}: ${reasonOf(error)}.`));
+    if (this.lost) this.reportLoss(`${counted(this.lost, 'row')} could not be logged to ${this.path}.`);
+  }
+
+  private reportLoss(message: string): void {
+    raise(this.notes, serveFinding('serve.log-incomplete', message, { subject: this.path }));
   }
 
   private lose(lines: Buffer, reason: string): void {
-    if (this.lost === 0) this.warn(`Requests are answered, but not logged to ${this.path}: ${reason}.`);
+    if (this.lost === 0) this.reportLoss(`Requests are answered, but not logged to ${this.path}: ${reason}.`);
     this.lost += countLines(lines);
   }
 
@@ -92,7 +107,7 @@ export class RequestLog {
     }
     this.writing = undefined;
     if (!isWritten || this.lost === 0) return;
-    this.warn(`Requests are logged to ${this.path} again. It lacks ${counted(this.lost, 'row')}.`);
+    this.reportLoss(`Requests are logged to ${this.path} again. It lacks ${counted(this.lost, 'row')}.`);
     this.lost = 0;
   }
 

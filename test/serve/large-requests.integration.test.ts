@@ -33,9 +33,9 @@ describe('a large request', () => {
 
   it('is scored by the server itself, with one warning, when a plug-in has no file', async () => {
     const plugins = (await importPlugin(gate().plugin, '.')).map((stage) => ({ ...stage }));
-    const { url, warnings } = await serving(await train(GATED, { plugins }), { plugins });
+    const { url, findings } = await serving(await train(GATED, { plugins }), { plugins });
     for (const _ of [1, 2]) expect((await post(url, { rows })).predictions).toEqual(sevens);
-    expect(warnings).toEqual([expect.stringContaining('Large requests hold up the others')]);
+    expect(findings).toMatchObject([{ code: 'serve.single-process' }]);
   });
 });
 

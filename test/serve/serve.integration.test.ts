@@ -26,6 +26,21 @@ describe('serving', () => {
     },
   );
 
+  it('gives findings beside warnings, and describes them', async () => {
+    const { url } = await serving(await train({ accept: [{ code: 'drift.columns', columns: ['debt'] }] }));
+    const moved = (changes) => ({
+      rows: applicants(400, 3).map((row) => ({ ...row, debt: row.debt * 100, ...changes })),
+    });
+    const accepted = await post(url, moved({}));
+    expect(accepted.findings).toMatchObject([{ code: 'drift.columns', severity: 'info', accepted: true }]);
+    expect(accepted).not.toHaveProperty('warnings');
+    const { findings, warnings } = await post(url, moved({ job: rows[0].job }));
+    expect(findings).toMatchObject([{ code: 'drift.columns', severity: 'warning', message: warnings[0] }]);
+    const { paths } = JSON.parse((await call(`${url}/openapi.json`)).text);
+    const described = paths['/predict'].post.responses[200].content['application/json'].schema.properties.findings;
+    expect(Object.keys(described.items.properties)).toEqual(expect.arrayContaining(Object.keys(accepted.findings[0])));
+  });
+
   it('names the row and field at fault, and refuses what is not a request', async () => {
     const { url } = await serving(await train(), { maxBody: 2 ** -9 });
     expect(await post(url, { rows: [rows[0], { ...rows[1], debt: 'much' }] })).toMatchObject({
@@ -88,7 +103,7 @@ describe('serving', () => {
 
   it('with no token, answers only to its own names and those that are allowed', async () => {
     const file = await train();
-    const { url, warnings } = await serving(file, { allowHosts: ['Scores.example.com'] });
+    const { url, warnings, findings } = await serving(file, { allowHosts: ['Scores.example.com'] });
     const statuses = (...hosts) => Promise.all(hosts.map(async (host) => (await post(url, { rows }, { host })).status));
     expect(await statuses('localhost', '127.0.0.1:9', '[::1]:80', 'scores.example.com:443')).toEqual(
       Array(4).fill(200),
@@ -97,6 +112,7 @@ describe('serving', () => {
     expect(await statuses('localhost.example.com', '127.0.0.1.example.com')).toEqual([403, 403]);
     expect((await call(`${url}/metrics`, { headers: { host: 'example.com' } })).status).toBe(403);
     expect(warnings).toEqual([expect.stringContaining('--allow-host example.com')]);
+    expect(findings).toMatchObject([{ code: 'serve.host-refused', message: warnings[0] }]);
     const check = socketTo(url);
     check.write('GET /health HTTP/1.0\r\n\r\n');
     expect(await text(check)).toMatch(/^HTTP\/1.1 200/);

@@ -29,15 +29,20 @@ export async function post(url, body, headers) {
 
 /** A server in this process, on loopback. */
 export async function serving(model, options = {}) {
-  const warnings = [];
-  const server = await serveModel(model, { port: 0, onWarning: (message) => warnings.push(message), ...options });
+  const [warnings, findings] = [[], []];
+  const server = await serveModel(model, {
+    port: 0,
+    onWarning: (message) => warnings.push(message),
+    onFinding: (finding) => findings.push(finding),
+    ...options,
+  });
   let closed: Promise<void> | undefined;
   const close = () => {
     closed ??= server.close();
     return closed;
   };
   onTestFinished(close);
-  return { ...server, close, warnings };
+  return { ...server, close, warnings, findings };
 }
 
 /** The command `serve`. `before` is a program and its arguments that start it. */

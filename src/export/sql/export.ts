@@ -1,9 +1,10 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, suggest } from '../../core/errors.js';
 import { type Dialect, quoteName, quoteValue } from '../../core/sql.js';
 import type { Stage } from '../../core/stage/stage.js';
 import type { ModelData } from '../../model/file/data.js';
 import { builtInStages } from '../../stages/built-in.js';
+import { exportFinding } from '../findings.js';
 import { prepSql } from './prep.js';
 import { compilableBody, scoringSql } from './scoring.js';
 
@@ -79,8 +80,12 @@ export async function exportSql(model: ModelData, options: SqlExportOptions, not
   const source = hasPrep ? await prepSql({ ...model, body }, { dialect, tables, asOf }, notes) : { from: tables[0] };
   const sql = await scoringSql(model, { dialect, registry, ...source });
   if (dialect === 'spark' && sql.includes('${')) {
-    notes.warn(
-      'A name holds "${", which Spark may take for a variable. Run the SQL with spark.sql.variable.substitute off.',
+    raise(
+      notes,
+      exportFinding(
+        'export.spark-variable',
+        'A name holds "${", which Spark may take for a variable. Run the SQL with spark.sql.variable.substitute off.',
+      ),
     );
   }
   const header = [

@@ -1,8 +1,10 @@
 // The columns that say why a row got its prediction: contributions and reasons.
-import type { Notes } from '../../core/context.js';
+
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type Column, joinRows, numberColumn, rowsWhere, type Table, takeRows } from '../../core/table/table.js';
 import type { OpenModel, OpenRowModel } from '../file/open.js';
+import { predictFinding } from '../findings.js';
 import type { Scorer } from '../predict/scorer.js';
 import { type Contributions, loadContributions } from './contributions.js';
 
@@ -120,8 +122,12 @@ export function explainingScorer(
   if (!scores[0].isCentred) {
     const fault = 'This model was saved without the means of its features';
     if (reasons) throw new AssayError('UNSUPPORTED', `${fault}, which reasons need.`, { hint: 'Train it again.' });
-    notes.warn(
-      `${fault}, so contributions are measured from zero, and not from the average row. Train it again to compare them.`,
+    raise(
+      notes,
+      predictFinding(
+        'predict.uncentred-contributions',
+        `${fault}, so contributions are measured from zero, and not from the average row. Train it again to compare them.`,
+      ),
     );
   }
   const names = body.columns.map(({ name }) => name);

@@ -1,4 +1,4 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
@@ -13,10 +13,11 @@ import { loadCalendar } from '../../forecasting/time/calendar.js';
 import { stepsAhead } from '../../forecasting/time/clock-changes.js';
 import { daysCovered, warnOfHolidays } from '../../forecasting/time/holiday-warnings.js';
 import { extent } from '../../numeric/stats.js';
+import { predictFinding } from '../findings.js';
 import { withNewerSteps } from './newer-steps.js';
 import { keyColumns, type SeriesTable } from './series-rows.js';
 
-const LONGEST_HORIZON = 3660;
+const MAX_HORIZON = 3660;
 
 export interface ForecastRequest {
   /** Default: the experiment's. */
@@ -62,12 +63,17 @@ export function requireFuture(all: readonly Series[], horizon: number, axis: Tim
   );
 }
 
-function warnOfSurprises({ history, values }: SeriesForecast, noun: string, notes: Notes): void {
+function warnIfNegative({ history, values }: SeriesForecast, label: string, noun: string, notes: Notes): void {
   const below = values.filter((value) => value < 0).length;
   if (below && extent(history.values)[0] >= 0) {
-    notes.warn(
-      `The forecast of "${history.name}" is negative on ${counted(below, noun)}, though its history never is. ` +
-        'The default model, or glm with a log link, stays at or above 0.',
+    raise(
+      notes,
+      predictFinding(
+        'forecast.negative',
+        `The forecast of "${history.name}" is negative on ${counted(below, noun)}, though its history never is. ` +
+          'The default model, or glm with a log link, stays at or above 0.',
+        { columns: [label], subject: history.name },
+      ),
     );
   }
 }
@@ -82,10 +88,10 @@ export function finishForecasts(
   const [axis, digest] = [axisOf(body.grid), new Digest(notes, body.id !== undefined)];
   const forecasts = body.series.map(({ key = [], history, band }, position) => {
     const steps = stepsAhead(axis, endOf(history), horizon);
-    const own = digest.about(history.name, body.labels[position % body.labels.length]);
+    const label = body.labels[position % body.labels.length];
     const values = Float64Array.from(steps, (step) => paths[position][step - endOf(history)]);
     const forecast = { key, history, steps, values, ...boundsOf(values, footingOf(history, axis), band) };
-    warnOfSurprises(forecast, axis.noun, own);
+    warnIfNegative(forecast, label, axis.noun, digest.about(history.name, label));
     return forecast;
   });
   warnOfHolidays(body, daysCovered(forecasts, axis), notes);
@@ -154,15 +160,19 @@ export async function forecastFromModel(
   notes: Notes,
 ): Promise<Table> {
   const axis = axisOf(saved.grid);
-  if (!Number.isInteger(horizon) || horizon < 1 || horizon > LONGEST_HORIZON) {
+  if (!Number.isInteger(horizon) || horizon < 1 || horizon > MAX_HORIZON) {
     throw new AssayError(
       'INVALID_ARGUMENT',
-      `The horizon is a whole number of ${axis.noun}s from 1 to ${LONGEST_HORIZON}.`,
+      `The horizon is a whole number of ${axis.noun}s from 1 to ${MAX_HORIZON}.`,
     );
   }
   if (horizon > saved.horizon) {
-    notes.warn(
-      `The model was made for ${counted(saved.horizon, axis.noun)} ahead; no backtest measured the ${axis.noun}s beyond.`,
+    raise(
+      notes,
+      predictFinding(
+        'forecast.beyond-horizon',
+        `The model was made for ${counted(saved.horizon, axis.noun)} ahead; no backtest measured the ${axis.noun}s beyond.`,
+      ),
     );
   }
   const series: FittedSeries[] = table
@@ -178,7 +188,13 @@ export async function forecastFromModel(
   const bare = series.filter(({ band }) => !band).length;
   if (intervals && bare) {
     const which = body.id && bare < series.length ? ` for ${counted(bare, 'series', 'series')}` : '';
-    notes.warn(`The intervals are blank${which}: they come from backtest errors, and this model has too few.`);
+    raise(
+      notes,
+      predictFinding(
+        'forecast.blank-intervals',
+        `The intervals are blank${which}: they come from backtest errors, and this model has too few.`,
+      ),
+    );
   }
   return forecastTable(body, forecasts, intervals);
 }

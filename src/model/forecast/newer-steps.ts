@@ -1,5 +1,6 @@
 // Joins newer data to the histories that a forecast model holds.
-import type { Notes } from '../../core/context.js';
+
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { FittedSeries, ForecastBody } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
@@ -15,6 +16,7 @@ import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.
 import type { TimeAxis } from '../../forecasting/time/axis.js';
 import type { Calendar } from '../../forecasting/time/calendar.js';
 import { extent } from '../../numeric/stats.js';
+import { predictFinding } from '../findings.js';
 import { readSeriesRows, type SeriesTable, seriesName } from './series-rows.js';
 import { endsOf, placeRows } from './series-steps.js';
 
@@ -26,6 +28,7 @@ interface Setting {
 
 /** What newer data gives of one series. */
 interface Newer {
+  label: string;
   values: ByStep;
   regressors: ByStep[];
   end: number;
@@ -37,15 +40,29 @@ function extend(saved: Series, newer: Newer, { gaps, axis, calendar }: Setting, 
   const end = Math.max(newer.end, savedEnd);
   const byStep = new Map([...values.entries()].filter(([i]) => known[i]).map(([i, value]) => [start + i, value]));
   const given = [...newer.values].filter(([step]) => step >= start);
-  const report = (what: string, count: number): void => notes.count({ step: 'calendar', what, column: name, count });
-  report(`${noun}s before the training window left out`, newer.values.size - given.length);
-  report(`saved ${noun}s replaced`, given.filter(([step, value]) => (byStep.get(step) ?? value) !== value).length);
+  const report = (what: string, one: string, count: number): void =>
+    notes.count({ step: 'calendar', what, one, column: name, count });
+  report(
+    `${noun}s before the training window left out`,
+    `${noun} before the training window left out`,
+    newer.values.size - given.length,
+  );
+  report(
+    `saved ${noun}s replaced`,
+    `saved ${noun} replaced`,
+    given.filter(([step, value]) => (byStep.get(step) ?? value) !== value).length,
+  );
   for (const [step, value] of given) byStep.set(step, value);
   const resumes = extent(given.map(([step]) => step).filter((step) => step >= savedEnd))[0];
   if (gaps === 'zero' && resumes > savedEnd && resumes < end) {
-    notes.warn(
-      `The model's history ends on ${nameOf(savedEnd - 1)} and the data resumes on ${nameOf(resumes)}. ` +
-        `The ${noun}s between count as 0: include them if they were not.`,
+    raise(
+      notes,
+      predictFinding(
+        'forecast.gap-before-new-data',
+        `The model's history ends on ${nameOf(savedEnd - 1)} and the data resumes on ${nameOf(resumes)}. ` +
+          `The ${noun}s between count as 0: include them if they were not.`,
+        { columns: [newer.label], subject: name },
+      ),
     );
   }
   const series = completeSeries(name, byStep, end, gaps, axis);
@@ -81,6 +98,7 @@ export async function withNewerSteps(
     const valuesOf = (column: Float64Array): ByStep => (at === undefined ? new Map() : placed[at].valuesOf(column));
     const label = position % labels.length;
     const newer = {
+      label: labels[label],
       values: valuesOf(rows.labels[label]),
       regressors: rows.regressors.map(valuesOf),
       end: ends[at ?? 0] ?? 0,
@@ -100,12 +118,20 @@ export async function withNewerSteps(
   const givesFuture = rows.regressors.length > 0 && placed.length > 0;
   if (grown.length === 0 && !givesFuture) {
     const last = axis.nameOf(extent(known.map(({ history }) => endOf(history)))[1] - 1);
-    notes.warn(
-      `The data has no ${axis.noun} after ${last}, where the model's history ends. The forecast starts there.`,
+    raise(
+      notes,
+      predictFinding(
+        'forecast.no-new-data',
+        `The data has no ${axis.noun} after ${last}, where the model's history ends. The forecast starts there.`,
+      ),
     );
   } else if (grown.length > 0 && grown.length < known.length) {
-    notes.warn(
-      `${counted(known.length - grown.length, 'series has', 'series have')} no newer ${axis.noun}. Their forecasts start where the model's history ends.`,
+    raise(
+      notes,
+      predictFinding(
+        'forecast.no-new-data',
+        `${counted(known.length - grown.length, 'series has', 'series have')} no newer ${axis.noun}. Their forecasts start where the model's history ends.`,
+      ),
     );
   }
 

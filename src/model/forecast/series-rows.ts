@@ -135,7 +135,14 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
   const idColumns = columns.slice(1, keys.length);
   const [repeats, ...values] = columns.slice(keys.length).map(numbersOf);
   const undated = repeats.reduce((total, count, row) => total + (Number.isNaN(times[row]) ? count : 0), 0);
-  notes.count({ step: 'calendar', what: 'rows with no day left out', column: wanted.time, count: undated });
+  notes.count({
+    step: 'calendar',
+    what: 'rows with no day left out',
+    one: 'row with no day left out',
+    dropped: true,
+    column: wanted.time,
+    count: undated,
+  });
   const dated = rowsWhere(rowCount, (row) => !Number.isNaN(times[row]));
   return {
     id: idColumns.map(({ kind }, at) => ({ name: wanted.id[at], kind })),

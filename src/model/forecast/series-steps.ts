@@ -1,5 +1,7 @@
 // Puts the rows of each series on the steps of an axis.
+
 import type { Notes } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { DAY_MS } from '../../core/table/time.js';
 import type { SeriesKey } from '../../forecasting/body.js';
@@ -102,14 +104,29 @@ export function placeRows(rows: SeriesRows, columns: SeriesColumns, axis: TimeAx
     return { key, end, valuesOf };
   });
   refuseRepeats(repeated, rows, axis, columns.time);
-  const count = (what: string, column: string, number: number): void =>
-    notes.count({ step: 'calendar', what, column, count: number });
-  count(`times moved to the nearest ${axis.noun}`, columns.time, moved);
-  count(`${axis.noun}s repeated by a change of the clocks given the mean of their two rows`, columns.time, averaged);
-  for (const [at, label] of columns.labels.entries())
-    count(`blank values taken as missing ${axis.noun}s`, label, blanks[at]);
-  // With regressors, those rows give their future.
-  if (columns.regressors.length === 0) count('blank rows after the last value left out', columns.time, trailing);
+  const { noun } = axis;
+  const count = (entry: Omit<Count, 'step'>): void => notes.count({ step: 'calendar', column: columns.time, ...entry });
+  count({ what: `times moved to the nearest ${noun}`, one: `time moved to the nearest ${noun}`, count: moved });
+  count({
+    what: `${noun}s repeated by a change of the clocks given the mean of their two rows`,
+    one: `${noun} repeated by a change of the clocks given the mean of its two rows`,
+    count: averaged,
+  });
+  for (const [at, column] of columns.labels.entries())
+    count({
+      what: `blank values taken as missing ${noun}s`,
+      one: `blank value taken as a missing ${noun}`,
+      column,
+      count: blanks[at],
+    });
+  // With regressors, the rows after the last value hold the regressors' future values.
+  if (columns.regressors.length === 0)
+    count({
+      what: 'blank rows after the last value left out',
+      one: 'blank row after the last value left out',
+      dropped: true,
+      count: trailing,
+    });
   return placed;
 }
 

@@ -1,8 +1,10 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
 import { counted, listOf } from '../../core/errors.js';
 import { isTime } from '../../core/table/columns.js';
 import { type Column, countBlanks, spreadRows, type Table, takeColumn } from '../../core/table/table.js';
 import { countBelow, indexes, present, selectRank, sum, tally } from '../../numeric/stats.js';
+import { predictFinding } from '../findings.js';
 
 /** The share of training rows in each bin of a column. The last share is that of blanks. */
 export type ColumnProfile =
@@ -98,6 +100,15 @@ export interface Shift {
   hasMoved: boolean;
 }
 
+/** Blanks in a column that had none in training. */
+export const newBlanks = (column: string, count: number): Count => ({
+  step: 'predict',
+  what: 'blanks where training had none',
+  one: 'blank where training had none',
+  column,
+  count,
+});
+
 /** Watches the batches of one prediction for new blanks, and for columns whose distribution has moved. */
 export class DriftMonitor {
   private readonly counts: Float64Array[] = [];
@@ -116,8 +127,7 @@ export class DriftMonitor {
         columns[index]?.name === profile.name ? columns[index] : columns.find(({ name }) => name === profile.name);
       if (!column) return;
       const blanks = profile.shares.at(-1) === 0 ? countBlanks(column) : 0;
-      if (blanks)
-        notes.count({ step: 'predict', what: 'blanks where training had none', column: column.name, count: blanks });
+      if (blanks) notes.count(newBlanks(column.name, blanks));
       // New rows have later dates as a matter of course.
       if (totalRows < MIN_ROWS || isTime(column.kind)) return;
       this.counts[index] ??= new Float64Array(binCount(profile));
@@ -138,12 +148,10 @@ export class DriftMonitor {
   }
 
   report(notes: Notes): void {
-    const moved = (this.shifts() ?? [])
-      .filter(({ hasMoved }) => hasMoved)
-      .map(({ column, psi }) => `${column} (PSI ${psi.toFixed(2)})`);
+    const moved = (this.shifts() ?? []).filter(({ hasMoved }) => hasMoved);
     if (moved.length === 0) return;
-    notes.warn(
-      `Drift: the distribution of ${counted(moved.length, 'column')} has moved since training: ${listOf(moved)}. Check the units and the source, or train again.`,
-    );
+    const listed = listOf(moved.map(({ column, psi }) => `${column} (PSI ${psi.toFixed(2)})`));
+    const message = `Drift: the distribution of ${counted(moved.length, 'column')} has moved since training: ${listed}. Check the units and the source, or train again.`;
+    raise(notes, predictFinding('drift.columns', message, { columns: moved.map(({ column }) => column) }));
   }
 }

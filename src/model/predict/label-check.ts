@@ -1,4 +1,4 @@
-import type { Notes } from '../../core/context.js';
+import { type Notes, raise } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
 import { classSpelled, spellsMissing } from '../../core/table/class-spellings.js';
 import { asText, type Column, countBlanks, rowsWhere, takeValues } from '../../core/table/table.js';
@@ -8,6 +8,7 @@ import { poolScored } from '../../metrics/folds.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { regressionMetrics } from '../../metrics/regression.js';
 import type { ClassificationBody, RegressionBody } from '../file/data.js';
+import { predictFinding } from '../findings.js';
 import type { Scores } from './scorer.js';
 
 /** Keeps the memory of a prediction bounded. */
@@ -33,12 +34,25 @@ export function truthOf(
   };
 }
 
+/** Reports the rows that the metrics leave out: those whose label is blank, and those whose label the model does not know. */
+export function reportUnusableLabels(
+  column: string,
+  { blanks, unknown }: { blanks: number; unknown: number },
+  notes: Notes,
+): void {
+  const [what, one] = ['rows with no label left out', 'row with no label left out'];
+  notes.count({ step: 'metrics', what, one, dropped: true, column, count: blanks });
+  if (unknown === 0) return;
+  const message = `The metrics leave out ${counted(unknown, 'row')} whose "${column}" is not a value that the model knows.`;
+  raise(notes, predictFinding('metric.unknown-label', message, { columns: [column] }));
+}
+
 /** Measures predictions against the label, where new rows have one. */
 export class LabelCheck {
   private readonly parts: Scored[] = [];
   private rows = 0;
   private blanks = 0;
-  private strays = 0;
+  private unknown = 0;
   private unmeasured = 0;
 
   constructor(
@@ -51,7 +65,7 @@ export class LabelCheck {
     const usable = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
     const kept = usable.subarray(0, MAX_ROWS - this.rows);
     this.blanks += blanks;
-    this.strays += truth.length - usable.length - blanks;
+    this.unknown += truth.length - usable.length - blanks;
     this.unmeasured += usable.length - kept.length;
     this.rows += kept.length;
     const take = (values: Float64Array): Float64Array => takeValues(values, kept);
@@ -61,16 +75,22 @@ export class LabelCheck {
 
   metrics(notes: Notes): Metrics | undefined {
     const { body } = this;
-    if (this.strays)
-      notes.warn(
-        `The metrics leave out ${counted(this.strays, 'row')} whose "${body.label.name}" is no value that the model knows.`,
-      );
+    // With no label in any row, the data is simply unlabelled.
+    reportUnusableLabels(body.label.name, { blanks: this.rows && this.blanks, unknown: this.unknown }, notes);
     if (this.rows === 0) return undefined;
-    notes.count({ step: 'metrics', what: 'rows with no label left out', column: body.label.name, count: this.blanks });
-    if (this.unmeasured) notes.warn(`The metrics are of the first ${counted(MAX_ROWS, 'labelled row')}.`);
+    if (this.unmeasured)
+      raise(
+        notes,
+        predictFinding('metric.first-rows', `The metrics cover only the first ${counted(MAX_ROWS, 'labelled row')}.`),
+      );
     if (body.weight !== undefined) {
-      notes.warn(
-        `These metrics count each row once, but the model was weighted by "${body.weight}". "assay check --data" gives weighted ones.`,
+      raise(
+        notes,
+        predictFinding(
+          'metric.unweighted',
+          `These metrics count each row once, but the model was weighted by "${body.weight}". "assay check --data" gives weighted ones.`,
+          { columns: [body.weight] },
+        ),
       );
     }
     const scored = poolScored(this.parts);

@@ -1,4 +1,4 @@
-import type { Context } from '../../core/context.js';
+import { type Context, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
 import { findColumn } from '../../core/table/columns.js';
@@ -6,6 +6,7 @@ import { type Column, cellAt, type Table, textColumn } from '../../core/table/ta
 import { openSession } from '../../data/session.js';
 import type { ClassificationBody, RegressionBody } from '../file/data.js';
 import type { OpenRowModel } from '../file/open.js';
+import { predictFinding } from '../findings.js';
 import { type NewData, readInput } from '../replay/inputs.js';
 import { idKeys, type ScoredTable } from './scored-table.js';
 
@@ -71,8 +72,21 @@ export async function laterLabels(
   }
   const keys = idKeys(id as Column[], scored.rowCount);
   const matched = new Set(keys.filter((key) => key !== undefined && labels.has(key)));
-  context.count({ step: 'monitor', what: 'labels whose id is not in the data', count: labels.size - matched.size });
-  if (matched.size === 0) context.warn(`None of the ${counted(labels.size, 'label')} has an id that is in the data.`);
+  context.count({
+    step: 'monitor',
+    what: 'labels whose id is not in the data',
+    one: 'label whose id is not in the data',
+    count: labels.size - matched.size,
+  });
+  if (matched.size === 0)
+    raise(
+      context,
+      predictFinding(
+        'metric.unmatched-labels',
+        `None of the ${counted(labels.size, 'label')} has an id that is in the data.`,
+        { columns: model.id },
+      ),
+    );
   return {
     column: textColumn(
       label.name,

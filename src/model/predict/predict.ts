@@ -1,5 +1,5 @@
-import type { Context } from '../../core/context.js';
-import { AssayError, counted, listOf, throwIfAborted } from '../../core/errors.js';
+import { type Context, raise } from '../../core/context.js';
+import { AssayError, throwIfAborted } from '../../core/errors.js';
 import { duckName } from '../../core/sql.js';
 import type { Column, Table } from '../../core/table/table.js';
 import type { PredictionIntervals } from '../../metrics/conformal.js';
@@ -12,7 +12,8 @@ import { DriftMonitor } from './drift.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
-import { flattery } from './training-overlap.js';
+import { changedRowCount, missingIds } from './row-findings.js';
+import { optimisticMetrics } from './training-overlap.js';
 
 export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOptions {
   /** A forecast needs none. */
@@ -45,8 +46,7 @@ async function scoreReplayed(
   const unkept = kept.find((name) => !id.includes(name));
   if (unkept !== undefined) throw nothingToKeep(unkept, present);
   const lacking = model.id.filter((name) => !id.includes(name));
-  if (lacking.length)
-    context.warn(`The data lacks the id ${listOf(lacking)}. Predictions are in the order of its rows.`);
+  if (lacking.length) raise(context, missingIds(lacking));
   const [label] = measure && body.task !== 'clustering' ? await availableColumns(replayed, [body.label.name]) : [];
   const check = label !== undefined && body.task !== 'clustering' ? new LabelCheck(body, intervals) : undefined;
   const names = [...new Set([...body.columns.map(({ name }) => name), ...id, ...(check ? [label] : [])])];
@@ -54,11 +54,7 @@ async function scoreReplayed(
     ? (replayed.known?.rows ??
       Number((await session.rows(`SELECT count(*) AS n FROM ${duckName(relation.name)}`))[0].n))
     : inputRows;
-  if (total !== inputRows && !replayed.summarised) {
-    context.warn(
-      `The model's prep turned ${counted(inputRows, 'row')} into ${counted(total, 'row')}. Mark a stage trainOnly if it should apply to training alone.`,
-    );
-  }
+  if (total !== inputRows && !replayed.summarised) raise(context, changedRowCount(inputRows, total));
   const drift = new DriftMonitor(body.profile);
   async function* batches(): AsyncIterable<Table> {
     let done = 0;
@@ -83,7 +79,8 @@ async function scoreReplayed(
   await sink(batches(), replayed.files);
   drift.report(context);
   const metrics = check?.metrics(context);
-  if (metrics && replayed.overlap) context.warn(`${flattery(replayed.overlap, 'the model')} Its run has honest ones.`);
+  if (metrics && replayed.overlap)
+    raise(context, optimisticMetrics(replayed.overlap, 'the model', "The run's report has held-out ones."));
   return metrics;
 }
 

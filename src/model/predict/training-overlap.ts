@@ -1,7 +1,9 @@
-// Metrics flatter a model on the rows that it was trained on.
+// Detects that a model is being measured on its own training rows.
+import type { RaisedFinding } from '../../core/findings.js';
 import type { ModelInput } from '../file/data.js';
+import { predictFinding } from '../findings.js';
 
-/** The very content of training, or the same table or query of a store, whose rows may have changed since. */
+/** `content`: the same bytes as in training. `table`: the same table or query of a store, whose rows may have changed. */
 export type TrainingOverlap = 'content' | 'table';
 
 export function overlapOf(
@@ -12,7 +14,11 @@ export function overlapOf(
   return place !== undefined && given.place === place ? 'table' : undefined;
 }
 
-export const flattery = (overlap: TrainingOverlap, model: string): string =>
-  overlap === 'content'
-    ? `This is the data that ${model} was trained on, so these metrics flatter it.`
-    : `This is the table that ${model} was trained on. If it still holds those rows, these metrics flatter it.`;
+/** `model` is what the message calls the model, and `remedy` is its last sentence. */
+export function optimisticMetrics(overlap: TrainingOverlap, model: string, remedy: string): RaisedFinding {
+  const problem =
+    overlap === 'content'
+      ? `This is the data that ${model} was trained on, so these metrics are too optimistic.`
+      : `This is the table that ${model} was trained on. If it still holds those rows, these metrics are too optimistic.`;
+  return predictFinding('metric.optimistic', `${problem} ${remedy}`, { subject: model });
+}

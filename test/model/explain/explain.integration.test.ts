@@ -144,10 +144,10 @@ it('refuses trees of the first release, and measures its linear terms from zero 
   await expect(predict('mlp-classification', { contributions: true })).rejects.toThrow(
     'no contributions or reasons for mlp',
   );
-  const warnings = [];
+  const codes = [];
   for (const name of ['linear-regression-regression', 'isotonic-regression']) {
-    const predictions = await predict(name, { contributions: true, onWarning: (text) => warnings.push(text) });
+    const predictions = await predict(name, { contributions: true, onFinding: ({ code }) => codes.push(code) });
     for (const row of predictions) expect(sumOf(row)).toBeCloseTo(row.prediction, 9);
   }
-  expect(warnings.filter((text) => text.includes('measured from zero'))).toHaveLength(1);
+  expect(codes.filter((code) => code === 'predict.uncentred-contributions')).toHaveLength(1);
 });

@@ -4,7 +4,7 @@ import { DriftMonitor, profileColumns } from '../../../src/model/predict/drift.j
 import { createRandom } from '../../../src/numeric/random.js';
 import { table } from '../../support/index.js';
 
-function warningsOf(before, after, seed = 0) {
+function findingsOf(before, after, seed = 0) {
   const random = createRandom(seed, 'drift');
   const [training, rows] = [before, after].map((draw) =>
     table({ x: Array.from({ length: 1000 }, () => draw(random)) }),
@@ -12,7 +12,7 @@ function warningsOf(before, after, seed = 0) {
   const [monitor, journal] = [new DriftMonitor(profileColumns(training)), new Journal()];
   monitor.watch(rows, journal, rows.rowCount);
   monitor.report(journal);
-  return journal.warnings;
+  return journal.findings;
 }
 const mostly = (usual, share, other) => (random) => (random.next() < share ? usual : other);
 
@@ -22,8 +22,8 @@ it.each([
   ['the only value', () => 36, () => 3],
   ['a cap', (random) => Math.min(100, 2000 * random.next()), (random) => 99 * random.next()],
 ])('sees rows leave %s of a column for lower ones, and nothing where they stay', (_, before, after) => {
-  expect(warningsOf(before, after)).toEqual([expect.stringContaining('x (PSI')]);
-  for (let seed = 0; seed < 10; seed++) expect(warningsOf(before, before, seed)).toEqual([]);
+  expect(findingsOf(before, after)).toMatchObject([{ code: 'drift.columns', columns: ['x'] }]);
+  for (let seed = 0; seed < 10; seed++) expect(findingsOf(before, before, seed)).toEqual([]);
 });
 
 it('takes later dates for no drift', () => {

@@ -27,6 +27,12 @@ async function warningsOf(model, rows) {
   return warnings;
 }
 
+async function findingsOf(model, rows) {
+  const findings = [];
+  await model.predict(rows, { onFinding: (finding) => findings.push(finding) });
+  return findings;
+}
+
 describe('predicting', () => {
   it('ignores the order of columns, an extra one and the lack of a label', async () => {
     const { model, fromFile } = await trained();
@@ -105,9 +111,20 @@ describe('drift', () => {
   it('names the columns that moved, and only with rows enough to tell', async () => {
     const { model } = await trained();
     const moved = applicants(1000, 3).map((row) => ({ ...row, debt: row.debt * 100 }));
-    expect(await warningsOf(model, moved)).toEqual([expect.stringMatching(/1 column has moved.*debt \(PSI/)]);
+    const findings = await findingsOf(model, moved);
+    expect(findings).toMatchObject([{ code: 'drift.columns', severity: 'warning', columns: ['debt'] }]);
+    expect(await warningsOf(model, moved)).toEqual([findings[0].message]);
     expect(await warningsOf(model, moved.slice(0, 20))).toEqual([]);
     for (let seed = 3; seed < 23; seed++) expect(await warningsOf(model, applicants(200, seed))).toEqual([]);
+  });
+
+  it("is only noted where the model's experiment accepts it", async () => {
+    const { model } = await trained({ accept: [{ code: 'drift.columns', reason: 'Now in cents.' }] });
+    const moved = applicants(300, 3).map((row) => ({ ...row, debt: row.debt * 100 }));
+    expect(await findingsOf(model, moved)).toMatchObject([
+      { severity: 'info', accepted: true, reason: 'Now in cents.' },
+    ]);
+    expect(await warningsOf(model, moved)).toEqual([]);
   });
 });
 
@@ -138,7 +155,9 @@ describe('replayed prep', () => {
   it('says so when a filter drops new rows', async () => {
     const { model } = await trained({ prep: [{ type: 'sql', query: 'select * from input where debt > 20' }] });
     const kept = fresh.filter(({ debt }) => debt > 20).length;
-    expect((await warningsOf(model, fresh)).join()).toContain(`turned 50 rows into ${kept} rows`);
+    expect(await findingsOf(model, fresh)).toMatchObject([
+      { code: 'predict.row-count', message: expect.stringContaining(`50 rows into ${kept} rows`) },
+    ]);
   });
 
   it('asks for a joined table, and keeps the order of rows', async () => {

@@ -1,0 +1,79 @@
+import { declareFindings } from '../core/findings.js';
+
+export const predictFinding = declareFindings({
+  'drift.columns': {
+    severity: 'warning',
+    meaning:
+      'The distribution of some columns differs from that of the training rows: their population stability index (PSI) is above 0.25.',
+    hint: 'Check the units and the source of those columns. If the change is real, train the model again on recent rows.',
+  },
+  'predict.missing-id': {
+    severity: 'warning',
+    meaning: 'The data lacks an id column of the model, so only the order of the rows links them to the predictions.',
+    hint: 'Add the id column to the data, or join the predictions to the rows by position.',
+  },
+  'predict.row-count': {
+    severity: 'warning',
+    meaning: "The model's prep removed or added rows, so there is not one prediction for each row of the data.",
+    hint: 'If a stage only chooses the training rows, give it `trainOnly: true`, and train again.',
+  },
+  'predict.uncentred-contributions': {
+    severity: 'warning',
+    meaning:
+      'The model was saved without the means of its features, so contributions are measured from zero and cannot be compared across columns.',
+    hint: 'Train the model again. Its contributions are then measured from the average row.',
+  },
+  'metric.optimistic': {
+    severity: 'warning',
+    meaning: 'A model was measured on the rows that it was trained on, so the metrics are too optimistic.',
+    hint: "Measure it on rows that it has not seen, or read the held-out metrics in its run's report.",
+  },
+  'metric.unknown-label': {
+    severity: 'warning',
+    meaning:
+      "The label of some rows is not one of the model's classes, or not a number for a regression. The metrics leave those rows out.",
+    hint: 'Spell the label as the training data did.',
+  },
+  'metric.first-rows': {
+    severity: 'warning',
+    meaning: 'To limit its memory, prediction measures only the first million labelled rows.',
+    hint: 'To measure every row, use `assay check --data`.',
+  },
+  'metric.unweighted': {
+    severity: 'warning',
+    meaning: 'The model was trained with a `weight`, but these metrics count each row once.',
+    hint: 'For weighted metrics, use `assay check --data` with data that has the weight column.',
+  },
+  'metric.unmatched-labels': {
+    severity: 'warning',
+    meaning: 'No id in the table of labels occurs in the scored data, so nothing could be measured.',
+    hint: 'Check that both tables cover the same rows, and spell the ids in the same way.',
+  },
+  'forecast.negative': {
+    severity: 'warning',
+    meaning: 'A forecast goes below 0, though the history of its series never does.',
+    hint: 'Use the default model, or `glm` with a log link. Both stay at or above 0.',
+  },
+  'forecast.beyond-horizon': {
+    severity: 'warning',
+    meaning: "The forecast reaches further than the experiment's `horizon`. No backtest measured the later steps.",
+    hint: 'Run the experiment again with the longer `horizon`.',
+  },
+  'forecast.blank-intervals': {
+    severity: 'warning',
+    meaning: 'Intervals were asked for, but the model has too few backtest errors to compute them from.',
+    hint: 'Train with a longer history, or with more backtest origins.',
+  },
+  'forecast.gap-before-new-data': {
+    severity: 'warning',
+    meaning:
+      "The new data starts some steps after the model's history ends. With `gaps: zero`, those steps count as 0.",
+    hint: 'If the values of those steps were not 0, add their rows to the data.',
+  },
+  'forecast.no-new-data': {
+    severity: 'warning',
+    meaning:
+      "For some or all series, the data has nothing later than the model's history, so the forecast starts where that ends.",
+    hint: 'Check that the data holds the latest rows of each series.',
+  },
+});

@@ -1,0 +1,17 @@
+// Findings on how predictions match the rows that were given. Local prediction and Spark both raise them.
+import { counted, listOf } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
+import { predictFinding } from '../findings.js';
+
+export const missingIds = (columns: readonly string[]): RaisedFinding =>
+  predictFinding(
+    'predict.missing-id',
+    `The data lacks the id ${listOf(columns)}. Predictions are in the order of its rows.`,
+    { columns },
+  );
+
+export const changedRowCount = (before: number, after: number): RaisedFinding =>
+  predictFinding(
+    'predict.row-count',
+    `The model's prep turned ${counted(before, 'row')} into ${counted(after, 'row')}. Mark a stage trainOnly if it should apply to training alone.`,
+  );
