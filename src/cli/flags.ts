@@ -37,8 +37,9 @@ export const pluginsOf = async (names: readonly string[] = []): Promise<Stage[]>
   (await Promise.all(names.map((name) => importPlugin(name, process.cwd())))).flat();
 
 /**
- * Fires on Ctrl-C, for work that must be wound up. A local run needs no handler: its files appear whole or not at all, and a handler
- * could not run while a model is being fitted on this thread. The reason is the signal's name.
+ * Returns a signal that fires on Ctrl-C, for work that must clean up. Its reason is the name of the process signal. A
+ * local run needs none: its files appear complete or not at all, and no handler could run while a model is being
+ * fitted.
  */
 export function interruption(): AbortSignal {
   const controller = new AbortController();

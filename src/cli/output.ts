@@ -51,7 +51,7 @@ export function note(message: string): void {
   process.stderr.write(`${plainText(message)}\n`);
 }
 
-/** The reader of the rows on standard output, such as `head`, has seen enough. */
+/** True when the program that reads standard output, such as `head`, has closed it. */
 const isClosedPipe = (error: unknown): boolean =>
   error instanceof AssayError && error.code === 'ABORTED' && (error.cause as NodeJS.ErrnoException)?.code === 'EPIPE';
 

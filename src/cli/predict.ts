@@ -36,7 +36,7 @@ interface PredictFlags extends CommonFlags {
   spark?: string;
 }
 
-/** A `1`, `true` or `yes` needs no telling. */
+/** Names the positive class, unless it is obvious, as `1`, `true` and `yes` are. */
 function notePositive(positive: string | undefined): void {
   if (positive !== undefined && !isYes(positive))
     note(`The positive class, whose probability or score is given, is "${positive}".`);
@@ -52,7 +52,7 @@ function printSummary({ rows, metrics }: FilePrediction, output: string | undefi
     );
 }
 
-/** The source and the target are the cluster's, so neither is taken for a path here. */
+/** The source and the target are on the cluster, so neither is treated as a local path. */
 async function predictInCluster(
   model: string,
   source: string | undefined,

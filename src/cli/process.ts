@@ -18,8 +18,8 @@ function stop(signal: NodeJS.Signals): void {
 }
 
 /**
- * Until the function that it gives is called, Ctrl-C removes working files before it ends the process. A handler cannot
- * run while a model is being fitted on this thread, so there is none then, and Ctrl-C acts at once.
+ * Makes Ctrl-C remove working files before it ends the process, until the returned function is called. At other times
+ * there is no handler, so that Ctrl-C acts at once even while a model is being fitted on this thread.
  */
 export function tidyOnSignal(): () => void {
   if (holders++ === 0) for (const signal of SIGNALS) process.prependListener(signal, stop);
@@ -28,7 +28,7 @@ export function tidyOnSignal(): () => void {
   };
 }
 
-/** Node takes a short write to a file, as on a full disk, for a whole one. */
+/** Node treats a partial write to a file, as on a full disk, as complete. This makes it an error. */
 function writeWholeChunks(): void {
   process.stdout._write = (chunk, _encoding, done) => {
     try {

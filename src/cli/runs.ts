@@ -49,7 +49,7 @@ export function listRuns(selectors: string[], { dir, json }: CommonFlags): void 
 export async function removeRuns(selectors: string[], { dir, json }: CommonFlags): Promise<void> {
   const store = new RunStore(dir);
   const all = store.list();
-  // By id alone, so that a run too damaged to read can be removed too.
+  // Runs are found by id without being read, so that a damaged run can be removed too.
   const idsOf = (selector: string): string[] => {
     const named = all.filter(({ experiment }) => experiment === selector).map(({ id }) => id);
     const id = named.length ? undefined : (store.aliases.current(selector)?.run ?? store.matchId(selector));

@@ -29,7 +29,7 @@ export interface Context extends Notes {
   isOneOfMany?: boolean;
   signal?: AbortSignal;
   progress(message: string, fraction?: number): void;
-  /** Names, in the run's record, software that its result depends on and that not every run uses. */
+  /** Records the version of software that only some runs use, such as TensorFlow.js, in the run's record. */
   recordVersions?(versions: Record<string, string>): void;
 }
 
@@ -90,8 +90,8 @@ export class Journal implements Notes {
 }
 
 /**
- * For work that is repeated, as over folds. Each call of the result gives the notes of one repeat. They pass on a finding
- * unless an earlier repeat had the same problem: the same code, columns and subject, whatever its figures.
+ * Merges findings over repeated work, such as folds. Call the result once for each repeat, to get that repeat's notes.
+ * A finding is passed on unless an earlier repeat had one with the same code, columns and subject.
  */
 export function oncePerProblem(notes: Notes): () => Notes {
   const firstSeenIn = new Map<string, Notes>();

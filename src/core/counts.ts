@@ -4,9 +4,9 @@ import { counted, listOf } from './errors.js';
 export interface Count {
   /** The stage or phase, such as `read loans` or `imputer`. */
   step: string;
-  /** Reads after the number: `rows with no label left out`. */
+  /** The words that follow the number, such as `rows with no label left out`. */
   what: string;
-  /** The same after a 1: `row with no label left out`. Results have it only where the count is 1. */
+  /** The same words in the singular. Results have this key only where the count is 1. */
   one?: string;
   /** True when whole rows were left out. The terminal names such counts even without `--verbose`. */
   dropped?: boolean;

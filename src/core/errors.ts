@@ -27,7 +27,7 @@ export type KeyPath = readonly (string | number)[];
 export interface ErrorDetails {
   /** How to fix it. */
   hint?: string;
-  /** The key at fault. A stage gives it relative to its own options; `atKey` completes it. */
+  /** The experiment key that is wrong. A stage gives it relative to its own options, and `atKey` completes it. */
   path?: KeyPath;
   file?: string;
   line?: number;
@@ -36,7 +36,7 @@ export interface ErrorDetails {
 
 const FAULTS_OF_THE_SURROUNDINGS: ReadonlySet<ErrorCode> = new Set(['WRITE_FAILED', 'SERVICE_FAILED', 'ABORTED']);
 
-/** A fault that the user can act on. Any other error is a bug in Assay. */
+/** An error that the user can act on. Any other error is a bug in Assay. */
 export class AssayError extends Error {
   override readonly name = 'AssayError';
   readonly code: ErrorCode;

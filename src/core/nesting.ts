@@ -2,7 +2,7 @@ import { AssayError, type ErrorDetails, type KeyPath } from './errors.js';
 
 /** Far above any real data, and far below the depth at which `JSON.stringify` runs out of stack. */
 const MAX_DEPTH = 200;
-/** As in `rows.3.address`. */
+/** How many keys of the path an error shows, as in `rows.3.address`. */
 const KEYS_SHOWN = 3;
 
 function pathTooDeep(value: object, depth: number): KeyPath | undefined {
@@ -16,7 +16,10 @@ function pathTooDeep(value: object, depth: number): KeyPath | undefined {
   return undefined;
 }
 
-/** For parsed JSON, before anything else walks it. `place` gives the file and line that it came from. */
+/**
+ * Refuses JSON that is nested too deeply. Call it before anything else walks the value. `place` gives its file and
+ * line.
+ */
 export function refuseDeepNesting(value: unknown, place?: Pick<ErrorDetails, 'file' | 'line' | 'hint'>): void {
   const path = typeof value === 'object' && value !== null && pathTooDeep(value, 1);
   if (!path) return;

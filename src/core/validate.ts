@@ -18,7 +18,7 @@ export function validate<S extends z.ZodType>(
     const known = keysAt(schema, at);
     const key = issue.keys.find((name) => !known.includes(name)) ?? issue.keys[0];
     const others = Object.keys(issue.input ?? {}).filter((name) => !issue.keys.includes(name));
-    // The key of one form of a value is unknown to its other forms.
+    // In a union, a key that belongs to one form is reported as unknown by the other forms.
     const [message, hint] = known.includes(key)
       ? [`"${key}" does not go with ${listOf(others) || 'the other keys here'}.`, 'Remove one or the other.']
       : [`Unknown key "${key}".`, suggest(key, known)];
@@ -27,7 +27,10 @@ export function validate<S extends z.ZodType>(
   throw new AssayError(code, wording(issue), { path: [...path, ...at], hint: hintFor(issue) });
 }
 
-/** A misspelt key explains a missing one; of a union's branches, the one that the value nearly fits explains most. */
+/**
+ * Picks the issue to report. A misspelt key comes before a missing one, and in a union the branch that the value nearly
+ * fits comes first.
+ */
 function mostTelling(issues: readonly Issue[]): Issue {
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   if (issue.code !== 'invalid_union') return issue;

@@ -37,7 +37,10 @@ export interface Encoding {
   outputs: EncodedOutput[];
 }
 
-/** A combination is numbered by the positions of its two values, after which come other values and then a blank. */
+/**
+ * A combination is numbered by the positions of its two values. Each column has two extra positions, for unseen values
+ * and for blanks.
+ */
 interface Pair {
   name: string;
   sides: { name: string; categories: string[] }[];
@@ -150,7 +153,7 @@ export function encodingOperations({ keep, columns, pairs }: EncoderState): Colu
     names: [...(keep && isColumn(at) ? [name] : []), ...outputs.map((output) => output.name)],
   }));
   const lookups = all.flatMap(({ categories, outputs }, at) =>
-    // A value that training never saw is counted once, and a new combination is no surprise.
+    // An unseen value is counted only for the first output. An unseen combination is expected, and is not counted.
     outputs.map(({ name, ...to }, output) => ({ name, categories, to, isCounted: isColumn(at) && output === 0 })),
   );
   return [...pairing(pairs), { kind: 'copy', columns: copies }, { kind: 'lookup', columns: lookups }];

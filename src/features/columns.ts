@@ -39,7 +39,7 @@ export function chosenNumbers<C extends Shape>(
 /** The name of a column that a stage makes of another. */
 export const madeName = (source: string, what: string): string => `${source}: ${what}`;
 
-/** The plan of a stage in which some columns give way to number columns, and which adds others at the end. */
+/** Plans the columns of a stage that replaces some columns with number columns, and adds others at the end. */
 export function withMadeColumns(
   columns: readonly PlannedColumn[],
   replaced: readonly { name: string; names: readonly string[] }[],

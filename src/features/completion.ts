@@ -35,7 +35,9 @@ export function stepsToNumbers(columns: Columns): Step<FeatureStage>[] {
   ];
 }
 
-/** The stages that give an estimator what it needs. Blanks are provided for even where training has none. */
+/**
+ * The stages that give an estimator what it needs. They fill blanks even if training has none, because new rows may.
+ */
 export function stepsForEstimator(
   columns: Columns,
   estimator: Estimator,

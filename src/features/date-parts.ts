@@ -10,7 +10,7 @@ import { nameList } from '../core/validate.js';
 import { chosenColumns, madeName, withMadeColumns } from './columns.js';
 
 const USUAL_PARTS: DatePart[] = ['days', 'month', 'day', 'weekday', 'dayOfYear', 'hour'];
-/** The gaps grow with the square of the columns. */
+/** The number of gaps between dates grows with the square of the number of columns. */
 const MAX_COLUMNS_WITH_GAPS = 6;
 
 const options = z.strictObject({
@@ -100,7 +100,7 @@ export const dateParts = defineFeature({
     const requests = asked.map((column) => ({ kind: 'range' as const, column }));
     return after(rows.summarise(requests, operations({ columns, gaps: [] })), (ranges): DatePartsState => {
       const varying = new Set(asked.filter((_, at) => ranges[at].greatest > ranges[at].least));
-      // Within one year, the day of the year says what `days` does.
+      // If the data covers only one year, the day of the year repeats what `days` says.
       const tells = (name: string, part: DatePart): boolean =>
         part === 'days' || varying.has(madeName(name, part === 'dayOfYear' ? 'year' : part));
       const kept = all.columns.map(({ name, parts }) => ({ name, parts: parts.filter((part) => tells(name, part)) }));

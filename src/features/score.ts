@@ -74,8 +74,8 @@ function chooseScored(columns: readonly PlannedColumn[], given: z.output<typeof 
 }
 
 /**
- * Each edge is the least value that beats its share of the rows, so equal values fall on one side of it.
- * Where the best value is too common to beat that share, it is the edge itself.
+ * Each edge is the smallest value that is better than its share of the rows, so equal values get one score. If the best
+ * value is too common for that, it becomes the edge itself.
  */
 function quantileEdges(rows: TrainingRows, choices: readonly Choice[], levels: number): Awaitable<number[][]> {
   const shares = Array.from({ length: levels - 1 }, (_, level) => (level + 1) / levels);
@@ -105,7 +105,7 @@ function quantileEdges(rows: TrainingRows, choices: readonly Choice[], levels: n
   );
 }
 
-/** Between the order of the scores and ascending order. */
+/** Converts between the order of the scores and ascending order. */
 const turned = <T>(items: readonly T[], lowerIsBetter: boolean): T[] =>
   lowerIsBetter ? items.toReversed() : [...items];
 

@@ -1,6 +1,6 @@
 import type { ColumnOperation } from '../core/stage/operations.js';
 
-/** A fitted stage by what it computes, where it says so. */
+/** A fitted stage and its operations, if it declares them. */
 export interface StageOperations {
   type: string;
   operations?: readonly ColumnOperation[];

@@ -33,7 +33,7 @@ function meanLabels(
   return ({ categories, blanks }, nameOf) => {
     const groups = [...categories, blanks];
     const total = sum(groups.map(({ count }) => count));
-    // Weights that average less than 1 are shares, and a row then weighs their average.
+    // Weights that average less than 1 are taken as shares, so one row of smoothing weighs their average.
     const added = smoothing * (categories.length === maxCategories ? 1 : Math.min(1, total / rowCount));
     return labels.map(([k, what]) => {
       const totalOf = ({ labelTotals = [] }: RowGroup): number => labelTotals[k];

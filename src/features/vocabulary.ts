@@ -22,7 +22,10 @@ const FOLDS = [
   [spaced(0xff1a, 0xff20), spaced(0xff5e, 0xff5e)],
 ].flat(2);
 
-/** Capitals become small letters, and punctuation spaces. A model saves it, so that it reads text alike for ever. */
+/**
+ * Turns capitals into small letters, and punctuation into spaces. A model saves this mapping, so that it always reads
+ * text the same way.
+ */
 export const FOLDING: Folding = {
   from: String.fromCodePoint(...FOLDS.map(([from]) => from)),
   to: String.fromCodePoint(...FOLDS.map(([, to]) => to)),
@@ -32,7 +35,7 @@ const fold = folder(FOLDING);
 const LONGEST_READ = 2000;
 const LONGEST_WORD = 30;
 const MIN_TEXTS = 3;
-/** A term inside a chosen one, or around it, says the same unless their counts differ by more than this factor. */
+/** A term that overlaps a chosen one adds nothing, unless their counts differ by more than this factor. */
 const NEARLY_AS_COMMON = 1.25;
 
 function runsOf(text: string, length: number): string[] {
@@ -52,7 +55,7 @@ function termsOfWord(word: string, ngram: number): string[] {
 
 interface Candidate extends Required<RowGroup> {
   term: string;
-  /** How many different texts have it, and the last that did. */
+  /** How many distinct texts contain the term, and the last one that did. */
   texts: number;
   last: number;
 }
@@ -92,7 +95,7 @@ function evidenceOf(texts: readonly Text[]): (term: Candidate) => number {
   const labels = (texts[0]?.labelTotals ?? []).map((_, k) => {
     const totalOf = ({ labelTotals = [] }: Text): number => labelTotals[k];
     const mean = sum(texts.map(totalOf)) / total;
-    // How far the texts' own totals stray measures chance, whatever the label's and the weights' units.
+    // The variance of the texts' own totals measures chance, whatever the units of the label and the weights.
     return { mean, variance: sum(texts.map((text) => (totalOf(text) - text.count * mean) ** 2)) / total };
   });
   return ({ count, labelTotals }) => {
@@ -105,8 +108,8 @@ function evidenceOf(texts: readonly Text[]): (term: Candidate) => number {
 const isWord = ({ term }: Candidate): boolean => /^ [^ ]+ $/.test(term) || UNSPACED.test(term);
 
 /**
- * First come the terms that go with the label beyond what chance gives the best of so many, so that choosing by the
- * label cannot pick noise. Then come the commonest words.
+ * Chooses first the terms that go with the label more strongly than the best of so many would by chance, so that it
+ * cannot pick noise. The commonest words fill the remaining places.
  */
 export function chooseTerms(texts: readonly Text[], most: number, ngram: number): string[] {
   const candidates = countTerms(texts, ngram);

@@ -25,7 +25,7 @@ export async function diffRuns(first: RunSelector, second: RunSelector, options:
   return diff(selectRun(selectorOf(first), store), selectRun(selectorOf(second), store));
 }
 
-/** A run that did not record its experiment's folder still knows the files that it read. */
+/** An old run did not record its experiment's folder, but it did record the files that it read. */
 function withFilesRead({ config, sources }: StoredRun): Config {
   const tables = Object.entries(config.data as Record<string, Config>).map(([name, source]) => {
     const files = sources.find((read) => read.name === name)?.files ?? [];

@@ -2,7 +2,7 @@ import { fingerprint } from '../core/codec.js';
 import { createRandom, shuffle } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
 
-/** The rows as they are, and a thousand resamples. */
+/** The original rows, and a thousand resamples. */
 const DRAWS = 1001;
 /** More rows or groups than this are pooled at random, so that the cost of a resample does not grow with the data. */
 const MAX_UNITS = 500;
@@ -18,8 +18,8 @@ function renumbered(groups: Int32Array): { memberOfRow: Int32Array; members: num
 }
 
 /**
- * Resamples of held-out rows, held as how often each unit (a row, a group, or a pool of them) is drawn.
- * The same rows always get the same resamples, which is what pairs two runs. The first "resample" is the rows as they are.
+ * Bootstrap resamples of held-out rows, stored as how often each unit (a row, a group, or a pool of them) is drawn. The
+ * same rows always get the same resamples, so two runs can be paired. Resample 0 is the original rows.
  */
 export class Bootstrap {
   readonly units: number;
@@ -30,7 +30,7 @@ export class Bootstrap {
   private readonly unitOfRow: Int32Array;
   private readonly draws: Uint8Array;
 
-  /** A row is drawn as one row, whatever it weighs, and brings its weight with it. */
+  /** Weights do not change how often a row is drawn. A drawn row counts with its weight. */
   constructor(
     readonly rows: number,
     groups?: Int32Array,
@@ -55,7 +55,10 @@ export class Bootstrap {
     return weightedSums(this.draws, byUnit);
   }
 
-  /** For each kind from 0, the weight of each resample's rows of it, or the weighted sum of their `values`. -1 is no kind. */
+  /**
+   * For each kind from 0, returns the weight of its rows in each resample, or the weighted sum of their `values`. Rows
+   * of kind -1 are skipped.
+   */
   counts(kindOfRow: Float64Array, kinds: number, values?: Float64Array): Float64Array[] {
     const { unitOfRow, rowWeights } = this;
     const byKind = Array.from({ length: kinds }, () => new Float64Array(this.units));
@@ -95,7 +98,7 @@ function weightedSums(weights: Uint8Array, byUnit: Float64Array): Float64Array {
   return sums;
 }
 
-/** Up to four units in one pass over the sums. */
+/** Adds up to four units in one pass over the sums, for speed. */
 function addFour(sums: Float64Array, weights: Uint8Array, units: number[], byUnit: Float64Array): void {
   const [a, b = 0, c = 0, d = 0] = units.map((unit) => unit * DRAWS);
   const [ofA, ofB = 0, ofC = 0, ofD = 0] = units.map((unit) => byUnit[unit]);

@@ -22,7 +22,9 @@ export function calibrate(scores: Float64Array, calibration: Calibration): Float
   return scores.map((score) => interpolate(calibration.scores, calibration.probabilities, score));
 }
 
-/** Platt's logistic fit, by Newton steps. His softened targets keep it finite when the classes separate. */
+/**
+ * Platt's logistic fit, by Newton steps. Its smoothed targets keep the fit finite when the classes are fully separated.
+ */
 function fitPlatt(
   inputs: Float64Array,
   truth: Float64Array,
@@ -64,7 +66,10 @@ function fitPlatt(
   return { slope, intercept };
 }
 
-/** Platt softens his targets by one row a class, which would swamp weights that sum to 1. Those are scaled up to their rows. */
+/**
+ * Scales weights up to the number of rows. Platt smooths the targets by one row for each class, which would swamp
+ * weights that sum to 1.
+ */
 function asCounts(weights: Float64Array): Float64Array {
   const scale = Math.max(1, weights.filter((weight) => weight > 0).length / sum(weights));
   return weights.map((weight) => weight * scale);

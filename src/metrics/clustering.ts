@@ -51,7 +51,10 @@ export function mergedCost(shapes: readonly ClusterShape[]): number {
   return sum(shapes.map(({ size, centre, cost }) => cost + size * sum(centre.map((at, j) => (at - common[j]) ** 2))));
 }
 
-/** A row of noise adds its squared distance to the nearest centre, so that leaving rows out gains nothing. */
+/**
+ * The sum of squared distances within clusters. A noise row adds its distance to the nearest centre, so leaving rows
+ * out gains nothing.
+ */
 export function wssse(features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): number {
   const centres = Float64Array.from(shapes.flatMap(({ size, centre }) => (size > 0 ? centre : [])));
   const point = new Float64Array(features.columns.length);
@@ -99,8 +102,8 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
 }
 
 /**
- * Agreement with known classes: 1 when they are the clusters, and about 0 by chance. A blank class (-1) is left out,
- * and each row of noise is a cluster of its own. Null when no agreement could differ from chance.
+ * The adjusted Rand index: 1 when the clusters are the known classes, and about 0 by chance. Rows with a blank class
+ * (-1) are left out, and each noise row is a cluster of its own. Null when no result could differ from chance.
  */
 export function adjustedRand(classes: Int32Array, clusters: Float64Array): number | null {
   const clusterCount = extent(clusters)[1] + 1;

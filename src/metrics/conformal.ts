@@ -13,7 +13,7 @@ const ROWS_A_TAIL = 30;
 export interface PredictionIntervals {
   /** The share of rows that they aim to cover. */
   level: number;
-  /** Ascending. A prediction is in the band numbered by the edges that lie below it. */
+  /** The edges between bands, ascending. A prediction's band is the number of edges below it. */
   edges: number[];
   /** For each band, what is added to a prediction to give the lower limit, and the upper. */
   below: number[];
@@ -28,7 +28,7 @@ export function fitIntervals({ truth, predicted, weights }: Scored, level: numbe
   const count = Math.max(1, Math.min(Math.floor((rows.length * tail) / ROWS_A_TAIL), MAX_BANDS));
   const sorted = Float64Array.from(rows, (row) => predicted[row]).sort();
   const edges: number[] = [];
-  // Equal predictions stay in one band, and none is left much smaller than it should be.
+  // Equal predictions stay in one band, and no band is left much smaller than planned.
   for (let band = 1, size = sorted.length / count, taken = 0; band < count; band++) {
     const edge = sorted[Math.floor(band * size) - 1];
     const upTo = sorted.lastIndexOf(edge) + 1;
@@ -42,7 +42,7 @@ export function fitIntervals({ truth, predicted, weights }: Scored, level: numbe
   );
   const limit = (ordered: Int32Array): number => {
     const total = weights ? sum(Float64Array.from(ordered, (row) => weights[row])) : ordered.length;
-    // The new row is one more, which could lie beyond them all.
+    // The new row counts as one more, because its error could be larger than all of these.
     let wanted = (1 - tail) * total * (1 + 1 / ordered.length) * (1 - 1e-12);
     for (const row of ordered) {
       wanted -= weights ? weights[row] : 1;

@@ -42,7 +42,7 @@ function calibrationBins({
 function curvesOfRanking(ranking: Ranking, probabilities: boolean): Curves | undefined {
   const { thresholds, truePositives, falsePositives, positives, negatives } = ranking;
   if (positives === 0 || negatives === 0) return undefined;
-  // Evenly along the ROC curve, so that its steep start keeps its shape.
+  // Points are spaced evenly along the length of the ROC curve, so that its steep start keeps its shape.
   const step = (point: number): number =>
     Math.floor(((truePositives[point] / positives + falsePositives[point] / negatives) * MAX_POINTS) / 2);
   const kept: number[] = [];

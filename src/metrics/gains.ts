@@ -19,11 +19,11 @@ export interface GainsBand {
   from: number;
   to: number;
   meanScore: number;
-  /** Of a scorecard: at `from`, and at `to`. */
+  /** For a scorecard: the points at `from`, and at `to`. */
   points?: [number, number];
 }
 
-/** Approving every row whose score is at most `score`. */
+/** What happens if every row whose score is at most `score` is approved. */
 export interface CutOff {
   score: number;
   points?: number;
@@ -32,7 +32,7 @@ export interface CutOff {
   approvalRate: number;
   /** Among the approved. */
   badRate: number;
-  /** Of all the rows, where mistakes have prices. */
+  /** The total over all rows. It is set when the experiment gives the costs of mistakes. */
   cost?: number;
 }
 
@@ -74,7 +74,7 @@ export function gainsOf({ truth, scores: [, scores], weights, points }: TwoClass
   return bands.filter(Boolean).map((band) => ({ ...band, meanScore: band.meanScore / band.rows }));
 }
 
-/** At each twentieth of the rows, and where the cost is least; the strictest first. */
+/** Lists a cut-off at each twentieth of the rows, and the one with the lowest cost. The strictest comes first. */
 export function cutOffsOf({ truth, scores: [, scores], weights, points }: TwoClassScored, costs?: Costs): CutOff[] {
   const { thresholds, truePositives, falsePositives, positives, negatives } = rank(scores, truth, 1, weights);
   const total = positives + negatives;

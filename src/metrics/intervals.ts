@@ -14,7 +14,7 @@ export interface Interval {
   high: number;
 }
 
-/** Where a falling chance, of a size above 0, comes down to `risk`. */
+/** Finds the size at which `chanceBeyond`, a falling function of sizes above 0, equals `risk`. */
 function sizeAt(risk: number, chanceBeyond: (size: number) => number): number {
   let [low, high] = [0, 1];
   while (chanceBeyond(high) > risk) [low, high] = [high, 2 * high];
@@ -46,7 +46,10 @@ function chanceOfRange(count: number, width: number): number {
 
 const risks = [RISK, RISK, RISK];
 
-/** The risk to run on each pair of `count` equal things, so that the widest gap is taken as real 5% of the time (Tukey, 1953). */
+/**
+ * The significance level for each pair among `count` equal things, such that the widest gap is called real 5% of the
+ * time (Tukey 1953).
+ */
 export function riskOfEachPair(count: number): number {
   risks[count] ??= 2 * normalCdf(-sizeAt(RISK, (width) => chanceOfRange(count, width)) / Math.SQRT2);
   return risks[count];
@@ -63,9 +66,9 @@ export function correctedInterval(values: readonly number[], overlap: number, ri
 }
 
 /**
- * The middle of the bootstrap's draws, of which the first is the observed value. Plain percentiles are too narrow
- * when few units are resampled, so they are stretched as a t interval is. They are stretched to a smaller `risk` too,
- * as a thousand draws do not reach far into the tails.
+ * A percentile interval from the bootstrap's draws, of which the first is the observed value. Plain percentiles are too
+ * narrow when few units are resampled, so they are widened as a t interval is. A smaller `risk` widens them in the same
+ * way, because a thousand draws do not reach far into the tails.
  */
 export function percentileInterval(draws: Float64Array, units: number, risk = RISK): Interval | null {
   const observed = draws[0];
@@ -80,7 +83,10 @@ export function percentileInterval(draws: Float64Array, units: number, risk = RI
   };
 }
 
-/** The exact binomial interval for a share of 0 or 1, which no resample can move. */
+/**
+ * The exact binomial interval for a share of 0 or 1. The bootstrap cannot give one, as every resample has the same
+ * share.
+ */
 export function unanimousInterval(share: 0 | 1, trials: number): Interval {
   const least = TAIL ** (1 / trials);
   return share === 1 ? { low: least, high: 1 } : { low: 0, high: 1 - least };

@@ -61,7 +61,7 @@ export function rank(scores: Float64Array, truth: Float64Array, positiveClass = 
   };
 }
 
-/** The areas under a ranking's curves, and the widest gap between its classes. */
+/** The areas under a ranking's curves, and the Kolmogorov-Smirnov statistic. */
 export type RankedTotals = Record<'auc' | 'prAuc' | 'averagePrecision' | 'ks', number | null>;
 
 /** Null unless both classes occur. `prAuc` is Spark's trapezoid; `averagePrecision` is scikit-learn's steps. */

@@ -1,5 +1,6 @@
-// Metrics of order, over resamples. Sorting every resample would take seconds on a large table. Each of these metrics
-// is, to first order, a sum of one term a row, so the rows are sorted once and those terms are resampled.
+// Ranking metrics over bootstrap resamples. Sorting every resample would take seconds on a large table. To first order,
+// each of these metrics is a sum with one term for each row. So the rows are sorted once, and those terms are
+// resampled.
 import { countBelow } from '../numeric/stats.js';
 import { type Bootstrap, ratio } from './bootstrap.js';
 import { type Ranking, rank, rankedTotals } from './ranking.js';
@@ -50,7 +51,7 @@ export function areaDraws(ranked: RankedRows, bootstrap: Bootstrap): Float64Arra
   return ofPositives.map((value, i) => value + ofNegatives[i] - ofPositives[0]);
 }
 
-/** KS: the gap between the classes, at the score where the rows as they are have it widest. */
+/** KS in each resample: the gap between the classes, at the score where the original rows have the widest gap. */
 export function gapDraws(ranked: RankedRows, bootstrap: Bootstrap): Float64Array {
   const { placeOfRow, truePositives, falsePositives, positives, negatives } = ranked;
   const gaps = truePositives.map((hits, place) => hits / positives - falsePositives[place] / negatives);
@@ -60,7 +61,9 @@ export function gapDraws(ranked: RankedRows, bootstrap: Bootstrap): Float64Array
   return recall.map((value, i) => (gaps[widest] < 0 ? fallout[i] - value : value - fallout[i]));
 }
 
-/** The area under precision against recall. A row counts at its own place, and shifts the precision of all below it. */
+/**
+ * The area under precision against recall. A row counts at its own rank, and changes the precision at every lower rank.
+ */
 export function precisionDraws(
   area: 'prAuc' | 'averagePrecision',
   ranked: RankedRows,

@@ -39,7 +39,9 @@ export interface Segment {
   ks: number | null;
   approvalRate: Figure;
   approvedBadRate: number | null;
-  /** Where there are rows enough: the AUC, and the log-odds by which the true bad rate lies above the predicted one. */
+  /**
+   * Set where there are enough rows: the AUC, and how far the true bad rate lies above the predicted one, in log-odds.
+   */
   tests: { auc?: SegmentedRows; calibration?: SegmentedRows };
 }
 
@@ -160,7 +162,7 @@ function calibrationOf(part: Part, predicted: number, observed: number): Segment
   );
   const inside = Math.min(Math.max(observed, 0.5 / trials), 1 - 0.5 / trials);
   const value = logOdds(inside) - logOdds(predicted);
-  // Few bads give a small variance by chance, so it is at least what the model's own probabilities imply.
+  // With few bads the variance can be small by chance, so it is raised to what the model's own probabilities imply.
   const implied =
     meanOf(
       part.scores.map((chance) => chance * (1 - chance)),

@@ -1,5 +1,5 @@
-// What metrics are worked out from. Rows, a bootstrap resample and Spark each give these, and know no metric.
-// Every count and sum is by the rows' weights, where they have any.
+// The totals from which metrics are computed. They come from rows, from a bootstrap resample or from Spark, none of
+// which knows any metric. Every count and sum uses the rows' weights, if they have any.
 import { sum } from '../numeric/stats.js';
 import type { RankedTotals } from './ranking.js';
 
@@ -11,16 +11,16 @@ export interface ClassTotals {
 }
 
 export interface LossTotals {
-  /** Of minus the logarithm of the true class's probability. */
+  /** The sum of minus the logarithm of the true class's probability. */
   logarithmic: number;
-  /** Of the squared errors of the probabilities. */
+  /** The sum of the squared errors of the probabilities. */
   squared: number;
 }
 
 export interface ErrorTotals {
   squared: number;
   absolute: number;
-  /** Of |error / truth|, over rows whose truth is not 0. */
+  /** The sum of |error / truth|, over rows whose truth is not 0. */
   relative: number;
   /** How many rows have a truth of 0, whatever they weigh. */
   zeros: number;
@@ -53,7 +53,7 @@ export interface Costs {
 }
 
 export interface Totals {
-  /** Of all the rows: their number, unless they are weighted. */
+  /** The total weight of the rows. Without weights, it is their number. */
   weight: number;
   classes?: readonly ClassTotals[];
   /** One for each of `rankedClasses`. */
@@ -69,7 +69,10 @@ export interface Totals {
 
 export const NO_WEIGHT = 'The scored rows all have a weight of 0, so no metric is defined. Hold out more rows.';
 
-/** Of two classes only the positive one is ranked and counts toward Brier; of more, each against the rest. */
+/**
+ * The classes that ranking metrics and Brier use: the positive one of two, or each against the rest when there are
+ * more.
+ */
 export const rankedClasses = (count: number): number[] => (count === 2 ? [1] : [...new Array(count).keys()]);
 
 /** `confusion` is indexed by the actual class, then the predicted one. */
@@ -82,6 +85,6 @@ export function totalsOfConfusion(confusion: readonly (readonly number[])[]): To
   return { weight: sum(classes.map(({ actual }) => actual)), classes };
 }
 
-/** The prices of mistakes, from an experiment's `threshold`. */
+/** The costs of mistakes, from an experiment's `threshold`. */
 export const costsOf = ({ threshold }: { threshold?: unknown }): Costs | undefined =>
   (threshold as { cost?: Costs } | undefined)?.cost;

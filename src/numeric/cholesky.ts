@@ -6,7 +6,9 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 
 /** The factor L of a symmetric, positive semi-definite matrix A = L Lᵀ. Matrices are flat, row after row. */
 export class Cholesky {
-  /** The columns that the ones before them explain, to within `tolerance` of their diagonal. Solutions are 0 there. */
+  /**
+   * The columns that depend linearly on earlier ones, to within `tolerance` of their diagonal. Solutions are 0 there.
+   */
   readonly dependent: number[] = [];
   private readonly lower: Float64Array;
   private readonly size: number;

@@ -8,7 +8,10 @@ export function squaredDistance(point: ArrayLike<number>, values: ArrayLike<numb
   return total;
 }
 
-/** Writes the squared distance to each of row-major `centres`. Four sums run at once, as each waits on its last step. */
+/**
+ * Writes the squared distance to each of the row-major `centres`. Four sums run side by side, so that no addition waits
+ * for the last.
+ */
 export function squaredDistances(point: Float64Array, centres: Float64Array, out: Float64Array): void {
   const width = point.length;
   let centre = 0;

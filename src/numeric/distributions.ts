@@ -25,7 +25,7 @@ export function normalCdf(x: number): number {
   return x > 0 ? 1 - tail : tail;
 }
 
-/** By Newton's method on the logarithm of the tail, which is concave, so that it cannot overshoot for long. */
+/** Uses Newton's method on the logarithm of the tail. That is concave, so the method cannot keep overshooting. */
 export function normalQuantile(probability: number): number {
   if (probability > 0.5) return -normalQuantile(1 - probability);
   let x = 0;
@@ -62,7 +62,7 @@ function incompleteBeta(x: number, a: number, b: number): number {
   return Math.exp(logFront) / (a * fraction);
 }
 
-/** The chance that Student's t is further from 0 than `t`; with infinite degrees of freedom, that a normal is. */
+/** The two-sided p-value of Student's t. With infinite degrees of freedom, it is that of the normal distribution. */
 export function twoSidedP(t: number, degreesOfFreedom: number): number {
   if (!Number.isFinite(degreesOfFreedom)) return 2 * normalCdf(-Math.abs(t));
   return incompleteBeta(degreesOfFreedom / (degreesOfFreedom + t * t), degreesOfFreedom / 2, 0.5);

@@ -36,7 +36,7 @@ export async function startThreads(threads: number, wanted = threads): Promise<v
     await runApart('idle', idle, undefined, threads);
 }
 
-/** A thread takes no job until the event loop has heard that it started, so a caller that will not yield waits for this. */
+/** Waits until a worker thread can take jobs. A caller that is about to block the event loop must await this first. */
 export async function threadReady(threads: number): Promise<void> {
   await (await runApart('idle', idle, undefined, threads)).result;
 }

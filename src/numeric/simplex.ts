@@ -8,7 +8,7 @@ export interface SearchRange {
 
 const MAX_TRIALS_A_PARAMETER = 70;
 
-/** A point at which `cost` is least, without gradients: Nelder and Mead 1965. `cost` is infinite where it is undefined. */
+/** Minimises `cost` without gradients (Nelder and Mead 1965). `cost` must be infinite where it is undefined. */
 export function minimise(
   cost: (point: Float64Array) => number,
   ranges: readonly SearchRange[],
@@ -19,7 +19,7 @@ export function minimise(
   const high = Float64Array.from(ranges, (range) => range.high ?? Number.POSITIVE_INFINITY);
   const inside = new Float64Array(size);
   let trials = 0;
-  // Corners may lie outside the limits, at a price, so that the simplex does not flatten against one.
+  // A corner may lie outside the limits, with a penalty, so that the simplex does not collapse against a limit.
   const costAt = (point: Float64Array): number => {
     let outside = 0;
     for (let i = 0; i < size; i++) {

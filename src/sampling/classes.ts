@@ -30,13 +30,13 @@ export function rowsByClass(data: TrainingSet, type: string): Int32Array[] {
   return groupBy(indexes(values.length), values, classes.length);
 }
 
-/** How many rows each class lacks, to be `ratio` times the largest. A class with no rows stays empty. */
+/** How many rows each class needs to reach `ratio` times the largest class. A class with no rows stays empty. */
 export function rowsToAdd(counts: readonly number[], ratio: number): number[] {
   const wanted = Math.round(Math.max(...counts) * ratio);
   return counts.map((count) => (count > 0 ? Math.max(0, Math.round(wanted - count)) : 0));
 }
 
-/** How many rows each class keeps, for the smallest to be `ratio` times the largest. */
+/** How many rows each class keeps, so that the smallest is `ratio` times the largest. */
 export function rowsToKeep(counts: readonly number[], ratio: number): number[] {
   const smallest = Math.min(...counts.filter((count) => count > 0));
   const most = Math.max(smallest, Math.round(smallest / ratio));
@@ -48,7 +48,7 @@ export function warnOfNoChange(type: string, ratio: number, notes: Notes): void 
   raise(notes, samplingFinding('sampling.no-change', message));
 }
 
-/** The rows to resample. They have `counts` only where some row does not count once. */
+/** The rows to resample. They have `counts` only if some row's weight is not 1. */
 export function rowsToSample(given: TrainingSet, notes: Notes, step: string): TrainingSet {
   const data = withCounts(given);
   const count = given.features.rowCount - data.features.rowCount;

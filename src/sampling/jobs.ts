@@ -35,7 +35,7 @@ export interface NeighbourSearch {
 
 type Scan = (...offsetsAndSizes: number[]) => void;
 
-/** The best few points offered so far. */
+/** Keeps the nearest few of the points that it is offered. */
 class Shortlist {
   readonly ids: Int32Array;
   private readonly distances: Float32Array;
@@ -92,7 +92,10 @@ export function nearestCells(search: NeighbourSearch): Int32Array {
   return search.rows.map((row) => cellsNear(row)[0]);
 }
 
-/** The k nearest of each row, searching cells from the nearest outward until the candidates are spent. */
+/**
+ * Finds each row's k nearest neighbours. It searches cells from the nearest outward, until it has compared `candidates`
+ * points.
+ */
 export function nearestRows(search: NeighbourSearch): Int32Array {
   const { index, rows, k } = search;
   const { firstTiles } = index;

@@ -9,12 +9,13 @@ import { groupBy, joined } from './row-lists.js';
 const CELL_ROWS = 256;
 const LLOYD_ROUNDS = 2;
 const JOBS = 16;
-/** Fewer comparisons than this are over before a thread has started. */
+/** With fewer comparisons than this, the work is done before a thread could start. */
 const WORTH_THREADS = 30_000_000;
 
 /**
- * The k nearest other points of each point, nearest first, as one flat list. Exact for up to `candidates` points.
- * Past that, points are grouped by a rough k-means, and each is compared with that many from the cells nearest to it.
+ * Finds the k nearest other points of each point, nearest first, as one flat list. It is exact for up to `candidates`
+ * points. With more, a rough k-means groups the points into cells, and each point is compared with `candidates` points
+ * from the nearest cells.
  */
 export async function findNeighbours(
   points: SamplingPoints,
@@ -63,7 +64,7 @@ function allocate(
   scratchBytes: number,
 ): { index: CellIndex; scratchOf: (job: number) => number } {
   const [places, centrePlaces] = [count + cellCount * TILE, cellCount + TILE];
-  // Threads do not share a cache line.
+  // The padding keeps threads from sharing a cache line.
   const spacing = scratchBytes + 128;
   const { memory, at } = sharedMemory({
     queries: coordinates.byteLength,

@@ -23,8 +23,9 @@ export function drawEvenly(rows: Int32Array, count: number, random: Random): Int
 }
 
 /**
- * `drawEvenly` where each row stands for `counts[row]` rows: how often each is drawn, by systematic sampling (Madow
- * 1949). Every row gets its share of `count`, rounded up or down at random. Rows that get none are not listed.
+ * Like `drawEvenly`, where each row stands for `counts[row]` rows. Returns how often each is drawn, by systematic
+ * sampling (Madow 1949). Every row gets its share of `count`, rounded up or down at random. Rows that get none are not
+ * listed.
  */
 export function drawByCount(
   rows: Int32Array,

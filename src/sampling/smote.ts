@@ -86,7 +86,7 @@ export const smote = defineSampler({
       joined([own, from.map((row) => of[row])]);
     const append = (own: Float64Array, valueAt: (newRow: number) => number): Float64Array =>
       Float64Array.from({ length: rowCount }, (_, row) => (row < own.length ? own[row] : valueAt(row - own.length)));
-    // Where weights are counts, a class's new rows share what it lacked.
+    // Where weights are counts, the new rows of a class share the weight that it lacked.
     const countOf = (newRow: number): number => {
       const k = target.values[nearer[newRow]];
       return lacking[k] / added[k];

@@ -71,8 +71,9 @@ export async function planBlend(
 }
 
 /**
- * One column of the new rows. Categories all come from the nearer parent, so that they stay a combination that exists.
- * So does a value where either parent is blank: blanks stay as common as they were, and cannot mark a class.
+ * Makes one column of the new rows. Every category comes from the nearer parent, so the combination is one that exists.
+ * The nearer parent also gives the value when either is blank, so blanks stay as common as they were and cannot give
+ * the class away.
  */
 export function blendColumn(
   column: NumberColumn,

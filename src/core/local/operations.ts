@@ -29,7 +29,9 @@ import { DAY_MS } from '../table/time.js';
 export type Transform = (table: Table, notes: Notes) => Table;
 type Change = (column: Column, notes: Notes) => Column | Column[];
 
-/** Changes the columns for which there is an entry, and shares the rest. `prepare` runs once an entry, not once a batch. */
+/**
+ * Changes the columns that have an entry, and shares the rest. `prepare` runs once for each entry, not for each batch.
+ */
 function changeColumns<Entry extends { name: string }>(
   entries: readonly Entry[],
   prepare: (entry: Entry) => Change,

@@ -24,7 +24,7 @@ import { binFinder, loadOperations } from './operations.js';
 
 interface Labelled {
   target: Target;
-  /** Only those that are counts. */
+  /** Set only when the weights count as repeated rows. */
   weights?: Float64Array;
 }
 
@@ -78,7 +78,7 @@ function groupRows(
   return { groups: all.slice(1), blanks: all[0] };
 }
 
-/** As `asText`, which would look each position of a categorical column up in a map. */
+/** Like `asText`, but quicker for a categorical column, because it needs no lookup for each row. */
 function codesOf(column: Column): { codes: Int32Array; levels: readonly string[] } {
   if (column.kind !== 'number' || !column.categories) return asText(column);
   const { values, categories } = column;

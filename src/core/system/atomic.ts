@@ -8,13 +8,13 @@ import { OWNER, removeAbandoned, removeAtExit } from './leftovers.js';
 import { syncContent, syncNames } from './sync.js';
 
 export const PARTIAL_PREFIX = '.partial-';
-/** The end of a file's name that goes into its hidden name, which must fit in 255 bytes. */
+/** How many closing characters of a file's name go into its temporary name, which must fit in 255 bytes. */
 const NAME_CHARACTERS = 50;
 const RENAME_WAITS_MS = [10, 50, 250, 1000, 2000];
 
 let whileWriting: (() => () => void) | undefined;
 
-/** `begin` is called as each write starts, and the function that it gives as that write ends. */
+/** Registers a hook. `begin` is called when a write starts, and the function that it returns when that write ends. */
 export function aroundWrites(begin: () => () => void): void {
   whileWriting = begin;
 }
@@ -37,7 +37,7 @@ async function renameWithRetries(partial: string, path: string): Promise<void> {
       await setTimeout(wait);
     }
   }
-  // Synchronous, so that no signal is handled between the rename and the caller's learning of it.
+  // This is synchronous, so that no signal handler can run before the caller knows of the rename.
   renameSync(partial, path);
 }
 
@@ -63,8 +63,8 @@ async function copyAccess({ uid, gid, mode }: Stats, path: string): Promise<void
 }
 
 /**
- * Lets `write` make a file or folder under a hidden name, then syncs and renames it, so that nobody reads half of it,
- * even after a power cut. A file that it replaces hands on its permissions.
+ * Lets `write` make a file or folder under a hidden name, then syncs and renames it. Nobody can then read half of it,
+ * even after a power cut. If it replaces a file, it gets that file's permissions.
  */
 export async function writeAtomically<T>(path: string, write: (partial: string) => Promise<T>): Promise<T> {
   const folder = dirname(path);
@@ -75,7 +75,7 @@ export async function writeAtomically<T>(path: string, write: (partial: string) 
     await makeFolder(folder);
     removeAbandoned(folder, PARTIAL_PREFIX);
     const replaced = await stat(path).catch(() => undefined);
-    // Private until it is whole, as the file that it replaces may be.
+    // The new file stays private until it is complete, because the file that it replaces may be private.
     if (replaced?.isFile()) await writeFile(partial, '', { mode: 0o600 });
     const result = await write(partial);
     // A file in a folder that is itself being written is synced with that folder.
@@ -94,8 +94,8 @@ export async function writeAtomically<T>(path: string, write: (partial: string) 
 }
 
 /**
- * Writes a file as a shell's `>` would, but whole or not at all: through a link rather than over it, never over a
- * read-only file, and straight into a device or a pipe, which cannot be replaced.
+ * Writes a file as a shell's `>` would, but completely or not at all. It writes through a link, refuses a read-only
+ * file, and writes straight into a device or a pipe, as those cannot be replaced.
  */
 export async function replaceFile<T>(path: string, write: (target: string) => Promise<T>): Promise<T> {
   const found = await stat(path).catch(() => undefined);

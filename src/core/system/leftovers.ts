@@ -12,7 +12,7 @@ function processNamespace(): string {
   }
 }
 
-/** Machines and containers may share a folder and not their process ids. */
+/** Identifies this host, because machines and containers that share a folder have separate process ids. */
 export const HOST = createHash('sha256').update(`${hostname()}${processNamespace()}`).digest('hex').slice(0, 8);
 
 /** Follows the prefix in a working file's name, so that `removeAbandoned` can tell whose it is. */
@@ -30,7 +30,7 @@ export function removeLeftovers(): void {
   }
 }
 
-/** Removes the path when the process ends, unless the function that it gives is called first. */
+/** Removes the path when the process ends. Call the returned function to keep it. */
 export function removeAtExit(path: string): () => void {
   if (inUse.size === 0) process.on('exit', removeLeftovers);
   inUse.add(path);
@@ -49,7 +49,7 @@ export function hasEnded(pid: number): boolean {
   }
 }
 
-/** Removes what processes of this host that have ended left in the folder, and gives the names. */
+/** Removes the files that ended processes of this host left in the folder, and returns their names. */
 export function removeAbandoned(folder: string, prefix: string): string[] {
   const start = `${prefix}${HOST}-`;
   const removed: string[] = [];

@@ -9,7 +9,7 @@ const NAME = 'assay-ml';
 const manifestIn = (folder: string): { name?: string; version: string } =>
   JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 
-/** For code that was bundled into an application, and needs a file or a package that the bundle cannot hold. */
+/** The error for when Assay is bundled into an application, and needs a file or a package that is not in the bundle. */
 export const leftOutOfBundle = (what: string, cause?: unknown): AssayError =>
   new AssayError('UNSUPPORTED', `This needs ${what}, which is not installed beside the running code.`, {
     hint: `A bundle cannot hold it. Install ${NAME} where the bundle runs, and mark it external (esbuild: --external:${NAME}).`,

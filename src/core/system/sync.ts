@@ -3,7 +3,10 @@ import { closeSync, fsyncSync, openSync } from 'node:fs';
 import { open, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 
-/** Some network and FUSE file systems cannot sync, and on Windows a virus scanner may hold the file. No data is at fault. */
+/**
+ * Errors that are safe to ignore: some network and FUSE file systems cannot sync, and on Windows a virus scanner may
+ * hold the file.
+ */
 const CANNOT_SYNC = ['EINVAL', 'ENOTSUP', 'ENOSYS', 'EPERM', 'EACCES', 'EBUSY', 'EBADF', 'EROFS', 'EISDIR'];
 
 async function syncFile(path: string): Promise<void> {
@@ -25,7 +28,7 @@ export async function syncContent(path: string): Promise<void> {
   await syncFile(path);
 }
 
-/** Syncs the names in a folder. It never fails, as it follows a change that others may have seen already. */
+/** Syncs the names in a folder. It never throws, because others may already have seen the change. */
 export function syncNames(folder: string): void {
   if (process.platform === 'win32') return;
   try {

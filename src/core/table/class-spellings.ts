@@ -16,9 +16,9 @@ const ANSWERS = [
   ['y', 'n'],
 ] as const;
 const MISSING = /^(|n\/a|#n\/a|n\.a\.?|<na>|\(?null\)?|nan|\?|\\n|\(blank\))$/;
-/** These are real classes in many labels, but hardly beside a yes and a no. */
+/** These count as missing only in a label whose other values are yes and no. Elsewhere they are often real classes. */
 const MISSING_BESIDE_ANSWERS = /^(none|nil|-+|\.)$/;
-/** `NA` is North America or Namibia among such codes. */
+/** Codes of countries and regions. Among these, `NA` is North America or Namibia, and not a missing value. */
 const CODE = /^([A-Z]{2}|APAC|APJ|ANZ|EMEA|MEA|LATAM)$/;
 /** Shorter classes may differ by case alone, as the letters `a` and `A` or the genotypes `Aa` and `AA` do. */
 const MIN_CASELESS_CHARACTERS = 3;
@@ -32,7 +32,7 @@ const tidied = (text: string): string =>
 /** A spelling without its case, its padding, its width or a `.0`. */
 export const plainSpelling = (text: string): string => tidied(text.normalize('NFKC')).toLowerCase();
 
-/** Without invisible characters, enclosing quotes, a closing full stop, or the way that its words are joined. */
+/** Removes invisible characters, enclosing quotes, a closing full stop, and differences in how words are joined. */
 const unpunctuated = (text: string): string =>
   text
     .replace(/[\u00ad\u200b\u2060\ufeff]/g, '')
@@ -84,7 +84,7 @@ function commonest(found: readonly ClassCount[]): string {
   return found.length === 1 ? value : tidied(value);
 }
 
-/** The two classes take their names from one pair, so that they are not `1` and `FALSE`. */
+/** Names the two classes from one pair of spellings, so that they are never, say, `1` and `FALSE`. */
 function answersOf(found: readonly ClassCount[]): Map<string, ClassCount[]> {
   const spelled = (plain: string): ClassCount[] => found.filter(({ value }) => plainSpelling(value) === plain);
   const pairs = ANSWERS.map((pair) => pair.map(spelled)).filter((pair) => pair.every(({ length }) => length));
@@ -98,7 +98,7 @@ function answersOf(found: readonly ClassCount[]): Map<string, ClassCount[]> {
   );
 }
 
-/** Each class by its commonest spelling, with all its spellings; and the values that stand for no label. */
+/** Groups the spellings of each class under its commonest one, and lists the values that stand for no label. */
 export function groupSpellings(found: readonly ClassCount[]): {
   classes: Map<string, ClassCount[]>;
   missing: ClassCount[];
@@ -112,7 +112,7 @@ export function groupSpellings(found: readonly ClassCount[]): {
   };
   const missing = found.filter(({ value }) => spellsMissing(value, values));
   const classes = grouped(found.filter((one) => !missing.includes(one)));
-  // In a label of "fraud" and "null", the second is all that there is to tell the first from.
+  // If the label holds only "fraud" and "null", then "null" must be the other class.
   return classes.size < 2 ? { classes: grouped(found), missing: [] } : { classes, missing };
 }
 

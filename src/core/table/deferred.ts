@@ -44,7 +44,7 @@ function sourceOf(column: NumberColumn): Source {
   return { head, packed: asDoubles(values) };
 }
 
-/** The values, for as long as the caller holds them. Where they have to be made, that is in `scratch`, if given. */
+/** Returns the values without keeping them in the column. If they must be unpacked, `scratch` is used, when given. */
 export function readValues(column: NumberColumn, scratch?: Float64Array): Float64Array {
   const source = sourceOf(column);
   const { packed, rows } = source;
@@ -66,7 +66,7 @@ function rowsAmong(outer: Int32Array | undefined, inner: Int32Array): Int32Array
   return rows;
 }
 
-/** Some rows, as a plain column. */
+/** Copies some rows into a plain column. */
 export function takeDeferred(column: NumberColumn, taken: Int32Array): NumberColumn {
   const { head, packed, rows } = sourceOf(column);
   return { ...head, values: unpack(packed, rowsAmong(rows, taken), new Float64Array(taken.length)) };
@@ -84,7 +84,7 @@ export function countBlankValues(column: NumberColumn, among?: Int32Array): numb
   return blanks;
 }
 
-/** Gives these rows of any number column, with no copy of its values. */
+/** Returns a function that selects these rows of a number column without copying its values. */
 export function deferringRows(taken: Int32Array): (column: NumberColumn) => NumberColumn {
   const lists = new Map<Int32Array | undefined, Int32Array>();
   return (column) => {

@@ -7,7 +7,7 @@ export interface Packed {
   blank: number;
 }
 
-/** Smallest first. What none of them holds exactly stays a double. */
+/** The packed forms, smallest first. A column that none of them holds exactly stays as doubles. */
 const FORMS = [
   [Int8Array, 1],
   [Int16Array, 1],
@@ -38,7 +38,7 @@ export function unpack(packed: Packed, rows: Int32Array | undefined, values: Flo
   return values;
 }
 
-/** False as soon as a value would not come back exactly as it is. */
+/** Writes values into the cells. Returns false as soon as one would not read back exactly. */
 function tryToWrite({ cells, scale, blank }: Packed, values: Float64Array, start: number): boolean {
   if (cells instanceof Float64Array) {
     cells.set(values, start);

@@ -77,10 +77,10 @@ export function takeRows<C extends Column>(table: Table<C>, rows: Int32Array): T
   return { rowCount: rows.length, columns: table.columns.map((column) => takeColumn(column, rows)) };
 }
 
-/** Fewer rows are as quickly copied. */
+/** Below this many rows, copying is as quick as deferring. */
 const MIN_DEFERRED_ROWS = 20_000;
 
-/** As `takeRows`, but many rows of numbers are copied only if their values are read. */
+/** Like `takeRows`, but a long number column is copied only when its values are read. */
 export function viewRows<C extends Column>(table: Table<C>, rows: Int32Array): Table<C> {
   if (rows.length < MIN_DEFERRED_ROWS) return takeRows(table, rows);
   const defer = deferringRows(rows);
@@ -90,7 +90,7 @@ export function viewRows<C extends Column>(table: Table<C>, rows: Int32Array): T
   return { rowCount: rows.length, columns };
 }
 
-/** The reverse of `takeRows`, for parts that have the same columns and between them hold each position once. */
+/** The reverse of `takeRows`. The parts must have the same columns, and together hold each position once. */
 export function joinRows(parts: readonly { table: Table; positions: Int32Array }[]): Table {
   const rowCount = parts.reduce((total, { positions }) => total + positions.length, 0);
   const columns = parts[0].table.columns.map((column, at): Column => {

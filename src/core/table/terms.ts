@@ -7,7 +7,7 @@ export interface Folding {
   to: string;
 }
 
-/** Gives a text as it is searched: folded, with a space at each end. */
+/** Returns a function that prepares a text for searching: it maps the characters and adds a space at each end. */
 export function folder({ from, to }: Folding): (text: string) => string {
   const targets = [...to];
   const folded = new Map([...from].map((character, at) => [character, targets[at]]));
@@ -24,7 +24,7 @@ interface Branch {
   term?: number;
 }
 
-/** Gives the positions of the terms that occur in a text, each as often as it does. */
+/** Returns a function that lists the terms in a text by their positions, once for each time that they occur. */
 export function termFinder(terms: readonly string[]): (text: string) => number[] {
   const root: Branch = { next: new Map() };
   for (const [position, term] of terms.entries()) {
@@ -54,7 +54,7 @@ export function termFinder(terms: readonly string[]): (text: string) => number[]
 export const UNSPACED = /([\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\u{20000}-\u{2ffff}]+)/u;
 const MAX_TEXTS_READ = 500;
 
-/** The mean number of words in some different texts. Two characters of Chinese make about one. */
+/** The mean number of words in these distinct texts. Two Chinese characters count as about one word. */
 export function wordsPerText(texts: readonly string[]): number {
   const wordsIn = (text: string): number =>
     sum(text.split(UNSPACED).map((piece, at) => (at % 2 ? piece.length / 2 : (piece.match(/\S+/g)?.length ?? 0))));

@@ -15,7 +15,7 @@ import { cutAt, mergeBins } from './merge.js';
 import type { WoeOptions } from './options.js';
 
 const OTHER = '(other)';
-/** A pool of more categories than this is not spelled out, and takes those that training never saw as well. */
+/** A pool with more categories than this does not list them, and also takes the categories that training never saw. */
 const MAX_NAMED = 20;
 /** Sorting more categories than this by risk makes noise look like evidence, so they must differ beyond chance. */
 const MAX_UNTESTED = 10;

@@ -8,7 +8,7 @@ export interface Counts {
 
 /** All the training rows. */
 export interface WoePopulation extends Counts {
-  /** What one row counts as: 1, unless the weights are shares that average less. */
+  /** The weight of one row: 1, or the average weight if that is less than 1. */
   unit: number;
 }
 
@@ -28,7 +28,7 @@ interface Binned {
   blank: WoeBin;
 }
 
-/** A bin holds the numbers above one edge, up to and with the next. */
+/** A bin holds the numbers above one edge, up to and including the next. */
 export interface BinnedNumbers extends Binned {
   edges: number[];
   specials: (WoeBin & { code: number })[];
@@ -68,7 +68,7 @@ export const informationValue = (column: BinnedColumn): number =>
 /** The information value that one cut of pure noise gives, on average. */
 export const chanceOf = ({ goods, bads, unit }: WoePopulation): number => unit / goods + unit / bads;
 
-/** A bin that lacks goods or bads gets half a row more of each. An empty bin is no evidence. */
+/** A bin with no goods or no bads gets half a row more of each. An empty bin has a weight of evidence of 0. */
 export function evidenceOf({ goods, bads }: Counts, all: WoePopulation): Pick<WoeBin, 'woe' | 'iv'> {
   if (goods + bads === 0) return { woe: 0, iv: 0 };
   const added = goods > 0 && bads > 0 ? 0 : all.unit / 2;
@@ -88,7 +88,10 @@ export const binOf = (label: string, { goods, bads }: Counts, all: WoePopulation
 const MIN_ROWS = 10;
 const MIN_SHARE = 0.01;
 
-/** Blanks and special codes cannot be merged to a safe size, so a handful of them count as no evidence. */
+/**
+ * Blanks and special codes cannot be merged into a larger bin, so a bin with only a few of them gets no weight of
+ * evidence.
+ */
 export function binApart(label: string, counts: Counts, all: WoePopulation, isPlain: boolean): WoeBin {
   const isTooSmall = rowsOf(counts) < Math.min(MIN_ROWS * all.unit, MIN_SHARE * rowsOf(all));
   return { ...binOf(label, counts, all), ...(isTooSmall && !isPlain && { woe: 0, iv: 0 }) };

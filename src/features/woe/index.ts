@@ -24,13 +24,13 @@ import { type WoeOptions, woeOptions } from './options.js';
 export interface WoeState {
   /** By information value, the highest first. */
   columns: BinnedColumn[];
-  /** Those with too little of it. */
+  /** The columns whose information value is too low. */
   leftOut: { name: string; iv: number }[];
   /** The columns that the stage hands on, in order. */
   outputs: string[];
 }
 
-/** Options by column are for numbers that this stage bins. */
+/** Checks that options given by column name only number columns that this stage bins. */
 function checkNamed(chosen: readonly PlannedColumn[], options: WoeOptions): void {
   for (const option of ['edges', 'special', 'monotone'] as const) {
     for (const name of Array.isArray(options[option]) ? [] : Object.keys(options[option])) {

@@ -13,9 +13,12 @@ interface Merging {
   worth: number;
 }
 
-/** The way that the weight of evidence may step from bin to bin: at first, and after a turn. It falls as risk rises. */
+/**
+ * The direction in which the weight of evidence may move from bin to bin, before and after a turn. It falls as risk
+ * rises.
+ */
 const STEPS: Record<Trend, number[]> = { up: [-1], down: [1], peak: [-1, 1], valley: [1, -1] };
-/** A turn must add this many times what a cut of noise gives, and this share of the whole. */
+/** A trend with a turn must add this many times the information value of a random cut, and this share of the total. */
 const [CHANCES_FOR_A_TURN, SHARE_FOR_A_TURN] = [20, 0.1];
 
 /** Every run of fine bins, at `start * size + end`. One that is too small is worth minus infinity. */
@@ -38,7 +41,7 @@ function runsOf(fine: readonly Counts[], all: WoePopulation, minBinShare: number
       if (rowsOf(run) < least) continue;
       const evidence = evidenceOf(run, all);
       woe[start * size + end] = evidence.woe;
-      // A bin must add more than a cut of noise would.
+      // A bin must add more information value than a random cut would.
       worth[start * size + end] = evidence.iv - chanceOf(all);
     }
   }

@@ -21,7 +21,7 @@ const PLAIN_BINS = 10;
 
 type FineBin = Counts & Range;
 interface Counted {
-  /** Those that hold rows. */
+  /** The fine bins that hold rows. */
   fine: FineBin[];
   specials: Counts[];
   blank: Counts;
@@ -106,7 +106,7 @@ async function withRareValues(
   );
 }
 
-/** The number with the fewest digits that parts two bins. */
+/** The number with the fewest digits that separates two bins. */
 function edgeBetween({ greatest }: Range, { least }: Range): number {
   for (let digits = 1; digits < 16; digits++) {
     const nearest = [greatest, greatest / 2 + least / 2].map((value) => Number(value.toPrecision(digits)));

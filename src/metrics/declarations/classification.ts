@@ -30,7 +30,10 @@ export const accuracy: Metric = {
   trials: ({ weight }) => weight,
 };
 
-/** The right calls as a share of `whole`: of the positive class of two, or else averaged by class size, as in Spark. */
+/**
+ * Correct predictions as a share of `whole`. With two classes it is of the positive one; with more, it is averaged by
+ * class size, as in Spark.
+ */
 const rightCallsOf = (whole: (one: ClassTotals) => number): Pick<Metric, 'of' | 'trials'> => ({
   of: ({ classes = [], weight }) =>
     classes.length === 2
