@@ -2,9 +2,9 @@
 
 import type { Notes } from '../core/context.js';
 import { quoteName, type SqlSession } from '../core/sql.js';
-import type { ResultColumn } from './chunks.js';
 import { type CountLabel, counting } from './count-labels.js';
 import type { LocalSession } from './session.js';
+import type { ResultColumn } from './sql/chunks.js';
 
 /** The rows of a column that meet `condition` are changed, as `label` says. */
 export interface ReadLoss {

@@ -5,11 +5,11 @@ import { AssayError, messageOf } from '../core/errors.js';
 import { bracketed, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { cellAt, type Row, type Table } from '../core/table/table.js';
-import { fetchExpressions, type ResultColumn, resultColumn, TableBuilder } from './chunks.js';
 import { CHUNK_ROWS, type DuckDb, loadDuckDb } from './duckdb.js';
 import { uniqueNames } from './names.js';
-import { sqlError } from './sql-errors.js';
-import { stageNumbers, stageTable } from './upload.js';
+import { fetchExpressions, type ResultColumn, resultColumn, TableBuilder } from './sql/chunks.js';
+import { sqlError } from './sql/errors.js';
+import { stageNumbers, stageTable } from './sql/upload.js';
 import { WatchedFiles } from './watch.js';
 import { makeWorkFolder, removeWorkFolder } from './work-folder.js';
 

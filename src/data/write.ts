@@ -87,7 +87,7 @@ export async function writeRows(rows: Rows, output: OutputFile, notes: Notes, se
   if (format === 'parquet') {
     if (path === STANDARD_OUTPUT)
       throw new AssayError('INVALID_ARGUMENT', 'Parquet cannot go to standard output.', { hint: 'Give a file.' });
-    const { writeParquet } = await import('./output/parquet.js');
+    const { writeParquet } = await import('./formats/parquet/write.js');
     const source = 'sql' in rows && session ? { sql: rows.sql, session } : { batches: batchesOf(rows, session) };
     return replaceFile(path, (target) => writeParquet(source, output, target));
   }

@@ -1,7 +1,7 @@
 import { AssayError } from '../../core/errors.js';
+import { isZip } from '../archive/unpack.js';
 import { readBytes, startsWith } from '../bytes.js';
 import type { FileSource } from '../options.js';
-import { isZip } from './archive.js';
 import { looksLikeArff } from './arff.js';
 import { looksLikeLibsvm } from './libsvm.js';
 

@@ -4,7 +4,7 @@ import { Journal } from '../../core/context.js';
 import { duckName, type Relation } from '../../core/sql.js';
 import { type Column, cellAt, type Table, textColumn } from '../../core/table/table.js';
 import { SQL_TYPES } from '../../data/duckdb.js';
-import { typed } from '../../data/upload.js';
+import { typed } from '../../data/sql/upload.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import { fateOfOtherColumns, mentions, optionsText } from '../../prep/column-use.js';
 import { runPrep } from '../../prep/run.js';

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { timesHundred } from '../../../src/data/formats/sheet-cells.js';
-import { runExperiment } from '../../../src/library/run.js';
-import { scratch } from '../../support/index.js';
-import { failure, finding, useReader } from '../support.js';
-import { edited, fixture, workbookOf } from './support.js';
+import { timesHundred } from '../../../../src/data/formats/workbook/cells.js';
+import { runExperiment } from '../../../../src/library/run.js';
+import { scratch } from '../../../support/index.js';
+import { failure, finding, useReader } from '../../support.js';
+import { edited, fixture, workbookOf } from '../support.js';
 
 const { read, readPath, session } = useReader();
 const asTexts = async () => (await session().rows('SELECT COLUMNS(*)::VARCHAR FROM t')).map(Object.values);

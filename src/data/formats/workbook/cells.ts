@@ -1,6 +1,6 @@
 // A workbook's cell as the text that the rules for a CSV file read rightly.
 import { codeSpeller } from './code-formats.js';
-import { ERROR, NO_RESULT } from './sheet-xml.js';
+import { ERROR, NO_RESULT } from './xml.js';
 
 /** As SheetJS gives it: type, value, number format and, for some formats, the text shown. */
 export interface SheetCell {

@@ -1,15 +1,15 @@
 import { createReadStream, readFileSync } from 'node:fs';
-import { type Notes, raise } from '../../core/context.js';
-import { AssayError } from '../../core/errors.js';
-import { readBytes } from '../bytes.js';
-import { counting } from '../count-labels.js';
-import { dataFinding } from '../findings.js';
-import { type Fields, isObject, type JsonTable, tableIn } from '../formats/json-table.js';
-import { cellText, isString, parseJson } from '../formats/json-values.js';
-import { checkColumnCount, checkDocumentSize, MAX_ROW_BYTES, rowTooLong } from '../limits.js';
-import { loosely } from './layout.js';
-import type { TextRecord } from './records.js';
-import type { TextSource } from './sources.js';
+import { type Notes, raise } from '../../../core/context.js';
+import { AssayError } from '../../../core/errors.js';
+import { readBytes } from '../../bytes.js';
+import { counting } from '../../count-labels.js';
+import { dataFinding } from '../../findings.js';
+import { checkColumnCount, checkDocumentSize, MAX_ROW_BYTES, rowTooLong } from '../../limits.js';
+import { loosely } from '../../text/layout.js';
+import type { TextRecord } from '../../text/records.js';
+import type { TextSource } from '../../text/sources.js';
+import { type Fields, isObject, type JsonTable, tableIn } from './table.js';
+import { cellText, isString, parseJson } from './values.js';
 
 type Entry = { fields: Fields; line: number };
 

@@ -1,18 +1,18 @@
 // One sheet of a workbook as a table.
 
-import { raise } from '../../core/context.js';
-import { AssayError, listOf, suggest } from '../../core/errors.js';
-import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
-import { type CountLabel, counting } from '../count-labels.js';
-import { dataFinding } from '../findings.js';
-import { checkCellCount, checkColumnCount } from '../limits.js';
-import type { FilePart, ReadJob } from '../part.js';
-import { findLayout, type LayoutHints, loosely } from '../text/layout.js';
-import type { TextRecord } from '../text/records.js';
-import type { TextSource } from '../text/sources.js';
-import { NUMBER, unmistakable } from './lines.js';
-import { cellText, hasNoValue, numberKind, type Sheet, timesHundred } from './sheet-cells.js';
-import { ERROR, NO_RESULT } from './sheet-xml.js';
+import { raise } from '../../../core/context.js';
+import { AssayError, listOf, suggest } from '../../../core/errors.js';
+import { type ColumnSchema, isNumeric, isTime } from '../../../core/table/columns.js';
+import { type CountLabel, counting } from '../../count-labels.js';
+import { dataFinding } from '../../findings.js';
+import { checkCellCount, checkColumnCount } from '../../limits.js';
+import type { FilePart, ReadJob } from '../../part.js';
+import { findLayout, type LayoutHints, loosely } from '../../text/layout.js';
+import type { TextRecord } from '../../text/records.js';
+import type { TextSource } from '../../text/sources.js';
+import { NUMBER, unmistakable } from '../lines.js';
+import { cellText, hasNoValue, numberKind, type Sheet, timesHundred } from './cells.js';
+import { ERROR, NO_RESULT } from './xml.js';
 
 const HEAD_ROWS = 60;
 

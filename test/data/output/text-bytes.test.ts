@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { TextBytes } from '../../src/data/output/text-bytes.js';
+import { TextBytes } from '../../../src/data/output/text-bytes.js';
 
 function spelled(value) {
   const bytes = new TextBytes(4);

@@ -2,8 +2,8 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
-import { AssayError } from '../../src/core/errors.js';
-import { useReader } from './support.js';
+import { AssayError } from '../../../src/core/errors.js';
+import { useReader } from '../support.js';
 
 const { read } = useReader();
 

@@ -1,9 +1,9 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { quoteName } from '../core/sql.js';
-import type { ColumnSchema } from '../core/table/columns.js';
-import type { Column, NumberColumn, Table } from '../core/table/table.js';
-import { CHUNK_ROWS, type DuckDb } from './duckdb.js';
-import { uniqueNames } from './names.js';
+import { quoteName } from '../../core/sql.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import type { Column, NumberColumn, Table } from '../../core/table/table.js';
+import { CHUNK_ROWS, type DuckDb } from '../duckdb.js';
+import { uniqueNames } from '../names.js';
 
 const STAGING = 'assay_upload';
 let uploads = 0;

@@ -1,5 +1,5 @@
 // Number formats that make a code of a whole number, such as 00000-0000 for ZIP+4 and 000-00-0000 for social security numbers.
-import { readNumber } from '../values/numbers.js';
+import { readNumber } from '../../values/numbers.js';
 
 /** The texts around a format's digits: there is one more of them than of `digits`, which holds a 0 or # for each. */
 interface Mask {

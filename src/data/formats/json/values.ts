@@ -1,8 +1,8 @@
 // JSON's values as the texts of cells, without the parser's rounding.
 import { randomUUID } from 'node:crypto';
-import { AssayError, messageOf } from '../../core/errors.js';
-import { refuseDeepNesting } from '../../core/nesting.js';
-import { DOUBLE_DIGITS } from '../losses.js';
+import { AssayError, messageOf } from '../../../core/errors.js';
+import { refuseDeepNesting } from '../../../core/nesting.js';
+import { DOUBLE_DIGITS } from '../../losses.js';
 
 /** Starts a string that stands for a number which the parser would round or refuse. No file holds it. */
 const VERBATIM = `${randomUUID()}:`;

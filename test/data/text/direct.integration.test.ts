@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { toRows } from '../../src/core/table/table.js';
-import { runExperiment } from '../../src/index.js';
-import { scratch } from '../support/index.js';
-import { fromCsv } from '../support/rows.js';
-import { useReader } from './support.js';
+import { toRows } from '../../../src/core/table/table.js';
+import { runExperiment } from '../../../src/index.js';
+import { scratch } from '../../support/index.js';
+import { fromCsv } from '../../support/rows.js';
+import { useReader } from '../support.js';
 
 const { read } = useReader();
 

@@ -1,9 +1,9 @@
 import type { DuckDBDataChunk, DuckDBType } from '@duckdb/node-api';
-import { AssayError } from '../core/errors.js';
-import type { ColumnType } from '../core/table/columns.js';
-import { type Column, type Table, textColumn } from '../core/table/table.js';
-import { Dictionary } from './dictionary.js';
-import type { DuckDb } from './duckdb.js';
+import { AssayError } from '../../core/errors.js';
+import type { ColumnType } from '../../core/table/columns.js';
+import { type Column, type Table, textColumn } from '../../core/table/table.js';
+import { Dictionary } from '../dictionary.js';
+import type { DuckDb } from '../duckdb.js';
 
 /** The columns of a query's result, and how each is fetched. */
 export interface ResultColumn {

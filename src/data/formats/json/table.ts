@@ -1,5 +1,5 @@
 // Finds the rows in a JSON file that is one object: an API's answer, or a data frame as pandas writes it.
-import { AssayError, listOf } from '../../core/errors.js';
+import { AssayError, listOf } from '../../../core/errors.js';
 
 export type Fields = Record<string, unknown>;
 

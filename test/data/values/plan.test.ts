@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Journal } from '../../src/core/context.js';
-import { tableFromRows } from '../../src/data/from-rows.js';
-import { findSentinels } from '../../src/data/values/sentinels.js';
-import { createRandom } from '../../src/numeric/random.js';
-import { failure, finding, useReader } from './support.js';
+import { Journal } from '../../../src/core/context.js';
+import { tableFromRows } from '../../../src/data/from-rows.js';
+import { findSentinels } from '../../../src/data/values/sentinels.js';
+import { createRandom } from '../../../src/numeric/random.js';
+import { failure, finding, useReader } from '../support.js';
 
 const { read } = useReader();
 const csv = (name, texts) => `k,${name}\n${texts.map((text, row) => `r${row},"${text}"\n`).join('')}`;

@@ -1,9 +1,9 @@
 // What a Parquet file's footer says that DuckDB does not act on, or acts on wrongly.
-import { quoteName, quoteValue } from '../../core/sql.js';
-import { MAX_DECIMAL_DIGITS } from '../losses.js';
-import type { FilePart } from '../part.js';
-import type { LocalSession } from '../session.js';
-import { DATA_FAULT } from '../sql-errors.js';
+import { quoteName, quoteValue } from '../../../core/sql.js';
+import { MAX_DECIMAL_DIGITS } from '../../losses.js';
+import type { FilePart } from '../../part.js';
+import type { LocalSession } from '../../session.js';
+import { DATA_FAULT } from '../../sql/errors.js';
 
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 

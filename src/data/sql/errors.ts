@@ -1,4 +1,4 @@
-import { AssayError, messageOf, suggest } from '../core/errors.js';
+import { AssayError, messageOf, suggest } from '../../core/errors.js';
 
 /** Starts a message that our own SQL raises with `error()`, so that it is told from the user's faults. */
 export const DATA_FAULT = 'assay-data-fault: ';

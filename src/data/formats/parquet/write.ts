@@ -1,11 +1,11 @@
-import { quoteName, quoteValue, type SqlSession } from '../../core/sql.js';
-import { findColumn } from '../../core/table/columns.js';
-import type { Table } from '../../core/table/table.js';
-import { SQL_TYPES } from '../duckdb.js';
-import type { OutputFile } from '../options.js';
-import { LocalSession, openSession } from '../session.js';
-import { type ExactColumn, exactQuery } from './exact.js';
-import { chosenColumns } from './lines.js';
+import { quoteName, quoteValue, type SqlSession } from '../../../core/sql.js';
+import { findColumn } from '../../../core/table/columns.js';
+import type { Table } from '../../../core/table/table.js';
+import { SQL_TYPES } from '../../duckdb.js';
+import type { OutputFile } from '../../options.js';
+import { type ExactColumn, exactQuery } from '../../output/exact.js';
+import { chosenColumns } from '../../output/lines.js';
+import { LocalSession, openSession } from '../../session.js';
 
 async function copyQuery(session: LocalSession, sql: string, output: OutputFile, path: string): Promise<number> {
   const all = await session.columnsOf(sql);

@@ -4,13 +4,13 @@ import { readFileSync, statSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import * as sheetJs from '@e965/xlsx';
 import * as codePages from '@e965/xlsx/dist/cpexcel.full.mjs';
-import { AssayError, messageOf } from '../../core/errors.js';
-import { startsWith } from '../bytes.js';
-import { checkDocumentSize } from '../limits.js';
-import { isZip } from './archive.js';
-import type { Sheet } from './sheet-cells.js';
-import { asksToBeCalculated, mendedPart } from './sheet-xml.js';
-import { withZip } from './zip.js';
+import { AssayError, messageOf } from '../../../core/errors.js';
+import { isZip } from '../../archive/unpack.js';
+import { withZip } from '../../archive/zip.js';
+import { startsWith } from '../../bytes.js';
+import { checkDocumentSize } from '../../limits.js';
+import type { Sheet } from './cells.js';
+import { asksToBeCalculated, mendedPart } from './xml.js';
 
 sheetJs.set_cptable(codePages);
 

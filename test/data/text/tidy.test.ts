@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { describeCounts } from '../../src/core/counts.js';
-import { failure, finding, useReader } from './support.js';
+import { describeCounts } from '../../../src/core/counts.js';
+import { failure, finding, useReader } from '../support.js';
 
 const { read } = useReader();
 const lines = (...texts) => `${texts.join('\n')}\n`;

@@ -1,13 +1,20 @@
 // How each stored column of a Parquet file is read, and counts of what that changes.
 
-import { quoteName } from '../../core/sql.js';
-import type { ColumnType } from '../../core/table/columns.js';
-import type { ResultColumn } from '../chunks.js';
-import { counting } from '../count-labels.js';
-import { CUT_NANOSECONDS, INSTANT, lossesInMemory, type ReadLoss, repeatedHourLoss, tallyLosses } from '../losses.js';
-import type { ReadJob } from '../part.js';
-import type { LocalSession } from '../session.js';
-import type { TextColumnProfile } from '../values/profile.js';
+import { quoteName } from '../../../core/sql.js';
+import type { ColumnType } from '../../../core/table/columns.js';
+import { counting } from '../../count-labels.js';
+import {
+  CUT_NANOSECONDS,
+  INSTANT,
+  lossesInMemory,
+  type ReadLoss,
+  repeatedHourLoss,
+  tallyLosses,
+} from '../../losses.js';
+import type { ReadJob } from '../../part.js';
+import type { LocalSession } from '../../session.js';
+import type { ResultColumn } from '../../sql/chunks.js';
+import type { TextColumnProfile } from '../../values/profile.js';
 
 export interface StoredValue {
   sql: string;
