@@ -2,7 +2,8 @@ import { duckName } from '../core/sql.js';
 import { isNumeric } from '../core/table/columns.js';
 import { SQL_TYPES } from './duckdb.js';
 import type { Scanned } from './part.js';
-import { type LocalSession, UNREAD_COLUMN } from './session.js';
+import type { LocalSession } from './session.js';
+import { UNREAD_COLUMN } from './sql/local-session.js';
 
 let tables = 0;
 

@@ -3,8 +3,9 @@ import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBValue } from '@du
 import { bracketed, quoteName, type Relation } from '../../core/sql.js';
 import type { Table } from '../../core/table/table.js';
 import { loadDuckDb } from '../../data/duckdb.js';
-import { fetchQuery, type LocalSession, openSession, tableOfResult } from '../../data/session.js';
+import { type LocalSession, openSession } from '../../data/session.js';
 import type { ResultColumn } from '../../data/sql/chunks.js';
+import { fetchQuery, tableOfResult } from '../../data/sql/results.js';
 
 /** Rows reach a statement as its parameters, `$assay_0` and so on, so no table ever holds them. */
 export type Parameter = number | { type: 'DOUBLE' | 'VARCHAR'; items: DuckDBValue[] };

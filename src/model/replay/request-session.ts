@@ -1,7 +1,7 @@
 import { AssayError } from '../../core/errors.js';
 import type { Relation, SqlSession } from '../../core/sql.js';
 import type { Row, Table } from '../../core/table/table.js';
-import { rowsOfResult } from '../../data/session.js';
+import { rowsOfResult } from '../../data/sql/results.js';
 import type { Parameter, PreparedPrep, Scope } from './prepared-prep.js';
 
 /** Answers the stages from one request's rows, and notes what they ask. */

@@ -5,7 +5,8 @@ import { SQL_TYPES } from '../../duckdb.js';
 import type { OutputFile } from '../../options.js';
 import { type ExactColumn, exactQuery } from '../../output/exact.js';
 import { chosenColumns } from '../../output/lines.js';
-import { LocalSession, openSession } from '../../session.js';
+import { openSession } from '../../session.js';
+import { LocalSession } from '../../sql/local-session.js';
 
 async function copyQuery(session: LocalSession, sql: string, output: OutputFile, path: string): Promise<number> {
   const all = await session.columnsOf(sql);
