@@ -1,41 +1,76 @@
-import type { Notes } from '../core/context.js';
-import type { Count } from '../core/counts.js';
+// Merges the findings of many series, so that a problem which thousands share is reported once.
+import { listening, type Notes, raise } from '../core/context.js';
 import { counted } from '../core/errors.js';
+import type { RaisedFinding } from '../core/findings.js';
 
-/** A warning without its names, times and figures. */
-export const gistOf = (warning: string): string =>
-  warning.replace(/"[^"]*"|\([^)]*\)|\d[\d,.:eT+-]*/g, '').replace(/s\b|\b(above|below)\b/g, '');
+/** A series by its display name, such as `sales of store a`, and the label column that its values come from. */
+export interface NamedSeries {
+  name: string;
+  label: string;
+}
 
-/** Gathers the notes of many series: each kind of warning once with how many share it, and counts by label. */
+interface SharedProblem {
+  first: RaisedFinding;
+  columns: Set<string>;
+  series: Set<string>;
+}
+
+/** Passes on one finding for each code and subject, and adds up counts by label. Call `finish` after the last series. */
 export class Digest {
-  private readonly kinds = new Map<string, { first: string; series: Set<string> }>();
+  private readonly problems = new Map<string, SharedProblem>();
 
   constructor(
     private readonly notes: Notes,
     private readonly isMany: boolean,
   ) {}
 
-  /** Where the notes on one series go. */
+  /** The notes for one series. A finding that names no column, or names the series, gets the label as its column. */
   about(name: string, label: string): Notes {
-    if (!this.isMany) return this.notes;
-    return {
-      warn: (warning) => {
-        const kind = this.kinds.get(gistOf(warning)) ?? { first: warning, series: new Set() };
-        this.kinds.set(gistOf(warning), kind);
-        if (warning.includes(name)) kind.series.add(name);
-      },
-      count: (count: Count) => this.notes.count(count.column === name ? { ...count, column: label } : count),
-    };
+    const columnOf = (column: string): string => (column === name ? label : column);
+    return listening(
+      (finding) => this.add(name, { ...finding, columns: finding.columns.length ? finding.columns.map(columnOf) : [label] }),
+      (count) => this.notes.count(count.column === name ? { ...count, column: label } : count),
+    );
   }
 
   finish(): void {
-    for (const { first, series } of this.kinds.values()) {
-      this.notes.warn(
-        series.size > 1
-          ? `${first} The like holds for ${counted(series.size - 1, 'more series', 'more series')}.`
-          : first,
-      );
+    for (const { first, columns, series } of this.problems.values()) {
+      const others = counted(series.size - 1, 'other series has', 'other series have');
+      const message = series.size > 1 ? `${first.message} ${others} the same problem.` : first.message;
+      raise(this.notes, { ...first, message, columns: [...columns] });
     }
-    this.kinds.clear();
+    this.problems.clear();
   }
+
+  private add(name: string, finding: RaisedFinding): void {
+    if (!this.isMany) {
+      raise(this.notes, finding);
+      return;
+    }
+    const subject = finding.subject === name ? undefined : finding.subject;
+    const key = JSON.stringify([finding.code, finding.severity, subject]);
+    const problem = this.problems.get(key) ?? { first: { ...finding, subject }, columns: new Set(), series: new Set() };
+    this.problems.set(key, problem);
+    for (const column of finding.columns) problem.columns.add(column);
+    problem.series.add(name);
+  }
+}
+
+/** Two frames, so that warnings which go through one helper function still differ. */
+const CALL_SITE_FRAMES = 2;
+
+/**
+ * A plug-in's bare warning has no code to merge by, and its text differs from series to series. These notes give it
+ * the place in the plug-in that raised it as its subject, so that each kind of warning is still reported once.
+ */
+export function withCallSites(notes: Notes): Notes {
+  const { warn } = listening((finding) => {
+    if (finding.code !== 'plugin.warning') return raise(notes, finding);
+    const caller = { stack: '' };
+    Error.captureStackTrace(caller, warn);
+    const frames = String(caller.stack).split('\n');
+    const inSource = frames.filter((frame) => /:\d+:\d+\)?$/.test(frame) && !/[ (]node:/.test(frame));
+    raise(notes, { ...finding, subject: inSource.slice(0, CALL_SITE_FRAMES).join() });
+  });
+  return { warn, count: notes.count };
 }

@@ -1,5 +1,7 @@
 // Among many series, one that cannot be fitted gets a plain forecast and a count, and stops no other.
-import type { Notes } from '../core/context.js';
+import { forecastFinding } from './findings.js';
+import type { NamedSeries } from './digest.js';
+import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted, listOf, messageOf } from '../core/errors.js';
 import { extent, sum } from '../numeric/stats.js';
 import type { ForecastMethod } from './body.js';
@@ -35,28 +37,44 @@ export function fallbackMethod({ values }: Series, axis: TimeAxis): ForecastMeth
   return { forecaster: { type: 'seasonal-naive', state: { period } } };
 }
 
-const REPEATS = 'given their last season again, or their last value where they are shorter than a season';
-const CAUSES = {
-  short: `series too short for the model ${REPEATS}`,
-  constant: 'constant series forecast as constant',
-  failed: `series on which the model failed ${REPEATS}`,
-  new: `series that the model was not trained on ${REPEATS}`,
+const REPEAT = 'given their last season again, or their last value where they are shorter than a season';
+const REPEATS = 'given its last season again, or its last value if it is shorter than a season';
+
+/** For each cause: the words of its count, and the reason that its finding gives. A constant series needs no finding. */
+const CAUSES: Record<Fallback['cause'], { what: string; one: string; reason?: string }> = {
+  short: {
+    what: `series too short for the model ${REPEAT}`,
+    one: `series too short for the model ${REPEATS}`,
+    reason: 'too short for the model',
+  },
+  constant: { what: 'constant series forecast as constant', one: 'constant series forecast as constant' },
+  failed: {
+    what: `series on which the model failed ${REPEAT}`,
+    one: `series on which the model failed ${REPEATS}`,
+    reason: 'not forecast by the model, which failed',
+  },
+  new: {
+    what: `series that the model was not trained on ${REPEAT}`,
+    one: `series that the model was not trained on ${REPEATS}`,
+    reason: 'new to the model',
+  },
 };
 
-export function reportFallbacks(series: readonly { name: string; fallback?: Fallback }[], notes: Notes): void {
-  for (const [cause, what] of Object.entries(CAUSES)) {
-    const fallen = series.filter(({ fallback }) => fallback?.cause === cause);
-    notes.count({ step: 'forecast', what, count: fallen.length });
-    if (fallen.length === 0 || cause === 'constant') continue;
+export function reportFallbacks(series: readonly (NamedSeries & { fallback?: Fallback })[], notes: Notes): void {
+  for (const [cause, { reason, ...words }] of Object.entries(CAUSES)) {
+    const affected = series.filter(({ fallback }) => fallback?.cause === cause);
+    notes.count({ step: 'forecast', ...words, count: affected.length });
+    if (affected.length === 0 || !reason) continue;
     const names = listOf(
-      fallen.map(({ name }) => name),
+      affected.map(({ name }) => name),
       3,
     );
-    const { detail } = fallen[0].fallback as Fallback;
-    const why = { short: 'too short for the model', failed: 'beyond the model', new: 'new to the model' }[cause];
-    notes.warn(
-      `${counted(fallen.length, 'series is', 'series are')} ${why}, and ${fallen.length === 1 ? 'repeats its' : 'repeat their'} ` +
-        `last season or value: ${names}.${detail ? ` ${detail}` : ''}`,
-    );
+    const detail = affected[0].fallback?.detail;
+    const message =
+      `${counted(affected.length, 'series is', 'series are')} ${reason}: ${names}. ` +
+      `${affected.length === 1 ? 'Its forecast repeats its' : 'Their forecasts repeat their'} last season or value.` +
+      (detail ? ` ${detail}` : '');
+    const columns = [...new Set(affected.map(({ label }) => label))];
+    raise(notes, forecastFinding('forecast.fallback', message, { columns, subject: cause }));
   }
 }

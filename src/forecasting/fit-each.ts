@@ -1,4 +1,6 @@
 // Fits a forecaster to each of some series. Runs on worker threads too, so what goes in and out is plain data.
+import type { RaisedFinding } from '../core/findings.js';
+import { withCallSites } from './digest.js';
 import { Journal, SILENT } from '../core/context.js';
 import type { Count } from '../core/counts.js';
 import { throwIfAborted } from '../core/errors.js';
@@ -27,7 +29,7 @@ export interface SeriesFit {
   method?: ForecastMethod;
   path: Float64Array;
   fallback?: Fallback;
-  warnings: string[];
+  findings: RaisedFinding[];
   counts: Count[];
 }
 
@@ -61,14 +63,16 @@ export async function fitEach(
   const fits: SeriesFit[] = [];
   for (const { history, steps } of orders) {
     throwIfAborted(context.signal);
-    const { warn, count, warnings, counts } = new Journal();
-    const apply = methodApplier({ ...context, registry }, { warn, count });
+    const journal = new Journal();
+ const notes = withCallSites(journal);
+    const apply = methodApplier({ ...context, registry }, notes);
     const finish = async (method: ForecastMethod, fallback?: Fallback): Promise<SeriesFit> => {
       const path = await apply(method, history, steps);
-      return { method: keepsMethod ? method : undefined, path, fallback, warnings: fallback ? [] : warnings, counts };
+      const findings = fallback ? [] : journal.raised;
+return { method: keepsMethod ? method : undefined, path, fallback, findings, counts: journal.counts };
     };
     const fitted = async (): Promise<SeriesFit> =>
-      finish({ forecaster: { type, state: await stage.fit(history, options, { ...context, warn, count }) } });
+      finish({ forecaster: { type, state: await stage.fit(history, options, { ...context, ...notes }) } });
     const fallBack = (fallback: Fallback): Promise<SeriesFit> =>
       finish(fallbackMethod(history, context.axis), fallback);
     const unfit = isMany ? unfitFor(history) : undefined;

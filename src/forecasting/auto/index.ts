@@ -1,3 +1,4 @@
+import { raise } from '../../core/context.js';
 import { z } from 'zod';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { sum } from '../../numeric/stats.js';
@@ -8,7 +9,7 @@ import { defineForecaster, type Forecast, type ForecastContext } from '../stage.
 import { DAILY, isDaily, UNITS } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
 import { findClosedDays, isClosed } from './daily/closed-days.js';
-import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, typicalOnly } from './daily/daily.js';
+import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, oftenZero } from './daily/daily.js';
 import { type ForecastBlend, fitBlend, forecastBlend } from './general/index.js';
 import { isSparse } from './general/sparse.js';
 import { describeView, likeliestView, type Observed, type View } from './general/views.js';
@@ -55,7 +56,7 @@ function fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastCon
     sparse,
     aimsAtMean: aim === 'mean',
   });
-  if (sparse && aim !== 'mean') context.warn(typicalOnly(series.name, axis.noun));
+  if (sparse && aim !== 'mean') raise(context, oftenZero(series.name, axis.noun));
   const factor = aim === 'percentage' && !sparse ? lowering : 1;
   const state = { first, names: columnNames(series, axis, calendar), blend, factor };
   if (!isDaily(axis.grid) || sparse || aim === 'mean') return state;

@@ -1,3 +1,5 @@
+import { forecastFinding } from '../findings.js';
+import { raise } from '../../core/context.js';
 import { z } from 'zod';
 import { AssayError } from '../../core/errors.js';
 import { mean, sum } from '../../numeric/stats.js';
@@ -48,7 +50,7 @@ export const cycleFactor = defineForecaster({
           hint: 'Leave `model` out: the default takes negative values.',
         });
       }
-      context.warn(`"${series.name}" has negative values, which factors suit poorly. The default model takes them.`);
+      raise(context, forecastFinding('forecast.negative-history', `"${series.name}" has negative values, and cycle-factor suits only positive ones. Leave \`model\` out to use the default, which handles both.`));
     }
     const where = (test: (day: number) => boolean): Observation[] => days.filter(({ day }) => test(day));
     const weekday = WEEKDAY_NAMES.map((_, position) => {

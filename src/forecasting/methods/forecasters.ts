@@ -1,4 +1,6 @@
 // Each statistical method as a model of its own, after the regressors' and holidays' effect is taken out.
+import { forecastFinding } from '../findings.js';
+import { raise } from '../../core/context.js';
 import { z } from 'zod';
 import { AssayError, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
@@ -98,11 +100,10 @@ export const ets = statistical({
   }),
   forecast: etsMethod.forecast,
   seasonsOf: oneSeason,
-  fit(values, [length = 1], form, { name, warn }) {
+  fit(values, [length = 1], form, context) {
+ const { name } = context;
     if (length > LONGEST_SEASON && !form.seasonality) {
-      warn(
-        `ets follows seasons of up to ${LONGEST_SEASON} steps, so it ignores this one of ${length}. mstl and auto follow it.`,
-      );
+      raise(context, forecastFinding('forecast.season-ignored', `ets follows seasons of up to ${LONGEST_SEASON} steps, so it ignores this one of ${length}. mstl and auto follow it.`));
     }
     const fit = fitEts(values, length, form);
     if (fit) return fit;
@@ -157,10 +158,10 @@ export const mstl = statistical({
   }),
   forecast: mstlMethod.forecast,
   seasonsOf: ({ seasons }) => seasons && [...new Set(seasons)].sort((a, b) => a - b),
-  fit(values, seasons, _, { name, warn }) {
+  fit(values, seasons, _, context) {
     const fit = mstlMethod.fit(values, seasons);
     const unseen = seasons.find((length) => !fit.seasons.includes(length));
-    if (unseen) warn(`"${name}" is too short to show a season of ${unseen} steps, so mstl leaves that season out.`);
+    if (unseen) raise(context, forecastFinding('forecast.season-ignored', `"${context.name}" is too short to show a season of ${unseen} steps, so mstl leaves that season out.`));
     return fit;
   },
   facts: ({ seasons, rest }) => [['seasons', seasons.join(', ') || 'none'], ...etsFacts(rest)],

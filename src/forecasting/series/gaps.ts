@@ -1,4 +1,6 @@
-import type { Notes } from '../../core/context.js';
+import { forecastFinding } from '../findings.js';
+import { Digest } from '../digest.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { extent } from '../../numeric/stats.js';
@@ -73,14 +75,13 @@ export function completeRegressor(
   notes.count({
     step: 'calendar',
     what: 'blank values of a regressor filled with the one before',
+    one: 'blank value of a regressor filled with the one before',
     column: name,
     count: filled,
   });
   if (filled > series.values.length / 2) {
-    notes.warn(
-      `The regressor "${name}" is blank on most ${axis.noun}s of "${series.name}", and each blank takes the value before it. ` +
-        'If a blank means 0, say so in prep.',
-    );
+    raise(notes, forecastFinding('forecast.blank-regressor', `The regressor "${name}" is blank on most ${axis.noun}s of "${series.name}", and each blank takes the value before it. ` +
+        'If a blank means 0, fill it with 0 in prep.', { columns: [name], subject: name }));
   }
   return { name, values: Float64Array.from(values) };
 }
@@ -100,8 +101,9 @@ export function reportGaps(
   const isExpected = (step: number): boolean =>
     grid.unit === 'businessDay' ? calendar.holidays.has(dayOf(axis.timeOf(step))) : mayBeSkipped(axis, step);
   const missing = absent.filter((step) => !isExpected(step));
-  const expected = grid.unit === 'businessDay' ? 'holidays with no row' : `${noun}s skipped by a change of the clocks`;
-  notes.count({ step: 'calendar', what: expected, column: series.name, count: absent.length - missing.length });
+  const counter = { step: 'calendar', column: series.name };
+  const [kind, why] = grid.unit === 'businessDay' ? ['holiday', 'with no row'] : [noun, 'skipped by a change of the clocks'];
+  notes.count({ ...counter, what: `${kind}s ${why}`, one: `${kind} ${why}`, count: absent.length - missing.length });
   if (missing.length === 0) return;
   const times = listOf(
     missing.map((step, at) => (at < 3 ? axis.nameOf(step) : '')),
@@ -113,21 +115,17 @@ export function reportGaps(
       hint: `Add the ${noun}s, or choose another rule under \`gaps\`.`,
     });
   }
-  const what = `missing ${noun}s filled with ${filledWith(rule, axis)}`;
-  notes.count({ step: 'calendar', what, column: series.name, count: missing.length });
+  const filled = `filled with ${filledWith(rule, axis)}`;
+  notes.count({ ...counter, what: `missing ${noun}s ${filled}`, one: `missing ${noun} ${filled}`, count: missing.length });
   if (rule === 'zero') return;
-  notes.warn(
-    `${found}. Such ${noun}s are neither learned from nor scored; where a lag needs one, it takes ${filledWith(rule, axis)}. ` +
-      `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.`,
-  );
+  raise(notes, forecastFinding('forecast.missing-steps', `${found}. The model does not learn from those ${noun}s, and they are not scored. A lag that needs one takes ${filledWith(rule, axis)}. ` +
+      `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.`));
   const seen = new Set([...byStep.keys()].map(weekdayOf));
   const unseen = WEEKDAY_NAMES.filter((_, weekday) => !seen.has(weekday));
   if (missing.length > series.values.length / 2) {
-    notes.warn(
-      `Most ${noun}s of "${series.name}" are missing, so its forecast for such ${noun}s is a guess. Check \`frequency\`.`,
-    );
+    raise(notes, forecastFinding('forecast.unseen-steps', `Most ${noun}s of "${series.name}" are missing, so its forecast for such ${noun}s is a guess. Check \`frequency\`.`, { subject: 'most steps' }));
   } else if (isDaily(grid) && unseen.length && series.values.length >= WEEK) {
-    notes.warn(`"${series.name}" never has a value on a ${unseen.join(' or ')}, so its forecast there is a guess.`);
+    raise(notes, forecastFinding('forecast.unseen-steps', `"${series.name}" never has a value on a ${unseen.join(' or ')}, so its forecast there is a guess.`, { subject: 'weekdays' }));
   }
 }
 
@@ -139,17 +137,22 @@ function endsShort({ values, known }: Series, axis: TimeAxis): boolean {
   return lowest > 0 && values[last] < SHORT_SHARE * lowest;
 }
 
-/** Among many series a few end low by chance, so it takes a third of them. */
-export function warnOfShortEnds(all: readonly Series[], isMany: boolean, axis: TimeAxis, notes: Notes): void {
-  const short = all.filter((series) => endsShort(series, axis));
+/** Among many series a few end low by chance, so this warns only if a third of them do. */
+export function warnOfShortEnds(
+  all: readonly { series: Series; label: string }[],
+  isMany: boolean,
+  axis: TimeAxis,
+  notes: Notes,
+): void {
+  const short = all.filter(({ series }) => endsShort(series, axis));
   if (isMany && short.length < all.length / 3) return;
   const { noun } = axis;
-  for (const series of isMany ? short.slice(0, 1) : short) {
-    const others =
-      isMany && short.length > 1 ? `, as in ${counted(short.length - 1, 'more series', 'more series')}` : '';
-    notes.warn(
-      `The last ${noun} of "${series.name}", ${axis.nameOf(endOf(series) - 1)}, is far below every ${noun} ` +
-        `${isDaily(axis.grid) ? 'of the weeks' : 'shortly'} before${others}. If the data ends in the middle of it, filter that ${noun} out in prep.`,
-    );
+  const digest = new Digest(notes, isMany);
+  for (const { series, label } of short) {
+    const message =
+      `The last ${noun} of "${series.name}", ${axis.nameOf(endOf(series) - 1)}, is far below every recent ${noun}. ` +
+      `If the data ends in the middle of that ${noun}, filter it out in prep.`;
+    raise(digest.about(series.name, label), forecastFinding('forecast.partial-last-step', message));
   }
+  digest.finish();
 }

@@ -138,12 +138,12 @@ async function applyAll(
   const axis = axisOf(body.grid);
   const apply = methodApplier({ axis, calendar: loadCalendar(body), registry, shared: body.shared }, notes);
   const paths: Float64Array[] = [];
-  const fallen: { name: string; fallback: Fallback }[] = [];
-  for (const { method, history } of body.series) {
+  const fallen: { name: string; label: string; fallback: Fallback }[] = [];
+  for (const [at, { method, history }] of body.series.entries()) {
     const steps = stepsToForecast(history, horizon, axis);
     const path = await apply(method, history, steps).catch((error: unknown) => {
       if (!body.id || fallen.length === body.series.length - 1) throw error;
-      fallen.push({ name: history.name, fallback: fallbackAfter(error) });
+      fallen.push({ name: history.name, label: body.labels[at % body.labels.length], fallback: fallbackAfter(error) });
       return apply(fallbackMethod(history, axis), history, steps);
     });
     paths.push(path);

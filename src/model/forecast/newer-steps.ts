@@ -108,9 +108,11 @@ export async function withNewerSteps(
       history: extend(fitted.history, newer, setting, digest.about(fitted.history.name, labels[label])),
     };
   });
-  const grown = known.filter(({ history }, at) => endOf(history) > endOf(body.series[at].history));
+  const grown = known
+.map(({ history }, at) => ({ series: history, label: labels[at % labels.length] }))
+.filter(({ series }, at) => endOf(series) > endOf(body.series[at].history));
   warnOfShortEnds(
-    grown.map(({ history }) => history),
+    grown,
     id.length > 0,
     axis,
     notes,
@@ -150,7 +152,7 @@ export async function withNewerSteps(
   );
   digest.finish();
   reportFallbacks(
-    fresh.map(({ history }) => ({ name: history.name, fallback: { cause: 'new' } })),
+    fresh.map(({ history }, at) => ({ name: history.name, label: labels[at % labels.length], fallback: { cause: 'new' } })),
     notes,
   );
   return [...known, ...fresh];

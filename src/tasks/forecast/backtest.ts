@@ -1,4 +1,6 @@
-import { Journal, type Notes } from '../../core/context.js';
+import { forecastFinding } from '../../forecasting/findings.js';
+import type { RaisedFinding } from '../../core/findings.js';
+import { Journal, type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, isInputFault, throwIfAborted } from '../../core/errors.js';
 import {
   type Band,
@@ -9,11 +11,9 @@ import {
   footingOf,
   type Miss,
 } from '../../forecasting/bands.js';
-import { Digest, gistOf } from '../../forecasting/digest.js';
-import type { SeriesFit } from '../../forecasting/fit-each.js';
 import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { sum } from '../../numeric/stats.js';
-import { type FitSetting, fitAll } from './fit.js';
+import { type FitSetting, fitAll, reportFits } from './fit.js';
 import { fewestTrainingSteps, spanOf, warmUpOrigins } from './origins.js';
 import type { ForecastPlan } from './plan.js';
 
@@ -47,22 +47,6 @@ interface Setting extends FitSetting {
   windows: readonly Series[];
 }
 
-/** Passes on the notes of each series' fit, gathered where there are many. */
-export function tellOfFits(
-  fits: readonly SeriesFit[],
-  series: readonly { name: string; label: string }[],
-  isMany: boolean,
-  notes: Notes,
-): void {
-  const digest = new Digest(notes, isMany);
-  for (const [at, { warnings, counts }] of fits.entries()) {
-    const own = digest.about(series[at].name, series[at].label);
-    for (const warning of warnings) own.warn(warning);
-    for (const count of counts) own.count(count);
-  }
-  digest.finish();
-}
-
 async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promise<Trial[]> {
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
@@ -85,19 +69,22 @@ async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promis
     return { member, label: member % plan.labels.length, history, trainedOn, truth, steps: truth.length };
   });
   if (orders.length === 0) throw new AssayError('TOO_FEW_ROWS', 'No series has values both before and after it.');
-  const { fits } = await fitAll(
+  const fitted = await fitAll(
     setting,
     orders.map(({ history, steps, label }) => ({ history, steps, label })),
     plan.labels,
     false,
   );
+  const { fits } = fitted;
   const names = orders.map(({ history, label }) => ({ name: history.name, label: plan.labels[label] }));
-  tellOfFits(fits, names, isMany, notes);
-  const failed = fits.filter(({ fallback }) => fallback?.detail);
+  reportFits(fitted, names, isMany, notes);
+  const failed = [...fits.keys()].filter((at) => fits[at].fallback?.detail);
   if (failed.length) {
-    notes.warn(
-      `${counted(failed.length, 'series was', 'series were')} scored by the fallback. ${failed[0].fallback?.detail}`,
-    );
+    const message =
+      `The model could not forecast ${counted(failed.length, 'series', 'series')}, so the last season or value was ` +
+      `repeated and scored. ${fits[failed[0]].fallback?.detail}`;
+    const columns = [...new Set(failed.map((at) => names[at].label))];
+    raise(notes, forecastFinding('forecast.fallback', message, { columns, subject: 'backtest' }));
   }
   return orders.map(({ member, history, trainedOn, truth }, at) => {
     const { path: predicted, fallback } = fits[at];
@@ -123,16 +110,24 @@ async function scoreOrigin(setting: Setting, origin: number, journal: Journal): 
       error.message = `In the backtest from ${context.axis.nameOf(origin)}: ${error.message}`;
       throw error;
     }
-    context.warn(`The backtest from ${context.axis.nameOf(origin)} is left out. ${error.message}`);
+    const start = context.axis.nameOf(origin);
+    const message = `The backtest from ${start} is left out. ${error.message}`;
+    raise(context, forecastFinding('forecast.few-backtests', message, { subject: start }));
     return undefined;
   }
 }
 
-/** Refits at each origin. Warnings that the final fit also gave, listed in `said`, are not repeated. */
+/** One key for each column of the finding, because a merged finding may cover other labels in another backtest. */
+function problemsIn({ code, subject, columns, message }: RaisedFinding): string[] {
+  const kind = code === 'plugin.warning' ? (subject ?? message) : subject;
+  return (columns.length ? columns : ['']).map((column) => JSON.stringify([code, kind, column]));
+}
+
+/** Refits at each origin. A problem that the final fit or an earlier backtest had is not reported again. */
 export async function runBacktests(
   setting: Setting,
   origins: readonly number[],
-  said: readonly string[],
+  finalFindings: readonly RaisedFinding[],
 ): Promise<Backtests> {
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
@@ -154,15 +149,17 @@ export async function runBacktests(
     record(trials, origin);
   }
   const backtests: Backtest[] = [];
-  const heard = new Set(said.map(gistOf));
+  const reported = new Set(finalFindings.flatMap(problemsIn));
   for (const [done, origin] of origins.entries()) {
     context.progress(`Backtest from ${axis.nameOf(origin)}`, done / origins.length);
     const journal = new Journal();
     const trials = await scoreOrigin(setting, origin, journal);
     if (!trials) continue;
-    for (const warning of journal.warnings.filter((text) => !heard.has(gistOf(text)))) {
-      heard.add(gistOf(warning));
-      context.warn(`In the backtest from ${axis.nameOf(origin)}: ${warning}`);
+    for (const finding of journal.raised) {
+      const problems = problemsIn(finding);
+      if (problems.every((problem) => reported.has(problem))) continue;
+      for (const problem of problems) reported.add(problem);
+      raise(context, { ...finding, message: `In the backtest from ${axis.nameOf(origin)}: ${finding.message}` });
     }
     // Only errors already known at the origin, so that coverage is measured out of sample.
     const bands = misses.map((all) =>

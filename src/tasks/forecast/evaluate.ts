@@ -1,5 +1,7 @@
+import { forecastFinding } from '../../forecasting/findings.js';
+import { metricFinding } from '../../metrics/findings.js';
 import { fingerprint } from '../../core/codec.js';
-import { type Notes, SILENT } from '../../core/context.js';
+import { type Notes, raise, SILENT } from '../../core/context.js';
 import { counted, wholePercent } from '../../core/errors.js';
 import type { Outcome } from '../../experiment/engine.js';
 import { meanChange } from '../../forecasting/bands.js';
@@ -39,33 +41,29 @@ function explainNulls(
     const trials = scored.filter(({ member }) => members[member].label === position);
     const zeros = sum(trials.map(({ truth }) => truth.filter((value) => value === 0).length));
     if (zeros) {
-      notes.warn(
-        `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
-          `${counted(zeros, `scored ${noun}`)}. MASE ranks the runs, unless \`metric\` names another.`,
-      );
+      raise(notes, metricFinding('metric.undefined', `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
+          `${counted(zeros, `scored ${noun}`)}. MASE ranks the runs, unless \`metric\` names another.`, { columns: [label], subject: 'mape' }));
     }
     const flat = new Set(
       trials.filter(({ naiveError }) => !(naiveError > 0)).map(({ member }) => members[member].series.name),
     );
     if (flat.size && id.length) {
       const what = `series left out of a backtest's MASE, having shown no change from ${season} to ${season} before it`;
-      notes.count({ step: 'backtest', what, column: label, count: flat.size });
+      notes.count({ step: 'backtest', what, one: what, column: label, count: flat.size });
     } else if (flat.size) {
-      notes.warn(`MASE is undefined where "${label}" showed no change from ${season} to ${season} before the origin.`);
+      raise(notes, metricFinding('metric.undefined', `MASE is undefined where "${label}" showed no change from ${season} to ${season} before the origin.`, { columns: [label], subject: 'mase' }));
     }
     if (trials.some(({ truth }) => present(truth).length === 0)) {
-      notes.warn(`Metrics are undefined for a backtest in which "${label}" has no value.`);
+      raise(notes, metricFinding('metric.undefined', `Metrics are undefined for a backtest in which "${label}" has no value.`, { columns: [label], subject: 'every metric' }));
     }
   }
 }
 
 function judgeCoverage({ coverage }: Metrics, level: number, { noun }: TimeAxis, notes: Notes): void {
   if (coverage === null) {
-    notes.warn('Coverage is undefined: no backtest had enough earlier errors to make intervals from.');
+    raise(notes, metricFinding('metric.undefined', 'Coverage is undefined: no backtest had enough earlier errors to make intervals from.', { subject: 'coverage' }));
   } else if (coverage < level - COVERAGE_SHORTFALL) {
-    notes.warn(
-      `The intervals aim to cover ${wholePercent(level)} of ${noun}s, but covered ${wholePercent(coverage)} in backtests.`,
-    );
+    raise(notes, forecastFinding('forecast.low-coverage', `The intervals aim to cover ${wholePercent(level)} of ${noun}s, but covered ${wholePercent(coverage)} in backtests.`));
   }
 }
 
@@ -79,7 +77,7 @@ export function evaluate(
   const { axis, members, id } = panel;
   const bySeries = members.map((): Metrics[] => []);
   if (backtests.length === 0) {
-    notes.warn('The history is too short for a backtest, so the forecast has no metrics and no intervals.');
+    raise(notes, forecastFinding('forecast.no-backtest', 'The history is too short for a backtest, so the forecast has no metrics and no intervals.'));
     return { metrics: { ...NO_FORECAST_METRICS }, bySeries };
   }
   const season = seasonOf(axis);
@@ -114,13 +112,14 @@ export function evaluate(
   notes.count({
     step: 'backtest',
     what: 'series in no backtest',
+    one: 'series in no backtest',
     count: bySeries.filter(({ length }) => length === 0).length,
   });
   const errors = folds.map(({ coverage: _, ...others }) => others);
   const metrics = { ...meanOfFolds(folds, SILENT), ...meanOfFolds(errors, notes, 'backtests') };
   // The first backtests have too few earlier errors for a band, which is no fault of the data.
   const unbanded = metrics.coverage === null ? 0 : folds.filter(({ coverage }) => coverage === null).length;
-  notes.count({ step: 'backtest', what: 'backtests with no band left out of the coverage', count: unbanded });
+  notes.count({ step: 'backtest', what: 'backtests with no band left out of the coverage', one: 'backtest with no band left out of the coverage', count: unbanded });
   judgeCoverage(metrics, level, axis, notes);
   const { coverage: _, ...baseline } = meanOfFolds(naive, SILENT);
   const origins = backtests.map(({ origin }) => origin);

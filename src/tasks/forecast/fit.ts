@@ -1,5 +1,6 @@
 // Fits the experiment's model to every series, and forecasts each.
-import { Journal, withNotes } from '../../core/context.js';
+import { Digest, type NamedSeries } from '../../forecasting/digest.js';
+import { Journal, type Notes, raise, withNotes } from '../../core/context.js';
 import { AssayError, atKey, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Registry } from '../../core/stage/registry.js';
@@ -37,6 +38,8 @@ export interface Fits {
   steps: string[];
   /** What a regression model learned, for each label. */
   learned: LearnedTable[][];
+  /** The notes of the regression models. They are about no single series. */
+  journal?: Journal;
 }
 
 /** Fewer values than this are fitted sooner than threads start. */
@@ -88,6 +91,7 @@ async function fitRegression(
   context.count({
     step: 'features',
     what: `first ${axis.noun}s used only as lags`,
+    one: `first ${axis.noun} used only as a lag`,
     column: label,
     count: lookback * all.length,
   });
@@ -113,8 +117,8 @@ async function fitRegressions(
   setting: FitSetting,
 ): Promise<Fits> {
   const { isMany, registry } = setting;
-  const { warn, count, warnings, counts } = new Journal();
-  const context = { ...setting.context, ...withNotes(setting.context, { warn, count }) };
+  const journal = new Journal();
+  const context = { ...setting.context, ...withNotes(setting.context, journal) };
   const lookback = lookbackOf(plan.dayFeatures);
   const parts = orders.map(({ history }) => ({
     scale: isMany ? mean(history.values.map(Math.abs)) : 1,
@@ -134,7 +138,7 @@ async function fitRegressions(
   const fits: SeriesFit[] = [];
   for (const [at, { history, steps, label }] of orders.entries()) {
     const finish = async (method: ForecastMethod, fallback?: SeriesFit['fallback']): Promise<SeriesFit> => {
-      return { method, fallback, path: await apply(method, history, steps), warnings: [], counts: [] };
+      return { method, fallback, path: await apply(method, history, steps), findings: [], counts: [] };
     };
     const fallBack = (fallback: SeriesFit['fallback']): Promise<SeriesFit> =>
       finish(fallbackMethod(history, context.axis), fallback);
@@ -147,9 +151,9 @@ async function fitRegressions(
           : finish({ shared: label, scale }).catch((error) => fallBack(fallbackAfter(error)))),
       );
   }
-  Object.assign(fits[0], { warnings, counts });
   return {
     fits,
+    journal,
     shared: isMany ? shared : undefined,
     steps: models[0].steps,
     learned: models.map(({ learned }) => learned),
@@ -171,4 +175,16 @@ export async function fitAll(
     throw new AssayError(code, `No series could be fitted. ${fault.detail}`, { path: method.forecaster.path });
   }
   return { fits, steps: [describeStep(method.forecaster)], learned: [] };
+}
+
+/** Passes on the findings and counts of the fits, merged over the series. */
+export function reportFits({ fits, journal }: Fits, series: readonly NamedSeries[], isMany: boolean, notes: Notes): void {
+  journal?.replayInto(notes);
+  const digest = new Digest(notes, isMany);
+  for (const [at, { findings, counts }] of fits.entries()) {
+    const own = digest.about(series[at].name, series[at].label);
+    raise(own, ...findings);
+    for (const count of counts) own.count(count);
+  }
+  digest.finish();
 }

@@ -1,3 +1,6 @@
+import { forecastFinding } from '../../forecasting/findings.js';
+import { commonFinding } from '../../core/common-findings.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import { AssayError } from '../../core/errors.js';
 import type { Estimator } from '../../core/stage/estimator.js';
 import type { FeatureStage } from '../../core/stage/feature.js';
@@ -15,7 +18,7 @@ export interface RegressorPlan {
   columnStages: Step<FeatureStage>[];
 }
 
-export type MethodPlan = ({ forecaster: Step<Forecaster> } | RegressorPlan) & { warnings: string[] };
+export type MethodPlan = ({ forecaster: Step<Forecaster> } | RegressorPlan) & { findings: RaisedFinding[] };
 
 const ofKind = <Kind extends Stage['kind']>(
   steps: readonly Step[],
@@ -23,13 +26,16 @@ const ofKind = <Kind extends Stage['kind']>(
 ): Step<Extract<Stage, { kind: Kind }>>[] =>
   steps.filter((step): step is Step<Extract<Stage, { kind: Kind }>> => step.stage.kind === kind);
 
+export const noEffect = (key: string, message: string, columns: readonly string[] = []): RaisedFinding =>
+  commonFinding('option.no-effect', message, { subject: key, columns });
+
 function planForecaster(forecaster: Step<Forecaster>, features: readonly Step[], hasHolidays: boolean): MethodPlan {
   const { type, usesHolidays } = forecaster.stage;
-  const warnings = [];
+  const findings = [];
   if (features.length)
-    warnings.push(`\`features\` has no effect on ${type}. Name a regressor under \`model\` to use them.`);
-  if (hasHolidays && !usesHolidays) warnings.push(`\`holidays\` has no effect on ${type}.`);
-  return { forecaster, warnings };
+    findings.push(noEffect('features', `\`features\` has no effect on ${type}. To use them, name a regression model under \`model\`.`));
+  if (hasHolidays && !usesHolidays) findings.push(noEffect('holidays', `\`holidays\` has no effect on ${type}.`));
+  return { forecaster, findings };
 }
 
 async function checkRegressor(
@@ -79,21 +85,21 @@ export async function planMethod(
   const dayFeatures = listed.length ? listed : [registry.step('forecast-feature', { type: 'day-index' }, [])];
   const plan = { regressor, dayFeatures, columnStages: ofKind(features, 'feature') };
   await checkRegressor(plan, hasHolidays, regressors);
-  const warnings = [];
+  const findings = [];
   if (
     regressor.stage.extrapolates === false &&
     regressors.length === 0 &&
     dayFeatures.every(({ stage }) => stage.isTrend)
   ) {
-    warnings.push(
+    findings.push(forecastFinding('forecast.cannot-extrapolate',
       `${regressor.stage.type} cannot extrapolate, and its only feature is a trend: every future step gets the same ` +
         'value. Add features such as weekday and lags, or leave `model` out.',
-    );
+    ));
   }
   if (hasHolidays && !dayFeatures.some(({ stage }) => stage.usesHolidays)) {
-    warnings.push(`\`holidays\` has no effect on ${regressor.stage.type} unless \`features\` lists holidays.`);
+    findings.push(noEffect('holidays', `\`holidays\` has no effect on ${regressor.stage.type} unless \`features\` lists holidays.`));
   }
-  return { ...plan, warnings };
+  return { ...plan, findings };
 }
 
 export const takesRegressors = (method: MethodPlan): boolean =>

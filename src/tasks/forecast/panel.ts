@@ -1,9 +1,11 @@
 // Reads a forecast's series: finds their frequency, completes them, and says what it changed.
-import type { Notes } from '../../core/context.js';
+import { forecastFinding } from '../../forecasting/findings.js';
+import { noEffect } from './method.js';
+import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { takeValues } from '../../core/table/table.js';
 import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
-import { Digest } from '../../forecasting/digest.js';
+import { Digest, type NamedSeries } from '../../forecasting/digest.js';
 import { completeRegressor, completeSeries, reportGaps, warnOfShortEnds } from '../../forecasting/series/gaps.js';
 import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { axisOf, DAILY, dayOf, isDaily, stepFrom, type TimeAxis } from '../../forecasting/time/axis.js';
@@ -56,10 +58,9 @@ function findAxis({ groups, times }: SeriesRows, request: PanelRequest, timezone
 async function readRows(table: SeriesTable, request: PanelRequest, notes: Notes): Promise<SeriesRows> {
   const rows = await readSeriesRows(table, request, notes);
   if (request.id.length && rows.groups.length > 1 && rows.groups.every((group) => group.rows.length === 1)) {
-    notes.warn(
-      `\`id\` has no effect: each row has a ${listOf(request.id)} of its own, so it does not tell series apart.`,
-    );
-    return readSeriesRows(table, { ...request, id: [] }, { ...notes, count: () => {} });
+    const message = `\`id\` has no effect: each row has its own ${listOf(request.id)}, so it does not group rows into series.`;
+    raise(notes, noEffect('id', message, request.id));
+    return readSeriesRows(table, { ...request, id: [] }, { warn: notes.warn, count: () => {} });
   }
   if (rows.groups.length * request.labels.length <= MAX_SERIES) return rows;
   const found = counted(rows.groups.length * request.labels.length, 'series', 'series');
@@ -79,6 +80,7 @@ function countEarlyEnds(members: readonly PanelMember[], axis: TimeAxis, notes: 
   notes.count({
     step: 'calendar',
     what: `series that end before ${axis.nameOf(usual - 1)} forecast from their own last ${axis.noun}`,
+    one: `series that ends before ${axis.nameOf(usual - 1)} forecast from its own last ${axis.noun}`,
     count: early.length,
   });
 }
@@ -94,12 +96,12 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
   const saved = settleCalendar(request.holidays, first, Math.min(last, first + 366 * 200));
   const calendar = loadCalendar(saved);
   const digest = new Digest(notes, id.length > 0);
-  const empty: string[] = [];
+  const empty: NamedSeries[] = [];
   let steps = 0;
   const members = placed.flatMap(({ key, valuesOf }, at) => {
     const values = rows.labels.map(valuesOf);
     const lacking = values.findIndex(({ size }) => size === 0);
-    if (lacking >= 0) empty.push(seriesName(labels[lacking], id, key));
+    if (lacking >= 0) empty.push({ name: seriesName(labels[lacking], id, key), label: labels[lacking] });
     return (lacking >= 0 ? [] : labels).map((column, label): PanelMember => {
       const series = completeSeries(seriesName(column, id, key), values[label], ends[at], gaps, axis);
       steps += series.values.length;
@@ -114,21 +116,25 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
   });
   digest.finish();
   if (members.length === 0) {
-    throw new AssayError('TOO_FEW_ROWS', `"${empty[0] ?? labels[0]}" has no value on any ${axis.noun}.`, {
+    throw new AssayError('TOO_FEW_ROWS', `"${empty[0]?.name ?? labels[0]}" has no value on any ${axis.noun}.`, {
       hint: 'Check the filters in prep.',
     });
   }
   leaveOut(empty, 'with no value', notes);
-  const all = members.map(({ series }) => series);
+  const all = members.map(({ series, label }) => ({ series, label: labels[label] }));
   warnOfShortEnds(all, id.length > 0, axis, notes);
   countEarlyEnds(members, axis, notes);
   return { axis, calendar: saved, id, members };
 }
 
-function leaveOut(names: readonly string[], why: string, notes: Notes): void {
-  notes.count({ step: 'calendar', what: `series ${why} left out`, count: names.length });
-  if (names.length)
-    notes.warn(`There is no forecast for ${counted(names.length, 'series', 'series')} ${why}: ${listOf(names, 3)}.`);
+function leaveOut(series: readonly NamedSeries[], why: string, notes: Notes): void {
+  const what = `series ${why} left out`;
+  notes.count({ step: 'calendar', what, one: what, dropped: true, count: series.length });
+  if (series.length === 0) return;
+  const names = series.map(({ name }) => name);
+  const message = `There is no forecast for ${counted(names.length, 'series', 'series')} ${why}: ${listOf(names, 3)}.`;
+  const columns = [...new Set(series.map(({ label }) => label))];
+  raise(notes, forecastFinding('forecast.series-left-out', message, { columns, subject: why }));
 }
 
 /** The panel without the series that end before `from`, and each of the others from its first known step since then. */
@@ -156,7 +162,7 @@ export function trainingWindows(
     );
   }
   leaveOut(
-    ended.map(({ series }) => series.name),
+    ended.map(({ series, label }) => ({ name: series.name, label: labels[label] })),
     'with no value in the training window',
     notes,
   );
@@ -167,11 +173,13 @@ export function trainingWindows(
     own.count({
       step: 'calendar',
       what: `${noun}s before the training window left out`,
+      one: `${noun} before the training window left out`,
+      dropped: true,
       column: whole.name,
       count: sum(whole.known) - steps,
     });
     if (steps < horizon)
-      own.warn(`"${whole.name}" has ${counted(steps, noun)} of history, fewer than the ${horizon} to forecast.`);
+      raise(own, forecastFinding('forecast.short-history', `"${whole.name}" has ${counted(steps, noun)} of history, fewer than the ${horizon} to forecast.`));
     return series;
   });
   digest.finish();

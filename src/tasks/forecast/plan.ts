@@ -1,3 +1,5 @@
+import { forecastFinding } from '../../forecasting/findings.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import { AssayError, atKey, type KeyPath, listOf, suggest } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import { findColumn, matchColumn } from '../../core/table/columns.js';
@@ -12,7 +14,7 @@ import { parseTime } from '../../forecasting/time/periods.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 import { findLabel, findRegressor } from '../../model/forecast/series-rows.js';
 import { DEFAULT_GAP_RULE } from './keys.js';
-import { type MethodPlan, planMethod, takesRegressors } from './method.js';
+import { type MethodPlan, noEffect, planMethod, takesRegressors } from './method.js';
 import type { OriginRule } from './origins.js';
 
 /** A forecast experiment, checked against the columns and with its defaults filled in. */
@@ -34,7 +36,7 @@ export interface ForecastPlan {
   /** Absent when nothing is to be measured. */
   backtest?: OriginRule;
   method: MethodPlan;
-  warnings: string[];
+  findings: RaisedFinding[];
 }
 
 const fault = (path: KeyPath, message: string, hint?: string): AssayError =>
@@ -109,14 +111,14 @@ async function planColumns(
   throw fault([key], `"${names[twice]}" is named twice among the time, the labels, the ids and the regressors.`);
 }
 
-function warnOfUnused(used: readonly string[], { columns }: Relation, { ignore }: Settings): string[] {
+function unusedColumns(used: readonly string[], { columns }: Relation, { ignore }: Settings): RaisedFinding[] {
   const ignored = ignore.map((name) => matchColumn(columns, name)?.name);
   const unused = columns.map(({ name }) => name).filter((name) => !used.includes(name) && !ignored.includes(name));
   if (unused.length === 0) return [];
-  return [
+  const message =
     `The forecast does not use ${unused.length > 1 ? 'the columns' : 'the column'} ${listOf(unused)}. ` +
-      'List a column under `regressors` if its future is known, or under `ignore` to leave it out in silence.',
-  ];
+    'List a column under `regressors` if its future values are known, or under `ignore` to stop this warning.';
+  return [forecastFinding('forecast.unused-columns', message, { columns: unused })];
 }
 
 export async function planForecast(experiment: Experiment, relation: Relation): Promise<ForecastPlan> {
@@ -142,12 +144,12 @@ export async function planForecast(experiment: Experiment, relation: Relation): 
     level: settings.level ?? DEFAULT_LEVEL,
     backtest: planBacktest(settings),
     method,
-    warnings: [
-      ...method.warnings,
+    findings: [
+      ...method.findings,
       ...(isIgnored
-        ? [`${experiment.model?.stage.type} takes no regressors, so it does not use ${listOf(regressors)}.`]
+        ? [noEffect('regressors', `${experiment.model?.stage.type} takes no regressors, so it does not use ${listOf(regressors)}.`, regressors)]
         : []),
-      ...warnOfUnused([time, ...id, ...labels, ...regressors], relation, settings),
+      ...unusedColumns([time, ...id, ...labels, ...regressors], relation, settings),
     ],
   };
 }

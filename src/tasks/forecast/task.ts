@@ -1,4 +1,4 @@
-import { Journal } from '../../core/context.js';
+import { Journal, raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
 import type { ForecastBody, ForecastMethod } from '../../forecasting/body.js';
@@ -8,10 +8,10 @@ import { loadCalendar } from '../../forecasting/time/calendar.js';
 import { daysCovered } from '../../forecasting/time/holiday-warnings.js';
 import { finishForecasts, forecastTable, requireFuture, stepsToForecast } from '../../model/forecast/forecast.js';
 import { mean } from '../../numeric/stats.js';
-import { runBacktests, tellOfFits } from './backtest.js';
+import { runBacktests } from './backtest.js';
 import { forecastDetails } from './details.js';
 import { evaluate } from './evaluate.js';
-import { type Fits, fitAll } from './fit.js';
+import { type Fits, fitAll, reportFits } from './fit.js';
 import { holidayTable } from './holiday-table.js';
 import { checkFrequency, takesOnlyDays } from './method.js';
 import { chooseOrigins, spanOf } from './origins.js';
@@ -58,7 +58,7 @@ function learnedTables({ fits, learned }: Fits, { members }: Panel, { method, la
 async function runTask(run: RunContext): Promise<Outcome> {
   const plan = await planForecast(run.experiment, run.relation);
   const { time, timeFormat, labels, horizon, gaps, level, regressors } = plan;
-  for (const warning of plan.warnings) run.context.warn(warning);
+  raise(run.context, ...plan.findings);
 
   const read = await run.timed('prep', () => sharedPanel(run, plan));
   const { axis, id } = read;
@@ -85,10 +85,10 @@ async function runTask(run: RunContext): Promise<Outcome> {
     label: labels[label],
     fallback: fits[at].fallback,
   }));
-  tellOfFits(fits, named, isMany, journal);
+  reportFits(fitted, named, isMany, journal);
   reportFallbacks(named, journal);
   journal.replayInto(context);
-  const { backtests, bands } = await run.timed('evaluate', () => runBacktests(setting, origins, journal.warnings));
+  const { backtests, bands } = await run.timed('evaluate', () => runBacktests(setting, origins, journal.raised));
 
   const body: ForecastBody = {
     task: 'forecast',

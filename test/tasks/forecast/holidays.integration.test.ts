@@ -19,54 +19,58 @@ function sales(first, last, off) {
   return dates.map((day) => ({ day, sales: off.test(day) ? 20 : 100 }));
 }
 
-function warningsOf(saved, first, last) {
+function findingsOf(saved, first, last) {
   const journal = new Journal();
   warnOfHolidays(saved, [first, last].map(parseDay), journal);
-  return journal.warnings;
+  return journal.findings;
 }
 
-function warningsFor(place, first, last, listed = []) {
+function findingsFor(place, first, last, listed = []) {
   const faults = holidayFaultsOf(place, [first, last].map(parseDay).map(yearOf), listed.map(parseDay));
-  return warningsOf({ holidayFaults: faults ? [faults] : [] }, first, last);
+  return findingsOf({ holidayFaults: faults ? [faults] : [] }, first, last);
 }
+
+const finding = (code, facts) => expect.objectContaining({ code, message: expect.stringMatching(facts) });
+const missing = (facts) => finding('forecast.missing-holidays', facts);
+const unreliable = (facts) => finding('forecast.unreliable-holidays', facts);
 
 describe('a holiday that is listed year by year', () => {
   it('draws a warning once the forecast reaches the weeks in which it can fall, until its date is listed', () => {
-    expect(warningsFor('SG', '2026-01-01', '2027-03-31')).toEqual([]);
-    expect(warningsFor('SG', '2026-01-01', '2028-12-31', ['2027-03-15'])).toEqual([
-      expect.stringContaining('for SG has no date for Vesak Day in 2027 to 2028.'),
+    expect(findingsFor('SG', '2026-01-01', '2027-03-31')).toEqual([]);
+    expect(findingsFor('SG', '2026-01-01', '2028-12-31', ['2027-03-15'])).toEqual([
+      missing(/SG .*Vesak Day in 2027 to 2028\./),
     ]);
-    expect(warningsFor('SG', '2026-01-01', '2027-12-31', ['2027-05-20'])).toEqual([]);
+    expect(findingsFor('SG', '2026-01-01', '2027-12-31', ['2027-05-20'])).toEqual([]);
   });
 
   it('draws one for a history that starts before the list, or before the Islamic calendar is known', () => {
-    expect(warningsFor('ID', '2007-01-01', '2010-12-31').join()).toContain('no date for Nyepi in 2007 to 2008.');
-    expect(warningsFor('TR', '1969-01-01', '1970-12-31').join()).toMatch(/Eid al-Fitr\) in 1969\b/);
+    expect(findingsFor('ID', '2007-01-01', '2010-12-31')).toContainEqual(missing(/Nyepi in 2007 to 2008\./));
+    expect(findingsFor('TR', '1969-01-01', '1970-12-31')).toContainEqual(missing(/Eid al-Fitr\) in 1969\b/));
   });
 
   it("draws one for a region's own holiday", () => {
-    expect(warningsFor('MY-10', '2026-12-01', '2027-02-28').join()).toContain('no date for Thaipusam in 2027.');
+    expect(findingsFor('MY-10', '2026-12-01', '2027-02-28')).toContainEqual(missing(/Thaipusam in 2027\./));
   });
 
   it('draws one from a saved model that is asked to go further than its run', async () => {
     const run = await forecast(sales('2026-11-01', '2027-01-15', /12-31|01-01/), { ...KEYS, holidays: 'TH' });
-    expect(run.warnings).toEqual([expect.stringContaining('for TH is unreliable')]);
+    expect(run.findings).toEqual([unreliable('TH')]);
     const warnings = [];
     await (await loadModel(run.model)).predict([], { horizon: 60, onWarning: (text) => warnings.push(text) });
-    expect(warnings.slice(1)).toEqual([expect.stringContaining('no date for Makha Bucha in 2027.'), ...run.warnings]);
+    expect(warnings.slice(1)).toEqual([expect.stringContaining('Makha Bucha in 2027.'), ...run.warnings]);
   });
 });
 
 it('warns of a country whose data is unreliable, and of its regions', () => {
   for (const place of ['IN', 'IN-MH'])
-    expect(warningsFor(place, '2026-01-01', '2026-12-31')).toEqual([
-      expect.stringMatching(/lacks .*Diwali.*Eid.*Holi/),
+    expect(findingsFor(place, '2026-01-01', '2026-12-31')).toEqual([
+      unreliable(/lacks .*Diwali.*Eid.*Holi/),
     ]);
-  expect(warningsFor('LK', '2026-01-01', '2027-03-31').join()).toMatch(/marks about \d+ working days a year as off/);
+  expect(findingsFor('LK', '2026-01-01', '2027-03-31')).toContainEqual(unreliable(/\d+ working days/));
 });
 
 it.each(['US', 'GB', 'DE-BY', 'FR', 'BR', 'AU', 'NZ'])('has no warning for %s', (place) => {
-  expect(warningsFor(place, '2019-01-01', '2028-12-31')).toEqual([]);
+  expect(findingsFor(place, '2019-01-01', '2028-12-31')).toEqual([]);
 });
 
 describe('China, after the announced years', () => {
@@ -75,21 +79,21 @@ describe('China, after the announced years', () => {
   it('has its statutory holidays, and says what is missing', async () => {
     const run = await forecast(sales(first, last, /10-0[1-3]/), { ...KEYS, holidays: 'CN' });
     expect(run.values.map(Math.round)).toEqual([100, 100, 20, 100, 100, 100, 100]);
-    expect(run.warnings).toEqual([expect.stringMatching(/runs to 2032-01-05. For 2031 to 2032 .* only the statutory/)]);
+    expect(run.findings).toEqual([missing(/2032-01-05.* 2031 to 2032 .*statutory/)]);
   });
 
   it("stops warning of a year once its days off are listed, but not for a company's few", () => {
-    const warningsWith = (...dates) =>
-      warningsOf(settleCalendar({ places: ['CN'], days: dates.map(parseDay) }, 0, 0), first, last);
+    const findingsWith = (...dates) =>
+      findingsOf(settleCalendar({ places: ['CN'], days: dates.map(parseDay) }, 0, 0), first, last);
     const week = [4, 5, 6, 7, 8].map((day) => `2031-10-0${day}`);
-    expect(warningsWith(...week)).toEqual([]);
-    expect(warningsWith(...week.slice(1), '2030-10-04')).toEqual([expect.stringContaining('For 2031 ')]);
+    expect(findingsWith(...week)).toEqual([]);
+    expect(findingsWith(...week.slice(1), '2030-10-04')).toEqual([missing('For 2031 ')]);
   });
 });
 
 it("warns of a history that starts before China's days are known", () => {
-  expect(warningsOf({ holidays: 'CN' }, '2002-06-01', '2010-01-01')).toEqual([
-    expect.stringMatching(/none in 2002 to 2003.*from: 2004-01-01/),
+  expect(findingsOf({ holidays: 'CN' }, '2002-06-01', '2010-01-01')).toEqual([
+    missing(/2002 to 2003.*from: 2004-01-01/),
   ]);
 });
 

@@ -7,7 +7,7 @@ import { initExperiment } from '../../../src/init/index.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { scratch } from '../../support/index.js';
 import { toCsv } from '../../support/rows.js';
-import { dateAt, days, forecast, readRows, worstError } from './support.js';
+import { codesOf, dateAt, days, findingOf, forecast, readRows, worstError } from './support.js';
 
 const NONE = { type: 'none' };
 const range = (count, at) => Array.from({ length: count }, (_, index) => at(index));
@@ -49,7 +49,7 @@ describe('any frequency', () => {
       { horizon: 3, model: 'seasonal-naive' },
     );
     expect(countOf(run, 'with no band')).toBeGreaterThan(0);
-    expect(run.warnings.filter((text) => text.includes('undefined'))).toEqual([]);
+    expect(codesOf(run).filter((code) => code.startsWith('metric.'))).toEqual([]);
   });
 
   it('scales MASE by the season, and backtests from a named period', async () => {
@@ -108,6 +108,7 @@ describe('many series', () => {
       'constant',
       'short',
     ]);
+    expect(findingOf(run, 'forecast.fallback').columns).toEqual(['sales']);
     expect(run.metrics.mase).toBeLessThan(1);
     expect(await (await loadModel(run.model)).predict([])).toEqual(run.rows);
   });
@@ -133,6 +134,28 @@ describe('many series', () => {
     expect(countOf(run, 'failed')).toBe(1);
   });
 
+  it("give one finding for each kind of a plug-in's bare warnings, over all series and backtests", async () => {
+    const chatty = defineForecaster({
+      type: 'chatty',
+      summary: 'Gives 1.',
+      options: z.strictObject({}),
+      accepts: { frequencies: ['month'] },
+      fit({ name, values }, _, { warn }) {
+        warn(`${name} has ${values.length} values.`);
+        if (name.endsWith(' 17')) warn(`${name} is odd.`);
+        return {};
+      },
+      load: () => (_, horizon) => new Float64Array(horizon).fill(1),
+    });
+    const rows = range(30, (store) => months(40, seasonal, { store })).flat();
+    const config = { task: 'forecast', data: { shop: { rows } }, time: 'day', label: 'sales', ...keys, model: 'chatty' };
+    const [run] = (await runExperiment(config, { dir: scratch(), plugins: [chatty] })).runs;
+    expect(run.findings.filter(({ code }) => code === 'plugin.warning')).toMatchObject([
+      { message: 'sales of store 0 has 40 values. 29 other series have the same problem.', columns: ['sales'] },
+      { message: 'sales of store 17 is odd.', columns: ['sales'] },
+    ]);
+  });
+
   it('take newer rows, of a series that the model has not seen too', async () => {
     const model = await loadModel((await forecast(stores, { ...keys, split: NONE })).model);
     const newer = ['a', 'new'].map((store) => ({ store, day: month(48), sales: seasonal(48) }));
@@ -147,7 +170,7 @@ describe('many series', () => {
     expect(values).toEqual([expect.closeTo(40, 6), expect.closeTo(40_000, 3)]);
   });
 
-  it('are forecast alike on one thread and on two', async () => {
+  it('are forecast alike, with the same findings, on one thread and on two', async () => {
     const random = createRandom(1, 'stores');
     const rows = range(110, (store) => months(48, (index) => seasonal(index) + 9 * random.next(), { store })).flat();
     const config = {
@@ -156,12 +179,18 @@ describe('many series', () => {
       time: 'day',
       label: 'sales',
       ...keys,
-      model: 'theta',
+      model: { type: 'mstl', seasons: [12, 60] },
       split: NONE,
     };
-    const on = async (threads) =>
-      readRows((await runExperiment(config, { dir: scratch(), threads })).runs[0].outputs.forecast);
-    expect(await on(2)).toEqual(await on(1));
+    const on = async (threads) => {
+      const [{ outputs, findings }] = (await runExperiment(config, { dir: scratch(), threads })).runs;
+      return { rows: readRows(outputs.forecast), findings };
+    };
+    const alone = await on(1);
+    expect(await on(2)).toEqual(alone);
+    expect(alone.findings).toMatchObject([
+      { code: 'forecast.season-ignored', columns: ['sales'], message: expect.stringContaining('109 other series') },
+    ]);
   });
 });
 
@@ -194,12 +223,10 @@ describe('regressors', () => {
   });
 
   it('are named where they are left unused', async () => {
-    expect((await forecast(planned, { ...keys, regressors: [] })).warnings.join()).toContain(
-      'does not use the column promo',
-    );
-    expect((await forecast(planned, { ...keys, model: 'intermittent' })).warnings.join()).toContain(
-      'does not use promo',
-    );
+    const unlisted = await forecast(planned, { ...keys, regressors: [] });
+    expect(findingOf(unlisted, 'forecast.unused-columns').columns).toEqual(['promo']);
+    const ignored = await forecast(planned, { ...keys, model: 'intermittent' });
+    expect(findingOf(ignored, 'option.no-effect').columns).toEqual(['promo']);
   });
 
   it('let no label after the origin into a backtest', async () => {
@@ -237,7 +264,7 @@ describe('daily series', () => {
     const keys = { horizon: 14, split: NONE };
     const typical = await forecast(rows, keys);
     expect(Math.max(...typical.values)).toBeLessThan(1);
-    expect(typical.warnings.join()).toContain('aim: mean');
+    expect(findingOf(typical, 'forecast.often-zero').message).toContain('aim: mean');
     const { values } = await forecast(rows, { ...keys, model: { type: 'auto', aim: 'mean' } });
     expect(values.reduce((total, value) => total + value) / 14).toBeCloseTo(0.4, 0.6);
   });

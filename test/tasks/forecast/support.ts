@@ -19,3 +19,6 @@ export async function forecast(rows, keys = {}) {
 
 export const worstError = (values, truthAt) =>
   Math.max(...values.map((value, step) => Math.abs(value / truthAt(step) - 1)));
+
+export const codesOf = ({ findings }) => findings.map(({ code }) => code);
+export const findingOf = ({ findings }, code) => findings.find((finding) => finding.code === code);

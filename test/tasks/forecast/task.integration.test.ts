@@ -5,7 +5,7 @@ import { loadModel, runExperiment } from '../../../src/index.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { assay, scratch } from '../../support/index.js';
 import { fromCsv, toCsv } from '../../support/rows.js';
-import { dateAt, days, forecast, readRows, worstError } from './support.js';
+import { codesOf, dateAt, days, findingOf, forecast, readRows, worstError } from './support.js';
 
 const weekly = (index) => [100, 110, 120, 130, 140, 60, 40][index % 7];
 const noisy = (valueAt, seed = 1) => {
@@ -28,16 +28,17 @@ describe('the calendar', () => {
     const run = await forecast(rows, { model: 'linear-regression', features: [{ type: 'lags', days: [7] }] });
     expect(worstError(run.values, weekly)).toBeLessThan(1e-9);
     expect(run.counts).toContainEqual(expect.objectContaining({ step: 'calendar', count: 2 }));
+    expect(findingOf(run, 'forecast.missing-steps').columns).toEqual(['sales']);
     await expect(forecast(rows, { gaps: 'error' })).rejects.toThrow('2024-03-06');
   });
 
   it('warns of a last day that looks cut short, and not of a usual weekend', async () => {
-    const warningsAt = async (share) => {
+    const findingAt = async (share) => {
       const rows = days(70, (index) => weekly(index) * (index === 69 ? share : 1));
-      return (await forecast(rows, { model: 'seasonal-naive' })).warnings.join();
+      return findingOf(await forecast(rows, { model: 'seasonal-naive' }), 'forecast.partial-last-step');
     };
-    expect(await warningsAt(0.3)).toContain(`The last day of "sales", ${dateAt(69)}, is far below`);
-    expect(await warningsAt(1)).not.toContain('The last day');
+    expect(await findingAt(0.3)).toMatchObject({ columns: ['sales'], message: expect.stringContaining(dateAt(69)) });
+    expect(await findingAt(1)).toBeUndefined();
   });
 
   it('points to aggregate when a day stands twice', async () => {
@@ -73,7 +74,7 @@ describe('the calendar', () => {
     );
     expect(rows.map(({ sales }) => Math.round(sales))).toEqual([100, 100, 20, 20, 20, 20, 20]);
     const long = days(60, weekly).map((row, index) => ({ ...row, day: dateAt(index + 30_000) }));
-    expect((await forecast(long, { holidays: 'CN' })).warnings.join()).toContain('Holidays are known for');
+    expect(codesOf(await forecast(long, { holidays: 'CN' }))).toContain('forecast.missing-holidays');
   });
 });
 
@@ -107,12 +108,12 @@ describe('backtests', () => {
   });
 
   it('give no MAPE where the truth is always 0, and say why', async () => {
-    const { metrics, warnings } = await forecast(
+    const run = await forecast(
       days(77, (index) => (index < 70 ? 5 : 0)),
       { split },
     );
-    expect(metrics.mape).toBeNull();
-    expect(warnings.join()).toMatch(/MAPE/);
+    expect(run.metrics.mape).toBeNull();
+    expect(findingOf(run, 'metric.undefined')).toMatchObject({ columns: ['sales'], message: expect.stringContaining('MAPE') });
   });
 
   it('give intervals that cover about what they aim to', async () => {
@@ -156,12 +157,12 @@ describe('the default forecaster', () => {
 });
 
 it('warns when a model that cannot extrapolate is given only a trend', async () => {
-  const { warnings, values } = await forecast(
+  const run = await forecast(
     days(70, (index) => index),
     { model: 'decision-tree' },
   );
-  expect(new Set(values).size).toBe(1);
-  expect(warnings.join()).toContain('cannot extrapolate');
+  expect(new Set(run.values).size).toBe(1);
+  expect(codesOf(run)).toContain('forecast.cannot-extrapolate');
 });
 
 it('learns a week with an LSTM, the same way each time', async () => {

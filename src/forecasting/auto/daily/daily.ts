@@ -1,6 +1,8 @@
 // The method of `auto` for days: calendar effects, then a blend of robust levels and trends.
+import { forecastFinding } from '../../findings.js';
+import type { RaisedFinding } from '../../../core/findings.js';
 import { fingerprint } from '../../../core/codec.js';
-import type { Notes } from '../../../core/context.js';
+import { type Notes, raise } from '../../../core/context.js';
 import type { LearnedTable } from '../../../core/stage/declaration.js';
 import { mean, present, sum } from '../../../numeric/stats.js';
 import { eachDayAfter, endOf, knownValues, lastDays, type Series, WEEK, WEEKDAY_NAMES } from '../../series/series.js';
@@ -107,21 +109,19 @@ function learn(
   return { state, members, values, weekAhead };
 }
 
-export const typicalOnly = (name: string, noun: string): string =>
-  `"${name}" is often 0. The forecast is of a typical ${noun}, so its sum understates the total to expect. ` +
-  'For totals, use `model: { type: auto, aim: mean }` or `model: intermittent`.';
+export const oftenZero = (name: string, noun: string): RaisedFinding => forecastFinding('forecast.often-zero',
+  `"${name}" is often 0. The forecast is of a typical ${noun}, so its sum is below the total to expect. ` +
+  'For totals, use `model: { type: auto, aim: mean }` or `model: intermittent`.');
 
-function warnOfDoubts(name: string, values: Float64Array, weekAhead: (index: number) => number, notes: Notes): void {
+function warnOfLevelShift(name: string, values: Float64Array, weekAhead: (index: number) => number, notes: Notes): void {
   const first = Math.max(values.length - RECENT_DAYS, WEEK);
   const recent = values.subarray(first);
   const errors = present(recent.map((value, step) => value - weekAhead(first + step))).reverse();
   const limit = STARTLING * spreadOf(errors);
   const run = errors.findIndex((error) => error * Math.sign(errors[0]) <= limit);
   if (run < 2 || run >= SHIFT_DAYS) return;
-  notes.warn(
-    `The last ${run} values of "${name}" are far ${errors[0] > 0 ? 'above' : 'below'} its usual level. The forecast ` +
-      `takes them mostly for outliers; ${SHIFT_DAYS} such days in a row would count as a new level.`,
-  );
+  raise(notes, forecastFinding('forecast.possible-level-shift', `The last ${run} values of "${name}" are far ${errors[0] > 0 ? 'above' : 'below'} its usual level. The forecast ` +
+      `treats them mostly as outliers. After ${SHIFT_DAYS} such days in a row, it would treat them as a new level.`));
 }
 
 function describeEffects({ closures, views }: Structure): LearnedTable {
@@ -159,8 +159,8 @@ function describeBlend({ names, weights, factor, sparse }: DailyState): LearnedT
 export function fitDaily(whole: Series, aim: Aim, context: ForecastContext): DailyState {
   const series = lastDays(whole, LONGEST_HISTORY);
   const { state, values, weekAhead } = learn(series, 0, context.calendar, { aim, revision: 2 });
-  if (state.sparse) context.warn(typicalOnly(series.name, 'day'));
-  else warnOfDoubts(series.name, values, weekAhead, context);
+  if (state.sparse) raise(context, oftenZero(series.name, 'day'));
+  else warnOfLevelShift(series.name, values, weekAhead, context);
   return state;
 }
 
