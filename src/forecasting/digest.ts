@@ -28,7 +28,8 @@ export class Digest {
   about(name: string, label: string): Notes {
     const columnOf = (column: string): string => (column === name ? label : column);
     return listening(
-      (finding) => this.add(name, { ...finding, columns: finding.columns.length ? finding.columns.map(columnOf) : [label] }),
+      (finding) =>
+        this.add(name, { ...finding, columns: finding.columns.length ? finding.columns.map(columnOf) : [label] }),
       (count) => this.notes.count(count.column === name ? { ...count, column: label } : count),
     );
   }

@@ -1,10 +1,11 @@
 // Among many series, one that cannot be fitted gets a plain forecast and a count, and stops no other.
-import { forecastFinding } from './findings.js';
-import type { NamedSeries } from './digest.js';
+
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted, listOf, messageOf } from '../core/errors.js';
 import { extent, sum } from '../numeric/stats.js';
 import type { ForecastMethod } from './body.js';
+import type { NamedSeries } from './digest.js';
+import { forecastFinding } from './findings.js';
 import type { Series } from './series/series.js';
 import { seasonOf, type TimeAxis } from './time/axis.js';
 

@@ -3,7 +3,8 @@ import { declareFindings } from '../core/findings.js';
 export const forecastFinding = declareFindings({
   'forecast.missing-steps': {
     severity: 'warning',
-    meaning: 'A series has no value at some of its times. The model does not learn from those, and they are not scored.',
+    meaning:
+      'A series has no value at some of its times. The model does not learn from those, and they are not scored.',
     hint: 'If a missing row means that nothing happened, set `gaps: zero`. Otherwise add the rows, if you have them.',
   },
   'forecast.unseen-steps': {
@@ -33,7 +34,8 @@ export const forecastFinding = declareFindings({
   },
   'forecast.unused-columns': {
     severity: 'warning',
-    meaning: 'The data has columns that are not the time, an id, a label or a regressor. The forecast does not use them.',
+    meaning:
+      'The data has columns that are not the time, an id, a label or a regressor. The forecast does not use them.',
     hint: 'List a column under `regressors` if its future values are known. Otherwise list it under `ignore`.',
   },
   'forecast.fallback': {

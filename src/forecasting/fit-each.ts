@@ -1,12 +1,13 @@
 // Fits a forecaster to each of some series. Runs on worker threads too, so what goes in and out is plain data.
-import type { RaisedFinding } from '../core/findings.js';
-import { withCallSites } from './digest.js';
+
 import { Journal, SILENT } from '../core/context.js';
 import type { Count } from '../core/counts.js';
 import { throwIfAborted } from '../core/errors.js';
+import type { RaisedFinding } from '../core/findings.js';
 import { Registry } from '../core/stage/registry.js';
 import { auto } from './auto/index.js';
 import type { ForecastMethod } from './body.js';
+import { withCallSites } from './digest.js';
 import { type Fallback, fallbackAfter, fallbackMethod, unfitFor } from './fallback.js';
 import { methodApplier } from './method.js';
 import { cycleFactor } from './methods/cycle-factor.js';
@@ -64,12 +65,12 @@ export async function fitEach(
   for (const { history, steps } of orders) {
     throwIfAborted(context.signal);
     const journal = new Journal();
- const notes = withCallSites(journal);
+    const notes = withCallSites(journal);
     const apply = methodApplier({ ...context, registry }, notes);
     const finish = async (method: ForecastMethod, fallback?: Fallback): Promise<SeriesFit> => {
       const path = await apply(method, history, steps);
       const findings = fallback ? [] : journal.raised;
-return { method: keepsMethod ? method : undefined, path, fallback, findings, counts: journal.counts };
+      return { method: keepsMethod ? method : undefined, path, fallback, findings, counts: journal.counts };
     };
     const fitted = async (): Promise<SeriesFit> =>
       finish({ forecaster: { type, state: await stage.fit(history, options, { ...context, ...notes }) } });

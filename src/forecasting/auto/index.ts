@@ -1,5 +1,5 @@
-import { raise } from '../../core/context.js';
 import { z } from 'zod';
+import { raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { sum } from '../../numeric/stats.js';
 import { effectOf } from '../methods/regression.js';

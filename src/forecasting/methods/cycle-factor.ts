@@ -1,8 +1,8 @@
-import { forecastFinding } from '../findings.js';
-import { raise } from '../../core/context.js';
 import { z } from 'zod';
+import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { mean, sum } from '../../numeric/stats.js';
+import { forecastFinding } from '../findings.js';
 import { dayOfMonth, eachDayAfter, lastDays, type Series, WEEK, WEEKDAY_NAMES, weekdayOf } from '../series/series.js';
 import { defineForecaster } from '../stage.js';
 
@@ -50,7 +50,13 @@ export const cycleFactor = defineForecaster({
           hint: 'Leave `model` out: the default takes negative values.',
         });
       }
-      raise(context, forecastFinding('forecast.negative-history', `"${series.name}" has negative values, and cycle-factor suits only positive ones. Leave \`model\` out to use the default, which handles both.`));
+      raise(
+        context,
+        forecastFinding(
+          'forecast.negative-history',
+          `"${series.name}" has negative values, and cycle-factor suits only positive ones. Leave \`model\` out to use the default, which handles both.`,
+        ),
+      );
     }
     const where = (test: (day: number) => boolean): Observation[] => days.filter(({ day }) => test(day));
     const weekday = WEEKDAY_NAMES.map((_, position) => {

@@ -1,12 +1,13 @@
 // Each statistical method as a model of its own, after the regressors' and holidays' effect is taken out.
-import { forecastFinding } from '../findings.js';
-import { raise } from '../../core/context.js';
+
 import { z } from 'zod';
+import { raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Cell } from '../../core/table/table.js';
 import { extent } from '../../numeric/stats.js';
 import { describeView, likeliestView, through, type View } from '../auto/general/views.js';
+import { forecastFinding } from '../findings.js';
 import { columnNames, firstRead, observe } from '../series/observed.js';
 import { withinRange } from '../series/series.js';
 import { defineForecaster, type ForecastContext, type Forecaster } from '../stage.js';
@@ -101,9 +102,15 @@ export const ets = statistical({
   forecast: etsMethod.forecast,
   seasonsOf: oneSeason,
   fit(values, [length = 1], form, context) {
- const { name } = context;
+    const { name } = context;
     if (length > LONGEST_SEASON && !form.seasonality) {
-      raise(context, forecastFinding('forecast.season-ignored', `ets follows seasons of up to ${LONGEST_SEASON} steps, so it ignores this one of ${length}. mstl and auto follow it.`));
+      raise(
+        context,
+        forecastFinding(
+          'forecast.season-ignored',
+          `ets follows seasons of up to ${LONGEST_SEASON} steps, so it ignores this one of ${length}. mstl and auto follow it.`,
+        ),
+      );
     }
     const fit = fitEts(values, length, form);
     if (fit) return fit;
@@ -161,7 +168,14 @@ export const mstl = statistical({
   fit(values, seasons, _, context) {
     const fit = mstlMethod.fit(values, seasons);
     const unseen = seasons.find((length) => !fit.seasons.includes(length));
-    if (unseen) raise(context, forecastFinding('forecast.season-ignored', `"${context.name}" is too short to show a season of ${unseen} steps, so mstl leaves that season out.`));
+    if (unseen)
+      raise(
+        context,
+        forecastFinding(
+          'forecast.season-ignored',
+          `"${context.name}" is too short to show a season of ${unseen} steps, so mstl leaves that season out.`,
+        ),
+      );
     return fit;
   },
   facts: ({ seasons, rest }) => [['seasons', seasons.join(', ') || 'none'], ...etsFacts(rest)],

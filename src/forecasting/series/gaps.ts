@@ -1,9 +1,9 @@
-import { forecastFinding } from '../findings.js';
-import { Digest } from '../digest.js';
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { extent } from '../../numeric/stats.js';
+import { Digest } from '../digest.js';
+import { forecastFinding } from '../findings.js';
 import { dayOf, isDaily, isWithinDay, type TimeAxis } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
 import { mayBeSkipped } from '../time/clock-changes.js';
@@ -80,8 +80,15 @@ export function completeRegressor(
     count: filled,
   });
   if (filled > series.values.length / 2) {
-    raise(notes, forecastFinding('forecast.blank-regressor', `The regressor "${name}" is blank on most ${axis.noun}s of "${series.name}", and each blank takes the value before it. ` +
-        'If a blank means 0, fill it with 0 in prep.', { columns: [name], subject: name }));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.blank-regressor',
+        `The regressor "${name}" is blank on most ${axis.noun}s of "${series.name}", and each blank takes the value before it. ` +
+          'If a blank means 0, fill it with 0 in prep.',
+        { columns: [name], subject: name },
+      ),
+    );
   }
   return { name, values: Float64Array.from(values) };
 }
@@ -102,7 +109,8 @@ export function reportGaps(
     grid.unit === 'businessDay' ? calendar.holidays.has(dayOf(axis.timeOf(step))) : mayBeSkipped(axis, step);
   const missing = absent.filter((step) => !isExpected(step));
   const counter = { step: 'calendar', column: series.name };
-  const [kind, why] = grid.unit === 'businessDay' ? ['holiday', 'with no row'] : [noun, 'skipped by a change of the clocks'];
+  const [kind, why] =
+    grid.unit === 'businessDay' ? ['holiday', 'with no row'] : [noun, 'skipped by a change of the clocks'];
   notes.count({ ...counter, what: `${kind}s ${why}`, one: `${kind} ${why}`, count: absent.length - missing.length });
   if (missing.length === 0) return;
   const times = listOf(
@@ -116,16 +124,41 @@ export function reportGaps(
     });
   }
   const filled = `filled with ${filledWith(rule, axis)}`;
-  notes.count({ ...counter, what: `missing ${noun}s ${filled}`, one: `missing ${noun} ${filled}`, count: missing.length });
+  notes.count({
+    ...counter,
+    what: `missing ${noun}s ${filled}`,
+    one: `missing ${noun} ${filled}`,
+    count: missing.length,
+  });
   if (rule === 'zero') return;
-  raise(notes, forecastFinding('forecast.missing-steps', `${found}. The model does not learn from those ${noun}s, and they are not scored. A lag that needs one takes ${filledWith(rule, axis)}. ` +
-      `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.`));
+  raise(
+    notes,
+    forecastFinding(
+      'forecast.missing-steps',
+      `${found}. The model does not learn from those ${noun}s, and they are not scored. A lag that needs one takes ${filledWith(rule, axis)}. ` +
+        `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.`,
+    ),
+  );
   const seen = new Set([...byStep.keys()].map(weekdayOf));
   const unseen = WEEKDAY_NAMES.filter((_, weekday) => !seen.has(weekday));
   if (missing.length > series.values.length / 2) {
-    raise(notes, forecastFinding('forecast.unseen-steps', `Most ${noun}s of "${series.name}" are missing, so its forecast for such ${noun}s is a guess. Check \`frequency\`.`, { subject: 'most steps' }));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.unseen-steps',
+        `Most ${noun}s of "${series.name}" are missing, so its forecast for such ${noun}s is a guess. Check \`frequency\`.`,
+        { subject: 'most steps' },
+      ),
+    );
   } else if (isDaily(grid) && unseen.length && series.values.length >= WEEK) {
-    raise(notes, forecastFinding('forecast.unseen-steps', `"${series.name}" never has a value on a ${unseen.join(' or ')}, so its forecast there is a guess.`, { subject: 'weekdays' }));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.unseen-steps',
+        `"${series.name}" never has a value on a ${unseen.join(' or ')}, so its forecast there is a guess.`,
+        { subject: 'weekdays' },
+      ),
+    );
   }
 }
 

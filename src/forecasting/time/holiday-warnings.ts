@@ -1,8 +1,9 @@
 // Says where a forecast's holidays cannot be trusted. It reads only what the model saved, so that `predict` warns as `run` does.
-import { forecastFinding } from '../findings.js';
+
 import { type Notes, raise } from '../../core/context.js';
 import { counted, listOf } from '../../core/errors.js';
 import { extent } from '../../numeric/stats.js';
+import { forecastFinding } from '../findings.js';
 import { dateOf, type Series, yearOf } from '../series/series.js';
 import { dayOf, type TimeAxis } from './axis.js';
 import { hasChina, type SavedCalendar } from './calendar.js';
@@ -57,14 +58,28 @@ function warnOfChina({ listedYears = [] }: SavedCalendar, [first, last]: DaySpan
   const [earlier, later] = [unlisted.filter((year) => year < years[0]), unlisted.filter((year) => year > years[1])];
   const known = `Holidays are known for ${years[0]} to ${years[1]} in China`;
   if (earlier.length > 0) {
-    raise(notes, forecastFinding('forecast.missing-holidays', `${known}, but the history starts on ${dateOf(first)}, so it has none in ${yearsText(earlier)}. ` +
-        `Add those days off to \`holidays\` in the experiment, beside CN, or set \`from: ${years[0]}-01-01\`.`, { subject: 'CN, earlier years' }));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.missing-holidays',
+        `${known}, but the history starts on ${dateOf(first)}, so it has none in ${yearsText(earlier)}. ` +
+          `Add those days off to \`holidays\` in the experiment, beside CN, or set \`from: ${years[0]}-01-01\`.`,
+        { subject: 'CN, earlier years' },
+      ),
+    );
   }
   if (later.length === 0) return;
   const limit = yearOf(last) > LAST_STATUTORY_YEAR ? `, and those end with ${LAST_STATUTORY_YEAR}` : '';
-  raise(notes, forecastFinding('forecast.missing-holidays', `${known}, but the forecast runs to ${dateOf(last)}. For ${yearsText(later)} it has only the statutory holidays${limit}. ` +
-      "The State Council announces a year's further days off late in the year before. " +
-      'Add them to `holidays` in the experiment, beside CN, mark the make-up workdays with a regressor, and run it again.', { subject: 'CN, later years' }));
+  raise(
+    notes,
+    forecastFinding(
+      'forecast.missing-holidays',
+      `${known}, but the forecast runs to ${dateOf(last)}. For ${yearsText(later)} it has only the statutory holidays${limit}. ` +
+        "The State Council announces a year's further days off late in the year before. " +
+        'Add them to `holidays` in the experiment, beside CN, mark the make-up workdays with a regressor, and run it again.',
+      { subject: 'CN, later years' },
+    ),
+  );
 }
 
 export function warnOfHolidays(saved: SavedCalendar, span: DaySpan, notes: Notes): void {
@@ -72,12 +87,20 @@ export function warnOfHolidays(saved: SavedCalendar, span: DaySpan, notes: Notes
   const [first, last] = span;
   if (hasChina(saved)) warnOfChina(saved, span, notes);
   if (years && (yearOf(first) < years[0] || yearOf(last) > years[1])) {
-    raise(notes, forecastFinding('forecast.missing-holidays', `Holidays are known for ${years[0]} to ${years[1]}, but the history and forecast run from ${dateOf(first)} ` +
-        `to ${dateOf(last)}. Other years count as having no holidays. Train the model again.`));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.missing-holidays',
+        `Holidays are known for ${years[0]} to ${years[1]}, but the history and forecast run from ${dateOf(first)} ` +
+          `to ${dateOf(last)}. Other years count as having no holidays. Train the model again.`,
+      ),
+    );
   }
   for (const { place, thin, undated } of holidayFaults) {
     const met = undated.filter((holiday) => holiday.first <= last && first <= holiday.last);
-    if (met.length > 0) raise(notes, forecastFinding('forecast.missing-holidays', undatedWarning(place, met), { subject: place }));
-    if (thin) raise(notes, forecastFinding('forecast.unreliable-holidays', thinWarning(place, thin), { subject: place }));
+    if (met.length > 0)
+      raise(notes, forecastFinding('forecast.missing-holidays', undatedWarning(place, met), { subject: place }));
+    if (thin)
+      raise(notes, forecastFinding('forecast.unreliable-holidays', thinWarning(place, thin), { subject: place }));
   }
 }

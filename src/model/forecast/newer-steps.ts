@@ -109,14 +109,9 @@ export async function withNewerSteps(
     };
   });
   const grown = known
-.map(({ history }, at) => ({ series: history, label: labels[at % labels.length] }))
-.filter(({ series }, at) => endOf(series) > endOf(body.series[at].history));
-  warnOfShortEnds(
-    grown,
-    id.length > 0,
-    axis,
-    notes,
-  );
+    .map(({ history }, at) => ({ series: history, label: labels[at % labels.length] }))
+    .filter(({ series }, at) => endOf(series) > endOf(body.series[at].history));
+  warnOfShortEnds(grown, id.length > 0, axis, notes);
   const givesFuture = rows.regressors.length > 0 && placed.length > 0;
   if (grown.length === 0 && !givesFuture) {
     const last = axis.nameOf(extent(known.map(({ history }) => endOf(history)))[1] - 1);
@@ -152,7 +147,11 @@ export async function withNewerSteps(
   );
   digest.finish();
   reportFallbacks(
-    fresh.map(({ history }, at) => ({ name: history.name, label: labels[at % labels.length], fallback: { cause: 'new' } })),
+    fresh.map(({ history }, at) => ({
+      name: history.name,
+      label: labels[at % labels.length],
+      fallback: { cause: 'new' },
+    })),
     notes,
   );
   return [...known, ...fresh];

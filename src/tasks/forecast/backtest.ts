@@ -1,7 +1,6 @@
-import { forecastFinding } from '../../forecasting/findings.js';
-import type { RaisedFinding } from '../../core/findings.js';
 import { Journal, type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, isInputFault, throwIfAborted } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import {
   type Band,
   type BandBounds,
@@ -11,6 +10,7 @@ import {
   footingOf,
   type Miss,
 } from '../../forecasting/bands.js';
+import { forecastFinding } from '../../forecasting/findings.js';
 import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { sum } from '../../numeric/stats.js';
 import { type FitSetting, fitAll, reportFits } from './fit.js';

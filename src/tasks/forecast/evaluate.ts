@@ -1,12 +1,12 @@
-import { forecastFinding } from '../../forecasting/findings.js';
-import { metricFinding } from '../../metrics/findings.js';
 import { fingerprint } from '../../core/codec.js';
 import { type Notes, raise, SILENT } from '../../core/context.js';
 import { counted, wholePercent } from '../../core/errors.js';
 import type { Outcome } from '../../experiment/engine.js';
 import { meanChange } from '../../forecasting/bands.js';
+import { forecastFinding } from '../../forecasting/findings.js';
 import type { Series } from '../../forecasting/series/series.js';
 import { isDaily, seasonName, seasonOf, type TimeAxis } from '../../forecasting/time/axis.js';
+import { metricFinding } from '../../metrics/findings.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { meanOverSeries, NO_FORECAST_METRICS, type ScoredSeries, seriesMetrics } from '../../metrics/forecast.js';
 import type { Metrics } from '../../metrics/metrics.js';
@@ -41,8 +41,15 @@ function explainNulls(
     const trials = scored.filter(({ member }) => members[member].label === position);
     const zeros = sum(trials.map(({ truth }) => truth.filter((value) => value === 0).length));
     if (zeros) {
-      raise(notes, metricFinding('metric.undefined', `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
-          `${counted(zeros, `scored ${noun}`)}. MASE ranks the runs, unless \`metric\` names another.`, { columns: [label], subject: 'mape' }));
+      raise(
+        notes,
+        metricFinding(
+          'metric.undefined',
+          `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
+            `${counted(zeros, `scored ${noun}`)}. MASE ranks the runs, unless \`metric\` names another.`,
+          { columns: [label], subject: 'mape' },
+        ),
+      );
     }
     const flat = new Set(
       trials.filter(({ naiveError }) => !(naiveError > 0)).map(({ member }) => members[member].series.name),
@@ -51,19 +58,45 @@ function explainNulls(
       const what = `series left out of a backtest's MASE, having shown no change from ${season} to ${season} before it`;
       notes.count({ step: 'backtest', what, one: what, column: label, count: flat.size });
     } else if (flat.size) {
-      raise(notes, metricFinding('metric.undefined', `MASE is undefined where "${label}" showed no change from ${season} to ${season} before the origin.`, { columns: [label], subject: 'mase' }));
+      raise(
+        notes,
+        metricFinding(
+          'metric.undefined',
+          `MASE is undefined where "${label}" showed no change from ${season} to ${season} before the origin.`,
+          { columns: [label], subject: 'mase' },
+        ),
+      );
     }
     if (trials.some(({ truth }) => present(truth).length === 0)) {
-      raise(notes, metricFinding('metric.undefined', `Metrics are undefined for a backtest in which "${label}" has no value.`, { columns: [label], subject: 'every metric' }));
+      raise(
+        notes,
+        metricFinding('metric.undefined', `Metrics are undefined for a backtest in which "${label}" has no value.`, {
+          columns: [label],
+          subject: 'every metric',
+        }),
+      );
     }
   }
 }
 
 function judgeCoverage({ coverage }: Metrics, level: number, { noun }: TimeAxis, notes: Notes): void {
   if (coverage === null) {
-    raise(notes, metricFinding('metric.undefined', 'Coverage is undefined: no backtest had enough earlier errors to make intervals from.', { subject: 'coverage' }));
+    raise(
+      notes,
+      metricFinding(
+        'metric.undefined',
+        'Coverage is undefined: no backtest had enough earlier errors to make intervals from.',
+        { subject: 'coverage' },
+      ),
+    );
   } else if (coverage < level - COVERAGE_SHORTFALL) {
-    raise(notes, forecastFinding('forecast.low-coverage', `The intervals aim to cover ${wholePercent(level)} of ${noun}s, but covered ${wholePercent(coverage)} in backtests.`));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.low-coverage',
+        `The intervals aim to cover ${wholePercent(level)} of ${noun}s, but covered ${wholePercent(coverage)} in backtests.`,
+      ),
+    );
   }
 }
 
@@ -77,7 +110,13 @@ export function evaluate(
   const { axis, members, id } = panel;
   const bySeries = members.map((): Metrics[] => []);
   if (backtests.length === 0) {
-    raise(notes, forecastFinding('forecast.no-backtest', 'The history is too short for a backtest, so the forecast has no metrics and no intervals.'));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.no-backtest',
+        'The history is too short for a backtest, so the forecast has no metrics and no intervals.',
+      ),
+    );
     return { metrics: { ...NO_FORECAST_METRICS }, bySeries };
   }
   const season = seasonOf(axis);
@@ -119,7 +158,12 @@ export function evaluate(
   const metrics = { ...meanOfFolds(folds, SILENT), ...meanOfFolds(errors, notes, 'backtests') };
   // The first backtests have too few earlier errors for a band, which is no fault of the data.
   const unbanded = metrics.coverage === null ? 0 : folds.filter(({ coverage }) => coverage === null).length;
-  notes.count({ step: 'backtest', what: 'backtests with no band left out of the coverage', one: 'backtest with no band left out of the coverage', count: unbanded });
+  notes.count({
+    step: 'backtest',
+    what: 'backtests with no band left out of the coverage',
+    one: 'backtest with no band left out of the coverage',
+    count: unbanded,
+  });
   judgeCoverage(metrics, level, axis, notes);
   const { coverage: _, ...baseline } = meanOfFolds(naive, SILENT);
   const origins = backtests.map(({ origin }) => origin);

@@ -1,5 +1,5 @@
 // Fits the experiment's model to every series, and forecasts each.
-import { Digest, type NamedSeries } from '../../forecasting/digest.js';
+
 import { Journal, type Notes, raise, withNotes } from '../../core/context.js';
 import { AssayError, atKey, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
@@ -9,6 +9,7 @@ import { rowsWhere, tableOf } from '../../core/table/table.js';
 import { completeFeatures, describeStep, fitFeatures, fitPipeline } from '../../experiment/pipeline.js';
 import { RowsInMemory } from '../../experiment/rows-in-memory.js';
 import type { ForecastMethod, RegressionMethod } from '../../forecasting/body.js';
+import { Digest, type NamedSeries } from '../../forecasting/digest.js';
 import { fallbackAfter, fallbackMethod, unfitFor } from '../../forecasting/fallback.js';
 import { designMatrix, lookbackOf } from '../../forecasting/features/design-matrix.js';
 import { fitEach, fitOnThread, ON_THREADS, type Order, type SeriesFit } from '../../forecasting/fit-each.js';
@@ -178,7 +179,12 @@ export async function fitAll(
 }
 
 /** Passes on the findings and counts of the fits, merged over the series. */
-export function reportFits({ fits, journal }: Fits, series: readonly NamedSeries[], isMany: boolean, notes: Notes): void {
+export function reportFits(
+  { fits, journal }: Fits,
+  series: readonly NamedSeries[],
+  isMany: boolean,
+  notes: Notes,
+): void {
   journal?.replayInto(notes);
   const digest = new Digest(notes, isMany);
   for (const [at, { findings, counts }] of fits.entries()) {

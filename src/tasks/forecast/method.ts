@@ -1,13 +1,13 @@
-import { forecastFinding } from '../../forecasting/findings.js';
 import { commonFinding } from '../../core/common-findings.js';
-import type { RaisedFinding } from '../../core/findings.js';
 import { AssayError } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import type { Estimator } from '../../core/stage/estimator.js';
 import type { FeatureStage } from '../../core/stage/feature.js';
 import type { Stage, Step } from '../../core/stage/stage.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { planFeatures } from '../../experiment/pipeline.js';
 import { columnNamesOf } from '../../forecasting/features/design-matrix.js';
+import { forecastFinding } from '../../forecasting/findings.js';
 import type { Forecaster, ForecastFeature } from '../../forecasting/stage.js';
 import { isDaily, type TimeAxis } from '../../forecasting/time/axis.js';
 
@@ -33,7 +33,12 @@ function planForecaster(forecaster: Step<Forecaster>, features: readonly Step[],
   const { type, usesHolidays } = forecaster.stage;
   const findings = [];
   if (features.length)
-    findings.push(noEffect('features', `\`features\` has no effect on ${type}. To use them, name a regression model under \`model\`.`));
+    findings.push(
+      noEffect(
+        'features',
+        `\`features\` has no effect on ${type}. To use them, name a regression model under \`model\`.`,
+      ),
+    );
   if (hasHolidays && !usesHolidays) findings.push(noEffect('holidays', `\`holidays\` has no effect on ${type}.`));
   return { forecaster, findings };
 }
@@ -91,13 +96,18 @@ export async function planMethod(
     regressors.length === 0 &&
     dayFeatures.every(({ stage }) => stage.isTrend)
   ) {
-    findings.push(forecastFinding('forecast.cannot-extrapolate',
-      `${regressor.stage.type} cannot extrapolate, and its only feature is a trend: every future step gets the same ` +
-        'value. Add features such as weekday and lags, or leave `model` out.',
-    ));
+    findings.push(
+      forecastFinding(
+        'forecast.cannot-extrapolate',
+        `${regressor.stage.type} cannot extrapolate, and its only feature is a trend: every future step gets the same ` +
+          'value. Add features such as weekday and lags, or leave `model` out.',
+      ),
+    );
   }
   if (hasHolidays && !dayFeatures.some(({ stage }) => stage.usesHolidays)) {
-    findings.push(noEffect('holidays', `\`holidays\` has no effect on ${regressor.stage.type} unless \`features\` lists holidays.`));
+    findings.push(
+      noEffect('holidays', `\`holidays\` has no effect on ${regressor.stage.type} unless \`features\` lists holidays.`),
+    );
   }
   return { ...plan, findings };
 }

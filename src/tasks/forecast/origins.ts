@@ -1,6 +1,6 @@
-import { forecastFinding } from '../../forecasting/findings.js';
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
+import { forecastFinding } from '../../forecasting/findings.js';
 import { endOf, type Series, WEEK } from '../../forecasting/series/series.js';
 import { isDaily, stepFrom, type TimeAxis, type Unit } from '../../forecasting/time/axis.js';
 import { extent, median } from '../../numeric/stats.js';
@@ -86,7 +86,13 @@ function countedOrigins(
   const shortened = end - Math.min(horizon, Math.floor(length / 3));
   if (steps.length === 0 && shortened >= start + fewest) steps.push(shortened);
   if (rule.count && steps.length < rule.count) {
-    raise(notes, forecastFinding('forecast.few-backtests', `The history is long enough for only ${counted(steps.length, 'backtest')} of the ${rule.count} asked for.`));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.few-backtests',
+        `The history is long enough for only ${counted(steps.length, 'backtest')} of the ${rule.count} asked for.`,
+      ),
+    );
   }
   return steps;
 }
@@ -96,8 +102,15 @@ export function chooseOrigins(rule: OriginRule, span: StepSpan, horizon: number,
   const { nameOf, noun } = span.axis;
   const steps = rule.times ? listedOrigins(rule.times, span) : countedOrigins(rule, span, horizon, notes);
   for (const step of steps.filter((origin) => origin + horizon > span.end)) {
-    raise(notes, forecastFinding('forecast.short-backtest', `The backtest from ${nameOf(step)} covers only ${span.end - step} of the ${horizon} ${noun}s ahead, because the data ends. ` +
-        `Errors further ahead are probably larger, and the metric \`score\` adds up fewer ${noun}s.`, { subject: nameOf(step) }));
+    raise(
+      notes,
+      forecastFinding(
+        'forecast.short-backtest',
+        `The backtest from ${nameOf(step)} covers only ${span.end - step} of the ${horizon} ${noun}s ahead, because the data ends. ` +
+          `Errors further ahead are probably larger, and the metric \`score\` adds up fewer ${noun}s.`,
+        { subject: nameOf(step) },
+      ),
+    );
   }
   return steps;
 }

@@ -1,11 +1,11 @@
 // Reads a forecast's series: finds their frequency, completes them, and says what it changed.
-import { forecastFinding } from '../../forecasting/findings.js';
-import { noEffect } from './method.js';
+
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { takeValues } from '../../core/table/table.js';
 import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { Digest, type NamedSeries } from '../../forecasting/digest.js';
+import { forecastFinding } from '../../forecasting/findings.js';
 import { completeRegressor, completeSeries, reportGaps, warnOfShortEnds } from '../../forecasting/series/gaps.js';
 import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { axisOf, DAILY, dayOf, isDaily, stepFrom, type TimeAxis } from '../../forecasting/time/axis.js';
@@ -21,6 +21,7 @@ import {
 } from '../../model/forecast/series-rows.js';
 import { endsOf, placeRows } from '../../model/forecast/series-steps.js';
 import { extent, median, sum } from '../../numeric/stats.js';
+import { noEffect } from './method.js';
 import type { ForecastPlan } from './plan.js';
 
 export interface PanelMember {
@@ -179,7 +180,13 @@ export function trainingWindows(
       count: sum(whole.known) - steps,
     });
     if (steps < horizon)
-      raise(own, forecastFinding('forecast.short-history', `"${whole.name}" has ${counted(steps, noun)} of history, fewer than the ${horizon} to forecast.`));
+      raise(
+        own,
+        forecastFinding(
+          'forecast.short-history',
+          `"${whole.name}" has ${counted(steps, noun)} of history, fewer than the ${horizon} to forecast.`,
+        ),
+      );
     return series;
   });
   digest.finish();

@@ -1,10 +1,10 @@
-import { forecastFinding } from '../../forecasting/findings.js';
-import type { RaisedFinding } from '../../core/findings.js';
 import { AssayError, atKey, type KeyPath, listOf, suggest } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import type { Relation } from '../../core/sql.js';
 import { findColumn, matchColumn } from '../../core/table/columns.js';
 import type { Experiment } from '../../experiment/engine.js';
 import type { Settings } from '../../experiment/schema.js';
+import { forecastFinding } from '../../forecasting/findings.js';
 import type { GapRule } from '../../forecasting/series/gaps.js';
 import { parseDay } from '../../forecasting/series/series.js';
 import type { Frequency } from '../../forecasting/time/axis.js';
@@ -147,7 +147,13 @@ export async function planForecast(experiment: Experiment, relation: Relation): 
     findings: [
       ...method.findings,
       ...(isIgnored
-        ? [noEffect('regressors', `${experiment.model?.stage.type} takes no regressors, so it does not use ${listOf(regressors)}.`, regressors)]
+        ? [
+            noEffect(
+              'regressors',
+              `${experiment.model?.stage.type} takes no regressors, so it does not use ${listOf(regressors)}.`,
+              regressors,
+            ),
+          ]
         : []),
       ...unusedColumns([time, ...id, ...labels, ...regressors], relation, settings),
     ],

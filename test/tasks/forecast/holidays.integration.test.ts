@@ -63,9 +63,7 @@ describe('a holiday that is listed year by year', () => {
 
 it('warns of a country whose data is unreliable, and of its regions', () => {
   for (const place of ['IN', 'IN-MH'])
-    expect(findingsFor(place, '2026-01-01', '2026-12-31')).toEqual([
-      unreliable(/lacks .*Diwali.*Eid.*Holi/),
-    ]);
+    expect(findingsFor(place, '2026-01-01', '2026-12-31')).toEqual([unreliable(/lacks .*Diwali.*Eid.*Holi/)]);
   expect(findingsFor('LK', '2026-01-01', '2027-03-31')).toContainEqual(unreliable(/\d+ working days/));
 });
 

@@ -148,7 +148,14 @@ describe('many series', () => {
       load: () => (_, horizon) => new Float64Array(horizon).fill(1),
     });
     const rows = range(30, (store) => months(40, seasonal, { store })).flat();
-    const config = { task: 'forecast', data: { shop: { rows } }, time: 'day', label: 'sales', ...keys, model: 'chatty' };
+    const config = {
+      task: 'forecast',
+      data: { shop: { rows } },
+      time: 'day',
+      label: 'sales',
+      ...keys,
+      model: 'chatty',
+    };
     const [run] = (await runExperiment(config, { dir: scratch(), plugins: [chatty] })).runs;
     expect(run.findings.filter(({ code }) => code === 'plugin.warning')).toMatchObject([
       { message: 'sales of store 0 has 40 values. 29 other series have the same problem.', columns: ['sales'] },

@@ -113,7 +113,10 @@ describe('backtests', () => {
       { split },
     );
     expect(run.metrics.mape).toBeNull();
-    expect(findingOf(run, 'metric.undefined')).toMatchObject({ columns: ['sales'], message: expect.stringContaining('MAPE') });
+    expect(findingOf(run, 'metric.undefined')).toMatchObject({
+      columns: ['sales'],
+      message: expect.stringContaining('MAPE'),
+    });
   });
 
   it('give intervals that cover about what they aim to', async () => {

@@ -1,10 +1,11 @@
 // The method of `auto` for days: calendar effects, then a blend of robust levels and trends.
-import { forecastFinding } from '../../findings.js';
-import type { RaisedFinding } from '../../../core/findings.js';
+
 import { fingerprint } from '../../../core/codec.js';
 import { type Notes, raise } from '../../../core/context.js';
+import type { RaisedFinding } from '../../../core/findings.js';
 import type { LearnedTable } from '../../../core/stage/declaration.js';
 import { mean, present, sum } from '../../../numeric/stats.js';
+import { forecastFinding } from '../../findings.js';
 import { eachDayAfter, endOf, knownValues, lastDays, type Series, WEEK, WEEKDAY_NAMES } from '../../series/series.js';
 import type { ForecastContext } from '../../stage.js';
 import type { Calendar } from '../../time/calendar.js';
@@ -109,19 +110,33 @@ function learn(
   return { state, members, values, weekAhead };
 }
 
-export const oftenZero = (name: string, noun: string): RaisedFinding => forecastFinding('forecast.often-zero',
-  `"${name}" is often 0. The forecast is of a typical ${noun}, so its sum is below the total to expect. ` +
-  'For totals, use `model: { type: auto, aim: mean }` or `model: intermittent`.');
+export const oftenZero = (name: string, noun: string): RaisedFinding =>
+  forecastFinding(
+    'forecast.often-zero',
+    `"${name}" is often 0. The forecast is of a typical ${noun}, so its sum is below the total to expect. ` +
+      'For totals, use `model: { type: auto, aim: mean }` or `model: intermittent`.',
+  );
 
-function warnOfLevelShift(name: string, values: Float64Array, weekAhead: (index: number) => number, notes: Notes): void {
+function warnOfLevelShift(
+  name: string,
+  values: Float64Array,
+  weekAhead: (index: number) => number,
+  notes: Notes,
+): void {
   const first = Math.max(values.length - RECENT_DAYS, WEEK);
   const recent = values.subarray(first);
   const errors = present(recent.map((value, step) => value - weekAhead(first + step))).reverse();
   const limit = STARTLING * spreadOf(errors);
   const run = errors.findIndex((error) => error * Math.sign(errors[0]) <= limit);
   if (run < 2 || run >= SHIFT_DAYS) return;
-  raise(notes, forecastFinding('forecast.possible-level-shift', `The last ${run} values of "${name}" are far ${errors[0] > 0 ? 'above' : 'below'} its usual level. The forecast ` +
-      `treats them mostly as outliers. After ${SHIFT_DAYS} such days in a row, it would treat them as a new level.`));
+  raise(
+    notes,
+    forecastFinding(
+      'forecast.possible-level-shift',
+      `The last ${run} values of "${name}" are far ${errors[0] > 0 ? 'above' : 'below'} its usual level. The forecast ` +
+        `treats them mostly as outliers. After ${SHIFT_DAYS} such days in a row, it would treat them as a new level.`,
+    ),
+  );
 }
 
 function describeEffects({ closures, views }: Structure): LearnedTable {
