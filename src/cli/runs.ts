@@ -15,7 +15,9 @@ function rowOf(run: StoredRun): string[] {
   const metric = rankingMetric(run);
   const result = metric ? `${metricLabel(metric)} ${rounded(run.metrics[metric])}` : '';
   const options = describeOptions(run.params) || (modelName(run) ?? run.task);
-  return [run.id, run.experiment, options, result, String(run.warnings.length || ''), moment(run.createdAt)];
+  const serious = run.findings.filter(({ severity }) => severity === 'serious').length;
+  const warnings = `${run.warnings.length || ''}${serious ? ` (${serious} serious)` : ''}`;
+  return [run.id, run.experiment, options, result, warnings, moment(run.createdAt)];
 }
 
 export function listRuns(selectors: string[], { dir, json }: CommonFlags): void {

@@ -4,6 +4,7 @@ import { checkAt, locate } from '../connectors/index.js';
 import { refuseEmptyingOutput } from '../connectors/overwrite.js';
 import { describePlace, isUrl } from '../connectors/place.js';
 import type { Context } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { AssayError, atKey, suggest } from '../core/errors.js';
 import { selectAll } from '../core/sql.js';
 import type { TaskName } from '../core/task.js';
@@ -11,6 +12,7 @@ import type { ModelData } from '../model/file/data.js';
 import { pluginFiles } from '../stages/plugins.js';
 import { reviewTableNames } from '../tasks/supervised/review-tables.js';
 import type { Experiment, Outcome } from './engine.js';
+import { experimentFinding } from './findings.js';
 import type { PreparedData } from './prepared-data.js';
 import { checkModelOutput, reusePath, saveCopy } from './saved-model.js';
 import type { Output } from './schema.js';
@@ -134,7 +136,15 @@ export async function writeOutputs(
       const replace = mode === 'overwrite' || (mode === undefined && !isUrl(path));
       await atKey(['outputs', index], () => saveCopy(path, model, experiment, replace));
       written.push(path);
-    } else context.warn(`This run made no table "${table}", so ${target} was not written.`);
+    } else
+      raise(
+        context,
+        experimentFinding(
+          'run.output-not-written',
+          `This run made no table "${table}", so ${target} was not written.`,
+          { subject: target },
+        ),
+      );
   }
   return written;
 }

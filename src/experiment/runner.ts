@@ -1,5 +1,5 @@
 import { fingerprint } from '../core/codec.js';
-import { type Context, SILENT, withNotes } from '../core/context.js';
+import { type Context, raise, SILENT, withNotes } from '../core/context.js';
 import { AssayError, throwIfAborted } from '../core/errors.js';
 import { assayVersion } from '../core/system/package.js';
 import { withReadingWarnings } from '../data/missing-column.js';
@@ -9,6 +9,7 @@ import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { bestRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
 import type { EngineProvider, Experiment } from './engine.js';
+import { experimentFinding } from './findings.js';
 import { checkOutputs, isPerRun, targetOf } from './outputs.js';
 import type { Config } from './overrides.js';
 import type { Plan } from './plan.js';
@@ -97,8 +98,12 @@ async function runAll(
   const { variants } = plan;
   const finished = batch.resumed ? store.list().filter((run) => run.batch === batch.id) : [];
   if (finished.length)
-    context.warn(
-      `Resuming an interrupted grid: ${finished.length} of ${variants.length} runs are already done. --fresh starts again.`,
+    raise(
+      context,
+      experimentFinding(
+        'run.resumed',
+        `Resuming an interrupted grid: ${finished.length} of ${variants.length} runs are already done. --fresh starts again.`,
+      ),
     );
   // A resumed grid may have made its targets already, and a cluster may reach some that this machine cannot.
   const probes = !batch.resumed && [...preparedByKey.values()].every(({ engine }) => engine.name === 'local');

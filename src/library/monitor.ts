@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { sha256 } from '../core/codec.js';
 import { type Context, Journal, raise } from '../core/context.js';
 import { AssayError, counted, suggest } from '../core/errors.js';
-import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import { PERIOD_UNITS, type PeriodUnit } from '../core/table/periods.js';
 import { type Column, countBlanks, type TimeColumn } from '../core/table/table.js';
@@ -18,7 +17,7 @@ import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { monitoringTable, renderMonitoring } from '../report/monitoring.js';
 import { compare } from '../runs/compare/compare.js';
 import { rankingMetric } from '../runs/compare/rank.js';
-import { type Monitoring, measurePeriod, Timeline, warnOfPeriods } from '../runs/release/monitoring.js';
+import { checkPeriods, type Monitoring, measurePeriod, Timeline } from '../runs/release/monitoring.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
@@ -49,7 +48,7 @@ export interface MonitorOptions extends LoadOptions, WorkOptions {
   output?: string;
 }
 
-export type MonitorResult = Monitoring & { findings: Finding[]; report: string };
+export type MonitorResult = Monitoring & { report: string };
 
 function timesIn(columns: ScoredTable['columns'], name: string, model: OpenRowModel): TimeColumn {
   const column = columns.get(name);
@@ -146,9 +145,8 @@ export async function monitorModel(
     metric,
     tested: await testedFigure(run, metric),
     periods,
-    ...notedBy(journal, model.accept),
   };
-  warnOfPeriods(measured, run, context);
+  checkPeriods(measured, run, context);
   if (output !== undefined) {
     refuseOverwrite(output, [...table.files, ...labels.files, model.file]);
     await writeRows(monitoringTable(measured), { path: output } as OutputFile, context);

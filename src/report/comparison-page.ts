@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { sha256 } from '../core/codec.js';
 import { AssayError, counted, listOf } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
 import type { TaskDetails } from '../runs/store/details.js';
@@ -8,6 +9,7 @@ import type { StoredRun } from '../runs/store/record.js';
 import { readDetails } from '../runs/store/store.js';
 import { conclusionOf, methodOf, runNames, VERDICT_WORDS } from './comparison-wording.js';
 import { colour, type LegendEntry, MUTED, swatch } from './figure.js';
+import { findingBoxes } from './findings.js';
 import { type Content, type Html, html, note, notice, panels, section, table } from './html.js';
 import { intervalChart } from './interval-chart.js';
 import { conclusion, linkTo, page } from './page.js';
@@ -103,17 +105,25 @@ async function resultOf(run: StoredRun | undefined): Promise<TaskDetails | undef
   }
 }
 
-/** Each warning once, with the runs that it is about unless that is all of them. */
-function warningsOf(entries: readonly Entry[]): string[] {
-  const namesByWarning = new Map<string, string[]>();
-  for (const { name, warnings } of entries) {
-    for (const warning of warnings) namesByWarning.set(warning, [...(namesByWarning.get(warning) ?? []), `"${name}"`]);
+/** Each warning once, with the names of the runs that have it unless all do. The most severe are kept. */
+function warningBoxes(entries: readonly Entry[]): Content {
+  const merged = new Map<string, { finding: Finding; names: Set<string> }>();
+  for (const { name, findings } of entries) {
+    for (const finding of findings.filter(({ severity }) => severity !== 'info')) {
+      const key = `${finding.severity} ${finding.code} ${finding.message}`;
+      merged.set(key, { finding, names: (merged.get(key)?.names ?? new Set<string>()).add(`"${name}"`) });
+    }
   }
-  const lines = [...namesByWarning].map(([warning, names]) =>
-    names.length === entries.length ? warning : `${listOf(names, 3)}: ${warning}`,
-  );
-  const more = lines.length - MAX_WARNINGS;
-  return more > 0 ? [...lines.slice(0, MAX_WARNINGS), `${more} more are in the runs' own reports.`] : lines;
+  const all = [...merged.values()]
+    .map(({ finding, names }) =>
+      names.size === entries.length ? finding : { ...finding, message: `${listOf([...names], 3)}: ${finding.message}` },
+    )
+    .sort((a, b) => Number(b.severity === 'serious') - Number(a.severity === 'serious'));
+  const more = all.length - MAX_WARNINGS;
+  return [
+    findingBoxes(all.slice(0, MAX_WARNINGS)),
+    more > 0 && note(`The runs' own reports have ${counted(more, 'more warning')}.`),
+  ];
 }
 
 export async function renderComparison(
@@ -140,7 +150,7 @@ export async function renderComparison(
   return page(
     { kind: 'comparison', title, subtitle },
     conclusion(conclusionOf(comparison)),
-    notice('warning', 'Warnings', warningsOf(entries.slice(0, MAX_ROWS))),
+    warningBoxes(entries.slice(0, MAX_ROWS)),
     notice('info', 'Generated data', generatedDataNotes(runs)),
     section('Ranking', note(methodOf(comparison).join(' ')), rankingTable(comparison, entries, reports)),
     section('How far apart they are', metric && comparable.length > 0 && intervalCharts(metric, comparable)),

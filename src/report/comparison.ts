@@ -1,4 +1,5 @@
-import { counted } from '../core/errors.js';
+import { counted, listOf } from '../core/errors.js';
+import { isAtLeast, type Severity } from '../core/findings.js';
 import type { Cell } from '../core/table/table.js';
 import type { Interval } from '../metrics/intervals.js';
 import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
@@ -35,11 +36,20 @@ const withInterval = (run: ComparedRun, metric: string): string => {
   return `${rounded(run.metrics[metric])}${interval ? ` (${range(interval)})` : ''}`;
 };
 
-/** A margin is half as wide as a range, which matters in a terminal. It is the farther end's, so it never flatters. */
+/** An interval is lopsided when one end is more than this many times as far from the value as the other. */
+const MAX_SKEW = 2;
+
+/**
+ * Prints `0.812 ±0.031`, which takes less of a terminal's width than both ends do. The margin is that of the farther
+ * end, so it is never too small. A lopsided interval is printed with both ends, as a margin would misstate it.
+ */
 const withMargin = (run: ComparedRun, metric: string): string => {
   const [value, interval] = [run.metrics[metric], run.intervals[metric]];
   if (typeof value !== 'number' || !interval) return rounded(value);
-  const margin = Math.max(value - interval.low, interval.high - value);
+  const sides = [value - interval.low, interval.high - value];
+  const margin = Math.max(...sides);
+  if (margin > MAX_SKEW * Math.min(...sides) && rounded(interval.low) !== rounded(interval.high))
+    return withInterval(run, metric);
   const decimals = rounded(value).split('.')[1]?.length ?? 0;
   const isLarge = Math.max(margin, Math.abs(value)) >= 1000;
   return `${rounded(value)} ±${isLarge ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
@@ -88,9 +98,16 @@ function readable(
 }
 
 function cautions(comparison: Comparison): string[] {
-  const warned = comparison.runs.filter((run) => run.warnings.length > 0).length;
+  const having = (floor: Severity): ComparedRun[] =>
+    comparison.runs.filter(({ findings }) => findings.some(({ severity }) => isAtLeast(severity, floor)));
+  const [warned, serious] = [having('warning'), having('serious')];
+  const ids = listOf(
+    serious.map(({ id }) => shortId(id)),
+    4,
+  );
   return [
-    warned > 0 && `${counted(warned, 'run has', 'runs have')} warnings, which the reports give in full.`,
+    warned.length > 0 && `${counted(warned.length, 'run has', 'runs have')} warnings, which the reports give in full.`,
+    serious.length > 0 && `Those of ${ids} include a serious one, so the figures are probably wrong.`,
     comparison.generated && GENERATED,
   ].filter((line) => typeof line === 'string');
 }

@@ -8,7 +8,7 @@ import { shortId } from './comparison-wording.js';
 import { type Content, type Html, html, section, table } from './html.js';
 import { listBehaviour } from './index-script.js';
 import { linkTo, page } from './page.js';
-import { metricLabel, moment, rounded } from './wording.js';
+import { metricLabel, moment, rounded, warningCounts } from './wording.js';
 
 function resultCell(run: StoredRun): Html {
   const metric = rankingMetric(run);
@@ -24,7 +24,7 @@ const reportLink = (run: StoredRun): Html => linkTo(run.report, dirname(run.fold
 function rowOf(run: StoredRun, aliases: readonly Promotion[], canCompare: boolean): Html {
   const notes = [
     run.note,
-    run.warnings.length > 0 && counted(run.warnings.length, 'warning'),
+    ...warningCounts(run.findings),
     run.sources.some((source) => source.generated) && 'generated data',
   ];
   const choice = canCompare && html`<input type="checkbox" value="${run.id}" aria-label="Choose ${shortId(run.id)}"> `;

@@ -7,7 +7,8 @@ import type { Monitoring, Period } from '../runs/release/monitoring.js';
 import { dayScale } from './charts.js';
 import { shortId } from './comparison-wording.js';
 import { type Caption, colour, figure, MUTED } from './figure.js';
-import { type Content, html, note, notice, panels, section, table } from './html.js';
+import { findingBoxes } from './findings.js';
+import { type Content, html, note, panels, section, table } from './html.js';
 import { conclusion, page } from './page.js';
 import { plainText, renderTable } from './terminal.js';
 import { grouped, metricLabel, percent, range, rounded } from './wording.js';
@@ -17,7 +18,7 @@ type Figure = (period: Period) => number | null | undefined;
 const movedIn = ({ moved }: Period): string[] => (moved ?? []).map(({ column }) => column);
 
 /** For a file: every figure, unrounded. */
-export function monitoringTable({ periods, metric }: Monitoring): Table {
+export function monitoringTable({ periods, metric }: Pick<Monitoring, 'periods' | 'metric'>): Table {
   const names = [...new Set(periods.flatMap(({ metrics }) => Object.keys(metrics ?? {})))];
   const figures: [string, Figure][] = [
     ['rows', ({ rows }) => rows],
@@ -140,7 +141,7 @@ function periodChart(
 }
 
 export function renderMonitoring(monitoring: Monitoring): string {
-  const { experiment, run, by, metric, tested, warnings, counts } = monitoring;
+  const { experiment, run, by, metric, tested, findings, counts } = monitoring;
   const one = (of: Figure): Line[] => [{ name: '', of }];
   const charts = panels(
     periodChart(
@@ -180,7 +181,7 @@ export function renderMonitoring(monitoring: Monitoring): string {
   return page(
     { kind: 'monitoring report', title: experiment, subtitle: `Run ${run}, by ${by}` },
     conclusion(summary(monitoring)),
-    notice('warning', 'Warnings', warnings),
+    findingBoxes(findings),
     section('Over time', charts),
     section(
       `By ${by}`,

@@ -1,3 +1,5 @@
+import { counted } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
 import type { Interval } from '../metrics/intervals.js';
 import { METRICS } from '../metrics/metrics.js';
 import type { RunRecord } from '../runs/store/record.js';
@@ -53,6 +55,15 @@ export function percent(share: number): string {
 
 /** `2014-09-01 08:30 UTC`. */
 export const moment = (iso: string): string => `${iso.slice(0, 16).replace('T', ' ')} UTC`;
+
+/** Such as `1 serious warning` and `2 warnings`. Findings of severity `info` are not counted. */
+export function warningCounts(findings: readonly Finding[]): string[] {
+  const nouns = { serious: 'serious warning', warning: 'warning' };
+  return Object.entries(nouns).flatMap(([severity, noun]) => {
+    const count = findings.filter((finding) => finding.severity === severity).length;
+    return count > 0 ? counted(count, noun) : [];
+  });
+}
 
 export function generatedDataNotes(runs: readonly Pick<RunRecord, 'sources'>[]): string[] {
   const names = new Set(runs.flatMap((run) => run.sources.filter((s) => s.generated).map((s) => `"${s.name}"`)));

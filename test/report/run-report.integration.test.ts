@@ -43,7 +43,8 @@ describe('run reports', () => {
     [0.5, null, 'does not beat the baseline'],
   ])('open with how AUC %s stands against the baseline, then the warnings', (auc, interval, words) => {
     const baseline = { name: 'majority class', metrics: { auc: 0.5 } };
-    const record = recordOf({ metrics: { auc }, baseline, warnings: ['Mind the leak.'] });
+    const findings = [{ code: 'leak.single-column', severity: 'serious', message: 'Mind the leak.', columns: [] }];
+    const record = recordOf({ metrics: { auc }, baseline, findings });
     const result = { task: 'classification', classes: ['a', 'b'], classCounts: { before: [9, 3], after: [9, 9] } };
     const page = renderRunReport(record, { result, steps: [], learned: [] }, { auc: interval });
     expect(page).toMatch(new RegExp(`${words}.*Mind the leak.*Where the rows went.*After resampling`, 's'));

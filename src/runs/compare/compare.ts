@@ -1,7 +1,9 @@
 import { AssayError, explainError } from '../../core/errors.js';
+import { type Finding, warningsOf } from '../../core/findings.js';
 import type { TaskName } from '../../core/task.js';
 import { CONFIDENCE, type Interval } from '../../metrics/intervals.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
+import { runFinding } from '../findings.js';
 import type { RunRecord, StoredRun } from '../store/record.js';
 import { readDetails, readEstimates, readHeldOut } from '../store/store.js';
 import { type Estimates, estimate, hasFolds, type IntervalMethod, outsideCommonest } from './intervals.js';
@@ -23,6 +25,8 @@ export interface ComparedRun extends Judgement {
   interval: Interval | null;
   /** Of each metric in the comparison's `columns`. */
   intervals: Record<string, Interval | null>;
+  findings: Finding[];
+  /** The messages of the findings above `info`. */
   warnings: string[];
   model: string | null;
   report: string;
@@ -48,7 +52,7 @@ export interface Comparison {
 interface Evidence extends Estimates {
   run: StoredRun;
   /** Set when the held-out rows could not be read. */
-  fault?: string;
+  fault?: Finding;
 }
 
 /** Under folds no rows are stored, but the saved model was trained on the very rows that the folds tested. */
@@ -79,7 +83,8 @@ async function evidenceOf(run: StoredRun, columns: readonly string[], paired: st
     if (lacking.length > 0) add(estimate(run, lacking, await readHeldOut(run)));
   } catch (error) {
     if (!(error instanceof AssayError)) throw error;
-    evidence.fault = `The held-out predictions cannot be read. ${explainError(error).replace('\n', ' ')}`;
+    const reason = explainError(error).replace('\n', ' ');
+    evidence.fault = runFinding('run.unreadable', `The held-out predictions cannot be read. ${reason}`);
   }
   return evidence;
 }
@@ -141,10 +146,11 @@ export async function compare(
     const judgement = judgements.get(evidence) ?? { ...UNPAIRED, verdict: 'not-comparable', reason: obstacle };
     const { id, experiment, task, params, metrics, model, report } = run;
     const { intervals, fault } = evidence;
+    const findings = fault ? [...run.findings, fault] : run.findings;
     compared.push({
       ...{ id, experiment, task, params, options: optionsOf.get(run) ?? {}, metrics },
       ...{ interval: intervals[metric ?? ''] ?? null, intervals, ...judgement },
-      ...{ warnings: fault ? [...run.warnings, fault] : run.warnings, model, report },
+      ...{ findings, warnings: warningsOf(findings), model, report },
     });
   }
   return {

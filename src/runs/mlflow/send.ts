@@ -1,8 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
+import { SEVERITIES } from '../../core/findings.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
+import { runFinding } from '../findings.js';
 import type { StoredRun } from '../store/record.js';
 import { RECORD_FILE } from '../store/store.js';
 import { type MlflowClient, MlflowRefusal } from './client.js';
@@ -74,6 +77,14 @@ function metricsOf({ metrics, baseline, timings }: StoredRun, timestamp: number)
   );
 }
 
+/** The codes of each severity, so that MLflow's search can filter runs by them. */
+function findingTags({ findings }: StoredRun): [string, string][] {
+  return SEVERITIES.flatMap((severity): [string, string][] => {
+    const codes = new Set(findings.filter((finding) => finding.severity === severity).map(({ code }) => code));
+    return codes.size > 0 ? [[`assay.findings.${severity}`, [...codes].join(', ')]] : [];
+  });
+}
+
 /** Sends a run once, however often it is asked to: an unfinished copy is completed. Gives MLflow's id for it. */
 export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes): Promise<string> {
   const experiment_id = await experimentId(client, run.experiment);
@@ -91,6 +102,7 @@ export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes
     ['assay.version', run.versions.assay],
     ['assay.data', run.fingerprints.data],
     ['assay.warnings', run.warnings.join('\n')],
+    ...findingTags(run),
   ]);
   const create = { experiment_id, run_name: run.id, start_time, tags };
   let wasRetried = false;
@@ -113,8 +125,12 @@ export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes
       await client.upload(`${artifact_uri.replace(PROXIED, '')}/${name}`, content);
     }
   } else {
-    notes.warn(
-      `MLflow has the params and metrics, but not the report or the model: the experiment keeps its files at ${artifact_uri.split(':')[0].replace(/^\/.*/, 'file')}://, and Assay sends files only through the server. Use an experiment that was made under --serve-artifacts.`,
+    raise(
+      notes,
+      runFinding(
+        'run.files-not-sent',
+        `MLflow has the params and metrics, but not the report or the model: the experiment keeps its files at ${artifact_uri.split(':')[0].replace(/^\/.*/, 'file')}://, and Assay sends files only through the server. Use an experiment that was made under --serve-artifacts.`,
+      ),
     );
   }
   await client.post('runs/update', { run_id, end_time, status: 'FINISHED' });

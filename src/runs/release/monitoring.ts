@@ -1,18 +1,21 @@
 // How a model fares, period by period, on the rows that it has met since training.
 
-import { type Notes, SILENT } from '../../core/context.js';
+import { type Notes, raise, SILENT } from '../../core/context.js';
 import type { Count } from '../../core/counts.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
+import type { Finding } from '../../core/findings.js';
 import { type PeriodUnit, periodName, periodOf, periodStart } from '../../core/table/periods.js';
 import { keepRows, type Table, takeRows, takeValues } from '../../core/table/table.js';
 import type { Interval } from '../../metrics/intervals.js';
 import { lossOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
+import { predictFinding } from '../../model/findings.js';
 import { type ColumnProfile, DriftMonitor, type Shift } from '../../model/predict/drift.js';
 import { extent, indexes, mean } from '../../numeric/stats.js';
 import { groupBy } from '../../sampling/row-lists.js';
 import { estimate } from '../compare/intervals.js';
 import { rankingMetric } from '../compare/rank.js';
+import { runFinding } from '../findings.js';
 import type { StoredRun } from '../store/record.js';
 import { asRunOn, type LabelledModel } from './new-rows.js';
 
@@ -49,6 +52,8 @@ export interface Monitoring {
   /** That metric when the run was tested, where the run is at hand. */
   tested: { value: number; interval: Interval | null } | null;
   periods: Period[];
+  findings: Finding[];
+  /** The messages of the findings above `info`. */
   warnings: string[];
   counts: Count[];
 }
@@ -141,29 +146,48 @@ export function measurePeriod(
   };
 }
 
-export function warnOfPeriods({ periods, metric, tested }: Monitoring, run: StoredRun | undefined, notes: Notes): void {
+export function checkPeriods(
+  { periods, metric, tested }: Pick<Monitoring, 'periods' | 'metric' | 'tested'>,
+  run: StoredRun | undefined,
+  notes: Notes,
+): void {
   const named = (test: (period: Period) => unknown): string =>
     listOf(
       periods.filter(test).map(({ period }) => period),
       6,
     );
   const empty = named(({ rows }) => rows === 0);
-  if (empty) notes.warn(`There are no rows in ${empty}.`);
+  if (empty) raise(notes, runFinding('time.empty-period', `There are no rows in ${empty}.`));
   const columns = [...new Set(periods.flatMap(({ moved }) => moved ?? []).map(({ column }) => column))];
   if (columns.length) {
-    notes.warn(
-      `Drift in ${named(({ moved }) => moved?.length)}: ${listOf(columns)} moved since training. Check the units and the source, or train again.`,
+    raise(
+      notes,
+      predictFinding(
+        'drift.columns',
+        `Drift in ${named(({ moved }) => moved?.length)}: ${listOf(columns)} moved since training. Check the units and the source, or train again.`,
+        { columns },
+      ),
     );
   }
   const partial = named(({ rows, labelled }) => labelled > 0 && labelled < MOSTLY_LABELLED * rows);
   if (partial)
-    notes.warn(
-      `Many rows of ${partial} have no label yet. Outcomes that are known early are seldom typical, so read those metrics with care.`,
+    raise(
+      notes,
+      runFinding(
+        'metric.early-labels',
+        `Many rows of ${partial} have no label yet. Outcomes that are known early are seldom typical, so read those metrics with care.`,
+      ),
     );
   if (!run || !metric || !tested) return;
   const losses = ({ low, high }: Interval): number[] => [low, high].map(lossOf(run, metric));
   const worstTested = Math.max(...losses(tested.interval ?? { low: tested.value, high: tested.value }));
   const worse = named(({ interval }) => interval && Math.min(...losses(interval)) > worstTested);
   if (worse)
-    notes.warn(`In ${worse}, ${metric} is clearly worse than when the model was tested. Train again on later rows.`);
+    raise(
+      notes,
+      runFinding(
+        'drift.worse-metric',
+        `In ${worse}, ${metric} is clearly worse than when the model was tested. Train again on later rows.`,
+      ),
+    );
 }

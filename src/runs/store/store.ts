@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { decode, encode, sha256 } from '../../core/codec.js';
-import { type Notes, SILENT } from '../../core/context.js';
+import { type Notes, raise, SILENT } from '../../core/context.js';
 import { AssayError, counted, listOf, messageOf, suggest } from '../../core/errors.js';
 import { uncodedFinding } from '../../core/findings.js';
 import { PARTIAL_PREFIX, renameAndSync, writeAtomically } from '../../core/system/atomic.js';
@@ -12,6 +12,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import type { ModelData } from '../../model/file/data.js';
 import { MODEL_EXTENSION, writeModel } from '../../model/file/file.js';
 import type { Estimates } from '../compare/intervals.js';
+import { runFinding } from '../findings.js';
 import { Aliases, isAliasName } from '../release/aliases.js';
 import type { RunDetails } from './details.js';
 import type { RunRecord, StoredRun } from './record.js';
@@ -149,7 +150,7 @@ export class RunStore {
         this.listed.set(id, run);
         return [run];
       } catch (error) {
-        this.notes.warn(`Run ${id} is left out. ${messageOf(error)}`);
+        raise(this.notes, runFinding('run.unreadable', `Run ${id} is left out. ${messageOf(error)}`, { subject: id }));
         return [];
       }
     });

@@ -1,7 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
+import { runFinding } from '../findings.js';
 import type { RunRecord } from './record.js';
 
 /** Holds a marker `GRID.BATCH.OWNER` for each grid that is running or was interrupted. Its content is the number of runs. */
@@ -37,9 +39,14 @@ export function latestFinishedGrid<Run extends RunRecord>(
   if (finished === latest) return gridOf(latest);
   const [done, planned] = [gridOf(latest).length, unfinished.get(latest.batch)];
   const progress = planned ? `${done} of ${counted(planned, 'run')}` : counted(done, 'run');
-  notes.warn(
-    `The latest grid of "${latest.experiment}" is unfinished: ${progress} done. ` +
-      `${finished ? 'The last finished grid is used' : 'Only what is done is used'}. If it was interrupted, run it again to finish it.`,
+  raise(
+    notes,
+    runFinding(
+      'run.unfinished-grid',
+      `The latest grid of "${latest.experiment}" is unfinished: ${progress} done. ` +
+        `${finished ? 'The last finished grid is used' : 'Only what is done is used'}. If it was interrupted, run it again to finish it.`,
+      { subject: latest.experiment },
+    ),
   );
   return gridOf(finished ?? latest);
 }

@@ -1,5 +1,7 @@
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import type { ClusteringDetails } from '../../runs/store/details.js';
+import { clusterFinding } from './findings.js';
 
 export type Choice = NonNullable<ClusteringDetails['choice']>;
 export type Candidate = Choice['candidates'][number];
@@ -35,5 +37,11 @@ export function chooseK(fits: readonly Candidate[], rule: 'elbow' | 'silhouette'
 export function warnIfAtTheEnd({ k, candidates }: Choice, notes: Notes): void {
   const last = candidates[candidates.length - 1];
   if (candidates.length < 2 || k !== last.k || last.wssse === 0) return;
-  notes.warn(`The chosen k, ${k}, is the greatest that was tried, so a greater one may be better. Extend the list.`);
+  raise(
+    notes,
+    clusterFinding(
+      'cluster.largest-k',
+      `The chosen k, ${k}, is the greatest that was tried, so a greater one may be better. Extend the list.`,
+    ),
+  );
 }

@@ -1,9 +1,12 @@
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import type { MixtureState } from '../../estimators/clustering/gaussian-mixture.js';
 import type { Outcome } from '../../experiment/engine.js';
 import { adjustedRand, clusterShapes, mergedCost } from '../../metrics/clustering.js';
+import { metricFinding } from '../../metrics/findings.js';
 import { type Metrics, metricsOfTotals } from '../../metrics/metrics.js';
 import { extent, sum } from '../../numeric/stats.js';
+import { clusterFinding } from './findings.js';
 import type { Clustering, ClusterPartition, Population } from './population.js';
 
 const LOPSIDED_SHARE = 0.95;
@@ -12,22 +15,51 @@ const LOPSIDED_SHARE = 0.95;
 function warnOfSilhouette({ k, silhouette, shapes }: ClusterPartition, rowCount: number, notes: Notes): void {
   const largest = extent(shapes.map(({ size }) => size))[1] / rowCount;
   if (silhouette === null) {
-    notes.warn(`The silhouette is undefined, as it needs two clusters and the model has ${k}.`);
+    raise(
+      notes,
+      metricFinding(
+        'metric.undefined',
+        `The silhouette is undefined, as it needs two clusters and the model has ${k}.`,
+        { subject: 'silhouette' },
+      ),
+    );
   } else if (largest >= LOPSIDED_SHARE) {
-    notes.warn(
-      `One cluster holds ${Math.floor(100 * largest)}% of the rows, so the others are outliers and the silhouette flatters. A score stage with quantiles spreads the rows out.`,
+    raise(
+      notes,
+      clusterFinding(
+        'cluster.one-large-cluster',
+        `One cluster holds ${Math.floor(100 * largest)}% of the rows, so the others are outliers and the silhouette is too optimistic. A score stage with quantiles spreads the rows out.`,
+      ),
     );
   } else if (shapes.every(({ cost }) => cost === 0)) {
-    notes.warn('Each cluster holds only equal rows, so nothing was grouped and the silhouette says nothing.');
+    raise(
+      notes,
+      clusterFinding(
+        'cluster.equal-rows',
+        'Each cluster holds only equal rows, so nothing was grouped and the silhouette says nothing.',
+      ),
+    );
   }
 }
 
 function agreement(classes: Int32Array, clusters: Float64Array, notes: Notes): number | null {
   const blanks = classes.filter((code) => code < 0).length;
-  notes.count({ step: 'evaluate', what: 'rows with no label left out of the adjusted Rand index', count: blanks });
+  notes.count({
+    step: 'evaluate',
+    what: 'rows with no label left out of the adjusted Rand index',
+    one: 'row with no label left out of the adjusted Rand index',
+    count: blanks,
+  });
   const ari = adjustedRand(classes, clusters);
   if (ari === null)
-    notes.warn('The adjusted Rand index is undefined: the labelled rows are all together or all apart.');
+    raise(
+      notes,
+      metricFinding(
+        'metric.undefined',
+        'The adjusted Rand index is undefined: the labelled rows are all together or all apart.',
+        { subject: 'ari' },
+      ),
+    );
   return ari;
 }
 
@@ -37,6 +69,7 @@ export function metricsOf({ partition, body }: Clustering, { classes, rowCount }
   notes.count({
     step: 'evaluate',
     what: 'rows of noise given a silhouette of 0, and measured to the nearest centre for WSSSE',
+    one: 'row of noise given a silhouette of 0, and measured to the nearest centre for WSSSE',
     count: noise,
   });
   warnOfSilhouette(partition, rowCount, notes);

@@ -1,5 +1,6 @@
 import { fingerprint } from '../../core/codec.js';
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
 import { findColumn } from '../../core/table/columns.js';
@@ -16,6 +17,7 @@ import {
 import type { RunContext } from '../../experiment/engine.js';
 import { orderByContent } from '../../numeric/row-order.js';
 import { extent, sampleVariance, sum } from '../../numeric/stats.js';
+import { clusterFinding } from './findings.js';
 import type { ClusteringPlan } from './plan.js';
 
 const SAMPLED_ROWS = 5000;
@@ -89,12 +91,25 @@ export function warnOfFeatures(features: Features, notes: Notes): void {
   const ids = names.filter(
     (name, at) => ID_NAME.test(name) || CAMEL_ID_NAME.test(name) || isSerial(features.columns[at].values),
   );
-  if (ids.length) notes.warn(`Distances include what looks like an id: ${listOf(ids)}. List it under id or ignore.`);
+  if (ids.length)
+    raise(
+      notes,
+      clusterFinding(
+        'cluster.id-as-feature',
+        `Distances include what looks like an id: ${listOf(ids)}. List it under id or ignore.`,
+        { columns: ids },
+      ),
+    );
 
   const variances = sampleOf(features).map(sampleVariance);
   const widest = variances.findIndex((variance) => variance > DOMINANT_SHARE * sum(variances));
   if (widest < 0 || variances.filter((variance) => variance > 0).length < 2) return;
-  notes.warn(
-    `"${names[widest]}" holds over 99% of the variance, so the other features hardly count. Add a standard-scaler or score stage.`,
+  raise(
+    notes,
+    clusterFinding(
+      'cluster.dominant-feature',
+      `"${names[widest]}" holds over 99% of the variance, so the other features hardly count. Add a standard-scaler or score stage.`,
+      { columns: [names[widest]] },
+    ),
   );
 }

@@ -1,9 +1,11 @@
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Tag } from '../../model/file/data.js';
+import { clusterFinding } from './findings.js';
 
 const MAX_TAGS = 1000;
 
@@ -51,10 +53,22 @@ export function tagsByRank(tags: readonly Tag[], clusterCount: number, rankCount
   const mismatch = `There are ${counted(tags.length, 'tag')} but ${counted(clusterCount, 'cluster')}`;
   if (clusterCount < tags.length) {
     const unused = listOf(tags.slice(clusterCount).map(({ name }) => name));
-    notes.warn(`${mismatch}. Tags are given from the highest down, so no row gets: ${unused}.`);
+    raise(
+      notes,
+      clusterFinding(
+        'cluster.tag-count',
+        `${mismatch}. Tags are given from the highest down, so no row gets: ${unused}.`,
+      ),
+    );
   } else if (clusterCount > tags.length) {
     const sharing = clusterCount - tags.length + 1;
-    notes.warn(`${mismatch}, so the ${sharing} lowest clusters share the tag "${tags[tags.length - 1].name}".`);
+    raise(
+      notes,
+      clusterFinding(
+        'cluster.tag-count',
+        `${mismatch}, so the ${sharing} lowest clusters share the tag "${tags[tags.length - 1].name}".`,
+      ),
+    );
   }
   return Array.from({ length: rankCount }, (_, rank) => tags[Math.min(rank, tags.length - 1)]);
 }

@@ -1,8 +1,10 @@
+import { raise } from '../../core/context.js';
 import { counted, listOf } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { cellAt, spreadRows } from '../../core/table/table.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
 import type { ClusteringDetails } from '../../runs/store/details.js';
+import { clusterFinding } from './findings.js';
 import { fitClustering } from './fit.js';
 import { baselineOf, metricsOf } from './metrics.js';
 import { movesTable, tagMoves } from './moves.js';
@@ -58,8 +60,13 @@ async function runTask(run: RunContext, load: Loader): Promise<Outcome> {
   const { context } = run;
   const plan = await planClustering(run);
   if (plan.leftOut.length) {
-    context.warn(
-      `Only numbers are clustered, which leaves out ${listOf(plan.leftOut)}. List such a column under id or ignore, or in a feature stage to use it.`,
+    raise(
+      context,
+      clusterFinding(
+        'cluster.columns-left-out',
+        `Only numbers are clustered, which leaves out ${listOf(plan.leftOut)}. List such a column under id or ignore, or in a feature stage to use it.`,
+        { columns: plan.leftOut },
+      ),
     );
   }
   const rows = await run.timed('load', () => load(run, plan));
@@ -71,7 +78,7 @@ async function runTask(run: RunContext, load: Loader): Promise<Outcome> {
   const how = reused
     ? 'assigned by the saved model, which was loaded'
     : `fitted${reuse ? ', as there was no saved model' : ''}`;
-  if (reuse) context.count({ step: 'reuse', what: `rows ${how}`, count: rowCount });
+  if (reuse) context.count({ step: 'reuse', what: `rows ${how}`, one: `row ${how}`, count: rowCount });
   const id = plan.id.map(({ name }) => name);
   const moves = await run.timed('evaluate', () => tagMoves(run, body, id));
 

@@ -1,5 +1,7 @@
+import { raise } from '../../core/context.js';
 import { selectAll } from '../../core/sql.js';
 import type { Task } from '../../experiment/engine.js';
+import { queryFinding } from './findings.js';
 
 const HEAD_ROWS = 1000;
 let results = 0;
@@ -18,7 +20,11 @@ export const queryTask: Task = {
       const head = (await session.rows(`${sql} LIMIT ${HEAD_ROWS}`)).map((row) =>
         kept.columns.map(({ name }) => row[name]),
       );
-      if (head.length === 0) context.warn('The result has no rows. Check the filters and joins against the data.');
+      if (head.length === 0)
+        raise(
+          context,
+          queryFinding('data.empty-result', 'The result has no rows. Check the filters and joins against the data.'),
+        );
       return {
         metrics: {},
         details: {

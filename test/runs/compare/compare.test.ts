@@ -100,6 +100,7 @@ describe('runs that cannot be compared', () => {
     expect(await verdictsOf(runs)).toEqual(['best', 'worse', 'worse']);
     const { runs: compared } = await compare(runs, { metric: 'f1' });
     expect(compared.map((run) => run.verdict)).toEqual(['best', 'worse', 'not-comparable']);
+    expect(compared[2].findings).toMatchObject([{ code: 'run.unreadable' }]);
     expect(compared[2].warnings[0]).toContain('held-out.json');
   });
 });

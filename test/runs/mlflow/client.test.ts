@@ -1,8 +1,9 @@
 // What a real server does not do on demand. test/services/mlflow.test.ts runs against one.
+
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { SILENT } from '../../../src/core/context.js';
+import { Journal } from '../../../src/core/context.js';
 import { MlflowClient } from '../../../src/runs/mlflow/client.js';
 import { sendRun } from '../../../src/runs/mlflow/send.js';
 import { recordOf } from '../made-up-runs.js';
@@ -35,11 +36,13 @@ it.each([
   ['only after the next try', 1],
 ])('leaves one run when a create loses its answer and takes effect %s', async (_, late) => {
   let [runs, creates] = [[], 0];
+  let sentTags = [];
   const add = (run_id) => runs.push({ info: { run_id, status: 'RUNNING', artifact_uri: 's3://bucket/1' } });
   const url = await serve(async (request, response) => {
-    const { run_id, status } = JSON.parse(Buffer.concat(await request.toArray()).toString() || '{}');
+    const { run_id, status, tags } = JSON.parse(Buffer.concat(await request.toArray()).toString() || '{}');
     const route = request.url.split('/').at(-1);
     if (route === 'create') {
+      sentTags = tags;
       if (creates++ === late) add('first');
       if (creates === 1) return request.socket.destroy();
       add('second');
@@ -50,10 +53,18 @@ it.each([
       JSON.stringify({ experiment: { experiment_id: '1', lifecycle_stage: 'active' }, runs, run: runs.at(-1) }),
     );
   });
-  const warnings = [];
-  const notes = { ...SILENT, warn: (text) => warnings.push(text) };
-  await sendRun(recordOf({ versions: { assay: '1' } }), new MlflowClient(url), notes);
+  const notes = new Journal();
+  const findings = [
+    { code: 'leak.single-column', severity: 'serious' },
+    { code: 'data.sentinel', severity: 'warning' },
+    { code: 'split.copies', severity: 'serious' },
+  ];
+  await sendRun(recordOf({ versions: { assay: '1' }, findings }), new MlflowClient(url), notes);
   expect(runs).toMatchObject([{ info: { status: 'FINISHED' } }]);
   expect(creates).toBe(1 + late);
-  expect(warnings).toEqual([expect.stringContaining('keeps its files at s3://')]);
+  expect(notes.findings).toMatchObject([{ code: 'run.files-not-sent', message: expect.stringContaining('s3://') }]);
+  expect(sentTags.filter(({ key }) => key.startsWith('assay.findings'))).toEqual([
+    { key: 'assay.findings.warning', value: 'data.sentinel' },
+    { key: 'assay.findings.serious', value: 'leak.single-column, split.copies' },
+  ]);
 });

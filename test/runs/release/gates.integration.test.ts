@@ -130,7 +130,7 @@ describe('monitor', () => {
     );
     const output = join(dir, 'periods.csv');
     const options = { dir, time: 'asked', labels, output };
-    const { periods, warnings, counts, report } = await monitorModel(
+    const { periods, findings, counts, report } = await monitorModel(
       'late@production',
       file('log.csv', without(dated, 'late')),
       options,
@@ -146,14 +146,12 @@ describe('monitor', () => {
     const risks = await (await loadModel(good.model)).predict(inMonth(1));
     expect(periods[0].meanScore).toBeCloseTo(mean(risks.map(({ probability }) => probability)), 12);
     expect(periods[1].metrics.auc).toBeCloseTo(await aucOf(good, inMonth(2).slice(0, 100)), 9);
-    expect(warnings).toEqual(
-      [
-        'no rows in 2025-03',
-        'Drift in 2025-04: debt',
-        'rows of 2025-02 have no label yet',
-        'In 2025-04, auc is clearly worse',
-      ].map((part) => expect.stringContaining(part)),
-    );
+    expect(findings).toMatchObject([
+      { code: 'time.empty-period', message: expect.stringContaining('2025-03') },
+      { code: 'drift.columns', columns: ['debt'], message: expect.stringContaining('2025-04') },
+      { code: 'metric.early-labels', message: expect.stringContaining('2025-02') },
+      { code: 'drift.worse-metric', message: expect.stringMatching(/2025-04.*auc/) },
+    ]);
     expect(counts).toContainEqual(expect.objectContaining({ what: 'labels whose id is not in the data', count: 1 }));
     expect(fromCsv(readFileSync(output, 'utf8'))[1]).toMatchObject({
       period: '2025-02',

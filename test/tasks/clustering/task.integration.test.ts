@@ -9,6 +9,8 @@ const tags = tagsNamed('gold', 'silver', 'bronze');
 const spend = [1, 2, 50, 51, 100, 101];
 const tagsOf = ({ rows }) => rows.map((row) => row.tag);
 const groups = (k) => Object.fromEntries(blobs(40 * k, 4, k, 15).map((values, index) => [`x${index}`, values]));
+const found = (code, columns = [], figure = '') =>
+  expect.objectContaining({ code, columns, message: expect.stringContaining(figure) });
 const saying = (text) => expect.arrayContaining([expect.stringContaining(text)]);
 
 describe('tags', () => {
@@ -43,7 +45,7 @@ describe('tags', () => {
     expect(tagsOf(run)).toEqual(['silver', 'silver', 'silver', 'gold']);
     expect(run.metrics).toMatchObject({ k: 2, wssse: 0 });
     expect(run.warnings).toEqual(saying('only 2 distinct'));
-    expect(run.warnings).toEqual(saying('no row gets: bronze'));
+    expect(run.findings).toContainEqual(found('cluster.tag-count', [], 'bronze'));
   });
 
   test('a k above the number of tags is explained', async () => {
@@ -82,7 +84,7 @@ describe('choosing k', () => {
 
   test('warns when the list ends too soon', async () => {
     const run = await cluster(experimentOn(groups(7), { model: { type: 'kmeans', k: [5, 6, 7] } }));
-    expect(run.warnings).toEqual(saying('7, is the greatest that was tried'));
+    expect(run.findings).toContainEqual(found('cluster.largest-k', [], '7'));
   });
 });
 
@@ -107,15 +109,30 @@ describe('warnings', () => {
   const two = { type: 'kmeans', k: 2 };
 
   test.each([
-    ['text', { spend, city: [...'aabbcc'] }, {}, 'leaves out city'],
-    ['an id', { spend, user_id: [1, 2, 3, 4, 5, 6] }, {}, 'looks like an id: user_id'],
-    ['a serial number', { cid: Array.from({ length: 120 }, (_, row) => 5000 + row) }, {}, 'looks like an id: cid'],
-    ['a feature that drowns another', { spend, rate: [0, 1, 0, 1, 0, 1] }, { features: [] }, '99% of the variance'],
-    ['an outlier with a cluster to itself', { spend: [...Array(39).keys(), 1e6] }, {}, 'One cluster holds 97%'],
-    ['clusters of equal rows', { spend: [1, 1, 2, 2] }, {}, 'only equal rows'],
-    ['one cluster', { spend: [3, 3, 3] }, {}, 'silhouette is undefined'],
-  ])('tell of %s', async (_, columns, keys, warning) => {
-    expect((await cluster(experimentOn(columns, { model: two, ...keys }))).warnings).toEqual(saying(warning));
+    ['text', { spend, city: [...'aabbcc'] }, {}, found('cluster.columns-left-out', ['city'])],
+    ['an id', { spend, user_id: [1, 2, 3, 4, 5, 6] }, {}, found('cluster.id-as-feature', ['user_id'])],
+    [
+      'a serial number',
+      { cid: Array.from({ length: 120 }, (_, row) => 5000 + row) },
+      {},
+      found('cluster.id-as-feature', ['cid']),
+    ],
+    [
+      'a feature that drowns another',
+      { spend, rate: [0, 1, 0, 1, 0, 1] },
+      { features: [] },
+      found('cluster.dominant-feature', ['spend']),
+    ],
+    [
+      'an outlier with a cluster to itself',
+      { spend: [...Array(39).keys(), 1e6] },
+      {},
+      found('cluster.one-large-cluster', [], '97%'),
+    ],
+    ['clusters of equal rows', { spend: [1, 1, 2, 2] }, {}, found('cluster.equal-rows')],
+    ['one cluster', { spend: [3, 3, 3] }, {}, found('metric.undefined', [], 'silhouette')],
+  ])('tell of %s', async (_, columns, keys, finding) => {
+    expect((await cluster(experimentOn(columns, { model: two, ...keys }))).findings).toContainEqual(finding);
   });
 
   test('a row with a blank gets a cluster, and is counted', async () => {
