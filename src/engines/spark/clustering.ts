@@ -1,5 +1,5 @@
 import { fingerprint } from '../../core/codec.js';
-import { type Context, SILENT } from '../../core/context.js';
+import { type Context, raise, SILENT } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
 import type { FittedStage, Pipeline } from '../../core/stage/fitted.js';
 import { loadStages, pickFeatures } from '../../core/stage/pipeline.js';
@@ -15,6 +15,7 @@ import { sum } from '../../numeric/stats.js';
 import { type ClusteringPlan, stagesKey } from '../../tasks/clustering/plan.js';
 import { type Clustering, isRead, type Population, type Space } from '../../tasks/clustering/population.js';
 import { readRows } from '../../tasks/clustering/rows.js';
+import { engineFinding } from '../findings.js';
 import { applyStages, countChanges, type Frame, featuresOf, openFrame } from './features/frame.js';
 import { compiledScores } from './ml/scores.js';
 import { RowsOnSpark } from './rows.js';
@@ -140,7 +141,8 @@ export async function sparkPopulation(run: RunContext, plan: ClusteringPlan): Pr
   const { frame, sample } = rows;
   const { session, registry } = frame;
   if (rows.classes && rows.rowCount > SAMPLE_ROWS) {
-    run.context.warn(`On Spark, the adjusted Rand index is that of a sample of ${counted(sample.rowCount, 'row')}.`);
+    const message = `On Spark, the adjusted Rand index is computed on a sample of ${counted(sample.rowCount, 'row')}.`;
+    raise(run.context, engineFinding('spark.sampled-metric', message, { subject: 'ari' }));
   }
   const given = [...plan.id, ...plan.measures].map(({ name }, at) => ({ name, sql: frame.carried[at] }));
   const sampleAfter = (stages: readonly FittedStage[], names: readonly string[], table = sample): Features =>

@@ -1,6 +1,6 @@
 import type { SourcePlace } from '../../connectors/connector.js';
 import { locate } from '../../connectors/index.js';
-import type { Context } from '../../core/context.js';
+import { type Context, raise } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
 import type { TaskName } from '../../core/task.js';
 import { idColumnsOf } from '../../data/values/rules.js';
@@ -8,6 +8,7 @@ import { type EngineProvider, type Rows, statedTimezone, type Task } from '../..
 import { clusteringTaskOn } from '../../tasks/clustering/task.js';
 import { forecastTask } from '../../tasks/forecast/task.js';
 import { queryTask } from '../../tasks/query/task.js';
+import { engineFinding } from '../findings.js';
 import { readLocally } from '../local/engine.js';
 import { sparkPopulation } from './clustering.js';
 import { parseAddress } from './connect/address.js';
@@ -32,9 +33,8 @@ async function portionOf(session: SparkSession, name: string, rows: Rows, contex
   if (!('sql' in rows)) return rows;
   const [count] = await session.totals(`(${rows.sql})`, ['count(*)']);
   if (count <= MAX_SAVED_ROWS) return rows;
-  context.warn(
-    `The run's copy of "${name}" holds the first ${counted(MAX_SAVED_ROWS, 'row')} of ${counted(count, 'row')}. List the table under outputs to write them all.`,
-  );
+  const message = `The run's copy of "${name}" holds the first ${counted(MAX_SAVED_ROWS, 'row')} of ${counted(count, 'row')}. List the table under \`outputs\` to write them all.`;
+  raise(context, engineFinding('spark.partial-table', message, { subject: name }));
   return { sql: `SELECT * FROM (${rows.sql}) LIMIT ${MAX_SAVED_ROWS}` };
 }
 

@@ -1,8 +1,8 @@
 import type { Read, SourcePlace } from '../../connectors/connector.js';
 import { locate } from '../../connectors/index.js';
 import { refuseUnsafeOverwrite } from '../../connectors/overwrite.js';
-import type { Context } from '../../core/context.js';
-import { AssayError, counted, listOf, messageOf, suggest } from '../../core/errors.js';
+import { type Context, raise } from '../../core/context.js';
+import { AssayError, messageOf, suggest } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import { pipelinesIn } from '../../core/stage/blend.js';
 import type { Registry } from '../../core/stage/registry.js';
@@ -16,7 +16,8 @@ import { SOURCE_FORMS, targetSchema } from '../../experiment/schema.js';
 import { compilableBody, scoringSql } from '../../export/sql/scoring.js';
 import type { ModelData, ModelInput, RowBody } from '../../model/file/data.js';
 import { resultFacts } from '../../model/file/facts.js';
-import { DriftMonitor } from '../../model/predict/drift.js';
+import { DriftMonitor, newBlanks } from '../../model/predict/drift.js';
+import { changedRowCount, missingIds } from '../../model/predict/row-findings.js';
 import { missingColumns } from '../../model/predict/rows.js';
 import { databaseReadingOf, readInput } from '../../model/replay/inputs.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
@@ -24,7 +25,8 @@ import { builtInStages } from '../../stages/built-in.js';
 import { parseAddress } from './connect/address.js';
 import { applyStages, countChanges, openFrame } from './features/frame.js';
 import { type ClusterTarget, checkSource, checkTarget, isInCluster, isOurCsv } from './io/place.js';
-import { type Reading, readInCluster, upload } from './io/read.js';
+import { readInCluster, upload } from './io/read.js';
+import type { Reading } from './io/reading.js';
 import { readAnywhere } from './io/stores.js';
 import { writeTarget } from './io/write.js';
 import { checkPrep } from './refusals.js';
@@ -112,7 +114,7 @@ async function inspect({ session, context }: Reading, body: RowBody, table: stri
     complete.map((column) => `count_if(${isBlankSql(column)})`),
   );
   for (const [at, { name }] of complete.entries()) {
-    context.count({ step: 'predict', what: 'blanks where training had none', column: name, count: blanks[at] });
+    context.count(newBlanks(name, blanks[at]));
   }
   const sample = await session.collect(
     sampleSql(
@@ -184,16 +186,12 @@ export async function predictOnSpark(
     const { warn, count } = context;
     const { relation, roles } = await runPrep(steps, sources, { session, timezone, warn, count, replay: { asOf } });
     const lacking = model.id.filter((id) => !roles && absent.some(({ name }) => name === id));
-    if (lacking.length) warn(`The data lacks the id ${listOf(lacking)}. Predictions are in the order of its rows.`);
+    if (lacking.length) raise(context, missingIds(lacking));
     const keep = model.id.filter((id) => !lacking.includes(id));
     const names = [...new Set([...keep, ...body.columns.map(({ name }) => name)])].map(quoted);
     const table = await keepInOrder(session, `SELECT ${names.join(', ')} FROM ${quoted(relation.name)}`);
     const [rows] = await session.totals(table, ['count(*)']);
-    if (rows !== sizes[0] && !roles) {
-      warn(
-        `The model's prep turned ${counted(sizes[0], 'row')} into ${counted(rows, 'row')}. Mark a stage trainOnly if it should apply to training alone.`,
-      );
-    }
+    if (rows !== sizes[0] && !roles) raise(context, changedRowCount(sizes[0], rows));
     await inspect(reading, body, table, registry);
     context.progress('predicting');
     const sql = await scoringSql(model, {

@@ -1,6 +1,9 @@
+import { raise } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
 import { quoteValue } from '../../../core/sql.js';
 import { type ColumnType, isNumeric, isTime } from '../../../core/table/columns.js';
+import { counting } from '../../../data/count-labels.js';
+import { dataFinding } from '../../../data/findings.js';
 import { timeSql } from '../../../data/time-sql.js';
 import { BLANK_MARKS, BLANK_WORD, PADDING, shown } from '../../../data/values/cells.js';
 import { splitFirstYear } from '../../../data/values/date-formats.js';
@@ -8,7 +11,7 @@ import { FORMAT_JOINER } from '../../../data/values/dates.js';
 import { blankNumbers, LETTERED, markOfFormat } from '../../../data/values/numbers.js';
 import type { IdUse } from '../../../data/values/profile.js';
 import { quoted, SQL_TYPES } from '../session.js';
-import type { Reading } from './read.js';
+import type { Reading } from './reading.js';
 
 /** What is known of a column before its values are seen. */
 interface Rule {
@@ -118,10 +121,10 @@ function warnOfLostNumbers(name: string, found: Found, { context }: Reading): vo
   const [stray] = kindsBeyond(found, 'integer', ...FRACTIONS, 'code');
   if (!stray || countOf(['integer', ...FRACTIONS, 'lettered', 'spelledNumber']) < 0.9 * countOf(kindsBeyond(found)))
     return;
-  context.warn(
+  const message =
     `Column "${name}" is read as text, because among its numbers it holds ${shown(found.get(stray)?.example ?? '')}. ` +
-      'The cluster reads only plain numbers: correct that, list it under `blanks`, or convert the column in prep.',
-  );
+    'The cluster reads only plain numbers. Correct that value, list it under `blanks`, or convert the column in prep.';
+  raise(context, dataFinding('data.read-as-text', message, { columns: [name] }));
 }
 
 /** For the text columns `c0`… of `table`, the select list that gives them their names and types. */
@@ -149,9 +152,9 @@ export async function typeColumns(
     const count =
       (found.get('blank')?.count ?? 0) +
       (isText ? 0 : (found.get('blankWord')?.count ?? 0) + (found.get('blankNumber')?.count ?? 0));
-    context.count({ step, column: name, count, what: 'values such as "NA" read as blank' });
+    context.count({ step, column: name, count, ...counting('value', 'such as "NA" read as blank') });
     const padded = [...found.values()].reduce((total, kind) => total + kind.padded, 0);
-    if (isText) context.count({ step, column: name, count: padded, what: 'values trimmed of spaces' });
+    if (isText) context.count({ step, column: name, count: padded, ...counting('value', 'trimmed of spaces') });
 
     const text = trimmed(`c${at}`);
     const isWord = !isText && found.has('blankWord') ? ` OR ${text} RLIKE ${literal(KINDS.blankWord)}` : '';

@@ -1,6 +1,8 @@
+import { raise } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import type { Relation } from '../../../core/sql.js';
 import { type ColumnSchema, findColumn, matchColumn } from '../../../core/table/columns.js';
+import { dataFinding } from '../../../data/findings.js';
 import { uniqueNames } from '../../../data/names.js';
 import type { ReadRecord } from '../../../data/options.js';
 import { detectShape, ONE_COLUMN, type TextShape } from '../../../data/text/dialect.js';
@@ -12,7 +14,7 @@ import type { Message } from '../connect/protocol.js';
 import { expression, project, quoted, type SparkSession } from '../session.js';
 import { typeColumns } from './csv-types.js';
 import type { ClusterSource } from './place.js';
-import type { Reading } from './read.js';
+import type { Reading } from './reading.js';
 
 const HEAD_LINES = 100;
 
@@ -62,7 +64,8 @@ export async function readCsv(
   const { delimiter, escape: before } = shape.dialect;
   const header = shape.layout.header !== undefined;
   if (!header && !source.columns && source.header === undefined) {
-    context.warn(`${source.path} seems to have no header. Name its columns with \`columns\`, or set \`header: true\`.`);
+    const message = `${source.path} seems to have no header. Name its columns with \`columns\`, or set \`header: true\`.`;
+    raise(context, dataFinding('data.no-header', message, { subject: source.path }));
   }
   const names = namesOf(shape, source);
   if (!source.columns)

@@ -1,5 +1,7 @@
 // Spark takes NaN for a number above all others, and widens a FLOAT 0.1 to 0.10000000149. A local run does neither.
+
 import type { Notes } from '../../../core/context.js';
+import { counting } from '../../../data/count-labels.js';
 import { quoted, type SparkSession } from '../session.js';
 
 export const isFloating = (type: string): boolean => type === 'float' || type === 'double';
@@ -21,6 +23,11 @@ export async function countNonFinite(
   const tallies = columns.map((column, at) => `count_if(NOT ${isFiniteSql(quoted(column))}) AS odd${at}`);
   const [counts] = await session.rows(`SELECT ${tallies.join(', ')} FROM ${table}`);
   for (const [at, column] of columns.entries()) {
-    notes.count({ step, column, what: 'NaN or infinite values read as blank', count: Number(counts[`odd${at}`]) });
+    notes.count({
+      step,
+      column,
+      ...counting('NaN or infinite value', 'read as blank'),
+      count: Number(counts[`odd${at}`]),
+    });
   }
 }

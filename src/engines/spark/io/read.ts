@@ -1,6 +1,5 @@
 import { resolveOptions } from '../../../connectors/secrets.js';
 import { fingerprint } from '../../../core/codec.js';
-import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { type Relation, selectAll } from '../../../core/sql.js';
 import type { ColumnSchema } from '../../../core/table/columns.js';
@@ -8,25 +7,17 @@ import { countLossesInMemory } from '../../../data/losses.js';
 import type { ReadRecord } from '../../../data/options.js';
 import { type LocalSession, openSession } from '../../../data/session.js';
 import { tableRefusal } from '../../../data/table-formats.js';
-import type { IdColumn } from '../../../data/values/rules.js';
-import { query, quoted, type SparkSession, typeName } from '../session.js';
+import { query, quoted, typeName } from '../session.js';
 import { readCsv } from './csv.js';
 import { countNonFinite, finiteDouble, isFloating } from './floats.js';
 import { type ClusterSource, describePlace, formatOf, isOurCsv } from './place.js';
+import type { Reading } from './reading.js';
 import { tableAt } from './table-folders.js';
 
 /** Rows times columns of one table that is read on this machine and sent. */
 const MAX_UPLOADED_CELLS = 25_000_000;
 
 const PLAIN_TYPES = ['byte', 'short', 'integer', 'long', 'decimal', 'boolean', 'string', 'date', 'timestampNtz'];
-
-export interface Reading {
-  session: SparkSession;
-  timezone: string;
-  context: Context;
-  /** Columns that keep their spelling. */
-  ids?: readonly IdColumn[];
-}
 
 /** Reads a table as a local run would, and sends it to the cluster under the same name. */
 export async function upload<Read extends { relation: Relation }>(

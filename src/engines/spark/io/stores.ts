@@ -5,7 +5,7 @@ import { describePlace, isLoopback } from '../../../connectors/place.js';
 import { Journal, withNotes } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
 import { type ClusterSource, checkClusterSource, isInCluster } from './place.js';
-import type { Reading } from './read.js';
+import type { Reading } from './reading.js';
 
 interface Readers<T> {
   database?: DatabaseReading;

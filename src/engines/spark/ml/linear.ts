@@ -1,4 +1,5 @@
-import type { Context } from '../../../core/context.js';
+import { commonFinding } from '../../../core/common-findings.js';
+import { type Context, raise } from '../../../core/context.js';
 import { AssayError, listOf } from '../../../core/errors.js';
 import { type glmOptions, resolveFamily } from '../../../estimators/linear/glm/options.js';
 import { chooseFeature } from '../../../estimators/linear/isotonic.js';
@@ -32,7 +33,10 @@ async function designOf(data: RemoteTraining, centre: boolean, context: Context)
     });
   }
   const constant = data.features.filter((_, at) => !used.includes(at)).map(({ name }) => name);
-  if (constant.length) context.warn(`Constant in the training rows, and so given no weight: ${listOf(constant)}.`);
+  if (constant.length) {
+    const message = `The model ignores what is constant in the training rows: ${listOf(constant)}. Add such columns to \`ignore\`.`;
+    raise(context, commonFinding('data.constant-column', message, { columns: constant }));
+  }
   const shifts = used.map((at) => (centre ? moments[at].mean : 0));
   return {
     slots: used.map((at, slot) => ({ sql: `${data.features[at].sql} - ${double(shifts[slot])}` })),

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { Notes } from '../../../core/context.js';
+import { type Notes, raise } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
+import { engineFinding } from '../../findings.js';
 import type { Literal, Message } from '../connect/protocol.js';
 import { expression, project, query, type SparkSession } from '../session.js';
 
@@ -113,7 +114,8 @@ export class RemoteModel {
     const { mlCommandResult } = await session.client.command({ mlCommand: { fit } }, 'FIT_FAILED');
     const { objRef, warningMessage } = mlCommandResult?.operatorInfo ?? {};
     if (!objRef) throw new AssayError('SERVICE_FAILED', 'Spark ended the fit without a model.');
-    if (warningMessage) notes.warn(`Spark: ${warningMessage}`);
+    if (warningMessage)
+      raise(notes, engineFinding('spark.fit-warning', `Spark: ${warningMessage}`, { subject: estimator }));
     return new RemoteModel(session, objRef);
   }
 

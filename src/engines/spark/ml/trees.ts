@@ -1,8 +1,9 @@
-import type { Context } from '../../../core/context.js';
+import { type Context, raise } from '../../../core/context.js';
 import { counted } from '../../../core/errors.js';
 import type { Step } from '../../../core/stage/stage.js';
 import type { Ensemble } from '../../../estimators/trees/state.js';
 import { double } from '../../../export/sql/expressions.js';
+import { engineFinding } from '../../findings.js';
 import { expression } from '../session.js';
 import { fitRemotely, pick, type RemoteEstimator, type RemoteFit, type RemoteTraining, seedOf } from './estimator.js';
 import { BLANK_NUMBER, classShares, importEnsemble, type SavedNode } from './import-trees.js';
@@ -26,10 +27,10 @@ async function slotsOf({ session, table, features }: RemoteTraining, context: Co
       return { sql: `coalesce(${sql}, ${double(categories + 1)})`, categories: categories + 2 };
     }
     if (categories !== undefined) {
-      context.warn(
-        `"${name}" has ${counted(categories, 'category', 'categories')}, too many for Spark's trees, which split it by ` +
-          'the order of its index instead. Group its values in prep, or add it to ignore.',
-      );
+      const message =
+        `"${name}" has ${counted(categories, 'category', 'categories')}, which is too many for Spark's trees. ` +
+        'They split its category numbers as if those were amounts. Group its values in prep, or add it to `ignore`.';
+      raise(context, engineFinding('spark.many-categories', message, { columns: [name] }));
     }
     return { sql: `coalesce(${sql}, ${double(BLANK_NUMBER)})` };
   });

@@ -62,7 +62,14 @@ async function weigh(data: Classified, step: string, context: Context): Promise<
   ]);
   const counts = totals.splice(0, data.counts.length);
   const count = sum(data.counts) - sum(counts);
-  if (count > 0) context.count({ step, what: 'training rows of weight 0 left out', count });
+  if (count > 0)
+    context.count({
+      step,
+      what: 'training rows of weight 0 left out',
+      one: 'training row of weight 0 left out',
+      dropped: true,
+      count,
+    });
   const scale = Math.max(1, sum(counts) / sum(totals));
   const sql = `SELECT * EXCEPT (weight), weight * ${double(scale)} AS weight FROM ${table} WHERE weight > 0`;
   return { data: await redefined(data, sql, counts), sizes: totals.map((total) => total * scale) };
@@ -79,7 +86,12 @@ function reweigh(
   const factors = sizes.map((size, k) => (size > 0 ? wanted[k] / size : 1));
   const count = sum(data.counts.filter((_, k) => factors[k] !== 1));
   if (count === 0) warnOfNoChange(step, ratio, context);
-  context.count({ step, what: 'training rows whose weight was changed', count });
+  context.count({
+    step,
+    what: 'training rows whose weight was changed',
+    one: 'training row whose weight was changed',
+    count,
+  });
   const weight = `weight * ${byClass(factors.map(double))}`;
   return redefined(data, `SELECT * EXCEPT (weight), ${weight} AS weight FROM ${data.frame.table}`, data.counts);
 }
@@ -90,7 +102,13 @@ const undersample: RemoteSampler = async (data, { ratio }, context) => {
   const sizes = rowsToKeep(data.counts, Number(ratio));
   const count = sum(data.counts) - sum(sizes);
   if (count === 0) warnOfNoChange('undersample', Number(ratio), context);
-  context.count({ step: 'undersample', what: 'training rows left out', count });
+  context.count({
+    step: 'undersample',
+    what: 'training rows left out',
+    one: 'training row left out',
+    dropped: true,
+    count,
+  });
   const drawn = await draw(data, sizes, deriveSeed(context.seed, 'undersample'));
   return redefined(data, `SELECT * FROM ${data.frame.table} WHERE ${byClass(drawn)}`, sizes);
 };
@@ -103,7 +121,12 @@ const oversample: RemoteSampler = async (data, { ratio }, context) => {
   }
   const added = rowsToAdd(data.counts, Number(ratio));
   if (sum(added) === 0) warnOfNoChange('oversample', Number(ratio), context);
-  context.count({ step: 'oversample', what: 'copies of training rows added', count: sum(added) });
+  context.count({
+    step: 'oversample',
+    what: 'copies of training rows added',
+    one: 'copy of a training row added',
+    count: sum(added),
+  });
   const sizes = data.counts.map((count, k) => count + added[k]);
   // Every row of a class is repeated equally often, and a draw makes up the rest.
   const rest = await draw(
@@ -147,9 +170,9 @@ const smote: RemoteSampler = async (given, options, context) => {
   const features = columnsOf(frame) as (NumberColumn & { sql: string })[];
   const carried = frame.carried.filter((name) => name !== 'place');
   const names = [...features.map(({ sql }) => sql), ...carried];
-  const mostRows = Math.floor(MAX_SMOTE_CELLS / names.length);
-  if (sum(added) > mostRows || counts.some((count, k) => added[k] > 0 && count > mostRows)) {
-    const limit = `at most ${counted(mostRows, 'row')} of this width`;
+  const maxRows = Math.floor(MAX_SMOTE_CELLS / names.length);
+  if (sum(added) > maxRows || counts.some((count, k) => added[k] > 0 && count > maxRows)) {
+    const limit = `at most ${counted(maxRows, 'row')} of this width`;
     throw new AssayError(
       'LIMIT_EXCEEDED',
       `On Spark, smote fetches and adds ${limit}, and the classes have ${counts.join(', ')}.`,
@@ -159,7 +182,12 @@ const smote: RemoteSampler = async (given, options, context) => {
     );
   }
   if (sum(added) === 0) warnOfNoChange('smote', Number(options.ratio), context);
-  context.count({ step: 'smote', what: 'synthetic training rows added', count: sum(added) });
+  context.count({
+    step: 'smote',
+    what: 'synthetic training rows added',
+    one: 'synthetic training row added',
+    count: sum(added),
+  });
 
   async function* synthetic(k: number): AsyncGenerator<Table> {
     context.progress(`smote: finding neighbours in class ${classes[k]}`);
