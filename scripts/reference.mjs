@@ -1,9 +1,10 @@
-// Writes schema/experiment.json and docs/reference.md from the options that the code declares.
+// Writes schema/experiment.json, docs/reference.md and docs/findings.md from the options and codes that the source declares.
 // With --check it only fails when they are out of date.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { z } from 'zod';
+import { findingsPage } from './findings-page.mjs';
 import { referencePage } from './reference-page.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -12,6 +13,7 @@ async function loadDeclarations() {
   const outfile = 'node_modules/.cache/assay/declarations.mjs';
   const contents = `export { builtInStages } from './src/stages/built-in.js';
     export { experimentSchema } from './src/experiment/schema.js';
+    export { builtInCodes } from './src/library/codes.js';
     export { wiringKeys } from './src/prep/run.js';`;
   await build({
     stdin: { contents, resolveDir: '.' },
@@ -56,7 +58,7 @@ function stepSchema(stages, { names = [], shared = {} } = {}) {
   return { anyOf: [type, { type: 'object', required: ['type'], properties: { type }, allOf: cases }] };
 }
 
-const { builtInStages, experimentSchema, wiringKeys } = await loadDeclarations();
+const { builtInCodes, builtInStages, experimentSchema, wiringKeys } = await loadDeclarations();
 const stages = builtInStages.stages.map((stage) => ({ ...stage, options: toJsonSchema(stage.options) }));
 const ofKind = (...kinds) => stages.filter(({ kind }) => kinds.includes(kind));
 const experiment = toJsonSchema(experimentSchema);
@@ -78,6 +80,7 @@ const schema = {
 
 const files = {
   'schema/experiment.json': `${JSON.stringify(schema)}\n`,
+  'docs/findings.md': findingsPage(readFileSync('docs/findings.md', 'utf8'), builtInCodes),
   'docs/reference.md': referencePage(experiment, wiring, ofKind),
 };
 for (const [path, text] of Object.entries(files)) {

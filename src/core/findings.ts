@@ -66,7 +66,8 @@ export const uncodedFinding = declareFindings({
   },
   'run.old-warning': {
     severity: 'warning',
-    meaning: 'The run was stored by a release before 0.3.0, in which warnings had no codes.',
+    meaning:
+      'The run was stored by a release before 0.3.0, in which warnings had no codes. Any `--fail-on` fails on it, as it might be serious.',
     hint: 'Run the experiment again, so that each warning gets its code and its severity.',
   },
 });

@@ -19,7 +19,9 @@ export const encodingOptions = {
     .int()
     .min(1)
     .optional()
-    .describe('Rarer values than these count as never seen. Default: no limit. Lower it for a smaller model.'),
+    .describe(
+      'How many of the commonest values are kept. Rarer ones count as never seen. Default: no limit. Lower it for a smaller model.',
+    ),
 };
 export type EncodingOptions = z.output<z.ZodObject<typeof encodingOptions>>;
 

@@ -10,7 +10,9 @@ const share = z.number().min(0).max(1);
 const options = z.strictObject({
   columns: nameList
     .optional()
-    .describe('Default: every number column that is not categorical. One whose two limits are equal is left alone.'),
+    .describe(
+      'Default: every number column that is not categorical. A column whose two limits are equal is left as it is.',
+    ),
   lower: share.default(0.01).describe('The quantile that smaller values are raised to. Raise it to clip more.'),
   upper: share.default(0.99).describe('The quantile that greater values are lowered to. Lower it to clip more.'),
 });

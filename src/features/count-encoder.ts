@@ -4,7 +4,8 @@ import { encodingOperations, encodingOptions, learnEncoding, planEncoding } from
 
 export const countEncoder = defineFeature({
   type: 'count-encoder',
-  summary: 'Replaces each category by the number of training rows that have it, which is 0 for one never seen.',
+  summary:
+    'Replaces each category with the number of training rows that have it. A category that training never saw gets 0.',
   options: z.strictObject(encodingOptions),
 
   plan: (columns, options) => planEncoding(columns, options, 'count'),

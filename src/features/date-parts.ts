@@ -20,12 +20,14 @@ const options = z.strictObject({
     .min(1)
     .optional()
     .describe(
-      `\`days\` counts from 1970, and Monday is \`weekday\` 1. Default: those of ${USUAL_PARTS.join(', ')} that tell the training rows apart.`,
+      `\`days\` counts from 1970, and Monday is \`weekday\` 1. Default: ${USUAL_PARTS.join(', ')}, without those that add nothing on the training rows.`,
     ),
   gaps: z
     .boolean()
     .default(true)
-    .describe(`Adds the days between each two of the first ${MAX_COLUMNS_WITH_GAPS} columns, named \`b - a\`.`),
+    .describe(
+      `Adds the days between each pair of dates, for the first ${MAX_COLUMNS_WITH_GAPS} columns. They are named \`b - a\`.`,
+    ),
 });
 type Options = z.output<typeof options>;
 

@@ -12,7 +12,9 @@ const options = z.strictObject({
   strategy: z
     .enum(['median', 'mean', 'mode'])
     .default('median')
-    .describe('Of two middle values the median is the lower, as in Spark. Categorical columns always take the mode.'),
+    .describe(
+      'If there are two middle values, the median is the lower one, as in Spark. Categorical columns always take the mode.',
+    ),
 });
 
 export interface ImputerState {

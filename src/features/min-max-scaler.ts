@@ -9,7 +9,10 @@ import { describeScaler, type ScalerState, scalerOperations } from './scaling.js
 const options = z.strictObject({
   columns: nameList.optional().describe('Default: every number column that is not categorical.'),
   min: z.number().default(0).describe('What the least training value becomes.'),
-  max: z.number().default(1).describe('What the greatest becomes. New values are not clamped.'),
+  max: z
+    .number()
+    .default(1)
+    .describe('The value that the training maximum becomes. New values may fall outside the range.'),
 });
 
 export const minMaxScaler = defineFeature({

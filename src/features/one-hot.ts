@@ -10,8 +10,14 @@ const options = z.strictObject({
   dropLast: z
     .boolean()
     .optional()
-    .describe('Left out: the most frequent category is all zeros. True: the last one is, as in Spark. False: none is.'),
-  maxCategories: z.int().min(2).default(100).describe('Rarer categories than these are all zeros, and counted.'),
+    .describe(
+      'Which category gets no column, and so is all zeros. Default: the most frequent one. True: the last one, as in Spark. False: every category gets a column.',
+    ),
+  maxCategories: z
+    .int()
+    .min(2)
+    .default(100)
+    .describe('How many of the commonest categories get a column. Rarer ones are all zeros, and the run counts them.'),
 });
 type Options = z.output<typeof options>;
 

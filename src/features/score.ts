@@ -43,9 +43,13 @@ const options = z.strictObject({
   bands: z
     .union([z.enum(['quantiles', 'rfm', 'rfe']), z.record(z.string(), edgeList)])
     .default('quantiles')
-    .describe('Learned edges, a preset, or edges by column; a column without edges takes quantiles.'),
+    .describe(
+      'Where the edges between scores come from: quantiles, a preset, or your own edges for each column. A column with no edges uses quantiles.',
+    ),
   levels: z.int().min(2).max(100).default(5).describe('The top score of a column that is scored by quantiles.'),
-  lowerIsBetter: nameList.default([]).describe('Columns that score high when small, as `recency` always does.'),
+  lowerIsBetter: nameList
+    .default([])
+    .describe('Columns in which a smaller value gets a higher score. `recency` is always one of them.'),
 });
 
 interface Choice {
@@ -121,7 +125,7 @@ function warnIfCrowded(counts: readonly number[], column: ScoredColumn, fixed: b
   if (most === 0 || most < CROWDED_SHARE * rows) return;
   const advice = fixed
     ? 'The bands do not fit this data: use `bands: quantiles`, or edges of your own.'
-    : 'Most rows have the same value, so it separates few of them.';
+    : 'Most rows have the same value, so this score tells few of them apart.';
   const share = Math.floor((100 * most) / rows);
   raise(
     notes,

@@ -12,7 +12,10 @@ type CategoryOrder = (typeof ORDERS)[number];
 
 const options = z.strictObject({
   columns: nameList.optional().describe('Default: every text column. A number column listed here becomes categorical.'),
-  stringOrderType: z.enum(ORDERS).default('frequencyDesc').describe('Equal counts are ordered by their text.'),
+  stringOrderType: z
+    .enum(ORDERS)
+    .default('frequencyDesc')
+    .describe('The order of the numbers. Values that are equally frequent are ordered by their text.'),
   handleInvalid: z
     .enum(['keep', 'skip', 'error'])
     .default('keep')

@@ -19,7 +19,9 @@ const options = z.strictObject({
     .number()
     .min(0)
     .default(10)
-    .describe('The rows at the overall mean that are added to each category. Raise it on noisy labels.'),
+    .describe(
+      'Pulls each category toward the overall mean, as if it had this many more rows at that mean. Raise it for noisy labels.',
+    ),
 });
 
 /** One output for a regression or two classes, and one a class for more. */
@@ -49,7 +51,7 @@ function meanLabels(
 export const targetEncoder = defineFeature({
   type: 'target-encoder',
   summary:
-    'Replaces each category by its smoothed mean label, which a training row gets from the other folds. With three classes or more, it gives the share of each, named `column: class`.',
+    'Replaces each category with its smoothed mean label. A training row gets the mean from the other folds, so it never sees its own label. With three classes or more, it gives the share of each, named `column: class`.',
   options,
   crossFit: true,
 

@@ -18,13 +18,15 @@ const MAX_TEXTS = 20_000;
 const options = z.strictObject({
   columns: nameList
     .optional()
-    .describe('Default: the text columns of 30 or more different values that average three words.'),
+    .describe('Default: the text columns that have 30 or more different values, with three words or more on average.'),
   maxTerms: z
     .int()
     .min(1)
     .max(5000)
     .default(200)
-    .describe('The most columns made of each. Raise it where the text is the main evidence, at a cost in memory.'),
+    .describe(
+      'The maximum number of features made from each column. Raise it where the text is the main evidence, at a cost in memory.',
+    ),
   ngram: z
     .int()
     .min(0)
@@ -32,7 +34,7 @@ const options = z.strictObject({
     .refine((length) => length !== 1, { error: 'Give 0, or 2 or more.' })
     .default(3)
     .describe(
-      'The length of the pieces of words, which catch stems and misspellings; 0 for none. Chinese takes 1 and 2.',
+      'The length of the character n-grams, which catch word stems and misspellings. 0 turns them off. Chinese always uses lengths 1 and 2.',
     ),
 });
 
@@ -57,7 +59,7 @@ const shown = (term: string): string => `*${term}*`.replace(/^\* | \*$/g, '');
 export const text = defineFeature({
   type: 'text',
   summary:
-    'Turns free text into columns that are 1 where it has a word, two words or a piece of one, named `column has term`. Chinese needs no spaces.',
+    'Turns free text into columns named `column has term`. Each is 1 where the text contains a word, a pair of words or a part of a word. Chinese needs no spaces.',
   options,
 
   plan(columns, { columns: names }) {
@@ -87,7 +89,7 @@ export const text = defineFeature({
           context,
           featureFinding(
             'fit.no-words',
-            `No word recurs in ${listOf(empty)}, so text leaves it out. Add it to ignore.`,
+            `No word recurs in ${listOf(empty)}, so the text stage leaves it out. Add it to ignore.`,
             { columns: empty },
           ),
         );

@@ -20,7 +20,7 @@ export const isNotTime = ({ kind }: { kind: string }): boolean => kind === 'numb
 export const vectorAssembler = defineFeature({
   type: 'vector-assembler',
   sharesNumbers: true,
-  summary: 'Chooses the features and their order. Names and categorical kinds reach the model.',
+  summary: 'Chooses the features and their order. The model still gets their names, and knows which are categorical.',
   options,
 
   plan: (columns, { columns: names }) =>

@@ -202,7 +202,7 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   await checkFailOn(failOn, [...(options.plugins ?? []), ...pluginNames.map((name) => ({ name }))], training?.findings);
   if (!training && failOn !== undefined) {
     const message = `Run ${model?.run} is not in ${store.reports}, so --fail-on cannot see what was found in training. Pass --dir with the folder that holds it.`;
-    raise(journal, libraryFinding('release.cannot-fail', message, { severity: 'serious' }));
+    raise(journal, libraryFinding('release.unknown-findings', message));
   }
   const requirements = texts.map((text) =>
     parseRequirement(

@@ -12,17 +12,40 @@ import {
   SEVERITIES,
   uncodedFinding,
 } from '../core/findings.js';
+import { dataFinding } from '../data/findings.js';
+import { estimatorFinding } from '../estimators/findings.js';
+import { experimentFinding } from '../experiment/findings.js';
+import { exportFinding } from '../export/findings.js';
 import { featureFinding } from '../features/findings.js';
+import { forecastFinding } from '../forecasting/findings.js';
 import { metricFinding } from '../metrics/findings.js';
+import { predictFinding } from '../model/findings.js';
+import { prepFinding } from '../prep/findings.js';
+import { runFinding } from '../runs/findings.js';
 import { samplingFinding } from '../sampling/findings.js';
+import { promotionFinding, serveFinding } from '../serve/findings.js';
+import { clusterFinding } from '../tasks/clustering/findings.js';
+import { queryFinding } from '../tasks/query/findings.js';
 import { libraryFinding } from './findings.js';
 
 const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
+  clusterFinding,
   commonFinding,
+  dataFinding,
+  estimatorFinding,
+  experimentFinding,
+  exportFinding,
   featureFinding,
+  forecastFinding,
   libraryFinding,
   metricFinding,
+  predictFinding,
+  prepFinding,
+  promotionFinding,
+  queryFinding,
+  runFinding,
   samplingFinding,
+  serveFinding,
   storeFinding,
   uncodedFinding,
 ];

@@ -25,12 +25,14 @@ const namesOf = (failOn: FailOnOptions['failOn'] = []): string[] =>
       .map((name) => name.trim()),
   );
 
+/** Each of these might stand for any finding, and a gate that cannot tell must not pass. */
+const UNKNOWN = ['run.old-warning', 'release.unknown-findings'];
+
 const isSeverity = (name: string): name is Severity => SEVERITIES.includes(name as Severity);
 
 function matches(finding: Finding, name: string): boolean {
   const { code, severity } = finding;
-  // A warning with no code might be any finding, and a gate that cannot tell must not pass.
-  if (code === name || code === 'run.old-warning') return true;
+  if (code === name || UNKNOWN.includes(code)) return true;
   return isSeverity(name) ? isAtLeast(severity, name) : familyOf(code) === name && severity !== 'info';
 }
 

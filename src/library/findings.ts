@@ -26,6 +26,12 @@ export const libraryFinding = declareFindings({
     meaning: 'Part of `assay check` could not have failed, so passing it proves nothing.',
     hint: 'Give more labelled rows or another model to compare with, as the message says.',
   },
+  'release.unknown-findings': {
+    severity: 'warning',
+    meaning:
+      "The model's run is not in this folder, so `assay check` cannot see what was found in training. Any `--fail-on` then fails.",
+    hint: 'Pass `--dir` with the folder that holds the run.',
+  },
   'time.missing': {
     severity: 'warning',
     meaning: 'Some rows have no time, so `assay monitor` could put them in no period and left them out.',

@@ -20,7 +20,7 @@ export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'fol
       notes,
       metricFinding(
         'metric.missing-folds',
-        `The mean of ${listOf(names)} counts ${count} of ${folds.length} ${unit}; it is undefined in the rest.`,
+        `The mean of ${listOf(names)} uses only ${count} of ${folds.length} ${unit}, because it is undefined in the rest.`,
         { subject: names.join() },
       ),
     );

@@ -24,7 +24,7 @@ export function weightsByClass(
 
 export const classWeights = defineSampler({
   type: 'class-weights',
-  summary: 'Keeps every training row, and weighs the smaller classes up.',
+  summary: 'Keeps every training row, and gives more weight to the rows of the smaller classes.',
   options: z.strictObject({
     weights: z
       .record(z.string(), z.number().positive())

@@ -1,7 +1,8 @@
 // A deferred column is a number column whose `values` are made when they are first read. Any code may treat it as a
 // plain one. Code that passes over a large table just once uses the functions here, and so never makes them.
+
+import type { Column, NumberColumn } from './column-kinds.js';
 import { asDoubles, type Packed, Packer, packedValue, unpack } from './packed.js';
-import type { Column, NumberColumn } from './table.js';
 
 interface Source {
   head: Omit<NumberColumn, 'values'>;

@@ -1,32 +1,7 @@
+import type { Column, NumberColumn, TextColumn, TimeColumn } from './column-kinds.js';
 import { countBlankValues, deferringRows, isDeferred, rowCountOf, takeDeferred } from './deferred.js';
 
-/** Blanks are NaN. */
-export interface NumberColumn {
-  readonly kind: 'number';
-  readonly name: string;
-  readonly values: Float64Array;
-  /** Set when the values are positions in this list. Its length is the code of any value not seen in training. */
-  readonly categories?: readonly string[];
-  /** Set on a one-hot column: the column that it came from. */
-  readonly indicatorOf?: string;
-}
-
-/** Each code is a position in `levels`, or -1 for a blank. Booleans are the texts `true` and `false`. */
-export interface TextColumn {
-  readonly kind: 'text';
-  readonly name: string;
-  readonly codes: Int32Array;
-  readonly levels: readonly string[];
-}
-
-/** Milliseconds since 1970 on the wall clock of the experiment's time zone. Blanks are NaN. */
-export interface TimeColumn {
-  readonly kind: 'date' | 'timestamp';
-  readonly name: string;
-  readonly values: Float64Array;
-}
-
-export type Column = NumberColumn | TextColumn | TimeColumn;
+export type { Column, NumberColumn, TextColumn, TimeColumn };
 
 /** Columns in memory. Nothing writes to a table once it is made, so stages share the columns that they leave alone. */
 export interface Table<C extends Column = Column> {

@@ -27,7 +27,7 @@ export function warnOfChangedValues(names: readonly string[], stages: readonly S
       notes,
       featureFinding(
         'fit.bins-of-changed-values',
-        `The scorecard's bins of ${listOf(changed)} are of the values that ${type} gives, and not of those in the data. Remove ${type} for a table that can be read by hand: woe needs no filling or scaling.`,
+        `The scorecard's bins of ${listOf(changed)} hold the output of ${type}, and not the values in the data. Remove ${type} to get a table that people can read: woe needs no filling or scaling.`,
         { columns: changed, subject: type },
       ),
     );

@@ -16,13 +16,13 @@ export const woeOptions = z.strictObject({
     .min(0)
     .max(0.5)
     .default(0.05)
-    .describe('The least share of the rows in a bin. Raise it for fewer, steadier bins.'),
+    .describe('The minimum share of the rows in a bin. Raise it for fewer, steadier bins.'),
   maxBins: z
     .int()
     .min(2)
     .max(50)
     .optional()
-    .describe('The most bins in a column, beside those of blanks and special codes.'),
+    .describe('The maximum number of bins in a column, not counting those of blanks and special codes.'),
   minCategoryShare: z
     .number()
     .min(0.001)
@@ -33,12 +33,14 @@ export const woeOptions = z.strictObject({
     .union([z.boolean(), z.record(z.string(), z.enum(['up', 'down']))])
     .default(false)
     .describe(
-      'Risk runs one way over the bins of a number, unless the rows clearly show one turn. `true` allows no turn; `{ interest: up }` also fixes the way.',
+      'By default, risk must only rise or only fall across the bins of a number, unless the rows clearly show one peak or valley. `true` allows no peak or valley. `{ interest: up }` also fixes the direction.',
     ),
   special: z
     .union([numbers, z.record(z.string(), numbers)])
     .default([])
-    .describe('Numbers that are codes, such as -999, and get a bin each: for all columns, or by column.'),
+    .describe(
+      'Numbers that are codes, such as -999. Each gets a bin of its own. Give one list for all columns, or a list for each column.',
+    ),
   edges: z
     .record(z.string(), numbers)
     .default({})

@@ -36,7 +36,7 @@ export const ari: Metric = {
   better: 'higher',
   range: [-1, 1],
   needs: {
-    what: 'known classes to set the clusters against',
+    what: 'known classes to compare the clusters with',
     hint: 'Name their column under "label".',
     keys: ['label'],
     isMet: ({ settings }) => (settings.label as string[]).length > 0,
