@@ -13,8 +13,8 @@ import { findingBoxes } from './findings.js';
 import { type Content, type Html, html, note, notice, panels, section, table } from './html.js';
 import { intervalChart } from './interval-chart.js';
 import { conclusion, linkTo, page } from './page.js';
-import { precisionRecallChart, rocChart } from './tasks/classification.js';
-import { actualSeries, datedPoints, dayChart, recentHistory } from './tasks/forecast.js';
+import { precisionRecallChart, rocChart } from '../tasks/classification/report.js';
+import { actualSeries, datedPoints, dayChart, recentHistory } from '../tasks/forecast/report.js';
 import { betterWords, generatedDataNotes, metricLabel, range, rounded, signed } from './wording.js';
 
 const MAX_ROWS = 200;

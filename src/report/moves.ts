@@ -7,7 +7,7 @@ import type { Move, QueryDetails } from '../runs/store/details.js';
 import { fitted } from './charts.js';
 import { colour, figure } from './figure.js';
 import { type Content, panels, section, table } from './html.js';
-import type { TaskReport } from './tasks/task-report.js';
+import type { TaskReport } from './task-view.js';
 import { grouped, percent } from './wording.js';
 
 const MAX_TAGS = 15;

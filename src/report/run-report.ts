@@ -11,12 +11,12 @@ import { html, notice, type Tile, tiles } from './html.js';
 import { movesIn, movesReport } from './moves.js';
 import { conclusion, page } from './page.js';
 import { learnedSection, methodSection, metricsSection, rowsSection } from './run-sections.js';
-import { classificationReport } from './tasks/classification.js';
-import { clusteringReport } from './tasks/clustering.js';
-import { forecastReport } from './tasks/forecast.js';
-import { queryReport } from './tasks/query.js';
-import { regressionReport } from './tasks/regression.js';
-import type { TaskReport } from './tasks/task-report.js';
+import { classificationReport } from '../tasks/classification/report.js';
+import { clusteringReport } from '../tasks/clustering/report.js';
+import { forecastReport } from '../tasks/forecast/report.js';
+import { queryReport } from '../tasks/query/report.js';
+import { regressionReport } from '../tasks/regression/report.js';
+import type { TaskReport } from './task-view.js';
 import { generatedDataNotes, metricLabel, moment, range, rounded } from './wording.js';
 
 function taskReport(record: RunRecord, { result, review }: RunDetails, intervals: Intervals): TaskReport {

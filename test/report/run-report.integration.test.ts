@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { runExperiment } from '../../src/index.js';
 import { binned, xyChart } from '../../src/report/charts.js';
 import { renderRunReport } from '../../src/report/run-report.js';
-import { dayChart } from '../../src/report/tasks/forecast.js';
+import { dayChart } from '../../src/tasks/forecast/report.js';
 import { rounded } from '../../src/report/wording.js';
 import { recordOf } from '../runs/made-up-runs.js';
 import { scratch } from '../support/index.js';

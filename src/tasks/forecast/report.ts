@@ -2,11 +2,11 @@ import { counted } from '../../core/errors.js';
 import { extent, mean } from '../../numeric/stats.js';
 import type { DatedValue, ForecastDetails, Point } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
-import { type ChartSeries, dayScale } from '../charts.js';
-import { type Caption, colour, figure } from '../figure.js';
-import { type Content, type Html, html, note, panels, section, table } from '../html.js';
-import { grouped, percent, rounded } from '../wording.js';
-import type { TaskReport } from './task-report.js';
+import { type ChartSeries, dayScale } from '../../report/charts.js';
+import { type Caption, colour, figure } from '../../report/figure.js';
+import { type Content, type Html, html, note, panels, section, table } from '../../report/html.js';
+import { grouped, percent, rounded } from '../../report/wording.js';
+import type { TaskReport } from '../../report/task-view.js';
 
 type LabelSeries = ForecastDetails['series'][number];
 

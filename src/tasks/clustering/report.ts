@@ -2,11 +2,11 @@ import { counted } from '../../core/errors.js';
 import { extent, median, sampleVariance, sum } from '../../numeric/stats.js';
 import type { ClusteringDetails, Point } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
-import { barChart, binned, histogram, xyChart } from '../charts.js';
-import { colour, compact, type LegendEntry, MUTED, swatch } from '../figure.js';
-import { type Content, html, note, panels, section, table } from '../html.js';
-import { grouped, percent, rounded } from '../wording.js';
-import type { TaskReport } from './task-report.js';
+import { barChart, binned, histogram, xyChart } from '../../report/charts.js';
+import { colour, compact, type LegendEntry, MUTED, swatch } from '../../report/figure.js';
+import { type Content, html, note, panels, section, table } from '../../report/html.js';
+import { grouped, percent, rounded } from '../../report/wording.js';
+import type { TaskReport } from '../../report/task-view.js';
 
 type Cluster = ClusteringDetails['clusters'][number] & LegendEntry;
 

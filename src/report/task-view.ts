@@ -1,4 +1,4 @@
-import type { Content, Tile } from '../html.js';
+import type { Content, Tile } from './html.js';
 
 /** What one kind of task adds to the page that all runs share. */
 export interface TaskReport {

@@ -2,11 +2,11 @@ import { counted } from '../../core/errors.js';
 import { extent } from '../../numeric/stats.js';
 import type { Point, RegressionDetails } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
-import { binned, type ChartSeries, histogram, xyChart } from '../charts.js';
-import { colour } from '../figure.js';
-import { type Content, note, panels, section } from '../html.js';
-import { percent, rounded, weightOf } from '../wording.js';
-import type { TaskReport } from './task-report.js';
+import { binned, type ChartSeries, histogram, xyChart } from '../../report/charts.js';
+import { colour } from '../../report/figure.js';
+import { type Content, note, panels, section } from '../../report/html.js';
+import { percent, rounded, weightOf } from '../../report/wording.js';
+import type { TaskReport } from '../../report/task-view.js';
 
 const dots = (points: Point[]): ChartSeries[] => [{ name: 'Rows', colour: colour(0), points, style: 'dots' }];
 

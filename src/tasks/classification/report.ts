@@ -3,14 +3,14 @@ import type { Intervals } from '../../runs/compare/intervals.js';
 import type { ClassificationDetails, Point } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
 import type { Review } from '../../runs/store/review.js';
-import { type ChartSeries, shareScale, xyChart } from '../charts.js';
-import { colour } from '../figure.js';
-import { type Content, type Html, html, note, panel, panels, section, type Tile, table } from '../html.js';
-import { formatNumber } from '../terminal.js';
-import { amount, percent, range, rounded, weightOf } from '../wording.js';
-import { binsSection, effectsSection } from './drivers.js';
-import { decisionSections, reviewFindings, type Words } from './review.js';
-import type { TaskReport } from './task-report.js';
+import { type ChartSeries, shareScale, xyChart } from '../../report/charts.js';
+import { colour } from '../../report/figure.js';
+import { type Content, type Html, html, note, panel, panels, section, type Tile, table } from '../../report/html.js';
+import { formatNumber } from '../../report/terminal.js';
+import { amount, percent, range, rounded, weightOf } from '../../report/wording.js';
+import { binsSection, effectsSection } from '../../report/tasks/drivers.js';
+import { decisionSections, reviewFindings, type Words } from '../../report/tasks/review.js';
+import type { TaskReport } from '../../report/task-view.js';
 
 type Curves = NonNullable<ClassificationDetails['curves']>;
 
