@@ -12,8 +12,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 async function loadDeclarations() {
   const outfile = 'node_modules/.cache/assay/declarations.mjs';
   const contents = `export { builtInStages } from './src/stages/built-in.js';
-    export { experimentSchema } from './src/experiment/schema.js';
     export { builtInCodes } from './src/library/codes.js';
+    export { experimentSchema } from './src/tasks/schema.js';
     export { wiringKeys } from './src/prep/run.js';`;
   await build({
     stdin: { contents, resolveDir: '.' },

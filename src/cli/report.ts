@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { writeFileAtomically } from '../core/system/atomic.js';
+import { isRanked } from '../core/task.js';
 import { refreshIndex } from '../library/run.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
 import { renderRunReport } from '../report/run-report.js';
@@ -8,12 +9,13 @@ import { compare } from '../runs/compare/compare.js';
 import { describeOptions } from '../runs/compare/options.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore, readDetails, readEstimates } from '../runs/store/store.js';
+import { TASKS } from '../tasks/index.js';
 import { terminalNotes } from './findings.js';
 import { type CommonFlags, fail, print, printJson, shortPath } from './output.js';
 
 async function redraw(run: StoredRun): Promise<void> {
   const intervals = (await readEstimates(run))?.intervals ?? {};
-  await writeFileAtomically(run.report, renderRunReport(run, await readDetails(run), intervals));
+  await writeFileAtomically(run.report, renderRunReport(run, await readDetails(run), intervals, TASKS[run.task]));
 }
 
 export async function report(selectors: string[], { dir, json }: CommonFlags): Promise<void> {
@@ -23,8 +25,8 @@ export async function report(selectors: string[], { dir, json }: CommonFlags): P
     // One damaged run does not cost the others their reports.
     await redraw(run).then(() => drawn.push(run), fail);
   }
-  const ranked = drawn.filter((run) => run.task !== 'query');
-  const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked) : null;
+  const ranked = drawn.filter(isRanked);
+  const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked, TASKS) : null;
   // Runs that cannot be read have been warned of already.
   await refreshIndex(new RunStore(dir), terminalNotes);
   const index = join(store.reports, 'index.html');

@@ -18,7 +18,8 @@ export function checkMetric({ settings, model, params }: Pick<Experiment, 'setti
   const { needs } = METRICS[metric];
   // Where a grid varies what the metric needs, the runs that have it are ranked and the others are listed.
   const isVaried = Object.keys(params).some((key) => needs?.keys.includes(key.replace(/\.type$/, '')));
-  if (!needs || isVaried || needs.isMet({ settings, model: model?.stage as Estimator | undefined })) return;
+  if (!needs || isVaried || needs.isMet({ settings: { ...settings }, model: model?.stage as Estimator | undefined }))
+    return;
   throw invalid(`The metric "${metric}" needs ${needs.what}.`, needs.hint);
 }
 

@@ -1,30 +1,77 @@
+import type { z } from 'zod';
 import type { ResultFacts } from '../connectors/connector.js';
 import type { Context, Notes } from '../core/context.js';
+import { AssayError } from '../core/errors.js';
 import type { Relation, SqlSession } from '../core/sql.js';
+import type { Estimator } from '../core/stage/estimator.js';
 import type { Roles } from '../core/stage/prep.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { PrepStep, Step } from '../core/stage/stage.js';
+import type { PrepStep, StageKind, Step } from '../core/stage/stage.js';
 import type { Table } from '../core/table/table.js';
 import type { TaskName } from '../core/task.js';
 import type { ReadRecord } from '../data/options.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { ModelBody, ModelData } from '../model/file/data.js';
 import type { StageResult } from '../prep/run.js';
+import type { TaskView } from '../report/task-view.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
 import type { Output, Settings, Source } from './schema.js';
+import type { Split } from './split.js';
+
+/** How a task finds and checks its model and its feature stages. */
+export interface Modelling {
+  /** The types of `split` that it takes. */
+  splits: readonly Split['type'][];
+  defaultModel: string;
+  modelKinds: StageKind[];
+  featureKinds: StageKind[];
+  /** An estimator suits the task if its `tasks` lists this. */
+  estimatorTask: Estimator['tasks'][number];
+}
+
+export type NoKeys = Record<never, never>;
+
+/** Everything that experiments and reports need to know about one task. Each folder under tasks/ has one. */
+export interface TaskDescriptor<Keys = z.ZodRawShape, Details extends RunDetails = RunDetails>
+  extends TaskView<Details> {
+  /** The keys that this task adds to the experiment's schema. */
+  keys: Keys;
+  /** Keys that another task declares, and that this one takes too. */
+  borrowedKeys?: readonly string[];
+  /** Those of its keys that do not change the model. The settings' fingerprint leaves them out. */
+  keysWithoutEffect?: readonly string[];
+  /** Absent if the task fits no model. With it, the task takes `label`, `split`, `model` and the other `modelKeys`. */
+  modelling?: Modelling;
+  /** True if the columns of the data go into the result as they are, so that reading must keep every value exact. */
+  copiesColumns?: boolean;
+  /** The tables of its own that `outputs` may name, as far as the settings tell. */
+  outputTables(experiment: Experiment): string[];
+  /** The tables under `data` or in prep that its keys name. */
+  inputTables?(settings: Settings): string[];
+  /** Loads a run loop that needs only SQL, and so works on every engine. Without one, each engine supplies its own. */
+  runLoop?(): Promise<Task>;
+}
+
+/** All tasks, and the schema that their keys make. */
+export interface TaskCatalog {
+  tasks: Readonly<Record<TaskName, TaskDescriptor>>;
+  schema: z.ZodType<Settings>;
+}
 
 /** One combination of a grid, with every stage found and its options checked. */
 export interface Experiment {
   name: string;
   /** What relative paths are relative to. */
   folder: string;
+  task: TaskDescriptor;
   settings: Settings;
   /** The keys as written, with the grid's values set and no defaults. */
   written: Record<string, unknown>;
   /** The grid's values for this combination. */
   params: Record<string, unknown>;
   registry: Registry;
+  catalog: TaskCatalog;
   prep: PrepStep[];
   /** Undefined when the experiment lists none. */
   features?: Step[];
@@ -69,6 +116,8 @@ export interface Outcome {
   heldOut?: Scored;
   /** Each is saved with the run as `<name>.csv`, and can be named in `outputs`. */
   tables: Record<string, Rows>;
+  /** What a store needs to know about the tables, beyond what the model tells. */
+  facts?: ResultFacts;
 }
 
 export interface Task {
@@ -82,7 +131,8 @@ export interface Engine {
   readonly name: string;
   readonly versions: Record<string, string>;
   readonly session: SqlSession;
-  task(name: TaskName): Promise<Task>;
+  /** Loads this engine's own run loop for a task, if it has one. */
+  runLoop(name: TaskName): Promise<Task | undefined>;
   /** Makes a source available under `name`. A relative path is relative to the experiment's folder. */
   read(
     name: string,
@@ -107,3 +157,10 @@ export interface EngineProvider {
 /** Undefined where the experiment leaves `timezone` at its default. */
 export const statedTimezone = ({ written, settings }: Experiment): string | undefined =>
   written.timezone === undefined ? undefined : settings.timezone;
+
+/** The engine's own run loop for the experiment's task, or else the one that the task has for every engine. */
+export async function runLoopOf({ task, settings }: Experiment, engine: Engine): Promise<Task> {
+  const loop = (await engine.runLoop(settings.task)) ?? (await task.runLoop?.());
+  if (loop) return loop;
+  throw new AssayError('UNSUPPORTED', `The ${engine.name} engine cannot run a ${settings.task}.`, { path: ['task'] });
+}

@@ -7,10 +7,8 @@ import type { Context } from '../core/context.js';
 import { raise } from '../core/context.js';
 import { AssayError, atKey, suggest } from '../core/errors.js';
 import { selectAll } from '../core/sql.js';
-import type { TaskName } from '../core/task.js';
 import type { ModelData } from '../model/file/data.js';
 import { pluginFiles } from '../stages/plugins.js';
-import { reviewTableNames } from '../tasks/supervised/review-tables.js';
 import type { Experiment, Outcome } from './engine.js';
 import { experimentFinding } from './findings.js';
 import type { PreparedData } from './prepared-data.js';
@@ -18,14 +16,6 @@ import { checkModelOutput, reusePath, saveCopy } from './saved-model.js';
 import type { Output } from './schema.js';
 
 const RUN_PLACEHOLDER = '{run}';
-
-const TABLES: Record<TaskName, string[]> = {
-  query: ['result'],
-  classification: ['predictions'],
-  regression: ['predictions'],
-  forecast: ['forecast', 'intervals', 'predictions', 'series'],
-  clustering: ['assignments'],
-};
 
 /** Where an output goes, as one text; outputs with equal targets would overwrite each other. */
 export function targetOf(output: Output, folder: string): string {
@@ -64,14 +54,13 @@ export function refuseOverwrite(target: string, inputs: readonly string[], path?
 }
 
 export function checkOutputs(experiment: Experiment, preparedData: PreparedData, inputs: readonly string[]): void {
-  const { outputs, task, split, moves } = experiment.settings;
-  const own = split?.type === 'none' ? TABLES[task].filter((table) => table !== 'predictions') : TABLES[task];
+  const {
+    task,
+    settings: { outputs },
+  } = experiment;
   const tables = [
-    ...own,
-    ...reviewTableNames(experiment),
-    ...(moves ? ['moves'] : []),
-    ...(experiment.settings.holidays ? ['holidays_used'] : []),
-    ...(task === 'query' ? [] : ['model']),
+    ...task.outputTables(experiment),
+    ...(task.modelling ? ['model'] : []),
     ...preparedData.tables.keys(),
   ];
   const targets = outputs.map((output) => targetOf(output, experiment.folder));

@@ -3,7 +3,7 @@ import type { Stage } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import { builtInStages } from '../stages/built-in.js';
 import { importPlugin } from '../stages/plugins.js';
-import type { Experiment } from './engine.js';
+import type { Experiment, TaskCatalog } from './engine.js';
 import type { ExperimentText } from './file.js';
 import { expandGrid, isWithin } from './grid.js';
 import { type Config, isConfig, splitKey, withData, withValues } from './overrides.js';
@@ -60,6 +60,7 @@ function locator(text: ExperimentText, set: Config): Plan['locate'] {
 export async function planExperiment(
   text: ExperimentText,
   { data = {}, set = {}, plugins = [] }: Overrides,
+  catalog: TaskCatalog,
 ): Promise<Plan> {
   const locate = locator(text, set);
   let params: Config = {};
@@ -79,7 +80,7 @@ export async function planExperiment(
     const variants = expandGrid(grid, fixedKeys).map((values) => {
       params = values;
       const config = withValues(swapped, { ...set, ...values });
-      return resolveExperiment(config, { name: text.defaultName, folder: text.folder, registry, params });
+      return resolveExperiment(config, { name: text.defaultName, folder: text.folder, registry, catalog, params });
     });
     return { variants, locate, experimentFiles: text.file ? [text.file] : [] };
   } catch (error) {

@@ -2,50 +2,27 @@ import { fingerprint } from '../core/codec.js';
 import { AssayError } from '../core/errors.js';
 import type { Estimator } from '../core/stage/estimator.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { StageKind, Step } from '../core/stage/stage.js';
+import type { Step } from '../core/stage/stage.js';
 import type { TaskName } from '../core/task.js';
 import { validate } from '../core/validate.js';
 import { headlineMetrics } from '../metrics/metrics.js';
 import { resolvePrep } from '../prep/run.js';
-import { clusteringKeys } from '../tasks/clustering/keys.js';
-import { forecastKeys } from '../tasks/forecast/keys.js';
-import { supervisedKeys } from '../tasks/supervised/keys.js';
 import { checkMetric } from './check-metric.js';
-import type { Experiment } from './engine.js';
+import type { Experiment, Modelling, TaskCatalog, TaskDescriptor } from './engine.js';
 import { type Config, isConfig, withValues } from './overrides.js';
-import { commonKeys, experimentSchema, modelKeys, type Settings } from './schema.js';
+import { commonKeys, modelKeys, type Settings } from './schema.js';
 
-const keysOf = (...shapes: object[]): string[] => shapes.flatMap(Object.keys);
-const ROW_SPLITS = ['holdout', 'kfold', 'group', 'time', 'none'];
-
-interface TaskRules {
-  keys: string[];
-  splits: string[];
-  defaultModel?: string;
-}
-
-const RULES: Record<TaskName, TaskRules> = {
-  query: { keys: keysOf(commonKeys), splits: [] },
-  classification: {
-    keys: [...keysOf(commonKeys, modelKeys, supervisedKeys), 'sampling'],
-    splits: ROW_SPLITS,
-    defaultModel: 'gbt',
-  },
-  regression: {
-    keys: [...keysOf(commonKeys, modelKeys), 'weight', 'level', 'tune', 'importance', 'reasons'],
-    splits: ROW_SPLITS,
-    defaultModel: 'gbt',
-  },
-  forecast: { keys: keysOf(commonKeys, modelKeys, forecastKeys), splits: ['backtest', 'none'], defaultModel: 'auto' },
-  clustering: { keys: keysOf(commonKeys, modelKeys, clusteringKeys), splits: ['none'], defaultModel: 'kmeans' },
-};
+const keysOf = ({ keys, borrowedKeys = [], modelling }: TaskDescriptor): string[] => [
+  ...Object.keys({ ...commonKeys, ...(modelling && modelKeys), ...keys }),
+  ...borrowedKeys,
+];
 
 const invalid = (message: string, path: (string | number)[], hint?: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path, hint });
 
-function checkSettings(settings: Settings, written: Config): void {
+function checkSettings(settings: Settings, written: Config, descriptor: TaskDescriptor): void {
   const { task, split, timezone, data } = settings;
-  const { keys, splits } = RULES[task];
+  const [keys, splits] = [keysOf(descriptor), descriptor.modelling?.splits ?? []];
   const harmless = (key: string): boolean =>
     written[key] === undefined || (key === 'sampling' && settings.sampling?.type === 'none');
   const stray = Object.keys(written).find((key) => !keys.includes(key) && !harmless(key));
@@ -68,8 +45,7 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
-function checkEstimator({ stage }: Step, task: TaskName, registry: Registry): void {
-  const wanted = task === 'forecast' ? 'regression' : task;
+function checkEstimator({ stage }: Step, { estimatorTask: wanted }: Modelling, registry: Registry): void {
   const suits = (estimator: Pick<Estimator, 'tasks'>): boolean => estimator.tasks.some((name) => name === wanted);
   if (!('tasks' in stage) || suits(stage)) return;
   const choices = registry.ofKind('estimator', 'combiner').filter(suits);
@@ -81,36 +57,37 @@ function checkEstimator({ stage }: Step, task: TaskName, registry: Registry): vo
 }
 
 /** Options with no `type`, as `--set model.maxIter=50` may leave them, are those of the task's default model. */
-function withDefaultModel(config: Config): Config {
-  const type = RULES[config.task as TaskName]?.defaultModel;
+function withDefaultModel(config: Config, { tasks }: TaskCatalog): Config {
+  const type = tasks[config.task as TaskName]?.modelling?.defaultModel;
   const { model = {} } = config;
   return type && isConfig(model) ? { ...config, model: { type, ...model } } : config;
 }
 
-type Origin = Pick<Experiment, 'name' | 'folder' | 'registry' | 'params'>;
+type Origin = Pick<Experiment, 'name' | 'folder' | 'registry' | 'catalog' | 'params'>;
 
 /** Checks every key and every stage's options. No data is read. */
-export function resolveExperiment(config: Config, { name, folder, registry, params }: Origin): Experiment {
-  const settings = validate(experimentSchema, withDefaultModel(config));
-  checkSettings(settings, config);
-  const { task, sampling } = settings;
-  const kinds = (forecast: string, general: StageKind): StageKind[] =>
-    task === 'forecast' ? [forecast as StageKind, general] : [general];
-  const modelKinds: StageKind[] = task === 'forecast' ? ['forecaster', 'estimator'] : ['estimator', 'combiner'];
-  const model = settings.model && registry.step(modelKinds, settings.model, ['model']);
-  if (model) checkEstimator(model, task, registry);
+export function resolveExperiment(config: Config, { name, folder, registry, catalog, params }: Origin): Experiment {
+  const settings = validate(catalog.schema, withDefaultModel(config, catalog));
+  const task = catalog.tasks[settings.task];
+  checkSettings(settings, config, task);
+  const { sampling } = settings;
+  const { modelling } = task;
+  const model = modelling && settings.model && registry.step(modelling.modelKinds, settings.model, ['model']);
+  if (model) checkEstimator(model, modelling, registry);
   checkMetric({ settings, model, params });
   return {
     name: settings.name ?? name,
     folder,
+    task,
     settings,
     written: config,
     params,
     registry,
+    catalog,
     prep: resolvePrep(settings.prep, registry),
-    features: settings.features?.map((step, index) =>
-      registry.step(kinds('forecast-feature', 'feature'), step, ['features', index]),
-    ),
+    features:
+      modelling &&
+      settings.features?.map((step, index) => registry.step(modelling.featureKinds, step, ['features', index])),
     sampling: sampling && sampling.type !== 'none' ? registry.step('sampler', sampling, ['sampling']) : undefined,
     model,
   };
@@ -125,7 +102,7 @@ export const rankingMetric = ({ metric, task }: Settings): string | undefined =>
 export const stepConfig = ({ stage, options }: Step): Config => ({ type: stage.type, ...options });
 
 /** The experiment as it runs, defaults filled in. Rows from memory are counted, not copied. */
-export function resolvedConfig({ name, settings, features, sampling, model }: Experiment): Config {
+export function resolvedConfig({ name, task, settings, features, sampling, model }: Experiment): Config {
   const sources = Object.entries(settings.data).map(([table, source]) => [
     table,
     'rows' in source && Array.isArray(source.rows) ? { rowsFromMemory: source.rows.length } : source,
@@ -139,26 +116,17 @@ export function resolvedConfig({ name, settings, features, sampling, model }: Ex
     sampling: sampling ? stepConfig(sampling) : 'none',
     model: model && stepConfig(model),
   };
-  return Object.fromEntries(
-    Object.entries(all).filter(([key, value]) => value !== undefined && RULES[settings.task].keys.includes(key)),
-  );
+  const keys = keysOf(task);
+  return Object.fromEntries(Object.entries(all).filter(([key, value]) => value !== undefined && keys.includes(key)));
 }
 
-const WITHOUT_EFFECT_ON_THE_MODEL = [
-  'moves',
-  '$schema',
-  'name',
-  'description',
-  'data',
-  'outputs',
-  'plugins',
-  'reuse',
-  'evaluate',
-  'accept',
-];
+const WITHOUT_EFFECT_ON_THE_MODEL = ['$schema', 'name', 'description', 'data', 'outputs', 'plugins', 'accept'];
+
+const shapesTheModel = (key: string, { task }: Experiment): boolean =>
+  !WITHOUT_EFFECT_ON_THE_MODEL.includes(key) && !task.keysWithoutEffect?.includes(key);
 
 const shapingEntries = (experiment: Experiment): [string, unknown][] =>
-  Object.entries(resolvedConfig(experiment)).filter(([key]) => !WITHOUT_EFFECT_ON_THE_MODEL.includes(key));
+  Object.entries(resolvedConfig(experiment)).filter(([key]) => shapesTheModel(key, experiment));
 
 export const shapingSettings = (experiment: Experiment): Config =>
   JSON.parse(JSON.stringify(Object.fromEntries(shapingEntries(experiment))));
@@ -177,7 +145,7 @@ function differences(before: unknown, after: unknown, key: string): string[] {
 export function changedSettings(stored: Config, experiment: Experiment): string[] {
   const current = resolvedConfig(experiment);
   return Object.keys({ ...current, ...stored })
-    .filter((key) => !WITHOUT_EFFECT_ON_THE_MODEL.includes(key))
+    .filter((key) => shapesTheModel(key, experiment))
     .flatMap((key) => differences(stored[key], current[key], key))
     .filter((key) => !/^prep\.\d+\.asOf$/.test(key));
 }

@@ -1,5 +1,4 @@
 import { dirname, relative } from 'node:path';
-import { hasListed } from '../connectors/tables/mapping.js';
 import { withAccepted } from '../core/accept.js';
 import { type Context, Journal, withNotes } from '../core/context.js';
 import { atKey, throwIfAborted } from '../core/errors.js';
@@ -12,8 +11,7 @@ import { renderRunReport } from '../report/run-report.js';
 import { headlineEstimates } from '../runs/compare/intervals.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { newId, type RunStore } from '../runs/store/store.js';
-import { readTags } from '../tasks/clustering/tags.js';
-import { type Experiment, type Outcome, type RunContext, statedTimezone } from './engine.js';
+import { type Experiment, type Outcome, type RunContext, runLoopOf, statedTimezone } from './engine.js';
 import { writeOutputs } from './outputs.js';
 import { type Config, isConfig } from './overrides.js';
 import { type PreparedData, Timings } from './prepared-data.js';
@@ -131,7 +129,7 @@ export async function runOne(
   const timings = new Timings();
   Object.assign(timings.seconds, preparedData.timings);
 
-  const task = await engine.task(settings.task);
+  const task = await runLoopOf(experiment, engine);
   const runContext = runContextOf(experiment, preparedData, store, context, timings);
   const outcome = await task.run(runContext);
   throwIfAborted(context.signal);
@@ -168,9 +166,7 @@ export async function runOne(
     // First, so that no tag is written by a model that could not be kept.
     const path = outcome.params?.reuse === 'fitted' ? reusePath(experiment) : undefined;
     if (path && model) await atKey(['reuse'], () => saveCopy(path, model, experiment, false));
-    // With fewer clusters than tags, the model lacks some that an earlier one gave.
-    const tags = settings.outputs.some(hasListed) ? await readTags(runContext) : undefined;
-    const facts = { ...(model && resultFacts(model)), ...(tags && { tagIds: tags.map(({ id }) => id) }) };
+    const facts = { ...(model && resultFacts(model)), ...outcome.facts };
     const written = await writeOutputs(
       experiment,
       preparedData,
@@ -195,7 +191,9 @@ export async function runOne(
     tables: Object.fromEntries(writers),
     async finish() {
       const soFar = { ...record, ...findingsSoFar(), timings: inMilliseconds(timings.seconds) };
-      const report = await timings.timed('report', () => renderRunReport(soFar, details, estimates.intervals));
+      const report = await timings.timed('report', () =>
+        renderRunReport(soFar, details, estimates.intervals, experiment.task),
+      );
       return { report, record: { ...soFar, timings: inMilliseconds(timings.seconds) } };
     },
   });

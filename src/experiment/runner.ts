@@ -2,13 +2,14 @@ import { fingerprint } from '../core/codec.js';
 import { type Context, raise, SILENT, withNotes } from '../core/context.js';
 import { AssayError, throwIfAborted } from '../core/errors.js';
 import { assayVersion } from '../core/system/package.js';
+import { isRanked } from '../core/task.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import { type Batch, openBatch } from '../runs/store/batch.js';
 import { gitStateOf } from '../runs/store/git.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { bestRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
-import type { EngineProvider, Experiment } from './engine.js';
+import { type EngineProvider, type Experiment, runLoopOf } from './engine.js';
 import { experimentFinding } from './findings.js';
 import { checkOutputs, isPerRun, targetOf } from './outputs.js';
 import type { Config } from './overrides.js';
@@ -37,10 +38,10 @@ export interface GridResult {
 const targetsOf = ({ settings, folder }: Experiment): string[] =>
   settings.outputs.map((output) => targetOf(output, folder));
 
-/** A grid's shared output comes from its best run, and queries have no best. */
-function refuseSharedQueryOutputs(variants: readonly Experiment[]): void {
+/** A grid's shared output comes from its best run, and runs with no metrics have no best. */
+function refuseSharedUnrankedOutputs(variants: readonly Experiment[]): void {
   const targets = variants
-    .filter(({ settings }) => settings.task === 'query')
+    .filter(({ settings }) => !isRanked(settings))
     .flatMap((variant) => [...new Set(targetsOf(variant))]);
   const shared = targets.find((target, index) => !isPerRun(target) && targets.indexOf(target) < index);
   if (!shared) return;
@@ -70,7 +71,7 @@ async function prepareAll(
   const checked = new Set<string>();
   await each((variant) => checkOverwrites(variant, checked, context.signal));
   await each(async (variant) => {
-    if (variant === variants[0]) refuseSharedQueryOutputs(variants);
+    if (variant === variants[0]) refuseSharedUnrankedOutputs(variants);
     const key = preparedDataKey(variant);
     if (!preparedByKey.has(key)) preparedByKey.set(key, await prepareData(variant, provider, context));
   });
@@ -78,7 +79,7 @@ async function prepareAll(
   await each(async (variant) => {
     const preparedData = preparedByKey.get(preparedDataKey(variant)) as PreparedData;
     checkOutputs(variant, preparedData, [...inputs, ...experimentFiles]);
-    const task = await preparedData.engine.task(variant.settings.task);
+    const task = await runLoopOf(variant, preparedData.engine);
     await task.check(runContextOf(variant, preparedData, store, withNotes(context, SILENT)));
   });
 }

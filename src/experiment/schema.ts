@@ -1,10 +1,9 @@
 import { z } from 'zod';
 import { storeSource, storeTargetKeys } from '../connectors/keys.js';
+import { TASK_NAMES } from '../core/task.js';
 import { nameList } from '../core/validate.js';
 import { fileSource, outputFile } from '../data/options.js';
-import { clusteringKeys } from '../tasks/clustering/keys.js';
-import { forecastKeys } from '../tasks/forecast/keys.js';
-import { splitSchema, supervisedKeys } from '../tasks/supervised/keys.js';
+import { splitSchema } from './split.js';
 
 /** A stage: its type alone, or its type with options. The stage's own declaration checks the options. */
 const step = z.union([z.string().transform((type) => ({ type })), z.looseObject({ type: z.string() })]);
@@ -66,9 +65,7 @@ export const commonKeys = {
   $schema: z.string().optional(),
   name: z.string().min(1).max(200).optional().describe("Default: the file's name."),
   description: z.string().optional().describe('For people.'),
-  task: z
-    .enum(['query', 'classification', 'regression', 'forecast', 'clustering'])
-    .describe('What the experiment does.'),
+  task: z.enum(TASK_NAMES).describe('What the experiment does.'),
   seed: z.int().default(42).describe('The one source of randomness.'),
   timezone: z
     .string()
@@ -102,17 +99,7 @@ export const modelKeys = {
   metric: z.string().optional().describe('The metric that ranks runs.'),
 };
 
-const samplingKey = { sampling: step.optional().describe('Rebalances the training rows; or `none`.') };
+export const samplingKey = { sampling: step.optional().describe('Rebalances the training rows; or `none`.') };
 
-export const experimentSchema = z.strictObject({
-  ...commonKeys,
-  ...modelKeys,
-  ...samplingKey,
-  ...supervisedKeys,
-  ...forecastKeys,
-  ...clusteringKeys,
-});
-
-/** An experiment as it is written. */
-export type ExperimentConfig = z.input<typeof experimentSchema>;
-export type Settings = z.output<typeof experimentSchema>;
+/** An experiment's keys once they are checked. tasks/schema.ts adds the keys of each task to this type. */
+export interface Settings extends z.output<z.ZodObject<typeof commonKeys & typeof modelKeys & typeof samplingKey>> {}

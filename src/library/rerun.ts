@@ -7,6 +7,7 @@ import { planExperiment } from '../experiment/plan.js';
 import { diff, type RunDiff } from '../runs/compare/diff.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectRun } from '../runs/store/select-model.js';
+import { taskCatalog } from '../tasks/schema.js';
 import { libraryFinding } from './findings.js';
 import { type Run, type RunOptions, runPlan, summarise } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
@@ -59,7 +60,11 @@ export async function rerun(run: RunSelector, options: RerunOptions = {}): Promi
     throw new AssayError('INVALID_ARGUMENT', `Run ${first.id} was on Spark.`, { hint: 'Add --spark sc://HOST:PORT.' });
   }
   const folder = resolve(dirname(store.reports), first.origin?.folder ?? '.');
-  const plan = await planExperiment({ ...experimentFromConfig(experimentOf(first, options.data)), folder }, options);
+  const plan = await planExperiment(
+    { ...experimentFromConfig(experimentOf(first, options.data)), folder },
+    options,
+    taskCatalog,
+  );
   const variants = plan.variants.map((variant) => ({ ...variant, params: gridValuesOf(first) }));
   const note = options.note ?? `rerun of ${first.id}`;
   const [second] = (await runPlan({ ...plan, variants }, { ...options, note, fresh: true })).runs;

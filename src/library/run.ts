@@ -13,7 +13,6 @@ import { type ExperimentText, experimentFromConfig, readExperiment } from '../ex
 import { isConfig } from '../experiment/overrides.js';
 import { type Overrides, type Plan, planExperiment } from '../experiment/plan.js';
 import { type GridResult, runGrid } from '../experiment/runner.js';
-import type { ExperimentConfig } from '../experiment/schema.js';
 import type { Metrics } from '../metrics/metrics.js';
 import { renderIndex } from '../report/index-page.js';
 import { MlflowClient } from '../runs/mlflow/client.js';
@@ -22,6 +21,7 @@ import type { GitState } from '../runs/store/git.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
+import { type ExperimentConfig, taskCatalog } from '../tasks/schema.js';
 import { createContext, type Listeners, notesFor, type WorkOptions } from './context.js';
 import { checkFailOn, type FailedOn, type FailOnOptions, failedOn } from './fail-on.js';
 import { libraryFinding } from './findings.js';
@@ -156,7 +156,7 @@ export async function plansOf(
     const data = Object.entries(options.data ?? {}).filter(
       ([name]) => has(text, name) || !texts.some((other) => has(other, name)),
     );
-    plans.push(await planExperiment(text, { ...options, data: Object.fromEntries(data) }));
+    plans.push(await planExperiment(text, { ...options, data: Object.fromEntries(data) }, taskCatalog));
   }
   await checkCodes(plans, options);
   const experimentFiles = plans.flatMap((plan) => plan.experimentFiles);

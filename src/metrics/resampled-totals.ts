@@ -1,5 +1,5 @@
 // The totals of every bootstrap resample. Each is summed for all resamples at once, when a metric first reads it.
-import type { TaskName } from '../core/task.js';
+import { measurementOf, type TaskName } from '../core/task.js';
 import { extent } from '../numeric/stats.js';
 import type { Bootstrap } from './bootstrap.js';
 import { confusionMatrix, lossesOfRow } from './classification.js';
@@ -120,7 +120,7 @@ function classificationOf(scored: Scored, bootstrap: Bootstrap, cursor: Cursor):
 export function resampledTotals(task: TaskName, scored: Scored, bootstrap: Bootstrap, costs?: Costs): Resamples {
   const cursor = { at: 0 };
   const parts =
-    task === 'classification'
+    measurementOf({ task }).predicts === 'class'
       ? { ...classificationOf(scored, bootstrap, cursor), costs }
       : { errors: errorsOf(scored, bootstrap, cursor) };
   const totals = Object.assign(viewOf<Pick<Totals, 'weight'>>(cursor, { weight: () => bootstrap.weight }), parts);

@@ -4,7 +4,7 @@ import { AssayError, counted, listOf } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
-import type { TaskDetails } from '../runs/store/details.js';
+import type { TaskResult } from '../runs/store/details.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { readDetails } from '../runs/store/store.js';
 import { conclusionOf, methodOf, runNames, VERDICT_WORDS } from './comparison-wording.js';
@@ -13,9 +13,8 @@ import { findingBoxes } from './findings.js';
 import { type Content, type Html, html, note, notice, panels, section, table } from './html.js';
 import { intervalChart } from './interval-chart.js';
 import { conclusion, linkTo, page } from './page.js';
-import { precisionRecallChart, rocChart } from '../tasks/classification/report.js';
-import { actualSeries, datedPoints, dayChart, recentHistory } from '../tasks/forecast/report.js';
-import { betterWords, generatedDataNotes, metricLabel, range, rounded, signed } from './wording.js';
+import type { TaskViews } from './task-view.js';
+import { betterWords, capitalised, generatedDataNotes, metricLabel, range, rounded, signed } from './wording.js';
 
 const MAX_ROWS = 200;
 const MAX_INTERVALS = 20;
@@ -51,7 +50,7 @@ function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
   const drawn = comparable.slice(0, MAX_INTERVALS);
   const label = metricLabel(metric);
   const scope = drawn.length < comparable.length ? ` The best ${drawn.length} are drawn.` : '';
-  const better = `${betterWords(metric).replace(/^./, (first) => first.toUpperCase())} is better.`;
+  const better = `${capitalised(betterWords(metric))} is better.`;
   const differences = drawn.map((run) => ({
     ...run,
     name: run.difference === null ? run.name : `${run.name}: ${signed(run.difference)}`,
@@ -74,29 +73,15 @@ function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
   );
 }
 
-function overlays(runs: readonly (Entry & { result?: TaskDetails })[]): Content {
+/** Runs that can be compared have the same task. Nothing is drawn if the details of the best run are damaged. */
+function overlays(runs: readonly (Entry & { result?: TaskResult })[], views: TaskViews): Content {
   const first = runs[0]?.result;
-  if (first?.task === 'classification' && first.curves) {
-    const lines = (curve: 'roc' | 'precisionRecall'): Parameters<typeof rocChart>[0] =>
-      runs.flatMap(({ result, ...run }) =>
-        result?.task === 'classification' && result.curves ? { ...run, points: result.curves[curve] } : [],
-      );
-    return panels(rocChart(lines('roc')), precisionRecallChart(lines('precisionRecall'), first.confusion));
-  }
-  if (first?.task !== 'forecast') return null;
-  const charts = first.series.slice(0, Math.min(first.many?.totals || 4, 4)).map((series) => {
-    const lines = runs.flatMap(({ result, ...run }) =>
-      result?.task === 'forecast'
-        ? { ...run, points: datedPoints(result.series.find(({ label }) => label === series.label)?.forecast ?? []) }
-        : [],
-    );
-    return dayChart({ title: `Forecasts of ${series.label}` }, [actualSeries(recentHistory(series)), ...lines]);
-  });
-  return panels(charts);
+  const drawn = runs.flatMap(({ result, ...run }) => (result && result.task === first?.task ? { ...run, result } : []));
+  return first && views[first.task]?.overlays?.(drawn);
 }
 
 /** A run whose details are damaged keeps its place in the table, and only loses its curve. */
-async function resultOf(run: StoredRun | undefined): Promise<TaskDetails | undefined> {
+async function resultOf(run: StoredRun | undefined): Promise<TaskResult | undefined> {
   try {
     return run && (await readDetails(run)).result;
   } catch (error) {
@@ -130,6 +115,7 @@ export async function renderComparison(
   comparison: Comparison,
   runs: readonly StoredRun[],
   reports: string,
+  views: TaskViews,
 ): Promise<string> {
   const names = runNames(comparison);
   const entries = comparison.runs.map((run, position) => ({
@@ -146,7 +132,7 @@ export async function renderComparison(
   const { metric } = comparison;
   const title = listOf([...new Set(entries.map((run) => run.experiment))], 3);
   const subtitle = `${counted(entries.length, 'run')}${metric ? `, ranked by ${metricLabel(metric)}` : ''}`;
-  const curves = overlays(overlaid);
+  const curves = overlays(overlaid, views);
   return page(
     { kind: 'comparison', title, subtitle },
     conclusion(conclusionOf(comparison)),
@@ -159,10 +145,14 @@ export async function renderComparison(
 }
 
 /** Writes the page beside the runs and gives its path. The same runs and metric always get the same file. */
-export async function saveComparisonPage(comparison: Comparison, runs: readonly StoredRun[]): Promise<string> {
+export async function saveComparisonPage(
+  comparison: Comparison,
+  runs: readonly StoredRun[],
+  views: TaskViews,
+): Promise<string> {
   const reports = dirname(runs[0].folder);
   const key = sha256([comparison.metric, ...runs.map((run) => run.id).sort()].join(' ')).slice(0, 8);
   const path = join(reports, `comparison-${key}.html`);
-  await writeFileAtomically(path, await renderComparison(comparison, runs, reports));
+  await writeFileAtomically(path, await renderComparison(comparison, runs, reports, views));
   return path;
 }

@@ -1,4 +1,5 @@
 import { counted } from '../core/errors.js';
+import { isScoredInSample, measurementOf } from '../core/task.js';
 import { METRICS } from '../metrics/metrics.js';
 import type { ComparedRun, Comparison, Verdict } from '../runs/compare/compare.js';
 import { metricLabel, range, rounded, signed } from './wording.js';
@@ -124,14 +125,14 @@ export function conclusionOf(comparison: Comparison): string[] {
 /** How the verdicts were reached. */
 export function methodOf({ method, scoredOn, runs, metric }: Comparison): string[] {
   if (runs[0].verdict !== 'best') return [];
-  if (runs[0].task === 'clustering') {
+  if (isScoredInSample(runs[0])) {
     if (runs.length === 1) return [];
     const choice = metric === 'wssse' ? ' WSSSE cannot choose k, so the silhouette does.' : '';
     return [
       `Clusterings hold out no rows, so there are no intervals and no test: the verdicts only set figure against figure, and those within 0.5% are a tie.${choice}`,
     ];
   }
-  const over = runs[0].task === 'forecast' ? 'backtests' : 'folds';
+  const over = `${measurementOf(runs[0]).repeat}s`;
   const test = method === 'bootstrap' ? 'a paired bootstrap over the same rows' : `a corrected t over the same ${over}`;
   const rivals = runs.filter((run) => run.differenceInterval).length;
   return [

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import { counted } from '../core/errors.js';
+import { isScoredInSample } from '../core/task.js';
 import { describeOptions, modelName } from '../runs/compare/options.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
 import type { Promotion } from '../runs/release/aliases.js';
@@ -13,7 +14,7 @@ import { metricLabel, moment, rounded, warningCounts } from './wording.js';
 function resultCell(run: StoredRun): Html {
   const metric = rankingMetric(run);
   if (!metric) return html`<td></td>`;
-  if (run.task !== 'clustering' && !isHeldOut(run)) return html`<td data-key="">not tested</td>`;
+  if (!isScoredInSample(run) && !isHeldOut(run)) return html`<td data-key="">not tested</td>`;
   const value = run.metrics[metric];
   const key = typeof value === 'number' ? `${metric} ${value}` : '';
   return html`<td data-key="${key}">${metricLabel(metric)}&nbsp;${rounded(value)}</td>`;

@@ -11,7 +11,7 @@ import { findingBoxes } from './findings.js';
 import { type Content, html, note, panels, section, table } from './html.js';
 import { conclusion, page } from './page.js';
 import { plainText, renderTable } from './terminal.js';
-import { grouped, metricLabel, percent, range, rounded } from './wording.js';
+import { capitalised, grouped, metricLabel, percent, range, rounded } from './wording.js';
 
 type Figure = (period: Period) => number | null | undefined;
 
@@ -60,7 +60,7 @@ function readable({ periods, metric, by }: Monitoring): [string[], string[][]] {
       return typeof value === 'number' ? format(value) : '';
     };
   const all: [string, (period: Period) => string][] = [
-    [by.replace(/^./, (first) => first.toUpperCase()), ({ period }) => period],
+    [capitalised(by), ({ period }) => period],
     ['Rows', ({ rows }) => grouped(rows)],
     [
       'Drift',

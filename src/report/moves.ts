@@ -3,7 +3,6 @@ import { counted } from '../core/errors.js';
 import type { Cell } from '../core/table/table.js';
 import { sum } from '../numeric/stats.js';
 import { NOT_YET } from '../prep/events/moves.js';
-import type { Move, QueryDetails } from '../runs/store/details.js';
 import { fitted } from './charts.js';
 import { colour, figure } from './figure.js';
 import { type Content, panels, section, table } from './html.js';
@@ -12,11 +11,10 @@ import { grouped, percent } from './wording.js';
 
 const MAX_TAGS = 15;
 
-/** The moves in the result of a `moves` stage; undefined for any other result. */
-export function movesIn({ columns, head, rowCount }: QueryDetails): Move[] | undefined {
-  const names = columns.slice(0, 3).map(({ name }) => name);
-  if (names.join() !== 'from_tag,to_tag,customers' || rowCount === 0 || head.length < rowCount) return undefined;
-  return head.map(([from, to, customers]) => ({ from: String(from), to: String(to), customers: Number(customers) }));
+export interface Move {
+  from: string;
+  to: string;
+  customers: number;
 }
 
 function chart(moves: readonly Move[], froms: readonly string[], tos: readonly string[]): Content {
@@ -91,14 +89,14 @@ export function movesReport(
   const known = moves.filter(({ from }) => from !== NOT_YET);
   const kept = customersIn(known.filter(({ from, to }) => from === to));
   const [largest] = known.filter(({ from, to }) => from !== to).sort((a, b) => b.customers - a.customers);
-  const findings = [
+  const conclusions = [
     known.length > 0 &&
       `Of ${counted(customersIn(known), 'customer')} with an earlier tag, ${percent(kept / customersIn(known))} kept it.`,
     largest && `The largest move is from ${largest.from} to ${largest.to}, with ${grouped(largest.customers)}.`,
-  ].filter((finding) => typeof finding === 'string');
+  ].filter((sentence) => typeof sentence === 'string');
   const fits = Math.max(froms.length, tos.length) <= MAX_TAGS;
   return {
-    findings,
+    conclusions,
     sections: section(title, fits && panels(chart(moves, froms, tos)), table(...movesGrid(moves, order))),
   };
 }

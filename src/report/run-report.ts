@@ -1,3 +1,4 @@
+import { isScoredInSample } from '../core/task.js';
 import type { Interval } from '../metrics/intervals.js';
 import { METRICS } from '../metrics/metrics.js';
 import type { Intervals } from '../runs/compare/intervals.js';
@@ -5,36 +6,12 @@ import { describeOptions, modelName } from '../runs/compare/options.js';
 import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
-import { cutoffsSection, singleFeatureFinding } from './cutoffs.js';
 import { findingBoxes } from './findings.js';
 import { html, notice, type Tile, tiles } from './html.js';
-import { movesIn, movesReport } from './moves.js';
 import { conclusion, page } from './page.js';
 import { learnedSection, methodSection, metricsSection, rowsSection } from './run-sections.js';
-import { classificationReport } from '../tasks/classification/report.js';
-import { clusteringReport } from '../tasks/clustering/report.js';
-import { forecastReport } from '../tasks/forecast/report.js';
-import { queryReport } from '../tasks/query/report.js';
-import { regressionReport } from '../tasks/regression/report.js';
-import type { TaskReport } from './task-view.js';
+import type { TaskView } from './task-view.js';
 import { generatedDataNotes, metricLabel, moment, range, rounded } from './wording.js';
-
-function taskReport(record: RunRecord, { result, review }: RunDetails, intervals: Intervals): TaskReport {
-  switch (result.task) {
-    case 'query': {
-      const moves = movesIn(result);
-      return moves ? movesReport(moves) : queryReport(result);
-    }
-    case 'classification':
-      return classificationReport(record, result, review, intervals);
-    case 'regression':
-      return regressionReport(record, result);
-    case 'forecast':
-      return forecastReport(record, result);
-    case 'clustering':
-      return clusteringReport(record, result);
-  }
-}
 
 function standing(metric: string, value: number, baseline: number, interval: Interval | null): string {
   const ahead = METRICS[metric]?.better === 'lower' ? value < baseline : value > baseline;
@@ -47,7 +24,7 @@ function standing(metric: string, value: number, baseline: number, interval: Int
 function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   const { task, metrics, baseline, evaluation } = record;
   const metric = rankingMetric(record);
-  if (!metric || task === 'clustering') return [];
+  if (!metric || isScoredInSample(record)) return [];
   const model = `The ${modelName(record) ?? task} model`;
   if (!isHeldOut(record)) return [`${model} was fitted with nothing held out, so how well it predicts is not known.`];
   const [label, value, reference] = [metricLabel(metric), metrics[metric], baseline?.metrics[metric]];
@@ -64,12 +41,9 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
 }
 
 /** One self-contained page. */
-export function renderRunReport(record: RunRecord, details: RunDetails, intervals: Intervals): string {
+export function renderRunReport(record: RunRecord, details: RunDetails, intervals: Intervals, view: TaskView): string {
   const metrics = shownMetrics([record], rankingMetric(record));
-  const task = taskReport(record, details, intervals);
-  const moved =
-    details.moves &&
-    movesReport(details.moves.moves, `Moves from ${details.moves.days.join(' to ')}`, details.moves.order);
+  const task = view.report(record, details, intervals);
   const metricTiles = metrics.map((metric): Tile => {
     const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];
     return {
@@ -84,22 +58,12 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
   return page(
     { kind: `${record.task} report`, title: record.experiment, subtitle },
     typeof description === 'string' && html`<p>${description}</p>`,
-    conclusion(
-      verdict.toSpliced(
-        1,
-        0,
-        ...task.findings,
-        ...singleFeatureFinding(record, details.cutoffs),
-        ...(moved?.findings ?? []),
-      ),
-    ),
+    conclusion(verdict.toSpliced(1, 0, ...task.conclusions)),
     tiles([...(task.tiles ?? []), ...metricTiles]),
     findingBoxes(record.findings),
     notice('info', 'Generated data', generatedDataNotes([record])),
-    rowsSection(record, details),
-    cutoffsSection(details.cutoffs),
+    rowsSection(record, task),
     task.sections,
-    moved?.sections,
     learnedSection(details),
     metricsSection(record),
     methodSection(record, details),

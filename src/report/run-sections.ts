@@ -1,21 +1,26 @@
 import { stringify } from 'yaml';
 import { counted } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
+import { isRanked, measurementOf } from '../core/task.js';
 import { headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
-import { sum } from '../numeric/stats.js';
-import type { ClassificationDetails, RunDetails } from '../runs/store/details.js';
+import type { RunDetails } from '../runs/store/details.js';
 import { describeGit } from '../runs/store/git.js';
 import type { RunRecord } from '../runs/store/record.js';
 import { barChart } from './charts.js';
 import { type Content, html, note, panel, panels, section, table } from './html.js';
-import { amount, betterWords, grouped, metricLabel, rounded, weightOf } from './wording.js';
+import type { LabelledText, TaskReport } from './task-view.js';
+import { betterWords, capitalised, grouped, metricLabel, rounded } from './wording.js';
 
 const MAX_BARS = 15;
 const MAX_ROWS = 200;
 const ROWS_SHOWN_OPEN = 12;
 
 /** A table that is folded away when it is long. */
-function longTable(columns: string[], rows: LearnedTable['rows'], folded = rows.length > ROWS_SHOWN_OPEN): Content {
+export function longTable(
+  columns: string[],
+  rows: LearnedTable['rows'],
+  folded = rows.length > ROWS_SHOWN_OPEN,
+): Content {
   const listed = table(columns, rows.slice(0, MAX_ROWS));
   const summary =
     rows.length > MAX_ROWS
@@ -24,47 +29,22 @@ function longTable(columns: string[], rows: LearnedTable['rows'], folded = rows.
   return folded ? html`<details><summary>${summary}</summary>${listed}</details>` : listed;
 }
 
-function classCounts(
-  { classes, classCounts: { before, after }, confusion }: ClassificationDetails,
-  folded: boolean,
-  weighted: boolean,
-): Content {
-  const resampled = after.some((count, c) => count !== before[c]);
-  const columns = [
-    'Class',
-    weighted ? 'Training rows' : 'Training',
-    ...(resampled ? ['After resampling'] : []),
-    ...(confusion ? [weighted ? 'Weight held out' : 'Held out'] : []),
-  ];
-  const rows = classes.map((name, c) => [
-    name,
-    ...[before[c], ...(resampled ? [after[c]] : []), ...(confusion ? [sum(confusion[c])] : [])].map(amount),
-  ]);
-  const notes = [
-    folded && 'The saved model trains on all rows; the folds hold them out in turn. ',
-    resampled && 'Only training rows are resampled.',
-  ];
-  return panel('Classes', (folded || resampled) && notes, longTable(columns, rows));
-}
-
-function splitSteps({ evaluation, task }: RunRecord): string[][] {
+/** The rows or steps on each side of the split, under these two labels. */
+export function splitCounts({ evaluation }: RunRecord, training: string, testing: string): LabelledText[] {
   if (!evaluation) return [];
-  const [trained, tested] = [evaluation.trainRows, evaluation.testRows].map(grouped);
-  const steps = (training: string, testing: string): string[][] => [
-    [training, trained],
-    [testing, tested],
+  return [
+    [training, grouped(evaluation.trainRows)],
+    [testing, grouped(evaluation.testRows)],
   ];
-  if (task === 'clustering') return [['Rows clustered', tested]];
-  if (task === 'forecast') return steps('Steps before the first backtest', 'Steps scored in backtests');
-  if (evaluation.folds) return steps('Rows trained on, in an average fold', 'Rows held out, in an average fold');
-  return steps('Rows trained on', 'Rows held out');
 }
 
-export function rowsSection(record: RunRecord, { result }: RunDetails): Content {
-  const { sources, counts, config } = record;
-  const flow = sources.map((source) => [`Read ${source.name}: ${source.origin}`, grouped(source.rows)]);
-  if (result.task === 'query') flow.push(['In the result', grouped(result.rowCount)]);
-  flow.push(...splitSteps(record));
+export function rowsSection(record: RunRecord, { rowCounts, rowPanels }: TaskReport): Content {
+  const { sources, counts, config, evaluation } = record;
+  const scope = evaluation?.folds ? ', in an average fold' : '';
+  const flow = [
+    ...sources.map((source) => [`Read ${source.name}: ${source.origin}`, grouped(source.rows)]),
+    ...(rowCounts ?? splitCounts(record, `Rows trained on${scope}`, `Rows held out${scope}`)),
+  ];
   const hasPrep = Array.isArray(config.prep) && config.prep.length > 0;
   const changes = counts.map(({ step, count, what, column }) => [step, grouped(count), what, column ?? '']);
   return section(
@@ -75,8 +55,7 @@ export function rowsSection(record: RunRecord, { result }: RunDetails): Content 
         changes.length === 0 && `${hasPrep ? 'Outside prep, no' : 'No'} row was dropped and no value changed.`,
         table(['Step', 'Count'], flow),
       ),
-      result.task === 'classification' &&
-        classCounts(result, record.evaluation?.folds !== undefined, weightOf(record) !== undefined),
+      rowPanels,
       changes.length > 0 &&
         panel('Dropped or changed', null, longTable(['Step', 'Count', 'What', 'Column'], changes), true),
     ),
@@ -107,7 +86,7 @@ export function learnedSection({ learned }: RunDetails): Content {
 }
 
 export function metricsSection({ task, metrics, baseline, evaluation }: RunRecord): Content {
-  if (task === 'query') return null;
+  if (!isRanked({ task })) return null;
   const names = Object.keys(METRICS).filter((name) => name in metrics);
   const all = names.map((name) => [
     metricLabel(name),
@@ -115,7 +94,7 @@ export function metricsSection({ task, metrics, baseline, evaluation }: RunRecor
     ...(baseline ? [rounded(baseline.metrics[name])] : []),
     betterWords(name),
   ]);
-  const part = task === 'forecast' ? 'Backtest' : 'Fold';
+  const part = measurementOf({ task }).repeat;
   const headline = headlineMetrics(task).filter((name) => name in metrics);
   const foldRow = (fold: Metrics, i: number): string[] => [
     String(i + 1),
@@ -127,7 +106,7 @@ export function metricsSection({ task, metrics, baseline, evaluation }: RunRecor
     panels(
       all.length > 0 &&
         panel('Overall', null, table(['Metric', 'Model', ...(baseline ? ['Baseline'] : []), 'Better'], all)),
-      folds && panel(`By ${part.toLowerCase()}`, null, longTable([part, ...headline.map(metricLabel)], folds)),
+      folds && panel(`By ${part}`, null, longTable([capitalised(part), ...headline.map(metricLabel)], folds)),
     ),
   );
 }

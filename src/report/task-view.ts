@@ -1,10 +1,47 @@
+// What the reports and the terminal need from a task. Each task's descriptor supplies it.
+import type { TaskName } from '../core/task.js';
+import type { Intervals } from '../runs/compare/intervals.js';
+import type { RunDetails } from '../runs/store/details.js';
+import type { RunRecord } from '../runs/store/record.js';
+import type { LegendEntry } from './figure.js';
 import type { Content, Tile } from './html.js';
 
-/** What one kind of task adds to the page that all runs share. */
+export type LabelledText = [label: string, text: string];
+
+/** What a task adds to the page that all runs share. */
 export interface TaskReport {
-  /** Plain sentences for the opening. */
-  findings: string[];
+  /** Plain sentences for the top of the page. */
+  conclusions: string[];
   /** Headline figures that are not metrics. */
   tiles?: Tile[];
+  /** The lines of "Read and split" that follow the sources. Default: the rows trained on and the rows held out. */
+  rowCounts?: LabelledText[];
+  /** Further panels for "Where the rows went". */
+  rowPanels?: Content;
   sections: Content;
 }
+
+/** What `assay run` prints of a run, below the table of metrics. */
+export interface TaskSummary {
+  tables: string[];
+  /** Lines such as `Positive: "late"`, which come before the paths of the run's files. */
+  facts?: LabelledText[];
+}
+
+export interface TaskView<Details extends RunDetails = RunDetails> {
+  report(record: RunRecord, details: Details, intervals: Intervals): TaskReport;
+  summary(record: RunRecord, details: Details): TaskSummary;
+  /** Charts that draw several runs of this task together, for the comparison page. The best run is first. */
+  overlays?(runs: readonly (LegendEntry & { result: Details['result'] })[]): Content;
+  /** What follows `assay predict NAME` in the command that a run suggests. Default: a file of new rows. */
+  predictArguments?(record: RunRecord): string;
+}
+
+export type TaskViews = Readonly<Record<TaskName, TaskView>>;
+
+/** One report after the other. */
+export const joinReports = (...reports: readonly TaskReport[]): TaskReport => ({
+  ...Object.assign({}, ...reports),
+  conclusions: reports.flatMap(({ conclusions }) => conclusions),
+  sections: reports.map(({ sections }) => sections),
+});

@@ -11,6 +11,8 @@ export const metricLabel = (metric: string): string => METRICS[metric]?.label ??
 export const betterWords = (metric: string): string =>
   METRICS[metric]?.better === 'nearer' ? 'nearer the level asked for' : (METRICS[metric]?.better ?? 'higher');
 
+export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
+
 /** For counts and amounts, never for ids. */
 export const grouped = (value: number | null): string =>
   formatNumber(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));

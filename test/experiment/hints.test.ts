@@ -3,6 +3,7 @@ import { suggest } from '../../src/core/errors.js';
 import { validate } from '../../src/core/validate.js';
 import { planExperiment } from '../../src/experiment/plan.js';
 import { derive } from '../../src/prep/derive.js';
+import { taskCatalog } from '../../src/tasks/schema.js';
 import { lateness } from '../support/rows.js';
 
 it('never suggests what was written', () => {
@@ -15,7 +16,7 @@ it('never suggests what was written', () => {
 it('applies a model and a grid that are both set from outside', async () => {
   const config = lateness('rows.csv', { grid: { 'model.regParam': [0, 1] } });
   const depths = async (set) => {
-    const { variants } = await planExperiment({ config, defaultName: 'late', folder: '.' }, { set });
+    const { variants } = await planExperiment({ config, defaultName: 'late', folder: '.' }, { set }, taskCatalog);
     return variants.map(({ model }) => `${model.stage.type} ${model.options.maxDepth}`);
   };
   expect(await depths({ model: 'gbt', grid: { 'model.maxDepth': [2, 3] } })).toEqual(['gbt 2', 'gbt 3']);

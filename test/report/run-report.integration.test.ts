@@ -3,8 +3,9 @@ import { describe, expect, it } from 'vitest';
 import { runExperiment } from '../../src/index.js';
 import { binned, xyChart } from '../../src/report/charts.js';
 import { renderRunReport } from '../../src/report/run-report.js';
-import { dayChart } from '../../src/tasks/forecast/report.js';
+import { dayChart } from '../../src/report/time-chart.js';
 import { rounded } from '../../src/report/wording.js';
+import { TASKS } from '../../src/tasks/index.js';
 import { recordOf } from '../runs/made-up-runs.js';
 import { scratch } from '../support/index.js';
 import { awkwardExperiments } from './awkward-experiments.js';
@@ -46,7 +47,7 @@ describe('run reports', () => {
     const findings = [{ code: 'leak.single-column', severity: 'serious', message: 'Mind the leak.', columns: [] }];
     const record = recordOf({ metrics: { auc }, baseline, findings });
     const result = { task: 'classification', classes: ['a', 'b'], classCounts: { before: [9, 3], after: [9, 9] } };
-    const page = renderRunReport(record, { result, steps: [], learned: [] }, { auc: interval });
+    const page = renderRunReport(record, { result, steps: [], learned: [] }, { auc: interval }, TASKS.classification);
     expect(page).toMatch(new RegExp(`${words}.*Mind the leak.*Where the rows went.*After resampling`, 's'));
   });
 

@@ -8,13 +8,11 @@ import { idColumnsOf } from '../../data/values/rules.js';
 import { columnUseOf } from '../../experiment/column-use.js';
 import { type EngineProvider, type Experiment, statedTimezone, type Task } from '../../experiment/engine.js';
 import type { Source } from '../../experiment/schema.js';
-import { queryTask } from '../../tasks/query/task.js';
 
-const TASKS: Record<TaskName, () => Promise<Task>> = {
-  query: async () => queryTask,
+/** For the tasks that need their rows in this engine's typed arrays. */
+const RUN_LOOPS: Partial<Record<TaskName, () => Promise<Task>>> = {
   classification: async () => (await import('./rows.js')).localSupervised,
   regression: async () => (await import('./rows.js')).localSupervised,
-  forecast: async () => (await import('../../tasks/forecast/task.js')).forecastTask,
   clustering: async () => (await import('./clustering.js')).localClustering,
 };
 
@@ -36,7 +34,7 @@ export function readLocally(
     database: { timezone: statedTimezone(experiment) },
     use: columnUseOf(experiment, name, { needsIgnored: omitsUnread }),
     ids: idColumnsOf(id, prep),
-    exact: experiment.settings.task === 'query',
+    exact: experiment.task.copiesColumns,
     // With no prep the task takes the rows just once, and a copy in between would be wasted.
     lazy: prep.length === 0,
     mentions: JSON.stringify(prep),
@@ -58,7 +56,7 @@ export const localProvider: EngineProvider = {
       name: 'local',
       versions: { duckdb: String(version).replace(/^v/, '') },
       session,
-      task: (name) => TASKS[name](),
+      runLoop: async (name) => RUN_LOOPS[name]?.(),
       read: (name, source, experiment, inner) => readLocally(session, name, source, experiment, inner),
       async write(rows, output, inner, facts) {
         await writeTarget(output, rows, { context: inner, timezone, session, ...facts });

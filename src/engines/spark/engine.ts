@@ -6,8 +6,6 @@ import type { TaskName } from '../../core/task.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import { type EngineProvider, type Rows, statedTimezone, type Task } from '../../experiment/engine.js';
 import { clusteringTaskOn } from '../../tasks/clustering/task.js';
-import { forecastTask } from '../../tasks/forecast/task.js';
-import { queryTask } from '../../tasks/query/task.js';
 import { engineFinding } from '../findings.js';
 import { readLocally } from '../local/engine.js';
 import { sparkPopulation } from './clustering.js';
@@ -21,11 +19,10 @@ import { supervisedOnSpark } from './supervised/task.js';
 
 const MAX_SAVED_ROWS = 1_000_000;
 
-const TASKS: Record<TaskName, Task> = {
-  query: queryTask,
+/** For the tasks that keep their rows in the cluster. */
+const RUN_LOOPS: Partial<Record<TaskName, Task>> = {
   classification: supervisedOnSpark,
   regression: supervisedOnSpark,
-  forecast: forecastTask,
   clustering: clusteringTaskOn(sparkPopulation),
 };
 
@@ -50,7 +47,7 @@ export function sparkProvider(address: string): EngineProvider {
         name: 'spark',
         versions: { spark: session.client.version },
         session,
-        task: async (name) => TASKS[name],
+        runLoop: async (name) => RUN_LOOPS[name],
         read(name, source, experiment, context) {
           const { id = [], prep } = experiment.settings;
           const reading = { session, timezone, context, ids: idColumnsOf(id, prep) };

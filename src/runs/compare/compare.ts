@@ -1,6 +1,6 @@
 import { AssayError, explainError } from '../../core/errors.js';
 import { type Finding, warningsOf } from '../../core/findings.js';
-import type { TaskName } from '../../core/task.js';
+import { isScoredInSample, measurementOf, type TaskName } from '../../core/task.js';
 import { CONFIDENCE, type Interval } from '../../metrics/intervals.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { runFinding } from '../findings.js';
@@ -57,11 +57,11 @@ interface Evidence extends Estimates {
 
 /** Under folds no rows are stored, but the saved model was trained on the very rows that the folds tested. */
 async function decidingRowsOfFolds(run: StoredRun): Promise<number | undefined> {
-  if (run.task === 'forecast') return undefined;
+  if (measurementOf(run).repeat !== 'fold') return undefined;
   const { trainRows = 0, testRows = 0 } = run.evaluation ?? {};
   const details = await readDetails(run).catch(() => undefined);
-  const result = details?.result;
-  return result?.task === 'classification' ? outsideCommonest(result.classCounts.before) : trainRows + testRows;
+  const classCounts = details?.result.classCounts;
+  return classCounts ? outsideCommonest(classCounts.before) : trainRows + testRows;
 }
 
 /** The estimates that were stored with the run; its rows are read only for a metric that those lack. */
@@ -102,13 +102,13 @@ async function judgementsOf(contest: readonly Evidence[], metric: string): Promi
 /** Clusterings in different spaces have no order at all, so a lone one among them is not crowned. */
 function withoutLoneClustering(standings: Standing<StoredRun>[]): Standing<StoredRun>[] {
   const [first, ...rest] = standings;
-  const rivals = rest.filter(({ run }) => run.task === 'clustering');
+  const others = rest.filter(({ run }) => isScoredInSample(run));
   const space = first.run.evaluation?.space;
   const lone =
-    first.run.task === 'clustering' &&
-    rivals.length > 0 &&
-    rivals.every(({ run, obstacle }) => obstacle && run.evaluation?.space !== space);
-  return lone ? [{ ...first, obstacle: first.obstacle ?? rivals[0].obstacle }, ...rest] : standings;
+    isScoredInSample(first.run) &&
+    others.length > 0 &&
+    others.every(({ run, obstacle }) => obstacle && run.evaluation?.space !== space);
+  return lone ? [{ ...first, obstacle: first.obstacle ?? others[0].obstacle }, ...rest] : standings;
 }
 
 /** Ranks runs, and tests each against the best where both were scored on the same rows. */

@@ -1,4 +1,5 @@
 import { fingerprint } from '../../core/codec.js';
+import { measurementOf } from '../../core/task.js';
 import { parseDay } from '../../forecasting/series/series.js';
 import { Bootstrap } from '../../metrics/bootstrap.js';
 import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../../metrics/intervals.js';
@@ -64,7 +65,7 @@ function intervalOf(spread: Spread, risk?: number): Interval | null {
 export const outsideCommonest = (classRows: readonly number[]): number => sum(classRows) - Math.max(...classRows);
 
 function decidingRowsOf(run: RunRecord, { truth, scores }: Scored): number {
-  if (run.task !== 'classification') return truth.length;
+  if (measurementOf(run).predicts !== 'class') return truth.length;
   return outsideCommonest(tally(truth, scores?.length ?? truth.reduce((most, k) => Math.max(most, k), 0) + 1));
 }
 

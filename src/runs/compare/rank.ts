@@ -1,4 +1,5 @@
 import { AssayError, suggest } from '../../core/errors.js';
+import { isRanked, isScoredInSample, measurementOf } from '../../core/task.js';
 import type { MetricCondition } from '../../metrics/metric.js';
 import { headlineMetrics, lossOf, METRICS } from '../../metrics/metrics.js';
 import type { RunRecord } from '../store/record.js';
@@ -17,8 +18,8 @@ export interface RunRanking<Run> {
 }
 
 /** Whether the run was scored on rows that it was not trained on. */
-export const isHeldOut = ({ task, evaluation }: RunRecord): boolean =>
-  task !== 'query' && task !== 'clustering' && (evaluation?.testRows ?? 0) > 0;
+export const isHeldOut = (run: RunRecord): boolean =>
+  measurementOf(run).scoredOn === 'held-out' && (run.evaluation?.testRows ?? 0) > 0;
 
 export const rankingMetric = (run: RunRecord): string | undefined => run.metric ?? headlineMetrics(run.task)[0];
 
@@ -41,7 +42,7 @@ const hasValue = (run: RunRecord, metric: string): boolean => Number.isFinite(ru
 /** In how many of its folds or backtests a run lacks the metric, which its mean then leaves out. */
 const gapsOf = (run: RunRecord, metric: string): number =>
   run.evaluation?.folds?.filter((fold) => fold[metric] === null).length ?? 0;
-const isMeasured = (run: RunRecord): boolean => run.task === 'clustering' || isHeldOut(run);
+const isMeasured = (run: RunRecord): boolean => isScoredInSample(run) || isHeldOut(run);
 
 /** The latest run; of a grid, the first that was given, so that the order of fitting does not matter. */
 function latestOf<Run extends RunRecord>(runs: readonly Run[]): Run {
@@ -65,7 +66,7 @@ function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): st
   );
   if (METRICS[lead.metric ?? '']?.whenAbsent !== undefined) return lead.metric;
   // MAPE is undefined in a backtest with a true value of 0. Unless it was asked for, one that counts them all ranks the runs.
-  const needsAll = lead.task === 'forecast' && lead.config.metric === undefined;
+  const needsAll = measurementOf(lead).repeat === 'backtest' && lead.config.metric === undefined;
   const firstWhere = (counts: (run: RunRecord, name: string) => boolean): string | undefined =>
     candidates.find((name) => alike.some((run) => hasValue(run, name) && counts(run, name)));
   return (
@@ -80,7 +81,7 @@ function conditionsOf(run: RunRecord, metric: string): MetricCondition[] {
     [run.config.weight, 'rows weighted differently'],
     [
       run.evaluation?.fingerprint,
-      run.task === 'clustering'
+      isScoredInSample(run)
         ? 'different rows'
         : `a different split${run.config.weight ? ', label or weights' : ' or label'}`,
     ],
@@ -90,13 +91,13 @@ function conditionsOf(run: RunRecord, metric: string): MetricCondition[] {
 
 /** `fewestGaps` is by the fingerprint of the folds. A run must not win by lacking a figure in the hard ones. */
 function flawOf(run: RunRecord, metric: string | undefined, fewestGaps: Map<unknown, number>): string | undefined {
-  if (run.task === 'query') return 'a query has no metrics';
+  if (!isRanked(run)) return `a ${run.task} has no metrics`;
   if (!isMeasured(run)) return 'no rows were held out';
   const label = METRICS[metric ?? '']?.label ?? 'metrics';
   if (!metric || !hasValue(run, metric)) return `it has no ${label}`;
   const { fingerprint, folds = [] } = run.evaluation ?? {};
   if (gapsOf(run, metric) === fewestGaps.get(fingerprint)) return undefined;
-  return `it has no ${label} in ${gapsOf(run, metric)} of ${folds.length} ${run.task === 'forecast' ? 'backtests' : 'folds'}`;
+  return `it has no ${label} in ${gapsOf(run, metric)} of ${folds.length} ${measurementOf(run).repeat}s`;
 }
 
 function fewestGapsOf(runs: readonly RunRecord[], metric = ''): Map<unknown, number> {
@@ -119,7 +120,7 @@ function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly
   const contested = new Set(sets.filter((set) => set.length > 1).flat());
   const latest = latestOf(contested.size > 0 ? given.filter((run) => contested.has(run)) : given);
   const alike = given.filter((run) => run.task === latest.task);
-  if (latest.task !== 'clustering') return contested.size > 0 ? latest : bestFirst(alike, metric)[0];
+  if (!isScoredInSample(latest)) return contested.size > 0 ? latest : bestFirst(alike, metric)[0];
   if (metric !== 'wssse') return latest;
   // WSSSE cannot choose k, so the silhouette does.
   const sameSpace = alike.filter((run) => run.evaluation?.space === latest.evaluation?.space);

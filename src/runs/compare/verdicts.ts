@@ -1,5 +1,7 @@
 // Tests runs against the best one, so that among equally good runs the chance of any "worse" is 5%, however many there are.
+
 import { fingerprint } from '../../core/codec.js';
+import { isScoredInSample, measurementOf } from '../../core/task.js';
 import { type Interval, riskOfEachPair } from '../../metrics/intervals.js';
 import { lossOf } from '../../metrics/metrics.js';
 import type { RunRecord } from '../store/record.js';
@@ -27,8 +29,8 @@ type Tested = Required<Contender>;
 
 export const UNPAIRED = { difference: null, differenceInterval: null };
 
-/** Clusterings have no sampling error to test against, so figures this close, as a share of the best, are a tie. */
-const CLUSTERING_TIE = 0.005;
+/** Metrics of training rows have no sampling error to test against. Those within this share of the best are a tie. */
+const IN_SAMPLE_TIE = 0.005;
 /** Less than this share of the figure is rounding, not a difference. */
 const ROUNDING = 1e-9;
 /** With fewer deciding rows, resamples say too little of how other rows would fall. */
@@ -36,10 +38,10 @@ const MIN_DECIDING_ROWS = 20;
 
 /** The verdict on a run that no test can be made of; undefined for any other. */
 function withoutTest({ run, spread }: Contender, best: Contender, metric: string): Judgement | undefined {
-  if (best.run.task === 'clustering') {
+  if (isScoredInSample(best.run)) {
     const bestValue = Number(best.run.metrics[metric]);
     const difference = Number(run.metrics[metric]) - bestValue;
-    const close = Math.abs(difference) <= CLUSTERING_TIE * Math.abs(bestValue);
+    const close = Math.abs(difference) <= IN_SAMPLE_TIE * Math.abs(bestValue);
     return { difference, differenceInterval: null, verdict: close ? 'tie' : 'worse' };
   }
   if (!spread || !best.spread) {
@@ -52,7 +54,7 @@ function withoutTest({ run, spread }: Contender, best: Contender, metric: string
   const { value, interval } = pairedDifference(spread, best.spread);
   const fewRows = (best.spread.decidingRows ?? Number.POSITIVE_INFINITY) < MIN_DECIDING_ROWS;
   if (interval && !fewRows) return undefined;
-  const few = fewRows || spread.method === 'bootstrap' ? 'rows' : run.task === 'forecast' ? 'backtests' : 'folds';
+  const few = fewRows || spread.method === 'bootstrap' ? 'rows' : `${measurementOf(run).repeat}s`;
   const difference = Number.isFinite(value) ? value : null;
   return { difference, differenceInterval: null, verdict: 'tie', reason: `too few ${few} to tell` };
 }

@@ -6,6 +6,7 @@ import { AssayError, counted, listOf } from '../../core/errors.js';
 import type { Finding } from '../../core/findings.js';
 import { type PeriodUnit, periodName, periodOf, periodStart } from '../../core/table/periods.js';
 import { keepRows, type Table, takeRows, takeValues } from '../../core/table/table.js';
+import { measurementOf } from '../../core/task.js';
 import type { Interval } from '../../metrics/intervals.js';
 import { lossOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
@@ -105,7 +106,7 @@ export class Timeline {
   }
 
   /** All that needs no label. */
-  describe(place: number, { task }: RowBody, { predicted, scores }: Omit<Scored, 'truth'>): Period {
+  describe(place: number, body: RowBody, { predicted, scores }: Omit<Scored, 'truth'>): Period {
     const rows = this.members[place];
     const shifts = this.monitors[place].shifts();
     const meanOf = (values: Float64Array | undefined): number | null =>
@@ -117,7 +118,7 @@ export class Timeline {
       rows: rows.length,
       moved: shifts?.filter(({ hasMoved }) => hasMoved) ?? null,
       drift: shifts?.length ? Math.max(0, shifts[0].psi) : null,
-      meanScore: meanOf(task === 'regression' ? predicted : twoClasses ? scores[1] : undefined),
+      meanScore: meanOf(measurementOf(body).predicts === 'number' ? predicted : twoClasses ? scores[1] : undefined),
       positiveShare: meanOf(twoClasses ? predicted : undefined),
       ...{ labelled: 0, meanLabel: null, metrics: null, interval: null },
     };

@@ -20,9 +20,9 @@ export function asRunOn(model: LabelledModel, scored: Scored, like: StoredRun | 
   return {
     ...{ id, experiment, createdAt, config, task: body.task, metric: like?.metric, model: file },
     metrics:
-      body.task === 'regression'
-        ? regressionMetrics(scored, notes)
-        : classificationMetrics(scored, body.classes, notes, costsOf(config)),
+      'classes' in body
+        ? classificationMetrics(scored, body.classes, notes, costsOf(config))
+        : regressionMetrics(scored, notes),
     evaluation: { description, fingerprint: 'the same new rows', trainRows: 0, testRows },
     ...{ batch: '', engine: 'local', folder: '', report: '', fingerprints: { data: '', settings: model.settings } },
     ...{ params: {}, versions: {}, timings: {}, outputs: {}, sources: [], findings: [], warnings: [], counts: [] },

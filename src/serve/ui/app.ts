@@ -1,4 +1,5 @@
 // The pages of `assay ui`. They only read the store.
+
 import { readFile } from 'node:fs/promises';
 import type { HttpBindings } from '@hono/node-server';
 import { Hono, type Context as Request } from 'hono';
@@ -11,6 +12,7 @@ import { page } from '../../report/page.js';
 import { compare } from '../../runs/compare/compare.js';
 import type { StoredRun } from '../../runs/store/record.js';
 import type { RunStore } from '../../runs/store/store.js';
+import { TASKS } from '../../tasks/index.js';
 import { isOwnHost } from '../own-host.js';
 
 const refusal = (request: Request, status: ContentfulStatusCode, title: string, subtitle: string): Response =>
@@ -37,7 +39,7 @@ export function createUi(store: RunStore, onError: (error: unknown) => void): Ho
   app.get('/', (request) => request.html(renderIndex(store.list(), store.aliases.all(), true)));
   app.get('/compare', async (request) => {
     const runs = [...new Set(request.req.queries('run'))].map(runOf);
-    return request.html(await renderComparison(await compare(runs), runs, store.reports));
+    return request.html(await renderComparison(await compare(runs), runs, store.reports, TASKS));
   });
   app.get('/:id/report.html', async (request) =>
     request.html(await readFile(runOf(request.req.param('id')).report, 'utf8')),

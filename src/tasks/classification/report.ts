@@ -1,16 +1,21 @@
+import { isYes } from '../../core/table/class-spellings.js';
 import { sum } from '../../numeric/stats.js';
-import type { Intervals } from '../../runs/compare/intervals.js';
-import type { ClassificationDetails, Point } from '../../runs/store/details.js';
-import type { RunRecord } from '../../runs/store/record.js';
-import type { Review } from '../../runs/store/review.js';
 import { type ChartSeries, shareScale, xyChart } from '../../report/charts.js';
-import { colour } from '../../report/figure.js';
+import { colour, type LegendEntry } from '../../report/figure.js';
 import { type Content, type Html, html, note, panel, panels, section, type Tile, table } from '../../report/html.js';
-import { formatNumber } from '../../report/terminal.js';
-import { amount, percent, range, rounded, weightOf } from '../../report/wording.js';
+import { reviewSummary } from '../../report/review-summary.js';
+import { longTable } from '../../report/run-sections.js';
+import type { LabelledText, TaskReport, TaskView } from '../../report/task-view.js';
 import { binsSection, effectsSection } from '../../report/tasks/drivers.js';
 import { decisionSections, reviewFindings, type Words } from '../../report/tasks/review.js';
-import type { TaskReport } from '../../report/task-view.js';
+import { formatNumber, plainText } from '../../report/terminal.js';
+import { amount, percent, range, rounded, weightOf } from '../../report/wording.js';
+import type { Intervals } from '../../runs/compare/intervals.js';
+import type { Point, RunDetails } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
+import type { Review } from '../../runs/store/review.js';
+import { cutoffTables, withCutoffs } from '../supervised/report.js';
+import type { ClassificationDetails } from './result.js';
 
 type Curves = NonNullable<ClassificationDetails['curves']>;
 
@@ -21,7 +26,7 @@ const DIAGONAL: Point[] = [
 const MAX_CLASSES_IN_MATRIX = 12;
 const MAX_MISTAKES = 15;
 
-export function rocChart(series: readonly ChartSeries[]): Html {
+function rocChart(series: readonly ChartSeries[]): Html {
   return xyChart({
     title: 'ROC curve',
     note: 'Higher is better. The dashed line is guessing.',
@@ -32,7 +37,7 @@ export function rocChart(series: readonly ChartSeries[]): Html {
   });
 }
 
-export function precisionRecallChart(series: readonly ChartSeries[], confusion: number[][] | undefined): Html {
+function precisionRecallChart(series: readonly ChartSeries[], confusion: number[][] | undefined): Html {
   const chance = confusion && sum(confusion[1]) / sum(confusion.flat());
   return xyChart({
     title: 'Precision against recall',
@@ -115,7 +120,7 @@ function byClass(classes: readonly string[], confusion: number[][], unit: string
   return panel('By class', explanation, table(['Class', unit, 'Precision', 'Recall'], rows.slice(0, 100)));
 }
 
-function findingsOf({ metrics }: RunRecord, { classes, confusion }: ClassificationDetails): string[] {
+function conclusionsOf({ metrics }: RunRecord, { classes, confusion }: ClassificationDetails): string[] {
   const { accuracy, precision, recall } = metrics;
   if (!confusion) return [];
   if (classes.length > 2) {
@@ -141,7 +146,30 @@ function rankingTiles({ metrics: { auc, ks }, metric }: RunRecord, { auc: interv
   ];
 }
 
-export function classificationReport(
+function classCountsPanel(
+  { classes, classCounts: { before, after }, confusion }: ClassificationDetails,
+  folded: boolean,
+  weighted: boolean,
+): Content {
+  const resampled = after.some((count, c) => count !== before[c]);
+  const columns = [
+    'Class',
+    weighted ? 'Training rows' : 'Training',
+    ...(resampled ? ['After resampling'] : []),
+    ...(confusion ? [weighted ? 'Weight held out' : 'Held out'] : []),
+  ];
+  const rows = classes.map((name, c) => [
+    name,
+    ...[before[c], ...(resampled ? [after[c]] : []), ...(confusion ? [sum(confusion[c])] : [])].map(amount),
+  ]);
+  const notes = [
+    folded && 'The saved model trains on all rows; the folds hold them out in turn. ',
+    resampled && 'Only training rows are resampled.',
+  ];
+  return panel('Classes', (folded || resampled) && notes, longTable(columns, rows));
+}
+
+function classificationReport(
   record: RunRecord,
   details: ClassificationDetails,
   review: Review = {},
@@ -166,8 +194,9 @@ export function classificationReport(
     hasFolds: record.evaluation?.folds !== undefined,
   };
   return {
-    findings: [...findingsOf(record, details), ...reviewFindings(review)],
+    conclusions: [...conclusionsOf(record, details), ...reviewFindings(review)],
     tiles: rankingTiles(record, intervals),
+    rowPanels: classCountsPanel(details, words.hasFolds, weightOf(record) !== undefined),
     sections: [
       section(
         'How well it classifies',
@@ -182,3 +211,27 @@ export function classificationReport(
     ],
   };
 }
+
+function overlays(runs: readonly (LegendEntry & { result: ClassificationDetails })[]): Content {
+  const { curves, confusion } = runs[0].result;
+  const lines = (curve: 'roc' | 'precisionRecall'): ChartSeries[] =>
+    runs.flatMap(({ result, ...run }) => (result.curves ? { ...run, points: result.curves[curve] } : []));
+  return curves && panels(rocChart(lines('roc')), precisionRecallChart(lines('precisionRecall'), confusion));
+}
+
+/** Names the positive class, unless it is an obvious one such as `1`, `true` or `yes`. */
+function positiveClass({ config }: RunRecord, { classes }: ClassificationDetails): LabelledText[] {
+  if (classes.length !== 2 || isYes(classes[1])) return [];
+  const why = config.positive === undefined ? ', the rarer class; "positive:" fixes the choice' : '';
+  return [['Positive', plainText(`"${classes[1]}"${why}`)]];
+}
+
+export const classificationView: TaskView<RunDetails<ClassificationDetails>> = {
+  report: (record, details, intervals) =>
+    withCutoffs(classificationReport(record, details.result, details.review, intervals), record, details),
+  overlays,
+  summary: (record, details) => ({
+    tables: [...cutoffTables(details), ...reviewSummary(details.review ?? {})],
+    facts: positiveClass(record, details.result),
+  }),
+};

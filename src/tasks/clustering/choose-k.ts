@@ -1,7 +1,7 @@
 import type { Notes } from '../../core/context.js';
 import { raise } from '../../core/context.js';
-import type { ClusteringDetails } from '../../runs/store/details.js';
 import { clusterFinding } from './findings.js';
+import type { ClusteringDetails } from './result.js';
 
 export type Choice = NonNullable<ClusteringDetails['choice']>;
 export type Candidate = Choice['candidates'][number];

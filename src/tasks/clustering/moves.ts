@@ -1,4 +1,5 @@
 // How many customers moved from each tag to each other: the fitted model tags them as of two days.
+
 import { SILENT } from '../../core/context.js';
 import { AssayError, atKey } from '../../core/errors.js';
 import { nameQuoter } from '../../core/sql.js';
@@ -10,7 +11,8 @@ import { loadScorer } from '../../model/predict/scorer.js';
 import { dayNumber, dayText } from '../../prep/events/days.js';
 import { GONE, NOT_YET } from '../../prep/events/moves.js';
 import { runPrep } from '../../prep/run.js';
-import type { Move, TagMoves } from '../../runs/store/details.js';
+import type { Move } from '../../report/moves.js';
+import type { TagMoves } from './result.js';
 
 async function tagsAsOf(
   run: RunContext,

@@ -1,12 +1,17 @@
 import { counted } from '../../core/errors.js';
+import type { Cell } from '../../core/table/table.js';
 import { extent, median, sampleVariance, sum } from '../../numeric/stats.js';
-import type { ClusteringDetails, Point } from '../../runs/store/details.js';
-import type { RunRecord } from '../../runs/store/record.js';
 import { barChart, binned, histogram, xyChart } from '../../report/charts.js';
 import { colour, compact, type LegendEntry, MUTED, swatch } from '../../report/figure.js';
 import { type Content, html, note, panels, section, table } from '../../report/html.js';
-import { grouped, percent, rounded } from '../../report/wording.js';
+import { movesGrid, movesReport } from '../../report/moves.js';
 import type { TaskReport } from '../../report/task-view.js';
+import { joinReports, type TaskView } from '../../report/task-view.js';
+import { renderTable } from '../../report/terminal.js';
+import { grouped, percent, rounded } from '../../report/wording.js';
+import type { Point } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
+import type { ClusteringDetails, ClusteringRunDetails } from './result.js';
 
 type Cluster = ClusteringDetails['clusters'][number] & LegendEntry;
 
@@ -122,7 +127,7 @@ function choiceCharts({ k, rule, candidates }: NonNullable<ClusteringDetails['ch
   ];
 }
 
-export function clusteringReport({ metrics, baseline }: RunRecord, details: ClusteringDetails): TaskReport {
+function clustersReport({ metrics, baseline, evaluation }: RunRecord, details: ClusteringDetails): TaskReport {
   const clusters = named(details);
   const found = clusters.filter((cluster) => cluster.cluster >= 0);
   const noise = clusters.find((cluster) => cluster.cluster < 0);
@@ -130,7 +135,7 @@ export function clusteringReport({ metrics, baseline }: RunRecord, details: Clus
   const rows = sum(clusters.map((cluster) => cluster.size));
   const whole = baseline?.metrics.wssse ?? 0;
   const largest = found.toSorted((a, b) => b.size - a.size)[0];
-  const findings = [
+  const conclusions = [
     `${counted(rows, 'row')} fall into ${counted(found.length, kind)}` +
       (largest ? `; the largest, "${largest.name}", holds ${percent(largest.share)} of them.` : '.'),
     kind === 'tag' && largest !== found[0] && `The highest tag, "${found[0].name}", holds ${percent(found[0].share)}.`,
@@ -140,9 +145,10 @@ export function clusteringReport({ metrics, baseline }: RunRecord, details: Clus
     typeof metrics.wssse === 'number' &&
       whole > metrics.wssse &&
       `The clusters account for ${percent(1 - metrics.wssse / whole)} of the variance: their WSSSE is ${rounded(metrics.wssse)}, against ${rounded(whole)} for one cluster.`,
-  ].filter((finding) => typeof finding === 'string');
+  ].filter((sentence) => typeof sentence === 'string');
   return {
-    findings,
+    conclusions,
+    rowCounts: evaluation && [['Rows clustered', grouped(evaluation.testRows)]],
     tiles: [
       { label: kind === 'tag' ? 'Tags' : 'Clusters', value: grouped(found.length), lines: [counted(rows, 'row')] },
     ],
@@ -157,3 +163,37 @@ export function clusteringReport({ metrics, baseline }: RunRecord, details: Clus
     ],
   };
 }
+
+function clusterTables({ measures, clusters, choice }: ClusteringDetails): string[] {
+  const tagged = clusters.some(({ tag }) => tag !== undefined);
+  const rows = clusters.map(({ cluster, tagId = null, tag = null, size, share, means }): Cell[] => [
+    cluster < 0 ? 'noise' : cluster,
+    ...(tagged ? [tagId, tag] : []),
+    size,
+    percent(share),
+    ...means,
+  ]);
+  const profile = renderTable(
+    ['cluster', ...(tagged ? ['tag_id', 'tag'] : []), 'rows', 'share', ...measures.map((name) => `mean ${name}`)],
+    rows,
+  );
+  if (!choice) return [profile];
+  const tried = choice.candidates.map(({ k, wssse, silhouette }) => [
+    k,
+    wssse,
+    silhouette,
+    k === choice.k ? `chosen: ${choice.rule}` : '',
+  ]);
+  return [renderTable(['k', 'WSSSE', 'silhouette', ''], tried), profile];
+}
+
+export const clusteringView: TaskView<ClusteringRunDetails> = {
+  report: (record, { result, moves }) =>
+    joinReports(
+      clustersReport(record, result),
+      ...(moves ? [movesReport(moves.moves, `Moves from ${moves.days.join(' to ')}`, moves.order)] : []),
+    ),
+  summary: (_, { result, moves }) => ({
+    tables: [...clusterTables(result), ...(moves ? [renderTable(...movesGrid(moves.moves, moves.order))] : [])],
+  }),
+};

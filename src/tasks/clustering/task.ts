@@ -3,13 +3,13 @@ import { counted, listOf } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { cellAt, spreadRows } from '../../core/table/table.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
-import type { ClusteringDetails } from '../../runs/store/details.js';
 import { clusterFinding } from './findings.js';
 import { fitClustering } from './fit.js';
 import { baselineOf, metricsOf } from './metrics.js';
 import { movesTable, tagMoves } from './moves.js';
 import { type ClusteringPlan, planClustering } from './plan.js';
 import { type Clustering, isRead, type Population } from './population.js';
+import type { ClusteringDetails, ClusteringRunDetails } from './result.js';
 import { reuseClustering } from './reuse.js';
 import { spaceOf } from './rows.js';
 
@@ -81,10 +81,18 @@ async function runTask(run: RunContext, load: Loader): Promise<Outcome> {
   if (reuse) context.count({ step: 'reuse', what: `rows ${how}`, one: `row ${how}`, count: rowCount });
   const id = plan.id.map(({ name }) => name);
   const moves = await run.timed('evaluate', () => tagMoves(run, body, id));
+  const metrics = metricsOf(clustering, rows, context);
+  const baseline = baselineOf(clustering, rows);
+  const details: ClusteringRunDetails = {
+    result: await detailsOf(clustering, rows),
+    moves,
+    steps: clustering.steps,
+    learned: [centresTable(clustering), ...clustering.learned],
+  };
 
   return {
-    metrics: metricsOf(clustering, rows, context),
-    baseline: baselineOf(clustering, rows),
+    metrics,
+    baseline,
     evaluation: {
       description: `all ${counted(rowCount, 'row')}, ${how}`,
       fingerprint: rows.fingerprint,
@@ -93,13 +101,10 @@ async function runTask(run: RunContext, load: Loader): Promise<Outcome> {
       space: spaceOf(rows, features),
     },
     params: { ...(choice && { 'model.k': choice.k }), ...(reuse && { reuse: reused ? 'loaded' : 'fitted' }) },
-    details: {
-      result: await detailsOf(clustering, rows),
-      moves,
-      steps: clustering.steps,
-      learned: [centresTable(clustering), ...clustering.learned],
-    },
+    details,
     model: { id, body },
+    // With fewer clusters than tags, the model lacks some tags that an earlier model gave.
+    facts: plan.tags && { tagIds: plan.tags.map((tag) => tag.id) },
     tables: { assignments: await rows.assignments(clustering), ...(moves && { moves: movesTable(moves) }) },
   };
 }

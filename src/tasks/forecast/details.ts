@@ -1,12 +1,14 @@
 // What a forecast's report draws. Of many series, that is their total and the worst few.
+
 import { counted } from '../../core/errors.js';
 import { endOf, knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { isDaily, type TimeAxis } from '../../forecasting/time/axis.js';
 import type { SeriesForecast } from '../../model/forecast/forecast.js';
 import { extent, median } from '../../numeric/stats.js';
-import type { DatedValue, ForecastDetails } from '../../runs/store/details.js';
+import type { DatedValue } from '../../report/time-chart.js';
 import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
+import type { ForecastDetails } from './result.js';
 import type { SeriesScore } from './tables.js';
 
 const SHOWN_STEPS = 3 * 366;

@@ -1,54 +1,25 @@
 import { counted } from '../../core/errors.js';
-import { extent, mean } from '../../numeric/stats.js';
-import type { DatedValue, ForecastDetails, Point } from '../../runs/store/details.js';
-import type { RunRecord } from '../../runs/store/record.js';
-import { type ChartSeries, dayScale } from '../../report/charts.js';
-import { type Caption, colour, figure } from '../../report/figure.js';
+import { mean } from '../../numeric/stats.js';
+import { colour, type LegendEntry } from '../../report/figure.js';
 import { type Content, type Html, html, note, panels, section, table } from '../../report/html.js';
-import { grouped, percent, rounded } from '../../report/wording.js';
-import type { TaskReport } from '../../report/task-view.js';
+import { splitCounts } from '../../report/run-sections.js';
+import type { TaskReport, TaskView } from '../../report/task-view.js';
+import { renderTable } from '../../report/terminal.js';
+import { actualSeries, BAND, type DatedValue, datedPoints, dayChart } from '../../report/time-chart.js';
+import { capitalised, grouped, percent, rounded } from '../../report/wording.js';
+import type { RunDetails } from '../../runs/store/details.js';
+import type { RunRecord } from '../../runs/store/record.js';
+import type { ForecastDetails } from './result.js';
 
 type LabelSeries = ForecastDetails['series'][number];
 
-const ACTUAL = '#6b7785';
-const BAND = '#c9dbf5';
 const MAX_SERIES_DRAWN = 12;
-
-/** A time of day is on the wall clock, and is drawn as written whatever the machine's zone. */
-const timeOf = (date: string): number => Date.parse(date.includes('T') && !date.endsWith('Z') ? `${date}Z` : date);
-
-export const datedPoints = (values: readonly DatedValue[]): Point[] =>
-  values.map(({ date, value }) => [timeOf(date), value]);
-
-export const actualSeries = (history: readonly DatedValue[]): ChartSeries => ({
-  name: 'Actual',
-  colour: ACTUAL,
-  points: datedPoints(history),
-});
+const MAX_SERIES_OVERLAID = 4;
+const MAX_STEPS_PRINTED = 7;
 
 /** Enough history to set a forecast in its context, without squeezing the forecast. */
-export const recentHistory = ({ history, forecast }: LabelSeries): DatedValue[] =>
+const recentHistory = ({ history, forecast }: LabelSeries): DatedValue[] =>
   history.slice(-Math.max(60, forecast.length * 3));
-
-export function dayChart(caption: Caption, lines: readonly ChartSeries[], band: LabelSeries['forecast'] = []): Html {
-  const days = extent(lines.flatMap((line) => line.points.map(([day]) => day)));
-  return figure({ wide: true, legend: lines.length > 1 ? lines : [], ...caption }, (plot, width) => ({
-    height: 260,
-    marginTop: 12,
-    marginBottom: 30,
-    marginRight: 36,
-    x: { ...dayScale(days, width), tickSize: 4 },
-    y: { label: null, nice: true },
-    marks: [
-      plot.areaY(band, { x: (day: DatedValue) => timeOf(day.date), y1: 'low', y2: 'high', fill: BAND }),
-      lines.map(({ points, colour: stroke }) =>
-        points.length === 1
-          ? plot.dot(points, { fill: stroke, r: 3 })
-          : plot.line(points, { stroke, strokeWidth: stroke === ACTUAL ? 1.1 : 1.8 }),
-      ),
-    ],
-  }));
-}
 
 function forecastChart(series: LabelSeries, level: number): Html {
   const lines = [
@@ -70,8 +41,6 @@ function historyChart({ history, backtests }: LabelSeries): Html {
 
 const inFull = (value: number | null): string =>
   value !== null && Math.abs(value) >= 1000 ? grouped(Math.round(value)) : rounded(value);
-
-const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
 function seriesSection(series: LabelSeries, { level, step = 'day' }: ForecastDetails, title = series.label): Content {
   const rows = series.forecast.map(({ date, value, low, high }) => [date, ...[value, low, high].map(inFull)]);
@@ -108,24 +77,60 @@ function worstSection({ count, worst }: NonNullable<ForecastDetails['many']>): C
   );
 }
 
-export function forecastReport({ metrics }: RunRecord, details: ForecastDetails): TaskReport {
+function report(record: RunRecord, { result: details }: RunDetails<ForecastDetails>): TaskReport {
+  const { metrics } = record;
   const { series, level, many, step = 'day' } = details;
-  const findings = outlook(series.slice(0, Math.min(many?.totals || 2, 2)), step);
+  const conclusions = outlook(series.slice(0, Math.min(many?.totals || 2, 2)), step);
   const worst = many?.worst[0];
   if (many && many.count > 1 && many.medianMase !== null && worst) {
-    findings.push(
+    conclusions.push(
       `The middle series has a MASE of ${rounded(many.medianMase)}. The worst is ${worst.label}, at ${rounded(worst.metrics.mase)}.`,
     );
   }
   if (typeof metrics.coverage === 'number') {
-    findings.push(`Its ${percent(level)} band held ${percent(metrics.coverage)} of the backtest ${step}s.`);
+    conclusions.push(`Its ${percent(level)} band held ${percent(metrics.coverage)} of the backtest ${step}s.`);
   }
   if (series.length > MAX_SERIES_DRAWN) {
-    findings.push(`The first ${MAX_SERIES_DRAWN} of ${many?.count ?? series.length} series are drawn.`);
+    conclusions.push(`The first ${MAX_SERIES_DRAWN} of ${many?.count ?? series.length} series are drawn.`);
   }
   const totals = many?.totals ?? 0;
   const drawn = series
     .slice(0, MAX_SERIES_DRAWN)
     .map((one, at) => seriesSection(one, details, at < totals ? capitalised(one.label) : one.label));
-  return { findings, sections: [...drawn.slice(0, totals), many && worstSection(many), ...drawn.slice(totals)] };
+  return {
+    conclusions,
+    rowCounts: splitCounts(record, 'Steps before the first backtest', 'Steps scored in backtests'),
+    sections: [...drawn.slice(0, totals), many && worstSection(many), ...drawn.slice(totals)],
+  };
 }
+
+function overlays(runs: readonly (LegendEntry & { result: ForecastDetails })[]): Content {
+  const { series: all, many } = runs[0].result;
+  const charts = all.slice(0, Math.min(many?.totals || MAX_SERIES_OVERLAID, MAX_SERIES_OVERLAID)).map((series) => {
+    const lines = runs.map(({ result, ...run }) => ({
+      ...run,
+      points: datedPoints(result.series.find(({ label }) => label === series.label)?.forecast ?? []),
+    }));
+    return dayChart({ title: `Forecasts of ${series.label}` }, [actualSeries(recentHistory(series)), ...lines]);
+  });
+  return panels(charts);
+}
+
+function forecastHead({ series: all, step = 'day', many }: ForecastDetails): string {
+  const series = many?.totals ? all.slice(0, many.totals) : all;
+  const days = series[0].forecast;
+  const rows = days
+    .slice(0, MAX_STEPS_PRINTED)
+    .map(({ date }, day) => [date, ...series.map(({ forecast }) => forecast[day].value)]);
+  const table = renderTable([step, ...series.map(({ label }) => label)], rows);
+  return days.length > MAX_STEPS_PRINTED
+    ? `${table}\nThe first ${MAX_STEPS_PRINTED} of ${days.length} ${step}s`
+    : table;
+}
+
+export const forecastView: TaskView<RunDetails<ForecastDetails>> = {
+  report,
+  overlays,
+  summary: (_, { result }) => ({ tables: [forecastHead(result)] }),
+  predictArguments: ({ config }) => `--horizon ${config.horizon}`,
+};

@@ -1,18 +1,21 @@
 import { counted } from '../../core/errors.js';
 import { isNumeric, isTime } from '../../core/table/columns.js';
 import type { Cell } from '../../core/table/table.js';
-import type { Point, QueryDetails } from '../../runs/store/details.js';
 import { barChart, binned, histogram } from '../../report/charts.js';
 import { colour } from '../../report/figure.js';
 import { type Content, note, panels, section, table } from '../../report/html.js';
-import { formatNumber } from '../../report/terminal.js';
+import { type Move, movesReport } from '../../report/moves.js';
+import type { LabelledText, TaskReport, TaskView } from '../../report/task-view.js';
+import { formatNumber, renderTable } from '../../report/terminal.js';
+import { dayChart } from '../../report/time-chart.js';
 import { grouped } from '../../report/wording.js';
-import { dayChart } from '../forecast/report.js';
-import type { TaskReport } from '../../report/task-view.js';
+import type { Point, RunDetails } from '../../runs/store/details.js';
+import type { QueryDetails } from './result.js';
 
 const MAX_ROWS_LISTED = 100;
 const MAX_COLUMNS_LISTED = 60;
 const MAX_BARS = 25;
+const MAX_ROWS_PRINTED = 20;
 /** Names of numbers that identify or order rows, so that their size means nothing. */
 const KEY_NAME = /(^|[_ ])([iI][dD]|rank|code|date|month|day|year)$|[a-z]I[dD]$/;
 
@@ -25,7 +28,7 @@ interface ResultColumn {
 /** The chart that suits a result, and what it shows. */
 interface Picture {
   chart: Content;
-  finding?: string;
+  conclusion?: string;
 }
 
 const isNumber = (value: Cell): value is number => typeof value === 'number' && Number.isFinite(value);
@@ -57,7 +60,7 @@ function binsPicture(columns: readonly ResultColumn[], about?: string): Picture 
   const top = bins[largestAt(bins.map((bin) => bin.count))];
   return {
     chart: histogram({ title: 'Histogram', note: about, wide: true }, bins, '', counts.name),
-    finding: `The fullest bin runs from ${grouped(top.from)} to ${grouped(top.to)}, with ${grouped(top.count)}.`,
+    conclusion: `The fullest bin runs from ${grouped(top.from)} to ${grouped(top.to)}, with ${grouped(top.count)}.`,
   };
 }
 
@@ -86,7 +89,7 @@ function barPicture(keys: readonly ResultColumn[], measure: ResultColumn, rowCou
   const about = shown.length < rowCount ? `The first ${shown.length} of ${counted(rowCount, 'row')}.` : undefined;
   return {
     chart: barChart({ title, note: about, wide: true }, shown),
-    finding: `The largest value of ${measure.name} is ${top.text}, for ${top.name}.`,
+    conclusion: `The largest value of ${measure.name} is ${top.text}, for ${top.name}.`,
   };
 }
 
@@ -109,16 +112,16 @@ function pictureOf(details: QueryDetails): Picture | undefined {
   };
 }
 
-export function queryReport(details: QueryDetails): TaskReport {
+function resultReport(details: QueryDetails): TaskReport {
   const { columns, head, rowCount } = details;
   const picture = pictureOf(details);
-  const findings = [`The result has ${counted(rowCount, 'row')} and ${counted(columns.length, 'column')}.`];
+  const conclusions = [`The result has ${counted(rowCount, 'row')} and ${counted(columns.length, 'column')}.`];
   // What is largest among the first rows need not be largest in the whole result.
-  if (picture?.finding && head.length === rowCount) findings.push(picture.finding);
+  if (picture?.conclusion && head.length === rowCount) conclusions.push(picture.conclusion);
   const rows = head.slice(0, MAX_ROWS_LISTED);
   const names = columns.slice(0, MAX_COLUMNS_LISTED).map((column) => column.name);
   return {
-    findings,
+    conclusions,
     sections: [
       section('At a glance', panels(picture?.chart)),
       section(
@@ -130,3 +133,27 @@ export function queryReport(details: QueryDetails): TaskReport {
     ],
   };
 }
+
+/** The moves in the result of a `moves` stage; undefined for any other result. */
+function movesIn({ columns, head, rowCount }: QueryDetails): Move[] | undefined {
+  const names = columns.slice(0, 3).map(({ name }) => name);
+  if (names.join() !== 'from_tag,to_tag,customers' || rowCount === 0 || head.length < rowCount) return undefined;
+  return head.map(([from, to, customers]) => ({ from: String(from), to: String(to), customers: Number(customers) }));
+}
+
+function queryHead({ columns, head, rowCount }: QueryDetails): string {
+  const table = renderTable(
+    columns.map(({ name }) => name),
+    head.slice(0, MAX_ROWS_PRINTED),
+  );
+  return `${table}\n${rowCount > MAX_ROWS_PRINTED ? `The first ${MAX_ROWS_PRINTED} of ` : ''}${counted(rowCount, 'row')}`;
+}
+
+export const queryView: TaskView<RunDetails<QueryDetails>> = {
+  report(_, { result }) {
+    const moves = movesIn(result);
+    const rowCounts: LabelledText[] = [['In the result', grouped(result.rowCount)]];
+    return { ...(moves ? movesReport(moves) : resultReport(result)), rowCounts };
+  },
+  summary: (_, { result }) => ({ tables: [queryHead(result)] }),
+};

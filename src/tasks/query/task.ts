@@ -2,6 +2,7 @@ import { raise } from '../../core/context.js';
 import { selectAll } from '../../core/sql.js';
 import type { Task } from '../../experiment/engine.js';
 import { queryFinding } from './findings.js';
+import type { QueryDetails } from './result.js';
 
 const HEAD_ROWS = 1000;
 let results = 0;
@@ -25,14 +26,7 @@ export const queryTask: Task = {
           context,
           queryFinding('data.empty-result', 'The result has no rows. Check the filters and joins against the data.'),
         );
-      return {
-        metrics: {},
-        details: {
-          result: { task: 'query', columns: kept.columns, head, rowCount: Number(n) },
-          steps: [],
-          learned: [],
-        },
-        tables: { result: { sql } },
-      };
+      const result: QueryDetails = { task: 'query', columns: kept.columns, head, rowCount: Number(n) };
+      return { metrics: {}, details: { result, steps: [], learned: [] }, tables: { result: { sql } } };
     }),
 };

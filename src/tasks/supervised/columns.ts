@@ -8,8 +8,8 @@ import { checkLimits } from '../../experiment/monotone.js';
 import { labelWindow, type PeriodRule, periodRuleOf } from '../../experiment/periods.js';
 import { planFeatures } from '../../experiment/pipeline.js';
 import { featureColumns, idColumns, labelColumn } from '../../experiment/roles.js';
+import type { Split } from '../../experiment/split.js';
 import { defaultSteps } from '../../features/completion.js';
-import type { Split } from './keys.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
 

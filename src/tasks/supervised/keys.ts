@@ -1,57 +1,8 @@
 import { z } from 'zod';
 import { nameList } from '../../core/validate.js';
+import { folds } from '../../experiment/split.js';
 
-const testShare = z.number().gt(0).lt(1).default(0.2).describe('The share of rows held out.');
-const folds = z.int().min(2).max(100);
 const share = z.number().gt(0).max(1);
-
-const splits = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('holdout'), test: testShare }),
-  z.strictObject({
-    type: z.literal('kfold'),
-    folds: folds.default(5).describe('Stratified for classification.'),
-    repeats: z.int().min(1).max(100).default(1).describe('Each time with other folds.'),
-  }),
-  z.strictObject({
-    type: z.literal('group'),
-    column: z.string().describe('Rows that share this value stay on one side.'),
-    test: testShare,
-    folds: folds.optional().describe('Cross-validates in place of one holdout.'),
-  }),
-  z.strictObject({
-    type: z.literal('time'),
-    column: z.string().describe('The latest rows by this column are held out.'),
-    test: testShare,
-    folds: folds.optional().describe('Tests on this many successive periods, each trained on all before it.'),
-    from: z
-      .union([z.string().min(1), z.number()])
-      .optional()
-      .describe('Tests on the rows from this time on, in place of a share. With `folds`, the periods start here.'),
-    gap: z
-      .number()
-      .min(0)
-      .max(36_500)
-      .optional()
-      .describe(
-        "Trains only on rows at least this many days before those tested, in inner folds too. Make it as long as a label takes to settle. Default: the label's window after a snapshots stage, or else 0.",
-      ),
-  }),
-  z.strictObject({
-    type: z.literal('backtest'),
-    origins: z
-      .union([z.int().min(1), z.array(z.string()).min(1)])
-      .optional()
-      .describe('The first step of each backtest, as a time, or how many to run.'),
-    step: z.int().min(1).optional().describe('Steps between origins. Default: the horizon.'),
-  }),
-  z.strictObject({ type: z.literal('none') }),
-]);
-
-export const splitSchema = z.union([
-  z.enum(['holdout', 'kfold', 'backtest', 'none']).transform((type): Split => splits.parse({ type })),
-  splits,
-]);
-export type Split = z.output<typeof splits>;
 
 const range = z.strictObject({ min: z.number(), max: z.number(), log: z.boolean().default(false) });
 

@@ -7,7 +7,8 @@ import { type Scored, withoutWeightless } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { defaultThreshold } from '../../model/predict/decision.js';
 import { sum } from '../../numeric/stats.js';
-import type { TaskDetails } from '../../runs/store/details.js';
+import type { ClassificationDetails } from '../classification/result.js';
+import type { RegressionDetails } from '../regression/result.js';
 import { describeThreshold } from './rule.js';
 import type { Tested, Trained } from './validate.js';
 
@@ -54,7 +55,7 @@ export function detailsOf(
   { fit, rule }: Trained,
   tested: readonly Tested[],
   pooled: Scored | undefined,
-): TaskDetails {
+): ClassificationDetails | RegressionDetails {
   if (!classes) {
     const { truth = [], predicted = [] } = pooled ? withoutWeightless(pooled) : {};
     const sample = Array.from(spreadRows(truth.length, MAX_POINTS), (row): [number, number] => [

@@ -1,7 +1,5 @@
 // A review as output tables.
 import { numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
-import type { Experiment } from '../../experiment/engine.js';
-import { woe } from '../../features/woe/index.js';
 import type { CutOff, GainsBand } from '../../metrics/gains.js';
 import type { Figure, Segment } from '../../metrics/segments.js';
 import type { BinRow } from '../../model/explain/points-table.js';
@@ -83,18 +81,6 @@ const SEGMENTS: Getters<Segment> = {
   ...withInterval('approval_rate', (one) => one.approvalRate),
   approved_bad_rate: (one) => one.approvedBadRate,
 };
-
-/** Those that the experiment can give, as far as its settings tell. */
-export function reviewTableNames({ settings: { task, split, evaluate }, features = [], model }: Experiment): string[] {
-  if (task !== 'classification') return [];
-  const hasBins =
-    features.some(({ stage }) => stage.type === woe.type) || (model !== undefined && 'pointsScale' in model.stage);
-  return [
-    ...(hasBins ? ['scorecard'] : []),
-    ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
-    ...(evaluate?.by?.length ? ['segments'] : []),
-  ];
-}
 
 export function reviewTables(
   { bins, gains, cutOffs, segments }: Review,

@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { resolveExperiment } from '../../../src/experiment/resolve.js';
 import { compare } from '../../../src/runs/compare/compare.js';
 import { builtInStages } from '../../../src/stages/built-in.js';
+import { taskCatalog } from '../../../src/tasks/schema.js';
 import { recordOf } from '../made-up-runs.js';
 
 const verdictsOf = async (runs, metric) =>
@@ -55,7 +56,7 @@ describe("an experiment's metric", () => {
   const resolve = (keys, params = {}) =>
     resolveExperiment(
       { data: { t: 'absent.csv' }, ...keys },
-      { name: 'x', folder: '.', registry: builtInStages, params },
+      { name: 'x', folder: '.', registry: builtInStages, catalog: taskCatalog, params },
     );
   const classes = { task: 'classification', label: 'y' };
 

@@ -1,0 +1,48 @@
+// Charts of values over time.
+import type { Point } from '../metrics/curves.js';
+import { extent } from '../numeric/stats.js';
+import { type ChartSeries, dayScale } from './charts.js';
+import { type Caption, figure } from './figure.js';
+import type { Html } from './html.js';
+
+const ACTUAL = '#6b7785';
+export const BAND = '#c9dbf5';
+
+export interface DatedValue {
+  date: string;
+  value: number;
+}
+
+type Band = readonly { date: string; low: number | null; high: number | null }[];
+
+/** A time of day is on the wall clock, and is drawn as written whatever the machine's zone. */
+const timeOf = (date: string): number => Date.parse(date.includes('T') && !date.endsWith('Z') ? `${date}Z` : date);
+
+export const datedPoints = (values: readonly DatedValue[]): Point[] =>
+  values.map(({ date, value }) => [timeOf(date), value]);
+
+export const actualSeries = (history: readonly DatedValue[]): ChartSeries => ({
+  name: 'Actual',
+  colour: ACTUAL,
+  points: datedPoints(history),
+});
+
+export function dayChart(caption: Caption, lines: readonly ChartSeries[], band: Band = []): Html {
+  const days = extent(lines.flatMap((line) => line.points.map(([day]) => day)));
+  return figure({ wide: true, legend: lines.length > 1 ? lines : [], ...caption }, (plot, width) => ({
+    height: 260,
+    marginTop: 12,
+    marginBottom: 30,
+    marginRight: 36,
+    x: { ...dayScale(days, width), tickSize: 4 },
+    y: { label: null, nice: true },
+    marks: [
+      plot.areaY(band, { x: (day: DatedValue) => timeOf(day.date), y1: 'low', y2: 'high', fill: BAND }),
+      lines.map(({ points, colour: stroke }) =>
+        points.length === 1
+          ? plot.dot(points, { fill: stroke, r: 3 })
+          : plot.line(points, { stroke, strokeWidth: stroke === ACTUAL ? 1.1 : 1.8 }),
+      ),
+    ],
+  }));
+}

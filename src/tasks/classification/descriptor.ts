@@ -1,0 +1,30 @@
+import type { Experiment, TaskDescriptor } from '../../experiment/engine.js';
+import { samplingKey } from '../../experiment/schema.js';
+import { heldOutTables } from '../../experiment/split.js';
+import { woe } from '../../features/woe/index.js';
+import type { RunDetails } from '../../runs/store/details.js';
+import { supervisedModelling } from '../supervised/descriptor.js';
+import { supervisedKeys } from '../supervised/keys.js';
+import { classificationView } from './report.js';
+import type { ClassificationDetails } from './result.js';
+
+const keys = { ...samplingKey, ...supervisedKeys };
+
+function outputTables({ settings: { split, evaluate }, features = [], model }: Experiment): string[] {
+  const hasBins =
+    features.some(({ stage }) => stage.type === woe.type) || (model !== undefined && 'pointsScale' in model.stage);
+  return [
+    ...heldOutTables(split),
+    ...(hasBins ? ['scorecard'] : []),
+    ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
+    ...(evaluate?.by?.length ? ['segments'] : []),
+  ];
+}
+
+export const classification: TaskDescriptor<typeof keys, RunDetails<ClassificationDetails>> = {
+  keys,
+  keysWithoutEffect: ['evaluate'],
+  modelling: supervisedModelling('classification'),
+  outputTables,
+  ...classificationView,
+};

@@ -1,0 +1,18 @@
+import type { TaskDescriptor } from '../../experiment/engine.js';
+import { clusteringKeys } from './keys.js';
+import { clusteringView } from './report.js';
+import type { ClusteringRunDetails } from './result.js';
+export const clustering: TaskDescriptor<typeof clusteringKeys, ClusteringRunDetails> = {
+  keys: clusteringKeys,
+  keysWithoutEffect: ['moves', 'reuse'],
+  modelling: {
+    splits: ['none'],
+    defaultModel: 'kmeans',
+    modelKinds: ['estimator', 'combiner'],
+    featureKinds: ['feature'],
+    estimatorTask: 'clustering',
+  },
+  outputTables: ({ settings }) => ['assignments', ...(settings.moves ? ['moves'] : [])],
+  inputTables: ({ tags }) => (typeof tags === 'string' ? [tags] : []),
+  ...clusteringView,
+};

@@ -1,0 +1,23 @@
+// What a forecast run stores for its report.
+import type { DatedValue } from '../../report/time-chart.js';
+
+export interface ForecastDetails {
+  task: 'forecast';
+  /** What a step is called, such as `month`. Absent for days. */
+  step?: string;
+  /** With `id`: `series` then holds each label's total, and after those the worst few. */
+  many?: {
+    count: number;
+    totals: number;
+    medianMase: number | null;
+    worst: { label: string; metrics: Record<string, number | null> }[];
+  };
+  /** The share of steps that the band aims to cover; the metric `coverage` is what it did cover. */
+  level: number;
+  series: {
+    label: string;
+    history: DatedValue[];
+    backtests: { origin: string; points: DatedValue[] }[];
+    forecast: (DatedValue & { low: number | null; high: number | null })[];
+  }[];
+}

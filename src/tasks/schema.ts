@@ -1,0 +1,24 @@
+// The schema of an experiment: the keys that all tasks share, then those that each task declares.
+import { z } from 'zod';
+import type { TaskName } from '../core/task.js';
+import type { TaskCatalog } from '../experiment/engine.js';
+import { commonKeys, modelKeys } from '../experiment/schema.js';
+import { type DESCRIPTORS, TASKS } from './index.js';
+
+type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
+  ? All
+  : never;
+type TaskKeys = Intersection<(typeof DESCRIPTORS)[TaskName]['keys']>;
+
+const taskKeys: TaskKeys = Object.assign({}, ...Object.values(TASKS).map(({ keys }) => keys));
+
+export const experimentSchema = z.strictObject({ ...commonKeys, ...modelKeys, ...taskKeys });
+
+/** An experiment as it is written. */
+export type ExperimentConfig = z.input<typeof experimentSchema>;
+
+declare module '../experiment/schema.js' {
+  interface Settings extends z.output<z.ZodObject<TaskKeys>> {}
+}
+
+export const taskCatalog: TaskCatalog = { tasks: TASKS, schema: experimentSchema };
