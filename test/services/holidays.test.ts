@@ -63,7 +63,7 @@ it('lists the countries whose data differs from the peer by two weekdays a year 
   expect(countries.length).toBeGreaterThan(200);
   const entries = countries.map((country) => [country, thinDataOf(country)]).filter(([, thin]) => thin);
   await expect(`// Written by test/services/holidays.test.ts, from a comparison with Python's ${PEER} for ${YEARS.join(' to ')}.
-import type { ThinData } from './holiday-faults.js';
+import type { ThinData } from './countries.js';
 
 // biome-ignore format: one line a country
 export const THIN_HOLIDAYS: Record<string, ThinData | undefined> = {

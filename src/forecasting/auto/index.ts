@@ -3,7 +3,8 @@ import { raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { sum } from '../../numeric/stats.js';
 import { effectOf } from '../methods/regression.js';
-import { columnNames, firstRead, observe } from '../series/observed.js';
+import { describeView, likeliestView, type View } from '../methods/views.js';
+import { columnNames, firstRead, type Observed, observe } from '../series/observed.js';
 import { endOf, type Series, sliceSteps, withinRange } from '../series/series.js';
 import { defineForecaster, type Forecast, type ForecastContext } from '../stage.js';
 import { DAILY, isDaily, UNITS } from '../time/axis.js';
@@ -11,8 +12,7 @@ import type { Calendar } from '../time/calendar.js';
 import { findClosedDays, isClosed } from './daily/closed-days.js';
 import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, oftenZero } from './daily/daily.js';
 import { type ForecastBlend, fitBlend, forecastBlend } from './general/index.js';
-import { isSparse } from './general/sparse.js';
-import { describeView, likeliestView, type Observed, type View } from './general/views.js';
+import { isSparse } from './sparse.js';
 
 const AIMS = ['percentage', 'median', 'mean'] as const;
 

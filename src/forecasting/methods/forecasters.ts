@@ -6,7 +6,6 @@ import { AssayError, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Cell } from '../../core/table/table.js';
 import { extent } from '../../numeric/stats.js';
-import { describeView, likeliestView, through, type View } from '../auto/general/views.js';
 import { forecastFinding } from '../findings.js';
 import { columnNames, firstRead, observe } from '../series/observed.js';
 import { withinRange } from '../series/series.js';
@@ -17,6 +16,7 @@ import { demandRate, INTERMITTENT_METHODS } from './intermittent.js';
 import type { StatisticalMethod } from './method.js';
 import { mstlMethod } from './mstl.js';
 import { fitTheta, thetaMethod } from './theta.js';
+import { describeView, likeliestView, through, type View } from './views.js';
 
 interface State<Fit> {
   first: number;

@@ -1,10 +1,15 @@
 // What the statistical methods see of a series: its latest values without gaps, and what is known ahead.
 import { DAY_MS } from '../../core/table/time.js';
 import { mean } from '../../numeric/stats.js';
-import type { Observed } from '../auto/general/views.js';
 import { dayOf, isWithinDay, type TimeAxis } from '../time/axis.js';
 import { bordersHoliday, type Calendar } from '../time/calendar.js';
 import { endOf, type Series, sliceSteps, weekdayOf } from './series.js';
+
+/** Values with no blank, and the regressors from their first step to the end of the horizon. */
+export interface Observed {
+  values: Float64Array;
+  columns: readonly Float64Array[];
+}
 
 const [MAX_STEPS, MAX_TURNS] = [2000, 12];
 const SUNDAY = 6;

@@ -41,6 +41,14 @@ export interface HolidayRule {
   rule: string;
 }
 
+/** How a place's data differs from that of Python's `holidays`, in weekdays a year. */
+export interface ThinData {
+  lacking: number;
+  extra: number;
+  /** The holidays that it lacks in most years. */
+  names: string[];
+}
+
 type Holidays = InstanceType<typeof Library.Holidays>;
 
 function holidaysOf(place: string): Holidays {

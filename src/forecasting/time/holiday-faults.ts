@@ -2,16 +2,8 @@
 import { extent } from '../../numeric/stats.js';
 import { parseDay, yearOf } from '../series/series.js';
 import { dayOf } from './axis.js';
-import { type HolidayRule, rulesOf, yearsFrom } from './countries.js';
+import { type HolidayRule, rulesOf, type ThinData, yearsFrom } from './countries.js';
 import { THIN_HOLIDAYS } from './thin-holidays.js';
-
-/** How a place's data differs from that of Python's `holidays`, in weekdays a year. */
-export interface ThinData {
-  lacking: number;
-  extra: number;
-  /** The holidays that it lacks in most years. */
-  names: string[];
-}
 
 /** A holiday that has no date in one year, and the days on which it can fall. */
 export interface UndatedHoliday {

@@ -8,8 +8,8 @@ import { dateOf, type Series, yearOf } from '../series/series.js';
 import { dayOf, type TimeAxis } from './axis.js';
 import { hasChina, type SavedCalendar } from './calendar.js';
 import { chinaCalendar, LAST_STATUTORY_YEAR } from './china.js';
-import { yearsFrom } from './countries.js';
-import type { ThinData, UndatedHoliday } from './holiday-faults.js';
+import { type ThinData, yearsFrom } from './countries.js';
+import type { UndatedHoliday } from './holiday-faults.js';
 
 /** The first and last day, both included. */
 export type DaySpan = [number, number];

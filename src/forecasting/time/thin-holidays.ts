@@ -1,5 +1,5 @@
 // Written by test/services/holidays.test.ts, from a comparison with Python's holidays==0.111 for 2021 to 2026.
-import type { ThinData } from './holiday-faults.js';
+import type { ThinData } from './countries.js';
 
 // biome-ignore format: one line a country
 export const THIN_HOLIDAYS: Record<string, ThinData | undefined> = {

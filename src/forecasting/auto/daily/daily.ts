@@ -9,13 +9,13 @@ import { forecastFinding } from '../../findings.js';
 import { eachDayAfter, endOf, knownValues, lastDays, type Series, WEEK, WEEKDAY_NAMES } from '../../series/series.js';
 import type { ForecastContext } from '../../stage.js';
 import type { Calendar } from '../../time/calendar.js';
-import { isSparse } from '../general/sparse.js';
+import { loweringFor, spreadOf } from '../robust.js';
+import { isSparse } from '../sparse.js';
 import { blend, LEADS, type Weights, weigh } from './blend.js';
 import { isClosed } from './closed-days.js';
 import { SHIFT_DAYS, YEAR } from './levels.js';
 import { type DailyMember, fitStructure, membersOf, openValues, type Structure } from './members.js';
 import { EVENTS } from './patterns.js';
-import { loweringFor, spreadOf } from './robust.js';
 
 type Aim = 'percentage' | 'median';
 

@@ -1,7 +1,7 @@
 import { WEEK } from '../../series/series.js';
 import type { Calendar } from '../../time/calendar.js';
+import { clip, OUTLYING, runningMedian, spreadOf } from '../robust.js';
 import { PATTERN_NAMES, PATTERNS, type Pattern, type PatternName } from './patterns.js';
-import { clip, OUTLYING, runningMedian, spreadOf } from './robust.js';
 
 /** For each pattern, the effect of each group. */
 export type Effects = Record<PatternName, Float64Array>;

@@ -1,6 +1,6 @@
 import { mean, median, present } from '../../../numeric/stats.js';
 import { WEEK } from '../../series/series.js';
-import { clip, OUTLYING, runningMedian, spreadOf } from './robust.js';
+import { clip, OUTLYING, runningMedian, spreadOf } from '../robust.js';
 
 /** One way to carry a series forward once its calendar effects are taken out. */
 export interface SmoothingRule {

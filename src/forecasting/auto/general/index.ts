@@ -1,10 +1,12 @@
 // A blend of statistical methods, weighed by backtests inside the training values. Combinations of these methods, and
 // their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
+
 import { extent, sum } from '../../../numeric/stats.js';
 import type { StatisticalMethod } from '../../methods/method.js';
-import { loweringFor } from '../daily/robust.js';
+import { logView, PLAIN, regressIn, through, type View } from '../../methods/views.js';
+import type { Observed } from '../../series/observed.js';
+import { loweringFor } from '../robust.js';
 import { MEMBERS, type MemberName, priorsFor } from './members.js';
-import { logView, type Observed, PLAIN, regressIn, through, type View } from './views.js';
 
 export interface ForecastBlend {
   views: View[];

@@ -1,24 +1,13 @@
-import type { LearnedTable } from '../../../core/stage/declaration.js';
-import { extent, mean } from '../../../numeric/stats.js';
-import {
-  effectOf,
-  fitLastingRegression,
-  fitRegression,
-  type Regression,
-  type RegressorTerm,
-} from '../../methods/regression.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
+import { extent, mean } from '../../numeric/stats.js';
+import type { Observed } from '../series/observed.js';
+import { effectOf, fitLastingRegression, fitRegression, type Regression, type RegressorTerm } from './regression.js';
 
 /** How a method sees the values: plain or as logarithms, and with the regressors' effect taken out. */
 export interface View {
   /** Added before the logarithm is taken. Absent for plain values. */
   logOffset?: number;
   terms: RegressorTerm[];
-}
-
-/** Values with no blank, and the regressors from their first step to the end of the horizon. */
-export interface Observed {
-  values: Float64Array;
-  columns: readonly Float64Array[];
 }
 
 export const PLAIN: View = { terms: [] };

@@ -1,4 +1,4 @@
-import { mean, median, present, selectRank } from '../../../numeric/stats.js';
+import { mean, median, present, selectRank } from '../../numeric/stats.js';
 
 const MAD_TO_DEVIATION = 1.4826;
 /** In standard deviations. A larger error pulls no harder than one of this size. */

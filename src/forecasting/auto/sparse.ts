@@ -1,4 +1,4 @@
-import { mean } from '../../../numeric/stats.js';
+import { mean } from '../../numeric/stats.js';
 
 const SPARSE_SHARE = 0.3;
 const [RECENT_STEPS, TURNS] = [200, 5];
