@@ -9,8 +9,8 @@ import { capitalised } from '../report/wording.js';
 import { compare } from '../runs/compare/compare.js';
 import { describeOptions } from '../runs/compare/options.js';
 import type { StoredRun } from '../runs/store/record.js';
+import { readDetails } from '../runs/store/run-files.js';
 import { bestRun } from '../runs/store/select-model.js';
-import { readDetails } from '../runs/store/store.js';
 import { TASKS } from '../tasks/index.js';
 import { commandName, print, shellWord, shortPath } from './output.js';
 

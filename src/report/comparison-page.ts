@@ -6,7 +6,7 @@ import { writeFileAtomically } from '../core/system/atomic.js';
 import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
 import type { TaskResult } from '../runs/store/details.js';
 import type { StoredRun } from '../runs/store/record.js';
-import { readDetails } from '../runs/store/store.js';
+import { readDetails } from '../runs/store/run-files.js';
 import { conclusionOf, methodOf, runNames, VERDICT_WORDS } from './comparison-wording.js';
 import { colour, type LegendEntry, MUTED, swatch } from './figure.js';
 import { findingBoxes } from './findings.js';

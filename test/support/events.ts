@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { runExperiment } from '../../src/index.js';
 import { createRandom } from '../../src/numeric/random.js';
-import { readDetails } from '../../src/runs/store/store.js';
+import { readDetails } from '../../src/runs/store/run-files.js';
 import { realData, scratch } from './index.js';
 
 export const DAY = 86_400_000;

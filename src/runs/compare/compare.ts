@@ -5,7 +5,7 @@ import { CONFIDENCE, type Interval } from '../../metrics/intervals.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { runFinding } from '../findings.js';
 import type { RunRecord, StoredRun } from '../store/record.js';
-import { readDetails, readEstimates, readHeldOut } from '../store/store.js';
+import { readDetails, readEstimates, readHeldOut } from '../store/run-files.js';
 import { type Estimates, estimate, hasFolds, type IntervalMethod, outsideCommonest } from './intervals.js';
 import { differingOptions } from './options.js';
 import { isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';

@@ -7,7 +7,7 @@ import { SEVERITIES } from '../../core/findings.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
 import { runFinding } from '../findings.js';
 import type { StoredRun } from '../store/record.js';
-import { RECORD_FILE } from '../store/store.js';
+import { RECORD_FILE } from '../store/run-files.js';
 import { type MlflowClient, MlflowRefusal } from './client.js';
 
 const RUN_TAG = 'assay.run';

@@ -2,7 +2,8 @@ import { readdir, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeFileAtomically } from '../../core/system/atomic.js';
 import { isAtWork, keepFresh, NO_OWNER, thisOwner } from './grid-owner.js';
-import { newId, type RunStore } from './store.js';
+import { newId } from './run-id.js';
+import type { RunStore } from './store.js';
 import { markerFolder } from './unfinished.js';
 
 /** The runs of one grid. While it is unfinished a marker file names it, so that the same grid can take it up again. */

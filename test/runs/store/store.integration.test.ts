@@ -6,7 +6,8 @@ import { pathToFileURL } from 'node:url';
 import { expect, it } from 'vitest';
 import { Journal } from '../../../src/core/context.js';
 import { loadModel, runExperiment } from '../../../src/index.js';
-import { RunStore, readDetails, readHeldOut } from '../../../src/runs/store/store.js';
+import { readDetails, readHeldOut } from '../../../src/runs/store/run-files.js';
+import { RunStore } from '../../../src/runs/store/store.js';
 import { cliPath, projectRoot, scratch } from '../../support/index.js';
 import { applicants, fromCsv, lateness, toCsv } from '../../support/rows.js';
 

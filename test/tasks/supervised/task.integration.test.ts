@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { defineEstimator, defineFeature, loadModel, runExperiment, z } from '../../../src/index.js';
 import { createRandom } from '../../../src/numeric/random.js';
-import { RunStore, readDetails } from '../../../src/runs/store/store.js';
+import { readDetails } from '../../../src/runs/store/run-files.js';
+import { RunStore } from '../../../src/runs/store/store.js';
 import { scratch } from '../../support/index.js';
 import { applicants, fromCsv, lateness, toCsv } from '../../support/rows.js';
 
