@@ -1,5 +1,5 @@
 // A feature stage of your own: each category becomes its share of the training rows.
-// It learns from summaries and computes through operations, so it also runs on Spark and exports to SQL.
+// It learns from summaries of the rows, and describes its work as operations. So it also runs on Spark, and exports to SQL.
 import { defineFeature, z } from 'assay-ml';
 
 const isText = ({ kind }) => kind === 'text';

@@ -1,4 +1,4 @@
-# A plug-in beside a built-in model, on generated loans.
+# Compares a plug-in estimator with a built-in model, on generated loans.
 task: classification
 plugins: [nearest-centroid.mjs]
 data:

@@ -24,7 +24,7 @@ export default defineEstimator({
     centres: target.classes.map((_, k) => centreOf(features, (row) => target.values[row] === k)),
   }),
 
-  // Gives one array of probabilities a class.
+  // Returns one array of probabilities for each class.
   load:
     ({ centres, temperature }) =>
     ({ rowCount, columns }) => {

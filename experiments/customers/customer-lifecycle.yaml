@@ -1,7 +1,7 @@
 description: Each customer's stage of life, by rules on the days of their orders.
 task: query
 data:
-  # Generated. For your own file: --data orders=FILE, and name its columns as in --set prep.0.customer=CustomerID
+  # The data is generated. To use your own file, add --data orders=FILE, and name its columns as in --set prep.0.customer=CustomerID
   orders: { sample: orders }
 prep:
   - type: lifecycle
@@ -9,7 +9,7 @@ prep:
     order: orderSn
     amount: orderAmount
     time: finishTime
-    # The first rule that holds wins, and a customer who meets none is active. Limits are in days.
+    # A customer gets the first stage whose rule holds, or `active` if none does. Limits are in days.
     churnedAfter: 180
     inactiveAfter: 60
     newWithin: 30

@@ -1,4 +1,4 @@
-# The orders are generated. For your own: --data orders=FILE, and --set prep.psm.customer=COLUMN and so on.
+# The orders are generated. To use your own, add --data orders=FILE and name its columns with --set prep.psm.customer=COLUMN and so on.
 description: Tags each customer by how much their orders depend on discounts.
 task: clustering
 data:
@@ -9,7 +9,7 @@ prep:
     order: orderSn
     amount: orderAmount
     discount: couponCodeValue
-model: { type: kmeans } # one cluster a tag
+model: { type: kmeans } # one cluster for each tag
 tags:
   - { id: 51, name: very sensitive }
   - { id: 52, name: sensitive }

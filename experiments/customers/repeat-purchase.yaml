@@ -1,4 +1,4 @@
-# The orders are generated. For your own: assay init FILE --task repeat-purchase
+# The orders are generated. For your own orders, run: assay init FILE --task repeat-purchase
 description: Who buys again in the next 60 days, from each customer's orders and visits before the cut-off.
 task: classification
 data:
@@ -9,7 +9,7 @@ prep:
     entity: memberId
     time: finishTime
     where: orderAmount > 0
-    cutoffs: { every: 30, count: 8 } # the last is the latest whose 60 days the data covers
+    cutoffs: { every: 30, count: 8 } # the last cut-off is the latest that has 60 days of data after it
     windows: [30, 90]
     features:
       orders: count(*)
@@ -26,5 +26,5 @@ prep:
           visits: count(*)
           days_since_visit: { value: days_since(log_time), windows: [] }
 label: buys
-split: { type: time, column: cutoff, folds: 2 } # the gap is the label's 60 days
+split: { type: time, column: cutoff, folds: 2 } # the gap defaults to the label's 60 days
 model: { type: gbt, maxDepth: 3, maxIter: 100, stepSize: 0.05 }

@@ -1,4 +1,4 @@
-# The visits are generated. For your own: --data visits=FILE, and edges that suit your site.
+# The visits are generated. To use your own, add --data visits=FILE and choose band edges that suit your site.
 description: Tags each visitor by activity, with fixed score bands.
 task: clustering
 data:

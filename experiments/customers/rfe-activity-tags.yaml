@@ -1,4 +1,4 @@
-# The visits are generated. For your own: --data visits=FILE, and --set prep.rfe.customer=COLUMN and so on.
+# The visits are generated. To use your own, add --data visits=FILE and name its columns with --set prep.rfe.customer=COLUMN and so on.
 description: Tags each visitor by activity, from the recency and number of their visits and the pages that they saw.
 task: clustering
 data:
@@ -10,7 +10,7 @@ prep:
     time: log_time
 features:
   - { type: score, bands: quantiles }
-model: { type: kmeans } # one cluster a tag
+model: { type: kmeans } # one cluster for each tag
 tags:
   - { id: 46, name: very active }
   - { id: 47, name: active }

@@ -1,4 +1,4 @@
-# The orders are generated. For your own: --data orders=FILE.
+# The orders are generated. To use your own, add --data orders=FILE.
 description: Finds how many customer segments there are, by the elbow of the WSSSE.
 task: clustering
 data:

@@ -1,4 +1,4 @@
-# The orders are generated. For your own: --data orders=FILE.
+# The orders are generated. To use your own, add --data orders=FILE.
 description: Sets k-means against bisecting k-means over k and maxIter, ranked by silhouette.
 task: clustering
 data:

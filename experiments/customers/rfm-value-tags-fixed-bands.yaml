@@ -1,4 +1,4 @@
-# The orders are generated. For your own: --data orders=FILE, and edges that suit your shop.
+# The orders are generated. To use your own, add --data orders=FILE and choose band edges that suit your shop.
 description: Tags each customer by value, with fixed score bands and the tags in a table.
 task: clustering
 data:

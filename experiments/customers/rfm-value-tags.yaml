@@ -1,4 +1,4 @@
-# The orders are generated. For your own: --data orders=FILE, and --set prep.rfm.customer=COLUMN and so on.
+# The orders are generated. To use your own, add --data orders=FILE and name its columns with --set prep.rfm.customer=COLUMN and so on.
 description: Tags each customer by value, from the recency, frequency and amount of their orders.
 task: clustering
 data:
@@ -11,7 +11,7 @@ prep:
     time: finishTime
 features:
   - { type: score, bands: quantiles }
-model: { type: kmeans } # one cluster a tag
+model: { type: kmeans } # one cluster for each tag
 tags:
   - { id: 38, name: top value }
   - { id: 39, name: high value }

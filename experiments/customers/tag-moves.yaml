@@ -1,4 +1,4 @@
-# The orders are generated. For your own: --data orders=FILE, and --set prep.0.entity=COLUMN and so on.
+# The orders are generated. To use your own, add --data orders=FILE and name its columns with --set prep.0.entity=COLUMN and so on.
 description: How many customers moved from each tag to each other in a quarter.
 task: query
 data:

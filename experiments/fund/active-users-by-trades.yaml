@@ -1,7 +1,7 @@
 description: Users who bought or redeemed on at least five different days of August 2014.
 task: query
 data:
-  # Generated. For your own file: --data balance=FILE
+  # The data is generated. To use your own file, add --data balance=FILE
   balance: { sample: balance }
 prep:
   - type: filter

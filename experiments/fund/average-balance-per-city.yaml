@@ -1,7 +1,7 @@
 description: The average balance in each city on 1 March 2014, in fen, highest first.
 task: query
 data:
-  # Generated. For your own files: --data balance=FILE --data profile=FILE
+  # The data is generated. To use your own files, add --data balance=FILE --data profile=FILE
   balance: { sample: balance }
   profile: { sample: profile }
 prep:

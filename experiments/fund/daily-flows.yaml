@@ -1,7 +1,7 @@
 description: Total purchases and redemptions per day, in fen.
 task: query
 data:
-  # Generated. For your own file: --data balance=FILE
+  # The data is generated. To use your own file, add --data balance=FILE
   balance: { sample: balance }
 prep:
   - { type: derive, columns: { report_date: { time: report_date, part: date } } }

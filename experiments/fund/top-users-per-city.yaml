@@ -1,7 +1,7 @@
 description: The three users of each city who moved the most money in August 2014. Ties share a rank.
 task: query
 data:
-  # Generated. For your own files: --data balance=FILE --data profile=FILE
+  # The data is generated. To use your own files, add --data balance=FILE --data profile=FILE
   balance: { sample: balance }
   profile: { sample: profile }
 prep:

@@ -1,5 +1,5 @@
-# A points scorecard for loan applications, tested on the latest loans and set against the bureau's score.
-# The loans are generated. For your own: --data loans=FILE, and change the names of the columns.
+# A points scorecard for loan applications, tested on the latest loans and compared with the bureau's score.
+# The loans are generated. To use your own, add --data loans=FILE and change the names of the columns.
 task: classification
 data:
   loans: { sample: loans, rows: 30000 }

@@ -1,7 +1,7 @@
 description: Each employer type's share of the loans, largest first.
 task: query
 data:
-  # Generated. For your own file: --data loans=FILE
+  # The data is generated. To use your own file, add --data loans=FILE
   loans: { sample: loans }
 prep:
   - { type: aggregate, by: employer_type, measures: { share: share, loans: count } }

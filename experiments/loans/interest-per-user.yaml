@@ -1,7 +1,7 @@
 description: What each user pays beyond the amount lent, over all their loans.
 task: query
 data:
-  # Generated. For your own file: --data loans=FILE
+  # The data is generated. To use your own file, add --data loans=FILE
   loans: { sample: loans }
 prep:
   - type: derive

@@ -1,5 +1,5 @@
-# Does a blend of models pay, against a plain linear one? Both get every column, the dates too.
-# The loans are generated. For your own: --data loans=FILE, and --set label=COLUMN if it has another name.
+# Is a blend of models better than a plain linear model? Both get every column, including the dates.
+# The loans are generated. To use your own, add --data loans=FILE. If its label has another name, add --set label=COLUMN.
 task: classification
 data:
   loans: { sample: loans, rows: 5000 }

@@ -1,10 +1,10 @@
 # Which money will be lost? Each loan counts by its amount, in fitting and in every metric.
-# The loans are generated. For your own: --data loans=FILE, and --set label=COLUMN if it has another name.
+# The loans are generated. To use your own, add --data loans=FILE. If its label has another name, add --set label=COLUMN.
 task: classification
 data:
   loans: { sample: loans, rows: 10000 }
 prep:
-  # A weight is never a feature, so weigh by a copy: the amount itself says something about the risk.
+  # A weight is never a feature, but the amount helps to predict the risk. So the weight is a copy of it.
   - { type: derive, columns: { exposure: total_loan }, trainOnly: true }
 label: is_default
 id: [loan_id]

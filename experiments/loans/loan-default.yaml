@@ -1,5 +1,5 @@
-# Which loans will default? A forest against a linear SVM, each with and without resampling.
-# The loans are generated. For your own: --data loans=FILE, and --set label=COLUMN if it has another name.
+# Which loans will default? Compares a forest with a linear SVM, each with and without resampling.
+# The loans are generated. To use your own, add --data loans=FILE. If its label has another name, add --set label=COLUMN.
 task: classification
 data:
   loans: { sample: loans, rows: 30000 }

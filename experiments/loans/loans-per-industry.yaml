@@ -1,7 +1,7 @@
 description: The number of loans in each industry, most first.
 task: query
 data:
-  # Generated. For your own file: --data loans=FILE
+  # The data is generated. To use your own file, add --data loans=FILE
   loans: { sample: loans }
 prep:
   - { type: aggregate, by: industry, measures: { loans: count } }

@@ -1,7 +1,7 @@
 description: The ten items bought most often in each province. Ties go to the lower id.
 task: query
 data:
-  # Generated. For your own file: --data shop=FILE. The columns name those of a file with no header.
+  # The data is generated. To use your own file, add --data shop=FILE. `columns` is for a file with no header.
   shop:
     sample: shop
     columns: [user_id, item_id, cat_id, merchant_id, brand_id, month, day, action, age_range, gender, province]

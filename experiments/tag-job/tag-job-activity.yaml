@@ -1,4 +1,5 @@
-# One step of the tag job. HBASE_URL, MYSQL_URL and HDFS_URL name the servers; without them it reads what tag-job-trial-data made.
+# One step of the tag job. HBASE_URL, MYSQL_URL and HDFS_URL name the servers.
+# Without them, it reads the SQLite file that tag-job-trial-data wrote.
 description: Merges each visitor's activity tag (RFE) into the profile table.
 task: clustering
 data:
@@ -10,9 +11,9 @@ prep:
   - { type: rfe, customer: global_user_id, page: loc_url, time: log_time }
 features:
   - { type: score, bands: quantiles }
-model: { type: kmeans } # one cluster a tag
+model: { type: kmeans } # one cluster for each tag
 tags: rules
-reuse: ${HDFS_URL:-out}/models/rfe.assay # loaded if it is there; else fitted, and saved there
+reuse: ${HDFS_URL:-out}/models/rfe.assay # loads this model, or fits and saves it if there is none
 outputs:
   - table: assignments
     url: ${HBASE_URL:-sqlite:out/shop.db}

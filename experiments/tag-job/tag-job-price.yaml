@@ -1,4 +1,5 @@
-# One step of the tag job. HBASE_URL, MYSQL_URL and HDFS_URL name the servers; without them it reads what tag-job-trial-data made.
+# One step of the tag job. HBASE_URL, MYSQL_URL and HDFS_URL name the servers.
+# Without them, it reads the SQLite file that tag-job-trial-data wrote.
 description: Merges each customer's price sensitivity tag (PSM) into the profile table.
 task: clustering
 data:
@@ -8,9 +9,9 @@ data:
     query: SELECT id, rule, name FROM tbl_basic_tag WHERE pid = 50
 prep:
   - { type: psm, customer: memberId, order: orderSn, amount: orderAmount, discount: couponCodeValue }
-model: { type: kmeans } # one cluster a tag
+model: { type: kmeans } # one cluster for each tag
 tags: rules
-reuse: ${HDFS_URL:-out}/models/psm.assay # loaded if it is there; else fitted, and saved there
+reuse: ${HDFS_URL:-out}/models/psm.assay # loads this model, or fits and saves it if there is none
 outputs:
   - table: assignments
     url: ${HBASE_URL:-sqlite:out/shop.db}

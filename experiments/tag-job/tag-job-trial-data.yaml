@@ -1,4 +1,5 @@
-# Generated orders and visits, and the tag rules, in an SQLite file. It follows no variable, so that it never replaces real rows.
+# Writes generated orders and visits, and the tag rules, to an SQLite file.
+# It ignores HBASE_URL and MYSQL_URL, so that it never replaces real rows.
 description: Makes the tables on which the tag job can be tried without a server.
 task: query
 data:
