@@ -1,12 +1,12 @@
 import { counted, listOf } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
-import { describeModel, learnedBy, type ModelInfo } from '../model/file/info.js';
-import { openModel } from '../model/file/open.js';
+import { describeModel, type ModelInfo } from '../model/file/info.js';
 import { formatNumber, plainText, renderTable } from '../report/terminal.js';
 import { moment } from '../report/wording.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
+import { openModel } from '../tasks/model-files.js';
 import { terminalNotes } from './findings.js';
 import { pluginsOf } from './flags.js';
 import { type CommonFlags, print, printJson, shortPath } from './output.js';
@@ -41,7 +41,7 @@ export async function inspect(name: string, flags: CommonFlags & { plugin?: stri
   const file = selectModel(name, new RunStore(flags.dir, terminalNotes));
   const model = await openModel(file, builtInStages.with(await pluginsOf(flags.plugin)));
   const info = describeModel(model);
-  const learned = learnedBy(model.body, model.registry);
+  const learned = model.traits.learned(model.registry);
   if (flags.json) return printJson({ file, ...info, prep: model.prep, learned });
   const types = [...new Set(info.columns.map(({ type }) => type))];
   const ofType = (type: string): string[] =>

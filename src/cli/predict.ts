@@ -7,13 +7,13 @@ import { keysOf, targetFrom } from '../experiment/places.js';
 import { createContext } from '../library/context.js';
 import { checkFailOn, notedBy } from '../library/fail-on.js';
 import { type FilePrediction, predictFile } from '../library/predict-file.js';
-import { readModel } from '../model/file/file.js';
 import { positiveClass } from '../model/file/info.js';
 import { refuseStrayOptions } from '../model/predict/predict.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel } from '../report/wording.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
+import { readModel } from '../tasks/model-files.js';
 import { failOnFindings, printAround, terminalNotes } from './findings.js';
 import { interruption, pairsOf, pluginsOf, settingsOf, sourceOf } from './flags.js';
 import { type CommonFlags, note, print, printJson, shortPath, showProgress } from './output.js';
@@ -88,7 +88,7 @@ async function predictInCluster(
     plugins,
     context: createContext({ threads, signal: interruption(), onProgress: showProgress }, journal),
   });
-  const positive = positiveClass(saved.body);
+  const positive = positiveClass(saved);
   const noted = notedBy(journal, saved.accept, flags.failOn);
   await printAround([noted], flags, () => {
     notePositive(positive);

@@ -12,6 +12,7 @@ import type { TaskName } from '../core/task.js';
 import type { ReadRecord } from '../data/options.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { ModelBody, ModelData } from '../model/file/data.js';
+import type { TaskModel } from '../model/task-model.js';
 import type { StageResult } from '../prep/run.js';
 import type { TaskView } from '../report/task-view.js';
 import type { RunDetails } from '../runs/store/details.js';
@@ -43,6 +44,8 @@ export interface TaskDescriptor<Keys = z.ZodRawShape, Details extends RunDetails
   keysWithoutEffect?: readonly string[];
   /** Absent if the task fits no model. With it, the task takes `label`, `split`, `model` and the other `modelKeys`. */
   modelling?: Modelling;
+  /** The light half: how its saved models are read and used. Absent if the task saves none. */
+  model?: TaskModel;
   /** True if the columns of the data go into the result as they are, so that reading must keep every value exact. */
   copiesColumns?: boolean;
   /** The tables of its own that `outputs` may name, as far as the settings tell. */
@@ -57,6 +60,7 @@ export interface TaskDescriptor<Keys = z.ZodRawShape, Details extends RunDetails
 export interface TaskCatalog {
   tasks: Readonly<Record<TaskName, TaskDescriptor>>;
   schema: z.ZodType<Settings>;
+  models: readonly TaskModel[];
 }
 
 /** One combination of a grid, with every stage found and its options checked. */

@@ -11,8 +11,9 @@ import type { Step } from '../core/stage/stage.js';
 import type { Target } from '../core/stage/target.js';
 import type { TrainingSet } from '../core/stage/training-set.js';
 import type { Column, Table } from '../core/table/table.js';
+import type { PredictionIntervals } from '../metrics/conformal.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
-import type { ClassificationBody, RegressionBody } from '../model/file/data.js';
+import type { ClassRule } from '../model/predict/decision.js';
 import type { ColumnProfile } from '../model/predict/drift.js';
 
 export interface Partition<Rows> {
@@ -86,8 +87,7 @@ export interface Fit {
   outOfFold?: Scored;
 }
 
-export type DecisionRule = Pick<ClassificationBody, 'threshold' | 'calibration' | 'points'> &
-  Pick<RegressionBody, 'intervals'>;
+export type DecisionRule = ClassRule & { intervals?: PredictionIntervals };
 
 export interface Measured {
   metrics: Metrics;

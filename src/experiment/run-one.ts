@@ -82,20 +82,20 @@ function modelOf(
   record: RunRecord,
   { model }: Outcome,
 ): ModelData | undefined {
-  return (
-    model && {
-      experiment: record.experiment,
-      run: record.id,
-      createdAt: record.createdAt,
-      assayVersion: record.versions.assay,
-      settings: record.fingerprints.settings,
-      timezone: experiment.settings.timezone,
-      inputs: inputsOf(experiment, preparedData),
-      prep: preparedData.replayed,
-      ...(experiment.settings.accept && { accept: experiment.settings.accept }),
-      ...model,
-    }
-  );
+  if (!model || !experiment.task.model) return undefined;
+  return {
+    experiment: record.experiment,
+    run: record.id,
+    createdAt: record.createdAt,
+    assayVersion: record.versions.assay,
+    settings: record.fingerprints.settings,
+    timezone: experiment.settings.timezone,
+    inputs: inputsOf(experiment, preparedData),
+    prep: preparedData.replayed,
+    ...(experiment.settings.accept && { accept: experiment.settings.accept }),
+    ...model,
+    traits: experiment.task.model.traitsOf(model.body),
+  };
 }
 
 function originOf({ folder, written, params }: Experiment, store: RunStore): RunRecord['origin'] {

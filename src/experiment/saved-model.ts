@@ -1,9 +1,10 @@
 // Models at a path that the experiment names: under `reuse`, or as the output `model`.
+
 import { locate } from '../connectors/index.js';
 import { invalidKey, refuseKeys } from '../connectors/place.js';
 import { atKey } from '../core/errors.js';
 import type { ModelData } from '../model/file/data.js';
-import { readModel } from '../model/file/file.js';
+import { readModelFile } from '../model/file/file.js';
 import { findModel, saveModel } from '../model/file/stored.js';
 import { bestRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
@@ -24,13 +25,17 @@ async function latestInStore(experiment: Experiment, store: RunStore): ReturnTyp
   const same = latestGrid.findLast(({ config }) => changedSettings(config, experiment).length === 0);
   const run = same ?? bestRun(latestGrid);
   if (!run?.model) return undefined;
-  return { path: run.model, model: await readModel(run.model), changed: changedSettings(run.config, experiment) };
+  return {
+    path: run.model,
+    model: await readModelFile(run.model, experiment.catalog.models),
+    changed: changedSettings(run.config, experiment),
+  };
 }
 
 export async function savedModel(experiment: Experiment, store: RunStore): ReturnType<RunContext['savedModel']> {
   const path = reusePath(experiment);
   if (path === undefined) return latestInStore(experiment, store);
-  const model = await atKey(['reuse'], () => findModel(path));
+  const model = await atKey(['reuse'], () => findModel(path, experiment.catalog.models));
   if (!model) return undefined;
   if (model.config) return { path, model, changed: changedSettings(model.config, experiment) };
   return { path, model, changed: model.settings === settingsFingerprint(experiment) ? [] : ['see `assay inspect`'] };

@@ -6,18 +6,18 @@ import type { Registry } from '../core/stage/registry.js';
 import { type Column, rowsWhere } from '../core/table/table.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
 import { metricsFor, type Scored, takeScored } from '../metrics/metrics.js';
-import { readModel } from '../model/file/file.js';
-import { type OpenRowModel, openModel } from '../model/file/open.js';
+import type { OpenLabelledModel } from '../model/file/open.js';
 import { idKeys, scoreTable } from '../model/predict/scored-table.js';
 import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { indexes } from '../numeric/stats.js';
 import { compare } from '../runs/compare/compare.js';
 import { type CheckResult, judgeRequirement, parseRequirement, rivalryOf } from '../runs/release/gates.js';
-import { asRunOn, type LabelledModel } from '../runs/release/new-rows.js';
+import { asRunOn } from '../runs/release/new-rows.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel, selectRun } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
+import { openModel, readModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
 import { checkFailOn, type FailOnOptions, failedOn } from './fail-on.js';
 import { libraryFinding } from './findings.js';
@@ -42,9 +42,7 @@ export interface CheckOptions extends LoadOptions, WorkOptions, FailOnOptions {
   metric?: string;
 }
 
-type Contestant = OpenRowModel & LabelledModel;
-
-async function contestant(file: string, registry: Registry): Promise<Contestant> {
+async function openLabelled(file: string, registry: Registry): Promise<OpenLabelledModel> {
   const model = await openModel(file, registry);
   if (hasLabel(model)) return model;
   throw new AssayError(
@@ -56,9 +54,9 @@ async function contestant(file: string, registry: Registry): Promise<Contestant>
   );
 }
 
-function refuseOtherQuestion([{ body: own }, { body: other }]: readonly Contestant[]): void {
-  const asked = (body: Contestant['body']): string =>
-    `"${body.label.name}"${body.task === 'classification' ? ` (classes, in order: ${listOf(body.classes, 100)})` : ''}`;
+function refuseOtherQuestion([own, other]: readonly OpenLabelledModel[]): void {
+  const asked = ({ traits: { label, info } }: OpenLabelledModel): string =>
+    `"${label.column.name}"${info.classes ? ` (classes, in order: ${listOf(info.classes, 100)})` : ''}`;
   if (asked(own) === asked(other)) return;
   throw new AssayError('INVALID_ARGUMENT', `One model predicts ${asked(own)}, and the other ${asked(other)}.`, {
     hint: 'Only models of one label can be compared. Of two classes, "positive" chooses which comes second.',
@@ -72,12 +70,12 @@ interface Answers {
 }
 
 async function answersOf(
-  model: Contestant,
+  model: OpenLabelledModel,
   run: StoredRun | undefined,
   options: CheckOptions,
   context: Context,
 ): Promise<Answers> {
-  const { label } = model.body;
+  const label = model.traits.label.column;
   const tables = Object.entries(options.tables ?? {}).filter(([name]) =>
     model.inputs.some((input) => input.name === name),
   );
@@ -117,7 +115,7 @@ function placesOf(first: Answers, second: Answers, byId: boolean): Int32Array {
 }
 
 /** The labelled rows that every model scored, in one order, with the first one's weights and groups. */
-function sameRows(models: readonly Contestant[], [own, other]: readonly Answers[], context: Context): Scored[] {
+function sameRows(models: readonly OpenLabelledModel[], [own, other]: readonly Answers[], context: Context): Scored[] {
   const { truth } = own.scored;
   const labelled = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
   if (labelled.length === 0)
@@ -168,7 +166,7 @@ async function onNewRows(
   context: Context,
 ): Promise<Map<StoredRun, Scored>> {
   const registry = builtInStages.with(options.plugins ?? []);
-  const models = await Promise.all(files.map((file) => contestant(file, registry)));
+  const models = await Promise.all(files.map((file) => openLabelled(file, registry)));
   if (models.length > 1) refuseOtherQuestion(models);
   const run = store.has(models[0].run) ? store.get(models[0].run) : undefined;
   const answers: Answers[] = [await answersOf(models[0], run, options, context)];

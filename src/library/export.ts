@@ -3,8 +3,8 @@ import { AssayError } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
 import { type ExportFormat, exportAs } from '../export/formats.js';
 import type { ExportedModule } from '../export/js/export.js';
-import { readModel } from '../model/file/file.js';
 import { blameModel } from '../model/file/open.js';
+import { readModel } from '../tasks/model-files.js';
 import { type Listeners, notesFor } from './context.js';
 import type { LoadOptions } from './model.js';
 

@@ -13,7 +13,7 @@ import {
   refuseRepeatedNames,
 } from '../model/explain/explain.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
-import { blameModel, type OpenModel, type OpenRowModel, openModel } from '../model/file/open.js';
+import { blameModel, type OpenModel, type OpenRowModel } from '../model/file/open.js';
 import { DriftMonitor } from '../model/predict/drift.js';
 import { intervalsOf, withIntervals } from '../model/predict/intervals.js';
 import { keptFields } from '../model/predict/keep.js';
@@ -22,6 +22,7 @@ import type { NewData } from '../model/replay/inputs.js';
 import type { withReplay } from '../model/replay/replay.js';
 import type { StandingPrep } from '../model/replay/standing-prep.js';
 import { builtInStages } from '../stages/built-in.js';
+import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
 
 export interface LoadOptions {
@@ -70,14 +71,14 @@ function directPredictor(
         : (table.columns.find((column) => column.name === name) as Column),
     );
   return (rows, notes, options) => {
-    checkExplainOptions(model.body, options);
+    checkExplainOptions(model, options);
     requireFields(rows, names);
     const rowCount = rows.length;
     const expected = [...columns, ...givenFields(rows, ids)];
     const all = columnsOf(tableForModel(rows, expected, notes, rules), expected);
     const features = { rowCount, columns: all.slice(0, columns.length) };
     const score = explainingScorer(model, options, notes);
-    const scores = (options.intervals ? withIntervals(score, intervalsOf(model.body)) : score)(features, notes);
+    const scores = (options.intervals ? withIntervals(score, intervalsOf(model)) : score)(features, notes);
     const drift = new DriftMonitor(profile);
     drift.watch(features, notes, rowCount);
     drift.report(notes);
@@ -177,7 +178,7 @@ export function predictorOf(model: OpenModel): Model {
     info: describeModel(model),
     async predict(rows = [], options = {}) {
       checkRows(rows);
-      if (rows.length === 0 && model.score) return [];
+      if (rows.length === 0 && !model.traits.predictsWithoutData) return [];
       const { data, asOf, horizon } = options;
       const journal = new Journal();
       let predictions: Row[];

@@ -10,7 +10,7 @@ import { writeRows } from '../data/write.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
 import { headlineMetrics } from '../metrics/metrics.js';
-import { type OpenRowModel, openModel } from '../model/file/open.js';
+import type { OpenRowModel } from '../model/file/open.js';
 import { laterLabels } from '../model/predict/later-labels.js';
 import { type ScoredTable, scoreTable } from '../model/predict/scored-table.js';
 import { optimisticMetrics } from '../model/predict/training-overlap.js';
@@ -22,6 +22,7 @@ import type { StoredRun } from '../runs/store/record.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
+import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
 import { notedBy } from './fail-on.js';
 import { libraryFinding } from './findings.js';
@@ -71,7 +72,7 @@ async function labelsOf(
 ): Promise<{ column?: Column; files: string[] }> {
   if (hasLabel(model)) {
     return labels === undefined
-      ? { column: table.columns.get(model.body.label.name), files: [] }
+      ? { column: table.columns.get(model.traits.label.column.name), files: [] }
       : laterLabels(model, table, sourceGiven(labels, 'labels'), context);
   }
   if (labels === undefined) return { files: [] };
@@ -103,7 +104,7 @@ export async function monitorModel(
     model,
     { main: sourceGiven(data, 'data'), others: sourcesGiven(options.tables), asOf: options.asOf },
     {
-      columns: [...model.id, ...(hasLabel(model) ? [model.body.label.name, ...roles] : [])].filter(
+      columns: [...model.id, ...(hasLabel(model) ? [model.traits.label.column.name, ...roles] : [])].filter(
         (column) => column !== time,
       ),
       time: { name: time, format },

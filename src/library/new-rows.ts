@@ -4,15 +4,14 @@ import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { asText, type Column, rowsWhere } from '../core/table/table.js';
 import type { Scored } from '../metrics/metrics.js';
-import type { OpenModel, OpenRowModel } from '../model/file/open.js';
+import type { OpenLabelledModel, OpenModel } from '../model/file/open.js';
 import { predictFinding } from '../model/findings.js';
-import { reportUnusableLabels, truthOf } from '../model/predict/label-check.js';
+import { reportUnusableLabels } from '../model/predict/label-check.js';
 import type { ScoredTable } from '../model/predict/scored-table.js';
-import type { LabelledModel } from '../runs/release/new-rows.js';
 import type { StoredRun } from '../runs/store/record.js';
 
-export const hasLabel = (model: OpenModel): model is OpenRowModel & LabelledModel =>
-  model.body.task === 'classification' || model.body.task === 'regression';
+export const hasLabel = (model: OpenModel): model is OpenLabelledModel =>
+  model.traits.scoresRows && model.traits.label !== undefined;
 
 /** The columns that a run's measurements followed, beside the label. */
 export function rolesOf(run: StoredRun | undefined): { weight?: string; group?: string } {
@@ -42,15 +41,15 @@ function weightsIn(column: Column, truth: Float64Array): Float64Array {
 
 /** Every row with its truth, which is NaN where it has none, and with the weights and groups that the run used. */
 export function withTruth(
-  { body }: LabelledModel,
+  { traits }: OpenLabelledModel,
   { scores, columns }: ScoredTable,
   label: Column,
   run: StoredRun | undefined,
   notes: Notes,
 ): Scored {
-  const { truth, blanks } = truthOf(body, label);
+  const { truth, blanks } = traits.label.truthOf(label);
   const unknown = rowsWhere(truth.length, (row) => Number.isNaN(truth[row])).length - blanks;
-  reportUnusableLabels(body.label.name, { blanks, unknown }, notes);
+  reportUnusableLabels(traits.label.column.name, { blanks, unknown }, notes);
   const roles = rolesOf(run);
   const [weight, group] = [roles.weight, roles.group].map((name) =>
     name === undefined ? undefined : columns.get(name),

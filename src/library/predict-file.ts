@@ -11,9 +11,9 @@ import { keysOf, sourceFrom, sourcesGiven, targetFrom } from '../experiment/plac
 import type { Metrics } from '../metrics/metrics.js';
 import { resultFacts } from '../model/file/facts.js';
 import { positiveClass } from '../model/file/info.js';
-import { openModel } from '../model/file/open.js';
 import { predictInto, type Sink } from '../model/predict/predict.js';
 import { builtInStages } from '../stages/built-in.js';
+import { openModel } from '../tasks/model-files.js';
 import { createContext } from './context.js';
 import { checkFailOn, type FailedOn, type FailOnOptions, notedBy } from './fail-on.js';
 import type { LoadOptions, PredictOptions } from './model.js';
@@ -81,7 +81,7 @@ export async function predictFile(
   return {
     rows,
     metrics: metrics ?? null,
-    positive: positiveClass(model.body),
+    positive: positiveClass(model),
     ...notedBy(journal, model.accept, options.failOn),
   };
 }

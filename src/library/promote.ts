@@ -1,13 +1,13 @@
 import { userInfo } from 'node:os';
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
-import type { ModelData } from '../model/file/data.js';
-import { readModel } from '../model/file/file.js';
+import { type ModelData, scoresRows } from '../model/file/data.js';
 import { ALIAS, type Promotion } from '../runs/release/aliases.js';
 import { unknownAlias } from '../runs/store/select.js';
 import { selectRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
 import { promotionFinding } from '../serve/findings.js';
+import { readModel } from '../tasks/model-files.js';
 import { refreshIndex } from './run.js';
 import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 
@@ -38,8 +38,8 @@ async function modelOfRun(store: RunStore, id: string): Promise<ModelData> {
   throw new AssayError('INVALID_ARGUMENT', `Run ${id} of "${experiment}" is a query, which has no model to promote.`);
 }
 
-const needs = ({ body, prep, inputs }: ModelData): string[] =>
-  (prep.length || !('columns' in body) ? (inputs[0]?.columns ?? []) : body.columns).map(({ name }) => name);
+const needs = (model: ModelData): string[] =>
+  (scoresRows(model) && model.prep.length === 0 ? model.body.columns : model.inputs[0].columns).map(({ name }) => name);
 
 /** Warns of the changes that the callers of the live model will notice. */
 function warnOfChanges(live: ModelData, next: ModelData, notes: Notes): void {
@@ -48,8 +48,8 @@ function warnOfChanges(live: ModelData, next: ModelData, notes: Notes): void {
     const message = `The new model reads ${listOf(columns)}, which the one before did not. Requests must carry them.`;
     raise(notes, promotionFinding('release.new-columns', message, { columns }));
   }
-  const answers = ({ body }: ModelData): string =>
-    body.task === 'classification' ? `the classes ${listOf(body.classes)}` : `a ${body.task}`;
+  const answers = ({ body, traits: { info } }: ModelData): string =>
+    info.classes ? `the classes ${listOf(info.classes)}` : `a ${body.task}`;
   if (answers(live) !== answers(next)) {
     const message = `The new model gives ${answers(next)}, where the one before gave ${answers(live)}.`;
     raise(notes, promotionFinding('release.changed-output', message));

@@ -1,4 +1,4 @@
-import { fitIsotonic, interpolate } from '../numeric/isotonic.js';
+import { fitIsotonic } from '../numeric/isotonic.js';
 import { sigmoid, sum } from '../numeric/stats.js';
 import { classWeights } from './weighted.js';
 
@@ -12,14 +12,6 @@ export const MIN_PROBABILITY = 1e-12;
 export function logOdds(probability: number): number {
   const inside = Math.min(Math.max(probability, MIN_PROBABILITY), 1 - MIN_PROBABILITY);
   return Math.log(inside / (1 - inside));
-}
-
-export function calibrate(scores: Float64Array, calibration: Calibration): Float64Array {
-  if (calibration.method === 'platt') {
-    const { input, slope, intercept } = calibration;
-    return scores.map((score) => sigmoid(slope * (input === 'margin' ? score : logOdds(score)) + intercept));
-  }
-  return scores.map((score) => interpolate(calibration.scores, calibration.probabilities, score));
 }
 
 /**

@@ -3,9 +3,10 @@
 import { AssayError } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import type { Row } from '../core/table/table.js';
-import type { Model, PredictOptions } from '../library/model.js';
+import type { PredictOptions } from '../library/model.js';
 import type { ModelInfo } from '../model/file/info.js';
 import type { RequestBody } from './request-body.js';
+import type { ServedModel } from './served-model.js';
 
 const LOGGED = ['prediction', 'probability', 'score'];
 
@@ -53,13 +54,13 @@ function logLinesOf({ run, id }: ModelInfo, rows: readonly Row[], predictions: r
 }
 
 export async function answerRequest(
-  model: Model,
+  model: ServedModel,
   { rows: given, ...asked }: RequestBody,
   { data, follows, logs }: AnswerSettings,
   signal?: AbortSignal,
 ): Promise<ScoringAnswer> {
-  const { run, task } = model.info;
-  if (!given && task !== 'forecast')
+  const { run } = model.info;
+  if (!given && !model.traits.predictsWithoutData)
     throw new AssayError('INVALID_ARGUMENT', 'This key is required.', { path: ['rows'] });
   const rows = (given ?? []) as Row[];
   const warnings: string[] = [];

@@ -18,19 +18,19 @@ const QUICK = {
   scoredBytes: 2 ** 32,
   /** The same, for rows to explain: each visits every node of every tree. */
   explainedBytes: 2 ** 24,
-  /** Series times steps. */
-  forecastValues: 1000,
+  /** For a model that scores no rows: such as a forecast's series times its steps. */
+  tableValues: 1000,
 };
 
 function isQuick(
-  { body, bytes, info }: ServedModel,
+  { traits, bytes, info }: ServedModel,
   { rows = [], ...asked }: RequestBody,
   { data }: AnswerSettings,
 ): boolean {
   // Further tables are read for each request, and a file or a query may give any number of rows.
   const rowsOf = (table: unknown): number => (Array.isArray(table) ? table.length : Number.POSITIVE_INFINITY);
   if (info.tables.reduce((total, name) => total + rowsOf(data?.[name]), rows.length) > QUICK.rows) return false;
-  if (body.task === 'forecast') return body.series.length * (asked.horizon ?? body.horizon) <= QUICK.forecastValues;
+  if (!traits.scoresRows) return traits.valueCount(asked) <= QUICK.tableValues;
   return (
     rows.length * bytes.length <= (asked.contributions || asked.reasons ? QUICK.explainedBytes : QUICK.scoredBytes)
   );

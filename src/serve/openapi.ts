@@ -1,24 +1,6 @@
 import { SEVERITIES } from '../core/findings.js';
-import type { ColumnType } from '../core/table/columns.js';
-import type { ForecastBody } from '../forecasting/body.js';
-import { axisOf, isWithinDay } from '../forecasting/time/axis.js';
-import type { ModelInfo } from '../model/file/info.js';
-import { scoreNames } from '../model/predict/decision.js';
+import { COLUMN_FIELDS, fieldsOf, ID_FIELD, NUMBER_FIELD, type FieldSchema as Schema } from '../model/field-schemas.js';
 import type { ServedModel } from './served-model.js';
-
-type Schema = Record<string, unknown>;
-
-const FIELDS: Record<ColumnType, Schema> = {
-  integer: { type: ['number', 'null'] },
-  number: { type: ['number', 'null'] },
-  text: { type: ['string', 'null'] },
-  boolean: { type: ['boolean', 'null'] },
-  date: { type: ['string', 'null'], format: 'date' },
-  timestamp: { type: ['string', 'null'], format: 'date-time' },
-};
-const NUMBER = { type: 'number' };
-const NUMBER_OR_TEXT = { type: ['number', 'string'] };
-const ID = { type: ['number', 'string', 'null'] };
 
 const object = (properties: Schema, required: string[] = []): Schema => ({ type: 'object', properties, required });
 const listOf = (items: Schema): Schema => ({ type: 'array', items });
@@ -26,9 +8,6 @@ const json = (description: string, schema: Schema): Schema => ({
   description,
   content: { 'application/json': { schema } },
 });
-
-const fieldsOf = (names: readonly string[], schema: Schema): Schema =>
-  Object.fromEntries(names.map((name) => [name, schema]));
 
 const EXPLAINING: Schema = {
   contributions: { type: 'boolean', description: 'Adds contribution_COLUMN for each column, and contribution_base.' },
@@ -49,81 +28,40 @@ const FINDING = object(
   ['code', 'severity', 'message', 'columns'],
 );
 
-function forecastFields({ id = [], time, labels, grid }: ForecastBody): Schema {
-  const bounds = labels.flatMap((label) => [`${label}_low`, `${label}_high`]);
-  return {
-    ...fieldsOf(
-      id.map(({ name }) => name),
-      ID,
-    ),
-    // The format date-time demands an offset, which these times lack.
-    [time]: isWithinDay(axisOf(grid).grid)
-      ? { type: 'string', description: "Such as 2024-03-01T09:00:00, on the clock of the experiment's timezone." }
-      : { type: 'string', format: 'date' },
-    ...fieldsOf(labels, NUMBER),
-    ...fieldsOf(bounds, { ...FIELDS.number, description: 'With intervals.' }),
-  };
-}
-
-function predictionFields({ task, id, classes, tags, stages }: ModelInfo): Schema {
-  const ids = fieldsOf(id, ID);
-  if (!classes)
-    return {
-      ...ids,
-      prediction: NUMBER,
-      ...(task === 'regression' && { lower: NUMBER, upper: NUMBER }),
-      ...(tags && { tag_id: ID, tag: FIELDS.text }),
-    };
-  const prediction = { ...NUMBER_OR_TEXT, description: `One of: ${classes.join(', ')}.` };
-  if (classes.length !== 2) {
-    const names = [true, false].flatMap((probabilities) => scoreNames(classes, probabilities));
-    return { ...ids, prediction, ...fieldsOf(names, NUMBER) };
-  }
-  const probability = { ...NUMBER, description: `Of the class ${classes[1]}.` };
-  const points = stages.includes('scorecard') && { points: NUMBER };
-  return {
-    ...ids,
-    prediction,
-    probability,
-    ...points,
-    score: { ...NUMBER, description: 'Where the model has no probability.' },
-  };
-}
-
-function predictionSchema({ info, body }: ServedModel): Schema {
-  if (body.task === 'forecast') return object(forecastFields(body));
-  // A generated client drops the fields that are not named here, such as kept ones, unless it is told of them.
+function predictionSchema({ info, traits, features }: ServedModel): Schema {
+  if (!traits.scoresRows) return object(traits.fields());
+  const fields = { ...fieldsOf(info.id, ID_FIELD), ...traits.fields() };
+  // Without this, a generated client drops the fields that are not named here, such as kept ones.
   const open = { additionalProperties: true };
-  if (body.task === 'clustering') return { ...object(predictionFields(info)), ...open };
-  const contributions = [...body.columns.map(({ name }) => `contribution_${name}`), 'contribution_base'];
+  if (!traits.isExplainable) return { ...object(fields), ...open };
+  const contributions = [...features, 'base'].map((name) => `contribution_${name}`);
   return {
-    ...object({ ...predictionFields(info), ...fieldsOf(contributions, NUMBER) }),
-    patternProperties: { '^reason_[0-9]+$': FIELDS.text },
+    ...object({ ...fields, ...fieldsOf(contributions, NUMBER_FIELD) }),
+    patternProperties: { '^reason_[0-9]+$': COLUMN_FIELDS.text },
     ...open,
   };
 }
 
-export function openApiOf(model: ServedModel, needsToken: boolean): Schema {
-  const { info } = model;
-  const { columns, task } = info;
+function requestSchema({ info: { columns }, traits }: ServedModel): Schema {
   const row = object(
-    Object.fromEntries(columns.map(({ name, type }) => [name, FIELDS[type]])),
+    Object.fromEntries(columns.map(({ name, type }) => [name, COLUMN_FIELDS[type]])),
     columns.filter(({ required }) => required).map(({ name }) => name),
   );
-  const asOf = { type: 'string', format: 'date' };
-  const request =
-    task === 'forecast'
-      ? object({ rows: listOf(row), asOf, horizon: { type: 'integer', minimum: 1 }, intervals: { type: 'boolean' } })
-      : object(
-          {
-            rows: listOf(row),
-            asOf,
-            ...(task === 'regression' && { intervals: { type: 'boolean' } }),
-            ...(task !== 'clustering' && EXPLAINING),
-            keep: KEEP,
-          },
-          ['rows'],
-        );
+  return object(
+    {
+      rows: listOf(row),
+      asOf: { type: 'string', format: 'date' },
+      ...(traits.takesHorizon && { horizon: { type: 'integer', minimum: 1 } }),
+      ...(traits.takesIntervals && { intervals: { type: 'boolean' } }),
+      ...(traits.scoresRows && { ...(traits.isExplainable && EXPLAINING), keep: KEEP }),
+    },
+    traits.predictsWithoutData ? [] : ['rows'],
+  );
+}
+
+export function openApiOf(model: ServedModel, needsToken: boolean): Schema {
+  const { info } = model;
+  const request = requestSchema(model);
   const answer = object(
     {
       predictions: listOf(predictionSchema(model)),

@@ -1,9 +1,11 @@
 // The schema of an experiment: the keys that all tasks share, then those that each task declares.
+
 import { z } from 'zod';
 import type { TaskName } from '../core/task.js';
 import type { TaskCatalog } from '../experiment/engine.js';
 import { commonKeys, modelKeys } from '../experiment/schema.js';
 import { type DESCRIPTORS, TASKS } from './index.js';
+import { TASK_MODELS } from './models.js';
 
 type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (all: infer All) => void
   ? All
@@ -21,4 +23,4 @@ declare module '../experiment/schema.js' {
   interface Settings extends z.output<z.ZodObject<TaskKeys>> {}
 }
 
-export const taskCatalog: TaskCatalog = { tasks: TASKS, schema: experimentSchema };
+export const taskCatalog: TaskCatalog = { tasks: TASKS, schema: experimentSchema, models: TASK_MODELS };

@@ -1,8 +1,9 @@
 import { expect, it } from 'vitest';
 import { SILENT } from '../../src/core/context.js';
-import { calibrate, fitCalibration } from '../../src/metrics/calibration.js';
+import { fitCalibration } from '../../src/metrics/calibration.js';
 import { classificationMetrics, confusionMatrix } from '../../src/metrics/classification.js';
 import { regressionMetrics } from '../../src/metrics/regression.js';
+import { calibrate } from '../../src/model/predict/decision.js';
 // Written by test/peers/metrics.py.
 import peer from '../fixtures/peers/metrics.json' with { type: 'json' };
 

@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { pythonWith } from '../../scripts/python-env.mjs';
 import { DAY_MS } from '../../src/core/table/time.js';
 import { exportModel } from '../../src/index.js';
-import { readModel } from '../../src/model/file/file.js';
+import { readModel } from '../../src/tasks/model-files.js';
 import {
   BLENDS,
   CASES,

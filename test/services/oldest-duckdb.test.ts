@@ -5,7 +5,7 @@ import { npmPackage } from '../../scripts/node-peers.mjs';
 import { SILENT } from '../../src/core/context.js';
 import { exportSql, OLDEST_DUCKDB } from '../../src/export/sql/export.js';
 import { loadModel } from '../../src/index.js';
-import { readModel } from '../../src/model/file/file.js';
+import { readModel } from '../../src/tasks/model-files.js';
 import { CASES, generateRows, withoutLabels } from '../export/sql/cases.js';
 import { expectSameRows, train, valuesQuery } from '../export/sql/support.js';
 

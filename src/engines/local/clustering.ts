@@ -6,9 +6,9 @@ import type { RunContext, Task } from '../../experiment/engine.js';
 import { completeFeatures, featureNames, fitFeatures } from '../../experiment/pipeline.js';
 import { RowsInMemory } from '../../experiment/rows-in-memory.js';
 import { clusterShapes, meansByCluster, silhouette, wssse } from '../../metrics/clustering.js';
-import { clusterColumns } from '../../model/predict/clusters.js';
 import { profileColumns } from '../../model/predict/drift.js';
 import { extent, tally } from '../../numeric/stats.js';
+import { clusterColumns } from '../../tasks/clustering/model.js';
 import { type ClusteringPlan, stagesKey } from '../../tasks/clustering/plan.js';
 import {
   type Clustering,

@@ -7,11 +7,12 @@ import type { Features, Table } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { completeFeatures, featureNames, fitFeatures } from '../../experiment/pipeline.js';
 import { double, sumOf } from '../../export/sql/expressions.js';
-import { clusterResults } from '../../export/sql/results.js';
+import { sqlResults } from '../../export/sql/results.js';
 import type { ClusterShape } from '../../metrics/clustering.js';
 import type { ColumnProfile } from '../../model/predict/drift.js';
 import { profileColumns } from '../../model/predict/drift.js';
 import { sum } from '../../numeric/stats.js';
+import { clusterOutput } from '../../tasks/clustering/model.js';
 import { type ClusteringPlan, stagesKey } from '../../tasks/clustering/plan.js';
 import { type Clustering, isRead, type Population, type Space } from '../../tasks/clustering/population.js';
 import { readRows } from '../../tasks/clustering/rows.js';
@@ -194,7 +195,7 @@ export async function sparkPopulation(run: RunContext, plan: ClusteringPlan): Pr
     },
     async assignments(clustering) {
       const shown = given.filter(({ name }, at) => at < plan.id.length || isRead(clustering, name));
-      const items = [...shown, ...clusterResults(clustering.body, 'assigned.cluster', 'spark')].map(
+      const items = [...shown, ...sqlResults([clusterOutput(clustering.body, 'assigned.cluster')], 'spark')].map(
         ({ name, sql }) => `${sql} AS ${quoted(name)}`,
       );
       return { sql: `SELECT ${items.join(', ')} FROM ${await withClusters(clustering)} AS assigned` };

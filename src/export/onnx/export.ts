@@ -1,6 +1,6 @@
 import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
-import type { ModelData } from '../../model/file/data.js';
+import { featureColumns, type ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
 import { cannotWrite } from '../program/program.js';
 import type { ProgramResult } from '../program/results.js';
@@ -53,8 +53,8 @@ function outputsOf(results: readonly ProgramResult[], graph: Graph): Output[] {
 
 /** The model's feature stages, estimator, calibration and threshold as one ONNX file. */
 export async function exportOnnx(model: ModelData, registry: Registry): Promise<Uint8Array> {
-  const { body, experiment, run, timezone } = model;
-  const taken = new Set(body.task === 'forecast' ? [] : body.columns.map(({ name }) => name));
+  const { traits, experiment, run, timezone } = model;
+  const taken = new Set(featureColumns(model).map(({ name }) => name));
   const graph = new Graph(taken);
   const program = new OnnxProgram(graph, model.inputs[0].options.blanks ?? []);
   const { columns, results } = await writeModel(model, program, registry);
@@ -67,7 +67,8 @@ export async function exportOnnx(model: ModelData, registry: Registry): Promise<
     }
     graph.node('Identity', [value], {}, { output: name });
   }
-  const facts = { experiment, run, ...(body.task === 'classification' && { classes: JSON.stringify(body.classes) }) };
+  const { classes } = traits.info;
+  const facts = { experiment, run, ...(classes && { classes: JSON.stringify(classes) }) };
   return encodeModel({
     ...VERSIONS,
     producerName: 'Assay',

@@ -7,19 +7,23 @@ import { requireNumbers } from '../../core/stage/operations.js';
 import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
-import type { ModelData, RowBody } from '../../model/file/data.js';
+import type { ModelData, RowBody, RowModelData } from '../../model/file/data.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { isLongInteger, type ProgramColumn, writeColumns } from './columns.js';
 import { cannotWrite, type Program } from './program.js';
-import { type ProgramResult, writeResults } from './results.js';
+import { type ProgramResult, programMath, programResults } from './results.js';
 import { writeScores } from './scores.js';
 
-function exportableBody({ body, prep }: ModelData, program: Program): RowBody {
-  if (body.task === 'forecast') {
-    throw cannotWrite('A forecast', program, 'It continues a series, and scores no rows. Use `assay predict MODEL`.');
-  }
+function requireExportable(model: ModelData, program: Program): asserts model is RowModelData {
+  const { body, prep, traits } = model;
+  if (!traits.scoresRows)
+    throw cannotWrite(
+      `A ${body.task}`,
+      program,
+      `It ${traits.action}, and scores no rows. Use \`assay predict MODEL\`.`,
+    );
   const types = [...new Set(prep.filter(({ trainOnly }) => !trainOnly).map(({ type }) => `"${type}"`))];
-  if (types.length === 0) return body;
+  if (types.length === 0) return;
   throw cannotWrite(
     `The prep ${types.length > 1 ? 'stages' : 'stage'} ${listOf(types)}`,
     program,
@@ -70,7 +74,8 @@ export async function writeModel(
   program: Program,
   registry: Registry,
 ): Promise<{ columns: ColumnSchema[]; results: ProgramResult[] }> {
-  const body = exportableBody(model, program);
+  requireExportable(model, program);
+  const { body, traits } = model;
   const columns = inputColumns(body, program, registry);
   for (const { estimator } of pipelinesIn(body.pipeline)) estimatorOperations(estimator, registry, program.format);
   // Loading refuses damaged state.
@@ -88,5 +93,6 @@ export async function writeModel(
     const isInRange = program.step('Less', program.step('Abs', score), Number.POSITIVE_INFINITY);
     program.failIf(program.step('Not', isInRange), 'The model gives no finite number for a row. Check its units.');
   }
-  return { columns, results: writeResults(body, scores, givesMargins(body.pipeline, registry), program) };
+  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), programMath(program));
+  return { columns, results: programResults(outputs) };
 }

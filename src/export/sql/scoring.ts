@@ -5,14 +5,14 @@ import type { Pipeline } from '../../core/stage/fitted.js';
 import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
-import type { ModelData, RowBody } from '../../model/file/data.js';
+import type { ModelData, RowBody, RowModelData } from '../../model/file/data.js';
 import { intervalsOf, LIMIT_NAMES } from '../../model/predict/intervals.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { compileScores } from './estimators.js';
 import { double, failure } from './expressions.js';
 import { binValue, compileColumns, type FeatureSqlColumn, typedColumns } from './features.js';
 import { Query, type QueryPart } from './query.js';
-import { classResults, clusterResults, type SqlResult } from './results.js';
+import { sqlMath, sqlResults } from './results.js';
 import { storedValue } from './stored.js';
 
 export interface ScoringOptions {
@@ -28,22 +28,27 @@ export interface ScoringOptions {
   before?: readonly QueryPart[];
 }
 
-/** The model's body, once it is known that its feature stages and estimator can be compiled. */
-export function compilableBody({ body }: ModelData, registry: Registry): RowBody {
-  if (body.task === 'forecast') {
+function requireCompilable(model: ModelData, registry: Registry): asserts model is RowModelData {
+  const { body, traits } = model;
+  if (!traits.scoresRows) {
     throw new AssayError(
       'UNSUPPORTED',
-      'A forecast cannot be written as SQL: it continues a series, and scores no rows.',
+      `A ${body.task} cannot be written as SQL: it ${traits.action}, and scores no rows.`,
       {
-        hint: 'Use `assay predict MODEL --horizon DAYS`.',
+        hint: `Use \`assay predict MODEL${traits.takesHorizon ? ' --horizon DAYS' : ''}\`.`,
       },
     );
   }
-  for (const { stages, estimator } of pipelinesIn(body.pipeline)) {
+  for (const { stages, estimator } of pipelinesIn((body as RowBody).pipeline)) {
     for (const stage of stages) featureOperations(stage, registry);
     estimatorOperations(estimator, registry);
   }
-  return body;
+}
+
+/** The model's body. Throws unless its feature stages and its estimator can be written as SQL. */
+export function compilableBody(model: ModelData, registry: Registry): RowBody {
+  requireCompilable(model, registry);
+  return model.body;
 }
 
 /** Starts a query that reads `columns` from a table, given by its quoted name. `kept` names the values of `keep`. */
@@ -86,22 +91,19 @@ export function applyPipeline(
   return compileScores(estimatorOperations(estimator, registry), values, query, offset);
 }
 
-function resultsOf(body: RowBody, scores: readonly string[], registry: Registry, query: Query): SqlResult[] {
-  if (body.task === 'classification') return classResults(body, scores, givesMargins(body.pipeline, registry), query);
-  if (body.task === 'clustering') return clusterResults(body, scores[0], query.dialect);
-  return [{ name: 'prediction', sql: scores[0] }];
-}
-
 /** One SELECT that gives the columns of `assay predict`, from rows that have been through prep. */
 export async function scoringSql(model: ModelData, options: ScoringOptions): Promise<string> {
   const { dialect, registry, from, keep = model.id, before } = options;
-  const body = compilableBody(model, registry);
+  requireCompilable(model, registry);
+  const { body, traits } = model;
   // Loading refuses damaged state.
   await loadPipeline(body.pipeline, registry);
   const { query, kept, inputs } = readColumns(from, body.columns, keep, dialect);
-  const results = resultsOf(body, applyPipeline(body.pipeline, inputs, query, registry), registry, query);
+  const scores = applyPipeline(body.pipeline, inputs, query, registry);
+  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), sqlMath(query));
+  const results = sqlResults(outputs, dialect);
   if (options.intervals) {
-    const { edges, below, above } = intervalsOf(body);
+    const { edges, below, above } = intervalsOf(model);
     const [{ sql }] = results;
     const shifted = (by: number[]): string => `${sql} + ${binValue(sql, { edges, ties: 'below' }, by.map(double))}`;
     results.push(...[below, above].map((by, at) => ({ name: LIMIT_NAMES[at], sql: shifted(by) })));

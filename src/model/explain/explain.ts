@@ -26,7 +26,7 @@ const loaded = new WeakMap<OpenRowModel, Contributions[]>();
 
 function contributionsOf(model: OpenRowModel): Contributions[] {
   const { body, registry } = model;
-  const classCount = body.task === 'classification' ? body.classes.length : 0;
+  const classCount = model.traits.info.classes?.length ?? 0;
   const explained = { pipeline: body.pipeline, names: body.columns.map(({ name }) => name), classCount, registry };
   const all =
     loaded.get(model) ??
@@ -81,7 +81,7 @@ function reasonColumns({ rowCount, columns }: Table, wordings: readonly string[]
 }
 
 export function checkExplainOptions(
-  { task }: OpenModel['body'],
+  { body: { task }, traits }: OpenModel,
   { contributions, reasons, keep }: ExplainOptions,
 ): void {
   if (reasons !== undefined && !(Number.isInteger(reasons) && reasons >= 1 && reasons <= MAX_REASONS)) {
@@ -90,9 +90,12 @@ export function checkExplainOptions(
   if (keep !== undefined && !(Array.isArray(keep) && keep.every((name) => typeof name === 'string'))) {
     throw new AssayError('INVALID_ARGUMENT', 'The columns to keep must be a list of names.');
   }
-  if (task === 'forecast' && keep?.length)
-    throw new AssayError('INVALID_ARGUMENT', 'A forecast has no rows of the data to keep columns from.');
-  if ((contributions || reasons) && task !== 'classification' && task !== 'regression') {
+  if (!traits.scoresRows && keep?.length)
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      `A ${task} does not score the rows of the data, so it cannot keep their columns.`,
+    );
+  if ((contributions || reasons) && !(traits.scoresRows && traits.isExplainable)) {
     throw new AssayError(
       'INVALID_ARGUMENT',
       `Contributions and reasons are for classification and regression, and this is a ${task} model.`,

@@ -1,15 +1,13 @@
 import type { Acceptance } from '../../core/accept.js';
 import type { StepConfig } from '../../core/stage/declaration.js';
-import type { PointsScale } from '../../core/stage/estimator.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { FileSource } from '../../data/options.js';
-import type { ForecastBody } from '../../forecasting/body.js';
-import type { Calibration } from '../../metrics/calibration.js';
-import type { PredictionIntervals } from '../../metrics/conformal.js';
 import type { ColumnProfile } from '../predict/drift.js';
+import type { ModelTraits, RowTraits } from '../traits.js';
 
-interface RowModelBody {
+/** What every model that scores rows holds. */
+export interface PipelineBody {
   /** The experiment's `weight`. Prediction does not need it. */
   weight?: string;
   /** The columns that the pipeline reads, after prep. */
@@ -20,65 +18,38 @@ interface RowModelBody {
   reasons?: Record<string, string>;
 }
 
-export interface ClassificationBody extends RowModelBody {
-  task: 'classification';
-  label: ColumnSchema;
-  /** Of two, the second is the positive class. */
-  classes: string[];
-  /** For two classes: a row is positive when its calibrated score is above this. */
-  threshold?: number;
-  calibration?: Calibration;
-  /** For a scorecard. Points come from the estimator's own probability, before calibration. */
-  points?: PointsScale;
-}
+/** The body of each task's models, by task. A task adds its own entry, in its `model.ts`. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to from another file.
+export interface ModelBodies {}
 
-export interface RegressionBody extends RowModelBody {
-  task: 'regression';
-  label: ColumnSchema;
-  intervals?: PredictionIntervals;
-}
-
-export interface Tag {
-  id: string | number;
-  name: string;
-}
-
-export interface ClusteringBody extends RowModelBody {
-  task: 'clustering';
-  /** For each of the estimator's clusters, the number reported as `prediction`; 0 ranks highest. */
-  ranks: number[];
-  /** By rank. */
-  tags?: Tag[];
-}
-
-export type RowBody = ClassificationBody | RegressionBody | ClusteringBody;
-export type ModelBody = RowBody | ForecastBody;
+export type ModelBody = ModelBodies[keyof ModelBodies];
+export type RowBody = Extract<ModelBody, PipelineBody>;
 
 /** A table that the model reads. The first is the one that is given to `predict`. */
 export interface ModelInput {
   name: string;
   columns: ColumnSchema[];
-  /** Of the training file's content, to tell when it is given again. */
+  /** The fingerprint of the training data, to notice when the same data is given again. */
   fingerprint: string;
-  /** As `ReadRecord.place`, to tell when the same table is given again. */
+  /** See `ReadRecord.place`. It is kept to notice when the same table is given again. */
   place?: string;
-  /** Of the training file, to tell a new file that is written in another dialect. */
+  /** The training file's delimiter, to notice a new file in another CSV dialect. */
   delimiter?: string;
-  /** Of an input from a store: the zone in which its SQL ran, where the experiment named one. */
+  /** For an input from a store: the time zone in which its SQL ran, if the experiment named one. */
   database?: { timezone?: string };
   /** The reading options that the experiment gave. */
   options: Omit<FileSource, 'path'>;
 }
 
 /** The content of a model file: data, never code. */
-export interface ModelData<Body extends ModelBody = ModelBody> {
+export interface ModelContent<Body extends ModelBody = ModelBody> {
   experiment: string;
   run: string;
   createdAt: string;
   assayVersion: string;
   /** A fingerprint of every setting that shaped the model. */
   settings: string;
-  /** Those settings, in a copy that an experiment saved for `reuse`. */
+  /** Those settings. Only a copy that an experiment saved for `reuse` has them. */
   config?: Record<string, unknown>;
   timezone: string;
   inputs: ModelInput[];
@@ -88,3 +59,17 @@ export interface ModelData<Body extends ModelBody = ModelBody> {
   id: string[];
   body: Body;
 }
+
+/** A model in memory. Its traits are worked out from the body, and are not saved. */
+export interface ModelData<Body extends ModelBody = ModelBody> extends ModelContent<Body> {
+  traits: ModelTraits;
+}
+
+export interface RowModelData extends ModelData<RowBody> {
+  traits: RowTraits;
+}
+
+export const scoresRows = (model: ModelData): model is RowModelData => model.traits.scoresRows;
+
+/** The columns that the model's pipeline reads, after prep. A model that scores no rows has none. */
+export const featureColumns = (model: ModelData): ColumnSchema[] => (scoresRows(model) ? model.body.columns : []);

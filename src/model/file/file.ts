@@ -4,20 +4,21 @@ import { isUrl } from '../../connectors/place.js';
 import { decode, encode, sha256 } from '../../core/codec.js';
 import { AssayError, messageOf } from '../../core/errors.js';
 import { writeFileAtomically } from '../../core/system/atomic.js';
-import type { ModelData } from './data.js';
-import { modelShape } from './shape.js';
-import { formatVersionOf, NEWEST_FORMAT_VERSION } from './version.js';
+import type { TaskModel } from '../task-model.js';
+import type { ModelContent, ModelData } from './data.js';
+import { contentShape } from './shape.js';
 
 export const MODEL_EXTENSION = '.assay';
 export const MAX_BYTES = 500 * 2 ** 20;
 const FORMAT = 'assay-model';
+const NEWEST_FORMAT_VERSION = 2;
 
 /** Two lines of JSON: a header, then the content whose length and checksum the header gives. */
-export function encodeModel(model: ModelData): string {
+export function encodeModel({ traits, ...model }: ModelData): string {
   const content = encode(model);
   const header = {
     format: FORMAT,
-    version: formatVersionOf(model.body),
+    version: traits.formatVersion ?? 1,
     bytes: Buffer.byteLength(content),
     sha256: sha256(content),
   };
@@ -38,7 +39,21 @@ function parseHeader(line: Buffer): Record<string, unknown> | undefined {
   }
 }
 
-export function decodeModel(bytes: Buffer, file: string): ModelData {
+function checkShape(value: unknown, shape: TaskModel['shape'], at: readonly string[] = []): void {
+  const [fault] = shape.safeParse(value, { jitless: true }).error?.issues ?? [];
+  if (fault) throw new Error(`${[...at, ...fault.path].join('.')} is missing or of the wrong kind`);
+}
+
+function modelOfContent(content: ModelContent, models: readonly TaskModel[]): ModelData {
+  checkShape(content, contentShape);
+  const { body } = content;
+  const model = models.find(({ task }) => task === body.task);
+  if (!model) throw new Error(`this release of Assay has no models of the task "${body.task}"`);
+  checkShape(body, model.shape, ['body']);
+  return { ...content, traits: model.traitsOf(body) };
+}
+
+export function decodeModel(bytes: Buffer, file: string, models: readonly TaskModel[]): ModelData {
   const lineEnd = bytes.subarray(0, 1024).indexOf('\n');
   const header = lineEnd < 0 ? undefined : parseHeader(bytes.subarray(0, lineEnd));
   if (header?.format !== FORMAT || !Number.isInteger(header.version) || Number(header.version) < 1) {
@@ -62,10 +77,7 @@ export function decodeModel(bytes: Buffer, file: string): ModelData {
     throw damagedModel(file, 'The model was altered: its checksum does not match.');
   }
   try {
-    const model = decode(content.toString()) as ModelData;
-    const [fault] = modelShape.safeParse(model, { jitless: true }).error?.issues ?? [];
-    if (fault) throw new Error(`${fault.path.join('.')} is missing or of the wrong kind`);
-    return model;
+    return modelOfContent(decode(content.toString()) as ModelContent, models);
   } catch (cause) {
     throw damagedModel(file, `The model's content is not valid: ${messageOf(cause)}.`, cause);
   }
@@ -80,16 +92,16 @@ export const nameOfModel = (source: ModelSource): string => (typeof source === '
 const tooLarge = (file: string): AssayError =>
   new AssayError('LIMIT_EXCEEDED', 'A model file may be at most 500 MB.', { file });
 
-function modelOfBytes(source: Uint8Array | ArrayBuffer): ModelData {
+function modelOfBytes(source: Uint8Array | ArrayBuffer, models: readonly TaskModel[]): ModelData {
   if (source.byteLength > MAX_BYTES) throw tooLarge(nameOfModel(source));
   const bytes = isUint8Array(source)
     ? Buffer.from(source.buffer, source.byteOffset, source.length)
     : Buffer.from(source);
-  return decodeModel(bytes, nameOfModel(source));
+  return decodeModel(bytes, nameOfModel(source), models);
 }
 
 export async function readModelBytes(file: string): Promise<Buffer> {
-  const stored = isUrl(file) && (await (await import('./stored.js')).storedBytes(file));
+  const stored = isUrl(file) && (await (await import('./remote.js')).remoteBytes(file, MAX_BYTES));
   if (stored) return stored;
   const found = await stat(file).catch(() => undefined);
   if (!found?.isFile()) throw new AssayError('FILE_NOT_FOUND', `There is no model file ${file}.`);
@@ -97,7 +109,7 @@ export async function readModelBytes(file: string): Promise<Buffer> {
   return readFile(file);
 }
 
-export async function readModel(file: ModelSource): Promise<ModelData> {
-  if (isUint8Array(file) || isAnyArrayBuffer(file)) return modelOfBytes(file);
-  return decodeModel(await readModelBytes(file), file);
+export async function readModelFile(file: ModelSource, models: readonly TaskModel[]): Promise<ModelData> {
+  if (isUint8Array(file) || isAnyArrayBuffer(file)) return modelOfBytes(file, models);
+  return decodeModel(await readModelBytes(file), file, models);
 }

@@ -1,18 +1,18 @@
 // Models at any path: on this machine, in HDFS or in S3.
+
 import { existsSync } from 'node:fs';
 import { filesAt } from '../../connectors/index.js';
 import { alreadyExists, isUrl } from '../../connectors/place.js';
+import type { TaskModel } from '../task-model.js';
 import type { ModelData } from './data.js';
-import { decodeModel, encodeModel, MAX_BYTES, readModel, writeModel } from './file.js';
-
-export const storedBytes = async (url: string): Promise<Buffer | undefined> =>
-  (await filesAt(url)).load(url, MAX_BYTES);
+import { decodeModel, encodeModel, MAX_BYTES, readModelFile, writeModel } from './file.js';
+import { remoteBytes } from './remote.js';
 
 /** Undefined only when the store says that there is no such file. */
-export async function findModel(path: string): Promise<ModelData | undefined> {
-  if (!isUrl(path)) return existsSync(path) ? readModel(path) : undefined;
-  const bytes = await storedBytes(path);
-  return bytes && decodeModel(bytes, path);
+export async function findModel(path: string, models: readonly TaskModel[]): Promise<ModelData | undefined> {
+  if (!isUrl(path)) return existsSync(path) ? readModelFile(path, models) : undefined;
+  const bytes = await remoteBytes(path, MAX_BYTES);
+  return bytes && decodeModel(bytes, path, models);
 }
 
 export async function saveModel(path: string, model: ModelData, replace: boolean): Promise<void> {

@@ -14,19 +14,11 @@ import { stepsAhead } from '../../forecasting/time/clock-changes.js';
 import { daysCovered, warnOfHolidays } from '../../forecasting/time/holiday-warnings.js';
 import { extent } from '../../numeric/stats.js';
 import { predictFinding } from '../findings.js';
+import type { TableRequest } from '../traits.js';
 import { withNewerSteps } from './newer-steps.js';
-import { keyColumns, type SeriesTable } from './series-rows.js';
+import { keyColumns } from './series-rows.js';
 
 const MAX_HORIZON = 3660;
-
-export interface ForecastRequest {
-  /** Default: the experiment's. */
-  horizon?: number;
-  /** Newer steps, after prep. They extend the saved history, and replace it where the two overlap. */
-  history?: SeriesTable;
-  /** Adds `<label>_low` and `<label>_high` after each label. */
-  intervals?: boolean;
-}
 
 export interface SeriesForecast extends BandBounds {
   key: SeriesKey;
@@ -152,11 +144,14 @@ async function applyAll(
   return paths;
 }
 
-/** Forecasts from a saved model, without refitting it. */
+/**
+ * Forecasts from a saved model, without refitting it. The steps in `table` extend the saved history, and replace it where
+ * the two overlap. `intervals` adds `<label>_low` and `<label>_high` after each label.
+ */
 export async function forecastFromModel(
   saved: ForecastBody,
   registry: Registry,
-  { horizon = saved.horizon, history: table, intervals }: ForecastRequest,
+  { horizon = saved.horizon, table, intervals }: TableRequest,
   notes: Notes,
 ): Promise<Table> {
   const axis = axisOf(saved.grid);

@@ -2,19 +2,16 @@
 
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import { digitsSql, quoteName, type Relation, type SqlSession } from '../../core/sql.js';
+import { digitsSql, quoteName, type Relation } from '../../core/sql.js';
 import { type ColumnSchema, findColumn, isNumeric, isTime } from '../../core/table/columns.js';
 import { asText, type Column, cellAt, type NumberColumn, rowsWhere, textColumn } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { periodReader } from '../../forecasting/time/periods.js';
+import type { PreparedTable } from '../traits.js';
 
 /** A table of one row a series and step, after prep. */
-export interface SeriesTable {
-  session: SqlSession;
-  relation: Relation;
-  timezone: string;
-}
+export type SeriesTable = PreparedTable;
 
 export interface SeriesColumns {
   time: string;

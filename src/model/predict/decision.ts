@@ -1,47 +1,81 @@
-import type { ColumnSchema } from '../../core/table/columns.js';
-import { isNumeric } from '../../core/table/columns.js';
+// From class scores to a decision: calibration, the threshold, and a scorecard's points.
+import type { PointsScale } from '../../core/stage/estimator.js';
+import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
 import { type Column, numberColumn } from '../../core/table/table.js';
-import { calibrate } from '../../metrics/calibration.js';
-import type { ClassificationBody } from '../file/data.js';
+import { type Calibration, MIN_PROBABILITY } from '../../metrics/calibration.js';
+import {
+  ARRAY_MATH,
+  type CurveOperation,
+  line,
+  outputColumns,
+  type PredictionOutput,
+  type ScoreMath,
+  scoresOfEachClass,
+} from './outputs.js';
 
-export interface Decision {
-  /** Class positions. */
-  predicted: Float64Array;
-  scores: Float64Array[];
+/** Each part applies only to two classes. */
+export interface ClassRule {
+  /** A row is positive when its calibrated score is above this. */
+  threshold?: number;
+  calibration?: Calibration;
+  /** For a scorecard. Points come from the estimator's own probability, before calibration. */
+  points?: PointsScale;
+}
+
+export interface Decision<Value = Float64Array> {
+  /** The position of the predicted class. */
+  predicted: Value;
+  scores: Value[];
   probabilities: boolean;
-  /** Of a scorecard. */
-  points?: Float64Array;
+  points?: Value;
 }
 
 export const defaultThreshold = (probabilities: boolean): number => (probabilities ? 0.5 : 0);
 
-/** Of two classes, the positive one when its score is above the threshold; of more, the first with the highest score. */
-export function decide(
-  raw: Float64Array[],
-  givesMargins: boolean,
-  { threshold, calibration, points: scale }: Pick<ClassificationBody, 'threshold' | 'calibration' | 'points'>,
-): Decision {
-  const probabilities = !givesMargins || calibration !== undefined;
-  const predicted = new Float64Array(raw[0].length);
-  if (raw.length !== 2) {
-    for (let k = 1; k < raw.length; k++) {
-      for (let row = 0; row < predicted.length; row++) if (raw[k][row] > raw[predicted[row]][row]) predicted[row] = k;
-    }
-    return { predicted, scores: raw, probabilities };
+function calibrationOperations(calibration: Calibration): CurveOperation[] {
+  if (calibration.method === 'isotonic') {
+    return [{ kind: 'piecewise', input: 0, corners: calibration.scores, heights: calibration.probabilities }];
   }
-  const positive = calibration ? calibrate(raw[1], calibration) : raw[1];
-  const limit = threshold ?? defaultThreshold(probabilities);
-  for (let row = 0; row < predicted.length; row++) predicted[row] = positive[row] > limit ? 1 : 0;
-  const points = scale && raw[0].map((good, row) => scale.offset + scale.factor * Math.log(good / raw[1][row]));
-  return {
-    predicted,
-    scores: calibration ? [positive.map((p) => 1 - p), positive] : raw,
-    probabilities,
-    ...(points && { points }),
-  };
+  const logOdds: CurveOperation[] = [
+    { kind: 'clamp', low: MIN_PROBABILITY, high: 1 - MIN_PROBABILITY },
+    { kind: 'link', link: 'logit' },
+  ];
+  return [
+    ...(calibration.input === 'margin' ? [] : logOdds),
+    line(calibration.slope, calibration.intercept),
+    { kind: 'inverseLink', link: 'logit' },
+  ];
 }
 
-/** Class positions as the label's own values. */
+export const calibrate = (scores: Float64Array, calibration: Calibration): Float64Array =>
+  ARRAY_MATH.apply(calibrationOperations(calibration), scores);
+
+/**
+ * With two classes, a row is positive when its score is above the threshold; `raw` then ends with the positive class's
+ * score. With more, the class with the highest score wins.
+ */
+export function decideWith<Value>(
+  math: ScoreMath<Value>,
+  raw: readonly Value[],
+  areMargins: boolean,
+  { threshold, calibration, points }: ClassRule,
+): Decision<Value> {
+  const probabilities = !areMargins || calibration !== undefined;
+  if (raw.length > 2) return { predicted: math.positionOfGreatest(raw), scores: [...raw], probabilities };
+  const scores = calibration ? [math.apply(calibrationOperations(calibration), raw[raw.length - 1])] : [...raw];
+  const predicted = math.isAbove(scores[scores.length - 1], threshold ?? defaultThreshold(probabilities));
+  const decision: Decision<Value> = { predicted, scores, probabilities };
+  if (points) decision.points = math.apply([line(points.factor, points.offset)], math.negativeLogOdds(raw));
+  return decision;
+}
+
+/** The decision for rows in memory, with a score for each class. */
+export function decide(raw: readonly Float64Array[], areMargins: boolean, rule: ClassRule): Decision {
+  const decision = decideWith(ARRAY_MATH, raw, areMargins, rule);
+  return { ...decision, scores: scoresOfEachClass(decision.scores) };
+}
+
+/** Turns class positions into the label's own values. */
 export function classColumn(
   name: string,
   positions: Float64Array,
@@ -49,7 +83,7 @@ export function classColumn(
   label: ColumnSchema,
 ): Column {
   const values = classes.map(Number);
-  // A long id may be typed as a number and still not survive a double.
+  // A long id may have a numeric type and still not fit a double exactly.
   if (isNumeric(label.type) && values.every((value, k) => String(value) === classes[k])) {
     return numberColumn(
       name,
@@ -59,22 +93,28 @@ export function classColumn(
   return { kind: 'text', name, codes: new Int32Array(positions), levels: classes };
 }
 
-/** The names of the columns for the last class scores: of two classes, the positive one's; of more, each one's. */
+const scoreKind = (probabilities: boolean): string => (probabilities ? 'probability' : 'score');
+
+/** The names of the score columns. Two classes have one, for the positive class; more have one each. */
 export function scoreNames(classes: readonly string[], probabilities: boolean): string[] {
-  const kind = probabilities ? 'probability' : 'score';
+  const kind = scoreKind(probabilities);
   return classes.length === 2 ? [kind] : classes.map((name) => `${kind}_${name}`);
 }
 
-export function decisionColumns(
-  { predicted, scores, probabilities, points }: Decision,
+export function decisionOutputs<Value>(
+  { predicted, scores, probabilities, points }: Decision<Value>,
   classes: readonly string[],
   label: ColumnSchema,
-): Column[] {
-  const prediction = classColumn('prediction', predicted, classes, label);
+): PredictionOutput<Value>[] {
+  const columnsAt = (positions: Float64Array): Column[] => [classColumn('prediction', positions, classes, label)];
   const names = scoreNames(classes, probabilities);
+  const group = names.length > 1 ? scoreKind(probabilities) : undefined;
   return [
-    prediction,
-    ...scores.slice(-names.length).map((values, at) => numberColumn(names[at], values)),
-    ...(points ? [numberColumn('points', points)] : []),
+    { position: predicted, count: classes.length, columnsAt },
+    ...scores.slice(-names.length).map((value, at) => ({ name: names[at], value, group })),
+    ...(points === undefined ? [] : [{ name: 'points', value: points }]),
   ];
 }
+
+export const decisionColumns = (decision: Decision, classes: readonly string[], label: ColumnSchema): Column[] =>
+  outputColumns(decisionOutputs(decision, classes, label));

@@ -1,20 +1,20 @@
 import { AssayError } from '../../core/errors.js';
 import { numberColumn } from '../../core/table/table.js';
 import { limitsOf, type PredictionIntervals } from '../../metrics/conformal.js';
-import type { ModelBody } from '../file/data.js';
+import type { ModelData } from '../file/data.js';
 import type { Scorer } from './scorer.js';
 
 export const LIMIT_NAMES = ['lower', 'upper'] as const;
 
 /** The intervals of a model that scores rows, or an error that says how to get some. */
-export function intervalsOf(body: ModelBody): PredictionIntervals {
-  if (body.task !== 'regression') {
+export function intervalsOf({ body, traits }: ModelData): PredictionIntervals {
+  if (!traits.takesIntervals) {
     throw new AssayError(
       'INVALID_ARGUMENT',
       `Intervals are for forecasts and regressions, and this is a ${body.task} model.`,
     );
   }
-  if (body.intervals) return body.intervals;
+  if (traits.scoresRows && traits.intervals) return traits.intervals;
   throw new AssayError('INVALID_ARGUMENT', 'This model was saved without intervals.', {
     hint: 'Add "level: 0.8" to its experiment, and run that again.',
   });

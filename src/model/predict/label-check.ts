@@ -1,38 +1,15 @@
 import { type Notes, raise } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
-import { classSpelled, spellsMissing } from '../../core/table/class-spellings.js';
-import { asText, type Column, countBlanks, rowsWhere, takeValues } from '../../core/table/table.js';
-import { classificationMetrics } from '../../metrics/classification.js';
+import { type Column, rowsWhere, takeValues } from '../../core/table/table.js';
 import { coverageOf, type PredictionIntervals } from '../../metrics/conformal.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
-import { regressionMetrics } from '../../metrics/regression.js';
-import type { ClassificationBody, RegressionBody } from '../file/data.js';
 import { predictFinding } from '../findings.js';
+import type { LabelTraits } from '../traits.js';
 import type { Scores } from './scorer.js';
 
 /** Keeps the memory of a prediction bounded. */
 const MAX_ROWS = 1_000_000;
-
-/** NaN where the label is blank, spells "missing" or is no value that the model knows. The first two are `blanks`. */
-export function truthOf(
-  body: ClassificationBody | RegressionBody,
-  label: Column,
-): { truth: Float64Array; blanks: number } {
-  if (body.task === 'regression' && label.kind === 'number') return { truth: label.values, blanks: countBlanks(label) };
-  const { codes, levels } = asText(label);
-  const classes = body.task === 'regression' ? [] : body.classes;
-  const values = levels.map((level) => {
-    if (body.task === 'regression') return level.trim() ? Number(level) : Number.NaN;
-    const position = classSpelled(level, classes);
-    return position < 0 ? Number.NaN : position;
-  });
-  const isMissing = levels.map((level, code) => Number.isNaN(values[code]) && spellsMissing(level, classes));
-  return {
-    truth: new Float64Array(codes).map((code) => values[code | 0] ?? Number.NaN),
-    blanks: rowsWhere(codes.length, (row) => codes[row] < 0 || isMissing[codes[row]]).length,
-  };
-}
 
 /** Reports the rows that the metrics leave out: those whose label is blank, and those whose label the model does not know. */
 export function reportUnusableLabels(
@@ -56,12 +33,12 @@ export class LabelCheck {
   private unmeasured = 0;
 
   constructor(
-    private readonly body: ClassificationBody | RegressionBody,
-    private readonly intervals?: PredictionIntervals,
+    private readonly label: LabelTraits,
+    private readonly model: { weight?: string; intervals?: PredictionIntervals },
   ) {}
 
   add(label: Column, { predicted, scores, probabilities }: Scores): void {
-    const { truth, blanks } = truthOf(this.body, label);
+    const { truth, blanks } = this.label.truthOf(label);
     const usable = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
     const kept = usable.subarray(0, MAX_ROWS - this.rows);
     this.blanks += blanks;
@@ -74,31 +51,30 @@ export class LabelCheck {
   }
 
   metrics(notes: Notes): Metrics | undefined {
-    const { body } = this;
+    const { label } = this;
+    const { weight, intervals } = this.model;
     // With no label in any row, the data is simply unlabelled.
-    reportUnusableLabels(body.label.name, { blanks: this.rows && this.blanks, unknown: this.unknown }, notes);
+    reportUnusableLabels(label.column.name, { blanks: this.rows && this.blanks, unknown: this.unknown }, notes);
     if (this.rows === 0) return undefined;
     if (this.unmeasured)
       raise(
         notes,
         predictFinding('metric.first-rows', `The metrics cover only the first ${counted(MAX_ROWS, 'labelled row')}.`),
       );
-    if (body.weight !== undefined) {
+    if (weight !== undefined) {
       raise(
         notes,
         predictFinding(
           'metric.unweighted',
-          `These metrics count each row once, but the model was weighted by "${body.weight}". "assay check --data" gives weighted ones.`,
-          { columns: [body.weight] },
+          `These metrics count each row once, but the model was weighted by "${weight}". "assay check --data" gives weighted ones.`,
+          { columns: [weight] },
         ),
       );
     }
     const scored = poolScored(this.parts);
-    return body.task === 'regression'
-      ? {
-          ...regressionMetrics(scored, notes),
-          ...(this.intervals && { coverage: coverageOf(scored, this.intervals).coverage }),
-        }
-      : classificationMetrics(scored, body.classes, notes);
+    return {
+      ...label.metrics(scored, notes),
+      ...(intervals && { coverage: coverageOf(scored, intervals).coverage }),
+    };
   }
 }

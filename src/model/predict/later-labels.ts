@@ -4,27 +4,23 @@ import { quoteName } from '../../core/sql.js';
 import { findColumn } from '../../core/table/columns.js';
 import { type Column, cellAt, type Table, textColumn } from '../../core/table/table.js';
 import { openSession } from '../../data/session.js';
-import type { ClassificationBody, RegressionBody } from '../file/data.js';
-import type { OpenRowModel } from '../file/open.js';
+import type { OpenLabelledModel } from '../file/open.js';
 import { predictFinding } from '../findings.js';
 import { type NewData, readInput } from '../replay/inputs.js';
 import { idKeys, type ScoredTable } from './scored-table.js';
 
-type Model = OpenRowModel & { body: ClassificationBody | RegressionBody };
-
-/** The ids, typed as the model's own so that both tables spell them alike, and then the label. */
-async function readLabels(model: Model, data: NewData, context: Context): Promise<{ table: Table; files: string[] }> {
+/** Reads the ids and then the label. The ids get the model's types, so that both tables spell them alike. */
+async function readLabels(
+  model: OpenLabelledModel,
+  data: NewData,
+  context: Context,
+): Promise<{ table: Table; files: string[] }> {
   const [main] = model.inputs;
-  const { label } = model.body;
+  const { column: label, readAs } = model.traits.label;
   const id = model.id.map(
     (name) => main.columns.find((column) => column.name === name) ?? { name, type: 'text' as const },
   );
-  const expected = [
-    ...id,
-    model.body.task === 'regression'
-      ? { ...label, type: 'number' as const }
-      : { name: label.name, type: 'text' as const },
-  ];
+  const expected = [...id, readAs === 'text' ? { name: label.name, type: readAs } : { ...label, type: readAs }];
   const session = await openSession({ threads: context.threads, timezone: model.timezone });
   try {
     const input = { ...main, columns: expected, options: {} };
@@ -41,7 +37,7 @@ async function readLabels(model: Model, data: NewData, context: Context): Promis
 
 /** The label of each scored row, from another table with the same ids. It is blank where none has come yet. */
 export async function laterLabels(
-  model: Model,
+  model: OpenLabelledModel,
   scored: ScoredTable,
   data: NewData,
   context: Context,

@@ -5,8 +5,8 @@ import type { Column, Table } from '../../core/table/table.js';
 import type { PredictionIntervals } from '../../metrics/conformal.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepeatedNames } from '../explain/explain.js';
-import type { OpenForecast, OpenModel, OpenRowModel } from '../file/open.js';
-import { forecastFromModel } from '../forecast/forecast.js';
+import type { ModelData } from '../file/data.js';
+import type { OpenModel, OpenRowModel, OpenTableModel } from '../file/open.js';
 import { availableColumns, type Replayed, type ReplayRequest, withReplay } from '../replay/replay.js';
 import { DriftMonitor } from './drift.js';
 import { intervalsOf, withIntervals } from './intervals.js';
@@ -16,7 +16,7 @@ import { changedRowCount, missingIds } from './row-findings.js';
 import { optimisticMetrics } from './training-overlap.js';
 
 export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOptions {
-  /** A forecast needs none. */
+  /** Optional for a model that predicts without data, such as a forecast. */
   main?: ReplayRequest['main'];
   horizon?: number;
   intervals?: boolean;
@@ -47,8 +47,10 @@ async function scoreReplayed(
   if (unkept !== undefined) throw nothingToKeep(unkept, present);
   const lacking = model.id.filter((name) => !id.includes(name));
   if (lacking.length) raise(context, missingIds(lacking));
-  const [label] = measure && body.task !== 'clustering' ? await availableColumns(replayed, [body.label.name]) : [];
-  const check = label !== undefined && body.task !== 'clustering' ? new LabelCheck(body, intervals) : undefined;
+  const labelled = measure ? model.traits.label : undefined;
+  const [label] = labelled ? await availableColumns(replayed, [labelled.column.name]) : [];
+  const check =
+    labelled && label !== undefined ? new LabelCheck(labelled, { weight: body.weight, intervals }) : undefined;
   const names = [...new Set([...body.columns.map(({ name }) => name), ...id, ...(check ? [label] : [])])];
   const total = model.prep.length
     ? (replayed.known?.rows ??
@@ -84,17 +86,17 @@ async function scoreReplayed(
   return metrics;
 }
 
-async function forecast(
-  model: OpenForecast,
+async function predictWholeTable(
+  model: OpenTableModel,
   { main, horizon, intervals, ...request }: PredictRequest,
   sink: Sink,
   context: Context,
 ): Promise<void> {
   const deliver = async (replayed?: Replayed): Promise<void> => {
-    const history = replayed && { session: replayed.session, relation: replayed.relation, timezone: model.timezone };
-    const table = await forecastFromModel(model.body, model.registry, { horizon, intervals, history }, context);
+    const table = replayed && { session: replayed.session, relation: replayed.relation, timezone: model.timezone };
+    const predictions = await model.traits.predict({ table, horizon, intervals }, model.registry, context);
     async function* whole(): AsyncIterable<Table> {
-      yield table;
+      yield predictions;
     }
     await sink(whole(), replayed?.files ?? []);
   };
@@ -102,12 +104,14 @@ async function forecast(
 }
 
 export function refuseStrayOptions(
-  { body, prep }: Pick<OpenModel, 'body' | 'prep'>,
+  model: ModelData,
   { horizon, intervals, asOf }: Pick<PredictRequest, 'horizon' | 'intervals' | 'asOf'>,
 ): void {
-  if (body.task !== 'forecast' && horizon !== undefined)
+  const { body, prep, traits } = model;
+  if (!traits.takesHorizon && horizon !== undefined)
     throw new AssayError('INVALID_ARGUMENT', `A horizon is for forecasts, and this is a ${body.task} model.`);
-  if (body.task !== 'forecast' && intervals) intervalsOf(body);
+  // This throws if the model has no intervals.
+  if (intervals && (traits.scoresRows || !traits.takesIntervals)) intervalsOf(model);
   if (asOf !== undefined && prep.length === 0) {
     throw new AssayError('INVALID_ARGUMENT', 'An as-of date is for stages such as rfm, and this model has no prep.');
   }
@@ -121,18 +125,19 @@ export async function predictInto(
   context: Context,
 ): Promise<Metrics | undefined> {
   refuseStrayOptions(model, request);
-  checkExplainOptions(model.body, request);
-  if (!model.score && !request.main && request.asOf !== undefined) {
-    throw new AssayError('INVALID_ARGUMENT', 'An as-of date is for the prep of new data, and none was given.');
-  }
-  if (!model.score) return void (await forecast(model, request, sink, context));
+  checkExplainOptions(model, request);
   const { main, measure = false } = request;
-  if (!main)
+  if (!model.score && (main || model.traits.predictsWithoutData)) {
+    if (!main && request.asOf !== undefined)
+      throw new AssayError('INVALID_ARGUMENT', 'An as-of date is for the prep of new data, and none was given.');
+    return void (await predictWholeTable(model, request, sink, context));
+  }
+  if (!main || !model.score)
     throw new AssayError('INVALID_ARGUMENT', 'There is no data to predict for.', {
       hint: 'Name a file: assay predict MODEL DATA.',
     });
   const explaining = explainingScorer(model, request, context);
-  const intervals = request.intervals ? intervalsOf(model.body) : undefined;
+  const intervals = request.intervals ? intervalsOf(model) : undefined;
   const score = intervals ? withIntervals(explaining, intervals) : explaining;
   const { model: widened, kept } = keeping(model, request.keep ?? []);
   const id = [...new Set([...model.id, ...kept])];

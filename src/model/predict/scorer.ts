@@ -2,14 +2,14 @@ import type { Notes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
-import { type Column, numberColumn, type Table } from '../../core/table/table.js';
+import type { Column, Table } from '../../core/table/table.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { RowBody } from '../file/data.js';
-import { clusterColumns } from './clusters.js';
-import { decide, decisionColumns } from './decision.js';
+import type { RowTraits } from '../traits.js';
+import { ARRAY_MATH, outputColumns, scoresOfEachClass } from './outputs.js';
 
 export interface Scores extends Omit<Scored, 'truth'> {
-  /** `prediction`, and what goes with it for the task. */
+  /** The prediction columns. */
   columns: Column[];
 }
 
@@ -27,16 +27,13 @@ function refuseUnlessFinite(outputs: readonly Float64Array[]): void {
   }
 }
 
-export async function loadScorer(body: RowBody, registry: Registry): Promise<Scorer> {
-  const predict = await loadPipeline(body.pipeline, registry);
+export async function loadScorer(body: RowBody, traits: RowTraits, registry: Registry): Promise<Scorer> {
+  const estimate = await loadPipeline(body.pipeline, registry);
   const areMargins = givesMargins(body.pipeline, registry);
   return (table, notes) => {
-    const outputs = predict(table, notes);
-    refuseUnlessFinite(outputs);
-    const [predicted] = outputs;
-    if (body.task === 'clustering') return { predicted, columns: clusterColumns(predicted, body) };
-    if (body.task === 'regression') return { predicted, columns: [numberColumn('prediction', predicted)] };
-    const decision = decide(outputs, areMargins, body);
-    return { ...decision, columns: decisionColumns(decision, body.classes, body.label) };
+    const raw = estimate(table, notes);
+    refuseUnlessFinite(raw);
+    const { predicted, scores, probabilities, outputs } = traits.predict(raw, areMargins, ARRAY_MATH);
+    return { predicted, scores: scores && scoresOfEachClass(scores), probabilities, columns: outputColumns(outputs) };
   };
 }

@@ -1,14 +1,14 @@
 // A saved model measured on rows that came after it.
+
 import type { Notes } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
-import { classificationMetrics } from '../../metrics/classification.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { regressionMetrics } from '../../metrics/regression.js';
 import { costsOf } from '../../metrics/totals.js';
-import type { ClassificationBody, ModelData, RegressionBody } from '../../model/file/data.js';
+import type { ModelData } from '../../model/file/data.js';
+import type { LabelTraits } from '../../model/traits.js';
 import type { StoredRun } from '../store/record.js';
 
-export type LabelledModel = ModelData<ClassificationBody | RegressionBody> & { file: string };
+export type LabelledModel = ModelData & { file: string; traits: { label: LabelTraits } };
 
 /** The model as a run that held out these rows, so that intervals and verdicts work as for any run. `like` lends its settings. */
 export function asRunOn(model: LabelledModel, scored: Scored, like: StoredRun | undefined, notes: Notes): StoredRun {
@@ -19,10 +19,7 @@ export function asRunOn(model: LabelledModel, scored: Scored, like: StoredRun | 
   const description = `${counted(testRows, 'labelled row')}${scored.weights ? `, weighted by ${weight}` : ''}`;
   return {
     ...{ id, experiment, createdAt, config, task: body.task, metric: like?.metric, model: file },
-    metrics:
-      'classes' in body
-        ? classificationMetrics(scored, body.classes, notes, costsOf(config))
-        : regressionMetrics(scored, notes),
+    metrics: model.traits.label.metrics(scored, notes, costsOf(config)),
     evaluation: { description, fingerprint: 'the same new rows', trainRows: 0, testRows },
     ...{ batch: '', engine: 'local', folder: '', report: '', fingerprints: { data: '', settings: model.settings } },
     ...{ params: {}, versions: {}, timings: {}, outputs: {}, sources: [], findings: [], warnings: [], counts: [] },

@@ -5,6 +5,7 @@ import { woe } from '../../features/woe/index.js';
 import type { RunDetails } from '../../runs/store/details.js';
 import { supervisedModelling } from '../supervised/descriptor.js';
 import { supervisedKeys } from '../supervised/keys.js';
+import { classificationModel } from './model.js';
 import { classificationView } from './report.js';
 import type { ClassificationDetails } from './result.js';
 
@@ -25,6 +26,7 @@ export const classification: TaskDescriptor<typeof keys, RunDetails<Classificati
   keys,
   keysWithoutEffect: ['evaluate'],
   modelling: supervisedModelling('classification'),
+  model: classificationModel,
   outputTables,
   ...classificationView,
 };

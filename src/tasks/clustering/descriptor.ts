@@ -1,5 +1,6 @@
 import type { TaskDescriptor } from '../../experiment/engine.js';
 import { clusteringKeys } from './keys.js';
+import { clusteringModel } from './model.js';
 import { clusteringView } from './report.js';
 import type { ClusteringRunDetails } from './result.js';
 export const clustering: TaskDescriptor<typeof clusteringKeys, ClusteringRunDetails> = {
@@ -12,6 +13,7 @@ export const clustering: TaskDescriptor<typeof clusteringKeys, ClusteringRunDeta
     featureKinds: ['feature'],
     estimatorTask: 'clustering',
   },
+  model: clusteringModel,
   outputTables: ({ settings }) => ['assignments', ...(settings.moves ? ['moves'] : [])],
   inputTables: ({ tags }) => (typeof tags === 'string' ? [tags] : []),
   ...clusteringView,

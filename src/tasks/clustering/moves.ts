@@ -6,12 +6,12 @@ import { nameQuoter } from '../../core/sql.js';
 import { cellAt, numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
 import { sourcesOf } from '../../diagnostics/leakage/prep-trial.js';
 import type { RunContext } from '../../experiment/engine.js';
-import type { ClusteringBody } from '../../model/file/data.js';
 import { loadScorer } from '../../model/predict/scorer.js';
 import { dayNumber, dayText } from '../../prep/events/days.js';
 import { GONE, NOT_YET } from '../../prep/events/moves.js';
 import { runPrep } from '../../prep/run.js';
 import type { Move } from '../../report/moves.js';
+import { type ClusteringBody, clusteringModel } from './model.js';
 import type { TagMoves } from './result.js';
 
 async function tagsAsOf(
@@ -23,7 +23,7 @@ async function tagsAsOf(
   const { session, experiment } = run;
   const context = { ...SILENT, session, timezone: experiment.settings.timezone, replay: { asOf } };
   const { relation } = await runPrep(experiment.prep, sourcesOf(run), context);
-  const score = await loadScorer(body, experiment.registry);
+  const score = await loadScorer(body, clusteringModel.traitsOf(body), experiment.registry);
   const quote = nameQuoter(session.dialect);
   const list = [
     ...body.columns.map(({ name }) => quote(name)),

@@ -5,7 +5,7 @@ import type { Step } from '../../core/stage/stage.js';
 import { type ColumnSchema, findColumn, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { planFeatures } from '../../experiment/pipeline.js';
-import type { Tag } from '../../model/file/data.js';
+import type { Tag } from '../../model/traits.js';
 import { indexes } from '../../numeric/stats.js';
 import { readTags } from './tags.js';
 

@@ -6,9 +6,9 @@ import type { Step } from '../../core/stage/stage.js';
 import type { Features, Table } from '../../core/table/table.js';
 import type { Rows } from '../../experiment/engine.js';
 import type { ClusterShape } from '../../metrics/clustering.js';
-import type { ClusteringBody } from '../../model/file/data.js';
 import type { ColumnProfile } from '../../model/predict/drift.js';
 import type { Candidate, Choice } from './choose-k.js';
+import type { ClusteringBody } from './model.js';
 
 /** What a fitted estimator makes of the rows. `k` counts the clusters that have rows. */
 export interface ClusterPartition extends Candidate {

@@ -4,7 +4,7 @@ import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
-import type { Tag } from '../../model/file/data.js';
+import type { Tag } from '../../model/traits.js';
 import { clusterFinding } from './findings.js';
 
 const MAX_TAGS = 1000;

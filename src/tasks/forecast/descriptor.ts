@@ -2,6 +2,7 @@ import type { Experiment, TaskDescriptor } from '../../experiment/engine.js';
 import { heldOutTables } from '../../experiment/split.js';
 import type { RunDetails } from '../../runs/store/details.js';
 import { forecastKeys } from './keys.js';
+import { forecastModel } from './model.js';
 import { forecastView } from './report.js';
 import type { ForecastDetails } from './result.js';
 
@@ -18,6 +19,7 @@ export const forecast: TaskDescriptor<typeof forecastKeys, RunDetails<ForecastDe
     featureKinds: ['forecast-feature', 'feature'],
     estimatorTask: 'regression',
   },
+  model: forecastModel,
   outputTables,
   runLoop: async () => (await import('./task.js')).forecastTask,
   ...forecastView,

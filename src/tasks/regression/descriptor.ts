@@ -2,12 +2,14 @@ import type { NoKeys, TaskDescriptor } from '../../experiment/engine.js';
 import { heldOutTables } from '../../experiment/split.js';
 import type { RunDetails } from '../../runs/store/details.js';
 import { supervisedModelling } from '../supervised/descriptor.js';
+import { regressionModel } from './model.js';
 import { regressionView } from './report.js';
 import type { RegressionDetails } from './result.js';
 export const regression: TaskDescriptor<NoKeys, RunDetails<RegressionDetails>> = {
   keys: {},
   borrowedKeys: ['weight', 'level', 'tune', 'importance', 'reasons'],
   modelling: supervisedModelling('regression'),
+  model: regressionModel,
   outputTables: ({ settings }) => heldOutTables(settings.split),
   ...regressionView,
 };

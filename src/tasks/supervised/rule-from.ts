@@ -1,10 +1,11 @@
 import type { Notes } from '../../core/context.js';
 import type { DecisionRule } from '../../experiment/row-set.js';
 import type { Settings } from '../../experiment/schema.js';
-import { calibrate, fitCalibration } from '../../metrics/calibration.js';
+import { fitCalibration } from '../../metrics/calibration.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { rank } from '../../metrics/ranking.js';
 import { chooseThreshold } from '../../metrics/threshold.js';
+import { calibrate } from '../../model/predict/decision.js';
 
 export const calibrationOf = ({ calibration }: Settings): 'platt' | 'isotonic' | undefined =>
   calibration === 'none' ? undefined : calibration;

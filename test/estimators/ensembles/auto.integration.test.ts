@@ -3,8 +3,8 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, it } from 'vitest';
 import { selectWeights } from '../../../src/estimators/ensembles/selection.js';
 import { exportModel, loadModel, runExperiment } from '../../../src/index.js';
-import { readModel } from '../../../src/model/file/file.js';
 import { createRandom } from '../../../src/numeric/random.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { scratch } from '../../support/index.js';
 import { applicants, fromCsv, lateness, toCsv } from '../../support/rows.js';
 

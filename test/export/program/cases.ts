@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 import { expect } from 'vitest';
 import { DATE_PARTS } from '../../../src/core/table/date-parts.js';
 import { defineEstimator, defineFeature, loadModel, runExperiment, z } from '../../../src/index.js';
-import { readModel } from '../../../src/model/file/file.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { projectRoot, realData, scratch } from '../../support/index.js';
 import { generateRows, ODD_NAME, CASES as SQL_CASES } from '../sql/cases.js';
 

@@ -6,7 +6,7 @@ import { Journal, SILENT } from '../../../src/core/context.js';
 import { openSession } from '../../../src/data/session.js';
 import { exportSql } from '../../../src/export/sql/export.js';
 import { loadModel, runExperiment } from '../../../src/index.js';
-import { readModel } from '../../../src/model/file/file.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { assay, scratch } from '../../support/index.js';
 import { CASES, generateRows, withoutLabels } from './cases.js';
 import { expectSameRows, train, valuesQuery } from './support.js';

@@ -6,7 +6,7 @@ import { openSession } from '../../../src/data/session.js';
 import { exportSql } from '../../../src/export/sql/export.js';
 import { loadModel, runExperiment } from '../../../src/index.js';
 import { predictFile } from '../../../src/library/predict-file.js';
-import { readModel } from '../../../src/model/file/file.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { scratch } from '../../support/index.js';
 import { expectSameRows } from './support.js';
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { encode, sha256 } from '../../../src/core/codec.js';
 import { AssayError, loadModel, runExperiment } from '../../../src/index.js';
-import { readModel } from '../../../src/model/file/file.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { scratch } from '../../support/index.js';
 import { mutations, replaceAt } from '../../support/mutate.js';
 import { applicants, lateness } from '../../support/rows.js';

@@ -10,7 +10,7 @@ import { SparkSession } from '../../../src/engines/spark/session.js';
 import { exportSql } from '../../../src/export/sql/export.js';
 import { compareRuns, loadModel } from '../../../src/index.js';
 import { shippedExperiments } from '../../../src/library/shipped.js';
-import { readModel } from '../../../src/model/file/file.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { CASES, generateRows, withoutLabels } from '../../export/sql/cases.js';
 import { expectSameRows, train, valuesQuery } from '../../export/sql/support.js';
 import { assay, scratch } from '../../support/index.js';

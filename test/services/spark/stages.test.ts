@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { defineFeature, exportModel, loadModel, stages, z } from '../../../src/index.js';
-import { readModel } from '../../../src/model/file/file.js';
+import { readModel } from '../../../src/tasks/model-files.js';
 import { assay, projectRoot, scratch } from '../../support/index.js';
 import { applicants, toCsv } from '../../support/rows.js';
 import { readCsv, runsOf, startQuickSpark } from './support.js';

@@ -4,10 +4,9 @@ import type { Column, NumberColumn } from '../../../core/table/table.js';
 import { asText } from '../../../core/table/table.js';
 import type { DecisionRule, Fit } from '../../../experiment/row-set.js';
 import { Query } from '../../../export/sql/query.js';
-import { classResults, lookUp } from '../../../export/sql/results.js';
+import { lookUp, sqlMath } from '../../../export/sql/results.js';
 import type { Scored } from '../../../metrics/metrics.js';
-import type { ClassificationBody } from '../../../model/file/data.js';
-import { classColumn, scoreNames } from '../../../model/predict/decision.js';
+import { classColumn, decideWith, scoreNames } from '../../../model/predict/decision.js';
 import { indexes } from '../../../numeric/stats.js';
 import { ROW, SPLIT_BY } from '../../../tasks/supervised/selection.js';
 import { applyStages, countChanges } from '../features/frame.js';
@@ -40,11 +39,10 @@ function decisionSql(raw: string, kept: readonly string[], classCount: number, f
   const query = new Query('spark', raw);
   const scores = classCount > 2 ? Array.from(indexes(classCount), (k) => `scores[${k}]`) : ['element_at(scores, -1)'];
   const read = query.step('read', [...kept, ...scores]);
-  const positions = { ...rule, classes: Array.from(indexes(classCount), String), label: { name: '', type: 'integer' } };
   const given = read.slice(kept.length);
-  const [predicted, ...decided] = classCount
-    ? classResults(positions as ClassificationBody, given, fit.givesMargins, query).map(({ sql }) => sql)
-    : given;
+  const decision = classCount ? decideWith(sqlMath(query), given, fit.givesMargins, rule) : undefined;
+  const predicted = decision?.predicted ?? given[0];
+  const decided = decision?.scores.concat(decision.points ?? []) ?? [];
   return query.select(
     [
       ...kept.map((name, at) => `${read[at]} AS ${name}`),

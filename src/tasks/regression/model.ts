@@ -1,0 +1,51 @@
+import { z } from 'zod';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import { countBlanks } from '../../core/table/table.js';
+import type { PredictionIntervals } from '../../metrics/conformal.js';
+import { regressionMetrics } from '../../metrics/regression.js';
+import { fieldsOf, NUMBER_FIELD } from '../../model/field-schemas.js';
+import type { PipelineBody } from '../../model/file/data.js';
+import { SHAPES } from '../../model/file/shape.js';
+import { pipelineTraits } from '../../model/pipeline-traits.js';
+import { LIMIT_NAMES } from '../../model/predict/intervals.js';
+import { truthOfText } from '../../model/predict/truth.js';
+import type { TaskModel } from '../../model/task-model.js';
+import type { LabelTraits, RowTraits } from '../../model/traits.js';
+
+export interface RegressionBody extends PipelineBody {
+  task: 'regression';
+  label: ColumnSchema;
+  intervals?: PredictionIntervals;
+}
+
+declare module '../../model/file/data.js' {
+  interface ModelBodies {
+    regression: RegressionBody;
+  }
+}
+
+const { numbers } = SHAPES;
+const intervalsShape = z
+  .object({ level: z.number(), edges: numbers, below: numbers, above: numbers })
+  .refine(({ edges, below, above }) => below.length === edges.length + 1 && above.length === below.length);
+
+const truthOf: LabelTraits['truthOf'] = (label) =>
+  label.kind === 'number'
+    ? { truth: label.values, blanks: countBlanks(label) }
+    : truthOfText(label, (text) => (text.trim() ? Number(text) : Number.NaN));
+
+export const regressionModel: TaskModel<RegressionBody, RowTraits> = {
+  task: 'regression',
+  shape: z.object({ ...SHAPES.rowBody, label: SHAPES.column, intervals: intervalsShape.optional() }),
+  traitsOf: ({ pipeline, label, intervals }) => ({
+    ...pipelineTraits(pipeline),
+    info: { labels: [label.name] },
+    resultFacts: { fractional: ['prediction'] },
+    label: { column: label, readAs: 'number', truthOf, metrics: (scored, notes) => regressionMetrics(scored, notes) },
+    isExplainable: true,
+    takesIntervals: true,
+    intervals,
+    fields: () => fieldsOf(['prediction', ...LIMIT_NAMES], NUMBER_FIELD),
+    predict: ([value]) => ({ predicted: value, outputs: [{ name: 'prediction', value }] }),
+  }),
+};
