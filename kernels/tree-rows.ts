@@ -1,11 +1,11 @@
 // Passes over the rows of a tree node. A list of rows is the u32 row numbers from address `first` up to `end`.
-// Each row has an entry of two i64, as src/estimators/trees/histogram-entries.ts describes. Here entries lie
+// Each row has a pair of two i64, as src/estimators/trees/gradient-pairs.ts describes. Here pairs lie
 // side by side, as the list has them.
 // A list of features holds two u32 for each: `offset`, where a row's bin is at `bins + row * stride + offset`, and
 // the byte offset of its histogram.
 
-function addEntry(address: usize, entry: v128): void {
-  v128.store(address, i64x2.add(v128.load(address), entry));
+function addPair(address: usize, pair: v128): void {
+  v128.store(address, i64x2.add(v128.load(address), pair));
 }
 
 /** Exported only so that no compiler drops the loads of `prefetch`. */
@@ -23,25 +23,25 @@ function prefetch(first: usize, end: usize, bins: usize, stride: usize): void {
   prefetched = bytes;
 }
 
-/** Adds each row's entry to its bin in the histogram of each listed feature. */
+/** Adds each row's pair to its bin in the histogram of each listed feature. */
 export function fillSums(
   first: usize,
   end: usize,
   bins: usize,
   stride: usize,
-  entries: usize,
+  pairs: usize,
   features: usize,
   featuresEnd: usize,
   histograms: usize,
 ): void {
   const start = first;
   // Four rows at a time, which share the reading of the list of features.
-  for (; first + 16 <= end; first += 16, entries += 64) {
+  for (; first + 16 <= end; first += 16, pairs += 64) {
     if (stride > 1 && (first - start) % PREFETCH_BYTES === 0) prefetch(first, end, bins, stride);
-    const entryA = v128.load(entries);
-    const entryB = v128.load(entries, 16);
-    const entryC = v128.load(entries, 32);
-    const entryD = v128.load(entries, 48);
+    const pairA = v128.load(pairs);
+    const pairB = v128.load(pairs, 16);
+    const pairC = v128.load(pairs, 32);
+    const pairD = v128.load(pairs, 48);
     const binsA = bins + <usize>load<u32>(first) * stride;
     const binsB = bins + <usize>load<u32>(first, 4) * stride;
     const binsC = bins + <usize>load<u32>(first, 8) * stride;
@@ -49,23 +49,23 @@ export function fillSums(
     for (let listed = features; listed < featuresEnd; listed += 8) {
       const offset = <usize>load<u32>(listed);
       const histogram = histograms + load<u32>(listed, 4);
-      addEntry(histogram + <usize>load<u8>(binsA + offset) * 16, entryA);
-      addEntry(histogram + <usize>load<u8>(binsB + offset) * 16, entryB);
-      addEntry(histogram + <usize>load<u8>(binsC + offset) * 16, entryC);
-      addEntry(histogram + <usize>load<u8>(binsD + offset) * 16, entryD);
+      addPair(histogram + <usize>load<u8>(binsA + offset) * 16, pairA);
+      addPair(histogram + <usize>load<u8>(binsB + offset) * 16, pairB);
+      addPair(histogram + <usize>load<u8>(binsC + offset) * 16, pairC);
+      addPair(histogram + <usize>load<u8>(binsD + offset) * 16, pairD);
     }
   }
-  for (; first < end; first += 4, entries += 16) {
-    const entry = v128.load(entries);
+  for (; first < end; first += 4, pairs += 16) {
+    const pair = v128.load(pairs);
     for (let listed = features; listed < featuresEnd; listed += 8) {
       const bin = <usize>load<u8>(bins + <usize>load<u32>(first) * stride + load<u32>(listed));
-      addEntry(histograms + load<u32>(listed, 4) + bin * 16, entry);
+      addPair(histograms + load<u32>(listed, 4) + bin * 16, pair);
     }
   }
 }
 
 /**
- * Like `fillSums`, where an entry's second half is a class, and a bin holds its total and then one
+ * Like `fillSums`, where a pair's second half is a class, and a bin holds its total and then one
  * for each class.
  */
 export function fillClasses(
@@ -73,17 +73,17 @@ export function fillClasses(
   end: usize,
   bins: usize,
   stride: usize,
-  entries: usize,
+  pairs: usize,
   binBytes: usize,
   features: usize,
   featuresEnd: usize,
   histograms: usize,
 ): void {
-  for (const start = first; first < end; first += 4, entries += 16) {
+  for (const start = first; first < end; first += 4, pairs += 16) {
     if (stride > 1 && (first - start) % PREFETCH_BYTES === 0) prefetch(first, end, bins, stride);
     const row = <usize>load<u32>(first);
-    const mass = load<i64>(entries);
-    const ofClass = 8 + <usize>load<u32>(entries, 8) * 8;
+    const mass = load<i64>(pairs);
+    const ofClass = 8 + <usize>load<u32>(pairs, 8) * 8;
     for (let listed = features; listed < featuresEnd; listed += 8) {
       const bin = <usize>load<u8>(bins + row * stride + load<u32>(listed));
       const address = histograms + load<u32>(listed, 4) + bin * binBytes;
@@ -99,7 +99,7 @@ export function addMargin(joint: usize, jointEnd: usize, bins: usize, run: usize
     for (let bin: usize = 0; bin < bins; bin++) {
       let total = i64x2.splat(0);
       for (const end = joint + run * 16; joint < end; joint += 16) total = i64x2.add(total, v128.load(joint));
-      addEntry(histogram + bin * 16, total);
+      addPair(histogram + bin * 16, total);
     }
   }
 }
@@ -156,67 +156,67 @@ export function partition(first: usize, end: usize, bins: usize, stride: usize, 
   return left;
 }
 
-/** Like `partition`, and moves the rows' entries with them. `spare` has 20 bytes for each row. */
-export function partitionWithEntries(
+/** Like `partition`, and moves the rows' pairs with them. `spare` has 20 bytes for each row. */
+export function partitionWithPairs(
   first: usize,
   end: usize,
   bins: usize,
   stride: usize,
   goesLeft: usize,
   spare: usize,
-  entries: usize,
+  pairs: usize,
 ): usize {
-  const spareEntries = spare + end - first;
+  const sparePairs = spare + end - first;
   let left: usize = 0;
   let right: usize = 0;
   let at: usize = 0;
   // Four rows are read before any is written, as a read would wait to see where the write before it goes.
   for (; at + 16 <= end - first; at += 16) {
     const rowA = load<usize>(first + at, 0);
-    const entryA = v128.load(entries + at * 4, 0);
+    const pairA = v128.load(pairs + at * 4, 0);
     const rowB = load<usize>(first + at, 4);
-    const entryB = v128.load(entries + at * 4, 16);
+    const pairB = v128.load(pairs + at * 4, 16);
     const rowC = load<usize>(first + at, 8);
-    const entryC = v128.load(entries + at * 4, 32);
+    const pairC = v128.load(pairs + at * 4, 32);
     const rowD = load<usize>(first + at, 12);
-    const entryD = v128.load(entries + at * 4, 48);
+    const pairD = v128.load(pairs + at * 4, 48);
     const stepA = inline.always(stepOf(rowA, bins, stride, goesLeft));
     const stepB = inline.always(stepOf(rowB, bins, stride, goesLeft));
     const stepC = inline.always(stepOf(rowC, bins, stride, goesLeft));
     const stepD = inline.always(stepOf(rowD, bins, stride, goesLeft));
     inline.always(place(rowA, first + left, spare + right));
-    v128.store(entries + left * 4, entryA);
-    v128.store(spareEntries + right * 4, entryA);
+    v128.store(pairs + left * 4, pairA);
+    v128.store(sparePairs + right * 4, pairA);
     left += stepA;
     right += 4 - stepA;
     inline.always(place(rowB, first + left, spare + right));
-    v128.store(entries + left * 4, entryB);
-    v128.store(spareEntries + right * 4, entryB);
+    v128.store(pairs + left * 4, pairB);
+    v128.store(sparePairs + right * 4, pairB);
     left += stepB;
     right += 4 - stepB;
     inline.always(place(rowC, first + left, spare + right));
-    v128.store(entries + left * 4, entryC);
-    v128.store(spareEntries + right * 4, entryC);
+    v128.store(pairs + left * 4, pairC);
+    v128.store(sparePairs + right * 4, pairC);
     left += stepC;
     right += 4 - stepC;
     inline.always(place(rowD, first + left, spare + right));
-    v128.store(entries + left * 4, entryD);
-    v128.store(spareEntries + right * 4, entryD);
+    v128.store(pairs + left * 4, pairD);
+    v128.store(sparePairs + right * 4, pairD);
     left += stepD;
     right += 4 - stepD;
   }
   for (; at < end - first; at += 4) {
     const row = load<usize>(first + at);
-    const entry = v128.load(entries + at * 4);
+    const pair = v128.load(pairs + at * 4);
     const step = inline.always(stepOf(row, bins, stride, goesLeft));
     inline.always(place(row, first + left, spare + right));
-    v128.store(entries + left * 4, entry);
-    v128.store(spareEntries + right * 4, entry);
+    v128.store(pairs + left * 4, pair);
+    v128.store(sparePairs + right * 4, pair);
     left += step;
     right += 4 - step;
   }
   copyBack(first + left, spare, right);
-  copyBack(entries + left * 4, spareEntries, right * 4);
+  copyBack(pairs + left * 4, sparePairs, right * 4);
   return first + left;
 }
 

@@ -1,5 +1,5 @@
 // Finds the best split in one feature's histogram. A histogram has `bins` bins of values and then one of blanks.
-// A bin starts with its mass (weight and row count; see src/estimators/trees/histogram-entries.ts). After that comes either the
+// A bin starts with its mass (weight and row count; see src/estimators/trees/gradient-firstTwo.ts). After that comes either the
 // sum of its targets, or a mass for each class.
 
 /** The best split so far. `SplitRecord` in src/estimators/trees/split-search.ts reads it. */
@@ -24,8 +24,8 @@ const MAX_ORDERS = 8;
 let countBits: i64 = 0;
 let weightUnit: f64 = 0;
 let sumUnit: f64 = 0;
-let leastRows: i64 = 0;
-let leastWeight: f64 = 0;
+let minRows: i64 = 0;
+let minWeight: f64 = 0;
 let ridge: f64 = 0;
 let countPerObservation: f64 = 1;
 
@@ -35,9 +35,9 @@ let lowest: f64 = -Infinity;
 let highest: f64 = Infinity;
 
 /** For `scanSums`: the most cuts to try in a feature, or 0 for all; the spread of the noise in a rank; the node's seed. */
-let mostCuts: i32 = 0;
+let maxCuts: i32 = 0;
 let noise: f64 = 0;
-let luck: u32 = 0;
+let nodeSeed: u32 = 0;
 /** The positions that a sweep of sums tries. */
 let firstCut: i32 = 0;
 let cutStep: i32 = 1;
@@ -62,8 +62,8 @@ export function setScales(bits: i32, ofWeights: f64, ofSums: f64): void {
 }
 
 export function setRules(rows: i32, weight: f64, penalty: f64, scratch: usize): void {
-  leastRows = rows;
-  leastWeight = weight;
+  minRows = rows;
+  minWeight = weight;
   ridge = penalty;
   order = scratch;
   keys = order + 256;
@@ -83,22 +83,22 @@ export function setLimits(way: f64, low: f64, high: f64): void {
 }
 
 /** Holds until it is set again. */
-export function setLuck(seed: u32, cuts: i32, spread: f64): void {
-  luck = seed;
-  mostCuts = cuts;
+export function setRandomness(seed: u32, cuts: i32, spread: f64): void {
+  nodeSeed = seed;
+  maxCuts = cuts;
   noise = spread;
 }
 
 /** 32 bits that follow from the seed alone, so they are the same whichever thread scans the feature. */
 function draw(number: u32): u32 {
-  let bits = (((<u64>luck) << 32) | number) * 0x9e3779b1;
+  let bits = (((<u64>nodeSeed) << 32) | number) * 0x9e3779b1;
   bits = (bits ^ (bits >> 32)) * 0x85ebca6b;
   bits = (bits ^ (bits >> 32)) * 0xc2b2ae35;
   return <u32>(bits ^ (bits >> 32));
 }
 
 /** The root of a gain is a test statistic, so noise added there upsets only what chance could have ranked otherwise. */
-function shaken(rank: f64, feature: i32): f64 {
+function withNoise(rank: f64, feature: i32): f64 {
   const bits = draw(2 * feature + 1);
   // The sum of four bytes is nearly normal, with this mean and deviation.
   const normal = (<f64>((bits & 255) + ((bits >> 8) & 255) + ((bits >> 16) & 255) + (bits >> 24)) - 510) / 147.8;
@@ -119,16 +119,13 @@ function binAt(position: i32): i32 {
 
 function isAllowed(left: i64, right: i64): bool {
   return (
-    rowsOf(left) >= leastRows &&
-    rowsOf(right) >= leastRows &&
-    weightOf(left) >= leastWeight &&
-    weightOf(right) >= leastWeight
+    rowsOf(left) >= minRows && rowsOf(right) >= minRows && weightOf(left) >= minWeight && weightOf(right) >= minWeight
   );
 }
 
-function listIfOccupied(next: usize, bin: i32, entry: usize): usize {
+function listIfOccupied(next: usize, bin: i32, pair: usize): usize {
   store<u8>(next, bin);
-  return next + <usize>(load<i64>(entry) !== 0);
+  return next + <usize>(load<i64>(pair) !== 0);
 }
 
 /** Lists the occupied bins of values in `order`, totals all bins, and gives the length of the list. */
@@ -146,8 +143,8 @@ function collect(histogram: usize, bins: i32, binBytes: i32): i32 {
     next = inline.always(listIfOccupied(next, bin + 1, second));
     next = inline.always(listIfOccupied(next, bin + 2, third));
     next = inline.always(listIfOccupied(next, bin + 3, fourth));
-    const pairs = i64x2.add(v128.load(histogram), v128.load(second));
-    total = i64x2.add(total, i64x2.add(pairs, i64x2.add(v128.load(third), v128.load(fourth))));
+    const firstTwo = i64x2.add(v128.load(histogram), v128.load(second));
+    total = i64x2.add(total, i64x2.add(firstTwo, i64x2.add(v128.load(third), v128.load(fourth))));
   }
   for (; bin < bins; bin++, histogram += binBytes) {
     next = inline.always(listIfOccupied(next, bin, histogram));
@@ -184,7 +181,7 @@ function sortCategories(histogram: usize, count: i32, binBytes: i32, offset: i32
 function offer(record: usize, feature: i32, bins: i32, count: i32, blanks: i64, blankLeft: bool, chance: f64): void {
   const isCategorical = chance >= 0;
   const surplus = isCategorical ? foundGain - CHANCE_PER_CATEGORY * chance * max(count - 2, 0) : foundGain;
-  const rank = noise > 0 ? shaken(surplus, feature) : surplus;
+  const rank = noise > 0 ? withNoise(surplus, feature) : surplus;
   if (!(rank > load<f64>(record, RANK))) return;
   // What the node never saw follows the heavier side. Categories that are not listed go right, so that is made the heavier.
   const leftIsHeavier = foundMass > totalMass - foundMass;
@@ -284,7 +281,7 @@ export function scanSums(histogram: usize, bins: i32, feature: i32, chance: f64,
   if (chance >= 0) sortCategories(histogram, count, 16, 8, false, (<f64>totalSum * sumUnit) / weightOf(totalMass));
   const blanks = load<i64>(histogram + bins * 16);
   const possibleCuts = count - 1 + <i32>(blanks !== 0);
-  cutStep = mostCuts > 0 ? max((possibleCuts + mostCuts - 1) / mostCuts, 1) : 1;
+  cutStep = maxCuts > 0 ? max((possibleCuts + maxCuts - 1) / maxCuts, 1) : 1;
   firstCut = cutStep > 1 ? <i32>((<u64>draw(2 * feature) * cutStep) >> 32) : 0;
   if (sweepSums(histogram, count, 0, 0)) offer(record, feature, bins, count, blanks, false, chance);
   if (blanks !== 0 && sweepSums(histogram, count, blanks, load<i64>(histogram + bins * 16, 8))) {

@@ -18,7 +18,7 @@ export interface HoldOutRequest {
   fraction: number;
   random: Random;
   /** With fewer real rows, nothing is held out. */
-  leastRows?: number;
+  minRows?: number;
   /** How many hold-outs are wanted of this many real rows. Default: 1. Under `times` there is one. */
   count?(realRows: number): number;
   /** False to draw single rows without regard to their class. */
@@ -33,7 +33,7 @@ const MIN_SHARE = 0.25;
 /** A gap takes many rows out, so a smaller share will do, of rows that are many in themselves. */
 const [MIN_SHARE_BEFORE_GAP, MIN_ROWS_BEFORE_GAP] = [0.1, 1000];
 
-function leastTrained({ gap }: TrainingSet<Table>, realRows: number): number {
+function minTrainingRows({ gap }: TrainingSet<Table>, realRows: number): number {
   const usual = MIN_SHARE * realRows;
   return gap ? Math.min(usual, Math.max(MIN_SHARE_BEFORE_GAP * realRows, MIN_ROWS_BEFORE_GAP)) : usual;
 }
@@ -46,7 +46,7 @@ export function holdOutsOf(data: TrainingSet<Table>, request: HoldOutRequest, no
   const parents = parentsOf(data);
   const { rowCount } = data.features;
   const real = parents ? rowsWhere(rowCount, (row) => parents.row[row] === row) : indexes(rowCount);
-  if (real.length < (request.leastRows ?? 2)) return [];
+  if (real.length < (request.minRows ?? 2)) return [];
   const count = request.count?.(real.length) ?? 1;
   let found: HoldOut[] = [];
   if (data.times) found = byTime(data, data.times, real, request.fraction);
@@ -157,7 +157,7 @@ function isUsable(
 ): boolean {
   const classes = rowClassesOf(data);
   if (classes && train.every((row) => classes[row] === classes[train[0]])) return false;
-  return train.length >= leastTrained(data, realRows) && validation.length >= MIN_SHARE * fraction * realRows;
+  return train.length >= minTrainingRows(data, realRows) && validation.length >= MIN_SHARE * fraction * realRows;
 }
 
 function byTime(data: TrainingSet<Table>, times: Float64Array, real: Int32Array, fraction: number): HoldOut[] {
@@ -168,7 +168,7 @@ function byTime(data: TrainingSet<Table>, times: Float64Array, real: Int32Array,
   cuts.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted));
   const { groups, gap = 0 } = data;
   // Failing those, the first cut that leaves enough rows before the gap.
-  if (gap) cuts.push(countBelow(sorted, sorted[Math.ceil(leastTrained(data, real.length)) - 1] + gap));
+  if (gap) cuts.push(countBelow(sorted, sorted[Math.ceil(minTrainingRows(data, real.length)) - 1] + gap));
   for (const cut of cuts) {
     const isSettled = (row: number): boolean => times[row] < sorted[cut] && times[row] + gap <= sorted[cut];
     const validation = real.filter((row) => times[row] >= sorted[cut]);

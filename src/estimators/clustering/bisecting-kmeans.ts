@@ -81,8 +81,8 @@ export const bisectingKMeans = defineEstimator({
 
   async fit({ features }, options, context): Promise<BisectingState> {
     const k = singleK(options.k);
-    const { maxIter, starts, minDivisibleClusterSize: least } = options;
-    const leastRows = least < 1 ? least * features.rowCount : least;
+    const { maxIter, starts, minDivisibleClusterSize: minSize } = options;
+    const minRows = minSize < 1 ? minSize * features.rowCount : minSize;
     const priority = (leaf: Leaf): number => (options.split === 'largest' ? leaf.rows : leaf.cost);
     const search = { k: 2, maxIter, starts, initMode: 'k-means++', initSteps: 0 } as const;
 
@@ -92,7 +92,7 @@ export const bisectingKMeans = defineEstimator({
     const nodes = [open[0].node];
     while (nodes.length < 2 * k - 1 && open.length > 0) {
       const [{ node, points, rows }] = open.sort((a, b) => priority(b) - priority(a)).splice(0, 1);
-      if (points.count < 2 || rows < leastRows) continue;
+      if (points.count < 2 || rows < minRows) continue;
       const { centres, converged } = await searchCentres(points, search, context, 'bisecting', nodes.length);
       const halves = partition(points);
       if (halves.some((half) => half.count === 0)) continue;

@@ -82,9 +82,9 @@ async function bestStart(
   context: Context,
 ): Promise<MixtureState> {
   const { count, width, weights } = points;
-  const leastShare = (2 * (width + 1)) / sum(weights);
+  const minShare = (2 * (width + 1)) / sum(weights);
   const isShrunk = ({ weight, covariance }: Gaussian): boolean =>
-    weight < leastShare || floors.some((floor, feature) => covariance[feature][feature] < 2 * floor);
+    weight < minShare || floors.some((floor, feature) => covariance[feature][feature] < 2 * floor);
   const starts = settings.starts ?? Math.max(3, Math.min(30, Math.floor(5e6 / (count * k * (width ** 2 + 20)))));
   const loose = { ...settings, tol: Math.max(settings.tol, 1e-3) };
 

@@ -81,11 +81,11 @@ function atRandom(points: KernelPoints, k: number, random: Random): number[] {
 
 /** Row-major starting centres: `k` different points, or all that can be told apart. */
 export function startingCentres(points: KernelPoints, k: number, seeding: Seeding, random: Random): Float64Array {
-  const most = Math.min(k, points.count);
-  if (seeding.initMode === 'random') return takePoints(points, atRandom(points, most, random)).values;
+  const count = Math.min(k, points.count);
+  if (seeding.initMode === 'random') return takePoints(points, atRandom(points, count, random)).values;
   if (seeding.initMode === 'k-means||')
-    return takePoints(points, oversampled(points, most, seeding.initSteps, random)).values;
-  return takePoints(points, plusPlus(points, most, random)).values;
+    return takePoints(points, oversampled(points, count, seeding.initSteps, random)).values;
+  return takePoints(points, plusPlus(points, count, random)).values;
 }
 
 /**
@@ -142,10 +142,10 @@ export function summarise(points: KernelPoints, size: number, random: Random): K
 /** The point that lies farthest from its own centre, leaving out those in `taken`. */
 export function farthestPoint(points: KernelPoints, centres: Float64Array, taken: ReadonlySet<number>): number {
   let farthest = 0;
-  let most = -1;
+  let maxDistance = -1;
   for (let i = 0; i < points.count; i++) {
     const distance = squaredDistance(pointAt(points, i), centres, points.labels[i] * points.width);
-    if (distance > most && !taken.has(i)) [farthest, most] = [i, distance];
+    if (distance > maxDistance && !taken.has(i)) [farthest, maxDistance] = [i, distance];
   }
   return farthest;
 }

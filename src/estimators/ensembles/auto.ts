@@ -53,9 +53,9 @@ function settled({ member, folds }: Trial, rowCount: number): EnsembleMember {
 }
 
 /** Shorter steps over more rounds fit about as closely, and with less noise. */
-function slowed(member: EnsembleMember, mostRounds: number): EnsembleMember {
+function slowed(member: EnsembleMember, maxRounds: number): EnsembleMember {
   const [rounds, stepSize] = [Number(member.model.maxIter), Number(member.model.stepSize)];
-  const factor = Math.min(Math.floor(mostRounds / rounds), MAX_SLOWING);
+  const factor = Math.min(Math.floor(maxRounds / rounds), MAX_SLOWING);
   if (!(factor > 1 && stepSize > 0)) return member;
   return { ...member, model: { ...member.model, maxIter: rounds * factor, stepSize: stepSize / factor } };
 }

@@ -62,8 +62,8 @@ export function encodingsFor(rows: MemberRows): Encodings {
   const encoder = (type: string, columns: readonly Survey[], more: object = {}): StepConfig[] =>
     columns.length ? [{ type, columns: namesOf(columns), maxCategories, ...more }] : [];
 
-  const stages = (least: number, pairs: string[][]): StepConfig[] => {
-    const many = all.filter((column) => !column.terms && column.categories >= least);
+  const stages = (minCategories: number, pairs: string[][]): StepConfig[] => {
+    const many = all.filter((column) => !column.terms && column.categories >= minCategories);
     const titles = wordy.filter(({ repeats }) => repeats);
     const means = [
       ...encoder('target-encoder', titles, { keep: true }),

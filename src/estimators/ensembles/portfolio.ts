@@ -120,10 +120,10 @@ function modelOf({ model }: Setting, rows: MemberRows, limits: { stepSize: numbe
   // Where weights are amounts, a limit that is given counts weight, and is meant here to count rows.
   const rowWeight = weights && weightsAreCounts && !areRepeats(weights) ? Math.max(1, mean(weights)) : 1;
   const wantsMedian = ['mae', 'mape'].includes(rows.goal?.metric ?? '') && !model.smoothStart && !model.lossType;
-  const { minInstancesPerNode: least, regParam = 0, pathSmoothing } = model;
+  const { minInstancesPerNode: minRows, regParam = 0, pathSmoothing } = model;
   return {
     ...model,
-    ...(least && { minInstancesPerNode: Math.min(Math.round(least * rowWeight), 1e9) }),
+    ...(minRows && { minInstancesPerNode: Math.min(Math.round(minRows * rowWeight), 1e9) }),
     // Medians of every node would cost a sort at each level.
     ...(pathSmoothing && { pathSmoothing: wantsMedian ? 0 : Math.min(pathSmoothing * rowWeight, 1e12) }),
     ...(model.type === 'gbt' && wantsMedian && { lossType: 'absolute' }),

@@ -33,7 +33,7 @@ export async function runSideBySide<Job extends { name: string }>(
   context: Context,
 ): Promise<void> {
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const runQueue = async (): Promise<void> => {
     while (next < jobs.length) {
       const job = jobs[next++];
       const seed = deriveSeed(context.seed, job.name);
@@ -45,7 +45,7 @@ export async function runSideBySide<Job extends { name: string }>(
     next = jobs.length;
     throw error;
   };
-  const ends = await Promise.allSettled(Array.from({ length: width }, () => lane().catch(stop)));
+  const ends = await Promise.allSettled(Array.from({ length: width }, () => runQueue().catch(stop)));
   for (const end of ends) if (end.status === 'rejected') throw end.reason;
 }
 
@@ -94,9 +94,9 @@ export interface Judge {
 }
 
 /** Judges blends of trials that have been through the same folds. */
-export function judgeOf(trials: readonly Trial[], classCount: number, asked?: Goal, most = MAX_JUDGED_ROWS): Judge {
+export function judgeOf(trials: readonly Trial[], classCount: number, asked?: Goal, maxRows = MAX_JUDGED_ROWS): Judge {
   const pooled = trials.map(({ folds }) => poolScored(folds.map(({ scored }) => scored)));
-  const rows = spreadRows(pooled[0].truth.length, most);
+  const rows = spreadRows(pooled[0].truth.length, maxRows);
   const take = (values: Float64Array): Float64Array => takeValues(values, rows);
   const known = { truth: take(pooled[0].truth), weights: pooled[0].weights && take(pooled[0].weights) };
   const members = pooled.map(({ scores, predicted }, at) =>

@@ -38,10 +38,10 @@ export interface DesignOptions {
   fitIntercept: boolean;
   regParam: number;
   /** The most terms for which the Gram matrix is formed, and collinearity sought. */
-  widest?: number;
+  maxGramTerms?: number;
 }
 
-const WIDEST = 1000;
+const MAX_GRAM_TERMS = 1000;
 
 export function weightShares({ features, weights }: TrainingSet): Float64Array {
   const { rowCount } = features;
@@ -58,7 +58,7 @@ export function weightShares({ features, weights }: TrainingSet): Float64Array {
 
 /** Standardises the features, leaves out those that add nothing, and warns of them by name. */
 export function buildDesign(data: TrainingSet, options: DesignOptions, notes: Notes): Design {
-  const { fitIntercept, regParam, widest = WIDEST } = options;
+  const { fitIntercept, regParam, maxGramTerms = MAX_GRAM_TERMS } = options;
   const { columns, rowCount } = data.features;
   const shares = weightShares(data);
   const summaries = summarise(columns, shares, fitIntercept);
@@ -74,7 +74,7 @@ export function buildDesign(data: TrainingSet, options: DesignOptions, notes: No
   if (fitIntercept) all.unshift({ values: new Float64Array(rowCount).fill(1), centre: 0, scale: 1 });
 
   const matrix = new Matrix(all, rowCount);
-  const gram = all.length <= widest ? matrix.gram(shares) : undefined;
+  const gram = all.length <= maxGramTerms ? matrix.gram(shares) : undefined;
   const dependencies = gram ? findDependencies(gram, all.length) : [];
   const sets = dependencies.map((dependency) => all.filter((_, j) => takesPart(dependency, j)));
   for (const term of sets.flat()) term.isAliased = true;

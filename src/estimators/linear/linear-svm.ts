@@ -11,7 +11,7 @@ import { minimiseHinge } from './solvers/hinge.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
 
 /** The solver factors a matrix of this size some dozens of times. */
-const WIDEST = 600;
+const MAX_GRAM_TERMS = 600;
 /** Scores that span less than this are, beside a margin of 1, the same for every row. */
 const FLAT = 1e-3;
 
@@ -43,7 +43,7 @@ export const linearSvm = defineEstimator({
 
   fit(data, options, context): LinearState {
     shared.warnOfIdlePenaltyOptions(options, context);
-    const design = buildDesign(data, { ...options, widest: WIDEST }, context);
+    const design = buildDesign(data, { ...options, maxGramTerms: MAX_GRAM_TERMS }, context);
     const labels = labelsOf(data.target);
     const classes = [...classShares(data.target, design.shares).keys()];
     const { l2 } = penaltyOn(design, 0, options.regParam, options.standardization, sampleSpread(data));

@@ -117,11 +117,11 @@ export class Matrix {
 function fillDense(columns: readonly MatrixColumn[], cells: Float64Array, rowCount: number, width: number): void {
   for (let from = 0; from < rowCount; from += FILL_ROWS) {
     const to = Math.min(rowCount, from + FILL_ROWS);
-    for (let j = 0; j < columns.length; j++) fillStretch(columns[j], from, to, cells, j, width);
+    for (let j = 0; j < columns.length; j++) fillRange(columns[j], from, to, cells, j, width);
   }
 }
 
-function fillStretch(
+function fillRange(
   column: MatrixColumn,
   from: number,
   to: number,

@@ -174,7 +174,7 @@ export const mlp = defineEstimator({
     const random = createRandom(context.seed, 'mlp');
     const share = Math.floor(rowCount * options.validationFraction);
     const fraction = share / rowCount;
-    const request = { fraction, random, stratified: false, leastRows: Math.round(MIN_VALIDATION_ROWS / fraction) };
+    const request = { fraction, random, stratified: false, minRows: Math.round(MIN_VALIDATION_ROWS / fraction) };
     const holdOut = share >= MIN_VALIDATION_ROWS ? holdOutsOf(data, request, context).at(0) : undefined;
     const trainRows = holdOut?.train ?? shuffle(indexes(rowCount), random);
     const meanWeight = weights ? mean(weights) : 1;

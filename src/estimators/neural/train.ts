@@ -49,9 +49,9 @@ function gather(tf: TensorFlow, { values, shape }: NetworkRows, rows: Int32Array
   return tf.tensor(batch, [rows.length, ...shape]);
 }
 
-function* batchesOf(rows: Int32Array, most: number): Generator<Int32Array> {
+function* batchesOf(rows: Int32Array, maxSize: number): Generator<Int32Array> {
   // Of even size, as a last batch of a few rows would take a wild step.
-  const size = Math.ceil(rows.length / Math.ceil(rows.length / most));
+  const size = Math.ceil(rows.length / Math.ceil(rows.length / maxSize));
   for (let first = 0; first < rows.length; first += size) yield rows.subarray(first, first + size);
 }
 

@@ -13,13 +13,13 @@ type Rows = [first: number, end: number, bins: number, stride: number];
 type Histograms = [features: number, featuresEnd: number, histograms: number];
 
 export interface RowsKernel {
-  fillSums(...args: [...Rows, entries: number, ...Histograms]): void;
-  fillClasses(...args: [...Rows, entries: number, binBytes: number, ...Histograms]): void;
+  fillSums(...args: [...Rows, pairs: number, ...Histograms]): void;
+  fillClasses(...args: [...Rows, pairs: number, binBytes: number, ...Histograms]): void;
   addMargin(joint: number, jointEnd: number, bins: number, run: number, histogram: number): void;
   clear(address: number, bytes: number): void;
   subtract(parent: number, child: number, bytes: number): void;
   partition(...args: [...Rows, goesLeft: number, spare: number]): number;
-  partitionWithEntries(...args: [...Rows, goesLeft: number, spare: number, entries: number]): number;
+  partitionWithPairs(...args: [...Rows, goesLeft: number, spare: number, pairs: number]): number;
   gather(first: number, end: number, items: number, itemBytes: number, target: number): void;
   bootstrap(rowCount: number, draws: number, seed: number, times: number): void;
   addToRows(first: number, end: number, scores: number, value: number): void;
@@ -39,7 +39,7 @@ export interface FillKernel {
   fillAll(
     ...args: [
       ...Rows,
-      entries: number,
+      pairs: number,
       offsets: number,
       count: number,
       histograms: number,
@@ -51,37 +51,37 @@ export interface FillKernel {
 }
 
 export type Scales = [countBits: number, ofWeights: number, ofSums: number];
-type Gradients = [from: number, to: number, targets: number, weights: number, scores: number, entries: number];
+type Gradients = [from: number, to: number, targets: number, weights: number, scores: number, pairs: number];
 
-export interface HistogramEntryKernel {
+export interface GradientKernel {
   setScales(...scales: Scales): void;
-  drawnEntries(
+  drawnPairs(
     first: number,
     end: number,
     times: number,
     targets: number,
     weights: number,
     byClass: boolean,
-    entries: number,
+    pairs: number,
   ): void;
-  squaredEntries(...gradients: Gradients): void;
-  absoluteEntries(...gradients: Gradients): void;
-  quantileEntries(...gradients: [...Gradients, share: number]): void;
-  tweedieEntries(...gradients: [...Gradients, power: number, most: number]): void;
-  logisticEntries(...gradients: Gradients): void;
-  classEntries(...gradients: [...Gradients, ofClass: number, damping: number]): void;
+  squaredPairs(...gradients: Gradients): void;
+  absolutePairs(...gradients: Gradients): void;
+  quantilePairs(...gradients: [...Gradients, share: number]): void;
+  tweediePairs(...gradients: [...Gradients, power: number, cap: number]): void;
+  logisticPairs(...gradients: Gradients): void;
+  classPairs(...gradients: [...Gradients, ofClass: number, damping: number]): void;
   softmax(from: number, to: number, scores: number, rowCount: number, classCount: number, out: number): void;
-  recountRun(from: number, to: number, counts: number, entries: number): void;
-  recountListed(first: number, end: number, counts: number, byClass: boolean, entries: number): void;
-  chanceGain(first: number, end: number, entries: number, inOrder: boolean, areRepeats: boolean): number;
+  recountRun(from: number, to: number, counts: number, pairs: number): void;
+  recountListed(first: number, end: number, counts: number, byClass: boolean, pairs: number): void;
+  chanceGain(first: number, end: number, pairs: number, inOrder: boolean, areRepeats: boolean): number;
 }
 
 export interface SplitKernel {
   setScales(...scales: Scales): void;
-  setRules(leastRows: number, leastWeight: number, ridge: number, scratch: number): void;
+  setRules(minRows: number, minWeight: number, ridge: number, scratch: number): void;
   setObservation(count: number): void;
   setLimits(direction: number, low: number, high: number): void;
-  setLuck(seed: number, mostCuts: number, noise: number): void;
+  setRandomness(seed: number, maxCuts: number, noise: number): void;
   scanSums(histogram: number, bins: number, feature: number, chance: number, record: number): void;
   scanClasses(
     histogram: number,

@@ -2,13 +2,13 @@ import { sum } from '../../numeric/stats.js';
 
 /** Whole weights that average more than this may be amounts, where one row is still one observation. */
 const MAX_MEAN_REPEATS = 10;
-/** Counts share 62 bits with weights in a histogram entry, so a larger total is counted in coarser units. */
+/** Counts share 62 bits with weights in a gradient pair, so a larger total is counted in coarser units. */
 const MAX_TOTAL = 2 ** 24;
 
 /** How rows count toward the size of a leaf. */
 export interface LeafSizes {
   /** The least total of `counts` in a leaf. */
-  least: number;
+  min: number;
   /** Whole numbers of at least 1. Absent where every row counts once. */
   counts?: Int32Array;
   total: number;
@@ -32,11 +32,11 @@ export function leafSizesOf(
 ): LeafSizes {
   const isRepeated = weights !== undefined && areRepeats(weights);
   if (!weights || (!isRepeated && (given ?? 1) === 1)) {
-    return { least: given ?? usual(rowCount), total: rowCount, perObservation: 1 };
+    return { min: given ?? usual(rowCount), total: rowCount, perObservation: 1 };
   }
   const unit = Math.max(1, sum(weights) / MAX_TOTAL);
   const counts = Int32Array.from(weights, (weight) => Math.max(1, Math.round(weight / unit)));
   const total = sum(counts);
-  const least = Math.ceil((given ?? usual(sum(weights))) / unit);
-  return { least, counts, total, perObservation: isRepeated ? 1 : total / rowCount };
+  const min = Math.ceil((given ?? usual(sum(weights))) / unit);
+  return { min, counts, total, perObservation: isRepeated ? 1 : total / rowCount };
 }

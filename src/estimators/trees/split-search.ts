@@ -2,7 +2,7 @@ import type { Random } from '../../numeric/random.js';
 
 export const RECORD_BYTES = 64 + 256;
 /** A list of features has two u32 for each; see kernels/tree-rows.ts. */
-export const FEATURE_ENTRY_BYTES = 8;
+export const LISTED_FEATURE_BYTES = 8;
 /** The `chance` that tells kernels/tree-split.ts not to reorder a feature's bins. */
 export const IN_ORDER = -1;
 

@@ -96,8 +96,8 @@ function faultOfEnsemble(state: Ensemble): string | undefined {
   const { combine, base, trees, categorySets, importances } = state;
   if (!COMBINATIONS.includes(combine)) return 'the way to combine them is unknown';
   if (![...base, ...importances].every(Number.isFinite)) return 'a number is not finite';
-  const mostScores = combine === 'mean' || combine === 'softmax' ? Number.POSITIVE_INFINITY : 1;
-  if (base.length === 0 || base.length > mostScores) return 'the number of scores is wrong';
+  const maxScores = combine === 'mean' || combine === 'softmax' ? Number.POSITIVE_INFINITY : 1;
+  if (base.length === 0 || base.length > maxScores) return 'the number of scores is wrong';
   if (combine === 'mean' && trees.length === 0) return 'there are none';
   if (!categorySets.every((set) => Array.isArray(set) && set.every((code) => isIndex(code, MAX_CATEGORIES)))) {
     return 'a category set is not a list of codes';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { scalesFor } from '../../../src/estimators/trees/histogram-entries.js';
+import { scalesFor } from '../../../src/estimators/trees/gradient-pairs.js';
 import { IN_ORDER, RECORD_BYTES, SplitRecord, splitScratchBytes } from '../../../src/estimators/trees/split-search.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { indexes, sum, tally } from '../../../src/numeric/stats.js';
@@ -83,7 +83,7 @@ describe('tree-fill', () => {
     const { memory, at, views } = inMemory({
       rows: new Int32Array(50).map(() => random.below(rowCount)),
       byRow: new Uint8Array(rowCount * stride).map(() => random.below(256)),
-      entries: new BigInt64Array(rowCount * 2).map(() => BigInt(random.uint32() - 2 ** 31) * 999n),
+      pairs: new BigInt64Array(rowCount * 2).map(() => BigInt(random.uint32() - 2 ** 31) * 999n),
       offsets: new Uint32Array(count + 8).map((_, feature) => Math.min(feature, count) * 4096),
       block: new Uint8Array(blockRows * 48 + 64 + 4096),
       histograms: new BigInt64Array((count + 1) * 512),
@@ -92,10 +92,10 @@ describe('tree-fill', () => {
     for (const row of views.rows) {
       for (let feature = 0; feature < count; feature++) {
         const bin = feature * 256 + views.byRow[row * stride + 2 + feature];
-        for (const half of [0, 1]) plain[2 * bin + half] += views.entries[2 * row + half];
+        for (const half of [0, 1]) plain[2 * bin + half] += views.pairs[2 * row + half];
       }
     }
-    const rows = [at.rows, at.rows + 200, at.byRow + 2, stride, at.entries];
+    const rows = [at.rows, at.rows + 200, at.byRow + 2, stride, at.pairs];
     loadKernel('tree-fill', memory).fillAll(...rows, at.offsets, count, at.histograms, at.block, blockRows);
     expect(views.histograms.findIndex((word, i) => word !== plain[i])).toBe(-1);
   });
@@ -108,7 +108,7 @@ describe('tree-rows', () => {
     const { memory, at, views } = inMemory({
       rows: new Int32Array(listed).map(() => random.below(ROWS)),
       byRow: new Uint8Array(ROWS * FEATURES).map(() => random.below(BINS)),
-      entries: new BigInt64Array(ROWS * 2).map((_, i) => BigInt(i % 2 ? random.below(CLASSES) : random.uint32() * 999)),
+      pairs: new BigInt64Array(ROWS * 2).map((_, i) => BigInt(i % 2 ? random.below(CLASSES) : random.uint32() * 999)),
       features: Uint32Array.of(4, 0, 1, BINS * binWords * 8),
       histograms: new BigInt64Array(2 * BINS * binWords),
       goesLeft: Uint8Array.of(1, 0, 0, 1, 1, 0),
@@ -119,7 +119,7 @@ describe('tree-rows', () => {
       ...list,
       at.byRow,
       FEATURES,
-      at.entries,
+      at.pairs,
       ...how,
       at.features,
       at.features + 16,
@@ -134,8 +134,8 @@ describe('tree-rows', () => {
     const { kernel, views, fill, binsOf } = setUp(listed, 2);
     const plain = views.histograms.slice();
     for (const [position, row] of views.rows.entries()) {
-      const entry = views.entries.subarray(2 * position);
-      for (const bin of binsOf(row)) for (const half of [0, 1]) plain[2 * bin + half] += entry[half];
+      const pair = views.pairs.subarray(2 * position);
+      for (const bin of binsOf(row)) for (const half of [0, 1]) plain[2 * bin + half] += pair[half];
     }
     kernel.fillSums(...fill());
     expect([...views.histograms]).toEqual([...plain]);
@@ -146,7 +146,7 @@ describe('tree-rows', () => {
     const { kernel, views, fill, binsOf } = setUp(listed, words);
     const plain = views.histograms.slice();
     for (const [position, row] of views.rows.entries()) {
-      const [mass, label] = views.entries.subarray(2 * position);
+      const [mass, label] = views.pairs.subarray(2 * position);
       for (const bin of binsOf(row)) for (const word of [0, 1 + Number(label)]) plain[words * bin + word] += mass;
     }
     kernel.fillClasses(...fill(words * 8));
@@ -160,8 +160,8 @@ describe('tree-rows', () => {
     [1, 5],
   ])('adds the margin of %i bins in runs of %i', (bins, run) => {
     const random = createRandom(bins);
-    const entries = (count) => new BigInt64Array(2 * count).map(() => BigInt(random.uint32() - 2 ** 31) * 999n);
-    const [joint, histogram] = [entries(60), entries(bins + 1)];
+    const pairs = (count) => new BigInt64Array(2 * count).map(() => BigInt(random.uint32() - 2 ** 31) * 999n);
+    const [joint, histogram] = [pairs(60), pairs(bins + 1)];
     const { memory, at, views } = inMemory({ joint, histogram });
     loadKernel('tree-rows', memory).addMargin(at.joint, at.joint + joint.byteLength, bins, run, at.histogram);
     for (const [word, value] of joint.entries())
@@ -178,14 +178,14 @@ describe('tree-rows', () => {
     expect([...views.rows]).toEqual([...left, ...right]);
   });
 
-  it.each(SIZES)('moves the entries of %i rows with them', (listed) => {
+  it.each(SIZES)('moves the pairs of %i rows with them', (listed) => {
     const { kernel, at, views, list } = setUp(listed, 2);
-    const entries = () => Array.from(views.rows, (row, i) => [row, views.entries[2 * i], views.entries[2 * i + 1]]);
-    const side = (wanted) => entries().filter(([row]) => views.goesLeft[views.byRow[row * FEATURES + 2]] === wanted);
+    const pairs = () => Array.from(views.rows, (row, i) => [row, views.pairs[2 * i], views.pairs[2 * i + 1]]);
+    const side = (wanted) => pairs().filter(([row]) => views.goesLeft[views.byRow[row * FEATURES + 2]] === wanted);
     const [left, right] = [side(1), side(0)];
-    const rest = kernel.partitionWithEntries(...list, at.byRow + 2, FEATURES, at.goesLeft, at.spare, at.entries);
+    const rest = kernel.partitionWithPairs(...list, at.byRow + 2, FEATURES, at.goesLeft, at.spare, at.pairs);
     expect(rest).toBe(at.rows + left.length * 4);
-    expect(entries()).toEqual([...left, ...right]);
+    expect(pairs()).toEqual([...left, ...right]);
   });
 
   it.each([1, 8, 16, 37])('gathers items of %i bytes', (size) => {
@@ -242,7 +242,7 @@ describe('tree-rows', () => {
   });
 });
 
-describe('tree-entries', () => {
+describe('tree-gradients', () => {
   const ROWS = 50;
   const scales = scalesFor(ROWS, 1000, 1e4);
   const draw = drawing(ROWS);
@@ -256,56 +256,56 @@ describe('tree-entries', () => {
       targets,
       weights,
       scores,
-      entries: new BigInt64Array(ROWS * 2),
+      pairs: new BigInt64Array(ROWS * 2),
       ...extra,
     });
-    const kernel = loadKernel('tree-entries', memory);
+    const kernel = loadKernel('tree-gradients', memory);
     kernel.setScales(...scales);
     const bits = BigInt(scales[0]);
-    const expectEntries = (plain) => {
+    const expectPairs = (plain) => {
       for (let row = 0; row < ROWS; row++) {
-        const [mass, second] = views.entries.subarray(2 * row);
+        const [mass, second] = views.pairs.subarray(2 * row);
         expect(mass % (1n << bits)).toBe(1n);
         expect(mass >> bits).toBeGreaterThan(0n);
         const expected = plain(row).map((value) => value * weights[row]);
         expect(largestGap([Number(mass >> bits) / scales[1], Number(second) / scales[2]], expected)).toBeLessThan(1e-8);
       }
     };
-    return { kernel, at, views, expectEntries };
+    return { kernel, at, views, expectPairs };
   }
 
   it.each([
-    ['squaredEntries', (target, score) => [1, target - score]],
-    ['absoluteEntries', (target, score) => [1, Math.sign(target - score)]],
-    ['logisticEntries', (target, score) => [logistic(score) * logistic(-score), target - logistic(score)]],
+    ['squaredPairs', (target, score) => [1, target - score]],
+    ['absolutePairs', (target, score) => [1, Math.sign(target - score)]],
+    ['logisticPairs', (target, score) => [logistic(score) * logistic(-score), target - logistic(score)]],
   ])('%s writes the derivatives of its loss', (name, plain) => {
-    const { kernel, at, expectEntries } = setUp();
-    kernel[name](0, ROWS, at.targets, at.weights, at.scores, at.entries);
-    expectEntries((row) => plain(targets[row], scores[row]));
+    const { kernel, at, expectPairs } = setUp();
+    kernel[name](0, ROWS, at.targets, at.weights, at.scores, at.pairs);
+    expectPairs((row) => plain(targets[row], scores[row]));
   });
 
   it('writes softmax probabilities, and the derivatives for one class', () => {
     const both = Float64Array.of(...scores, ...new Float64Array(ROWS));
-    const { kernel, at, views, expectEntries } = setUp({ both, shares: new Float64Array(2 * ROWS) });
+    const { kernel, at, views, expectPairs } = setUp({ both, shares: new Float64Array(2 * ROWS) });
     kernel.softmax(0, ROWS, at.both, ROWS, 2, at.shares);
     const plain = [...scores.map(logistic), ...scores.map((score) => logistic(-score))];
     expect(largestGap(plain, views.shares)).toBeLessThan(1e-9);
-    kernel.classEntries(0, ROWS, at.targets, at.weights, at.shares, at.entries, 0, 1.5);
-    expectEntries((row) => [1.5 * plain[row] * (1 - plain[row]), 1 - targets[row] - plain[row]]);
+    kernel.classPairs(0, ROWS, at.targets, at.weights, at.shares, at.pairs, 0, 1.5);
+    expectPairs((row) => [1.5 * plain[row] * (1 - plain[row]), 1 - targets[row] - plain[row]]);
   });
 
   it('weighs a row by how often it was drawn', () => {
     const times = Uint8Array.from(draw((random) => 1 + random.below(3)));
-    const { kernel, at, expectEntries } = setUp({ rows: indexes(ROWS), times });
-    kernel.drawnEntries(at.rows, at.rows + ROWS * 4, at.times, at.targets, at.weights, false, at.entries);
-    expectEntries((row) => [times[row], times[row] * targets[row]]);
+    const { kernel, at, expectPairs } = setUp({ rows: indexes(ROWS), times });
+    kernel.drawnPairs(at.rows, at.rows + ROWS * 4, at.times, at.targets, at.weights, false, at.pairs);
+    expectPairs((row) => [times[row], times[row] * targets[row]]);
   });
 
   it('gives the variance as the gain of a chance split', () => {
     const { kernel, at } = setUp({ rows: indexes(ROWS), ones: new Float64Array(ROWS).fill(1) });
-    kernel.squaredEntries(0, ROWS, at.targets, at.ones, at.ones, at.entries);
+    kernel.squaredPairs(0, ROWS, at.targets, at.ones, at.ones, at.pairs);
     const share = sum(targets) / ROWS;
-    expect(kernel.chanceGain(at.rows, at.rows + ROWS * 4, at.entries, false)).toBeCloseTo(share * (1 - share), 12);
+    expect(kernel.chanceGain(at.rows, at.rows + ROWS * 4, at.pairs, false)).toBeCloseTo(share * (1 - share), 12);
   });
 });
 
@@ -323,7 +323,7 @@ describe('tree-split', () => {
     entropy: (rows) => weightOf(rows) * sum(sharesOf(rows).map((share) => share && share * Math.log2(share))),
   };
 
-  function scan(rows, kind, { leastRows = 1, ridge = 0, chance = IN_ORDER }) {
+  function scan(rows, kind, { minRows = 1, ridge = 0, chance = IN_ORDER }) {
     const words = kind === 'sums' ? 2 : CLASSES + 1;
     const histogram = new BigInt64Array((BINS + 1) * words);
     for (const { bin, weight, label } of rows) {
@@ -338,20 +338,20 @@ describe('tree-split', () => {
     const best = new SplitRecord(memory, at.record);
     best.reset();
     kernel.setScales(COUNT_BITS, 1, 1);
-    kernel.setRules(leastRows, 0, ridge, at.scratch);
+    kernel.setRules(minRows, 0, ridge, at.scratch);
     if (kind === 'sums') kernel.scanSums(at.histogram, BINS, 0, chance, at.record);
     else kernel.scanClasses(at.histogram, BINS, 0, chance >= 0, at.record, CLASSES, kind === 'entropy');
     return best;
   }
 
-  function plainGain(rows, goesLeft, kind, { leastRows = 1, ridge = 0 }) {
+  function plainGain(rows, goesLeft, kind, { minRows = 1, ridge = 0 }) {
     const sides = [rows.filter(({ bin }) => goesLeft(bin)), rows.filter(({ bin }) => !goesLeft(bin))];
-    if (sides.some(({ length }) => length < leastRows)) return -Infinity;
+    if (sides.some(({ length }) => length < minRows)) return -Infinity;
     return sum(sides.map((side) => purities[kind](side, ridge))) - purities[kind](rows, ridge);
   }
 
   it.each(Object.keys(purities))('finds the best threshold and side for blanks by %s', (kind) => {
-    const anyRules = fc.record({ leastRows: fc.integer({ min: 1, max: 4 }), ridge: fc.nat(2) });
+    const anyRules = fc.record({ minRows: fc.integer({ min: 1, max: 4 }), ridge: fc.nat(2) });
     fc.assert(
       fc.property(anyRows, anyRules, (rows, rules) => {
         const gains = [...indexes(BINS)].flatMap((last) =>

@@ -30,7 +30,7 @@ export const glm = defineEstimator({
     const { family, link } = resolveFamily(options, classifies, context);
     checkShape(data);
     const problem: GlmProblem = {
-      design: buildDesign(data, { ...options, widest: MAX_GRAM_COLUMNS }, context),
+      design: buildDesign(data, { ...options, maxGramTerms: MAX_GRAM_COLUMNS }, context),
       labels: labelsOf(data.target),
       weights: data.weights ?? new Float64Array(rowCount).fill(1),
       counts: data.counts,
@@ -89,8 +89,8 @@ export const glm = defineEstimator({
 
 function checkShape({ features, target }: TrainingSet): void {
   if (features.columns.length >= MAX_GRAM_COLUMNS) {
-    const most = counted(MAX_GRAM_COLUMNS - 1, 'feature');
-    throw new AssayError('LIMIT_EXCEEDED', `glm takes at most ${most}; there are ${features.columns.length}.`, {
+    const limit = counted(MAX_GRAM_COLUMNS - 1, 'feature');
+    throw new AssayError('LIMIT_EXCEEDED', `glm takes at most ${limit}; there are ${features.columns.length}.`, {
       hint: 'Ignore columns with many categories, or use linear-regression or logistic-regression.',
     });
   }

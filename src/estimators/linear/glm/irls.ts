@@ -29,8 +29,8 @@ interface GlmFit {
   means: Float64Array;
   deviance: number;
   /** The working weights, and those times the working residuals. */
-  curvatures: Float64Array;
-  pulls: Float64Array;
+  workingWeights: Float64Array;
+  weightedResiduals: Float64Array;
 }
 
 export type GlmResult = Minimum & { iterations: number };
@@ -42,7 +42,7 @@ const ROUNDING = 1e-13;
 export function fitAt(problem: GlmProblem, point: Float64Array): GlmFit {
   const { design, labels, weights, offset, family, link, range } = problem;
   const scores = design.matrix.times(point);
-  const [means, curvatures, pulls] = [0, 1, 2].map(() => new Float64Array(labels.length));
+  const [means, workingWeights, weightedResiduals] = [0, 1, 2].map(() => new Float64Array(labels.length));
   let deviance = 0;
   for (let i = 0; i < labels.length; i++) {
     if (weights[i] === 0) continue;
@@ -50,20 +50,20 @@ export function fitAt(problem: GlmProblem, point: Float64Array): GlmFit {
     const unbounded = link.mean(scores[i]);
     if ((unbounded < 0 && range[0] > 0) || (link.needsPositive && scores[i] <= 0)) deviance = Number.NaN;
     const mean = Math.min(Math.max(unbounded, range[0]), range[1]);
-    const slope = link.slope(scores[i], mean);
-    const factor = (weights[i] * slope) / family.variance(mean);
+    const derivative = link.derivative(scores[i], mean);
+    const factor = (weights[i] * derivative) / family.variance(mean);
     means[i] = mean;
-    curvatures[i] = factor * slope;
-    pulls[i] = factor * (labels[i] - mean);
+    workingWeights[i] = factor * derivative;
+    weightedResiduals[i] = factor * (labels[i] - mean);
     deviance += weights[i] * family.deviance(labels[i], mean);
   }
   return {
     point,
     scores,
     means,
-    deviance: Number.isFinite(sum(curvatures)) ? deviance : Number.NaN,
-    curvatures,
-    pulls,
+    deviance: Number.isFinite(sum(workingWeights)) ? deviance : Number.NaN,
+    workingWeights,
+    weightedResiduals,
   };
 }
 
@@ -104,10 +104,10 @@ export function reweightedLeastSquares(problem: GlmProblem, { maxIter, tol, sign
   for (let iterations = 1; iterations <= maxIter; iterations++) {
     throwIfAborted(signal);
     const { point } = fit;
-    const totalCurvature = sum(fit.curvatures);
-    const ridge = l2.map((strength) => strength * totalCurvature);
-    const downhill = design.matrix.combine(fit.pulls).map((pull, j) => pull - ridge[j] * point[j]);
-    lastStep = solveDamped(withDiagonal(design.matrix.gram(fit.curvatures), ridge), downhill);
+    const totalWorkingWeight = sum(fit.workingWeights);
+    const ridge = l2.map((strength) => strength * totalWorkingWeight);
+    const downhill = design.matrix.combine(fit.weightedResiduals).map((part, j) => part - ridge[j] * point[j]);
+    lastStep = solveDamped(withDiagonal(design.matrix.gram(fit.workingWeights), ridge), downhill);
     if (hasSettled(design, fit, lastStep, tol))
       return { point: moved(point, lastStep, 1), converged: true, iterations };
     const next = halveUntilBetter(problem, fit, lastStep, ridge);
@@ -127,7 +127,7 @@ function halveUntilBetter(
   const cost = ({ deviance, point }: GlmFit): number =>
     point.reduce((total, value, j) => total + ridge[j] * value * value, deviance);
   // Near the end, a gain is smaller than the rounding in the deviance of large labels.
-  const limit = cost(from) + 1e-9 * (Math.abs(cost(from)) + Math.abs(dot(from.curvatures, from.scores)) * 1e-4);
+  const limit = cost(from) + 1e-9 * (Math.abs(cost(from)) + Math.abs(dot(from.workingWeights, from.scores)) * 1e-4);
   for (let halvings = 0; halvings < MAX_HALVINGS; halvings++) {
     const next = fitAt(problem, moved(from.point, step, 2 ** -halvings));
     if (cost(next) <= limit) return next;

@@ -6,7 +6,7 @@ export interface Link {
   score(mean: number): number;
   mean(score: number): number;
   /** The derivative of the mean by the score. */
-  slope(score: number, mean: number): number;
+  derivative(score: number, mean: number): number;
   /** True when the link can be undone only for scores above 0. */
   needsPositive?: boolean;
 }
@@ -15,21 +15,21 @@ const power = (exponent: number): Link => ({
   score: (mean) => mean ** exponent,
   // A score that no mean has is taken as the nearest that one does.
   mean: (score) => Math.max(score, 0) ** (1 / exponent),
-  slope: (score, mean) => mean / (exponent * score),
+  derivative: (score, mean) => mean / (exponent * score),
   needsPositive: true,
 });
 
 const NAMED: Record<LinkName, Link> = {
-  identity: { score: (mean) => mean, mean: (score) => score, slope: () => 1 },
-  log: { score: Math.log, mean: Math.exp, slope: (_, mean) => mean },
-  inverse: { score: (mean) => 1 / mean, mean: (score) => 1 / score, slope: (_, mean) => -mean * mean },
-  sqrt: { score: Math.sqrt, mean: (score) => score * score, slope: (score) => 2 * score },
-  logit: { score: (mean) => Math.log(mean / (1 - mean)), mean: sigmoid, slope: (_, mean) => mean * (1 - mean) },
-  probit: { score: normalQuantile, mean: normalCdf, slope: (score) => Math.max(normalDensity(score), 1e-15) },
+  identity: { score: (mean) => mean, mean: (score) => score, derivative: () => 1 },
+  log: { score: Math.log, mean: Math.exp, derivative: (_, mean) => mean },
+  inverse: { score: (mean) => 1 / mean, mean: (score) => 1 / score, derivative: (_, mean) => -mean * mean },
+  sqrt: { score: Math.sqrt, mean: (score) => score * score, derivative: (score) => 2 * score },
+  logit: { score: (mean) => Math.log(mean / (1 - mean)), mean: sigmoid, derivative: (_, mean) => mean * (1 - mean) },
+  probit: { score: normalQuantile, mean: normalCdf, derivative: (score) => Math.max(normalDensity(score), 1e-15) },
   cloglog: {
     score: (mean) => Math.log(-Math.log1p(-mean)),
     mean: (score) => -Math.expm1(-Math.exp(score)),
-    slope: (_, mean) => (mean - 1) * Math.log1p(-mean),
+    derivative: (_, mean) => (mean - 1) * Math.log1p(-mean),
   },
 };
 

@@ -26,7 +26,7 @@ export function summariseFit(
   const fit = fitAt(problem, result.point);
   const { means, deviance } = fit;
   const rowCount = sumOverRows(problem, () => 1);
-  const information = new Cholesky(design.matrix.gram(fit.curvatures), 1e-12);
+  const information = new Cholesky(design.matrix.gram(fit.workingWeights), 1e-12);
   const rank = design.terms.length - information.dependent.length;
   const pearson = sumOverRows(problem, (i) => (weights[i] * (labels[i] - means[i]) ** 2) / family.variance(means[i]));
   const countedRows = counts ? sum(counts) : rowCount;

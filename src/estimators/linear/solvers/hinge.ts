@@ -177,18 +177,18 @@ function withoutHessian(
   l2: Float64Array,
   stopping: Stopping,
 ): Minimum {
-  const slopes = new Float64Array(signs.length);
+  const rowGradients = new Float64Array(signs.length);
   const lossWithin = (band: number): LinearLoss => ({
     evaluate(point) {
-      matrix.times(point, slopes);
+      matrix.times(point, rowGradients);
       let value = 0;
       for (let i = 0; i < signs.length; i++) {
-        const shortfall = 1 - signs[i] * slopes[i];
+        const shortfall = 1 - signs[i] * rowGradients[i];
         const pull = pullOf(shortfall, band);
         value += shares[i] * pull * (shortfall + (band * (1 - pull)) / 2);
-        slopes[i] = -shares[i] * signs[i] * pull;
+        rowGradients[i] = -shares[i] * signs[i] * pull;
       }
-      return { value, gradient: matrix.combine(slopes) };
+      return { value, gradient: matrix.combine(rowGradients) };
     },
   });
   const penalty = { l1: new Float64Array(l2.length), l2 };

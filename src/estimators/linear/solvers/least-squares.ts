@@ -12,18 +12,18 @@ interface Options extends Stopping {
 
 /** Half the weighted mean squared error. */
 function squaredLoss({ matrix, shares, gram }: Design, labels: Float64Array): LinearLoss {
-  const slopes = new Float64Array(labels.length);
+  const rowGradients = new Float64Array(labels.length);
   return {
     hessian: gram && ((): Float64Array => gram),
     evaluate(point) {
-      matrix.times(point, slopes);
+      matrix.times(point, rowGradients);
       let value = 0;
       for (let i = 0; i < labels.length; i++) {
-        const error = slopes[i] - labels[i];
-        slopes[i] = shares[i] * error;
-        value += slopes[i] * error;
+        const error = rowGradients[i] - labels[i];
+        rowGradients[i] = shares[i] * error;
+        value += rowGradients[i] * error;
       }
-      return { value: value / 2, gradient: matrix.combine(slopes) };
+      return { value: value / 2, gradient: matrix.combine(rowGradients) };
     },
   };
 }

@@ -7,12 +7,12 @@ const COSTLY_CELLS = 1_000_000;
 
 /** The weighted mean log loss of two classes, with one score. */
 export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Array): LinearLoss {
-  const [scores, slopes, curvatures] = [0, 1, 2].map(() => new Float64Array(labels.length));
+  const [scores, rowGradients, rowHessians] = [0, 1, 2].map(() => new Float64Array(labels.length));
   let isLevel = false;
   const hessian = (): Float64Array => {
     // At the start every row has the same curvature, and the Gram matrix is already known.
     const first = shares.findIndex((share) => share > 0);
-    return gram && isLevel ? gram.map((cell) => (cell * curvatures[first]) / shares[first]) : matrix.gram(curvatures);
+    return gram && isLevel ? gram.map((cell) => (cell * rowHessians[first]) / shares[first]) : matrix.gram(rowHessians);
   };
   return {
     isCostly: labels.length * matrix.columnCount > COSTLY_CELLS,
@@ -20,7 +20,10 @@ export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Ar
     evaluate(point) {
       matrix.times(point, scores);
       isLevel = scores.every((score) => score === scores[0]);
-      return { value: binomialRows(scores, labels, shares, slopes, curvatures), gradient: matrix.combine(slopes) };
+      return {
+        value: binomialRows(scores, labels, shares, rowGradients, rowHessians),
+        gradient: matrix.combine(rowGradients),
+      };
     },
   };
 }
@@ -29,8 +32,8 @@ function binomialRows(
   scores: Float64Array,
   labels: Float64Array,
   shares: Float64Array,
-  slopes: Float64Array,
-  curvatures: Float64Array,
+  rowGradients: Float64Array,
+  rowHessians: Float64Array,
 ): number {
   let total = 0;
   let lost = 0;
@@ -39,8 +42,8 @@ function binomialRows(
     const margin = sign * scores[i];
     const tail = Math.exp(-Math.abs(margin));
     const likelier = 1 / (1 + tail);
-    slopes[i] = -sign * shares[i] * (margin > 0 ? tail * likelier : likelier);
-    curvatures[i] = shares[i] * tail * likelier * likelier;
+    rowGradients[i] = -sign * shares[i] * (margin > 0 ? tail * likelier : likelier);
+    rowHessians[i] = shares[i] * tail * likelier * likelier;
     // A compensated sum, as the line search compares nearly equal totals.
     const term = shares[i] * (Math.log1p(tail) + (Math.abs(margin) - margin) / 2) - lost;
     lost = total + term - total - term;

@@ -27,36 +27,41 @@ export function newtonStep(
   const point = start.slice();
   const step = (): Float64Array => point.map((value, j) => value - start[j]);
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const slopes = matrixTimes(hessian, step()).map((change, j) => gradient[j] + change);
-    if (sweep(hessian, slopes, point, l1) < SETTLED) break;
-    for (let again = 1; again < SWEEPS; again++) sweep(hessian, slopes, point, l1);
-    solveNonZeros(hessian, slopes, point, l1);
+    const currentGradient = matrixTimes(hessian, step()).map((change, j) => gradient[j] + change);
+    if (sweep(hessian, currentGradient, point, l1) < SETTLED) break;
+    for (let again = 1; again < SWEEPS; again++) sweep(hessian, currentGradient, point, l1);
+    solveNonZeros(hessian, currentGradient, point, l1);
   }
   return step();
 }
 
-/** Minimises along each coordinate in turn, keeping `slopes` current. Returns a measure of the gain. */
-function sweep(hessian: Float64Array, slopes: Float64Array, point: Float64Array, l1: Float64Array): number {
+/** Minimises along each coordinate in turn, keeping `currentGradient` current. Returns a measure of the gain. */
+function sweep(hessian: Float64Array, currentGradient: Float64Array, point: Float64Array, l1: Float64Array): number {
   const size = point.length;
   let gain = 0;
   for (let j = 0; j < size; j++) {
-    const curvature = hessian[j * size + j];
-    if (!(curvature > 0)) continue;
-    const pull = curvature * point[j] - slopes[j];
-    const best = (Math.sign(pull) * Math.max(0, Math.abs(pull) - l1[j])) / curvature;
+    const diagonal = hessian[j * size + j];
+    if (!(diagonal > 0)) continue;
+    const unshrunk = diagonal * point[j] - currentGradient[j];
+    const best = (Math.sign(unshrunk) * Math.max(0, Math.abs(unshrunk) - l1[j])) / diagonal;
     const change = best - point[j];
     if (change === 0) continue;
     point[j] = best;
-    gain += curvature * change * change;
-    for (let k = 0; k < size; k++) slopes[k] += change * hessian[j * size + k];
+    gain += diagonal * change * change;
+    for (let k = 0; k < size; k++) currentGradient[k] += change * hessian[j * size + k];
   }
   return gain;
 }
 
 /** Moves to the minimum for the present signs, or until the first coefficient reaches zero. */
-function solveNonZeros(hessian: Float64Array, slopes: Float64Array, point: Float64Array, l1: Float64Array): void {
+function solveNonZeros(
+  hessian: Float64Array,
+  currentGradient: Float64Array,
+  point: Float64Array,
+  l1: Float64Array,
+): void {
   const free = [...point.keys()].filter((j) => point[j] !== 0 || l1[j] === 0);
-  const downhill = Float64Array.from(free, (j) => -slopes[j] - l1[j] * Math.sign(point[j]));
+  const downhill = Float64Array.from(free, (j) => -currentGradient[j] - l1[j] * Math.sign(point[j]));
   const step = solveDamped(submatrix(hessian, free), downhill);
   const reach = free.map((j, k) =>
     l1[j] > 0 && point[j] * step[k] < 0 ? -point[j] / step[k] : Number.POSITIVE_INFINITY,

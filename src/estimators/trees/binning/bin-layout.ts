@@ -1,7 +1,7 @@
 // Where a forest reads a node's bins from, so as to miss the processor's cache least. A node with a fair share of all
 // rows streams through the few columns that it tries. A smaller one reads whole rows. And once a node fits in the
 // cache, its rows are packed side by side, and its whole subtree is grown on that copy.
-import { HISTOGRAM_ENTRY_BYTES } from '../histogram-entries.js';
+import { PAIR_BYTES } from '../gradient-pairs.js';
 import type { BinnedData } from './training-data.js';
 
 /** Most of one core's second-level cache. */
@@ -29,6 +29,6 @@ export function layoutFor({ at, rowCount, featureCount }: BinnedData, nodeRows: 
 
 /** The most rows that are packed: none where all of them fit in the cache as they are. */
 export function packedRows(rowCount: number, featureCount: number): number {
-  const fitting = Math.floor(PACKED_BYTES / (featureCount + 2 * HISTOGRAM_ENTRY_BYTES));
+  const fitting = Math.floor(PACKED_BYTES / (featureCount + 2 * PAIR_BYTES));
   return rowCount > 2 * fitting ? fitting : 0;
 }

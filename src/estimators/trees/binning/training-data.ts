@@ -69,9 +69,9 @@ export function trainingRows(data: TrainingSet): TreeTrainingRows {
   if (hasClasses(target)) {
     return { set, features, classCount: target.classes.length, labels, weights, totalWeight, centre: 0, spread: 1 };
   }
-  let shift = 0;
-  for (let row = 0; row < labels.length; row++) shift += weights[row] * (labels[row] - labels[0]);
-  const centre = labels[0] + shift / totalWeight;
+  let offsetSum = 0;
+  for (let row = 0; row < labels.length; row++) offsetSum += weights[row] * (labels[row] - labels[0]);
+  const centre = labels[0] + offsetSum / totalWeight;
   const [low, high] = extent(labels);
   if (!Number.isFinite(centre + (high - low))) {
     throw new AssayError('INVALID_DATA', 'The label holds values that are infinite, or too large to add up.', {
@@ -88,10 +88,10 @@ export const rowWeightOf = ({ set: { counts }, totalWeight, labels }: TreeTraini
   counts && !areRepeats(counts) ? totalWeight / labels.length : 1;
 
 /** An upper bound on the bins of all features, blanks included, for sizing histograms before binning. */
-export function mostBinsOf({ columns, rowCount }: Features, maxBins: number): number {
-  const most = (categories?: readonly string[]): number =>
+export function maxTotalBins({ columns, rowCount }: Features, maxBins: number): number {
+  const binsOf = (categories?: readonly string[]): number =>
     Math.min(categories ? categories.length + 1 : maxBins, MAX_BINS, rowCount) + 1;
-  return columns.reduce((total, { categories }) => total + most(categories), 0);
+  return columns.reduce((total, { categories }) => total + binsOf(categories), 0);
 }
 
 /** Bins the rows into a new shared memory, which also holds the regions that the caller asks for. */
@@ -145,7 +145,7 @@ export async function binData<Region extends string>(
   const binnings: FeatureBinning[] = [];
   const room = roomForValues(memory, at.binning, rowCount);
   for (const [index, feature] of features.columns.entries()) {
-    await checkIn(context, 'Binning features', index / featureCount);
+    await reportProgress(context, 'Binning features', index / featureCount);
     const job = { ...shared, categoryCount: feature.categories?.length, column: at.byColumn + index * rowCount };
     binnings.push(binOnce(feature, features, job, () => binFeature({ ...job, values: readValues(feature, room) })));
   }
@@ -164,24 +164,28 @@ export async function binData<Region extends string>(
   };
 }
 
-/** The regions of `count` lanes that work side by side, and the addresses of each one's own once they are laid out. */
-export function lanesOf<Region extends string>(
+/** The regions of `count` workspaces that work side by side, and the addresses of each one's own once they are laid out. */
+export function workspacesOf<Region extends string>(
   sizes: Record<Region, number>,
   count: number,
 ): { regions: Record<string, number>; addresses(at: Record<string, number>): Record<Region, number>[] } {
-  const lanes = Array.from({ length: count }, (_, lane) => Object.keys(sizes).map((name) => [name, name + lane]));
+  const workspaces = Array.from({ length: count }, (_, workspace) =>
+    Object.keys(sizes).map((name) => [name, name + workspace]),
+  );
   return {
-    regions: Object.fromEntries(lanes.flat().map(([name, own]) => [own, sizes[name as Region]])),
+    regions: Object.fromEntries(workspaces.flat().map(([name, own]) => [own, sizes[name as Region]])),
     addresses: (at) =>
-      lanes.map((names) => Object.fromEntries(names.map(([name, own]) => [name, at[own]])) as Record<Region, number>),
+      workspaces.map(
+        (names) => Object.fromEntries(names.map(([name, own]) => [name, at[own]])) as Record<Region, number>,
+      ),
   };
 }
 
 /** How long threads grow trees before they report back, and let other fits have a turn. */
-export const SHIFT_MILLISECONDS = 250;
+export const TIME_SLICE_MS = 250;
 
 /** Reports progress, and stops if the work was cancelled. */
-export async function checkIn(context: Context, message: string, fraction?: number): Promise<void> {
+export async function reportProgress(context: Context, message: string, fraction?: number): Promise<void> {
   context.progress(message, fraction);
   await nextTurn();
   throwIfAborted(context.signal);

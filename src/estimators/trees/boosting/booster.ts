@@ -4,15 +4,22 @@ import { runApart, runJobs, startThreads } from '../../../numeric/parallel.js';
 import { type BinnedTree, finishTrees, importancesOf } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import { chooseBundles, isWorthBundling, packBundles } from '../binning/bundles.js';
-import { binData, checkIn, lanesOf, mostBinsOf, rowWeightOf, type TreeTrainingRows } from '../binning/training-data.js';
+import {
+  binData,
+  maxTotalBins,
+  reportProgress,
+  rowWeightOf,
+  type TreeTrainingRows,
+  workspacesOf,
+} from '../binning/training-data.js';
 import { fitSmooth } from '../gam/smooth.js';
-import { scalesFor } from '../histogram-entries.js';
+import { scalesFor } from '../gradient-pairs.js';
 import type { LeafSizes } from '../row-counts.js';
 import type { Ensemble } from '../state.js';
 import { newControlBlock } from '../thread-team.js';
 import { type BoostProgress, boostTrees, isFinished } from './grower.js';
 import { hasLogLink, meanLoss, startingScores } from './losses.js';
-import { type BoostData, type BoostSettings, boostRegions, MAX_LOG_LINK_SLOPE } from './steps.js';
+import { type BoostData, type BoostSettings, boostRegions, MAX_DERIVATIVE } from './steps.js';
 
 /** A thread needs this many rows times features, and this many features, to repay the waiting for it. */
 const MIN_VALUES_A_THREAD = 100_000;
@@ -37,7 +44,7 @@ export class Booster {
     private readonly rows: TreeTrainingRows,
     private readonly data: BoostData,
     /** The same rows with working memory for each trial, where trials run side by side. */
-    private readonly lanes: BoostData[],
+    private readonly workspaces: BoostData[],
     private readonly binnings: FeatureBinning[],
     private readonly rules: Rules & Pick<BoostSettings, 'parts' | 'scoreCount'>,
     private readonly context: Context,
@@ -60,24 +67,25 @@ export class Booster {
     const isApart =
       context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= MIN_VALUES_A_TRIAL;
     if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
-    const mostBins = mostBinsOf(rows.features, limits.maxBins);
+    const totalBins = maxTotalBins(rows.features, limits.maxBins);
     const { maxDepth } = limits;
     const isBundled = isWorthBundling(rowCount, maxDepth);
-    const sizes = boostRegions({ rowCount, featureCount, mostBins, scoreCount, maxDepth, parts, isBundled });
-    const { regions, addresses } = lanesOf(sizes, isApart ? limits.trials : 0);
+    const sizes = boostRegions({ rowCount, featureCount, totalBins, scoreCount, maxDepth, parts, isBundled });
+    const { regions, addresses } = workspacesOf(sizes, isApart ? limits.trials : 0);
     const { data: binned, binnings } = await binData(rows, limits, { ...regions, ...sizes }, context);
     const bundles = isBundled ? chooseBundles(binned.bins) : columns.map((_, feature) => [feature]);
     if (isBundled) packBundles(binned, bundles);
     const data = { ...binned, bundles };
-    const lanes = addresses(data.at).map((own) => ({ ...data, at: { ...data.at, ...own } }));
-    return new Booster(rows, data, lanes, binnings, { ...rules, parts, scoreCount }, context);
+    const workspaces = addresses(data.at).map((own) => ({ ...data, at: { ...data.at, ...own } }));
+    return new Booster(rows, data, workspaces, binnings, { ...rules, parts, scoreCount }, context);
   }
 
   /** For each fold, boosts on its training rows until the loss on its validation ones has not fallen for `patience` rounds. */
   async trials(maxDepth: number, lastRound: number, folds: HoldOut[], patience: number): Promise<Trial[]> {
     const limits = { maxDepth, lastRound, patience, keepsTrees: false };
-    const trial = (fold: HoldOut, data: BoostData): Promise<Trial> => this.watch(data, fold, limits);
-    if (this.lanes.length) return Promise.all(folds.map((fold, lane) => trial(fold, this.lanes[lane])));
+    const trial = (fold: HoldOut, data: BoostData): Promise<Trial> => this.boostWithValidation(data, fold, limits);
+    if (this.workspaces.length)
+      return Promise.all(folds.map((fold, workspace) => trial(fold, this.workspaces[workspace])));
     const trials: Trial[] = [];
     for (const fold of folds) trials.push(await trial(fold, this.data));
     return trials;
@@ -90,7 +98,12 @@ export class Booster {
     fold: HoldOut,
     patience: number,
   ): Promise<{ state: Ensemble; rounds: number }> {
-    const { rounds, grown } = await this.watch(this.data, fold, { maxDepth, lastRound, patience, keepsTrees: true });
+    const { rounds, grown } = await this.boostWithValidation(this.data, fold, {
+      maxDepth,
+      lastRound,
+      patience,
+      keepsTrees: true,
+    });
     return { state: this.finish(grown), rounds };
   }
 
@@ -100,7 +113,7 @@ export class Booster {
     return this.finish({ base, trees: [...trees, ...rounds.flat()] });
   }
 
-  private async watch(
+  private async boostWithValidation(
     data: BoostData,
     { train, validation }: HoldOut,
     { maxDepth, patience, ...limits }: { maxDepth: number; lastRound: number; patience: number; keepsTrees: boolean },
@@ -108,12 +121,12 @@ export class Booster {
     const { loss } = this.rules;
     const { base, trees, scores } = this.start(data, train);
     const bestLoss = meanLoss(this.rules, validation, this.targets, this.rows.weights, scores);
-    const leastFall = loss === 'logistic' || loss === 'softmax' ? MIN_LOG_LOSS_FALL * bestLoss : 0;
-    const first = { rows: validation, patience, leastFall, bestLoss, bestRound: 0 };
-    const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, watch: first });
-    const { watch = first } = progress;
-    const grown = { base, trees: [...trees, ...rounds.slice(0, watch.bestRound).flat()] };
-    return { loss: watch.bestLoss, rounds: watch.bestRound, grown };
+    const minImprovement = loss === 'logistic' || loss === 'softmax' ? MIN_LOG_LOSS_FALL * bestLoss : 0;
+    const first = { rows: validation, patience, minImprovement, bestLoss, bestRound: 0 };
+    const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, stopping: first });
+    const { stopping = first } = progress;
+    const grown = { base, trees: [...trees, ...rounds.slice(0, stopping.bestRound).flat()] };
+    return { loss: stopping.bestLoss, rounds: stopping.bestRound, grown };
   }
 
   private finish({ base, trees }: Grown): Ensemble {
@@ -142,8 +155,8 @@ export class Booster {
     for (const [index, score] of base.entries()) scores.fill(score, index * rowCount, (index + 1) * rowCount);
     if (!rule.smoothStart) return { base, trees: [], scores };
     const weights = rows.weights.map((weight, row) => (marks[row] ? 0 : weight));
-    const { trees, shifts } = fitSmooth({ data, binnings, rule, weights, rowWeight: rowWeightOf(rows), scores });
-    return { base: base.map((score, index) => score + shifts[index]), trees, scores };
+    const { trees, intercepts } = fitSmooth({ data, binnings, rule, weights, rowWeight: rowWeightOf(rows), scores });
+    return { base: base.map((score, index) => score + intercepts[index]), trees, scores };
   }
 
   private async boost(
@@ -158,13 +171,13 @@ export class Booster {
       ...this.rules,
       parts,
       maxDepth,
-      scales: scalesFor(data.leafSizes.total, ...this.bounds()),
+      scales: scalesFor(data.leafSizes.total, ...this.maxSums()),
     };
     const rounds: BinnedTree[][] = [];
     let progress = start;
     while (!isFinished(progress)) {
-      if (progress.watch) await checkIn(context, `Choosing the number of trees of depth ${maxDepth}`);
-      else await checkIn(context, 'Boosting trees', progress.round / progress.lastRound);
+      if (progress.stopping) await reportProgress(context, `Choosing the number of trees of depth ${maxDepth}`);
+      else await reportProgress(context, 'Boosting trees', progress.round / progress.lastRound);
       // The signal is not passed on: a shift ends by itself, with no thread killed while another waits for it.
       const job = { data, settings, progress, controlBlock: newControlBlock(parts) };
       const results = isApart
@@ -179,10 +192,10 @@ export class Booster {
   }
 
   /** The most that the second derivatives, and the absolute gradients, of all rows can add up to. */
-  private bounds(): [number, number] {
+  private maxSums(): [number, number] {
     const { targets } = this;
     const { totalWeight } = this.rows;
-    const most = totalWeight * (hasLogLink(this.rules.loss) ? 2 * MAX_LOG_LINK_SLOPE : 1);
+    const most = totalWeight * (hasLogLink(this.rules.loss) ? 2 * MAX_DERIVATIVE : 1);
     if (this.rules.loss !== 'squared') return [most, most];
     let squares = 0;
     for (let row = 0; row < targets.length; row++) squares += this.rows.weights[row] * targets[row] ** 2;

@@ -15,7 +15,7 @@ export function stoppingHoldOuts({ set, classCount }: TreeTrainingRows, fraction
   const count = (rows: number): number =>
     Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MAX_FOLDS);
   const random = createRandom(context.seed, 'validation');
-  const holdOuts = holdOutsOf(set, { fraction, random, count, leastRows: MIN_ROWS_TO_HOLD_OUT }, context);
+  const holdOuts = holdOutsOf(set, { fraction, random, count, minRows: MIN_ROWS_TO_HOLD_OUT }, context);
   // Every round reads the validation rows, which is quickest in order.
   for (const { validation } of holdOuts) validation.sort();
   return holdOuts;

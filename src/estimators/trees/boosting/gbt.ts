@@ -154,7 +154,7 @@ export function boosterFor(
     splitNoise: given.splitNoise ?? 0,
     pathSmoothing: given.pathSmoothing ?? 0,
     isWeighted: rows.set.weights !== undefined,
-    leastGain: rule.loss === 'squared' ? minInfoGain / rows.spread / rows.spread : minInfoGain,
+    minGain: rule.loss === 'squared' ? minInfoGain / rows.spread / rows.spread : minInfoGain,
     subsamplingRate,
     featuresPerSplit: featuresPerSplit(
       given.featureSubsetStrategy,

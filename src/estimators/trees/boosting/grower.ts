@@ -1,13 +1,13 @@
 import { createRandom, type Random } from '../../../numeric/random.js';
 import { indexes } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
-import { SHIFT_MILLISECONDS } from '../binning/training-data.js';
+import { TIME_SLICE_MS } from '../binning/training-data.js';
 import { boundsBelow, type LeafBounds, UNBOUNDED, within } from '../monotone.js';
 import { drawFeatures, type TreeSplit } from '../split-search.js';
 import { joinThreadTeam } from '../thread-team.js';
 import { hasLogLink, hasQuantileLeaves, meanLoss, weightedQuantile } from './losses.js';
 import { listedRows, type RowRange, rowsIn, spreadListed } from './rows.js';
-import { type BoostData, type BoostSettings, BoostSteps, ORDER, STEP } from './steps.js';
+import { ARGUMENT, type BoostData, type BoostSettings, BoostSteps, STEP } from './steps.js';
 
 /** Where a class is nearly certain, the second derivative vanishes and a Newton step has no natural bound. */
 const LONGEST_LOGIT_STEP = 10;
@@ -24,7 +24,7 @@ export interface BoostProgress {
   round: number;
   lastRound: number;
   /** Set where rows are held out. Boosting then stops `patience` rounds after the best one. */
-  watch?: { rows: Int32Array; patience: number; leastFall: number; bestLoss: number; bestRound: number };
+  stopping?: { rows: Int32Array; patience: number; minImprovement: number; bestLoss: number; bestRound: number };
   /** False on trial. */
   keepsTrees: boolean;
 }
@@ -36,8 +36,8 @@ export interface BoostJob {
   controlBlock: Int32Array;
 }
 
-export const isFinished = ({ round, lastRound, watch }: BoostProgress): boolean =>
-  round >= lastRound || (watch !== undefined && round - watch.bestRound >= watch.patience);
+export const isFinished = ({ round, lastRound, stopping }: BoostProgress): boolean =>
+  round >= lastRound || (stopping !== undefined && round - stopping.bestRound >= stopping.patience);
 
 /** Boosts for one shift, with all threads on each tree. Only the thread team's leader has a result. */
 export function boostTrees({
@@ -52,15 +52,15 @@ export function boostTrees({
     (part) => steps.work(part),
     (step) => {
       const grower = new BoostGrower(data, settings, steps, step, progress.keepsTrees);
-      const { watch } = progress;
+      const { stopping } = progress;
       const rounds: BinnedTree[][] = [];
-      const deadline = performance.now() + SHIFT_MILLISECONDS;
+      const deadline = performance.now() + TIME_SLICE_MS;
       do {
         rounds.push(grower.growRound(createRandom(settings.seed, 'round', progress.round++)));
-        if (watch) {
-          const loss = meanLoss(settings, watch.rows, grower.targets, grower.weights, grower.scores);
-          if (watch.bestLoss - loss > Math.max(watch.bestLoss * TOLERANCE, watch.leastFall))
-            Object.assign(watch, { bestLoss: loss, bestRound: progress.round });
+        if (stopping) {
+          const loss = meanLoss(settings, stopping.rows, grower.targets, grower.weights, grower.scores);
+          if (stopping.bestLoss - loss > Math.max(stopping.bestLoss * TOLERANCE, stopping.minImprovement))
+            Object.assign(stopping, { bestLoss: loss, bestRound: progress.round });
         }
       } while (!isFinished(progress) && performance.now() < deadline);
       return { progress, rounds };
@@ -69,7 +69,7 @@ export function boostTrees({
 }
 
 interface Node {
-  stretches: RowRange[];
+  ranges: RowRange[];
   depth: number;
   /** Its rows, as the limit on a leaf's size counts them. */
   size: number;
@@ -85,8 +85,8 @@ interface Node {
 }
 
 /** With every key from the start, so that all nodes have one shape. */
-function newNode(stretches: RowRange[], depth: number, size: number, sum: number, weight: number, slot: number): Node {
-  return { stretches, depth, size, sum, weight, slot, bounds: undefined, split: undefined, value: undefined };
+function newNode(ranges: RowRange[], depth: number, size: number, sum: number, weight: number, slot: number): Node {
+  return { ranges, depth, size, sum, weight, slot, bounds: undefined, split: undefined, value: undefined };
 }
 
 /** What the nodes of one tree share. */
@@ -127,35 +127,41 @@ class BoostGrower {
   }
 
   private run(step: number): void {
-    this.steps.orders[ORDER.step] = step;
+    this.steps.stepArguments[ARGUMENT.step] = step;
     this.step();
   }
 
   /** Leaves the node's rows where the steps look for them, and says whether they are enough to share out. */
-  private post({ stretches }: Node): boolean {
-    for (let part = 0; part < stretches.length; part++) this.steps.stretches.write(part, stretches[part]);
-    return rowsIn(stretches) >= MIN_ROWS_A_PART * stretches.length;
+  private post({ ranges }: Node): boolean {
+    for (let part = 0; part < ranges.length; part++) this.steps.ranges.write(part, ranges[part]);
+    return rowsIn(ranges) >= MIN_ROWS_A_PART * ranges.length;
   }
 
   private runOnRows(step: number, node: Node, operand: number): void {
-    this.steps.orders[ORDER.step] = step;
-    this.steps.orders[ORDER.operand] = operand;
+    this.steps.stepArguments[ARGUMENT.step] = step;
+    this.steps.stepArguments[ARGUMENT.operand] = operand;
     if (this.post(node)) this.step();
-    else for (let part = 0; part < node.stretches.length; part++) this.steps.work(part);
+    else for (let part = 0; part < node.ranges.length; part++) this.steps.work(part);
   }
 
   private growTree(score: number, random: Random): BinnedTree | undefined {
     const { data, settings } = this;
-    const { onEntries, orders } = this.steps;
-    orders[ORDER.score] = score;
-    orders[ORDER.operand] = random.uint32();
-    this.run(STEP.entries);
-    const stretches = Array.from({ length: settings.parts }, (_, part) => this.steps.stretches.read(part));
-    const root = newNode(stretches, 0, this.sizeOf(stretches), 0, 0, 0);
+    const { gradientKernel, stepArguments } = this.steps;
+    stepArguments[ARGUMENT.score] = score;
+    stepArguments[ARGUMENT.operand] = random.uint32();
+    this.run(STEP.pairs);
+    const ranges = Array.from({ length: settings.parts }, (_, part) => this.steps.ranges.read(part));
+    const root = newNode(ranges, 0, this.sizeOf(ranges), 0, 0, 0);
     if (!this.maySplit(root)) return undefined;
-    const { spare, entries } = data.at;
-    const end = spreadListed(this.cells, stretches, ROWS_TO_JUDGE_CHANCE, spare);
-    orders[ORDER.chance] = onEntries.chanceGain(spare, end, entries, false, data.leafSizes.perObservation === 1);
+    const { spare, pairs } = data.at;
+    const end = spreadListed(this.cells, ranges, ROWS_TO_JUDGE_CHANCE, spare);
+    stepArguments[ARGUMENT.chance] = gradientKernel.chanceGain(
+      spare,
+      end,
+      pairs,
+      false,
+      data.leafSizes.perObservation === 1,
+    );
     const features = indexes(data.featureCount);
     this.findSplits([root], features, random);
     if (!root.split) return undefined;
@@ -177,7 +183,7 @@ class BoostGrower {
     }
     const split = binnedTree.addSplit(found);
     this.steps.goesLeft.set(found.goesLeft);
-    this.runOnRows(STEP.divide, node, found.feature);
+    this.runOnRows(STEP.partition, node, found.feature);
     const left = this.childOf(node, found, 0);
     const right = this.childOf(node, found, 1);
     if (settings.directions)
@@ -204,52 +210,53 @@ class BoostGrower {
     [children[0].bounds, children[1].bounds] = boundsBelow(node.bounds ?? UNBOUNDED, split, limits, sideValue);
   }
 
-  private sizeOf(stretches: readonly RowRange[]): number {
+  private sizeOf(ranges: readonly RowRange[]): number {
     const { cells } = this;
     const { at, leafSizes } = this.data;
     let size = 0;
-    for (const { first, end } of stretches) {
+    for (const { first, end } of ranges) {
       if (!leafSizes.isCounted) size += (end - first) / 4;
       else for (let listed = first; listed < end; listed += 4) size += cells[(at.counts >>> 2) + cells[listed >>> 2]];
     }
     return size;
   }
 
-  private coverOf({ stretches }: Node): number {
-    if (!this.settings.isWeighted) return rowsIn(stretches);
-    const { onRows } = this.steps;
+  private coverOf({ ranges }: Node): number {
+    if (!this.settings.isWeighted) return rowsIn(ranges);
+    const { rowKernel } = this.steps;
     const { weights } = this.data.at;
     // Row after row, so that the rounding is the same however many parts there are.
     let [active, idle] = [0, 0];
-    for (const { first, end, idleFirst, idleEnd } of stretches) {
-      active = onRows.sumOfRows(first, end, weights, active);
-      idle = onRows.sumOfRows(idleFirst, idleEnd, weights, idle);
+    for (const { first, end, idleFirst, idleEnd } of ranges) {
+      active = rowKernel.sumOfRows(first, end, weights, active);
+      idle = rowKernel.sumOfRows(idleFirst, idleEnd, weights, idle);
     }
     return active + idle;
   }
 
   private maySplit({ size, depth }: Node): boolean {
-    return depth < this.settings.maxDepth && size >= 2 * this.data.leafSizes.least;
+    return depth < this.settings.maxDepth && size >= 2 * this.data.leafSizes.min;
   }
 
   /** For a root, or for the smaller and the larger child of a node. */
   private findSplits(nodes: Node[], features: Int32Array, random: Random): void {
-    const { orders, tried, records } = this.steps;
-    const { featuresPerSplit, leastGain, directions, loss, randomCuts, splitNoise } = this.settings;
+    const { stepArguments, tried, records } = this.steps;
+    const { featuresPerSplit, minGain, directions, loss, randomCuts, splitNoise } = this.settings;
     tried.fill(0);
     for (let index = 0; index < nodes.length; index++) {
       const node = nodes[index];
       if (!this.maySplit(node)) continue;
       // Where leaves are quantiles of residuals, the search's sums are in other units than the bounds.
-      if (directions) orders.set((!hasQuantileLeaves(loss) && node.bounds) || UNBOUNDED, ORDER.low + 2 * index);
+      if (directions)
+        stepArguments.set((!hasQuantileLeaves(loss) && node.bounds) || UNBOUNDED, ARGUMENT.low + 2 * index);
       drawFeatures(features, 0, featuresPerSplit, random);
       for (let i = 0; i < featuresPerSplit; i++) tried[index * features.length + features[i]] = 1;
     }
-    if (randomCuts || splitNoise) orders[ORDER.luck] = random.uint32() >>> 1;
-    orders[ORDER.slot] = nodes[0].slot;
-    orders[ORDER.parentSlot] = nodes[1]?.slot ?? -1;
-    orders[ORDER.isFilled] = +this.post(nodes[0]);
-    if (orders[ORDER.isFilled]) this.run(STEP.fill);
+    if (randomCuts || splitNoise) stepArguments[ARGUMENT.seed] = random.uint32() >>> 1;
+    stepArguments[ARGUMENT.slot] = nodes[0].slot;
+    stepArguments[ARGUMENT.parentSlot] = nodes[1]?.slot ?? -1;
+    stepArguments[ARGUMENT.isFilled] = +this.post(nodes[0]);
+    if (stepArguments[ARGUMENT.isFilled]) this.run(STEP.fill);
     this.run(STEP.search);
     for (let index = 0; index < nodes.length; index++) {
       const node = nodes[index];
@@ -257,19 +264,19 @@ class BoostGrower {
       const best = records[index].reduce((a, b) =>
         b.rank > a.rank || (b.rank === a.rank && b.feature < a.feature) ? b : a,
       );
-      if (best.found && best.meanGain > leastGain) node.split = best.copy(this.sides[2 * node.depth + index]);
+      if (best.found && best.meanGain > minGain) node.split = best.copy(this.sides[2 * node.depth + index]);
     }
   }
 
   /** The left child, for `side` 0, or the right one, just after the node's rows were divided. */
   private childOf(node: Node, { sizes, sums, weights }: TreeSplit, side: 0 | 1): Node {
-    const stretches: RowRange[] = [];
-    for (let part = 0; part < node.stretches.length; part++) {
-      const left = this.steps.stretches.read(part);
-      const { end, idleEnd } = node.stretches[part];
-      stretches.push(side === 0 ? left : { first: left.end, end, idleFirst: left.idleEnd, idleEnd });
+    const ranges: RowRange[] = [];
+    for (let part = 0; part < node.ranges.length; part++) {
+      const left = this.steps.ranges.read(part);
+      const { end, idleEnd } = node.ranges[part];
+      ranges.push(side === 0 ? left : { first: left.end, end, idleFirst: left.idleEnd, idleEnd });
     }
-    const child = newNode(stretches, node.depth + 1, sizes[side], sums[side], weights[side], node.slot);
+    const child = newNode(ranges, node.depth + 1, sizes[side], sums[side], weights[side], node.slot);
     if (this.settings.pathSmoothing) child.value = this.smoothedValue(child, node);
     return child;
   }
@@ -280,10 +287,10 @@ class BoostGrower {
   }
 
   /** What lowers the loss most when added to the node's scores: a Newton step, or a quantile of the residuals. */
-  private bestValue({ stretches, sum, weight }: Node): number {
+  private bestValue({ ranges, sum, weight }: Node): number {
     const { loss, parameter, regParam } = this.settings;
     if (hasQuantileLeaves(loss)) {
-      const rows = listedRows(this.data.memory, stretches);
+      const rows = listedRows(this.data.memory, ranges);
       return weightedQuantile(rows, (row) => this.targets[row] - this.scores[row], this.weights, parameter);
     }
     const value = sum / (weight + regParam);

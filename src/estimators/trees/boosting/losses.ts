@@ -81,26 +81,27 @@ function inverseShare(ofClass: number, row: number, rowCount: number, scores: Fl
  * Writes each row's weighted negative gradient and expected second derivative for one score, of a loss that has both.
  * Gives the dispersion: the variance of the labels, as a multiple of what the loss assumes.
  */
-export function writeSlopes(
+export function writeDerivatives(
   { loss, parameter }: LossRule,
   { targets, weights, scores, score }: Record<'targets' | 'weights' | 'scores', Float64Array> & { score: number },
-  slopes: Float64Array,
-  curvatures: Float64Array,
+  negativeGradients: Float64Array,
+  hessians: Float64Array,
 ): number {
   const classifies = loss === 'logistic' || loss === 'softmax';
   let squares = 0;
   for (let row = 0; row < targets.length; row++) {
     if (classifies) {
       const share = loss === 'logistic' ? sigmoid(scores[row]) : 1 / inverseShare(score, row, targets.length, scores);
-      slopes[row] = weights[row] * ((loss === 'logistic' ? targets[row] : Number(targets[row] === score)) - share);
-      curvatures[row] = weights[row] * share * (1 - share);
+      negativeGradients[row] =
+        weights[row] * ((loss === 'logistic' ? targets[row] : Number(targets[row] === score)) - share);
+      hessians[row] = weights[row] * share * (1 - share);
       continue;
     }
     const mean = loss === 'squared' ? scores[row] : Math.exp(scores[row]);
     const scale = loss === 'squared' ? 1 : Math.exp((1 - parameter) * scores[row]);
-    slopes[row] = weights[row] * (targets[row] - mean) * scale;
-    curvatures[row] = loss === 'squared' ? weights[row] : weights[row] * mean * scale;
-    if (curvatures[row] > 0) squares += slopes[row] ** 2 / curvatures[row];
+    negativeGradients[row] = weights[row] * (targets[row] - mean) * scale;
+    hessians[row] = loss === 'squared' ? weights[row] : weights[row] * mean * scale;
+    if (hessians[row] > 0) squares += negativeGradients[row] ** 2 / hessians[row];
   }
   return classifies ? 1 : squares / sum(weights);
 }

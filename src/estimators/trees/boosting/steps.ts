@@ -1,14 +1,14 @@
 import { loadKernel } from '../../../numeric/wasm.js';
 import { type Bundle, jointBins, MAX_JOINT_BINS } from '../binning/bundles.js';
 import type { BinnedData } from '../binning/training-data.js';
-import { HISTOGRAM_ENTRY_BYTES } from '../histogram-entries.js';
-import type { FillKernel, HistogramEntryKernel, RowsKernel, Scales, SplitKernel } from '../kernels.js';
+import { PAIR_BYTES } from '../gradient-pairs.js';
+import type { FillKernel, GradientKernel, RowsKernel, Scales, SplitKernel } from '../kernels.js';
 import { IN_ORDER, RECORD_BYTES, SplitRecord, splitScratchBytes } from '../split-search.js';
 import type { LossRule } from './losses.js';
-import { STRETCH_BYTES, StretchBoard, shareOf } from './rows.js';
+import { RANGE_BYTES, RangeBuffer, shareOf } from './rows.js';
 
 /** Under a log link, a row's derivatives are capped at this many times one plus its target, so no sum overflows. */
-export const MAX_LOG_LINK_SLOPE = 16;
+export const MAX_DERIVATIVE = 16;
 
 export interface BoostSettings extends LossRule {
   /** The number of trees in a round. */
@@ -19,7 +19,7 @@ export interface BoostSettings extends LossRule {
   /** False where every row weighs 1. */
   isWeighted: boolean;
   /** For each unit of a node's weight, in the units of the kernel's gain. */
-  leastGain: number;
+  minGain: number;
   subsamplingRate: number;
   featuresPerSplit: number;
   /** These three are as the options of `gbt`, and 0 where off. */
@@ -34,14 +34,14 @@ export interface BoostSettings extends LossRule {
   seed: number;
 }
 
-export const STEP = { softmax: 0, entries: 1, divide: 2, fill: 3, search: 4, addToScores: 5 };
+export const STEP = { softmax: 0, pairs: 1, partition: 2, fill: 3, search: 4, addToScores: 5 };
 
-/** Positions in the leader's `orders`, which say what the next step is. */
-export const ORDER = {
+/** Positions in the leader's `stepArguments`, which say what the next step is. */
+export const ARGUMENT = {
   step: 0,
   /** The score whose tree is grown. */
   score: 1,
-  /** For `entries`: the seed that chooses rows. For `divide`: the feature of the split. For `addToScores`: the leaf's value. */
+  /** For `pairs`: the seed that chooses rows. For `partition`: the feature of the split. For `addToScores`: the leaf's value. */
   operand: 2,
   /** For `search`: 1 where `fill` came before, and 0 where the node is too small to repay that. */
   isFilled: 3,
@@ -56,13 +56,13 @@ export const ORDER = {
   siblingLow: 9,
   siblingHigh: 10,
   /** The seed of the node's random cuts and noise. Its sibling's is the next number. */
-  luck: 11,
+  seed: 11,
 };
 
 export interface BoostShape {
   rowCount: number;
   featureCount: number;
-  mostBins: number;
+  totalBins: number;
   scoreCount: number;
   maxDepth: number;
   parts: number;
@@ -72,13 +72,13 @@ export interface BoostShape {
 const SCRATCH_BYTES = splitScratchBytes(0);
 /** The rows that kernels/tree-fill.ts copies at a time, and the room that they take. */
 const BLOCK_ROWS = 2048;
-const BLOCK_BYTES = BLOCK_ROWS * 48 + 64 + 256 * HISTOGRAM_ENTRY_BYTES;
+const BLOCK_BYTES = BLOCK_ROWS * 48 + 64 + 256 * PAIR_BYTES;
 
 /** The shared memory that boosting works in, in bytes. */
 export const boostRegions = ({
   rowCount,
   featureCount,
-  mostBins,
+  totalBins,
   scoreCount,
   maxDepth,
   parts,
@@ -86,24 +86,23 @@ export const boostRegions = ({
 }: BoostShape) => ({
   scores: rowCount * scoreCount * 8,
   probabilities: scoreCount > 1 ? rowCount * scoreCount * 8 : 0,
-  entries: rowCount * HISTOGRAM_ENTRY_BYTES,
+  pairs: rowCount * PAIR_BYTES,
   heldOut: rowCount,
   rows: rowCount * 4,
   idleRows: rowCount * 4,
   spare: rowCount * 4,
   idleSpare: rowCount * 4,
-  stretches: parts * STRETCH_BYTES,
+  ranges: parts * RANGE_BYTES,
   goesLeft: 256,
   blocks: parts * BLOCK_BYTES,
   offsets: featureCount * 4,
   /** A slot for each level, and one for each part but the first to fill by itself. */
-  histograms:
-    (maxDepth + parts) * (mostBins + (isBundled ? (featureCount >> 1) * MAX_JOINT_BINS : 0)) * HISTOGRAM_ENTRY_BYTES,
+  histograms: (maxDepth + parts) * (totalBins + (isBundled ? (featureCount >> 1) * MAX_JOINT_BINS : 0)) * PAIR_BYTES,
   /** 1 for each feature that the node may split on, and the same for its sibling. */
   tried: featureCount * 2,
   records: parts * 2 * RECORD_BYTES,
   scratch: parts * SCRATCH_BYTES,
-  orders: Object.keys(ORDER).length * 8,
+  stepArguments: Object.keys(ARGUMENT).length * 8,
 });
 
 /** `byRow` has a byte for each of the bundles. */
@@ -111,14 +110,14 @@ export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>> & { bu
 
 /** The steps of boosting that threads share. A part is a run of the rows, or in a search a run of the bundles. */
 export class BoostSteps {
-  readonly onRows: RowsKernel;
-  readonly onEntries: HistogramEntryKernel;
-  private readonly onSplits: SplitKernel;
-  private readonly onHistograms: FillKernel;
-  /** The rows that the next step is about. `entries` leaves those of the root, and `divide` those that go left. */
-  readonly stretches: StretchBoard;
+  readonly rowKernel: RowsKernel;
+  readonly gradientKernel: GradientKernel;
+  private readonly splitKernel: SplitKernel;
+  private readonly histogramKernel: FillKernel;
+  /** The rows that the next step is about. `pairs` leaves those of the root, and `partition` those that go left. */
+  readonly ranges: RangeBuffer;
   readonly goesLeft: Uint8Array;
-  readonly orders: Float64Array;
+  readonly stepArguments: Float64Array;
   readonly tried: Uint8Array;
   /** For the node and for its sibling: the best split in each part. */
   readonly records: SplitRecord[][];
@@ -136,16 +135,16 @@ export class BoostSteps {
     private readonly settings: BoostSettings,
   ) {
     const { memory, at, featureCount, bins, bundles } = data;
-    this.onRows = loadKernel('tree-rows', memory);
-    this.onEntries = loadKernel('tree-entries', memory);
-    this.onSplits = loadKernel('tree-split', memory);
-    this.onHistograms = loadKernel('tree-fill', memory);
-    this.stretches = new StretchBoard(memory, at.stretches, settings.parts);
+    this.rowKernel = loadKernel('tree-rows', memory);
+    this.gradientKernel = loadKernel('tree-gradients', memory);
+    this.splitKernel = loadKernel('tree-split', memory);
+    this.histogramKernel = loadKernel('tree-fill', memory);
+    this.ranges = new RangeBuffer(memory, at.ranges, settings.parts);
     this.goesLeft = new Uint8Array(memory.buffer, at.goesLeft, 256);
-    this.onEntries.setScales(...settings.scales);
-    this.onSplits.setScales(...settings.scales);
-    this.onSplits.setObservation(data.leafSizes.perObservation);
-    this.orders = new Float64Array(memory.buffer, at.orders, Object.keys(ORDER).length);
+    this.gradientKernel.setScales(...settings.scales);
+    this.splitKernel.setScales(...settings.scales);
+    this.splitKernel.setObservation(data.leafSizes.perObservation);
+    this.stepArguments = new Float64Array(memory.buffer, at.stepArguments, Object.keys(ARGUMENT).length);
     this.tried = new Uint8Array(memory.buffer, at.tried, featureCount * 2);
     this.records = [0, 1].map((node) =>
       Array.from({ length: settings.parts }, (_, part) => {
@@ -156,10 +155,10 @@ export class BoostSteps {
     const list = new Uint32Array(memory.buffer, at.offsets, bundles.length);
     for (const [index, bundle] of bundles.entries()) {
       list[index] = this.offsets[index];
-      let offset = this.offsets[index] + (bundle.length > 1 ? jointBins(bundle, bins) * HISTOGRAM_ENTRY_BYTES : 0);
+      let offset = this.offsets[index] + (bundle.length > 1 ? jointBins(bundle, bins) * PAIR_BYTES : 0);
       for (const feature of bundle) {
         this.featureOffsets[feature] = offset;
-        offset += (bins[feature] + 1) * HISTOGRAM_ENTRY_BYTES;
+        offset += (bins[feature] + 1) * PAIR_BYTES;
       }
       this.offsets.push(offset);
     }
@@ -177,9 +176,9 @@ export class BoostSteps {
   }
 
   work(part: number): void {
-    const step = this.orders[ORDER.step];
+    const step = this.stepArguments[ARGUMENT.step];
     if (step === STEP.search) this.search(part, this.firstBundles[part], this.firstBundles[part + 1]);
-    else if (step === STEP.divide) this.divide(part);
+    else if (step === STEP.partition) this.partition(part);
     else if (step === STEP.fill) this.fill(this.ownSlot(part), 0, this.data.bundles.length, part, [part]);
     else if (step === STEP.addToScores) this.addToScores(part);
     else this.workOnAllRows(step, part);
@@ -188,59 +187,59 @@ export class BoostSteps {
   private workOnAllRows(step: number, part: number): void {
     const { at, rowCount, classCount } = this.data;
     const [from, to] = shareOf(rowCount, part, this.settings.parts);
-    if (step === STEP.entries) {
+    if (step === STEP.pairs) {
       this.chooseRows(part, from, to);
-      this.writeEntries(from, to);
-      if (this.data.leafSizes.isCounted) this.onEntries.recountRun(from, to, at.counts, at.entries);
-    } else this.onEntries.softmax(from, to, at.scores, rowCount, classCount, at.probabilities);
+      this.writePairs(from, to);
+      if (this.data.leafSizes.isCounted) this.gradientKernel.recountRun(from, to, at.counts, at.pairs);
+    } else this.gradientKernel.softmax(from, to, at.scores, rowCount, classCount, at.probabilities);
   }
 
   private chooseRows(part: number, from: number, to: number): void {
     const { at } = this.data;
     const [first, idleFirst] = [at.rows + from * 4, at.idleRows + from * 4];
-    const [share, seed] = [this.settings.subsamplingRate, this.orders[ORDER.operand]];
-    const count = this.onRows.chooseRows(from, to, at.heldOut, share, seed, first, idleFirst);
+    const [share, seed] = [this.settings.subsamplingRate, this.stepArguments[ARGUMENT.operand]];
+    const count = this.rowKernel.chooseRows(from, to, at.heldOut, share, seed, first, idleFirst);
     const idleCount = to - from - count;
-    this.stretches.write(part, { first, end: first + count * 4, idleFirst, idleEnd: idleFirst + idleCount * 4 });
+    this.ranges.write(part, { first, end: first + count * 4, idleFirst, idleEnd: idleFirst + idleCount * 4 });
   }
 
-  private divide(part: number): void {
+  private partition(part: number): void {
     const { at, rowCount } = this.data;
-    const { first, end, idleFirst, idleEnd } = this.stretches.read(part);
-    const bins = at.byColumn + this.orders[ORDER.operand] * rowCount;
+    const { first, end, idleFirst, idleEnd } = this.ranges.read(part);
+    const bins = at.byColumn + this.stepArguments[ARGUMENT.operand] * rowCount;
     const spare = at.spare + first - at.rows;
     const idleSpare = at.idleSpare + idleFirst - at.idleRows;
-    this.stretches.write(part, {
+    this.ranges.write(part, {
       first,
-      end: this.onRows.partition(first, end, bins, 1, at.goesLeft, spare),
+      end: this.rowKernel.partition(first, end, bins, 1, at.goesLeft, spare),
       idleFirst,
-      idleEnd: this.onRows.partition(idleFirst, idleEnd, bins, 1, at.goesLeft, idleSpare),
+      idleEnd: this.rowKernel.partition(idleFirst, idleEnd, bins, 1, at.goesLeft, idleSpare),
     });
   }
 
   private addToScores(part: number): void {
-    const { first, end, idleFirst, idleEnd } = this.stretches.read(part);
-    const scores = this.data.at.scores + this.orders[ORDER.score] * this.data.rowCount * 8;
-    this.onRows.addToRows(first, end, scores, this.orders[ORDER.operand]);
-    this.onRows.addToRows(idleFirst, idleEnd, scores, this.orders[ORDER.operand]);
+    const { first, end, idleFirst, idleEnd } = this.ranges.read(part);
+    const scores = this.data.at.scores + this.stepArguments[ARGUMENT.score] * this.data.rowCount * 8;
+    this.rowKernel.addToRows(first, end, scores, this.stepArguments[ARGUMENT.operand]);
+    this.rowKernel.addToRows(idleFirst, idleEnd, scores, this.stepArguments[ARGUMENT.operand]);
   }
 
-  private writeEntries(from: number, to: number): void {
+  private writePairs(from: number, to: number): void {
     const { at, rowCount, classCount } = this.data;
     const { loss, parameter } = this.settings;
     if (loss !== 'softmax') {
-      const rows = [from, to, at.targets, at.repeatWeights, at.scores, at.entries] as const;
-      if (loss === 'quantile') this.onEntries.quantileEntries(...rows, parameter);
+      const rows = [from, to, at.targets, at.repeatWeights, at.scores, at.pairs] as const;
+      if (loss === 'quantile') this.gradientKernel.quantilePairs(...rows, parameter);
       else if (loss === 'poisson' || loss === 'tweedie')
-        this.onEntries.tweedieEntries(...rows, parameter, MAX_LOG_LINK_SLOPE);
-      else this.onEntries[`${loss}Entries`](...rows);
+        this.gradientKernel.tweediePairs(...rows, parameter, MAX_DERIVATIVE);
+      else this.gradientKernel[`${loss}Pairs`](...rows);
       return;
     }
-    const score = this.orders[ORDER.score];
+    const score = this.stepArguments[ARGUMENT.score];
     // All classes move in the same round, so each takes a shorter step than it would alone.
     const damping = classCount / Math.max(classCount - 1, 1);
     const probabilities = at.probabilities + score * rowCount * 8;
-    this.onEntries.classEntries(from, to, at.targets, at.repeatWeights, probabilities, at.entries, score, damping);
+    this.gradientKernel.classPairs(from, to, at.targets, at.repeatWeights, probabilities, at.pairs, score, damping);
   }
 
   private slotAt(slot: number): number {
@@ -249,22 +248,22 @@ export class BoostSteps {
 
   /** Where a part fills histograms from its own rows: the first in the node's slot, and the others after all levels'. */
   private ownSlot(part: number): number {
-    return this.slotAt(part === 0 ? this.orders[ORDER.slot] : this.settings.maxDepth + part);
+    return this.slotAt(part === 0 ? this.stepArguments[ARGUMENT.slot] : this.settings.maxDepth + part);
   }
 
-  /** Fills the histograms of a run of bundles, from the stretches of the parts listed in `sources`. */
+  /** Fills the histograms of a run of bundles, from the ranges of the parts listed in `sources`. */
   private fill(histograms: number, from: number, to: number, part: number, sources: readonly number[]): void {
     const { at, bundles } = this.data;
     const block = at.blocks + part * BLOCK_BYTES;
-    this.onRows.clear(histograms + this.offsets[from], this.offsets[to] - this.offsets[from]);
+    this.rowKernel.clear(histograms + this.offsets[from], this.offsets[to] - this.offsets[from]);
     for (const source of sources) {
-      const { first, end } = this.stretches.read(source);
-      this.onHistograms.fillAll(
+      const { first, end } = this.ranges.read(source);
+      this.histogramKernel.fillAll(
         first,
         end,
         at.byRow + from,
         bundles.length,
-        at.entries,
+        at.pairs,
         at.offsets + from * 4,
         to - from,
         histograms,
@@ -276,19 +275,19 @@ export class BoostSteps {
 
   /** Completes a node's histograms, gets its sibling's by subtraction, and scans both. */
   private search(part: number, from: number, to: number): void {
-    const { orders, offsets, onRows } = this;
+    const { stepArguments, offsets, rowKernel } = this;
     const { bundles } = this.data;
     const own = this.ownSlot(0);
     const bytes = offsets[to] - offsets[from];
-    if (orders[ORDER.isFilled]) {
+    if (stepArguments[ARGUMENT.isFilled]) {
       for (let other = 1; other < this.settings.parts; other++)
-        this.onHistograms.merge(own + offsets[from], this.ownSlot(other) + offsets[from], bytes);
+        this.histogramKernel.merge(own + offsets[from], this.ownSlot(other) + offsets[from], bytes);
     } else this.fill(own, from, to, part, this.allParts);
     for (let index = from; index < to; index++) if (bundles[index].length > 1) this.takeMargins(index, own);
     this.scan(0, own, part);
-    if (orders[ORDER.parentSlot] < 0) return;
-    const parent = this.slotAt(orders[ORDER.parentSlot]);
-    onRows.subtract(parent + offsets[from], own + offsets[from], bytes);
+    if (stepArguments[ARGUMENT.parentSlot] < 0) return;
+    const parent = this.slotAt(stepArguments[ARGUMENT.parentSlot]);
+    rowKernel.subtract(parent + offsets[from], own + offsets[from], bytes);
     this.scan(1, parent, part);
   }
 
@@ -296,28 +295,34 @@ export class BoostSteps {
     const { bins, bundles } = this.data;
     let run = jointBins(bundles[index], bins);
     const joint = histograms + this.offsets[index];
-    const jointEnd = joint + run * HISTOGRAM_ENTRY_BYTES;
+    const jointEnd = joint + run * PAIR_BYTES;
     for (const feature of bundles[index]) {
       run /= bins[feature] + 1;
-      this.onRows.addMargin(joint, jointEnd, bins[feature] + 1, run, histograms + this.featureOffsets[feature]);
+      this.rowKernel.addMargin(joint, jointEnd, bins[feature] + 1, run, histograms + this.featureOffsets[feature]);
     }
   }
 
   private scan(node: 0 | 1, histograms: number, part: number): void {
     const { at, bins, ordered, featureCount } = this.data;
     const { directions, randomCuts, splitNoise } = this.settings;
-    const low = this.orders[ORDER.low + 2 * node];
-    const high = this.orders[ORDER.high + 2 * node];
+    const low = this.stepArguments[ARGUMENT.low + 2 * node];
+    const high = this.stepArguments[ARGUMENT.high + 2 * node];
     const record = this.records[node][part];
     record.reset();
-    const noise = splitNoise && splitNoise * Math.sqrt(this.orders[ORDER.chance]);
-    this.onSplits.setLuck(this.orders[ORDER.luck] + node, randomCuts, noise);
-    this.onSplits.setRules(this.data.leafSizes.least, 0, this.settings.regParam, at.scratch + part * SCRATCH_BYTES);
+    const noise = splitNoise && splitNoise * Math.sqrt(this.stepArguments[ARGUMENT.chance]);
+    this.splitKernel.setRandomness(this.stepArguments[ARGUMENT.seed] + node, randomCuts, noise);
+    this.splitKernel.setRules(this.data.leafSizes.min, 0, this.settings.regParam, at.scratch + part * SCRATCH_BYTES);
     for (const feature of this.featuresOf[part]) {
       if (!this.tried[node * featureCount + feature]) continue;
-      const chance = ordered[feature] ? IN_ORDER : this.orders[ORDER.chance];
-      if (directions) this.onSplits.setLimits(directions[feature], low, high);
-      this.onSplits.scanSums(histograms + this.featureOffsets[feature], bins[feature], feature, chance, record.address);
+      const chance = ordered[feature] ? IN_ORDER : this.stepArguments[ARGUMENT.chance];
+      if (directions) this.splitKernel.setLimits(directions[feature], low, high);
+      this.splitKernel.scanSums(
+        histograms + this.featureOffsets[feature],
+        bins[feature],
+        feature,
+        chance,
+        record.address,
+      );
     }
   }
 }

@@ -6,25 +6,24 @@ import { sum } from '../../../numeric/stats.js';
 import { type BinnedTree, finishTrees, importancesOf, shares } from '../binned-tree.js';
 import {
   binData,
-  checkIn,
-  lanesOf,
-  mostBinsOf,
+  maxTotalBins,
+  reportProgress,
   type TreeTrainingRows,
   trainingRows,
+  workspacesOf,
 } from '../binning/training-data.js';
 import { directionsOf, type Limits } from '../monotone.js';
 import { featuresPerSplit, type SubsetStrategy } from '../options.js';
 import { leafSizesOf } from '../row-counts.js';
 import type { Ensemble } from '../state.js';
-import { type ForestJob, type ForestSettings, growForestTrees, laneSizes } from './grower.js';
+import { type ForestJob, type ForestSettings, growForestTrees, workspaceSizes } from './grower.js';
 
 /** Rows times features times trees: below this, starting threads takes longer than they save. */
 const WORTH_THREADS = 1e7;
 /** All threads work in one memory of at most 4 GB, so on very many rows fewer of them are used. */
-const LANES_BYTES = 2 ** 30;
+const MAX_WORKSPACES_BYTES = 2 ** 30;
 
-interface ForestOptions
-  extends Omit<ForestSettings, 'featuresPerSplit' | 'leastGain' | 'impurity' | 'limits' | 'seed'> {
+interface ForestOptions extends Omit<ForestSettings, 'featuresPerSplit' | 'minGain' | 'impurity' | 'limits' | 'seed'> {
   monotone?: Limits;
   maxBins: number;
   minInfoGain: number;
@@ -42,20 +41,23 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
   if (numTrees > 1) await startThreads(threads);
 
-  const sizes = laneSizes(settings, rows, mostBinsOf(features, maxBins));
-  const lanes = lanesOf(sizes, Math.min(threads, numTrees, Math.ceil(LANES_BYTES / sum(Object.values(sizes)))));
-  const regions = { labels: labels.length * 8, ...lanes.regions };
+  const sizes = workspaceSizes(settings, rows, maxTotalBins(features, maxBins));
+  const workspaces = workspacesOf(
+    sizes,
+    Math.min(threads, numTrees, Math.ceil(MAX_WORKSPACES_BYTES / sum(Object.values(sizes)))),
+  );
+  const regions = { labels: labels.length * 8, ...workspaces.regions };
   const leafSizes = leafSizesOf(labels.length, rows.set.counts, options.minInstancesPerNode, () => 1);
   const { data, binnings } = await binData(rows, { maxBins, leafSizes }, regions, context);
   new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
   const taken = new Int32Array(new SharedArrayBuffer(4));
-  const jobs = lanes.addresses(data.at).map((lane): ForestJob => ({ data, lane, settings, taken }));
+  const jobs = workspaces.addresses(data.at).map((workspace): ForestJob => ({ data, workspace, settings, taken }));
 
   const binnedTrees = new Array<BinnedTree>(numTrees);
-  // Each lane goes on by itself, so none waits for another's last tree of a shift.
+  // Each workspace goes on by itself, so none waits for another's last tree of a shift.
   const work = async (job: ForestJob): Promise<void> => {
     while (taken[0] < numTrees) {
-      await checkIn(context, 'Growing trees', taken[0] / numTrees);
+      await reportProgress(context, 'Growing trees', taken[0] / numTrees);
       const { result } = await runApart('growForestTrees', growForestTrees, job, jobs.length > 1 ? threads : 1);
       for (const [index, binnedTree] of await result) binnedTrees[index] = binnedTree;
     }
@@ -93,7 +95,7 @@ function settingsFor(rows: TreeTrainingRows, options: ForestOptions, seed: numbe
     ...options,
     featuresPerSplit: featuresPerSplit(options.featureSubsetStrategy, automatic, features.columns.length),
     impurity: isBinaryGini ? 'variance' : impurity,
-    leastGain: isBinaryGini ? minInfoGain / 2 : minInfoGain / spread / spread,
+    minGain: isBinaryGini ? minInfoGain / 2 : minInfoGain / spread / spread,
     limits: directions && { directions, centre, spread },
     seed,
   };

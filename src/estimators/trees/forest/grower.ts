@@ -3,20 +3,20 @@ import { indexes } from '../../../numeric/stats.js';
 import { loadKernel } from '../../../numeric/wasm.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import { type BinLayout, layoutByRow, layoutFor, packedRows } from '../binning/bin-layout.js';
-import { type BinnedData, SHIFT_MILLISECONDS, type TreeTrainingRows } from '../binning/training-data.js';
-import { fillLeaves, type LeafRows } from '../boosting/leaves.js';
-import { HISTOGRAM_ENTRY_BYTES, scalesFor } from '../histogram-entries.js';
-import type { HistogramEntryKernel, RowsKernel, SplitKernel } from '../kernels.js';
+import { type BinnedData, TIME_SLICE_MS, type TreeTrainingRows } from '../binning/training-data.js';
+import { PAIR_BYTES, scalesFor } from '../gradient-pairs.js';
+import type { GradientKernel, RowsKernel, SplitKernel } from '../kernels.js';
 import { boundLeaves, boundsBelow, type LeafBounds, UNBOUNDED } from '../monotone.js';
 import {
   drawFeatures,
-  FEATURE_ENTRY_BYTES,
   IN_ORDER,
+  LISTED_FEATURE_BYTES,
   RECORD_BYTES,
   SplitRecord,
   splitScratchBytes,
 } from '../split-search.js';
 import { toCover } from '../state.js';
+import { fillLeaves, type LeafRows } from './leaves.js';
 
 export interface ForestSettings {
   numTrees: number;
@@ -24,7 +24,7 @@ export interface ForestSettings {
   featuresPerSplit: number;
   minWeightFractionPerNode: number;
   /** For each unit of a node's weight, in the units of the kernel's gain. */
-  leastGain: number;
+  minGain: number;
   /** `variance` also serves for the Gini impurity of two classes, which is twice the variance. */
   impurity: 'variance' | 'gini' | 'entropy';
   bootstrap: boolean;
@@ -34,32 +34,33 @@ export interface ForestSettings {
   seed: number;
 }
 
-type LaneRegion = 'entries' | 'rows' | 'spare' | 'times' | 'features' | 'histograms' | 'record' | 'scratch' | 'packed';
+type WorkspaceRegion =
+  'pairs' | 'rows' | 'spare' | 'times' | 'features' | 'histograms' | 'record' | 'scratch' | 'packed';
 
 export interface ForestJob {
   data: BinnedData<'labels'>;
   /** The addresses of this job's own working memory. */
-  lane: Record<LaneRegion, number>;
+  workspace: Record<WorkspaceRegion, number>;
   settings: ForestSettings;
   /** Shared by all jobs: the number of trees taken so far. */
   taken: Int32Array;
 }
 
 const binBytesOf = ({ impurity }: ForestSettings, classCount: number): number =>
-  impurity === 'variance' ? HISTOGRAM_ENTRY_BYTES : 8 * (classCount + 1);
+  impurity === 'variance' ? PAIR_BYTES : 8 * (classCount + 1);
 
-export function laneSizes(
+export function workspaceSizes(
   settings: ForestSettings,
   { features: { rowCount, columns }, classCount }: TreeTrainingRows,
-  mostBins: number,
-): Record<LaneRegion, number> {
+  totalBins: number,
+): Record<WorkspaceRegion, number> {
   return {
-    entries: rowCount * HISTOGRAM_ENTRY_BYTES,
+    pairs: rowCount * PAIR_BYTES,
     rows: (rowCount + 1) * 4,
-    spare: rowCount * (4 + HISTOGRAM_ENTRY_BYTES),
+    spare: rowCount * (4 + PAIR_BYTES),
     times: rowCount,
-    features: settings.featuresPerSplit * FEATURE_ENTRY_BYTES,
-    histograms: Math.min(mostBins, settings.featuresPerSplit * 256) * binBytesOf(settings, classCount),
+    features: settings.featuresPerSplit * LISTED_FEATURE_BYTES,
+    histograms: Math.min(totalBins, settings.featuresPerSplit * 256) * binBytesOf(settings, classCount),
     record: RECORD_BYTES,
     scratch: splitScratchBytes(classCount),
     // `gather` writes a little past its last row.
@@ -71,7 +72,7 @@ export function laneSizes(
 export function growForestTrees(job: ForestJob): [number, BinnedTree][] {
   const grower = new ForestGrower(job);
   const grown: [number, BinnedTree][] = [];
-  const deadline = performance.now() + SHIFT_MILLISECONDS;
+  const deadline = performance.now() + TIME_SLICE_MS;
   do {
     const index = Atomics.add(job.taken, 0, 1);
     if (index >= job.settings.numTrees) break;
@@ -80,39 +81,39 @@ export function growForestTrees(job: ForestJob): [number, BinnedTree][] {
   return grown;
 }
 
-/** A node is the rows listed from position `start` up to `end`. Their entries lie at the same positions. */
+/** A node is the rows listed from position `start` up to `end`. Their pairs lie at the same positions. */
 class ForestGrower {
   private readonly data: ForestJob['data'];
-  private readonly lane: ForestJob['lane'];
+  private readonly workspace: ForestJob['workspace'];
   private readonly settings: ForestSettings;
-  private readonly onRows: RowsKernel;
-  private readonly onEntries: HistogramEntryKernel;
-  private readonly onSplits: SplitKernel;
+  private readonly rowKernel: RowsKernel;
+  private readonly gradientKernel: GradientKernel;
+  private readonly splitKernel: SplitKernel;
   private readonly targets: Float64Array;
   private readonly rows: Int32Array;
-  private readonly facts: LeafRows;
+  private readonly leafRows: LeafRows;
   /** While a subtree is grown on packed rows: the row that each of those stands for. */
   private origins?: Int32Array;
   private readonly featureList: Uint32Array;
   private readonly best: SplitRecord;
 
-  constructor({ data, lane, settings }: ForestJob) {
+  constructor({ data, workspace, settings }: ForestJob) {
     const { memory, at, rowCount, classCount } = data;
     this.data = data;
-    this.lane = lane;
+    this.workspace = workspace;
     this.settings = settings;
-    this.onRows = loadKernel('tree-rows', memory);
-    this.onEntries = loadKernel('tree-entries', memory);
-    this.onSplits = loadKernel('tree-split', memory);
-    this.onSplits.setObservation(data.leafSizes.perObservation);
+    this.rowKernel = loadKernel('tree-rows', memory);
+    this.gradientKernel = loadKernel('tree-gradients', memory);
+    this.splitKernel = loadKernel('tree-split', memory);
+    this.splitKernel.setObservation(data.leafSizes.perObservation);
     const floats = (address: number): Float64Array => new Float64Array(memory.buffer, address, rowCount);
     this.targets = floats(at.targets);
-    this.rows = new Int32Array(memory.buffer, lane.rows, rowCount + 1);
-    const times = new Uint8Array(memory.buffer, lane.times, rowCount);
+    this.rows = new Int32Array(memory.buffer, workspace.rows, rowCount + 1);
+    const times = new Uint8Array(memory.buffer, workspace.times, rowCount);
     const leafOf = new Int32Array(rowCount);
-    this.facts = { classCount, labels: floats(at.labels), weights: floats(at.weights), times, leafOf };
-    this.featureList = new Uint32Array(memory.buffer, lane.features, settings.featuresPerSplit * 2);
-    this.best = new SplitRecord(memory, lane.record);
+    this.leafRows = { classCount, labels: floats(at.labels), weights: floats(at.weights), times, leafOf };
+    this.featureList = new Uint32Array(memory.buffer, workspace.features, settings.featuresPerSplit * 2);
+    this.best = new SplitRecord(memory, workspace.record);
   }
 
   growTree(random: Random): BinnedTree {
@@ -121,16 +122,16 @@ class ForestGrower {
     const leafBounds: LeafBounds[] = [];
     const binnedTree = new BinnedTreeBuilder(data);
     const features = indexes(data.featureCount);
-    const mostPacked = packedRows(data.rowCount, data.featureCount);
+    const maxPacked = packedRows(data.rowCount, data.featureCount);
     const noValues = new Float64Array(data.classCount || 1);
     const grow = (start: number, end: number, size: number, depth: number, bounds = UNBOUNDED): number => {
-      if (!this.origins && end - start <= mostPacked && depth < maxDepth - 1) {
+      if (!this.origins && end - start <= maxPacked && depth < maxDepth - 1) {
         this.pack(start, end);
         const subtree = grow(start, end, size, depth, bounds);
         this.origins = undefined;
         return subtree;
       }
-      const mayGrow = depth < maxDepth && size >= 2 * data.leafSizes.least && !this.isPure(start, end);
+      const mayGrow = depth < maxDepth && size >= 2 * data.leafSizes.min && !this.isPure(start, end);
       if (!mayGrow || !this.findSplit(start, end, features, random, bounds)) {
         const leaf = binnedTree.addLeaf(noValues, 0);
         if (limits) leafBounds.push(bounds);
@@ -142,7 +143,7 @@ class ForestGrower {
       const below =
         limits &&
         boundsBelow(bounds, best, { ...limits, bins: data.bins }, (side) => best.sums[side] / best.weights[side]);
-      const middle = this.divide(start, end);
+      const middle = this.partition(start, end);
       const left = grow(start, middle, leftSize, depth + 1, below?.[0]);
       return binnedTree.setChildren(split, left, grow(middle, end, size - leftSize, depth + 1, below?.[1]));
     };
@@ -151,62 +152,64 @@ class ForestGrower {
     const drawn = this.rows.slice(0, count);
     grow(0, count, size, 0);
     const tree = binnedTree.finish(0);
-    tree.cover = toCover(fillLeaves(tree.leaves, drawn, this.facts));
+    tree.cover = toCover(fillLeaves(tree.leaves, drawn, this.leafRows));
     if (limits) boundLeaves(tree.leaves, leafBounds, limits);
     return tree;
   }
 
   private at(position: number): number {
-    return this.lane.rows + position * 4;
+    return this.workspace.rows + position * 4;
   }
 
-  private entryAt(position: number): number {
-    return this.lane.entries + position * HISTOGRAM_ENTRY_BYTES;
+  private pairAt(position: number): number {
+    return this.workspace.pairs + position * PAIR_BYTES;
   }
 
   private rowAt(position: number): number {
     return this.origins ? this.origins[this.rows[position]] : this.rows[position];
   }
 
-  private sheetOf(start: number, end: number): BinLayout {
-    return this.origins ? layoutByRow(this.lane.packed, this.data.featureCount) : layoutFor(this.data, end - start);
+  private binLayoutOf(start: number, end: number): BinLayout {
+    return this.origins
+      ? layoutByRow(this.workspace.packed, this.data.featureCount)
+      : layoutFor(this.data, end - start);
   }
 
   private pack(start: number, end: number): void {
     const { data, rows } = this;
-    this.onRows.gather(this.at(start), this.at(end), data.at.byRow, data.featureCount, this.lane.packed);
+    this.rowKernel.gather(this.at(start), this.at(end), data.at.byRow, data.featureCount, this.workspace.packed);
     this.origins = rows.slice(start, end);
     for (let position = start; position < end; position++) rows[position] = position - start;
   }
 
   private markLeaf(start: number, end: number, leaf: number): void {
-    const { leafOf } = this.facts;
+    const { leafOf } = this.leafRows;
     for (let position = start; position < end; position++) leafOf[this.rowAt(position)] = leaf;
   }
 
   /** Parts the rows by the best split, and gives the position of the first one on the right. */
-  private divide(start: number, end: number): number {
-    const { lane, best } = this;
-    const { bins, stride, featureStride } = this.sheetOf(start, end);
-    const rest = this.onRows.partitionWithEntries(
+  private partition(start: number, end: number): number {
+    const { workspace, best } = this;
+    const { bins, stride, featureStride } = this.binLayoutOf(start, end);
+    const rest = this.rowKernel.partitionWithPairs(
       this.at(start),
       this.at(end),
       bins + best.feature * featureStride,
       stride,
       best.goesLeft.byteOffset,
-      lane.spare,
-      this.entryAt(start),
+      workspace.spare,
+      this.pairAt(start),
     );
-    return (rest - lane.rows) >>> 2;
+    return (rest - workspace.rows) >>> 2;
   }
 
   private drawRows(random: Random): void {
-    const { times } = this.facts;
+    const { times } = this.leafRows;
     const { bootstrap, subsamplingRate } = this.settings;
     let wanted = Math.max(1, Math.round(times.length * subsamplingRate));
     times.fill(0);
     if (bootstrap) {
-      this.onRows.bootstrap(times.length, wanted, random.uint32(), times.byteOffset);
+      this.rowKernel.bootstrap(times.length, wanted, random.uint32(), times.byteOffset);
       return;
     }
     for (let row = 0; wanted > 0; row++) {
@@ -218,10 +221,10 @@ class ForestGrower {
     for (let row = times.length; perObservation === 1 && row < total; row++) random.uint32();
   }
 
-  /** Lists the drawn rows, writes their entries, and gives their number, and their size as the limit on a leaf counts it. */
+  /** Lists the drawn rows, writes their pairs, and gives their number, and their size as the limit on a leaf counts it. */
   private listRows(): { count: number; size: number } {
-    const { data, lane, settings, rows, targets } = this;
-    const { times, weights } = this.facts;
+    const { data, workspace, settings, rows, targets } = this;
+    const { times, weights } = this.leafRows;
     let [count, totalWeight, totalSize] = [0, 0, 0];
     for (let row = 0; row < times.length; row++) {
       rows[count] = row;
@@ -232,26 +235,27 @@ class ForestGrower {
     const counts = data.leafSizes.isCounted && new Int32Array(data.memory.buffer, data.at.counts, data.rowCount);
     const size = counts ? rows.subarray(0, count).reduce((total, row) => total + counts[row], 0) : count;
     const scales = scalesFor(size, totalWeight, totalSize);
-    this.onEntries.setScales(...scales);
-    this.onSplits.setScales(...scales);
-    const leastWeight = settings.minWeightFractionPerNode * totalWeight;
-    this.onSplits.setRules(data.leafSizes.least, leastWeight, 0, lane.scratch);
+    this.gradientKernel.setScales(...scales);
+    this.splitKernel.setScales(...scales);
+    const minWeight = settings.minWeightFractionPerNode * totalWeight;
+    this.splitKernel.setRules(data.leafSizes.min, minWeight, 0, workspace.scratch);
     const byClass = settings.impurity !== 'variance';
-    this.onEntries.drawnEntries(
-      lane.rows,
+    this.gradientKernel.drawnPairs(
+      workspace.rows,
       this.at(count),
-      lane.times,
+      workspace.times,
       data.at.targets,
       data.at.repeatWeights,
       byClass,
-      lane.entries,
+      workspace.pairs,
     );
-    if (counts) this.onEntries.recountListed(lane.rows, this.at(count), data.at.counts, byClass, lane.entries);
+    if (counts)
+      this.gradientKernel.recountListed(workspace.rows, this.at(count), data.at.counts, byClass, workspace.pairs);
     return { count, size };
   }
 
   private isPure(start: number, end: number): boolean {
-    const { labels } = this.facts;
+    const { labels } = this.leafRows;
     const label = labels[this.rowAt(start)];
     for (let position = start + 1; position < end; position++) if (labels[this.rowAt(position)] !== label) return false;
     return true;
@@ -260,7 +264,7 @@ class ForestGrower {
   /** Tries a random subset of the features, and further subsets for as long as none of them can split the node. */
   private findSplit(start: number, end: number, features: Int32Array, random: Random, bounds: LeafBounds): boolean {
     const { best } = this;
-    const { featuresPerSplit, leastGain } = this.settings;
+    const { featuresPerSplit, minGain } = this.settings;
     best.reset();
     for (let from = 0; from < features.length && !best.found; from += featuresPerSplit) {
       const to = Math.min(from + featuresPerSplit, features.length);
@@ -268,15 +272,15 @@ class ForestGrower {
       this.search(start, end, features, from, to, bounds);
     }
     // A split that gains nothing is taken too: the next one may gain, as where a label is the XOR of two features.
-    return best.found && best.meanGain >= leastGain;
+    return best.found && best.meanGain >= minGain;
   }
 
   private search(start: number, end: number, features: Int32Array, from: number, to: number, bounds: LeafBounds): void {
-    const { data, lane, settings, featureList, onRows, onSplits, best } = this;
+    const { data, workspace, settings, featureList, rowKernel, splitKernel, best } = this;
     const { bins, ordered, classCount } = data;
-    const { histograms } = lane;
-    const binLayout = this.sheetOf(start, end);
-    const [first, last, entries] = [this.at(start), this.at(end), this.entryAt(start)];
+    const { histograms } = workspace;
+    const binLayout = this.binLayoutOf(start, end);
+    const [first, last, pairs] = [this.at(start), this.at(end), this.pairAt(start)];
     const binBytes = binBytesOf(settings, classCount);
     let bytes = 0;
     for (let i = 0; i < to - from; i++) {
@@ -284,25 +288,33 @@ class ForestGrower {
       featureList[2 * i + 1] = bytes;
       bytes += (bins[features[from + i]] + 1) * binBytes;
     }
-    onRows.clear(histograms, bytes);
-    const [list, listEnd] = [lane.features, lane.features + (to - from) * FEATURE_ENTRY_BYTES];
+    rowKernel.clear(histograms, bytes);
+    const [list, listEnd] = [workspace.features, workspace.features + (to - from) * LISTED_FEATURE_BYTES];
     const bySums = settings.impurity === 'variance';
-    if (bySums) onRows.fillSums(first, last, binLayout.bins, binLayout.stride, entries, list, listEnd, histograms);
+    if (bySums) rowKernel.fillSums(first, last, binLayout.bins, binLayout.stride, pairs, list, listEnd, histograms);
     else
-      onRows.fillClasses(first, last, binLayout.bins, binLayout.stride, entries, binBytes, list, listEnd, histograms);
+      rowKernel.fillClasses(first, last, binLayout.bins, binLayout.stride, pairs, binBytes, list, listEnd, histograms);
 
     let chance: number | undefined;
     for (let i = 0; i < to - from; i++) {
       const feature = features[from + i];
       const histogram = histograms + featureList[2 * i + 1];
-      if (settings.limits) onSplits.setLimits(settings.limits.directions[feature], ...bounds);
+      if (settings.limits) splitKernel.setLimits(settings.limits.directions[feature], ...bounds);
       if (!bySums) {
         const entropy = settings.impurity === 'entropy';
-        onSplits.scanClasses(histogram, bins[feature], feature, !ordered[feature], best.address, classCount, entropy);
-      } else if (ordered[feature]) onSplits.scanSums(histogram, bins[feature], feature, IN_ORDER, best.address);
+        splitKernel.scanClasses(
+          histogram,
+          bins[feature],
+          feature,
+          !ordered[feature],
+          best.address,
+          classCount,
+          entropy,
+        );
+      } else if (ordered[feature]) splitKernel.scanSums(histogram, bins[feature], feature, IN_ORDER, best.address);
       else {
-        chance ??= this.onEntries.chanceGain(first, last, entries, true, data.leafSizes.perObservation === 1);
-        onSplits.scanSums(histogram, bins[feature], feature, chance, best.address);
+        chance ??= this.gradientKernel.chanceGain(first, last, pairs, true, data.leafSizes.perObservation === 1);
+        splitKernel.scanSums(histogram, bins[feature], feature, chance, best.address);
       }
     }
   }

@@ -5,7 +5,7 @@ import { defineEstimator } from '../../../core/stage/estimator.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { importancesOf, shares } from '../binned-tree.js';
-import { checkIn, type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
+import { reportProgress, type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 import { ensembleTraits } from '../ensemble.js';
 import { featureSubsetStrategy, featuresPerSplit, maxDepth } from '../options.js';
 import type { Ensemble, Tree } from '../state.js';
@@ -53,7 +53,7 @@ async function fit(set: TrainingSet, given: z.output<typeof options>, context: C
   const grown = [];
   // One tree at a time, so that the work shows progress and can be cancelled.
   for (let index = 0; index < given.numTrees; index++) {
-    await checkIn(context, 'Growing trees', index / given.numTrees);
+    await reportProgress(context, 'Growing trees', index / given.numTrees);
     const settings = {
       nEstimators: 1,
       seed: deriveSeed(context.seed, 'tree', index) | 0,

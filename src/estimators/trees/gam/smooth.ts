@@ -5,7 +5,7 @@ import { median, sum } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
-import { type LossRule, writeSlopes } from '../boosting/losses.js';
+import { type LossRule, writeDerivatives } from '../boosting/losses.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
 
@@ -19,7 +19,7 @@ const POOLING = 0.3;
 /** Neighbouring bins whose effects differ by less than this share of the noise share a leaf. */
 const RESOLUTION = 0.01;
 /** On a log scale, a Newton step is trusted this far. */
-const LONGEST_STEP = 1;
+const MAX_STEP = 1;
 
 export interface SmoothJob {
   data: BinnedData;
@@ -43,14 +43,19 @@ function addByBin(bins: Uint8Array, effects: Float64Array, scores: Float64Array)
   for (let row = 0; row < bins.length; row++) scores[row] += effects[bins[row]];
 }
 
-function takeStep(bins: Uint8Array, steps: Float64Array, slopes: Float64Array, curvatures: Float64Array): void {
-  for (let row = 0; row < bins.length; row++) slopes[row] -= curvatures[row] * steps[bins[row]];
+function takeStep(
+  bins: Uint8Array,
+  steps: Float64Array,
+  negativeGradients: Float64Array,
+  hessians: Float64Array,
+): void {
+  for (let row = 0; row < bins.length; row++) negativeGradients[row] -= hessians[row] * steps[bins[row]];
 }
 
 /** Moves `effects` toward `fitted`, which becomes the steps taken. */
-function moveToward(fitted: Float64Array, effects: Float64Array, longest: number): Float64Array {
+function moveToward(fitted: Float64Array, effects: Float64Array, maxStep: number): Float64Array {
   for (let bin = 0; bin < fitted.length; bin++) {
-    fitted[bin] = Math.max(-longest, Math.min(fitted[bin] - effects[bin], longest));
+    fitted[bin] = Math.max(-maxStep, Math.min(fitted[bin] - effects[bin], maxStep));
     effects[bin] += fitted[bin];
   }
   return fitted;
@@ -75,7 +80,7 @@ function asTree(
   const tree = new BinnedTreeBuilder(data);
   const isOrdered = data.ordered[feature];
   // Contributions divide by a leaf's cover, so none is quite 0.
-  const leastCover = sum(masses) * 1e-9;
+  const minCover = sum(masses) * 1e-9;
   const split = (last: number, ownGain = 0): number => {
     const goesLeft = new Uint8Array(effects.length).fill(1, 0, last + 1);
     return tree.addSplit({ feature, lastLeftBin: isOrdered ? last : -1, goesLeft, gain: ownGain } as TreeSplit);
@@ -84,56 +89,55 @@ function asTree(
     const [own, weights] = [effects.subarray(from, to), masses.subarray(from, to)];
     if (Math.max(...own) - Math.min(...own) <= resolution) {
       own.fill(sum(weights) > 0 ? dot(own, weights) / sum(weights) : own[0]);
-      return tree.addLeaf([own[0]], Math.max(sum(weights), leastCover));
+      return tree.addLeaf([own[0]], Math.max(sum(weights), minCover));
     }
     const middle = (from + to) >> 1;
     return tree.setChildren(split(middle - 1, ownGain), grow(from, middle), grow(middle, to));
   };
   if (isOrdered) grow(0, effects.length, gain);
   // A category that training never saw goes right, and has no effect.
-  else tree.setChildren(split(effects.length, gain), grow(0, effects.length), tree.addLeaf([0], leastCover));
+  else tree.setChildren(split(effects.length, gain), grow(0, effects.length), tree.addLeaf([0], minCover));
   return tree.finish(score);
 }
 
 /** Gives a tree for each feature and score, and what each score's starting value gains. */
-export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; shifts: number[] } {
+export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: number[] } {
   const { data, binnings, rule, weights, rowWeight, scores } = job;
   const { memory, at, rowCount } = data;
   const targets = new Float64Array(memory.buffer, at.targets, rowCount);
   const columns = binnings.map((_, index) => new Uint8Array(memory.buffer, at.byColumn + index * rowCount, rowCount));
   const masses = columns.map((bins, feature) => sumByBin(bins, weights, binnings[feature].bins + 1));
-  const [slopes, curvatures] = [new Float64Array(rowCount), new Float64Array(rowCount)];
+  const [negativeGradients, hessians] = [new Float64Array(rowCount), new Float64Array(rowCount)];
   const linearise = (score: number): number =>
-    Math.max(writeSlopes(rule, { targets, weights, scores, score }, slopes, curvatures), 1e-12);
+    Math.max(writeDerivatives(rule, { targets, weights, scores, score }, negativeGradients, hessians), 1e-12);
   const variance = FIRST_VARIANCE * linearise(0);
   const parts = Array.from({ length: scores.length / rowCount }, (_, score) => ({
     own: scores.subarray(score * rowCount, (score + 1) * rowCount),
     terms: binnings.map((binning, feature) => smoothTerm(binning, masses[feature], variance)),
     effects: masses.map(({ length }) => new Float64Array(length)),
-    curvatures: masses,
-    shift: 0,
+    hessians: masses,
+    intercept: 0,
     noise: 1,
   }));
-  const longest = rule.loss === 'squared' ? Number.POSITIVE_INFINITY : LONGEST_STEP;
+  const maxStep = rule.loss === 'squared' ? Number.POSITIVE_INFINITY : MAX_STEP;
 
   const sweeps = Math.max(MIN_SWEEPS, Math.min(WORK / (scores.length * columns.length), MAX_SWEEPS));
   for (let sweep = 0; sweep < sweeps; sweep++) {
     for (const [score, part] of parts.entries()) {
       part.noise = linearise(score);
-      const shift = Math.max(-longest, Math.min(sum(slopes) / sum(curvatures) || 0, longest));
-      part.shift += shift;
+      const interceptStep = Math.max(-maxStep, Math.min(sum(negativeGradients) / sum(hessians) || 0, maxStep));
+      part.intercept += interceptStep;
       for (let row = 0; row < rowCount; row++) {
-        part.own[row] += shift;
-        slopes[row] -= curvatures[row] * shift;
+        part.own[row] += interceptStep;
+        negativeGradients[row] -= hessians[row] * interceptStep;
       }
-      if (rule.loss !== 'squared')
-        part.curvatures = columns.map((bins, j) => sumByBin(bins, curvatures, masses[j].length));
+      if (rule.loss !== 'squared') part.hessians = columns.map((bins, j) => sumByBin(bins, hessians, masses[j].length));
       for (const [feature, bins] of columns.entries()) {
-        const [effects, ofBins] = [part.effects[feature], part.curvatures[feature]];
-        const sums = sumByBin(bins, slopes, effects.length);
+        const [effects, ofBins] = [part.effects[feature], part.hessians[feature]];
+        const sums = sumByBin(bins, negativeGradients, effects.length);
         for (let bin = 0; bin < sums.length; bin++) sums[bin] += ofBins[bin] * effects[bin];
-        const steps = moveToward(part.terms[feature].fit(ofBins, sums, part.noise * rowWeight), effects, longest);
-        takeStep(bins, steps, slopes, curvatures);
+        const steps = moveToward(part.terms[feature].fit(ofBins, sums, part.noise * rowWeight), effects, maxStep);
+        takeStep(bins, steps, negativeGradients, hessians);
         addByBin(bins, steps, part.own);
       }
       learnVariances(part.terms.flatMap(({ groups }) => groups));
@@ -142,7 +146,7 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; shifts: number
 
   const trees = parts.flatMap((part, score) =>
     part.effects.map((effects, feature) => {
-      const gain = sum(effects.map((effect, bin) => part.curvatures[feature][bin] * effect * effect));
+      const gain = sum(effects.map((effect, bin) => part.hessians[feature][bin] * effect * effect));
       const rounded = effects.slice();
       const tree = asTree(data, { feature, score, gain }, rounded, masses[feature], RESOLUTION * Math.sqrt(part.noise));
       addByBin(
@@ -153,5 +157,5 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; shifts: number
       return tree;
     }),
   );
-  return { trees, shifts: parts.map(({ shift }) => shift) };
+  return { trees, intercepts: parts.map(({ intercept }) => intercept) };
 }

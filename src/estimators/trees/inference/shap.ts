@@ -90,7 +90,7 @@ function writeTree(tree: Tree, score: number, start: number, { view, columns, sh
 export function treeTerms({ base, trees: all, categorySets, importances }: Ensemble, score: number): Terms {
   const trees = all.filter((tree) => score >= tree.firstScore && score < tree.firstScore + leafWidth(tree));
   const featureCount = importances.length;
-  const depth = trees.reduce((most, tree) => Math.max(most, depthOf(tree)), 1);
+  const depth = trees.reduce((deepest, tree) => Math.max(deepest, depthOf(tree)), 1);
   // A path with d features has a polynomial of degree d − 1, and the kernel takes two points at a time.
   const { points, weights } = gaussLegendre(2 * Math.ceil(Math.min(depth, featureCount) / 4));
   const vectorBytes = points.length * 8;

@@ -1,4 +1,4 @@
-// Writes the entry of each row, as src/estimators/trees/histogram-entries.ts describes. Targets, weights and scores are f64.
+// Writes the pair of each row, as src/estimators/trees/gradient-pairs.ts describes. Targets, weights and scores are f64.
 
 let countBits: i64 = 0;
 let weightScale: f64 = 0;
@@ -11,13 +11,13 @@ export function setScales(bits: i32, ofWeights: f64, ofSums: f64): void {
 }
 
 /** No row weighs nothing, so a bin that holds a row never divides by zero. */
-function storeEntry(entry: usize, weight: f64, second: i64): void {
-  store<i64>(entry, (max<i64>(<i64>(weight * weightScale), 1) << countBits) | 1);
-  store<i64>(entry, second, 8);
+function storePair(pair: usize, weight: f64, second: i64): void {
+  store<i64>(pair, (max<i64>(<i64>(weight * weightScale), 1) << countBits) | 1);
+  store<i64>(pair, second, 8);
 }
 
-function storeSum(entry: usize, weight: f64, sum: f64): void {
-  storeEntry(entry, weight, <i64>(sum * sumScale));
+function storeSum(pair: usize, weight: f64, sum: f64): void {
+  storePair(pair, weight, <i64>(sum * sumScale));
 }
 
 function at(values: usize, row: usize): f64 {
@@ -31,7 +31,7 @@ function timesPlus(a: v128, b: v128, constant: f64): v128 {
 /** Adding this rounds to a whole number, and leaves that in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
 
-/** e to two powers of at most 700, within 1e-9 relative. The library's own needs tables, which kernels cannot hold. */
+/** e to two powers of at cap 700, within 1e-9 relative. The library's own needs tables, which kernels cannot hold. */
 function exps(powers: v128): v128 {
   const x = f64x2.pmax(powers, f64x2.splat(-700));
   const rounded = timesPlus(x, f64x2.splat(Math.LOG2E), ROUNDER);
@@ -43,126 +43,126 @@ function exps(powers: v128): v128 {
 }
 
 /** For a forest: the listed rows, each drawn `times` (u8) over, with their target or else their class, in order. */
-export function drawnEntries(
+export function drawnPairs(
   first: usize,
   end: usize,
   times: usize,
   targets: usize,
   weights: usize,
   byClass: bool,
-  entries: usize,
+  pairs: usize,
 ): void {
-  for (; first < end; first += 4, entries += 16) {
+  for (; first < end; first += 4, pairs += 16) {
     const row = <usize>load<u32>(first);
     const weight = at(weights, row) * <f64>load<u8>(times + row);
-    if (byClass) storeEntry(entries, weight, <i64>at(targets, row));
-    else storeSum(entries, weight, weight * at(targets, row));
+    if (byClass) storePair(pairs, weight, <i64>at(targets, row));
+    else storeSum(pairs, weight, weight * at(targets, row));
   }
 }
 
-// For boosting, an entry's sum is the loss's negative gradient, and its weight the second derivative.
+// For boosting, a pair's sum is the loss's negative gradient, and its weight the second derivative.
 
-export function squaredEntries(
+export function squaredPairs(
   from: usize,
   to: usize,
   targets: usize,
   weights: usize,
   scores: usize,
-  entries: usize,
+  pairs: usize,
 ): void {
   for (let row = from; row < to; row++) {
-    storeSum(entries + row * 16, at(weights, row), at(weights, row) * (at(targets, row) - at(scores, row)));
+    storeSum(pairs + row * 16, at(weights, row), at(weights, row) * (at(targets, row) - at(scores, row)));
   }
 }
 
-export function absoluteEntries(
+export function absolutePairs(
   from: usize,
   to: usize,
   targets: usize,
   weights: usize,
   scores: usize,
-  entries: usize,
+  pairs: usize,
 ): void {
   for (let row = from; row < to; row++) {
     const residual = at(targets, row) - at(scores, row);
-    storeSum(entries + row * 16, at(weights, row), at(weights, row) * <f64>(<i32>(residual > 0) - <i32>(residual < 0)));
+    storeSum(pairs + row * 16, at(weights, row), at(weights, row) * <f64>(<i32>(residual > 0) - <i32>(residual < 0)));
   }
 }
 
-export function quantileEntries(
+export function quantilePairs(
   from: usize,
   to: usize,
   targets: usize,
   weights: usize,
   scores: usize,
-  entries: usize,
+  pairs: usize,
   share: f64,
 ): void {
   for (let row = from; row < to; row++) {
     const residual = at(targets, row) - at(scores, row);
-    const slope = residual > 0 ? share : residual < 0 ? share - 1 : 0;
-    storeSum(entries + row * 16, at(weights, row), at(weights, row) * slope);
+    const negativeGradient = residual > 0 ? share : residual < 0 ? share - 1 : 0;
+    storeSum(pairs + row * 16, at(weights, row), at(weights, row) * negativeGradient);
   }
 }
 
-/** For a log link, with the expected second derivative. Neither number exceeds `most` times one plus the target. */
-export function tweedieEntries(
+/** For a log link, with the expected second derivative. Neither number exceeds `cap` times one plus the target. */
+export function tweediePairs(
   from: usize,
   to: usize,
   targets: usize,
   weights: usize,
   scores: usize,
-  entries: usize,
+  pairs: usize,
   power: f64,
-  most: f64,
+  cap: f64,
 ): void {
   for (let row = from; row < to; row++) {
     const score = max<f64>(-100, min<f64>(at(scores, row), 100));
     const powers = exps(f64x2((1 - power) * score, (2 - power) * score));
-    const limit = most * (1 + at(targets, row));
-    const curvature = min(f64x2.extract_lane(powers, 1), limit);
-    const slope = min(at(targets, row) * f64x2.extract_lane(powers, 0), limit) - curvature;
-    storeSum(entries + row * 16, at(weights, row) * curvature, at(weights, row) * slope);
+    const limit = cap * (1 + at(targets, row));
+    const hessian = min(f64x2.extract_lane(powers, 1), limit);
+    const negativeGradient = min(at(targets, row) * f64x2.extract_lane(powers, 0), limit) - hessian;
+    storeSum(pairs + row * 16, at(weights, row) * hessian, at(weights, row) * negativeGradient);
   }
 }
 
-export function logisticEntries(
+export function logisticPairs(
   from: usize,
   to: usize,
   targets: usize,
   weights: usize,
   scores: usize,
-  entries: usize,
+  pairs: usize,
 ): void {
-  // Two short loops, as the processor overlaps more rows of each. The first keeps its chances in the entries.
+  // Two short loops, as the processor overlaps more rows of each. The first keeps its chances in the pairs.
   for (let first = from; first < to; first += 256) {
     const end = min(first + 256, to);
     for (let row = first; row < end; row += 2) {
-      const pair = v128.load(scores + row * 8);
+      const two = v128.load(scores + row * 8);
       const likelier = f64x2.div(
         f64x2.splat(1),
-        f64x2.add(f64x2.splat(1), inline.always(exps(f64x2.neg(f64x2.abs(pair))))),
+        f64x2.add(f64x2.splat(1), inline.always(exps(f64x2.neg(f64x2.abs(two))))),
       );
-      const lead = v128.or(f64x2.sub(likelier, f64x2.splat(0.5)), v128.and(pair, f64x2.splat(-0.0)));
+      const lead = v128.or(f64x2.sub(likelier, f64x2.splat(0.5)), v128.and(two, f64x2.splat(-0.0)));
       const chances = f64x2.add(f64x2.splat(0.5), lead);
-      store<f64>(entries + min(row + 1, end - 1) * 16, f64x2.extract_lane(chances, 1));
-      store<f64>(entries + row * 16, f64x2.extract_lane(chances, 0));
+      store<f64>(pairs + min(row + 1, end - 1) * 16, f64x2.extract_lane(chances, 1));
+      store<f64>(pairs + row * 16, f64x2.extract_lane(chances, 0));
     }
     for (let row = first; row < end; row++) {
-      const p = load<f64>(entries + row * 16);
-      storeSum(entries + row * 16, at(weights, row) * p * (1 - p), at(weights, row) * (at(targets, row) - p));
+      const p = load<f64>(pairs + row * 16);
+      storeSum(pairs + row * 16, at(weights, row) * p * (1 - p), at(weights, row) * (at(targets, row) - p));
     }
   }
 }
 
 /** The value at `address`, and the one `next` bytes on. */
-function loadPair(address: usize, next: usize): v128 {
+function loadTwo(address: usize, next: usize): v128 {
   return v128.load64_lane(address + next, v128.load64_zero(address), 1);
 }
 
-function storePair(address: usize, next: usize, pair: v128): void {
-  v128.store64_lane(address, pair, 0);
-  v128.store64_lane(address + next, pair, 1);
+function storeTwo(address: usize, next: usize, two: v128): void {
+  v128.store64_lane(address, two, 0);
+  v128.store64_lane(address + next, two, 1);
 }
 
 /** Scores and probabilities lie class after class, `rowCount` of each. */
@@ -173,72 +173,72 @@ export function softmax(from: usize, to: usize, scores: usize, rowCount: usize, 
   for (let row = from; row < to; row += 2) {
     const next: usize = row + 1 < to ? 8 : 0;
     let top = f64x2.splat(-Infinity);
-    for (let i = row * 8; i < end; i += stride) top = f64x2.pmax(top, inline.always(loadPair(scores + i, next)));
+    for (let i = row * 8; i < end; i += stride) top = f64x2.pmax(top, inline.always(loadTwo(scores + i, next)));
     let total = f64x2.splat(0);
     for (let i = row * 8; i < end; i += stride) {
-      const odds = inline.always(exps(f64x2.sub(inline.always(loadPair(scores + i, next)), top)));
-      inline.always(storePair(out + i, next, odds));
+      const odds = inline.always(exps(f64x2.sub(inline.always(loadTwo(scores + i, next)), top)));
+      inline.always(storeTwo(out + i, next, odds));
       total = f64x2.add(total, odds);
     }
     for (let i = row * 8; i < end; i += stride) {
-      const chances = f64x2.div(inline.always(loadPair(out + i, next)), total);
-      inline.always(storePair(out + i, next, chances));
+      const chances = f64x2.div(inline.always(loadTwo(out + i, next)), total);
+      inline.always(storeTwo(out + i, next, chances));
     }
   }
 }
 
 /** For one class of several, given its probabilities. `damping` multiplies the second derivative. */
-export function classEntries(
+export function classPairs(
   from: usize,
   to: usize,
   targets: usize,
   weights: usize,
   probabilities: usize,
-  entries: usize,
+  pairs: usize,
   ofClass: f64,
   damping: f64,
 ): void {
   for (let row = from; row < to; row++) {
     const p = at(probabilities, row);
     const truth = <f64>(at(targets, row) === ofClass);
-    storeSum(entries + row * 16, at(weights, row) * damping * p * (1 - p), at(weights, row) * (truth - p));
+    storeSum(pairs + row * 16, at(weights, row) * damping * p * (1 - p), at(weights, row) * (truth - p));
   }
 }
 
-/** Turns the entry of one of a row's repeats into that of all `counts` (i32) of them, exactly as adding them would. */
-function recount(entry: usize, counts: usize, row: usize, byClass: bool): void {
+/** Turns the pair of one of a row's repeats into that of all `counts` (i32) of them, exactly as adding them would. */
+function recount(pair: usize, counts: usize, row: usize, byClass: bool): void {
   const count = <i64>load<i32>(counts + row * 4);
-  store<i64>(entry, load<i64>(entry) * count);
-  if (!byClass) store<i64>(entry, load<i64>(entry, 8) * count, 8);
+  store<i64>(pair, load<i64>(pair) * count);
+  if (!byClass) store<i64>(pair, load<i64>(pair, 8) * count, 8);
 }
 
-export function recountRun(from: usize, to: usize, counts: usize, entries: usize): void {
-  for (let row = from; row < to; row++) recount(entries + row * 16, counts, row, false);
+export function recountRun(from: usize, to: usize, counts: usize, pairs: usize): void {
+  for (let row = from; row < to; row++) recount(pairs + row * 16, counts, row, false);
 }
 
-export function recountListed(first: usize, end: usize, counts: usize, byClass: bool, entries: usize): void {
-  for (; first < end; first += 4, entries += 16) recount(entries, counts, <usize>load<u32>(first), byClass);
+export function recountListed(first: usize, end: usize, counts: usize, byClass: bool, pairs: usize): void {
+  for (; first < end; first += 4, pairs += 16) recount(pairs, counts, <usize>load<u32>(first), byClass);
 }
 
 /**
  * The gain that parting the listed rows in two at random would show, judged from up to 2,048 of them.
  * With `areRepeats`, a row that counts three times is three observations.
  */
-export function chanceGain(first: usize, end: usize, entries: usize, inOrder: bool, areRepeats: bool): f64 {
+export function chanceGain(first: usize, end: usize, pairs: usize, inOrder: bool, areRepeats: bool): f64 {
   const step = (((end - first) >> 13) + 1) * 4;
   let weights: f64 = 0;
   let sums: f64 = 0;
   for (let listed = first; listed < end; listed += step) {
-    const entry = entries + (inOrder ? (listed - first) * 4 : <usize>load<u32>(listed) * 16);
-    weights += <f64>(load<i64>(entry) >> countBits);
-    sums += <f64>load<i64>(entry, 8);
+    const pair = pairs + (inOrder ? (listed - first) * 4 : <usize>load<u32>(listed) * 16);
+    weights += <f64>(load<i64>(pair) >> countBits);
+    sums += <f64>load<i64>(pair, 8);
   }
   const mean = sums / weights;
   let squares: f64 = 0;
   for (let listed = first; listed < end; listed += step) {
-    const entry = entries + (inOrder ? (listed - first) * 4 : <usize>load<u32>(listed) * 16);
-    const gap = <f64>load<i64>(entry, 8) - mean * <f64>(load<i64>(entry) >> countBits);
-    const count = load<i64>(entry) & (((<i64>1) << countBits) - 1);
+    const pair = pairs + (inOrder ? (listed - first) * 4 : <usize>load<u32>(listed) * 16);
+    const gap = <f64>load<i64>(pair, 8) - mean * <f64>(load<i64>(pair) >> countBits);
+    const count = load<i64>(pair) & (((<i64>1) << countBits) - 1);
     squares += areRepeats && count > 1 ? (gap * gap) / <f64>count : gap * gap;
   }
   return ((squares / weights) * weightScale) / (sumScale * sumScale);
