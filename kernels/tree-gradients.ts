@@ -62,6 +62,13 @@ export function drawnPairs(
 
 // For boosting, a pair's sum is the loss's negative gradient, and its weight the second derivative.
 
+/** For a loss with no kernel. Each pair holds the row's Hessian and negative gradient as f64, and is converted in place. */
+export function quantisePairs(from: usize, to: usize, pairs: usize): void {
+  for (let pair = pairs + from * 16; pair < pairs + to * 16; pair += 16) {
+    storeSum(pair, load<f64>(pair), load<f64>(pair, 8));
+  }
+}
+
 export function squaredPairs(
   from: usize,
   to: usize,

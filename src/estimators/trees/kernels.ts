@@ -51,7 +51,8 @@ export interface FillKernel {
 }
 
 export type Scales = [countBits: number, ofWeights: number, ofSums: number];
-type Gradients = [from: number, to: number, targets: number, weights: number, scores: number, pairs: number];
+/** The rows `from` up to `to`, and the addresses of the arrays for all rows. */
+export type GradientRange = [from: number, to: number, targets: number, weights: number, scores: number, pairs: number];
 
 export interface GradientKernel {
   setScales(...scales: Scales): void;
@@ -64,12 +65,13 @@ export interface GradientKernel {
     byClass: boolean,
     pairs: number,
   ): void;
-  squaredPairs(...gradients: Gradients): void;
-  absolutePairs(...gradients: Gradients): void;
-  quantilePairs(...gradients: [...Gradients, share: number]): void;
-  tweediePairs(...gradients: [...Gradients, power: number, cap: number]): void;
-  logisticPairs(...gradients: Gradients): void;
-  classPairs(...gradients: [...Gradients, ofClass: number, damping: number]): void;
+  squaredPairs(...range: GradientRange): void;
+  absolutePairs(...range: GradientRange): void;
+  quantilePairs(...args: [...GradientRange, share: number]): void;
+  tweediePairs(...args: [...GradientRange, power: number, cap: number]): void;
+  logisticPairs(...range: GradientRange): void;
+  classPairs(...args: [...GradientRange, ofClass: number, damping: number]): void;
+  quantisePairs(from: number, to: number, pairs: number): void;
   softmax(from: number, to: number, scores: number, rowCount: number, classCount: number, out: number): void;
   recountRun(from: number, to: number, counts: number, pairs: number): void;
   recountListed(first: number, end: number, counts: number, byClass: boolean, pairs: number): void;

@@ -1,6 +1,7 @@
 import { type Context, raise } from '../../../core/context.js';
 import { counted } from '../../../core/errors.js';
 import type { Step } from '../../../core/stage/stage.js';
+import { sparkLossOf } from '../../../estimators/trees/losses/choice.js';
 import type { Ensemble } from '../../../estimators/trees/state.js';
 import { double } from '../../../export/sql/expressions.js';
 import { engineFinding } from '../../findings.js';
@@ -114,15 +115,16 @@ export const gbt: RemoteEstimator = {
   options: [...BOOSTING, 'maxBins', 'featureSubsetStrategy', 'weightCol', 'earlyStopping'],
   twoClasses: true,
   scoresNatively: true,
-  refusal({ earlyStopping, lossType = 'squared' }) {
+  refusal({ earlyStopping, lossType }) {
     if (earlyStopping === true) return ['earlyStopping', 'Spark grows all `maxIter` trees of a gbt.'];
-    const isKnown = ['logistic', 'squared', 'absolute'].includes(String(lossType));
+    const isKnown = lossType === undefined || sparkLossOf(lossType) !== undefined;
     return isKnown ? undefined : ['lossType', `On Spark, gbt has no loss "${lossType}".`];
   },
 
   fit(data, step, context) {
     const { options } = step;
-    const chosen = Object.entries(pick(options, [...BOOSTING, 'maxBins'])).filter(([, value]) => value !== undefined);
+    const given = pick({ ...options, lossType: sparkLossOf(options.lossType) }, [...BOOSTING, 'maxBins']);
+    const chosen = Object.entries(given).filter(([, value]) => value !== undefined);
     const params = { ...BOOSTING_DEFAULTS, ...Object.fromEntries(chosen), ...subset(options) };
     // The first tree counts in full. A classifier's sum is half the log-odds.
     const weight = (tree: number): number => (tree === 0 ? 1 : Number(options.stepSize)) * (data.classes ? 2 : 1);

@@ -14,22 +14,21 @@ import {
 } from '../binning/training-data.js';
 import { fitSmooth } from '../gam/smooth.js';
 import { scalesFor } from '../gradient-pairs.js';
+import { lossOf } from '../losses/choice.js';
+import { maxSumsOf, meanLoss } from '../losses/evaluate.js';
+import { scoreCountOf } from '../losses/links.js';
+import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { LeafSizes } from '../row-counts.js';
 import type { Ensemble } from '../state.js';
 import { newControlBlock } from '../thread-team.js';
 import { type BoostProgress, boostTrees, isFinished } from './grower.js';
-import { hasLogLink, meanLoss, startingScores } from './losses.js';
-import { type BoostData, type BoostSettings, boostRegions, MAX_DERIVATIVE } from './steps.js';
+import { type BoostData, type BoostSettings, boostRegions } from './steps.js';
 
 /** A thread needs this many rows times features, and this many features, to repay the waiting for it. */
 const MIN_VALUES_A_THREAD = 100_000;
 const MIN_FEATURES_A_THREAD = 2;
 /** With this many rows times features times scores, each trial has a thread to itself. */
 const MIN_VALUES_A_TRIAL = 10_000;
-/** How far the residuals may grow beyond their first size before their sums could overflow. */
-const HEADROOM = 64;
-/** Where classes are nearly apart, log loss creeps down for hundreds of rounds. A share of the first loss ends that. */
-const MIN_LOG_LOSS_FALL = 2e-4;
 
 type Trial = { loss: number; rounds: number };
 type Rules = Omit<BoostSettings, 'scales' | 'parts' | 'maxDepth' | 'scoreCount'> & { smoothStart: boolean };
@@ -37,7 +36,7 @@ type Grown = { base: number[]; trees: BinnedTree[] };
 
 /** Binned rows that can be boosted again and again: on trial with some rows held out, and then in earnest. */
 export class Booster {
-  private readonly targets: Float64Array;
+  private readonly loss: TreeLoss;
   private readonly base: number[];
 
   private constructor(
@@ -49,8 +48,8 @@ export class Booster {
     private readonly rules: Rules & Pick<BoostSettings, 'parts' | 'scoreCount'>,
     private readonly context: Context,
   ) {
-    this.targets = new Float64Array(data.memory.buffer, data.at.targets, data.rowCount);
-    this.base = startingScores(rules, this.targets, rows);
+    this.loss = lossOf(rules.loss);
+    this.base = this.loss.startingScores?.(this.lossRows(data), rows.totalWeight, rows.classCount) ?? [0];
   }
 
   static async create(
@@ -63,14 +62,25 @@ export class Booster {
     const featureCount = columns.length;
     const worthwhile = Math.min((rowCount * featureCount) / MIN_VALUES_A_THREAD, featureCount / MIN_FEATURES_A_THREAD);
     const parts = context.isOneOfMany ? 1 : Math.max(1, Math.min(context.threads, Math.floor(worthwhile)));
-    const scoreCount = rules.loss === 'softmax' ? rows.classCount : 1;
+    const { link, kernel } = lossOf(rules.loss);
+    const scoreCount = scoreCountOf(link, rows.classCount);
+    const hasPerRound = kernel?.beforeRound !== undefined;
     const isApart =
       context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= MIN_VALUES_A_TRIAL;
     if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
     const totalBins = maxTotalBins(rows.features, limits.maxBins);
     const { maxDepth } = limits;
     const isBundled = isWorthBundling(rowCount, maxDepth);
-    const sizes = boostRegions({ rowCount, featureCount, totalBins, scoreCount, maxDepth, parts, isBundled });
+    const sizes = boostRegions({
+      rowCount,
+      featureCount,
+      totalBins,
+      scoreCount,
+      maxDepth,
+      parts,
+      isBundled,
+      hasPerRound,
+    });
     const { regions, addresses } = workspacesOf(sizes, isApart ? limits.trials : 0);
     const { data: binned, binnings } = await binData(rows, limits, { ...regions, ...sizes }, context);
     const bundles = isBundled ? chooseBundles(binned.bins) : columns.map((_, feature) => [feature]);
@@ -118,10 +128,9 @@ export class Booster {
     { train, validation }: HoldOut,
     { maxDepth, patience, ...limits }: { maxDepth: number; lastRound: number; patience: number; keepsTrees: boolean },
   ): Promise<Trial & { grown: Grown }> {
-    const { loss } = this.rules;
-    const { base, trees, scores } = this.start(data, train);
-    const bestLoss = meanLoss(this.rules, validation, this.targets, this.rows.weights, scores);
-    const minImprovement = loss === 'logistic' || loss === 'softmax' ? MIN_LOG_LOSS_FALL * bestLoss : 0;
+    const { base, trees } = this.start(data, train);
+    const bestLoss = meanLoss(this.loss, this.lossRows(data), validation);
+    const minImprovement = this.loss.link.minImprovement * bestLoss;
     const first = { rows: validation, patience, minImprovement, bestLoss, bestRound: 0 };
     const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, stopping: first });
     const { stopping = first } = progress;
@@ -130,12 +139,11 @@ export class Booster {
   }
 
   private finish({ base, trees }: Grown): Ensemble {
-    const { loss } = this.rules;
-    const isLog = hasLogLink(loss);
-    const { centre, spread } = isLog ? { centre: Math.log(this.rows.spread), spread: 1 } : this.rows;
+    const { link } = this.loss;
+    const { centre, spread } = link.scoreScale(this.rows);
     for (const tree of trees) tree.leaves = tree.leaves.map((value) => value * spread);
     return {
-      combine: loss === 'logistic' || loss === 'softmax' ? loss : isLog ? 'exp' : 'sum',
+      combine: link.combine,
       base: base.map((score) => centre + score * spread),
       ...finishTrees(trees, this.binnings),
       importances: importancesOf(
@@ -146,17 +154,24 @@ export class Booster {
   }
 
   /** Marks as held out all rows but `train`, if given, and sets the scores back to where boosting starts. */
-  private start(data: BoostData, train?: Int32Array): Grown & { scores: Float64Array } {
+  private start(data: BoostData, train?: Int32Array): Grown {
     const { memory, at, rowCount } = data;
-    const { base, binnings, rules: rule, rows } = this;
+    const { base, binnings, loss, rules, rows } = this;
     const marks = new Uint8Array(memory.buffer, at.heldOut, rowCount).fill(train ? 1 : 0);
     for (let i = 0; train && i < train.length; i++) marks[train[i]] = 0;
-    const scores = new Float64Array(memory.buffer, at.scores, rowCount * base.length);
+    const lossRows = this.lossRows(data);
+    const { scores } = lossRows;
     for (const [index, score] of base.entries()) scores.fill(score, index * rowCount, (index + 1) * rowCount);
-    if (!rule.smoothStart) return { base, trees: [], scores };
+    if (!rules.smoothStart) return { base, trees: [] };
     const weights = rows.weights.map((weight, row) => (marks[row] ? 0 : weight));
-    const { trees, intercepts } = fitSmooth({ data, binnings, rule, weights, rowWeight: rowWeightOf(rows), scores });
-    return { base: base.map((score, index) => score + intercepts[index]), trees, scores };
+    const { trees, intercepts } = fitSmooth({
+      data,
+      binnings,
+      loss,
+      rows: { ...lossRows, weights },
+      rowWeight: rowWeightOf(rows),
+    });
+    return { base: base.map((score, index) => score + intercepts[index]), trees };
   }
 
   private async boost(
@@ -171,7 +186,7 @@ export class Booster {
       ...this.rules,
       parts,
       maxDepth,
-      scales: scalesFor(data.leafSizes.total, ...this.maxSums()),
+      scales: scalesFor(data.leafSizes.total, ...maxSumsOf(this.loss, this.lossRows(data), this.rows.totalWeight)),
     };
     const rounds: BinnedTree[][] = [];
     let progress = start;
@@ -191,14 +206,12 @@ export class Booster {
     return { progress, rounds };
   }
 
-  /** The most that the second derivatives, and the absolute gradients, of all rows can add up to. */
-  private maxSums(): [number, number] {
-    const { targets } = this;
-    const { totalWeight } = this.rows;
-    const most = totalWeight * (hasLogLink(this.rules.loss) ? 2 * MAX_DERIVATIVE : 1);
-    if (this.rules.loss !== 'squared') return [most, most];
-    let squares = 0;
-    for (let row = 0; row < targets.length; row++) squares += this.rows.weights[row] * targets[row] ** 2;
-    return [totalWeight, HEADROOM * Math.sqrt(squares * totalWeight)];
+  private lossRows({ memory, at, rowCount }: BoostData): LossRows {
+    return {
+      targets: new Float64Array(memory.buffer, at.targets, rowCount),
+      weights: this.rows.weights,
+      scores: new Float64Array(memory.buffer, at.scores, rowCount * this.rules.scoreCount),
+      params: this.rules.loss.params,
+    };
   }
 }

@@ -7,6 +7,8 @@ import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { estimatorFinding } from '../../findings.js';
 import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 import { ensembleTraits } from '../ensemble.js';
+import { suitsSmooth } from '../gam/smooth.js';
+import { chooseLoss, lossOf, lossOptions } from '../losses/choice.js';
 import { directionsOf } from '../monotone.js';
 import {
   commonOptions,
@@ -20,8 +22,6 @@ import { leafSizesOf } from '../row-counts.js';
 import type { Ensemble } from '../state.js';
 import { Booster } from './booster.js';
 import { chooseSize, stoppingHoldOuts } from './early-stopping.js';
-import { lossFor, lossOptions } from './loss-options.js';
-import { hasLogLink, hasQuantileLeaves } from './losses.js';
 import { withValidationSet } from './validation.js';
 
 const [USUAL_ROUNDS, MAX_ROUNDS] = [100, 1000];
@@ -95,7 +95,7 @@ const options = z.strictObject({
     .describe(
       'Pulls the value of each node toward that of its parent, as if by this many rows. Try 10, with small leaves.',
     ),
-  ...lossOptions,
+  ...lossOptions(),
   smoothStart: z
     .boolean()
     .optional()
@@ -135,18 +135,18 @@ export function boosterFor(
   context: Context,
 ): Promise<Booster> {
   const { stepSize, regParam, subsamplingRate, maxBins, minInfoGain, smoothStart = false } = given;
-  const rule = lossFor(given, labelled);
-  if (smoothStart && (given.monotone || hasQuantileLeaves(rule.loss))) {
-    const obstacle = given.monotone ? 'monotone limits' : `the loss "${rule.loss}"`;
+  const { choice, rows } = chooseLoss(given, labelled, smoothStart ? suitsSmooth : undefined);
+  const loss = lossOf(choice);
+  if (smoothStart && (given.monotone || !suitsSmooth(loss))) {
+    const obstacle = given.monotone ? 'monotone limits' : `the loss "${loss.name}"`;
     throw new AssayError('INVALID_EXPERIMENT', `smoothStart cannot follow ${obstacle}.`, {
       path: ['smoothStart'],
       hint: 'Remove one of the two.',
     });
   }
-  const rows = hasLogLink(rule.loss) ? { ...labelled, centre: 0, spread: labelled.centre } : labelled;
   const { rowCount, columns } = rows.features;
   const rules = {
-    ...rule,
+    loss: choice,
     stepSize,
     regParam,
     smoothStart,
@@ -154,7 +154,7 @@ export function boosterFor(
     splitNoise: given.splitNoise ?? 0,
     pathSmoothing: given.pathSmoothing ?? 0,
     isWeighted: rows.set.weights !== undefined,
-    minGain: rule.loss === 'squared' ? minInfoGain / rows.spread / rows.spread : minInfoGain,
+    minGain: loss.hasSquaredUnits ? minInfoGain / rows.spread / rows.spread : minInfoGain,
     subsamplingRate,
     featuresPerSplit: featuresPerSplit(
       given.featureSubsetStrategy,

@@ -2,17 +2,15 @@ import { createRandom, type Random } from '../../../numeric/random.js';
 import { indexes } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import { TIME_SLICE_MS } from '../binning/training-data.js';
+import { lossOf } from '../losses/choice.js';
+import { meanLoss } from '../losses/evaluate.js';
+import type { LossRows, TreeLoss } from '../losses/loss.js';
 import { boundsBelow, type LeafBounds, UNBOUNDED, within } from '../monotone.js';
 import { drawFeatures, type TreeSplit } from '../split-search.js';
 import { joinThreadTeam } from '../thread-team.js';
-import { hasLogLink, hasQuantileLeaves, meanLoss, weightedQuantile } from './losses.js';
 import { listedRows, type RowRange, rowsIn, spreadListed } from './rows.js';
 import { ARGUMENT, type BoostData, type BoostSettings, BoostSteps, STEP } from './steps.js';
 
-/** Where a class is nearly certain, the second derivative vanishes and a Newton step has no natural bound. */
-const LONGEST_LOGIT_STEP = 10;
-/** Under a log link, a Newton step overshoots where the labels are many times the mean. */
-const LONGEST_LOG_STEP = 1;
 /** A smaller fall in the held-out loss, as a share of it, is no progress. */
 const TOLERANCE = 1e-4;
 /** With fewer rows for each part, passing them among threads costs more than it saves. */
@@ -58,7 +56,7 @@ export function boostTrees({
       do {
         rounds.push(grower.growRound(createRandom(settings.seed, 'round', progress.round++)));
         if (stopping) {
-          const loss = meanLoss(settings, stopping.rows, grower.targets, grower.weights, grower.scores);
+          const loss = meanLoss(grower.loss, grower.lossRows, stopping.rows);
           if (stopping.bestLoss - loss > Math.max(stopping.bestLoss * TOLERANCE, stopping.minImprovement))
             Object.assign(stopping, { bestLoss: loss, bestRound: progress.round });
         }
@@ -97,9 +95,8 @@ interface Growth {
 }
 
 class BoostGrower {
-  readonly targets: Float64Array;
-  readonly weights: Float64Array;
-  readonly scores: Float64Array;
+  readonly loss: TreeLoss;
+  readonly lossRows: LossRows;
   /** The whole memory, for lists of rows. */
   private readonly cells: Int32Array;
   /** For the splits that wait to be made, of which each level has two at most. */
@@ -113,16 +110,20 @@ class BoostGrower {
     private readonly keepsTrees: boolean,
   ) {
     const { memory, at, rowCount } = data;
-    this.targets = new Float64Array(memory.buffer, at.targets, rowCount);
-    this.weights = new Float64Array(memory.buffer, at.weights, rowCount);
-    this.scores = new Float64Array(memory.buffer, at.scores, rowCount * settings.scoreCount);
+    this.loss = lossOf(settings.loss);
+    this.lossRows = {
+      targets: new Float64Array(memory.buffer, at.targets, rowCount),
+      weights: new Float64Array(memory.buffer, at.weights, rowCount),
+      scores: new Float64Array(memory.buffer, at.scores, rowCount * settings.scoreCount),
+      params: settings.loss.params,
+    };
     this.cells = new Int32Array(memory.buffer);
     this.sides = Array.from({ length: 2 * settings.maxDepth }, () => new Uint8Array(256));
   }
 
   /** One tree for each score, less those that find no split. A trial keeps none. */
   growRound(random: Random): BinnedTree[] {
-    if (this.settings.loss === 'softmax') this.run(STEP.softmax);
+    if (this.loss.kernel?.beforeRound) this.run(STEP.beforeRound);
     return Array.from({ length: this.settings.scoreCount }, (_, score) => this.growTree(score, random) ?? []).flat();
   }
 
@@ -241,14 +242,13 @@ class BoostGrower {
   /** For a root, or for the smaller and the larger child of a node. */
   private findSplits(nodes: Node[], features: Int32Array, random: Random): void {
     const { stepArguments, tried, records } = this.steps;
-    const { featuresPerSplit, minGain, directions, loss, randomCuts, splitNoise } = this.settings;
+    const { featuresPerSplit, minGain, directions, randomCuts, splitNoise } = this.settings;
     tried.fill(0);
     for (let index = 0; index < nodes.length; index++) {
       const node = nodes[index];
       if (!this.maySplit(node)) continue;
-      // Where leaves are quantiles of residuals, the search's sums are in other units than the bounds.
-      if (directions)
-        stepArguments.set((!hasQuantileLeaves(loss) && node.bounds) || UNBOUNDED, ARGUMENT.low + 2 * index);
+      // Where the loss refits its leaves, the sums of the search are not in the units of the bounds.
+      if (directions) stepArguments.set((!this.loss.refitLeaf && node.bounds) || UNBOUNDED, ARGUMENT.low + 2 * index);
       drawFeatures(features, 0, featuresPerSplit, random);
       for (let i = 0; i < featuresPerSplit; i++) tried[index * features.length + features[i]] = 1;
     }
@@ -286,15 +286,11 @@ class BoostGrower {
     return above + ((this.bestValue(node) - above) * node.size) / (node.size + this.settings.pathSmoothing);
   }
 
-  /** What lowers the loss most when added to the node's scores: a Newton step, or a quantile of the residuals. */
+  /** The value to add to the node's scores: a Newton step, unless the loss refits its leaves. */
   private bestValue({ ranges, sum, weight }: Node): number {
-    const { loss, parameter, regParam } = this.settings;
-    if (hasQuantileLeaves(loss)) {
-      const rows = listedRows(this.data.memory, ranges);
-      return weightedQuantile(rows, (row) => this.targets[row] - this.scores[row], this.weights, parameter);
-    }
-    const value = sum / (weight + regParam);
-    const longest = hasLogLink(loss) ? LONGEST_LOG_STEP : LONGEST_LOGIT_STEP;
-    return loss === 'squared' ? value : Math.max(-longest, Math.min(value, longest));
+    const { loss } = this;
+    if (loss.refitLeaf) return loss.refitLeaf(this.lossRows, listedRows(this.data.memory, ranges));
+    const { maxStep } = loss.link;
+    return Math.max(-maxStep, Math.min(sum / (weight + this.settings.regParam), maxStep));
   }
 }

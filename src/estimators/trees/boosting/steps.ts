@@ -3,14 +3,14 @@ import { type Bundle, jointBins, MAX_JOINT_BINS } from '../binning/bundles.js';
 import type { BinnedData } from '../binning/training-data.js';
 import { PAIR_BYTES } from '../gradient-pairs.js';
 import type { FillKernel, GradientKernel, RowsKernel, Scales, SplitKernel } from '../kernels.js';
+import { type LossChoice, lossOf } from '../losses/choice.js';
+import { kernelOf } from '../losses/evaluate.js';
+import type { KernelRows, LossKernel } from '../losses/loss.js';
 import { IN_ORDER, RECORD_BYTES, SplitRecord, splitScratchBytes } from '../split-search.js';
-import type { LossRule } from './losses.js';
 import { RANGE_BYTES, RangeBuffer, shareOf } from './rows.js';
 
-/** Under a log link, a row's derivatives are capped at this many times one plus its target, so no sum overflows. */
-export const MAX_DERIVATIVE = 16;
-
-export interface BoostSettings extends LossRule {
+export interface BoostSettings {
+  loss: LossChoice;
   /** The number of trees in a round. */
   scoreCount: number;
   maxDepth: number;
@@ -34,7 +34,7 @@ export interface BoostSettings extends LossRule {
   seed: number;
 }
 
-export const STEP = { softmax: 0, pairs: 1, partition: 2, fill: 3, search: 4, addToScores: 5 };
+export const STEP = { beforeRound: 0, pairs: 1, partition: 2, fill: 3, search: 4, addToScores: 5 };
 
 /** Positions in the leader's `stepArguments`, which say what the next step is. */
 export const ARGUMENT = {
@@ -67,6 +67,8 @@ export interface BoostShape {
   maxDepth: number;
   parts: number;
   isBundled: boolean;
+  /** True when the loss's kernel has a `beforeRound`. */
+  hasPerRound: boolean;
 }
 
 const SCRATCH_BYTES = splitScratchBytes(0);
@@ -83,9 +85,10 @@ export const boostRegions = ({
   maxDepth,
   parts,
   isBundled,
+  hasPerRound,
 }: BoostShape) => ({
   scores: rowCount * scoreCount * 8,
-  probabilities: scoreCount > 1 ? rowCount * scoreCount * 8 : 0,
+  perRound: hasPerRound ? rowCount * scoreCount * 8 : 0,
   pairs: rowCount * PAIR_BYTES,
   heldOut: rowCount,
   rows: rowCount * 4,
@@ -112,6 +115,7 @@ export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>> & { bu
 export class BoostSteps {
   readonly rowKernel: RowsKernel;
   readonly gradientKernel: GradientKernel;
+  private readonly lossKernel: LossKernel;
   private readonly splitKernel: SplitKernel;
   private readonly histogramKernel: FillKernel;
   /** The rows that the next step is about. `pairs` leaves those of the root, and `partition` those that go left. */
@@ -137,6 +141,7 @@ export class BoostSteps {
     const { memory, at, featureCount, bins, bundles } = data;
     this.rowKernel = loadKernel('tree-rows', memory);
     this.gradientKernel = loadKernel('tree-gradients', memory);
+    this.lossKernel = kernelOf(lossOf(settings.loss), memory);
     this.splitKernel = loadKernel('tree-split', memory);
     this.histogramKernel = loadKernel('tree-fill', memory);
     this.ranges = new RangeBuffer(memory, at.ranges, settings.parts);
@@ -185,13 +190,22 @@ export class BoostSteps {
   }
 
   private workOnAllRows(step: number, part: number): void {
-    const { at, rowCount, classCount } = this.data;
-    const [from, to] = shareOf(rowCount, part, this.settings.parts);
+    const { at, rowCount } = this.data;
+    const { loss, parts, scoreCount } = this.settings;
+    const [from, to] = shareOf(rowCount, part, parts);
+    const rows: KernelRows = {
+      range: [from, to, at.targets, at.repeatWeights, at.scores, at.pairs],
+      params: loss.params,
+      score: this.stepArguments[ARGUMENT.score],
+      rowCount,
+      scoreCount,
+      perRound: at.perRound,
+    };
     if (step === STEP.pairs) {
       this.chooseRows(part, from, to);
-      this.writePairs(from, to);
+      this.lossKernel.writePairs(this.gradientKernel, rows);
       if (this.data.leafSizes.isCounted) this.gradientKernel.recountRun(from, to, at.counts, at.pairs);
-    } else this.gradientKernel.softmax(from, to, at.scores, rowCount, classCount, at.probabilities);
+    } else this.lossKernel.beforeRound?.(this.gradientKernel, rows);
   }
 
   private chooseRows(part: number, from: number, to: number): void {
@@ -222,24 +236,6 @@ export class BoostSteps {
     const scores = this.data.at.scores + this.stepArguments[ARGUMENT.score] * this.data.rowCount * 8;
     this.rowKernel.addToRows(first, end, scores, this.stepArguments[ARGUMENT.operand]);
     this.rowKernel.addToRows(idleFirst, idleEnd, scores, this.stepArguments[ARGUMENT.operand]);
-  }
-
-  private writePairs(from: number, to: number): void {
-    const { at, rowCount, classCount } = this.data;
-    const { loss, parameter } = this.settings;
-    if (loss !== 'softmax') {
-      const rows = [from, to, at.targets, at.repeatWeights, at.scores, at.pairs] as const;
-      if (loss === 'quantile') this.gradientKernel.quantilePairs(...rows, parameter);
-      else if (loss === 'poisson' || loss === 'tweedie')
-        this.gradientKernel.tweediePairs(...rows, parameter, MAX_DERIVATIVE);
-      else this.gradientKernel[`${loss}Pairs`](...rows);
-      return;
-    }
-    const score = this.stepArguments[ARGUMENT.score];
-    // All classes move in the same round, so each takes a shorter step than it would alone.
-    const damping = classCount / Math.max(classCount - 1, 1);
-    const probabilities = at.probabilities + score * rowCount * 8;
-    this.gradientKernel.classPairs(from, to, at.targets, at.repeatWeights, probabilities, at.pairs, score, damping);
   }
 
   private slotAt(slot: number): number {

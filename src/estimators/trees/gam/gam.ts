@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { defineEstimator } from '../../../core/stage/estimator.js';
 import { trainingRows } from '../binning/training-data.js';
 import { boosterFor, gbt } from '../boosting/gbt.js';
-import { variancePower } from '../boosting/loss-options.js';
 import { ensembleTraits } from '../ensemble.js';
+import { lossOptions } from '../losses/choice.js';
 import { commonOptions } from '../options.js';
+import { suitsSmooth } from './smooth.js';
 
 /** Each effect is saved as a tree on one feature, so the model predicts, exports and explains itself as trees do. */
 export const gam = defineEstimator({
@@ -13,13 +14,7 @@ export const gam = defineEstimator({
   type: 'gam',
   summary: 'A penalised linear model with a smooth effect for each feature, which learns how far to shrink each.',
   options: z.strictObject({
-    lossType: z
-      .enum(['logistic', 'squared', 'poisson', 'tweedie'])
-      .optional()
-      .describe(
-        'Default: `logistic` for classification, `squared` for regression. The other two multiply the effects.',
-      ),
-    variancePower,
+    ...lossOptions(suitsSmooth),
     weightCol: commonOptions.weightCol,
   }),
 

@@ -1,11 +1,13 @@
 // An additive model on binned rows: a smooth effect for each feature, fitted by backfitting (Hastie and Tibshirani 1990).
 // Each effect learns its own penalty by the evidence updates of MacKay 1992.
+
 import { dot } from '../../../numeric/cholesky.js';
 import { median, sum } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
-import { type LossRule, writeDerivatives } from '../boosting/losses.js';
+import { writeDerivatives } from '../losses/evaluate.js';
+import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
 
@@ -18,19 +20,20 @@ const FIRST_VARIANCE = 0.05;
 const POOLING = 0.3;
 /** Neighbouring bins whose effects differ by less than this share of the noise share a leaf. */
 const RESOLUTION = 0.01;
-/** On a log scale, a Newton step is trusted this far. */
+/** The largest Newton step, for a link that needs a limit. */
 const MAX_STEP = 1;
+
+/** The fit takes Newton steps, which a loss that refits its leaves does not support. */
+export const suitsSmooth = (loss: TreeLoss): boolean => !loss.refitLeaf;
 
 export interface SmoothJob {
   data: BinnedData;
   binnings: readonly FeatureBinning[];
-  rule: LossRule;
-  /** 0 for a row that is held out. */
-  weights: Float64Array;
+  loss: TreeLoss;
+  /** A held-out row has the weight 0. The scores hold their starting values, and the fit adds the effects to them. */
+  rows: LossRows;
   /** The weight of one observation. */
   rowWeight: number;
-  /** All rows for one score, then all for the next. They come at their starting values, and gain the effects. */
-  scores: Float64Array;
 }
 
 function sumByBin(bins: Uint8Array, values: Float64Array, size: number): Float64Array {
@@ -102,14 +105,14 @@ function asTree(
 
 /** Gives a tree for each feature and score, and what each score's starting value gains. */
 export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: number[] } {
-  const { data, binnings, rule, weights, rowWeight, scores } = job;
+  const { data, binnings, loss, rows, rowWeight } = job;
+  const { weights, scores } = rows;
   const { memory, at, rowCount } = data;
-  const targets = new Float64Array(memory.buffer, at.targets, rowCount);
   const columns = binnings.map((_, index) => new Uint8Array(memory.buffer, at.byColumn + index * rowCount, rowCount));
   const masses = columns.map((bins, feature) => sumByBin(bins, weights, binnings[feature].bins + 1));
   const [negativeGradients, hessians] = [new Float64Array(rowCount), new Float64Array(rowCount)];
   const linearise = (score: number): number =>
-    Math.max(writeDerivatives(rule, { targets, weights, scores, score }, negativeGradients, hessians), 1e-12);
+    Math.max(writeDerivatives(loss, rows, score, negativeGradients, hessians), 1e-12);
   const variance = FIRST_VARIANCE * linearise(0);
   const parts = Array.from({ length: scores.length / rowCount }, (_, score) => ({
     own: scores.subarray(score * rowCount, (score + 1) * rowCount),
@@ -119,7 +122,7 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
     intercept: 0,
     noise: 1,
   }));
-  const maxStep = rule.loss === 'squared' ? Number.POSITIVE_INFINITY : MAX_STEP;
+  const maxStep = Number.isFinite(loss.link.maxStep) ? MAX_STEP : Number.POSITIVE_INFINITY;
 
   const sweeps = Math.max(MIN_SWEEPS, Math.min(WORK / (scores.length * columns.length), MAX_SWEEPS));
   for (let sweep = 0; sweep < sweeps; sweep++) {
@@ -131,7 +134,8 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
         part.own[row] += interceptStep;
         negativeGradients[row] -= hessians[row] * interceptStep;
       }
-      if (rule.loss !== 'squared') part.hessians = columns.map((bins, j) => sumByBin(bins, hessians, masses[j].length));
+      if (!loss.hasConstantHessian)
+        part.hessians = columns.map((bins, j) => sumByBin(bins, hessians, masses[j].length));
       for (const [feature, bins] of columns.entries()) {
         const [effects, ofBins] = [part.effects[feature], part.hessians[feature]];
         const sums = sumByBin(bins, negativeGradients, effects.length);

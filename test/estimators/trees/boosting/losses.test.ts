@@ -33,7 +33,7 @@ it('predicts the quantile of each group', async () => {
 });
 
 it.each([
-  [{ lossType: 'poisson' }, [1, -1], /needs labels of 0 or more.*least is -1/],
+  [{ lossType: 'poisson' }, [1, -1], /needs labels of 0 or more.*smallest label is -1/],
   [{ lossType: 'tweedie', variancePower: 2 }, [1, 0], /needs labels above 0/],
   [{ quantile: 0.9 }, [1, 2], /quantile belongs to the loss "quantile"/],
   [{ lossType: 'absolute', smoothStart: true }, [1, 2], /smoothStart cannot follow/],

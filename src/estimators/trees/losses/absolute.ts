@@ -1,0 +1,19 @@
+import { identityLink } from './links.js';
+import { defineLoss } from './loss.js';
+import { quantileOfResiduals, quantileOfTargets } from './weighted-quantile.js';
+
+export const absolute = defineLoss({
+  name: 'absolute',
+  summary: 'predicts the median, and resists outliers',
+  link: identityLink,
+  options: {},
+  startingScores: (rows) => [quantileOfTargets(rows, 0.5)],
+  lossOfRow: ({ targets, scores }, row) => Math.abs(targets[row] - scores[row]),
+  derivatives: ({ targets, weights, scores }, row) => ({
+    gradient: weights[row] * Math.sign(scores[row] - targets[row]),
+    hessian: weights[row],
+  }),
+  refitLeaf: (rows, leaf) => quantileOfResiduals(rows, leaf, 0.5),
+  kernel: { writePairs: (kernel, { range }) => kernel.absolutePairs(...range) },
+  sparkName: 'absolute',
+});

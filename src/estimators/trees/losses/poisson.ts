@@ -1,0 +1,17 @@
+import { defineLoss } from './loss.js';
+import { tweedie } from './tweedie.js';
+
+const { link, checkLabels, lossOfRow, derivatives, kernel } = tweedie;
+
+/** The Tweedie loss with a variance power of 1. */
+export const poisson = defineLoss({
+  name: 'poisson',
+  summary: "suits counts, multiplies the features' effects, and never predicts below 0",
+  link,
+  options: {},
+  paramsOf: () => ({ power: 1 }),
+  checkLabels,
+  lossOfRow,
+  derivatives,
+  kernel,
+});

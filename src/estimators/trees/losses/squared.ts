@@ -1,0 +1,28 @@
+import { identityLink } from './links.js';
+import { defineLoss } from './loss.js';
+
+/** How many times their first size the residuals may become before their sums could overflow. */
+const HEADROOM = 64;
+
+export const squared = defineLoss({
+  name: 'squared',
+  summary: 'predicts the mean',
+  link: identityLink,
+  options: {},
+  lossOfRow: ({ targets, scores }, row) => (targets[row] - scores[row]) ** 2 / 2,
+  derivatives: ({ targets, weights, scores }, row) => ({
+    gradient: weights[row] * (scores[row] - targets[row]),
+    hessian: weights[row],
+  }),
+  hasConstantHessian: true,
+  hasSquaredUnits: true,
+  kernel: {
+    writePairs: (kernel, { range }) => kernel.squaredPairs(...range),
+    maxSums({ targets, weights }, totalWeight) {
+      let squares = 0;
+      for (let row = 0; row < targets.length; row++) squares += weights[row] * targets[row] ** 2;
+      return [totalWeight, HEADROOM * Math.sqrt(squares * totalWeight)];
+    },
+  },
+  sparkName: 'squared',
+});
