@@ -4,7 +4,7 @@ import type { Notes } from '../core/context.js';
 import { raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { defineFeature } from '../core/stage/feature.js';
-import type { Target } from '../core/stage/training-set.js';
+import { hasLabel, type Target } from '../core/stage/target.js';
 import { randomForest } from '../estimators/trees/forest/random-forest.js';
 import { describeImportances } from '../estimators/trees/state.js';
 import { indexing, isText, learnIndexer } from './string-indexer.js';
@@ -22,7 +22,7 @@ interface SelectionState extends AssemblerState {
 }
 
 function checkSelection(task: Target['task'], k: number, candidates: number, notes: Notes): void {
-  if (task === 'clustering') {
+  if (!hasLabel({ task })) {
     throw new AssayError('INVALID_EXPERIMENT', 'select-top-k needs a label.', {
       hint: 'Choose the features with a vector-assembler.',
     });

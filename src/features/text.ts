@@ -5,6 +5,7 @@ import { AssayError, listOf } from '../core/errors.js';
 import type { PlannedColumn } from '../core/stage/declaration.js';
 import { defineFeature } from '../core/stage/feature.js';
 import { after } from '../core/stage/summaries.js';
+import { hasLabel } from '../core/stage/target.js';
 import { type Folding, isFreeText } from '../core/table/terms.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns } from './columns.js';
@@ -69,7 +70,7 @@ export const text = defineFeature({
 
   learn(rows, { columns: names, maxTerms, ngram }, context) {
     const chosen = chosenTexts(rows.columns, names);
-    const withLabel = rows.task !== 'clustering';
+    const withLabel = hasLabel(rows);
     const requests = chosen.map(({ name }) => ({
       kind: 'categories' as const,
       column: name,

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import type { Notes } from '../core/context.js';
 import { raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import type { Target, TrainingSet } from '../core/stage/training-set.js';
+import { type ClassTarget, hasClasses } from '../core/stage/target.js';
+import type { TrainingSet } from '../core/stage/training-set.js';
 import { withCounts } from '../core/stage/training-set.js';
 import { indexes } from '../numeric/stats.js';
 import { samplingFinding } from './findings.js';
@@ -17,8 +18,8 @@ export const ratio = z
     'The size of the smallest class after sampling, as a share of the largest. Lower it for fewer false alarms; raise it to miss fewer rare cases.',
   );
 
-export function classTarget({ target }: TrainingSet, type: string): Extract<Target, { task: 'classification' }> {
-  if (target.task === 'classification') return target;
+export function classTarget({ target }: TrainingSet, type: string): ClassTarget {
+  if (hasClasses(target)) return target;
   throw new AssayError('INVALID_EXPERIMENT', `${type} balances classes, and a ${target.task} has none.`, {
     hint: 'Remove `sampling`.',
   });

@@ -2,8 +2,6 @@ import { sum } from '../../numeric/stats.js';
 import { type Features, rowsWhere, type Table, takeRows, takeValues } from '../table/table.js';
 import { hasLabel, type Target } from './target.js';
 
-export type { Target };
-
 export interface TrainingSet<T extends Table = Features> {
   features: T;
   target: Target;
