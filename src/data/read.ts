@@ -1,15 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { Notes } from '../core/context.js';
-import { AssayError } from '../core/errors.js';
 import { quoteValue, type Relation } from '../core/sql.js';
 import type { ColumnSchema } from '../core/table/columns.js';
-import { findFiles, type InputFile, unreadable } from './files.js';
-import { readParquet } from './formats/parquet/read.js';
+import { findFiles, type InputFile } from './files.js';
 import { keepSource } from './keep.js';
 import type { FileSource, ReadRecord } from './options.js';
-import { type FilePart, openParts, type ReadJob, type Scanned } from './part.js';
+import type { ReadJob } from './part.js';
+import { scanFiles } from './scan-files.js';
 import type { LocalSession } from './session.js';
-import { readText } from './text/read-text.js';
 import type { IdColumn } from './values/rules.js';
 import { checkAll, watchedRows, watchFile } from './watch.js';
 
@@ -30,23 +28,6 @@ export interface ReadOptions {
   mentions?: string;
   /** Working copies of the files that the source's path stands for. */
   copies?: readonly InputFile[];
-}
-
-async function scanFiles(files: readonly InputFile[], job: ReadJob): Promise<{ filled: FilePart[]; scanned: Scanned }> {
-  const filled: FilePart[] = [];
-  for (const file of files) {
-    const parts = await openParts(file, job).catch((error) => Promise.reject(unreadable(file.path, error)));
-    for (const part of parts) if (part.survey.size > 0) filled.push(part);
-  }
-  if (filled.length === 0)
-    throw new AssayError('INVALID_DATA', 'The file is empty.', { file: files[0].origin ?? files[0].path });
-  const isParquet = ({ format }: FilePart): boolean => format === 'parquet';
-  const stranger = filled.find((part) => isParquet(part) !== isParquet(filled[0]));
-  if (stranger) {
-    const message = `${filled[0].file} and ${stranger.file} are in different formats.`;
-    throw new AssayError('INVALID_DATA', message, { hint: 'Narrow the path with a glob, such as data/*.parquet.' });
-  }
-  return { filled, scanned: await (isParquet(filled[0]) ? readParquet : readText)(filled, job) };
 }
 
 /** Makes a file, a glob or a folder of part files a table of the session. */

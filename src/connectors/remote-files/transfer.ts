@@ -1,9 +1,17 @@
 // Files in a store are copied to and from a working folder, so that they are read and written as local files are.
+
 import { createWriteStream, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Context } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type InputFile, WILDCARD } from '../../data/files.js';
+import {
+  DEFAULT_FORMAT,
+  FILE_FORMATS,
+  formatNamed,
+  hasExtension,
+  type ListedFormat,
+} from '../../data/formats/index.js';
 import { makeWorkFolder, removeWorkFolder } from '../../data/work-folder.js';
 import type {
   ClusterForm,
@@ -132,6 +140,24 @@ export const fileAccess = (open: OpenStore): FileAccess => ({
   },
 });
 
+/** The format in which Spark can read all these files. Undefined if their names do not show one. */
+function formatForSpark(names: readonly string[], given: string | undefined): ListedFormat | undefined {
+  const fits = (name: string, { spark }: ListedFormat): boolean => spark !== undefined && hasExtension(name, spark);
+  const typed = FILE_FORMATS.find(
+    (format) =>
+      format.kind === 'typed' &&
+      format.spark &&
+      (format.name === given || names.every((name) => fits(name, format) && !/\.gz$/i.test(name))),
+  );
+  if (typed) return typed;
+  const texts = FILE_FORMATS.filter(({ kind }) => kind === 'text');
+  if (!names.every((name) => texts.some((format) => fits(name, format)))) return undefined;
+  // The extension may be that of a folder, as in events.jsonl/part-0.txt.
+  const isInName = ({ spark }: ListedFormat): boolean =>
+    Boolean(spark?.extensions.some((one) => names[0].toLowerCase().includes(`.${one}`)));
+  return formatNamed(given) ?? texts.find((format) => format !== DEFAULT_FORMAT && isInName(format)) ?? DEFAULT_FORMAT;
+}
+
 /** Spark is told the format, which a folder's name does not show. Its CSV reader would lose the columns of partition folders. */
 export async function onSpark(
   open: OpenStore,
@@ -143,8 +169,7 @@ export async function onSpark(
   const names = (await filesAt(located)).map(({ file }) => file.path);
   // Hadoop does not see a key with a doubled slash, and cannot open one with a colon in its name.
   if (names.some((name) => /^\/|\/\/|:/.test(name))) return undefined;
-  const isParquet = source.format === 'parquet' || names.every((name) => /\.parquet$/i.test(name));
-  const isText = names.every((name) => /\.(?:csv|tsv|txt|jsonl|ndjson)(?:\.gz)?$/i.test(name));
+  const format = formatForSpark(names, source.format);
   const above = path.split(WILDCARD)[0];
   const folders = names.flatMap((name) =>
     name
@@ -154,15 +179,14 @@ export async function onSpark(
   );
   // Spark opens no plain subfolder, and a glob hides the partition folders that it matches.
   const isLaidOut =
-    folders.length === 0 || (isParquet && above === path && folders.every((name) => name.includes('=')));
-  if (!(isParquet || isText) || !isLaidOut || path.includes('**')) return undefined;
-  const format = isParquet ? 'parquet' : (source.format ?? (/\.(?:jsonl|ndjson)/i.test(names[0]) ? 'jsonl' : 'csv'));
+    folders.length === 0 || (format?.kind === 'typed' && above === path && folders.every((name) => name.includes('=')));
+  if (!format || !isLaidOut || path.includes('**')) return undefined;
   const hadoop = await store.forHadoop();
   if (!hadoop) return undefined;
   const { root, options, secrets } = hadoop;
   const url = `${root}/${path}`;
   return {
-    source: { ...source, path: url, format, options: { ...options, ...(isParquet && { mergeSchema: true }) } },
+    source: { ...source, path: url, format: format.name, options: { ...options, ...format.spark?.options } },
     secrets,
     host: store.host,
   };

@@ -25,8 +25,9 @@ const WORKBOOK_PART = /^\/?(?:\[Content_Types\]\.xml|xl\/workbook\.(?:xml|bin)|M
 const ABOUT_THE_DATA =
   /(?:^|\/)(?:(?:read_?me|licen[cs]e|notice|copying|citation|changelog)[^/]*|index|thumbs\.db|desktop\.ini)$|\.(?:md|pdf|docx?|rtf|html?|names|png|jpe?g|py|r|ipynb|sql)$/i;
 
-export const isZip = (path: string): boolean =>
-  ['504b0304', '504b0506', '504b0708'].some((hex) => startsWith(readBytes(path, 0, 4), hex));
+export const startsAsZip = (head: Buffer): boolean =>
+  ['504b0304', '504b0506', '504b0708'].some((hex) => startsWith(head, hex));
+export const isZip = (path: string): boolean => startsAsZip(readBytes(path, 0, 4));
 
 async function gunzipped(packed: Unpacked, take: Allowance, scratch: Scratch): Promise<Unpacked> {
   if (!startsWith(readBytes(packed.path, 0, 2), '1f8b')) return packed;

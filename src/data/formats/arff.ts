@@ -1,9 +1,10 @@
 // Weka's and OpenML's attribute-relation format, with dense or sparse rows.
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { checkColumnCount } from '../limits.js';
-import type { TextSource } from '../text/sources.js';
+import type { TextSource } from '../text/source.js';
 import { shown } from '../values/cells.js';
-import { BadRow, type LineFile, NUMBER, readLines, recordOf, rowsOf, unmistakable } from './lines.js';
+import { defineFormat } from './format.js';
+import { BadRow, badRowCounter, type LineFile, NUMBER, readLines, recordOf, rowsOf, unmistakable } from './lines.js';
 
 interface Attribute {
   name: string;
@@ -23,7 +24,7 @@ const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 const unquoted = (text: string): string =>
   IS_QUOTED.test(text) ? text.slice(1, -1).replace(/\\(.)/g, (_, letter) => ESCAPES[letter] ?? letter) : text;
 
-export const looksLikeArff = (head: string): boolean => /^@relation\s/i.test(head.replace(/^\s*%.*/gm, '').trimStart());
+const looksLikeArff = (head: string): boolean => /^@relation\s/i.test(head.replace(/^\s*%.*/gm, '').trimStart());
 
 /** The fields of a list, still in their quotes, without a comment that follows. */
 function fieldsOf(text: string): string[] {
@@ -106,7 +107,7 @@ function cellsOf(text: string, attributes: readonly Attribute[]): string[] {
   return cells;
 }
 
-export async function arffSource(source: LineFile): Promise<TextSource> {
+async function openArff(source: LineFile): Promise<TextSource> {
   const { attributes, dataLine } = await readHeader(source);
   const isBoolean = ({ levels }: Attribute): boolean =>
     [...(levels ?? [''])].every((level) => /^(?:true|false)$/i.test(level));
@@ -127,3 +128,13 @@ export async function arffSource(source: LineFile): Promise<TextSource> {
     detected: { format: 'arff' },
   };
 }
+
+export const arff = defineFormat({
+  name: 'arff',
+  title: 'ARFF',
+  kind: 'text',
+  extensions: ['arff'],
+  options: ['encoding', 'badRows'],
+  looksLike: looksLikeArff,
+  open: (file, _hints, job) => openArff({ ...file, onBad: badRowCounter(job) }),
+});

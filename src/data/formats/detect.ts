@@ -1,13 +1,13 @@
+// Finds a file's format. Binary formats are recognised by their bytes, and text formats once the text is decoded.
 import { AssayError } from '../../core/errors.js';
-import { isZip } from '../archive/unpack.js';
 import { readBytes, startsWith } from '../bytes.js';
-import type { FileSource } from '../options.js';
-import { looksLikeArff } from './arff.js';
-import { looksLikeLibsvm } from './libsvm.js';
+import type { FileFormat, TextFormat, Utf8File } from './format.js';
+import { DEFAULT_FORMAT, FILE_FORMATS, hasExtension, readableFormatsHint } from './index.js';
 
 const HEAD_BYTES = 2 ** 16;
 
-const UNREAD_FORMATS = {
+/** By their first bytes, in hex. */
+const UNSUPPORTED_FORMATS = {
   '28b52ffd': 'compressed with zstd',
   fd377a58: 'compressed with xz',
   '377abcaf271c': 'a 7-Zip archive',
@@ -26,34 +26,32 @@ const UNREAD_FORMATS = {
   '000000000000000000000000c2ea8160': "in SAS's own format",
 };
 
-function unreadFormat(head: Buffer): string | undefined {
+function unsupportedFormat(head: Buffer): string | undefined {
   const text = head.toString('latin1', 0, 265);
   if (/^BZh[1-9]1AY&SY/.test(text)) return 'compressed with bzip2';
   if (/^RD[AX][23]\n/.test(text)) return "in R's own format";
   if (text.startsWith('ustar', 257) && text.includes('\0')) return 'a tar archive';
-  return Object.entries(UNREAD_FORMATS).find(([hex]) => startsWith(head, hex))?.[1];
+  return Object.entries(UNSUPPORTED_FORMATS).find(([hex]) => startsWith(head, hex))?.[1];
 }
 
-/** Many systems export a web page, or the XML of Excel 2003, under the name .xls. */
-const isMarkupWorkbook = (text: string, file: string): boolean =>
-  /^\s*<(?:[?!]|html|head|meta|body|style|table|div|Workbook)/i.test(text) &&
-  (/\.xls(?:\.gz)?$/i.test(file) || text.includes('urn:schemas-microsoft-com:office:spreadsheet'));
+/** Undefined for a file that may be text. Throws for a known format that Assay does not read. */
+export function detectBinaryFormat(path: string, file: string): FileFormat | undefined {
+  const bytes = readBytes(path, 0, HEAD_BYTES);
+  const encoding = startsWith(bytes, 'fffe') ? 'utf-16le' : startsWith(bytes, 'feff') ? 'utf-16be' : 'utf-8';
+  const head = { file, bytes, text: new TextDecoder(encoding).decode(bytes) };
+  const found = FILE_FORMATS.find((format) => format.kind !== 'text' && format.matches(head));
+  const unsupported = found ? undefined : unsupportedFormat(bytes);
+  if (!unsupported) return found;
+  const hint = `Unpack it, or save it in another format. ${readableFormatsHint()}`;
+  throw new AssayError('UNSUPPORTED', `The file is ${unsupported}, which Assay does not read.`, { file, hint });
+}
 
-/** By the content where that tells, else by the name. `xlsx` stands for any workbook. */
-export function formatOf(path: string, file: string): NonNullable<FileSource['format']> {
-  const head = readBytes(path, 0, HEAD_BYTES);
-  if (startsWith(head, '5041523115') || /\.parquet$/i.test(file)) return 'parquet';
-  const isOldWorkbook = ['d0cf11e0', '09000400', '09020600', '09040600'].some((hex) => startsWith(head, hex));
-  const encoding = startsWith(head, 'fffe') ? 'utf-16le' : startsWith(head, 'feff') ? 'utf-16be' : 'utf-8';
-  const text = new TextDecoder(encoding).decode(head);
-  if (isZip(path) || isOldWorkbook || isMarkupWorkbook(text, file)) return 'xlsx';
-  const unread = unreadFormat(head);
-  if (unread) {
-    const hint = 'Unpack it, or save it as CSV (plain, gzip or zip), Parquet, JSON Lines or a workbook.';
-    throw new AssayError('UNSUPPORTED', `The file is ${unread}, which Assay does not read.`, { file, hint });
+/** The default comes last, so that a file named `.csv` can turn out to be in another format. */
+export function detectTextFormat({ path, file }: Utf8File): TextFormat {
+  const text = new TextDecoder().decode(readBytes(path, 0, HEAD_BYTES));
+  for (const format of FILE_FORMATS) {
+    if (format.kind !== 'text' || format === DEFAULT_FORMAT) continue;
+    if (hasExtension(file, format) || format.looksLike?.(text)) return format;
   }
-  const extension = /\.(\w+)(?:\.gz)?$/.exec(file.toLowerCase())?.[1] ?? '';
-  if (/^(?:jsonl?|ndjson)$/.test(extension)) return 'jsonl';
-  if (extension === 'arff' || looksLikeArff(text)) return 'arff';
-  return /^(?:libsvm|svm|svmlight)$/.test(extension) || looksLikeLibsvm(text) ? 'libsvm' : 'csv';
+  return DEFAULT_FORMAT;
 }

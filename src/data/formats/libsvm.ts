@@ -1,8 +1,9 @@
 // The sparse format of LIBSVM and SVMlight: a label, then `index:value` pairs. What is left out is 0.
 import { checkColumnCount } from '../limits.js';
-import type { TextSource } from '../text/sources.js';
+import type { TextSource } from '../text/source.js';
 import { shown } from '../values/cells.js';
-import { BadRow, type Line, type LineFile, NUMBER, recordOf, rowsOf, unmistakable } from './lines.js';
+import { defineFormat } from './format.js';
+import { BadRow, badRowCounter, type Line, type LineFile, NUMBER, recordOf, rowsOf, unmistakable } from './lines.js';
 
 interface SparseRow {
   line: number;
@@ -31,7 +32,7 @@ function parseRow({ text, line }: Line): SparseRow | undefined {
   return row;
 }
 
-export function looksLikeLibsvm(head: string): boolean {
+function looksLikeLibsvm(head: string): boolean {
   const lines = head.split(/[\r\n]+/, 20);
   if (lines.length > 1) lines.pop();
   const rows = lines.map((line) => line.replace(/#.*/, '').trim()).filter(Boolean);
@@ -44,7 +45,7 @@ export function looksLikeLibsvm(head: string): boolean {
 }
 
 /** The columns are `label`, `qid` if there is one, and `f1`, `f2`… by index. `expected` may name some that stay 0. */
-export async function libsvmSource(source: LineFile, expected: readonly string[]): Promise<TextSource> {
+async function openLibsvm(source: LineFile, expected: readonly string[]): Promise<TextSource> {
   let [first, last] = [1, 0];
   let [hasLabel, hasQuery] = [false, false];
   const see = (index: number): void => {
@@ -75,3 +76,13 @@ export async function libsvmSource(source: LineFile, expected: readonly string[]
     detected: { format: 'libsvm' },
   };
 }
+
+export const libsvm = defineFormat({
+  name: 'libsvm',
+  title: 'libsvm',
+  kind: 'text',
+  extensions: ['libsvm', 'svm', 'svmlight'],
+  options: ['encoding', 'badRows'],
+  looksLike: looksLikeLibsvm,
+  open: (file, hints, job) => openLibsvm({ ...file, onBad: badRowCounter(job) }, hints.names),
+});

@@ -1,6 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { AssayError } from '../../core/errors.js';
+import { type CountLabel, LEFT_OUT } from '../count-labels.js';
 import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
+import type { ReadJob } from '../part.js';
 import type { TextRecord } from '../text/records.js';
 
 export interface Line {
@@ -16,6 +18,13 @@ export interface LineFile {
   /** Given when a bad row is to be left out, in place of being an error. */
   onBad?(): void;
 }
+
+/** With `badRows: skip`, returns a function that counts a row as left out. */
+export const badRowCounter = (
+  { source, notes, step }: ReadJob,
+  label: CountLabel = LEFT_OUT.unreadable,
+): (() => void) | undefined =>
+  source.badRows === 'skip' ? () => notes.count({ step, ...label, count: 1 }) : undefined;
 
 /** Small, as a short sparse line may stand for thousands of cells. */
 const BLOCK_BYTES = 2 ** 14;

@@ -2,8 +2,8 @@ import { Journal } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type ColumnType, findColumn } from '../../core/table/columns.js';
 import type { Column, Table, TextColumn } from '../../core/table/table.js';
-import { type CountLabel, counting } from '../count-labels.js';
-import type { OutputFile } from '../options.js';
+import { counting } from '../count-labels.js';
+import type { OutputOptions } from '../option-schemas.js';
 import { unpadded } from '../values/cells.js';
 import { exactTimeSpeller, fixedDigits, fixedNumber, plainDigits, plainNumber, timeSpeller } from './spelling.js';
 import { TextBytes } from './text-bytes.js';
@@ -24,7 +24,8 @@ interface Cells {
 }
 
 const PIECE_BYTES = 2 ** 18;
-export const ESCAPED = counting('text', 'that a spreadsheet would run escaped with an apostrophe');
+const ESCAPED = counting('text', 'that a spreadsheet would run escaped with an apostrophe');
+const EMPTY_TEXTS = { what: 'empty texts written as blanks', one: 'empty text written as a blank' };
 
 /** What a spreadsheet would run. A signed number, or a lone sign, is harmless. */
 export const FORMULA = '^[ ]*[=@]|^[\\t\\r]|^[ ]*[-+].';
@@ -32,7 +33,7 @@ const SIGNED_NUMBER = '^[ ]*[-+]([0-9][0-9,.]*|[.][0-9]+)([eE][-+]?[0-9]+)?%?$';
 const [formula, signedNumber] = [new RegExp(FORMULA, 's'), new RegExp(SIGNED_NUMBER)];
 const isFormula = (text: string): boolean => formula.test(text) && !signedNumber.test(text);
 
-export function chosenColumns(all: readonly Named[], output: OutputFile): number[] {
+export function chosenColumns(all: readonly Named[], output: OutputOptions): number[] {
   const chosen = output.columns?.map((name, at) => findColumn(all, name, ['columns', at]));
   return (chosen ?? all).map((column) => all.indexOf(column));
 }
@@ -56,8 +57,10 @@ function templateForm(all: readonly Named[], template: string): LineForm {
 /** Turns batches of rows into lines of CSV, of a template, or of JSON. */
 export class LineWriter {
   readonly form: LineForm;
-  /** The values that were not written as they are. */
-  readonly changes = new Journal();
+  /** Counts the texts that were escaped so that a spreadsheet does not run them. */
+  readonly escaped = new Journal();
+  /** Counts the values that this format cannot hold. */
+  readonly losses = new Journal();
   private readonly decimals: (number | undefined)[];
   /** Columns that the general `decimals` applies to, as they can hold fractions. */
   private readonly fractional: boolean[];
@@ -68,7 +71,7 @@ export class LineWriter {
 
   constructor(
     all: readonly Named[],
-    private readonly output: OutputFile,
+    private readonly output: OutputOptions,
     private readonly delimiter: string | undefined,
     private readonly types: readonly ColumnType[] = [],
   ) {
@@ -87,7 +90,7 @@ export class LineWriter {
       };
     if (!this.isJson && (output.header ?? template === undefined)) {
       const names = this.form.columns.map((column) => all[column].name);
-      for (const name of names) if (this.escapes(name)) this.tally(name, ESCAPED, 1);
+      for (const name of names) if (this.escapes(name)) this.countEscaped(name, 1);
       this.form.header = `${names.map((name, at) => this.form.between[at] + this.textCell(name)).join('')}${this.form.between.at(-1)}\n`;
     }
     this.between = this.form.between.map((text, at) => Buffer.from(at < this.form.columns.length ? text : `${text}\n`));
@@ -197,12 +200,12 @@ export class LineWriter {
       codes.reduce((count, code) => count + Number(code >= 0 && isChanged(code)), 0);
     if (spelled.formulas.includes(true)) {
       const count = rowsWith((code) => spelled.formulas[code]);
-      this.tally(name, ESCAPED, count);
+      this.countEscaped(name, count);
     }
     const empty = this.isJson || this.output.template !== undefined ? -1 : levels.indexOf('');
     if (empty >= 0) {
       const count = rowsWith((code) => code === empty);
-      this.tally(name, { what: 'empty texts written as blanks', one: 'empty text written as a blank' }, count);
+      this.losses.count({ step: 'write', column: name, ...EMPTY_TEXTS, count });
     }
     return spelled.cells;
   }
@@ -223,7 +226,7 @@ export class LineWriter {
     return isBare ? text : `"${text.replaceAll('"', '""')}"`;
   }
 
-  private tally(column: string, label: CountLabel, count: number): void {
-    this.changes.count({ step: 'write', column, ...label, count });
+  private countEscaped(column: string, count: number): void {
+    this.escaped.count({ step: 'write', column, ...ESCAPED, count });
   }
 }

@@ -1,5 +1,5 @@
 import { delimiterNamed } from '../delimiters.js';
-import type { FileSource } from '../options.js';
+import type { SourceOptions } from '../option-schemas.js';
 import { findLayout, hasContent, isValue, type Layout, type LayoutHints } from './layout.js';
 import { type CsvDialect, parseHead, type TextRecord, WHITESPACE } from './records.js';
 
@@ -62,7 +62,7 @@ function fitOf({ dialect, layout, records }: TextShape): number {
 }
 
 /** Finds how the text is delimited, and where its table lies, by parsing its head each way. */
-export function detectShape(head: Buffer, whole: boolean, source: FileSource, hints: LayoutHints): TextShape {
+export function detectShape(head: Buffer, whole: boolean, source: SourceOptions, hints: LayoutHints): TextShape {
   const text = head.toString('utf8', 0, 2 ** 16);
   const declared = /^\ufeff?"?sep=(.)"?[\r\n]/i.exec(text)?.[1];
   const shapeWith = (delimiter: string): TextShape => {

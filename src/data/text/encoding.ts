@@ -2,6 +2,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { AssayError } from '../../core/errors.js';
 import { readBytes, type Scratch, type Survey, startsWith } from '../bytes.js';
+import { readableFormatsHint } from '../formats/index.js';
 
 const SAMPLE_BYTES = 2 ** 19;
 const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
@@ -61,9 +62,7 @@ function detectEncoding(path: string, file: string, { foreignAt }: Survey, given
   const known = marked ?? given?.toLowerCase().replace(/^utf-?8(?:-sig|-bom)?$/, 'utf-8') ?? wideEncoding(head);
   if (known) return known;
   if (head.includes(0)) {
-    const hint =
-      'Assay reads CSV and other delimited text, JSON, Parquet, workbooks, ARFF and libsvm, plain or in gzip or zip.';
-    throw new AssayError('INVALID_DATA', 'The file is not text.', { file, hint });
+    throw new AssayError('INVALID_DATA', 'The file is not text.', { file, hint: readableFormatsHint() });
   }
   return foreignAt === undefined ? 'utf-8' : legacyEncoding(readBytes(path, foreignAt, SAMPLE_BYTES), file);
 }

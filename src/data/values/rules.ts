@@ -1,6 +1,6 @@
 import { escapeRegExp } from '../../core/regexp.js';
 import { type ColumnSchema, findColumn, isTime, matchColumn } from '../../core/table/columns.js';
-import type { FileSource } from '../options.js';
+import type { SourceOptions } from '../option-schemas.js';
 import { dateFormat } from './date-formats.js';
 import { type ColumnRule, type IdUse, TextColumnProfile } from './profile.js';
 
@@ -26,7 +26,7 @@ export function savedRule(saved: ColumnSchema | undefined, id: IdUse | undefined
 /** The columns of a source, each with what the options and a saved model say about it. */
 export function startProfiles(
   names: readonly string[],
-  source: Omit<FileSource, 'path'>,
+  source: Omit<SourceOptions, 'path'>,
   expected: readonly ColumnSchema[] | undefined,
   ids: readonly IdColumn[] = [],
 ): TextColumnProfile[] {

@@ -7,7 +7,8 @@ import { dataFinding } from '../../findings.js';
 import { checkColumnCount, checkDocumentSize, MAX_ROW_BYTES, rowTooLong } from '../../limits.js';
 import { loosely } from '../../text/layout.js';
 import type { TextRecord } from '../../text/records.js';
-import type { TextSource } from '../../text/sources.js';
+import type { TextSource } from '../../text/source.js';
+import type { Utf8File } from '../format.js';
 import { type Fields, isObject, type JsonTable, tableIn } from './table.js';
 import { cellText, isString, parseJson } from './values.js';
 
@@ -100,7 +101,7 @@ export interface JsonJob {
 }
 
 /** JSON Lines, an array of objects, or an object that holds a table. The columns are every key that some row has. */
-export async function jsonSource(path: string, file: string, size: number, job: JsonJob): Promise<TextSource> {
+export async function openJson({ path, file, size }: Utf8File, job: JsonJob): Promise<TextSource> {
   const { notes, step, onBad, exact } = job;
   const start = readBytes(path, 0, 4096).toString().trimStart()[0];
   const isLines = /\.(?:jsonl|ndjson)(?:\.gz)?$/i.test(file) || hasSeveralRows(path);

@@ -1,14 +1,17 @@
-import { quoteName, quoteValue, type SqlSession } from '../../../core/sql.js';
+import { AssayError } from '../../../core/errors.js';
+import { quoteName, quoteValue } from '../../../core/sql.js';
+import { replaceFile } from '../../../core/system/atomic.js';
 import { findColumn } from '../../../core/table/columns.js';
-import type { Table } from '../../../core/table/table.js';
 import { SQL_TYPES } from '../../duckdb.js';
-import type { OutputFile } from '../../options.js';
+import type { OutputOptions } from '../../option-schemas.js';
 import { type ExactColumn, exactQuery } from '../../output/exact.js';
 import { chosenColumns } from '../../output/lines.js';
+import { batchesOf, STANDARD_OUTPUT } from '../../output/rows.js';
 import { openSession } from '../../session.js';
 import { LocalSession } from '../../sql/local-session.js';
+import type { WriteJob } from '../format.js';
 
-async function copyQuery(session: LocalSession, sql: string, output: OutputFile, path: string): Promise<number> {
+async function copyQuery(session: LocalSession, sql: string, output: OutputOptions, path: string): Promise<number> {
   const all = await session.columnsOf(sql);
   const { decimals } = output;
   const named = Object.entries(typeof decimals === 'object' ? decimals : {});
@@ -30,20 +33,14 @@ function restored({ name, type, native }: ExactColumn): string {
   return `CAST(${column} AS ${/^DECIMAL|INT$/.test(native) ? native : SQL_TYPES[type]}) AS ${column}`;
 }
 
-/** Writes the rows as one Parquet file. Rows from outside an open DuckDB session pass through one of its own. */
-export async function writeParquet(
-  rows: { sql: string; session: SqlSession } | { batches: AsyncIterable<Table> | Iterable<Table> },
-  output: OutputFile,
-  path: string,
-): Promise<number> {
-  if ('sql' in rows && rows.session instanceof LocalSession && !rows.session.locked) {
-    return copyQuery(rows.session, rows.sql, output, path);
-  }
-  const exact = 'sql' in rows ? await exactQuery(rows.session, rows.sql) : undefined;
+/** Rows that are not in an open DuckDB session are copied into a temporary one. */
+async function writeTo(path: string, { rows, output, session: given }: WriteJob): Promise<number> {
+  if ('sql' in rows && given instanceof LocalSession && !given.locked) return copyQuery(given, rows.sql, output, path);
+  const exact = 'sql' in rows && given ? await exactQuery(given, rows.sql) : undefined;
   const session = await openSession({ threads: 1, timezone: 'UTC' });
   try {
     const queries: string[] = [];
-    for await (const batch of 'sql' in rows ? rows.session.stream(exact?.sql ?? rows.sql) : rows.batches) {
+    for await (const batch of batchesOf({ rows: exact ? { sql: exact.sql } : rows, session: given })) {
       if (batch.rowCount === 0 && queries.length > 0) continue;
       const { name } = await session.upload(`batch_${queries.length}`, batch);
       queries.push(`SELECT ${exact?.columns.map(restored).join(', ') ?? '*'} FROM ${name}`);
@@ -59,4 +56,11 @@ function unionOf(queries: readonly string[]): string {
   if (queries.length <= 1) return queries[0] ?? 'SELECT NULL AS empty WHERE false';
   const half = queries.length >> 1;
   return `(${unionOf(queries.slice(0, half))}) UNION ALL (${unionOf(queries.slice(half))})`;
+}
+
+export async function writeParquet(job: WriteJob): Promise<number> {
+  const { path } = job.output;
+  if (path === STANDARD_OUTPUT)
+    throw new AssayError('INVALID_ARGUMENT', 'Parquet cannot go to standard output.', { hint: 'Give a file.' });
+  return replaceFile(path, (target) => writeTo(target, job));
 }

@@ -9,7 +9,7 @@ import { checkCellCount, checkColumnCount } from '../../limits.js';
 import type { FilePart, ReadJob } from '../../part.js';
 import { findLayout, type LayoutHints, loosely } from '../../text/layout.js';
 import type { TextRecord } from '../../text/records.js';
-import type { TextSource } from '../../text/sources.js';
+import type { TextSource } from '../../text/source.js';
 import { NUMBER, unmistakable } from '../lines.js';
 import { cellText, hasNoValue, numberKind, type Sheet, timesHundred } from './cells.js';
 import { ERROR, NO_RESULT } from './xml.js';
@@ -176,7 +176,7 @@ function blankOut(body: readonly TextRecord[], at: number, mark: string): number
 const namedColumns = (columns: readonly string[]): string =>
   `${columns.length > 1 ? 'columns' : 'column'} ${listOf(columns)}`;
 
-export async function workbookSource({ path, file }: FilePart, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
+export async function openWorkbook({ path, file }: FilePart, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
   const { source, expected, notes, step } = job;
   const { sheets, format } = await (await import('./sheets.js')).readSheets(path, file);
   const extent = chooseSheet(sheets, hints, file, job);

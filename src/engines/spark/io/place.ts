@@ -5,6 +5,8 @@ import { mayOverlap } from '../../../connectors/remote-files/overlap.js';
 import { checkSecrets } from '../../../connectors/secrets.js';
 import { hasListed } from '../../../connectors/tables/mapping.js';
 import { AssayError, type KeyPath } from '../../../core/errors.js';
+import type { FileFormat } from '../../../data/formats/format.js';
+import { extensionOf, FILE_FORMATS, formatNamed } from '../../../data/formats/index.js';
 import type { FileSource } from '../../../data/options.js';
 
 export { describePlace };
@@ -24,12 +26,6 @@ export type ClusterTarget = TargetPlace;
 const PLACE_KEYS = ['path', 'catalog', 'sparkFormat', 'options', 'format', 'table'];
 const CSV_READING = ['encoding', 'delimiter', 'header', 'columns', 'types', 'blanks'];
 const CSV_WRITING = ['header', 'delimiter', 'dateFormat'];
-const ONLY_LOCAL: [format: RegExp, name: string][] = [
-  [/^(?:xls|ods)/, 'a workbook'],
-  [/^zip$/, 'a zip archive'],
-  [/^arff$/, 'ARFF'],
-  [/^libsvm$/, 'libsvm as a table of columns'],
-];
 const MODES = ['error', 'create', 'overwrite', 'append'];
 
 /** Whether only the cluster opens a place. With nothing said of S3 here, it is left to the cluster's own keys. */
@@ -40,14 +36,27 @@ export function isInCluster({ path = '', catalog, sparkFormat, options }: Cluste
   return isUrl(path) && !connectors.connectorOf({ path, options });
 }
 
+const extensionAt = ({ path = '' }: ClusterPlace): string => extensionOf(path.replace(/\/$/, ''));
+
+/** The file format that a place's `format` or extension names, if any. */
+const fileFormatOf = (place: ClusterPlace): FileFormat | undefined =>
+  place.format
+    ? formatNamed(place.format)
+    : FILE_FORMATS.find((format) => (format.spark ?? format).extensions.includes(extensionAt(place)));
+
 /** Spark's name for the format; undefined for a catalog table, which has its own. */
-export function formatOf({ path = '', catalog, sparkFormat, format }: ClusterPlace): string | undefined {
-  if (sparkFormat || catalog) return sparkFormat;
-  const named =
-    format ??
-    /\.(parquet|orc|jsonl|ndjson|xls[xmb]?|ods|zip|arff|libsvm)(\.gz)?\/?$/i.exec(path)?.[1].toLowerCase() ??
-    'csv';
-  return named === 'jsonl' || named === 'ndjson' ? 'json' : named;
+export function formatOf(place: ClusterPlace): string | undefined {
+  if (place.sparkFormat || place.catalog) return place.sparkFormat;
+  // Only Spark reads ORC, so Assay's table of formats does not have it.
+  return fileFormatOf(place)?.spark?.name ?? place.format ?? (extensionAt(place) === 'orc' ? 'orc' : 'csv');
+}
+
+/** What the place holds, if only this machine can read it. */
+function localOnlyContent(place: ClusterPlace): string | undefined {
+  if (place.sparkFormat || place.catalog) return undefined;
+  if (!place.format && extensionAt(place) === 'zip') return 'zip archives';
+  const format = fileFormatOf(place);
+  return format?.spark ? undefined : format?.title;
 }
 
 /** Whether Assay's own rules for CSV apply. With `sparkFormat: csv`, Spark's do. */
@@ -59,8 +68,9 @@ function checkPlace(place: ClusterPlace, allowed: readonly string[], at: KeyPath
   };
   checkSecrets(place, at);
   if (place.path && place.catalog) refuse('catalog', 'Give a path or a catalog table, not both.');
-  const local = place.sparkFormat ? undefined : ONLY_LOCAL.find(([format]) => format.test(formatOf(place) ?? ''));
-  if (local) refuse('path', `Spark cannot read ${local[1]}.`, 'Name a local file, which is uploaded.');
+  const local = localOnlyContent(place);
+  if (local)
+    refuse('path', `Spark cannot read ${local} as a table of columns.`, 'Name a local file, which is uploaded.');
   const [stray] =
     Object.entries(place).find(([key, value]) => value !== undefined && ![...PLACE_KEYS, ...allowed].includes(key)) ??
     [];

@@ -1,30 +1,17 @@
+// Delimited text: CSV, TSV and the like.
 import { AssayError } from '../../core/errors.js';
 import { readBytes } from '../bytes.js';
+import { delimiterNamed } from '../delimiters.js';
 import { checkColumnCount, MAX_ROW_BYTES } from '../limits.js';
-import type { FileSource } from '../options.js';
-import type { PlainText } from './blocks.js';
-import { detectShape, ONE_COLUMN, type TextShape } from './dialect.js';
-import { mayEndInSummary, mayHaveFooter } from './footer.js';
-import type { Layout, LayoutHints } from './layout.js';
-import { readRecords, type TextRecord } from './records.js';
-import { SMALL_BYTES } from './scan.js';
-
-/** A file whose values are texts: delimited text, a sheet or JSON. */
-export interface TextSource {
-  /** The file's own column names, if it has them. */
-  header?: string[];
-  width: number;
-  layout?: Layout;
-  delimiter?: string;
-  /** Set when the file may be plain enough for DuckDB. `headed`: the rows follow one plain line of names. */
-  plain?: PlainText & { headed: boolean };
-  /** What the file itself says of its columns. */
-  declared?: { types: FileSource['types']; dateFormat: Record<string, string> };
-  /** For a format that tells strings from numbers. */
-  holdsOnlyStrings?(column: string): boolean;
-  records(): AsyncIterable<TextRecord[]> | Iterable<TextRecord[]>;
-  detected: Record<string, string | number | boolean>;
-}
+import { writeLines } from '../output/text-file.js';
+import type { ReadJob } from '../part.js';
+import { detectShape, ONE_COLUMN, type TextShape } from '../text/dialect.js';
+import { mayEndInSummary, mayHaveFooter } from '../text/footer.js';
+import type { LayoutHints } from '../text/layout.js';
+import { readRecords, type TextRecord } from '../text/records.js';
+import { SMALL_BYTES } from '../text/scan.js';
+import type { TextSource } from '../text/source.js';
+import { defineFormat, type Utf8File, type WriteJob } from './format.js';
 
 const TAIL_BYTES = 4096;
 const LF = 10;
@@ -64,14 +51,7 @@ function plainText(path: string, file: string, head: Buffer, size: number, shape
   };
 }
 
-/** Looks at the head of a delimited UTF-8 file. `file` is the name that errors give. */
-export async function delimitedSource(
-  path: string,
-  file: string,
-  size: number,
-  source: FileSource,
-  hints: LayoutHints,
-): Promise<TextSource> {
+async function openCsv({ path, file, size }: Utf8File, hints: LayoutHints, { source }: ReadJob): Promise<TextSource> {
   const head = readBytes(path, 0, 2 * MAX_ROW_BYTES);
   const shape = detectShape(head, head.length === size, source, hints);
   const { dialect, layout } = shape;
@@ -99,3 +79,25 @@ export async function delimitedSource(
     detected: { format: 'csv', ...(delimiter && { delimiter }), header: layout.header !== undefined },
   };
 }
+
+async function writeCsv(job: WriteJob): Promise<number> {
+  const { path, delimiter = /\.tsv(?:\.gz)?$/i.test(path) ? '\t' : ',' } = job.output;
+  if (/["\r\n]/.test(delimiter)) {
+    const details = { path: ['delimiter'], hint: 'Use a comma or a tab.' };
+    throw new AssayError('INVALID_EXPERIMENT', 'A delimiter cannot hold a quote or a line break.', details);
+  }
+  return writeLines(job, delimiterNamed(delimiter));
+}
+
+const extensions = ['csv', 'tsv', 'txt'];
+
+export const csv = defineFormat({
+  name: 'csv',
+  title: 'CSV',
+  kind: 'text',
+  extensions,
+  options: ['encoding', 'delimiter', 'quote', 'header', 'skip', 'badRows'],
+  open: openCsv,
+  writer: { options: ['delimiter', 'template', 'bom', 'dateFormat'], write: writeCsv },
+  spark: { name: 'csv', extensions },
+});
