@@ -1,4 +1,5 @@
-import { mean, sum } from '../../../numeric/stats.js';
+import { sharesByLoss, sharesOf, trimmedMean } from '../combine.js';
+import { mean } from '../../../numeric/stats.js';
 import type { DailyMember } from './members.js';
 
 /** The days ahead at which members are weighed. Between them, weights are interpolated. */
@@ -17,11 +18,6 @@ const SHARPNESS = 0.8;
 /** The weight left out at each end of the members' forecasts. */
 const TRIMMED = 0.3;
 
-function sharesOf(weights: readonly number[]): number[] {
-  const total = sum(weights);
-  return weights.map((weight) => weight / total);
-}
-
 /** Backtests every member from every day. Undefined where the history holds too few such trials. */
 function weighAt(members: readonly DailyMember[], truth: Float64Array, lead: number): number[] | undefined {
   const losses = members.map(() => 0);
@@ -38,8 +34,8 @@ function weighAt(members: readonly DailyMember[], truth: Float64Array, lead: num
   if (evidence < MIN_TRIALS) return undefined;
   // Trials that look further ahead overlap more, and so prove less.
   const power = (SHARPNESS * evidence) / Math.sqrt(lead + 3);
-  const least = Math.min(...losses);
-  return sharesOf(members.map(({ prior }, at) => prior * (losses[at] > least ? (least / losses[at]) ** power : 1)));
+  const priors = members.map(({ prior }) => prior);
+  return sharesByLoss(priors, losses, power);
 }
 
 export function weigh(members: readonly DailyMember[], truth: Float64Array): Weights {
@@ -57,17 +53,11 @@ function weightsAt(weights: Weights, ahead: number): number[] {
   return weights[next].map((weight, member) => (1 - part) * weights[next - 1][member] + part * weight);
 }
 
-/** The forecast for `ahead` days after the day at `index`: a trimmed mean, so that no stray member carries it off. */
+/** The combined forecast for `ahead` days after the day at `index`. */
 export function blend(members: readonly DailyMember[], weights: Weights, index: number, ahead: number): number {
   const shares = weightsAt(weights, ahead);
   const ranked = members
     .map(({ forecast }, member) => ({ value: forecast(index, ahead), share: shares[member] }))
     .sort((a, b) => a.value - b.value);
-  let below = 0;
-  let total = 0;
-  for (const { value, share } of ranked) {
-    total += value * Math.max(0, Math.min(below + share, 1 - TRIMMED) - Math.max(below, TRIMMED));
-    below += share;
-  }
-  return total / (1 - 2 * TRIMMED);
+  return trimmedMean(ranked, TRIMMED);
 }

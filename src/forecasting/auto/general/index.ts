@@ -1,6 +1,7 @@
 // A blend of statistical methods, weighed by backtests inside the training values. Combinations of these methods, and
 // their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
 
+import { sharesByLoss, trimmedMean } from '../combine.js';
 import { extent, sum } from '../../../numeric/stats.js';
 import type { StatisticalMethod } from '../../methods/method.js';
 import { logView, PLAIN, regressIn, through, type View } from '../../methods/views.js';
@@ -101,16 +102,16 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Fo
     for (const [at, error] of errors.entries()) losses[at] += Number.isFinite(error) ? error / unit : 1e9;
     scored += truth.length;
   }
-  const least = Math.min(...losses);
   const power = (SHARPNESS * scored) / (scored + 20);
-  const weights = members.map(({ weight }, at) => weight * (losses[at] > least ? (least / losses[at]) ** power : 1));
-  const total = sum(weights);
-  const weighed = members.map((member, at) => ({ ...member, weight: weights[at] / total }));
+  const priors = members.map(({ weight }) => weight);
+  const shares = sharesByLoss(priors, losses, power);
+  const weighed = members.map((member, at) => ({ ...member, weight: shares[at] }));
   const blend = { views, members: weighed.filter(({ weight }) => weight >= MIN_WEIGHT) };
-  return { blend, lowering: floor < 0 ? 1 : loweringFor(Float64Array.from(logErrors[losses.indexOf(least)])) };
+  const best = losses.indexOf(Math.min(...losses));
+  return { blend, lowering: floor < 0 ? 1 : loweringFor(Float64Array.from(logErrors[best])) };
 }
 
-/** A trimmed mean at each step, so that no stray member carries the forecast off. */
+/** Combines the members' forecasts at each step. A member whose forecast is not finite is left out. */
 export function forecastBlend({ views, members }: ForecastBlend, observed: Observed, horizon: number): Float64Array {
   const seenBy = views.map((view) => through(view, observed, horizon));
   const paths = members
@@ -119,13 +120,11 @@ export function forecastBlend({ views, members }: ForecastBlend, observed: Obser
       return { weight, ahead: restore((MEMBERS[name] as StatisticalMethod).forecast(fit, seen, horizon)) };
     })
     .filter(({ ahead }) => ahead.every(Number.isFinite));
+  if (paths.length === 0) return new Float64Array(horizon).fill(Number.NaN);
   const whole = sum(paths.map(({ weight }) => weight));
   return new Float64Array(horizon).map((_, step) => {
-    let [below, total] = [0, 0];
-    for (const { ahead, weight } of paths.sort((a, b) => a.ahead[step] - b.ahead[step])) {
-      total += ahead[step] * Math.max(0, Math.min(below + weight / whole, 1 - TRIMMED) - Math.max(below, TRIMMED));
-      below += weight / whole;
-    }
-    return paths.length ? total / (1 - 2 * TRIMMED) : Number.NaN;
+    paths.sort((a, b) => a.ahead[step] - b.ahead[step]);
+    const ranked = paths.map(({ ahead, weight }) => ({ value: ahead[step], share: weight / whole }));
+    return trimmedMean(ranked, TRIMMED);
   });
 }
