@@ -29,7 +29,7 @@ async function loadRegression(
   return (series, horizon, calendar) => {
     const values = new Float64Array(series.values.length + horizon);
     values.set(series.values);
-    // Features that look back read the forecasts of earlier steps, so those go a step at a time.
+    // Lags read the forecasts of earlier steps, so a model that has them forecasts one step at a time.
     const batch = lookbackOf(steps) > 0 ? 1 : horizon;
     for (let first = series.values.length; first < values.length; first += batch) {
       const positions = Array.from({ length: batch }, (_, step) => first + step);
@@ -44,7 +44,9 @@ export const scaled = (series: Series, scale: number): Series => ({
   values: series.values.map((value) => value / scale),
 });
 
-/** Gives the `horizon` steps after a history. Backtests, the run's forecast and saved models all come through here. */
+/**
+ * Returns a function that forecasts the `horizon` steps after a history. Backtests, runs and saved models all use it.
+ */
 export function methodApplier(
   setting: MethodSetting,
   notes: Notes,

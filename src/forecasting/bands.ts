@@ -1,3 +1,4 @@
+// Prediction intervals of a forecast, fitted to the errors of its backtests.
 import { spreadRows } from '../core/table/table.js';
 import { DAY_MS } from '../core/table/time.js';
 import { extent, mean } from '../numeric/stats.js';
@@ -11,7 +12,7 @@ export interface Band {
 }
 
 /** A backtest's error on one step, as a multiple of the series' noise at the origin. */
-export interface Miss {
+export interface BacktestError {
   step: number;
   ahead: number;
   size: number;
@@ -19,9 +20,9 @@ export interface Miss {
 
 const GROWTHS = [0, 0.15, 0.3, 0.5, 0.75];
 const NOISE_STEPS = 12 * WEEK;
-const MAX_MISSES = 20_000;
-/** The errors after one origin hang together, and tell about as much as this many that do not. */
-const WORTH_OF_AN_ORIGIN = 8;
+const MAX_ERRORS = 20_000;
+/** The errors after one origin are correlated. They hold about as much information as this many independent ones. */
+const INDEPENDENT_ERRORS_PER_ORIGIN = 8;
 
 /** The mean change over `lag` steps, between known values from `first` up to `end`; NaN when there is no such pair. */
 export function meanChange(
@@ -39,13 +40,13 @@ export function meanChange(
   return total / count;
 }
 
-/** What a band takes from a history: how much it has moved lately, which is never 0, and whether it was never negative. */
-export interface Footing {
+/** What a band needs to know of a history. `noise` is the mean recent change of its values, and is never 0. */
+export interface BandBasis {
   noise: number;
   isNeverNegative: boolean;
 }
 
-export function footingOf(history: Series, axis: TimeAxis): Footing {
+export function bandBasisOf(history: Series, axis: TimeAxis): BandBasis {
   const season = seasonOf(axis);
   const slow = axis.timeOf(1) - axis.timeOf(0) > 20 * DAY_MS;
   const first = endOf(history) - Math.max(slow ? 12 : NOISE_STEPS, 3 * season, axis.seasons.at(-1) ?? 0);
@@ -53,24 +54,24 @@ export function footingOf(history: Series, axis: TimeAxis): Footing {
   return { noise, isNeverNegative: extent(history.values)[0] >= 0 };
 }
 
-/** The band that should hold the share `level` of errors like these; undefined when they are too few to tell. */
-export function fitBand(all: readonly Miss[], level: number): Band | undefined {
+/** Fits the band that should cover the share `level` of such errors. Undefined if there are too few errors. */
+export function fitBand(all: readonly BacktestError[], level: number): Band | undefined {
   if (Math.ceil((all.length + 1) * level - 1e-9) > all.length) return undefined;
-  const misses = Array.from(spreadRows(all.length, MAX_MISSES), (at) => all[at]);
+  const errors = Array.from(spreadRows(all.length, MAX_ERRORS), (at) => all[at]);
   // The rank of split conformal prediction, which allows for the sample being small.
   const origins = new Set(all.map(({ step, ahead }) => step - ahead)).size;
   const steps = new Set(all.map(({ step }) => step)).size;
-  const independent = Math.min(steps, WORTH_OF_AN_ORIGIN * origins) * Math.sqrt(all.length / steps);
-  const rank = Math.min(Math.ceil(misses.length * level * (1 + 1 / independent) - 1e-9), misses.length);
+  const independent = Math.min(steps, INDEPENDENT_ERRORS_PER_ORIGIN * origins) * Math.sqrt(all.length / steps);
+  const rank = Math.min(Math.ceil(errors.length * level * (1 + 1 / independent) - 1e-9), errors.length);
   const bands = GROWTHS.map((growth) => {
-    const sizes = Float64Array.from(misses, ({ size, ahead }) => size / ahead ** growth).sort();
+    const sizes = Float64Array.from(errors, ({ size, ahead }) => size / ahead ** growth).sort();
     return { width: sizes[rank - 1], growth };
   });
   const scores = bands.map((band) =>
     mean(
-      misses.map(({ size, ahead }) => {
-        const reach = band.width * ahead ** band.growth;
-        return reach + Math.max(size - reach, 0) / (1 - level);
+      errors.map(({ size, ahead }) => {
+        const halfWidth = band.width * ahead ** band.growth;
+        return halfWidth + Math.max(size - halfWidth, 0) / (1 - level);
       }),
     ),
   );
@@ -82,16 +83,19 @@ export interface BandBounds {
   high: Float64Array;
 }
 
-/** Blank where there is no band. A series that was never negative gets no bound below 0 but the forecast itself. */
+/**
+ * The bounds are blank where there is no band. If a series was never negative, its lower bound goes below 0 only as
+ * far as its forecast does.
+ */
 export function boundsOf(
   forecast: Float64Array,
-  { noise, isNeverNegative }: Footing,
+  { noise, isNeverNegative }: BandBasis,
   band: Band | undefined,
 ): BandBounds {
   const floor = isNeverNegative ? 0 : Number.NEGATIVE_INFINITY;
-  const reach = (step: number): number => (band ? band.width * noise * (step + 1) ** band.growth : Number.NaN);
+  const halfWidth = (step: number): number => (band ? band.width * noise * (step + 1) ** band.growth : Number.NaN);
   return {
-    low: forecast.map((value, step) => Math.max(value - reach(step), Math.min(floor, value))),
-    high: forecast.map((value, step) => value + reach(step)),
+    low: forecast.map((value, step) => Math.max(value - halfWidth(step), Math.min(floor, value))),
+    high: forecast.map((value, step) => value + halfWidth(step)),
   };
 }

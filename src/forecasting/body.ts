@@ -6,7 +6,7 @@ import type { Series } from './series/series.js';
 import type { Grid } from './time/axis.js';
 import type { SavedCalendar } from './time/calendar.js';
 
-/** A regression model, and the forecast features that it reads with their options as state. */
+/** A regression model and the forecast features that it reads. A feature's saved state is its options. */
 export interface RegressionMethod {
   features: FittedStage[];
   pipeline: Pipeline;
@@ -41,13 +41,13 @@ export interface ForecastBody extends SavedCalendar {
   gaps: GapRule;
   /** The share of steps that the bands aim to cover. */
   level: number;
-  /** Absent for single days. */
+  /** Absent for daily data. */
   grid?: Grid;
-  /** Absent for one series a label. */
+  /** Absent when each label is a single series. */
   id?: SeriesIdColumn[];
   regressors?: string[];
   /** For each label, the regression model that was fitted over all its series. */
   shared?: RegressionMethod[];
-  /** For each key, one for each label. */
+  /** Ordered by key, then by label. */
   series: FittedSeries[];
 }

@@ -1,4 +1,4 @@
-// Among many series, one that cannot be fitted gets a plain forecast and a count, and stops no other.
+// Among many series, one that cannot be fitted gets a simple forecast, so that it does not stop the others.
 
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted, listOf, messageOf } from '../core/errors.js';
@@ -17,7 +17,7 @@ export interface Fallback {
 
 const MIN_VALUES = 4;
 
-/** Why no model should be fitted to this series, if none should. */
+/** The fallback for a series that is too short or constant. Undefined if a model can be fitted to it. */
 export function unfitFor({ values, known }: Series): Fallback | undefined {
   if (sum(known) < MIN_VALUES) return { cause: 'short' };
   const [low, high] = extent(values);
@@ -32,31 +32,31 @@ export function fallbackAfter(error: unknown): Fallback {
   };
 }
 
-/** The last season again, or the last value where the series is shorter than that. */
+/** Repeats the last season, or the last value if the series is shorter than a season. */
 export function fallbackMethod({ values }: Series, axis: TimeAxis): ForecastMethod {
   const period = values.length >= seasonOf(axis) ? seasonOf(axis) : 1;
   return { forecaster: { type: 'seasonal-naive', state: { period } } };
 }
 
-const REPEAT = 'given their last season again, or their last value where they are shorter than a season';
-const REPEATS = 'given its last season again, or its last value if it is shorter than a season';
+const MANY_REPEAT = 'given their last season again, or their last value where they are shorter than a season';
+const ONE_REPEATS = 'given its last season again, or its last value if it is shorter than a season';
 
 /** For each cause: the words of its count, and the reason that its finding gives. A constant series needs no finding. */
 const CAUSES: Record<Fallback['cause'], { what: string; one: string; reason?: string }> = {
   short: {
-    what: `series too short for the model ${REPEAT}`,
-    one: `series too short for the model ${REPEATS}`,
+    what: `series too short for the model ${MANY_REPEAT}`,
+    one: `series too short for the model ${ONE_REPEATS}`,
     reason: 'too short for the model',
   },
   constant: { what: 'constant series forecast as constant', one: 'constant series forecast as constant' },
   failed: {
-    what: `series on which the model failed ${REPEAT}`,
-    one: `series on which the model failed ${REPEATS}`,
+    what: `series on which the model failed ${MANY_REPEAT}`,
+    one: `series on which the model failed ${ONE_REPEATS}`,
     reason: 'not forecast by the model, which failed',
   },
   new: {
-    what: `series that the model was not trained on ${REPEAT}`,
-    one: `series that the model was not trained on ${REPEATS}`,
+    what: `series that the model was not trained on ${MANY_REPEAT}`,
+    one: `series that the model was not trained on ${ONE_REPEATS}`,
     reason: 'new to the model',
   },
 };

@@ -20,7 +20,7 @@ import { axisOf, type Grid } from './time/axis.js';
 import type { Calendar } from './time/calendar.js';
 
 /** A series to fit, and how many steps to forecast. */
-export interface Order {
+export interface SeriesRequest {
   history: Series;
   steps: number;
 }
@@ -37,14 +37,14 @@ export interface SeriesFit {
 export interface SeriesBatch {
   type: string;
   options: Record<string, unknown>;
-  orders: Order[];
+  requests: SeriesRequest[];
   /** Whether a series that cannot be fitted gets a fallback. Otherwise its error is raised. */
   isMany: boolean;
   keepsMethod: boolean;
 }
 
-/** The forecasters that worker threads hold. */
-export const ON_THREADS: readonly Forecaster[] = [
+/** The forecasters that are built into the worker threads. All others are fitted on the main thread. */
+export const THREADED_FORECASTERS: readonly Forecaster[] = [
   auto,
   ets,
   theta,
@@ -56,13 +56,13 @@ export const ON_THREADS: readonly Forecaster[] = [
 ];
 
 export async function fitEach(
-  { type, options, orders, isMany, keepsMethod }: SeriesBatch,
+  { type, options, requests, isMany, keepsMethod }: SeriesBatch,
   registry: Registry,
   context: Required<Pick<ForecastContext, 'axis'>> & ForecastContext,
 ): Promise<SeriesFit[]> {
   const stage = registry.saved('forecaster', type);
   const fits: SeriesFit[] = [];
-  for (const { history, steps } of orders) {
+  for (const { history, steps } of requests) {
     throwIfAborted(context.signal);
     const journal = new Journal();
     const notes = withCallSites(journal);
@@ -93,5 +93,5 @@ export interface ThreadBatch extends SeriesBatch {
 
 export function fitOnThread({ grid, calendar, horizon, seed, ...batch }: ThreadBatch): Promise<SeriesFit[]> {
   const context = { ...SILENT, axis: axisOf(grid), calendar, horizon, seed, threads: 1, progress: () => {} };
-  return fitEach(batch, new Registry(ON_THREADS), context);
+  return fitEach(batch, new Registry(THREADED_FORECASTERS), context);
 }

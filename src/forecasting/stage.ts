@@ -8,18 +8,18 @@ import type { Calendar } from './time/calendar.js';
 export interface ForecastContext extends Context {
   horizon: number;
   calendar: Calendar;
-  /** Days, when absent. */
+  /** If absent, the steps are days. */
   axis?: TimeAxis;
 }
 
-/** The `horizon` steps after `history`: the training series, or that series with newer steps added. */
+/** Forecasts the `horizon` steps after `history`, which is the training series, perhaps with newer steps added. */
 export type Forecast = (history: Series, horizon: number, calendar: Calendar, axis?: TimeAxis) => Float64Array;
 
 /** Forecasts one series from its own past. State is plain data, as for every stage. */
 export interface Forecaster<Options extends z.ZodObject = z.ZodObject, State = unknown>
   extends Declaration<'forecaster', Options> {
   readonly usesHolidays?: boolean;
-  /** Without `frequencies`, it takes single days alone. With `regressors`, it reads those of the series. */
+  /** Without `frequencies`, it accepts only daily series. With `regressors: true`, it reads the series' regressors. */
   readonly accepts?: { frequencies?: readonly Unit[]; regressors?: boolean };
   /** Raises `TOO_FEW_ROWS` when the series is too short, so that a backtest can be left out. */
   fit(series: Series, options: z.output<Options>, context: ForecastContext): State | Promise<State>;
@@ -27,12 +27,12 @@ export interface Forecaster<Options extends z.ZodObject = z.ZodObject, State = u
   describe?(state: State): LearnedTable[];
 }
 
-/** What a feature may know of a step. Its own value and later ones are out of reach. */
+/** What a feature may know about a step. It cannot read the step's own value, or any later one. */
 export interface DayView {
   step: number;
   /** The day on which the step begins. */
   day: number;
-  /** One value a step, from the first in training to the one before this. */
+  /** The value of every earlier step, from the first training step on. */
   past: Float64Array;
   calendar: Calendar;
 }

@@ -16,19 +16,22 @@ import { isSparse } from './sparse.js';
 
 const AIMS = ['percentage', 'median', 'mean'] as const;
 
-/** For all but the plain daily series. */
+/** The state for all series, except daily ones that have no regressors and do not aim at the mean. */
 export interface BlendState {
   first: number;
-  /** Of the regressors. */
+  /** The names of the regressors and the holiday terms. */
   names: string[];
   blend: ForecastBlend;
   /** Multiplies the blend. */
   factor: number;
-  /** For days with regressors: the daily method's forecast of the values without their effect counts half. */
+  /**
+   * For daily series with regressors: the daily method, fitted to the values without the regressors' effect. Its
+   * forecast is averaged with the blend's.
+   */
   daily?: { view: View; state: DailyState };
 }
 
-/** The series without the regressors' effect, and the way back. Closed days stay 0. */
+/** The series without the regressors' effect, and a function that adds the effect back. Closed days stay 0. */
 function withoutEffect(series: Series, { columns }: Observed, view: View, horizon: number, calendar: Calendar) {
   const { values } = series;
   const effect = effectOf(view.terms, columns, values.length + horizon);
@@ -93,10 +96,10 @@ function describeAny({ names, blend: { views, members }, factor, daily }: BlendS
     byName.set(shown, (byName.get(shown) ?? 0) + weight);
   }
   const rows = [...byName].sort((a, b) => b[1] - a[1]).slice(0, 12);
-  const lowered = factor < 0.9995 ? `, which is lowered by ${(100 - 100 * factor).toFixed(1)}% for the least MAPE` : '';
+  const lowered = factor < 0.9995 ? `, which is lowered by ${(100 - 100 * factor).toFixed(1)}% to minimise MAPE` : '';
   return [
     ...(leading === undefined ? [] : describeView(views[leading], names)),
-    { title: `The greatest weights in the blend${lowered}`, columns: ['method', 'weight'], rows },
+    { title: `The largest weights in the blend${lowered}`, columns: ['method', 'weight'], rows },
     ...(daily ? describeDaily(daily.state) : []),
   ];
 }
@@ -104,7 +107,7 @@ function describeAny({ names, blend: { views, members }, factor, daily }: BlendS
 export const auto = defineForecaster({
   type: 'auto',
   summary:
-    'The default. Takes out the effects of the calendar and the regressors, and blends methods by their backtests.',
+    'The default. Removes the effects of the calendar and the regressors, then blends methods, weighted by backtests.',
   usesHolidays: true,
   accepts: { frequencies: UNITS, regressors: true },
   options: z.strictObject({
@@ -112,7 +115,7 @@ export const auto = defineForecaster({
       .enum(AIMS)
       .default('percentage')
       .describe(
-        '`percentage` aims at the least MAPE, which lies up to 5% under the `median` of a noisy series; a series that is ' +
+        '`percentage` aims at the lowest MAPE, so on a noisy series it is up to 5% below the `median`. A series that is ' +
           'often 0 gets the median. Choose `mean` for forecasts that add up to totals.',
       ),
   }),

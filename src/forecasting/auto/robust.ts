@@ -1,13 +1,13 @@
 import { mean, median, present, selectRank } from '../../numeric/stats.js';
 
 const MAD_TO_DEVIATION = 1.4826;
-/** In standard deviations. A larger error pulls no harder than one of this size. */
+/** In standard deviations. A larger error is clipped to this size. */
 export const OUTLYING = 2.2;
 const MIN_REACH = 6;
 
 export const clip = (value: number, limit: number): number => Math.max(-limit, Math.min(value, limit));
 
-/** A standard deviation of errors around 0 that outliers barely move. Blanks are skipped. */
+/** A robust standard deviation of errors around 0: outliers barely move it. Blanks are skipped. */
 export function spreadOf(errors: Float64Array): number {
   const sizes = present(errors).map(Math.abs);
   if (sizes.length === 0) return 0;
@@ -33,8 +33,8 @@ export function runningMedian(values: Float64Array, reach: number): Float64Array
 const MIN_FACTOR = 0.95;
 
 /**
- * A percentage error costs more on a low value than on a high one. With log errors of variance v, it is least at
- * exp(-v) times the median.
+ * The factor that turns a median forecast into the one with the lowest MAPE. A percentage error costs more on a low
+ * value than on a high one, so if the log errors have variance v, the factor is exp(-v).
  */
 export const loweringFor = (logErrors: Float64Array): number =>
   Math.max(Math.exp(-(spreadOf(logErrors.filter(Number.isFinite)) ** 2)), MIN_FACTOR);

@@ -3,7 +3,7 @@ import { defineForecastFeature } from '../stage.js';
 
 export const dayIndex = defineForecastFeature({
   type: 'day-index',
-  summary: 'Counts steps from 0 at the first in training.',
+  summary: 'Numbers the steps, starting with 0 at the first training step.',
   options: z.strictObject({}),
   isTrend: true,
   columns: () => ['day_index'],

@@ -22,18 +22,18 @@ export interface StepRange {
   positions: ArrayLike<number>;
 }
 
-/** One row a step: the features, then the regressors. Training and forecasting both go through here, so they agree. */
+/** One row for each step: the features, then the regressors. Training and forecasting both use this, so they agree. */
 export function designMatrix(
   steps: readonly FeatureStep[],
-  stretches: readonly StepRange[],
+  ranges: readonly StepRange[],
   axis: TimeAxis,
   calendar: Calendar,
 ): Features {
-  const rowCount = stretches.reduce((total, { positions }) => total + positions.length, 0);
-  const names = [...columnNamesOf(steps), ...(stretches[0].series.regressors ?? []).map(({ name }) => name)];
+  const rowCount = ranges.reduce((total, { positions }) => total + positions.length, 0);
+  const names = [...columnNamesOf(steps), ...(ranges[0].series.regressors ?? []).map(({ name }) => name)];
   const columns = names.map((name) => numberColumn(name, new Float64Array(rowCount)));
   let row = 0;
-  for (const { series, values, positions } of stretches) {
+  for (const { series, values, positions } of ranges) {
     for (let at = 0; at < positions.length; at++, row++) {
       const step = series.start + positions[at];
       const view: DayView = { step, day: dayOf(axis.timeOf(step)), past: values.subarray(0, positions[at]), calendar };

@@ -3,13 +3,13 @@ import { defineForecastFeature } from '../stage.js';
 
 export const lags = defineForecastFeature({
   type: 'lags',
-  summary: 'Gives the value some steps earlier. Beyond the history, that is the forecast for the step.',
+  summary: 'Gives the value some steps earlier. If that step is after the history, its forecast is used.',
   options: z.strictObject({
     days: z
       .array(z.int().min(1).max(3660))
       .min(1)
       .default([1, 7, 14])
-      .describe('How many steps earlier: days, on daily data.'),
+      .describe('How many steps to look back. On daily data, a step is a day.'),
   }),
   lookback: ({ days }) => Math.max(...days),
   columns: ({ days }) => days.map((lag) => `lag_${lag}`),

@@ -4,7 +4,7 @@ import { defineForecastFeature } from '../stage.js';
 
 export const monthPart = defineForecastFeature({
   type: 'month-part',
-  summary: 'Marks the part of the month with columns of 0 and 1. The first part is the base, and has none.',
+  summary: 'Marks the part of the month with columns of 0 and 1. The first part is the base, and has no column.',
   options: z.strictObject({
     starts: z
       .array(z.int().min(2).max(31))

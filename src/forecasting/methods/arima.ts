@@ -1,4 +1,4 @@
-// ARIMA (1, d, 1)(0, D, 1): Box and Jenkins 1970. The seasonal part is filtered exactly, as it may have few turns.
+// ARIMA (1, d, 1)(0, D, 1): Box and Jenkins 1970. The seasonal part is filtered exactly, because the history may hold few seasons.
 import { minimise } from '../../numeric/simplex.js';
 import { mean } from '../../numeric/stats.js';
 import type { StatisticalMethod } from './method.js';
@@ -20,7 +20,7 @@ function difference(values: Float64Array, lag: number): Float64Array {
   return lag ? values.subarray(lag).map((value, i) => value - values[i]) : values;
 }
 
-/** The differences that the model takes for stationary, about their mean where it has one. */
+/** The differenced values, which the model treats as stationary. They are centred if the model has a mean. */
 function stationary(values: Float64Array, { season, wanders }: ArimaForm): { changes: Float64Array; drift: number } {
   const changes = difference(difference(values, season), Number(wanders));
   const drift = wanders ? 0 : mean(changes);
@@ -28,8 +28,8 @@ function stationary(values: Float64Array, { season, wanders }: ArimaForm): { cha
 }
 
 /**
- * Fills `surprises` with what the season does not foretell of each change, and `errors` with what nothing does, in
- * units of equal variance. Past the end of `changes`, both hold what is expected. Gives -2 log likelihood.
+ * Fills `surprises` with the residuals of the seasonal part, and `errors` with those of the whole model, scaled to
+ * equal variance. Past the end of `changes`, both hold expected values. Returns -2 log likelihood.
  */
 function filter(fit: ArimaFit, changes: Float64Array, surprises: Float64Array, errors: Float64Array): number {
   const { ar, ma, seasonalMa } = fit;
@@ -104,7 +104,7 @@ function forecast(fit: ArimaFit, values: Float64Array, horizon: number): Float64
 
 const STEPS_PAST_A_SEASON = 4;
 
-/** The longest of the seasons that has come round again; 0 for none. */
+/** The longest season that the values are long enough to repeat; 0 for none. */
 export const longestSeen = (seasons: readonly number[], count: number): number =>
   seasons.findLast((season) => count >= season + STEPS_PAST_A_SEASON) ?? 0;
 

@@ -24,7 +24,7 @@ interface Observation {
 const observationsOf = ({ start, values, known }: Series): Observation[] =>
   Array.from(values, (value, index) => ({ day: start + index, value })).filter((_, index) => known[index]);
 
-/** What the days came to, over what was expected of them; undefined where nothing was. */
+/** The days' total divided by their expected total. Undefined if the expected total is not above 0. */
 function ratio(days: readonly Observation[], expected: (day: number) => number): number | undefined {
   const total = sum(days.map(({ day }) => expected(day)));
   return total > 0 ? sum(days.map(({ value }) => value)) / total : undefined;
@@ -47,7 +47,7 @@ export const cycleFactor = defineForecaster({
     if (days.some(({ value }) => value < 0)) {
       if (average <= 0) {
         throw new AssayError('INVALID_DATA', `Factors need a positive level, and "${series.name}" averages below 0.`, {
-          hint: 'Leave `model` out: the default takes negative values.',
+          hint: 'Leave `model` out: the default handles negative values.',
         });
       }
       raise(

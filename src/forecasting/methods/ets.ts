@@ -32,7 +32,7 @@ const TOLERANCE = 0.01;
 const states = new Float64Array(2 + LONGEST_SEASON);
 
 let meanSquare = 0;
-/** Where relative errors are larger, their likelihood rewards forecasts that are far too high. */
+/** Above this relative error, the multiplicative likelihood rewards forecasts that are far too high. */
 const MAX_RELATIVE_ERROR = 0.25;
 
 /** Runs the model over the values, and leaves its last states in `states`. Gives -2 log likelihood, less a constant. */
@@ -61,7 +61,7 @@ export function filter(fit: EtsFit, values: Float64Array): number {
     if (relative) {
       const share = error / expected;
       squares += share * share;
-      // One logarithm for many values.
+      // Multiplying first saves taking a logarithm of each value.
       product *= Math.abs(expected);
       if (product > 1e100 || product < 1e-100) {
         logs += Math.log(product);
@@ -124,7 +124,7 @@ export function fitEts(values: Float64Array, season: number, wanted: Partial<Ets
     const indexes = seasonality === 'none' ? new Float64Array() : seasonalIndexes(values, season, multiplies);
     let isNoisy = true;
     for (const error of choices('error', ERRORS).reverse()) {
-      // This pair is less stable, and so only stands in where relative errors are ruled out.
+      // This combination is less stable, so it is tried only where multiplicative errors are not allowed.
       if (multiplies && error === 'additive' && !wanted.error && !isNoisy) continue;
       for (const trend of choices('trend', TRENDS)) {
         const parameters = 3 + { none: 0, additive: 2, damped: 3 }[trend] + indexes.length;

@@ -1,4 +1,4 @@
-// Each statistical method as a model of its own, after the regressors' and holidays' effect is taken out.
+// Each statistical method as a forecaster. The effects of regressors and holidays are removed before it is fitted.
 
 import { z } from 'zod';
 import { raise } from '../../core/context.js';
@@ -86,7 +86,7 @@ const etsFacts = ({ error, trend, seasonality, alpha, beta, gamma, phi }: EtsFit
 
 export const ets = statistical({
   type: 'ets',
-  summary: 'Exponential smoothing of a level, a trend and one season, in the form with the least AICc.',
+  summary: 'Exponential smoothing of a level, a trend and one season, in the form with the lowest AICc.',
   options: z.strictObject({
     season: season
       .max(LONGEST_SEASON)
@@ -108,22 +108,22 @@ export const ets = statistical({
         context,
         forecastFinding(
           'forecast.season-ignored',
-          `ets follows seasons of up to ${LONGEST_SEASON} steps, so it ignores this one of ${length}. mstl and auto follow it.`,
+          `ets models seasons of up to ${LONGEST_SEASON} steps, so it ignores this one of ${length}. mstl and auto can model it.`,
         ),
       );
     }
     const fit = fitEts(values, length, form);
     if (fit) return fit;
     if (extent(values)[0] <= 0 && [form.error, form.seasonality].includes('multiplicative')) {
-      throw new AssayError('INVALID_DATA', `A multiplicative form needs values above 0, and "${name}" has others.`, {
-        hint: 'Choose `additive`, or leave the form out.',
+      throw new AssayError('INVALID_DATA', `A multiplicative form needs values above 0, but "${name}" has values of 0 or less.`, {
+        hint: 'Choose `additive`, or leave out `error` and `seasonality`.',
       });
     }
     throw new AssayError(
       'TOO_FEW_ROWS',
-      `The ${counted(values.length, 'value')} of "${name}" do not allow this form.`,
+      `The ${counted(values.length, 'value')} of "${name}" are too few for this form of ets.`,
       {
-        hint: `A seasonality takes two turns of a season of 2 to ${LONGEST_SEASON} steps. Leave the form out to have it chosen.`,
+        hint: `Seasonality needs two full seasons, each of 2 to ${LONGEST_SEASON} steps. Leave out \`error\`, \`trend\` and \`seasonality\` to let ets choose them.`,
       },
     );
   },
@@ -154,7 +154,7 @@ export const theta = statistical({
 
 export const mstl = statistical({
   type: 'mstl',
-  summary: 'Takes out several seasons by STL, such as the day and the week, and forecasts the rest by ets.',
+  summary: 'Separates several seasons, such as the day and the week, with STL, and forecasts the rest with ets.',
   options: z.strictObject({
     seasons: z
       .array(season.min(2))
@@ -183,7 +183,7 @@ export const mstl = statistical({
 
 export const intermittent = defineForecaster({
   type: 'intermittent',
-  summary: 'The mean demand to expect of a series that is often 0. Its forecasts add up to totals.',
+  summary: 'Forecasts the mean demand of a series that is often 0. Its forecasts add up to totals.',
   accepts: { frequencies: UNITS },
   options: z.strictObject({
     method: z
@@ -195,7 +195,7 @@ export const intermittent = defineForecaster({
       .gt(0)
       .max(1)
       .default(0.1)
-      .describe('For `croston`, `sba` and `tsb`. Raise it to follow recent demand more closely.'),
+      .describe('The smoothing rate of `croston`, `sba` and `tsb`. Raise it to follow recent demand more closely.'),
   }),
   fit: (_, options) => options,
   load:

@@ -15,7 +15,10 @@ function smoothed(values: Float64Array, alpha: number): { level: number; squares
   return { level, squares };
 }
 
-/** The smoothed total of buckets of `size` steps, a step. The last bucket ends with the values. */
+/**
+ * Smooths the totals of buckets of `size` steps, and returns the rate per step. The last bucket ends at the last
+ * value.
+ */
 function bucketRate(values: Float64Array, size: number): number {
   const skipped = values.length % size;
   const totals = new Float64Array(Math.floor(values.length / size)).map((_, bucket) =>

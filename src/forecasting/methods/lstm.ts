@@ -21,7 +21,7 @@ interface State {
 const CALENDAR_INPUTS = 4;
 const MIN_WINDOWS = 2 * WEEK;
 const MAX_WINDOWS = 1000;
-/** In spreads of the window. One wild day then cannot swamp the rest. */
+/** Inputs are clipped to this many spreads of their window, so that one extreme day cannot dominate. */
 const INPUT_LIMIT = 5;
 
 function calendarInputs(day: number, calendar: Calendar): number[] {
@@ -29,7 +29,7 @@ function calendarInputs(day: number, calendar: Calendar): number[] {
   return [Number(calendar.holidays.has(day)), Number(isWorkday(calendar, day)), Math.sin(turn), Math.cos(turn)];
 }
 
-/** Each window is read relative to its own level and spread, so the network carries over to levels it never saw. */
+/** Scales a window by its own level and spread, so that the network also works at levels that it never saw. */
 function normalise(window: Float64Array): { inputs: Float64Array; centre: number; spread: number } {
   const centre = median(window);
   const spread = mean(window.map((value) => Math.abs(value - centre)));
@@ -95,11 +95,11 @@ export const lstm = defineForecaster({
   summary: 'A recurrent network that reads the last weeks and forecasts a day at a time, trained with TensorFlow.js.',
   usesHolidays: true,
   options: z.strictObject({
-    weeks: z.int().min(1).max(104).default(4).describe('How many weeks the network reads, one a step.'),
-    units: z.int().min(1).max(512).default(16).describe('The size of its memory.'),
-    maxIter: z.int().min(1).max(100_000).default(40).describe('Passes over the training days.'),
+    weeks: z.int().min(1).max(104).default(4).describe('How many past weeks the network reads. Each is one step of its sequence.'),
+    units: z.int().min(1).max(512).default(16).describe('The number of LSTM units.'),
+    maxIter: z.int().min(1).max(100_000).default(40).describe('The number of epochs: passes over the training days.'),
     stepSize: z.number().gt(0).max(1).default(0.02).describe("Adam's learning rate."),
-    blockSize: z.int().min(1).default(512).describe('Days a step.'),
+    blockSize: z.int().min(1).default(512).describe('The batch size, in days.'),
     regParam: z.number().min(0).default(0.003).describe('The L2 penalty on the weights.'),
   }),
 
@@ -139,7 +139,7 @@ export const lstm = defineForecaster({
         ],
         targets: rowsOf(targets, [1]),
         rowWeights: new Float32Array(days.length).fill(1),
-        // Squared for small errors and absolute for large ones, so that outliers pull little.
+        // The loss is squared for small errors and absolute for large ones, so that outliers have little effect.
         loss: (tf, outputs, truth) => tf.sum(tf.sqrt(tf.add(tf.square(tf.sub(outputs, truth)), 0.25)), 1),
         trainRows: indexes(days.length),
         epochs: options.maxIter,

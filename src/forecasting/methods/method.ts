@@ -1,6 +1,8 @@
-/** A way to continue evenly spaced values that have no blank. It knows nothing of dates. */
+/** Forecasts evenly spaced values that have no blanks. It knows nothing about dates. */
 export interface StatisticalMethod<Fit = unknown> {
-  /** `seasons` are lengths in steps, shortest first. `like` is a fit to more of these values, whose form is kept. */
+  /**
+   * `seasons` are lengths in steps, shortest first. `like` is a fit to a longer history, whose model form is reused.
+   */
   fit(values: Float64Array, seasons: readonly number[], like?: Fit): Fit;
   /** `values` begin where those of the fit did, and may run further. */
   forecast(fit: Fit, values: Float64Array, horizon: number): Float64Array;
@@ -22,7 +24,10 @@ export function lineThrough(values: Float64Array): { intercept: number; slope: n
   return { intercept: total / count - slope * middle, slope };
 }
 
-/** Classical decomposition: each place's mean distance from, or ratio to, a centred moving average. Takes two seasons. */
+/**
+ * Classical decomposition: for each position in the season, its mean difference from (or ratio to) a centred moving
+ * average. Needs two full seasons.
+ */
 export function seasonalIndexes(values: Float64Array, season: number, multiplies: boolean): Float64Array {
   const half = season >> 1;
   const [sums, counts] = [new Float64Array(season), new Float64Array(season)];

@@ -5,17 +5,17 @@ import { type ThetaFit, thetaMethod } from './theta.js';
 
 export interface MstlFit<Rest = EtsFit> {
   seasons: number[];
-  /** Of the values without their seasons. */
+  /** The fit to the values without their seasons. */
   rest: Rest;
 }
 
-/** With fewer turns of a season, its part takes up the trend and the noise whole. */
-const MIN_TURNS = 1.5;
+/** With fewer cycles of a season, the seasonal part would absorb all of the trend and the noise. */
+const MIN_CYCLES = 1.5;
 
-/** Repeats the last turn of each season, and leaves what remains to another method. */
+/** Repeats the last cycle of each season, and forecasts the rest with `method`. */
 const afterSeasons = <Rest>(method: StatisticalMethod<Rest>): StatisticalMethod<MstlFit<Rest>> => ({
   fit(values, all, like) {
-    const seasons = all.filter((season) => season > 1 && values.length >= MIN_TURNS * season);
+    const seasons = all.filter((season) => season > 1 && values.length >= MIN_CYCLES * season);
     return { seasons, rest: method.fit(decompose(values, seasons).adjusted, [], like?.rest) };
   },
   forecast({ seasons, rest }, values, horizon) {

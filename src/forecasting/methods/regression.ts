@@ -3,7 +3,7 @@ import { Cholesky, dot, withDiagonal } from '../../numeric/cholesky.js';
 import { extent, mean, sampleVariance } from '../../numeric/stats.js';
 import { type ArimaFit, type ArimaForm, fitArima, longestSeen, whiten } from './arima.js';
 
-/** One regressor's value, its value a step before, or its square, about its mean in training. */
+/** One term: a regressor's value, its value a step before, or its square. Each is centred on its training mean. */
 export interface RegressorTerm {
   regressor: number;
   shape: 'value' | 'lag' | 'square';
@@ -15,7 +15,7 @@ export interface RegressorTerm {
 
 export interface Regression {
   terms: RegressorTerm[];
-  /** Twice the log of the likelihood ratio against no terms, less a price for each. */
+  /** Twice the log likelihood ratio against a model with no terms, minus a penalty for each term. */
   evidence: number;
   /** The mean square of the errors that are left. */
   variance: number;
@@ -62,7 +62,7 @@ function candidateTerms(columns: readonly Float64Array[], count: number): Regres
   return count >= 10 * terms.length ? terms : terms.filter(({ shape }) => shape === 'value');
 }
 
-/** Least squares, with each coefficient shrunk as far as the evidence for it is weak: MacKay 1992. */
+/** Least squares that shrinks a coefficient more, the weaker the evidence for it is: MacKay 1992. */
 function solve(target: Float64Array, inputs: readonly Float64Array[], terms: readonly RegressorTerm[]): Regression {
   const size = inputs.length;
   const gram = Float64Array.from(inputs.flatMap((row) => inputs.map((column) => dot(row, column))));
@@ -85,7 +85,7 @@ function solve(target: Float64Array, inputs: readonly Float64Array[], terms: rea
       const doubt = factor.solve(moments.map((_, k) => Number(k === j)))[j];
       const freedom = 1 - penalties[j] * doubt;
       const isVague = terms[j].shape !== 'value' && coefficients[j] ** 2 < CLEAR ** 2 * variance * doubt;
-      // The first round only weeds out lags and squares, which would blur the regressors themselves.
+      // The first round only removes weak lags and squares, which would distort the regressors' own coefficients.
       if (round === 0) penalties[j] = isVague ? dropped[j] : penalties[j];
       else penalties[j] = Math.min((variance * Math.max(freedom, 1e-12)) / coefficients[j] ** 2, dropped[j]);
       used += freedom;
@@ -100,7 +100,10 @@ function solve(target: Float64Array, inputs: readonly Float64Array[], terms: rea
 
 const NO_REGRESSION: Regression = { terms: [], evidence: 0, variance: Number.POSITIVE_INFINITY };
 
-/** Regresses what `strip` leaves of the values on what it leaves of each term. A term that it wipes out has no effect. */
+/**
+ * Applies `strip` to the values and to each term, then regresses one on the other. A term that `strip` removes
+ * entirely gets no effect.
+ */
 function regress(
   values: Float64Array,
   columns: readonly Float64Array[],

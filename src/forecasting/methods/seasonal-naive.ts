@@ -19,7 +19,7 @@ export const seasonalNaive = defineForecaster({
   fit({ values }, options, { axis = DAILY }) {
     const { period = seasonOf(axis) } = options;
     if (values.length >= period) return { period };
-    const message = `Repeating ${counted(period, axis.noun)} takes that much history, and there is only ${counted(values.length, axis.noun)} of it.`;
+    const message = `Repeating ${counted(period, axis.noun)} needs that much history, but there is only ${counted(values.length, axis.noun)} of it.`;
     throw new AssayError('TOO_FEW_ROWS', message, { hint: 'Lower `period`.' });
   },
   load:

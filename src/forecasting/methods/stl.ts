@@ -51,7 +51,7 @@ function movingAverage(values: Float64Array, width: number): Float64Array {
   return averages;
 }
 
-/** The seasonal part of the values. `cycles` is how many turns of the season each place is smoothed over. */
+/** The seasonal part of the values. Each position in the season is smoothed over `cycles` seasons. */
 function seasonalPart(values: Float64Array, season: number, cycles: number): Float64Array {
   const count = values.length;
   const seasonal = new Float64Array(count);
@@ -61,7 +61,7 @@ function seasonalPart(values: Float64Array, season: number, cycles: number): Flo
   const trendWidth = nextOdd((1.5 * season) / (1 - 1.5 / cycles));
   let trend: Float64Array = new Float64Array(count);
   for (let pass = 0; pass < PASSES; pass++) {
-    if (pass > 0) trend = smooth(less(values, seasonal), trendWidth);
+    if (pass > 0) trend = smooth(minus(values, seasonal), trendWidth);
     for (let place = 0; place < season; place++) {
       let turns = 0;
       for (let i = place; i < count; i += season) buffer[turns++] = values[i] - trend[i];
@@ -75,7 +75,7 @@ function seasonalPart(values: Float64Array, season: number, cycles: number): Flo
   return seasonal;
 }
 
-function less(values: Float64Array, part: Float64Array): Float64Array {
+function minus(values: Float64Array, part: Float64Array): Float64Array {
   const rest = values.slice();
   for (let i = 0; i < rest.length; i++) rest[i] -= part[i];
   return rest;
@@ -92,7 +92,7 @@ export function decompose(
     for (const [at, season] of seasons.entries()) {
       const withPart = adjusted.map((value, i) => value + parts[at][i]);
       parts[at] = seasonalPart(withPart, season, 11 + 4 * at);
-      adjusted = less(withPart, parts[at]);
+      adjusted = minus(withPart, parts[at]);
     }
   }
   return { parts, adjusted };

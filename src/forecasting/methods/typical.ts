@@ -1,22 +1,22 @@
-// Methods that estimate no parameter. They hold up where fitted ones overreach: in short, wild or sparse series.
+// Methods with no fitted parameters. They do well where fitted methods overfit: on short, noisy or sparse series.
 import { mean, median, sum } from '../../numeric/stats.js';
 import { longestSeen } from './arima.js';
 import { demandRate } from './intermittent.js';
 import { eachStep, type StatisticalMethod } from './method.js';
 
-/** Each place's median over the last turns of the longest season. */
-export const seasonalMedian = (turns: number): StatisticalMethod<number> => ({
+/** For each position in the longest season, the median over the last `cycles` seasons. */
+export const seasonalMedian = (cycles: number): StatisticalMethod<number> => ({
   fit: (values, seasons) => longestSeen(seasons, values.length + 4) || 1,
   forecast: (season, values, horizon) =>
     eachStep(horizon, (step) => {
       const same = [];
-      for (let i = values.length - season + (step % season); i >= 0 && same.length < turns; i -= season)
+      for (let i = values.length - season + (step % season); i >= 0 && same.length < cycles; i -= season)
         same.push(values[i]);
       return median(same);
     }),
 });
 
-/** The median of the values, of which each counts half after `halfLife` steps. */
+/** A weighted median, in which a value's weight halves every `halfLife` steps. */
 export const recentMedian = (halfLife: number): StatisticalMethod<null> => ({
   fit: () => null,
   forecast(_, values, horizon) {
@@ -32,13 +32,16 @@ export const recentMedian = (halfLife: number): StatisticalMethod<null> => ({
   },
 });
 
-/** Each place's mean over the mean of all, drawn towards 1 as far as noise could explain it. */
+/**
+ * For each position in the season, its mean divided by the overall mean. It is shrunk towards 1 as far as noise could
+ * explain it.
+ */
 function seasonalShares(values: Float64Array, season: number): Float64Array {
-  const [centre, turns] = [mean(values), values.length / season];
-  if (turns < 2 || !(centre > 0)) return Float64Array.of(1);
+  const [centre, cycles] = [mean(values), values.length / season];
+  if (cycles < 2 || !(centre > 0)) return Float64Array.of(1);
   const means = new Float64Array(season).map((_, place) => mean(values.filter((_, i) => i % season === place)));
   const within = sum(values.map((value, i) => (value - means[i % season]) ** 2)) / (values.length - season);
-  const between = (turns * sum(means.map((value) => (value - centre) ** 2))) / (season - 1);
+  const between = (cycles * sum(means.map((value) => (value - centre) ** 2))) / (season - 1);
   const trust = between > within ? 1 - within / between : 0;
   return means.map((value) => 1 + trust * (value / centre - 1));
 }

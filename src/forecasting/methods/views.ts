@@ -12,7 +12,7 @@ export interface View {
 
 export const PLAIN: View = { terms: [] };
 
-/** Keeps the odd 0 within reach of the other values. */
+/** The offset keeps the logarithm of a rare 0 close enough to those of the other values. */
 const OFFSET_SHARE = 0.02;
 
 export function logView(values: Float64Array): View | undefined {
@@ -21,7 +21,7 @@ export function logView(values: Float64Array): View | undefined {
   return { logOffset: Math.max(OFFSET_SHARE * mean(values) - low, 0), terms: [] };
 }
 
-/** The values as `view` shows them, and the way back for the steps after them. */
+/** Transforms the values by a view. `restore` undoes that for a forecast of the steps after them. */
 export function through(
   { logOffset, terms }: View,
   { values, columns }: Observed,
@@ -52,7 +52,7 @@ export function regressIn(
   return { ...scale, ...(lasting ? fitLastingRegression : fitRegression)(seen, observed.columns, seasons) };
 }
 
-/** The regressors' effect, added or multiplied, whichever is likelier. */
+/** Fits the regressors' effect as additive and as multiplicative, and returns the likelier of the two. */
 export function likeliestView(observed: Observed, seasons: readonly number[]): View {
   if (observed.columns.length === 0) return PLAIN;
   const added = regressIn(PLAIN, observed, seasons);
@@ -71,6 +71,6 @@ export function describeView({ logOffset, terms }: View, names: readonly string[
     names[regressor] + SHAPE_NAMES[shape],
     multiplies ? Math.exp(coefficient) : coefficient,
   ]);
-  const title = 'The effect of one more of each regressor';
+  const title = 'The effect of raising each regressor by 1';
   return rows.length ? [{ title, columns: ['regressor', multiplies ? 'factor' : 'added'], rows }] : [];
 }

@@ -7,7 +7,7 @@ export const weekdayMedian = defineForecaster({
   type: 'weekday-median',
   summary: 'Gives each day the median of its weekday over the last weeks.',
   options: z.strictObject({
-    weeks: z.int().min(1).max(520).default(8).describe('How many weeks count.'),
+    weeks: z.int().min(1).max(520).default(8).describe('How many of the last weeks the medians are taken from.'),
   }),
   fit: (_, { weeks }) => ({ weeks }),
   load:

@@ -55,8 +55,8 @@ export function completeSeries(name: string, byStep: ByStep, end: number, rule: 
 }
 
 /**
- * A regressor over the series and on for as long as its future is given. A blank in the past takes the value before it,
- * or at the start the first one.
+ * A regressor's values over the series, and over as much of its future as is given.
+ * A blank in the past takes the value before it. Blanks at the start take the first value.
  */
 export function completeRegressor(
   name: string,
@@ -93,7 +93,7 @@ export function completeRegressor(
   return { name, values: Float64Array.from(values) };
 }
 
-/** Counts the steps of `series` that `byStep` lacks, and says what stands in for them. */
+/** Counts and reports the steps of `series` that are missing from `byStep`. Under `gaps: error`, refuses them. */
 export function reportGaps(
   series: Series,
   byStep: ByStep,
@@ -162,7 +162,7 @@ export function reportGaps(
   }
 }
 
-/** An export that ends in the middle of a step gives that step a short total. */
+/** True if the last value is far below the recent ones, as when the data ends in the middle of a step. */
 function endsShort({ values, known }: Series, axis: TimeAxis): boolean {
   const last = values.length - 1;
   if (last < Math.max(2 * WEEK, isWithinDay(axis.grid) ? longestSeason(axis) : 0) || !known[last]) return false;

@@ -1,4 +1,4 @@
-// What the statistical methods see of a series: its latest values without gaps, and what is known ahead.
+// The input of the statistical methods: a series' latest values with gaps filled, and its regressors and holidays.
 import { DAY_MS } from '../../core/table/time.js';
 import { mean } from '../../numeric/stats.js';
 import { dayOf, isWithinDay, type TimeAxis } from '../time/axis.js';
@@ -11,15 +11,15 @@ export interface Observed {
   columns: readonly Float64Array[];
 }
 
-const [MAX_STEPS, MAX_TURNS] = [2000, 12];
+const [MAX_STEPS, MAX_CYCLES] = [2000, 12];
 const SUNDAY = 6;
 
-/** The step from which a method reads. Older ones cost time, and tell little of today. */
+/** The first step that a method reads. Older steps cost time, and say little about the present. */
 export const firstRead = (series: Series, seasons: readonly number[]): number =>
-  Math.max(series.start, endOf(series) - Math.max(MAX_STEPS, MAX_TURNS * Math.max(0, ...seasons)));
+  Math.max(series.start, endOf(series) - Math.max(MAX_STEPS, MAX_CYCLES * Math.max(0, ...seasons)));
 
-/** The values, with each gap bridged by the course of the season before, or else by a straight line. */
-function bridged({ values, known }: Series, season: number): Float64Array {
+/** Fills each gap with the shape of the season before, or with a straight line if there is none. */
+function withGapsFilled({ values, known }: Series, season: number): Float64Array {
   const filled = values.slice();
   for (let from = known.indexOf(0, 1); from > 0; ) {
     const next = known.indexOf(1, from);
@@ -37,7 +37,10 @@ function bridged({ values, known }: Series, season: number): Float64Array {
   return filled;
 }
 
-/** For each step of a holiday, how far that time of a Sunday usually lies from that time of its own weekday. */
+/**
+ * For each step of a holiday: the usual value at that time on a Sunday, minus the usual value at that time on its own
+ * weekday. 0 for other steps.
+ */
 function towardsSunday(values: Float64Array, times: readonly number[], { holidays }: Calendar): Float64Array {
   const byPlace = new Map<string, number[]>();
   const placeOf = (time: number, weekday = weekdayOf(dayOf(time))): string =>
@@ -59,7 +62,8 @@ function holidayTerms(
 ): Record<string, (times: number[], values: Float64Array) => Float64Array> {
   const { holidays, makeUpDays } = calendar;
   if (holidays.size === 0) return {};
-  // A longer step runs to the next one's time. The regression's lag finds the effect where a time names its step's end.
+  // A step longer than a day is taken to run until the next step's time. If times name the ends of steps, the
+  // regression's lag term finds the effect.
   const daysThat = (test: (day: number) => boolean) => (times: number[]) =>
     Float64Array.from(times.slice(0, -1), (time, i) => {
       const days = grid.unit === 'businessDay' ? 1 : Math.max(dayOf(times[i + 1]) - dayOf(time), 1);
@@ -87,7 +91,7 @@ export function observe(
   calendar: Calendar,
 ): Observed & { known: Uint8Array } {
   const series = sliceSteps(whole, first);
-  const values = bridged(series, axis.seasons.at(-1) ?? 0);
+  const values = withGapsFilled(series, axis.seasons.at(-1) ?? 0);
   const terms = Object.values(holidayTerms(axis, calendar));
   const count = terms.length ? values.length + horizon + 1 : 0;
   const times = Array.from({ length: count }, (_, i) => axis.timeOf(series.start + i));

@@ -4,7 +4,7 @@ import { DAY_MS } from '../../core/table/time.js';
 export const WEEK = 7;
 export const WEEKDAY_NAMES = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'];
 
-/** Known ahead: one value a step from the series' start, as far past its end as the data goes. */
+/** A column whose future is known. It has one value for each step from the series' start to the end of the data. */
 export interface Regressor {
   name: string;
   values: Float64Array;
@@ -15,7 +15,7 @@ export interface Series {
   name: string;
   start: number;
   values: Float64Array;
-  /** 0 where the data had no value, and `values` holds a stand-in copied from an earlier step. */
+  /** 0 for a step that is missing from the data. Its entry in `values` is then copied from an earlier step. */
   known: Uint8Array;
   regressors?: Regressor[];
 }
@@ -40,7 +40,7 @@ export function sliceSteps(series: Series, first: number, end = endOf(series)): 
 
 export const lastDays = (series: Series, count: number): Series => sliceSteps(series, endOf(series) - count);
 
-/** The values with a blank in place of each stand-in. */
+/** The values, with NaN at each missing step. */
 export const knownValues = ({ values, known }: Series): Float64Array =>
   values.map((value, index) => (known[index] ? value : Number.NaN));
 
@@ -48,7 +48,7 @@ export const knownValues = ({ values, known }: Series): Float64Array =>
 export const eachDayAfter = (series: Series, horizon: number, valueOn: (day: number) => number): Float64Array =>
   Float64Array.from({ length: horizon }, (_, step) => valueOn(endOf(series) + step));
 
-/** A series that was never negative is not forecast to be. */
+/** Raises negative forecasts to 0, unless the series has negative values. */
 export const withinRange = (forecast: Float64Array, { values }: Series): Float64Array =>
   values.some((value) => value < 0) ? forecast : forecast.map((value) => Math.max(value, 0));
 

@@ -29,12 +29,12 @@ export interface TimeAxis {
   grid: Grid;
   /** The lengths in steps of the patterns that repeat, shortest first. */
   seasons: number[];
-  /** What a step is called. */
+  /** The word for one step in messages, such as `day`. */
   noun: string;
   timeOf(step: number): number;
   /** The nearest step. */
   stepOf(time: number): number;
-  /** In ISO form. */
+  /** The step's time as ISO text. */
   nameOf(step: number): string;
 }
 
@@ -76,7 +76,7 @@ export function nounOf({ unit, every }: Frequency): string {
 function seasonsOf({ unit, every }: Frequency): number[] {
   const perDay = DAY_MS / (UNIT_MS[unit] ?? DAY_MS);
   const withinDay = [perDay, WEEK * perDay];
-  const turns = {
+  const lengths = {
     minute: withinDay,
     hour: withinDay,
     day: [WEEK],
@@ -86,7 +86,7 @@ function seasonsOf({ unit, every }: Frequency): number[] {
     quarter: [4],
     year: [],
   };
-  return turns[unit].map((length) => length / every).filter((length) => length > 1 && Number.isInteger(length));
+  return lengths[unit].map((length) => length / every).filter((length) => length > 1 && Number.isInteger(length));
 }
 
 function mappingOf({ unit, every, phase, dayInMonth = 1 }: Grid): Pick<TimeAxis, 'timeOf' | 'stepOf'> {
@@ -126,10 +126,10 @@ export function stepFrom({ stepOf, timeOf }: TimeAxis, time: number): number {
   return timeOf(step) < time ? step + 1 : step;
 }
 
-/** The lag of the baseline, and of the unit of MASE. */
+/** The shortest season, or 1. The baseline repeats it, and MASE is scaled by the change over it. */
 export const seasonOf = ({ seasons }: TimeAxis): number => seasons[0] ?? 1;
 
-/** What one turn of `seasonOf` is called. */
+/** The word for one cycle of `seasonOf`, such as `week`. */
 export function seasonName(axis: TimeAxis): string {
   const days = (axis.timeOf(seasonOf(axis)) - axis.timeOf(0)) / DAY_MS;
   if (axis.seasons.length === 0) return axis.noun;

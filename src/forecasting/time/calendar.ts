@@ -5,7 +5,10 @@ import { type HolidayFaults, holidayFaultsOf } from './holiday-faults.js';
 
 /** What a model saves of its calendar. */
 export interface SavedCalendar {
-  /** China's are looked up at each forecast, as they are announced a year at a time. All others are saved as days. */
+  /**
+   * China's holidays are looked up at each forecast, because they are announced a year at a time. Those of other
+   * countries are saved as days.
+   */
   holidays?: 'CN' | number[];
   /** The first and last year of the countries' holidays among those days. */
   holidayYears?: [number, number];
@@ -17,7 +20,7 @@ export interface SavedCalendar {
   holidayFaults?: HolidayFaults[];
 }
 
-/** What an experiment names. */
+/** The countries and dates under an experiment's `holidays`. */
 export interface HolidayChoice {
   places: string[];
   days: number[];
@@ -33,9 +36,12 @@ export const NO_HOLIDAYS: Calendar = { holidays: new Set(), makeUpDays: new Set(
 
 const daysOf = (named: readonly NamedDay[]): number[] => named.map(({ day }) => day);
 
-/** The longest horizon fits in this, with a few years of newer data before it. */
+/** Enough for a few years of newer data, and the longest horizon after them. */
 const YEARS_AHEAD = 15;
-/** China announces more days than this beyond the statutory ones. Fewer are likely to be a company's own. */
+/**
+ * A year counts as listed if `holidays` has this many of its days. China announces more extra days off than this, so
+ * fewer are probably a company's own.
+ */
 const MIN_DAYS_LISTED = 5;
 
 function listedYearsOf(days: readonly number[]): number[] {

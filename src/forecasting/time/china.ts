@@ -64,7 +64,7 @@ const namedDays = (byDate: Record<string, string>): NamedDay[] =>
   Object.entries(byDate).map(([date, names]) => ({ day: dayOf(Date.parse(date)), name: names.split(',')[0] }));
 
 export function chinaCalendar(): ChinaCalendar {
-  // The package's table, as its functions read dates in the machine's time zone.
+  // Reads the package's table directly, because its functions read dates in the machine's time zone.
   const table: Record<'holidays' | 'workdays', Record<string, string>> = createRequire(import.meta.url)(
     'chinese-days/dist/chinese-days.json',
   );

@@ -1,4 +1,5 @@
-// Series of minutes and hours run on the wall clock, as people's habits do. It skips an hour in spring, and repeats one in autumn.
+// Series of minutes and hours follow the wall clock, as people's habits do. With daylight saving time, that clock
+// skips an hour in spring and repeats one in autumn.
 import { DAY_MS } from '../../core/table/time.js';
 import { dayOf, isWithinDay, type TimeAxis } from './axis.js';
 
@@ -36,7 +37,7 @@ const mayBeShown = ({ grid, timeOf }: TimeAxis, step: number, times: number): bo
 export const mayBeSkipped = (axis: TimeAxis, step: number): boolean => mayBeShown(axis, step, 0);
 export const mayBeRepeated = (axis: TimeAxis, step: number): boolean => mayBeShown(axis, step, 2);
 
-/** The next `horizon` steps from `first` on that the clocks of the experiment's zone will show. */
+/** The `horizon` steps from `first` on, without those that a clock change skips in the experiment's time zone. */
 export function stepsAhead(axis: TimeAxis, first: number, horizon: number): number[] {
   const steps = [];
   for (let step = first; steps.length < horizon; step++) {

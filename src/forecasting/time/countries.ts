@@ -60,12 +60,12 @@ function holidaysOf(place: string): Holidays {
 export const yearsFrom = (first: number, last: number): number[] =>
   Array.from({ length: last - first + 1 }, (_, at) => first + at);
 
-/** The days of a place's public holidays, with those that stand in for one on a weekend. */
+/** The days of a place's public holidays, including substitute days for those that fall on a weekend. */
 export function holidaysIn(place: string, firstYear: number, lastYear: number): NamedDay[] {
   const holidays = holidaysOf(place);
   return yearsFrom(firstYear, lastYear).flatMap((year) =>
     holidays.getHolidays(year, 'en').flatMap(({ date, start, end, name }) => {
-      // Its date is local. A holiday of an evening alone rounds to no day.
+      // `date` is local. A holiday that lasts only an evening rounds to 0 days.
       const length = Math.round((end.getTime() - start.getTime()) / DAY_MS);
       return Array.from({ length }, (_, later) => ({ day: dayOf(Date.parse(date.slice(0, 10))) + later, name }));
     }),

@@ -26,9 +26,9 @@ interface Spacing {
   gaps: Tally;
 }
 
-/** With fewer of the gaps one step long, the step is an accident of stray times. */
+/** If a smaller share of the gaps is one step long, that step comes from stray times, and is not the frequency. */
 const MIN_SHARE = 0.2;
-/** With more of the gaps alike, the others are strays. */
+/** If at least this share of the gaps is equal, the other gaps come from stray times. */
 const USUAL_SHARE = 0.75;
 
 const add = <Value>(tally: Tally<Value>, value: Value, count = 1): unknown =>
@@ -61,7 +61,7 @@ function spacingOf(series: readonly Float64Array[], exact: (time: number) => num
   return spacing;
 }
 
-/** The day of the month that most of these days keep to, and the first that does not. */
+/** The day of the month on which most of these days fall, and the first day that does not. */
 function dayInMonthOf(days: Tally): { place: DayInMonth; stray?: number } {
   const fits = (place: DayInMonth) => (day: number) => timeInMonth(monthOf(day * DAY_MS), place) === day * DAY_MS;
   const places: DayInMonth[] = [31, commonest(days, dayOfMonth), 'lastWeekday', 'firstWeekday'];
@@ -70,7 +70,7 @@ function dayInMonthOf(days: Tally): { place: DayInMonth; stray?: number } {
   return { place, stray: [...days.keys()].find((day) => !fits(place)(day)) };
 }
 
-/** Lays the steps of a frequency where most of the times fall. */
+/** Aligns the steps of a frequency with the most common position of the times. */
 function gridFor(frequency: Frequency, series: readonly Float64Array[]): Grid {
   const { unit, every } = frequency;
   if (unit === 'businessDay') return { unit, every, phase: 0 };
@@ -106,7 +106,7 @@ function withinDays({ times, gaps }: Spacing, column: string): Frequency {
   if (usual % MINUTE_MS || shareOf(gaps, (gap) => gap === usual) < 0.5) {
     const cause =
       usual < MINUTE_MS && usual === step ? 'they are under a minute apart' : 'a day has several rows, at uneven times';
-    throw irregular(column, cause, `${TOTAL_FIRST} For readings that are a little off time, name the \`frequency\`.`);
+    throw irregular(column, cause, `${TOTAL_FIRST} For readings that are a little off time, set \`frequency\`.`);
   }
   const phase = commonest(times, (time) => modulo(time, usual));
   const stray = [...times.keys()].find((time) => modulo(time, usual) !== phase) ?? 0;
@@ -145,7 +145,7 @@ function ofDays({ times, gaps }: Spacing, column: string, missingIsZero: boolean
   if (missingIsZero) return DAILY.grid;
   if (share(1) < MIN_SHARE && days.length < 0.5 * spanOf(days)) {
     const lengths = [...gaps.keys()].sort((a, b) => a - b);
-    const hint = `If a missing day means that nothing happened, set \`gaps: zero\`. Otherwise name the \`frequency\`. ${TOTAL_FIRST}`;
+    const hint = `If a missing day means that nothing happened, set \`gaps: zero\`. Otherwise set \`frequency\`. ${TOTAL_FIRST}`;
     throw irregular(column, `they are from ${lengths[0]} to ${lengths.at(-1)} days apart, with no usual step`, hint);
   }
   const skipsWeekends = spanOf(days) >= 2 * WEEK && days.every((day) => weekdayOf(day) < 5);
@@ -158,19 +158,19 @@ const spanOf = (days: readonly number[]): number =>
 export interface FrequencyRequest {
   column: string;
   named?: Frequency;
-  /** Under `gaps: zero`, days that stand far apart are sparse and not irregular. */
+  /** True under `gaps: zero`. Days that are far apart are then a sparse daily series, not an irregular one. */
   missingIsZero: boolean;
   timezone: string;
 }
 
-/** `series` holds each one's times in ascending order. */
+/** Finds the steps that the series share. Each array holds the times of one series, in ascending order. */
 export function detectGrid(
   series: readonly Float64Array[],
   { column, named, missingIsZero, timezone }: FrequencyRequest,
 ): Grid {
   const detect = (): Frequency => {
     const exact = spacingOf(series, (time) => time);
-    // The odd pair of rows in one day is a repeated day, not a series of hours.
+    // A few pairs of rows within one day are repeated days. They do not make the series hourly.
     if (shareOf(exact.gaps, (gap) => gap <= DAY_MS / 2) >= MIN_SHARE) return withinDays(exact, column);
     const byDay = spacingOf(series, dayOf);
     return byDay.gaps.size ? ofDays(byDay, column, missingIsZero) : DAILY.grid;

@@ -18,9 +18,9 @@ export interface HolidayFaults {
   undated: UndatedHoliday[];
 }
 
-/** With fewer dates than this, a name is of an occasion, such as an election. */
+/** A name with fewer dates than this is a one-off event, such as an election. */
 const MIN_YEARS_LISTED = 5;
-/** These began where their lists do. */
+/** These holidays did not exist before their first listed date. */
 const NEW_HOLIDAYS = ['Matariki', 'Bridge Day'];
 /** A lunar holiday may fall a little outside the dates that it has had. */
 const MARGIN_DAYS = 3;
@@ -50,7 +50,9 @@ function undatedIn(years: readonly number[], name: string, rules: readonly Holid
     .map((year) => within(year, earliest - MARGIN_DAYS, latest + MARGIN_DAYS));
 }
 
-/** Undefined where no fault is known. One of `listedDays` stands for an undated holiday that can fall on it. */
+/**
+ * The known faults of a place's data, if any. A holiday with no date is no fault if one of `listedDays` could be it.
+ */
 export function holidayFaultsOf(
   place: string,
   years: [number, number],

@@ -1,4 +1,5 @@
-// Says where a forecast's holidays cannot be trusted. It reads only what the model saved, so that `predict` warns as `run` does.
+// Warns where a forecast's holidays cannot be trusted. It reads only what the model saved, so that `predict` gives the
+// same warnings as `run`.
 
 import { type Notes, raise } from '../../core/context.js';
 import { counted, listOf } from '../../core/errors.js';

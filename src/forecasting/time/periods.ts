@@ -53,7 +53,7 @@ export function parsePeriod(text: string): number | undefined {
 const YEAR_AND_DIGIT = /^[12]\d{3}\.\d$/;
 const YEAR_AND_WEEK = /^(?:19|20)\d\d(?:0[1-9]|[1-4]\d|5[0-3])$/;
 
-/** How to read a column whose different values are these; undefined if they are no periods. */
+/** How to read a column with these distinct values as periods. Undefined if they are not periods. */
 export function periodReader(
   spellings: readonly string[],
   { name, type }: ColumnSchema,

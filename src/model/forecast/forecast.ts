@@ -3,7 +3,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import { methodApplier } from '../../forecasting/apply-method.js';
-import { type BandBounds, boundsOf, footingOf } from '../../forecasting/bands.js';
+import { type BandBounds, boundsOf, bandBasisOf } from '../../forecasting/bands.js';
 import type { FittedSeries, ForecastBody, SeriesKey } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
 import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
@@ -82,7 +82,7 @@ export function finishForecasts(
     const steps = stepsAhead(axis, endOf(history), horizon);
     const label = body.labels[position % body.labels.length];
     const values = Float64Array.from(steps, (step) => paths[position][step - endOf(history)]);
-    const forecast = { key, history, steps, values, ...boundsOf(values, footingOf(history, axis), band) };
+    const forecast = { key, history, steps, values, ...boundsOf(values, bandBasisOf(history, axis), band) };
     warnIfNegative(forecast, label, axis.noun, digest.about(history.name, label));
     return forecast;
   });

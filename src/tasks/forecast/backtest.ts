@@ -5,24 +5,24 @@ import {
   type Band,
   type BandBounds,
   boundsOf,
-  type Footing,
+  type BandBasis,
   fitBand,
-  footingOf,
-  type Miss,
+  bandBasisOf,
+  type BacktestError,
 } from '../../forecasting/bands.js';
 import { forecastFinding } from '../../forecasting/findings.js';
 import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { sum } from '../../numeric/stats.js';
 import { type FitSetting, fitAll, reportFits } from './fit.js';
-import { fewestTrainingSteps, spanOf, warmUpOrigins } from './origins.js';
+import { minTrainingSteps, spanOf, warmUpOrigins } from './origins.js';
 import type { ForecastPlan } from './plan.js';
 
 /** One series after one origin, forecast by a model that saw only the steps before it. */
-interface Trial {
+interface SeriesBacktest {
   /** The series' position in the panel. */
   member: number;
   trainedOn: number;
-  footing: Footing;
+  basis: BandBasis;
   /** Blank on steps with no value. Shorter than the horizon where the data ends. */
   truth: Float64Array;
   predicted: Float64Array;
@@ -31,13 +31,13 @@ interface Trial {
 
 export interface Backtest {
   origin: number;
-  /** Of many series, only those with values on both sides of the origin. */
-  trials: (Trial & BandBounds)[];
+  /** Among many series, only those that have values both before and after the origin. */
+  trials: (SeriesBacktest & BandBounds)[];
 }
 
 export interface Backtests {
   backtests: Backtest[];
-  /** For each label, from all the errors of all its series. */
+  /** The band of each label, fitted to the errors of all its series. */
   bands: (Band | undefined)[];
 }
 
@@ -47,17 +47,17 @@ interface Setting extends FitSetting {
   windows: readonly Series[];
 }
 
-async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promise<Trial[]> {
+async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promise<SeriesBacktest[]> {
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
   throwIfAborted(context.signal);
-  const orders = windows.flatMap((whole, member) => {
+  const requests = windows.flatMap((whole, member) => {
     const history = sliceSteps(whole, whole.start, origin);
     const trainedOn = sum(history.known);
     const { start, values, known } = whole;
     const truth = knownValues(sliceSteps({ name: '', start, values, known }, origin, origin + plan.horizon));
     if (isMany && (trainedOn === 0 || truth.every(Number.isNaN))) return [];
-    if (!isMany && (history.values.length < fewestTrainingSteps(axis) || trainedOn < 2)) {
+    if (!isMany && (history.values.length < minTrainingSteps(axis) || trainedOn < 2)) {
       throw new AssayError(
         'TOO_FEW_ROWS',
         `"${whole.name}" has ${counted(trainedOn, `training ${axis.noun}`)} before it.`,
@@ -68,15 +68,15 @@ async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promis
     }
     return { member, label: member % plan.labels.length, history, trainedOn, truth, steps: truth.length };
   });
-  if (orders.length === 0) throw new AssayError('TOO_FEW_ROWS', 'No series has values both before and after it.');
+  if (requests.length === 0) throw new AssayError('TOO_FEW_ROWS', 'No series has values both before and after it.');
   const fitted = await fitAll(
     setting,
-    orders.map(({ history, steps, label }) => ({ history, steps, label })),
+    requests.map(({ history, steps, label }) => ({ history, steps, label })),
     plan.labels,
     false,
   );
   const { fits } = fitted;
-  const names = orders.map(({ history, label }) => ({ name: history.name, label: plan.labels[label] }));
+  const names = requests.map(({ history, label }) => ({ name: history.name, label: plan.labels[label] }));
   reportFits(fitted, names, isMany, notes);
   const failed = [...fits.keys()].filter((at) => fits[at].fallback?.detail);
   if (failed.length) {
@@ -86,21 +86,24 @@ async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promis
     const columns = [...new Set(failed.map((at) => names[at].label))];
     raise(notes, forecastFinding('forecast.fallback', message, { columns, subject: 'backtest' }));
   }
-  return orders.map(({ member, history, trainedOn, truth }, at) => {
+  return requests.map(({ member, history, trainedOn, truth }, at) => {
     const { path: predicted, fallback } = fits[at];
     return {
       member,
       trainedOn,
       truth,
       predicted,
-      footing: footingOf(history, axis),
+      basis: bandBasisOf(history, axis),
       isFallback: fallback !== undefined,
     };
   });
 }
 
-/** Undefined, with a warning, where an origin that Assay chose leaves this model too little history. */
-async function scoreOrigin(setting: Setting, origin: number, journal: Journal): Promise<Trial[] | undefined> {
+/**
+ * Runs one backtest. If Assay chose the origin and the model has too little history there, it warns and returns
+ * undefined.
+ */
+async function scoreOrigin(setting: Setting, origin: number, journal: Journal): Promise<SeriesBacktest[] | undefined> {
   const { context } = setting;
   try {
     return await tryOrigin(setting, origin, journal);
@@ -131,17 +134,17 @@ export async function runBacktests(
 ): Promise<Backtests> {
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
-  const misses = plan.labels.map((): Miss[] => []);
-  const record = (trials: readonly Trial[], origin: number): void => {
-    for (const { member, truth, predicted, footing, isFallback } of trials) {
+  const errors = plan.labels.map((): BacktestError[] => []);
+  const record = (trials: readonly SeriesBacktest[], origin: number): void => {
+    for (const { member, truth, predicted, basis, isFallback } of trials) {
       for (let at = 0; at < truth.length && !isFallback; at++) {
-        const size = Math.abs(truth[at] - predicted[at]) / footing.noise;
-        if (!Number.isNaN(size)) misses[member % misses.length].push({ step: origin + at, ahead: at + 1, size });
+        const size = Math.abs(truth[at] - predicted[at]) / basis.noise;
+        if (!Number.isNaN(size)) errors[member % errors.length].push({ step: origin + at, ahead: at + 1, size });
       }
     }
   };
   for (const origin of origins.length ? warmUpOrigins(origins[0], spanOf(windows, axis, isMany), plan.horizon) : []) {
-    // These only widen the sample of errors, so one that cannot be fitted costs nothing but that.
+    // These backtests only add errors for the bands, so one that cannot be fitted is skipped.
     const trials = await tryOrigin(setting, origin, new Journal()).catch((error: unknown) => {
       if (isInputFault(error)) return [];
       throw error;
@@ -162,7 +165,7 @@ export async function runBacktests(
       raise(context, { ...finding, message: `In the backtest from ${axis.nameOf(origin)}: ${finding.message}` });
     }
     // Only errors already known at the origin, so that coverage is measured out of sample.
-    const bands = misses.map((all) =>
+    const bands = errors.map((all) =>
       fitBand(
         all.filter(({ step }) => step < origin),
         plan.level,
@@ -170,10 +173,10 @@ export async function runBacktests(
     );
     const banded = trials.map((trial) => ({
       ...trial,
-      ...boundsOf(trial.predicted, trial.footing, bands[trial.member % bands.length]),
+      ...boundsOf(trial.predicted, trial.basis, bands[trial.member % bands.length]),
     }));
     backtests.push({ origin, trials: banded });
     record(trials, origin);
   }
-  return { backtests, bands: misses.map((all) => fitBand(all, plan.level)) };
+  return { backtests, bands: errors.map((all) => fitBand(all, plan.level)) };
 }

@@ -1,4 +1,4 @@
-// What a forecast's report draws. Of many series, that is their total and the worst few.
+// The data that a forecast's report draws. For many series, that is their total and the few worst ones.
 
 import { counted } from '../../core/errors.js';
 import { endOf, knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
@@ -69,7 +69,10 @@ function added(parts: readonly { at: number; values: Float64Array }[], length: n
   return total;
 }
 
-/** The sum of a label's series that end on the step where most do. It has no band, as their errors hang together. */
+/**
+ * The sum of a label's series that end on the most common last step. It has no band, because their errors are
+ * correlated.
+ */
 function drawTotal({ panel: { members, axis }, labels, forecasts, backtests }: Results, label: number): Drawn {
   const own = [...members.keys()].filter((at) => members[at].label === label);
   const sharing = new Map<number, number>();

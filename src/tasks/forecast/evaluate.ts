@@ -22,7 +22,7 @@ export interface EvaluatedBacktests extends Pick<Outcome, 'metrics' | 'baseline'
 
 type Scored = ScoredSeries & { member: number; weight: number };
 
-/** Coverage this far under its aim is more than the luck of a few origins. */
+/** Coverage this far below `level` is more than chance would explain over a few origins. */
 const COVERAGE_SHORTFALL = 0.15;
 
 function repeatLastSeason({ start, values }: Series, origin: number, steps: number, season: number): Float64Array {
@@ -100,7 +100,10 @@ function judgeCoverage({ coverage }: Metrics, level: number, { noun }: TimeAxis,
   }
 }
 
-/** The panel's series are whole, not cut to the training window, so that the baseline and MASE are alike for every run. */
+/**
+ * Computes the metrics of the backtests. The panel's series are not cut to the training window, so that the baseline
+ * and the scale of MASE are the same for every run.
+ */
 export function evaluate(
   backtests: readonly Backtest[],
   panel: Panel,
@@ -171,7 +174,7 @@ export function evaluate(
   const truths = scored.flat().map(({ truth }) => [...truth]);
   const span = dates.length > 1 ? `between ${dates[0]} and ${dates.at(-1)}` : `on ${dates[0]}`;
   const shares = weights.map((weight) => weight / sum(weights));
-  // Steps of time, however many series share them.
+  // Counts steps of time, not rows: a step that many series share counts once.
   const stepsOf = (counts: number[]): number => (id.length ? extent(counts)[1] : counts[0]);
   const many = id.length ? `, over ${counted(members.length, 'series', 'series')}` : '';
   return {

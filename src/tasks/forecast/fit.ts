@@ -13,7 +13,7 @@ import type { ForecastMethod, RegressionMethod } from '../../forecasting/body.js
 import { Digest, type NamedSeries } from '../../forecasting/digest.js';
 import { fallbackAfter, fallbackMethod, unfitFor } from '../../forecasting/fallback.js';
 import { designMatrix, lookbackOf } from '../../forecasting/features/design-matrix.js';
-import { fitEach, fitOnThread, ON_THREADS, type Order, type SeriesFit } from '../../forecasting/fit-each.js';
+import { fitEach, fitOnThread, THREADED_FORECASTERS, type SeriesRequest, type SeriesFit } from '../../forecasting/fit-each.js';
 import type { Series } from '../../forecasting/series/series.js';
 import type { ForecastContext, Forecaster } from '../../forecasting/stage.js';
 import type { TimeAxis } from '../../forecasting/time/axis.js';
@@ -28,7 +28,7 @@ export interface FitSetting {
   context: ForecastContext & { axis: TimeAxis };
 }
 
-export interface LabelOrder extends Order {
+export interface LabelledRequest extends SeriesRequest {
   /** A position in the experiment's labels. */
   label: number;
 }
@@ -43,25 +43,25 @@ export interface Fits {
   journal?: Journal;
 }
 
-/** Fewer values than this are fitted sooner than threads start. */
-const MIN_FOR_THREADS = 5000;
-const MAX_IN_A_BATCH = 250;
+/** With fewer values than this, starting threads takes longer than the fits. */
+const MIN_VALUES_FOR_THREADS = 5000;
+const MAX_BATCH_SERIES = 250;
 
 async function fitForecaster(
   { stage, options, path }: Step<Forecaster>,
-  orders: Order[],
+  requests: SeriesRequest[],
   { isMany, registry, context }: FitSetting,
   keepsMethod: boolean,
 ): Promise<SeriesFit[]> {
   const batch = { type: stage.type, options, isMany, keepsMethod };
   const { axis, calendar, horizon, seed, threads } = context;
-  const values = orders.reduce((total, { history }) => total + history.values.length, 0);
-  if (!isMany || threads < 2 || values < MIN_FOR_THREADS || !ON_THREADS.includes(stage)) {
-    return atKey(path, () => fitEach({ ...batch, orders }, registry, context));
+  const values = requests.reduce((total, { history }) => total + history.values.length, 0);
+  if (!isMany || threads < 2 || values < MIN_VALUES_FOR_THREADS || !THREADED_FORECASTERS.includes(stage)) {
+    return atKey(path, () => fitEach({ ...batch, requests }, registry, context));
   }
-  const size = Math.min(Math.ceil(orders.length / (4 * threads)), MAX_IN_A_BATCH);
-  const batches = Array.from({ length: Math.ceil(orders.length / size) }, (_, at) => {
-    return { ...batch, orders: orders.slice(at * size, (at + 1) * size), grid: axis.grid, calendar, horizon, seed };
+  const size = Math.min(Math.ceil(requests.length / (4 * threads)), MAX_BATCH_SERIES);
+  const batches = Array.from({ length: Math.ceil(requests.length / size) }, (_, at) => {
+    return { ...batch, requests: requests.slice(at * size, (at + 1) * size), grid: axis.grid, calendar, horizon, seed };
   });
   return (await runJobs('fitOnThread', fitOnThread, batches, context, 'forecast-worker.js')).flat();
 }
@@ -75,12 +75,12 @@ async function fitRegression(
 ): Promise<{ method: RegressionMethod; steps: string[]; learned: LearnedTable[] }> {
   const { axis, calendar } = context;
   const lookback = lookbackOf(dayFeatures);
-  const stretches = all.map((series) => {
+  const ranges = all.map((series) => {
     const { values, known } = series;
     return { series, values, positions: rowsWhere(values.length, (index) => index >= lookback && known[index] === 1) };
   });
   const values = Float64Array.from(
-    stretches.flatMap(({ series, positions }) => Array.from(positions, (at) => series.values[at])),
+    ranges.flatMap(({ series, positions }) => Array.from(positions, (at) => series.values[at])),
   );
   if (values.length < 2) {
     const reach = lookback ? `, and its features look back ${counted(lookback, axis.noun)}` : '';
@@ -96,8 +96,8 @@ async function fitRegression(
     column: label,
     count: lookback * all.length,
   });
-  const { columns } = designMatrix(dayFeatures, stretches, axis, calendar);
-  // A marker of something that no training step had, such as a make-up workday, has nothing to teach.
+  const { columns } = designMatrix(dayFeatures, ranges, axis, calendar);
+  // Drops columns that are 0 on every training step, such as the marker of a make-up workday that never occurred.
   const marking = columns.filter((column) => extent(column.values).some((bound) => bound !== 0));
   const features = tableOf(marking.length && columnStages.length === 0 ? marking : columns);
   const rows = new RowsInMemory({ features, target: { task: 'regression', values } });
@@ -110,10 +110,13 @@ async function fitRegression(
   };
 }
 
-/** Among many series, each is divided by its mean size, so that large and small ones teach one model alike. */
+/**
+ * Fits one regression model for each label. Among many series, each is divided by its mean size, so that large and
+ * small series count equally.
+ */
 async function fitRegressions(
   plan: RegressorPlan,
-  orders: LabelOrder[],
+  requests: LabelledRequest[],
   labels: readonly string[],
   setting: FitSetting,
 ): Promise<Fits> {
@@ -121,7 +124,7 @@ async function fitRegressions(
   const journal = new Journal();
   const context = { ...setting.context, ...withNotes(setting.context, journal) };
   const lookback = lookbackOf(plan.dayFeatures);
-  const parts = orders.map(({ history }) => ({
+  const parts = requests.map(({ history }) => ({
     scale: isMany ? mean(history.values.map(Math.abs)) : 1,
     unfit: isMany
       ? (unfitFor(history) ?? (history.values.length <= lookback ? { cause: 'short' as const } : undefined))
@@ -129,15 +132,15 @@ async function fitRegressions(
   }));
   const models = [];
   for (const [label, name] of labels.entries()) {
-    const own = orders.flatMap((order, at) =>
-      order.label === label && !parts[at].unfit ? scaled(order.history, parts[at].scale) : [],
+    const own = requests.flatMap((request, at) =>
+      request.label === label && !parts[at].unfit ? scaled(request.history, parts[at].scale) : [],
     );
     models.push(await fitRegression(plan, own, name, context));
   }
   const shared = models.map(({ method }) => method);
   const apply = methodApplier({ ...context, registry, shared }, context);
   const fits: SeriesFit[] = [];
-  for (const [at, { history, steps, label }] of orders.entries()) {
+  for (const [at, { history, steps, label }] of requests.entries()) {
     const finish = async (method: ForecastMethod, fallback?: SeriesFit['fallback']): Promise<SeriesFit> => {
       return { method, fallback, path: await apply(method, history, steps), findings: [], counts: [] };
     };
@@ -163,13 +166,13 @@ async function fitRegressions(
 
 export async function fitAll(
   setting: FitSetting,
-  orders: LabelOrder[],
+  requests: LabelledRequest[],
   labels: readonly string[],
   keepsMethod: boolean,
 ): Promise<Fits> {
   const { method } = setting;
-  if ('regressor' in method) return fitRegressions(method, orders, labels, setting);
-  const fits = await fitForecaster(method.forecaster, orders, setting, keepsMethod);
+  if ('regressor' in method) return fitRegressions(method, requests, labels, setting);
+  const fits = await fitForecaster(method.forecaster, requests, setting, keepsMethod);
   const fault = fits.find(({ fallback }) => fallback?.detail)?.fallback;
   if (fault && fits.every(({ fallback }) => fallback)) {
     const code = fault.cause === 'short' ? 'TOO_FEW_ROWS' : 'FIT_FAILED';

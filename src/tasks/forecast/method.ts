@@ -52,7 +52,7 @@ async function checkRegressor(
   if (!stage.tasks.includes('regression')) {
     throw new AssayError('INVALID_EXPERIMENT', `${stage.type} does not predict numbers, so it cannot forecast.`, {
       path,
-      hint: 'Leave `model` out, or name a forecaster or a regressor.',
+      hint: 'Leave `model` out, or name a forecaster or a regression model.',
     });
   }
   const columnOption = ['weightCol', 'offsetCol'].find((key) => options[key] !== undefined);

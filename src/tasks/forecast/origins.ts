@@ -5,7 +5,7 @@ import { endOf, type Series, WEEK } from '../../forecasting/series/series.js';
 import { isDaily, stepFrom, type TimeAxis, type Unit } from '../../forecasting/time/axis.js';
 import { extent, median } from '../../numeric/stats.js';
 
-/** Listed times; or so many, counted back from the end of the data. */
+/** Either listed `times`, or a `count` of origins that go back from the end of the data. */
 export interface OriginRule {
   times?: number[];
   count?: number;
@@ -20,7 +20,10 @@ export interface StepSpan {
   seriesCount: number;
 }
 
-/** Where every label has begun. Of many series, where half have begun and half still run, so that no stray one decides. */
+/**
+ * Starts where every label has begun. Among many series, it runs from the median start to the median end, so that one
+ * unusual series does not decide it.
+ */
 export function spanOf(all: readonly Series[], axis: TimeAxis, isMany: boolean): StepSpan {
   const [starts, ends] = [all.map(({ start }) => start), all.map(endOf)];
   const middle = (steps: number[]): number => steps.toSorted((a, b) => a - b)[steps.length >> 1];
@@ -28,7 +31,7 @@ export function spanOf(all: readonly Series[], axis: TimeAxis, isMany: boolean):
   return { axis, start, end: middle(ends), seriesCount: all.length };
 }
 
-export const fewestTrainingSteps = ({ grid }: TimeAxis): number => (isDaily(grid) ? WEEK : 4);
+export const minTrainingSteps = ({ grid }: TimeAxis): number => (isDaily(grid) ? WEEK : 4);
 
 function usualTrainingSteps(axis: TimeAxis): number {
   const season = axis.seasons.at(-1) ?? 1;
@@ -63,11 +66,11 @@ function listedOrigins(times: readonly number[], { axis, start, end }: StepSpan)
   const path = ['split', 'origins'];
   if (new Set(steps).size < steps.length)
     throw new AssayError('INVALID_EXPERIMENT', `Two origins fall on one ${noun}.`, { path });
-  const outside = steps.find((step) => step < start + fewestTrainingSteps(axis) || step >= end);
+  const outside = steps.find((step) => step < start + minTrainingSteps(axis) || step >= end);
   if (outside === undefined) return steps;
   throw new AssayError('INVALID_EXPERIMENT', `No backtest can start on ${nameOf(outside)}.`, {
     path,
-    hint: `The data runs from ${nameOf(start)} to ${nameOf(end - 1)}, and an origin needs ${counted(fewestTrainingSteps(axis), noun)} of it before.`,
+    hint: `The data runs from ${nameOf(start)} to ${nameOf(end - 1)}, and an origin needs ${counted(minTrainingSteps(axis), noun)} of it before.`,
   });
 }
 
@@ -77,14 +80,14 @@ function countedOrigins(
   horizon: number,
   notes: Notes,
 ): number[] {
-  const [length, fewest, usual] = [end - start, fewestTrainingSteps(axis), usualTrainingSteps(axis)];
+  const [length, minTraining, usual] = [end - start, minTrainingSteps(axis), usualTrainingSteps(axis)];
   const toScore = TO_SCORE[axis.grid.unit] / axis.grid.every;
   const count = rule.count ?? clamp(Math.ceil(toScore / horizon), 3, seriesCount < MANY_SERIES ? 16 : 4);
-  // Left to us, no backtest trains on so little that it says nothing of the final model.
-  const training = rule.count ? fewest : clamp(length / 3, usual, Math.max(365, 2 * usual));
+  // If Assay chooses the count, each backtest gets enough history to resemble the final model.
+  const training = rule.count ? minTraining : clamp(length / 3, usual, Math.max(365, 2 * usual));
   const steps = countBack(end - horizon, rule.step ?? horizon, count, start + training);
   const shortened = end - Math.min(horizon, Math.floor(length / 3));
-  if (steps.length === 0 && shortened >= start + fewest) steps.push(shortened);
+  if (steps.length === 0 && shortened >= start + minTraining) steps.push(shortened);
   if (rule.count && steps.length < rule.count) {
     raise(
       notes,

@@ -1,4 +1,4 @@
-// Reads a forecast's series: finds their frequency, completes them, and says what it changed.
+// Reads a forecast's series, finds their frequency, fills their gaps, and reports what it changed.
 
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
@@ -43,7 +43,10 @@ export type PanelRequest = Pick<
   ForecastPlan,
   'time' | 'timeFormat' | 'id' | 'labels' | 'regressors' | 'gaps' | 'frequency' | 'holidays'
 > & {
-  /** Whether the model takes single days alone. Weekdays are then days with gaps, and not business days. */
+  /**
+   * True if the model accepts only daily series. Data with no weekends is then read as days with gaps, not as business
+   * days.
+   */
   onlyDays: boolean;
 };
 
@@ -67,10 +70,10 @@ async function readRows(table: SeriesTable, request: PanelRequest, notes: Notes)
   const found = counted(rows.groups.length * request.labels.length, 'series', 'series');
   throw new AssayError(
     'LIMIT_EXCEEDED',
-    `The data holds ${found}, and one run takes ${counted(MAX_SERIES, 'series', 'series')}.`,
+    `The data holds ${found}, but the limit for one run is ${counted(MAX_SERIES, 'series', 'series')}.`,
     {
       path: ['id'],
-      hint: 'Share the series among several runs, with a filter in prep.',
+      hint: 'Split the series over several runs, with a filter in prep.',
     },
   );
 }
@@ -138,7 +141,7 @@ function leaveOut(series: readonly NamedSeries[], why: string, notes: Notes): vo
   raise(notes, forecastFinding('forecast.series-left-out', message, { columns, subject: why }));
 }
 
-/** The panel without the series that end before `from`, and each of the others from its first known step since then. */
+/** Cuts each series so that it starts at its first value on or after `from`. Series with no such value are left out. */
 export function trainingWindows(
   panel: Panel,
   { from, horizon, labels }: ForecastPlan,

@@ -56,7 +56,7 @@ function planBacktest({ split }: Settings): OriginRule | undefined {
   }
   const { origins, step } = split;
   if (!Array.isArray(origins)) return { count: origins, step };
-  if (step !== undefined) throw fault(['split', 'step'], 'Listed origins take no step.', 'Remove one of the two.');
+  if (step !== undefined) throw fault(['split', 'step'], '`step` cannot be used with a list of origins.', 'Remove one of the two.');
   const times = origins.map((origin, position) => timeAt(['split', 'origins', position], origin));
   if (new Set(times).size < times.length) throw fault(['split', 'origins'], 'An origin is listed twice.');
   return { times: times.sort((a, b) => a - b) };
@@ -67,7 +67,7 @@ function planWeights({ weights, label }: Settings): number[] {
   const stranger = Object.keys(weights).find((name) => !label.includes(name));
   if (stranger) throw fault(['weights', stranger], `"${stranger}" is not a label.`, suggest(stranger, label));
   const missing = label.find((name) => !Object.hasOwn(weights, name));
-  if (missing) throw fault(['weights'], `"${missing}" has no weight.`, 'Weigh every label, or none.');
+  if (missing) throw fault(['weights'], `"${missing}" has no weight.`, 'Give a weight to every label, or to none.');
   return label.map((name) => weights[name]);
 }
 
@@ -83,11 +83,11 @@ function planFrequency({ frequency }: Settings): Frequency | undefined {
   if (frequency === undefined) return undefined;
   const { unit, every = 1 } = typeof frequency === 'string' ? { unit: frequency } : frequency;
   if (unit === 'businessDay' && every > 1)
-    throw fault(['frequency', 'every'], 'Business days go one at a time.', 'Remove `every`.');
+    throw fault(['frequency', 'every'], '`every` cannot be used with business days.', 'Remove `every`.');
   return { unit, every };
 }
 
-/** The columns that the forecast reads, by their part in it. */
+/** The columns that the forecast reads, by their role. */
 async function planColumns(
   settings: Settings,
   relation: Relation,

@@ -61,7 +61,7 @@ export interface SeriesScore {
 
 export function seriesScore(history: Series, folds: readonly Metrics[], fallback?: Fallback): SeriesScore {
   const metrics = folds.length ? meanOfFolds(folds, SILENT) : NO_FORECAST_METRICS;
-  // A mean over only the backtests with no 0 would flatter.
+  // A mean over only the backtests with no true value of 0 would be too optimistic.
   const mape = folds.some((fold) => fold.mape === null) ? null : metrics.mape;
   return { history, fallback, backtests: folds.length, metrics: { ...metrics, mape } };
 }

@@ -36,7 +36,7 @@ function sharedPanel({ session, relation, experiment, shared }: RunContext, plan
   return shared(['series', request], (notes) => readPanel(table, request, notes));
 }
 
-/** What was learned of each label. Of many series that each have a fit of their own, the largest stands for the rest. */
+/** The learned tables of each label. If each of many series has its own fit, only the largest series is shown. */
 function learnedTables({ fits, learned }: Fits, { members }: Panel, { method, labels }: ForecastPlan): LearnedTable[] {
   const titled = (tables: LearnedTable[], name: string): LearnedTable[] =>
     tables.map((table) => ({ ...table, title: `${table.title}: ${name}` }));
@@ -72,12 +72,12 @@ async function runTask(run: RunContext): Promise<Outcome> {
   const origins = plan.backtest ? chooseOrigins(plan.backtest, spanOf(wholes, axis, isMany), horizon, context) : [];
 
   const setting = { plan, method: plan.method, windows, isMany, registry: run.experiment.registry, context };
-  const orders = windows.map((history, at) => ({
+  const requests = windows.map((history, at) => ({
     history,
     steps: stepsToForecast(history, horizon, axis),
     label: members[at].label,
   }));
-  const fitted = await run.timed('fit', () => fitAll(setting, orders, labels, true));
+  const fitted = await run.timed('fit', () => fitAll(setting, requests, labels, true));
   const { fits } = fitted;
   const journal = new Journal();
   const named = members.map(({ series, label }, at) => ({
@@ -106,7 +106,8 @@ async function runTask(run: RunContext): Promise<Outcome> {
       ...(isMany && { key }),
       history: windows[at],
       method: fits[at].method as ForecastMethod,
-      // A fallback's errors are not the model's, and a constant shows no noise to scale a band by.
+      // A fallback gets no band: the model's errors do not apply to it, and a constant series has no noise to scale
+      // by.
       band: fits[at].fallback ? undefined : bands[label],
     })),
   };

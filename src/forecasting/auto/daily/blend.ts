@@ -2,29 +2,29 @@ import { sharesByLoss, sharesOf, trimmedMean } from '../combine.js';
 import { mean } from '../../../numeric/stats.js';
 import type { DailyMember } from './members.js';
 
-/** The days ahead at which members are weighed. Between them, weights are interpolated. */
+/** The lead times, in days, at which members are weighed. Weights between them are interpolated. */
 export const LEADS = [1, 3, 7, 14, 28, 56, 112];
 
-/** For each of `LEADS`, one weight a member. */
+/** For each of `LEADS`, the weight of each member. */
 export type Weights = number[][];
 
 const FIRST_ORIGIN = 10;
 const MAX_TRIALS = 500;
 const MIN_TRIALS = 7;
-/** Short, as what suited a time of growth misleads once the growth has ended. */
+/** In days. It is short, because a member that did well during growth misleads once the growth has ended. */
 const TRIAL_HALF_LIFE = 30;
 /** How fast evidence outweighs the priors. */
 const SHARPNESS = 0.8;
-/** The weight left out at each end of the members' forecasts. */
+/** The share of the weight that the trimmed mean leaves out at each end. */
 const TRIMMED = 0.3;
 
-/** Backtests every member from every day. Undefined where the history holds too few such trials. */
+/** The members' weights at one lead time, from a backtest on every recent day. Undefined if there are too few days. */
 function weighAt(members: readonly DailyMember[], truth: Float64Array, lead: number): number[] | undefined {
   const losses = members.map(() => 0);
   let evidence = 0;
   for (let index = Math.max(FIRST_ORIGIN + lead, truth.length - MAX_TRIALS); index < truth.length; index++) {
     const errors = members.map(({ forecast }) => Math.abs(forecast(index - lead, lead) - truth[index]));
-    // Relative to each other, so that neither an outlier nor a period of large values decides alone.
+    // Errors are divided by their mean, so that no outlier or period of large values decides the weights.
     const unit = mean(errors);
     if (!(unit > 0)) continue;
     const weight = 0.5 ** ((truth.length - index) / TRIAL_HALF_LIFE);
@@ -32,7 +32,7 @@ function weighAt(members: readonly DailyMember[], truth: Float64Array, lead: num
     for (let member = 0; member < errors.length; member++) losses[member] += (weight * errors[member]) / unit;
   }
   if (evidence < MIN_TRIALS) return undefined;
-  // Trials that look further ahead overlap more, and so prove less.
+  // Backtests that look further ahead overlap more, so they count as less evidence.
   const power = (SHARPNESS * evidence) / Math.sqrt(lead + 3);
   const priors = members.map(({ prior }) => prior);
   return sharesByLoss(priors, losses, power);

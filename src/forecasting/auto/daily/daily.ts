@@ -1,4 +1,4 @@
-// The method of `auto` for days: calendar effects, then a blend of robust levels and trends.
+// How `auto` forecasts daily series: it removes calendar effects, then blends robust levels and trends.
 
 import { fingerprint } from '../../../core/codec.js';
 import { type Notes, raise } from '../../../core/context.js';
@@ -14,15 +14,15 @@ import { isSparse } from '../sparse.js';
 import { blend, LEADS, type Weights, weigh } from './blend.js';
 import { isClosed } from './closed-days.js';
 import { SHIFT_DAYS, YEAR } from './levels.js';
-import { type DailyMember, fitStructure, membersOf, openValues, type Structure } from './members.js';
+import { type DailyMember, fitCalendar, membersOf, openValues, type CalendarFit } from './members.js';
 import { EVENTS } from './patterns.js';
 
 type Aim = 'percentage' | 'median';
 
-export interface DailyState extends Structure {
-  /** Absent in the first release's models, which learn from newer days as they always did. */
+export interface DailyState extends CalendarFit {
+  /** Absent in models of the first release. Those keep that release's method when they learn from newer days. */
   revision?: 2;
-  /** Of the days that the rest was learned from. */
+  /** A fingerprint of the days that this state was learned from. */
   learnedFrom: string;
   names: string[];
   weights: Weights;
@@ -35,8 +35,10 @@ export interface DailyState extends Structure {
 const LONGEST_HISTORY = 5 * YEAR;
 const RECENT_DAYS = 12 * WEEK;
 /** In standard deviations. */
-const STARTLING = 4;
-/** Fewer than a double holds, so that a constant series gives 5 and not 4.999999999999999. */
+const FAR_FROM_LEVEL = 4;
+/**
+ * Significant digits of a forecast. Fewer than a double holds, so that a constant 5 does not give 4.999999999999999.
+ */
 export const DIGITS = 13;
 
 const SPARSE_DAYS = 300;
@@ -49,7 +51,9 @@ function percentageFactor(values: Float64Array, weekAhead: (index: number) => nu
   return loweringFor(recent.map((value, step) => Math.log(value / weekAhead(first + step))));
 }
 
-/** The levels of a sparse series lie above its median. This finds the share of them with the least absolute error. */
+/**
+ * The smoothed levels of a sparse series are above its median. Finds the factor that gives the lowest absolute error.
+ */
 function medianFactor(values: Float64Array, weekAhead: (index: number) => number): number {
   const days = [...values.keys()]
     .filter((index) => index >= 2 * WEEK && !Number.isNaN(values[index]))
@@ -83,12 +87,12 @@ function learn(
   { aim, revision }: Pick<DailyState, 'aim' | 'revision'>,
 ): Learning {
   const sparse = revision !== undefined && isSparse(knownValues(series), [WEEK]);
-  const structure = fitStructure(series, calendar, { sparse, isFirstRelease: revision === undefined });
-  // What sold a year ago is mostly noise in a sparse series.
-  const members = membersOf(structure, series, horizon, calendar).map((member) =>
+  const calendarFit = fitCalendar(series, calendar, { sparse, isFirstRelease: revision === undefined });
+  // In a sparse series, the values of a year ago are mostly noise.
+  const members = membersOf(calendarFit, series, horizon, calendar).map((member) =>
     sparse && member.name.startsWith('yearly') ? { ...member, prior: 0 } : member,
   );
-  const values = openValues(series, structure.closures, calendar);
+  const values = openValues(series, calendarFit.closures, calendar);
   const weights = weigh(members, values);
   const weekAhead = (index: number): number => blend(members, weights, index - WEEK, WEEK);
   const factor = sparse
@@ -98,7 +102,7 @@ function learn(
       : 1;
   const names = members.map(({ name }) => name);
   const state = {
-    ...structure,
+    ...calendarFit,
     revision,
     learnedFrom: identify(series),
     names,
@@ -126,7 +130,7 @@ function warnOfLevelShift(
   const first = Math.max(values.length - RECENT_DAYS, WEEK);
   const recent = values.subarray(first);
   const errors = present(recent.map((value, step) => value - weekAhead(first + step))).reverse();
-  const limit = STARTLING * spreadOf(errors);
+  const limit = FAR_FROM_LEVEL * spreadOf(errors);
   const run = errors.findIndex((error) => error * Math.sign(errors[0]) <= limit);
   if (run < 2 || run >= SHIFT_DAYS) return;
   raise(
@@ -139,7 +143,7 @@ function warnOfLevelShift(
   );
 }
 
-function describeEffects({ closures, views }: Structure): LearnedTable {
+function describeEffects({ closures, views }: CalendarFit): LearnedTable {
   const { scale, effects } = views[views.length - 1];
   const shown = (effect: number): number => (scale.kind === 'log' ? Math.exp(effect) : effect);
   const average = mean(effects.weekday.filter((_, weekday) => !closures.weekdays[weekday]));
@@ -165,7 +169,7 @@ function describeBlend({ names, weights, factor, sparse }: DailyState): LearnedT
     .filter(({ shares }) => Math.max(...shares) >= 0.01)
     .sort((a, b) => mean(b.shares) - mean(a.shares));
   return {
-    title: `Weights in the blend${factor < 0.9995 ? `, which is lowered by ${(100 - 100 * factor).toFixed(1)}% for the least ${sparse ? 'absolute error' : 'MAPE'}` : ''}`,
+    title: `Weights in the blend${factor < 0.9995 ? `, which is lowered by ${(100 - 100 * factor).toFixed(1)}% to minimise ${sparse ? 'absolute error' : 'MAPE'}` : ''}`,
     columns: ['method', ...leads.map((lead) => `day ${lead}`)],
     rows: rows.map(({ name, shares }) => [name, ...shares]),
   };

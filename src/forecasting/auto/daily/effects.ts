@@ -9,7 +9,7 @@ export type Effects = Record<PatternName, Float64Array>;
 export const effectOn = (effects: Effects, day: number, calendar: Calendar): number =>
   PATTERN_NAMES.reduce((total, name) => total + (effects[name][PATTERNS[name].groupOf(day, calendar)] ?? 0), 0);
 
-/** What the level and the other patterns leave unexplained of one day. */
+/** The part of one day's value that the level and the other patterns do not explain. */
 interface Remainder {
   index: number;
   group: number;
@@ -23,7 +23,7 @@ interface Totals {
 }
 
 const ROUNDS = 4;
-/** A window of one month, so that the level takes up nothing of the monthly pattern. */
+/** The level is a median over one month, so that it absorbs none of the monthly pattern. */
 const LEVEL_REACH = 15;
 const NOISE_DAYS = 180;
 
@@ -50,13 +50,13 @@ function totalsOf(days: readonly Remainder[], { groups, blur = 0 }: Pattern): To
   return { sums, weights };
 }
 
-/** The share of a pattern, from 0 to 1, that holds in turns that it was not learned from. */
+/** Cross-validates a pattern over its cycles. Returns the share of it, from 0 to 1, that holds in a held-out cycle. */
 function reliability(days: readonly Remainder[], all: Totals, pattern: Pattern, period: number): number {
   let agreement = 0;
   let size = 0;
-  for (const turn of sortInto(days, ({ index }) => Math.floor(index / period))) {
-    const own = totalsOf(turn, pattern);
-    for (const { group, value, weight } of turn) {
+  for (const cycle of sortInto(days, ({ index }) => Math.floor(index / period))) {
+    const own = totalsOf(cycle, pattern);
+    for (const { group, value, weight } of cycle) {
       const others = all.weights[group] - own.weights[group];
       if (others <= 1e-9 * all.weights[group]) continue;
       const expected = (all.sums[group] - own.sums[group]) / others;
@@ -67,7 +67,7 @@ function reliability(days: readonly Remainder[], all: Totals, pattern: Pattern, 
   return size > 0 ? Math.max(0, Math.min(agreement / size, 1)) : 0;
 }
 
-/** The median; of two middle values, the point between them that is nearest 0. One day alone shows nothing. */
+/** The median. With two middle values, it is the point between them that is nearest 0. A single day gives 0. */
 function cautiousMedian(days: readonly Remainder[]): number {
   if (days.length < 2) return 0;
   const sorted = Float64Array.from(days.map(({ value }) => value)).sort();
@@ -85,7 +85,7 @@ function estimate(days: readonly Remainder[], pattern: Pattern, noise: number): 
     for (const day of members) day.value = centre + clip(day.value - centre, limit);
   }
   const totals = totalsOf(days, pattern);
-  // Events are too few to test on each other: they start from one imagined day with no effect.
+  // Events are too rare to cross-validate. They are shrunk instead, as if there were one more day with no effect.
   const doubt = pattern.period ? 0 : 1;
   const trust = pattern.period ? reliability(days, totals, pattern, pattern.period) : 1;
   return totals.sums.map((total, group) => {
@@ -94,10 +94,10 @@ function estimate(days: readonly Remainder[], pattern: Pattern, noise: number): 
   });
 }
 
-export interface Manner {
-  /** In a series that is often 0, two large sales on one date are luck, so only weekdays and holidays count. */
+export interface EffectOptions {
+  /** In a series that is often 0, two large sales on one date are chance, so only weekdays and holidays are fitted. */
   sparse: boolean;
-  /** The first release never shortened the weekdays' memory. */
+  /** Models of the first release always use the long half-life for weekdays. */
   isFirstRelease: boolean;
 }
 
@@ -105,7 +105,7 @@ const SHORT_HALF_LIFE = 45;
 const JUDGED_HALF_LIFE = 90;
 const CLEARLY_LESS = 0.98;
 
-/** Whether the weeks just before have lately foretold each weekday better than a longer past has. */
+/** True if a short memory has recently predicted each weekday better than the usual long one. */
 function weekIsChanging(days: readonly Remainder[], length: number): boolean {
   const loss = (halfLife: number): number => {
     const [sums, weights, kept] = [new Float64Array(WEEK), new Float64Array(WEEK), 0.5 ** (WEEK / halfLife)];
@@ -121,8 +121,8 @@ function weekIsChanging(days: readonly Remainder[], length: number): boolean {
   return loss(SHORT_HALF_LIFE) < CLEARLY_LESS * loss(PATTERNS.weekday.halfLife);
 }
 
-/** Fits the level and each pattern in turn. `values` begin on day `start`, and are blank where they teach nothing. */
-export function fitEffects(values: Float64Array, start: number, calendar: Calendar, manner: Manner): Effects {
+/** Fits the level and each pattern in turn. `values` begin on day `start`, and are blank on days to ignore. */
+export function fitEffects(values: Float64Array, start: number, calendar: Calendar, options: EffectOptions): Effects {
   const fits = PATTERN_NAMES.map((name) => {
     const pattern = PATTERNS[name];
     return {
@@ -134,9 +134,9 @@ export function fitEffects(values: Float64Array, start: number, calendar: Calend
   });
   const adjusted = values.slice();
   for (let round = 0; round < ROUNDS; round++) {
-    // The first round takes out the weekdays alone, against a window that holds each of them once.
+    // The first round fits only the weekdays, against a window that holds each weekday once.
     const level = runningMedian(adjusted, round === 0 ? 3 : LEVEL_REACH);
-    for (const fit of fits.slice(0, round === 0 ? 1 : manner.sparse ? 2 : fits.length)) {
+    for (const fit of fits.slice(0, round === 0 ? 1 : options.sparse ? 2 : fits.length)) {
       const { effect, groups, weights } = fit;
       const errors = adjusted.map((value, index) => value - level[index]);
       const days: Remainder[] = [];
@@ -145,7 +145,7 @@ export function fitEffects(values: Float64Array, start: number, calendar: Calend
         if (group < 0 || Number.isNaN(error)) return;
         days.push({ index, group, value: error + effect[group], weight: weights[index] });
       });
-      if (fit.name === 'weekday' && round > 0 && !manner.isFirstRelease && weekIsChanging(days, values.length)) {
+      if (fit.name === 'weekday' && round > 0 && !options.isFirstRelease && weekIsChanging(days, values.length)) {
         for (const day of days) day.weight = 0.5 ** ((values.length - day.index) / SHORT_HALF_LIFE);
       }
       fit.effect = estimate(days, PATTERNS[fit.name], spreadOf(errors.subarray(-NOISE_DAYS)));

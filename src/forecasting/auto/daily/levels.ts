@@ -2,9 +2,9 @@ import { mean, median, present } from '../../../numeric/stats.js';
 import { WEEK } from '../../series/series.js';
 import { clip, OUTLYING, runningMedian, spreadOf } from '../robust.js';
 
-/** One way to carry a series forward once its calendar effects are taken out. */
+/** One way to extrapolate a series after its calendar effects are removed. */
 export interface SmoothingRule {
-  /** `trend` continues a slope; `yearly` follows the course that the same weeks took in earlier years. */
+  /** `trend` continues a slope. `yearly` follows the path that the same weeks took in earlier years. */
   course: 'level' | 'trend' | 'yearly';
   /** About how many days the rule remembers. */
   memory: number;
@@ -12,19 +12,21 @@ export interface SmoothingRule {
   damping?: number;
 }
 
-/** The level expected `ahead` days after the day at `index`, from nothing later than that day. */
+/** The level expected `ahead` days after the day at `index`. It uses no data after that day. */
 export type Path = (index: number, ahead: number) => number;
 
 export const YEAR = 365;
-/** So many outlying days in a row, all on one side, are a new level. */
+/** This many outliers in a row, all on one side, count as a level shift. */
 export const SHIFT_DAYS = 5;
-/** A return to the level before a recent shift is believed sooner: the shift was a sale or a closure. */
+/** A return to the level before a recent shift needs fewer days, as that shift was probably a sale or a closure. */
 const RETURN_DAYS = 2;
 const RECENT_SHIFT_DAYS = 3 * WEEK;
 const NOISE_RATE = 0.05;
 const MEAN_ERROR_TO_DEVIATION = 1.25;
 
-/** Follows level and slope a day at a time. Lone outliers pull little, and a run of them moves the level at once. */
+/**
+ * Follows level and slope day by day. A single outlier has little effect, but a run of them moves the level at once.
+ */
 class Tracker {
   level: number;
   slope = 0;
@@ -93,7 +95,7 @@ function track(values: Float64Array, rule: SmoothingRule): Path {
   }
   const { damping } = rule;
   return (index, ahead) => {
-    // No slope is carried further than the history that showed it.
+    // A slope is extrapolated for at most as many days as the history has.
     const days = Math.min(ahead, index + 1);
     return levels[index] + slopes[index] * (damping ? (damping * (1 - damping ** days)) / (1 - damping) : days);
   };
@@ -103,7 +105,7 @@ export function pathOf(values: Float64Array, rule: SmoothingRule): Path {
   const now = track(values, rule);
   if (rule.course !== 'yearly') return now;
   const course = runningMedian(values, 10);
-  // Tracked alike, so that the lag of the tracker now and in earlier years cancels.
+  // Earlier years are tracked in the same way as this one, so that the tracker's lag cancels out.
   const then = track(course, rule);
   return (index, ahead) => {
     const changes = [];

@@ -2,12 +2,12 @@ import { extent, median, present } from '../../../numeric/stats.js';
 import { knownValues, type Series, WEEK } from '../../series/series.js';
 import { type Calendar, isOrdinary } from '../../time/calendar.js';
 import { type ClosedDays, findClosedDays, isClosed } from './closed-days.js';
-import { type Effects, effectOn, fitEffects, type Manner } from './effects.js';
+import { type Effects, effectOn, fitEffects, type EffectOptions } from './effects.js';
 import { type Path, pathOf, type SmoothingRule, YEAR } from './levels.js';
 import { fromScale, type Scale, scalesFor, toScale } from './scale.js';
 
-/** What is learned of the calendar, once for each scale that the series allows. */
-export interface Structure {
+/** The closed days, and the calendar effects on each scale that the series allows. */
+export interface CalendarFit {
   closures: ClosedDays;
   views: { scale: Scale; effects: Effects }[];
 }
@@ -32,7 +32,7 @@ const RULES: (SmoothingRule & { prior: number })[] = [
   { course: 'yearly', memory: 30, prior: 1 },
 ];
 
-/** Leaves four months in which to test last year's course. */
+/** A year, plus four months in which to test whether last year's path helps. */
 const DAYS_FOR_YEARLY = YEAR + 120;
 const MEDIAN_WEEKS = 3;
 
@@ -40,18 +40,18 @@ const MEDIAN_WEEKS = 3;
 export const openValues = (series: Series, closures: ClosedDays, calendar: Calendar): Float64Array =>
   knownValues(series).map((value, index) => (isClosed(closures, series.start + index, calendar) ? Number.NaN : value));
 
-/** With more zeros than this among the open days, effects on logarithms mostly tell which days were 0. */
+/** If a larger share of the open days is 0, effects on logarithms mostly reflect which days were 0. */
 const MAX_ZEROS_FOR_LOGS = 0.1;
 
-export function fitStructure(series: Series, calendar: Calendar, manner: Manner): Structure {
+export function fitCalendar(series: Series, calendar: Calendar, options: EffectOptions): CalendarFit {
   const closures = findClosedDays(series, calendar);
   const values = openValues(series, closures, calendar);
   const open = present(values);
-  const hasZeros = manner.sparse || open.filter((value) => value === 0).length > MAX_ZEROS_FOR_LOGS * open.length;
-  const scales: Scale[] = hasZeros && !manner.isFirstRelease ? [{ kind: 'plain' }] : scalesFor(open);
+  const hasZeros = options.sparse || open.filter((value) => value === 0).length > MAX_ZEROS_FOR_LOGS * open.length;
+  const scales: Scale[] = hasZeros && !options.isFirstRelease ? [{ kind: 'plain' }] : scalesFor(open);
   const views = scales.map((scale) => {
     const scaled = values.map((value) => toScale(scale, value));
-    return { scale, effects: fitEffects(scaled, series.start, calendar, manner) };
+    return { scale, effects: fitEffects(scaled, series.start, calendar, options) };
   });
   return { closures, views };
 }
@@ -68,9 +68,9 @@ const recentWeekdays = ({ values }: Series): DailyMember => ({
   },
 });
 
-/** Each can forecast from any day of `series`, up to `horizon` days past its end. */
+/** The members of the blend. Each can forecast from any day of `series`, up to `horizon` days past its end. */
 export function membersOf(
-  { closures, views }: Structure,
+  { closures, views }: CalendarFit,
   series: Series,
   horizon: number,
   calendar: Calendar,
@@ -83,7 +83,7 @@ export function membersOf(
     const effect = Float64Array.from({ length: values.length + horizon }, (_, index) =>
       effectOn(effects, start + index, calendar),
     );
-    // Holidays differ too much from each other to tell the level.
+    // Holidays differ too much from each other to be used for the level.
     const adjusted = values.map((value, index) =>
       isOrdinary(calendar, start + index) ? toScale(scale, value) - effect[index] : Number.NaN,
     );

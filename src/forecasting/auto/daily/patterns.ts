@@ -2,12 +2,12 @@ import { DAY_MS } from '../../../core/table/time.js';
 import { dayOfMonth, WEEK, WEEKDAY_NAMES, weekdayOf } from '../../series/series.js';
 import { bordersHoliday, type Calendar, isOrdinary } from '../../time/calendar.js';
 
-/** Sorts days into groups, each of which moves the series by an amount of its own. */
+/** Sorts days into groups, such as weekdays. Each group has its own effect on the series. */
 export interface Pattern {
   groups: number;
   /** -1 for a day in no group. */
   groupOf(day: number, calendar: Calendar): number;
-  /** The days that one turn of a repeating pattern takes. Events have none. */
+  /** The length in days of one cycle of a repeating pattern. Absent for events. */
   period?: number;
   /** How many neighbouring groups, to each side, a group learns from. */
   blur?: number;
@@ -19,7 +19,7 @@ const FRIDAY = WEEKDAY_NAMES.indexOf('Friday');
 export const SUNDAY = WEEKDAY_NAMES.indexOf('Sunday');
 export const EVENTS = ['holiday', 'make-up workday', 'workday before a holiday', 'workday after a holiday'];
 
-/** Until their own effects are learned, a holiday is taken for a Sunday and a make-up workday for a Friday. */
+/** Until their own effects are learned, a holiday is treated as a Sunday and a make-up workday as a Friday. */
 export function actingWeekday(day: number, calendar: Calendar): number {
   if (calendar.makeUpDays.has(day)) return FRIDAY;
   return calendar.holidays.has(day) && weekdayOf(day) <= FRIDAY ? SUNDAY : weekdayOf(day);

@@ -3,9 +3,9 @@ import { extent, median } from '../../../numeric/stats.js';
 /** The scale on which effects add up: the values themselves, or the logarithm of each plus `offset`. */
 export type Scale = { kind: 'plain' } | { kind: 'log'; offset: number };
 
-/** Keeps a day of 0 within reach of the others. */
+/** The offset keeps the logarithm of a 0 close enough to those of the other values. */
 const OFFSET_SHARE = 0.02;
-/** Refunds may push the odd day of sales below 0. More such days than this rule logarithms out. */
+/** Refunds can make a few days of sales negative. With a larger share of such days, logarithms are not used. */
 const MAX_NEGATIVE_SHARE = 0.02;
 
 export function scalesFor(values: Float64Array): Scale[] {

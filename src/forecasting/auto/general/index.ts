@@ -17,36 +17,38 @@ export interface ForecastBlend {
 export interface BlendRequest {
   seasons: readonly number[];
   horizon: number;
-  /** 0 where a value is a stand-in, which no backtest scores. */
+  /** 0 for a missing step, which no backtest scores. */
   known: Uint8Array;
   sparse: boolean;
   aimsAtMean: boolean;
 }
 
 const BACKTESTS = 6;
-/** In horizons. A little over a half, so that origins fall on different places in the season. */
+/**
+ * The distance between origins, in horizons. Just over a half, so that origins fall at different points of the season.
+ */
 const ORIGIN_STEP = 0.55;
 /** How fast backtests outweigh the priors. */
 const SHARPNESS = 5;
-/** The weight left out at each end of the members' forecasts. */
+/** The share of the weight that the trimmed mean leaves out at each end. */
 const TRIMMED = 0.25;
 const MIN_WEIGHT = 0.005;
 
-interface Candidate {
+interface CandidateView {
   scale: View;
   regression?: 'immediate' | 'lasting';
   prior: number;
 }
 
-const viewOf = ({ scale, regression }: Candidate, observed: Observed, seasons: readonly number[]): View => {
+const viewOf = ({ scale, regression }: CandidateView, observed: Observed, seasons: readonly number[]): View => {
   if (!regression) return scale;
   return { ...scale, terms: regressIn(scale, observed, seasons, regression === 'lasting').terms };
 };
 
-/** Backtests may hold no promotion at all, so it is the whole history that says how far to trust the regressors. */
-function candidatesFor(observed: Observed, { seasons, sparse, aimsAtMean }: BlendRequest): Candidate[] {
+/** Backtests may contain no promotion at all, so the whole history decides how far to trust the regressors. */
+function candidatesFor(observed: Observed, { seasons, sparse, aimsAtMean }: BlendRequest): CandidateView[] {
   const logs = aimsAtMean || sparse ? undefined : logView(observed.values);
-  return [PLAIN, ...(logs ? [logs] : [])].flatMap((scale): Candidate[] => {
+  return [PLAIN, ...(logs ? [logs] : [])].flatMap((scale): CandidateView[] => {
     if (observed.columns.length === 0) return [{ scale, prior: 1 }];
     const { terms, evidence } = regressIn(scale, observed, seasons);
     if (terms.length === 0) return [{ scale, prior: 1 }];
@@ -59,17 +61,17 @@ function candidatesFor(observed: Observed, { seasons, sparse, aimsAtMean }: Blen
   });
 }
 
-/** How many values each backtest trains on. They leave a whole season to learn from, where there is one. */
+/** The number of training values of each backtest. Each keeps a whole season to learn from, if the series has one. */
 function backtestOrigins(count: number, { seasons, horizon }: BlendRequest): number[] {
   const season = seasons.findLast((length) => count >= length + 6) ?? 0;
-  const fewest = Math.max(season + 4, Math.ceil(count / 2), 5);
-  const last = count - Math.min(horizon, Math.ceil((count - fewest) / 2));
-  const step = Math.max(1, Math.min(Math.ceil(horizon * ORIGIN_STEP), Math.floor((last - fewest) / (BACKTESTS - 1))));
+  const minTraining = Math.max(season + 4, Math.ceil(count / 2), 5);
+  const last = count - Math.min(horizon, Math.ceil((count - minTraining) / 2));
+  const step = Math.max(1, Math.min(Math.ceil(horizon * ORIGIN_STEP), Math.floor((last - minTraining) / (BACKTESTS - 1))));
   const origins = Array.from({ length: BACKTESTS }, (_, back) => last - back * step);
-  return origins.filter((origin) => origin >= fewest && origin < count);
+  return origins.filter((origin) => origin >= minTraining && origin < count);
 }
 
-/** `lowering` is what to multiply the blend by for the least percentage error. */
+/** Fits and weighs the members. Multiplying the blend by `lowering` gives the lowest percentage error. */
 export function fitBlend(observed: Observed, request: BlendRequest): { blend: ForecastBlend; lowering: number } {
   const { values, columns } = observed;
   const { seasons, known, sparse, aimsAtMean } = request;
@@ -96,7 +98,7 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Fo
       const misses = ahead.map((value, step) => known[origin + step] * Math.abs(Math.max(value, floor) - truth[step]));
       return aimsAtMean ? Math.sqrt(sum(misses.map((miss) => miss * miss))) : sum(misses);
     });
-    // Relative to each other, so that one wild stretch does not decide alone.
+    // Errors are divided by their median, so that one period with huge errors does not decide the weights.
     const unit = errors.filter(Number.isFinite).sort((a, b) => a - b)[errors.length >> 1];
     if (!(unit > 0)) continue;
     for (const [at, error] of errors.entries()) losses[at] += Number.isFinite(error) ? error / unit : 1e9;

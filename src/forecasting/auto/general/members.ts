@@ -10,7 +10,7 @@ const withoutSeasons = (method: StatisticalMethod): StatisticalMethod => ({
   fit: (values, _, like) => method.fit(values, [], like),
 });
 
-/** Saved models name these, so a name keeps its meaning. */
+/** Saved models refer to these names, so the meaning of a name must not change. */
 export const MEMBERS = {
   ets: etsMethod,
   theta: thetaMethod,
@@ -35,10 +35,10 @@ export interface Setting {
   aimsAtMean: boolean;
 }
 
-/** The members that suit, each with its weight before any backtest. */
+/** The members that suit this series, each with its weight before any backtest. */
 export function priorsFor({ seasons, isLog, isSparse, aimsAtMean }: Setting): [MemberName, number][] {
   const hasSeason = Number(seasons.length > 0);
-  // These two follow the shortest season alone, and only a short one well.
+  // ets and theta model only the shortest season, and do that well only if it is short.
   const oneShortSeason = seasons.length < 2 && !(seasons[0] > LONGEST_SEASON) ? 1 : 0.3;
   const fitted: Partial<Record<MemberName, number>> = {
     mstl: hasSeason,
