@@ -25,10 +25,10 @@ async function partitionOf(
   features: Features,
   estimator: Estimator,
   state: unknown,
-  least: number,
+  minClusters: number,
 ): Promise<ClusterPartition> {
   const [clusters] = (await estimator.load(state))(features);
-  const shapes = clusterShapes(features, clusters, Math.max(least, extent(clusters)[1] + 1));
+  const shapes = clusterShapes(features, clusters, Math.max(minClusters, extent(clusters)[1] + 1));
   return {
     clusters,
     shapes,
@@ -40,8 +40,8 @@ async function partitionOf(
 
 const spaceOf = ({ experiment }: RunContext, features: Features): Space => ({
   features,
-  partition: ({ type, state }, least) =>
-    partitionOf(features, experiment.registry.saved('estimator', type), state, least),
+  partition: ({ type, state }, minClusters) =>
+    partitionOf(features, experiment.registry.saved('estimator', type), state, minClusters),
 });
 
 async function fitStages(run: RunContext, plan: ClusteringPlan, ordered: Table): Promise<FittedSpace> {
@@ -74,7 +74,7 @@ function assignmentsOf(clustering: Clustering, { input, sources }: ClusteringRow
   return { rowCount: input.rowCount, columns: [...shown, ...clusterColumns(clusters, clustering.body)] };
 }
 
-/** Every row, in this process. */
+/** The rows to cluster, all held in this process. */
 async function localPopulation(run: RunContext, plan: ClusteringPlan): Promise<Population> {
   const rows = await run.shared(['clustering rows', plan.id, plan.measures, plan.label], () => readRows(run, plan));
   const { ordered, fingerprint, classes } = rows;

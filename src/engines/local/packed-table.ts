@@ -1,4 +1,4 @@
-// Holds a large table in a few bytes a cell.
+// Stores a large table compactly, in a few bytes for each cell.
 import { deferredColumn } from '../../core/table/deferred.js';
 import { Packer } from '../../core/table/packed.js';
 import type { Column, NumberColumn, Table, TextColumn } from '../../core/table/table.js';
@@ -16,7 +16,7 @@ function numberJoiner(name: string, rowCount: number): Joiner {
   };
 }
 
-/** Each batch numbers its texts afresh. */
+/** Each batch has its own codes for its texts, so they are mapped to shared codes. */
 function textJoiner(name: string, rowCount: number): Joiner {
   const all = new Int32Array(rowCount);
   const codeOf = new Map<string, number>();

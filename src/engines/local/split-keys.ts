@@ -1,19 +1,19 @@
-// The keys of tasks/supervised/split-key.ts for an id of whole numbers. SQL would read the whole file again for them,
-// and node:crypto takes far longer to set up a hash than one block of MD5 takes.
+// Computes the keys of tasks/supervised/split-key.ts for an integer id, in WASM. SQL would read the whole file again,
+// and node:crypto needs far longer to set up a hash than to compute one block of MD5.
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 
 interface Kernel {
   hashIds(ids: number, count: number, block: number, prefixBytes: number, steps: number): void;
 }
 
-const TURNS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
+const ROTATIONS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
 const BATCH_ROWS = 4096;
 
-/** The constant, the word and the turn of one of MD5's steps. */
+/** The constant, the index of the message word, and the rotation of one MD5 step. */
 const stepOf = (_: unknown, step: number): number[] => [
   Math.floor(Math.abs(Math.sin(step + 1)) * 2 ** 32),
   [step, 5 * step + 1, 3 * step + 5, 7 * step][step >> 4] & 15,
-  TURNS[(step >> 4) * 4 + (step & 3)],
+  ROTATIONS[(step >> 4) * 4 + (step & 3)],
 ];
 
 /** Safe integers have at most 17 characters, so the seed, the repeat and an id always fit in one block. */

@@ -24,7 +24,7 @@ import { keepInOrder, profileMender, SAMPLE_ROWS, sampleSql } from './sample.js'
 import { quoted, type SparkSession } from './session.js';
 
 interface KeptRows {
-  /** Carries the id and measure columns as they were, named `given0`… */
+  /** Carries the original id and measure columns, named `given0`, `given1` and so on. */
   frame: Frame;
   rowCount: number;
   fingerprint: string;
@@ -67,7 +67,7 @@ async function shapesOf(
   session: SparkSession,
   from: string,
   values: readonly string[],
-  least: number,
+  minClusters: number,
 ): Promise<ClusterShape[]> {
   const means = values.map((sql, at) => `avg(${sql}) AS mean${at}`);
   const cost = `count(*) * (${sumOf(
@@ -77,17 +77,23 @@ async function shapesOf(
   const rows = await session.rows(
     `SELECT cluster, count(*) AS size, ${cost} AS cost, ${means.join(', ')} FROM ${from} GROUP BY cluster`,
   );
-  return Array.from({ length: Math.max(least, ...rows.map(({ cluster }) => Number(cluster) + 1)) }, (_, cluster) => {
-    const row = rows.find((found) => found.cluster === cluster) ?? {};
-    return {
-      size: Number(row.size ?? 0),
-      cost: Number(row.cost ?? 0),
-      centre: values.map((_, at) => Number(row[`mean${at}`] ?? 0)),
-    };
-  });
+  return Array.from(
+    { length: Math.max(minClusters, ...rows.map(({ cluster }) => Number(cluster) + 1)) },
+    (_, cluster) => {
+      const row = rows.find((found) => found.cluster === cluster) ?? {};
+      return {
+        size: Number(row.size ?? 0),
+        cost: Number(row.cost ?? 0),
+        centre: values.map((_, at) => Number(row[`mean${at}`] ?? 0)),
+      };
+    },
+  );
 }
 
-/** As the local `silhouette`: a row's mean squared distance to a cluster is that to its centre plus its spread. */
+/**
+ * Equals the local `silhouette`. A row's mean squared distance to a cluster is its squared distance to the centre,
+ * plus the cluster's spread.
+ */
 async function silhouetteOf(
   session: SparkSession,
   from: string,
@@ -121,9 +127,9 @@ function spaceOf(frame: Frame, features: Features): Space {
   const values = featuresOf(frame, names).map(({ sql }) => sql);
   return {
     features,
-    async partition(estimator, least) {
+    async partition(estimator, minClusters) {
       const from = await assigned(frame, { features: names, estimator }, values);
-      const shapes = await shapesOf(session, from, values, least);
+      const shapes = await shapesOf(session, from, values, minClusters);
       const [clusters] = (await registry.saved('estimator', estimator.type).load(estimator.state))(features);
       return {
         clusters,
@@ -136,7 +142,7 @@ function spaceOf(frame: Frame, features: Features): Space {
   };
 }
 
-/** Rows that stay in the cluster, but for a sample. */
+/** The rows to cluster. They stay on Spark, and only a sample is fetched. */
 export async function sparkPopulation(run: RunContext, plan: ClusteringPlan): Promise<Population> {
   const rows = await run.shared(['clustering rows', plan.id, plan.measures, plan.label], () => keepRows(run, plan));
   const { frame, sample } = rows;

@@ -1,7 +1,7 @@
 import { double } from '../../export/sql/expressions.js';
 import type { SparkSession } from './session.js';
 
-/** Some places among the values of an expression in ascending order. NULL is no value. */
+/** Asks for the values of an expression at some ranks, in ascending order. NULLs are not counted. */
 export interface RankRequest {
   sql: string;
   /** How many values there are. */
@@ -12,7 +12,7 @@ export interface RankRequest {
 
 export interface Ranked {
   value: number;
-  /** How many values are less. */
+  /** How many values are smaller. */
   below: number;
 }
 
@@ -56,8 +56,8 @@ export async function valuesAtRanks(
 }
 
 /**
- * Ranks each class's rows by `key`, then by `order`, and gives for each class and each of its `ranks` a condition
- * that holds from that rank on. So a split or a draw is exact, and yet only a filter.
+ * Ranks each class's rows by `key`, then by `order`. For each class and each of its `ranks`, returns a condition that
+ * is true from that rank on. A split or a draw is then a plain filter, and still has an exact size.
  */
 export async function conditionsFromRanks(
   session: SparkSession,

@@ -37,11 +37,11 @@ function checkModel(model: Step): void {
 function checkStages({ features = [], sampling, model }: Experiment): void {
   for (const step of features) checkFeature(step as Step<FeatureStage>);
   if (sampling) counterpart(sampling, REMOTE_SAMPLERS);
-  // A combiner chooses members that Spark has.
+  // A combiner such as `auto` needs no check, because it chooses only members that Spark has.
   if (model && model.stage.kind !== 'combiner') checkModel(model);
 }
 
-/** Finds, anywhere in a stage's options, SQL that is given for DuckDB alone. */
+/** Refuses SQL that is given only for DuckDB, anywhere in a stage's options. */
 function checkUserSql(value: unknown, path: KeyPath): void {
   if (isConfig(value) && typeof value.duckdb === 'string') sqlFor(value as UserSql, 'spark', path);
   else if (typeof value === 'object' && value)
@@ -52,7 +52,7 @@ export function checkPrep(steps: readonly Step[]): void {
   for (const { given, path } of steps) checkUserSql(given, path);
 }
 
-/** Refuses, by name and with no call to the cluster, whatever Spark cannot do. */
+/** Refuses whatever Spark cannot do, and names it. It does not contact the cluster. */
 export function checkForSpark(experiment: Experiment): void {
   const { data, outputs, task } = experiment.settings;
   const places = Object.entries(data).map(([name, source]) => {
@@ -69,7 +69,7 @@ export function checkForSpark(experiment: Experiment): void {
     );
   }
   checkPrep(experiment.prep);
-  // A forecast fits its daily series on this machine, so any method will do.
+  // A forecast fits its series on this machine, so every method works.
   if (task === 'forecast') return;
   checkStages(experiment);
   for (const candidate of tuningCandidates(experiment)) checkStages(candidate.experiment);

@@ -13,7 +13,10 @@ import type { RemoteFit } from './ml/estimator.js';
 import { checkClasses, fitEstimator, type Labelling } from './ml/index.js';
 import { REMOTE_SAMPLERS } from './supervised/sampling.js';
 
-/** What a frame carries for an estimator, beside its features. Anything else is there to deal its rows into folds. */
+/**
+ * The columns that an estimator needs besides the features; `shift` is the offset. Other carried columns serve only to
+ * make folds.
+ */
 const FOR_FITTING = ['label', 'place', 'weight', 'shift'];
 
 export interface SparkLabelling extends Labelling {
@@ -94,7 +97,7 @@ export class RowsOnSpark implements FeatureRows {
     const others = await this.where(`NOT (${parts.map(({ rows }) => `(${rows.subset})`).join(' OR ')})`);
     const all = [...parts, { rows: others, state: rest }];
     const frames = await Promise.all(all.map(async ({ rows, state }) => (await rows.transform(stage, state)).frame));
-    // Kept, or every later query would read the rows once for each part.
+    // The result is stored on the executors. Otherwise every later query would read the rows once for each part.
     const union = frames.map(({ table }) => `SELECT * FROM ${table}`).join(' UNION ALL ');
     return this.withFrame({ ...frames[0], table: await this.frame.session.view(union, { keep: true }) });
   }

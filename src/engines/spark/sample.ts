@@ -6,21 +6,21 @@ import { quoted, type SparkSession } from './session.js';
 /** A column that holds a table's order. */
 export const ORDER = quoted('assay order');
 
-/** The rows that come to the client to be drawn, profiled and checked for leaks. */
+/** How many rows are fetched for charts, profiles and the checks for leaks. */
 export const SAMPLE_ROWS = 10_000;
 
 /** Keeps a query's rows in the cluster, each with its `ORDER`. */
 export const keepInOrder = (session: SparkSession, sql: string): Promise<string> =>
   session.view(`SELECT *, monotonically_increasing_id() AS ${ORDER} FROM (${sql})`, { keep: true });
 
-/** At most `most` rows at random, in their order. */
-export const sampleSql = (items: readonly string[], from: string, most: number, order = ORDER): string =>
-  `SELECT ${items.join(', ')} FROM (SELECT * FROM ${from} ORDER BY ${randomKey(0, order)} LIMIT ${most}) ORDER BY ${order}`;
+/** A random sample of up to `maxRows` rows, in their original order. */
+export const sampleSql = (items: readonly string[], from: string, maxRows: number, order = ORDER): string =>
+  `SELECT ${items.join(', ')} FROM (SELECT * FROM ${from} ORDER BY ${randomKey(0, order)} LIMIT ${maxRows}) ORDER BY ${order}`;
 
 export const isBlankSql = ({ name, type }: ColumnSchema): string =>
   type === 'number' ? `nanvl(${quoted(name)}, NULL) IS NULL` : `${quoted(name)} IS NULL`;
 
-/** Mends the profiles of a sample with true counts, as a sample may miss a column's few blanks. */
+/** Corrects the profiles of a sample with the true counts, because a sample can miss a column's few blanks. */
 export async function profileMender(
   session: SparkSession,
   from: string,

@@ -8,11 +8,11 @@ import { readBatch, toArrow, toCellRows, toTable } from './connect/arrow.js';
 import { SparkClient } from './connect/client.js';
 import type { DataType, Field, Message } from './connect/protocol.js';
 
-/** Far under the 128 MB that a server takes in one message, as it holds several copies meanwhile. */
+/** Far below the server's limit of 128 MB for one message, because the server holds several copies of each upload. */
 const BYTES_PER_UPLOAD = 16_000_000;
 const BYTES_PER_CELL = 8;
 
-/** Settings that make SQL mean the same on any cluster, and as nearly as may be what it means locally. */
+/** Settings that make SQL behave the same on every cluster, and as close as possible to a local run. */
 const SETTINGS = {
   'spark.sql.ansi.enabled': 'true',
   'spark.sql.ansi.doubleQuotedIdentifiers': 'true',
@@ -65,7 +65,7 @@ export const expression = (sql: string): Message => ({ expressionString: { expre
 
 export const project = (input: Message, expressions: Message[]): Message => ({ project: { input, expressions } });
 
-/** Turns an uploaded column, which is a string or a double, into the type that it had. */
+/** Columns are uploaded as strings or doubles. This gives the SQL that restores a column's type. */
 function restored(column: Column, position: number, type: ColumnType | undefined): string {
   const value = `c${position}`;
   if (column.kind === 'date') return `date_from_unix_date(CAST(floor(${value} / 86400000) AS INT))`;
@@ -76,7 +76,7 @@ function restored(column: Column, position: number, type: ColumnType | undefined
   return target ? `CAST(${value} AS ${target})` : value;
 }
 
-/** Successive rows, as many as fit in one upload. A text is sent anew in every row that holds it. */
+/** Cuts a table into slices that each fit in one upload. A text counts once for every row that holds it. */
 export function* slices(table: Table): Generator<Table> {
   const sizes = new Float64Array(table.rowCount).fill(BYTES_PER_CELL * table.columns.length);
   for (const column of table.columns.filter((column) => column.kind === 'text')) {
@@ -124,7 +124,7 @@ export class SparkSession implements SqlSession {
     return this.name(name, query(sql), options);
   }
 
-  /** Gives a query or a relation a name of ours, which needs no quotes. */
+  /** Registers a query or a relation as a view, under a generated name that needs no quotes. */
   async view(source: string | Message, { keep = false } = {}): Promise<string> {
     const name = this.freshName();
     await this.createView(name, typeof source === 'string' ? query(source) : source, keep);

@@ -5,8 +5,16 @@ export const season = defineForecastFeature({
   type: 'season',
   summary: 'Describes a season of any length by Fourier terms: a sine and a cosine for each harmonic.',
   options: z.strictObject({
-    length: z.number().min(2).describe('The length of the season in steps, such as 12 for months, 52.18 for weeks or 365.25 for days.'),
-    waves: z.int().min(1).max(50).default(3).describe('The number of harmonics. Raise it for a season with sharp peaks.'),
+    length: z
+      .number()
+      .min(2)
+      .describe('The length of the season in steps, such as 12 for months, 52.18 for weeks or 365.25 for days.'),
+    waves: z
+      .int()
+      .min(1)
+      .max(50)
+      .default(3)
+      .describe('The number of harmonics. Raise it for a season with sharp peaks.'),
   }),
   columns: ({ length, waves }) => harmonics(length, waves).map(({ name }) => name),
   values: ({ step }, { length, waves }) => harmonics(length, waves).map(({ at }) => at(step)),

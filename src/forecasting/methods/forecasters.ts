@@ -115,9 +115,13 @@ export const ets = statistical({
     const fit = fitEts(values, length, form);
     if (fit) return fit;
     if (extent(values)[0] <= 0 && [form.error, form.seasonality].includes('multiplicative')) {
-      throw new AssayError('INVALID_DATA', `A multiplicative form needs values above 0, but "${name}" has values of 0 or less.`, {
-        hint: 'Choose `additive`, or leave out `error` and `seasonality`.',
-      });
+      throw new AssayError(
+        'INVALID_DATA',
+        `A multiplicative form needs values above 0, but "${name}" has values of 0 or less.`,
+        {
+          hint: 'Choose `additive`, or leave out `error` and `seasonality`.',
+        },
+      );
     }
     throw new AssayError(
       'TOO_FEW_ROWS',

@@ -95,7 +95,12 @@ export const lstm = defineForecaster({
   summary: 'A recurrent network that reads the last weeks and forecasts a day at a time, trained with TensorFlow.js.',
   usesHolidays: true,
   options: z.strictObject({
-    weeks: z.int().min(1).max(104).default(4).describe('How many past weeks the network reads. Each is one step of its sequence.'),
+    weeks: z
+      .int()
+      .min(1)
+      .max(104)
+      .default(4)
+      .describe('How many past weeks the network reads. Each is one step of its sequence.'),
     units: z.int().min(1).max(512).default(16).describe('The number of LSTM units.'),
     maxIter: z.int().min(1).max(100_000).default(40).describe('The number of epochs: passes over the training days.'),
     stepSize: z.number().gt(0).max(1).default(0.02).describe("Adam's learning rate."),

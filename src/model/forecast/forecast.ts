@@ -3,7 +3,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import { methodApplier } from '../../forecasting/apply-method.js';
-import { type BandBounds, boundsOf, bandBasisOf } from '../../forecasting/bands.js';
+import { type BandBounds, bandBasisOf, boundsOf } from '../../forecasting/bands.js';
 import type { FittedSeries, ForecastBody, SeriesKey } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
 import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';

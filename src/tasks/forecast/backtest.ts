@@ -2,13 +2,13 @@ import { Journal, type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, isInputFault, throwIfAborted } from '../../core/errors.js';
 import type { RaisedFinding } from '../../core/findings.js';
 import {
-  type Band,
-  type BandBounds,
-  boundsOf,
-  type BandBasis,
-  fitBand,
-  bandBasisOf,
   type BacktestError,
+  type Band,
+  type BandBasis,
+  type BandBounds,
+  bandBasisOf,
+  boundsOf,
+  fitBand,
 } from '../../forecasting/bands.js';
 import { forecastFinding } from '../../forecasting/findings.js';
 import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';

@@ -13,7 +13,13 @@ import type { ForecastMethod, RegressionMethod } from '../../forecasting/body.js
 import { Digest, type NamedSeries } from '../../forecasting/digest.js';
 import { fallbackAfter, fallbackMethod, unfitFor } from '../../forecasting/fallback.js';
 import { designMatrix, lookbackOf } from '../../forecasting/features/design-matrix.js';
-import { fitEach, fitOnThread, THREADED_FORECASTERS, type SeriesRequest, type SeriesFit } from '../../forecasting/fit-each.js';
+import {
+  fitEach,
+  fitOnThread,
+  type SeriesFit,
+  type SeriesRequest,
+  THREADED_FORECASTERS,
+} from '../../forecasting/fit-each.js';
 import type { Series } from '../../forecasting/series/series.js';
 import type { ForecastContext, Forecaster } from '../../forecasting/stage.js';
 import type { TimeAxis } from '../../forecasting/time/axis.js';

@@ -56,7 +56,8 @@ function planBacktest({ split }: Settings): OriginRule | undefined {
   }
   const { origins, step } = split;
   if (!Array.isArray(origins)) return { count: origins, step };
-  if (step !== undefined) throw fault(['split', 'step'], '`step` cannot be used with a list of origins.', 'Remove one of the two.');
+  if (step !== undefined)
+    throw fault(['split', 'step'], '`step` cannot be used with a list of origins.', 'Remove one of the two.');
   const times = origins.map((origin, position) => timeAt(['split', 'origins', position], origin));
   if (new Set(times).size < times.length) throw fault(['split', 'origins'], 'An origin is listed twice.');
   return { times: times.sort((a, b) => a - b) };

@@ -19,7 +19,6 @@ function findingsFor(place, first, last, listed = []) {
   return findingsOf({ holidayFaults: faults ? [faults] : [] }, first, last);
 }
 
-
 describe('a holiday that is listed year by year', () => {
   it('draws a warning once the forecast reaches the weeks in which it can fall, until its date is listed', () => {
     expect(findingsFor('SG', '2026-01-01', '2027-03-31')).toEqual([]);
@@ -37,7 +36,6 @@ describe('a holiday that is listed year by year', () => {
   it("draws one for a region's own holiday", () => {
     expect(findingsFor('MY-10', '2026-12-01', '2027-02-28')).toContainEqual(missing(/Thaipusam in 2027\./));
   });
-
 });
 
 it('warns of a country whose data is unreliable, and of its regions', () => {
@@ -53,7 +51,6 @@ it.each(['US', 'GB', 'DE-BY', 'FR', 'BR', 'AU', 'NZ'])('has no warning for %s', 
 describe('China, after the announced years', () => {
   const [first, last] = ['2031-09-01', '2031-12-29'];
 
-
   it("stops warning of a year once its days off are listed, but not for a company's few", () => {
     const findingsWith = (...dates) =>
       findingsOf(settleCalendar({ places: ['CN'], days: dates.map(parseDay) }, 0, 0), first, last);
@@ -68,7 +65,6 @@ it("warns of a history that starts before China's days are known", () => {
     missing(/2002 to 2003.*from: 2004-01-01/),
   ]);
 });
-
 
 it('counts every day of the last step as forecast', () => {
   const axis = axisOf({ unit: 'month', every: 1, phase: 0 });

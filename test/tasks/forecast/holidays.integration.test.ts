@@ -14,19 +14,19 @@ function sales(first, last, off) {
   return dates.map((day) => ({ day, sales: off.test(day) ? 20 : 100 }));
 }
 
-  it('warns of an undated holiday when a saved model is asked to go further than its run', async () => {
-    const run = await forecast(sales('2026-11-01', '2027-01-15', /12-31|01-01/), { ...KEYS, holidays: 'TH' });
-    expect(run.findings).toEqual([unreliable('TH')]);
-    const warnings = [];
-    await (await loadModel(run.model)).predict([], { horizon: 60, onWarning: (text) => warnings.push(text) });
-    expect(warnings.slice(1)).toEqual([expect.stringContaining('Makha Bucha in 2027.'), ...run.warnings]);
-  });
+it('warns of an undated holiday when a saved model is asked to go further than its run', async () => {
+  const run = await forecast(sales('2026-11-01', '2027-01-15', /12-31|01-01/), { ...KEYS, holidays: 'TH' });
+  expect(run.findings).toEqual([unreliable('TH')]);
+  const warnings = [];
+  await (await loadModel(run.model)).predict([], { horizon: 60, onWarning: (text) => warnings.push(text) });
+  expect(warnings.slice(1)).toEqual([expect.stringContaining('Makha Bucha in 2027.'), ...run.warnings]);
+});
 
-  it('has statutory holidays for China after the announced years, and says what is missing', async () => {
-    const run = await forecast(sales('2031-09-01', '2031-12-29', /10-0[1-3]/), { ...KEYS, holidays: 'CN' });
-    expect(run.values.map(Math.round)).toEqual([100, 100, 20, 100, 100, 100, 100]);
-    expect(run.findings).toEqual([missing(/2032-01-05.* 2031 to 2032 .*statutory/)]);
-  });
+it('has statutory holidays for China after the announced years, and says what is missing', async () => {
+  const run = await forecast(sales('2031-09-01', '2031-12-29', /10-0[1-3]/), { ...KEYS, holidays: 'CN' });
+  expect(run.values.map(Math.round)).toEqual([100, 100, 20, 100, 100, 100, 100]);
+  expect(run.findings).toEqual([missing(/2032-01-05.* 2031 to 2032 .*statutory/)]);
+});
 
 it('lists the days that the history and the forecast meet', async () => {
   const holidays = ['CN', 'US', '2024-10-02', '2024-10-09', '2030-01-01'];

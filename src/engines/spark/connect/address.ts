@@ -19,7 +19,7 @@ const KEEP_ALIVE_MS = 310_000;
 
 const FORM = /^sc:\/\/(\[[0-9a-f:.]+\]|[\w.-]+)(?::(\d{1,5}))?\/?((?:;.*)?)$/i;
 
-// The address is never quoted back, as it may hold a token.
+// Errors never quote the address, because it may hold a token.
 const invalid = (what: string): AssayError =>
   new AssayError('INVALID_ARGUMENT', `The Spark address ${what}.`, {
     hint: 'Write it as sc://HOST:PORT, or sc://HOST:PORT/;use_ssl=true;token=TOKEN.',
@@ -59,7 +59,7 @@ export function parseAddress(text: string, env: NodeJS.ProcessEnv = process.env)
     session_id: sessionId,
     grpc_keepalive_time_ms: time = String(KEEP_ALIVE_MS),
     grpc_keepalive_enabled: pings = 'true',
-    // Pings go only with a call under way, so this one has nothing to switch off, and is no header either.
+    // Assay pings only during a call, so this parameter is ignored. It is not passed on as a header either.
     grpc_keepalive_without_calls: _,
     grpc_keepalive_timeout_ms: timeout = '20000',
     ...headers
@@ -73,7 +73,7 @@ export function parseAddress(text: string, env: NodeJS.ProcessEnv = process.env)
   return {
     endpoint: `${host}:${port}`,
     loopback,
-    // A token never leaves this machine in the clear.
+    // A token is never sent to another machine without TLS.
     tls: useSsl?.toLowerCase() === 'true' || (token !== undefined && !loopback),
     token,
     userId,

@@ -37,7 +37,7 @@ function wholeNumbers(name: string, values: Values): Column {
   return exact ? numberColumn(name, numbers) : textColumn(name, texts(values));
 }
 
-/** From an instant to the wall clock of a zone. */
+/** Converts instants to the wall-clock time of a zone. */
 function wallClockIn(timeZone: string): (instant: number) => number {
   const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
   const offsets = new Map<number, number>();
@@ -103,7 +103,7 @@ export function toTable(batches: readonly ArrowTable[]): Table {
   return { rowCount: batches.reduce((rows, batch) => rows + batch.numRows, 0), columns };
 }
 
-/** Unlike a table, rows keep booleans, and turn into text only those whole numbers that a double cannot hold. */
+/** Converts a batch to rows. Booleans stay booleans, and an integer becomes text only if a double cannot hold it. */
 export function toCellRows(batch: ArrowTable): Row[] {
   const { rowCount, columns } = toTable([batch]);
   const cell = (column: Column, position: number, row: number): Row[string] => {

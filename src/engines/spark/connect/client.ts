@@ -88,7 +88,7 @@ export class SparkClient {
     }
   }
 
-  /** Keeps a value out of every error from now on. */
+  /** Hides a secret in all later error messages. */
   conceal(secret: string): void {
     if (secret) this.secrets.add(secret).add(encodeURIComponent(secret));
   }
@@ -97,7 +97,10 @@ export class SparkClient {
     return this.request('AnalyzePlan', question);
   }
 
-  /** The replies to a plan, read no faster than they are taken. `fallback` is the code of an unrecognised fault. */
+  /**
+   * Runs a plan, and streams its replies only as fast as the caller takes them. An unrecognised error gets the code
+   * `fallback`.
+   */
   async *execute(plan: Message, fallback: ErrorCode = 'SERVICE_FAILED'): AsyncGenerator<ExecuteResponse> {
     throwIfAborted(this.signal);
     const operationId = randomUUID();
@@ -127,7 +130,7 @@ export class SparkClient {
         cancel();
         await this.tidy('Interrupt', { interruptType: 'INTERRUPT_TYPE_OPERATION_ID', operationId });
       }
-      // The server keeps the last replies until it is told. Nothing need wait for that.
+      // The server keeps the last replies until they are released. There is no need to wait for that call.
       void this.tidy('ReleaseExecute', { operationId, releaseAll: {} });
     }
   }
@@ -180,7 +183,8 @@ export class SparkClient {
       throw await this.explain(silent ? Object.assign(error, { details: 'no answer in time' }) : error);
     });
     this.version = reply.sparkVersion?.version ?? 'unknown';
-    // With this, a server that restarted refuses the next call, and does not start an empty session.
+    // With this id, a server that has restarted refuses the next call. Without it, the server would start an empty
+    // session.
     this.identity.clientObservedServerSideSessionId = reply.serverSideSessionId;
     const [major, minor] = this.version.split('.').map(Number);
     if (major < OLDEST[0] || (major === OLDEST[0] && minor < OLDEST[1])) {

@@ -70,7 +70,9 @@ const KINDS: [pattern: RegExp, code: ErrorCode, hint?: string][] = [
   ],
 ];
 
-/** What the server raised: the outermost message, and the innermost where that says more. */
+/**
+ * The error for a failure in the server. It has the outermost message, and the innermost one if that adds something.
+ */
 export function serverFault(causes: readonly Cause[], fallback: ErrorCode): AssayError {
   const messages = causes.map(({ message, classes }) => essence(message) || (classes[0] ?? ''));
   const [outer, inner] = [messages[0], messages[messages.length - 1]];
@@ -79,7 +81,10 @@ export function serverFault(causes: readonly Cause[], fallback: ErrorCode): Assa
   return new AssayError(code, `Spark: ${outer.includes(inner) ? outer : `${outer} Cause: ${inner}`}`, { hint });
 }
 
-/** Whether a call failed on the way, and not in the server. A server also drops a client that pings too often. */
+/**
+ * True if a call failed in transport, not in the server. That includes a server dropping a client that pings too
+ * often.
+ */
 export function isBrokenStream(error: unknown): boolean {
   if (!(error instanceof Error && 'details' in error)) return false;
   const failure = error as ServiceError;
@@ -90,7 +95,7 @@ export function isBrokenStream(error: unknown): boolean {
   return (dropped && !errorIdOf(failure)) || failure.code === status.UNAVAILABLE || failure.code === status.CANCELLED;
 }
 
-/** A failure to reach or keep the server; undefined when the server itself answered with a fault. */
+/** The error for a connection that failed or was lost. Undefined if the server itself answered with an error. */
 export function connectionFault(error: ServiceError, address: Address, reached: boolean): AssayError | undefined {
   const fail = (message: string, hint: string): AssayError => new AssayError('SERVICE_FAILED', message, { hint });
   const spark = `Spark at ${address.endpoint}`;

@@ -4,7 +4,7 @@ import type { ServiceError } from '@grpc/grpc-js';
 import { isBrokenStream } from './faults.js';
 import type { ExecuteResponse } from './protocol.js';
 
-/** Fifteen seconds in all: long enough for a proxy to restart, short enough to say soon that a server is gone. */
+/** Fifteen seconds in all: long enough for a proxy to restart, and short enough to report a lost server soon. */
 const WAITS_MS = [100, 400, 1500, 3000, 5000, 5000];
 
 export interface Execution {
@@ -13,13 +13,13 @@ export interface Execution {
   reattach(lastResponseId?: string): AsyncIterable<ExecuteResponse>;
 }
 
-/** Waits before another try, or raises the error if another is of no use. */
+/** Waits before the next try, or throws the error if trying again would not help. */
 async function waitOrRaise(error: unknown, failures: number, signal?: AbortSignal): Promise<void> {
   if (signal?.aborted || !isBrokenStream(error) || failures >= WAITS_MS.length) throw error;
   await pause(WAITS_MS[failures], undefined, { signal });
 }
 
-/** For a call that may safely be made twice. */
+/** Retries a call when the connection breaks. Use it only for calls that are safe to repeat. */
 export async function retried<T>(call: () => Promise<T>, signal?: AbortSignal): Promise<T> {
   for (let failures = 0; ; failures++) {
     try {
@@ -30,7 +30,7 @@ export async function retried<T>(call: () => Promise<T>, signal?: AbortSignal): 
   }
 }
 
-/** Each reply once, in order. The server also ends a healthy stream every two minutes, and expects to be asked for more. */
+/** Yields each reply once, in order. It also reattaches to healthy streams, which the server ends every two minutes. */
 export async function* resumed(execution: Execution, signal?: AbortSignal): AsyncGenerator<ExecuteResponse> {
   let lastId: string | undefined;
   let [isSent, isComplete, failures] = [false, false, 0];

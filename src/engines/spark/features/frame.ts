@@ -19,7 +19,7 @@ export interface Frame {
   /** A view. */
   table: string;
   columns: readonly FeatureSqlColumn[];
-  /** The same columns with no rows. The local operations keep their kinds and categories. */
+  /** The same columns with no rows. Local operations run on it, to track the columns' kinds and categories. */
   empty: Table;
   /** Further columns of the view, such as the label, which stages pass on unchanged. */
   carried: readonly string[];
@@ -44,7 +44,7 @@ function emptyColumn(schema: ColumnSchema): Column {
 
 type Parts = Pick<Frame, 'columns' | 'tallies'> & { carried: Record<string, string> };
 
-/** Ends a query as a view, under plain names. */
+/** Turns a query into a view with simple column names. */
 async function settle(
   frame: Pick<Frame, 'session' | 'registry' | 'empty'>,
   query: Query,
@@ -65,7 +65,7 @@ async function settle(
   return { ...frame, table, columns, tallies, carried: Object.keys(parts.carried) };
 }
 
-/** `carried` gives expressions over `from` by the names that they are to have. */
+/** Opens a frame on `from`. `carried` maps the name of each further column to its SQL expression. */
 export function openFrame(
   { session, registry }: Pick<Frame, 'session' | 'registry'>,
   from: string,

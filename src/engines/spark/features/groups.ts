@@ -31,7 +31,10 @@ export type Asked<Kind extends SummaryKind> = Summary<Kind> & { sql: string; sou
 export const rangeOf = (least: number, greatest: number): Range =>
   Number.isNaN(least) ? { least: Number.POSITIVE_INFINITY, greatest: Number.NEGATIVE_INFINITY } : { least, greatest };
 
-/** One row for each row of the table and each entry: the entry's `position`, its values under `names`, and the columns `kept`. */
+/**
+ * Unpivots the table: one row for each row and entry. It has the entry's `position`, its values under `names`, and the
+ * columns `kept`.
+ */
 export function stacked(
   table: string,
   entries: readonly string[][],

@@ -18,7 +18,7 @@ interface Rule {
   name: string;
   type?: ColumnType;
   format?: string;
-  /** The type is a model's: `integer` may then widen to `number`. */
+  /** True if the type comes from a saved model. `integer` may then widen to `number`. */
   saved?: boolean;
   id?: IdUse;
 }
@@ -98,7 +98,10 @@ function detectType(found: Found, id: IdUse | undefined): ColumnType {
   return isOnly('date', 'timestamp') ? 'timestamp' : 'text';
 }
 
-/** The type of a column of numbers whose type is given. Spark's own cast would round, or read `1.234,5` as nothing. */
+/**
+ * Checks a column that is declared as numbers, and returns its type. Spark's own cast would round, or read `1.234,5`
+ * as NULL.
+ */
 function numberType({ name, type, format, saved }: Rule, found: Found, file: string | undefined): ColumnType {
   const mayHaveFraction = saved || type === 'number';
   const [stray] = kindsBeyond(
@@ -164,7 +167,7 @@ export async function typeColumns(
     let value = `IF(${text} IN (${blankTexts})${isWord}${isNumber}, NULL, ${kept})`;
     if (isTime(type)) {
       const spelled = await session.define(session.freshName(), `SELECT ${value} AS ${quoted(name)} FROM ${table}`);
-      // A saved format settles only what these values leave open.
+      // A saved format is used only where these values are ambiguous.
       const withCentury = rule.format?.split(FORMAT_JOINER).find((format) => splitFirstYear(format).firstYear);
       const time = await timeSql(spelled.columns[0], session, spelled, { timezone, format: withCentury }).catch(
         (error) => {

@@ -22,7 +22,7 @@ const csvRelation = ({ path, encoding = 'UTF-8', options }: ClusterSource, own: 
   read: { dataSource: { format: 'csv', paths: [path], options: { encoding, mode: 'FAILFAST', ...own, ...options } } },
 });
 
-/** The dialect and the header, judged from the first lines as those of a local file are. */
+/** Detects the dialect and the header from the first lines, as for a local file. */
 async function shapeOf(session: SparkSession, source: ClusterSource, names: readonly string[]): Promise<TextShape> {
   const lines = await session.view(csvRelation({ ...source, options: {} }, { sep: ONE_COLUMN, quote: '' }));
   const rows = await session.rows(`SELECT * FROM ${lines} LIMIT ${HEAD_LINES}`);
@@ -34,10 +34,10 @@ async function shapeOf(session: SparkSession, source: ClusterSource, names: read
   if (layout.skipped === 0 && !layout.trailing && !layout.rowNames && dialect.delimiter !== WHITESPACE) return shape;
   throw new AssayError(
     'UNSUPPORTED',
-    'In the cluster, CSV must be a plain table: no title, a name for every column, and one delimiter a field.',
+    'In the cluster, CSV must be a plain table: no title, a name for every column, and one delimiter between fields.',
     {
       file: source.path,
-      hint: 'Name it as a local file, which is tidied and uploaded.',
+      hint: 'Give it as a local file instead. Assay then cleans and uploads it.',
     },
   );
 }

@@ -1,4 +1,4 @@
-// Spark takes NaN for a number above all others, and widens a FLOAT 0.1 to 0.10000000149. A local run does neither.
+// Spark treats NaN as larger than all numbers, and widens a FLOAT 0.1 to 0.10000000149. A local run does neither.
 
 import type { Notes } from '../../../core/context.js';
 import { counting } from '../../../data/count-labels.js';
@@ -8,7 +8,7 @@ export const isFloating = (type: string): boolean => type === 'float' || type ==
 
 const isFiniteSql = (column: string): string => `abs(${column}) < double('inf')`;
 
-/** NaN and infinity become blanks; by way of text, a FLOAT 0.1 stays 0.1. */
+/** Turns NaN and infinity into blanks. A FLOAT is converted through text, so that 0.1 stays 0.1. */
 export const finiteDouble = (column: string, type: string): string =>
   `IF(${isFiniteSql(column)}, ${type === 'float' ? `double(string(${column}))` : column}, NULL)`;
 

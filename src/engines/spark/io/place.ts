@@ -28,7 +28,10 @@ const CSV_READING = ['encoding', 'delimiter', 'header', 'columns', 'types', 'bla
 const CSV_WRITING = ['header', 'delimiter', 'dateFormat'];
 const MODES = ['error', 'create', 'overwrite', 'append'];
 
-/** Whether only the cluster opens a place. With nothing said of S3 here, it is left to the cluster's own keys. */
+/**
+ * True if only the cluster opens this place. If this machine has no S3 settings, the cluster opens S3 with its own
+ * keys.
+ */
 export function isInCluster({ path = '', catalog, sparkFormat, options }: ClusterPlace): boolean {
   if (catalog || sparkFormat) return true;
   const { AWS_ACCESS_KEY_ID, AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3 } = process.env;
@@ -101,7 +104,7 @@ export function checkSource(source: SourcePlace, at: KeyPath): void {
 
 export const modeOf = ({ mode, options }: ClusterTarget): string => String(mode ?? options?.mode ?? 'create');
 
-/** Whether two places are one, or one is a folder that holds the other. */
+/** True if two places are the same, or one is a folder that holds the other. */
 function overlap(a: ClusterPlace, b: ClusterPlace): boolean {
   if (a.catalog) return a.catalog.toLowerCase() === b.catalog?.toLowerCase();
   const table = ({ options = {} }: ClusterPlace): string | undefined =>

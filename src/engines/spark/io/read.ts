@@ -14,7 +14,7 @@ import { type ClusterSource, describePlace, formatOf, isOurCsv } from './place.j
 import type { Reading } from './reading.js';
 import { tableAt } from './table-folders.js';
 
-/** Rows times columns of one table that is read on this machine and sent. */
+/** The limit on the cells of a table that is read on this machine and uploaded. */
 const MAX_UPLOADED_CELLS = 25_000_000;
 
 const PLAIN_TYPES = ['byte', 'short', 'integer', 'long', 'decimal', 'boolean', 'string', 'date', 'timestampNtz'];
@@ -49,7 +49,10 @@ export async function upload<Read extends { relation: Relation }>(
   }
 }
 
-/** By Spark's own reader. Instants become the wall clock of the experiment's zone, and nested values JSON text. */
+/**
+ * Reads with Spark's own reader. Instants become wall-clock times in the experiment's zone, and nested values become
+ * JSON text.
+ */
 async function readNatively(
   { session, context }: Reading,
   name: string,
@@ -71,7 +74,7 @@ async function readNatively(
     if (['array', 'struct', 'map'].includes(type)) return `to_json(${column}) AS ${column}`;
     return `CAST(${column} AS ${type === 'timestamp' ? 'TIMESTAMP_NTZ' : 'STRING'}) AS ${column}`;
   });
-  // A service is asked once, so that every query sees the same rows.
+  // A source that is no file or table is read once and stored, so that every query sees the same rows.
   const stored = await session.view({ read }, { keep: !catalog && !path });
   const floats = fields.filter(({ dataType }) => isFloating(typeName(dataType))).map((field) => field.name);
   await countNonFinite(session, stored, floats, `read ${name}`, context);
@@ -95,7 +98,7 @@ export async function readInCluster(
         relation: await readNatively(reading, name, source, options),
         detected: { format: formatOf(source) ?? 'catalog table' },
       };
-  // A blank leaves a hash unchanged, so blanks are hashed as marks too.
+  // Spark's hash skips blanks, so each value is hashed together with whether it is blank.
   const values = relation.columns.map((column) => `${quoted(column.name)}, isnull(${quoted(column.name)})`);
   const [{ n, digest }] = await session.rows(
     `SELECT count(*) AS n, sum(CAST(xxhash64(${values.join(', ')}) AS DECIMAL(38, 0))) AS digest FROM ${quoted(name)}`,

@@ -13,7 +13,10 @@ interface Readers<T> {
   upload(): Promise<T>;
 }
 
-/** Reads a located source. Should the cluster fail at it, for want of a driver or at a zero date, it is uploaded. */
+/**
+ * Reads a source. If the cluster fails to read it, for example without a driver or at a zero date, this machine reads
+ * and uploads it.
+ */
 export async function readAnywhere<T extends Partial<Read>>(
   reading: Reading,
   source: SourcePlace,
@@ -22,7 +25,7 @@ export async function readAnywhere<T extends Partial<Read>>(
   if (isInCluster(source)) return readers.inCluster(reading, source as ClusterSource);
   const { session, context } = reading;
   const form = await connectorOf(source)?.onSpark?.(source, context, readers.database);
-  // To a cluster elsewhere, this machine's loopback address means another server.
+  // On a remote cluster, a loopback address would mean the cluster's own machine, not this one.
   if (!form || (isLoopback(form.host) && !session.isOnThisMachine)) return readers.upload();
   for (const secret of form.secrets) session.client.conceal(secret);
   const journal = new Journal();

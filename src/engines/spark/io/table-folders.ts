@@ -1,14 +1,14 @@
-// Spark's plain readers take a Delta Lake table, or its like, for a folder of parts. This machine cannot list a path
-// that only the cluster reaches, so the cluster is asked.
+// Detects Delta Lake tables and similar formats, which Spark's plain readers would mistake for a folder of files.
+// The cluster lists the paths, because this machine may not reach them.
 import { AssayError } from '../../../core/errors.js';
 import { type FoundTable, tableHolding } from '../../../data/table-formats.js';
 import type { SparkSession } from '../session.js';
 import type { ClusterPlace } from './place.js';
 
-/** Spark passes over a hidden folder, but lists the files in one that a glob names. */
+/** Spark skips hidden folders, unless a glob names them. */
 const MARKERS = '{_delta_log/*.json,.hoodie/hoodie.properties,metadata/*.metadata.json*,manifest/manifest-list-*}';
 
-/** The files at a path or a glob. Undefined if the cluster cannot list them, as for want of rights. */
+/** The files at a path or a glob. Undefined if the cluster cannot list them, for example without permission. */
 async function filesAt(
   session: SparkSession,
   path: string,
@@ -35,7 +35,7 @@ export async function tableAt(
   const names = rest.split('/').filter(Boolean);
   const globs = Array.from({ length: names.length + 1 }, (_, depth) => [...names.slice(0, depth), MARKERS].join('/'));
   const list = (glob: string): Promise<string[] | undefined> => filesAt(session, `${root}/${glob}`, options);
-  // One call will do, unless a comma would split a name or some folder above is closed.
+  // One call is enough, unless a name contains a comma or a parent folder cannot be listed.
   const together = rest.includes(',') ? undefined : await list(`{${globs.join(',')}}`);
   const markers = together ?? (await Promise.all(globs.map(list))).flatMap((files) => files ?? []);
   if (markers.length === 0) return undefined;

@@ -21,8 +21,8 @@ interface SavedCluster {
 }
 
 /**
- * The features moved so that each mean equals `spread`, the typical distance from the middle. Distances are the same
- * there, but MLlib splits a cluster by a nudge in proportion to its centre, which does nothing at the origin.
+ * Moves the features so that each mean equals `spread`, the typical distance from the middle. Distances do not change.
+ * MLlib splits a cluster by moving its centre by a share of its distance from the origin, which must not be 0.
  */
 async function moved(
   data: RemoteTraining,
@@ -88,7 +88,7 @@ function importBisecting(
   let leaves = 0;
   const add = (cluster: SavedCluster): number => {
     const below = Array.from(cluster.children, (index) => byIndex.get(index) as SavedCluster);
-    // A split that left one side empty decides nothing.
+    // A split with one empty side is skipped.
     if (below.length === 1) return add(below[0]);
     const node: CentreNode = { centre: back(cluster.centre) };
     const position = nodes.push(node) - 1;

@@ -25,18 +25,18 @@ export interface RemoteTraining extends Labelling {
   offset: boolean;
 }
 
-/** A model that MLlib fitted: our own state, and what it takes to let MLlib predict with the original. */
+/** A model that MLlib fitted: Assay's state for it, and what MLlib needs to predict with its own copy. */
 export interface RemoteFit {
   state: unknown;
   model: RemoteModel;
   slots: readonly Slot[];
 }
 
-/** How MLlib stands in for one of our estimators. */
+/** How MLlib fits one of Assay's estimators. */
 export interface RemoteEstimator {
   /** The options that have a meaning on Spark. Giving any other is refused. */
   options: readonly string[];
-  /** The option at fault and why, when Spark cannot do what these options ask. */
+  /** If Spark cannot do what the options ask: the option to blame, and the reason. */
   refusal?(given: Step['given']): [option: string, reason: string] | undefined;
   /** True when MLlib fits it to two classes only. */
   twoClasses?: boolean;

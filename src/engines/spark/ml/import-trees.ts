@@ -13,8 +13,8 @@ export interface SavedNode {
 }
 
 /**
- * MLlib's trees take no blanks, so they are shown a value that stands for one: this, below every real number, or in a
- * categorical feature the last code. The code before that is the one for values not seen in training.
+ * MLlib's trees accept no blanks. A blank number is replaced by this value, which is below every real one. A blank
+ * category gets the last code, and a category that was not seen in training gets the code before that.
  */
 export const BLANK_NUMBER = -1e300;
 

@@ -12,7 +12,7 @@ import { matrixOf, type RemoteModel, type Slot, vectorOf } from './mllib.js';
 
 const COMMON = ['regParam', 'maxIter', 'tol', 'fitIntercept'];
 const ELASTIC_NET = [...COMMON, 'elasticNetParam', 'standardization'];
-/** MLlib's `tol` is on the objective, which moves far less than the scores that ours is on. */
+/** MLlib's `tol` applies to the objective. Assay's applies to the scores, which change far more in one iteration. */
 const OBJECTIVE_PER_SCORE = 1e-3;
 
 interface Design {
@@ -74,7 +74,7 @@ function penalised(
 
 export const linearRegression = penalised('regression.LinearRegression', ELASTIC_NET, oneScore);
 
-/** MLlib's solver crawls along the hinge's corner, and each iteration is several jobs. */
+/** MLlib's solver converges slowly on the hinge loss, and each iteration takes several Spark jobs. */
 const SVM_DEFAULTS = { maxIter: 100, tol: 1e-3 };
 const svm = penalised('classification.LinearSVC', [...COMMON, 'standardization'], oneScore);
 
@@ -106,7 +106,7 @@ export const glm: RemoteEstimator = {
     const { family, link } = resolveFamily(options as ReturnType<typeof glmOptions.parse>, classifies, context);
     const shape =
       options.family === 'tweedie' ? pick(options, ['family', 'variancePower', 'linkPower']) : { family, link };
-    // Not centred, as the rule for stopping looks at the intercept.
+    // The features are not centred, because the stopping rule depends on the intercept.
     const design = await designOf(data, false, context);
     const params = { ...pick(options, COMMON), ...shape };
     const model = await fitRemotely(data, design.slots, 'regression.GeneralizedLinearRegression', params, context);

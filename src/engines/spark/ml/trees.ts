@@ -43,13 +43,16 @@ interface Kind {
   leafOf(node: SavedNode, tree: number): number[];
 }
 
-/** MLlib's limit on a leaf counts rows, so where weights are counts, one that is given becomes a share of the weight. */
+/**
+ * MLlib's minimum leaf size counts rows. If weights are counts, a given size is converted to a share of the total
+ * weight.
+ */
 async function leafLimitOf(data: RemoteTraining, { given }: Step): Promise<Params> {
-  const least = Number(given.minInstancesPerNode ?? 1);
-  if (!data.weighted || !data.weightsAreCounts || least === 1) return {};
+  const minLeafSize = Number(given.minInstancesPerNode ?? 1);
+  if (!data.weighted || !data.weightsAreCounts || minLeafSize === 1) return {};
   const [rows, weight] = await data.session.totals(data.table, ['count(*)', 'sum(weight)']);
   // Half a row less, so that rounding cannot refuse a leaf of exactly that size.
-  const share = (least - 0.5) / Math.max(rows, weight);
+  const share = (minLeafSize - 0.5) / Math.max(rows, weight);
   if (share >= 0.5) return { maxDepth: 0 };
   return {
     minInstancesPerNode: 1,

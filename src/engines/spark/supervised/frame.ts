@@ -4,7 +4,10 @@ import { ORDER } from '../sample.js';
 import { quoted } from '../session.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './labelled.js';
 
-/** These rows' features, carrying `label`, their `place` in the table, any `weight` and offset, and `extra`. */
+/**
+ * A frame of these rows' features. It also carries `label`, `place` (the row's position), `extra`, and any weight and
+ * offset.
+ */
 export function frameOf(data: Labelled, rows: Subset, extra: Record<string, string> = {}): Promise<Frame> {
   const { features, weight, offset } = data.columns;
   return openFrame(

@@ -103,7 +103,7 @@ export async function measure(data: Labelled, fit: Fit, scored: ScoredView, note
   return { metrics };
 }
 
-/** What answering with the training rows' mean, or their class shares, gives on the same rows. */
+/** The metrics, on the same rows, of always predicting the training rows' mean or class shares. */
 export async function baselineOf(
   data: Labelled,
   train: Subset,

@@ -11,7 +11,7 @@ import { blendColumn, planBlend, rowsForWeight, type SmoteOptions } from '../../
 import { columnsOf, type Frame } from '../features/frame.js';
 import { conditionsFromRanks, randomKey } from '../ranks.js';
 
-/** The values that SMOTE may fetch of one class, and those that it may send back. */
+/** The limit on the cells that SMOTE fetches of one class, and on those that it sends back. */
 const MAX_SMOTE_CELLS = 25_000_000;
 const SYNTHETIC_CELLS_AT_ONCE = 2_000_000;
 
@@ -46,13 +46,13 @@ async function redefined(data: Classified, sql: string, counts: number[]): Promi
 }
 
 interface Weighed {
-  /** The rows that weigh anything, with shares scaled to average 1, as `withCounts` leaves them. */
+  /** The rows with a weight above 0. Weights that are shares are scaled to average 1, as `withCounts` does. */
   data: Classified;
   /** The weight of each class. */
   sizes: number[];
 }
 
-/** Nothing unless weights are counts. */
+/** Drops the rows of weight 0, and totals each class's weight. Undefined unless weights are counts. */
 async function weigh(data: Classified, step: string, context: Context): Promise<Weighed | undefined> {
   const { session, table, carried } = data.frame;
   if (!data.weightsAreCounts || !carried.includes('weight')) return undefined;
@@ -75,7 +75,7 @@ async function weigh(data: Classified, step: string, context: Context): Promise<
   return { data: await redefined(data, sql, counts), sizes: totals.map((total) => total * scale) };
 }
 
-/** Brings each class to the weight wanted, which is what drawing from the repeated rows would do on average. */
+/** Scales each class to the wanted weight. On average, that equals sampling from rows repeated by their weights. */
 function reweigh(
   { data, sizes }: Weighed,
   wanted: number[],
@@ -160,7 +160,7 @@ const classWeights: RemoteSampler = async (data, { weights }) => {
   return redefined({ ...data, frame }, `SELECT ${items} AS weight FROM ${table}`, data.counts);
 };
 
-/** The rows of the smaller classes come to the client, where the local code makes new ones. */
+/** Fetches the rows of the smaller classes, and makes the synthetic rows with the local code. */
 const smote: RemoteSampler = async (given, options, context) => {
   const weighed = await weigh(given, 'smote', context);
   const { data, sizes: before } = weighed ?? { data: given, sizes: given.counts };

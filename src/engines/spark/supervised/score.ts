@@ -18,7 +18,10 @@ import { quoted } from '../session.js';
 import { frameOf } from './frame.js';
 import type { Labelled, Subset } from './labelled.js';
 
-/** Scored rows, kept in the cluster: a view with `place`, `label`, `predicted`, `id0`… and any `team`, their group. */
+/**
+ * Scored rows, kept in the cluster. The view has `place`, `label`, `predicted`, the ids from `id0` on, and any group
+ * as `team`.
+ */
 export interface ScoredView {
   table: string;
   /** One expression a class. */
@@ -53,7 +56,7 @@ function decisionSql(raw: string, kept: readonly string[], classCount: number, f
   );
 }
 
-/** `notes`, where given, hears what the feature stages made of these rows. */
+/** Scores rows in the cluster. `notes`, if given, gets the counts of what the feature stages changed. */
 export async function scoreOnSpark(
   data: Labelled,
   fit: Fit,
@@ -89,11 +92,11 @@ export async function scoreOnSpark(
   return { table, scores, probabilities, weighted, hasPoints: rule.points !== undefined };
 }
 
-/** At most `most` of the scored rows: their labels and scores, and none of their features. */
+/** At most `maxRows` of the scored rows: their labels and scores, and none of their features. */
 export async function fetchScored(
   data: Labelled,
   { table, scores, probabilities, weighted, hasPoints }: ScoredView,
-  most: number,
+  maxRows: number,
 ): Promise<Scored> {
   const items = [
     'label',
@@ -103,7 +106,7 @@ export async function fetchScored(
     ...(hasPoints ? ['score1'] : []),
     ...(isGrouped(data) ? ['team'] : []),
   ];
-  const { columns } = await data.session.collect(sampleSql(items, table, most, 'place'));
+  const { columns } = await data.session.collect(sampleSql(items, table, maxRows, 'place'));
   const [truth, predicted, ...rest] = (columns as NumberColumn[]).map(({ values }) => values);
   return {
     truth,
@@ -119,14 +122,14 @@ export async function fetchScored(
 export async function fetchEvaluated(
   { session, columns: { evaluated } }: Labelled,
   { table }: ScoredView,
-  most: number,
+  maxRows: number,
 ): Promise<Column[]> {
   if (evaluated.length === 0) return [];
   const { columns } = await session.collect(
     sampleSql(
       evaluated.map((_, at) => `evaluated${at}`),
       table,
-      most,
+      maxRows,
       'place',
     ),
   );

@@ -1,5 +1,5 @@
-import { sharesByLoss, sharesOf, trimmedMean } from '../combine.js';
 import { mean } from '../../../numeric/stats.js';
+import { sharesByLoss, sharesOf, trimmedMean } from '../combine.js';
 import type { DailyMember } from './members.js';
 
 /** The lead times, in days, at which members are weighed. Weights between them are interpolated. */

@@ -14,7 +14,7 @@ import { isSparse } from '../sparse.js';
 import { blend, LEADS, type Weights, weigh } from './blend.js';
 import { isClosed } from './closed-days.js';
 import { SHIFT_DAYS, YEAR } from './levels.js';
-import { type DailyMember, fitCalendar, membersOf, openValues, type CalendarFit } from './members.js';
+import { type CalendarFit, type DailyMember, fitCalendar, membersOf, openValues } from './members.js';
 import { EVENTS } from './patterns.js';
 
 type Aim = 'percentage' | 'median';

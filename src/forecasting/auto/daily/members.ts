@@ -2,7 +2,7 @@ import { extent, median, present } from '../../../numeric/stats.js';
 import { knownValues, type Series, WEEK } from '../../series/series.js';
 import { type Calendar, isOrdinary } from '../../time/calendar.js';
 import { type ClosedDays, findClosedDays, isClosed } from './closed-days.js';
-import { type Effects, effectOn, fitEffects, type EffectOptions } from './effects.js';
+import { type EffectOptions, type Effects, effectOn, fitEffects } from './effects.js';
 import { type Path, pathOf, type SmoothingRule, YEAR } from './levels.js';
 import { fromScale, type Scale, scalesFor, toScale } from './scale.js';
 

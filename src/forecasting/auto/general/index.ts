@@ -1,11 +1,11 @@
 // A blend of statistical methods, weighed by backtests inside the training values. Combinations of these methods, and
 // their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
 
-import { sharesByLoss, trimmedMean } from '../combine.js';
 import { extent, sum } from '../../../numeric/stats.js';
 import type { StatisticalMethod } from '../../methods/method.js';
 import { logView, PLAIN, regressIn, through, type View } from '../../methods/views.js';
 import type { Observed } from '../../series/observed.js';
+import { sharesByLoss, trimmedMean } from '../combine.js';
 import { loweringFor } from '../robust.js';
 import { MEMBERS, type MemberName, priorsFor } from './members.js';
 
@@ -66,7 +66,10 @@ function backtestOrigins(count: number, { seasons, horizon }: BlendRequest): num
   const season = seasons.findLast((length) => count >= length + 6) ?? 0;
   const minTraining = Math.max(season + 4, Math.ceil(count / 2), 5);
   const last = count - Math.min(horizon, Math.ceil((count - minTraining) / 2));
-  const step = Math.max(1, Math.min(Math.ceil(horizon * ORIGIN_STEP), Math.floor((last - minTraining) / (BACKTESTS - 1))));
+  const step = Math.max(
+    1,
+    Math.min(Math.ceil(horizon * ORIGIN_STEP), Math.floor((last - minTraining) / (BACKTESTS - 1))),
+  );
   const origins = Array.from({ length: BACKTESTS }, (_, back) => last - back * step);
   return origins.filter((origin) => origin >= minTraining && origin < count);
 }
