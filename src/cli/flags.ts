@@ -1,6 +1,6 @@
 import type { SourcePlace } from '../connectors/connector.js';
 import { AssayError } from '../core/errors.js';
-import type { Stage } from '../core/stage/stage.js';
+import type { Plugin } from '../core/stage/stage.js';
 import { parseYaml } from '../experiment/file.js';
 import { keysOf, sourceFrom } from '../experiment/places.js';
 import { importPlugin } from '../stages/plugins.js';
@@ -33,7 +33,7 @@ export function settingsOf(flag: string, texts: readonly string[] = []): Record<
 export const sourceOf = (text: string, read: readonly string[] | undefined): SourcePlace =>
   sourceFrom(keysOf(text, settingsOf('--read', read)), read || !text.startsWith('{') ? '--read' : 'data');
 
-export const pluginsOf = async (names: readonly string[] = []): Promise<Stage[]> =>
+export const pluginsOf = async (names: readonly string[] = []): Promise<Plugin[]> =>
   (await Promise.all(names.map((name) => importPlugin(name, process.cwd())))).flat();
 
 /**

@@ -3,6 +3,7 @@ import type { ResultFacts } from '../connectors/connector.js';
 import type { Context, Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { Relation, SqlSession } from '../core/sql.js';
+import type { Check, CheckOutput, CheckPhase } from '../core/stage/check.js';
 import type { Estimator } from '../core/stage/estimator.js';
 import type { Roles } from '../core/stage/prep.js';
 import type { Registry } from '../core/stage/registry.js';
@@ -124,10 +125,17 @@ export interface Outcome {
   facts?: ResultFacts;
 }
 
+/** Runs the checks of one phase, and raises their findings. Built-in checks are given `subject` itself. */
+export interface CheckRunner {
+  run(phase: CheckPhase, subject: object): Promise<CheckOutput[]>;
+}
+
 export interface Task {
+  /** The task's built-in checks. A task that has some calls the runner for each phase itself. */
+  checks?: readonly Check[];
   /** Raises whatever column names and types can reveal. A whole grid is checked before anything is fitted. */
   check(run: RunContext): void | Promise<void>;
-  run(run: RunContext): Promise<Outcome>;
+  run(run: RunContext, checks: CheckRunner): Promise<Outcome>;
 }
 
 /** Where an experiment runs: this process, or a Spark cluster. */

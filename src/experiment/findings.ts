@@ -1,6 +1,12 @@
 import { declareFindings } from '../core/findings.js';
 
 export const experimentFinding = declareFindings({
+  'plugin.check-skipped': {
+    severity: 'warning',
+    meaning:
+      "A plug-in's check did not run, because its phase is `split` and the run has no training and test rows. Only a classification or a regression has them, and not with `split: none`.",
+    hint: 'Give the check another `phase`, or list the `tasks` that it is for.',
+  },
   'run.output-not-written': {
     severity: 'warning',
     meaning: 'An entry of `outputs` names a table that this run did not make, so nothing was written for it.',

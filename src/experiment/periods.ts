@@ -1,13 +1,13 @@
 // A time split with `from` or `gap`. A row is trained on only if its label was settled when the tested period began.
 
 import { AssayError, counted } from '../core/errors.js';
-import { type ColumnSchema, isNumeric } from '../core/table/columns.js';
+import type { ColumnSchema } from '../core/table/columns.js';
 import { DAY_MS, wallClockText } from '../core/table/time.js';
 import { countBelow } from '../numeric/stats.js';
-import { parseMoment } from '../prep/moment.js';
-import type { RowSplit } from '../tasks/supervised/columns.js';
-import type { SplitShape } from '../tasks/supervised/partition.js';
 import type { RunContext } from './engine.js';
+
+/** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
+export type SplitShape = { test: number; folds?: undefined } | { folds: number };
 
 export interface PeriodRule {
   /** Where the tested rows start, in the unit of the times. */
@@ -28,21 +28,6 @@ export interface TimeCensus {
 export function labelWindow({ roles }: Pick<RunContext, 'roles'>, label: ColumnSchema): number | undefined {
   const labels = roles?.snapshots?.labels;
   return labels && (Object.hasOwn(labels, label.name) ? labels[label.name] : Math.max(0, ...Object.values(labels)));
-}
-
-/** Undefined for a split that has neither `from` nor `gap`, written or implied. */
-export function periodRuleOf(split: RowSplit, by?: ColumnSchema, window?: number): PeriodRule | undefined {
-  if (split.type !== 'time' || !by || (split.from ?? split.gap ?? window) === undefined) return undefined;
-  const { from } = split;
-  const gap = Math.round((split.gap ?? window ?? 0) * DAY_MS);
-  const isCalendar = !isNumeric(by.type) || gap > 0 || typeof from === 'string';
-  if (from === undefined || !isCalendar) return { from: from as number | undefined, gap, isCalendar };
-  const moment = parseMoment(from);
-  if (moment) return { from: Date.parse(`${moment.day}T${moment.clock ?? '00:00:00'}Z`), gap, isCalendar };
-  throw new AssayError('INVALID_EXPERIMENT', `"${from}" is not a day.`, {
-    path: ['split', 'from'],
-    hint: 'Write it as 2011-09-10, or as 2011-09-10 08:00.',
-  });
 }
 
 export function censusOf(sorted: Float64Array): TimeCensus {

@@ -1,5 +1,5 @@
 import { AssayError, atKey, type KeyPath } from '../core/errors.js';
-import type { Stage } from '../core/stage/stage.js';
+import type { Plugin } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import { builtInStages } from '../stages/built-in.js';
 import { importPlugin } from '../stages/plugins.js';
@@ -15,8 +15,8 @@ export interface Overrides {
   data?: Record<string, string | readonly object[]>;
   /** Sets keys such as `model.maxDepth`; null removes one. */
   set?: Record<string, unknown>;
-  /** Stages of your own, beside those that the experiment's `plugins` names. */
-  plugins?: readonly Stage[];
+  /** Stages and checks of your own, beside those that the experiment's `plugins` names. */
+  plugins?: readonly Plugin[];
 }
 
 /** The runs that an experiment asks for, all checked. */

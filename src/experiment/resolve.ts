@@ -120,7 +120,16 @@ export function resolvedConfig({ name, task, settings, features, sampling, model
   return Object.fromEntries(Object.entries(all).filter(([key, value]) => value !== undefined && keys.includes(key)));
 }
 
-const WITHOUT_EFFECT_ON_THE_MODEL = ['$schema', 'name', 'description', 'data', 'outputs', 'plugins', 'accept'];
+const WITHOUT_EFFECT_ON_THE_MODEL = [
+  '$schema',
+  'name',
+  'description',
+  'data',
+  'outputs',
+  'plugins',
+  'checks',
+  'accept',
+];
 
 const shapesTheModel = (key: string, { task }: Experiment): boolean =>
   !WITHOUT_EFFECT_ON_THE_MODEL.includes(key) && !task.keysWithoutEffect?.includes(key);

@@ -12,6 +12,7 @@ import { headlineEstimates } from '../runs/compare/intervals.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { newId } from '../runs/store/run-id.js';
 import type { RunStore } from '../runs/store/store.js';
+import { runWithChecks } from './checks.js';
 import { type Experiment, type Outcome, type RunContext, runLoopOf, statedTimezone } from './engine.js';
 import { writeOutputs } from './outputs.js';
 import { type Config, isConfig } from './overrides.js';
@@ -132,7 +133,7 @@ export async function runOne(
 
   const task = await runLoopOf(experiment, engine);
   const runContext = runContextOf(experiment, preparedData, store, context, timings);
-  const outcome = await task.run(runContext);
+  const outcome = await runWithChecks(task, runContext);
   throwIfAborted(context.signal);
   const { metrics, baseline, evaluation, details, heldOut, tables } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {

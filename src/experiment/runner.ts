@@ -9,6 +9,7 @@ import { gitStateOf } from '../runs/store/git.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { bestRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
+import { checkSteps } from './checks.js';
 import { type EngineProvider, type Experiment, runLoopOf } from './engine.js';
 import { experimentFinding } from './findings.js';
 import { checkOutputs, isPerRun, targetOf } from './outputs.js';
@@ -80,6 +81,7 @@ async function prepareAll(
     const preparedData = preparedByKey.get(preparedDataKey(variant)) as PreparedData;
     checkOutputs(variant, preparedData, [...inputs, ...experimentFiles]);
     const task = await runLoopOf(variant, preparedData.engine);
+    checkSteps(variant, task.checks);
     await task.check(runContextOf(variant, preparedData, store, withNotes(context, SILENT)));
   });
 }

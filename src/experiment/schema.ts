@@ -71,7 +71,7 @@ export const commonKeys = {
     .string()
     .default('UTC')
     .describe("The zone in which instants fall on days. Where it is given, a database runs a source's SQL in it too."),
-  plugins: nameList.default([]).describe('Modules whose default export is a stage or a list of stages.'),
+  plugins: nameList.default([]).describe('Modules whose default export is a stage, a check, or a list of them.'),
   data: z
     .record(z.string(), z.union([z.string().transform((path) => ({ path })), ...Object.values(SOURCE_FORMS)]))
     .describe('Tables by name. Prep starts from the first.'),
@@ -82,6 +82,10 @@ export const commonKeys = {
     .describe(
       'Values to try for any key, such as `model.maxDepth`; or a list of such grids. Each combination is a run.',
     ),
+  checks: z
+    .array(step)
+    .optional()
+    .describe('Options for the [checks](checks.md) of plug-ins. A check also runs if it is not listed here.'),
   accept: z
     .array(acceptance)
     .optional()

@@ -1,7 +1,7 @@
 // Scoring and measuring rows that are in memory.
 import { type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
-import { numberColumn, type Table, takeRows, takeValues } from '../core/table/table.js';
+import { numberColumn, spreadRows, type Table, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
 import type { Scored } from '../metrics/metrics.js';
 import { regressionMetrics } from '../metrics/regression.js';
@@ -9,6 +9,12 @@ import { costsOf } from '../metrics/totals.js';
 import { decide } from '../model/predict/decision.js';
 import type { Experiment } from './engine.js';
 import type { DecisionRule, Fit, Measured, Selection, SupervisedTarget } from './row-set.js';
+
+/** At most `limit` of the rows, spread evenly. */
+export const thinned = ({ data, rows }: Selection, limit: number): Selection => ({
+  data,
+  rows: spreadRows(rows.length, limit).map((at) => rows[at]),
+});
 
 /** These rows as the model takes them. */
 export function inputRows({ data: { features, offset }, rows }: Selection, { pipeline }: Fit): Table {

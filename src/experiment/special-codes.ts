@@ -1,19 +1,17 @@
-import type { Notes } from '../core/context.js';
-import { sentinelsIn } from '../data/values/sentinels.js';
+import { listening, type Notes, raise } from '../core/context.js';
+import type { RaisedFinding } from '../core/findings.js';
 import { woe } from '../features/woe/index.js';
 import { codesOf } from '../features/woe/numbers.js';
 import type { WoeOptions } from '../features/woe/options.js';
 import type { Experiment } from './engine.js';
 
-/** Reading warns of codes such as -999. One that the experiment gives a bin of its own does no harm. */
+/** Drops the finding about special codes such as -999 where the experiment gives each code its own bin. */
 export function exceptSpecialCodes({ features = [] }: Experiment, notes: Notes): Notes {
   const binnings = features.filter(({ stage }) => stage.type === woe.type).map(({ options }) => options as WoeOptions);
-  const isHandled = (warning: string): boolean => {
-    const found = sentinelsIn(warning);
-    return (
-      found !== undefined &&
-      binnings.some((options) => found.values.every((code) => codesOf(options, found.column).includes(code)))
-    );
-  };
-  return { count: notes.count, warn: (warning) => void (isHandled(warning) || notes.warn(warning)) };
+  const isHandled = ({ code, columns: [column], values }: RaisedFinding): boolean =>
+    code === 'data.sentinel' &&
+    binnings.some((options) => values?.every((value) => codesOf(options, column).includes(value)));
+  return listening((finding) => {
+    if (!isHandled(finding)) raise(notes, finding);
+  }, notes.count);
 }

@@ -2,7 +2,7 @@ import { withAccepted } from '../core/accept.js';
 import { Journal, type Notes } from '../core/context.js';
 import { describeCounts } from '../core/counts.js';
 import { type Finding, warningsOf } from '../core/findings.js';
-import type { Stage } from '../core/stage/stage.js';
+import type { Plugin } from '../core/stage/stage.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { type Column, type Row, type Table, toRows } from '../core/table/table.js';
 import { idColumnsOf } from '../data/values/rules.js';
@@ -27,7 +27,7 @@ import { createContext, type WorkOptions } from './context.js';
 
 export interface LoadOptions {
   /** The stages of your own that the model was trained with. A model file never loads code by itself. */
-  plugins?: readonly Stage[];
+  plugins?: readonly Plugin[];
 }
 
 export interface PredictOptions extends WorkOptions, ExplainOptions {

@@ -1,6 +1,6 @@
 // What the terminal shows for `evaluate`.
 import type { Review } from '../runs/store/review.js';
-import { describeRival } from './tasks/review.js';
+import { describeIncumbent } from './tasks/review.js';
 import { plainText, renderTable } from './terminal.js';
 import { amount, percent, range, rounded } from './wording.js';
 
@@ -20,5 +20,5 @@ export function reviewSummary({ segments = [], rival }: Review): string[] {
     ]);
   const table = renderTable(['segment', 'rows', 'AUC', '95% interval', 'bad rate', 'predicted', 'approved'], rows);
   const rest = segments.length > MAX_SEGMENTS ? `\nThe first ${MAX_SEGMENTS} of ${segments.length} segments` : '';
-  return [...(rows.length ? [table + rest] : []), ...(rival ? [plainText(describeRival(rival))] : [])];
+  return [...(rows.length ? [table + rest] : []), ...(rival ? [plainText(describeIncumbent(rival))] : [])];
 }

@@ -6,6 +6,7 @@ import { describeOptions, modelName } from '../runs/compare/options.js';
 import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
+import { checkSections } from './check-sections.js';
 import { findingBoxes } from './findings.js';
 import { html, notice, type Tile, tiles } from './html.js';
 import { conclusion, page } from './page.js';
@@ -64,6 +65,7 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
     notice('info', 'Generated data', generatedDataNotes([record])),
     rowsSection(record, task),
     task.sections,
+    checkSections(details.checks),
     learnedSection(details),
     metricsSection(record),
     methodSection(record, details),

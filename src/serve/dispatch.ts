@@ -2,7 +2,7 @@
 
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
-import type { Stage } from '../core/stage/stage.js';
+import type { Plugin } from '../core/stage/stage.js';
 import { moduleOfStage } from '../stages/plugins.js';
 import { type AnswerSettings, answerRequest, type ScoringAnswer } from './answer.js';
 import { serveFinding } from './findings.js';
@@ -61,7 +61,7 @@ function inTurn(timeoutMs: number): (work: Work) => Promise<ScoringAnswer> {
 
 export interface DispatchOptions extends AnswerSettings {
   timeoutMs: number;
-  plugins?: readonly Stage[];
+  plugins?: readonly Plugin[];
   notes: Notes;
 }
 

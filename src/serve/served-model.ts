@@ -1,4 +1,4 @@
-import type { Stage } from '../core/stage/stage.js';
+import type { Plugin } from '../core/stage/stage.js';
 import { type Model, predictorOf, releaseModel } from '../library/model.js';
 import { featureColumns } from '../model/file/data.js';
 import { decodeModel } from '../model/file/file.js';
@@ -17,7 +17,7 @@ export interface ServedModel extends Model {
   release(): Promise<void>;
 }
 
-export async function servedModel(bytes: Buffer, file: string, plugins: readonly Stage[] = []): Promise<ServedModel> {
+export async function servedModel(bytes: Buffer, file: string, plugins: readonly Plugin[] = []): Promise<ServedModel> {
   const opened = await openModelData(decodeModel(bytes, file, TASK_MODELS), file, builtInStages.with(plugins));
   const model = predictorOf(opened);
   const features = featureColumns(opened).map(({ name }) => name);

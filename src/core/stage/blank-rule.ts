@@ -1,7 +1,9 @@
 import type { Notes } from '../context.js';
+import { raise } from '../context.js';
 import { AssayError, counted } from '../errors.js';
 import { findColumn } from '../table/columns.js';
 import { countBlanks, isBlank, rowsWhere, type Table } from '../table/table.js';
+import { stageFinding } from './findings.js';
 
 /** What becomes of a training row with a blank in any of `columns`. Held-out and new rows are always scored. */
 export interface BlankRule {
@@ -25,10 +27,21 @@ export function reportBlanks(
     });
   }
   const skipped = rows - kept;
-  notes.count({ step, what: 'training rows with a blank left out', count: skipped });
+  notes.count({
+    step,
+    what: 'training rows with a blank left out',
+    one: 'training row with a blank left out',
+    dropped: true,
+    count: skipped,
+  });
   if (skipped > rows / 10) {
-    notes.warn(
-      `${step} left out ${counted(skipped, 'training row')} of ${rows} for a blank. Use handleInvalid: keep to learn from them.`,
+    raise(
+      notes,
+      stageFinding(
+        'data.rows-with-blanks',
+        `${step} left out ${counted(skipped, 'training row')} of ${rows} for a blank. Use handleInvalid: keep to learn from them.`,
+        { columns: columns.filter((_, at) => blanks[at] > 0), subject: step },
+      ),
     );
   }
 }

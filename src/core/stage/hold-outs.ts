@@ -1,8 +1,10 @@
 import { type Random, shuffle } from '../../numeric/random.js';
 import { countBelow, indexes, tally } from '../../numeric/stats.js';
 import type { Notes } from '../context.js';
+import { raise } from '../context.js';
 import { rowsWhere, type Table } from '../table/table.js';
 import { DAY_MS } from '../table/time.js';
+import { stageFinding } from './findings.js';
 import { hasClasses } from './target.js';
 import type { TrainingSet } from './training-set.js';
 
@@ -52,16 +54,24 @@ export function holdOutsOf(data: TrainingSet<Table>, request: HoldOutRequest, no
   if (data.times) found = byTime(data, data.times, real, request.fraction);
   else if (data.groups) found = byGroup(data, data.groups, real, count, request);
   if (found.length === 0 && data.gap) {
-    notes.warn(
-      `The training rows are too few, or span too little, to hold out the latest after a gap of ${data.gap / DAY_MS} days, so there is no early stopping, ` +
-        'and the model trains for its default number of rounds. Add earlier rows, or set `maxIter`.',
+    raise(
+      notes,
+      stageFinding(
+        'split.no-validation-set',
+        `The training rows are too few, or span too little, to hold out the latest after a gap of ${data.gap / DAY_MS} days, so there is no early stopping, ` +
+          'and the model trains for its default number of rounds. Add earlier rows, or set `maxIter`.',
+      ),
     );
   } else if (found.length === 0) {
     if (data.times || data.groups) {
       const [what, whole] = data.times ? ['times', 'the latest'] : ['groups', 'whole ones'];
-      notes.warn(
-        `The training rows have too few ${what} to hold out ${whole}, so early stopping holds out rows at random, ` +
-          'and may stop too late. Add rows, or set `maxIter` and turn early stopping off.',
+      raise(
+        notes,
+        stageFinding(
+          'split.no-validation-set',
+          `The training rows have too few ${what} to hold out ${whole}, so early stopping holds out rows at random, ` +
+            'and may stop too late. Add rows, or set `maxIter` and turn early stopping off.',
+        ),
       );
     }
     const classes = request.stratified === false ? undefined : rowClassesOf(data);

@@ -1,13 +1,15 @@
 import { AssayError, type KeyPath, suggest } from '../errors.js';
 import { validate } from '../validate.js';
+import { type Check, defineCheck } from './check.js';
 import type { StepConfig } from './declaration.js';
-import type { Stage, StageKind, StageKinds, Step } from './stage.js';
+import type { Plugin, Stage, StageKind, StageKinds, Step } from './stage.js';
 
-/** The stages that an experiment or a model may name. */
+/** The stages that an experiment or a model may name, and the checks of plug-ins. */
 export class Registry {
   readonly stages: readonly Stage[];
+  readonly checks: readonly Check[];
 
-  constructor(stages: readonly Stage[]) {
+  constructor(stages: readonly Stage[], checks: readonly Check[] = []) {
     const seen = new Set<string>();
     for (const { kind, type } of stages) {
       if (seen.has(`${kind} ${type}`)) {
@@ -18,10 +20,18 @@ export class Registry {
       seen.add(`${kind} ${type}`);
     }
     this.stages = stages;
+    this.checks = checks;
   }
 
-  with(plugins: readonly Stage[]): Registry {
-    return plugins.length ? new Registry([...this.stages, ...new Set(plugins)]) : this;
+  with(plugins: readonly Plugin[]): Registry {
+    if (plugins.length === 0) return this;
+    const [stages, checks] = [[...this.stages], [...this.checks]];
+    for (const plugin of new Set(plugins)) {
+      // A check may be a plain object, written without `defineCheck`.
+      if (plugin.kind === 'check') checks.push(defineCheck(plugin as never));
+      else stages.push(plugin);
+    }
+    return new Registry(stages, checks);
   }
 
   ofKind<K extends StageKind>(...kinds: K[]): StageKinds[K][] {

@@ -1,4 +1,5 @@
 import type { KeyPath } from '../errors.js';
+import type { Check } from './check.js';
 import type { Estimator } from './estimator.js';
 import type { FeatureStage } from './feature.js';
 import type { PrepStage } from './prep.js';
@@ -13,6 +14,9 @@ export interface StageKinds {
 }
 export type StageKind = keyof StageKinds;
 export type Stage = StageKinds[StageKind];
+
+/** What `plugins` takes. */
+export type Plugin = Stage | Check;
 
 /** A stage with checked options, defaults filled in. */
 export interface Step<S = Stage> {

@@ -86,12 +86,6 @@ function findEmptyDays(times: Float64Array): number[] {
 /** Whether the text of a date could be one that `findEmptyDays` looks for. */
 export const mayBeEmptyDay = (text: string): boolean => /1753|1899|1900|1970|[29]999/.test(text);
 
-/** What a warning of `warnOfSentinels` is about. */
-export function sentinelsIn(warning: string): { column: string; values: number[] } | undefined {
-  const [, column, texts] = /Column "(.*)" holds (.*), far from its other values\./s.exec(warning) ?? [];
-  return column === undefined ? undefined : { column, values: texts.split(' and ').map(Number) };
-}
-
 function sentinelMessage(column: string, texts: readonly string[], remedy?: string): string {
   const listed = texts.map((text) => JSON.stringify(text)).join(', ');
   return (

@@ -1,10 +1,24 @@
 // Finds where a few columns carry nearly all of a two-class model's skill. A column that was filled in after the
 // outcome often looks like this, without giving the label away outright.
-import { type Column, rowsWhere, spreadRows, type Table, takeColumn, takeValues } from '../../core/table/table.js';
+import { SILENT } from '../../core/context.js';
+import { columnsRead } from '../../core/stage/pipeline.js';
+import {
+  type Column,
+  rowsWhere,
+  spreadRows,
+  type Table,
+  takeColumn,
+  takeRows,
+  takeValues,
+} from '../../core/table/table.js';
+import { inputRows, thinned, truthOf } from '../../experiment/score.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, mean, present } from '../../numeric/stats.js';
+import { describeConcentration, isSuspicious } from '../../report/concentration.js';
 import type { Concentration } from '../../runs/store/review.js';
+import { builtInCheck } from '../check.js';
+import { leaksOf } from './single-column.js';
 
 const MAX_COLUMNS = 5;
 /** Skill is AUC less one half. On its own, each of the few must have this many times the skill of any other column. */
@@ -14,11 +28,12 @@ const MIN_AUC = 0.75;
 const [MIN_ALONE, MAX_WITHOUT] = [0.75, 0.65];
 const MIN_OF_A_CLASS = 25;
 const DONORS = 6;
+const [MAX_TRAINING_ROWS, MAX_HELD_OUT_ROWS] = [10_000, 2000];
 const ROWS_FOR_EDGES = 1000;
 /** A small group's bad rate is pulled toward that of all rows, as if it had this many more. */
 const PRIOR_ROWS = 10;
 
-export interface HeldOutRows {
+interface HeldOutRows {
   table: Table;
   truth: Float64Array;
   weights?: Float64Array;
@@ -54,7 +69,7 @@ function skillOf(column: Column, truth: Float64Array, badRate: number): number {
 }
 
 /** The columns that stand clear of the rest, by the skill that each has on its own. */
-export function leadingColumns({ columns }: Table, truth: Float64Array): string[] {
+function leadingColumns({ columns }: Table, truth: Float64Array): string[] {
   const badRate = mean(truth);
   const skills = columns
     .map((column) => ({ column: column.name, skill: skillOf(column, truth, badRate) }))
@@ -67,7 +82,7 @@ export function leadingColumns({ columns }: Table, truth: Float64Array): string[
   return [];
 }
 
-export function concentrationOn(
+function concentrationOn(
   columns: string[],
   among: number,
   { table, truth, weights, predict }: HeldOutRows,
@@ -97,3 +112,37 @@ export function concentrationOn(
   const alone = hiding((name) => !columns.includes(name));
   return alone - 0.5 >= MIN_ALONE * (auc - 0.5) ? { columns, among, auc, alone, without } : undefined;
 }
+
+export const concentration = builtInCheck({
+  type: 'concentration',
+  summary: "Finds a few columns that carry nearly all of a two-class model's skill.",
+  phase: 'fitted',
+  findings: {
+    'leak.few-columns': {
+      severity: 'warning',
+      meaning:
+        "In a wide table, a few columns carry nearly all of the model's skill. Columns that were filled in after the outcome often look like this.",
+      hint: 'If they are not known at the time of the decision, add them to `ignore`.',
+    },
+  },
+  async run(subject) {
+    const { run, data, first, partitions, sample } = subject;
+    if (data.classes?.length !== 2 || !first) return undefined;
+    const { data: all, rows } = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
+    const leading = await run.shared(['leading columns', first.rows.key], async () =>
+      leadingColumns(takeRows(all.features, rows), takeValues(all.target.values, rows)).map((name) => ({ name })),
+    );
+    const read = columnsRead(first.fit.pipeline, leading, run.experiment.registry).map(({ name }) => name);
+    // An outright leak has a finding of its own.
+    if (read.length === 0 || (await leaksOf(subject)).some(({ column }) => read.includes(column))) return undefined;
+    const heldOut = thinned(await sample(partitions[0].test), MAX_HELD_OUT_ROWS);
+    const found = concentrationOn(read, all.features.columns.length, {
+      table: inputRows(heldOut, first.fit),
+      ...truthOf(heldOut),
+      predict: (table) => first.fit.predict(table, SILENT)[1],
+    });
+    if (!found) return undefined;
+    const finding = { code: 'leak.few-columns' as const, message: describeConcentration(found), columns: read };
+    return { findings: isSuspicious(found) ? [finding] : [], adds: { review: { concentration: found } } };
+  },
+});

@@ -9,14 +9,14 @@ import type { RunContext } from '../../experiment/engine.js';
 import { timeText } from '../../experiment/periods.js';
 import { DAY_MICROS } from '../../prep/events/days.js';
 import type { PrepResult } from '../../prep/run.js';
-import { type SupervisedColumns, splitOf } from '../../tasks/supervised/columns.js';
-import { snapshotKey } from '../../tasks/supervised/examine-periods.js';
+import { type BuiltInFinding, builtInCheck } from '../check.js';
+import { snapshotKey } from '../split/snapshot-key.js';
 import { type DatedSource, datedSources, orderOf, sourcesUntil, withoutTies } from './earlier-rows.js';
 import { failedOnAlteredData, isMentioned, prepareAgain, sourcesOf } from './prep-trial.js';
 import { type Compared, countChanges, trialTimes } from './trial-times.js';
 
 /** A look of an hour ahead shows only in the rows just before a trial's time. Where those are few, trials are cheap. */
-const TRIALS = { fewest: 2, most: 16, sourceRows: 200_000 };
+const TRIALS = { min: 2, max: 16, sourceRows: 200_000 };
 
 const POINT_IN_TIME = ['snapshots', 'as-of-join', 'select', 'sort', 'extract-number'];
 const ROW_BY_ROW = ['derive', 'filter'];
@@ -78,23 +78,23 @@ async function leaksAt(
   const byStage = new Map<number, string[]>();
   for (const feature of changed) {
     const stage = await stageOf(run, pair, feature, compared);
-    byStage.set(stage, [...(byStage.get(stage) ?? []), `"${feature.name}"`]);
+    byStage.set(stage, [...(byStage.get(stage) ?? []), feature.name]);
   }
   return byStage;
 }
 
 async function trialCount(run: RunContext): Promise<number> {
   const { session } = run;
-  if (session.dialect === 'spark') return TRIALS.fewest;
+  if (session.dialect === 'spark') return TRIALS.min;
   const counts = [...sourcesOf(run).values()].map(
     ({ name }) => `(SELECT count(*) FROM ${quoteName(name, session.dialect)})`,
   );
   const [{ n }] = await session.rows(`SELECT ${counts.join(' + ')} AS n`);
-  return Math.max(TRIALS.fewest, Math.min(TRIALS.most, Math.floor(TRIALS.sourceRows / Number(n))));
+  return Math.max(TRIALS.min, Math.min(TRIALS.max, Math.floor(TRIALS.sourceRows / Number(n))));
 }
 
 interface Verdict {
-  warnings: string[];
+  findings: BuiltInFinding<'leak.future-in-prep'>[];
   /** For the report's list of steps. */
   step: string;
 }
@@ -106,7 +106,7 @@ async function verdictByTrial(
   features: readonly ColumnSchema[],
 ): Promise<Verdict> {
   const { relation, experiment, roles } = run;
-  const unchecked = (why: string): Verdict => ({ warnings: [], step: `prep not checked for look-ahead: ${why}` });
+  const unchecked = (why: string): Verdict => ({ findings: [], step: `prep not checked for look-ahead: ${why}` });
   const order = await orderOf(run, relation, time);
   if (!order) return unchecked(`${time.name} holds no times`);
   const { clock, isCalendar } = order;
@@ -121,14 +121,16 @@ async function verdictByTrial(
     try {
       const byStage = await leaksAt(run, sources, features, compared, isWholeDay);
       tried.push(when);
-      const warnings = [...byStage].map(([stage, names]) => {
+      const findings = [...byStage].map(([stage, names]) => {
         const [has, changes] = names.length === 1 ? ['has', 'it changes'] : ['have', 'they change'];
-        return `Possible leak: ${listOf(names, 20)}, from prep.${stage} (${experiment.prep[stage].stage.type}), ${has} seen the future: for rows up to ${when}, ${changes} when later source rows are taken away. That flatters the metrics, unless those rows are known ahead. Use only rows before each row's ${time.name}, as snapshots and as-of-join do.`;
+        const quoted = names.map((name) => `"${name}"`);
+        const message = `Possible leak: ${listOf(quoted, 20)}, from prep.${stage} (${experiment.prep[stage].stage.type}), ${has} seen the future: for rows up to ${when}, ${changes} when later source rows are taken away. That makes the metrics too optimistic, unless those rows are known in advance. Use only rows before each row's ${time.name}, as snapshots and as-of-join do.`;
+        return { code: 'leak.future-in-prep' as const, message, columns: names };
       });
-      if (warnings.length > 0)
+      if (findings.length > 0)
         return {
-          warnings,
-          step: `prep checked for look-ahead at ${when}: ${counted(warnings.length, 'stage')} at fault`,
+          findings,
+          step: `prep checked for look-ahead at ${when}: ${counted(findings.length, 'stage')} at fault`,
         };
     } catch (error) {
       if (!failedOnAlteredData(error)) throw error;
@@ -137,25 +139,33 @@ async function verdictByTrial(
   if (tried.length === 0) return unchecked('it fails without the later rows');
   tried.sort();
   const times = tried.length > 2 ? `${tried.length} times from ${tried[0]} to ${tried.at(-1)}` : listOf(tried);
-  return { warnings: [], step: `prep checked for look-ahead at ${times}: none found` };
+  return { findings: [], step: `prep checked for look-ahead at ${times}: none found` };
 }
 
-/** `read` holds the columns that the model depends on. Gives a line for the report, where there was something to check. */
-export async function warnOfFutureInPrep(
-  run: RunContext,
-  columns: SupervisedColumns,
-  read: readonly ColumnSchema[],
-): Promise<string[]> {
-  const { experiment, relation, roles } = run;
-  const cutoff = snapshotKey(run, columns)?.cutoff;
-  const splitTime = splitOf(experiment).type === 'time' ? columns.splitBy : undefined;
-  const time =
-    (roles?.snapshots || !splitTime ? cutoff && matchColumn(relation.columns, cutoff) : undefined) || splitTime;
-  const labels = Object.keys(roles?.snapshots?.labels ?? {});
-  if (!time || !experiment.prep.some((step) => mayLookAhead(step, labels))) return [];
-  const { warnings, step } = await run.shared(['future in prep', time, columns.id, read], () =>
-    verdictByTrial(run, time, columns.id, read),
-  );
-  for (const warning of warnings) run.context.warn(warning);
-  return [step];
-}
+export const futureInPrep = builtInCheck({
+  type: 'future-in-prep',
+  summary: "Finds features that prep computes from source rows that are later than the feature's own row.",
+  // Only after the fit is it known which columns the model reads.
+  phase: 'fitted',
+  findings: {
+    'leak.future-in-prep': {
+      severity: 'serious',
+      meaning:
+        'A feature changes when later source rows are taken away, so it uses information from the future. That information will not exist at prediction, and the metrics are too optimistic.',
+      hint: "Use only source rows from before each row's time, as `snapshots` and `as-of-join` do. If the later rows are known in advance, list the finding under `accept`.",
+    },
+  },
+  async run({ run, columns, body: { columns: read } }) {
+    const { experiment, relation, roles } = run;
+    const cutoff = snapshotKey(run, columns)?.cutoff;
+    const splitTime = experiment.settings.split?.type === 'time' ? columns.splitBy : undefined;
+    const time =
+      (roles?.snapshots || !splitTime ? cutoff && matchColumn(relation.columns, cutoff) : undefined) || splitTime;
+    const labels = Object.keys(roles?.snapshots?.labels ?? {});
+    if (!time || !experiment.prep.some((step) => mayLookAhead(step, labels))) return undefined;
+    const { findings, step } = await run.timed('prep', () =>
+      run.shared(['future in prep', time, columns.id, read], () => verdictByTrial(run, time, columns.id, read)),
+    );
+    return { findings, adds: { steps: [step] } };
+  },
+});

@@ -8,7 +8,7 @@ import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { freshName } from '../../prep/stage-input.js';
-import type { SupervisedColumns } from '../../tasks/supervised/columns.js';
+import { type BuiltInFinding, builtInCheck, type LoadedRun } from '../check.js';
 import { asNumberSql, failedOnAlteredData, isMentioned, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { fromSettledLabels } from './settled-labels.js';
 
@@ -72,7 +72,9 @@ async function totalsOf(session: SqlSession, { name }: Relation, features: reado
   return list.map((_, at) => Number(row[`total${at}`]));
 }
 
-async function unevenMix(session: SqlSession, pair: string, label: string): Promise<string[]> {
+type LabelFinding = BuiltInFinding<'leak.label-in-prep' | 'split.picked-by-label'>;
+
+async function unevenMix(session: SqlSession, pair: string, label: string): Promise<LabelFinding[]> {
   const classes = await session.rows(
     `SELECT * FROM ${pair} WHERE rows_after IS NOT NULL ORDER BY rows_before DESC, label`,
   );
@@ -82,18 +84,20 @@ async function unevenMix(session: SqlSession, pair: string, label: string): Prom
     (row) =>
       `"${row.label}" goes from ${counted(Number(row.rows_before), 'row')} to ${counted(Number(row.rows_after), 'row')}`,
   );
-  return [
-    `Prep picks rows by the label "${label}": ${changes.join(', and ')}. The held-out rows then have that mix too, so precision, accuracy and the probabilities will not hold on new data. To balance classes, use \`sampling\`, which changes training rows alone.`,
-  ];
+  const message = `Prep picks rows by the label "${label}": ${changes.join(', and ')}. The held-out rows then have that mix too, so precision, accuracy and the probabilities will not hold on new data. To balance classes, use \`sampling\`, which changes training rows alone.`;
+  return [{ code: 'split.picked-by-label', message, columns: [label] }];
 }
 
-const leakWarning = (features: readonly ColumnSchema[], label: string): string =>
-  `Possible leak: prep computes ${listOf(features.map(({ name }) => `"${name}"`))} from the label "${label}", held-out rows included, which flatters the metrics. Take such figures from a table of earlier rows, or leave the category to the model.`;
+const leakFinding = (features: readonly ColumnSchema[], label: string): LabelFinding => ({
+  code: 'leak.label-in-prep',
+  message: `Possible leak: prep computes ${listOf(features.map(({ name }) => `"${name}"`))} from the label "${label}", held-out rows included, so the metrics are too optimistic. Take such figures from a table of earlier rows, or leave the category to the model.`,
+  columns: features.map(({ name }) => name),
+});
 
-async function warningsByTrial(run: RunContext, columns: SupervisedColumns): Promise<string[]> {
+async function findingsByTrial({ run, columns, data }: LoadedRun): Promise<LabelFinding[]> {
   const { label, features } = columns;
   const { session, experiment } = run;
-  const { prep, task } = experiment.settings;
+  const { prep } = experiment.settings;
   const sources = sourcesOf(run);
   const [[name, main]] = sources;
   const given = matchColumn(main.columns, label.name);
@@ -106,20 +110,38 @@ async function warningsByTrial(run: RunContext, columns: SupervisedColumns): Pro
     const { relation } = await prepareAgain(run, steps, sources);
     const [rows, ...before] = await totalsOf(session, run.relation, features);
     const [rowsAfter, ...after] = await totalsOf(session, relation, features);
-    if (rows !== rowsAfter)
-      return task === 'classification' && change.pair ? await unevenMix(session, change.pair, label.name) : [];
+    if (rows !== rowsAfter) return data.classes && change.pair ? await unevenMix(session, change.pair, label.name) : [];
     const moved = features.filter((_, at) => Math.abs(after[at] - before[at]) > ROUNDING * before[at]);
     const fair = moved.length > 0 ? await fromSettledLabels(run, columns, moved, relation) : [];
     const leaks = moved.filter((feature) => !fair.includes(feature));
-    return leaks.length > 0 ? [leakWarning(leaks, label.name)] : [];
+    return leaks.length > 0 ? [leakFinding(leaks, label.name)] : [];
   } catch (error) {
     if (failedOnAlteredData(error)) return [];
     throw error;
   }
 }
 
-export async function warnOfLabelInPrep(run: RunContext, columns: SupervisedColumns): Promise<void> {
-  if (run.experiment.prep.length === 0) return;
-  const warnings = await run.shared(['label in prep', columns], () => warningsByTrial(run, columns));
-  for (const warning of warnings) run.context.warn(warning);
-}
+export const labelInPrep = builtInCheck({
+  type: 'label-in-prep',
+  summary: 'Finds prep that computes a feature from the label, or that picks rows by their label.',
+  phase: 'prepared',
+  findings: {
+    'leak.label-in-prep': {
+      severity: 'serious',
+      meaning:
+        'Prep computes a feature from the label. Prep runs before the split, so the feature holds the answers of the held-out rows, and the metrics are too optimistic.',
+      hint: 'Compute such figures from a table of earlier rows, or give the category itself to the model.',
+    },
+    'split.picked-by-label': {
+      severity: 'serious',
+      meaning:
+        'Prep keeps a larger share of one class than of another. The held-out rows then have a false mix of classes, so precision, accuracy and the probabilities will not hold on new data.',
+      hint: 'To balance classes, use `sampling`, which changes only the training rows.',
+    },
+  },
+  async run(subject) {
+    const { run, columns, data } = subject;
+    if (run.experiment.prep.length === 0) return undefined;
+    return { findings: await run.shared(['label in prep', columns, data.classes], () => findingsByTrial(subject)) };
+  },
+});

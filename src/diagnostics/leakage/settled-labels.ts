@@ -4,7 +4,7 @@
 import { nameQuoter, type Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
-import { type SupervisedColumns, splitOf } from '../../tasks/supervised/columns.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { orderOf } from './earlier-rows.js';
 import { failedOnAlteredData, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { countChanges, trialTimes } from './trial-times.js';
@@ -22,7 +22,7 @@ export async function fromSettledLabels(
   relabelled: Relation,
 ): Promise<ColumnSchema[]> {
   const { session, experiment, relation } = run;
-  if (splitOf(experiment).type !== 'time' || !time) return [];
+  if (experiment.settings.split?.type !== 'time' || !time) return [];
   const sources = sourcesOf(run);
   const [[name, main]] = sources;
   const [givenLabel, givenTime] = [label, time].map((column) => matchColumn(main.columns, column.name));

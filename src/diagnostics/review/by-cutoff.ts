@@ -4,17 +4,17 @@ import { quoteName } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
 import { asText, keepRows, type NumberColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { timeText } from '../../experiment/periods.js';
 import { rankingMetric } from '../../experiment/resolve.js';
-import type { Partition, RowSet, Selection } from '../../experiment/row-set.js';
+import type { Selection } from '../../experiment/row-set.js';
 import { measureScored, scoreRows } from '../../experiment/score.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
 import type { CutoffDetails } from '../../runs/store/details.js';
-import type { SupervisedColumns } from '../../tasks/supervised/columns.js';
-import { snapshotKey } from '../../tasks/supervised/examine-periods.js';
-import type { Tested } from '../../tasks/supervised/validate.js';
+import { builtInCheck, type FittedRun } from '../check.js';
 import { clockOf } from '../leakage/earlier-rows.js';
+import { snapshotKey } from '../split/snapshot-key.js';
 import { bestSingleFeature } from './single-feature.js';
 
 /** More cut-offs than this are shown by month. */
@@ -48,13 +48,9 @@ async function countByDay(
 }
 
 /** Undefined unless the rows are snapshots. */
-export async function cutoffDetails(
-  run: RunContext,
-  columns: SupervisedColumns,
-  classes: readonly string[] | undefined,
-  partitions: readonly Partition<RowSet>[],
-  tested: readonly Tested[],
-): Promise<CutoffDetails | undefined> {
+async function cutoffDetails(subject: FittedRun): Promise<CutoffDetails | undefined> {
+  const { run, columns, partitions, tested, sample } = subject;
+  const { classes } = subject.data;
   const { experiment, relation } = run;
   const { periods, splitBy } = columns;
   const named = run.roles?.snapshots || periods ? snapshotKey(run, columns)?.cutoff : undefined;
@@ -86,13 +82,13 @@ export async function cutoffDetails(
   const overall: { feature: string; value: number | null }[] = [];
   const largest = new Map<Cutoff, number>();
   for (const [at, partition] of partitions.entries()) {
-    const [train, test] = [await partition.train.sample(), await partition.test.sample()];
+    const [train, test] = [await sample(partition.train), await sample(partition.test)];
     const { fit, rule } = tested[at];
-    const rival = bestSingleFeature(train);
+    const single = bestSingleFeature(train);
     const measure = (scored: Scored): number | null =>
       measureScored(experiment, test.data.target, scored).metrics[metric] ?? null;
     details.sampled ||= test.rows.length < partition.test.rowCount;
-    if (rival) overall.push({ feature: rival.name, value: measure(rival.score(test)) });
+    if (single) overall.push({ feature: single.name, value: measure(single.score(test)) });
     for (const [cutoff] of partsOf(train)) if (cutoff) cutoff.use ??= 'train';
     for (const [cutoff, part] of partsOf(test)) {
       // A month that two periods share is measured on its larger part.
@@ -100,7 +96,7 @@ export async function cutoffDetails(
       largest.set(cutoff, part.rows.length);
       cutoff.use = 'test';
       cutoff.model = measure(scoreRows(part, fit, rule));
-      cutoff.single = rival && { feature: rival.name, value: measure(rival.score(part)) };
+      cutoff.single = single && { feature: single.name, value: measure(single.score(part)) };
     }
   }
   for (const cutoff of details.cutoffs) cutoff.use ??= 'gap';
@@ -108,3 +104,10 @@ export async function cutoffDetails(
   if (values.length < partitions.length) return details;
   return { ...details, single: { features: [...new Set(overall.map(({ feature }) => feature))], value: mean(values) } };
 }
+
+export const byCutoff = builtInCheck({
+  type: 'by-cutoff',
+  summary: 'Measures a model of snapshots at each cut-off, beside the best single feature.',
+  phase: 'fitted',
+  run: async (subject) => ({ adds: { cutoffs: await cutoffDetails(subject) } }),
+});

@@ -1,17 +1,14 @@
-// The score in use today as a rival: the same paired test that `assay compare` makes of two runs.
+// Compares the model with the incumbent, the score in use today, by the paired test of `assay compare`.
+
 import { type NumberColumn, rowsWhere, takeValues } from '../../core/table/table.js';
-import type { RunContext } from '../../experiment/engine.js';
+import { metricFinding } from '../../metrics/findings.js';
 import type { TwoClassScored } from '../../metrics/gains.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { mean, sum } from '../../numeric/stats.js';
 import { estimate, pairedDifference, type Spread } from '../../runs/compare/intervals.js';
-import type { Evaluation, RunRecord } from '../../runs/store/record.js';
-import type { Rival } from '../../runs/store/review.js';
-
-export interface RivalFold {
-  scored: TwoClassScored;
-  rival: NumberColumn;
-}
+import type { RunRecord } from '../../runs/store/record.js';
+import type { Incumbent } from '../../runs/store/review.js';
+import { builtInCheck, type FittedRun } from '../check.js';
 
 /** Some of the rows, ranked by `risk`. */
 function rankedBy(
@@ -32,19 +29,16 @@ function rankedBy(
 const totalsOf = ({ scores, truth, weights }: TwoClassScored): ReturnType<typeof rankedTotals> =>
   rankedTotals(rank(scores[1], truth, 1, weights));
 
-/** `repeats` says how often the folds hold each row out. */
-export function rivalOf(
-  { experiment, context }: RunContext,
-  evaluation: Evaluation,
-  all: readonly RivalFold[],
-  repeats: number,
-): Rival | undefined {
-  const { name } = all[0].rival;
-  const both = all.map(({ scored, rival: { values } }) => {
+/** `position` is that of the incumbent's score among the evaluated columns. Undefined if its rows lack a class. */
+function compareWith(position: number, { run, evaluation, tested, repeats }: FittedRun): Incumbent | undefined {
+  const { experiment, context } = run;
+  const { name } = tested[0].evaluated[position];
+  const both = tested.map(({ sample, evaluated }) => {
+    const [scored, { values }] = [sample as TwoClassScored, evaluated[position] as NumberColumn];
     const rows = rowsWhere(values.length, (row) => !Number.isNaN(values[row]));
     return {
       model: rankedBy(scored.scores[1], scored, rows),
-      rival: rankedBy(values, scored, rows),
+      incumbent: rankedBy(values, scored, rows),
       blanks: values.length - rows.length,
     };
   });
@@ -52,40 +46,53 @@ export function rivalOf(
   context.count({
     step: 'evaluate',
     what: 'held-out rows with no baseline score left out of that comparison',
+    one: 'held-out row with no baseline score left out of that comparison',
     column: name,
     count: blanks,
   });
-  const areas = both.map(({ rival }) => totalsOf(rival).auc);
+  const areas = both.map((fold) => totalsOf(fold.incumbent).auc);
   const folds = both.filter((_, at) => areas[at] !== null);
-  if (folds.length === 0) {
-    context.warn(
-      `The held-out rows that have the baseline "${name}" do not hold both classes, so it is not compared with the model.`,
-    );
-    return undefined;
-  }
+  if (folds.length === 0) return undefined;
   const risky = mean(areas.filter((area) => area !== null)) < 0.5 ? 'low' : 'high';
-  if (risky === 'low') for (const { rival } of folds) rival.scores.reverse();
-  const [model, rival] = (['model', 'rival'] as const).map((side): { auc: number; ks: number; spread?: Spread } => {
+  if (risky === 'low') for (const fold of folds) fold.incumbent.scores.reverse();
+  const [model, other] = (['model', 'incumbent'] as const).map((side): { auc: number; ks: number; spread?: Spread } => {
     const totals = folds.map((fold) => totalsOf(fold[side]));
     const [auc, ks] = (['auc', 'ks'] as const).map((metric) => mean(totals.map((one) => one[metric] as number)));
     const record = {
-      task: 'classification',
+      task: experiment.settings.task,
       config: experiment.settings,
       metrics: { auc },
       evaluation: { ...evaluation, folds: folds.length > 1 ? totals : undefined },
     } as unknown as RunRecord;
     return { auc, ks, spread: estimate(record, ['auc'], folds.length > 1 ? undefined : folds[0][side]).spreads.auc };
   });
-  const interval = model.spread && rival.spread ? pairedDifference(model.spread, rival.spread).interval : null;
+  const interval = model.spread && other.spread ? pairedDifference(model.spread, other.spread).interval : null;
   return {
     column: name,
     risky,
     rows: Math.round(sum(folds.map((fold) => fold.model.truth.length)) / repeats),
     blanks,
-    auc: { model: model.auc, rival: rival.auc },
-    ks: { model: model.ks, rival: rival.ks },
+    auc: { model: model.auc, rival: other.auc },
+    ks: { model: model.ks, rival: other.ks },
     interval,
     verdict:
       interval && interval.low > 0 ? 'better' : interval && interval.high < 0 ? 'worse' : 'not clearly different',
   };
 }
+
+export const incumbent = builtInCheck({
+  type: 'incumbent',
+  summary: 'Compares a two-class model with the score in use today, which `evaluate.baseline` names.',
+  phase: 'fitted',
+  run(subject) {
+    const { by = [], baseline } = subject.run.experiment.settings.evaluate ?? {};
+    if (baseline === undefined) return undefined;
+    const comparison = compareWith(by.length, subject);
+    if (comparison) return { adds: { review: { rival: comparison } } };
+    const { name } = subject.columns.evaluated[by.length];
+    const message = `The held-out rows that have the baseline "${name}" do not hold both classes, so it is not compared with the model.`;
+    return {
+      findings: [metricFinding('metric.undefined', message, { columns: [name], subject: 'evaluate.baseline' })],
+    };
+  },
+});

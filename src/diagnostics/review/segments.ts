@@ -1,19 +1,22 @@
 // Finds the segments that a model clearly serves worse than the others.
-import type { Notes } from '../../core/context.js';
+
 import { counted } from '../../core/errors.js';
-import type { Segment, SegmentedRows } from '../../metrics/segments.js';
+import { type Figure, type Segment, type SegmentedRows, segmentsOf } from '../../metrics/segments.js';
 import { normalQuantile } from '../../numeric/distributions.js';
 import { sum } from '../../numeric/stats.js';
+import { type BuiltInFinding, builtInCheck } from '../check.js';
+import { firstRepeat, heldOutScores, joinFolds } from './held-out.js';
+import { type Getters, tableFrom } from './table-from.js';
 
 /** The chance of any false warning in a run, shared among all its tests (Bonferroni). */
 const RISK = 0.01;
-/** Large tables make trifles significant. These are the least gaps that matter: in AUC, and in log-odds. */
+/** In a large table even a tiny gap is significant. These are the smallest gaps that matter: in AUC, and in log-odds. */
 const MIN_GAP = { auc: 0.05, calibration: Math.log(1.25) };
 const MAX_WARNINGS = 5;
 
 type Test = keyof Segment['tests'];
 
-/** The mean of the column's other segments, by their rows. */
+/** The mean of the column's other segments, weighted by their rows. */
 function ofOthers(segments: readonly Segment[], own: Segment, test: Test): SegmentedRows | undefined {
   const others = segments.flatMap((other) => {
     const tested = other.tests[test];
@@ -29,8 +32,8 @@ function ofOthers(segments: readonly Segment[], own: Segment, test: Test): Segme
 
 const percent = (share: number): string => `${(share * 100).toFixed(1)}%`;
 
-/** A segment is set against the others, so that a fault of the whole model is not laid on one of them. */
-export function warnOfWorseSegments(segments: readonly Segment[], notes: Notes): void {
+/** Each segment is compared with the others, so that no segment is blamed for a fault of the whole model. */
+export function worseSegments(segments: readonly Segment[]): BuiltInFinding<'fairness.worse-segment'>[] {
   const tests = sum(segments.map(({ tests }) => Object.values(tests).filter(Boolean).length));
   const critical = -normalQuantile(RISK / 2 / Math.max(tests, 1));
   const isClear = (test: Test, gap: number, ...errors: number[]): boolean =>
@@ -58,14 +61,61 @@ export function warnOfWorseSegments(segments: readonly Segment[], notes: Notes):
           );
         }
       }
-      return found.length
-        ? `The model serves the segment ${segment.column} = ${segment.segment} clearly worse: ${found.join(', and ')}.`
-        : [];
+      if (found.length === 0) return [];
+      return {
+        code: 'fairness.worse-segment' as const,
+        message: `The model serves the segment ${segment.column} = ${segment.segment} clearly worse: ${found.join(', and ')}. Review its decisions there, or give the segment a model of its own.`,
+        columns: [segment.column],
+        subject: segment.segment,
+      };
     });
-  for (const fault of faults.slice(0, MAX_WARNINGS))
-    notes.warn(`${fault} Review its decisions there, or give the segment a model of its own.`);
-  if (faults.length > MAX_WARNINGS)
-    notes.warn(
-      `The model serves ${counted(faults.length - MAX_WARNINGS, 'more segment')} clearly worse: see the segments table.`,
-    );
+  const rest = faults.splice(MAX_WARNINGS);
+  if (rest.length === 0) return faults;
+  const message = `The model serves ${counted(rest.length, 'more segment')} clearly worse: see the segments table.`;
+  const columns = [...new Set(rest.flatMap((fault) => fault.columns))];
+  return [...faults, { code: 'fairness.worse-segment', message, columns }];
 }
+
+const withInterval = (name: string, of: (segment: Segment) => Figure | null): Getters<Segment> => ({
+  [name]: (segment) => of(segment)?.value ?? null,
+  [`${name}_low`]: (segment) => of(segment)?.interval?.low ?? null,
+  [`${name}_high`]: (segment) => of(segment)?.interval?.high ?? null,
+});
+
+const SEGMENTS: Getters<Segment> = {
+  column: (one) => one.column,
+  segment: (one) => one.segment,
+  rows: (one) => one.rows,
+  bads: (one) => one.bads,
+  ...withInterval('bad_rate', (one) => one.badRate),
+  mean_probability: (one) => one.meanProbability,
+  ...withInterval('auc', (one) => one.auc),
+  gini: (one) => one.auc && 2 * one.auc.value - 1,
+  ks: (one) => one.ks,
+  ...withInterval('approval_rate', (one) => one.approvalRate),
+  approved_bad_rate: (one) => one.approvedBadRate,
+};
+
+export const segments = builtInCheck({
+  type: 'segments',
+  summary: 'Measures a two-class model on each segment of `evaluate.by`, and finds those that it serves worse.',
+  phase: 'fitted',
+  findings: {
+    'fairness.worse-segment': {
+      severity: 'warning',
+      meaning:
+        'In one segment of `evaluate.by`, the model ranks rows clearly worse than in the others, or its probabilities are clearly further from the true rate.',
+      hint: "Review the model's decisions in that segment, or give the segment a model of its own.",
+    },
+  },
+  run(subject) {
+    if (subject.data.classes?.length !== 2 || !subject.first) return undefined;
+    const { by = [] } = subject.run.experiment.settings.evaluate ?? {};
+    const columns = by.map((_, at) => joinFolds(firstRepeat(subject).map(({ evaluated }) => evaluated[at])));
+    const all = columns
+      .filter((column, at) => columns.findIndex(({ name }) => name === column.name) === at)
+      .flatMap((column) => segmentsOf(heldOutScores(subject), column));
+    const tables = all.length > 0 ? { segments: tableFrom(all, SEGMENTS) } : undefined;
+    return { findings: worseSegments(all), adds: { review: { segments: all }, tables } };
+  },
+});

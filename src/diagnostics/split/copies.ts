@@ -1,25 +1,12 @@
-// Rows that were repeated before the split, by a join or by oversampling, let a model recite the held-out labels.
-import type { Notes } from '../../core/context.js';
+// A join or oversampling can repeat rows before the split. The model can then memorise the held-out labels.
+
 import { counted } from '../../core/errors.js';
-import type { Target } from '../../core/stage/target.js';
+import { classesOf, type LabelledTarget } from '../../core/stage/target.js';
 import { readValues, valueReader } from '../../core/table/deferred.js';
 import type { Table } from '../../core/table/table.js';
+import type { CopyCensus, CopyCounts } from '../../experiment/labelled.js';
 import { sum } from '../../numeric/stats.js';
-
-/** Of the held-out rows of one class; in a regression, of those whose label is not 0. */
-export interface CopyCounts {
-  rows: number;
-  /** Those whose features some training rows have too. */
-  matched: number;
-  /** Those where all such training rows also have their label. */
-  copies: number;
-}
-
-export interface CopyCensus {
-  byClass: CopyCounts[];
-  /** The share of the training rows that is left when equal features count once. */
-  distinctShare: number;
-}
+import { builtInCheck } from '../check.js';
 
 /** With only a few combinations of values, rows are bound to be alike. */
 const MIN_DISTINCT_SHARE = 0.1;
@@ -63,7 +50,7 @@ function placesOf({ columns, rowCount }: Table, size: number): { firsts: Int32Ar
 
 export function countCopies(
   features: Table,
-  target: Exclude<Target, { task: 'clustering' }>,
+  target: LabelledTarget,
   { train, test }: Record<'train' | 'test', Int32Array>,
 ): CopyCensus {
   const labels = target.values;
@@ -77,15 +64,16 @@ export function countCopies(
       distinct++;
     } else if (labels[firsts[place]] !== labels[train[i]]) isMixed[place] = 1;
   }
-  const byClass = (target.task === 'regression' ? [''] : target.classes).map(() => ({
+  const classes = classesOf(target);
+  const byClass = (classes ?? ['']).map(() => ({
     rows: 0,
     matched: 0,
     copies: 0,
   }));
   for (let i = 0; i < test.length; i++) {
     const label = labels[test[i]];
-    if (target.task === 'regression' && label === 0) continue;
-    const counts = byClass[target.task === 'regression' ? 0 : label];
+    if (!classes && label === 0) continue;
+    const counts = byClass[classes ? label : 0];
     const place = placeOf(test[i]);
     counts.rows++;
     if (firsts[place] < 0) continue;
@@ -95,15 +83,34 @@ export function countCopies(
   return { byClass, distinctShare: distinct / train.length };
 }
 
-export function warnOfCopies({ byClass, distinctShare }: CopyCensus, notes: Notes): void {
+/** The held-out rows that are copies; 0 if chance can explain them. */
+function suspectCopies({ byClass, distinctShare }: CopyCensus): number {
   const total = (key: keyof CopyCounts): number => sum(byClass.map((counts) => counts[key]));
   const isSuspect = ({ rows, matched, copies }: CopyCounts): boolean => {
     const share = byClass.length === 1 ? 0 : rows / total('rows');
     const least = Math.max(MIN_COPIES, MIN_COPIED_SHARE * rows, MIN_AGREEMENT * matched);
     return copies >= least && share <= MAX_CLASS_SHARE && share ** copies < MAX_CHANCE;
   };
-  if (distinctShare < MIN_DISTINCT_SHARE || !byClass.some(isSuspect)) return;
-  notes.warn(
-    `${counted(total('copies'), 'held-out row')} are copies of training rows, in every feature and the label, which flatters the metrics. If a join or oversampling repeated them, remove the repeats in prep, or use a group split.`,
-  );
+  return distinctShare < MIN_DISTINCT_SHARE || !byClass.some(isSuspect) ? 0 : total('copies');
 }
+
+export const copies = builtInCheck({
+  type: 'copies',
+  summary: 'Finds held-out rows that are copies of training rows.',
+  phase: 'split',
+  findings: {
+    'split.copies': {
+      severity: 'serious',
+      meaning:
+        'Many held-out rows equal a training row in every feature and in the label. The model can memorise them, so the metrics are too optimistic.',
+      hint: 'If a join or oversampling repeated the rows, remove the repeats in prep. Otherwise use a group split.',
+    },
+  },
+  async run({ run, data, partitions: [first] }) {
+    if (!first) return undefined;
+    const count = suspectCopies(await run.shared(['copies', first.test.key], () => data.countCopies(first)));
+    if (count === 0) return undefined;
+    const message = `${counted(count, 'held-out row')} are copies of training rows, in every feature and the label, so the metrics are too optimistic. If a join or oversampling repeated them, remove the repeats in prep, or use a group split.`;
+    return { findings: [{ code: 'split.copies', message }] };
+  },
+});

@@ -18,13 +18,14 @@ import {
   takeValues,
   viewRows,
 } from '../../core/table/table.js';
+import { undeclaredIds } from '../../diagnostics/split/repeated-ids.js';
 import type { RunContext } from '../../experiment/engine.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
 import type { SupervisedTarget } from '../../experiment/row-set.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { classesOf } from '../../tasks/supervised/classes.js';
-import { type SupervisedColumns, splitOf } from '../../tasks/supervised/columns.js';
-import { undeclaredIds } from '../../tasks/supervised/examine.js';
+import { splitOf } from '../../tasks/supervised/columns.js';
 import {
   checkWeights,
   groupsOrTimes,

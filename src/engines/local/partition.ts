@@ -1,6 +1,6 @@
 // Splits and folds as lists of row numbers, ascending.
 import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table/table.js';
-import { censusOf, innerStarts, outerStarts } from '../../experiment/periods.js';
+import { censusOf, innerStarts, outerStarts, type SplitShape } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, tally } from '../../numeric/stats.js';
@@ -9,7 +9,6 @@ import {
   dealGroups,
   periodStarts,
   refuseUnplaced,
-  type SplitShape,
   shapeOf,
   timePartitions,
   tooFewForInnerFolds,

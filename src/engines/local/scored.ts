@@ -1,6 +1,7 @@
 import { Journal, type Notes, SILENT } from '../../core/context.js';
 import { type Column, numberColumn, type Table, tableOf, takeColumn } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
 import type { DecisionRule, Fit, Measured, RowSet, ScoredRows, Selection } from '../../experiment/row-set.js';
 import { inputRows, measureScored, scoreRows, truthOf } from '../../experiment/score.js';
 import { majorityBaseline } from '../../metrics/classification.js';
@@ -8,7 +9,6 @@ import { poolScored } from '../../metrics/folds.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { classColumn, decisionColumns } from '../../model/predict/decision.js';
-import type { SupervisedColumns } from '../../tasks/supervised/columns.js';
 import type { Dataset } from './dataset.js';
 
 /** The most cells that are copied at a time to be scored. */

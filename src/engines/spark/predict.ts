@@ -6,7 +6,7 @@ import { AssayError, messageOf, suggest } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import { pipelinesIn } from '../../core/stage/blend.js';
 import type { Registry } from '../../core/stage/registry.js';
-import type { Stage } from '../../core/stage/stage.js';
+import type { Plugin } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import { validate } from '../../core/validate.js';
 import { idColumnsOf } from '../../data/values/rules.js';
@@ -45,7 +45,7 @@ export interface BatchScoring {
   write?: Record<string, unknown>;
   asOf?: string;
   intervals?: boolean;
-  plugins?: readonly Stage[];
+  plugins?: readonly Plugin[];
   context: Context;
 }
 

@@ -1,7 +1,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, suggest } from '../../core/errors.js';
 import { type Dialect, quoteName, quoteValue } from '../../core/sql.js';
-import type { Stage } from '../../core/stage/stage.js';
+import type { Plugin } from '../../core/stage/stage.js';
 import type { ModelData } from '../../model/file/data.js';
 import { builtInStages } from '../../stages/built-in.js';
 import { exportFinding } from '../findings.js';
@@ -17,7 +17,7 @@ export interface SqlExportOptions {
   /** For `rfm` and like stages: the day from which recency is counted. */
   asOf?: string;
   /** The stages of your own that the model was trained with. */
-  plugins?: readonly Stage[];
+  plugins?: readonly Plugin[];
 }
 
 /** The first with the `lambda` keyword. The arrows of older ones are deprecated in it. */

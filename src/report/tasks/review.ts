@@ -4,7 +4,7 @@ import type { CutOff, GainsBand, Stability } from '../../metrics/gains.js';
 import type { Figure, Segment } from '../../metrics/segments.js';
 import { sum } from '../../numeric/stats.js';
 import type { Point } from '../../runs/store/details.js';
-import type { Review, Rival } from '../../runs/store/review.js';
+import type { Incumbent, Review } from '../../runs/store/review.js';
 import { xyChart } from '../charts.js';
 import { describeConcentration, isSuspicious } from '../concentration.js';
 import { colour } from '../figure.js';
@@ -132,13 +132,13 @@ function segmentPanel(column: string, segments: readonly Segment[], { unit }: Wo
   );
 }
 
-export function describeRival({ column, auc, interval, verdict }: Rival): string {
+export function describeIncumbent({ column, auc, interval, verdict }: Incumbent): string {
   const margin = `a difference of ${signed(auc.model - auc.rival)}${interval ? ` (95% interval ${range(interval, signed)})` : ''}`;
   const standing = verdict === 'not clearly different' ? `${verdict} from` : `clearly ${verdict} than`;
   return `The model is ${standing} "${column}": AUC ${rounded(auc.model)} against ${rounded(auc.rival)}, ${margin}.`;
 }
 
-function rivalSection(rival: Rival): Content {
+function incumbentSection(rival: Incumbent): Content {
   const { column, auc, ks, risky, rows, blanks } = rival;
   const lines = (['model', 'rival'] as const).map((side) => [
     side === 'model' ? 'This model' : column,
@@ -147,12 +147,12 @@ function rivalSection(rival: Rival): Content {
   const text = `A paired test on the same ${grouped(rows)} held-out rows${blanks ? `; ${grouped(blanks)} more lack that score` : ''}. A ${risky} ${column} is taken as risky, since it ranks better that way.`;
   return section(
     'Against the score in use',
-    panels(panel(describeRival(rival), text, table(['Score', 'AUC', 'Gini', 'KS'], lines), true)),
+    panels(panel(describeIncumbent(rival), text, table(['Score', 'AUC', 'Gini', 'KS'], lines), true)),
   );
 }
 
 export const reviewFindings = ({ rival, concentration }: Review): string[] => [
-  ...(rival ? [describeRival(rival)] : []),
+  ...(rival ? [describeIncumbent(rival)] : []),
   // A suspicious one is among the warnings.
   ...(concentration && !isSuspicious(concentration) ? [describeConcentration(concentration)] : []),
 ];
@@ -194,6 +194,6 @@ export function decisionSections(
           ),
         ),
       ),
-    rival && rivalSection(rival),
+    rival && incumbentSection(rival),
   ];
 }

@@ -1,4 +1,5 @@
 import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Section } from '../../core/stage/section.js';
 import type { TaskName } from '../../core/task.js';
 import type { Point } from '../../metrics/curves.js';
 import type { Review } from './review.js';
@@ -32,6 +33,12 @@ export interface CutoffDetails {
   }[];
 }
 
+/** What one check described for the report. */
+export interface CheckSections {
+  check: string;
+  sections: readonly Section[];
+}
+
 /** What a report shows beyond the record. Its size does not grow with the data. */
 export interface RunDetails<Result extends TaskResult = TaskResult> {
   result: Result;
@@ -41,4 +48,5 @@ export interface RunDetails<Result extends TaskResult = TaskResult> {
   /** Each stage that ran after prep, for people; those that Assay added say so. */
   steps: string[];
   learned: LearnedTable[];
+  checks?: CheckSections[];
 }

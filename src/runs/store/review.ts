@@ -6,7 +6,7 @@ import type { ColumnEffect } from '../../model/explain/effects.js';
 import type { BinRow } from '../../model/explain/points-table.js';
 
 /** The score in use today against the model, on the held-out rows that have both. */
-export interface Rival {
+export interface Incumbent {
   column: string;
   /** Which end of it is risky. */
   risky: 'high' | 'low';
@@ -37,7 +37,7 @@ export interface Review {
   cutOffs?: CutOff[];
   stability?: Stability;
   segments?: Segment[];
-  rival?: Rival;
+  rival?: Incumbent;
   effects?: { rows: number; columns: ColumnEffect[] };
   concentration?: Concentration;
   /** Set where a cluster sent only this many of the held-out rows. */

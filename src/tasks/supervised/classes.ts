@@ -1,4 +1,6 @@
+import { commonFinding } from '../../core/common-findings.js';
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import {
   areYesAndNo,
@@ -10,9 +12,10 @@ import {
 } from '../../core/table/class-spellings.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { isNumeric } from '../../core/table/columns.js';
-import type { RunContext } from '../../experiment/engine.js';
 import type { Settings } from '../../experiment/schema.js';
 import { sum } from '../../numeric/stats.js';
+import { supervisedFinding } from './findings.js';
+import { unlabelledCount } from './selection.js';
 
 export const MAX_CLASSES = 100;
 const MAY_BE_MISSING = /^(unknown|missing|undefined|na|-+|\.|未知)$/;
@@ -87,10 +90,15 @@ function noteMerged(name: string, spellings: readonly ClassCount[], label: strin
   if (spellings.length === 1) return;
   const values = valuesOf(spellings).sort();
   const respelled = rowsOf(spellings.filter(({ value }) => value !== name));
-  notes.count({ step: 'split', what: 'labels respelled', column: label, count: respelled });
+  notes.count({ step: 'split', what: 'labels respelled', one: 'label respelled', column: label, count: respelled });
   const how = new Set(values.map((value) => value.replace(/\s/g, '').toLowerCase())).size === 1;
-  notes.warn(
-    `In the label "${label}", ${quotedList(values)} ${how ? 'differ only in case or spaces' : 'mean the same'}, so they are read as one class, "${name}". To keep them apart, rename them in prep.`,
+  raise(
+    notes,
+    supervisedFinding(
+      'data.merged-classes',
+      `In the label "${label}", ${quotedList(values)} ${how ? 'differ only in case or spaces' : 'mean the same'}, so they are read as one class, "${name}". To keep them apart, rename them in prep.`,
+      { columns: [label], subject: name },
+    ),
   );
 }
 
@@ -99,11 +107,23 @@ function warnOfDoubtfulClasses(classes: readonly string[], label: string, notes:
   const plain = classes.map(plainSpelling);
   const alike = classes.filter((_, k) => plain.indexOf(plain[k]) !== plain.lastIndexOf(plain[k]));
   if (alike.length)
-    notes.warn(`These classes differ only in case or spaces: ${quotedList(alike)}. Merge them in prep.`);
+    raise(
+      notes,
+      supervisedFinding(
+        'data.doubtful-class',
+        `These classes differ only in case or spaces: ${quotedList(alike)}. Merge them in prep.`,
+        { columns: [label] },
+      ),
+    );
   const doubtful = classes.filter((name, k) => MAY_BE_MISSING.test(plain[k]) && name !== 'NA');
   if (doubtful.length && classes.length - doubtful.length === 2 && !plain.includes('+')) {
-    notes.warn(
-      `The label "${label}" has two classes besides ${quotedList(doubtful)}. If that stands for no label, filter those rows out in prep.`,
+    raise(
+      notes,
+      supervisedFinding(
+        'data.doubtful-class',
+        `The label "${label}" has two classes besides ${quotedList(doubtful)}. If that stands for no label, filter those rows out in prep.`,
+        { columns: [label] },
+      ),
     );
   }
 }
@@ -126,25 +146,16 @@ export function classesOf(
     for (const { value } of spellings) positions.set(value, position);
   }
   if (missing.length) {
-    notes.count({ step: 'split', what: 'rows with no label left out', column: label.name, count: rowsOf(missing) });
-    notes.warn(
-      `${counted(rowsOf(missing), 'row')} left out, as ${quotedList(valuesOf(missing).sort())} in the label "${label.name}" is read as no value. If it is a class, rename it in prep.`,
+    notes.count(unlabelledCount(label.name, rowsOf(missing)));
+    raise(
+      notes,
+      commonFinding(
+        'data.missing-label',
+        `${counted(rowsOf(missing), 'row')} left out, because ${quotedList(valuesOf(missing).sort())} in the label "${label.name}" is read as no value. If it is a class, rename it in prep.`,
+        { columns: [label.name] },
+      ),
     );
   }
   warnOfDoubtfulClasses(classes, label.name, notes);
   return { classes, positions };
-}
-
-/** The rarer class is the positive one by default, so new data can turn every probability round. */
-export async function warnOfChangedPositive(run: RunContext, classes: readonly string[]): Promise<void> {
-  if (classes.length !== 2 || run.experiment.settings.positive !== undefined) return;
-  // A saved model that cannot be read must not stop the training of the next.
-  const before = await run.shared(['classes before', run.experiment.name], async () => {
-    const body = (await run.savedModel().catch(() => undefined))?.model.body;
-    return body?.task === 'classification' && body.classes.length === 2 ? body.classes : undefined;
-  });
-  if (!before || classSpelled(before[1], classes) !== 0 || classSpelled(before[0], classes) !== 1) return;
-  run.context.warn(
-    `The positive class has changed from "${before[1]}" in the last run to "${classes[1]}", so probability, precision and recall are those of the other class. To keep it, write "positive: ${classes[0]}".`,
-  );
 }

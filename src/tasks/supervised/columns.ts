@@ -3,34 +3,18 @@ import type { Estimator } from '../../core/stage/estimator.js';
 import type { FeatureStage } from '../../core/stage/feature.js';
 import type { Step } from '../../core/stage/stage.js';
 import { type ColumnSchema, findColumn, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
+import { DAY_MS } from '../../core/table/time.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { checkLimits } from '../../experiment/monotone.js';
-import { labelWindow, type PeriodRule, periodRuleOf } from '../../experiment/periods.js';
+import { labelWindow, type PeriodRule } from '../../experiment/periods.js';
 import { planFeatures } from '../../experiment/pipeline.js';
 import { featureColumns, idColumns, labelColumn } from '../../experiment/roles.js';
 import type { Split } from '../../experiment/split.js';
 import { defaultSteps } from '../../features/completion.js';
+import { parseMoment } from '../../prep/moment.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
-
-export interface SupervisedColumns {
-  label: ColumnSchema;
-  id: ColumnSchema[];
-  features: ColumnSchema[];
-  /** The experiment's `weight`, or else the estimator's `weightCol`. */
-  weight?: ColumnSchema;
-  /** True for the experiment's `weight`, which features and metrics use as well as the fit. */
-  weightsAreCounts: boolean;
-  offset?: ColumnSchema;
-  /** Those of `evaluate.by`, then that of `evaluate.baseline`. They may be features too. */
-  evaluated: ColumnSchema[];
-  /** The wording of reasons, by feature. */
-  reasons?: Record<string, string>;
-  /** The column of a group or time split. It is not a feature. */
-  splitBy?: ColumnSchema;
-  /** Of a time split with `from` or a gap. */
-  periods?: PeriodRule;
-}
 
 /** Resolving an experiment of this task has made sure of these kinds. */
 export const splitOf = ({ settings }: Experiment): RowSplit =>
@@ -75,6 +59,21 @@ function reasonsOf({ experiment: { settings }, relation }: RunContext): Supervis
     text,
   ]);
   return worded.length ? Object.fromEntries(worded) : undefined;
+}
+
+/** Undefined for a split that has neither `from` nor `gap`, written or implied. */
+function periodRuleOf(split: RowSplit, by?: ColumnSchema, window?: number): PeriodRule | undefined {
+  if (split.type !== 'time' || !by || (split.from ?? split.gap ?? window) === undefined) return undefined;
+  const { from } = split;
+  const gap = Math.round((split.gap ?? window ?? 0) * DAY_MS);
+  const isCalendar = !isNumeric(by.type) || gap > 0 || typeof from === 'string';
+  if (from === undefined || !isCalendar) return { from: from as number | undefined, gap, isCalendar };
+  const moment = parseMoment(from);
+  if (moment) return { from: Date.parse(`${moment.day}T${moment.clock ?? '00:00:00'}Z`), gap, isCalendar };
+  throw new AssayError('INVALID_EXPERIMENT', `"${from}" is not a day.`, {
+    path: ['split', 'from'],
+    hint: 'Write it as 2011-09-10, or as 2011-09-10 08:00.',
+  });
 }
 
 export function supervisedColumns(run: RunContext): SupervisedColumns {

@@ -18,7 +18,6 @@ import { measureScored } from '../../experiment/score.js';
 import { decide } from '../../model/predict/decision.js';
 import { extent } from '../../numeric/stats.js';
 import { featuresOf, supervisedColumns } from './columns.js';
-import type { fitEstimatorOnRows } from './fit.js';
 import { ruleFrom } from './rule-from.js';
 
 const SURVEYED_ROWS = 20_000;
@@ -100,12 +99,20 @@ function scoringTimes(models: readonly [name: string, predict: Fit['predict']][]
   };
 }
 
+type FitMember = (
+  run: RunContext,
+  experiment: Experiment,
+  rows: RowSet,
+  context: Context,
+  validation?: RowSet,
+) => Promise<Fit>;
+
 export async function fitCombiner(
   run: RunContext,
   experiment: Experiment,
   rows: RowSet,
   context: Context,
-  fitMember: typeof fitEstimatorOnRows,
+  fitMember: FitMember,
 ): Promise<Fit> {
   const { registry } = experiment;
   const step = experiment.model as Step<Combiner>;

@@ -1,14 +1,16 @@
+import { raise } from '../../core/context.js';
 import { throwIfAborted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { spreadRows, takeColumn } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
+import type { Trained } from '../../experiment/labelled.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Selection } from '../../experiment/row-set.js';
 import { inputRows, measureScored, scoreRows } from '../../experiment/score.js';
+import { metricFinding } from '../../metrics/findings.js';
 import { METRICS } from '../../metrics/metrics.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { indexes, mean, sampleVariance } from '../../numeric/stats.js';
-import type { Trained } from './validate.js';
 
 const MAX_ROWS = 10_000;
 const SHUFFLES = 3;
@@ -39,7 +41,13 @@ export function permutationImportance(
     return { name, drop: mean(drops), spread: Math.sqrt(sampleVariance(drops)) };
   });
   const defined = losses.filter(({ drop }) => !Number.isNaN(drop)).sort((a, b) => b.drop - a.drop);
-  if (defined.length < losses.length) context.warn(`Permutation importance is left out where ${metric} is undefined.`);
+  if (defined.length < losses.length)
+    raise(
+      context,
+      metricFinding('metric.undefined', `Permutation importance is left out where ${metric} is undefined.`, {
+        subject: 'importance',
+      }),
+    );
   return {
     title: 'Permutation importance',
     chart: 'importances',

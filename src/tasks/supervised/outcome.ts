@@ -1,19 +1,17 @@
 import { fingerprint } from '../../core/codec.js';
 import { spreadRows } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
-import type { DecisionRule, SupervisedTarget } from '../../experiment/row-set.js';
+import type { Tested, Trained } from '../../experiment/labelled.js';
+import type { SupervisedTarget } from '../../experiment/row-set.js';
 import { curvesOf } from '../../metrics/curves.js';
 import { type Scored, withoutWeightless } from '../../metrics/metrics.js';
-import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { defaultThreshold } from '../../model/predict/decision.js';
 import { sum } from '../../numeric/stats.js';
 import type { ClassificationDetails } from '../classification/result.js';
 import type { RegressionDetails } from '../regression/result.js';
 import { describeThreshold } from './rule.js';
-import type { Tested, Trained } from './validate.js';
 
 const MAX_POINTS = 1000;
-const INFLATED = 1.15;
 
 /** Covers which rows are tested, and every row's truth and weight, but not the features, which runs may vary. */
 export function splitFingerprint(
@@ -24,29 +22,6 @@ export function splitFingerprint(
   const classes = target.task === 'classification' ? target.classes : [];
   const marks = tests.flatMap((test) => [test, '|']);
   return fingerprint(JSON.stringify(classes), target.values, ...marks, ...(weights ? [weights] : []));
-}
-
-export function warnOfInflation(
-  { experiment: { sampling }, context }: RunContext,
-  classes: readonly string[],
-  { truth, scores, probabilities, weights }: Scored,
-  rule: DecisionRule,
-): void {
-  if (sampling && rule.points) {
-    context.warn(
-      `${sampling.stage.type} changes the odds that the scorecard learns, so its points do not stand for the odds of its scale, and calibration does not move them. Remove "sampling".`,
-    );
-    return;
-  }
-  if (!sampling || rule.calibration || !scores || !probabilities) return;
-  const observed = classWeights(truth, classes.length, weights).map((weight, _, all) => weight / sum(all));
-  const rarest = observed.indexOf(Math.min(...observed));
-  const predicted = weightedMean(scores[rarest], weights);
-  if (predicted <= observed[rarest] * INFLATED) return;
-  const percent = (share: number): string => `${(share * 100).toFixed(1)}%`;
-  context.warn(
-    `${sampling.stage.type} has inflated the probabilities: for class "${classes[rarest]}" they average ${percent(predicted)}, where the true rate is ${percent(observed[rarest])}.${scores.length === 2 ? ' Add "calibration: platt" before reading them as risks.' : ''}`,
-  );
 }
 
 export function detailsOf(

@@ -1,14 +1,13 @@
 // The rules of a split, which both engines follow.
+
 import { AssayError, counted, wholePercent } from '../../core/errors.js';
 import { keepRows, takeValues } from '../../core/table/table.js';
+import type { SplitShape } from '../../experiment/periods.js';
 import { gapText, type PeriodRule, timeText } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
 import type { RowSplit } from './columns.js';
-
-/** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
-export type SplitShape = { test: number; folds?: undefined } | { folds: number };
 
 /** The part of each group, from the groups' names and their numbers of rows. */
 export function dealGroups(

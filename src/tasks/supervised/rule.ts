@@ -1,14 +1,17 @@
 import type { Context } from '../../core/context.js';
+import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
+import type { Trained } from '../../experiment/labelled.js';
 import type { DecisionRule, RowSet } from '../../experiment/row-set.js';
 import type { Settings } from '../../experiment/schema.js';
-import { fitIntervals } from '../../metrics/conformal.js';
+import { fitIntervals, type PredictionIntervals } from '../../metrics/conformal.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { sum } from '../../numeric/stats.js';
 import { modelOf } from './columns.js';
+import { supervisedFinding } from './findings.js';
 import { fitQuietly } from './fit.js';
 import { calibrationOf, ruleFrom } from './rule-from.js';
 
@@ -69,9 +72,25 @@ export async function chooseRule(
     if (level === undefined && !known) return {};
     const intervals = fitIntervals(await outOfFold(ENOUGH_FOR_INTERVALS), level ?? DEFAULT_LEVEL);
     if (!intervals && level)
-      context.warn(`The training rows are too few for intervals at level ${level}. Lower it, or add rows.`);
+      raise(
+        context,
+        supervisedFinding(
+          'fit.no-intervals',
+          `The training rows are too few for intervals at level ${level}. Lower it, or add rows.`,
+        ),
+      );
     return { intervals };
   }
   if (!calibrationOf(settings) && (threshold === undefined || typeof threshold === 'number')) return { threshold };
   return ruleFrom(await outOfFold(Number.POSITIVE_INFINITY), settings, context);
+}
+
+/** With no `level`, no fit is spent on intervals: the held-out errors give them, which leaves no rows to test them on. */
+export function intervalsToSave(
+  { experiment }: RunContext,
+  { rule }: Trained,
+  heldOut?: Scored,
+): PredictionIntervals | undefined {
+  if (rule.intervals || experiment.settings.level !== undefined) return rule.intervals;
+  return heldOut && fitIntervals(heldOut, DEFAULT_LEVEL);
 }

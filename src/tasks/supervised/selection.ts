@@ -1,6 +1,9 @@
 // Which columns the supervised tasks read, and what both engines check of them.
 
+import { commonFinding } from '../../core/common-findings.js';
 import type { Notes } from '../../core/context.js';
+import { raise } from '../../core/context.js';
+import type { Count } from '../../core/counts.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { nameQuoter, quoteName } from '../../core/sql.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
@@ -8,7 +11,8 @@ import { isNumeric, isTime } from '../../core/table/columns.js';
 import { asText, type Column } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
-import { type SupervisedColumns, splitOf } from './columns.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { splitOf } from './columns.js';
 import { splitKeySql } from './split-key.js';
 
 export const ROW = 'assay row';
@@ -51,8 +55,17 @@ export function queryOf(
   return `SELECT ${list.join(', ')} FROM ${quoteName(relation.name, dialect)}`;
 }
 
+export const unlabelledCount = (label: string, count: number): Count => ({
+  step: 'split',
+  what: 'rows with no label left out',
+  one: 'row with no label left out',
+  dropped: true,
+  column: label,
+  count,
+});
+
 export function noteLabelled(label: string, labelled: number, unlabelled: number, notes: Notes): void {
-  notes.count({ step: 'split', what: 'rows with no label left out', column: label, count: unlabelled });
+  notes.count(unlabelledCount(label, unlabelled));
   if (labelled < 2) {
     throw new AssayError(
       'TOO_FEW_ROWS',
@@ -60,7 +73,15 @@ export function noteLabelled(label: string, labelled: number, unlabelled: number
       { hint: 'Check the data, and any filter in prep.' },
     );
   }
-  if (unlabelled) notes.warn(`${counted(unlabelled, 'row')} with no value in the label "${label}" left out.`);
+  if (unlabelled)
+    raise(
+      notes,
+      commonFinding(
+        'data.missing-label',
+        `${counted(unlabelled, 'row')} with no value in the label "${label}" left out.`,
+        { columns: [label] },
+      ),
+    );
 }
 
 /** `blanks`, `least` and `greatest` are of the labelled rows. */

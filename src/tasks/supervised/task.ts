@@ -1,53 +1,26 @@
 // The one run loop of classification and regression. An engine supplies the rows.
 
+import { AssayError } from '../../core/errors.js';
 import { columnsRead } from '../../core/stage/pipeline.js';
-import { warnOfFutureInPrep } from '../../diagnostics/leakage/future-in-prep.js';
-import { warnOfLabelInPrep } from '../../diagnostics/leakage/label-in-prep.js';
-import { cutoffDetails } from '../../diagnostics/review/by-cutoff.js';
-import type { CopyCensus } from '../../diagnostics/split/copies.js';
+import { additionsOf, type FittedRun, type LoadedRun, oncePer, type SplitRun } from '../../diagnostics/check.js';
+import { builtInChecks } from '../../diagnostics/index.js';
 import { checkMetricOfClasses } from '../../experiment/check-metric.js';
-import type { Outcome, Rows, RunContext, Task } from '../../experiment/engine.js';
+import type { CheckRunner, Outcome, RunContext, Task } from '../../experiment/engine.js';
+import type { LabelledData, SplitRows, SupervisedColumns, Trained } from '../../experiment/labelled.js';
 import { refuseWeights } from '../../experiment/pipeline.js';
-import type { Partition, RowSet, ScoredRows } from '../../experiment/row-set.js';
+import type { RowSet } from '../../experiment/row-set.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
 import { mean } from '../../numeric/stats.js';
 import type { Evaluation } from '../../runs/store/record.js';
-import { warnOfChangedPositive } from './classes.js';
-import { checkColumns, modelOf, type SupervisedColumns, splitOf, supervisedColumns } from './columns.js';
-import { examineSplit, examineTrainingRows, warnOfPartialWeights } from './examine.js';
-import { examinePeriods } from './examine-periods.js';
+import { checkColumns, featuresOf, modelOf, splitOf, supervisedColumns } from './columns.js';
 import { permutationImportance } from './importance.js';
-import { intervalsToSave, judgeIntervals } from './intervals.js';
-import { noteDatesLeftOut, warnOfUnusedText } from './left-out.js';
-import { detailsOf, warnOfInflation } from './outcome.js';
+import { detailsOf } from './outcome.js';
 import { describeSplit } from './partition.js';
-import { checkReviewable, reviewOf } from './review.js';
-import { reviewTables } from './review-tables.js';
-import { checkThreshold } from './rule.js';
+import { checkThreshold, intervalsToSave } from './rule.js';
 import { tuningCandidates } from './tune.js';
-import { summariseFolds, type Trained, validate } from './validate.js';
-
-export interface SplitRows {
-  /** Empty when no rows are held out. */
-  partitions: Partition<RowSet>[];
-  fingerprint: string;
-}
-
-/** Every labelled row, as an engine holds them. */
-export interface LabelledData {
-  classes?: readonly string[];
-  all: RowSet;
-  /** The experiment's own split. */
-  split(): Promise<SplitRows>;
-  countRepeatedIds(): Promise<number>;
-  /** For an undeclared id that the engine holds: the labelled rows, those with a value, and the distinct values. */
-  countValues?(name: string): Record<'n' | 'filled' | 'kinds', number> | undefined;
-  countCopies(partition: Partition<RowSet>): Promise<CopyCensus>;
-  /** The id, the true label and the prediction of each held-out row. */
-  predictions(folds: readonly ScoredRows[]): Rows;
-}
+import { summariseFolds, validate } from './validate.js';
 
 type Loader = (run: RunContext, columns: SupervisedColumns) => Promise<LabelledData>;
 
@@ -95,56 +68,67 @@ async function bodyOf(
 const markedIfSample = (scored: Scored, rows: number): Scored =>
   scored.truth.length < rows ? { ...scored, sampledFrom: rows } : scored;
 
-async function runTask(run: RunContext, load: Loader): Promise<Outcome> {
+function repeatCount({ experiment }: RunContext): number {
+  const split = splitOf(experiment);
+  return split.type === 'kfold' ? split.repeats : 1;
+}
+
+function requireReviewable({ experiment: { settings } }: RunContext, classes: readonly string[] | undefined): void {
+  const fault =
+    classes?.length !== 2
+      ? `a label with two classes, and this has ${classes?.length}`
+      : settings.split?.type === 'none' && 'held-out rows, and the split is "none"';
+  if (settings.evaluate && fault)
+    throw new AssayError('INVALID_EXPERIMENT', `evaluate needs ${fault}.`, { path: ['evaluate'] });
+}
+
+async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Promise<Outcome> {
+  const { experiment } = run;
   const columns = supervisedColumns(run);
-  warnOfPartialWeights(run, columns);
-  await run.timed('prep', () => warnOfLabelInPrep(run, columns));
   const data = await run.timed('read', () => load(run, columns));
   const { classes } = data;
-  if (classes) checkMetricOfClasses(run.experiment, classes);
-  if (classes) await warnOfChangedPositive(run, classes);
-  checkReviewable(run, classes);
+  if (classes) checkMetricOfClasses(experiment, classes);
+  requireReviewable(run, classes);
+  const sample = oncePer((rows: RowSet) => rows.sample());
+  const [estimator, featureSteps] = [modelOf(experiment).stage, featuresOf(experiment)];
+  const loaded: LoadedRun = { run, columns, data, estimator, featureSteps, sample };
+  const outputs = await checks.run('prepared', loaded);
+
   const split = await run.timed('split', () => data.split());
   const { partitions } = split;
-  if (partitions.length) await run.timed('split', () => examineSplit(run, columns, data, partitions[0]));
-  await run.timed('split', () => examinePeriods(run, columns, data.all, partitions));
-  const { first, final, tested } = await validate(run, data.all, partitions);
+  const parted: SplitRun = { ...loaded, partitions, repeats: repeatCount(run) };
+  outputs.push(...(await checks.run('split', parted)));
 
+  const { first, final, tested } = await validate(run, data.all, partitions);
   return run.timed('evaluate', async () => {
-    const pooled = tested.length ? poolScored(tested.map(({ sample }) => sample)) : undefined;
-    if (pooled && classes) warnOfInflation(run, classes, pooled, final.rule);
+    const pooled = tested.length ? poolScored(tested.map((fold) => fold.sample)) : undefined;
+    const evaluation = evaluationOf(run, columns, data, split);
+    const figures = summariseFolds(run, evaluation, tested);
     const permuted =
-      first && run.experiment.settings.importance === 'permutation'
-        ? [permutationImportance(run, first, await partitions[0].test.sample())]
+      first && experiment.settings.importance === 'permutation'
+        ? [permutationImportance(run, first, await sample(partitions[0].test))]
         : [];
     const body = await bodyOf(run, columns, classes, final, pooled);
-    await warnOfUnusedText(run, final.rows, body);
-    const leaks = await examineTrainingRows(run, columns.label, final.rows, body.columns);
-    const checked = await run.timed('prep', () => warnOfFutureInPrep(run, columns, body.columns));
-    const evaluation = evaluationOf(run, columns, data, split);
-    const review =
-      classes?.length === 2 ? await reviewOf(run, { partitions, first, final, tested, evaluation, leaks }) : undefined;
-    // A table that the experiment names keeps its name.
-    const reviewed = Object.entries(reviewTables(review ?? {}, pooled?.probabilities ?? true)).filter(
-      ([name]) => !run.tables.has(name),
-    );
-    const tables: Outcome['tables'] = {
-      ...(pooled && { predictions: data.predictions(tested.map(({ scored }) => scored)) }),
-      ...Object.fromEntries(reviewed),
-    };
+    const fitted: FittedRun = { ...parted, first, final, body, tested, pooled, evaluation, metrics: figures.metrics };
+    outputs.push(...(await checks.run('fitted', fitted)));
+
+    const { steps, learned, tables, ...details } = additionsOf(outputs);
     return {
-      ...summariseFolds(run, evaluation, tested),
+      ...figures,
       params: final.tuned.values,
       details: {
         result: detailsOf(run, { label: columns.label.name, classes }, final, tested, pooled),
-        cutoffs: await cutoffDetails(run, columns, classes, partitions, tested),
-        review,
-        steps: [...checked, ...noteDatesLeftOut(run, columns, body), ...final.fit.steps],
-        learned: [...judgeIntervals(run, final, tested), ...permuted, ...final.tuned.learned, ...final.fit.learned],
+        ...details,
+        steps: [...steps, ...final.fit.steps],
+        learned: [...learned, ...permuted, ...final.tuned.learned, ...final.fit.learned],
       },
       model: { id: columns.id.map(({ name }) => name), body },
       heldOut: tested.length === 1 && pooled ? markedIfSample(pooled, evaluation.testRows) : undefined,
-      tables,
+      tables: {
+        ...(pooled && { predictions: data.predictions(tested.map(({ scored }) => scored)) }),
+        // A table that the experiment names keeps its name.
+        ...Object.fromEntries(Object.entries(tables).filter(([name]) => !run.tables.has(name))),
+      },
     };
   });
 }
@@ -158,5 +142,6 @@ export const supervisedTaskOn = (load: Loader): Task => ({
       checkThreshold(experiment);
     }
   },
-  run: (run) => runTask(run, load),
+  checks: builtInChecks,
+  run: (run, checks) => runTask(run, checks, load),
 });

@@ -1,4 +1,4 @@
-import { type Context, SILENT } from '../../core/context.js';
+import { type Context, raise, SILENT } from '../../core/context.js';
 import { AssayError, atKey, counted, explainError, isInputFault } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
@@ -10,6 +10,7 @@ import type { Settings } from '../../experiment/schema.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { METRICS, type Metrics } from '../../metrics/metrics.js';
 import { createRandom, type Random } from '../../numeric/random.js';
+import { supervisedFinding } from './findings.js';
 import { fitQuietly } from './fit.js';
 
 type Tune = NonNullable<Settings['tune']>;
@@ -90,7 +91,9 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
       if (typeof value === 'number') results.push({ ...candidate, value, gaps });
     } catch (error) {
       if (!isInputFault(error)) throw error;
-      context.warn(`Tuning left out ${JSON.stringify(candidate.values)}: ${explainError(error).split('\n')[0]}`);
+      const subject = JSON.stringify(candidate.values);
+      const message = `Tuning left out ${subject}: ${explainError(error).split('\n')[0]}`;
+      raise(context, supervisedFinding('fit.candidate-failed', message, { subject }));
     }
   }
   if (results.length === 0) {

@@ -1,12 +1,14 @@
-import { type Context, type Notes, SILENT, withNotes } from '../../core/context.js';
-import type { Column } from '../../core/table/table.js';
+import { type Context, listening, type Notes, oncePerProblem, raise, SILENT, withNotes } from '../../core/context.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import type { Outcome, RunContext } from '../../experiment/engine.js';
-import type { DecisionRule, Fit, Measured, Partition, RowSet, ScoredRows } from '../../experiment/row-set.js';
+import type { Tested, Trained } from '../../experiment/labelled.js';
+import type { Fit, Partition, RowSet } from '../../experiment/row-set.js';
 import { coverageOf } from '../../metrics/conformal.js';
 import { meanOfFolds } from '../../metrics/folds.js';
-import { headlineMetrics, type Metrics, type Scored } from '../../metrics/metrics.js';
+import { headlineMetrics } from '../../metrics/metrics.js';
 import type { Evaluation } from '../../runs/store/record.js';
 import { isCombined, modelOf } from './columns.js';
+import { supervisedFinding } from './findings.js';
 import { fitOnRows } from './fit.js';
 import { chooseRule } from './rule.js';
 import { type Tuned, tuneOnRows } from './tune.js';
@@ -14,25 +16,12 @@ import { type Tuned, tuneOnRows } from './tune.js';
 /** The scored rows that a cluster may send, for curves and intervals. */
 const MAX_SCORED_ROWS = 100_000;
 
-export interface Trained {
-  rows: RowSet;
-  fit: Fit;
-  rule: DecisionRule;
+export interface TunedModel extends Trained {
   tuned: Tuned;
 }
 
-/** How a model did on the rows held out from it. */
-export interface Tested extends Measured, Pick<Trained, 'fit' | 'rule'> {
-  scored: ScoredRows;
-  sample: Scored;
-  /** For the rows of `sample`, the columns that `evaluate` names. */
-  evaluated: readonly Column[];
-  baseline: Metrics;
-  intervalWidth?: number;
-}
-
 /** Every choice that learns from data, made on these rows alone. */
-async function train(run: RunContext, rows: RowSet, context: Context): Promise<Trained> {
+async function train(run: RunContext, rows: RowSet, context: Context): Promise<TunedModel> {
   const tuned = await tuneOnRows(run, rows, context);
   const fitAll = (): Promise<Fit> => fitOnRows(run, tuned.experiment, rows, context);
   // A combiner predicts out of fold anyway. Any other model is fitted last, so that a cluster holds one at a time.
@@ -43,15 +32,16 @@ async function train(run: RunContext, rows: RowSet, context: Context): Promise<T
   return { rows, tuned, rule: points ? { ...rule, points } : rule, fit };
 }
 
-const heldOutNotes = (notes: Notes): Notes => ({
-  warn: notes.warn,
-  count: (count) => notes.count({ ...count, step: `${count.step}, held-out rows` }),
-});
+const heldOutNotes = (notes: Notes): Notes =>
+  listening(
+    (finding) => raise(notes, finding),
+    (count) => notes.count({ ...count, step: `${count.step}, held-out rows` }),
+  );
 
-async function test({ fit, rule, rows }: Trained, heldOut: RowSet, most: number, notes: Notes): Promise<Tested> {
+async function test({ fit, rule, rows }: Trained, heldOut: RowSet, maxRows: number, notes: Notes): Promise<Tested> {
   const scored = await heldOut.score(fit, rule, heldOutNotes(notes));
   const measured = await scored.measure(notes);
-  const sample = await scored.fetch(most);
+  const sample = await scored.fetch(maxRows);
   const covered = rule.intervals && coverageOf(sample, rule.intervals);
   const metrics = covered ? { ...measured.metrics, coverage: covered.coverage } : measured.metrics;
   return {
@@ -62,33 +52,43 @@ async function test({ fit, rule, rows }: Trained, heldOut: RowSet, most: number,
     rule,
     scored,
     sample,
-    evaluated: await scored.fetchEvaluated(most),
+    evaluated: await scored.fetchEvaluated(maxRows),
     baseline: await scored.baseline(rows),
   };
 }
 
-/** Scores each partition with a model of its own. Of one partition that model is kept; otherwise all rows train another. */
+/** Scores each partition with a model of its own. If there is one partition, its model is saved. Otherwise all rows train the saved model. */
 export async function validate(
   run: RunContext,
   all: RowSet,
   partitions: readonly Partition<RowSet>[],
-): Promise<{ first?: Trained; final: Trained; tested: Tested[] }> {
+): Promise<{ first?: Trained; final: TunedModel; tested: Tested[] }> {
   const { context } = run;
   const single = partitions.length === 1;
-  // Counts of training rows come from the saved model alone, and not once more for each fold.
-  const foldContext = single ? context : withNotes(context, { ...SILENT, warn: context.warn });
-  const most = Math.ceil(MAX_SCORED_ROWS / partitions.length);
+  const maxRows = Math.ceil(MAX_SCORED_ROWS / partitions.length);
   const tested: Tested[] = [];
-  let first: Trained | undefined;
+  const foldFindings: RaisedFinding[][] = [];
+  let first: TunedModel | undefined;
   for (const partition of partitions) {
     context.progress(single ? 'fitting' : `fold ${tested.length + 1} of ${partitions.length}`);
-    const trained = await train(run, partition.train, foldContext);
+    const found: RaisedFinding[] = [];
+    foldFindings.push(found);
+    const notes = single ? context : listening((finding) => found.push(finding), context.count);
+    // Counts of training rows come from the saved model alone, and not once more for each fold.
+    const trained = await train(
+      run,
+      partition.train,
+      single ? context : withNotes(context, { ...notes, count: SILENT.count }),
+    );
     first ??= trained;
-    tested.push(await run.timed('evaluate', () => test(trained, partition.test, most, context)));
+    tested.push(await run.timed('evaluate', () => test(trained, partition.test, maxRows, notes)));
   }
   if (single && first) return { first, final: first, tested };
   context.progress('fitting on all rows');
-  const final = await train(run, all, context);
+  // The saved model reports first, so that a problem that every fold has is told once, with that model's figures.
+  const nextNotes = oncePerProblem(context);
+  const final = await train(run, all, withNotes(context, nextNotes()));
+  for (const found of foldFindings) raise(nextNotes(), ...found);
   await final.fit.estimator.release?.();
   return { first, final, tested };
 }
@@ -102,7 +102,13 @@ export function summariseFolds(
   const folds = tested.map(({ metrics }) => metrics);
   const baselines = tested.map(({ baseline }) => baseline);
   if (folds.length === 0) {
-    context.warn('With "split: none" no rows are held out, so nothing is measured and every metric is null.');
+    raise(
+      context,
+      supervisedFinding(
+        'split.nothing-held-out',
+        'With "split: none" no rows are held out, so nothing is measured and every metric is null.',
+      ),
+    );
     return { metrics: Object.fromEntries(headlineMetrics(settings.task).map((name) => [name, null])), evaluation };
   }
   const name = settings.task === 'classification' ? 'majority class' : 'training mean';

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { Journal } from '../../../src/core/context.js';
 import { numberColumn, textColumn } from '../../../src/core/table/table.js';
-import { warnOfWorseSegments } from '../../../src/diagnostics/review/segments.js';
+import { worseSegments } from '../../../src/diagnostics/review/segments.js';
 import { cutOffsOf, gainsOf, stabilityOf } from '../../../src/metrics/gains.js';
 import { segmentsOf } from '../../../src/metrics/segments.js';
 import { createRandom } from '../../../src/numeric/random.js';
@@ -33,9 +32,7 @@ function simulated(random, count, segments, spoil = (chance) => chance) {
       chances.map((_, row) => `s${row % segments}`),
     ),
   );
-  const journal = new Journal();
-  warnOfWorseSegments(found, journal);
-  return { found, warnings: journal.warnings };
+  return { found, findings: worseSegments(found) };
 }
 
 it('counts gains and cut-offs as by hand, and a weight of 2 as two rows', () => {
@@ -77,15 +74,15 @@ it('gives segments intervals that cover, and seldom warns of a sound model', () 
     );
     expect(Math.abs(covered.length / segments.length - 0.95)).toBeLessThan(0.025);
   }
-  expect(trials.filter(({ warnings }) => warnings.length).length).toBeLessThanOrEqual(2);
+  expect(trials.filter(({ findings }) => findings.length).length).toBeLessThanOrEqual(2);
 });
 
 it('names the one segment that is ranked or calibrated badly', () => {
   const random = createRandom(5);
-  expect(simulated(random, 6000, 6, () => 0.2 + 0.06 * random.next()).warnings).toEqual([
+  expect(simulated(random, 6000, 6, () => 0.2 + 0.06 * random.next()).findings.map(({ message }) => message)).toEqual([
     expect.stringMatching(/s = s0 clearly worse: its AUC is 0\.[45]/),
   ]);
-  expect(simulated(random, 6000, 6, (chance) => chance / 2).warnings).toEqual([
+  expect(simulated(random, 6000, 6, (chance) => chance / 2).findings.map(({ message }) => message)).toEqual([
     expect.stringMatching(/s = s0 clearly worse: it predicts a bad rate/),
   ]);
 });

@@ -1,4 +1,4 @@
-import type { CopyCensus } from '../../../diagnostics/split/copies.js';
+import type { CopyCensus } from '../../../experiment/labelled.js';
 import type { Partition } from '../../../experiment/row-set.js';
 import { quoted } from '../session.js';
 import { LABEL, type Labelled, type Subset } from './labelled.js';

@@ -4,11 +4,11 @@ import { quoteValue } from '../../../core/sql.js';
 import type { ColumnSchema } from '../../../core/table/columns.js';
 import { asText, type NumberColumn } from '../../../core/table/table.js';
 import type { RunContext } from '../../../experiment/engine.js';
+import type { SupervisedColumns } from '../../../experiment/labelled.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
 import { type Classes, classesOf, MAX_CLASSES } from '../../../tasks/supervised/classes.js';
-import type { SupervisedColumns } from '../../../tasks/supervised/columns.js';
 import {
   checkWeights,
   keyName,

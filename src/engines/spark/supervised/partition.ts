@@ -2,7 +2,7 @@
 
 import { AssayError, counted } from '../../../core/errors.js';
 import { asText, type NumberColumn, numberColumn, tableOf } from '../../../core/table/table.js';
-import { innerStarts, outerStarts, type PeriodRule } from '../../../experiment/periods.js';
+import { innerStarts, outerStarts, type PeriodRule, type SplitShape } from '../../../experiment/periods.js';
 import type { Partition } from '../../../experiment/row-set.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
@@ -12,7 +12,6 @@ import {
   dealGroups,
   periodStarts,
   refuseUnplaced,
-  type SplitShape,
   shapeOf,
   tooFewForInnerFolds,
   tooFewToSplit,

@@ -2,6 +2,7 @@ import { fingerprint } from '../../../core/codec.js';
 import type { Notes } from '../../../core/context.js';
 import { type Column, type NumberColumn, rowsWhere, tableOf } from '../../../core/table/table.js';
 import type { RunContext, Task } from '../../../experiment/engine.js';
+import type { LabelledData, SupervisedColumns } from '../../../experiment/labelled.js';
 import type {
   DecisionRule,
   Fit,
@@ -15,10 +16,10 @@ import type {
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
 import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
 import { indexes } from '../../../numeric/stats.js';
-import { type SupervisedColumns, splitOf } from '../../../tasks/supervised/columns.js';
+import { splitOf } from '../../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../../tasks/supervised/outcome.js';
 import { groupsOrTimes, SPLIT_BY } from '../../../tasks/supervised/selection.js';
-import { type LabelledData, supervisedTaskOn } from '../../../tasks/supervised/task.js';
+import { supervisedTaskOn } from '../../../tasks/supervised/task.js';
 import { RowsOnSpark } from '../rows.js';
 import { ORDER, profileMender, SAMPLE_ROWS, sampleSql } from '../sample.js';
 import { quoted } from '../session.js';

@@ -1,0 +1,28 @@
+// A part of a report as plain data, so that the report can draw it without knowing what made it.
+import type { Cell } from '../table/table.js';
+
+export interface SectionTable {
+  title?: string;
+  columns: readonly string[];
+  rows: readonly (readonly Cell[])[];
+}
+
+export type SectionChart =
+  | { kind: 'bar'; title: string; bars: readonly { name: string; value: number }[] }
+  | {
+      kind: 'line';
+      title: string;
+      /** The titles of the axes. */
+      x?: string;
+      y?: string;
+      /** Each point is `[x, y]`. */
+      series: readonly { name: string; points: readonly (readonly number[])[] }[];
+    };
+
+/** The report shows the title, then the text, the charts and the tables. All text is shown as text, never as HTML. */
+export interface Section {
+  title: string;
+  text?: string;
+  charts?: readonly SectionChart[];
+  tables?: readonly SectionTable[];
+}

@@ -1,0 +1,47 @@
+import type { Check } from '../core/stage/check.js';
+import { extremeLabel } from './columns/extreme-label.js';
+import { positiveClass } from './columns/positive-class.js';
+import { unusedDates } from './columns/unused-dates.js';
+import { unusedText } from './columns/unused-text.js';
+import { weights } from './columns/weights.js';
+import { concentration } from './leakage/concentration.js';
+import { futureInPrep } from './leakage/future-in-prep.js';
+import { labelInPrep } from './leakage/label-in-prep.js';
+import { singleColumn } from './leakage/single-column.js';
+import { bins } from './review/bins.js';
+import { byCutoff } from './review/by-cutoff.js';
+import { effects } from './review/effects.js';
+import { gains } from './review/gains.js';
+import { incumbent } from './review/incumbent.js';
+import { inflation } from './review/inflation.js';
+import { intervalCoverage } from './review/interval-coverage.js';
+import { segments } from './review/segments.js';
+import { copies } from './split/copies.js';
+import { gap } from './split/gap.js';
+import { randomSnapshots } from './split/random-snapshots.js';
+import { repeatedIds } from './split/repeated-ids.js';
+
+/** Within a phase, they run in this order. */
+export const builtInChecks: readonly Check[] = [
+  weights,
+  labelInPrep,
+  positiveClass,
+  repeatedIds,
+  copies,
+  randomSnapshots,
+  gap,
+  inflation,
+  unusedText,
+  extremeLabel,
+  singleColumn,
+  futureInPrep,
+  bins,
+  gains,
+  segments,
+  incumbent,
+  effects,
+  concentration,
+  byCutoff,
+  unusedDates,
+  intervalCoverage,
+];

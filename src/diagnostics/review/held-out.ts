@@ -1,0 +1,42 @@
+// The held-out rows of a two-class model, as the checks of its review read them.
+import { type Column, joinRows, tableOf } from '../../core/table/table.js';
+import type { Tested } from '../../experiment/labelled.js';
+import { poolScored } from '../../metrics/folds.js';
+import type { TwoClassScored } from '../../metrics/gains.js';
+import { indexes } from '../../numeric/stats.js';
+import { type FittedRun, oncePer } from '../check.js';
+
+/** The folds of the first repeat. Later repeats hold the same rows out again, and would count them twice. */
+export const firstRepeat = ({ tested, repeats }: FittedRun): Tested[] => tested.slice(0, tested.length / repeats);
+
+/** Each held-out row once. */
+export const heldOutScores = oncePer((subject: FittedRun): TwoClassScored => {
+  const parts = firstRepeat(subject).map(({ sample }) => sample);
+  // Each fold numbers its groups from 0, and no group is in two folds.
+  let before = 0;
+  const groups = parts.flatMap(({ groups: own = [], truth }) => {
+    before += truth.length;
+    return Array.from(own, (group) => before - truth.length + group);
+  });
+  return { ...(poolScored(parts) as TwoClassScored), groups: parts[0].groups && Int32Array.from(groups) };
+});
+
+/** One column of every fold, end to end. */
+export function joinFolds(parts: readonly Column[]): Column {
+  const [first] = parts;
+  if (parts.length === 1) return first;
+  // Each fold from a cluster has its own codes for its texts.
+  const levels = [...new Set(parts.flatMap((part) => (part.kind === 'text' ? part.levels : [])))];
+  const codeOf = new Map(levels.map((level, code) => [level, code]));
+  let before = 0;
+  const placed = parts.map((part) => {
+    const table = tableOf([
+      part.kind === 'text'
+        ? { ...part, levels, codes: part.codes.map((code) => codeOf.get(part.levels[code]) ?? -1) }
+        : part,
+    ]);
+    before += table.rowCount;
+    return { table, positions: indexes(table.rowCount).map((row) => before - table.rowCount + row) };
+  });
+  return joinRows(placed).columns[0];
+}

@@ -1,0 +1,19 @@
+import { numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
+
+/** For each column of a table, how to get its cell from an item. */
+export type Getters<Item> = Record<string, (item: Item, at: number) => string | number | null | undefined>;
+
+/** A column that is undefined throughout is left out; null is a blank. */
+export function tableFrom<Item>(items: readonly Item[], getters: Getters<Item>): Table {
+  const columns = Object.entries(getters).flatMap(([name, get]) => {
+    const cells = items.map(get);
+    if (cells.every((cell) => cell === undefined)) return [];
+    return typeof cells[0] === 'string'
+      ? textColumn(name, cells as string[])
+      : numberColumn(
+          name,
+          Float64Array.from(cells, (cell) => Number(cell ?? Number.NaN)),
+        );
+  });
+  return tableOf(columns);
+}

@@ -1,0 +1,63 @@
+import { counted, listOf } from '../../core/errors.js';
+import { nameQuoter } from '../../core/sql.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import type { RunContext } from '../../experiment/engine.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { builtInCheck, type SplitRun } from '../check.js';
+import { hasValuesOfId, isNamedAsId, repeatsOften } from './ids.js';
+import { snapshotKey } from './snapshot-key.js';
+
+/** Columns that are named like ids but are not the experiment's `id`. They can repeat even if they are ignored. */
+export function undeclaredIds(run: RunContext, columns: SupervisedColumns): ColumnSchema[] {
+  const { id, label, weight, splitBy } = columns;
+  // Snapshots have a finding of their own, which suggests a time split.
+  if (splitBy || snapshotKey(run, columns)) return [];
+  const declared = [label, weight, ...(id.length === 1 ? id : [])];
+  return run.relation.columns.filter((column) => isNamedAsId(column) && !declared.includes(column));
+}
+
+/** 0 unless the column's values look like ids, and repeat often. */
+async function countRepeats({ run, columns, data }: SplitRun, name: string): Promise<number> {
+  const { session, relation } = run;
+  const quote = nameQuoter(session.dialect);
+  const sql = `SELECT count(*) AS n, count(${quote(name)}) AS filled, count(DISTINCT ${quote(name)}) AS kinds
+      FROM ${quote(relation.name)} WHERE ${quote(columns.label.name)} IS NOT NULL`;
+  const counts = await run.shared(
+    ['repeats', sql],
+    async () => data.countValues?.(name) ?? (await session.rows(sql))[0],
+  );
+  const [rows, filled, distinct] = [counts.n, counts.filled, counts.kinds].map(Number);
+  return hasValuesOfId(name, distinct, rows) && repeatsOften(distinct, filled, rows) ? filled - distinct : 0;
+}
+
+export const repeatedIds = builtInCheck({
+  type: 'repeated-ids',
+  summary: 'Finds ids that have several rows, which can fall on both sides of the split.',
+  phase: 'split',
+  findings: {
+    'split.repeated-ids': {
+      severity: 'warning',
+      meaning:
+        'Several rows have the same id. If they fall on both sides of the split, the model is tested on people or things that it has seen, and the metrics are too optimistic.',
+      hint: 'Use a group split on that column.',
+    },
+  },
+  async run(subject) {
+    const { run, columns, data, partitions } = subject;
+    if (partitions.length === 0) return undefined;
+    const found: [names: string[], repeats: number][] = [];
+    for (const { name } of undeclaredIds(run, columns)) found.push([[name], await countRepeats(subject, name)]);
+    if (columns.id.length > 0) {
+      const repeats = await run.shared(['repeated ids', partitions[0].test.key], () => data.countRepeatedIds());
+      found.push([columns.id.map(({ name }) => name), repeats]);
+    }
+    const findings = found
+      .filter(([, repeats]) => repeats > 0)
+      .map(([names, repeats]) => ({
+        code: 'split.repeated-ids' as const,
+        message: `${counted(repeats, 'row repeats', 'rows repeat')} an earlier id (${listOf(names)}). If rows of one id fall on both sides of the split, the metrics are too optimistic. Use a group split.`,
+        columns: names,
+      }));
+    return { findings };
+  },
+});

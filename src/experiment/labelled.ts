@@ -1,0 +1,78 @@
+// The types that a classification or a regression passes between its engine, its run loop and its checks.
+import type { ColumnSchema } from '../core/table/columns.js';
+import type { Column } from '../core/table/table.js';
+import type { Metrics, Scored } from '../metrics/metrics.js';
+import type { Rows } from './engine.js';
+import type { PeriodRule } from './periods.js';
+import type { DecisionRule, Fit, Measured, Partition, RowSet, ScoredRows } from './row-set.js';
+
+export interface SupervisedColumns {
+  label: ColumnSchema;
+  id: ColumnSchema[];
+  features: ColumnSchema[];
+  /** The experiment's `weight`, or else the estimator's `weightCol`. */
+  weight?: ColumnSchema;
+  /** True for the experiment's `weight`, which features and metrics use as well as the fit. */
+  weightsAreCounts: boolean;
+  offset?: ColumnSchema;
+  /** Those of `evaluate.by`, then that of `evaluate.baseline`. They may be features too. */
+  evaluated: ColumnSchema[];
+  /** The wording of reasons, by feature. */
+  reasons?: Record<string, string>;
+  /** The column of a group or time split. It is not a feature. */
+  splitBy?: ColumnSchema;
+  /** Of a time split with `from` or a gap. */
+  periods?: PeriodRule;
+}
+
+/** Of the held-out rows of one class; in a regression, of those whose label is not 0. */
+export interface CopyCounts {
+  rows: number;
+  /** Those whose features some training rows have too. */
+  matched: number;
+  /** Those where all such training rows also have their label. */
+  copies: number;
+}
+
+export interface CopyCensus {
+  byClass: CopyCounts[];
+  /** The share of the training rows that is left when equal features count once. */
+  distinctShare: number;
+}
+
+export interface SplitRows {
+  /** Empty when no rows are held out. */
+  partitions: Partition<RowSet>[];
+  fingerprint: string;
+}
+
+/** Every labelled row, as an engine holds them. */
+export interface LabelledData {
+  classes?: readonly string[];
+  all: RowSet;
+  /** The experiment's own split. */
+  split(): Promise<SplitRows>;
+  countRepeatedIds(): Promise<number>;
+  /** For an undeclared id that the engine holds: the labelled rows, those with a value, and the distinct values. */
+  countValues?(name: string): Record<'n' | 'filled' | 'kinds', number> | undefined;
+  countCopies(partition: Partition<RowSet>): Promise<CopyCensus>;
+  /** The id, the true label and the prediction of each held-out row. */
+  predictions(folds: readonly ScoredRows[]): Rows;
+}
+
+/** A fitted model, with the rows that it learned from. */
+export interface Trained {
+  rows: RowSet;
+  fit: Fit;
+  rule: DecisionRule;
+}
+
+/** How a model did on the rows held out from it. */
+export interface Tested extends Measured, Pick<Trained, 'fit' | 'rule'> {
+  scored: ScoredRows;
+  sample: Scored;
+  /** For the rows of `sample`, the columns that `evaluate` names. */
+  evaluated: readonly Column[];
+  baseline: Metrics;
+  intervalWidth?: number;
+}

@@ -1,0 +1,31 @@
+// Draws the sections that checks describe. It knows no check by name.
+import type { Section, SectionChart, SectionTable } from '../core/stage/section.js';
+import type { CheckSections, Point } from '../runs/store/details.js';
+import { barChart, xyChart } from './charts.js';
+import { colour } from './figure.js';
+import { type Content, html, panel, panels, section, table } from './html.js';
+
+function drawChart(chart: SectionChart): Content {
+  if (chart.kind === 'bar') return chart.bars.length > 0 && barChart({ title: chart.title }, chart.bars);
+  const series = chart.series
+    .filter(({ points }) => points.length > 0)
+    .map(({ name, points }, at) => ({
+      name,
+      colour: colour(at),
+      points: points.map(([x, y]): Point => [x, y]),
+      style: points.length > 30 ? undefined : ('marked-line' as const),
+    }));
+  return (
+    series.length > 0 &&
+    xyChart({ title: chart.title, x: { label: chart.x }, y: { label: chart.y, nice: true }, series })
+  );
+}
+
+const drawTable = ({ title, columns, rows }: SectionTable): Content =>
+  title === undefined ? table(columns, rows) : panels(panel(title, null, table(columns, rows), true));
+
+const drawSection = ({ title, text, charts = [], tables = [] }: Section): Content =>
+  section(title, text && html`<p>${text}</p>`, panels(charts.map(drawChart)), tables.map(drawTable));
+
+export const checkSections = (checks: readonly CheckSections[] = []): Content =>
+  checks.flatMap(({ sections }) => sections.map(drawSection));
