@@ -11,12 +11,16 @@ import type { Profile } from './profile.js';
 import { orderColumns, type RfmColumns } from './rfm.js';
 
 const TASKS = {
-  'repeat-purchase': { label: 'buys', value: () => 'count(*) > 0', question: 'who buys again' },
-  churn: { label: 'churns', value: () => 'count(*) = 0', question: 'who buys nothing' },
-  spend: { label: 'spend', value: (amount: string) => `sum(${amount})`, question: 'what each customer spends' },
+  'repeat-purchase': { label: 'buys', value: () => 'count(*) > 0', question: 'who buys again', isAmount: false },
+  churn: { label: 'churns', value: () => 'count(*) = 0', question: 'who buys nothing', isAmount: false },
+  spend: {
+    label: 'spend',
+    value: (amount: string) => `sum(${amount})`,
+    question: 'what each customer spends',
+    isAmount: true,
+  },
 };
 export type EventTask = keyof typeof TASKS;
-export const isEventTask = (task: string | undefined): task is EventTask => Object.hasOwn(TASKS, task ?? '');
 
 const LABEL_WINDOWS = [90, 60, 30, 14, 6];
 /** One window of history, one of training cut-offs, which inner folds need, one of gap, and one to test. */
@@ -35,8 +39,9 @@ export async function draftEvents(
   task: EventTask,
   given: RfmColumns & { horizon?: number },
 ): Promise<Draft> {
+  const { label, value, question, isAmount } = TASKS[task];
   const { time, customer, amount } = orderColumns(columns, given);
-  if (task === 'spend') needed(amount, 'amount', columns);
+  if (isAmount) needed(amount, 'amount', columns);
   const work = new StageInput('init', { ...SILENT, session, input: relation, tables: new Map(), timezone: 'UTC' });
   const { days = { first: 0, end: 0 } } = await readEvents({ entity: customer.name, time: time.name }, work, 'rows');
   const span = days.end - days.first;
@@ -54,9 +59,8 @@ export async function draftEvents(
   const every = within / steps;
   const count = Math.min(Math.max(Math.floor((span - 2 * within) / every), steps) + 1, MAX_CUTOFFS);
   const last = dayText(days.end - within);
-  const { label, value, question } = TASKS[task];
   return {
-    task: task === 'spend' ? 'regression' : 'classification',
+    task: isAmount ? 'regression' : 'classification',
     purpose: `Predicts ${question} in the next ${counted(within, 'day')}. Check that the columns are the right ones.`,
     lines: [
       'prep:',
@@ -73,7 +77,7 @@ export async function draftEvents(
       `      ${label}: { within: ${within}, value: ${sqlText(value(sqlName(amount?.name ?? '')))} }`,
       `label: ${label}`,
       `split: { type: time, column: cutoff, from: ${last} } # trains on cut-offs ${counted(within, 'day')} or more before`,
-      ...(task === 'spend'
+      ...(isAmount
         ? [
             'grid: # each value is a run of its own',
             '  model:',

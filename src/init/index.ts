@@ -11,7 +11,7 @@ import { packageFile } from '../core/system/package.js';
 import { openSession } from '../data/session.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
 import { type Draft, inline } from './draft.js';
-import { draftEvents, type EventTask, isEventTask } from './events.js';
+import { draftEvents, type EventTask } from './events.js';
 import { draftForecast } from './forecast.js';
 import { type Profile, profileTable } from './profile.js';
 import { draftRfm, type RfmColumns } from './rfm.js';
@@ -25,28 +25,52 @@ export interface InitOptions extends RfmColumns {
   force?: boolean;
 }
 
-function draftOf(profile: Profile, { task, label: labels = [], ...options }: InitOptions): Draft | Promise<Draft> {
-  if (isEventTask(task)) {
-    if (labels.length === 0) return draftEvents(profile, task, options);
-    throw new AssayError('INVALID_ARGUMENT', `--task ${task} makes its own label.`, { hint: 'Leave out --label.' });
-  }
-  if (task === 'rfm' || (!task && options.customer)) return draftRfm(profile, options);
-  if (labels.length === 0) {
-    throw new AssayError(
-      'INVALID_ARGUMENT',
-      'Name the column to predict with --label COLUMN, or ask for --task rfm, repeat-purchase, churn or spend.',
-      {
-        hint: `The columns are ${profile.columns.map(({ name }) => name).join(', ')}.`,
-      },
-    );
-  }
-  if (task === 'forecast' || (!task && (options.time || options.horizon)))
-    return draftForecast(profile, { ...options, labels });
-  if (labels.length > 1)
+type Recipe = NonNullable<InitOptions['task']>;
+type Drafter = (profile: Profile, options: InitOptions) => Draft | Promise<Draft>;
+
+function labelsOf({ columns }: Profile, { label = [] }: InitOptions): string[] {
+  if (label.length > 0) return label;
+  throw new AssayError(
+    'INVALID_ARGUMENT',
+    'Name the column to predict with --label COLUMN, or ask for --task rfm, repeat-purchase, churn or spend.',
+    { hint: `The columns are ${columns.map(({ name }) => name).join(', ')}.` },
+  );
+}
+
+/** With no task, the label's values decide between classification and regression. */
+const supervised =
+  (task?: SupervisedTask): Drafter =>
+  (profile, options) => {
+    const labels = labelsOf(profile, options);
+    if (labels.length === 1) return draftSupervised(profile, labels[0], task);
     throw new AssayError('INVALID_ARGUMENT', 'Only a forecast has several labels.', {
       hint: 'Give one, or add --time COLUMN.',
     });
-  return draftSupervised(profile, labels[0], task);
+  };
+
+const fromEvents =
+  (task: EventTask): Drafter =>
+  (profile, options) => {
+    if (!options.label?.length) return draftEvents(profile, task, options);
+    throw new AssayError('INVALID_ARGUMENT', `--task ${task} makes its own label.`, { hint: 'Leave out --label.' });
+  };
+
+/** One for each value of `--task`. */
+const DRAFTERS: Record<Recipe, Drafter> = {
+  classification: supervised('classification'),
+  regression: supervised('regression'),
+  forecast: (profile, options) => draftForecast(profile, { ...options, labels: labelsOf(profile, options) }),
+  rfm: draftRfm,
+  'repeat-purchase': fromEvents('repeat-purchase'),
+  churn: fromEvents('churn'),
+  spend: fromEvents('spend'),
+};
+
+/** Without `--task`, the other flags tell what is wanted. */
+function drafterOf({ task, customer, time, horizon }: InitOptions): Drafter {
+  if (task) return DRAFTERS[task];
+  if (customer) return DRAFTERS.rfm;
+  return time || horizon ? DRAFTERS.forecast : supervised();
 }
 
 /** Profiles a file or a table, and writes an experiment for it. */
@@ -76,7 +100,7 @@ export async function initExperiment(
       throw new AssayError('TOO_FEW_ROWS', `The ${url ? 'table' : 'file'} has no rows.`, {
         file: describePlace(place),
       });
-    const { task, purpose, lines, warnings } = await draftOf(
+    const { task, purpose, lines, warnings } = await drafterOf(options)(
       await profileTable(session, relation, record.rows),
       options,
     );

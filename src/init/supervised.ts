@@ -15,6 +15,32 @@ import { draftSplit } from './split.js';
 
 export type SupervisedTask = 'classification' | 'regression';
 
+interface LabelKind {
+  hasClasses: boolean;
+  /** True if the column can be such a label. */
+  accepts(label: ColumnFacts): boolean;
+  /** The linear model of the grid. */
+  linear: string;
+  /** What the label's values are taken as, and how to change that. */
+  takenAs: string;
+}
+
+const LABEL_KINDS: Record<SupervisedTask, LabelKind> = {
+  classification: {
+    hasClasses: true,
+    accepts: ({ type, distinct }) => !isTime(type) && distinct <= MAX_CLASSES,
+    // Without a penalty, the coefficients grow without end when a line separates the classes.
+    linear: '{ type: logistic-regression, regParam: 0.001 }',
+    takenAs: 'classes; if they are counts or amounts, use --task regression',
+  },
+  regression: {
+    hasClasses: false,
+    accepts: ({ type }) => isNumeric(type),
+    linear: 'linear-regression',
+    takenAs: 'amounts; if they name classes, use --task classification',
+  },
+};
+
 const MAX_NUMBERED_CLASSES = 10;
 const LEAK_ROWS = 20_000;
 const ROWS_A_CATEGORY_NEEDS = 50;
@@ -82,8 +108,7 @@ function taskOf(label: ColumnFacts, asked: SupervisedTask | undefined): Supervis
   const mayBeClasses = label.type === 'integer' && !NAMES_A_COUNT.test(label.name.replace(/([a-z])([A-Z])/g, '$1 $2'));
   const isAmount = isNumeric(label.type) && label.distinct > (mayBeClasses ? MAX_NUMBERED_CLASSES : 2);
   const task = asked ?? (isAmount ? 'regression' : 'classification');
-  const fits = task === 'regression' ? isNumeric(label.type) : !isTime(label.type) && label.distinct <= MAX_CLASSES;
-  if (fits && label.distinct >= 2) return task;
+  if (LABEL_KINDS[task].accepts(label) && label.distinct >= 2) return task;
   throw new AssayError(
     'INVALID_DATA',
     `The label "${label.name}" has ${counted(label.distinct, `different ${label.type} value`)}, which a ${task} cannot predict.`,
@@ -97,9 +122,7 @@ function taskOf(label: ColumnFacts, asked: SupervisedTask | undefined): Supervis
 function doubtAbout({ type, distinct }: ColumnFacts, task: SupervisedTask, rows: number): string {
   if (!isNumeric(type) || distinct <= 2 || distinct > Math.min(MAX_CLASSES, Math.max(MAX_NUMBERED_CLASSES, rows / 20)))
     return '';
-  return task === 'regression'
-    ? ` # its ${distinct} values are taken as amounts; if they name classes, use --task classification`
-    : ` # its ${distinct} values are taken as classes; if they are counts or amounts, use --task regression`;
+  return ` # its ${distinct} values are taken as ${LABEL_KINDS[task].takenAs}`;
 }
 
 function positiveLines({ classes }: Classes): string[] {
@@ -122,7 +145,7 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
       hint: 'Add columns that are known before the outcome.',
     });
   }
-  const classes = task === 'classification' ? await readClasses(profile, label) : undefined;
+  const classes = LABEL_KINDS[task].hasClasses ? await readClasses(profile, label) : undefined;
   const leaks = await leaksOf(profile, label, features, classes);
   const sparse = features.filter((column) => hasFewRowsAValue(column, rows));
   const split = await draftSplit(profile, { ids, sparse }, label, !classes);
@@ -131,8 +154,6 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
     ...ignored.map((column) => `  - ${inline(column.name)} # ${reasonToIgnore(column, ids.includes(column))}`),
     ...leaks.map(({ column, evidence }) => `  # - ${inline(column)} # possible leak: alone it gives ${evidence}`),
   ];
-  // With no penalty, classes that a line can part have no best coefficients.
-  const linear = task === 'regression' ? 'linear-regression' : '{ type: logistic-regression, regParam: 0.001 }';
   return {
     task,
     purpose: `Compares a linear model, boosting and auto for ${inline(label.name)} on ${counted(used.length, 'feature')}.`,
@@ -146,7 +167,7 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
       ...(classes?.classes.length === 2 ? ['# threshold: f1 # in place of 0.5; chosen inside the training rows'] : []),
       'grid: # each value is a run of its own',
       '  model:',
-      `    - ${linear}`,
+      `    - ${LABEL_KINDS[task].linear}`,
       '    - gbt',
       '    - { type: auto, effort: quick } # for the model that you keep, use effort: normal',
     ],
