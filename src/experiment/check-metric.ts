@@ -16,14 +16,14 @@ export function checkMetric({ settings, model, params }: Pick<Experiment, 'setti
     throw invalid(`A ${task} has no metric "${metric}".`, hint);
   }
   const { needs } = METRICS[metric];
-  // Where a grid varies what the metric needs, the runs that have it are ranked and the others are listed.
+  // A grid may vary a setting that the metric needs. The runs that have the metric are then ranked, and the others only listed.
   const isVaried = Object.keys(params).some((key) => needs?.keys.includes(key.replace(/\.type$/, '')));
   if (!needs || isVaried || needs.isMet({ settings: { ...settings }, model: model?.stage as Estimator | undefined }))
     return;
   throw invalid(`The metric "${metric}" needs ${needs.what}.`, needs.hint);
 }
 
-/** How many classes there are is known only once the label is read. */
+/** Refuses a two-class metric for a label with more classes. This can be checked only after the label is read. */
 export function checkMetricOfClasses({ settings: { metric } }: Experiment, classes: readonly string[]): void {
   if (!metric || classes.length <= 2 || !METRICS[metric].needsTwoClasses) return;
   throw new AssayError(
@@ -31,7 +31,7 @@ export function checkMetricOfClasses({ settings: { metric } }: Experiment, class
     `The metric "${metric}" needs two classes, and the label has ${classes.length}.`,
     {
       path: ['metric'],
-      hint: 'Choose one that takes any number, such as auc.',
+      hint: 'Choose a metric that works for any number of classes, such as auc.',
     },
   );
 }

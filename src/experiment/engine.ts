@@ -100,9 +100,9 @@ export interface RunContext extends Prepared {
   context: Context;
   /** Adds the seconds that `work` takes to the run's timing of that name. */
   timed<T>(name: string, work: () => T | Promise<T>): Promise<T>;
-  /** Does `work` once for all the runs of a grid that share this data and `key`. Its notes go to each one's `notes`. */
+  /** Does `work` once for all the runs of a grid that share this data and `key`. Every run gets its findings and counts. */
   shared<T>(key: unknown, work: (context: Context) => Promise<T>, notes?: Notes): Promise<T>;
-  /** The experiment's latest saved model, if it has one, and the settings in which it differs from this run. */
+  /** Loads the experiment's latest saved model, if any. `changed` lists the settings that differ from this run's. */
   savedModel(): Promise<{ path: string; model: ModelData; changed: string[] } | undefined>;
 }
 
@@ -117,7 +117,7 @@ export interface Outcome {
   params?: Record<string, unknown>;
   details: RunDetails;
   model?: { id: string[]; body: ModelBody };
-  /** Kept for paired comparisons. */
+  /** The held-out predictions, which are stored for paired comparisons. */
   heldOut?: Scored;
   /** Each is saved with the run as `<name>.csv`, and can be named in `outputs`. */
   tables: Record<string, Rows>;
@@ -133,7 +133,7 @@ export interface CheckRunner {
 export interface Task {
   /** The task's built-in checks. A task that has some calls the runner for each phase itself. */
   checks?: readonly Check[];
-  /** Raises whatever column names and types can reveal. A whole grid is checked before anything is fitted. */
+  /** Throws any error that the names and types of the columns reveal. A whole grid is checked before anything is fitted. */
   check(run: RunContext): void | Promise<void>;
   run(run: RunContext, checks: CheckRunner): Promise<Outcome>;
 }
@@ -152,7 +152,7 @@ export interface Engine {
     experiment: Experiment,
     context: Context,
   ): Promise<{ relation: Relation; record: ReadRecord }>;
-  /** The output is located. Gives where the rows went. */
+  /** Writes to an output that `locate` has resolved, and returns where the rows went. */
   write(rows: Rows, output: Omit<Output, 'table'>, context: Context, facts?: ResultFacts): Promise<string>;
   /** The part of a table that is saved with the run. Default: all of it. */
   portion?(name: string, rows: Rows, context: Context): Promise<Rows>;

@@ -12,7 +12,7 @@ export interface ExperimentText {
   config: unknown;
   defaultName: string;
   folder: string;
-  /** As the user named it; absent for a config from a program. */
+  /** The path as the user gave it. Absent when a program passes the experiment as an object. */
   file?: string;
   /** The line of a key, or of the nearest key above it that is written in the file. */
   lineOf(path: KeyPath): number | undefined;
@@ -50,13 +50,13 @@ function offsetOf(document: Document, path: KeyPath): number | undefined {
   return offset;
 }
 
-/** Also ends on an alias that contains itself. */
+/** The limit also stops a YAML alias that contains itself. */
 function assertShallow(value: unknown, depth: number): void {
   if (depth > MAX_DEPTH) throw new Error(`it nests more than ${MAX_DEPTH} levels deep`);
   if (value && typeof value === 'object') for (const inner of Object.values(value)) assertShallow(inner, depth + 1);
 }
 
-/** Reads YAML, of which JSON is a part. */
+/** Reads YAML. JSON is valid YAML, so it is read too. */
 export function parseYaml(text: string): Pick<ExperimentText, 'config' | 'lineOf'> {
   const lineCounter = new LineCounter();
   const lineAt = (offset?: number): number | undefined =>

@@ -5,7 +5,7 @@ const MAX_COMBINATIONS = 10_000;
 
 export type Axes = Record<string, readonly unknown[]>;
 
-/** Every combination, the last key changing fastest. */
+/** Lists every combination of the values. The last key changes fastest. */
 export function combinations(axes: Axes): Config[] {
   const size = Object.values(axes).reduce((product, values) => product * values.length, 1);
   if (size > MAX_COMBINATIONS) {
@@ -22,8 +22,8 @@ export function combinations(axes: Axes): Config[] {
 export const isWithin = (key: string, whole: string): boolean => key === whole || key.startsWith(`${whole}.`);
 
 /**
- * The combinations of one grid or several, without repeats. A key that is fixed from outside is no longer varied,
- * unless the grid, or that axis of it, comes from outside too.
+ * The combinations of one grid or several, without repeats. A key that `--set` or `--data` fixes is not varied,
+ * unless `--set` also gives the grid, or that key of the grid.
  */
 export function expandGrid(grid: Axes | Axes[] | undefined, fixedKeys: readonly string[]): Config[] {
   const free = ([key]: [string, unknown]): boolean =>

@@ -1,4 +1,4 @@
-// Monotone limits are given by input column, and an estimator sees features. This follows each through the stages.
+// Monotone constraints name input columns, but an estimator sees features. This file follows each column through the stages.
 
 import { AssayError } from '../core/errors.js';
 import type { PlannedColumn } from '../core/stage/declaration.js';
@@ -32,7 +32,7 @@ const refusal = (name: string, reason: string, hint: string): AssayError =>
 const limitsOf = ({ stage, options }: Step<Estimator>): Limits | undefined =>
   stage.accepts?.monotone ? (options.monotone as Limits | undefined) : undefined;
 
-/** Refuses, before any row is read, a limit on a category or on no feature. */
+/** Refuses a constraint on a category or on an unknown column, before any row is read. */
 export function checkLimits(
   model: Step<Estimator>,
   inputs: readonly ColumnSchema[],
@@ -63,7 +63,7 @@ function orderThroughStages(stages: readonly StageOperations[], name: string): n
   return order;
 }
 
-/** The model, with its limits said of the features. A column that a stage has left out needs none. */
+/** Restates the model's constraints for the features. A column that a stage has removed needs none. */
 export function withLimitsOnFeatures(
   model: Step<Estimator>,
   stages: readonly StageOperations[],

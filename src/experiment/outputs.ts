@@ -17,11 +17,11 @@ import type { Output } from './schema.js';
 
 const RUN_PLACEHOLDER = '{run}';
 
-/** Where an output goes, as one text; outputs with equal targets would overwrite each other. */
+/** Names where an output goes. Two outputs with the same target would overwrite each other. */
 export function targetOf(output: Output, folder: string): string {
   const { path, url, catalog, options, family, mode, columns } = locate(output, folder);
   if (url === undefined) return path ?? catalog ?? JSON.stringify(options);
-  // Upserts of other columns leave each other alone.
+  // Upserts into different columns of one table do not overwrite each other.
   const part = [
     family,
     mode === 'upsert' && columns && Object.keys(columns).map((key) => (Array.isArray(columns) ? columns[+key] : key)),
@@ -29,12 +29,12 @@ export function targetOf(output: Output, folder: string): string {
   return [describePlace({ url, into: output.into }), ...part.flat().filter(Boolean)].join(', ');
 }
 
-/** A table of prep may be called `model` too. */
+/** True if the output is the model file. A table in prep that is named `model` comes first. */
 const isModel = ({ table }: Output, { tables }: PreparedData): boolean => table === 'model' && !tables.has(table);
 
 export const isPerRun = (target: string): boolean => target.includes(RUN_PLACEHOLDER);
 
-/** The same file under any name: through a link, or in another letter case. */
+/** Equal for all names of one file, such as a link to it or its name in another letter case. */
 function identityOf(path: string): string {
   try {
     const { dev, ino } = statSync(path, { bigint: true });
@@ -93,7 +93,7 @@ interface Results {
   isWritten(target: string): boolean;
 }
 
-/** Writes the outputs that `wanted` accepts, and gives where they went. */
+/** Writes the outputs that `wanted` accepts, and returns where they went. */
 export async function writeOutputs(
   experiment: Experiment,
   preparedData: PreparedData,
@@ -112,7 +112,7 @@ export async function writeOutputs(
     if (isWritten(target) && (place.mode ?? 'create') === 'create' && !place.options) place.mode = 'overwrite';
     // An earlier run of the grid has made this table, or emptied it.
     if (isWritten(target) && place.url && place.mode === 'overwrite') place.allow = 'cascade';
-    // The earlier outputs may have only just made the table.
+    // Checked again here, because an earlier output may have just made the table.
     await atKey(['outputs', index], () => refuseEmptyingOutput(place, earlier, context.signal));
     earlier.push(place);
     const named = preparedData.tables.get(table);
@@ -120,7 +120,7 @@ export async function writeOutputs(
     const { path, mode } = place;
     if (rows) written.push(await atKey(['outputs', index], () => engine.write(rows, place, context, facts)));
     else if (model && path && isModel(output, preparedData)) {
-      // `reuse` has seen to its own path.
+      // The model has already been saved at the path that `reuse` names.
       if (path === reusePath(experiment)) continue;
       const replace = mode === 'overwrite' || (mode === undefined && !isUrl(path));
       await atKey(['outputs', index], () => saveCopy(path, model, experiment, replace));

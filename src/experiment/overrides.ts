@@ -15,10 +15,10 @@ export function splitKey(key: string): string[] {
   return head ? [...head.split('.'), rest] : key.replace(/\[(\d+)\]/g, '.$1').split('.');
 }
 
-/** Keys whose value may be written short, and what the short form stands for. */
+/** The key that a bare string stands for: `loans: a.csv` means `{ path: a.csv }`, and `model: gbt` means `{ type: gbt }`. */
 const shortForm = (top: string): string => (top === 'data' ? 'path' : 'type');
 
-/** A copy with the value at `key` replaced; null removes it. Whatever lies off that path is shared. */
+/** Returns a copy with the value at `key` replaced, or removed if it is null. Only the objects on the way to it are copied. */
 function withValue(config: Config, key: string, value: unknown): Config {
   const parts = splitKey(key);
   const refuse = (message: string): never => {
@@ -44,7 +44,7 @@ function withValue(config: Config, key: string, value: unknown): Config {
   return set(config, parts) as Config;
 }
 
-/** Wholes are set before their parts, so `model` does not undo `model.maxDepth`. */
+/** Shorter keys are set first, so that `model` does not undo `model.maxDepth`. */
 export const withValues = (config: Config, values: Config): Config =>
   Object.entries(values)
     .sort(([a], [b]) => splitKey(a).length - splitKey(b).length)

@@ -19,10 +19,10 @@ export const CROSS_FIT_FOLDS = 5;
 /** Feature stages fitted so far, and the training rows as they leave them. */
 export interface FittedFeatures<Rows extends FeatureRows = FeatureRows> {
   stages: FittedStage[];
-  /** The same stages, by what they compute. */
+  /** The operations that each of those stages computes. */
   computed: StageOperations[];
   rows: Rows;
-  /** For people, one line a stage. */
+  /** One line of text for each stage, for the report. */
   steps: string[];
   learned: LearnedTable[];
 }
@@ -63,14 +63,14 @@ export async function planFeatures(
   });
 }
 
-/** Each training row through a state that was learned without its label. */
+/** Transforms each training row with a state that was learned without that row's label. */
 async function crossFitted(rows: FeatureRows, step: Step<FeatureStage>, context: Context): Promise<FeatureRows> {
   const quiet = withNotes(context, SILENT);
   const parts: { rows: FeatureRows; state: unknown }[] = [];
   for (const fold of await rows.folds(CROSS_FIT_FOLDS)) {
     parts.push({ rows: fold.test, state: await fold.train.learn(step, quiet) });
   }
-  // In time order the first period has no rows before it, so it learns from the next one, or across a gap from the last.
+  // Under a time split the first period has no earlier rows. It learns from the next period, or from the last if there is a gap.
   return rows.transformByPart(step.stage, parts, await parts[rows.gap ? parts.length - 1 : 0].rows.learn(step, quiet));
 }
 
@@ -95,11 +95,11 @@ async function fitSteps<Rows extends FeatureRows>(
 ): Promise<FittedFeatures<Rows>> {
   let fitted: FittedFeatures = start;
   for (const step of steps) fitted = await atKey(step.path, () => fitStep(fitted, step, context));
-  // An engine's rows give rows of that engine.
+  // The cast is safe: transforming an engine's rows gives rows of the same engine.
   return fitted as FittedFeatures<Rows>;
 }
 
-/** Fits the listed stages, then whatever leaves only numbers. The result suits any sampler and estimator. */
+/** Fits the listed stages, then adds those that turn the remaining columns into numbers. The result suits any sampler and estimator. */
 export async function fitFeatures<Rows extends FeatureRows>(
   rows: Rows,
   steps: readonly Step<FeatureStage>[],
@@ -119,7 +119,7 @@ export function completeFeatures<Rows extends FeatureRows>(
   return fitSteps(fitted, stepsForEstimator(fitted.rows.columns, estimator, mayScale, fitted.computed), context);
 }
 
-/** The columns that an estimator would get, once it is sure that there are some and that all hold numbers. */
+/** Names the columns that an estimator would get. Throws if there are none, or if one does not hold numbers. */
 export function featureNames({ columns }: FeatureRows): string[] {
   const names = columns.map(({ name }) => name);
   pickFeatures({ rowCount: 0, columns }, names);

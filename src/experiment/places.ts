@@ -8,12 +8,12 @@ import { parseYaml } from './file.js';
 
 const anyTarget = outputFile.partial().extend(storeTargetKeys);
 
-/** A path, a URL, or between braces the keys that an experiment would give. A glob such as `{a,b}.csv` is a path. */
+/** Reads a path, a URL, or an experiment's keys in braces, such as `{ path: a.csv }`. A glob such as `{a,b}.csv` is a path. */
 export function keysOf(text: string, more: object = {}): Record<string, unknown> {
   return /^\{.*:.*\}\s*$/s.test(text) ? { ...(parseYaml(text).config as object), ...more } : { ...more, path: text };
 }
 
-/** Checked, and with its path made absolute. */
+/** Checks a source's keys, and makes its path absolute. */
 export function sourceFrom(keys: object, at: string): SourcePlace {
   const located = checkAt([at], () => locate(keys as SourcePlace, '.'));
   const source = validate(located.url === undefined ? fileSource : storeSource, located, [at], 'INVALID_ARGUMENT');

@@ -22,9 +22,9 @@ export interface Overrides {
 /** The runs that an experiment asks for, all checked. */
 export interface Plan {
   variants: Experiment[];
-  /** The experiment files of the same command, which no output may overwrite. */
+  /** All experiment files that the command was given. No output may overwrite one. */
   experimentFiles: string[];
-  /** Adds the file and line to a fault that names a key. */
+  /** Adds the file and line to an error that names a key. */
   locate(error: unknown, params?: Config): unknown;
 }
 

@@ -56,7 +56,7 @@ function checkEstimator({ stage }: Step, { estimatorTask: wanted }: Modelling, r
   );
 }
 
-/** Options with no `type`, as `--set model.maxIter=50` may leave them, are those of the task's default model. */
+/** If `model` has no `type`, as after `--set model.maxIter=50`, its options belong to the task's default model. */
 function withDefaultModel(config: Config, { tasks }: TaskCatalog): Config {
   const type = tasks[config.task as TaskName]?.modelling?.defaultModel;
   const { model = {} } = config;
@@ -101,7 +101,7 @@ export const rankingMetric = ({ metric, task }: Settings): string | undefined =>
 
 export const stepConfig = ({ stage, options }: Step): Config => ({ type: stage.type, ...options });
 
-/** The experiment as it runs, defaults filled in. Rows from memory are counted, not copied. */
+/** The experiment's keys, with the defaults filled in. Rows from memory are counted, not copied. */
 export function resolvedConfig({ name, task, settings, features, sampling, model }: Experiment): Config {
   const sources = Object.entries(settings.data).map(([table, source]) => [
     table,
@@ -150,7 +150,7 @@ function differences(before: unknown, after: unknown, key: string): string[] {
   return Object.keys({ ...a, ...b }).flatMap((inner) => differences(a[inner], b[inner], `${key}.${inner}`));
 }
 
-/** The keys in which a stored run's settings would give another model. A later `asOf` only moves the measures on. */
+/** Lists the keys that differ from a stored run's and would change the model. A later `asOf` only updates the data. */
 export function changedSettings(stored: Config, experiment: Experiment): string[] {
   const current = resolvedConfig(experiment);
   return Object.keys({ ...current, ...stored })

@@ -21,7 +21,7 @@ import {
   type ValidationSet,
 } from './row-set.js';
 
-/** Deals some rows of the whole data set into folds. */
+/** Divides some rows of the whole data set into folds. */
 export type Dealer = (rows: Int32Array, folds: number) => Partition<Int32Array>[];
 
 /** Training rows as typed arrays. Columns that a stage leaves alone are shared with the rows before it. */
@@ -161,7 +161,7 @@ export class RowsInMemory implements FeatureRows {
     return new RowsInMemory(takeTrainingRows(this.data, positions, viewRows), this.deal, sources);
   }
 
-  /** Both lists of sources ascend. */
+  /** Finds each of `sources` among this set's own. Both lists are in ascending order. */
   private positionsOf(sources: Int32Array): Int32Array {
     let position = 0;
     return sources.map((source) => {

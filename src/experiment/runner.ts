@@ -86,7 +86,7 @@ async function prepareAll(
   });
 }
 
-/** Faults that would strike every remaining run as well. */
+/** True for errors that every remaining run would also have. */
 const endsTheGrid = (error: unknown): boolean =>
   error instanceof AssayError && ['ABORTED', 'SERVICE_FAILED', 'WRITE_FAILED'].includes(error.code);
 
@@ -108,14 +108,14 @@ async function runAll(
         `Resuming an interrupted grid: ${finished.length} of ${variants.length} runs are already done. --fresh starts again.`,
       ),
     );
-  // A resumed grid may have made its targets already, and a cluster may reach some that this machine cannot.
+  // Two cases are not probed. A resumed grid may have made its targets already, and a cluster may reach targets that this machine cannot.
   const probes = !batch.resumed && [...preparedByKey.values()].every(({ engine }) => engine.name === 'local');
   await probeTargets(variants, { probes, signal: context.signal }).catch((error) => Promise.reject(plan.locate(error)));
   const result: GridResult = { runs: [], failures: [], files: [] };
   const targets = new Map<string, string[]>();
   const writes = (record: RunRecord, target: string): boolean => {
-    const rivals = result.runs.filter(({ id }) => targets.get(id)?.includes(target));
-    return isPerRun(target) || bestRun([...rivals, record])?.id === record.id;
+    const earlier = result.runs.filter(({ id }) => targets.get(id)?.includes(target));
+    return isPerRun(target) || bestRun([...earlier, record])?.id === record.id;
   };
   for (const [index, variant] of variants.entries()) {
     throwIfAborted(context.signal);
@@ -151,12 +151,12 @@ async function runAll(
   return result;
 }
 
-/** Runs every combination of a plan. One that fails loses no other; if all fail, the first fault is raised. */
+/** Runs every combination of a plan. If one fails, the others still run. If all fail, the first error is thrown. */
 export async function runGrid(plan: Plan, setting: GridSetting): Promise<GridResult> {
   const preparedByKey = new Map<string, PreparedData>();
   let batch: Batch | undefined;
   let result: GridResult | undefined;
-  // Git answers while the data is read, and before any output could make the tree look changed.
+  // Ask git now. It works while the data is read, and no output has yet made the work tree look changed.
   const asked = gitStateOf(plan.variants[0].folder, [setting.store.reports, setting.store.models]);
   try {
     await prepareAll(plan, setting, preparedByKey);

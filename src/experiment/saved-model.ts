@@ -41,7 +41,7 @@ export async function savedModel(experiment: Experiment, store: RunStore): Retur
   return { path, model, changed: model.settings === settingsFingerprint(experiment) ? [] : ['see `assay inspect`'] };
 }
 
-/** The copy holds its settings, as it may be loaded where its run is not known. */
+/** Saves a copy of the model with its settings, because the copy may be loaded where the run's record is missing. */
 export const saveCopy = (path: string, model: ModelData, experiment: Experiment, replace: boolean): Promise<void> =>
   saveModel(path, { ...model, config: shapingSettings(experiment) }, replace);
 

@@ -12,11 +12,16 @@ const step = z.union([z.string().transform((type) => ({ type })), z.looseObject(
 const sampleSource = fileSource.omit({ path: true }).extend({
   sample: z.string().describe('A generator; `assay sample` lists them.'),
   rows: z.int().positive().optional().describe('Default: as `assay sample` lists.'),
-  seed: z.int().optional().describe("The generator's own seed, so that the experiment's seed leaves the data alone."),
+  seed: z
+    .int()
+    .optional()
+    .describe("The generator's seed. The experiment's `seed` does not change the generated data."),
 });
 
 const memorySource = z.strictObject({
-  rows: z.array(z.record(z.string(), z.unknown())).describe('Rows written out, or passed from a program.'),
+  rows: z
+    .array(z.record(z.string(), z.unknown()))
+    .describe('Rows that are written in the experiment, or that a program passes.'),
 });
 
 /** What only a cluster can read or write. */
@@ -64,13 +69,15 @@ const acceptance = z.union([
 export const commonKeys = {
   $schema: z.string().optional(),
   name: z.string().min(1).max(200).optional().describe("Default: the file's name."),
-  description: z.string().optional().describe('For people.'),
+  description: z.string().optional().describe('Free text, which the report shows.'),
   task: z.enum(TASK_NAMES).describe('What the experiment does.'),
-  seed: z.int().default(42).describe('The one source of randomness.'),
+  seed: z.int().default(42).describe('Seeds every random choice, so that a run can be repeated.'),
   timezone: z
     .string()
     .default('UTC')
-    .describe("The zone in which instants fall on days. Where it is given, a database runs a source's SQL in it too."),
+    .describe(
+      "The time zone that decides on which day a timestamp falls. If it is given, a database also runs a source's SQL in it.",
+    ),
   plugins: nameList.default([]).describe('Modules whose default export is a stage, a check, or a list of them.'),
   data: z
     .record(z.string(), z.union([z.string().transform((path) => ({ path })), ...Object.values(SOURCE_FORMS)]))
@@ -95,10 +102,15 @@ export const commonKeys = {
 
 export const modelKeys = {
   label: nameList.default([]).describe('The column to predict; a forecast may list several.'),
-  id: nameList.optional().describe('Copied to predictions, and never a feature.'),
+  id: nameList
+    .optional()
+    .describe('Columns that identify a row. They are copied to the predictions, and are never features.'),
   ignore: nameList.default([]).describe('Columns that are not features.'),
   split: splitSchema.optional().describe('How the model is measured.'),
-  features: z.array(step).optional().describe('Left out: what the estimator needs is chosen.'),
+  features: z
+    .array(step)
+    .optional()
+    .describe('Feature stages. Default: Assay chooses the stages that the model needs.'),
   model: step.optional().describe('Default: `gbt`; `auto` for a forecast; `kmeans` for clustering.'),
   metric: z.string().optional().describe('The metric that ranks runs.'),
 };

@@ -8,14 +8,19 @@ const splits = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('holdout'), test: testShare }),
   z.strictObject({
     type: z.literal('kfold'),
-    folds: folds.default(5).describe('Stratified for classification.'),
-    repeats: z.int().min(1).max(100).default(1).describe('Each time with other folds.'),
+    folds: folds.default(5).describe('The number of folds. For classification they are stratified.'),
+    repeats: z
+      .int()
+      .min(1)
+      .max(100)
+      .default(1)
+      .describe('How many times to cross-validate, each time with different folds.'),
   }),
   z.strictObject({
     type: z.literal('group'),
-    column: z.string().describe('Rows that share this value stay on one side.'),
+    column: z.string().describe('Rows with the same value in this column are all trained on or all held out.'),
     test: testShare,
-    folds: folds.optional().describe('Cross-validates in place of one holdout.'),
+    folds: folds.optional().describe('Cross-validates with this many folds, instead of holding out one set of rows.'),
   }),
   z.strictObject({
     type: z.literal('time'),
@@ -25,14 +30,16 @@ const splits = z.discriminatedUnion('type', [
     from: z
       .union([z.string().min(1), z.number()])
       .optional()
-      .describe('Tests on the rows from this time on, in place of a share. With `folds`, the periods start here.'),
+      .describe(
+        'Tests on the rows from this time on, instead of a share of the rows. With `folds`, the periods start here.',
+      ),
     gap: z
       .number()
       .min(0)
       .max(36_500)
       .optional()
       .describe(
-        "Trains only on rows at least this many days before those tested, in inner folds too. Make it as long as a label takes to settle. Default: the label's window after a snapshots stage, or else 0.",
+        "Trains only on rows that are at least this many days older than the tested rows. Inner folds do the same. Set it to the time that a label takes to become final. Default: the label's window after a snapshots stage, or else 0.",
       ),
   }),
   z.strictObject({
@@ -40,7 +47,7 @@ const splits = z.discriminatedUnion('type', [
     origins: z
       .union([z.int().min(1), z.array(z.string()).min(1)])
       .optional()
-      .describe('The first step of each backtest, as a time, or how many to run.'),
+      .describe('The time at which each backtest starts, or the number of backtests.'),
     step: z.int().min(1).optional().describe('Steps between origins. Default: the horizon.'),
   }),
   z.strictObject({ type: z.literal('none') }),

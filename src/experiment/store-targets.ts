@@ -1,4 +1,4 @@
-// Outputs to stores, which unlike a local file cannot simply be written again.
+// Checks the outputs that go to a database or a remote store. Unlike a local file, they cannot simply be written again.
 import type { SourcePlace, TargetPlace } from '../connectors/connector.js';
 import { connectorOf, locate } from '../connectors/index.js';
 import { refuseEmptyingOutput, refuseUnsafeOverwrite } from '../connectors/overwrite.js';
@@ -8,7 +8,7 @@ import type { Experiment } from './engine.js';
 import { isPerRun, targetOf } from './outputs.js';
 import { reusePath } from './saved-model.js';
 
-/** Asks the stores, before anything is read. `checked` holds what the grid's earlier variants have asked. */
+/** Refuses an overwrite that would destroy an input or another output. `checked` holds what the grid's earlier runs have checked. */
 export async function checkOverwrites(
   { settings, folder }: Experiment,
   checked: Set<string>,
@@ -31,7 +31,7 @@ export async function checkOverwrites(
   }
 }
 
-/** Finds a wrong password or a target that exists before a model is fitted for it. */
+/** Tries each target before any model is fitted, to find a wrong password or a table that already exists. */
 export async function probeTargets(
   variants: readonly Experiment[],
   { probes, signal }: { probes: boolean; signal?: AbortSignal },

@@ -9,7 +9,7 @@ export interface Draft {
   warnings: string[];
 }
 
-/** A name or a list as YAML on one line, quoted wherever it could be read as anything else. */
+/** A name or a list as YAML on one line, with quotes wherever YAML could misread it. */
 export function inline(value: string | readonly string[]): string {
   if (typeof value !== 'string') return `[${value.map(inline).join(', ')}]`;
   return /^[\p{L}\p{N}_./-]+$/u.test(value) && stringify(value).trim() === value ? value : JSON.stringify(value);

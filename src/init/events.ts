@@ -23,13 +23,13 @@ const TASKS = {
 export type EventTask = keyof typeof TASKS;
 
 const LABEL_WINDOWS = [90, 60, 30, 14, 6];
-/** One window of history, one of training cut-offs, which inner folds need, one of gap, and one to test. */
+/** The data should span four label windows: history, training cut-offs (which inner folds need), a gap, and the test. */
 const WINDOWS_WANTED = 4;
 const MAX_CUTOFFS = 16;
-/** A gap leaves early stopping few rows, and what customers do next is noisy: shallow trees, slowly, are safe. */
+/** Shallow trees with a low learning rate are safe here. The gap leaves few rows for early stopping, and the labels are noisy. */
 const TREES = '{ type: gbt, maxDepth: 3, maxIter: 100, stepSize: 0.05 }';
 
-/** Bare where SQL allows, for a file that is pleasant to read. */
+/** Quotes a name only if SQL needs it, so that the file is easy to read. */
 const sqlName = (name: string): string =>
   /^[A-Za-z_]\w*$/.test(name) && !/^(order|values|table|all|end)$/i.test(name) ? name : quoteName(name, 'duckdb');
 const sqlText = (sql: string): string => (/^[\w\s()*>=]+$/.test(sql) ? sql : JSON.stringify(sql));

@@ -25,10 +25,10 @@ const HORIZONS: Record<Unit, number> = {
 };
 const MAX_KEYS = 3;
 const MAX_CANDIDATES = 8;
-/** Rows that fill fewer of their series' steps are events, not series. */
+/** If the rows fill a smaller share of their series' steps, they are taken as events and not as series. */
 const MIN_FILLED = 0.5;
 
-/** The named column, the one of times, or the one whose values are all periods. */
+/** Finds the time column: the one that is named, else one of times, else one whose values are all periods. */
 async function findTime(
   { session, relation, columns }: Profile,
   given: string | undefined,
@@ -50,7 +50,7 @@ async function findTime(
   }
 }
 
-/** The fewest columns that, with the time, tell all rows apart. Texts are tried before whole numbers. */
+/** Finds the fewest columns that, together with the time, identify each row. Texts are tried before whole numbers. */
 async function findKeys(
   { session, relation, rows }: Profile,
   time: ColumnFacts,
@@ -68,10 +68,10 @@ async function findKeys(
     );
     for (const set of sets) {
       const keys = [time.name, ...set].map(duckName).join(', ');
-      const [{ most }] = await session.rows(
-        `SELECT max(n) AS most FROM (SELECT count(*) AS n FROM ${duckName(relation.name)} WHERE ${duckName(time.name)} IS NOT NULL GROUP BY ${keys})`,
+      const [{ largest }] = await session.rows(
+        `SELECT max(n) AS largest FROM (SELECT count(*) AS n FROM ${duckName(relation.name)} WHERE ${duckName(time.name)} IS NOT NULL GROUP BY ${keys})`,
       );
-      if (Number(most) === 1) return set;
+      if (Number(largest) === 1) return set;
     }
   }
   return undefined;
@@ -88,7 +88,7 @@ function timesOf({ groups, times }: SeriesRows): Float64Array[] {
   return groups.map(({ rows }) => takeValues(times, rows));
 }
 
-/** Undefined where the rows are not one a series and step. */
+/** Undefined unless there is one row for each series and step. */
 function layOut(rows: SeriesRows, columns: Parameters<typeof placeRows>[1]): Layout | undefined {
   try {
     const axis = axisOf(detectGrid(timesOf(rows), { column: columns.time, missingIsZero: false, timezone: 'UTC' }));
@@ -171,7 +171,7 @@ export async function draftForecast(
   const unused = needsPrep
     ? []
     : others.map(({ name }) => name).filter((name) => !id.includes(name) && !regressors.includes(name));
-  const hopeful = unused.filter((name) => numbers.includes(name));
+  const possibleRegressors = unused.filter((name) => numbers.includes(name));
   const models = isDaily(axis.grid)
     ? 'auto, weekday-median'
     : axis.seasons[0] > 24 || axis.seasons.length > 1
@@ -188,9 +188,9 @@ export async function draftForecast(
       ...(regressors.length
         ? [`regressors: ${inline(regressors)} # known ahead, in the rows after the last label`]
         : []),
-      ...(hopeful.length
+      ...(possibleRegressors.length
         ? [
-            `# ${regressors.length ? 'More regressors' : 'regressors'}: ${inline(hopeful)} # once their future stands in rows with the label blank`,
+            `# ${regressors.length ? 'More regressors' : 'regressors'}: ${inline(possibleRegressors)} # once their future values are in rows with a blank label`,
           ]
         : []),
       ...(unused.length ? [`ignore: ${inline(unused)}`] : []),
@@ -202,8 +202,10 @@ export async function draftForecast(
       'grid: # each value is a run of its own',
       `  model: [${models}, seasonal-naive]`,
     ],
-    warnings: hopeful.length
-      ? [`To forecast with ${listOf(hopeful)}, add rows that give their future, and list them under \`regressors\`.`]
+    warnings: possibleRegressors.length
+      ? [
+          `To forecast with ${listOf(possibleRegressors)}, add rows with their future values and a blank label, and list them under \`regressors\`.`,
+        ]
       : [],
   };
 }

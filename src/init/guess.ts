@@ -2,7 +2,7 @@ import { AssayError, listOf } from '../core/errors.js';
 import { findColumn } from '../core/table/columns.js';
 import type { ColumnFacts } from './profile.js';
 
-/** The column that `--flag` names; else the only one that passes the first test that any passes. */
+/** The column that `--flag` names. Without the flag, tries each test until some column passes, and throws if several do. */
 export function columnFor(
   columns: readonly ColumnFacts[],
   flag: string,

@@ -4,7 +4,7 @@ import { type ColumnSchema, isNumeric } from '../core/table/columns.js';
 export interface ColumnFacts extends ColumnSchema {
   distinct: number;
   blanks: number;
-  /** Of numbers: the greatest less the least. */
+  /** For numbers: the maximum minus the minimum. */
   span: number;
 }
 

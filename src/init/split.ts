@@ -1,4 +1,4 @@
-// Chooses the split that init writes: by group wherever rows come several to a person or a thing.
+// Chooses the split that init writes: a group split if a person or a thing has several rows.
 
 import { counted } from '../core/errors.js';
 import { quoteName } from '../core/sql.js';
@@ -8,9 +8,9 @@ import type { ColumnFacts, Profile } from './profile.js';
 
 const MAX_ROWS_FOR_FOLDS = 200_000;
 const MIN_GROUPS = 5;
-/** A column that is not named as an id counts as one when its rows are this alike in their label. */
-const TELLING_LIKENESS = 0.5;
-const MIN_TELLING_REPEATS = 50;
+/** A column that is not named as an id counts as one when the label's intraclass correlation in it is this high. */
+const MIN_ID_LIKENESS = 0.5;
+const MIN_ID_REPEATS = 50;
 const NEIGHBOURS = 4;
 
 /**
@@ -26,7 +26,7 @@ async function likenessOf(
 ): Promise<number> {
   const [key, truth, table] = [column, label, relation].map(({ name }) => quoteName(name, 'duckdb'));
   const group = together > 1 ? `dense_rank() OVER (ORDER BY ${key}) // ${together}` : key;
-  // Ranks, so that one huge amount does not decide it. Of classes, the Gini impurity stands for the variance.
+  // Amounts are ranked, so that one huge amount does not decide the result. For classes, Gini impurity replaces the variance.
   const value = isAmount ? `percent_rank() OVER (ORDER BY ${truth})` : truth;
   const scatter = isAmount ? 'sum(n * y * y) - sum(n * y) ** 2 / sum(n)' : 'sum(n) - sum(n * n) / sum(n)';
   const [{ likeness }] = await session.rows(`
@@ -44,7 +44,7 @@ export interface SplitCandidates {
   sparse: readonly ColumnFacts[];
 }
 
-/** A person if there is one; otherwise the repeated id whose rows are most alike in their label. */
+/** Picks the column to group by: one that names a person, or else the repeated id whose rows have the most similar labels. */
 async function groupOf(
   profile: Profile,
   { ids, sparse }: SplitCandidates,
@@ -59,9 +59,9 @@ async function groupOf(
   const found: { column: ColumnFacts; likeness: number }[] = [];
   for (const column of [...ids, ...sparse].filter(repeats)) {
     const likeness = await likenessOf(profile, column, label, isAmount);
-    const tells = likeness >= TELLING_LIKENESS && rows - column.blanks - column.distinct >= MIN_TELLING_REPEATS;
-    if (!ids.includes(column) && !tells) continue;
-    // Near amounts have like labels too, and near ids have not.
+    const actsAsId = likeness >= MIN_ID_LIKENESS && rows - column.blanks - column.distinct >= MIN_ID_REPEATS;
+    if (!ids.includes(column) && !actsAsId) continue;
+    // Rule out amounts. Close amounts have similar labels too, but close ids do not.
     const isUnnamedNumber = !ids.includes(column) && column.type === 'integer';
     if (isUnnamedNumber && (await likenessOf(profile, column, label, isAmount, NEIGHBOURS)) > likeness / 2) continue;
     found.push({ column, likeness });
@@ -87,10 +87,10 @@ export async function draftSplit(
   return {
     line: folds
       ? 'split: { type: kfold, folds: 5 }'
-      : 'split: { type: holdout, test: 0.2 } # there are rows enough for one test',
+      : 'split: { type: holdout, test: 0.2 } # there are enough rows for a single test',
     warnings: group
       ? [
-          `"${group.name}" repeats, and its rows on both sides of a split flatter the metrics. A group split needs it in every row: fill or filter its ${counted(group.blanks, 'blank')} in prep, then use one.`,
+          `"${group.name}" repeats, so its rows fall on both sides of the split and make the metrics too optimistic. A group split needs a value in every row: fill or filter its ${counted(group.blanks, 'blank')} in prep, then use one.`,
         ]
       : [],
   };

@@ -43,7 +43,7 @@ const LABEL_KINDS: Record<SupervisedTask, LabelKind> = {
 
 const MAX_NUMBERED_CLASSES = 10;
 const LEAK_ROWS = 20_000;
-const ROWS_A_CATEGORY_NEEDS = 50;
+const MIN_ROWS_PER_CATEGORY = 50;
 
 const NAMES_A_COUNT =
   /(^|[\s_.-])(n|num|number|count|cnt|qty|quantity|units|sold|sales|orders|visits|items|claims|days|amount|total)([\s_.-]|$)|数量|销量|次数|件数/i;
@@ -53,7 +53,7 @@ function isIdLike(column: ColumnFacts, rows: number): boolean {
   if (type !== 'integer' && type !== 'text') return false;
   const allDiffer = distinct === rows - blanks;
   if (isNamedAsId(column)) return allDiffer || hasValuesOfId(name, distinct, rows);
-  // Amounts may all differ too, but they are not packed as serial numbers are.
+  // Amounts may all differ too, but they do not fill their range as serial numbers do.
   return allDiffer && distinct >= 20 && (type === 'text' || span < 1.5 * rows);
 }
 
@@ -63,8 +63,8 @@ function reasonToIgnore({ distinct, blanks }: ColumnFacts, isId: boolean): strin
   return isId ? 'looks like an id' : undefined;
 }
 
-const hasFewRowsAValue = ({ type, distinct }: ColumnFacts, rows: number): boolean =>
-  ['text', 'integer'].includes(type) && distinct > MANY_CATEGORIES && distinct * ROWS_A_CATEGORY_NEEDS > rows;
+const hasFewRowsPerValue = ({ type, distinct }: ColumnFacts, rows: number): boolean =>
+  ['text', 'integer'].includes(type) && distinct > MANY_CATEGORIES && distinct * MIN_ROWS_PER_CATEGORY > rows;
 
 async function leaksOf(
   { session, relation, rows }: Profile,
@@ -127,7 +127,7 @@ function doubtAbout({ type, distinct }: ColumnFacts, task: SupervisedTask, rows:
 
 function positiveLines({ classes }: Classes): string[] {
   if (classes.length !== 2 || areYesAndNo(classes)) return [];
-  return [`positive: ${inline(classes[1])} # the rarer class; probability, precision and recall are its own`];
+  return [`positive: ${inline(classes[1])} # the rarer class; probability, precision and recall refer to it`];
 }
 
 export async function draftSupervised(profile: Profile, labelName: string, asked?: SupervisedTask): Promise<Draft> {
@@ -141,13 +141,13 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
   const ignored = others.filter((column) => column !== id && reasonToIgnore(column, ids.includes(column)));
   const features = others.filter((column) => column !== id && !ignored.includes(column));
   if (features.length === 0) {
-    throw new AssayError('INVALID_DATA', 'No column is fit to be a feature: each is an id or constant.', {
+    throw new AssayError('INVALID_DATA', 'No column can be a feature: each is an id or constant.', {
       hint: 'Add columns that are known before the outcome.',
     });
   }
   const classes = LABEL_KINDS[task].hasClasses ? await readClasses(profile, label) : undefined;
   const leaks = await leaksOf(profile, label, features, classes);
-  const sparse = features.filter((column) => hasFewRowsAValue(column, rows));
+  const sparse = features.filter((column) => hasFewRowsPerValue(column, rows));
   const split = await draftSplit(profile, { ids, sparse }, label, !classes);
   const used = features.filter((column) => column !== split.group);
   const ignoreLines = [

@@ -7,7 +7,7 @@ import type { Html } from './html.js';
 import { columnsTaken, plainText } from './terminal.js';
 import { rounded } from './wording.js';
 
-/** A generous width for one column of text; a Chinese character takes two. */
+/** An upper estimate of the width of one character; a Chinese character takes two. */
 const CHARACTER_WIDTH = FONT_SIZE * 0.56;
 
 const BROAD = /[A-Zmw<=>+%@#&—…]/g;
@@ -72,13 +72,13 @@ const TIME_STEPS = [
   ...[1, 2, 5, 10, 50, 1000].map((years) => [years * 365, `${years} years`, 0, 4] as const),
 ] as const;
 
-/** A scale that spans `[first, last]` in milliseconds, with as many ticks as have room. */
+/** A scale that spans `[first, last]` in milliseconds, with as many ticks as fit. */
 export function dayScale([first, last]: readonly [number, number], width: number): ScaleOptions {
   const pixelsPerDay = (width - 90) / Math.max((last - first) / DAY_MS, 1e-9);
-  const least = first % DAY_MS === 0 && last % DAY_MS === 0 ? 1 : 0;
+  const minDays = first % DAY_MS === 0 && last % DAY_MS === 0 ? 1 : 0;
   const [, ticks, from, to] =
     TIME_STEPS.find(
-      ([days, , start, end]) => days >= least && days * pixelsPerDay > (end - start + 3) * CHARACTER_WIDTH,
+      ([days, , start, end]) => days >= minDays && days * pixelsPerDay > (end - start + 3) * CHARACTER_WIDTH,
     ) ?? TIME_STEPS[TIME_STEPS.length - 1];
   return {
     type: 'utc',
@@ -101,7 +101,7 @@ export function barChart(caption: Caption, bars: readonly Bar[]): Html {
   return figure(caption, (plot, width) => {
     const names = bars.map((bar) => fitted(bar.name, width * 0.42));
     const values = bars.map((bar) => bar.text ?? rounded(bar.value));
-    const [least, most] = extent([0, ...bars.map((bar) => bar.value)]);
+    const [min, max] = extent([0, ...bars.map((bar) => bar.value)]);
     const y = (_: unknown, position: number): number => position;
     return {
       height: bars.length * 23 + 4,
@@ -109,7 +109,7 @@ export function barChart(caption: Caption, bars: readonly Bar[]): Html {
       marginBottom: 2,
       marginLeft: Math.max(...names.map(textWidth)) + 12,
       marginRight: Math.max(...values.map(textWidth)) + 12,
-      x: { axis: null, domain: [least, most > least ? most : 1] },
+      x: { axis: null, domain: [min, max > min ? max : 1] },
       y: { axis: null, grid: false, domain: [bars.length - 0.5, -0.5] },
       color: { type: 'identity' },
       marks: [
@@ -135,13 +135,13 @@ export interface HistogramBin {
 
 /** About `wanted` bins of a round width, from the least value to the greatest. */
 export function binned(values: readonly number[], wanted = 24): HistogramBin[] {
-  const [least, most] = extent(values);
-  const rough = (most - least || Math.abs(most) || 1) / wanted;
+  const [min, max] = extent(values);
+  const rough = (max - min || Math.abs(max) || 1) / wanted;
   const power = 10 ** Math.floor(Math.log10(rough));
   const round = power * ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10);
   const step = values.every(Number.isInteger) ? Math.max(1, round) : round;
-  const first = Math.floor(least / step);
-  const bins = Array.from({ length: Math.floor(most / step) - first + 1 }, (_, i) => ({
+  const first = Math.floor(min / step);
+  const bins = Array.from({ length: Math.floor(max / step) - first + 1 }, (_, i) => ({
     from: (first + i) * step,
     to: (first + i + 1) * step,
     count: 0,

@@ -65,7 +65,10 @@ function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
     ),
     drawn.some((run) => run.differenceInterval) &&
       intervalChart(
-        { title: 'Difference from the best run', note: 'A run is worse only if its interval misses the dashed line.' },
+        {
+          title: 'Difference from the best run',
+          note: 'A run is worse only if its interval does not cross the dashed line.',
+        },
         `Difference in ${label}`,
         differences,
         0,
@@ -144,7 +147,7 @@ export async function renderComparison(
   );
 }
 
-/** Writes the page beside the runs and gives its path. The same runs and metric always get the same file. */
+/** Writes the page beside the runs and returns its path. The same runs and metric always get the same file. */
 export async function saveComparisonPage(
   comparison: Comparison,
   runs: readonly StoredRun[],

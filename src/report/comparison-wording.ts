@@ -6,7 +6,7 @@ import { metricLabel, range, rounded, signed } from './wording.js';
 
 const MAX_OPTIONS_IN_NAME = 4;
 const MAX_TIES_NAMED = 3;
-/** From this many runs on, being first is often luck. */
+/** With this many runs or more, the best one is often first by chance. */
 const MANY_RUNS = 8;
 
 export const VERDICT_WORDS: Readonly<Record<Verdict, string>> = {
@@ -25,11 +25,11 @@ export const hasSeveralExperiments = ({ runs }: Comparison): boolean =>
 /** `model.maxDepth` is `maxDepth`: the model's name stands beside it. */
 export const optionLabel = (key: string): string => key.replace(/^model\./, '');
 
-/** The keys whose values speak for themselves. */
+/** A run's name shows only the value of these keys: `smote`, not `sampling smote`. */
 const STAGE_KEYS = new Set(['model', 'sampling', 'features', 'prep']);
 
-/** The first few of each run's parts, and any later one without which two runs would have the same name. */
-function tellingParts(runs: readonly (readonly string[])[]): string[][] {
+/** Keeps the first few parts of each run's name, and any later part that is needed to tell two runs apart. */
+function distinguishingParts(runs: readonly (readonly string[])[]): string[][] {
   const alikeAtFirst = new Map<string, (readonly string[])[]>();
   const start = (parts: readonly string[]): string => parts.slice(0, MAX_OPTIONS_IN_NAME).join();
   for (const parts of runs) alikeAtFirst.get(start(parts))?.push(parts) ?? alikeAtFirst.set(start(parts), [parts]);
@@ -44,13 +44,13 @@ export function runNames(comparison: Comparison): string[] {
   const several = hasSeveralExperiments(comparison);
   const all = comparison.runs.map(({ options }) => {
     const given = Object.entries(options);
-    const telling = given.filter(([, value]) => value !== 'none');
-    return (telling.length > 0 ? telling : given).map(([key, value]) => {
+    const used = given.filter(([, value]) => value !== 'none');
+    return (used.length > 0 ? used : given).map(([key, value]) => {
       if (value === 'none') return `no ${optionLabel(key)}`;
       return STAGE_KEYS.has(key) ? value : `${optionLabel(key)} ${value}`;
     });
   });
-  const names = tellingParts(all).map((parts, at) => {
+  const names = distinguishingParts(all).map((parts, at) => {
     const shown = parts.join(', ') + (parts.length < all[at].length ? ', …' : '');
     return [(several || !shown) && comparison.runs[at].experiment, shown].filter(Boolean).join(': ');
   });
@@ -69,7 +69,7 @@ export function differenceText({
   const decimals = Math.max(0, 1 - Math.floor(Math.log10(interval.high - interval.low)));
   const spell = (value: number): string => {
     const text = value.toFixed(Math.min(decimals, 20));
-    // An end that only rounds to zero would contradict the verdict.
+    // An end that is rounded to zero would seem to contradict the verdict.
     if (decimals === 0 || decimals > 6 || Number(text) === 0) return signed(value);
     return value > 0 ? `+${text}` : text;
   };
@@ -80,7 +80,7 @@ export function differenceText({
 export const verdictText = ({ verdict, reason }: ComparedRun): string =>
   reason ? `${VERDICT_WORDS[verdict]}: ${reason}` : VERDICT_WORDS[verdict];
 
-function rivalsSentence(comparison: Comparison, names: readonly string[]): string[] {
+function sentencesOnOthers(comparison: Comparison, names: readonly string[]): string[] {
   const having = (verdict: Verdict): string[] => names.filter((_, i) => comparison.runs[i].verdict === verdict);
   const [ties, worse, apart] = [having('tie'), having('worse'), having('not-comparable')];
   const are = (runs: readonly string[]): string => `${counted(runs.length, 'run')} ${runs.length === 1 ? 'is' : 'are'}`;
@@ -104,10 +104,10 @@ export function conclusionOf(comparison: Comparison): string[] {
   const value = Number(best.metrics[metric]);
   const figure = `${metricLabel(metric)} ${rounded(value)}${best.interval ? ` (95% interval ${range(best.interval)})` : ''}`;
   const tested = runs.some((run) => run.verdict === 'tie' || run.verdict === 'worse');
-  const unrivalled = runs.length > 1 ? ['No other run can be compared with it, so it is not shown to be better.'] : [];
+  const alone = runs.length > 1 ? ['No other run can be compared with it, so it is not shown to be better.'] : [];
   const sentences = tested
-    ? [`The best run is "${names[0]}", with ${figure}.`, ...rivalsSentence(comparison, names)]
-    : [`"${names[0]}" has ${figure}.`, ...unrivalled];
+    ? [`The best run is "${names[0]}", with ${figure}.`, ...sentencesOnOthers(comparison, names)]
+    : [`"${names[0]}" has ${figure}.`, ...alone];
   const reference = baseline?.metrics[metric];
   if (typeof reference === 'number') {
     const ahead = METRICS[metric]?.better === 'lower' ? value < reference : value > reference;
@@ -129,15 +129,15 @@ export function methodOf({ method, scoredOn, runs, metric }: Comparison): string
     if (runs.length === 1) return [];
     const choice = metric === 'wssse' ? ' WSSSE cannot choose k, so the silhouette does.' : '';
     return [
-      `Clusterings hold out no rows, so there are no intervals and no test: the verdicts only set figure against figure, and those within 0.5% are a tie.${choice}`,
+      `Clusterings hold out no rows, so there are no intervals and no test: the verdicts only compare the metrics, and a difference of up to 0.5% is a tie.${choice}`,
     ];
   }
   const over = `${measurementOf(runs[0]).repeat}s`;
   const test = method === 'bootstrap' ? 'a paired bootstrap over the same rows' : `a corrected t over the same ${over}`;
-  const rivals = runs.filter((run) => run.differenceInterval).length;
+  const tested = runs.filter((run) => run.differenceInterval).length;
   return [
     `Scored on ${scoredOn}.`,
-    method && `Intervals are 95%${rivals > 0 ? `; verdicts are by ${test}` : ''}.`,
-    rivals + 1 >= MANY_RUNS && `The best of ${counted(rivals + 1, 'run')} is partly lucky.`,
+    method && `Intervals are 95%${tested > 0 ? `; verdicts are by ${test}` : ''}.`,
+    tested + 1 >= MANY_RUNS && `The best of ${counted(tested + 1, 'run')} is partly lucky.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

@@ -68,16 +68,16 @@ function readable(
   comparison: Comparison,
   runs: readonly ComparedRun[],
   figure: typeof withInterval,
-  mostOptionColumns = MAX_OPTION_COLUMNS,
+  maxOptionColumns = MAX_OPTION_COLUMNS,
 ): [string[], string[][]] {
   const { baseline, columns: metrics } = comparison;
   const keys = optionKeys(runs);
-  const names = keys.length > mostOptionColumns ? runNames(comparison) : [];
+  const names = keys.length > maxOptionColumns ? runNames(comparison) : [];
   const identity: ColumnOf[] =
-    keys.length > mostOptionColumns
+    keys.length > maxOptionColumns
       ? [['Options', (_, position) => names[position]]]
       : keys.map((key) => optionColumn(key, runs));
-  if (keys.length === 0 || (keys.length <= mostOptionColumns && hasSeveralExperiments(comparison))) {
+  if (keys.length === 0 || (keys.length <= maxOptionColumns && hasSeveralExperiments(comparison))) {
     identity.unshift(['Experiment', (run) => run.experiment]);
   }
   const [first, ...others] = metrics.map(
@@ -127,8 +127,8 @@ function asTable(comparison: Comparison): string {
   const runs = comparison.runs.slice(0, MAX_ROWS);
   const hidden = comparison.runs.length - runs.length;
   const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; "assay compare --format csv" lists them all.`] : [];
-  const [byOption, byName] = [MAX_OPTION_COLUMNS, 0].map((most) =>
-    fittedTable(...readable(comparison, runs, withMargin, most)),
+  const [byOption, byName] = [MAX_OPTION_COLUMNS, 0].map((max) =>
+    fittedTable(...readable(comparison, runs, withMargin, max)),
   );
   const table = fits(byOption) || byOption.length < byName.length ? byOption : byName;
   const [headline, ...rest] = conclusionOf(comparison);

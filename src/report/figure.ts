@@ -13,7 +13,7 @@ export const MUTED = '#97a2af';
 const PALETTE = '#1f5fbf #e8833a #1d9a6c #c2407e #6cb8e6 #7a56c2 #c9a800 #8a5a3c #27364a #f29cb0'.split(' ');
 export const colour = (position: number): string => PALETTE[position % PALETTE.length];
 
-/** A half-page chart keeps its text readable when it fills a phone's screen; a full-page one is drawn again for that. */
+/** A half-page chart stays readable on a phone. A full-page chart does not, so it is drawn a second time at the phone's width. */
 const WIDTH = { half: 430, full: 900, phone: 380 };
 
 export interface LegendEntry {
@@ -60,7 +60,7 @@ function draw(width: number, title: string, design: (plot: Plot, width: number) 
   return new Html(library.drawSvg(options, title));
 }
 
-/** A captioned chart as static SVG, which needs no script and so survives print and mail previews. */
+/** A captioned chart as static SVG, which needs no script, so it also shows in print and in mail previews. */
 export function figure(caption: Caption, design: (plot: Plot, width: number) => PlotOptions): Html {
   const { title, legend = [], wide } = caption;
   const entries = legend.map((entry) => html`<span>${swatch(entry.colour)}${entry.name}</span>`);

@@ -24,7 +24,7 @@ export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
   return new Html(parts.reduce((markup, part, i) => markup + markupOf(values[i - 1]) + part));
 }
 
-/** Nothing when there is no content. */
+/** A titled section. It is left out if it has no content. */
 export function section(title: string, ...content: Content[]): Content {
   return markupOf(content) !== '' && html`<section><h2>${title}</h2>${content}</section>\n`;
 }
@@ -41,12 +41,12 @@ export function panel(title: string, explanation: Content, content: Content, wid
   return html`<figure${wide && html` class="wide"`}>${caption}${content}</figure>\n`;
 }
 
-/** Chinese has no spaces to break at: a short name stays whole, and a longer one may break anywhere. */
+/** A cell with more characters may break anywhere, because Chinese has no spaces to break at. A shorter one stays whole. */
 const LONG_TEXT = 12;
 const MAX_CHARACTERS = 300;
 const shortened = (text: string): string => (text.length > MAX_CHARACTERS ? `${text.slice(0, MAX_CHARACTERS)}…` : text);
 
-/** Scrolls sideways inside its own box when the screen is too narrow. */
+/** A table that scrolls sideways inside its own box when the screen is too narrow. */
 export function table(columns: readonly string[], rows: readonly (readonly (Cell | Html)[])[]): Html {
   const formatted = columns.map((_, position) =>
     formatColumn(rows.map(({ [position]: cell = null }) => (cell instanceof Html ? '' : cell))),

@@ -14,7 +14,7 @@ export interface Estimate {
 const MAX_NAME_LINES = 4;
 const LINE_PIXELS = 15;
 
-/** A name goes on in further lines, as its end is often where it differs from the others. */
+/** Wraps a long name instead of cutting it, because names often differ only at the end. */
 function wrapped(name: string, pixels: number): string[] {
   const lines: string[] = [];
   for (const word of name.split(' ')) {

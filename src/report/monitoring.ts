@@ -17,7 +17,7 @@ type Figure = (period: Period) => number | null | undefined;
 
 const movedIn = ({ moved }: Period): string[] => (moved ?? []).map(({ column }) => column);
 
-/** For a file: every figure, unrounded. */
+/** The table for `--output`, with every figure unrounded. */
 export function monitoringTable({ periods, metric }: Pick<Monitoring, 'periods' | 'metric'>): Table {
   const names = [...new Set(periods.flatMap(({ metrics }) => Object.keys(metrics ?? {})))];
   const figures: [string, Figure][] = [
@@ -51,7 +51,7 @@ export function monitoringTable({ periods, metric }: Pick<Monitoring, 'periods' 
   ]);
 }
 
-/** For people: the columns that have something to show. */
+/** The table for the terminal and the report. Empty columns are left out. */
 function readable({ periods, metric, by }: Monitoring): [string[], string[][]] {
   const shown =
     (of: Figure, format: (value: number) => string = rounded) =>
@@ -154,14 +154,14 @@ export function renderMonitoring(monitoring: Monitoring): string {
       monitoring,
       {
         title: 'Drift',
-        note: 'The stability index (PSI) of the column that has moved most. Above the dashed line is a major shift.',
+        note: 'The stability index (PSI) of the column that has moved most. A value above the dashed line is major drift.',
       },
       one(({ drift }) => drift),
       { guide: MOVED, fromZero: true },
     ),
     periodChart(
       monitoring,
-      { title: 'Scores and outcomes', note: 'A gap that opens means that the scores run too high or too low.' },
+      { title: 'Scores and outcomes', note: 'If the lines move apart, the scores run too high or too low.' },
       [
         { name: 'mean score', of: ({ meanScore }) => meanScore },
         { name: 'mean label', of: ({ meanLabel }) => meanLabel },

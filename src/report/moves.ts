@@ -68,7 +68,7 @@ function sidesOf(moves: readonly Move[], order: readonly string[]): string[][] {
   return (['from', 'to'] as const).map((side) => tags.filter((tag) => moves.some((move) => move[side] === tag)));
 }
 
-/** A plain list where the tags are too many for a grid. */
+/** The moves as a grid, or as a plain list if there are too many tags. */
 export function movesGrid(moves: readonly Move[], order: readonly string[]): [columns: string[], rows: Cell[][]] {
   const [froms, tos] = sidesOf(moves, order);
   if (tos.length > MAX_TAGS)

@@ -114,7 +114,7 @@ export interface Heading {
   script?: string;
 }
 
-/** A whole document. Its policy forbids requests, and any script but its own, whatever the content. */
+/** A whole document. Its content security policy forbids all requests, and every script but its own. */
 export function page({ kind, title, subtitle, script }: Heading, ...content: Content[]): string {
   const allowed = script && `; script-src 'sha256-${createHash('sha256').update(script).digest('base64')}'`;
   return html`<!doctype html>
@@ -135,7 +135,7 @@ ${content}
 `.markup;
 }
 
-/** The first sentence is the one to remember. */
+/** The opening of a page. Its first sentence is shown larger. */
 export function conclusion(sentences: readonly string[]): Html {
   const [first, ...rest] = sentences;
   return html`<div class="conclusion"><p>${first}</p>${rest.length > 0 && html`<p>${rest.join(' ')}</p>`}</div>\n`;

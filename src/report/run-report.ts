@@ -14,14 +14,14 @@ import { learnedSection, methodSection, metricsSection, rowsSection } from './ru
 import type { TaskView } from './task-view.js';
 import { generatedDataNotes, metricLabel, moment, range, rounded } from './wording.js';
 
-function standing(metric: string, value: number, baseline: number, interval: Interval | null): string {
+function againstBaseline(metric: string, value: number, baseline: number, interval: Interval | null): string {
   const ahead = METRICS[metric]?.better === 'lower' ? value < baseline : value > baseline;
   if (!ahead) return 'does not beat the baseline';
   const inside = interval && interval.low <= baseline && baseline <= interval.high;
   return inside ? 'is ahead of the baseline, but within its own margin of error' : 'beats the baseline';
 }
 
-/** Whether the model is any good, for the tasks that are measured on held-out rows. */
+/** Says how the model compares with the baseline. Only tasks that are measured on held-out rows get such a verdict. */
 function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   const { task, metrics, baseline, evaluation } = record;
   const metric = rankingMetric(record);
@@ -35,7 +35,7 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   const figure = `${label} ${rounded(value)}${interval ? ` (95% interval ${range(interval)})` : ''}`;
   if (typeof reference !== 'number') return [`${model} reaches ${figure}.`, measured];
   return [
-    `${model} ${standing(metric, value, reference, interval)}: ${figure} against ${rounded(reference)}.`,
+    `${model} ${againstBaseline(metric, value, reference, interval)}: ${figure} against ${rounded(reference)}.`,
     measured,
     `Baseline: ${baseline?.name}.`,
   ];

@@ -119,7 +119,7 @@ export function methodSection(
     .filter(([, time]) => time >= 0.005)
     .map(([phase, time]) => `${phase}\u00a0${time.toFixed(2)}\u00a0s`);
   const software = Object.entries(versions).map(([name, version]) => `${name} ${version}`);
-  // A report is made to be sent on, so it leaves out the data's settings: paths, inline rows, connection options.
+  // People pass reports on, so it leaves out the data's settings: paths, inline rows, connection options.
   const { data: _data, outputs: _outputs, ...settings } = config;
   return section(
     'How it was made',

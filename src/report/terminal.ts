@@ -7,7 +7,7 @@ const NAMED_CONTROLS: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\
 const CONTROLS = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
 const LOOKS_NUMERIC = /^[-+−]?\d[\d,]*(\.\d+)?(e[-+]\d+)?( ?%| s|[MBT])?$/;
 
-/** Spells out control characters, so that a name in a data file cannot move the cursor or forge a line. */
+/** Escapes control characters, so that text from a data file cannot move the cursor or fake a line of output. */
 export const plainText = (text: string): string =>
   text.replace(CONTROLS, (mark) => NAMED_CONTROLS[mark] ?? `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
@@ -26,8 +26,8 @@ const isExtreme = (value: number): boolean => value !== 0 && !(Math.abs(value) >
 function decimalsOf(value: number): number {
   if (Number.isInteger(value) || isExtreme(value)) return 0;
   const size = Math.abs(value);
-  const most = size >= 1000 ? 2 : Math.max(4, 2 - Math.floor(Math.log10(size)));
-  return value.toFixed(most).replace(/0+$/, '').split('.')[1].length;
+  const max = size >= 1000 ? 2 : Math.max(4, 2 - Math.floor(Math.log10(size)));
+  return value.toFixed(max).replace(/0+$/, '').split('.')[1].length;
 }
 
 function withDecimals(value: number, decimals: number): string {
@@ -53,7 +53,7 @@ export function formatColumn(values: readonly Cell[]): FormattedColumn {
   for (const value of values) if (typeof value === 'number') decimals = Math.max(decimals, decimalsOf(value));
   const cells = values.map((value) => {
     if (typeof value !== 'number') return value === null ? BLANK : String(value);
-    // A tiny value elsewhere in the column must not bring out the binary noise of a large one.
+    // A tiny value elsewhere in the column must not make a large one show its floating-point error.
     const meaningful = Math.max(0, 14 - Math.floor(Math.log10(Math.abs(value) + 1)));
     return withDecimals(value, Math.min(decimals, meaningful));
   });

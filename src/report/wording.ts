@@ -13,7 +13,7 @@ export const betterWords = (metric: string): string =>
 
 export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
-/** For counts and amounts, never for ids. */
+/** Adds thousands separators. Use it for counts and amounts, never for ids. */
 export const grouped = (value: number | null): string =>
   formatNumber(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 
@@ -30,7 +30,7 @@ export const LARGE_UNITS = [
   [1e6, 'M'],
 ] as const;
 
-/** About three or four digits: what a figure with sampling error deserves. */
+/** Rounds to three or four digits, which is enough for a figure that has sampling error. */
 export function rounded(value: number | null | undefined): string {
   if (value === null || value === undefined || !Number.isFinite(value)) return formatNumber(null);
   const size = Math.abs(value);
@@ -38,7 +38,7 @@ export function rounded(value: number | null | undefined): string {
   if (large) return rounded(value / large[0]) + large[1];
   if (size >= 1000) return grouped(Math.round(value));
   if (size !== 0 && size < 0.01) return formatNumber(Number(value.toPrecision(2)));
-  // A share that is nearly whole must not pass for perfect.
+  // A share just below 1 must not be rounded up to a perfect score.
   if (size >= 0.9995 && size < 1) return (Math.trunc(value * 1e4) / 1e4).toFixed(4);
   return value.toFixed(size >= 100 ? 1 : size >= 10 ? 2 : 3);
 }
@@ -48,7 +48,7 @@ export const signed = (value: number): string => `${value > 0 ? '+' : ''}${round
 export const range = ({ low, high }: Interval, format: (value: number) => string = rounded): string =>
   `${format(low)} to ${format(high)}`;
 
-/** Never rounds to none or all when it is not. */
+/** Formats a share. It shows 0% or 100% only when the share is exactly that. */
 export function percent(share: number): string {
   if (share > 0 && share < 0.001) return '<0.1%';
   if (share < 1 && share > 0.999) return '>99.9%';

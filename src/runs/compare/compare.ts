@@ -9,7 +9,7 @@ import { readDetails, readEstimates, readHeldOut } from '../store/run-files.js';
 import { type Estimates, estimate, hasFolds, type IntervalMethod, outsideCommonest } from './intervals.js';
 import { differingOptions } from './options.js';
 import { isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
-import { type Contender, type Judgement, judge, UNPAIRED } from './verdicts.js';
+import { type Judgement, judge, type RunWithSpread, UNPAIRED } from './verdicts.js';
 
 export type { Verdict } from './verdicts.js';
 
@@ -18,12 +18,12 @@ export interface ComparedRun extends Judgement {
   experiment: string;
   task: TaskName;
   params: Record<string, unknown>;
-  /** The settings that tell this run from the others. */
+  /** The settings in which this run differs from the others. */
   options: Record<string, string>;
   metrics: Metrics;
-  /** Of the ranking metric. */
+  /** The interval of the ranking metric. */
   interval: Interval | null;
-  /** Of each metric in the comparison's `columns`. */
+  /** The interval of each metric in the comparison's `columns`. */
   intervals: Record<string, Interval | null>;
   findings: Finding[];
   /** The messages of the findings above `info`. */
@@ -55,7 +55,7 @@ interface Evidence extends Estimates {
   fault?: Finding;
 }
 
-/** Under folds no rows are stored, but the saved model was trained on the very rows that the folds tested. */
+/** Counts `decidingRows` for a cross-validated run. It stores no held-out rows, but its model was trained on the same rows. */
 async function decidingRowsOfFolds(run: StoredRun): Promise<number | undefined> {
   if (measurementOf(run).repeat !== 'fold') return undefined;
   const { trainRows = 0, testRows = 0 } = run.evaluation ?? {};
@@ -64,7 +64,7 @@ async function decidingRowsOfFolds(run: StoredRun): Promise<number | undefined> 
   return classCounts ? outsideCommonest(classCounts.before) : trainRows + testRows;
 }
 
-/** The estimates that were stored with the run; its rows are read only for a metric that those lack. */
+/** Uses the estimates that were stored with the run. Reads its held-out rows only for a metric that has none. */
 async function evidenceOf(run: StoredRun, columns: readonly string[], paired: string | undefined): Promise<Evidence> {
   const evidence: Evidence = { run, ...estimate(run, columns) };
   if (!isHeldOut(run) || hasFolds(run)) return evidence;
@@ -89,17 +89,17 @@ async function evidenceOf(run: StoredRun, columns: readonly string[], paired: st
   return evidence;
 }
 
-/** `contest` is best first. */
-async function judgementsOf(contest: readonly Evidence[], metric: string): Promise<Map<Evidence, Judgement>> {
-  if (contest.length === 0) return new Map();
-  const [best, ...others] = contest.map(({ run, spreads }): Contender => ({ run, spread: spreads[metric] }));
+/** `ranked` starts with the best run. */
+async function judgementsOf(ranked: readonly Evidence[], metric: string): Promise<Map<Evidence, Judgement>> {
+  if (ranked.length === 0) return new Map();
+  const [best, ...others] = ranked.map(({ run, spreads }): RunWithSpread => ({ run, spread: spreads[metric] }));
   if (best.spread && hasFolds(best.run) && others.length > 0)
-    best.spread.decidingRows = await decidingRowsOfFolds(contest[0].run);
+    best.spread.decidingRows = await decidingRowsOfFolds(ranked[0].run);
   const judgements: Judgement[] = [{ ...UNPAIRED, verdict: 'best' }, ...judge(best, others, metric)];
-  return new Map(contest.map((evidence, at) => [evidence, judgements[at]]));
+  return new Map(ranked.map((evidence, at) => [evidence, judgements[at]]));
 }
 
-/** Clusterings in different spaces have no order at all, so a lone one among them is not crowned. */
+/** Clusterings in different feature spaces cannot be ranked. One that is alone in its space is therefore not called the best. */
 function withoutLoneClustering(standings: Standing<StoredRun>[]): Standing<StoredRun>[] {
   const [first, ...rest] = standings;
   const others = rest.filter(({ run }) => isScoredInSample(run));
@@ -122,7 +122,7 @@ export async function compare(
   const standings = withoutLoneClustering(ranking.standings);
   const ranked = standings.map(({ run }) => run);
   const columns = shownMetrics(ranked, metric);
-  // Options are set against those of the same task: across tasks, everything differs.
+  // Options are compared only within a task, because across tasks nearly all of them differ.
   const optionsOf = new Map<StoredRun, Record<string, string>>();
   for (const task of new Set(ranked.map((run) => run.task))) {
     const alike = ranked.filter((run) => run.task === task);
@@ -131,15 +131,15 @@ export async function compare(
 
   const all: Evidence[] = [];
   for (const { run, obstacle } of standings) {
-    // Rows that are given stand in for the run's stored ones.
+    // Rows that the caller gives replace the run's stored rows.
     const rows = options.rows?.get(run);
     all.push(
       rows ? { run, ...estimate(run, columns, rows) } : await evidenceOf(run, columns, obstacle ? undefined : metric),
     );
   }
-  const contest = all.filter((_, at) => metric && !standings[at].obstacle);
-  const judgements = await judgementsOf(contest, metric ?? '');
-  const best = contest.at(0);
+  const comparable = all.filter((_, at) => metric && !standings[at].obstacle);
+  const judgements = await judgementsOf(comparable, metric ?? '');
+  const best = comparable.at(0);
   const compared: ComparedRun[] = [];
   for (const [at, evidence] of all.entries()) {
     const { run, obstacle } = standings[at];

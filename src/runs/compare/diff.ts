@@ -5,7 +5,7 @@ import type { StoredRun } from '../store/record.js';
 import { type Comparison, compare } from './compare.js';
 import { settingsOf } from './options.js';
 
-/** Null where a run has no such thing. */
+/** A value is null if that run does not have the key. */
 export interface Difference<Value = string> {
   key: string;
   first: Value | null;
@@ -59,7 +59,7 @@ export function codeDifferences(first: StoredRun, second: StoredRun): Difference
 
 function settingDifferences(first: StoredRun, second: StoredRun): Difference[] {
   const factsOf = (run: StoredRun): Facts => {
-    // How a table is read is a setting; where it lies is not.
+    // A table's reading options count as settings, but its path does not.
     const sources = Object.entries((run.config.data ?? {}) as Record<string, Record<string, unknown>>);
     const read = Object.fromEntries(sources.map(([name, { path: _, ...options }]) => [name, options]));
     const settings = settingsOf({ ...run, config: { ...run.config, read, 'ranked by': run.metric } });
@@ -67,7 +67,7 @@ function settingDifferences(first: StoredRun, second: StoredRun): Difference[] {
     return settings;
   };
   const all = differences(factsOf(first), factsOf(second));
-  // That a forest has trees and a linear model has none is not news.
+  // If the model or the sampler itself differs, its options differ too, so they are not listed.
   const replaced = all.filter(({ key }) => key === 'model' || key === 'sampling').map(({ key }) => `${key}.`);
   return all.filter(({ key }) => !replaced.some((stage) => key.startsWith(stage)));
 }

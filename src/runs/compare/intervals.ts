@@ -18,7 +18,7 @@ export type Intervals = Record<string, Interval | null>;
 export type Spread = {
   values: Float64Array;
   pairing: string;
-  /** The held-out rows; of classes, those outside the commonest, on which a comparison turns. */
+  /** The number of held-out rows that decide a comparison. With classes, these are the rows outside the commonest class. */
   decidingRows?: number;
 } & ({ method: 'bootstrap'; units: number } | { method: 'corrected-t'; overlap: number });
 
@@ -43,14 +43,14 @@ function stepsOf({ origins, step }: { origins?: unknown; step?: number }, folds:
   return days.slice(1).map((day, at) => day - days[at]);
 }
 
-/** How much folds overlap, as the term that the corrected t adds to one over their number. */
+/** Measures how much the folds overlap. The corrected t-test adds this term to 1 / folds. */
 function overlapOf({ config, evaluation }: RunRecord, folds: number): number {
   const split = (config.split ?? {}) as { type?: string; folds?: number; step?: number; origins?: unknown };
   if (split.type === 'kfold' || split.type === 'group') return 1 / ((split.folds ?? folds) - 1);
   // Each successive period is about as long as the first training set, which then grows by one period a fold.
   if (split.type === 'time') return 2 / (folds + 1);
   const horizon = Number(config.horizon ?? 0);
-  // Backtests that are closer together than the horizon score the same days again, so count as fewer.
+  // Backtests that are closer together than the horizon score some days twice, so they count as fewer backtests.
   const steps = evaluation?.originSteps ?? stepsOf(split, folds, horizon);
   const separate = 1 + sum(steps.map((step) => (step < horizon ? step / horizon : 1)));
   return 1 / separate - 1 / folds + horizon / Math.max(1, evaluation?.trainRows ?? 0);
@@ -66,12 +66,13 @@ export const outsideCommonest = (classRows: readonly number[]): number => sum(cl
 
 function decidingRowsOf(run: RunRecord, { truth, scores }: Scored): number {
   if (measurementOf(run).predicts !== 'class') return truth.length;
-  return outsideCommonest(tally(truth, scores?.length ?? truth.reduce((most, k) => Math.max(most, k), 0) + 1));
+  return outsideCommonest(tally(truth, scores?.length ?? truth.reduce((max, k) => Math.max(max, k), 0) + 1));
 }
 
 /**
- * The draws of a sample of the held-out rows, as those of all of them would be: around the true figure, and nearer to
- * it by the root of the sample's share. A sample has most of the groups, so their draws keep their width.
+ * Rescales the bootstrap draws of a sample of the held-out rows, so that they stand for all the rows. They are centred on
+ * the true metric, and narrowed by the square root of the sample's share. Draws of groups are not narrowed, because a
+ * sample has most of the groups.
  */
 function scaledToAll(draws: Float64Array, value: number, { truth, groups, sampledFrom }: Scored): Float64Array {
   if (!sampledFrom) return draws;
@@ -81,8 +82,8 @@ function scaledToAll(draws: Float64Array, value: number, { truth, groups, sample
 
 /** Keeps an interval inside the values that its metric can take. */
 function bounded(metric: string, { low, high }: Interval): Interval {
-  const { isShare, range: [least, most] = [0, isShare ? 1 : Number.POSITIVE_INFINITY] } = METRICS[metric];
-  return { low: Math.max(low, least), high: Math.min(high, most) };
+  const { isShare, range: [min, max] = [0, isShare ? 1 : Number.POSITIVE_INFINITY] } = METRICS[metric];
+  return { low: Math.max(low, min), high: Math.min(high, max) };
 }
 
 export const hasFolds = (run: RunRecord): boolean => Boolean(run.evaluation?.folds?.length);
@@ -106,14 +107,14 @@ export function estimate(run: RunRecord, metrics: readonly string[], scored?: Sc
       const values = Float64Array.from(folds, (fold) => fold[metric] ?? Number.NaN);
       spread = { method: 'corrected-t', values, pairing: String(folds.length), overlap: overlapOf(run, folds.length) };
     } else if (bootstrap && draws && Math.abs(draws[0] - value) <= 1e-6 * Math.max(1, Math.abs(value))) {
-      // Rows that do not give the recorded figure would give an interval for another one.
+      // The rows must reproduce the recorded metric. Otherwise the interval would belong to another value.
       spread = { method: 'bootstrap', values: draws, units: bootstrap.units, pairing, decidingRows };
     } else continue;
     const edge = ([0, 1] as const).find((share) => Math.abs(value - share) < 1e-12);
     const trials = edge !== undefined && draws && METRICS[metric].trials?.(countedTotals(heldOut));
     const interval = edge !== undefined && trials ? unanimousInterval(edge, trials) : intervalOf(spread);
     estimates.spreads[metric] = spread;
-    // Rounding must not leave the figure a hair outside its own interval.
+    // Rounding must not leave the metric just outside its own interval.
     estimates.intervals[metric] =
       interval && bounded(metric, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
   }
@@ -129,12 +130,12 @@ export function headlineEstimates(run: RunRecord, heldOut?: Scored): Estimates {
   const { intervals, spreads } = estimate(run, shownMetrics([run], metric), heldOut);
   const spread = spreads[metric];
   if (!spread) return { intervals, spreads: {} };
-  // NaN is never stored, and an infinity counts as undefined too.
+  // NaN cannot be stored. Infinity replaces it, and is also read as undefined.
   const values = spread.values.map((value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : value));
   return { intervals, spreads: { [metric]: { ...spread, values } } };
 }
 
-/** The first run's metric less the second's, over the resamples or folds where both are defined. */
+/** The first run's metric minus the second's, over the resamples or folds where both are defined. */
 export function pairedDifference(
   first: Spread,
   second: Spread,

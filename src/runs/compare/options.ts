@@ -2,7 +2,7 @@ import type { RunRecord } from '../store/record.js';
 
 type Options = Record<string, unknown>;
 
-/** Keys that name or file a run, and do not shape its result. `data` is shown by where its rows came from. */
+/** Keys that only name or organise a run, and do not change its result. `data` is shown by where its rows came from. */
 const NOT_OPTIONS = new Set(['$schema', 'name', 'description', 'grid', 'outputs', 'metric', 'plugins', 'data']);
 
 const isPlain = (value: unknown): value is Options =>
@@ -45,7 +45,7 @@ function flatten(value: unknown, key: string, into: Map<string, string>): void {
 
 export function settingsOf({ config, params, sources }: RunRecord): Map<string, string> {
   const settings = new Map<string, string>();
-  // Params come second, as tuning's choices are there. A grid over data may hold inline rows or connection options.
+  // Params override the config, because they hold what tuning chose. A grid over data may hold inline rows or connection options.
   for (const [key, value] of [...Object.entries(config), ...Object.entries(params)]) {
     if (!NOT_OPTIONS.has(key.split('.')[0])) flatten(value, key.replace(/\.type$/, ''), settings);
   }
@@ -54,8 +54,8 @@ export function settingsOf({ config, params, sources }: RunRecord): Map<string, 
 }
 
 /**
- * For each run, the settings that tell it from the others. A stage's option counts only where it differs between
- * runs of the same stage: that a forest has trees and an SVM has none is not news.
+ * For each run, lists the settings in which it differs from the others. A stage's option is listed only if it differs
+ * between runs that use that stage. So a forest's `numTrees` is not listed merely because an SVM has none.
  */
 export function differingOptions(runs: readonly RunRecord[]): Record<string, string>[] {
   const all = runs.map(settingsOf);
@@ -79,7 +79,7 @@ export function differingOptions(runs: readonly RunRecord[]): Record<string, str
   return options;
 }
 
-/** `with select-top-k`, in place of a whole list of stages that the other runs have too. */
+/** Shortens a list of stages to those that not all runs have, such as `with select-top-k`. */
 function leaveOutSharedStages(options: Record<string, string>[], key: string): void {
   const lists = [...new Set(options.map((differing) => differing[key] ?? ''))].map((text) => text.split(', '));
   const shared = lists[0].filter((stage) => lists.every((list) => list.includes(stage)));

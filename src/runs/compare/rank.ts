@@ -7,7 +7,7 @@ import type { RunRecord } from '../store/record.js';
 /** A run's place in a ranking. */
 export interface Standing<Run> {
   run: Run;
-  /** Why the run cannot be set against the best one. */
+  /** Why the run cannot be compared with the best one. */
   obstacle?: string;
 }
 
@@ -31,7 +31,7 @@ export function shownMetrics(runs: readonly RunRecord[], metric: string | undefi
   );
 }
 
-/** The run, with a metric that it left out for having nothing to report. */
+/** Adds a metric's `whenAbsent` value to a run that left the metric out because it had nothing to count. */
 function withAbsent<Run extends RunRecord>(run: Run, metric = ''): Run {
   const { whenAbsent, tasks = [] } = METRICS[metric] ?? {};
   if (whenAbsent === undefined || metric in run.metrics || !tasks.includes(run.task)) return run;
@@ -39,12 +39,12 @@ function withAbsent<Run extends RunRecord>(run: Run, metric = ''): Run {
 }
 
 const hasValue = (run: RunRecord, metric: string): boolean => Number.isFinite(run.metrics[metric]);
-/** In how many of its folds or backtests a run lacks the metric, which its mean then leaves out. */
+/** Counts the folds or backtests in which the metric is undefined. The run's mean leaves those out. */
 const gapsOf = (run: RunRecord, metric: string): number =>
   run.evaluation?.folds?.filter((fold) => fold[metric] === null).length ?? 0;
 const isMeasured = (run: RunRecord): boolean => isScoredInSample(run) || isHeldOut(run);
 
-/** The latest run; of a grid, the first that was given, so that the order of fitting does not matter. */
+/** The latest run. Within its grid this takes the first run given, so that the order of fitting does not matter. */
 function latestOf<Run extends RunRecord>(runs: readonly Run[]): Run {
   const { batch } = runs.reduce((latest, run) => (run.createdAt > latest.createdAt ? run : latest));
   return runs.find((run) => run.batch === batch) as Run;
@@ -65,7 +65,7 @@ function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): st
     (name) => name !== 'wssse' || name === lead.metric,
   );
   if (METRICS[lead.metric ?? '']?.whenAbsent !== undefined) return lead.metric;
-  // MAPE is undefined in a backtest with a true value of 0. Unless it was asked for, one that counts them all ranks the runs.
+  // MAPE is undefined in a backtest with a true value of 0. So by default, prefer a metric that all backtests have.
   const needsAll = measurementOf(lead).repeat === 'backtest' && lead.config.metric === undefined;
   const firstWhere = (counts: (run: RunRecord, name: string) => boolean): string | undefined =>
     candidates.find((name) => alike.some((run) => hasValue(run, name) && counts(run, name)));
@@ -89,24 +89,24 @@ function conditionsOf(run: RunRecord, metric: string): MetricCondition[] {
   ];
 }
 
-/** `fewestGaps` is by the fingerprint of the folds. A run must not win by lacking a figure in the hard ones. */
-function flawOf(run: RunRecord, metric: string | undefined, fewestGaps: Map<unknown, number>): string | undefined {
+/** Why a run cannot be ranked. It must not win by lacking the metric in hard folds, so it may have only `minGaps` for its split. */
+function flawOf(run: RunRecord, metric: string | undefined, minGaps: Map<unknown, number>): string | undefined {
   if (!isRanked(run)) return `a ${run.task} has no metrics`;
   if (!isMeasured(run)) return 'no rows were held out';
   const label = METRICS[metric ?? '']?.label ?? 'metrics';
   if (!metric || !hasValue(run, metric)) return `it has no ${label}`;
   const { fingerprint, folds = [] } = run.evaluation ?? {};
-  if (gapsOf(run, metric) === fewestGaps.get(fingerprint)) return undefined;
+  if (gapsOf(run, metric) === minGaps.get(fingerprint)) return undefined;
   return `it has no ${label} in ${gapsOf(run, metric)} of ${folds.length} ${measurementOf(run).repeat}s`;
 }
 
-function fewestGapsOf(runs: readonly RunRecord[], metric = ''): Map<unknown, number> {
-  const fewest = new Map<unknown, number>();
+function minGapsOf(runs: readonly RunRecord[], metric = ''): Map<unknown, number> {
+  const min = new Map<unknown, number>();
   for (const run of runs) {
     const [key, gaps] = [run.evaluation?.fingerprint, gapsOf(run, metric)];
-    if (hasValue(run, metric)) fewest.set(key, Math.min(gaps, fewest.get(key) ?? gaps));
+    if (hasValue(run, metric)) min.set(key, Math.min(gaps, min.get(key) ?? gaps));
   }
-  return fewest;
+  return min;
 }
 
 function bestFirst<Run extends RunRecord>(runs: readonly Run[], metric: string): Run[] {
@@ -115,12 +115,12 @@ function bestFirst<Run extends RunRecord>(runs: readonly Run[], metric: string):
   return runs.toSorted((a, b) => key(a) - key(b));
 }
 
-/** A run of the set that the ranking is about, when the runs fall into several sets that cannot be compared. */
+/** The runs may fall into several sets that cannot be compared. This picks a run of the set that will be ranked. */
 function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly Run[], metric: string): Run {
-  const contested = new Set(sets.filter((set) => set.length > 1).flat());
-  const latest = latestOf(contested.size > 0 ? given.filter((run) => contested.has(run)) : given);
+  const withPeers = new Set(sets.filter((set) => set.length > 1).flat());
+  const latest = latestOf(withPeers.size > 0 ? given.filter((run) => withPeers.has(run)) : given);
   const alike = given.filter((run) => run.task === latest.task);
-  if (!isScoredInSample(latest)) return contested.size > 0 ? latest : bestFirst(alike, metric)[0];
+  if (!isScoredInSample(latest)) return withPeers.size > 0 ? latest : bestFirst(alike, metric)[0];
   if (metric !== 'wssse') return latest;
   // WSSSE cannot choose k, so the silhouette does.
   const sameSpace = alike.filter((run) => run.evaluation?.space === latest.evaluation?.space);
@@ -131,8 +131,8 @@ export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?
   if (given.length === 0) return { metric: undefined, standings: [] };
   const metric = chooseMetric(given, asked);
   const runs = given.map((run) => withAbsent(run, metric));
-  const fewestGaps = fewestGapsOf(runs, metric);
-  const examined = runs.map((run) => ({ run, obstacle: flawOf(run, metric, fewestGaps) }));
+  const minGaps = minGapsOf(runs, metric);
+  const examined = runs.map((run) => ({ run, obstacle: flawOf(run, metric, minGaps) }));
   const flawed = examined.filter(({ obstacle }) => obstacle);
   const sound = examined.filter(({ obstacle }) => !obstacle).map(({ run }) => run);
   if (!metric || sound.length === 0) return { metric, standings: flawed };
@@ -154,6 +154,6 @@ export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?
   return { metric, standings: [...standings, ...flawed] };
 }
 
-/** The runs, best first, without reading any file. Those that cannot be set against the best come last. */
+/** The runs, best first, without reading any file. Those that cannot be compared with the best come last. */
 export const rankRuns = <Run extends RunRecord>(runs: readonly Run[], metric?: string): Run[] =>
   standingsOf(runs, metric).standings.map(({ run }) => run);

@@ -1,4 +1,4 @@
-// Tests runs against the best one, so that among equally good runs the chance of any "worse" is 5%, however many there are.
+// Tests each run against the best. If all runs are equally good, the chance that any is called "worse" is 5%, whatever their number.
 
 import { fingerprint } from '../../core/codec.js';
 import { isScoredInSample, measurementOf } from '../../core/task.js';
@@ -10,34 +10,34 @@ import { pairedDifference, type Spread } from './intervals.js';
 export type Verdict = 'best' | 'worse' | 'tie' | 'not-comparable';
 
 export interface Judgement {
-  /** This run's figure less the best run's. Null for the best run, and for one that is not comparable. */
+  /** This run's metric minus the best run's. Null for the best run, and for one that is not comparable. */
   difference: number | null;
   /** Widened for the number of runs, so that it excludes 0 exactly when the verdict is "worse". */
   differenceInterval: Interval | null;
   verdict: Verdict;
-  /** Why the run is not comparable, or why its verdict rests on no interval. */
+  /** Why the run is not comparable, or why its verdict has no interval. */
   reason?: string;
 }
 
 /** A run, and the spread of the metric that ranks it. */
-export interface Contender {
+export interface RunWithSpread {
   run: RunRecord;
   spread?: Spread;
 }
 
-type Tested = Required<Contender>;
+type Tested = Required<RunWithSpread>;
 
 export const UNPAIRED = { difference: null, differenceInterval: null };
 
 /** Metrics of training rows have no sampling error to test against. Those within this share of the best are a tie. */
 const IN_SAMPLE_TIE = 0.005;
-/** Less than this share of the figure is rounding, not a difference. */
+/** A difference below this share of the metric is only rounding. */
 const ROUNDING = 1e-9;
-/** With fewer deciding rows, resamples say too little of how other rows would fall. */
+/** With fewer `decidingRows`, the bootstrap says too little about new rows. */
 const MIN_DECIDING_ROWS = 20;
 
-/** The verdict on a run that no test can be made of; undefined for any other. */
-function withoutTest({ run, spread }: Contender, best: Contender, metric: string): Judgement | undefined {
+/** The verdict on a run that cannot be tested. Undefined if it can be. */
+function withoutTest({ run, spread }: RunWithSpread, best: RunWithSpread, metric: string): Judgement | undefined {
   if (isScoredInSample(best.run)) {
     const bestValue = Number(best.run.metrics[metric]);
     const difference = Number(run.metrics[metric]) - bestValue;
@@ -62,20 +62,20 @@ function withoutTest({ run, spread }: Contender, best: Contender, metric: string
 function test(other: Tested, best: Tested, metric: string, risk: number): Judgement {
   const { value, interval } = pairedDifference(other.spread, best.spread, risk);
   const losses = ({ run, spread }: Tested): Spread => ({ ...spread, values: spread.values.map(lossOf(run, metric)) });
-  const leastGap = pairedDifference(losses(other), losses(best), risk).interval?.low ?? 0;
-  const isWorse = leastGap > ROUNDING * Math.abs(Number(best.run.metrics[metric]));
+  const minGap = pairedDifference(losses(other), losses(best), risk).interval?.low ?? 0;
+  const isWorse = minGap > ROUNDING * Math.abs(Number(best.run.metrics[metric]));
   return { difference: value, differenceInterval: interval, verdict: isWorse ? 'worse' : 'tie' };
 }
 
 /**
- * A verdict on each of `others`. The best was picked from them all, so the test is Tukey's, of their range. Runs that
- * it finds worse leave the contest, and the rest are tested again among fewer, as in Holm's method (1979).
+ * Gives a verdict on each of `others`. The best was picked from all the runs, so this uses Tukey's range test. Runs that
+ * it finds worse are removed, and the rest are tested again as a smaller set, as in Holm's method (1979).
  */
-export function judge(best: Contender, others: readonly Contender[], metric: string): Judgement[] {
+export function judge(best: RunWithSpread, others: readonly RunWithSpread[], metric: string): Judgement[] {
   const judgements = new Map(others.map((other) => [other, withoutTest(other, best, metric)]));
   let left = others.filter((other) => !judgements.get(other)) as Tested[];
   while (left.length > 0) {
-    // The same experiment run twice has had no second chance to be lucky.
+    // Runs with identical results count once: repeating an experiment adds no chance of a false "worse".
     const distinct = new Set([best as Tested, ...left].map(({ spread }) => fingerprint(spread.values)));
     const risk = riskOfEachPair(distinct.size);
     for (const other of left) judgements.set(other, test(other, best as Tested, metric, risk));

@@ -4,9 +4,9 @@ import { AssayError, messageOf, throwIfAborted } from '../../core/errors.js';
 import { type MlflowReply, send, tlsOptions } from './tls.js';
 
 const RETRY_AFTER_MS = [250, 1000, 3000];
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
-/** A server that asks for a longer wait is as good as down: the run can be sent later. */
-const LONGEST_WAIT_MS = 120_000;
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
+/** A server that asks for a longer wait counts as down. The run can be sent later. */
+const MAX_WAIT_MS = 120_000;
 const CALL_MS = 10_000;
 const UPLOAD_MS = 120_000;
 
@@ -47,7 +47,7 @@ function waitAskedFor(retryAfter = ''): number {
 
 /** MLflow's REST API, with retries. */
 export class MlflowClient {
-  /** With no credentials, so that it can be shown. */
+  /** The server's address without credentials, so that it can be shown. */
   readonly address: string;
   private readonly headers: Record<string, string>;
   private readonly tls?: RequestOptions;
@@ -72,7 +72,7 @@ export class MlflowClient {
     return this.call('GET', `mlflow/${route}?${new URLSearchParams(query)}`);
   }
 
-  /** A call whose answer was lost may have done its work. `outcome` looks for that before the call is made again. */
+  /** A call may take effect although its answer is lost. `outcome` checks for that before the call is repeated. */
   post<T>(route: string, body: object, outcome?: () => Promise<T | undefined>): Promise<T> {
     return this.call('POST', `mlflow/${route}`, JSON.stringify(body), outcome);
   }
@@ -99,7 +99,7 @@ export class MlflowClient {
   ): Promise<T> {
     let [trouble, asked] = ['', 0];
     for (const wait of [0, ...RETRY_AFTER_MS]) {
-      if (asked > LONGEST_WAIT_MS) {
+      if (asked > MAX_WAIT_MS) {
         trouble += `; it asks for a wait of ${Math.round(asked / 1000)} seconds`;
         break;
       }
@@ -108,7 +108,7 @@ export class MlflowClient {
       if (done) return done;
       const response = await this.attempt(method, route, body).catch((error: Error) => {
         throwIfAborted(this.signal);
-        // A fault in a header would quote the token.
+        // The error's own message is not used, because for an invalid header it quotes the token.
         trouble = error.cause ? messageOf(error.cause) || 'no connection' : error.name;
       });
       asked = waitAskedFor(response?.retryAfter);
@@ -118,7 +118,7 @@ export class MlflowClient {
       // An upload is answered with no JSON.
       if (status < 300 && (answer || method === 'PUT')) return answer as T;
       trouble = `status ${status}, ${String(answer?.message ?? 'and no answer from MLflow').slice(0, 300)}`;
-      if (PASSING_STATUSES.includes(status)) continue;
+      if (TRANSIENT_STATUSES.includes(status)) continue;
       const hint = [401, 403].includes(status)
         ? 'Set MLFLOW_TRACKING_TOKEN, or MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD.'
         : undefined;

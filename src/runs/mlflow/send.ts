@@ -11,8 +11,8 @@ import { RECORD_FILE } from '../store/run-files.js';
 import { type MlflowClient, MlflowRefusal } from './client.js';
 
 const RUN_TAG = 'assay.run';
-const LONGEST_KEY = 250;
-const LONGEST_VALUE = 5000;
+const MAX_KEY_LENGTH = 250;
+const MAX_VALUE_LENGTH = 5000;
 /** With the longest values, a batch of this many stays under MLflow's limit of 1 MB. */
 const BATCH = 40;
 const PROXIED = /^mlflow-artifacts:(?:\/\/[^/]*)?\/+/;
@@ -50,14 +50,14 @@ function flatten(value: unknown, key: string): [string, string][] {
   return Object.entries(value as object).flatMap(([inner, item]) => flatten(item, key ? `${key}.${inner}` : inner));
 }
 
-/** Entries under the names and lengths that MLflow allows. The run's record, which is sent too, has them whole. */
+/** Cuts keys and values to the characters and lengths that MLflow allows. The run's record is sent too, and has them whole. */
 function allowed(entries: readonly (readonly [string, string])[]): { key: string; value: string }[] {
   const byKey = new Map<string, string>();
   for (const [name, value] of entries) {
-    const clean = name.replace(/[^\p{L}\p{N}_. -]|^\./gu, '_').slice(0, LONGEST_KEY - 10);
+    const clean = name.replace(/[^\p{L}\p{N}_. -]|^\./gu, '_').slice(0, MAX_KEY_LENGTH - 10);
     byKey.set(
       byKey.has(clean) ? `${clean}_${byKey.size}` : clean,
-      value.length > LONGEST_VALUE ? `${value.slice(0, LONGEST_VALUE - 1)}…` : value,
+      value.length > MAX_VALUE_LENGTH ? `${value.slice(0, MAX_VALUE_LENGTH - 1)}…` : value,
     );
   }
   return [...byKey].map(([key, value]) => ({ key, value }));
@@ -85,7 +85,7 @@ function findingTags({ findings }: StoredRun): [string, string][] {
   });
 }
 
-/** Sends a run once, however often it is asked to: an unfinished copy is completed. Gives MLflow's id for it. */
+/** Sends a run and returns MLflow's id for it. Sending again makes no second copy, and completes an unfinished one. */
 export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes): Promise<string> {
   const experiment_id = await experimentId(client, run.experiment);
   const search = { experiment_ids: [experiment_id], filter: `tags.\`${RUN_TAG}\` = '${run.id}'` };
@@ -134,7 +134,7 @@ export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes
     );
   }
   await client.post('runs/update', { run_id, end_time, status: 'FINISHED' });
-  // A create that was given up on may have gone through late, and left an empty copy.
+  // A `create` call that timed out may have taken effect later, and left an empty copy.
   for (const { info } of wasRetried ? await copies() : []) {
     if (info.run_id !== run_id && info.status === 'RUNNING') await client.post('runs/delete', { run_id: info.run_id });
   }

@@ -1,5 +1,5 @@
-// Names such as `loans@production`. Each has a folder of numbered changes that only grows, so that a reader always sees a
-// whole change, and of two writers only one can take the next number.
+// Names such as `loans@production`. Each has a folder of numbered changes, which are only ever added. So a reader always
+// sees a whole change, and only one of two writers can take the next number.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -60,7 +60,7 @@ export class Aliases {
     this.root = join(models, 'aliases');
   }
 
-  /** The hash keeps apart names that a file system would take for one. */
+  /** The hash separates names that a file system treats as equal, such as those that differ only by case. */
   private folderOf(name: string): string {
     return join(this.root, `${name.replace(/[^\w@-]/g, '_').slice(-60)}-${sha256(name).slice(0, 8)}`);
   }
@@ -85,7 +85,7 @@ export class Aliases {
     return entries.flatMap((entry) => (entry.isDirectory() && latestIn(join(this.root, entry.name))) || []);
   }
 
-  /** Adds the change that `next` makes of the current one. If another process is first, `next` is asked again. */
+  /** Adds the change that `next` returns. If another process adds one first, `next` is called again. */
   async append(
     name: string,
     next: (current: Promotion | undefined) => Promise<Omit<Promotion, 'name' | 'number' | 'at'>>,

@@ -31,10 +31,10 @@ export interface Rivalry {
   run: string;
   metric: string;
   metrics: Metrics;
-  /** The checked run's figure less this one's. */
+  /** The checked run's metric minus this run's. */
   difference: number | null;
   interval: Interval | null;
-  /** Of the checked run. */
+  /** How the checked run compares with this one. */
   verdict: 'better' | 'tie' | 'worse';
   reason?: string;
 }
@@ -56,7 +56,7 @@ export interface CheckResult {
   counts: Count[];
 }
 
-/** From text such as `auc >= 0.8`. `known` holds the metrics of the run's task. */
+/** Parses text such as `auc >= 0.8`. `known` holds the metrics of the run's task. */
 export function parseRequirement(text: string, known: readonly string[]): Requirement {
   const [, name, relation, number] = /^\s*(\w+)\s*([<>]=?)\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*$/i.exec(text) ?? [];
   if (!Number.isFinite(Number(number))) {

@@ -1,4 +1,4 @@
-// How a model fares, period by period, on the rows that it has met since training.
+// Measures a model, period by period, on the rows that it has scored since training.
 
 import { type Notes, raise, SILENT } from '../../core/context.js';
 import type { Count } from '../../core/counts.js';
@@ -21,7 +21,7 @@ import type { StoredRun } from '../store/record.js';
 import { asRunOn, type LabelledModel } from './new-rows.js';
 
 const MAX_PERIODS = 2000;
-/** With fewer of its rows labelled, a period's metrics are of the outcomes that came first. */
+/** If a smaller share of a period's rows is labelled, its metrics describe only the outcomes that came early. */
 const MOSTLY_LABELLED = 0.8;
 
 export interface Period {
@@ -29,19 +29,19 @@ export interface Period {
   /** ISO, on the wall clock of the model's time zone. */
   start: string;
   rows: number;
-  /** The columns that have moved since training, the most first. Null with too few rows to tell. */
+  /** The columns that have drifted since training, the largest drift first. Null if there are too few rows to tell. */
   moved: Shift[] | null;
   /** The greatest population stability index of any column. */
   drift: number | null;
-  /** Of the positive class's probability or score, or of a regression's prediction. */
+  /** The mean probability or score of the positive class, or the mean prediction of a regression. */
   meanScore: number | null;
-  /** Of two classes: the share of rows called positive. */
+  /** For two classes: the share of rows predicted as positive. */
   positiveShare: number | null;
   labelled: number;
   /** Among the labelled rows: the share of the positive class, or the mean label. */
   meanLabel: number | null;
   metrics: Metrics | null;
-  /** Of the ranking metric. */
+  /** The interval of the ranking metric. */
   interval: Interval | null;
 }
 
@@ -50,7 +50,7 @@ export interface Monitoring {
   experiment: string;
   by: PeriodUnit;
   metric: string | null;
-  /** That metric when the run was tested, where the run is at hand. */
+  /** That metric's value when the run was tested. Null if the run is not in the store. */
   tested: { value: number; interval: Interval | null } | null;
   periods: Period[];
   findings: Finding[];
@@ -105,7 +105,7 @@ export class Timeline {
     }
   }
 
-  /** All that needs no label. */
+  /** The figures of one period that need no label. */
   describe(place: number, body: RowBody, { predicted, scores }: Omit<Scored, 'truth'>): Period {
     const rows = this.members[place];
     const shifts = this.monitors[place].shifts();

@@ -10,7 +10,7 @@ import type { StoredRun } from '../store/record.js';
 
 export type LabelledModel = ModelData & { file: string; traits: { label: LabelTraits } };
 
-/** The model as a run that held out these rows, so that intervals and verdicts work as for any run. `like` lends its settings. */
+/** Presents the model as a run that held out these rows, so that intervals and verdicts work as usual. The settings come from `like`. */
 export function asRunOn(model: LabelledModel, scored: Scored, like: StoredRun | undefined, notes: Notes): StoredRun {
   const { body, run: id, experiment, createdAt, file } = model;
   const { threshold, weight } = like?.config ?? {};

@@ -6,7 +6,7 @@ import { newId } from './run-id.js';
 import type { RunStore } from './store.js';
 import { markerFolder } from './unfinished.js';
 
-/** The runs of one grid. While it is unfinished a marker file names it, so that the same grid can take it up again. */
+/** The runs of one grid. While it is unfinished a marker file names it, so that the grid can be resumed. */
 export interface Batch {
   id: string;
   resumed: boolean;
@@ -31,7 +31,7 @@ export async function openBatch(store: RunStore, grid: string, runCount: number,
       },
     };
   };
-  // Its runs are still only part of a grid, so the marker stays, under a name that no grid takes up.
+  // The stored runs are still an unfinished grid, so the marker stays. Its new name stops any grid from resuming it.
   const abandon = (name: string, id: string): Promise<void> =>
     store.list().some((run) => run.batch === id)
       ? rename(join(folder, name), join(folder, `abandoned.${id}.${NO_OWNER}`))

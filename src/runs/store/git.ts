@@ -20,7 +20,7 @@ export async function gitStateOf(folder: string, stores: readonly string[]): Pro
     const top = workTreeOf(realpathSync(folder));
     if (!top) return undefined;
     const [{ execFile }, { promisify }] = await Promise.all([import('node:child_process'), import('node:util')]);
-    // A repository's own settings could name a program to run, and its index is not ours to refresh.
+    // These flags stop git from running a program that the repository's settings name, and from rewriting its index.
     const safely = ['--no-optional-locks', '-c', 'core.fsmonitor=false'];
     const status = ['status', '--porcelain=v2', '--branch', '--no-renames', '--untracked-files=all', '-z'];
     const options = { cwd: top, timeout: MAX_MS, maxBuffer: 2 ** 26 };

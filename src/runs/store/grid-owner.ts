@@ -1,4 +1,4 @@
-// Whether the process that marked a grid as its own is still at work. A process id alone cannot tell: a restarted
+// Tells whether the process that owns a grid is still running. A process id alone is not enough: a restarted
 // container has the same ids again, and another container's ids mean nothing here.
 import { readFileSync, readlinkSync } from 'node:fs';
 import { stat, utimes } from 'node:fs/promises';
@@ -6,13 +6,13 @@ import { setTimeout } from 'node:timers/promises';
 import { HOST, hasEnded } from '../../core/system/leftovers.js';
 
 const BEAT_MS = 500;
-/** An owner elsewhere that has not touched its marker for this long is taken to have ended. */
+/** An owner on another machine counts as ended if it has not updated its marker for this long. */
 const SILENCE_MS = 5000;
 
 export const NO_OWNER = '0';
 const UNKNOWN = '0';
 
-/** In clock ticks since the machine started; undefined where the system does not say. */
+/** When a process started, in clock ticks since the machine did. Undefined if the system does not say. */
 function startOf(pid: number): string | undefined {
   try {
     // This /proc may be that of another process namespace.
@@ -28,7 +28,7 @@ function startOf(pid: number): string | undefined {
 /** The end of a marker's name: `PID.HOST.START`. */
 export const thisOwner = (): string => `${process.pid}.${HOST}.${startOf(process.pid) ?? UNKNOWN}`;
 
-/** Touches the marker until the function that it gives is called. */
+/** Updates the marker's time regularly, until the returned function is called. */
 export function keepFresh(marker: string): () => void {
   const timer = setInterval(() => utimes(marker, new Date(), new Date()).catch(() => {}), BEAT_MS).unref();
   return () => clearInterval(timer);
@@ -47,7 +47,7 @@ async function isKeptFresh(marker: string): Promise<boolean> {
   return false;
 }
 
-/** An older marker has the process id alone. */
+/** True if the marker's owner is still running. A marker from an older release has only the process id. */
 export async function isAtWork(marker: string, [pid, host = HOST, start]: readonly string[]): Promise<boolean> {
   if (pid === NO_OWNER) return false;
   if (host !== HOST) return isKeptFresh(marker);

@@ -7,21 +7,21 @@ import type { GitState } from './git.js';
 
 /** How a run was measured. */
 export interface Evaluation {
-  /** For people: "2,000 held-out rows, stratified". */
+  /** Text for reports, such as "2,000 held-out rows, stratified". */
   description: string;
   /** Equal for two runs exactly when they were scored on the same rows, folds or origins, with the same truth. */
   fingerprint: string;
   trainRows: number;
   testRows: number;
-  /** One entry a fold or backtest origin. The run's metrics are their means. */
+  /** The metrics of each fold or backtest. The run's metrics are their means. */
   folds?: Metrics[];
-  /** A forecast of other steps than days: how many lie between each origin and the next. */
+  /** For a forecast whose steps are not days: the number of steps from each backtest's origin to the next. */
   originSteps?: number[];
   /** Clustering: equal for two runs exactly when their distances are measured in the same space. */
   space?: string;
 }
 
-/** The summary of a run. It stays small, as listing reads every one; the rest is in `RunDetails`. */
+/** The summary of a run. It stays small, because listing the runs reads every record. The rest is in `RunDetails`. */
 export interface RunRecord {
   id: string;
   experiment: string;
@@ -34,7 +34,7 @@ export interface RunRecord {
   params: Record<string, unknown>;
   /** The experiment as it ran, defaults filled in. */
   config: Record<string, unknown>;
-  /** Of the sources' content, and of the settings that shape a result. */
+  /** Hashes of the sources' content, and of the settings that affect the result. */
   fingerprints: { data: string; settings: string };
   versions: Record<string, string>;
   sources: ReadRecord[];
@@ -48,9 +48,9 @@ export interface RunRecord {
   warnings: string[];
   counts: Count[];
   note?: string;
-  /** Of the repository that holds the experiment, if there is one. */
+  /** The state of the repository that holds the experiment, if there is one. */
   git?: GitState;
-  /** What it takes to run this again. The folder is relative to the one that holds `reports/`. */
+  /** What `rerun` needs. The folder is relative to the one that holds `reports/`. */
   origin?: { folder: string; written: Record<string, unknown>; gridKeys: string[] };
   /** Seconds. */
   timings: Record<string, number>;

@@ -21,7 +21,7 @@ export class RunStore {
   /** A run never changes, so a process that lists often reads each record once. */
   private readonly listed = new Map<string, StoredRun>();
 
-  /** `notes` hears of runs that cannot be read. */
+  /** `notes` gets a finding for each run that cannot be read. */
   constructor(
     dir = '.',
     private readonly notes: Notes = SILENT,
@@ -48,7 +48,7 @@ export class RunStore {
     return readRun(join(this.reports, id), this.modelPath(id));
   }
 
-  /** Oldest first. A broken run is reported, and hides no other. */
+  /** Lists the runs, oldest first. A broken run is reported and left out. */
   list(): StoredRun[] {
     const runs = this.ids().flatMap((id) => {
       try {
@@ -73,7 +73,7 @@ export class RunStore {
     return selectRuns(this, selectors, every, this.notes);
   }
 
-  /** The model is in place before the folder appears, so a listed run is always whole. */
+  /** Stores a run. The model is written before the run's folder appears, so a listed run is always complete. */
   async save(id: string, parts: RunParts): Promise<StoredRun> {
     await this.removeHalfSaved();
     const keepModel = removeAtExit(this.modelPath(id));
@@ -104,7 +104,7 @@ export class RunStore {
     });
   }
 
-  /** Hidden first, so that a half-removed run is never listed. */
+  /** Removes a run. Its folder is hidden first, so that a half-removed run is never listed. */
   async remove(id: string): Promise<void> {
     const [folder, hidden] = [join(this.reports, id), join(this.reports, `${PARTIAL_PREFIX}${id}`)];
     this.refusePromoted([id]);

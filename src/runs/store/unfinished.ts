@@ -23,7 +23,7 @@ export function unfinishedGrids(reports: string): Map<string, number> {
   return new Map(orNothing(() => readdirSync(folder))?.map((name) => [name.split('.')[1], planned(name)]));
 }
 
-/** The runs of the latest grid that finished; failing that, of the latest. `runs` are oldest first. */
+/** The runs of the latest finished grid, or of the latest grid if none has finished. `runs` are oldest first. */
 export function latestFinishedGrid<Run extends RunRecord>(
   runs: readonly Run[],
   unfinished: ReadonlyMap<string, number>,

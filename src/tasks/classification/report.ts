@@ -53,7 +53,7 @@ function calibrationChart(bins: NonNullable<Curves['calibration']>): Html {
   const points = bins.map((bin): Point => [bin.predicted, bin.observed]);
   return xyChart({
     title: 'Calibration',
-    note: 'On the dashed line, probabilities can be taken at face value. Below it, they are too high.',
+    note: 'On the dashed line, the probabilities are right. Below it, they are too high.',
     x: shareScale('Predicted probability'),
     y: shareScale('Observed share'),
     series: [{ name: 'Model', colour: colour(0), points, style: 'marked-line' }],
@@ -136,7 +136,7 @@ function conclusionsOf({ metrics }: RunRecord, { classes, confusion }: Classific
   ];
 }
 
-/** Gini is 2 AUC − 1, and so is its interval. One that ranks the runs has a tile already. */
+/** Tiles for Gini and KS, except one that ranks the runs and so has a tile already. Gini is 2 AUC − 1, and its interval follows. */
 function rankingTiles({ metrics: { auc, ks }, metric }: RunRecord, { auc: interval }: Intervals): Tile[] {
   if (typeof auc !== 'number' || typeof ks !== 'number') return [];
   const gini = (area: number): string => rounded(2 * area - 1);

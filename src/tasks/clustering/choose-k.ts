@@ -20,7 +20,7 @@ function elbow(candidates: readonly Candidate[]): Candidate | undefined {
   return sharpest >= MIN_BEND ? candidates[bends.indexOf(sharpest)] : undefined;
 }
 
-/** Picks among fits, each listed with the number of clusters that it really has. Of equals, the smaller k wins. */
+/** Picks one of the fits. A fit's `k` is the number of its clusters that have rows. In a tie, the smaller k wins. */
 export function chooseK(fits: readonly Candidate[], rule: 'elbow' | 'silhouette' = 'elbow'): Choice {
   const candidates = fits
     .filter((fit, index) => fits.findIndex(({ k }) => k === fit.k) === index)

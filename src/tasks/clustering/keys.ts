@@ -11,17 +11,19 @@ export const clusteringKeys = {
     .describe('Tags from highest to lowest, or the name of a table of id, rule and name.'),
   lowerIsBetter: nameList
     .optional()
-    .describe('Measures on which a small value ranks a cluster higher, as `recency` always does.'),
+    .describe('Columns in which a smaller value ranks a cluster higher. `recency` is always treated so.'),
   moves: z
     .array(dayOption)
     .length(2)
     .optional()
-    .describe('Two days. The model tags customers as of each, and the table `moves` counts who went where.'),
+    .describe(
+      'Two days. The model tags the customers as of each day, and the table `moves` counts those who went from one tag to another.',
+    ),
   chooseK: z.enum(['elbow', 'silhouette']).optional().describe('How k is picked from a list. Default: elbow.'),
   reuse: z
     .union([z.boolean(), z.string().min(1)])
     .optional()
     .describe(
-      "Loads a saved model in place of fitting: the experiment's latest, or the one at a path. With none there, it fits and saves one.",
+      "Loads a saved model instead of fitting one. `true` means the experiment's latest model; a path names a model file. If there is none yet, the run fits one and saves it.",
     ),
 };

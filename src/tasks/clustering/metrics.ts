@@ -81,7 +81,7 @@ export function metricsOf({ partition, body }: Clustering, { classes, rowCount }
   });
 }
 
-/** What not clustering at all gives. One cluster has no silhouette. */
+/** The baseline puts all rows in one cluster, which has no silhouette. */
 export function baselineOf(
   { partition: { shapes }, features }: Clustering,
   { classes, rowCount }: Population,

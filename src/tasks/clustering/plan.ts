@@ -48,7 +48,7 @@ function modelsOf({ experiment }: RunContext, tags: readonly Tag[] | undefined):
   }));
 }
 
-/** Raises whatever column names, types and the tag table can reveal. */
+/** Plans the run. Throws any error that the columns' names and types, or the tag table, reveal. */
 export async function planClustering(run: RunContext): Promise<ClusteringPlan> {
   const { settings, features, registry } = run.experiment;
   const { relation, roles } = run;

@@ -10,26 +10,26 @@ import type { ColumnProfile } from '../../model/predict/drift.js';
 import type { Candidate, Choice } from './choose-k.js';
 import type { ClusteringBody } from './model.js';
 
-/** What a fitted estimator makes of the rows. `k` counts the clusters that have rows. */
+/** How a fitted estimator divides the rows. `k` counts the clusters that have rows. */
 export interface ClusterPartition extends Candidate {
-  /** Of the ordered rows. */
+  /** The cluster of each row of `Population.ordered`. */
   clusters: Float64Array;
   shapes: ClusterShape[];
 }
 
 /** The rows after the feature stages. */
 export interface Space {
-  /** Of the ordered rows. */
+  /** The features of `Population.ordered`. */
   features: Features;
-  /** Lists at least `least` clusters, as one that wins no row today may win a later one. */
-  partition(estimator: FittedStage, least: number): Promise<ClusterPartition>;
+  /** Lists at least `minClusters` clusters, because one that has no rows today may get some later. */
+  partition(estimator: FittedStage, minClusters: number): Promise<ClusterPartition>;
 }
 
 export interface FittedSpace extends Space {
   stages: FittedStage[];
   steps: string[];
   learned: LearnedTable[];
-  /** Gives the estimator's state. */
+  /** Returns the estimator's state. */
   fit(model: Step<Estimator>, context: Context): Promise<unknown>;
 }
 
@@ -47,7 +47,7 @@ export interface Clustering {
 export interface Population {
   rowCount: number;
   fingerprint: string;
-  /** The measures, in an order that depends on their values alone. A cluster gives a sample of the rows. */
+  /** The measures, in an order that depends on their values alone. On Spark this is a sample of the rows. */
   ordered: Table;
   /** A code for the label of each row of `ordered`, where there is a label. */
   classes?: Int32Array;
@@ -55,7 +55,7 @@ export interface Population {
   /** `table` is the ordered rows as the saved model reads them. */
   applyStages(body: ClusteringBody, table: Table): Promise<Space>;
   profile(names: readonly string[]): ColumnProfile[];
-  /** The size of each rank's cluster and its means of these measures; last, those of the noise. */
+  /** Each cluster's size and its means of these measures, in order of rank. The noise comes last. */
   summarise(clustering: Clustering, measures: readonly string[]): Promise<{ size: number; means: (number | null)[] }[]>;
   assignments(clustering: Clustering): Promise<Rows>;
 }

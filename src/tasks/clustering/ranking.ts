@@ -8,22 +8,24 @@ import { sum } from '../../numeric/stats.js';
 /** Sums that differ by less than this share of their size differ only by rounding. */
 const ROUNDING = 1e-13;
 
-/** For each feature, 1 when a greater value marks a better row and -1 otherwise. Buckets whose values fall have already turned it. */
+/** For each feature, 1 when a greater value marks a better row and -1 otherwise. A bucket stage with falling values has reversed it already. */
 export function directionsOf(
   { stages, features }: Pick<Pipeline, 'stages' | 'features'>,
   lowerIsBetter: readonly string[],
   registry: Registry,
 ): number[] {
-  const turned = stages
+  const reversed = stages
     .flatMap(({ type, state }) => portable(registry.saved('feature', type), 'operations')?.(state) ?? [])
     .flatMap((operation) => (operation.kind === 'bucket' ? operation.columns : []))
     .filter(({ values }) => values[0] > values[values.length - 1])
     .map(({ name }) => name);
-  return features.map((name) => ((isRecency(name) || lowerIsBetter.includes(name)) && !turned.includes(name) ? -1 : 1));
+  return features.map((name) =>
+    (isRecency(name) || lowerIsBetter.includes(name)) && !reversed.includes(name) ? -1 : 1,
+  );
 }
 
 /**
- * Each cluster's rank, 0 for the greatest sum of its centre. Equal sums are settled by the first feature,
+ * Each cluster's rank, 0 for the greatest sum of its centre. Ties are broken by the first feature,
  * then the second, and so on. Clusters without rows come last.
  */
 export function rankClusters(

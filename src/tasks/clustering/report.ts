@@ -62,8 +62,8 @@ function profileCharts(measures: readonly string[], clusters: readonly Cluster[]
 const valuesOf = ({ sample }: ClusteringDetails, measure: number): number[] =>
   sample.flatMap((row) => row.values[measure] ?? []);
 
-/** Measures by how much of their variance lies between the clusters, most first. */
-function mostTelling(details: ClusteringDetails): number[] {
+/** Orders the measures by the share of their variance that lies between the clusters, largest first. */
+function bySeparation(details: ClusteringDetails): number[] {
   const shares = details.measures.map((_, m) => {
     const centres = new Map(details.clusters.map((cluster) => [cluster.cluster, cluster.means[m] ?? 0]));
     const between = sampleVariance(details.sample.map((row) => centres.get(row.cluster) ?? 0));
@@ -72,16 +72,16 @@ function mostTelling(details: ClusteringDetails): number[] {
   return shares.map((_, m) => m).sort((a, b) => shares[b] - shares[a]);
 }
 
-/** A few very large amounts would press everyone else against the axis. */
+/** Uses a log scale if a few very large values would squeeze all the others against the axis. */
 function scaleFor(label: string, values: number[]): { label: string; type?: 'symlog'; ticks?: number[] } {
-  const most = extent(values)[1];
-  if (most < 100 || most < 20 * median(values)) return { label };
-  const powers = Array.from({ length: Math.floor(Math.log10(most)) }, (_, power) => 10 ** (power + 1));
+  const max = extent(values)[1];
+  if (max < 100 || max < 20 * median(values)) return { label };
+  const powers = Array.from({ length: Math.floor(Math.log10(max)) }, (_, power) => 10 ** (power + 1));
   return { label: `${label} (log scale)`, type: 'symlog', ticks: [0, ...powers] };
 }
 
 function scatterCharts(details: ClusteringDetails, clusters: readonly Cluster[]): Content {
-  const [first, ...others] = mostTelling(details).filter((m) => valuesOf(details, m).length > 0);
+  const [first, ...others] = bySeparation(details).filter((m) => valuesOf(details, m).length > 0);
   if (first === undefined) return null;
   const { measures, sample } = details;
   const about = `A sample of ${counted(sample.length, 'row')}.`;
@@ -121,7 +121,7 @@ function choiceCharts({ k, rule, candidates }: NonNullable<ClusteringDetails['ch
   return [
     note(`The dashed line is the choice, k = ${k} (${rule}).`),
     panels(
-      chart('Elbow', 'WSSSE falls as k grows; the bend is where more clusters stop paying.', 'WSSSE', 'wssse'),
+      chart('Elbow', 'WSSSE falls as k grows; after the bend, more clusters help little.', 'WSSSE', 'wssse'),
       chart('Silhouette', 'Higher means tighter clusters that lie further apart.', 'Silhouette', 'silhouette'),
     ),
   ];

@@ -38,7 +38,7 @@ export interface ClusteringRows {
   fingerprint: string;
 }
 
-/** Text sorts by its letters, as its codes follow the order of the input. */
+/** Text is sorted by its letters, because its codes depend on the order of the input. */
 function sortKeys(column: Column): Float64Array {
   if (column.kind !== 'text') return column.values;
   const positions = new Map(column.levels.toSorted().map((level, position) => [level, position]));
@@ -72,11 +72,11 @@ const sampleOf = ({ columns, rowCount }: Features): Float64Array[] => {
   return columns.map(({ values }) => takeValues(values, rows));
 };
 
-/** Two runs on the same rows measure distance alike when their stages put those rows in the same places. */
+/** A fingerprint of the feature space. Two runs measure distance alike if their stages give the same rows the same features. */
 export const spaceOf = (rows: { fingerprint: string }, features: Features): string =>
   fingerprint(rows.fingerprint, ...sampleOf(features));
 
-/** Consecutive numbers, however they were scaled, have exactly the variance of even steps. */
+/** Detects consecutive numbers, even after scaling: they have exactly the variance of evenly spaced values. */
 function isSerial(values: Float64Array): boolean {
   const rows = values.length;
   if (rows < MIN_SERIAL_ROWS) return false;

@@ -42,7 +42,7 @@ async function detailsOf(clustering: Clustering, population: Population): Promis
   };
 }
 
-/** The centres as ranking saw them, under the numbers that `prediction` uses. */
+/** The centres by which the clusters were ranked. Clusters are numbered as in `prediction`. */
 function centresTable({ body, partition }: Clustering): LearnedTable {
   const rows = partition.shapes.flatMap(({ size, centre, cost }, cluster) =>
     size > 0 ? [[body.ranks[cluster], ...centre, cost]] : [],

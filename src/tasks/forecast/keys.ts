@@ -30,19 +30,19 @@ export const forecastKeys = {
     .describe('The length of a step, such as `week` or `{ unit: minute, every: 15 }`. Default: detected.'),
   regressors: nameList
     .optional()
-    .describe('Columns that are known ahead, such as a price. Their future stands in rows whose label is blank.'),
+    .describe('Columns that are known ahead, such as a price. Give their future values in rows whose label is blank.'),
   holidays: z
     .union([holiday, z.array(holiday)])
     .optional()
     .describe(
-      "Countries such as `US` or `DE-BY`, and dates, alone or in a list. `CN` brings China's make-up workdays too.",
+      "Countries such as `US` or `DE-BY`, and dates, alone or in a list. `CN` also includes China's make-up workdays.",
     ),
   from: time.optional().describe('The first time to train on.'),
   gaps: z
     .enum(GAP_RULES)
     .optional()
     .describe(
-      `What stands in for a missing step: the value a season before, the one before, or 0. Only \`zero\` is learned from and scored. Default: ${DEFAULT_GAP_RULE}.`,
+      `How a missing step is filled: with the value one season earlier, with the previous value, or with 0. Filled steps are trained on and scored only with \`zero\`. Default: ${DEFAULT_GAP_RULE}.`,
     ),
   weights: z
     .record(z.string(), z.number().positive())

@@ -17,7 +17,7 @@ const MAX_SERIES_DRAWN = 12;
 const MAX_SERIES_OVERLAID = 4;
 const MAX_STEPS_PRINTED = 7;
 
-/** Enough history to set a forecast in its context, without squeezing the forecast. */
+/** The end of the history: enough to show the context, but not so much that the forecast is hard to see. */
 const recentHistory = ({ history, forecast }: LabelSeries): DatedValue[] =>
   history.slice(-Math.max(60, forecast.length * 3));
 
@@ -35,7 +35,7 @@ function historyChart({ history, backtests }: LabelSeries): Html {
   const actual = actualSeries(history);
   if (backtests.length === 0) return dayChart({ title: 'History' }, [actual]);
   const tests = backtests.map(({ points }) => ({ name: 'Backtest', colour: colour(1), points: datedPoints(points) }));
-  const note = 'Each backtest is a forecast made from the values before it alone.';
+  const note = 'Each backtest is a forecast that uses only the values before it.';
   return dayChart({ title: 'History and backtests', note, legend: [actual, tests[0]] }, [actual, ...tests]);
 }
 

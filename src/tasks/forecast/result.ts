@@ -5,7 +5,7 @@ export interface ForecastDetails {
   task: 'forecast';
   /** What a step is called, such as `month`. Absent for days. */
   step?: string;
-  /** With `id`: `series` then holds each label's total, and after those the worst few. */
+  /** Present when `id` gives many series. `series` then holds each label's total, followed by the few worst series. */
   many?: {
     count: number;
     totals: number;

@@ -16,7 +16,7 @@ const MAX_ROWS_LISTED = 100;
 const MAX_COLUMNS_LISTED = 60;
 const MAX_BARS = 25;
 const MAX_ROWS_PRINTED = 20;
-/** Names of numbers that identify or order rows, so that their size means nothing. */
+/** Matches the names of number columns that identify or order rows. Their size means nothing, so they are not charted. */
 const KEY_NAME = /(^|[_ ])([iI][dD]|rank|code|date|month|day|year)$|[a-z]I[dD]$/;
 
 interface ResultColumn {

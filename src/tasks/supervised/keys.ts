@@ -10,7 +10,7 @@ export const supervisedKeys = {
   weight: z
     .string()
     .optional()
-    .describe('A column that says how many rows each row stands for, in features, fitting and metrics.'),
+    .describe('A column of row weights: how many rows each row stands for. Features, fitting and metrics all use it.'),
   positive: z
     .union([z.string(), z.number(), z.boolean()])
     .optional()
@@ -26,9 +26,19 @@ export const supervisedKeys = {
       }),
     ])
     .optional()
-    .describe('Fixed, or chosen on out-of-fold training predictions.'),
-  calibration: z.enum(['none', 'platt', 'isotonic']).optional().describe('Fitted on out-of-fold training predictions.'),
-  importance: z.enum(['model', 'permutation']).optional().describe('`permutation` works for any model.'),
+    .describe(
+      'The cut-off for predicting the positive class: a number, or a rule that chooses one from out-of-fold predictions of the training rows.',
+    ),
+  calibration: z
+    .enum(['none', 'platt', 'isotonic'])
+    .optional()
+    .describe(
+      'How the probabilities are calibrated. The calibration is fitted to out-of-fold predictions of the training rows.',
+    ),
+  importance: z
+    .enum(['model', 'permutation'])
+    .optional()
+    .describe('How the importance of features is measured. `permutation` works for any model.'),
   evaluate: z
     .strictObject({
       by: nameList
@@ -40,7 +50,7 @@ export const supervisedKeys = {
         .describe('A column with the score in use today, to compare with. It stays a feature unless it is ignored.'),
     })
     .optional()
-    .describe('For two classes: more to measure on the held-out rows. It changes no model.'),
+    .describe('For two classes: more to measure on the held-out rows. It does not change the model.'),
   reasons: z
     .record(z.string(), z.string().min(1))
     .optional()
@@ -50,9 +60,12 @@ export const supervisedKeys = {
       params: z
         .record(z.string(), z.union([z.array(z.unknown()).min(1), range]))
         .describe('Values, or a range, for keys under `model`, `features` or `sampling`.'),
-      search: z.enum(['grid', 'random']).default('grid').describe('Every combination, or random ones.'),
+      search: z
+        .enum(['grid', 'random'])
+        .default('grid')
+        .describe('`grid` tries every combination; `random` tries random ones.'),
       trials: z.int().min(1).max(10_000).default(20).describe('How many candidates a random search tries.'),
-      folds: folds.default(3).describe('Folds inside the training rows.'),
+      folds: folds.default(3).describe('The number of folds inside the training rows.'),
     })
     .optional()
     .describe('Chooses options by cross-validation inside the training rows.'),
