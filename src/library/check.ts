@@ -11,7 +11,7 @@ import { idKeys, scoreTable } from '../model/predict/scored-table.js';
 import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { indexes } from '../numeric/stats.js';
 import { compare } from '../runs/compare/compare.js';
-import { type CheckResult, judgeRequirement, parseRequirement, rivalryOf } from '../runs/release/gates.js';
+import { type CheckResult, headToHeadOf, judgeRequirement, parseRequirement } from '../runs/release/gates.js';
 import { asRunOn } from '../runs/release/new-rows.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel, selectRun } from '../runs/store/select-model.js';
@@ -212,7 +212,7 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const rows = files && (await onNewRows(files, store, options, createContext(options, journal)));
   const [own, other] = rows ? [...rows.keys()] : await Promise.all(names.map(stored));
   const rival = other
-    ? rivalryOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other)
+    ? headToHeadOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other)
     : null;
   if (rival?.reason)
     raise(journal, libraryFinding('release.cannot-fail', `The comparison could not fail: there are ${rival.reason}.`));

@@ -1,12 +1,12 @@
 import { listOf } from '../core/errors.js';
-import type { CheckResult, Rivalry } from '../runs/release/gates.js';
+import type { CheckResult, HeadToHead } from '../runs/release/gates.js';
 import { markdownTable, markdownText } from './comparison.js';
 import { differenceText, shortId } from './comparison-wording.js';
 import { byCode, findingLine } from './findings.js';
 import { formatNumber, plainText, renderTable } from './terminal.js';
 import { metricLabel } from './wording.js';
 
-const VERDICTS: Record<Rivalry['verdict'], string> = {
+const VERDICTS: Record<HeadToHead['verdict'], string> = {
   better: 'passed: clearly better',
   tie: 'passed: no clear difference',
   worse: 'FAILED: clearly worse',

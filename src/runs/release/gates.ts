@@ -27,7 +27,7 @@ export interface JudgedRequirement extends Requirement {
   met: boolean;
 }
 
-export interface Rivalry {
+export interface HeadToHead {
   run: string;
   metric: string;
   metrics: Metrics;
@@ -47,7 +47,7 @@ export interface CheckResult {
   scoredOn: string | null;
   metrics: Metrics;
   requirements: JudgedRequirement[];
-  against: Rivalry | null;
+  against: HeadToHead | null;
   /** With `failOn`: the findings that it names. */
   failedOn?: Finding[];
   /** Those of the run, and then those of the check itself. */
@@ -75,7 +75,7 @@ export function judgeRequirement(requirement: Requirement, metrics: Metrics): Ju
 }
 
 /** A comparison of two runs, as seen from the one that is checked. */
-export function rivalryOf({ runs, metric }: Comparison, own: StoredRun, other: StoredRun): Rivalry {
+export function headToHeadOf({ runs, metric }: Comparison, own: StoredRun, other: StoredRun): HeadToHead {
   const [best, second] = runs;
   if (!metric || second.verdict === 'not-comparable') {
     throw new AssayError(
