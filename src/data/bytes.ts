@@ -20,8 +20,6 @@ export function readBytes(path: string, position: number, length: number): Buffe
   }
 }
 
-export const startsWith = (bytes: Buffer, hex: string): boolean => bytes.toString('hex', 0, hex.length / 2) === hex;
-
 export interface Survey {
   size: number;
   fingerprint: string;

@@ -3,9 +3,10 @@ import { createReadStream, createWriteStream, statSync } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { AssayError, listOf, messageOf, suggest } from '../../core/errors.js';
-import { readBytes, type Scratch, startsWith } from '../bytes.js';
+import { readBytes, type Scratch } from '../bytes.js';
 import { type InputFile, isHidden, nameOrder, partitionOf, segmentPattern } from '../files.js';
 import { unpackingAllowance } from '../limits.js';
+import { startsAsZip, startsWith } from '../signatures.js';
 import { tableHolding, tableRefusal } from '../table-formats.js';
 import { withZip, type ZipMember } from './zip.js';
 
@@ -25,8 +26,6 @@ const WORKBOOK_PART = /^\/?(?:\[Content_Types\]\.xml|xl\/workbook\.(?:xml|bin)|M
 const ABOUT_THE_DATA =
   /(?:^|\/)(?:(?:read_?me|licen[cs]e|notice|copying|citation|changelog)[^/]*|index|thumbs\.db|desktop\.ini)$|\.(?:md|pdf|docx?|rtf|html?|names|png|jpe?g|py|r|ipynb|sql)$/i;
 
-export const startsAsZip = (head: Buffer): boolean =>
-  ['504b0304', '504b0506', '504b0708'].some((hex) => startsWith(head, hex));
 export const isZip = (path: string): boolean => startsAsZip(readBytes(path, 0, 4));
 
 async function gunzipped(packed: Unpacked, take: Allowance, scratch: Scratch): Promise<Unpacked> {

@@ -1,6 +1,7 @@
 // Finds a file's format. Binary formats are recognised by their bytes, and text formats once the text is decoded.
 import { AssayError } from '../../core/errors.js';
-import { readBytes, startsWith } from '../bytes.js';
+import { readBytes } from '../bytes.js';
+import { startsWith } from '../signatures.js';
 import type { FileFormat, TextFormat, Utf8File } from './format.js';
 import { DEFAULT_FORMAT, FILE_FORMATS, hasExtension, readableFormatsHint } from './index.js';
 

@@ -1,6 +1,7 @@
+// Commands that read no data load this table too, so a format imports a large reader or writer only when it is used.
 import type { FormatReadOption } from '../option-schemas.js';
 import { arff } from './arff.js';
-import { csv } from './csv.js';
+import { csv } from './csv/index.js';
 import type { FileFormat, FormatWriter } from './format.js';
 import { jsonl } from './json/index.js';
 import { libsvm } from './libsvm.js';

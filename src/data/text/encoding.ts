@@ -1,8 +1,9 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { AssayError } from '../../core/errors.js';
-import { readBytes, type Scratch, type Survey, startsWith } from '../bytes.js';
+import { readBytes, type Scratch, type Survey } from '../bytes.js';
 import { readableFormatsHint } from '../formats/index.js';
+import { startsWith } from '../signatures.js';
 
 const SAMPLE_BYTES = 2 ** 19;
 const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };

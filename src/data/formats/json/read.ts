@@ -1,14 +1,16 @@
 import { createReadStream, readFileSync } from 'node:fs';
-import { type Notes, raise } from '../../../core/context.js';
+import { raise } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
 import { readBytes } from '../../bytes.js';
-import { counting } from '../../count-labels.js';
+import { counting, LEFT_OUT } from '../../count-labels.js';
 import { dataFinding } from '../../findings.js';
 import { checkColumnCount, checkDocumentSize, MAX_ROW_BYTES, rowTooLong } from '../../limits.js';
-import { loosely } from '../../text/layout.js';
+import type { ReadJob } from '../../part.js';
+import { type LayoutHints, loosely } from '../../text/layout.js';
 import type { TextRecord } from '../../text/records.js';
 import type { TextSource } from '../../text/source.js';
 import type { Utf8File } from '../format.js';
+import { badRowCounter } from '../lines.js';
 import { type Fields, isObject, type JsonTable, tableIn } from './table.js';
 import { cellText, isString, parseJson } from './values.js';
 
@@ -67,7 +69,7 @@ function keysInOrder(text: string, file: string): (key?: string) => string[] {
 }
 
 /** A file that is one JSON value. An object with a `known` column's value is a row, whatever else it holds. */
-function readDocument(path: string, file: string, { known, exact }: JsonJob): JsonTable {
+function readDocument(path: string, file: string, known: readonly string[], exact?: boolean): JsonTable {
   const text = readFileSync(path, 'utf8');
   const value = parseJson(text, file, undefined, exact);
   if (Array.isArray(value)) return { rows: value.map((row, index) => entryOf(row, file, index + 1).fields) };
@@ -89,25 +91,15 @@ function addTo(columns: Map<string, Census>, key: string, value: unknown): void 
   else if (/\p{Surrogate}/u.test(value)) census.broken++;
 }
 
-export interface JsonJob {
-  /** Names that the columns are likely to have. */
-  known: readonly string[];
-  notes: Notes;
-  /** For counts, such as `read loans`. */
-  step: string;
-  exact?: boolean;
-  /** Given when a bad line is to be left out, in place of being an error. */
-  onBad?(): void;
-}
-
 /** JSON Lines, an array of objects, or an object that holds a table. The columns are every key that some row has. */
-export async function openJson({ path, file, size }: Utf8File, job: JsonJob): Promise<TextSource> {
-  const { notes, step, onBad, exact } = job;
+export async function openJson({ path, file, size }: Utf8File, hints: LayoutHints, job: ReadJob): Promise<TextSource> {
+  const { notes, step, exact } = job;
+  const onBad = badRowCounter(job, LEFT_OUT.notJson);
   const start = readBytes(path, 0, 4096).toString().trimStart()[0];
   const isLines = /\.(?:jsonl|ndjson)(?:\.gz)?$/i.test(file) || hasSeveralRows(path);
   const isDocument = start === '[' || (start === '{' && !isLines);
   if (isDocument) checkDocumentSize(size, file);
-  const table = isDocument ? readDocument(path, file, job) : undefined;
+  const table = isDocument ? readDocument(path, file, hints.names, exact) : undefined;
   if (table?.doubt) {
     raise(
       notes,

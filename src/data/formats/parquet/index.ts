@@ -1,6 +1,5 @@
-import { startsWith } from '../../bytes.js';
+import { startsWith } from '../../signatures.js';
 import { defineFormat } from '../format.js';
-import { readParquet } from './read.js';
 
 const extensions = ['parquet'];
 
@@ -12,7 +11,7 @@ export const parquet = defineFormat({
   options: [],
   // The name counts too, so that a damaged file is reported as damaged Parquet.
   matches: ({ bytes, file }) => startsWith(bytes, '5041523115') || /\.parquet$/i.test(file),
-  read: readParquet,
+  read: async (...given) => (await import('./read.js')).readParquet(...given),
   writer: { options: [], write: async (job) => (await import('./write.js')).writeParquet(job) },
   spark: { name: 'parquet', extensions, options: { mergeSchema: true } },
 });

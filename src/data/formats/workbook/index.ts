@@ -1,8 +1,6 @@
 // Workbooks of Excel and LibreOffice, old and new.
-import { startsAsZip } from '../../archive/unpack.js';
-import { startsWith } from '../../bytes.js';
+import { startsAsZip, startsWith } from '../../signatures.js';
 import { defineFormat } from '../format.js';
-import { openWorkbook } from './read.js';
 
 /** The first bytes of .xls files, from Excel 2 to Excel 2003. */
 const XLS_STARTS = ['d0cf11e0', '09000400', '09020600', '09040600'];
@@ -21,7 +19,7 @@ export const workbook = defineFormat({
   // Any other zip archive has been unpacked by now.
   matches: ({ bytes, text, file }) =>
     startsAsZip(bytes) || XLS_STARTS.some((hex) => startsWith(bytes, hex)) || isMarkupWorkbook(text, file),
-  open: openWorkbook,
+  open: async (...given) => (await import('./read.js')).openWorkbook(...given),
   refusedOutputs: {
     extensions: ['xlsx', 'xls'],
     message: 'Workbooks cannot be written.',

@@ -7,8 +7,8 @@ import * as codePages from '@e965/xlsx/dist/cpexcel.full.mjs';
 import { AssayError, messageOf } from '../../../core/errors.js';
 import { isZip } from '../../archive/unpack.js';
 import { withZip } from '../../archive/zip.js';
-import { startsWith } from '../../bytes.js';
 import { checkDocumentSize } from '../../limits.js';
+import { startsWith } from '../../signatures.js';
 import type { Sheet } from './cells.js';
 import { asksToBeCalculated, mendedPart } from './xml.js';
 

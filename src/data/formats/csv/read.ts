@@ -1,17 +1,14 @@
-// Delimited text: CSV, TSV and the like.
-import { AssayError } from '../../core/errors.js';
-import { readBytes } from '../bytes.js';
-import { delimiterNamed } from '../delimiters.js';
-import { checkColumnCount, MAX_ROW_BYTES } from '../limits.js';
-import { writeLines } from '../output/text-file.js';
-import type { ReadJob } from '../part.js';
-import { detectShape, ONE_COLUMN, type TextShape } from '../text/dialect.js';
-import { mayEndInSummary, mayHaveFooter } from '../text/footer.js';
-import type { LayoutHints } from '../text/layout.js';
-import { readRecords, type TextRecord } from '../text/records.js';
-import { SMALL_BYTES } from '../text/scan.js';
-import type { TextSource } from '../text/source.js';
-import { defineFormat, type Utf8File, type WriteJob } from './format.js';
+import { AssayError } from '../../../core/errors.js';
+import { readBytes } from '../../bytes.js';
+import { checkColumnCount, MAX_ROW_BYTES } from '../../limits.js';
+import type { ReadJob } from '../../part.js';
+import { detectShape, ONE_COLUMN, type TextShape } from '../../text/dialect.js';
+import { mayEndInSummary, mayHaveFooter } from '../../text/footer.js';
+import type { LayoutHints } from '../../text/layout.js';
+import { readRecords, type TextRecord } from '../../text/records.js';
+import { SMALL_BYTES } from '../../text/scan.js';
+import type { TextSource } from '../../text/source.js';
+import type { Utf8File } from '../format.js';
 
 const TAIL_BYTES = 4096;
 const LF = 10;
@@ -51,7 +48,11 @@ function plainText(path: string, file: string, head: Buffer, size: number, shape
   };
 }
 
-async function openCsv({ path, file, size }: Utf8File, hints: LayoutHints, { source }: ReadJob): Promise<TextSource> {
+export async function openCsv(
+  { path, file, size }: Utf8File,
+  hints: LayoutHints,
+  { source }: ReadJob,
+): Promise<TextSource> {
   const head = readBytes(path, 0, 2 * MAX_ROW_BYTES);
   const shape = detectShape(head, head.length === size, source, hints);
   const { dialect, layout } = shape;
@@ -79,25 +80,3 @@ async function openCsv({ path, file, size }: Utf8File, hints: LayoutHints, { sou
     detected: { format: 'csv', ...(delimiter && { delimiter }), header: layout.header !== undefined },
   };
 }
-
-async function writeCsv(job: WriteJob): Promise<number> {
-  const { path, delimiter = /\.tsv(?:\.gz)?$/i.test(path) ? '\t' : ',' } = job.output;
-  if (/["\r\n]/.test(delimiter)) {
-    const details = { path: ['delimiter'], hint: 'Use a comma or a tab.' };
-    throw new AssayError('INVALID_EXPERIMENT', 'A delimiter cannot hold a quote or a line break.', details);
-  }
-  return writeLines(job, delimiterNamed(delimiter));
-}
-
-const extensions = ['csv', 'tsv', 'txt'];
-
-export const csv = defineFormat({
-  name: 'csv',
-  title: 'CSV',
-  kind: 'text',
-  extensions,
-  options: ['encoding', 'delimiter', 'quote', 'header', 'skip', 'badRows'],
-  open: openCsv,
-  writer: { options: ['delimiter', 'template', 'bom', 'dateFormat'], write: writeCsv },
-  spark: { name: 'csv', extensions },
-});
