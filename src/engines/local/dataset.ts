@@ -49,24 +49,24 @@ export interface Dataset extends TrainingSet<Table> {
   id: readonly Column[];
   /** The columns that `evaluate` names. */
   evaluated: readonly Column[];
-  /** The undeclared ids that could be read along with the rest. */
+  /** Columns that look like ids but are not listed under `id`. Only those that cost no extra pass over the file. */
   otherIds: readonly Column[];
   /** The groups or times of a split by column. */
   splitBy?: Column;
   periods?: SupervisedColumns['periods'];
-  /** For each repeat of a random split, the number by which rows are ranked. */
+  /** For each repeat of a random split, the key by which the rows are ranked. */
   keys: Float64Array[];
 }
 
 const QUERY_START_MS = 15;
 
-/** Takes what it can straight from the file, while the SQL engine works out the rest on its own threads. */
+/** Reads plain columns straight from the file, while the SQL engine computes the others on its own threads. */
 async function collect(run: RunContext, items: Map<string, string>): Promise<Table> {
   const { direct } = run.relation;
   const names = [...items.keys()].filter((name) => direct?.names.includes(name));
   const others = [...items].filter(([name]) => !names.includes(name));
   const queried = others.length ? run.session.collect(queryOf(run, others)) : undefined;
-  // The query takes a few turns of the event loop to get under way.
+  // The query needs a few turns of the event loop to start, and reading the file would block those.
   const read = pause(queried ? QUERY_START_MS : 0).then(() => {
     if (!direct || names.length === 0) return undefined;
     const { rowCount } = direct;
@@ -77,7 +77,7 @@ async function collect(run: RunContext, items: Map<string, string>): Promise<Tab
   return tableOf([...items.keys()].map((name) => all.get(name) as Column));
 }
 
-/** The label as numbers, and the rows that are left without those whose label spells "missing". */
+/** Turns the label into numbers. Rows whose label is a word for "missing" are removed from the table. */
 function withTarget(
   table: Table,
   { experiment: { settings } }: RunContext,
@@ -129,14 +129,14 @@ async function collectLabelled(
   return labelled.length === all.rowCount ? all : viewRows(all, labelled);
 }
 
-/** Also gives a key that stands for these rows, for sharing what is computed from them. */
+/** Loads the labelled rows. `key` identifies them, so that the runs of a grid can share what they compute from them. */
 export async function loadDataset(
   run: RunContext,
   columns: SupervisedColumns,
 ): Promise<{ data: Dataset; key: unknown }> {
   const { seed, task, positive, threshold, calibration } = run.experiment.settings;
   const items = await selectItems(run, columns);
-  // Either of these would cost SQL another pass over the file.
+  // In SQL, the other ids and the hashes of the id would each cost another pass over the file.
   const isDirect = ({ name }: { name: string }): boolean => run.relation.direct?.names.includes(name) ?? false;
   const otherIds = undeclaredIds(run, columns)
     .filter(isDirect)

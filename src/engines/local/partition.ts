@@ -1,4 +1,5 @@
 // Splits and folds as lists of row numbers, ascending.
+import { classesOf } from '../../core/stage/target.js';
 import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table/table.js';
 import { censusOf, innerStarts, outerStarts, type SplitShape } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
@@ -17,7 +18,10 @@ import {
 import { foldOfRank, heldOutCount } from '../../tasks/supervised/split-key.js';
 import type { Dataset } from './dataset.js';
 
-/** Marks all but the `heldOut` rows with the least keys, of which equal ones go in their order. */
+/**
+ * Marks the training rows. The `heldOut` rows with the lowest keys stay unmarked; among equal keys, earlier rows come
+ * first.
+ */
 function markTrainingRows(members: Int32Array, keys: Float64Array, heldOut: number, parts: Int32Array): void {
   if (members.length === 0) return;
   const ranked = takeValues(keys, members);
@@ -31,7 +35,7 @@ function markTrainingRows(members: Int32Array, keys: Float64Array, heldOut: numb
 
 function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: SplitShape): Int32Array {
   const { target } = data;
-  const strata = target.task === 'classification' ? target.classes.length : 1;
+  const strata = classesOf(target)?.length ?? 1;
   const parts = new Int32Array(data.rowCount);
   for (let stratum = 0; stratum < strata; stratum++) {
     const members = strata === 1 ? rows : keepRows(rows, (row) => target.values[row] === stratum);
@@ -96,7 +100,10 @@ export function outerPartitions(data: Dataset, split: RowSplit, seed: number): P
   return partitions;
 }
 
-/** Folds inside training rows, of the same kind as the experiment's split, for choices that must not see held-out rows. */
+/**
+ * Folds inside the training rows, for choices that must not see held-out rows. They are of the same kind as the
+ * experiment's split.
+ */
 export function innerPartitions(
   data: Dataset,
   rows: Int32Array,
@@ -104,7 +111,7 @@ export function innerPartitions(
   folds: number,
   seed: number,
 ): Partition<Int32Array>[] {
-  // The outer keys rank the training rows evenly too, and keep rows with one id together.
+  // The outer split's keys are random among the training rows too, and they keep rows with the same id together.
   const partitions = divide(data, rows, split, { folds }, data.keys.slice(0, 1), deriveSeed(seed, 'inner'), true);
   if (hasEmptySide(partitions)) throw tooFewForInnerFolds(rows.length, split, folds);
   return partitions;

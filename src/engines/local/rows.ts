@@ -1,3 +1,4 @@
+import { classesOf } from '../../core/stage/target.js';
 import { fingerprint } from '../../core/codec.js';
 import type { Notes } from '../../core/context.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
@@ -74,10 +75,10 @@ class LocalRows implements RowSet {
 const rowSetsOf = (source: Source, partitions: readonly Partition<Int32Array>[]): Partition<LocalRows>[] =>
   partitions.map(({ train, test }) => ({ train: new LocalRows(source, train), test: new LocalRows(source, test) }));
 
-/** Of whole numbers, the ones that came earlier too. Blanks are passed over. */
+/** Counts the integers that already occurred in an earlier row. Blanks are skipped. */
 function countRepeats(keys: Float64Array = new Float64Array()): number {
   const bits = Math.ceil(Math.log2(1.5 * keys.length + 2));
-  // Each place holds a row's number plus 1.
+  // A hash table. Each slot holds a row's number plus 1, so that 0 means empty.
   const seen = new Int32Array(2 ** bits);
   let repeats = 0;
   for (let row = 0; row < keys.length; row++) {
@@ -108,7 +109,7 @@ async function loadLocally(run: RunContext, columns: SupervisedColumns): Promise
   const { target } = data;
   const split = splitOf(experiment);
   return {
-    classes: target.task === 'classification' ? target.classes : undefined,
+    classes: classesOf(target),
     all: new LocalRows(source, indexes(data.rowCount)),
     async split() {
       const lists = await run.shared(['split', key, split], async ({ seed }) => outerPartitions(data, split, seed));

@@ -1,3 +1,4 @@
+import { hasClasses } from '../../core/stage/target.js';
 import { Journal, type Notes, SILENT } from '../../core/context.js';
 import { type Column, numberColumn, type Table, tableOf, takeColumn } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
@@ -11,7 +12,7 @@ import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { classColumn, decisionColumns } from '../../model/predict/decision.js';
 import type { Dataset } from './dataset.js';
 
-/** The most cells that are copied at a time to be scored. */
+/** Rows are copied and scored in blocks of at most this many cells. */
 const BLOCK_CELLS = 4_000_000;
 
 export function scoreInBlocks(selection: Selection, fit: Fit, rule: DecisionRule, notes: Notes = SILENT): Scored {
@@ -45,7 +46,7 @@ export class ScoredInMemory implements ScoredRows {
     const { truth, weights } = this.scored;
     const seen = truthOf(await training.sample());
     const constant =
-      target.task === 'classification'
+      hasClasses(target)
         ? majorityBaseline(truth, classWeights(seen.truth, target.classes.length, seen.weights), weights)
         : { truth, predicted: new Float64Array(truth.length).fill(weightedMean(seen.truth, seen.weights)), weights };
     return measureScored(this.experiment, target, constant).metrics;
@@ -75,13 +76,13 @@ export function predictionsTable(data: Dataset, columns: SupervisedColumns, part
   const { target } = data;
   const { truth, predicted, scores = [], probabilities = false, points } = scored;
   const outputs: Column[] =
-    target.task === 'regression'
+    !hasClasses(target)
       ? [numberColumn('prediction', predicted)]
       : decisionColumns({ predicted, scores, probabilities, points }, target.classes, columns.label);
   if (parts.length > 1) outputs.push(numberColumn('fold', folds));
   const id = data.id.map((column) => takeColumn(column, rows));
   const name = [...id, ...outputs].some((column) => column.name === columns.label.name) ? 'actual' : columns.label.name;
   const actual =
-    target.task === 'regression' ? numberColumn(name, truth) : classColumn(name, truth, target.classes, columns.label);
+    !hasClasses(target) ? numberColumn(name, truth) : classColumn(name, truth, target.classes, columns.label);
   return tableOf([...id, actual, ...outputs]);
 }

@@ -33,7 +33,7 @@ import { checkPrep } from './refusals.js';
 import { isBlankSql, keepInOrder, SAMPLE_ROWS, sampleSql } from './sample.js';
 import { quoted, SparkSession, SQL_TYPES } from './session.js';
 
-/** A source or a target is a path, a URL, or between braces the keys that an experiment would give it. */
+/** A source or a target is a path, a URL, or an experiment's keys for it in braces. */
 export interface BatchScoring {
   address: string;
   source: string;
@@ -158,7 +158,7 @@ export async function predictOnSpark(
 
   const session = await SparkSession.open(parseAddress(options.address), { timezone, signal: context.signal });
   const reading = { session, timezone, context, ids: idColumnsOf(model.id, model.prep) };
-  // A column that the new rows lack stands as an expression that fails, so that only a query that needs it is refused.
+  // A missing column becomes an expression that fails, so that only a query which needs the column is refused.
   const absent: { name: string; present: string[] }[] = [];
   try {
     const sources = new Map<string, Relation>();

@@ -3,9 +3,9 @@ import type { Partition } from '../../../experiment/row-set.js';
 import { quoted } from '../session.js';
 import { LABEL, type Labelled, type Subset } from './labelled.js';
 
-/** As `countCopies`, in the cluster, where equal hashes stand for equal features. */
+/** Like `countCopies`, but in the cluster. Rows with equal hashes count as having equal features. */
 export async function countCopiesOnSpark(data: Labelled, { train, test }: Partition<Subset>): Promise<CopyCensus> {
-  // Spark's hash skips a blank, so each value brings its own mark.
+  // Spark's hash skips blanks, so each value is hashed together with whether it is blank.
   const values = data.columns.features.flatMap(({ name }) => [quoted(name), `isnull(${quoted(name)})`]);
   const groups = `SELECT xxhash64(${values.join(', ')}) AS features, ${LABEL} AS label,
     count_if(${train}) AS trained, count_if(${test}) AS tested FROM ${data.table} GROUP BY 1, 2`;

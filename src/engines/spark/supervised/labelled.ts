@@ -35,7 +35,7 @@ export interface Labelled {
   task: 'classification' | 'regression';
   classes?: string[];
   rowCount: number;
-  /** For each repeat of a random split, the number by which rows are ranked. */
+  /** For each repeat of a random split, the key by which the rows are ranked. */
   keys: string[];
 }
 

@@ -24,7 +24,7 @@ import { quoted } from '../session.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './labelled.js';
 
 const MAX_GROUPS = 1_000_000;
-/** Of more different times than this, a sample says where the periods start. */
+/** With more distinct times than this, the starts of the periods are taken from a sample. */
 const MAX_TIMES = 1_000_000;
 
 export interface CountedPartition extends Partition<Subset> {
@@ -47,18 +47,18 @@ async function stratified(data: Labelled, from: string, key: string, shape: Spli
     from,
     members.map((member) => `count_if(${member})`),
   );
-  // Each part takes one stretch of each class's ranks.
+  // Each part takes one range of each class's ranks.
   const strata = counts.map((count, k) => {
     const { folds } = shape;
     const ranks =
       folds === undefined
         ? [0, Math.max(0, heldOutCount(count, shape.test))]
-        : Array.from({ length: folds + 1 }, (_, stretch) => Math.ceil((stretch * count) / folds));
+        : Array.from({ length: folds + 1 }, (_, range) => Math.ceil((range * count) / folds));
     return { member: members[k], count, ranks };
   });
   const onwards = await conditionsFromRanks(data.session, from, { key, order: ORDER }, strata);
   return Array.from({ length: shape.folds ?? 1 }, (_, part) => {
-    const stretches = strata.flatMap(({ member, count, ranks }, k) => {
+    const ranges = strata.flatMap(({ member, count, ranks }, k) => {
       const isPart = (rank: number): boolean =>
         shape.folds === undefined || foldOfRank(rank, count, k, shape.folds) === part;
       const at = ranks.findIndex((rank, index) => rank < ranks[index + 1] && isPart(rank));
@@ -66,8 +66,8 @@ async function stratified(data: Labelled, from: string, key: string, shape: Spli
         ? []
         : { sql: `${member} AND ${onwards[k][at]} AND NOT ${onwards[k][at + 1]}`, rows: ranks[at + 1] - ranks[at] };
     });
-    const tested = stretches.map(({ sql }) => sql).join(' OR ');
-    return sidesOf(tested, sum(stretches.map(({ rows }) => rows)), sum(counts));
+    const tested = ranges.map(({ sql }) => sql).join(' OR ');
+    return sidesOf(tested, sum(ranges.map(({ rows }) => rows)), sum(counts));
   });
 }
 

@@ -30,7 +30,10 @@ import { baselineOf, measure } from './metrics.js';
 import { type CountedPartition, innerPartitions, outerPartitions } from './partition.js';
 import { fetchEvaluated, fetchScored, predictionsSql, type ScoredView, scoreOnSpark } from './score.js';
 
-/** Up to this many labels and split marks are fetched, so that a local run on the same rows can be paired with this. */
+/**
+ * Up to this many labels and split marks are fetched for the fingerprint, so that the run can be paired with a local
+ * one on the same rows.
+ */
 const MAX_FINGERPRINT_CELLS = 1_000_000;
 
 const targetOf = ({ classes }: Labelled, values: Float64Array): SupervisedTarget =>
@@ -56,12 +59,12 @@ class ScoredOnSpark implements ScoredRows {
     return baselineOf(this.data, training.subset, this.view, this.measured ?? (await this.measure()));
   }
 
-  fetch(most: number): Promise<Scored> {
-    return fetchScored(this.data, this.view, most);
+  fetch(maxRows: number): Promise<Scored> {
+    return fetchScored(this.data, this.view, maxRows);
   }
 
-  fetchEvaluated(most: number): Promise<Column[]> {
-    return fetchEvaluated(this.data, this.view, most);
+  fetchEvaluated(maxRows: number): Promise<Column[]> {
+    return fetchEvaluated(this.data, this.view, maxRows);
   }
 }
 
