@@ -43,6 +43,8 @@ export interface Metric {
   whenAbsent?: number;
   /** A run's metrics are means over the series of a forecast; this one's mean follows their `weights`. */
   weighsSeries?: boolean;
+  /** For a metric that few experiments need. If this is false for a run, the terminal and the reports leave it out. */
+  isAskedFor?(run: MeasuredRun): boolean;
 }
 
 export const ratio = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);

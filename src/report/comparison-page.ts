@@ -25,7 +25,9 @@ type Entry = ComparedRun & LegendEntry;
 
 const cell = (value: Content, below: Content): Html => html`${value}${below && html`<small>${below}</small>`}`;
 
-function rankingTable({ columns, baseline }: Comparison, entries: readonly Entry[], reports: string): Content {
+function rankingTable(comparison: Comparison, entries: readonly Entry[], reports: string): Content {
+  const { baseline, hidden = [] } = comparison;
+  const columns = comparison.columns.filter((metric) => !hidden.includes(metric));
   const rowOf = (run: Entry): Html[] => [
     html`<div class="run"><span>${swatch(run.colour)}${linkTo(run.report, reports, run.name)}</span>
 <span class="verdict ${run.verdict}">${VERDICT_WORDS[run.verdict]}</span></div>${run.reason && note(run.reason)}`,

@@ -70,7 +70,8 @@ function readable(
   figure: typeof withInterval,
   maxOptionColumns = MAX_OPTION_COLUMNS,
 ): [string[], string[][]] {
-  const { baseline, columns: metrics } = comparison;
+  const { baseline, hidden = [] } = comparison;
+  const metrics = comparison.columns.filter((metric) => !hidden.includes(metric));
   const keys = optionKeys(runs);
   const names = keys.length > maxOptionColumns ? runNames(comparison) : [];
   const identity: ColumnOf[] =

@@ -22,7 +22,8 @@ export function formatDiff(diff: RunDiff): string {
           differences.map(({ key, first, second }) => [key, first, second]),
         )
       : `${title}: the same`;
-  const results = diff.metrics.map(({ key, first, second }) => [
+  const metrics = diff.metrics.filter(({ key }) => !diff.comparison.hidden?.includes(key));
+  const results = metrics.map(({ key, first, second }) => [
     metricLabel(key),
     rounded(first),
     rounded(second),

@@ -3,7 +3,7 @@ import type { Interval } from '../metrics/intervals.js';
 import { METRICS } from '../metrics/metrics.js';
 import type { Intervals } from '../runs/compare/intervals.js';
 import { describeOptions, modelName } from '../runs/compare/options.js';
-import { isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
+import { hiddenMetrics, isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
 import { checkSections } from './check-sections.js';
@@ -43,7 +43,8 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
 
 /** One self-contained page. */
 export function renderRunReport(record: RunRecord, details: RunDetails, intervals: Intervals, view: TaskView): string {
-  const metrics = shownMetrics([record], rankingMetric(record));
+  const hidden = hiddenMetrics([record], rankingMetric(record));
+  const metrics = shownMetrics([record], rankingMetric(record)).filter((metric) => !hidden.includes(metric));
   const task = view.report(record, details, intervals);
   const metricTiles = metrics.map((metric): Tile => {
     const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];

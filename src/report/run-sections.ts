@@ -3,6 +3,7 @@ import { counted } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import { isRanked, measurementOf } from '../core/task.js';
 import { headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
+import { hiddenMetrics, rankingMetric } from '../runs/compare/rank.js';
 import type { RunDetails } from '../runs/store/details.js';
 import { describeGit } from '../runs/store/git.js';
 import type { RunRecord } from '../runs/store/record.js';
@@ -85,9 +86,11 @@ export function learnedSection({ learned }: RunDetails): Content {
   return section('What it learned', panels(chartsFirst.map(learnedPanel)));
 }
 
-export function metricsSection({ task, metrics, baseline, evaluation }: RunRecord): Content {
+export function metricsSection(record: RunRecord): Content {
+  const { task, metrics, baseline, evaluation } = record;
   if (!isRanked({ task })) return null;
-  const names = Object.keys(METRICS).filter((name) => name in metrics);
+  const hidden = hiddenMetrics([record], rankingMetric(record));
+  const names = Object.keys(METRICS).filter((name) => name in metrics && !hidden.includes(name));
   const all = names.map((name) => [
     metricLabel(name),
     rounded(metrics[name]),
@@ -95,7 +98,7 @@ export function metricsSection({ task, metrics, baseline, evaluation }: RunRecor
     betterWords(name),
   ]);
   const part = measurementOf({ task }).repeat;
-  const headline = headlineMetrics(task).filter((name) => name in metrics);
+  const headline = headlineMetrics(task).filter((name) => names.includes(name));
   const foldRow = (fold: Metrics, i: number): string[] => [
     String(i + 1),
     ...headline.map((name) => rounded(fold[name])),

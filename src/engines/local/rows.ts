@@ -1,6 +1,6 @@
-import { classesOf } from '../../core/stage/target.js';
 import { fingerprint } from '../../core/codec.js';
 import type { Notes } from '../../core/context.js';
+import { classesOf } from '../../core/stage/target.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { readValues } from '../../core/table/deferred.js';
 import { type Column, countBlanks, type NumberColumn, viewRows } from '../../core/table/table.js';

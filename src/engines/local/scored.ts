@@ -1,5 +1,5 @@
-import { hasClasses } from '../../core/stage/target.js';
 import { Journal, type Notes, SILENT } from '../../core/context.js';
+import { hasClasses } from '../../core/stage/target.js';
 import { type Column, numberColumn, type Table, tableOf, takeColumn } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
@@ -45,10 +45,9 @@ export class ScoredInMemory implements ScoredRows {
     const { target } = this.selection.data;
     const { truth, weights } = this.scored;
     const seen = truthOf(await training.sample());
-    const constant =
-      hasClasses(target)
-        ? majorityBaseline(truth, classWeights(seen.truth, target.classes.length, seen.weights), weights)
-        : { truth, predicted: new Float64Array(truth.length).fill(weightedMean(seen.truth, seen.weights)), weights };
+    const constant = hasClasses(target)
+      ? majorityBaseline(truth, classWeights(seen.truth, target.classes.length, seen.weights), weights)
+      : { truth, predicted: new Float64Array(truth.length).fill(weightedMean(seen.truth, seen.weights)), weights };
     return measureScored(this.experiment, target, constant).metrics;
   }
 
@@ -75,14 +74,14 @@ export function predictionsTable(data: Dataset, columns: SupervisedColumns, part
   }
   const { target } = data;
   const { truth, predicted, scores = [], probabilities = false, points } = scored;
-  const outputs: Column[] =
-    !hasClasses(target)
-      ? [numberColumn('prediction', predicted)]
-      : decisionColumns({ predicted, scores, probabilities, points }, target.classes, columns.label);
+  const outputs: Column[] = !hasClasses(target)
+    ? [numberColumn('prediction', predicted)]
+    : decisionColumns({ predicted, scores, probabilities, points }, target.classes, columns.label);
   if (parts.length > 1) outputs.push(numberColumn('fold', folds));
   const id = data.id.map((column) => takeColumn(column, rows));
   const name = [...id, ...outputs].some((column) => column.name === columns.label.name) ? 'actual' : columns.label.name;
-  const actual =
-    !hasClasses(target) ? numberColumn(name, truth) : classColumn(name, truth, target.classes, columns.label);
+  const actual = !hasClasses(target)
+    ? numberColumn(name, truth)
+    : classColumn(name, truth, target.classes, columns.label);
   return tableOf([...id, actual, ...outputs]);
 }

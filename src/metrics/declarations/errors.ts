@@ -60,6 +60,8 @@ export const score: Metric = {
   isShare: false,
   headline: { forecast: 3 },
   weighsSeries: true,
+  // It stands in for the score of one contest. `weights` affects no other metric, so giving it asks for this one.
+  isAskedFor: ({ config }) => config.metric === 'score' || config.weights !== undefined,
   of: ({ series }) => series?.marks,
 };
 

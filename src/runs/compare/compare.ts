@@ -8,7 +8,7 @@ import type { RunRecord, StoredRun } from '../store/record.js';
 import { readDetails, readEstimates, readHeldOut } from '../store/run-files.js';
 import { type Estimates, estimate, hasFolds, type IntervalMethod, outsideCommonest } from './intervals.js';
 import { differingOptions } from './options.js';
-import { isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
+import { hiddenMetrics, isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
 import { type Judgement, judge, type RunWithSpread, UNPAIRED } from './verdicts.js';
 
 export type { Verdict } from './verdicts.js';
@@ -37,6 +37,8 @@ export interface Comparison {
   metric: string | null;
   /** The ranking metric, then the task's other headline metrics. */
   columns: string[];
+  /** Those of `columns` that the terminal and the reports leave out, because no run asks for them. Absent if none. */
+  hidden?: string[];
   confidence: number;
   /** How differences were tested. Null for clustering, which holds out no rows. */
   method: IntervalMethod | null;
@@ -122,6 +124,7 @@ export async function compare(
   const standings = withoutLoneClustering(ranking.standings);
   const ranked = standings.map(({ run }) => run);
   const columns = shownMetrics(ranked, metric);
+  const hidden = hiddenMetrics(ranked, metric);
   // Options are compared only within a task, because across tasks nearly all of them differ.
   const optionsOf = new Map<StoredRun, Record<string, string>>();
   for (const task of new Set(ranked.map((run) => run.task))) {
@@ -156,6 +159,7 @@ export async function compare(
   return {
     metric: metric ?? null,
     columns,
+    ...(hidden.length > 0 && { hidden }),
     confidence: CONFIDENCE,
     method: best?.spreads[metric ?? '']?.method ?? null,
     scoredOn: best?.run.evaluation?.description ?? null,

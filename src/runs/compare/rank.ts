@@ -23,6 +23,14 @@ export const isHeldOut = (run: RunRecord): boolean =>
 
 export const rankingMetric = (run: RunRecord): string | undefined => run.metric ?? headlineMetrics(run.task)[0];
 
+/** The metrics that the terminal and the reports leave out: none of the runs asks for them, and they are not `metric`. */
+export function hiddenMetrics(runs: readonly RunRecord[], metric: string | undefined): string[] {
+  return Object.values(METRICS)
+    .filter(({ name, isAskedFor }) => name !== metric && isAskedFor && !runs.some(isAskedFor))
+    .map(({ name }) => name)
+    .filter((name) => runs.some((run) => name in run.metrics));
+}
+
 /** The columns of a table of these runs: `metric`, then the headline metrics that any of them has. */
 export function shownMetrics(runs: readonly RunRecord[], metric: string | undefined): string[] {
   const headline = headlineMetrics(runs[0].task);

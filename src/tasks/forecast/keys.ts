@@ -47,7 +47,9 @@ export const forecastKeys = {
   weights: z
     .record(z.string(), z.number().positive())
     .optional()
-    .describe("Each label's weight in the stand-in score. Default: equal."),
+    .describe(
+      "Each label's weight in the metric `score`, the stand-in for a fund contest's score. Giving weights also makes tables show it. Default: equal.",
+    ),
   level: z
     .number()
     .min(0.5)

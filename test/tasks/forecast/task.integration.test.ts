@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { loadModel, runExperiment } from '../../../src/index.js';
+import { compareRuns, loadModel, runExperiment } from '../../../src/index.js';
 import { createRandom } from '../../../src/numeric/random.js';
+import { formatComparison } from '../../../src/report/comparison.js';
 import { assay, scratch } from '../../support/index.js';
 import { fromCsv, toCsv } from '../../support/rows.js';
 import { codesOf, dateAt, days, findingOf, forecast, readRows, worstError } from './support.js';
@@ -184,6 +185,23 @@ it('forecasts from a saved model, with another horizon or newer history', async 
   const dir = scratch({ 'newer.csv': toCsv(days(77, (index) => 2 * weekly(index)).slice(70)) });
   const { stdout } = assay(['predict', run.model, join(dir, 'newer.csv'), '--horizon', '1']);
   expect(fromCsv(stdout)).toEqual([{ day: dateAt(77), sales: 200 }]);
+});
+
+it.each([
+  [{}, false],
+  [{ metric: 'score' }, true],
+  [{ weights: { sales: 1 } }, true],
+])("with %o, whether the contest's score is shown is %s, and programs get it anyway", async (keys, isShown) => {
+  const config = { task: 'forecast', data: { shop: { rows: days(70, noisy(weekly)) } }, time: 'day', label: 'sales' };
+  const grid = { model: ['seasonal-naive', 'weekday-median'] };
+  const dir = scratch();
+  const { runs } = await runExperiment({ ...config, horizon: 7, grid, ...keys }, { dir });
+  const comparison = await compareRuns(runs, { dir });
+  for (const text of [formatComparison(comparison), readFileSync(runs[0].report, 'utf8')])
+    expect(text.includes('Stand-in score')).toBe(isShown);
+  expect(runs[0].metrics.score).toBeGreaterThan(0);
+  expect(comparison.runs[0].intervals).toHaveProperty('score');
+  expect(formatComparison(comparison, 'csv')).toContain(',score,');
 });
 
 it('writes the contest file from the generated raw table', async () => {
