@@ -1,5 +1,5 @@
 # The orders are generated. To use your own, add --data orders=FILE.
-description: Sets k-means against bisecting k-means over k and maxIter, ranked by silhouette.
+description: Compares k-means with bisecting k-means over k and maxIter, ranked by silhouette.
 task: clustering
 data:
   orders: { sample: orders }
