@@ -73,7 +73,12 @@ test('auto blends the members that MLlib has, and its saved model gives the same
     model: 'auto',
   });
   const run = await runOnce(experiment, { spark: server.address });
-  expect(run.warnings).toContainEqual(expect.stringMatching(/On Spark, auto tries only.*random forest.*linear model/));
+  expect(run.findings).toContainEqual(
+    expect.objectContaining({
+      code: 'spark.fewer-members',
+      message: expect.stringMatching(/random forest.*linear model/),
+    }),
+  );
   const heldOut = predictionsOf(run);
   const local = await (await loadModel(run.model)).predict(heldOut.map(({ id }) => rows[id]));
   for (const name of ['probability_low', 'probability_mid', 'probability_top'])

@@ -123,7 +123,7 @@ it('merges the spellings of a label, and scores padded and FLOAT categories by e
     await runsOf(lateness(rows, { features })),
     await runsOf(lateness(rows, { features }), { spark }),
   ];
-  expect(remote.warnings).toEqual(local.warnings);
+  expect(remote.findings).toEqual(local.findings);
   expect(remote.metrics.logLoss).toBeCloseTo(local.metrics.logLoss, 3);
 
   const session = await open();

@@ -131,7 +131,9 @@ describe('a model fitted by MLlib', () => {
     const runs = await onBoth(
       lateness(twice, { prep: [{ type: 'sql', query }], model: { type: 'glm', regParam: 0.1 } }),
     );
-    const [local, remote] = runs.map(({ warnings }) => warnings.filter((text) => /copies|prep computes/.test(text)));
+    const [local, remote] = runs.map(({ findings }) =>
+      findings.filter(({ code }) => ['split.copies', 'leak.label-in-prep'].includes(code)),
+    );
     expect(local).toHaveLength(2);
     expect(remote).toEqual(local);
   });
@@ -151,7 +153,12 @@ describe('a model fitted by MLlib', () => {
       { name: 'twice', task: 'query', data: { lines: { rows: lines } }, prep: [rfm] },
     ]) {
       const runs = await onBoth(experiment);
-      const [local, remote] = runs.map(({ warnings }) => warnings.filter((text) => /picks rows|20 orders/.test(text)));
+      const [local, remote] = runs.map(({ findings }) =>
+        findings.filter(
+          ({ code, message }) =>
+            code === 'split.picked-by-label' || (code === 'prep.repeated-amounts' && message.includes('20 orders')),
+        ),
+      );
       expect(local).toHaveLength(1);
       expect(remote).toEqual(local);
     }

@@ -51,7 +51,13 @@ test('a model of snapshots has the same split, findings and predictions on Spark
     model: 'logistic-regression',
   });
   expect(spark.evaluation).toEqual(local.evaluation);
-  expect(spark.warnings).toContainEqual(expect.stringContaining('"most", from prep.1 (derive), has seen the future'));
+  expect(spark.findings).toContainEqual(
+    expect.objectContaining({
+      code: 'leak.future-in-prep',
+      columns: ['most'],
+      message: expect.stringContaining('prep.1 (derive)'),
+    }),
+  );
   const facts = ({ details }) => details.cutoffs.cutoffs.map(({ model, single, ...rest }) => [rest, single?.feature]);
   expect(facts(spark)).toEqual(facts(local));
   expect(spark.params).toEqual(local.params);
