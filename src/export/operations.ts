@@ -1,4 +1,4 @@
-// A saved stage as operations, which is all that an exporter or Spark knows of it.
+// Gives the operations of a saved stage. The exporters and Spark know a stage only by these.
 import { AssayError, listOf } from '../core/errors.js';
 import type { FittedStage } from '../core/stage/fitted.js';
 import type { ColumnOperation, ScoreOperation } from '../core/stage/operations.js';
@@ -20,7 +20,7 @@ function operationsOf(
   throw new AssayError('UNSUPPORTED', `The ${NAMES[kind]} "${type}" cannot be written as ${format}.`, {
     hint: stage
       ? `Score with \`assay predict\` on this machine, or use one of: ${listOf(able, 20)}.`
-      : 'It comes from a plug-in. If that gives `operations`, pass it with --plugin FILE, or `plugins` in the library.',
+      : 'It comes from a plug-in. If the plug-in defines `operations`, pass it with --plugin FILE, or `plugins` in the library.',
   });
 }
 

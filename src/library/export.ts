@@ -16,7 +16,7 @@ export interface ExportOptions extends LoadOptions, Listeners {
   table?: string;
   /** The further tables that the model's prep reads, by their names in the experiment. */
   data?: Record<string, string>;
-  /** For `rfm` and like stages: the day from which recency is counted. */
+  /** For stages such as `rfm`: the day from which recency is counted. */
   asOf?: string;
 }
 

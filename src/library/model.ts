@@ -33,9 +33,9 @@ export interface LoadOptions {
 export interface PredictOptions extends WorkOptions, ExplainOptions {
   /** The further tables that the model's prep reads, as files, sources in stores, or rows. */
   data?: Record<string, string | NewData>;
-  /** For `rfm` and like stages: the day from which recency is counted. */
+  /** For stages such as `rfm`: the day from which recency is counted. */
   asOf?: string;
-  /** For a forecast: how many days. Default: the experiment's. */
+  /** For a forecast: how many steps, such as days, to predict. Default: the experiment's. */
   horizon?: number;
   /** For a forecast: adds `<label>_low` and `<label>_high`. For a regression: `lower` and `upper`. */
   intervals?: boolean;
@@ -47,7 +47,10 @@ export interface PredictOptions extends WorkOptions, ExplainOptions {
 
 export interface Model {
   readonly info: ModelInfo;
-  /** One prediction for each row, in order, unless the model's prep aggregates. A forecast takes newer history, or none. */
+  /**
+   * One prediction for each row, in order, unless the model's prep aggregates. A forecast takes newer history, or
+   * none.
+   */
   predict(rows?: readonly object[], options?: PredictOptions): Promise<Row[]>;
 }
 

@@ -1,4 +1,4 @@
-// What `checkRun` and `monitorModel` share.
+// Reads the labels, weights and groups of new rows, for `checkRun` and `monitorModel`.
 
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
@@ -13,7 +13,7 @@ import type { StoredRun } from '../runs/store/record.js';
 export const hasLabel = (model: OpenModel): model is OpenLabelledModel =>
   model.traits.scoresRows && model.traits.label !== undefined;
 
-/** The columns that a run's measurements followed, beside the label. */
+/** The weight and group columns that a run's metrics used. */
 export function rolesOf(run: StoredRun | undefined): { weight?: string; group?: string } {
   const split = run?.config.split as { type?: string; column?: string } | undefined;
   return {
@@ -32,14 +32,17 @@ function weightsIn(column: Column, truth: Float64Array): Float64Array {
   if (faulty === 0) return weights;
   throw new AssayError(
     'INVALID_DATA',
-    `The weight "${column.name}" is blank, negative or no number in ${counted(faulty, 'row')}.`,
+    `The weight "${column.name}" is blank, negative or not a number in ${counted(faulty, 'row')}.`,
     {
-      hint: 'Mend those rows, or leave the column out to count each row once.',
+      hint: 'Correct those rows, or leave the column out to count each row once.',
     },
   );
 }
 
-/** Every row with its truth, which is NaN where it has none, and with the weights and groups that the run used. */
+/**
+ * Adds each row's truth to its scores, with the weights and groups that the run used. The truth is NaN where there is
+ * no label.
+ */
 export function withTruth(
   { traits }: OpenLabelledModel,
   { scores, columns }: ScoredTable,

@@ -38,20 +38,20 @@ async function modelOfRun(store: RunStore, id: string): Promise<ModelData> {
   throw new AssayError('INVALID_ARGUMENT', `Run ${id} of "${experiment}" is a query, which has no model to promote.`);
 }
 
-const needs = (model: ModelData): string[] =>
+const columnsRead = (model: ModelData): string[] =>
   (scoresRows(model) && model.prep.length === 0 ? model.body.columns : model.inputs[0].columns).map(({ name }) => name);
 
 /** Warns of the changes that the callers of the live model will notice. */
 function warnOfChanges(live: ModelData, next: ModelData, notes: Notes): void {
-  const columns = needs(next).filter((name) => !needs(live).includes(name));
+  const columns = columnsRead(next).filter((name) => !columnsRead(live).includes(name));
   if (columns.length > 0) {
-    const message = `The new model reads ${listOf(columns)}, which the one before did not. Requests must carry them.`;
+    const message = `The new model reads ${listOf(columns)}, which the previous model did not. Requests must now include them.`;
     raise(notes, promotionFinding('release.new-columns', message, { columns }));
   }
   const answers = ({ body, traits: { info } }: ModelData): string =>
     info.classes ? `the classes ${listOf(info.classes)}` : `a ${body.task}`;
   if (answers(live) !== answers(next)) {
-    const message = `The new model gives ${answers(next)}, where the one before gave ${answers(live)}.`;
+    const message = `The new model gives ${answers(next)}, but the previous model gave ${answers(live)}.`;
     raise(notes, promotionFinding('release.changed-output', message));
   }
 }
@@ -87,7 +87,7 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
   let replaced: Promotion | undefined;
   const change = await store.aliases.append(name, async (current) => {
     replaced = current;
-    // Promoting the live run again must not make a rollback land on that same run.
+    // If the live run is promoted again, a rollback must still go to the run before it.
     return { action: 'promote', run: id, by, note, before: current?.run === id ? current.before : current?.number };
   });
   if (!store.has(id)) {
@@ -96,14 +96,16 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
     });
   }
   if (!replaced) warnOfOtherCase(experiment, as, store, notes);
-  // A live model that is damaged is a reason to promote another, not to refuse.
+  // A damaged live model must not stop the promotion of its replacement.
   const live = replaced && (await modelOfRun(store, replaced.run).catch(() => undefined));
   if (live) warnOfChanges(live, model, notes);
   await refreshIndex(store, notes);
   return change;
 }
 
-/** Returns a name such as `loans@production` to the run before. Each further call goes one step further back. */
+/**
+ * Points an alias such as `loans@production` back at its previous run. Each further call goes one step further back.
+ */
 export async function rollBack(name: string, options: ChangeOptions = {}): Promise<Promotion> {
   const { by = loginName(), note } = options;
   const { store, notes } = storeOf(options);

@@ -24,13 +24,16 @@ export interface ServeOptions extends StoreOptions, LoadOptions {
   timeout?: number;
   /** How long an idle connection stays open, in seconds. Keep it above a load balancer's own limit. Default: 75. */
   keepAlive?: number;
-  /** On loopback with no token: further names that the Host header may have, such as a proxy passes on. */
+  /**
+   * Further names that the Host header may have, such as one that a proxy passes on. Used only on loopback with no
+   * token.
+   */
   allowHosts?: readonly string[];
   /** The further tables that the model's prep reads, as files or sources in stores. */
   data?: PredictOptions['data'];
   /** A JSON Lines file to which every row and its answer are appended, for `monitorModel`. */
   log?: string;
-  /** Hears when a name such as `loans@production` has changed, and its new run answers. */
+  /** Called when an alias such as `loans@production` has changed, once its new run is answering. */
   onChange?(run: string): void;
 }
 
@@ -40,13 +43,13 @@ export interface ModelServer extends Server {
   experiment: string;
   run: string;
   /**
-   * Goes on answering for some seconds while `/health` gives 503, so that a load balancer can turn away before `close`.
+   * Keeps answering for some seconds while `/health` gives 503, so that a load balancer stops sending requests before `close`.
    * Default: 5, or 0 on loopback.
    */
   drain(seconds?: number): Promise<void>;
 }
 
-/** A timer that is set for more than 24 days fires at once. */
+/** Capped, because a timer that is set for more than 24 days fires at once. */
 const milliseconds = (seconds: number): number => Math.min(Math.ceil(seconds * 1000), 10 * 86_400_000);
 
 /** Answers predictions over HTTP. A name such as `loans@production` is followed as it changes. */
@@ -135,7 +138,7 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
   return { url, experiment, run, drain, close: () => server.close().finally(release) };
 }
 
-/** Pages on loopback to browse and compare the stored runs. The default port is 8090; 0 takes any free one. */
+/** Serves pages on loopback to browse and compare the stored runs. The default port is 8090; 0 takes any free one. */
 export async function serveRuns(options: StoreOptions & { port?: number } = {}): Promise<Server> {
   const { store, notes } = storeOf(options);
   const [{ createUi }, { listen }] = await Promise.all([import('../serve/ui/app.js'), import('../serve/server.js')]);

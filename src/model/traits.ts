@@ -47,7 +47,9 @@ interface CommonTraits {
   stageTypes(): string[];
   /** What those stages learned, as tables. */
   learned(registry: Registry): LearnedTable[];
-  /** The fields of one prediction, for OpenAPI. The model's ids, contributions and reasons are added to those of a row. */
+  /**
+   * The fields of one prediction, for OpenAPI. The model's ids, contributions and reasons are added to those of a row.
+   */
   fields(): FieldSchemas;
 }
 

@@ -1,4 +1,4 @@
-// All that is computed for one request. The server and its scoring process both run this, so their answers are the same.
+// Computes the answer to one request. The server and its scoring process both run this, so their answers are the same.
 
 import { AssayError } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
@@ -18,7 +18,7 @@ export interface AnswerSettings {
   logs: boolean;
 }
 
-/** What the metrics count of an answer. */
+/** The figures of one answer that the server's metrics add up. */
 export interface RequestTally {
   predictions: number;
   probabilities: Float64Array;
@@ -31,21 +31,24 @@ export interface ScoringAnswer {
   tally: RequestTally;
 }
 
-/** Whether each answer is that of the row in its place. Prep may aggregate the rows, or put them in another order. */
-function areInStep(rows: readonly Row[], predictions: readonly Row[], id: readonly string[]): boolean {
+/**
+ * True if each prediction belongs to the row at the same position. Prep may aggregate the rows, or put them in another
+ * order.
+ */
+function areAligned(rows: readonly Row[], predictions: readonly Row[], id: readonly string[]): boolean {
   if (predictions.length !== rows.length) return false;
   return id.every((name) => {
     const asked = rows.map((row) => String(row[name]));
     const known = new Set(asked);
-    // An id that no row has, such as a date in another spelling, tells nothing.
+    // An id that no row has, such as a date in another format, is no evidence that the order changed.
     return predictions.every((answer, at) => String(answer[name]) === asked[at] || !known.has(String(answer[name])));
   });
 }
 
-/** Each row that was asked for as a line of JSON, with `assay_time`, `assay_run` and its answer. */
+/** One line of JSON for each row of the request, with `assay_time`, `assay_run` and its answer. */
 function logLinesOf({ run, id }: ModelInfo, rows: readonly Row[], predictions: readonly Row[]): Buffer {
   const common = { assay_time: new Date().toISOString(), assay_run: run };
-  const answers = areInStep(rows, predictions, id) ? predictions : [];
+  const answers = areAligned(rows, predictions, id) ? predictions : [];
   const lines = rows.map((row, at) => {
     const answer = LOGGED.map((name) => [`assay_${name}`, answers[at]?.[name]]);
     return `${JSON.stringify({ ...row, ...common, ...Object.fromEntries(answer) })}\n`;

@@ -20,7 +20,7 @@ export interface AppOptions {
   hostRefusal(host: string | undefined): string | undefined;
   /** True once the server is about to stop. */
   isDraining(): boolean;
-  /** Hears of faults that are not the caller's. */
+  /** Called with each error that is not the caller's fault. */
   onError(error: unknown): void;
   metrics: ServerMetrics;
   log?: RequestLog;
@@ -49,15 +49,17 @@ function hasToken(request: Request, token: string): boolean {
   return timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
 }
 
-/** Undefined past `most` bytes. Hono's own way is through a web stream, which costs more than a prediction. */
-function readBody(incoming: IncomingMessage, most: number): Promise<Buffer | undefined> {
+/**
+ * Gives undefined for a body over `maxBytes`. Hono's own reader uses a web stream, which costs more than a prediction.
+ */
+function readBody(incoming: IncomingMessage, maxBytes: number): Promise<Buffer | undefined> {
   return new Promise((resolve, reject) => {
-    if (Number(incoming.headers['content-length']) > most) return resolve(undefined);
+    if (Number(incoming.headers['content-length']) > maxBytes) return resolve(undefined);
     const pieces: Buffer[] = [];
     let size = 0;
     incoming.on('data', (piece: Buffer) => {
       size += piece.length;
-      if (size > most) resolve(undefined);
+      if (size > maxBytes) resolve(undefined);
       else pieces.push(piece);
     });
     incoming.on('end', () => resolve(Buffer.concat(pieces)));

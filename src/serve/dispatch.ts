@@ -1,4 +1,4 @@
-// Decides where a request is answered. Scoring holds a thread, so only quick requests may use the server's own.
+// Decides where a request is answered. Scoring blocks a thread, so only quick requests run on the server's own.
 
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
@@ -10,15 +10,15 @@ import { parseBody, type RequestBody } from './request-body.js';
 import { ScoringProcess } from './scoring-process.js';
 import type { ServedModel } from './served-model.js';
 
-/** Each of these limits stands for some tens of milliseconds of work. */
+/** Each of these limits corresponds to some tens of milliseconds of work. */
 const QUICK = {
   bodyBytes: 2 ** 20,
   rows: 2000,
   /** Rows times the size of the model. */
   scoredBytes: 2 ** 32,
-  /** The same, for rows to explain: each visits every node of every tree. */
+  /** The same, for rows to explain. It is lower because each such row visits every node of every tree. */
   explainedBytes: 2 ** 24,
-  /** For a model that scores no rows: such as a forecast's series times its steps. */
+  /** The values computed by a model that scores no rows. For a forecast, that is series times steps. */
   tableValues: 1000,
 };
 
@@ -47,7 +47,7 @@ function inTurn(timeoutMs: number): (work: Work) => Promise<ScoringAnswer> {
       const deadline = new AbortController();
       const giveUp = (): void => {
         deadline.abort();
-        reject(new AssayError('ABORTED', 'The time is up.'));
+        reject(new AssayError('ABORTED', 'The request took longer than the time limit.'));
       };
       const timer = setTimeout(giveUp, timeoutMs);
       last = last
@@ -74,20 +74,20 @@ export function createDispatcher({ timeoutMs, plugins = [], notes, ...settings }
   const modules = new Set(plugins.flatMap((stage) => moduleOfStage.get(stage) ?? []));
   const scoring = new ScoringProcess(settings, [...modules]);
   const [quickTurn, largeTurn] = [inTurn(timeoutMs), inTurn(timeoutMs)];
-  /** Models with a stage that exists only as an object of this process. */
-  const staying = new WeakSet<ServedModel>();
+  /** Models with a plug-in that has no file, so that only this process can score them. */
+  const onlyHere = new WeakSet<ServedModel>();
   const warned = new WeakSet<ServedModel>();
   let isClosed = false;
 
-  const loadsThere = async (model: ServedModel): Promise<boolean> => {
-    if (staying.has(model)) return false;
+  const loadsInProcess = async (model: ServedModel): Promise<boolean> => {
+    if (onlyHere.has(model)) return false;
     try {
       await scoring.load(model);
       return true;
     } catch (error) {
       await scoring.stop();
       const lacksStage = error instanceof AssayError && error.code === 'MISSING_PLUGIN';
-      if (lacksStage) staying.add(model);
+      if (lacksStage) onlyHere.add(model);
       const why = lacksStage
         ? 'a plug-in of the model cannot be loaded there. "assay serve --plugin FILE" loads it in both.'
         : messageOf(error);
@@ -96,7 +96,7 @@ export function createDispatcher({ timeoutMs, plugins = [], notes, ...settings }
           notes,
           serveFinding(
             'serve.single-process',
-            `Large requests hold up the others, and /health, as no second process can score them: ${why}`,
+            `Large requests will delay all others, and /health too, because no second process can score them: ${why}`,
           ),
         );
       warned.add(model);
@@ -110,10 +110,10 @@ export function createDispatcher({ timeoutMs, plugins = [], notes, ...settings }
       const here: Work = (signal) => answerRequest(model, request ?? parseBody(body), settings, signal);
       if (request && isQuick(model, request, settings)) return quickTurn(here);
       return largeTurn(async (signal) => {
-        const isThere = !isClosed && (await loadsThere(model));
+        const isLoaded = !isClosed && (await loadsInProcess(model));
         if (isClosed) throw new AssayError('ABORTED', 'The server has stopped.');
         throwIfAborted(signal);
-        return isThere ? scoring.answer(body, signal) : here(signal);
+        return isLoaded ? scoring.answer(body, signal) : here(signal);
       });
     },
     close() {

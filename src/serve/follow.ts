@@ -4,12 +4,12 @@ import type { RunStore } from '../runs/store/store.js';
 import { serveFinding } from './findings.js';
 import type { ServedModel } from './served-model.js';
 
-const LOOK_EVERY_MS = 100;
-/** A failure may pass, as when the model's file is still being copied to this machine. */
+const POLL_INTERVAL_MS = 100;
+/** A failure may be temporary, as when the model's file is still being copied to this machine. */
 const RETRY_AFTER_MS = 5000;
 
 export interface Following {
-  /** A request takes the model once, so that a change in mid-request cannot touch it. */
+  /** A request calls this once, so that a promotion during the request does not affect it. */
   current(): ServedModel;
   stop(): void;
 }
@@ -20,7 +20,7 @@ export interface Watcher {
   onChange(run: string, loaded: boolean): void;
 }
 
-/** Keeps up with a name such as `loans@production`. A new model answers only once it has loaded. */
+/** Follows an alias such as `loans@production`. A new model answers only once it has loaded. */
 export function followAlias(name: string, first: ServedModel, store: RunStore, watcher: Watcher): Following {
   let model = first;
   let failed: { run?: string; at: number } | undefined;
@@ -53,7 +53,7 @@ export function followAlias(name: string, first: ServedModel, store: RunStore, w
     }
     timer?.refresh();
   };
-  timer = setTimeout(look, LOOK_EVERY_MS).unref();
+  timer = setTimeout(look, POLL_INTERVAL_MS).unref();
   return {
     current: () => model,
     stop() {

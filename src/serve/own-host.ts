@@ -9,15 +9,15 @@ const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d+)?$/i;
 const hostName = (host: string): string => host.toLowerCase().replace(/\.?(?::\d*)?$/, '');
 
 /**
- * Whether a Host header names this machine, or one of `allowed`. A web page can point a name of its own at loopback, and a
- * browser then lets it read the answers. Its requests carry that name.
+ * True if a Host header names this machine, or one of `allowed`. This stops DNS rebinding, in which a web page points its
+ * own name at loopback so that the browser lets it read the answers. Such requests carry the page's name.
  */
 export function isOwnHost(host: string | undefined, allowed: readonly string[] = []): boolean {
   const name = hostName(host ?? '');
   return LOOPBACK.test(name) || allowed.includes(name);
 }
 
-/** For a model's server. Gives the reason to refuse a Host header, if there is one. */
+/** Makes the check for a model's server. The check returns the reason to refuse a Host header, if there is one. */
 export function hostGuard(
   listensAs: string,
   allowHosts: readonly string[],

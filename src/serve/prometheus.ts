@@ -7,9 +7,9 @@ const SECONDS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 
 const DECILES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
 const STATUSES = [200, 400, 401, 403, 405, 408, 413, 500, 503];
 /** Counting more at once would keep other requests waiting. */
-const PROBABILITIES_AT_ONCE = 10_000;
+const MAX_PROBABILITIES_AT_ONCE = 10_000;
 
-/** What `GET /metrics` tells. No label holds anything that a caller sent. */
+/** The figures of `GET /metrics`. No label holds anything that a caller sent. */
 export class ServerMetrics {
   readonly registry = new Registry();
   private readonly requests;
@@ -30,8 +30,13 @@ export class ServerMetrics {
     this.requests = new Counter(about('requests_total', 'Requests for predictions.', ['status']));
     this.seconds = new Histogram({ ...about('request_duration_seconds', 'Time to answer.'), buckets: SECONDS });
     this.rows = new Counter(about('predictions_total', 'Rows predicted.', ['run']));
-    this.warnings = new Counter(about('warnings_total', 'Answers that carried a warning, as of drift.', ['run']));
-    this.probability = new Histogram({ ...about('probability', 'Of the positive class.', ['run']), buckets: DECILES });
+    this.warnings = new Counter(
+      about('warnings_total', 'Answers that carried a warning, such as one of drift.', ['run']),
+    );
+    this.probability = new Histogram({
+      ...about('probability', 'Predicted probabilities of the positive class.', ['run']),
+      buckets: DECILES,
+    });
     this.changes = new Counter(about('model_changes_total', 'Changes of the alias that is followed.', ['result']));
     new Gauge({
       ...about('model_info', 'The model that answers.', ['experiment', 'run']),
@@ -66,7 +71,7 @@ export class ServerMetrics {
     this.rows.inc({ run }, predictions);
     if (warned) this.warnings.inc({ run });
     for (let row = 0; row < probabilities.length; row++) {
-      if (row > 0 && row % PROBABILITIES_AT_ONCE === 0) await setImmediate();
+      if (row > 0 && row % MAX_PROBABILITIES_AT_ONCE === 0) await setImmediate();
       this.probability.observe({ run }, probabilities[row]);
     }
   }

@@ -1,4 +1,4 @@
-// From the bytes of a request to its rows and options.
+// Parses the body of a request into its rows and options.
 import { isUtf8 } from 'node:buffer';
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
@@ -17,7 +17,7 @@ const requestBody = z.strictObject({
 
 export type RequestBody = z.output<typeof requestBody>;
 
-/** A double would change the last digits of a long id. */
+/** Puts very long integers in quotes, because parsing them as doubles would change the last digits of an id. */
 function withLongNumbersAsText(json: string): string {
   if (!/(?<![.\d])\d{16}/.test(json)) return json;
   return json.replace(/"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g, (token) =>

@@ -5,7 +5,7 @@ import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted, messageOf } from '../core/errors.js';
 import { serveFinding } from './findings.js';
 
-/** Past this, a slow disk costs lines of the log and not the server's memory. */
+/** When more than this waits for a slow disk, new lines are dropped, so that the server's memory stays bounded. */
 const MAX_WAITING_BYTES = 2 ** 26;
 const NEWLINE = 10;
 
@@ -29,7 +29,7 @@ async function lastByte(path: string, size: bigint): Promise<number> {
 
 async function openFile(path: string): Promise<LogFile> {
   await mkdir(dirname(path), { recursive: true });
-  // The rows are people's data.
+  // Only the owner may read the log, because the rows may hold personal data.
   const handle = await open(path, 'a', 0o600);
   const stats = await handle.stat({ bigint: true });
   const last = stats.isFile() && stats.size > 0 ? await lastByte(path, stats.size).catch(() => NEWLINE) : NEWLINE;
@@ -43,7 +43,7 @@ export class RequestLog {
   private waiting: Buffer[] = [];
   private waitingBytes = 0;
   private writing?: Promise<void>;
-  /** Since the last report of them. */
+  /** The number of rows that were not logged since the last report. */
   private lost = 0;
 
   private constructor(
@@ -132,13 +132,13 @@ export class RequestLog {
     } catch (error) {
       const whole = lines.subarray(0, written).lastIndexOf(NEWLINE) + 1;
       this.lose(lines.subarray(whole), reasonOf(error));
-      if (written > whole) await this.takeBack(written - whole);
+      if (written > whole) await this.removePartialLine(written - whole);
       return false;
     }
   }
 
-  /** Removes the part of a line that a full disk had room for. */
-  private async takeBack(bytes: number): Promise<void> {
+  /** Removes the incomplete line that a write to a full disk leaves. */
+  private async removePartialLine(bytes: number): Promise<void> {
     const { handle } = this.file;
     try {
       const { size } = await handle.stat();

@@ -1,4 +1,4 @@
-// The server's end of the process that answers large requests. A thread would not do: it cannot be stopped safely
+// The server's handle on the process that answers large requests. A thread would not do: it cannot be stopped safely
 // inside DuckDB, and running out of memory there can end the whole server.
 import { type ChildProcess, fork } from 'node:child_process';
 import { AssayError, type ErrorCode, type ErrorDetails, throwIfAborted } from '../core/errors.js';
@@ -9,13 +9,13 @@ import type { ServedModel } from './served-model.js';
 
 /** A model to load, or a request for the model that was loaded last. */
 export type Job = ({ bytes: Buffer; file: string; pluginModules: string[] } | { body: Buffer }) & {
-  /** In every job, as a program may change the rows of a further table between requests. */
+  /** Sent with every job, because a program may change the rows of a further table between requests. */
   settings: AnswerSettings;
 };
 
 export interface ScoringReply {
   answer?: ScoringAnswer;
-  /** With no code, it is a bug. */
+  /** An error with no code is a bug in Assay. */
   fault?: ErrorDetails & { code?: ErrorCode; message: string };
 }
 

@@ -29,7 +29,7 @@ export async function listen(
   { host, port, timeoutMs, keepAliveMs }: ListenOptions,
 ): Promise<Listening> {
   const limits = { requestTimeout: timeoutMs, headersTimeout: timeoutMs, connectionsCheckingInterval: CHECK_MS };
-  // The name stands in where a request in HTTP/1.0 has no Host header.
+  // This name is used where a request in HTTP/1.0 has no Host header.
   const listener = getRequestListener(app.fetch, { hostname: 'localhost' });
   let keepsAlive = true;
   const server = createServer({ ...limits, keepAliveTimeout: keepAliveMs }, (request, response) => {
@@ -39,7 +39,7 @@ export async function listen(
   const sockets = new Set<Socket>();
   server.on('connection', (socket) => sockets.add(socket.on('close', () => sockets.delete(socket))));
   const closeIdle = (): void => {
-    // Node takes a connection for idle while its answer is still being sent, and for busy before its first request.
+    // Node treats a connection as idle while its answer is still being sent, and as busy before its first request.
     if (![...sockets].some((socket) => socket.writableLength > 0)) server.closeIdleConnections();
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   };
@@ -60,7 +60,7 @@ export async function listen(
     },
     async close() {
       keepsAlive = false;
-      // A kept-alive connection stays open after its answer, and would hold the server.
+      // A kept-alive connection stays open after its answer, and would keep the server from closing.
       const sweep = setInterval(closeIdle, CHECK_MS / 10);
       // A request may take that long to arrive, and as long again to be answered.
       const deadline = setTimeout(() => server.closeAllConnections(), 2 * timeoutMs);

@@ -1,6 +1,9 @@
 const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
-/** Plain data as JavaScript. Text stays text, also in a line comment or an HTML script element. */
+/**
+ * Writes plain data as JavaScript. Text is escaped so that it is safe in a line comment and in an HTML script element
+ * too.
+ */
 export function literal(value: unknown): string {
   if (typeof value === 'string')
     return JSON.stringify(value).replace(/[<\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, escaped);

@@ -29,12 +29,15 @@ const EXPRESSIONS: Record<ProgramStep[0], (a: string, b: string, c: string) => s
   Where: (a, b, c) => `${a} ? ${b} : ${c}`,
 };
 
-/** Spellings that can be read one way only, whatever training saw. */
+/** Unambiguous date formats, which are accepted whatever format training saw. */
 const YEAR_FIRST = ['yyyy-MM-dd', 'yyyy/MM/dd'];
 
 const readable = (name: string): object => ({ ...dateFormat(name), pattern: undefined });
 
-/** Steps as statements of `predict(row)`. A blank text is null. A model's content enters only through `literal`. */
+/**
+ * Writes steps as the statements of `predict(row)`. A blank text is null. A model's content enters only through
+ * `literal`.
+ */
 export class JsProgram implements Program {
   readonly format = 'JavaScript';
   /** The source of the functions that the statements call. */
@@ -60,7 +63,7 @@ export class JsProgram implements Program {
     return name;
   }
 
-  /** Values in an array that every call uses again. */
+  /** Puts the values into an array that is reused by every call of `predict`. */
   private list(values: readonly string[]): string {
     const list = this.constant(`new Float64Array(${values.length})`);
     this.statements.push(values.map((value, at) => `${list}[${at}] = ${value};`).join(' '));
@@ -103,7 +106,7 @@ export class JsProgram implements Program {
     return terms.map((_, at) => `${found}[${at}]`);
   }
 
-  /** What a call gives depends on what its list holds at the time, so it is never taken for an earlier call. */
+  /** Unlike `variable`, this never reuses an equal expression, because the array that it reads may have changed. */
   private call(expression: string, helper: string): string {
     const name = this.variable(expression, helper);
     this.variables.delete(expression);

@@ -1,5 +1,5 @@
-// The part of an exported module that reads a row's fields, as data/from-rows.ts does, and from the same patterns.
-// The tests give both the same odd values.
+// The part of an exported module that reads a row's fields. It follows data/from-rows.ts and uses the same patterns.
+// The tests check that both read unusual values alike.
 import { PADDING } from '../../core/table/padding.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { ACCOUNTING_ZERO, BLANK_MARKS, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
@@ -13,12 +13,12 @@ function fail(message, code = 'INVALID_DATA') {
   throw Object.assign(new Error(message), { code });
 }
 
-function misfit(value, name, wanted) {
+function refuseValue(value, name, wanted) {
   const shown = typeof value === 'string' ? JSON.stringify(value.slice(0, 40)) : value;
   fail('Column "' + name + '" holds ' + shown + ', which is not ' + wanted + '.');
 }
 
-// A name may differ in case and in the spaces around it, where only one field then matches.
+// A field's name may differ in case and in surrounding spaces, as long as only one field matches.
 function given(row, name) {
   if (Object.hasOwn(row, name)) return row[name];
   const loosely = (key) => key.trim().toLowerCase();
@@ -82,7 +82,7 @@ function readBoolean(value, name) {
   const text = unpadded(spelled(value, name));
   if (isBlank(text)) return null;
   if (${literal(TRUE_WORDS)}.includes(text.toLowerCase())) return 'true';
-  return ${literal(FALSE_WORDS)}.includes(text.toLowerCase()) ? 'false' : misfit(text, name, 'true or false');
+  return ${literal(FALSE_WORDS)}.includes(text.toLowerCase()) ? 'false' : refuseValue(text, name, 'true or false');
 }`;
 
 export const READ_NUMBER = String.raw`
@@ -109,13 +109,13 @@ function parseNumber(raw, name, { mark, hasPercent, isWhole }) {
   const text = unpadded(raw);
   if (isBlank(text)) return ACCOUNTING_ZERO.test(raw) && !BLANKS.includes(text) ? 0 : NaN;
   const [point, comma] = [numberWith('.', text), numberWith(',', text)];
-  let value = point ?? comma ?? misfit(text, name, 'a number');
+  let value = point ?? comma ?? refuseValue(text, name, 'a number');
   if (comma !== undefined && comma !== value) {
-    if (!mark && !PLAIN_NUMBER.test(text)) misfit(text, name, 'clear about its decimal mark');
+    if (!mark && !PLAIN_NUMBER.test(text)) refuseValue(text, name, 'clear about its decimal mark');
     if (mark === ',') value = comma;
   }
-  if (!hasPercent && text.includes('%')) misfit(text, name, 'a plain number, as in training');
-  if (isWhole && Math.abs(value) > Number.MAX_SAFE_INTEGER) misfit(text, name, 'short enough for a double');
+  if (!hasPercent && text.includes('%')) refuseValue(text, name, 'a plain number, as in training');
+  if (isWhole && Math.abs(value) > Number.MAX_SAFE_INTEGER) refuseValue(text, name, 'short enough for a double');
   return value;
 }
 
@@ -145,7 +145,7 @@ function timeWith({ regex, groups, count, shortYear, firstYear, namedMonth }, te
   if (zone === undefined) return time;
   const [, sign, zoneHours = 0, zoneMinutes = 0] = /([-+])(\d\d):?(\d\d)?/.exec(zone) ?? [];
   const offset = (sign === '-' ? -60000 : 60000) * (zoneHours * 60 + Number(zoneMinutes));
-  // Midnight with an offset names a day.
+  // In a date column, midnight with an offset means that day, so the offset is ignored.
   return isDay && offset !== 0 && time % ${DAY_MS} === 0 ? time : wallClock(time - offset);
 }
 
@@ -157,5 +157,5 @@ function readTime(value, name, { formats, isDay }) {
     if (times.size > 1) break;
     if (times.size === 1) return [...times][0];
   }
-  misfit(text, name, 'a Date, or a time that is written as in training or as 2024-12-31');
+  refuseValue(text, name, 'a Date, or a time that is written as in training or as 2024-12-31');
 }`;

@@ -1,4 +1,4 @@
-// The functions that an exported module scores with. It holds those that it uses.
+// The source of the scoring functions in an exported module. A module includes only those that it uses.
 import { type Ensemble, leafWidth } from '../../estimators/trees/state.js';
 import { literal } from './literal.js';
 

@@ -8,7 +8,7 @@ import { Graph, ML_DOMAIN } from './graph.js';
 import { OnnxProgram } from './program.js';
 import { type Element, encodeModel, tensor, textTensor, valueInfo } from './protocol.js';
 
-/** Those of ONNX 1.16, the first with trees in double precision. */
+/** The versions of ONNX 1.16, the first release with trees in double precision. */
 const VERSIONS = {
   irVersion: 10,
   opsetImport: [

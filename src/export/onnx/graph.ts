@@ -17,7 +17,7 @@ interface Node {
 export class Graph {
   private readonly nodes: Node[] = [];
   private readonly constants: (Tensor & { name: string })[] = [];
-  /** What has been made already, so that the same step is made once. */
+  /** The nodes and constants made so far, so that equal ones are shared. */
   private readonly known = new Map<string, string>();
   private count = 0;
 
@@ -73,7 +73,7 @@ export class Graph {
     return this.node('Gather', [this.constant(items), this.cast(positions, 'int64')]);
   }
 
-  /** Values side by side: [N, their number]. */
+  /** Joins values as the columns of one matrix. */
   matrix(columns: readonly string[]): string {
     return this.node('Concat', columns, { axis: 1 });
   }
@@ -85,7 +85,7 @@ export class Graph {
     );
   }
 
-  /** Without what the outputs do not depend on, of which runtimes warn. */
+  /** The nodes and constants that the outputs depend on. Runtimes warn about unused ones. */
   partsFor(outputs: readonly string[]): { node: Node[]; initializer: Tensor[] } {
     const needed = new Set(outputs);
     const node = this.nodes.toReversed().filter(({ input, output }) => {

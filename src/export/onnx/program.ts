@@ -11,13 +11,13 @@ import { tensor, textTensor } from './protocol.js';
 import { categoryOf, hasTerms, literally, matchesPadded, positionAmong } from './text.js';
 import { treeScores } from './trees.js';
 
-/** Beyond the year 9999. Seconds or milliseconds that are given by mistake are larger. */
+/** A day after the year 9999. A larger value is probably a count of seconds or milliseconds, given by mistake. */
 const MAX_DAYS = 3e6;
 
-/** Steps as ONNX nodes. A blank text is the empty one. */
+/** Writes steps as ONNX nodes. A blank text is the empty string. */
 export class OnnxProgram implements Program {
   readonly format = 'ONNX';
-  /** Each is 0, unless computing it fails. */
+  /** Nodes that give 0 when their check passes, and fail the run otherwise. */
   private readonly checks = new Set<string>();
 
   /** `blanks` are the further values that the experiment reads as blank. */
@@ -76,7 +76,7 @@ export class OnnxProgram implements Program {
     return this.graph.gather(tensor('double', items), position);
   }
 
-  /** A binary search, unrolled, in numbers that are filled up to a power of two. */
+  /** An unrolled binary search. The numbers are padded to a power of two. */
   countBelow(ascending: ArrayLike<number>, value: string): string {
     const size = 2 ** Math.ceil(Math.log2(Math.max(ascending.length, 1) + 1));
     const filled = new Float64Array(size).fill(Number.POSITIVE_INFINITY);
@@ -120,7 +120,7 @@ export class OnnxProgram implements Program {
     this.checks.add(this.graph.node('Gather', [this.graph.constant(tensor('double', [0])), position], {}, { name }));
   }
 
-  /** The same value, which cannot be computed without passing every check. */
+  /** The same value, made to depend on every check, so that a runtime cannot skip them. */
   checked(value: string): string {
     return [...this.checks].reduce((sum, zero) => this.step('Add', sum, zero), value);
   }

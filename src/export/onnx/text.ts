@@ -5,11 +5,11 @@ import { cannotWrite } from '../program/program.js';
 import type { Graph } from './graph.js';
 import { textTensor } from './protocol.js';
 
-/** Few enough for one pattern to stay well inside RE2's limit on memory. */
-const CHARACTERS_IN_PATTERN = 10_000;
+/** Keeps each pattern well inside RE2's memory limit. */
+const MAX_PATTERN_CHARACTERS = 10_000;
 const NO_CHARACTER = '[^\\x00-\\x{10ffff}]';
 
-/** Any character but a letter or a digit is written as its code, so that none is taken for syntax. */
+/** Escapes text for a pattern: every character but a letter or a digit is written as its code. */
 export const literally = (text: string): string =>
   text.replace(/[^A-Za-z0-9]/gu, (character) => `\\x{${character.codePointAt(0)?.toString(16)}}`);
 
@@ -30,7 +30,7 @@ function isPaddedOneOf(text: string, texts: readonly string[], graph: Graph): st
   for (const one of texts) {
     if (one.length >= room) {
       groups.push([]);
-      room = CHARACTERS_IN_PATTERN;
+      room = MAX_PATTERN_CHARACTERS;
     }
     groups[groups.length - 1].push(literally(one));
     room -= one.length + 1;
@@ -38,13 +38,16 @@ function isPaddedOneOf(text: string, texts: readonly string[], graph: Graph): st
   return groups.map((group) => matchesPadded(text, group, graph)).reduce((a, b) => graph.node('Or', [a, b]));
 }
 
-/** The position of a text, with or without padding, or else the number of categories. */
+/**
+ * The position of a text among the categories, with or without its padding. An unseen text gives the number of
+ * categories.
+ */
 export function categoryOf(text: string, categories: readonly string[], graph: Graph): string {
   const unseen = categories.length;
   const exact = positionAmong(text, unseen ? categories : [''], graph);
   const isExact = graph.node('LessOrEqual', [0, exact]);
   const doubtful = graph.node('Where', [isExact, graph.constant(textTensor([''])), text]);
-  // One pattern for each binary digit of the distance from `unseen`, in place of one for each category.
+  // To need few patterns, each one matches the categories whose distance from `unseen` has a certain bit set.
   let position: string | number = unseen;
   for (let digit = 1; digit <= unseen; digit *= 2) {
     const having = categories.filter((category, at) => (unseen - at) & digit && category === unpadded(category));
@@ -55,7 +58,10 @@ export function categoryOf(text: string, categories: readonly string[], graph: G
   return graph.node('Where', [isExact, exact, position]);
 }
 
-/** Whether the text has each term. In place of folding the text, a term's character matches all that fold to it. */
+/**
+ * Whether the text has each term. The text is not folded; each character of a term matches every character that folds
+ * to it.
+ */
 export function hasTerms(text: string, terms: readonly string[], { from, to }: Folding, graph: Graph): string[] {
   const targets = [...to];
   const folded = new Map([...from].map((character, at) => [character, targets[at]]));

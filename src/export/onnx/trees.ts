@@ -13,8 +13,8 @@ interface Term {
 const shape = (graph: Graph, ...dims: number[]): string => graph.constant(tensor('int64', dims));
 
 /**
- * The features, and after them a column for each split on categories, which is 0 where a row goes left. Every split
- * is then one on a threshold. onnxruntime unrolls a split on a set into a branch, with its subtree, for each member.
+ * The features, followed by a column for each categorical split, which is 0 where a row goes left. Every split then
+ * tests a threshold. Otherwise onnxruntime would copy a categorical split's subtree for each category in its set.
  */
 function withSetColumns(
   { trees, categorySets }: Ensemble,
@@ -87,7 +87,7 @@ function addTerms(
     }
     for (let leaf = 0; leaf <= tree.feature.length; leaf++) leaves.push({ target, value: leafValue(leaf) });
     if (tree.feature.length > 0) continue;
-    // A root must be a split, so a lone leaf stands on both sides of one.
+    // A root must be a split, so a tree with one leaf gets a split that has this leaf on both sides.
     splits.push({ column: 0, threshold: 0, blankLeft: 0, left: moved(~0), right: moved(~1) });
     leaves.push({ target, value: leafValue(0) });
   }

@@ -1,4 +1,4 @@
-// Column operations as steps.
+// Translates column operations into steps.
 import {
   type ColumnOperation,
   type ColumnOperations,
@@ -22,7 +22,7 @@ export interface ProgramColumn extends NamedValue {
 
 type Columns = readonly ProgramColumn[];
 
-/** Each column that has an entry gives way to numbers. */
+/** Replaces each column that has an entry with the numeric columns that `make` gives. */
 function replace<Entry extends { name: string }>(
   entries: readonly Entry[],
   columns: Columns,
@@ -46,7 +46,7 @@ const unlessBlank = (value: string, result: string, blank: number | undefined, p
 /** Whether a double would lose digits of this category. */
 export const isLongInteger = (text: string): boolean => /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text));
 
-/** Numbers and times are matched by value, so that no format need spell them. */
+/** Numbers and times are matched by value, so that an export never has to format them as text. */
 function categoryOf({ name, kind, value }: ProgramColumn, categories: readonly string[], program: Program): string {
   if (kind === 'text') return program.categoryOf(value, categories);
   if (categories.some((text) => isLongInteger(text) && String(Number(text)) !== text)) {
@@ -106,7 +106,7 @@ const STEPS: Translation<ColumnOperations, [Columns, Program], Columns> = {
   bucket: (operation, columns, program) =>
     replace(operation.columns, columns, (column, { edges, ties = 'above', values, blank, specials = [] }) => {
       const value = numbersOf(column);
-      // Mirrored, the edges that a value equals are counted with those beneath it.
+      // `countBelow` leaves out an edge that equals the value. Negating both puts such a value in the bin above.
       const mirrored = edges.map((edge) => -edge).reverse();
       const binned =
         ties === 'below'

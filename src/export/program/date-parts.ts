@@ -9,7 +9,7 @@ const LEAP_DAYS_BEFORE_1970 = 477;
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
 const DAYS_BEFORE_MARCH = DAYS_BEFORE_MONTH[2];
 
-/** As `PART_OF`, by arithmetic alone, of a double that counts milliseconds. */
+/** Computes what `PART_OF` does, with arithmetic alone. `time` is in milliseconds. */
 export function datePart(part: DatePart, time: string, program: Program): string {
   const step = program.step.bind(program);
   const whole = (value: string, unit: number): string => step('Floor', step('Div', value, unit));
@@ -25,7 +25,7 @@ export function datePart(part: DatePart, time: string, program: Program): string
     const leapDays = step('Add', step('Sub', whole(past, 4), whole(past, 100)), whole(past, 400));
     return step('Add', step('Mul', step('Sub', year, 1970), 365), step('Sub', leapDays, LEAP_DAYS_BEFORE_1970));
   };
-  // The calendar strays under three days from the mean year, so this is the year or the one after.
+  // The calendar stays within three days of the mean year, so this guess is the right year or the next.
   const guess = step('Add', whole(step('Add', day, 3), MEAN_YEAR), 1970);
   const year = step('Sub', guess, oneIf(step('Less', day, firstDayOf(guess)), program));
   if (part === 'year') return year;

@@ -1,4 +1,4 @@
-// A whole model as steps.
+// Translates a whole model into steps.
 
 import { listOf } from '../../core/errors.js';
 import { blendOf, blendOperations, memberOperations, pipelinesIn, scoreCountOf } from '../../core/stage/blend.js';
@@ -31,7 +31,7 @@ function requireExportable(model: ModelData, program: Program): asserts model is
   );
 }
 
-/** The model's columns. One of whole numbers that a double cannot hold is text, as it was in training. */
+/** The model's columns. A column of integers that are too long for a double is read as text, as it was in training. */
 function inputColumns({ columns, pipeline }: RowBody, program: Program, registry: Registry): ColumnSchema[] {
   const long = pipelinesIn(pipeline)
     .flatMap(({ stages }) => stages.flatMap((stage) => featureOperations(stage, registry, program.format)))
@@ -68,7 +68,10 @@ function writePipeline(
   return writeScores(estimatorOperations(estimator, registry, program.format), values, program, offset);
 }
 
-/** Adds the steps from the model's columns to those of `assay predict`, or refuses by name what has none. */
+/**
+ * Adds the steps that compute the columns of `assay predict`. Throws an error that names any stage that cannot be
+ * exported.
+ */
 export async function writeModel(
   model: ModelData,
   program: Program,
@@ -78,7 +81,7 @@ export async function writeModel(
   const { body, traits } = model;
   const columns = inputColumns(body, program, registry);
   for (const { estimator } of pipelinesIn(body.pipeline)) estimatorOperations(estimator, registry, program.format);
-  // Loading refuses damaged state.
+  // Loading checks that the saved state is not damaged.
   await loadPipeline(body.pipeline, registry);
   const inputs = columns.map((column): ProgramColumn => {
     const { name, type } = column;

@@ -10,23 +10,26 @@ import type { Ensemble } from '../../estimators/trees/state.js';
 /** The name of what an earlier step gave, or a constant. */
 export type Operand = string | number;
 
-/** Named as ONNX names them, and with the meaning that IEEE 754 gives them. */
+/** The steps have ONNX's names, and follow IEEE 754. */
 export type ProgramStep =
   | [name: 'Exp' | 'Log' | 'Floor' | 'Abs' | 'IsNaN' | 'Not', Operand]
   | [name: 'Add' | 'Sub' | 'Mul' | 'Div' | 'Pow' | 'Less' | 'LessOrEqual' | 'Equal' | 'Or', Operand, Operand]
   | [name: 'Where', condition: string, ifTrue: Operand, ifFalse: Operand];
 
-/** Each method adds steps, and names what they give. */
+/** Each method adds steps, and returns the names of their results. */
 export interface Program {
   /** For messages. */
   readonly format: string;
-  /** Text for a column of text or booleans; else a double, which for a time counts milliseconds, with NaN for a blank. */
+  /** Text and booleans are read as text. The rest are doubles, with NaN for a blank; a time is in milliseconds. */
   input(column: ColumnSchema): string;
   step(...step: ProgramStep): string;
   itemAt(items: ArrayLike<number>, position: string): string;
-  /** How many of the ascending numbers are below the value. None is below NaN. */
+  /** How many of the ascending numbers are below the value. For NaN it is 0. */
   countBelow(ascending: ArrayLike<number>, value: string): string;
-  /** The position of a text, or else of that text without padding. Unseen, it is their number; blank, NaN. */
+  /**
+   * The position of a text, with or without its padding. An unseen text gives the number of categories, and a blank
+   * gives NaN.
+   */
   categoryOf(text: string, categories: readonly string[]): string;
   /** For each term, 1 or 0: see the operation `terms`. */
   findTerms(text: string, terms: readonly string[], folding: Folding): string[];
@@ -41,7 +44,7 @@ export const cannotWrite = (what: string, { format }: Pick<Program, 'format'>, h
     hint: hint ?? 'Score with `assay predict` or `assay serve`.',
   });
 
-/** Of the first term, and each further one, from the left. */
+/** Adds the terms from left to right. */
 export const sumOf = (terms: readonly string[], program: Program): string =>
   terms.reduce((total, term) => program.step('Add', total, term));
 

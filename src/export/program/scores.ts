@@ -1,4 +1,4 @@
-// Score operations as steps, in the order of arithmetic that the estimators use.
+// Translates score operations into steps. The order of the arithmetic is the estimators' own, so that rounding matches.
 import {
   type CentreNode,
   type LinkName,
@@ -23,7 +23,7 @@ function normalCdf(x: string, program: Program): string {
   return program.step('Where', program.step('Less', 0, x), program.step('Sub', 1, tail), tail);
 }
 
-const UNDO: Record<LinkName, (score: string, program: Program) => string> = {
+const INVERSE_LINKS: Record<LinkName, (score: string, program: Program) => string> = {
   identity: (score) => score,
   log: (score, program) => program.step('Exp', score),
   inverse: (score, program) => program.step('Div', 1, score),
@@ -88,7 +88,7 @@ const STEPS: Translation<ScoreOperations, [Values, Program, offset?: string], Va
     scores.map((score) =>
       typeof link === 'number'
         ? program.step('Pow', clamp(score, 0, Number.POSITIVE_INFINITY, program), 1 / link)
-        : UNDO[link](score, program),
+        : INVERSE_LINKS[link](score, program),
     ),
 
   link: ({ link }, shares, program) =>

@@ -3,7 +3,7 @@ import { DAYS_SINCE_FIRST_MONDAY, type DatePart, HOUR_MS, MINUTE_MS } from '../.
 import { DAY_MS } from '../../core/table/time.js';
 import { double } from './expressions.js';
 
-/** As `PART_OF`, of a double that counts milliseconds. */
+/** Computes in SQL what `PART_OF` does. `time` is a double, in milliseconds. */
 export function datePartSql(part: DatePart, time: string, dialect: Dialect): string {
   const whole = (unit: number): string => `floor(${time} / ${double(unit)})`;
   const remainder = (value: string, size: number): string => `(${value} - ${size} * floor(${value} / ${double(size)}))`;

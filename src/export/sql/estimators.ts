@@ -33,7 +33,7 @@ function normalCdf(x: string, query: Query): string {
   return cases([[`${x} > 0e0`, `1e0 - ${tail}`]], tail);
 }
 
-function undoLink(link: LinkName | number, score: string, query: Query): string {
+function inverseLink(link: LinkName | number, score: string, query: Query): string {
   switch (link) {
     case 'identity':
       return score;
@@ -117,7 +117,7 @@ const SQL: Translation<ScoreOperations, [values: readonly string[], query: Query
     inverseLink: ({ link }, scores, query) =>
       query.step(
         'mean',
-        scores.map((score) => undoLink(link, score, query)),
+        scores.map((score) => inverseLink(link, score, query)),
       ),
 
     link: ({ link }, shares, query) =>
@@ -135,7 +135,7 @@ const SQL: Translation<ScoreOperations, [values: readonly string[], query: Query
       ),
   };
 
-/** Adds an estimator's operations to the query, and names what they give. */
+/** Adds an estimator's operations to the query, and returns the names of their results. */
 export const compileScores = (
   operations: readonly ScoreOperation[],
   features: readonly string[],

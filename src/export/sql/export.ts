@@ -14,18 +14,18 @@ export interface SqlExportOptions {
   table?: string;
   /** The further tables that the model's prep reads, by their names in the experiment. */
   tables?: Record<string, string>;
-  /** For `rfm` and like stages: the day from which recency is counted. */
+  /** For stages such as `rfm`: the day from which recency is counted. */
   asOf?: string;
   /** The stages of your own that the model was trained with. */
   plugins?: readonly Plugin[];
 }
 
-/** The first with the `lambda` keyword. The arrows of older ones are deprecated in it. */
+/** The first DuckDB release with the `lambda` keyword. It deprecates the arrow syntax that older releases need. */
 export const OLDEST_DUCKDB = '1.3';
 
 const NAME_PART = /"((?:[^"]|"")+)"|`((?:[^`]|``)+)`|[^."`]+/g;
 
-/** Dots part a catalog, a schema and a table, except between quotes. */
+/** Dots separate a catalog, a schema and a table, except between quotes. */
 function quoteTable(name: string, dialect: Dialect): string {
   const parts = [...name.matchAll(NAME_PART)];
   if (parts.length === 0 || parts.map(([written]) => written).join('.') !== name) {
@@ -54,7 +54,7 @@ function tableNames({ inputs }: ModelData, { dialect, table, tables = {} }: SqlE
   });
 }
 
-/** What SQL that the user wrote in prep may depend on. */
+/** The session settings that the user's SQL in prep may depend on. */
 function settingsOf({ timezone }: ModelData, dialect: Dialect): string[] {
   return dialect === 'spark'
     ? [
@@ -84,7 +84,7 @@ export async function exportSql(model: ModelData, options: SqlExportOptions, not
       notes,
       exportFinding(
         'export.spark-variable',
-        'A name holds "${", which Spark may take for a variable. Run the SQL with spark.sql.variable.substitute off.',
+        'A name contains "${", which Spark may read as a variable. Run the SQL with spark.sql.variable.substitute off.',
       ),
     );
   }

@@ -2,9 +2,9 @@
 import { type Dialect, quoteValue } from '../../core/sql.js';
 
 /** Both engines limit the depth of an expression, and a chain of additions is as deep as it is long. */
-const LONGEST_CHAIN = 100;
+const MAX_CHAIN_LENGTH = 100;
 
-/** Without an exponent, both engines would read a decimal. */
+/** A DOUBLE literal. Without an exponent, both engines would read it as a DECIMAL. */
 export function double(value: number): string {
   if (!Number.isFinite(value)) return `CAST('${value}' AS DOUBLE)`;
   const digits = String(value).includes('e') ? String(value) : `${value}e0`;
@@ -33,7 +33,7 @@ export const mapped = (items: string, name: string, value: string, dialect: Dial
     ? `transform(${items}, ${name} -> ${value})`
     : `list_transform(${items}, lambda ${name}: ${value})`;
 
-/** Folds a list from the left. `step` speaks of the two `names`: the result so far, and the item. */
+/** Folds a list from the left. `step` uses the two `names`: those of the result so far and of the item. */
 export const fold = (items: string, start: string, names: string, step: string, dialect: Dialect): string =>
   dialect === 'spark'
     ? `aggregate(${items}, ${start}, (${names}) -> ${step})`
@@ -41,7 +41,7 @@ export const fold = (items: string, start: string, names: string, step: string, 
 
 /** Adds from left to right: another order would round differently, and could tip a row over a threshold. */
 export function sumOf(terms: readonly string[], dialect: Dialect): string {
-  if (terms.length <= LONGEST_CHAIN) return terms.join(terms.length > 3 ? '\n      + ' : ' + ') || double(0);
+  if (terms.length <= MAX_CHAIN_LENGTH) return terms.join(terms.length > 3 ? '\n      + ' : ' + ') || double(0);
   return fold(list(terms, dialect), double(0), 'total, term', 'total + term', dialect);
 }
 
@@ -59,16 +59,16 @@ export const clamp = (value: string, low: number, high: number): string =>
 
 export const sigmoid = (value: string): string => `1e0 / (1e0 + exp(-(${value})))`;
 
-/** Straight lines between corners, level beyond the ends. A binary search finds the stretch. */
+/** Interpolates linearly between the corners, and is constant beyond the ends. A binary search finds the segment. */
 export function piecewiseLinear(x: string, corners: ArrayLike<number>, heights: ArrayLike<number>): string {
-  // Stretch k ends at corner k; the first and the last are unbounded.
-  const stretch = (k: number): string => {
+  // Segment k ends at corner k; the first and the last are unbounded.
+  const segment = (k: number): string => {
     if (k === 0 || k === corners.length || heights[k] === heights[k - 1]) return double(heights[Math.max(0, k - 1)]);
     const share = `(${x} - ${double(corners[k - 1])}) / ${double(corners[k] - corners[k - 1])}`;
     return `${double(heights[k - 1])} + ${double(heights[k] - heights[k - 1])} * (${share})`;
   };
   const search = (first: number, last: number): string => {
-    if (first === last) return stretch(first);
+    if (first === last) return segment(first);
     const middle = (first + last) >> 1;
     return cases([[`${x} <= ${double(corners[middle])}`, search(first, middle)]], search(middle + 1, last));
   };

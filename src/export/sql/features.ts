@@ -17,19 +17,19 @@ import { datePartSql } from './date-parts.js';
 import { cases, clamp, double, failure, itemAt, list, positionIn, sumOf } from './expressions.js';
 import type { Query } from './query.js';
 
-/** A column as the feature stages see it: text, or a double, which for a time counts milliseconds. Blanks are NULL. */
+/** A column as the feature stages see it: text or a double. A time is in milliseconds. Blanks are NULL. */
 export interface FeatureSqlColumn {
   name: string;
   kind: Column['kind'];
   sql: string;
-  /** For whole numbers as they were read: their digits, which a double may not hold. */
+  /** For an integer column that no stage has changed: its digits as text, since a double may not hold them all. */
   digits?: string;
 }
 
 /** Something to be counted: `sql` is true in the rows whose value an operation changes. */
 export type TermTally = Omit<Count, 'count'> & { sql: string };
 
-/** Hears of each change that is counted. */
+/** Called for each kind of change that is counted. */
 type OnChange = (kind: keyof typeof COUNTED, column: string, sql: string) => void;
 
 function converted(value: string, kind: Column['kind'], dialect: Dialect): string {
@@ -41,7 +41,7 @@ function converted(value: string, kind: Column['kind'], dialect: Dialect): strin
     : `CAST(epoch_ms(CAST(${time} AS TIMESTAMP)) AS DOUBLE)`;
 }
 
-/** `values` name the columns as the table holds them. */
+/** Casts the columns to text or doubles. `values` are their names in the query, before the cast. */
 export function typedColumns(
   schema: readonly ColumnSchema[],
   values: readonly string[],
@@ -60,7 +60,7 @@ export function typedColumns(
   }));
 }
 
-/** One step of the query, in which each column that has an entry gives way to numbers. */
+/** Adds one step to the query, which replaces each column that has an entry with numeric columns. */
 function replaceColumns<Entry extends { name: string }>(
   title: string,
   entries: readonly Entry[],
@@ -116,7 +116,7 @@ function categoryPosition(
   return positionIn(list(values.map(double), dialect), `${sql} + 0e0`, dialect);
 }
 
-/** The one of `values` that stands for the bin of a number that is not NULL. */
+/** Picks from `values` by the bin that a number falls in. The number must not be NULL. */
 export const binValue = (sql: string, { edges, ties = 'above' }: Binning, values: readonly string[]): string =>
   cases(
     edges.map((edge, bin) => [`${sql} ${ties === 'above' ? '<' : '<='} ${double(edge)}`, values[bin]]),

@@ -9,7 +9,7 @@ export interface QueryPart {
 
 /**
  * A chain of SELECTs, each adding values to those before it, so that no expression is written twice.
- * Values have names of our own: the user's names appear only where the chain starts and ends.
+ * Values get generated names, so the user's names appear only where the chain starts and ends.
  */
 export class Query {
   private readonly parts: QueryPart[] = [];
@@ -56,7 +56,7 @@ export class Query {
     return this.value(extreme, positionIn(list(values, this.dialect), best, this.dialect));
   }
 
-  /** The whole statement. `before` holds the queries that the source stems from. */
+  /** The whole statement. `before` holds the queries that the source is built from. */
   select(items: readonly string[], before: readonly QueryPart[] = []): string {
     const parts = [...before, ...this.parts].map(({ name, sql }) => `${name} AS (\n${sql}\n)`);
     return `WITH ${parts.join(',\n')}\nSELECT\n  ${items.join(',\n  ')}\nFROM ${this.source}`;

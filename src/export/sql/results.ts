@@ -12,7 +12,7 @@ export interface SqlResult {
   sql: string;
 }
 
-/** The column's value in the row that `position` names. */
+/** SQL that gives the column's value at `position`, which is an SQL expression. */
 export function lookUp(column: Column, position: string, dialect: Dialect): SqlResult {
   const { length } = column.kind === 'text' ? column.codes : column.values;
   const isFractional = column.kind === 'number' && !column.values.every(Number.isSafeInteger);

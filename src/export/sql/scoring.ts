@@ -65,7 +65,10 @@ function readColumns(
   return { query, kept: read.slice(0, keep.length), inputs: typedColumns(columns, read.slice(keep.length), query) };
 }
 
-/** The estimator's output: a value, a cluster, or a score for each class. Of two classes, the last is the positive one's. */
+/**
+ * The estimator's output: a value, a cluster, or a score for each class. With two classes, the last score is the
+ * positive one's.
+ */
 export function applyPipeline(
   pipeline: Pipeline,
   inputs: readonly FeatureSqlColumn[],
@@ -96,7 +99,7 @@ export async function scoringSql(model: ModelData, options: ScoringOptions): Pro
   const { dialect, registry, from, keep = model.id, before } = options;
   requireCompilable(model, registry);
   const { body, traits } = model;
-  // Loading refuses damaged state.
+  // Loading checks that the saved state is not damaged.
   await loadPipeline(body.pipeline, registry);
   const { query, kept, inputs } = readColumns(from, body.columns, keep, dialect);
   const scores = applyPipeline(body.pipeline, inputs, query, registry);

@@ -1,4 +1,5 @@
-// A table's values as `predict` would read them from a file. The column's own type is known only when the query runs.
+// Converts a table's values to what `predict` would read from a file. A column's stored type is known only when the
+// query runs.
 import type { ColumnType } from '../../core/table/columns.js';
 import { cases, double } from './expressions.js';
 
@@ -9,10 +10,10 @@ const isStoredAs = (value: string, ...types: string[]): string =>
 const finite = (value: string): string =>
   cases([[`abs(${value}) < ${double(Number.POSITIVE_INFINITY)}`, value]], 'NULL');
 
-/** By way of text, a FLOAT 0.1 stays 0.1. */
+/** Casts through text, so that a FLOAT 0.1 becomes exactly the DOUBLE 0.1. */
 const floatAsDouble = (value: string): string => `CAST(CAST(${value} AS STRING) AS DOUBLE)`;
 
-/** Undefined for a type whose values need no care. */
+/** Undefined for a type that needs no conversion. */
 export function storedValue(value: string, type: ColumnType): string | undefined {
   const text = `CAST(${value} AS STRING)`;
   if (type === 'number')

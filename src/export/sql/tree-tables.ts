@@ -3,7 +3,7 @@ import { type Ensemble, leafWidth } from '../../estimators/trees/state.js';
 import { cases, double, fold, itemAt, list, mapped, shiftRight } from './expressions.js';
 import type { Query } from './query.js';
 
-/** The splits of all trees, numbered through. A negative node `~k` is the leaf whose values start at `leaves[k]`. */
+/** The splits of all trees, in one numbering. A negative node `~k` is the leaf whose values start at `leaves[k]`. */
 interface Tables {
   roots: number[];
   /** A position among the row's values; or for a split of categories, `~position` among its codes. */
@@ -18,7 +18,7 @@ interface Tables {
   depth: number;
 }
 
-/** For each feature, the bit that stands for all the categories beyond those that any set lists. */
+/** For each feature, the bit shared by all categories above the highest one in any set. */
 function lastBits({ trees, categorySets }: Ensemble): Map<number, number> {
   const last = new Map<number, number>();
   for (const tree of trees) {

@@ -1,4 +1,5 @@
-// Parts each row's raw score among the input columns. It knows a model by its operations, and no stage by name.
+// Computes each input column's contribution to a row's raw score. It reads a model's operations, and knows no stage by
+// name.
 
 import { SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
@@ -14,12 +15,12 @@ import { type Terms, treeTerms } from '../../estimators/trees/inference/shap.js'
 import { interpolate } from '../../numeric/isotonic.js';
 import { extent, sum } from '../../numeric/stats.js';
 
-/** In each row, `base` and the shares add up to the raw score. */
+/** In each row, `base` and the contributions add up to the raw score. */
 export interface Contributions {
   base: number;
   /** False for a linear model saved without its means, whose terms are measured from zero. */
   isCentred: boolean;
-  /** One list for each input column. */
+  /** Gives one array of contributions for each input column. */
   of(table: Table): Float64Array[];
 }
 
@@ -38,7 +39,10 @@ const unexplained = (what: string, hint: string): AssayError =>
 const OTHER_MODELS =
   'Trees, linear models and scorecards have them. For any model, "importance: permutation" ranks the columns.';
 
-/** `score` counts among the operation's outputs; of two classes, the last is meant. */
+/**
+ * `score` is the position of the output to explain. The default is the last, which for two classes is the positive
+ * one.
+ */
 function termsOf(operation: ScoreOperation, score: number | undefined, type: string): Terms {
   if (operation.kind === 'trees') return treeTerms(operation.ensemble, score ?? operation.ensemble.base.length - 1);
   if (operation.kind === 'piecewise') {
@@ -54,11 +58,12 @@ function termsOf(operation: ScoreOperation, score: number | undefined, type: str
   }
   if (operation.kind !== 'linear') throw unexplained(type, OTHER_MODELS);
   const output = score ?? operation.intercepts.length - 1;
-  const slopes = operation.coefficients[output];
-  const reference = operation.reference ?? slopes.map(() => 0);
+  const coefficients = operation.coefficients[output];
+  const reference = operation.reference ?? coefficients.map(() => 0);
   return {
-    base: operation.intercepts[output] + sum(slopes.map((slope, at) => slope * reference[at])),
-    of: ({ columns }) => columns.map(({ values }, at) => values.map((value) => slopes[at] * (value - reference[at]))),
+    base: operation.intercepts[output] + sum(coefficients.map((coefficient, at) => coefficient * reference[at])),
+    of: ({ columns }) =>
+      columns.map(({ values }, at) => values.map((value) => coefficients[at] * (value - reference[at]))),
   };
 }
 
@@ -72,13 +77,13 @@ function curveOf(operation: ScoreOperation, type: string): Curve {
   throw unexplained(type, OTHER_MODELS);
 }
 
-/** Scales each row's shares alike, so that they add up on the far side of a curve. */
-function stretch(shares: Float64Array[], base: number, curve: Curve): void {
+/** Scales each row's contributions by one factor, so that they add up to the score after `curve` is applied. */
+function rescale(shares: Float64Array[], base: number, curve: Curve): void {
   const start = curve(base);
   for (let row = 0; row < shares[0].length; row++) {
     let total = 0;
     for (const values of shares) total += values[row];
-    // Where the shares cancel, the curve's own slope stands in for that of a chord of no length.
+    // Where the contributions sum to 0, a tiny step avoids dividing by 0, and gives the curve's derivative.
     const span = Math.abs(total) > 1e-7 * Math.abs(base) ? total : 1e-7 * (Math.abs(base) || 1);
     const slope = (curve(base + span) - start) / span;
     for (const values of shares) values[row] *= slope;
@@ -96,7 +101,7 @@ function sourcesOfFeatures({ pipeline, names, registry }: Explained): number[][]
       throw unexplained(`a model with the stage "${type}"`, 'Give that stage `operations` or `sourcesOf`.');
     const through = (outputs: readonly string[]): readonly string[] =>
       operations ? sourcesThrough(operations, outputs) : (sourcesOf?.call(stage, state, outputs) ?? []);
-    // One call serves thousands of features, where each has one source.
+    // If each feature has one source, a single call traces them all. There may be thousands.
     const all = operations && sources.every(({ length }) => length === 1) ? through(sources.flat()) : [];
     sources = all.length === sources.length ? all.map((name) => [name]) : sources.map(through);
   }
@@ -114,7 +119,7 @@ function addScaled(to: Float64Array, values: Float64Array, scale: number): void 
   for (let row = 0; row < to.length; row++) to[row] += values[row] * scale;
 }
 
-/** `after` takes a blend's member from its output to its score. */
+/** For a member of a blend, `after` holds the operations that turn its output into its score in the blend. */
 function ofPipeline(explained: Explained, score?: number, after?: readonly ScoreOperation[]): Contributions {
   const { pipeline, names, classCount, registry } = explained;
   const { stages, features, estimator, offsetColumn } = pipeline;
@@ -141,15 +146,15 @@ function ofPipeline(explained: Explained, score?: number, after?: readonly Score
       }
       if (offsetColumn !== undefined)
         addScaled(shares[names.indexOf(offsetColumn)], completeNumbers(table, offsetColumn), 1);
-      if (curves.length) stretch(shares, terms.base, curve);
+      if (curves.length) rescale(shares, terms.base, curve);
       return shares;
     },
   };
 }
 
 /**
- * The raw score is the log-odds for a logistic model, boosted classes or a blend of classes, and else the prediction
- * itself. Of three classes or more, `score` says whose. The pipeline must have been loaded, which checks its state.
+ * The raw score is the log-odds for a logistic model, a boosted classifier or a blend of classifiers. Otherwise it is the
+ * prediction. With three classes or more, `score` chooses the class. Load the pipeline first, as that checks its state.
  */
 export function loadContributions(explained: Explained, score?: number): Contributions {
   const blend = blendOf(explained.pipeline);

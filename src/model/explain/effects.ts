@@ -6,18 +6,21 @@ import { wallClockText } from '../../core/table/time.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
 import { countBelow, present, sum } from '../../numeric/stats.js';
 
-const LEADING_COLUMNS = 6;
+const MAX_CURVES = 6;
 const MAX_GROUPS = 12;
 
 export interface ColumnEffect {
   column: string;
-  /** The mean distance of its contribution from that contribution's own mean. */
+  /** The mean absolute deviation of the column's contributions. */
   size: number;
-  /** For a leading column: the mean contribution at some of its values, less the mean of all. Null is a blank. */
+  /**
+   * Only for the largest effects: the mean contribution at some values of the column, minus the overall mean. Null is
+   * a blank.
+   */
   curve?: { value: number | string | null; effect: number }[];
 }
 
-/** The work of explaining one row, in branches of trees. */
+/** The number of tree branches, which measures the cost of explaining one row. */
 export const branchesIn = (pipeline: Pipeline): number =>
   sum(
     pipelinesIn(pipeline).flatMap(({ estimator }) =>
@@ -25,7 +28,7 @@ export const branchesIn = (pipeline: Pipeline): number =>
     ),
   );
 
-/** Each row's group of values; -1 for a blank. */
+/** Each row's category, or its quantile bin for numbers and times. A blank gives -1. */
 function groupsOf(column: Column): Int32Array {
   if (column.kind === 'text') return column.codes;
   const sorted = present(column.values).sort();
@@ -61,7 +64,7 @@ function curveOf(column: Column, shares: Float64Array, weights: Float64Array): C
     }));
 }
 
-/** `shares` has a list for each of the table's columns. The largest effect comes first. */
+/** `shares` holds the contributions of each of the table's columns. The largest effect comes first. */
 export function effectsOf(
   { columns, rowCount }: Table,
   shares: readonly Float64Array[],
@@ -80,6 +83,6 @@ export function effectsOf(
     .map(({ at, centred, size }, place) => ({
       column: columns[at].name,
       size,
-      curve: place < LEADING_COLUMNS ? curveOf(columns[at], centred, weights) : undefined,
+      curve: place < MAX_CURVES ? curveOf(columns[at], centred, weights) : undefined,
     }));
 }

@@ -18,10 +18,13 @@ export interface ExplainOptions {
 }
 
 const MAX_REASONS = 100;
-/** A smaller share is rounding, and no reason. */
-const MIN_SHARE = 1e-12;
+/** A smaller contribution is only rounding error, so it is not given as a reason. */
+const MIN_CONTRIBUTION = 1e-12;
 
-/** Laying out the trees costs more than explaining a row, so a server does it once. One entry for each explained score. */
+/**
+ * Each model's explainers, one for each score. They are cached, as preparing the trees costs more than explaining a
+ * row.
+ */
 const loaded = new WeakMap<OpenRowModel, Contributions[]>();
 
 function contributionsOf(model: OpenRowModel): Contributions[] {
@@ -37,8 +40,11 @@ function contributionsOf(model: OpenRowModel): Contributions[] {
   return all;
 }
 
-/** A column of shares for each input, and then the base. Of several scores, each row has its predicted class's. */
-function sharesOf(
+/**
+ * One column of contributions for each input, and then the base. With three classes or more, a row's are for its
+ * predicted class.
+ */
+function contributionTable(
   scores: readonly Contributions[],
   names: readonly string[],
   table: Table,
@@ -59,7 +65,7 @@ function sharesOf(
   );
 }
 
-/** Columns with the same wording are one reason. A row with fewer reasons has blanks. */
+/** Columns with the same text count as one reason. A row with fewer than `count` reasons gets blanks. */
 function reasonColumns({ rowCount, columns }: Table, wordings: readonly string[], count: number): Column[] {
   const levels = [...new Set(wordings)];
   const levelOf = wordings.map((wording) => levels.indexOf(wording));
@@ -72,7 +78,7 @@ function reasonColumns({ rowCount, columns }: Table, wordings: readonly string[]
     for (const codes of ranked) {
       let best = 0;
       for (let level = 1; level < totals.length; level++) if (totals[level] > totals[best]) best = level;
-      if (!(totals[best] > MIN_SHARE)) break;
+      if (!(totals[best] > MIN_CONTRIBUTION)) break;
       codes[row] = best;
       totals[best] = 0;
     }
@@ -103,7 +109,7 @@ export function checkExplainOptions(
   }
 }
 
-/** Columns that share a name would hide each other. */
+/** Two columns with one name would overwrite each other in a row. */
 export function refuseRepeatedNames(columns: readonly { name: string }[]): void {
   const seen = new Set<string>();
   const repeated = columns.find(({ name }) => seen.size === seen.add(name).size);
@@ -113,7 +119,7 @@ export function refuseRepeatedNames(columns: readonly { name: string }[]): void 
   });
 }
 
-/** The model's scorer, with the further columns that are asked for. */
+/** The model's scorer, extended to give contributions or reasons if they are asked for. */
 export function explainingScorer(
   model: OpenRowModel,
   { contributions, reasons }: ExplainOptions,
@@ -138,7 +144,7 @@ export function explainingScorer(
   const wordings = names.map((name) => worded.get(name) ?? name);
   return (table, batchNotes) => {
     const scored = model.score(table, batchNotes);
-    const shares = sharesOf(scores, names, table, scored.predicted);
+    const shares = contributionTable(scores, names, table, scored.predicted);
     const columns = [
       ...scored.columns,
       ...(reasons ? reasonColumns(shares, wordings, reasons) : []),

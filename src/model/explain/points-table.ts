@@ -1,4 +1,4 @@
-// The bins of a fitted pipeline, and for a scorecard their points: a report of the two states.
+// A table of the bins that a pipeline's `woe` stage learned, with their points if the model is a scorecard.
 import type { Pipeline } from '../../core/stage/fitted.js';
 import { type ScorecardState, scorecard } from '../../estimators/scorecard/scorecard.js';
 import { binsOf, rowsOf } from '../../features/woe/evidence.js';
@@ -17,7 +17,10 @@ export interface BinRow {
   points: number | null;
 }
 
-/** Empty without a `woe` stage. A scorecard's intercept is shared evenly, so a row's score is the sum of its bins' points. */
+/**
+ * Empty without a `woe` stage. A scorecard's intercept is shared evenly, so a row's score is the sum of its bins'
+ * points.
+ */
 export function pointsTable({ stages, features, estimator }: Pipeline): BinRow[] {
   const binned = stages.flatMap(({ type, state }) => (type === woe.type ? (state as WoeState).columns : []));
   const card = estimator.type === scorecard.type ? (estimator.state as ScorecardState) : undefined;

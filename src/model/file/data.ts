@@ -14,7 +14,7 @@ export interface PipelineBody {
   columns: ColumnSchema[];
   pipeline: Pipeline;
   profile: ColumnProfile[];
-  /** The wording of reasons, by column. */
+  /** For each column, the text to give as its reason. */
   reasons?: Record<string, string>;
 }
 

@@ -86,7 +86,7 @@ export function decodeModel(bytes: Buffer, file: string, models: readonly TaskMo
 /** A model file's path, or its content. */
 export type ModelSource = string | Uint8Array | ArrayBuffer;
 
-/** What messages call the model. */
+/** The model's name in messages. */
 export const nameOfModel = (source: ModelSource): string => (typeof source === 'string' ? source : '(model bytes)');
 
 const tooLarge = (file: string): AssayError =>

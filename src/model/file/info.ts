@@ -12,7 +12,10 @@ export interface ModelInfo extends TaskInfo {
   assayVersion: string;
   /** The types of its prep stages, feature stages and estimator, in order. */
   stages: string[];
-  /** The columns of the rows to predict for. With prep, these are all the columns that training read, and some may not be needed. */
+  /**
+   * The columns of the rows to predict for. With prep, these are all the columns that training read, and some may not
+   * be needed.
+   */
   columns: { name: string; type: ColumnType; required: boolean }[];
   /** The further tables that its prep reads. */
   tables: string[];

@@ -20,7 +20,9 @@ export type OpenTableModel = ModelData & Opened & { traits: TableTraits; score?:
 /** A model file with its stages found and loaded. */
 export type OpenModel = OpenRowModel | OpenTableModel;
 
-/** Turns an unexpected error into one about the model file: a stage throws such errors when its saved state is damaged. */
+/**
+ * Turns an unexpected error into one about the model file: a stage throws such errors when its saved state is damaged.
+ */
 export function blameModel(error: unknown, file: string): AssayError {
   if (error instanceof AssayError) return error;
   if (/MODULE_NOT_FOUND$/.test(`${(error as NodeJS.ErrnoException | undefined)?.code}`))
@@ -28,7 +30,7 @@ export function blameModel(error: unknown, file: string): AssayError {
   return damagedModel(file, `The model's content is not valid: ${messageOf(error)}.`, error);
 }
 
-/** `file` is what messages call the model. */
+/** `file` is the model's name in messages. */
 export async function openModelData(data: ModelData, file: string, registry: Registry): Promise<OpenModel> {
   try {
     for (const { type } of data.prep) registry.saved('prep', type);

@@ -1,4 +1,4 @@
-// Models at any path: on this machine, in HDFS or in S3.
+// Reads and saves models at any path: on this machine, in HDFS or in S3.
 
 import { existsSync } from 'node:fs';
 import { filesAt } from '../../connectors/index.js';

@@ -27,7 +27,7 @@ export interface SeriesForecast extends BandBounds {
   values: Float64Array;
 }
 
-/** How many steps to forecast for `horizon` times on the clock, which may skip some. */
+/** How many steps to compute to get `horizon` real times. It is more where a change of the clocks skips some. */
 export const stepsToForecast = (history: Series, horizon: number, axis: TimeAxis): number =>
   axis.grid.timezone ? stepsAhead(axis, endOf(history), horizon)[horizon - 1] - endOf(history) + 1 : horizon;
 
@@ -42,7 +42,7 @@ export function requireFuture(all: readonly Series[], horizon: number, axis: Tim
   const [series] = short;
   const ahead = regressor.values.length - series.values.length + 1;
   const others =
-    short.length > 1 ? ` ${counted(short.length - 1, 'more series lacks', 'more series lack')} a regressor too.` : '';
+    short.length > 1 ? ` ${counted(short.length - 1, 'other series lacks', 'other series lack')} a regressor too.` : '';
   throw new AssayError(
     'INVALID_DATA',
     `The forecast of "${series.name}" needs the regressor "${regressor.name}" on ${axis.nameOf(endOf(series) + ahead - 1)}, ` +
@@ -166,7 +166,7 @@ export async function forecastFromModel(
       notes,
       predictFinding(
         'forecast.beyond-horizon',
-        `The model was made for ${counted(saved.horizon, axis.noun)} ahead; no backtest measured the ${axis.noun}s beyond.`,
+        `The model was made for ${counted(saved.horizon, axis.noun)} ahead. No backtest measured the later ${axis.noun}s.`,
       ),
     );
   }
@@ -180,9 +180,9 @@ export async function forecastFromModel(
     axis,
   );
   const forecasts = finishForecasts(body, await applyAll(body, horizon, registry, notes), horizon, notes);
-  const bare = series.filter(({ band }) => !band).length;
-  if (intervals && bare) {
-    const which = body.id && bare < series.length ? ` for ${counted(bare, 'series', 'series')}` : '';
+  const withoutBand = series.filter(({ band }) => !band).length;
+  if (intervals && withoutBand) {
+    const which = body.id && withoutBand < series.length ? ` for ${counted(withoutBand, 'series', 'series')}` : '';
     raise(
       notes,
       predictFinding(

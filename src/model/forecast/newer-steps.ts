@@ -26,7 +26,7 @@ interface Setting {
   calendar: Calendar;
 }
 
-/** What newer data gives of one series. */
+/** The newer data of one series. */
 interface Newer {
   label: string;
   values: ByStep;
@@ -60,7 +60,7 @@ function extend(saved: Series, newer: Newer, { gaps, axis, calendar }: Setting, 
       predictFinding(
         'forecast.gap-before-new-data',
         `The model's history ends on ${nameOf(savedEnd - 1)} and the data resumes on ${nameOf(resumes)}. ` +
-          `The ${noun}s between count as 0: include them if they were not.`,
+          `The ${noun}s in between count as 0. If they were not 0, add them to the data.`,
         { columns: [newer.label], subject: name },
       ),
     );
@@ -74,7 +74,7 @@ function extend(saved: Series, newer: Newer, { gaps, axis, calendar }: Setting, 
   return { ...series, ...(regressors && { regressors }) };
 }
 
-/** The model's series with the table's steps added, and after them any that the model has never seen. */
+/** The model's series with the table's steps added, followed by any series that the model has never seen. */
 export async function withNewerSteps(
   body: ForecastBody,
   table: SeriesTable,

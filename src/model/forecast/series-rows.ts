@@ -1,4 +1,4 @@
-// Fetches the rows of a forecast from wherever prep left them, and sorts them into series.
+// Fetches a forecast's rows from the database that ran prep, and groups them into series.
 
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
@@ -10,7 +10,7 @@ import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { periodReader } from '../../forecasting/time/periods.js';
 import type { PreparedTable } from '../traits.js';
 
-/** A table of one row a series and step, after prep. */
+/** A table with one row for each series and step, after prep. */
 export type SeriesTable = PreparedTable;
 
 export interface SeriesColumns {
@@ -24,7 +24,7 @@ export interface SeriesColumns {
 /** One row for each key and time. Where the table had several, it holds their mean. */
 export interface SeriesRows {
   id: SeriesIdColumn[];
-  /** In the order of their keys, each with its rows in the order of time. */
+  /** The series, sorted by key. The rows of each are sorted by time. */
   groups: { key: SeriesKey; rows: Int32Array }[];
   times: Float64Array;
   repeats: Float64Array;
@@ -62,7 +62,7 @@ export function findRegressor(relation: Relation, name: string): ColumnSchema {
 
 const numbersOf = (column: Column): Float64Array => (column as NumberColumn).values;
 
-/** An expression for the time column, and the way from its result to wall-clock milliseconds. */
+/** An SQL expression for the time column, and a function that turns its result into wall-clock milliseconds. */
 async function timeReader(
   { session, relation, timezone }: SeriesTable,
   { time, timeFormat: format }: SeriesColumns,
@@ -122,7 +122,7 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
   const { sql, timesOf } = await timeReader(table, wanted);
   const keys = [sql, ...ids.map(quoted)].map((key, at) => `${key} AS series_key_${at}`);
   const means = measures.map((column, at) => `avg(CAST(${quoted(column)} AS DOUBLE)) AS series_value_${at}`);
-  // Grouped where the rows are, so that raw rows given by mistake are not all fetched.
+  // The database groups the rows, so that a huge table of raw events, given by mistake, is not fetched.
   const { rowCount, columns } = await session.collect(
     `SELECT ${[...keys, 'count(*) AS row_count', ...means].join(', ')} FROM ${quoted(relation)}
      GROUP BY ${keys.map((_, at) => at + 1).join(', ')} LIMIT ${MAX_VALUES + 1}`,

@@ -1,4 +1,4 @@
-// Puts the rows of each series on the steps of an axis.
+// Assigns each row of a series to a step of the time axis.
 
 import type { Notes } from '../../core/context.js';
 import type { Count } from '../../core/counts.js';
@@ -11,7 +11,7 @@ import { keyName, type SeriesColumns, type SeriesRows, seriesName } from './seri
 
 export interface PlacedSeries {
   key: SeriesKey;
-  /** The step after the last with a value of any label; minus infinity when there is none. */
+  /** The step after the last one that has a value in any label. Minus infinity if there is none. */
   end: number;
   /** The values of one of the rows' columns, on the steps that have one. */
   valuesOf(column: Float64Array): Map<number, number>;
@@ -53,7 +53,10 @@ function refuseInfinities(rows: SeriesRows, columns: SeriesColumns): void {
   }
 }
 
-/** The step of each time, and whether the time lies on it. Most times are shared by many series. */
+/**
+ * Finds a time's step, and whether the time had to be moved to it. Results are cached, as many series share their
+ * times.
+ */
 function stepFinder(axis: TimeAxis, column: string): (time: number) => { step: number; isMoved: boolean } {
   const found = new Map<number, { step: number; isMoved: boolean }>();
   return (time) => {
@@ -62,7 +65,7 @@ function stepFinder(axis: TimeAxis, column: string): (time: number) => { step: n
     const step = axis.stepOf(time);
     const isMoved = axis.timeOf(step) !== (isWithinDay(axis.grid) ? time : dayOf(time) * DAY_MS);
     if (isMoved && !axis.grid.snaps) {
-      const message = `"${column}" holds ${timeName(time)}, which is no ${axis.noun} of the series: the nearest is ${axis.nameOf(step)}.`;
+      const message = `"${column}" holds ${timeName(time)}, which is not one of the series' ${axis.noun}s: the nearest is ${axis.nameOf(step)}.`;
       throw new AssayError('INVALID_DATA', message, {
         hint: 'Correct the time, or name the `frequency` in the experiment.',
       });
@@ -131,8 +134,8 @@ export function placeRows(rows: SeriesRows, columns: SeriesColumns, axis: TimeAx
 }
 
 /**
- * The step after each series' last. Under `gaps: zero` a series whose rows stop has gone to 0, and runs on to the end
- * of the data.
+ * The step after the last one of each series. With `gaps: zero`, a series whose rows stop early is taken to be 0 until
+ * the end of the data.
  */
 export function endsOf(placed: readonly PlacedSeries[], missingIsZero: boolean): number[] {
   const last = placed.reduce((latest, { end }) => Math.max(latest, end), Number.NEGATIVE_INFINITY);

@@ -21,7 +21,10 @@ const MIN_ROWS = 200;
 const binCount = (profile: ColumnProfile): number =>
   ('edges' in profile ? profile.edges.length : profile.levels.length) + 2;
 
-/** Adds a column's rows to `counts`: the bins or levels, then everything above or else, then blanks. */
+/**
+ * Adds a column's rows to `counts`, which holds the bins or levels, then one count for all other values, then the
+ * blanks.
+ */
 function addCounts(counts: Float64Array, profile: ColumnProfile, column: Column): void {
   const blank = counts.length - 1;
   if ('edges' in profile && column.kind !== 'text') {
@@ -35,7 +38,10 @@ function addCounts(counts: Float64Array, profile: ColumnProfile, column: Column)
   }
 }
 
-/** A bin ends at each decile. A value that fills several gets a bin of its own, or it would hide all that lies below it. */
+/**
+ * A bin ends at each decile. A value that spans several deciles gets its own bin, so that a move to lower values
+ * shows.
+ */
 function edgesOf(deciles: readonly number[]): number[] {
   const justBelow = (value: number): number => value - Math.max(Math.abs(value) * 1e-12, Number.MIN_VALUE);
   const isTied = (value: number, at: number): boolean => value === deciles[at + 1] && Number.isFinite(value);
@@ -50,12 +56,12 @@ function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile 
   let profile: ColumnProfile;
   if (sample.kind === 'text') {
     const counts = tally(sample.codes, sample.levels.length);
-    // A value that hardly recurs may be personal, and says nothing about drift.
+    // A rare value may be personal data, and says nothing about drift.
     const common = [...counts.keys()].filter((code) => counts[code] >= 5).sort((a, b) => counts[b] - counts[a]);
     profile = { name, rows, levels: common.slice(0, MAX_LEVELS).map((code) => sample.levels[code]), shares: [] };
   } else {
     const values = present(sample.values);
-    // Each selection leaves the greater values to its right, where the next one looks.
+    // Each selection leaves the greater values to its right, so the next one searches only there.
     let from = 0;
     const decile = (_: unknown, i: number): number => {
       const rank = Math.floor(((i + 1) * values.length) / BINS);
@@ -80,7 +86,7 @@ export function profileColumns(table: Table, rows: Int32Array = indexes(table.ro
   });
 }
 
-/** The population stability index, less what sampling noise alone would give. */
+/** The population stability index (PSI), minus the value expected from sampling noise alone. */
 function stabilityIndex(profile: ColumnProfile, counts: Float64Array): number {
   const rows = sum(counts);
   const index = sum(
@@ -116,7 +122,9 @@ export class DriftMonitor {
 
   constructor(private readonly profiles: readonly ColumnProfile[]) {}
 
-  /** `totalRows`, of all batches, spares the counting for a few rows and thins it for very many. */
+  /**
+   * `totalRows` counts all batches. With few rows, drift is not measured; with very many, it is measured on a sample.
+   */
   watch(table: Table, notes: Notes, totalRows: number): void {
     const { columns } = table;
     const stride = Math.ceil(totalRows / (5 * MAX_ROWS));
@@ -128,14 +136,14 @@ export class DriftMonitor {
       if (!column) return;
       const blanks = profile.shares.at(-1) === 0 ? countBlanks(column) : 0;
       if (blanks) notes.count(newBlanks(column.name, blanks));
-      // New rows have later dates as a matter of course.
+      // New rows always have later dates, and that is not drift.
       if (totalRows < MIN_ROWS || isTime(column.kind)) return;
       this.counts[index] ??= new Float64Array(binCount(profile));
       addCounts(this.counts[index], profile, sample ? takeColumn(column, sample) : column);
     });
   }
 
-  /** How far each column has moved, the most first. Undefined with too few rows to tell. */
+  /** How far each column has moved, largest first. Undefined if there are too few rows to tell. */
   shifts(): Shift[] | undefined {
     if (this.rows < MIN_ROWS) return undefined;
     return this.profiles

@@ -6,7 +6,7 @@ import type { Scorer } from './scorer.js';
 
 export const LIMIT_NAMES = ['lower', 'upper'] as const;
 
-/** The intervals of a model that scores rows, or an error that says how to get some. */
+/** The intervals of a model that scores rows. If it has none, this throws an error that says how to get them. */
 export function intervalsOf({ body, traits }: ModelData): PredictionIntervals {
   if (!traits.takesIntervals) {
     throw new AssayError(

@@ -13,8 +13,9 @@ export const nothingToKeep = (name: string, present: readonly string[]): AssayEr
   });
 
 /**
- * The model, with those of these columns that it does not read among its ids, so that they come out as written. The others
- * keep their saved types, or the scores would change. One that training never saw is copied as text, where there is no prep.
+ * Extends the model to copy the columns in `keep`. A column that it does not read becomes an id, so that it is copied as
+ * written. A column that it reads keeps its saved type, or the scores would change. If there is no prep, a column that
+ * training never saw is copied as text.
  */
 export function keeping(model: OpenRowModel, keep: readonly string[]): { model: OpenRowModel; kept: string[] } {
   const [main, ...others] = model.inputs;
@@ -31,7 +32,7 @@ export function keeping(model: OpenRowModel, keep: readonly string[]): { model: 
   };
 }
 
-/** For each row from memory, its kept fields as they are. */
+/** The kept fields of each row from memory, unchanged. */
 export function keptFields(rows: readonly Record<string, unknown>[], keep: readonly string[]): Record<string, Cell>[] {
   const lacking = keep.find((name) => !rows.some((row) => Object.hasOwn(row, name)));
   if (lacking !== undefined) throw nothingToKeep(lacking, Object.keys(rows[0]));

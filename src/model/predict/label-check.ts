@@ -8,10 +8,13 @@ import { predictFinding } from '../findings.js';
 import type { LabelTraits } from '../traits.js';
 import type { Scores } from './scorer.js';
 
-/** Keeps the memory of a prediction bounded. */
+/** Limits the memory that measuring takes. */
 const MAX_ROWS = 1_000_000;
 
-/** Reports the rows that the metrics leave out: those whose label is blank, and those whose label the model does not know. */
+/**
+ * Reports the rows that the metrics leave out: those whose label is blank, and those whose label the model does not
+ * know.
+ */
 export function reportUnusableLabels(
   column: string,
   { blanks, unknown }: { blanks: number; unknown: number },

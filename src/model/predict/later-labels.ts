@@ -35,7 +35,9 @@ async function readLabels(
   }
 }
 
-/** The label of each scored row, from another table with the same ids. It is blank where none has come yet. */
+/**
+ * The label of each scored row, from another table with the same ids. It is blank where the outcome is not known yet.
+ */
 export async function laterLabels(
   model: OpenLabelledModel,
   scored: ScoredTable,

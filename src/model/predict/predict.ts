@@ -22,11 +22,11 @@ export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOpti
   intervals?: boolean;
   /** Whether to measure the predictions where the data has the label. */
   measure?: boolean;
-  /** A quicker way to the same rows. */
+  /** Replaces `withReplay` with a faster function that gives the same rows. */
   replay?: typeof withReplay;
 }
 
-/** Takes the predictions, in order. `inputs` are the files that they come from. */
+/** Receives the predictions, in order. `inputs` are the files that they come from. */
 export type Sink = (batches: AsyncIterable<Table>, inputs: readonly string[]) => Promise<void>;
 
 async function scoreReplayed(

@@ -31,7 +31,7 @@ const hasField = (row: Fields, name: string): boolean =>
     name,
   ) !== undefined;
 
-/** A field left out is more likely a slip than a blank, so every row must give every one of `names`. */
+/** Every row must have each of `names`, because a missing field is more often a mistake than a blank. */
 export function requireFields(rows: readonly Fields[], names: readonly string[]): void {
   for (let index = 0; index < rows.length; index++) {
     for (const name of names) {
@@ -47,7 +47,7 @@ export function requireFields(rows: readonly Fields[], names: readonly string[])
 export const givenFields = <C extends { name: string }>(rows: readonly Fields[], columns: readonly C[]): C[] =>
   columns.filter(({ name }) => rows.some((row) => hasField(row, name)));
 
-/** Rows from memory as a table, read by the saved types. */
+/** Turns rows from memory into a table with the model's saved column types. */
 export function tableForModel(
   rows: readonly object[],
   expected: readonly ColumnSchema[],

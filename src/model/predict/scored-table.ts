@@ -1,4 +1,4 @@
-// New rows, scored and held in memory beside a few of their own columns, for measuring a model on them.
+// Scores new rows and keeps the scores in memory, with a few of the rows' columns, so that the model can be measured.
 
 import type { Context } from '../../core/context.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
@@ -14,7 +14,7 @@ import type { TrainingOverlap } from './training-overlap.js';
 
 export interface ScoredTable {
   rowCount: number;
-  /** Without the truth. */
+  /** The predictions and class scores, without the labels. */
   scores: Omit<Scored, 'truth'>;
   /** Those of the wanted columns that the rows have. */
   columns: ReadonlyMap<string, Column>;
@@ -26,11 +26,11 @@ export interface Wanted {
   columns: readonly string[];
   /** A column to be read as times, however it is spelled. */
   time?: { name: string; format?: string };
-  /** Sees the features batch by batch. `first` is the number of the batch's first row. */
+  /** Called with each batch of features. `first` is the number of the batch's first row. */
   onBatch?(features: Table, first: number, columns: ScoredTable['columns']): void;
 }
 
-/** The model with further columns in its main table, such as the time of a request, which pass through its prep. */
+/** Adds columns, such as the time of a request, to the model's main table, so that they pass through its prep. */
 function withColumns(model: OpenRowModel, names: readonly string[]): OpenRowModel {
   const [main, ...others] = model.inputs;
   const added = names
@@ -54,7 +54,7 @@ export async function scoreTable(
     const inResult = asked.flatMap((name) => matchColumn(relation.columns, name)?.name ?? []);
     const available = await availableColumns(replayed, [...new Set(inResult)]);
     const list = [...new Set([...features, ...available])].map(duckName);
-    // Kept, so that both queries below see the rows in one order.
+    // Stored as a table, so that both queries below see the rows in the same order.
     const kept = await session.define('assay scored', `SELECT ${list.join(', ')} FROM ${duckName(relation.name)}`, {
       keep: true,
     });
@@ -85,7 +85,7 @@ export async function scoreTable(
   });
 }
 
-/** One text for each row's id, or undefined where a part of it is blank. */
+/** Joins each row's id columns into one key. It is undefined if any of them is blank. */
 export const idKeys = (id: readonly Column[], rowCount: number): (string | undefined)[] =>
   Array.from({ length: rowCount }, (_, row) =>
     id.some((column) => isBlank(column, row)) ? undefined : id.map((column) => cellAt(column, row)).join('\u001f'),

@@ -3,7 +3,9 @@ import type { RaisedFinding } from '../../core/findings.js';
 import type { ModelInput } from '../file/data.js';
 import { predictFinding } from '../findings.js';
 
-/** `content`: the same bytes as in training. `table`: the same table or query of a store, whose rows may have changed. */
+/**
+ * `content`: the same bytes as in training. `table`: the same table or query of a store, whose rows may have changed.
+ */
 export type TrainingOverlap = 'content' | 'table';
 
 export function overlapOf(

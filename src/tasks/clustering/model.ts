@@ -22,7 +22,10 @@ declare module '../../model/file/data.js' {
   }
 }
 
-/** Turns the estimator's clusters into `prediction`, with `tag_id` and `tag` if there are tags. Noise is -1, with no tag. */
+/**
+ * Turns the estimator's clusters into `prediction`, with `tag_id` and `tag` if there are tags. Noise is -1, with no
+ * tag.
+ */
 export function clusterColumns(
   clusters: Float64Array,
   { ranks, tags }: Pick<ClusteringBody, 'ranks' | 'tags'>,

@@ -54,7 +54,7 @@ it.each([
   { ...clustering, model: { type: 'gaussian-mixture', k: 2 } },
 ])('gives a result or a clear error for any content of a $model.type under a right checksum', async (changes) => {
   const { model, copy } = await saved(changes);
-  const data = await readModel(model);
+  const { traits: _, ...data } = await readModel(model);
   const change = fc.asyncProperty(mutations(data), async ([path, value]) => {
     const content = encode(replaceAt(data, path, value));
     const header = { format: 'assay-model', version: 1, bytes: Buffer.byteLength(content), sha256: sha256(content) };

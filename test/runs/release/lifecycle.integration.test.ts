@@ -68,7 +68,7 @@ describe('an alias', () => {
     const { dir, runs, live } = await trained({ ignore: [['loss', 'job'], ['loss'], ['loss', 'noise']] });
     const onWarning = vi.fn();
     for (const run of runs.slice(0, 2)) await promoteRun(run, { dir, onWarning });
-    expect(onWarning.mock.calls).toEqual([[expect.stringContaining('reads job, which the one before did not')]]);
+    expect(onWarning.mock.calls).toEqual([[expect.stringContaining('reads job, which the previous model did not')]]);
     writeFileSync(runs[2].model, 'cut short');
     await expect(promoteRun(runs[2], { dir })).rejects.toMatchObject({ code: 'INVALID_MODEL' });
     expect(live()).toBe(runs[1].model);
