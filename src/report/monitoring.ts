@@ -1,7 +1,7 @@
 import { describeCounts } from '../core/counts.js';
 import { counted, listOf } from '../core/errors.js';
 import { numberColumn, type Table, tableOf, textColumn } from '../core/table/table.js';
-import { MOVED } from '../model/predict/drift.js';
+import { MAX_STABLE_PSI } from '../model/predict/drift.js';
 import { extent, sum } from '../numeric/stats.js';
 import type { Monitoring, Period } from '../runs/release/monitoring.js';
 import { dayScale } from './charts.js';
@@ -157,7 +157,7 @@ export function renderMonitoring(monitoring: Monitoring): string {
         note: 'The stability index (PSI) of the column that has moved most. A value above the dashed line is major drift.',
       },
       one(({ drift }) => drift),
-      { guide: MOVED, fromZero: true },
+      { guide: MAX_STABLE_PSI, fromZero: true },
     ),
     periodChart(
       monitoring,

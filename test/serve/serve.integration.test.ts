@@ -21,7 +21,7 @@ describe('serving', () => {
       const answers = await Promise.all([1, 2, 3].map(() => post(url, { rows })));
       expect(answers).toEqual(Array(3).fill({ status: 200, predictions: await (await loadModel(file)).predict(rows) }));
       expect((await post(url, { rows: [{ ...rows[0], job: 'pilot' }] })).warnings.join()).toMatch(
-        /not seen in training.*\(job\)/,
+        /1 value not seen in training \(job\)/,
       );
     },
   );

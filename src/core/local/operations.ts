@@ -82,7 +82,7 @@ const LOCAL: Translation<ColumnOperations, [step: string], Transform> = {
       const numbers = requireNumbers(column);
       const count = countBlanks(numbers);
       if (count === 0) return column;
-      notes.count({ step: countedAs ?? step, what: COUNTED.fill, column: name, count });
+      notes.count({ step: countedAs ?? step, ...COUNTED.fill, column: name, count });
       const values = numbers.values.slice();
       for (let row = 0; row < values.length; row++) if (Number.isNaN(values[row])) values[row] = value;
       return { ...numbers, values };
@@ -103,7 +103,7 @@ const LOCAL: Translation<ColumnOperations, [step: string], Transform> = {
         values[row] = values[row] < low ? low : high;
         count++;
       }
-      if (count) notes.count({ step: countedAs ?? step, what: COUNTED.clip, column: name, count });
+      if (count) notes.count({ step: countedAs ?? step, ...COUNTED.clip, column: name, count });
       return numberColumn(name, values);
     }),
 
@@ -129,7 +129,7 @@ const LOCAL: Translation<ColumnOperations, [step: string], Transform> = {
             hint: `Set handleInvalid: keep on the ${countedAs ?? step} to score such rows.`,
           });
         }
-        if (count && isCounted) notes.count({ step: countedAs ?? step, what: COUNTED.lookup, column: name, count });
+        if (count && isCounted) notes.count({ step: countedAs ?? step, ...COUNTED.lookup, column: name, count });
         return to ? numberColumn(name, values) : { kind: 'number', name, values, categories };
       };
     }),

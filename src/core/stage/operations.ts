@@ -121,9 +121,9 @@ export function translate<Kinds, Arguments extends unknown[], Result>(
 
 /** What the operations that change values count, in the same words on every engine. */
 export const COUNTED = {
-  fill: 'blanks filled',
-  clip: 'values clipped',
-  lookup: 'values not seen in training',
+  fill: { what: 'blanks filled', one: 'blank filled' },
+  clip: { what: 'values clipped', one: 'value clipped' },
+  lookup: { what: 'values not seen in training', one: 'value not seen in training' },
 } as const;
 
 /** The columns that an operation makes under new names, each with those that it is made of. */

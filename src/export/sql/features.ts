@@ -243,7 +243,7 @@ export function compileColumns(
   const columns = operations.reduce((current, operation) => {
     const countedAs = ('countedAs' in operation && operation.countedAs) || step;
     return translate(SQL, operation, current, query, (kind, column, sql) => {
-      tallies.push({ step: countedAs, what: COUNTED[kind], column, sql });
+      tallies.push({ step: countedAs, ...COUNTED[kind], column, sql });
     });
   }, inputs);
   return { columns, tallies };

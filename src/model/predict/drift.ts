@@ -15,7 +15,7 @@ const BINS = 10;
 const MAX_LEVELS = 20;
 const MAX_ROWS = 10_000;
 /** The usual reading of PSI: above 0.25 is a major shift. */
-export const MOVED = 0.25;
+export const MAX_STABLE_PSI = 0.25;
 const MIN_ROWS = 200;
 
 const binCount = (profile: ColumnProfile): number =>
@@ -150,7 +150,7 @@ export class DriftMonitor {
       .flatMap((profile, at) => {
         if (!this.counts[at] || profile.rows < MIN_ROWS / 2) return [];
         const psi = stabilityIndex(profile, this.counts[at]);
-        return { column: profile.name, psi, hasMoved: psi > MOVED };
+        return { column: profile.name, psi, hasMoved: psi > MAX_STABLE_PSI };
       })
       .sort((a, b) => b.psi - a.psi);
   }

@@ -7,7 +7,7 @@ import { openSession } from '../../../src/data/session.js';
 import { exportSql } from '../../../src/export/sql/export.js';
 import { loadModel, runExperiment } from '../../../src/index.js';
 import { readModel } from '../../../src/tasks/model-files.js';
-import { assay, scratch } from '../../support/index.js';
+import { assay, projectRoot, scratch } from '../../support/index.js';
 import { CASES, generateRows, withoutLabels } from './cases.js';
 import { expectSameRows, train, valuesQuery } from './support.js';
 
@@ -102,7 +102,7 @@ describe('what cannot be compiled', () => {
       'The estimator "mlp"': withPipeline({ estimator: { type: 'mlp' } }),
       'The feature stage "constructor"': withPipeline({ stages: [{ type: 'constructor' }] }),
       'The prep stage "geocode"': { ...model, prep: [{ type: 'geocode' }] },
-      'A forecast': { ...model, body: { task: 'forecast' } },
+      'A forecast': await readModel(`${projectRoot}/test/fixtures/v1/models/seasonal-naive-forecast.assay`),
     };
     for (const [name, altered] of Object.entries(refused)) {
       await expect(exportSql(altered, { dialect: 'spark' }, SILENT)).rejects.toThrow(

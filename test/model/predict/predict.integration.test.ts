@@ -97,9 +97,11 @@ describe('predicting', () => {
   it('measures against a label, and says which labels it could not use', async () => {
     const { fromFile } = await trained();
     const rows = fresh.with(0, { ...fresh[0], late: 'maybe' }).with(1, { ...fresh[1], late: null });
-    const { predictions, metrics, warnings } = await fromFile(toCsv(rows));
+    const { predictions, metrics, findings } = await fromFile(toCsv(rows));
     expect(metrics.accuracy).toBe(rows.filter(({ late }, row) => late === predictions[row].prediction).length / 48);
-    expect(warnings).toEqual([expect.stringMatching(/leave out 1 row/)]);
+    expect(findings).toMatchObject([
+      { code: 'metric.unknown-label', columns: ['late'], message: expect.stringContaining(' 1 row ') },
+    ]);
   });
 
   it('gives a score where there is no probability', async () => {

@@ -66,9 +66,10 @@ describe('an alias', () => {
 
   it('is not given to a damaged model, and says what callers would notice', async () => {
     const { dir, runs, live } = await trained({ ignore: [['loss', 'job'], ['loss'], ['loss', 'noise']] });
-    const onWarning = vi.fn();
-    for (const run of runs.slice(0, 2)) await promoteRun(run, { dir, onWarning });
-    expect(onWarning.mock.calls).toEqual([[expect.stringContaining('reads job, which the previous model did not')]]);
+    const [onWarning, onFinding] = [vi.fn(), vi.fn()];
+    for (const run of runs.slice(0, 2)) await promoteRun(run, { dir, onWarning, onFinding });
+    expect(onFinding.mock.calls).toMatchObject([[{ code: 'release.new-columns', columns: ['job'] }]]);
+    expect(onWarning.mock.calls).toEqual([[onFinding.mock.calls[0][0].message]]);
     writeFileSync(runs[2].model, 'cut short');
     await expect(promoteRun(runs[2], { dir })).rejects.toMatchObject({ code: 'INVALID_MODEL' });
     expect(live()).toBe(runs[1].model);
