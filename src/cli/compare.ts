@@ -5,7 +5,7 @@ import { type ComparisonFormat, formatComparison } from '../report/comparison.js
 import { saveComparisonPage } from '../report/comparison-page.js';
 import { compare as compareRuns } from '../runs/compare/compare.js';
 import { RunStore } from '../runs/store/store.js';
-import { TASKS } from '../tasks/index.js';
+import { OVERLAYS } from '../tasks/overlays.js';
 import { terminalNotes } from './findings.js';
 import { type CommonFlags, note, print, printJson, shortPath } from './output.js';
 
@@ -23,7 +23,7 @@ export async function compare(selectors: string[], flags: CompareFlags): Promise
   const runs = new RunStore(dir, terminalNotes).select(selectors, { every: all });
   const comparison = await compareRuns(runs, { metric });
   // Runs in a folder that cannot be written to can still be compared.
-  const report = await saveComparisonPage(comparison, runs, TASKS).catch((error) => {
+  const report = await saveComparisonPage(comparison, runs, OVERLAYS).catch((error) => {
     if (!(error instanceof AssayError)) throw error;
     raise(terminalNotes, libraryFinding('run.page-not-written', messageOf(error)));
     return null;

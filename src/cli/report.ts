@@ -11,6 +11,7 @@ import type { StoredRun } from '../runs/store/record.js';
 import { readDetails, readEstimates } from '../runs/store/run-files.js';
 import { RunStore } from '../runs/store/store.js';
 import { TASKS } from '../tasks/index.js';
+import { OVERLAYS } from '../tasks/overlays.js';
 import { terminalNotes } from './findings.js';
 import { type CommonFlags, fail, print, printJson, shortPath } from './output.js';
 
@@ -27,7 +28,7 @@ export async function report(selectors: string[], { dir, json }: CommonFlags): P
     await redraw(run).then(() => drawn.push(run), fail);
   }
   const ranked = drawn.filter(isRanked);
-  const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked, TASKS) : null;
+  const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked, OVERLAYS) : null;
   // Runs that cannot be read have been warned of already.
   await refreshIndex(new RunStore(dir), terminalNotes);
   const index = join(store.reports, 'index.html');

@@ -12,6 +12,7 @@ import type { StoredRun } from '../runs/store/record.js';
 import { readDetails } from '../runs/store/run-files.js';
 import { bestRun } from '../runs/store/select-model.js';
 import { TASKS } from '../tasks/index.js';
+import { OVERLAYS } from '../tasks/overlays.js';
 import { commandName, print, shellWord, shortPath } from './output.js';
 
 const summaryOf = async (run: StoredRun): Promise<TaskSummary> => TASKS[run.task].summary(run, await readDetails(run));
@@ -35,7 +36,7 @@ export async function printResult({ runs, files }: GridResult, dir: string): Pro
   if (isRanked(best)) {
     const comparison = await compare(runs);
     blocks.push(formatComparison(comparison), ...tables);
-    if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs, TASKS))]);
+    if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs, OVERLAYS))]);
   } else if (runs.length === 1) blocks.push(...tables);
   else for (const run of runs) blocks.push(plainText(describeOptions(run.params)), ...(await summaryOf(run)).tables);
   links.push(...facts);

@@ -2,8 +2,8 @@ import type { ScaleOptions } from '@observablehq/plot';
 import { DAY_MS } from '../core/table/time.js';
 import { extent } from '../numeric/stats.js';
 import type { Point } from '../runs/store/details.js';
-import { type Caption, colour, FONT_SIZE, figure, type LegendEntry, MUTED } from './figure.js';
-import type { Html } from './html.js';
+import { type Caption, colour, FONT_SIZE, figure, MUTED } from './figure.js';
+import type { Html, LegendEntry } from './html.js';
 import { columnsTaken, plainText } from './terminal.js';
 import { rounded } from './wording.js';
 

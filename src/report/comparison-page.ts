@@ -8,12 +8,12 @@ import type { TaskResult } from '../runs/store/details.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { readDetails } from '../runs/store/run-files.js';
 import { conclusionOf, methodOf, runNames, VERDICT_WORDS } from './comparison-wording.js';
-import { colour, type LegendEntry, MUTED, swatch } from './figure.js';
+import { colour, MUTED, swatch } from './figure.js';
 import { findingBoxes } from './findings.js';
-import { type Content, type Html, html, note, notice, panels, section, table } from './html.js';
+import { type Content, type Html, html, type LegendEntry, note, notice, panels, section, table } from './html.js';
 import { intervalChart } from './interval-chart.js';
 import { conclusion, linkTo, page } from './page.js';
-import type { TaskViews } from './task-view.js';
+import type { Overlays } from './task-view.js';
 import { betterWords, capitalised, generatedDataNotes, metricLabel, range, rounded, signed } from './wording.js';
 
 const MAX_ROWS = 200;
@@ -79,10 +79,10 @@ function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
 }
 
 /** Runs that can be compared have the same task. Nothing is drawn if the details of the best run are damaged. */
-function overlays(runs: readonly (Entry & { result?: TaskResult })[], views: TaskViews): Content {
+function overlaidCharts(runs: readonly (Entry & { result?: TaskResult })[], overlays: Overlays): Content {
   const first = runs[0]?.result;
   const drawn = runs.flatMap(({ result, ...run }) => (result && result.task === first?.task ? { ...run, result } : []));
-  return first && views[first.task]?.overlays?.(drawn);
+  return first && overlays[first.task]?.draw(drawn);
 }
 
 /** A run whose details are damaged keeps its place in the table, and only loses its curve. */
@@ -120,7 +120,7 @@ export async function renderComparison(
   comparison: Comparison,
   runs: readonly StoredRun[],
   reports: string,
-  views: TaskViews,
+  overlays: Overlays,
 ): Promise<string> {
   const names = runNames(comparison);
   const entries = comparison.runs.map((run, position) => ({
@@ -137,7 +137,7 @@ export async function renderComparison(
   const { metric } = comparison;
   const title = listOf([...new Set(entries.map((run) => run.experiment))], 3);
   const subtitle = `${counted(entries.length, 'run')}${metric ? `, ranked by ${metricLabel(metric)}` : ''}`;
-  const curves = overlays(overlaid, views);
+  const curves = overlaidCharts(overlaid, overlays);
   return page(
     { kind: 'comparison', title, subtitle },
     conclusion(conclusionOf(comparison)),
@@ -153,11 +153,11 @@ export async function renderComparison(
 export async function saveComparisonPage(
   comparison: Comparison,
   runs: readonly StoredRun[],
-  views: TaskViews,
+  overlays: Overlays,
 ): Promise<string> {
   const reports = dirname(runs[0].folder);
   const key = sha256([comparison.metric, ...runs.map((run) => run.id).sort()].join(' ')).slice(0, 8);
   const path = join(reports, `comparison-${key}.html`);
-  await writeFileAtomically(path, await renderComparison(comparison, runs, reports, views));
+  await writeFileAtomically(path, await renderComparison(comparison, runs, reports, overlays));
   return path;
 }

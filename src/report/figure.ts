@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { PlotOptions } from '@observablehq/plot';
 import { packageFile } from '../core/system/package.js';
-import { type Content, Html, html, panel } from './html.js';
+import { type Content, Html, html, type LegendEntry, panel } from './html.js';
 import type * as PlotLibrary from './plot-library.js';
 import { LARGE_UNITS } from './wording.js';
 
@@ -15,11 +15,6 @@ export const colour = (position: number): string => PALETTE[position % PALETTE.l
 
 /** A half-page chart stays readable on a phone. A full-page chart does not, so it is drawn a second time at the phone's width. */
 const WIDTH = { half: 430, full: 900, phone: 380 };
-
-export interface LegendEntry {
-  name: string;
-  colour: string;
-}
 
 export interface Caption {
   title: string;

@@ -64,6 +64,12 @@ export function table(columns: readonly string[], rows: readonly (readonly (Cell
   return html`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
 }
 
+/** Here and not in figure.ts, because the published types reach it, and they must not need Plot's types. */
+export interface LegendEntry {
+  name: string;
+  colour: string;
+}
+
 export interface Tile {
   label: string;
   value: string;

@@ -1,10 +1,9 @@
 // What the reports and the terminal need from a task. Each task's descriptor supplies it.
 import type { TaskName } from '../core/task.js';
 import type { Intervals } from '../runs/compare/intervals.js';
-import type { RunDetails } from '../runs/store/details.js';
+import type { RunDetails, TaskResult } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
-import type { LegendEntry } from './figure.js';
-import type { Content, Tile } from './html.js';
+import type { Content, LegendEntry, Tile } from './html.js';
 
 export type LabelledText = [label: string, text: string];
 
@@ -31,13 +30,16 @@ export interface TaskSummary {
 export interface TaskView<Details extends RunDetails = RunDetails> {
   report(record: RunRecord, details: Details, intervals: Intervals): TaskReport;
   summary(record: RunRecord, details: Details): TaskSummary;
-  /** Charts that draw several runs of this task together, for the comparison page. The best run is first. */
-  overlays?(runs: readonly (LegendEntry & { result: Details['result'] })[]): Content;
   /** What follows `assay predict NAME` in the command that a run suggests. Default: a file of new rows. */
   predictArguments?(record: RunRecord): string;
 }
 
-export type TaskViews = Readonly<Record<TaskName, TaskView>>;
+export interface Overlay {
+  /** Draws several runs of one task together, for the comparison page. The best run is first. */
+  draw(runs: readonly (LegendEntry & { result: TaskResult })[]): Content;
+}
+
+export type Overlays = Readonly<Partial<Record<TaskName, Overlay>>>;
 
 /** One report after the other. */
 export const joinReports = (...reports: readonly TaskReport[]): TaskReport => ({

@@ -1,17 +1,14 @@
 // Charts of values over time.
+
 import type { Point } from '../metrics/curves.js';
 import { extent } from '../numeric/stats.js';
+import type { DatedValue } from '../runs/store/details.js';
 import { type ChartSeries, dayScale } from './charts.js';
 import { type Caption, figure } from './figure.js';
 import type { Html } from './html.js';
 
 const ACTUAL = '#6b7785';
 export const BAND = '#c9dbf5';
-
-export interface DatedValue {
-  date: string;
-  value: number;
-}
 
 type Band = readonly { date: string; low: number | null; high: number | null }[];
 

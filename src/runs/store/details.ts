@@ -6,6 +6,11 @@ import type { Review } from './review.js';
 
 export type { Point };
 
+export interface DatedValue {
+  date: string;
+  value: number;
+}
+
 /** What the result of every task has. A task's own type, in its `result.ts`, adds the rest. */
 export interface TaskResult {
   task: TaskName;

@@ -12,7 +12,7 @@ import { page } from '../../report/page.js';
 import { compare } from '../../runs/compare/compare.js';
 import type { StoredRun } from '../../runs/store/record.js';
 import type { RunStore } from '../../runs/store/store.js';
-import { TASKS } from '../../tasks/index.js';
+import { OVERLAYS } from '../../tasks/overlays.js';
 import { isOwnHost } from '../own-host.js';
 
 const refusal = (request: Request, status: ContentfulStatusCode, title: string, subtitle: string): Response =>
@@ -39,7 +39,7 @@ export function createUi(store: RunStore, onError: (error: unknown) => void): Ho
   app.get('/', (request) => request.html(renderIndex(store.list(), store.aliases.all(), true)));
   app.get('/compare', async (request) => {
     const runs = [...new Set(request.req.queries('run'))].map(runOf);
-    return request.html(await renderComparison(await compare(runs), runs, store.reports, TASKS));
+    return request.html(await renderComparison(await compare(runs), runs, store.reports, OVERLAYS));
   });
   app.get('/:id/report.html', async (request) =>
     request.html(await readFile(runOf(request.req.param('id')).report, 'utf8')),

@@ -1,7 +1,7 @@
 import { isYes } from '../../core/table/class-spellings.js';
 import { sum } from '../../numeric/stats.js';
 import { type ChartSeries, shareScale, xyChart } from '../../report/charts.js';
-import { colour, type LegendEntry } from '../../report/figure.js';
+import { colour } from '../../report/figure.js';
 import { type Content, type Html, html, note, panel, panels, section, type Tile, table } from '../../report/html.js';
 import { reviewSummary } from '../../report/review-summary.js';
 import { longTable } from '../../report/run-sections.js';
@@ -15,39 +15,13 @@ import type { Point, RunDetails } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
 import type { Review } from '../../runs/store/review.js';
 import { cutoffTables, withCutoffs } from '../supervised/report.js';
+import { DIAGONAL, precisionRecallChart, rocChart } from './curves.js';
 import type { ClassificationDetails } from './result.js';
 
 type Curves = NonNullable<ClassificationDetails['curves']>;
 
-const DIAGONAL: Point[] = [
-  [0, 0],
-  [1, 1],
-];
 const MAX_CLASSES_IN_MATRIX = 12;
 const MAX_MISTAKES = 15;
-
-function rocChart(series: readonly ChartSeries[]): Html {
-  return xyChart({
-    title: 'ROC curve',
-    note: 'Higher is better. The dashed line is guessing.',
-    x: shareScale('False positive rate'),
-    y: shareScale('True positive rate'),
-    series,
-    guide: DIAGONAL,
-  });
-}
-
-function precisionRecallChart(series: readonly ChartSeries[], confusion: number[][] | undefined): Html {
-  const chance = confusion && sum(confusion[1]) / sum(confusion.flat());
-  return xyChart({
-    title: 'Precision against recall',
-    note: `Higher is better.${chance ? ' The dashed line is guessing.' : ''}`,
-    x: shareScale('Recall'),
-    y: shareScale('Precision'),
-    series,
-    guide: chance ? [0, 1].map((recall): Point => [recall, chance]) : undefined,
-  });
-}
 
 function calibrationChart(bins: NonNullable<Curves['calibration']>): Html {
   const points = bins.map((bin): Point => [bin.predicted, bin.observed]);
@@ -212,13 +186,6 @@ function classificationReport(
   };
 }
 
-function overlays(runs: readonly (LegendEntry & { result: ClassificationDetails })[]): Content {
-  const { curves, confusion } = runs[0].result;
-  const lines = (curve: 'roc' | 'precisionRecall'): ChartSeries[] =>
-    runs.flatMap(({ result, ...run }) => (result.curves ? { ...run, points: result.curves[curve] } : []));
-  return curves && panels(rocChart(lines('roc')), precisionRecallChart(lines('precisionRecall'), confusion));
-}
-
 /** Names the positive class, unless it is an obvious one such as `1`, `true` or `yes`. */
 function positiveClass({ config }: RunRecord, { classes }: ClassificationDetails): LabelledText[] {
   if (classes.length !== 2 || isYes(classes[1])) return [];
@@ -229,7 +196,6 @@ function positiveClass({ config }: RunRecord, { classes }: ClassificationDetails
 export const classificationView: TaskView<RunDetails<ClassificationDetails>> = {
   report: (record, details, intervals) =>
     withCutoffs(classificationReport(record, details.result, details.review, intervals), record, details),
-  overlays,
   summary: (record, details) => ({
     tables: [...cutoffTables(details), ...reviewSummary(details.review ?? {})],
     facts: positiveClass(record, details.result),

@@ -5,7 +5,7 @@ import { endOf, knownValues, type Series, sliceSteps } from '../../forecasting/s
 import { isDaily, type TimeAxis } from '../../forecasting/time/axis.js';
 import type { SeriesForecast } from '../../model/forecast/forecast.js';
 import { extent, median } from '../../numeric/stats.js';
-import type { DatedValue } from '../../report/time-chart.js';
+import type { DatedValue } from '../../runs/store/details.js';
 import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
 import type { ForecastDetails } from './result.js';

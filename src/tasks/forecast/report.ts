@@ -1,25 +1,21 @@
 import { counted } from '../../core/errors.js';
 import { mean } from '../../numeric/stats.js';
-import { colour, type LegendEntry } from '../../report/figure.js';
+import { colour } from '../../report/figure.js';
 import { type Content, type Html, html, note, panels, section, table } from '../../report/html.js';
 import { splitCounts } from '../../report/run-sections.js';
 import type { TaskReport, TaskView } from '../../report/task-view.js';
 import { renderTable } from '../../report/terminal.js';
-import { actualSeries, BAND, type DatedValue, datedPoints, dayChart } from '../../report/time-chart.js';
+import { actualSeries, BAND, datedPoints, dayChart } from '../../report/time-chart.js';
 import { capitalised, grouped, percent, rounded } from '../../report/wording.js';
-import type { RunDetails } from '../../runs/store/details.js';
+import type { DatedValue, RunDetails } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
+import { recentHistory } from './overlay.js';
 import type { ForecastDetails } from './result.js';
 
 type LabelSeries = ForecastDetails['series'][number];
 
 const MAX_SERIES_DRAWN = 12;
-const MAX_SERIES_OVERLAID = 4;
 const MAX_STEPS_PRINTED = 7;
-
-/** The end of the history: enough to show the context, but not so much that the forecast is hard to see. */
-const recentHistory = ({ history, forecast }: LabelSeries): DatedValue[] =>
-  history.slice(-Math.max(60, forecast.length * 3));
 
 function forecastChart(series: LabelSeries, level: number): Html {
   const lines = [
@@ -104,18 +100,6 @@ function report(record: RunRecord, { result: details }: RunDetails<ForecastDetai
   };
 }
 
-function overlays(runs: readonly (LegendEntry & { result: ForecastDetails })[]): Content {
-  const { series: all, many } = runs[0].result;
-  const charts = all.slice(0, Math.min(many?.totals || MAX_SERIES_OVERLAID, MAX_SERIES_OVERLAID)).map((series) => {
-    const lines = runs.map(({ result, ...run }) => ({
-      ...run,
-      points: datedPoints(result.series.find(({ label }) => label === series.label)?.forecast ?? []),
-    }));
-    return dayChart({ title: `Forecasts of ${series.label}` }, [actualSeries(recentHistory(series)), ...lines]);
-  });
-  return panels(charts);
-}
-
 function forecastHead({ series: all, step = 'day', many }: ForecastDetails): string {
   const series = many?.totals ? all.slice(0, many.totals) : all;
   const days = series[0].forecast;
@@ -130,7 +114,6 @@ function forecastHead({ series: all, step = 'day', many }: ForecastDetails): str
 
 export const forecastView: TaskView<RunDetails<ForecastDetails>> = {
   report,
-  overlays,
   summary: (_, { result }) => ({ tables: [forecastHead(result)] }),
   predictArguments: ({ config }) => `--horizon ${config.horizon}`,
 };

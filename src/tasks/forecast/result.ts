@@ -1,5 +1,5 @@
 // What a forecast run stores for its report.
-import type { DatedValue } from '../../report/time-chart.js';
+import type { DatedValue } from '../../runs/store/details.js';
 
 export interface ForecastDetails {
   task: 'forecast';
