@@ -6,7 +6,7 @@ const DECIMAL: u32 = 2;
 const TEXT: u32 = 4;
 /** May need trimming, may mean a blank, or may label a total: always reported. */
 const SUSPECT: u32 = 8;
-/** Has more digits than a double is sure to give back. */
+/** Has more digits than a double is sure to hold. */
 const LONG_DECIMAL: u32 = 16;
 
 const MAX_DIGITS: usize = 15;
@@ -34,7 +34,7 @@ function allMatches(at: usize, byte: u32): u64 {
   return low | (inline.always(matches(at + 32, bytes)) << 32) | (inline.always(matches(at + 48, bytes)) << 48);
 }
 
-/** A bit for each of 16 bytes that is no digit, and one after them. */
+/** A bit for each of 16 bytes that is not a digit, and one more bit after them. */
 function nonDigitsIn(at: usize): u32 {
   // Moves the digits to the ten lowest signed values.
   return i8x16.bitmask(i8x16.gt_s(i8x16.add(v128.load(at), i8x16.splat(80)), i8x16.splat(-119))) | 0x10000;
@@ -156,17 +156,19 @@ function kindOf(start: usize, end: usize): u32 {
 // The functions below walk one column: `field` is the entry of `ends` before its first field, `stride` the bytes of a
 // row's entries, and `cut` is 1 where a carriage return ends the field.
 
-/** The first row from `row` on whose field is of no kind in `quiet`, or else `rows`. */
-export function nextUnusual(field: usize, stride: usize, cut: usize, row: usize, rows: usize, quiet: u32): usize {
+/** The first row from `row` on whose field is not of one of the `knownKinds`. Returns `rows` if there is none. */
+export function nextUnusual(field: usize, stride: usize, cut: usize, row: usize, rows: usize, knownKinds: u32): usize {
   for (field += row * stride; row < rows; row++, field += stride) {
     const start: usize = load<u32>(field) + 1;
     const length = load<u32>(field, 4) - cut - start;
     const first = byteAt(start);
     // Without branches, as short whole numbers and blanks come in no order that could be predicted.
     const isShort = u32(length <= MAX_DIGITS) & (u32(first !== ZERO) | u32(length === 1));
-    if ((u32(usize(ctz(inline.always(nonDigitsIn(start)))) === length) & isShort & quiet) | u32(length === 0)) continue;
+    if ((u32(usize(ctz(inline.always(nonDigitsIn(start)))) === length) & isShort & knownKinds) | u32(length === 0))
+      continue;
     const quoted = usize(first === QUOTE);
-    if (length > 2 * quoted && (inline.always(kindOf(start + quoted, start + length - quoted)) & quiet) === 0) break;
+    if (length > 2 * quoted && (inline.always(kindOf(start + quoted, start + length - quoted)) & knownKinds) === 0)
+      break;
   }
   return row;
 }

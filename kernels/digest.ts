@@ -1,10 +1,12 @@
 // For src/data/bytes.ts.
 
-function stir(lane: u64, word: u64): u64 {
-  return rotl<u64>(lane ^ word, 29) * 0x9e3779b97f4a7c15;
+function stir(state: u64, word: u64): u64 {
+  return rotl<u64>(state ^ word, 29) * 0x9e3779b97f4a7c15;
 }
 
-/** Writes a 32-byte digest of the bytes, whose count is a multiple of 32. It shows change; it does not resist forgery. */
+/**
+ * Writes a 32-byte digest of the bytes, whose count is a multiple of 32. It detects changes, but is not cryptographic.
+ */
 export function digest(start: usize, end: usize, to: usize): void {
   let a: u64 = 1;
   let b: u64 = 2;

@@ -5,5 +5,5 @@ const NAMES = new Map([
   ['\\001', '\u0001'],
 ]);
 
-/** The delimiter that an option means, as a tab is hard to type in YAML and in a shell. */
+/** Turns a name such as `tab` into its character, because a tab is hard to type in YAML and in a shell. */
 export const delimiterNamed = (name: string): string => NAMES.get(name) ?? name;

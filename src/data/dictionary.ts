@@ -1,4 +1,4 @@
-/** Four words of key, then the code plus one. */
+/** A slot holds four 32-bit words of key, then the code plus one. */
 const SLOT = 5;
 
 function findSlot(slots: Int32Array, length: number, a: number, b: number, c: number): number {
@@ -12,7 +12,10 @@ function findSlot(slots: Int32Array, length: number, a: number, b: number, c: nu
   }
 }
 
-/** Numbers texts by a key of their length and three more words, so that a string is made once per distinct value. */
+/**
+ * Gives each distinct text a code. The key is the text's length and three more words, so a repeated value needs no new
+ * string.
+ */
 export class Dictionary {
   readonly levels: string[] = [];
   private slots = new Int32Array(64 * SLOT);

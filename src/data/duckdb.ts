@@ -5,7 +5,7 @@ import { leftOutOfBundle, packageFile, packageRoot } from '../core/system/packag
 
 export interface DuckDb {
   api: typeof Api;
-  /** The layer below the API, which alone gives a chunk's raw memory. */
+  /** The low-level bindings. Only they give access to a chunk's raw memory. */
   bindings: typeof Bindings;
 }
 
@@ -21,7 +21,7 @@ export const SQL_TYPES = {
   timestamp: 'TIMESTAMP',
 };
 
-/** Both are CommonJS: `require` skips the scan for exports that makes importing them slow. */
+/** Both packages are CommonJS. `require` loads them faster than `import`, which scans them for exports. */
 export function loadDuckDb(): DuckDb {
   const isInstalled = packageRoot() !== undefined;
   const require = createRequire(isInstalled ? packageFile('package.json') : import.meta.url);

@@ -6,14 +6,14 @@ import { type FoundTable, MARKER_FOLDERS, tableAbove, tableRefusal, tableWriteRe
 
 export interface InputFile {
   path: string;
-  /** For a working copy: the original, which messages name and whose extension counts. */
+  /** Set when `path` is a working copy. Messages name this original, and its extension helps to detect the format. */
   origin?: string;
   /** Columns named by folders such as `day=2024-01-31` between the source's root and the file. */
   partition: [name: string, value: string][];
 }
 
 const HIVE_BLANK = '__HIVE_DEFAULT_PARTITION__';
-const DEEPEST = 16;
+const MAX_FOLDER_DEPTH = 16;
 export const WILDCARD = /[*?[{]/;
 
 /** Spark's `_SUCCESS` and `.crc` files, and Excel's lock files. */
@@ -47,7 +47,7 @@ function namesIn(folder: string): string[] {
 
 function filesUnder(path: string, depth = 0): string[] {
   if (kindAt(path) === 'file') return [path];
-  return depth > DEEPEST ? [] : namesIn(path).flatMap((name) => filesUnder(join(path, name), depth + 1));
+  return depth > MAX_FOLDER_DEPTH ? [] : namesIn(path).flatMap((name) => filesUnder(join(path, name), depth + 1));
 }
 
 export function segmentPattern(segment: string, ignoresCase = false): RegExp {
@@ -63,7 +63,7 @@ export function segmentPattern(segment: string, ignoresCase = false): RegExp {
 function expand(folder: string, segments: readonly string[], depth = 0): string[] {
   if (segments.length === 0) return filesUnder(folder);
   const [segment, ...rest] = segments;
-  if (depth > DEEPEST) return [];
+  if (depth > MAX_FOLDER_DEPTH) return [];
   if (!WILDCARD.test(segment) || kindAt(join(folder, segment))) return expand(join(folder, segment), rest, depth);
   if (segment === '**') {
     const deeper = namesIn(folder).flatMap((name) => expand(join(folder, name), segments, depth + 1));
@@ -87,7 +87,9 @@ export function partitionIn(folders: readonly string[]): InputFile['partition'] 
 export const partitionOf = (root: string, path: string): InputFile['partition'] =>
   partitionIn(relative(root, dirname(path)).split(sep));
 
-/** Hidden names too. A folder above the data may be closed to this user, and then shows nothing. */
+/**
+ * Lists a folder, including hidden names. Returns nothing if the user may not read it, as can happen above the data.
+ */
 function entriesOf(folder: string): string[] {
   try {
     return readdirSync(folder);
@@ -105,7 +107,9 @@ function realPathOf(path: string): string {
   }
 }
 
-/** The Delta Lake table, or its like, that holds any of these files. A link may lead into one. */
+/**
+ * The Delta Lake or similar table that holds any of these files. It follows links, as one may lead into such a table.
+ */
 function localTableHolding(paths: readonly string[]): FoundTable | undefined {
   const oneInEachFolder = [...new Map(paths.map((path) => [dirname(path), path])).values()];
   const files = oneInEachFolder.flatMap((path) => [path, realPathOf(path)]).map((path) => path.replaceAll(sep, '/'));

@@ -29,7 +29,7 @@ const SAMPLED_ROWS = 2048;
 const STEP = 'read rows';
 const clocks = new Map<string, Intl.DateTimeFormat>();
 
-/** An instant as the wall clock of a zone shows it. */
+/** Converts an instant to the local time of a zone. */
 function wallClock(time: number, timeZone: string): number {
   if (timeZone === 'UTC') return time;
   const clock = clocks.get(timeZone) ?? new Intl.DateTimeFormat('en', { timeZone, timeZoneName: 'longOffset' });
@@ -93,7 +93,7 @@ function columnOf(texts: readonly string[], plan: ColumnPlan, timezone: string):
   return type === 'date' || type === 'timestamp' ? { kind: type, name, values: numbers } : numberColumn(name, numbers);
 }
 
-/** The same reading as that of a file's texts. */
+/** Reads the values by the same rules as the texts of a file. */
 function fromTexts(
   values: unknown[],
   name: string,
@@ -116,7 +116,7 @@ function fromTexts(
   }
 }
 
-/** The usual case, at no more cost than a copy: numbers for a number column, or strings for a text column. */
+/** The fast path, which only copies: numbers for a number column, or strings for a text column. */
 function asGiven(values: unknown[], name: string, saved: ColumnSchema | undefined): Built | undefined {
   if (saved?.type === 'text') {
     const isPlain = (value: unknown): boolean =>
@@ -139,7 +139,10 @@ function asGiven(values: unknown[], name: string, saved: ColumnSchema | undefine
   return { column: numberColumn(name, numbers), schema: saved?.type === type ? saved : { name, type } };
 }
 
-/** Makes blanks of the numbers that the user lists as such, and warns of numbers that may not mean what they say. */
+/**
+ * Blanks the numbers that the user lists under `blanks`. Reports sentinel values, and percentages that may be on the
+ * wrong scale.
+ */
 function checkNumbers(
   { name, values }: NumberColumn,
   saved: ColumnSchema | undefined,
@@ -164,7 +167,7 @@ function checkNumbers(
       notes,
       dataFinding(
         'data.percent-scale',
-        `Column "${name}" had percent signs in training, so 0.125 is taken as 0.125%. For 12.5%, give 12.5.`,
+        `Column "${name}" had percent signs in training, so 0.125 is read as 0.125%. For 12.5%, give 12.5.`,
         { columns: [name] },
       ),
     );
@@ -173,7 +176,7 @@ function checkNumbers(
 
 const idUses = new WeakMap<readonly IdColumn[], Map<string, IdColumn['use'] | undefined>>();
 
-/** Remembered, as matching names loosely costs more than reading one value. */
+/** The result is cached, because matching names loosely costs more than reading one value. */
 function idUseOf(ids: readonly IdColumn[] | undefined, name: string): IdColumn['use'] | undefined {
   if (!ids?.length) return undefined;
   let uses = idUses.get(ids);
@@ -213,8 +216,8 @@ function allKeys(rows: readonly Fields[]): string[] {
 const own = (row: Fields, key: string): unknown => (Object.hasOwn(row, key) ? row[key] : undefined);
 
 /**
- * Rows of objects as columns, with no SQL engine. Texts are read as a file's are.
- * With `expected`, only those columns are built, by their saved types; one that no row has is left out.
+ * Turns an array of objects into columns, without an SQL engine. Texts are read by the same rules as in a file. With
+ * `expected`, only those columns are built, with their saved types. An expected column that no row has is left out.
  */
 export function tableFromRows(
   rows: readonly Fields[],

@@ -4,11 +4,11 @@ const MEGABYTE = 2 ** 20;
 
 export const MAX_ROW_BYTES = 2 * MEGABYTE;
 const MAX_COLUMNS = 10_000;
-/** For what must be parsed whole: a JSON array, or a workbook once unpacked. */
+/** For content that must be parsed in one piece: a JSON document, or an unpacked workbook. */
 const MAX_DOCUMENT_BYTES = 400 * MEGABYTE;
 
 export const MAX_ARCHIVE_ENTRIES = 100_000;
-/** Tables shrink some 3 to 50 times, and Deflate manages about 1,000 on a file made to fill a disk. */
+/** Real tables compress about 3 to 50 times. A file that is made to fill a disk compresses about 1,000 times. */
 const MAX_EXPANSION = 200;
 const MAX_SHEET_CELLS = 50_000_000;
 
@@ -31,7 +31,7 @@ export function checkDocumentSize(bytes: number, file: string): void {
   throw new AssayError('LIMIT_EXCEEDED', message, { file, hint: 'Save it as CSV, JSON Lines or Parquet.' });
 }
 
-/** Gives a function that is told of the bytes that an archive unpacks to, and throws once they pass the limit. */
+/** Returns a function that adds up the bytes unpacked from an archive, and throws once they pass the limit. */
 export function unpackingAllowance(packedBytes: number, file: string): (bytes: number) => void {
   let left = Math.max(MAX_DOCUMENT_BYTES, MAX_EXPANSION * packedBytes);
   return (bytes) => {

@@ -6,7 +6,7 @@ import { type CountLabel, counting } from './count-labels.js';
 import type { LocalSession } from './session.js';
 import type { ResultColumn } from './sql/chunks.js';
 
-/** The rows of a column that meet `condition` are changed, as `label` says. */
+/** A change to the values of a column. It affects the rows that meet the SQL `condition`. */
 export interface ReadLoss {
   column: string;
   label: CountLabel;
@@ -17,7 +17,7 @@ export const INSTANT = 'TIMESTAMP WITH TIME ZONE';
 export const ROUNDED_NUMBERS = counting('value', 'rounded to about 16 digits');
 export const CUT_NANOSECONDS = counting('value', 'cut to microseconds');
 export const CUT_MICROSECONDS = counting('value', 'cut to milliseconds');
-/** A double gives back any decimal of this many digits. */
+/** A double holds any decimal of this many digits without changing it. */
 export const DOUBLE_DIGITS = 15;
 export const MAX_DECIMAL_DIGITS = 38;
 
@@ -64,7 +64,7 @@ export async function countLosses(
   for (const [at, { column, label }] of losses.entries()) notes.count({ step, column, ...label, count: counts[at] });
 }
 
-/** For a table that is about to pass through memory on its way to another engine. */
+/** Counts what a table will lose when it passes through memory on its way to another engine. */
 export async function countLossesInMemory(session: LocalSession, table: string, notes: Notes): Promise<void> {
   const columns = await session.columnsOf(`FROM ${quoted(table)}`);
   await countLosses(session, quoted(table), columns.flatMap(lossesInMemory), notes, `upload ${table}`);

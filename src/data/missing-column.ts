@@ -1,6 +1,6 @@
 import { AssayError } from '../core/errors.js';
 
-/** A column is often missing because the wrong sheet or header was read, so the error carries what reading warned of. */
+/** Adds the reader's warnings to a missing-column error, because the cause is often a wrong sheet or header. */
 export function withReadingWarnings(error: unknown, warnings: readonly string[]): unknown {
   if (error instanceof AssayError && error.code === 'MISSING_COLUMN') {
     const fresh = [...new Set(warnings)].filter((warning) => !error.hint?.includes(warning));

@@ -1,4 +1,4 @@
-/** Names that are all distinct to SQL, which ignores letter case: a repeat gets `_2`, `_3` and so on. */
+/** Makes names distinct for SQL, which ignores letter case. A repeated name gets `_2`, `_3` and so on. */
 export function uniqueNames(names: readonly string[]): string[] {
   const given = new Set(names.map((name) => name.toLowerCase()));
   const used = new Set<string>();

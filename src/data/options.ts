@@ -21,7 +21,10 @@ export interface ReadRecord {
   rows: number;
   /** Changes when the content does. */
   fingerprint: string;
-  /** For a store's table or query, whose fingerprint depends on the columns read: a hash of where it is. */
+  /**
+   * A hash of the location of a store's table or query. It is needed because their fingerprint depends on the columns
+   * read.
+   */
   place?: string;
   generated?: boolean;
   /** Format, encoding, delimiter and the like. */

@@ -27,7 +27,7 @@ export interface FilePart extends Unpacked {
   survey: Survey;
 }
 
-/** A query that gives a source's rows, typed. */
+/** A query that returns a source's rows with their types. */
 export interface Scanned {
   sql: string;
   /** The files that the query reads. */
@@ -38,7 +38,7 @@ export interface Scanned {
   detected: Record<string, string | number | boolean>;
 }
 
-/** A path to the same content that DuckDB will not take for a glob. */
+/** A path to the same content that DuckDB will not treat as a glob. */
 export function literalPath(path: string, scratch: Scratch): string {
   if (!/[*?[]/.test(path)) return path;
   const copy = scratch('bin');

@@ -9,20 +9,25 @@ import type { ReadJob } from './part.js';
 import { scanFiles } from './scan-files.js';
 import type { LocalSession } from './session.js';
 import type { IdColumn } from './values/rules.js';
-import { checkAll, watchedRows, watchFile } from './watch.js';
+import { checkAll, watchFile, withChangeChecks } from './watch.js';
 
 export interface ReadOptions {
-  /** Saved columns: their types rule, and their formats settle what the file leaves open. */
+  /**
+   * A model's columns. Their types override detection, and their formats decide values that are ambiguous in this file.
+   */
   expected?: readonly ColumnSchema[];
-  /** That of the file that the saved columns came from. */
+  /** The delimiter of the file that the model was trained on. */
   trainingDelimiter?: string;
   /** Columns that keep their spelling. */
   ids?: readonly IdColumn[];
-  /** The values are the result, as in a query: those that reading would round are kept or counted. It can cost a pass. */
+  /**
+   * True when the values themselves are the result, as in a query. Values that reading would round are then kept exact,
+   * or counted. This can cost another pass.
+   */
   exact?: boolean;
-  /** Which columns are needed. One that is only copied may have a type that arithmetic does not suit. */
+  /** How the columns are used. A column that is only copied may get an exact type that is unsuitable for arithmetic. */
   use?: ReadJob['use'];
-  /** Never hold the rows: read the file again for each query. */
+  /** Reads the file again for each query, in place of storing its rows. */
   lazy?: boolean;
   /** Text that names the columns which queries are likely to need. */
   mentions?: string;
@@ -46,7 +51,7 @@ export async function readFile(
   // A file that was unpacked or tidied is read from its copy from here on.
   const inUse = [...checks].filter(([path]) => scanned.paths.includes(path));
   for (const [path, check] of inUse) session.watched.set(quoteValue(path, 'duckdb'), [check]);
-  scanned.direct &&= watchedRows(scanned.direct, [...checks.values()]);
+  scanned.direct &&= withChangeChecks(scanned.direct, [...checks.values()]);
   const { sql, paths, columns, rows, direct, detected } = scanned;
   session.allowFiles(paths);
   await (lazy ? session.define(name, sql) : keepSource(session, name, scanned, mentions));

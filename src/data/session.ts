@@ -12,7 +12,7 @@ export type { LocalSession };
 export interface SessionOptions {
   threads: number;
   timezone: string;
-  /** Such as `2GB`; work beyond it spills to disk. Default: ASSAY_MEMORY_LIMIT, or half of the memory there is. */
+  /** Such as `2GB`. Larger work spills to disk. Default: ASSAY_MEMORY_LIMIT, or half of the available memory. */
   memoryLimit?: string;
 }
 

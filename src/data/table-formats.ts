@@ -1,4 +1,5 @@
-// Delta Lake and its like keep old rows in their files, and only a log says which rows are live. Assay reads no such log.
+// Delta Lake and similar table formats keep old rows in their files, and only a log says which rows are current. Assay
+// does not read these logs, so it refuses such tables.
 import { AssayError } from '../core/errors.js';
 
 export interface TableFormat {
@@ -12,7 +13,7 @@ export interface TableFormat {
   deadRows: string;
   /** Python that gives the live rows as a data frame of pandas. */
   python?: string;
-  /** The keys of a source that Spark reads by the log. */
+  /** The source's keys that make Spark read the table through its log. */
   sparkSource?: string;
 }
 
@@ -74,7 +75,7 @@ const TABLE_FORMATS: readonly TableFormat[] = [
   },
 ];
 
-/** Subfolders with ordinary names. Only their entries tell a table from a plain folder, so a caller lists these too. */
+/** Subfolders with ordinary names. Only their contents show that a folder is a table, so callers must list them too. */
 export const MARKER_FOLDERS: readonly string[] = ['metadata', 'manifest'];
 
 /** No format keeps live rows under a hidden folder, unless that is a partition such as `_day=1`. */

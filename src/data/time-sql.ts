@@ -21,7 +21,7 @@ function notATime(column: string, text: string, format: string | undefined): Ass
   return new AssayError('INVALID_DATA', message, { hint });
 }
 
-/** Looks at every distinct value, so that one spelling fits them all and none turns blank unnoticed. */
+/** Checks every distinct value, so that the chosen formats read them all and none silently becomes blank. */
 async function spelledTimeSql(
   name: string,
   text: string,
@@ -32,7 +32,7 @@ async function spelledTimeSql(
 ): Promise<string> {
   const dates = new DateEvidence({ requested: true, only: format });
   const blanks: string[] = [];
-  // Minutes and seconds settle nothing, and would make most values distinct.
+  // Minutes and seconds do not help to choose a format, and they would make most values distinct.
   const everywhere = session.dialect === 'duckdb' ? ", 'g'" : '';
   const coarse = `regexp_replace(${text}, ':[0-5][0-9]:[0-5][0-9]([.][0-9]{1,6})?$', ':11:11'${everywhere})`;
   for await (const batch of session.stream(`SELECT DISTINCT ${coarse} AS spelled FROM ${from} ORDER BY 1`)) {
@@ -69,7 +69,7 @@ function packedParts(value: string, dialect: Dialect): string {
   return parts.map((part) => `TRY_CAST(${part} AS INTEGER)`).join(', ');
 }
 
-/** What `timeSql` gives for a column of such numbers. */
+/** The expression that `timeSql` returns for a column of numbers such as 20140801. */
 export const packedDaySql = (value: string, dialect: Dialect): string =>
   `CAST(make_date(${packedParts(value, dialect)}) AS TIMESTAMP)`;
 
@@ -93,7 +93,7 @@ export async function timeSql(
   }
   if (format && dateFormat(format).count) return countSql(name, dateFormat(format), target);
   if (!format) {
-    // The two usual cases need no value fetched.
+    // The two usual cases, epoch times and yyyyMMdd, can be checked without fetching the values.
     const parts = packedParts(name, dialect);
     const date = dialect === 'spark' ? `try_make_timestamp_ntz(${parts}, 0, 0, 0)` : `try(make_date(${parts}))`;
     const isEightDigits = `${name} BETWEEN 10000101 AND ${LAST_PACKED_DAY} AND ${name} = TRY_CAST(${name} AS BIGINT)`;

@@ -1,9 +1,9 @@
-// A file is read more than once: for its types, then for its rows. Its passes must all see the same content.
+// A file is read more than once: first for its types, then for its rows. It must not change in between.
 import { statSync } from 'node:fs';
 import { AssayError } from '../core/errors.js';
 import type { DirectRows } from '../core/sql.js';
 
-/** Throws if a file is not as it was. */
+/** Throws if a file has changed. */
 export type ChangeCheck = () => void;
 
 function stampOf(path: string): string {
@@ -28,8 +28,10 @@ export function checkAll(checks: Iterable<ChangeCheck>): void {
   for (const check of checks) check();
 }
 
-/** A change also explains any other fault of the reading, so it is the one that is raised. */
-export function watchedRows(direct: DirectRows, checks: readonly ChangeCheck[]): DirectRows {
+/**
+ * Checks the files after each read. If one has changed, that error replaces any other, because it is the likely cause.
+ */
+export function withChangeChecks(direct: DirectRows, checks: readonly ChangeCheck[]): DirectRows {
   return {
     ...direct,
     collect(names) {
@@ -49,7 +51,9 @@ export function watchedRows(direct: DirectRows, checks: readonly ChangeCheck[]):
   };
 }
 
-/** Knows which files a query may reach, by the paths and views in its text. Rows that are held depend on no file. */
+/**
+ * Finds the files that a query may read, from the paths and view names in its text. Stored tables depend on no file.
+ */
 export class WatchedFiles {
   private readonly checks = new Map<string, readonly ChangeCheck[]>();
 

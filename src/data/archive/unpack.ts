@@ -10,7 +10,7 @@ import { startsAsZip, startsWith } from '../signatures.js';
 import { tableHolding, tableRefusal } from '../table-formats.js';
 import { withZip, type ZipMember } from './zip.js';
 
-/** A table's content, in a file that can be read more than once. */
+/** A table's content, in a regular file that can be read more than once. */
 export interface Unpacked {
   /** The name that messages give. */
   file: string;
@@ -48,7 +48,10 @@ async function gunzipped(packed: Unpacked, take: Allowance, scratch: Scratch): P
   return { ...packed, path, compression: packed.compression ?? 'gzip' };
 }
 
-/** The parts of one table, as Spark, Hive and pyarrow name them. Other files may be different tables with like columns. */
+/**
+ * Matches the names that Spark, Hive and pyarrow give to the parts of one table. Other files may be different tables
+ * with the same columns.
+ */
 const isPartFile = ({ name }: ZipMember): boolean => /(?:^|\/)(?:part[-._]|\d{6}_\d+)[^/]*$|=[^/]*\/[^/]+$/.test(name);
 
 function refuseTableMembers(chosen: ZipMember[], all: ZipMember[], file: string): void {
@@ -87,7 +90,7 @@ function chooseMembers(all: ZipMember[], wanted: string | undefined, file: strin
 
 const isWorkbook = (members: readonly ZipMember[]): boolean => members.some(({ name }) => WORKBOOK_PART.test(name));
 
-/** A pipe is copied, and gzip and zip are unpacked. A workbook, though a zip archive, is left as it is. */
+/** Copies a pipe to a file, and unpacks gzip and zip. A workbook is a zip archive too, but it is left as it is. */
 export async function unpack(input: InputFile, member: string | undefined, scratch: Scratch): Promise<Unpacked[]> {
   const { origin: file = input.path, partition } = input;
   let { path } = input;

@@ -6,7 +6,7 @@ import { MAX_ARCHIVE_ENTRIES } from '../limits.js';
 
 export interface ZipMember {
   name: string;
-  /** Once unpacked, as the directory states it. Content that runs past it is an error. */
+  /** The unpacked size that the archive's directory states. Longer content is an error. */
   size: number;
   content(): AsyncIterable<Buffer>;
 }
@@ -23,7 +23,7 @@ function damaged(file: string, cause: unknown): unknown {
 
 async function* contentOf(zip: ZipFile, entry: Entry, file: string): AsyncIterable<Buffer> {
   if (!entry.canDecodeFileData()) {
-    const why = entry.isEncrypted() ? 'has a password' : 'is compressed by another method than Deflate';
+    const why = entry.isEncrypted() ? 'has a password' : 'uses a compression method other than Deflate';
     throw new AssayError('UNSUPPORTED', `The archive ${why}.`, { file, hint: 'Unpack it first.' });
   }
   try {
@@ -39,7 +39,7 @@ async function* contentOf(zip: ZipFile, entry: Entry, file: string): AsyncIterab
   }
 }
 
-/** Lets `use` read an archive's files. It goes by the central directory, which streaming writers also fill in. */
+/** Calls `use` with an archive's files. They come from the central directory, which streaming writers also fill in. */
 export async function withZip<T>(path: string, file: string, use: (members: ZipMember[]) => Promise<T>): Promise<T> {
   const { default: yauzl } = await import('yauzl');
   const members: ZipMember[] = [];

@@ -10,7 +10,7 @@ interface Attribute {
   name: string;
   kind: 'number' | 'nominal' | 'string' | 'date';
   levels?: Set<string>;
-  /** What a sparse row means by leaving it out. */
+  /** The value of this attribute in a sparse row that omits it. */
   omitted: string;
   dateFormat?: string;
 }
@@ -49,7 +49,7 @@ function attributeOf(text: string, file: string, line: number): Attribute {
   const list = /^\{(.*)\}\s*(?:%.*)?$/.exec(type)?.[1];
   if (list === undefined) {
     const hint =
-      'Above @data stand lines such as "@attribute age numeric", of the types numeric, string, date and {a,b}.';
+      'The lines above @data must look like "@attribute age numeric". The types are numeric, string, date and {a,b}.';
     throw new AssayError('INVALID_DATA', `${shown(text)} is not an ARFF attribute that can be read.`, {
       file,
       line,
@@ -88,7 +88,7 @@ function cellOf(field: string, { name, kind, levels }: Attribute): string {
 
 function cellsOf(text: string, attributes: readonly Attribute[]): string[] {
   if (/,\s*\{\s*[\d.]+\s*\}$/.test(text))
-    throw new BadRow('This row ends with a weight in braces, which is read only as an attribute of its own.');
+    throw new BadRow('This row ends with a weight in braces. Assay reads a weight only if it is a separate attribute.');
   const sparse = /^\{(.*)\}\s*(?:%.*)?$/.exec(text)?.[1];
   if (sparse === undefined) {
     let fields = fieldsOf(text);
@@ -101,7 +101,8 @@ function cellsOf(text: string, attributes: readonly Attribute[]): string[] {
   for (const pair of fieldsOf(sparse).filter(Boolean)) {
     const [, index, field] = /^(\d+)\s+(.+)$/.exec(pair) ?? [];
     const attribute = attributes[Number(index)];
-    if (!attribute) throw new BadRow(`${shown(pair)} is not the number of an attribute, from 0, and a value.`);
+    if (!attribute)
+      throw new BadRow(`${shown(pair)} should be the number of an attribute, counted from 0, followed by a value.`);
     cells[Number(index)] = cellOf(field, attribute);
   }
   return cells;
@@ -112,7 +113,7 @@ async function openArff(source: LineFile): Promise<TextSource> {
   const isBoolean = ({ levels }: Attribute): boolean =>
     [...(levels ?? [''])].every((level) => /^(?:true|false)$/i.test(level));
   const texts = attributes.filter((one) => one.kind === 'string' || (one.kind === 'nominal' && !isBoolean(one)));
-  // ISO dates are read without being told.
+  // ISO dates are detected without a format.
   const dated = attributes.filter(({ dateFormat }) => dateFormat && !dateFormat.startsWith('yyyy-MM-dd'));
   return {
     header: attributes.map(({ name }) => name),

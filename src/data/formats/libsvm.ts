@@ -1,4 +1,4 @@
-// The sparse format of LIBSVM and SVMlight: a label, then `index:value` pairs. What is left out is 0.
+// The sparse format of LIBSVM and SVMlight: a label, then `index:value` pairs. A missing index means 0.
 import { checkColumnCount } from '../limits.js';
 import type { TextSource } from '../text/source.js';
 import { shown } from '../values/cells.js';
@@ -39,12 +39,14 @@ function looksLikeLibsvm(head: string): boolean {
   const pairs = rows.flatMap((row) => row.split(/\s+/).slice(1));
   return (
     rows.every((row) => /^[-+\d.,eE]+(?:\s+(?:\d+|qid):[-+\w.]+)*$/.test(row)) &&
-    // A number and some times of day would look the same.
+    // A number followed by times of day, such as `5 12:30`, would look the same.
     pairs.some((pair) => !/^[0-2]?\d:[0-5]\d$/.test(pair))
   );
 }
 
-/** The columns are `label`, `qid` if there is one, and `f1`, `f2`… by index. `expected` may name some that stay 0. */
+/**
+ * The columns are `label`, `qid` if there is one, and `f1`, `f2`… by index. Features that only `expected` names are 0.
+ */
 async function openLibsvm(source: LineFile, expected: readonly string[]): Promise<TextSource> {
   let [first, last] = [1, 0];
   let [hasLabel, hasQuery] = [false, false];

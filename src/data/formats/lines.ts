@@ -15,7 +15,7 @@ export interface LineFile {
   path: string;
   /** The name that errors give. */
   file: string;
-  /** Given when a bad row is to be left out, in place of being an error. */
+  /** If given, a bad row is left out and reported here. Otherwise it is an error. */
   onBad?(): void;
 }
 
@@ -26,7 +26,7 @@ export const badRowCounter = (
 ): (() => void) | undefined =>
   source.badRows === 'skip' ? () => notes.count({ step, ...label, count: 1 }) : undefined;
 
-/** Small, as a short sparse line may stand for thousands of cells. */
+/** Small, because one short sparse line may expand to thousands of cells. */
 const BLOCK_BYTES = 2 ** 14;
 
 /** The lines that are not empty, trimmed, a block at a time. */
@@ -73,7 +73,9 @@ export const recordOf = (cells: string[], line: number): TextRecord => ({ cells,
 
 export const NUMBER = /^[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?$/i;
 
-/** A number that is known to be one, spelled so that it is not taken for a code, nor `1.234` for over a thousand. */
+/**
+ * Rewrites a known number so that type detection cannot read it as a code, or read `1.234` as one thousand and more.
+ */
 export function unmistakable(number: string): string {
   if (/^-?[1-9]\d*$/.test(number) || !Number.isFinite(Number(number))) return number;
   return String(Number(number)).replace(/^-?[1-9]\d{0,2}\.\d{3}$/, '$&0');

@@ -1,4 +1,5 @@
-// A table in memory holds doubles and milliseconds. Long decimals and times pass through it as text, and so lose nothing.
+// A table in memory holds doubles and milliseconds. Long decimals and times pass through it as text, and so lose
+// nothing.
 
 import type { Notes } from '../../core/context.js';
 import { quoteName, type SqlSession } from '../../core/sql.js';
@@ -37,7 +38,7 @@ export async function exactQuery(session: SqlSession, sql: string): Promise<Exac
   return { from, sql: `SELECT ${list.join(', ')} FROM ${from}`, columns };
 }
 
-/** Text files get the wall clock, which does not say which of two repeated hours an instant was in. */
+/** Text files hold local times. When clocks go back, a local time does not say which of the two hours it was in. */
 export function countRepeatedHours(
   session: SqlSession,
   from: string,

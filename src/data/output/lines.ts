@@ -8,7 +8,7 @@ import { unpadded } from '../values/cells.js';
 import { exactTimeSpeller, fixedDigits, fixedNumber, plainDigits, plainNumber, timeSpeller } from './spelling.js';
 import { TextBytes } from './text-bytes.js';
 
-/** Text around the cells of a line: there is one more of `between` than of `columns`. */
+/** The form of a line. `between` holds the texts around the cells, so it has one more item than `columns`. */
 export interface LineForm {
   columns: number[];
   between: string[];
@@ -17,7 +17,9 @@ export interface LineForm {
 
 type Named = { name: string };
 
-/** A column's cells. `plain` has the numbers that need no rounding and no quotes, which are written without a string. */
+/**
+ * A column's cells. `plain` holds numbers that need no rounding or quotes, so they are written without making a string.
+ */
 interface Cells {
   plain: Float64Array | undefined;
   spell: (row: number) => string;
@@ -27,7 +29,7 @@ const PIECE_BYTES = 2 ** 18;
 const ESCAPED = counting('text', 'that a spreadsheet would run escaped with an apostrophe');
 const EMPTY_TEXTS = { what: 'empty texts written as blanks', one: 'empty text written as a blank' };
 
-/** What a spreadsheet would run. A signed number, or a lone sign, is harmless. */
+/** Matches text that a spreadsheet would run as a formula. A signed number, or a lone sign, is harmless. */
 export const FORMULA = '^[ ]*[=@]|^[\\t\\r]|^[ ]*[-+].';
 const SIGNED_NUMBER = '^[ ]*[-+]([0-9][0-9,.]*|[.][0-9]+)([eE][-+]?[0-9]+)?%?$';
 const [formula, signedNumber] = [new RegExp(FORMULA, 's'), new RegExp(SIGNED_NUMBER)];
@@ -118,7 +120,7 @@ export class LineWriter {
     }
   }
 
-  /** Adds lines from `start` on until the piece is full, and gives the next row. */
+  /** Adds lines from `start` on until the piece is full, and returns the next row. */
   private fill(cells: readonly Cells[], start: number, end: number): number {
     const { piece, between } = this;
     let row = start;
@@ -143,7 +145,7 @@ export class LineWriter {
   }
 
   private cellsOf(column: Column, index: number): Cells {
-    // A blank alone on its line is quoted, or it would be taken for an empty line.
+    // A blank alone on its line is quoted, or it would be read as an empty line.
     const blank = this.isJson
       ? 'null'
       : this.form.columns.length === 1 && this.output.template === undefined
@@ -160,7 +162,7 @@ export class LineWriter {
     if (column.kind !== 'number') spell = timeSpeller(column.kind, this.output.dateFormat);
     const bare = spell;
     if (column.kind !== 'number' || this.delimiterIsInNumbers) {
-      // Days come in runs.
+      // The same day often repeats in consecutive rows, so the last text is reused.
       let [last, text] = [Number.NaN, ''];
       spell = (value) => {
         if (value !== last) [last, text] = [value, this.quoted(bare(value))];

@@ -13,7 +13,7 @@ export function plainNumber(value: number): string {
   return sign + (power < 0 ? `0.${'0'.repeat(-power - 1)}${first}${rest}` : first + rest.padEnd(power, '0'));
 }
 
-/** A decimal without the zeros that only fill its scale. */
+/** Removes the trailing zeros of a decimal's fraction. */
 export const plainDigits = (decimal: string): string =>
   decimal.includes('.') ? decimal.replace(/\.?0*$/, '') : decimal;
 
@@ -74,7 +74,7 @@ function formatter(format: string): (date: Date, fraction: string) => string {
 /** As DuckDB and Spark cast a date or a timestamp to text. */
 const SQL_TIME = /^([-+]?\d+)(-\d\d-\d\d)( \(BC\))?(?: (\d\d:\d\d:\d\d)(?:\.(\d+))?)?$/;
 
-/** Like `timeSpeller`, from SQL's text. An infinite time keeps its word. */
+/** Like `timeSpeller`, for times that arrive as SQL text. An infinite time is written unchanged. */
 export function exactTimeSpeller(column: string, format: string | undefined): (text: string) => string {
   const inFormat = format === undefined ? undefined : formatter(format);
   return (text) => {

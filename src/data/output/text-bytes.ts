@@ -2,13 +2,13 @@ import { plainNumber } from './spelling.js';
 
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 const MILLION = 1e6;
-/** Below this, a number of up to six decimals has at most 15 digits, so no other such spelling reads back as it. */
+/** Below this, a number with up to six decimals has at most 15 digits, so those digits identify the double exactly. */
 const SHORT = 1e9;
 /** A sign, nine digits, the point and six decimals. */
 const SHORT_BYTES = 17;
-const LONGEST_COPIED = 24;
+const MAX_COPIED_LENGTH = 24;
 
-/** Gathers text as UTF-8. Joining a string for each cell, and then encoding those, takes several times as long. */
+/** Collects text as UTF-8 bytes. This is several times faster than making a string for each cell and encoding them. */
 export class TextBytes {
   private bytes: Buffer;
   length = 0;
@@ -22,7 +22,7 @@ export class TextBytes {
     const bytes = this.roomFor(3 * length);
     const start = this.length;
     let at = 0;
-    for (; length <= LONGEST_COPIED && at < length; at++) {
+    for (; length <= MAX_COPIED_LENGTH && at < length; at++) {
       const code = text.charCodeAt(at);
       if (code > 127) break;
       bytes[start + at] = code;
@@ -53,7 +53,7 @@ export class TextBytes {
     const bytes = this.roomFor(SHORT_BYTES);
     if (value < 0) bytes[this.length++] = MINUS;
     let digits = 1;
-    for (let least = 10; whole >= least; least *= 10) digits++;
+    for (let power = 10; whole >= power; power *= 10) digits++;
     this.addDigits(whole | 0, digits);
     if (whole === size) return;
     bytes[this.length++] = POINT;

@@ -12,7 +12,7 @@ import { countRepeatedHours, exactQuery } from './exact.js';
 import { LineWriter } from './lines.js';
 import { batchesOf, STANDARD_OUTPUT } from './rows.js';
 
-/** A closed pipe is raised too, so that nothing is reported of rows that were only partly made. */
+/** A closed pipe is an error too, so that no summary is printed for output that was only partly written. */
 async function toStandardOutput(text: AsyncIterable<string | Buffer>): Promise<void> {
   const ignore = (): void => {};
   process.stdout.on('error', ignore);
@@ -27,7 +27,9 @@ async function toStandardOutput(text: AsyncIterable<string | Buffer>): Promise<v
   process.stdout.off('error', ignore);
 }
 
-/** A run may write one table to several places, and the others may keep what this file loses. */
+/**
+ * Adds the file's name to each count, because a run may write one table to several places that lose different values.
+ */
 function namingFile(notes: Notes, path: string): Notes {
   if (path === STANDARD_OUTPUT) return notes;
   const inFile = (text: string): string => `${text} in ${basename(path)}`;

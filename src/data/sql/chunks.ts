@@ -5,7 +5,7 @@ import { type Column, type Table, textColumn } from '../../core/table/table.js';
 import { Dictionary } from '../dictionary.js';
 import type { DuckDb } from '../duckdb.js';
 
-/** The columns of a query's result, and how each is fetched. */
+/** A column of a query's result. */
 export interface ResultColumn {
   name: string;
   type: ColumnType;
@@ -25,11 +25,11 @@ export function resultColumn(name: string, duckType: DuckDBType): ResultColumn {
   return { name, type, native };
 }
 
-/** Expressions that give column `cN` in the layout that its reader copies. */
+/** The expressions that select column `cN` in the memory layout that its reader expects. */
 export function fetchExpressions({ type, native }: ResultColumn, index: number): string[] {
   const column = `c${index}`;
   if (type === 'integer') return [`${column}::${native === 'BIGINT' ? 'BIGINT' : 'HUGEINT'}`];
-  // By way of text, a FLOAT 0.1 stays 0.1.
+  // Casting through text keeps a FLOAT 0.1 as 0.1.
   if (type === 'number') return [`${column}${native === 'FLOAT' ? '::VARCHAR' : ''}::DOUBLE`];
   if (type === 'date' || type === 'timestamp') return [`epoch_ms(${column}::TIMESTAMP)::DOUBLE`];
   return [`${column}::VARCHAR`, `hash(${column}::VARCHAR)`];
@@ -48,7 +48,7 @@ function words({ bindings }: DuckDb, chunk: DuckDBDataChunk, vector: number, per
   return new Int32Array(bytes.buffer, bytes.byteOffset, count);
 }
 
-/** One bit a row, clear for a blank; null when there are no blanks. */
+/** One bit per row, which is 0 for a blank. Null when there are no blanks. */
 function validity({ bindings }: DuckDb, chunk: DuckDBDataChunk, vector: number): Uint8Array | null {
   const handle = bindings.data_chunk_get_vector(chunk.chunk, vector);
   return bindings.vector_get_validity(handle, Math.ceil(chunk.rowCount / 64) * 8);
@@ -110,8 +110,8 @@ function integerReader(duck: DuckDb, { name, native }: ResultColumn, capacity: n
 const INLINE_BYTES = 12;
 
 /**
- * DuckDB keeps a short text inside its 16-byte entry, which is then the key;
- * a longer one is known by its length, first four bytes and 64-bit hash.
+ * DuckDB stores a short text inside its 16-byte entry, so that entry is the dictionary key. The key of a longer text is
+ * its length, its first four bytes and its 64-bit hash.
  */
 function textReader(duck: DuckDb, { name }: ResultColumn, capacity: number): ColumnReader {
   const codes = new Int32Array(capacity);
@@ -151,7 +151,7 @@ function textReader(duck: DuckDb, { name }: ResultColumn, capacity: number): Col
   };
 }
 
-/** Copies chunks, fetched as `fetchExpressions` lays them out, into typed arrays. */
+/** Copies DuckDB's chunks into typed arrays. The query must select `fetchExpressions`. */
 export class TableBuilder {
   rowCount = 0;
   private readonly readers: ColumnReader[];

@@ -1,6 +1,6 @@
 import { AssayError, messageOf, suggest } from '../../core/errors.js';
 
-/** Starts a message that our own SQL raises with `error()`, so that it is told from the user's faults. */
+/** Starts a message that Assay's own SQL raises with `error()`, to distinguish it from an error in the user's SQL. */
 export const DATA_FAULT = 'assay-data-fault: ';
 
 const PARQUET_FAULT =
@@ -12,13 +12,13 @@ const MISSING_COLUMN = [
   /Column "(.+?)" (?:in \w+ list not found|does not exist)/,
 ];
 
-/** What is in a session, for suggestions. */
+/** The tables and columns of a session, used to suggest a similar name. */
 export interface KnownNames {
   tables: string[];
   columns: string[];
 }
 
-/** DuckDB's error as one that a user can act on, without the generated SQL around it. */
+/** Turns DuckDB's error into one that a user can act on, without the generated SQL. */
 export function sqlError(cause: unknown, known: KnownNames): AssayError {
   if (cause instanceof AssayError) return cause;
   const full = messageOf(cause).replace(/^Failed to extract statements: /, '');

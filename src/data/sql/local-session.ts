@@ -29,9 +29,9 @@ export class LocalSession implements SqlSession {
   private scratchFiles = 0;
   private readonly unread: (() => Promise<void>)[] = [];
   private readingRest?: Promise<unknown>;
-  /** Once set, SQL can write no file. */
+  /** True after `lock`. SQL can then write no file. */
   locked = false;
-  /** A query fails if a file that it reads has changed since its types were settled. */
+  /** A query fails if a file that it reads has changed since its types were detected. */
   readonly watched = new WatchedFiles();
 
   constructor(
@@ -46,7 +46,10 @@ export class LocalSession implements SqlSession {
     return this.duck.api.version().replace(/^v/, '');
   }
 
-  /** Runs any statement, and gives the rows that it wrote. For Assay's own SQL only: the user's goes through `define`. */
+  /**
+   * Runs any statement, and returns the number of rows changed. Only for Assay's own SQL: users' SQL goes through
+   * `define`.
+   */
   async run(sql: string): Promise<number> {
     return (await this.connected((connection) => connection.run(sql)).finally(() => this.watched.check(sql)))
       .rowsChanged;
@@ -67,12 +70,12 @@ export class LocalSession implements SqlSession {
     this.unread.push(readRest);
   }
 
-  /** Holds batches of numbers, and gives a query for them. */
+  /** Copies batches of numbers into a table, and returns a query that reads it. */
   stageNumbers(columns: readonly ColumnSchema[], batches: AsyncIterable<Table>): Promise<string> {
     return this.connected((connection) => stageNumbers(this.duck, connection, columns, batches));
   }
 
-  /** From here on, SQL reaches no file but those already read, and changes no setting. */
+  /** After this call, SQL can read only the files that are already in use, and cannot change any setting. */
   async lock(): Promise<void> {
     if (this.locked) return;
     this.locked = true;
@@ -139,7 +142,7 @@ export class LocalSession implements SqlSession {
         batch.add(chunk);
         chunk.reset();
       }
-      // A stream that fails just ends, and keeps its reason to itself: running the query again brings that out.
+      // A stream that fails ends without an error. Running the query again raises the error.
       if (result.returnType === this.duck.api.ResultReturnType.INVALID) {
         await connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${bracketed(sql)}`);
         throw new AssayError('INVALID_DATA', 'The query stopped before its last row.');

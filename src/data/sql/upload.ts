@@ -11,7 +11,7 @@ let uploads = 0;
 const isWhole = (values: Float64Array): boolean =>
   values.every((value) => Number.isSafeInteger(value) || Number.isNaN(value)) && values.some(Number.isFinite);
 
-/** The SQL that gives a staged column, of doubles or texts, its own type. */
+/** Columns are uploaded as doubles or texts. This SQL converts one back to its own type. */
 export function typed(column: Column, staged: string): string {
   if (column.kind === 'text') return staged;
   const value = `nullif(${staged}, 'NaN'::DOUBLE)`;
@@ -19,7 +19,7 @@ export function typed(column: Column, staged: string): string {
   return `epoch_ms(${value}::BIGINT)${column.kind === 'date' ? '::DATE' : ''}`;
 }
 
-/** Copies a table into DuckDB a chunk at a time. Gives the query that reads it, and the table to drop afterwards. */
+/** Copies a table into DuckDB a chunk at a time. Returns the query that reads it, and the table to drop afterwards. */
 export async function stageTable(
   { api, bindings }: DuckDb,
   connection: DuckDBConnection,
@@ -66,7 +66,7 @@ function asIntegers(values: Float64Array, words: Int32Array): void {
   }
 }
 
-/** Clears the bit of each blank, and says whether there is one. */
+/** Clears the bit of each blank. Returns true if there is any. */
 function markBlanks(values: Float64Array, valid: Uint8Array): boolean {
   let found = false;
   valid.fill(0xff);
@@ -78,7 +78,9 @@ function markBlanks(values: Float64Array, valid: Uint8Array): boolean {
   return found;
 }
 
-/** Like `stageTable` for columns of known numeric types, which then need no second copy. Gives the query. */
+/**
+ * Like `stageTable`, for numeric columns whose types are known, so that no second copy is needed. Returns the query.
+ */
 export async function stageNumbers(
   { api, bindings }: DuckDb,
   connection: DuckDBConnection,

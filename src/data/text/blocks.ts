@@ -23,12 +23,12 @@ export interface PlainText {
 /** The functions of kernels/csv.ts, which are documented there. */
 interface Kernel {
   findFields(start: number, end: number, delimiter: number, crlf: boolean, width: number, ends: number): number;
-  nextUnusual(field: number, stride: number, cut: number, row: number, rows: number, quiet: number): number;
+  nextUnusual(field: number, stride: number, cut: number, row: number, rows: number, knownKinds: number): number;
   readNumbers(field: number, stride: number, cut: number, row: number, rows: number, tens: number, to: number): number;
   textKeys(field: number, stride: number, cut: number, rows: number, keys: number): void;
 }
 
-/** With the ends of its fields, a block stays in the processor's cache while each column is walked. */
+/** Small enough that a block and its field offsets stay in the processor's cache while each column is read. */
 const READ_BYTES = 2 ** 16;
 const SLACK_BYTES = 512;
 const [LF, QUOTE] = [10, 34];
@@ -39,7 +39,7 @@ const SIZES = {
   results: 16 * READ_BYTES + SLACK_BYTES,
 };
 
-/** Handed on from file to file. */
+/** Memory that the next file can reuse. */
 let spare: ReturnType<typeof sharedMemory<keyof typeof SIZES>> | undefined;
 
 /** Where the last row ends, and how many empty lines follow it. */
@@ -66,7 +66,7 @@ export class Blocks {
   private readonly at: Record<keyof typeof SIZES, number>;
   private readonly bytes: Buffer;
   private readonly ends: Uint32Array;
-  /** Of the current block, and in the end the one after the last. */
+  /** The first line of the current block. After the last block, it is the line after that block. */
   line: number;
   /** The block as one string, made on demand, with a character for each byte. */
   private characters?: string;
@@ -127,7 +127,8 @@ export class Blocks {
     const end = this.ends[field + 1] - this.cut(column) - quoted;
     let isAscii = !quoted;
     for (let at = start; isAscii && at < end; at++) isAscii = this.bytes[at] < 0x80;
-    // Cutting from one string is several times quicker than decoding, but a long cut would keep all of it alive.
+    // Slicing one string is several times quicker than decoding, but a long slice would keep the whole string in
+    // memory.
     if (!isAscii || end - start > 12) return this.decode(row, column);
     this.characters ??= this.bytes.toString('latin1', this.at.text, this.ends[this.rows * this.text.width]);
     return this.characters.slice(start - this.at.text, end - this.at.text);
@@ -148,12 +149,19 @@ export class Blocks {
     return quoted ? text.replaceAll('""', '"') : text;
   }
 
-  /** The first row from `row` on whose value is of no kind in `quiet`, or else `rows`. */
-  nextUnusual(column: number, row: number, quiet: number): number {
-    return this.kernel.nextUnusual(this.first(column), 4 * this.text.width, this.cut(column), row, this.rows, quiet);
+  /** The first row from `row` on whose value is not of one of the `knownKinds`. Returns `rows` if there is none. */
+  nextUnusual(column: number, row: number, knownKinds: number): number {
+    return this.kernel.nextUnusual(
+      this.first(column),
+      4 * this.text.width,
+      this.cut(column),
+      row,
+      this.rows,
+      knownKinds,
+    );
   }
 
-  /** Of a column that holds only numbers and empty fields. The array is reused. */
+  /** The values of a column that holds only numbers and empty fields. The array is reused. */
   numbers(column: number): Float64Array {
     const { kernel, at, rows, text } = this;
     const values = new Float64Array(this.bytes.buffer, at.results, rows);
@@ -164,7 +172,10 @@ export class Blocks {
     return values;
   }
 
-  /** Four words for each row, equal where the texts are; the first is 0 for an empty one. The array is reused. */
+  /**
+   * A key of four words for each row. Equal texts have equal keys, and an empty text's first word is 0. The array is
+   * reused.
+   */
   textKeys(column: number): Int32Array {
     this.kernel.textKeys(this.first(column), 4 * this.text.width, this.cut(column), this.rows, this.at.results);
     return new Int32Array(this.bytes.buffer, this.at.results, 4 * this.rows);

@@ -3,14 +3,14 @@ import type { SourceOptions } from '../option-schemas.js';
 import { findLayout, hasContent, isValue, type Layout, type LayoutHints } from './layout.js';
 import { type CsvDialect, parseHead, type TextRecord, WHITESPACE } from './records.js';
 
-/** Of two that fit equally well, the first is taken. U+0001 is Hive's. */
+/** If two fit equally well, the earlier one is chosen. Hive uses U+0001. */
 const DELIMITERS = ['\t', '\u0001', ';', ',', '|', '，', ' ', WHITESPACE];
 const HEAD_RECORDS = 60;
 /** A delimiter that no file uses, so that the values of a single column may hold the usual ones. */
 export const ONE_COLUMN = '\u001f';
 
 const isSpace = (delimiter: string): boolean => delimiter === ' ' || delimiter === WHITESPACE;
-/** Spaces count for this much of another delimiter, whose fit is at most `BEST_FIT`. */
+/** The fit of spaces is multiplied by `SPACE_WEIGHT`. No delimiter's fit is above `BEST_FIT`. */
 const [SPACE_WEIGHT, BEST_FIT] = [0.7, 3.6];
 
 export interface TextShape {
@@ -21,7 +21,7 @@ export interface TextShape {
 }
 
 function dialectOf(text: string, delimiter: string, quote: string): CsvDialect {
-  // `\"` before anything but a field's end, or another quote, cannot be a closing quote after a backslash.
+  // If `\"` is followed by anything but the end of a field or another quote, the backslash must be an escape.
   const escapes = [...text.matchAll(/\\"(.?)/g)].some(([, next]) => !['', '"', delimiter[0]].includes(next));
   return {
     delimiter,
@@ -61,7 +61,7 @@ function fitOf({ dialect, layout, records }: TextShape): number {
   );
 }
 
-/** Finds how the text is delimited, and where its table lies, by parsing its head each way. */
+/** Finds how the text is delimited, and where its table lies, by parsing its start with each delimiter. */
 export function detectShape(head: Buffer, whole: boolean, source: SourceOptions, hints: LayoutHints): TextShape {
   const text = head.toString('utf8', 0, 2 ** 16);
   const declared = /^\ufeff?"?sep=(.)"?[\r\n]/i.exec(text)?.[1];

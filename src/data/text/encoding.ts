@@ -9,7 +9,7 @@ const SAMPLE_BYTES = 2 ** 19;
 const MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 const ENCODING_HINT = 'Give its `encoding`, such as gb18030, big5, shift_jis or windows-1251, or save it as UTF-8.';
 
-/** UTF-16 with no mark shows by the zero half of each ASCII character. */
+/** Detects UTF-16 with no byte-order mark, from the zero byte in each ASCII character. */
 function wideEncoding(head: Buffer): string | undefined {
   const zeros = [0, 0];
   for (let at = 0; at < head.length; at++) if (head[at] === 0) zeros[at % 2]++;
@@ -22,7 +22,7 @@ function wideEncoding(head: Buffer): string | undefined {
 function legacyEncoding(sample: Buffer, file: string): string {
   const text = sample.toString();
   const damaged = text.split('\ufffd').length - 1;
-  // UTF-8 with a few bad bytes is reported as that, not read as something else.
+  // UTF-8 with a few bad bytes is reported as damaged UTF-8, not read in another encoding.
   if ((text.match(/[^\0-\x7f]/g)?.length ?? 0) - damaged > 2 * damaged) return 'utf-8';
   const runs = sample.toString('latin1').match(/[\x80-\xff]+/g) ?? [];
   const bytesIn = (some: string[]): number => some.reduce((sum, run) => sum + run.length, 0);
@@ -38,13 +38,13 @@ function legacyEncoding(sample: Buffer, file: string): string {
   const inWords = sample.toString('latin1').match(/[a-z][\xc0-\xff]{2}[a-z]/g)?.length ?? 0;
   if (common - inWords >= 3 * rare && (common > inWords || rare + common === 0) && bytesIn(runs) > 1) return 'gb18030';
   if (bytesIn(runs.filter((run) => run.length > 2)) <= bytesIn(runs) / 4) return 'windows-1252';
-  const message = 'The file is not UTF-8, and its encoding cannot be told from its bytes.';
+  const message = 'The file is not UTF-8, and its encoding could not be detected.';
   throw new AssayError('AMBIGUOUS_DATA', message, { file, hint: ENCODING_HINT });
 }
 
 /**
- * Russian and Korean bytes decode as Chinese too. Real Chinese keeps mostly to the common characters, whose first
- * bytes end at 0xd7, and unlike Korean goes past 0xc8.
+ * Russian and Korean text also decodes as Chinese. Real Chinese mostly uses the common characters, whose first byte is
+ * at most 0xd7. Unlike Korean, it also has first bytes above 0xc8.
  */
 function isUsualChinese(sample: Buffer): boolean {
   const pairs = new Set(sample.toString('latin1').match(/[\x81-\xfe][\s\S]/g));
@@ -54,10 +54,10 @@ function isUsualChinese(sample: Buffer): boolean {
 }
 
 /** Whether a detected encoding is a guess that the user should look at. */
-export const isDoubtful = (encoding: string, path: string, { foreignAt = 0 }: Survey): boolean =>
-  encoding === 'windows-1252' || (encoding === 'gb18030' && !isUsualChinese(readBytes(path, foreignAt, SAMPLE_BYTES)));
+export const isDoubtful = (encoding: string, path: string, { notUtf8At = 0 }: Survey): boolean =>
+  encoding === 'windows-1252' || (encoding === 'gb18030' && !isUsualChinese(readBytes(path, notUtf8At, SAMPLE_BYTES)));
 
-function detectEncoding(path: string, file: string, { foreignAt }: Survey, given: string | undefined): string {
+function detectEncoding(path: string, file: string, { notUtf8At }: Survey, given: string | undefined): string {
   const head = readBytes(path, 0, 4096);
   const marked = Object.entries(MARKS).find(([hex]) => startsWith(head, hex))?.[1];
   const known = marked ?? given?.toLowerCase().replace(/^utf-?8(?:-sig|-bom)?$/, 'utf-8') ?? wideEncoding(head);
@@ -65,7 +65,7 @@ function detectEncoding(path: string, file: string, { foreignAt }: Survey, given
   if (head.includes(0)) {
     throw new AssayError('INVALID_DATA', 'The file is not text.', { file, hint: readableFormatsHint() });
   }
-  return foreignAt === undefined ? 'utf-8' : legacyEncoding(readBytes(path, foreignAt, SAMPLE_BYTES), file);
+  return notUtf8At === undefined ? 'utf-8' : legacyEncoding(readBytes(path, notUtf8At, SAMPLE_BYTES), file);
 }
 
 /** The text as a UTF-8 file: the same file when it already is one. No character is ever replaced. */
@@ -77,9 +77,9 @@ export async function asUtf8(
   scratch: Scratch,
 ): Promise<{ path: string; encoding: string }> {
   // Chinese text that is valid UTF-8 is UTF-8, even when the options were written for another file.
-  const isStale = found.foreignAt === undefined && /^(?:gb|cp936)/i.test(given ?? '') && holdsUtf8Chinese(path);
+  const isStale = found.notUtf8At === undefined && /^(?:gb|cp936)/i.test(given ?? '') && holdsUtf8Chinese(path);
   const encoding = detectEncoding(path, file, found, isStale ? undefined : given);
-  if (encoding === 'utf-8' && found.foreignAt === undefined) return { path, encoding };
+  if (encoding === 'utf-8' && found.notUtf8At === undefined) return { path, encoding };
   const { default: iconv } = await import('iconv-lite');
   if (!iconv.encodingExists(encoding)) {
     throw new AssayError('INVALID_EXPERIMENT', `Unknown encoding "${given}".`, {

@@ -28,7 +28,10 @@ export function mayEndInSummary(tail: string, delimiter: string): boolean {
 
 export const hasTotalLabel = ({ cells }: TextRecord): boolean => TOTAL_LABEL.test(filledCells(cells)[0] ?? '');
 
-/** A total whose label stands among numbers or dates, or beside blanks where rows have text, cannot be a row. */
+/**
+ * Whether a record is certainly a total: its label is in a column of numbers or dates, or it is blank where rows have
+ * text.
+ */
 export function isTotal(record: TextRecord, { typed }: Layout): boolean {
   const cells = record.cells.map(unpadded);
   const label = cells.findIndex((cell) => cell !== '');
@@ -42,13 +45,16 @@ export function mayBeSectionTitle(cells: readonly string[]): boolean {
   return /\p{L}{2}/u.test(first) && filledCells(cells).length === 1 && !isValue(first) && !isBlankWord(first);
 }
 
-/** A heading between rows. It stands among numbers or dates, or apart, so it is not a row that was cut short. */
+/**
+ * Whether a record is a heading between rows. To differ from a truncated row, it must be in a column of numbers or
+ * dates, or follow an empty line.
+ */
 export function isSectionTitle({ cells }: TextRecord, { width, typed }: Layout, afterGap: boolean): boolean {
   if (width < 2 || !mayBeSectionTitle(cells)) return false;
   return cells.length === 1 ? typed[0] || afterGap : width > 2 && cells.length === width && typed[0];
 }
 
-/** A line of prose under the table. A row that was cut short is not one. */
+/** Whether a record is a line of prose under the table. A truncated row does not count. */
 export function isNote(record: TextRecord, { width, typed }: Layout, afterGap: boolean): boolean {
   const filled = filledCells(record.cells);
   const isShort = record.cells.length < width;

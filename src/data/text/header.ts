@@ -7,7 +7,7 @@ import { shown, unpadded } from '../values/cells.js';
 import type { TextColumnProfile } from '../values/profile.js';
 import { loosely } from './layout.js';
 
-/** Warns of names that stand twice in a header, and refuses to choose between two columns for a model. */
+/** Reports repeated names in a header. It is an error if a model reads a column with such a name. */
 export function checkRepeatedNames(
   header: readonly string[],
   names: readonly string[],
@@ -38,14 +38,14 @@ export function checkRepeatedNames(
       notes,
       dataFinding(
         'data.repeated-name',
-        `${file} repeats a column name, which goes to the first such column. A later ${listOf(renamed)}.`,
+        `${file} repeats a column name. The first column keeps the name. A later ${listOf(renamed)}.`,
         { columns, subject: file },
       ),
     );
   }
 }
 
-/** Values past the header's last name are most often the ends of rows that a stray delimiter has pushed along. */
+/** Reports values after the header's last name. Usually a stray delimiter has shifted those rows. */
 export function checkUnnamedValues(
   header: readonly string[],
   profiles: readonly TextColumnProfile[],
@@ -61,9 +61,9 @@ export function checkUnnamedValues(
     notes,
     dataFinding(
       'data.unnamed-values',
-      `Values stand under empty headers, after the column "${profiles[named - 1].name}": ${shown(first.text)} on line ` +
-        `${first.line} of ${first.file} is the first. Such rows may be shifted by a delimiter inside a value, such as a ` +
-        'decimal comma, which puts their values in the wrong columns. Put quotes around those values, or name the columns.',
+      `Some values are under empty headers, after the column "${profiles[named - 1].name}". The first is ${shown(first.text)} on line ` +
+        `${first.line} of ${first.file}. A delimiter inside a value, such as a decimal comma, may have ` +
+        'shifted those rows into the wrong columns. Put quotes around those values, or name the columns.',
       { subject: first.file },
     ),
   );

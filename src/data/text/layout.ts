@@ -25,7 +25,7 @@ export interface LayoutHints {
   skip?: number;
   /** Names that a header would hold. */
   names: readonly string[];
-  /** The options name the columns, so the file may well not. */
+  /** True if the options name the columns, so the file may have no header. */
   named: boolean;
 }
 
@@ -50,8 +50,8 @@ export const hasContent = ({ cells }: TextRecord): boolean => cells.some((cell) 
 function usualWidth(records: readonly TextRecord[]): number {
   const counts = new Map<number, number>();
   for (const { cells } of records) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  const most = Math.max(0, ...counts.values());
-  const widths = [...counts].filter(([, count]) => count === most).map(([width]) => width);
+  const maxCount = Math.max(0, ...counts.values());
+  const widths = [...counts].filter(([, count]) => count === maxCount).map(([width]) => width);
   return widths.find((width) => width > 1) ?? widths[0] ?? 0;
 }
 
@@ -75,7 +75,7 @@ function isHeader(record: TextRecord, below: readonly TextRecord[], hints: Layou
   const typed = typedColumns(below, cells.length);
   const words = cells.filter((cell, column) => typed[column] && isWord(cell)).length;
   const values = cells.filter((cell, column) => typed[column] && isValue(cell));
-  // Years or months may head columns, beside a word.
+  // A header may hold years or months, next to a word.
   const isPeriod = (cell: string): boolean => /^\s*(?:19|20)\d\d(?:[-/]\d\d?){0,2}\s*$/.test(cell);
   const isRising = values.every((cell, at) => isPeriod(cell) && (at === 0 || cell > values[at - 1]));
   if (words > 0) return !hints.named || words >= values.length;
@@ -93,7 +93,7 @@ function isHeader(record: TextRecord, below: readonly TextRecord[], hints: Layou
   return recurring.length <= cells.length / 2;
 }
 
-/** How many records stand above the table. A record that could be a row of it never does. */
+/** Counts the records above the table. A record that could be a row of the table is never counted. */
 function countTitles(records: readonly TextRecord[], hints: LayoutHints): number {
   const width = usualWidth(records.filter(hasContent));
   const start = Math.max(0, records.findIndex(hasContent));
@@ -115,7 +115,8 @@ function countTitles(records: readonly TextRecord[], hints: LayoutHints): number
     if (!isFull(record) || isAboveGap || (isComment(record) && record.cells.length !== width)) continue;
     const below = records.slice(at + 1);
     const overValues = typedColumns(below, width).some((typed, column) => typed && isWord(record.cells[column] ?? ''));
-    // With fewer names than a header that follows, it is a title with delimiters in it, or heads groups of columns.
+    // If a fuller header follows, this record is a title that holds delimiters, or a row of headings for groups of
+    // columns.
     const hasGaps = record.cells.length !== width || record.cells.lastIndexOf('') > 0;
     if (hasGaps && next?.cells.length === width && next.cells.every(isWord) && overValues) continue;
     const above = records.slice(start, at);
@@ -144,7 +145,7 @@ function layoutWithRowNames(records: readonly TextRecord[]): Layout | undefined 
   const width = header.cells.length + 1;
   const areNamed = rows.every(({ cells, isQuoted }) => cells.length === width && cells[0] !== '' && isQuoted(cells[0]));
   const areDistinct = new Set(rows.map(({ cells }) => cells[0])).size === rows.length;
-  // Under a title in quotes comes a header, which has no values.
+  // With no numbers or dates in the second record, this could be a quoted title above a header.
   if (!areNamed || !areDistinct || rows.every(({ cells }) => cells.at(-1) === '')) return undefined;
   if (width === 2 && !rows[0].cells.some(isValue)) return undefined;
   const named = { ...header, cells: [ROW_NAME, ...header.cells] };
@@ -153,8 +154,8 @@ function layoutWithRowNames(records: readonly TextRecord[]): Layout | undefined 
 
 export function findLayout(records: readonly TextRecord[], hints: LayoutHints): Layout {
   const { skip } = hints;
-  const ofR = !skip && hints.header !== false && layoutWithRowNames(records);
-  if (ofR) return ofR;
+  const withRowNames = !skip && hints.header !== false && layoutWithRowNames(records);
+  if (withRowNames) return withRowNames;
   const given = records.findIndex((record) => record.line > (skip ?? 0) && hasContent(record));
   const skipped = given < 0 ? records.length : skip === undefined ? countTitles(records, hints) : given;
   const [first, ...below] = records.slice(skipped).filter(hasContent);

@@ -45,7 +45,7 @@ async function open(part: TextPart, hints: LayoutHints, job: ReadJob): Promise<T
   return { ...text, detected: { ...text.detected, encoding } };
 }
 
-/** The names of a file's columns. `given` rules, unless the header holds those names itself, in any order. */
+/** The names of a file's columns. `given` overrides the header, unless the header holds the same names in any order. */
 function namesOf({ header, width, layout }: TextSource, given: readonly string[] | undefined, file: string): string[] {
   const own = Array.from(
     { length: width },
@@ -103,7 +103,7 @@ export async function openAll(
     const keys = new Map(names.map((name, at) => [loosely(name), at]));
     const ownKeys = new Set(all.map(loosely));
     const odd = all.find((name) => !keys.has(loosely(name))) ?? names.find((name) => !ownKeys.has(loosely(name)));
-    // A JSON writer leaves out a key that is blank throughout its file.
+    // JSON files may differ, because a writer can omit a key that is blank in the whole file.
     if (first && text.layout && odd) {
       const message = `This file and ${first.part.file} differ in their columns: only one has "${odd}".`;
       throw new AssayError('INVALID_DATA', message, { file: part.file, hint: 'Narrow the path to files of one kind.' });

@@ -24,7 +24,10 @@ export interface PreparedFile extends OpenFile {
   ranges?: ByteRange[];
 }
 
-/** Makes a file readable by DuckDB, and adds its values to the profiles. Undefined if the quick scan finds that it must be tidied. */
+/**
+ * Makes a file readable by DuckDB, and adds its values to the profiles. Undefined if the quick scan finds that it must
+ * be tidied.
+ */
 async function prepare(
   open: OpenFile,
   profiles: TextColumnProfile[],
@@ -61,7 +64,7 @@ async function prepare(
   } catch (error) {
     if (!(skipBadRows && error instanceof AssayError)) throw error;
   }
-  // DuckDB could not tell which of a text column's spaces were quoted.
+  // DuckDB cannot distinguish quoted spaces from unquoted ones, so a column with both must be tidied.
   if (!scanned || own.some(({ padded }) => padded.bare > 0 && padded.quoted > 0)) return undefined;
   notes.count({ step, ...LEFT_OUT.empty, count: scanned.emptyRows });
   let { path } = plain;
@@ -83,7 +86,9 @@ function withDeclared(source: SourceOptions, { declared }: TextSource): SourceOp
   return { ...source, types: { ...declared.types, ...source.types }, dateFormat };
 }
 
-/** A failed quick scan leaves the profiles half filled, so everything starts again with that file marked as `irregular`. */
+/**
+ * A failed quick scan leaves the profiles half filled, so everything starts again with that file marked as `irregular`.
+ */
 export async function prepareAll(
   opened: OpenFile[],
   names: string[],

@@ -9,7 +9,7 @@ import { type OpenFile, openAll, type TextPart } from './open.js';
 import { prepareAll } from './prepare.js';
 import { selectSql } from './select.js';
 
-/** JSON tells "12" from 12. Where nothing computes with the column, its strings need not become numbers. */
+/** JSON distinguishes "12" from 12. If a column is only copied, its strings stay text. */
 const isCopiedText = (name: string, opened: readonly OpenFile[], { use, source }: ReadJob): boolean =>
   Boolean(use?.isOnlyCopied(name)) && !source.decimal && opened.every(({ text }) => text.holdsOnlyStrings?.(name));
 

@@ -71,11 +71,11 @@ function parseFault(cause: Error, file: string, line: number): AssayError {
   return new AssayError('INVALID_DATA', message, { file, line, hint, cause });
 }
 
-/** The first records of some text, up to any fault, which reading the whole file then reports. */
-export function parseHead(bytes: Buffer, whole: boolean, dialect: CsvDialect, most: number): TextRecord[] {
+/** Parses the first records of a text. It stops silently at an error, which reading the whole file will report. */
+export function parseHead(bytes: Buffer, whole: boolean, dialect: CsvDialect, maxRecords: number): TextRecord[] {
   const { records, options } = new Collector(dialect);
   try {
-    parse(bytes, { ...options, to: most });
+    parse(bytes, { ...options, to: maxRecords });
   } catch {
     return records;
   }

@@ -22,14 +22,14 @@ export interface Scan {
 }
 
 const RANGE_BYTES = 2 ** 22;
-/** A smaller file is done before a thread has started. */
+/** A smaller file is read in less time than a thread takes to start. */
 export const WORTH_THREADS_BYTES = 2 ** 26;
 const SEARCHED_BYTES = 2 ** 16;
-/** A smaller file is tidied in a moment, so the least sign of a total sends it that way. */
+/** Tidying a smaller file is quick, so any sign of a total is enough to tidy it. */
 export const SMALL_BYTES = 2 ** 20;
 /** In a larger file, about this many rows are sampled. */
 const SAMPLED_ROWS = 500;
-/** A file with more rows than this that run over several lines means them to. */
+/** After this many rows that span several lines, the line breaks are assumed to be intended. */
 const MAX_LONG_ROWS = 1000;
 
 /** Walks plain CSV for as long as `accepts` takes each block. Undefined if it stops early. */
@@ -54,28 +54,28 @@ function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | und
     last.rows += rows;
   }
   const { isIrregular, emptyRows, line } = blocks;
-  // DuckDB would take the empty lines of a single column for blanks.
+  // DuckDB would read the empty lines of a single column as blanks.
   return isIrregular || (emptyRows > 0 && text.width === 1) ? undefined : { ranges, emptyRows, line };
 }
 
-/** For another thread: the scan of text in which every value is of a kind that its column already knows. */
-export const scanUsualText = ({ text, quiet }: { text: PlainText; quiet: number[] }): Scan | undefined =>
-  walk(text, (blocks) => quiet.every((kinds, column) => blocks.nextUnusual(column, 0, kinds) === blocks.rows));
+/** Runs on another thread. Scans text, and returns undefined at a value of a kind that its column has not seen. */
+export const scanUsualText = ({ text, knownKinds }: { text: PlainText; knownKinds: number[] }): Scan | undefined =>
+  walk(text, (blocks) => knownKinds.every((kinds, column) => blocks.nextUnusual(column, 0, kinds) === blocks.rows));
 
 function mayBeTotal(blocks: Blocks, row: number, { end }: PlainText): boolean {
   const signs = signsOfTotal(blocks.cellsAt(row), blocks.cellsAt(row > 0 ? row - 1 : Math.min(1, blocks.rows - 1)));
-  return signs !== undefined && (end < SMALL_BYTES || signs.echoes || signs.hasGap);
+  return signs !== undefined && (end < SMALL_BYTES || signs.namesGroupAbove || signs.hasGap);
 }
 
 /**
- * Gives what shows a profile the values of its column, in a block, that could change its type. That gives false at a
- * row that may not be data: a header that stands again, a total or a title.
+ * Returns a function that adds a block's values to a column's profile, skipping those that cannot change its type. The
+ * function returns false at a row that may not be data: a repeated header, a total or a title.
  */
 function feederOf(column: number, profile: TextColumnProfile, text: PlainText): (blocks: Blocks) => boolean {
   const { file, header, offset, end } = text;
   const place = { file, line: 0 };
   const mayHoldTitles = column === 0 && text.typed[0] && text.width > 2;
-  // Days recur, and knowing one by its bytes is much quicker than making its string.
+  // Days repeat, and recognising one by its bytes is much quicker than making its string.
   const days = new Dictionary();
   return (blocks) => {
     if (!profile.isText) {
@@ -85,7 +85,7 @@ function feederOf(column: number, profile: TextColumnProfile, text: PlainText): 
     }
     const keys = profile.first.date && !profile.isText ? blocks.textKeys(column) : undefined;
     for (let row = 0; ; row++) {
-      row = blocks.nextUnusual(column, row, profile.quiet);
+      row = blocks.nextUnusual(column, row, profile.knownKinds);
       if (row === blocks.rows) return true;
       const at = 4 * row;
       if (keys && days.find(keys[at], keys[at + 1], keys[at + 2], keys[at + 3]) >= 0) continue;
@@ -111,8 +111,8 @@ function rowNear({ path, offset, end }: PlainText, share: number): number | unde
 }
 
 /**
- * Checks that a file is plain CSV, which can be read as it stands, and shows the profiles every value that could
- * change a column's type. Gives undefined for a file that must be tidied first.
+ * Checks that a file is plain CSV that needs no cleaning, and adds to the profiles every value that could change a
+ * column's type. Returns undefined for a file that must be tidied first.
  */
 export async function scanPlainText(
   text: PlainText,
@@ -129,7 +129,7 @@ export async function scanPlainText(
   // Once the first rows have shown what is usual, another thread checks that the last ones hold nothing else.
   const first = scan({ end: early });
   if (!first) return undefined;
-  const job = { text: { ...text, offset: middle }, quiet: profiles.map(({ quiet }) => quiet) };
+  const job = { text: { ...text, offset: middle }, knownKinds: profiles.map(({ knownKinds }) => knownKinds) };
   await threadReady(threads);
   const { result } = await runApart('scanUsualText', scanUsualText, job, threads);
   const second = scan({ offset: early, end: middle, line: first.line });

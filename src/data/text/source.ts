@@ -10,11 +10,14 @@ export interface TextSource {
   width: number;
   layout?: Layout;
   delimiter?: string;
-  /** Set when the file may be plain enough for DuckDB. `headed`: the rows follow one plain line of names. */
+  /**
+   * Set when DuckDB may be able to read the file directly. `headed` is true if only one simple line of names is above
+   * the rows.
+   */
   plain?: PlainText & { headed: boolean };
-  /** What the file itself says of its columns. */
+  /** The types and date formats that the file declares. */
   declared?: { types: SourceOptions['types']; dateFormat: Record<string, string> };
-  /** For a format that tells strings from numbers. */
+  /** For a format that distinguishes strings from numbers. */
   holdsOnlyStrings?(column: string): boolean;
   records(): AsyncIterable<TextRecord[]> | Iterable<TextRecord[]>;
   detected: Record<string, string | number | boolean>;

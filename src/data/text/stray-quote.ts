@@ -1,8 +1,9 @@
 import { isValue } from './layout.js';
 
 /**
- * Whether a field with line breaks is rather several rows, between a quote that was meant as a character and the next
- * such: written out again, each of its lines has a row's fields, with values where this row has them.
+ * Whether a field with line breaks is really several rows, caught between two quotes that were meant as ordinary
+ * characters. The test: each of its lines has the fields of a row, with numbers or dates in the same columns as this
+ * row.
  */
 export function swallowsRows(cells: readonly string[], delimiter: string): boolean {
   const valued = cells.map(isValue);
@@ -21,9 +22,9 @@ export function swallowsRows(cells: readonly string[], delimiter: string): boole
     const holdsValues = rows.some((row, line) =>
       row.some((field, at) => valued[at] && (at < column ? line > 0 : line < last) && isValue(field)),
     );
-    const isTelling = holdsValues || (rows.length + cells.length > 4 && !rows.flat().includes(''));
+    const isConvincing = holdsValues || (rows.length + cells.length > 4 && !rows.flat().includes(''));
     // A row between the two quotes may have a delimiter inside quotes of its own.
-    return fitting.length >= 0.9 * rows.length && isTelling;
+    return fitting.length >= 0.9 * rows.length && isConvincing;
   });
 }
 

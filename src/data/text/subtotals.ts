@@ -2,7 +2,7 @@ import { unpadded } from '../values/cells.js';
 import { numberOf } from '../values/numbers.js';
 import { isValue, type Layout } from './layout.js';
 
-// kernels/csv.ts knows these words by their first or last bytes.
+// kernels/csv.ts recognises these words by their first or last bytes, so keep the two in step.
 const WORD = '(?:grand |sub[- ]?|sous-)?tota(?:ls?|le|al)|(?:zwischen|gesamt)?summe|gesamt|(?:gesamt)?ergebnis';
 const CHINESE = '合计|总计|合計|總計|小计|小計|汇总';
 const LABEL = new RegExp(
@@ -11,7 +11,7 @@ const LABEL = new RegExp(
 );
 const MAY_BE_LABEL = /tota|summe|gesamt|ergebnis|[计計总]/i;
 const MEAN_LABEL = /^(?:average|avg\.?|mean|mittelwert|durchschnitt|moyenne|平均[值数]?)\s*[:：]?$/i;
-/** The cells above a row that are kept, to add them up. */
+/** How many cells of earlier rows are kept for adding up. */
 const MAX_KEPT_CELLS = 2 ** 17;
 const MAX_SECTIONS = 50;
 
@@ -22,15 +22,15 @@ export const isMeanLabel = (cell: string): boolean => MEAN_LABEL.test(unpadded(c
 interface Signs {
   /** The label's column. */
   at: number;
-  /** The label is the word alone, or names a group: `East Total`. */
+  /** The group that the label names, such as `East` in `East Total`. */
   group?: string;
-  /** The row above is of that group. */
-  echoes: boolean;
+  /** True if the row above belongs to that group. */
+  namesGroupAbove: boolean;
   /** A cell is empty where the row above has a word. */
   hasGap: boolean;
 }
 
-/** What makes a row look like a total: a label, and after it nothing but values. */
+/** A row looks like a total if it has a label such as `Total`, followed only by numbers or dates. */
 export function signsOfTotal(row: readonly string[], rowAbove: readonly string[] = []): Signs | undefined {
   const at = row.findIndex(isTotalLabel);
   if (at < 0) return undefined;
@@ -39,12 +39,12 @@ export function signsOfTotal(row: readonly string[], rowAbove: readonly string[]
   if (after.length === 0 || !after.every(isValue)) return undefined;
   const group = LABEL.exec(cells[at])?.slice(1).find(Boolean);
   const hasGap = above.some((cell, column) => cells[column] === '' && cell !== '' && !isValue(cell));
-  return { at, group, echoes: group !== undefined && above.includes(group), hasGap };
+  return { at, group, namesGroupAbove: group !== undefined && above.includes(group), hasGap };
 }
 
 export type TotalVerdict = 'total' | 'doubtful' | 'row';
 
-/** Tells subtotals from rows, by their labels and by whether they add up the rows above them. */
+/** Distinguishes subtotals from rows, by their labels and by whether they add up the rows above them. */
 export class Subtotals {
   /** The rows since each earlier total or title. */
   private sections: (readonly string[])[][] = [[]];
@@ -75,7 +75,7 @@ export class Subtotals {
 
   private verdictOn(cells: readonly string[], below: readonly string[] | undefined): TotalVerdict {
     const signs = signsOfTotal(cells, this.above);
-    // "Average" is a common grade too, so only the arithmetic tells.
+    // "Average" is a common grade too, so only the arithmetic can decide.
     if (!signs && isMeanLabel(cells[0])) return this.shareAddingUp(cells, 0, 3, 'mean') === 1 ? 'doubtful' : 'row';
     if (!signs) {
       const isUnlabelled = !below && cells[0] === '' && this.above[0] && cells.every((cell) => !cell || isValue(cell));
@@ -83,16 +83,20 @@ export class Subtotals {
     }
     const { at, group, hasGap } = signs;
     // A pivot table names a group only in its first row.
-    const echoes = signs.echoes || (group !== undefined && this.groupsAbove.includes(group));
-    const share = this.shareAddingUp(cells, at, echoes || !group ? 1 : 2);
-    if (this.layout.typed[at] || (echoes && hasGap) || ((echoes || hasGap) && share >= 0.5)) return 'total';
+    const namesGroupAbove = signs.namesGroupAbove || (group !== undefined && this.groupsAbove.includes(group));
+    const share = this.shareAddingUp(cells, at, namesGroupAbove || !group ? 1 : 2);
+    if (this.layout.typed[at] || (namesGroupAbove && hasGap) || ((namesGroupAbove || hasGap) && share >= 0.5))
+      return 'total';
     const heads = below && signsOfTotal(cells, below);
-    if (heads?.hasGap && (heads.echoes || !group)) return 'doubtful';
+    if (heads?.hasGap && (heads.namesGroupAbove || !group)) return 'doubtful';
     return (group ? share === 1 : hasGap || share >= 0.5) ? 'doubtful' : 'row';
   }
 
-  /** The share of the row's numbers, after column `at`, that are sums or means of the last sections, of `fewest` rows or more. */
-  private shareAddingUp(cells: readonly string[], at: number, fewest: number, as: 'sum' | 'mean' = 'sum'): number {
+  /**
+   * The share of the row's numbers, after column `at`, that equal the sum or mean of the latest sections. Those must
+   * have at least `minRows` rows.
+   */
+  private shareAddingUp(cells: readonly string[], at: number, minRows: number, as: 'sum' | 'mean' = 'sum'): number {
     const columns = cells.flatMap((cell, column) => (column > at && isValue(cell) ? column : []));
     let best = 0;
     for (const mark of ['.', ','] as const) {
@@ -105,7 +109,7 @@ export class Subtotals {
         // Each row may have been rounded to cents.
         const times = as === 'mean' ? rows : 1;
         const equal = columns.filter((column, k) => Math.abs(sums[k] - times * read(cells, column)) <= 0.005 * rows);
-        if (rows >= fewest && equal.some((column) => read(cells, column) !== 0))
+        if (rows >= minRows && equal.some((column) => read(cells, column) !== 0))
           best = Math.max(best, equal.length / columns.length);
         if (best === 1) return best;
       }

@@ -28,10 +28,10 @@ export interface TidyJob {
 /** Excel's way of keeping the leading zeros of a code. */
 const TEXT_FORMULA = /^="([^"]*)"$/;
 
-/** What is said of lines that are, or may be, no rows of the table. */
+/** The findings for lines that are not rows of the table, or may not be. */
 const ODD_LINES = {
-  total: { code: 'data.line-left-out', text: 'is taken for a total of other rows, and left out' },
-  title: { code: 'data.line-left-out', text: 'is taken for the title of a section, and left out' },
+  total: { code: 'data.line-left-out', text: 'looks like a total of other rows, so it is left out' },
+  title: { code: 'data.line-left-out', text: 'looks like the title of a section, so it is left out' },
   doubtful: {
     code: 'data.doubtful-row',
     text: 'is read as a row, but looks like a total of others. If it is one, remove it or filter it out',
@@ -112,7 +112,7 @@ class Tidier {
       }
       raise(
         notes,
-        dataFinding('data.line-left-out', `${what} is taken for a total or a note under the table, and left out.`, {
+        dataFinding('data.line-left-out', `${what} looks like a total or a note under the table, so it is left out.`, {
           subject: file,
         }),
       );
@@ -206,7 +206,10 @@ class Tidier {
 const isSame = (cells: readonly string[], header: readonly string[]): boolean =>
   cells.length === header.length && cells.every((cell, at) => cell === header[at] || cell === `\ufeff${header[at]}`);
 
-/** Writes the table's rows as plain CSV with no header, showing each value to its profile. Gives the row count. */
+/**
+ * Writes the table's rows as plain CSV with no header, and adds each value to its column's profile. Returns the row
+ * count.
+ */
 export async function tidy(
   batches: AsyncIterable<TextRecord[]> | Iterable<TextRecord[]>,
   job: TidyJob,
@@ -219,7 +222,7 @@ export async function tidy(
     for await (const batch of batches) {
       for (const record of batch) {
         if (toSkip-- > 0) continue;
-        // A run of empty rows does not push a footer out of sight.
+        // Consecutive empty rows take one place in `last`, so that they do not push a footer out of it.
         const isEmpty = !hasContent(record);
         if (isEmpty && job.layout && job.profiles.length > 1 && last.length > 0 && !hasContent(last[last.length - 1])) {
           tidier.add(record);

@@ -1,4 +1,4 @@
-/** Where a value stands. In a workbook or a list of rows, `line` is the row's number. */
+/** Where a value is. In a workbook or a list of rows, `line` is the row's number. */
 export interface CellPlace {
   file: string;
   line: number;
@@ -10,13 +10,13 @@ export interface Example extends CellPlace {
 
 export { PADDING, unpadded } from '../../core/table/padding.js';
 
-/** Hive's and Excel's marks, which mean a blank even among texts. */
+/** Hive's and Excel's marks, which mean a blank even in a text column. */
 export const BLANK_MARKS: readonly string[] = ['\\N', '#N/A'];
 
 export const BLANK_WORD =
   /^(?:n\/?a|n\.a\.|<na>|nat|[-+]?nan|null|\(null\)|none|nil|missing|[-+]?inf(?:inity)?|\?|\.|-{1,3}|[–—]|#(?:div\/0!|value!|ref!|num!|null!|name\?)|0000-00-00(?: 00:00:00)?)$/i;
 
-/** Whether the text means a blank when it stands among numbers, dates or booleans. */
+/** Whether the text means a blank in a column of numbers, dates or booleans. */
 export const isBlankWord = (text: string): boolean => BLANK_WORD.test(text);
 
 /** Excel's zero in its comma style, with the spaces that line it up under the digits. */

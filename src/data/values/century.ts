@@ -1,6 +1,6 @@
 import { FIRST_YEAR, fullYear, withFirstYear } from './date-formats.js';
 
-/** A date further ahead than this may well be one of the last century. */
+/** A date more than this many years ahead may belong to the last century. */
 const YEARS_AHEAD = 10;
 const BIRTH = /birth|born|(?:^|[^a-z])dob(?:$|[^a-z])|geburt|naissance|nacimiento|出生|生日/i;
 
@@ -9,14 +9,14 @@ export interface Century {
   firstYear: number;
   /** The years that this gives, as in "1954 to 1969". */
   span: string;
-  /** For the other reading. */
+  /** The first year under the other possible reading. */
   otherFirstYear: number;
 }
 
 /**
- * The century of a column's two-digit years, where the usual one would put some far in the future. They move to the
- * past when that brings the years closer together, as for 54, 68 and 69, or when they are dates of birth.
- * `kept` holds them to the usual century, which a model was trained with.
+ * Chooses a century when the usual one would put some two-digit years far in the future. The years move to the past if
+ * they are dates of birth, or if that brings them closer together, as for 54, 68 and 69. `kept` forces the usual
+ * century, because a model was trained with it.
  */
 export function doubtfulCentury(column: string, shortYears: readonly number[], kept: boolean): Century | undefined {
   const thisYear = new Date().getUTCFullYear();
@@ -38,5 +38,5 @@ export function doubtfulCentury(column: string, shortYears: readonly number[], k
 }
 
 export const centuryHint = (column: string, format: string, { firstYear, otherFirstYear }: Century): string =>
-  `Say in which year their hundred years start, with the data's \`dateFormat: { ${column}: ${withFirstYear(format, firstYear)} }\` ` +
+  `Give the earliest year that they can mean, with the data's \`dateFormat: { ${column}: ${withFirstYear(format, firstYear)} }\` ` +
   `or \`${withFirstYear(format, otherFirstYear)}\`.`;

@@ -22,8 +22,8 @@ function findEqualNumbers(texts: readonly string[]): [string, string] | undefine
 }
 
 /**
- * Whether a column that could be read as numbers holds codes, which would change or merge, and the finding to report.
- * `typed`: the format has numbers of its own, so a value with spare zeros was stored as text.
+ * Decides whether a column that looks like numbers holds codes, which would change or merge if read as numbers. `typed`
+ * is true if the file format has a number type, so a value with extra zeros must have been stored as text.
  */
 export function judgeCodes(
   { name, numbers, sample }: TextColumnProfile,
@@ -34,7 +34,7 @@ export function judgeCodes(
   if (!pair && !lettered) return undefined;
   const fact = lettered
     ? `it holds ${shown(lettered.text)}, which looks like a code`
-    : `it holds ${pair}, which are one number`;
+    : `it holds ${pair}, which are the same number`;
   const finding = (message: string): RaisedFinding =>
     dataFinding('data.codes-or-numbers', message, { columns: [name] });
   if (lettered || typed || hasCodeName(name)) {

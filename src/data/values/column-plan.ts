@@ -16,7 +16,7 @@ export interface ColumnPlan {
   localDays?: boolean;
   /** A lone dash is a zero. */
   dashIsZero?: boolean;
-  /** In place of the usual type for the schema's, such as a DECIMAL that holds every digit. */
+  /** Overrides the usual SQL type, for example with a DECIMAL that holds every digit. */
   sqlType?: string;
 }
 
@@ -25,11 +25,11 @@ export interface PlanContext {
   /** For counts, such as `read loans`. */
   step: string;
   rows: number;
-  /** Between semicolons a point need not be a decimal mark; between commas it is. */
+  /** In a file with commas as delimiters, a point is a decimal mark. With semicolons, it may not be. */
   delimiter?: string;
-  /** That of the file that the model was trained on, where it is known. */
+  /** The delimiter of the file that the model was trained on, if known. */
   trainingDelimiter?: string;
-  /** The format has numbers of its own, which arrive here written with a point. */
+  /** True if the file format has a number type. Such numbers arrive here written with a point. */
   typed?: boolean;
   /** The caller keeps or counts the numbers that a double would round. */
   exact?: boolean;
@@ -39,14 +39,17 @@ export interface PlanContext {
 
 export const where = ({ text, line }: Example): string => `${shown(text)}${line ? ` on line ${line}` : ''}`;
 
-/** Another delimiter shows another program or country, whose numbers and dates need not be written as in training. */
+/**
+ * A different delimiter suggests another program or country, so numbers and dates may be written differently than in
+ * training.
+ */
 export const isOtherDialect = ({
   delimiter,
   trainingDelimiter,
 }: Pick<PlanContext, 'delimiter' | 'trainingDelimiter'>): boolean =>
   delimiter !== undefined && trainingDelimiter !== undefined && delimiter !== trainingDelimiter;
 
-/** A column that cannot be read one way is an error when its type is given, and otherwise stays text. */
+/** For a column with no single reading. Throws if its type is given. Otherwise reports that it stays text. */
 export function leaveAsText(
   { name, rule, holdsTimes }: TextColumnProfile,
   code: 'data.read-as-text' | 'time.read-as-text',

@@ -29,7 +29,7 @@ export function directType(plan: ColumnPlan): string | undefined {
 
 /**
  * DuckDB SQL that gives the column's values from its raw text.
- * `trimText` is off when the spaces that are left around texts stood inside quotes.
+ * `trimText` is false when any remaining spaces around texts were inside quotes, and so must be kept.
  */
 export function valueSql(plan: ColumnPlan, raw: string, timezone: string, trimText: boolean): string {
   const { profile, schema, mark = '.', dateFormats = [] } = plan;

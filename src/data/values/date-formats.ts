@@ -15,7 +15,7 @@ export interface DateFormat {
   /** The first of the hundred years that two-digit years fall in. */
   firstYear: number;
   namedMonth: boolean;
-  /** Set when a time is a count: the milliseconds in one unit, and at zero. */
+  /** Set when a time is a number of units: the milliseconds in one unit, and the time that 0 stands for. */
   count?: { unit: number; origin: number; instant: boolean };
 }
 
@@ -23,7 +23,7 @@ export const MONTHS = 'January February March April May June July August Septemb
   ' ',
 );
 export const WEEKDAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
-/** Two-digit years run from here, as POSIX has it, unless the format says otherwise: `dd/MM/yy from 1930`. */
+/** The first year that a two-digit year can mean, as in POSIX. A format can set another: `dd/MM/yy from 1930`. */
 export const FIRST_YEAR = 1969;
 
 export const fullYear = (shortYear: number, firstYear: number): number =>
@@ -140,7 +140,7 @@ export interface ReadTime {
   instant: boolean;
   /** Has a time of day other than midnight, or is an instant. */
   clock: boolean;
-  /** Of a time that is written with an offset: the milliseconds by which it is ahead of UTC. */
+  /** For a time that is written with an offset: how many milliseconds it is ahead of UTC. */
   offset?: number;
 }
 

@@ -40,7 +40,7 @@ export function planDates(
   return { profile, schema: { name, type, ...(isIso ? {} : { format }) }, dateFormats, localDays };
 }
 
-/** The formats, with the year from which their two-digit years run where that is not the usual one. */
+/** Adds the first year of the century to formats with two-digit years, if it is not the usual one. */
 function withCentury({ name, dates, rule }: TextColumnProfile, formats: string[], notes: Notes): string[] {
   const short = formats.filter((format) => dateFormat(format).shortYear);
   const asInTraining = spellingsOf(rule.savedFormat).some((format) => dateFormat(format).shortYear);

@@ -24,7 +24,7 @@ export function countSql(value: string, { count }: DateFormat, target: TimeTarge
     : `make_timestamp(${micros})`;
 }
 
-/** Rebuilds the text in ISO form and casts that, so that both engines read just what `readTime` does. */
+/** Rebuilds the text in ISO form and casts that, so that both engines read it exactly as `readTime` does. */
 function spelledSql(text: string, format: DateFormat, clock: boolean, target: TimeTarget): string {
   const { dialect } = target;
   const part = (name: DateFormatPart): string => {

@@ -2,30 +2,33 @@ import { DAY_MS } from '../../core/table/time.js';
 import { type CellPlace, type Example, shown } from './cells.js';
 import { type DateFormat, dateFormat, type ReadTime, readTime, splitFirstYear } from './date-formats.js';
 
-/** Spellings that make a column one of dates. */
-const EVIDENT = [
+/** Formats that are enough to detect a column as dates. */
+const ALWAYS_DATES = [
   ...['yyyy-MM-dd', 'yyyy/MM/dd', 'yyyy.MM.dd', 'yyyy年MM月dd日', 'dd.MM.yyyy', 'MM.dd.yyyy'],
   ...['dd/MM/yyyy', 'MM/dd/yyyy', 'dd-MM-yyyy', 'MM-dd-yyyy', 'dd/MM/yy', 'MM/dd/yy', 'yy/MM/dd'],
   ...['dd-MMM-yyyy', 'dd-MMM-yy', 'dd MMM yyyy', 'dd/MMM/yyyy', 'ddMMMyyyy', 'MMM dd, yyyy', 'MMM dd yyyy'],
   ...['E, dd MMM yyyy', 'E, MMM dd, yyyy'],
 ];
-/** Spellings that could as well be numbers, codes or periods: read only where a time is asked for. */
-const ON_REQUEST = [
+/** Formats that could also be numbers, codes or periods. They are tried only when the column is known to hold times. */
+const DATES_ON_REQUEST = [
   ...['yyyyMMdd', 'yyyyMMddHHmmss', "yyyyMMdd'T'HHmmss", 'yyyyMM', 'yyyy-MM', 'yyyy/MM', 'yyyy年MM月'],
   ...['MM/yyyy', 'MMM-yyyy', 'MMM yyyy', 'dd.MM.yy', 'dd-MM-yy', 'MM-dd-yy', 'yy-MM-dd'],
   ...['MM-yyyy', 'MMM/yyyy', 'MMMyyyy', 'yyyy-MMM', 'yyyy MMM', 'ddMMMyy', 'dd MMM yy', 'dd/MMM/yy'],
 ];
-/** Spellings that could mean something else, as `Apr-10` could the tenth of April: offered, but never assumed. */
-const OFFERED = [
+/**
+ * Ambiguous formats: `Apr-10` could be April 2010 or the tenth of April. Hints suggest them, but they are never
+ * assumed.
+ */
+const SUGGESTED_ONLY = [
   ...['MMM-yy', 'MMM yy', 'MMM/yy', 'MMMyy', 'yy-MMM', 'MM/yy', 'MM-yy', 'MM.yyyy', 'yyyy.MM', "yyyy'M'MM"],
   ...['ddMMyyyy', 'MMddyyyy', 'yyMMdd', 'ddMMyy'],
 ];
 
 /** A format to suggest for a text that is not read as a date. */
 export const formatToOffer = (text: string): string | undefined =>
-  OFFERED.find((name) => readTime(text, dateFormat(name)));
+  SUGGESTED_ONLY.find((name) => readTime(text, dateFormat(name)));
 
-/** Nobody writes the month first between points unless the values prove it. */
+/** A date with dots has its day first, unless the values prove otherwise. */
 const USUAL = ['dd.MM.yyyy'];
 
 /** A fraction of a second that a timestamp cannot hold. */
@@ -40,7 +43,7 @@ export function epochFormatOf(value: number): string | undefined {
   return names.find((_, step) => value >= 1e8 * 1000 ** step && value < 5e9 * 1000 ** step);
 }
 
-/** The order of day, month and year, which columns of one file are taken to share. */
+/** The order of day, month and year, which the columns of one file are assumed to share. */
 const orderOf = (name: string): string => name.replace(/[^yMd]/g, '').replace(/(.)\1+/g, '$1');
 
 export interface DateRule {
@@ -65,9 +68,9 @@ export class DateEvidence {
   seen = false;
   clock = false;
   hasNanoseconds = false;
-  /** Whether SQL casts every value as it stands. */
+  /** Whether SQL can cast every value without rewriting it. */
   plain = true;
-  /** Formats that alone fit some value. */
+  /** Each of these is the only format that fits some value. */
   private readonly proven: DateFormat[] = [];
   private readonly doubts = new Map<string, Doubt>();
 
@@ -100,7 +103,7 @@ export class DateEvidence {
     return [...this.doubts.values()].some(({ formats }) => formats.includes(name));
   }
 
-  /** Takes note of the value, if it is a time. */
+  /** Records the value, and returns true, if it is a time. */
   add(text: string, place: CellPlace): boolean {
     for (const format of this.proven) {
       const read = readTime(text, format);
@@ -117,11 +120,14 @@ export class DateEvidence {
   }
 
   /** The proven formats that say whether this file puts the day or the month first. */
-  get telling(): string[] {
+  get orderedFormats(): string[] {
     return this.proven.map(({ name }) => name).filter((name) => /^(dd.MM|MM.dd)[^M]/.test(name));
   }
 
-  /** The formats that read every value; or a doubt that none of `hints`, best first, settles. */
+  /**
+   * Chooses formats that read every value. `hints` decide ambiguous values, best hint first. Returns the doubt if none
+   * does.
+   */
   settle(hints: readonly (readonly string[])[]): { formats: string[] } | { doubt: Doubt } {
     const formats = this.proven.map(({ name }) => name);
     for (const doubt of this.doubts.values()) {
@@ -140,8 +146,8 @@ export class DateEvidence {
   /** A proven format and a later one that read some texts differently, such as dd/MM/yyyy and MM/dd/yyyy. */
   get clash(): string[] | undefined {
     const shapeOf = ({ name }: DateFormat): string => name.replace(/\b(dd|MM|yy)\b/g, '00');
-    const twins = this.proven.filter((a) => this.proven.some((b) => a !== b && shapeOf(a) === shapeOf(b)));
-    return twins.length > 0 ? twins.map(({ name }) => name) : undefined;
+    const alike = this.proven.filter((a) => this.proven.some((b) => a !== b && shapeOf(a) === shapeOf(b)));
+    return alike.length > 0 ? alike.map(({ name }) => name) : undefined;
   }
 
   private candidates(text: string): DateFormat[] {
@@ -149,10 +155,11 @@ export class DateEvidence {
     if (only) return [dateFormat(only)];
     if (!/\d/.test(text)) return [];
     const given = also.map(dateFormat).filter((format) => readTime(text, format));
-    // A given format that the usual ones do not cover needs no second opinion.
-    if (given.some(({ name }) => !EVIDENT.includes(name) && !ON_REQUEST.includes(name))) return given.slice(0, 1);
+    // If the user's format is not one of the usual ones, no other format is tried.
+    if (given.some(({ name }) => !ALWAYS_DATES.includes(name) && !DATES_ON_REQUEST.includes(name)))
+      return given.slice(0, 1);
     const epoch = requested ? epochFormatOf(Number(text)) : undefined;
-    const names = new Set([...given.map(({ name }) => name), ...EVIDENT, ...(requested ? ON_REQUEST : [])]);
+    const names = new Set([...given.map(({ name }) => name), ...ALWAYS_DATES, ...(requested ? DATES_ON_REQUEST : [])]);
     return [...names, ...(epoch ? [epoch] : [])].map(dateFormat);
   }
 

@@ -1,4 +1,5 @@
-// Text may have more digits than a double or a timestamp holds. A query keeps them where it can, and counts the rest.
+// Text may have more digits than a double or a timestamp holds. A query keeps the digits where it can, and otherwise
+// counts the values that lose some.
 import { quoteName } from '../../core/sql.js';
 import type { Cell } from '../../core/table/table.js';
 import { CUT_NANOSECONDS, DOUBLE_DIGITS, MAX_DECIMAL_DIGITS, ROUNDED_NUMBERS } from '../losses.js';
@@ -9,14 +10,17 @@ import { NANOSECONDS } from './dates.js';
 const quoted = ({ schema }: ColumnPlan): string => quoteName(schema.name, 'duckdb');
 const significant = (number: string): string => `trim(regexp_replace(${number}, '[eE].*|[-+.]', '', 'g'), '0')`;
 
-/** Whether a double's shortest spelling has other digits than the text. The first two tests spare most rows the third. */
+/**
+ * SQL that tests whether reading the text as a double changes its digits. Two cheap tests come first, and decide most
+ * rows.
+ */
 function isRounded(text: string): string {
   const shortest = `${text}::DOUBLE::VARCHAR`;
   return `CASE WHEN length(${text}) <= ${DOUBLE_DIGITS} THEN false WHEN ${text} = ${shortest} THEN false
     ELSE ${significant(text)} <> ${significant(shortest)} END`;
 }
 
-/** NumPy and C print a double with more digits than it needs, as in 0.10000000000000001. That is no long decimal. */
+/** NumPy and C print a double with more digits than it needs, as in 0.10000000000000001. Nothing is lost there. */
 function isPrintedDouble(text: string): string {
   const printed = `printf('%.' || (length(${significant(text)}) - 1) || 'e', ${text}::DOUBLE)`;
   return `${significant(printed)} = ${significant(text)}`;
@@ -34,8 +38,8 @@ function decimalTypeSql(text: string): string {
 }
 
 /**
- * Gives a column of long decimals an exact type if it is only copied: arithmetic on that type could overflow.
- * `select` gives the query for some columns, where `respell` may change how each is read.
+ * Gives a column of long decimals an exact type, but only if the column is just copied, because arithmetic on that type
+ * could overflow. `select` returns the query for the columns, after `respell` has changed how each is read.
  */
 export async function settleLongValues(
   plans: readonly ColumnPlan[],

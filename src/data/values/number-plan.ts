@@ -9,7 +9,7 @@ import type { TextColumnProfile } from './profile.js';
 
 const savedMark = ({ rule }: TextColumnProfile): DecimalMark | undefined => markOfFormat(rule.savedFormat);
 
-/** Plain whole numbers showed no mark. */
+/** Undefined for a column of plain whole numbers, which showed no decimal mark. */
 export const markInTraining = (profile: TextColumnProfile): DecimalMark | undefined =>
   savedMark(profile) ?? (profile.rule.type === 'integer' ? undefined : '.');
 
@@ -52,7 +52,7 @@ export function planNumbers(
   if (numbers.proof['.'] && numbers.proof[',']) return mixed(numbers.proof['.'], numbers.proof[',']);
   if (context.typed && !rule.decimal && numbers.proof[','] && numbers.openPoint)
     return mixed(numbers.openPoint, numbers.proof[',']);
-  // A bare number may stand among amounts with a currency sign, but among percentages it could be a fraction.
+  // A bare number is fine among amounts with a currency sign. Among percentages it could be a fraction.
   const percent = numbers.units.get('%');
   const units = [...numbers.units].filter(([unit]) => percent || unit !== '').map(([, example]) => example);
   if (units.length > 1) return mixed(units[0], units[1]);
@@ -65,7 +65,7 @@ export function planNumbers(
       context.notes,
       dataFinding(
         'data.percent-scale',
-        `Column "${name}" had percent signs in training and has none here: 12.5 is taken as 12.5%.`,
+        `Column "${name}" had percent signs in training and has none here: 12.5 is read as 12.5%.`,
         { columns: [name] },
       ),
     );
@@ -121,7 +121,7 @@ function settleMark({ name, numbers }: TextColumnProfile, hints: DecimalMark[][]
     context.notes,
     dataFinding(
       'data.decimal-mark',
-      `${message} The decimal mark is taken to be a point; if it is a comma, set \`decimal: ","\`.`,
+      `${message} Assay assumes that the decimal mark is a point. If it is a comma, set \`decimal: ","\`.`,
       { columns: [name] },
     ),
   );

@@ -27,7 +27,7 @@ export const PATTERNS = { '.': numberPattern('.'), ',': numberPattern(',') };
 export const PLAIN = /^-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 /** Such as `12E3`, which no program writes for a number. */
 export const LETTERED = /^(?:\d{2,}[eE]\d+|\dE\d{2,})$/;
-/** How accounts write zero. */
+/** Zero as accountants write it: a dash with a currency sign. */
 export const DASH = new RegExp(`^(?:(${CURRENCY})[${SPACES}]*[-–—]|[-–—][${SPACES}]*(${CURRENCY}|元))$`);
 export const LONGEST = 400;
 
@@ -37,7 +37,7 @@ export interface ReadNumber {
   digitsOnly: boolean;
   /** A currency or percent sign, or nothing. */
   unit: string;
-  /** Negative by brackets or a closing minus, as in accounts. */
+  /** True if brackets or a final minus make it negative, as in accounting. */
   bookkeeping: boolean;
   /** Reading it as a number would lose something: leading zeros, or the plus of a telephone number. */
   code: boolean;
@@ -87,21 +87,21 @@ export class NumberEvidence {
   readonly proof: Partial<Record<DecimalMark, Example>> = {};
   /** A value such as `1,234`, which the two marks read differently. */
   open?: Example;
-  /** Under each mark: whether some value is written with a fraction, and one whose fraction is not zero. */
+  /** For each decimal mark: whether any value is written with a fraction, and a value whose fraction is not zero. */
   readonly decimals = { '.': false, ',': false };
   readonly fraction: Partial<Record<DecimalMark, Example>> = {};
   /** One example of each unit, where '' stands for none. */
   readonly units = new Map<string, Example>();
-  /** One of the open values that a program would write for a fraction, such as `1.234`. */
+  /** An ambiguous value that is written as programs write fractions, such as `1.234`. */
   openPoint?: Example;
   code?: Example;
   lettered?: Example;
   /** A whole number that a double cannot hold, and one that 64 bits cannot. */
   long?: Example;
   huge?: Example;
-  /** A value such as `1.23457E+17`: what a spreadsheet leaves of a long id. */
+  /** A value such as `1.23457E+17`: a long id that a spreadsheet has shortened. */
   shortened?: Example;
-  /** Whether every value is one that SQL casts as it stands. */
+  /** Whether SQL can cast every value without cleaning it. */
   plain = true;
   hasPoint = false;
   onlyBookkeeping = true;
@@ -112,7 +112,7 @@ export class NumberEvidence {
     return this.units.size > 0;
   }
 
-  /** Takes note of the value, if it is a number. */
+  /** Records the value, and returns true, if it is a number. */
   add(text: string, place: CellPlace): boolean {
     const [point, comma] = (['.', ','] as const).map((mark) =>
       this.marks.includes(mark) ? readNumber(text, mark) : undefined,

@@ -13,20 +13,20 @@ import { numberOf } from './numbers.js';
 import type { TextColumnProfile } from './profile.js';
 import { checkSentinelDates, checkSentinels, mayBeEmptyDay } from './sentinels.js';
 
-/** Settles every column's type and format. What one column leaves open, the file's other columns may settle. */
+/** Chooses every column's type and format. If one column is ambiguous, the file's other columns may decide it. */
 export function planColumns(profiles: readonly TextColumnProfile[], context: PlanContext): ColumnPlan[] {
   const kinds = profiles.map((profile) => kindOf(profile, context));
   const numeric = profiles.filter((_, index) => kinds[index] === 'number');
   const dated = profiles.filter((_, index) => kinds[index] === 'date');
-  // A column that is spelled otherwise than in training shows that the saved formats do not hold for this file.
+  // If a column is written differently than in training, the saved formats cannot be trusted for this file.
   const changedMarks = numeric.flatMap((profile) =>
     profile.rule.saved ? provenMarks(profile).filter((mark) => mark !== markInTraining(profile)) : [],
   );
   const changedDates = dated.flatMap(({ rule, dates }) =>
-    rule.saved ? dates.telling.filter((name) => !rule.savedFormat?.includes(name)) : [],
+    rule.saved ? dates.orderedFormats.filter((name) => !rule.savedFormat?.includes(name)) : [],
   );
   const fileMarks = numeric.flatMap(provenMarks);
-  const fileDates = dated.flatMap(({ dates }) => dates.telling);
+  const fileDates = dated.flatMap(({ dates }) => dates.orderedFormats);
 
   return profiles.map((profile, index) => {
     const { name, rule } = profile;
@@ -99,7 +99,7 @@ function checkStrayText({ name, first, others, isText, rule }: TextColumnProfile
   );
 }
 
-/** The texts that this column reads as blanks, with how often each stands. */
+/** The texts that this column reads as blanks, with how often each occurs. */
 export function blanksOf({ profile, schema, mark, dashIsZero }: ColumnPlan): Map<string, number> {
   if (schema.type === 'text') return profile.blanks;
   return new Map([

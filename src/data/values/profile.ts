@@ -18,7 +18,10 @@ import { ValueSample } from './sample.js';
 /** What is known of a column before its values are seen. */
 export interface ColumnRule {
   type?: ColumnType;
-  /** The type is a model's, not the user's: `integer` may then widen to `number`, and `date` to `timestamp`. */
+  /**
+   * True if the type comes from a model, not from the user. `integer` may then widen to `number`, and `date` to
+   * `timestamp`.
+   */
   saved?: boolean;
   savedFormat?: string;
   /** The column's own date format, and the file's. */
@@ -32,14 +35,14 @@ export interface ColumnRule {
 
 export type IdUse = 'copied' | 'read by prep';
 
-/** Kinds of field, as kernels/csv.ts tells them apart. */
+/** Kinds of field, as kernels/csv.ts classifies them. */
 const KIND = { integer: 1, decimal: 2, text: 4, longDecimal: 16 };
 const ALL_KINDS = KIND.integer | KIND.decimal | KIND.text | KIND.longDecimal;
 const PLAIN_INTEGER = /^-?(?:0|[1-9]\d{0,14})$/;
 const PLAIN_DECIMAL = /^-?(?:0|[1-9]\d{0,14})\.\d{0,32}$/;
 const ISO_DAY = /^\d{4}-\d\d-\d\d$/;
 const MAX_REMEMBERED = 20_000;
-/** A column with more texts than this, in over a tenth of its lines, is plainly one of text. */
+/** A column is certainly text if more values than this, and more than a tenth of its lines, are text. */
 const FEW_TEXTS = 50;
 
 type Verdict = 'number' | 'date' | 'boolean' | 'blank word' | 'other';
@@ -53,7 +56,7 @@ const WANTED: Record<ColumnType, string> = {
   timestamp: 'a date or time',
 };
 
-/** Sees every value of a column that could change its type, so that the type fits the whole file. */
+/** Collects evidence from every value that could change a column's type, so that the type fits the whole file. */
 export class TextColumnProfile {
   readonly numbers: NumberEvidence;
   readonly dates: DateEvidence;
@@ -65,15 +68,15 @@ export class TextColumnProfile {
   /** Other spellings of the numbers among the user's blanks, such as `-999.0`, under either decimal mark. */
   readonly respelledBlanks = new Map<string, number>();
   accountingZeros = 0;
-  /** Whether a double may fail to give back some number's digits. */
+  /** Whether some number may have more digits than a double holds. */
   hasLongNumbers = false;
-  /** Whoever shows the values to `add` also offers them here, unless the column `isText`. */
+  /** The caller of `add` must also offer the values to this sample, unless the column `isText`. */
   readonly sample: ValueSample;
-  /** Values with spaces around them: outside quotes, where they are not part of a text, and inside. */
+  /** Counts values with spaces around them. `bare` spaces are outside quotes, so they are not part of the text. */
   readonly padded = { bare: 0, quoted: 0 };
-  /** Values that are no number, date or boolean. */
+  /** Counts the values that are not a number, a date or a boolean. */
   others = 0;
-  /** The kinds of field that can teach nothing more, and so need not be shown to `add`. */
+  /** The kinds of field that can no longer change the type, as bits. */
   private learned = 0;
   private readonly verdicts = new Map<string, Verdict>();
   private readonly marks: readonly DecimalMark[];
@@ -96,8 +99,11 @@ export class TextColumnProfile {
     if (rule.type === 'text') this.learned = ALL_KINDS;
   }
 
-  /** The user's own blanks could be of any kind. */
-  get quiet(): number {
+  /**
+   * The kinds of field that need not be passed to `add`. There are none if the user lists `blanks`, as those could be
+   * of any kind.
+   */
+  get knownKinds(): number {
     return this.rule.blanks?.length ? 0 : this.learned;
   }
 
@@ -109,7 +115,7 @@ export class TextColumnProfile {
     return this.rule.type ? isTime(this.rule.type) : this.rule.dateFormat !== undefined;
   }
 
-  /** Takes note of a value. Raises an error when the column's type is given and the value is not of it. */
+  /** Records a value. Throws if the column's type is given and the value does not have that type. */
   add(raw: string, quoted: boolean, place: CellPlace): void {
     const text = unpadded(raw);
     if (text.length < raw.length) this.padded[quoted ? 'quoted' : 'bare']++;
@@ -133,7 +139,7 @@ export class TextColumnProfile {
     if (text === '-' && isAccountingZero(raw)) this.accountingZeros++;
     if (verdict === 'blank word') this.blankWords.set(text, (this.blankWords.get(text) ?? 0) + 1);
     if (verdict !== 'other') return;
-    if (this.rule.type || this.holdsTimes) throw this.misfit({ ...place, text });
+    if (this.rule.type || this.holdsTimes) throw this.wrongTypeError({ ...place, text });
     if (++this.others > FEW_TEXTS && this.others > place.line / 10) this.learned |= ALL_KINDS;
   }
 
@@ -142,14 +148,14 @@ export class TextColumnProfile {
     return this.verdicts.get(raw) === 'date';
   }
 
-  /** Whether `add` would take the value. */
+  /** Whether `add` would accept the value. */
   fits(raw: string, place: CellPlace): boolean {
     const text = unpadded(raw);
     if (this.isText || !(this.rule.type || this.holdsTimes) || text === '') return true;
     return this.blankTexts.includes(text) || this.verdictOn(text, place) !== 'other';
   }
 
-  misfit({ text, file, line }: Example): AssayError {
+  wrongTypeError({ text, file, line }: Example): AssayError {
     const { type = 'date', saved, dateFormat } = this.rule;
     const wanted = WANTED[saved && type === 'integer' ? 'number' : type];
     const form = dateFormat ? ` of the form ${dateFormat}` : '';

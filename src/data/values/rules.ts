@@ -17,7 +17,7 @@ export function idColumnsOf(names: readonly string[], prep: readonly unknown[]):
   return names.map((name) => ({ name, use: isNamed(name) ? 'read by prep' : 'copied' }));
 }
 
-/** What a model's column says of new values. New ids need not be of the type of the old ones. */
+/** The rule for reading new values of a model's column. New ids may have a different type than the old ones. */
 export function savedRule(saved: ColumnSchema | undefined, id: IdUse | undefined): ColumnRule {
   const isBound = saved && (!id || saved.type === 'text' || (id === 'read by prep' && isTime(saved.type)));
   return isBound ? { type: saved.type, saved: true, savedFormat: saved.format, id } : { id };

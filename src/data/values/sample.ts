@@ -1,7 +1,7 @@
 /** The values kept from all the columns of a table together, and the limits for one column. */
 const [MAX_CELLS, MIN_VALUES, MAX_VALUES] = [2 ** 16, 128, 2 ** 14];
 
-/** Texts from all along a column, or all those of a short one, for checks of what is frequent in it. */
+/** A sample spread over a whole column, used to find its frequent values. A short column is kept whole. */
 export class ValueSample {
   texts: string[] = [];
   private readonly capacity: number;
@@ -15,12 +15,12 @@ export class ValueSample {
     this.capacity = Math.min(MAX_VALUES, Math.max(MIN_VALUES, Math.floor(MAX_CELLS / width)));
   }
 
-  /** Spares the work of keeping more than one row in `stride`. */
+  /** Keeps at most about one row in `stride` from now on, to save work. */
   thin(stride: number): void {
     this.stride = Math.max(this.stride, Math.floor(stride));
   }
 
-  /** Goes past the column's next `rows` rows, and asks for the texts of those that it keeps. */
+  /** Samples from the column's next `rows` rows. It calls `textAt` only for the rows that it keeps. */
   offer(rows: number, textAt: (row: number) => string): void {
     let row = this.toSkip;
     for (; row < rows; row += this.step()) {
@@ -31,7 +31,7 @@ export class ValueSample {
     this.toSkip = row - rows;
   }
 
-  /** Uneven, so that a value in every tenth row is neither always met nor always missed. */
+  /** The step is random, so that a value in every tenth row is neither always sampled nor always missed. */
   private step(): number {
     this.state = (this.state * 48_271) % 2_147_483_647;
     return 1 + (this.state % (2 * this.stride - 1));

@@ -4,15 +4,15 @@ import { dataFinding } from '../findings.js';
 
 /** The codes for "unknown" that surveys and old databases use: -9, 99, -999, 9998, 999.9 and so on. */
 const NINES = /^(?:-9|-?9+[6-9](?:\.9+)?)$/;
-/** The ends of 16-bit and 32-bit integers, which programs write for the same. */
+/** The limits of 16-bit and 32-bit integers, which programs also write for "unknown". */
 const INTEGER_LIMITS = [-(2 ** 15), 2 ** 15 - 1, 2 ** 16 - 1, -(2 ** 31), 2 ** 31 - 1, 2 ** 32 - 1];
 const isLikeCode = (value: number): boolean => NINES.test(String(value)) || INTEGER_LIMITS.includes(value);
-/** Where spreadsheets, SQL Server and Unix start to count, and the end of time. */
+/** The first days of SQL Server, spreadsheets and Unix, and the usual dates for "never". */
 const EMPTY_DAYS = ['1753-01-01', '1899-12-30', '1899-12-31', '1900-01-01', '1970-01-01', '2999-12-31', '9999-12-31'];
 const FAR_YEARS = 10;
 /** A column may have several codes, such as 997, 998 and 999. */
 const MAX_CODES = 3;
-/** For a far-out value that does not look like a code. */
+/** A distant value that does not look like a code must occur at least this often. */
 const MIN_REPEATS = 5;
 
 interface Tally {
@@ -20,7 +20,7 @@ interface Tally {
   count: number;
 }
 
-/** In order, without the blanks, which sort last. */
+/** The values in rising order, without the blanks. */
 function ordered(values: Float64Array): Float64Array {
   const sorted = values.toSorted();
   let end = sorted.length;
@@ -38,7 +38,7 @@ function tallied(sorted: Float64Array): Tally[] {
   return tallies;
 }
 
-/** Whether the value stands for "unknown", beside the `usual` values, which are in order. */
+/** Whether the value probably stands for "unknown", judged against the sorted `usual` values. */
 function isSentinel({ value, count }: Tally, usual: readonly Tally[], total: number): boolean {
   const [low, high] = [usual[0].value, usual[usual.length - 1].value];
   const ranges = Math.max(low - value, value - high) / (high - low);
@@ -53,7 +53,7 @@ function isSentinel({ value, count }: Tally, usual: readonly Tally[], total: num
   return ranges > 3 && !areLikePrices;
 }
 
-/** The values at either end of a column that are frequent and far from the rest, or are plainly codes. */
+/** The values at either end of a column that are frequent and far from the rest, or are clearly codes. */
 export function findSentinels(values: Float64Array): number[] {
   const sorted = ordered(values);
   const mayBeOne = (end: number, inward: number): boolean =>

@@ -27,7 +27,7 @@ function plainText(path: string, file: string, head: Buffer, size: number, shape
   for (let line = 1; line < first.line; line++) offset = head.indexOf(LF, offset) + 1;
   const above = head.toString('utf8', 0, offset).replace(/^\ufeff/, '');
   if (/\r(?!\n)/.test(above) || above.split('\n').length !== first.line) return undefined;
-  // A row may have line breaks inside its quotes, so the line above it is the better witness.
+  // The line ending comes from the line above the first row, because a row may have line breaks inside its quotes.
   const crlf = head[(first.line > 1 ? offset - 1 : head.indexOf(LF, offset)) - 1] === 13;
   const header = layout.header?.cells;
   const forms = [header?.join(delimiter), `"${header?.join(`"${delimiter}"`)}"`];
@@ -57,7 +57,7 @@ export async function openCsv(
   const shape = detectShape(head, head.length === size, source, hints);
   const { dialect, layout } = shape;
   const records = (): AsyncIterable<TextRecord[]> => readRecords(path, file, dialect);
-  // With no table in the head, reading on brings out the fault that stopped the parser.
+  // No table was found at the start of the file. Reading further raises the error that stopped the parser, if any.
   if (layout.width === 0) {
     for await (const batch of records()) {
       if (batch.some(({ cells, line }) => line > (source.skip ?? 0) && cells.join('').trim() !== '')) {

@@ -14,20 +14,20 @@ import { badRowCounter } from '../lines.js';
 import { type Fields, isObject, type JsonTable, tableIn } from './table.js';
 import { cellText, isString, parseJson } from './values.js';
 
-type Entry = { fields: Fields; line: number };
+type NumberedRow = { fields: Fields; line: number };
 
-function entryOf(value: unknown, file: string, line: number): Entry {
+function numberedRow(value: unknown, file: string, line: number): NumberedRow {
   if (isObject(value)) return { fields: value, line };
   throw new AssayError('INVALID_DATA', 'A row must be a JSON object, such as {"amount": 12}.', { file, line });
 }
 
-async function* readLines(path: string, file: string, onBad?: () => void, exact = false): AsyncIterable<Entry[]> {
+async function* readLines(path: string, file: string, onBad?: () => void, exact = false): AsyncIterable<NumberedRow[]> {
   let rest = '';
   let line = 0;
-  const parsed = (text: string): Entry[] => {
+  const parsed = (text: string): NumberedRow[] => {
     line++;
     try {
-      return text.trim() === '' ? [] : [entryOf(parseJson(text, file, line, exact), file, line)];
+      return text.trim() === '' ? [] : [numberedRow(parseJson(text, file, line, exact), file, line)];
     } catch (error) {
       if (error instanceof AssayError)
         error.hint = `${error.hint ?? 'Correct it.'} To leave out such lines, set \`badRows: skip\`.`;
@@ -45,7 +45,10 @@ async function* readLines(path: string, file: string, onBad?: () => void, exact 
   yield parsed(rest);
 }
 
-/** Whether the first line closes its object and more follows, or breaks off where only another row could follow. */
+/**
+ * Whether the file has one object per line. It does if more text follows a complete first line, or if a broken first
+ * line is followed by what must be another row.
+ */
 function hasSeveralRows(path: string): boolean {
   const head = readBytes(path, 0, MAX_ROW_BYTES + 4096).toString();
   const [first, second] = head.trimStart().split(/[\r\n]\s*/, 2);
@@ -58,7 +61,10 @@ function hasSeveralRows(path: string): boolean {
   );
 }
 
-/** An object lists keys that are whole numbers in rising order, so their order in the text is found by marking them. */
+/**
+ * Finds the order of keys in the text. JavaScript sorts keys that are whole numbers, so the text is parsed again with a
+ * prefix on each key.
+ */
 function keysInOrder(text: string, file: string): (key?: string) => string[] {
   let marked: Fields | undefined;
   const mark = (token: string): string => (token.endsWith(':') ? `"#${token.slice(1)}` : token);
@@ -68,27 +74,27 @@ function keysInOrder(text: string, file: string): (key?: string) => string[] {
   };
 }
 
-/** A file that is one JSON value. An object with a `known` column's value is a row, whatever else it holds. */
+/** Reads a file that is one JSON value. An object that has a plain value for a `known` column is read as one row. */
 function readDocument(path: string, file: string, known: readonly string[], exact?: boolean): JsonTable {
   const text = readFileSync(path, 'utf8');
   const value = parseJson(text, file, undefined, exact);
-  if (Array.isArray(value)) return { rows: value.map((row, index) => entryOf(row, file, index + 1).fields) };
-  const { fields } = entryOf(value, file, 1);
+  if (Array.isArray(value)) return { rows: value.map((row, index) => numberedRow(row, file, index + 1).fields) };
+  const { fields } = numberedRow(value, file, 1);
   const names = new Set(known.map(loosely));
   const isRow = Object.entries(fields).some(([key, cell]) => names.has(loosely(key)) && typeof cell !== 'object');
   return (isRow ? undefined : tableIn(fields, keysInOrder(text, file), file)) ?? { rows: [fields] };
 }
 
-/** A column's strings that cannot be kept, and its values that are no strings. */
-type Census = Record<'empty' | 'broken' | 'others', number>;
+/** Counts a column's empty strings, its strings with invalid Unicode, and its values that are not strings. */
+type ValueCounts = Record<'empty' | 'broken' | 'others', number>;
 
-const newCensus = (): Census => ({ empty: 0, broken: 0, others: 0 });
+const newCounts = (): ValueCounts => ({ empty: 0, broken: 0, others: 0 });
 
-function addTo(columns: Map<string, Census>, key: string, value: unknown): void {
-  const census = columns.get(key) ?? (columns.set(key, newCensus()).get(key) as Census);
-  if (!isString(value)) census.others += Number(value !== null);
-  else if (value === '') census.empty++;
-  else if (/\p{Surrogate}/u.test(value)) census.broken++;
+function addTo(columns: Map<string, ValueCounts>, key: string, value: unknown): void {
+  const counts = columns.get(key) ?? (columns.set(key, newCounts()).get(key) as ValueCounts);
+  if (!isString(value)) counts.others += Number(value !== null);
+  else if (value === '') counts.empty++;
+  else if (/\p{Surrogate}/u.test(value)) counts.broken++;
 }
 
 /** JSON Lines, an array of objects, or an object that holds a table. The columns are every key that some row has. */
@@ -111,7 +117,7 @@ export async function openJson({ path, file, size }: Utf8File, hints: LayoutHint
     );
   }
   const whole = table?.rows.map((fields, index) => ({ fields, line: index + 1 }));
-  const columns = new Map(table?.names?.map((name) => [name, newCensus()]));
+  const columns = new Map(table?.names?.map((name) => [name, newCounts()]));
   for await (const batch of whole ? [whole] : readLines(path, file, onBad)) {
     for (const { fields } of batch) for (const key in fields) addTo(columns, key, fields[key]);
     checkColumnCount(columns.size, file);

@@ -12,7 +12,7 @@ export interface JsonTable {
 }
 
 const USUAL_WRAPPER = /^(?:data|records|rows|results?|list|value)$/i;
-const DEEPEST_WRAPPER = 3;
+const MAX_WRAPPER_DEPTH = 3;
 const INDEX = 'index';
 
 export const isObject = (value: unknown): value is Fields =>
@@ -20,7 +20,7 @@ export const isObject = (value: unknown): value is Fields =>
 const isNested = (value: unknown): boolean => typeof value === 'object' && value !== null;
 const isNumbered = (keys: readonly string[]): boolean => keys.every((key) => /^-?\d+$/.test(key));
 
-/** The names of the rows become a column, unless they only count from 0. */
+/** The row index becomes a column, unless it is just 0, 1, 2 and so on. */
 function gridOf(
   names: string[],
   index: readonly unknown[],
@@ -81,7 +81,7 @@ function fromObjects(document: Fields, keysOf: (key?: string) => string[]): Json
   if (inner.some((key) => isMixed(groups.map((group) => group[key])))) return byColumn();
   return {
     ...byColumn(),
-    doubt: `${listOf(outer, 3)} are taken for its columns, and ${listOf(inner, 3)} for its rows`,
+    doubt: `${listOf(outer, 3)} are read as its columns, and ${listOf(inner, 3)} as its rows`,
   };
 }
 
@@ -91,15 +91,15 @@ function listsOfRows(document: Fields, path: string[] = []): { path: string[]; r
       const holdsRows = value.every(isObject) && (value.length > 0 || USUAL_WRAPPER.test(key));
       return holdsRows ? [{ path: [...path, key], rows: value }] : [];
     }
-    return isObject(value) && path.length < DEEPEST_WRAPPER ? listsOfRows(value, [...path, key]) : [];
+    return isObject(value) && path.length < MAX_WRAPPER_DEPTH ? listsOfRows(value, [...path, key]) : [];
   });
 }
 
 function fromWrapper(document: Fields, file: string): JsonTable | undefined {
   const lists = listsOfRows(document);
   const usual = lists.filter(({ path }) => USUAL_WRAPPER.test(path[path.length - 1]));
-  const [found, rival] = usual.length ? usual : lists;
-  if (rival) {
+  const [found, another] = usual.length ? usual : lists;
+  if (another) {
     const message = `The file has several lists of rows: ${listOf(lists.map(({ path }) => path.join('.')))}.`;
     throw new AssayError('AMBIGUOUS_DATA', message, { file, hint: 'Save the one that you want as a file of its own.' });
   }

@@ -1,10 +1,13 @@
-// JSON's values as the texts of cells, without the parser's rounding.
+// Turns JSON values into the texts of cells, and avoids the parser's rounding.
 import { randomUUID } from 'node:crypto';
 import { AssayError, messageOf } from '../../../core/errors.js';
 import { refuseDeepNesting } from '../../../core/nesting.js';
 import { DOUBLE_DIGITS } from '../../losses.js';
 
-/** Starts a string that stands for a number which the parser would round or refuse. No file holds it. */
+/**
+ * A number that the parser would round or refuse is replaced by a string with this prefix. It is random, so no file
+ * holds it.
+ */
 const VERBATIM = `${randomUUID()}:`;
 const NESTED_VERBATIM = new RegExp(`"${VERBATIM}(?:(-?\\d[^"]*)"|)`, 'g');
 /** Python writes NaN and Infinity for blanks, though JSON has no such words. */

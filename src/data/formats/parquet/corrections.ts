@@ -1,4 +1,4 @@
-// What a Parquet file's footer says that DuckDB does not act on, or acts on wrongly.
+// Corrects the columns whose Parquet metadata DuckDB ignores or handles wrongly.
 import { quoteName, quoteValue } from '../../../core/sql.js';
 import { MAX_DECIMAL_DIGITS } from '../../losses.js';
 import type { FilePart } from '../../part.js';
@@ -7,7 +7,7 @@ import { DATA_FAULT } from '../../sql/errors.js';
 
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 
-/** The columns that hold a decimal too wide for DuckDB, at any depth. It would read other numbers from them. */
+/** The columns that hold a decimal too wide for DuckDB, at any depth. It would read wrong numbers from them. */
 async function wideDecimals(session: LocalSession, files: string): Promise<{ path: string; name: string }[]> {
   const isWide = `precision > ${MAX_DECIMAL_DIGITS}`;
   const fields = await session.rows(`SELECT file_name, name, coalesce(num_children, 0) AS children, ${isWide} AS wide
@@ -23,7 +23,7 @@ async function wideDecimals(session: LocalSession, files: string): Promise<{ pat
 }
 
 /** For each file, a REPLACE clause for its columns, or nothing. `paths` are the files as DuckDB opens them. */
-export async function findMends(
+export async function findCorrections(
   session: LocalSession,
   parts: readonly FilePart[],
   paths: readonly string[],
@@ -32,7 +32,7 @@ export async function findMends(
   const oddChunks = await session.rows(`SELECT DISTINCT file_name, path_in_schema AS name, type
     FROM parquet_metadata(${files})
     WHERE type = 'INT96' OR (encodings LIKE '%BYTE_STREAM_SPLIT%' AND type NOT IN ('FLOAT', 'DOUBLE')) ORDER BY name`);
-  const mends = paths.map(() => new Map<string, string>());
+  const corrections = paths.map(() => new Map<string, string>());
   // A column that cannot be read fails only the queries that need it.
   const failure = (at: number, name: string, fault: string): string =>
     `error(${literal(`${DATA_FAULT}${parts[at].file}: Column "${name}" ${fault}`)})`;
@@ -48,16 +48,16 @@ export async function findMends(
       type === 'INT96'
         ? `timezone(${literal(session.timezone)}, timezone('UTC', ${column}))`
         : `cast_to_type(${failure(at, String(name), fault)}, ${column})`;
-    mends[at].set(column, value);
+    corrections[at].set(column, value);
   }
   for (const { path, name } of await wideDecimals(session, files)) {
     const at = paths.indexOf(path);
     const fault =
       `has decimals of more than ${MAX_DECIMAL_DIGITS} digits, which Assay cannot read.\n` +
       'Write the file again with that column as a shorter decimal, a double or text.';
-    mends[at].set(quoteName(name, 'duckdb'), `${failure(at, name, fault)}::DECIMAL(${MAX_DECIMAL_DIGITS}, 9)`);
+    corrections[at].set(quoteName(name, 'duckdb'), `${failure(at, name, fault)}::DECIMAL(${MAX_DECIMAL_DIGITS}, 9)`);
   }
-  return mends.map((all) =>
+  return corrections.map((all) =>
     all.size ? ` REPLACE (${[...all].map(([name, sql]) => `${sql} AS ${name}`).join(', ')})` : '',
   );
 }

@@ -12,7 +12,7 @@ import { planColumns } from '../../values/plan.js';
 import type { TextColumnProfile } from '../../values/profile.js';
 import { startProfiles } from '../../values/rules.js';
 import { checkSentinels } from '../../values/sentinels.js';
-import { findMends } from './corrections.js';
+import { findCorrections } from './corrections.js';
 import { markTexts, storedValues } from './values.js';
 
 const literal = (text: string): string => quoteValue(text, 'duckdb');
@@ -20,10 +20,10 @@ const quoted = (name: string): string => quoteName(name, 'duckdb');
 
 const CHECKED_ROWS = 2048;
 
-function serves(stored: ColumnType, { rule, holdsTimes }: TextColumnProfile): boolean {
+function isStoredAsWanted(stored: ColumnType, { rule, holdsTimes }: TextColumnProfile): boolean {
   if (!rule.type) return !holdsTimes || isTime(stored);
-  const isKin = (isNumeric(stored) && isNumeric(rule.type)) || (isTime(stored) && isTime(rule.type));
-  return stored === rule.type || (isKin && rule.saved === true);
+  const isSameFamily = (isNumeric(stored) && isNumeric(rule.type)) || (isTime(stored) && isTime(rule.type));
+  return stored === rule.type || (isSameFamily && rule.saved === true);
 }
 
 /** Looks for numbers that stand for "unknown". */
@@ -41,7 +41,7 @@ async function checkFirstRows(sql: string, columns: Scanned['columns'], job: Rea
   }
 }
 
-/** Stored types are kept. A column that is asked for in another type is read from its text, as a CSV column is. */
+/** Keeps the stored types. If another type is asked for, the column is converted to text and read like a CSV column. */
 export async function readParquet(parts: readonly FilePart[], job: ReadJob): Promise<Scanned> {
   const { session, source, notes, step } = job;
   const paths = parts.map(({ path }) => literalPath(path, job.scratch));
@@ -52,13 +52,13 @@ export async function readParquet(parts: readonly FilePart[], job: ReadJob): Pro
     const reason = cause.message.replace(/^(?:The SQL is not valid|A Parquet file cannot be read): /, '');
     throw new AssayError('INVALID_DATA', `This is not a whole Parquet file. ${reason}`, { file: place.file, cause });
   };
-  const mends = await findMends(session, parts, paths).catch(notWhole);
+  const corrections = await findCorrections(session, parts, paths).catch(notWhole);
   const selectOf = (at: number, some: readonly string[]): string => {
     const values = parts[at].partition.map(([name, value]) => `, nullif(${literal(value)}, '') AS ${quoted(name)}`);
     const from = `read_parquet([${some.map(literal)}], union_by_name = true, hive_partitioning = false)`;
-    return `SELECT *${mends[at]}${values.join('')} FROM ${from}`;
+    return `SELECT *${corrections[at]}${values.join('')} FROM ${from}`;
   };
-  const isUniform = folders.length === 0 && mends.every((mend) => mend === mends[0]);
+  const isUniform = folders.length === 0 && corrections.every((correction) => correction === corrections[0]);
   const scan = `(${isUniform ? selectOf(0, paths) : paths.map((path, at) => selectOf(at, [path])).join(' UNION ALL BY NAME ')})`;
   const stored = await session.columnsOf(`FROM ${scan}`).catch(notWhole);
   await markTexts(session, stored, scan);
@@ -66,7 +66,9 @@ export async function readParquet(parts: readonly FilePart[], job: ReadJob): Pro
   const names = uniqueNames(stored.map(({ name }) => unpadded(name) || name));
   const profiles = startProfiles(names, source, job.expected, job.ids);
   const needsText = (at: number): boolean =>
-    folders.includes(stored[at].name) || source.blanks !== undefined || !serves(stored[at].type, profiles[at]);
+    folders.includes(stored[at].name) ||
+    source.blanks !== undefined ||
+    !isStoredAsWanted(stored[at].type, profiles[at]);
 
   const asked = stored.map((column, at) => ({ ...column, profile: profiles[at], needsText: needsText(at) }));
   const values = await storedValues(asked, scan, job);

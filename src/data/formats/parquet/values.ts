@@ -21,14 +21,14 @@ export interface StoredValue {
   type: ColumnType;
 }
 
-/** A column as the file has it, what is asked of it, and whether that makes it go through its text. */
+/** A column as the file stores it. `needsText` is true if it must be converted through text. */
 export interface StoredColumn extends ResultColumn {
   profile: TextColumnProfile;
   needsText: boolean;
 }
 
 const UTF8_BYTES = 'BLOB of UTF-8';
-/** Types that Assay knows only as text, but that DuckDB can carry to a Parquet output as they are. */
+/** Types that Assay treats as text, but that DuckDB can copy unchanged to a Parquet output. */
 const CARRIED = /^(?:BLOB|UUID|TIME|INTERVAL|JSON)$|^(?:STRUCT|MAP)\(|\]$/;
 
 const quoted = (name: string): string => quoteName(name, 'duckdb');
@@ -48,7 +48,7 @@ function usualSql({ name, type, native }: ResultColumn): string {
   const column = quoted(name);
   if (native === UTF8_BYTES) return `decode(${column})`;
   if (native === 'DOUBLE') return `CASE WHEN isfinite(${column}) THEN ${column} END`;
-  // By way of text, a FLOAT 0.1 stays 0.1.
+  // Casting through text keeps a FLOAT 0.1 as 0.1.
   if (native === 'FLOAT') return `CASE WHEN isfinite(${column}) THEN ${column}::VARCHAR::DOUBLE END`;
   if (/^U?(?:TINYINT|SMALLINT|INTEGER)$/.test(native)) return `${column}::BIGINT`;
   return type === 'text' ? `${column}::VARCHAR` : type === 'timestamp' ? `${column}::TIMESTAMP` : column;

@@ -1,4 +1,4 @@
-// A workbook's cell as the text that the rules for a CSV file read rightly.
+// Turns a workbook's cell into text that the rules for CSV will read correctly.
 import { codeSpeller } from './code-formats.js';
 import { ERROR, NO_RESULT } from './xml.js';
 
@@ -16,7 +16,7 @@ export interface Sheet {
   name: string;
   hidden: boolean;
   damaged: boolean;
-  /** Sparse, in both directions. */
+  /** Both the rows and the cells of a row may have gaps. */
   rows: (SheetCell | undefined)[][];
   merges: { s: Corner; e: Corner }[];
   /** Days are counted from 1904, as old Macs did. */
@@ -31,7 +31,7 @@ interface Shape {
 
 const SECONDS_A_DAY = 86_400;
 const DAYS_TO_1970 = { 1900: 25_569, 1904: 24_107 };
-/** Excel counts a 29 February 1900, which never was. */
+/** Excel counts a 29 February 1900, which did not exist. */
 const FALSE_LEAP_DAY = 60;
 
 function parseFormat(format: string): Shape {
@@ -48,14 +48,14 @@ function parseFormat(format: string): Shape {
 const shapes = new Map<string, Shape>();
 
 function shapeOf({ z, w = '' }: SheetCell): Shape {
-  // A built-in format of another edition of Excel is known only by what it shows.
+  // A built-in format from another edition of Excel has no pattern here, so it is guessed from the text shown.
   const format = typeof z === 'string' ? z : /\d\/\d+\/\d/.test(w) ? 'yyyy' : /\d:\d/.test(w) ? 'h' : '';
   if (!shapes.has(format)) shapes.set(format, parseFormat(format));
   return shapes.get(format) as Shape;
 }
 
 function timeText(serial: number, { kind, subsecond }: Shape, from1904: boolean): string {
-  // A time is kept as a fraction of a day, which is a little off the second that was typed.
+  // A time is stored as a fraction of a day, so it differs slightly from the second that was typed.
   const step = subsecond ? 1 : 1000;
   const inMilliseconds = (days: number): number => Math.round((days * SECONDS_A_DAY * 1000) / step) * step;
   const isClock = kind === 'duration' || (serial >= 0 && serial < 1 && (kind === 'time' || !from1904));
@@ -66,13 +66,13 @@ function timeText(serial: number, { kind, subsecond }: Shape, from1904: boolean)
   if (!(time.getUTCFullYear() >= 1 && time.getUTCFullYear() <= 9999)) return ERROR;
   const text = time.toISOString().replace(/(?:\.000)?Z$/, '');
   if (!isClock) return text.replace(/T00:00:00$/, '');
-  // A date of 0 is what a formula makes of an empty cell.
+  // A formula that refers to an empty cell gives a date of 0.
   if (kind === 'date' && serial === 0) return ERROR;
   const hours = String(Math.floor(time.getTime() / 3_600_000)).padStart(2, '0');
   return `${serial < 0 ? '-' : ''}${hours}${text.slice(13)}`;
 }
 
-/** How the cell shows its number, if it holds one that is no time. */
+/** How the cell shows its number, unless it holds no number or holds a time. */
 export function numberKind(cell: SheetCell | undefined): 'number' | 'percent' | 'code' | undefined {
   if (cell?.t !== 'n' || !Number.isFinite(cell.v)) return undefined;
   const { kind, code } = shapeOf(cell);

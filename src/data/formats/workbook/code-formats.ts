@@ -1,7 +1,8 @@
-// Number formats that make a code of a whole number, such as 00000-0000 for ZIP+4 and 000-00-0000 for social security numbers.
+// Number formats that make a code of a whole number, such as 00000-0000 for ZIP+4 and 000-00-0000 for social security
+// numbers.
 import { readNumber } from '../../values/numbers.js';
 
-/** The texts around a format's digits: there is one more of them than of `digits`, which holds a 0 or # for each. */
+/** `digits` holds a 0 or # for each digit of a format. `texts` holds the texts around them, so it has one more item. */
 interface Mask {
   texts: string[];
   digits: string;
@@ -14,7 +15,7 @@ const TOKEN = /"[^"]*"|[\\_*].|\[[^\]]*\]|./g;
 const CONDITION = /\[(<=|>=|<>|<|>|=)(-?[\d.]+)\]/;
 
 function filled({ texts, digits }: Mask, value: string): string {
-  // The first place takes any digits that have none of their own.
+  // Digits that do not fit the mask go in its first place.
   const spare = value.length - digits.length;
   const digitAt = (place: number): string =>
     (place === 0 && spare > 0 ? value.slice(0, spare + 1) : value[spare + place]) ?? (digits[place] === '0' ? '0' : '');
@@ -38,7 +39,8 @@ function maskOf(section: string): Mask | undefined {
   texts[digits.length] = '';
   const example = filled(mask, '1'.repeat(digits.length));
   if (!readNumber(example, '.') && !readNumber(example, ',')) return mask;
-  // As shown, 000.000 would be read as another number, so only its digits are given. $000 and 0.0000 are quantities.
+  // A code such as 000.000 would be read as a different number, so only its digits are kept. $000 and 0.0000 are
+  // quantities.
   return prefix.trim() || texts[1] ? undefined : { texts: texts.map(() => ''), digits };
 }
 
@@ -48,7 +50,10 @@ function sectionOf(section: string): Section {
   return { applies: (value) => !sign || sign.includes(relation(value)), mask: maskOf(section) };
 }
 
-/** For a format that shows codes, what gives a number's code. That gives undefined for a number that is shown as none. */
+/**
+ * If the format shows codes, returns a function that formats a number as its code. That function returns undefined for
+ * a number that the format does not show as a code.
+ */
 export function codeSpeller(format: string): ((value: number) => string | undefined) | undefined {
   const sections = (format.match(SECTION) ?? []).map(sectionOf);
   if (!sections.some(({ mask }) => mask)) return undefined;

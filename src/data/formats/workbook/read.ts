@@ -81,7 +81,7 @@ function chooseSheet(sheets: Sheet[], hints: LayoutHints, file: string, { source
       notes,
       dataFinding(
         'data.sheet-choice',
-        `${file} has the sheets ${list}; "${chosen.sheet.name}" is read. Choose another with \`sheet\`.`,
+        `${file} has the sheets ${list}. Assay reads "${chosen.sheet.name}". Choose another with \`sheet\`.`,
         { subject: file },
       ),
     );
@@ -99,7 +99,10 @@ function recordsOf({ sheet, height, left, width }: Extent): TextRecord[] {
   });
 }
 
-/** A merged cell keeps its value in its first row alone. Gives the places that it is copied to. */
+/**
+ * A merged cell stores its value only in its first row. Copies the value to the other rows, and returns the cells that
+ * were filled.
+ */
 function fillMergedDown({ sheet, height, left }: Extent): { row: number; column: number }[] {
   const filled: { row: number; column: number }[] = [];
   for (const { s: start, e: end } of sheet.merges) {
@@ -107,7 +110,7 @@ function fillMergedDown({ sheet, height, left }: Extent): { row: number; column:
     if ((cell?.v ?? '') === '') continue;
     for (let row = start.r + 1; row <= Math.min(end.r, height - 1); row++) {
       const cells = sheet.rows[row];
-      // A row that holds nothing else is only the lower half of a tall one.
+      // A row with no other values is just the lower half of a tall row.
       if (!cells?.some((other) => (other?.v ?? '') !== '' && !sheet.rows[row - 1]?.includes(other))) continue;
       cells[start.c] = cell;
       filled.push({ row, column: start.c - left });
@@ -116,7 +119,7 @@ function fillMergedDown({ sheet, height, left }: Extent): { row: number; column:
   return filled;
 }
 
-/** Names that repeat under merged headings, such as Q1 under 2023 and under 2024, take their heading. */
+/** Adds the merged heading above a repeated name to that name, as for Q1 under both 2023 and 2024. */
 function withHeadings({ cells, line }: TextRecord, { sheet, left }: Extent): string[] {
   return cells.map((name, column) => {
     if (cells.indexOf(name) === cells.lastIndexOf(name)) return name;
@@ -133,14 +136,11 @@ interface SheetColumn {
 }
 
 /**
- * 24% is 24, as in the CSV file that a spreadsheet saves; the whole column takes the scale of most of its cells.
- * A model that learned the column without a percent sign gets the 0.24 that the cell holds.
+ * Writes a column's numbers as text, and returns how many are percentages. 24% becomes 24, as in the CSV file that a
+ * spreadsheet saves. The whole column uses the scale that most of its cells have. A model that was trained without
+ * percent signs gets the stored 0.24.
  */
-function spellQuantities(
-  body: readonly TextRecord[],
-  extent: Extent,
-  { at, saved, wantsNumbers }: SheetColumn,
-): number {
+function writeNumbers(body: readonly TextRecord[], extent: Extent, { at, saved, wantsNumbers }: SheetColumn): number {
   const cellOf = ({ line }: TextRecord): ReturnType<Sheet['rows'][0]['at']> =>
     extent.sheet.rows[line - 1]?.[extent.left + at];
   const quantities = body.filter((record) => {
@@ -161,8 +161,8 @@ function spellQuantities(
   return isPercent ? quantities.length : 0;
 }
 
-/** A model may have learned times of day as timestamps on the day from which Excel counts. */
-function dateClocks(body: readonly TextRecord[], at: number, { from1904 }: Sheet): void {
+/** Adds Excel's first day to times of day, because a model may have been trained on them as timestamps of that day. */
+function addDayToTimes(body: readonly TextRecord[], at: number, { from1904 }: Sheet): void {
   const day = from1904 ? '1904-01-01' : '1899-12-30';
   for (const { cells } of body) if (/^\d\d:\d\d:\d\d/.test(cells[at])) cells[at] = `${day}T${cells[at]}`;
 }
@@ -202,19 +202,19 @@ export async function openWorkbook({ path, file }: FilePart, hints: LayoutHints,
     const saved = expected?.find((column) => loosely(column.name) === loosely(name));
     const type = saved?.type ?? Object.entries(source.types ?? {}).find(([key]) => loosely(key) === loosely(name))?.[1];
     const reading = { at, saved, wantsNumbers: type !== undefined && isNumeric(type) };
-    if (saved && isTime(saved.type)) dateClocks(body, at, extent.sheet);
+    if (saved && isTime(saved.type)) addDayToTimes(body, at, extent.sheet);
     tally(CHANGES.error, blankOut(body, at, ERROR));
     if (tally(CHANGES.unsaved, blankOut(body, at, NO_RESULT))) unsaved.push(name);
-    tally(CHANGES.percent, spellQuantities(body, extent, reading));
+    tally(CHANGES.percent, writeNumbers(body, extent, reading));
     const copies = merged.filter(({ row, column }) => column === at && row > top).length;
     if (tally(CHANGES.merged, copies)) repeated.push(name);
   }
   if (unsaved.length > 0) {
-    const message = `${file} has formulas with no saved result, in ${namedColumns(unsaved)}; they are read as blank. Open and save it in a spreadsheet.`;
+    const message = `${file} has formulas with no saved result, in ${namedColumns(unsaved)}. They are read as blank. Open and save the file in a spreadsheet.`;
     raise(notes, dataFinding('data.unsaved-formulas', message, { columns: unsaved, subject: file }));
   }
   if (repeated.length > 0) {
-    const message = `${file} has cells merged over several rows, in ${namedColumns(repeated)}. Each row takes the value, so a sum counts it once for each.`;
+    const message = `${file} has cells merged over several rows, in ${namedColumns(repeated)}. Each of those rows gets the value, so a sum counts it several times.`;
     raise(notes, dataFinding('data.merged-cells', message, { columns: repeated, subject: file }));
   }
   return {

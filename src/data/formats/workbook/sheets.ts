@@ -10,7 +10,7 @@ import { withZip } from '../../archive/zip.js';
 import { checkDocumentSize } from '../../limits.js';
 import { startsWith } from '../../signatures.js';
 import type { Sheet } from './cells.js';
-import { asksToBeCalculated, mendedPart } from './xml.js';
+import { asksToBeCalculated, correctedPart } from './xml.js';
 
 sheetJs.set_cptable(codePages);
 
@@ -40,7 +40,7 @@ async function openZipped(path: string, file: string): Promise<Opened> {
   const uncalculated = asksToBeCalculated(String(parts.get('xl/workbook.xml')));
   const container = sheetJs.CFB.utils.cfb_new();
   for (const [name, bytes] of parts) {
-    const content = format === 'xlsx' ? mendedPart(name, bytes, uncalculated) : bytes;
+    const content = format === 'xlsx' ? correctedPart(name, bytes, uncalculated) : bytes;
     sheetJs.CFB.utils.cfb_add(container, name, content, { unsafe: true });
   }
   return { book: parseParts(container, { ...OPTIONS, cellText: format !== 'xlsx' }), format };
@@ -58,7 +58,7 @@ function openWhole(path: string): Opened {
     return { book: sheetJs.read(bytes, OPTIONS), format: 'xls' };
   const text = markupText(bytes).trimStart();
   if (!text.startsWith('<')) throw new Error('it is plain text');
-  // The cells of a web page stay text, for Assay's own rules to read.
+  // The cells of a web page stay text, so that Assay's own rules detect their types.
   const book = sheetJs.read(text, { ...OPTIONS, type: 'string', raw: true });
   return { book, format: /<(?:\w+:)?Workbook\b/.test(text) && !/<html/i.test(text) ? 'xml' : 'html' };
 }

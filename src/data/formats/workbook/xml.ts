@@ -1,7 +1,7 @@
-// SheetJS reads a formula with no saved result as 0, rounds long ids, and forgets the newer errors.
-// Such cells are rewritten as text before it sees them. The XML is held a byte to a character.
+// SheetJS reads a formula with no saved result as 0, rounds long ids, and drops the newer error values.
+// Such cells are rewritten as text before it sees them. The XML is held as Latin-1, one character per byte.
 
-/** Texts that stand for such cells. No keyboard makes the character that starts them. */
+/** Markers for such cells. They start with a private-use character, which nobody types. */
 export const NO_RESULT = '\ue000no result';
 export const ERROR = '\ue000error';
 
@@ -15,7 +15,7 @@ const NEEDS_A_LOOK = /<(?:\w+:)?f[\s/>]|\st=["'][de]["']|v>-?\d{16,}</;
 const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
 const savedValue = (content: string): string => VALUE.exec(content)?.[1] ?? '';
 
-/** A program that cannot calculate, such as XlsxWriter, saves 0 for every formula and asks for them to be worked out. */
+/** A program that cannot calculate, such as XlsxWriter, saves 0 for every formula and asks Excel to recalculate. */
 function hasOnlyPlaceholders(xml: string): boolean {
   for (const [, , , content] of xml.matchAll(CELL)) {
     if (FORMULA.test(content) && !['', '0'].includes(savedValue(content))) return false;
@@ -44,9 +44,9 @@ function withPlainCells(xml: string, uncalculated: boolean): string {
   });
 }
 
-/** East Asian and Thai editions of Excel have built-in formats that no workbook spells out (ECMA-376, 18.8.30). */
+/** East Asian and Thai editions of Excel have built-in formats that workbooks do not define (ECMA-376, 18.8.30). */
 function commonFormat(id: number): number {
-  const within = (least: number, most: number): boolean => id >= least && id <= most;
+  const within = (min: number, max: number): boolean => id >= min && id <= max;
   if (within(32, 35) || within(55, 56) || within(75, 80)) return 21;
   if (within(27, 36) || within(50, 58) || within(71, 81)) return 14;
   return within(67, 68) ? 10 : id;
@@ -57,18 +57,21 @@ function withCommonFormats(stylesXml: string): string {
   return stylesXml.replace(/(?<=numFmtId=")\d+/g, (id) => (spelled.has(id) ? id : String(commonFormat(Number(id)))));
 }
 
-/** Of a text that has a plain start and then formatted runs, SheetJS keeps only the start. */
+/**
+ * When a text has a plain start followed by formatted runs, SheetJS keeps only the start. This makes the start a run
+ * too.
+ */
 const withWholeTexts = (xml: string): string =>
   xml.replace(/(<((?:\w+:)?)(?:si|is)>)\s*(<\2t[\s>][^<]*<\/\2t>)(?=\s*<\2r[\s>])/g, '$1<$2r>$3</$2r>');
 
 /** A part of an xlsx archive as SheetJS should see it. */
-export function mendedPart(name: string, bytes: Buffer, uncalculated: boolean): Buffer {
+export function correctedPart(name: string, bytes: Buffer, uncalculated: boolean): Buffer {
   if (!/\.xml$/i.test(name)) return bytes;
   const xml = bytes.toString('latin1');
   const cellsStart = /<((?:\w+:)?)sheetData>/.exec(xml);
   if (cellsStart && !xml.includes(`</${cellsStart[1]}sheetData>`)) throw new Error(`${name} is cut short`);
-  const mended = /styles\.xml$/i.test(name)
+  const corrected = /styles\.xml$/i.test(name)
     ? withCommonFormats(xml)
     : withWholeTexts(cellsStart ? withPlainCells(xml, uncalculated) : xml);
-  return mended === xml ? bytes : Buffer.from(mended, 'latin1');
+  return corrected === xml ? bytes : Buffer.from(corrected, 'latin1');
 }

@@ -98,7 +98,7 @@ describe('cells', () => {
         '2 formulas with no saved result read as blank in square',
         expect.stringMatching(/^1 .* share$/),
       ]);
-      expect(journal.raised).toEqual([finding('data.unsaved-formulas', 'Open and save it')]);
+      expect(journal.raised).toEqual([finding('data.unsaved-formulas', 'Open and save')]);
     },
   );
 
@@ -186,6 +186,6 @@ describe('sheets', () => {
       }),
     });
     const config = { task: 'regression', data: { t: join(dir, 'a.xlsx') }, label: 'y', model: 'linear-regression' };
-    expect((await failure(runExperiment(config, { dir }))).hint).toContain('Notes, Loans; "Notes" is read');
+    expect((await failure(runExperiment(config, { dir }))).hint).toContain('Notes, Loans. Assay reads "Notes"');
   });
 });
