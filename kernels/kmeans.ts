@@ -16,9 +16,9 @@ function addSquare(total: v128, value: v128, centres: v128): v128 {
 }
 
 /**
- * Moves each point to its nearest centre, the first of equals, and tallies what each cluster gains and loses.
- * A point's slack is how much nearer its centre is than any other: while `drifts` have not used it up, the point is
- * skipped. Label -1 is never skipped. `tiles` holds the centres four at a time, feature by feature, padded with
+ * Assigns each point to its nearest centre (the first, in a tie), and tallies what each cluster gains and loses. A
+ * point's slack is how much nearer its own centre is than any other. The point is skipped until `drifts` have used that
+ * up. A point with label -1 is never skipped. `tiles` holds the centres four at a time, feature by feature, padded with
  * infinity. Returns the weighted squared distance of the points that were measured.
  */
 export function assign(

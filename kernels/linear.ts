@@ -70,7 +70,7 @@ export function combine(
   list: usize,
 ): void {
   const rowBytes = width << 3;
-  // Listing the rows that count takes no branch, and lets the processor fetch several of them at once.
+  // Listing the rows with a non-zero factor needs no branch, and lets the processor fetch several rows at once.
   let listEnd = list;
   for (let i: usize = 0; i < rows; i++) {
     store<usize>(listEnd, i);

@@ -29,8 +29,9 @@ function squaredGap(a: v128, b: v128): v128 {
 }
 
 /**
- * Offers the points of tiles `from` to `to` as neighbours of `query`, but for the one labelled `skip` and padding,
- * labelled -1. A distance is the sum of squared numeric gaps, plus 1 for each category that differs.
+ * Tries the points of the tiles `from` to `to` as neighbours of `query`. It skips the point labelled `skip`, and
+ * padding, which is labelled -1. A distance is the sum of the squared numeric differences, plus 1 for each category
+ * that differs.
  */
 export function scan(
   tiles: usize,

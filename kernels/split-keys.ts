@@ -5,7 +5,7 @@ const B: u32 = 0xefcdab89;
 const C: u32 = 0x98badcfe;
 const D: u32 = 0x10325476;
 
-/** Writes a whole number in decimal, or nothing for a blank, and gives the address after it. */
+/** Writes a whole number in decimal, or nothing for a blank, and returns the address after it. */
 function spell(id: f64, to: usize): usize {
   if (!(id >= -Infinity)) return to;
   if (id < 0) store<u8>(to++, 45);

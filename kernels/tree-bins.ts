@@ -16,7 +16,7 @@ export function findExtent(values: usize, count: usize, to: usize): void {
 }
 
 /**
- * Sorts the values that are not blank to the front, and gives their number. `spare` has room for them all, and `tallies`
+ * Sorts the values that are not blank to the front, and returns their number. `spare` has room for them all, and `tallies`
  * for 8 × 256 u32. A radix sort, which skips each byte that all values share: several times as quick as JavaScript's sort.
  */
 export function sortPresent(values: usize, count: usize, spare: usize, tallies: usize): usize {
@@ -57,7 +57,7 @@ export function sortPresent(values: usize, count: usize, spare: usize, tallies: 
   return bytes / 8;
 }
 
-/** Never falls as the value rises, which is all that `binValues` relies on. A blank gets 0. */
+/** A larger value never gets a smaller step, which is all that `binValues` relies on. A blank gets 0. */
 function stepOf(value: f64, first: f64, scale: f64): usize {
   const step = f64x2.pmin(f64x2.pmax(f64x2.splat(0), f64x2.splat((value - first) * scale)), f64x2.splat(STEPS - 1));
   // Adding 2^52 leaves a whole number in the low bits.
@@ -113,7 +113,7 @@ function storeFour(to: usize, stride: usize, bins: v128): void {
   v128.store32_lane(to + 3 * stride, bins, 3);
 }
 
-/** Exported so that it stays a function of its own: only one that is called again gets optimised while it runs. */
+/** Exported so that it is not inlined. V8 optimises a running kernel only when a function is called again. */
 export function transposeRun(
   byColumn: usize,
   rowCount: usize,

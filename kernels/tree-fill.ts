@@ -1,6 +1,6 @@
-// Fills the histograms of all features from a list of rows; see tree-rows.ts for lists and pairs.
-// All histograms together overflow the processor's first cache. So a block of rows is copied side by side, and is then
-// read once for every eight features, whose histograms stay in that cache meanwhile.
+// Fills the histograms of all features from a list of rows; see tree-rows.ts for lists and pairs. All the histograms
+// together do not fit in the L1 cache. So a block of rows is first copied to one place. It is then read once for every
+// eight features, whose histograms do fit.
 
 /** A copied row is its pair, and then this many of its bins. src/estimators/trees/boosting/steps.ts sizes the block. */
 const COPIED_BINS: usize = 32;

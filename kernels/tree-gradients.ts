@@ -1,4 +1,4 @@
-// Writes the pair of each row, as src/estimators/trees/gradient-pairs.ts describes. Targets, weights and scores are f64.
+// Writes each row's gradient pair; see src/estimators/trees/gradient-pairs.ts. Targets, weights and scores are f64.
 
 let countBits: i64 = 0;
 let weightScale: f64 = 0;
@@ -10,7 +10,7 @@ export function setScales(bits: i32, ofWeights: f64, ofSums: f64): void {
   sumScale = ofSums;
 }
 
-/** No row weighs nothing, so a bin that holds a row never divides by zero. */
+/** Every row gets a weight of at least one unit, so a bin that holds a row never causes a division by zero. */
 function storePair(pair: usize, weight: f64, second: i64): void {
   store<i64>(pair, (max<i64>(<i64>(weight * weightScale), 1) << countBits) | 1);
   store<i64>(pair, second, 8);
@@ -31,7 +31,10 @@ function timesPlus(a: v128, b: v128, constant: f64): v128 {
 /** Adding this rounds to a whole number, and leaves that in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
 
-/** e to two powers of at cap 700, within 1e-9 relative. The library's own needs tables, which kernels cannot hold. */
+/**
+ * The exponentials of two numbers up to 700, with a relative error below 1e-9. `Math.exp` needs tables, which kernels
+ * cannot hold.
+ */
 function exps(powers: v128): v128 {
   const x = f64x2.pmax(powers, f64x2.splat(-700));
   const rounded = timesPlus(x, f64x2.splat(Math.LOG2E), ROUNDER);
@@ -42,7 +45,10 @@ function exps(powers: v128): v128 {
   return i64x2.add(series, i64x2.shl(rounded, 52));
 }
 
-/** For a forest: the listed rows, each drawn `times` (u8) over, with their target or else their class, in order. */
+/**
+ * For a forest: writes the pairs of the listed rows, in list order. `times` (u8) says how often each row was drawn. A
+ * pair holds the row's target, or with `byClass` its class.
+ */
 export function drawnPairs(
   first: usize,
   end: usize,
@@ -60,7 +66,7 @@ export function drawnPairs(
   }
 }
 
-// For boosting, a pair's sum is the loss's negative gradient, and its weight the second derivative.
+// For boosting, a pair's sum is the negative gradient of the loss, and its weight is the Hessian.
 
 /** For a loss with no kernel. Each pair holds the row's Hessian and negative gradient as f64, and is converted in place. */
 export function quantisePairs(from: usize, to: usize, pairs: usize): void {
@@ -112,7 +118,7 @@ export function quantilePairs(
   }
 }
 
-/** For a log link, with the expected second derivative. Neither number exceeds `cap` times one plus the target. */
+/** For a log link, with the expected Hessian. Both derivatives are limited to `cap` times one plus the target. */
 export function tweediePairs(
   from: usize,
   to: usize,
@@ -141,7 +147,8 @@ export function logisticPairs(
   scores: usize,
   pairs: usize,
 ): void {
-  // Two short loops, as the processor overlaps more rows of each. The first keeps its chances in the pairs.
+  // Two short loops are faster than one, because the processor overlaps more rows. The first stores its probabilities
+  // in the pairs.
   for (let first = from; first < to; first += 256) {
     const end = min(first + 256, to);
     for (let row = first; row < end; row += 2) {
@@ -151,9 +158,9 @@ export function logisticPairs(
         f64x2.add(f64x2.splat(1), inline.always(exps(f64x2.neg(f64x2.abs(two))))),
       );
       const lead = v128.or(f64x2.sub(likelier, f64x2.splat(0.5)), v128.and(two, f64x2.splat(-0.0)));
-      const chances = f64x2.add(f64x2.splat(0.5), lead);
-      store<f64>(pairs + min(row + 1, end - 1) * 16, f64x2.extract_lane(chances, 1));
-      store<f64>(pairs + row * 16, f64x2.extract_lane(chances, 0));
+      const probabilities = f64x2.add(f64x2.splat(0.5), lead);
+      store<f64>(pairs + min(row + 1, end - 1) * 16, f64x2.extract_lane(probabilities, 1));
+      store<f64>(pairs + row * 16, f64x2.extract_lane(probabilities, 0));
     }
     for (let row = first; row < end; row++) {
       const p = load<f64>(pairs + row * 16);
@@ -172,11 +179,11 @@ function storeTwo(address: usize, next: usize, two: v128): void {
   v128.store64_lane(address + next, two, 1);
 }
 
-/** Scores and probabilities lie class after class, `rowCount` of each. */
+/** Scores and probabilities are stored class by class, with `rowCount` values for each class. */
 export function softmax(from: usize, to: usize, scores: usize, rowCount: usize, classCount: usize, out: usize): void {
   const stride = rowCount * 8;
   const end = stride * classCount;
-  // Two rows at a time. A last one by itself is taken twice.
+  // Two rows at a time. If the last row has no partner, it is computed twice.
   for (let row = from; row < to; row += 2) {
     const next: usize = row + 1 < to ? 8 : 0;
     let top = f64x2.splat(-Infinity);
@@ -188,13 +195,13 @@ export function softmax(from: usize, to: usize, scores: usize, rowCount: usize, 
       total = f64x2.add(total, odds);
     }
     for (let i = row * 8; i < end; i += stride) {
-      const chances = f64x2.div(inline.always(loadTwo(out + i, next)), total);
-      inline.always(storeTwo(out + i, next, chances));
+      const probabilities = f64x2.div(inline.always(loadTwo(out + i, next)), total);
+      inline.always(storeTwo(out + i, next, probabilities));
     }
   }
 }
 
-/** For one class of several, given its probabilities. `damping` multiplies the second derivative. */
+/** For one class of several, given its probabilities. `damping` multiplies the Hessian. */
 export function classPairs(
   from: usize,
   to: usize,
@@ -212,7 +219,7 @@ export function classPairs(
   }
 }
 
-/** Turns the pair of one of a row's repeats into that of all `counts` (i32) of them, exactly as adding them would. */
+/** Multiplies a pair by the row's count (i32). The result is exactly the sum of that many repeated rows. */
 function recount(pair: usize, counts: usize, row: usize, byClass: bool): void {
   const count = <i64>load<i32>(counts + row * 4);
   store<i64>(pair, load<i64>(pair) * count);
@@ -228,8 +235,8 @@ export function recountListed(first: usize, end: usize, counts: usize, byClass: 
 }
 
 /**
- * The gain that parting the listed rows in two at random would show, judged from up to 2,048 of them.
- * With `areRepeats`, a row that counts three times is three observations.
+ * The gain that a random split of the listed rows would show, estimated from up to 2,048 of them. With `areRepeats`, a
+ * row that counts three times is three observations.
  */
 export function chanceGain(first: usize, end: usize, pairs: usize, inOrder: bool, areRepeats: bool): f64 {
   const step = (((end - first) >> 13) + 1) * 4;

@@ -1,8 +1,7 @@
-// Passes over the rows of a tree node. A list of rows is the u32 row numbers from address `first` up to `end`.
-// Each row has a pair of two i64, as src/estimators/trees/gradient-pairs.ts describes. Here pairs lie
-// side by side, as the list has them.
-// A list of features holds two u32 for each: `offset`, where a row's bin is at `bins + row * stride + offset`, and
-// the byte offset of its histogram.
+// Loops over the rows of a tree node. A list of rows is the u32 row numbers from the address `first` up to `end`. Each
+// row has a gradient pair (see src/estimators/trees/gradient-pairs.ts), and here the pairs are in list order. A list of
+// features holds two u32 for each feature. The first is `offset`, such that a row's bin is at `bins + row * stride +
+// offset`. The second is the byte offset of the feature's histogram.
 
 function addPair(address: usize, pair: v128): void {
   v128.store(address, i64x2.add(v128.load(address), pair));
@@ -65,8 +64,7 @@ export function fillSums(
 }
 
 /**
- * Like `fillSums`, where a pair's second half is a class, and a bin holds its total and then one
- * for each class.
+ * Like `fillSums`, but the second half of a pair is a class. A bin holds its total mass, then one mass for each class.
  */
 export function fillClasses(
   first: usize,
@@ -108,7 +106,7 @@ export function clear(address: usize, bytes: usize): void {
   memory.fill(address, 0, bytes);
 }
 
-/** Takes a child's histograms from its parent's, which leaves those of the other child. */
+/** Subtracts a child's histograms from its parent's, which leaves those of the other child. */
 export function subtract(parent: usize, child: usize, bytes: usize): void {
   const end = parent + bytes;
   for (; parent + 64 <= end; parent += 64, child += 64) {
@@ -120,7 +118,7 @@ export function subtract(parent: usize, child: usize, bytes: usize): void {
   for (; parent < end; parent += 16, child += 16) v128.store(parent, i64x2.sub(v128.load(parent), v128.load(child)));
 }
 
-/** 4, the size of a listed row, where the row goes left, and otherwise 0. */
+/** Returns 4 (the bytes of one listed row) if the row goes left, and otherwise 0. */
 function stepOf(row: usize, bins: usize, stride: usize, goesLeft: usize): usize {
   return <usize>load<u8>(goesLeft + <usize>load<u8>(bins + row * stride)) * 4;
 }
@@ -170,7 +168,8 @@ export function partitionWithPairs(
   let left: usize = 0;
   let right: usize = 0;
   let at: usize = 0;
-  // Four rows are read before any is written, as a read would wait to see where the write before it goes.
+  // Four rows are read before any is written, because a read would otherwise wait for the address of the write before
+  // it.
   for (; at + 16 <= end - first; at += 16) {
     const rowA = load<usize>(first + at, 0);
     const pairA = v128.load(pairs + at * 4, 0);
@@ -256,7 +255,10 @@ export function bootstrap(rowCount: u32, draws: u32, seed: u32, times: usize): v
   }
 }
 
-/** Lists a pseudo-random `share` of the rows that are not `heldOut`, and the others apart. Gives how many it chose. */
+/**
+ * Lists a pseudo-random `share` of the rows that are not `heldOut` at `chosen`, and all other rows at `others`. Returns
+ * how many it chose.
+ */
 export function chooseRows(
   from: u32,
   to: u32,

@@ -21,7 +21,7 @@ const LEAF = 8; // f64
 const CHILD = 16; // u32: the address of a split; 0 for a leaf
 const BRANCH_BYTES = 24;
 
-/** How a row fares on a branch's feature: it failed a split above, it fails this one, or it passes all. */
+/** A row's status on a branch's feature: it failed an earlier split, it fails this one, or it passes all of them. */
 const FAILED = 0;
 const FAILS = 1;
 const PASSES = 2;
@@ -42,8 +42,9 @@ export function setLayout(ofQuadrature: usize, ofVector: usize, ofLevels: usize,
   blockRows = rows;
 }
 
-// A level holds, for the node at that depth: three ratios and three gains, one for each way to fare; then for each
-// row the product down to the node, the sum over the leaves below it, how it fared, and the side that it takes next.
+// A level holds the data of the node at that depth. First come three ratios and three gains, one for each status. Then,
+// for each row: the product down to the node, the sum over the leaves below it, its status, and the side that it takes
+// next.
 function tablesAt(level: usize): usize {
   return levels + level * levelBytes;
 }
@@ -56,7 +57,7 @@ function sumsAt(level: usize): usize {
   return productsAt(level) + blockRows * vectorBytes;
 }
 
-function faringAt(level: usize): usize {
+function statusesAt(level: usize): usize {
   return sumsAt(level) + blockRows * vectorBytes;
 }
 
@@ -72,7 +73,7 @@ function findSides(split: usize, sides: usize): void {
   }
 }
 
-/** A branch swaps its feature's factor in the product for a new one, and its term in the Shapley value likewise. */
+/** A branch replaces its feature's factor in the product, and its feature's term in the Shapley value. */
 function writeTables(tables: usize, passed: f64, fraction: f64): void {
   const gains = tables + 3 * vectorBytes;
   const passing = passed * fraction;
@@ -94,34 +95,37 @@ function writeTables(tables: usize, passed: f64, fraction: f64): void {
 /** Takes the products one level down, times `scale`. */
 function descend(split: usize, level: usize, side: u8, scale: f64): void {
   const bytes = vectorBytes;
-  const earlier = faringAt(load<u32>(split, EARLIER));
-  const sides = faringAt(level) + blockRows;
-  const faring = faringAt(level + 1);
+  const earlier = statusesAt(load<u32>(split, EARLIER));
+  const sides = statusesAt(level) + blockRows;
+  const statuses = statusesAt(level + 1);
   const tables = tablesAt(level + 1);
   const factor = f64x2.splat(scale);
   let from = productsAt(level);
   let to = productsAt(level + 1);
   for (let row: usize = 0; row < rowCount; row++) {
-    const fared = (<usize>load<u8>(earlier + row) >> 1) << (<usize>(load<u8>(sides + row) === side));
-    store<u8>(faring + row, fared);
-    for (let at = tables + fared * bytes, end = at + bytes; at < end; at += 16, from += 16, to += 16) {
+    const status = (<usize>load<u8>(earlier + row) >> 1) << (<usize>(load<u8>(sides + row) === side));
+    store<u8>(statuses + row, status);
+    for (let at = tables + status * bytes, end = at + bytes; at < end; at += 16, from += 16, to += 16) {
       v128.store(to, f64x2.mul(f64x2.mul(v128.load(from), v128.load(at)), factor));
     }
   }
 }
 
-/** Credits the split's feature with the sums at `from`, and adds those to the level's own, which the left side starts. */
+/**
+ * Adds the contribution of the sums at `from` to the split's feature. Then adds those sums to the level's, which the
+ * left side resets.
+ */
 function ascend(split: usize, level: usize, side: u8, from: usize): void {
   const bytes = vectorBytes;
   const shares = <usize>load<u32>(split, SHARES);
-  const faring = faringAt(level + 1);
+  const statuses = statusesAt(level + 1);
   const gains = tablesAt(level + 1) + 3 * bytes;
   const kept = i64x2.splat(-(<i64>side));
   let to = sumsAt(level);
   for (let row: usize = 0; row < rowCount; row++) {
     let share = f64x2.splat(0);
     for (
-      let at = gains + <usize>load<u8>(faring + row) * bytes, end = at + bytes;
+      let at = gains + <usize>load<u8>(statuses + row) * bytes, end = at + bytes;
       at < end;
       at += 16, from += 16, to += 16
     ) {
@@ -137,7 +141,7 @@ function ascend(split: usize, level: usize, side: u8, from: usize): void {
 }
 
 function visit(split: usize, level: usize): void {
-  findSides(split, faringAt(level) + blockRows);
+  findSides(split, statusesAt(level) + blockRows);
   for (let side: u8 = 0; side < 2; side++) {
     const branch = split + BRANCHES + <usize>side * BRANCH_BYTES;
     const child = <usize>load<u32>(branch, CHILD);
@@ -152,6 +156,6 @@ function visit(split: usize, level: usize): void {
 export function addShares(roots: usize, rootsEnd: usize, rows: usize): void {
   rowCount = rows;
   for (let at: usize = 0; at < rows * vectorBytes; at += 8) store<f64>(productsAt(0) + at, 1);
-  for (let row: usize = 0; row < rows; row++) store<u8>(faringAt(0) + row, PASSES);
+  for (let row: usize = 0; row < rows; row++) store<u8>(statusesAt(0) + row, PASSES);
   for (let root = roots; root < rootsEnd; root += 4) visit(load<u32>(root), 0);
 }

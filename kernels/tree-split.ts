@@ -3,7 +3,7 @@
 // sum of its targets, or a mass for each class.
 
 /** The best split so far. `SplitRecord` in src/estimators/trees/split-search.ts reads it. */
-const RANK = 0; // f64: the gain, less what chance explains in a split of categories
+const RANK = 0; // f64: the gain, minus the gain expected by chance in a split of categories
 const GAIN = 8;
 const LEFT_WEIGHT = 16;
 const RIGHT_WEIGHT = 24;
@@ -29,12 +29,18 @@ let minWeight: f64 = 0;
 let ridge: f64 = 0;
 let countPerObservation: f64 = 1;
 
-/** Under monotone limits: the way that the feature's split must go, or 0, and the bounds on the node's values. */
+/**
+ * For monotone limits: the direction that the feature's split must have (0 for any), and the bounds on the node's
+ * values.
+ */
 let direction: f64 = 0;
 let lowest: f64 = -Infinity;
 let highest: f64 = Infinity;
 
-/** For `scanSums`: the most cuts to try in a feature, or 0 for all; the spread of the noise in a rank; the node's seed. */
+/**
+ * For `scanSums`: the maximum number of cuts to try (0 for all), the spread of the noise in a rank, and the node's
+ * seed.
+ */
 let maxCuts: i32 = 0;
 let noise: f64 = 0;
 let nodeSeed: u32 = 0;
@@ -70,19 +76,19 @@ export function setRules(rows: i32, weight: f64, penalty: f64, scratch: usize): 
   masses = keys + 256 * 8;
 }
 
-/** Where rows count more than once: how much of a count is one observation. */
+/** For rows that count more than once: sets the count that equals one observation. */
 export function setObservation(count: f64): void {
   countPerObservation = count;
 }
 
-/** Holds for `scanSums` until it is set again. See src/estimators/trees/monotone.ts. */
+/** Applies to `scanSums` until it is called again. See src/estimators/trees/monotone.ts. */
 export function setLimits(way: f64, low: f64, high: f64): void {
   direction = way;
   lowest = low;
   highest = high;
 }
 
-/** Holds until it is set again. */
+/** Applies until it is called again. */
 export function setRandomness(seed: u32, cuts: i32, spread: f64): void {
   nodeSeed = seed;
   maxCuts = cuts;
@@ -97,7 +103,10 @@ function draw(number: u32): u32 {
   return <u32>(bits ^ (bits >> 32));
 }
 
-/** The root of a gain is a test statistic, so noise added there upsets only what chance could have ranked otherwise. */
+/**
+ * The square root of a gain is a test statistic. Noise added to it reorders only the splits that chance could have
+ * reordered.
+ */
 function withNoise(rank: f64, feature: i32): f64 {
   const bits = draw(2 * feature + 1);
   // The sum of four bytes is nearly normal, with this mean and deviation.
@@ -128,7 +137,7 @@ function listIfOccupied(next: usize, bin: i32, pair: usize): usize {
   return next + <usize>(load<i64>(pair) !== 0);
 }
 
-/** Lists the occupied bins of values in `order`, totals all bins, and gives the length of the list. */
+/** Lists the occupied bins of values in `order`, totals all bins, and returns the length of the list. */
 function collect(histogram: usize, bins: i32, binBytes: i32): i32 {
   let total = v128.load(histogram + bins * binBytes);
   // A global would be read again after each store.
@@ -183,7 +192,8 @@ function offer(record: usize, feature: i32, bins: i32, count: i32, blanks: i64, 
   const surplus = isCategorical ? foundGain - CHANCE_PER_CATEGORY * chance * max(count - 2, 0) : foundGain;
   const rank = noise > 0 ? withNoise(surplus, feature) : surplus;
   if (!(rank > load<f64>(record, RANK))) return;
-  // What the node never saw follows the heavier side. Categories that are not listed go right, so that is made the heavier.
+  // Values that the node never saw go to the heavier side. Unlisted categories go right, so the right is made the
+  // heavier side.
   const leftIsHeavier = foundMass > totalMass - foundMass;
   const swap = isCategorical && leftIsHeavier;
   const leftMass = swap ? totalMass - foundMass : foundMass;
@@ -246,7 +256,9 @@ function sweepLimited(histogram: usize, count: i32, mass: i64, sum: i64): bool {
   return best > -Infinity;
 }
 
-/** Moves bin after bin to a left side that starts with `mass` and `sum`. False when no split is allowed. */
+/**
+ * Moves the bins one by one to the left side, which starts with `mass` and `sum`. Returns false if no split is allowed.
+ */
 function sweepSums(histogram: usize, count: i32, mass: i64, sum: i64): bool {
   if (direction !== 0 || lowest > -Infinity || highest < Infinity) return sweepLimited(histogram, count, mass, sum);
   let best: f64 = -1;
@@ -289,7 +301,7 @@ export function scanSums(histogram: usize, bins: i32, feature: i32, chance: f64,
   }
 }
 
-/** x log₂ x, within 1e-12 x. The library's logarithm needs tables, which kernels cannot hold. */
+/** x log₂ x, within 1e-12 x. `Math.log` needs tables, which kernels cannot hold. */
 function xLogX(x: f64): f64 {
   const twos = (reinterpret<i64>(x * Math.SQRT2) >> 52) - 1023;
   const rest = reinterpret<f64>(reinterpret<i64>(x) - (twos << 52));

@@ -1,5 +1,5 @@
 // Scores a block of rows. src/estimators/trees/inference/walk.ts lays out the nodes.
-// Every node has both a threshold and a set of categories, one of them idle, so that a step needs no branch.
+// Every node has both a threshold and a set of categories, one of them unused, so that a step needs no branch.
 
 const THRESHOLD = 0; // f64; in a leaf infinity, and in a split of categories minus infinity
 const COLUMN = 8; // u32: the address of the feature's values

@@ -57,7 +57,7 @@ function allMerges(points: Points, linkage: LinkageName, signal?: AbortSignal): 
     throwIfAborted(signal);
     if (chain.length === 0) chain.push(active[0]);
     const a = chain[chain.length - 1];
-    // The link before wins a tie, or the chain could circle.
+    // The previous link wins a tie. Otherwise the chain could loop.
     const previous = chain.length > 1 ? chain[chain.length - 2] : -1;
     let b = previous;
     let distance = b < 0 ? Number.POSITIVE_INFINITY : distances[pair(a, b)];
@@ -95,7 +95,9 @@ export const agglomerative = defineEstimator({
     linkage: z
       .enum(['ward', 'average', 'complete', 'single'])
       .default('ward')
-      .describe("Two clusters' distance: the WSSSE that merging adds, or their mean, farthest or nearest pair."),
+      .describe(
+        'The distance between two clusters. `ward` is the WSSSE that merging them adds. `average`, `complete` and `single` are the mean, largest and smallest distance between their rows.',
+      ),
   }),
 
   fit({ features }, options, context): LabelledPoints {

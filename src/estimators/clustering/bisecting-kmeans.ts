@@ -18,7 +18,7 @@ import { type KernelPoints, kernelPoints, slicePoints } from './kmeans-memory.js
 import { refine, searchCentres } from './lloyd.js';
 import { assignRows, pointAt } from './points.js';
 
-/** A row starts at the first node and goes down to the child with the nearer centre, the left of equals. */
+/** A row starts at the first node and goes down to the child with the nearer centre, or to the left one in a tie. */
 export interface BisectingState {
   nodes: CentreNode[];
 }
@@ -36,7 +36,7 @@ function leafOf(points: KernelPoints, centre: number[]): Leaf {
   return { node: { centre }, points, rows: sum(points.weights), cost };
 }
 
-/** Moves the points labelled 0 before those labelled 1, and gives the two runs. */
+/** Moves the points labelled 0 before those labelled 1, and returns the two groups. */
 function partition(points: KernelPoints): KernelPoints[] {
   const { labels, values, weights, width, count } = points;
   const swap = (array: Float64Array, a: number, b: number): void => {
@@ -65,7 +65,7 @@ export const bisectingKMeans = defineEstimator({
   usesWeights: false,
   options: z.strictObject({
     k: kOption,
-    maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one split.'),
+    maxIter: z.int().min(1).max(100_000).default(300).describe('The maximum number of iterations for each split.'),
     split: z
       .enum(['costliest', 'largest'])
       .default('costliest')

@@ -13,7 +13,7 @@ export const kOption = z
   .union([count, z.array(count).min(1).max(100)])
   .optional()
   .describe(
-    'How many clusters, or a list to choose from. Default: the number of tags; without tags, the list 1 to 10.',
+    'The number of clusters, or a list of numbers to choose from. Default: the number of tags, or 1 to 10 if there are no tags.',
   );
 
 export const distanceOption = z.enum(['euclidean']).default('euclidean').describe('How distance is measured.');
@@ -24,13 +24,15 @@ export const startsOption = z
   .max(1000)
   .optional()
   .describe(
-    'Starts to try, keeping the best. Default: from 50 on a small table down to 3 on a large one. Raise it when the clusters change with the seed.',
+    'How many random starts to try. The best is kept. Default: from 50 on a small table down to 3 on a large one. Raise it when the clusters change with the seed.',
   );
 
-/** An experiment fits the values of a list one by one; an estimator that is called directly takes one, or two clusters. */
+/**
+ * An experiment fits each `k` of a list separately. A direct call of an estimator takes one `k`, which defaults to 2.
+ */
 export function singleK(k: number | number[] | undefined): number {
   if (!Array.isArray(k)) return k ?? 2;
-  throw new AssayError('INVALID_EXPERIMENT', 'One fit takes one k.', {
+  throw new AssayError('INVALID_EXPERIMENT', 'A single fit needs one value of k, not a list.', {
     path: ['k'],
     hint: 'Run a clustering experiment to choose from a list.',
   });
@@ -54,13 +56,13 @@ export function warnUnconverged(estimator: string, maxIter: number, notes: Notes
 export const damaged = (estimator: string): AssayError =>
   new AssayError('INVALID_MODEL', `The saved state of ${estimator} is damaged.`, { hint: 'Fit the model again.' });
 
-/** Row-major values as one list a point. */
+/** Turns row-major values into one list for each point. */
 export const toLists = (values: Float64Array, width: number): number[][] =>
   Array.from({ length: values.length / width }, (_, index) => Array.from(pointAt({ values, width }, index)));
 
-/** A row belongs to the nearest centre by squared distance, the first of equals. */
+/** A row belongs to the nearest centre by squared distance (the first, in a tie). */
 export interface KMeansState {
-  /** One list a cluster, one value a feature. */
+  /** One list for each cluster, with one value for each feature. */
   centres: number[][];
 }
 

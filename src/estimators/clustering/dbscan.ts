@@ -35,7 +35,11 @@ export const dbscan = defineEstimator({
   usesWeights: false,
   options: z.strictObject({
     eps: z.number().positive().default(0.5).describe("The radius of a neighbourhood, in the features' units."),
-    minPoints: z.int().min(1).default(5).describe('Rows within eps, itself included, that make a row a core point.'),
+    minPoints: z
+      .int()
+      .min(1)
+      .default(5)
+      .describe('A row is a core point if at least this many rows, including itself, are within `eps` of it.'),
   }),
 
   fit({ features }, { eps, minPoints }, context): DbscanState {

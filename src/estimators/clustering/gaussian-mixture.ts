@@ -13,7 +13,7 @@ const MAX_FEATURES = 100;
 /** Distinct rows × k × features², which is the work of one iteration. */
 const MAX_WORK = 1e9;
 
-/** A row belongs to the component under which it is likeliest, the first of equals. */
+/** A row belongs to the component under which it is likeliest (the first, in a tie). */
 export interface MixtureState {
   components: Gaussian[];
   /** The mean over the training rows. */
@@ -22,19 +22,21 @@ export interface MixtureState {
 
 const options = z.strictObject({
   k: kOption,
-  maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one start.'),
+  maxIter: z.int().min(1).max(100_000).default(300).describe('The maximum number of iterations for each start.'),
   tol: z.number().min(0).default(1e-5).describe('Stops when the mean log-likelihood gains no more than this.'),
   starts: z
     .int()
     .min(1)
     .max(1000)
     .optional()
-    .describe('Starts to try, keeping the likeliest. Default: from 30 on a small table down to 3.'),
+    .describe(
+      'How many starts to try. The one with the highest likelihood is kept. Default: from 30 on a small table down to 3.',
+    ),
   regParam: z
     .number()
     .positive()
     .default(1e-6)
-    .describe("Added to each variance; times the feature's own variance where that is below 1."),
+    .describe("Added to each variance. If a feature's own variance is below 1, this is first multiplied by it."),
 });
 
 /** Added to the variances, so that no component collapses onto equal rows or a feature that copies another. */
@@ -70,9 +72,9 @@ async function maximise(
 }
 
 /**
- * Runs each start to a loose tolerance. The first is the best that k-means finds; then single tries of k-means take
- * turns with random centres. A random start whose likelihood comes from a component shrunk onto a few rows,
- * or onto one value, is passed over.
+ * Runs each start to a loose tolerance. The first start is the best k-means result. Later starts alternate between one
+ * try of k-means and random centres. A random start is discarded if a component has collapsed onto a few rows or one
+ * value.
  */
 async function bestStart(
   points: KernelPoints,

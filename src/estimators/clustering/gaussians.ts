@@ -42,7 +42,7 @@ export async function logDensitiesOf(components: readonly Gaussian[]): Promise<L
   };
 }
 
-/** Weighted moments, taken about a nearby origin so that large offsets cancel nothing. */
+/** Weighted moments. They are taken about a nearby origin, so that large offsets lose no precision. */
 export class GaussianMoments {
   weight = 0;
   private readonly origin: Float64Array;

@@ -36,7 +36,7 @@ export class KdTree {
     descend(this.root);
   }
 
-  /** The nearest point within `reach`, the first of equals; or -1. */
+  /** The nearest point within `reach` (the first, in a tie); or -1. */
   nearest(point: Float64Array, reach = Number.POSITIVE_INFINITY): number {
     let nearest = -1;
     let least = reach;

@@ -7,11 +7,11 @@ import { distinctPoints, type Points } from './points.js';
 /** Blocks depend on the number of points alone, so that sums are the same on any number of threads. */
 const POINTS_PER_BLOCK = 16_384;
 const MAX_BLOCKS = 16;
-/** Points × features × centres. A smaller pass is over before a thread could be told of it. */
+/** In points × features × centres. A smaller pass takes less time than a message to a thread. */
 const MIN_THREADED_WORK = 2e7;
 const TILE = 4;
 
-/** A run of points in the kernel's memory, with the kernel's working arrays for them. */
+/** A range of points in the kernel's memory, with the kernel's working arrays for them. */
 export interface KernelPoints extends Points {
   readonly labels: Int32Array;
   readonly slacks: Float64Array;
@@ -38,7 +38,7 @@ export function slicePoints(points: KernelPoints, from: number, to: number): Ker
   };
 }
 
-/** How many points stand for a large table while starts are compared. */
+/** The size of the sample on which starts are compared, for a large table. */
 export const sampleSize = (k: number): number => Math.max(20_000, 500 * k);
 export const isLarge = (count: number, k: number): boolean => count > 2.5 * sampleSize(k);
 
@@ -80,7 +80,7 @@ export class KMeansMemory {
     this.spare = slicePoints(all, count, total);
   }
 
-  /** Lowers `points.nearest` to the squared distance from `centre`, into `out`. Gives the weighted total. */
+  /** Lowers `points.nearest` to the squared distance from `centre`, into `out`. Returns the weighted total. */
   shorten(points: KernelPoints, centre: Float64Array, out: Float64Array = points.nearest): number {
     const { values, weights, nearest, count, width } = points;
     this.doubles(this.at.centres, width).set(centre);

@@ -24,7 +24,7 @@ export const kmeans = defineEstimator({
   usesWeights: false,
   options: z.strictObject({
     k: kOption,
-    maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one start.'),
+    maxIter: z.int().min(1).max(100_000).default(300).describe('The maximum number of iterations for each start.'),
     tol: z
       .number()
       .min(0)
@@ -36,7 +36,7 @@ export const kmeans = defineEstimator({
       ),
     starts: startsOption,
     initMode: z.enum(INIT_MODES).default('k-means++').describe('How starting centres are drawn.'),
-    initSteps: z.int().min(1).max(100).default(2).describe('Rounds of k-means||.'),
+    initSteps: z.int().min(1).max(100).default(2).describe('The number of rounds of k-means||.'),
     distanceMeasure: distanceOption,
   }),
 

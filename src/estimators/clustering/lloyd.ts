@@ -27,12 +27,12 @@ const DRIFT_MARGIN = 1 + 1e-9;
 const TOLERANCE = 5e-4;
 /** On a large table, an iteration that moves the centres less than this gains about 0.003% of the WSSSE. */
 const LARGE_TOLERANCE = 5e-3;
-/** Swaps go on while each takes at least this share off the WSSSE. */
+/** Swaps continue while each lowers the WSSSE by at least this share. */
 const MIN_SWAP_GAIN = 1e-3;
 
 /**
- * Moves each centre to the mean of its points, and gives how far each went. As a centre was the mean of its earlier
- * points, only the points that came or went pull on it.
+ * Moves each centre to the mean of its points, and returns how far each moved. A centre was already the mean of its
+ * earlier points, so only the points that joined or left matter.
  */
 function moveCentres(centres: Float64Array, sizes: Float64Array, tallies: Float64Array, width: number): Float64Array {
   return new Float64Array(sizes.length / 2).map((_, cluster) => {
@@ -100,7 +100,7 @@ export async function refine(
   return { centres, converged };
 }
 
-/** Labels every point anew, and gives the weighted squared distance to the centres. */
+/** Labels every point anew, and returns the weighted squared distance to the centres. */
 async function measure(points: KernelPoints, centres: Float64Array, on: Parallelism): Promise<number> {
   points.labels.fill(-1);
   return (await points.kmeansMemory.assign(points, centres, new Float64Array(centres.length / points.width), on)).cost;

@@ -26,9 +26,9 @@ export const mljsKMeans = defineEstimator({
   usesWeights: false,
   options: z.strictObject({
     k: kOption,
-    maxIter: z.int().min(1).max(100_000).default(300).describe('The most iterations of one start.'),
+    maxIter: z.int().min(1).max(100_000).default(300).describe('The maximum number of iterations for each start.'),
     tol: z.number().min(0).default(0).describe('Stops when no centre moves further than this.'),
-    starts: z.int().min(1).max(1000).default(10).describe('Starts to try, keeping the best.'),
+    starts: z.int().min(1).max(1000).default(10).describe('How many random starts to try. The best is kept.'),
   }),
 
   async fit({ features }, { k: wanted, maxIter, tol, starts }, context): Promise<KMeansState> {

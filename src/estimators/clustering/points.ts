@@ -60,7 +60,7 @@ function placesOf(rows: Int32Array, starts: Int32Array, weights: Float64Array): 
   return places;
 }
 
-/** Gives the first column found to hold a value that cannot be clustered, or -1. */
+/** Returns the first column found to hold a value that cannot be clustered, or -1. */
 function copyRows(columns: readonly Float64Array[], places: Int32Array, values: Float64Array): number {
   const width = columns.length;
   for (let row = 0; row < places.length; row++) {
@@ -83,7 +83,7 @@ export function requireAtMost(limit: number, points: Points, estimator: string):
   });
 }
 
-/** Finds the position of the nearest of row-major `centres`, the first of equals. */
+/** Finds the position of the nearest of row-major `centres` (the first, in a tie). */
 export function nearestOf(centres: Float64Array, width: number): (point: Float64Array) => number {
   const distances = new Float64Array(centres.length / width);
   return (point) => {

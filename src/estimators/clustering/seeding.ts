@@ -89,8 +89,8 @@ export function startingCentres(points: KernelPoints, k: number, seeding: Seedin
 }
 
 /**
- * The centres after merging the two clusters of `points.labels` that cost least to merge, with the freed centre drawn
- * anew. Iterations alone never undo two centres in one group while two other groups share a centre.
+ * Merges the two clusters of `points.labels` that cost least to merge, and draws the freed centre again. This mends
+ * what Lloyd's iterations cannot: one group with two centres, while two other groups share one.
  */
 export function swapCentre(points: KernelPoints, centres: Float64Array, random: Random): Float64Array {
   const { kmeansMemory, width, labels, weights } = points;

@@ -19,7 +19,10 @@ const [LEADING_WEIGHT, MAX_SLOWING] = [0.15, 4];
 const onlyOne = (size: number, member: number): number[] =>
   Array.from({ length: size }, (_, at) => Number(at === member));
 
-/** Few groups or times may allow two folds and no more. Under a time split, the last folds have most to learn from. */
+/**
+ * With few groups or times, only two folds may be possible. The last folds come first, because under a time split they
+ * have the most training rows.
+ */
 async function foldsOf(rows: MemberRows, { folds, usedFolds }: Portfolio): Promise<Fold[]> {
   for (const count of rows.rowCount < MIN_ROWS_TO_BLEND ? [] : [folds, 2]) {
     try {
@@ -31,7 +34,7 @@ async function foldsOf(rows: MemberRows, { folds, usedFolds }: Portfolio): Promi
   return [];
 }
 
-/** Those with most weight in a blend on the folds so far, and then those that do best alone. */
+/** Chooses the members that go on to the other folds: first by their weight in a blend, then by their own loss. */
 function finalistsOf(trials: readonly Trial[], count: number, rows: MemberRows): Trial[] {
   if (trials.length <= count) return [...trials];
   const { lossOf } = judgeOf(trials, rows.classCount, rows.goal);
@@ -41,19 +44,19 @@ function finalistsOf(trials: readonly Trial[], count: number, rows: MemberRows):
   return trials.filter((_, at) => ranked.indexOf(at) < count);
 }
 
-/** The member with the rounds that suit all the rows. */
-function settled({ member, folds }: Trial, rowCount: number): EnsembleMember {
+/** The member, with its number of rounds scaled up for all the training rows. */
+function withFinalRounds({ member, folds }: Trial, rowCount: number): EnsembleMember {
   if (folds[0]?.rounds === undefined) return member;
   const grown = folds.map(({ rounds = 0, trainRows }) => rounds * (rowCount / trainRows) ** GROWTH_OF_ROUNDS);
-  // On a log scale, so that one fold which runs long by luck does not decide.
+  // The mean is on a log scale, so that one fold with unusually many rounds does not dominate.
   const rounds = Math.expm1(mean(grown.map(Math.log1p)));
   // A patience would turn early stopping on again.
   const { patience: _, ...model } = member.model;
   return { ...member, model: { ...model, maxIter: Math.max(1, Math.round(rounds)) } };
 }
 
-/** Shorter steps over more rounds fit about as closely, and with less noise. */
-function slowed(member: EnsembleMember, maxRounds: number): EnsembleMember {
+/** Lowers the learning rate and adds rounds, which fits about as closely with less noise. */
+function withLowerRate(member: EnsembleMember, maxRounds: number): EnsembleMember {
   const [rounds, stepSize] = [Number(member.model.maxIter), Number(member.model.stepSize)];
   const factor = Math.min(Math.floor(maxRounds / rounds), MAX_SLOWING);
   if (!(factor > 1 && stepSize > 0)) return member;
@@ -94,7 +97,7 @@ function describeTrials(
   const lines = all.map((trial, place) => {
     const at = finalists.indexOf(trial);
     const weight = weights[at] ?? 0;
-    const { maxIter = null } = settled(trial, rows.rowCount).model;
+    const { maxIter = null } = withFinalRounds(trial, rows.rowCount).model;
     const alone = at < 0 ? null : judge.valueOf(onlyOne(weights.length, at));
     const adds = weight > 0 && weight < 1 ? lossOf(without(weights, at)) - lossOf(weights) : null;
     return [
@@ -151,7 +154,9 @@ export const auto = defineCombiner({
     effort: z
       .enum(EFFORTS)
       .default('normal')
-      .describe('How much work to do. `quick` is for exploring; `thorough` gains a little for several times the time.'),
+      .describe(
+        'How much work to do. `quick` is for exploring. `thorough` is a little more accurate, and takes several times as long.',
+      ),
   }),
 
   async fit(rows, { effort }, context) {
@@ -165,7 +170,7 @@ export const auto = defineCombiner({
     const [first, ...others] = await foldsOf(rows, portfolio);
     if (!first) return fitAlone(rows, members.at(-1) as EnsembleMember, undefined, context);
 
-    // One fit more than there are threads, so that each has work while the main one encodes rows.
+    // Runs one more fit than there are threads, so that every thread has work while the main thread encodes rows.
     const width = portfolio.isSideBySide && context.threads > 1 ? context.threads + 1 : 1;
     const fits = members.length + others.length * Math.min(members.length, portfolio.finalists);
     let started = 0;
@@ -188,7 +193,10 @@ export const auto = defineCombiner({
     const chosen = finalists.flatMap((trial, at) =>
       weights[at] > 0
         ? {
-            ...slowed(settled(trial, rows.rowCount), weights[at] >= LEADING_WEIGHT ? portfolio.slowRounds : 0),
+            ...withLowerRate(
+              withFinalRounds(trial, rows.rowCount),
+              weights[at] >= LEADING_WEIGHT ? portfolio.slowRounds : 0,
+            ),
             weight: weights[at],
           }
         : [],

@@ -24,13 +24,16 @@ export interface Recipe {
 
 export interface Fold {
   trainRows: number;
-  /** Fits on the fold's training rows and scores its others. `rounds` is where a model that boosts fared best on those. */
+  /**
+   * Fits on the fold's training rows and scores its test rows. For boosting, `rounds` is the best number of rounds on
+   * the test rows.
+   */
   tryOut(recipe: Recipe, context: Context): Promise<{ scored: Scored; rounds?: number }>;
   /** Frees the encoded rows that its members share. */
   release(): void;
 }
 
-/** What a blend is chosen to do well on. */
+/** The metric that the blend's weights optimise. */
 export interface Goal {
   metric: string;
   /** Null where these rows leave it undefined. */
@@ -44,7 +47,7 @@ export interface MemberRows {
   classCount: number;
   /** True when only MLlib's estimators can be fitted, and none can stop early. */
   isOnSpark: boolean;
-  /** As the listed stages leave them. */
+  /** The columns after the feature stages that the experiment lists. */
   columns: readonly PlannedColumn[];
   /** Some of the rows, before any stage. */
   sample: TrainingSet<Table>;

@@ -1,4 +1,4 @@
-// The feature stages that let a member use every column. They follow from what the columns hold, never from the label.
+// The feature stages that let a member use every column. They depend on the columns' values, and never on the label.
 
 import type { StepConfig } from '../../core/stage/declaration.js';
 import { isTime } from '../../core/table/columns.js';
@@ -7,12 +7,14 @@ import { isFreeText, wordsPerText } from '../../core/table/terms.js';
 import { tally } from '../../numeric/stats.js';
 import type { MemberRows } from './combiner.js';
 
-/** Trees split a column into sets of categories well up to this many; beyond it, rare ones need smoothing. */
+/** Trees handle up to this many categories well. With more, the rare ones need smoothing. */
 const MAX_PLAIN_CATEGORIES = 100;
 /** With fewer, a cross-fitted mean tells a tree less than the category does. */
 const MIN_ENCODED_CATEGORIES = 10;
 const MAX_CATEGORIES = { local: 50_000, spark: 2000 };
-/** Pairs are made of the columns with most categories: trees find the combinations of small ones by themselves. */
+/**
+ * Only the columns with the most categories are paired. Trees find the combinations of the other columns by themselves.
+ */
 const MAX_PAIRED_COLUMNS = 4;
 /** Each class has a column of means, so with more classes than this the trees take the categories as they are. */
 const MAX_ENCODED_CLASSES = 12;

@@ -13,28 +13,31 @@ export type Effort = (typeof EFFORTS)[number];
 export interface Portfolio {
   /** The last is the one to fit where the rows are too few to compare any. */
   members: EnsembleMember[];
-  /** Into how many folds the rows are dealt, and how many of those are used. */
+  /** The number of folds, and how many of them are used. */
   folds: number;
   usedFolds: number;
   /** How many members go on from the first fold to the others. */
   finalists: number;
-  /** A leading member that stops early is fitted with shorter steps in the end, for up to this many rounds. */
+  /** In the final fit, a member with a large weight gets a lower learning rate and up to this many rounds. */
   slowRounds: number;
   /** Whether fits run side by side, a thread each, or one after another on all threads. */
   isSideBySide: boolean;
 }
 
 const FOLDS = 5;
-/** A forest gives a probability of 0 wherever its few trees agree, which proves less than that. */
+/** The minimum probability of a class. A small forest predicts 0 whenever all its trees agree, which is too certain. */
 const FLOOR = { forest: 0.002, other: 1e-7 };
-/** Cells are training rows times features times trees a round. Beyond each, the portfolio shrinks to the next effort's. */
+/**
+ * A cell count is training rows times features times trees per round. Above its limit, an effort uses the next smaller
+ * portfolio.
+ */
 const MAX_CELLS = { thorough: 1e7, normal: 3e6 };
 /** Beyond this, several fits at once would take too much memory, and one keeps all threads busy. */
 const MAX_CELLS_SIDE_BY_SIDE = 1e7;
 
 const [SLOW_ROUNDS, MAX_CELLS_TO_SLOW] = [1000, 1e6];
 
-/** `judgedRows` says when to use no further fold. */
+/** No further fold is used once `judgedRows` rows have been scored. */
 const BUDGETS = {
   quick: { stepSize: 0.1, maxIter: 600, finalists: 3, judgedRows: 1000 },
   normal: { stepSize: 0.07, maxIter: 1000, finalists: 5, judgedRows: 3000 },
@@ -43,7 +46,7 @@ const BUDGETS = {
 
 interface Setting {
   name: string;
-  /** The least effort that tries it. */
+  /** The lowest effort that tries this member. */
   from: Effort;
   encoding?: 'means';
   model: StepConfig & { minInstancesPerNode?: number; regParam?: number; pathSmoothing?: number };
@@ -117,7 +120,7 @@ function settingsOnSpark({ classCount }: MemberRows): Setting[] {
 function modelOf({ model }: Setting, rows: MemberRows, limits: { stepSize: number; maxIter: number }): StepConfig {
   const { stepSize, maxIter } = limits;
   const { weights, weightsAreCounts } = rows.sample;
-  // Where weights are amounts, a limit that is given counts weight, and is meant here to count rows.
+  // An explicit leaf size counts weight. These sizes mean rows, so they are scaled up if the weights are amounts.
   const rowWeight = weights && weightsAreCounts && !areRepeats(weights) ? Math.max(1, mean(weights)) : 1;
   const wantsMedian = ['mae', 'mape'].includes(rows.goal?.metric ?? '') && !model.smoothStart && !model.lossType;
   const { minInstancesPerNode: minRows, regParam = 0, pathSmoothing } = model;
@@ -144,7 +147,7 @@ export function portfolioFor(rows: MemberRows, asked: Effort): Portfolio {
   const isLarge = !isOnSpark && asked !== 'quick' && cells > MAX_CELLS[asked];
   const effort = EFFORTS[EFFORTS.indexOf(asked) - Number(isLarge)];
   const { finalists, judgedRows, stepSize } = BUDGETS[effort];
-  // A large table has rows enough for all the rounds that were asked for.
+  // A large table keeps the number of rounds of the requested effort, because it has enough rows to use them.
   const limits = { stepSize, maxIter: BUDGETS[asked].maxIter };
   const members = (isOnSpark ? settingsOnSpark(rows) : SETTINGS)
     .filter(({ from, model }) => EFFORTS.indexOf(from) <= EFFORTS.indexOf(effort) && (!model.lossType || allowsLogLink))

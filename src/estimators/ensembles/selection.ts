@@ -1,12 +1,12 @@
 // Greedy selection with replacement: Caruana, Niculescu-Mizil, Crew and Ksikes 2004.
 import { sum } from '../../numeric/stats.js';
 
-/** Weights are multiples of one over this, at the finest. */
+/** The number of greedy steps. The smallest weight is 1 divided by this. */
 const STEPS = 20;
 /** A member must lower the loss by this share to be worth its time and size. */
 const MIN_GAIN = 3e-4;
 
-/** Less is better. Later numbers only break ties. The weights add up to 1. */
+/** The loss of a blend whose weights add up to 1. Lower is better. Numbers after the first only break ties. */
 export type LossOf = (weights: readonly number[]) => readonly number[];
 
 const order = (a: readonly number[], b: readonly number[]): number =>
@@ -34,7 +34,10 @@ function greedy(
 /** The weights with one member taken out, and the others scaled up. */
 export const without = (weights: readonly number[], member: number): number[] => shares(weights.with(member, 0));
 
-/** A weight for each of `size` members. The `best` alone always stays, as the blend is judged against it. */
+/**
+ * Chooses a weight for each of `size` members. The best single member is never pruned, because the blend is compared
+ * with it.
+ */
 export function selectWeights(size: number, lossOf: LossOf): { weights: number[]; best: number } {
   const all = Array.from({ length: size }, (_, member) => member);
   const alone = all.map((member) => lossOf(all.map((other) => Number(other === member))));

@@ -1,4 +1,4 @@
-// Fits members on inner folds, side by side, and judges blends of what they predict.
+// Fits members on inner folds in parallel, and scores blends of their predictions.
 
 import type { Context } from '../../core/context.js';
 import { isInputFault } from '../../core/errors.js';
@@ -10,7 +10,7 @@ import { deriveSeed } from '../../numeric/random.js';
 import type { Fold, Goal, Recipe } from './combiner.js';
 import type { LossOf } from './selection.js';
 
-/** Blends are judged on at most this many rows, as each is judged some hundred times. */
+/** Blends are scored on at most this many rows, because hundreds of blends are tried. */
 const MAX_JUDGED_ROWS = 50_000;
 
 export interface EnsembleMember extends Recipe {
@@ -40,7 +40,7 @@ export async function runSideBySide<Job extends { name: string }>(
       await work(job, { ...context, seed, isOneOfMany: width > 1 && jobs.length > 1, progress: () => {} });
     }
   };
-  // A failure starts no further job, and waits for those under way.
+  // After a failure no further job starts, and the running jobs are awaited.
   const stop = (error: unknown): never => {
     next = jobs.length;
     throw error;
@@ -49,7 +49,7 @@ export async function runSideBySide<Job extends { name: string }>(
   for (const end of ends) if (end.status === 'rejected') throw end.reason;
 }
 
-/** Adds these folds to each trial. A member that some rows do not suit gets a `fault`. */
+/** Fits each trial's member on these folds. A member that fails because of the data gets a `fault`. */
 export async function tryOnFolds(
   trials: readonly Trial[],
   folds: readonly Fold[],
@@ -87,7 +87,7 @@ function plainLoss({ truth, predicted, scores, weights }: Scored): number {
 export interface Judge {
   metric: string;
   lossOf: LossOf;
-  /** The metric itself. */
+  /** The value of the metric, which for some metrics is the negative of the loss. */
   valueOf(weights: readonly number[]): number;
   /** For a classification, only `scores` are the blend's. */
   predictions(weights: readonly number[]): Scored;

@@ -10,7 +10,10 @@ const UNEXPLAINED = 1e-11;
 const NEGLIGIBLE = 1e-5;
 const MAX_NAMED_SETS = 5;
 
-/** A column that earlier ones determine. Moving coefficients along `direction` changes no fitted value. */
+/**
+ * A column that is a linear combination of earlier ones. Moving the coefficients along `direction` changes no fitted
+ * value.
+ */
 export interface Dependency {
   column: number;
   direction: Float64Array;
@@ -29,8 +32,9 @@ export const takesPart = ({ direction }: Dependency, column: number): boolean =>
   Math.abs(direction[column]) > NEGLIGIBLE;
 
 /**
- * Gives a function that picks, of all coefficients with the same fit, those of least norm, not counting the first
- * `free`. Collinear columns then share their effect whatever their order, and an unseen category scores as an average one.
+ * Returns a function that finds, among all coefficients with the same fit, those with the smallest norm. The first
+ * `free` coefficients do not count toward the norm. Collinear columns then share their effect whatever their order, and
+ * an unseen category scores as an average one.
  */
 export function leastNorm(dependencies: readonly Dependency[], free: number): (point: Float64Array) => Float64Array {
   const counted = dependencies.map(({ direction }) => direction.subarray(free));
@@ -43,14 +47,14 @@ export function leastNorm(dependencies: readonly Dependency[], free: number): (p
   };
 }
 
-/** Columns as the user knows them: a one-hot column goes by the column that it came from. */
+/** The user's names for the columns. A one-hot column gets the name of the column that it came from. */
 export const sourceNames = (columns: readonly NumberColumn[]): string[] => [
   ...new Set(columns.map(({ name, indicatorOf }) => indicatorOf ?? name)),
 ];
 
 export const quotedList = (names: readonly string[]): string => listOf(names.map((name) => `"${name}"`));
 
-/** A category that is absent from the training rows is ordinary, and draws no warning. */
+/** There is no warning for a category that is absent from the training rows, because that is common. */
 export function warnOfConstants(all: readonly NumberColumn[], varying: readonly NumberColumn[], notes: Notes): void {
   const useful = new Set(sourceNames(varying));
   const names = sourceNames(all).filter((name) => !useful.has(name));
@@ -61,7 +65,7 @@ export function warnOfConstants(all: readonly NumberColumn[], varying: readonly 
   raise(notes, commonFinding('data.constant-column', message, { columns: names }));
 }
 
-/** One-hot columns always sum to a constant, and nested categories to one another: neither draws a warning. */
+/** There is no warning for sets of one-hot columns, which always sum to a constant, or for nested categories. */
 export function warnOfCollinearity(sets: readonly (readonly NumberColumn[])[], notes: Notes): void {
   const surprising = sets.filter((set) => set.some(({ indicatorOf }) => indicatorOf === undefined));
   const named = [...new Set(surprising.map((set) => `(${quotedList(sourceNames(set))})`))];

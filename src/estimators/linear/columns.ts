@@ -4,7 +4,7 @@ import type { NumberColumn } from '../../core/table/table.js';
 const SAMPLE_SIZE = 101;
 /** A column is stored sparsely when one value fills this share of it. */
 const SPARSE_SHARE = 0.7;
-/** A spread this small beside the mean is rounding, as between 0.3 and 0.1 + 0.2. */
+/** A deviation this small, relative to the mean, is rounding error, as between 0.3 and 0.1 + 0.2. */
 const ROUNDING = 1e-15;
 
 export interface ColumnMoments {
@@ -14,7 +14,7 @@ export interface ColumnMoments {
 }
 
 export interface ColumnSummary extends ColumnMoments {
-  /** Set where most rows hold the one value `usual`: `rows` are the others. */
+  /** Set if most rows hold the same value, `usual`. `rows` lists the other rows. */
   sparse?: { usual: number; rows: Int32Array };
 }
 
@@ -40,7 +40,7 @@ function fromSums(centre: number, total: number, squares: number): ColumnMoments
   return { mean, deviation: deviation <= ROUNDING * Math.abs(mean) ? 0 : deviation };
 }
 
-/** The median of some rows that carry weight, and the share of them that equal it. */
+/** The median of a sample of the rows with a weight above 0, and the share of that sample that equals it. */
 function sampleOf(values: Float64Array, shares: Float64Array): [median: number, share: number] {
   const sample: number[] = [];
   const stride = Math.ceil(values.length / SAMPLE_SIZE);
@@ -66,16 +66,20 @@ function sparseSummary(values: Float64Array, shares: Float64Array, usual: number
   return { ...fromSums(usual, total, squares), sparse: { usual, rows } };
 }
 
-/** Without an intercept to absorb a shift, only zeros can be left out of a sparse column. */
-export function summarise(columns: readonly NumberColumn[], shares: Float64Array, canShift: boolean): ColumnSummary[] {
+/** Without an intercept, columns cannot be centred, so a sparse column can leave out only zeros. */
+export function summarise(
+  columns: readonly NumberColumn[],
+  shares: Float64Array,
+  hasIntercept: boolean,
+): ColumnSummary[] {
   const scratch = new Int32Array(shares.length);
   return columns.map(({ name, values }) => {
     const [median, share] = sampleOf(values, shares);
-    const isSparse = share >= SPARSE_SHARE && (canShift || median === 0);
+    const isSparse = share >= SPARSE_SHARE && (hasIntercept || median === 0);
     const summary = isSparse ? sparseSummary(values, shares, median, scratch) : momentsOf(values, shares, median);
     if (Number.isFinite(summary.mean + summary.deviation)) return summary;
     throw new AssayError('INVALID_DATA', `"${name}" holds a value that is blank, infinite or too large to square.`, {
-      hint: 'Mend or filter those rows in `prep`, or add the column to `ignore`.',
+      hint: 'Correct or filter those rows in `prep`, or add the column to `ignore`.',
     });
   });
 }

@@ -28,7 +28,7 @@ export interface Design {
   shares: Float64Array;
   /** Xᵀ diag(shares) X; absent when the design is too wide for second-order methods. */
   gram?: Float64Array;
-  /** The features that a point leans on, beyond `share` of its largest coefficient. */
+  /** The features whose coefficient in `point` is more than `share` of the largest one. */
   featuresIn(point: Float64Array, share: number): NumberColumn[];
   /** Coefficients in the features' own units. */
   toState(points: readonly Float64Array[]): LinearState;
@@ -37,7 +37,7 @@ export interface Design {
 export interface DesignOptions {
   fitIntercept: boolean;
   regParam: number;
-  /** The most terms for which the Gram matrix is formed, and collinearity sought. */
+  /** With more terms than this, the Gram matrix is not computed, and collinearity is not checked. */
   maxGramTerms?: number;
 }
 
@@ -86,7 +86,8 @@ export function buildDesign(data: TrainingSet, options: DesignOptions, notes: No
     raise(notes, estimatorFinding('fit.underdetermined', message));
   }
 
-  // A penalty settles how collinear columns share an effect. Without one, they are left out and given their share after.
+  // A penalty decides how collinear columns share an effect. Without one, they are left out of the fit and get their
+  // share afterwards.
   const leftOut = regParam === 0 ? dependencies : [];
   const kept = [...all.keys()].filter((j) => !leftOut.some(({ column }) => column === j));
   matrix.keepColumns(kept);
@@ -146,8 +147,9 @@ export interface Penalty {
 }
 
 /**
- * The penalty on a design's coefficients. Standardised, it falls on each coefficient times `spread` times its
- * feature's population deviation; otherwise on the coefficient in the feature's own units. The intercept goes free.
+ * The penalty on a design's coefficients. With `standardization`, it applies to each coefficient times `spread` times
+ * its feature's population deviation. Otherwise it applies to the coefficient in the feature's own units. The intercept
+ * is not penalised.
  */
 export function penaltyOn({ terms }: Design, l1: number, l2: number, standardization: boolean, spread = 1): Penalty {
   const sizes = Float64Array.from(terms, ({ feature, scale }) => {
@@ -157,7 +159,10 @@ export function penaltyOn({ terms }: Design, l1: number, l2: number, standardiza
   return { l1: sizes.map((size) => l1 * size), l2: sizes.map((size) => l2 * size * size) };
 }
 
-/** The sample deviation over the population one. Spark's classifiers standardise by the first, its regressions by the second. */
+/**
+ * The sample deviation divided by the population deviation. Spark's classifiers standardise by the first, and its
+ * regressions by the second.
+ */
 export function sampleSpread(data: TrainingSet): number {
   const counted = withCounts(data);
   const { counts } = counted;

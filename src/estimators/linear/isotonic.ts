@@ -36,7 +36,7 @@ export function chooseFeature(features: readonly string[], given: number | undef
 /** Pools adjacent violators: Ayer and others 1955. */
 export const isotonic = defineEstimator({
   type: 'isotonic',
-  summary: 'The best fit to one feature that never falls, or never rises.',
+  summary: 'Isotonic regression: the best monotone curve of one feature.',
   tasks: ['regression'],
   usesWeights: true,
   extrapolates: false,

@@ -8,7 +8,7 @@ import type { Design } from './design.js';
 export function labelsOf(target: Target): Float64Array {
   if (hasLabel(target) && target.values.every(Number.isFinite)) return target.values;
   throw new AssayError('INVALID_DATA', 'The label must be a finite value in every training row.', {
-    hint: 'Mend or filter the other rows in `prep`.',
+    hint: 'Correct or filter the other rows in `prep`.',
   });
 }
 
@@ -25,7 +25,7 @@ export function classShares(target: Target, shares: Float64Array): number[] {
   });
 }
 
-/** Whether every row's own class scores highest. A single score is that of the second class, against 0. */
+/** True if every row's own class has the highest score. With a single score, above 0 means the second class. */
 export function separatesAll(scores: readonly Float64Array[], labels: Float64Array, shares: Float64Array): boolean {
   return labels.every((label, i) => {
     if (shares[i] === 0) return true;
@@ -40,10 +40,10 @@ export function warnOfSeparation(isPenalised: boolean, notes: Notes): void {
   raise(notes, estimatorFinding('fit.separable', message));
 }
 
-/** A step that still moves a row's score this far, when the loss has settled, is heading for infinity. */
+/** If the loss has converged and a step still moves a row's score this far, the coefficients are diverging. */
 const RUNAWAY = 0.05;
 
-/** Warns when the last steps of a settled fit show coefficients that have no finite best value. */
+/** Warns if the last steps of a converged fit show that some coefficients have no finite best value. */
 export function warnOfRunaway(design: Design, steps: readonly Float64Array[], notes: Notes): void {
   const moves = steps.map((step) => design.matrix.times(step));
   const rows = new Set<number>();

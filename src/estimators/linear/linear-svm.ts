@@ -12,13 +12,14 @@ import { type LinearState, linearOperation, linearScores } from './state.js';
 
 /** The solver factors a matrix of this size some dozens of times. */
 const MAX_GRAM_TERMS = 600;
-/** Scores that span less than this are, beside a margin of 1, the same for every row. */
+/** The margin is 1, so scores with a smaller range than this are in effect the same for every row. */
 const FLAT = 1e-3;
 
 /** The soft-margin support-vector machine: Cortes and Vapnik 1995. */
 export const linearSvm = defineEstimator({
   type: 'linear-svm',
-  summary: 'A linear support-vector machine with the hinge loss. With more than two classes, each against the rest.',
+  summary:
+    'A linear support-vector machine with the hinge loss. With more than two classes, each class is fitted against the rest.',
   tasks: ['classification'],
   usesWeights: true,
   givesMargins: true,
@@ -34,7 +35,7 @@ export const linearSvm = defineEstimator({
       .min(0)
       .default(1e-8)
       .describe(
-        'Fitting stops when the objective is within this share of its least. Raise it for a quicker, rougher fit.',
+        'Fitting stops when the objective is within this share of its minimum. Raise it for a quicker, rougher fit.',
       ),
     fitIntercept: shared.fitIntercept,
     standardization: shared.standardization,

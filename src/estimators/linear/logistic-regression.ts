@@ -62,7 +62,8 @@ export const logisticRegression = defineEstimator({
     const stopping = { ...options, signal: context.signal };
     const { point, converged, lastStep } = minimise(loss, { l1: repeated(l1), l2: repeated(l2) }, start, stopping);
 
-    // Adding the same to every class changes no probability: whatever the penalty leaves free is centred.
+    // Adding one number to every class's score changes no probability. So the coefficients that are not penalised are
+    // centred.
     const centred = (joined: Float64Array): Float64Array[] =>
       pointsOf(joined, count).map((part, _, all) =>
         part.map((value, j) => (count > 1 && l1[j] + l2[j] === 0 ? value - mean(all.map((other) => other[j])) : value)),

@@ -8,7 +8,7 @@ export const regParam = z
   .min(0)
   .default(0)
   .describe(
-    'The strength of the penalty on the coefficients. Raise it when training scores run far above held-out ones.',
+    'The strength of the penalty on the coefficients. Raise it if the model does much better on training rows than on held-out rows.',
   );
 export const elasticNetParam = z
   .number()
@@ -19,7 +19,11 @@ export const elasticNetParam = z
     'The share of the penalty that is lasso (L1); the rest is ridge (L2). Raise it to set more coefficients to zero.',
   );
 export const iterationLimit = (usual: number): z.ZodDefault<z.ZodInt> =>
-  z.int().min(1).default(usual).describe('The most iterations; reaching it draws a warning. Raise it then.');
+  z
+    .int()
+    .min(1)
+    .default(usual)
+    .describe('The maximum number of iterations. Raise it if a warning says that the fit did not converge.');
 export const tol = z
   .number()
   .min(0)

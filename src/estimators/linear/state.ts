@@ -20,7 +20,7 @@ export interface LinearState {
 export type FamilyName = 'gaussian' | 'binomial' | 'poisson' | 'gamma' | 'tweedie';
 export type { LinkName };
 
-/** A fitted `glm`: one score, to which the offset is added before the link is undone. */
+/** A fitted `glm`. It has one score, to which the offset is added before the inverse link is applied. */
 export interface GlmState extends LinearState {
   family: FamilyName;
   /** A number p is the link μ^p. The powers 1, 0, -1 and 0.5 go by their names. */
@@ -38,7 +38,7 @@ export interface GlmSummary {
   dispersion: number | null;
   aic: number | null;
   iterations: number;
-  /** One a feature, then that of the intercept. */
+  /** One for each feature, then one for the intercept. */
   standardErrors: (number | null)[];
 }
 

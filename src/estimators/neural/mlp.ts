@@ -28,7 +28,7 @@ interface State {
   epochs: number;
 }
 
-/** Fewer held-back rows than this would stop training at random. */
+/** With a smaller validation set, training would stop at a random point. */
 const MIN_VALIDATION_ROWS = 50;
 
 function scaleOf(values: Float64Array, counts?: Float64Array): Scale {
@@ -124,7 +124,7 @@ export const mlp = defineEstimator({
       .max(16)
       .default([64, 32])
       .describe(
-        'The units of each hidden layer. The input and output layers follow from the data. Widen them when training scores are poor; narrow them on few rows.',
+        'The units of each hidden layer. The input and output layers follow from the data. Use more units if the model fits the training rows poorly, and fewer on a small table.',
       ),
     maxIter: z
       .int()
@@ -132,7 +132,7 @@ export const mlp = defineEstimator({
       .max(100_000)
       .default(200)
       .describe(
-        'The most passes over the training rows. Raise it when a warning says that the network was still improving.',
+        'The maximum number of passes over the training rows. Raise it when a warning says that the network was still improving.',
       ),
     stepSize: z
       .number()
@@ -145,20 +145,22 @@ export const mlp = defineEstimator({
       .min(1)
       .optional()
       .describe(
-        'Rows a step. Default: chosen from the number of rows, at most 512. Larger steps are quicker and steadier, and need more passes.',
+        'The batch size. Default: chosen from the number of rows, at most 512. Larger batches are quicker and steadier, and need more passes.',
       ),
     regParam: z
       .number()
       .min(0)
       .default(0.001)
-      .describe('The L2 penalty on the weights. Raise it when training scores run far above held-out ones.'),
+      .describe(
+        'The L2 penalty on the weights. Raise it if the model does much better on training rows than on held-out rows.',
+      ),
     validationFraction: z
       .number()
       .min(0)
       .max(0.5)
       .default(0.1)
       .describe(
-        `The share of training rows that decides when to stop. Unused below ${MIN_VALIDATION_ROWS} such rows. Raise it for a steadier stop; 0 runs every pass.`,
+        `The share of the training rows in the validation set, which decides when to stop. A set of fewer than ${MIN_VALIDATION_ROWS} rows is not used. Raise it to stop more reliably; 0 runs every pass.`,
       ),
     weightCol: z.string().optional().describe('A column of row weights.'),
   }),

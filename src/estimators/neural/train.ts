@@ -6,7 +6,7 @@ import { AssayError, throwIfAborted } from '../../core/errors.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
 
-/** Rows of equal shape, end to end. */
+/** Rows of equal shape, stored one after another. */
 export interface NetworkRows {
   values: Float32Array;
   shape: number[];
@@ -20,7 +20,7 @@ export interface NetworkTraining {
   inputs: NetworkRows[];
   targets: NetworkRows;
   rowWeights: Float32Array;
-  /** One loss a row. */
+  /** Returns the loss of each row. */
   loss(tf: TensorFlow, outputs: Tensor, targets: Tensor): Tensor;
   trainRows: Int32Array;
   /** When given, training stops once their loss has stalled, and the best weights are kept. */
@@ -50,12 +50,12 @@ function gather(tf: TensorFlow, { values, shape }: NetworkRows, rows: Int32Array
 }
 
 function* batchesOf(rows: Int32Array, maxSize: number): Generator<Int32Array> {
-  // Of even size, as a last batch of a few rows would take a wild step.
+  // The batches have about equal sizes, because a last batch of a few rows would give a very noisy step.
   const size = Math.ceil(rows.length / Math.ceil(rows.length / maxSize));
   for (let first = 0; first < rows.length; first += size) yield rows.subarray(first, first + size);
 }
 
-/** Adam on shuffled batches. Every tensor is released, however it ends. */
+/** Trains with Adam on shuffled batches. Every tensor is released, even after an error. */
 export async function train(training: NetworkTraining, context: Context): Promise<TrainedNetwork> {
   const { tf, backend, finding } = await loadTensorFlow();
   context.recordVersions?.({ tensorflow: tf.version_core, tensorflowBackend: backend });

@@ -7,7 +7,7 @@ export interface Dense {
   bias: Float32Array;
 }
 
-/** Glorot's uniform start, drawn from our generator so that the experiment's seed decides it. */
+/** Glorot's uniform initialisation. It uses Assay's generator, so that the experiment's seed decides it. */
 export function randomKernel(inputs: number, outputs: number, random: Random): Float32Array {
   const limit = Math.sqrt(6 / (inputs + outputs));
   return Float32Array.from({ length: inputs * outputs }, () => (2 * random.next() - 1) * limit);

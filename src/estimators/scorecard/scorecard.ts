@@ -13,18 +13,18 @@ import { regParam, weightCol } from '../linear/options.js';
 import { type LinearState, linearScores } from '../linear/state.js';
 
 const options = z.strictObject({
-  points: z.number().default(600).describe('The score of a row whose odds of being good are `odds` to 1.'),
+  points: z.number().default(600).describe('The points of a row whose odds of being good are `odds` to 1.'),
   odds: z
     .number()
     .positive()
     .default(50)
-    .describe('Goods for each bad, at `points`. The positive class is the bad one.'),
+    .describe('The number of good rows for each bad row, at a score of `points`. The positive class is the bad one.'),
   pdo: z.number().positive().default(20).describe('The points that double the odds of being good.'),
   wrongSign: z
     .enum(['drop', 'keep'])
     .default('drop')
     .describe(
-      'A column whose safer bins would get fewer points is dropped and the rest refitted, or kept with a warning.',
+      'What to do with a column whose safer bins would get fewer points. `drop` removes it and fits the others again. `keep` gives a warning.',
     ),
   regParam,
   weightCol,
@@ -60,7 +60,8 @@ export async function fitScorecard(
   }
   let used = [...features.keys()];
   let fitted = await rows.fit(used);
-  // Evidence counts for the goods, and the model gives the log-odds of the bads: a sound coefficient is negative.
+  // A high weight of evidence means good, and the model predicts the log-odds of bad. So a correct coefficient is
+  // negative.
   const wrongOnes = (): number[] => used.filter((_, at) => fitted.coefficients[0][at] > 0);
   for (
     let wrong = wrongOnes();
@@ -142,7 +143,7 @@ export const scorecard = defineEstimator({
     return fitScorecard(rows, given, context);
   },
 
-  // Each class has its own sigmoid, so that the odds of a very risky row keep their digits.
+  // Each class has its own sigmoid, so that the odds of a very risky row lose no precision.
   load: (state) => (features) => {
     const [logOdds] = linearScores(state, features);
     return [logOdds.map((value) => sigmoid(-value)), logOdds.map(sigmoid)];

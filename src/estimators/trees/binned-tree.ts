@@ -4,7 +4,10 @@ import type { BinnedData } from './binning/training-data.js';
 import type { TreeSplit } from './split-search.js';
 import { type Ensemble, type Tree, toCover } from './state.js';
 
-/** A tree that still splits on bins: a threshold is the last bin on the left, and a category set is one of `binSets`. */
+/**
+ * A tree whose splits still refer to bins. A threshold is the last bin on the left, and a category set is a position in
+ * `binSets`.
+ */
 export interface BinnedTree extends Tree {
   cover: Float32Array;
   binSets: number[][];

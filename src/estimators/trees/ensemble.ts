@@ -4,7 +4,7 @@ import { ensembleOperations } from './inference/operations.js';
 import { loadEnsemble } from './inference/predict.js';
 import { describeImportances, type Ensemble } from './state.js';
 
-/** What `decision-tree`, `random-forest` and `gbt` declare alike. */
+/** The members that all tree models share. */
 export const ensembleTraits = {
   tasks: ['classification', 'regression'],
   accepts: { blanks: true, categories: true, monotone: true },

@@ -1,25 +1,29 @@
-// Monotone limits, as in XGBoost and LightGBM's basic method. A split on a limited feature must go the right way, and
-// puts a bound halfway between its two sides, which no leaf below may cross. So the limit holds for every row.
+// Monotone limits, as in XGBoost and LightGBM's basic method. A split on a limited feature must go in the given
+// direction. It also sets a bound halfway between its two sides, which no leaf below it may cross. So the limit holds
+// for every row.
 import { AssayError } from '../../core/errors.js';
 import type { TreeTrainingRows } from './binning/training-data.js';
 import type { TreeSplit } from './split-search.js';
 
 export type Limits = Readonly<Record<string, 'up' | 'down'>>;
-/** The least and the greatest value of a node's leaves. */
+/** The minimum and maximum value of the leaves below a node. */
 export type LeafBounds = readonly [low: number, high: number];
 
 export const UNBOUNDED: LeafBounds = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
 
 export const within = (value: number, [low, high]: LeafBounds): number => Math.max(low, Math.min(value, high));
 
-/** For each feature: 1 where the score may only rise with it, -1 where it may only fall, and else 0. Nothing without limits. */
+/**
+ * For each feature: 1 if the score may only rise with it, -1 if it may only fall, and otherwise 0. Undefined if there
+ * are no limits.
+ */
 export function directionsOf({ features, classCount }: TreeTrainingRows, limits: Limits = {}): number[] | undefined {
   const names = Object.keys(limits);
   if (names.length === 0) return undefined;
   if (classCount > 2) {
     throw new AssayError(
       'INVALID_EXPERIMENT',
-      `Monotone limits need two classes or a number, and the label has ${classCount} classes.`,
+      `Monotone limits need a label with two classes or a numeric label, but this one has ${classCount} classes.`,
       {
         path: ['monotone'],
       },
@@ -42,7 +46,7 @@ export function directionsOf({ features, classCount }: TreeTrainingRows, limits:
   return directions;
 }
 
-/** The bounds of a split's left and right side. `valueOf` gives what a side would be as a leaf. */
+/** The bounds of a split's left and right side. `sideValue` returns the value that a side would have as a leaf. */
 export function boundsBelow(
   bounds: LeafBounds,
   { feature, lastLeftBin }: TreeSplit,
@@ -50,7 +54,7 @@ export function boundsBelow(
   sideValue: (side: 0 | 1) => number,
 ): [LeafBounds, LeafBounds] {
   const direction = directions?.[feature];
-  // Blanks have no place in the order, so parting them from all values breaks no limit.
+  // Blanks are not ordered, so a split that separates them from all values breaks no limit.
   if (!direction || lastLeftBin === bins[feature] - 1) return [bounds, bounds];
   const middle = (within(sideValue(0), bounds) + within(sideValue(1), bounds)) / 2;
   const lower: LeafBounds = [bounds[0], middle];
@@ -58,7 +62,7 @@ export function boundsBelow(
   return direction > 0 ? [lower, upper] : [upper, lower];
 }
 
-/** Pulls a forest's leaves inside their bounds, which are in the units of the targets. */
+/** Clamps a forest's leaves to their bounds, which are in the units of the targets. */
 export function boundLeaves(
   leaves: Float64Array,
   bounds: readonly LeafBounds[],

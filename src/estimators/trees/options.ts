@@ -27,7 +27,7 @@ export function featuresPerSplit(strategy: SubsetStrategy, automatic: SubsetStra
   const size = Object.hasOwn(NAMED_SUBSETS, chosen)
     ? NAMED_SUBSETS[chosen as keyof typeof NAMED_SUBSETS](features)
     : Number(chosen) * (/^\d+$/.test(chosen) ? 1 : features);
-  // The margin keeps 0.7 of 10, which computes as a shade over 7, from becoming 8.
+  // The margin stops 0.7 × 10, which is slightly above 7 in floating point, from being rounded up to 8.
   return Math.max(1, Math.min(features, Math.ceil(size - 1e-9)));
 }
 
@@ -42,18 +42,18 @@ export const commonOptions = {
     .min(2)
     .default(MAX_BINS)
     .describe(
-      `The most bins for a numeric feature; above ${MAX_BINS} counts as ${MAX_BINS}. It does not limit categories. Lower it for coarser, steadier splits.`,
+      `The maximum number of bins for a numeric feature. A value above ${MAX_BINS} is treated as ${MAX_BINS}. It does not limit categories. Lower it for coarser, steadier splits.`,
     ),
   minInfoGain: z
     .number()
     .min(0)
     .default(0)
-    .describe('The least fall in impurity for which a node is split. Raise it for smaller trees.'),
+    .describe('A node is split only if that lowers the impurity by at least this much. Raise it for smaller trees.'),
   monotone: z
     .record(z.string(), z.enum(['up', 'down']))
     .optional()
     .describe(
-      'By column: `up` where the prediction, or the chance of the positive class, may never fall as the column rises; `down` where it may never rise.',
+      'A direction for each column. With `up`, the prediction (or the probability of the positive class) never falls as the column rises. With `down`, it never rises.',
     ),
   weightCol: z.string().optional().describe('A column of row weights.'),
 };
@@ -63,12 +63,16 @@ export const impurityOptions = {
   impurity: z
     .enum(['gini', 'entropy', 'variance'])
     .optional()
-    .describe('What a split reduces. Default: `gini` for classification, `variance` for regression.'),
-  minInstancesPerNode: minInstancesPerNode.default(1).describe('The fewest rows in a leaf. Raise it on noisy labels.'),
+    .describe(
+      'The measure of impurity that splits reduce. Default: `gini` for classification, `variance` for regression.',
+    ),
+  minInstancesPerNode: minInstancesPerNode
+    .default(1)
+    .describe('The minimum number of rows in a leaf. Raise it on noisy labels.'),
   minWeightFractionPerNode: z
     .number()
     .min(0)
     .lt(0.5)
     .default(0)
-    .describe('The least share of all weight in a leaf. Raise it for smaller trees.'),
+    .describe('The minimum share of the total weight in a leaf. Raise it for smaller trees.'),
 };

@@ -18,7 +18,7 @@ export interface TreeSplit {
   /** Of the left side, then of the right. */
   weights: ArrayLike<number>;
   sums: ArrayLike<number>;
-  /** In rows, as the limit on a leaf's size counts them. */
+  /** The number of rows on each side, counted as `LeafSizes` says. */
   sizes: ArrayLike<number>;
 }
 
@@ -72,7 +72,7 @@ export class SplitRecord implements TreeSplit {
     return Math.max(this.gain, 0) / (this.weights[0] + this.weights[1]);
   }
 
-  /** `goesLeft` is the room for that table: making one for each split would cost more than a small node's search. */
+  /** The caller supplies the buffer `goesLeft`, because allocating one costs more than searching a small node. */
   copy(goesLeft: Uint8Array): TreeSplit {
     const { feature, lastLeftBin, gain, weights, sums, sizes } = this;
     goesLeft.set(this.goesLeft);
@@ -88,7 +88,7 @@ export class SplitRecord implements TreeSplit {
   }
 }
 
-/** Swaps a random choice among the features from position `from` on into the positions `from` to `to - 1`. */
+/** A partial shuffle. It fills the positions `from` to `to - 1` with features drawn from position `from` onward. */
 export function drawFeatures(features: Int32Array, from: number, to: number, random: Random): void {
   for (let position = from; position < to; position++) {
     const other = position + random.below(features.length - position);

@@ -12,20 +12,23 @@ import type { LearnedTable } from '../../core/stage/declaration.js';
 export interface Tree {
   /** A position among the feature columns. */
   feature: Int32Array;
-  /** In the feature's own units. Infinity parts blanks from all values. Zero, and unused, beside a category set. */
+  /**
+   * In the feature's own units. Infinity separates blanks from all values. It is 0, and unused, if the split has a
+   * category set.
+   */
   threshold: Float64Array;
   /** A position in the ensemble's `categorySets`, or -1 to use the threshold. */
   categorySet: Int32Array;
   blankLeft: Uint8Array;
-  /** A later split, or when negative the leaf `~left`, that is `-1 - left`. */
+  /** The position of a later split. A negative value means the leaf `~left`, which is `-1 - left`. */
   left: Int32Array;
   right: Int32Array;
-  /** Leaf after leaf, `leafWidth(tree)` values each. There is one leaf more than there are splits. */
+  /** The values of the leaves in order, `leafWidth(tree)` for each. A tree has one more leaf than it has splits. */
   leaves: Float64Array;
   /**
-   * For each leaf, the training weight that reached it. A split's is the sum of its children's: see `coverOfSplits`.
-   * In a forest, that is the rows drawn for the tree, as often as drawn. In boosting it is all training rows, drawn
-   * or not (on Spark, those drawn), by their weights and not by the loss's second derivative. Older models have none.
+   * The training weight that reached each leaf; `coverOfSplits` adds it up for the splits. A forest counts the rows
+   * drawn for the tree, as often as they were drawn. Boosting counts all training rows, sampled or not (on Spark, only
+   * the sampled ones), by their weights and not by their Hessians. Older models have no cover.
    */
   cover?: Float32Array;
   /** The score that a leaf's first value adds to; further values add to the scores after it. */
@@ -34,7 +37,7 @@ export interface Tree {
 
 /** How scores become predictions. */
 const COMBINATIONS = [
-  /** Each score is divided by the number of trees: one value, or one share a class. */
+  /** Each score is divided by the number of trees. There is one score, or one for each class. */
   'mean',
   /** The one score is the prediction. */
   'sum',
@@ -42,7 +45,7 @@ const COMBINATIONS = [
   'exp',
   /** The one score is the log-odds of the second class. */
   'logistic',
-  /** One score a class, turned into probabilities by softmax. */
+  /** Each class has a score, and softmax turns them into probabilities. */
   'softmax',
 ] as const;
 
@@ -98,7 +101,7 @@ function faultOfEnsemble(state: Ensemble): string | undefined {
   if (![...base, ...importances].every(Number.isFinite)) return 'a number is not finite';
   const maxScores = combine === 'mean' || combine === 'softmax' ? Number.POSITIVE_INFINITY : 1;
   if (base.length === 0 || base.length > maxScores) return 'the number of scores is wrong';
-  if (combine === 'mean' && trees.length === 0) return 'there are none';
+  if (combine === 'mean' && trees.length === 0) return 'there are no trees';
   if (!categorySets.every((set) => Array.isArray(set) && set.every((code) => isIndex(code, MAX_CATEGORIES)))) {
     return 'a category set is not a list of codes';
   }
@@ -133,7 +136,8 @@ function faultOfTree(tree: Tree, { base, categorySets, importances }: Ensemble):
     if (!isIndex(categorySet[split] + 1, categorySets.length + 1)) return 'a split names no category set';
     for (const child of [left[split], right[split]]) {
       const leadsOn = child < 0 ? isIndex(-1 - child, splits + 1) : child > split && isIndex(child, splits);
-      if (!leadsOn || reached[child + splits + 1]++) return 'a branch leads nowhere, or back';
+      if (!leadsOn || reached[child + splits + 1]++)
+        return 'a branch points to a missing node, or to one that was already visited';
     }
   }
   return undefined;

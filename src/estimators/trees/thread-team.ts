@@ -1,9 +1,9 @@
-// Lets threads share work that is too fine for a message each: the steps of growing one tree.
-// The first thread to arrive leads, and the others help for as long as it lasts. The leader takes any part that no
-// helper has taken, so it never waits for a thread that the pool has not started, or has lent to another fit.
+// Lets threads share the steps of growing one tree, which are too short to send as messages. The first thread to arrive
+// is the leader, and the others help until it finishes. The leader takes any part that no helper has taken. So it never
+// waits for a thread that the pool has not started, or has given to another fit.
 
 const [ARRIVED, STEP, UNFINISHED, OVER, FAILED, OPEN_PARTS] = [0, 1, 2, 3, 4, 5];
-/** Most waits are shorter than falling asleep and waking, so a thread first looks this many times. */
+/** Most waits are shorter than the time to sleep and wake, so a thread first spins this many times. */
 const SPINS = 10_000;
 
 export const newControlBlock = (parts: number): Int32Array =>
@@ -20,7 +20,7 @@ function announceStep(controlBlock: Int32Array): void {
 }
 
 /**
- * Call this on each thread with the same new `controlBlock`. The leader runs `lead` and gives its result; helpers give nothing.
+ * Call this on each thread with the same new `controlBlock`. The leader runs `lead` and returns its result; helpers return nothing.
  * Each time that `lead` calls `step`, `work` runs once for every part, on whichever thread is free.
  */
 export function joinThreadTeam<Result>(

@@ -98,7 +98,7 @@ it.each([
     { features: [{ type: 'string-indexer', columns: ['months'] }] },
     'string-indexer does not keep its order',
   ],
-  [{ debt: 'up' }, { label: 'job' }, 'need two classes or a number'],
+  [{ debt: 'up' }, { label: 'job' }, 'need a label with two classes'],
 ])('refuses the limit %j', async (limits, changes, message) => {
   await expect(runOnce(limited(limits, changes))).rejects.toThrow(message);
 });

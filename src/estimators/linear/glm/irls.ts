@@ -22,13 +22,13 @@ export interface GlmProblem {
   fitIntercept: boolean;
 }
 
-/** The model at one point. `deviance` is not finite when a score is one that no mean of the family has. */
+/** The model at one point. `deviance` is not finite if a score is outside the range of the link. */
 interface GlmFit {
   point: Float64Array;
   scores: Float64Array;
   means: Float64Array;
   deviance: number;
-  /** The working weights, and those times the working residuals. */
+  /** The working weights, and the working residuals multiplied by them. */
   workingWeights: Float64Array;
   weightedResiduals: Float64Array;
 }
@@ -67,7 +67,10 @@ export function fitAt(problem: GlmProblem, point: Float64Array): GlmFit {
   };
 }
 
-/** Spark's start: least squares on the linked labels. For the gaussian family with the identity link, also the end. */
+/**
+ * Spark's starting point: least squares on the link of the labels. For the gaussian family with the identity link, it
+ * is also the solution.
+ */
 export function startingPoint(problem: GlmProblem): Float64Array {
   const { design, labels, weights, counts, offset, family, link, regParam, fitIntercept } = problem;
   const linked = labels.map((label, i) =>
@@ -78,7 +81,7 @@ export function startingPoint(problem: GlmProblem): Float64Array {
   return leastSquares(design, linked, options).point;
 }
 
-/** Every row at the mean label: a start for when Spark's is outside the family's range. */
+/** A starting point that predicts the mean label for every row. It is used if Spark's is outside the family's range. */
 function levelPoint({ design, labels, offset, link, fitIntercept }: GlmProblem): Float64Array {
   const point = new Float64Array(design.terms.length);
   if (fitIntercept) point[0] = link.score(dot(labels, design.shares)) - dot(offset, design.shares);
@@ -108,7 +111,7 @@ export function reweightedLeastSquares(problem: GlmProblem, { maxIter, tol, sign
     const ridge = l2.map((strength) => strength * totalWorkingWeight);
     const downhill = design.matrix.combine(fit.weightedResiduals).map((part, j) => part - ridge[j] * point[j]);
     lastStep = solveDamped(withDiagonal(design.matrix.gram(fit.workingWeights), ridge), downhill);
-    if (hasSettled(design, fit, lastStep, tol))
+    if (hasConverged(design, fit, lastStep, tol))
       return { point: moved(point, lastStep, 1), converged: true, iterations };
     const next = halveUntilBetter(problem, fit, lastStep, ridge);
     const isFlat = problem.regParam === 0 && dot(lastStep, downhill) <= ROUNDING * ROUNDING * fit.deviance;
@@ -142,10 +145,10 @@ const largest = (values: ArrayLike<number>): number => {
 };
 
 /**
- * Spark stops when no coefficient changes by `tol`. Coefficients that are themselves tiny, as with an inverse link on
- * large amounts, meet that at once, so the scores must also have settled in proportion.
+ * Spark stops when no coefficient changes by `tol`. Tiny coefficients, as with an inverse link on large amounts, meet
+ * that test at once. So the relative change in the scores must be small too.
  */
-function hasSettled(design: Design, { scores }: GlmFit, step: Float64Array, tol: number): boolean {
+function hasConverged(design: Design, { scores }: GlmFit, step: Float64Array, tol: number): boolean {
   const relative = largest(design.matrix.times(step)) / largest(scores);
   if (relative < ROUNDING || largest(step) === 0) return true;
   const { coefficients, intercepts } = design.toState([step]);

@@ -7,13 +7,13 @@ export interface Link {
   mean(score: number): number;
   /** The derivative of the mean by the score. */
   derivative(score: number, mean: number): number;
-  /** True when the link can be undone only for scores above 0. */
+  /** True if the inverse link exists only for scores above 0. */
   needsPositive?: boolean;
 }
 
 const power = (exponent: number): Link => ({
   score: (mean) => mean ** exponent,
-  // A score that no mean has is taken as the nearest that one does.
+  // A negative score has no mean, so it is treated as 0.
   mean: (score) => Math.max(score, 0) ** (1 / exponent),
   derivative: (score, mean) => mean / (exponent * score),
   needsPositive: true,

@@ -43,7 +43,7 @@ export const glmOptions = z.strictObject({
   offsetCol: z.string().min(1).optional().describe('A column added to the score, such as the log of an exposure.'),
 });
 
-/** The family and link that the options mean, as a state names them. Warns of options that have no effect. */
+/** The family and link that the options select, as they are saved. Warns of options that have no effect. */
 export function resolveFamily(
   options: z.output<typeof glmOptions>,
   classifies: boolean,

@@ -7,15 +7,18 @@ import { quasiNewton } from './quasi-newton.js';
 
 const FIRST_BAND = 2;
 const NARROWING = 5;
-const NARROWEST = 1e-9;
+const MIN_BAND = 1e-9;
 const ROWS_A_COEFFICIENT = 250;
 /** Without a Hessian, a narrower band converges too slowly to be worth it. */
-const NARROWEST_WITHOUT_HESSIAN = 1e-3;
+const MIN_BAND_WITHOUT_HESSIAN = 1e-3;
 /** Makes the minimum unique, and each step finite, when the user asks for no penalty. */
 const MIN_RIDGE = 1e-10;
 
-/** The slope of the hinge with its corner rounded over a band of this width. */
-const pullOf = (shortfall: number, band: number): number => Math.min(1, Math.max(0, shortfall / band + 0.5));
+/**
+ * A row's dual variable, from 0 to 1. It is the derivative of the hinge, with its corner rounded over a band of this
+ * width.
+ */
+const dualOf = (shortfall: number, band: number): number => Math.min(1, Math.max(0, shortfall / band + 0.5));
 
 /**
  * Minimises the weighted mean hinge loss plus a ridge. The hinge's corner is rounded over a band, which narrows until
@@ -29,14 +32,14 @@ export function minimiseHinge(design: Design, signs: Float64Array, ridge: Float6
 class BandedNewton {
   private point: Float64Array;
   private band = FIRST_BAND;
-  /** The gradient of the loss, kept up to date from the few rows whose pull changes. */
+  /** The gradient of the loss, kept up to date from the few rows whose dual changes. */
   private gradient: Float64Array;
   /** 1 − sign × score, for each row. */
   private readonly shortfalls: Float64Array;
-  private readonly pulls: Float64Array;
+  private readonly duals: Float64Array;
   private readonly factors: Float64Array;
   private readonly moves: Float64Array;
-  /** Of each row that a step takes into the band: its pull before clamping, its fall over the step, and its weight. */
+  /** Of each row that a step takes into the band: its dual before clamping, its fall over the step, and its weight. */
   private readonly crossing: Float64Array;
 
   constructor(
@@ -47,7 +50,7 @@ class BandedNewton {
     this.point = new Float64Array(l2.length);
     this.gradient = new Float64Array(l2.length);
     this.shortfalls = new Float64Array(signs.length).fill(1);
-    this.pulls = new Float64Array(signs.length);
+    this.duals = new Float64Array(signs.length);
     this.factors = new Float64Array(signs.length);
     this.moves = new Float64Array(signs.length);
     this.crossing = new Float64Array(3 * signs.length);
@@ -64,7 +67,7 @@ class BandedNewton {
       const length = this.advance(step);
       const wanted = tol * objective;
       const isSettled = reach === this.band && (promised <= Math.max(gap, wanted) / 4 || length === 0);
-      if (isSettled && (gap <= wanted || this.band <= NARROWEST)) return { point: this.point, converged: true };
+      if (isSettled && (gap <= wanted || this.band <= MIN_BAND)) return { point: this.point, converged: true };
       // The first step in a narrower band treats the rows of the old one as still inside, which predicts where they go.
       reach = this.band;
       if (isSettled) this.band /= NARROWING;
@@ -73,7 +76,7 @@ class BandedNewton {
   }
 
   private updateGradient(reach: number): { objective: number; gap: number; inside: number } {
-    const { shortfalls, pulls, factors, signs, band } = this;
+    const { shortfalls, duals, factors, signs, band } = this;
     const { shares, matrix } = this.design;
     let hinge = 0;
     let gap = 0;
@@ -81,15 +84,15 @@ class BandedNewton {
     const steepness = 1 / band;
     for (let i = 0; i < shortfalls.length; i++) {
       const shortfall = shortfalls[i];
-      // Here and below without a branch, as rows are inside the band in no order that could be predicted.
+      // These loops avoid branches, because the processor cannot predict which rows are inside the band.
       const isInside = +(Math.abs(shortfall) <= reach / 2);
-      const pull = isInside * (shortfall * steepness + 0.5) + (1 - isInside) * +(shortfall > 0);
+      const dual = isInside * (shortfall * steepness + 0.5) + (1 - isInside) * +(shortfall > 0);
       inside += isInside;
       const loss = (shortfall + Math.abs(shortfall)) / 2;
-      factors[i] = (pulls[i] - pull) * shares[i] * signs[i];
-      pulls[i] = pull;
+      factors[i] = (duals[i] - dual) * shares[i] * signs[i];
+      duals[i] = dual;
       hinge += shares[i] * loss;
-      gap += shares[i] * (loss - pull * shortfall);
+      gap += shares[i] * (loss - dual * shortfall);
     }
     this.gradient = moved(this.gradient, matrix.combine(factors), 1);
     return { objective: hinge + this.ridgeProduct(this.point, this.point) / 2, gap, inside };
@@ -98,7 +101,7 @@ class BandedNewton {
   private hessian(reach: number, inside: number): Float64Array {
     const { shortfalls, factors, band } = this;
     const { shares, matrix } = this.design;
-    // While the band is wide, some of its rows show the curvature as well as all of them.
+    // While the band is wide, a sample of its rows estimates the Hessian well enough.
     const every = Math.ceil(inside / (ROWS_A_COEFFICIENT * this.point.length));
     factors.fill(0);
     for (let i = 0; inside > 0 && i < factors.length; i += every) {
@@ -118,13 +121,15 @@ class BandedNewton {
     const { end, outside } = this.listCrossing();
     const constant = this.ridgeProduct(this.point, step) + outside;
     const curvature = this.ridgeProduct(step, step);
-    const length = rootInUnitInterval((along) => constant + along * curvature - totalPull(crossing, end, along));
+    const length = rootInUnitInterval(
+      (along) => constant + along * curvature - crossingDerivative(crossing, end, along),
+    );
     for (let i = 0; i < moves.length; i++) shortfalls[i] -= length * moves[i];
     this.point = moved(this.point, step, length);
     return length;
   }
 
-  /** Rows that stay on one side of the band add a constant to the slope; only the others are visited again. */
+  /** Rows that stay on one side of the band add a constant to the derivative. Only the other rows are visited again. */
   private listCrossing(): { end: number; outside: number } {
     const { shortfalls, moves, crossing, signs, band } = this;
     const { shares } = this.design;
@@ -146,11 +151,11 @@ class BandedNewton {
   }
 }
 
-function totalPull(crossing: Float64Array, end: number, along: number): number {
+function crossingDerivative(crossing: Float64Array, end: number, along: number): number {
   let total = 0;
   for (let at = 0; at < end; at += 3) {
-    const pull = crossing[at] - along * crossing[at + 1];
-    total += crossing[at + 2] * (+(pull >= 1) + (+(pull > 0) & +(pull < 1)) * pull);
+    const dual = crossing[at] - along * crossing[at + 1];
+    total += crossing[at + 2] * (+(dual >= 1) + (+(dual > 0) & +(dual < 1)) * dual);
   }
   return total;
 }
@@ -184,16 +189,16 @@ function withoutHessian(
       let value = 0;
       for (let i = 0; i < signs.length; i++) {
         const shortfall = 1 - signs[i] * rowGradients[i];
-        const pull = pullOf(shortfall, band);
-        value += shares[i] * pull * (shortfall + (band * (1 - pull)) / 2);
-        rowGradients[i] = -shares[i] * signs[i] * pull;
+        const dual = dualOf(shortfall, band);
+        value += shares[i] * dual * (shortfall + (band * (1 - dual)) / 2);
+        rowGradients[i] = -shares[i] * signs[i] * dual;
       }
       return { value, gradient: matrix.combine(rowGradients) };
     },
   });
   const penalty = { l1: new Float64Array(l2.length), l2 };
   let best: Minimum = { point: new Float64Array(l2.length), converged: false };
-  for (let band = FIRST_BAND; band > NARROWEST_WITHOUT_HESSIAN; band /= NARROWING) {
+  for (let band = FIRST_BAND; band > MIN_BAND_WITHOUT_HESSIAN; band /= NARROWING) {
     best = quasiNewton(lossWithin(band), penalty, best.point, { ...stopping, tol: Math.sqrt(stopping.tol) / 10 });
   }
   return best;

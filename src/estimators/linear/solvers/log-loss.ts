@@ -10,7 +10,7 @@ export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Ar
   const [scores, rowGradients, rowHessians] = [0, 1, 2].map(() => new Float64Array(labels.length));
   let isLevel = false;
   const hessian = (): Float64Array => {
-    // At the start every row has the same curvature, and the Gram matrix is already known.
+    // At the start every row has the same Hessian, so the known Gram matrix can be reused.
     const first = shares.findIndex((share) => share > 0);
     return gram && isLevel ? gram.map((cell) => (cell * rowHessians[first]) / shares[first]) : matrix.gram(rowHessians);
   };
@@ -80,7 +80,7 @@ export function multinomialLoss(
 ): LinearLoss {
   const width = matrix.columnCount;
   const size = width * classCount;
-  const chances = Array.from({ length: classCount }, () => new Float64Array(labels.length));
+  const probabilities = Array.from({ length: classCount }, () => new Float64Array(labels.length));
   const factors = new Float64Array(labels.length);
   const hessian = (): Float64Array => {
     const whole = new Float64Array(size * size);
@@ -91,7 +91,7 @@ export function multinomialLoss(
     };
     for (let a = 0; a < classCount; a++) {
       for (let b = 0; b < a; b++) {
-        for (let i = 0; i < factors.length; i++) factors[i] = shares[i] * chances[a][i] * chances[b][i];
+        for (let i = 0; i < factors.length; i++) factors[i] = shares[i] * probabilities[a][i] * probabilities[b][i];
         const block = matrix.gram(factors);
         for (const row of [a, b]) for (const column of [a, b]) add(block, row, column, row === column ? 1 : -1);
       }
@@ -102,12 +102,13 @@ export function multinomialLoss(
     isCostly: labels.length * size > COSTLY_CELLS,
     hessian: gram && size <= MAX_HESSIAN_COEFFICIENTS ? hessian : undefined,
     evaluate(point) {
-      softmax(pointsOf(point, classCount).map((part, k) => matrix.times(part, chances[k])));
+      softmax(pointsOf(point, classCount).map((part, k) => matrix.times(part, probabilities[k])));
       let value = 0;
-      for (let i = 0; i < labels.length; i++) if (shares[i] > 0) value -= shares[i] * Math.log(chances[labels[i]][i]);
+      for (let i = 0; i < labels.length; i++)
+        if (shares[i] > 0) value -= shares[i] * Math.log(probabilities[labels[i]][i]);
       const gradient = new Float64Array(size);
-      chances.forEach((chance, k) => {
-        for (let i = 0; i < factors.length; i++) factors[i] = shares[i] * (chance[i] - +(labels[i] === k));
+      probabilities.forEach((probability, k) => {
+        for (let i = 0; i < factors.length; i++) factors[i] = shares[i] * (probability[i] - +(labels[i] === k));
         gradient.set(matrix.combine(factors), k * width);
       });
       return { value, gradient };

@@ -14,9 +14,11 @@ import {
 import { newtonStep } from './quadratic.js';
 import { quasiNewton } from './quasi-newton.js';
 
-/** A costly Hessian is recomputed after a step that gains more than this share of the loss, or when this old. */
+/**
+ * A costly Hessian is recomputed after a step that gains more than this share of the loss, or after `MAX_AGE` steps.
+ */
 const LARGE_GAIN = 0.01;
-const OLDEST = 8;
+const MAX_AGE = 8;
 
 /**
  * Minimises a loss plus an elastic-net penalty by proximal Newton steps, or by OWL-QN when the loss offers no Hessian.
@@ -39,7 +41,7 @@ export function minimise(loss: LinearLoss, penalty: Penalty, start: Float64Array
     const next = backtrack(current, promised, (length) => evaluate(loss, penalty, moved(point, step, length)));
     if (!next) return { point, converged: promised < 1e-12, lastStep: step };
     const isNear = loss.isCostly && value - next.value < LARGE_GAIN * value;
-    if (isNear && age < OLDEST && updateFromGradients(hessian, current, next)) age++;
+    if (isNear && age < MAX_AGE && updateFromGradients(hessian, current, next)) age++;
     else [hessian, age] = [withDiagonal(hessianOfLoss(), penalty.l2), 0];
     current = next;
   }

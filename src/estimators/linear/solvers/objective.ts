@@ -18,7 +18,7 @@ export interface Stopping {
 export interface Minimum {
   point: Float64Array;
   converged: boolean;
-  /** The last Newton step. If it is long though the loss has settled, the minimum lies at infinity. */
+  /** The last Newton step. If it is long although the loss has converged, the minimum is at infinity. */
   lastStep?: Float64Array;
 }
 
@@ -46,17 +46,17 @@ export const moved = (point: Float64Array, step: Float64Array, length: number): 
   point.map((value, j) => value + length * step[j]);
 
 const SUFFICIENT = 1e-4;
-const SHORTEST = 1e-12;
+const MIN_STEP = 1e-12;
 /** Near the minimum, a true gain is smaller than the rounding of the sum over rows. */
 const ROUNDING = 1e-13;
 
-/** Halves a step until it gains a fair part of what its slope promises. */
+/** Armijo line search: halves a step until it achieves a small share of the decrease that the gradient predicts. */
 export function backtrack(
   from: EvaluatedPoint,
   promised: number,
   tryLength: (length: number) => EvaluatedPoint,
 ): EvaluatedPoint | undefined {
-  for (let length = 1; length > SHORTEST; length /= 2) {
+  for (let length = 1; length > MIN_STEP; length /= 2) {
     const next = tryLength(length);
     if (next.value <= from.value * (1 + ROUNDING) - SUFFICIENT * length * promised) return next;
   }

@@ -14,7 +14,7 @@ export function solveDamped(matrix: Float64Array, b: Float64Array): Float64Array
 
 /**
  * The step d from `start` that minimises gradient·d + ½ dᵀ hessian d + Σ l1[j] |start[j] + d[j]|.
- * Coordinate descent finds which coefficients are zero; a direct solve on the rest spares it the slow crawl to the end.
+ * Coordinate descent finds which coefficients are zero; a direct solve on the rest avoids its slow convergence.
  */
 export function newtonStep(
   hessian: Float64Array,
@@ -35,7 +35,7 @@ export function newtonStep(
   return step();
 }
 
-/** Minimises along each coordinate in turn, keeping `currentGradient` current. Returns a measure of the gain. */
+/** Minimises along each coordinate in turn, and updates `currentGradient`. Returns a measure of the gain. */
 function sweep(hessian: Float64Array, currentGradient: Float64Array, point: Float64Array, l1: Float64Array): number {
   const size = point.length;
   let gain = 0;

@@ -14,12 +14,12 @@ const TABLE_AT = 256 * 8;
 const TALLIES_AT = TABLE_AT + STEP_TABLE_BYTES;
 const SAMPLE_AT = TALLIES_AT + 8 * 256 * 4;
 const COPY_AT = SAMPLE_AT + 2 * SAMPLE_BYTES;
-/** Values that are made here need no copying. */
+/** A buffer for one feature's values. Values that are written to it need not be copied again for binning. */
 export const roomForValues = (memory: WebAssembly.Memory, scratch: number, rowCount: number): Float64Array =>
   new Float64Array(memory.buffer, scratch + COPY_AT, rowCount);
 export const binningScratchBytes = (rowCount: number): number => COPY_AT + (rowCount + 1) * 8;
 
-/** For categories too many to have a bin each: the bins that they share, and how their mean labels are estimated. */
+/** If a feature has more categories than bins, they are ranked by their mean label and share this many bins. */
 const RANKED_BINS = 32;
 export const RANKING_FOLDS = 5;
 const PRIOR_ROWS = 10;
@@ -38,7 +38,7 @@ export interface FeatureBinning {
 export interface BinningJob {
   values: Float64Array;
   categoryCount?: number;
-  /** Given where categories may be ranked by their mean label. */
+  /** Set if categories may be ranked by their mean label. */
   labels?: {
     targets: Float64Array;
     weights: Float64Array;
@@ -99,7 +99,10 @@ function binNumbers(job: BinningJob, values: Float64Array, maxBins: number): Fea
 
 let latestDraw = { key: '', rows: new Int32Array() };
 
-/** One row from each of `size` equal runs. Every feature of a fit asks for the same. */
+/**
+ * Draws one row from each of `size` equal ranges. The result is cached, because every feature of a fit needs the same
+ * rows.
+ */
 function drawnRows(rowCount: number, size: number, seed: number): Int32Array {
   const key = `${rowCount} ${size} ${seed}`;
   if (latestDraw.key !== key) {
@@ -109,7 +112,9 @@ function drawnRows(rowCount: number, size: number, seed: number): Int32Array {
   return latestDraw.rows;
 }
 
-/** Values to place edges by. The least and the greatest are always there, so that a rare flag keeps its bin. */
+/**
+ * A sample from which to choose the edges. It always has the minimum and maximum, so that a rare flag keeps its bin.
+ */
 function sampleOf(values: Float64Array, extent: Float64Array, maxBins: number, seed: number): Float64Array {
   const size = Math.max(maxBins * SAMPLE_ROWS_A_BIN, MIN_SAMPLE_ROWS);
   if (values.length <= size) return values;

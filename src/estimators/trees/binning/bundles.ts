@@ -8,7 +8,7 @@ import type { BinnedData } from './training-data.js';
 export type Bundle = number[];
 
 export const MAX_JOINT_BINS = 256;
-/** With fewer rows for each possible leaf, taking the margins costs more than bundling saves. */
+/** With fewer rows for each possible leaf, computing the margins costs more than bundling saves. */
 const MIN_ROWS_A_LEAF = 256;
 
 export const isWorthBundling = (rowCount: number, maxDepth: number): boolean =>

@@ -1,4 +1,4 @@
-// The runs of a grid, and the members of a combined model, share their training columns. Each is binned just once.
+// Caches bins, because the runs of a grid and the members of a combined model share their training columns.
 import { isDeferred } from '../../../core/table/deferred.js';
 import { isWorthPacking } from '../../../core/table/packed.js';
 import type { Features, NumberColumn } from '../../../core/table/table.js';
@@ -6,14 +6,15 @@ import type { BinningJob, FeatureBinning } from './binning.js';
 
 const kept = new WeakMap<NumberColumn, { key: string; binning: FeatureBinning; bins: Uint8Array }>();
 
-/** Calls `bin`, which writes the bins at the job's `column`, unless they are known. */
+/** Writes the feature's bins at the job's `column`: from the cache if possible, and otherwise by calling `bin`. */
 export function binOnce(
   feature: NumberColumn,
   { rowCount, columns }: Features,
   { memory, column, maxBins, seed, counts }: Omit<BinningJob, 'values'>,
   bin: () => FeatureBinning,
 ): FeatureBinning {
-  // A caller's own arrays may change between fits, and deferred ones cannot. Labels may shape the bins of categories.
+  // Only deferred columns are cached, because a caller's own arrays may change between fits. Categories are not cached,
+  // because their bins may depend on the labels.
   if (!isDeferred(feature) || feature.categories || counts || isWorthPacking(rowCount, columns.length)) return bin();
   const bins = new Uint8Array(memory.buffer, column, rowCount);
   const key = `${maxBins} ${seed}`;

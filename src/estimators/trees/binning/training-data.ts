@@ -24,19 +24,19 @@ import { binOnce } from './kept-bins.js';
 
 /** The rows to learn from. */
 export interface TreeTrainingRows {
-  /** The same rows as they came, with their groups, times, origins and `counts`. */
+  /** The original set, with its groups, times, origins and `counts`. */
   set: TrainingSet;
   features: Features;
   /** 0 for regression. */
   classCount: number;
   labels: Float64Array;
-  /** All above 0. They add up to `totalWeight`: the number of rows, or that of the rows they count as. */
+  /** All are above 0. They add up to `totalWeight`, which is the number of rows, or the total of their counts. */
   weights: Float64Array;
   totalWeight: number;
   /** A target is `(label - centre) / spread`, which keeps sums accurate whatever the label's offset and size. */
   centre: number;
   spread: number;
-  /** From this row on, the rows are only there to stop by, so their labels must shape no bin. */
+  /** The rows from here on are the validation set, so their labels must not affect any bin. */
   firstValidationRow?: number;
 }
 
@@ -51,7 +51,10 @@ export interface BinnedData<Region extends string = never> {
   /** For each feature, from its `FeatureBinning`. */
   bins: number[];
   ordered: boolean[];
-  /** With `isCounted`, the region `counts` holds each row's count, and `repeatWeights` its weight over that count. */
+  /**
+   * If `isCounted`, the region `counts` holds each row's count, and `repeatWeights` holds its weight divided by that
+   * count.
+   */
   leafSizes: Omit<LeafSizes, 'counts'> & { isCounted: boolean };
 }
 
@@ -164,7 +167,10 @@ export async function binData<Region extends string>(
   };
 }
 
-/** The regions of `count` workspaces that work side by side, and the addresses of each one's own once they are laid out. */
+/**
+ * Repeats the regions for `count` workspaces. Once memory is laid out, `addresses` returns each workspace's own
+ * addresses.
+ */
 export function workspacesOf<Region extends string>(
   sizes: Record<Region, number>,
   count: number,
@@ -181,7 +187,7 @@ export function workspacesOf<Region extends string>(
   };
 }
 
-/** How long threads grow trees before they report back, and let other fits have a turn. */
+/** How long threads grow trees before they return, so that progress is reported and other fits can run. */
 export const TIME_SLICE_MS = 250;
 
 /** Reports progress, and stops if the work was cancelled. */

@@ -24,17 +24,23 @@ import { newControlBlock } from '../thread-team.js';
 import { type BoostProgress, boostTrees, isFinished } from './grower.js';
 import { type BoostData, type BoostSettings, boostRegions } from './steps.js';
 
-/** A thread needs this many rows times features, and this many features, to repay the waiting for it. */
+/**
+ * Each thread needs at least this many values (rows times features) and features, or waiting for it costs more than it
+ * saves.
+ */
 const MIN_VALUES_A_THREAD = 100_000;
 const MIN_FEATURES_A_THREAD = 2;
-/** With this many rows times features times scores, each trial has a thread to itself. */
+/** From this many rows times features times scores, each trial runs on its own thread. */
 const MIN_VALUES_A_TRIAL = 10_000;
 
 type Trial = { loss: number; rounds: number };
 type Rules = Omit<BoostSettings, 'scales' | 'parts' | 'maxDepth' | 'scoreCount'> & { smoothStart: boolean };
 type Grown = { base: number[]; trees: BinnedTree[] };
 
-/** Binned rows that can be boosted again and again: on trial with some rows held out, and then in earnest. */
+/**
+ * Bins the rows once, and then boosts on them as often as needed. A trial is a run with a validation set, which finds
+ * the best number of rounds. The final fit uses all rows.
+ */
 export class Booster {
   private readonly loss: TreeLoss;
   private readonly base: number[];
@@ -42,7 +48,9 @@ export class Booster {
   private constructor(
     private readonly rows: TreeTrainingRows,
     private readonly data: BoostData,
-    /** The same rows with working memory for each trial, where trials run side by side. */
+    /**
+     * One for each trial, if trials run in parallel. They share the binned rows, and each has its own working memory.
+     */
     private readonly workspaces: BoostData[],
     private readonly binnings: FeatureBinning[],
     private readonly rules: Rules & Pick<BoostSettings, 'parts' | 'scoreCount'>,
@@ -65,9 +73,10 @@ export class Booster {
     const { link, kernel } = lossOf(rules.loss);
     const scoreCount = scoreCountOf(link, rows.classCount);
     const hasPerRound = kernel?.beforeRound !== undefined;
-    const isApart =
+    const hasOwnThread =
       context.threads > 1 && limits.trials > 1 && rowCount * featureCount * scoreCount >= MIN_VALUES_A_TRIAL;
-    if (isApart || parts > 1) await startThreads(context.threads, Math.max(parts, isApart ? limits.trials : 0));
+    if (hasOwnThread || parts > 1)
+      await startThreads(context.threads, Math.max(parts, hasOwnThread ? limits.trials : 0));
     const totalBins = maxTotalBins(rows.features, limits.maxBins);
     const { maxDepth } = limits;
     const isBundled = isWorthBundling(rowCount, maxDepth);
@@ -81,7 +90,7 @@ export class Booster {
       isBundled,
       hasPerRound,
     });
-    const { regions, addresses } = workspacesOf(sizes, isApart ? limits.trials : 0);
+    const { regions, addresses } = workspacesOf(sizes, hasOwnThread ? limits.trials : 0);
     const { data: binned, binnings } = await binData(rows, limits, { ...regions, ...sizes }, context);
     const bundles = isBundled ? chooseBundles(binned.bins) : columns.map((_, feature) => [feature]);
     if (isBundled) packBundles(binned, bundles);
@@ -90,7 +99,7 @@ export class Booster {
     return new Booster(rows, data, workspaces, binnings, { ...rules, parts, scoreCount }, context);
   }
 
-  /** For each fold, boosts on its training rows until the loss on its validation ones has not fallen for `patience` rounds. */
+  /** Runs one trial for each fold. A trial stops when its validation loss has not fallen for `patience` rounds. */
   async trials(maxDepth: number, lastRound: number, folds: HoldOut[], patience: number): Promise<Trial[]> {
     const limits = { maxDepth, lastRound, patience, keepsTrees: false };
     const trial = (fold: HoldOut, data: BoostData): Promise<Trial> => this.boostWithValidation(data, fold, limits);
@@ -101,7 +110,7 @@ export class Booster {
     return trials;
   }
 
-  /** A trial whose trees are kept, up to its best round. */
+  /** Runs one trial, and returns its trees up to the best round. */
   async fitWithValidation(
     maxDepth: number,
     lastRound: number,
@@ -153,7 +162,7 @@ export class Booster {
     };
   }
 
-  /** Marks as held out all rows but `train`, if given, and sets the scores back to where boosting starts. */
+  /** Resets the scores to their starting values. If `train` is given, all other rows are marked as held out. */
   private start(data: BoostData, train?: Int32Array): Grown {
     const { memory, at, rowCount } = data;
     const { base, binnings, loss, rules, rows } = this;
@@ -180,8 +189,8 @@ export class Booster {
     start: BoostProgress,
   ): Promise<{ progress: BoostProgress; rounds: BinnedTree[][] }> {
     const { context } = this;
-    const isApart = data !== this.data || context.isOneOfMany;
-    const parts = isApart ? 1 : this.rules.parts;
+    const hasOwnThread = data !== this.data || context.isOneOfMany;
+    const parts = hasOwnThread ? 1 : this.rules.parts;
     const settings = {
       ...this.rules,
       parts,
@@ -193,9 +202,10 @@ export class Booster {
     while (!isFinished(progress)) {
       if (progress.stopping) await reportProgress(context, `Choosing the number of trees of depth ${maxDepth}`);
       else await reportProgress(context, 'Boosting trees', progress.round / progress.lastRound);
-      // The signal is not passed on: a shift ends by itself, with no thread killed while another waits for it.
+      // The job does not get the abort signal. It ends after its time slice, so no thread is killed while another waits
+      // for it.
       const job = { data, settings, progress, controlBlock: newControlBlock(parts) };
-      const results = isApart
+      const results = hasOwnThread
         ? [await (await runApart('boostTrees', boostTrees, job, context.threads)).result]
         : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), { threads: context.threads });
       for (const result of results) {

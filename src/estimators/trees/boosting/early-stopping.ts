@@ -5,23 +5,25 @@ import { mean } from '../../../numeric/stats.js';
 import type { TreeTrainingRows } from '../binning/training-data.js';
 import type { Booster } from './booster.js';
 
-/** Further folds are tried until this many scores have been held out, as fewer make the best round a matter of luck. */
+/** More folds are added until this many scores are held out. With fewer, the best round is mostly noise. */
 const ENOUGH_HELD_OUT = 5000;
 const MAX_FOLDS = 5;
 const MIN_ROWS_TO_HOLD_OUT = 50;
 
-/** The hold-outs to stop by; none where the rows are too few. */
+/** The training and validation sets for early stopping. Empty if there are too few rows. */
 export function stoppingHoldOuts({ set, classCount }: TreeTrainingRows, fraction: number, context: Context): HoldOut[] {
   const count = (rows: number): number =>
     Math.min(Math.ceil(ENOUGH_HELD_OUT / (rows * fraction * (classCount > 2 ? classCount : 1))), MAX_FOLDS);
   const random = createRandom(context.seed, 'validation');
   const holdOuts = holdOutsOf(set, { fraction, random, count, minRows: MIN_ROWS_TO_HOLD_OUT }, context);
-  // Every round reads the validation rows, which is quickest in order.
+  // Every round reads the validation rows, and sorted rows are faster to read.
   for (const { validation } of holdOuts) validation.sort();
   return holdOuts;
 }
 
-/** Tries the depths in turn for as long as the held-out loss falls, and gives the best one with its number of rounds. */
+/**
+ * Tries each depth in turn until the validation loss stops falling. Returns the best depth and its number of rounds.
+ */
 export async function chooseSize(
   booster: Booster,
   folds: HoldOut[],

@@ -24,9 +24,9 @@ import { Booster } from './booster.js';
 import { chooseSize, stoppingHoldOuts } from './early-stopping.js';
 import { withValidationSet } from './validation.js';
 
-const [USUAL_ROUNDS, MAX_ROUNDS] = [100, 1000];
-const USUAL_DEPTH = 6;
-/** Small tables can afford a search, and often want shallow trees. Large ones take the usual depth. */
+const [DEFAULT_ROUNDS, MAX_ROUNDS] = [100, 1000];
+const DEFAULT_DEPTH = 6;
+/** A small table is quick to search, and often does best with shallow trees. A large table gets the default depth. */
 const DEPTHS_TO_TRY = [2, 4, 6];
 const LARGE_TABLE_ROWS = 50_000;
 
@@ -37,7 +37,7 @@ const options = z.strictObject({
     .max(100_000)
     .optional()
     .describe(
-      `The rounds of boosting. Default: chosen by early stopping, up to ${MAX_ROUNDS}. More fit closer, and in the end overfit.`,
+      `The number of boosting rounds. Default: chosen by early stopping, up to ${MAX_ROUNDS}. More rounds fit the training rows more closely, and too many overfit.`,
     ),
   stepSize: z
     .number()
@@ -45,31 +45,33 @@ const options = z.strictObject({
     .max(1)
     .default(0.1)
     .describe(
-      'The share of each tree that is added: the learning rate. Lower it for a little more accuracy, at the cost of more rounds.',
+      'The learning rate, by which each tree is multiplied. Lower it for a little more accuracy, at the cost of more rounds.',
     ),
   maxDepth: maxDepth
     .optional()
     .describe(
-      `The most splits on the way to a leaf. Default: ${USUAL_DEPTH}, or on a small table what early stopping finds best. Raise it where features act together; lower it on noisy labels.`,
+      `The maximum depth of a tree. Default: ${DEFAULT_DEPTH}; on a small table, early stopping chooses it. Raise it if features interact; lower it on noisy labels.`,
     ),
   minInstancesPerNode: minInstancesPerNode
     .optional()
     .describe(
-      'The fewest rows in a leaf. Default: 20, or a twentieth of the rows if that is less. Raise it on noisy labels; lower it to catch rare patterns.',
+      'The minimum number of rows in a leaf. Default: 20, or a twentieth of the rows if that is less. Raise it on noisy labels; lower it to catch rare patterns.',
     ),
   regParam: z
     .number()
     .min(0)
     .max(1e12)
     .default(1)
-    .describe('The L2 penalty on the values of leaves. Raise it when training scores run far above held-out ones.'),
+    .describe(
+      'The L2 penalty on the values of leaves. Raise it if the model does much better on training rows than on held-out rows.',
+    ),
   subsamplingRate: subsamplingRate
     .default(0.8)
     .describe(
       'The share of the rows that each tree is grown on. Lower it against overfitting; 1 turns row sampling off.',
     ),
   featureSubsetStrategy: featureSubsetStrategy.describe(
-    'The features tried at each split: a rule, a share or a count. `auto` is half of them, and at least 4. Lower it when many features say the same; raise it when few matter.',
+    'How many features are tried at each split: a rule, a share or a count. `auto` is half of them, and at least 4. Lower it if many features carry the same information; raise it if only a few matter.',
   ),
   randomCuts: z
     .int()
@@ -77,7 +79,7 @@ const options = z.strictObject({
     .max(255)
     .optional()
     .describe(
-      'Tries only this many cuts of a feature at each split, evenly spaced from a random start. Default: all. Try 1 to 4 where effects are smooth.',
+      'How many thresholds of a feature are tried at each split. They are evenly spaced from a random start. Default: all. Try 1 to 4 where effects are smooth.',
     ),
   splitNoise: z
     .number()
@@ -85,7 +87,7 @@ const options = z.strictObject({
     .max(100)
     .optional()
     .describe(
-      'Noise in the choice among features at a split, in standard errors. Try 0.5 on noisy labels, for more varied trees.',
+      'Adds random noise when features are compared at a split. It is measured in standard errors. Try 0.5 on noisy labels, for more varied trees.',
     ),
   pathSmoothing: z
     .number()
@@ -93,26 +95,28 @@ const options = z.strictObject({
     .max(1e12)
     .optional()
     .describe(
-      'Pulls the value of each node toward that of its parent, as if by this many rows. Try 10, with small leaves.',
+      'Shrinks the value of each node toward that of its parent, which gets the weight of this many rows. Try 10, with small leaves.',
     ),
   ...lossOptions(),
   smoothStart: z
     .boolean()
     .optional()
     .describe(
-      'Boosts from a `gam` in place of a constant. Turn it on where effects are smooth, or the table is small.',
+      'Starts boosting from a fitted `gam` instead of a constant. Turn it on where effects are smooth, or the table is small.',
     ),
   earlyStopping: z
     .boolean()
     .optional()
-    .describe('Chooses the rounds on held-out training rows, then fits on all. Default: on unless `maxIter` is given.'),
+    .describe(
+      'Chooses the number of rounds on a validation set taken from the training rows, then fits on all of them. Default: on unless `maxIter` is given.',
+    ),
   validationFraction: z
     .number()
     .min(0.01)
     .max(0.5)
     .optional()
     .describe(
-      'The share of training rows held out at a time. Default: 0.2. Raise it when the rounds vary much with the seed. Turns early stopping on.',
+      'The share of the training rows in each validation set. Default: 0.2. Raise it if the number of rounds varies a lot with the seed. Setting it turns early stopping on.',
     ),
   patience: z
     .int()
@@ -120,7 +124,7 @@ const options = z.strictObject({
     .max(100_000)
     .optional()
     .describe(
-      'Rounds without progress before stopping. Default: 3 / `stepSize`. Raise it when boosting stops too soon. Turns early stopping on.',
+      'Boosting stops after this many rounds with no improvement. Default: 3 / `stepSize`. Raise it if boosting stops too soon. Setting it turns early stopping on.',
     ),
   ...commonOptions,
 });
@@ -139,7 +143,7 @@ export function boosterFor(
   const loss = lossOf(choice);
   if (smoothStart && (given.monotone || !suitsSmooth(loss))) {
     const obstacle = given.monotone ? 'monotone limits' : `the loss "${loss.name}"`;
-    throw new AssayError('INVALID_EXPERIMENT', `smoothStart cannot follow ${obstacle}.`, {
+    throw new AssayError('INVALID_EXPERIMENT', `smoothStart cannot be used with ${obstacle}.`, {
       path: ['smoothStart'],
       hint: 'Remove one of the two.',
     });
@@ -164,8 +168,8 @@ export function boosterFor(
     directions: directionsOf(rows, given.monotone),
     seed: context.seed,
   };
-  const usualLeaf = (total: number): number => Math.min(20, Math.ceil(total / 20));
-  const leafSizes = leafSizesOf(rowCount, rows.set.counts, given.minInstancesPerNode, usualLeaf);
+  const defaultLeafSize = (total: number): number => Math.min(20, Math.ceil(total / 20));
+  const leafSizes = leafSizesOf(rowCount, rows.set.counts, given.minInstancesPerNode, defaultLeafSize);
   return Booster.create(rows, rules, { ...limits, maxBins, leafSizes }, context);
 }
 
@@ -176,7 +180,7 @@ async function fit(set: TrainingSet, given: Options, context: Context): Promise<
   const tunesStopping = validationFraction !== undefined || patience !== undefined;
   const wantsStopping = given.earlyStopping ?? (maxIter === undefined || tunesStopping);
   const folds = wantsStopping ? stoppingHoldOuts(rows, validationFraction ?? 0.2, context) : [];
-  let size = { depth: given.maxDepth ?? USUAL_DEPTH, rounds: maxIter ?? USUAL_ROUNDS };
+  let size = { depth: given.maxDepth ?? DEFAULT_DEPTH, rounds: maxIter ?? DEFAULT_ROUNDS };
   if (tunesStopping && !wantsStopping) {
     const message = 'validationFraction and patience have no effect on gbt when earlyStopping is false.';
     raise(context, commonFinding('option.no-effect', message, { subject: 'earlyStopping' }));
@@ -203,7 +207,7 @@ async function fitWithValidation(
   context: Context,
 ): Promise<{ state: Ensemble; rounds: number }> {
   const { rows, holdOut } = withValidationSet(set, validation);
-  const { maxDepth: depth = USUAL_DEPTH, maxIter = MAX_ROUNDS } = given;
+  const { maxDepth: depth = DEFAULT_DEPTH, maxIter = MAX_ROUNDS } = given;
   const booster = await boosterFor(rows, given, { maxDepth: depth, trials: 0 }, context);
   return booster.fitWithValidation(depth, maxIter, holdOut, patienceOf(given));
 }
@@ -212,7 +216,7 @@ async function fitWithValidation(
 export const gbt = defineEstimator({
   ...ensembleTraits,
   type: 'gbt',
-  summary: 'Gradient-boosted trees: each corrects the errors of those before it.',
+  summary: 'Gradient-boosted trees: each tree corrects the errors of the trees before it.',
   binsFeatures: true,
   options,
   fit,

@@ -11,19 +11,19 @@ import { joinThreadTeam } from '../thread-team.js';
 import { listedRows, type RowRange, rowsIn, spreadListed } from './rows.js';
 import { ARGUMENT, type BoostData, type BoostSettings, BoostSteps, STEP } from './steps.js';
 
-/** A smaller fall in the held-out loss, as a share of it, is no progress. */
+/** A round is an improvement only if it lowers the validation loss by more than this share. */
 const TOLERANCE = 1e-4;
-/** With fewer rows for each part, passing them among threads costs more than it saves. */
+/** With fewer rows in each part, using several threads costs more time than it saves. */
 const MIN_ROWS_A_PART = 512;
-const ROWS_TO_JUDGE_CHANCE = 2047;
+const ROWS_FOR_CHANCE_GAIN = 2047;
 
 /** How far boosting has come. The scores of the rows are in shared memory. */
 export interface BoostProgress {
   round: number;
   lastRound: number;
-  /** Set where rows are held out. Boosting then stops `patience` rounds after the best one. */
+  /** Set if there is a validation set. Boosting then stops `patience` rounds after the best round. */
   stopping?: { rows: Int32Array; patience: number; minImprovement: number; bestLoss: number; bestRound: number };
-  /** False on trial. */
+  /** False during early-stopping trials, which need only the loss. */
   keepsTrees: boolean;
 }
 
@@ -37,7 +37,10 @@ export interface BoostJob {
 export const isFinished = ({ round, lastRound, stopping }: BoostProgress): boolean =>
   round >= lastRound || (stopping !== undefined && round - stopping.bestRound >= stopping.patience);
 
-/** Boosts for one shift, with all threads on each tree. Only the thread team's leader has a result. */
+/**
+ * Runs boosting rounds for one time slice, then returns so that the caller can report progress or abort. All threads
+ * work on each tree. Only the leader of the thread team returns a result.
+ */
 export function boostTrees({
   data,
   settings,
@@ -69,7 +72,7 @@ export function boostTrees({
 interface Node {
   ranges: RowRange[];
   depth: number;
-  /** Its rows, as the limit on a leaf's size counts them. */
+  /** The number of its rows, counted as `LeafSizes` says. */
   size: number;
   sum: number;
   weight: number;
@@ -82,7 +85,7 @@ interface Node {
   value?: number;
 }
 
-/** With every key from the start, so that all nodes have one shape. */
+/** Sets every key at once, so that all nodes have the same hidden class in V8. */
 function newNode(ranges: RowRange[], depth: number, size: number, sum: number, weight: number, slot: number): Node {
   return { ranges, depth, size, sum, weight, slot, bounds: undefined, split: undefined, value: undefined };
 }
@@ -97,9 +100,9 @@ interface Growth {
 class BoostGrower {
   readonly loss: TreeLoss;
   readonly lossRows: LossRows;
-  /** The whole memory, for lists of rows. */
+  /** A view of the whole shared memory, used to read lists of rows. */
   private readonly cells: Int32Array;
-  /** For the splits that wait to be made, of which each level has two at most. */
+  /** Buffers for `goesLeft` of the splits that are found but not yet made. Each level has at most two. */
   private readonly sides: Uint8Array[];
 
   constructor(
@@ -121,7 +124,7 @@ class BoostGrower {
     this.sides = Array.from({ length: 2 * settings.maxDepth }, () => new Uint8Array(256));
   }
 
-  /** One tree for each score, less those that find no split. A trial keeps none. */
+  /** Grows one tree for each score. Trees with no split are left out, and a trial returns no trees. */
   growRound(random: Random): BinnedTree[] {
     if (this.loss.kernel?.beforeRound) this.run(STEP.beforeRound);
     return Array.from({ length: this.settings.scoreCount }, (_, score) => this.growTree(score, random) ?? []).flat();
@@ -132,8 +135,8 @@ class BoostGrower {
     this.step();
   }
 
-  /** Leaves the node's rows where the steps look for them, and says whether they are enough to share out. */
-  private post({ ranges }: Node): boolean {
+  /** Writes the node's ranges for the next step. Returns true if the node has enough rows to use several threads. */
+  private publishRanges({ ranges }: Node): boolean {
     for (let part = 0; part < ranges.length; part++) this.steps.ranges.write(part, ranges[part]);
     return rowsIn(ranges) >= MIN_ROWS_A_PART * ranges.length;
   }
@@ -141,7 +144,7 @@ class BoostGrower {
   private runOnRows(step: number, node: Node, operand: number): void {
     this.steps.stepArguments[ARGUMENT.step] = step;
     this.steps.stepArguments[ARGUMENT.operand] = operand;
-    if (this.post(node)) this.step();
+    if (this.publishRanges(node)) this.step();
     else for (let part = 0; part < node.ranges.length; part++) this.steps.work(part);
   }
 
@@ -155,7 +158,7 @@ class BoostGrower {
     const root = newNode(ranges, 0, this.sizeOf(ranges), 0, 0, 0);
     if (!this.maySplit(root)) return undefined;
     const { spare, pairs } = data.at;
-    const end = spreadListed(this.cells, ranges, ROWS_TO_JUDGE_CHANCE, spare);
+    const end = spreadListed(this.cells, ranges, ROWS_FOR_CHANCE_GAIN, spare);
     stepArguments[ARGUMENT.chance] = gradientKernel.chanceGain(
       spare,
       end,
@@ -172,7 +175,7 @@ class BoostGrower {
     return this.keepsTrees ? binnedTree.finish(score) : undefined;
   }
 
-  /** On small tables this runs millions of times, so it makes no closure and unpacks no array. */
+  /** On small tables this runs millions of times, so it avoids closures and array destructuring. */
   private grow(node: Node, growth: Growth): number {
     const { data, settings } = this;
     const { binnedTree } = growth;
@@ -226,7 +229,7 @@ class BoostGrower {
     if (!this.settings.isWeighted) return rowsIn(ranges);
     const { rowKernel } = this.steps;
     const { weights } = this.data.at;
-    // Row after row, so that the rounding is the same however many parts there are.
+    // The sum goes row by row, so that its rounding does not depend on the number of parts.
     let [active, idle] = [0, 0];
     for (const { first, end, idleFirst, idleEnd } of ranges) {
       active = rowKernel.sumOfRows(first, end, weights, active);
@@ -239,7 +242,7 @@ class BoostGrower {
     return depth < this.settings.maxDepth && size >= 2 * this.data.leafSizes.min;
   }
 
-  /** For a root, or for the smaller and the larger child of a node. */
+  /** Finds the best split of each node. `nodes` is the root, or a node's smaller child followed by its larger one. */
   private findSplits(nodes: Node[], features: Int32Array, random: Random): void {
     const { stepArguments, tried, records } = this.steps;
     const { featuresPerSplit, minGain, directions, randomCuts, splitNoise } = this.settings;
@@ -255,7 +258,7 @@ class BoostGrower {
     if (randomCuts || splitNoise) stepArguments[ARGUMENT.seed] = random.uint32() >>> 1;
     stepArguments[ARGUMENT.slot] = nodes[0].slot;
     stepArguments[ARGUMENT.parentSlot] = nodes[1]?.slot ?? -1;
-    stepArguments[ARGUMENT.isFilled] = +this.post(nodes[0]);
+    stepArguments[ARGUMENT.isFilled] = +this.publishRanges(nodes[0]);
     if (stepArguments[ARGUMENT.isFilled]) this.run(STEP.fill);
     this.run(STEP.search);
     for (let index = 0; index < nodes.length; index++) {
@@ -268,7 +271,7 @@ class BoostGrower {
     }
   }
 
-  /** The left child, for `side` 0, or the right one, just after the node's rows were divided. */
+  /** The left child (`side` 0) or the right one. Call it right after the node's rows were partitioned. */
   private childOf(node: Node, { sizes, sums, weights }: TreeSplit, side: 0 | 1): Node {
     const ranges: RowRange[] = [];
     for (let part = 0; part < node.ranges.length; part++) {
@@ -281,7 +284,10 @@ class BoostGrower {
     return child;
   }
 
-  /** The node's best value, pulled toward its parent's as if by so many more rows. A root's is 0. */
+  /**
+   * The node's best value, shrunk toward its parent's, which has the weight of `pathSmoothing` rows. The root's value
+   * is 0.
+   */
   private smoothedValue(node: Node, { value: above = 0 }: Node): number {
     return above + ((this.bestValue(node) - above) * node.size) / (node.size + this.settings.pathSmoothing);
   }

@@ -1,7 +1,10 @@
-// The rows of a node in boosting. Each part keeps its own range of the root's lists all the way down the tree, so
-// threads partition rows and fill histograms side by side, each on rows that are in its own cache.
+// The rows of a node in boosting. The root's rows are cut into parts, and each part keeps its own range all the way
+// down the tree. So threads can partition rows and fill histograms in parallel, each on rows in its own cache.
 
-/** Lists of rows, by address. Idle rows do not shape the tree, but follow it to have their scores updated. */
+/**
+ * The addresses of two lists of rows. Active rows shape the tree. Idle rows are held out or not sampled: they only
+ * follow the tree, so that their scores are updated.
+ */
 export interface RowRange {
   first: number;
   end: number;
@@ -13,7 +16,7 @@ export function shareOf(size: number, part: number, parts: number): [from: numbe
   return [Math.floor((size * part) / parts), Math.floor((size * (part + 1)) / parts)];
 }
 
-/** Lists up to `limit` of the rows that shape the tree at the address `to`, evenly spread, and gives the list's end. */
+/** Copies up to `limit` evenly spaced active rows to the address `to`. Returns the end of that list. */
 export function spreadListed(cells: Int32Array, ranges: readonly RowRange[], limit: number, to: number): number {
   const step = 4 * Math.ceil(ranges.reduce((total, { first, end }) => total + (end - first) / 4, 0) / limit);
   let [skipped, filled] = [0, to];
@@ -25,11 +28,11 @@ export function spreadListed(cells: Int32Array, ranges: readonly RowRange[], lim
   return filled;
 }
 
-/** Idle rows included. */
+/** The number of rows, both active and idle. */
 export const rowsIn = (ranges: readonly RowRange[]): number =>
   ranges.reduce((total, { first, end, idleFirst, idleEnd }) => total + (end - first + idleEnd - idleFirst) / 4, 0);
 
-/** The rows that shape the tree, in ascending order. */
+/** The active rows, in ascending order. */
 export function listedRows(memory: WebAssembly.Memory, ranges: readonly RowRange[]): Int32Array {
   const lists = ranges.map(({ first, end }) => new Int32Array(memory.buffer, first, (end - first) / 4));
   const rows = new Int32Array(lists.reduce((total, list) => total + list.length, 0));
@@ -41,10 +44,10 @@ export function listedRows(memory: WebAssembly.Memory, ranges: readonly RowRange
   return rows;
 }
 
-/** A line of the cache for each part. */
+/** One cache line for each part, so that threads do not write to the same line. */
 export const RANGE_BYTES = 64;
 
-/** Where threads pass each other a range for each part. */
+/** Shared memory that holds one range for each part. */
 export class RangeBuffer {
   private readonly cells: Uint32Array;
 

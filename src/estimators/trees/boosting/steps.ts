@@ -18,18 +18,18 @@ export interface BoostSettings {
   regParam: number;
   /** False where every row weighs 1. */
   isWeighted: boolean;
-  /** For each unit of a node's weight, in the units of the kernel's gain. */
+  /** The minimum gain of a split, per unit of the node's weight, in the kernel's units. */
   minGain: number;
   subsamplingRate: number;
   featuresPerSplit: number;
-  /** These three are as the options of `gbt`, and 0 where off. */
+  /** The next three are the options of `gbt` with the same names. 0 turns one off. */
   randomCuts: number;
   splitNoise: number;
   pathSmoothing: number;
-  /** Under monotone limits; see `directionsOf`. */
+  /** Set if there are monotone limits; see `directionsOf`. */
   directions?: number[];
   scales: Scales;
-  /** Into how many parts each step is cut. It changes no result. */
+  /** The number of parts that each step is cut into. It does not change any result. */
   parts: number;
   seed: number;
 }
@@ -43,7 +43,7 @@ export const ARGUMENT = {
   score: 1,
   /** For `pairs`: the seed that chooses rows. For `partition`: the feature of the split. For `addToScores`: the leaf's value. */
   operand: 2,
-  /** For `search`: 1 where `fill` came before, and 0 where the node is too small to repay that. */
+  /** For `search`: 1 if a `fill` step ran first; 0 if the node is too small for a separate step. */
   isFilled: 3,
   /** For `fill` and `search`: the slot for the node's histograms. */
   slot: 4,
@@ -99,7 +99,7 @@ export const boostRegions = ({
   goesLeft: 256,
   blocks: parts * BLOCK_BYTES,
   offsets: featureCount * 4,
-  /** A slot for each level, and one for each part but the first to fill by itself. */
+  /** One slot for each level of the tree, and one private slot for each part except the first. */
   histograms: (maxDepth + parts) * (totalBins + (isBundled ? (featureCount >> 1) * MAX_JOINT_BINS : 0)) * PAIR_BYTES,
   /** 1 for each feature that the node may split on, and the same for its sibling. */
   tried: featureCount * 2,
@@ -111,24 +111,29 @@ export const boostRegions = ({
 /** `byRow` has a byte for each of the bundles. */
 export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>> & { bundles: Bundle[] };
 
-/** The steps of boosting that threads share. A part is a run of the rows, or in a search a run of the bundles. */
+/** The steps of boosting that threads share. A part is a range of rows, or in `search` a range of bundles. */
 export class BoostSteps {
   readonly rowKernel: RowsKernel;
   readonly gradientKernel: GradientKernel;
   private readonly lossKernel: LossKernel;
   private readonly splitKernel: SplitKernel;
   private readonly histogramKernel: FillKernel;
-  /** The rows that the next step is about. `pairs` leaves those of the root, and `partition` those that go left. */
+  /**
+   * The rows for the next step. After `pairs` it holds the root's rows, and after `partition` the rows that go left.
+   */
   readonly ranges: RangeBuffer;
   readonly goesLeft: Uint8Array;
   readonly stepArguments: Float64Array;
   readonly tried: Uint8Array;
   /** For the node and for its sibling: the best split in each part. */
   readonly records: SplitRecord[][];
-  /** Where each bundle's histogram starts in a slot, followed by those of its features; the last is the slot's size. */
+  /**
+   * The offset of each bundle's histogram in a slot. Its features' histograms follow it. The last number is the size of
+   * a slot.
+   */
   private readonly offsets = [0];
   private readonly featureOffsets: number[] = [];
-  /** Where each part's run of the bundles starts, and where the last ends. */
+  /** The first bundle of each part, followed by the number of bundles. */
   private readonly firstBundles: number[];
   /** The features of each part, ascending. */
   private readonly featuresOf: number[][];
@@ -242,12 +247,15 @@ export class BoostSteps {
     return this.data.at.histograms + slot * this.offsets[this.data.bundles.length];
   }
 
-  /** Where a part fills histograms from its own rows: the first in the node's slot, and the others after all levels'. */
+  /**
+   * The slot that a part fills from its own rows. The first part uses the node's slot, and the others use their private
+   * slots.
+   */
   private ownSlot(part: number): number {
     return this.slotAt(part === 0 ? this.stepArguments[ARGUMENT.slot] : this.settings.maxDepth + part);
   }
 
-  /** Fills the histograms of a run of bundles, from the ranges of the parts listed in `sources`. */
+  /** Fills the histograms of the bundles `from` up to `to`, with the rows of the parts in `sources`. */
   private fill(histograms: number, from: number, to: number, part: number, sources: readonly number[]): void {
     const { at, bundles } = this.data;
     const block = at.blocks + part * BLOCK_BYTES;

@@ -17,7 +17,10 @@ const weightsOf = ({ weights, features }: TrainingSet): Float64Array =>
   weights ?? new Float64Array(features.rowCount).fill(1);
 const labelsOf = ({ target }: TrainingSet): Float64Array => (hasLabel(target) ? target.values : new Float64Array());
 
-/** Training rows followed by the rows to stop by, which are binned with them and never learned from. */
+/**
+ * Joins the training rows and the validation rows, so that they are binned together. No tree learns from the validation
+ * rows.
+ */
 export function withValidationSet(
   training: TrainingSet,
   others: TrainingSet,

@@ -15,9 +15,7 @@ export const decisionTree = defineEstimator({
   options: z.strictObject({
     maxDepth: maxDepth
       .default(5)
-      .describe(
-        'The most splits on the way to a leaf. Raise it to fit closer; lower it for a tree that people can read.',
-      ),
+      .describe('The maximum depth of the tree. Raise it for a closer fit; lower it for a tree that people can read.'),
     ...impurityOptions,
     ...commonOptions,
   }),

@@ -19,8 +19,8 @@ import type { Ensemble } from '../state.js';
 import { type ForestJob, type ForestSettings, growForestTrees, workspaceSizes } from './grower.js';
 
 /** Rows times features times trees: below this, starting threads takes longer than they save. */
-const WORTH_THREADS = 1e7;
-/** All threads work in one memory of at most 4 GB, so on very many rows fewer of them are used. */
+const MIN_WORK_FOR_THREADS = 1e7;
+/** All threads share one memory of at most 4 GB. With very many rows, this limit reduces the number of threads. */
 const MAX_WORKSPACES_BYTES = 2 ** 30;
 
 interface ForestOptions extends Omit<ForestSettings, 'featuresPerSplit' | 'minGain' | 'impurity' | 'limits' | 'seed'> {
@@ -38,7 +38,7 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const { features, labels, classCount } = rows;
   const { numTrees, maxBins } = options;
   const settings = settingsFor(rows, options, context.seed);
-  const threads = labels.length * features.columns.length * numTrees < WORTH_THREADS ? 1 : context.threads;
+  const threads = labels.length * features.columns.length * numTrees < MIN_WORK_FOR_THREADS ? 1 : context.threads;
   if (numTrees > 1) await startThreads(threads);
 
   const sizes = workspaceSizes(settings, rows, maxTotalBins(features, maxBins));
@@ -54,7 +54,7 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const jobs = workspaces.addresses(data.at).map((workspace): ForestJob => ({ data, workspace, settings, taken }));
 
   const binnedTrees = new Array<BinnedTree>(numTrees);
-  // Each workspace goes on by itself, so none waits for another's last tree of a shift.
+  // Each workspace runs on its own, so none waits for another to finish its time slice.
   const work = async (job: ForestJob): Promise<void> => {
     while (taken[0] < numTrees) {
       await reportProgress(context, 'Growing trees', taken[0] / numTrees);

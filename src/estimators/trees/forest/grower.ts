@@ -23,13 +23,13 @@ export interface ForestSettings {
   maxDepth: number;
   featuresPerSplit: number;
   minWeightFractionPerNode: number;
-  /** For each unit of a node's weight, in the units of the kernel's gain. */
+  /** The minimum gain of a split, per unit of the node's weight, in the kernel's units. */
   minGain: number;
   /** `variance` also serves for the Gini impurity of two classes, which is twice the variance. */
   impurity: 'variance' | 'gini' | 'entropy';
   bootstrap: boolean;
   subsamplingRate: number;
-  /** Under monotone limits: see `directionsOf`, and `TreeTrainingRows` for the targets' units. */
+  /** Set if there are monotone limits. See `directionsOf`, and `TreeTrainingRows` for the units of the targets. */
   limits?: { directions: number[]; centre: number; spread: number };
   seed: number;
 }
@@ -68,7 +68,7 @@ export function workspaceSizes(
   };
 }
 
-/** Grows trees that no other job has taken, for one shift. A tree depends only on the seed and its number. */
+/** Grows trees that no other job has taken, for one time slice. A tree depends only on the seed and its number. */
 export function growForestTrees(job: ForestJob): [number, BinnedTree][] {
   const grower = new ForestGrower(job);
   const grown: [number, BinnedTree][] = [];
@@ -92,7 +92,7 @@ class ForestGrower {
   private readonly targets: Float64Array;
   private readonly rows: Int32Array;
   private readonly leafRows: LeafRows;
-  /** While a subtree is grown on packed rows: the row that each of those stands for. */
+  /** Set while a subtree is grown on packed rows. It maps each packed row to its original row. */
   private origins?: Int32Array;
   private readonly featureList: Uint32Array;
   private readonly best: SplitRecord;
@@ -187,7 +187,7 @@ class ForestGrower {
     for (let position = start; position < end; position++) leafOf[this.rowAt(position)] = leaf;
   }
 
-  /** Parts the rows by the best split, and gives the position of the first one on the right. */
+  /** Partitions the rows by the best split. Returns the position of the first row on the right. */
   private partition(start: number, end: number): number {
     const { workspace, best } = this;
     const { bins, stride, featureStride } = this.binLayoutOf(start, end);
@@ -216,12 +216,12 @@ class ForestGrower {
       times[row] = random.below(times.length - row) < wanted ? 1 : 0;
       wanted -= times[row];
     }
-    // Repeated rows would each have taken a random number, and the draws of features must go on from the same one.
+    // Uses as many random numbers as repeated rows would, so that the features drawn next are the same.
     const { total, perObservation } = this.data.leafSizes;
     for (let row = times.length; perObservation === 1 && row < total; row++) random.uint32();
   }
 
-  /** Lists the drawn rows, writes their pairs, and gives their number, and their size as the limit on a leaf counts it. */
+  /** Lists the drawn rows and writes their pairs. Returns their number, and their size as `LeafSizes` counts it. */
   private listRows(): { count: number; size: number } {
     const { data, workspace, settings, rows, targets } = this;
     const { times, weights } = this.leafRows;
@@ -271,7 +271,7 @@ class ForestGrower {
       if (featuresPerSplit < features.length) drawFeatures(features, from, to, random);
       this.search(start, end, features, from, to, bounds);
     }
-    // A split that gains nothing is taken too: the next one may gain, as where a label is the XOR of two features.
+    // A split with no gain is accepted, because the next one may gain, as when the label is the XOR of two features.
     return best.found && best.meanGain >= minGain;
   }
 

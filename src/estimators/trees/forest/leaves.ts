@@ -6,13 +6,14 @@ export interface LeafRows {
   weights: Float64Array;
   /** How often each row was drawn. */
   times: Uint8Array;
-  /** For each drawn row. */
+  /** The leaf of each drawn row. */
   leafOf: Int32Array;
 }
 
 /**
- * Adds to `leaves`, all 0, the share of each class or the mean label. One pass in the rows' own order is far quicker
- * than visiting each leaf's. Counting from a leaf's first label keeps equal labels exact. Gives each leaf's weight.
+ * Fills `leaves`, which must start at 0, with the share of each class or the mean label. Returns the weight of each
+ * leaf. One pass in row order is much faster than visiting each leaf's rows. Labels are summed relative to the leaf's
+ * first label, so the mean of equal labels is exact.
  */
 export function fillLeaves(leaves: Float64Array, drawn: Int32Array, rows: LeafRows): Float64Array {
   const { classCount, labels, weights, times, leafOf } = rows;

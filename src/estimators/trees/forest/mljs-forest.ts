@@ -26,12 +26,16 @@ export interface CartForest {
 }
 
 const options = z.strictObject({
-  numTrees: z.int().min(1).max(10_000).default(20).describe('How many trees to grow. More give steadier scores.'),
-  maxDepth: maxDepth.default(10).describe('The most splits on the way to a leaf. Lower it on noisy labels.'),
+  numTrees: z.int().min(1).max(10_000).default(20).describe('How many trees to grow. More trees give steadier scores.'),
+  maxDepth: maxDepth.default(10).describe('The maximum depth of a tree. Lower it on noisy labels.'),
   featureSubsetStrategy: featureSubsetStrategy.describe(
-    'The features given to each tree: a rule, a share or a count. `auto` is 0.7.',
+    'How many features each tree gets: a rule, a share or a count. `auto` is 0.7.',
   ),
-  maxRows: z.int().min(1).default(5000).describe('More training rows are refused, as time grows with their square.'),
+  maxRows: z
+    .int()
+    .min(1)
+    .default(5000)
+    .describe('The maximum number of training rows. Fitting time grows with the square of that number.'),
 });
 
 async function fit(set: TrainingSet, given: z.output<typeof options>, context: Context): Promise<Ensemble> {
@@ -81,7 +85,7 @@ async function fit(set: TrainingSet, given: z.output<typeof options>, context: C
   };
 }
 
-/** The same tree in our own form, where a leaf votes for one class, and its gain on each feature over `training`. */
+/** Converts the tree to Assay's form, where a leaf votes for one class. Also measures its gain on each feature. */
 function convertTree(
   { estimators, indexes }: CartForest,
   training: TreeTrainingRows,
@@ -121,7 +125,10 @@ function convertTree(
   return { tree, gains };
 }
 
-/** The sum of squares that the mean of these rows accounts for. Its rise is the fall in variance or Gini impurity. */
+/**
+ * The sum of squares that the mean of these rows explains. A split raises it as much as it lowers the variance or Gini
+ * impurity.
+ */
 function explained(rows: number[], { labels, classCount, centre, spread }: TreeTrainingRows): number {
   const sums = new Array<number>(classCount || 1).fill(0);
   for (const row of rows) sums[classCount ? labels[row] : 0] += classCount ? 1 : (labels[row] - centre) / spread;

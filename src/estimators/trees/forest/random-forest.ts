@@ -16,12 +16,12 @@ export const randomForest = defineEstimator({
       .min(1)
       .max(10_000)
       .default(100)
-      .describe('How many trees to grow. More give steadier scores, and cost only time and size.'),
+      .describe('How many trees to grow. More trees give steadier scores, but take more time and space.'),
     maxDepth: maxDepth
       .default(14)
-      .describe('The most splits on the way to a leaf. Lower it on noisy labels, or for a smaller model.'),
+      .describe('The maximum depth of a tree. Lower it on noisy labels, or for a smaller model.'),
     featureSubsetStrategy: featureSubsetStrategy.describe(
-      'The features tried at each split: a rule, a share or a count. `auto` is `sqrt` for classification, `onethird` for regression, and `all` for one tree. Raise it when few features matter.',
+      'How many features are tried at each split: a rule, a share or a count. `auto` is `sqrt` for classification, `onethird` for regression, and `all` for one tree. Raise it when few features matter.',
     ),
     subsamplingRate: subsamplingRate
       .default(1)

@@ -12,7 +12,8 @@ export const gam = defineEstimator({
   ...ensembleTraits,
   accepts: { blanks: true, categories: true },
   type: 'gam',
-  summary: 'A penalised linear model with a smooth effect for each feature, which learns how far to shrink each.',
+  summary:
+    'A penalised linear model with a smooth effect for each feature, each with a penalty that is learned from the data.',
   options: z.strictObject({
     ...lossOptions(suitsSmooth),
     weightCol: commonOptions.weightCol,

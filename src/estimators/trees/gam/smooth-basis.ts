@@ -4,12 +4,12 @@ import { sum } from '../../../numeric/stats.js';
 import type { FeatureBinning } from '../binning/binning.js';
 
 const MAX_WAVES = 12;
-/** How fast quicker waves are damped: 1 gives a random walk, and 2 a cubic spline. */
+/** How strongly the higher frequencies are damped: 1 gives a random walk, and 2 a cubic spline. */
 const DAMPING = 1.5;
 /** The straight line levels off this many deviations from the mean, so that outliers cannot tilt it. */
 const FARTHEST = 4;
 
-/** Coefficients that share a variance, which is learned: the smaller it is, the harder they are shrunk. */
+/** Coefficients that share one learned variance. A smaller variance shrinks them more. */
 export interface Group {
   kind: 'line' | 'waves' | 'levels';
   variance: number;
@@ -20,7 +20,10 @@ export interface Group {
 
 export interface SmoothTerm {
   groups: Group[];
-  /** One effect for each bin, the blanks' last, from each bin's sum of weights and of weighted working labels. */
+  /**
+   * Returns one effect for each bin, from each bin's sum of weights and of weighted working labels. The bin of blanks
+   * is last.
+   */
   fit(weights: Float64Array, sums: Float64Array, dispersion: number): Float64Array;
 }
 
@@ -43,7 +46,7 @@ function levelTerm(variance: number): SmoothTerm {
   };
 }
 
-/** Centres the values of the bins on their weighted mean, where a blank stands. */
+/** Centres the values of the bins on their weighted mean. Blanks get 0, which is that mean. */
 function centred(values: Float64Array, masses: Float64Array): Float64Array {
   const mean = dot(values, masses) / (sum(masses.subarray(0, values.length)) || 1);
   const gaps = new Float64Array(values.length + 1);
@@ -52,7 +55,7 @@ function centred(values: Float64Array, masses: Float64Array): Float64Array {
 }
 
 function straightLine({ bins, edges }: FeatureBinning, ranks: Float64Array, masses: Float64Array): Float64Array {
-  // A bin stands at the middle of its edges, and an outer bin as far out as its neighbour is wide.
+  // A bin's value is the midpoint of its edges. An outer bin is taken to be as wide as its neighbour.
   const edge = (at: number): number => {
     if (!edges || edges.length < 2) return at;
     const inner = Math.min(Math.max(at, 0), bins - 2);
@@ -63,14 +66,14 @@ function straightLine({ bins, edges }: FeatureBinning, ranks: Float64Array, mass
   for (let pass = 0; pass < 2; pass++) {
     const gaps = centred(line, masses);
     const deviation = Math.sqrt(sum(gaps.map((gap, bin) => masses[bin] * gap * gap)) / sum(masses)) || 1;
-    // A flag is no outlier, however rare.
+    // A feature with two values has no outliers, even if one value is rare.
     const limit = bins > 2 ? FARTHEST : Number.POSITIVE_INFINITY;
     line = line.map((_, bin) => Math.max(-limit, Math.min(gaps[bin] / deviation, limit)));
   }
   return centred(line, masses);
 }
 
-/** The lower half of the weighted products of each two shapes. */
+/** The lower triangle of the weighted Gram matrix of the shapes. */
 function productsOf(shapes: readonly Float64Array[], weights: Float64Array): Float64Array {
   const size = shapes.length;
   const products = new Float64Array(size * size);
@@ -130,6 +133,6 @@ function curveTerm(binning: FeatureBinning, masses: Float64Array, variance: numb
   };
 }
 
-/** `masses` are the bins' training weights, the blanks' last. `variance` is where those of the groups start. */
+/** `masses` has the training weight of each bin, with blanks last. `variance` is the first variance of each group. */
 export const smoothTerm = (binning: FeatureBinning, masses: Float64Array, variance: number): SmoothTerm =>
   binning.ordered ? curveTerm(binning, masses, variance) : levelTerm(variance);

@@ -16,7 +16,7 @@ const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
 const WORK = 5e7;
 /** Effects start with this share of the noise's variance. */
 const FIRST_VARIANCE = 0.05;
-/** How many degrees of freedom the typical variance of a kind counts for in each group's own. */
+/** Each group's variance is shrunk toward the median of its kind, which counts as this many degrees of freedom. */
 const POOLING = 0.3;
 /** Neighbouring bins whose effects differ by less than this share of the noise share a leaf. */
 const RESOLUTION = 0.01;
@@ -55,7 +55,7 @@ function takeStep(
   for (let row = 0; row < bins.length; row++) negativeGradients[row] -= hessians[row] * steps[bins[row]];
 }
 
-/** Moves `effects` toward `fitted`, which becomes the steps taken. */
+/** Moves `effects` toward `fitted` by at most `maxStep`. Overwrites `fitted` with the steps taken, and returns it. */
 function moveToward(fitted: Float64Array, effects: Float64Array, maxStep: number): Float64Array {
   for (let bin = 0; bin < fitted.length; bin++) {
     fitted[bin] = Math.max(-maxStep, Math.min(fitted[bin] - effects[bin], maxStep));
@@ -82,7 +82,7 @@ function asTree(
 ): BinnedTree {
   const tree = new BinnedTreeBuilder(data);
   const isOrdered = data.ordered[feature];
-  // Contributions divide by a leaf's cover, so none is quite 0.
+  // Contributions divide by a leaf's cover, so it must be above 0.
   const minCover = sum(masses) * 1e-9;
   const split = (last: number, ownGain = 0): number => {
     const goesLeft = new Uint8Array(effects.length).fill(1, 0, last + 1);
@@ -103,7 +103,7 @@ function asTree(
   return tree.finish(score);
 }
 
-/** Gives a tree for each feature and score, and what each score's starting value gains. */
+/** Returns a tree for each feature and score, and the intercept to add to each score's starting value. */
 export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: number[] } {
   const { data, binnings, loss, rows, rowWeight } = job;
   const { weights, scores } = rows;

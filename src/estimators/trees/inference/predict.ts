@@ -5,7 +5,7 @@ import { checkEnsemble, type Ensemble } from '../state.js';
 import { sweepingScorer } from './sweep.js';
 import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
 
-/** Fewer rows do not repay laying the trees out for a sweep. */
+/** With fewer rows, preparing the trees for a sweep costs more than it saves. */
 const MIN_ROWS_TO_SWEEP = 512;
 
 export function loadEnsemble(state: Ensemble): Predictor {

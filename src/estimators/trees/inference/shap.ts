@@ -1,4 +1,4 @@
-// Each feature's share of an ensemble's score. kernels/tree-shap.ts has the method.
+// Computes each feature's contribution to an ensemble's score. kernels/tree-shap.ts explains the method.
 import { AssayError } from '../../../core/errors.js';
 import type { Features } from '../../../core/table/table.js';
 import { gaussLegendre } from '../../../numeric/quadrature.js';
@@ -19,7 +19,7 @@ interface ShapKernel {
   addShares(roots: number, rootsEnd: number, rowCount: number): void;
 }
 
-/** A score, parted into what is common to all rows and, for each feature, its share in each row. */
+/** A score as a sum: `base` is the same for all rows, and `of` returns each feature's contribution to each row. */
 export interface Terms {
   base: number;
   of(features: Features): Float64Array[];
@@ -40,7 +40,7 @@ function depthOf({ left, right }: Tree): number {
   return depths[0] ?? 0;
 }
 
-/** Writes the tree's splits from `start` on, and gives its mean value by cover. */
+/** Writes the tree's splits from the address `start`. Returns the tree's mean value, weighted by cover. */
 function writeTree(tree: Tree, score: number, start: number, { view, columns, shares, sets }: Layout): number {
   const { cover } = tree;
   if (!cover) {

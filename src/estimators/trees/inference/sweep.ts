@@ -1,5 +1,5 @@
-// Scores many rows with small trees. Each feature becomes a byte a row, and every split is then put to sixteen rows at
-// a time, which is several times quicker than following each row's own path. The scores are the same to the last bit.
+// Scores many rows with small trees. Each feature value becomes one byte, and each split then tests sixteen rows at a
+// time. That is several times faster than following each row's own path, and the scores are the same to the last bit.
 import { countBelow, sum } from '../../../numeric/stats.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import { MAX_BINS, STEP_TABLE_BYTES } from '../binning/binning.js';
@@ -15,7 +15,7 @@ const TREE_BYTES = 20;
 const EDGES_BYTES = MAX_BINS * 8;
 const SET_BYTES = 256;
 
-/** A feature as bins: the number of edges below the value, and for a blank one more than there are edges. */
+/** A binned feature. A value's bin is the number of edges below it. A blank's bin is the number of edges plus 1. */
 interface Binned {
   feature: number;
   edges: Float64Array;
@@ -24,10 +24,12 @@ interface Binned {
 
 type Regions = Record<'bins' | 'scores' | 'trees' | 'splits' | 'leaves' | 'sets', number>;
 
-/** A feature could be split both ways, and is then binned twice. */
+/** A feature that is split both by threshold and by category is binned twice. */
 const keyOf = (tree: Tree, split: number): number => 2 * tree.feature[split] + Number(tree.categorySet[split] >= 0);
 
-/** By `keyOf`. The category with code 0 has the bin 1. Undefined where a feature's bins would not fit in a byte. */
+/**
+ * The binned features, keyed by `keyOf`. Category code 0 has bin 1. Undefined if a feature's bins do not fit in a byte.
+ */
 function binnedFeatures({ trees, categorySets }: Ensemble): Map<number, Binned> | undefined {
   const setSizes = categorySets.map((set) => set.reduce((size, code) => Math.max(size, code + 1), 0));
   const edges = new Map<number, Set<number>>();
@@ -67,12 +69,12 @@ export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
     sets: sum(trees.map((tree) => tree.categorySet.filter((set) => set >= 0).length)) * SET_BYTES,
   });
   writeTrees(state, features, memory.buffer, at);
-  const onBins = loadKernel<BinsKernel>('tree-bins', memory);
-  const onTrees = loadKernel<SweepKernel>('tree-sweep', memory);
+  const binKernel = loadKernel<BinsKernel>('tree-bins', memory);
+  const sweepKernel = loadKernel<SweepKernel>('tree-sweep', memory);
   const binned = [...features.values()].map(({ feature, edges, position }) => {
     const [edgesAt, steps] = [at.edges + position * EDGES_BYTES, at.steps + position * STEP_TABLE_BYTES];
     new Float64Array(memory.buffer, edgesAt, MAX_BINS).fill(Number.POSITIVE_INFINITY).set(edges);
-    onBins.tabulateSteps(edgesAt, edges.length, steps);
+    binKernel.tabulateSteps(edgesAt, edges.length, steps);
     return { feature, edgesAt, edgeCount: edges.length, steps, bins: at.bins + position * BLOCK_ROWS };
   });
   const block = new Float64Array(memory.buffer, at.values, BLOCK_ROWS);
@@ -83,9 +85,9 @@ export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
       for (const { feature, edgesAt, edgeCount, steps, bins } of binned) {
         const { values } = columns[feature];
         for (let row = 0; row < count; row++) block[row] = values[first + row];
-        onBins.binValues(at.values, count, edgesAt, edgeCount, steps, bins);
+        binKernel.binValues(at.values, count, edgesAt, edgeCount, steps, bins);
       }
-      onTrees.addTrees(at.trees, at.trees + trees.length * TREE_BYTES, at.places);
+      sweepKernel.addTrees(at.trees, at.trees + trees.length * TREE_BYTES, at.places);
     },
   };
 }
@@ -94,7 +96,10 @@ function writeTrees(state: Ensemble, features: Map<number, Binned>, buffer: Arra
   const [bytes, words, doubles] = [new Uint8Array(buffer), new Uint32Array(buffer), new Float64Array(buffer)];
   let [nextSplit, nextSet, nextLeaves] = [at.splits, at.sets, at.leaves];
 
-  /** Sends right the `count` bins from `first` on, by one signed comparison. */
+  /**
+   * Makes the split send `count` bins, starting at `first`, to the right. The kernel tests this with one signed
+   * comparison.
+   */
   const writeRange = (address: number, first: number, count: number): void => {
     bytes[address + SHIFT] = 128 - first;
     bytes[address + LIMIT] = count - 128;

@@ -16,7 +16,7 @@ const TREE_BYTES = 12;
 type Regions = Record<'columns' | 'scores' | 'positions' | 'trees' | 'nodes' | 'leaves' | 'sets' | 'emptySet', number>;
 
 export interface TreeScorer {
-  /** Of one block of rows, score after score. */
+  /** The scores of one block of rows: all first scores, then all second scores, and so on. */
   scores: Float64Array;
   /** Adds every tree's leaf to `scores`, for `count` rows from `first` on. */
   addTrees(columns: readonly NumberColumn[], first: number, count: number): void;
@@ -47,7 +47,7 @@ export function walkingScorer(state: Ensemble): TreeScorer {
   };
 }
 
-/** Unlike `set` with `subarray`, this allocates nothing, which is most of the cost of scoring one row. */
+/** Unlike `set` with `subarray`, this allocates nothing. Allocation would be most of the cost of scoring one row. */
 export function copy(source: Float64Array, from: number, target: Float64Array, to: number, count: number): void {
   for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }

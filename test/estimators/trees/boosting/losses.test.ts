@@ -36,7 +36,7 @@ it.each([
   [{ lossType: 'poisson' }, [1, -1], /needs labels of 0 or more.*smallest label is -1/],
   [{ lossType: 'tweedie', variancePower: 2 }, [1, 0], /needs labels above 0/],
   [{ quantile: 0.9 }, [1, 2], /quantile belongs to the loss "quantile"/],
-  [{ lossType: 'absolute', smoothStart: true }, [1, 2], /smoothStart cannot follow/],
+  [{ lossType: 'absolute', smoothStart: true }, [1, 2], /smoothStart cannot be used with/],
 ])('refuses %j on %j', async (given, labels, message) => {
   await expect(predictions(gbt, given, { x: [0, 1] }, labels)).rejects.toThrow(message);
 });
