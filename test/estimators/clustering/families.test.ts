@@ -25,7 +25,7 @@ describe.each(clusteringEstimators.map((estimator) => [estimator.type, estimator
 
   if (!takesK) return;
   test('makes fewer clusters than k when there are fewer distinct rows, and says so', async () => {
-    const { labels, warnings } = await train(
+    const { labels, findings } = await train(
       estimator,
       [
         [1, 1, 2, 2, 2],
@@ -34,7 +34,9 @@ describe.each(clusteringEstimators.map((estimator) => [estimator.type, estimator
       { k: 4 },
     );
     expect(partition(labels)).toEqual([0, 0, 1, 1, 1]);
-    expect(warnings).toEqual([expect.stringMatching(/k is 4.*2 distinct.*2 clusters/)]);
+    expect(findings).toMatchObject([
+      { code: 'cluster.fewer-than-k', message: expect.stringMatching(/k is 4.*2 distinct.*2 clusters/) },
+    ]);
     expect((await train(estimator, [[7]], { k: 2 })).labels).toEqual([0]);
   });
 });
@@ -70,9 +72,9 @@ describe('dbscan', () => {
   });
 
   test('says so when every row is noise', async () => {
-    const { labels, warnings } = await train(dbscan, [[0, 10, 20]]);
+    const { labels, findings } = await train(dbscan, [[0, 10, 20]]);
     expect(labels).toEqual([-1, -1, -1]);
-    expect(warnings).toEqual([expect.stringContaining('Raise eps')]);
+    expect(findings).toMatchObject([{ code: 'cluster.all-noise' }]);
   });
 });
 

@@ -73,8 +73,8 @@ describe('kmeans', () => {
   });
 
   test('warns when it runs out of iterations', async () => {
-    expect((await train(kmeans, peer.blobs, { k: 4, maxIter: 1 })).warnings).toEqual([
-      expect.stringContaining('maxIter'),
+    expect((await train(kmeans, peer.blobs, { k: 4, maxIter: 1 })).findings).toMatchObject([
+      { code: 'fit.not-converged', subject: 'kmeans' },
     ]);
   });
 

@@ -25,7 +25,7 @@ export async function train(estimator, columns, options = {}, settings = {}) {
     state,
     labels: Array.from(clusters),
     wssse: sum(clusterShapes(features, clusters, extent(clusters)[1] + 1).map(({ cost }) => cost)),
-    warnings: context.journal.warnings,
+    findings: context.journal.raised,
     predict: (others) => Array.from(predictor(featuresOf(others))[0]),
   };
 }

@@ -35,10 +35,11 @@ it('uses dates and words, and gives the same class probabilities in the run, the
   const file = `${scratch({ 'orders.csv': toCsv(rows) })}/orders.csv`;
   const config = { name: 'orders', task: 'classification', data: { orders: file }, label: 'kind', id: ['id'] };
   const plain = await run({ ...config, model: { type: 'gbt', maxIter: 3 } });
-  expect(plain.warnings.filter((warning) => warning.includes('left out'))).toEqual([
-    expect.stringMatching(/words of note are left out.* text /),
-    expect.stringMatching(/dates placed.* sent are left out.*date-parts/),
-  ]);
+  const unused = plain.findings.filter(({ code }) => code.startsWith('data.unused'));
+  expect(Object.fromEntries(unused.map(({ code, columns }) => [code, columns]))).toEqual({
+    'data.unused-text': ['note'],
+    'data.unused-dates': ['placed', 'sent'],
+  });
   const auto = await run({ ...config, model: QUICK });
   expect(auto.warnings).toEqual([]);
   expect(auto.metrics.accuracy).toBe(1);
@@ -138,7 +139,9 @@ it('follows the weights, and the metric', async () => {
 
 it('fits one model, and says so, where the rows are too few to compare any', async () => {
   const done = await run(lateness(applicants(30), { model: 'auto' }));
-  expect(done.warnings).toContainEqual(expect.stringMatching(/fits only the smooth linear model/));
+  expect(done.findings).toContainEqual(
+    expect.objectContaining({ code: 'fit.no-blend', message: expect.stringContaining('smooth linear model') }),
+  );
   expect((await blendOf(done)).members).toHaveLength(1);
 });
 

@@ -18,19 +18,19 @@ describe.each(MODELS)('%s', (type, options, labels) => {
   const plain = () => fitted(model, { a, b }, labels);
 
   it('gives a column that is always 0.1 no weight, and names it', async () => {
-    const { state, predict, warnings } = await fitted(model, { a, rate: a.map(() => 0.1), b }, labels);
+    const { state, predict, findings } = await fitted(model, { a, rate: a.map(() => 0.1), b }, labels);
     expect(state.coefficients[0][1]).toBe(0);
     expect(relativeGap(predict(), (await plain()).predict())).toBeLessThan(1e-9);
-    expect(warnings).toEqual([expect.stringContaining('"rate" is constant')]);
+    expect(findings).toMatchObject([{ code: 'data.constant-column', columns: ['rate'] }]);
   });
 
   it('shares an effect evenly between a column and that column plus a constant, and names both', async () => {
-    const { state, predict, warnings } = await fitted(model, { a, b, shifted: a.map((x) => x + 1000.1) }, labels);
+    const { state, predict, findings } = await fitted(model, { a, b, shifted: a.map((x) => x + 1000.1) }, labels);
     const alone = await plain();
     const [whole, other] = alone.state.coefficients[0];
     expect(relativeGap(state.coefficients[0], [whole / 2, other, whole / 2])).toBeLessThan(1e-5);
     expect(relativeGap(predict(), alone.predict())).toBeLessThan(1e-5);
-    expect(warnings).toEqual([expect.stringMatching(/collinear.*\("a", "shifted"\)/)]);
+    expect(findings).toMatchObject([{ code: 'fit.collinear', columns: ['a', 'shifted'] }]);
   });
 
   it('predicts the same whatever the units of a feature', async () => {
@@ -59,26 +59,26 @@ describe.each([
 ])('%o', (model) => {
   it('warns of perfectly separable classes, and still gives a model that can be saved', async () => {
     const labels = a.map((x) => +(x > 0.1));
-    const { state, predict, warnings } = await fitted(model, { a: a.map((x, row) => x + labels[row]), b }, labels, {
+    const { state, predict, findings } = await fitted(model, { a: a.map((x, row) => x + labels[row]), b }, labels, {
       classify: true,
     });
-    expect(warnings).toEqual([expect.stringContaining('perfectly separable')]);
+    expect(findings).toMatchObject([{ code: 'fit.separable' }]);
     expect(predict().map((score) => +(score > (model.type === 'linear-svm' ? 0 : 0.5)))).toEqual(labels);
     expect(() => encode(state)).not.toThrow();
   });
 
   it('warns when it stops short of convergence', async () => {
-    const { warnings } = await fitted({ ...model, maxIter: 1 }, { a, b }, yes, { classify: true });
-    expect(warnings).toEqual([expect.stringContaining('did not converge within 1 iteration')]);
+    const { findings } = await fitted({ ...model, maxIter: 1 }, { a, b }, yes, { classify: true });
+    expect(findings).toMatchObject([{ code: 'fit.not-converged', message: expect.stringContaining('1 iteration') }]);
   });
 });
 
 it('names the column that settles the class of a few rows', async () => {
   const flag = yes.map((label, row) => +(label === 1 && row < 12));
-  const { warnings } = await fitted({ type: 'logistic-regression' }, { a, b, flag }, yes);
+  const { findings } = await fitted({ type: 'logistic-regression' }, { a, b, flag }, yes);
   const count = flag.filter(Boolean).length;
-  expect(warnings).toEqual([
-    expect.stringContaining(`${count} training rows are perfectly separable from the rest by "flag"`),
+  expect(findings).toMatchObject([
+    { code: 'fit.partly-separable', columns: ['flag'], message: expect.stringContaining(`${count} training rows`) },
   ]);
 });
 
@@ -114,12 +114,22 @@ it('a design too wide for Newton steps reaches the same fit', async () => {
 
 describe('options that do nothing, or cannot work', () => {
   it.each([
-    [{ type: 'glm', family: 'gaussian', linkPower: 0.5 }, '`linkPower` has no effect with the gaussian family'],
-    [{ type: 'glm', family: 'tweedie', variancePower: 1.5, link: 'log' }, '`link` has no effect with the tweedie'],
-    [{ type: 'linear-regression', elasticNetParam: 1 }, '`elasticNetParam` has no effect while `regParam` is 0'],
-    [{ type: 'isotonic' }, 'uses only "a" and ignores "b"'],
-  ])('%o draws a warning', async (model, message) => {
-    expect((await fitted(model, { a, b }, amount)).warnings).toEqual([expect.stringContaining(message)]);
+    [
+      { type: 'glm', family: 'gaussian', linkPower: 0.5 },
+      { code: 'option.no-effect', subject: 'linkPower' },
+    ],
+    [
+      { type: 'glm', family: 'tweedie', variancePower: 1.5, link: 'log' },
+      { code: 'option.no-effect', subject: 'link' },
+    ],
+    [
+      { type: 'linear-regression', elasticNetParam: 1 },
+      { code: 'option.no-effect', subject: 'elasticNetParam' },
+    ],
+    [{ type: 'isotonic' }, { code: 'fit.unused-features', columns: ['b'] }],
+    [{ type: 'glm', family: 'tweedie' }, { code: 'fit.no-variance-power' }],
+  ])('%o draws a warning', async (model, finding) => {
+    expect((await fitted(model, { a, b }, amount)).findings).toMatchObject([finding]);
   });
 
   it.each([

@@ -43,17 +43,17 @@ describe(`against Spark ${spark.spark}`, () => {
   const smooth = casesOf('linear-regression', 'logistic-regression', 'glm');
 
   it.each(smooth.filter(([, { failure }]) => !failure))('%s has the same coefficients', async (_, expected) => {
-    const { state, warnings } = await fitLike(expected);
+    const { state, findings } = await fitLike(expected);
     const all = ({ coefficients, intercepts }) => [...coefficients.flat(), ...intercepts];
     const learned = all(expected);
     // Of two classes Assay keeps one score, where Spark's multinomial family has two that mirror each other.
     const wanted = expected.intercepts.length === 2 ? [3, 4, 5, 7].map((at) => 2 * learned[at]) : learned;
     expect(relativeGap(all(state), wanted)).toBeLessThan(1e-6);
-    expect(warnings).toEqual([]);
+    expect(findings).toEqual([]);
   });
 
   it.each(smooth.filter(([, { failure }]) => failure))('%s converges, where Spark fails', async (_, failed) => {
-    expect((await fitLike(failed)).warnings).toEqual([]);
+    expect((await fitLike(failed)).findings).toEqual([]);
   });
 
   it.each(smooth.filter(([, { summary }]) => summary))('%s has the same summary', async (_, expected) => {

@@ -22,7 +22,7 @@ export async function fitted({ type, ...given }, columns, labels, { weights, off
   const state = await stage.fit(data, options, context);
   const predictor = await stage.load(state);
   const predict = (others = columns) => [...predictor(table(others)).at(-1)];
-  return { stage, state, predict, warnings: context.journal.warnings };
+  return { stage, state, predict, findings: context.journal.raised };
 }
 
 /** The largest difference, as a share of the largest expected value. */

@@ -64,15 +64,15 @@ describeRealData('on the real loans', () => {
     ).toEqual([317, 317, 346, 347, 356]);
     expect(held[0].points).toBeCloseTo(487.122876 + 28.853901 * Math.log(1 / held[0].probability - 1), 4);
     expect(all.metrics.auc).toBeGreaterThan(0.87);
-    for (const name of REPAYMENTS) expect(all.warnings.join()).toContain(`"${name}"`);
+    expect(all.findings.flatMap(({ columns }) => columns)).toEqual(expect.arrayContaining(REPAYMENTS));
     const atApplication = await runOnce(loans({ ignore: [...UNUSED, ...REPAYMENTS] }));
     expect(atApplication.metrics.auc).toBeGreaterThan(0.675);
     expect(atApplication.warnings).toEqual([]);
   });
 
   it('the repayments are questioned under a plain holdout too', async () => {
-    const { warnings } = await runOnce(loans({ split: 'holdout', model: { type: 'gbt', maxIter: 40 } }));
-    for (const name of REPAYMENTS) expect(warnings.join()).toContain(`"${name}"`);
+    const { findings } = await runOnce(loans({ split: 'holdout', model: { type: 'gbt', maxIter: 40 } }));
+    expect(findings.flatMap(({ columns }) => columns)).toEqual(expect.arrayContaining(REPAYMENTS));
   });
 
   it("monotone boosting is level with the peers, and no row's risk falls as interest rises", async () => {

@@ -53,7 +53,7 @@ it('drops a column of the wrong sign, or keeps it with a warning', async () => {
   expect(dropped.counts).toContainEqual(expect.objectContaining({ step: 'scorecard', column: 'echo' }));
   expect(new Set(outputOf(dropped, 'scorecard').map(({ column }) => column))).toEqual(new Set(['debt']));
   const kept = await runOnce(credit(echoing, { ignore: [], model: { type: 'scorecard', wrongSign: 'keep' } }));
-  expect(kept.warnings.join()).toMatch(/safer bins of echo: the coefficient has the wrong sign/);
+  expect(kept.findings).toContainEqual(expect.objectContaining({ code: 'fit.wrong-sign', columns: ['echo'] }));
 });
 
 it('bins what the listed stages leave unbinned, and warns when its table is not of the values in the data', async () => {
@@ -63,12 +63,17 @@ it('bins what the listed stages leave unbinned, and warns when its table is not 
   expect(outputOf(partly, 'scorecard').map(({ bin }) => bin)).toContain('driver');
   expect(partly.warnings).toEqual([]);
   const scaled = await runOnce(credit(rows, { features: ['standard-scaler'] }));
-  expect(scaled.warnings.join()).toMatch(/values that standard-scaler gives/);
+  expect(scaled.findings).toContainEqual(
+    expect.objectContaining({
+      code: 'fit.bins-of-changed-values',
+      message: expect.stringContaining('standard-scaler'),
+    }),
+  );
   await expect(runOnce(credit(rows, { label: 'job' }))).rejects.toThrow('needs a label with two classes');
 });
 
 it('warns that sampling shifts its points, which calibration does not mend', async () => {
   const keys = { model: 'scorecard', sampling: 'undersample', calibration: 'platt' };
-  const { warnings } = await runOnce(credit(rows.slice(0, 600), keys));
-  expect(warnings).toContainEqual(expect.stringContaining('its points do not stand for the odds of its scale'));
+  const { findings } = await runOnce(credit(rows.slice(0, 600), keys));
+  expect(findings).toContainEqual(expect.objectContaining({ code: 'calibration.resampled-points' }));
 });

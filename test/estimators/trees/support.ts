@@ -39,7 +39,7 @@ export async function train(estimator, set, options = {}, overrides = {}) {
   const predictor = await estimator.load(state);
   const scores = (features) => predictor(features).map((values) => [...values]);
   const predict = (...columns) => scores(featuresOf(columns)).at(-1);
-  return { state, scores, predict, warnings: context.journal.warnings };
+  return { state, scores, predict, findings: context.journal.raised };
 }
 
 /** `draw(make)` gives `rowCount` values of `make(random, row)`, from one seeded stream. */

@@ -3,6 +3,7 @@ import { gbt } from '../../../../src/estimators/trees/boosting/gbt.js';
 import { gam } from '../../../../src/estimators/trees/gam/gam.js';
 import { createRandom } from '../../../../src/numeric/random.js';
 import { table, testContext } from '../../../support/index.js';
+import { regression, train } from '../support.js';
 
 const amounts = (values) => ({ task: 'regression', values: Float64Array.from(values) });
 async function predictions(stage, given, columns, labels, later = columns) {
@@ -51,9 +52,9 @@ it('gam finds a smooth curve under noise, and gives a column of noise almost no 
   expect(error).toBeLessThan(0.05);
 });
 
-it('learns nothing from the labels of the rows that it stops by', async () => {
+it('learns nothing from the labels of its validation set', async () => {
   // With over 255 categories, trees rank them by their mean label.
-  const random = createRandom(2, 'watched');
+  const random = createRandom(2, 'validation');
   const categories = Array.from({ length: 300 }, (_, code) => String(code));
   const rows = (count, labelOf) => {
     const values = Float64Array.from({ length: count }, (_, row) => row % 300);
@@ -68,4 +69,12 @@ it('learns nothing from the labels of the rows that it stops by', async () => {
   };
   const shifted = (sign) => (code) => (code % 2) + 0.5 + sign * (code < 150 ? 0.4 : -0.4);
   expect(await fitted(shifted(1))).toEqual(close(await fitted(shifted(-1)), 9));
+});
+
+it.each([
+  [{ earlyStopping: false, patience: 5 }, 'option.no-effect'],
+  [{ earlyStopping: true }, 'fit.no-early-stopping'],
+])('says when %j cannot take effect', async (given, code) => {
+  const { findings } = await train(gbt, regression([[0, 1, 2]], [1, 2, 3]), given);
+  expect(findings).toMatchObject([{ code }]);
 });
