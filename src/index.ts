@@ -9,7 +9,7 @@ export type { LearnedTable, LearnedTable as Learned, PlannedColumn } from './cor
 export { defineEstimator, type Estimator, type Predictor } from './core/stage/estimator.js';
 export { defineFeature, type FeatureStage } from './core/stage/feature.js';
 export type { ColumnOperation, ScoreOperation } from './core/stage/operations.js';
-export { definePrep, type PrepStage } from './core/stage/prep.js';
+export { definePrep, type PrepEffects, type PrepStage } from './core/stage/prep.js';
 export { defineSampler, type Sampler } from './core/stage/sampler.js';
 export type { Section } from './core/stage/section.js';
 export type { Plugin, Stage } from './core/stage/stage.js';

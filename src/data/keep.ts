@@ -19,14 +19,18 @@ async function hold(session: LocalSession, { sql, direct }: Scanned, columns: Sc
 }
 
 /**
- * Makes a source a table that can be queried many times. Where `mentions`, the text of the prep, names some of its
- * columns, only those are read; should a query need another after all, the session reads the rest and runs it again.
+ * Makes a source a table that can be queried many times. If `isLikelyNeeded` picks some of its columns, only those are
+ * read at first. When a query needs another one, the session reads the rest and runs the query again.
  */
-export async function keepSource(session: LocalSession, name: string, scanned: Scanned, mentions = ''): Promise<void> {
+export async function holdSource(
+  session: LocalSession,
+  name: string,
+  scanned: Scanned,
+  isLikelyNeeded: (column: string) => boolean = () => true,
+): Promise<void> {
   const { columns } = scanned;
   const holdAll = async (): Promise<void> => void (await session.define(name, await hold(session, scanned, columns)));
-  const text = mentions.toLowerCase();
-  const likely = columns.filter((column) => text.includes(column.name.toLowerCase()));
+  const likely = columns.filter((column) => isLikelyNeeded(column.name));
   if (likely.length === 0 || likely.length === columns.length) return holdAll();
   const list = columns.map((column) =>
     likely.includes(column)

@@ -3,7 +3,7 @@ import type { Notes } from '../core/context.js';
 import { quoteValue, type Relation } from '../core/sql.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { findFiles, type InputFile } from './files.js';
-import { keepSource } from './keep.js';
+import { holdSource } from './keep.js';
 import type { FileSource, ReadRecord } from './options.js';
 import type { ReadJob } from './part.js';
 import { scanFiles } from './scan-files.js';
@@ -29,8 +29,8 @@ export interface ReadOptions {
   use?: ReadJob['use'];
   /** Reads the file again for each query, in place of storing its rows. */
   lazy?: boolean;
-  /** Text that names the columns which queries are likely to need. */
-  mentions?: string;
+  /** Picks the columns that queries are likely to need. The others are read only when a query needs them. */
+  isLikelyNeeded?(column: string): boolean;
   /** Working copies of the files that the source's path stands for. */
   copies?: readonly InputFile[];
 }
@@ -41,7 +41,7 @@ export async function readFile(
   name: string,
   source: FileSource,
   notes: Notes,
-  { lazy = false, mentions, copies, ...known }: ReadOptions = {},
+  { lazy = false, isLikelyNeeded, copies, ...known }: ReadOptions = {},
 ): Promise<{ relation: Relation; record: ReadRecord }> {
   const scratch = (extension: string): string => session.scratchPath(extension);
   const job = { session, source, ...known, notes, step: `read ${name}`, scratch };
@@ -54,7 +54,7 @@ export async function readFile(
   scanned.direct &&= withChangeChecks(scanned.direct, [...checks.values()]);
   const { sql, paths, columns, rows, direct, detected } = scanned;
   session.allowFiles(paths);
-  await (lazy ? session.define(name, sql) : keepSource(session, name, scanned, mentions));
+  await (lazy ? session.define(name, sql) : holdSource(session, name, scanned, isLikelyNeeded));
 
   const fingerprint = createHash('sha256');
   for (const { survey, partition } of filled) fingerprint.update(`${survey.fingerprint}${partition}`);

@@ -1,27 +1,40 @@
 import type { ColumnUse } from '../connectors/connector.js';
 import { matchColumn } from '../core/table/columns.js';
-import { fateOfOtherColumns, mentions, optionsText } from '../prep/column-use.js';
+import type { SqlEngine } from '../prep/effects/analyse-sql.js';
+import { computesWithAll, effectsOf, fateOfOtherColumns, namesColumn } from '../prep/effects/index.js';
+import { namedIn } from '../prep/effects/undeclared.js';
 import type { Experiment } from './engine.js';
 
-/** Which of a source's columns an experiment needs. The runs of a grid share what is read, so the grid counts too. */
-export function columnUseOf({ settings, prep }: Experiment, name: string, { needsIgnored = false } = {}): ColumnUse {
-  const { data, outputs, tags, grid, ignore, task, description: _, ...others } = settings;
+export interface SourceUse extends ColumnUse {
+  /** Whether prep names the column, so that it is worth reading before any query asks for it. */
+  isNamedInPrep(column: string): boolean;
+}
+
+/**
+ * Which of a source's columns an experiment needs. The runs of a grid share what is read, so the grid counts too.
+ * Spark gets only the needed columns, so there a column under `ignore` is needed: the task checks that it exists.
+ */
+export async function columnUseOf(
+  { settings, prep, task }: Experiment,
+  name: string,
+  engine: SqlEngine,
+): Promise<SourceUse> {
+  const { data, outputs, grid, ignore, task: _task, description: _description, prep: _prep, ...others } = settings;
+  const steps = await effectsOf(prep, engine);
   const isFirst = Object.keys(data)[0] === name;
   const fate = fateOfOtherColumns(
-    prep,
+    steps,
     { name, isFirst },
-    JSON.stringify([outputs.map(({ table }) => table), tags, grid]),
+    namedIn([outputs.map(({ table }) => table), task.inputTables?.(settings), grid]),
   );
-  const isInPrep = mentions(optionsText(prep));
-  // These compute with columns that they do not name.
-  const usesAll =
-    prep.some(({ stage }) => stage.type === 'snapshots') || /columns\s*\(|unpivot/i.test(optionsText(prep));
-  // Rows from memory are read whole, and may hold what JSON cannot.
-  const isElsewhere = mentions(JSON.stringify([others, { ...data[name], rows: undefined }]));
-  const ignored = fate === 'passed' && !grid && !needsIgnored ? ignore.map((column) => ({ name: column })) : [];
+  // Rows from memory are read whole, and may be many.
+  const isInSettings = namedIn([others, { ...data[name], rows: undefined }]);
+  const ignored = fate === 'passed' && !grid && engine !== 'spark' ? ignore.map((column) => ({ name: column })) : [];
+  const isNamedInPrep = (column: string): boolean => namesColumn(steps, column);
   return {
+    isNamedInPrep,
     isNeeded: (column) =>
-      isInPrep(column) || isElsewhere(column) || (fate !== 'dropped' && !matchColumn(ignored, column)),
-    isOnlyCopied: (column) => task === 'query' && !usesAll && !isInPrep(column),
+      isNamedInPrep(column) || isInSettings(column) || (fate !== 'dropped' && !matchColumn(ignored, column)),
+    isOnlyCopied: (column) => task.copiesColumns === true && !computesWithAll(steps) && !isNamedInPrep(column),
   };
 }

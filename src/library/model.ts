@@ -133,19 +133,12 @@ function sqlPredictor(model: OpenModel): {
   let standing: Promise<StandingPrep | undefined> | undefined;
   return {
     async predict(rows, options, notes) {
-      if (isCalled) {
-        standing ??= import('../model/replay/standing-prep.js').then(({ isRowWise, StandingPrep }) =>
-          isRowWise(model) ? new StandingPrep(model) : undefined,
-        );
-      }
+      if (isCalled)
+        standing ??= import('../model/replay/standing-prep.js').then(({ StandingPrep }) => new StandingPrep(model));
       isCalled = true;
-      const journal = new Journal();
-      const work = (replay: typeof withReplay): Promise<Row[]> =>
-        predictThroughSql(model, rows, { ...options, threads: options.threads ?? 1 }, journal, replay);
-      const predictions = await (await standing)?.attempt(rows.length, work);
-      if (!predictions) return predictThroughSql(model, rows, options, notes);
-      journal.replayInto(notes);
-      return predictions;
+      const kept = await standing;
+      if (!kept?.accepts(rows.length)) return predictThroughSql(model, rows, options, notes);
+      return predictThroughSql(model, rows, { ...options, threads: options.threads ?? 1 }, notes, kept.replay);
     },
     async release() {
       standing ??= Promise.resolve(undefined);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { AssayError, counted, type KeyPath } from '../core/errors.js';
 import { definePrep } from '../core/stage/prep.js';
 import { nameList } from '../core/validate.js';
-import { condition, conditionSql } from './condition.js';
+import { condition, conditionEffects, conditionSql } from './condition.js';
 import { asDouble, divide } from './dialect.js';
 import { exactSum, withoutNoise } from './exact.js';
 import { ascending, orderSql } from './ordering.js';
@@ -49,7 +49,13 @@ export const aggregate = definePrep({
       .describe('By name: `count` or `share` of rows, or a measure of a column such as `{ sum: amount }`.'),
     having: condition.optional().describe('Keeps the groups that meet this. It can name the measures.'),
   }),
-  otherColumns: () => 'dropped',
+
+  effects({ by, measures, having }) {
+    const ofColumns = Object.values(measures).filter((written) => typeof written !== 'string');
+    const { reads, expressions } = conditionEffects([having, ...ofColumns.map(({ where }) => where)]);
+    const measured = ofColumns.flatMap((written) => KINDS.flatMap((kind) => written[kind] ?? []));
+    return { reads: [...by, ...measured, ...reads], expressions, writes: Object.keys(measures), others: 'dropped' };
+  },
 
   async compile(options, context) {
     const work = new StageInput('aggregate', context);

@@ -39,6 +39,18 @@ const isSql = (written: Condition): written is UserSql & Condition =>
   typeof written === 'string' ||
   Object.entries(written).every(([key, text]) => ['duckdb', 'spark'].includes(key) && typeof text === 'string');
 
+/** What some conditions read, for a stage's `effects`. */
+export function conditionEffects(conditions: readonly (Condition | undefined)[]): {
+  reads: string[];
+  expressions: UserSql[];
+} {
+  const given = conditions.filter((written) => written !== undefined);
+  return {
+    reads: given.flatMap((written) => (isSql(written) ? [] : Object.keys(written))),
+    expressions: given.filter(isSql),
+  };
+}
+
 /** An SQL expression that is true where all the tests hold. */
 export async function conditionSql(written: Condition, work: StageInput, path: KeyPath): Promise<string> {
   if (Object.keys(written).length === 0) throw noTest(path);

@@ -1,12 +1,16 @@
 import { z } from 'zod';
 import type { KeyPath } from '../core/errors.js';
-import { definePrep } from '../core/stage/prep.js';
-import { condition, conditionSql } from './condition.js';
+import type { Dialect } from '../core/sql.js';
+import { definePrep, type PrepEffects } from '../core/stage/prep.js';
+import { matchColumn } from '../core/table/columns.js';
+import { condition, conditionEffects, conditionSql } from './condition.js';
 import { asDate, asDouble, divide, isoWeekday, rowPosition } from './dialect.js';
 import { roundedTo, withoutNoise } from './exact.js';
-import { columnsDivided, expressionFor, magnitudeOf } from './expression.js';
+import { expressionFor, magnitudeOf, namesInDivision } from './expression.js';
 import { countWhere, StageInput } from './stage-input.js';
-import { sqlFor, sqlPerEngine, tokenize } from './user-sql.js';
+import { sqlFor, sqlPerEngine, tokenize, type UserSql } from './user-sql.js';
+
+const NUMBERED = 'placed';
 
 const constant = z.union([z.string(), z.number(), z.boolean()]);
 
@@ -43,7 +47,7 @@ export const derive = definePrep({
       .describe('By name: an SQL expression, `{ time, part }`, `{ divide }` or `{ cases, otherwise }`.'),
     decimals: z.int().min(0).max(15).optional().describe('Rounds the new columns that hold fractions.'),
   }),
-  otherColumns: () => 'passed',
+  effects: ({ columns }) => effectsOfFormulas(columns),
 
   async compile({ columns, decimals }, context) {
     let work = new StageInput('derive', context);
@@ -57,6 +61,29 @@ export const derive = definePrep({
     return { sql: `SELECT * FROM ${work.table}` };
   },
 });
+
+function effectsOfFormulas(columns: Record<string, Formula>): PrepEffects {
+  const reads: string[] = [];
+  const expressions: UserSql[] = [];
+  for (const written of Object.values(columns)) {
+    if (typeof written !== 'object') expressions.push(String(written));
+    else if ('time' in written) reads.push(written.time);
+    else if ('divide' in written) reads.push(...written.divide);
+    else if ('cases' in written) {
+      const conditions = conditionEffects(written.cases.map(({ when }) => when));
+      reads.push(...conditions.reads);
+      expressions.push(...conditions.expressions);
+    } else expressions.push(written);
+  }
+  // The count of divisions by zero reads any column that shares its name with a word of the expression.
+  const texts = expressions.flatMap((sql) => (typeof sql === 'string' ? sql : Object.values(sql).filter(Boolean)));
+  reads.push(...texts.flatMap((sql) => namesInDivision(sql, 'duckdb')));
+  // Beside a window or a subquery the input has this name, which can stand for its whole row.
+  const readsRow = texts.some(
+    (sql) => mayShuffle(sql, 'duckdb') && tokenize(sql, 'duckdb').some(({ word }) => word === NUMBERED),
+  );
+  return { reads, expressions, writes: Object.keys(columns), others: readsRow ? 'needed' : 'passed', rowWise: true };
+}
 
 async function formulaSql(written: Formula, work: StageInput, path: KeyPath): Promise<string> {
   if (typeof written !== 'object') return String(written);
@@ -98,11 +125,13 @@ async function timePartSql(written: z.output<typeof timePart>, work: StageInput,
   }
 }
 
+const mayShuffle = (sql: string, dialect: Dialect): boolean =>
+  tokenize(sql, dialect).some(({ word }) => word === 'over' || word === 'select');
+
 /** A window or a subquery may shuffle the rows, and predictions must come in the order of their input. */
 function selectInOrder(list: string, expression: string, work: StageInput): string {
-  const shuffles = tokenize(expression, work.dialect).some(({ word }) => word === 'over' || word === 'select');
-  if (!shuffles) return `SELECT ${list} FROM ${work.table}`;
-  const placed = `(SELECT *, ${rowPosition(work.dialect)} AS assay_position FROM ${work.table}) AS placed`;
+  if (!mayShuffle(expression, work.dialect)) return `SELECT ${list} FROM ${work.table}`;
+  const placed = `(SELECT *, ${rowPosition(work.dialect)} AS assay_position FROM ${work.table}) AS ${NUMBERED}`;
   return `SELECT ${list} FROM ${placed} ORDER BY assay_position`;
 }
 
@@ -115,7 +144,8 @@ async function withNumber(name: string, sql: string, work: StageInput, decimals?
   );
   // Both engines rank NaN above infinity.
   const isNoNumber = "abs(assay_value) >= CAST('Infinity' AS DOUBLE)";
-  const given = columnsDivided(sql, work).map((column) => `${column.sql} IS NOT NULL`);
+  const operands = namesInDivision(sql, work.dialect).flatMap((word) => matchColumn(work.columns, word) ?? []);
+  const given = operands.map((column) => `${column.sql} IS NOT NULL`);
   const isUndefined = given.length > 0 ? ['assay_value IS NULL', ...given].join(' AND ') : 'false';
   await work.whereReadable(async () => {
     const { blanked } = await raw.tally({ blanked: countWhere(`${isNoNumber} OR (${isUndefined})`) });

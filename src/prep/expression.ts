@@ -1,8 +1,9 @@
 import { AssayError, atKey, type KeyPath, messageOf } from '../core/errors.js';
+import type { Dialect } from '../core/sql.js';
 import { type ColumnType, matchColumn } from '../core/table/columns.js';
 import { asDouble } from './dialect.js';
 import { reportTraps } from './sql-traps.js';
-import type { SqlColumn, StageInput } from './stage-input.js';
+import type { StageInput } from './stage-input.js';
 import { AS_OF, isCode, splitAtAsOf, sqlFor, tokenize, type UserSql } from './user-sql.js';
 
 const UNKNOWN_COLUMN = /Referenced column "(.+?)" (?:was )?not found|UNRESOLVED_COLUMN.*? name `(.+?)`/;
@@ -40,11 +41,11 @@ export async function expressionFor(
   }
 }
 
-/** The columns that an expression names, if it divides; its blank results may then be divisions by zero. */
-export function columnsDivided(sql: string, work: StageInput): SqlColumn[] {
-  const tokens = tokenize(sql, work.dialect);
+/** The names in an expression, if it divides. A blank result from values that are not blank is a division by zero. */
+export function namesInDivision(sql: string, dialect: Dialect): string[] {
+  const tokens = tokenize(sql, dialect);
   if (!tokens.some(({ word }) => word === '/')) return [];
-  return tokens.flatMap(({ kind, word }) => (kind === 'name' && matchColumn(work.columns, word)) || []);
+  return tokens.flatMap(({ kind, word }) => (kind === 'name' ? word : []));
 }
 
 /**

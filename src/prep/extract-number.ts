@@ -38,6 +38,7 @@ export const extractNumber = definePrep({
     into: z.string().min(1).optional().describe('The name of the new column. Default: it replaces the text.'),
     values: z.record(z.string(), z.number()).default({}).describe('Numbers for particular texts: `{ none: 0 }`.'),
   }),
+  effects: ({ column, into = column }) => ({ reads: [column], writes: [into], others: 'passed', rowWise: true }),
 
   async compile({ column: name, into, values }, context) {
     const work = new StageInput('extract-number', context);

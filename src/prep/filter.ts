@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { counted } from '../core/errors.js';
 import { definePrep } from '../core/stage/prep.js';
-import { condition, conditionSql } from './condition.js';
+import { condition, conditionEffects, conditionSql } from './condition.js';
 import { countWhere, StageInput } from './stage-input.js';
 
 export const filter = definePrep({
@@ -13,7 +13,7 @@ export const filter = definePrep({
       any: z.array(condition).min(1).optional().describe('Conditions of which at least one must hold as well.'),
     })
     .refine(({ where, any }) => where !== undefined || any !== undefined, 'A filter needs `where` or `any`.'),
-  otherColumns: () => 'passed',
+  effects: ({ where, any = [] }) => ({ ...conditionEffects([where, ...any]), others: 'passed', rowWise: true }),
 
   async compile({ where, any = [] }, context) {
     const work = new StageInput('filter', context);

@@ -77,11 +77,6 @@ export const prepFinding = declareFindings({
     meaning: 'Some cut-offs were left out, because their label windows run past the end of the data.',
     hint: 'Use earlier cut-offs or a shorter `within`. If the data is complete up to a later day, set `until`.',
   },
-  'export.fixed-as-of': {
-    severity: 'warning',
-    meaning: 'The exported SQL measures from one fixed day, and leaves out rows after that day.',
-    hint: 'To score on another day, export the model again with `--as-of`.',
-  },
   'data.partly-generated': {
     severity: 'warning',
     meaning: 'The experiment reads a generated table together with a file of yours, so its result is not real.',

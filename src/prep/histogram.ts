@@ -20,7 +20,7 @@ export const histogram = definePrep({
       .describe(`Default: a round width that gives at most about ${USUAL_BINS} bins.`),
     start: z.number().optional().describe('Where the first bin starts. Default: the multiple of `width` that fits.'),
   }),
-  otherColumns: () => 'dropped',
+  effects: ({ column }) => ({ reads: [column], writes: ['bin_start', 'bin_end', 'count'], others: 'dropped' }),
 
   async compile(options, context) {
     const work = new StageInput('histogram', context);

@@ -31,6 +31,12 @@ export const join = definePrep({
   type: 'join',
   summary: 'Adds the columns of another table by key, and reports rows that are lost or multiplied.',
   options,
+  // Even a column that is only copied has an effect: a column of the same name in the other table is renamed.
+  effects: ({ with: other, on, columns = [] }) => ({
+    reads: [...namesInKeys(on), ...columns],
+    tables: [other],
+    others: 'needed',
+  }),
 
   async compile(given, context) {
     const left = new StageInput('join', context);
@@ -55,6 +61,8 @@ export const join = definePrep({
     return { sql: `SELECT ${[...own, ...taken].join(', ')} FROM ${from}${order}` };
   },
 });
+
+export const namesInKeys = (on: Options['on']): string[] => (Array.isArray(on) ? on : Object.entries(on).flat());
 
 export const keyList = (keys: Key[], side: 0 | 1): string =>
   keys.map(({ values }, at) => `${values[side]} AS assay_key_${at}`).join(', ');

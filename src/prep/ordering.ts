@@ -12,6 +12,12 @@ export interface SortKey {
   descending: boolean;
 }
 
+const DIRECTED = /^(.*\S)\s+(asc|desc)$/is;
+
+/** The columns that keys may name. `total desc` is either a column of that name, or `total` with a direction. */
+export const namesInSortKeys = (keys: readonly string[]): string[] =>
+  keys.flatMap((key) => [key, DIRECTED.exec(key.trim())?.[1] ?? key]);
+
 /** Reads keys such as `city` and `total desc`. */
 export function resolveSortKeys(
   keys: readonly string[],
@@ -20,7 +26,7 @@ export function resolveSortKeys(
   descending = false,
 ): SortKey[] {
   return keys.map((key) => {
-    const directed = matchColumn(work.columns, key) ? null : /^(.*\S)\s+(asc|desc)$/is.exec(key.trim());
+    const directed = matchColumn(work.columns, key) ? null : DIRECTED.exec(key.trim());
     if (!directed) return { column: work.column(key, path), descending };
     return { column: work.column(directed[1], path), descending: directed[2].toLowerCase() === 'desc' };
   });

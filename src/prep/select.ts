@@ -12,7 +12,12 @@ export const select = definePrep({
     drop: nameList.default([]).describe('Columns to leave out.'),
     rename: z.record(z.string(), z.string().min(1)).default({}).describe('New names by old name.'),
   }),
-  otherColumns: ({ columns }) => (columns ? 'dropped' : 'passed'),
+  effects: ({ columns, drop, rename }) => ({
+    reads: [...(columns ?? []), ...Object.keys(rename)],
+    writes: [...drop, ...Object.entries(rename).flat()],
+    others: columns ? 'dropped' : 'passed',
+    rowWise: true,
+  }),
 
   compile({ columns, drop, rename }, context) {
     const work = new StageInput('select', context);

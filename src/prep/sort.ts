@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { definePrep } from '../core/stage/prep.js';
-import { orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
+import { namesInSortKeys, orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
 import { StageInput } from './stage-input.js';
 
 export const sort = definePrep({
@@ -9,6 +9,7 @@ export const sort = definePrep({
   options: z.strictObject({
     by: sortKeys.describe('Columns, each ascending unless followed by `desc`: `[total desc, city]`.'),
   }),
+  effects: ({ by }) => ({ reads: namesInSortKeys(by), writes: [], others: 'needed', pointInTime: true }),
 
   compile({ by }, context) {
     const work = new StageInput('sort', context);

@@ -20,6 +20,8 @@ export const sql = definePrep({
         'The day that `$as_of` in the query stands for in training; `none` makes it NULL. At prediction it is `--as-of`.',
       ),
   }),
+  // The stage itself changes nothing, so these claims hold as far as the query keeps them.
+  effects: ({ query }) => ({ query, others: 'passed', rowWise: true }),
 
   async compile(options, context) {
     const { dialect } = context.session;

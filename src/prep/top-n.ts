@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { definePrep } from '../core/stage/prep.js';
 import { nameList } from '../core/validate.js';
 import { rowPosition } from './dialect.js';
-import { ascending, orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
+import { ascending, namesInSortKeys, orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
 import { countWhere, refuseRepeats, StageInput } from './stage-input.js';
 
 const NUMBERINGS = { 'row-number': 'row_number()', rank: 'rank()', 'dense-rank': 'dense_rank()' } as const;
@@ -20,6 +20,7 @@ export const topN = definePrep({
       .describe('Tied rows are numbered 1, 2, 3 by their other columns, ascending; or 1, 1, 3; or 1, 1, 2.'),
     into: z.string().min(1).default('rank').describe('The name of the column of ranks.'),
   }),
+  effects: ({ by, per, into }) => ({ reads: [...namesInSortKeys(by), ...per], writes: [into], others: 'needed' }),
 
   async compile({ n, by, per, method, into }, context) {
     const work = new StageInput('top-n', context);

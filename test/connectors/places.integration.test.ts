@@ -1,10 +1,11 @@
 // biome-ignore-all lint/suspicious/noTemplateCurlyInString: experiments name variables so.
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { loadDriver } from '../../src/connectors/faults.js';
 import { sqliteFile } from '../../src/connectors/place.js';
 import { instantsIn } from '../../src/connectors/tables/clock.js';
 import { mergeListed } from '../../src/connectors/tables/mapping.js';
+import { openSession } from '../../src/data/session.js';
 import { columnUseOf } from '../../src/experiment/column-use.js';
 import { plansOf } from '../../src/library/run.js';
 import { scratch } from '../support/index.js';
@@ -81,7 +82,12 @@ it.each([
   [[{ type: 'select', columns: ['qty'] }], [{ table: 'orders', path: 'x.csv' }], ['price', 'qty', 'memo']],
 ])('needs only the columns that %j can touch', async (prep, outputs, needed) => {
   const [{ variants }] = await plansOf([{ task: 'query', data: { orders: 'a.csv' }, prep, outputs }], {});
-  expect(['price', 'qty', 'memo'].filter(columnUseOf(variants[0], 'orders').isNeeded)).toEqual(needed);
+  const session = await openSession({ threads: 1, timezone: 'UTC' });
+  onTestFinished(() => session.close());
+  for (const engine of [session, 'spark']) {
+    const { isNeeded } = await columnUseOf(variants[0], 'orders', engine);
+    expect(['price', 'qty', 'memo'].filter(isNeeded)).toEqual(needed);
+  }
 });
 
 it.each([

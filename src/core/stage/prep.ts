@@ -37,9 +37,46 @@ export interface PrepOutput {
   trainOnlyTables?: string[];
 }
 
+/**
+ * What a stage does with the columns of its input that it neither reads nor writes by name.
+ * - `dropped`: they are not in the result, and have no effect on it.
+ * - `passed`: they are in the result unchanged, and have no effect on the rest of it.
+ * - `needed`: the result may depend on them, as when they break ties, but the stage only compares or copies them.
+ * - `computed`: the stage may compute new values from them.
+ */
+export type OtherColumns = 'dropped' | 'passed' | 'needed' | 'computed';
+
+/** SQL from a stage's options: one text for both engines, or one for each. */
+type OptionSql = string | { duckdb?: string; spark?: string };
+
+/**
+ * What a stage does under some options. Assay relies on it to read fewer columns, to predict faster and to skip checks
+ * for leaks, so a false claim can give wrong results. Assay analyses `expressions` and `query` itself: it adds the
+ * columns and tables that they read, and withdraws any claim that they may break.
+ */
+export interface PrepEffects {
+  /** The columns that it reads by name, in its input or in `tables`. */
+  reads?: readonly string[];
+  /** The columns that it adds, replaces or removes by name. With `others: 'passed'`, the list must be complete. */
+  writes?: readonly string[];
+  others: OtherColumns;
+  /** The tables that it reads besides its input. All their columns count as needed. */
+  tables?: readonly string[];
+  /** SQL expressions that it evaluates on its input. */
+  expressions?: readonly OptionSql[];
+  /** A SELECT statement whose result is the stage's result. In it, `input` is the stage's input. */
+  query?: OptionSql;
+  /** True when each input row gives at most one row, from its own values alone, the same every time, and in order. */
+  rowWise?: boolean;
+  /** True when no row of the result depends on rows with a later time, except in labels. Default: `rowWise`. */
+  pointInTime?: boolean;
+}
+
 export interface PrepStage<Options extends z.ZodObject = z.ZodObject> extends Declaration<'prep', Options> {
   compile(options: z.output<Options>, context: PrepContext): Awaitable<PrepOutput>;
-  /** What becomes of columns that the options do not name, so that a store need not send them. Default: they may be used. */
+  /** Without it, the stage may need every column, and is neither row-wise nor point-in-time. */
+  effects?(options: z.output<Options>): PrepEffects;
+  /** For a stage without `effects`: what it does with the columns that its options do not name. */
   otherColumns?(options: z.output<Options>): 'dropped' | 'passed';
 }
 

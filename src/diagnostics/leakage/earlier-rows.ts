@@ -5,9 +5,11 @@ import { type ColumnSchema, isNumeric, isTime, matchColumn } from '../../core/ta
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { asDouble, rowPosition } from '../../prep/dialect.js';
+import { effectsOf, namesColumn } from '../../prep/effects/index.js';
+import { isAmong } from '../../prep/effects/step-effects.js';
 import { microsSql } from '../../prep/events/days.js';
 import { countWhere, freshName } from '../../prep/stage-input.js';
-import { failedOnAlteredData, isMentioned, sourcesOf } from './prep-trial.js';
+import { failedOnAlteredData, sourcesOf } from './prep-trial.js';
 
 const TIME_NAME = /date|time|(^|_)(day|at|ts)$|日期|时间/i;
 /** A column with more blanks tells of something that may follow, such as a cancellation, and not when the row came. */
@@ -46,12 +48,12 @@ export interface DatedSource {
 /** Each source with the columns that tell when its rows came: the one named as the prepared rows' time, or else all that may. */
 export async function datedSources(run: RunContext, time: string, isCalendar: boolean): Promise<DatedSource[]> {
   const { session, experiment } = run;
-  const { prep } = experiment.settings;
+  const steps = await effectsOf(experiment.prep, session);
   const quote = nameQuoter(session.dialect);
   const mayTellTime = ({ name, type }: ColumnSchema): boolean =>
     isTime(type) ||
     experiment.prep.some(({ given }) => given.time === name) ||
-    (TIME_NAME.test(name) && isMentioned(name, prep));
+    (TIME_NAME.test(name) && namesColumn(steps, name));
   const dated: DatedSource[] = [];
   for (const [name, relation] of sourcesOf(run)) {
     const namesake = matchColumn(relation.columns, time);
@@ -86,17 +88,6 @@ export async function sourcesUntil(
   return earlier;
 }
 
-const textsIn = (written: unknown): string[] =>
-  typeof written === 'string' ? [written] : Object.values(written ?? {}).flatMap(textsIn);
-
-/** The PARTITION BY of each ordered window, where prep has one that counts rows, and so depends on the order of equal times. */
-function orderedPartitions({ experiment }: RunContext): string[] {
-  const text = textsIn(experiment.settings.prep).join('\n');
-  if (!/\b(rows|lag|lead|row_number|ntile|first|last|(first|last|nth)_value)\b/i.test(text)) return [];
-  const windows = text.matchAll(/\(\s*(?:partition\s+by\b((?:[^()]|\([^()]*\))*?))?\border\s+by\b/gi);
-  return [...new Set(Array.from(windows, ([, keys = '']) => keys.trim()))];
-}
-
 /**
  * The sources with one row for each time in each window's partition; undefined where prep has no such window.
  * Times count as equal within one `tick`.
@@ -106,7 +97,8 @@ export async function withoutTies(
   sources: readonly DatedSource[],
   tick?: number,
 ): Promise<DatedSource[] | undefined> {
-  const partitions = orderedPartitions(run);
+  const steps = await effectsOf(run.experiment.prep, run.session);
+  const partitions = steps.flatMap(({ orderedPartitions }) => orderedPartitions.map(isAmong));
   if (partitions.length === 0) return undefined;
   const { session } = run;
   const quote = nameQuoter(session.dialect);
@@ -114,8 +106,8 @@ export async function withoutTies(
   for (const source of sources) {
     const { name, columns } = source.relation;
     const firsts = source.clocks.flatMap(({ sql }) =>
-      partitions.map((written) => {
-        const keys = columns.filter((column) => isMentioned(column.name, written)).map((column) => quote(column.name));
+      partitions.map((isKey) => {
+        const keys = columns.filter((column) => isKey(column.name)).map((column) => quote(column.name));
         return `row_number() OVER (PARTITION BY ${[...keys, tick ? `floor(${sql} / ${tick})` : sql].join(', ')} ORDER BY assay_place)`;
       }),
     );

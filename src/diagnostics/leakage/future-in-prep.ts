@@ -3,28 +3,27 @@
 
 import { counted, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
-import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { timeText } from '../../experiment/periods.js';
+import { effectsOf, mayComputeWith } from '../../prep/effects/index.js';
+import type { StepEffects } from '../../prep/effects/step-effects.js';
 import { DAY_MICROS } from '../../prep/events/days.js';
 import type { PrepResult } from '../../prep/run.js';
 import { type BuiltInFinding, builtInCheck } from '../check.js';
 import { snapshotKey } from '../split/snapshot-key.js';
 import { type DatedSource, datedSources, orderOf, sourcesUntil, withoutTies } from './earlier-rows.js';
-import { failedOnAlteredData, isMentioned, prepareAgain, sourcesOf } from './prep-trial.js';
+import { failedOnAlteredData, prepareAgain, sourcesOf } from './prep-trial.js';
 import { type Compared, countChanges, trialTimes } from './trial-times.js';
 
 /** A look of an hour ahead shows only in the rows just before a trial's time. Where those are few, trials are cheap. */
 const TRIALS = { min: 2, max: 16, sourceRows: 200_000 };
 
-const POINT_IN_TIME = ['snapshots', 'as-of-join', 'select', 'sort', 'extract-number'];
-const ROW_BY_ROW = ['derive', 'filter'];
-
-function mayLookAhead({ stage, given }: PrepStep, labels: readonly string[]): boolean {
-  if (stage.type !== 'snapshots' && labels.some((label) => isMentioned(label, given))) return true;
-  if (ROW_BY_ROW.includes(stage.type)) return isMentioned('over', given) || isMentioned('select', given);
-  return !POINT_IN_TIME.includes(stage.type);
+/** A label of snapshots holds later events, so a step after the snapshots that reads one brings them in too. */
+function needsTrial(steps: readonly StepEffects[], labels: readonly string[]): boolean {
+  const isReadLater = (label: string): boolean =>
+    mayComputeWith(steps.slice(steps.findIndex((step) => step.writes(label)) + 1), label);
+  return steps.some(({ pointInTime }) => !pointInTime) || labels.some(isReadLater);
 }
 
 type Stages = PrepResult['stages'];
@@ -162,7 +161,7 @@ export const futureInPrep = builtInCheck({
     const time =
       (roles?.snapshots || !splitTime ? cutoff && matchColumn(relation.columns, cutoff) : undefined) || splitTime;
     const labels = Object.keys(roles?.snapshots?.labels ?? {});
-    if (!time || !experiment.prep.some((step) => mayLookAhead(step, labels))) return undefined;
+    if (!time || !needsTrial(await effectsOf(experiment.prep, run.session), labels)) return undefined;
     const { findings, step } = await run.timed('prep', () =>
       run.shared(['future in prep', time, columns.id, read], () => verdictByTrial(run, time, columns.id, read)),
     );

@@ -7,9 +7,10 @@ import { nameQuoter, quoteName, type Relation, type SqlSession, selectAll } from
 import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
+import { computesWithAll, effectsOf, namesColumn } from '../../prep/effects/index.js';
 import { freshName } from '../../prep/stage-input.js';
 import { type BuiltInFinding, builtInCheck, type LoadedRun } from '../check.js';
-import { asNumberSql, failedOnAlteredData, isMentioned, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
+import { asNumberSql, failedOnAlteredData, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { fromSettledLabels } from './settled-labels.js';
 
 /** Sums of doubles differ this much with the order of the rows. */
@@ -97,12 +98,13 @@ const leakFinding = (features: readonly ColumnSchema[], label: string): LabelFin
 async function findingsByTrial({ run, columns, data }: LoadedRun): Promise<LabelFinding[]> {
   const { label, features } = columns;
   const { session, experiment } = run;
-  const { prep } = experiment.settings;
   const sources = sourcesOf(run);
   const [[name, main]] = sources;
   const given = matchColumn(main.columns, label.name);
+  const effects = await effectsOf(experiment.prep, session);
+  if (!namesColumn(effects, label.name) && !computesWithAll(effects)) return [];
   // Labels in a further table, such as last year's loans, need not be the ones that are held out.
-  if (!isMentioned(label.name, prep) || (!given && sources.size > 1)) return [];
+  if (!given && sources.size > 1) return [];
   try {
     const change = new LabelChange(run);
     if (given) sources.set(name, await change.applyTo(main, given));

@@ -40,8 +40,3 @@ export function asNumberSql({ name, type }: ColumnSchema, dialect: Dialect): str
   const value = quoteName(name, dialect);
   return `CAST(${isNumeric(type) ? value : `hash(${value}) % 1009`} AS DOUBLE)`;
 }
-
-export function isMentioned(name: string, written: unknown): boolean {
-  if (typeof written !== 'string') return Object.values(written ?? {}).some((part) => isMentioned(name, part));
-  return new RegExp(`(?<!\\w)${name.replace(/[^\p{L}\p{N}_]/gu, '.')}(?!\\w)`, 'isu').test(written);
-}

@@ -17,27 +17,28 @@ const RUN_LOOPS: Partial<Record<TaskName, () => Promise<Task>>> = {
 };
 
 /** Reads a source on this machine, through its connector. */
-export function readLocally(
+export async function readLocally(
   session: LocalSession,
   name: string,
   source: Source,
   experiment: Experiment,
   context: Context,
-  omitsUnread = false,
+  isForSpark = false,
 ): Promise<Read> {
   const { prep, id = [] } = experiment.settings;
+  const use = await columnUseOf(experiment, name, isForSpark ? 'spark' : session);
   return readSource(locate(source as SourcePlace, experiment.folder), {
     session,
     name,
     context,
-    omitsUnread,
+    omitsUnread: isForSpark,
     database: { timezone: statedTimezone(experiment) },
-    use: columnUseOf(experiment, name, { needsIgnored: omitsUnread }),
+    use,
     ids: idColumnsOf(id, prep),
     exact: experiment.task.copiesColumns,
     // With no prep the task takes the rows just once, and a copy in between would be wasted.
     lazy: prep.length === 0,
-    mentions: JSON.stringify(prep),
+    isLikelyNeeded: use.isNamedInPrep,
   });
 }
 

@@ -5,10 +5,10 @@ import type { PrepStep } from '../../core/stage/stage.js';
 import type { ColumnSchema, ColumnType } from '../../core/table/columns.js';
 import { openSession } from '../../data/session.js';
 import type { ModelData, RowBody } from '../../model/file/data.js';
-import { prepFinding } from '../../prep/findings.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { tokenize } from '../../prep/user-sql.js';
 import { builtInStages } from '../../stages/built-in.js';
+import { exportFinding } from '../findings.js';
 import type { QueryPart } from './query.js';
 import { RecordingSession } from './recording-session.js';
 import { storedValue } from './stored.js';
@@ -54,7 +54,7 @@ function checkDay(steps: readonly PrepStep[], asOf: string | undefined, notes: N
       );
     }
     const message = `The SQL measures as of ${day} and leaves later rows out. Export it again with --as-of for another day.`;
-    raise(notes, prepFinding('export.fixed-as-of', message));
+    raise(notes, exportFinding('export.fixed-date', message));
   }
 }
 

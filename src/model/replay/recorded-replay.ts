@@ -1,181 +1,194 @@
-// Row-wise prep as one prepared statement. The stages ask small queries, whose answers decide their SQL, counts and warnings.
-// The statement gives those answers with the rows; while they are answers seen before, the stages need not run again.
-import { Journal } from '../../core/context.js';
+// Runs row-wise prep as one prepared statement.
+//
+// While they compile, the stages run small queries, whose results decide their SQL, counts and findings. The statement
+// gives the results of those queries together with the rows. If they are results that were seen before, the stages
+// would do the same again, so they need not run.
+import { Journal, type Notes } from '../../core/context.js';
 import { duckName, type Relation } from '../../core/sql.js';
-import { type Column, cellAt, type Table, textColumn } from '../../core/table/table.js';
+import { matchColumn } from '../../core/table/columns.js';
+import { type Column, cellAt, type Table } from '../../core/table/table.js';
 import { SQL_TYPES } from '../../data/duckdb.js';
 import { typed } from '../../data/sql/upload.js';
-import { idColumnsOf } from '../../data/values/rules.js';
-import { fateOfOtherColumns, mentions, optionsText } from '../../prep/column-use.js';
+import { type IdColumn, idColumnsOf } from '../../data/values/rules.js';
+import { fateOfOtherColumns, namesColumn } from '../../prep/effects/index.js';
+import type { StepEffects } from '../../prep/effects/step-effects.js';
 import { runPrep } from '../../prep/run.js';
-import type { OpenModel } from '../file/open.js';
+import type { OpenRowModel } from '../file/open.js';
 import { tableForModel } from '../predict/rows.js';
-import type { Parameter, PreparedPrep, Scope } from './prepared-prep.js';
-import type { withReplay } from './replay.js';
+import { NeedsFullReplay, type Parameter, type PreparedPrep } from './prepared-prep.js';
+import type { Replayed, ReplayRequest } from './replay.js';
+import { asParameters, rowsOf, survivesSql } from './request-rows.js';
 import { RequestSession } from './request-session.js';
 
+/** All that a recording depends on. Requests that differ only in their values have the same shape. */
+interface RequestShape {
+  /** The query for the request's rows, with every column of the model's input. */
+  source: string;
+  /** The columns that the caller reads. Each is given by the statement, copied from the request, or absent from it. */
+  fetched: string[];
+  copied: string[];
+  absent: string[];
+  asOf?: string;
+}
+
 interface Recording {
-  scope: Scope;
   sql: string;
   relation: Relation;
-  /** The wanted columns that the statement gives, that go around it, and that the rows lack. */
-  fetched: string[];
-  passed: string[];
-  absent: string[];
-  /** What the stages said, by the answers that they got. */
+  /** Cached findings and counts, keyed by the results of the stages' queries. */
   notes: Map<string, Journal>;
+}
+
+interface StatementResult {
+  /** Its columns are the results of the stages' queries, then the fetched columns, then each row's position. */
+  table: Table;
+  /** The rows of `table` that are prepared rows. */
+  rows: number[];
+  queryResults: string;
 }
 
 const SOURCE = 'assay_rows';
 const MAX_RECORDINGS = 256;
-const MAX_ANSWERS = 64;
+const MAX_CACHED_NOTES = 64;
 
-/** Whether a column comes out of DuckDB as it went in. */
-function survivesSql(column: Column): boolean {
-  if (column.kind === 'text') return !column.levels.some((text) => /\p{Cs}/u.test(text));
-  const isTime = column.kind !== 'number';
-  return !column.values.some((value) => Object.is(value, -0) || (isTime && Math.abs(value % 1) > 0));
-}
+export class RecordedReplay {
+  private readonly recordings = new Map<string, Recording>();
+  private readonly ids: IdColumn[];
+  /** The input columns that no stage reads or writes. They need not be sent to DuckDB. */
+  private readonly bypassing: Set<string>;
+  /** Whether those columns are in prep's result. */
+  private readonly arePassed: boolean;
 
-function rowsOf(column: Column, name: string, rows: readonly number[]): Column {
-  if (column.kind === 'text')
-    return textColumn(
-      name,
-      rows.map((row) => cellAt(column, row) as string | null),
-    );
-  const values = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) values[at] = column.values[rows[at]];
-  return { kind: column.kind, name, values };
-}
+  constructor(
+    private readonly database: PreparedPrep,
+    private readonly model: OpenRowModel,
+    effects: readonly StepEffects[],
+  ) {
+    const [{ name, columns }] = model.inputs;
+    const fate = fateOfOtherColumns(effects, { name, isFirst: true });
+    const unnamed = columns.map((column) => column.name).filter((column) => !namesColumn(effects, column));
+    this.bypassing = new Set(fate === 'needed' ? [] : unnamed);
+    this.arePassed = fate === 'passed';
+    this.ids = idColumnsOf(model.id, model.prep);
+  }
 
-/** A query that gives the columns as `c0`, `c1`… and each row's `position`, from parameters. */
-function asParameters(columns: readonly Column[], rowCount: number): { sql: string; parameters: Parameter[] } {
-  const positions = Array.from({ length: rowCount }, (_, row) => row);
-  const lists: Exclude<Parameter, number>[] = columns.map((column) =>
-    column.kind === 'text'
-      ? { type: 'VARCHAR', items: positions.map((row) => cellAt(column, row)) }
-      : { type: 'DOUBLE', items: [...column.values] },
-  );
-  lists.push({ type: 'DOUBLE', items: positions });
-  // One row needs no unnesting. A text stays in a list, as a bare NULL would have the statement planned again.
-  const list = lists.map(({ type }, at) => {
-    const one = type === 'DOUBLE' ? `$assay_${at}::DOUBLE` : `($assay_${at}::VARCHAR[])[1]`;
-    return `${rowCount === 1 ? one : `unnest($assay_${at}::${type}[])`} AS ${at < columns.length ? `c${at}` : 'position'}`;
-  });
-  const parameters = lists.map((one) => (rowCount === 1 && one.type === 'DOUBLE' ? (one.items[0] as number) : one));
-  return { sql: `SELECT ${list.join(', ')}`, parameters };
-}
-
-/** The columns that no stage reads or changes. */
-function untouchedColumns({ inputs: [{ name, columns }], steps }: OpenModel): Set<string> {
-  const passing = steps.map((step) =>
-    step.stage.type === 'extract-number'
-      ? { ...step, stage: { ...step.stage, otherColumns: () => 'passed' as const } }
-      : step,
-  );
-  if (fateOfOtherColumns(passing, { name, isFirst: true }) === 'used') return new Set();
-  // A stage finds a column whatever its case and punctuation.
-  const bare = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
-  const text = optionsText(steps);
-  const [isNamed, letters] = [mentions(text), bare(text)];
-  return new Set(columns.map((column) => column.name).filter((one) => !isNamed(one) && !letters.includes(bare(one))));
-}
-
-/** Like `withReplay` for rows from memory, but any fault is a bare error: `withReplay` itself explains it. */
-export function recordedReplay(database: PreparedPrep, opened: OpenModel): typeof withReplay {
-  const [input] = opened.inputs;
-  const { timezone, steps } = opened;
-  const untouched = untouchedColumns(opened);
-  const rules = { timezone, blanks: input.options.blanks, ids: idColumnsOf(opened.id, opened.prep) };
-  const recordings = new Map<string, Recording>();
-
-  return async (model, { main, others, asOf }, context, use) => {
-    if (!model.score || !Array.isArray(main) || Object.keys(others).length) throw new Error('Not rows of one table.');
-    const ids = model.id.length === opened.id.length ? rules.ids : idColumnsOf(model.id, model.prep);
-    const table = tableForModel(main, input.columns, context, { ...rules, ids });
+  /** `id` is the model's ids, then any kept columns that are read as ids are. */
+  async replay(
+    rows: readonly object[],
+    id: readonly string[],
+    request: ReplayRequest,
+    notes: Notes,
+  ): Promise<Replayed> {
+    const { inputs, timezone, prep, body } = this.model;
+    const [{ columns, options }] = inputs;
+    const ids = id.length === this.model.id.length ? this.ids : idColumnsOf(id, prep);
+    const table = tableForModel(rows, columns, notes, { timezone, blanks: options.blanks, ids });
     const given = new Map(table.columns.map((column) => [column.name, column]));
-    const sent = table.columns.filter((column) => !untouched.has(column.name) || !survivesSql(column));
-    const { sql: source, parameters } = asParameters(sent, table.rowCount);
+    const sent = table.columns.filter((column) => !this.bypassing.has(column.name) || !survivesSql(column));
+    const { sql, parameters } = asParameters(sent, table.rowCount);
     const values = new Map(sent.map((column, at) => [column.name, typed(column, `c${at}`)]));
-    const lacking = input.columns.filter(({ name }) => !given.has(name));
-    const key = JSON.stringify([source, [...values], lacking.map(({ name }) => name), model.id, asOf]);
-    const session = new RequestSession(database, parameters);
+    // A column that is not sent holds the row's position, by which its value is found afterwards.
+    const list = columns.map(({ name, type }) => {
+      const value = given.has(name) ? (values.get(name) ?? 'position') : `CAST(error('absent') AS ${SQL_TYPES[type]})`;
+      return `${value} AS ${duckName(name)}`;
+    });
 
-    const record = async (notes: Journal): Promise<Recording> => {
-      // An untouched column goes around DuckDB. Its place holds the row's position, by which it is found again.
-      const list = input.columns.map(({ name, type }) => {
-        const value = given.has(name)
-          ? (values.get(name) ?? 'position')
-          : `CAST(error('absent') AS ${SQL_TYPES[type]})`;
-        return `${value} AS ${duckName(name)}`;
-      });
-      const { columns } = await session.define(SOURCE, `SELECT ${list.join(', ')} FROM (${source})`);
-      const start = { name: SOURCE, columns: columns.map((column, at) => ({ ...input.columns[at], ...column })) };
-      const { warn, count } = notes;
-      const prep = { session, timezone, warn, count, replay: { asOf } };
-      const { relation } = await runPrep(steps, new Map([[input.name, start]]), prep);
-      const wanted = [...new Set([...model.body.columns.map(({ name }) => name), ...model.id])];
-      if (!wanted.every((name) => relation.columns.some((column) => column.name === name))) throw new Error('Dropped.');
-      const absent = model.id.filter((name) => untouched.has(name) && !given.has(name));
-      const passed = wanted.filter((name) => untouched.has(name) && given.has(name) && !values.has(name));
-      const fetched = wanted.filter((name) => !absent.includes(name) && !passed.includes(name));
-      const result = [
-        'NULL::VARCHAR AS answer',
-        ...[...fetched, ...passed.slice(0, 1)].map((name, at) => `${duckName(name)} AS r${at}`),
-      ];
-      const sql = [
-        `SELECT ${result.join(', ')} FROM ${duckName(relation.name)}`,
-        ...session.asked.map(
-          (query, at) => `SELECT '${at} ' || assay_asked::VARCHAR AS answer FROM (\n${query}\n) AS assay_asked`,
-        ),
-      ].join('\nUNION ALL BY NAME ');
-      const before = recordings.get(key);
-      if (before?.scope === session.scope && before.sql === sql) return before;
-      return { scope: session.scope, sql, relation, fetched, passed, absent, notes: new Map() };
-    };
-    const run = async ({ scope, sql }: Recording): Promise<{ result: Table; rows: number[]; answers: string }> => {
-      const { table: result } = await database.fetch(scope, sql, parameters);
-      const cells = Array.from({ length: result.rowCount }, (_, row) => cellAt(result.columns[0], row));
-      const rows = cells.flatMap((cell, row) => (cell === null ? row : []));
-      return { result, rows, answers: JSON.stringify(cells.filter((cell) => cell !== null)) };
-    };
-
-    let recording = recordings.get(key);
-    // A statement written for other answers may fail on these rows.
-    let outcome = recording && (await run(recording).catch(() => undefined));
-    let notes = outcome && recording?.notes.get(outcome.answers);
-    if (!recording || !outcome || !notes) {
-      notes = new Journal();
-      const fresh = await record(notes);
-      if (fresh !== recording || !outcome) outcome = await run(fresh);
-      recording = fresh;
-      if (recordings.size >= MAX_RECORDINGS) recordings.clear();
-      if (recording.notes.size >= MAX_ANSWERS) recording.notes.clear();
-      recordings.set(key, recording);
-      recording.notes.set(outcome.answers, notes);
+    const kept = (request.keep ?? []).map((name) => matchColumn(columns, name)?.name ?? name);
+    const features = body.columns.map(({ name }) => name);
+    const source = `SELECT ${list.join(', ')} FROM (${sql})`;
+    const shape: RequestShape = { source, fetched: [], copied: [], absent: [], asOf: request.asOf };
+    for (const name of new Set([...features, ...id, ...kept])) {
+      if (!this.arePassed || !this.bypassing.has(name) || values.has(name)) shape.fetched.push(name);
+      else if (given.has(name)) shape.copied.push(name);
+      else if (features.includes(name)) throw new NeedsFullReplay(`The rows lack the feature "${name}".`);
+      else shape.absent.push(name);
     }
-    notes.replayInto(context);
 
-    const { result, rows } = outcome;
-    const { fetched, passed, absent, relation } = recording;
-    // With no row left, even a column that the rows lack can be read.
-    if (rows.length === 0 && absent.length) throw new Error('No rows.');
-    const positions = passed.length ? rows.map((row) => cellAt(result.columns[fetched.length + 1], row) as number) : [];
+    const { relation, result } = await this.run(shape, parameters, notes);
+    const { fetched, copied, absent } = shape;
+    const rowCount = result.rows.length;
+    // In a result with no rows, the full replay can read even a column that the request lacks.
+    if (rowCount === 0 && absent.length > 0) throw new NeedsFullReplay('Prep leaves no rows.');
+    const [, ...fetchedColumns] = result.table.columns;
+    const positions = copied.length
+      ? result.rows.map((row) => cellAt(fetchedColumns[fetched.length], row) as number)
+      : [];
     const columnOf = (name: string): Column =>
       fetched.includes(name)
-        ? rowsOf(result.columns[fetched.indexOf(name) + 1], name, rows)
+        ? rowsOf(fetchedColumns[fetched.indexOf(name)], name, result.rows)
         : rowsOf(given.get(name) as Column, name, positions);
-    const collect = (names: readonly string[]): Table => ({ rowCount: rows.length, columns: names.map(columnOf) });
+    const collect = (names: readonly string[]): Table => ({ rowCount, columns: names.map(columnOf) });
     async function* stream(names: readonly string[]): AsyncIterable<Table> {
       yield collect(names);
     }
-    return use({
-      session,
-      relation: { ...relation, direct: { rowCount: rows.length, names: [...fetched, ...passed], collect, stream } },
+    return {
+      // It holds no tables: every column that the caller reads is in `direct`.
+      session: this.database.session,
+      relation: { ...relation, direct: { rowCount, names: [...fetched, ...copied], collect, stream } },
       inputRows: table.rowCount,
-      known: { rows: rows.length, absent },
+      known: { rows: rowCount, absent },
       summarised: false,
       files: [],
-    });
-  };
+    };
+  }
+
+  /** Uses the last recording for this shape if it still holds, and otherwise makes a new one. */
+  private async run(
+    shape: RequestShape,
+    parameters: readonly Parameter[],
+    notes: Notes,
+  ): Promise<{ relation: Relation; result: StatementResult }> {
+    const key = JSON.stringify(shape);
+    let recording = this.recordings.get(key);
+    let result = recording && (await this.fetch(recording, parameters).catch(ignoreStale));
+    let journal = result && recording?.notes.get(result.queryResults);
+    if (!recording || !result || !journal) {
+      journal = new Journal();
+      const fresh = await this.record(shape, parameters, journal);
+      if (fresh.sql !== recording?.sql || !result) [recording, result] = [fresh, await this.fetch(fresh, parameters)];
+      if (this.recordings.size >= MAX_RECORDINGS) this.recordings.clear();
+      if (recording.notes.size >= MAX_CACHED_NOTES) recording.notes.clear();
+      this.recordings.set(key, recording);
+      recording.notes.set(result.queryResults, journal);
+    }
+    journal.replayInto(notes);
+    return { relation: recording.relation, result };
+  }
+
+  /** Runs the stages on the request's rows, and joins their result and their queries into one statement. */
+  private async record(
+    shape: RequestShape,
+    parameters: readonly Parameter[],
+    { warn, count }: Notes,
+  ): Promise<Recording> {
+    const { inputs, steps, timezone } = this.model;
+    const { source, fetched, copied, asOf } = shape;
+    const session = new RequestSession(this.database, parameters);
+    const { columns } = await session.define(SOURCE, source);
+    const start = { name: SOURCE, columns: columns.map((column, at) => ({ ...inputs[0].columns[at], ...column })) };
+    const context = { session, timezone, warn, count, replay: { asOf } };
+    const { relation } = await runPrep(steps, new Map([[inputs[0].name, start]]), context);
+    const lost = [...fetched, ...copied].find((name) => !relation.columns.some((column) => column.name === name));
+    if (lost !== undefined) throw new NeedsFullReplay(`The result of prep has no column "${lost}".`);
+    const list = [...fetched, ...copied.slice(0, 1)].map((name, at) => `${duckName(name)} AS r${at}`);
+    const sql = [
+      session.expand(`SELECT ${['NULL::VARCHAR AS answer', ...list].join(', ')} FROM ${duckName(relation.name)}`),
+      ...session.queries.map(
+        (query, at) => `SELECT '${at} ' || assay_asked::VARCHAR AS answer FROM (\n${query}\n) AS assay_asked`,
+      ),
+    ].join('\nUNION ALL BY NAME ');
+    return { sql, relation, notes: new Map() };
+  }
+
+  private async fetch({ sql }: Recording, parameters: readonly Parameter[]): Promise<StatementResult> {
+    const { table } = await this.database.fetch(sql, parameters);
+    const answers = Array.from({ length: table.rowCount }, (_, row) => cellAt(table.columns[0], row));
+    const rows = answers.flatMap((answer, row) => (answer === null ? row : []));
+    return { table, rows, queryResults: JSON.stringify(answers.filter((answer) => answer !== null)) };
+  }
+}
+
+/** A statement that was recorded for other rows may fail on these, as when their dates are in another format. */
+function ignoreStale(error: unknown): undefined {
+  if (error instanceof NeedsFullReplay) return undefined;
+  throw error;
 }

@@ -5,7 +5,8 @@ import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/colu
 import { SQL_TYPES } from '../../data/duckdb.js';
 import { openSession } from '../../data/session.js';
 import { idColumnsOf } from '../../data/values/rules.js';
-import { fateOfOtherColumns, mentions, optionsText } from '../../prep/column-use.js';
+import { effectsOf, fateOfOtherColumns, namesColumn } from '../../prep/effects/index.js';
+import { isAmong } from '../../prep/effects/step-effects.js';
 import { runPrep } from '../../prep/run.js';
 import type { ModelInput } from '../file/data.js';
 import type { OpenModel } from '../file/open.js';
@@ -21,6 +22,8 @@ export interface ReplayRequest {
   asOf?: string;
   /** Columns that the caller reads beside the model's own, such as the weight. */
   wanted?: readonly string[];
+  /** Columns that the caller copies to its predictions. */
+  keep?: readonly string[];
 }
 
 /** New rows after the model's prep. */
@@ -60,12 +63,20 @@ function expectedColumns(model: OpenModel, { columns }: ModelInput, detects = tr
 }
 
 /** Which of an input's columns a store has to send. */
-function neededBy(model: OpenModel, index: number, wanted: readonly string[] = []): (column: string) => boolean {
+async function neededBy(
+  model: OpenModel,
+  index: number,
+  { wanted = [], keep = [] }: ReplayRequest,
+  session: SqlSession,
+): Promise<(column: string) => boolean> {
   const { name, columns } = model.inputs[index];
-  const isUsed = !model.score || fateOfOtherColumns(model.steps, { name, isFirst: index === 0 }) === 'used';
-  const read = model.score ? [...model.body.columns, labelOf(model), ...model.id.map((id) => ({ name: id }))] : [];
-  const isNamed = mentions(optionsText(model.steps) + [...read.map((column) => column?.name), ...wanted].join(' '));
-  return (column) => matchColumn(columns, column) !== undefined && (isUsed || isNamed(column));
+  const isInput = (column: string): boolean => matchColumn(columns, column) !== undefined;
+  if (!model.score) return isInput;
+  const steps = await effectsOf(model.steps, session, { replay: true });
+  if (fateOfOtherColumns(steps, { name, isFirst: index === 0 }) === 'needed') return isInput;
+  const read = model.body.columns.concat(labelOf(model) ?? []).map((column) => column.name);
+  const isRead = isAmong([...read, ...model.id, ...wanted, ...keep]);
+  return (column) => isInput(column) && (isRead(column) || namesColumn(steps, column));
 }
 
 function dataFor(model: OpenModel, { main, others }: ReplayRequest): NewData[] {
@@ -115,7 +126,7 @@ export async function withReplay<T>(
           expected,
           label: labelOf(model)?.name,
           ids: idColumnsOf(model.id, model.prep),
-          isNeeded: neededBy(model, index, request.wanted),
+          isNeeded: Array.isArray(data[index]) ? undefined : await neededBy(model, index, request, session),
         },
         data[index],
         context,

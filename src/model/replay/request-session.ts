@@ -1,28 +1,43 @@
-import { AssayError } from '../../core/errors.js';
-import type { Relation, SqlSession } from '../../core/sql.js';
+import { bracketed, duckName, type Relation, type SqlSession } from '../../core/sql.js';
 import type { Row, Table } from '../../core/table/table.js';
 import { rowsOfResult } from '../../data/sql/results.js';
-import type { Parameter, PreparedPrep, Scope } from './prepared-prep.js';
+import { isCode, tokenize } from '../../prep/user-sql.js';
+import { NeedsFullReplay, type Parameter, type PreparedPrep } from './prepared-prep.js';
 
-/** Answers the stages from one request's rows, and notes what they ask. */
+/** Answers the stages' queries from one request's rows, and records those queries. */
 export class RequestSession implements SqlSession {
   readonly dialect = 'duckdb';
-  readonly asked: string[] = [];
-  scope: Scope;
+  /** The queries so far, with their tables written out. */
+  readonly queries: string[] = [];
+  /** Each table as a subquery, by its name in lower case. A view cannot have parameters. */
+  private readonly subqueries = new Map<string, string>();
 
   constructor(
     private readonly database: PreparedPrep,
     private readonly parameters: readonly Parameter[],
-  ) {
-    this.scope = database.root;
+  ) {}
+
+  /**
+   * Puts each table's subquery where the table is read. A WITH clause would give wrong results: DuckDB 1.5 copies the
+   * plan of one that is read twice, and the copy sees NULL for every parameter.
+   */
+  expand(sql: string): string {
+    let previous = '';
+    return tokenize(sql, 'duckdb')
+      .map((token) => {
+        const isTable = token.kind === 'name' && ['from', 'join', ','].includes(previous);
+        if (isCode(token)) previous = token.source.toLowerCase();
+        return (isTable && this.subqueries.get(token.word)) || token.source;
+      })
+      .join('');
   }
 
-  // Here and below, a plain error: a stage may swallow an AssayError, and then its record would be incomplete.
   async define(name: string, sql: string): Promise<Relation> {
-    this.scope = await this.database.define(this.scope, name, sql).catch(({ message }) => {
-      throw new Error(message);
-    });
-    return this.scope.relation as Relation;
+    const query = this.expand(sql);
+    const columns = (await this.database.columnsOf(query)).map(({ name, type }) => ({ name, type }));
+    const names = columns.map((column) => duckName(column.name)).join(', ');
+    this.subqueries.set(name.toLowerCase(), `(SELECT * FROM ${bracketed(query)} AS result(${names}))`);
+    return { name, columns };
   }
 
   async rows(sql: string): Promise<Row[]> {
@@ -38,15 +53,14 @@ export class RequestSession implements SqlSession {
   }
 
   upload(): Promise<Relation> {
-    throw new AssayError('UNSUPPORTED', 'Prepared prep holds no tables.');
+    throw new NeedsFullReplay('A prepared statement cannot hold a table.');
   }
 
   async close(): Promise<void> {}
 
   private fetch(sql: string): ReturnType<PreparedPrep['fetch']> {
-    this.asked.push(sql);
-    return this.database.fetch(this.scope, sql, this.parameters).catch(({ message }) => {
-      throw new Error(message);
-    });
+    const query = this.expand(sql);
+    this.queries.push(query);
+    return this.database.fetch(query, this.parameters);
   }
 }

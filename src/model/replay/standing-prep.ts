@@ -1,88 +1,99 @@
-// Keeps a database open for a model whose prep works row by row, so that a request need not open one.
-import type { OpenModel } from '../file/open.js';
-import { PreparedPrep } from './prepared-prep.js';
-import { recordedReplay } from './recorded-replay.js';
-import type { withReplay } from './replay.js';
+// Keeps a database open for a model whose prep is row-wise, so that a request need not open one.
+import { type Context, Journal } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
+import { effectsOf } from '../../prep/effects/index.js';
+import type { OpenModel, OpenRowModel } from '../file/open.js';
+import { NeedsFullReplay, PreparedPrep } from './prepared-prep.js';
+import { RecordedReplay } from './recorded-replay.js';
+import { type Replayed, type ReplayRequest, withReplay } from './replay.js';
 
-const ROW_WISE_STAGES = ['filter', 'derive', 'extract-number', 'select', 'sql'];
-/** With these, the order of rows or of sums may follow DuckDB's plan, which differs for a table and for parameters. */
-const ACROSS_ROWS =
-  /(?<![a-z_])(?:over|join|group|distinct|order|union|except|intersect|qualify|(?:un)?pivot|(?:table)?sample|unnest|range|generate_series|rowid|typeof)(?![a-z_])/;
-/** A second table after a comma, or the name of one of Assay's own. */
-const OTHER_TABLES = /\bfrom\s(?:(?!\bwhere\b).)*,|assay_/;
-const UNREPEATABLE = /random|uuid|current_|localtime|_timestamp\b|\b(?:now|today|age)\s*\(/;
-
-/** Beyond this, opening a database costs less than making parameters. */
+/** With more rows than this, opening a database costs less than making parameters. */
 const MAX_ROWS = 256;
 const IDLE_MILLISECONDS = 60_000;
-/** For a program that loads model after model, and drops them. */
+/** For a program that loads many models and drops them without releasing them. */
 const MAX_OPEN = 8;
 let openCount = 0;
 
-/** It errs towards no. */
-export function isRowWise({ steps, inputs, score }: OpenModel): boolean {
-  const replayed = steps.filter(({ trainOnly }) => !trainOnly);
-  const isPlain = ({ stage, options }: OpenModel['steps'][number]): boolean => {
-    const text = JSON.stringify(options)
-      .replace(/\\[nrt]/g, ' ')
-      .toLowerCase();
-    const queries = Math.max(...[/\bselect\b/g, /\bfrom\b/g].map((word) => text.match(word)?.length ?? 0));
-    return (
-      ROW_WISE_STAGES.includes(stage.type) &&
-      queries <= (stage.type === 'sql' ? 1 : 0) &&
-      ![ACROSS_ROWS, OTHER_TABLES, UNREPEATABLE].some((words) => words.test(text))
-    );
-  };
-  return score !== undefined && inputs.length === 1 && replayed.every(isPlain);
-}
-
 export class StandingPrep {
-  private open?: { database: PreparedPrep; replay: typeof withReplay };
-  private turn: Promise<unknown> = Promise.resolve();
+  private open?: { database: PreparedPrep; recorded: RecordedReplay };
+  private queue: Promise<unknown> = Promise.resolve();
   private idle?: NodeJS.Timeout;
-  private isReleased = false;
+  /** False once the model is released, or its prep turns out not to be row-wise. */
+  private isUsable: boolean;
 
-  constructor(private readonly model: OpenModel) {}
-
-  /** Undefined when anything fails: the caller then does the work in a database of its own, which gives the error. */
-  async attempt<T>(rowCount: number, work: (replay: typeof withReplay) => Promise<T>): Promise<T | undefined> {
-    if (rowCount > MAX_ROWS) return undefined;
-    return this.inTurn(async () => {
-      if (!this.open && !this.isReleased && openCount < MAX_OPEN) await this.start();
-      if (!this.open) return undefined;
-      this.idle?.refresh();
-      this.open.database.trim();
-      return work(this.open.replay);
-    });
+  constructor(private readonly model: OpenModel) {
+    this.isUsable = model.score !== undefined && model.inputs.length === 1;
   }
 
-  /** Closes the database for good, once the requests before it are answered. */
-  async release(): Promise<void> {
-    this.isReleased = true;
-    await this.close();
+  /** Whether a request of this size may be answered from the open database. */
+  accepts(rowCount: number): boolean {
+    return this.isUsable && rowCount <= MAX_ROWS;
+  }
+
+  /** Does what `withReplay` does, and calls it for any request that the open database cannot answer. */
+  readonly replay: typeof withReplay = async (model, request, context, use) => {
+    const replayed = await this.inTurn(() => this.attempt(model.id, request, context));
+    return replayed ? use(replayed) : withReplay(model, request, context, use);
+  };
+
+  /** Closes the database for good, after the requests that are already waiting. */
+  release(): Promise<void> {
+    this.isUsable = false;
+    return this.inTurn(() => this.close());
+  }
+
+  private async attempt(
+    id: readonly string[],
+    request: ReplayRequest,
+    context: Context,
+  ): Promise<Replayed | undefined> {
+    const { main, others } = request;
+    if (!Array.isArray(main) || Object.keys(others).length > 0) return undefined;
+    try {
+      if (!this.open && this.isUsable && openCount < MAX_OPEN) await this.start();
+      if (!this.open) return undefined;
+      this.idle?.refresh();
+      // Notes are held back, so that the full replay does not repeat them.
+      const journal = new Journal();
+      const replayed = await this.open.recorded.replay(main, id, request, journal);
+      journal.replayInto(context);
+      return replayed;
+    } catch (error) {
+      // An AssayError is a fault of the request, and the full replay knows more with which to explain it.
+      if (error instanceof NeedsFullReplay || error instanceof AssayError) return undefined;
+      // After an internal error, DuckDB refuses every further query.
+      await this.close();
+      throw error;
+    }
   }
 
   private async start(): Promise<void> {
     const database = await PreparedPrep.open(this.model.timezone);
-    this.open = { database, replay: recordedReplay(database, this.model) };
-    openCount++;
-    this.idle = setTimeout(() => this.close(), IDLE_MILLISECONDS).unref();
+    try {
+      const effects = await effectsOf(this.model.steps, database.session, { replay: true });
+      this.isUsable &&= effects.every(({ rowWise }) => rowWise);
+      if (!this.isUsable) return;
+      this.open = { database, recorded: new RecordedReplay(database, this.model as OpenRowModel, effects) };
+      openCount++;
+      this.idle = setTimeout(() => this.inTurn(() => this.close()), IDLE_MILLISECONDS).unref();
+    } finally {
+      if (!this.open) await database.close();
+    }
   }
 
-  private close(): Promise<void> {
-    return this.inTurn(async () => {
-      const database = this.open?.database;
-      if (!database) return;
-      clearTimeout(this.idle);
-      this.open = undefined;
-      openCount--;
-      await database.close();
-    });
+  private async close(): Promise<void> {
+    const database = this.open?.database;
+    if (!database) return;
+    clearTimeout(this.idle);
+    this.open = undefined;
+    openCount--;
+    await database.close();
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T | undefined> {
-    const result = this.turn.then(work).catch(() => undefined);
-    this.turn = result.then(() => {});
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(work);
+    // The caller gets any error through `result`. The queue only waits.
+    this.queue = result.catch(() => {});
     return result;
   }
 }

@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import { AssayError, counted, type KeyPath, wholePercent } from '../../core/errors.js';
-import type { PrepOutput } from '../../core/stage/prep.js';
+import type { PrepEffects, PrepOutput } from '../../core/stage/prep.js';
 import { isoDate } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { asDate, daysBetween } from '../dialect.js';
@@ -48,6 +48,17 @@ export interface History {
   asOf?: string;
   saved?: PrepOutput['saved'];
 }
+
+/** The `effects` of a customer stage. `columns` are its other options that name a column. */
+export const customerEffects = (
+  { customer, time }: HistoryOptions,
+  columns: readonly (string | undefined)[],
+  writes: readonly string[],
+): PrepEffects => ({
+  reads: [customer, time, ...columns].filter((name) => name !== undefined),
+  writes,
+  others: 'dropped',
+});
 
 /** Text that is only spaces is no id. Trimming is slow, so a visible first character settles it. */
 export const idOrBlank = ({ sql, type }: SqlColumn): string =>

@@ -4,6 +4,7 @@ import { StageInput } from '../stage-input.js';
 import {
   columnOption,
   countOrders,
+  customerEffects,
   customerTable,
   historyOptions,
   orderId,
@@ -34,7 +35,8 @@ export const lifecycle = definePrep({
       path: ['inactiveAfter'],
       error: 'This cannot be more than `churnedAfter`.',
     }),
-  otherColumns: () => 'dropped',
+  effects: (options) =>
+    customerEffects(options, [options.order, options.amount], ['recency', 'tenure', 'frequency', 'lifecycle']),
 
   async compile(options, context) {
     const work = new StageInput('lifecycle', context);

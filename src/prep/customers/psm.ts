@@ -7,6 +7,7 @@ import { countWhere, StageInput } from '../stage-input.js';
 import {
   columnOption,
   countOrders,
+  customerEffects,
   customerTable,
   eitherKey,
   historyOptions,
@@ -37,7 +38,12 @@ export const psm = definePrep({
     paid: columnOption.optional().describe('Another name for `amount`.'),
     discount: columnOption.describe('The amount taken off. A blank is no discount.'),
   }),
-  otherColumns: () => 'dropped',
+  effects: (options) =>
+    customerEffects(
+      options,
+      [options.order, options.amount, options.paid, options.discount],
+      [...Object.keys(PARTS), 'psm'],
+    ),
 
   async compile(options, context) {
     const work = new StageInput('psm', context);

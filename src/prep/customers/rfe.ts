@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { definePrep } from '../../core/stage/prep.js';
 import { StageInput } from '../stage-input.js';
-import { columnOption, customerTable, eitherKey, historyOptions, readHistory } from './history.js';
+import { columnOption, customerEffects, customerTable, eitherKey, historyOptions, readHistory } from './history.js';
 
 export const rfe = definePrep({
   type: 'rfe',
@@ -11,7 +11,7 @@ export const rfe = definePrep({
     page: columnOption.optional().describe('The page visited; required. `engagement` counts its different values.'),
     url: columnOption.optional().describe('Another name for `page`.'),
   }),
-  otherColumns: () => 'dropped',
+  effects: (options) => customerEffects(options, [options.page, options.url], ['recency', 'frequency', 'engagement']),
 
   async compile(options, context) {
     const work = new StageInput('rfe', context);

@@ -6,6 +6,7 @@ import { countWhere, StageInput } from '../stage-input.js';
 import {
   columnOption,
   countOrders,
+  customerEffects,
   customerTable,
   eitherKey,
   historyOptions,
@@ -50,7 +51,8 @@ export const rfm = definePrep({
       .describe('The amount paid; required. A row of 0 or less counts in `monetary` only.'),
     paid: columnOption.optional().describe('Another name for `amount`.'),
   }),
-  otherColumns: () => 'dropped',
+  effects: (options) =>
+    customerEffects(options, [options.order, options.amount, options.paid], ['recency', 'frequency', 'monetary']),
 
   async compile(options, context) {
     const work = new StageInput('rfm', context);

@@ -3,7 +3,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import { definePrep } from '../../core/stage/prep.js';
 import { nameList } from '../../core/validate.js';
 import { rowPosition } from '../dialect.js';
-import { addedColumns, joinKeys, keyList, keysEqual, resolveKeys } from '../join.js';
+import { addedColumns, joinKeys, keyList, keysEqual, namesInKeys, resolveKeys } from '../join.js';
 import { countWhere, findTable, ofRows, StageInput } from '../stage-input.js';
 import { DAY_MICROS, microsSql } from './days.js';
 
@@ -26,6 +26,12 @@ export const asOfJoin = definePrep({
   type: 'as-of-join',
   summary: "Adds the columns of another table as they stood at each row's time: those of its latest earlier row.",
   options,
+  effects: ({ with: other, on, time, since = time, columns = [] }) => ({
+    reads: [...namesInKeys(on), time, since, ...columns],
+    tables: [other],
+    others: 'needed',
+    pointInTime: true,
+  }),
 
   async compile(given, context) {
     const left = new StageInput('as-of-join', context);

@@ -80,6 +80,12 @@ export const moves = definePrep({
   type: 'moves',
   summary: 'How many `customers` moved from each tag (`from_tag`) to each other (`to_tag`) between two dates.',
   options,
+  effects: ({ entity, tag, to, time = 'cutoff' }) => ({
+    reads: to === undefined ? [entity, tag, time] : [entity, tag],
+    writes: ['from_tag', 'to_tag', 'customers', 'share'],
+    tables: to === undefined ? [] : [to],
+    others: 'dropped',
+  }),
 
   async compile(given, context) {
     const work = new StageInput('moves', context);

@@ -68,3 +68,10 @@ export const snapshotOptions = z.strictObject({
 export type SnapshotOptions = z.output<typeof snapshotOptions>;
 export type EventOptions = z.output<typeof furtherEvents>;
 export type EventFeatures = NonNullable<EventOptions['features']>;
+
+/** The result's column of cut-offs. */
+export const CUTOFF = 'cutoff';
+
+/** Whether a table of events gets the default features. Position 0 is the stage's own, and the rest are under `with`. */
+export const getsUsualFeatures = ({ features, labels }: EventOptions, position: number): boolean =>
+  !features && (position === 0 || !labels);

@@ -11,11 +11,10 @@ import { columnsOf, type SnapshotColumn } from './columns.js';
 import { type Cutoffs, chooseCutoffs } from './cutoffs.js';
 import { DAY_MICROS, dayNumber, dayNumberSql, dayText, microsSql } from './days.js';
 import { type EventTable, readEvents } from './event-table.js';
-import { type EventOptions, type SnapshotOptions, snapshotOptions } from './options.js';
+import { CUTOFF, type EventOptions, getsUsualFeatures, type SnapshotOptions, snapshotOptions } from './options.js';
+import { snapshotEffects } from './snapshot-effects.js';
 import { EventTotals, HISTORY } from './totals.js';
 import { USUAL_WINDOWS, usualFeatures } from './usual-features.js';
-
-const CUTOFF = 'cutoff';
 
 /** An event table, with what is asked of it. */
 interface Source {
@@ -42,7 +41,7 @@ async function readSources(given: SnapshotOptions, context: PrepContext): Promis
       const inherited = { entity, time, ...(table === undefined && { format }) };
       return readEvents({ ...inherited, ...written }, new StageInput('snapshots', context, relation), origin);
     });
-    const isUsual = !written.features && (at === 0 || !written.labels);
+    const isUsual = getsUsualFeatures(written, at);
     const usual = isUsual ? usualFeatures(events, at === 0 ? '' : `${table ?? `other${at}`}_`) : undefined;
     const options = { ...written, ...usual, ...(written.trends && { trends: written.trends }) };
     const end = until === undefined || context.replay ? events.days?.end : dayNumber(until) + 1;
@@ -151,6 +150,7 @@ export const snapshots = definePrep({
   summary:
     'One row an entity and `cutoff`, with `recency`, `tenure` and features from the events before it, and labels from those after.',
   options: snapshotOptions,
+  effects: snapshotEffects,
 
   async compile(options, context) {
     const sources = await readSources(options, context);

@@ -62,9 +62,9 @@ it('does not take two stray quotes for one long field', async () => {
   ]);
 });
 
-it('reads the columns that were not mentioned once a query needs them', async () => {
+it('reads the columns that seemed not to be needed once a query needs them', async () => {
   const text = 'first,second,third\n-9007199254740,a,0.5\n,b,\n';
-  expect((await read(text, {}, { mentions: 'sum of FIRST' })).rows).toEqual([
+  expect((await read(text, {}, { isLikelyNeeded: (name) => name === 'first' })).rows).toEqual([
     [-9_007_199_254_740, 'a', 0.5],
     [null, 'b', null],
   ]);

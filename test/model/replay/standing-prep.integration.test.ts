@@ -1,6 +1,7 @@
 // A model's first call opens a database of its own, and later ones use the prepared statement. They must agree in all.
+import { readFile } from 'node:fs/promises';
 import fc from 'fast-check';
-import { expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { loadModel, runExperiment } from '../../../src/index.js';
 import { releaseModel } from '../../../src/library/model.js';
 import { PreparedPrep } from '../../../src/model/replay/prepared-prep.js';
@@ -21,6 +22,11 @@ const PREPS = {
     { type: 'select', rename: { noise: 'hum' } },
   ],
   sql: [{ type: 'sql', query: 'SELECT *, debt // 7 AS step FROM applicants WHERE noise IS NOT NULL' }],
+  'names and texts that look like SQL': [
+    { type: 'select', rename: { debt: 'current_balance', noise: 'order' } },
+    { type: 'filter', where: '"order" > (SELECT min(noise) FROM applicants)', trainOnly: true },
+    { type: 'derive', columns: { group: `current_balance + "order" + length('FROM "assay_prep_1" ? $assay_0')` } },
+  ],
 };
 
 const row = fc.record({
@@ -34,8 +40,11 @@ const row = fc.record({
 const request = fc.tuple(
   fc.oneof(fc.tuple(row), fc.array(row, { minLength: 1, maxLength: 4 })),
   fc.constantFrom('', '', '', '', 'id', 'band'),
-  fc.constantFrom({}, {}, {}, { keep: ['band'] }),
+  fc.constantFrom({}, {}, {}, { keep: ['band'] }, { keep: ['DEBT', 'term'] }),
 );
+
+const trained = async (settings) =>
+  (await runExperiment(lateness(training, settings), { dir: scratch(), threads: 1 })).runs[0].model;
 
 async function answer(model, [rows, lacking, options]) {
   const warnings = [];
@@ -47,9 +56,7 @@ async function answer(model, [rows, lacking, options]) {
 }
 
 it.each(Object.keys(PREPS))('answers alike from the prepared statement, with %s', async (name) => {
-  const [{ model: path }] = (
-    await runExperiment(lateness(training, { prep: PREPS[name] }), { dir: scratch(), threads: 1 })
-  ).runs;
+  const path = await trained({ prep: PREPS[name] });
   const [slow, fast] = [await loadModel(path), await loadModel(path)];
   await releaseModel(slow);
   const plain = training.slice(0, 4).map(({ late, loss, ...fields }) => [[fields], '', {}]);
@@ -71,4 +78,42 @@ it.each(Object.keys(PREPS))('answers alike from the prepared statement, with %s'
   expect(close).toHaveBeenCalledTimes(1);
   expect(await answer(fast, plain[1])).toEqual(expected[1]);
   vi.restoreAllMocks();
+});
+
+describe('a model that has answered twice', () => {
+  const [{ late, loss, ...fields }] = training;
+  const prep = [{ type: 'derive', columns: { whole: 'CAST(noise AS INTEGER)' } }];
+  let bytes;
+  afterEach(() => vi.restoreAllMocks());
+
+  async function warm() {
+    bytes ??= await readFile(await trained({ prep, ignore: ['noise', 'job', 'term', 'band', 'loss'] }));
+    const model = await loadModel(bytes);
+    onTestFinished(() => releaseModel(model));
+    const expected = await model.predict([fields]);
+    await model.predict([fields]);
+    return { model, expected };
+  }
+
+  it('gives the same score when it keeps a column that only prep reads', async () => {
+    const { model, expected } = await warm();
+    expect(await model.predict([fields], { keep: ['noise'] })).toEqual([{ ...expected[0], noise: fields.noise }]);
+  });
+
+  it('explains a bad value, and a column that is absent', async () => {
+    const { model } = await warm();
+    await expect(model.predict([{ ...fields, noise: 1e30 }])).rejects.toMatchObject({ code: 'INVALID_DATA' });
+    const { noise, ...others } = fields;
+    await expect(model.predict([others])).rejects.toMatchObject({ code: 'MISSING_COLUMN' });
+  });
+
+  it('hides no fault of its own, and answers the next request', async () => {
+    const { model, expected } = await warm();
+    const { fetch } = PreparedPrep.prototype;
+    vi.spyOn(PreparedPrep.prototype, 'fetch').mockImplementationOnce(function (sql, parameters) {
+      return fetch.call(this, `${sql} broken here`, parameters);
+    });
+    await expect(model.predict([fields])).rejects.toThrow(/prepared statement.*Parser Error/);
+    expect(await model.predict([fields])).toEqual(expected);
+  });
 });
