@@ -113,14 +113,18 @@ describe('many series', () => {
     expect(await (await loadModel(run.model)).predict([])).toEqual(run.rows);
   });
 
+  const givesOne = {
+    summary: 'Gives 1.',
+    options: z.strictObject({}),
+    accepts: { frequencies: ['month'] },
+    load: () => (_, horizon) => new Float64Array(horizon).fill(1),
+  };
+
   it('go on when a plug-in fails on one', async () => {
     const picky = defineForecaster({
+      ...givesOne,
       type: 'picky',
-      summary: 'Gives 1.',
-      options: z.strictObject({}),
-      accepts: { frequencies: ['month'] },
       fit: ({ name }) => (name.endsWith(' b') ? JSON.parse('') : {}),
-      load: () => (_, horizon) => new Float64Array(horizon).fill(1),
     });
     const config = { task: 'forecast', data: { shop: { rows: stores } }, time: 'day', label: 'sales', ...keys };
     const [run] = (
@@ -136,16 +140,13 @@ describe('many series', () => {
 
   it("give one finding for each kind of a plug-in's bare warnings, over all series and backtests", async () => {
     const chatty = defineForecaster({
+      ...givesOne,
       type: 'chatty',
-      summary: 'Gives 1.',
-      options: z.strictObject({}),
-      accepts: { frequencies: ['month'] },
       fit({ name, values }, _, { warn }) {
         warn(`${name} has ${values.length} values.`);
         if (name.endsWith(' 17')) warn(`${name} is odd.`);
         return {};
       },
-      load: () => (_, horizon) => new Float64Array(horizon).fill(1),
     });
     const rows = range(30, (store) => months(40, seasonal, { store })).flat();
     const config = {
