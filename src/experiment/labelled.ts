@@ -15,28 +15,28 @@ export interface SupervisedColumns {
   /** True for the experiment's `weight`, which features and metrics use as well as the fit. */
   weightsAreCounts: boolean;
   offset?: ColumnSchema;
-  /** Those of `evaluate.by`, then that of `evaluate.baseline`. They may be features too. */
+  /** The columns of `evaluate.by`, then that of `evaluate.baseline`. They may be features too. */
   evaluated: ColumnSchema[];
   /** The wording of reasons, by feature. */
   reasons?: Record<string, string>;
   /** The column of a group or time split. It is not a feature. */
   splitBy?: ColumnSchema;
-  /** Of a time split with `from` or a gap. */
+  /** Set for a time split with `from` or a gap. */
   periods?: PeriodRule;
 }
 
-/** Of the held-out rows of one class; in a regression, of those whose label is not 0. */
+/** Counts for the held-out rows of one class. In a regression, for those whose label is not 0. */
 export interface CopyCounts {
   rows: number;
-  /** Those whose features some training rows have too. */
+  /** The rows whose features equal those of some training row. */
   matched: number;
-  /** Those where all such training rows also have their label. */
+  /** The matched rows whose label also equals that of every matching training row. */
   copies: number;
 }
 
 export interface CopyCensus {
   byClass: CopyCounts[];
-  /** The share of the training rows that is left when equal features count once. */
+  /** The number of distinct training rows, by their features, as a share of all training rows. */
   distinctShare: number;
 }
 

@@ -6,7 +6,7 @@ import { DAY_MS, wallClockText } from '../core/table/time.js';
 import { countBelow } from '../numeric/stats.js';
 import type { RunContext } from './engine.js';
 
-/** Rows are dealt into numbered parts. A holdout has two, of which part 0 is held out. */
+/** Rows are divided into numbered parts. A holdout has two, of which part 0 is held out. */
 export type SplitShape = { test: number; folds?: undefined } | { folds: number };
 
 export interface PeriodRule {
@@ -24,7 +24,7 @@ export interface TimeCensus {
   upTo: number[];
 }
 
-/** The days for which the label looks ahead, where prep says so. One that is made from others may look as far as any. */
+/** The days for which the label looks ahead, where prep says so. A label made from other labels gets the longest of their windows. */
 export function labelWindow({ roles }: Pick<RunContext, 'roles'>, label: ColumnSchema): number | undefined {
   const labels = roles?.snapshots?.labels;
   return labels && (Object.hasOwn(labels, label.name) ? labels[label.name] : Math.max(0, ...Object.values(labels)));
@@ -40,7 +40,7 @@ export function censusOf(sorted: Float64Array): TimeCensus {
   return census;
 }
 
-/** Where each tested period starts. Times come in lumps and the gap takes its share, so there may be fewer than asked for. */
+/** Where each tested period starts. Many rows can share a time, and the gap removes rows, so there may be fewer periods than asked for. */
 export function startsWithGap({ times, upTo }: TimeCensus, shape: SplitShape, { from, gap }: PeriodRule): number[] {
   const rows = upTo.at(-1) ?? 0;
   const placeOf = (rank: number): number => countBelow(upTo, Math.min(Math.round(rank), rows - 1) + 1);
@@ -70,7 +70,7 @@ export const timeText = (time: number, { isCalendar }: Pick<PeriodRule, 'isCalen
 export const gapText = (gap: number): string =>
   gap % DAY_MS === 0 ? counted(gap / DAY_MS, 'day') : `${Number((gap / DAY_MS).toPrecision(4))} days`;
 
-/** The starts of the experiment's own periods, or else why it has too few. */
+/** Where the experiment's tested periods start. Throws if the rows allow too few. */
 export function outerStarts(census: TimeCensus, shape: SplitShape, rule: PeriodRule): number[] {
   const starts = startsWithGap(census, shape, rule);
   const { times } = census;
@@ -91,7 +91,7 @@ export function outerStarts(census: TimeCensus, shape: SplitShape, rule: PeriodR
   });
 }
 
-/** As many periods inside the training rows as keep the gap, up to those asked for. */
+/** Where the periods of inner folds start. There are as many as the gap allows, up to the number asked for. */
 export function innerStarts(census: TimeCensus, shape: SplitShape, rule: PeriodRule): number[] {
   const starts = startsWithGap(census, shape, { ...rule, from: undefined });
   if (starts.length > 0) return starts;
@@ -101,6 +101,6 @@ export function innerStarts(census: TimeCensus, shape: SplitShape, rule: PeriodR
       ? `span ${gapText(span)}, too little for an inner fold with a gap of ${gapText(rule.gap)}`
       : 'have too few different times for an inner fold';
   throw new AssayError('TOO_FEW_ROWS', `The training rows ${fault}.`, {
-    hint: 'Add earlier cut-offs or rows, or do without what needs inner folds, such as tune, calibration, a chosen threshold or a target encoder.',
+    hint: 'Add earlier cut-offs or rows, or remove what needs inner folds, such as tune, calibration, a chosen threshold or a target encoder.',
   });
 }

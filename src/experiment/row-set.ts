@@ -23,7 +23,7 @@ export interface Partition<Rows> {
 
 export interface FittedEstimator {
   state: unknown;
-  /** For people, where the estimator's own code did not fit it. */
+  /** What fitted it, for the report, if that was not the estimator's own code. */
   fittedBy?: string;
   /** The number of rounds that was best on the validation set, if there was one. */
   rounds?: number;
@@ -31,7 +31,7 @@ export interface FittedEstimator {
   release?(): Promise<void>;
 }
 
-/** Training rows on their way through the feature stages to an estimator. Each method leaves them as they are. */
+/** Training rows on their way through the feature stages to an estimator. No method changes them. */
 export interface FeatureRows {
   readonly task: Target['task'];
   readonly classes?: readonly string[];
@@ -42,15 +42,15 @@ export interface FeatureRows {
   readonly gap?: number;
   /** The rows of each class, and their weight. */
   classTotals(): Promise<{ rows: number[]; weights: number[] }>;
-  /** The rows that a stage learns from and hands on, where it leaves some out. */
+  /** The rows that the stage keeps, as some stages leave training rows out. */
   keptBy(step: Step<FeatureStage>, context: Context): Promise<FeatureRows>;
   /** Gives the stage's state. */
   learn(step: Step<FeatureStage>, context: Context): Promise<unknown>;
-  /** `notes`, where given, hears what the stage changed. */
+  /** What the stage changes is reported to `notes`, if given. */
   transform(stage: FeatureStage, state: unknown, notes?: Notes): Promise<FeatureRows>;
   /** As `RowSet.folds`. */
   folds(count: number): Promise<Partition<FeatureRows>[]>;
-  /** Each part of these rows through a state of its own, and any rows in no part through the state `rest`. */
+  /** Transforms each part of these rows with its own state. Rows that are in no part use the state `rest`. */
   transformByPart(
     stage: FeatureStage,
     parts: readonly { rows: FeatureRows; state: unknown }[],
@@ -83,7 +83,7 @@ export interface Fit {
   givesMargins: boolean;
   classCounts: { before: number[]; after: number[] };
   predict(table: Table, notes: Notes): Float64Array[];
-  /** Predictions for training rows by fits that had not seen them, where fitting made some anyway. */
+  /** Out-of-fold predictions for the training rows, if the fit has made them anyway. */
   outOfFold?: Scored;
 }
 
@@ -100,10 +100,10 @@ export interface ScoredRows {
   measure(notes?: Notes): Promise<Measured>;
   /** The metrics of always answering with the mean, or the class shares, of the training rows. */
   baseline(training: RowSet): Promise<Metrics>;
-  /** In memory. A cluster gives a sample of at most `most` rows. */
-  fetch(most: number): Promise<Scored>;
+  /** In memory. A cluster gives a sample of at most `limit` rows. */
+  fetch(limit: number): Promise<Scored>;
   /** For the rows that `fetch` gives, the columns that `evaluate` names. */
-  fetchEvaluated(most: number): Promise<readonly Column[]>;
+  fetchEvaluated(limit: number): Promise<readonly Column[]>;
 }
 
 export type SupervisedTarget = Exclude<Target, { task: 'clustering' }>;
@@ -114,16 +114,16 @@ export interface Selection {
   rows: Int32Array;
 }
 
-/** Some labelled rows, wherever they are. Their weights, groups and times travel with them. */
+/** Some labelled rows, wherever they are. They include their weights, groups and times. */
 export interface RowSet {
-  /** Stands for these rows in the keys of shared work. */
+  /** Identifies these rows in the keys of shared work. */
   readonly key: unknown;
   readonly rowCount: number;
   /** Folds of the same kind as the experiment's split: whole groups, or successive periods. A gap may leave fewer than `count`. */
   folds(count: number): Promise<Partition<RowSet>[]>;
   /** Locally this copies the rows, so only a fit asks for it. */
   features(): Promise<FeatureRows>;
-  /** `notes`, where given, hears what the feature stages made of these rows. */
+  /** What the feature stages change in these rows is reported to `notes`, if given. */
   score(fit: Fit, rule: DecisionRule, notes?: Notes): Promise<ScoredRows>;
   /** For the checks that work in memory. A cluster gives a sample. */
   sample(): Promise<Selection>;

@@ -165,7 +165,7 @@ export async function runOne(
   const wanted = (target: string): boolean => setting.writes(record, target);
   const model = modelOf(experiment, preparedData, record, outcome);
   const files = await timings.timed('write', async () => {
-    // First, so that no tag is written by a model that could not be kept.
+    // The model is saved first, so that no output comes from a model that could not be saved.
     const path = outcome.params?.reuse === 'fitted' ? reusePath(experiment) : undefined;
     if (path && model) await atKey(['reuse'], () => saveCopy(path, model, experiment, false));
     const facts = { ...(model && resultFacts(model)), ...outcome.facts };

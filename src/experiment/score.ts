@@ -1,6 +1,8 @@
 // Scoring and measuring rows that are in memory.
+
 import { type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import { hasClasses } from '../core/stage/target.js';
 import { numberColumn, spreadRows, type Table, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
 import type { Scored } from '../metrics/metrics.js';
@@ -16,13 +18,13 @@ export const thinned = ({ data, rows }: Selection, limit: number): Selection => 
   rows: spreadRows(rows.length, limit).map((at) => rows[at]),
 });
 
-/** These rows as the model takes them. */
+/** The model's input columns, for these rows. */
 export function inputRows({ data: { features, offset }, rows }: Selection, { pipeline }: Fit): Table {
   const extra = offset && pipeline.offsetColumn ? [numberColumn(pipeline.offsetColumn, offset)] : [];
   return takeRows({ ...features, columns: [...features.columns, ...extra] }, rows);
 }
 
-/** What is known of these rows before they are scored. */
+/** The labels, weights and groups of these rows. */
 export function truthOf({ data, rows }: Selection): Pick<Scored, 'truth' | 'weights' | 'groups'> {
   const { target, weights, weightsAreCounts, groups } = data;
   return {
@@ -51,7 +53,7 @@ export function scoreRows(
 ): Scored {
   const raw = fit.predict(input, notes);
   if (!raw.every((values) => values.every(Number.isFinite))) throw notFinite(fit);
-  const isRegression = selection.data.target.task === 'regression';
+  const isRegression = !hasClasses(selection.data.target);
   return { ...truthOf(selection), ...(isRegression ? { predicted: raw[0] } : decide(raw, fit.givesMargins, rule)) };
 }
 
@@ -61,7 +63,7 @@ export function measureScored(
   scored: Scored,
   notes: Notes = SILENT,
 ): Measured {
-  if (target.task === 'regression') return { metrics: regressionMetrics(scored, notes) };
+  if (!hasClasses(target)) return { metrics: regressionMetrics(scored, notes) };
   const metrics = classificationMetrics(scored, target.classes, notes, costsOf(experiment.settings));
   return { metrics, confusion: confusionMatrix(scored, target.classes.length) };
 }

@@ -1,7 +1,7 @@
 // The wording for a model whose skill comes from a few columns. The report and the finding share it.
 import type { Concentration } from '../runs/store/review.js';
 
-/** In a narrow table it is natural for a few columns to lead, so only the report tells of it. */
+/** In a narrow table it is natural for a few columns to lead, so it is only mentioned in the report. */
 export const isSuspicious = ({ columns, among, auc }: Concentration): boolean =>
   among > 4 * columns.length && auc >= 0.8;
 

@@ -51,15 +51,15 @@ function charts({ metric, total, cutoffs }: CutoffDetails): Content {
     ...(typeof single?.value === 'number' ? [{ name: single.feature, value: single.value, colour: MUTED }] : []),
   ]);
   const title = total === 'positives' ? 'Share of positives' : 'Mean label';
-  const [least, most] = extent([0, ...points.map(([, value]) => value)]);
+  const [lowest, highest] = extent([0, ...points.map(([, value]) => value)]);
   return panels(
     total &&
       points.length > 1 &&
       xyChart({
         title,
-        note: 'A model learns the level of its training cut-offs. Where the level moves, its predictions run high or low.',
+        note: 'A model learns the average of its training cut-offs. If that average changes later, its predictions are too high or too low.',
         x: dayScale(extent(points.map(([time]) => time)), 400),
-        y: { domain: [least, most], nice: true },
+        y: { domain: [lowest, highest], nice: true },
         series: [{ name: title, colour: colour(0), points, style: 'marked-line' }],
       }),
     bars.length > 0 &&

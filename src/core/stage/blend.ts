@@ -10,12 +10,12 @@ import type { ScoreOperation } from './operations.js';
 export const BLEND = 'blend';
 
 export interface BlendMember {
-  /** For people. */
+  /** As the report shows it. */
   name: string;
   weight: number;
   /** Probabilities are kept this far from 0 and 1, so that their logarithms are finite. */
   floor: number;
-  /** It reads the model's input columns. It is no blend itself, has no offset, and gives values or probabilities. */
+  /** It reads the model's input columns. It is not a blend itself, has no offset, and gives values or probabilities. */
   pipeline: Pipeline;
 }
 
@@ -26,7 +26,7 @@ export interface BlendMember {
  * - of more, the logarithm of each class's probability, and the sums go through softmax.
  *
  * So contributions add up through a blend, by the same weights. Where a member's own raw score is on another scale (a
- * forest's probability, or a log link), its score here is a rising function of that: stretch its contributions alike.
+ * forest's probability, or a log link), its score here is an increasing function of that. Rescale its contributions in the same way.
  *
  * The pipeline that holds a blend has no stages, and its `features` are the input columns that the members read.
  */
@@ -35,7 +35,7 @@ export interface Blend {
   classCount: number;
   /** The heaviest first. Their weights add up to 1. */
   members: BlendMember[];
-  /** What was tried, for people. */
+  /** What was tried, for the report. */
   learned: LearnedTable[];
 }
 

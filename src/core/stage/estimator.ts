@@ -3,11 +3,11 @@ import type { Context } from '../context.js';
 import type { Features } from '../table/table.js';
 import type { Awaitable, Declaration, LearnedTable } from './declaration.js';
 import type { ScoreOperation } from './operations.js';
-import { tieTwins } from './portable.js';
+import { linkMethods } from './portable.js';
 import type { Target } from './target.js';
 import type { TrainingSet } from './training-set.js';
 
-/** One array a class for classification; one of values for regression; one of clusters (-1 is noise) for clustering. */
+/** Returns one array for each class in a classification, one array of values in a regression, and one of clusters (-1 is noise) in a clustering. */
 export type Predictor = (features: Features, offset?: Float64Array) => Float64Array[];
 
 /** Points are `offset + factor × ln(odds against the positive class)`. */
@@ -19,7 +19,7 @@ export interface PointsScale {
 export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = unknown>
   extends Declaration<'estimator', Options> {
   readonly tasks: readonly Target['task'][];
-  /** Whatever is not true here is prepared by added stages: blanks filled, categories one-hot. */
+  /** Assay adds stages for whatever the estimator does not accept: it fills blanks, and one-hot encodes categories. */
   readonly accepts?: {
     blanks?: boolean;
     categories?: boolean;
@@ -80,5 +80,5 @@ export function defineEstimator<Options extends z.ZodObject, State>(
 ): Estimator<Options, State> {
   const method = validationFitOf(stage);
   const names = { fitWithValidation: method, fitWatching: method, [UNDER_BOTH_NAMES]: method };
-  return tieTwins({ kind: 'estimator', ...stage, ...((method || UNDER_BOTH_NAMES in stage) && names) });
+  return linkMethods({ kind: 'estimator', ...stage, ...((method || UNDER_BOTH_NAMES in stage) && names) });
 }

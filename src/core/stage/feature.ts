@@ -7,7 +7,7 @@ import type { Table } from '../table/table.js';
 import { type BlankRule, rowsLeftBy } from './blank-rule.js';
 import type { Awaitable, Declaration, LearnedTable, PlannedColumn } from './declaration.js';
 import { type ColumnOperation, sourcesThrough } from './operations.js';
-import { ownOr, tieTwins } from './portable.js';
+import { linkMethods, ownOr } from './portable.js';
 import type { TrainingRows } from './summaries.js';
 import type { TrainingSet } from './training-set.js';
 
@@ -30,7 +30,7 @@ export interface FeatureStage<Options extends z.ZodObject = z.ZodObject, State =
   keepRows?(table: Table, options: z.output<Options>, notes: Notes): Int32Array | undefined;
   fit(data: TrainingSet<Table>, options: z.output<Options>, context: Context): Awaitable<State>;
   load(state: State): (table: Table, notes: Notes) => Table;
-  /** The incoming columns that these outgoing ones come from. Prediction asks for no others. Default: all. */
+  /** The input columns that these outputs are computed from. Prediction needs no other columns. Default: all. */
   sourcesOf?(state: NoInfer<State>, outputs: readonly string[]): readonly string[];
   describe?(state: State): LearnedTable[];
   /** True when the state depends on the label: each training row is then transformed by a state learned without it. */
@@ -79,7 +79,7 @@ export function defineFeature<Options extends z.ZodObject, State>(
         return rule && rowsLeftBy(type, rule, table, notes);
       }),
   );
-  return tieTwins({
+  return linkMethods({
     kind: 'feature',
     ...stage,
     fit,

@@ -11,7 +11,7 @@ import type { TrainingSet } from './training-set.js';
 /** Rows to fit on, and rows to judge that fit by. A row may be in neither. */
 export interface HoldOut {
   train: Int32Array;
-  /** Real rows only. Each is listed again for every row made from it, so the classes weigh as they do in training. */
+  /** Real rows only. Each is listed again for every row made from it, so that the classes have the same weight as in training. */
   validation: Int32Array;
 }
 
@@ -30,9 +30,9 @@ export interface HoldOutRequest {
 /** Rows of a group move together, so few groups are a small sample however many rows they have. */
 const ENOUGH_VALIDATION_GROUPS = 100;
 const MAX_HOLD_OUTS_OF_GROUPS = 5;
-/** Groups and times come in lumps. A hold-out must train on this share of the rows, and validate on this share of the rows asked for. */
+/** Many rows can share a group or a time, so sizes are never exact. A hold-out must train on this share of the rows, and validate on this share of the rows asked for. */
 const MIN_SHARE = 0.25;
-/** A gap takes many rows out, so a smaller share will do, of rows that are many in themselves. */
+/** A gap removes many rows. A smaller share is then enough, provided that it is this many rows. */
 const [MIN_SHARE_BEFORE_GAP, MIN_ROWS_BEFORE_GAP] = [0.1, 1000];
 
 function minTrainingRows({ gap }: TrainingSet<Table>, realRows: number): number {
@@ -58,7 +58,7 @@ export function holdOutsOf(data: TrainingSet<Table>, request: HoldOutRequest, no
       notes,
       stageFinding(
         'split.no-validation-set',
-        `The training rows are too few, or span too little, to hold out the latest after a gap of ${data.gap / DAY_MS} days, so there is no early stopping, ` +
+        `The training rows are too few, or cover too short a time, to hold out the latest after a gap of ${data.gap / DAY_MS} days, so there is no early stopping, ` +
           'and the model trains for its default number of rounds. Add earlier rows, or set `maxIter`.',
       ),
     );
@@ -105,7 +105,7 @@ type Parents = NonNullable<TrainingSet['origin']>;
 const rowClassesOf = ({ target }: TrainingSet<Table>): Float64Array | undefined =>
   hasClasses(target) ? target.values : undefined;
 
-/** `origin` as positions in this set. Where a real row is no longer there, the first row made from it stands in. */
+/** `origin` as positions in this set. Where a real row is no longer there, the first row made from it takes its place. */
 function parentsOf({ origin }: TrainingSet<Table>): Parents | undefined {
   if (!origin) return undefined;
   const positions = new Int32Array(origin.row.reduce((most, real) => Math.max(most, real), -1) + 1).fill(-1);
@@ -177,7 +177,7 @@ function byTime(data: TrainingSet<Table>, times: Float64Array, real: Int32Array,
   const cuts = [countBelow(sorted, sorted[wanted]), sorted.lastIndexOf(sorted[wanted]) + 1];
   cuts.sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted));
   const { groups, gap = 0 } = data;
-  // Failing those, the first cut that leaves enough rows before the gap.
+  // If neither works, try the first cut that leaves enough rows before the gap.
   if (gap) cuts.push(countBelow(sorted, sorted[Math.ceil(minTrainingRows(data, real.length)) - 1] + gap));
   for (const cut of cuts) {
     const isSettled = (row: number): boolean => times[row] < sorted[cut] && times[row] + gap <= sorted[cut];

@@ -12,7 +12,7 @@ interface OnColumns<Entry> {
   countedAs?: string;
 }
 
-/** Ascending edges part the numbers into one bin more than there are edges. */
+/** Ascending edges divide the numbers into one bin more than there are edges. */
 export interface Binning {
   edges: readonly number[];
   /** Whether a value that equals an edge falls in the bin above it, or the one below. Default: above. */
@@ -44,16 +44,16 @@ export interface ColumnOperations {
   bucket: OnColumns<
     Binning & { values: readonly number[]; blank?: number; specials?: readonly { code: number; value: number }[] }
   >;
-  /** A categorical column gives way to columns that are 1 where it holds `position`, and else 0. -1 stands for a blank. */
+  /** A categorical column is replaced by columns that are 1 where it holds `position`, and else 0. -1 stands for a blank. */
   indicator: OnColumns<{ indicators: readonly { name: string; position: number }[] }>;
-  /** A column of any kind gives way to copies of itself under these names, of which its own may be one. */
+  /** A column of any kind is replaced by copies of itself under these names, which may include its own. */
   copy: OnColumns<{ names: readonly string[] }>;
-  /** The columns of each entry's terms give way to their sum, from the left, in a new last column. An entry that lacks one is skipped. */
+  /** Each entry's columns are replaced by their sum, added from the left, in a new last column. An entry with a missing column is skipped. */
   addUp: { columns: readonly { name: string; terms: readonly { column: string; times: number }[] }[] };
-  /** A date or timestamp gives way to its parts: see `PART_OF`. */
+  /** A date or timestamp is replaced by its parts: see `PART_OF`. */
   dateParts: OnColumns<{ parts: readonly { name: string; part: DatePart }[] }>;
   /**
-   * A text gives way to columns that are 1 where it contains `term`, and else 0, as for a blank. The text is folded
+   * A text is replaced by columns that are 1 where it contains `term`, and else 0, as for a blank. The text is folded
    * first, character by character, and gets a space at each end. No term is empty, and no two are equal.
    */
   terms: OnColumns<{ terms: readonly { name: string; term: string }[] }> & { folding: Folding };
@@ -81,11 +81,11 @@ export interface ScoreOperations {
     /** The row that contributions are measured from. It changes no output. */
     reference?: readonly number[];
   };
-  /** Straight lines between corners, level beyond the ends, of the number at position `input`. */
+  /** Straight lines between corners, flat beyond the ends, of the number at position `input`. */
   piecewise: { input: number; corners: ArrayLike<number>; heights: ArrayLike<number> };
-  /** The position of the nearest centre by squared distance, the first of equals. */
+  /** The position of the nearest centre by squared distance, and the first one in a tie. */
   nearestCentre: { centres: readonly (readonly number[])[] };
-  /** Goes down from the first node to the child with the nearer centre, the left of equals, and gives the leaf's cluster. */
+  /** Goes down from the first node to the child with the nearer centre, or the left one in a tie, and gives the leaf's cluster. */
   centreTree: { nodes: readonly CentreNode[] };
   /** Adds the row's offset to each number, where the model has an offset column. */
   addOffset: unknown;

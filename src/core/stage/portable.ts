@@ -1,31 +1,31 @@
-// A portable method (`learn`, `operations`, `blankRule`) says for every engine what its local twin (`fit`, `load`,
-// `keepRows`) does in memory. A plug-in may spread a built-in stage and replace either twin, so each remembers the
-// other: Spark or an export must never run the portable half of a method that has been replaced.
+// A stage can say the same thing twice: in a portable method (`learn`, `operations`, `blankRule`), which runs on every
+// engine, and in a local one (`fit`, `load`, `keepRows`), which runs in memory. A plug-in may spread a built-in stage and
+// override the local method. Spark and exports must then not run the portable one, so it remembers its local method.
 
 type Method = (...values: never[]) => unknown;
-type Marked = Method & { isDerived?: boolean; localTwin?: Method };
+type Marked = Method & { isDerived?: boolean; localMethod?: Method };
 
-const LOCAL_TWINS = { learn: 'fit', operations: 'load', blankRule: 'keepRows' } as const;
-type PortableName = keyof typeof LOCAL_TWINS;
-type Methods = Partial<Record<PortableName | (typeof LOCAL_TWINS)[PortableName], Marked>>;
+const LOCAL_METHODS = { learn: 'fit', operations: 'load', blankRule: 'keepRows' } as const;
+type PortableName = keyof typeof LOCAL_METHODS;
+type Methods = Partial<Record<PortableName | (typeof LOCAL_METHODS)[PortableName], Marked>>;
 
-/** The stage's portable method, unless it has none or its local twin has been replaced. */
+/** The stage's portable method, unless it has none or a plug-in has overridden its local method. */
 export function portable<S extends Methods, Name extends PortableName & keyof S>(
   stage: S,
   name: Name,
 ): S[Name] | undefined {
-  const twin = (stage[name] as Marked | undefined)?.localTwin;
-  return twin === undefined || twin === stage[LOCAL_TWINS[name]] ? stage[name] : undefined;
+  const linked = (stage[name] as Marked | undefined)?.localMethod;
+  return linked === undefined || linked === stage[LOCAL_METHODS[name]] ? stage[name] : undefined;
 }
 
-/** Ties a stage's portable methods to the local ones that it has. Those that are tied already stay so. */
-export function tieTwins<S extends Methods>(stage: S): S {
-  const tied = Object.entries(LOCAL_TWINS).flatMap(([name, local]) => {
+/** Links each portable method to the stage's local one. A method that is already linked keeps its link. */
+export function linkMethods<S extends Methods>(stage: S): S {
+  const links = Object.entries(LOCAL_METHODS).flatMap(([name, local]) => {
     const method = stage[name as PortableName];
-    if (!method || (method.localTwin && !stage[local]?.isDerived)) return [];
-    return [[name, Object.assign(method.bind(stage), { localTwin: stage[local] })]];
+    if (!method || (method.localMethod && !stage[local]?.isDerived)) return [];
+    return [[name, Object.assign(method.bind(stage), { localMethod: stage[local] })]];
   });
-  return { ...stage, ...Object.fromEntries(tied) };
+  return { ...stage, ...Object.fromEntries(links) };
 }
 
 /** The author's own method, or else the derived one. */

@@ -1,7 +1,7 @@
 // What a stage may ask about its training rows. Each engine answers each kind once.
 //
 // Under the experiment's `weight`, a row of weight 3 is three equal rows in every answer, and a row of weight 0 is
-// none. Otherwise each row counts once. Blanks are no values: only `categories` and `bins` tell of them.
+// left out. Otherwise each row counts once. Blanks are ignored, except by `categories` and `bins`, which count them.
 import type { z } from 'zod';
 import { AssayError, suggest } from '../errors.js';
 import { findColumn } from '../table/columns.js';
@@ -10,7 +10,7 @@ import type { Estimator } from './estimator.js';
 import { type Binning, type ColumnOperation, requireNumbers } from './operations.js';
 import { hasLabel, type Target } from './target.js';
 
-/** As `await`, but with no wait for what is already there, so that a stage's `fit` on rows in memory stays synchronous. */
+/** Like `await`, but continues at once if the value is not a promise, so that a stage's `fit` on rows in memory stays synchronous. */
 export const after = <T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> =>
   value instanceof Promise ? value.then(next) : next(value);
 
@@ -34,7 +34,7 @@ export interface Questions {
   mode: unknown;
   /** `descending` counts the shares from the greatest value down. */
   quantiles: { shares: readonly number[]; descending?: boolean };
-  /** `most` keeps only that many: the commonest, and of equals those with the least MD5, which is a fair draw. */
+  /** `most` keeps only that many of the commonest values. Ties go to the smallest MD5, which favours none. */
   categories: { withLabel?: boolean; most?: number };
   bins: Binning & { withLabel?: boolean };
 }
@@ -75,7 +75,7 @@ export interface TrainingRows {
   /** How many rows there are, whatever they weigh. */
   countRows(): Awaitable<number>;
   /**
-   * One answer a request. Ask for much at once: on Spark, each call costs passes over the table.
+   * One answer a request. Put many requests in one call: on Spark, each call costs passes over the table.
    * With `operations`, the requests are about the columns that those leave.
    */
   summarise<const Requests extends readonly Summary[]>(
@@ -134,7 +134,7 @@ export const SHARE_SLACK = 1 - 1e-12;
 export const rankOfShare = (share: number, count: number): number =>
   Math.min(Math.max(Math.ceil(share * count * SHARE_SLACK) - 1, 0), count - 1);
 
-/** Fractional weights can add up to under two rows, where taking one away would blow the deviation up. */
+/** Fractional weights can add up to under two rows, where subtracting one would make the deviation huge. */
 export const deviationOf = (squares: number, count: number): number =>
   Math.sqrt(squares / (count < 2 ? count : count - 1));
 

@@ -26,7 +26,7 @@ export interface TrainingSet<T extends Table = Features> {
   origin?: { row: Int32Array; partner: Int32Array };
 }
 
-/** Some of the rows, each with all that travels with it. */
+/** Selects some of the rows, with their labels, weights, groups and times. */
 export function takeTrainingRows<T extends Table>(
   data: TrainingSet<T>,
   rows: Int32Array,
@@ -58,8 +58,8 @@ export function withoutWeightless<T extends Table>(data: TrainingSet<T>): Traini
 }
 
 /**
- * Makes weights that are counts ready to learn from: rows of weight 0 go, and `counts` is filled in. Weights that
- * average less than 1 are shares, and are scaled to average 1, as a table cannot hold fewer rows than it lists.
+ * Prepares weights that are counts for learning: rows of weight 0 are removed, and `counts` is filled in. Weights that
+ * average less than 1 are shares, and are scaled to average 1, because a table cannot hold fewer rows than it lists.
  * Any other set comes back as it is, with no `counts`.
  */
 export function withCounts<T extends Table>(given: TrainingSet<T>): TrainingSet<T> {

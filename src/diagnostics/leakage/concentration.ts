@@ -21,10 +21,10 @@ import { builtInCheck } from '../check.js';
 import { leaksOf } from './single-column.js';
 
 const MAX_COLUMNS = 5;
-/** Skill is AUC less one half. On its own, each of the few must have this many times the skill of any other column. */
+/** Skill is AUC less one half. On its own, each leading column must have this many times the skill of any other column. */
 const MIN_LEAD = 1.3;
 const MIN_AUC = 0.75;
-/** The shares of the model's skill that the few must keep by themselves, and that the rest may keep without them. */
+/** The share of the model's skill that the leading columns must keep alone, and the share that may be left without them. */
 const [MIN_ALONE, MAX_WITHOUT] = [0.75, 0.65];
 const MIN_OF_A_CLASS = 25;
 const DONORS = 6;
@@ -53,7 +53,7 @@ function groupsOf(column: Column): { groups: Int32Array; count: number } {
   return { groups, count: edges.length + 2 };
 }
 
-/** The column's skill on its own. Odd rows rank its groups for the even ones, and the other way round, so noise has none. */
+/** The column's skill on its own. Its groups are ranked on odd rows and tested on even ones, and the reverse, so that noise has no skill. */
 function skillOf(column: Column, truth: Float64Array, badRate: number): number {
   const { groups, count } = groupsOf(column);
   // By group, then half, then class.
@@ -68,7 +68,7 @@ function skillOf(column: Column, truth: Float64Array, badRate: number): number {
   return (rankedTotals(rank(risks, classes, 1, takeValues(counts, cells))).auc ?? 0.5) - 0.5;
 }
 
-/** The columns that stand clear of the rest, by the skill that each has on its own. */
+/** The few columns whose skill on their own is clearly above that of all the others. */
 function leadingColumns({ columns }: Table, truth: Float64Array): string[] {
   const badRate = mean(truth);
   const skills = columns
@@ -94,7 +94,7 @@ function concentrationOn(
   if (auc < MIN_AUC) return undefined;
   const random = createRandom(0, 'concentration');
   const donors = spreadRows(table.rowCount, DONORS).map(() => random.below(table.rowCount));
-  // Every row gets the same few donors' values, which hides a column without adding the noise of a shuffle.
+  // A column is hidden by giving every row the same values, taken from a few donor rows. A shuffle would add noise.
   const hiding = (isHidden: (name: string) => boolean): number => {
     const totals = new Float64Array(table.rowCount);
     for (const donor of donors) {

@@ -1,4 +1,4 @@
-import type { Target } from '../../core/stage/target.js';
+import { hasClasses, hasLabel, type LabelledTarget } from '../../core/stage/target.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { type Column, keepRows, type Table, takeValues } from '../../core/table/table.js';
@@ -14,8 +14,6 @@ const MIN_ROWS = 40;
 const MIN_GROUPS = 12;
 const MAX_BINS = 64;
 const SUSPICIOUS = 0.98;
-
-type Supervised = Exclude<Target, { task: 'clustering' }>;
 
 export interface Leak {
   column: string;
@@ -43,10 +41,14 @@ function binsOf(column: Column): Bins {
   return { ofRow, ordered: true };
 }
 
-/** Gives what tells how well bins of the rows predict their labels, from 0 to 1. */
-function judgeOf(target: Supervised, { judged, predict }: OutOfFold, weights?: Float64Array): (bins: Bins) => number {
+/** Returns a function that scores, from 0 to 1, how well a column's bins predict the labels. */
+function scorerOf(
+  target: LabelledTarget,
+  { judged, predict }: OutOfFold,
+  weights?: Float64Array,
+): (bins: Bins) => number {
   const judgedWeights = weights && takeValues(weights, judged);
-  if (target.task === 'regression') {
+  if (!hasClasses(target)) {
     // Ranks, so that a few huge values neither hide a leak nor fake one.
     const sorted = target.values.toSorted();
     const ranks = target.values.map((value) => countBelow(sorted, value));
@@ -81,7 +83,7 @@ function isTooFewGroupsFor({ ofRow }: Bins, groups: Int32Array | undefined): boo
 const effectiveRows = (weights: Float64Array): number =>
   sum(weights) ** 2 / sum(weights.map((weight) => weight * weight));
 
-/** The columns that nearly give the label away on their own, in rows that the experiment's split would hold out. */
+/** The columns that predict the label almost perfectly on their own. Each is tested on rows that the experiment's split would hold out. */
 export function findLeaks(data: TrainingSet<Table>, among: Int32Array = indexes(data.features.rowCount)): Leak[] {
   const counts = data.weightsAreCounts ? data.weights : undefined;
   const usable = counts ? keepRows(among, (row) => counts[row] > 0) : among;
@@ -92,14 +94,14 @@ export function findLeaks(data: TrainingSet<Table>, among: Int32Array = indexes(
     keepRows(usable, () => random.next() * usable.length < MAX_ROWS),
   );
   const { features, target, groups, times } = sample;
-  if (target.task === 'clustering') return [];
+  if (!hasLabel(target)) return [];
   // When a few rows outweigh the rest, any column can look perfect by chance.
   const weights = sample.weights && effectiveRows(sample.weights) >= MIN_ROWS ? sample.weights : undefined;
-  const strengthOf = judgeOf(target, outOfFold(features.rowCount, { groups, times, weights }), weights);
+  const strengthOf = scorerOf(target, outOfFold(features.rowCount, { groups, times, weights }), weights);
   return features.columns.flatMap((column) => {
     const bins = binsOf(column);
     const strength = isTooFewGroupsFor(bins, groups) ? 0 : strengthOf(bins);
-    const evidence = `${target.task === 'regression' ? 'R² of ranks' : 'AUC'} ${strength.toFixed(3)}`;
+    const evidence = `${hasClasses(target) ? 'AUC' : 'R² of ranks'} ${strength.toFixed(3)}`;
     return strength >= SUSPICIOUS ? [{ column: column.name, evidence }] : [];
   });
 }

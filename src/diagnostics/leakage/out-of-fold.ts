@@ -1,4 +1,4 @@
-// Predicts a value from one binned column, for each row from only the rows that a model could have been trained on.
+// Predicts a value from one binned column. Each row is predicted only from rows that a model could have been trained on.
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import { weightedMean } from '../../metrics/weighted.js';
 import { extent, indexes } from '../../numeric/stats.js';
@@ -19,7 +19,7 @@ export interface OutOfFold {
 
 type Roles = Pick<TrainingSet, 'groups' | 'times' | 'weights'>;
 
-/** The means of the bins, over rows that come and go. */
+/** The mean of each bin, as rows are added and removed. */
 class BinMeans {
   private readonly sums: Float64Array;
   private readonly weights: Float64Array;
@@ -45,7 +45,7 @@ class BinMeans {
     this.sizes[bin] += sign;
   }
 
-  /** With `borrow`, an empty bin of numbers takes the nearest ones that have rows: a group or a day can fill a bin alone. */
+  /** With `borrow`, an empty bin of numbers uses its nearest bins that have rows. One group or one day can be all that a bin holds. */
   meanFor(row: number, borrow: boolean): number {
     const { sizes, sums, weights } = this;
     const bin = this.bins.ofRow[row];
@@ -61,7 +61,7 @@ class BinMeans {
   }
 }
 
-/** The rows of each key, from the least key up. */
+/** The rows of each key, in ascending order of the keys. */
 function rowsByKey(keys: ArrayLike<number>): Int32Array[] {
   const order = indexes(keys.length).sort((a, b) => keys[a] - keys[b]);
   const parts: Int32Array[] = [];
@@ -73,7 +73,7 @@ function rowsByKey(keys: ArrayLike<number>): Int32Array[] {
   return parts;
 }
 
-/** Each group from all the others. Without groups each row is one, so that a column of ids predicts nothing. */
+/** Predicts each group from all the others. Without groups, each row is its own group, so that a column of ids predicts nothing. */
 function fromOtherGroups(rowCount: number, { groups, weights }: Roles): OutOfFold {
   const judged = indexes(rowCount);
   const parts = rowsByKey(groups ?? judged);
@@ -93,7 +93,7 @@ function fromOtherGroups(rowCount: number, { groups, weights }: Roles): OutOfFol
   };
 }
 
-/** Each moment from the earlier ones. The first half has too little before it, and is only learned from. */
+/** Predicts each time from the earlier ones. The first half of the rows has too little history, so it is not predicted. */
 function fromEarlierRows(rowCount: number, moments: Int32Array[], weights?: Float64Array): OutOfFold {
   let [first, skipped] = [1, moments[0].length];
   while (skipped + moments[first].length <= rowCount / 2) skipped += moments[first++].length;

@@ -12,7 +12,7 @@ import { countChanges, trialTimes } from './trial-times.js';
 const TRIALS = 8;
 
 /**
- * Of features that depend on labels, those that stay the same when all unsettled labels change.
+ * `features` depend on labels. Returns those that stay the same when all the unsettled labels change.
  * `relabelled` is the prepared table after some labels of any time were changed.
  */
 export async function fromSettledLabels(
@@ -32,7 +32,7 @@ export async function fromSettledLabels(
   const quote = nameQuoter(session.dialect);
   const { clock } = order;
   const key = [...new Set([...id, time])];
-  // A feature that moves only with its own row's label has no other source.
+  // A feature that changes only when its own row's label does is computed from that label, and so is a leak.
   const byOthers = await countChanges(run, [relation, relabelled], features, {
     key: [...key, label],
     clock,

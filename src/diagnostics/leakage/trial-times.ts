@@ -6,9 +6,9 @@ import type { RunContext } from '../../experiment/engine.js';
 import { countWhere } from '../../prep/stage-input.js';
 import { asNumberSql } from './prep-trial.js';
 
-/** Shares of the rows' different times. However many are taken from the start, they are spread out. */
+/** Quantiles of the rows' distinct times, in an order that spreads any first few of them over the whole range. */
 const SHARES = [0.7, 0.35, 0.85, 0.5, 0.2, 0.6, 0.95, 0.1, 0.4, 0.8, 0.25, 0.55, 0.9, 0.15, 0.45, 0.75];
-/** Sums of doubles differ with the order of the rows, and differences of such sums far more. */
+/** A sum of doubles depends on the order of the rows, and a difference of two sums depends on it far more. */
 const ROUNDING = 1e-7;
 
 /** Up to `count` times of prepared rows that meet `where`. */
@@ -37,7 +37,7 @@ export interface Compared {
   limit: number;
 }
 
-/** For each feature, the keys at which two tables differ. A key that lost rows, as to a label's join, tells nothing. */
+/** For each feature, counts the keys at which two tables differ. A key that lost rows, as in a join to labels, is ignored. */
 export async function countChanges(
   { session }: RunContext,
   [one, other]: readonly Relation[],

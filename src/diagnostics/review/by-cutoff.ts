@@ -22,7 +22,7 @@ const MAX_CUTOFFS = 60;
 
 type Cutoff = CutoffDetails['cutoffs'][number];
 
-/** The labelled rows and the sum of their labels, or their positives, for each day. */
+/** For each day, counts the labelled rows, and adds up their labels or their positives. */
 async function countByDay(
   run: RunContext,
   { label }: SupervisedColumns,

@@ -1,4 +1,5 @@
-// The simplest rival of a model: the one feature that predicts best on the training rows.
+// A simple baseline for a model: the one feature that predicts best on the training rows.
+import { hasClasses } from '../../core/stage/target.js';
 import { type NumberColumn, takeValues } from '../../core/table/table.js';
 import type { Selection } from '../../experiment/row-set.js';
 import { truthOf } from '../../experiment/score.js';
@@ -22,7 +23,7 @@ interface Candidate {
   fit(): (values: Float64Array) => Pick<Scored, 'predicted' | 'scores' | 'probabilities'>;
 }
 
-/** By AUC, in either direction. A logistic curve on its logarithm then gives probabilities in the same order. */
+/** Scores a feature by its AUC, in either direction. A logistic curve on its logarithm gives probabilities that keep its order. */
 function asRanking(values: Float64Array, truth: Float64Array, weights?: Float64Array): Candidate {
   const auc = rankedTotals(rank(values, truth, 1, weights)).auc ?? 0.5;
   const margins = (given: Float64Array): Float64Array =>
@@ -36,7 +37,7 @@ function asRanking(values: Float64Array, truth: Float64Array, weights?: Float64A
   };
 }
 
-/** By the variance that a least-squares line explains. */
+/** Scores a feature by the variance that a least-squares line explains. */
 function asLine(values: Float64Array, truth: Float64Array, weights?: Float64Array): Candidate {
   const meanOf = (term: (value: number, row: number) => number): number => weightedMean(values.map(term), weights);
   const [centre, level] = [weightedMean(values, weights), weightedMean(truth, weights)];
@@ -48,13 +49,13 @@ function asLine(values: Float64Array, truth: Float64Array, weights?: Float64Arra
   };
 }
 
-/** Undefined with more than two classes, or where no numeric feature varies. A blank stands as the training median. */
+/** Undefined with more than two classes, or where no numeric feature varies. A blank is replaced by the training median. */
 export function bestSingleFeature({ data, rows: all }: Selection): SingleFeature | undefined {
   const { target, features } = data;
-  if (target.task === 'classification' && target.classes.length !== 2) return undefined;
+  if (hasClasses(target) && target.classes.length !== 2) return undefined;
   const rows = all.filter((_, at) => at % Math.ceil(all.length / MAX_ROWS) === 0);
   const { truth, weights } = truthOf({ data, rows });
-  const judge = target.task === 'classification' ? asRanking : asLine;
+  const judge = hasClasses(target) ? asRanking : asLine;
   let best: (Candidate & { name: string; valuesOf(selection: Selection): Float64Array }) | undefined;
   for (const [at, column] of features.columns.entries()) {
     const known = column.kind === 'number' ? present(takeValues(column.values, rows)) : [];

@@ -8,7 +8,7 @@ import type { CopyCensus, CopyCounts } from '../../experiment/labelled.js';
 import { sum } from '../../numeric/stats.js';
 import { builtInCheck } from '../check.js';
 
-/** With only a few combinations of values, rows are bound to be alike. */
+/** With only a few combinations of values, many rows are equal by chance. */
 const MIN_DISTINCT_SHARE = 0.1;
 const [MIN_COPIES, MIN_COPIED_SHARE] = [8, 0.02];
 /** Rows that are alike by chance often differ in their labels, unless nearly all rows are of one class. */
@@ -88,8 +88,8 @@ function suspectCopies({ byClass, distinctShare }: CopyCensus): number {
   const total = (key: keyof CopyCounts): number => sum(byClass.map((counts) => counts[key]));
   const isSuspect = ({ rows, matched, copies }: CopyCounts): boolean => {
     const share = byClass.length === 1 ? 0 : rows / total('rows');
-    const least = Math.max(MIN_COPIES, MIN_COPIED_SHARE * rows, MIN_AGREEMENT * matched);
-    return copies >= least && share <= MAX_CLASS_SHARE && share ** copies < MAX_CHANCE;
+    const minCopies = Math.max(MIN_COPIES, MIN_COPIED_SHARE * rows, MIN_AGREEMENT * matched);
+    return copies >= minCopies && share <= MAX_CLASS_SHARE && share ** copies < MAX_CHANCE;
   };
   return distinctShare < MIN_DISTINCT_SHARE || !byClass.some(isSuspect) ? 0 : total('copies');
 }

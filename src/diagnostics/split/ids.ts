@@ -1,4 +1,4 @@
-// Columns that name a person or a thing. Rows of one such id on both sides of a split flatter the metrics.
+// Columns that name a person or a thing. If rows of one id are on both sides of a split, the metrics are too optimistic.
 import type { ColumnSchema } from '../../core/table/columns.js';
 
 export const MANY_CATEGORIES = 100;
@@ -19,7 +19,7 @@ export function isNamedAsId({ name, type }: ColumnSchema): boolean {
   return isPerson || NAMES_AN_ID.test(name) || /([a-z](Id|ID|No|Sn)|\P{ASCII}(id|ID))$/u.test(name);
 }
 
-/** Whether a column that is named as an id has too many values to be a category, as `region_id` is. */
+/** Whether a column that is named as an id has too many values to be a category. `region_id` usually has not. */
 export const hasValuesOfId = (name: string, distinct: number, rows: number): boolean =>
   IS_A_PERSON.test(name) ? distinct >= MIN_PEOPLE : distinct > Math.max(MANY_CATEGORIES, rows / 20);
 

@@ -45,14 +45,14 @@ function binsPanel(column: string, all: readonly BinRow[], highestRate: number, 
 export function binsSection({ bins = [] }: Review, words: Words): Content {
   if (bins.length === 0) return null;
   const hasPoints = bins[0].points !== null;
-  const highestRate = bins.reduce((most, { badRate }) => Math.max(most, badRate ?? 0), 0) || 1;
+  const highestRate = bins.reduce((highest, { badRate }) => Math.max(highest, badRate ?? 0), 0) || 1;
   const columns = [...new Set(bins.map(({ column }) => column))];
   return section(
     hasPoints ? 'The scorecard' : 'The bins of each column',
     note([
       hasPoints &&
         "Add up a row's points, one bin from each column, for its score: more points mean less risk. The run's scorecard.csv has them unrounded. ",
-      'Counts are of training rows. (a, b] holds the numbers above a, up to and with b; (other) holds any category that is not named. ',
+      'Counts are of training rows. (a, b] holds the numbers above a, up to and including b; (other) holds any category that is not named. ',
       'WOE is ln(share of the goods / share of the bads).',
     ]),
     panels(

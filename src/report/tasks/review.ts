@@ -1,4 +1,4 @@
-// The sections of a two-class report that are about decisions: cut-offs, stability, segments and the rival.
+// The sections of a two-class report that are about decisions: cut-offs, stability, segments and the incumbent.
 
 import type { CutOff, GainsBand, Stability } from '../../metrics/gains.js';
 import type { Figure, Segment } from '../../metrics/segments.js';
@@ -80,17 +80,17 @@ function cutOffPanels(cutOffs: readonly CutOff[], { unit, score }: Words): Conte
   ];
   const pricing =
     cost === undefined
-      ? 'For the cost of each, price the mistakes: "threshold: { cost: { falsePositive: 1, falseNegative: 5 } }".'
-      : 'The least cost is picked with hindsight; the threshold in use was chosen on training rows.';
+      ? 'To see the cost of each cut-off, give the price of each mistake: "threshold: { cost: { falsePositive: 1, falseNegative: 5 } }".'
+      : 'The lowest cost is picked with hindsight, on these rows. The threshold in use was chosen on training rows.';
   return [
     chart(
       'Approval against bad rate',
-      'The bad rate among the approved, as the cut-off is eased.',
+      'The bad rate among the approved, as the cut-off lets more rows through.',
       'Bad rate, %',
       (cut) => 100 * cut.badRate,
     ),
     cost !== undefined &&
-      chart('Cost', 'Of the declined goods and the approved bads together.', 'Cost', (cut) => cut.cost ?? 0),
+      chart('Cost', 'The total cost of the declined goods and the approved bads.', 'Cost', (cut) => cut.cost ?? 0),
     panel('Cut-offs', pricing, table(columns, lines), cost !== undefined),
   ];
 }
@@ -144,7 +144,7 @@ function incumbentSection(rival: Incumbent): Content {
     side === 'model' ? 'This model' : column,
     ...[auc[side], 2 * auc[side] - 1, ks[side]].map(rounded),
   ]);
-  const text = `A paired test on the same ${grouped(rows)} held-out rows${blanks ? `; ${grouped(blanks)} more lack that score` : ''}. A ${risky} ${column} is taken as risky, since it ranks better that way.`;
+  const text = `A paired test on the same ${grouped(rows)} held-out rows${blanks ? `; ${grouped(blanks)} more lack that score` : ''}. A ${risky} ${column} is treated as risky, because it ranks better that way.`;
   return section(
     'Against the score in use',
     panels(panel(describeIncumbent(rival), text, table(['Score', 'AUC', 'Gini', 'KS'], lines), true)),

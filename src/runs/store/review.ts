@@ -5,7 +5,7 @@ import type { Segment } from '../../metrics/segments.js';
 import type { ColumnEffect } from '../../model/explain/effects.js';
 import type { BinRow } from '../../model/explain/points-table.js';
 
-/** The score in use today against the model, on the held-out rows that have both. */
+/** The model compared with the incumbent, which is the score in use today, on the held-out rows that have both. */
 export interface Incumbent {
   column: string;
   /** Which end of it is risky. */
@@ -14,7 +14,7 @@ export interface Incumbent {
   blanks: number;
   auc: { model: number; rival: number };
   ks: { model: number; rival: number };
-  /** Of the model's AUC less the rival's. */
+  /** The interval of the model's AUC minus the incumbent's. */
   interval: Interval | null;
   verdict: 'better' | 'worse' | 'not clearly different';
 }
@@ -31,12 +31,13 @@ export interface Concentration {
 
 /** Each part is absent where it does not apply. */
 export interface Review {
-  /** Of the saved model. */
+  /** The bins of the saved model. */
   bins?: BinRow[];
   gains?: GainsBand[];
   cutOffs?: CutOff[];
   stability?: Stability;
   segments?: Segment[];
+  /** Stored runs use the key `rival` for the incumbent. */
   rival?: Incumbent;
   effects?: { rows: number; columns: ColumnEffect[] };
   concentration?: Concentration;

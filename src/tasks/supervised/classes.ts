@@ -20,7 +20,7 @@ import { unlabelledCount } from './selection.js';
 export const MAX_CLASSES = 100;
 const MAY_BE_MISSING = /^(unknown|missing|undefined|na|-+|\.|未知)$/;
 
-/** A label's classes, and the class that each of its values spells. A value that stands for no label has none. */
+/** A label's classes, and the class of each of its values. A value that means "missing" has no class. */
 export interface Classes {
   classes: string[];
   positions: Map<string, number>;
@@ -61,7 +61,7 @@ function positiveOf([first, second]: readonly ClassCount[], wanted: Settings['po
 
 type ClassSettings = Partial<Pick<Settings, 'positive' | 'threshold' | 'calibration'>>;
 
-/** The classes in order: by value, but of two, the positive one second. */
+/** Sorts the classes by value. If there are two, the positive one comes second. */
 function orderClasses(found: readonly ClassCount[], label: ColumnSchema, settings: ClassSettings): string[] {
   refuseUnlessClasses(found, label);
   const sorted = found.toSorted((a, b) =>
@@ -102,7 +102,7 @@ function noteMerged(name: string, spellings: readonly ClassCount[], label: strin
   );
 }
 
-/** Warns of classes that may be one, or none, where the spelling cannot settle it. */
+/** Warns of classes that may be the same class, or may mean "missing", where the spelling does not prove it. */
 function warnOfDoubtfulClasses(classes: readonly string[], label: string, notes: Notes): void {
   const plain = classes.map(plainSpelling);
   const alike = classes.filter((_, k) => plain.indexOf(plain[k]) !== plain.lastIndexOf(plain[k]));

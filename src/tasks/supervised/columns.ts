@@ -16,11 +16,11 @@ import { parseMoment } from '../../prep/moment.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
 
-/** Resolving an experiment of this task has made sure of these kinds. */
+/** These casts are safe, because resolving the experiment has checked the kinds. */
 export const splitOf = ({ settings }: Experiment): RowSplit =>
   (settings.split as RowSplit) ?? { type: 'holdout', test: 0.2 };
 export const modelOf = ({ model }: Experiment): Step<Estimator> => model as Step<Estimator>;
-/** A combiner stands in for an estimator, and declares nothing of its own but `tasks` and `usesWeights`. */
+/** A combiner takes the place of an estimator, but declares only `tasks` and `usesWeights`. */
 export const isCombined = ({ model }: Experiment): boolean => model?.stage.kind === 'combiner';
 export const featuresOf = (experiment: Experiment): Step<FeatureStage>[] =>
   (experiment.features as Step<FeatureStage>[] | undefined) ?? defaultSteps(modelOf(experiment).stage);
@@ -48,11 +48,11 @@ function weightOf(run: RunContext): Pick<SupervisedColumns, 'weight' | 'weightsA
 function evaluatedColumns(run: RunContext): ColumnSchema[] {
   const { by = [], baseline } = run.experiment.settings.evaluate ?? {};
   const segments = by.map((name, at) => findColumn(run.relation.columns, name, ['evaluate', 'by', at]));
-  const rival = numbersNamed(run, baseline, ['evaluate', 'baseline']);
-  return rival ? [...segments, rival] : segments;
+  const incumbent = numbersNamed(run, baseline, ['evaluate', 'baseline']);
+  return incumbent ? [...segments, incumbent] : segments;
 }
 
-/** A grid may ignore a column that has a wording, so any column of the data will do. */
+/** Any column of the data may have a wording, because some runs of a grid may ignore it. */
 function reasonsOf({ experiment: { settings }, relation }: RunContext): SupervisedColumns['reasons'] {
   const worded = Object.entries(settings.reasons ?? {}).map(([name, text]) => [
     findColumn(relation.columns, name, ['reasons', name]).name,
@@ -121,7 +121,7 @@ export async function checkColumns(run: RunContext): Promise<SupervisedColumns> 
       error instanceof AssayError && error.code === 'MISSING_COLUMN' && error.message.match(/"(.*)"/s)?.[1];
     if (missing && matchColumn(run.relation.columns, missing)) {
       error.hint =
-        'It is the label, an id, the weight, ignored, reserved for the split, or dropped by an earlier stage, so it is no feature here.';
+        'The data has this column, but it is not a feature here. It is the label, an id, the weight or the column of the split; or it is ignored, or an earlier stage dropped it.';
     }
     throw error;
   }

@@ -7,6 +7,7 @@ import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import { columnsRead, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Step } from '../../core/stage/stage.js';
+import { classesOf, hasClasses } from '../../core/stage/target.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { spreadRows, type Table, takeValues } from '../../core/table/table.js';
 import type { Combiner, Fold, Goal, MemberRows, Recipe } from '../../estimators/ensembles/combiner.js';
@@ -22,10 +23,10 @@ import { ruleFrom } from './rule-from.js';
 
 const SURVEYED_ROWS = 20_000;
 const TIMED_ROWS = 1000;
-/** Of those that a cluster sends. */
+/** Limits the scored rows that a cluster sends. */
 const MAX_ROWS_A_FOLD = 50_000;
 
-/** A run in which members that encode the same rows alike share the result, even while it is under way. */
+/** A copy of the run in which members share their encoded rows, even while the encoding is still in progress. */
 function sharing(run: RunContext, context: Context): RunContext & { release(): void } {
   const kept = new Map<string, { value: Promise<unknown>; journal: Journal }>();
   return {
@@ -53,7 +54,7 @@ function experimentOf(experiment: Experiment, { features, model }: Recipe): Expe
   };
 }
 
-/** Resampling inflates probabilities, so that log loss would favour the member that follows it least. */
+/** The metric to blend by, if not the usual loss. Resampling inflates probabilities, so log loss would then favour the member that it affects least. */
 function goalOf(experiment: Experiment, target: SupervisedTarget, context: Context): Goal | undefined {
   const { settings, sampling } = experiment;
   const metric = sampling ? rankingMetric(settings) : settings.metric;
@@ -68,7 +69,7 @@ function goalOf(experiment: Experiment, target: SupervisedTarget, context: Conte
   };
 }
 
-/** The importances of the members' features, by the members' weights. */
+/** The members' feature importances, averaged with the members' weights. */
 function blendedImportances({ members }: Blend, fits: ReadonlyMap<string, Fit>): LearnedTable[] {
   const totals = new Map<string, number>();
   for (const { name, weight } of members) {
@@ -82,14 +83,14 @@ function blendedImportances({ members }: Blend, fits: ReadonlyMap<string, Fit>):
     : [];
 }
 
-/** The clock enters this table alone, and never the model. */
+/** These timings are only shown. They never affect the model. */
 function scoringTimes(models: readonly [name: string, predict: Fit['predict']][], table: Table): LearnedTable {
   const timeOf = (predict: Fit['predict']): number => {
     const start = performance.now();
     predict(table, SILENT);
     return ((performance.now() - start) * 1000) / table.rowCount;
   };
-  // In turn, as the first rounds also pay for compiling the code that the models share.
+  // The models take turns, because the first rounds include compiling the code that they share.
   const rounds = [1, 2, 3].map(() => models.map(([, predict]) => timeOf(predict)));
   const times = models.map((_, at) => Math.min(...rounds.map((round) => round[at])));
   return {
@@ -118,8 +119,8 @@ export async function fitCombiner(
   const step = experiment.model as Step<Combiner>;
   const { features: inputs } = supervisedColumns({ ...run, experiment });
   const { data, rows: among } = await rows.sample();
-  const some = (most: number): Int32Array => spreadRows(among.length, most).map((at) => among[at]);
-  const [least, greatest] = data.target.task === 'regression' ? extent(takeValues(data.target.values, among)) : [0, 0];
+  const some = (limit: number): Int32Array => spreadRows(among.length, limit).map((at) => among[at]);
+  const [least, greatest] = hasClasses(data.target) ? [0, 0] : extent(takeValues(data.target.values, among));
   const isOnSpark = run.session.dialect === 'spark';
   const foldOf = ({ train, test }: Partition<RowSet>): Fold => {
     const shared = sharing(run, context);
@@ -137,7 +138,7 @@ export async function fitCombiner(
   const fits = new Map<string, Fit>();
   const memberRows: MemberRows = {
     rowCount: rows.rowCount,
-    classCount: data.target.task === 'classification' ? data.target.classes.length : 0,
+    classCount: classesOf(data.target)?.length ?? 0,
     isOnSpark,
     columns: await planFeatures(inputs, featuresOf(experiment), true),
     sample: takeTrainingRows(data, some(SURVEYED_ROWS)),

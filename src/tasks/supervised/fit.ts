@@ -64,7 +64,7 @@ export async function fitEstimatorOnRows(
   const sampled =
     sampler && (await once('sampling', stepConfig(sampler), (inner) => resample(real.rows, sampler, inner)));
 
-  // The stages that the estimator needs learn from the real rows, whatever it learns from itself.
+  // The stages that are added for the estimator learn from the real rows, even if the estimator gets resampled ones.
   const mayScale = experiment.features === undefined;
   const needs = [model.stage.accepts, mayScale && model.stage.prefersScaled];
   let ready = await once('features', needs, (inner) => completeFeatures(real, model.stage, mayScale, inner));
@@ -105,6 +105,6 @@ export const fitOnRows = (run: RunContext, experiment: Experiment, rows: RowSet,
     ? run.timed('fit', () => fitCombiner(run, experiment, rows, context, fitEstimatorOnRows))
     : fitEstimatorOnRows(run, experiment, rows, context);
 
-/** A fit on an inner fold, whose notes and progress would only repeat those of the final one. */
+/** Fits on an inner fold. It reports nothing, because that would only repeat what the final fit reports. */
 export const fitQuietly = (run: RunContext, experiment: Experiment, rows: RowSet, context: Context): Promise<Fit> =>
   fitOnRows(run, experiment, rows, { ...withNotes(context, SILENT), progress: () => {} });

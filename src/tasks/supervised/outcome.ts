@@ -1,4 +1,5 @@
 import { fingerprint } from '../../core/codec.js';
+import { classesOf } from '../../core/stage/target.js';
 import { spreadRows } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Tested, Trained } from '../../experiment/labelled.js';
@@ -19,7 +20,7 @@ export function splitFingerprint(
   tests: readonly Int32Array[],
   weights?: Float64Array,
 ): string {
-  const classes = target.task === 'classification' ? target.classes : [];
+  const classes = classesOf(target) ?? [];
   const marks = tests.flatMap((test) => [test, '|']);
   return fingerprint(JSON.stringify(classes), target.values, ...marks, ...(weights ? [weights] : []));
 }

@@ -9,7 +9,7 @@ import { deriveSeed } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
 import type { RowSplit } from './columns.js';
 
-/** The part of each group, from the groups' names and their numbers of rows. */
+/** Assigns each group to a part, given the groups' names and their numbers of rows. */
 export function dealGroups(
   levels: readonly string[],
   sizes: ArrayLike<number>,
@@ -56,10 +56,14 @@ export function timePartitions(
 
 export function refuseUnplaced(blanks: number, split: RowSplit): void {
   if (blanks === 0) return;
-  throw new AssayError('INVALID_DATA', `${counted(blanks, 'row')} cannot be placed, having no ${split.type}.`, {
-    path: ['split', 'column'],
-    hint: 'Fill or filter them in prep.',
-  });
+  throw new AssayError(
+    'INVALID_DATA',
+    `${counted(blanks, 'row')} cannot be split, because ${blanks === 1 ? 'it has' : 'they have'} no ${split.type}.`,
+    {
+      path: ['split', 'column'],
+      hint: 'Fill or filter them in prep.',
+    },
+  );
 }
 
 const units = (split: RowSplit): string => ('column' in split ? `different ${split.type}s` : 'rows');
@@ -84,7 +88,7 @@ export const tooFewForInnerFolds = (rowCount: number, split: RowSplit, folds: nu
   new AssayError(
     'TOO_FEW_ROWS',
     `Among ${counted(rowCount, 'training row')} there are too few ${units(split)} for ${folds} inner folds.`,
-    { hint: 'Add rows, or do without what needs inner folds, such as tune, calibration or a chosen threshold.' },
+    { hint: 'Add rows, or remove what needs inner folds, such as tune, calibration or a chosen threshold.' },
   );
 
 export function describeSplit(split: RowSplit, stratified: boolean, testRows: number, periods?: PeriodRule): string {

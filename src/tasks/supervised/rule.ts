@@ -16,16 +16,16 @@ import { fitQuietly } from './fit.js';
 import { calibrationOf, ruleFrom } from './rule-from.js';
 
 const FOLDS = 5;
-/** So many errors fix the coverage of intervals to about half a point. */
+/** With this many errors, the coverage of the intervals is right to about half a percentage point. */
 const ENOUGH_FOR_INTERVALS = 6000;
-/** Of those that a cluster sends. */
+/** Limits the scored rows that a cluster sends. */
 const MAX_ROWS_A_FOLD = 20_000;
 
 export function checkThreshold(experiment: Experiment): void {
   const { threshold } = experiment.settings;
   const probabilities = !modelOf(experiment).stage.givesMargins || calibrationOf(experiment.settings);
   if (typeof threshold !== 'number' || !probabilities || (threshold >= 0 && threshold <= 1)) return;
-  throw new AssayError('INVALID_EXPERIMENT', `A threshold on probabilities lies from 0 to 1; got ${threshold}.`, {
+  throw new AssayError('INVALID_EXPERIMENT', `A threshold on probabilities must be from 0 to 1; got ${threshold}.`, {
     path: ['threshold'],
   });
 }
@@ -85,7 +85,7 @@ export async function chooseRule(
   return ruleFrom(await outOfFold(Number.POSITIVE_INFINITY), settings, context);
 }
 
-/** With no `level`, no fit is spent on intervals: the held-out errors give them, which leaves no rows to test them on. */
+/** Without `level`, the intervals come from the held-out errors. That needs no further fit, but leaves no rows to test them on. */
 export function intervalsToSave(
   { experiment }: RunContext,
   { rule }: Trained,

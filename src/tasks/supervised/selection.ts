@@ -94,12 +94,12 @@ export function checkWeights(
     throw new AssayError('INVALID_DATA', `The weight "${weight?.name}" ${fault}.`, { path, hint });
   };
   if (blanks > 0) refuse(`is blank in ${counted(blanks, 'row')}`, 'Fill or filter them in prep.');
-  if (least < 0) refuse(`is negative in some rows, down to ${least}`, 'Mend or filter them in prep.');
+  if (least < 0) refuse(`is negative in some rows, down to ${least}`, 'Correct or filter them in prep.');
   if (greatest === 0) refuse('is 0 in every row', 'Some rows must weigh more than 0.');
-  if (!Number.isFinite(greatest)) refuse('is infinite in some rows', 'Mend or filter them in prep.');
+  if (!Number.isFinite(greatest)) refuse('is infinite in some rows', 'Correct or filter them in prep.');
 }
 
-/** The column of a group or time split, as it travels with training rows. */
+/** The column of a group or time split, in the form that a training set holds it. */
 export function groupsOrTimes(run: RunContext, splitBy: Column | undefined): Pick<TrainingSet, 'groups' | 'times'> {
   if (!splitBy) return {};
   const inOrder = splitOf(run.experiment).type === 'time' && splitBy.kind !== 'text';

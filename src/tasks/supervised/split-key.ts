@@ -4,7 +4,7 @@ import type { ColumnSchema } from '../../core/table/columns.js';
 /** 13 hex digits are 52 bits, which a double holds exactly. */
 const HEX_DIGITS = 13;
 
-/** An id keeps its spelling, but 12 is the same row as the 12.0 that pandas saves. */
+/** Turns 12.0 into 12, because pandas saves the id 12 as 12.0. Any other spelling is kept. */
 function withoutPointZero(text: string, dialect: Dialect): string {
   const digits = `regexp_replace(${text}, '^(-?[0-9]+)[.]0+$', '${dialect === 'spark' ? '$1' : '\\1'}')`;
   return `CASE WHEN ${text} LIKE '%.0%' THEN ${digits} ELSE ${text} END`;

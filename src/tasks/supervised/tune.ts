@@ -22,7 +22,7 @@ function draw(choices: Choices, random: Random): unknown {
   if (Array.isArray(choices)) return choices[random.below(choices.length)];
   const { min, max, log } = choices;
   const value = log ? min * (max / min) ** random.next() : min + (max - min) * random.next();
-  // A range such as 0 to 1 is of fractions; other whole bounds mean whole values.
+  // Whole bounds give whole values, unless they are only 1 apart, as 0 and 1 are.
   const whole = Number.isInteger(min) && Number.isInteger(max) && max - min > 1;
   return whole ? Math.round(value) : Number(value.toPrecision(3));
 }
@@ -102,7 +102,7 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
       hint: 'Choose another metric, or fewer folds.',
     });
   }
-  // A candidate must not win by lacking a figure in the hard folds.
+  // A candidate must not win because its metric is undefined in the hard folds.
   results.sort(
     (a, b) => a.gaps - b.gaps || (METRICS[metric].better === 'higher' ? b.value - a.value : a.value - b.value),
   );

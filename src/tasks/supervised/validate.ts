@@ -20,7 +20,7 @@ export interface TunedModel extends Trained {
   tuned: Tuned;
 }
 
-/** Every choice that learns from data, made on these rows alone. */
+/** Tunes, fits and chooses the decision rule, using these rows alone. */
 async function train(run: RunContext, rows: RowSet, context: Context): Promise<TunedModel> {
   const tuned = await tuneOnRows(run, rows, context);
   const fitAll = (): Promise<Fit> => fitOnRows(run, tuned.experiment, rows, context);

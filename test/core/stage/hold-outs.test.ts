@@ -10,7 +10,7 @@ import { testContext } from '../../support/index.js';
 function holdOuts(set, seed = 1) {
   const context = testContext();
   const found = holdOutsOf(set, { fraction: 0.2, random: createRandom(seed), count: () => 5 }, context);
-  return { found, warnings: context.journal.warnings };
+  return { found, findings: context.journal.findings };
 }
 
 function sample(type, set) {
@@ -35,8 +35,8 @@ describe.each(['undersample', 'oversample', 'smote', 'class-weights'])('after %s
     const grouped = await sample(type, { ...set, groups: Int32Array.from(codes(400, size, size)) });
     const timed = await sample(type, { ...set, times: Float64Array.from(codes(400, size, size)) });
     for (const data of [grouped, timed]) {
-      const { found, warnings } = holdOuts(data, size);
-      expect(warnings).toEqual([]);
+      const { found, findings } = holdOuts(data, size);
+      expect(findings).toEqual([]);
       expect(found.length).toBeGreaterThan(0);
       for (const { train, validation } of found) {
         const { groups, times, origin } = data;
@@ -64,9 +64,9 @@ it.each([
   ['groups', new Int32Array(100)],
   ['times', new Float64Array(100)],
 ])('says so when there are too few %s', (key, values) => {
-  const { found, warnings } = holdOuts({ ...rare(100, 1), [key]: values });
+  const { found, findings } = holdOuts({ ...rare(100, 1), [key]: values });
   expect(found).toHaveLength(5);
-  expect(warnings).toEqual([expect.stringContaining(`too few ${key}`)]);
+  expect(findings).toMatchObject([{ code: 'split.no-validation-set', message: expect.stringContaining(key) }]);
 });
 
 it('puts a group, and a row with its copies, in one fold', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { dayAt, randomOrders, runOne } from '../../support/events.js';
+import { findingsWith } from '../../support/findings.js';
 
 // Twice the same moment for some customers, so that running totals have ties.
 const orders = randomOrders(1, { count: 500 })
@@ -17,7 +18,7 @@ const labelled = { type: 'sql', query: `select id, customer, placed, amount, ${L
 const adding = (value) => [{ type: 'sql', query: `select o.*, ${value} as x from input as o` }];
 
 async function findings(stages, keys = {}) {
-  const { warnings, details } = await runOne({
+  const run = await runOne({
     task: 'classification',
     data: { orders: { rows: orders }, limits: { rows: limits } },
     prep: [labelled, ...stages],
@@ -28,7 +29,7 @@ async function findings(stages, keys = {}) {
     model: { type: 'decision-tree', maxDepth: 2 },
     ...keys,
   });
-  return { leaks: warnings.filter((warning) => warning.includes('seen the future')), step: details.steps[0] };
+  return { leaks: findingsWith(run, 'leak.future-in-prep'), step: run.details.steps[0] };
 }
 
 const totals = { type: 'sql', query: 'select customer, sum(amount) as x from orders group by customer', as: 'totals' };
@@ -64,10 +65,12 @@ const CASES = {
 };
 
 test.each(Object.entries(CASES))(
-  '%s is named with its stage, and its honest twin passes',
+  '%s is named with its stage, and its honest version passes',
   async (_, [leaky, honest]) => {
     const { leaks } = await findings(leaky);
-    expect(leaks).toEqual([expect.stringContaining(`"x", from prep.1 (${leaky[0].type}), has seen the future`)]);
+    expect(leaks).toMatchObject([
+      { severity: 'serious', columns: ['x'], message: expect.stringContaining(`prep.1 (${leaky[0].type})`) },
+    ]);
     expect(await findings(honest)).toEqual({
       leaks: [],
       step: expect.stringMatching(/checked for look-ahead.*none found/),
@@ -91,7 +94,7 @@ test('after snapshots, a feature made from a label or from later cut-offs is nam
     'select *, spends / 2 as half, max(n) over (partition by customer) as most, n / tenure as rate from input';
   const keys = { id: undefined, ignore: [], split: { type: 'time', column: 'cutoff', from: dayAt(150) } };
   const { leaks } = await findings([snapshots, { type: 'sql', query }], keys);
-  expect(leaks).toEqual([expect.stringContaining('"half", "most", from prep.2 (sql)')]);
+  expect(leaks).toMatchObject([{ columns: ['half', 'most'], message: expect.stringContaining('prep.2 (sql)') }]);
 });
 
 test('a look of a few hours ahead is found, though it shows in only one row of five', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { runOne } from '../../support/events.js';
+import { findingsWith } from '../../support/findings.js';
 
 // Twenty borrowers take a loan in turn, one every six hours: each has one every five days.
 const loans = Array.from({ length: 600 }, (_, id) => ({
@@ -11,7 +12,7 @@ const loans = Array.from({ length: 600 }, (_, id) => ({
 }));
 
 async function leaksOf(value, split) {
-  const { warnings } = await runOne({
+  const run = await runOne({
     task: 'classification',
     data: { loans: { rows: loans } },
     prep: [{ type: 'sql', query: `select *, ${value} as x from loans` }],
@@ -21,7 +22,7 @@ async function leaksOf(value, split) {
     split,
     model: { type: 'decision-tree', maxDepth: 2 },
   });
-  return warnings.filter((warning) => warning.includes('prep computes "x" from the label'));
+  return findingsWith(run, 'leak.label-in-prep').map(({ columns }) => columns);
 }
 
 const byTime = (gap?) => ({ type: 'time', column: 'taken', gap });
@@ -43,5 +44,5 @@ test.each([
   ["the row's own label, in a few rows only", 'case when id % 50 = 0 then late else 0 end', byTime()],
   ["the borrower's other labels, later ones too", 'sum(late) over (partition by borrower) - late', byTime()],
 ])('a feature is a leak that comes from %s', async (_, value, split) => {
-  expect(await leaksOf(value, split)).toHaveLength(1);
+  expect(await leaksOf(value, split)).toEqual([['x']]);
 });

@@ -78,12 +78,13 @@ it('gives segments intervals that cover, and seldom warns of a sound model', () 
 });
 
 it('names the one segment that is ranked or calibrated badly', () => {
+  const worse = { code: 'fairness.worse-segment', columns: ['s'], subject: 's0' };
   const random = createRandom(5);
-  expect(simulated(random, 6000, 6, () => 0.2 + 0.06 * random.next()).findings.map(({ message }) => message)).toEqual([
-    expect.stringMatching(/s = s0 clearly worse: its AUC is 0\.[45]/),
+  expect(simulated(random, 6000, 6, () => 0.2 + 0.06 * random.next()).findings).toMatchObject([
+    { ...worse, message: expect.stringMatching(/its AUC is 0\.[45]/) },
   ]);
-  expect(simulated(random, 6000, 6, (chance) => chance / 2).findings.map(({ message }) => message)).toEqual([
-    expect.stringMatching(/s = s0 clearly worse: it predicts a bad rate/),
+  expect(simulated(random, 6000, 6, (chance) => chance / 2).findings).toMatchObject([
+    { ...worse, message: expect.stringMatching(/worse: it predicts a bad rate/) },
   ]);
 });
 
@@ -150,10 +151,8 @@ it('counts each row once over repeated folds, and the rows that lack the rival',
 it('asks about a column that carries nearly all the skill', async () => {
   const random = createRandom(6);
   const late = rows.map((row) => ({ ...row, reminders: 2 * row.bad + random.normal() }));
-  const { warnings } = await runOnce(credit(late, { ignore: [], model: 'logistic-regression' }));
-  expect(warnings).toEqual([
-    expect.stringMatching(/"reminders" carries nearly all .* known at the time of the decision/),
-  ]);
+  const { findings } = await runOnce(credit(late, { ignore: [], model: 'logistic-regression' }));
+  expect(findings).toMatchObject([{ code: 'leak.few-columns', severity: 'warning', columns: ['reminders'] }]);
 });
 
 it.each([

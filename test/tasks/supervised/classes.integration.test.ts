@@ -5,6 +5,7 @@ import { Journal } from '../../../src/core/context.js';
 import { runExperiment } from '../../../src/index.js';
 import { predictFile } from '../../../src/library/predict-file.js';
 import { classesOf } from '../../../src/tasks/supervised/classes.js';
+import { codesOf, findingsWith } from '../../support/findings.js';
 import { scratch } from '../../support/index.js';
 import { applicants, lateness, toCsv } from '../../support/rows.js';
 
@@ -13,7 +14,7 @@ function read(values, settings = {}) {
   const journal = new Journal();
   const found = values.map((value, at) => ({ value, count: 100 - at }));
   const { classes, positions } = classesOf(found, { name: 'y', type: 'text' }, settings, journal);
-  return { classes, read: values.map((value) => classes[positions.get(value)] ?? null), warnings: journal.warnings };
+  return { classes, read: values.map((value) => classes[positions.get(value)] ?? null), codes: codesOf(journal) };
 }
 
 describe('the spellings of a label', () => {
@@ -51,7 +52,10 @@ describe('the spellings of a label', () => {
       ['yes', 'no', null, null],
     ],
   ])('%j are read as %j, with a warning', (values, expected) => {
-    expect(read(values)).toMatchObject({ read: expected, warnings: expect.arrayContaining([expect.any(String)]) });
+    expect(read(values)).toMatchObject({
+      read: expected,
+      codes: expect.arrayContaining([expect.stringMatching(/^data\.(merged-classes|missing-label)$/)]),
+    });
   });
 
   it.each([
@@ -65,11 +69,11 @@ describe('the spellings of a label', () => {
     [['fraud', 'null']],
     [['yes', 'no', 'maybe']],
   ])('%j stay as they are, with no warning', (values) => {
-    expect(read(values)).toMatchObject({ read: values, warnings: [] });
+    expect(read(values)).toMatchObject({ read: values, codes: [] });
   });
 
   it.each([[['AA', 'Aa', 'aa']], [['good', 'bad', 'unknown']]])('%j stay, with a warning', (values) => {
-    expect(read(values)).toMatchObject({ read: values, warnings: [expect.any(String)] });
+    expect(read(values)).toMatchObject({ read: values, codes: ['data.doubtful-class'] });
   });
 
   it('let any of them name the positive class', () => {
@@ -99,9 +103,9 @@ it('names the positive class, and warns every run of a grid when new data has ch
   const dir = scratch();
   const month = (bad) => applicants(60).map((row) => ({ ...row, late: row.id <= bad ? 'bad' : 'good' }));
   const run = async (bad, changes) =>
-    (await runExperiment(lateness(month(bad), changes), { dir, threads: 1 })).runs.map(({ warnings, model }) => ({
-      model,
-      changed: warnings.filter((warning) => warning.includes('positive class')),
+    (await runExperiment(lateness(month(bad), changes), { dir, threads: 1 })).runs.map((one) => ({
+      model: one.model,
+      changed: findingsWith(one, 'data.positive-changed').map(({ message }) => message),
     }));
   const [first] = await run(28);
   expect(first.changed).toEqual([]);
@@ -115,10 +119,12 @@ it('names the positive class, and warns every run of a grid when new data has ch
 
 it('warns of an id that repeats though it is ignored, unless the split is by group', async () => {
   const rows = applicants(120).map((row) => ({ ...row, patient_id: `P${row.id % 30}`, region_id: row.id % 25 }));
-  const warnings = async (changes) => {
+  const findings = async (changes) => {
     const experiment = lateness(rows, { ignore: ['loss', 'patient_id', 'region_id'], ...changes });
-    return (await runExperiment(experiment, { dir: scratch(), threads: 1 })).runs[0].warnings;
+    return (await runExperiment(experiment, { dir: scratch(), threads: 1 })).runs[0].findings;
   };
-  expect(await warnings()).toEqual([expect.stringContaining('90 rows repeat an earlier id (patient_id)')]);
-  expect(await warnings({ split: { type: 'group', column: 'patient_id' } })).toEqual([]);
+  expect(await findings()).toMatchObject([
+    { code: 'split.repeated-ids', columns: ['patient_id'], message: expect.stringMatching(/^90 rows/) },
+  ]);
+  expect(await findings({ split: { type: 'group', column: 'patient_id' } })).toEqual([]);
 });

@@ -6,6 +6,7 @@ import { holdOutsOf } from '../../../src/core/stage/hold-outs.js';
 import { censusOf, startsWithGap } from '../../../src/experiment/periods.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { DAY, dayAt, randomOrders, runOne, START } from '../../support/events.js';
+import { codesOf, findingsWith } from '../../support/findings.js';
 import { table, testContext } from '../../support/index.js';
 
 const snapshots = (days) => ({
@@ -52,6 +53,7 @@ test("the gap defaults to the label's window, its rows are counted, and no other
   expect(run.counts).toContainEqual({
     step: 'split',
     what: 'rows in the gap of 20 days left out',
+    dropped: true,
     count: cutoffs[10].rows,
   });
   expect(run.evaluation.testRows).toBe(cutoffs[11].rows + cutoffs[12].rows);
@@ -109,16 +111,18 @@ test('early stopping keeps the gap, and holds nothing out where it cannot', () =
     const sides = found.flatMap(({ train, validation }) =>
       [train, validation].map((rows) => daysOf(Array.from(rows, (row) => times[row]))),
     );
-    return { sides, warnings: context.journal.warnings };
+    return { sides, codes: codesOf(context.journal) };
   };
-  expect(holdOut([0, 30, 60, 90])).toEqual({ sides: [[0], [90]], warnings: [] });
-  expect(holdOut([0, 30, 60])).toEqual({ sides: [], warnings: [expect.stringMatching(/no early stopping/)] });
+  expect(holdOut([0, 30, 60, 90])).toEqual({ sides: [[0], [90]], codes: [] });
+  expect(holdOut([0, 30, 60])).toEqual({ sides: [], codes: ['split.no-validation-set'] });
 });
 
 test('the default model runs on a single training cut-off, and says what it did', async () => {
-  const { metrics, warnings } = await runOne(experiment([100, 120], {}, { model: undefined }));
+  const { metrics, findings } = await runOne(experiment([100, 120], {}, { model: undefined }));
   expect(metrics.auc).toBeGreaterThan(0.5);
-  expect(warnings).toEqual([expect.stringMatching(/no early stopping/)]);
+  expect(findings).toMatchObject([
+    { code: 'split.no-validation-set', message: expect.stringMatching(/no early stopping/) },
+  ]);
 });
 
 test('on any times, periods ascend and leave rows before the gap', () => {
@@ -134,13 +138,15 @@ test('on any times, periods ascend and leave rows before the gap', () => {
 });
 
 test('a random split, or too short a gap, draws a warning; a group split or one cut-off does not', async () => {
-  const warningsOf = async (days, keys) => (await runOne(experiment(days, undefined, keys))).warnings.join();
-  expect(await warningsOf([60, 90])).toContain('split: { type: time, column: cutoff }');
-  expect(await warningsOf([60, 90], { split: { type: 'time', column: 'cutoff', gap: 5 } })).toMatch(
-    /shorter than the label's 20 days/,
-  );
-  expect(await warningsOf([60, 90], { split: { type: 'group', column: 'customer' } })).not.toMatch(/snapshots/);
-  expect(await warningsOf([90])).not.toMatch(/snapshots/);
+  const found = async (code, days, keys?) =>
+    findingsWith(await runOne(experiment(days, undefined, keys)), code).map(({ message }) => message);
+  const random = 'split.random-snapshots';
+  expect(await found(random, [60, 90])).toEqual([expect.stringContaining('split: { type: time, column: cutoff }')]);
+  expect(await found('split.short-gap', [60, 90], { split: { type: 'time', column: 'cutoff', gap: 5 } })).toEqual([
+    expect.stringContaining('20 days'),
+  ]);
+  expect(await found(random, [60, 90], { split: { type: 'group', column: 'customer' } })).toEqual([]);
+  expect(await found(random, [90])).toEqual([]);
 });
 
 test('the single feature is the best on the training rows, whatever is best on the tested ones', async () => {

@@ -129,18 +129,23 @@ describe('a cross-fitted stage', () => {
 });
 
 describe('weight', () => {
-  const REPEATED_CUSTOMERS = expect.stringContaining('repeat an earlier id (customer)');
+  const REPEATED_CUSTOMERS = { code: 'split.repeated-ids', columns: ['customer'] };
+  const partialWeights = (text) => ({
+    code: 'fit.partial-weights',
+    columns: ['w'],
+    message: expect.stringContaining(text),
+  });
 
   it('is no feature, reaches the estimator as counts, and leaves the split alone', async () => {
     const [plain, weighted] = [watcher(), watcher()];
     await run({ model: 'watcher' }, [plain.stage]);
-    const { warnings } = await run({ model: 'watcher', weight: 'w' }, [weighted.stage]);
+    const { findings } = await run({ model: 'watcher', weight: 'w' }, [weighted.stage]);
     const [{ data, trained }] = weighted.fits;
     expect(trained).toEqual(plain.fits[0].trained);
     expect([...data.weights]).toEqual(trained.map((serial) => rows[serial].w));
     expect(data.weightsAreCounts).toBe(true);
     expect(data.features.columns.map(({ name }) => name)).not.toContain('w');
-    expect(warnings).toEqual([REPEATED_CUSTOMERS]);
+    expect(findings).toMatchObject([REPEATED_CUSTOMERS]);
   });
 
   it.each([
@@ -166,14 +171,11 @@ describe('weight', () => {
 
   it('draws a warning where it may be ignored', async () => {
     const undeclared = await run({ weight: 'w', model: 'watcher' }, [watcher({}).stage]);
-    expect(undeclared.warnings).toEqual([
-      expect.stringContaining('watcher does not declare usesWeights'),
-      REPEATED_CUSTOMERS,
-    ]);
+    expect(undeclared.findings).toMatchObject([partialWeights('usesWeights'), REPEATED_CUSTOMERS]);
     const fitAlone = await run({
       model: { type: 'logistic-regression', weightCol: 'w' },
       ignore: ['loss', 'customer'],
     });
-    expect(fitAlone.warnings).toEqual([expect.stringContaining('weightCol weighs the fit alone'), REPEATED_CUSTOMERS]);
+    expect(fitAlone.findings).toMatchObject([partialWeights('weightCol'), REPEATED_CUSTOMERS]);
   });
 });

@@ -5,6 +5,7 @@ import { defineEstimator, defineFeature, loadModel, runExperiment, z } from '../
 import { createRandom } from '../../../src/numeric/random.js';
 import { readDetails } from '../../../src/runs/store/run-files.js';
 import { RunStore } from '../../../src/runs/store/store.js';
+import { codesOf, findingsWith } from '../../support/findings.js';
 import { scratch } from '../../support/index.js';
 import { applicants, fromCsv, lateness, toCsv } from '../../support/rows.js';
 
@@ -90,8 +91,8 @@ describe('splits', () => {
   });
 
   it('measure nothing with none, and say so', async () => {
-    const { metrics, warnings, model } = await run({ split: 'none' });
-    expect([metrics.auc, warnings.length, typeof model]).toEqual([null, 1, 'string']);
+    const { metrics, findings, model } = await run({ split: 'none' });
+    expect([metrics.auc, codesOf({ findings }), typeof model]).toEqual([null, ['split.nothing-held-out'], 'string']);
   });
 });
 
@@ -108,116 +109,13 @@ describe('honest figures', () => {
     expect(after).toEqual([before[0], before[0]]);
   });
 
-  describe('with rows on both sides of the split', () => {
-    const again = (some) => [...rows, ...some].map((row, id) => ({ ...row, id }));
-    const copiesIn = async (data, changes = {}) =>
-      (await run({ model: 'decision-tree', ...changes }, data)).warnings.filter((text) => /are copies/.test(text));
-
-    it('warn of the exact number of copies', async () => {
-      const { warnings, heldOut } = await run({ model: 'decision-tree' }, again(rows));
-      const tested = new Set(heldOut.map(({ id }) => id));
-      const copies = [...tested].filter((id) => !tested.has((id + rows.length) % (2 * rows.length)));
-      expect(warnings.join()).toContain(`${copies.length} held-out rows are copies of training rows`);
-    });
-
-    it('warn where one class was oversampled beforehand', async () => {
-      const late = rows.filter(({ late }) => late === 'yes');
-      expect(await copiesIn(again([...late, ...late, ...late]))).toHaveLength(1);
-    });
-
-    it('do not warn where a group split keeps copies together', async () => {
-      const grouped = again(rows).map((row) => ({ ...row, person: row.id % rows.length }));
-      expect(await copiesIn(grouped, { split: { type: 'group', column: 'person' } })).toEqual([]);
-    });
-
-    it.each([0.02, 0.3, 0.5])('do not warn of rows alike by chance, %d of them late', async (share) => {
-      const random = createRandom(5);
-      for (const combinations of [20, 1000, 20_000]) {
-        const data = Array.from({ length: 4000 }, (_, id) => {
-          return { id, loss: 0, code: random.below(combinations), late: random.next() < share ? 'yes' : 'no' };
-        });
-        expect(await copiesIn(data)).toEqual([]);
-      }
-    });
-  });
-
-  describe('with a prep that names the label', () => {
-    const marked = rows.map((row) => ({ ...row, late: Number(row.late === 'yes'), shop: row.id % 150 }));
-    const leaksOf = async (prep, changes = {}) =>
-      (await run({ prep, ...changes }, marked)).warnings.filter((text) => /prep computes/.test(text));
-    const rates = {
-      type: 'aggregate',
-      by: 'shop',
-      measures: { rate: { mean: 'late' }, size: { count: 'id' } },
-      as: 'rates',
-    };
-    const joined = { type: 'join', from: 'applicants', with: 'rates', on: 'shop' };
-
-    it.each([
-      ['a window', [{ type: 'sql', query: 'SELECT *, avg(late) OVER (PARTITION BY shop) AS rate FROM input' }]],
-      ['a join', [rates, joined]],
-      ['a filter and a join', [{ type: 'filter', where: 'late in (0, 1)' }, rates, joined]],
-      [
-        'a text',
-        [{ type: 'sql', query: "FROM input SELECT *, if(max(late) OVER (PARTITION BY shop) = 1, 'a', 'b') AS rate" }],
-      ],
-    ])('warn of the feature that %s takes from it', async (_, prep) => {
-      expect(await leaksOf(prep)).toEqual([expect.stringContaining('prep computes "rate" from the label "late"')]);
-    });
-
-    it('warn also where prep makes the label', async () => {
-      const made = { type: 'derive', columns: { large: 'CAST(loss > 200 AS INT)' } };
-      const averaged = { type: 'sql', query: 'SELECT *, avg(large) OVER (PARTITION BY shop) AS rate FROM input' };
-      expect(await leaksOf([made, averaged], { label: 'large' })).toEqual([expect.stringContaining('"rate" from')]);
-    });
-
-    describe('and picks rows by it', () => {
-      const mixOf = async (prep, data = marked, changes = {}) =>
-        (await run({ prep, ...changes }, data)).warnings.filter((text) => /picks rows/.test(text));
-      const thinned = { type: 'filter', where: 'late = 1 or id % 3 = 0' };
-      const stillOpen = marked.flatMap((row) => [row, { ...row, id: row.id + 10_000, late: 2 }]);
-      const closed = { type: 'filter', where: 'late < 2' };
-
-      it('warn of a class that is thinned, with its counts', async () => {
-        const onTime = marked.filter(({ late }) => late === 0);
-        const counts = `"0" goes from ${onTime.length} rows to ${onTime.filter(({ id }) => id % 3 === 0).length}`;
-        expect(await mixOf([thinned])).toEqual([expect.stringContaining(counts)]);
-        expect(await mixOf([closed, thinned], stillOpen)).toEqual([expect.stringContaining(counts)]);
-      });
-
-      it('warn of a class that is copied, and where prep makes the label', async () => {
-        expect(await mixOf([{ type: 'sql', query: 'FROM input UNION ALL FROM input WHERE late = 1' }])).toHaveLength(1);
-        const made = { type: 'derive', columns: { large: 'CAST(loss > 200 AS INT)' } };
-        const picked = { type: 'filter', where: 'large = 1 or id % 3 = 0' };
-        expect(await mixOf([made, picked], marked, { label: 'large' })).toHaveLength(1);
-      });
-
-      it('do not warn where a whole class goes, or a filter on features shifts the mix', async () => {
-        expect(await mixOf([closed, { type: 'filter', where: 'debt > 5' }], stillOpen)).toEqual([]);
-        expect(await mixOf([{ type: 'filter', where: 'late = 1 or id > 5' }])).toEqual([]);
-      });
-
-      it('still find a leak once the commonest class has gone', async () => {
-        const window = { type: 'sql', query: 'SELECT *, avg(late) OVER (PARTITION BY shop) AS rate FROM input' };
-        const { warnings } = await run({ prep: [closed, window] }, stillOpen);
-        expect(warnings.join()).toContain('prep computes "rate"');
-      });
-    });
-
-    it('do not warn where the label is only filtered or carried along, or comes from another table', async () => {
-      expect(await leaksOf([{ type: 'filter', where: 'late = 1 or debt > 5' }])).toEqual([]);
-      const measures = { id: { min: 'id' }, loss: { sum: 'loss' }, debt: { mean: 'debt' }, late: { max: 'late' } };
-      expect(await leaksOf([{ type: 'aggregate', by: 'shop', measures }])).toEqual([]);
-      const data = { applicants: { rows: marked }, earlier: { rows: marked.slice(0, 300) } };
-      expect(await leaksOf([{ ...rates, from: 'earlier' }, joined], { data })).toEqual([]);
-    });
-  });
-
   it('warn of one label that outweighs all others', async () => {
     const regression = { task: 'regression', label: 'loss', ignore: ['late'], model: 'linear-regression' };
-    const { warnings } = await run(regression, rows.with(7, { ...rows[7], loss: 999_999 }));
-    expect(warnings.join()).toContain('One value of "loss", 999999, makes up 99% of its variance');
-    expect((await run(regression)).warnings.join()).not.toContain('One value');
+    const extreme = await run(regression, rows.with(7, { ...rows[7], loss: 999_999 }));
+    expect(findingsWith(extreme, 'data.extreme-label')).toMatchObject([
+      { columns: ['loss'], message: expect.stringMatching(/999999.* 99%/) },
+    ]);
+    expect(codesOf(await run(regression))).not.toContain('data.extreme-label');
   });
 
   it('warn of a column that gives the label away, and of a model with one answer', async () => {
@@ -225,16 +123,17 @@ describe('honest figures', () => {
       {},
       rows.map((row) => ({ ...row, letters: row.late === 'yes' ? 3 : 0 })),
     );
-    expect(leaky.warnings.join()).toMatch(/Possible leak: "letters"/);
-    const { warnings, metrics, baseline } = await run({ threshold: 1 });
-    expect(warnings.join()).toMatch(/predicts only one class/);
+    expect(findingsWith(leaky, 'leak.single-column')).toMatchObject([{ severity: 'serious', columns: ['letters'] }]);
+    const { findings, metrics, baseline } = await run({ threshold: 1 });
+    expect(codesOf({ findings })).toContain('fit.class-never-predicted');
     expect(metrics).toMatchObject({ precision: null, recall: 0, accuracy: baseline.metrics.accuracy });
     expect((await run()).warnings).toEqual([]);
   });
 
   it('say how many folds a mean counts when some hold one class', async () => {
     const rare = rows.slice(0, 60).map((row, at) => ({ ...row, late: at < 3 ? 'yes' : 'no' }));
-    expect((await run({ split: 'kfold' }, rare)).warnings.join()).toMatch(/3 of (the )?5/);
+    const [{ message }] = findingsWith(await run({ split: 'kfold' }, rare), 'metric.missing-folds');
+    expect(message).toMatch(/3 of (the )?5/);
   });
 
   it('count rows with no label, and those that an assembler skips', async () => {
@@ -292,7 +191,7 @@ describe('decisions', () => {
     'undo the inflation of resampling, and give the SVM probabilities, by %s',
     async (calibration) => {
       const rate = mean(many.map(({ late }) => Number(late === 'yes')));
-      expect((await run({ sampling: 'undersample' }, many)).warnings.join()).toMatch(/inflated/);
+      expect(codesOf(await run({ sampling: 'undersample' }, many))).toContain('calibration.inflated');
       for (const model of ['logistic-regression', 'linear-svm']) {
         const { heldOut, warnings } = await run({ sampling: 'undersample', calibration, model }, many);
         expect(Math.abs(mean(heldOut.map(({ probability }) => probability)) - rate)).toBeLessThan(0.03);
