@@ -91,8 +91,11 @@ class RunChecks implements CheckRunner {
     for (const step of this.steps.filter(({ stage }) => stage.phase === phase)) {
       throwIfAborted(context.signal);
       const { stage: check } = step;
+      const isBuiltIn = this.builtIn.includes(check);
+      // A plug-in's `split` check is promised training and test rows.
+      if (!isBuiltIn && phase === 'split' && !subject.partitions?.length) continue;
       const output = await timed(TIMED_AS[phase], () =>
-        this.builtIn.includes(check) ? this.runBuiltIn(step, subject) : this.runPlugin(step, subject),
+        isBuiltIn ? this.runBuiltIn(step, subject) : this.runPlugin(step, subject),
       );
       raise(context, ...(output.findings ?? []).map((finding) => completed(check, finding)));
       outputs.push(output);
