@@ -1,4 +1,5 @@
 // Every code of a finding that Assay itself raises, and the tests of the codes that users type.
+
 import { storeFinding } from '../connectors/findings.js';
 import type { Acceptance } from '../core/accept.js';
 import { commonFinding } from '../core/common-findings.js';
@@ -12,7 +13,9 @@ import {
   SEVERITIES,
   uncodedFinding,
 } from '../core/findings.js';
+import { stageFinding } from '../core/stage/findings.js';
 import { dataFinding } from '../data/findings.js';
+import { builtInChecks } from '../diagnostics/index.js';
 import { estimatorFinding } from '../estimators/findings.js';
 import { experimentFinding } from '../experiment/findings.js';
 import { exportFinding } from '../export/findings.js';
@@ -26,6 +29,7 @@ import { samplingFinding } from '../sampling/findings.js';
 import { promotionFinding, serveFinding } from '../serve/findings.js';
 import { clusterFinding } from '../tasks/clustering/findings.js';
 import { queryFinding } from '../tasks/query/findings.js';
+import { supervisedFinding } from '../tasks/supervised/findings.js';
 import { libraryFinding } from './findings.js';
 
 const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
@@ -46,8 +50,11 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   runFinding,
   samplingFinding,
   serveFinding,
+  stageFinding,
   storeFinding,
+  supervisedFinding,
   uncodedFinding,
+  ...builtInChecks.map(({ findings }) => ({ kinds: findings })),
 ];
 
 export const builtInCodes: FindingKinds = Object.assign({}, ...DECLARATIONS.map(({ kinds }) => kinds));

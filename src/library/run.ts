@@ -125,8 +125,10 @@ async function textOf(experiment: string | ExperimentConfig, dir: string): Promi
 
 /** Refuses a code under `accept` or `--fail-on` that no finding has. */
 async function checkCodes(plans: readonly Plan[], { failOn }: RunOptions): Promise<void> {
-  const pluginsOf = ({ registry }: Experiment): object[] =>
-    registry.stages.filter((stage) => !builtInStages.stages.includes(stage));
+  const pluginsOf = ({ registry }: Experiment): object[] => [
+    ...registry.stages.filter((stage) => !builtInStages.stages.includes(stage)),
+    ...registry.checks,
+  ];
   await checkFailOn(
     failOn,
     plans.flatMap(({ variants }) => pluginsOf(variants[0])),
