@@ -177,7 +177,7 @@ it("reports a problem of every fold once, with the saved model's figures", async
     options: z.strictObject({}),
     plan: (columns) => columns,
     fit({ features: { rowCount } }, _, context) {
-      context.warn(`${rowCount} rows.`, { code: 'acme.rows' });
+      context.warn(`${rowCount} rows.`, { code: 'acme.rows', columns: ['debt', `column ${rowCount}`] });
       if (rowCount < rows.length) context.warn(`Only ${rowCount} rows.`, { code: 'acme.fewer-rows' });
       return null;
     },

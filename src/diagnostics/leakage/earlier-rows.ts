@@ -12,7 +12,7 @@ import { countWhere, freshName } from '../../prep/stage-input.js';
 import { failedOnAlteredData, sourcesOf } from './prep-trial.js';
 
 const TIME_NAME = /date|time|(^|_)(day|at|ts)$|日期|时间/i;
-/** A column with more blanks tells of something that may follow, such as a cancellation, and not when the row came. */
+/** A date column with more blanks records something optional, such as a cancellation, and not when the row was added. */
 const MAX_BLANKS = 0.05;
 
 /** SQL for a column as microseconds since 1970; undefined where it holds no times. */
@@ -27,7 +27,7 @@ export async function clockOf(run: RunContext, relation: Relation, column: Colum
   }
 }
 
-/** SQL for the column that orders rows: as `clockOf` gives it, or for plain numbers, such as years, as it is. */
+/** SQL for the column that orders rows. Times are as `clockOf` gives them. Plain numbers, such as years, stay as they are. */
 export async function orderOf(
   run: RunContext,
   relation: Relation,
@@ -45,7 +45,7 @@ export interface DatedSource {
   clocks: { sql: string; last: number }[];
 }
 
-/** Each source with the columns that tell when its rows came: the one named as the prepared rows' time, or else all that may. */
+/** Finds the columns that say when each source's rows were added: the one named `time`, or else every column that may hold times. */
 export async function datedSources(run: RunContext, time: string, isCalendar: boolean): Promise<DatedSource[]> {
   const { session, experiment } = run;
   const steps = await effectsOf(experiment.prep, session);
@@ -72,7 +72,7 @@ export async function datedSources(run: RunContext, time: string, isCalendar: bo
   return dated;
 }
 
-/** Without the rows whose every time is after `limit`. A column with no such time, as of births, has no say. */
+/** Removes a row if all its times are after `limit`. A column with no time after `limit`, such as a birth date, is ignored. */
 export async function sourcesUntil(
   { session }: RunContext,
   sources: readonly DatedSource[],

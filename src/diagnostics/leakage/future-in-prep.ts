@@ -1,5 +1,5 @@
 // A feature must be known at its row's time. SQL can look ahead in many ways, so they are found by trial: run prep
-// again without the later source rows, and see which features of the earlier rows move.
+// again without the later source rows, and see which features of the earlier rows change.
 
 import { counted, listOf } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
@@ -16,7 +16,7 @@ import { type DatedSource, datedSources, orderOf, sourcesUntil, withoutTies } fr
 import { failedOnAlteredData, prepareAgain, sourcesOf } from './prep-trial.js';
 import { type Compared, countChanges, trialTimes } from './trial-times.js';
 
-/** A look of an hour ahead shows only in the rows just before a trial's time. Where those are few, trials are cheap. */
+/** Looking one hour ahead shows only in the rows just before a trial's time. Small sources have few such rows, so they get more trials. */
 const TRIALS = { min: 2, max: 16, sourceRows: 200_000 };
 
 /** A label of snapshots holds later events, so a step after the snapshots that reads one brings them in too. */
@@ -28,7 +28,7 @@ function needsTrial(steps: readonly StepEffects[], labels: readonly string[]): b
 
 type Stages = PrepResult['stages'];
 
-/** The first stage to give this column differently in the trial. */
+/** The first stage whose values for this column differ in the trial. */
 async function stageOf(
   run: RunContext,
   [whole, part]: Stages[],
@@ -68,7 +68,7 @@ async function leaksAt(
   };
   let pair = [[...run.stages], await prepare(sources, until)];
   let changed = await changedIn(pair, features);
-  // Rows of one time come in any order, which moves an honest running total too. A leak shows without such rows.
+  // Rows with equal times come in any order, which can change even a correct running total. A real leak still shows without them.
   const untied = changed.length > 0 && (await withoutTies(run, sources, isWholeDay ? DAY_MICROS : undefined));
   if (untied) {
     pair = [await prepare(untied, Number.POSITIVE_INFINITY), await prepare(untied, until)];
@@ -114,7 +114,7 @@ async function verdictByTrial(
   const tried: string[] = [];
   for (const limit of await trialTimes(run, clock, await trialCount(run))) {
     const compared = { key: [...new Set([...id, time])], clock, limit };
-    // A row with a date alone stands for its whole day, but a cut-off for the midnight that starts it.
+    // A date with no time means the whole day. A cut-off, however, means the midnight at the start of its day.
     const isWholeDay = isCalendar && limit % DAY_MICROS === 0 && time.name !== roles?.snapshots?.cutoff;
     const when = timeText(isCalendar ? limit / 1000 : limit, { isCalendar });
     try {

@@ -1,6 +1,6 @@
 // Prep runs before the split. A feature that it computes from labels, such as each shop's default rate, holds the
 // held-out answers, and rows that it picks by their label give the held-out rows a false mix of classes.
-// SQL can do either in many ways, so they are found by trial: change some labels, and see what else moves.
+// SQL can do either in many ways, so they are found by trial: change some labels, and see what else changes.
 
 import { counted, listOf } from '../../core/errors.js';
 import { nameQuoter, quoteName, type Relation, type SqlSession, selectAll } from '../../core/sql.js';
@@ -19,7 +19,7 @@ const ROUNDING = 1e-10;
 /** Prep has changed the mix of two classes when it keeps one at this many times the rate of the other. */
 const UNEVEN_RATE = 1.25;
 
-/** The two commonest labels, of those that outlast prep if there are such, with their rows before and after it. */
+/** The two commonest labels, with their row counts before and after prep. Labels that prep keeps come first. */
 function labelCountsSql({ session, relation }: RunContext, source: Relation, label: ColumnSchema): string {
   const quote = nameQuoter(session.dialect);
   const countsIn = ({ name }: Relation): string =>
@@ -30,7 +30,7 @@ function labelCountsSql({ session, relation }: RunContext, source: Relation, lab
     ORDER BY kept.n IS NULL, given.n DESC, given.label LIMIT 2`;
 }
 
-/** The second of two common labels becomes the first, which leaves a filter on blank or odd labels as it was. */
+/** Changes the second commonest label into the commonest. A filter on blank or rare labels then still keeps the same rows. */
 class LabelChange {
   /** The quoted name of the table of the two labels, once they are changed. */
   pair?: string;
@@ -49,7 +49,7 @@ class LabelChange {
     return withValuesOf(this.run, source, label, changed);
   }
 
-  /** The same stages, of which the first to give the label gives other labels. */
+  /** The same stages, except that the first one that makes the label makes the changed label. */
   applyIn(steps: readonly PrepStep[], name: string): PrepStep[] {
     return steps.map((step) => {
       const compile: PrepStep['stage']['compile'] = async (options, context) => {

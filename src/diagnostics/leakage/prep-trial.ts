@@ -1,4 +1,4 @@
-// What the checks of prep share. Each runs the stages again on altered sources, and sees which features move.
+// What the checks of prep share. Each runs the stages again on altered sources, and sees which features change.
 
 import { SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';

@@ -57,6 +57,29 @@ async function test({ fit, rule, rows }: Trained, heldOut: RowSet, maxRows: numb
   };
 }
 
+/** Folds often find one problem in slightly different sets of columns. */
+const overlaps = (one: RaisedFinding, other: RaisedFinding): boolean =>
+  one.code === other.code && one.subject === other.subject && one.columns.some((name) => other.columns.includes(name));
+
+/** Reports the findings of the final fit, and then those problems of the folds that are new. */
+async function reportingOnce<T>(
+  notes: Notes,
+  foldFindings: readonly RaisedFinding[][],
+  fitFinal: (notes: Notes) => Promise<T>,
+): Promise<T> {
+  const reported: RaisedFinding[] = [];
+  const nextNotes = oncePerProblem(
+    listening((finding) => {
+      reported.push(finding);
+      raise(notes, finding);
+    }, notes.count),
+  );
+  const final = await fitFinal(nextNotes());
+  for (const found of foldFindings)
+    raise(nextNotes(), ...found.filter((finding) => !reported.some((earlier) => overlaps(finding, earlier))));
+  return final;
+}
+
 /** Scores each partition with a model of its own. If there is one partition, its model is saved. Otherwise all rows train the saved model. */
 export async function validate(
   run: RunContext,
@@ -85,10 +108,7 @@ export async function validate(
   }
   if (single && first) return { first, final: first, tested };
   context.progress('fitting on all rows');
-  // The saved model reports first, so that a problem that every fold has is told once, with that model's figures.
-  const nextNotes = oncePerProblem(context);
-  const final = await train(run, all, withNotes(context, nextNotes()));
-  for (const found of foldFindings) raise(nextNotes(), ...found);
+  const final = await reportingOnce(context, foldFindings, (notes) => train(run, all, withNotes(context, notes)));
   await final.fit.estimator.release?.();
   return { first, final, tested };
 }
