@@ -1,4 +1,5 @@
 import { stringify } from 'yaml';
+import type { RaisedFinding } from '../core/findings.js';
 
 /** The part of an experiment file that depends on its task. */
 export interface Draft {
@@ -6,7 +7,7 @@ export interface Draft {
   /** What the experiment does, for its first comment. */
   purpose: string;
   lines: string[];
-  warnings: string[];
+  findings: RaisedFinding[];
 }
 
 /** A name or a list as YAML on one line, with quotes wherever YAML could misread it. */

@@ -86,6 +86,6 @@ export async function draftEvents(
           ]
         : [`model: ${TREES} # or auto, which tries several`]),
     ],
-    warnings: [],
+    findings: [],
   };
 }

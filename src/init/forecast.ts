@@ -3,6 +3,7 @@ import { AssayError, listOf } from '../core/errors.js';
 import { duckName } from '../core/sql.js';
 import { findColumn, isNumeric, matchColumn } from '../core/table/columns.js';
 import { takeValues } from '../core/table/table.js';
+import { forecastFinding } from '../forecasting/findings.js';
 import { axisOf, DAILY, dayOf, isDaily, type TimeAxis, type Unit } from '../forecasting/time/axis.js';
 import { detectGrid } from '../forecasting/time/frequency.js';
 import { parsePeriod } from '../forecasting/time/periods.js';
@@ -202,9 +203,13 @@ export async function draftForecast(
       'grid: # each value is a run of its own',
       `  model: [${models}, seasonal-naive]`,
     ],
-    warnings: possibleRegressors.length
+    findings: possibleRegressors.length
       ? [
-          `To forecast with ${listOf(possibleRegressors)}, add rows with their future values and a blank label, and list them under \`regressors\`.`,
+          forecastFinding(
+            'forecast.unused-columns',
+            `To forecast with ${listOf(possibleRegressors)}, add rows with their future values and a blank label, and list them under \`regressors\`.`,
+            { columns: possibleRegressors },
+          ),
         ]
       : [],
   };

@@ -5,6 +5,7 @@ import type { SourcePlace } from '../connectors/connector.js';
 import { locate, readSource } from '../connectors/index.js';
 import { describePlace, isUrl, sqliteFile } from '../connectors/place.js';
 import type { Context } from '../core/context.js';
+import { raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import { packageFile } from '../core/system/package.js';
@@ -100,11 +101,11 @@ export async function initExperiment(
       throw new AssayError('TOO_FEW_ROWS', `The ${url ? 'table' : 'file'} has no rows.`, {
         file: describePlace(place),
       });
-    const { task, purpose, lines, warnings } = await drafterOf(options)(
+    const { task, purpose, lines, findings } = await drafterOf(options)(
       await profileTable(session, relation, record.rows),
       options,
     );
-    warnings.forEach(context.warn);
+    raise(context, ...findings);
     const fromFile = (target: string): string => relative(dirname(file), target).replaceAll(sep, '/');
     const database = url && sqliteFile(url);
     const where = url

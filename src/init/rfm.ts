@@ -57,6 +57,6 @@ export function draftRfm({ columns }: Profile, given: RfmColumns): Draft {
       'tags: # from highest to lowest; one cluster each',
       ...TAGS.map((name, rank) => `  - { id: ${rank + 1}, name: ${name} }`),
     ],
-    warnings: [],
+    findings: [],
   };
 }

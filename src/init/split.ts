@@ -1,8 +1,10 @@
 // Chooses the split that init writes: a group split if a person or a thing has several rows.
 
 import { counted } from '../core/errors.js';
+import { declareFindings, type RaisedFinding } from '../core/findings.js';
 import { quoteName } from '../core/sql.js';
 import { namesAPerson, repeatsOften } from '../diagnostics/split/ids.js';
+import { repeatedIds } from '../diagnostics/split/repeated-ids.js';
 import { inline } from './draft.js';
 import type { ColumnFacts, Profile } from './profile.js';
 
@@ -74,7 +76,7 @@ export async function draftSplit(
   candidates: SplitCandidates,
   label: ColumnFacts,
   isAmount: boolean,
-): Promise<{ line: string; group?: ColumnFacts; warnings: string[] }> {
+): Promise<{ line: string; group?: ColumnFacts; findings: RaisedFinding[] }> {
   const group = await groupOf(profile, candidates, label, isAmount);
   const folds = profile.rows <= MAX_ROWS_FOR_FOLDS;
   if (group?.blanks === 0) {
@@ -82,15 +84,19 @@ export async function draftSplit(
       ? 'nobody is on both sides of a split'
       : 'it repeats, and its rows stay on one side of a split';
     const line = `split: { type: group, column: ${inline(group.name)}${folds ? ', folds: 5' : ''} } # ${reason}`;
-    return { line, group, warnings: [] };
+    return { line, group, findings: [] };
   }
   return {
     line: folds
       ? 'split: { type: kfold, folds: 5 }'
       : 'split: { type: holdout, test: 0.2 } # there are enough rows for a single test',
-    warnings: group
+    findings: group
       ? [
-          `"${group.name}" repeats, so its rows fall on both sides of the split and make the metrics too optimistic. A group split needs a value in every row: fill or filter its ${counted(group.blanks, 'blank')} in prep, then use one.`,
+          declareFindings(repeatedIds.findings)(
+            'split.repeated-ids',
+            `"${group.name}" repeats, so its rows fall on both sides of the split and make the metrics too optimistic. A group split needs a value in every row: fill or filter its ${counted(group.blanks, 'blank')} in prep, then use one.`,
+            { columns: [group.name] },
+          ),
         ]
       : [],
   };

@@ -1,11 +1,13 @@
 import { SILENT } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
+import { declareFindings, type RaisedFinding } from '../core/findings.js';
 import { quoteName } from '../core/sql.js';
 import type { Target } from '../core/stage/target.js';
 import { areYesAndNo } from '../core/table/class-spellings.js';
 import { findColumn, isNumeric, isTime } from '../core/table/columns.js';
 import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table/table.js';
 import { findLeaks, type Leak } from '../diagnostics/leakage/leaks.js';
+import { singleColumn } from '../diagnostics/leakage/single-column.js';
 import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES } from '../diagnostics/split/ids.js';
 import { type Classes, classesOf, MAX_CLASSES } from '../tasks/supervised/classes.js';
 import { type Draft, inline } from './draft.js';
@@ -91,6 +93,13 @@ async function leaksOf(
   return findLeaks({ features: takeRows({ rowCount, columns }, labelled), target });
 }
 
+const leakFinding = ({ column, evidence }: Leak): RaisedFinding =>
+  declareFindings(singleColumn.findings)(
+    'leak.single-column',
+    `Possible leak: "${column}" alone nearly gives the label away (${evidence}). If it is not known before the outcome, add it to ignore.`,
+    { columns: [column] },
+  );
+
 async function readClasses({ session, relation }: Profile, label: ColumnFacts): Promise<Classes> {
   const [name, table] = [label, relation].map(({ name }) => quoteName(name, 'duckdb'));
   const { columns } = await session.collect(
@@ -171,12 +180,6 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
       '    - gbt',
       '    - { type: auto, effort: quick } # for the model that you keep, use effort: normal',
     ],
-    warnings: [
-      ...split.warnings,
-      ...leaks.map(
-        ({ column, evidence }) =>
-          `Possible leak: "${column}" alone nearly gives the label away (${evidence}). If it is not known before the outcome, add it to ignore.`,
-      ),
-    ],
+    findings: [...split.findings, ...leaks.map(leakFinding)],
   };
 }

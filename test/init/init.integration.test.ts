@@ -17,7 +17,7 @@ async function init(rows, options) {
     write,
     text,
     config: parse(text),
-    warnings: context.journal.warnings,
+    findings: context.journal.findings,
     run: async (set) => (await runExperiment(file, { dir, set, threads: 1 })).runs,
   };
 }
@@ -33,7 +33,7 @@ it('leaves out ids and constants, uses dates and text, flags a leak, and runs wi
     cents: row.id * 977,
     letters: Number(row.late === 'yes'),
   }));
-  const { config, text, warnings, run, write } = await init(rows, { label: ['late'] });
+  const { config, text, findings, run, write } = await init(rows, { label: ['late'] });
   expect(config).toMatchObject({
     task: 'classification',
     id: ['id'],
@@ -46,7 +46,7 @@ it('leaves out ids and constants, uses dates and text, flags a leak, and runs wi
     split: { type: 'kfold' },
   });
   expect(text).toMatch(/# - letters # possible leak/);
-  expect(warnings).toEqual([expect.stringContaining('"letters"')]);
+  expect(findings).toMatchObject([{ code: 'leak.single-column', severity: 'serious', columns: ['letters'] }]);
   expect(await run(quick)).toHaveLength(3);
   await expect(write()).rejects.toThrow(/already exists/);
 });
@@ -92,8 +92,8 @@ it('groups by whichever id or long text repeats, and says when blanks prevent it
   );
   const splitOf = async (name, spell) => {
     const rows = listings.map(({ key, ...row }, at) => ({ [name]: spell(key, at), ...row }));
-    const { config, warnings } = await init(rows, { label: ['loss'] });
-    return { ...config.split, warned: warnings.some((warning) => warning.includes('repeats')) };
+    const { config, findings } = await init(rows, { label: ['loss'] });
+    return { ...config.split, warned: findings.some(({ code }) => code === 'split.repeated-ids') };
   };
   expect(await splitOf('item_no', (key) => key)).toMatchObject({ type: 'group', column: 'item_no' });
   expect(await splitOf('id', (key) => key % 30)).toMatchObject({ type: 'group', column: 'id' });
