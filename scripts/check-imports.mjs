@@ -1,5 +1,6 @@
-// Fails when a source file imports from a layer above its own, or when files import one another.
-import { readdirSync, readFileSync } from 'node:fs';
+// Fails when a source file imports from a layer above its own, when files import one another, or when a task's name is
+// compared where its descriptor should be asked.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 
 const layersFromTop = [
@@ -56,10 +57,24 @@ function fail(message) {
   process.exitCode = 1;
 }
 
+const taskNames = readdirSync('src/tasks').filter((name) => existsSync(join('src/tasks', name, 'descriptor.ts')));
+const taskName = `'(?:${taskNames.join('|')})'`;
+const comparesTaskName = new RegExp(`[tT]ask\\s*[!=]==\\s*${taskName}|case ${taskName}`);
+/** target.ts holds the accessors for `Target.task`, which is the kind of a label and uses the same words. */
+const mayCompareTaskNames = /^src.(tasks.|engines.|core.stage.target\.ts)/;
+
+function checkTaskNames(file, text) {
+  const found = !mayCompareTaskNames.test(file) && comparesTaskName.exec(text);
+  if (!found) return;
+  fail(`${file} has "${found[0]}". Ask the task's descriptor, measurementOf or core/stage/target.ts instead.`);
+}
+
 const graph = new Map();
 for (const name of readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'))) {
   const file = join('src', name);
-  const imports = [...readFileSync(file, 'utf8').matchAll(/(?:from |import\(|import )'(\.[^']+)'/g)];
+  const text = readFileSync(file, 'utf8');
+  if (process.argv.includes('--task-names')) checkTaskNames(file, text);
+  const imports = [...text.matchAll(/(?:from |import\(|import )'(\.[^']+)'/g)];
   const targets = imports.map(([, target]) => join(dirname(file), target).replace(/\.js$/, '.ts'));
   graph.set(file, targets);
   for (const target of targets)

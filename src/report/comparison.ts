@@ -108,7 +108,8 @@ function cautions(comparison: Comparison): string[] {
   );
   return [
     warned.length > 0 && `${counted(warned.length, 'run has', 'runs have')} warnings, which the reports give in full.`,
-    serious.length > 0 && `Those of ${ids} include a serious one, so the figures are probably wrong.`,
+    serious.length === 1 && `Run ${ids} has a serious warning, so its figures are probably wrong.`,
+    serious.length > 1 && `Runs ${ids} have serious warnings, so their figures are probably wrong.`,
     comparison.generated && GENERATED,
   ].filter((line) => typeof line === 'string');
 }
