@@ -31,6 +31,11 @@ describe.each(CASES)('$title', ({ loss, options, classCount }) => {
   };
   const totalWeight = sum(rows.weights);
   const cells = [...rows.scores.keys()].map((at) => ({ at, row: at % ROWS, score: Math.floor(at / ROWS) }));
+  const derivativesOf = (row, score) => {
+    const [gradients, hessians] = [new Float64Array(ROWS), new Float64Array(ROWS)];
+    loss.writeDerivatives(rows, { from: row, to: row + 1, score, gradients, hessians });
+    return { gradient: gradients[row], hessian: hessians[row] };
+  };
 
   it('has the gradient and the Hessian of its loss', () => {
     const STEP = 1e-4;
@@ -45,7 +50,7 @@ describe.each(CASES)('$title', ({ loss, options, classCount }) => {
         });
         return { first: (above - below) / (2 * STEP), second: (above - 2 * middle + below) / STEP ** 2 };
       };
-      const { gradient, hessian } = loss.derivatives(rows, row, score);
+      const { gradient, hessian } = derivativesOf(row, score);
       const { first, second } = differences(rows.targets[row]);
       expect(gradient).toBeCloseTo(first, 6);
       if (loss.refitLeaf || loss.hasConstantHessian) expect(hessian).toBe(rows.weights[row]);
@@ -74,7 +79,7 @@ describe.each(CASES)('$title', ({ loss, options, classCount }) => {
       const job = { range, params, score, rowCount: ROWS, scoreCount, perRound: at.perRound };
       beforeRound?.(kernel, job);
       writePairs(kernel, job);
-      const { gradient, hessian } = loss.derivatives(rows, row, score);
+      const { gradient, hessian } = derivativesOf(row, score);
       expect(Number(views.pairs[2 * row] >> BigInt(countBits)) / ofHessians).toBeCloseTo(damping * hessian, 7);
       expect(Number(views.pairs[2 * row + 1]) / ofGradients).toBeCloseTo(-gradient, 7);
     }

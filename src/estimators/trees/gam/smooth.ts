@@ -6,7 +6,7 @@ import { median, sum } from '../../../numeric/stats.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
-import { writeDerivatives } from '../losses/evaluate.js';
+import { linearise } from '../losses/evaluate.js';
 import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
@@ -111,9 +111,9 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
   const columns = binnings.map((_, index) => new Uint8Array(memory.buffer, at.byColumn + index * rowCount, rowCount));
   const masses = columns.map((bins, feature) => sumByBin(bins, weights, binnings[feature].bins + 1));
   const [negativeGradients, hessians] = [new Float64Array(rowCount), new Float64Array(rowCount)];
-  const linearise = (score: number): number =>
-    Math.max(writeDerivatives(loss, rows, score, negativeGradients, hessians), 1e-12);
-  const variance = FIRST_VARIANCE * linearise(0);
+  const updateDerivatives = (score: number): number =>
+    Math.max(linearise(loss, rows, score, negativeGradients, hessians), 1e-12);
+  const variance = FIRST_VARIANCE * updateDerivatives(0);
   const parts = Array.from({ length: scores.length / rowCount }, (_, score) => ({
     own: scores.subarray(score * rowCount, (score + 1) * rowCount),
     terms: binnings.map((binning, feature) => smoothTerm(binning, masses[feature], variance)),
@@ -127,7 +127,7 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
   const sweeps = Math.max(MIN_SWEEPS, Math.min(WORK / (scores.length * columns.length), MAX_SWEEPS));
   for (let sweep = 0; sweep < sweeps; sweep++) {
     for (const [score, part] of parts.entries()) {
-      part.noise = linearise(score);
+      part.noise = updateDerivatives(score);
       const interceptStep = Math.max(-maxStep, Math.min(sum(negativeGradients) / sum(hessians) || 0, maxStep));
       part.intercept += interceptStep;
       for (let row = 0; row < rowCount; row++) {

@@ -9,10 +9,12 @@ export const absolute = defineLoss({
   options: {},
   startingScores: (rows) => [quantileOfTargets(rows, 0.5)],
   lossOfRow: ({ targets, scores }, row) => Math.abs(targets[row] - scores[row]),
-  derivatives: ({ targets, weights, scores }, row) => ({
-    gradient: weights[row] * Math.sign(scores[row] - targets[row]),
-    hessian: weights[row],
-  }),
+  writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
+    for (let row = from; row < to; row++) {
+      gradients[row] = weights[row] * Math.sign(scores[row] - targets[row]);
+      hessians[row] = weights[row];
+    }
+  },
   refitLeaf: (rows, leaf) => quantileOfResiduals(rows, leaf, 0.5),
   kernel: { writePairs: (kernel, { range }) => kernel.absolutePairs(...range) },
   sparkName: 'absolute',

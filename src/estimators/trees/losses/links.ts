@@ -17,6 +17,8 @@ export interface TreeLink {
   maxStep: number;
   /** For early stopping: a round must lower the validation loss by this share of its first value. */
   minImprovement: number;
+  /** False if the prediction alone decides the variance of the label. */
+  hasDispersion: boolean;
   /** How labels become targets, given their mean and their spread. */
   targetScale(labels: LabelScale): LabelScale;
   /** How the scores that were fitted to those targets become the model's. */
@@ -32,6 +34,7 @@ export const identityLink: TreeLink = {
   combine: 'sum',
   maxStep: Number.POSITIVE_INFINITY,
   minImprovement: 0,
+  hasDispersion: true,
   targetScale: unchanged,
   scoreScale: unchanged,
 };
@@ -55,6 +58,7 @@ export const logitLink: TreeLink = {
   maxStep: 10,
   // Where the classes are nearly separable, the loss would otherwise creep down for hundreds of rounds.
   minImprovement: 2e-4,
+  hasDispersion: false,
   targetScale: unchanged,
   scoreScale: unchanged,
 };

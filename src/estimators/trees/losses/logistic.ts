@@ -14,12 +14,12 @@ export const logistic = defineLoss({
     return [positive - negative];
   },
   lossOfRow: ({ targets, scores }, row) => Math.log1p(Math.exp((1 - 2 * targets[row]) * scores[row])),
-  derivatives({ targets, weights, scores }, row) {
-    const probability = sigmoid(scores[row]);
-    return {
-      gradient: weights[row] * (probability - targets[row]),
-      hessian: weights[row] * probability * (1 - probability),
-    };
+  writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
+    for (let row = from; row < to; row++) {
+      const probability = sigmoid(scores[row]);
+      gradients[row] = weights[row] * (probability - targets[row]);
+      hessians[row] = weights[row] * probability * (1 - probability);
+    }
   },
   kernel: { writePairs: (kernel, { range }) => kernel.logisticPairs(...range) },
   sparkName: 'logistic',

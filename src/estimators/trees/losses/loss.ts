@@ -13,11 +13,16 @@ export interface LossRows<Params = unknown> {
   params: Params;
 }
 
-/** Of one row's loss with respect to one of its scores, times the row's weight. */
-export interface Derivatives {
-  gradient: number;
-  /** The second derivative, or its expected value. A loss that has none gives the row's weight. */
-  hessian: number;
+/** Asks for the derivatives of the rows `from` up to `to`. Both arrays are indexed by row. */
+export interface DerivativeRequest {
+  from: number;
+  to: number;
+  /** Which of each row's scores to differentiate by. It is 0 unless each class has a score. */
+  score: number;
+  /** The first derivative of the row's loss, times its weight. */
+  gradients: Float64Array;
+  /** The second derivative or its expected value, times the row's weight. A loss that has none writes the weight. */
+  hessians: Float64Array;
 }
 
 /** What a kernel works on. */
@@ -61,14 +66,15 @@ export interface TreeLoss<
   startingScores?(rows: Omit<LossRows<Params>, 'scores'>, totalWeight: number, classCount: number): number[];
   /** Not weighted, and never below 0. */
   lossOfRow(rows: LossRows<Params>, row: number): number;
-  derivatives(rows: LossRows<Params>, row: number, score: number): Derivatives;
+  /** Each loss has its own loop, because a call for each row would slow `gam` down. */
+  writeDerivatives(rows: LossRows<Params>, request: DerivativeRequest): void;
   /** The value of a leaf, in place of a Newton step. It may reorder `leaf`. Such a loss cannot be used by `gam`. */
   refitLeaf?(rows: LossRows<Params>, leaf: Int32Array): number;
   /** True when the Hessian does not depend on the scores, so that `gam` adds it up only once. */
   hasConstantHessian?: boolean;
   /** True when the loss is in the label's units squared, so that `minInfoGain` is too. */
   hasSquaredUnits?: boolean;
-  /** Without one, boosting calls `derivatives` for each row. */
+  /** Without one, boosting calls `writeDerivatives`. */
   kernel?: LossKernel<Params>;
   /** MLlib's `lossType`. Spark refuses a loss that has none. */
   sparkName?: string;

@@ -1,7 +1,7 @@
 import { defineLoss } from './loss.js';
 import { tweedie } from './tweedie.js';
 
-const { link, checkLabels, lossOfRow, derivatives, kernel } = tweedie;
+const { link, checkLabels, lossOfRow, writeDerivatives, kernel } = tweedie;
 
 /** The Tweedie loss with a variance power of 1. */
 export const poisson = defineLoss({
@@ -12,6 +12,6 @@ export const poisson = defineLoss({
   paramsOf: () => ({ power: 1 }),
   checkLabels,
   lossOfRow,
-  derivatives,
+  writeDerivatives,
   kernel,
 });

@@ -22,9 +22,12 @@ export const quantile = defineLoss({
     const residual = targets[row] - scores[row];
     return residual * (residual > 0 ? share : share - 1);
   },
-  derivatives({ targets, weights, scores, params: { share } }, row) {
-    const residual = targets[row] - scores[row];
-    return { gradient: weights[row] * (residual > 0 ? -share : residual < 0 ? 1 - share : 0), hessian: weights[row] };
+  writeDerivatives({ targets, weights, scores, params: { share } }, { from, to, gradients, hessians }) {
+    for (let row = from; row < to; row++) {
+      const residual = targets[row] - scores[row];
+      gradients[row] = weights[row] * (residual > 0 ? -share : residual < 0 ? 1 - share : 0);
+      hessians[row] = weights[row];
+    }
   },
   refitLeaf: (rows, leaf) => quantileOfResiduals(rows, leaf, rows.params.share),
   kernel: { writePairs: (kernel, { range, params }) => kernel.quantilePairs(...range, params.share) },

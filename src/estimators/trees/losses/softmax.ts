@@ -1,11 +1,10 @@
 import { softmaxLink } from './links.js';
 import { logShares } from './log-shares.js';
 import { logistic } from './logistic.js';
-import { defineLoss, type LossRows } from './loss.js';
+import { defineLoss } from './loss.js';
 
 /** One divided by the probability of a class. */
-function inverseProbability({ targets, scores }: LossRows, row: number, ofClass: number): number {
-  const rowCount = targets.length;
+function inverseProbability(scores: Float64Array, rowCount: number, row: number, ofClass: number): number {
   const own = scores[ofClass * rowCount + row];
   let total = 0;
   for (let i = row; i < scores.length; i += rowCount) total += Math.exp(scores[i] - own);
@@ -19,13 +18,13 @@ export const softmax = defineLoss({
   link: softmaxLink,
   options: {},
   startingScores: logShares,
-  lossOfRow: (rows, row) => Math.log(inverseProbability(rows, row, rows.targets[row])),
-  derivatives(rows, row, score) {
-    const probability = 1 / inverseProbability(rows, row, score);
-    return {
-      gradient: rows.weights[row] * (probability - Number(rows.targets[row] === score)),
-      hessian: rows.weights[row] * probability * (1 - probability),
-    };
+  lossOfRow: ({ targets, scores }, row) => Math.log(inverseProbability(scores, targets.length, row, targets[row])),
+  writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians, score }) {
+    for (let row = from; row < to; row++) {
+      const probability = 1 / inverseProbability(scores, targets.length, row, score);
+      gradients[row] = weights[row] * (probability - Number(targets[row] === score));
+      hessians[row] = weights[row] * probability * (1 - probability);
+    }
   },
   kernel: {
     beforeRound(kernel, { range: [from, to, , , scores], rowCount, scoreCount, perRound }) {

@@ -10,10 +10,12 @@ export const squared = defineLoss({
   link: identityLink,
   options: {},
   lossOfRow: ({ targets, scores }, row) => (targets[row] - scores[row]) ** 2 / 2,
-  derivatives: ({ targets, weights, scores }, row) => ({
-    gradient: weights[row] * (scores[row] - targets[row]),
-    hessian: weights[row],
-  }),
+  writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
+    for (let row = from; row < to; row++) {
+      gradients[row] = weights[row] * (scores[row] - targets[row]);
+      hessians[row] = weights[row];
+    }
+  },
   hasConstantHessian: true,
   hasSquaredUnits: true,
   kernel: {

@@ -39,10 +39,13 @@ export const tweedie = defineLoss({
   },
 
   // The Hessian is the expected one, as in Fisher scoring.
-  derivatives({ targets, weights, scores, params: { power } }, row) {
-    const mean = Math.exp(scores[row]);
-    const scale = Math.exp((1 - power) * scores[row]);
-    return { gradient: weights[row] * (mean - targets[row]) * scale, hessian: weights[row] * mean * scale };
+  writeDerivatives({ targets, weights, scores, params: { power } }, { from, to, gradients, hessians }) {
+    for (let row = from; row < to; row++) {
+      const mean = Math.exp(scores[row]);
+      const scale = Math.exp((1 - power) * scores[row]);
+      gradients[row] = weights[row] * (mean - targets[row]) * scale;
+      hessians[row] = weights[row] * mean * scale;
+    }
   },
 
   kernel: {
