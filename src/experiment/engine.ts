@@ -41,7 +41,7 @@ export interface TaskDescriptor<Keys = z.ZodRawShape, Details extends RunDetails
   keys: Keys;
   /** Keys that another task declares, and that this one takes too. */
   borrowedKeys?: readonly string[];
-  /** Those of its keys that do not change the model. The settings' fingerprint leaves them out. */
+  /** Those of its keys that do not change the model, so the fingerprint leaves them out. A borrowed key must be listed too. */
   keysWithoutEffect?: readonly string[];
   /** Absent if the task fits no model. With it, the task takes `label`, `split`, `model` and the other `modelKeys`. */
   modelling?: Modelling;

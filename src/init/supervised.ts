@@ -7,7 +7,7 @@ import { areYesAndNo } from '../core/table/class-spellings.js';
 import { findColumn, isNumeric, isTime } from '../core/table/columns.js';
 import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table/table.js';
 import { findLeaks, type Leak } from '../diagnostics/leakage/leaks.js';
-import { singleColumn } from '../diagnostics/leakage/single-column.js';
+import { leakMessage, singleColumn } from '../diagnostics/leakage/single-column.js';
 import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES } from '../diagnostics/split/ids.js';
 import { type Classes, classesOf, MAX_CLASSES } from '../tasks/supervised/classes.js';
 import { type Draft, inline } from './draft.js';
@@ -93,12 +93,8 @@ async function leaksOf(
   return findLeaks({ features: takeRows({ rowCount, columns }, labelled), target });
 }
 
-const leakFinding = ({ column, evidence }: Leak): RaisedFinding =>
-  declareFindings(singleColumn.findings)(
-    'leak.single-column',
-    `Possible leak: "${column}" alone nearly gives the label away (${evidence}). If it is not known before the outcome, add it to ignore.`,
-    { columns: [column] },
-  );
+const leakFinding = (leak: Leak): RaisedFinding =>
+  declareFindings(singleColumn.findings)('leak.single-column', leakMessage(leak), { columns: [leak.column] });
 
 async function readClasses({ session, relation }: Profile, label: ColumnFacts): Promise<Classes> {
   const [name, table] = [label, relation].map(({ name }) => quoteName(name, 'duckdb'));

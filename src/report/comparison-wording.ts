@@ -138,6 +138,6 @@ export function methodOf({ method, scoredOn, runs, metric }: Comparison): string
   return [
     `Scored on ${scoredOn}.`,
     method && `Intervals are 95%${tested > 0 ? `; verdicts are by ${test}` : ''}.`,
-    tested + 1 >= MANY_RUNS && `The best of ${counted(tested + 1, 'run')} is partly lucky.`,
+    tested + 1 >= MANY_RUNS && `The best of ${counted(tested + 1, 'run')} owes some of its lead to chance.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

@@ -220,7 +220,13 @@ describe('traps', () => {
     const text = 'user_id,censor_status,work_year\n1,0,10+ years\n2,1,5 years\n3,1,< 1 year\n4,2,\n5,2,6 years\n';
     const { rows, counts } = await on('long-serving-borrowers', 'loans', text);
     expect(rows.map(String)).toEqual(['1,0,10', '5,2,6']);
-    expect(counts).toContainEqual({ step: 'filter', what: 'rows with a blank in the condition left out', count: 1 });
+    expect(counts).toContainEqual({
+      step: 'filter',
+      what: 'rows with a blank in the condition left out',
+      one: 'row with a blank in the condition left out',
+      dropped: true,
+      count: 1,
+    });
   });
 
   test('the first row of a file with no header is data, and sums pass 2^31', async () => {
@@ -255,7 +261,12 @@ describe('traps', () => {
     const lines = ['10', '', '', '9', '0'].map((brand) => `1,2,3,4,${brand},11,11,0,1,1,四川\n`);
     const { rows, counts } = await on('top-brands-on-singles-day', 'shop', header + lines.join(''));
     expect(rows.map(String)).toEqual(['0,1,1', '9,1,2', '10,1,3']);
-    expect(counts).toContainEqual({ step: 'filter', what: 'rows with a blank in the condition left out', count: 2 });
+    expect(counts).toContainEqual({
+      step: 'filter',
+      what: 'rows with a blank in the condition left out',
+      dropped: true,
+      count: 2,
+    });
   });
 });
 

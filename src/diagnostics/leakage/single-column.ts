@@ -10,6 +10,9 @@ export const leaksOf = oncePer(
     }),
 );
 
+export const leakMessage = ({ column, evidence }: Leak): string =>
+  `Possible leak: "${column}" alone nearly gives the label away (${evidence}). If it is not known before the outcome, add it to ignore.`;
+
 export const singleColumn = builtInCheck({
   type: 'single-column',
   summary: 'Finds a feature that predicts the label almost perfectly on its own.',
@@ -25,10 +28,10 @@ export const singleColumn = builtInCheck({
   async run(subject) {
     // A leak in a column that the model does not read does no harm.
     const isRead = ({ column }: Leak): boolean => subject.body.columns.some(({ name }) => name === column);
-    const findings = (await leaksOf(subject)).filter(isRead).map(({ column, evidence }) => ({
+    const findings = (await leaksOf(subject)).filter(isRead).map((leak) => ({
       code: 'leak.single-column' as const,
-      message: `Possible leak: "${column}" alone nearly gives the label away (${evidence}). If it is not known before the outcome, add it to ignore.`,
-      columns: [column],
+      message: leakMessage(leak),
+      columns: [leak.column],
     }));
     return { findings };
   },
