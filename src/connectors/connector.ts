@@ -20,7 +20,7 @@ export type SourcePlace = Place &
   Partial<FileSource & StoreSource> & { sample?: string; seed?: number; rows?: number | readonly object[] };
 export type TargetPlace = Place & Partial<Omit<OutputFile, 'columns'>> & StoreTarget;
 
-/** What becomes of a source's columns, so that a store can leave out the others. */
+/** How a source's columns are used, so that a store can skip those that are not needed. */
 export interface ColumnUse {
   isNeeded(name: string): boolean;
   /** Whether the column is only copied, so that its exact values matter more than its type. */
@@ -30,7 +30,9 @@ export interface ColumnUse {
 export interface DatabaseReading {
   /** The zone in which the source's SQL runs. Default: the server's own. */
   timezone?: string;
-  /** Leaves PostgreSQL's `char(n)` padded, and its `money` as text, for a model that learned them so. */
+  /**
+   * Leaves PostgreSQL's `char(n)` padded, and its `money` as text, for a model that was trained on them in that form.
+   */
   asServerText?: boolean;
 }
 
@@ -40,7 +42,7 @@ export interface ReadRequest extends ReadOptions {
   name: string;
   context: Context;
   use?: ColumnUse;
-  /** Leaves unread columns out of the table, for a reader that takes every column. */
+  /** Leaves unread columns out of the table. Set it if the caller selects every column. */
   omitsUnread?: boolean;
   database?: DatabaseReading;
 }
@@ -53,7 +55,7 @@ export interface Read {
 /** A query needs the request's `session`. */
 export type OutgoingRows = Table | { sql: string } | AsyncIterable<Table>;
 
-/** What a result's rows do not show. */
+/** Facts about a result that cannot be seen from its rows. */
 export interface ResultFacts {
   /** Columns in memory that can hold fractions, though these rows may show none. */
   fractional?: readonly string[];
@@ -63,21 +65,24 @@ export interface ResultFacts {
 
 export interface WriteRequest extends ResultFacts {
   context: Context;
-  /** The zone whose wall clock the rows' times are on. */
+  /** The time zone of the rows' local times. */
   timezone: string;
   session?: SqlSession;
 }
 
-/** Single files, as models are. */
+/** Loads and saves single files, such as models. */
 export interface FileAccess {
   /** Undefined when there is no such file. */
-  load(path: string, mostBytes: number): Promise<Buffer | undefined>;
+  load(path: string, maxBytes: number): Promise<Buffer | undefined>;
   save(path: string, content: string, replace: boolean): Promise<void>;
 }
 
-/** A table as its server knows it, whatever name led to it. */
+/** Identifies a table on its server, whichever name or view was used to reach it. */
 export interface StoredTable {
-  /** Tells servers apart. One that is only partly known, such as a replica, gives the start of that text. */
+  /**
+   * Identifies the server. For a server that is only partly identified, such as a replica, it is a prefix of the full
+   * text.
+   */
   server: string;
   name: string;
 }
@@ -86,38 +91,44 @@ export interface StoredTable {
 export interface Reach {
   server: string;
   tables: StoredTable[];
-  /** Why there may be more on that server, as a clause. */
+  /** Why the list may miss tables on that server. It is a clause for use in a message. */
   hidden?: string;
 }
 
-/** A source in the keys of Spark's own readers. */
+/** A source, rewritten with the keys that Spark's own readers take. */
 export interface ClusterForm {
   source: SourcePlace;
-  /** Those that stand in `source`. */
+  /** The secrets that appear in `source`. */
   secrets: string[];
   /** The host that the cluster would call. */
   host: string;
 }
 
-/** A kind of place that tables come from or go to. Its drivers are imported inside its functions, so that they load on demand. */
+/** A kind of source or target. Import its drivers inside its functions, so that they load on demand. */
 export interface Connector {
   readonly type: string;
-  /** The URL schemes that are this connector's, and the key that holds such a URL. */
+  /** The URL schemes that this connector handles, and the key that holds such a URL. */
   readonly schemes?: readonly string[];
   readonly key?: 'url' | 'path';
-  /** For a connector without schemes: whether the place is its own. */
+  /** For a connector without schemes: whether it handles this place. */
   claims?(place: SourcePlace): boolean;
   /** Refuses keys that make no sense, before anything is opened. */
   checkSource?(source: SourcePlace): void;
   checkTarget?(target: TargetPlace): void;
   read(source: SourcePlace, request: ReadRequest): Promise<Read>;
-  /** Raises, before any work, what would stop the write for certain: no way in, or a target that may not exist. */
+  /**
+   * Runs before any work. Throws if the write is certain to fail: the store cannot be reached, or the target must not
+   * exist but does.
+   */
   probe?(target: TargetPlace, signal?: AbortSignal): Promise<void>;
   /** Asks the store which tables a source reads. */
   reach?(source: SourcePlace, signal?: AbortSignal): Promise<Reach>;
-  /** Asks the store which tables an overwrite would empty, and refuses one that goes beyond its target. Undefined for a new table. */
+  /**
+   * Asks the store which tables an overwrite would empty, and refuses an overwrite that would change other tables.
+   * Undefined for a new table.
+   */
   overwritten?(target: TargetPlace, signal?: AbortSignal): Promise<Reach | undefined>;
-  /** Gives the number of rows. */
+  /** Returns the number of rows written. */
   write?(target: TargetPlace, rows: OutgoingRows, request: WriteRequest): Promise<number>;
   files?(): Promise<FileAccess>;
   /** Undefined when Spark's own readers would not read the source as this connector does. */

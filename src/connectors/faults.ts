@@ -1,4 +1,4 @@
-// What can go wrong between Assay and any store.
+// Errors that can occur between Assay and any store.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { AssayError, counted, messageOf } from '../core/errors.js';
@@ -26,7 +26,7 @@ export function networkFault(error: unknown, server: string): AssayError | undef
     new AssayError('SERVICE_FAILED', `Could not reach ${server}: ${why}.`, { hint });
   if (/^(?:ECONNREFUSED|ENOTFOUND|EAI_AGAIN|EHOSTUNREACH|ENETUNREACH|ETIMEDOUT)$/.test(code)) {
     const why = code === 'ECONNREFUSED' ? 'nothing listens there' : /FOUND|AGAIN/.test(code) ? 'no such host' : code;
-    return unreachable(why, 'Check the address, and that the server runs.');
+    return unreachable(why, 'Check the address, and that the server is running.');
   }
   if (/CERT|UNABLE_TO_VERIFY|^HANDSHAKE_SSL_ERROR/.test(code)) {
     const hint = 'To trust a private authority, name its certificate in NODE_EXTRA_CA_CERTS.';
@@ -37,7 +37,7 @@ export function networkFault(error: unknown, server: string): AssayError | undef
   return /^(?:ECONNRESET|EPIPE|ERR_STREAM_PREMATURE_CLOSE)$/.test(code) ? lost(server) : undefined;
 }
 
-/** Why a driver did not load; undefined where the fault is not of its installation. */
+/** Explains why a driver did not load. Undefined if the cause is not its installation. */
 function driverFault(store: string, packages: string, error: unknown): AssayError | undefined {
   const { code = '', requireStack = [] } = error as { code?: string; requireStack?: string[] };
   const fault = (message: string, hint: string): AssayError => new AssayError('UNSUPPORTED', message, { hint });
@@ -69,7 +69,9 @@ function driverFault(store: string, packages: string, error: unknown): AssayErro
   );
 }
 
-/** A native driver lists its builds as optional packages of one scope, and asks for the one named after the platform. */
+/**
+ * A native driver lists its builds as optional packages of one scope, and asks for the one named after the platform.
+ */
 function isUnlistedBuild(missing: string, askedBy: string | undefined): boolean {
   const manifest = askedBy && join(dirname(askedBy), 'package.json');
   if (!manifest || !existsSync(manifest)) return false;
@@ -87,8 +89,8 @@ export async function loadDriver<T>(store: string, packages: string, load: () =>
 }
 
 /**
- * Waits for `work`, unless `traffic`, a count of the bytes that have moved, stands still for `seconds`, or the signal fires.
- * It counts its own ticks and not the clock, so that time in which this process was busy is not held against the server.
+ * Waits for `work`. Fails if the signal fires, or if `traffic`, a count of bytes moved, does not change for `seconds`.
+ * It counts timer ticks, not clock time, so that time when this process was busy is not blamed on the server.
  */
 export function watched<T>(
   work: Promise<T>,

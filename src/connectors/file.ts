@@ -1,4 +1,4 @@
-// Files of this machine. One appears whole or not at all.
+// Local files. An output file appears whole or not at all.
 import { existsSync } from 'node:fs';
 import { readFile } from '../data/read.js';
 import { checkOutputPath, writeRows } from '../data/write.js';
@@ -20,7 +20,7 @@ export function checkFileTarget(target: TargetPlace, isFolder = false): void {
   if (hasListed(target)) throw invalidKey('columns', '`listed` is for a table in a store.');
   if (mode !== 'upsert' && (mode !== 'append' || isFolder)) return;
   const hint = 'Write a new file, or a table. On HDFS and S3, `append` adds a part to a path that ends in a slash.';
-  throw invalidKey('mode', `A file is written whole, so it takes no ${mode}.`, hint);
+  throw invalidKey('mode', `A file is written whole, so the mode cannot be ${mode}.`, hint);
 }
 
 export function readLocalFile(

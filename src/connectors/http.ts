@@ -1,4 +1,4 @@
-// HTTP for stores. Not `fetch`, which cannot upload to HDFS, and which unzips an object that is stored zipped.
+// HTTP for stores. `fetch` is not used, because it cannot upload to HDFS, and it unzips objects that are stored zipped.
 import {
   type Agent,
   type ClientRequest,
@@ -20,7 +20,10 @@ export interface HttpEndpoint {
   server: string;
   seconds: number;
   signal?: AbortSignal;
-  /** For many calls in a row. Otherwise each has a connection of its own, as a kept one may have been closed meanwhile. */
+  /**
+   * Reuses connections for many calls in a row. Without it each call opens its own, because an idle one may have been
+   * closed.
+   */
   agent?: Agent;
 }
 
@@ -28,9 +31,9 @@ export interface HttpCall {
   method?: string;
   headers?: Record<string, string>;
   body?: string | Buffer | (() => Readable);
-  /** In place of the URL's own. A proxy takes a whole URL here. */
+  /** Overrides the URL's path. A proxy takes a whole URL here. */
   path?: string;
-  /** Takes the body of a 200, in place of `text`. */
+  /** Receives the body of a 200 response, which then does not go to `text`. */
   into?(): Writable;
 }
 
@@ -48,7 +51,7 @@ async function answerOf(response: IncomingMessage, into: HttpCall['into']): Prom
   return { status, headers, text: Buffer.concat(chunks).toString() };
 }
 
-/** A call that got no whole answer, and may get one if it is made again. The server may have carried it out. */
+/** A call that got no complete response, and may succeed if retried. The server may have carried it out. */
 export class ConnectionFault extends AssayError {
   constructor(
     { code, message, hint }: AssayError,

@@ -27,8 +27,8 @@ const withScheme = (url: string): Connector | undefined =>
   CONNECTORS.find(({ schemes }) => schemes?.includes(schemeOf(url) ?? ''));
 
 /**
- * A place as connectors take it: a file under `path`, absolute; a database under `url`. Variables are replaced,
- * except in the URL of a server, which may hold a secret.
+ * Puts a place in the form that connectors take: a file as an absolute `path`, and a database under `url`. Variables
+ * are expanded, except in a server's URL, which may hold a secret.
  */
 export function locate<P extends Place>(place: P, folder: string): P {
   const { path, url, ...rest } = place;
@@ -76,7 +76,7 @@ function reachable(place: SourcePlace | TargetPlace): Connector {
   });
 }
 
-/** Runs a check that cannot wait, and places its fault under a key. */
+/** Runs a synchronous check, and prefixes the path of its error with `at`. */
 export function checkAt<T>(at: KeyPath, check: () => T): T {
   try {
     return check();
@@ -103,7 +103,7 @@ export function checkTarget(target: TargetPlace): Connector {
 export const readSource = (source: SourcePlace, request: ReadRequest): Promise<Read> =>
   checkSource(source).read(source, request);
 
-/** Gives the number of rows. */
+/** Returns the number of rows written. */
 export async function writeTarget(target: TargetPlace, rows: OutgoingRows, request: WriteRequest): Promise<number> {
   const { write, type } = checkTarget(target);
   if (!write) throw new AssayError('UNSUPPORTED', `Nothing can be written to a ${type} source.`);

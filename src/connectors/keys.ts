@@ -3,14 +3,18 @@ import { nameList } from '../core/validate.js';
 import { fileSource } from '../data/options.js';
 
 const name = z.string().min(1);
-const url = name.describe('A database or an HBase gateway: `mysql:`, `postgres:`, `sqlite:`, `hbase:` and their kin.');
+const url = name.describe(
+  'A database or an HBase gateway: `mysql:`, `postgres:`, `sqlite:`, `hbase:` and their variants.',
+);
 const family = name.optional().describe("HBase's column family. Default: the table's only one.");
 const timeout = z
   .number()
   .positive()
   .max(86_400)
   .optional()
-  .describe('Seconds that the store may stay silent. Raise it for a slow query. Default: ASSAY_STORE_TIMEOUT, or 60.');
+  .describe(
+    'How many seconds to wait for the store to send anything. Raise it for a slow query. Default: ASSAY_STORE_TIMEOUT, or 60.',
+  );
 
 export const storeSource = fileSource.pick({ types: true, decimal: true, dateFormat: true, blanks: true }).extend({
   url,
@@ -22,11 +26,11 @@ export const storeSource = fileSource.pick({ types: true, decimal: true, dateFor
 });
 
 const listed = z.strictObject({
-  listed: name.describe("The result's column, whose value joins a comma-separated cell."),
+  listed: name.describe("The result's column whose value is added to a comma-separated list in the target's cell."),
   among: z
     .array(z.union([z.string(), z.number()]))
     .optional()
-    .describe("The ids that it replaces there. Default: the model's tags."),
+    .describe("The ids in that list that the new value replaces. Default: the model's tags."),
 });
 
 const allowance = z.enum(['replace-source', 'cascade']);
@@ -38,17 +42,21 @@ export const storeTargetKeys = {
   mode: z
     .enum(['create', 'append', 'overwrite', 'upsert'])
     .optional()
-    .describe('Default: `create`, for which a target that exists is an error; a local file is overwritten.'),
+    .describe(
+      'What to do if the target exists. Default: `create`, which then fails. A local file is overwritten by default.',
+    ),
   key: nameList.optional().describe("The target's columns that identify a row, for `upsert` and for a new table."),
   columns: z
     .union([z.array(name).min(1), z.record(name, z.union([name, listed]))])
     .optional()
-    .describe("The columns to write, in order; or for each of the target's columns, the result's. Default: all."),
+    .describe(
+      "A list of the columns to write, in order, or a map from the target's columns to the result's. Default: all.",
+    ),
   allow: z
     .union([allowance, z.array(allowance)])
     .optional()
     .describe(
-      'Lets a write go ahead that is refused as unsafe. `replace-source`: the table may be an input too. `cascade`: rows of other tables may change.',
+      'Allows a write that Assay would refuse as unsafe. `replace-source`: the table may be an input too. `cascade`: rows of other tables may change.',
     ),
   timeout,
 };

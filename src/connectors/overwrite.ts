@@ -1,4 +1,4 @@
-// An overwrite must not empty a table that its rows came from. A table has many names, so the store is asked.
+// An overwrite must not empty a table that its rows came from. A table can have many names, so Assay asks the store.
 import { AssayError, atKey, type KeyPath } from '../core/errors.js';
 import type { Connector, Reach, SourcePlace, StoredTable, TargetPlace } from './connector.js';
 import { connectorOf } from './index.js';
@@ -6,9 +6,9 @@ import { allows, describePlace } from './place.js';
 import { refuseReplacingFile } from './remote-files/index.js';
 
 export interface Input {
-  /** Located. */
+  /** As `locate` returns it. */
   source: SourcePlace;
-  /** Where its faults are shown. */
+  /** The key that its errors point to. */
   at: KeyPath;
 }
 
@@ -39,9 +39,9 @@ function replacesInput(target: TargetPlace, at: KeyPath, source: SourcePlace): A
 
 function checkApart(emptied: Reach, read: Reach, target: TargetPlace, at: KeyPath, source: SourcePlace): void {
   if (sharedTable(emptied, read, isOneServer)) throw replacesInput(target, at, source);
-  const twin = sharedTable(emptied, read, mayBeOneServer);
-  const why = twin
-    ? `it reads ${twin.name} through a replica or a foreign table, which may stand for the same one`
+  const sameName = sharedTable(emptied, read, mayBeOneServer);
+  const why = sameName
+    ? `it reads ${sameName.name} through a replica or a foreign table, which may stand for the same one`
     : mayBeOneServer(emptied, read) && read.hidden;
   if (!why) return;
   const message = `Assay cannot tell whether overwriting ${target.into} would replace the rows of the input ${describePlace(source)}: ${why}.`;
@@ -51,7 +51,10 @@ function checkApart(emptied: Reach, read: Reach, target: TargetPlace, at: KeyPat
   });
 }
 
-/** Refuses an overwrite that would, or might, touch more than its target. An upsert may write scores back into their source. */
+/**
+ * Refuses an overwrite that would, or might, touch more than its target. An upsert may write scores back into their
+ * source.
+ */
 export async function refuseUnsafeOverwrite(
   target: TargetPlace,
   at: KeyPath,
@@ -71,7 +74,10 @@ export async function refuseUnsafeOverwrite(
   }
 }
 
-/** Refuses an overwrite of a table that an earlier output fills under another name. A table that is not there yet cannot be asked about. */
+/**
+ * Refuses an overwrite of a table that an earlier output fills under another name. A table that is not there yet cannot
+ * be asked about.
+ */
 export async function refuseEmptyingOutput(
   target: TargetPlace,
   earlier: readonly TargetPlace[],

@@ -1,4 +1,4 @@
-// Where a source or a target is, and what may be said of it.
+// Finds where a source or a target is, and describes it without its secrets.
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
@@ -19,9 +19,9 @@ export const isLoopback = (host: string): boolean => /^(?:localhost|127(?:\.\d+)
 const SQLITE_URL = /^sqlite:(?:\/\/)?(.*?)(\?(?:(?:mode|immutable|cache|uri)=\w+&?)+)?$/is;
 /** The parameters of a server's URL that name a file of this machine. */
 const FILE_PARAMETER = /[?&](ssl[-_]?(?:rootcert|ca|cert|key|crl)|passfile|server-public-key-path)=([^&]+)/gi;
-/** A whole address before the first question mark, so that this mark is not a password's. */
+/** Matches a whole address before the first question mark, which shows that the mark is not part of a password. */
 const WITH_PARAMETERS = /^([^?/]*\/\/(?:[^?/]*@)?(?:\[[^\]]*\]|:\d+(?=[,/?])|[^?/:@[])*(?:\/[^?@]*)?)(\?.*)$/s;
-/** Those that may hold an `@`, which would be taken for the end of a password. */
+/** Parameters that may hold an `@`, which could be mistaken for the end of a password. */
 const FREE_PARAMETER = /[?&](?:user|(?:ssl)?password|host|(?:unix_)?socket|options|application_name|ssl[\w-]+)=[^&]*/gi;
 
 export function sqliteFile(url: string, platform: string = process.platform): string | undefined {
@@ -32,7 +32,10 @@ export function sqliteFile(url: string, platform: string = process.platform): st
 
 export const sqliteParameters = (url: string): URLSearchParams => new URLSearchParams(SQLITE_URL.exec(url)?.[2]);
 
-/** A URL whose files are found from `folder`. That of a server stays as it is written, as it may hold a secret. */
+/**
+ * Resolves the file names in a URL against `folder`. The rest of a server's URL stays as written, because it may hold a
+ * secret.
+ */
 export function absoluteUrl(folder: string, written: string): string {
   const url = expandUrl(written);
   const database = sqliteFile(url);
@@ -59,7 +62,7 @@ export function describePlace(place: Place & { table?: string; query?: string; i
   return `${query === undefined ? (into ?? table) : 'a query'} in ${shownUrl(url)}`;
 }
 
-/** The file of this machine that a place is, if it is one. */
+/** The local file that a place names, if any. */
 export const localFileOf = ({ path, url }: Place): string | undefined =>
   url === undefined ? (path && !isUrl(path) ? path : undefined) : sqliteFile(url);
 

@@ -17,7 +17,7 @@ const USER_INFO = /\/\/[^/@\s:]*:([^/@\s]+)@|^jdbc:oracle:\w+:[^/@]+\/([^@]+)@/;
 const PARAMETER = /[?&;:,(]\s*([\w.-]+)\s*=([^&;,)]*)/g;
 const LOGIN_PARAMETER = /[?&](?:user|(?:ssl)?password)=$/;
 
-/** Blanks a parameter such as `user=me@server`, whose `@` ends no password. */
+/** Blanks a parameter such as `user=me@server`, whose `@` is not the end of a password. */
 const withoutUser = (url: string): string => url.replace(/(?<=[?&]user=)[^&]*/g, (user) => ' '.repeat(user.length));
 
 const isLiteral = (text: string): boolean => text.replace(REFERENCE, '') !== '';
@@ -42,7 +42,7 @@ export function checkSecrets({ path = '', url = '', options = {} }: Place, at: K
     });
   if (isUrl(path) && urlHoldsSecret(path)) throw refuse('path');
   const withDefaults = url.replace(REFERENCE_OR_DEFAULT, (_, name, fallback) => fallback ?? `\${${name}}`);
-  // A password that is written out may hold any mark, so it is taken to run to the last `@`.
+  // A literal password may hold any character, so it is assumed to run to the last `@`.
   const password = /^(?!sqlite:)[^/]*\/\/[^:]*:(.*)@/is.exec(withoutUser(withDefaults))?.[1] ?? '';
   if (isLiteral(password) || urlHoldsSecret(withDefaults)) throw refuse('url');
   for (const [key, value] of Object.entries(options)) {

@@ -32,7 +32,7 @@ it('renames columns for a file, which takes no upsert', async () => {
   const path = `${scratch()}/a.csv`;
   await copy([{ a: 1, b: 2 }], { path, columns: { total: 'b' } });
   expect(readCsv(path)).toEqual([{ total: '2' }]);
-  expect(await faultOf(copy([{ a: 1 }], { path, mode: 'upsert' }))).toMatch(/takes no upsert/);
+  expect(await faultOf(copy([{ a: 1 }], { path, mode: 'upsert' }))).toMatch(/mode cannot be upsert/);
   expect(await faultOf(copy([{ a: 1 }], { path, mode: 'create' }))).toMatch(/already exists/);
 });
 

@@ -1,4 +1,4 @@
-// What the URLs of PostgreSQL and MySQL share. No message quotes a URL, which may hold a password.
+// URL parsing that PostgreSQL and MySQL share. No message quotes a URL, because it may hold a password.
 import { readFileSync } from 'node:fs';
 import type { SecureContextOptions } from 'node:tls';
 import { AssayError, suggest } from '../../core/errors.js';
@@ -8,7 +8,7 @@ import { expandUrl } from '../secrets.js';
 const URL_PARTS = /^[a-z]+:\/\/(?:([^/?#]*)@)?([^/?#@]*)(?:\/([^?#@]*))?(?:\?([^#]*))?$/is;
 const HOST_AND_PORT = /^(?:\[([^\]]+)\]|([^:[\]]*))(?::(\d*))?$/;
 
-/** libpq's, and `no-verify`, which is node-postgres's. */
+/** The modes of libpq, and node-postgres's `no-verify`. */
 export const TLS_MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full', 'no-verify'] as const;
 export type TlsMode = (typeof TLS_MODES)[number];
 
@@ -62,7 +62,9 @@ function decoded(part = ''): string | undefined {
   }
 }
 
-/** Unlike `new URL`, this takes several hosts, or none. `spelling` gives the form in which two names of a parameter are equal. */
+/**
+ * Unlike `new URL`, this takes several hosts, or none. `spelling` normalises a parameter's name before it is compared.
+ */
 export function splitUrl(written: string, known: readonly string[], spelling = (name: string) => name): UrlParts {
   const [whole, login = '', hosts, database, query = ''] = URL_PARTS.exec(expandUrl(written).trim()) ?? [];
   if (!whole) throw malformed();
@@ -112,7 +114,10 @@ export function fileNamedBy(name: string, path: string | undefined): string | un
   }
 }
 
-/** The ways to connect to a host. With no mode, only this machine is spared a full check, as its traffic crosses no network. */
+/**
+ * The ways to connect to a host. With no mode, the certificate is fully checked, except on this machine, where traffic
+ * crosses no network.
+ */
 export function attemptsFor(
   host: string,
   mode: TlsMode | undefined,

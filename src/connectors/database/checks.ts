@@ -1,4 +1,4 @@
-// What stops a write to a table that exists. It is checked before any work, and again once other writers are kept out.
+// Checks a write to an existing table. They run before any work, and again once other writers are locked out.
 
 import { type AssayError, listOf } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
@@ -13,7 +13,7 @@ export const cascadeFault = (into: string, dependants: readonly string[]): Assay
     'Set mode: upsert, or write to another table. To let those rows change too, add `allow: cascade` to the output.',
   );
 
-/** Gives the stored tables that the overwrite would empty. */
+/** Returns the stored tables that the overwrite would empty. */
 export async function checkOverwrite(existing: ExistingTable, target: TargetPlace): Promise<Reach> {
   const { into = '' } = target;
   const { reach, dependants, doubt } = await existing.deletion();

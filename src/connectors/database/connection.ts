@@ -1,4 +1,4 @@
-// What each database's driver gives, for the reading and writing that they share.
+// What each database's driver provides to the shared code for reading and writing.
 
 import type { Notes } from '../../core/context.js';
 import type { RaisedFinding } from '../../core/findings.js';
@@ -38,7 +38,7 @@ export interface Deletion {
   reach: Reach;
   /** Other tables whose rows it would delete or change. */
   dependants: string[];
-  /** Why it may change yet other tables, as a clause. */
+  /** Why it may also change tables that are not listed. It is a clause for use in a message. */
   doubt?: string;
 }
 
@@ -51,21 +51,21 @@ export interface ExistingTable {
   /** Whether row-level security can keep rows from this user. */
   hidesRows?: boolean;
   deletion(): Promise<Deletion>;
-  /** Deletes all the rows. Gives the other tables that were seen to change. */
+  /** Deletes all the rows. Returns the other tables that were seen to change. */
   empty(): Promise<string[]>;
-  /** Warnings about the state in which rows with these columns leave the table. */
+  /** Findings about the table's state after these columns have been written. */
   review?(columns: readonly string[]): Promise<RaisedFinding[]>;
 }
 
-/** Names are given as they are written, and `sql` arguments already quoted. */
+/** Names are passed unquoted, and arguments that hold SQL are already quoted. */
 export interface Connection {
   quote(name: string): string;
   /** A table's name, which may have its schema before a dot. */
   quoteTable(name: string): string;
   typeFor(column: StoreColumn, isKey: boolean): string;
-  /** Whether the type of a new column of instants can hold this one, given in milliseconds. Default: all. */
+  /** Whether a new column of instants can hold this instant, given in milliseconds. By default it can. */
   holdsInstant?(time: number): boolean;
-  /** Gives the number of rows that the statement wrote. */
+  /** Returns the number of rows that the statement wrote. */
   run(sql: string): Promise<number>;
   rows(sql: string): Promise<TextRow[]>;
   fetch(source: SourcePlace, fetching: Fetching): Promise<Fetched>;
@@ -74,28 +74,31 @@ export interface Connection {
   reach(source: SourcePlace): Promise<Reach>;
   /** Starts the transaction, keeps other writers out, and describes the table if there is one. */
   begin(table: string): Promise<ExistingTable | undefined>;
-  /** Makes a table that nobody sees until `commit`. Gives the quoted name under which to fill it. */
+  /** Makes a table that nobody sees until `commit`. Returns the quoted name under which to fill it. */
   create(table: string, definition: string): Promise<string>;
-  /** Makes a temporary table with `columns` of `table`, typed as they are there, and the whole number `ordinal`. It and `keys` are unique. */
+  /**
+   * Makes a temporary table with `columns` of `table`, in the same types, and an integer column `ordinal`. Both
+   * `ordinal` and `keys` are unique.
+   */
   createStage(stage: string, from: { table: string; columns: string; keys: string }, ordinal: string): Promise<void>;
   /** SQL that sets `columns` of `target AS t` from `stage AS s`. */
   updateSql(target: string, stage: string, columns: readonly string[], condition: string): string;
-  /** What stands before the rows of an INSERT. */
+  /** The start of an INSERT, before its rows. */
   insertSql(target: string, columns: readonly string[]): string;
   /** SQL that tells whether the target's key is the staged one. Default: the two are equal. */
   sameKeySql?(column: TargetColumn, target: string, staged: string): string;
-  /** Text in a form that equals only the very same text, whatever its collation. */
+  /** SQL for a text that compares equal only to identical text, whatever its collation. */
   exactSql(text: string): string;
-  /** Follows a SELECT whose rows are about to be changed. */
+  /** The clause to add to a SELECT whose rows are about to be changed. */
   readonly forUpdate: string;
-  /** Gives the number of rows that the table took. */
+  /** Returns the number of rows that the table took. */
   load(table: string, columns: readonly TargetColumn[], batches: Iterable<TextRow[]>): Promise<number>;
   commit(): Promise<void>;
   /** Whatever was not committed is undone. */
   close(): Promise<void>;
 }
 
-/** A query in a form that can stand after FROM, where anything but one SELECT is a syntax error. */
+/** Wraps a query for use after FROM, where anything but one SELECT is a syntax error. */
 export const asSubquery = (query: string): string => `${bracketed(query)} AS assay_query`;
 
 export const qualified = (name: string, quote: (part: string) => string): string =>

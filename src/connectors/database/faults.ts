@@ -25,8 +25,8 @@ const FAULTS = {
   query: ['INVALID_SQL', "A source's query is one SELECT, in the database's own SQL, and can change nothing."],
   statement: ['INVALID_SQL', 'Check that the table and its columns can be written. `columns` chooses the columns.'],
   readOnly: ['SERVICE_FAILED', 'The database can only be read. Write to one that takes changes, such as the primary.'],
-  needsKey: ['INVALID_EXPERIMENT', 'This server makes no table without a primary key. Name its columns in `key`.'],
-  repeated: ['INVALID_DATA', 'Each key may stand once. To change rows that are there, set mode: upsert.'],
+  needsKey: ['INVALID_EXPERIMENT', 'This server requires a primary key on every table. Name its columns in `key`.'],
+  repeated: ['INVALID_DATA', 'Each key may appear only once. To change rows that are there, set mode: upsert.'],
   data: ['INVALID_DATA', "Make the values fit the table's columns."],
   lost: ['SERVICE_FAILED'],
   other: ['SERVICE_FAILED'],
@@ -65,7 +65,10 @@ export function databaseFault(
 export const isFaultOf = (error: unknown, ...wanted: FaultKind[]): boolean =>
   error instanceof AssayError && wanted.includes(kinds.get(error) as FaultKind);
 
-/** Connects to the first server that answers. It tries the next way in only where the server turned one down. */
+/**
+ * Connects to the first server that answers. It tries the next way of connecting only if the server refused the last
+ * one.
+ */
 export async function firstConnection<E extends DatabaseEndpoint, T>(
   endpoints: readonly E[],
   connect: (endpoint: E, tls: Tls | undefined) => Promise<T>,

@@ -7,7 +7,7 @@ import type { Connection, Opening } from './connection.js';
 
 type Driver = () => Promise<{ open(opening: Opening): Promise<Connection> }>;
 
-/** Opening such a target would make its file. */
+/** Whether the target is a file that opening it would create. */
 function isNewFile(target: Place): boolean {
   const file = localFileOf(target);
   return file !== undefined && !existsSync(file);

@@ -13,7 +13,9 @@ import { parseAddress as mysqlAddress } from './mysql/address.js';
 import { quote as backticked } from './mysql/types.js';
 import { parseAddress as postgresAddress } from './postgres/address.js';
 
-/** A cluster may reach a server that this machine cannot, and should not wait long to learn so. */
+/**
+ * Short, because the cluster may reach a server that this machine cannot, and finding that out should not take long.
+ */
 const ASKING_SECONDS = 10;
 
 type Security = 'none' | 'optional' | 'unchecked' | 'checked';
@@ -21,7 +23,7 @@ type Security = 'none' | 'optional' | 'unchecked' | 'checked';
 interface Jdbc {
   quote(name: string): string;
   readOnly: string;
-  /** The address, and the parameters that keep values as the local reader has them, and TLS as strict. */
+  /** The address, and the JDBC parameters that give the same values and the same TLS checks as the local reader. */
   parse(url: string): { address: DatabaseAddress; parameters(security: Security): Record<string, string | undefined> };
   inZone(zone: string): { parameters?: Record<string, string>; statement?: string };
 }
@@ -106,7 +108,7 @@ export async function jdbcSource(
   const { quote, readOnly, parse, inZone } = DRIVERS[driver];
   const { address, parameters } = parse(url);
   const { endpoints, user, password, database = '' } = address;
-  // Only the local reader takes `types` and its kin.
+  // Only the local reader takes `types` and the related options.
   if (endpoints.some(needsThisMachine) || Object.keys(typing).length > 0) return undefined;
   const reading = await readingOf(source, asking);
   const zone = reading?.zone ?? (driver === 'postgresql' ? asking.timezone : undefined);

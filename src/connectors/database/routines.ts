@@ -1,4 +1,4 @@
-// A server plans a stored function or a trigger only when it runs, so its text is all that tells what it may touch.
+// A server plans a stored function or a trigger only when it runs, so only its text shows which tables it may touch.
 import { escapeRegExp } from '../../core/regexp.js';
 
 export interface Routine {
@@ -13,7 +13,7 @@ const READS_ROWS = /\b(?:from|table|execute|call)\b/i;
 const CHANGES_ROWS =
   /\b(?:delete\b[^;]*\bfrom|update\b[^;]*\bset|replace\s+into|merge\s+into|truncate\s+[\w"]|execute\s)/i;
 
-/** The routines that `sql` calls, by itself or through others. */
+/** The routines that `sql` calls, directly or through other routines. */
 function calledBy(sql: string, routines: readonly Routine[]): Routine[] {
   const texts = [sql];
   const called = new Set<Routine>();

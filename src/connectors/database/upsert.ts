@@ -1,5 +1,5 @@
-// An upsert goes by way of a temporary table. The servers' own would also match on another unique index, or ask for
-// columns that are not written, or take a repeated key in silence.
+// An upsert goes through a temporary table. The servers' own upserts would also match on another unique index, require
+// columns that are not written, or silently accept a repeated key.
 import type { TargetColumn, TextRow } from '../tables/columns.js';
 import { mergeListed } from '../tables/mapping.js';
 import type { Outgoing } from '../tables/outgoing.js';
@@ -24,7 +24,7 @@ export interface Writing {
 export interface Written {
   added: number;
   updated: number;
-  /** Those whose key matched one that is spelled otherwise. */
+  /** Rows whose key matched a key that is spelled differently. */
   respelled: number;
 }
 

@@ -27,7 +27,10 @@ function targetColumns({ columns }: Outgoing, existing: ExistingTable, into: str
   });
 }
 
-/** The result's columns. Instants that the database's type for them cannot hold become times on the experiment's clock. */
+/**
+ * The columns for a new table. Instants that the database's type cannot hold become local times in the experiment's
+ * zone.
+ */
 function newColumns({ holdsInstant }: Connection, outgoing: Outgoing, notes: Notes, step: string): StoreColumn[] {
   return outgoing.columns.map((column, at) => {
     if (column.kind !== 'instant' || !holdsInstant) return column;
@@ -55,7 +58,7 @@ function create(
   return db.create(into, parts.join(', '));
 }
 
-/** Finds what would stop the write, without its rows. Nothing is committed. */
+/** Checks, without any rows, whether the write would fail. Nothing is committed. */
 export async function probeTable(db: Connection, target: TargetPlace): Promise<void> {
   const { into = '', key = [] } = target;
   const existing = await db.begin(into);
@@ -64,7 +67,9 @@ export async function probeTable(db: Connection, target: TargetPlace): Promise<v
   else if (target.mode !== 'overwrite') await checkExisting(existing, target);
 }
 
-/** A trigger may drop a row on purpose, or send it to another table. A policy just loses it. */
+/**
+ * A trigger may drop a row on purpose, or send it to another table. A row that a security policy blocks is simply lost.
+ */
 function checkAllTaken(existing: ExistingTable, into: string, left: number, notes: Notes): void {
   if (left <= 0) return;
   const fact = `The table ${into} did not take ${counted(left, 'row')} of the result`;
@@ -119,7 +124,7 @@ export async function writeTable(
   outgoing: Outgoing,
   { timezone, context }: WriteRequest,
 ): Promise<void> {
-  // Nothing is said of a write that is undone.
+  // Notes are held back until the commit, so that a write that is rolled back reports nothing.
   const journal = new Journal();
   let isCommitting = false;
   try {

@@ -11,7 +11,7 @@ import { expandUrl } from '../secrets.js';
 
 const CELLS_A_PAGE = 20_000;
 const PLAIN_NAME = /^\w[\w:-]{0,59}$/;
-/** Where a row's key stands in a URL, these name something else. */
+/** In a URL, these names mean something else in the position of a row's key. */
 const RESOURCES = ['schema', 'regions', 'exists', 'scanner', 'multiget'];
 
 export interface HbaseCell {
@@ -84,7 +84,10 @@ export class Gateway {
     );
   }
 
-  /** The family that is meant; undefined when there is no table. A scan of a missing family would look like an empty table. */
+  /**
+   * The family to use, or undefined if there is no table. It is checked because a scan of a missing family looks like
+   * an empty table.
+   */
   async family(wanted: string | undefined): Promise<string | undefined> {
     const answer = await this.call('GET', 'schema', [200, 404]);
     if (answer.status === 404) return undefined;
@@ -110,17 +113,17 @@ export class Gateway {
     });
   }
 
-  /** By POST: should the table have appeared meanwhile, PUT would drop its families. */
+  /** Uses POST, because PUT would drop the families of a table that someone has just created. */
   async createTable(family: string): Promise<void> {
     await this.call('POST', 'schema', [200, 201], { name: this.table, ColumnSchema: [{ name: family }] });
   }
 
-  /** Whole rows, page by page, from one scanner. It ends early, with no sign, if HBase fails to read. */
+  /** Whole rows, page by page, from one scanner. It silently ends early if HBase fails to read. */
   private async *scanOnce(columns: readonly string[], start?: Buffer, end?: Buffer): AsyncIterable<CellRow[]> {
     const bounds = { startRow: start?.toString('base64'), endRow: end?.toString('base64') };
     const scanner = { batch: CELLS_A_PAGE, caching: 2000, maxVersions: 1, column: columns.map(base64), ...bounds };
     const { headers } = await this.call('PUT', 'scanner', [201], scanner);
-    // Behind a proxy, the rest of the address that the gateway gives is not ours.
+    // Only the scanner's id is used, because behind a proxy the rest of the gateway's address is wrong.
     const path = `scanner/${headers.location?.split('/').at(-1)}`;
     try {
       // A full page may end in the middle of a row. After a shorter one the scanner has ended, or failed.
@@ -146,7 +149,10 @@ export class Gateway {
     }
   }
 
-  /** The last key that a whole scan would give. By the stateless scan, which unlike a scanner reports its faults. */
+  /**
+   * The last key that a complete scan would return. It uses the stateless scan, which reports its errors as a scanner
+   * does not.
+   */
   private async lastKey(columns: readonly string[], range?: KeyRange): Promise<Buffer | undefined> {
     // That scan takes its bounds as text.
     if (range && !range.every((key) => isUtf8(key))) return undefined;
@@ -167,7 +173,7 @@ export class Gateway {
 
   /**
    * Whole rows, page by page, with at least the cells of `columns`, which are a family or columns of one.
-   * The gateway answers most faults as it does the end of a table, so the last row is checked against the table's.
+   * The gateway reports most errors as if the table had ended, so the last row is checked against the table's.
    */
   async *scan(columns: readonly string[], range?: KeyRange): AsyncIterable<CellRow[]> {
     // The check names the columns in a URL, which must be short, and the gateway trims them there.
@@ -217,7 +223,7 @@ export class Gateway {
       return;
     }
     // A key such as `a*` would mean something else in a URL. The call that takes it in the body deletes only the
-    // latest version, which brings the one before to light.
+    // latest version, which exposes the one before it.
     for (let cells = Cell; cells.length > 0; cells = await this.cellsOf(key, columns)) {
       if (await this.changeIf('delete', { key, Cell: cells }, cells[0])) continue;
       throw new AssayError('WRITE_FAILED', `Another program changed the row ${JSON.stringify(names[0])} meanwhile.`);
@@ -228,7 +234,9 @@ export class Gateway {
     if (rows.length) await this.call('PUT', 'row', [200], { Row: rows });
   }
 
-  /** Puts or deletes a row's cells if `expected` still holds, and says whether it did. Empty stands for absent. */
+  /**
+   * Puts or deletes a row's cells if `expected` still holds, and returns whether it did. An empty value means no cell.
+   */
   async changeIf(change: 'put' | 'delete', { key, Cell }: CellRow, expected: HbaseCell): Promise<boolean> {
     const content = { Row: [{ key, Cell: [...Cell, expected].map(({ column, $ }) => ({ column, $ })) }] };
     return (await this.call('PUT', `row?check=${change}`, [200, 304], content)).status === 200;

@@ -1,10 +1,10 @@
 import type { Place, Reach } from '../connector.js';
 import { Gateway } from './gateway.js';
 
-/** The names of a table's regions tell its cluster too, so the gateway's address does not matter. */
+/** The names of a table's regions also identify its cluster, so the gateway's address does not matter. */
 const SERVER = 'hbase';
 
-/** A family as HBase knows it, whichever gateway and spelling of the table led to it. */
+/** Identifies a family, whichever gateway and spelling of the table's name were used. */
 export async function reachOf(place: Place & { family?: string }, table: string, signal?: AbortSignal): Promise<Reach> {
   const gateway = new Gateway(place, table, signal);
   try {

@@ -20,7 +20,7 @@ interface Field {
   replaces?: Set<string>;
 }
 
-/** What one row lacks. */
+/** The changes that one row needs. */
 interface Change {
   key: string;
   put: HbaseCell[];
@@ -34,7 +34,7 @@ class FamilyWrite {
   /** For each key of the result, the cells that the table has. */
   private readonly before = new Map<string, HbaseCell[] | undefined>();
   /** Rows of the table that the result lacks. */
-  private readonly strangers: CellRow[] = [];
+  private readonly extraRows: CellRow[] = [];
   private range?: [Buffer, Buffer];
   done = 0;
 
@@ -55,7 +55,7 @@ class FamilyWrite {
     if (key === '' || this.before.has(base64(key))) {
       throw new AssayError(
         'INVALID_DATA',
-        key ? `The key ${JSON.stringify(key)} stands twice in the result.` : 'A key is empty.',
+        key ? `The key ${JSON.stringify(key)} appears twice in the result.` : 'A key is empty.',
         {
           hint: 'Each row needs a key of its own.',
         },
@@ -88,7 +88,7 @@ class FamilyWrite {
     return change;
   }
 
-  /** Reads what is there, and refuses what the mode does not allow. */
+  /** Reads the existing rows, and refuses changes that the mode does not allow. */
   async survey(): Promise<void> {
     const { mode = 'create' } = this.target;
     const isWhole = mode === 'create' || mode === 'overwrite';
@@ -98,7 +98,7 @@ class FamilyWrite {
       for (const row of rows) {
         if (this.before.has(row.key)) this.before.set(row.key, row.Cell);
         else if (mode === 'create') throw alreadyExists(this.target);
-        else if (mode === 'overwrite') this.strangers.push(row);
+        else if (mode === 'overwrite') this.extraRows.push(row);
       }
     }
     let [lacking, kept] = [0, 0];
@@ -112,7 +112,7 @@ class FamilyWrite {
         );
         lacking += change.put.length;
         kept += change.kept;
-        // Cells that equal the result's are taken for those of a write that was cut.
+        // Cells that equal the result's are assumed to come from an interrupted write.
         if (change.kept === old.length || mode === 'upsert' || mode === 'overwrite') continue;
         if (mode === 'create') throw alreadyExists(this.target);
         throw new AssayError(
@@ -124,7 +124,7 @@ class FamilyWrite {
         );
       }
     }
-    for (const { key, Cell } of this.strangers) this.refuseFuture(key, Cell);
+    for (const { key, Cell } of this.extraRows) this.refuseFuture(key, Cell);
     if (mode === 'create' && kept > 0 && lacking === 0) throw alreadyExists(this.target);
   }
 
@@ -149,7 +149,7 @@ class FamilyWrite {
     throw new AssayError('WRITE_FAILED', `Another program keeps changing the row ${JSON.stringify(key.toString())}.`);
   }
 
-  /** Gives the number of rows that hold nothing but blanks. */
+  /** Returns the number of rows that hold nothing but blanks. */
   async apply(): Promise<number> {
     const listed = this.fields.filter(({ replaces }) => replaces).map(({ column }) => column);
     let empty = 0;
@@ -165,7 +165,7 @@ class FamilyWrite {
       empty += changes.filter(({ put, kept }) => put.length + kept === 0).length;
       this.done += batch.length;
     }
-    await inParallel(this.strangers, (row) => this.gateway.remove(row));
+    await inParallel(this.extraRows, (row) => this.gateway.remove(row));
     return empty;
   }
 }

@@ -1,9 +1,9 @@
-// The folders of a store, listed with as few calls as will do.
+// The folders of a store, listed with as few calls as possible.
 import { type FoundTable, MARKER_FOLDERS, tableHolding } from '../../data/table-formats.js';
 import { inParallel } from '../in-parallel.js';
 import { type FileStore, type Listing, nameOf, namesOf, parentOf, unlessDenied } from './store.js';
 
-/** In a folder that is too long to list, these find what marks a table. */
+/** In a folder that is too large to list, these prefixes find the entries that mark a table. */
 const MARKER_PREFIXES = ['_delta', '_spark', '.hoodie', ...MARKER_FOLDERS];
 
 const joined = (listings: readonly (Listing | undefined)[]): Listing => ({
@@ -11,7 +11,7 @@ const joined = (listings: readonly (Listing | undefined)[]): Listing => ({
   folders: listings.flatMap((listing) => listing?.folders ?? []),
 });
 
-/** A folder's path is empty or ends in a slash. Listings are kept, so make one of these for each read or write. */
+/** A folder's path is empty or ends in a slash. Listings are cached, so make one of these for each read or write. */
 export class Folders {
   private readonly firstPages = new Map<string, Listing | undefined>();
   /** Folders whose every subfolder is in `firstPages`, whole. */
@@ -74,7 +74,7 @@ export class Folders {
     return [...folders, ...[...files, ...joined(inner).files].map(({ path }) => path)];
   }
 
-  /** The Delta Lake table, or its like, that holds any of these files. They need not exist. */
+  /** The Delta Lake or similar table that holds any of these files. They need not exist. */
   async tableHolding(files: readonly string[]): Promise<FoundTable | undefined> {
     const above = new Set(files.map(parentOf));
     // A set's loop also visits what is added on the way.

@@ -10,7 +10,7 @@ const NAME_NODE_PORTS = { http: 9870, https: 9871 };
 export function apiRoots({ scheme, authority, gateway }: Omit<StoreOpening, 'seconds'>): URL[] {
   const protocol = scheme === 'swebhdfs' ? 'https' : 'http';
   return authority.split(',').map((host) => {
-    // A gateway's path is copied from a web address, where no port means the web's own.
+    // A gateway's path is copied from a web address, where no port means 80 or 443.
     const port = /:\d+$/.test(host) || gateway ? '' : `:${NAME_NODE_PORTS[protocol]}`;
     const text = `${protocol}://${host}${port}${gateway ?? API_PATH}/`;
     if (!host || /[?#\\]/.test(text) || !URL.canParse(text)) throw malformedPath();

@@ -11,7 +11,7 @@ export interface Operation extends HttpCall {
   /** From the root of HDFS, with no slash before it. */
   file: string;
   parameters?: Record<string, string>;
-  /** The statuses that are no refusal. */
+  /** The statuses that do not count as errors. */
   expected: number[];
 }
 
@@ -25,7 +25,7 @@ export class HdfsClient {
   private readonly roots: URL[];
   private readonly user = hdfsUser();
   private readonly password: string | undefined;
-  /** Of the server that answered last. */
+  /** The API root of the server that answered last. */
   root: URL;
 
   constructor(private readonly opening: StoreOpening) {
@@ -61,7 +61,7 @@ export class HdfsClient {
     return new Fault('SERVICE_FAILED', `${endpoint.server}: ${said}.`, { hint: this.hintFor(answer, said) });
   }
 
-  /** The password goes to the named servers alone, wherever they redirect. */
+  /** The password is sent only to the servers that the user named, never to others that they redirect to. */
   private signedIn(url: URL, call: HttpCall): HttpCall {
     if (!this.password || !this.roots.some(({ origin }) => origin === url.origin)) return call;
     return {

@@ -35,7 +35,7 @@ export function open(opening: StoreOpening): FileStore {
   async function look(op: string, file: string, limits?: Partial<HttpEndpoint>): Promise<HttpAnswer | undefined> {
     const answer = await client.ask({ op, file, expected: [200, 404] }, limits);
     if (answer.status === 200) return answer;
-    // Any web server says 404, and a model that merely seems absent would be fitted anew.
+    // Any web server can answer 404. If that were trusted, a model that only seems absent would be trained again.
     if (!answer.text.includes('FileNotFoundException')) throw client.refusal(answer);
     return undefined;
   }
@@ -56,7 +56,7 @@ export function open(opening: StoreOpening): FileStore {
     };
   }
 
-  /** Says whether it was done: a rename fails with 200 and `false`. */
+  /** Returns whether it succeeded. A failed rename answers with status 200 and `false`. */
   async function rename(from: string, to: string, options?: { renameoptions: string }): Promise<boolean> {
     const parameters = { destination: `/${to}`, ...options };
     const answer = await client.ask(
@@ -93,7 +93,10 @@ export function open(opening: StoreOpening): FileStore {
     host: client.root.hostname,
     list,
 
-    /** By the NameNode's own port where it tells that, as some builds of Spark cannot read WebHDFS. TLS is never given up. */
+    /**
+     * Uses the NameNode's own port if the server reveals it, because some builds of Spark cannot read WebHDFS. It never
+     * drops TLS.
+     */
     async forHadoop() {
       if (gateway) return undefined;
       const { hostname, port, protocol } = client.root;
@@ -124,7 +127,7 @@ export function open(opening: StoreOpening): FileStore {
       }
     },
 
-    /** An upload that is cut leaves a short file, so it goes to a hidden name first. */
+    /** An interrupted upload leaves a short file, so it goes to a hidden name first. */
     async upload(local, path, replace) {
       const before = await statusOf(path);
       // A file that is renamed onto a folder moves inside it.

@@ -36,7 +36,7 @@ export async function locate(open: OpenStore, place: Place, signal?: AbortSignal
   return { store, root: `${scheme}://${authority}${gateway}`, path, literalPath, isFolder: namesFolder(place) };
 }
 
-/** A doubled slash is usually a slip in the URL. It counts only if a key really has it. */
+/** A doubled slash is usually a typing error in the URL. It counts only if a key really has it. */
 export async function findFile({ store, path, literalPath }: Located): Promise<RemoteFile | undefined> {
   return (literalPath === path ? undefined : await unlessDenied(store.find(literalPath))) ?? store.find(path);
 }

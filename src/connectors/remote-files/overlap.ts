@@ -11,7 +11,10 @@ function hostOf(authority: string): string {
   return isLoopback(host) ? 'localhost' : host;
 }
 
-/** A cluster has many addresses: its NameNodes, its name service and its gateways. Only two `hdfs://` hosts count as two. */
+/**
+ * A cluster has many addresses: its NameNodes, its name service and its gateways. So only two different `hdfs://` hosts
+ * count as different clusters.
+ */
 function mayBeOneStore(first: string, second: string): boolean {
   const [a, b] = [splitUrl(first), splitUrl(second)];
   if (S3.test(a.scheme) && S3.test(b.scheme)) return a.authority.toLowerCase() === b.authority.toLowerCase();

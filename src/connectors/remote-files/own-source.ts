@@ -6,7 +6,7 @@ import { mayOverlap } from './overlap.js';
 import { filesAt } from './source-files.js';
 import { namesOf, type OpenStore, type RemoteFile, unlessDenied } from './store.js';
 
-/** Some stores take a doubled slash for one. */
+/** Some stores treat a doubled slash as a single one. */
 const isSameFile = (a: RemoteFile, b: RemoteFile): boolean =>
   namesOf(a.path).join('/') === namesOf(b.path).join('/') && a.inode === b.inode;
 

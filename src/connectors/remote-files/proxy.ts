@@ -67,7 +67,7 @@ export function proxyRefusal({ url }: HttpProxy, target: string, status: number)
   return status >= 500 ? new ConnectionFault(refusal) : refusal;
 }
 
-/** Makes each connection of TLS through a tunnel that the proxy opens. */
+/** Makes each TLS connection through a tunnel that the proxy opens. */
 export class TunnelAgent extends Agent {
   constructor(
     private readonly proxy: HttpProxy,

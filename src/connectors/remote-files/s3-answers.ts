@@ -1,4 +1,4 @@
-// What S3's answers mean: which faults pass, and what to tell the user of the others.
+// Interprets S3's responses: which errors are temporary, and what to tell the user about the others.
 import { AssayError } from '../../core/errors.js';
 import type { HttpAnswer } from '../http.js';
 import { isRegion, type S3Settings } from './s3-settings.js';
@@ -18,7 +18,7 @@ export const textOf = (xml: string, tag: string): string | undefined =>
 /** The answer to a HEAD has no body, and so no code. */
 export const codeOf = ({ status, text }: HttpAnswer): string => textOf(text, 'Code') ?? `status ${status}`;
 
-/** Completing an upload may fail under a 200. */
+/** Completing an upload may fail even with status 200. */
 export const isSuccess = ({ status, text }: HttpAnswer): boolean => status < 300 && !/<Error[ >]/.test(text);
 
 export const isThrottled = (answer: HttpAnswer): boolean =>

@@ -1,4 +1,4 @@
-// Signed calls to one bucket, made again after passing faults as Amazon's own clients make them.
+// Signed calls to one bucket. Temporary errors are retried as in Amazon's own clients.
 import { createHash, randomInt } from 'node:crypto';
 import { Agent as PlainAgent } from 'node:http';
 import { Agent as SecureAgent } from 'node:https';
@@ -21,12 +21,12 @@ export interface S3Call extends Pick<HttpCall, 'method' | 'headers' | 'into'> {
   key: string;
   query?: Record<string, string>;
   body?: Buffer;
-  /** A tag that a success must hold. Without it, the answer was cut. */
+  /** A tag that a success must hold. Without it, the response was truncated. */
   result?: string;
 }
 
 export interface S3Answer extends HttpAnswer {
-  /** Whether an earlier attempt failed in a way that leaves open if the server carried it out. */
+  /** Whether an earlier attempt failed but may still have been carried out by the server. */
   isRepeat: boolean;
 }
 
@@ -141,7 +141,7 @@ export class S3Client {
     }
   }
 
-  /** Gives a success, or a refusal that another attempt would not change. */
+  /** Returns a successful response, or an error response that a retry would not change. */
   async attempt(call: S3Call): Promise<S3Answer> {
     let stalls = 0;
     for (let attempt = 1; ; attempt++) {
@@ -166,7 +166,7 @@ export class S3Client {
     }
   }
 
-  /** Gives a success. */
+  /** Returns a successful response, or throws. */
   async ask(call: S3Call): Promise<HttpAnswer> {
     const answer = await this.attempt(call);
     if (isSuccess(answer)) return answer;

@@ -1,4 +1,4 @@
-// What the environment says of S3, and the address that this gives a bucket.
+// Reads the S3 settings from the environment, and builds a bucket's address from them.
 import { existsSync, readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { rootCertificates } from 'node:tls';
@@ -85,7 +85,7 @@ export function bucketUrl({ bucket, region, endpoint, isPathStyle }: S3Settings)
   return isPathStyle ? `${server}/${bucket}` : server.replace('//', `//${bucket}.`);
 }
 
-/** Those of AWS_CA_BUNDLE, beside the authorities that Node trusts. Undefined if there is no such bundle. */
+/** The certificates of AWS_CA_BUNDLE, together with those that Node trusts. Undefined if there is no such bundle. */
 export function trustedAuthorities(
   { AWS_CA_BUNDLE: path, NODE_EXTRA_CA_CERTS: extra } = process.env,
 ): string[] | undefined {

@@ -7,7 +7,7 @@ import type { S3Call, S3Client } from './s3-client.js';
 
 const MIN_PART_BYTES = 8 << 20;
 const MAX_PARTS = 10_000;
-/** Tells this upload's object from another writer's, when a call landed but its answer was lost. */
+/** Distinguishes this upload's object from another writer's, when a call succeeded but its response was lost. */
 const UPLOAD_ID = 'x-amz-meta-assay-upload';
 
 export interface Upload {
@@ -18,7 +18,7 @@ export interface Upload {
   isKnownFree: boolean;
 }
 
-/** Makes the call that lets the object appear. Gives false if another has the key. */
+/** Makes the call that creates the object. Returns false if another object has the key. */
 async function commit(client: S3Client, call: S3Call, id: string, upload: Upload): Promise<boolean> {
   const { key, replace, isKnownFree } = upload;
   const url = `s3://${client.settings.bucket}/${key}`;
@@ -39,7 +39,7 @@ async function commit(client: S3Client, call: S3Call, id: string, upload: Upload
     if (head.headers[UPLOAD_ID] === id) return true;
     if (head.status === 403) {
       throw new AssayError('WRITE_FAILED', `${client.server} gave no clear answer, so ${url} may have been written.`, {
-        hint: 'This user may not read the object. Look at it as one who may, or set `mode` to overwrite.',
+        hint: 'This user may not read the object. Check it as a user who may, or set `mode` to overwrite.',
       });
     }
   }
@@ -47,7 +47,7 @@ async function commit(client: S3Client, call: S3Call, id: string, upload: Upload
   throw client.refusal(answer, call);
 }
 
-/** Gives false, and changes nothing, if the key is taken and may not be replaced. */
+/** Returns false, and changes nothing, if the key is taken and may not be replaced. */
 export async function uploadTo(client: S3Client, upload: Upload): Promise<boolean> {
   const { local, key } = upload;
   const id = randomUUID();

@@ -30,7 +30,10 @@ export function open({ authority: bucket, seconds, signal }: StoreOpening): File
     return listing;
   }
 
-  /** By HEAD, for a user who may not list. Then by a list, whose refusal has a code and tells of a missing bucket. */
+  /**
+   * Tries HEAD first, as the user may not be allowed to list. Then tries a list, whose error has a code and shows a
+   * missing bucket.
+   */
   async function find(path: string): Promise<RemoteFile | undefined> {
     if (path === '') return undefined;
     const head = await client.attempt({ key: path, method: 'HEAD' });

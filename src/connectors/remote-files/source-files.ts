@@ -28,7 +28,7 @@ interface Match {
   segments: readonly string[];
 }
 
-/** A folder that a careless writer named `.` or `..` is not meant to be hidden. */
+/** A folder that some program named `.` or `..` does not count as hidden. */
 const isDots = (name: string): boolean => name === '.' || name === '..';
 
 async function matchesIn(folders: Folders, match: Match): Promise<Match[]> {

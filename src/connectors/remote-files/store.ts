@@ -10,7 +10,7 @@ export interface RemoteFile {
   size: number;
   /** Changes when the content does. */
   version?: string;
-  /** In HDFS. It tells a file from its copy at the same path of another cluster. */
+  /** Only in HDFS. It distinguishes a file from its copy at the same path in another cluster. */
   inode?: number;
 }
 
@@ -32,10 +32,10 @@ export interface FileStore {
    * the names that begin otherwise, and `firstPage` to cut a long list.
    */
   list(folder: string, options?: { prefix?: string; firstPage?: boolean }): Promise<Listing>;
-  /** The files at any depth, from a store that gives them at less cost than folder by folder. */
+  /** Lists the files at any depth. Only for a store where that costs less than listing each folder. */
   listAll?(folder: string): Promise<RemoteFile[]>;
   download(file: RemoteFile, into: () => Writable): Promise<void>;
-  /** The file appears whole or not at all. Gives false, and changes nothing, if it exists and may not be replaced. */
+  /** The file appears whole or not at all. Returns false, and changes nothing, if it exists and may not be replaced. */
   upload(local: string, path: string, replace: boolean): Promise<boolean>;
   /** The scheme and authority, and the options, under which Hadoop reaches the same files. Undefined if it cannot. */
   forHadoop(): Promise<{ root: string; options: Record<string, string>; secrets: string[] } | undefined>;
@@ -74,7 +74,10 @@ export const namesOf = (path: string): string[] => path.split('/').filter(Boolea
 /** The store knows the user, and does not allow the call. */
 export class AccessDenied extends AssayError {}
 
-/** For a call that a job can do without. Its user may have rights to one folder alone, or only to write. */
+/**
+ * For an optional call: returns undefined if access is denied. A user may have rights to only one folder, or only to
+ * write.
+ */
 export const unlessDenied = <T>(call: Promise<T>): Promise<T | undefined> =>
   call.catch((error) => (error instanceof AccessDenied ? undefined : Promise.reject(error)));
 

@@ -14,7 +14,10 @@ import { joinPath, nameOf, unlessDenied } from './store.js';
 /** A folder whose name ends in one of these gets parts of that kind. */
 const PART_EXTENSIONS = [...WRITABLE_FORMATS.map(({ name }) => name), 'tsv'];
 
-/** Gives its path, or refuses the target. A URL that ends in a slash is a folder of parts, to which one is added. */
+/**
+ * Returns the path of the file to write, or refuses the target. A URL that ends in a slash is a folder, to which a part
+ * file is added.
+ */
 export async function fileToWrite(located: Located, target: TargetPlace): Promise<string> {
   const { store, root, path, isFolder } = located;
   const { mode = 'create', format } = target;

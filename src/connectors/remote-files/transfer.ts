@@ -56,12 +56,16 @@ async function download({ store, root }: Located, file: RemoteFile, local: strin
   await store.download(file, () => createWriteStream(local));
   const { size } = statSync(local);
   if (size === file.size) return;
-  throw new AssayError('SERVICE_FAILED', `${root}/${file.path} came as ${size} bytes, in place of ${file.size}.`, {
-    hint: 'It may be changing. Run it again.',
-  });
+  throw new AssayError(
+    'SERVICE_FAILED',
+    `${root}/${file.path} arrived with ${size} bytes, but should have ${file.size}.`,
+    {
+      hint: 'It may be changing. Run it again.',
+    },
+  );
 }
 
-/** The copies are numbered, as a key need not be a valid file name, nor differ from others in more than letter case. */
+/** The copies are numbered, because a key may not be a valid file name, and two keys may differ only in letter case. */
 export async function read(open: OpenStore, source: SourcePlace, request: ReadRequest): Promise<Read> {
   const { session, context, name } = request;
   const located = await locate(open, source, context.signal);
@@ -119,12 +123,12 @@ export async function write(
 }
 
 export const fileAccess = (open: OpenStore): FileAccess => ({
-  async load(url, mostBytes) {
+  async load(url, maxBytes) {
     const located = await locate(open, { path: url });
     const file = await findFile(located);
     if (!file) return undefined;
-    if (file.size > mostBytes)
-      throw new AssayError('LIMIT_EXCEEDED', `The file is over ${mostBytes / 2 ** 20} MB.`, { file: url });
+    if (file.size > maxBytes)
+      throw new AssayError('LIMIT_EXCEEDED', `The file is over ${maxBytes / 2 ** 20} MB.`, { file: url });
     return inWorkFolder(async (folder) => {
       await download(located, file, join(folder, 'file'));
       return readFileSync(join(folder, 'file'));
@@ -158,7 +162,10 @@ function formatForSpark(names: readonly string[], given: string | undefined): Li
   return formatNamed(given) ?? texts.find((format) => format !== DEFAULT_FORMAT && isInName(format)) ?? DEFAULT_FORMAT;
 }
 
-/** Spark is told the format, which a folder's name does not show. Its CSV reader would lose the columns of partition folders. */
+/**
+ * Spark is told the format, which a folder's name does not show. Its CSV reader would lose the columns of partition
+ * folders.
+ */
 export async function onSpark(
   open: OpenStore,
   source: SourcePlace,

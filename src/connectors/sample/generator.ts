@@ -18,8 +18,8 @@ export interface Generator {
 const LOW_32_BITS = 0xffffffff;
 
 /**
- * Random SQL expressions. Each is a function of a whole-number column, the seed and its own name, by integer
- * arithmetic alone: DuckDB's `random()` changes with the thread count and its `hash()` with the version.
+ * Random SQL expressions. Each depends only on an integer column, the seed and its own name. They use integer
+ * arithmetic, because DuckDB's `random()` changes with the thread count and its `hash()` with the version.
  */
 export class Draws {
   readonly #key: string;

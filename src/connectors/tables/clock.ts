@@ -1,4 +1,4 @@
-// Between a zone's wall clock and instants. All times are in milliseconds.
+// Converts between a zone's local times and instants. All times are in milliseconds.
 
 const QUARTER_HOUR = 900_000;
 const DAY = 86_400_000;
@@ -6,7 +6,7 @@ const DAY = 86_400_000;
 /** How far a zone's wall clock is ahead of UTC at an instant. */
 export type Offsets = (instant: number) => number;
 
-/** Of an offset such as `+08`, `-0330` or `+08:05:43`. Any other text, such as `Z`, is UTC. */
+/** The length of an offset such as `+08`, `-0330` or `+08:05:43`. Any other text, such as `Z`, means UTC. */
 export function millisecondsOf(offset: string): number {
   const [, sign, hours = 0, minutes = 0, seconds = 0] = /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(offset) ?? [];
   return (sign === '-' ? -1000 : 1000) * (+hours * 3600 + +minutes * 60 + +seconds);
@@ -28,7 +28,10 @@ export function offsetsIn(timeZone: string): Offsets {
   return (instant) => millisecondsOf(format.format(instant));
 }
 
-/** The offsets that a time on the wall clock can have: two in an hour that the clock repeats, the earlier instant's first. */
+/**
+ * The offsets that a local time can have. In an hour that the clock repeats there are two, and the earlier instant's
+ * comes first.
+ */
 export function offsetsOfWall(offsetAt: Offsets, wall: number): number[] {
   const [before, after] = [offsetAt(wall - DAY), offsetAt(wall + DAY)];
   if (before === after) return [before];
@@ -36,7 +39,7 @@ export function offsetsOfWall(offsetAt: Offsets, wall: number): number[] {
   return fitting.length ? fitting : [before];
 }
 
-/** Gives the instant of a time on the zone's wall clock. Of a repeated hour it takes the second. */
+/** Returns a function from a zone's local time to its instant. In a repeated hour it chooses the later one. */
 export function instantsIn(timeZone: string): (wall: number) => number {
   if (timeZone === 'UTC') return (wall) => wall;
   const offsetAt = offsetsIn(timeZone);

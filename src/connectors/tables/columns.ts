@@ -24,11 +24,11 @@ export interface StoreColumn {
   scale?: number;
 }
 
-/** Makes a value fit a column. It throws for one that cannot, and tells `changed` of one that the store will alter. */
+/** Makes a value fit a column. It throws if the value cannot fit, and calls `changed` if the store will alter it. */
 export type ColumnFit = (text: string, changed: (what: string) => void) => string;
 
 export interface TargetColumn extends StoreColumn {
-  /** What the store's own type asks beyond its `kind`. It is given the value once that fits the kind. */
+  /** Further limits of the store's own type. It runs after the value has been fitted to the `kind`. */
   fit?: ColumnFit;
 }
 
@@ -42,7 +42,7 @@ export function shortestSingle(value: number): number {
   return Number(single.toPrecision(9));
 }
 
-/** Values cross between stores as text, which alone holds every one of them exactly. Null is a blank. */
+/** Values move between stores as text, because only text holds every value exactly. Null is a blank. */
 export type TextCell = string | null;
 export type TextRow = TextCell[];
 
@@ -51,6 +51,6 @@ export const hexText = (bytes: Uint8Array): string => `\\x${Buffer.from(bytes).t
 export const bytesOf = (text: string): Buffer =>
   /^\\x(?:[0-9a-f]{2})*$/.test(text) ? Buffer.from(text.slice(2), 'hex') : Buffer.from(text);
 
-/** A field of CSV in which nothing is a blank and `""` is empty text. */
+/** A CSV field. An empty field is a blank, and `""` is empty text. */
 export const csvField = (text: TextCell | undefined): string =>
   text === null || text === undefined ? '' : `"${text.includes('"') ? text.replaceAll('"', '""') : text}"`;

@@ -1,4 +1,5 @@
-// Servers round and cut values to fit a column, and most say nothing. This refuses or counts each such change.
+// Servers round and cut values to fit a column, and most do so silently. This module refuses or counts each such
+// change.
 
 import type { Notes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
@@ -27,7 +28,7 @@ export const exceedsDouble = (text: string): boolean =>
 export const cannotTake = (column: string, holds: string, text: string, hint: string): AssayError =>
   new AssayError('INVALID_DATA', `The target's column "${column}" holds ${holds}, and cannot take ${text}.`, { hint });
 
-/** For text that loses its closing spaces once it is longer than `length`. A column that pads loses them always. */
+/** For a column that drops trailing spaces from text longer than `length`. A column that pads always drops them. */
 export const paddedFit =
   (length: number): ColumnFit =>
   (text, changed) => {
@@ -44,7 +45,7 @@ export const secondsFit =
     return text;
   };
 
-/** For a server that makes a date of any text that it can, such as 01/02/03. */
+/** For a server that guesses a date from any text that it can, such as 01/02/03. */
 export const dateTextFit: ColumnFit = (text, changed) => {
   if (!/^(?:\d{4,}[-/.]|\d{8}(?:$|\D|\d{6})|-?infinity$)/.test(text))
     changed('texts that do not start with a full year, so the server guessed the date');
@@ -63,7 +64,7 @@ function timeFit({ kind, scale = 6 }: StoreColumn, timezone: string): ColumnFit 
     }
     if (/[1-9]/.test(fraction.slice(scale + 1))) changed(TIMES_ROUNDED);
     const wall = Date.parse(`${day}T${minute}${second}Z`);
-    // A day that does not exist is the server's to refuse, and `Date` would move it to the next month.
+    // A day that does not exist is left for the server to refuse, because `Date` would move it to the next month.
     const isReal = !Number.isNaN(wall) && (day.slice(8) < '29' || spelledTime(wall).startsWith(day));
     if (kind !== 'instant' || !isReal) return `${day} ${minute}${second}${fraction}`;
     return `${spelledTime(offset ? wall - millisecondsOf(offset) : instantOf(wall))}${fraction}+00:00`;
@@ -85,7 +86,8 @@ function numberFit({ kind, scale, digits }: StoreColumn): ColumnFit {
     if (scale !== undefined && scaleOf(text) > scale) return true;
     if (kind === 'decimal' || !Number.isFinite(+text)) return false;
     if (digits === undefined) return exceedsDouble(text);
-    // Stores spell a 32-bit float with more or fewer digits. It is kept if it rounds to those that are given.
+    // Stores write a 32-bit float with varying numbers of digits. The value counts as unchanged if it rounds to the
+    // given digits.
     const halfOfLastDigit = 0.500001 * 10 ** -scaleOf(text);
     return Math.abs(Math.fround(+text) - +text) > halfOfLastDigit && shortestSingle(+text) !== +text;
   };
@@ -103,7 +105,10 @@ function fitOfKind(column: StoreColumn, timezone: string): ColumnFit | undefined
   return kind === 'decimal' || kind === 'float' ? numberFit(column) : undefined;
 }
 
-/** `spell` spells rows, in place, as the target's columns take them. `report` counts what the server will have changed. */
+/**
+ * `spell` rewrites rows in place, in the form that the target's columns take. `report` counts the values that the
+ * server will change.
+ */
 export function rowFitter(
   columns: readonly TargetColumn[],
   timezone: string,

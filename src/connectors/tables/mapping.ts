@@ -1,4 +1,4 @@
-// Which of a result's columns go to which of a target's, and how.
+// Maps a result's columns to a target's columns.
 
 import { quoteName, type SqlSession } from '../../core/sql.js';
 import { findColumn } from '../../core/table/columns.js';
@@ -75,7 +75,7 @@ export function mergeListed(cell: TextCell, id: TextCell, replaces: ReadonlySet<
   return others.toSpliced(at < 0 ? others.length : at, 0, id).join(',');
 }
 
-/** What every target that is a table must say. */
+/** Checks the keys of a target that is a table. */
 export function checkTableTarget(target: TargetPlace): void {
   const { into, mode, key = [], columns } = target;
   refuseKeys(target, (name) => !(name in storeTargetKeys), 'a table in a store');

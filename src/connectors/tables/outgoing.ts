@@ -24,7 +24,7 @@ const KIND_OF: Record<ColumnSchema['type'], StoreKind> = {
 const SCORE = /^(?:probability|contribution|lower$|upper$)/;
 
 export interface OutgoingColumn extends StoreColumn {
-  /** Set when the value joins a comma-separated cell: the ids that it replaces there. */
+  /** Set when the value is added to a comma-separated cell: the ids that it replaces there. */
   replaces?: Set<string>;
 }
 
@@ -33,11 +33,11 @@ export interface Outgoing {
   /** The positions of the key's columns. */
   keys: number[];
   rowCount: number;
-  /** May be called again. It shows its progress. */
+  /** Reports progress as it goes. It may be called more than once. */
   batches(): Iterable<TextRow[]>;
 }
 
-/** A session that knows more of a result's types than `define` tells. */
+/** A session that can give more exact types than `define` does. */
 interface KnowsNativeTypes {
   columnsOf(sql: string): Promise<{ native: string }[]>;
 }
@@ -185,7 +185,7 @@ function checkCells(batch: TextRow[], columns: readonly OutgoingColumn[], keys: 
   }
 }
 
-/** Hands the rows to `write`, and gives their number. */
+/** Passes the rows to `write`, and returns their number. */
 export async function withOutgoing(
   target: TargetPlace,
   rows: OutgoingRows,

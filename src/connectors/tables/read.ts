@@ -18,9 +18,9 @@ import { TYPE_OF, typeColumns } from './typing.js';
 const MIN_LINE_BYTES = 1 << 19;
 
 export interface Fetched {
-  /** All that the table has. */
+  /** All the table's columns. */
   columns: StoreColumn[];
-  /** Those in the spool, in its order. */
+  /** The columns in the spool, in its order. */
   spooled: StoreColumn[];
 }
 
@@ -38,7 +38,7 @@ function scanOf(spool: Spool, width: number): string {
     max_line_size = ${line}, buffer_size = ${4 * line}${spool.isRagged ? ', null_padding = true, parallel = false' : ''})`;
 }
 
-/** Keeps a column's name and type known, and fails any query that needs its values after all. */
+/** A placeholder for an unread column. It keeps the name and type, and fails any query that needs the values. */
 function unreadSql({ name, kind }: StoreColumn): string {
   const message = `The column "${name}" seemed not to be needed, and was not read. List it under the source's \`columns\`.`;
   return `error(${literal(message)})::${SQL_TYPES[TYPE_OF[kind]]}`;

@@ -10,13 +10,14 @@ const QUOTE = 0x22;
 const NEWLINE = 0x0a;
 
 /**
- * A store's rows on their way to DuckDB, as a CSV file. Memory stays flat, the server never waits for a model, and no row is used
- * before the last has come. Each line starts with a field of no meaning, so that a row of one blank is not an empty line.
+ * A temporary CSV file that carries a store's rows to DuckDB. Memory use stays constant, the server never waits for a
+ * model, and no row is used before the last has arrived. Each line starts with a dummy field, so that a row of one
+ * blank is not an empty line.
  */
 export class Spool {
   static readonly LINE_START = '0';
   rows = 0;
-  /** In bytes, or more. */
+  /** An upper bound, in bytes. */
   longestLine = 0;
   /** Whether a line may lack its last fields. */
   isRagged = false;
@@ -46,7 +47,7 @@ export class Spool {
   async addLines(chunks: AsyncIterable<Buffer>): Promise<void> {
     let [isQuoted, lineStart] = [false, 0];
     for await (const chunk of chunks) {
-      // It is enough to find one line's end in each piece: the last that stands outside quotes.
+      // It is enough to find one line's end in each piece: the last one outside quotes.
       let [from, end] = [0, -1];
       for (let quote = chunk.indexOf(QUOTE); from < chunk.length; quote = chunk.indexOf(QUOTE, from)) {
         const to = quote < 0 ? chunk.length : quote;

@@ -11,7 +11,7 @@ import type { TextColumnProfile } from '../../data/values/profile.js';
 import type { ReadRequest } from '../connector.js';
 import type { StoreColumn, StoreKind } from './columns.js';
 
-/** Text that a detected type would not give back: a long number, a zero date, or a time with its zone. */
+/** Text that would change if read as a detected type: a long number, a zero date, or a time with its zone. */
 const FRAGILE_TEXT = String.raw`^-?[\d.]{17,}$|^\d{4}-(00|\d\d-00)|:\d\d(\.\d+)?(Z|[+-]\d\d(:?\d\d)?)$`;
 
 const REPEATED_HOUR = {
@@ -20,7 +20,7 @@ const REPEATED_HOUR = {
 };
 const FINE_TIMES = { pattern: String.raw`\.\d{3}0*[1-9]`, label: CUT_MICROSECONDS };
 const LOST_IN_MEMORY: Partial<Record<StoreKind, { pattern: string; label: CountLabel }>> = {
-  // A fraction with over 15 digits from the first that counts to the last.
+  // A fraction with more than 15 significant digits.
   decimal: { pattern: String.raw`[1-9][\d.]{15,}[1-9]0*$`, label: ROUNDED_NUMBERS },
   timestamp: FINE_TIMES,
   instant: FINE_TIMES,
@@ -96,7 +96,7 @@ function decimalSurvey({ raw, digits, scale, isOnlyCopied }: SpooledColumn): Sur
 
 function timeSurvey({ raw, kind, isOnlyCopied }: SpooledColumn, timezone: string): Survey {
   const type = { date: 'DATE', instant: 'TIMESTAMPTZ' }[kind as string] ?? 'TIMESTAMP';
-  // DuckDB would pass over these two letters.
+  // DuckDB would ignore the "BC".
   const isAncient = `${raw} LIKE '% BC'`;
   const value = `TRY_CAST(CASE WHEN ${raw} NOT LIKE '%infinity' AND NOT ${isAncient} THEN ${raw} END AS ${type})`;
   const toWallClock = kind === 'instant' && !isOnlyCopied;
@@ -129,7 +129,10 @@ function surveyOf(column: SpooledColumn, timezone: string): Survey {
   };
 }
 
-/** An id passes through memory, which holds doubles and milliseconds. One that is only copied stays text rather than change. */
+/**
+ * An id passes through memory, which holds doubles and milliseconds. If that would change an id that is only copied, it
+ * stays text.
+ */
 function idSurvey(column: SpooledColumn, usual: Survey): Survey {
   const { raw, kind, profile, isOnlyCopied } = column;
   const loss = LOST_IN_MEMORY[kind];
@@ -161,7 +164,7 @@ async function answersTo({ session, scan }: Typing, asks: readonly string[]): Pr
   return asks.map((_, at) => Number(row[`a${at}`]));
 }
 
-/** By the rules for a CSV's columns. */
+/** Detects types by the same rules as for the columns of a CSV file. */
 async function typeFromText(columns: readonly SpooledColumn[], typing: Typing): Promise<TypedColumn[]> {
   if (columns.length === 0) return [];
   const { session, scan, context, name, origin, rows } = typing;

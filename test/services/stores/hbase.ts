@@ -62,7 +62,7 @@ export function hbaseTests() {
           { mode: 'upsert' },
         ),
       ),
-    ).toMatch(/stands twice/);
+    ).toMatch(/appears twice/);
     expect(await faultOf(write([{ id: 'n', tag: 'a' }], { mode: 'upsert', family: 'usr' }))).toMatch(/no family "usr"/);
     await write([{ id: '张/三', tag: 'gold' }], { mode: 'append' });
     const columns = { tag: 'tag', ids: { listed: 'n', among: [38, 39] } };

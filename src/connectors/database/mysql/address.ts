@@ -41,7 +41,10 @@ const PARAMETERS = [
 const IGNORED = ['reconnect', 'autoReconnect', 'connection_limit', 'pool_timeout', 'useUnicode', 'parseTime'];
 
 export interface MysqlAddress extends DatabaseAddress {
-  /** Without TLS, MySQL takes a password only encrypted with the server's key: this one, or one that it may be asked for. */
+  /**
+   * Without TLS, the password must be encrypted with the server's public key. That is this key, or one requested from
+   * the server.
+   */
   serverPublicKey?: string;
   asksForPublicKey: boolean;
   sendsClearPassword: boolean;

@@ -15,16 +15,22 @@ const ALWAYS = 'SET sql_select_limit = 18446744073709551615, group_concat_max_le
 export type BinaryCell = string | number | Buffer | null;
 
 export interface MysqlClient {
-  /** A text as SQL, where a backslash escapes. */
+  /** Quotes a text for SQL, with backslash escapes. */
   escape(text: TextCell): string;
-  /** Gives the number of rows that the statement found. */
+  /** Returns the number of rows that the statement found. */
   run(sql: string): Promise<number>;
   rows(sql: string): Promise<TextRow[]>;
-  /** Runs a statement that may fail with one of these error numbers, and is then undefined. */
+  /** Runs a statement. Returns undefined if it fails with one of these error numbers. */
   tryRows(sql: string, ...errors: number[]): Promise<TextRow[] | undefined>;
-  /** The columns of a statement, which is not run; or the number of its error, where `isExpected`. */
+  /**
+   * Returns a statement's columns without running it. If it fails with an error that `isExpected`, returns the error's
+   * number.
+   */
   prepare(sql: string, isExpected?: (error: number) => boolean): Promise<FieldPacket[] | number>;
-  /** Streams the rows by the binary protocol, as the text protocol rounds a FLOAT to six digits. `hasObjects` is for shapes and vectors. */
+  /**
+   * Streams the rows by the binary protocol, as the text protocol rounds a FLOAT to six digits. `hasObjects` is for
+   * shapes and vectors.
+   */
   stream(
     sql: string,
     start: (fields: FieldPacket[]) => (row: BinaryCell[]) => void,
@@ -50,7 +56,7 @@ function kindOfFault(error: unknown): FaultKind {
   return sqlState.startsWith('42') ? 'query' : 'other';
 }
 
-/** The server's own text. The driver's numbers and dates lose digits, and zero dates. */
+/** Keeps the server's own text. The driver's conversions lose digits, and cannot hold zero dates. */
 const asSent: TypeCast = (field) => field.string('utf8');
 
 /** The driver would turn these into objects. */
@@ -84,7 +90,7 @@ async function connectTo(
     // A server could otherwise ask for any file of this machine.
     flags: ['-LOCAL_FILES'],
   } as ConnectionOptions);
-  // A query that streams never hears of a lost connection.
+  // The driver does not tell a streaming query that the connection was lost.
   const broken = new Promise<never>((_, reject) => connection.on('error', reject));
   broken.catch(() => {});
   const traffic = (): number => (socket.bytesRead ?? 0) + (socket.bytesWritten ?? 0);

@@ -11,7 +11,9 @@ const SAMPLES = Array.from({ length: Math.ceil(2 ** 32 / FORTNIGHT) }, (_, at) =
 const offsetSql = (second: number | string): string =>
   `TIMESTAMPDIFF(SECOND, '1970-01-01', FROM_UNIXTIME(${second})) - ${second}`;
 
-/** The session's offset at each of these seconds, in milliseconds. Those past the server's last TIMESTAMP are left out. */
+/**
+ * The session's offset at each of these seconds, in milliseconds. Those past the server's last TIMESTAMP are left out.
+ */
 async function offsetsAt(client: MysqlClient, seconds: readonly number[]): Promise<number[]> {
   const [[list]] = await client.rows(`SELECT CONCAT_WS(',', ${seconds.map(offsetSql).join(', ')})`);
   return String(list)
@@ -19,7 +21,7 @@ async function offsetsAt(client: MysqlClient, seconds: readonly number[]): Promi
     .map((offset) => Number(offset) * 1000);
 }
 
-/** Asks the server, as a zone called SYSTEM has no name by which to look it up. */
+/** Asks the server for the offsets, because a zone called SYSTEM cannot be looked up by name. */
 export async function sessionOffsets(client: MysqlClient): Promise<Offsets> {
   const offsets = await offsetsAt(client, SAMPLES);
   const changes = offsets.flatMap((offset, at) =>
@@ -37,7 +39,7 @@ export async function setOffset(client: MysqlClient, offset: number): Promise<vo
   await client.run(`SET time_zone = '${spelledOffset(offset)}'`);
 }
 
-/** Stops the session's clock from changing, so that each wall time is one instant. NOW() stays as it was. Gives the offset. */
+/** Fixes the session's offset, so that each local time is one instant. NOW() does not change. Returns the offset. */
 export async function holdOffset(client: MysqlClient): Promise<number> {
   const [[seconds]] = await client.rows(`SELECT ${offsetSql('UNIX_TIMESTAMP()')}`);
   const offset = Number(seconds) * 1000;
@@ -46,8 +48,9 @@ export async function holdOffset(client: MysqlClient): Promise<number> {
 }
 
 /**
- * A server knows zones by name only once its tables of them are loaded, as they often are not. The session then gets the zone's
- * present offset, unless it is in that zone already. Gives the offset if it is wrong for some time in the last 20 years.
+ * Sets the session's zone. A server knows zones by name only if its time zone tables are loaded, and often they are
+ * not. The session then gets the zone's current offset, unless it is in that zone already. Returns that offset if it is
+ * wrong for any time in the last 20 years.
  */
 export async function setZone(client: MysqlClient, zone: string): Promise<string | undefined> {
   const name = zone === 'UTC' ? '+00:00' : zone;

@@ -1,4 +1,5 @@
-// What deleting the rows of a MySQL table would change. A cascade needs no rights, so what the user can see is not enough.
+// What deleting the rows of a MySQL table would change. A cascade needs no rights, so it can reach tables that the user
+// cannot see.
 import { escapeRegExp } from '../../../core/regexp.js';
 import type { TextCell } from '../../tables/columns.js';
 import { type Deletion, partsOf } from '../connection.js';
@@ -12,7 +13,10 @@ const CHANGES_CHILD = `('CASCADE', 'SET NULL', 'SET DEFAULT')`;
 /** InnoDB's flags for ON DELETE CASCADE and ON DELETE SET NULL. */
 const INNODB_CHANGES_CHILD = 3;
 
-/** The server opens, and counts, the tables of a DELETE's triggers, whatever this user may see. MariaDB opens those of its cascades too. */
+/**
+ * The server opens, and counts, the tables of a DELETE's triggers, whatever this user may see. MariaDB opens those of
+ * its cascades too.
+ */
 async function tablesOpenedByDelete(client: MysqlClient, table: string): Promise<number> {
   const opened = async (): Promise<number> => {
     const counts = await client.rows(
@@ -33,7 +37,7 @@ async function tablesOpenedByDelete(client: MysqlClient, table: string): Promise
 /** The tables whose foreign keys act on a deletion, with the table that each refers to, as `[schema, table]`. */
 type ForeignKeys = { child: string[]; parent: string[] }[];
 
-/** Those of tables on which this user has rights. */
+/** The foreign keys of the tables on which this user has rights. */
 async function visibleKeys(client: MysqlClient): Promise<ForeignKeys> {
   const rows = await client.rows(
     `SELECT CONSTRAINT_SCHEMA, TABLE_NAME, UNIQUE_CONSTRAINT_SCHEMA, REFERENCED_TABLE_NAME FROM information_schema.REFERENTIAL_CONSTRAINTS
@@ -42,7 +46,10 @@ async function visibleKeys(client: MysqlClient): Promise<ForeignKeys> {
   return (rows as string[][]).map((row) => ({ child: row.slice(0, 2), parent: row.slice(2) }));
 }
 
-/** All of them, from InnoDB's own list. MariaDB has none, and a server may keep it for users with the right PROCESS. */
+/**
+ * All foreign keys, from InnoDB's own list. MariaDB has no such list, and a server may show it only to users with the
+ * PROCESS right.
+ */
 async function allKeys(client: MysqlClient): Promise<ForeignKeys | undefined> {
   const rows = await client.tryRows(
     `SELECT FOR_NAME, REF_NAME FROM information_schema.INNODB_FOREIGN WHERE TYPE & ${INNODB_CHANGES_CHILD}`,
@@ -58,7 +65,7 @@ async function seesAllTables(client: MysqlClient): Promise<boolean> {
   return grants.some((grant) => onAll.test(grant)) && !grants.some((grant) => grant.startsWith('REVOKE'));
 }
 
-/** MariaDB hides even a table's own foreign keys from information_schema, but not from this. */
+/** MariaDB hides even a table's own foreign keys from information_schema, but not from SHOW CREATE TABLE. */
 async function refersToItself(client: MysqlClient, table: string): Promise<boolean> {
   const [[own, definition]] = await client.rows(`SHOW CREATE TABLE ${table}`);
   const key = `^ *CONSTRAINT .* REFERENCES ${escapeRegExp(quote(String(own)))} \\(.* ON DELETE (?:CASCADE|SET NULL)`;

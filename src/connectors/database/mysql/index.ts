@@ -11,9 +11,9 @@ import { clusterReading, fetchRows } from './read.js';
 import { describeTable } from './table.js';
 import { holdsInstant, quote, quoteTable, typeFor } from './types.js';
 
-/** Bad values are errors, zero dates are kept, and a backslash means what the driver's escaping takes it to. */
+/** Bad values are errors, zero dates are kept, and a backslash escapes, as the driver assumes. */
 const WRITING = `SET sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,NO_ENGINE_SUBSTITUTION', sql_safe_updates = 0`;
-/** MariaDB's and MySQL's collations that tell all texts apart, and the nearest that older servers have. */
+/** MariaDB's and MySQL's collations that distinguish all texts, and the nearest that older servers have. */
 const EXACT_COLLATIONS = ['utf8mb4_nopad_bin', 'utf8mb4_0900_bin', 'utf8mb4_bin'];
 
 const insertSql = (target: string, columns: readonly string[]): string =>
@@ -39,7 +39,7 @@ export async function open(opening: Opening): Promise<Connection> {
     if (kind === 'binary') return `X'${bytesOf(cell).toString('hex')}'`;
     if (kind === 'instant' && cell.endsWith('+00:00'))
       return `'${spelledTime(Date.parse(`${cell.slice(0, 19)}Z`) + (offset ?? 0))}${cell.slice(19, -6)}'`;
-    // BIT would take quoted digits for bytes.
+    // BIT would read quoted digits as bytes.
     return (kind === 'integer' || kind === 'decimal') && /^\d+$/.test(cell) ? cell : client.escape(cell);
   }
 
@@ -76,7 +76,7 @@ export async function open(opening: Opening): Promise<Connection> {
       await run(`DROP TABLE IF EXISTS ${partial}`);
       await run(`CREATE TABLE ${partial} (${definition}) ENGINE = InnoDB DEFAULT CHARSET = utf8mb4`);
       fresh = { partial, table: quoteTable(name) };
-      // Renaming needs the right to alter, whose lack is better found before the rows are sent.
+      // Renaming needs the ALTER right. This checks for it before the rows are sent.
       await run(`ALTER TABLE ${partial} COMMENT ''`);
       return partial;
     },

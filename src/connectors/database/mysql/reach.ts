@@ -1,4 +1,4 @@
-// Which stored tables a source reads. MySQL has no way to list them, so each name in the SQL is put to the server.
+// Which stored tables a source reads. MySQL has no way to list them, so the server is asked about each name in the SQL.
 import { escapeRegExp } from '../../../core/regexp.js';
 import type { Reach, SourcePlace } from '../../connector.js';
 import { asSubquery, partsOf } from '../connection.js';
@@ -14,7 +14,7 @@ export interface MysqlServer {
   id: string;
   /** The session's. */
   database: string;
-  /** A table's full name, in the one letter case where the server ignores case. */
+  /** A table's full name, with its letter case normalised if the server ignores case. */
   nameOf(schema: string, table: string): string;
 }
 
@@ -40,7 +40,7 @@ export async function serverOf(client: MysqlClient): Promise<MysqlServer> {
     await client.rows(`SHOW VARIABLES WHERE Variable_name IN ('${names.join("', '")}')`),
   );
   const [[database]] = await client.rows('SELECT DATABASE()');
-  // A server that takes no writes is likely to be a replica, and could be that of any other.
+  // A read-only server is probably a replica, and it could be a replica of any other server.
   const isReplica = [variables.read_only, variables.innodb_read_only].includes('ON');
   const folded = (name: string): string => (variables.lower_case_table_names === '0' ? name : name.toLowerCase());
   return {
@@ -53,7 +53,7 @@ export async function serverOf(client: MysqlClient): Promise<MysqlServer> {
 const holds = (sql: string, column: string): string =>
   `LOCATE(CAST(LOWER(${column}) AS BINARY), CAST(${textSql(sql.toLowerCase().replaceAll('``', '`'))} AS BINARY))`;
 
-/** The tables that this user can see and whose names stand in the text, whatever they mean there. */
+/** The tables that this user can see and whose names appear in the text, whatever they mean there. */
 async function tablesMentioned(client: MysqlClient, sql: string): Promise<KnownTable[]> {
   const schemas = await client.rows(
     `SELECT SCHEMA_NAME FROM information_schema.SCHEMATA WHERE SCHEMA_NAME = DATABASE() OR ${holds(sql, 'SCHEMA_NAME')}`,
@@ -69,8 +69,8 @@ async function tablesMentioned(client: MysqlClient, sql: string): Promise<KnownT
 }
 
 /**
- * The SQL with another name wherever it may name this table. A word and a dot are surely its database only if they touch it:
- * with a space between, they could as well end a comment.
+ * Replaces every name in the SQL that may refer to this table. A word and a dot before it count as its database only if
+ * there is no space between, because otherwise they could be the end of a comment.
  */
 function renamed(sql: string, table: KnownTable, server: MysqlServer): string {
   const spelled = (name: string): string => escapeRegExp(name).replaceAll('`', '``');
@@ -86,8 +86,8 @@ function renamed(sql: string, table: KnownTable, server: MysqlServer): string {
 }
 
 /**
- * A name may also be a column's, an alias or a word in a comment. Under another name, such a query still stands or lacks a column.
- * The server opens tables before it looks at columns.
+ * Finds which of the mentioned tables the SQL really reads, by renaming each. If the name is only a column, an alias or
+ * a word in a comment, the query still works or lacks a column. The server opens tables before it looks at columns.
  */
 async function tablesNamed(client: MysqlClient, sql: string, server: MysqlServer): Promise<KnownTable[]> {
   const named: KnownTable[] = [];
@@ -119,7 +119,10 @@ export async function checkSelect(client: MysqlClient, source: SourcePlace): Pro
   await client.prepare(selectOf(source), (error) => error === REPEATED_COLUMN);
 }
 
-/** Those that this user may run, and others that are named so in `sql`, as the server itself writes the calls in a view. */
+/**
+ * The routines that this user may run, and any others that `sql` calls in the form that the server uses in a view's
+ * text.
+ */
 export async function routinesOf(client: MysqlClient, sql = ''): Promise<Routine[]> {
   const rows = await client.rows(
     `SELECT ROUTINE_NAME, ROUTINE_DEFINITION FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA <> 'sys'`,

@@ -22,7 +22,7 @@ const REPEATED_HOUR = "times in an hour that the server's clock repeats, read as
 interface Select {
   sql: string;
   fields: FieldPacket[];
-  /** Of a table, also those that are not read. */
+  /** For a table: all its columns, including those that are not read. */
   columns?: StoreColumn[];
 }
 
@@ -35,7 +35,7 @@ async function selectFromTable(client: MysqlClient, source: SourcePlace, { isWan
   const all = invisible.length ? [...visible, ...(await fieldsOf(client, table, invisible))] : visible;
   const wanted = all.filter(({ name }) => isWanted(name));
   const fields = wanted.length ? wanted : all.slice(0, 1);
-  // Without an order, the rows would come in that of whichever index holds the wanted columns.
+  // Without an order, the rows would follow whichever index holds the wanted columns.
   const key = (await indexesOf(client, table)).get('PRIMARY')?.columns;
   const order = key ? ` ORDER BY ${key.map(quote).join(', ')}` : '';
   const sql = `SELECT ${fields.map(({ name }) => quote(name)).join(', ')} FROM ${table}${order}`;
@@ -58,7 +58,10 @@ async function runsSql(client: MysqlClient, { table, query }: SourcePlace): Prom
   return type === 'VIEW';
 }
 
-/** Whether the SQL names a TIMESTAMP more often than it sends it on as it is. Such a value is right at any fixed offset. */
+/**
+ * Whether the SQL computes with a TIMESTAMP, judged by naming it more often than it returns it unchanged. An unchanged
+ * value is right at any fixed offset.
+ */
 async function computesWithInstants(
   client: MysqlClient,
   source: SourcePlace,
@@ -67,7 +70,7 @@ async function computesWithInstants(
   const { tables, sql, hidden } = await tablesRead(client, source, await serverOf(client));
   if (hidden || /unix_?time/i.test(sql)) return true;
   const unaliased = sql.replace(/\bAS\s+(?:`[^`]*`|\w+)/gi, '');
-  // A star sends columns on without naming them.
+  // A star returns columns without naming them.
   const sentOn = /(?:select|[.,])\s*\*/i.test(sql) ? [] : fields;
   for (const { schema, name } of tables) {
     for (const [column, type] of await declaredTypes(client, `${quote(schema)}.${quote(name)}`)) {

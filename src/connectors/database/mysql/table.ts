@@ -1,4 +1,4 @@
-// What a write must know of a MySQL table that exists.
+// Describes an existing MySQL table for a write.
 import type { FieldPacket } from 'mysql2';
 import { AssayError } from '../../../core/errors.js';
 import type { TextCell } from '../../tables/columns.js';
@@ -40,7 +40,7 @@ export async function describeTable(client: MysqlClient, name: string): Promise<
      LEFT JOIN information_schema.ENGINES e ON e.ENGINE = t.ENGINE WHERE ${isTable(name)}`,
   );
   if (canUndo !== 'YES') {
-    const what = engine ? `uses the engine ${engine}, which cannot undo half a write` : 'is a view';
+    const what = engine ? `uses the engine ${engine}, which cannot roll back a failed write` : 'is a view';
     throw new AssayError('UNSUPPORTED', `${name} ${what}.`, { hint: 'Write to a table with ENGINE = InnoDB.' });
   }
   const declared = await declaredTypes(client, table);

@@ -77,13 +77,13 @@ export function cellSpeller(field: FieldPacket): (cell: NonNullable<BinaryCell>)
   return kind === 'binary' ? (cell) => hexText(cell as Buffer) : String;
 }
 
-/** `keyCollation` must tell `a` from both `A` and `a `, as the usual ones do not. */
+/** `keyCollation` must distinguish `a` from both `A` and `a `, which the usual collations do not. */
 export function typeFor({ kind, digits, scale }: StoreColumn, keyCollation?: string): string {
   if (kind === 'decimal') return `DECIMAL(${digits}, ${scale})`;
   return TYPES[kind] ?? (keyCollation ? `VARCHAR(255) COLLATE ${keyCollation}` : 'LONGTEXT');
 }
 
-/** The server takes a number that is no member for a position in the list. */
+/** The server reads a number that is not a member as a position in the list. */
 function memberFit(name: string, list: string, isSet: boolean): ColumnFit {
   const members = [...list.matchAll(/'((?:[^'\\]|''|\\.)*)'/gs)].map(([, member]) =>
     member.replace(/''|\\(.)/gs, (_, mark = "'") => ({ n: '\n', r: '\r', 0: '\0' })[mark as string] ?? mark),
@@ -98,7 +98,7 @@ function memberFit(name: string, list: string, isSet: boolean): ColumnFit {
   };
 }
 
-/** The server takes 5 for the year 2005. */
+/** The server reads 5 as the year 2005. */
 const yearFit =
   (name: string): ColumnFit =>
   (text) => {
@@ -106,7 +106,7 @@ const yearFit =
     return text;
   };
 
-/** The server takes 1230 for twelve and a half minutes. */
+/** The server reads 1230 as twelve and a half minutes. */
 const clockFit =
   (scale: number): ColumnFit =>
   (text, changed) => {

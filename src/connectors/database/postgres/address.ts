@@ -22,7 +22,7 @@ const SOCKET_FOLDERS = ['/var/run/postgresql', '/tmp'];
 const TLS_VERSIONS = ['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3'] as const;
 const ROLES = ['any', 'read-write', 'read-only', 'primary', 'standby', 'prefer-standby'] as const;
 
-/** Each parameter, with the variable that stands in for it. */
+/** Each parameter, with the environment variable that gives its default. */
 const VARIABLES = {
   host: 'PGHOST',
   hostaddr: 'PGHOSTADDR',
@@ -68,7 +68,7 @@ export interface PostgresAddress extends DatabaseAddress {
   passfile: string;
   channelBinding: 'disable' | 'prefer' | 'require';
   negotiation: 'postgres' | 'direct';
-  /** The kind of server that will do. */
+  /** The kind of server that is acceptable. */
   role: (typeof ROLES)[number];
   options?: string;
   schema?: string;
@@ -164,7 +164,7 @@ export function parseAddress(url: string): PostgresAddress {
   };
 }
 
-/** The first fitting line's password. As in libpq, a file that other users can open is passed over. */
+/** The password on the first matching line. As in libpq, a file that other users can open is ignored. */
 export function passwordInFile(
   path: string,
   { host, port }: DatabaseEndpoint,

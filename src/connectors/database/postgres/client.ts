@@ -17,7 +17,7 @@ const TIDY_SECONDS = 1;
 export interface PostgresClient {
   readonly server: string;
   readonly copy: typeof import('pg-copy-streams');
-  /** Takes several statements. Gives the number of rows of a single one. */
+  /** Takes several statements. For a single statement, returns its number of rows. */
   run(sql: string): Promise<number>;
   /** Takes one statement and no more. */
   query(sql: string, values?: unknown[]): Promise<QueryArrayResult<TextRow>>;

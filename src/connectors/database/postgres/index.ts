@@ -1,4 +1,4 @@
-// PostgreSQL. All work is one transaction whose settings end with it, so that a pool can lend the connection on.
+// PostgreSQL. All work is one transaction whose settings end with it, so that a pool can reuse the connection.
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -25,7 +25,7 @@ const SPELLING = {
 };
 /** So that an unchanged table gives its rows in the same order each time. */
 const SAME_ORDER = { synchronize_seqscans: 'off', enable_indexonlyscan: 'off', max_parallel_workers_per_gather: '0' };
-/** The planner knows nothing of the stage, and would scan the whole target for each page of it. */
+/** The planner has no statistics for the staging table, and would scan the whole target for each page of it. */
 const BY_INDEX = {
   enable_hashjoin: 'off',
   enable_mergejoin: 'off',
@@ -41,7 +41,7 @@ const setting = (values: Record<string, string>): string =>
     .map(([name, value]) => `SET LOCAL ${name} = ${singleQuoted(value)}`)
     .join('; ');
 
-/** PostgreSQL knows no names such as PST, and takes an offset to count westward. */
+/** PostgreSQL knows no names such as PST, and reads a positive offset as west of UTC. */
 function zoneName(zone: string): string {
   if (/^[+-]/.test(zone)) return `<${zone.replace(':', '')}>${spelledOffset(-millisecondsOf(zone))}`;
   return zone.includes('/') ? zone : new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone;
@@ -50,7 +50,7 @@ function zoneName(zone: string): string {
 const fromOf = ({ table = '', query }: SourcePlace): string =>
   query === undefined ? quoteTable(table) : asSubquery(query);
 
-/** The names of an INSERT. An identity column takes the value that it is given, as it does from COPY. */
+/** The start of an INSERT. An identity column takes the value that it is given, as it does with COPY. */
 const insertSql = (target: string, columns: readonly string[]): string =>
   `INSERT INTO ${target} (${columns.join(', ')}) OVERRIDING SYSTEM VALUE`;
 
@@ -60,7 +60,7 @@ function valueSql(cell: TextCell, { name, readAs }: PostgresColumn): string {
     const hint = 'Remove it from the text, or write to another kind of store.';
     throw new AssayError('INVALID_DATA', `A value of "${name}" has a NUL, which PostgreSQL cannot hold.`, { hint });
   }
-  // As text, money is read in the server's language, where a point may stand between thousands.
+  // As text, money is read in the server's language, where a point may separate thousands.
   return readAs === 'numeric' && Number.isFinite(Number(cell)) ? `${singleQuoted(cell)}::numeric` : singleQuoted(cell);
 }
 
@@ -82,7 +82,10 @@ async function copyInto(
   return copying.rowCount;
 }
 
-/** Two first writers of a table have no id to lock, so they lock its name. The second then finds the first one's table. */
+/**
+ * A table that does not exist yet has no id to lock, so writers lock its name. A second writer then finds the table
+ * that the first one made.
+ */
 async function lockTable(client: PostgresClient, name: string): Promise<TextCell> {
   let [[id]] = await client.rows('SELECT to_regclass($1)::oid', [quoteTable(name)]);
   if (id === null) {

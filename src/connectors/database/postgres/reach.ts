@@ -10,7 +10,9 @@ const USER_SCHEMA = `n.nspname NOT IN ('pg_catalog', 'information_schema')`;
 const TAKES_QUERY = '^(dblink|crosstab|connectby|ts_stat|(query|table|schema|database)_to_xml)';
 const ON_DELETE = 8;
 
-/** The servers of one cluster share its system id. A replica gives only that, and so may be taken for any of them. */
+/**
+ * The servers of one cluster share its system id. A replica gives only that, so it is treated as possibly any of them.
+ */
 async function serverOf(client: PostgresClient): Promise<string> {
   const [[database, started, isReplica]] = await client.rows(
     'SELECT current_database(), extract(epoch FROM pg_postmaster_start_time()), pg_is_in_recovery()',
@@ -44,7 +46,10 @@ async function lockedTables(client: PostgresClient, mode: string): Promise<{ rea
   return { reach: { server, tables }, ids: rows.map(([id]) => String(id)) };
 }
 
-/** The users' own functions, and those that run a query that they are given. An extension's others read no user's table. */
+/**
+ * Users' own functions, and functions that run a query passed to them. The other functions of extensions read no user's
+ * table.
+ */
 async function routinesOf(client: PostgresClient): Promise<Routine[]> {
   const rows = await client.rows(
     `SELECT p.proname, CASE WHEN l.lanname IN ('sql', 'plpgsql') THEN coalesce(nullif(p.prosrc, ''), pg_get_functiondef(p.oid)) END

@@ -1,4 +1,4 @@
-// What a write must know of a PostgreSQL table that exists.
+// Describes an existing PostgreSQL table for a write.
 
 import { AssayError } from '../../../core/errors.js';
 import type { RaisedFinding } from '../../../core/findings.js';
@@ -9,13 +9,13 @@ import { changedElsewhere, deletionOf, heirsOf } from './reach.js';
 import { columnsOf, quote } from './types.js';
 
 export interface PostgresTable extends ExistingTable {
-  /** COPY fills neither a view nor a table with row-level security, and it passes over rules. */
+  /** COPY fills neither a view nor a table with row-level security, and it ignores rules. */
   takesCopy: boolean;
 }
 
 /**
- * Gives the check for ids that were written past a column's sequence, where the application's next insert would meet them.
- * A user who may not see the sequence is warned when the largest id has grown.
+ * Returns a check for ids that were written beyond a column's sequence, where the application's next insert would
+ * collide with them. If the user may not see the sequence, the check warns whenever the largest id has grown.
  */
 async function watchSequences(client: PostgresClient, id: string, table: string): Promise<ExistingTable['review']> {
   const serials = await client.rows(

@@ -9,7 +9,7 @@ import type { PostgresClient } from './client.js';
 const LONGEST_NAME_BYTES = 63;
 const [REAL, MONEY, CHAR, VARCHAR, TIME, INTERVAL, TIMETZ, NUMERIC] = [700, 790, 1042, 1043, 1083, 1186, 1266, 1700];
 const MONEY_DIGITS = 19;
-/** The types `"char"` and `name` cut a longer text in silence. */
+/** The types `"char"` and `name` silently cut a longer text. */
 const TEXT_BYTES: Record<number, number> = { 18: 1, 19: LONGEST_NAME_BYTES };
 
 /** By the type's object id. */
@@ -37,7 +37,10 @@ const TYPES: Partial<Record<StoreKind, string>> = {
 };
 
 export interface PostgresColumn extends TargetColumn {
-  /** The type whose text shows the value. That of `money` follows the server's language, and that of `char(n)` is padded. */
+  /**
+   * The type to cast to before reading. The text of `money` depends on the server's language, and that of `char(n)` is
+   * padded.
+   */
   readAs?: 'numeric' | 'text';
 }
 

@@ -81,7 +81,8 @@ export async function openFile(opening: Opening): Promise<SqliteFile> {
       return connect(path);
     } catch (error) {
       if (purpose === 'write' || !/readonly|unable to open database/.test(messageOf(error))) throw error;
-      // In WAL mode even a reader makes files beside the database. With no log there, the file alone has every row.
+      // In WAL mode even a reader makes files beside the database. If there is no log, the database file holds every
+      // row.
       if (statOf(`${path}-wal`)?.size) {
         const hint = 'Copy the file and its -wal file to a folder that you can write, and name that copy.';
         throw new AssayError('SERVICE_FAILED', `${server} has a log that cannot be read in a read-only folder.`, {

@@ -14,7 +14,7 @@ function uniqueKeysOf({ all }: SqliteFile, name: string): string[][] {
   return primary.length ? [primary, ...unique] : unique;
 }
 
-/** Gives the number of rows that were sent, and of those that the table took. */
+/** Returns the number of rows that were sent, and the number that the table took. */
 function insertRows(
   { db }: SqliteFile,
   head: string,
@@ -57,7 +57,8 @@ export async function open(opening: Opening): Promise<Connection> {
     );
     if (!type) return undefined;
     isView = type === 'view';
-    // Such a table would drop a clashing row, or the one that it clashes with. Others are spared, as this also overrules their triggers.
+    // A table with ON CONFLICT would drop one of two clashing rows. OR ABORT is added only for such tables, because it
+    // also overrides their triggers.
     if (/\bON\s+CONFLICT\b/i.test(String(definition))) onConflict = ' OR ABORT';
     return {
       columns: targetColumns(file, quote(name), isStrict === '1'),
@@ -108,7 +109,7 @@ export async function open(opening: Opening): Promise<Connection> {
     commit: () => exec('COMMIT'),
 
     async close() {
-      // The file stays open until its statements are collected, so closing alone would leave it locked.
+      // The file stays open until its statements are garbage-collected, so closing alone would leave it locked.
       if (db.inTransaction) db.exec('ROLLBACK');
       db.close();
     },

@@ -1,4 +1,5 @@
-// Which stored tables a statement touches. Its program names the first page of each one that it opens.
+// Finds the stored tables that a statement touches. Its compiled program names the first page of each table that it
+// opens.
 import { statSync } from 'node:fs';
 import type { Reach, SourcePlace } from '../../connector.js';
 import { type Deletion, doubleQuoted as quote } from '../connection.js';

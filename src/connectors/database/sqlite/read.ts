@@ -20,7 +20,10 @@ function kindOf(declared: StoreKind, seen: number, isZeroOrOne: boolean): StoreK
   return seen <= SEEN.integer + SEEN.float ? 'float' : 'untyped';
 }
 
-/** Any text but plain ASCII comes as bytes: the driver cuts it at a NUL, and ends the process at a byte that is not UTF-8. */
+/**
+ * Text that is not plain ASCII is fetched as bytes, because the driver cuts text at a NUL, and crashes on a byte that
+ * is not UTF-8.
+ */
 const cellSql = (name: string): string =>
   `CASE typeof(${name}) WHEN 'text' THEN iif(${name} GLOB '*[^ -~]*' OR length(${name}) <> octet_length(${name}), CAST(${name} AS BLOB), ${name})
    WHEN 'blob' THEN '\\x' || lower(hex(${name})) ELSE ${name} END`;
@@ -47,12 +50,12 @@ export function fetchRows(
     } catch {
       const where = `In row ${spool.rows + 1} of ${source.table ?? 'the query'}, the column "${spooled[at].name}"`;
       throw new AssayError('INVALID_DATA', `${where} holds text that is not ${encoding}.`, {
-        hint: `Mend the value in ${file.path}, or leave the column out with \`columns\`.`,
+        hint: `Correct the value in ${file.path}, or leave the column out with \`columns\`.`,
       });
     }
   };
   const names = spooled.map(({ name }) => quote(name));
-  // The OFFSET keeps SQLite from computing a query's value anew each time that it is named.
+  // The OFFSET keeps SQLite from computing a query's value again each time that it is named.
   const from =
     source.query === undefined ? fromOf(source) : `(SELECT ${[...names, 0]} FROM ${fromOf(source)} LIMIT -1 OFFSET 0)`;
   for (const row of file.prepared(`SELECT ${[...names.map(cellSql), 0]} FROM ${from}`).iterate([]) as Iterable<

@@ -89,7 +89,9 @@ export function bound(cell: TextCell, { kind, digits, convertsNothing }: SqliteC
   return isDouble && NUMBER.test(cell) ? +cell : cell;
 }
 
-/** To a column with no type, 1 and '1' are two keys. Which of them a table has depends on who wrote it. */
+/**
+ * In a column with no type, 1 and '1' are different keys. Which one a table holds depends on the program that wrote it.
+ */
 export const sameKeySql = ({ convertsNothing }: SqliteColumn, target: string, staged: string): string =>
   convertsNothing
     ? `${target} IN (${staged}, ${staged} || '', CASE WHEN (${staged} + 0) || '' = ${staged} THEN ${staged} + 0 END)`
