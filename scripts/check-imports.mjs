@@ -73,7 +73,7 @@ const graph = new Map();
 for (const name of readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'))) {
   const file = join('src', name);
   const text = readFileSync(file, 'utf8');
-  if (process.argv.includes('--task-names')) checkTaskNames(file, text);
+  checkTaskNames(file, text);
   const imports = [...text.matchAll(/(?:from |import\(|import )'(\.[^']+)'/g)];
   const targets = imports.map(([, target]) => join(dirname(file), target).replace(/\.js$/, '.ts'));
   graph.set(file, targets);
