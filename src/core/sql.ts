@@ -3,7 +3,7 @@ import type { Cell, Row, Table } from './table/table.js';
 
 export type Dialect = 'duckdb' | 'spark';
 
-/** A quicker way than SQL to some columns of a file. */
+/** Reads some columns of a file directly, which is faster than SQL. */
 export interface DirectRows {
   rowCount: number;
   /** The columns that it can give. */
@@ -23,7 +23,7 @@ export interface Relation {
 /** Somewhere that runs SQL: DuckDB in this process, or a Spark cluster. Faulty SQL raises `INVALID_SQL`. */
 export interface SqlSession {
   readonly dialect: Dialect;
-  /** Names a query, lazily unless `keep` asks for its result to be computed once and kept. */
+  /** Names a query as a view. With `keep`, its result is computed once and stored. */
   define(name: string, sql: string, options?: { keep?: boolean }): Promise<Relation>;
   /** Names rows that are held in memory. */
   upload(name: string, table: Table): Promise<Relation>;
@@ -51,7 +51,7 @@ export const duckName = nameQuoter('duckdb');
 export function quoteValue(value: Cell, dialect: Dialect): string {
   if (value === null) return 'NULL';
   if (typeof value === 'boolean') return String(value);
-  // Brackets keep a minus sign from meeting another and starting a comment.
+  // Without brackets, two minus signs could meet and start a comment.
   if (typeof value === 'number') return value < 0 ? `(${value})` : String(value);
   if (dialect === 'duckdb') return `'${value.replaceAll("'", "''")}'`;
   // Spark replaces ${name} with a variable of the server, even between quotes.
@@ -68,5 +68,5 @@ export const digitsSql = (value: string): string =>
 /** A statement without its closing semicolon, and any comments after that. */
 export const unterminated = (sql: string): string => sql.replace(/;(?:[\s;]|--[^\n'"]*(?:\n|$))*$/, '');
 
-/** A statement in a form that can stand between brackets. */
+/** A statement in brackets, safe to use as a subquery. */
 export const bracketed = (sql: string): string => `(\n${unterminated(sql)}\n)`;

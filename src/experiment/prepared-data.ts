@@ -27,7 +27,7 @@ export class Timings {
 class SharedWork {
   private kept = new Map<string, { value: unknown; journal: Journal }>();
   private used = new Set<string>();
-  /** False while nothing later could use a result. */
+  /** False when no later run could use a result, so that none is kept. */
   keeps = true;
 
   async get<T>(key: unknown, work: (context: Context) => Promise<T>, context: Context, notes: Notes): Promise<T> {

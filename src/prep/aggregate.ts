@@ -23,8 +23,8 @@ const measure = z.union([
       median: columnName,
       min: columnName,
       max: columnName,
-      share: columnName.describe('The group\'s part of the sum over all groups; `"*"` is its part of the rows.'),
-      where: condition.optional().describe('Measures only the rows that meet this.'),
+      share: columnName.describe('The group\'s share of the sum over all groups; `"*"` gives its share of the rows.'),
+      where: condition.optional().describe('Measures only the rows that meet this condition.'),
     })
     .refine((given) => KINDS.filter((kind) => given[kind]).length === 1, `Give exactly one of ${KINDS.join(', ')}.`),
 ]);
@@ -34,20 +34,24 @@ interface Measure {
   kind: Kind;
   /** Undefined for a measure of rows. */
   column?: SqlColumn;
-  /** Blank on the rows that the measure does not take. */
+  /** Blank on the rows that the measure leaves out. */
   value: string;
 }
 
 export const aggregate = definePrep({
   type: 'aggregate',
-  summary: 'Makes one row a group, in ascending order of the group columns.',
+  summary: 'Makes one row for each group. The rows are in ascending order of the group columns.',
   options: z.strictObject({
-    by: nameList.default([]).describe('The columns that make a group. Default: the whole table is one.'),
+    by: nameList.default([]).describe('The columns to group by. Default: the whole table is one group.'),
     measures: z
       .record(z.string().min(1), measure)
       .default({ count: 'count' })
-      .describe('By name: `count` or `share` of rows, or a measure of a column such as `{ sum: amount }`.'),
-    having: condition.optional().describe('Keeps the groups that meet this. It can name the measures.'),
+      .describe(
+        'The measures by name. Each is `count` or `share` of rows, or a measure of a column such as `{ sum: amount }`.',
+      ),
+    having: condition
+      .optional()
+      .describe('Keeps the groups that meet this condition. It can use the names of the measures.'),
   }),
 
   effects({ by, measures, having }) {
@@ -114,7 +118,7 @@ async function summable(name: string, work: StageInput, path: KeyPath): Promise<
   return { ...column, type: 'integer', sql: `CAST(${column.sql} AS INT)` };
 }
 
-/** Scans the table once, for the measures and for the blanks that they pass over. */
+/** Scans the table once, for the measures and for the blanks that they skip. */
 async function computeGroups(keys: SqlColumn[], measures: Measure[], work: StageInput): Promise<StageInput> {
   const measured = [...new Map(measures.flatMap(({ column }) => (column ? [[column.name, column.sql]] : [])))];
   const list = [

@@ -14,12 +14,12 @@ type Value = z.output<typeof value>;
 
 const tests = z.strictObject({
   is: values.optional().describe('Equal to this, or to one of these.'),
-  not: values.optional().describe('Blank, or equal to none of these.'),
+  not: values.optional().describe('Blank, or not equal to any of these.'),
   above: value.optional(),
   below: value.optional(),
   atLeast: value.optional(),
   atMost: value.optional(),
-  between: z.tuple([value, value]).optional().describe('Both ends count.'),
+  between: z.tuple([value, value]).optional().describe('Between these two values, including both.'),
   contains: z.string().min(1).optional(),
   blank: z.boolean().optional(),
 });
@@ -51,7 +51,7 @@ export function conditionEffects(conditions: readonly (Condition | undefined)[])
   };
 }
 
-/** An SQL expression that is true where all the tests hold. */
+/** An SQL expression that is true for the rows that pass all the tests. */
 export async function conditionSql(written: Condition, work: StageInput, path: KeyPath): Promise<string> {
   if (Object.keys(written).length === 0) throw noTest(path);
   if (isSql(written)) {
@@ -65,8 +65,8 @@ export async function conditionSql(written: Condition, work: StageInput, path: K
   const parts: string[] = [];
   for (const [name, test] of Object.entries(written)) {
     const at = [...path, name];
-    const spelledOut = typeof test === 'object' && !Array.isArray(test) ? test : { is: test };
-    parts.push(...(await testsSql(new Comparer(work.column(name, at), work, at), spelledOut)));
+    const asTests = typeof test === 'object' && !Array.isArray(test) ? test : { is: test };
+    parts.push(...(await testsSql(new Comparer(work.column(name, at), work, at), asTests)));
   }
   return `(${parts.join(' AND ')})`;
 }
@@ -85,7 +85,7 @@ async function testsSql(comparer: Comparer, test: Tests): Promise<string[]> {
   }
   if (test.contains) parts.push(`contains(CAST(${column.sql} AS STRING), ${work.literal(test.contains)})`);
   if (test.blank) parts.push(`${column.sql} IS NULL`);
-  // Unknown in place of false, so that a filter counts these rows as blanks.
+  // NULL rather than false, so that a filter counts these rows as blanks.
   if (test.blank === false) parts.push(`CASE WHEN ${column.sql} IS NOT NULL THEN true END`);
   if (parts.length === 0) throw noTest(path);
   return parts;
@@ -97,7 +97,7 @@ const noTest = (path: KeyPath): AssayError =>
     hint: 'Write it as `{ amount: { above: 0 } }`.',
   });
 
-/** Compares one column with written values as a person means it: days as days, and numbers as numbers. */
+/** Compares one column with written values by their meaning: days as days, and numbers as numbers. */
 class Comparer {
   #time?: Promise<string>;
 
@@ -130,7 +130,7 @@ class Comparer {
     if (moment) {
       this.#time ??= work.time(column);
       const time = await this.#time;
-      // Days such as 20140801 are in order as they stand.
+      // Days such as 20140801 already sort correctly as numbers.
       if (!moment.clock && time === packedDaySql(column.sql, work.dialect))
         return [column.sql, moment.day.replaceAll('-', '')];
       return moment.clock
@@ -149,7 +149,7 @@ class Comparer {
     throw this.#fault(`The ${column.type} column "${column.name}" cannot be compared with "${written}".`, hint);
   }
 
-  /** Codes such as `08` compare as numbers, but `10+ years` must not be passed over in silence. */
+  /** Codes such as `08` compare as numbers, but text such as `10+ years` must raise an error. */
   async #refuseWords(number: string): Promise<void> {
     const { column, work } = this;
     const [found] = await work.context.session.rows(

@@ -15,24 +15,26 @@ const NUMBERED = 'placed';
 const constant = z.union([z.string(), z.number(), z.boolean()]);
 
 const timePart = z.strictObject({
-  time: z.string().describe('A column of times, in any spelling.'),
+  time: z.string().describe('A column of times, in any format.'),
   part: z
     .enum(['timestamp', 'date', 'weekStart', 'monthStart', 'year', 'quarter', 'month', 'day', 'weekday', 'hour'])
     .default('date')
-    .describe('Weeks start on Monday, which is weekday 1.'),
-  format: z.string().optional().describe('How the times are spelled, where that cannot be told.'),
+    .describe('The part of the time to take. Weeks start on Monday, which is weekday 1.'),
+  format: z.string().optional().describe('The format of the times, if Assay cannot detect it.'),
 });
 
 const ratio = z.strictObject({
-  divide: z.tuple([z.string(), z.string()]).describe('Two columns. Blank where the second is 0.'),
+  divide: z
+    .tuple([z.string(), z.string()])
+    .describe('Two columns: the first is divided by the second. The result is blank where the second is 0.'),
 });
 
 const choice = z.strictObject({
   cases: z
     .array(z.strictObject({ when: condition, value: constant }))
     .min(1)
-    .describe('The first that holds wins.'),
-  otherwise: constant.optional().describe('Blank when left out.'),
+    .describe('A row gets the `value` of the first case whose `when` is true.'),
+  otherwise: constant.optional().describe('The value when no case is true. Default: blank.'),
 });
 
 const formula = z.union([z.string().min(1), z.number(), z.boolean(), timePart, ratio, choice, sqlPerEngine]);
@@ -40,12 +42,19 @@ type Formula = z.output<typeof formula>;
 
 export const derive = definePrep({
   type: 'derive',
-  summary: 'Adds or replaces columns. Each may use the ones before it.',
+  summary: 'Adds or replaces columns. Each new column may use the ones listed before it.',
   options: z.strictObject({
     columns: z
       .record(z.string().min(1), formula)
-      .describe('By name: an SQL expression, `{ time, part }`, `{ divide }` or `{ cases, otherwise }`.'),
-    decimals: z.int().min(0).max(15).optional().describe('Rounds the new columns that hold fractions.'),
+      .describe(
+        'The new columns by name. Each is an SQL expression, `{ time, part }`, `{ divide }` or `{ cases, otherwise }`.',
+      ),
+    decimals: z
+      .int()
+      .min(0)
+      .max(15)
+      .optional()
+      .describe('Rounds the new columns that hold fractions to this many decimals.'),
   }),
   effects: ({ columns }) => effectsOfFormulas(columns),
 
@@ -135,7 +144,7 @@ function selectInOrder(list: string, expression: string, work: StageInput): stri
   return `SELECT ${list} FROM ${placed} ORDER BY assay_position`;
 }
 
-/** Adds a column of fractions without binary rounding noise. A result that is no number is blank, and counted. */
+/** Adds a column of fractions without binary rounding noise. An infinite or NaN result is made blank and counted. */
 async function withNumber(name: string, sql: string, work: StageInput, decimals?: number): Promise<StageInput> {
   const magnitude = magnitudeOf(sql, work) ?? 'NULL';
   const own = work.columns.map((column) => column.sql).join(', ');
@@ -143,12 +152,12 @@ async function withNumber(name: string, sql: string, work: StageInput, decimals?
     selectInOrder(`${own}, ${asDouble(sql)} AS assay_value, ${asDouble(magnitude)} AS assay_magnitude`, sql, work),
   );
   // Both engines rank NaN above infinity.
-  const isNoNumber = "abs(assay_value) >= CAST('Infinity' AS DOUBLE)";
+  const isNotFinite = "abs(assay_value) >= CAST('Infinity' AS DOUBLE)";
   const operands = namesInDivision(sql, work.dialect).flatMap((word) => matchColumn(work.columns, word) ?? []);
   const given = operands.map((column) => `${column.sql} IS NOT NULL`);
   const isUndefined = given.length > 0 ? ['assay_value IS NULL', ...given].join(' AND ') : 'false';
   await work.whereReadable(async () => {
-    const { blanked } = await raw.tally({ blanked: countWhere(`${isNoNumber} OR (${isUndefined})`) });
+    const { blanked } = await raw.tally({ blanked: countWhere(`${isNotFinite} OR (${isUndefined})`) });
     work.count({
       what: 'results that are infinite or undefined made blank',
       one: 'result that is infinite or undefined made blank',
@@ -157,6 +166,6 @@ async function withNumber(name: string, sql: string, work: StageInput, decimals?
     });
   });
   const clean = withoutNoise('assay_value', 'coalesce(assay_magnitude, abs(assay_value))');
-  const value = `CASE WHEN ${isNoNumber} THEN NULL ELSE ${decimals === undefined ? clean : roundedTo(`(${clean})`, decimals)} END`;
+  const value = `CASE WHEN ${isNotFinite} THEN NULL ELSE ${decimals === undefined ? clean : roundedTo(`(${clean})`, decimals)} END`;
   return work.define(`SELECT ${work.listWith(name, value)} FROM ${raw.table}`);
 }

@@ -1,10 +1,10 @@
-// What DuckDB and Spark spell differently.
+// SQL that is written differently for DuckDB and for Spark.
 import { type Dialect, quoteValue } from '../core/sql.js';
 
 export const asDouble = (value: string): string => `CAST(${value} AS DOUBLE)`;
 export const asDate = (value: string): string => `CAST(${value} AS DATE)`;
 
-/** Blank, where DuckDB would give infinity and Spark an error. */
+/** Division by zero gives a blank. Otherwise DuckDB would give infinity, and Spark an error. */
 export const divide = (top: string, bottom: string): string => `(${asDouble(top)} / nullif(${bottom}, 0))`;
 
 export const daysBetween = (earlier: string, later: string, dialect: Dialect): string =>
@@ -20,6 +20,6 @@ export const removeAll = (text: string, pattern: string, dialect: Dialect): stri
 export const isoWeekday = (time: string, dialect: Dialect): string =>
   dialect === 'spark' ? `weekday(${time}) + 1` : `isodow(${time})`;
 
-/** Rises with the order of the rows. */
+/** A number that increases from each row to the next. */
 export const rowPosition = (dialect: Dialect): string =>
   dialect === 'spark' ? 'monotonically_increasing_id()' : 'row_number() OVER ()';

@@ -11,7 +11,7 @@ import { asDouble } from './dialect.js';
 export function withoutNoise(value: string, magnitude = `abs(${value})`): string {
   const cases = [2, 6, 9].map((decimals) => {
     const rounded = `round(${value}, ${decimals})`;
-    // Past this size every value is that near to some decimal.
+    // Above this size, every value is within the rounding error of some short decimal.
     const canTell = `${magnitude} < 5e${14 - decimals}`;
     // Adding zero turns -0 into 0.
     return `WHEN ${canTell} AND abs(${value} - ${rounded}) <= 1e-15 * ${magnitude} THEN ${rounded} + 0e0`;
@@ -27,8 +27,8 @@ export function roundedTo(value: string, decimals: number): string {
 }
 
 /**
- * A sum that is exact for whole numbers and for money, in any row order. Doubles are added as whole millionths, and what
- * is left of each as a second whole number. Only values too large or too small for that are added as doubles.
+ * A sum that is exact for whole numbers and for money, in any row order. Doubles are added as whole millionths, and the
+ * remainder of each as a second whole number. Only values too large or too small for that are added as doubles.
  */
 export function exactSum(value: string, type: ColumnType, dialect: Dialect): string {
   if (type === 'integer') return `sum(${value})`;

@@ -16,9 +16,9 @@ export async function expressionFor(
 ): Promise<{ sql: string; type: ColumnType }> {
   const sql = `(${sqlFor(written, work.dialect, path)})`;
   if (splitAtAsOf(sql, work.dialect).length > 1) {
-    throw new AssayError('INVALID_SQL', `${AS_OF} is known only in a sql stage.`, {
+    throw new AssayError('INVALID_SQL', `${AS_OF} can be used only in a sql stage.`, {
       path,
-      hint: 'Move this into one.',
+      hint: 'Move this expression into a sql stage.',
     });
   }
   reportTraps(sql, work);
@@ -29,7 +29,7 @@ export async function expressionFor(
     return { sql, type: probe.columns[0].type };
   } catch (error) {
     if (/GROUP[ _]BY/.test(messageOf(error))) {
-      throw new AssayError('INVALID_SQL', 'This gives one value for many rows, where one a row is needed.', {
+      throw new AssayError('INVALID_SQL', 'This gives one value for many rows, but each row needs its own value.', {
         path,
         hint: 'Use an aggregate stage, or a window such as `sum(amount) over ()`.',
       });

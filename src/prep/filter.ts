@@ -9,8 +9,12 @@ export const filter = definePrep({
   summary: 'Keeps the rows that meet a condition, and counts the others.',
   options: z
     .strictObject({
-      where: condition.optional().describe('SQL, or tests by column that must all hold.'),
-      any: z.array(condition).min(1).optional().describe('Conditions of which at least one must hold as well.'),
+      where: condition.optional().describe('The condition: SQL, or tests by column that must all pass.'),
+      any: z
+        .array(condition)
+        .min(1)
+        .optional()
+        .describe('A list of conditions. A row must meet at least one of them, as well as `where`.'),
     })
     .refine(({ where, any }) => where !== undefined || any !== undefined, 'A filter needs `where` or `any`.'),
   effects: ({ where, any = [] }) => ({ ...conditionEffects([where, ...any]), others: 'passed', rowWise: true }),

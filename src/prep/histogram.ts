@@ -6,19 +6,22 @@ import { withoutNoise } from './exact.js';
 import { countWhere, StageInput } from './stage-input.js';
 
 const MAX_BINS = 1_000_000;
-const USUAL_BINS = 20;
+const DEFAULT_BINS = 20;
 
 export const histogram = definePrep({
   type: 'histogram',
   summary: 'Counts values in bins of equal width, as `bin_start`, `bin_end` and `count`. Empty bins are kept.',
   options: z.strictObject({
-    column: z.string().min(1).describe('A column of numbers. A bin holds its start but not its end.'),
+    column: z.string().min(1).describe('A column of numbers. A bin includes its start but not its end.'),
     width: z
       .number()
       .positive()
       .optional()
-      .describe(`Default: a round width that gives at most about ${USUAL_BINS} bins.`),
-    start: z.number().optional().describe('Where the first bin starts. Default: the multiple of `width` that fits.'),
+      .describe(`The width of a bin. Default: a round width that gives at most about ${DEFAULT_BINS} bins.`),
+    start: z
+      .number()
+      .optional()
+      .describe('Where the first bin starts. Default: the smallest value, rounded down to a multiple of `width`.'),
   }),
   effects: ({ column }) => ({ reads: [column], writes: ['bin_start', 'bin_end', 'count'], others: 'dropped' }),
 
@@ -74,10 +77,10 @@ const doubleLiteral = (value: number): string => `(${value.toExponential()})`;
 
 const nudged = (quotient: number): number => quotient + 1e-15 * Math.abs(quotient);
 
-/** 1, 2 or 5 times a power of ten. */
+/** A width of 1, 2 or 5 times a power of ten. */
 function roundWidth(range: number): number {
   if (!(range > 0)) return 1;
-  const least = range / USUAL_BINS;
-  const exponent = Math.floor(Math.log10(least));
-  return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((width) => width >= least) ?? least;
+  const minWidth = range / DEFAULT_BINS;
+  const exponent = Math.floor(Math.log10(minWidth));
+  return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((width) => width >= minWidth) ?? minWidth;
 }

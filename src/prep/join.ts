@@ -8,7 +8,7 @@ import { findTable, ofRows, refuseRepeats, type SqlColumn, StageInput } from './
 
 export const joinKeys = z
   .union([nameList, z.record(z.string(), z.string().min(1))])
-  .describe('Columns that both tables have, or `{ column here: column there }`.');
+  .describe('The key: columns that both tables have, or `{ column in this table: column in the other }`.');
 
 const options = z.strictObject({
   with: z.string().min(1).describe('The other table.'),
@@ -17,7 +17,7 @@ const options = z.strictObject({
     .enum(['inner', 'left', 'full', 'semi', 'anti'])
     .default('inner')
     .describe('`semi` keeps the rows that have a match and `anti` those that have none; neither adds columns.'),
-  columns: nameList.optional().describe('The columns to take from the other table. Default: all but the keys.'),
+  columns: nameList.optional().describe('The columns to take from the other table. Default: all except the keys.'),
 });
 type Options = z.output<typeof options>;
 
@@ -53,7 +53,7 @@ export const join = definePrep({
     const side = (work: StageInput, at: 0 | 1): string =>
       `(SELECT *, ${keyList(keys, at)}, ${rowPosition(work.dialect)} AS assay_position FROM ${work.table})`;
     const kind = `${filtersOnly && left.dialect === 'spark' ? 'LEFT ' : ''}${given.how.toUpperCase()}`;
-    // Locally the input's order is kept. A cluster has no order to keep, and sorting there is dear.
+    // Locally the input's order is kept. A cluster has no order to keep, and sorting there is slow.
     const positions = filtersOnly ? 'l.assay_position' : 'l.assay_position, r.assay_position';
     const order = left.dialect === 'spark' ? '' : ` ORDER BY ${positions}`;
     const from = `${side(left, 0)} AS l ${kind} JOIN ${side(right, 1)} AS r ON ${keysEqual(keys)}`;
@@ -91,7 +91,10 @@ export async function resolveKeys(
   return keys;
 }
 
-/** Left to themselves the engines turn text into numbers, which would merge `007` with `7` and round long ids. */
+/**
+ * SQL for a key, in a type that both sides share. By default the engines turn text into numbers, which would merge
+ * `007` with `7` and round long ids.
+ */
 export async function keyValue(column: SqlColumn, other: SqlColumn, work: StageInput): Promise<string> {
   if (column.type === other.type || (isNumeric(column.type) && isNumeric(other.type))) return column.sql;
   if (isTime(column.type) || isTime(other.type)) {
@@ -126,7 +129,7 @@ export function addedColumns(
   return taken.map((column, at) => ({ ...column, name: names[at] }));
 }
 
-/** Counts by key, so that a join that would explode is measured without being made. */
+/** Counts the rows of each key, so that it can measure a huge join without running it. */
 async function reportMatches(given: Options, keys: Key[], left: StageInput, right: StageInput): Promise<void> {
   const positions = keys.map((_, at) => at + 1).join(', ');
   const perKey = (work: StageInput, side: 0 | 1): string =>

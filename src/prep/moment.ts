@@ -13,7 +13,7 @@ export function parseMoment(written: string | number | boolean): Moment | undefi
   const two = (digits = '0'): string => digits.padStart(2, '0');
   const day = `${parts[1]}-${two(parts[2] ?? parts[4])}-${two(parts[3] ?? parts[5])}`;
   const clock = parts.slice(6, 9).map(two).join(':');
-  // Date takes 30 February for a day in March.
+  // `Date` would accept 30 February as a day in March.
   if (!new Date(`${day}T${clock}Z`).toJSON()?.startsWith(day)) return undefined;
   return parts[6] === undefined ? { day } : { day, clock };
 }

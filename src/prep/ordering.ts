@@ -35,12 +35,12 @@ export function resolveSortKeys(
 export const ascending = (columns: readonly SqlColumn[]): SortKey[] =>
   columns.map((column) => ({ column, descending: false }));
 
-/** The keys, then every other column from left to right, so that no order is left to chance. */
+/** The keys, then every other column from left to right, so that the order is always the same. */
 export const withTieBreaks = (keys: readonly SortKey[], work: StageInput): SortKey[] => [
   ...keys,
   ...ascending(work.columns.filter((column) => !keys.some((key) => key.column === column))),
 ];
 
-/** Blanks go last in either direction; the engines differ when not told. */
+/** Blanks go last in either direction; the engines' defaults differ. */
 export const orderSql = (keys: readonly SortKey[]): string =>
   keys.map(({ column, descending }) => `${column.sql} ${descending ? 'DESC' : 'ASC'} NULLS LAST`).join(', ');

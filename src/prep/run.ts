@@ -32,7 +32,7 @@ export interface StageResult extends Pick<PrepOutput, 'fixed'> {
   relation: Relation;
 }
 
-/** A table, with what it takes to make it again at prediction. */
+/** A table, with the sources and steps that are needed to make it again at prediction. */
 interface Lineage {
   relation: Relation;
   roles?: Roles;
@@ -111,7 +111,7 @@ async function runStep(
   if (step.as !== undefined) refuseTakenName(step.as, named);
   const made: Compiled =
     step.trainOnly && context.replay ? { ...input, read: [] } : await compile(step, input, named, context);
-  // A skipped stage hands on its input, so prediction needs nothing else that the stage reads.
+  // A skipped stage returns its input, so prediction needs nothing else that the stage reads.
   const parents = step.trainOnly || made.read.length === 0 ? [input] : made.read;
   const result = {
     relation: made.relation,
@@ -157,7 +157,7 @@ async function compile(
   return { relation, roles: roles ?? inheritedRoles(parents, relation), read: parents, saved, fixed };
 }
 
-/** Labels look ahead wherever they go, so what a snapshots stage says outlives its id columns too. */
+/** A label of snapshots must never become a feature, so that role is kept even after the id columns are dropped. */
 function inheritedRoles(parents: readonly Lineage[], relation: Relation): Roles | undefined {
   const roles = survivingRoles(parents[0]?.roles, relation);
   const snapshots = parents.find((parent) => parent.roles?.snapshots)?.roles?.snapshots;
@@ -166,7 +166,7 @@ function inheritedRoles(parents: readonly Lineage[], relation: Relation): Roles 
   return { id: [], features, lowerIsBetter: [], ...roles, snapshots };
 }
 
-/** Roles outlive later stages for as long as their columns do. */
+/** Roles carry over to a later stage's result if it still has their columns. */
 function survivingRoles(roles: Roles | undefined, relation: Relation): Roles | undefined {
   const present = (name: string): boolean => relation.columns.some((column) => column.name === name);
   if (!roles?.id.every(present) || !roles.features.some(present)) return undefined;
@@ -178,7 +178,7 @@ function refuseTakenName(name: string, named: ReadonlyMap<string, Lineage>): voi
   if (![...named.keys()].some((taken) => taken.toLowerCase() === name.toLowerCase())) return;
   throw new AssayError('INVALID_EXPERIMENT', `There is already a table "${name}".`, {
     path: ['as'],
-    hint: 'Give the result a name of its own.',
+    hint: 'Give the result a different name.',
   });
 }
 

@@ -10,7 +10,10 @@ export const select = definePrep({
   options: z.strictObject({
     columns: nameList.optional().describe('The columns to keep, in order, by their old names. Default: all.'),
     drop: nameList.default([]).describe('Columns to leave out.'),
-    rename: z.record(z.string(), z.string().min(1)).default({}).describe('New names by old name.'),
+    rename: z
+      .record(z.string(), z.string().min(1))
+      .default({})
+      .describe('Columns to rename, as `{ old name: new name }`.'),
   }),
   effects: ({ columns, drop, rename }) => ({
     reads: [...(columns ?? []), ...Object.keys(rename)],

@@ -5,7 +5,7 @@ import { StageInput } from './stage-input.js';
 
 export const sort = definePrep({
   type: 'sort',
-  summary: 'Orders the rows, blanks last. Ties go by the other columns, ascending from left to right.',
+  summary: 'Sorts the rows, with blanks last. The other columns break ties, in ascending order from left to right.',
   options: z.strictObject({
     by: sortKeys.describe('Columns, each ascending unless followed by `desc`: `[total desc, city]`.'),
   }),

@@ -25,7 +25,7 @@ export const isGrouped = (query: string, dialect: Dialect): boolean =>
     ({ word, depth }, at, all) => depth === 0 && word === 'group' && all[at + 1]?.word === 'by',
   );
 
-/** Puts first the table that the query selects from: the one named by the outermost FROM that names any. */
+/** Puts the query's main table first: the one in the outermost FROM that names a known table. */
 function mainFirst(query: string, tables: readonly NamedTable[], dialect: Dialect): NamedTable[] {
   const [main] = wordsOf(query, dialect)
     .filter((_, at, all) => all[at - 1]?.word === 'from')

@@ -10,7 +10,8 @@ import { AS_OF, isCode, splitAtAsOf, sqlFor, tokenize, userSql } from './user-sq
 
 export const sql = definePrep({
   type: 'sql',
-  summary: 'Runs a query of your own over any source, any named result, or `input`, the table before it.',
+  summary:
+    'Runs your own query. It can read any source, any named result, and `input`, which is the result of the stage before.',
   options: z.strictObject({
     query: userSql.describe('One SELECT statement, or `{ duckdb, spark }` with one for each engine.'),
     asOf: z
@@ -20,7 +21,7 @@ export const sql = definePrep({
         'The day that `$as_of` in the query stands for in training; `none` makes it NULL. At prediction it is `--as-of`.',
       ),
   }),
-  // The stage itself changes nothing, so these claims hold as far as the query keeps them.
+  // The analysis of the query withdraws whichever of these claims it breaks.
   effects: ({ query }) => ({ query, others: 'passed', rowWise: true }),
 
   async compile(options, context) {
@@ -34,7 +35,8 @@ export const sql = definePrep({
       .filter(([name, relation]) => name !== relation.name)
       .map(([name, relation]) => binding(name, relation, dialect));
     const bound = `${bindings.length ? `WITH ${bindings.join(', ')} ` : ''}SELECT * FROM (\n${query}\n) AS result`;
-    // Counting must not do the grouping a second time. At prediction, keeping would read the label, which is absent.
+    // A grouped result is kept, so that counting its rows does not group again. At prediction that would read the
+    // absent label.
     const keep = !context.replay && isGrouped(query, dialect);
     const result = await context.session.define(freshName(context.session), bound, { keep });
     await countRows(query, tables, result, context);

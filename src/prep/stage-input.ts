@@ -47,7 +47,7 @@ export function refuseRepeats(names: readonly string[], path: KeyPath): void {
   });
 }
 
-/** One table as a stage works on it: its columns, quoting for the engine, and counting. */
+/** A table that a stage works on. It finds columns, quotes for the engine, and reports counts and findings. */
 export class StageInput {
   readonly dialect: Dialect;
   /** The quoted name of the table. */
@@ -79,7 +79,7 @@ export class StageInput {
   async numericColumn(name: string, path: KeyPath): Promise<SqlColumn> {
     const column = this.column(name, path);
     if (isNumeric(column.type)) return column;
-    // A column with no values is read as text, but could as well be numbers.
+    // A column with no values is read as text, but it is just as valid as numbers.
     const isEmpty = column.type === 'text' && (await this.tally({ values: `count(${column.sql})` })).values === 0;
     if (isEmpty) return { ...column, type: 'number', sql: asDouble(column.sql) };
     throw new AssayError('INVALID_DATA', `The column "${column.name}" holds ${column.type} values, not numbers.`, {
@@ -88,12 +88,12 @@ export class StageInput {
     });
   }
 
-  /** The column as a wall-clock timestamp, however it is spelled. */
+  /** SQL for the column as a wall-clock timestamp, whatever its format. */
   time(column: ColumnSchema, format?: string): Promise<string> {
     return timeSql(column, this.context.session, this.relation, { format, timezone: this.context.timezone });
   }
 
-  /** The select list with one column added, or replaced where it stands. */
+  /** The select list with one column added, or replaced in its place. */
   listWith(name: string, value: string): string {
     const list = this.columns.map((column) => column.sql);
     const at = this.columns.findIndex((column) => column.name.toLowerCase() === name.toLowerCase());
@@ -101,13 +101,13 @@ export class StageInput {
     return list.join(', ');
   }
 
-  /** Names a query. `keep` computes it once: for grouped results, which are small and read more than once. */
+  /** Names a query. `keep` computes it once, which suits grouped results: they are small and are read several times. */
   async define(sql: string, options?: { keep?: boolean }): Promise<StageInput> {
     const { session } = this.context;
     return new StageInput(this.step, this.context, await session.define(freshName(session), sql, options));
   }
 
-  /** Several aggregates of the table in one scan. A blank result is 0. */
+  /** Computes several aggregates of the table in one scan. A blank result becomes 0. */
   async tally<Key extends string>(aggregates: Record<Key, string>): Promise<Record<Key, number>> {
     const keys = Object.keys(aggregates) as Key[];
     const list = keys.map((key, at) => `${aggregates[key]} AS n${at}`);
@@ -115,7 +115,10 @@ export class StageInput {
     return Object.fromEntries(keys.map((key, at) => [key, Number(row[`n${at}`])])) as Record<Key, number>;
   }
 
-  /** Runs a check of a new column. At prediction it may stem from the label, which is absent and then cannot be read. */
+  /**
+   * Runs a check of a new column. At prediction the check may fail harmlessly: the column may come from the absent
+   * label.
+   */
   async whereReadable(check: () => Promise<void>): Promise<void> {
     try {
       await check();

@@ -13,11 +13,13 @@ export const topN = definePrep({
   options: z.strictObject({
     n: z.int().min(1).describe('The last rank to keep.'),
     by: sortKeys.describe('Columns to rank by, each highest first unless followed by `asc`: `[sales, item_id asc]`.'),
-    per: nameList.default([]).describe('The columns that make a group. Default: the whole table.'),
+    per: nameList.default([]).describe('The columns to group by. Default: the whole table is one group.'),
     method: z
       .enum(['row-number', 'rank', 'dense-rank'])
       .default('row-number')
-      .describe('Tied rows are numbered 1, 2, 3 by their other columns, ascending; or 1, 1, 3; or 1, 1, 2.'),
+      .describe(
+        'How to number ties. `row-number` gives 1, 2, 3, in ascending order of the other columns. `rank` gives 1, 1, 3, and `dense-rank` gives 1, 1, 2.',
+      ),
     into: z.string().min(1).default('rank').describe('The name of the column of ranks.'),
   }),
   effects: ({ by, per, into }) => ({ reads: [...namesInSortKeys(by), ...per], writes: [into], others: 'needed' }),
@@ -29,7 +31,7 @@ export const topN = definePrep({
     const keys = resolveSortKeys(by, work, ['by'], true);
     const [rank, measure] = [work.quote(into), keys[0].column];
 
-    // At prediction some columns may be absent, so there the order of the rows settles ties.
+    // At prediction some columns may be absent, so the order of the rows breaks ties instead.
     const source = `(SELECT *, ${context.replay ? rowPosition(work.dialect) : 0} AS assay_position FROM ${work.table}) AS placed`;
     const fullOrder = context.replay ? `${orderSql(keys)}, assay_position` : orderSql(withTieBreaks(keys, work));
     const partition = groups.length > 0 ? `PARTITION BY ${groups.map(({ sql }) => sql).join(', ')} ` : '';

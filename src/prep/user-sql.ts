@@ -39,7 +39,7 @@ export const isCode = (token: Token): boolean => token.kind !== 'comment' && tok
 
 export const AS_OF = '$as_of';
 
-/** The SQL around each `$as_of` in its code: one piece where there is none. */
+/** Splits the SQL at each `$as_of` outside strings and comments. SQL without one gives a single piece. */
 export function splitAtAsOf(sql: string, dialect: Dialect): string[] {
   const pieces = [''];
   const tokens = tokenize(sql, dialect);
@@ -54,7 +54,7 @@ export function splitAtAsOf(sql: string, dialect: Dialect): string[] {
   return pieces;
 }
 
-/** The text for this engine, less any closing semicolon, and safe to put between brackets. */
+/** The text for this engine, without a closing semicolon. It is safe to put between brackets. */
 export function sqlFor(written: UserSql, dialect: Dialect, path: KeyPath): string {
   const sql = typeof written === 'string' ? written : written[dialect];
   if (sql === undefined) {
@@ -74,7 +74,7 @@ function faultIn(tokens: readonly Token[]): string | undefined {
   if (tokens.length === 0) return 'The SQL is empty.';
   let depth = 0;
   for (const { source } of tokens) {
-    if (source === ';') return 'A stage holds one SQL statement. Put each in a stage of its own.';
+    if (source === ';') return 'A stage can hold only one SQL statement. Put each statement in its own stage.';
     if (source === "'") return "A quote (') in the SQL is never closed.";
     if (source === '(') depth++;
     if (source === ')' && --depth < 0) return 'The SQL closes a bracket that it never opened.';

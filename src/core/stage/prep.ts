@@ -11,7 +11,10 @@ export interface Roles {
   lowerIsBetter: string[];
   /** The feature stages to use when the experiment lists none. */
   defaultFeatures?: StepConfig[];
-  /** Of point-in-time rows: their two id columns, and the days that each label looks ahead. No label is a feature. */
+  /**
+   * For snapshots: their two id columns, and the number of days that each label looks ahead. A label is never a
+   * feature.
+   */
   snapshots?: { entity: string; cutoff: string; labels: Record<string, number> };
 }
 
@@ -29,9 +32,9 @@ export interface PrepContext extends Notes {
 export interface PrepOutput {
   sql: string;
   roles?: Roles;
-  /** Options that the stage settled from the data. A saved model replays the stage with them. */
+  /** Options that the stage chose from the data. A saved model replays the stage with them. */
   saved?: Record<string, unknown>;
-  /** Options under which the stage makes the same rows from part of the data, as the check for look-ahead needs. */
+  /** Options that make the stage give the same rows from only part of the data. The check for look-ahead uses them. */
   fixed?: Record<string, unknown>;
   /** Tables that the stage read, but does not ask for at prediction. */
   trainOnlyTables?: string[];

@@ -37,7 +37,7 @@ function stepsOf({ prep }: ModelData): PrepStep[] {
   });
 }
 
-/** `predict` takes the day from the rows. A query that is written beforehand has to be told. */
+/** `predict` finds the as-of day from the rows. An exported query cannot, so the day must be given. */
 function checkDay(steps: readonly PrepStep[], asOf: string | undefined, notes: Notes): void {
   const takesOneDay = ({ stage, options: { time, cutoffs } }: PrepStep): unknown =>
     cutoffs ? asOf !== undefined || !Object.hasOwn(cutoffs, 'table') : 'asOf' in stage.options.shape && time;
@@ -58,7 +58,7 @@ function checkDay(steps: readonly PrepStep[], asOf: string | undefined, notes: N
   }
 }
 
-/** Sources with no rows, whose every column is marked, so that the plan of a query shows which ones it reads. */
+/** Defines empty sources with a marker in each column, so that the plan of a query shows which columns it reads. */
 async function defineSources({ inputs }: ModelData, session: SqlSession): Promise<Map<string, Relation>> {
   await session.define('assay_no_rows', 'SELECT 1 AS n WHERE false', { keep: true });
   const sources = new Map<string, Relation>();
@@ -91,7 +91,7 @@ async function columnsInUse(
 
 function sourceColumn({ name, type }: ColumnSchema, isUsed: boolean, dialect: Dialect): string {
   const quoted = quoteName(name, dialect);
-  // A cast to a whole number would round in silence.
+  // A cast to a whole number would round without a warning.
   if (isUsed && type === 'integer') return quoted;
   const stored = isUsed ? storedValue(quoted, type) : undefined;
   return `${stored ?? `CAST(${isUsed ? quoted : 'NULL'} AS ${sqlType(type, dialect)})`} AS ${quoted}`;
@@ -106,7 +106,7 @@ function partsLeadingTo(name: string, parts: readonly QueryPart[]): QueryPart[] 
   return parts.filter((part) => needed.has(part.name));
 }
 
-/** Assay has Spark read "this" as a name. Left to itself, Spark would take it for text. */
+/** By default Spark reads double quotes as text. Assay's own sessions change that setting, but exported SQL cannot. */
 const withBackticks = (sql: string): string =>
   tokenize(sql, 'spark')
     .map(({ kind, source }) =>
@@ -125,7 +125,7 @@ export async function prepSql(
   const { timezone } = model;
   const local = await openSession({ threads: 1, timezone });
   try {
-    // Knowing the tables to be empty, DuckDB would plan to read nothing.
+    // Otherwise DuckDB would see that the tables are empty, and plan to read nothing.
     await local.run("SET GLOBAL disabled_optimizers = 'statistics_propagation'");
     await local.lock();
     const sources = await defineSources(model, local);

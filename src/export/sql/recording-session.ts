@@ -3,7 +3,7 @@ import type { Dialect, Relation, SqlSession } from '../../core/sql.js';
 import type { Row, Table } from '../../core/table/table.js';
 import type { QueryPart } from './query.js';
 
-/** What DuckDB answered about empty tables, call after call. */
+/** DuckDB's answers about the empty tables, in the order of the calls. */
 export interface RecordedAnswers {
   relations: Relation[];
   results: Row[][];
@@ -15,8 +15,8 @@ const needsRows = (): AssayError =>
   });
 
 /**
- * Collects the SQL that prep stages write. They also ask for the columns of what they wrote. DuckDB can tell; for Spark,
- * which is not at hand, the answers of an earlier pass through DuckDB are given again.
+ * Collects the SQL that prep stages write. The stages also ask which columns their queries give. DuckDB answers that
+ * itself. Spark is not running, so for its dialect the answers of an earlier pass through DuckDB are repeated.
  */
 export class RecordingSession implements SqlSession {
   readonly parts: QueryPart[] = [];

@@ -26,15 +26,15 @@ export function databaseReadingOf({ database, place }: ModelInput, timezone: str
   if (database) return database;
   // It was read from a store by a release that ran all SQL in UTC.
   if (place) return { timezone: 'UTC', asServerText: true };
-  // UTC is the default, and so says nothing.
+  // UTC is the default, so it does not show that the user chose a zone.
   return timezone === 'UTC' ? {} : { timezone };
 }
 
 type Options = ModelInput['options'];
 
 /**
- * Ways to read a new file, in order. It need not be saved as the training file was, so its shape is detected
- * first; the experiment's own options come next, and last a file with no header that lacks the label.
+ * Ways to read a new file, in order. Its format may differ from the training file's, so detection comes first.
+ * The experiment's own options come next. The last way is for a file that has no header and lacks the label.
  */
 function waysToRead({ options }: ModelInput, label: string | undefined): Options[] {
   const { blanks, types: _, badRows: __, ...shape } = options;
@@ -103,7 +103,7 @@ export async function readInput(
           lazy: true,
         },
       );
-      // How the training file wrote its numbers and dates says nothing of a file in another dialect.
+      // The training file's formats for numbers and dates may not apply to a file with another delimiter.
       const delimiter = record.detected.delimiter as string | undefined;
       const isForeign = trainingDelimiter
         ? isOtherDialect({ delimiter, trainingDelimiter })

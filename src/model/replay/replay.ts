@@ -34,7 +34,7 @@ export interface Replayed {
   /** What is known without a query: the number of rows, and the columns that they cannot give. */
   known?: { rows: number; absent: readonly string[] };
   overlap?: TrainingOverlap;
-  /** Whether a stage made one row a customer, so that the number of rows is meant to change. */
+  /** Whether a stage made one row for each customer, so that the number of rows is meant to change. */
   summarised: boolean;
   files: string[];
 }
@@ -43,7 +43,10 @@ const ABSENT = /assay absent column (\d+)/;
 
 export const labelOf = ({ body }: OpenModel): ColumnSchema | undefined => ('label' in body ? body.label : undefined);
 
-/** With no prep only the columns in use have to fit their types, and a stray label must not stop a prediction. */
+/**
+ * With no prep, only the columns that the model uses must fit their saved types. A bad label must not stop a
+ * prediction.
+ */
 function expectedColumns(model: OpenModel, { columns }: ModelInput, detects = true): ColumnSchema[] {
   if (model.prep.length || !model.score) return columns;
   const label = labelOf(model);
@@ -52,7 +55,7 @@ function expectedColumns(model: OpenModel, { columns }: ModelInput, detects = tr
     ...model.id,
     label && !isNumeric(label.type) && label.name,
   ];
-  // Text takes no checking. A label of numbers is left to be detected.
+  // Any value is valid as text. The type of a numeric label is detected.
   return columns.flatMap((column) =>
     used.includes(column.name)
       ? column
@@ -95,7 +98,7 @@ function dataFor(model: OpenModel, { main, others }: ReplayRequest): NewData[] {
 
 /**
  * Runs the model's prep on new rows, with file access off, and hands the result to `use`. A column that the new rows
- * lack, such as the label, stands as an expression that fails, so that only a query that needs it is refused.
+ * lack, such as the label, becomes an expression that fails. So only a query that needs the column is refused.
  */
 export async function withReplay<T>(
   model: OpenModel,
@@ -181,7 +184,7 @@ export async function withReplay<T>(
   }
 }
 
-/** Those of `names` that the new rows can give. */
+/** The columns among `names` that can be read from the new rows. */
 export async function availableColumns(
   { session, relation, known }: Replayed,
   names: readonly string[],

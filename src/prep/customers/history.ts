@@ -9,8 +9,8 @@ import { asDate, daysBetween } from '../dialect.js';
 import { parseMoment } from '../moment.js';
 import { refuseRepeats, type SqlColumn, type StageInput } from '../stage-input.js';
 
-const LONG_SILENCE_DAYS = 365;
-/** Among this many customers, one with this share of the orders is likely a placeholder such as -1. */
+const LONG_GAP_DAYS = 365;
+/** With at least this many customers, an id with this share of the orders is probably a placeholder such as -1. */
 const [MANY_CUSTOMERS, ONE_CUSTOMER_SHARE] = [100, 0.1];
 
 const day = z
@@ -21,17 +21,21 @@ export const columnOption = z.string().min(1);
 
 export const historyOptions = {
   customer: columnOption.describe("The column of customers' ids."),
-  time: columnOption.describe('The column of times, in any spelling.'),
-  format: z.string().optional().describe('How the times are spelled, where that cannot be told.'),
+  time: columnOption.describe('The column of times, in any format.'),
+  format: z.string().optional().describe('The format of the times, if Assay cannot detect it.'),
   asOf: day
     .optional()
-    .describe("The day to measure from; later rows are left out. Default: the day after the data's last."),
-  trainedUntil: day.optional().describe('Set in a saved model: the last day of its data. Newer data moves `asOf` on.'),
+    .describe('The day to measure from; later rows are left out. Default: the day after the last day in the data.'),
+  trainedUntil: day
+    .optional()
+    .describe(
+      'Assay sets this in a saved model, to the last day of the training data. With newer data, prediction uses a later `asOf`.',
+    ),
 };
 
 export const orderOption = columnOption
   .optional()
-  .describe('The column of order ids; lines that share one are one order. Default: each row is an order.');
+  .describe('The column of order ids; rows with the same id are one order. Default: each row is an order.');
 
 interface HistoryOptions {
   customer: string;
@@ -60,7 +64,7 @@ export const customerEffects = (
   others: 'dropped',
 });
 
-/** Text that is only spaces is no id. Trimming is slow, so a visible first character settles it. */
+/** An id of only spaces counts as blank. Trimming is slow, so it is skipped when the first character is visible. */
 export const idOrBlank = ({ sql, type }: SqlColumn): string =>
   type === 'text' ? `CASE WHEN ${sql} BETWEEN '!' AND '~' THEN ${sql} WHEN trim(${sql}) <> '' THEN ${sql} END` : sql;
 
@@ -71,7 +75,7 @@ export const countOrders = (counts: string): string =>
 export const orderId = (order: string | undefined, work: StageInput): string =>
   order === undefined ? 'CAST(NULL AS INT)' : idOrBlank(work.column(order, ['order']));
 
-/** The one of two names for an option that was given. */
+/** The value and the path of an option that has two names. Exactly one of them must be given. */
 export function eitherKey(options: Record<string, unknown>, key: string, alias: string): [name: string, path: KeyPath] {
   const given = [key, alias].filter((candidate) => options[candidate] !== undefined);
   if (given.length === 1) return [String(options[given[0]]), given];
@@ -79,7 +83,7 @@ export function eitherKey(options: Record<string, unknown>, key: string, alias: 
   throw new AssayError('INVALID_EXPERIMENT', message, { path: [key] });
 }
 
-/** Leaves out, and counts, rows with no customer, no time or no `amount`, and rows after the day measured from. */
+/** Drops and counts the rows with no customer, no time or no `amount`, and the rows after the as-of day. */
 export async function readHistory(
   options: HistoryOptions,
   columns: Record<string, string>,
@@ -100,20 +104,20 @@ export async function readHistory(
     list.some(([listed]) => listed === name),
   );
   const lack = `CASE ${required.map(([name, word]) => `WHEN ${name} IS NULL THEN '${word}'`).join(' ')} END`;
-  const census = await work.context.session.rows(
+  const dayCounts = await work.context.session.rows(
     `SELECT CAST(on_day AS STRING) AS iso_day, lack, n FROM (
        SELECT ${timed ? 'happened' : 'CAST(NULL AS DATE)'} AS on_day, ${lack} AS lack, count(*) AS n
        FROM ${all.table} GROUP BY 1, 2) AS days ORDER BY 2`,
   );
-  for (const row of census)
+  for (const row of dayCounts)
     if (row.lack)
       work.countDropped(`rows with no ${row.lack} left out`, `row with no ${row.lack} left out`, Number(row.n));
   const complete = `${lack} IS NULL`;
   if (!timed) return { rows: await work.define(`SELECT * FROM ${all.table} WHERE ${complete}`), customer };
 
-  const days = [...new Set(census.flatMap((row) => (row.iso_day ? [String(row.iso_day)] : [])))].sort();
+  const days = [...new Set(dayCounts.flatMap((row) => (row.iso_day ? [String(row.iso_day)] : [])))].sort();
   const asOf = chooseAsOf(options, days, work);
-  const late = census.filter((row) => !row.lack && String(row.iso_day) > asOf);
+  const late = dayCounts.filter((row) => !row.lack && String(row.iso_day) > asOf);
   work.countDropped(
     `rows after ${asOf} left out`,
     `row after ${asOf} left out`,
@@ -151,16 +155,16 @@ function chooseAsOf({ asOf, trainedUntil, time }: HistoryOptions, days: readonly
   }
 
   const next = isoDate(Date.parse(last) + DAY_MS);
-  const silence = (Date.parse(last) - Date.parse(days.at(-2) ?? last)) / DAY_MS;
+  const gap = (Date.parse(last) - Date.parse(days.at(-2) ?? last)) / DAY_MS;
   if (fixed) {
     work.report(
       'time.as-of-assumed',
       `some rows are later than the model's asOf, ${fixed}, so the rows are measured as of ${next}. To choose another day, use --as-of.`,
     );
-  } else if (silence > LONG_SILENCE_DAYS) {
+  } else if (gap > LONG_GAP_DAYS) {
     work.report(
       'time.stray-last-day',
-      `the data's last day, ${last}, comes ${counted(silence, 'day')} after the one before. If it is wrong, set \`asOf\`.`,
+      `the data's last day, ${last}, comes ${counted(gap, 'day')} after the one before. If it is wrong, set \`asOf\`.`,
       { columns: [work.column(time as string, ['time']).name] },
     );
   }
@@ -168,8 +172,8 @@ function chooseAsOf({ asOf, trainedUntil, time }: HistoryOptions, days: readonly
 }
 
 /**
- * The stage's result, from a query with one row a `customer`. Those with no `frequency` have made no purchase, and are
- * left out and counted.
+ * The stage's result, from a query with one row for each `customer`. Customers with no `frequency` have made no
+ * purchase, and are left out and counted.
  */
 export async function customerTable(
   history: History,
@@ -180,16 +184,16 @@ export async function customerTable(
   const { rows, customer, asOf, saved } = history;
   refuseRepeats([customer.name, ...Object.keys(measures)], ['customer']);
   const customers = await rows.define(perCustomer, { keep: true });
-  const { seen, kept, most, total } = await customers.tally({
+  const { seen, kept, largest, total } = await customers.tally({
     seen: 'count(*)',
     kept: 'count(nullif(frequency, 0))',
-    most: 'max(frequency)',
+    largest: 'max(frequency)',
     total: 'sum(frequency)',
   });
-  if (kept >= MANY_CUSTOMERS && most > ONE_CUSTOMER_SHARE * total) {
+  if (kept >= MANY_CUSTOMERS && largest > ONE_CUSTOMER_SHARE * total) {
     rows.report(
       'prep.dominant-customer',
-      `one customer has ${wholePercent(most / total)} of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
+      `one customer has ${wholePercent(largest / total)} of all orders or visits. If that id stands for guests or unknown customers, filter it out first.`,
       { columns: [customer.name] },
     );
   }

@@ -16,12 +16,15 @@ const days = z.int().min(0).max(36_500);
 
 export const lifecycle = definePrep({
   type: 'lifecycle',
-  summary: 'One row a customer, with a `lifecycle` by rules: churned, inactive, new, returning, loyal or active.',
+  summary:
+    'Makes one row for each customer. Rules set its `lifecycle` to churned, inactive, new, returning, loyal or active.',
   options: z
     .strictObject({
       ...historyOptions,
       order: orderOption,
-      amount: columnOption.optional().describe('The amount paid. When given, a row of 0 or less is no purchase.'),
+      amount: columnOption
+        .optional()
+        .describe('The amount paid. When given, a row of 0 or less does not count as a purchase.'),
       churnedAfter: days.default(180).describe('Churned: more days than this since the last purchase.'),
       inactiveAfter: days.default(60).describe('Inactive: more days than this since the last purchase.'),
       newWithin: days.default(30).describe('New: the first purchase was at most this many days ago.'),
@@ -29,7 +32,7 @@ export const lifecycle = definePrep({
         .default(30)
         .describe('Returning: a purchase at most this many days ago ended a pause longer than `inactiveAfter`.'),
       loyalAfter: days.default(180).describe('Loyal: the first purchase was more than this many days ago.'),
-      loyalOrders: z.int().min(1).default(5).describe('Loyal also takes at least this many orders.'),
+      loyalOrders: z.int().min(1).default(5).describe('Loyal: the customer must also have at least this many orders.'),
     })
     .refine(({ inactiveAfter, churnedAfter }) => inactiveAfter <= churnedAfter, {
       path: ['inactiveAfter'],

@@ -16,7 +16,7 @@ import {
   readHistory,
 } from './history.js';
 
-/** Refunds can bring what was paid down to nothing but no lower, which keeps the ratios bounded. */
+/** The price before discounts. Refunds cannot take the amount paid below 0, which keeps the ratios bounded. */
 const DUE = '(greatest(paid, 0) + saved)';
 const orZero = (ratio: string): string => `coalesce(${ratio}, 0e0)`;
 
@@ -29,14 +29,16 @@ const PARTS = {
 
 export const psm = definePrep({
   type: 'psm',
-  summary: 'One row a customer: the price sensitivity `psm`, and the three ratios that it is the sum of.',
+  summary: 'Makes one row for each customer, with three discount ratios and their sum, the price sensitivity `psm`.',
   options: z.strictObject({
     ...historyOptions,
     time: historyOptions.time.optional().describe('The column of times; needed only with `asOf`.'),
     order: orderOption,
-    amount: columnOption.optional().describe('The amount paid; required. A row below 0 counts in the amounts only.'),
+    amount: columnOption
+      .optional()
+      .describe('The amount paid; required. A row below 0 lowers the total paid, but is not an order.'),
     paid: columnOption.optional().describe('Another name for `amount`.'),
-    discount: columnOption.describe('The amount taken off. A blank is no discount.'),
+    discount: columnOption.describe('The amount of the discount. A blank means no discount.'),
   }),
   effects: (options) =>
     customerEffects(
@@ -65,7 +67,7 @@ export const psm = definePrep({
     if (negative > 0) {
       work.report(
         'prep.negative-discount',
-        `"${discount.name}" is below zero on ${counted(negative, 'row')}; each is taken as a discount of that size.`,
+        `"${discount.name}" is below zero on ${counted(negative, 'row')}; each counts as a discount of that size.`,
         { columns: [discount.name] },
       );
     }

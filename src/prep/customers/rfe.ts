@@ -5,7 +5,8 @@ import { columnOption, customerEffects, customerTable, eitherKey, historyOptions
 
 export const rfe = definePrep({
   type: 'rfe',
-  summary: 'One row a visitor: `recency` in days since the last visit, `frequency` in visits, `engagement` in pages.',
+  summary:
+    'Makes one row for each visitor, with `recency` in days since the last visit, `frequency` in visits, and `engagement` in pages.',
   options: z.strictObject({
     ...historyOptions,
     page: columnOption.optional().describe('The page visited; required. `engagement` counts its different values.'),

@@ -16,7 +16,10 @@ import {
 } from './history.js';
 
 const SAMPLED_CUSTOMERS = 1000;
-/** Lines of one order differ in their amounts, but for a few. So many equal ones are copies. */
+/**
+ * The lines of an order usually differ in amount. If this many orders, and this share, have equal lines, they are
+ * copies.
+ */
 const [MIN_ORDERS, EQUAL_SHARE] = [10, 0.9];
 
 /** Overlapping exports, or an order's total joined to each of its lines, multiply `monetary`. */
@@ -31,7 +34,7 @@ async function checkRepeatedAmounts(rows: StageInput, customers: StageInput, amo
        GROUP BY customer, order_id HAVING count(*) > 1) AS several_lines`,
   );
   const [orders, equal, amounts] = [found.orders, found.equal, found.amounts].map(Number);
-  // A shop with one price has equal lines by nature.
+  // Equal lines are normal in a shop that has only one price.
   if (equal < Math.max(MIN_ORDERS, EQUAL_SHARE * orders) || amounts === 1) return;
   rows.report(
     'prep.repeated-amounts',
@@ -42,7 +45,8 @@ async function checkRepeatedAmounts(rows: StageInput, customers: StageInput, amo
 
 export const rfm = definePrep({
   type: 'rfm',
-  summary: 'One row a customer: `recency` in days since the last order, `frequency` in orders, and `monetary`.',
+  summary:
+    'Makes one row for each customer, with `recency` in days since the last order, `frequency` in orders, and `monetary`.',
   options: z.strictObject({
     ...historyOptions,
     order: orderOption,

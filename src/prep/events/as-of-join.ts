@@ -12,19 +12,28 @@ const name = z.string().min(1);
 const options = z.strictObject({
   with: name.describe('The table whose rows change with time.'),
   on: joinKeys,
-  time: name.describe("The column of each row's time here, such as `cutoff`."),
-  since: name.optional().describe('The column there that says from when a row holds. Default: that named as `time`.'),
+  time: name.describe('The column of times in this table, such as `cutoff`.'),
+  since: name
+    .optional()
+    .describe('The column of the other table that says when each row became valid. Default: the same name as `time`.'),
   inclusive: z
     .boolean()
     .optional()
-    .describe('Also takes a row from that very time, or for dates that very day. Set it if such rows are known ahead.'),
-  within: z.number().positive().optional().describe('Days after which a row no longer holds. Default: no limit.'),
-  columns: nameList.optional().describe('The columns to take. Default: all but the keys and `since`.'),
+    .describe(
+      'Also matches a row with exactly the same time, or for dates the same day. Set it if such rows are known in advance.',
+    ),
+  within: z
+    .number()
+    .positive()
+    .optional()
+    .describe('The number of days for which a row of the other table stays valid. Default: no limit.'),
+  columns: nameList.optional().describe('The columns to take. Default: all except the keys and `since`.'),
 });
 
 export const asOfJoin = definePrep({
   type: 'as-of-join',
-  summary: "Adds the columns of another table as they stood at each row's time: those of its latest earlier row.",
+  summary:
+    "Adds the columns of another table as they were at each row's time. The values come from the latest earlier row with the same key.",
   options,
   effects: ({ with: other, on, time, since = time, columns = [] }) => ({
     reads: [...namesInKeys(on), time, since, ...columns],
@@ -44,7 +53,7 @@ export const asOfJoin = definePrep({
     const keyNames = keys.map((_, at) => `assay_key_${at}`).join(', ');
     const taken = columns.map((column) => right.column(column, ['columns']).sql).join(', ');
 
-    // A change with a date alone may have come at the very end of that day.
+    // A change with only a date may have happened at the end of that day.
     const delay = given.inclusive ? 0 : since.type === 'date' ? DAY_MICROS : 1;
     const timed = await right.define(
       `SELECT ${keyList(keys, 1)}, ${microsSql(await right.time(since), dialect)} + ${delay} AS assay_from, ${taken}

@@ -1,4 +1,4 @@
-// Totals of any kind: each event is paired with every cut-off that it can bear on.
+// Computes totals of any kind, by joining each event to every cut-off whose totals it can affect.
 import { keyValue } from '../join.js';
 import type { Cutoffs } from './cutoffs.js';
 import { DAY_MICROS, dayNumberSql, daySql, microsSql } from './days.js';
@@ -9,7 +9,8 @@ export async function totalsByCutoff({ events, list }: EventTotals, cutoffs: Cut
   const { rows, entity, hasClock } = events;
   const { dialect } = rows;
   const isShared = 'days' in cutoffs;
-  // Shared cut-offs are midnights, so days tell all. An event with no clock may have come at the very end of its day.
+  // Shared cut-offs are midnights, so comparing days is enough. Otherwise, a date with no time counts as the end of
+  // its day.
   const unit = isShared ? 1 : DAY_MICROS;
   const happened = isShared ? 'assay_day' : `${microsSql('assay_time', dialect)}${hasClock ? '' : ` + ${unit - 1}`}`;
   const moments = isShared

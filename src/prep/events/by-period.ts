@@ -1,12 +1,14 @@
-// The quick way to counts, sums and extremes. The edges of all windows cut time into periods; one pass gives each entity's
-// totals in each period, and a window is then a few of those merged. An event is read once, however many cut-offs there are.
+// A fast way to compute counts, sums, minima and maxima. The edges of all windows cut time into periods. One pass gives
+// each entity's totals in each period, and a window combines a few periods. So each event is read only once.
 import { daySql } from './days.js';
 import type { EventTotals, Total } from './totals.js';
 
-/** Beyond this the table of periods takes more memory and time than it saves. */
+/** With more columns than this, the table of periods takes more memory and time than it saves. */
 const MAX_COLUMNS = 400;
 
-/** With this many events an entity, it pays to add them up by period before spreading the periods over columns. */
+/**
+ * With this many events for each entity, it is faster to add them up by period before making a column for each period.
+ */
 const DENSE_EVENTS = 40;
 const MERGERS = { '+': 'sum', least: 'min', greatest: 'max' };
 
@@ -20,7 +22,7 @@ function addedUpSql(table: string, kinds: readonly string[], edges: readonly num
     SELECT assay_entity, CASE ${lastDays.join(' ')} END AS assay_period, ${totals} FROM ${table} GROUP BY 1, 2))`;
 }
 
-/** As `totalsByCutoff`, in order of cut-off and entity; undefined where this way does not apply. */
+/** Like `totalsByCutoff`, but sorted by cut-off and entity. Undefined if this method does not apply. */
 export async function totalsByPeriod(
   { events, list }: EventTotals,
   days: readonly number[],
@@ -49,7 +51,7 @@ export async function totalsByPeriod(
     return parts.get(part) as string;
   };
   const totalAt = (total: Total, at: number, day: number): string => {
-    // The first day of all is the first before any cut-off, or else there is none.
+    // An entity's first day is the same at every cut-off after it, so it is computed once.
     if (total.sql === 'min(assay_day)' && total.from === undefined && !total.filter) {
       const first = partOf(total, undefined, edges[at][edges[at].length - 1]);
       return `CASE WHEN ${first} < ${day + total.to} THEN ${first} END`;

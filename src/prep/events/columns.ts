@@ -10,11 +10,11 @@ import { type EventTotals, HISTORY, type WindowSpan } from './totals.js';
 export interface SnapshotColumn {
   name: string;
   sql: string;
-  /** Of a label: the days that it looks ahead. */
+  /** For a label: the number of days that it looks ahead. */
   within?: number;
 }
 
-/** Checks a measure, and gives its SQL over any span. */
+/** Checks a measure, and returns a function that gives its SQL for any span of days. */
 async function checkedMeasure(
   written: UserSql,
   totals: EventTotals,
@@ -26,16 +26,16 @@ async function checkedMeasure(
   const calls = callsOf(measure);
   const whole = measureSql(measure, ({ args, filter }) => `${args} ${filter ?? ''}`);
   reportTraps(whole, rows);
-  for (const call of calls) await totals.admit(call, path);
+  for (const call of calls) await totals.check(call, path);
   const sqlOver = (span: WindowSpan): string => measureSql(measure, (call) => totals.valueOf(call, span, cutoffDay));
   if (rows.context.replay) return sqlOver;
 
   const notAggregate = new AssayError('INVALID_SQL', 'This is not an aggregate of the events.', {
     path,
-    hint: 'Every column must stand inside a function such as count, sum, avg, min, max, median, stddev, latest or days_since.',
+    hint: 'Every column must be inside a function such as count, sum, avg, min, max, median, stddev, latest or days_since.',
   });
   if (calls.length === 0) throw notAggregate;
-  // With the calls taken out, and no table to read, a column outside them cannot be found.
+  // This query has no table and no aggregate calls, so it fails if the measure uses a column outside a call.
   await atKey(path, () => rows.define(`SELECT ${measureSql(measure, () => 'NULL')} AS probe`)).catch((error) => {
     if (!(error instanceof AssayError)) throw error;
     if (/column|syntax/i.test(messageOf(error))) throw /syntax/i.test(messageOf(error)) ? error : notAggregate;

@@ -6,14 +6,14 @@ import { DAY_MICROS, dayAsked, dayNumber, daySql, dayText, microsSql } from './d
 import type { EventTable } from './event-table.js';
 import type { SnapshotOptions } from './options.js';
 
-/** Fewer events than this say little about the day on which they were exported. */
+/** With fewer events than this, the last event may be long before the day of the export. */
 const MANY_EVENTS = 200;
 const STALE_DAYS = 30;
 
 /** The same days for every entity, or a table of rows with `assay_entity`, `assay_cutoff` and columns of their own. */
 export type Cutoffs = { days: number[] } | { name: string; rows: StageInput; entity: SqlColumn; carried: SqlColumn[] };
 
-/** A label's window, and the day at whose start its events end. */
+/** The length of a label's window, and the first day that its events do not cover. */
 export interface Horizon {
   within: number;
   end: number;
@@ -21,13 +21,13 @@ export interface Horizon {
 
 type FromTable = Extract<SnapshotOptions['cutoffs'], { table: string }>;
 
-const tightest = (horizons: readonly Horizon[]): Horizon | undefined =>
+const strictest = (horizons: readonly Horizon[]): Horizon | undefined =>
   horizons.toSorted((a, b) => a.end - a.within - (b.end - b.within))[0];
 
 const pastTheEnd = ({ within, end }: Horizon): string =>
   `the label's ${counted(within, 'day')} run past ${dayText(end - 1)}, the last whole day of the data`;
 
-const noWholeLabel = (horizon: Horizon): AssayError =>
+const noCompleteLabel = (horizon: Horizon): AssayError =>
   new AssayError('INVALID_DATA', `At every cut-off ${pastTheEnd(horizon)}.`, {
     path: ['cutoffs'],
     hint: `Use ${dayText(horizon.end - horizon.within)} or earlier, or shorten \`within\`. If the data is complete for longer, set \`until\`.`,
@@ -73,7 +73,7 @@ function daysToTrain(
   const countLeftOut = (count: number, why: string): void =>
     given.countDropped(`${count === 1 ? 'cut-off' : 'cut-offs'} ${why} left out`, `cut-off ${why} left out`, count);
   const late = days.filter((day) => horizon && day > latest);
-  if (horizon && late.length === days.length) throw noWholeLabel(horizon);
+  if (horizon && late.length === days.length) throw noCompleteLabel(horizon);
   if (horizon && late.length > 0) {
     countLeftOut(late.length, 'whose label window runs past the end of the data');
     given.report('time.late-cutoff', `${listOf(late.map(dayText))} left out: ${pastTheEnd(horizon)}.`);
@@ -118,7 +118,7 @@ async function rowsOfTable(
   countLeftOut(unplaced, `with no ${entity.name} or no ${time.name}`);
   const from = `FROM ${all.table} WHERE ${placed} AND ${inTime}`;
   if (asOf === undefined) {
-    if (horizon && late > 0 && kept === 0) throw noWholeLabel(horizon);
+    if (horizon && late > 0 && kept === 0) throw noCompleteLabel(horizon);
     countLeftOut(late, 'whose label window runs past the end of the data');
     return { name: written.table, rows: await table.define(`SELECT ${list('assay_cutoff')} ${from}`), entity, carried };
   }
@@ -135,14 +135,14 @@ async function rowsOfTable(
   return { name: written.table, rows, entity, carried };
 }
 
-/** In training, only cut-offs at which every label is known. At prediction, the one day asked for. */
+/** In training, gives only the cut-offs at which every label is known. At prediction, gives the one as-of day. */
 export async function chooseCutoffs(
   written: SnapshotOptions['cutoffs'],
   events: EventTable,
   horizons: readonly Horizon[],
 ): Promise<Cutoffs> {
   const { replay } = events.given.context;
-  const horizon = replay ? undefined : tightest(horizons);
+  const horizon = replay ? undefined : strictest(horizons);
   if ('table' in written) return rowsOfTable(written, events, horizon);
   const days = replay ? [dayToPredict(events)] : daysToTrain(written, events, horizon);
   if (!horizon) checkStaleEvents(days[days.length - 1], events);

@@ -1,4 +1,4 @@
-// Days as whole numbers since 1970, on which both engines do quick and equal arithmetic.
+// Days as whole numbers since 1970, which both engines compute with quickly and identically.
 import { z } from 'zod';
 import { AssayError } from '../../core/errors.js';
 import type { Dialect } from '../../core/sql.js';

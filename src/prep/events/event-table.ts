@@ -7,8 +7,8 @@ import { DAY_MICROS, dayNumberSql, dayText, microsSql } from './days.js';
 import { refuseOtherRows } from './measure.js';
 import type { EventOptions } from './options.js';
 
-const LONG_SILENCE_DAYS = 365;
-/** Data whose last event comes this late in its day covers that day. */
+const LONG_GAP_DAYS = 365;
+/** If the last event is at least this late in its day, the data counts as covering that whole day. */
 const END_OF_DAY = (23 / 24) * DAY_MICROS;
 
 export interface EventTable {
@@ -18,16 +18,16 @@ export interface EventTable {
   rows: StageInput;
   entity: SqlColumn;
   time: SqlColumn;
-  /** False where the times are dates alone. */
+  /** False if the times are dates with no time of day. */
   hasClock: boolean;
   count: number;
-  /** Of all rows with a time. `end` is the day at whose start the data ends. Undefined when there are none. */
+  /** The days of all rows with a time, if there are any. `end` is the first day that the data does not cover in full. */
   days?: { first: number; last: number; end: number };
 }
 
 function checkLastDay(days: readonly number[], time: SqlColumn, work: StageInput): void {
   const [before, last] = days.slice(-2);
-  if (days.length < 30 || !(last - before > LONG_SILENCE_DAYS)) return;
+  if (days.length < 30 || !(last - before > LONG_GAP_DAYS)) return;
   work.report(
     'time.stray-last-day',
     `the data's last day, ${dayText(last)}, comes ${counted(last - before, 'day')} after the one before. If it is wrong, filter it out. Otherwise the days in between count as days on which nothing happened.`,
@@ -35,7 +35,10 @@ function checkLastDay(days: readonly number[], time: SqlColumn, work: StageInput
   );
 }
 
-/** Leaves out, and counts, rows with no entity or no time, and those that `where` rejects. `origin` follows "rows" in the counts. */
+/**
+ * Drops and counts the rows with no entity or no time, and those that `where` rejects. `origin` follows "rows" in the
+ * counts.
+ */
 export async function readEvents(
   options: EventOptions & { entity: string; time: string },
   given: StageInput,
@@ -54,14 +57,14 @@ export async function readEvents(
      FROM ${given.table}`,
   );
 
-  const census = await context.session.rows(
+  const dayCounts = await context.session.rows(
     `SELECT on_day, fault, n, ${microsSql('latest', dialect)} - CAST(on_day AS BIGINT) * ${DAY_MICROS} AS clock FROM (
        SELECT assay_day AS on_day, count(*) AS n, max(assay_time) AS latest,
          CASE WHEN assay_time IS NULL THEN 0 WHEN assay_entity IS NULL THEN 1 WHEN ${where} THEN NULL ELSE 2 END AS fault
        FROM ${all.table} GROUP BY 1, 4) AS days ORDER BY on_day, clock`,
   );
   const rowsWith = (fault: number | null): number =>
-    census.reduce((sum, row) => sum + (row.fault === fault ? Number(row.n) : 0), 0);
+    dayCounts.reduce((sum, row) => sum + (row.fault === fault ? Number(row.n) : 0), 0);
   for (const [at, { name }] of [time, entity].entries())
     given.countDropped(`rows${origin} with no ${name} left out`, `row${origin} with no ${name} left out`, rowsWith(at));
   given.countDropped(
@@ -70,7 +73,7 @@ export async function readEvents(
     rowsWith(2),
   );
 
-  const timed = census.filter((row) => row.on_day !== null);
+  const timed = dayCounts.filter((row) => row.on_day !== null);
   const days = [...new Set(timed.map((row) => Number(row.on_day)))];
   checkLastDay(days, time, given);
   const hasClock = timed.length === 0 ? time.type !== 'date' : timed.some((row) => row.clock !== 0);

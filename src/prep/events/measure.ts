@@ -55,7 +55,7 @@ export function parseMeasure(written: UserSql, dialect: Dialect, path: KeyPath):
     const opening = after(at);
     const isCall = kind === 'name' && isWord(tokens[opening], '(');
     if (isCall && ORDERLESS.includes(word)) {
-      throw new AssayError('INVALID_SQL', `${word}() takes the events in no fixed order.`, {
+      throw new AssayError('INVALID_SQL', `${word}() depends on the order of the events, which is not fixed.`, {
         path,
         hint: 'Use latest(column) or earliest(column).',
       });

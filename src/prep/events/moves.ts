@@ -15,13 +15,13 @@ const options = z
   .strictObject({
     entity: name.describe("The column of customers' ids."),
     tag: name.describe('The column of their tags.'),
-    to: name.optional().describe('A table of the later tags; the input then holds the earlier ones.'),
-    time: name.optional().describe('Without `to`, the column of the day of each tag. Default: `cutoff`.'),
+    to: name.optional().describe("A table with the later tags. The stage's input then holds the earlier ones."),
+    time: name.optional().describe('Without `to`: the column that holds the day of each tag. Default: `cutoff`.'),
     between: z
       .array(dayOption)
       .length(2)
       .optional()
-      .describe('Without `to`, the two days to compare. Default: the first and the last.'),
+      .describe('Without `to`: the two days to compare. Default: the first and the last.'),
   })
   .refine(({ to, time, between }) => to === undefined || (time ?? between) === undefined, {
     path: ['to'],
@@ -36,10 +36,14 @@ async function twoDays({ time = 'cutoff', between }: Options, work: StageInput):
   );
   const days = (between ?? [String(first), String(last)]).map(dayNumber);
   if (!(days[0] < days[1])) {
-    throw new AssayError('INVALID_DATA', 'Moves need tags of two different days, the earlier first.', {
-      path: [between ? 'between' : 'time'],
-      hint: 'Give a snapshots stage two cut-offs, or name a table of later tags with `to`.',
-    });
+    throw new AssayError(
+      'INVALID_DATA',
+      'The moves stage needs tags from two different days, with the earlier day first.',
+      {
+        path: [between ? 'between' : 'time'],
+        hint: 'Give a snapshots stage two cut-offs, or name a table of later tags with `to`.',
+      },
+    );
   }
   const sides: StageInput[] = [];
   for (const one of days) {
@@ -57,7 +61,7 @@ async function twoDays({ time = 'cutoff', between }: Options, work: StageInput):
   return sides;
 }
 
-/** One row an entity, with the columns `entity` and `tag`. */
+/** SQL for one row for each entity, with the columns `entity` and `tag`. */
 async function tagsOf(given: Options, side: StageInput, other: StageInput): Promise<string> {
   const [entity, tag] = [side.column(given.entity, ['entity']), side.column(given.tag, ['tag'])];
   const { blank, repeats } = await side.tally({
@@ -67,7 +71,7 @@ async function tagsOf(given: Options, side: StageInput, other: StageInput): Prom
   if (repeats > 0) {
     throw new AssayError('INVALID_DATA', `${entity.name} repeats on one day, in ${counted(repeats, 'row')}.`, {
       path: ['entity'],
-      hint: 'Keep one tag for each first.',
+      hint: 'Keep only one tag for each id and day first.',
     });
   }
   side.count({ ...ofRows(`with no ${entity.name} left out`), dropped: true, count: blank });
@@ -78,7 +82,7 @@ async function tagsOf(given: Options, side: StageInput, other: StageInput): Prom
 
 export const moves = definePrep({
   type: 'moves',
-  summary: 'How many `customers` moved from each tag (`from_tag`) to each other (`to_tag`) between two dates.',
+  summary: 'Counts the `customers` who moved from one tag (`from_tag`) to another (`to_tag`) between two dates.',
   options,
   effects: ({ entity, tag, to, time = 'cutoff' }) => ({
     reads: to === undefined ? [entity, tag, time] : [entity, tag],

@@ -8,41 +8,53 @@ const windows = z.array(days).max(20);
 
 const feature = z.union([
   userSql,
-  z.strictObject({ value: userSql, windows: windows.describe("In place of the stage's; `[]` for none.") }),
+  z.strictObject({
+    value: userSql,
+    windows: windows.describe("This feature's own windows, which replace the stage's. Use `[]` for none."),
+  }),
 ]);
 
 const label = z.strictObject({
-  within: days.describe('The days from the cut-off on whose events count.'),
-  value: userSql.describe('An aggregate of those events, such as `count(*) > 0`.'),
+  within: days.describe('The length of the label window in days. The window starts at the cut-off.'),
+  value: userSql.describe('An aggregate of the events in that window, such as `count(*) > 0`.'),
 });
 
-/** What is asked of one table of events. */
+/** The options that each table of events has. */
 const measures = {
-  format: z.string().optional().describe('How the times are spelled, where that cannot be told.'),
-  where: userSql.optional().describe('The events that count, such as `amount > 0`.'),
+  format: z.string().optional().describe('The format of the times, if Assay cannot detect it.'),
+  where: userSql.optional().describe('A condition that chooses the events to use, such as `amount > 0`.'),
   features: z
     .record(name, feature)
     .optional()
     .describe(
-      "Aggregates by name, each over all earlier events and over each window. Default: the usual ones for the columns' types.",
+      "Aggregates by name. Each is computed over all earlier events, and over each window. Default: standard features for each column's type.",
     ),
   trends: z
     .array(name)
     .optional()
-    .describe('Features of which each window is also divided by the next longer one, as `orders_30_to_90`.'),
-  labels: z.record(name, label).optional().describe('`{ within, value }` by name: aggregates of the days to come.'),
+    .describe(
+      'Features that also get trends. A trend is the value in one window divided by that in the next longer one, such as `orders_30_to_90`.',
+    ),
+  labels: z
+    .record(name, label)
+    .optional()
+    .describe('Labels by name, each `{ within, value }`. A label is an aggregate of the events from the cut-off on.'),
 };
 
 const furtherEvents = z.strictObject({
-  table: name.optional().describe("Default: the stage's own input, for events that its `where` leaves out."),
-  entity: name.optional().describe("Default: the stage's."),
-  time: name.optional().describe("Default: the stage's."),
+  table: name
+    .optional()
+    .describe(
+      "The table of these events. Default: the stage's input, which lets you use events that the stage's `where` leaves out.",
+    ),
+  entity: name.optional().describe("The column of ids. Default: the stage's `entity`."),
+  time: name.optional().describe("The column of times. Default: the stage's `time`."),
   ...measures,
 });
 
 export const snapshotOptions = z.strictObject({
   entity: name.describe('The column that says whose event it is, such as a customer id.'),
-  time: name.describe('The column of times, in any spelling.'),
+  time: name.describe('The column of times, in any format.'),
   cutoffs: z
     .union([
       z.array(dayOption).min(1).max(1000),
@@ -50,19 +62,23 @@ export const snapshotOptions = z.strictObject({
       z.strictObject({ table: name, time: name, entity: name.optional() }),
     ])
     .describe(
-      'A list of days; or `{ last, every, count }`, where `last` defaults to the latest day with whole labels; or `{ table, time }`, for one cut-off a row of that table.',
+      'A list of days, `{ last, every, count }` or `{ table, time }`. `last` defaults to the latest day whose labels are fully known. With `table`, each row of that table is one cut-off.',
     ),
   windows: windows
     .optional()
-    .describe('Days before the cut-off. Default: none, or 30, 90 and 180 for the usual features.'),
+    .describe(
+      'The lengths of the windows, in days before the cut-off. Default: 30, 90 and 180 with the default features, and otherwise none.',
+    ),
   ...measures,
   with: z
     .array(furtherEvents)
     .optional()
-    .describe('Further events, each `{ table, entity, time, where, features, labels }`.'),
+    .describe('More tables of events, each `{ table, entity, time, where, features, labels }`.'),
   until: dayOption
     .optional()
-    .describe('The last day that the data covers in full. Default: told from the last event. Set it for rare events.'),
+    .describe(
+      'The last day that the data covers in full. Default: inferred from the last event. Set it if events are rare.',
+    ),
 });
 
 export type SnapshotOptions = z.output<typeof snapshotOptions>;

@@ -1,4 +1,4 @@
-// Point-in-time features and labels. A cut-off C parts the events: features see t < C, and a label C ≤ t < C + within.
+// Point-in-time features and labels. A cut-off C splits the events: features see t < C, and a label C ≤ t < C + within.
 
 import { AssayError, atKey, type KeyPath } from '../../core/errors.js';
 import { definePrep, type PrepContext, type PrepOutput } from '../../core/stage/prep.js';
@@ -16,13 +16,13 @@ import { snapshotEffects } from './snapshot-effects.js';
 import { EventTotals, HISTORY } from './totals.js';
 import { USUAL_WINDOWS, usualFeatures } from './usual-features.js';
 
-/** An event table, with what is asked of it. */
+/** An event table with its options. */
 interface Source {
   events: EventTable;
   options: EventOptions;
   path: KeyPath;
   isUsual: boolean;
-  /** The day at whose start its labels stop being known. */
+  /** The first day that its events do not cover, so that no label is known for it. */
   end: number;
 }
 
@@ -53,11 +53,11 @@ async function readSources(given: SnapshotOptions, context: PrepContext): Promis
   return sources;
 }
 
-/** The tables of the last query, of which the one with a row a snapshot is `base`. */
+/** The FROM clause of the last query. Its table `base` has one row for each snapshot. */
 async function tablesOf(
   [main, ...further]: readonly EventTotals[],
   cutoffs: Cutoffs,
-): Promise<{ from: string; isQuick: boolean }> {
+): Promise<{ from: string; isByPeriod: boolean }> {
   const { rows, entity } = main.events;
   // A kept table would compute the labels at prediction too, from columns that new events need not have.
   const byPeriod = async (totals: EventTotals): Promise<string | undefined> =>
@@ -75,7 +75,7 @@ async function tablesOf(
     parts.push(`(${sql}) AS ${totals.alias} ON ${await keyValue(here, there, rows)} = ${await keyValue(there, here, rows)}
       AND base.assay_cutoff = ${totals.alias}.assay_cutoff`);
   }
-  return { from: parts.join(' LEFT JOIN '), isQuick: quick !== undefined && joined.length === 0 };
+  return { from: parts.join(' LEFT JOIN '), isByPeriod: quick !== undefined && joined.length === 0 };
 }
 
 /** At prediction a label is known only where the new events cover its window. */
@@ -115,7 +115,7 @@ async function reportRows(result: StageInput, cutoffs: Cutoffs, sources: readonl
   }
 }
 
-/** A saved model keeps the features that it was trained on, and asks for no table that gave labels alone. */
+/** A saved model keeps the features that it was trained on, and does not ask for a table that gave only labels. */
 function savedOf(
   sources: readonly Source[],
   windows: readonly number[],
@@ -148,7 +148,7 @@ function savedOf(
 export const snapshots = definePrep({
   type: 'snapshots',
   summary:
-    'One row an entity and `cutoff`, with `recency`, `tenure` and features from the events before it, and labels from those after.',
+    'Makes one row for each entity and `cutoff`. `recency`, `tenure` and the features come from the events before the cut-off, and the labels from those after it.',
   options: snapshotOptions,
   effects: snapshotEffects,
 
@@ -191,11 +191,11 @@ export const snapshots = definePrep({
       ['features'],
     );
 
-    const { from, isQuick } = await tablesOf(totals, cutoffs);
+    const { from, isByPeriod } = await tablesOf(totals, cutoffs);
     const list = columns.map(({ name, sql }) => `${sql} AS ${work.quote(name)}`).join(', ');
     const result = await work.define(
-      `SELECT ${list} FROM ${from}${isShared ? ` WHERE ${firstDay} IS NOT NULL` : ''}${isQuick ? '' : ' ORDER BY 2, 1'}`,
-      { keep: !isQuick && !context.replay },
+      `SELECT ${list} FROM ${from}${isShared ? ` WHERE ${firstDay} IS NOT NULL` : ''}${isByPeriod ? '' : ' ORDER BY 2, 1'}`,
+      { keep: !isByPeriod && !context.replay },
     );
     await reportRows(result, cutoffs, sources);
     return {

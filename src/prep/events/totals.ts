@@ -21,9 +21,9 @@ export interface Total extends WindowSpan {
   /** An aggregate call with no FILTER. */
   sql: string;
   filter?: string;
-  /** A day that must also lie before the cut-off's. */
+  /** SQL for a day that must also be before the day of the cut-off. */
   earlierDay?: string;
-  /** How totals of adjoining periods make that of both, where they can. */
+  /** How to combine the totals of two adjacent periods. Undefined if they cannot be combined. */
   merge?: '+' | 'least' | 'greatest';
 }
 
@@ -46,7 +46,7 @@ export class EventTotals {
     readonly alias: string,
   ) {}
 
-  /** Whole numbers add up the same in any order, so money is added in millionths, and what is left of it apart. */
+  /** Whole numbers add up the same in any order, so money is added in millionths, and the remainder separately. */
   private millionths(value: string): string {
     const scaled = `${asDouble(value)} * 1e6`;
     return this.events.rows.dialect === 'spark' ? `rint(${scaled})` : `floor(${scaled} + 5e-1)`;
@@ -56,8 +56,8 @@ export class EventTotals {
     return `${asDouble(value)} - ${this.millionths(value)} / 1e6`;
   }
 
-  /** Checks a call against the columns, and learns how its values are best added. */
-  async admit(call: MeasureCall, path: KeyPath): Promise<void> {
+  /** Checks a call against the columns, and finds the best way to add up its values. */
+  async check(call: MeasureCall, path: KeyPath): Promise<void> {
     const { rows } = this.events;
     if (call.filter) await expressionFor(call.filter, rows, path);
     if (call.args === '*' || this.summands.has(call.args)) return;
@@ -82,7 +82,7 @@ export class EventTotals {
 
   private plainSql({ name, args }: MeasureCall): string {
     if (name !== 'latest' && name !== 'earliest') return `${name}(${args})`;
-    // Of events at one time the greatest value wins, whatever the order of the rows.
+    // Among events at the same time, the greatest value is chosen, whatever the order of the rows.
     const key = `${this.events.rows.dialect === 'spark' ? 'struct' : 'row'}(assay_time, ${args})`;
     return `${name === 'latest' ? 'max_by' : 'min_by'}(${args}, ${key})`;
   }
@@ -94,7 +94,10 @@ export class EventTotals {
     return `${this.alias}.total${known < 0 ? this.list.push(total) - 1 : known}`;
   }
 
-  /** The call's value over a span. A count or a sum over no events is 0. `cutoffDay` is SQL for the cut-off's day number. */
+  /**
+   * The call's value over a span. A count or a sum over no events is 0. `cutoffDay` is SQL for the cut-off's day
+   * number.
+   */
   valueOf(call: MeasureCall, span: WindowSpan, cutoffDay: string): string {
     const { name, args, filter, distinct } = call;
     const total = (sql: string, more: Partial<Total>): string => this.column({ sql, filter, ...span, ...more });

@@ -1,5 +1,5 @@
-// The features of an event table that lists none. They follow from the columns' names and types alone, so that no later
-// event has a say in them.
+// The default features of an event table. They depend only on the names and types of its columns, so that later events
+// cannot affect which features there are.
 
 import { quoteName } from '../../core/sql.js';
 import { isNumeric, isTime } from '../../core/table/columns.js';
@@ -15,13 +15,16 @@ const endsWith = (words: string[]): RegExp =>
   );
 const isKey = (name: string): boolean =>
   endsWith(['id', 'no', 'sn', 'number', 'code', 'key']).test(name) || /[a-z]ID$|号$/.test(name);
-/** A number that tells a time is no amount. */
-const tellsTime = (name: string): boolean =>
+/** A number such as a year or a timestamp must not be summed. */
+const isTimeName = (name: string): boolean =>
   endsWith(['time', 'timestamp', 'date', 'at', 'week', 'month', 'year']).test(name);
 
-/** Each is a name's ending, an aggregate, and whether it is also taken over the windows. */
+/**
+ * For each feature of a column: the suffix of its name, its aggregate, and whether it is also computed for each
+ * window.
+ */
 function measuresOf({ name, type }: SqlColumn): [ending: string, sql: string, windowed: boolean][] {
-  // Spark too reads "this" as a name.
+  // Assay sets Spark to read double quotes as a name too.
   const value = quoteName(name, 'duckdb');
   if (isTime(type)) return [['days_since', `days_since(${value})`, false]];
   if (type === 'boolean') {
@@ -34,7 +37,7 @@ function measuresOf({ name, type }: SqlColumn): [ending: string, sql: string, wi
   const latest: [string, string, boolean] = ['latest', `latest(${value})`, false];
   if (isKey(name)) return [distinct];
   if (!isNumeric(type)) return [distinct, latest];
-  return tellsTime(name) ? [] : [['sum', `sum(${value})`, true], ['mean', `avg(${value})`, false], latest];
+  return isTimeName(name) ? [] : [['sum', `sum(${value})`, true], ['mean', `avg(${value})`, false], latest];
 }
 
 /** `prefix` starts each name, and is empty for the stage's own events, which have `recency` already. */
