@@ -22,21 +22,23 @@ export class RequestSession implements SqlSession {
    * plan of one that is read twice, and the copy sees NULL for every parameter.
    */
   expand(sql: string): string {
-    let previous = '';
-    return tokenize(sql, 'duckdb')
-      .map((token) => {
-        const isTable = token.kind === 'name' && ['from', 'join', ','].includes(previous);
-        if (isCode(token)) previous = token.source.toLowerCase();
-        return (isTable && this.subqueries.get(token.word)) || token.source;
-      })
-      .join('');
+    const tokens = tokenize(sql, 'duckdb');
+    const code = tokens.filter(isCode);
+    for (const [at, token] of code.entries()) {
+      const subquery = token.kind === 'name' ? this.subqueries.get(token.word) : undefined;
+      if (subquery === undefined || !['from', 'join', ','].includes(code[at - 1]?.word)) continue;
+      // The subquery has an alias already, so it needs another level if the SQL may give it one too.
+      const mayGetAlias = code[at + 1]?.kind === 'name' && code[at + 1].word !== 'where';
+      token.source = mayGetAlias ? `(SELECT * FROM ${subquery})` : subquery;
+    }
+    return tokens.map(({ source }) => source).join('');
   }
 
   async define(name: string, sql: string): Promise<Relation> {
     const query = this.expand(sql);
     const columns = (await this.database.columnsOf(query)).map(({ name, type }) => ({ name, type }));
     const names = columns.map((column) => duckName(column.name)).join(', ');
-    this.subqueries.set(name.toLowerCase(), `(SELECT * FROM ${bracketed(query)} AS result(${names}))`);
+    this.subqueries.set(name.toLowerCase(), `${bracketed(query)} AS ${duckName(name)}(${names})`);
     return { name, columns };
   }
 

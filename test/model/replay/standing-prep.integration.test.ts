@@ -2,7 +2,7 @@
 import { readFile } from 'node:fs/promises';
 import fc from 'fast-check';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { loadModel, runExperiment } from '../../../src/index.js';
+import { definePrep, loadModel, runExperiment, z } from '../../../src/index.js';
 import { releaseModel } from '../../../src/library/model.js';
 import { PreparedPrep } from '../../../src/model/replay/prepared-prep.js';
 import { scratch } from '../../support/index.js';
@@ -116,4 +116,28 @@ describe('a model that has answered twice', () => {
     await expect(model.predict([fields])).rejects.toThrow(/prepared statement.*Parser Error/);
     expect(await model.predict([fields])).toEqual(expected);
   });
+});
+
+it('prepares a plug-in that declares itself row-wise, whatever alias its SQL gives the input', async () => {
+  const halve = definePrep({
+    type: 'halve',
+    summary: 'Halves the debt.',
+    options: z.strictObject({}),
+    effects: () => ({ reads: ['debt'], writes: ['half'], others: 'passed', rowWise: true }),
+    compile: (_, { input }) => ({ sql: `SELECT *, own.debt / 2 AS half FROM ${input.name} own` }),
+  });
+  const plugins = [halve];
+  const { runs } = await runExperiment(lateness(training, { prep: [{ type: 'halve' }] }), {
+    dir: scratch(),
+    threads: 1,
+    plugins,
+  });
+  const model = await loadModel(runs[0].model, { plugins });
+  onTestFinished(() => releaseModel(model));
+  const rows = training.slice(0, 3).map(({ late, loss, ...fields }) => fields);
+  const expected = await model.predict(rows);
+  const fetch = vi.spyOn(PreparedPrep.prototype, 'fetch');
+  onTestFinished(() => fetch.mockRestore());
+  expect(await model.predict(rows)).toEqual(expected);
+  await expect(fetch.mock.results[0].value).resolves.toMatchObject({ table: { rowCount: 3 } });
 });
