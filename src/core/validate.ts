@@ -15,7 +15,11 @@ export function validate<S extends z.ZodType>(
   const issue = mostTelling(result.error.issues);
   const at = issue.path.map((key) => (typeof key === 'number' ? key : String(key)));
   if (issue.code === 'unrecognized_keys') {
-    const known = keysAt(schema, at);
+    const forms = formsAt(schema, at);
+    // Zod may report on another form of a union than the one that has all the given keys, but a wrong value in one.
+    const meant = forms.find(({ shape }) => Object.keys(issue.input ?? {}).every((name) => Object.hasOwn(shape, name)));
+    if (meant) validate(meant, issue.input, [...path, ...at], code);
+    const known = [...new Set(forms.flatMap(({ shape }) => Object.keys(shape)))];
     const key = issue.keys.find((name) => !known.includes(name)) ?? issue.keys[0];
     const others = Object.keys(issue.input ?? {}).filter((name) => !issue.keys.includes(name));
     // In a union, a key that belongs to one form is reported as unknown by the other forms.
@@ -78,19 +82,19 @@ function hintFor(issue: Issue): string | undefined {
   return forms.length ? `Give ${[...new Set(forms)].join(', or ')}.` : undefined;
 }
 
-/** The keys that the schema allows at a position. */
-function keysAt(schema: z.core.$ZodType, path: KeyPath): string[] {
+/** The sets of keys that the schema allows at a position. */
+function formsAt(schema: z.core.$ZodType, path: KeyPath): z.ZodObject[] {
   const [key, ...rest] = path;
   if (schema instanceof z.ZodObject) {
-    if (key === undefined) return Object.keys(schema.shape);
-    return Object.hasOwn(schema.shape, key) ? keysAt(schema.shape[key], rest) : [];
+    if (key === undefined) return [schema];
+    return Object.hasOwn(schema.shape, key) ? formsAt(schema.shape[key], rest) : [];
   }
-  if (schema instanceof z.ZodUnion) return [...new Set(schema.options.flatMap((option) => keysAt(option, path)))];
-  if (schema instanceof z.ZodArray) return typeof key === 'number' ? keysAt(schema.element, rest) : [];
-  if (schema instanceof z.ZodRecord) return key === undefined ? [] : keysAt(schema.valueType, rest);
-  if (schema instanceof z.ZodPipe) return [...keysAt(schema.in, path), ...keysAt(schema.out, path)];
+  if (schema instanceof z.ZodUnion) return [...new Set(schema.options.flatMap((option) => formsAt(option, path)))];
+  if (schema instanceof z.ZodArray) return typeof key === 'number' ? formsAt(schema.element, rest) : [];
+  if (schema instanceof z.ZodRecord) return key === undefined ? [] : formsAt(schema.valueType, rest);
+  if (schema instanceof z.ZodPipe) return [...formsAt(schema.in, path), ...formsAt(schema.out, path)];
   const { innerType } = schema._zod.def as { innerType?: z.core.$ZodType };
-  return innerType ? keysAt(innerType, path) : [];
+  return innerType ? formsAt(innerType, path) : [];
 }
 
 /** One name or a list of names; always a list once parsed. */

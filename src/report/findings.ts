@@ -41,7 +41,8 @@ export function findingLine(group: readonly Finding[]): string {
 
 /** All counts and notes in one line. It always names rows that were left out. */
 export function routineLine(counts: readonly Count[], notes: readonly Finding[]): string | undefined {
-  const kinds = countsByKind(counts);
+  // The line names no step, so two steps that count the same thing are added up.
+  const kinds = countsByKind(counts.map((count) => ({ ...count, step: '' })));
   const named = kinds.length > MAX_COUNTS_NAMED ? kinds.filter(({ dropped }) => dropped) : kinds;
   const others = kinds.length - named.length;
   const accepted = notes.filter((note) => note.accepted).length;

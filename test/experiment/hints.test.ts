@@ -27,3 +27,11 @@ it('applies a model and a grid that are both set from outside', async () => {
   ]);
   expect(await depths({ model: { type: 'gbt', maxDepth: 4 } })).toEqual(['gbt 4']);
 });
+
+it('names the wrong value in a source, and does not blame its key', async () => {
+  const config = { task: 'query', data: { rows: { path: 'rows.csv', format: 'nope' } } };
+  await expect(planExperiment({ config, defaultName: 'rows', folder: '.' }, {}, taskCatalog)).rejects.toMatchObject({
+    path: ['data', 'rows', 'format'],
+    hint: expect.stringContaining('parquet'),
+  });
+});

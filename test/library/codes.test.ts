@@ -55,3 +55,9 @@ test('accept takes whole codes, and no family or severity', () => {
   );
   expect(hints).toEqual([undefined, expect.stringContaining('leak.single-column'), expect.any(String)]);
 });
+
+test('no warning is raised without a code', () => {
+  expect(source.match(/^(?! *(\/?\*|\/\/)).*\bwarn\(['"`].*/gm)).toBeNull();
+  // The one call is that in `raise`.
+  expect(source.match(/\.warn\(/g)).toHaveLength(1);
+});
