@@ -73,9 +73,7 @@ export async function printAround(
   try {
     await printResult();
   } finally {
-    const serious = groups.filter(isSerious);
-    if (serious.length) note('');
-    serious.forEach(tell);
+    groups.filter(isSerious).forEach(tell);
   }
 }
 

@@ -86,7 +86,17 @@ export const warningsOf = (findings: readonly Finding[]): string[] => [
 ];
 
 /** The finding as programs and stored runs get it. */
-export const publicFinding = ({ subject: _, values: __, ...finding }: RaisedFinding): Finding => finding;
+export function publicFinding({ code, severity, message, hint, columns, accepted, reason }: RaisedFinding): Finding {
+  return {
+    code,
+    severity,
+    message,
+    ...(hint && { hint }),
+    columns,
+    ...(accepted && { accepted }),
+    ...(reason && { reason }),
+  };
+}
 
 /** Equal for two findings that report the same problem, though perhaps with other figures. */
 export const problemOf = ({ code, columns, subject }: RaisedFinding): string =>

@@ -13,7 +13,7 @@ export const experimentFinding = declareFindings({
     hint: 'Remove the entry, or change the settings so that the run makes that table.',
   },
   'run.resumed': {
-    severity: 'warning',
+    severity: 'info',
     meaning: 'The same grid was interrupted earlier. Its finished runs were kept, and only the others were run.',
     hint: 'To run the whole grid again, add `--fresh`.',
   },

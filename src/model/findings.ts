@@ -24,7 +24,7 @@ export const predictFinding = declareFindings({
     hint: 'Train the model again. Its contributions are then measured from the average row.',
   },
   'metric.optimistic': {
-    severity: 'warning',
+    severity: 'serious',
     meaning: 'A model was measured on the rows that it was trained on, so the metrics are too optimistic.',
     hint: "Measure it on rows that it has not seen, or read the held-out metrics in its run's report.",
   },

@@ -78,7 +78,7 @@ export const prepFinding = declareFindings({
     hint: 'Use earlier cut-offs or a shorter `within`. If the data is complete up to a later day, set `until`.',
   },
   'data.partly-generated': {
-    severity: 'warning',
+    severity: 'serious',
     meaning: 'The experiment reads a generated table together with a file of yours, so its result is not real.',
     hint: 'Give a file for the generated table too, with `--data NAME=FILE`.',
   },

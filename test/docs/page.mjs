@@ -18,6 +18,8 @@ export const pagesIn = (folder) =>
     .sort();
 
 export const guides = () => pagesIn('docs/guides');
+/** The pages besides the tutorial whose commands are run, and whose output is checked. */
+export const workedPages = () => [...guides(), 'docs/findings.md', 'docs/checks.md'];
 
 export const proseOf = (markdown) => markdown.replace(FENCED, '');
 

@@ -2,12 +2,12 @@
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { withOutputs } from './output.mjs';
-import { guides, projectRoot, readPage, TUTORIAL } from './page.mjs';
+import { projectRoot, readPage, TUTORIAL, workedPages } from './page.mjs';
 import { runPage } from './run-page.mjs';
 import { services } from './services.mjs';
 
 const named = process.argv.slice(2);
-for (const page of named.length > 0 ? named : [TUTORIAL, ...guides()]) {
+for (const page of named.length > 0 ? named : [TUTORIAL, ...workedPages()]) {
   try {
     const before = readPage(page);
     const { outputs, skipped } = await runPage(before, services);

@@ -7,7 +7,7 @@ export const clusterFinding = declareFindings({
     hint: 'List each such column under `id` or `ignore`. To use it, name it in a feature stage.',
   },
   'cluster.id-as-feature': {
-    severity: 'warning',
+    severity: 'serious',
     meaning: 'A column that looks like an id counts in the distances between rows, so the clusters may mean nothing.',
     hint: 'List the column under `id` or `ignore`.',
   },
