@@ -80,5 +80,4 @@ for (const name of readdirSync('src', { recursive: true }).filter((file) => file
   for (const target of targets)
     if (depthOf(target) < depthOf(file)) fail(`${file} imports ${target}, which is in a layer above it`);
 }
-if (process.argv.includes('--cycles'))
-  for (const cycle of cyclesOf(graph)) fail(`These files import one another: ${cycle.join(', ')}`);
+for (const cycle of cyclesOf(graph)) fail(`These files import one another: ${cycle.join(', ')}`);

@@ -15,7 +15,7 @@ import {
 } from '../core/findings.js';
 import { stageFinding } from '../core/stage/findings.js';
 import { dataFinding } from '../data/findings.js';
-import { builtInChecks } from '../diagnostics/index.js';
+import { engineFinding } from '../engines/findings.js';
 import { estimatorFinding } from '../estimators/findings.js';
 import { experimentFinding } from '../experiment/findings.js';
 import { exportFinding } from '../export/findings.js';
@@ -36,6 +36,7 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   clusterFinding,
   commonFinding,
   dataFinding,
+  engineFinding,
   estimatorFinding,
   experimentFinding,
   exportFinding,
@@ -54,7 +55,6 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   storeFinding,
   supervisedFinding,
   uncodedFinding,
-  ...builtInChecks.map(({ findings }) => ({ kinds: findings })),
 ];
 
 export const builtInCodes: FindingKinds = Object.assign({}, ...DECLARATIONS.map(({ kinds }) => kinds));
