@@ -3,6 +3,8 @@
 // features holds two u32 for each feature. The first is `offset`, such that a row's bin is at `bins + row * stride +
 // offset`. The second is the byte offset of the feature's histogram.
 
+import { hash } from './shared/maths';
+
 function addPair(address: usize, pair: v128): void {
   v128.store(address, i64x2.add(v128.load(address), pair));
 }
@@ -239,18 +241,10 @@ export function sumOfRows(first: usize, end: usize, values: usize, total: f64): 
   return total;
 }
 
-/** The pseudo-random number at `position` in the stream of `seed`. */
-function hash(seed: u32, position: u32): u64 {
-  let bits = (((<u64>seed) << 32) | position) * 0x9e3779b1;
-  bits = (bits ^ (bits >> 32)) * 0x85ebca6b;
-  bits = (bits ^ (bits >> 32)) * 0xc2b2ae35;
-  return <u32>(bits ^ (bits >> 32));
-}
-
 /** Draws rows with replacement, and adds 1 to `times` (u8) for each draw. */
 export function bootstrap(rowCount: u32, draws: u32, seed: u32, times: usize): void {
   for (let draw: u32 = 0; draw < draws; draw++) {
-    const count = times + <usize>((hash(seed, draw) * rowCount) >> 32);
+    const count = times + <usize>((<u64>hash(seed, draw) * rowCount) >> 32);
     store<u8>(count, load<u8>(count) + 1);
   }
 }
@@ -273,7 +267,7 @@ export function chooseRows(
   for (let row = from; row < to; row++) {
     store<u32>(chosen + count * 4, row);
     store<u32>(others + (row - from - count) * 4, row);
-    count += <u32>(share >= 1 || hash(seed, row) < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
+    count += <u32>(share >= 1 || <u64>hash(seed, row) < limit) & (<u32>load<u8>(heldOut + row) ^ 1);
   }
   return count;
 }

@@ -1,19 +1,8 @@
-// Finds the best split in one feature's histogram. A histogram has `bins` bins of values and then one of blanks.
-// A bin starts with its mass (weight and row count; see src/estimators/trees/gradient-firstTwo.ts). After that comes either the
-// sum of its targets, or a mass for each class.
+// Finds the best split in one feature's histogram, which has `bins` bins of values and then one of blanks. A bin holds
+// its mass (see src/estimators/trees/gradient-pairs.ts), then either the sum of its targets or a mass for each class.
 
-/** The best split so far. `SplitRecord` in src/estimators/trees/split-search.ts reads it. */
-const RANK = 0; // f64: the gain, minus the gain expected by chance in a split of categories
-const GAIN = 8;
-const LEFT_WEIGHT = 16;
-const RIGHT_WEIGHT = 24;
-const LEFT_SUM = 32;
-const RIGHT_SUM = 40;
-const FEATURE = 48; // i32
-const LAST_LEFT_BIN = 52;
-const LEFT_ROWS = 56;
-const RIGHT_ROWS = 60;
-const GOES_LEFT = 64; // u8 for each bin
+import { hash, xLogX } from './shared/maths';
+import * as RECORD from './shared/split-record';
 
 /** Categories are sorted as if each had this many more rows at the node's mean, so rare ones stay off the ends. */
 const PRIOR_ROWS: f64 = 10;
@@ -37,10 +26,7 @@ let direction: f64 = 0;
 let lowest: f64 = -Infinity;
 let highest: f64 = Infinity;
 
-/**
- * For `scanSums`: the maximum number of cuts to try (0 for all), the spread of the noise in a rank, and the node's
- * seed.
- */
+/** For `scanSums`: how many cuts to try (0 for all), the spread of the noise in a rank, and the node's seed. */
 let maxCuts: i32 = 0;
 let noise: f64 = 0;
 let nodeSeed: u32 = 0;
@@ -95,20 +81,9 @@ export function setRandomness(seed: u32, cuts: i32, spread: f64): void {
   noise = spread;
 }
 
-/** 32 bits that follow from the seed alone, so they are the same whichever thread scans the feature. */
-function draw(number: u32): u32 {
-  let bits = (((<u64>nodeSeed) << 32) | number) * 0x9e3779b1;
-  bits = (bits ^ (bits >> 32)) * 0x85ebca6b;
-  bits = (bits ^ (bits >> 32)) * 0xc2b2ae35;
-  return <u32>(bits ^ (bits >> 32));
-}
-
-/**
- * The square root of a gain is a test statistic. Noise added to it reorders only the splits that chance could have
- * reordered.
- */
+/** The square root of a gain is a test statistic, so noise on it reorders only what chance could have reordered. */
 function withNoise(rank: f64, feature: i32): f64 {
-  const bits = draw(2 * feature + 1);
+  const bits = hash(nodeSeed, 2 * feature + 1);
   // The sum of four bytes is nearly normal, with this mean and deviation.
   const normal = (<f64>((bits & 255) + ((bits >> 8) & 255) + ((bits >> 16) & 255) + (bits >> 24)) - 510) / 147.8;
   return (rank > 0 ? Math.sqrt(rank) : -Math.sqrt(-rank)) + noise * normal;
@@ -191,35 +166,35 @@ function offer(record: usize, feature: i32, bins: i32, count: i32, blanks: i64, 
   const isCategorical = chance >= 0;
   const surplus = isCategorical ? foundGain - CHANCE_PER_CATEGORY * chance * max(count - 2, 0) : foundGain;
   const rank = noise > 0 ? withNoise(surplus, feature) : surplus;
-  if (!(rank > load<f64>(record, RANK))) return;
+  if (!(rank > load<f64>(record, RECORD.RANK))) return;
   // Values that the node never saw go to the heavier side. Unlisted categories go right, so the right is made the
   // heavier side.
   const leftIsHeavier = foundMass > totalMass - foundMass;
   const swap = isCategorical && leftIsHeavier;
   const leftMass = swap ? totalMass - foundMass : foundMass;
   const leftSum = swap ? totalSum - foundSum : foundSum;
-  store<f64>(record, rank, RANK);
-  store<f64>(record, foundGain, GAIN);
-  store<f64>(record, weightOf(leftMass), LEFT_WEIGHT);
-  store<f64>(record, weightOf(totalMass - leftMass), RIGHT_WEIGHT);
-  store<f64>(record, <f64>leftSum * sumUnit, LEFT_SUM);
-  store<f64>(record, <f64>(totalSum - leftSum) * sumUnit, RIGHT_SUM);
-  store<i32>(record, feature, FEATURE);
-  store<i32>(record, <i32>rowsOf(leftMass), LEFT_ROWS);
-  store<i32>(record, <i32>rowsOf(totalMass - leftMass), RIGHT_ROWS);
+  store<f64>(record, rank, RECORD.RANK);
+  store<f64>(record, foundGain, RECORD.GAIN);
+  store<f64>(record, weightOf(leftMass), RECORD.LEFT_WEIGHT);
+  store<f64>(record, weightOf(totalMass - leftMass), RECORD.RIGHT_WEIGHT);
+  store<f64>(record, <f64>leftSum * sumUnit, RECORD.LEFT_SUM);
+  store<f64>(record, <f64>(totalSum - leftSum) * sumUnit, RECORD.RIGHT_SUM);
+  store<i32>(record, feature, RECORD.FEATURE);
+  store<i32>(record, <i32>rowsOf(leftMass), RECORD.LEFT_ROWS);
+  store<i32>(record, <i32>rowsOf(totalMass - leftMass), RECORD.RIGHT_ROWS);
 
   // Empty bins between the two sides are shared evenly.
   const next = foundPosition + 1;
   const lastLeftBin = isCategorical ? -1 : next < count ? (binAt(foundPosition) + binAt(next) - 1) >> 1 : bins - 1;
-  store<i32>(record, lastLeftBin, LAST_LEFT_BIN);
+  store<i32>(record, lastLeftBin, RECORD.LAST_LEFT_BIN);
   for (let first = 0; first < bins; first += 16) {
     const sixteen = i8x16.add(i8x16.splat(<i8>first), i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
-    v128.store(record + first, i8x16.abs(i8x16.lt_u(sixteen, i8x16.splat(<i8>(lastLeftBin + 1)))), GOES_LEFT);
+    v128.store(record + first, i8x16.abs(i8x16.lt_u(sixteen, i8x16.splat(<i8>(lastLeftBin + 1)))), RECORD.GOES_LEFT);
   }
   for (let position = 0; isCategorical && position < count; position++) {
-    store<u8>(record + binAt(position), position < next !== swap, GOES_LEFT);
+    store<u8>(record + binAt(position), position < next !== swap, RECORD.GOES_LEFT);
   }
-  store<u8>(record + bins, (blanks === 0 ? leftIsHeavier : blankLeft) !== swap, GOES_LEFT);
+  store<u8>(record + bins, (blanks === 0 ? leftIsHeavier : blankLeft) !== swap, RECORD.GOES_LEFT);
 }
 
 function boundedValue(mass: i64, sum: i64): f64 {
@@ -256,9 +231,7 @@ function sweepLimited(histogram: usize, count: i32, mass: i64, sum: i64): bool {
   return best > -Infinity;
 }
 
-/**
- * Moves the bins one by one to the left side, which starts with `mass` and `sum`. Returns false if no split is allowed.
- */
+/** Moves bins one by one to the left side, which starts with `mass` and `sum`. False if no split is allowed. */
 function sweepSums(histogram: usize, count: i32, mass: i64, sum: i64): bool {
   if (direction !== 0 || lowest > -Infinity || highest < Infinity) return sweepLimited(histogram, count, mass, sum);
   let best: f64 = -1;
@@ -294,21 +267,11 @@ export function scanSums(histogram: usize, bins: i32, feature: i32, chance: f64,
   const blanks = load<i64>(histogram + bins * 16);
   const possibleCuts = count - 1 + <i32>(blanks !== 0);
   cutStep = maxCuts > 0 ? max((possibleCuts + maxCuts - 1) / maxCuts, 1) : 1;
-  firstCut = cutStep > 1 ? <i32>((<u64>draw(2 * feature) * cutStep) >> 32) : 0;
+  firstCut = cutStep > 1 ? <i32>((<u64>hash(nodeSeed, 2 * feature) * cutStep) >> 32) : 0;
   if (sweepSums(histogram, count, 0, 0)) offer(record, feature, bins, count, blanks, false, chance);
   if (blanks !== 0 && sweepSums(histogram, count, blanks, load<i64>(histogram + bins * 16, 8))) {
     offer(record, feature, bins, count, blanks, true, chance);
   }
-}
-
-/** x log₂ x, within 1e-12 x. `Math.log` needs tables, which kernels cannot hold. */
-function xLogX(x: f64): f64 {
-  const twos = (reinterpret<i64>(x * Math.SQRT2) >> 52) - 1023;
-  const rest = reinterpret<f64>(reinterpret<i64>(x) - (twos << 52));
-  const r = (rest - 1) / (rest + 1);
-  const s = r * r;
-  const series = 1 + s * (1.0 / 3 + s * (0.2 + s * (1.0 / 7 + s * (1.0 / 9 + s * (1.0 / 11 + s * (1.0 / 13))))));
-  return x * (<f64>twos + 2 * Math.LOG2E * r * series);
 }
 
 /** Weight times impurity, negated, for the class masses at `part`, or for the rest of those at `whole`. */
