@@ -2,6 +2,7 @@
 import { AssayError } from '../core/errors.js';
 import { nameQuoter, selectAll } from '../core/sql.js';
 import type { CheckRows, FittedSubject, HeldOutPredictions, PreparedSubject } from '../core/stage/check-subject.js';
+import type { LabelledTarget } from '../core/stage/target.js';
 import { classesOf } from '../core/stage/target.js';
 import { matchColumn } from '../core/table/columns.js';
 import { type Row, takeRows, toRows } from '../core/table/table.js';
@@ -10,7 +11,7 @@ import type { Metrics } from '../metrics/metrics.js';
 import { rowPosition } from '../prep/dialect.js';
 import type { RunContext } from './engine.js';
 import type { Tested } from './labelled.js';
-import type { Partition, RowSet, Selection, SupervisedTarget } from './row-set.js';
+import type { Partition, RowSet, Selection } from './row-set.js';
 import { scoreRows, thinned } from './score.js';
 
 const DEFAULT_ROW_LIMIT = 10_000;
@@ -62,7 +63,7 @@ async function preparedSubject(run: RunContext): Promise<PreparedSubject> {
   };
 }
 
-const labelOf = (target: SupervisedTarget, value: number): string | number => classesOf(target)?.[value] ?? value;
+const labelOf = (target: LabelledTarget, value: number): string | number => classesOf(target)?.[value] ?? value;
 
 const labelledRows = ({ data: { features, target }, rows }: Selection, label: string): Row[] =>
   toRows(takeRows(features, rows)).map((row, at) => ({ ...row, [label]: labelOf(target, target.values[rows[at]]) }));

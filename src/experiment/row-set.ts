@@ -8,7 +8,7 @@ import type { FeatureStage } from '../core/stage/feature.js';
 import type { Pipeline } from '../core/stage/fitted.js';
 import type { Sampler } from '../core/stage/sampler.js';
 import type { Step } from '../core/stage/stage.js';
-import type { Target } from '../core/stage/target.js';
+import type { LabelledTarget, Target } from '../core/stage/target.js';
 import type { TrainingSet } from '../core/stage/training-set.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { PredictionIntervals } from '../metrics/conformal.js';
@@ -106,11 +106,9 @@ export interface ScoredRows {
   fetchEvaluated(limit: number): Promise<readonly Column[]>;
 }
 
-export type SupervisedTarget = Exclude<Target, { task: 'clustering' }>;
-
 /** Some rows of a table in memory, without a copy. */
 export interface Selection {
-  data: TrainingSet<Table> & { target: SupervisedTarget };
+  data: TrainingSet<Table> & { target: LabelledTarget };
   rows: Int32Array;
 }
 

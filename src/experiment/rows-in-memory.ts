@@ -5,21 +5,14 @@ import type { FeatureStage } from '../core/stage/feature.js';
 import { pickFeatures } from '../core/stage/pipeline.js';
 import type { Sampler } from '../core/stage/sampler.js';
 import type { Step } from '../core/stage/stage.js';
-import { classesOf, hasClasses, type Target } from '../core/stage/target.js';
+import { classesOf, hasClasses, type LabelledTarget, type Target } from '../core/stage/target.js';
 import type { TrainingSet } from '../core/stage/training-set.js';
 import { takeTrainingRows } from '../core/stage/training-set.js';
 import { packColumn } from '../core/table/deferred.js';
 import { isWorthPacking } from '../core/table/packed.js';
 import { type Column, joinRows, rowsWhere, type Table, tableOf, viewRows } from '../core/table/table.js';
 import { indexes, sum, tally } from '../numeric/stats.js';
-import {
-  type FeatureRows,
-  type FittedEstimator,
-  noFolds,
-  type Partition,
-  type SupervisedTarget,
-  type ValidationSet,
-} from './row-set.js';
+import { type FeatureRows, type FittedEstimator, noFolds, type Partition, type ValidationSet } from './row-set.js';
 
 /** Divides some rows of the whole data set into folds. */
 export type Dealer = (rows: Int32Array, folds: number) => Partition<Int32Array>[];
@@ -145,7 +138,7 @@ export class RowsInMemory implements FeatureRows {
     const [{ weights: own }, { weights: wanted }] = [await this.classTotals(), await training.classTotals()];
     const scales = own.map((total, k) => (total && (wanted[k] / sum(wanted)) * sum(own)) / (total || 1));
     const { target, weights } = this.data;
-    return (target as SupervisedTarget).values.map((k, row) => scales[k] * (weights?.[row] ?? 1));
+    return (target as LabelledTarget).values.map((k, row) => scales[k] * (weights?.[row] ?? 1));
   }
 
   private withFeatures({ rowCount, columns }: Table): RowsInMemory {

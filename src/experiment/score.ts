@@ -2,6 +2,7 @@
 
 import { type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import type { LabelledTarget } from '../core/stage/target.js';
 import { hasClasses } from '../core/stage/target.js';
 import { numberColumn, spreadRows, type Table, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
@@ -10,7 +11,7 @@ import { regressionMetrics } from '../metrics/regression.js';
 import { costsOf } from '../metrics/totals.js';
 import { decide } from '../model/predict/decision.js';
 import type { Experiment } from './engine.js';
-import type { DecisionRule, Fit, Measured, Selection, SupervisedTarget } from './row-set.js';
+import type { DecisionRule, Fit, Measured, Selection } from './row-set.js';
 
 /** At most `limit` of the rows, spread evenly. */
 export const thinned = ({ data, rows }: Selection, limit: number): Selection => ({
@@ -59,7 +60,7 @@ export function scoreRows(
 
 export function measureScored(
   experiment: Experiment,
-  target: SupervisedTarget,
+  target: LabelledTarget,
   scored: Scored,
   notes: Notes = SILENT,
 ): Measured {

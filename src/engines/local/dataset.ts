@@ -2,6 +2,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { Context, Notes } from '../../core/context.js';
 import { quoteName } from '../../core/sql.js';
 import { completeNumbers } from '../../core/stage/pipeline.js';
+import type { LabelledTarget } from '../../core/stage/target.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import { readValues } from '../../core/table/deferred.js';
 import { isWorthPacking } from '../../core/table/packed.js';
@@ -21,7 +22,6 @@ import {
 import { undeclaredIds } from '../../diagnostics/split/repeated-ids.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
-import type { SupervisedTarget } from '../../experiment/row-set.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { classesOf } from '../../tasks/supervised/classes.js';
@@ -44,7 +44,7 @@ import { splitKeysOf } from './split-keys.js';
 /** Every labelled row, in memory. */
 export interface Dataset extends TrainingSet<Table> {
   rowCount: number;
-  target: SupervisedTarget;
+  target: LabelledTarget;
   /** The id columns, or else each row's number. */
   id: readonly Column[];
   /** The columns that `evaluate` names. */
@@ -83,7 +83,7 @@ function withTarget(
   { experiment: { settings } }: RunContext,
   { label }: SupervisedColumns,
   notes: Notes,
-): { table: Table; target: SupervisedTarget } {
+): { table: Table; target: LabelledTarget } {
   if (settings.task === 'regression')
     return { table, target: { task: 'regression', values: completeNumbers(table, label.name) } };
   const { codes, levels } = asText(table.columns.find(({ name }) => name === label.name) as Column);

@@ -7,6 +7,7 @@ import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import { columnsRead, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Step } from '../../core/stage/stage.js';
+import type { LabelledTarget } from '../../core/stage/target.js';
 import { classesOf, hasClasses } from '../../core/stage/target.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { spreadRows, type Table, takeValues } from '../../core/table/table.js';
@@ -14,7 +15,7 @@ import type { Combiner, Fold, Goal, MemberRows, Recipe } from '../../estimators/
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { describeStep, planFeatures } from '../../experiment/pipeline.js';
 import { rankingMetric } from '../../experiment/resolve.js';
-import type { Fit, Partition, RowSet, SupervisedTarget } from '../../experiment/row-set.js';
+import type { Fit, Partition, RowSet } from '../../experiment/row-set.js';
 import { measureScored } from '../../experiment/score.js';
 import { decide } from '../../model/predict/decision.js';
 import { extent } from '../../numeric/stats.js';
@@ -55,7 +56,7 @@ function experimentOf(experiment: Experiment, { features, model }: Recipe): Expe
 }
 
 /** The metric to blend by, if not the usual loss. Resampling inflates probabilities, so log loss would then favour the member that it affects least. */
-function goalOf(experiment: Experiment, target: SupervisedTarget, context: Context): Goal | undefined {
+function goalOf(experiment: Experiment, target: LabelledTarget, context: Context): Goal | undefined {
   const { settings, sampling } = experiment;
   const metric = sampling ? rankingMetric(settings) : settings.metric;
   if (!metric || ['logLoss', 'rmse', 'r2'].includes(metric)) return undefined;

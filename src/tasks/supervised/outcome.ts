@@ -1,9 +1,9 @@
 import { fingerprint } from '../../core/codec.js';
+import type { LabelledTarget } from '../../core/stage/target.js';
 import { classesOf } from '../../core/stage/target.js';
 import { spreadRows } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Tested, Trained } from '../../experiment/labelled.js';
-import type { SupervisedTarget } from '../../experiment/row-set.js';
 import { curvesOf } from '../../metrics/curves.js';
 import { type Scored, withoutWeightless } from '../../metrics/metrics.js';
 import { defaultThreshold } from '../../model/predict/decision.js';
@@ -15,11 +15,7 @@ import { describeThreshold } from './rule.js';
 const MAX_POINTS = 1000;
 
 /** Covers which rows are tested, and every row's truth and weight, but not the features, which runs may vary. */
-export function splitFingerprint(
-  target: SupervisedTarget,
-  tests: readonly Int32Array[],
-  weights?: Float64Array,
-): string {
+export function splitFingerprint(target: LabelledTarget, tests: readonly Int32Array[], weights?: Float64Array): string {
   const classes = classesOf(target) ?? [];
   const marks = tests.flatMap((test) => [test, '|']);
   return fingerprint(JSON.stringify(classes), target.values, ...marks, ...(weights ? [weights] : []));

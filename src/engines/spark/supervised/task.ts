@@ -1,5 +1,6 @@
 import { fingerprint } from '../../../core/codec.js';
 import type { Notes } from '../../../core/context.js';
+import type { LabelledTarget } from '../../../core/stage/target.js';
 import { type Column, type NumberColumn, rowsWhere, tableOf } from '../../../core/table/table.js';
 import type { RunContext, Task } from '../../../experiment/engine.js';
 import type { LabelledData, SupervisedColumns } from '../../../experiment/labelled.js';
@@ -11,7 +12,6 @@ import type {
   RowSet,
   ScoredRows,
   Selection,
-  SupervisedTarget,
 } from '../../../experiment/row-set.js';
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
 import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
@@ -36,7 +36,7 @@ import { fetchEvaluated, fetchScored, predictionsSql, type ScoredView, scoreOnSp
  */
 const MAX_FINGERPRINT_CELLS = 1_000_000;
 
-const targetOf = ({ classes }: Labelled, values: Float64Array): SupervisedTarget =>
+const targetOf = ({ classes }: Labelled, values: Float64Array): LabelledTarget =>
   classes ? { task: 'classification', classes, values } : { task: 'regression', values };
 
 const asDouble = ({ name }: { name: string }): string => `CAST(${quoted(name)} AS DOUBLE)`;
