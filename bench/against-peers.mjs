@@ -43,8 +43,8 @@ function trainedOnce(trainOurs, trainTheirs) {
 const trainedModel = trainedOnce(ours.loans, (file) => pandas('loans', file));
 const boostedModel = trainedOnce(ours.boostedLoans, (file) => polars('train', file));
 
-/** `rivals` gives each peer's job in peers/fits.py. */
-function fitting(name, rivals) {
+/** `peers` gives each peer's job in peers/fits.py. */
+function fitting(name, peers) {
   const ready = (side, job) => (seed) => {
     if (!existsSync(join(dataFolder, 'points.f64'))) peer('fits', 'prepare', dataFolder, loans());
     return side(job, dataFolder, seed);
@@ -52,7 +52,7 @@ function fitting(name, rivals) {
   return {
     Assay: ready((...args) => node([inProject('bench/fits.mjs'), ...args]), name),
     ...Object.fromEntries(
-      Object.entries(rivals).map(([rival, job]) => [rival, ready((...args) => peer('fits', ...args), job)]),
+      Object.entries(peers).map(([peerName, job]) => [peerName, ready((...args) => peer('fits', ...args), job)]),
     ),
   };
 }
@@ -128,14 +128,14 @@ function compare(name) {
       return side === 'PySpark' ? [result, { ...result, seconds: result.startedSeconds }] : result;
     });
   });
-  const rivals = sides.slice(1).flatMap(([side]) => (side === 'PySpark' ? [side, 'PySpark, once started'] : side));
+  const peers = sides.slice(1).flatMap(([side]) => (side === 'PySpark' ? [side, 'PySpark, once started'] : side));
   const middle = (side, key) => median(rounds.map((round) => round[side][key]));
   const both = (side, key, show) => [0, side].map((at) => show(middle(at, key))).join(' / ');
-  return rivals.map((rival, at) => {
+  return peers.map((peerName, at) => {
     const ratios = rounds.map((round) => round[at + 1].seconds / round[0].seconds);
     return {
       Work: name,
-      Peer: rival,
+      Peer: peerName,
       'Times faster (range)': `${figure(median(ratios))} (${figure(Math.min(...ratios))}–${figure(Math.max(...ratios))})`,
       Seconds: both(at + 1, 'seconds', figure),
       'Peak MB': both(at + 1, 'megabytes', figure),

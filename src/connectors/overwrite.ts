@@ -84,10 +84,10 @@ export async function refuseEmptyingOutput(
   signal?: AbortSignal,
 ): Promise<void> {
   const connector = overwritingConnector(target);
-  const rivals = earlier.filter((other) => other.url !== undefined && connectorOf(other) === connector);
-  const emptied = rivals.length ? await connector?.overwritten?.(target, signal) : undefined;
+  const others = earlier.filter((other) => other.url !== undefined && connectorOf(other) === connector);
+  const emptied = others.length ? await connector?.overwritten?.(target, signal) : undefined;
   if (!emptied) return;
-  for (const { url, into, family, timeout } of rivals) {
+  for (const { url, into, family, timeout } of others) {
     const filled = await connector?.reach?.({ url, table: into, family, timeout }, signal).catch((error) => {
       if (!(error instanceof AssayError) || error.code !== 'FILE_NOT_FOUND') throw error;
     });

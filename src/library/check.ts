@@ -1,180 +1,29 @@
 import { type Acceptance, withAccepted } from '../core/accept.js';
-import { type Context, Journal, raise, SILENT, withNotes } from '../core/context.js';
-import { AssayError, counted, listOf } from '../core/errors.js';
+import { Journal, raise } from '../core/context.js';
+import { AssayError } from '../core/errors.js';
 import { warningsOf } from '../core/findings.js';
-import type { Registry } from '../core/stage/registry.js';
-import { type Column, rowsWhere } from '../core/table/table.js';
-import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
-import { metricsFor, type Scored, takeScored } from '../metrics/metrics.js';
-import type { OpenLabelledModel } from '../model/file/open.js';
-import { idKeys, scoreTable } from '../model/predict/scored-table.js';
-import { optimisticMetrics } from '../model/predict/training-overlap.js';
-import { indexes } from '../numeric/stats.js';
+import { metricsFor } from '../metrics/metrics.js';
 import { compare } from '../runs/compare/compare.js';
 import { type CheckResult, headToHeadOf, judgeRequirement, parseRequirement } from '../runs/release/gates.js';
-import { asRunOn } from '../runs/release/new-rows.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel, selectRun } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
-import { builtInStages } from '../stages/built-in.js';
-import { openModel, readModel } from '../tasks/model-files.js';
+import { readModel } from '../tasks/model-files.js';
+import { type NewRowsOptions, onNewRows } from './check-rows.js';
 import { createContext, type WorkOptions } from './context.js';
 import { checkFailOn, type FailOnOptions, failedOn } from './fail-on.js';
 import { libraryFinding } from './findings.js';
-import type { LoadOptions, PredictOptions } from './model.js';
-import { hasLabel, rolesOf, withTruth } from './new-rows.js';
 import { type RunSelector, selectorOf } from './store.js';
 
-export interface CheckOptions extends LoadOptions, WorkOptions, FailOnOptions {
+export interface CheckOptions extends NewRowsOptions, WorkOptions, FailOnOptions {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** Such as `auc >= 0.8`. */
   require?: readonly string[];
   /** The model to beat or match: a file, a run, or a name such as `loans@production`. */
   against?: RunSelector;
-  /** Labelled rows that neither model was trained on. Left out: the runs' own held-out figures. */
-  data?: GivenData;
-  /** The further tables that the models' prep reads. */
-  tables?: PredictOptions['data'];
-  /** For `snapshots` and like stages: the day as of which the rows are scored. */
-  asOf?: string;
   /** The metric of the comparison. Default: the one that ranks the run. */
   metric?: string;
-}
-
-async function openLabelled(file: string, registry: Registry): Promise<OpenLabelledModel> {
-  const model = await openModel(file, registry);
-  if (hasLabel(model)) return model;
-  throw new AssayError(
-    'UNSUPPORTED',
-    `Run ${model.run} is a ${model.body.task}, which cannot be checked on labelled rows.`,
-    {
-      hint: 'Leave out --data, to check the figures of the run itself.',
-    },
-  );
-}
-
-function refuseOtherQuestion([own, other]: readonly OpenLabelledModel[]): void {
-  const asked = ({ traits: { label, info } }: OpenLabelledModel): string =>
-    `"${label.column.name}"${info.classes ? ` (classes, in order: ${listOf(info.classes, 100)})` : ''}`;
-  if (asked(own) === asked(other)) return;
-  throw new AssayError('INVALID_ARGUMENT', `One model predicts ${asked(own)}, and the other ${asked(other)}.`, {
-    hint: 'Only models of one label can be compared. Of two classes, "positive" chooses which comes second.',
-  });
-}
-
-interface Answers {
-  scored: Scored;
-  /** Where the rows have an id. */
-  keys?: (string | undefined)[];
-}
-
-async function answersOf(
-  model: OpenLabelledModel,
-  run: StoredRun | undefined,
-  options: CheckOptions,
-  context: Context,
-): Promise<Answers> {
-  const label = model.traits.label.column;
-  const tables = Object.entries(options.tables ?? {}).filter(([name]) =>
-    model.inputs.some((input) => input.name === name),
-  );
-  const request = {
-    main: sourceGiven(options.data as GivenData, 'data'),
-    others: sourcesGiven(Object.fromEntries(tables)),
-    asOf: options.asOf,
-  };
-  const columns = [label.name, ...model.id, ...Object.values(rolesOf(run)).filter((name) => name !== undefined)];
-  const table = await scoreTable(model, request, { columns }, context);
-  const truth = table.columns.get(label.name);
-  if (!truth) {
-    throw new AssayError('MISSING_COLUMN', `The data has no label "${label.name}", so nothing can be measured.`, {
-      hint: 'Give rows whose outcome is known.',
-    });
-  }
-  if (table.overlap) raise(context, optimisticMetrics(table.overlap, `run ${model.run}`, 'Check on later rows.'));
-  const id = model.id.map((name) => table.columns.get(name));
-  const hasId = id.length > 0 && !id.includes(undefined);
-  return {
-    scored: withTruth(model, table, truth, run, context),
-    keys: hasId ? idKeys(id as Column[], table.rowCount) : undefined,
-  };
-}
-
-/** For each row of the first, its place in the second, or -1. Prep may filter rows or put them in another order. */
-function placesOf(first: Answers, second: Answers, byId: boolean): Int32Array {
-  const isUnique = (keys: Answers['keys']): keys is string[] =>
-    !!keys && !keys.includes(undefined) && new Set(keys).size === keys.length;
-  if (byId && isUnique(first.keys) && isUnique(second.keys)) {
-    const places = new Map(second.keys.map((key, place) => [key, place]));
-    return Int32Array.from(first.keys, (key) => places.get(key) ?? -1);
-  }
-  return indexes(first.scored.truth.length).map((row) =>
-    first.scored.truth.length === second.scored.truth.length ? row : -1,
-  );
-}
-
-/** The labelled rows that every model scored, in one order, with the first one's weights and groups. */
-function sameRows(models: readonly OpenLabelledModel[], [own, other]: readonly Answers[], context: Context): Scored[] {
-  const { truth } = own.scored;
-  const labelled = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
-  if (labelled.length === 0)
-    throw new AssayError('TOO_FEW_ROWS', 'No row of the data has a label that the model knows.', {
-      hint: models[0].prep.some(({ type }) => type === 'snapshots')
-        ? 'Add --as-of, with a day whose label window the events cover.'
-        : undefined,
-    });
-  if (!other) return [takeScored(own.scored, labelled)];
-  const places = placesOf(
-    own,
-    other,
-    models.some(({ prep }) => prep.length > 0) && `${models[0].id}` === `${models[1].id}`,
-  );
-  const shared = labelled.filter((row) => places[row] >= 0);
-  if (shared.length === 0 || shared.some((row) => other.scored.truth[places[row]] !== truth[row])) {
-    throw new AssayError(
-      'INVALID_DATA',
-      "The two models' prep gives rows that cannot be paired, or gives them other labels.",
-      {
-        hint: 'Both experiments need the same id, and the same definition of the label.',
-      },
-    );
-  }
-  const unpaired =
-    labelled.length + other.scored.truth.filter((value) => !Number.isNaN(value)).length - 2 * shared.length;
-  if (unpaired)
-    raise(
-      context,
-      libraryFinding(
-        'release.unpaired-rows',
-        `The check leaves out ${counted(unpaired, 'labelled row')} that only one of the models scores.`,
-      ),
-    );
-  const first = takeScored(own.scored, shared);
-  const second = takeScored(
-    other.scored,
-    shared.map((row) => places[row]),
-  );
-  return [first, { ...second, weights: first.weights, groups: first.groups }];
-}
-
-/** The models as runs that were scored on the same new rows. */
-async function onNewRows(
-  files: readonly string[],
-  store: RunStore,
-  options: CheckOptions,
-  context: Context,
-): Promise<Map<StoredRun, Scored>> {
-  const registry = builtInStages.with(options.plugins ?? []);
-  const models = await Promise.all(files.map((file) => openLabelled(file, registry)));
-  if (models.length > 1) refuseOtherQuestion(models);
-  const run = store.has(models[0].run) ? store.get(models[0].run) : undefined;
-  const answers: Answers[] = [await answersOf(models[0], run, options, context)];
-  // The second reading would only count the same things again.
-  if (models[1])
-    answers.push(await answersOf(models[1], undefined, options, withNotes(context, { ...SILENT, warn: context.warn })));
-  const rows = sameRows(models, answers, context);
-  return new Map(rows.map((scored, at) => [asRunOn(models[at], scored, run, at ? SILENT : context), scored]));
 }
 
 /** A gate for a release: requirements on a run's metrics, and a paired comparison with another model. */
@@ -211,11 +60,14 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
 
   const rows = files && (await onNewRows(files, store, options, createContext(options, journal)));
   const [own, other] = rows ? [...rows.keys()] : await Promise.all(names.map(stored));
-  const rival = other
+  const headToHead = other
     ? headToHeadOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other)
     : null;
-  if (rival?.reason)
-    raise(journal, libraryFinding('release.cannot-fail', `The comparison could not fail: there are ${rival.reason}.`));
+  if (headToHead?.reason)
+    raise(
+      journal,
+      libraryFinding('release.cannot-fail', `The comparison could not fail: there are ${headToHead.reason}.`),
+    );
   if (own.id === other?.id)
     raise(journal, libraryFinding('release.cannot-fail', `Run ${own.id} is being compared with itself.`));
   const judged = requirements.map((requirement) => judgeRequirement(requirement, own.metrics));
@@ -225,13 +77,13 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const findings = [...inherited, ...withAccepted(journal.findings, accept)];
   const failed = failedOn(findings, failOn);
   return {
-    passed: judged.every(({ met }) => met) && rival?.verdict !== 'worse' && !failed.failedOn?.length,
+    passed: judged.every(({ met }) => met) && headToHead?.verdict !== 'worse' && !failed.failedOn?.length,
     run: own.id,
     experiment: own.experiment,
     scoredOn: own.evaluation?.description ?? null,
     metrics: own.metrics,
     requirements: judged,
-    against: rival,
+    against: headToHead,
     ...failed,
     findings,
     warnings: warningsOf(findings),

@@ -76,10 +76,10 @@ export function percentileInterval(draws: Float64Array, units: number, risk = RI
   if (!Number.isFinite(mean(defined))) defined = defined.filter(Number.isFinite);
   if (units < 2 || !Number.isFinite(observed) || defined.length < (1 - MAX_UNDEFINED) * draws.length) return null;
   const beyond = Math.round(TAIL * (defined.length - 1));
-  const stretch = (criticalT(units - 1, risk) / NORMAL_CRITICAL) * Math.sqrt(units / (units - 1));
+  const widening = (criticalT(units - 1, risk) / NORMAL_CRITICAL) * Math.sqrt(units / (units - 1));
   return {
-    low: observed + stretch * Math.min(0, selectRank(defined, beyond) - observed),
-    high: observed + stretch * Math.max(0, selectRank(defined, defined.length - 1 - beyond) - observed),
+    low: observed + widening * Math.min(0, selectRank(defined, beyond) - observed),
+    high: observed + widening * Math.max(0, selectRank(defined, defined.length - 1 - beyond) - observed),
   };
 }
 

@@ -68,13 +68,13 @@ export async function runJobs<Input, Output>(
   const pool = await poolOf(threads);
   const results = new Array<Output>(inputs.length);
   let next = 0;
-  const lane = async (): Promise<void> => {
+  const runInTurn = async (): Promise<void> => {
     for (let index = next++; index < inputs.length; index = next++) {
       results[index] = await pool.run(inputs[index], { name, signal, filename });
     }
   };
   try {
-    await Promise.all(Array.from({ length: threads }, lane));
+    await Promise.all(Array.from({ length: threads }, runInTurn));
   } catch (error) {
     next = inputs.length;
     throwIfAborted(signal);

@@ -138,8 +138,8 @@ export function describeIncumbent({ column, auc, interval, verdict }: Incumbent)
   return `The model is ${standing} "${column}": AUC ${rounded(auc.model)} against ${rounded(auc.rival)}, ${margin}.`;
 }
 
-function incumbentSection(rival: Incumbent): Content {
-  const { column, auc, ks, risky, rows, blanks } = rival;
+function incumbentSection(incumbent: Incumbent): Content {
+  const { column, auc, ks, risky, rows, blanks } = incumbent;
   const lines = (['model', 'rival'] as const).map((side) => [
     side === 'model' ? 'This model' : column,
     ...[auc[side], 2 * auc[side] - 1, ks[side]].map(rounded),
@@ -147,7 +147,7 @@ function incumbentSection(rival: Incumbent): Content {
   const text = `A paired test on the same ${grouped(rows)} held-out rows${blanks ? `; ${grouped(blanks)} more lack that score` : ''}. A ${risky} ${column} is treated as risky, because it ranks better that way.`;
   return section(
     'Against the score in use',
-    panels(panel(describeIncumbent(rival), text, table(['Score', 'AUC', 'Gini', 'KS'], lines), true)),
+    panels(panel(describeIncumbent(incumbent), text, table(['Score', 'AUC', 'Gini', 'KS'], lines), true)),
   );
 }
 
