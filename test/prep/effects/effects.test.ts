@@ -223,7 +223,9 @@ describe('what is declared is true of random SQL', () => {
       expression,
       fc.constantFrom([], [], [{ type: 'select', rename: { word: 'text' } }]),
     )
-    .map(([step, sql, rest]) => [step(sql), ...(step(sql).query ? [] : rest)]);
+    .map(([step, sql, rest]) => [step(sql), ...(step(sql).query ? [] : rest)])
+    // Nor does it take a star in QUALIFY or REPLACE.
+    .filter(([step]) => !/(QUALIFY|REPLACE).*COLUMNS/.test(step.query));
 
   test('with seed 24', async () => {
     const seen = { rowWise: 0, notRowWise: 0, passed: 0, dropped: 0, needed: 0 };
