@@ -9,19 +9,13 @@ import { resolvePrep, runPrep } from '../../src/prep/run.js';
 
 const registry = new Registry(prepStages);
 
-let open = () => openSession({ threads: 1, timezone: 'UTC' });
 const sessions = new Map();
-
-/** Makes the stage tests that are imported afterwards run on another engine. */
-export function useEngine(openOther) {
-  open = openOther;
-}
 
 /** One session a test, closed when the test ends. */
 async function testSession() {
   const test = expect.getState().currentTestName;
   if (!sessions.has(test)) {
-    const session = await open();
+    const session = await openSession({ threads: 1, timezone: 'UTC' });
     sessions.set(test, session);
     onTestFinished(async () => {
       sessions.delete(test);
