@@ -50,7 +50,7 @@ export async function printAround(
   printResult: () => unknown,
 ): Promise<void> {
   const keyOf = ({ code, severity, columns, message }: Finding): string =>
-    JSON.stringify([code, severity, columns, verbose && message]);
+    JSON.stringify([code, severity, columns, message]);
   const findings = firstOfEach(
     all.map((one) => one.findings),
     keyOf,
@@ -60,8 +60,9 @@ export async function printAround(
     ? byCode(findings).flatMap((group) => group.map((finding) => [finding]))
     : byCode(findings.filter((finding) => !isNote(finding)));
   const tell = (group: Finding[]): void => {
-    const keys = new Set(group.map(keyOf));
-    note(withOwners(findingLine(group), all, (one) => one.findings.some((finding) => keys.has(keyOf(finding)))));
+    // The line gives the first finding's figures, so it names only the runs that have just those.
+    const hasFirst = (one: Noted): boolean => one.findings.some((finding) => keyOf(finding) === keyOf(group[0]));
+    note(withOwners(findingLine(group), all, hasFirst));
   };
   const counts = firstOfEach(
     all.map((one) => one.counts ?? []),

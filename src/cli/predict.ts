@@ -1,11 +1,11 @@
 import { describePlace } from '../connectors/place.js';
-import { Journal } from '../core/context.js';
+import { Journal, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
 import { type Row, type Table, toRows } from '../core/table/table.js';
 import { keysOf, targetFrom } from '../experiment/places.js';
 import { createContext } from '../library/context.js';
-import { checkFailOn, notedBy } from '../library/fail-on.js';
+import { checkFailOn, notedBy, outOfReachOfPrediction } from '../library/fail-on.js';
 import { type FilePrediction, predictFile } from '../library/predict-file.js';
 import { positiveClass } from '../model/file/info.js';
 import { refuseStrayOptions } from '../model/predict/predict.js';
@@ -75,6 +75,7 @@ async function predictInCluster(
   const plugins = await pluginsOf(flags.plugin);
   await checkFailOn(flags.failOn, plugins);
   const journal = new Journal();
+  raise(journal, ...outOfReachOfPrediction(flags.failOn));
   const { predictOnSpark } = await import('../engines/spark/index.js');
   const { rows, target: output } = await predictOnSpark(saved, {
     address,

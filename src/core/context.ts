@@ -3,7 +3,6 @@ import {
   type Finding,
   type FindingDetails,
   isCode,
-  problemOf,
   publicFinding,
   type RaisedFinding,
   SEVERITIES,
@@ -87,23 +86,6 @@ export class Journal implements Notes {
     raise(notes, ...this.raised);
     for (const count of this.counts) notes.count(count);
   }
-}
-
-/**
- * Merges findings over repeated work, such as folds. Call the result once for each repeat, to get that repeat's notes.
- * A finding is passed on unless an earlier repeat had one with the same code, columns and subject.
- */
-export function oncePerProblem(notes: Notes): () => Notes {
-  const firstSeenIn = new Map<string, Notes>();
-  return () => {
-    const repeat = listening((finding) => {
-      // Nothing but the message tells one bare warning from another.
-      const problem = finding.code === 'plugin.warning' ? finding.message : problemOf(finding);
-      if (!firstSeenIn.has(problem)) firstSeenIn.set(problem, repeat);
-      if (firstSeenIn.get(problem) === repeat) raise(notes, finding);
-    }, notes.count);
-    return repeat;
-  };
 }
 
 export const SILENT: Notes = { warn: () => {}, count: () => {} };

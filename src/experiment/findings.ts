@@ -4,7 +4,7 @@ export const experimentFinding = declareFindings({
   'plugin.check-skipped': {
     severity: 'warning',
     meaning:
-      "A plug-in's check did not run, because its phase is `split` and the run has no training and test rows. Only a classification or a regression has them, and not with `split: none`.",
+      "A plug-in's check did not run, because its phase is `split` and the run has no training and test rows. Only a classification or a regression has them, and not with `split: none`. Any `--fail-on` then fails.",
     hint: 'Give the check another `phase`, or list the `tasks` that it is for.',
   },
   'run.output-not-written': {

@@ -123,6 +123,7 @@ export async function runOne(
   const { preparedData, store } = setting;
   const { engine } = preparedData;
   const { settings } = experiment;
+  const { checks } = experiment.registry;
   const journal = new Journal();
   preparedData.journal.replayInto(exceptSpecialCodes(experiment, journal));
   const used: Record<string, string> = {};
@@ -158,6 +159,9 @@ export async function runOne(
     evaluation,
     ...findingsSoFar(),
     counts: journal.counts,
+    ...(checks.length > 0 && {
+      pluginChecks: Object.fromEntries(checks.map(({ type, findings }) => [type, Object.keys(findings)])),
+    }),
     ...setting.about,
     origin: originOf(experiment, store),
     timings: {},

@@ -15,9 +15,12 @@ interface SharedProblem {
   series: Set<string>;
 }
 
+const MAX_WORDINGS = 3;
+
 /** Passes on one finding for each code and subject, and adds up counts by label. Call `finish` after the last series. */
 export class Digest {
   private readonly problems = new Map<string, SharedProblem>();
+  private readonly wordings = new Map<string, string[]>();
 
   constructor(
     private readonly notes: Notes,
@@ -41,6 +44,15 @@ export class Digest {
       raise(this.notes, { ...first, message, columns: [...columns] });
     }
     this.problems.clear();
+    this.wordings.clear();
+  }
+
+  /** Bare warnings from one place may say different things, so the first few wordings are each reported. */
+  private keyOfBare(kind: string, wording: string): string {
+    const wordings = this.wordings.get(kind) ?? [];
+    this.wordings.set(kind, wordings);
+    if (!wordings.includes(wording) && wordings.length < MAX_WORDINGS) wordings.push(wording);
+    return `${kind} ${wordings.indexOf(wording)}`;
   }
 
   private add(name: string, finding: RaisedFinding): void {
@@ -49,7 +61,8 @@ export class Digest {
       return;
     }
     const subject = finding.subject === name ? undefined : finding.subject;
-    const key = JSON.stringify([finding.code, finding.severity, subject]);
+    const kind = JSON.stringify([finding.code, finding.severity, subject]);
+    const key = finding.code === 'plugin.warning' ? this.keyOfBare(kind, finding.message.replaceAll(name, '')) : kind;
     const problem = this.problems.get(key) ?? { first: { ...finding, subject }, columns: new Set(), series: new Set() };
     this.problems.set(key, problem);
     for (const column of finding.columns) problem.columns.add(column);
@@ -65,13 +78,18 @@ const CALL_SITE_FRAMES = 2;
  * the place in the plug-in that raised it as its subject, so that each kind of warning is still reported once.
  */
 export function withCallSites(notes: Notes): Notes {
+  const messagesBySite = new Map<string, string[]>();
   const { warn } = listening((finding) => {
     if (finding.code !== 'plugin.warning') return raise(notes, finding);
     const caller = { stack: '' };
     Error.captureStackTrace(caller, warn);
     const frames = String(caller.stack).split('\n');
     const inSource = frames.filter((frame) => /:\d+:\d+\)?$/.test(frame) && !/[ (]node:/.test(frame));
-    raise(notes, { ...finding, subject: inSource.slice(0, CALL_SITE_FRAMES).join() });
+    const site = inSource.slice(0, CALL_SITE_FRAMES).join();
+    // One line may raise several different warnings for a series, as a loop does.
+    const messages = [...new Set([...(messagesBySite.get(site) ?? []), finding.message])];
+    messagesBySite.set(site, messages);
+    raise(notes, { ...finding, subject: `${site} ${messages.indexOf(finding.message)}` });
   });
   return { warn, count: notes.count };
 }

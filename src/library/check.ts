@@ -1,6 +1,7 @@
 import { type Acceptance, withAccepted } from '../core/accept.js';
 import { Journal, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import type { RaisedFinding } from '../core/findings.js';
 import { warningsOf } from '../core/findings.js';
 import { metricsFor } from '../metrics/metrics.js';
 import { compare } from '../runs/compare/compare.js';
@@ -11,7 +12,7 @@ import { RunStore } from '../runs/store/store.js';
 import { readModel } from '../tasks/model-files.js';
 import { type NewRowsOptions, onNewRows } from './check-rows.js';
 import { createContext, type WorkOptions } from './context.js';
-import { checkFailOn, type FailOnOptions, failedOn } from './fail-on.js';
+import { checkFailOn, type FailOnOptions, failedOn, outOfReach } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import { type RunSelector, selectorOf } from './store.js';
 
@@ -24,6 +25,39 @@ export interface CheckOptions extends NewRowsOptions, WorkOptions, FailOnOptions
   against?: RunSelector;
   /** The metric of the comparison. Default: the one that ranks the run. */
   metric?: string;
+}
+
+/** What a stored run tells of its plug-ins: that it had some, and the codes of their checks. */
+function pluginsOf(run: StoredRun | undefined): object[] {
+  const modules = (run?.config.plugins ?? []) as string[];
+  const ofCheck = (codes: string[]): object => ({ findings: Object.fromEntries(codes.map((code) => [code, {}])) });
+  return [...modules.map(() => ({})), ...Object.values(run?.pluginChecks ?? {}).map(ofCheck)];
+}
+
+/** Says where `failOn` asks about something that this check cannot see. */
+function blindSpots(
+  run: StoredRun | undefined,
+  store: RunStore,
+  { failOn, data, plugins = [] }: CheckOptions,
+): RaisedFinding[] {
+  const unknown = (message: string): RaisedFinding => libraryFinding('release.unknown-findings', message);
+  if (!run)
+    return [
+      unknown(
+        `The model's run is not in ${store.reports}, so --fail-on cannot see what was found in training. Pass --dir with the folder that holds it.`,
+      ),
+    ];
+  const unrun = plugins.filter(({ kind, type }) => kind === 'check' && !Object.hasOwn(run.pluginChecks ?? {}, type));
+  return [
+    ...unrun.map(({ type }) =>
+      unknown(
+        `The check "${type}" was not part of run ${run.id}, and checks run only in training. Run the experiment again with its plug-in.`,
+      ),
+    ),
+    ...(data === undefined
+      ? outOfReach(failOn, ['drift', 'predict'], 'Such findings need new rows. Give some with --data.')
+      : []),
+  ];
 }
 
 /** A gate for a release: requirements on a run's metrics, and a paired comparison with another model. */
@@ -45,11 +79,9 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const model = files && (await readModel(files[0]));
   const training = model ? (store.has(model.run) ? store.get(model.run) : undefined) : await stored(names[0]);
   const { task } = model?.body ?? (training as StoredRun);
-  const pluginNames = (training?.config.plugins ?? []) as string[];
-  await checkFailOn(failOn, [...(options.plugins ?? []), ...pluginNames.map((name) => ({ name }))], training?.findings);
-  if (!training && failOn !== undefined) {
-    const message = `Run ${model?.run} is not in ${store.reports}, so --fail-on cannot see what was found in training. Pass --dir with the folder that holds it.`;
-    raise(journal, libraryFinding('release.unknown-findings', message));
+  if (failOn !== undefined) {
+    await checkFailOn(failOn, [...(options.plugins ?? []), ...pluginsOf(training)], training?.findings);
+    raise(journal, ...blindSpots(training, store, options));
   }
   const requirements = texts.map((text) =>
     parseRequirement(

@@ -15,6 +15,7 @@ import {
 } from '../core/findings.js';
 import { stageFinding } from '../core/stage/findings.js';
 import { dataFinding } from '../data/findings.js';
+import { builtInChecks } from '../diagnostics/index.js';
 import { engineFinding } from '../engines/findings.js';
 import { estimatorFinding } from '../estimators/findings.js';
 import { experimentFinding } from '../experiment/findings.js';
@@ -32,6 +33,7 @@ import { queryFinding } from '../tasks/query/findings.js';
 import { supervisedFinding } from '../tasks/supervised/findings.js';
 import { libraryFinding } from './findings.js';
 
+/** A check declares its codes itself. Every other part of the source has a file of them. */
 const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   clusterFinding,
   commonFinding,
@@ -57,9 +59,15 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   uncodedFinding,
 ];
 
-export const builtInCodes: FindingKinds = Object.assign({}, ...DECLARATIONS.map(({ kinds }) => kinds));
+export const builtInCodes: FindingKinds = Object.assign(
+  {},
+  ...DECLARATIONS.map(({ kinds }) => kinds),
+  ...builtInChecks.map(({ findings }) => findings),
+);
 
 const MAX_TYPING_ERRORS = 2;
+/** What other tools call a severity. Each would otherwise pass for the family of a plug-in's codes. */
+const SEVERITIES_ELSEWHERE = /^(all|any|critical|errors?|fatal|high|medium|low|severe|warn)$/i;
 
 const codesWith = (plugins: readonly object[]): string[] =>
   [builtInCodes, ...plugins.map((plugin) => (plugin as { findings?: object }).findings ?? {})].flatMap(Object.keys);
@@ -70,7 +78,8 @@ function hintFor(name: string, known: readonly string[], plugins: readonly objec
   const nearest = nearestOf(name, known);
   if (nearest && nearest.gap <= Math.min(MAX_TYPING_ERRORS, name.length / 4))
     return `Did you mean "${nearest.choice}"?`;
-  if (plugins.length > 0 && name !== '') return undefined;
+  if (SEVERITIES_ELSEWHERE.test(name)) return `The severities are ${SEVERITIES.join(', ')}.`;
+  if (plugins.length > 0 && (isCode(name) || isCode(`${name}.name`))) return undefined;
   const family = known.filter((code) => code.startsWith(`${familyOf(name)}.`));
   const choices = family.length
     ? `Choose from: ${family.join(', ')}.`

@@ -3,7 +3,9 @@
 import { type Acceptance, withAccepted } from '../core/accept.js';
 import type { Journal } from '../core/context.js';
 import type { Count } from '../core/counts.js';
+import type { RaisedFinding } from '../core/findings.js';
 import { type Finding, familyOf, isAtLeast, SEVERITIES, type Severity, warningsOf } from '../core/findings.js';
+import { libraryFinding } from './findings.js';
 
 export interface FailOnOptions {
   /**
@@ -26,7 +28,7 @@ const namesOf = (failOn: FailOnOptions['failOn'] = []): string[] =>
   );
 
 /** Each of these might stand for any finding, and a gate that cannot tell must not pass. */
-const UNKNOWN = ['run.old-warning', 'release.unknown-findings'];
+const UNKNOWN = ['run.old-warning', 'release.unknown-findings', 'plugin.check-skipped'];
 
 const isSeverity = (name: string): name is Severity => SEVERITIES.includes(name as Severity);
 
@@ -41,6 +43,20 @@ export function failedOn(findings: readonly Finding[], failOn: FailOnOptions['fa
   const names = namesOf(failOn);
   return { failedOn: findings.filter((finding) => !finding.accepted && names.some((name) => matches(finding, name))) };
 }
+
+/** Warns of each name in one of these families, which the command at hand never raises. */
+export const outOfReach = (
+  failOn: FailOnOptions['failOn'],
+  families: readonly string[],
+  remedy: string,
+): RaisedFinding[] =>
+  namesOf(failOn)
+    .filter((name) => families.includes(familyOf(name)))
+    .map((name) => libraryFinding('release.cannot-fail', `--fail-on ${name} cannot fail here. ${remedy}`));
+
+/** The same for prediction, which does not know what training found. */
+export const outOfReachOfPrediction = (failOn: FailOnOptions['failOn']): RaisedFinding[] =>
+  outOfReach(failOn, ['leak', 'split'], 'Such findings come from training. Test for them with "assay check".');
 
 /** Refuses a name that no finding could match. `found` holds findings that a stored run already has. */
 export async function checkFailOn(

@@ -23,14 +23,15 @@ export const libraryFinding = declareFindings({
   },
   'release.cannot-fail': {
     severity: 'warning',
-    meaning: 'Part of `assay check` could not have failed, so passing it proves nothing.',
-    hint: 'Give more labelled rows or another model to compare with, as the message says.',
+    meaning:
+      'Part of `assay check`, or a name given to `--fail-on`, could not have failed, so passing it proves nothing.',
+    hint: 'Give the rows or the model that the message asks for.',
   },
   'release.unknown-findings': {
     severity: 'warning',
     meaning:
-      "The model's run is not in this folder, so `assay check` cannot see what was found in training. Any `--fail-on` then fails.",
-    hint: 'Pass `--dir` with the folder that holds the run.',
+      "`assay check` cannot see some of the findings of training: the model's run is not in this folder, or a plug-in's check was not part of it. Any `--fail-on` then fails.",
+    hint: 'Pass `--dir` with the folder that holds the run, or run the experiment again with the plug-in.',
   },
   'time.missing': {
     severity: 'warning',

@@ -1,7 +1,7 @@
 import type { SourcePlace, TargetPlace } from '../connectors/connector.js';
 import { connectorOf, writeTarget } from '../connectors/index.js';
 import { refuseUnsafeOverwrite } from '../connectors/overwrite.js';
-import { Journal } from '../core/context.js';
+import { Journal, raise } from '../core/context.js';
 import type { Count } from '../core/counts.js';
 import type { Finding } from '../core/findings.js';
 import type { Table } from '../core/table/table.js';
@@ -15,7 +15,7 @@ import { predictInto, type Sink } from '../model/predict/predict.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext } from './context.js';
-import { checkFailOn, type FailedOn, type FailOnOptions, notedBy } from './fail-on.js';
+import { checkFailOn, type FailedOn, type FailOnOptions, notedBy, outOfReachOfPrediction } from './fail-on.js';
 import type { LoadOptions, PredictOptions } from './model.js';
 
 export interface FilePrediction extends FailedOn {
@@ -51,6 +51,7 @@ export async function predictFile(
     if (target.url) await connectorOf(target)?.probe?.(target, options.signal);
   }
   const journal = new Journal();
+  raise(journal, ...outOfReachOfPrediction(options.failOn));
   const context = createContext(options, journal);
   let rows = 0;
   const sink: Sink = async (batches, inputs) => {

@@ -27,10 +27,15 @@ function othersText([first, ...others]: readonly Finding[]): string {
   const columns = [...new Set(others.flatMap((other) => other.columns))].filter(
     (name) => !first.columns.includes(name),
   );
-  const isByColumn = others.every((other) => other.columns.some((name) => columns.includes(name)));
-  return isByColumn
-    ? ` ${counted(columns.length, 'other column has', 'other columns have')} the same problem: ${listOf(columns)}.`
-    : ` There ${others.length === 1 ? 'is' : 'are'} ${others.length} more of this kind, which --verbose shows.`;
+  const sameColumns = others.filter((other) => !other.columns.some((name) => columns.includes(name))).length;
+  return [
+    columns.length > 0 &&
+      ` ${counted(columns.length, 'other column has', 'other columns have')} the same problem: ${listOf(columns)}.`,
+    sameColumns > 0 &&
+      ` There ${sameColumns === 1 ? 'is' : 'are'} ${sameColumns} more of this kind, which --verbose shows.`,
+  ]
+    .filter(Boolean)
+    .join('');
 }
 
 /** One line for the findings of one code. */

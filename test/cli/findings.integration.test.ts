@@ -1,7 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { checkRun, predictFile, runExperiment } from '../../src/index.js';
+import { checkRun, defineCheck, predictFile, runExperiment } from '../../src/index.js';
 import { createRandom } from '../../src/numeric/random.js';
 import { assay, projectRoot, scratch } from '../support/index.js';
 
@@ -44,7 +44,7 @@ describe('the command', () => {
     expect(codes).toEqual([...new Set(codes)]);
     expect(codes).toContain('data.missing-label');
     expect(lines.at(-1)).toMatch(
-      /^Serious warning: .* 1 other column has the same problem: c\w+\. \[leak.single-column\]$/,
+      /^Serious warning: .* 1 other column has the same problem: c\w+\.( .*)? \[leak.single-column\]$/,
     );
 
     const verbose = assay(['run', 'loans.json', '--verbose', '--fail-on', 'fit,leak', '--json'], { cwd });
@@ -110,6 +110,22 @@ describe('the library', () => {
     const [accepting] = (await run(dir, { accept: [code, 'leak.single-column'] })).runs;
     expect(await drift(accepting)).toEqual([]);
     expect((await checkRun(accepting, { dir, failOn: 'leak.single-column' })).passed).toBe(true);
+  });
+
+  it('does not pass a gate on a check that never ran, and says when a name cannot fail', async () => {
+    const dir = folder();
+    const quiet = defineCheck({ type: 'quiet', phase: 'split', findings: { 'acme.quiet': {} }, run: () => [] });
+    const options = { dir, plugins: [quiet], failOn: 'acme' };
+    const codesOf = (findings) => findings.map(({ code }) => code);
+    expect(codesOf((await run(dir, { split: { type: 'none' } }, options)).failedOn)).toEqual(['plugin.check-skipped']);
+    const [[without], [checked]] = [(await run(dir)).runs, (await run(dir, {}, options)).runs];
+    expect(codesOf((await checkRun(without, options)).failedOn)).toEqual(['release.unknown-findings']);
+    // The run knows its check's codes, so the plug-in is not needed again.
+    expect((await checkRun(checked, { dir, failOn: 'acme.quiet' })).passed).toBe(true);
+    await expect(checkRun(checked, { dir, failOn: 'acme.quite' })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+    expect(codesOf((await checkRun(checked, { dir, failOn: 'drift' })).findings)).toContain('release.cannot-fail');
+    const predicted = await predictFile(checked.model, join(dir, 'moved.csv'), () => {}, { failOn: 'leak' });
+    expect(codesOf(predicted.findings)).toContain('release.cannot-fail');
   });
 
   it('does not pass an old run whose warnings have no codes', async () => {

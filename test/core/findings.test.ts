@@ -1,7 +1,6 @@
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { withAccepted } from '../../src/core/accept.js';
-import { Journal, oncePerProblem, raise } from '../../src/core/context.js';
+import { Journal, raise } from '../../src/core/context.js';
 import { describeCounts } from '../../src/core/counts.js';
 import { declareFindings } from '../../src/core/findings.js';
 
@@ -48,18 +47,6 @@ describe('a journal', () => {
     ]);
     expect(journal.counts[1]).not.toHaveProperty('one');
   });
-});
-
-it('merges folds by code and columns, and loses no problem', () => {
-  const folds = fc.array(fc.array(fc.constantFrom('a', 'b', 'c', 'd')));
-  const property = fc.property(folds, (columnsByFold) => {
-    const journal = new Journal();
-    const nextFold = oncePerProblem(journal);
-    for (const [fold, columns] of columnsByFold.entries())
-      raise(nextFold(), ...columns.map((name) => finding('leak.test', `Fold ${fold}.`, { columns: [name] })));
-    expect(journal.findings.flatMap(({ columns }) => columns)).toEqual([...new Set(columnsByFold.flat())]);
-  });
-  fc.assert(property, { seed: 1 });
 });
 
 it.for([

@@ -186,7 +186,10 @@ it("reports a problem of every fold once, with the saved model's figures", async
   const split = { type: 'time', column: 'id', folds: 4 };
   const { findings } = await runOnce(lateness(rows, { split, features: ['counter'] }), { plugins: [counter] });
   expect(findings.filter(({ code }) => code.startsWith('acme.'))).toMatchObject([
-    { code: 'acme.rows', message: '200 rows.' },
+    {
+      code: 'acme.rows',
+      message: '200 rows. In some folds, the same problem also affects column 40, column 80, column 120, column 160.',
+    },
     { code: 'acme.fewer-rows', message: 'Only 40 rows.' },
   ]);
 });

@@ -66,6 +66,23 @@ it('merges bare warnings by the place that raised them, also through a helper', 
   ]);
 });
 
+it('keeps different bare warnings from one line apart, and bounds those whose figures differ', () => {
+  const fromLoop = digestOf((notes, _, store) => {
+    for (const text of store === 5 ? ['It is odd.'] : ['It is short.', 'Prices are stale.']) notes.warn(text);
+  });
+  expect(fromLoop.warnings).toEqual([
+    'It is short. 11 other series have the same problem.',
+    'Prices are stale. 11 other series have the same problem.',
+    'It is odd.',
+  ]);
+  expect(digestOf((notes, _, store) => notes.warn(`It has ${store} gaps.`)).warnings).toEqual([
+    'It has 0 gaps.',
+    'It has 1 gaps.',
+    'It has 2 gaps.',
+    'It has 3 gaps. 9 other series have the same problem.',
+  ]);
+});
+
 it('merges nothing where each label is one series', () => {
   expect(digestOf((notes, name) => notes.warn(`${name} is odd.`), false).findings).toHaveLength(13);
 });

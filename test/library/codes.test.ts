@@ -44,6 +44,8 @@ test.for([
   ['acme', [plugin], undefined],
   ['never.declared', [plugin], undefined],
   ['acme.stale-rate', [plugin], /Did you mean "acme.stale-rates"/],
+  ['leak.*', [plugin], /Choose from: .*leak.single-column/],
+  ['error', [plugin], /severities are info, warning, serious/],
   ['', [plugin], /findings.md/],
 ])('--fail-on %j with the plug-ins %j', ([name, plugins, hint]) => {
   expect(hintOf(() => refuseUnknownFailOn([name], plugins, []))).toEqual(hint && expect.stringMatching(hint));

@@ -102,7 +102,9 @@ async function findingsByTrial({ run, columns, data }: LoadedRun): Promise<Label
   const [[name, main]] = sources;
   const given = matchColumn(main.columns, label.name);
   const effects = await effectsOf(experiment.prep, session);
-  if (!namesColumn(effects, label.name) && !computesWithAll(effects)) return [];
+  // In an expression, a table's name stands for its whole row, and so can reach the label too.
+  const names = [label.name, ...run.tables.keys()];
+  if (!names.some((one) => namesColumn(effects, one)) && !computesWithAll(effects)) return [];
   // Labels in a further table, such as last year's loans, need not be the ones that are held out.
   if (!given && sources.size > 1) return [];
   try {

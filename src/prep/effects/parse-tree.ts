@@ -95,6 +95,12 @@ const dependsOnTies = (node: TreeNode): boolean =>
   Boolean(node.orders?.length) &&
   (ORDER_SENSITIVE.has(callOf(node)) || [node.start, node.end].some((edge) => edge?.endsWith('_ROWS')));
 
+/** A table's name or alias in place of a column stands for the whole row, as in `to_json(input)`. */
+function usesWholeRow(nodes: readonly TreeNode[]): boolean {
+  const tableNames = lower(nodes.flatMap((node) => (node.class ? [] : [node.table_name, node.alias])));
+  return nodes.some((node) => tableNames.includes(pathOf(node).at(-1) ?? ''));
+}
+
 /** Whether the SQL computes with columns that it does not name, as `COLUMNS(…)`, `#1` and UNPIVOT do. */
 function computesWithUnnamed(nodes: readonly TreeNode[]): boolean {
   const selected = new Set(nodes.flatMap((node) => node.select_list ?? []));
@@ -126,8 +132,6 @@ const rearrangesRows = (query: TreeNode): boolean =>
 /** What a query with one table does with the columns that it does not name. */
 function othersOf(query: TreeNode, table: TreeNode, nodes: readonly TreeNode[]): OtherColumns {
   const tableNames = lower([table.table_name, table.alias]);
-  // A table's name in place of a column stands for the whole row.
-  if (nodes.some((node) => tableNames.includes(pathOf(node).at(-1) ?? ''))) return 'needed';
   const stars = nodes.filter((node) => node.class === 'STAR');
   if (stars.length === 0) return 'dropped';
   const [first, ...added] = query.select_list ?? [];
@@ -162,7 +166,7 @@ export function factsFromTree(json: string, kind: SqlKind): SqlFacts {
   }
 
   const known = { reads, writes, tables, readsAnyTable: false, orderedPartitions };
-  const computed = computesWithUnnamed(nodes) ? 'computed' : undefined;
+  const computed = computesWithUnnamed(nodes) || usesWholeRow(nodes) ? 'computed' : undefined;
   const hasWindowOrSubquery = nodes.some((node) => node.class === 'WINDOW' || node.class === 'SUBQUERY');
   const changesRows = nodes.some((node) => changesRowCount(callOf(node)) || node.type === 'GROUPING_FUNCTION');
   const isRowWise = !hasWindowOrSubquery && !changesRows && !nodes.some(isUnrepeatable);

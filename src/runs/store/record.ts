@@ -47,6 +47,8 @@ export interface RunRecord {
   /** The messages of the findings above `info`. */
   warnings: string[];
   counts: Count[];
+  /** The plug-in checks that the run had, each with the codes that it declares. */
+  pluginChecks?: Record<string, string[]>;
   note?: string;
   /** The state of the repository that holds the experiment, if there is one. */
   git?: GitState;

@@ -1,4 +1,4 @@
-import { type Context, listening, type Notes, oncePerProblem, raise, SILENT, withNotes } from '../../core/context.js';
+import { type Context, listening, type Notes, raise, SILENT, withNotes } from '../../core/context.js';
 import type { RaisedFinding } from '../../core/findings.js';
 import type { Outcome, RunContext } from '../../experiment/engine.js';
 import type { Tested, Trained } from '../../experiment/labelled.js';
@@ -10,6 +10,7 @@ import type { Evaluation } from '../../runs/store/record.js';
 import { isCombined, modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
 import { fitOnRows } from './fit.js';
+import { mergedOverFolds } from './fold-findings.js';
 import { chooseRule } from './rule.js';
 import { type Tuned, tuneOnRows } from './tune.js';
 
@@ -57,26 +58,15 @@ async function test({ fit, rule, rows }: Trained, heldOut: RowSet, maxRows: numb
   };
 }
 
-/** Folds often find one problem in slightly different sets of columns. */
-const overlaps = (one: RaisedFinding, other: RaisedFinding): boolean =>
-  one.code === other.code && one.subject === other.subject && one.columns.some((name) => other.columns.includes(name));
-
 /** Reports the findings of the final fit, and then those problems of the folds that are new. */
 async function reportingOnce<T>(
   notes: Notes,
   foldFindings: readonly RaisedFinding[][],
   fitFinal: (notes: Notes) => Promise<T>,
 ): Promise<T> {
-  const reported: RaisedFinding[] = [];
-  const nextNotes = oncePerProblem(
-    listening((finding) => {
-      reported.push(finding);
-      raise(notes, finding);
-    }, notes.count),
-  );
-  const final = await fitFinal(nextNotes());
-  for (const found of foldFindings)
-    raise(nextNotes(), ...found.filter((finding) => !reported.some((earlier) => overlaps(finding, earlier))));
+  const found: RaisedFinding[] = [];
+  const final = await fitFinal(listening((finding) => found.push(finding), notes.count));
+  raise(notes, ...mergedOverFolds([found, ...foldFindings]));
   return final;
 }
 

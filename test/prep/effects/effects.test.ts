@@ -82,9 +82,13 @@ describe('from the parse tree', () => {
       'SELECT DISTINCT * FROM input ORDER BY ALL',
       'SELECT max(COLUMNS(*)) FROM input',
       'UNPIVOT input ON a, id',
+      'SELECT *, avg((i).a) OVER () AS mean FROM input AS i',
+      "SELECT inner_rows['a'] AS b FROM (SELECT * FROM input) AS inner_rows",
     ];
     expect((await bench.effects(texts.map(query))).map(({ others }) => others)).toEqual([
       'needed',
+      'computed',
+      'computed',
       'computed',
       'computed',
     ]);
