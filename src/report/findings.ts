@@ -46,13 +46,14 @@ export function findingLine(group: readonly Finding[]): string {
 
 /** All counts and notes in one line. It always names rows that were left out. */
 export function routineLine(counts: readonly Count[], notes: readonly Finding[]): string | undefined {
-  // The line names no step, so two steps that count the same thing are added up.
-  const kinds = countsByKind(counts.map((count) => ({ ...count, step: '' })));
+  const kinds = countsByKind(counts);
   const named = kinds.length > MAX_COUNTS_NAMED ? kinds.filter(({ dropped }) => dropped) : kinds;
+  // Two steps may have counted the same values, so their counts are never added up.
+  const isAmbiguous = ({ what }: Count): boolean => named.filter((count) => count.what === what).length > 1;
   const others = kinds.length - named.length;
   const accepted = notes.filter((note) => note.accepted).length;
   const parts = [
-    ...named.map(countText),
+    ...named.map((count) => (isAmbiguous(count) ? `${countText(count)} (${count.step})` : countText(count))),
     others > 0 && counted(others, `${named.length ? 'other ' : ''}routine count`),
     notes.length > accepted && counted(notes.length - accepted, 'note'),
     accepted > 0 && counted(accepted, 'accepted finding'),

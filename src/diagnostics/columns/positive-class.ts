@@ -21,7 +21,7 @@ export const positiveClass = builtInCheck({
       return body && 'classes' in body && body.classes.length === 2 ? body.classes : undefined;
     });
     if (!before || classSpelled(before[1], classes) !== 0 || classSpelled(before[0], classes) !== 1) return undefined;
-    const message = `The positive class has changed from "${before[1]}" in the last run to "${classes[1]}", so probability, precision and recall are those of the other class. To keep it, write "positive: ${classes[0]}".`;
+    const message = `The positive class has changed from "${before[1]}" in the last run to "${classes[1]}", so the probability, precision and recall now describe "${classes[1]}". To keep it, write "positive: ${classes[0]}".`;
     return { findings: [{ code: 'data.positive-changed', message, columns: [label.name] }] };
   },
 });

@@ -123,7 +123,7 @@ async function verdictByTrial(
       const findings = [...byStage].map(([stage, names]) => {
         const [has, changes] = names.length === 1 ? ['has', 'it changes'] : ['have', 'they change'];
         const quoted = names.map((name) => `"${name}"`);
-        const message = `Possible leak: ${listOf(quoted, 20)}, from prep.${stage} (${experiment.prep[stage].stage.type}), ${has} seen the future: for rows up to ${when}, ${changes} when later source rows are taken away. That makes the metrics too optimistic, unless those rows are known in advance. Use only rows before each row's ${time.name}, as snapshots and as-of-join do.`;
+        const message = `Possible leak: ${listOf(quoted, 20)}, from prep.${stage} (${experiment.prep[stage].stage.type}), ${has} seen the future. For rows up to ${when}, ${changes} when later source rows are taken away. The metrics are then too optimistic, unless those later rows are known in advance. Use only rows before each row's ${time.name}, as snapshots and as-of-join do.`;
         return { code: 'leak.future-in-prep' as const, message, columns: names };
       });
       if (findings.length > 0)

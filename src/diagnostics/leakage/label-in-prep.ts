@@ -91,7 +91,7 @@ async function unevenMix(session: SqlSession, pair: string, label: string): Prom
 
 const leakFinding = (features: readonly ColumnSchema[], label: string): LabelFinding => ({
   code: 'leak.label-in-prep',
-  message: `Possible leak: prep computes ${listOf(features.map(({ name }) => `"${name}"`))} from the label "${label}", held-out rows included, so the metrics are too optimistic. Take such figures from a table of earlier rows, or leave the category to the model.`,
+  message: `Possible leak: prep computes ${listOf(features.map(({ name }) => `"${name}"`))} from the label "${label}". That includes the labels of held-out rows, so the metrics are too optimistic. Remove the feature, or compute it from a table of earlier rows. For the mean label of a category, use the stage target-encoder.`,
   columns: features.map(({ name }) => name),
 });
 

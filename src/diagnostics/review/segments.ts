@@ -71,7 +71,7 @@ export function worseSegments(segments: readonly Segment[]): BuiltInFinding<'fai
     });
   const rest = faults.splice(MAX_WARNINGS);
   if (rest.length === 0) return faults;
-  const message = `The model serves ${counted(rest.length, 'more segment')} clearly worse: see the segments table.`;
+  const message = `The model serves ${counted(rest.length, 'more segment')} clearly worse. The table of segments lists them.`;
   const columns = [...new Set(rest.flatMap((fault) => fault.columns))];
   return [...faults, { code: 'fairness.worse-segment', message, columns }];
 }

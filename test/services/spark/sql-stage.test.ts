@@ -14,8 +14,9 @@ test('a sql stage counts its rows in and out on Spark, and a grouped result keep
   ];
   const rows = [1, 3, 5, 3, 3].map((years) => ({ years }));
   const [run] = await runsOf({ task: 'query', data: { loans: { rows } }, prep }, { spark: server.address });
+  const fewer = 'row fewer out than in (5 in loans; 4 out)';
   expect(run.counts).toEqual([
-    { step: 'sql', count: 1, what: 'row fewer out than in (5 in loans; 4 out)' },
+    { step: 'sql', count: 1, what: fewer, one: fewer, dropped: true },
     { step: 'sql', count: 2, what: 'rows fewer out than in (4 in input; 2 out)' },
   ]);
   expect(readCsv(run.outputs.result)).toEqual([
