@@ -14,6 +14,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { bundledPackages, writeBillOfMaterials, writeLicences } from './bundled.mjs';
+import { fewerChunks } from './fewer-chunks.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -73,8 +74,9 @@ async function bundle(kernels) {
     model: 'src/model.ts',
     'scoring-process': 'src/scoring-process.ts',
   };
+  const split = { ...shared, entryPoints, splitting: true, chunkNames: 'chunks/[name]-[hash]' };
   const results = await Promise.all([
-    build({ ...shared, entryPoints, splitting: true, chunkNames: 'chunks/[name]-[hash]' }),
+    fewerChunks(split).then((plugin) => build({ ...split, plugins: [...split.plugins, plugin] })),
     // One file, so that a thread starts quickly.
     build({ ...shared, entryPoints: ['src/worker.ts', 'src/forecast-worker.ts'] }),
     build({
