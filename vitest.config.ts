@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { compiledSource } from './test/support/compiled-source.js';
 
 /** Closes with one plain line, which a CI system can read without knowing vitest. */
 const totals = {
@@ -11,8 +12,21 @@ const totals = {
 
 const INTEGRATION = 'test/**/*.integration.test.ts';
 const SERVICES = 'test/services/**/*.test.ts';
+const QUICK = {
+  setupFiles: ['test/support/setup.ts'],
+  // The tests make many short-lived arrays, and a larger young generation collects them less often.
+  execArgv: ['--max-semi-space-size=64'],
+};
 const project = (name, include, options = {}) => ({
-  test: { name, include: [include], testTimeout: 120_000, hookTimeout: 600_000, isolate: false, ...options },
+  test: {
+    name,
+    include: [include],
+    testTimeout: 120_000,
+    hookTimeout: 600_000,
+    isolate: false,
+    ...compiledSource,
+    ...options,
+  },
 });
 
 export default defineConfig(({ mode }) => {
@@ -24,8 +38,8 @@ export default defineConfig(({ mode }) => {
         ? [project('services', SERVICES, { testTimeout: 300_000 })]
         : [
             // A unit test calls one part of the source. An integration test runs whole experiments, or the command.
-            project('unit', 'test/**/*.test.ts', { exclude: [INTEGRATION, SERVICES] }),
-            project('integration', INTEGRATION),
+            project('unit', 'test/**/*.test.ts', { ...QUICK, exclude: [INTEGRATION, SERVICES] }),
+            project('integration', INTEGRATION, QUICK),
           ],
       globalSetup: ['test/support/global-setup.ts'],
       reporters: ['default', totals],

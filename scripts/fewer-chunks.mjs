@@ -34,7 +34,9 @@ function reachedFrom(files, next) {
 export async function fewerChunks(options) {
   const { inputs } = (await build({ ...options, write: false, metafile: true })).metafile;
   const importsOf = (file) =>
-    inputs[file].imports.flatMap(({ path, kind }) => (kind === 'import-statement' && path.startsWith('src/') ? path : []));
+    inputs[file].imports.flatMap(({ path, kind }) =>
+      kind === 'import-statement' && path.startsWith('src/') ? path : [],
+    );
   const loaded = USES.map((files) => reachedFrom(files, importsOf));
   const usesOf = (file) => loaded.flatMap((files, at) => (files.has(file) ? at : [])).join();
   const groups = new Map();
@@ -48,7 +50,9 @@ export async function fewerChunks(options) {
     setup(bundler) {
       bundler.onResolve({ filter: /^\..*\.js$/ }, ({ path, kind, resolveDir }) => {
         const file = inProject(resolve(resolveDir, path)).replace(/\.js$/, '.ts');
-        return kind === 'dynamic-import' && file.startsWith('src/') ? { path: file, namespace: 'on-demand' } : undefined;
+        return kind === 'dynamic-import' && file.startsWith('src/')
+          ? { path: file, namespace: 'on-demand' }
+          : undefined;
       });
       bundler.onLoad({ filter: /./, namespace: 'on-demand' }, ({ path }) => {
         const others = [...reachedFrom([path], companionsOf)].filter((file) => !entryPoints.includes(file));
