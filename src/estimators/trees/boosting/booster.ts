@@ -14,8 +14,8 @@ import {
 } from '../binning/training-data.js';
 import { fitSmooth } from '../gam/smooth.js';
 import { scalesFor } from '../gradient-pairs.js';
-import { lossOf } from '../losses/choice.js';
 import { maxSumsOf, meanLoss } from '../losses/evaluate.js';
+import { lossOf } from '../losses/index.js';
 import { scoreCountOf } from '../losses/links.js';
 import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { LeafSizes } from '../row-counts.js';

@@ -8,7 +8,8 @@ import { estimatorFinding } from '../../findings.js';
 import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 import { ensembleTraits } from '../ensemble.js';
 import { suitsSmooth } from '../gam/smooth.js';
-import { chooseLoss, lossOf, lossOptions } from '../losses/choice.js';
+import { chooseLoss, lossOptions } from '../losses/choice.js';
+import { lossOf } from '../losses/index.js';
 import { directionsOf } from '../monotone.js';
 import {
   commonOptions,

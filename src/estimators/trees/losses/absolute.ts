@@ -6,7 +6,6 @@ export const absolute = defineLoss({
   name: 'absolute',
   summary: 'predicts the median, and resists outliers',
   link: identityLink,
-  options: {},
   startingScores: (rows) => [quantileOfTargets(rows, 0.5)],
   lossOfRow: ({ targets, scores }, row) => Math.abs(targets[row] - scores[row]),
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { AssayError } from '../../../core/errors.js';
 import { extent } from '../../../numeric/stats.js';
 import type { TreeTrainingRows } from '../binning/training-data.js';
-import { TREE_LOSSES } from './index.js';
+import { type LossChoice, TREE_LOSSES } from './index.js';
 import type { TreeLoss } from './loss.js';
 
 type Declared = (typeof TREE_LOSSES)[number];
@@ -11,19 +11,14 @@ type Intersection<Union> = (Union extends unknown ? (all: Union) => void : never
   ? All
   : never;
 type LossTypeOption = z.ZodOptional<z.ZodEnum<{ [Name in Declared['name']]: Name }>>;
-type LossShape = { lossType: LossTypeOption } & Intersection<Declared['options']>;
+type LossShape = { lossType: LossTypeOption } & Intersection<ReturnType<NonNullable<Declared['options']>>>;
 type LossOptions = z.output<z.ZodObject<LossShape>>;
-
-/** A loss with its parameters, as plain data that can be sent to a worker thread. */
-export interface LossChoice {
-  /** Its position in `TREE_LOSSES`. */
-  position: number;
-  params: unknown;
-}
 
 const LOSSES: readonly TreeLoss[] = TREE_LOSSES;
 
-export const lossOf = ({ position }: LossChoice): TreeLoss => LOSSES[position];
+const optionsOf = (loss: TreeLoss): z.ZodRawShape => loss.options?.(z) ?? {};
+
+const OPTION_NAMES = LOSSES.map((loss) => Object.keys(optionsOf(loss)));
 
 const namesOf = (losses: readonly TreeLoss[]): string[] => [...new Set(losses.map(({ name }) => name))];
 
@@ -41,7 +36,7 @@ export function lossOptions(isOffered: (loss: TreeLoss) => boolean = () => true)
     .enum(namesOf(losses))
     .optional()
     .describe(`Default: ${defaults.join(', ')}. ${[...summaries].join(' ')}`);
-  return Object.assign({ lossType }, ...losses.map(({ options }) => options));
+  return Object.assign({ lossType }, ...losses.map(optionsOf));
 }
 
 /** MLlib's name for a value of `lossType`; undefined if MLlib has no such loss. */
@@ -52,9 +47,10 @@ const invalid = (option: string, message: string, hint: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path: [option], hint });
 
 function refuseOtherOptions(loss: TreeLoss, options: Record<string, unknown>): void {
-  for (const option of LOSSES.flatMap((other) => Object.keys(other.options))) {
-    if (options[option] === undefined || option in loss.options) continue;
-    const owners = namesOf(LOSSES.filter((other) => option in other.options));
+  for (const option of new Set(OPTION_NAMES.flat())) {
+    const takers = LOSSES.filter((_, at) => OPTION_NAMES[at].includes(option));
+    if (options[option] === undefined || takers.includes(loss)) continue;
+    const owners = namesOf(takers);
     const message = `${option} belongs to the loss ${anyOf(owners.map((name) => `"${name}"`))}.`;
     throw invalid(option, message, `Add lossType: ${owners[0]}, or remove it.`);
   }

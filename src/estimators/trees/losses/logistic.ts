@@ -8,7 +8,6 @@ export const logistic = defineLoss({
   name: 'logistic',
   summary: 'predicts the probability of each class',
   link: logitLink,
-  options: {},
   startingScores(rows, totalWeight) {
     const [negative, positive] = logShares(rows, totalWeight, 2);
     return [positive - negative];

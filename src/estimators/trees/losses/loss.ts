@@ -56,8 +56,11 @@ export interface TreeLoss<
   /** Follows the name in the description of `lossType`, such as "predicts the median". */
   summary: string;
   link: TreeLink;
-  /** The options that only this loss takes. Each must be optional, because all losses share one schema. */
-  options: Options;
+  /**
+   * The options that only this loss takes. Each must be optional, because all losses share one schema. Zod is passed in
+   * and not imported, because worker threads load the losses and must start quickly.
+   */
+  options?(zod: typeof z): Options;
   /** Plain data for the functions below, with defaults filled in. Divide by `spread` whatever is in the label's units. */
   paramsOf?(options: z.output<z.ZodObject<Options>>, spread: number): Params;
   /** If the labels do not suit the loss, says what it needs, such as "needs labels above 0". */
@@ -80,7 +83,11 @@ export interface TreeLoss<
   sparkName?: string;
 }
 
-export const defineLoss = <const Name extends string, Options extends z.ZodRawShape, Params = undefined>(
+export const defineLoss = <
+  const Name extends string,
+  Options extends z.ZodRawShape = Record<never, never>,
+  Params = undefined,
+>(
   loss: TreeLoss<Name, Options, Params>,
 ): TreeLoss<Name, Options, Params> => loss;
 

@@ -8,7 +8,6 @@ export const poisson = defineLoss({
   name: 'poisson',
   summary: "suits counts, multiplies the features' effects, and never predicts below 0",
   link,
-  options: {},
   paramsOf: () => ({ power: 1 }),
   checkLabels,
   lossOfRow,

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { identityLink } from './links.js';
 import { defineLoss } from './loss.js';
 import { quantileOfResiduals, quantileOfTargets } from './weighted-quantile.js';
@@ -8,14 +7,14 @@ export const quantile = defineLoss({
   name: 'quantile',
   summary: 'predicts the quantile that the option `quantile` sets',
   link: identityLink,
-  options: {
+  options: (z) => ({
     quantile: z
       .number()
       .gt(0)
       .lt(1)
       .optional()
       .describe('For the loss `quantile`: the share of labels that should fall below the prediction. Default: 0.5.'),
-  },
+  }),
   paramsOf: (options) => ({ share: options.quantile ?? 0.5 }),
   startingScores: (rows) => [quantileOfTargets(rows, rows.params.share)],
   lossOfRow({ targets, scores, params: { share } }, row) {

@@ -16,7 +16,6 @@ export const softmax = defineLoss({
   name: logistic.name,
   summary: logistic.summary,
   link: softmaxLink,
-  options: {},
   startingScores: logShares,
   lossOfRow: ({ targets, scores }, row) => Math.log(inverseProbability(scores, targets.length, row, targets[row])),
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians, score }) {

@@ -8,7 +8,6 @@ export const squared = defineLoss({
   name: 'squared',
   summary: 'predicts the mean',
   link: identityLink,
-  options: {},
   lossOfRow: ({ targets, scores }, row) => (targets[row] - scores[row]) ** 2 / 2,
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
     for (let row = from; row < to; row++) {

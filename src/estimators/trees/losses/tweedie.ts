@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { logLink } from './links.js';
 import { defineLoss, MAX_DERIVATIVE } from './loss.js';
 
@@ -8,7 +7,7 @@ export const tweedie = defineLoss({
   name: 'tweedie',
   summary: "suits amounts that are often 0, multiplies the features' effects, and never predicts below 0",
   link: logLink,
-  options: {
+  options: (z) => ({
     variancePower: z
       .number()
       .min(1)
@@ -17,7 +16,7 @@ export const tweedie = defineLoss({
       .describe(
         `For \`tweedie\`: 1 is Poisson and 2 is gamma. Default: ${DEFAULT_POWER}. Raise it where large labels are much noisier than small ones.`,
       ),
-  },
+  }),
   paramsOf: ({ variancePower = DEFAULT_POWER }) => ({ power: variancePower }),
 
   checkLabels({ min, max }, { power }) {
