@@ -1,6 +1,7 @@
 import { fingerprint } from '../core/codec.js';
 import { createRandom, shuffle } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
+import { loadKernel, sharedMemory } from '../numeric/wasm.js';
 
 /** The original rows, and a thousand resamples. */
 const DRAWS = 1001;
@@ -91,18 +92,29 @@ function drawWeights(units: number, below: (bound: number) => number): Uint8Arra
   return weights;
 }
 
-function weightedSums(weights: Uint8Array, byUnit: Float64Array): Float64Array {
-  const sums = new Float64Array(DRAWS);
-  const used = [...byUnit.keys()].filter((unit) => byUnit[unit] !== 0);
-  for (let at = 0; at < used.length; at += 4) addFour(sums, weights, used.slice(at, at + 4), byUnit);
-  return sums;
+interface BootstrapKernel {
+  weightedSums(draws: number, count: number, values: number, units: number, sums: number): void;
 }
 
-/** Adds up to four units in one pass over the sums, for speed. */
-function addFour(sums: Float64Array, weights: Uint8Array, units: number[], byUnit: Float64Array): void {
-  const [a, b = 0, c = 0, d = 0] = units.map((unit) => unit * DRAWS);
-  const [ofA, ofB = 0, ofC = 0, ofD = 0] = units.map((unit) => byUnit[unit]);
-  for (let i = 0; i < DRAWS; i++) {
-    sums[i] = sums[i] + weights[a + i] * ofA + weights[b + i] * ofB + weights[c + i] * ofC + weights[d + i] * ofD;
-  }
+function openWorkspace(): {
+  kernel: BootstrapKernel;
+  buffer: ArrayBufferLike;
+  at: Record<'draws' | 'values' | 'sums', number>;
+  draws?: Uint8Array;
+} {
+  const { memory, at } = sharedMemory({ draws: MAX_UNITS * DRAWS + 8, values: MAX_UNITS * 8, sums: (DRAWS + 8) * 8 });
+  return { kernel: loadKernel<BootstrapKernel>('bootstrap', memory), buffer: memory.buffer, at };
+}
+
+/** `draws` are those that its memory holds, so that they are copied only when they change. */
+let workspace: ReturnType<typeof openWorkspace> | undefined;
+
+function weightedSums(draws: Uint8Array, byUnit: Float64Array): Float64Array {
+  workspace ??= openWorkspace();
+  const { kernel, buffer, at } = workspace;
+  if (workspace.draws !== draws) new Uint8Array(buffer, at.draws).set(draws);
+  workspace.draws = draws;
+  new Float64Array(buffer, at.values, MAX_UNITS).set(byUnit);
+  kernel.weightedSums(at.draws, DRAWS, at.values, byUnit.length, at.sums);
+  return new Float64Array(buffer, at.sums, DRAWS).slice();
 }
