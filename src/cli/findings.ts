@@ -1,6 +1,6 @@
 // Findings and counts in the terminal. Serious findings come after the result, where they are seen.
 import type { Notes } from '../core/context.js';
-import { type Count, describeCounts } from '../core/counts.js';
+import { type Count, countsByKind, describeCounts } from '../core/counts.js';
 import { counted, listOf } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import { type Listeners, notesFor } from '../library/context.js';
@@ -43,6 +43,19 @@ function countLines(all: readonly Noted[]): string[] {
   return [...new Set(all.flatMap(linesOf))].map((line) => withOwners(line, all, (one) => linesOf(one).includes(line)));
 }
 
+/** Each kind of count once. One that is not the same in every run says so. */
+function countsOfAll(all: readonly Noted[]): Count[] {
+  const lists = all.map(({ counts = [] }) => countsByKind(counts));
+  const kindOf = ({ step, what }: Count): string => `${step} ${what}`;
+  return firstOfEach(lists, kindOf).map((first) => {
+    const isSame = (other: Count): boolean => kindOf(other) === kindOf(first) && other.count === first.count;
+    const runs = lists.filter((list) => list.some(isSame)).length;
+    if (runs === all.length) return first;
+    const where = ` in ${runs} of ${all.length} runs`;
+    return { ...first, what: first.what + where, one: first.one && first.one + where };
+  });
+}
+
 /** Prints counts and warnings, then the result, then the serious findings. Without `verbose`, each code is one line. */
 export async function printAround(
   all: readonly Noted[],
@@ -64,11 +77,8 @@ export async function printAround(
     const hasFirst = (one: Noted): boolean => one.findings.some((finding) => keyOf(finding) === keyOf(group[0]));
     note(withOwners(findingLine(group), all, hasFirst));
   };
-  const counts = firstOfEach(
-    all.map((one) => one.counts ?? []),
-    ({ step, what }) => `${step} ${what}`,
-  );
-  for (const line of verbose ? countLines(all) : [routineLine(counts, findings.filter(isNote))]) if (line) note(line);
+  for (const line of verbose ? countLines(all) : [routineLine(countsOfAll(all), findings.filter(isNote))])
+    if (line) note(line);
   const isSerious = ([{ severity }]: Finding[]): boolean => severity === 'serious';
   groups.filter((group) => !isSerious(group)).forEach(tell);
   try {

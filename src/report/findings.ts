@@ -67,10 +67,14 @@ const BOXES: [Severity, string][] = [
   ['info', 'Notes'],
 ];
 
+/** Hints mark keys and options with backticks, as the manual does. */
+const withCode = (text: string): Content =>
+  text.split('`').map((part, at) => (at % 2 ? html`<code>${part}</code>` : part));
+
 function codeItem(group: readonly Finding[]): Content {
   const [{ code, hint, accepted }] = group;
   const messages = group.map((finding) => html`<p>${finding.message}${reasonText(finding)}</p>`);
-  return html`<li>${messages}<p class="hint"><code>${code}</code> ${!accepted && hint}</p></li>`;
+  return html`<li>${messages}<p class="hint"><code>${code}</code>${!accepted && hint && [': ', withCode(hint)]}</p></li>`;
 }
 
 /** Every finding, in one box for each severity. */

@@ -34,12 +34,13 @@ const ofCode = (findings, code = 'leak.single-column') => findings.filter((findi
 describe('the command', () => {
   it('prints counts in one line and each code once, the serious ones last; --verbose prints them all', () => {
     const cwd = folder();
-    const { status, stderr } = assay(['run', 'loans.json', '--set', 'grid={ seed: [1, 2] }'], { cwd });
+    const { status, stderr } = assay(['run', 'loans.json', '--set', 'grid={ sampling: [none, undersample] }'], { cwd });
     expect(status).toBe(0);
     const lines = stderr.trim().split('\n');
     expect(lines.filter((line) => line.startsWith('Noted:'))).toEqual([
       expect.stringContaining('3 rows with no label'),
     ]);
+    expect(lines.find((line) => line.startsWith('Noted:'))).toMatch(/\d+ training rows left out in 1 of 2 runs/);
     const codes = lines.flatMap((line) => /\[([a-z]+\.[a-z-]+)\]/.exec(line)?.[1] ?? []);
     expect(codes).toEqual([...new Set(codes)]);
     expect(codes).toContain('data.missing-label');
