@@ -109,5 +109,3 @@ export const dataFinding = declareFindings({
     hint: "Give the first year of the century in the data's `dateFormat`, as the message shows.",
   },
 });
-
-export type DataCode = keyof typeof dataFinding.kinds;

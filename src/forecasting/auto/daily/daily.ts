@@ -20,7 +20,7 @@ import { EVENTS } from './patterns.js';
 type Aim = 'percentage' | 'median';
 
 export interface DailyState extends CalendarFit {
-  /** Absent in models of the first release. Those keep that release's method when they learn from newer days. */
+  /** Absent in models stored by b590958. Those keep that release's method when they learn from newer days. */
   revision?: 2;
   /** A fingerprint of the days that this state was learned from. */
   learnedFrom: string;

@@ -97,7 +97,7 @@ function estimate(days: readonly Remainder[], pattern: Pattern, noise: number): 
 export interface EffectOptions {
   /** In a series that is often 0, two large sales on one date are chance, so only weekdays and holidays are fitted. */
   sparse: boolean;
-  /** Models of the first release always use the long half-life for weekdays. */
+  /** Models stored by b590958 always use the long half-life for weekdays. */
   isFirstRelease: boolean;
 }
 
