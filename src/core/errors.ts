@@ -105,6 +105,10 @@ export function listOf(names: readonly string[], most = 8): string {
   return names.length > most ? `${shown} and ${names.length - most} more` : shown;
 }
 
+/** Such as "a, b or c". */
+export const joinedWith = (conjunction: 'and' | 'or', names: readonly string[]): string =>
+  names.length > 1 ? `${names.slice(0, -1).join(', ')} ${conjunction} ${names.at(-1)}` : names[0];
+
 /** `counted(1200, 'row')` is "1,200 rows". */
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;

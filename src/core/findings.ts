@@ -97,7 +97,3 @@ export function publicFinding({ code, severity, message, hint, columns, accepted
     ...(reason && { reason }),
   };
 }
-
-/** Equal for two findings that report the same problem, though perhaps with other figures. */
-export const problemOf = ({ code, columns, subject }: RaisedFinding): string =>
-  JSON.stringify([code, columns, subject]);

@@ -1,4 +1,5 @@
 // Commands that read no data load this table too, so a format imports a large reader or writer only when it is used.
+import { joinedWith } from '../../core/errors.js';
 import type { FormatReadOption } from '../option-schemas.js';
 import { arff } from './arff.js';
 import { csv } from './csv/index.js';
@@ -33,7 +34,7 @@ export const hasExtension = (path: string, { extensions }: Pick<FileFormat, 'ext
 /** Such as `CSV, Parquet or JSON`. */
 export function titlesOf(formats: readonly FileFormat[], conjunction: 'and' | 'or'): string {
   const titles = formats.map(({ title }) => title);
-  return titles.length > 1 ? `${titles.slice(0, -1).join(', ')} ${conjunction} ${titles.at(-1)}` : titles[0];
+  return joinedWith(conjunction, titles);
 }
 
 export const formatsWithOption = (option: FormatReadOption): FileFormat[] =>

@@ -1,13 +1,14 @@
 // Merges the findings of folds, so that a problem which every fold meets is reported once.
 import { listOf } from '../../core/errors.js';
-import { problemOf, type RaisedFinding } from '../../core/findings.js';
+import type { RaisedFinding } from '../../core/findings.js';
 
 /** Folds often find one problem in slightly different sets of columns. */
 function isSameProblem(one: RaisedFinding, other: RaisedFinding): boolean {
   if (one.code !== other.code || one.subject !== other.subject) return false;
   // Nothing but the message tells one bare warning from another.
   if (one.code === 'plugin.warning') return one.message === other.message;
-  return problemOf(one) === problemOf(other) || one.columns.some((name) => other.columns.includes(name));
+  if (one.columns.length === 0) return other.columns.length === 0;
+  return one.columns.some((name) => other.columns.includes(name));
 }
 
 /** Takes the findings of each fit. The first fit to meet a problem gives its message, and later fits add their columns. */

@@ -1,6 +1,6 @@
 // The options that choose a loss, and their checks. All of it derives from the table of losses.
 import { z } from 'zod';
-import { AssayError } from '../../../core/errors.js';
+import { AssayError, joinedWith } from '../../../core/errors.js';
 import { extent } from '../../../numeric/stats.js';
 import type { TreeTrainingRows } from '../binning/training-data.js';
 import { type LossChoice, TREE_LOSSES } from './index.js';
@@ -21,10 +21,6 @@ const optionsOf = (loss: TreeLoss): z.ZodRawShape => loss.options?.(z) ?? {};
 const OPTION_NAMES = LOSSES.map((loss) => Object.keys(optionsOf(loss)));
 
 const namesOf = (losses: readonly TreeLoss[]): string[] => [...new Set(losses.map(({ name }) => name))];
-
-/** Such as "a, b or c". */
-const anyOf = (names: readonly string[]): string =>
-  names.length > 1 ? `${names.slice(0, -1).join(', ')} or ${names.at(-1)}` : names[0];
 
 /** `lossType` and the options of the losses that an estimator offers. */
 export function lossOptions(isOffered: (loss: TreeLoss) => boolean = () => true): LossShape {
@@ -51,7 +47,10 @@ function refuseOtherOptions(loss: TreeLoss, options: Record<string, unknown>): v
     const takers = LOSSES.filter((_, at) => OPTION_NAMES[at].includes(option));
     if (options[option] === undefined || takers.includes(loss)) continue;
     const owners = namesOf(takers);
-    const message = `${option} belongs to the loss ${anyOf(owners.map((name) => `"${name}"`))}.`;
+    const message = `${option} belongs to the loss ${joinedWith(
+      'or',
+      owners.map((name) => `"${name}"`),
+    )}.`;
     throw invalid(option, message, `Add lossType: ${owners[0]}, or remove it.`);
   }
 }
@@ -70,7 +69,11 @@ export function chooseLoss(
   const loss = lossType ? suitable.find(({ name }) => name === lossType) : suitable[0];
   if (!loss) {
     const message = `The loss "${lossType}" does not apply to ${suitable[0].link.task}.`;
-    throw invalid('lossType', message, `Use ${anyOf(namesOf(suitable.filter(isOffered)))}, or leave it out.`);
+    throw invalid(
+      'lossType',
+      message,
+      `Use ${joinedWith('or', namesOf(suitable.filter(isOffered)))}, or leave it out.`,
+    );
   }
   refuseOtherOptions(loss, options);
   const scale = loss.link.targetScale(rows);
