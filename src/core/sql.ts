@@ -1,11 +1,13 @@
 import type { ColumnSchema } from './table/columns.js';
-import type { Cell, Row, Table } from './table/table.js';
+import type { Cell, Column, Row, Table } from './table/table.js';
 
 export type Dialect = 'duckdb' | 'spark';
 
-/** Reads some columns of a file directly, which is faster than SQL. */
+/** Gives some columns of a source directly, which is faster than SQL. */
 export interface DirectRows {
   rowCount: number;
+  /** Set where a program passed the rows. Every column is then at hand, and SQL would first have to load DuckDB. */
+  table?: Table;
   /** The columns that it can give. */
   names: readonly string[];
   collect(names: readonly string[]): Table;
@@ -19,6 +21,10 @@ export interface Relation {
   columns: ColumnSchema[];
   direct?: DirectRows;
 }
+
+/** A column of a relation that is held in memory. It is undefined for any other relation, which SQL must read. */
+export const columnInMemory = ({ direct }: Relation, name: string): Column | undefined =>
+  direct?.table?.columns.find((column) => column.name === name);
 
 /** Somewhere that runs SQL: DuckDB in this process, or a Spark cluster. Faulty SQL raises `INVALID_SQL`. */
 export interface SqlSession {

@@ -6,9 +6,11 @@ import { importPlugin } from '../stages/plugins.js';
 import type { Experiment, TaskCatalog } from './engine.js';
 import type { ExperimentText } from './file.js';
 import { expandGrid, isWithin } from './grid.js';
-import { type Config, isConfig, splitKey, withData, withValues } from './overrides.js';
+import { takeInlinePlugins } from './inline-plugins.js';
+import { type Config, isConfig, splitKey, withValues } from './overrides.js';
 import { resolveExperiment } from './resolve.js';
 import { commonKeys } from './schema.js';
+import { withData } from './swap-data.js';
 
 export interface Overrides {
   /** Replaces tables under `data` with files, or with rows from memory. */
@@ -70,11 +72,12 @@ export async function planExperiment(
         hint: 'It needs at least "task:" and "data:". "assay init DATA --label COLUMN" writes one.',
       });
     }
-    const swapped = withData(text.config, data);
+    const inline = takeInlinePlugins(text.config);
+    const swapped = withData(inline.config, data);
     const base = withValues(swapped, set);
     const names = validate(commonKeys.plugins, base.plugins, ['plugins']);
     const imported = await atKey(['plugins'], () => Promise.all(names.map((name) => importPlugin(name, text.folder))));
-    const registry = builtInStages.with([...plugins, ...imported.flat()]);
+    const registry = builtInStages.with([...plugins, ...inline.plugins, ...imported.flat()]);
     const grid = validate(commonKeys.grid, base.grid, ['grid']);
     const fixedKeys = [...Object.keys(set), ...Object.keys(data).map((name) => `data.${name}`)];
     const variants = expandGrid(grid, fixedKeys).map((values) => {

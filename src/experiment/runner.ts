@@ -1,5 +1,5 @@
 import { fingerprint } from '../core/codec.js';
-import { type Context, raise, SILENT, withNotes } from '../core/context.js';
+import { type Context, raise } from '../core/context.js';
 import { AssayError, throwIfAborted } from '../core/errors.js';
 import { assayVersion } from '../core/system/package.js';
 import { isRanked } from '../core/task.js';
@@ -9,15 +9,16 @@ import { gitStateOf } from '../runs/store/git.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { bestRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
-import { checkSteps } from './checks.js';
-import { type EngineProvider, type Experiment, runLoopOf } from './engine.js';
+import type { EngineProvider, Experiment } from './engine.js';
 import { experimentFinding } from './findings.js';
+import { checkAgainstColumns } from './measured-run.js';
 import { checkOutputs, isPerRun, targetOf } from './outputs.js';
 import type { Config } from './overrides.js';
 import type { Plan } from './plan.js';
 import { type PreparedData, prepareData, preparedDataKey } from './prepared-data.js';
 import { settingsFingerprint } from './resolve.js';
-import { runContextOf, runOne } from './run-one.js';
+import { runOne } from './run-one.js';
+import { savedModel } from './saved-model.js';
 import { checkOverwrites, probeTargets } from './store-targets.js';
 
 export interface GridSetting {
@@ -80,9 +81,7 @@ async function prepareAll(
   await each(async (variant) => {
     const preparedData = preparedByKey.get(preparedDataKey(variant)) as PreparedData;
     checkOutputs(variant, preparedData, [...inputs, ...experimentFiles]);
-    const task = await runLoopOf(variant, preparedData.engine);
-    checkSteps(variant, task.checks);
-    await task.check(runContextOf(variant, preparedData, store, withNotes(context, SILENT)));
+    await checkAgainstColumns(variant, { preparedData, context, savedModel: () => savedModel(variant, store) });
   });
 }
 

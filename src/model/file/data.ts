@@ -1,4 +1,5 @@
 import type { Acceptance } from '../../core/accept.js';
+import type { Finding } from '../../core/findings.js';
 import type { StepConfig } from '../../core/stage/declaration.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
@@ -56,6 +57,8 @@ export interface ModelContent<Body extends ModelBody = ModelBody> {
   prep: StepConfig[];
   /** The experiment's `accept`, which holds for the findings of prediction too. */
   accept?: Acceptance[];
+  /** What the checks found in training. A model from a release before 0.4.0 has none. */
+  findings?: Finding[];
   id: string[];
   body: Body;
 }
