@@ -1,11 +1,21 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as checkPhase } from 'node:timers/promises';
 
-const MAX_HELD_MS = 10;
+/** A hold lasts this long, plus the step that was under way. */
+const MAX_HELD_MS = 8;
 let lastTurn = 0;
+/** Work that waits for a turn. Each turn resumes only one piece, so that many fits hold the loop no longer than one. */
+let queue: Promise<void> = Promise.resolve();
 
-/** Lets the event loop run, if it has not for a while. Long work calls it between its steps. */
+async function turn(): Promise<void> {
+  // Work that I/O woke reaches the next check phase before any timer has run. The one after that follows a whole turn.
+  await checkPhase();
+  await checkPhase();
+  lastTurn = performance.now();
+}
+
+/** Lets timers and I/O run, if they have not for a while. Long work calls it between its steps. */
 export async function yieldTurn(): Promise<void> {
   if (performance.now() - lastTurn < MAX_HELD_MS) return;
-  await nextTurn();
-  lastTurn = performance.now();
+  queue = queue.then(turn);
+  await queue;
 }
