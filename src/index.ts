@@ -22,6 +22,7 @@ export { defineForecaster, type Forecaster } from './forecasting/stage.js';
 export type { TimeAxis } from './forecasting/time/axis.js';
 export { type CheckOptions, checkRun } from './library/check.js';
 export { type CompareOptions, compareRuns } from './library/compare.js';
+export { defineExperiment } from './library/define-experiment.js';
 export { type ExportOptions, exportModel } from './library/export.js';
 export { type MonitorOptions, type MonitorResult, monitorModel } from './library/monitor.js';
 export { type FilePrediction, predictFile } from './library/predict-file.js';
