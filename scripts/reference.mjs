@@ -28,6 +28,7 @@ async function loadDeclarations() {
 
 function toJsonSchema(schema) {
   const override = ({ jsonSchema }) => {
+    delete jsonSchema.namesColumns;
     for (const bound of ['minimum', 'maximum']) {
       if (Math.abs(jsonSchema[bound]) === Number.MAX_SAFE_INTEGER) delete jsonSchema[bound];
     }

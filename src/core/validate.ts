@@ -99,3 +99,8 @@ function formsAt(schema: z.core.$ZodType, path: KeyPath): z.ZodObject[] {
 
 /** One name or a list of names; always a list once parsed. */
 export const nameList = z.union([z.string().min(1), z.array(z.string().min(1))]).transform((names) => [names].flat());
+
+/** For keys that name columns of the prepared data. In TypeScript, such a key takes only the keys of the rows. */
+const NAMES_COLUMNS = { namesColumns: true };
+export const columnName = z.string().meta(NAMES_COLUMNS);
+export const columnList = nameList.meta(NAMES_COLUMNS);

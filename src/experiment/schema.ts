@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { storeSource, storeTargetKeys } from '../connectors/keys.js';
 import { TASK_NAMES } from '../core/task.js';
-import { nameList } from '../core/validate.js';
+import { columnList, nameList } from '../core/validate.js';
 import { fileSource, outputFile } from '../data/options.js';
 import { splitSchema } from './split.js';
 
@@ -101,11 +101,11 @@ export const commonKeys = {
 };
 
 export const modelKeys = {
-  label: nameList.default([]).describe('The column to predict; a forecast may list several.'),
-  id: nameList
+  label: columnList.default([]).describe('The column to predict; a forecast may list several.'),
+  id: columnList
     .optional()
     .describe('Columns that identify a row. They are copied to the predictions, and are never features.'),
-  ignore: nameList.default([]).describe('Columns that are not features.'),
+  ignore: columnList.default([]).describe('Columns that are not features.'),
   split: splitSchema.optional().describe('How the model is measured.'),
   features: z
     .array(step)

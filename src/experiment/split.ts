@@ -1,5 +1,6 @@
 // The key `split`, in all its forms. A task's descriptor says which of them the task takes.
 import { z } from 'zod';
+import { columnName } from '../core/validate.js';
 
 const testShare = z.number().gt(0).lt(1).default(0.2).describe('The share of rows held out.');
 export const folds = z.int().min(2).max(100);
@@ -18,13 +19,13 @@ const splits = z.discriminatedUnion('type', [
   }),
   z.strictObject({
     type: z.literal('group'),
-    column: z.string().describe('Rows with the same value in this column are all trained on or all held out.'),
+    column: columnName.describe('Rows with the same value in this column are all trained on or all held out.'),
     test: testShare,
     folds: folds.optional().describe('Cross-validates with this many folds, instead of holding out one set of rows.'),
   }),
   z.strictObject({
     type: z.literal('time'),
-    column: z.string().describe('The latest rows by this column are held out.'),
+    column: columnName.describe('The latest rows by this column are held out.'),
     test: testShare,
     folds: folds.optional().describe('Tests on this many successive periods, each trained on all before it.'),
     from: z

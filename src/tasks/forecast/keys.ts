@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { nameList } from '../../core/validate.js';
+import { columnList, columnName } from '../../core/validate.js';
 import { GAP_RULES } from '../../forecasting/series/gaps.js';
 import { parseDay } from '../../forecasting/series/series.js';
 import { UNITS } from '../../forecasting/time/axis.js';
@@ -21,14 +21,14 @@ const holiday = z
   );
 
 export const forecastKeys = {
-  time: z.string().optional().describe('The column of times, or of periods such as `2024-03` and `2024 Q1`.'),
+  time: columnName.optional().describe('The column of times, or of periods such as `2024-03` and `2024 Q1`.'),
   timeFormat: z.string().optional().describe('How `time` is spelled, such as `%d/%m/%Y`, where that is ambiguous.'),
   horizon: z.int().min(1).max(3660).optional().describe('How many steps to forecast.'),
   frequency: z
     .union([z.enum(UNITS), z.strictObject({ unit: z.enum(UNITS), every: z.int().min(1).max(1440).optional() })])
     .optional()
     .describe('The length of a step, such as `week` or `{ unit: minute, every: 15 }`. Default: detected.'),
-  regressors: nameList
+  regressors: columnList
     .optional()
     .describe('Columns that are known ahead, such as a price. Give their future values in rows whose label is blank.'),
   holidays: z
@@ -45,7 +45,7 @@ export const forecastKeys = {
       `How a missing step is filled: with the value one season earlier, with the previous value, or with 0. Filled steps are trained on and scored only with \`zero\`. Default: ${DEFAULT_GAP_RULE}.`,
     ),
   weights: z
-    .record(z.string(), z.number().positive())
+    .record(columnName, z.number().positive())
     .optional()
     .describe(
       "Each label's weight in the metric `score`, the stand-in for a fund contest's score. Giving weights also makes tables show it. Default: equal.",

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { nameList } from '../../core/validate.js';
+import { columnList, columnName } from '../../core/validate.js';
 import { folds } from '../../experiment/split.js';
 
 const share = z.number().gt(0).max(1);
@@ -7,8 +7,7 @@ const share = z.number().gt(0).max(1);
 const range = z.strictObject({ min: z.number(), max: z.number(), log: z.boolean().default(false) });
 
 export const supervisedKeys = {
-  weight: z
-    .string()
+  weight: columnName
     .optional()
     .describe('A column of row weights: how many rows each row stands for. Features, fitting and metrics all use it.'),
   positive: z
@@ -41,18 +40,17 @@ export const supervisedKeys = {
     .describe('How the importance of features is measured. `permutation` works for any model.'),
   evaluate: z
     .strictObject({
-      by: nameList
+      by: columnList
         .optional()
         .describe('Columns whose values are segments. Each segment gets its own metrics, with intervals.'),
-      baseline: z
-        .string()
+      baseline: columnName
         .optional()
         .describe('A column with the score in use today, to compare with. It stays a feature unless it is ignored.'),
     })
     .optional()
     .describe('For two classes: more to measure on the held-out rows. It does not change the model.'),
   reasons: z
-    .record(z.string(), z.string().min(1))
+    .record(columnName, z.string().min(1))
     .optional()
     .describe('The wording of `predict --reasons`, by column. Columns with the same wording are one reason.'),
   tune: z
