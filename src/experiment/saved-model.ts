@@ -4,7 +4,7 @@ import { locate } from '../connectors/index.js';
 import { invalidKey, refuseKeys } from '../connectors/place.js';
 import { atKey } from '../core/errors.js';
 import type { ModelData } from '../model/file/data.js';
-import { readModelFile } from '../model/file/file.js';
+import { readModelFile } from '../model/file/disk.js';
 import { findModel, saveModel } from '../model/file/stored.js';
 import { bestRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';

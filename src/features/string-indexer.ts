@@ -4,6 +4,7 @@ import type { Awaitable } from '../core/stage/declaration.js';
 import { defineFeature } from '../core/stage/feature.js';
 import type { ColumnOperation } from '../core/stage/operations.js';
 import { after, type TrainingColumn, type TrainingRows } from '../core/stage/summaries.js';
+import { compareBytes, toUtf8 } from '../core/system/bytes.js';
 import { nameList } from '../core/validate.js';
 import { chosenColumns, isCategorical } from './columns.js';
 
@@ -34,10 +35,10 @@ export const isText = (column: { kind: string }): boolean => column.kind === 'te
 
 export function orderCategories(counts: readonly { value: string; count: number }[], order: CategoryOrder): string[] {
   // By UTF-8 bytes, as Spark orders text.
-  const entries = counts.map((entry) => ({ value: entry.value, count: entry.count, bytes: Buffer.from(entry.value) }));
+  const entries = counts.map((entry) => ({ value: entry.value, count: entry.count, bytes: toUtf8(entry.value) }));
   const byCount = { frequencyDesc: -1, frequencyAsc: 1, alphabetAsc: 0, alphabetDesc: 0 }[order];
   const byText = order === 'alphabetDesc' ? -1 : 1;
-  entries.sort((a, b) => byCount * (a.count - b.count) || byText * Buffer.compare(a.bytes, b.bytes));
+  entries.sort((a, b) => byCount * (a.count - b.count) || byText * compareBytes(a.bytes, b.bytes));
   return entries.map(({ value }) => value);
 }
 

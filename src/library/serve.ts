@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { commonFinding } from '../core/common-findings.js';
 import { raise } from '../core/context.js';
 import { AssayError, explainError } from '../core/errors.js';
-import { readModelBytes } from '../model/file/file.js';
+import { readModelBytes } from '../model/file/disk.js';
 import { isAliasName } from '../runs/release/aliases.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { serveFinding } from '../serve/findings.js';

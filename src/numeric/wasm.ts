@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { AssayError } from '../core/errors.js';
-import { packageFile } from '../core/system/package.js';
+import { fromBase64 } from '../core/system/bytes.js';
+import { HAS_THREADS } from '../core/system/cores.js';
+import { readPackageFile } from '../core/system/package.js';
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 65536;
@@ -28,16 +29,20 @@ export function sharedMemory<Name extends string>(
       },
     );
   }
-  return { memory: new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }), at };
+  return { memory: new WebAssembly.Memory({ initial: pages, maximum: pages, shared: HAS_THREADS }), at };
 }
+
+/** Zeros, which threads can change with `Atomics`. An ordinary page has no `SharedArrayBuffer`. */
+export const sharedIntegers = (count: number): Int32Array =>
+  HAS_THREADS ? new Int32Array(new SharedArrayBuffer(count * 4)) : new Int32Array(count);
 
 /** Set by the build: JSON of each kernel in base64. Inside the code, the kernels survive an application's bundler. */
 declare const EMBEDDED_KERNELS: string | undefined;
 
-function bytesOf(name: string): Buffer<ArrayBuffer> {
+function bytesOf(name: string): Uint8Array<ArrayBuffer> {
   const embedded = typeof EMBEDDED_KERNELS === 'undefined' ? undefined : EMBEDDED_KERNELS;
-  if (embedded === undefined) return readFileSync(packageFile('dist', 'kernels', `${name}.wasm`));
-  return Buffer.from(JSON.parse(embedded)[name], 'base64');
+  if (embedded === undefined) return readPackageFile('dist', 'kernels', `${name}.wasm`);
+  return fromBase64(JSON.parse(embedded)[name]);
 }
 
 const modules = new Map<string, WebAssembly.Module>();

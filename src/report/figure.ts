@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
 import type { PlotOptions } from '@observablehq/plot';
-import { packageFile } from '../core/system/package.js';
+import { packageFile, requireModule } from '../core/system/package.js';
 import { type Content, Html, html, type LegendEntry, panel } from './html.js';
 import type * as PlotLibrary from './plot-library.js';
 import { LARGE_UNITS } from './wording.js';
@@ -38,7 +37,7 @@ export function compact(value: number, _position?: number, ticks: readonly numbe
 let library: Plot | undefined;
 
 function draw(width: number, title: string, design: (plot: Plot, width: number) => PlotOptions): Html {
-  library ??= createRequire(import.meta.url)(packageFile('dist', 'charts.cjs')) as Plot;
+  library ??= requireModule(packageFile('dist', 'charts.cjs')) as Plot;
   const { x, y, ...rest } = design(library, width);
   const axis = { tickSize: 0, tickPadding: 7, tickFormat: compact, labelArrow: 'none', ticks: 5 } as const;
   const options: PlotOptions = {

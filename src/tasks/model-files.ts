@@ -1,7 +1,8 @@
 // Reads a saved model of any task.
 import type { Registry } from '../core/stage/registry.js';
 import type { ModelData } from '../model/file/data.js';
-import { type ModelSource, nameOfModel, readModelFile } from '../model/file/file.js';
+import { readModelFile } from '../model/file/disk.js';
+import { type ModelSource, nameOfModel } from '../model/file/file.js';
 import { type OpenModel, openModelData } from '../model/file/open.js';
 import { TASK_MODELS } from './models.js';
 

@@ -1,5 +1,4 @@
 // Summaries of training rows in memory.
-import { createHash } from 'node:crypto';
 import { valuesAtRanks } from '../../numeric/ranks.js';
 import { countBelow, extent, mean, present, sampleVariance, selectRank, sum } from '../../numeric/stats.js';
 import { type Context, SILENT } from '../context.js';
@@ -19,6 +18,7 @@ import {
 } from '../stage/summaries.js';
 import { classesOf, hasLabel, type Target } from '../stage/target.js';
 import type { TrainingSet } from '../stage/training-set.js';
+import { hash } from '../system/bytes.js';
 import { asText, type Column, type NumberColumn, rowsWhere, type Table, takeValues } from '../table/table.js';
 import { binFinder, loadOperations } from './operations.js';
 
@@ -94,7 +94,7 @@ function commonest<G extends RowGroup & { value: string }>(groups: G[], most = g
   const sure = groups.filter(({ count }) => count > least);
   const drawn = groups
     .filter(({ count }) => count === least)
-    .map((group) => ({ group, value: createHash('md5').update(group.value).digest('hex') }))
+    .map((group) => ({ group, value: hash('md5', [group.value]) }))
     .sort(byValue);
   return [...sure, ...drawn.slice(0, most - sure.length).map(({ group }) => group)];
 }

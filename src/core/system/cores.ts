@@ -1,6 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 
+/** False in the browser's build, which has one thread and shares no memory. */
+export const HAS_THREADS: boolean = true;
+
 /** The files that give a container's CPU time and its period, under cgroups 2 and 1. */
 const QUOTA_FILES = [['cpu.max'], ['cpu/cpu.cfs_quota_us', 'cpu/cpu.cfs_period_us']];
 

@@ -43,4 +43,9 @@ export function packageFile(...parts: string[]): string {
   return join(folder, ...parts);
 }
 
+export const readPackageFile = (...parts: string[]): Uint8Array<ArrayBuffer> => readFileSync(packageFile(...parts));
+
+/** Loads a CommonJS module or a JSON file at the time of the call, where no bundler follows. */
+export const requireModule = <Exports>(name: string): Exports => createRequire(import.meta.url)(name);
+
 export const assayVersion = (): string => manifestIn(packageFile()).version;

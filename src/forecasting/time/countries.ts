@@ -1,6 +1,5 @@
-import { createRequire } from 'node:module';
 import { AssayError, listOf } from '../../core/errors.js';
-import { packageFile } from '../../core/system/package.js';
+import { packageFile, requireModule } from '../../core/system/package.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { dayOf } from './axis.js';
 import type * as Library from './holiday-library.js';
@@ -8,7 +7,7 @@ import type * as Library from './holiday-library.js';
 /** A country's ISO code, with a state or region after it if wanted, such as `US`, `GB-SCT` or `DE-BY`. */
 export const PLACE = /^[A-Za-z]{2}(-[A-Za-z0-9]{1,3}){0,2}$/;
 
-const library = (): typeof Library => createRequire(import.meta.url)(packageFile('dist', 'holidays.cjs'));
+const library = (): typeof Library => requireModule(packageFile('dist', 'holidays.cjs'));
 
 /** Raises an error that lists the choices, where the library does not know the place. */
 export function checkPlace(place: string): void {

@@ -1,9 +1,6 @@
-import { readFile, stat } from 'node:fs/promises';
-import { isAnyArrayBuffer, isUint8Array } from 'node:util/types';
-import { isUrl } from '../../connectors/place.js';
 import { decode, encode, sha256 } from '../../core/codec.js';
 import { AssayError, messageOf } from '../../core/errors.js';
-import { writeFileAtomically } from '../../core/system/atomic.js';
+import { fromUtf8, utf8Length } from '../../core/system/bytes.js';
 import type { TaskModel } from '../task-model.js';
 import type { ModelContent, ModelData } from './data.js';
 import { contentShape } from './shape.js';
@@ -12,6 +9,7 @@ export const MODEL_EXTENSION = '.assay';
 export const MAX_BYTES = 500 * 2 ** 20;
 const FORMAT = 'assay-model';
 const NEWEST_FORMAT_VERSION = 2;
+const LINE_FEED = 0x0a;
 
 /** Two lines of JSON: a header, then the content whose length and checksum the header gives. */
 export function encodeModel({ traits, ...model }: ModelData): string {
@@ -19,21 +17,18 @@ export function encodeModel({ traits, ...model }: ModelData): string {
   const header = {
     format: FORMAT,
     version: traits.formatVersion ?? 1,
-    bytes: Buffer.byteLength(content),
+    bytes: utf8Length(content),
     sha256: sha256(content),
   };
   return `${JSON.stringify(header)}\n${content}`;
 }
 
-export const writeModel = (path: string, model: ModelData): Promise<void> =>
-  writeFileAtomically(path, encodeModel(model));
-
 export const damagedModel = (file: string | undefined, reason: string, cause?: unknown): AssayError =>
   new AssayError('INVALID_MODEL', reason, { file, cause, hint: 'Copy the model again, or run its experiment again.' });
 
-function parseHeader(line: Buffer): Record<string, unknown> | undefined {
+function parseHeader(line: Uint8Array): Record<string, unknown> | undefined {
   try {
-    return JSON.parse(line.toString());
+    return JSON.parse(fromUtf8(line));
   } catch {
     return undefined;
   }
@@ -53,8 +48,8 @@ function modelOfContent(content: ModelContent, models: readonly TaskModel[]): Mo
   return { ...content, traits: model.traitsOf(body) };
 }
 
-export function decodeModel(bytes: Buffer, file: string, models: readonly TaskModel[]): ModelData {
-  const lineEnd = bytes.subarray(0, 1024).indexOf('\n');
+export function decodeModel(bytes: Uint8Array, file: string, models: readonly TaskModel[]): ModelData {
+  const lineEnd = bytes.subarray(0, 1024).indexOf(LINE_FEED);
   const header = lineEnd < 0 ? undefined : parseHeader(bytes.subarray(0, lineEnd));
   if (header?.format !== FORMAT || !Number.isInteger(header.version) || Number(header.version) < 1) {
     throw damagedModel(file, 'This is not an Assay model, or its first line is truncated or altered.');
@@ -77,7 +72,7 @@ export function decodeModel(bytes: Buffer, file: string, models: readonly TaskMo
     throw damagedModel(file, 'The model was altered: its checksum does not match.');
   }
   try {
-    return modelOfContent(decode(content.toString()) as ModelContent, models);
+    return modelOfContent(decode(fromUtf8(content)) as ModelContent, models);
   } catch (cause) {
     throw damagedModel(file, `The model's content is not valid: ${messageOf(cause)}.`, cause);
   }
@@ -89,27 +84,11 @@ export type ModelSource = string | Uint8Array | ArrayBuffer;
 /** The model's name in messages. */
 export const nameOfModel = (source: ModelSource): string => (typeof source === 'string' ? source : '(model bytes)');
 
-const tooLarge = (file: string): AssayError =>
+export const tooLarge = (file: string): AssayError =>
   new AssayError('LIMIT_EXCEEDED', 'A model file may be at most 500 MB.', { file });
 
-function modelOfBytes(source: Uint8Array | ArrayBuffer, models: readonly TaskModel[]): ModelData {
+export function modelOfBytes(source: Uint8Array | ArrayBuffer, models: readonly TaskModel[]): ModelData {
   if (source.byteLength > MAX_BYTES) throw tooLarge(nameOfModel(source));
-  const bytes = isUint8Array(source)
-    ? Buffer.from(source.buffer, source.byteOffset, source.length)
-    : Buffer.from(source);
+  const bytes = ArrayBuffer.isView(source) ? source : new Uint8Array(source);
   return decodeModel(bytes, nameOfModel(source), models);
-}
-
-export async function readModelBytes(file: string): Promise<Buffer> {
-  const stored = isUrl(file) && (await (await import('./remote.js')).remoteBytes(file, MAX_BYTES));
-  if (stored) return stored;
-  const found = await stat(file).catch(() => undefined);
-  if (!found?.isFile()) throw new AssayError('FILE_NOT_FOUND', `There is no model file ${file}.`);
-  if (found.size > MAX_BYTES) throw tooLarge(file);
-  return readFile(file);
-}
-
-export async function readModelFile(file: ModelSource, models: readonly TaskModel[]): Promise<ModelData> {
-  if (isUint8Array(file) || isAnyArrayBuffer(file)) return modelOfBytes(file, models);
-  return decodeModel(await readModelBytes(file), file, models);
 }

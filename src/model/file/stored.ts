@@ -5,7 +5,8 @@ import { filesAt } from '../../connectors/index.js';
 import { alreadyExists, isUrl } from '../../connectors/place.js';
 import type { TaskModel } from '../task-model.js';
 import type { ModelData } from './data.js';
-import { decodeModel, encodeModel, MAX_BYTES, readModelFile, writeModel } from './file.js';
+import { readModelFile, writeModel } from './disk.js';
+import { decodeModel, encodeModel, MAX_BYTES } from './file.js';
 import { remoteBytes } from './remote.js';
 
 /** Undefined only when the store says that there is no such file. */

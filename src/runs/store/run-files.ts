@@ -6,7 +6,7 @@ import { AssayError, messageOf } from '../../core/errors.js';
 import { uncodedFinding } from '../../core/findings.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { ModelData } from '../../model/file/data.js';
-import { writeModel } from '../../model/file/file.js';
+import { writeModel } from '../../model/file/disk.js';
 import type { Estimates } from '../compare/intervals.js';
 import type { RunDetails } from './details.js';
 import type { RunRecord, StoredRun } from './record.js';

@@ -4,7 +4,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { toRows } from '../../../src/core/table/table.js';
 import { loadModel, serveModel } from '../../../src/index.js';
 import { predictFile } from '../../../src/library/predict-file.js';
-import { writeModel } from '../../../src/model/file/file.js';
+import { writeModel } from '../../../src/model/file/disk.js';
 import { readModel } from '../../../src/tasks/model-files.js';
 import { binFor, borrowers, credit, outputOf, runOnce, total } from '../../support/credit.js';
 import { projectRoot, scratch } from '../../support/index.js';

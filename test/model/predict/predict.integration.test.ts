@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { loadModel, runExperiment } from '../../../src/index.js';
 import { predictFile } from '../../../src/library/predict-file.js';
-import { writeModel } from '../../../src/model/file/file.js';
+import { writeModel } from '../../../src/model/file/disk.js';
 import { readModel } from '../../../src/tasks/model-files.js';
 import { assay, scratch } from '../../support/index.js';
 import { applicants, fromCsv, lateness, toCsv, without } from '../../support/rows.js';

@@ -1,0 +1,3 @@
+export const HAS_THREADS: boolean = false;
+
+export const usableCores = (): number => 1;

@@ -1,0 +1,2 @@
+/** Prep is SQL, which a page cannot run. An experiment or a model that has any is refused before its stages are looked up. */
+export const prepStages: never[] = [];
