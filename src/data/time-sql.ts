@@ -1,27 +1,10 @@
-import { AssayError } from '../core/errors.js';
 import { type Dialect, digitsSql, quoteName, quoteValue, type Relation, type SqlSession } from '../core/sql.js';
 import { type ColumnSchema, isNumeric, isTime } from '../core/table/columns.js';
 import { asText } from '../core/table/table.js';
-import { BLANK_MARKS, isBlankWord, shown } from './values/cells.js';
-import { centuryHint, doubtfulCentury } from './values/century.js';
-import { dateFormat, withFirstYear } from './values/date-formats.js';
+import { dateFormat } from './values/date-formats.js';
 import { countSql, type TimeTarget, textTimeSql } from './values/date-sql.js';
-import { DateEvidence, doubtMessage, epochFormatOf, formatToOffer } from './values/dates.js';
+import { epochFormatBetween, FINE_CLOCK, PACKED_DAYS, TimeSpelling } from './values/time-spelling.js';
 
-const LAST_PACKED_DAY = 99_991_231;
-const NOWHERE = { file: '', line: 0 };
-
-function notATime(column: string, text: string, format: string | undefined): AssayError {
-  const message = `Column "${column}" holds ${shown(text)}, which is not a date${format ? ` of the form ${format}` : ''}.`;
-  const offered = formatToOffer(text);
-  const example = offered
-    ? `\`dateFormat: { ${column}: ${offered} }\``
-    : '`dateFormat: dd/MM/yyyy`, epoch-seconds or excel-days';
-  const hint = `Correct the value, or give the data's format, such as ${example}.`;
-  return new AssayError('INVALID_DATA', message, { hint });
-}
-
-/** Checks every distinct value, so that the chosen formats read them all and none silently becomes blank. */
 async function spelledTimeSql(
   name: string,
   text: string,
@@ -30,34 +13,14 @@ async function spelledTimeSql(
   format: string | undefined,
   target: TimeTarget,
 ): Promise<string> {
-  const dates = new DateEvidence({ requested: true, only: format });
-  const blanks: string[] = [];
-  // Minutes and seconds do not help to choose a format, and they would make most values distinct.
+  const spelling = new TimeSpelling(name, format);
   const everywhere = session.dialect === 'duckdb' ? ", 'g'" : '';
-  const coarse = `regexp_replace(${text}, ':[0-5][0-9]:[0-5][0-9]([.][0-9]{1,6})?$', ':11:11'${everywhere})`;
+  const coarse = `regexp_replace(${text}, '${FINE_CLOCK.pattern}', '${FINE_CLOCK.replacement}'${everywhere})`;
   for await (const batch of session.stream(`SELECT DISTINCT ${coarse} AS spelled FROM ${from} ORDER BY 1`)) {
-    for (const value of asText(batch.columns[0]).levels) {
-      if (value === '' || isBlankWord(value) || BLANK_MARKS.includes(value)) blanks.push(value);
-      else if (!dates.add(value, NOWHERE)) throw notATime(name, value, format);
-    }
+    for (const value of asText(batch.columns[0]).levels) spelling.add(value);
   }
-  if (dates.clash) {
-    const message = `Column "${name}" mixes dates of the forms ${dates.clash.join(' and ')}.`;
-    throw new AssayError('AMBIGUOUS_DATA', message, { hint: 'Write them all one way.' });
-  }
-  const settled = dates.settle([]);
-  if ('doubt' in settled) {
-    const hint = `Say which with the data's \`dateFormat\`, such as \`dateFormat: ${settled.doubt.formats[0]}\`.`;
-    throw new AssayError('AMBIGUOUS_DATA', doubtMessage(name, settled.doubt), { hint });
-  }
-  const { firstYear } = dates;
-  const century = firstYear ? undefined : doubtfulCentury(name, dates.shortYearsOf(settled.formats), false);
-  if (century) {
-    const message = `Column "${name}" has two-digit years, which could be in the past or in the future.`;
-    throw new AssayError('AMBIGUOUS_DATA', message, { hint: centuryHint(name, settled.formats[0], century) });
-  }
-  const formats = settled.formats.map((one) => (firstYear ? withFirstYear(one, firstYear) : one));
-  const time = textTimeSql(text, formats, dates.areLocalDays ? { clock: false, plain: false } : dates, target);
+  const { formats, blanks, ...shape } = spelling.settle();
+  const time = textTimeSql(text, formats, shape, target);
   const isBlank = blanks.map((blank) => ` OR ${text} = ${quoteValue(blank, session.dialect)}`).join('');
   return `CASE WHEN ${text} IS NULL${isBlank} THEN NULL ELSE ${time} END`;
 }
@@ -76,6 +39,7 @@ export const packedDaySql = (value: string, dialect: Dialect): string =>
 /**
  * An expression that gives the column as a wall-clock TIMESTAMP in `timezone`, however it is spelled:
  * as text, as a number such as 20140801, or as seconds or milliseconds since 1970.
+ * `timesOfColumn` does the same for a column in memory, and a test holds the two together.
  */
 export async function timeSql(
   column: ColumnSchema,
@@ -96,11 +60,10 @@ export async function timeSql(
     // The two usual cases, epoch times and yyyyMMdd, can be checked without fetching the values.
     const parts = packedParts(name, dialect);
     const date = dialect === 'spark' ? `try_make_timestamp_ntz(${parts}, 0, 0, 0)` : `try(make_date(${parts}))`;
-    const isEightDigits = `${name} BETWEEN 10000101 AND ${LAST_PACKED_DAY} AND ${name} = TRY_CAST(${name} AS BIGINT)`;
+    const isEightDigits = `${name} BETWEEN ${PACKED_DAYS.first} AND ${PACKED_DAYS.last} AND ${name} = TRY_CAST(${name} AS BIGINT)`;
     const [{ low, high }] = await session.rows(`SELECT min(${name}) AS low, max(${name}) AS high FROM ${from}`);
-    const epoch = epochFormatOf(Number(low));
-    const isEpoch = epoch && Number(high) > LAST_PACKED_DAY && epoch === epochFormatOf(Number(high));
-    if (isEpoch) return countSql(name, dateFormat(epoch), target);
+    const epoch = epochFormatBetween(Number(low), Number(high));
+    if (epoch) return countSql(name, dateFormat(epoch), target);
     const [{ others }] =
       await session.rows(`SELECT count(${name}) - count(CASE WHEN ${isEightDigits} THEN ${date} END) AS others
       FROM (SELECT DISTINCT ${name} FROM ${from}) AS days`);
