@@ -1,7 +1,8 @@
 import { type Context, listening, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { type Finding, publicFinding } from '../core/findings.js';
-import { usableCores } from '../core/system/cores.js';
+import { HAS_THREADS, usableCores } from '../core/system/cores.js';
+import { needsNode } from '../core/system/needs-node.js';
 
 const MAX_THREADS = 256;
 
@@ -39,6 +40,8 @@ export function createContext({ threads, signal, onProgress }: WorkOptions, { wa
       `The number of threads is a whole number from 1 to ${MAX_THREADS}; got ${threads}.`,
     );
   }
+  if (!HAS_THREADS && threads !== undefined && threads > 1)
+    throw needsNode('More than one thread', { hint: 'Leave out `threads`. Results do not depend on it.' });
   return {
     // Each run replaces it with its experiment's; prediction draws no random numbers.
     seed: 0,

@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Tinypool } from 'tinypool';
 import { throwIfAborted } from '../core/errors.js';
+import { nextTurn } from '../core/system/next-turn.js';
 import { packageFile } from '../core/system/package.js';
 
 export interface Parallelism {

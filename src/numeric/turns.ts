@@ -1,4 +1,4 @@
-import { setImmediate as checkPhase } from 'node:timers/promises';
+import { nextTurn } from '../core/system/next-turn.js';
 
 /** A hold lasts this long, plus the step that was under way. */
 const MAX_HELD_MS = 8;
@@ -8,8 +8,8 @@ let queue: Promise<void> = Promise.resolve();
 
 async function turn(): Promise<void> {
   // Work that I/O woke reaches the next check phase before any timer has run. The one after that follows a whole turn.
-  await checkPhase();
-  await checkPhase();
+  await nextTurn();
+  await nextTurn();
   lastTurn = performance.now();
 }
 

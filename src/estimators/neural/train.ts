@@ -1,8 +1,8 @@
-import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
 import type { LayersModel } from '@tensorflow/tfjs-layers';
 import { type Context, raise } from '../../core/context.js';
 import { AssayError, throwIfAborted } from '../../core/errors.js';
+import { nextTurn } from '../../core/system/next-turn.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
 
@@ -88,7 +88,7 @@ export async function train(training: NetworkTraining, context: Context): Promis
     let best = { loss: Number.POSITIVE_INFINITY, weights: start, epoch: 0 };
     let epoch = 0;
     while (epoch < epochs && epoch - best.epoch < PATIENCE_EPOCHS) {
-      await yieldToEvents();
+      await nextTurn();
       throwIfAborted(context.signal);
       for (const batch of batchesOf(shuffle(order, random), training.batchSize)) {
         optimizer.minimize(() => penalised(batch), false, variables);

@@ -2,12 +2,13 @@
 // is the leader, and the others help until it finishes. The leader takes any part that no helper has taken. So it never
 // waits for a thread that the pool has not started, or has given to another fit.
 
+import { sharedIntegers } from '../../numeric/wasm.js';
+
 const [ARRIVED, STEP, UNFINISHED, OVER, FAILED, OPEN_PARTS] = [0, 1, 2, 3, 4, 5];
 /** Most waits are shorter than the time to sleep and wake, so a thread first spins this many times. */
 const SPINS = 10_000;
 
-export const newControlBlock = (parts: number): Int32Array =>
-  new Int32Array(new SharedArrayBuffer((OPEN_PARTS + parts) * 4));
+export const newControlBlock = (parts: number): Int32Array => sharedIntegers(OPEN_PARTS + parts);
 
 function awaitChange(controlBlock: Int32Array, slot: number, from: number): void {
   for (let spin = 0; spin < SPINS; spin++) if (Atomics.load(controlBlock, slot) !== from) return;

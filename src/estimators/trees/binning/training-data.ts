@@ -1,10 +1,10 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Context } from '../../../core/context.js';
 import { AssayError, throwIfAborted } from '../../../core/errors.js';
 import { foldOfEachRow } from '../../../core/stage/hold-outs.js';
 import { hasClasses, hasLabel } from '../../../core/stage/target.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withCounts, withoutWeightless } from '../../../core/stage/training-set.js';
+import { nextTurn } from '../../../core/system/next-turn.js';
 import { readValues } from '../../../core/table/deferred.js';
 import type { Features } from '../../../core/table/table.js';
 import { createRandom } from '../../../numeric/random.js';

@@ -3,6 +3,7 @@ import { AssayError } from '../../../core/errors.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { runApart, startThreads } from '../../../numeric/parallel.js';
 import { sum } from '../../../numeric/stats.js';
+import { sharedIntegers } from '../../../numeric/wasm.js';
 import { type BinnedTree, finishTrees, importancesOf, shares } from '../binned-tree.js';
 import {
   binData,
@@ -50,7 +51,7 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const leafSizes = leafSizesOf(labels.length, rows.set.counts, options.minInstancesPerNode, () => 1);
   const { data, binnings } = await binData(rows, { maxBins, leafSizes }, regions, context);
   new Float64Array(data.memory.buffer, data.at.labels, labels.length).set(labels);
-  const taken = new Int32Array(new SharedArrayBuffer(4));
+  const taken = sharedIntegers(1);
   const jobs = workspaces.addresses(data.at).map((workspace): ForestJob => ({ data, workspace, settings, taken }));
 
   const binnedTrees = new Array<BinnedTree>(numTrees);
