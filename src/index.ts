@@ -24,6 +24,8 @@ export { type CheckOptions, checkRun } from './library/check.js';
 export { type CompareOptions, compareRuns } from './library/compare.js';
 export { defineExperiment } from './library/define-experiment.js';
 export { type ExportOptions, exportModel } from './library/export.js';
+export { type CrossValidation, crossValidate, type FittedModel, fit } from './library/fit.js';
+export type { FitOptions } from './library/memory-run.js';
 export { type MonitorOptions, type MonitorResult, monitorModel } from './library/monitor.js';
 export { type FilePrediction, predictFile } from './library/predict-file.js';
 export { type ChangeOptions, type PromoteOptions, promoteRun, promotions, rollBack } from './library/promote.js';

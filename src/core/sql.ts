@@ -67,6 +67,17 @@ export function quoteValue(value: Cell, dialect: Dialect): string {
 export const selectAll = (relation: Relation, dialect: Dialect): string =>
   `SELECT * FROM ${quoteName(relation.name, dialect)}`;
 
+/** Some columns of a relation. One that is held in memory gives them without SQL. */
+export async function collectColumns(
+  session: SqlSession,
+  relation: Relation,
+  names: readonly string[],
+): Promise<Table> {
+  if (relation.direct?.table) return relation.direct.collect(names);
+  const quote = nameQuoter(session.dialect);
+  return session.collect(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)}`);
+}
+
 /** A number as text, a whole one in plain digits: DuckDB would write 20000000.0, and Spark 2.0E7. */
 export const digitsSql = (value: string): string =>
   `CASE WHEN ${value} = TRY_CAST(${value} AS BIGINT) THEN CAST(CAST(${value} AS BIGINT) AS STRING) ELSE CAST(${value} AS STRING) END`;

@@ -25,6 +25,8 @@ import type { Split } from './split.js';
 export interface Modelling {
   /** The types of `split` that it takes. */
   splits: readonly Split['type'][];
+  /** The split of `crossValidate`, where the experiment names none. Absent if the task holds no rows out. */
+  crossValidation?: Split['type'];
   defaultModel: string;
   modelKinds: StageKind[];
   featureKinds: StageKind[];

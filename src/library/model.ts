@@ -12,6 +12,7 @@ import {
   explainingScorer,
   refuseRepeatedNames,
 } from '../model/explain/explain.js';
+import { encodeModel } from '../model/file/file.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
 import { blameModel, type OpenModel, type OpenRowModel } from '../model/file/open.js';
 import { DriftMonitor } from '../model/predict/drift.js';
@@ -24,6 +25,7 @@ import type { StandingPrep } from '../model/replay/standing-prep.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
+import { saveModelAt } from './host.js';
 
 export interface LoadOptions {
   /** The stages of your own that the model was trained with. A model file never loads code by itself. */
@@ -52,6 +54,16 @@ export interface Model {
    * none.
    */
   predict(rows?: readonly object[], options?: PredictOptions): Promise<Row[]>;
+}
+
+/** A model as `loadModel` and `fit` give it. */
+export interface LoadedModel extends Model {
+  /** What the checks found in training, such as a likely leak. A model from a release before 0.4.0 has none. */
+  readonly findings: readonly Finding[];
+  /** The content of its model file, which `loadModel` takes. */
+  toBytes(): Uint8Array<ArrayBuffer>;
+  /** Writes its model file, and replaces any file at that path. */
+  save(path: string): Promise<void>;
 }
 
 const newDataOf = (data: PredictOptions['data'] = {}): Record<string, NewData> =>
@@ -156,8 +168,17 @@ export const releaseModel = async (model: Model): Promise<void> => releases.get(
 export async function loadModel(
   source: string | Uint8Array | ArrayBuffer,
   { plugins = [] }: LoadOptions = {},
-): Promise<Model> {
-  return predictorOf(await openModel(source, builtInStages.with(plugins)));
+): Promise<LoadedModel> {
+  return loadedModelOf(await openModel(source, builtInStages.with(plugins)));
+}
+
+export function loadedModelOf(model: OpenModel): LoadedModel {
+  const { file: _file, registry: _registry, steps: _steps, score: _score, ...data } = model;
+  return Object.assign(predictorOf(model), {
+    findings: structuredClone(model.findings ?? []),
+    toBytes: () => new TextEncoder().encode(encodeModel(data)),
+    save: (path: string) => saveModelAt(path, data),
+  });
 }
 
 function tellListeners(journal: Journal, { accept }: OpenModel, { onWarning, onFinding }: PredictOptions): void {

@@ -35,7 +35,9 @@ it('exports what it promises to keep, and no more', () => {
     'AssayError compareRuns defineEstimator defineFeature definePrep defineSampler loadModel runExperiment stages z';
   const commands =
     'checkRun defineForecaster diffRuns exportModel monitorModel predictFile promoteRun promotions rerun rollBack serveModel serveRuns';
-  expect(Object.keys(library).sort()).toEqual(`${released} ${commands} defineCheck defineExperiment`.split(' ').sort());
+  expect(Object.keys(library).sort()).toEqual(
+    `${released} ${commands} crossValidate fit defineCheck defineExperiment`.split(' ').sort(),
+  );
 });
 
 /** The package with nothing but the dependencies that it declares, less those that match `lacking`. */

@@ -1,11 +1,8 @@
-import { setTimeout as pause } from 'node:timers/promises';
 import type { Context, Notes } from '../../core/context.js';
-import { quoteName } from '../../core/sql.js';
 import { completeNumbers } from '../../core/stage/pipeline.js';
 import type { LabelledTarget } from '../../core/stage/target.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import { readValues } from '../../core/table/deferred.js';
-import { isWorthPacking } from '../../core/table/packed.js';
 import {
   asText,
   type Column,
@@ -15,7 +12,6 @@ import {
   numberColumn,
   rowsWhere,
   type Table,
-  tableOf,
   takeValues,
   viewRows,
 } from '../../core/table/table.js';
@@ -31,14 +27,12 @@ import {
   groupsOrTimes,
   keyName,
   noteLabelled,
-  queryOf,
   ROW,
   repeatsOf,
   SPLIT_BY,
-  selectItems,
 } from '../../tasks/supervised/selection.js';
+import { loaderBySql, loaderInMemory } from './loaders.js';
 import { refuseIfTooLarge } from './memory.js';
-import { packBatches } from './packed-table.js';
 import { splitKeysOf } from './split-keys.js';
 
 /** Every labelled row, in memory. */
@@ -56,25 +50,6 @@ export interface Dataset extends TrainingSet<Table> {
   periods?: SupervisedColumns['periods'];
   /** For each repeat of a random split, the key by which the rows are ranked. */
   keys: Float64Array[];
-}
-
-const QUERY_START_MS = 15;
-
-/** Reads plain columns straight from the file, while the SQL engine computes the others on its own threads. */
-async function collect(run: RunContext, items: Map<string, string>): Promise<Table> {
-  const { direct } = run.relation;
-  const names = [...items.keys()].filter((name) => direct?.names.includes(name));
-  const others = [...items].filter(([name]) => !names.includes(name));
-  const queried = others.length ? run.session.collect(queryOf(run, others)) : undefined;
-  // The query needs a few turns of the event loop to start, and reading the file would block those.
-  const read = pause(queried ? QUERY_START_MS : 0).then(() => {
-    if (!direct || names.length === 0) return undefined;
-    const { rowCount } = direct;
-    return isWorthPacking(rowCount, names.length) ? packBatches(direct.stream(names), rowCount) : direct.collect(names);
-  });
-  const [table, rest] = await Promise.all([read, queried]);
-  const all = new Map([table, rest].flatMap((part) => part?.columns ?? []).map((column) => [column.name, column]));
-  return tableOf([...items.keys()].map((name) => all.get(name) as Column));
 }
 
 /** Turns the label into numbers. Rows whose label is a word for "missing" are removed from the table. */
@@ -107,13 +82,7 @@ function weightsOf(column: NumberColumn, columns: SupervisedColumns): Float64Arr
   return column.values;
 }
 
-async function collectLabelled(
-  run: RunContext,
-  columns: SupervisedColumns,
-  items: Map<string, string>,
-  context: Context,
-): Promise<Table> {
-  const whole = await collect(run, items);
+function labelledRows(whole: Table, columns: SupervisedColumns, context: Context): Table {
   const rowNumbers = columns.id.length
     ? []
     : [
@@ -135,21 +104,20 @@ export async function loadDataset(
   columns: SupervisedColumns,
 ): Promise<{ data: Dataset; key: unknown }> {
   const { seed, task, positive, threshold, calibration } = run.experiment.settings;
-  const items = await selectItems(run, columns);
   // In SQL, the other ids and the hashes of the id would each cost another pass over the file.
   const isDirect = ({ name }: { name: string }): boolean => run.relation.direct?.names.includes(name) ?? false;
   const otherIds = undeclaredIds(run, columns)
     .filter(isDirect)
     .map(({ name }) => name);
-  for (const name of otherIds) items.set(name, quoteName(name, run.session.dialect));
   const hashesIds = columns.id.length === 1 && columns.id[0].type === 'integer' && isDirect(columns.id[0]);
-  if (hashesIds) for (const repeat of repeatsOf(run)) items.delete(keyName(repeat));
-  const sql = queryOf(run, items);
-  const key = [sql, columns, seed, task, positive, repeatsOf(run).length, splitOf(run.experiment).type];
+  const loader = run.relation.direct?.table
+    ? loaderInMemory(run, columns, otherIds)
+    : await loaderBySql(run, columns, otherIds, hashesIds);
+  const key = [loader.key, columns, seed, task, positive, repeatsOf(run).length, splitOf(run.experiment).type];
   const needsTwoClasses = threshold !== undefined || calibration !== undefined;
   await refuseIfTooLarge(run, columns.features);
-  const collected = await run.shared(['rows', sql, columns], (context) =>
-    collectLabelled(run, columns, items, context),
+  const collected = await run.shared(['rows', loader.key, columns], async (context) =>
+    labelledRows(await loader.load(), columns, context),
   );
   const data = await run.shared(['dataset', key, needsTwoClasses], async (context): Promise<Dataset> => {
     const { table, target } = withTarget(collected, run, columns, context);
@@ -172,7 +140,8 @@ export async function loadDataset(
       periods: columns.periods,
       gap: columns.periods?.gap,
       keys: repeatsOf(run).map((repeat) => {
-        if (hashesIds) return splitKeysOf(readValues(named(columns.id[0]) as NumberColumn), seed, repeat);
+        if (!byName.has(keyName(repeat)) && columns.id.length)
+          return splitKeysOf(readValues(named(columns.id[0]) as NumberColumn), seed, repeat);
         if (columns.id.length) return completeNumbers(table, keyName(repeat));
         return new Float64Array(rowCount).map(createRandom(seed, 'split', repeat).next);
       }),

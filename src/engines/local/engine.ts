@@ -2,19 +2,12 @@ import type { Read, SourcePlace } from '../../connectors/connector.js';
 import { checkAt, checkSource, checkTarget, locate, readSource, writeTarget } from '../../connectors/index.js';
 import { describePlace } from '../../connectors/place.js';
 import type { Context } from '../../core/context.js';
-import type { TaskName } from '../../core/task.js';
 import { type LocalSession, openSession } from '../../data/session.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import { columnUseOf } from '../../experiment/column-use.js';
-import { type EngineProvider, type Experiment, statedTimezone, type Task } from '../../experiment/engine.js';
+import { type EngineProvider, type Experiment, statedTimezone } from '../../experiment/engine.js';
 import type { Source } from '../../experiment/schema.js';
-
-/** For the tasks that need their rows in this engine's typed arrays. */
-const RUN_LOOPS: Partial<Record<TaskName, () => Promise<Task>>> = {
-  classification: async () => (await import('./rows.js')).localSupervised,
-  regression: async () => (await import('./rows.js')).localSupervised,
-  clustering: async () => (await import('./clustering.js')).localClustering,
-};
+import { localRunLoop } from './run-loops.js';
 
 /** Reads a source on this machine, through its connector. */
 export async function readLocally(
@@ -57,7 +50,7 @@ export const localProvider: EngineProvider = {
       name: 'local',
       versions: { duckdb: String(version).replace(/^v/, '') },
       session,
-      runLoop: async (name) => RUN_LOOPS[name]?.(),
+      runLoop: localRunLoop,
       read: (name, source, experiment, inner) => readLocally(session, name, source, experiment, inner),
       async write(rows, output, inner, facts) {
         await writeTarget(output, rows, { context: inner, timezone, session, ...facts });

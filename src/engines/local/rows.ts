@@ -102,7 +102,11 @@ function countValues(id: Column): Record<'n' | 'filled' | 'kinds', number> {
   return { n: values.length, filled: values.length - blanks, kinds: values.length - blanks - countRepeats(values) };
 }
 
-async function loadLocally(run: RunContext, columns: SupervisedColumns): Promise<LabelledData> {
+async function loadLocally(
+  run: RunContext,
+  columns: SupervisedColumns,
+  keepsInputOrder: boolean,
+): Promise<LabelledData> {
   const { experiment } = run;
   const source = { experiment, ...(await loadDataset(run, columns)) };
   const { data, key } = source;
@@ -126,8 +130,9 @@ async function loadLocally(run: RunContext, columns: SupervisedColumns): Promise
     },
     countCopies: async ({ train, test }: Partition<LocalRows>) =>
       countCopies(data.features, target, { train: train.rows, test: test.rows }),
-    predictions: (folds: readonly ScoredInMemory[]) => predictionsTable(data, columns, folds),
+    predictions: (folds: readonly ScoredInMemory[]) => predictionsTable(data, columns, folds, keepsInputOrder),
   };
 }
 
-export const localSupervised: Task = supervisedTaskOn(loadLocally);
+export const localSupervised = (keepsInputOrder = false): Task =>
+  supervisedTaskOn((run, columns) => loadLocally(run, columns, keepsInputOrder));

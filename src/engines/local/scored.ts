@@ -1,6 +1,6 @@
 import { Journal, type Notes, SILENT } from '../../core/context.js';
 import { hasClasses } from '../../core/stage/target.js';
-import { type Column, numberColumn, type Table, tableOf, takeColumn } from '../../core/table/table.js';
+import { type Column, numberColumn, type Table, tableOf, takeColumn, takeRows } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import type { DecisionRule, Fit, Measured, RowSet, ScoredRows, Selection } from '../../experiment/row-set.js';
@@ -62,7 +62,12 @@ export class ScoredInMemory implements ScoredRows {
 }
 
 /** The id, the true label, and the prediction of each held-out row. */
-export function predictionsTable(data: Dataset, columns: SupervisedColumns, parts: readonly ScoredInMemory[]): Table {
+export function predictionsTable(
+  data: Dataset,
+  columns: SupervisedColumns,
+  parts: readonly ScoredInMemory[],
+  keepsInputOrder: boolean,
+): Table {
   const scored = poolScored(parts.map((part) => part.scored));
   const [rows, folds] = [new Int32Array(scored.truth.length), new Float64Array(scored.truth.length)];
   let filled = 0;
@@ -83,5 +88,16 @@ export function predictionsTable(data: Dataset, columns: SupervisedColumns, part
   const actual = !hasClasses(target)
     ? numberColumn(name, truth)
     : classColumn(name, truth, target.classes, columns.label);
-  return tableOf([...id, actual, ...outputs]);
+  const table = tableOf([...id, actual, ...outputs]);
+  return keepsInputOrder ? takeRows(table, ascendingOrder(rows, data.rowCount)) : table;
+}
+
+/** The positions that sort these row numbers. Equal ones keep their order. */
+function ascendingOrder(rows: Int32Array, rowCount: number): Int32Array {
+  const starts = new Int32Array(rowCount + 1);
+  for (const row of rows) starts[row + 1]++;
+  for (let row = 0; row < rowCount; row++) starts[row + 1] += starts[row];
+  const order = new Int32Array(rows.length);
+  for (let position = 0; position < rows.length; position++) order[starts[rows[position]]++] = position;
+  return order;
 }

@@ -1,5 +1,6 @@
 // The checks of a model file's structure. Each task builds the check of its body from these parts.
 import { z } from 'zod';
+import { SEVERITIES } from '../../core/findings.js';
 import { COLUMN_TYPES } from '../../core/table/columns.js';
 
 const names = z.array(z.string());
@@ -32,6 +33,7 @@ export const contentShape = z.object({
   timezone: z.string(),
   inputs: z.array(z.object({ name: z.string(), columns: z.array(column), options: z.object({}) })).min(1),
   prep: z.array(fitted),
+  findings: z.array(z.object({ code: z.string(), severity: z.enum(SEVERITIES), message: z.string() })).optional(),
   id: names,
   body: z.object({ task: z.string() }),
 });

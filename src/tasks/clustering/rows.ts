@@ -2,7 +2,7 @@ import { fingerprint } from '../../core/codec.js';
 import type { Notes } from '../../core/context.js';
 import { raise } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { collectColumns } from '../../core/sql.js';
 import { findColumn } from '../../core/table/columns.js';
 import {
   asText,
@@ -49,11 +49,9 @@ export async function readRows(
   { session, relation }: Pick<RunContext, 'session' | 'relation'>,
   { id, measures, label }: ClusteringPlan,
 ): Promise<ClusteringRows> {
-  const quoted = (name: string): string => quoteName(name, session.dialect);
-  const names = [...id, ...measures].map(({ name }) => quoted(name));
-  const isLabelApart = label && !id.includes(label);
-  const list = [...names, ...(isLabelApart ? [quoted(label.name)] : [])].join(', ');
-  const { rowCount, columns: read } = await session.collect(`SELECT ${list} FROM ${quoted(relation.name)}`);
+  const names = [...id, ...measures].map(({ name }) => name);
+  const all = label && !id.includes(label) ? [...names, label.name] : names;
+  const { rowCount, columns: read } = await collectColumns(session, relation, all);
   const input = { rowCount, columns: read.slice(0, names.length) };
   if (rowCount === 0) {
     throw new AssayError('TOO_FEW_ROWS', 'There are no rows to cluster.', {

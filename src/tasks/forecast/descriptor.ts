@@ -14,6 +14,7 @@ export const forecast: TaskDescriptor<typeof forecastKeys, RunDetails<ForecastDe
   keys: forecastKeys,
   modelling: {
     splits: ['backtest', 'none'],
+    crossValidation: 'backtest',
     defaultModel: 'auto',
     modelKinds: ['forecaster', 'estimator'],
     featureKinds: ['forecast-feature', 'feature'],

@@ -7,7 +7,7 @@ import type { Count } from '../../core/counts.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { nameQuoter, quoteName } from '../../core/sql.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
-import { isNumeric, isTime } from '../../core/table/columns.js';
+import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
 import { asText, type Column } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
@@ -24,19 +24,25 @@ export function repeatsOf(run: RunContext): number[] {
   return [...new Array(split.type === 'kfold' ? split.repeats : 'column' in split ? 0 : 1).keys()];
 }
 
+/** True if the column of a time split spells its times as text or as numbers, so that they must be read first. */
+export function hasSpelledTimes({ experiment }: RunContext, { splitBy, periods }: SupervisedColumns): boolean {
+  if (!splitBy || splitOf(experiment).type !== 'time' || isTime(splitBy.type)) return false;
+  return periods?.isCalendar ?? !isNumeric(splitBy.type);
+}
+
+/** The columns that are loaded as they are. */
+export const plainColumns = ({ features, label, id, weight, offset, evaluated }: SupervisedColumns): ColumnSchema[] => [
+  ...new Set([...features, label, ...id, weight, offset, ...evaluated].filter((column) => column !== undefined)),
+];
+
 /** SQL for each column to load, by its name in the result. */
 export async function selectItems(run: RunContext, columns: SupervisedColumns): Promise<Map<string, string>> {
   const { session, relation, experiment } = run;
-  const { label, id, features, weight, offset, splitBy } = columns;
+  const { id, splitBy } = columns;
   const quote = nameQuoter(session.dialect);
-  const plain = new Set(
-    [...features, label, ...id, weight, offset, ...columns.evaluated].filter((column) => column !== undefined),
-  );
-  const items = new Map([...plain].map(({ name }) => [name, quote(name)]));
+  const items = new Map(plainColumns(columns).map(({ name }) => [name, quote(name)]));
   if (splitBy) {
-    const isCalendar = columns.periods?.isCalendar ?? !isNumeric(splitBy.type);
-    const spelled = splitOf(experiment).type === 'time' && isCalendar && !isTime(splitBy.type);
-    const value = spelled
+    const value = hasSpelledTimes(run, columns)
       ? await timeSql(splitBy, session, relation, { timezone: experiment.settings.timezone })
       : quote(splitBy.name);
     items.set(SPLIT_BY, value);

@@ -1,0 +1,62 @@
+// The engine of `fit` and `crossValidate`: it reads a program's own data, and writes nothing.
+import { AssayError } from '../../core/errors.js';
+import type { DirectRows, SqlSession } from '../../core/sql.js';
+import type { ColumnType } from '../../core/table/columns.js';
+import { findColumn } from '../../core/table/columns.js';
+import type { Table } from '../../core/table/table.js';
+import { recordOfTable } from '../../data/memory/record.js';
+import { type DataInMemory, tableOfData } from '../../data/memory/table.js';
+import { idColumnsOf } from '../../data/values/rules.js';
+import type { EngineProvider } from '../../experiment/engine.js';
+import { localRunLoop } from '../local/run-loops.js';
+import { LazySession } from './lazy-session.js';
+
+export interface MemorySource {
+  data: DataInMemory;
+  types?: Readonly<Record<string, ColumnType>>;
+}
+
+export type SqlOpener = (options: { threads: number; timezone: string }) => Promise<SqlSession>;
+
+function directRowsOf(table: Table): DirectRows {
+  const { rowCount, columns } = table;
+  const collect = (names: readonly string[]): Table => ({
+    rowCount,
+    columns: names.map((name) => findColumn(columns, name)),
+  });
+  return {
+    rowCount,
+    table,
+    names: columns.map(({ name }) => name),
+    collect,
+    async *stream(names) {
+      yield collect(names);
+    },
+  };
+}
+
+/** `sources` has the data of each table that the experiment names. */
+export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openSql: SqlOpener): EngineProvider => ({
+  check() {},
+
+  async open({ timezone, context: { threads } }) {
+    const session = new LazySession(() => openSql({ threads, timezone }));
+    return {
+      name: 'memory',
+      versions: {},
+      session,
+      runLoop: (task) => localRunLoop(task, { keepsInputOrder: true }),
+      async read(name, _, { settings: { id = [], label, prep } }, context) {
+        const { data, types } = sources.get(name) as MemorySource;
+        const rules = { timezone, types, ids: idColumnsOf(id, prep), labels: label };
+        const { table, columns } = await tableOfData(data, context, rules);
+        const record = await recordOfTable(name, table);
+        if (prep.length > 0) return { relation: await session.upload(name, table), record };
+        session.offer(name, table);
+        return { relation: { name, columns, direct: directRowsOf(table) }, record };
+      },
+      write: () => Promise.reject(new AssayError('UNSUPPORTED', 'A run in memory writes no output.')),
+      close: () => session.close(),
+    };
+  },
+});

@@ -1,0 +1,117 @@
+// Runs an experiment on a program's own data, through the same loop and checks as `assay run`, and writes nothing.
+import { z } from 'zod';
+import { AssayError, atKey, throwIfAborted } from '../core/errors.js';
+import type { Plugin } from '../core/stage/stage.js';
+import { COLUMN_TYPES } from '../core/table/columns.js';
+import { validate } from '../core/validate.js';
+import type { DataInMemory } from '../data/memory/table.js';
+import { withReadingWarnings } from '../data/missing-column.js';
+import { type MemorySource, memoryProvider } from '../engines/memory/engine.js';
+import type { Experiment } from '../experiment/engine.js';
+import { takeInlinePlugins } from '../experiment/inline-plugins.js';
+import { checkAgainstColumns, measureRun, type RunMeasurement } from '../experiment/measured-run.js';
+import { type Config, isConfig } from '../experiment/overrides.js';
+import { type PreparedData, prepareData } from '../experiment/prepared-data.js';
+import { resolveExperiment } from '../experiment/resolve.js';
+import { commonKeys } from '../experiment/schema.js';
+import { builtInStages } from '../stages/built-in.js';
+import { taskCatalog } from '../tasks/schema.js';
+import { createContext, type WorkOptions } from './context.js';
+import { importPlugins, openSql } from './host.js';
+
+export interface FitOptions extends WorkOptions {
+  /** Stages, checks and metrics of your own. */
+  plugins?: readonly Plugin[];
+  /** Further tables by name, for prep to read. The first argument is the table `rows`. */
+  data?: Readonly<Record<string, DataInMemory>>;
+}
+
+export interface MemoryPlan {
+  experiment: Experiment;
+  sources: Map<string, MemorySource>;
+}
+
+const MAIN_TABLE = 'rows';
+const typesSchema = z.record(z.string(), z.enum(COLUMN_TYPES)).optional();
+
+/** The keys that only a stored run can follow, and what to do in their place. */
+const KEYS_OF_STORED_RUNS: Record<string, string> = {
+  data: 'Pass the rows as the first argument, and any further tables as `data` in the third.',
+  grid: 'Use `tune` to choose options, or `runExperiment` to compare several runs.',
+  outputs: 'Save the model with `model.save(path)`, or use `runExperiment`.',
+  reuse: 'Load the saved model with `loadModel`, or use `runExperiment`.',
+};
+
+/** Checks the keys and the stages' options. No data is read. `caller` is the public function, for messages. */
+export async function planInMemory(
+  caller: string,
+  data: DataInMemory,
+  written: unknown,
+  { plugins = [], data: others = {} }: FitOptions,
+): Promise<MemoryPlan> {
+  if (!isConfig(written)) {
+    throw new AssayError('INVALID_ARGUMENT', `${caller} takes the rows, and then an experiment as an object.`, {
+      hint: `For example: ${caller}(rows, { task: 'classification', label: 'late' }).`,
+    });
+  }
+  for (const [key, hint] of Object.entries(KEYS_OF_STORED_RUNS)) {
+    if (written[key] !== undefined)
+      throw new AssayError('INVALID_EXPERIMENT', `${caller} does not take "${key}".`, { path: [key], hint });
+  }
+  if (Object.keys(others).some((name) => name.toLowerCase() === MAIN_TABLE)) {
+    throw new AssayError('INVALID_ARGUMENT', `"${MAIN_TABLE}" is the name of the first argument's table.`, {
+      hint: 'Give the further table another name.',
+    });
+  }
+  const inline = takeInlinePlugins(written);
+  const { types, ...keys } = inline.config;
+  const sources = new Map<string, MemorySource>([
+    [MAIN_TABLE, { data, types: validate(typesSchema, types, ['types']) }],
+    ...Object.entries(others).map(([name, rows]): [string, MemorySource] => [name, { data: rows }]),
+  ]);
+  const modules = validate(commonKeys.plugins, keys.plugins, ['plugins']);
+  const imported = await atKey(['plugins'], () => importPlugins(modules));
+  const registry = builtInStages.with([...plugins, ...inline.plugins, ...imported]);
+  // The engine has the data itself, so the experiment needs only the tables' names.
+  const tables = Object.fromEntries([...sources.keys()].map((name) => [name, { rows: [] }]));
+  const origin = { name: 'model', folder: '.', registry, catalog: taskCatalog, params: {} };
+  const experiment = resolveExperiment({ ...keys, data: tables } as Config, origin);
+  const { accept } = experiment.settings;
+  if (accept) (await import('./codes.js')).refuseUnknownAccept(accept, [...plugins, ...inline.plugins, ...imported]);
+  return { experiment, sources };
+}
+
+/** An error in the first argument is at `rows`, as in `predict`, and not under the experiment's key `data`. */
+function withArgumentPath(error: unknown): unknown {
+  if (error instanceof AssayError && error.path?.[0] === 'data' && error.path[1] === MAIN_TABLE)
+    error.path = error.path.slice(error.path[2] === 'types' ? 2 : 1);
+  return error;
+}
+
+/** Reads and prepares the data, hands it to `work`, and then closes any database that was opened. */
+export async function withPreparedData<T>(
+  { experiment, sources }: MemoryPlan,
+  options: WorkOptions,
+  work: (preparedData: PreparedData, context: ReturnType<typeof createContext>) => Promise<T>,
+): Promise<T> {
+  const context = createContext(options);
+  throwIfAborted(context.signal);
+  const preparedData = await prepareData(experiment, memoryProvider(sources, openSql), context).catch((error) =>
+    Promise.reject(withArgumentPath(error)),
+  );
+  preparedData.shared.keeps = experiment.settings.tune !== undefined;
+  try {
+    return await work(preparedData, context);
+  } catch (error) {
+    throw withReadingWarnings(error, preparedData.journal.warnings);
+  } finally {
+    await preparedData.engine.close();
+  }
+}
+
+export const runInMemory = (plan: MemoryPlan, options: WorkOptions): Promise<RunMeasurement> =>
+  withPreparedData(plan, options, async (preparedData, context) => {
+    const setting = { preparedData, context, savedModel: async () => undefined };
+    await checkAgainstColumns(plan.experiment, setting);
+    return measureRun(plan.experiment, setting);
+  });
