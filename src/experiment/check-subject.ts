@@ -8,6 +8,8 @@ import { matchColumn } from '../core/table/columns.js';
 import { type Row, takeRows, toRows } from '../core/table/table.js';
 import { poolScored } from '../metrics/folds.js';
 import type { Metrics } from '../metrics/metrics.js';
+import { createRandom, shuffle } from '../numeric/random.js';
+import { indexes } from '../numeric/stats.js';
 import { rowPosition } from '../prep/dialect.js';
 import type { RunContext } from './engine.js';
 import type { Tested } from './labelled.js';
@@ -31,6 +33,10 @@ function validLimit(limit = DEFAULT_ROW_LIMIT): number {
   throw new AssayError('INVALID_ARGUMENT', `rows() takes a number of rows, and got ${limit}.`);
 }
 
+/** The same rows each time, in order. */
+const drawnRows = (rowCount: number, limit: number): Int32Array =>
+  shuffle(indexes(rowCount), createRandom(0, 'check rows')).slice(0, limit).sort();
+
 async function preparedSubject(run: RunContext): Promise<PreparedSubject> {
   const { session, relation, experiment, roles } = run;
   const { task, label = [], id = roles?.id ?? [] } = experiment.settings;
@@ -38,8 +44,9 @@ async function preparedSubject(run: RunContext): Promise<PreparedSubject> {
   const table = quote(relation.name);
   const spelled = (names: readonly string[]): string[] =>
     names.map((name) => matchColumn(relation.columns, name)?.name ?? name);
-  const [{ n }] = await run.shared(['prepared rows'], () => session.rows(`SELECT count(*) AS n FROM ${table}`));
-  const rowCount = Number(n);
+  const held = relation.direct?.table;
+  const counting = `SELECT count(*) AS n FROM ${table}`;
+  const rowCount = held?.rowCount ?? Number((await run.shared(['prepared rows'], () => session.rows(counting)))[0].n);
   // Ordered by a hash of the position: the same rows each time, and not every nth row of a table that has a pattern.
   const sampleSql = (limit: number): string =>
     `SELECT ${relation.columns.map(({ name }) => quote(name)).join(', ')} FROM (
@@ -58,6 +65,7 @@ async function preparedSubject(run: RunContext): Promise<PreparedSubject> {
     query: (sql) => session.rows(sql),
     async rows(given) {
       const limit = validLimit(given);
+      if (held) return toRows(takeRows(held, drawnRows(rowCount, limit)));
       return session.rows(limit < rowCount ? sampleSql(limit) : selectAll(relation, session.dialect));
     },
   };

@@ -1,10 +1,7 @@
 // How a model of snapshots does at each cut-off, beside the best single feature.
 
-import { quoteName } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
-import { asText, keepRows, type NumberColumn } from '../../core/table/table.js';
-import type { RunContext } from '../../experiment/engine.js';
-import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { keepRows } from '../../core/table/table.js';
 import { timeText } from '../../experiment/periods.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Selection } from '../../experiment/row-set.js';
@@ -13,39 +10,14 @@ import type { Scored } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
 import type { CutoffDetails } from '../../runs/store/details.js';
 import { builtInCheck, type FittedRun } from '../check.js';
-import { clockOf } from '../leakage/earlier-rows.js';
 import { snapshotKey } from '../split/snapshot-key.js';
+import { totalsByDay } from './day-totals.js';
 import { bestSingleFeature } from './single-feature.js';
 
 /** More cut-offs than this are shown by month. */
 const MAX_CUTOFFS = 60;
 
 type Cutoff = CutoffDetails['cutoffs'][number];
-
-/** For each day, counts the labelled rows, and adds up their labels or their positives. */
-async function countByDay(
-  run: RunContext,
-  { label }: SupervisedColumns,
-  clock: string,
-  classes?: readonly string[],
-): Promise<{ time: number; rows: number; total: number }[]> {
-  const { session, relation } = run;
-  const value = quoteName(label.name, session.dialect);
-  const { columns } = await session.collect(
-    `SELECT floor(${clock} / 864e8) * 864e5 AS moment, CAST(count(*) AS DOUBLE) AS n, ${classes ? value : `sum(CAST(${value} AS DOUBLE))`} AS label
-     FROM ${quoteName(relation.name, session.dialect)} WHERE ${value} IS NOT NULL AND ${clock} IS NOT NULL
-     GROUP BY 1${classes ? ', 3' : ''} ORDER BY 1`,
-  );
-  const [times, rows, sums] = (columns as NumberColumn[]).map(({ values }) => values);
-  const text = classes && asText(columns[2]);
-  const isPositive = (at: number): boolean =>
-    text?.levels[text.codes[at]].trim().toLowerCase() === classes?.[1].toLowerCase();
-  return Array.from(times, (time, at) => ({
-    time,
-    rows: rows[at],
-    total: classes ? rows[at] * Number(isPositive(at)) : sums[at],
-  }));
-}
 
 /** Undefined unless the rows are snapshots. */
 async function cutoffDetails(subject: FittedRun): Promise<CutoffDetails | undefined> {
@@ -56,9 +28,8 @@ async function cutoffDetails(subject: FittedRun): Promise<CutoffDetails | undefi
   const named = run.roles?.snapshots || periods ? snapshotKey(run, columns)?.cutoff : undefined;
   const time =
     (periods?.isCalendar && (named || periods.gap > 0) && splitBy) || (named && matchColumn(relation.columns, named));
-  const clock = time && (await clockOf(run, relation, time));
-  if (!clock) return undefined;
-  const days = await countByDay(run, columns, clock, classes);
+  const days = time && (await totalsByDay(run, columns.label, time, classes));
+  if (!days) return undefined;
   const byMonth = new Set(days.map((day) => day.time)).size > MAX_CUTOFFS;
   const nameOf = (moment: number): string => timeText(moment, { isCalendar: true }).slice(0, byMonth ? 7 : 10);
   const cutoffs = new Map<string, Cutoff>();

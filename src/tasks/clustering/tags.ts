@@ -1,8 +1,9 @@
 import type { Notes } from '../../core/context.js';
 import { raise } from '../../core/context.js';
 import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
-import { quoteName } from '../../core/sql.js';
+import { nameQuoter } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
+import { toRows } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Tag } from '../../model/traits.js';
 import { clusterFinding } from './findings.js';
@@ -18,17 +19,20 @@ async function tagsOfTable({ tables, session }: RunContext, table: string): Prom
   const relation = tables.get(table);
   if (!relation) throw fault(`There is no table "${table}".`, suggest(table, [...tables.keys()]));
   const shape = 'A tag table has one row a tag, with id, rule (its rank; 1 is the highest) and name.';
-  const quoted = (name: string): string => quoteName(name, session.dialect);
-  const columns = ['id', 'rule', 'name'].map((name) => {
+  const names = ['id', 'rule', 'name'].map((name) => {
     const column = matchColumn(relation.columns, name);
     if (!column) throw fault(`Table "${table}" has no column "${name}".`, shape);
-    return `${quoted(column.name)} AS ${quoted(name)}`;
+    return column.name;
   });
-  const rows = await session.rows(`SELECT ${columns.join(', ')} FROM ${quoted(relation.name)} LIMIT ${MAX_TAGS + 1}`);
+  const quote = nameQuoter(session.dialect);
+  const rows = relation.direct?.table
+    ? toRows(relation.direct.collect(names))
+    : await session.rows(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)} LIMIT ${MAX_TAGS + 1}`);
   if (rows.length === 0 || rows.length > MAX_TAGS) {
     throw fault(`Table "${table}" has ${rows.length ? `over ${counted(MAX_TAGS, 'row')}` : 'no rows'}.`, shape);
   }
-  const ranked = rows.map(({ id, rule, name }, row) => {
+  const ranked = rows.map((fields, row) => {
+    const [id, rule, name] = names.map((key) => fields[key]);
     if (id === null || name === null || rule === null || !Number.isFinite(Number(rule))) {
       throw fault(`Row ${row + 1} of table "${table}" has a blank, or a rule that is not a number.`, shape);
     }
