@@ -1,15 +1,17 @@
 import { AssayError, type KeyPath, suggest } from '../errors.js';
 import { validate } from '../validate.js';
 import { type Check, defineCheck } from './check.js';
+import { type CustomMetric, checkedMetric } from './custom-metric.js';
 import type { StepConfig } from './declaration.js';
 import type { Plugin, Stage, StageKind, StageKinds, Step } from './stage.js';
 
-/** The stages that an experiment or a model may name, and the checks of plug-ins. */
+/** The stages that an experiment or a model may name, and the checks and metrics of plug-ins. */
 export class Registry {
   readonly stages: readonly Stage[];
   readonly checks: readonly Check[];
+  readonly metrics: readonly CustomMetric[];
 
-  constructor(stages: readonly Stage[], checks: readonly Check[] = []) {
+  constructor(stages: readonly Stage[], checks: readonly Check[] = [], metrics: readonly CustomMetric[] = []) {
     const seen = new Set<string>();
     for (const { kind, type } of stages) {
       if (seen.has(`${kind} ${type}`)) {
@@ -19,19 +21,29 @@ export class Registry {
       }
       seen.add(`${kind} ${type}`);
     }
+    // `--metric` and `--require` ignore case.
+    const names = metrics.map(({ name }) => name.toLowerCase());
+    const repeated = metrics.find((_, at) => names.indexOf(names[at]) < at);
+    if (repeated) {
+      throw new AssayError('INVALID_EXPERIMENT', `Two metrics are named "${repeated.name}".`, {
+        hint: 'Give each a name of its own, or pass only one of them.',
+      });
+    }
     this.stages = stages;
     this.checks = checks;
+    this.metrics = metrics;
   }
 
   with(plugins: readonly Plugin[]): Registry {
     if (plugins.length === 0) return this;
-    const [stages, checks] = [[...this.stages], [...this.checks]];
+    const [stages, checks, metrics] = [[...this.stages], [...this.checks], [...this.metrics]];
     for (const plugin of new Set(plugins)) {
-      // A check may be a plain object, written without `defineCheck`.
+      // A check or a metric may be a plain object, written without `defineCheck` or `defineMetric`.
       if (plugin.kind === 'check') checks.push(defineCheck(plugin as never));
+      else if (plugin.kind === 'metric') metrics.push(checkedMetric(plugin));
       else stages.push(plugin);
     }
-    return new Registry(stages, checks);
+    return new Registry(stages, checks, metrics);
   }
 
   ofKind<K extends StageKind>(...kinds: K[]): StageKinds[K][] {

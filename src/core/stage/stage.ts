@@ -1,5 +1,6 @@
 import type { KeyPath } from '../errors.js';
 import type { Check } from './check.js';
+import type { CustomMetric } from './custom-metric.js';
 import type { Estimator } from './estimator.js';
 import type { FeatureStage } from './feature.js';
 import type { PrepStage } from './prep.js';
@@ -16,7 +17,7 @@ export type StageKind = keyof StageKinds;
 export type Stage = StageKinds[StageKind];
 
 /** What `plugins` takes. */
-export type Plugin = Stage | Check;
+export type Plugin = Stage | Check | CustomMetric;
 
 /** A stage with checked options, defaults filled in. */
 export interface Step<S = Stage> {
