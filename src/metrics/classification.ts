@@ -32,7 +32,12 @@ export function lossesOfRow(
   };
 }
 
-function scoreTotals({ truth, scores, probabilities, weights }: Scored): Pick<Totals, 'ranked' | 'losses'> {
+export function scoreTotals({
+  truth,
+  scores,
+  probabilities,
+  weights,
+}: Omit<Scored, 'predicted'>): Pick<Totals, 'ranked' | 'losses'> {
   if (!scores) return {};
   const ranked = rankedClasses(scores.length).map((k) => rankedTotals(rank(scores[k], truth, k, weights)));
   if (!probabilities) return { ranked };

@@ -34,7 +34,7 @@ it('exports what it promises to keep, and no more', () => {
   const released =
     'AssayError compareRuns defineEstimator defineFeature definePrep defineSampler loadModel runExperiment stages z';
   const commands =
-    'checkRun defineForecaster diffRuns exportModel monitorModel predictFile promoteRun promotions rerun rollBack serveModel serveRuns';
+    'checkRun defineForecaster defineMetric diffRuns exportModel metrics monitorModel predictFile promoteRun promotions rerun rollBack serveModel serveRuns';
   expect(Object.keys(library).sort()).toEqual(
     `${released} ${commands} crossValidate fit defineCheck defineExperiment`.split(' ').sort(),
   );

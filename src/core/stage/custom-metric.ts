@@ -72,11 +72,17 @@ const definitionSchema = () =>
   z.strictObject({
     name: z
       .string()
-      .regex(/^\p{L}[\p{L}\p{N}_-]*$/u, 'Use letters, digits, "_" and "-", and start with a letter. "label" takes any text.')
+      .regex(
+        /^\p{L}[\p{L}\p{N}_-]*$/u,
+        'Use letters, digits, "_" and "-", and start with a letter. "label" takes any text.',
+      )
       .refine((name) => !(name in Object.prototype), 'Every JavaScript object has a key of that name. Choose another.'),
     better: z.enum(['higher', 'lower']),
     compute: z
-      .custom<CustomMetric['compute']>((value) => typeof value === 'function', { error: 'Expected a function.', abort: true })
+      .custom<CustomMetric['compute']>((value) => typeof value === 'function', {
+        error: 'Expected a function.',
+        abort: true,
+      })
       .refine(({ length }) => length <= 1, 'It takes one object, and not several arrays.')
       .refine(
         (compute) => compute.constructor.name !== 'AsyncFunction',
@@ -91,7 +97,8 @@ const definitionSchema = () =>
     columns: z.array(z.string().min(1)).default([]),
     range: z
       .custom<[number, number]>(
-        (ends) => Array.isArray(ends) && ends.length === 2 && ends.every((end) => typeof end === 'number') && ends[0] < ends[1],
+        (ends) =>
+          Array.isArray(ends) && ends.length === 2 && ends.every((end) => typeof end === 'number') && ends[0] < ends[1],
         'Expected the lowest and the highest value, such as [0, 1] or [0, Infinity].',
       )
       .optional(),

@@ -1,5 +1,10 @@
 import { AssayError } from '../../core/errors.js';
-import { type CustomMetric, checkedMetric, type MetricDefinition, type MetricTask } from '../../core/stage/custom-metric.js';
+import {
+  type CustomMetric,
+  checkedMetric,
+  type MetricDefinition,
+  type MetricTask,
+} from '../../core/stage/custom-metric.js';
 import { METRICS } from '../metrics.js';
 
 /** Case does not count, because `--metric` and `--require` ignore it. */
