@@ -13,6 +13,7 @@ import {
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildForBrowser } from './browser.mjs';
 import { bundledPackages, writeBillOfMaterials, writeLicences } from './bundled.mjs';
 import { fewerChunks } from './fewer-chunks.mjs';
 
@@ -54,7 +55,7 @@ function hideFromBundlers(peers, { metafile }) {
 }
 
 async function bundle(kernels) {
-  const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const { version, dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const forNode = { bundle: true, platform: 'node', target: 'node20', legalComments: 'none', metafile: true };
   const shared = {
     ...forNode,
@@ -117,6 +118,7 @@ async function bundle(kernels) {
       // Only for models that are loaded from an address.
       external: ['node-fetch'],
     }),
+    buildForBrowser(kernels, version),
   ]);
   // The back end looks for it beside itself. It takes this one of its three wherever Assay's own kernels run.
   const backend = 'tfjs-backend-wasm-simd.wasm';

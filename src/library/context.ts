@@ -1,7 +1,7 @@
 import { type Context, listening, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { type Finding, publicFinding } from '../core/findings.js';
-import { HAS_THREADS, usableCores } from '../core/system/cores.js';
+import { HAS_THREADS, usableCores } from '../core/system/machine.js';
 import { needsNode } from '../core/system/needs-node.js';
 
 const MAX_THREADS = 256;

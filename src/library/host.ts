@@ -1,7 +1,11 @@
 // All that the in-memory functions need from Node. Each part is loaded only when it is used.
 import type { Plugin } from '../core/stage/stage.js';
 import type { SqlOpener } from '../engines/memory/engine.js';
+import type { Config } from '../experiment/overrides.js';
 import type { ModelData } from '../model/file/data.js';
+
+/** Refuses what this platform cannot do, before the experiment is read. Node can do everything. */
+export function refuseUnavailable(_experiment: Config): void {}
 
 /** Loads the modules that an experiment names under `plugins`, relative to the current folder. */
 export async function importPlugins(names: readonly string[]): Promise<Plugin[]> {

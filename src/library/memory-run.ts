@@ -17,7 +17,7 @@ import { commonKeys } from '../experiment/schema.js';
 import { builtInStages } from '../stages/built-in.js';
 import { taskCatalog } from '../tasks/schema.js';
 import { createContext, type WorkOptions } from './context.js';
-import { importPlugins, openSql } from './host.js';
+import { importPlugins, openSql, refuseUnavailable } from './host.js';
 
 export interface FitOptions extends WorkOptions {
   /** Stages, checks and metrics of your own. */
@@ -63,6 +63,7 @@ export async function planInMemory(
       hint: 'Give the further table another name.',
     });
   }
+  refuseUnavailable(written);
   const inline = takeInlinePlugins(written);
   const { types, ...keys } = inline.config;
   const sources = new Map<string, MemorySource>([

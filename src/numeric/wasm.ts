@@ -1,6 +1,6 @@
 import { AssayError } from '../core/errors.js';
 import { fromBase64 } from '../core/system/bytes.js';
-import { HAS_THREADS } from '../core/system/cores.js';
+import { HAS_THREADS } from '../core/system/machine.js';
 import { readPackageFile } from '../core/system/package.js';
 
 const PAGE_BYTES = 65536;

@@ -1,7 +1,9 @@
 // Web Crypto is not used: it is asynchronous, has no MD5, and is missing from a page that is served over plain HTTP.
+
 import { md5 } from '@noble/hashes/legacy.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
+import type { Replaces } from './replaces.js';
 
 /** Bytes are passed as arguments, whose number is limited. */
 const BLOCK_BYTES = 8192;
@@ -42,3 +44,5 @@ export function hash(algorithm: 'md5' | 'sha256', parts: readonly (string | Arra
   for (const part of parts) state.update(typeof part === 'string' ? toUtf8(part) : bytesOf(part));
   return bytesToHex(state.digest());
 }
+
+type _Checked = Replaces<typeof import('./bytes.js'), typeof import('./bytes.browser.js')>;

@@ -1,3 +1,5 @@
+import type { Replaces } from './replaces.js';
+
 /** A message is used because a page delays nested timers by 4 ms each, and by a second when it is hidden. */
 export function nextTurn(): Promise<void> {
   // The browser's build also runs in Node, where messages would be read before any timer or socket.
@@ -12,3 +14,5 @@ export function nextTurn(): Promise<void> {
     port2.postMessage(undefined);
   });
 }
+
+type _Checked = Replaces<typeof import('./next-turn.js'), typeof import('./next-turn.browser.js')>;

@@ -1,4 +1,3 @@
-import { createReadStream } from 'node:fs';
 import { AssayError } from '../../core/errors.js';
 import { type CountLabel, LEFT_OUT } from '../count-labels.js';
 import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
@@ -31,6 +30,8 @@ const BLOCK_BYTES = 2 ** 14;
 
 /** The lines that are not empty, trimmed, a block at a time. */
 export async function* readLines({ path, file }: LineFile): AsyncIterable<Line[]> {
+  // The browser's build holds the list of formats too, and has no files.
+  const { createReadStream } = await import('node:fs');
   let rest = '';
   let line = 0;
   const numbered = (texts: string[]): Line[] =>

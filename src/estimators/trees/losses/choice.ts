@@ -16,7 +16,10 @@ type LossOptions = z.output<z.ZodObject<LossShape>>;
 
 const LOSSES: readonly TreeLoss[] = TREE_LOSSES;
 
-const optionsOf = (loss: TreeLoss): z.ZodRawShape => loss.options?.(z) ?? {};
+/** Passing `z` itself would put all of zod into the browser's build. */
+const BUILDERS = { number: z.number, int: z.int, boolean: z.boolean, enum: z.enum };
+
+const optionsOf = (loss: TreeLoss): z.ZodRawShape => loss.options?.(BUILDERS) ?? {};
 
 const OPTION_NAMES = LOSSES.map((loss) => Object.keys(optionsOf(loss)));
 

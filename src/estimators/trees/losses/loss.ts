@@ -60,7 +60,7 @@ export interface TreeLoss<
    * The options that only this loss takes. Each must be optional, because all losses share one schema. Zod is passed in
    * and not imported, because worker threads load the losses and must start quickly.
    */
-  options?(zod: typeof z): Options;
+  options?(zod: Pick<typeof z, 'number' | 'int' | 'boolean' | 'enum'>): Options;
   /** Plain data for the functions below, with defaults filled in. Divide by `spread` whatever is in the label's units. */
   paramsOf?(options: z.output<z.ZodObject<Options>>, spread: number): Params;
   /** If the labels do not suit the loss, says what it needs, such as "needs labels above 0". */

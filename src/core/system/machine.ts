@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 
 /** False in the browser's build, which has one thread and shares no memory. */
 export const HAS_THREADS: boolean = true;
@@ -21,3 +21,14 @@ export function usableCores(cgroups = '/sys/fs/cgroup', cores = availableParalle
   }
   return cores;
 }
+
+/** ASSAY_MEMORY_LIMIT, which the SQL engine has already accepted as a size such as `2GB` or `512MiB`. */
+function statedLimit(): number {
+  const [, amount, unit, binary] =
+    process.env.ASSAY_MEMORY_LIMIT?.toLowerCase().match(/^\s*([\d.]+)\s*([kmgt])(i?)/) ?? [];
+  return Number(amount) * (binary ? 1024 : 1000) ** ('kmgt'.indexOf(unit) + 1);
+}
+
+/** The machine's memory, a container's limit, or the stated limit, whichever is least. */
+export const usableMemory = (): number =>
+  Math.min(...[totalmem(), process.constrainedMemory(), statedLimit()].filter((bytes) => bytes > 0));

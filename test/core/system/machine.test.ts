@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
-import { usableCores } from '../../../src/core/system/cores.js';
+import { usableCores } from '../../../src/core/system/machine.js';
 import { scratch } from '../../support/index.js';
 
 const version1 = (quota) => ({ 'cpu/cpu.cfs_quota_us': `${quota}\n`, 'cpu/cpu.cfs_period_us': '100000\n' });

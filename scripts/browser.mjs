@@ -1,0 +1,142 @@
+// Builds dist/browser.js. A module `x.ts` is replaced by its sibling `x.browser.ts`, if it has one.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { dirname, relative, resolve } from 'node:path';
+import { build, transform } from 'esbuild';
+
+const ENTRY = 'src/browser.ts';
+const TARGET = 'es2023';
+
+/** Code that is loaded on demand and needs Node, by the start of its path. Asking for it fails with this name. */
+const NEEDS_NODE = {
+  'node:fs': 'Reading a file',
+  'src/data/formats/': 'Reading or writing a file',
+  'src/data/output/': 'Writing a file',
+  'src/model/forecast/': 'A forecast',
+  'src/model/predict/predict.ts': 'Predicting with `data`, `asOf` or `horizon`',
+  'src/model/replay/': 'Prep',
+  'src/tasks/forecast/': 'A forecast',
+  'src/tasks/query/': 'A query',
+  tinypool: 'More than one thread',
+};
+
+const NODE_GLOBALS = ['Buffer', 'process', 'require', 'global', '__dirname', '__filename', 'setImmediate'];
+const MARK = 'nodeOnly$';
+
+const inProject = (path) => relative('.', path).replaceAll('\\', '/');
+
+const sourceOf = (path, folder) =>
+  path.startsWith('.') ? inProject(resolve(folder, path)).replace(/\.js$/, '.ts') : path;
+
+/**
+ * Turns each `import()` into a plain import, or into a refusal. The bundle is one file, which any worker can load, and
+ * esbuild removes little from a module that is loaded on demand.
+ */
+function withPlainImports(code, folder) {
+  const imports = [`import { needsNode as refusal } from ${JSON.stringify(resolve('src/core/system/needs-node.ts'))};`];
+  const body = code.replace(/\bimport\("([^"]+)"\)/g, (_, path) => {
+    const refused = Object.keys(NEEDS_NODE).find((start) => sourceOf(path, folder).startsWith(start));
+    if (refused) return `Promise.reject(refusal(${JSON.stringify(NEEDS_NODE[refused])}))`;
+    const name = `onDemand${imports.length}`;
+    imports.push(`import * as ${name} from "${path}";`);
+    return `Promise.resolve(${name})`;
+  });
+  return [...imports, body].join('\n');
+}
+
+const forBrowser = {
+  name: 'for-browser',
+  setup(bundler) {
+    // No module is kept for its side effects, so one that needs Node does no harm unless its exports are used.
+    bundler.onResolve({ filter: /./ }, async ({ path, kind, importer, resolveDir }) => {
+      if (isBuiltin(path)) return { path, external: true, sideEffects: false };
+      if (!inProject(importer).startsWith('src/')) return undefined;
+      if (!path.startsWith('.')) return { ...(await bundler.resolve(path, { kind, resolveDir })), sideEffects: false };
+      const file = sourceOf(path, resolveDir);
+      const sibling = file.replace(/\.ts$/, '.browser.ts');
+      return { path: resolve(existsSync(sibling) ? sibling : file), sideEffects: false };
+    });
+    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      // `z` as an object holds all of zod. As a namespace, it holds only what is used.
+      const contents = readFileSync(path, 'utf8').replace("import { z } from 'zod';", "import * as z from 'zod';");
+      if (!/(?<!typeof )import\(/.test(contents)) return { contents, loader: 'ts' };
+      const { code } = await transform(contents, { loader: 'ts', sourcefile: path });
+      return { contents: withPlainImports(code, dirname(path)) };
+    });
+    // Zod tries `eval`, which a Content-Security-Policy reports. Its settings are global, so this copy gets its own.
+    bundler.onLoad({ filter: /zod.v4.core.(core|registries)\.js$/ }, ({ path }) => ({
+      contents: `const ownGlobal = { __zod_globalConfig: { jitless: true } };
+        ${readFileSync(path, 'utf8').replaceAll('globalThis', 'ownGlobal')}`,
+    }));
+    // An application's bundler would warn of these comparisons, which are always true.
+    bundler.onLoad({ filter: /ml-cart.src.TreeNode\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(/node\.(left|right) !== \{\}/g, 'true'),
+    }));
+  },
+};
+
+/** The same kernel on memory that is not shared. Many functions of a page refuse shared memory. */
+function unshared(base64) {
+  const bytes = Buffer.from(base64, 'base64');
+  const memoryImport = Buffer.from('\x03env\x06memory\x02');
+  const flags = bytes.indexOf(memoryImport) + memoryImport.length;
+  const [HAS_MAXIMUM, IS_SHARED] = [1, 2];
+  if (bytes[flags] !== (HAS_MAXIMUM | IS_SHARED)) throw new Error('A kernel does not import a shared env.memory.');
+  bytes[flags] = HAS_MAXIMUM;
+  return bytes.toString('base64');
+}
+
+/** For each file, the shortest chain of imports that leads to it. */
+function chainsOf(inputs) {
+  const chains = new Map([[ENTRY, ENTRY]]);
+  for (const [file, chain] of chains)
+    for (const { path } of inputs[file]?.imports ?? []) if (!chains.has(path)) chains.set(path, `${chain} > ${path}`);
+  return chains;
+}
+
+/** Each use of Node in the bundle. esbuild heads the code of each file with a comment that names it. */
+function usesOfNode(code, { inputs }) {
+  const chains = chainsOf(inputs);
+  const use = new RegExp(
+    `${MARK.replace('$', '\\$')}\\w+|(?<=(?:from |import\\(|require\\())"[^"]+"(?=[;)])|import\\.meta`,
+    'g',
+  );
+  return code.split(/^\/\/ (?=src\/|node_modules\/)/m).flatMap((part) => {
+    const file = part.slice(0, part.indexOf('\n'));
+    const names = [...new Set(part.match(use))].map((name) => name.replace(MARK, ''));
+    return names.length ? `${file} uses ${names.join(', ')}\n    ${chains.get(file)}` : [];
+  });
+}
+
+/** `kernels` has each kernel in base64, by name. Fails if the result would need Node. */
+export async function buildForBrowser(kernels, version) {
+  const ownKernels = Object.fromEntries(Object.entries(kernels).map(([name, bytes]) => [name, unshared(bytes)]));
+  const result = await build({
+    entryPoints: [ENTRY],
+    write: false,
+    bundle: true,
+    format: 'esm',
+    platform: 'browser',
+    target: TARGET,
+    legalComments: 'none',
+    metafile: true,
+    define: {
+      ...Object.fromEntries(NODE_GLOBALS.map((name) => [name, MARK + name])),
+      EMBEDDED_KERNELS: JSON.stringify(JSON.stringify(ownKernels)),
+      ASSAY_VERSION: JSON.stringify(version),
+    },
+    plugins: [forBrowser],
+  });
+  const [{ text }] = result.outputFiles;
+  const uses = usesOfNode(text, result.metafile);
+  if (uses.length > 0) {
+    const advice = 'See "How the build is made" in docs/browser.md.';
+    throw new Error([`assay-ml/browser would need Node. ${advice}`, ...uses].join('\n  '));
+  }
+  const banner = `/*! assay-ml ${version}, MIT licence. Its dist/LICENSES.txt credits the libraries in this file. */`;
+  writeFileSync(
+    'dist/browser.js',
+    (await transform(text, { minify: true, format: 'esm', target: TARGET, banner })).code,
+  );
+  return result;
+}
