@@ -26,6 +26,7 @@ export { type CompareOptions, compareRuns } from './library/compare.js';
 export { defineExperiment } from './library/define-experiment.js';
 export { type ExportOptions, exportModel } from './library/export.js';
 export { type CrossValidation, crossValidate, type FittedModel, fit } from './library/fit.js';
+export { type FeatureTransformer, fitFeatures } from './library/fit-features.js';
 export type { FitOptions } from './library/memory-run.js';
 export { metrics } from './library/metrics.js';
 export { type MonitorOptions, type MonitorResult, monitorModel } from './library/monitor.js';

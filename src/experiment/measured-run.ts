@@ -31,7 +31,7 @@ export interface RunMeasurement {
   findingsSoFar(): Pick<RunRecord, 'findings' | 'warnings'>;
 }
 
-function runContextOf(
+export function runContextOf(
   experiment: Experiment,
   preparedData: PreparedData,
   savedModel: RunContext['savedModel'],

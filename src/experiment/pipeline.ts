@@ -99,13 +99,21 @@ async function fitSteps<Rows extends FeatureRows>(
   return fitted as FittedFeatures<Rows>;
 }
 
+/** Fits the listed stages, and adds none. */
+export const fitListedFeatures = <Rows extends FeatureRows>(
+  rows: Rows,
+  steps: readonly Step<FeatureStage>[],
+  context: Context,
+): Promise<FittedFeatures<Rows>> =>
+  fitSteps({ stages: [], computed: [], rows, steps: [], learned: [] }, steps, context);
+
 /** Fits the listed stages, then adds those that turn the remaining columns into numbers. The result suits any sampler and estimator. */
 export async function fitFeatures<Rows extends FeatureRows>(
   rows: Rows,
   steps: readonly Step<FeatureStage>[],
   context: Context,
 ): Promise<FittedFeatures<Rows>> {
-  const listed = await fitSteps({ stages: [], computed: [], rows, steps: [], learned: [] }, steps, context);
+  const listed = await fitListedFeatures(rows, steps, context);
   return fitSteps(listed, stepsToNumbers(listed.rows.columns), context);
 }
 

@@ -23,7 +23,7 @@ export class RowsInMemory implements FeatureRows {
   constructor(
     readonly data: TrainingSet<Table>,
     private readonly deal?: Dealer,
-    private readonly sources: Int32Array = indexes(data.features.rowCount),
+    readonly sources: Int32Array = indexes(data.features.rowCount),
   ) {}
 
   get task(): Target['task'] {

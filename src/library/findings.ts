@@ -1,6 +1,12 @@
 import { declareFindings } from '../core/findings.js';
 
 export const libraryFinding = declareFindings({
+  'leak.own-label': {
+    severity: 'serious',
+    meaning:
+      'A stage that learns from the label, such as `target-encoder`, transformed the rows that it was fitted to. Each row then carries its own label, and a model trained on these rows looks better than it is.',
+    hint: 'Use `transformTrainingRows()`, which encodes each row without its own label.',
+  },
   'run.page-not-written': {
     severity: 'warning',
     meaning: 'The list of runs or a comparison page could not be written. The runs themselves are stored.',

@@ -181,7 +181,11 @@ export function loadedModelOf(model: OpenModel): LoadedModel {
   });
 }
 
-function tellListeners(journal: Journal, { accept }: OpenModel, { onWarning, onFinding }: PredictOptions): void {
+export function tellListeners(
+  journal: Journal,
+  { accept }: Pick<OpenModel, 'accept'>,
+  { onWarning, onFinding }: PredictOptions,
+): void {
   if (!onWarning && !onFinding) return;
   const findings = withAccepted(journal.findings, accept);
   for (const finding of findings) onFinding?.(finding);

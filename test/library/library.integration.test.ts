@@ -36,7 +36,7 @@ it('exports what it promises to keep, and no more', () => {
   const commands =
     'checkRun defineForecaster defineMetric diffRuns exportModel metrics monitorModel predictFile promoteRun promotions rerun rollBack serveModel serveRuns';
   expect(Object.keys(library).sort()).toEqual(
-    `${released} ${commands} crossValidate fit defineCheck defineExperiment`.split(' ').sort(),
+    `${released} ${commands} crossValidate fit fitFeatures defineCheck defineExperiment`.split(' ').sort(),
   );
 });
 

@@ -41,6 +41,8 @@ export interface Dataset extends TrainingSet<Table> {
   target: LabelledTarget;
   /** The id columns, or else each row's number. */
   id: readonly Column[];
+  /** Each row's number in the input, from 1. A file's rows have them only if there is no id. */
+  rowNumbers?: NumberColumn;
   /** The columns that `evaluate` names. */
   evaluated: readonly Column[];
   /** Columns that look like ids but are not listed under `id`. Only those that cost no extra pass over the file. */
@@ -82,15 +84,9 @@ function weightsOf(column: NumberColumn, columns: SupervisedColumns): Float64Arr
   return column.values;
 }
 
-function labelledRows(whole: Table, columns: SupervisedColumns, context: Context): Table {
-  const rowNumbers = columns.id.length
-    ? []
-    : [
-        numberColumn(
-          ROW,
-          new Float64Array(whole.rowCount).map((_, row) => row + 1),
-        ),
-      ];
+function labelledRows(whole: Table, columns: SupervisedColumns, numbersRows: boolean, context: Context): Table {
+  const numberOf = (_: number, row: number): number => row + 1;
+  const rowNumbers = numbersRows ? [numberColumn(ROW, new Float64Array(whole.rowCount).map(numberOf))] : [];
   const all = { rowCount: whole.rowCount, columns: [...whole.columns, ...rowNumbers] };
   const label = all.columns[columns.features.length];
   const labelled = rowsWhere(all.rowCount, (row) => !isBlank(label, row));
@@ -110,14 +106,15 @@ export async function loadDataset(
     .filter(isDirect)
     .map(({ name }) => name);
   const hashesIds = columns.id.length === 1 && columns.id[0].type === 'integer' && isDirect(columns.id[0]);
-  const loader = run.relation.direct?.table
+  const isInMemory = run.relation.direct?.table !== undefined;
+  const loader = isInMemory
     ? loaderInMemory(run, columns, otherIds)
     : await loaderBySql(run, columns, otherIds, hashesIds);
   const key = [loader.key, columns, seed, task, positive, repeatsOf(run).length, splitOf(run.experiment).type];
   const needsTwoClasses = threshold !== undefined || calibration !== undefined;
   await refuseIfTooLarge(run, columns.features);
   const collected = await run.shared(['rows', loader.key, columns], async (context) =>
-    labelledRows(await loader.load(), columns, context),
+    labelledRows(await loader.load(), columns, isInMemory || columns.id.length === 0, context),
   );
   const data = await run.shared(['dataset', key, needsTwoClasses], async (context): Promise<Dataset> => {
     const { table, target } = withTarget(collected, run, columns, context);
@@ -130,6 +127,7 @@ export async function loadDataset(
       features,
       target,
       id: columns.id.length ? columns.id.map(named) : [{ ...named({ name: ROW }), name: 'row' }],
+      rowNumbers: byName.get(ROW) as NumberColumn | undefined,
       weights: columns.weight && weightsOf(named(columns.weight) as NumberColumn, columns),
       weightsAreCounts: columns.weightsAreCounts,
       ...groupsOrTimes(run, byName.get(SPLIT_BY)),

@@ -102,10 +102,10 @@ function countValues(id: Column): Record<'n' | 'filled' | 'kinds', number> {
   return { n: values.length, filled: values.length - blanks, kinds: values.length - blanks - countRepeats(values) };
 }
 
-async function loadLocally(
+export async function loadLocally(
   run: RunContext,
   columns: SupervisedColumns,
-  keepsInputOrder: boolean,
+  keepsInputOrder = false,
 ): Promise<LabelledData> {
   const { experiment } = run;
   const source = { experiment, ...(await loadDataset(run, columns)) };

@@ -1,0 +1,134 @@
+import { withAccepted } from '../core/accept.js';
+import { Journal, type Notes, raise, SILENT, withNotes } from '../core/context.js';
+import type { Count } from '../core/counts.js';
+import { AssayError, suggest } from '../core/errors.js';
+import type { Finding } from '../core/findings.js';
+import type { LearnedTable } from '../core/stage/declaration.js';
+import { loadStages } from '../core/stage/pipeline.js';
+import { matchColumn } from '../core/table/columns.js';
+import { type Table, toRows } from '../core/table/table.js';
+import { isScoredInSample } from '../core/task.js';
+import type { DataInMemory } from '../data/memory/table.js';
+import { fitFeaturesInMemory, taskOfLabel } from '../engines/memory/features.js';
+import { runContextOf } from '../experiment/measured-run.js';
+import { type Config, isConfig } from '../experiment/overrides.js';
+import { varyExperiment } from '../experiment/resolve.js';
+import { requireFields, tableForModel } from '../model/predict/rows.js';
+import { libraryFinding } from './findings.js';
+import { type FitOptions, planInMemory, withPreparedData } from './memory-run.js';
+import { type PredictOptions, tellListeners } from './model.js';
+
+type Fields = Record<string, unknown>;
+
+export type TransformOptions = Pick<PredictOptions, 'onFinding' | 'onWarning'>;
+
+/** Feature stages that were fitted to some rows. */
+export interface FeatureTransformer {
+  /** The names of the columns that the stages give, in order. */
+  readonly columns: readonly string[];
+  /** What the stages learned, such as each column's range, as tables for people. */
+  readonly learned: readonly LearnedTable[];
+  readonly findings: readonly Finding[];
+  readonly counts: readonly Count[];
+  /** One row for each given row. Fields that are no features, such as the id and the label, are copied as they are. */
+  transform(data: DataInMemory, options?: TransformOptions): Promise<Record<string, unknown>[]>;
+  /**
+   * The rows that the stages were fitted to, transformed. Train on these if a stage learns from the label, as
+   * `target-encoder` does: here no row is encoded with its own label.
+   */
+  transformTrainingRows(): Promise<Record<string, unknown>[]>;
+}
+
+const KEYS = 'features task label id ignore weight positive types timezone seed plugins accept'.split(' ');
+
+function checkKeys(experiment: Config): void {
+  const stray = Object.keys(experiment).find((key) => !KEYS.includes(key) && experiment[key] !== undefined);
+  if (stray) {
+    throw new AssayError('INVALID_EXPERIMENT', `fitFeatures does not take "${stray}".`, {
+      path: [stray],
+      hint: suggest(stray, KEYS),
+    });
+  }
+  if (Array.isArray(experiment.features) && experiment.features.length > 0) return;
+  throw new AssayError('INVALID_EXPERIMENT', 'fitFeatures needs a list of feature stages.', {
+    path: ['features'],
+    hint: "For example: fitFeatures(rows, { features: ['min-max-scaler'] }).",
+  });
+}
+
+/** The given fields, with the stages' columns in place of those that they replaced. */
+function mergedRows(rows: readonly Fields[], before: Table, after: Table): Fields[] {
+  const replaced = before.columns.filter((column) => !after.columns.includes(column));
+  const made = toRows({ ...after, columns: after.columns.filter((column) => !before.columns.includes(column)) });
+  const isKept = (key: string): boolean =>
+    !matchColumn(replaced, key) || after.columns.some(({ name }) => name === key);
+  return rows.map((row, at) => ({
+    ...Object.fromEntries(Object.entries(row).filter(([key]) => isKept(key))),
+    ...made[at],
+  }));
+}
+
+/** Fits feature stages to rows in memory, with no model after them, and writes no file. */
+export async function fitFeatures(
+  data: DataInMemory,
+  experiment: object,
+  options: FitOptions = {},
+): Promise<FeatureTransformer> {
+  const given = isConfig(experiment) ? experiment : {};
+  checkKeys(given);
+  // Without a label, the rows are those of a clustering. With one, its values may correct the task below.
+  const task = given.task ?? (given.label === undefined ? 'clustering' : 'classification');
+  const plan = await planInMemory('fitFeatures', data, { ...given, task }, options);
+  const { registry, settings } = plan.experiment;
+  if (plan.experiment.task.modelling?.featureKinds.join() !== 'feature') {
+    throw new AssayError('UNSUPPORTED', `fitFeatures cannot make the features of a ${settings.task}.`, {
+      path: ['task'],
+      hint: 'Leave the task out, or use fit.',
+    });
+  }
+  const hasLabel = !isScoredInSample(settings);
+  const journal = new Journal();
+  const fitted = await withPreparedData(plan, options, (preparedData, outer) => {
+    preparedData.journal.replayInto(journal);
+    const context = { ...withNotes(outer, journal), seed: settings.seed };
+    const run = runContextOf(plan.experiment, preparedData, async () => undefined, context);
+    if (hasLabel && given.task === undefined)
+      run.experiment = varyExperiment(run.experiment, { task: taskOfLabel(run) });
+    return fitFeaturesInMemory(run, hasLabel);
+  });
+  const apply = loadStages(fitted.stages, registry);
+  const names = fitted.columns.map(({ name }) => name);
+  const leaks = fitted.stages.find(({ type }) => registry.saved('feature', type).crossFit);
+
+  async function transform(fresh: DataInMemory, notes: Notes): Promise<Fields[]> {
+    const rows = fresh as readonly Fields[];
+    requireFields(rows, names);
+    const before = tableForModel(rows, fitted.columns, notes, { timezone: settings.timezone });
+    return mergedRows(rows, before, apply(before, notes));
+  }
+
+  return {
+    columns: fitted.rows.columns.map(({ name }) => name),
+    learned: fitted.learned,
+    findings: withAccepted(journal.findings, settings.accept),
+    counts: journal.counts,
+    async transform(fresh, listeners = {}) {
+      const notes = new Journal();
+      if (leaks && fresh === data) {
+        const message = `These are the rows that ${leaks.type} was fitted to, so each is encoded with its own label, and a model trained on them would look too good. Use transformTrainingRows().`;
+        raise(notes, libraryFinding('leak.own-label', message));
+      }
+      const rows = await transform(fresh, notes);
+      tellListeners(notes, settings, listeners);
+      return rows;
+    },
+    async transformTrainingRows() {
+      const rows = await transform(data, SILENT);
+      if (!leaks) return rows;
+      const { rowCount, columns } = fitted.rows.data.features;
+      const crossFitted = toRows({ rowCount, columns: columns.filter(({ kind }) => kind === 'number') });
+      for (const [at, fields] of crossFitted.entries()) Object.assign(rows[fitted.positions[at]], fields);
+      return rows;
+    },
+  };
+}
