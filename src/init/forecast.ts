@@ -134,7 +134,7 @@ export async function draftForecast(
 ): Promise<Draft> {
   const { session, relation, columns } = profile;
   const names = given.labels.flatMap((label) => (matchColumn(columns, label) ? label : label.split(',')));
-  const labels = names.map((name) => findLabel(relation, findColumn(columns, name, ['--label']).name).name);
+  const labels = names.map((name) => findLabel(relation.columns, findColumn(columns, name, ['--label']).name).name);
   const time = await findTime(profile, given.time, labels);
   const others = columns.filter(({ name }) => name !== time.name && !labels.includes(name));
   const read = async (id: string[]) => {

@@ -80,11 +80,20 @@ export interface RowTraits extends CommonTraits {
 }
 
 /** New data after the model's prep, still in its database. */
-export interface PreparedTable {
+export interface TableInSql {
   session: SqlSession;
   relation: Relation;
   timezone: string;
 }
+
+/** A program's data that needed no prep. */
+export interface TableInMemory {
+  columns: readonly ColumnSchema[];
+  columnOf(name: string): Column;
+  timezone: string;
+}
+
+export type PreparedTable = TableInSql | TableInMemory;
 
 export interface TableRequest {
   table?: PreparedTable;

@@ -8,7 +8,9 @@ import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepea
 import type { ModelData } from '../file/data.js';
 import type { OpenModel, OpenRowModel, OpenTableModel } from '../file/open.js';
 import { availableColumns, type Replayed, type ReplayRequest, withReplay } from '../replay/replay.js';
+import type { PreparedTable } from '../traits.js';
 import { DriftMonitor } from './drift.js';
+import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
@@ -92,15 +94,19 @@ async function predictWholeTable(
   sink: Sink,
   context: Context,
 ): Promise<void> {
-  const deliver = async (replayed?: Replayed): Promise<void> => {
-    const table = replayed && { session: replayed.session, relation: replayed.relation, timezone: model.timezone };
+  const deliver = async (table?: PreparedTable, files: readonly string[] = []): Promise<void> => {
     const predictions = await model.traits.predict({ table, horizon, intervals }, model.registry, context);
     async function* whole(): AsyncIterable<Table> {
       yield predictions;
     }
-    await sink(whole(), replayed?.files ?? []);
+    await sink(whole(), files);
   };
-  await (main ? withReplay(model, { ...request, main }, context, deliver) : deliver());
+  if (!main) return deliver();
+  const needsSql = model.prep.length > 0 || Object.keys(request.others).length > 0;
+  if (Array.isArray(main) && !needsSql) return deliver(givenTable(model, main, context));
+  return withReplay(model, { ...request, main }, context, ({ session, relation, files }) =>
+    deliver({ session, relation, timezone: model.timezone }, files),
+  );
 }
 
 export function refuseStrayOptions(

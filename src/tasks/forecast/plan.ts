@@ -98,12 +98,12 @@ async function planColumns(
   if (settings.label.length === 0)
     throw fault(['label'], 'A forecast needs a column to forecast.', 'Add `label: COLUMN`.');
   const time = findColumn(relation.columns, settings.time, ['time']).name;
-  const labels = await atKey(['label'], () => settings.label.map((name) => findLabel(relation, name).name));
+  const labels = await atKey(['label'], () => settings.label.map((name) => findLabel(relation.columns, name).name));
   const id = (settings.id ?? [])
     .map((name) => findColumn(relation.columns, name, ['id']).name)
     .filter((name) => name !== time);
   const regressors = await atKey(['regressors'], () =>
-    (settings.regressors ?? []).map((name) => findRegressor(relation, name).name),
+    (settings.regressors ?? []).map((name) => findRegressor(relation.columns, name).name),
   );
   const names = [time, ...labels, ...id, ...regressors];
   const twice = names.findIndex((name, position) => names.indexOf(name) < position);

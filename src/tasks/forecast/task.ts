@@ -1,5 +1,6 @@
 import { Journal, raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
+import { findColumn } from '../../core/table/columns.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
 import type { ForecastBody, ForecastMethod } from '../../forecasting/body.js';
 import { reportFallbacks } from '../../forecasting/fallback.js';
@@ -32,7 +33,10 @@ function sharedPanel({ session, relation, experiment, shared }: RunContext, plan
     holidays,
     onlyDays: takesOnlyDays(plan.method),
   };
-  const table = { session, relation, timezone: experiment.settings.timezone };
+  const [{ timezone }, held] = [experiment.settings, relation.direct?.table];
+  const table = held
+    ? { columns: relation.columns, columnOf: (name: string) => findColumn(held.columns, name), timezone }
+    : { session, relation, timezone };
   return shared(['series', request], (notes) => readPanel(table, request, notes));
 }
 

@@ -9,7 +9,8 @@ import { loadModel, runExperiment } from '../../../src/index.js';
 import { projectRoot } from '../../support/index.js';
 import { applicants, lateness } from '../../support/rows.js';
 
-const rows = applicants(3, 2);
+/** The fields `month` and `sales` are newer history for the forecast. */
+const rows = applicants(3, 2).map((row, at) => ({ ...row, month: `2024-0${at + 1}`, sales: 30 + at }));
 const APPLICATION = `import { readFileSync } from 'node:fs';
   import { loadModel } from 'assay-ml/model';
   const answer = (path) =>
@@ -30,6 +31,10 @@ const expected = (paths) => Promise.all(paths.map(async (path) => (await loadMod
 beforeAll(async () => {
   const model = ['gbt', 'random-forest', 'logistic-regression', 'scorecard', { type: 'auto', effort: 'quick' }];
   plain = await modelsOf({ grid: { model: [...model, { type: 'mlp', maxIter: 2 }] } });
+  const months = Array.from({ length: 12 }, (_, at) => ({ month: `2023-${at + 1}`, sales: 18 + at }));
+  const sales = { task: 'forecast', data: { shop: { rows: months } }, time: 'month', label: 'sales', horizon: 2 };
+  const { runs } = await runExperiment({ ...sales, model: 'theta', split: 'none' }, { dir: join(root, 'runs') });
+  plain.push(runs[0].model);
   withPrep = await modelsOf({ prep: [{ type: 'derive', columns: { half: 'debt / 2' } }] });
 });
 
@@ -66,7 +71,7 @@ describe.each([
   });
 
   it('predicts with no node_modules, and says what a model with prep needs', async () => {
-    expect(plain).toHaveLength(6);
+    expect(plain).toHaveLength(7);
     expect(answers([...plain, ...withPrep])).toEqual([
       ...(await expected(plain)),
       { code: 'UNSUPPORTED', message: expect.stringContaining('DuckDB'), hint: expect.stringContaining('--external') },
