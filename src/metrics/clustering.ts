@@ -1,6 +1,9 @@
 import type { Features } from '../core/table/table.js';
 import { squaredDistances } from '../numeric/distance.js';
 import { extent, sum, tally } from '../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise, eachBlock } from '../numeric/steps.js';
+
+const ROWS_A_STEP = 256;
 
 /** One cluster, in the space where distances are measured. */
 export interface ClusterShape {
@@ -27,9 +30,9 @@ export function meansByCluster(values: Float64Array, clusters: Float64Array, cou
 }
 
 /** Clusters 0 to `count - 1`. */
-export function clusterShapes(features: Features, clusters: Float64Array, count: number): ClusterShape[] {
+export const clusterShapes = stepwise(function* (features: Features, clusters: Float64Array, count: number): Steps<ClusterShape[]> {
   const costs = new Float64Array(count);
-  const means = features.columns.map(({ values }) => {
+  const means = yield* mapInSteps(features.columns, ({ values }) => {
     const centres = Float64Array.from(meansByCluster(values, clusters, count), Number);
     for (let row = 0; row < values.length; row++) {
       const cluster = clusters[row] | 0;
@@ -42,7 +45,7 @@ export function clusterShapes(features: Features, clusters: Float64Array, count:
     centre: means.map((centres) => centres[cluster]),
     cost: costs[cluster],
   }));
-}
+});
 
 /** The cost of all these clusters as one: their own costs, and their centres' squared distances to the common centre. */
 export function mergedCost(shapes: readonly ClusterShape[]): number {
@@ -55,26 +58,26 @@ export function mergedCost(shapes: readonly ClusterShape[]): number {
  * The sum of squared distances within clusters. A noise row adds its distance to the nearest centre, so leaving rows
  * out gains nothing.
  */
-export function wssse(features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): number {
+export const wssse = stepwise(function* (features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): Steps<number> {
   const centres = Float64Array.from(shapes.flatMap(({ size, centre }) => (size > 0 ? centre : [])));
   const point = new Float64Array(features.columns.length);
   const distances = new Float64Array(centres.length / point.length);
   let total = sum(shapes.map(({ cost }) => cost));
-  for (let row = 0; row < clusters.length && centres.length > 0; row++) {
+  yield* eachBlock(centres.length > 0 ? clusters.length : 0, ROWS_A_STEP, (from, to) => { for (let row = from; row < to; row++) {
     if (clusters[row] >= 0) continue;
     for (let j = 0; j < point.length; j++) point[j] = features.columns[j].values[row];
     squaredDistances(point, centres, distances);
     total += extent(distances)[0];
-  }
+  }});
   return total;
-}
+});
 
 /**
  * Spark's silhouette, on squared Euclidean distances. A row's mean squared distance to a cluster is that to its centre
  * plus the cluster's own spread, so the time is linear in rows. Null with fewer than two clusters.
  * A row of noise scores 0, as a row alone in its cluster does.
  */
-export function silhouette(features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): number | null {
+export const silhouette = stepwise(function* (features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): Steps<number | null> {
   if (shapes.filter(({ size }) => size > 0).length < 2) return null;
   const columns = features.columns.map((column) => column.values);
   const centres = Float64Array.from(shapes.flatMap(({ centre }) => centre));
@@ -82,7 +85,7 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
   const point = new Float64Array(columns.length);
   const distances = new Float64Array(shapes.length);
   let total = 0;
-  for (let row = 0; row < clusters.length; row++) {
+  yield* eachBlock(clusters.length, ROWS_A_STEP, (from, to) => { for (let row = from; row < to; row++) {
     const own = clusters[row] | 0;
     if (own < 0) continue;
     const { size } = shapes[own];
@@ -97,9 +100,9 @@ export function silhouette(features: Features, clusters: Float64Array, shapes: r
       else if (distance < outside) outside = distance;
     }
     if (within !== outside) total += (outside - within) / Math.max(within, outside);
-  }
+  }});
   return total / clusters.length;
-}
+});
 
 /**
  * The adjusted Rand index: 1 when the clusters are the known classes, and about 0 by chance. Rows with a blank class

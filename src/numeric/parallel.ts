@@ -1,7 +1,7 @@
 import type { Tinypool } from 'tinypool';
 import { throwIfAborted } from '../core/errors.js';
-import { nextTurn } from '../core/system/next-turn.js';
 import { packageFile } from '../core/system/package.js';
+import { callInTurns } from './steps.js';
 
 export interface Parallelism {
   threads: number;
@@ -57,11 +57,7 @@ export async function runJobs<Input, Output>(
 ): Promise<Output[]> {
   if (threads <= 1 || inputs.length <= 1) {
     const outputs: Output[] = [];
-    for (const input of inputs) {
-      throwIfAborted(signal);
-      const output = job(input);
-      outputs.push(output instanceof Promise ? await output : output);
-    }
+    for (const input of inputs) outputs.push(await callInTurns(job, [input], signal));
     return outputs;
   }
   const filename = bundle && packageFile('dist', bundle);
@@ -85,18 +81,16 @@ export async function runJobs<Input, Output>(
 
 /**
  * Hands `job` to a worker thread, so that the caller can do other work until it awaits `result`.
- * With one thread, the job is done before this returns.
+ * With one thread, the job is done before this returns, in turns with the event loop, and `signal` can stop it.
  */
 export async function runApart<Input, Output>(
   name: string,
   job: (input: Input) => Output,
   input: Input,
   threads: number,
+  signal?: AbortSignal,
 ): Promise<{ result: Promise<Output> }> {
-  if (threads <= 1) {
-    await nextTurn();
-    return { result: Promise.resolve(job(input)) };
-  }
+  if (threads <= 1) return { result: Promise.resolve(await callInTurns(job, [input], signal)) };
   const result: Promise<Output> = (await poolOf(threads)).run(input, { name });
   // The caller may stop before it asks for the result.
   result.catch(() => {});

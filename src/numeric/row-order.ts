@@ -1,4 +1,5 @@
 import { indexes } from './stats.js';
+import { mapInSteps, type Steps, stepwise } from './steps.js';
 
 const RADIX_BITS = 11;
 const RADIX = 1 << RADIX_BITS;
@@ -45,19 +46,24 @@ function compareRows(columns: readonly Float64Array[], a: number, b: number): nu
  * An order of the rows that depends on their values alone, in linear time. Equal rows are neighbours:
  * `starts` lists where each run of them begins in `rows`, and then the number of rows.
  */
-export function orderByContent(
+export const orderByContent = stepwise(function* (
   columns: readonly Float64Array[],
   rowCount: number,
-): { rows: Int32Array; starts: Int32Array } {
+): Steps<{ rows: Int32Array; starts: Int32Array }> {
   let sorted: Keyed = { keys: new Int32Array(rowCount), rows: indexes(rowCount) };
-  for (const values of columns) mixInto(sorted.keys, values);
+  yield* mapInSteps(columns, (values) => mixInto(sorted.keys, values));
   let spare: Keyed = { keys: new Int32Array(rowCount), rows: new Int32Array(rowCount) };
   for (let shift = 0; shift < 32; shift += RADIX_BITS) {
     sortByDigit(sorted, spare, shift);
     [sorted, spare] = [spare, sorted];
+    yield;
   }
+  return runsOf(columns, sorted);
+});
 
-  const { keys, rows } = sorted;
+/** Orders the rows that share a key, and finds where each run of equal rows starts. */
+function runsOf(columns: readonly Float64Array[], { keys, rows }: Keyed): { rows: Int32Array; starts: Int32Array } {
+  const rowCount = rows.length;
   const starts = new Int32Array(rowCount + 1);
   let runs = 0;
   for (let first = 0, end = 1; first < rowCount; first = end++) {

@@ -66,3 +66,19 @@ export function* stepsOf<Args extends unknown[], Result>(
   const steps = generators.get(work) as ((...args: Args) => Steps<Result>) | undefined;
   return steps ? yield* steps(...args) : work.apply(owner, args);
 }
+
+/** Calls `work` in turns with the event loop, as far as it is `stepwise`. */
+export const callInTurns = async <Args extends unknown[], Result>(
+  work: (...args: Args) => Result,
+  args: Args,
+  signal?: AbortSignal,
+  owner?: object,
+): Promise<Awaited<Result>> => await inTurns(stepsOf(work, args, owner), signal);
+
+/** Covers the positions from 0 up to `count`, with a step for each block of `size`. */
+export function* eachBlock(count: number, size: number, work: (from: number, to: number) => void): Steps<void> {
+  for (let from = 0; from < count; from += size) {
+    if (from > 0) yield;
+    work(from, Math.min(count, from + size));
+  }
+}

@@ -51,11 +51,11 @@ function draw(width: number, title: string, design: (plot: Plot, width: number) 
     y: { ...axis, grid: true, ...y },
     ...rest,
   };
-  return new Html(library.drawSvg(options, title));
+  return library.drawSvg(options, title);
 }
 
 /** A captioned chart as static SVG, which needs no script, so it also shows in print and in mail previews. */
-export function figure(caption: Caption, design: (plot: Plot, width: number) => PlotOptions): Html {
+export function figure(caption: Caption, design: Design): Html {
   const { title, legend = [], wide } = caption;
   const entries = legend.map((entry) => html`<span>${swatch(entry.colour)}${entry.name}</span>`);
   const chart: Content = wide

@@ -1,4 +1,5 @@
 import { loadKernel } from '../numeric/wasm.js';
+import { type Steps, stepwise, eachBlock } from '../numeric/steps.js';
 
 export const TILE = 16;
 
@@ -96,13 +97,14 @@ export function nearestCells(search: NeighbourSearch): Int32Array {
  * Finds each row's k nearest neighbours. It searches cells from the nearest outward, until it has compared `candidates`
  * points.
  */
-export function nearestRows(search: NeighbourSearch): Int32Array {
+export const nearestRows = stepwise(function* (search: NeighbourSearch): Steps<Int32Array> {
   const { index, rows, k } = search;
   const { firstTiles } = index;
   const cellsNear = cellFinder(search);
   const best = new Shortlist(index, index.points, k, search.scratch);
   const found = new Int32Array(rows.length * k);
-  rows.forEach((row, position) => {
+  yield* eachBlock(rows.length, 1, (position) => {
+    const row = rows[position];
     let tilesLeft = Math.ceil(search.candidates / TILE);
     best.clear(row);
     for (const cell of cellsNear(row)) {
@@ -114,4 +116,4 @@ export function nearestRows(search: NeighbourSearch): Int32Array {
     found.set(best.ids, position * k);
   });
   return found;
-}
+});

@@ -1,5 +1,6 @@
 import type { Features, NumberColumn } from '../core/table/table.js';
 import { extent, mean, present, sampleVariance } from '../numeric/stats.js';
+import { mapInSteps, type Steps } from '../numeric/steps.js';
 
 /** Rows as points, one after another. The first `numeric` coordinates are standardised; the rest are category codes. */
 export interface SamplingPoints {
@@ -34,14 +35,14 @@ function indicatorCodes({ columns, rowCount }: Features): Float64Array[] {
   return [...groups.values()];
 }
 
-export function toPoints(rows: Features): SamplingPoints {
-  const numeric = rows.columns.filter((column) => !isCategorical(column)).flatMap(standardised);
+export function* toPoints(rows: Features): Steps<SamplingPoints> {
+  const numeric = (yield* mapInSteps(rows.columns, (column) => (isCategorical(column) ? [] : standardised(column)))).flat();
   const indexed = rows.columns
     .filter(({ categories, indicatorOf }) => categories && indicatorOf === undefined)
     .map(({ values }) => values.map((code) => (Number.isNaN(code) ? -1 : code)));
   const all = [...numeric, ...indexed, ...indicatorCodes(rows)];
   const coordinates = new Float32Array(rows.rowCount * all.length);
-  all.forEach((values, j) => {
+  yield* mapInSteps(all, (values, j) => {
     for (let row = 0; row < values.length; row++) coordinates[row * all.length + j] = values[row];
   });
   return { coordinates, count: rows.rowCount, width: all.length, numeric: numeric.length };

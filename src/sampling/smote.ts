@@ -14,6 +14,7 @@ import {
 } from './classes.js';
 import { joined } from './row-lists.js';
 import { blendColumn, planBlend, rowsForWeight, type SyntheticRow } from './synthesis.js';
+import { inTurns, mapInSteps } from '../numeric/steps.js';
 
 /** SMOTE: Chawla, Bowyer, Hall and Kegelmeyer 2002. */
 export const smote = defineSampler({
@@ -92,7 +93,7 @@ export const smote = defineSampler({
       return lacking[k] / added[k];
     };
     return {
-      features: { rowCount, columns: features.columns.map(extend) },
+      features: { rowCount, columns: await inTurns(mapInSteps(features.columns, extend), context.signal) },
       // Both parents have the same label, so it carries over unchanged.
       target: { ...target, values: extendValues(target.values) },
       weights:

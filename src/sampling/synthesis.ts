@@ -8,6 +8,7 @@ import { samplingFinding } from './findings.js';
 import { findNeighbours } from './neighbours.js';
 import { isCategorical, toPoints } from './points.js';
 import { drawByCount, drawEvenly } from './row-lists.js';
+import { inTurns } from '../numeric/steps.js';
 
 export interface SmoteOptions {
   k: number;
@@ -55,7 +56,8 @@ export async function planBlend(
     });
   }
   const random = createRandom(context.seed, 'smote', className);
-  const neighbours = await findNeighbours(toPoints(rows), { ...options, k }, random, context);
+  const points = await inTurns(toPoints(rows), context.signal);
+  const neighbours = await findNeighbours(points, { ...options, k }, random, context);
   const from = options.counts
     ? Int32Array.from(
         [...drawByCount(indexes(rowCount), options.counts, count, random)].flatMap(([row, times]) =>

@@ -25,9 +25,13 @@ import {
 } from '../table/table.js';
 import { folder, termFinder } from '../table/terms.js';
 import { DAY_MS } from '../table/time.js';
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 export type Transform = (table: Table, notes: Notes) => Table;
 type Change = (column: Column, notes: Notes) => Column | Column[];
+
+/** Fewer rows are changed in one step, so that a request for one row pays for no more. */
+const MIN_ROWS_FOR_STEPS = 500;
 
 /**
  * Changes the columns that have an entry, and shares the rest. `prepare` runs once for each entry, not for each batch.
@@ -37,15 +41,16 @@ function changeColumns<Entry extends { name: string }>(
   prepare: (entry: Entry) => Change,
 ): Transform {
   const changes = new Map(entries.map((entry) => [entry.name, prepare(entry)]));
-  return (table, notes) => {
+  return stepwise(function* (table, notes) {
     const columns: Column[] = [];
     for (const column of table.columns) {
+      if (table.rowCount >= MIN_ROWS_FOR_STEPS) yield;
       const changed = changes.get(column.name)?.(column, notes) ?? column;
       if (Array.isArray(changed)) columns.push(...changed);
       else columns.push(changed);
     }
     return { rowCount: table.rowCount, columns };
-  };
+  });
 }
 
 /** Gives the position of a number's bin. */
@@ -222,6 +227,14 @@ function scaled(values: Float64Array, shift: number, scale: number, base: number
 
 /** `step` names the stage in counts. */
 export function loadOperations(operations: readonly ColumnOperation[], step: string): Transform {
-  const transforms = operations.map((operation) => translate(LOCAL, operation, step));
-  return (table, notes) => transforms.reduce((current, transform) => transform(current, notes), table);
+  return chained(operations.map((operation) => translate(LOCAL, operation, step)));
+}
+
+/** One transform after another. */
+export function chained(transforms: readonly Transform[]): Transform {
+  return stepwise(function* (table, notes) {
+    let current = table;
+    for (const transform of transforms) current = yield* stepsOf(transform, [current, notes]);
+    return current;
+  });
 }

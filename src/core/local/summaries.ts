@@ -2,7 +2,9 @@
 import { valuesAtRanks } from '../../numeric/ranks.js';
 import { countBelow, extent, mean, present, sampleVariance, selectRank, sum } from '../../numeric/stats.js';
 import { type Context, SILENT } from '../context.js';
-import { requireNumbers } from '../stage/operations.js';
+import type { Awaitable } from '../stage/declaration.js';
+import type { Estimator } from '../stage/estimator.js';
+import { type ColumnOperation, requireNumbers } from '../stage/operations.js';
 import {
   type Answers,
   byValue,
@@ -21,6 +23,7 @@ import type { TrainingSet } from '../stage/training-set.js';
 import { hash } from '../system/bytes.js';
 import { asText, type Column, type NumberColumn, rowsWhere, type Table, takeValues } from '../table/table.js';
 import { binFinder, loadOperations } from './operations.js';
+import { mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 
 interface Labelled {
   target: Target;
@@ -183,22 +186,30 @@ const LOCAL: { [K in SummaryKind]: (column: Column, rows: Labelled, request: Sum
   },
 };
 
-export function localTrainingRows(data: TrainingSet<Table>, context: Context): TrainingRows {
+/** `run` decides whether the answers come at once, or in turns with the event loop. */
+export function localTrainingRows(
+  data: TrainingSet<Table>,
+  context: Context,
+  run: <Result>(steps: Steps<Result>, signal?: AbortSignal) => Awaitable<Result> = atOnce,
+): TrainingRows {
   const { features, target } = data;
   const rows = { target, weights: data.weightsAreCounts ? data.weights : undefined };
+  function* answers(requests: readonly Summary[], operations: readonly ColumnOperation[]): Steps<unknown[]> {
+    const table = yield* stepsOf(loadOperations(operations, ''), [features, SILENT]);
+    const columns = columnsAsked(requests, table.columns, target.task);
+    return yield* mapInSteps(requests, (request, at) => LOCAL[request.kind](columns[at], rows, request as never));
+  }
+  function* fitted(estimator: Estimator, given: unknown, operations: readonly ColumnOperation[]): Steps<unknown> {
+    const { rowCount, columns } = yield* stepsOf(loadOperations(operations, estimator.type), [features, SILENT]);
+    const prepared = { ...data, features: { rowCount, columns: columns.map(requireNumbers) } };
+    return yield* stepsOf(estimator.fit, [prepared, estimator.options.parse(given), context], estimator);
+  }
   return {
     task: target.task,
     classes: classesOf(target),
     columns: features.columns.map(trainingColumn),
     countRows: () => features.rowCount,
-    summarise(requests, operations = []) {
-      const columns = columnsAsked(requests, loadOperations(operations, '')(features, SILENT).columns, target.task);
-      return requests.map((request, at) => LOCAL[request.kind](columns[at], rows, request as never)) as never;
-    },
-    fitEstimator(estimator, given, operations) {
-      const { rowCount, columns } = loadOperations(operations, estimator.type)(features, SILENT);
-      const prepared = { ...data, features: { rowCount, columns: columns.map(requireNumbers) } };
-      return estimator.fit(prepared, estimator.options.parse(given), context);
-    },
+    summarise: (requests, operations = []) => run(answers(requests, operations), context.signal) as never,
+    fitEstimator: (estimator, given, operations) => run(fitted(estimator, given, operations), context.signal) as never,
   };
 }

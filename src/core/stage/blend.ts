@@ -5,6 +5,7 @@ import type { Table } from '../table/table.js';
 import type { LearnedTable } from './declaration.js';
 import type { Pipeline } from './fitted.js';
 import type { ScoreOperation } from './operations.js';
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 /** The type of a blend's estimator. No registry holds it: ask `blendOf` first. */
 export const BLEND = 'blend';
@@ -112,13 +113,13 @@ export async function loadBlend(blend: Blend, load: (member: Pipeline) => Promis
     throw new AssayError('INVALID_MODEL', 'The saved blend is damaged.', { hint: 'Train the model again.' });
   }
   const predictors = await Promise.all(members.map(({ pipeline }) => load(pipeline)));
-  return (table, notes) =>
-    blendScores(
-      classCount,
-      members.map(({ weight, floor }, at) => ({
-        weight,
-        // Every member meets the same blanks and unseen values, which are counted once.
-        scores: memberScores(predictors[at](table, at === 0 ? notes : SILENT), floor),
-      })),
-    );
+  return stepwise(function* (table, notes) {
+    const scored = [];
+    for (const [at, { weight, floor }] of members.entries()) {
+      // Every member meets the same blanks and unseen values, which are counted once.
+      const outputs = yield* stepsOf(predictors[at], [table, at === 0 ? notes : SILENT]);
+      scored.push({ weight, scores: memberScores(outputs, floor) });
+    }
+    return blendScores(classCount, scored);
+  });
 }

@@ -1,15 +1,15 @@
 import type { Notes } from '../context.js';
 import { AssayError, counted } from '../errors.js';
-import type { Transform } from '../local/operations.js';
+import { chained, type Transform } from '../local/operations.js';
 import { findColumn } from '../table/columns.js';
 import { countBlanks, type Features, type NumberColumn, type Table } from '../table/table.js';
 import { blendOf, loadBlend, pipelinesIn } from './blend.js';
 import type { FittedStage, Pipeline } from './fitted.js';
 import type { Registry } from './registry.js';
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 export function loadStages(stages: readonly FittedStage[], registry: Registry): Transform {
-  const transforms = stages.map(({ type, state }) => registry.saved('feature', type).load(state));
-  return (table, notes) => transforms.reduce((current, transform) => transform(current, notes), table);
+  return chained(stages.map(({ type, state }) => registry.saved('feature', type).load(state)));
 }
 
 /** The named columns, in order, all of them numbers. */
@@ -46,11 +46,10 @@ export async function loadPipeline(
   const transform = loadStages(pipeline.stages, registry);
   const predict = await registry.saved('estimator', pipeline.estimator.type).load(pipeline.estimator.state);
   const { features, offsetColumn } = pipeline;
-  return (table, notes) =>
-    predict(
-      pickFeatures(transform(table, notes), features),
-      offsetColumn === undefined ? undefined : completeNumbers(table, offsetColumn),
-    );
+  return stepwise(function* (table, notes) {
+    const picked = pickFeatures(yield* stepsOf(transform, [table, notes]), features);
+    return yield* stepsOf(predict, [picked, offsetColumn === undefined ? undefined : completeNumbers(table, offsetColumn)]);
+  });
 }
 
 /** True when the pipeline's class scores are margins, and not probabilities. */

@@ -8,7 +8,6 @@ import {
   spreadRows,
   type Table,
   takeColumn,
-  takeRows,
   takeValues,
 } from '../../core/table/table.js';
 import { inputRows, thinned, truthOf } from '../../experiment/score.js';
@@ -19,6 +18,7 @@ import { describeConcentration, isSuspicious } from '../../report/concentration.
 import type { Concentration } from '../../runs/store/review.js';
 import { builtInCheck } from '../check.js';
 import { leaksOf } from './single-column.js';
+import { inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 
 const MAX_COLUMNS = 5;
 /** Skill is AUC less one half. On its own, each leading column must have this many times the skill of any other column. */
@@ -38,7 +38,7 @@ interface HeldOutRows {
   truth: Float64Array;
   weights?: Float64Array;
   /** The score of the positive class. */
-  predict(table: Table): Float64Array;
+  predict(table: Table): Steps<Float64Array>;
 }
 
 /** Each row's category or decile, from 1; 0 for a blank. */
@@ -69,47 +69,46 @@ function skillOf(column: Column, truth: Float64Array, badRate: number): number {
 }
 
 /** The few columns whose skill on their own is clearly above that of all the others. */
-function leadingColumns({ columns }: Table, truth: Float64Array): string[] {
+function* leadingColumns({ columns }: Table, rows: Int32Array, truth: Float64Array): Steps<{ name: string }[]> {
   const badRate = mean(truth);
-  const skills = columns
-    .map((column) => ({ column: column.name, skill: skillOf(column, truth, badRate) }))
-    .sort((a, b) => b.skill - a.skill);
+  const skills = yield* mapInSteps(columns, (column) => ({ name: column.name, skill: skillOf(takeColumn(column, rows), truth, badRate) }));
+  skills.sort((a, b) => b.skill - a.skill);
   for (let count = Math.min(MAX_COLUMNS, skills.length >> 1); count > 0; count--) {
     const { skill } = skills[count - 1];
     if (skill > skills[0].skill / 2 && skill > MIN_LEAD * skills[count].skill && skill > 0.1)
-      return skills.slice(0, count).map(({ column }) => column);
+      return skills.slice(0, count).map(({ name }) => ({ name }));
   }
   return [];
 }
 
-function concentrationOn(
+function* concentrationOn(
   columns: string[],
   among: number,
   { table, truth, weights, predict }: HeldOutRows,
-): Concentration | undefined {
+): Steps<Concentration | undefined> {
   const bads = truth.filter(Boolean).length;
   if (Math.min(bads, truth.length - bads) < MIN_OF_A_CLASS) return undefined;
   const areaOf = (scores: Float64Array): number => rankedTotals(rank(scores, truth, 1, weights)).auc ?? 0.5;
-  const auc = areaOf(predict(table));
+  const auc = areaOf(yield* predict(table));
   if (auc < MIN_AUC) return undefined;
   const random = createRandom(0, 'concentration');
   const donors = spreadRows(table.rowCount, DONORS).map(() => random.below(table.rowCount));
   // A column is hidden by giving every row the same values, taken from a few donor rows. A shuffle would add noise.
-  const hiding = (isHidden: (name: string) => boolean): number => {
+  function* hiding(isHidden: (name: string) => boolean): Steps<number> {
     const totals = new Float64Array(table.rowCount);
     for (const donor of donors) {
       const same = new Int32Array(table.rowCount).fill(donor);
-      const scores = predict({
+      const scores = yield* predict({
         ...table,
         columns: table.columns.map((column) => (isHidden(column.name) ? takeColumn(column, same) : column)),
       });
       for (let row = 0; row < totals.length; row++) totals[row] += scores[row];
     }
     return areaOf(totals);
-  };
-  const without = hiding((name) => columns.includes(name));
+  }
+  const without = yield* hiding((name) => columns.includes(name));
   if (without - 0.5 > MAX_WITHOUT * (auc - 0.5)) return undefined;
-  const alone = hiding((name) => !columns.includes(name));
+  const alone = yield* hiding((name) => !columns.includes(name));
   return alone - 0.5 >= MIN_ALONE * (auc - 0.5) ? { columns, among, auc, alone, without } : undefined;
 }
 
@@ -129,18 +128,20 @@ export const concentration = builtInCheck({
     const { run, data, first, partitions, sample } = subject;
     if (data.classes?.length !== 2 || !first) return undefined;
     const { data: all, rows } = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
-    const leading = await run.shared(['leading columns', first.rows.key], async () =>
-      leadingColumns(takeRows(all.features, rows), takeValues(all.target.values, rows)).map((name) => ({ name })),
+    const leading = await run.shared(['leading columns', first.rows.key], ({ signal }) => inTurns(leadingColumns(all.features, rows, takeValues(all.target.values, rows)), signal),
     );
     const read = columnsRead(first.fit.pipeline, leading, run.experiment.registry).map(({ name }) => name);
     // An outright leak has a finding of its own.
     if (read.length === 0 || (await leaksOf(subject)).some(({ column }) => read.includes(column))) return undefined;
     const heldOut = thinned(await sample(partitions[0].test), MAX_HELD_OUT_ROWS);
-    const found = concentrationOn(read, all.features.columns.length, {
+    const search = concentrationOn(read, all.features.columns.length, {
       table: inputRows(heldOut, first.fit),
       ...truthOf(heldOut),
-      predict: (table) => first.fit.predict(table, SILENT)[1],
+      *predict(table) {
+ return (yield* stepsOf(first.fit.predict, [table, SILENT]))[1];
+},
     });
+    const found = await inTurns(search, run.context.signal);
     if (!found) return undefined;
     const finding = { code: 'leak.few-columns' as const, message: describeConcentration(found), columns: read };
     return { findings: isSuspicious(found) ? [finding] : [], adds: { review: { concentration: found } } };

@@ -7,6 +7,7 @@ import { weightedMean } from '../../metrics/weighted.js';
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, indexes, present, sum } from '../../numeric/stats.js';
 import { type Bins, type OutOfFold, outOfFold } from './out-of-fold.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 
 const MAX_ROWS = 4000;
 const MIN_ROWS = 40;
@@ -84,7 +85,7 @@ const effectiveRows = (weights: Float64Array): number =>
   sum(weights) ** 2 / sum(weights.map((weight) => weight * weight));
 
 /** The columns that predict the label almost perfectly on their own. Each is tested on rows that the experiment's split would hold out. */
-export function findLeaks(data: TrainingSet<Table>, among: Int32Array = indexes(data.features.rowCount)): Leak[] {
+export const findLeaks = stepwise(function* (data: TrainingSet<Table>, among: Int32Array = indexes(data.features.rowCount)): Steps<Leak[]> {
   const counts = data.weightsAreCounts ? data.weights : undefined;
   const usable = counts ? keepRows(among, (row) => counts[row] > 0) : among;
   if (usable.length < MIN_ROWS) return [];
@@ -93,15 +94,18 @@ export function findLeaks(data: TrainingSet<Table>, among: Int32Array = indexes(
     { ...data, weights: counts },
     keepRows(usable, () => random.next() * usable.length < MAX_ROWS),
   );
+  yield;
   const { features, target, groups, times } = sample;
   if (!hasLabel(target)) return [];
   // When a few rows outweigh the rest, any column can look perfect by chance.
   const weights = sample.weights && effectiveRows(sample.weights) >= MIN_ROWS ? sample.weights : undefined;
   const strengthOf = scorerOf(target, outOfFold(features.rowCount, { groups, times, weights }), weights);
-  return features.columns.flatMap((column) => {
+  yield;
+  const leaks = yield* mapInSteps(features.columns, (column) => {
     const bins = binsOf(column);
     const strength = isTooFewGroupsFor(bins, groups) ? 0 : strengthOf(bins);
     const evidence = `${hasClasses(target) ? 'AUC' : 'R² of ranks'} ${strength.toFixed(3)}`;
     return strength >= SUSPICIOUS ? [{ column: column.name, evidence }] : [];
   });
-}
+  return leaks.flat();
+});

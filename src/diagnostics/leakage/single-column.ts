@@ -1,12 +1,13 @@
 import { builtInCheck, type FittedRun, oncePer } from '../check.js';
 import { findLeaks, type Leak } from './leaks.js';
+import { callInTurns } from '../../numeric/steps.js';
 
 /** Among all the features, whether or not the model reads them. */
 export const leaksOf = oncePer(
   ({ run, final: { rows }, sample }: FittedRun): Promise<Leak[]> =>
     run.shared(['leaks', rows.key], async () => {
       const { data, rows: among } = await sample(rows);
-      return findLeaks(data, among);
+      return callInTurns(findLeaks, [data, among], run.context.signal);
     }),
 );
 

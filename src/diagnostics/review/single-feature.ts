@@ -9,6 +9,7 @@ import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { weightedMean } from '../../metrics/weighted.js';
 import { decide } from '../../model/predict/decision.js';
 import { median, present } from '../../numeric/stats.js';
+import type { Steps } from '../../numeric/steps.js';
 
 const MAX_ROWS = 50_000;
 
@@ -50,7 +51,7 @@ function asLine(values: Float64Array, truth: Float64Array, weights?: Float64Arra
 }
 
 /** Undefined with more than two classes, or where no numeric feature varies. A blank is replaced by the training median. */
-export function bestSingleFeature({ data, rows: all }: Selection): SingleFeature | undefined {
+export function* bestSingleFeature({ data, rows: all }: Selection): Steps<SingleFeature | undefined> {
   const { target, features } = data;
   if (hasClasses(target) && target.classes.length !== 2) return undefined;
   const rows = all.filter((_, at) => at % Math.ceil(all.length / MAX_ROWS) === 0);
@@ -58,6 +59,7 @@ export function bestSingleFeature({ data, rows: all }: Selection): SingleFeature
   const judge = hasClasses(target) ? asRanking : asLine;
   let best: (Candidate & { name: string; valuesOf(selection: Selection): Float64Array }) | undefined;
   for (const [at, column] of features.columns.entries()) {
+    yield;
     const known = column.kind === 'number' ? present(takeValues(column.values, rows)) : [];
     if (known.length === 0) continue;
     const fill = median(known);

@@ -7,6 +7,7 @@ import type { Table } from '../../core/table/table.js';
 import type { CopyCensus, CopyCounts } from '../../experiment/labelled.js';
 import { sum } from '../../numeric/stats.js';
 import { builtInCheck } from '../check.js';
+import type { Steps } from '../../numeric/steps.js';
 
 /** With only a few combinations of values, many rows are equal by chance. */
 const MIN_DISTINCT_SHARE = 0.1;
@@ -23,7 +24,12 @@ function mixCodes(hashes: Int32Array, words: Int32Array, stride: number): void {
 }
 
 /** A hash table of rows by their features: `firsts` holds a row at each place in use, and otherwise -1. */
-function placesOf({ columns, rowCount }: Table, size: number): { firsts: Int32Array; placeOf(row: number): number } {
+interface RowPlaces {
+  firsts: Int32Array;
+  placeOf(row: number): number;
+}
+
+function* placesOf({ columns, rowCount }: Table, size: number): Steps<RowPlaces> {
   const hashes = new Int32Array(rowCount);
   const scratch = new Float64Array(rowCount);
   for (const column of columns) {
@@ -31,6 +37,7 @@ function placesOf({ columns, rowCount }: Table, size: number): { firsts: Int32Ar
       column.kind === 'text' ? column.codes : column.kind === 'number' ? readValues(column, scratch) : column.values;
     const { buffer, byteOffset, byteLength, BYTES_PER_ELEMENT } = cells;
     mixCodes(hashes, new Int32Array(buffer, byteOffset, byteLength / 4), BYTES_PER_ELEMENT / 4);
+    yield;
   }
   const firsts = new Int32Array(size).fill(-1);
   const readers = columns.map((column): ((row: number) => number) => {
@@ -48,13 +55,17 @@ function placesOf({ columns, rowCount }: Table, size: number): { firsts: Int32Ar
   return { firsts, placeOf };
 }
 
-export function countCopies(
+export function* countCopies(
   features: Table,
   target: LabelledTarget,
   { train, test }: Record<'train' | 'test', Int32Array>,
-): CopyCensus {
+): Steps<CopyCensus> {
+  const places = yield* placesOf(features, 2 ** Math.ceil(Math.log2(2 * train.length + 1)));
+  return censusOf(places, target, train, test);
+}
+
+function censusOf({ firsts, placeOf }: RowPlaces, target: LabelledTarget, train: Int32Array, test: Int32Array): CopyCensus {
   const labels = target.values;
-  const { firsts, placeOf } = placesOf(features, 2 ** Math.ceil(Math.log2(2 * train.length + 1)));
   const isMixed = new Uint8Array(firsts.length);
   let distinct = 0;
   for (let i = 0; i < train.length; i++) {

@@ -5,6 +5,7 @@ import { squaredDistance } from '../../numeric/distance.js';
 import { kOption, singleK, warnIfFewer } from './common.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost } from './points.js';
+import { type Steps, stepwise, eachBlock } from '../../numeric/steps.js';
 
 /** Their distances take 400 MB. */
 const MAX_POINTS = 10_000;
@@ -31,30 +32,30 @@ interface Merge {
 const pair = (a: number, b: number): number => (a > b ? ((a * (a - 1)) >> 1) + b : ((b * (b - 1)) >> 1) + a);
 
 /** For Ward's linkage, a pair's distance is what merging it adds to the WSSSE. */
-function pairDistances(points: Points, linkage: LinkageName): Float64Array {
+function* pairDistances(points: Points, linkage: LinkageName): Steps<Float64Array> {
   const { count, width, values, weights } = points;
   const distances = new Float64Array((count * (count - 1)) / 2);
-  for (let a = 1, at = 0; a < count; a++) {
+  yield* eachBlock(count, 1, (a) => {
+    let at = pair(a, 0);
     const point = pointAt(points, a);
     for (let b = 0; b < a; b++) {
       const squared = squaredDistance(point, values, b * width);
       distances[at++] =
         linkage === 'ward' ? (squared * weights[a] * weights[b]) / (weights[a] + weights[b]) : Math.sqrt(squared);
     }
-  }
+  });
   return distances;
 }
 
 /** Follows a chain of nearest neighbours until two are each other's nearest, and merges those: quadratic time. */
-function allMerges(points: Points, linkage: LinkageName, signal?: AbortSignal): Merge[] {
+function* allMerges(points: Points, linkage: LinkageName, signal?: AbortSignal): Steps<Merge[]> {
   const link: Linkage = LINKAGES[linkage];
-  const distances = pairDistances(points, linkage);
+  const distances = yield* pairDistances(points, linkage);
   const sizes = points.weights.slice();
   const active = Array.from(sizes.keys());
   const chain: number[] = [];
   const merges: Merge[] = [];
-  while (active.length > 1) {
-    throwIfAborted(signal);
+  const extendChain = (): void => {
     if (chain.length === 0) chain.push(active[0]);
     const a = chain[chain.length - 1];
     // The previous link wins a tie. Otherwise the chain could loop.
@@ -68,7 +69,7 @@ function allMerges(points: Points, linkage: LinkageName, signal?: AbortSignal): 
     }
     if (b !== previous) {
       chain.push(b);
-      continue;
+      return;
     }
 
     chain.length -= 2;
@@ -80,6 +81,11 @@ function allMerges(points: Points, linkage: LinkageName, signal?: AbortSignal): 
       distances[at] = link(distances[at], distances[pair(b, other)], distance, sizes[a], sizes[b], sizes[other]);
     }
     sizes[a] += sizes[b];
+  };
+  while (active.length > 1) {
+    yield;
+    throwIfAborted(signal);
+    extendChain();
   }
   return merges.sort((first, second) => first.distance - second.distance);
 }
@@ -100,16 +106,16 @@ export const agglomerative = defineEstimator({
       ),
   }),
 
-  fit({ features }, options, context): LabelledPoints {
+  fit: stepwise(function* ({ features }, options, context): Steps<LabelledPoints> {
     const k = singleK(options.k);
-    const points = distinctPoints(features, emptyPoints);
+    const points = yield* distinctPoints(features, emptyPoints);
     requireAtMost(MAX_POINTS, points, 'agglomerative');
     warnIfFewer(points.count, k, points.count, context);
     const groups = new Groups(points.count);
-    const merges = allMerges(points, options.linkage, context.signal);
+    const merges = yield* allMerges(points, options.linkage, context.signal);
     for (const { a, b } of merges.slice(0, Math.max(0, points.count - k))) groups.join(a, b);
     return { width: points.width, points: points.values, clusters: groups.labels() };
-  },
+  }),
 
   load: (state) => loadLabelledPoints('agglomerative', state),
 });

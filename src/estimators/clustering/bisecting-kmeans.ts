@@ -16,7 +16,8 @@ import {
 } from './common.js';
 import { type KernelPoints, kernelPoints, slicePoints } from './kmeans-memory.js';
 import { refine, searchCentres } from './lloyd.js';
-import { assignRows, pointAt } from './points.js';
+import { assigning, pointAt } from './points.js';
+import { inTurns, pause } from '../../numeric/steps.js';
 
 /** A row starts at the first node and goes down to the child with the nearer centre, or to the left one in a tie. */
 export interface BisectingState {
@@ -86,7 +87,7 @@ export const bisectingKMeans = defineEstimator({
     const priority = (leaf: Leaf): number => (options.split === 'largest' ? leaf.rows : leaf.cost);
     const search = { k: 2, maxIter, starts, initMode: 'k-means++', initSteps: 0 } as const;
 
-    const all = kernelPoints(features, 2);
+    const all = await inTurns(kernelPoints(features, 2), context.signal);
     const whole = await refine(all, pointAt(all, 0), { maxIter: 1, tol: 0 }, context);
     const open = [leafOf(all, Array.from(whole.centres))];
     const nodes = [open[0].node];
@@ -94,6 +95,7 @@ export const bisectingKMeans = defineEstimator({
       const [{ node, points, rows }] = open.sort((a, b) => priority(b) - priority(a)).splice(0, 1);
       if (points.count < 2 || rows < minRows) continue;
       const { centres, converged } = await searchCentres(points, search, context, 'bisecting', nodes.length);
+      await pause(context.signal);
       const halves = partition(points);
       if (halves.some((half) => half.count === 0)) continue;
       if (!converged) warnUnconverged('bisecting-kmeans', maxIter, context);
@@ -114,8 +116,7 @@ export const bisectingKMeans = defineEstimator({
       children ? [0, 1].every((side) => children[side] > index && children[side] in nodes) : cluster !== undefined;
     if (!nodes.length || !nodes.every(leadsDown)) throw damaged('bisecting-kmeans');
     const centres = nodes.map((node) => Float64Array.from(node.centre));
-    return (features) =>
-      assignRows(features, (point) => {
+    return assigning((point) => {
         let node = nodes[0];
         while (node.children) {
           const [left, right] = node.children;

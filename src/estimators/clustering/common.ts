@@ -5,7 +5,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Predictor } from '../../core/stage/estimator.js';
 import { estimatorFinding } from '../findings.js';
-import { assignRows, nearestOf, pointAt } from './points.js';
+import { assigning, nearestOf, pointAt } from './points.js';
 
 const count = z.int().min(1).max(1000);
 
@@ -69,7 +69,7 @@ export interface KMeansState {
 export function loadCentres({ centres }: KMeansState): Predictor {
   if (!centres.length || centres.some((centre) => centre.length !== centres[0].length)) throw damaged('k-means');
   const nearest = nearestOf(Float64Array.from(centres.flat()), centres[0].length);
-  return (features) => assignRows(features, nearest);
+  return assigning(nearest);
 }
 
 export function describeCentres(

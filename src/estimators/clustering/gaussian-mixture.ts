@@ -1,13 +1,14 @@
 import { z } from 'zod';
 import type { Context } from '../../core/context.js';
-import { AssayError, throwIfAborted } from '../../core/errors.js';
+import { AssayError } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { sum } from '../../numeric/stats.js';
 import { damaged, kOption, singleK, toLists, warnIfFewer, warnUnconverged } from './common.js';
-import { type Gaussian, GaussianMoments, logDensitiesOf, sharePoints } from './gaussians.js';
+import { eachPoint, type Gaussian, GaussianMoments, logDensitiesOf, sharePoints } from './gaussians.js';
 import { type KernelPoints, kernelPoints } from './kmeans-memory.js';
 import { searchCentres } from './lloyd.js';
-import { assignRows, type Points, pointAt, requireAtMost } from './points.js';
+import { assigning, type Points, pointAt, requireAtMost } from './points.js';
+import { inTurns } from '../../numeric/steps.js';
 
 const MAX_FEATURES = 100;
 /** Distinct rows × k × features², which is the work of one iteration. */
@@ -40,9 +41,9 @@ const options = z.strictObject({
 });
 
 /** Added to the variances, so that no component collapses onto equal rows or a feature that copies another. */
-function varianceFloors(points: Points, regParam: number): number[] {
+async function varianceFloors(points: Points, regParam: number, signal?: AbortSignal): Promise<number[]> {
   const moments = new GaussianMoments(pointAt(points, 0));
-  for (let index = 0; index < points.count; index++) moments.add(pointAt(points, index), points.weights[index]);
+  await eachPoint(points, (index) => moments.add(pointAt(points, index), points.weights[index]), signal);
   return moments.gaussian(1).covariance.map((row, feature) => {
     const variance = row[feature] || 1;
     return Math.max(regParam * Math.min(1, variance), 1e-12 * variance);
@@ -60,9 +61,8 @@ async function maximise(
   let moments = start;
   let before = Number.NEGATIVE_INFINITY;
   for (let iteration = 0; ; iteration++) {
-    throwIfAborted(context.signal);
     const components = moments.filter(({ weight }) => weight > 0).map((each) => each.gaussian(rows, floors));
-    const shared = await sharePoints(points, components);
+    const shared = await sharePoints(points, components, context.signal);
     const logLikelihood = shared.logLikelihood / rows;
     const converged = Math.abs(logLikelihood - before) <= tol;
     if (converged || iteration === maxIter) return { components, logLikelihood, converged };
@@ -102,7 +102,7 @@ async function bestStart(
     if (seen.has(cost.toPrecision(10))) continue;
     seen.add(cost.toPrecision(10));
     const moments = toLists(centres, width).map((centre) => new GaussianMoments(centre));
-    for (let i = 0; i < count; i++) moments[points.labels[i]].add(pointAt(points, i), weights[i]);
+    await eachPoint(points, (i) => moments[points.labels[i]].add(pointAt(points, i), weights[i]), context.signal);
     const fit = await maximise(points, moments, floors, loose, context);
     if (!(atRandom && fit.components.some(isShrunk))) fits.push(fit);
   }
@@ -123,12 +123,12 @@ export const gaussianMixture = defineEstimator({
       const message = `gaussian-mixture takes at most ${MAX_FEATURES} features; there are ${width}.`;
       throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans, or fewer features.' });
     }
-    const points = kernelPoints(features, k);
+    const points = await inTurns(kernelPoints(features, k), context.signal);
     requireAtMost(Math.floor(MAX_WORK / (k * width ** 2)), points, `With this k and ${width} features, the mixture`);
-    const floors = varianceFloors(points, settings.regParam);
+    const floors = await varianceFloors(points, settings.regParam, context.signal);
 
     const rough = await bestStart(points, k, floors, settings, context);
-    const { moments } = await sharePoints(points, rough.components);
+    const { moments } = await sharePoints(points, rough.components, context.signal);
     const { converged, ...state } = await maximise(points, moments, floors, settings, context);
     warnIfFewer(state.components.length, k, points.count, context);
     if (!converged) warnUnconverged('gaussian-mixture', settings.maxIter, context);
@@ -138,8 +138,7 @@ export const gaussianMixture = defineEstimator({
   async load({ components }) {
     const logDensities = await logDensitiesOf(components).catch(() => Promise.reject(damaged('gaussian-mixture')));
     const densities = new Float64Array(components.length);
-    return (features) =>
-      assignRows(features, (point) => {
+    return assigning((point) => {
         logDensities(point, densities);
         let likeliest = 0;
         for (let c = 1; c < densities.length; c++) if (densities[c] > densities[likeliest]) likeliest = c;

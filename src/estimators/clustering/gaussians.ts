@@ -1,6 +1,7 @@
 import { AssayError } from '../../core/errors.js';
 import { sum } from '../../numeric/stats.js';
-import { type Points, pointAt } from './points.js';
+import { type Points, pointAt, ROWS_A_STEP } from './points.js';
+import { inTurns, eachBlock } from '../../numeric/steps.js';
 
 export interface Gaussian {
   /** Its share of the rows. */
@@ -90,12 +91,13 @@ const NEGLIGIBLE_SHARE = 1e-14;
 export async function sharePoints(
   points: Points,
   components: readonly Gaussian[],
+  signal?: AbortSignal,
 ): Promise<{ moments: GaussianMoments[]; logLikelihood: number }> {
   const logDensities = await logDensitiesOf(components);
   const moments = components.map(({ mean }) => new GaussianMoments(mean));
   const shares = new Float64Array(components.length);
   let logLikelihood = 0;
-  for (let index = 0; index < points.count; index++) {
+  const share = (index: number): void => {
     const point = pointAt(points, index);
     logDensities(point, shares);
     let top = shares[0];
@@ -106,6 +108,15 @@ export async function sharePoints(
     for (let c = 0; c < shares.length; c++) {
       if (shares[c] > NEGLIGIBLE_SHARE) moments[c].add(point, (points.weights[index] * shares[c]) / total);
     }
-  }
+  };
+  await eachPoint(points, share, signal);
   return { moments, logLikelihood };
 }
+
+export const eachPoint = ({ count }: Points, work: (index: number) => void, signal?: AbortSignal): Promise<void> =>
+  inTurns(
+    eachBlock(count, ROWS_A_STEP, (from, to) => {
+      for (let index = from; index < to; index++) work(index);
+    }),
+    signal,
+  );

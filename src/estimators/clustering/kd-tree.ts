@@ -3,7 +3,13 @@ import { indexes, selectRank } from '../../numeric/stats.js';
 
 const LEAF_SIZE = 24;
 
-type Node = { members: Int32Array } | { feature: number; cut: number; low: Node; high: Node };
+interface Node {
+  members: Int32Array;
+  /** A node is split when a search first reaches it, so that no one call builds the whole tree. */
+  split?: { feature: number; cut: number; low: Node; high: Node };
+}
+
+const nodeOf = (members: Int32Array): Node => ({ members, split: undefined });
 
 /** Finds neighbours among row-major points. Distances are squared. */
 export class KdTree {
@@ -13,7 +19,7 @@ export class KdTree {
     private readonly values: Float64Array,
     private readonly width: number,
   ) {
-    this.root = this.build(indexes(values.length / width));
+    this.root = nodeOf(indexes(values.length / width));
   }
 
   /** Calls `visit` on each point within `reach`. It returns the reach for the rest of the search; below 0 ends it. */
@@ -21,17 +27,19 @@ export class KdTree {
     const { values, width } = this;
     let limit = reach;
     const descend = (node: Node): void => {
-      if ('members' in node) {
-        const { members } = node;
+      const { members } = node;
+      if (members.length <= LEAF_SIZE) {
         for (let i = 0; i < members.length; i++) {
           const distance = squaredDistance(point, values, members[i] * width);
           if (distance <= limit) limit = visit(members[i], distance);
         }
         return;
       }
-      const gap = point[node.feature] - node.cut;
-      descend(gap < 0 ? node.low : node.high);
-      if (gap * gap <= limit) descend(gap < 0 ? node.high : node.low);
+      node.split ??= this.splitOf(members);
+      const { feature, cut, low, high } = node.split;
+      const gap = point[feature] - cut;
+      descend(gap < 0 ? low : high);
+      if (gap * gap <= limit) descend(gap < 0 ? high : low);
     };
     descend(this.root);
   }
@@ -49,26 +57,38 @@ export class KdTree {
   }
 
   /** Splits at the median of the feature with the widest range. */
-  private build(members: Int32Array): Node {
-    if (members.length <= LEAF_SIZE) return { members };
+  private splitOf(members: Int32Array): NonNullable<Node['split']> {
     const { values, width } = this;
-    let [feature, widest] = [0, -1];
-    for (let j = 0; j < width; j++) {
-      let low = Number.POSITIVE_INFINITY;
-      let high = Number.NEGATIVE_INFINITY;
-      for (let i = 0; i < members.length; i++) {
-        low = Math.min(low, values[members[i] * width + j]);
-        high = Math.max(high, values[members[i] * width + j]);
-      }
-      if (high - low > widest) [feature, widest] = [j, high - low];
-    }
-    const along = (index: number): number => values[index * width + feature];
+    const feature = widestFeature(values, width, members);
+    const along = new Float64Array(members.length);
+    for (let i = 0; i < members.length; i++) along[i] = values[members[i] * width + feature];
     const half = members.length >> 1;
-    const cut = selectRank(Float64Array.from(members, along), half);
-    const below = members.filter((index) => along(index) < cut);
-    const above = members.filter((index) => along(index) > cut);
-    // Points on the cut may go either way, which keeps the halves even.
-    const arranged = Int32Array.from([...below, ...members.filter((index) => along(index) === cut), ...above]);
-    return { feature, cut, low: this.build(arranged.slice(0, half)), high: this.build(arranged.slice(half)) };
+    const cut = selectRank(along.slice(), half);
+    const arranged = arrange(members, along, cut);
+    return { feature, cut, low: nodeOf(arranged.subarray(0, half)), high: nodeOf(arranged.subarray(half)) };
   }
+}
+
+function widestFeature(values: Float64Array, width: number, members: Int32Array): number {
+  let [feature, widest] = [0, -1];
+  for (let j = 0; j < width; j++) {
+    let low = Number.POSITIVE_INFINITY;
+    let high = Number.NEGATIVE_INFINITY;
+    for (let i = 0; i < members.length; i++) {
+      low = Math.min(low, values[members[i] * width + j]);
+      high = Math.max(high, values[members[i] * width + j]);
+    }
+    if (high - low > widest) [feature, widest] = [j, high - low];
+  }
+  return feature;
+}
+
+/** Lists the members below the cut, then on it, then above it. Those on it may go either way, which keeps the halves even. */
+function arrange(members: Int32Array, along: Float64Array, cut: number): Int32Array {
+  const arranged = new Int32Array(members.length);
+  let filled = 0;
+  for (let side = -1; side <= 1; side++) {
+    for (let i = 0; i < members.length; i++) if (Math.sign(along[i] - cut) === side) arranged[filled++] = members[i];
+  }
+  return arranged;
 }

@@ -3,6 +3,7 @@ import { type Parallelism, runJobs } from '../../numeric/parallel.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 import { assignBlocks, type Block, type KMeansKernel } from './jobs.js';
 import { distinctPoints, type Points } from './points.js';
+import { inTurns, mapInSteps, type Steps } from '../../numeric/steps.js';
 
 /** Blocks depend on the number of points alone, so that sums are the same on any number of threads. */
 const POINTS_PER_BLOCK = 16_384;
@@ -110,7 +111,7 @@ export class KMeansMemory {
     const costs =
       threads > 1
         ? await this.assignOnThreads(blocks, { ...on, threads })
-        : blocks.map((block) => this.kernel.assign(...block));
+        : await inTurns(mapInSteps(blocks, (block) => this.kernel.assign(...block)), on.signal);
     const tallies = new Float64Array(size);
     for (let i = 0; i < partial.length; i++) tallies[i % size] += partial[i];
     return { tallies, cost: costs.reduce((a, b) => a + b) };
@@ -142,5 +143,5 @@ export class KMeansMemory {
 }
 
 /** The distinct rows, ready for k-means with up to `k` centres. */
-export const kernelPoints = (features: Features, k: number): KernelPoints =>
+export const kernelPoints = (features: Features, k: number): Steps<KernelPoints> =>
   distinctPoints(features, (count, width) => new KMeansMemory(count, width, Math.min(k, count)).points);

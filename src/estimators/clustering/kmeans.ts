@@ -15,6 +15,7 @@ import {
 import { kernelPoints } from './kmeans-memory.js';
 import { searchCentres } from './lloyd.js';
 import { INIT_MODES } from './seeding.js';
+import { inTurns } from '../../numeric/steps.js';
 
 export const kmeans = defineEstimator({
   type: 'kmeans',
@@ -42,7 +43,7 @@ export const kmeans = defineEstimator({
 
   async fit({ features }, options, context): Promise<KMeansState> {
     const k = singleK(options.k);
-    const points = kernelPoints(features, k);
+    const points = await inTurns(kernelPoints(features, k), context.signal);
     const solution = await searchCentres(points, { ...options, k, swaps: true }, context, 'kmeans');
     const centres = toLists(solution.centres, points.width);
     warnIfFewer(centres.length, k, points.count, context);

@@ -1,7 +1,7 @@
 import type { Predictor } from '../../core/stage/estimator.js';
 import { damaged } from './common.js';
 import { KdTree } from './kd-tree.js';
-import { assignRows } from './points.js';
+import { assigning } from './points.js';
 
 /** Training points with their clusters. A row takes the cluster of the nearest one. */
 export interface LabelledPoints {
@@ -19,11 +19,10 @@ export function loadLabelledPoints(
 ): Predictor {
   if (!(width >= 1) || points.length !== width * clusters.length) throw damaged(estimator);
   const tree = new KdTree(points, width);
-  return (features) =>
-    assignRows(features, (point) => {
+  return assigning((point) => {
       const nearest = tree.nearest(point, radius * radius);
       return nearest < 0 ? -1 : clusters[nearest];
-    });
+    }, 1);
 }
 
 /** Disjoint sets of the whole numbers below `count`. */

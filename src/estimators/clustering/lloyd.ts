@@ -1,11 +1,11 @@
 import type { Context } from '../../core/context.js';
-import { throwIfAborted } from '../../core/errors.js';
 import type { Parallelism } from '../../numeric/parallel.js';
 import { createRandom } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
 import { isLarge, type KernelPoints, sampleSize } from './kmeans-memory.js';
 import { pointAt } from './points.js';
 import { farthestPoint, type Seeding, startingCentres, summarise, swapCentre } from './seeding.js';
+import { inTurns } from '../../numeric/steps.js';
 
 export interface Solution {
   /** Row-major. */
@@ -79,7 +79,6 @@ export async function refine(
   let converged = false;
 
   for (let iteration = 0; iteration < maxIter && !converged; iteration++) {
-    throwIfAborted(on.signal);
     if (afresh) {
       points.labels.fill(-1);
       sizes.fill(0);
@@ -131,7 +130,8 @@ export async function searchCentres(
 
   const solutions = [];
   for (let start = 0; start < starts; start++) {
-    solutions.push(await solve(startingCentres(sample, k, search, createRandom(context.seed, ...stream, start))));
+    const random = createRandom(context.seed, ...stream, start);
+    solutions.push(await solve(await inTurns(startingCentres(sample, k, search, random), context.signal)));
   }
   // The margin keeps rounding from choosing between starts that found the same clusters.
   let best = solutions.reduce((a, b) => (b.cost < a.cost * (1 - 1e-12) ? b : a));
@@ -139,7 +139,7 @@ export async function searchCentres(
   const random = createRandom(context.seed, ...stream, 'swaps');
   for (let swap = 0; search.swaps && swap < k - 1 && best.converged && best.cost > 0; swap++) {
     await measure(sample, best.centres, context);
-    const swapped = await solve(swapCentre(sample, best.centres, random));
+    const swapped = await solve(await inTurns(swapCentre(sample, best.centres, random), context.signal));
     if (!swapped.converged || swapped.cost > best.cost * (1 - MIN_SWAP_GAIN)) break;
     best = swapped;
   }

@@ -15,6 +15,7 @@ import {
   warnUnconverged,
 } from './common.js';
 import { distinctPoints, emptyPoints } from './points.js';
+import { inTurns, mapInSteps } from '../../numeric/steps.js';
 
 const MAX_ROWS = 50_000;
 
@@ -37,16 +38,17 @@ export const mljsKMeans = defineEstimator({
       throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans.' });
     }
     const { kmeans } = await import('ml-kmeans');
-    const points = distinctPoints(features, emptyPoints);
+    const points = await inTurns(distinctPoints(features, emptyPoints), context.signal);
     // The package cannot weigh points, so each is repeated.
     const rows = toLists(points.values, points.width).flatMap((point, i) => Array(points.weights[i]).fill(point));
     const k = Math.min(singleK(wanted), points.count);
 
-    const fits = Array.from({ length: starts }, (_, start) => {
+    const fitting = mapInSteps([...Array(starts).keys()], (start) => {
       const seed = createRandom(context.seed, 'mljs-kmeans', start).below(2 ** 31);
       const fit = kmeans(rows, k, { seed, maxIterations: maxIter, tolerance: tol ** 2 });
       return { ...fit, cost: sum(rows.map((row, i) => squaredDistance(row, fit.centroids[fit.clusters[i]]))) };
     });
+    const fits = await inTurns(fitting, context.signal);
     const best = fits.reduce((a, b) => (b.cost < a.cost ? b : a));
     const used = new Set(best.clusters);
     const centres = best.centroids.filter((_, cluster) => used.has(cluster));

@@ -1,7 +1,9 @@
 import { AssayError, counted } from '../../core/errors.js';
+import type { Predictor } from '../../core/stage/estimator.js';
 import type { Features } from '../../core/table/table.js';
 import { squaredDistances } from '../../numeric/distance.js';
 import { orderByContent } from '../../numeric/row-order.js';
+import { mapInSteps, type Steps, stepsOf, stepwise, eachBlock } from '../../numeric/steps.js';
 
 /** Row-major points. A point's weight is the number of rows that it stands for. */
 export interface Points {
@@ -13,6 +15,9 @@ export interface Points {
 
 /** Squared distances between larger values would overflow. */
 const LARGEST_VALUE = 1e140;
+
+/** For work whose cost for a row is about that of reading it a few times. */
+export const ROWS_A_STEP = 256;
 
 export const emptyPoints = (count: number, width: number): Points => ({
   count,
@@ -34,15 +39,18 @@ export function takePoints(points: Points, chosen: ArrayLike<number>): Points {
 }
 
 /** Merges equal rows, in an order that does not depend on the order of the rows. */
-export function distinctPoints<P extends Points>(features: Features, allocate: (count: number, width: number) => P): P {
+export function* distinctPoints<P extends Points>(features: Features, allocate: (count: number, width: number) => P): Steps<P> {
   if (features.rowCount === 0 || features.columns.length === 0) {
     throw new AssayError('TOO_FEW_ROWS', 'Clustering needs at least one row and one feature.');
   }
-  const columns = features.columns.map((column) => column.values);
-  const { rows, starts } = orderByContent(columns, features.rowCount);
+  const columns = yield* mapInSteps(features.columns, (column) => column.values);
+  const { rows, starts } = yield* stepsOf(orderByContent, [columns, features.rowCount]);
   const points = allocate(starts.length - 1, columns.length);
   const places = placesOf(rows, starts, points.weights);
-  const faulty = copyRows(columns, places, points.values);
+  let faulty = -1;
+  yield* eachBlock(places.length, ROWS_A_STEP, (from, to) => {
+    if (faulty < 0) faulty = copyRows(columns, places, points.values, from, to);
+  });
   if (faulty < 0) return points;
   const { name } = features.columns[faulty];
   throw new AssayError('INVALID_DATA', `"${name}" holds a value that is blank, infinite or too large to cluster.`, {
@@ -61,9 +69,9 @@ function placesOf(rows: Int32Array, starts: Int32Array, weights: Float64Array): 
 }
 
 /** Returns the first column found to hold a value that cannot be clustered, or -1. */
-function copyRows(columns: readonly Float64Array[], places: Int32Array, values: Float64Array): number {
+function copyRows(columns: readonly Float64Array[], places: Int32Array, values: Float64Array, from: number, to: number): number {
   const width = columns.length;
-  for (let row = 0; row < places.length; row++) {
+  for (let row = from; row < to; row++) {
     const start = places[row] * width;
     for (let j = 0; j < width; j++) {
       const value = columns[j][row];
@@ -95,14 +103,17 @@ export function nearestOf(centres: Float64Array, width: number): (point: Float64
   };
 }
 
-/** Calls `clusterOf` on each row. The array that it is given is reused. */
-export function assignRows(features: Features, clusterOf: (point: Float64Array) => number): Float64Array[] {
-  const columns = features.columns.map((column) => column.values);
-  const point = new Float64Array(columns.length);
-  const clusters = new Float64Array(features.rowCount);
-  for (let row = 0; row < clusters.length; row++) {
-    for (let j = 0; j < point.length; j++) point[j] = columns[j][row];
-    clusters[row] = clusterOf(point);
-  }
-  return [clusters];
-}
+/** A predictor that calls `clusterOf` on each row. The array that it is given is reused. */
+export const assigning = (clusterOf: (point: Float64Array) => number, rowsAStep = ROWS_A_STEP): Predictor =>
+  stepwise(function* (features) {
+    const columns = features.columns.map((column) => column.values);
+    const point = new Float64Array(columns.length);
+    const clusters = new Float64Array(features.rowCount);
+    yield* eachBlock(clusters.length, rowsAStep, (from, to) => {
+      for (let row = from; row < to; row++) {
+        for (let j = 0; j < point.length; j++) point[j] = columns[j][row];
+        clusters[row] = clusterOf(point);
+      }
+    });
+    return [clusters];
+  });

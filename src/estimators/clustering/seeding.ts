@@ -2,7 +2,8 @@ import { squaredDistance } from '../../numeric/distance.js';
 import type { Random } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
 import { type KernelPoints, slicePoints } from './kmeans-memory.js';
-import { nearestOf, pointAt, takePoints } from './points.js';
+import { nearestOf, pointAt, ROWS_A_STEP, takePoints } from './points.js';
+import { mapInSteps, type Steps, eachBlock } from '../../numeric/steps.js';
 
 export const INIT_MODES = ['k-means++', 'k-means||', 'random'] as const;
 
@@ -30,18 +31,18 @@ function firstCentre(points: KernelPoints, random: Random): { chosen: number[]; 
 }
 
 /** The best of a few points drawn by `points.nearest`, whose weighted total is `cost`. */
-function nextCentre(points: KernelPoints, k: number, cost: number, random: Random): number {
+function* nextCentre(points: KernelPoints, k: number, cost: number, random: Random): Steps<number> {
   const { kmeansMemory, weights, nearest, slacks: scratch } = points;
   const drawn = Array.from({ length: 2 + Math.floor(2 * Math.log(k)) }, () => draw(random, cost, weights, nearest));
-  const costs = drawn.map((index) => kmeansMemory.shorten(points, pointAt(points, index), scratch));
+  const costs = yield* mapInSteps(drawn, (index) => kmeansMemory.shorten(points, pointAt(points, index), scratch));
   return drawn[costs.indexOf(Math.min(...costs))];
 }
 
 /** Greedy k-means++: each centre is drawn by its squared distance from those before. */
-function plusPlus(points: KernelPoints, k: number, random: Random): number[] {
+function* plusPlus(points: KernelPoints, k: number, random: Random): Steps<number[]> {
   let { chosen, cost } = firstCentre(points, random);
   while (chosen.length < k && cost > 0) {
-    const next = nextCentre(points, k, cost, random);
+    const next = yield* nextCentre(points, k, cost, random);
     cost = points.kmeansMemory.shorten(points, pointAt(points, next));
     chosen.push(next);
   }
@@ -49,23 +50,28 @@ function plusPlus(points: KernelPoints, k: number, random: Random): number[] {
 }
 
 /** k-means|| (Bahmani and others, 2012): a few rounds gather about 2k candidates each, and k-means++ picks among them. */
-function oversampled(points: KernelPoints, k: number, steps: number, random: Random): number[] {
+function* oversampled(points: KernelPoints, k: number, steps: number, random: Random): Steps<number[]> {
   const { kmeansMemory, weights, nearest, count } = points;
   let { chosen, cost } = firstCentre(points, random);
   for (let step = 0; (step < steps || chosen.length < k) && cost > 0; step++) {
     const known = chosen.length;
     for (let i = 0; i < count; i++) if (random.next() * cost < 2 * k * weights[i] * nearest[i]) chosen.push(i);
-    for (const index of chosen.slice(known)) cost = kmeansMemory.shorten(points, pointAt(points, index));
+    for (const index of chosen.slice(known)) {
+ cost = kmeansMemory.shorten(points, pointAt(points, index));
+ yield;
+}
   }
 
   const nearestCandidate = nearestOf(takePoints(points, chosen).values, points.width);
   const members = new Float64Array(chosen.length);
-  for (let i = 0; i < count; i++) members[nearestCandidate(pointAt(points, i))] += weights[i];
+  yield* eachBlock(count, ROWS_A_STEP, (from, to) => {
+ for (let i = from; i < to; i++) members[nearestCandidate(pointAt(points, i))] += weights[i];
+});
   // Only the candidates carry weight while k-means++ runs, so only they can be drawn.
   const ownWeights = weights.slice();
   weights.fill(0);
   for (const [candidate, index] of chosen.entries()) weights[index] = members[candidate];
-  const picked = plusPlus(points, k, random);
+  const picked = yield* plusPlus(points, k, random);
   weights.set(ownWeights);
   return picked;
 }
@@ -80,19 +86,19 @@ function atRandom(points: KernelPoints, k: number, random: Random): number[] {
 }
 
 /** Row-major starting centres: `k` different points, or all that can be told apart. */
-export function startingCentres(points: KernelPoints, k: number, seeding: Seeding, random: Random): Float64Array {
+export function* startingCentres(points: KernelPoints, k: number, seeding: Seeding, random: Random): Steps<Float64Array> {
   const count = Math.min(k, points.count);
   if (seeding.initMode === 'random') return takePoints(points, atRandom(points, count, random)).values;
   if (seeding.initMode === 'k-means||')
-    return takePoints(points, oversampled(points, count, seeding.initSteps, random)).values;
-  return takePoints(points, plusPlus(points, count, random)).values;
+    return takePoints(points, yield* oversampled(points, count, seeding.initSteps, random)).values;
+  return takePoints(points, yield* plusPlus(points, count, random)).values;
 }
 
 /**
  * Merges the two clusters of `points.labels` that cost least to merge, and draws the freed centre again. This mends
  * what Lloyd's iterations cannot: one group with two centres, while two other groups share one.
  */
-export function swapCentre(points: KernelPoints, centres: Float64Array, random: Random): Float64Array {
+export function* swapCentre(points: KernelPoints, centres: Float64Array, random: Random): Steps<Float64Array> {
   const { kmeansMemory, width, labels, weights } = points;
   const sizes = new Float64Array(centres.length / width);
   for (let i = 0; i < points.count; i++) sizes[labels[i]] += weights[i];
@@ -108,11 +114,14 @@ export function swapCentre(points: KernelPoints, centres: Float64Array, random: 
 
   let cost = 0;
   points.nearest.fill(Number.POSITIVE_INFINITY);
-  for (const cluster of sizes.keys()) cost = kmeansMemory.shorten(points, pointAt(swapped, cluster));
+  for (const cluster of sizes.keys()) {
+cost = kmeansMemory.shorten(points, pointAt(swapped, cluster));
+yield;
+}
   const [kept, freed] = [cheapest.kept, cheapest.freed].map((cluster) => pointAt(swapped, cluster));
   const share = sizes[cheapest.freed] / (sizes[cheapest.kept] + sizes[cheapest.freed]) || 0;
   for (let j = 0; j < width; j++) kept[j] += share * (freed[j] - kept[j]);
-  freed.set(pointAt(points, nextCentre(points, sizes.length, cost, random)));
+  freed.set(pointAt(points, yield* nextCentre(points, sizes.length, cost, random)));
   return swapped.values;
 }
 

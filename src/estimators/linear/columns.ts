@@ -1,5 +1,6 @@
 import { AssayError } from '../../core/errors.js';
 import type { NumberColumn } from '../../core/table/table.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
 
 const SAMPLE_SIZE = 101;
 /** A column is stored sparsely when one value fills this share of it. */
@@ -71,9 +72,9 @@ export function summarise(
   columns: readonly NumberColumn[],
   shares: Float64Array,
   hasIntercept: boolean,
-): ColumnSummary[] {
+): Steps<ColumnSummary[]> {
   const scratch = new Int32Array(shares.length);
-  return columns.map(({ name, values }) => {
+  return mapInSteps(columns, ({ name, values }) => {
     const [median, share] = sampleOf(values, shares);
     const isSparse = share >= SPARSE_SHARE && (hasIntercept || median === 0);
     const summary = isSparse ? sparseSummary(values, shares, median, scratch) : momentsOf(values, shares, median);

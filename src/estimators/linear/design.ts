@@ -10,6 +10,7 @@ import { findDependencies, leastNorm, takesPart, warnOfCollinearity, warnOfConst
 import { summarise } from './columns.js';
 import { Matrix, type MatrixColumn } from './matrix.js';
 import type { LinearState } from './state.js';
+import type { Steps } from '../../numeric/steps.js';
 
 /** A column of the design: a feature, standardised, or the intercept. */
 export interface DesignTerm extends MatrixColumn {
@@ -57,11 +58,11 @@ export function weightShares({ features, weights }: TrainingSet): Float64Array {
 }
 
 /** Standardises the features, leaves out those that add nothing, and warns of them by name. */
-export function buildDesign(data: TrainingSet, options: DesignOptions, notes: Notes): Design {
+export function* buildDesign(data: TrainingSet, options: DesignOptions, notes: Notes): Steps<Design> {
   const { fitIntercept, regParam, maxGramTerms = MAX_GRAM_TERMS } = options;
   const { columns, rowCount } = data.features;
   const shares = weightShares(data);
-  const summaries = summarise(columns, shares, fitIntercept);
+  const summaries = yield* summarise(columns, shares, fitIntercept);
   const all: DesignTerm[] = summaries.flatMap(({ mean, deviation, sparse }, feature) => {
     const centre = fitIntercept ? (sparse?.usual ?? mean) : 0;
     return deviation > 0
@@ -73,8 +74,8 @@ export function buildDesign(data: TrainingSet, options: DesignOptions, notes: No
   warnOfConstants(columns, featuresOf(all), notes);
   if (fitIntercept) all.unshift({ values: new Float64Array(rowCount).fill(1), centre: 0, scale: 1 });
 
-  const matrix = new Matrix(all, rowCount);
-  const gram = all.length <= maxGramTerms ? matrix.gram(shares) : undefined;
+  const matrix = yield* Matrix.of(all, rowCount);
+  const gram = all.length <= maxGramTerms ? yield* matrix.gram(shares) : undefined;
   const dependencies = gram ? findDependencies(gram, all.length) : [];
   const sets = dependencies.map((dependency) => all.filter((_, j) => takesPart(dependency, j)));
   for (const term of sets.flat()) term.isAliased = true;

@@ -10,6 +10,7 @@ import { weightShares } from './design.js';
 import { labelsOf } from './labels.js';
 import { weightCol } from './options.js';
 import { damagedState, type IsotonicState } from './state.js';
+import { atOnce } from '../../numeric/steps.js';
 
 const MAX_SHOWN = 100;
 
@@ -53,7 +54,7 @@ export const isotonic = defineEstimator({
     const { columns } = data.features;
     const names = columns.map(({ name }) => name);
     const featureIndex = chooseFeature(names, options.featureIndex, context);
-    const [{ deviation }] = summarise([columns[featureIndex]], weightShares(data), true);
+    const [{ deviation }] = atOnce(summarise([columns[featureIndex]], weightShares(data), true));
     const sign = options.isotonic ? 1 : -1;
     const labels = labelsOf(data.target).map((label) => sign * label);
     const { boundaries, predictions } = fitIsotonic(columns[featureIndex].values, labels, data.weights);

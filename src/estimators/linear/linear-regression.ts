@@ -6,6 +6,7 @@ import { labelsOf } from './labels.js';
 import * as shared from './options.js';
 import { leastSquares } from './solvers/least-squares.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 
 /** The elastic net is that of Zou and Hastie 2005. */
 export const linearRegression = defineEstimator({
@@ -24,13 +25,13 @@ export const linearRegression = defineEstimator({
     weightCol: shared.weightCol,
   }),
 
-  fit(data, options, context): LinearState {
+  fit: stepwise(function* (data, options, context): Steps<LinearState> {
     shared.warnOfIdlePenaltyOptions(options, context);
-    const design = buildDesign(data, options, context);
-    const { point, converged } = leastSquares(design, labelsOf(data.target), { ...options, signal: context.signal });
+    const design = yield* buildDesign(data, options, context);
+    const { point, converged } = yield* leastSquares(design, labelsOf(data.target), { ...options, signal: context.signal });
     if (!converged) shared.warnOfNoConvergence('linear-regression', options, context);
     return design.toState([point]);
-  },
+  }),
 
   load: (state) => (features) => linearScores(state, features),
 

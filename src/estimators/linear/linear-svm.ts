@@ -8,7 +8,9 @@ import { buildDesign, penaltyOn, sampleSpread } from './design.js';
 import { classShares, labelsOf, separatesAll, warnOfSeparation } from './labels.js';
 import * as shared from './options.js';
 import { minimiseHinge } from './solvers/hinge.js';
+import type { Minimum } from './solvers/objective.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 
 /** The solver factors a matrix of this size some dozens of times. */
 const MAX_GRAM_TERMS = 600;
@@ -42,16 +44,17 @@ export const linearSvm = defineEstimator({
     weightCol: shared.weightCol,
   }),
 
-  fit(data, options, context): LinearState {
+  fit: stepwise(function* (data, options, context): Steps<LinearState> {
     shared.warnOfIdlePenaltyOptions(options, context);
-    const design = buildDesign(data, { ...options, maxGramTerms: MAX_GRAM_TERMS }, context);
+    const design = yield* buildDesign(data, { ...options, maxGramTerms: MAX_GRAM_TERMS }, context);
     const labels = labelsOf(data.target);
     const classes = [...classShares(data.target, design.shares).keys()];
     const { l2 } = penaltyOn(design, 0, options.regParam, options.standardization, sampleSpread(data));
-    const fits = (classes.length === 2 ? [1] : classes).map((positive) => {
+    const fits: Minimum[] = [];
+    for (const positive of classes.length === 2 ? [1] : classes) {
       const signs = labels.map((label) => (label === positive ? 1 : -1));
-      return minimiseHinge(design, signs, l2, { ...options, signal: context.signal });
-    });
+      fits.push(yield* minimiseHinge(design, signs, l2, { ...options, signal: context.signal }));
+    }
     const scores = fits.map(({ point }) => design.matrix.times(point));
     if (fits.some(({ converged }) => !converged)) shared.warnOfNoConvergence('linear-svm', options, context);
     if (separatesAll(scores, labels, design.shares)) warnOfSeparation(options.regParam > 0, context);
@@ -62,7 +65,7 @@ export const linearSvm = defineEstimator({
       raise(context, estimatorFinding('fit.constant-prediction', message));
     }
     return design.toState(fits.map(({ point }) => point));
-  },
+  }),
 
   load: (state) => (features) => {
     const margins = linearScores(state, features);

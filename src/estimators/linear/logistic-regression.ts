@@ -10,6 +10,7 @@ import { binomialLoss, multinomialLoss, pointsOf, softmax } from './solvers/log-
 import { minimise } from './solvers/newton.js';
 import { moved } from './solvers/objective.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 
 /** Stands in for the share of a class with no rows, whose logarithm would be infinite. */
 const ABSENT = 1e-15;
@@ -34,10 +35,10 @@ export const logisticRegression = defineEstimator({
     weightCol: shared.weightCol,
   }),
 
-  fit(data, options, context): LinearState {
+  fit: stepwise(function* (data, options, context): Steps<LinearState> {
     const { regParam, elasticNetParam, family, fitIntercept } = options;
     shared.warnOfIdlePenaltyOptions(options, context);
-    const design = buildDesign(data, options, context);
+    const design = yield* buildDesign(data, options, context);
     const labels = labelsOf(data.target);
     const priors = classShares(data.target, design.shares).map((share) => Math.log(Math.max(share, ABSENT)));
     if (family === 'binomial' && priors.length > 2) {
@@ -60,7 +61,7 @@ export const logisticRegression = defineEstimator({
     const repeated = (strengths: Float64Array): Float64Array => start.map((_, j) => strengths[j % strengths.length]);
     const loss = count === 1 ? binomialLoss(design, labels) : multinomialLoss(design, labels, count);
     const stopping = { ...options, signal: context.signal };
-    const { point, converged, lastStep } = minimise(loss, { l1: repeated(l1), l2: repeated(l2) }, start, stopping);
+    const { point, converged, lastStep } = yield* minimise(loss, { l1: repeated(l1), l2: repeated(l2) }, start, stopping);
 
     // Adding one number to every class's score changes no probability. So the coefficients that are not penalised are
     // centred.
@@ -68,6 +69,7 @@ export const logisticRegression = defineEstimator({
       pointsOf(joined, count).map((part, _, all) =>
         part.map((value, j) => (count > 1 && l1[j] + l2[j] === 0 ? value - mean(all.map((other) => other[j])) : value)),
       );
+    yield;
     const points = centred(point);
     const scores = points.map((part) => design.matrix.times(part));
     if (!converged) shared.warnOfNoConvergence('logistic-regression', options, context);
@@ -77,7 +79,7 @@ export const logisticRegression = defineEstimator({
     const state = design.toState(points);
     const level = mean(state.intercepts);
     return { ...state, intercepts: state.intercepts.map((intercept) => intercept - level) };
-  },
+  }),
 
   load: (state) => (features) => {
     const scores = linearScores(state, features);

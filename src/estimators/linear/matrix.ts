@@ -1,4 +1,5 @@
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
+import { mapInSteps, type Steps, eachBlock } from '../../numeric/steps.js';
 
 /** Stored as (value − centre) / scale. With `rows`, every other row equals `centre` and is not stored. */
 export interface MatrixColumn {
@@ -18,6 +19,7 @@ interface Kernels {
 /** Rows are handled this many at a time, to stay in the processor's cache. */
 const BATCH_ROWS = 48;
 const FILL_ROWS = 512;
+const PRODUCTS_A_STEP = 2e6;
 /** Gram matrices are never formed for more columns than this. */
 export const MAX_GRAM_COLUMNS = 2048;
 
@@ -34,11 +36,21 @@ export class Matrix {
   private readonly layout: Layout;
   private readonly scratchAt: number;
   private readonly listAt: number;
+  private readonly batchesAStep: number;
   private readonly bySlot: Float64Array;
   private readonly byRow: Float64Array;
   private readonly square: Float64Array;
 
-  constructor(columns: readonly MatrixColumn[], rowCount: number) {
+  /** The steps that copy the columns in. */
+  private readonly filling: Steps<void>[];
+
+  static *of(columns: readonly MatrixColumn[], rowCount: number): Steps<Matrix> {
+    const matrix = new Matrix(columns, rowCount);
+    for (const steps of matrix.filling) yield* steps;
+    return matrix;
+  }
+
+  private constructor(columns: readonly MatrixColumn[], rowCount: number) {
     const dense = columns.filter(({ rows }) => !rows);
     const sparse = columns.filter(({ rows }) => rows);
     const width = Math.ceil(dense.length / 4) * 4;
@@ -57,12 +69,12 @@ export class Matrix {
       scratch: 2 * BATCH_ROWS * width * 8,
     });
     const { buffer } = memory;
-    fillDense(dense, new Float64Array(buffer, at.dense, rowCount * width), rowCount, width);
+    this.filling = [fillDense(dense, new Float64Array(buffer, at.dense, rowCount * width), rowCount, width),
     fillSparse(sparse, width, {
       starts: new Int32Array(buffer, at.starts, rowCount + 1),
       slots: new Int32Array(buffer, at.slots, entries),
       values: new Float64Array(buffer, at.values, entries),
-    });
+    })];
     const next = { dense: 0, sparse: width };
     this.slotOf = columns.map(({ rows }) => next[rows ? 'sparse' : 'dense']++);
     this.rowCount = rowCount;
@@ -71,6 +83,7 @@ export class Matrix {
     this.layout = [at.dense, at.starts, at.slots, at.values, rowCount, width];
     this.scratchAt = at.scratch;
     this.listAt = at.list;
+    this.batchesAStep = Math.ceil(PRODUCTS_A_STEP / BATCH_ROWS / (1 + width + entries / (rowCount || 1)) ** 2);
     this.bySlot = new Float64Array(buffer, at.bySlot, slotCount);
     this.byRow = new Float64Array(buffer, at.byRow, rowCount);
     this.square = new Float64Array(buffer, at.square, squareCells);
@@ -102,11 +115,18 @@ export class Matrix {
   }
 
   /** Xᵀ diag(f) X. Rows whose factor is 0 cost nothing. */
-  gram(factors: Float64Array): Float64Array {
+  *gram(factors: Float64Array): Steps<Float64Array> {
     const { square, slotCount, slotOf, byRow } = this;
     byRow.set(factors);
     square.fill(0);
-    this.kernels.gram(...this.layout, byRow.byteOffset, square.byteOffset, slotCount, this.scratchAt, BATCH_ROWS);
+    const [dense, starts, slots, values, rowCount, width] = this.layout;
+    for (let from = 0, to = 0; from < rowCount; from = to) {
+      yield;
+      // A step ends where a batch does, so that the sums are those of one pass over all rows.
+      to = endOfCounted(byRow, from, this.batchesAStep * BATCH_ROWS);
+      const part: Layout = [dense + from * width * 8, starts + from * 4, slots, values, to - from, width];
+      this.kernels.gram(...part, byRow.byteOffset + from * 8, square.byteOffset, slotCount, this.scratchAt, BATCH_ROWS);
+    }
     const gram = new Float64Array(slotOf.length ** 2);
     let at = 0;
     for (const a of slotOf) for (const b of slotOf) gram[at++] = square[Math.max(a, b) * slotCount + Math.min(a, b)];
@@ -114,11 +134,17 @@ export class Matrix {
   }
 }
 
-function fillDense(columns: readonly MatrixColumn[], cells: Float64Array, rowCount: number, width: number): void {
-  for (let from = 0; from < rowCount; from += FILL_ROWS) {
-    const to = Math.min(rowCount, from + FILL_ROWS);
+/** The row after the first `count` rows from `from` whose factor is not 0. */
+function endOfCounted(factors: Float64Array, from: number, count: number): number {
+  let row = from;
+  for (let left = count; left > 0 && row < factors.length; row++) left -= +(factors[row] !== 0);
+  return row;
+}
+
+function fillDense(columns: readonly MatrixColumn[], cells: Float64Array, rowCount: number, width: number): Steps<void> {
+  return eachBlock(rowCount, FILL_ROWS, (from, to) => {
     for (let j = 0; j < columns.length; j++) fillRange(columns[j], from, to, cells, j, width);
-  }
+  });
 }
 
 function fillRange(
@@ -134,18 +160,18 @@ function fillRange(
   for (let i = from; i < to; i++) cells[i * width + slot] = (values[i] - centre) * factor;
 }
 
-function fillSparse(
+function* fillSparse(
   columns: readonly MatrixColumn[],
   firstSlot: number,
   { starts, slots, values }: { starts: Int32Array; slots: Int32Array; values: Float64Array },
-): void {
-  for (const column of columns) {
+): Steps<void> {
+  yield* mapInSteps(columns, (column) => {
     const rows = column.rows as Int32Array;
     for (let k = 0; k < rows.length; k++) starts[rows[k] + 1]++;
-  }
+  });
   for (let i = 1; i < starts.length; i++) starts[i] += starts[i - 1];
   const next = Int32Array.from(starts);
-  columns.forEach(({ rows, values: source, centre, scale }, j) => {
+  yield* mapInSteps(columns, ({ rows, values: source, centre, scale }, j) => {
     for (const row of rows as Int32Array) {
       slots[next[row]] = firstSlot + j;
       values[next[row]++] = (source[row] - centre) / scale;

@@ -13,6 +13,7 @@ import { extent, indexes, mean, sampleVariance, sum } from '../../numeric/stats.
 import type { TensorFlow } from './tensorflow.js';
 import { type NetworkRows, train } from './train.js';
 import { applyDense, checkShape, type Dense, randomKernel } from './weights.js';
+import { inTurns, mapInSteps, type Steps, stepwise, eachBlock } from '../../numeric/steps.js';
 
 interface Scale {
   centre: number;
@@ -30,6 +31,7 @@ interface State {
 
 /** With a smaller validation set, training would stop at a random point. */
 const MIN_VALIDATION_ROWS = 50;
+const ROWS_A_STEP = 64;
 
 function scaleOf(values: Float64Array, counts?: Float64Array): Scale {
   const [low, high] = extent(values);
@@ -45,13 +47,13 @@ function scaleOf(values: Float64Array, counts?: Float64Array): Scale {
 
 const standardised = (value: number, { centre, spread }: Scale): number => (spread ? (value - centre) / spread : 0);
 
-function inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): NetworkRows {
+function* inputRows({ rowCount, columns }: Features, scales: readonly Scale[]): Steps<NetworkRows> {
   const values = new Float32Array(rowCount * columns.length);
-  for (const [position, column] of columns.entries()) {
+  yield* mapInSteps(columns, (column, position) => {
     for (let row = 0; row < rowCount; row++) {
       values[row * columns.length + position] = standardised(column.values[row], scales[position]);
     }
-  }
+  });
   return { values, shape: [columns.length] };
 }
 
@@ -95,9 +97,9 @@ function loadNetwork({ inputs, layers, label }: State): Predictor {
   const buffers = [inputs, ...layers.map(({ bias }) => bias)].map(({ length }) => new Float64Array(length));
   for (const [position, layer] of layers.entries()) checkShape(layer, buffers[position].length);
   const scores = buffers[layers.length];
-  return ({ rowCount, columns }) => {
+  return stepwise(function* ({ rowCount, columns }) {
     const outputs = Array.from(scores, () => new Float64Array(rowCount));
-    for (let row = 0; row < rowCount; row++) {
+    yield* eachBlock(rowCount, ROWS_A_STEP, (from, to) => { for (let row = from; row < to; row++) {
       for (let i = 0; i < inputs.length; i++) buffers[0][i] = standardised(columns[i].values[row], inputs[i]);
       for (let depth = 0; depth < layers.length; depth++) {
         const units = applyDense(layers[depth], buffers[depth], buffers[depth + 1]);
@@ -106,9 +108,9 @@ function loadNetwork({ inputs, layers, label }: State): Predictor {
       if (label) scores[0] = label.centre + label.spread * scores[0];
       else softmaxInPlace(scores);
       for (let i = 0; i < scores.length; i++) outputs[i][row] = scores[i];
-    }
+    }});
     return outputs;
-  };
+  });
 }
 
 /** A multilayer perceptron, trained with Adam (Kingma and Ba 2015). */
@@ -170,7 +172,7 @@ export const mlp = defineEstimator({
     const { features, target, weights, counts } = data;
     if (!hasLabel(target)) throw new TypeError('mlp needs a label.');
     const { rowCount, columns } = features;
-    const inputs = columns.map(({ values }) => scaleOf(values, counts));
+    const inputs = await inTurns(mapInSteps(columns, ({ values }) => scaleOf(values, counts)), context.signal);
     const { targets, label } = targetRows(target, counts);
     const sizes = [columns.length, ...options.hiddenLayers, ...targets.shape];
     const random = createRandom(context.seed, 'mlp');
@@ -184,7 +186,7 @@ export const mlp = defineEstimator({
       {
         build: (tf) => buildNetwork(tf, sizes),
         start: sizes.slice(1).flatMap((units, i) => [randomKernel(sizes[i], units, random), new Float32Array(units)]),
-        inputs: [inputRows(features, inputs)],
+        inputs: [await inTurns(inputRows(features, inputs), context.signal)],
         targets,
         rowWeights: Float32Array.from({ length: rowCount }, (_, row) => (weights?.[row] ?? 1) / meanWeight),
         loss: label ? squaredError : crossEntropy,

@@ -1,10 +1,10 @@
 import type { Scalar, Tensor, Variable } from '@tensorflow/tfjs-core';
 import type { LayersModel } from '@tensorflow/tfjs-layers';
 import { type Context, raise } from '../../core/context.js';
-import { AssayError, throwIfAborted } from '../../core/errors.js';
-import { nextTurn } from '../../core/system/next-turn.js';
+import { AssayError } from '../../core/errors.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
+import { pause } from '../../numeric/steps.js';
 
 /** Rows of equal shape, stored one after another. */
 export interface NetworkRows {
@@ -57,7 +57,9 @@ function* batchesOf(rows: Int32Array, maxSize: number): Generator<Int32Array> {
 
 /** Trains with Adam on shuffled batches. Every tensor is released, even after an error. */
 export async function train(training: NetworkTraining, context: Context): Promise<TrainedNetwork> {
+  await pause(context.signal);
   const { tf, backend, finding } = await loadTensorFlow();
+  await pause(context.signal);
   context.recordVersions?.({ tensorflow: tf.version_core, tensorflowBackend: backend });
   if (finding) raise(context, finding);
   const { start, validationRows, epochs, regParam } = training;
@@ -75,11 +77,14 @@ export async function train(training: NetworkTraining, context: Context): Promis
     const squares = variables.filter(({ rank }) => rank > 1).map((kernel) => tf.sum(tf.square(kernel)));
     return tf.add(meanLoss(rows), tf.mul(tf.addN(squares), regParam / 2));
   };
-  const validationLoss = (rows: Int32Array): number =>
-    [...batchesOf(rows, VALIDATION_BATCH)].reduce(
-      (total, batch) => total + (tf.tidy(() => meanLoss(batch).dataSync()[0]) * batch.length) / rows.length,
-      0,
-    );
+  const validationLoss = async (rows: Int32Array): Promise<number> => {
+    let total = 0;
+    for (const batch of batchesOf(rows, VALIDATION_BATCH)) {
+      await pause(context.signal);
+      total += (tf.tidy(() => meanLoss(batch).dataSync()[0]) * batch.length) / rows.length;
+    }
+    return total;
+  };
 
   try {
     tf.tidy(() => model.setWeights(variables.map(({ shape }, position) => tf.tensor(start[position], shape))));
@@ -88,9 +93,8 @@ export async function train(training: NetworkTraining, context: Context): Promis
     let best = { loss: Number.POSITIVE_INFINITY, weights: start, epoch: 0 };
     let epoch = 0;
     while (epoch < epochs && epoch - best.epoch < PATIENCE_EPOCHS) {
-      await nextTurn();
-      throwIfAborted(context.signal);
       for (const batch of batchesOf(shuffle(order, random), training.batchSize)) {
+        await pause(context.signal);
         optimizer.minimize(() => penalised(batch), false, variables);
       }
       epoch++;
@@ -98,7 +102,7 @@ export async function train(training: NetworkTraining, context: Context): Promis
       if (weights.some((values) => !values.every(Number.isFinite))) {
         throw new AssayError('FIT_FAILED', "The network's weights overflowed.", { hint: 'Lower `stepSize`.' });
       }
-      const loss = validationRows ? validationLoss(validationRows) : 0;
+      const loss = validationRows ? await validationLoss(validationRows) : 0;
       if (!validationRows || loss < best.loss - MIN_GAIN) best = { loss, weights, epoch };
     }
     return { weights: best.weights, epochs: best.epoch, cutShort: Boolean(validationRows) && best.epoch === epochs };

@@ -11,6 +11,7 @@ import { estimatorFinding } from '../findings.js';
 import { logisticRegression } from '../linear/logistic-regression.js';
 import { regParam, weightCol } from '../linear/options.js';
 import { type LinearState, linearScores } from '../linear/state.js';
+import { callInTurns } from '../../numeric/steps.js';
 
 const options = z.strictObject({
   points: z.number().default(600).describe('The points of a row whose odds of being good are `odds` to 1.'),
@@ -134,11 +135,7 @@ export const scorecard = defineEstimator({
         return { name, least, greatest };
       }),
       fit: (used) =>
-        logisticRegression.fit(
-          { ...data, features: { rowCount, columns: used.map((at) => columns[at]) } },
-          settings,
-          context,
-        ),
+callInTurns(logisticRegression.fit, [{ ...data, features: { rowCount, columns: used.map((at) => columns[at]) } }, settings, context], context.signal),
     };
     return fitScorecard(rows, given, context);
   },

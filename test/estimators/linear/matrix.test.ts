@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Matrix } from '../../../src/estimators/linear/matrix.js';
+import { atOnce } from '../../../src/numeric/steps.js';
 import { createRandom } from '../../../src/numeric/random.js';
 
 const shape = fc.record({
@@ -20,7 +21,7 @@ it('the kernels give what plain loops give, for any mix of dense and sparse colu
         const rows = isSparse ? Int32Array.from(values.keys()).filter((row) => values[row] !== 0.5) : undefined;
         return { values, centre: 0.5, scale: 1 + random.next(), rows };
       });
-      const matrix = new Matrix(columns, rowCount);
+      const matrix = atOnce(Matrix.of(columns, rowCount));
       const kept = [...columns.keys()].filter((j) => j % 5 !== 3);
       matrix.keepColumns(kept);
       const plain = kept.map((j) => [...columns[j].values].map((value) => (value - 0.5) / columns[j].scale));
@@ -32,7 +33,7 @@ it('the kernels give what plain loops give, for any mix of dense and sparse colu
       expect([...matrix.times(vector)]).toEqual(near(products));
       expect([...matrix.combine(factors)]).toEqual(near(plain.map((x) => overRows((row) => x[row]))));
       const gram = plain.flatMap((x) => plain.map((y) => overRows((row) => x[row] * y[row])));
-      expect([...matrix.gram(factors)]).toEqual(near(gram));
+      expect([...atOnce(matrix.gram(factors))]).toEqual(near(gram));
     }),
     { seed: 1, numRuns: 60 },
   );

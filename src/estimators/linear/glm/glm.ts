@@ -13,6 +13,7 @@ import { fitAt, type GlmProblem, type GlmResult, reweightedLeastSquares, startin
 import { linkOf } from './links.js';
 import { glmOptions, resolveFamily } from './options.js';
 import { describeGlm, summariseFit } from './summary.js';
+import { type Steps, stepwise } from '../../../numeric/steps.js';
 
 /** Generalised linear models: Nelder and Wedderburn 1972. */
 export const glm = defineEstimator({
@@ -23,14 +24,14 @@ export const glm = defineEstimator({
   extrapolates: true,
   options: glmOptions,
 
-  fit(given, options, context): GlmState {
+  fit: stepwise(function* (given, options, context): Steps<GlmState> {
     const data = withCounts(given);
     const { rowCount, columns } = data.features;
     const classifies = hasClasses(data.target);
     const { family, link } = resolveFamily(options, classifies, context);
     checkShape(data);
     const problem: GlmProblem = {
-      design: buildDesign(data, { ...options, maxGramTerms: MAX_GRAM_COLUMNS }, context),
+      design: yield* buildDesign(data, { ...options, maxGramTerms: MAX_GRAM_COLUMNS }, context),
       labels: labelsOf(data.target),
       weights: data.weights ?? new Float64Array(rowCount).fill(1),
       counts: data.counts,
@@ -46,23 +47,23 @@ export const glm = defineEstimator({
     checkValues(problem, options.family ?? family);
     const result: GlmResult =
       family === 'gaussian' && link === 'identity'
-        ? { point: startingPoint(problem), converged: true, iterations: 1 }
-        : reweightedLeastSquares(problem, { ...options, signal: context.signal });
+        ? { point: yield* startingPoint(problem), converged: true, iterations: 1 }
+        : yield* reweightedLeastSquares(problem, { ...options, signal: context.signal });
 
     const isBinary = family === 'binomial' && labels.every(Number.isInteger);
     if (isBinary && separatesAll([design.matrix.times(result.point)], labels, design.shares)) {
       warnOfSeparation(options.regParam > 0, context);
     } else if (!result.converged) warnOfNoConvergence('glm', options, context);
     else if (result.lastStep) warnOfRunaway(design, [result.lastStep], context);
-    const extras = { nullDeviance: nullDeviance(problem, data), featureCount: columns.length };
+    const extras = { nullDeviance: yield* nullDeviance(problem, data), featureCount: columns.length };
     return {
       ...design.toState([result.point]),
       family,
       link,
       classifies,
-      summary: summariseFit(problem, family, result, extras),
+      summary: yield* summariseFit(problem, family, result, extras),
     };
-  },
+  }),
 
   load(state) {
     const link = linkOf(state.link);
@@ -120,12 +121,13 @@ function checkValues({ labels, offset, family }: GlmProblem, name: FamilyName): 
 }
 
 /** The deviance with no features: the intercept and the offset alone. NaN where the link allows no such fit. */
-function nullDeviance(problem: GlmProblem, data: TrainingSet): number {
+function* nullDeviance(problem: GlmProblem, data: TrainingSet): Steps<number> {
   const options = { fitIntercept: problem.fitIntercept, regParam: 0 };
-  const design = buildDesign({ ...data, features: { ...data.features, columns: [] } }, options, SILENT);
+  const design = yield* buildDesign({ ...data, features: { ...data.features, columns: [] } }, options, SILENT);
   const bare = { ...problem, ...options, design };
   try {
-    return fitAt(bare, reweightedLeastSquares(bare, { maxIter: 100, tol: 1e-8 }).point).deviance;
+    const { point } = yield* reweightedLeastSquares(bare, { maxIter: 100, tol: 1e-8 });
+    return fitAt(bare, point).deviance;
   } catch (error) {
     if (error instanceof AssayError && error.code === 'FIT_FAILED') return Number.NaN;
     throw error;

@@ -7,6 +7,7 @@ import { type Minimum, moved, type Stopping } from '../solvers/objective.js';
 import { solveDamped } from '../solvers/quadratic.js';
 import type { Family } from './families.js';
 import type { Link } from './links.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 export interface GlmProblem {
   design: Design;
@@ -71,14 +72,14 @@ export function fitAt(problem: GlmProblem, point: Float64Array): GlmFit {
  * Spark's starting point: least squares on the link of the labels. For the gaussian family with the identity link, it
  * is also the solution.
  */
-export function startingPoint(problem: GlmProblem): Float64Array {
+export function* startingPoint(problem: GlmProblem): Steps<Float64Array> {
   const { design, labels, weights, counts, offset, family, link, regParam, fitIntercept } = problem;
   const linked = labels.map((label, i) =>
     weights[i] > 0 ? link.score(family.start(label, weights[i] / (counts?.[i] ?? 1))) - offset[i] : 0,
   );
   if (!linked.every(Number.isFinite)) return levelPoint(problem);
   const options = { regParam, elasticNetParam: 0, standardization: true, fitIntercept, maxIter: 5, tol: 0 };
-  return leastSquares(design, linked, options).point;
+  return (yield* leastSquares(design, linked, options)).point;
 }
 
 /** A starting point that predicts the mean label for every row. It is used if Spark's is outside the family's range. */
@@ -92,10 +93,10 @@ function levelPoint({ design, labels, offset, link, fitIntercept }: GlmProblem):
  * Iteratively reweighted least squares with Spark's penalty, which falls on raw coefficients and grows with the total
  * working weight. Unlike Spark, a step is halved when it leaves the family's range or makes the fit worse.
  */
-export function reweightedLeastSquares(problem: GlmProblem, { maxIter, tol, signal }: Stopping): GlmResult {
+export function* reweightedLeastSquares(problem: GlmProblem, { maxIter, tol, signal }: Stopping): Steps<GlmResult> {
   const { design } = problem;
   const { l2 } = penaltyOn(design, 0, problem.regParam, false);
-  let fit = fitAt(problem, startingPoint(problem));
+  let fit = fitAt(problem, yield* startingPoint(problem));
   if (!Number.isFinite(fit.deviance)) fit = fitAt(problem, levelPoint(problem));
   if (!Number.isFinite(fit.deviance)) {
     throw new AssayError('FIT_FAILED', 'glm found no starting point at which this link gives every row a valid mean.', {
@@ -110,10 +111,10 @@ export function reweightedLeastSquares(problem: GlmProblem, { maxIter, tol, sign
     const totalWorkingWeight = sum(fit.workingWeights);
     const ridge = l2.map((strength) => strength * totalWorkingWeight);
     const downhill = design.matrix.combine(fit.weightedResiduals).map((part, j) => part - ridge[j] * point[j]);
-    lastStep = solveDamped(withDiagonal(design.matrix.gram(fit.workingWeights), ridge), downhill);
+    lastStep = solveDamped(withDiagonal(yield* design.matrix.gram(fit.workingWeights), ridge), downhill);
     if (hasConverged(design, fit, lastStep, tol))
       return { point: moved(point, lastStep, 1), converged: true, iterations };
-    const next = halveUntilBetter(problem, fit, lastStep, ridge);
+    const next = yield* halveUntilBetter(problem, fit, lastStep, ridge);
     const isFlat = problem.regParam === 0 && dot(lastStep, downhill) <= ROUNDING * ROUNDING * fit.deviance;
     if (!next || isFlat) return { point, converged: isFlat, lastStep, iterations };
     fit = next;
@@ -121,17 +122,18 @@ export function reweightedLeastSquares(problem: GlmProblem, { maxIter, tol, sign
   return { point: fit.point, converged: false, lastStep, iterations: maxIter };
 }
 
-function halveUntilBetter(
+function* halveUntilBetter(
   problem: GlmProblem,
   from: GlmFit,
   step: Float64Array,
   ridge: Float64Array,
-): GlmFit | undefined {
+): Steps<GlmFit | undefined> {
   const cost = ({ deviance, point }: GlmFit): number =>
     point.reduce((total, value, j) => total + ridge[j] * value * value, deviance);
   // Near the end, a gain is smaller than the rounding in the deviance of large labels.
   const limit = cost(from) + 1e-9 * (Math.abs(cost(from)) + Math.abs(dot(from.workingWeights, from.scores)) * 1e-4);
   for (let halvings = 0; halvings < MAX_HALVINGS; halvings++) {
+    yield;
     const next = fitAt(problem, moved(from.point, step, 2 ** -halvings));
     if (cost(next) <= limit) return next;
   }

@@ -7,6 +7,7 @@ import { describeCoefficients, type Names } from '../describe.js';
 import type { FamilyName, GlmState, GlmSummary } from '../state.js';
 import { estimatesDispersion } from './families.js';
 import { fitAt, type GlmProblem, type GlmResult } from './irls.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 
@@ -16,17 +17,18 @@ function sumOverRows({ weights }: GlmProblem, term: (row: number) => number): nu
   return total;
 }
 
-export function summariseFit(
+export function* summariseFit(
   problem: GlmProblem,
   name: FamilyName,
   result: GlmResult,
   extras: { nullDeviance: number; featureCount: number },
-): GlmSummary {
+): Steps<GlmSummary> {
+  yield;
   const { labels, weights, counts, family, design, regParam } = problem;
   const fit = fitAt(problem, result.point);
   const { means, deviance } = fit;
   const rowCount = sumOverRows(problem, () => 1);
-  const information = new Cholesky(design.matrix.gram(fit.workingWeights), 1e-12);
+  const information = new Cholesky(yield* design.matrix.gram(fit.workingWeights), 1e-12);
   const rank = design.terms.length - information.dependent.length;
   const pearson = sumOverRows(problem, (i) => (weights[i] * (labels[i] - means[i]) ** 2) / family.variance(means[i]));
   const countedRows = counts ? sum(counts) : rowCount;
@@ -35,6 +37,7 @@ export function summariseFit(
   const errorScale = estimatesDispersion(name) ? pearson / (rowCount - rank) : countedRows / rowCount;
   // Gaussian weights are precisions; those of the other families count cases.
   const spread = deviance / (name === 'gaussian' ? countedRows : sum(weights));
+  yield;
   const logLikelihood = sumOverRows(problem, (i) => {
     const count = counts?.[i] ?? 1;
     return count * (family.logLikelihood?.(labels[i], means[i], weights[i] / count, spread) ?? Number.NaN);

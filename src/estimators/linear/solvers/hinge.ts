@@ -4,6 +4,7 @@ import type { Design } from '../design.js';
 import { type LinearLoss, type Minimum, moved, type Stopping } from './objective.js';
 import { solveDamped } from './quadratic.js';
 import { quasiNewton } from './quasi-newton.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 const FIRST_BAND = 2;
 const NARROWING = 5;
@@ -24,7 +25,7 @@ const dualOf = (shortfall: number, band: number): number => Math.min(1, Math.max
  * Minimises the weighted mean hinge loss plus a ridge. The hinge's corner is rounded over a band, which narrows until
  * the duality gap is within `tol` of the objective. Only rows inside the band have curvature, so Newton steps are cheap.
  */
-export function minimiseHinge(design: Design, signs: Float64Array, ridge: Float64Array, stopping: Stopping): Minimum {
+export function minimiseHinge(design: Design, signs: Float64Array, ridge: Float64Array, stopping: Stopping): Steps<Minimum> {
   const l2 = ridge.map((strength) => Math.max(strength, MIN_RIDGE));
   return design.gram ? new BandedNewton(design, signs, l2).run(stopping) : withoutHessian(design, signs, l2, stopping);
 }
@@ -56,14 +57,16 @@ class BandedNewton {
     this.crossing = new Float64Array(3 * signs.length);
   }
 
-  run({ maxIter, tol, signal }: Stopping): Minimum {
+  *run({ maxIter, tol, signal }: Stopping): Steps<Minimum> {
     let reach = this.band;
     for (let iteration = 0; iteration < maxIter; iteration++) {
       throwIfAborted(signal);
+      yield;
       const { objective, gap, inside } = this.updateGradient(reach);
       const downhill = this.gradient.map((slope, j) => -slope - this.l2[j] * this.point[j]);
-      const step = solveDamped(withDiagonal(this.hessian(reach, inside), this.l2), downhill);
+      const step = solveDamped(withDiagonal(yield* this.hessian(reach, inside), this.l2), downhill);
       const promised = dot(step, downhill);
+      yield;
       const length = this.advance(step);
       const wanted = tol * objective;
       const isSettled = reach === this.band && (promised <= Math.max(gap, wanted) / 4 || length === 0);
@@ -98,7 +101,7 @@ class BandedNewton {
     return { objective: hinge + this.ridgeProduct(this.point, this.point) / 2, gap, inside };
   }
 
-  private hessian(reach: number, inside: number): Float64Array {
+  private hessian(reach: number, inside: number): Steps<Float64Array> {
     const { shortfalls, factors, band } = this;
     const { shares, matrix } = this.design;
     // While the band is wide, a sample of its rows estimates the Hessian well enough.
@@ -176,12 +179,12 @@ function rootInUnitInterval(rising: (at: number) => number): number {
   return newer;
 }
 
-function withoutHessian(
+function* withoutHessian(
   { matrix, shares }: Design,
   signs: Float64Array,
   l2: Float64Array,
   stopping: Stopping,
-): Minimum {
+): Steps<Minimum> {
   const rowGradients = new Float64Array(signs.length);
   const lossWithin = (band: number): LinearLoss => ({
     evaluate(point) {
@@ -199,7 +202,7 @@ function withoutHessian(
   const penalty = { l1: new Float64Array(l2.length), l2 };
   let best: Minimum = { point: new Float64Array(l2.length), converged: false };
   for (let band = FIRST_BAND; band > MIN_BAND_WITHOUT_HESSIAN; band /= NARROWING) {
-    best = quasiNewton(lossWithin(band), penalty, best.point, { ...stopping, tol: Math.sqrt(stopping.tol) / 10 });
+    best = yield* quasiNewton(lossWithin(band), penalty, best.point, { ...stopping, tol: Math.sqrt(stopping.tol) / 10 });
   }
   return best;
 }

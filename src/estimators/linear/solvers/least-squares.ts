@@ -2,6 +2,7 @@ import { momentsOf } from '../columns.js';
 import { type Design, penaltyOn } from '../design.js';
 import { minimise } from './newton.js';
 import type { LinearLoss, Minimum, Stopping } from './objective.js';
+import { type Steps, stepsOf } from '../../../numeric/steps.js';
 
 interface Options extends Stopping {
   regParam: number;
@@ -14,7 +15,7 @@ interface Options extends Stopping {
 function squaredLoss({ matrix, shares, gram }: Design, labels: Float64Array): LinearLoss {
   const rowGradients = new Float64Array(labels.length);
   return {
-    hessian: gram && ((): Float64Array => gram),
+    hessian: gram && (() => stepsOf(() => gram, [])),
     evaluate(point) {
       matrix.times(point, rowGradients);
       let value = 0;
@@ -29,7 +30,7 @@ function squaredLoss({ matrix, shares, gram }: Design, labels: Float64Array): Li
 }
 
 /** Spark's weighted least squares. It standardises the label, so the ridge term is divided by the label's deviation. */
-export function leastSquares(design: Design, labels: Float64Array, options: Options): Minimum {
+export function* leastSquares(design: Design, labels: Float64Array, options: Options): Steps<Minimum> {
   const { regParam, elasticNetParam, fitIntercept } = options;
   const { mean, deviation } = momentsOf(labels, design.shares);
   const centre = fitIntercept ? mean : 0;
@@ -43,6 +44,6 @@ export function leastSquares(design: Design, labels: Float64Array, options: Opti
     options.standardization,
   );
   const start = new Float64Array(design.terms.length);
-  const { point, converged } = minimise(squaredLoss(design, standardised), penalty, start, options);
+  const { point, converged } = yield* minimise(squaredLoss(design, standardised), penalty, start, options);
   return { point: point.map((value, j) => value * scale + (j === 0 ? centre : 0)), converged };
 }

@@ -1,5 +1,6 @@
 import type { Design } from '../design.js';
 import type { LinearLoss } from './objective.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 /** Past this many coefficients, a Hessian costs more than the iterations that it saves. */
 const MAX_HESSIAN_COEFFICIENTS = 1000;
@@ -9,11 +10,11 @@ const COSTLY_CELLS = 1_000_000;
 export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Array): LinearLoss {
   const [scores, rowGradients, rowHessians] = [0, 1, 2].map(() => new Float64Array(labels.length));
   let isLevel = false;
-  const hessian = (): Float64Array => {
+  function* hessian(): Steps<Float64Array> {
     // At the start every row has the same Hessian, so the known Gram matrix can be reused.
     const first = shares.findIndex((share) => share > 0);
-    return gram && isLevel ? gram.map((cell) => (cell * rowHessians[first]) / shares[first]) : matrix.gram(rowHessians);
-  };
+    return gram && isLevel ? gram.map((cell) => (cell * rowHessians[first]) / shares[first]) : yield* matrix.gram(rowHessians);
+  }
   return {
     isCostly: labels.length * matrix.columnCount > COSTLY_CELLS,
     hessian: gram && hessian,
@@ -82,7 +83,11 @@ export function multinomialLoss(
   const size = width * classCount;
   const probabilities = Array.from({ length: classCount }, () => new Float64Array(labels.length));
   const factors = new Float64Array(labels.length);
-  const hessian = (): Float64Array => {
+  const factorsOf = (one: Float64Array, other: Float64Array): Float64Array => {
+    for (let i = 0; i < factors.length; i++) factors[i] = shares[i] * one[i] * other[i];
+    return factors;
+  };
+  function* hessian(): Steps<Float64Array> {
     const whole = new Float64Array(size * size);
     const add = (block: Float64Array, a: number, b: number, sign: number): void => {
       for (let j = 0; j < width; j++) {
@@ -91,13 +96,12 @@ export function multinomialLoss(
     };
     for (let a = 0; a < classCount; a++) {
       for (let b = 0; b < a; b++) {
-        for (let i = 0; i < factors.length; i++) factors[i] = shares[i] * probabilities[a][i] * probabilities[b][i];
-        const block = matrix.gram(factors);
+        const block = yield* matrix.gram(factorsOf(probabilities[a], probabilities[b]));
         for (const row of [a, b]) for (const column of [a, b]) add(block, row, column, row === column ? 1 : -1);
       }
     }
     return whole;
-  };
+  }
   return {
     isCostly: labels.length * size > COSTLY_CELLS,
     hessian: gram && size <= MAX_HESSIAN_COEFFICIENTS ? hessian : undefined,

@@ -13,6 +13,7 @@ import {
 } from './objective.js';
 import { newtonStep } from './quadratic.js';
 import { quasiNewton } from './quasi-newton.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 /**
  * A costly Hessian is recomputed after a step that gains more than this share of the loss, or after `MAX_AGE` steps.
@@ -24,25 +25,26 @@ const MAX_AGE = 8;
  * Minimises a loss plus an elastic-net penalty by proximal Newton steps, or by OWL-QN when the loss offers no Hessian.
  * It stops when a step promises to gain less than tol², so that fitted values move by about `tol`.
  */
-export function minimise(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Minimum {
+export function* minimise(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Steps<Minimum> {
   const { hessian: hessianOfLoss } = loss;
-  if (!hessianOfLoss) return quasiNewton(loss, penalty, start, stopping);
+  if (!hessianOfLoss) return yield* quasiNewton(loss, penalty, start, stopping);
+  yield;
   let current = evaluate(loss, penalty, start);
-  let hessian = withDiagonal(hessianOfLoss(), penalty.l2);
+  let hessian = withDiagonal(yield* hessianOfLoss(), penalty.l2);
   let age = 0;
   for (let iteration = 0; ; iteration++) {
     throwIfAborted(stopping.signal);
     const { point, gradient, value } = current;
-    const step = newtonStep(hessian, gradient, point, penalty.l1);
+    const step = yield* newtonStep(hessian, gradient, point, penalty.l1);
     const target = moved(point, step, 1);
     const promised = lassoOf(point, penalty.l1) - lassoOf(target, penalty.l1) - dot(gradient, step);
     if (promised <= Math.max(stopping.tol ** 2, 1e-22)) return { point: target, converged: true, lastStep: step };
     if (iteration === stopping.maxIter) return { point, converged: false };
-    const next = backtrack(current, promised, (length) => evaluate(loss, penalty, moved(point, step, length)));
+    const next = yield* backtrack(current, promised, (length) => evaluate(loss, penalty, moved(point, step, length)));
     if (!next) return { point, converged: promised < 1e-12, lastStep: step };
     const isNear = loss.isCostly && value - next.value < LARGE_GAIN * value;
     if (isNear && age < MAX_AGE && updateFromGradients(hessian, current, next)) age++;
-    else [hessian, age] = [withDiagonal(hessianOfLoss(), penalty.l2), 0];
+    else [hessian, age] = [withDiagonal(yield* hessianOfLoss(), penalty.l2), 0];
     current = next;
   }
 }

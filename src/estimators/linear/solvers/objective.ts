@@ -1,10 +1,11 @@
 import type { Penalty } from '../design.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 /** A smooth convex loss, of order 1. */
 export interface LinearLoss {
   evaluate(point: Float64Array): { value: number; gradient: Float64Array };
   /** At the point last evaluated. */
-  hessian?(): Float64Array;
+  hessian?(): Steps<Float64Array>;
   /** True when a Hessian costs enough to be worth updating from gradients. */
   isCostly?: boolean;
 }
@@ -51,12 +52,13 @@ const MIN_STEP = 1e-12;
 const ROUNDING = 1e-13;
 
 /** Armijo line search: halves a step until it achieves a small share of the decrease that the gradient predicts. */
-export function backtrack(
+export function* backtrack(
   from: EvaluatedPoint,
   promised: number,
   tryLength: (length: number) => EvaluatedPoint,
-): EvaluatedPoint | undefined {
+): Steps<EvaluatedPoint | undefined> {
   for (let length = 1; length > MIN_STEP; length /= 2) {
+    yield;
     const next = tryLength(length);
     if (next.value <= from.value * (1 + ROUNDING) - SUFFICIENT * length * promised) return next;
   }

@@ -1,4 +1,5 @@
 import { Cholesky, matrixTimes, submatrix } from '../../../numeric/cholesky.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 /** Added to the diagonal, in proportion, so that a singular matrix still gives a step. */
 const DAMPING = 1e-13;
@@ -16,12 +17,13 @@ export function solveDamped(matrix: Float64Array, b: Float64Array): Float64Array
  * The step d from `start` that minimises gradient·d + ½ dᵀ hessian d + Σ l1[j] |start[j] + d[j]|.
  * Coordinate descent finds which coefficients are zero; a direct solve on the rest avoids its slow convergence.
  */
-export function newtonStep(
+export function* newtonStep(
   hessian: Float64Array,
   gradient: Float64Array,
   start: Float64Array,
   l1: Float64Array,
-): Float64Array {
+): Steps<Float64Array> {
+  yield;
   const downhill = gradient.map((slope) => -slope);
   if (l1.every((strength) => strength === 0)) return solveDamped(hessian, downhill);
   const point = start.slice();
@@ -31,6 +33,7 @@ export function newtonStep(
     if (sweep(hessian, currentGradient, point, l1) < SETTLED) break;
     for (let again = 1; again < SWEEPS; again++) sweep(hessian, currentGradient, point, l1);
     solveNonZeros(hessian, currentGradient, point, l1);
+    yield;
   }
   return step();
 }

@@ -10,6 +10,7 @@ import {
   moved,
   type Stopping,
 } from './objective.js';
+import type { Steps } from '../../../numeric/steps.js';
 
 const CORRECTIONS = 20;
 
@@ -20,7 +21,7 @@ interface Correction {
 }
 
 /** OWL-QN (Andrew and Gao, 2007), which without a lasso term is L-BFGS. For designs too wide for a Hessian. */
-export function quasiNewton(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Minimum {
+export function* quasiNewton(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Steps<Minimum> {
   const { l1, l2 } = penalty;
   const history: Correction[] = [];
   let current = evaluate(loss, penalty, start);
@@ -36,7 +37,7 @@ export function quasiNewton(loss: LinearLoss, penalty: Penalty, start: Float64Ar
     // No coefficient under the lasso crosses zero within a step.
     const along = (length: number): Float64Array =>
       moved(point, step, length).map((value, j) => (l1[j] > 0 && value * point[j] < 0 ? 0 : value));
-    const next = backtrack(current, promised, (length) => evaluate(loss, penalty, along(length)));
+    const next = yield* backtrack(current, promised, (length) => evaluate(loss, penalty, along(length)));
     if (!next) return { point, converged: promised < 1e-12 };
     const [taken, change] = [moved(next.point, point, -1), moved(next.gradient, gradient, -1)];
     const curvature = dot(taken, change);

@@ -1,10 +1,9 @@
 import type { Context } from '../../../core/context.js';
-import { AssayError, throwIfAborted } from '../../../core/errors.js';
+import { AssayError } from '../../../core/errors.js';
 import { foldOfEachRow } from '../../../core/stage/hold-outs.js';
 import { hasClasses, hasLabel } from '../../../core/stage/target.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withCounts, withoutWeightless } from '../../../core/stage/training-set.js';
-import { nextTurn } from '../../../core/system/next-turn.js';
 import { readValues } from '../../../core/table/deferred.js';
 import type { Features } from '../../../core/table/table.js';
 import { createRandom } from '../../../numeric/random.js';
@@ -21,6 +20,7 @@ import {
   roomForValues,
 } from './binning.js';
 import { binOnce } from './kept-bins.js';
+import { pause } from '../../../numeric/steps.js';
 
 /** The rows to learn from. */
 export interface TreeTrainingRows {
@@ -193,6 +193,5 @@ export const TIME_SLICE_MS = 250;
 /** Reports progress, and stops if the work was cancelled. */
 export async function reportProgress(context: Context, message: string, fraction?: number): Promise<void> {
   context.progress(message, fraction);
-  await nextTurn();
-  throwIfAborted(context.signal);
+  await pause(context.signal);
 }

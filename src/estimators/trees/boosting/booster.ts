@@ -23,6 +23,7 @@ import type { Ensemble } from '../state.js';
 import { newControlBlock } from '../thread-team.js';
 import { type BoostProgress, boostTrees, isFinished } from './grower.js';
 import { type BoostData, type BoostSettings, boostRegions } from './steps.js';
+import { inTurns } from '../../../numeric/steps.js';
 
 /**
  * Each thread needs at least this many values (rows times features) and features, or waiting for it costs more than it
@@ -127,7 +128,7 @@ export class Booster {
   }
 
   async fit(maxDepth: number, lastRound: number): Promise<Ensemble> {
-    const { base, trees } = this.start(this.data);
+    const { base, trees } = await this.start(this.data);
     const { rounds } = await this.boost(this.data, maxDepth, { round: 0, lastRound, keepsTrees: true });
     return this.finish({ base, trees: [...trees, ...rounds.flat()] });
   }
@@ -137,7 +138,7 @@ export class Booster {
     { train, validation }: HoldOut,
     { maxDepth, patience, ...limits }: { maxDepth: number; lastRound: number; patience: number; keepsTrees: boolean },
   ): Promise<Trial & { grown: Grown }> {
-    const { base, trees } = this.start(data, train);
+    const { base, trees } = await this.start(data, train);
     const bestLoss = meanLoss(this.loss, this.lossRows(data), validation);
     const minImprovement = this.loss.link.minImprovement * bestLoss;
     const first = { rows: validation, patience, minImprovement, bestLoss, bestRound: 0 };
@@ -163,7 +164,7 @@ export class Booster {
   }
 
   /** Resets the scores to their starting values. If `train` is given, all other rows are marked as held out. */
-  private start(data: BoostData, train?: Int32Array): Grown {
+  private async start(data: BoostData, train?: Int32Array): Promise<Grown> {
     const { memory, at, rowCount } = data;
     const { base, binnings, loss, rules, rows } = this;
     const marks = new Uint8Array(memory.buffer, at.heldOut, rowCount).fill(train ? 1 : 0);
@@ -173,13 +174,8 @@ export class Booster {
     for (const [index, score] of base.entries()) scores.fill(score, index * rowCount, (index + 1) * rowCount);
     if (!rules.smoothStart) return { base, trees: [] };
     const weights = rows.weights.map((weight, row) => (marks[row] ? 0 : weight));
-    const { trees, intercepts } = fitSmooth({
-      data,
-      binnings,
-      loss,
-      rows: { ...lossRows, weights },
-      rowWeight: rowWeightOf(rows),
-    });
+    const job = { data, binnings, loss, rows: { ...lossRows, weights }, rowWeight: rowWeightOf(rows) };
+    const { trees, intercepts } = await inTurns(fitSmooth(job), this.context.signal);
     return { base: base.map((score, index) => score + intercepts[index]), trees };
   }
 
@@ -202,12 +198,12 @@ export class Booster {
     while (!isFinished(progress)) {
       if (progress.stopping) await reportProgress(context, `Choosing the number of trees of depth ${maxDepth}`);
       else await reportProgress(context, 'Boosting trees', progress.round / progress.lastRound);
-      // The job does not get the abort signal. It ends after its time slice, so no thread is killed while another waits
+      // A team does not get the abort signal. It ends after its time slice, so no thread is killed while another waits
       // for it.
       const job = { data, settings, progress, controlBlock: newControlBlock(parts) };
       const results = hasOwnThread
-        ? [await (await runApart('boostTrees', boostTrees, job, context.threads)).result]
-        : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), { threads: context.threads });
+        ? [await (await runApart('boostTrees', boostTrees, job, context.threads, context.signal)).result]
+        : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), { threads: context.threads, signal: parts === 1 ? context.signal : undefined });
       for (const result of results) {
         progress = result?.progress ?? progress;
         for (const round of result?.rounds ?? []) rounds.push(round);

@@ -10,6 +10,7 @@ import { drawFeatures, type TreeSplit } from '../split-search.js';
 import { joinThreadTeam } from '../thread-team.js';
 import { listedRows, type RowRange, rowsIn, spreadListed } from './rows.js';
 import { ARGUMENT, type BoostData, type BoostSettings, BoostSteps, STEP } from './steps.js';
+import { atOnce, type Steps, stepwise } from '../../../numeric/steps.js';
 
 /** A round is an improvement only if it lowers the validation loss by more than this share. */
 const TOLERANCE = 1e-4;
@@ -34,6 +35,11 @@ export interface BoostJob {
   controlBlock: Int32Array;
 }
 
+interface BoostSlice {
+  progress: BoostProgress;
+  rounds: BinnedTree[][];
+}
+
 export const isFinished = ({ round, lastRound, stopping }: BoostProgress): boolean =>
   round >= lastRound || (stopping !== undefined && round - stopping.bestRound >= stopping.patience);
 
@@ -41,32 +47,31 @@ export const isFinished = ({ round, lastRound, stopping }: BoostProgress): boole
  * Runs boosting rounds for one time slice, then returns so that the caller can report progress or abort. All threads
  * work on each tree. Only the leader of the thread team returns a result.
  */
-export function boostTrees({
-  data,
-  settings,
-  progress,
-  controlBlock,
-}: BoostJob): { progress: BoostProgress; rounds: BinnedTree[][] } | undefined {
-  const steps = new BoostSteps(data, settings);
+export const boostTrees = stepwise(function* (job: BoostJob): Steps<BoostSlice | undefined> {
+  const steps = new BoostSteps(job.data, job.settings);
+  if (job.settings.parts === 1) return yield* growRounds(job, steps, () => steps.work(0));
+  // A team works only on worker threads, whose event loops have nothing else to do.
   return joinThreadTeam(
-    controlBlock,
+    job.controlBlock,
     (part) => steps.work(part),
-    (step) => {
-      const grower = new BoostGrower(data, settings, steps, step, progress.keepsTrees);
-      const { stopping } = progress;
-      const rounds: BinnedTree[][] = [];
-      const deadline = performance.now() + TIME_SLICE_MS;
-      do {
-        rounds.push(grower.growRound(createRandom(settings.seed, 'round', progress.round++)));
-        if (stopping) {
-          const loss = meanLoss(grower.loss, grower.lossRows, stopping.rows);
-          if (stopping.bestLoss - loss > Math.max(stopping.bestLoss * TOLERANCE, stopping.minImprovement))
-            Object.assign(stopping, { bestLoss: loss, bestRound: progress.round });
-        }
-      } while (!isFinished(progress) && performance.now() < deadline);
-      return { progress, rounds };
-    },
+    (step) => atOnce(growRounds(job, steps, step)),
   );
+});
+
+function* growRounds({ data, settings, progress }: BoostJob, steps: BoostSteps, step: () => void): Steps<BoostSlice> {
+  const grower = new BoostGrower(data, settings, steps, step, progress.keepsTrees);
+  const { stopping } = progress;
+  const rounds: BinnedTree[][] = [];
+  const deadline = performance.now() + TIME_SLICE_MS;
+  do {
+    rounds.push(yield* grower.growRound(createRandom(settings.seed, 'round', progress.round++)));
+    if (stopping) {
+      const loss = meanLoss(grower.loss, grower.lossRows, stopping.rows);
+      if (stopping.bestLoss - loss > Math.max(stopping.bestLoss * TOLERANCE, stopping.minImprovement))
+        Object.assign(stopping, { bestLoss: loss, bestRound: progress.round });
+    }
+  } while (!isFinished(progress) && performance.now() < deadline);
+  return { progress, rounds };
 }
 
 interface Node {
@@ -125,9 +130,15 @@ class BoostGrower {
   }
 
   /** Grows one tree for each score. Trees with no split are left out, and a trial returns no trees. */
-  growRound(random: Random): BinnedTree[] {
+  *growRound(random: Random): Steps<BinnedTree[]> {
     if (this.loss.kernel?.beforeRound) this.run(STEP.beforeRound);
-    return Array.from({ length: this.settings.scoreCount }, (_, score) => this.growTree(score, random) ?? []).flat();
+    const trees: BinnedTree[] = [];
+    for (let score = 0; score < this.settings.scoreCount; score++) {
+      const tree = this.growTree(score, random);
+      if (tree) trees.push(tree);
+      yield;
+    }
+    return trees;
   }
 
   private run(step: number): void {

@@ -17,6 +17,7 @@ import {
 } from '../split-search.js';
 import { toCover } from '../state.js';
 import { fillLeaves, type LeafRows } from './leaves.js';
+import { type Steps, stepwise } from '../../../numeric/steps.js';
 
 export interface ForestSettings {
   numTrees: number;
@@ -69,7 +70,7 @@ export function workspaceSizes(
 }
 
 /** Grows trees that no other job has taken, for one time slice. A tree depends only on the seed and its number. */
-export function growForestTrees(job: ForestJob): [number, BinnedTree][] {
+export const growForestTrees = stepwise(function* (job: ForestJob): Steps<[number, BinnedTree][]> {
   const grower = new ForestGrower(job);
   const grown: [number, BinnedTree][] = [];
   const deadline = performance.now() + TIME_SLICE_MS;
@@ -77,9 +78,10 @@ export function growForestTrees(job: ForestJob): [number, BinnedTree][] {
     const index = Atomics.add(job.taken, 0, 1);
     if (index >= job.settings.numTrees) break;
     grown.push([index, grower.growTree(createRandom(job.settings.seed, 'tree', index))]);
+    yield;
   } while (performance.now() < deadline);
   return grown;
-}
+});
 
 /** A node is the rows listed from position `start` up to `end`. Their pairs lie at the same positions. */
 class ForestGrower {

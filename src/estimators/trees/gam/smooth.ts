@@ -10,6 +10,7 @@ import { linearise } from '../losses/evaluate.js';
 import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 
 const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
 /** Rows times features times sweeps. */
@@ -53,6 +54,13 @@ function takeStep(
   hessians: Float64Array,
 ): void {
   for (let row = 0; row < bins.length; row++) negativeGradients[row] -= hessians[row] * steps[bins[row]];
+}
+
+function shiftScores(step: number, scores: Float64Array, negativeGradients: Float64Array, hessians: Float64Array): void {
+  for (let row = 0; row < scores.length; row++) {
+    scores[row] += step;
+    negativeGradients[row] -= hessians[row] * step;
+  }
 }
 
 /** Moves `effects` toward `fitted` by at most `maxStep`. Overwrites `fitted` with the steps taken, and returns it. */
@@ -104,12 +112,12 @@ function asTree(
 }
 
 /** Returns a tree for each feature and score, and the intercept to add to each score's starting value. */
-export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: number[] } {
+export function* fitSmooth(job: SmoothJob): Steps<{ trees: BinnedTree[]; intercepts: number[] }> {
   const { data, binnings, loss, rows, rowWeight } = job;
   const { weights, scores } = rows;
   const { memory, at, rowCount } = data;
   const columns = binnings.map((_, index) => new Uint8Array(memory.buffer, at.byColumn + index * rowCount, rowCount));
-  const masses = columns.map((bins, feature) => sumByBin(bins, weights, binnings[feature].bins + 1));
+  const masses = yield* mapInSteps(columns, (bins, feature) => sumByBin(bins, weights, binnings[feature].bins + 1));
   const [negativeGradients, hessians] = [new Float64Array(rowCount), new Float64Array(rowCount)];
   const updateDerivatives = (score: number): number =>
     Math.max(linearise(loss, rows, score, negativeGradients, hessians), 1e-12);
@@ -130,12 +138,9 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
       part.noise = updateDerivatives(score);
       const interceptStep = Math.max(-maxStep, Math.min(sum(negativeGradients) / sum(hessians) || 0, maxStep));
       part.intercept += interceptStep;
-      for (let row = 0; row < rowCount; row++) {
-        part.own[row] += interceptStep;
-        negativeGradients[row] -= hessians[row] * interceptStep;
-      }
+      shiftScores(interceptStep, part.own, negativeGradients, hessians);
       if (!loss.hasConstantHessian)
-        part.hessians = columns.map((bins, j) => sumByBin(bins, hessians, masses[j].length));
+        part.hessians = yield* mapInSteps(columns, (bins, j) => sumByBin(bins, hessians, masses[j].length));
       for (const [feature, bins] of columns.entries()) {
         const [effects, ofBins] = [part.effects[feature], part.hessians[feature]];
         const sums = sumByBin(bins, negativeGradients, effects.length);
@@ -143,13 +148,15 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
         const steps = moveToward(part.terms[feature].fit(ofBins, sums, part.noise * rowWeight), effects, maxStep);
         takeStep(bins, steps, negativeGradients, hessians);
         addByBin(bins, steps, part.own);
+        yield;
       }
       learnVariances(part.terms.flatMap(({ groups }) => groups));
     }
   }
 
-  const trees = parts.flatMap((part, score) =>
-    part.effects.map((effects, feature) => {
+  const trees: BinnedTree[] = [];
+  for (const [score, part] of parts.entries()) {
+    for (const [feature, effects] of part.effects.entries()) {
       const gain = sum(effects.map((effect, bin) => part.hessians[feature][bin] * effect * effect));
       const rounded = effects.slice();
       const tree = asTree(data, { feature, score, gain }, rounded, masses[feature], RESOLUTION * Math.sqrt(part.noise));
@@ -158,8 +165,9 @@ export function fitSmooth(job: SmoothJob): { trees: BinnedTree[]; intercepts: nu
         rounded.map((effect, bin) => effect - effects[bin]),
         part.own,
       );
-      return tree;
-    }),
-  );
+      trees.push(tree);
+      yield;
+    }
+  }
   return { trees, intercepts: parts.map(({ intercept }) => intercept) };
 }

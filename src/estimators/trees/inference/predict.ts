@@ -4,6 +4,7 @@ import { sigmoid } from '../../../numeric/stats.js';
 import { checkEnsemble, type Ensemble } from '../state.js';
 import { sweepingScorer } from './sweep.js';
 import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
+import { stepwise } from '../../../numeric/steps.js';
 
 /** With fewer rows, preparing the trees for a sweep costs more than it saves. */
 const MIN_ROWS_TO_SWEEP = 512;
@@ -21,7 +22,7 @@ export function loadEnsemble(state: Ensemble): Predictor {
     return forMany;
   };
 
-  return ({ columns, rowCount }) => {
+  return stepwise(function* ({ columns, rowCount }) {
     if (columns.length !== importances.length) {
       const expected = counted(importances.length, 'feature');
       throw new AssayError('INVALID_MODEL', `The trees were grown on ${expected}, but are given ${columns.length}.`);
@@ -29,13 +30,14 @@ export function loadEnsemble(state: Ensemble): Predictor {
     const scorer = scorerFor(rowCount);
     const scores = base.map(() => new Float64Array(rowCount));
     for (let first = 0; first < rowCount; first += BLOCK_ROWS) {
+      if (rowCount >= MIN_ROWS_TO_SWEEP) yield;
       const count = Math.min(BLOCK_ROWS, rowCount - first);
       for (let i = 0; i < base.length; i++) scorer.scores.fill(base[i], i * BLOCK_ROWS, i * BLOCK_ROWS + count);
       scorer.addTrees(columns, first, count);
       for (let i = 0; i < base.length; i++) copy(scorer.scores, i * BLOCK_ROWS, scores[i], first, count);
     }
     return combine(state, scores);
-  };
+  });
 }
 
 /** Turns scores into predictions, in place. */
