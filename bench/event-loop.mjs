@@ -37,7 +37,9 @@ const CASES = {
     ...cluster({ type: 'dbscan', eps: 0.1 }),
     features: [{ type: 'vector-assembler', columns: ['x0', 'x1', 'x2'] }, 'standard-scaler'],
   },
+  agglomerative: { ...cluster({ type: 'agglomerative', k: 5 }), prep: [{ type: 'filter', where: 'id < 5000' }] },
   smote: classify(quick, { sampling: 'smote' }),
+  oversample: classify(quick, { sampling: 'oversample' }),
   undersample: classify(quick, { sampling: 'undersample' }),
   features: classify(quick, {
     features: ['imputer', 'clip', 'target-encoder', 'standard-scaler', { type: 'select-top-k', k: 8 }],

@@ -6,6 +6,7 @@ import { quoteValue } from '../core/sql.js';
 import { loadDuckDb } from './duckdb.js';
 import { LocalSession } from './sql/local-session.js';
 import { makeWorkFolder } from './work-folder.js';
+import { callInTurns } from '../numeric/steps.js';
 
 export type { LocalSession };
 
@@ -22,7 +23,7 @@ function defaultMemoryLimit(): string {
 }
 
 export async function openSession({ threads, timezone, memoryLimit }: SessionOptions): Promise<LocalSession> {
-  const duck = loadDuckDb();
+  const duck = await callInTurns(loadDuckDb, []);
   const folder = makeWorkFolder();
   const instance = await duck.api.DuckDBInstance.create(':memory:', {
     threads: String(threads),

@@ -1,4 +1,5 @@
 // Builds what a plug-in check is given, from what the run knows so far.
+
 import { AssayError } from '../core/errors.js';
 import { nameQuoter, selectAll } from '../core/sql.js';
 import type { CheckRows, FittedSubject, HeldOutPredictions, PreparedSubject } from '../core/stage/check-subject.js';
@@ -7,9 +8,10 @@ import { classesOf } from '../core/stage/target.js';
 import { matchColumn } from '../core/table/columns.js';
 import { type Row, takeRows, toRows } from '../core/table/table.js';
 import { poolScored } from '../metrics/folds.js';
-import type { Metrics } from '../metrics/metrics.js';
+import type { Metrics, Scored } from '../metrics/metrics.js';
 import { createRandom, shuffle } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
+import { inTurns } from '../numeric/steps.js';
 import { rowPosition } from '../prep/dialect.js';
 import type { RunContext } from './engine.js';
 import type { Tested } from './labelled.js';
@@ -89,9 +91,10 @@ async function heldOutOf(
 ): Promise<HeldOutPredictions> {
   const parts: Selection[] = [];
   for (const { test } of partitions) parts.push(await test.sample());
-  const { truth, predicted, scores, weights } = poolScored(
-    parts.map((part, at) => scoreRows(part, tested[at].fit, tested[at].rule)),
-  );
+  const scored: Scored[] = [];
+  for (const [at, part] of parts.entries())
+    scored.push(await inTurns(scoreRows(part, tested[at].fit, tested[at].rule)));
+  const { truth, predicted, scores, weights } = poolScored(scored);
   const { target } = parts[0].data;
   const classes = classesOf(target);
   return {

@@ -4,6 +4,7 @@ import { atKey } from '../core/errors.js';
 import type { Relation } from '../core/sql.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import type { ReadRecord } from '../data/options.js';
+import { yieldTurn } from '../numeric/turns.js';
 import { prepFinding } from '../prep/findings.js';
 import { type PrepResult, runPrep } from '../prep/run.js';
 import type { Engine, EngineProvider, Experiment } from './engine.js';
@@ -14,11 +15,13 @@ export class Timings {
   private total = 0;
 
   timed = async <T>(name: string, work: () => T | Promise<T>): Promise<T> => {
+    await yieldTurn();
     const [start, before] = [performance.now(), this.total];
     const result = await work();
     const own = (performance.now() - start) / 1000 - (this.total - before);
     this.seconds[name] = (this.seconds[name] ?? 0) + own;
     this.total += own;
+    await yieldTurn();
     return result;
   };
 }

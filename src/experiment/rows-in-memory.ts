@@ -1,5 +1,6 @@
 import { type Context, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
+import { localTrainingRows } from '../core/local/summaries.js';
 import { type Estimator, validationFitOf } from '../core/stage/estimator.js';
 import type { FeatureStage } from '../core/stage/feature.js';
 import { pickFeatures } from '../core/stage/pipeline.js';
@@ -11,7 +12,9 @@ import { takeTrainingRows } from '../core/stage/training-set.js';
 import { packColumn } from '../core/table/deferred.js';
 import { isWorthPacking } from '../core/table/packed.js';
 import { type Column, joinRows, rowsWhere, type Table, tableOf, viewRows } from '../core/table/table.js';
+import { featureStages } from '../features/index.js';
 import { indexes, sum, tally } from '../numeric/stats.js';
+import { callInTurns, inTurns, mapInSteps } from '../numeric/steps.js';
 import { type FeatureRows, type FittedEstimator, noFolds, type Partition, type ValidationSet } from './row-set.js';
 
 /** Divides some rows of the whole data set into folds. */
@@ -71,11 +74,14 @@ export class RowsInMemory implements FeatureRows {
   }
 
   async learn({ stage, options }: Step<FeatureStage>, context: Context): Promise<unknown> {
+    // A plug-in's `learn` may count on getting its answers at once, as it does through `fit`.
+    if (stage.learn && featureStages.includes(stage))
+      return stage.learn(localTrainingRows(this.data, context, inTurns), options, context);
     return stage.fit(this.data, options, context);
   }
 
   async transform(stage: FeatureStage, state: unknown, notes: Notes = SILENT): Promise<RowsInMemory> {
-    return this.withFeatures(stage.load(state)(this.data.features, notes));
+    return this.withFeatures(await callInTurns(stage.load(state), [this.data.features, notes]));
   }
 
   async folds(count: number): Promise<Partition<RowsInMemory>[]> {
@@ -97,27 +103,29 @@ export class RowsInMemory implements FeatureRows {
     parts: readonly { rows: RowsInMemory; state: unknown }[],
     rest: unknown,
   ): Promise<RowsInMemory> {
-    const place = (before: Table, positions: Int32Array, state: unknown) => ({
+    const place = async (before: Table, positions: Int32Array, state: unknown) => ({
       before: before.columns,
-      after: stage.load(state)(before, SILENT).columns,
+      after: (await callInTurns(stage.load(state), [before, SILENT])).columns,
       positions,
     });
-    const placed = parts.map(({ rows, state }) => place(rows.data.features, this.positionsOf(rows.sources), state));
+    const placed: Awaited<ReturnType<typeof place>>[] = [];
+    for (const { rows, state } of parts)
+      placed.push(await place(rows.data.features, this.positionsOf(rows.sources), state));
     const isPlaced = new Uint8Array(this.sources.length);
     for (const { positions } of placed) for (const position of positions) isPlaced[position] = 1;
     const others = rowsWhere(isPlaced.length, (position) => !isPlaced[position]);
-    placed.push(place(viewRows(this.data.features, others), others, rest));
-    const columns = placed[0].after.map((column, at) => {
+    placed.push(await place(viewRows(this.data.features, others), others, rest));
+    const joining = mapInSteps(placed[0].after, (column, at) => {
       // A copy of the columns that the stage left alone would double the table.
       const from = placed[0].before.indexOf(column);
       if (placed.every(({ before, after }) => after[at] === before[from])) return this.columns[from];
       return joinRows(placed.map(({ after, positions }) => ({ table: tableOf([after[at]]), positions }))).columns[0];
     });
-    return this.withFeatures({ rowCount: isPlaced.length, columns });
+    return this.withFeatures({ rowCount: isPlaced.length, columns: await inTurns(joining) });
   }
 
   async resample({ stage, options }: Step<Sampler>, context: Context): Promise<RowsInMemory> {
-    const sampled = await stage.sample(this.numeric, options, context);
+    const sampled = await callInTurns(stage.sample, [this.numeric, options, context], context.signal, stage);
     return new RowsInMemory({ weightsAreCounts: this.data.weightsAreCounts, ...sampled });
   }
 
@@ -127,7 +135,8 @@ export class RowsInMemory implements FeatureRows {
     validation?: ValidationSet,
   ): Promise<FittedEstimator> {
     const fitWithValidation = validationFitOf(stage);
-    if (!validation || !fitWithValidation) return { state: await stage.fit(this.numeric, options, context) };
+    if (!validation || !fitWithValidation)
+      return { state: await callInTurns(stage.fit, [this.numeric, options, context], context.signal, stage) };
     const others = validation.rows as RowsInMemory;
     const weights = validation.isRebalanced ? await others.weightsLike(this) : others.data.weights;
     return fitWithValidation.call(stage, this.numeric, { ...others.numeric, weights }, options, context);

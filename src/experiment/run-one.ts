@@ -2,6 +2,8 @@ import { dirname, relative } from 'node:path';
 import type { Context } from '../core/context.js';
 import { atKey } from '../core/errors.js';
 import { resultFacts } from '../model/file/facts.js';
+import { inTurns } from '../numeric/steps.js';
+import { drawingInSteps } from '../report/figure.js';
 import { renderRunReport } from '../report/run-report.js';
 import { headlineEstimates } from '../runs/compare/intervals.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
@@ -92,7 +94,7 @@ export async function runOne(
     async finish() {
       const soFar = { ...record, ...findingsSoFar(), timings: inMilliseconds(timings.seconds) };
       const report = await timings.timed('report', () =>
-        renderRunReport(soFar, details, estimates.intervals, experiment.task),
+        inTurns(drawingInSteps(() => renderRunReport(soFar, details, estimates.intervals, experiment.task))),
       );
       return { report, record: { ...soFar, timings: inMilliseconds(timings.seconds) } };
     },

@@ -10,6 +10,7 @@ import type { Scored } from '../metrics/metrics.js';
 import { regressionMetrics } from '../metrics/regression.js';
 import { costsOf } from '../metrics/totals.js';
 import { decide } from '../model/predict/decision.js';
+import { type Steps, stepsOf } from '../numeric/steps.js';
 import type { Experiment } from './engine.js';
 import type { DecisionRule, Fit, Measured, Selection } from './row-set.js';
 
@@ -45,14 +46,15 @@ export const notFinite = ({ pipeline }: Fit): AssayError =>
     hint: 'Look for extreme feature values, or add regularisation.',
   });
 
-export function scoreRows(
+export function* scoreRows(
   selection: Selection,
   fit: Fit,
   rule: DecisionRule,
   notes: Notes = SILENT,
   input = inputRows(selection, fit),
-): Scored {
-  const raw = fit.predict(input, notes);
+): Steps<Scored> {
+  const raw = yield* stepsOf(fit.predict, [input, notes]);
+  yield;
   if (!raw.every((values) => values.every(Number.isFinite))) throw notFinite(fit);
   const isRegression = !hasClasses(selection.data.target);
   return { ...truthOf(selection), ...(isRegression ? { predicted: raw[0] } : decide(raw, fit.givesMargins, rule)) };

@@ -1,7 +1,7 @@
 import type { Features } from '../core/table/table.js';
 import { squaredDistances } from '../numeric/distance.js';
 import { extent, sum, tally } from '../numeric/stats.js';
-import { mapInSteps, type Steps, stepwise, eachBlock } from '../numeric/steps.js';
+import { eachBlock, mapInSteps, type Steps, stepwise } from '../numeric/steps.js';
 
 const ROWS_A_STEP = 256;
 
@@ -30,7 +30,11 @@ export function meansByCluster(values: Float64Array, clusters: Float64Array, cou
 }
 
 /** Clusters 0 to `count - 1`. */
-export const clusterShapes = stepwise(function* (features: Features, clusters: Float64Array, count: number): Steps<ClusterShape[]> {
+export const clusterShapes = stepwise(function* (
+  features: Features,
+  clusters: Float64Array,
+  count: number,
+): Steps<ClusterShape[]> {
   const costs = new Float64Array(count);
   const means = yield* mapInSteps(features.columns, ({ values }) => {
     const centres = Float64Array.from(meansByCluster(values, clusters, count), Number);
@@ -58,17 +62,23 @@ export function mergedCost(shapes: readonly ClusterShape[]): number {
  * The sum of squared distances within clusters. A noise row adds its distance to the nearest centre, so leaving rows
  * out gains nothing.
  */
-export const wssse = stepwise(function* (features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): Steps<number> {
+export const wssse = stepwise(function* (
+  features: Features,
+  clusters: Float64Array,
+  shapes: readonly ClusterShape[],
+): Steps<number> {
   const centres = Float64Array.from(shapes.flatMap(({ size, centre }) => (size > 0 ? centre : [])));
   const point = new Float64Array(features.columns.length);
   const distances = new Float64Array(centres.length / point.length);
   let total = sum(shapes.map(({ cost }) => cost));
-  yield* eachBlock(centres.length > 0 ? clusters.length : 0, ROWS_A_STEP, (from, to) => { for (let row = from; row < to; row++) {
-    if (clusters[row] >= 0) continue;
-    for (let j = 0; j < point.length; j++) point[j] = features.columns[j].values[row];
-    squaredDistances(point, centres, distances);
-    total += extent(distances)[0];
-  }});
+  yield* eachBlock(centres.length > 0 ? clusters.length : 0, ROWS_A_STEP, (from, to) => {
+    for (let row = from; row < to; row++) {
+      if (clusters[row] >= 0) continue;
+      for (let j = 0; j < point.length; j++) point[j] = features.columns[j].values[row];
+      squaredDistances(point, centres, distances);
+      total += extent(distances)[0];
+    }
+  });
   return total;
 });
 
@@ -77,7 +87,11 @@ export const wssse = stepwise(function* (features: Features, clusters: Float64Ar
  * plus the cluster's own spread, so the time is linear in rows. Null with fewer than two clusters.
  * A row of noise scores 0, as a row alone in its cluster does.
  */
-export const silhouette = stepwise(function* (features: Features, clusters: Float64Array, shapes: readonly ClusterShape[]): Steps<number | null> {
+export const silhouette = stepwise(function* (
+  features: Features,
+  clusters: Float64Array,
+  shapes: readonly ClusterShape[],
+): Steps<number | null> {
   if (shapes.filter(({ size }) => size > 0).length < 2) return null;
   const columns = features.columns.map((column) => column.values);
   const centres = Float64Array.from(shapes.flatMap(({ centre }) => centre));
@@ -85,22 +99,24 @@ export const silhouette = stepwise(function* (features: Features, clusters: Floa
   const point = new Float64Array(columns.length);
   const distances = new Float64Array(shapes.length);
   let total = 0;
-  yield* eachBlock(clusters.length, ROWS_A_STEP, (from, to) => { for (let row = from; row < to; row++) {
-    const own = clusters[row] | 0;
-    if (own < 0) continue;
-    const { size } = shapes[own];
-    if (size === 1) continue;
-    for (let j = 0; j < point.length; j++) point[j] = columns[j][row];
-    squaredDistances(point, centres, distances);
-    let within = 0;
-    let outside = Number.POSITIVE_INFINITY;
-    for (let cluster = 0; cluster < spreads.length; cluster++) {
-      const distance = spreads[cluster] + distances[cluster];
-      if (cluster === own) within = (distance * size) / (size - 1);
-      else if (distance < outside) outside = distance;
+  yield* eachBlock(clusters.length, ROWS_A_STEP, (from, to) => {
+    for (let row = from; row < to; row++) {
+      const own = clusters[row] | 0;
+      if (own < 0) continue;
+      const { size } = shapes[own];
+      if (size === 1) continue;
+      for (let j = 0; j < point.length; j++) point[j] = columns[j][row];
+      squaredDistances(point, centres, distances);
+      let within = 0;
+      let outside = Number.POSITIVE_INFINITY;
+      for (let cluster = 0; cluster < spreads.length; cluster++) {
+        const distance = spreads[cluster] + distances[cluster];
+        if (cluster === own) within = (distance * size) / (size - 1);
+        else if (distance < outside) outside = distance;
+      }
+      if (within !== outside) total += (outside - within) / Math.max(within, outside);
     }
-    if (within !== outside) total += (outside - within) / Math.max(within, outside);
-  }});
+  });
   return total / clusters.length;
 });
 

@@ -1,5 +1,6 @@
 import type { PlotOptions } from '@observablehq/plot';
 import { packageFile, requireModule } from '../core/system/package.js';
+import { mapInSteps, type Steps } from '../numeric/steps.js';
 import { type Content, Html, html, type LegendEntry, panel } from './html.js';
 import type * as PlotLibrary from './plot-library.js';
 import { LARGE_UNITS } from './wording.js';
@@ -34,10 +35,42 @@ export function compact(value: number, _position?: number, ticks: readonly numbe
   return `${Number((value / unit).toPrecision(8))}${suffix}`;
 }
 
-let library: Plot | undefined;
+type Design = (plot: Plot, width: number) => PlotOptions;
 
-function draw(width: number, title: string, design: (plot: Plot, width: number) => PlotOptions): Html {
-  library ??= requireModule(packageFile('dist', 'charts.cjs')) as Plot;
+let loaded: Plot | undefined;
+
+function plotLibrary(): Plot {
+  loaded ??= requireModule(packageFile('dist', 'charts.cjs')) as Plot;
+  return loaded;
+}
+
+/** Set while `drawingInSteps` lays out a page. */
+let postponed: (() => string)[] | undefined;
+
+/** Lays out a page with a mark for each chart, and then draws the charts. A user's text is escaped, so it holds no mark. */
+export function* drawingInSteps(layOut: () => string): Steps<string> {
+  const charts: (() => string)[] = [];
+  let page: string;
+  try {
+    postponed = charts;
+    page = layOut();
+  } finally {
+    postponed = undefined;
+  }
+  yield;
+  if (charts.length > 0) plotLibrary();
+  yield;
+  const drawn = yield* mapInSteps(charts, (chart) => chart());
+  return page.replace(/<!--chart (\d+)-->/g, (_, position) => drawn[position]);
+}
+
+function draw(width: number, title: string, design: Design): Html {
+  const chart = (): string => svgOf(width, title, design);
+  return new Html(postponed ? `<!--chart ${postponed.push(chart) - 1}-->` : chart());
+}
+
+function svgOf(width: number, title: string, design: Design): string {
+  const library = plotLibrary();
   const { x, y, ...rest } = design(library, width);
   const axis = { tickSize: 0, tickPadding: 7, tickFormat: compact, labelArrow: 'none', ticks: 5 } as const;
   const options: PlotOptions = {

@@ -1,5 +1,5 @@
+import { eachBlock, type Steps, stepwise } from '../numeric/steps.js';
 import { loadKernel } from '../numeric/wasm.js';
-import { type Steps, stepwise, eachBlock } from '../numeric/steps.js';
 
 export const TILE = 16;
 

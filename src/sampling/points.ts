@@ -36,7 +36,9 @@ function indicatorCodes({ columns, rowCount }: Features): Float64Array[] {
 }
 
 export function* toPoints(rows: Features): Steps<SamplingPoints> {
-  const numeric = (yield* mapInSteps(rows.columns, (column) => (isCategorical(column) ? [] : standardised(column)))).flat();
+  const numeric = (yield* mapInSteps(rows.columns, (column) =>
+    isCategorical(column) ? [] : standardised(column),
+  )).flat();
   const indexed = rows.columns
     .filter(({ categories, indicatorOf }) => categories && indicatorOf === undefined)
     .map(({ values }) => values.map((code) => (Number.isNaN(code) ? -1 : code)));

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { defineSampler } from '../core/stage/sampler.js';
 import { type NumberColumn, numberColumn, takeRows, takeValues } from '../core/table/table.js';
 import { mean, sum } from '../numeric/stats.js';
+import { inTurns, mapInSteps } from '../numeric/steps.js';
 import {
   classSizes,
   classTarget,
@@ -14,7 +15,6 @@ import {
 } from './classes.js';
 import { joined } from './row-lists.js';
 import { blendColumn, planBlend, rowsForWeight, type SyntheticRow } from './synthesis.js';
-import { inTurns, mapInSteps } from '../numeric/steps.js';
 
 /** SMOTE: Chawla, Bowyer, Hall and Kegelmeyer 2002. */
 export const smote = defineSampler({

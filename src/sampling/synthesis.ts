@@ -4,11 +4,11 @@ import { AssayError, counted } from '../core/errors.js';
 import type { Features, NumberColumn } from '../core/table/table.js';
 import { createRandom } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
+import { inTurns } from '../numeric/steps.js';
 import { samplingFinding } from './findings.js';
 import { findNeighbours } from './neighbours.js';
 import { isCategorical, toPoints } from './points.js';
 import { drawByCount, drawEvenly } from './row-lists.js';
-import { inTurns } from '../numeric/steps.js';
 
 export interface SmoteOptions {
   k: number;

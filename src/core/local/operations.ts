@@ -1,6 +1,7 @@
 // Column operations on a table in memory.
 
 import { countBelow } from '../../numeric/stats.js';
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 import type { Notes } from '../context.js';
 import { AssayError } from '../errors.js';
 import {
@@ -25,7 +26,6 @@ import {
 } from '../table/table.js';
 import { folder, termFinder } from '../table/terms.js';
 import { DAY_MS } from '../table/time.js';
-import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 export type Transform = (table: Table, notes: Notes) => Table;
 type Change = (column: Column, notes: Notes) => Column | Column[];

@@ -23,7 +23,7 @@ import type { TrainingSet } from '../stage/training-set.js';
 import { hash } from '../system/bytes.js';
 import { asText, type Column, type NumberColumn, rowsWhere, type Table, takeValues } from '../table/table.js';
 import { binFinder, loadOperations } from './operations.js';
-import { mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
+import { atOnce, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 
 interface Labelled {
   target: Target;

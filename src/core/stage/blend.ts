@@ -1,11 +1,12 @@
 // A model made of whole pipelines, as `model: auto` saves it.
+
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 import { type Notes, SILENT } from '../context.js';
 import { AssayError } from '../errors.js';
 import type { Table } from '../table/table.js';
 import type { LearnedTable } from './declaration.js';
 import type { Pipeline } from './fitted.js';
 import type { ScoreOperation } from './operations.js';
-import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 /** The type of a blend's estimator. No registry holds it: ask `blendOf` first. */
 export const BLEND = 'blend';

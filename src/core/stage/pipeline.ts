@@ -1,3 +1,4 @@
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 import type { Notes } from '../context.js';
 import { AssayError, counted } from '../errors.js';
 import { chained, type Transform } from '../local/operations.js';
@@ -6,7 +7,6 @@ import { countBlanks, type Features, type NumberColumn, type Table } from '../ta
 import { blendOf, loadBlend, pipelinesIn } from './blend.js';
 import type { FittedStage, Pipeline } from './fitted.js';
 import type { Registry } from './registry.js';
-import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 export function loadStages(stages: readonly FittedStage[], registry: Registry): Transform {
   return chained(stages.map(({ type, state }) => registry.saved('feature', type).load(state)));
@@ -48,7 +48,10 @@ export async function loadPipeline(
   const { features, offsetColumn } = pipeline;
   return stepwise(function* (table, notes) {
     const picked = pickFeatures(yield* stepsOf(transform, [table, notes]), features);
-    return yield* stepsOf(predict, [picked, offsetColumn === undefined ? undefined : completeNumbers(table, offsetColumn)]);
+    return yield* stepsOf(predict, [
+      picked,
+      offsetColumn === undefined ? undefined : completeNumbers(table, offsetColumn),
+    ]);
   });
 }
 

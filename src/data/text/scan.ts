@@ -1,4 +1,5 @@
 import { runApart, threadReady } from '../../numeric/parallel.js';
+import { atOnce, inTurns, type Steps } from '../../numeric/steps.js';
 import { readBytes } from '../bytes.js';
 import { Dictionary } from '../dictionary.js';
 import type { TextColumnProfile } from '../values/profile.js';
@@ -33,11 +34,12 @@ const SAMPLED_ROWS = 500;
 const MAX_LONG_ROWS = 1000;
 
 /** Walks plain CSV for as long as `accepts` takes each block. Undefined if it stops early. */
-function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | undefined {
+function* walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Steps<Scan | undefined> {
   const blocks = new Blocks(text);
   const ranges = [{ offset: text.offset, end: text.offset, rows: 0 }];
   let longRows = 0;
   for (const rows of blocks) {
+    yield;
     if (!accepts(blocks)) return undefined;
     const hasLongRows = blocks.lineOf(rows) - blocks.line > rows;
     for (let row = 0; hasLongRows && row < rows && longRows < MAX_LONG_ROWS; row++) {
@@ -60,7 +62,9 @@ function walk(text: PlainText, accepts: (blocks: Blocks) => boolean): Scan | und
 
 /** Runs on another thread. Scans text, and returns undefined at a value of a kind that its column has not seen. */
 export const scanUsualText = ({ text, knownKinds }: { text: PlainText; knownKinds: number[] }): Scan | undefined =>
-  walk(text, (blocks) => knownKinds.every((kinds, column) => blocks.nextUnusual(column, 0, kinds) === blocks.rows));
+  atOnce(
+    walk(text, (blocks) => knownKinds.every((kinds, column) => blocks.nextUnusual(column, 0, kinds) === blocks.rows)),
+  );
 
 function mayBeTotal(blocks: Blocks, row: number, { end }: PlainText): boolean {
   const signs = signsOfTotal(blocks.cellsAt(row), blocks.cellsAt(row > 0 ? row - 1 : Math.min(1, blocks.rows - 1)));
@@ -120,20 +124,20 @@ export async function scanPlainText(
   threads: number,
 ): Promise<Scan | undefined> {
   const feeders = profiles.map((profile, column) => feederOf(column, profile, text));
-  const scan = (part: Partial<PlainText>): Scan | undefined =>
-    walk({ ...text, ...part }, (blocks) => feeders.every((feed) => feed(blocks)));
+  const scan = (part: Partial<PlainText>): Promise<Scan | undefined> =>
+    inTurns(walk({ ...text, ...part }, (blocks) => feeders.every((feed) => feed(blocks))));
   const [early, middle] =
     threads > 1 && text.end > WORTH_THREADS_BYTES ? [0.05, 0.55].map((at) => rowNear(text, at)) : [];
   if (early === undefined || middle === undefined) return scan({});
 
   // Once the first rows have shown what is usual, another thread checks that the last ones hold nothing else.
-  const first = scan({ end: early });
+  const first = await scan({ end: early });
   if (!first) return undefined;
   const job = { text: { ...text, offset: middle }, knownKinds: profiles.map(({ knownKinds }) => knownKinds) };
   await threadReady(threads);
   const { result } = await runApart('scanUsualText', scanUsualText, job, threads);
-  const second = scan({ offset: early, end: middle, line: first.line });
-  const last = second && ((await result) ?? scan({ offset: middle, line: second.line }));
+  const second = await scan({ offset: early, end: middle, line: first.line });
+  const last = second && ((await result) ?? (await scan({ offset: middle, line: second.line })));
   if (!second || !last) return undefined;
   return { ...last, ranges: [first, second, last].flatMap(({ ranges }) => ranges) };
 }

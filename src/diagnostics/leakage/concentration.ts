@@ -2,23 +2,16 @@
 // outcome often looks like this, without giving the label away outright.
 import { SILENT } from '../../core/context.js';
 import { columnsRead } from '../../core/stage/pipeline.js';
-import {
-  type Column,
-  rowsWhere,
-  spreadRows,
-  type Table,
-  takeColumn,
-  takeValues,
-} from '../../core/table/table.js';
+import { type Column, rowsWhere, spreadRows, type Table, takeColumn, takeValues } from '../../core/table/table.js';
 import { inputRows, thinned, truthOf } from '../../experiment/score.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, mean, present } from '../../numeric/stats.js';
+import { inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 import { describeConcentration, isSuspicious } from '../../report/concentration.js';
 import type { Concentration } from '../../runs/store/review.js';
 import { builtInCheck } from '../check.js';
 import { leaksOf } from './single-column.js';
-import { inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 
 const MAX_COLUMNS = 5;
 /** Skill is AUC less one half. On its own, each leading column must have this many times the skill of any other column. */
@@ -71,7 +64,10 @@ function skillOf(column: Column, truth: Float64Array, badRate: number): number {
 /** The few columns whose skill on their own is clearly above that of all the others. */
 function* leadingColumns({ columns }: Table, rows: Int32Array, truth: Float64Array): Steps<{ name: string }[]> {
   const badRate = mean(truth);
-  const skills = yield* mapInSteps(columns, (column) => ({ name: column.name, skill: skillOf(takeColumn(column, rows), truth, badRate) }));
+  const skills = yield* mapInSteps(columns, (column) => ({
+    name: column.name,
+    skill: skillOf(takeColumn(column, rows), truth, badRate),
+  }));
   skills.sort((a, b) => b.skill - a.skill);
   for (let count = Math.min(MAX_COLUMNS, skills.length >> 1); count > 0; count--) {
     const { skill } = skills[count - 1];
@@ -128,7 +124,8 @@ export const concentration = builtInCheck({
     const { run, data, first, partitions, sample } = subject;
     if (data.classes?.length !== 2 || !first) return undefined;
     const { data: all, rows } = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
-    const leading = await run.shared(['leading columns', first.rows.key], ({ signal }) => inTurns(leadingColumns(all.features, rows, takeValues(all.target.values, rows)), signal),
+    const leading = await run.shared(['leading columns', first.rows.key], ({ signal }) =>
+      inTurns(leadingColumns(all.features, rows, takeValues(all.target.values, rows)), signal),
     );
     const read = columnsRead(first.fit.pipeline, leading, run.experiment.registry).map(({ name }) => name);
     // An outright leak has a finding of its own.
@@ -138,8 +135,8 @@ export const concentration = builtInCheck({
       table: inputRows(heldOut, first.fit),
       ...truthOf(heldOut),
       *predict(table) {
- return (yield* stepsOf(first.fit.predict, [table, SILENT]))[1];
-},
+        return (yield* stepsOf(first.fit.predict, [table, SILENT]))[1];
+      },
     });
     const found = await inTurns(search, run.context.signal);
     if (!found) return undefined;

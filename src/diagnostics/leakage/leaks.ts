@@ -6,8 +6,8 @@ import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { weightedMean } from '../../metrics/weighted.js';
 import { createRandom } from '../../numeric/random.js';
 import { countBelow, indexes, present, sum } from '../../numeric/stats.js';
-import { type Bins, type OutOfFold, outOfFold } from './out-of-fold.js';
 import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
+import { type Bins, type OutOfFold, outOfFold } from './out-of-fold.js';
 
 const MAX_ROWS = 4000;
 const MIN_ROWS = 40;
@@ -85,7 +85,10 @@ const effectiveRows = (weights: Float64Array): number =>
   sum(weights) ** 2 / sum(weights.map((weight) => weight * weight));
 
 /** The columns that predict the label almost perfectly on their own. Each is tested on rows that the experiment's split would hold out. */
-export const findLeaks = stepwise(function* (data: TrainingSet<Table>, among: Int32Array = indexes(data.features.rowCount)): Steps<Leak[]> {
+export const findLeaks = stepwise(function* (
+  data: TrainingSet<Table>,
+  among: Int32Array = indexes(data.features.rowCount),
+): Steps<Leak[]> {
   const counts = data.weightsAreCounts ? data.weights : undefined;
   const usable = counts ? keepRows(among, (row) => counts[row] > 0) : among;
   if (usable.length < MIN_ROWS) return [];

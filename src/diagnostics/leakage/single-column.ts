@@ -1,6 +1,6 @@
+import { callInTurns } from '../../numeric/steps.js';
 import { builtInCheck, type FittedRun, oncePer } from '../check.js';
 import { findLeaks, type Leak } from './leaks.js';
-import { callInTurns } from '../../numeric/steps.js';
 
 /** Among all the features, whether or not the model reads them. */
 export const leaksOf = oncePer(

@@ -8,6 +8,7 @@ import type { Selection } from '../../experiment/row-set.js';
 import { measureScored, scoreRows } from '../../experiment/score.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
+import { inTurns } from '../../numeric/steps.js';
 import type { CutoffDetails } from '../../runs/store/details.js';
 import { builtInCheck, type FittedRun } from '../check.js';
 import { snapshotKey } from '../split/snapshot-key.js';
@@ -55,7 +56,7 @@ async function cutoffDetails(subject: FittedRun): Promise<CutoffDetails | undefi
   for (const [at, partition] of partitions.entries()) {
     const [train, test] = [await sample(partition.train), await sample(partition.test)];
     const { fit, rule } = tested[at];
-    const single = bestSingleFeature(train);
+    const single = await inTurns(bestSingleFeature(train), run.context.signal);
     const measure = (scored: Scored): number | null =>
       measureScored(experiment, test.data.target, scored).metrics[metric] ?? null;
     details.sampled ||= test.rows.length < partition.test.rowCount;
@@ -66,7 +67,7 @@ async function cutoffDetails(subject: FittedRun): Promise<CutoffDetails | undefi
       if (!cutoff || part.rows.length <= (largest.get(cutoff) ?? 0)) continue;
       largest.set(cutoff, part.rows.length);
       cutoff.use = 'test';
-      cutoff.model = measure(scoreRows(part, fit, rule));
+      cutoff.model = measure(await inTurns(scoreRows(part, fit, rule), run.context.signal));
       cutoff.single = single && { feature: single.name, value: measure(single.score(part)) };
     }
   }

@@ -10,6 +10,7 @@ import {
 } from '../../metrics/gains.js';
 import { costsOf } from '../../metrics/totals.js';
 import { sum } from '../../numeric/stats.js';
+import { inTurns } from '../../numeric/steps.js';
 import { builtInCheck, type FittedRun } from '../check.js';
 import { heldOutScores } from './held-out.js';
 import { type Getters, tableFrom } from './table-from.js';
@@ -64,7 +65,8 @@ export const gains = builtInCheck({
     if (data.classes?.length !== 2 || !first) return undefined;
     const scored = heldOutScores(subject);
     const [bands, cutOffs] = [gainsOf(scored), cutOffsOf(scored, costsOf(run.experiment.settings))];
-    const training = scoreRows(thinned(await sample(first.rows), MAX_TRAINING_ROWS), first.fit, first.rule);
+    const rows = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
+    const training = await inTurns(scoreRows(rows, first.fit, first.rule), run.context.signal);
     const stability = stabilityOf(training as TwoClassScored, tested[0].sample as TwoClassScored);
     const score = (pooled?.probabilities ?? true) ? 'probability' : 'score';
     const tables = {

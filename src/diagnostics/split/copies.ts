@@ -6,8 +6,8 @@ import { readValues, valueReader } from '../../core/table/deferred.js';
 import type { Table } from '../../core/table/table.js';
 import type { CopyCensus, CopyCounts } from '../../experiment/labelled.js';
 import { sum } from '../../numeric/stats.js';
-import { builtInCheck } from '../check.js';
 import type { Steps } from '../../numeric/steps.js';
+import { builtInCheck } from '../check.js';
 
 /** With only a few combinations of values, many rows are equal by chance. */
 const MIN_DISTINCT_SHARE = 0.1;
@@ -64,7 +64,12 @@ export function* countCopies(
   return censusOf(places, target, train, test);
 }
 
-function censusOf({ firsts, placeOf }: RowPlaces, target: LabelledTarget, train: Int32Array, test: Int32Array): CopyCensus {
+function censusOf(
+  { firsts, placeOf }: RowPlaces,
+  target: LabelledTarget,
+  train: Int32Array,
+  test: Int32Array,
+): CopyCensus {
   const labels = target.values;
   const isMixed = new Uint8Array(firsts.length);
   let distinct = 0;

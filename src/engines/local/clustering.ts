@@ -8,6 +8,7 @@ import { RowsInMemory } from '../../experiment/rows-in-memory.js';
 import { clusterShapes, meansByCluster, silhouette, wssse } from '../../metrics/clustering.js';
 import { profileColumns } from '../../model/predict/drift.js';
 import { extent, tally } from '../../numeric/stats.js';
+import { callInTurns, inTurns, mapInSteps } from '../../numeric/steps.js';
 import { clusterColumns } from '../../tasks/clustering/model.js';
 import { type ClusteringPlan, stagesKey } from '../../tasks/clustering/plan.js';
 import {
@@ -26,22 +27,27 @@ async function partitionOf(
   estimator: Estimator,
   state: unknown,
   minClusters: number,
+  signal?: AbortSignal,
 ): Promise<ClusterPartition> {
-  const [clusters] = (await estimator.load(state))(features);
-  const shapes = clusterShapes(features, clusters, Math.max(minClusters, extent(clusters)[1] + 1));
+  const [clusters] = await callInTurns(await estimator.load(state), [features], signal);
+  const shapes = await callInTurns(
+    clusterShapes,
+    [features, clusters, Math.max(minClusters, extent(clusters)[1] + 1)],
+    signal,
+  );
   return {
     clusters,
     shapes,
     k: shapes.filter(({ size }) => size > 0).length,
-    wssse: wssse(features, clusters, shapes),
-    silhouette: silhouette(features, clusters, shapes),
+    wssse: await callInTurns(wssse, [features, clusters, shapes], signal),
+    silhouette: await callInTurns(silhouette, [features, clusters, shapes], signal),
   };
 }
 
-const spaceOf = ({ experiment }: RunContext, features: Features): Space => ({
+const spaceOf = ({ experiment, context }: RunContext, features: Features): Space => ({
   features,
   partition: ({ type, state }, minClusters) =>
-    partitionOf(features, experiment.registry.saved('estimator', type), state, minClusters),
+    partitionOf(features, experiment.registry.saved('estimator', type), state, minClusters, context.signal),
 });
 
 async function fitStages(run: RunContext, plan: ClusteringPlan, ordered: Table): Promise<FittedSpace> {
@@ -59,7 +65,7 @@ async function fitStages(run: RunContext, plan: ClusteringPlan, ordered: Table):
   const features =
     training.features.rowCount === ordered.rowCount
       ? training.features
-      : pickFeatures(loadStages(fitted.stages, run.experiment.registry)(ordered, SILENT), names);
+      : pickFeatures(await callInTurns(loadStages(fitted.stages, run.experiment.registry), [ordered, SILENT]), names);
   return {
     ...fitted,
     ...spaceOf(run, features),
@@ -86,15 +92,21 @@ async function localPopulation(run: RunContext, plan: ClusteringPlan): Promise<P
     classes,
     fitStages: () => fitStages(run, plan, ordered),
     async applyStages({ pipeline }, table) {
-      const transformed = loadStages(pipeline.stages, run.experiment.registry)(table, run.context);
+      const transformed = await callInTurns(loadStages(pipeline.stages, run.experiment.registry), [table, run.context]);
       return spaceOf(run, pickFeatures(transformed, pipeline.features));
     },
     profile: (names) =>
-      profileColumns({ rowCount, columns: ordered.columns.filter(({ name }) => names.includes(name)) }),
+      callInTurns(
+        profileColumns,
+        [{ rowCount, columns: ordered.columns.filter(({ name }) => names.includes(name)) }],
+        run.context.signal,
+      ),
     async summarise({ body: { ranks }, partition }, measures) {
       const places = partition.clusters.map((cluster) => ranks[cluster] ?? ranks.length);
-      const means = pickFeatures(ordered, measures).columns.map(({ values }) =>
-        meansByCluster(values, places, ranks.length + 1),
+      const means = await inTurns(
+        mapInSteps(pickFeatures(ordered, measures).columns, ({ values }) =>
+          meansByCluster(values, places, ranks.length + 1),
+        ),
       );
       return tally(places, ranks.length + 1).map((size, place) => ({
         size,

@@ -11,6 +11,7 @@ import type { DecisionRule, Fit, Partition, RowSet, Selection } from '../../expe
 import { type Dealer, RowsInMemory } from '../../experiment/rows-in-memory.js';
 import { type ColumnProfile, profileColumns } from '../../model/predict/drift.js';
 import { indexes, tally } from '../../numeric/stats.js';
+import { callInTurns, inTurns } from '../../numeric/steps.js';
 import { splitOf } from '../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../tasks/supervised/outcome.js';
 import { supervisedTaskOn } from '../../tasks/supervised/task.js';
@@ -22,6 +23,7 @@ interface Source {
   experiment: Experiment;
   data: Dataset;
   key: unknown;
+  signal?: AbortSignal;
 }
 
 /** Some rows of the dataset, by number. */
@@ -60,7 +62,8 @@ class LocalRows implements RowSet {
   }
 
   async score(fit: Fit, rule: DecisionRule, notes?: Notes): Promise<ScoredInMemory> {
-    return new ScoredInMemory(this.source.experiment, this.selection, scoreInBlocks(this.selection, fit, rule, notes));
+    const scored = await inTurns(scoreInBlocks(this.selection, fit, rule, notes), this.source.signal);
+    return new ScoredInMemory(this.source.experiment, this.selection, scored);
   }
 
   async sample(): Promise<Selection> {
@@ -68,7 +71,7 @@ class LocalRows implements RowSet {
   }
 
   async profile(): Promise<ColumnProfile[]> {
-    return profileColumns(this.source.data.features, this.rows);
+    return callInTurns(profileColumns, [this.source.data.features, this.rows], this.source.signal);
   }
 }
 
@@ -108,7 +111,7 @@ export async function loadLocally(
   keepsInputOrder = false,
 ): Promise<LabelledData> {
   const { experiment } = run;
-  const source = { experiment, ...(await loadDataset(run, columns)) };
+  const source = { experiment, signal: run.context.signal, ...(await loadDataset(run, columns)) };
   const { data, key } = source;
   const { target } = data;
   const split = splitOf(experiment);
@@ -129,7 +132,7 @@ export async function loadLocally(
       return id && countValues(id);
     },
     countCopies: async ({ train, test }: Partition<LocalRows>) =>
-      countCopies(data.features, target, { train: train.rows, test: test.rows }),
+      inTurns(countCopies(data.features, target, { train: train.rows, test: test.rows }), source.signal),
     predictions: (folds: readonly ScoredInMemory[]) => predictionsTable(data, columns, folds, keepsInputOrder),
   };
 }

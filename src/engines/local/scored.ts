@@ -10,24 +10,34 @@ import { poolScored } from '../../metrics/folds.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { classColumn, decisionColumns } from '../../model/predict/decision.js';
+import { type Steps, stepsOf } from '../../numeric/steps.js';
+import { yieldTurn } from '../../numeric/turns.js';
 import type { Dataset } from './dataset.js';
 
 /** Rows are copied and scored in blocks of at most this many cells. */
 const BLOCK_CELLS = 4_000_000;
 
-export function scoreInBlocks(selection: Selection, fit: Fit, rule: DecisionRule, notes: Notes = SILENT): Scored {
+export function* scoreInBlocks(
+  selection: Selection,
+  fit: Fit,
+  rule: DecisionRule,
+  notes: Notes = SILENT,
+): Steps<Scored> {
   const { data, rows } = selection;
   const size = Math.ceil(BLOCK_CELLS / data.features.columns.length);
-  if (rows.length <= size) return scoreRows(selection, fit, rule, notes);
+  if (rows.length <= size) return yield* scoreRows(selection, fit, rule, notes);
   const journal = new Journal();
   let outputs: Float64Array[] | undefined;
   for (let first = 0; first < rows.length; first += size) {
-    const block = fit.predict(inputRows({ data, rows: rows.subarray(first, first + size) }, fit), journal);
+    const block = yield* stepsOf(fit.predict, [
+      inputRows({ data, rows: rows.subarray(first, first + size) }, fit),
+      journal,
+    ]);
     outputs ??= block.map(() => new Float64Array(rows.length));
     for (const [index, output] of outputs.entries()) output.set(block[index], first);
   }
   journal.replayInto(notes);
-  return scoreRows(selection, { ...fit, predict: () => outputs ?? [] }, rule, notes, tableOf([]));
+  return yield* scoreRows(selection, { ...fit, predict: () => outputs ?? [] }, rule, notes, tableOf([]));
 }
 
 export class ScoredInMemory implements ScoredRows {
@@ -38,10 +48,12 @@ export class ScoredInMemory implements ScoredRows {
   ) {}
 
   async measure(notes?: Notes): Promise<Measured> {
+    await yieldTurn();
     return measureScored(this.experiment, this.selection.data.target, this.scored, notes);
   }
 
   async baseline(training: RowSet): Promise<Metrics> {
+    await yieldTurn();
     const { target } = this.selection.data;
     const { truth, weights } = this.scored;
     const seen = truthOf(await training.sample());

@@ -185,7 +185,7 @@ export async function sparkPopulation(run: RunContext, plan: ClusteringPlan): Pr
       await countChanges(staged, run.context);
       return spaceOf(staged, sampleAfter(pipeline.stages, pipeline.features, table));
     },
-    profile: (names) =>
+    profile: async (names) =>
       profileColumns({ ...sample, columns: sample.columns.filter(({ name }) => names.includes(name)) }).map(rows.mend),
     async summarise(clustering, measures) {
       const means = given.slice(plan.id.length).filter(({ name }) => measures.includes(name));

@@ -117,5 +117,5 @@ export const agglomerative = defineEstimator({
     return { width: points.width, points: points.values, clusters: groups.labels() };
   }),
 
-  load: (state) => loadLabelledPoints('agglomerative', state),
+  load: (state: LabelledPoints) => loadLabelledPoints('agglomerative', state),
 });

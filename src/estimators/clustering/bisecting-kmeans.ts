@@ -3,6 +3,7 @@ import { defineEstimator } from '../../core/stage/estimator.js';
 import type { CentreNode } from '../../core/stage/operations.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { sum } from '../../numeric/stats.js';
+import { inTurns, pause } from '../../numeric/steps.js';
 import {
   damaged,
   describeCentres,
@@ -17,7 +18,6 @@ import {
 import { type KernelPoints, kernelPoints, slicePoints } from './kmeans-memory.js';
 import { refine, searchCentres } from './lloyd.js';
 import { assigning, pointAt } from './points.js';
-import { inTurns, pause } from '../../numeric/steps.js';
 
 /** A row starts at the first node and goes down to the child with the nearer centre, or to the left one in a tie. */
 export interface BisectingState {
@@ -117,13 +117,13 @@ export const bisectingKMeans = defineEstimator({
     if (!nodes.length || !nodes.every(leadsDown)) throw damaged('bisecting-kmeans');
     const centres = nodes.map((node) => Float64Array.from(node.centre));
     return assigning((point) => {
-        let node = nodes[0];
-        while (node.children) {
-          const [left, right] = node.children;
-          node = nodes[squaredDistance(point, centres[right]) < squaredDistance(point, centres[left]) ? right : left];
-        }
-        return node.cluster as number;
-      });
+      let node = nodes[0];
+      while (node.children) {
+        const [left, right] = node.children;
+        node = nodes[squaredDistance(point, centres[right]) < squaredDistance(point, centres[left]) ? right : left];
+      }
+      return node.cluster as number;
+    });
   },
 
   operations: ({ nodes }) => [{ kind: 'centreTree', nodes }],

@@ -66,5 +66,5 @@ export const dbscan = defineEstimator({
     return { eps, width: cores.width, points: cores.values, clusters: groups.labels() };
   }),
 
-  load: (state) => loadLabelledPoints('dbscan', state, state.eps),
+  load: (state: DbscanState) => loadLabelledPoints('dbscan', state, state.eps),
 });

@@ -3,12 +3,12 @@ import type { Context } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { sum } from '../../numeric/stats.js';
+import { inTurns } from '../../numeric/steps.js';
 import { damaged, kOption, singleK, toLists, warnIfFewer, warnUnconverged } from './common.js';
 import { eachPoint, type Gaussian, GaussianMoments, logDensitiesOf, sharePoints } from './gaussians.js';
 import { type KernelPoints, kernelPoints } from './kmeans-memory.js';
 import { searchCentres } from './lloyd.js';
 import { assigning, type Points, pointAt, requireAtMost } from './points.js';
-import { inTurns } from '../../numeric/steps.js';
 
 const MAX_FEATURES = 100;
 /** Distinct rows × k × features², which is the work of one iteration. */
@@ -139,11 +139,11 @@ export const gaussianMixture = defineEstimator({
     const logDensities = await logDensitiesOf(components).catch(() => Promise.reject(damaged('gaussian-mixture')));
     const densities = new Float64Array(components.length);
     return assigning((point) => {
-        logDensities(point, densities);
-        let likeliest = 0;
-        for (let c = 1; c < densities.length; c++) if (densities[c] > densities[likeliest]) likeliest = c;
-        return likeliest;
-      });
+      logDensities(point, densities);
+      let likeliest = 0;
+      for (let c = 1; c < densities.length; c++) if (densities[c] > densities[likeliest]) likeliest = c;
+      return likeliest;
+    });
   },
 
   describe: ({ components }, { features }) => [

@@ -1,7 +1,7 @@
 import { AssayError } from '../../core/errors.js';
 import { sum } from '../../numeric/stats.js';
+import { eachBlock, inTurns } from '../../numeric/steps.js';
 import { type Points, pointAt, ROWS_A_STEP } from './points.js';
-import { inTurns, eachBlock } from '../../numeric/steps.js';
 
 export interface Gaussian {
   /** Its share of the rows. */

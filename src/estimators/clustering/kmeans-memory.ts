@@ -1,9 +1,9 @@
 import type { Features } from '../../core/table/table.js';
 import { type Parallelism, runJobs } from '../../numeric/parallel.js';
+import { inTurns, mapInSteps, type Steps } from '../../numeric/steps.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 import { assignBlocks, type Block, type KMeansKernel } from './jobs.js';
 import { distinctPoints, type Points } from './points.js';
-import { inTurns, mapInSteps, type Steps } from '../../numeric/steps.js';
 
 /** Blocks depend on the number of points alone, so that sums are the same on any number of threads. */
 const POINTS_PER_BLOCK = 16_384;
@@ -111,7 +111,10 @@ export class KMeansMemory {
     const costs =
       threads > 1
         ? await this.assignOnThreads(blocks, { ...on, threads })
-        : await inTurns(mapInSteps(blocks, (block) => this.kernel.assign(...block)), on.signal);
+        : await inTurns(
+            mapInSteps(blocks, (block) => this.kernel.assign(...block)),
+            on.signal,
+          );
     const tallies = new Float64Array(size);
     for (let i = 0; i < partial.length; i++) tallies[i % size] += partial[i];
     return { tallies, cost: costs.reduce((a, b) => a + b) };

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { defineEstimator } from '../../core/stage/estimator.js';
+import { inTurns } from '../../numeric/steps.js';
 import {
   describeCentres,
   distanceOption,
@@ -15,7 +16,6 @@ import {
 import { kernelPoints } from './kmeans-memory.js';
 import { searchCentres } from './lloyd.js';
 import { INIT_MODES } from './seeding.js';
-import { inTurns } from '../../numeric/steps.js';
 
 export const kmeans = defineEstimator({
   type: 'kmeans',

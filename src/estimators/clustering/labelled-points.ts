@@ -20,9 +20,9 @@ export function loadLabelledPoints(
   if (!(width >= 1) || points.length !== width * clusters.length) throw damaged(estimator);
   const tree = new KdTree(points, width);
   return assigning((point) => {
-      const nearest = tree.nearest(point, radius * radius);
-      return nearest < 0 ? -1 : clusters[nearest];
-    }, 1);
+    const nearest = tree.nearest(point, radius * radius);
+    return nearest < 0 ? -1 : clusters[nearest];
+  }, 1);
 }
 
 /** Disjoint sets of the whole numbers below `count`. */

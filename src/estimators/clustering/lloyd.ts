@@ -2,10 +2,10 @@ import type { Context } from '../../core/context.js';
 import type { Parallelism } from '../../numeric/parallel.js';
 import { createRandom } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
+import { inTurns } from '../../numeric/steps.js';
 import { isLarge, type KernelPoints, sampleSize } from './kmeans-memory.js';
 import { pointAt } from './points.js';
 import { farthestPoint, type Seeding, startingCentres, summarise, swapCentre } from './seeding.js';
-import { inTurns } from '../../numeric/steps.js';
 
 export interface Solution {
   /** Row-major. */

@@ -4,6 +4,7 @@ import { defineEstimator } from '../../core/stage/estimator.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { createRandom } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
+import { inTurns, mapInSteps } from '../../numeric/steps.js';
 import {
   describeCentres,
   type KMeansState,
@@ -15,7 +16,6 @@ import {
   warnUnconverged,
 } from './common.js';
 import { distinctPoints, emptyPoints } from './points.js';
-import { inTurns, mapInSteps } from '../../numeric/steps.js';
 
 const MAX_ROWS = 50_000;
 

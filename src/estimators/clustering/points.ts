@@ -3,7 +3,7 @@ import type { Predictor } from '../../core/stage/estimator.js';
 import type { Features } from '../../core/table/table.js';
 import { squaredDistances } from '../../numeric/distance.js';
 import { orderByContent } from '../../numeric/row-order.js';
-import { mapInSteps, type Steps, stepsOf, stepwise, eachBlock } from '../../numeric/steps.js';
+import { eachBlock, mapInSteps, type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 
 /** Row-major points. A point's weight is the number of rows that it stands for. */
 export interface Points {
@@ -39,7 +39,10 @@ export function takePoints(points: Points, chosen: ArrayLike<number>): Points {
 }
 
 /** Merges equal rows, in an order that does not depend on the order of the rows. */
-export function* distinctPoints<P extends Points>(features: Features, allocate: (count: number, width: number) => P): Steps<P> {
+export function* distinctPoints<P extends Points>(
+  features: Features,
+  allocate: (count: number, width: number) => P,
+): Steps<P> {
   if (features.rowCount === 0 || features.columns.length === 0) {
     throw new AssayError('TOO_FEW_ROWS', 'Clustering needs at least one row and one feature.');
   }
@@ -69,7 +72,13 @@ function placesOf(rows: Int32Array, starts: Int32Array, weights: Float64Array): 
 }
 
 /** Returns the first column found to hold a value that cannot be clustered, or -1. */
-function copyRows(columns: readonly Float64Array[], places: Int32Array, values: Float64Array, from: number, to: number): number {
+function copyRows(
+  columns: readonly Float64Array[],
+  places: Int32Array,
+  values: Float64Array,
+  from: number,
+  to: number,
+): number {
   const width = columns.length;
   for (let row = from; row < to; row++) {
     const start = places[row] * width;

@@ -1,9 +1,9 @@
 import { squaredDistance } from '../../numeric/distance.js';
 import type { Random } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
+import { eachBlock, mapInSteps, type Steps } from '../../numeric/steps.js';
 import { type KernelPoints, slicePoints } from './kmeans-memory.js';
 import { nearestOf, pointAt, ROWS_A_STEP, takePoints } from './points.js';
-import { mapInSteps, type Steps, eachBlock } from '../../numeric/steps.js';
 
 export const INIT_MODES = ['k-means++', 'k-means||', 'random'] as const;
 
@@ -57,16 +57,16 @@ function* oversampled(points: KernelPoints, k: number, steps: number, random: Ra
     const known = chosen.length;
     for (let i = 0; i < count; i++) if (random.next() * cost < 2 * k * weights[i] * nearest[i]) chosen.push(i);
     for (const index of chosen.slice(known)) {
- cost = kmeansMemory.shorten(points, pointAt(points, index));
- yield;
-}
+      cost = kmeansMemory.shorten(points, pointAt(points, index));
+      yield;
+    }
   }
 
   const nearestCandidate = nearestOf(takePoints(points, chosen).values, points.width);
   const members = new Float64Array(chosen.length);
   yield* eachBlock(count, ROWS_A_STEP, (from, to) => {
- for (let i = from; i < to; i++) members[nearestCandidate(pointAt(points, i))] += weights[i];
-});
+    for (let i = from; i < to; i++) members[nearestCandidate(pointAt(points, i))] += weights[i];
+  });
   // Only the candidates carry weight while k-means++ runs, so only they can be drawn.
   const ownWeights = weights.slice();
   weights.fill(0);
@@ -86,7 +86,12 @@ function atRandom(points: KernelPoints, k: number, random: Random): number[] {
 }
 
 /** Row-major starting centres: `k` different points, or all that can be told apart. */
-export function* startingCentres(points: KernelPoints, k: number, seeding: Seeding, random: Random): Steps<Float64Array> {
+export function* startingCentres(
+  points: KernelPoints,
+  k: number,
+  seeding: Seeding,
+  random: Random,
+): Steps<Float64Array> {
   const count = Math.min(k, points.count);
   if (seeding.initMode === 'random') return takePoints(points, atRandom(points, count, random)).values;
   if (seeding.initMode === 'k-means||')
@@ -115,9 +120,9 @@ export function* swapCentre(points: KernelPoints, centres: Float64Array, random:
   let cost = 0;
   points.nearest.fill(Number.POSITIVE_INFINITY);
   for (const cluster of sizes.keys()) {
-cost = kmeansMemory.shorten(points, pointAt(swapped, cluster));
-yield;
-}
+    cost = kmeansMemory.shorten(points, pointAt(swapped, cluster));
+    yield;
+  }
   const [kept, freed] = [cheapest.kept, cheapest.freed].map((cluster) => pointAt(swapped, cluster));
   const share = sizes[cheapest.freed] / (sizes[cheapest.kept] + sizes[cheapest.freed]) || 0;
   for (let j = 0; j < width; j++) kept[j] += share * (freed[j] - kept[j]);

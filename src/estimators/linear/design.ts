@@ -5,12 +5,12 @@ import { withCounts } from '../../core/stage/training-set.js';
 import type { NumberColumn } from '../../core/table/table.js';
 import { dot, submatrix } from '../../numeric/cholesky.js';
 import { sum } from '../../numeric/stats.js';
+import type { Steps } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { findDependencies, leastNorm, takesPart, warnOfCollinearity, warnOfConstants } from './collinearity.js';
 import { summarise } from './columns.js';
 import { Matrix, type MatrixColumn } from './matrix.js';
 import type { LinearState } from './state.js';
-import type { Steps } from '../../numeric/steps.js';
 
 /** A column of the design: a feature, standardised, or the intercept. */
 export interface DesignTerm extends MatrixColumn {

@@ -3,6 +3,7 @@ import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { fitIsotonic, interpolate } from '../../numeric/isotonic.js';
+import { atOnce } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { sourceNames } from './collinearity.js';
 import { summarise } from './columns.js';
@@ -10,7 +11,6 @@ import { weightShares } from './design.js';
 import { labelsOf } from './labels.js';
 import { weightCol } from './options.js';
 import { damagedState, type IsotonicState } from './state.js';
-import { atOnce } from '../../numeric/steps.js';
 
 const MAX_SHOWN = 100;
 

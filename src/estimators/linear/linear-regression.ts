@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import { defineEstimator } from '../../core/stage/estimator.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign } from './design.js';
 import { labelsOf } from './labels.js';
 import * as shared from './options.js';
 import { leastSquares } from './solvers/least-squares.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
-import { type Steps, stepwise } from '../../numeric/steps.js';
 
 /** The elastic net is that of Zou and Hastie 2005. */
 export const linearRegression = defineEstimator({
@@ -28,7 +28,10 @@ export const linearRegression = defineEstimator({
   fit: stepwise(function* (data, options, context): Steps<LinearState> {
     shared.warnOfIdlePenaltyOptions(options, context);
     const design = yield* buildDesign(data, options, context);
-    const { point, converged } = yield* leastSquares(design, labelsOf(data.target), { ...options, signal: context.signal });
+    const { point, converged } = yield* leastSquares(design, labelsOf(data.target), {
+      ...options,
+      signal: context.signal,
+    });
     if (!converged) shared.warnOfNoConvergence('linear-regression', options, context);
     return design.toState([point]);
   }),

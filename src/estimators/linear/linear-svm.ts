@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { raise } from '../../core/context.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { extent } from '../../numeric/stats.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign, penaltyOn, sampleSpread } from './design.js';
@@ -10,7 +11,6 @@ import * as shared from './options.js';
 import { minimiseHinge } from './solvers/hinge.js';
 import type { Minimum } from './solvers/objective.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
-import { type Steps, stepwise } from '../../numeric/steps.js';
 
 /** The solver factors a matrix of this size some dozens of times. */
 const MAX_GRAM_TERMS = 600;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { AssayError } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { mean, sigmoid } from '../../numeric/stats.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { describeCoefficients } from './describe.js';
 import { buildDesign, penaltyOn, sampleSpread } from './design.js';
 import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from './labels.js';
@@ -10,7 +11,6 @@ import { binomialLoss, multinomialLoss, pointsOf, softmax } from './solvers/log-
 import { minimise } from './solvers/newton.js';
 import { moved } from './solvers/objective.js';
 import { type LinearState, linearOperation, linearScores } from './state.js';
-import { type Steps, stepwise } from '../../numeric/steps.js';
 
 /** Stands in for the share of a class with no rows, whose logarithm would be infinite. */
 const ABSENT = 1e-15;
@@ -61,7 +61,12 @@ export const logisticRegression = defineEstimator({
     const repeated = (strengths: Float64Array): Float64Array => start.map((_, j) => strengths[j % strengths.length]);
     const loss = count === 1 ? binomialLoss(design, labels) : multinomialLoss(design, labels, count);
     const stopping = { ...options, signal: context.signal };
-    const { point, converged, lastStep } = yield* minimise(loss, { l1: repeated(l1), l2: repeated(l2) }, start, stopping);
+    const { point, converged, lastStep } = yield* minimise(
+      loss,
+      { l1: repeated(l1), l2: repeated(l2) },
+      start,
+      stopping,
+    );
 
     // Adding one number to every class's score changes no probability. So the coefficients that are not penalised are
     // centred.

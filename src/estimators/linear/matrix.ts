@@ -1,5 +1,5 @@
+import { eachBlock, mapInSteps, type Steps } from '../../numeric/steps.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
-import { mapInSteps, type Steps, eachBlock } from '../../numeric/steps.js';
 
 /** Stored as (value − centre) / scale. With `rows`, every other row equals `centre` and is not stored. */
 export interface MatrixColumn {
@@ -69,12 +69,14 @@ export class Matrix {
       scratch: 2 * BATCH_ROWS * width * 8,
     });
     const { buffer } = memory;
-    this.filling = [fillDense(dense, new Float64Array(buffer, at.dense, rowCount * width), rowCount, width),
-    fillSparse(sparse, width, {
-      starts: new Int32Array(buffer, at.starts, rowCount + 1),
-      slots: new Int32Array(buffer, at.slots, entries),
-      values: new Float64Array(buffer, at.values, entries),
-    })];
+    this.filling = [
+      fillDense(dense, new Float64Array(buffer, at.dense, rowCount * width), rowCount, width),
+      fillSparse(sparse, width, {
+        starts: new Int32Array(buffer, at.starts, rowCount + 1),
+        slots: new Int32Array(buffer, at.slots, entries),
+        values: new Float64Array(buffer, at.values, entries),
+      }),
+    ];
     const next = { dense: 0, sparse: width };
     this.slotOf = columns.map(({ rows }) => next[rows ? 'sparse' : 'dense']++);
     this.rowCount = rowCount;
@@ -141,7 +143,12 @@ function endOfCounted(factors: Float64Array, from: number, count: number): numbe
   return row;
 }
 
-function fillDense(columns: readonly MatrixColumn[], cells: Float64Array, rowCount: number, width: number): Steps<void> {
+function fillDense(
+  columns: readonly MatrixColumn[],
+  cells: Float64Array,
+  rowCount: number,
+  width: number,
+): Steps<void> {
   return eachBlock(rowCount, FILL_ROWS, (from, to) => {
     for (let j = 0; j < columns.length; j++) fillRange(columns[j], from, to, cells, j, width);
   });

@@ -10,10 +10,10 @@ import { withCounts } from '../../core/stage/training-set.js';
 import type { Features } from '../../core/table/table.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { extent, indexes, mean, sampleVariance, sum } from '../../numeric/stats.js';
+import { eachBlock, inTurns, mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import type { TensorFlow } from './tensorflow.js';
 import { type NetworkRows, train } from './train.js';
 import { applyDense, checkShape, type Dense, randomKernel } from './weights.js';
-import { inTurns, mapInSteps, type Steps, stepwise, eachBlock } from '../../numeric/steps.js';
 
 interface Scale {
   centre: number;
@@ -99,16 +99,18 @@ function loadNetwork({ inputs, layers, label }: State): Predictor {
   const scores = buffers[layers.length];
   return stepwise(function* ({ rowCount, columns }) {
     const outputs = Array.from(scores, () => new Float64Array(rowCount));
-    yield* eachBlock(rowCount, ROWS_A_STEP, (from, to) => { for (let row = from; row < to; row++) {
-      for (let i = 0; i < inputs.length; i++) buffers[0][i] = standardised(columns[i].values[row], inputs[i]);
-      for (let depth = 0; depth < layers.length; depth++) {
-        const units = applyDense(layers[depth], buffers[depth], buffers[depth + 1]);
-        if (units !== scores) for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], 0);
+    yield* eachBlock(rowCount, ROWS_A_STEP, (from, to) => {
+      for (let row = from; row < to; row++) {
+        for (let i = 0; i < inputs.length; i++) buffers[0][i] = standardised(columns[i].values[row], inputs[i]);
+        for (let depth = 0; depth < layers.length; depth++) {
+          const units = applyDense(layers[depth], buffers[depth], buffers[depth + 1]);
+          if (units !== scores) for (let i = 0; i < units.length; i++) units[i] = Math.max(units[i], 0);
+        }
+        if (label) scores[0] = label.centre + label.spread * scores[0];
+        else softmaxInPlace(scores);
+        for (let i = 0; i < scores.length; i++) outputs[i][row] = scores[i];
       }
-      if (label) scores[0] = label.centre + label.spread * scores[0];
-      else softmaxInPlace(scores);
-      for (let i = 0; i < scores.length; i++) outputs[i][row] = scores[i];
-    }});
+    });
     return outputs;
   });
 }
@@ -172,7 +174,10 @@ export const mlp = defineEstimator({
     const { features, target, weights, counts } = data;
     if (!hasLabel(target)) throw new TypeError('mlp needs a label.');
     const { rowCount, columns } = features;
-    const inputs = await inTurns(mapInSteps(columns, ({ values }) => scaleOf(values, counts)), context.signal);
+    const inputs = await inTurns(
+      mapInSteps(columns, ({ values }) => scaleOf(values, counts)),
+      context.signal,
+    );
     const { targets, label } = targetRows(target, counts);
     const sizes = [columns.length, ...options.hiddenLayers, ...targets.shape];
     const random = createRandom(context.seed, 'mlp');

@@ -7,11 +7,11 @@ import type { Awaitable, LearnedTable } from '../../core/stage/declaration.js';
 import { defineEstimator, type PointsScale } from '../../core/stage/estimator.js';
 import { classesOf } from '../../core/stage/target.js';
 import { extent, sigmoid } from '../../numeric/stats.js';
+import { callInTurns } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { logisticRegression } from '../linear/logistic-regression.js';
 import { regParam, weightCol } from '../linear/options.js';
 import { type LinearState, linearScores } from '../linear/state.js';
-import { callInTurns } from '../../numeric/steps.js';
 
 const options = z.strictObject({
   points: z.number().default(600).describe('The points of a row whose odds of being good are `odds` to 1.'),
@@ -135,7 +135,11 @@ export const scorecard = defineEstimator({
         return { name, least, greatest };
       }),
       fit: (used) =>
-callInTurns(logisticRegression.fit, [{ ...data, features: { rowCount, columns: used.map((at) => columns[at]) } }, settings, context], context.signal),
+        callInTurns(
+          logisticRegression.fit,
+          [{ ...data, features: { rowCount, columns: used.map((at) => columns[at]) } }, settings, context],
+          context.signal,
+        ),
     };
     return fitScorecard(rows, given, context);
   },

@@ -4,6 +4,7 @@ import { counted, listOf } from '../../core/errors.js';
 import { isTime } from '../../core/table/columns.js';
 import { type Column, countBlanks, spreadRows, type Table, takeColumn } from '../../core/table/table.js';
 import { countBelow, indexes, present, selectRank, sum, tally } from '../../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
 
 /** The share of training rows in each bin of a column. The last share is that of blanks. */
@@ -78,13 +79,16 @@ function profileOf(sample: Column, rows: number, blanks: number): ColumnProfile 
 }
 
 /** A small summary of the training rows, for telling later whether new rows are like them. */
-export function profileColumns(table: Table, rows: Int32Array = indexes(table.rowCount)): ColumnProfile[] {
+export const profileColumns = stepwise(function* (
+  table: Table,
+  rows: Int32Array = indexes(table.rowCount),
+): Steps<ColumnProfile[]> {
   const sample = spreadRows(rows.length, MAX_ROWS).map((position) => rows[position]);
-  return table.columns.map((column) => {
+  return yield* mapInSteps(table.columns, (column) => {
     const blanks = countBlanks(column, rows);
     return profileOf(takeColumn(column, sample), rows.length, blanks);
   });
-}
+});
 
 /** The population stability index (PSI), minus the value expected from sampling noise alone. */
 function stabilityIndex(profile: ColumnProfile, counts: Float64Array): number {

@@ -5,6 +5,7 @@ import { columnsRead } from '../../core/stage/pipeline.js';
 import type { Step } from '../../core/stage/stage.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { describeStep } from '../../experiment/pipeline.js';
+import { callInTurns } from '../../numeric/steps.js';
 import { chooseK, warnIfAtTheEnd } from './choose-k.js';
 import type { ClusteringBody } from './model.js';
 import type { ClusteringPlan } from './plan.js';
@@ -22,7 +23,7 @@ export async function fitClustering(
   const space = await run.timed('features', () => population.fitStages());
   const { stages, features } = space;
   const names = features.columns.map(({ name }) => name);
-  warnOfFeatures(features, context);
+  await callInTurns(warnOfFeatures, [features, context], context.signal);
 
   const fits: { model: Step<Estimator>; state: unknown; partition: ClusterPartition; notes: Journal }[] = [];
   for (const model of plan.models) {
@@ -53,7 +54,7 @@ export async function fitClustering(
     task: 'clustering',
     columns,
     pipeline,
-    profile: population.profile(columns.map(({ name }) => name)),
+    profile: await population.profile(columns.map(({ name }) => name)),
     ranks,
     tags: plan.tags && tagsByRank(plan.tags, partition.k, ranks.length, context),
   };

@@ -54,7 +54,7 @@ export interface Population {
   fitStages(): Promise<FittedSpace>;
   /** `table` is the ordered rows as the saved model reads them. */
   applyStages(body: ClusteringBody, table: Table): Promise<Space>;
-  profile(names: readonly string[]): ColumnProfile[];
+  profile(names: readonly string[]): Promise<ColumnProfile[]>;
   /** Each cluster's size and its means of these measures, in order of rank. The noise comes last. */
   summarise(clustering: Clustering, measures: readonly string[]): Promise<{ size: number; means: (number | null)[] }[]>;
   assignments(clustering: Clustering): Promise<Rows>;

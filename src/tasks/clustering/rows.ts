@@ -11,12 +11,12 @@ import {
   spreadRows,
   type Table,
   takeColumn,
-  takeRows,
   takeValues,
 } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { orderByContent } from '../../numeric/row-order.js';
 import { extent, sampleVariance, sum } from '../../numeric/stats.js';
+import { callInTurns, inTurns, mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { clusterFinding } from './findings.js';
 import type { ClusteringPlan } from './plan.js';
 
@@ -59,10 +59,11 @@ export async function readRows(
     });
   }
   const columns = input.columns.slice(id.length);
-  const { rows: sources } = orderByContent(columns.map(sortKeys), rowCount);
-  const ordered = takeRows({ rowCount, columns }, sources);
+  const { rows: sources } = await callInTurns(orderByContent, [await inTurns(mapInSteps(columns, sortKeys)), rowCount]);
+  const ordered = { rowCount, columns: await inTurns(mapInSteps(columns, (column) => takeColumn(column, sources))) };
   const classes = label && asText(takeColumn(findColumn(read, label.name), sources)).codes;
-  return { input, ordered, sources, classes, fingerprint: fingerprint(...ordered.columns.map(sortKeys)) };
+  const keys = await inTurns(mapInSteps(ordered.columns, sortKeys));
+  return { input, ordered, sources, classes, fingerprint: fingerprint(...keys) };
 }
 
 const sampleOf = ({ columns, rowCount }: Features): Float64Array[] => {
@@ -84,11 +85,10 @@ function isSerial(values: Float64Array): boolean {
 }
 
 /** Warns of features that would give clusters with no meaning. */
-export function warnOfFeatures(features: Features, notes: Notes): void {
+export const warnOfFeatures = stepwise(function* (features: Features, notes: Notes): Steps<void> {
   const names = features.columns.map(({ name }) => name);
-  const ids = names.filter(
-    (name, at) => ID_NAME.test(name) || CAMEL_ID_NAME.test(name) || isSerial(features.columns[at].values),
-  );
+  const serial = yield* mapInSteps(features.columns, ({ values }) => isSerial(values));
+  const ids = names.filter((name, at) => ID_NAME.test(name) || CAMEL_ID_NAME.test(name) || serial[at]);
   if (ids.length)
     raise(
       notes,
@@ -110,4 +110,4 @@ export function warnOfFeatures(features: Features, notes: Notes): void {
       { columns: [names[widest]] },
     ),
   );
-}
+});

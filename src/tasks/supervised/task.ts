@@ -106,7 +106,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
     const figures = summariseFolds(run, evaluation, tested);
     const permuted =
       first && experiment.settings.importance === 'permutation'
-        ? [permutationImportance(run, first, await sample(partitions[0].test))]
+        ? [await permutationImportance(run, first, await sample(partitions[0].test))]
         : [];
     const body = await bodyOf(run, columns, classes, final, pooled);
     const fitted: FittedRun = { ...parted, first, final, body, tested, pooled, evaluation, metrics: figures.metrics };

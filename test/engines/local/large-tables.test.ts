@@ -7,6 +7,7 @@ import { scoreInBlocks } from '../../../src/engines/local/scored.js';
 import { splitKeysOf } from '../../../src/engines/local/split-keys.js';
 import { gbt } from '../../../src/estimators/trees/boosting/gbt.js';
 import { indexes } from '../../../src/numeric/stats.js';
+import { atOnce } from '../../../src/numeric/steps.js';
 import { splitKeySql } from '../../../src/tasks/supervised/split-key.js';
 import { mixedSet, train } from '../../estimators/trees/support.js';
 
@@ -50,7 +51,7 @@ describe('a large table', () => {
     };
     const [rows, journal] = [indexes(9000).reverse(), new Journal()];
     const data = { features, target: { task: 'regression', values } };
-    const { predicted } = scoreInBlocks({ data, rows }, { predict, pipeline: {} }, {}, journal);
+    const { predicted } = atOnce(scoreInBlocks({ data, rows }, { predict, pipeline: {} }, {}, journal));
     expect(sizes).toEqual([4000, 4000, 1000]);
     expect(predicted.every((value, at) => value === rows[at])).toBe(true);
     expect(journal.counts.map(({ count }) => count)).toEqual([9000]);

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Matrix } from '../../../src/estimators/linear/matrix.js';
-import { atOnce } from '../../../src/numeric/steps.js';
 import { createRandom } from '../../../src/numeric/random.js';
+import { atOnce } from '../../../src/numeric/steps.js';
 
 const shape = fc.record({
   rowCount: fc.integer({ min: 1, max: 200 }),

@@ -3,6 +3,7 @@ import { AssayError, counted } from '../../../core/errors.js';
 import { defineEstimator } from '../../../core/stage/estimator.js';
 import { hasClasses } from '../../../core/stage/target.js';
 import { type TrainingSet, withCounts } from '../../../core/stage/training-set.js';
+import { type Steps, stepwise } from '../../../numeric/steps.js';
 import { buildDesign } from '../design.js';
 import { classShares, labelsOf, separatesAll, warnOfRunaway, warnOfSeparation } from '../labels.js';
 import { MAX_GRAM_COLUMNS } from '../matrix.js';
@@ -13,7 +14,6 @@ import { fitAt, type GlmProblem, type GlmResult, reweightedLeastSquares, startin
 import { linkOf } from './links.js';
 import { glmOptions, resolveFamily } from './options.js';
 import { describeGlm, summariseFit } from './summary.js';
-import { type Steps, stepwise } from '../../../numeric/steps.js';
 
 /** Generalised linear models: Nelder and Wedderburn 1972. */
 export const glm = defineEstimator({

@@ -1,13 +1,13 @@
 import { AssayError, throwIfAborted } from '../../../core/errors.js';
 import { dot, withDiagonal } from '../../../numeric/cholesky.js';
 import { sum } from '../../../numeric/stats.js';
+import type { Steps } from '../../../numeric/steps.js';
 import { type Design, penaltyOn } from '../design.js';
 import { leastSquares } from '../solvers/least-squares.js';
 import { type Minimum, moved, type Stopping } from '../solvers/objective.js';
 import { solveDamped } from '../solvers/quadratic.js';
 import type { Family } from './families.js';
 import type { Link } from './links.js';
-import type { Steps } from '../../../numeric/steps.js';
 
 export interface GlmProblem {
   design: Design;

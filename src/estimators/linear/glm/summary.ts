@@ -3,11 +3,11 @@ import type { Cell } from '../../../core/table/table.js';
 import { Cholesky, dot } from '../../../numeric/cholesky.js';
 import { twoSidedP } from '../../../numeric/distributions.js';
 import { sum } from '../../../numeric/stats.js';
+import type { Steps } from '../../../numeric/steps.js';
 import { describeCoefficients, type Names } from '../describe.js';
 import type { FamilyName, GlmState, GlmSummary } from '../state.js';
 import { estimatesDispersion } from './families.js';
 import { fitAt, type GlmProblem, type GlmResult } from './irls.js';
-import type { Steps } from '../../../numeric/steps.js';
 
 const finiteOrNull = (value: number): number | null => (Number.isFinite(value) ? value : null);
 

@@ -1,10 +1,10 @@
 import { throwIfAborted } from '../../../core/errors.js';
 import { dot, withDiagonal } from '../../../numeric/cholesky.js';
+import type { Steps } from '../../../numeric/steps.js';
 import type { Design } from '../design.js';
 import { type LinearLoss, type Minimum, moved, type Stopping } from './objective.js';
 import { solveDamped } from './quadratic.js';
 import { quasiNewton } from './quasi-newton.js';
-import type { Steps } from '../../../numeric/steps.js';
 
 const FIRST_BAND = 2;
 const NARROWING = 5;
@@ -25,7 +25,12 @@ const dualOf = (shortfall: number, band: number): number => Math.min(1, Math.max
  * Minimises the weighted mean hinge loss plus a ridge. The hinge's corner is rounded over a band, which narrows until
  * the duality gap is within `tol` of the objective. Only rows inside the band have curvature, so Newton steps are cheap.
  */
-export function minimiseHinge(design: Design, signs: Float64Array, ridge: Float64Array, stopping: Stopping): Steps<Minimum> {
+export function minimiseHinge(
+  design: Design,
+  signs: Float64Array,
+  ridge: Float64Array,
+  stopping: Stopping,
+): Steps<Minimum> {
   const l2 = ridge.map((strength) => Math.max(strength, MIN_RIDGE));
   return design.gram ? new BandedNewton(design, signs, l2).run(stopping) : withoutHessian(design, signs, l2, stopping);
 }
@@ -202,7 +207,10 @@ function* withoutHessian(
   const penalty = { l1: new Float64Array(l2.length), l2 };
   let best: Minimum = { point: new Float64Array(l2.length), converged: false };
   for (let band = FIRST_BAND; band > MIN_BAND_WITHOUT_HESSIAN; band /= NARROWING) {
-    best = yield* quasiNewton(lossWithin(band), penalty, best.point, { ...stopping, tol: Math.sqrt(stopping.tol) / 10 });
+    best = yield* quasiNewton(lossWithin(band), penalty, best.point, {
+      ...stopping,
+      tol: Math.sqrt(stopping.tol) / 10,
+    });
   }
   return best;
 }

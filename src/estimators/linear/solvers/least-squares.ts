@@ -1,8 +1,8 @@
+import { type Steps, stepsOf } from '../../../numeric/steps.js';
 import { momentsOf } from '../columns.js';
 import { type Design, penaltyOn } from '../design.js';
 import { minimise } from './newton.js';
 import type { LinearLoss, Minimum, Stopping } from './objective.js';
-import { type Steps, stepsOf } from '../../../numeric/steps.js';
 
 interface Options extends Stopping {
   regParam: number;

@@ -1,6 +1,6 @@
+import type { Steps } from '../../../numeric/steps.js';
 import type { Design } from '../design.js';
 import type { LinearLoss } from './objective.js';
-import type { Steps } from '../../../numeric/steps.js';
 
 /** Past this many coefficients, a Hessian costs more than the iterations that it saves. */
 const MAX_HESSIAN_COEFFICIENTS = 1000;
@@ -13,7 +13,9 @@ export function binomialLoss({ matrix, shares, gram }: Design, labels: Float64Ar
   function* hessian(): Steps<Float64Array> {
     // At the start every row has the same Hessian, so the known Gram matrix can be reused.
     const first = shares.findIndex((share) => share > 0);
-    return gram && isLevel ? gram.map((cell) => (cell * rowHessians[first]) / shares[first]) : yield* matrix.gram(rowHessians);
+    return gram && isLevel
+      ? gram.map((cell) => (cell * rowHessians[first]) / shares[first])
+      : yield* matrix.gram(rowHessians);
   }
   return {
     isCostly: labels.length * matrix.columnCount > COSTLY_CELLS,

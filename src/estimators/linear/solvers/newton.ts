@@ -1,5 +1,6 @@
 import { throwIfAborted } from '../../../core/errors.js';
 import { dot, matrixTimes, withDiagonal } from '../../../numeric/cholesky.js';
+import type { Steps } from '../../../numeric/steps.js';
 import type { Penalty } from '../design.js';
 import {
   backtrack,
@@ -13,7 +14,6 @@ import {
 } from './objective.js';
 import { newtonStep } from './quadratic.js';
 import { quasiNewton } from './quasi-newton.js';
-import type { Steps } from '../../../numeric/steps.js';
 
 /**
  * A costly Hessian is recomputed after a step that gains more than this share of the loss, or after `MAX_AGE` steps.

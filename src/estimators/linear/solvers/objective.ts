@@ -1,5 +1,5 @@
-import type { Penalty } from '../design.js';
 import type { Steps } from '../../../numeric/steps.js';
+import type { Penalty } from '../design.js';
 
 /** A smooth convex loss, of order 1. */
 export interface LinearLoss {

@@ -1,5 +1,6 @@
 import { throwIfAborted } from '../../../core/errors.js';
 import { dot } from '../../../numeric/cholesky.js';
+import type { Steps } from '../../../numeric/steps.js';
 import type { Penalty } from '../design.js';
 import {
   backtrack,
@@ -10,7 +11,6 @@ import {
   moved,
   type Stopping,
 } from './objective.js';
-import type { Steps } from '../../../numeric/steps.js';
 
 const CORRECTIONS = 20;
 
@@ -21,7 +21,12 @@ interface Correction {
 }
 
 /** OWL-QN (Andrew and Gao, 2007), which without a lasso term is L-BFGS. For designs too wide for a Hessian. */
-export function* quasiNewton(loss: LinearLoss, penalty: Penalty, start: Float64Array, stopping: Stopping): Steps<Minimum> {
+export function* quasiNewton(
+  loss: LinearLoss,
+  penalty: Penalty,
+  start: Float64Array,
+  stopping: Stopping,
+): Steps<Minimum> {
   const { l1, l2 } = penalty;
   const history: Correction[] = [];
   let current = evaluate(loss, penalty, start);

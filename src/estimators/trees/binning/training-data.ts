@@ -8,6 +8,7 @@ import { readValues } from '../../../core/table/deferred.js';
 import type { Features } from '../../../core/table/table.js';
 import { createRandom } from '../../../numeric/random.js';
 import { extent, sum } from '../../../numeric/stats.js';
+import { pause } from '../../../numeric/steps.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import type { BinsKernel } from '../kernels.js';
 import { areRepeats, type LeafSizes } from '../row-counts.js';
@@ -20,7 +21,6 @@ import {
   roomForValues,
 } from './binning.js';
 import { binOnce } from './kept-bins.js';
-import { pause } from '../../../numeric/steps.js';
 
 /** The rows to learn from. */
 export interface TreeTrainingRows {

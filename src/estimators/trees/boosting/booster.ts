@@ -1,6 +1,7 @@
 import type { Context } from '../../../core/context.js';
 import type { HoldOut } from '../../../core/stage/hold-outs.js';
 import { runApart, runJobs, startThreads } from '../../../numeric/parallel.js';
+import { inTurns } from '../../../numeric/steps.js';
 import { type BinnedTree, finishTrees, importancesOf } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import { chooseBundles, isWorthBundling, packBundles } from '../binning/bundles.js';
@@ -23,7 +24,6 @@ import type { Ensemble } from '../state.js';
 import { newControlBlock } from '../thread-team.js';
 import { type BoostProgress, boostTrees, isFinished } from './grower.js';
 import { type BoostData, type BoostSettings, boostRegions } from './steps.js';
-import { inTurns } from '../../../numeric/steps.js';
 
 /**
  * Each thread needs at least this many values (rows times features) and features, or waiting for it costs more than it
@@ -203,7 +203,10 @@ export class Booster {
       const job = { data, settings, progress, controlBlock: newControlBlock(parts) };
       const results = hasOwnThread
         ? [await (await runApart('boostTrees', boostTrees, job, context.threads, context.signal)).result]
-        : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), { threads: context.threads, signal: parts === 1 ? context.signal : undefined });
+        : await runJobs('boostTrees', boostTrees, new Array(parts).fill(job), {
+            threads: context.threads,
+            signal: parts === 1 ? context.signal : undefined,
+          });
       for (const result of results) {
         progress = result?.progress ?? progress;
         for (const round of result?.rounds ?? []) rounds.push(round);

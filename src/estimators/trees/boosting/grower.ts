@@ -1,5 +1,6 @@
 import { createRandom, type Random } from '../../../numeric/random.js';
 import { indexes } from '../../../numeric/stats.js';
+import { atOnce, type Steps, stepwise } from '../../../numeric/steps.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import { TIME_SLICE_MS } from '../binning/training-data.js';
 import { meanLoss } from '../losses/evaluate.js';
@@ -10,7 +11,6 @@ import { drawFeatures, type TreeSplit } from '../split-search.js';
 import { joinThreadTeam } from '../thread-team.js';
 import { listedRows, type RowRange, rowsIn, spreadListed } from './rows.js';
 import { ARGUMENT, type BoostData, type BoostSettings, BoostSteps, STEP } from './steps.js';
-import { atOnce, type Steps, stepwise } from '../../../numeric/steps.js';
 
 /** A round is an improvement only if it lowers the validation loss by more than this share. */
 const TOLERANCE = 1e-4;

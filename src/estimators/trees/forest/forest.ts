@@ -59,7 +59,13 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   const work = async (job: ForestJob): Promise<void> => {
     while (taken[0] < numTrees) {
       await reportProgress(context, 'Growing trees', taken[0] / numTrees);
-      const { result } = await runApart('growForestTrees', growForestTrees, job, jobs.length > 1 ? threads : 1, context.signal);
+      const { result } = await runApart(
+        'growForestTrees',
+        growForestTrees,
+        job,
+        jobs.length > 1 ? threads : 1,
+        context.signal,
+      );
       for (const [index, binnedTree] of await result) binnedTrees[index] = binnedTree;
     }
   };

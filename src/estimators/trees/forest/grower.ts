@@ -1,5 +1,6 @@
 import { createRandom, type Random } from '../../../numeric/random.js';
 import { indexes } from '../../../numeric/stats.js';
+import { type Steps, stepwise } from '../../../numeric/steps.js';
 import { loadKernel } from '../../../numeric/wasm.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import { type BinLayout, layoutByRow, layoutFor, packedRows } from '../binning/bin-layout.js';
@@ -17,7 +18,6 @@ import {
 } from '../split-search.js';
 import { toCover } from '../state.js';
 import { fillLeaves, type LeafRows } from './leaves.js';
-import { type Steps, stepwise } from '../../../numeric/steps.js';
 
 export interface ForestSettings {
   numTrees: number;

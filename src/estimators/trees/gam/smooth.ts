@@ -3,6 +3,7 @@
 
 import { dot } from '../../../numeric/cholesky.js';
 import { median, sum } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
@@ -10,7 +11,6 @@ import { linearise } from '../losses/evaluate.js';
 import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
-import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 
 const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
 /** Rows times features times sweeps. */
@@ -56,7 +56,12 @@ function takeStep(
   for (let row = 0; row < bins.length; row++) negativeGradients[row] -= hessians[row] * steps[bins[row]];
 }
 
-function shiftScores(step: number, scores: Float64Array, negativeGradients: Float64Array, hessians: Float64Array): void {
+function shiftScores(
+  step: number,
+  scores: Float64Array,
+  negativeGradients: Float64Array,
+  hessians: Float64Array,
+): void {
   for (let row = 0; row < scores.length; row++) {
     scores[row] += step;
     negativeGradients[row] -= hessians[row] * step;

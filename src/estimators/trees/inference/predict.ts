@@ -1,10 +1,10 @@
 import { AssayError, counted } from '../../../core/errors.js';
 import type { Predictor } from '../../../core/stage/estimator.js';
 import { sigmoid } from '../../../numeric/stats.js';
+import { stepwise } from '../../../numeric/steps.js';
 import { checkEnsemble, type Ensemble } from '../state.js';
 import { sweepingScorer } from './sweep.js';
 import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
-import { stepwise } from '../../../numeric/steps.js';
 
 /** With fewer rows, preparing the trees for a sweep costs more than it saves. */
 const MIN_ROWS_TO_SWEEP = 512;
