@@ -3,10 +3,10 @@ import { totalmem } from 'node:os';
 import { join } from 'node:path';
 import { AssayError } from '../core/errors.js';
 import { quoteValue } from '../core/sql.js';
+import { callInTurns } from '../numeric/steps.js';
 import { loadDuckDb } from './duckdb.js';
 import { LocalSession } from './sql/local-session.js';
 import { makeWorkFolder } from './work-folder.js';
-import { callInTurns } from '../numeric/steps.js';
 
 export type { LocalSession };
 

@@ -1,6 +1,7 @@
 // Summaries of training rows in memory.
 import { valuesAtRanks } from '../../numeric/ranks.js';
 import { countBelow, extent, mean, present, sampleVariance, selectRank, sum } from '../../numeric/stats.js';
+import { atOnce, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 import { type Context, SILENT } from '../context.js';
 import type { Awaitable } from '../stage/declaration.js';
 import type { Estimator } from '../stage/estimator.js';
@@ -23,7 +24,6 @@ import type { TrainingSet } from '../stage/training-set.js';
 import { hash } from '../system/bytes.js';
 import { asText, type Column, type NumberColumn, rowsWhere, type Table, takeValues } from '../table/table.js';
 import { binFinder, loadOperations } from './operations.js';
-import { atOnce, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 
 interface Labelled {
   target: Target;

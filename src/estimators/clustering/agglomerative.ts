@@ -2,10 +2,10 @@ import { z } from 'zod';
 import { throwIfAborted } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
 import { squaredDistance } from '../../numeric/distance.js';
+import { eachBlock, type Steps, stepwise } from '../../numeric/steps.js';
 import { kOption, singleK, warnIfFewer } from './common.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost } from './points.js';
-import { type Steps, stepwise, eachBlock } from '../../numeric/steps.js';
 
 /** Their distances take 400 MB. */
 const MAX_POINTS = 10_000;

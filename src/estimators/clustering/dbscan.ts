@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { raise } from '../../core/context.js';
 import { throwIfAborted } from '../../core/errors.js';
 import { defineEstimator } from '../../core/stage/estimator.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { KdTree } from './kd-tree.js';
 import { Groups, type LabelledPoints, loadLabelledPoints } from './labelled-points.js';
 import { distinctPoints, emptyPoints, type Points, pointAt, requireAtMost, takePoints } from './points.js';
-import { type Steps, stepwise } from '../../numeric/steps.js';
 
 const MAX_POINTS = 100_000;
 

@@ -17,7 +17,7 @@ const ONE_THREAD = { threads: 1 };
 /** Whole numbers give equal rows and tied distances. */
 function pointsOf({ width, k, seed, whole }) {
   const columns = blobs(200, width, 3, 2, seed).map((column) => (whole ? column.map(Math.round) : column));
-  const points = kernelPoints(featuresOf(columns), k);
+  const points = atOnce(kernelPoints(featuresOf(columns), k));
   return { points, centres: points.values.slice(0, Math.min(k, points.count) * width) };
 }
 
@@ -77,7 +77,7 @@ test('skipping points leaves the centres where plain iterations put them', async
 });
 
 test('an empty cluster restarts at the point that fits worst', async () => {
-  const points = kernelPoints(featuresOf([[0, 1, 10, 11, 30]]), 3);
+  const points = atOnce(kernelPoints(featuresOf([[0, 1, 10, 11, 30]]), 3));
   const { centres } = await refine(points, Float64Array.of(0, 10, 1000), { maxIter: 20, tol: 0 }, ONE_THREAD);
   expect(Array.from(centres)).toEqual([0.5, 10.5, 30]);
 });
