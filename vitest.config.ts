@@ -24,6 +24,8 @@ const project = (name, include, options = {}) => ({
     testTimeout: 120_000,
     hookTimeout: 600_000,
     isolate: false,
+    // The linter's rule against focused tests is off, because it takes Assay's `fit` for Jasmine's.
+    allowOnly: false,
     ...compiledSource,
     ...options,
   },

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import * as library from '../../src/index.js';
 import { plansOf } from '../../src/library/run.js';
+import { customers, IN_MEMORY_CASES } from '../support/in-memory.js';
 import { assay, projectRoot, scratch } from '../support/index.js';
 import { applicants, lateness } from '../support/rows.js';
 
@@ -79,6 +80,21 @@ it('predicts from the light entry point with no DuckDB, TensorFlow.js or plottin
   const { stdout, stderr } = runProgram(cwd, source);
   expect(stderr).toBe('');
   expect(JSON.parse(stdout)).toEqual(await (await library.loadModel(model)).predict(applicants(3)));
+});
+
+it('fits rows in memory with no DuckDB installed, and writes no file', async () => {
+  const cwd = installed(/^@duckdb/);
+  for (const file of ['charts.cjs', 'duckdb-api.cjs']) rmSync(join(cwd, 'node_modules/assay-ml/dist', file));
+  const experiments = Object.values(IN_MEMORY_CASES);
+  const source = `import { fit } from 'assay-ml';
+    const metrics = [];
+    for (const one of ${JSON.stringify(experiments)}) metrics.push((await fit(${JSON.stringify(customers())}, one)).metrics);
+    console.log(JSON.stringify(metrics));`;
+  const { stdout, stderr } = runProgram(cwd, source);
+  expect(stderr).toBe('');
+  const here = await Promise.all(experiments.map((one) => library.fit(customers(), one)));
+  expect(JSON.parse(stdout)).toEqual(here.map(({ metrics }) => metrics));
+  expect(readdirSync(cwd).sort()).toEqual(['node_modules', 'program.mjs']);
 });
 
 it('trains, saves and reloads the example plug-in, which a model never loads by itself', () => {

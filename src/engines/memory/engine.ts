@@ -50,6 +50,7 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
         const { data, types } = sources.get(name) as MemorySource;
         const rules = { timezone, types, ids: idColumnsOf(id, prep), labels: label };
         const { table, columns } = await tableOfData(data, context, rules);
+        if (table.rowCount === 0) throw new AssayError('TOO_FEW_ROWS', 'There are no rows.');
         const record = await recordOfTable(name, table);
         if (prep.length > 0) return { relation: await session.upload(name, table), record };
         session.offer(name, table);
