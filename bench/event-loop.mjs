@@ -14,7 +14,7 @@ const ROWS = 30_000;
 const classify = (model, more) => ({ task: 'classification', label: 'late', ignore: ['loss'], model, ...more });
 const regress = (model, more) => ({ task: 'regression', label: 'loss', ignore: ['late'], model, ...more });
 const cluster = (model) => ({ task: 'clustering', ignore: ['late', 'loss'], model });
-const forecast = (model) => ({ task: 'forecast', time: 'day', series: 'shop', label: 'sales', horizon: 14, model });
+const forecast = (model) => ({ task: 'forecast', time: 'day', id: 'shop', label: 'sales', horizon: 14, model });
 const quick = { type: 'gbt', maxIter: 10 };
 
 const CASES = {

@@ -4,6 +4,7 @@ import { kernelPoints } from '../../../src/estimators/clustering/kmeans-memory.j
 import { refine } from '../../../src/estimators/clustering/lloyd.js';
 import { nearestOf, pointAt } from '../../../src/estimators/clustering/points.js';
 import { squaredDistance } from '../../../src/numeric/distance.js';
+import { atOnce } from '../../../src/numeric/steps.js';
 import { blobs, featuresOf } from './support.js';
 
 const shapes = fc.record({
