@@ -13,16 +13,34 @@ function mix(state: number, value: number): number {
   return (hash ^ (hash >>> 16)) + 0x9e3779b9;
 }
 
-/** The seed of a separate stream: `deriveSeed(seed, 'tree', 7)` is the same whichever thread grows that tree. */
-export function deriveSeed(seed: number, ...stream: (string | number)[]): number {
-  let state = 0x2545f491;
-  for (const character of [seed, ...stream].join('/')) state = mix(state, character.charCodeAt(0));
-  return state >>> 0;
+function mixText(start: number, text: string): number {
+  let state = start;
+  for (let at = 0; at < text.length; at++) {
+    const unit = text.charCodeAt(at);
+    state = mix(state, unit);
+    // Only the first unit of a surrogate pair counts.
+    if ((text.codePointAt(at) as number) > 0xffff) at++;
+  }
+  return state;
 }
 
-/** The sfc32 generator. */
+const FIRST_STATE = 0x2545f491;
+
+function nameOf(stream: readonly (string | number)[]): string {
+  let name = '';
+  for (const part of stream) name += `/${part}`;
+  return name;
+}
+
+/** The seed of a separate stream: `deriveSeed(seed, 'tree', 7)` is the same whichever thread grows that tree. */
+export const deriveSeed = (seed: number, ...stream: (string | number)[]): number =>
+  mixText(FIRST_STATE, seed + nameOf(stream)) >>> 0;
+
+/** The sfc32 generator. Its four words are `deriveSeed(seed, word, ...stream)`. Boosting makes one for every round. */
 export function createRandom(seed: number, ...stream: (string | number)[]): Random {
-  const state = Int32Array.from([0, 1, 2, 3], (word) => deriveSeed(seed, word, ...stream));
+  const [ofSeed, name] = [mixText(FIRST_STATE, `${seed}/`), nameOf(stream)];
+  const state = new Int32Array(4);
+  for (let word = 0; word < 4; word++) state[word] = mixText(mix(ofSeed, 48 + word), name);
   const uint32 = (): number => {
     const result = (state[0] + state[1] + state[3]++) | 0;
     state[0] = state[1] ^ (state[1] >>> 9);

@@ -165,7 +165,8 @@ class BoostGrower {
     stepArguments[ARGUMENT.score] = score;
     stepArguments[ARGUMENT.operand] = random.uint32();
     this.run(STEP.pairs);
-    const ranges = Array.from({ length: settings.parts }, (_, part) => this.steps.ranges.read(part));
+    const ranges: RowRange[] = [];
+    for (let part = 0; part < settings.parts; part++) ranges.push(this.steps.ranges.read(part));
     const root = newNode(ranges, 0, this.sizeOf(ranges), 0, 0, 0);
     if (!this.maySplit(root)) return undefined;
     const { spare, pairs } = data.at;

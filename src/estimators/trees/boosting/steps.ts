@@ -111,6 +111,21 @@ export const boostRegions = ({
 /** `byRow` has a byte for each of the bundles. */
 export type BoostData = BinnedData<keyof ReturnType<typeof boostRegions>> & { bundles: Bundle[] };
 
+type BoostKernels = { rows: RowsKernel; gradients: GradientKernel; split: SplitKernel; fill: FillKernel };
+const loaded = new WeakMap<WebAssembly.Memory, BoostKernels>();
+
+/** The trials of one fit share their kernels. On a small table, making and warming up new ones is a large part of the work. */
+function kernelsOn(memory: WebAssembly.Memory): BoostKernels {
+  const kernels = loaded.get(memory) ?? {
+    rows: loadKernel('tree-rows', memory),
+    gradients: loadKernel('tree-gradients', memory),
+    split: loadKernel('tree-split', memory),
+    fill: loadKernel('tree-fill', memory),
+  };
+  loaded.set(memory, kernels);
+  return kernels;
+}
+
 /** The steps of boosting that threads share. A part is a range of rows, or in `search` a range of bundles. */
 export class BoostSteps {
   readonly rowKernel: RowsKernel;
@@ -144,11 +159,12 @@ export class BoostSteps {
     private readonly settings: BoostSettings,
   ) {
     const { memory, at, featureCount, bins, bundles } = data;
-    this.rowKernel = loadKernel('tree-rows', memory);
-    this.gradientKernel = loadKernel('tree-gradients', memory);
+    const kernels = kernelsOn(memory);
+    this.rowKernel = kernels.rows;
+    this.gradientKernel = kernels.gradients;
     this.lossKernel = kernelOf(lossOf(settings.loss), memory);
-    this.splitKernel = loadKernel('tree-split', memory);
-    this.histogramKernel = loadKernel('tree-fill', memory);
+    this.splitKernel = kernels.split;
+    this.histogramKernel = kernels.fill;
     this.ranges = new RangeBuffer(memory, at.ranges, settings.parts);
     this.goesLeft = new Uint8Array(memory.buffer, at.goesLeft, 256);
     this.gradientKernel.setScales(...settings.scales);
