@@ -1,4 +1,5 @@
-// Writes schema/experiment.json, docs/reference.md and docs/findings.md from the options and codes that the source declares.
+// Writes schema/experiment.json, docs/reference.md, docs/findings.md and src/library/types/generated/ from the options
+// and codes that the source declares.
 // With --check it only fails when they are out of date.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -6,6 +7,7 @@ import { build } from 'esbuild';
 import { z } from 'zod';
 import { findingsPage } from './findings-page.mjs';
 import { referencePage } from './reference-page.mjs';
+import { typedExperiments } from './typed-experiments.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
@@ -14,6 +16,9 @@ async function loadDeclarations() {
   const contents = `export { builtInStages } from './src/stages/built-in.js';
     export { builtInCodes } from './src/library/codes.js';
     export { experimentSchema } from './src/tasks/schema.js';
+    export { TASKS } from './src/tasks/index.js';
+    export { keysOf } from './src/experiment/resolve.js';
+    export { metricsFor } from './src/metrics/metrics.js';
     export { wiringKeys } from './src/prep/run.js';`;
   await build({
     stdin: { contents, resolveDir: '.' },
@@ -26,9 +31,10 @@ async function loadDeclarations() {
   return import(pathToFileURL(outfile));
 }
 
-function toJsonSchema(schema) {
+/** Only the types have a use for the mark on keys that name columns. */
+function toJsonSchema(schema, { marksColumns = false } = {}) {
   const override = ({ jsonSchema }) => {
-    delete jsonSchema.namesColumns;
+    if (!marksColumns) delete jsonSchema.namesColumns;
     for (const bound of ['minimum', 'maximum']) {
       if (Math.abs(jsonSchema[bound]) === Number.MAX_SAFE_INTEGER) delete jsonSchema[bound];
     }
@@ -59,7 +65,8 @@ function stepSchema(stages, { names = [], shared = {} } = {}) {
   return { anyOf: [type, { type: 'object', required: ['type'], properties: { type }, allOf: cases }] };
 }
 
-const { builtInCodes, builtInStages, experimentSchema, wiringKeys } = await loadDeclarations();
+const { builtInCodes, builtInStages, experimentSchema, keysOf, metricsFor, TASKS, wiringKeys } =
+  await loadDeclarations();
 const stages = builtInStages.stages.map((stage) => ({ ...stage, options: toJsonSchema(stage.options) }));
 const ofKind = (...kinds) => stages.filter(({ kind }) => kinds.includes(kind));
 const experiment = toJsonSchema(experimentSchema);
@@ -83,6 +90,18 @@ const files = {
   'schema/experiment.json': `${JSON.stringify(schema)}\n`,
   'docs/findings.md': findingsPage(readFileSync('docs/findings.md', 'utf8'), builtInCodes),
   'docs/reference.md': referencePage(experiment, wiring, ofKind),
+  ...typedExperiments({
+    experiment: toJsonSchema(experimentSchema, { marksColumns: true }),
+    stages,
+    wiring,
+    storedKeys: ['data', 'grid', 'outputs', 'reuse'],
+    tasks: Object.entries(TASKS).map(([name, task]) => ({
+      name,
+      keys: keysOf(task),
+      modelling: task.modelling,
+      metrics: metricsFor(name),
+    })),
+  }),
 };
 for (const [path, text] of Object.entries(files)) {
   if (!process.argv.includes('--check')) writeFileSync(path, text);

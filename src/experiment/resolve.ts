@@ -12,7 +12,8 @@ import type { Experiment, Modelling, TaskCatalog, TaskDescriptor } from './engin
 import { type Config, isConfig, withValues } from './overrides.js';
 import { commonKeys, modelKeys, type Settings } from './schema.js';
 
-const keysOf = ({ keys, borrowedKeys = [], modelling }: TaskDescriptor): string[] => [
+/** The keys that an experiment of this task may have. */
+export const keysOf = ({ keys, borrowedKeys = [], modelling }: TaskDescriptor): string[] => [
   ...Object.keys({ ...commonKeys, ...(modelling && modelKeys), ...keys }),
   ...borrowedKeys,
 ];

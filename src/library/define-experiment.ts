@@ -1,9 +1,19 @@
-import type { ExperimentConfig } from '../tasks/schema.js';
+import type { AllowedExperiment, CheckedAs, DefinedExperiment } from './types/experiment.js';
 
 /**
- * Gives an experiment its types, and returns it as it is.
+ * Has the compiler check an experiment, and returns it as it is. Stages, options, splits, metrics and keys must suit the
+ * task. Pass the result to `runExperiment`, or export it from a file for `assay run`.
  *
  * @example
- * export default defineExperiment({ task: 'classification', data: { loans: 'loans.csv' }, label: 'late' });
+ * export default defineExperiment({
+ *   task: 'classification',
+ *   data: { loans: 'loans.csv' },
+ *   label: 'late',
+ *   model: { type: 'gbt', maxDepth: 4 },
+ * });
  */
-export const defineExperiment = (experiment: ExperimentConfig): ExperimentConfig => experiment;
+export function defineExperiment<const Written>(
+  experiment: CheckedAs<Written, AllowedExperiment<Written>>,
+): DefinedExperiment<Written> {
+  return experiment as DefinedExperiment<Written>;
+}

@@ -1,0 +1,40 @@
+// What the type of a program's data says about its columns.
+import type { ColumnType } from '../../core/table/columns.js';
+
+/** An array of objects, or an object of columns. A mapped type, unlike a record, also admits an interface. */
+export type RowsOrColumns<Data> = readonly object[] | (object & { readonly [Name in keyof Data]: ArrayLike<unknown> });
+
+export type IsAny<T> = 0 extends 1 & T ? true : false;
+
+/** One row of the data, whichever form the data has. */
+export type RowOf<Data> =
+  IsAny<Data> extends true
+    ? Record<string, unknown>
+    : Data extends readonly (infer Row)[]
+      ? IsAny<Row> extends true
+        ? Record<string, unknown>
+        : Row
+      : { [Name in keyof Data]: NonNullable<Data[Name]> extends ArrayLike<infer Value> ? Value : unknown };
+
+type Method = (...parameters: never[]) => unknown;
+
+type FieldNames<Row> = Row extends unknown
+  ? {
+      [Name in keyof Row]-?: IsAny<Row[Name]> extends false
+        ? [Row[Name]] extends [Method]
+          ? never
+          : `${Name & (string | number)}`
+        : `${Name & (string | number)}`;
+    }[keyof Row]
+  : never;
+
+/** The names of a row's fields, without its methods. It is any string if the type lists no field. */
+export type ColumnOf<Row> = [FieldNames<Row>] extends [never] ? string : Extract<FieldNames<Row>, string>;
+
+/** The values in a column, without the blanks. Of a union of rows, each member that has the column counts. */
+export type ValueOf<Row, Name> = Row extends unknown ? NonNullable<Row[Name & keyof Row]> : never;
+
+export interface DeclaredTypes<Column extends string> {
+  /** The type of each column that should not follow from its values, such as `{ opened: 'date' }`. */
+  types?: { [Name in Column]?: ColumnType };
+}

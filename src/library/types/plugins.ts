@@ -1,0 +1,78 @@
+// What plug-ins add to the names and options that an experiment may use.
+import type { z } from 'zod';
+
+/** The value of a key, without `undefined`. It is `never` if there is no such key. */
+export type Field<Keys, Key extends PropertyKey> = Keys extends unknown
+  ? Key extends keyof Keys
+    ? Exclude<Keys[Key], undefined>
+    : never
+  : never;
+
+/** The items of a list, or else the value itself. */
+export type Items<T> = T extends readonly (infer Item)[] ? Item : T;
+
+/** The type of each step. */
+export type NameOf<Step> = Step extends string ? Step : Step extends { type: infer Name } ? Name : never;
+
+/** Stands for the plug-ins whose types are not known, such as those that are named by their module's path. */
+interface Unchecked<Name> {
+  kind: 'unchecked';
+  type: Name;
+}
+
+type VariedValues<Axes> = Axes extends unknown ? Items<Items<Axes[keyof Axes]>> : never;
+
+type NamesUsed<Experiment> = NameOf<
+  | Items<Field<Experiment, 'prep' | 'features' | 'sampling' | 'model' | 'metric' | 'checks'>>
+  | VariedValues<Items<Field<Experiment, 'grid'>> | Field<Field<Experiment, 'tune'>, 'params'>>
+>;
+
+type Checkable<Plugin, Experiment> = Plugin extends { kind: 'metric' }
+  ? Plugin
+  : Plugin extends { type: infer Name }
+    ? string extends Name
+      ? Unchecked<NamesUsed<Experiment>>
+      : Plugin
+    : Unchecked<NamesUsed<Experiment>>;
+
+/** The plug-ins of an experiment, and those that are `Passed` beside it. */
+export type PluginsOf<Experiment, Passed = never> = Checkable<
+  Passed | Items<Field<Experiment, 'plugins'>> | Extract<Field<Experiment, 'metric'>, object>,
+  Experiment
+>;
+
+type Frozen<T> = T extends (...parameters: never[]) => unknown ? T : { readonly [Key in keyof T]: Frozen<T[Key]> };
+
+/** Zod writes an object with no keys as a record of nothing, which would refuse `type` too. */
+type OptionsOf<Schema> = z.input<Schema> extends Record<string, never> ? unknown : Frozen<z.input<Schema>>;
+
+/** A name that is not known must not swallow the known ones, or an editor would stop offering them. */
+type Offered<Name> = string extends Name ? string & Record<never, never> : Name;
+
+type UncheckedStep<Name> = Name extends unknown ? Offered<Name> | { type: Name; [option: string]: unknown } : never;
+
+type CheckedStep<Name, Options, Shared> =
+  | (Record<never, never> extends Options ? Offered<Name> : never)
+  | ({ type: Name } & Options & Shared extends infer Step ? { [Key in keyof Step]: Step[Key] } : never);
+
+/** The steps that the plug-ins `Own` add beside `BuiltIn`. Each also takes the keys of `Shared`. */
+export type OwnStep<Own, Kind, BuiltIn = never, Shared = unknown, Task = never> =
+  Own extends Unchecked<infer Name>
+    ? UncheckedStep<Exclude<Name, NameOf<BuiltIn>>>
+    : Own extends { kind: Kind; type: infer Name; options: infer Schema }
+      ? [Task] extends [Own extends { tasks: readonly (infer Suited)[] } ? Suited : unknown]
+        ? CheckedStep<Name, OptionsOf<Schema>, Shared>
+        : never
+      : never;
+
+/** What `defineMetric` gives, as far as an experiment's type needs to know. */
+interface MetricObject<Name = string> {
+  readonly kind: 'metric';
+  readonly name: Name;
+}
+
+export type OwnMetricName<Own> = Own extends MetricObject<infer Name> ? Name : never;
+
+export type OwnMetric<Own> =
+  | MetricObject
+  | (Own extends MetricObject<infer Name> | Unchecked<infer Name> ? Offered<Name> : never);
