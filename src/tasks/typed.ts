@@ -5,6 +5,8 @@ import type { Row } from '../core/table/table.js';
 export interface FitFacts {
   /** The experiment as it is written. */
   experiment: unknown;
+  /** The options of `predict`, as they are written. */
+  options: unknown;
   /** The label's name, or `never` if the types do not tell. */
   labelName: string;
   /** The label's values. */
@@ -15,11 +17,16 @@ export interface FitFacts {
   isKfold: boolean;
 }
 
+/** The true label of a held-out row, and its fold, counted from 1, if there are folds. */
+export type HeldOutFields<Facts extends FitFacts, Label> = { [Name in Facts['labelName']]: Label } & (Facts['isKfold'] extends true
+  ? { fold: number }
+  : { fold?: number });
+
 /** What holds for a task that has no `typed.ts`. Each task's own interface has these members too. */
 export interface UntypedTask {
   /** The fields of a prediction, besides the ids. */
   prediction: Row;
-  /** The fields that a held-out prediction has besides. */
+  /** The fields of a held-out prediction, besides the ids. */
   heldOut: Row;
   /** The metrics that are never null. */
   sureMetric: never;

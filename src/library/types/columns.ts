@@ -38,3 +38,6 @@ export interface DeclaredTypes<Column extends string> {
   /** The type of each column that should not follow from its values, such as `{ opened: 'date' }`. */
   types?: { [Name in Column]?: ColumnType };
 }
+
+/** One object type in place of an intersection, which is how an editor then shows it. */
+export type Flat<T> = T extends unknown ? { [Key in keyof T]: T[Key] } : never;

@@ -24,7 +24,7 @@ export type ColumnsAfter<Experiment, Row> = [
   ? ColumnOf<Row>
   : string;
 
-type Models<Experiment> = ModelsOf<Experiment, Field<DefaultModelByTask, TaskOf<Experiment, TaskName>>>;
+export type ModelsIn<Experiment> = ModelsOf<Experiment, Field<DefaultModelByTask, TaskOf<Experiment, TaskName>>>;
 
 /** A type does not know which table comes first, so the columns of every table count. */
 type RowIn<Source> = Source extends { rows: infer Rows extends readonly object[] } ? RowOf<Rows> : Record<string, unknown>;
@@ -33,13 +33,13 @@ type RowInTables<Tables> = RowIn<Tables[keyof Tables]>;
 export type AllowedExperiment<Experiment> = ExperimentByTask<
   ColumnsAfter<Experiment, RowInTables<Field<Experiment, 'data'>>>,
   PluginsOf<Experiment>,
-  Models<Experiment>
+  ModelsIn<Experiment>
 >[TaskOf<Experiment, TaskName>];
 
 export type AllowedFit<Experiment, Row, Passed, Tasks extends FitTask = FitTask> = FitByTask<
   ColumnsAfter<Experiment, Row>,
   PluginsOf<Experiment, Passed>,
-  Models<Experiment>,
+  ModelsIn<Experiment>,
   ColumnOf<Row>
 >[TaskOf<Experiment, Tasks>];
 

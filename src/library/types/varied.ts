@@ -1,4 +1,5 @@
 // The keys of `grid` and of `tune.params`, which are dotted paths into the experiment.
+import type { Flat } from "./columns.js";
 import type { Field, Items, NameOf } from './plugins.js';
 
 interface NumberRange {
@@ -28,8 +29,6 @@ type Paths<Keys, Models, Range, Open> = { [Key in keyof Keys]?: readonly (Exclud
 } & OptionPaths<ChosenSteps<Field<Keys, 'model'>, Models>, Range> & {
     [Key in Exclude<keyof Keys | Open, 'model'> & string as `${Key}${'.' | '['}${string}`]?: readonly unknown[] | Range;
   };
-
-type Flat<T> = { [Key in keyof T]: T[Key] };
 
 /** The options of `Models` are checked. Paths into other keys, such as `features.0.k`, are checked only by their start. */
 export type Tuning<Keys, Models> = Flat<Paths<Keys, Models, NumberRange, never>>;

@@ -1,0 +1,70 @@
+// The rows that a fitted model takes, and the predictions that it gives.
+import type { Cell, Row as AnyRow } from '../../core/table/table.js';
+import type { ColumnOf, Flat } from './columns.js';
+import type { NamedBy, ResultsOf, ResultValue } from './facts.js';
+import type { Field, Items } from './plugins.js';
+
+/** The columns that are, or may be, kept out of the features. */
+type Reserved<Config> =
+  | Items<Field<Config, 'label' | 'id' | 'ignore' | 'weight'>>
+  | Field<Field<Config, 'split'>, 'column'>
+  | Field<Field<Config, 'model'>, 'weightCol'>;
+
+/** A new row may have a blank, or a value that training did not see. */
+type NewValue<Value> = null | (Value extends string ? string : Value extends number ? number : Value extends boolean ? boolean : Value);
+
+/** By default a model reads numbers, booleans and text. With `features`, any column may go unused. */
+type Needed<Row, Config> = [Field<Config, 'features'>] extends [never]
+  ? {
+      [Name in keyof Row]-?: [Row[Name]] extends [string | number | bigint | boolean | null] ? Name : never;
+    }[Exclude<keyof Row, Reserved<Config>>]
+  : never;
+
+type Features<Row, Config> = Row extends unknown
+  ? Flat<
+      { [Name in Needed<Row, Config> & keyof Row]: NewValue<Row[Name]> } & {
+        [Name in Exclude<ColumnOf<Row>, Needed<Row, Config>>]?: Name extends Reserved<Config> ? unknown : NewValue<Row[Name & keyof Row]>;
+      }
+    >
+  : never;
+
+/** A row that the model can score. After prep, or with rows whose fields are not known, it is any object. */
+export type NewRow<Row, Config> = [Field<Config, 'prep'>] extends [never]
+  ? string extends ColumnOf<Row>
+    ? object
+    : Features<Row, Config>
+  : object;
+
+/** Rows of this type, or their columns. */
+export type NewRows<Row> = readonly Row[] | (object & { readonly [Name in keyof Row]: ArrayLike<Row[Name]> });
+
+type Copied<Given, Names> = string extends ColumnOf<Given> ? { [Name in Names & string]: Cell } : Pick<Given, Names & keyof Given>;
+
+/** Prep may make its own ids. */
+type IdFields<Config, Given> = [Field<Config, 'prep'>] extends [never]
+  ? Copied<Given, NamedBy<Config, 'id'>>
+  : [NamedBy<Config, 'id'>] extends [never]
+    ? AnyRow
+    : { [Name in NamedBy<Config, 'id'>]: ResultValue<Given, Config, Name, Cell> };
+
+type Explanations<Options> = ('contributions' extends keyof Options ? Record<`contribution_${string}`, number> : unknown) &
+  ('reasons' extends keyof Options ? Record<`reason_${number}`, string | null> : unknown);
+
+/** The prediction for a row of the type `Given`. */
+export type PredictionFor<Row, Config, Passed, Given, Options> = Flat<
+  IdFields<Config, Given> &
+    Copied<Given, NamedBy<Options, 'keep'>> &
+    ResultsOf<Row, Config, Passed, 'none', Options>['prediction'] &
+    Explanations<Options>
+>;
+
+interface RowNumber {
+  /** The row's place in the input, counted from 1. */
+  row: number;
+}
+
+type HeldOutIds<Row, Config> = [Field<Config, 'id' | 'prep'>] extends [never] ? RowNumber : IdFields<Config, Row>;
+
+export type HeldOutPrediction<Row, Config, Passed, Results extends { heldOut: unknown; scoresRows: boolean } = ResultsOf<Row, Config, Passed, 'kfold'>> = Flat<
+  (Results['scoresRows'] extends true ? HeldOutIds<Row, Config> : unknown) & Results['heldOut']
+>;
