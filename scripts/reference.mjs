@@ -19,6 +19,7 @@ async function loadDeclarations() {
     export { TASKS } from './src/tasks/index.js';
     export { keysOf } from './src/experiment/resolve.js';
     export { metricsFor } from './src/metrics/metrics.js';
+    export { KEYS_OF_STORED_RUNS } from './src/library/memory-run.js';
     export { wiringKeys } from './src/prep/run.js';`;
   await build({
     stdin: { contents, resolveDir: '.' },
@@ -65,7 +66,7 @@ function stepSchema(stages, { names = [], shared = {} } = {}) {
   return { anyOf: [type, { type: 'object', required: ['type'], properties: { type }, allOf: cases }] };
 }
 
-const { builtInCodes, builtInStages, experimentSchema, keysOf, metricsFor, TASKS, wiringKeys } =
+const { builtInCodes, builtInStages, experimentSchema, KEYS_OF_STORED_RUNS, keysOf, metricsFor, TASKS, wiringKeys } =
   await loadDeclarations();
 const stages = builtInStages.stages.map((stage) => ({ ...stage, options: toJsonSchema(stage.options) }));
 const ofKind = (...kinds) => stages.filter(({ kind }) => kinds.includes(kind));
@@ -94,7 +95,7 @@ const files = {
     experiment: toJsonSchema(experimentSchema, { marksColumns: true }),
     stages,
     wiring,
-    storedKeys: ['data', 'grid', 'outputs', 'reuse'],
+    storedKeys: Object.keys(KEYS_OF_STORED_RUNS),
     tasks: Object.entries(TASKS).map(([name, task]) => ({
       name,
       keys: keysOf(task),

@@ -84,7 +84,7 @@ function replacedTypes({ name, title, modelling, keys }, experiment) {
     features: `readonly (${step(`FeatureFor${title}`, modelling.featureKinds)})[]`,
     sampling: step('BuiltInSampling', ['sampler']),
     model: step(`ModelFor${title}`, modelling.modelKinds, `, unknown, ${literal(modelling.estimatorTask)}`),
-    metric: `keyof MetricsOf${title} | OwnMetric<Own>`,
+    metric: `keyof MetricsOf${title} | OwnMetric<Own, ${literal(name)}>`,
     'tune.params': `Tuning<Pick<${title}Keys<Column, Own>, ${union(tunable.map(literal))}>, Models>`,
   };
 }

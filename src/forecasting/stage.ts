@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Context } from '../core/context.js';
-import type { Declaration, LearnedTable } from '../core/stage/declaration.js';
+import type { Declaration, LearnedTable, Named } from '../core/stage/declaration.js';
 import type { Series } from './series/series.js';
 import type { TimeAxis, Unit } from './time/axis.js';
 import type { Calendar } from './time/calendar.js';
@@ -57,9 +57,21 @@ declare module '../core/stage/stage.js' {
   }
 }
 
-export const defineForecaster = <Options extends z.ZodObject, State>(
-  stage: Omit<Forecaster<Options, State>, 'kind'>,
-): Forecaster<Options, State> => ({ kind: 'forecaster', ...stage });
+/**
+ * Declares a method that forecasts a series from its own past. Pass it as a plug-in, and name it under `model`.
+ *
+ * @example
+ * const lastValue = defineForecaster({
+ *   type: 'last-value',
+ *   summary: 'Repeats the latest value.',
+ *   options: z.strictObject({}),
+ *   fit: () => ({}),
+ *   load: () => (history, horizon) => new Float64Array(horizon).fill(history.values.at(-1) ?? 0),
+ * });
+ */
+export const defineForecaster = <Options extends z.ZodObject, State, Name extends string = string>(
+  stage: Named<Omit<Forecaster<Options, State>, 'kind'>, Name>,
+): Named<Forecaster<Options, State>, Name> => ({ kind: 'forecaster', ...stage });
 
 export const defineForecastFeature = <Options extends z.ZodObject>(
   stage: Omit<ForecastFeature<Options>, 'kind'>,

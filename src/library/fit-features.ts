@@ -17,13 +17,18 @@ import { requireFields, tableForModel } from '../model/predict/rows.js';
 import { libraryFinding } from './findings.js';
 import { type FitOptions, planInMemory, withPreparedData } from './memory-run.js';
 import { type PredictOptions, tellListeners } from './model.js';
+import type { Plugin } from '../core/stage/stage.js';
+import type { RowOf, RowsOrColumns } from './types/columns.js';
+import type { CheckedAs } from './types/experiment.js';
+import type { AllowedFeatures, TransformedRow } from './types/features.js';
+import type { NewRow, NewRows } from './types/predictions.js';
 
 type Fields = Record<string, unknown>;
 
 export type TransformOptions = Pick<PredictOptions, 'onFinding' | 'onWarning'>;
 
 /** Feature stages that were fitted to some rows. */
-export interface FeatureTransformer {
+export interface FeatureTransformer<Row = object, Config = unknown> {
   /** The names of the columns that the stages give, in order. */
   readonly columns: readonly string[];
   /** What the stages learned, such as each column's range, as tables for people. */
@@ -31,18 +36,23 @@ export interface FeatureTransformer {
   readonly findings: readonly Finding[];
   readonly counts: readonly Count[];
   /** One row for each given row. Fields that are no features, such as the id and the label, are copied as they are. */
-  transform(data: DataInMemory, options?: TransformOptions): Promise<Record<string, unknown>[]>;
+  transform<Data extends NewRows<NewRow<Row, Omit<Config, 'features'>>>>(data: Data, options?: TransformOptions): Promise<TransformedRow<Config, RowOf<Data>>[]>;
   /**
    * The rows that the stages were fitted to, transformed. Train on these if a stage learns from the label, as
    * `target-encoder` does: here no row is encoded with its own label.
    */
-  transformTrainingRows(): Promise<Record<string, unknown>[]>;
+  transformTrainingRows(): Promise<TransformedRow<Config, Row>[]>;
 }
 
-const KEYS = 'features task label id ignore weight positive types timezone seed plugins accept'.split(' ');
+/** The transformer as this file builds it. The public signature says more, from the types of the arguments. */
+interface AnyTransformer extends Omit<FeatureTransformer, 'transform'> {
+  transform(data: DataInMemory, options?: TransformOptions): Promise<Fields[]>;
+}
+
+const KEYS = ['features', 'task', 'label', 'id', 'ignore', 'weight', 'positive', 'types', 'timezone', 'seed', 'plugins', 'accept'] as const;
 
 function checkKeys(experiment: Config): void {
-  const stray = Object.keys(experiment).find((key) => !KEYS.includes(key) && experiment[key] !== undefined);
+  const stray = Object.keys(experiment).find((key) => !KEYS.some((known) => known === key) && experiment[key] !== undefined);
   if (stray) {
     throw new AssayError('INVALID_EXPERIMENT', `fitFeatures does not take "${stray}".`, {
       path: [stray],
@@ -68,12 +78,24 @@ function mergedRows(rows: readonly Fields[], before: Table, after: Table): Field
   }));
 }
 
-/** Fits feature stages to rows in memory, with no model after them, and writes no file. */
+/**
+ * Fits feature stages to rows in memory, with no model after them, and writes no file.
+ *
+ * @param data An array of objects, or an object of columns.
+ * @example
+ * const scaler = await fitFeatures(loans, { features: ['min-max-scaler'], id: 'id', ignore: 'late' });
+ * const [{ amount }] = await scaler.transform(applicants);
+ */
+export function fitFeatures<Data extends RowsOrColumns<Data>, const Config, Plugins extends Plugin = never>(
+  data: Data,
+  experiment: CheckedAs<Config, AllowedFeatures<Config, RowOf<Data>, Plugins, (typeof KEYS)[number]>>,
+  options?: FitOptions & { plugins?: readonly Plugins[] },
+): Promise<FeatureTransformer<RowOf<Data>, Config>>;
 export async function fitFeatures(
   data: DataInMemory,
   experiment: object,
   options: FitOptions = {},
-): Promise<FeatureTransformer> {
+): Promise<unknown> {
   const given = isConfig(experiment) ? experiment : {};
   checkKeys(given);
   // Without a label, the rows are those of a clustering. With one, its values may correct the task below.
@@ -130,5 +152,5 @@ export async function fitFeatures(
       for (const [at, fields] of crossFitted.entries()) Object.assign(rows[fitted.positions[at]], fields);
       return rows;
     },
-  };
+  } satisfies AnyTransformer;
 }

@@ -1,7 +1,6 @@
-import type { Count } from '../core/counts.js';
 import { AssayError } from '../core/errors.js';
-import type { Finding } from '../core/findings.js';
-import { type Row, type Table, toRows } from '../core/table/table.js';
+import type { Plugin } from '../core/stage/stage.js';
+import { type Table, toRows } from '../core/table/table.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import type { Experiment } from '../experiment/engine.js';
 import type { RunMeasurement } from '../experiment/measured-run.js';
@@ -13,37 +12,18 @@ import { yieldTurn } from '../numeric/turns.js';
 import { estimate, type Intervals } from '../runs/compare/intervals.js';
 import { type FitOptions, type MemoryPlan, planInMemory, runInMemory } from './memory-run.js';
 import { type LoadedModel, loadedModelOf } from './model.js';
+import type { RowOf, RowsOrColumns } from './types/columns.js';
+import type { AllowedFit, CheckedAs } from './types/experiment.js';
+import type { HeldOutTask } from './types/facts.js';
+import type { CrossValidation, FitNotes, FittedModel } from './types/fitted.js';
 
-/** How well a model did. */
-export interface Scores {
-  /** Measured on held-out rows. With folds, each is the mean over the folds. */
+/** The results as this file builds them. The public signatures say more, from the types of the arguments. */
+interface AnyScores {
   metrics: Metrics;
-  /** The 95% interval of each metric. It is null where there is too little data to tell. */
   intervals: Intervals;
-  /** The same metrics for a model that learns nothing, such as one that always predicts the majority class. */
   baseline: { name: string; metrics: Metrics } | null;
 }
-
-/** What a fit tells besides its model. */
-export interface FitNotes {
-  /** What the checks found, such as a likely leak. Look at these before you trust the model. */
-  readonly findings: readonly Finding[];
-  /** Rows that were left out, and values that were changed. */
-  readonly counts: readonly Count[];
-  /** The options that the fit chose itself, such as by tuning. */
-  readonly params: Readonly<Record<string, unknown>>;
-}
-
-export interface FittedModel extends LoadedModel, FitNotes, Partial<Scores> {}
-
-export interface CrossValidation extends Scores, FitNotes {
-  /** The metrics of each fold. */
-  folds: Metrics[];
-  /** The prediction for each held-out row, by a model that did not see it, in the order of the input. */
-  predictions: Row[];
-  /** The model that `assay run` would save. With folds, it is fitted on all rows. */
-  model: FittedModel;
-}
+type AnyModel = LoadedModel & FitNotes & Partial<AnyScores>;
 
 const NAME_IN_MESSAGES = '(fitted model)';
 
@@ -58,7 +38,7 @@ async function planOf(caller: string, data: DataInMemory, written: object, optio
   });
 }
 
-async function scoresOf({ record, outcome }: RunMeasurement): Promise<Scores> {
+async function scoresOf({ record, outcome }: RunMeasurement): Promise<AnyScores> {
   const { metrics, baseline = null } = record;
   await yieldTurn();
   return { metrics, intervals: estimate(record, Object.keys(metrics), outcome.heldOut).intervals, baseline };
@@ -67,16 +47,28 @@ async function scoresOf({ record, outcome }: RunMeasurement): Promise<Scores> {
 async function fittedModelOf(
   { record, model }: RunMeasurement,
   { registry }: Experiment,
-  scores?: Scores,
-): Promise<FittedModel> {
+  scores?: AnyScores,
+): Promise<AnyModel> {
   // Whoever calls `fit` with no split has asked for no metrics, so their absence is no news.
   const findings = record.findings.filter(({ code }) => code !== 'split.nothing-held-out');
   const opened = await openModelData({ ...(model as ModelData), findings }, NAME_IN_MESSAGES, registry);
   return Object.assign(loadedModelOf(opened), { counts: record.counts, params: record.params }, scores);
 }
 
-/** Fits a model to rows in memory, and writes no file. It uses all rows, unless the experiment has a `split`. */
-export async function fit(data: DataInMemory, experiment: object, options: FitOptions = {}): Promise<FittedModel> {
+/**
+ * Fits a model to rows in memory, and writes no file. It uses all rows, unless the experiment has a `split`.
+ *
+ * @param data An array of objects, or an object of columns.
+ * @example
+ * const model = await fit(loans, { task: 'classification', label: 'late', model: { type: 'gbt', maxDepth: 4 } });
+ * const [{ prediction, probability }] = await model.predict(applicants);
+ */
+export function fit<Data extends RowsOrColumns<Data>, const Config, Plugins extends Plugin = never>(
+  data: Data,
+  experiment: CheckedAs<Config, AllowedFit<Config, RowOf<Data>, Plugins>>,
+  options?: FitOptions & { plugins?: readonly Plugins[] },
+): Promise<FittedModel<RowOf<Data>, Config, Plugins>>;
+export async function fit(data: DataInMemory, experiment: object, options: FitOptions = {}): Promise<unknown> {
   const plan = await planOf('fit', data, experiment, options);
   const { split } = plan.experiment.settings;
   const isSplit = holdsRowsOut(plan.experiment);
@@ -86,12 +78,24 @@ export async function fit(data: DataInMemory, experiment: object, options: FitOp
   return fittedModelOf(measured, plan.experiment, isMeasured ? await scoresOf(measured) : undefined);
 }
 
-/** Measures a model on rows that it has not seen, and writes no file. It uses five folds, unless the experiment has a `split`. */
+/**
+ * Measures a model on rows that it has not seen, and writes no file. It uses five folds, unless the experiment has a `split`.
+ *
+ * @param data An array of objects, or an object of columns.
+ * @example
+ * const tried = await crossValidate(loans, { task: 'regression', label: 'amount', model: 'auto' });
+ * console.log(tried.metrics.rmse, tried.intervals.rmse.low, tried.intervals.rmse.high);
+ */
+export function crossValidate<Data extends RowsOrColumns<Data>, const Config, Plugins extends Plugin = never>(
+  data: Data,
+  experiment: CheckedAs<Config, AllowedFit<Config, RowOf<Data>, Plugins, HeldOutTask>>,
+  options?: FitOptions & { plugins?: readonly Plugins[] },
+): Promise<CrossValidation<RowOf<Data>, Config, Plugins>>;
 export async function crossValidate(
   data: DataInMemory,
   experiment: object,
   options: FitOptions = {},
-): Promise<CrossValidation> {
+): Promise<unknown> {
   const plan = await planOf('crossValidate', data, experiment, options);
   const { settings, task } = plan.experiment;
   if (!holdsRowsOut(plan.experiment)) {
@@ -120,5 +124,5 @@ export async function crossValidate(
     counts,
     params,
     model,
-  };
+  } satisfies Record<keyof CrossValidation, unknown>;
 }

@@ -35,7 +35,7 @@ const MAIN_TABLE = 'rows';
 const typesSchema = z.record(z.string(), z.enum(COLUMN_TYPES)).optional();
 
 /** The keys that only a stored run can follow, and what to do in their place. */
-const KEYS_OF_STORED_RUNS: Record<string, string> = {
+export const KEYS_OF_STORED_RUNS: Record<string, string> = {
   data: 'Pass the rows as the first argument, and any further tables as `data` in the third.',
   grid: 'Use `tune` to choose options, or `runExperiment` to compare several runs.',
   outputs: 'Save the model with `model.save(path)`, or use `runExperiment`.',

@@ -47,17 +47,17 @@ export interface PredictOptions extends WorkOptions, ExplainOptions {
   onFinding?(finding: Finding): void;
 }
 
-export interface Model {
+export interface Model<Prediction = Row> {
   readonly info: ModelInfo;
   /**
    * One prediction for each row, in order, unless the model's prep aggregates. A forecast takes newer history, or
    * none.
    */
-  predict(rows?: readonly object[], options?: PredictOptions): Promise<Row[]>;
+  predict(rows?: readonly object[], options?: PredictOptions): Promise<Prediction[]>;
 }
 
 /** A model as `loadModel` and `fit` give it. */
-export interface LoadedModel extends Model {
+export interface LoadedModel<Prediction = Row> extends Model<Prediction> {
   /** What the checks found in training, such as a likely leak. A model from a release before 0.4.0 has none. */
   readonly findings: readonly Finding[];
   /** The content of its model file, which `loadModel` takes. */
@@ -164,7 +164,20 @@ const releases = new WeakMap<Model, () => Promise<void>>();
 /** Closes the database that a model keeps, without waiting for it to fall idle. The model can still predict. */
 export const releaseModel = async (model: Model): Promise<void> => releases.get(model)?.();
 
-/** Opens a saved model, from its path or its bytes. DuckDB is loaded only if it needs it. */
+/**
+ * Opens a saved model, from its path or its bytes. DuckDB is loaded only if it needs it. A file has no types, so state
+ * those of a prediction yourself. Nothing checks them.
+ *
+ * @example
+ * const model = await loadModel<{ prediction: boolean; probability: number }>('late.assay');
+ * const [{ probability }] = await model.predict(applicants);
+ */
+export function loadModel<Prediction extends object = Row>(
+  source: string | Uint8Array | ArrayBuffer,
+  options?: LoadOptions,
+): Promise<LoadedModel<NoInfer<Prediction>>>;
+// `ReturnType<typeof loadModel>` reads the last signature, and would lose the default of a generic one.
+export function loadModel(source: string | Uint8Array | ArrayBuffer, options?: LoadOptions): Promise<LoadedModel>;
 export async function loadModel(
   source: string | Uint8Array | ArrayBuffer,
   { plugins = [] }: LoadOptions = {},

@@ -11,6 +11,9 @@ export interface Declaration<Kind extends string, Options extends z.ZodObject> {
   readonly options: Options;
 }
 
+/** Keeps a stage's name in its type, so that the compiler knows the name where the stage is passed as a plug-in. */
+export type Named<Stage, Name extends string> = Stage & { readonly type: Name };
+
 /** What a fitted stage learned, as a table for people. */
 export interface LearnedTable {
   title: string;

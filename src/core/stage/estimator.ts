@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Context } from '../context.js';
 import type { Features } from '../table/table.js';
-import type { Awaitable, Declaration, LearnedTable } from './declaration.js';
+import type { Awaitable, Declaration, LearnedTable, Named } from './declaration.js';
 import type { ScoreOperation } from './operations.js';
 import { linkMethods } from './portable.js';
 import type { Target } from './target.js';
@@ -75,9 +75,27 @@ export function validationFitOf<Method>(stage: {
   return stage.fitWithValidation === stage[UNDER_BOTH_NAMES] ? stage.fitWatching : stage.fitWithValidation;
 }
 
-export function defineEstimator<Options extends z.ZodObject, State>(
-  stage: Omit<Estimator<Options, State>, 'kind'>,
-): Estimator<Options, State> {
+/**
+ * Declares a model of your own. Pass it as a plug-in, and name it under `model`.
+ *
+ * @example
+ * const constant = defineEstimator({
+ *   type: 'constant',
+ *   summary: 'Always predicts one value.',
+ *   tasks: ['regression'],
+ *   options: z.strictObject({ value: z.number().default(0) }),
+ *   fit: (_, { value }) => ({ value }),
+ *   load: (state) => (features) => [new Float64Array(features.rowCount).fill(state.value)],
+ * });
+ */
+export function defineEstimator<
+  Options extends z.ZodObject,
+  State,
+  Name extends string = string,
+  Task extends Target['task'] = Target['task'],
+>(
+  stage: Named<Omit<Estimator<Options, State>, 'kind'>, Name> & { readonly tasks: readonly Task[] },
+): Named<Estimator<Options, State>, Name> & { readonly tasks: readonly Task[] } {
   const method = validationFitOf(stage);
   const names = { fitWithValidation: method, fitWatching: method, [UNDER_BOTH_NAMES]: method };
   return linkMethods({ kind: 'estimator', ...stage, ...((method || UNDER_BOTH_NAMES in stage) && names) });

@@ -5,7 +5,7 @@ import { loadOperations } from '../local/operations.js';
 import { localTrainingRows } from '../local/summaries.js';
 import type { Table } from '../table/table.js';
 import { type BlankRule, rowsLeftBy } from './blank-rule.js';
-import type { Awaitable, Declaration, LearnedTable, PlannedColumn } from './declaration.js';
+import type { Awaitable, Declaration, LearnedTable, Named, PlannedColumn } from './declaration.js';
 import { type ColumnOperation, sourcesThrough } from './operations.js';
 import { linkMethods, ownOr } from './portable.js';
 import type { TrainingRows } from './summaries.js';
@@ -46,10 +46,25 @@ export type FeatureDefinition<Options extends z.ZodObject, State> = Omit<
 > &
   Partial<Pick<FeatureStage<Options, State>, 'fit' | 'load'>>;
 
-/** Declares a feature stage. The methods for rows in memory are derived from the portable ones, unless they are given. */
-export function defineFeature<Options extends z.ZodObject, State>(
-  stage: FeatureDefinition<Options, State>,
-): FeatureStage<Options, State> {
+/**
+ * Declares a feature stage. The methods for rows in memory are derived from the portable ones, unless they are given.
+ *
+ * @example
+ * const centre = defineFeature({
+ *   type: 'centre',
+ *   summary: 'Subtracts the mean of the training rows from one column.',
+ *   options: z.strictObject({ column: z.string() }),
+ *   plan: (columns) => columns,
+ *   async learn(rows, { column }) {
+ *     const [{ mean }] = await rows.summarise([{ kind: 'moments', column }]);
+ *     return { name: column, shift: mean };
+ *   },
+ *   operations: ({ name, shift }) => [{ kind: 'affine', columns: [{ name, shift, scale: 1, base: 0 }] }],
+ * });
+ */
+export function defineFeature<Options extends z.ZodObject, State, Name extends string = string>(
+  stage: Named<FeatureDefinition<Options, State>, Name>,
+): Named<FeatureStage<Options, State>, Name> {
   type Whole = FeatureStage<Options, State>;
   const { type } = stage;
   const [learn, operations, blankRule] = [

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Notes } from '../context.js';
 import type { Relation, SqlSession } from '../sql.js';
-import type { Awaitable, Declaration, StepConfig } from './declaration.js';
+import type { Awaitable, Declaration, Named, StepConfig } from './declaration.js';
 
 /** What a prep stage knows about its result, so that the experiment need not list it. */
 export interface Roles {
@@ -83,6 +83,17 @@ export interface PrepStage<Options extends z.ZodObject = z.ZodObject> extends De
   otherColumns?(options: z.output<Options>): 'dropped' | 'passed';
 }
 
-export const definePrep = <Options extends z.ZodObject>(
-  stage: Omit<PrepStage<Options>, 'kind'>,
-): PrepStage<Options> => ({ kind: 'prep', ...stage });
+/**
+ * Declares a prep stage, which compiles to SQL. Pass it as a plug-in, and name it under `prep`.
+ *
+ * @example
+ * const halfDebt = definePrep({
+ *   type: 'half-debt',
+ *   summary: 'Adds half of the debt.',
+ *   options: z.strictObject({}),
+ *   compile: (_, { input }) => ({ sql: `SELECT *, debt / 2 AS half FROM ${input.name}` }),
+ * });
+ */
+export const definePrep = <Options extends z.ZodObject, Name extends string = string>(
+  stage: Named<Omit<PrepStage<Options>, 'kind'>, Name>,
+): Named<PrepStage<Options>, Name> => ({ kind: 'prep', ...stage });

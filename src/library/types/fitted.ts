@@ -18,7 +18,7 @@ export interface FitNotes {
   readonly params: Readonly<Record<string, unknown>>;
 }
 
-interface RowPredictor<Row, Config, Plugins> {
+interface RowPredictor<Row, Config> {
   /**
    * One prediction for each row, in order, unless the model's prep aggregates. A row needs every feature, with `null`
    * for a blank. It needs no label, id or ignored column.
@@ -26,11 +26,11 @@ interface RowPredictor<Row, Config, Plugins> {
   predict<Data extends NewRows<NewRow<Row, Config>>, const Options = unknown>(
     data: Data,
     options?: CheckedAs<Options, PredictOptions>,
-  ): Promise<PredictionFor<Row, Config, Plugins, RowOf<Data>, Options>[]>;
+  ): Promise<PredictionFor<Row, Config, RowOf<Data>, Options>[]>;
 }
 
-type PredictorOf<Row, Config, Plugins> = ResultsOf<Row, Config>['scoresRows'] extends true
-  ? RowPredictor<Row, Config, Plugins>
+type PredictorOf<Row, Config> = ResultsOf<Row, Config>['scoresRows'] extends true
+  ? RowPredictor<Row, Config>
   : Pick<LoadedModel<ResultsOf<Row, Config>['prediction']>, 'predict'>;
 
 type ScoresOf<Config, Plugins, DefaultSplit> = unknown extends Config
@@ -46,7 +46,7 @@ type ScoresOf<Config, Plugins, DefaultSplit> = unknown extends Config
 /** A model that was fitted to rows of the type `Row`, by an experiment of the type `Config`. */
 export type FittedModel<Row = object, Config = unknown, Plugins = never> = Omit<LoadedModel, 'predict'> &
   FitNotes &
-  PredictorOf<Row, Config, Plugins> &
+  PredictorOf<Row, Config> &
   ScoresOf<Config, Plugins, 'none'>;
 
 export interface CrossValidation<Row = object, Config = unknown, Plugins = never>
@@ -55,7 +55,7 @@ export interface CrossValidation<Row = object, Config = unknown, Plugins = never
   /** The metrics of each fold. */
   folds: FoldMetrics<Config, Plugins>[];
   /** The prediction for each held-out row, by a model that did not see it, in the order of the input. */
-  predictions: HeldOutPrediction<Row, Config, Plugins>[];
+  predictions: HeldOutPrediction<Row, Config>[];
   /** The model that `assay run` would save. With folds, it is fitted on all rows. */
   model: FittedModel<Row, Config, Plugins> & Scores<Config, Plugins, 'kfold'>;
 }

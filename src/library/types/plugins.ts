@@ -1,5 +1,6 @@
 // What plug-ins add to the names and options that an experiment may use.
 import type { z } from 'zod';
+import type { MetricTask } from '../../core/stage/custom-metric.js';
 
 /** The value of a key, without `undefined`. It is `never` if there is no such key. */
 export type Field<Keys, Key extends PropertyKey> = Keys extends unknown
@@ -60,8 +61,8 @@ export type OwnStep<Own, Kind, BuiltIn = never, Shared = unknown, Task = never> 
   Own extends Unchecked<infer Name>
     ? UncheckedStep<Exclude<Name, NameOf<BuiltIn>>>
     : Own extends { kind: Kind; type: infer Name; options: infer Schema }
-      ? [Task] extends [Own extends { tasks: readonly (infer Suited)[] } ? Suited : unknown]
-        ? CheckedStep<Name, OptionsOf<Schema>, Shared>
+      ? Suits<Own, Task> extends true
+ ? CheckedStep<Name, OptionsOf<Schema>, Shared>
         : never
       : never;
 
@@ -71,8 +72,10 @@ interface MetricObject<Name = string> {
   readonly name: Name;
 }
 
-export type OwnMetricName<Own> = Own extends MetricObject<infer Name> ? Name : never;
+type Suits<Own, Task> = [Task] extends [Own extends { tasks: readonly (infer Suited)[] } ? Suited : unknown] ? true : false;
 
-export type OwnMetric<Own> =
-  | MetricObject
-  | (Own extends MetricObject<infer Name> | Unchecked<infer Name> ? Offered<Name> : never);
+export type OwnMetricName<Own, Task> = Own extends MetricObject<infer Name> ? (Suits<Own, Task> extends true ? Name : never) : never;
+
+export type OwnMetric<Own, Task> = Task extends MetricTask
+  ? MetricObject | Offered<OwnMetricName<Own, Task> | (Own extends Unchecked<infer Name> ? Name : never)>
+  : never;

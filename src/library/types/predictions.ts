@@ -51,10 +51,10 @@ type Explanations<Options> = ('contributions' extends keyof Options ? Record<`co
   ('reasons' extends keyof Options ? Record<`reason_${number}`, string | null> : unknown);
 
 /** The prediction for a row of the type `Given`. */
-export type PredictionFor<Row, Config, Passed, Given, Options> = Flat<
+export type PredictionFor<Row, Config, Given, Options> = Flat<
   IdFields<Config, Given> &
     Copied<Given, NamedBy<Options, 'keep'>> &
-    ResultsOf<Row, Config, Passed, 'none', Options>['prediction'] &
+    ResultsOf<Row, Config, 'none', Options>['prediction'] &
     Explanations<Options>
 >;
 
@@ -65,6 +65,6 @@ interface RowNumber {
 
 type HeldOutIds<Row, Config> = [Field<Config, 'id' | 'prep'>] extends [never] ? RowNumber : IdFields<Config, Row>;
 
-export type HeldOutPrediction<Row, Config, Passed, Results extends { heldOut: unknown; scoresRows: boolean } = ResultsOf<Row, Config, Passed, 'kfold'>> = Flat<
+export type HeldOutPrediction<Row, Config, Results extends { heldOut: unknown; scoresRows: boolean } = ResultsOf<Row, Config, 'kfold'>> = Flat<
   (Results['scoresRows'] extends true ? HeldOutIds<Row, Config> : unknown) & Results['heldOut']
 >;

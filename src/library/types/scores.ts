@@ -7,18 +7,18 @@ import type { Flat } from './columns.js';
 import type { OwnMetricName, PluginsOf } from './plugins.js';
 
 /** Plug-ins whose types are not known may bring any metric. */
-type OwnMetrics<Own> = { [Name in Literal<OwnMetricName<Own>>]: number | null } & ([
-  Extract<Own, { kind: 'unchecked' }> | (string extends OwnMetricName<Own> ? string : never),
+type OwnMetrics<Own, Task> = { [Name in Literal<OwnMetricName<Own, Task>>]: number | null } & ([
+  Extract<Own, { kind: 'unchecked' }> | (string extends OwnMetricName<Own, Task> ? string : never),
 ] extends [never]
   ? unknown
   : { [name: string]: number | null });
 
-type Listed<Config, Passed> = MetricsByTask[TaskOf<Config, FitTask>] & OwnMetrics<PluginsOf<Config, Passed>>;
+type Listed<Config, Passed> = MetricsByTask[TaskOf<Config, FitTask>] & OwnMetrics<PluginsOf<Config, Passed>, TaskOf<Config, FitTask>>;
 
 /** The keys of `Names`, with the value `Sure` for those that are sure, and else `Sure` or null. */
 type Figures<Names, SureName, Sure> = Flat<{ [Name in keyof Names]: Name extends SureName ? Sure : Sure | null }>;
 
-type SureMetric<Config, DefaultSplit> = ResultsOf<object, Config, never, DefaultSplit>['sureMetric'];
+type SureMetric<Config, DefaultSplit> = ResultsOf<object, Config, DefaultSplit>['sureMetric'];
 
 /** One fold may lack what all of them together have, such as a row of each class. */
 export type FoldMetrics<Config, Passed> = Figures<Listed<Config, Passed>, SureMetric<Omit<Config, 'split'>, 'holdout'>, number>;

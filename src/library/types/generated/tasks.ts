@@ -1,7 +1,11 @@
 // Written by `npm run docs` from the declarations in the source. Do not edit it.
 
 import type { Plugin } from '../../../core/stage/stage.js';
-import type { FitFacts, UntypedTask } from '../../../tasks/typed.js';
+import type { TypedClassification } from '../../../tasks/classification/typed.js';
+import type { TypedClustering } from '../../../tasks/clustering/typed.js';
+import type { TypedForecast } from '../../../tasks/forecast/typed.js';
+import type { TypedRegression } from '../../../tasks/regression/typed.js';
+import type { FitFacts } from '../../../tasks/typed.js';
 import type { DeclaredTypes } from '../columns.js';
 import type { OwnMetric, OwnStep } from '../plugins.js';
 import type { Grid, Tuning } from '../varied.js';
@@ -390,7 +394,7 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
     | ModelForClassification
     | OwnStep<Own, 'estimator' | 'combiner', ModelForClassification, unknown, 'classification'>;
   /** The metric that ranks runs. */
-  metric?: keyof MetricsOfClassification | OwnMetric<Own>;
+  metric?: keyof MetricsOfClassification | OwnMetric<Own, 'classification'>;
   /** Rebalances the training rows; or `none`. */
   sampling?: BuiltInSampling | OwnStep<Own, 'sampler', BuiltInSampling>;
   /** A column of row weights: how many rows each row stands for. Features, fitting and metrics all use it. */
@@ -623,7 +627,7 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
   model?: ModelForRegression | OwnStep<Own, 'estimator' | 'combiner', ModelForRegression, unknown, 'regression'>;
   /** The metric that ranks runs. */
-  metric?: keyof MetricsOfRegression | OwnMetric<Own>;
+  metric?: keyof MetricsOfRegression | OwnMetric<Own, 'regression'>;
   /** A column of row weights: how many rows each row stands for. Features, fitting and metrics all use it. */
   weight?: Column;
   /** How the importance of features is measured. `permutation` works for any model. */
@@ -798,7 +802,7 @@ interface ForecastKeys<Column extends string, Own, _Models = string> {
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
   model?: ModelForForecast | OwnStep<Own, 'forecaster' | 'estimator', ModelForForecast, unknown, 'regression'>;
   /** The metric that ranks runs. */
-  metric?: keyof MetricsOfForecast | OwnMetric<Own>;
+  metric?: keyof MetricsOfForecast | OwnMetric<Own, 'forecast'>;
   /** The column of times, or of periods such as `2024-03` and `2024 Q1`. */
   time?: Column;
   /** How `time` is spelled, such as `%d/%m/%Y`, where that is ambiguous. */
@@ -987,7 +991,7 @@ interface ClusteringKeys<Column extends string, Own, _Models = string> {
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
   model?: ModelForClustering | OwnStep<Own, 'estimator' | 'combiner', ModelForClustering, unknown, 'clustering'>;
   /** The metric that ranks runs. */
-  metric?: keyof MetricsOfClustering | OwnMetric<Own>;
+  metric?: keyof MetricsOfClustering | OwnMetric<Own, 'clustering'>;
   /** Tags from highest to lowest, or the name of a table of id, rule and name. */
   tags?:
     | readonly {
@@ -1136,8 +1140,8 @@ export interface DefaultModelByTask {
 }
 
 export interface ResultsByTask<Facts extends FitFacts> {
-  classification: UntypedTask;
-  regression: UntypedTask;
-  forecast: UntypedTask;
-  clustering: UntypedTask;
+  classification: TypedClassification<Facts>;
+  regression: TypedRegression<Facts>;
+  forecast: TypedForecast<Facts>;
+  clustering: TypedClustering<Facts>;
 }
