@@ -16,6 +16,7 @@ async function loadDeclarations() {
   const contents = `export { builtInStages } from './src/stages/built-in.js';
     export { builtInCodes } from './src/library/codes.js';
     export { experimentSchema } from './src/tasks/schema.js';
+    export { SOURCE_FORMS } from './src/experiment/schema.js';
     export { TASKS } from './src/tasks/index.js';
     export { keysOf } from './src/experiment/resolve.js';
     export { metricsFor } from './src/metrics/metrics.js';
@@ -66,8 +67,17 @@ function stepSchema(stages, { names = [], shared = {} } = {}) {
   return { anyOf: [type, { type: 'object', required: ['type'], properties: { type }, allOf: cases }] };
 }
 
-const { builtInCodes, builtInStages, experimentSchema, KEYS_OF_STORED_RUNS, keysOf, metricsFor, TASKS, wiringKeys } =
-  await loadDeclarations();
+const {
+  builtInCodes,
+  builtInStages,
+  experimentSchema,
+  KEYS_OF_STORED_RUNS,
+  keysOf,
+  metricsFor,
+  SOURCE_FORMS,
+  TASKS,
+  wiringKeys,
+} = await loadDeclarations();
 const stages = builtInStages.stages.map((stage) => ({ ...stage, options: toJsonSchema(stage.options) }));
 const ofKind = (...kinds) => stages.filter(({ kind }) => kinds.includes(kind));
 const experiment = toJsonSchema(experimentSchema);
@@ -95,6 +105,7 @@ const files = {
     experiment: toJsonSchema(experimentSchema, { marksColumns: true }),
     stages,
     wiring,
+    sources: Object.fromEntries(Object.entries(SOURCE_FORMS).map(([name, form]) => [name, toJsonSchema(form)])),
     storedKeys: Object.keys(KEYS_OF_STORED_RUNS),
     tasks: Object.entries(TASKS).map(([name, task]) => ({
       name,

@@ -62,7 +62,7 @@ function objectOf(schema, scope, path) {
   return key === 'string' ? `Record<string, ${value}>` : `{ [Key in ${key}]?: ${value} }`;
 }
 
-export function typeOf(schema, scope = {}, path = [], text = 'string') {
+function typeOf(schema, scope = {}, path = [], text = 'string') {
   const string = schema.namesColumns ? (scope.column ?? 'string') : text;
   const inner = (part) => typeOf(part, scope, path, string);
   const forms = schema.anyOf ?? schema.oneOf;

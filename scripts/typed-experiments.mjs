@@ -2,7 +2,7 @@
 // because a type cannot see zod's help text, and because plain interfaces give short error messages.
 import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { branchesOf, docComment, literal, membersOf, pascalCase, typeOf, union } from './type-text.mjs';
+import { branchesOf, docComment, literal, membersOf, pascalCase, union } from './type-text.mjs';
 
 const FOLDER = 'src/library/types/generated';
 const HEADER = '// Written by `npm run docs` from the declarations in the source. Do not edit it.\n';
@@ -76,7 +76,8 @@ function replacedTypes({ name, title, modelling, keys }, experiment) {
     grid: `Grid<${title}Keys<Column, Own, Models>, Models>`,
   };
   if (!modelling) return common;
-  const step = (builtIn, kinds, rest = '') => `${builtIn} | OwnStep<Own, ${union(kinds.map(literal))}, ${builtIn}${rest}>`;
+  const step = (builtIn, kinds, rest = '') =>
+    `${builtIn} | OwnStep<Own, ${union(kinds.map(literal))}, ${builtIn}${rest}>`;
   const tunable = ['model', 'features', 'sampling'].filter((key) => keys.includes(key));
   return {
     ...common,
@@ -115,12 +116,27 @@ function taskInterfaces(task, { experiment, storedKeys }) {
     `interface ${title}Keys<${unused('Column')} extends string, Own, ${unused('Models')} = string> {\n${shared}}\n`,
     `interface ${title}Experiment${PARAMETERS} extends ${title}Keys${ARGUMENTS} {\n${members((key) => storedKeys.includes(key))}}\n`,
     ...(modelling
-      ? [`interface ${title}Fit${FIT_PARAMETERS} extends ${title}Keys${ARGUMENTS}, DeclaredTypes<Input> {}\n`, metricsInterface(task)]
+      ? [
+          `interface ${title}Fit${FIT_PARAMETERS} extends ${title}Keys${ARGUMENTS}, DeclaredTypes<Input> {}\n`,
+          metricsInterface(task),
+        ]
       : []),
   ];
 }
 
-const byTask = (tasks, typeFor) => `{\n${tasks.map((task) => `${literal(task.name)}: ${typeFor(task)};\n`).join('')}}\n`;
+const byTask = (tasks, typeFor) =>
+  `{\n${tasks.map((task) => `${literal(task.name)}: ${typeFor(task)};\n`).join('')}}\n`;
+
+/** `sources` has the JSON Schema of each form of a table under `data`, by its name. */
+function sourceTypes({ sources }) {
+  const forms = Object.entries(sources).map(([name, form]) => ({ name: `${pascalCase(name)}Keys`, form }));
+  const scopeOf = ({ properties: { rows } }) =>
+    rows && rows.type !== 'integer' ? { replaced: { rows: 'readonly object[]' } } : {};
+  return [
+    ...forms.map(({ name, form }) => `interface ${name} {\n${membersOf(form, scopeOf(form))}}\n`),
+    `type TableSource = ${union(['string', ...forms.map(({ name }) => name)])};\n`,
+  ];
+}
 
 function tasksFile(declared) {
   const { tasks, experiment } = declared;
@@ -138,8 +154,10 @@ function tasksFile(declared) {
   ];
   return [
     `${imports.join('\n')}\n`,
-    `type TableSource = ${typeOf(experiment.properties.data.additionalProperties).replace(/readonly \((Record<string, unknown>|unknown)\)\[\]/, 'readonly object[]')};\n`,
-    ...splitForms(experiment).map((form) => `interface ${splitName(form)} {\n${membersOf(form, { column: 'Column' })}}\n`),
+    ...sourceTypes(declared),
+    ...splitForms(experiment).map(
+      (form) => `interface ${splitName(form)} {\n${membersOf(form, { column: 'Column' })}}\n`,
+    ),
     ...tasks.flatMap((task) => taskInterfaces(task, declared)),
     `export interface ExperimentByTask${PARAMETERS} ${byTask(tasks, ({ title }) => `${title}Experiment${ARGUMENTS}`)}`,
     `export interface FitByTask${FIT_PARAMETERS} ${byTask(fitted, ({ title }) => `${title}Fit<Column, Own, Models, Input>`)}`,
@@ -150,10 +168,14 @@ function tasksFile(declared) {
 }
 
 const tidy = (path, text) =>
-  execFileSync(process.execPath, ['node_modules/@biomejs/biome/bin/biome', 'check', '--write', `--stdin-file-path=${path}`], {
-    input: text,
-    encoding: 'utf8',
-  });
+  execFileSync(
+    process.execPath,
+    ['node_modules/@biomejs/biome/bin/biome', 'check', '--write', `--stdin-file-path=${path}`],
+    {
+      input: text,
+      encoding: 'utf8',
+    },
+  );
 
 /**
  * The generated files, by path. `experiment`, `wiring` and each stage's `options` are JSON Schemas. `storedKeys` are the

@@ -26,8 +26,6 @@ export { type CompareOptions, compareRuns } from './library/compare.js';
 export { defineExperiment } from './library/define-experiment.js';
 export { type ExportOptions, exportModel } from './library/export.js';
 export { crossValidate, fit } from './library/fit.js';
-export type { DefinedExperiment, FitConfig } from './library/types/experiment.js';
-export type { CrossValidation, FittedModel } from './library/types/fitted.js';
 export { type FeatureTransformer, fitFeatures } from './library/fit-features.js';
 export type { FitOptions } from './library/memory-run.js';
 export { metrics } from './library/metrics.js';
@@ -37,6 +35,8 @@ export { type ChangeOptions, type PromoteOptions, promoteRun, promotions, rollBa
 export { diffRuns, type Rerun, type RerunOptions, rerun } from './library/rerun.js';
 export { type ExperimentResult, type Run, type RunOptions, runExperiment } from './library/run.js';
 export { type ModelServer, type ServeOptions, type Server, serveModel, serveRuns } from './library/serve.js';
+export type { DefinedExperiment, FitConfig } from './library/types/experiment.js';
+export type { CrossValidation, FittedModel } from './library/types/fitted.js';
 export { defineMetric } from './metrics/custom/define.js';
 export type { Interval } from './metrics/intervals.js';
 export type { Metrics } from './metrics/metrics.js';

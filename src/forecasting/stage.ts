@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Context } from '../core/context.js';
-import type { Declaration, LearnedTable, Named } from '../core/stage/declaration.js';
+import type { Declaration, LearnedTable } from '../core/stage/declaration.js';
 import type { Series } from './series/series.js';
 import type { TimeAxis, Unit } from './time/axis.js';
 import type { Calendar } from './time/calendar.js';
@@ -70,8 +70,8 @@ declare module '../core/stage/stage.js' {
  * });
  */
 export const defineForecaster = <Options extends z.ZodObject, State, Name extends string = string>(
-  stage: Named<Omit<Forecaster<Options, State>, 'kind'>, Name>,
-): Named<Forecaster<Options, State>, Name> => ({ kind: 'forecaster', ...stage });
+  stage: Omit<Forecaster<Options, State>, 'kind'> & { readonly type: Name },
+): Forecaster<Options, State> & { readonly type: Name } => ({ kind: 'forecaster', ...stage });
 
 export const defineForecastFeature = <Options extends z.ZodObject>(
   stage: Omit<ForecastFeature<Options>, 'kind'>,

@@ -5,6 +5,7 @@ import { AssayError, suggest } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import { loadStages } from '../core/stage/pipeline.js';
+import type { Plugin } from '../core/stage/stage.js';
 import { matchColumn } from '../core/table/columns.js';
 import { type Table, toRows } from '../core/table/table.js';
 import { isScoredInSample } from '../core/task.js';
@@ -17,7 +18,6 @@ import { requireFields, tableForModel } from '../model/predict/rows.js';
 import { libraryFinding } from './findings.js';
 import { type FitOptions, planInMemory, withPreparedData } from './memory-run.js';
 import { type PredictOptions, tellListeners } from './model.js';
-import type { Plugin } from '../core/stage/stage.js';
 import type { RowOf, RowsOrColumns } from './types/columns.js';
 import type { CheckedAs } from './types/experiment.js';
 import type { AllowedFeatures, TransformedRow } from './types/features.js';
@@ -36,7 +36,10 @@ export interface FeatureTransformer<Row = object, Config = unknown> {
   readonly findings: readonly Finding[];
   readonly counts: readonly Count[];
   /** One row for each given row. Fields that are no features, such as the id and the label, are copied as they are. */
-  transform<Data extends NewRows<NewRow<Row, Omit<Config, 'features'>>>>(data: Data, options?: TransformOptions): Promise<TransformedRow<Config, RowOf<Data>>[]>;
+  transform<Data extends NewRows<NewRow<Row, Omit<Config, 'features'>>>>(
+    data: Data,
+    options?: TransformOptions,
+  ): Promise<TransformedRow<Config, RowOf<Data>>[]>;
   /**
    * The rows that the stages were fitted to, transformed. Train on these if a stage learns from the label, as
    * `target-encoder` does: here no row is encoded with its own label.
@@ -49,10 +52,25 @@ interface AnyTransformer extends Omit<FeatureTransformer, 'transform'> {
   transform(data: DataInMemory, options?: TransformOptions): Promise<Fields[]>;
 }
 
-const KEYS = ['features', 'task', 'label', 'id', 'ignore', 'weight', 'positive', 'types', 'timezone', 'seed', 'plugins', 'accept'] as const;
+const KEYS = [
+  'features',
+  'task',
+  'label',
+  'id',
+  'ignore',
+  'weight',
+  'positive',
+  'types',
+  'timezone',
+  'seed',
+  'plugins',
+  'accept',
+] as const;
 
 function checkKeys(experiment: Config): void {
-  const stray = Object.keys(experiment).find((key) => !KEYS.some((known) => known === key) && experiment[key] !== undefined);
+  const stray = Object.keys(experiment).find(
+    (key) => !KEYS.some((known) => known === key) && experiment[key] !== undefined,
+  );
   if (stray) {
     throw new AssayError('INVALID_EXPERIMENT', `fitFeatures does not take "${stray}".`, {
       path: [stray],
@@ -91,11 +109,7 @@ export function fitFeatures<Data extends RowsOrColumns<Data>, const Config, Plug
   experiment: CheckedAs<Config, AllowedFeatures<Config, RowOf<Data>, Plugins, (typeof KEYS)[number]>>,
   options?: FitOptions & { plugins?: readonly Plugins[] },
 ): Promise<FeatureTransformer<RowOf<Data>, Config>>;
-export async function fitFeatures(
-  data: DataInMemory,
-  experiment: object,
-  options: FitOptions = {},
-): Promise<unknown> {
+export async function fitFeatures(data: DataInMemory, experiment: object, options: FitOptions = {}): Promise<unknown> {
   const given = isConfig(experiment) ? experiment : {};
   checkKeys(given);
   // Without a label, the rows are those of a clustering. With one, its values may correct the task below.

@@ -1,4 +1,5 @@
 import { AssayError } from '../core/errors.js';
+import type { Row } from '../core/table/table.js';
 import { type LoadedModel, type LoadOptions, loadModel as loadBytes } from './model.js';
 
 /** A model file's content, in any of the forms in which a page may have it. */
@@ -28,5 +29,9 @@ async function bytesOf(source: ModelBytes): Promise<Uint8Array | ArrayBuffer> {
  * const model = await loadModel(await fetch('/late.assay'));
  * const [{ prediction }] = await model.predict([{ debt: 75 }]);
  */
-export const loadModel = async (source: ModelBytes, options?: LoadOptions): Promise<LoadedModel> =>
-  loadBytes(await bytesOf(source), options);
+export async function loadModel<Prediction extends object = Row>(
+  source: ModelBytes,
+  options?: LoadOptions,
+): Promise<LoadedModel<NoInfer<Prediction>>> {
+  return loadBytes<Prediction>(await bytesOf(source), options);
+}

@@ -18,9 +18,9 @@ export interface FitFacts {
 }
 
 /** The true label of a held-out row, and its fold, counted from 1, if there are folds. */
-export type HeldOutFields<Facts extends FitFacts, Label> = { [Name in Facts['labelName']]: Label } & (Facts['isKfold'] extends true
-  ? { fold: number }
-  : { fold?: number });
+export type HeldOutFields<Facts extends FitFacts, Label> = {
+  [Name in Facts['labelName']]: Label;
+} & (Facts['isKfold'] extends true ? { fold: number } : { fold?: number });
 
 /** What holds for a task that has no `typed.ts`. Each task's own interface has these members too. */
 export interface UntypedTask {

@@ -4,7 +4,7 @@ import { type FindingKind, type FindingKinds, isCode, SEVERITIES, type Severity 
 import { TASK_NAMES, type TaskName } from '../task.js';
 import { validate } from '../validate.js';
 import type { CheckSubjects } from './check-subject.js';
-import type { Awaitable, Declaration, Named } from './declaration.js';
+import type { Awaitable, Declaration } from './declaration.js';
 import type { Section } from './section.js';
 
 /** When a check runs: after prep, after the split, or after the model has been fitted and measured. */
@@ -117,7 +117,11 @@ export function defineCheck<
   Result = unknown,
   Phase extends CheckPhase = 'prepared',
   Name extends string = string,
->(check: Named<CheckDefinition<Options, Result, Phase>, Name>): Named<Check<Options, Result, CheckSubjects[Phase]>, Name> {
+>(
+  check: CheckDefinition<Options, Result, Phase> & { readonly type: Name },
+): Check<Options, Result, CheckSubjects[Phase]> & { readonly type: Name } {
   const lead = typeof check?.type === 'string' ? `The check "${check.type}" is not valid` : 'A check is not valid';
-  return { ...parseFromCheck(definitionSchema(), check, lead), kind: 'check' } as Named<Check<Options, Result, unknown>, Name>;
+  return { ...parseFromCheck(definitionSchema(), check, lead), kind: 'check' } as Check<Options, Result, unknown> & {
+    readonly type: Name;
+  };
 }

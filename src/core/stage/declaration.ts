@@ -4,15 +4,12 @@ import type { Cell, Column } from '../table/table.js';
 /** What every kind of stage declares. Validation, types, the JSON Schema and the reference derive from `options`. */
 export interface Declaration<Kind extends string, Options extends z.ZodObject> {
   readonly kind: Kind;
-  /** The name used in experiment files. */
+  /** The name used in experiments. `defineEstimator` and its like keep it in the type, so that a plug-in's name is checked. */
   readonly type: string;
   /** One sentence for the reference page. */
   readonly summary: string;
   readonly options: Options;
 }
-
-/** Keeps a stage's name in its type, so that the compiler knows the name where the stage is passed as a plug-in. */
-export type Named<Stage, Name extends string> = Stage & { readonly type: Name };
 
 /** What a fitted stage learned, as a table for people. */
 export interface LearnedTable {

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Context } from '../context.js';
 import type { Features } from '../table/table.js';
-import type { Awaitable, Declaration, LearnedTable, Named } from './declaration.js';
+import type { Awaitable, Declaration, LearnedTable } from './declaration.js';
 import type { ScoreOperation } from './operations.js';
 import { linkMethods } from './portable.js';
 import type { Target } from './target.js';
@@ -94,8 +94,8 @@ export function defineEstimator<
   Name extends string = string,
   Task extends Target['task'] = Target['task'],
 >(
-  stage: Named<Omit<Estimator<Options, State>, 'kind'>, Name> & { readonly tasks: readonly Task[] },
-): Named<Estimator<Options, State>, Name> & { readonly tasks: readonly Task[] } {
+  stage: Omit<Estimator<Options, State>, 'kind'> & { readonly type: Name; readonly tasks: readonly Task[] },
+): Estimator<Options, State> & { readonly type: Name; readonly tasks: readonly Task[] } {
   const method = validationFitOf(stage);
   const names = { fitWithValidation: method, fitWatching: method, [UNDER_BOTH_NAMES]: method };
   return linkMethods({ kind: 'estimator', ...stage, ...((method || UNDER_BOTH_NAMES in stage) && names) });

@@ -5,7 +5,7 @@ import { loadOperations } from '../local/operations.js';
 import { localTrainingRows } from '../local/summaries.js';
 import type { Table } from '../table/table.js';
 import { type BlankRule, rowsLeftBy } from './blank-rule.js';
-import type { Awaitable, Declaration, LearnedTable, Named, PlannedColumn } from './declaration.js';
+import type { Awaitable, Declaration, LearnedTable, PlannedColumn } from './declaration.js';
 import { type ColumnOperation, sourcesThrough } from './operations.js';
 import { linkMethods, ownOr } from './portable.js';
 import type { TrainingRows } from './summaries.js';
@@ -63,8 +63,8 @@ export type FeatureDefinition<Options extends z.ZodObject, State> = Omit<
  * });
  */
 export function defineFeature<Options extends z.ZodObject, State, Name extends string = string>(
-  stage: Named<FeatureDefinition<Options, State>, Name>,
-): Named<FeatureStage<Options, State>, Name> {
+  stage: FeatureDefinition<Options, State> & { readonly type: Name },
+): FeatureStage<Options, State> & { readonly type: Name } {
   type Whole = FeatureStage<Options, State>;
   const { type } = stage;
   const [learn, operations, blankRule] = [

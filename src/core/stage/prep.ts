@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Notes } from '../context.js';
 import type { Relation, SqlSession } from '../sql.js';
-import type { Awaitable, Declaration, Named, StepConfig } from './declaration.js';
+import type { Awaitable, Declaration, StepConfig } from './declaration.js';
 
 /** What a prep stage knows about its result, so that the experiment need not list it. */
 export interface Roles {
@@ -95,5 +95,5 @@ export interface PrepStage<Options extends z.ZodObject = z.ZodObject> extends De
  * });
  */
 export const definePrep = <Options extends z.ZodObject, Name extends string = string>(
-  stage: Named<Omit<PrepStage<Options>, 'kind'>, Name>,
-): Named<PrepStage<Options>, Name> => ({ kind: 'prep', ...stage });
+  stage: Omit<PrepStage<Options>, 'kind'> & { readonly type: Name },
+): PrepStage<Options> & { readonly type: Name } => ({ kind: 'prep', ...stage });

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import type { Context } from '../context.js';
-import type { Awaitable, Declaration, Named } from './declaration.js';
+import type { Awaitable, Declaration } from './declaration.js';
 import type { TrainingSet } from './training-set.js';
 
 /** Rebalances training rows. It leaves no state, so it cannot reach held-out or prediction rows. */
@@ -21,8 +21,8 @@ export interface Sampler<Options extends z.ZodObject = z.ZodObject> extends Decl
  * });
  */
 export const defineSampler = <Options extends z.ZodObject, Name extends string = string>(
-  stage: Named<Omit<Sampler<Options>, 'kind'>, Name>,
-): Named<Sampler<Options>, Name> => ({
+  stage: Omit<Sampler<Options>, 'kind'> & { readonly type: Name },
+): Sampler<Options> & { readonly type: Name } => ({
   kind: 'sampler',
   ...stage,
 });

@@ -24,10 +24,13 @@ export type ColumnsAfter<Experiment, Row> = [
   ? ColumnOf<Row>
   : string;
 
-export type ModelsIn<Experiment> = ModelsOf<Experiment, Field<DefaultModelByTask, TaskOf<Experiment, TaskName>>>;
+export type ModelsIn<Experiment> =
+  ModelsOf<Experiment, Field<DefaultModelByTask, TaskOf<Experiment, TaskName>>> extends infer Name ? Name : never;
 
 /** A type does not know which table comes first, so the columns of every table count. */
-type RowIn<Source> = Source extends { rows: infer Rows extends readonly object[] } ? RowOf<Rows> : Record<string, unknown>;
+type RowIn<Source> = Source extends { rows: infer Rows extends readonly object[] }
+  ? RowOf<Rows>
+  : Record<string, unknown>;
 type RowInTables<Tables> = RowIn<Tables[keyof Tables]>;
 
 export type AllowedExperiment<Experiment> = ExperimentByTask<

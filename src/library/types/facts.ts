@@ -9,7 +9,11 @@ import type { Field, Items, NameOf } from './plugins.js';
 export type Literal<Name> = Name extends string ? (string extends Name ? never : Name) : never;
 
 /** The columns that a key surely names. A key that is optional, as in an annotated config, names none for sure. */
-export type NamedBy<Config, Key extends string> = Key extends unknown ? ([Config] extends [Record<Key, infer Names>] ? Literal<Items<Names>> : never) : never;
+export type NamedBy<Config, Key extends string> = Key extends unknown
+  ? [Config] extends [Record<Key, infer Names>]
+    ? Literal<Items<Names>>
+    : never
+  : never;
 
 /** The values of a column as results give them. `Otherwise` is for a column whose type is not known. */
 export type ResultValue<Row, Config, Name, Otherwise> = [Name] extends [never]
@@ -21,7 +25,8 @@ export type ResultValue<Row, Config, Name, Otherwise> = [Name] extends [never]
     : Otherwise;
 
 /** The type of the experiment's split, where `Default` stands in for none. */
-export type SplitOf<Config, Default> = NameOf<Field<Config, 'split'>> | ([Config] extends [{ split: string | object }] ? never : Default);
+export type SplitOf<Config, Default> =
+  NameOf<Field<Config, 'split'>> | ([Config] extends [{ split: string | object }] ? never : Default);
 
 type IsAmong<Model, Names> = Model extends Names ? true : false;
 

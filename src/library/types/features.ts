@@ -16,14 +16,21 @@ export type AllowedFeatures<Config, Row, Passed, Keys extends keyof KeysOfFit<ob
 >;
 
 /** A number stays a number. A stage may turn any other value into one, or put other columns in its place. */
-type Transformed<Value> = [Value] extends [number] ? number : [Value] extends [number | null | undefined] ? number | null : unknown;
+type Transformed<Value> = [Value] extends [number]
+  ? number
+  : [Value] extends [number | null | undefined]
+    ? number | null
+    : unknown;
 
 /** A row of the type `Given`, after the stages. The columns that they add are known only at run time. */
 export type TransformedRow<Config, Given> =
   string extends ColumnOf<Given>
     ? Record<string, unknown>
     : Flat<{
-        [Name in keyof Given as Name extends ColumnOf<Given> ? Name : never]: Name extends NamedBy<Config, 'label' | 'id' | 'ignore' | 'weight'>
+        [Name in keyof Given as Name extends ColumnOf<Given> ? Name : never]: Name extends NamedBy<
+          Config,
+          'label' | 'id' | 'ignore' | 'weight'
+        >
           ? Given[Name]
           : Transformed<Given[Name]>;
       }> &

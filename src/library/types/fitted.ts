@@ -5,7 +5,7 @@ import type { LoadedModel, PredictOptions } from '../model.js';
 import type { RowOf } from './columns.js';
 import type { CheckedAs } from './experiment.js';
 import type { ResultsOf, SplitOf } from './facts.js';
-import type { HeldOutPrediction, NewRows, NewRow, PredictionFor } from './predictions.js';
+import type { HeldOutPrediction, NewRow, NewRows, PredictionFor } from './predictions.js';
 import type { FoldMetrics, Scores } from './scores.js';
 
 /** What a fit tells besides its model. */
@@ -19,6 +19,9 @@ export interface FitNotes {
 }
 
 interface RowPredictor<Row, Config> {
+  // This signature makes the model a `Model` too. It takes no argument, so it never shows in an error about the rows.
+  /** No rows give no predictions. */
+  predict(): Promise<never[]>;
   /**
    * One prediction for each row, in order, unless the model's prep aggregates. A row needs every feature, with `null`
    * for a blank. It needs no label, id or ignored column.
@@ -29,9 +32,11 @@ interface RowPredictor<Row, Config> {
   ): Promise<PredictionFor<Row, Config, RowOf<Data>, Options>[]>;
 }
 
-type PredictorOf<Row, Config> = ResultsOf<Row, Config>['scoresRows'] extends true
-  ? RowPredictor<Row, Config>
-  : Pick<LoadedModel<ResultsOf<Row, Config>['prediction']>, 'predict'>;
+type PredictorOf<Row, Config> = unknown extends Config
+  ? Pick<LoadedModel, 'predict'>
+  : ResultsOf<Row, Config>['scoresRows'] extends true
+    ? RowPredictor<Row, Config>
+    : Pick<LoadedModel<ResultsOf<Row, Config>['prediction']>, 'predict'>;
 
 type ScoresOf<Config, Plugins, DefaultSplit> = unknown extends Config
   ? Partial<Scores>

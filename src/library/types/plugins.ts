@@ -62,7 +62,7 @@ export type OwnStep<Own, Kind, BuiltIn = never, Shared = unknown, Task = never> 
     ? UncheckedStep<Exclude<Name, NameOf<BuiltIn>>>
     : Own extends { kind: Kind; type: infer Name; options: infer Schema }
       ? Suits<Own, Task> extends true
- ? CheckedStep<Name, OptionsOf<Schema>, Shared>
+        ? CheckedStep<Name, OptionsOf<Schema>, Shared>
         : never
       : never;
 
@@ -72,9 +72,12 @@ interface MetricObject<Name = string> {
   readonly name: Name;
 }
 
-type Suits<Own, Task> = [Task] extends [Own extends { tasks: readonly (infer Suited)[] } ? Suited : unknown] ? true : false;
+type Suits<Own, Task> = [Task] extends [Own extends { tasks: readonly (infer Suited)[] } ? Suited : unknown]
+  ? true
+  : false;
 
-export type OwnMetricName<Own, Task> = Own extends MetricObject<infer Name> ? (Suits<Own, Task> extends true ? Name : never) : never;
+export type OwnMetricName<Own, Task> =
+  Own extends MetricObject<infer Name> ? (Suits<Own, Task> extends true ? Name : never) : never;
 
 export type OwnMetric<Own, Task> = Task extends MetricTask
   ? MetricObject | Offered<OwnMetricName<Own, Task> | (Own extends Unchecked<infer Name> ? Name : never)>

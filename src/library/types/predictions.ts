@@ -1,5 +1,5 @@
 // The rows that a fitted model takes, and the predictions that it gives.
-import type { Cell, Row as AnyRow } from '../../core/table/table.js';
+import type { Row as AnyRow, Cell } from '../../core/table/table.js';
 import type { ColumnOf, Flat } from './columns.js';
 import type { NamedBy, ResultsOf, ResultValue } from './facts.js';
 import type { Field, Items } from './plugins.js';
@@ -11,7 +11,13 @@ type Reserved<Config> =
   | Field<Field<Config, 'model'>, 'weightCol'>;
 
 /** A new row may have a blank, or a value that training did not see. */
-type NewValue<Value> = null | (Value extends string ? string : Value extends number ? number : Value extends boolean ? boolean : Value);
+type NewValue<Value> = Value extends string
+  ? string | null
+  : Value extends number
+    ? number | null
+    : Value extends boolean
+      ? boolean | null
+      : Value | null;
 
 /** By default a model reads numbers, booleans and text. With `features`, any column may go unused. */
 type Needed<Row, Config> = [Field<Config, 'features'>] extends [never]
@@ -23,7 +29,9 @@ type Needed<Row, Config> = [Field<Config, 'features'>] extends [never]
 type Features<Row, Config> = Row extends unknown
   ? Flat<
       { [Name in Needed<Row, Config> & keyof Row]: NewValue<Row[Name]> } & {
-        [Name in Exclude<ColumnOf<Row>, Needed<Row, Config>>]?: Name extends Reserved<Config> ? unknown : NewValue<Row[Name & keyof Row]>;
+        [Name in Exclude<ColumnOf<Row>, Needed<Row, Config>>]?: Name extends Reserved<Config>
+          ? unknown
+          : NewValue<Row[Name & keyof Row]>;
       }
     >
   : never;
@@ -38,7 +46,8 @@ export type NewRow<Row, Config> = [Field<Config, 'prep'>] extends [never]
 /** Rows of this type, or their columns. */
 export type NewRows<Row> = readonly Row[] | (object & { readonly [Name in keyof Row]: ArrayLike<Row[Name]> });
 
-type Copied<Given, Names> = string extends ColumnOf<Given> ? { [Name in Names & string]: Cell } : Pick<Given, Names & keyof Given>;
+type Copied<Given, Names> =
+  string extends ColumnOf<Given> ? { [Name in Names & string]: Cell } : Pick<Given, Names & keyof Given>;
 
 /** Prep may make its own ids. */
 type IdFields<Config, Given> = [Field<Config, 'prep'>] extends [never]
@@ -47,7 +56,9 @@ type IdFields<Config, Given> = [Field<Config, 'prep'>] extends [never]
     ? AnyRow
     : { [Name in NamedBy<Config, 'id'>]: ResultValue<Given, Config, Name, Cell> };
 
-type Explanations<Options> = ('contributions' extends keyof Options ? Record<`contribution_${string}`, number> : unknown) &
+type Explanations<Options> = ('contributions' extends keyof Options
+  ? Record<`contribution_${string}`, number>
+  : unknown) &
   ('reasons' extends keyof Options ? Record<`reason_${number}`, string | null> : unknown);
 
 /** The prediction for a row of the type `Given`. */
@@ -65,6 +76,8 @@ interface RowNumber {
 
 type HeldOutIds<Row, Config> = [Field<Config, 'id' | 'prep'>] extends [never] ? RowNumber : IdFields<Config, Row>;
 
-export type HeldOutPrediction<Row, Config, Results extends { heldOut: unknown; scoresRows: boolean } = ResultsOf<Row, Config, 'kfold'>> = Flat<
-  (Results['scoresRows'] extends true ? HeldOutIds<Row, Config> : unknown) & Results['heldOut']
->;
+export type HeldOutPrediction<
+  Row,
+  Config,
+  Results extends { heldOut: unknown; scoresRows: boolean } = ResultsOf<Row, Config, 'kfold'>,
+> = Flat<(Results['scoresRows'] extends true ? HeldOutIds<Row, Config> : unknown) & Results['heldOut']>;

@@ -1,9 +1,9 @@
 // The metrics of a fit, by its task, its split and its plug-ins.
 import type { Interval } from '../../metrics/intervals.js';
+import type { Flat } from './columns.js';
 import type { FitTask, TaskOf } from './experiment.js';
 import type { IsKfold, Literal, ResultsOf } from './facts.js';
 import type { MetricsByTask } from './generated/tasks.js';
-import type { Flat } from './columns.js';
 import type { OwnMetricName, PluginsOf } from './plugins.js';
 
 /** Plug-ins whose types are not known may bring any metric. */
@@ -13,7 +13,8 @@ type OwnMetrics<Own, Task> = { [Name in Literal<OwnMetricName<Own, Task>>]: numb
   ? unknown
   : { [name: string]: number | null });
 
-type Listed<Config, Passed> = MetricsByTask[TaskOf<Config, FitTask>] & OwnMetrics<PluginsOf<Config, Passed>, TaskOf<Config, FitTask>>;
+type Listed<Config, Passed> = MetricsByTask[TaskOf<Config, FitTask>] &
+  OwnMetrics<PluginsOf<Config, Passed>, TaskOf<Config, FitTask>>;
 
 /** The keys of `Names`, with the value `Sure` for those that are sure, and else `Sure` or null. */
 type Figures<Names, SureName, Sure> = Flat<{ [Name in keyof Names]: Name extends SureName ? Sure : Sure | null }>;
@@ -21,7 +22,11 @@ type Figures<Names, SureName, Sure> = Flat<{ [Name in keyof Names]: Name extends
 type SureMetric<Config, DefaultSplit> = ResultsOf<object, Config, DefaultSplit>['sureMetric'];
 
 /** One fold may lack what all of them together have, such as a row of each class. */
-export type FoldMetrics<Config, Passed> = Figures<Listed<Config, Passed>, SureMetric<Omit<Config, 'split'>, 'holdout'>, number>;
+export type FoldMetrics<Config, Passed> = Figures<
+  Listed<Config, Passed>,
+  SureMetric<Omit<Config, 'split'>, 'holdout'>,
+  number
+>;
 
 /** How well a model did. */
 export interface Scores<Config = unknown, Passed = never, DefaultSplit = 'none'> {

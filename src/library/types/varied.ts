@@ -1,5 +1,4 @@
 // The keys of `grid` and of `tune.params`, which are dotted paths into the experiment.
-import type { Flat } from "./columns.js";
 import type { Field, Items, NameOf } from './plugins.js';
 
 interface NumberRange {
@@ -14,7 +13,11 @@ type Choices<Value, Range> = readonly (Value | null)[] | ([Value & number] exten
 
 type OptionName<Step> = Step extends unknown ? Exclude<keyof Step, 'type'> & string : never;
 
-type ChosenSteps<Step, Models> = Step extends { type: infer Name } ? ([Name & Models] extends [never] ? never : Step) : never;
+type ChosenSteps<Step, Models> = Step extends { type: infer Name }
+  ? [Name & Models] extends [never]
+    ? never
+    : Step
+  : never;
 
 type Nested<Step> = {
   [Name in OptionName<Step>]: [Extract<Field<Step, Name>, object>] extends [never] ? never : Name;
@@ -30,10 +33,15 @@ type Paths<Keys, Models, Range, Open> = { [Key in keyof Keys]?: readonly (Exclud
     [Key in Exclude<keyof Keys | Open, 'model'> & string as `${Key}${'.' | '['}${string}`]?: readonly unknown[] | Range;
   };
 
-/** The options of `Models` are checked. Paths into other keys, such as `features.0.k`, are checked only by their start. */
-export type Tuning<Keys, Models> = Flat<Paths<Keys, Models, NumberRange, never>>;
+type TuningPaths<Keys, Models> = Paths<Keys, Models, NumberRange, never>;
+type GridPaths<Keys, Models> = Paths<Keys, Models, never, 'data'> & {
+  data?: readonly object[];
+  reuse?: readonly unknown[];
+};
 
-type Axes<Keys, Models> = Flat<Paths<Keys, Models, never, 'data'> & { data?: readonly object[]; reuse?: readonly unknown[] }>;
+/** The options of `Models` are checked. Paths into other keys, such as `features.0.k`, are checked only by their start. */
+export type Tuning<Keys, Models> = { [Path in keyof TuningPaths<Keys, Models>]: TuningPaths<Keys, Models>[Path] };
+type Axes<Keys, Models> = { [Path in keyof GridPaths<Keys, Models>]: GridPaths<Keys, Models>[Path] };
 export type Grid<Keys, Models> = Axes<Keys, Models> | readonly Axes<Keys, Models>[];
 
 type VariedModels<Axes> = NameOf<Items<Field<Axes, 'model' | 'model.type'>>>;

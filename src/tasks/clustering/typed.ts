@@ -10,7 +10,11 @@ export interface TypedClustering<Facts extends FitFacts> {
   prediction: {
     /** The row's cluster, from 0. Noise is -1. */
     prediction: number;
-  } & (Facts['experiment'] extends { tags: unknown } ? TagFields : 'tags' extends keyof Facts['experiment'] ? Partial<TagFields> : unknown);
+  } & (Facts['experiment'] extends { tags: unknown }
+    ? TagFields
+    : 'tags' extends keyof Facts['experiment']
+      ? Partial<TagFields>
+      : unknown);
   heldOut: never;
   sureMetric: 'k';
   isAlwaysMeasured: true;

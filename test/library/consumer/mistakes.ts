@@ -35,7 +35,7 @@ fit(rows, { task, grid: { seed: [1, 2] } }); // 'grid' does not exist
 fit(rows, { task, split: 'backtest' }); // '"backtest"' is not assignable
 fit(rows, { task, split: { type: 'kfold', fold: 3 } }); // Did you mean to write 'folds'
 fit(rows, { task, sampling: 'smot' }); // Did you mean '"smote"'
-fit(rows, { task, prep: ['filter'] }); // '"filter"' is not assignable
+fit(rows, { task, prep: ['sql'] }); // '"sql"' is not assignable
 fit(rows, { task, features: ['lags'] }); // '"lags"' is not assignable
 fit(rows, { task, model: { type: 'gtb', maxDepht: 'x' } }); // '"gtb"' is not assignable
 fit(rows, { task: 'regression', metric: 'auc' }); // '"auc"' is not assignable
@@ -44,7 +44,7 @@ fit(rows, { task: 'regression', model: 'logistic-regression' }); // '"logistic-r
 crossValidate(rows, { task: 'clustering' }); // '"clustering"' is not assignable
 defineExperiment({ task }); // 'data' is missing
 defineExperiment({ task: 'query', data, label: 'y' }); // 'label' does not exist
-defineExperiment({ task, data: { t: { path: 'a.csv', delimeter: ';' } } }); // Did you mean to write 'delimiter'
+defineExperiment({ task, data: { t: { path: 'a.csv', delimeter: ';' } } }); // 'delimeter' does not exist
 
 // Columns.
 fit(loans, { task, label: 'latte' }); // Did you mean '"late"'
@@ -68,7 +68,7 @@ export const kept = { task, label: 'lat' } satisfies FitConfig<Loan>; // Did you
 fit(rows, { task, tune: { params: { 'model.maxDept': [2, 3] } } }); // 'model.maxDept'
 fit(rows, { task, tune: { params: { 'model.maxDepth': ['two'] } } }); // 'string' is not assignable to type 'number'
 fit(rows, { task, tune: { params: { seed: [1, 2] } } }); // 'seed' does not exist
-fit(rows, { task, model: 'naive-bayes', tune: { params: { 'model.maxDepth': [2] } } }); // 'model.maxDepth'
+fit(rows, { task, model: 'glm', tune: { params: { 'model.maxDepth': [2] } } }); // 'model.maxDepth'
 defineExperiment({ task, data, grid: { model: ['gbt', 'random-forrest'] } }); // Did you mean '"random-forest"'
 defineExperiment({ task, data, grid: { 'model.maxDept': [2, 3] } }); // 'model.maxDept'
 defineExperiment({ task, data, grid: [{ horizon: [2, 3] }] }); // 'horizon' does not exist

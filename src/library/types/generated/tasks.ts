@@ -23,127 +23,131 @@ import type {
   PrepWiring,
 } from './stages.js';
 
-type TableSource =
-  | string
-  | {
-      /** A file, a glob or a folder of part files, relative to the experiment file. */
-      path: string;
-      /** The text encoding, such as `gb18030`. Detected when left out. Only for CSV, JSON, ARFF and libsvm. */
-      encoding?: string;
-      /** The text between fields. Detected when left out. Only for CSV. */
-      delimiter?: string;
-      /** The character around a field. Default: a double quote. Give an empty text for none. Only for CSV. */
-      quote?: string;
-      /** Whether the first row holds column names. Detected when left out. Only for CSV and workbooks. */
-      header?: boolean;
-      /** Column names, for a file with no header. */
-      columns?: readonly string[];
-      /** Types by column name. They override the detected types. */
-      types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
-      /** Detected when left out. `xlsx` stands for any workbook. */
-      format?: 'csv' | 'parquet' | 'jsonl' | 'xlsx' | 'arff' | 'libsvm';
-      /** The file to read from a zip archive, or a pattern such as `*.csv`. */
-      member?: string;
-      /**
-       * The number of lines above the header, or above the first row. Detected when left out. Only for CSV and
-       * workbooks. A whole number, at least 0.
-       */
-      skip?: number;
-      /** The sheet to read: its name, or its number from 1. Only for workbooks. */
-      sheet?: string | number;
-      /** The decimal mark. Detected when left out. */
-      decimal?: '.' | ',';
-      /** The format of dates, such as `dd/MM/yyyy`. Give one for all the columns that need it, or one per column. */
-      dateFormat?: string | Record<string, string>;
-      /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
-      blanks?: readonly string[];
-      /**
-       * `skip` leaves out, and counts, rows with the wrong number of fields or a value of the wrong type. Only for
-       * CSV, JSON, workbooks, ARFF and libsvm.
-       */
-      badRows?: 'error' | 'skip';
-    }
-  | {
-      /** The text encoding, such as `gb18030`. Detected when left out. Only for CSV, JSON, ARFF and libsvm. */
-      encoding?: string;
-      /** The text between fields. Detected when left out. Only for CSV. */
-      delimiter?: string;
-      /** The character around a field. Default: a double quote. Give an empty text for none. Only for CSV. */
-      quote?: string;
-      /** Whether the first row holds column names. Detected when left out. Only for CSV and workbooks. */
-      header?: boolean;
-      /** Column names, for a file with no header. */
-      columns?: readonly string[];
-      /** Types by column name. They override the detected types. */
-      types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
-      /** Detected when left out. `xlsx` stands for any workbook. */
-      format?: 'csv' | 'parquet' | 'jsonl' | 'xlsx' | 'arff' | 'libsvm';
-      /** The file to read from a zip archive, or a pattern such as `*.csv`. */
-      member?: string;
-      /**
-       * The number of lines above the header, or above the first row. Detected when left out. Only for CSV and
-       * workbooks. A whole number, at least 0.
-       */
-      skip?: number;
-      /** The sheet to read: its name, or its number from 1. Only for workbooks. */
-      sheet?: string | number;
-      /** The decimal mark. Detected when left out. */
-      decimal?: '.' | ',';
-      /** The format of dates, such as `dd/MM/yyyy`. Give one for all the columns that need it, or one per column. */
-      dateFormat?: string | Record<string, string>;
-      /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
-      blanks?: readonly string[];
-      /**
-       * `skip` leaves out, and counts, rows with the wrong number of fields or a value of the wrong type. Only for
-       * CSV, JSON, workbooks, ARFF and libsvm.
-       */
-      badRows?: 'error' | 'skip';
-      /** A generator; `assay sample` lists them. */
-      sample: string;
-      /** Default: as `assay sample` lists. A whole number, above 0. */
-      rows?: number;
-      /** The generator's seed. The experiment's `seed` does not change the generated data. A whole number. */
-      seed?: number;
-    }
-  | {
-      /** Rows that are written in the experiment, or that a program passes. */
-      rows: readonly object[];
-    }
-  | {
-      /** Types by column name. They override the detected types. */
-      types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
-      /** The decimal mark. Detected when left out. */
-      decimal?: '.' | ',';
-      /** The format of dates, such as `dd/MM/yyyy`. Give one for all the columns that need it, or one per column. */
-      dateFormat?: string | Record<string, string>;
-      /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
-      blanks?: readonly string[];
-      /** A database or an HBase gateway: `mysql:`, `postgres:`, `sqlite:`, `hbase:` and their variants. */
-      url: string;
-      /** The table to read, as `orders` or `shop.orders`. */
-      table?: string;
-      /** One SELECT, in the database's own SQL, in place of `table`. */
-      query?: string;
-      /** HBase's column family. Default: the table's only one. */
-      family?: string;
-      /** The columns to read. Default: those that are needed. */
-      columns?: readonly string[];
-      /**
-       * How many seconds to wait for the store to send anything. Raise it for a slow query. Default:
-       * ASSAY_STORE_TIMEOUT, or 60. A number, above 0 and at most 86400.
-       */
-      timeout?: number;
-    }
-  | {
-      /** Spark only: a catalog table, such as `sales.orders`. */
-      catalog?: string;
-      /** Spark only: a data source, such as `jdbc`. */
-      sparkFormat?: string;
-      /** Spark only: options of the data source. */
-      options?: Record<string, string | number | boolean>;
-      /** A file, relative to the experiment file, or under `webhdfs://` or `s3://`; on Spark, any URL. */
-      path?: string;
-    };
+interface FileSourceKeys {
+  /** A file, a glob or a folder of part files, relative to the experiment file. */
+  path: string;
+  /** The text encoding, such as `gb18030`. Detected when left out. Only for CSV, JSON, ARFF and libsvm. */
+  encoding?: string;
+  /** The text between fields. Detected when left out. Only for CSV. */
+  delimiter?: string;
+  /** The character around a field. Default: a double quote. Give an empty text for none. Only for CSV. */
+  quote?: string;
+  /** Whether the first row holds column names. Detected when left out. Only for CSV and workbooks. */
+  header?: boolean;
+  /** Column names, for a file with no header. */
+  columns?: readonly string[];
+  /** Types by column name. They override the detected types. */
+  types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
+  /** Detected when left out. `xlsx` stands for any workbook. */
+  format?: 'csv' | 'parquet' | 'jsonl' | 'xlsx' | 'arff' | 'libsvm';
+  /** The file to read from a zip archive, or a pattern such as `*.csv`. */
+  member?: string;
+  /**
+   * The number of lines above the header, or above the first row. Detected when left out. Only for CSV and
+   * workbooks. A whole number, at least 0.
+   */
+  skip?: number;
+  /** The sheet to read: its name, or its number from 1. Only for workbooks. */
+  sheet?: string | number;
+  /** The decimal mark. Detected when left out. */
+  decimal?: '.' | ',';
+  /** The format of dates, such as `dd/MM/yyyy`. Give one for all the columns that need it, or one per column. */
+  dateFormat?: string | Record<string, string>;
+  /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
+  blanks?: readonly string[];
+  /**
+   * `skip` leaves out, and counts, rows with the wrong number of fields or a value of the wrong type. Only for
+   * CSV, JSON, workbooks, ARFF and libsvm.
+   */
+  badRows?: 'error' | 'skip';
+}
+
+interface SampleSourceKeys {
+  /** The text encoding, such as `gb18030`. Detected when left out. Only for CSV, JSON, ARFF and libsvm. */
+  encoding?: string;
+  /** The text between fields. Detected when left out. Only for CSV. */
+  delimiter?: string;
+  /** The character around a field. Default: a double quote. Give an empty text for none. Only for CSV. */
+  quote?: string;
+  /** Whether the first row holds column names. Detected when left out. Only for CSV and workbooks. */
+  header?: boolean;
+  /** Column names, for a file with no header. */
+  columns?: readonly string[];
+  /** Types by column name. They override the detected types. */
+  types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
+  /** Detected when left out. `xlsx` stands for any workbook. */
+  format?: 'csv' | 'parquet' | 'jsonl' | 'xlsx' | 'arff' | 'libsvm';
+  /** The file to read from a zip archive, or a pattern such as `*.csv`. */
+  member?: string;
+  /**
+   * The number of lines above the header, or above the first row. Detected when left out. Only for CSV and
+   * workbooks. A whole number, at least 0.
+   */
+  skip?: number;
+  /** The sheet to read: its name, or its number from 1. Only for workbooks. */
+  sheet?: string | number;
+  /** The decimal mark. Detected when left out. */
+  decimal?: '.' | ',';
+  /** The format of dates, such as `dd/MM/yyyy`. Give one for all the columns that need it, or one per column. */
+  dateFormat?: string | Record<string, string>;
+  /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
+  blanks?: readonly string[];
+  /**
+   * `skip` leaves out, and counts, rows with the wrong number of fields or a value of the wrong type. Only for
+   * CSV, JSON, workbooks, ARFF and libsvm.
+   */
+  badRows?: 'error' | 'skip';
+  /** A generator; `assay sample` lists them. */
+  sample: string;
+  /** Default: as `assay sample` lists. A whole number, above 0. */
+  rows?: number;
+  /** The generator's seed. The experiment's `seed` does not change the generated data. A whole number. */
+  seed?: number;
+}
+
+interface MemorySourceKeys {
+  /** Rows that are written in the experiment, or that a program passes. */
+  rows: readonly object[];
+}
+
+interface StoreSourceKeys {
+  /** Types by column name. They override the detected types. */
+  types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
+  /** The decimal mark. Detected when left out. */
+  decimal?: '.' | ',';
+  /** The format of dates, such as `dd/MM/yyyy`. Give one for all the columns that need it, or one per column. */
+  dateFormat?: string | Record<string, string>;
+  /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
+  blanks?: readonly string[];
+  /** A database or an HBase gateway: `mysql:`, `postgres:`, `sqlite:`, `hbase:` and their variants. */
+  url: string;
+  /** The table to read, as `orders` or `shop.orders`. */
+  table?: string;
+  /** One SELECT, in the database's own SQL, in place of `table`. */
+  query?: string;
+  /** HBase's column family. Default: the table's only one. */
+  family?: string;
+  /** The columns to read. Default: those that are needed. */
+  columns?: readonly string[];
+  /**
+   * How many seconds to wait for the store to send anything. Raise it for a slow query. Default:
+   * ASSAY_STORE_TIMEOUT, or 60. A number, above 0 and at most 86400.
+   */
+  timeout?: number;
+}
+
+interface ClusterSourceKeys {
+  /** Spark only: a catalog table, such as `sales.orders`. */
+  catalog?: string;
+  /** Spark only: a data source, such as `jdbc`. */
+  sparkFormat?: string;
+  /** Spark only: options of the data source. */
+  options?: Record<string, string | number | boolean>;
+  /** A file, relative to the experiment file, or under `webhdfs://` or `s3://`; on Spark, any URL. */
+  path?: string;
+}
+
+type TableSource = string | FileSourceKeys | SampleSourceKeys | MemorySourceKeys | StoreSourceKeys | ClusterSourceKeys;
 
 interface HoldoutSplitKeys {
   type: 'holdout';
