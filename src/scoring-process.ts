@@ -1,12 +1,15 @@
 // The process in which a server answers its large requests; see serve/scoring-process.ts.
 import { AssayError } from './core/errors.js';
+import type { Plugin } from './core/stage/stage.js';
 import { answerRequest } from './serve/answer.js';
 import { parseBody } from './serve/request-body.js';
 import type { Job, ScoringReply } from './serve/scoring-process.js';
 import { type ServedModel, servedModel } from './serve/served-model.js';
-import { importPlugin } from './stages/plugins.js';
+import { importPlugins } from './stages/plugins.js';
 
 let model: ServedModel;
+/** Loaded once, as in the server, so that a later model does not get an edited file's code. */
+let plugins: Plugin[] | undefined;
 
 async function work(job: Job): Promise<ScoringReply> {
   if ('body' in job) {
@@ -14,8 +17,8 @@ async function work(job: Job): Promise<ScoringReply> {
     return { answer: { ...answer, json: Buffer.from(answer.json) } };
   }
   await model?.release();
-  const plugins = await Promise.all(job.pluginModules.map((file) => importPlugin(file, '.')));
-  model = await servedModel(job.bytes, job.file, plugins.flat());
+  plugins ??= await importPlugins(job.pluginModules, '.');
+  model = await servedModel(job.bytes, job.file, plugins);
   return {};
 }
 

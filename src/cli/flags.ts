@@ -3,7 +3,7 @@ import { AssayError } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { parseYaml } from '../experiment/file.js';
 import { keysOf, sourceFrom } from '../experiment/places.js';
-import { importPlugin } from '../stages/plugins.js';
+import { importPlugins } from '../stages/plugins.js';
 
 /** The `NAME=VALUE` texts of a repeated flag. */
 export function pairsOf(flag: string, texts: readonly string[] = []): Record<string, string> {
@@ -33,8 +33,7 @@ export function settingsOf(flag: string, texts: readonly string[] = []): Record<
 export const sourceOf = (text: string, read: readonly string[] | undefined): SourcePlace =>
   sourceFrom(keysOf(text, settingsOf('--read', read)), read || !text.startsWith('{') ? '--read' : 'data');
 
-export const pluginsOf = async (names: readonly string[] = []): Promise<Plugin[]> =>
-  (await Promise.all(names.map((name) => importPlugin(name, process.cwd())))).flat();
+export const pluginsOf = (names: readonly string[] = []): Promise<Plugin[]> => importPlugins(names, process.cwd());
 
 /**
  * Returns a signal that fires on Ctrl-C, for work that must clean up. Its reason is the name of the process signal. A

@@ -47,7 +47,7 @@ function verb(usage: string, description: string, load: () => Promise<Verb>, par
 const threads = (): Option =>
   new Option('--threads <n>', 'how many threads; default: one for each core').argParser(wholeNumber);
 const plugin = (): Option =>
-  new Option('--plugin <file>', 'a module with stages or checks of your own').argParser(repeated);
+  new Option('--plugin <file>', 'a module with plug-ins of your own, or an experiment that holds some').argParser(repeated);
 const reading = (): Option =>
   new Option('--read <key=value>', 'a reading option, such as encoding=gbk').argParser(repeated);
 const asOf = (): Option =>
@@ -86,12 +86,15 @@ verb('init <data>', 'profile a data file and write an experiment for it', async 
   .option('--order <column>', 'for RFM; default: guessed from the names')
   .option('--amount <column>', 'for orders; default: guessed from the names')
   .addOption(reading())
+  .addOption(
+    new Option('--format <format>', "default: by the output's extension, or else yaml").choices(['yaml', 'ts']),
+  )
   .option('-o, --output <file>', 'default: named after the data')
   .option('--force', 'replace the file if it exists');
 
 verb(
   'run <file...>',
-  'run experiment files, or shipped experiments by name',
+  'run experiment files (YAML, JSON or TypeScript), or shipped experiments by name',
   async () => (await import('./run.js')).run,
 )
   .option('--data <name=path>', "read one of the experiment's tables from this file", repeated)

@@ -1,7 +1,11 @@
+import { realpathSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, extname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { AssayError, type KeyPath, messageOf } from '../core/errors.js';
+import { inlinePluginsOf, isPlugin, noteOrigin, shownPath } from '../stages/plugins.js';
+import { isModule, ModuleFault, runModule } from '../stages/user-module.js';
+import { lineOfKey } from './key-lines.js';
 
 const MAX_BYTES = 2 * 2 ** 20;
 const MAX_ALIASES = 1000;
@@ -78,6 +82,40 @@ export function parseYaml(text: string): Pick<ExperimentText, 'config' | 'lineOf
   }
 }
 
+const EXPORT_HINT = 'End it with "export default defineExperiment({ … })".';
+
+/** Runs a TypeScript or JavaScript file, whose default export is the experiment. */
+async function runExperimentModule(file: string, source: string): Promise<Pick<ExperimentText, 'config' | 'lineOf'>> {
+  const module = await runModule(file).catch((fault) => {
+    if (!(fault instanceof ModuleFault)) throw fault;
+    const { message, cause, line } = fault;
+    const own = cause instanceof AssayError ? cause : undefined;
+    throw new AssayError(own?.code ?? 'INVALID_EXPERIMENT', `The experiment did not load: ${message}`, {
+      file: fault.file === realpathSync(file) ? file : shownPath(fault.file),
+      line,
+      hint: own?.hint,
+      cause,
+    });
+  });
+  const config = module.defaultExport;
+  if (config === undefined)
+    throw new AssayError('INVALID_EXPERIMENT', 'The file has no default export.', { hint: EXPORT_HINT });
+  if (typeof config !== 'object' || config === null || Array.isArray(config)) {
+    const what = Array.isArray(config) ? 'a list' : config === null ? 'null' : `a ${typeof config}`;
+    throw new AssayError('INVALID_EXPERIMENT', `The default export is ${what}, and not an experiment.`, {
+      hint: EXPORT_HINT,
+    });
+  }
+  if (isPlugin(config)) {
+    throw new AssayError('INVALID_EXPERIMENT', 'The default export is a plug-in, and not an experiment.', {
+      hint: 'Name this file under "plugins" in an experiment, or after --plugin.',
+    });
+  }
+  noteOrigin(inlinePluginsOf(config), module);
+  return { config, lineOf: (path) => lineOfKey(resolve(file), source, path) };
+}
+
+/** Reads YAML or JSON, or runs a TypeScript or JavaScript file. */
 export async function readExperiment(file: string): Promise<ExperimentText> {
   const found = await stat(file).catch(() => undefined);
   if (!found?.isFile()) {
@@ -91,10 +129,11 @@ export async function readExperiment(file: string): Promise<ExperimentText> {
         hint: 'Is this a data file? Name it under "data:" in an experiment.',
       });
     }
-    const parsed = parseYaml(decodeText(await readFile(file)));
+    const text = decodeText(await readFile(file));
+    const parsed = isModule(file) ? await runExperimentModule(file, text) : parseYaml(text);
     return { ...parsed, file, defaultName: basename(file, extname(file)), folder: dirname(resolve(file)) };
   } catch (error) {
-    if (error instanceof AssayError) error.file = file;
+    if (error instanceof AssayError) error.file ??= file;
     throw error;
   }
 }

@@ -8,7 +8,7 @@ import { raise } from '../core/context.js';
 import { AssayError, atKey, suggest } from '../core/errors.js';
 import { selectAll } from '../core/sql.js';
 import type { ModelData } from '../model/file/data.js';
-import { pluginFiles } from '../stages/plugins.js';
+import { loadedModules } from '../stages/user-module.js';
 import type { Experiment, Outcome } from './engine.js';
 import { experimentFinding } from './findings.js';
 import type { PreparedData } from './prepared-data.js';
@@ -46,7 +46,7 @@ function identityOf(path: string): string {
 
 export function refuseOverwrite(target: string, inputs: readonly string[], path?: (string | number)[]): void {
   const identity = identityOf(target);
-  if (![...inputs, ...pluginFiles].some((input) => identityOf(input) === identity)) return;
+  if (![...inputs, ...loadedModules].some((input) => identityOf(input) === identity)) return;
   throw new AssayError('INVALID_ARGUMENT', `The output ${target} is also an input, and would be overwritten.`, {
     path,
     hint: 'Write to another file.',

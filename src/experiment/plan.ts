@@ -1,8 +1,9 @@
+import { relative, sep } from 'node:path';
 import { AssayError, atKey, type KeyPath } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import { builtInStages } from '../stages/built-in.js';
-import { importPlugin } from '../stages/plugins.js';
+import { importPlugins, isPlugin, PLUGIN_MAKERS, withoutCopies } from '../stages/plugins.js';
 import type { Experiment, TaskCatalog } from './engine.js';
 import type { ExperimentText } from './file.js';
 import { expandGrid, isWithin } from './grid.js';
@@ -59,6 +60,17 @@ function locator(text: ExperimentText, set: Config): Plan['locate'] {
   };
 }
 
+const ownName = ({ folder }: ExperimentText, file: string): string => relative(folder, file).replaceAll(sep, '/');
+
+function checkInlinePlugins({ plugins }: Config): void {
+  const at = [plugins].flat().findIndex((entry) => isConfig(entry) && !isPlugin(entry));
+  if (at < 0) return;
+  throw new AssayError('INVALID_EXPERIMENT', 'This is not a stage, a check or a metric.', {
+    path: Array.isArray(plugins) ? ['plugins', at] : ['plugins'],
+    hint: `Give the name of a module, or the result of ${PLUGIN_MAKERS}.`,
+  });
+}
+
 export async function planExperiment(
   text: ExperimentText,
   { data = {}, set = {}, plugins = [] }: Overrides,
@@ -72,17 +84,20 @@ export async function planExperiment(
         hint: 'It needs at least "task:" and "data:". "assay init DATA --label COLUMN" writes one.',
       });
     }
+    checkInlinePlugins(text.config);
     const inline = takeInlinePlugins(text.config);
     const swapped = withData(inline.config, data);
     const base = withValues(swapped, set);
     const names = validate(commonKeys.plugins, base.plugins, ['plugins']);
-    const imported = await atKey(['plugins'], () => Promise.all(names.map((name) => importPlugin(name, text.folder))));
-    const registry = builtInStages.with([...plugins, ...inline.plugins, ...imported.flat()]);
+    const imported = await atKey(['plugins'], () => importPlugins(names, text.folder));
+    const registry = builtInStages.with(withoutCopies([...plugins, ...inline.plugins, ...imported]));
+    // A run cannot store code, so it names the file that holds its plug-ins. `rerun` loads them from there.
+    const ownFile = text.file && inline.plugins.length > 0 ? { plugins: [...names, ownName(text, text.file)] } : {};
     const grid = validate(commonKeys.grid, base.grid, ['grid']);
     const fixedKeys = [...Object.keys(set), ...Object.keys(data).map((name) => `data.${name}`)];
     const variants = expandGrid(grid, fixedKeys).map((values) => {
       params = values;
-      const config = withValues(swapped, { ...set, ...values });
+      const config = { ...withValues(swapped, { ...set, ...values }), ...ownFile };
       return resolveExperiment(config, { name: text.defaultName, folder: text.folder, registry, catalog, params });
     });
     return { variants, locate, experimentFiles: text.file ? [text.file] : [] };

@@ -11,18 +11,22 @@ import { writeFileAtomically } from '../core/system/atomic.js';
 import { packageFile } from '../core/system/package.js';
 import { openSession } from '../data/session.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
+import { isModule } from '../stages/user-module.js';
 import { type Draft, inline } from './draft.js';
 import { draftEvents, type EventTask } from './events.js';
 import { draftForecast } from './forecast.js';
 import { type Profile, profileTable } from './profile.js';
 import { draftRfm, type RfmColumns } from './rfm.js';
 import { draftSupervised, type SupervisedTask } from './supervised.js';
+import { asTypeScript } from './typescript.js';
 
 export interface InitOptions extends RfmColumns {
   task?: SupervisedTask | EventTask | 'forecast' | 'rfm';
   label?: string[];
   horizon?: number;
   output?: string;
+  /** Default: by the output's extension, or else YAML. */
+  format?: 'yaml' | 'ts';
   force?: boolean;
 }
 
@@ -74,6 +78,16 @@ function drafterOf({ task, customer, time, horizon }: InitOptions): Drafter {
   return time || horizon ? DRAFTERS.forecast : supervised();
 }
 
+/** `run` tells the two forms apart by the extension, so the two must agree. */
+function formatOf({ format, output }: InitOptions): NonNullable<InitOptions['format']> {
+  if (output === undefined) return format ?? 'yaml';
+  const byName = isModule(output) ? 'ts' : 'yaml';
+  if ((format ?? byName) === byName) return byName;
+  throw new AssayError('INVALID_ARGUMENT', `--format ${format} does not suit the name ${output}.`, {
+    hint: `End the name with .${format}, or leave out --format.`,
+  });
+}
+
 /** Profiles a file or a table, and writes an experiment for it. */
 export async function initExperiment(
   given: SourcePlace,
@@ -87,7 +101,8 @@ export async function initExperiment(
       .replace(/^\*.*/, () => basename(dirname(path)))
       .replace(/\..*/, '')
       .replace(/[^\p{L}\p{N}_-]+/gu, '-') || 'experiment';
-  const file = resolve(options.output ?? `${stem}.yaml`);
+  const format = formatOf(options);
+  const file = resolve(options.output ?? `${stem}.${format}`);
   if (existsSync(file) && !options.force) {
     throw new AssayError('INVALID_ARGUMENT', `${options.output ?? basename(file)} already exists.`, {
       hint: 'Name another file with -o, or replace it with --force.',
@@ -115,14 +130,9 @@ export async function initExperiment(
       where.path && Object.keys(reading).length === 0
         ? inline(where.path)
         : stringify({ ...where, ...reading }, { collectionStyle: 'flow', lineWidth: 0 }).trim();
-    const head = [
-      `# yaml-language-server: $schema=${fromFile(packageFile('schema', 'experiment.json'))}`,
-      `# ${purpose}`,
-      `task: ${task}`,
-      'data:',
-      `  ${inline(stem.replaceAll('-', '_'))}: ${source}`,
-    ];
-    const text = `${[...head, ...lines].join('\n')}\n`;
+    const keys = [`task: ${task}`, 'data:', `  ${inline(stem.replaceAll('-', '_'))}: ${source}`, ...lines];
+    const schema = `# yaml-language-server: $schema=${fromFile(packageFile('schema', 'experiment.json'))}`;
+    const text = `${(format === 'ts' ? asTypeScript(purpose, keys) : [schema, `# ${purpose}`, ...keys]).join('\n')}\n`;
     await writeFileAtomically(file, text);
     return { file, task, text };
   } finally {

@@ -219,7 +219,7 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
   return { ...result, ...failedOn([...result.runs.flatMap(({ findings }) => findings), ...ofNoRun], options.failOn) };
 }
 
-/** Runs an experiment: a config, a YAML or JSON file, or the name of one that ships with Assay. */
+/** Runs an experiment: a config, a YAML, JSON or TypeScript file, or the name of one that ships with Assay. */
 export async function runExperiment(
   experiment: string | ExperimentConfig,
   options: RunOptions = {},

@@ -3,7 +3,7 @@
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, messageOf, throwIfAborted } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
-import { moduleOfStage } from '../stages/plugins.js';
+import { moduleOf } from '../stages/plugins.js';
 import { type AnswerSettings, answerRequest, type ScoringAnswer } from './answer.js';
 import { serveFinding } from './findings.js';
 import { parseBody, type RequestBody } from './request-body.js';
@@ -71,7 +71,7 @@ export interface Dispatcher {
 }
 
 export function createDispatcher({ timeoutMs, plugins = [], notes, ...settings }: DispatchOptions): Dispatcher {
-  const modules = new Set(plugins.flatMap((stage) => moduleOfStage.get(stage) ?? []));
+  const modules = new Set(plugins.flatMap((stage) => moduleOf(stage) ?? []));
   const scoring = new ScoringProcess(settings, [...modules]);
   const [quickTurn, largeTurn] = [inTurn(timeoutMs), inTurn(timeoutMs)];
   /** Models with a plug-in that has no file, so that only this process can score them. */

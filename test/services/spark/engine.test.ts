@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import iconv from 'iconv-lite';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { parse } from 'yaml';
 import { SILENT } from '../../../src/core/context.js';
 import { parseAddress } from '../../../src/engines/spark/connect/address.js';
 import { SparkSession } from '../../../src/engines/spark/session.js';
+import { readExperiment } from '../../../src/experiment/file.js';
 import { exportSql } from '../../../src/export/sql/export.js';
 import { compareRuns, loadModel } from '../../../src/index.js';
 import { shippedExperiments } from '../../../src/library/shipped.js';
@@ -25,7 +25,7 @@ beforeAll(async () => {
 });
 afterAll(() => server?.stop());
 
-const shipped = new Map([...shippedExperiments()].map(([name, file]) => [name, parse(readFileSync(file, 'utf8'))]));
+const shipped = new Map(await Promise.all([...shippedExperiments()].map(async ([name, file]) => [name, (await readExperiment(file)).config])));
 /** The experiment's generated tables, cut to a size that Spark takes in a moment. */
 const small = (name, rows = 3000) =>
   Object.fromEntries(
