@@ -4,7 +4,7 @@ import { relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 const FILES = ['src/data/formats/csv/read.ts', 'src/data/output/text-file.ts'];
-const RUN = ['src/cli/main.ts', 'src/cli/run.ts', ...FILES];
+const RUN = ['src/cli/main.ts', 'src/cli/run.ts', 'src/data/output/kept-table.ts', ...FILES];
 
 /** The modules that each common use starts from. None of these uses loads code that it would not load anyway. */
 const USES = [

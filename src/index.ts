@@ -33,7 +33,7 @@ export { type MonitorOptions, type MonitorResult, monitorModel } from './library
 export { type FilePrediction, predictFile } from './library/predict-file.js';
 export { type ChangeOptions, type PromoteOptions, promoteRun, promotions, rollBack } from './library/promote.js';
 export { diffRuns, type Rerun, type RerunOptions, rerun } from './library/rerun.js';
-export { type ExperimentResult, type Run, type RunOptions, runExperiment } from './library/run.js';
+export { type ExperimentResult, type Run, type RunOptions, type RunWithTables, runExperiment } from './library/run.js';
 export { type ModelServer, type ServeOptions, type Server, serveModel, serveRuns } from './library/serve.js';
 export type { DefinedExperiment, FitConfig } from './library/types/experiment.js';
 export type { CrossValidation, FittedModel } from './library/types/fitted.js';

@@ -16,7 +16,11 @@ export async function init(data: string, flags: CommonFlags & InitOptions & { re
   ).catch((error) => Promise.reject(withReadingWarnings(error, journal.warnings)));
   await printAround([journal], flags, () => {
     if (flags.json) return printJson({ file, task, findings: journal.findings, warnings: journal.warnings });
-    const shown = text.replace(/^# yaml-language-server.*\n/, '').split('\n').map(plainText).join('\n');
+    const shown = text
+      .replace(/^# yaml-language-server.*\n/, '')
+      .split('\n')
+      .map(plainText)
+      .join('\n');
     print(`${shown}\nWrote ${shortPath(file)}. Next: ${commandName()} run ${shellWord(shortPath(file))}`);
   });
 }

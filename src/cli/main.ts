@@ -47,7 +47,9 @@ function verb(usage: string, description: string, load: () => Promise<Verb>, par
 const threads = (): Option =>
   new Option('--threads <n>', 'how many threads; default: one for each core').argParser(wholeNumber);
 const plugin = (): Option =>
-  new Option('--plugin <file>', 'a module with plug-ins of your own, or an experiment that holds some').argParser(repeated);
+  new Option('--plugin <file>', 'a module with plug-ins of your own, or an experiment that holds some').argParser(
+    repeated,
+  );
 const reading = (): Option =>
   new Option('--read <key=value>', 'a reading option, such as encoding=gbk').argParser(repeated);
 const asOf = (): Option =>

@@ -156,7 +156,7 @@ export interface Engine {
   ): Promise<{ relation: Relation; record: ReadRecord }>;
   /** Writes to an output that `locate` has resolved, and returns where the rows went. */
   write(rows: Rows, output: Omit<Output, 'table'>, context: Context, facts?: ResultFacts): Promise<string>;
-  /** The part of a table that is saved with the run. Default: all of it. */
+  /** The part of a table that is saved with the run. If that is all of it, the result is `rows` itself, which is the default. */
   portion?(name: string, rows: Rows, context: Context): Promise<Rows>;
   close(): Promise<void>;
 }

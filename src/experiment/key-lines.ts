@@ -62,6 +62,12 @@ export function lineOfKey(file: string, source: string, path: KeyPath): number |
       line = lineIn(ast.program.body, path);
     },
   };
-  createLoader(file).transform({ source, filename: file, ts: isTypeScript(file), async: true, babel: { plugins: [reader] } });
+  createLoader(file).transform({
+    source,
+    filename: file,
+    ts: isTypeScript(file),
+    async: true,
+    babel: { plugins: [reader] },
+  });
   return line;
 }

@@ -9,6 +9,7 @@ import { headlineEstimates } from '../runs/compare/intervals.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import type { RunStore } from '../runs/store/store.js';
 import type { Experiment } from './engine.js';
+import { keepRunTable } from './kept-tables.js';
 import { measureRun } from './measured-run.js';
 import { writeOutputs } from './outputs.js';
 import { type Config, isConfig } from './overrides.js';
@@ -49,7 +50,6 @@ export async function runOne(
   setting: RunSetting,
 ): Promise<{ run: StoredRun; files: string[] }> {
   const { preparedData, store } = setting;
-  const { engine } = preparedData;
   const measured = await measureRun(experiment, { ...setting, savedModel: () => savedModel(experiment, store) });
   const { outcome, model, context, timings, findingsSoFar } = measured;
   const { details, heldOut, tables } = outcome;
@@ -80,9 +80,7 @@ export async function runOne(
   const writers = Object.entries(tables).map(([name, rows]) => [
     name,
     (path: string) =>
-      timings.timed('write', async () =>
-        engine.write((await engine.portion?.(name, rows, context)) ?? rows, { path }, context),
-      ),
+      timings.timed('write', () => keepRunTable({ name, rows, path }, experiment, preparedData, context)),
   ]);
   const estimates = await timings.timed('report', () => headlineEstimates(record, heldOut));
   const run = await store.save(record.id, {

@@ -7,14 +7,14 @@ import { metricsFor } from '../metrics/metrics.js';
 import { compare } from '../runs/compare/compare.js';
 import { type CheckResult, headToHeadOf, judgeRequirement, parseRequirement } from '../runs/release/gates.js';
 import type { StoredRun } from '../runs/store/record.js';
-import { selectModel, selectRun } from '../runs/store/select-model.js';
+import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { readModel } from '../tasks/model-files.js';
 import { type NewRowsOptions, onNewRows } from './check-rows.js';
 import { createContext, type WorkOptions } from './context.js';
 import { checkFailOn, type FailOnOptions, failedOn, outOfReach } from './fail-on.js';
 import { libraryFinding } from './findings.js';
-import { type RunSelector, selectorOf } from './store.js';
+import { type RunSelector, selectorOf, storedRunOf } from './store.js';
 
 export interface CheckOptions extends NewRowsOptions, WorkOptions, FailOnOptions {
   /** Where `models/` and `reports/` are. Default: the current folder. */
@@ -73,8 +73,7 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const journal = new Journal();
   const store = new RunStore(options.dir, journal);
   const names = [run, ...(against === undefined ? [] : [against])].map(selectorOf);
-  const stored = async (name: string): Promise<StoredRun> =>
-    selectRun(name.endsWith('.assay') ? (await readModel(name)).run : name, store);
+  const stored = (name: string): Promise<StoredRun> => storedRunOf(name, store);
   const files = data === undefined ? undefined : names.map((name) => selectModel(name, store));
   const model = files && (await readModel(files[0]));
   const training = model ? (store.has(model.run) ? store.get(model.run) : undefined) : await stored(names[0]);

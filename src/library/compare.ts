@@ -1,7 +1,7 @@
 import { AssayError } from '../core/errors.js';
 import { type Comparison, compare } from '../runs/compare/compare.js';
 import type { Listeners } from './context.js';
-import { storeOf } from './store.js';
+import { storedSelectorOf, storeOf } from './store.js';
 
 /** The listeners hear of stored runs that cannot be read. */
 export interface CompareOptions extends Listeners {
@@ -13,7 +13,7 @@ export interface CompareOptions extends Listeners {
   all?: boolean;
 }
 
-/** Ranks runs, given as they were returned, by id, or by their experiment's name. With none, the latest grid. */
+/** Ranks runs, given as they were returned, by id, by alias, by model file or by their experiment's name. With none, the latest grid. */
 export async function compareRuns(
   runs: readonly (string | { id: string })[] = [],
   { dir, metric, all, ...listeners }: CompareOptions = {},
@@ -25,5 +25,6 @@ export async function compareRuns(
     });
   }
   const { store } = storeOf({ dir, ...listeners });
-  return compare(store.select(selectors, { every: all }), { metric });
+  const stored = await Promise.all(selectors.map((selector) => storedSelectorOf(selector, store)));
+  return compare(store.select(stored, { every: all }), { metric });
 }

@@ -3,12 +3,14 @@ import { AssayError } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
 import { type ExportFormat, exportAs } from '../export/formats.js';
 import type { ExportedModule } from '../export/js/export.js';
+import { isModelBytes, nameOfModel } from '../model/file/file.js';
 import { blameModel } from '../model/file/open.js';
 import { readModel } from '../tasks/model-files.js';
-import { type Listeners, notesFor } from './context.js';
+import { notesFor } from './context.js';
 import type { LoadOptions } from './model.js';
+import { modelFileOf, type RunSelector, type StoreOptions } from './store.js';
 
-export interface ExportOptions extends LoadOptions, Listeners {
+export interface ExportOptions extends LoadOptions, StoreOptions {
   format?: 'sql';
   /** Default: `duckdb`. */
   dialect?: Dialect;
@@ -20,25 +22,35 @@ export interface ExportOptions extends LoadOptions, Listeners {
   asOf?: string;
 }
 
+/** A model's file or bytes, a run, an experiment's name, or a name such as `loans@production`. */
+type ExportSource = RunSelector | Uint8Array | ArrayBuffer;
+
 /** A saved model as the bytes of an ONNX file. */
-export function exportModel(path: string, options: LoadOptions & { format: 'onnx' }): Promise<Uint8Array>;
+export function exportModel(
+  model: ExportSource,
+  options: LoadOptions & StoreOptions & { format: 'onnx' },
+): Promise<Uint8Array>;
 /** A saved model as a JavaScript module with no imports, and its types. */
-export function exportModel(path: string, options: LoadOptions & { format: 'js' }): Promise<ExportedModule>;
+export function exportModel(
+  model: ExportSource,
+  options: LoadOptions & StoreOptions & { format: 'js' },
+): Promise<ExportedModule>;
 /** A saved model as one SQL query that scores a table. */
-export function exportModel(path: string, options?: ExportOptions): Promise<string>;
+export function exportModel(model: ExportSource, options?: ExportOptions): Promise<string>;
 export async function exportModel(
-  path: string,
+  model: ExportSource,
   options: Omit<ExportOptions, 'format'> & { format?: ExportFormat } = {},
 ): Promise<string | Uint8Array | ExportedModule> {
   const { format = 'sql', dialect, table, data, asOf, plugins } = options;
   if (dialect !== undefined && dialect !== 'duckdb' && dialect !== 'spark') {
     throw new AssayError('INVALID_ARGUMENT', `Unknown dialect "${dialect}".`, { hint: 'Use duckdb or spark.' });
   }
-  const model = await readModel(path);
   const journal = new Journal();
-  const exported = await exportAs(format, model, { dialect, table, tables: data, asOf, plugins }, journal).catch(
+  const source = isModelBytes(model) ? model : modelFileOf(model, options.dir, journal);
+  const saved = await readModel(source);
+  const exported = await exportAs(format, saved, { dialect, table, tables: data, asOf, plugins }, journal).catch(
     (error) => {
-      throw blameModel(error, path);
+      throw blameModel(error, nameOfModel(source));
     },
   );
   journal.replayInto(notesFor(options));

@@ -22,6 +22,11 @@ export const libraryFinding = declareFindings({
     meaning: 'A run was repeated on data that has changed since, so its figures may differ for that reason alone.',
     hint: 'To repeat the run exactly, give the earlier data with `--data`.',
   },
+  'run.check-not-repeated': {
+    severity: 'warning',
+    meaning: "A run was repeated without a plug-in's check that it first had, so that check's findings are missing.",
+    hint: 'Pass the plug-in with `--plugin`.',
+  },
   'release.unpaired-rows': {
     severity: 'warning',
     meaning: 'Only one of the two models scores some of the labelled rows, so the check leaves those rows out.',

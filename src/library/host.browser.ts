@@ -1,6 +1,7 @@
 import { needsNode } from '../core/system/needs-node.js';
 import type { Replaces } from '../core/system/replaces.js';
 import type { Config } from '../experiment/overrides.js';
+import { readModelBytes } from '../model/file/disk.browser.js';
 import { TASKS } from '../tasks/index.js';
 
 export function refuseUnavailable({ task, prep }: Config): void {
@@ -17,6 +18,9 @@ export async function importPlugins(names: readonly string[]): Promise<never[]> 
     hint: 'Import the plug-in yourself, and list the object under `plugins`.',
   });
 }
+
+/** A page has no stored runs, so a name can only be a path, which reading refuses. */
+export const findModel = (): Promise<never> => readModelBytes();
 
 export async function openSql(): Promise<never> {
   throw needsNode('SQL');

@@ -12,7 +12,7 @@ import {
   explainingScorer,
   refuseRepeatedNames,
 } from '../model/explain/explain.js';
-import { encodeModel } from '../model/file/file.js';
+import { encodeModel, isModelBytes } from '../model/file/file.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
 import { blameModel, type OpenModel, type OpenRowModel } from '../model/file/open.js';
 import { DriftMonitor } from '../model/predict/drift.js';
@@ -25,7 +25,8 @@ import type { StandingPrep } from '../model/replay/standing-prep.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
-import { saveModelAt } from './host.js';
+import { findModel, saveModelAt } from './host.js';
+import type { RunSelector, StoreOptions } from './store.js';
 
 export interface LoadOptions {
   /** The stages of your own that the model was trained with. A model file never loads code by itself. */
@@ -165,24 +166,28 @@ const releases = new WeakMap<Model, () => Promise<void>>();
 export const releaseModel = async (model: Model): Promise<void> => releases.get(model)?.();
 
 /**
- * Opens a saved model, from its path or its bytes. DuckDB is loaded only if it needs it. A file has no types, so state
- * those of a prediction yourself. Nothing checks them.
+ * Opens a saved model: a file, its bytes, or one under `dir` by its run, its experiment or a name such as `late@production`.
+ * DuckDB is loaded only if it needs it. A file has no types, so state those of a prediction yourself. Nothing checks them.
  *
  * @example
  * const model = await loadModel<{ prediction: boolean; probability: number }>('late.assay');
  * const [{ probability }] = await model.predict(applicants);
  */
 export function loadModel<Prediction extends object = Row>(
-  source: string | Uint8Array | ArrayBuffer,
-  options?: LoadOptions,
+  source: RunSelector | Uint8Array | ArrayBuffer,
+  options?: LoadOptions & StoreOptions,
 ): Promise<LoadedModel<NoInfer<Prediction>>>;
 // `ReturnType<typeof loadModel>` reads the last signature, and would lose the default of a generic one.
-export function loadModel(source: string | Uint8Array | ArrayBuffer, options?: LoadOptions): Promise<LoadedModel>;
+export function loadModel(
+  source: RunSelector | Uint8Array | ArrayBuffer,
+  options?: LoadOptions & StoreOptions,
+): Promise<LoadedModel>;
 export async function loadModel(
-  source: string | Uint8Array | ArrayBuffer,
-  { plugins = [] }: LoadOptions = {},
+  source: RunSelector | Uint8Array | ArrayBuffer,
+  options: LoadOptions & StoreOptions = {},
 ): Promise<LoadedModel> {
-  return loadedModelOf(await openModel(source, builtInStages.with(plugins)));
+  const file = isModelBytes(source) ? source : await findModel(source, options);
+  return loadedModelOf(await openModel(file, builtInStages.with(options.plugins ?? [])));
 }
 
 export function loadedModelOf(model: OpenModel): LoadedModel {

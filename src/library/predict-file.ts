@@ -17,6 +17,7 @@ import { openModel } from '../tasks/model-files.js';
 import { createContext } from './context.js';
 import { checkFailOn, type FailedOn, type FailOnOptions, notedBy, outOfReachOfPrediction } from './fail-on.js';
 import type { LoadOptions, PredictOptions } from './model.js';
+import { modelFileOf, type RunSelector, type StoreOptions } from './store.js';
 
 export interface FilePrediction extends FailedOn {
   rows: number;
@@ -32,10 +33,13 @@ export interface FilePrediction extends FailedOn {
 
 /** Predicts in bounded memory from a file or a store, into a file, a store or a function. A forecast needs no `source`. */
 export async function predictFile(
-  modelPath: string,
+  name: RunSelector,
   from: string | SourcePlace | undefined,
   to: string | TargetPlace | ((batch: Table) => void),
-  options: LoadOptions & FailOnOptions & Omit<PredictOptions, 'onWarning' | 'onFinding'> = {},
+  options: LoadOptions &
+    Pick<StoreOptions, 'dir'> &
+    FailOnOptions &
+    Omit<PredictOptions, 'onWarning' | 'onFinding'> = {},
 ): Promise<FilePrediction> {
   const { plugins = [], data, asOf, horizon, intervals, contributions, reasons, keep } = options;
   const keys = (place: string | object): object => (typeof place === 'string' ? keysOf(place) : place);
@@ -43,6 +47,8 @@ export async function predictFile(
   const target = typeof to === 'function' ? to : targetFrom(keys(to), 'target');
   const others = sourcesGiven(data);
   await checkFailOn(options.failOn, plugins);
+  const journal = new Journal();
+  const modelPath = modelFileOf(name, options.dir, journal);
   const model = await openModel(modelPath, builtInStages.with(plugins));
   if (typeof target !== 'function') {
     const places = [source ?? [], Object.values(others).filter((other) => !Array.isArray(other))].flat();
@@ -50,7 +56,6 @@ export async function predictFile(
     await refuseUnsafeOverwrite(target, [], inputs, options.signal);
     if (target.url) await connectorOf(target)?.probe?.(target, options.signal);
   }
-  const journal = new Journal();
   raise(journal, ...outOfReachOfPrediction(options.failOn));
   const context = createContext(options, journal);
   let rows = 0;

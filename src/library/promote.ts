@@ -4,12 +4,11 @@ import { AssayError, listOf } from '../core/errors.js';
 import { type ModelData, scoresRows } from '../model/file/data.js';
 import { ALIAS, type Promotion } from '../runs/release/aliases.js';
 import { unknownAlias } from '../runs/store/select.js';
-import { selectRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
 import { promotionFinding } from '../serve/findings.js';
 import { readModel } from '../tasks/model-files.js';
 import { refreshIndex } from './run.js';
-import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
+import { type RunSelector, type StoreOptions, storedRunOf, storeOf } from './store.js';
 
 export interface ChangeOptions extends StoreOptions {
   /** Who made the change. Default: the user's login name. */
@@ -81,7 +80,7 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
     });
   }
   const { store, notes } = storeOf(options);
-  const { id, experiment } = selectRun(selectorOf(run), store);
+  const { id, experiment } = await storedRunOf(run, store);
   const model = await modelOfRun(store, id);
   const name = `${experiment}@${as}`;
   let replaced: Promotion | undefined;

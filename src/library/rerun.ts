@@ -6,16 +6,15 @@ import { type Config, isConfig } from '../experiment/overrides.js';
 import { planExperiment } from '../experiment/plan.js';
 import { diff, type RunDiff } from '../runs/compare/diff.js';
 import type { StoredRun } from '../runs/store/record.js';
-import { selectRun } from '../runs/store/select-model.js';
 import { taskCatalog } from '../tasks/schema.js';
 import { libraryFinding } from './findings.js';
-import { type Run, type RunOptions, runPlan, summarise } from './run.js';
-import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
+import { type Run, type RunOptions, type RunWithTables, runPlan, withTables } from './run.js';
+import { type RunSelector, type StoreOptions, storedRunOf, storeOf } from './store.js';
 
 export type RerunOptions = Omit<RunOptions, 'set' | 'fresh' | 'failOn'>;
 
-export interface Rerun {
-  run: Run;
+export interface Rerun<Result extends Run = Run> {
+  run: Result;
   /** From the first run to this one. */
   diff: RunDiff;
 }
@@ -23,7 +22,7 @@ export interface Rerun {
 /** What differs between two runs in data, settings, code and results. */
 export async function diffRuns(first: RunSelector, second: RunSelector, options: StoreOptions = {}): Promise<RunDiff> {
   const { store } = storeOf(options);
-  return diff(selectRun(selectorOf(first), store), selectRun(selectorOf(second), store));
+  return diff(await storedRunOf(first, store), await storedRunOf(second, store));
 }
 
 /** An old run did not record its experiment's folder, but it did record the files that it read. */
@@ -52,10 +51,21 @@ function experimentOf(run: StoredRun, given: RerunOptions['data'] = {}): Config 
   return { ...config, name: run.experiment, data: Object.fromEntries(tables) };
 }
 
+const PASS_PLUGIN = 'Pass its plug-in with --plugin FILE, or under `plugins` in a program.';
+
+/** The settings were valid once, so a name that is unknown now belonged to a plug-in. */
+function withPluginHint(error: unknown, { id }: StoredRun): unknown {
+  if (!(error instanceof AssayError) || error.code !== 'INVALID_EXPERIMENT') return error;
+  const path = error.path ?? [];
+  if (path.at(-1) === 'type' || path[0] === 'metric' || path[0] === 'checks')
+    error.hint = `Run ${id} took it from a plug-in, and a run does not store code. ${PASS_PLUGIN}`;
+  return error;
+}
+
 /** Runs a stored run's settings again, on the data as it is today, and says what has changed. */
-export async function rerun(run: RunSelector, options: RerunOptions = {}): Promise<Rerun> {
+export async function rerun(run: RunSelector, options: RerunOptions = {}): Promise<Rerun<RunWithTables>> {
   const { store, notes } = storeOf(options);
-  const first = selectRun(selectorOf(run), store);
+  const first = await storedRunOf(run, store);
   if (first.engine === 'spark' && options.spark === undefined) {
     throw new AssayError('INVALID_ARGUMENT', `Run ${first.id} was on Spark.`, { hint: 'Add --spark sc://HOST:PORT.' });
   }
@@ -64,7 +74,13 @@ export async function rerun(run: RunSelector, options: RerunOptions = {}): Promi
     { ...experimentFromConfig(experimentOf(first, options.data)), folder },
     options,
     taskCatalog,
-  );
+  ).catch((error) => Promise.reject(withPluginHint(error, first)));
+  const { checks } = plan.variants[0].registry;
+  for (const type of Object.keys(first.pluginChecks ?? {})) {
+    if (checks.some((check) => check.type === type)) continue;
+    const message = `Run ${first.id} had the check "${type}", and this run does not. ${PASS_PLUGIN}`;
+    raise(notes, libraryFinding('run.check-not-repeated', message, { subject: type }));
+  }
   const variants = plan.variants.map((variant) => ({ ...variant, params: gridValuesOf(first) }));
   const note = options.note ?? `rerun of ${first.id}`;
   const [second] = (await runPlan({ ...plan, variants }, { ...options, note, fresh: true })).runs;
@@ -79,7 +95,7 @@ export async function rerun(run: RunSelector, options: RerunOptions = {}): Promi
       ),
     );
   }
-  return { run: summarise(second), diff: changes };
+  return { run: withTables(second), diff: changes };
 }
 
 /** Values that a run chose itself, as by tuning, are chosen anew. */

@@ -6,6 +6,7 @@ import type { Count } from '../core/counts.js';
 import { AssayError, explainError, messageOf, suggest } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
+import type { Row } from '../core/table/table.js';
 import type { TaskName } from '../core/task.js';
 import { localProvider } from '../engines/local/engine.js';
 import type { EngineProvider, Experiment } from '../experiment/engine.js';
@@ -25,6 +26,7 @@ import { type ExperimentConfig, taskCatalog } from '../tasks/schema.js';
 import { createContext, type Listeners, notesFor, type WorkOptions } from './context.js';
 import { checkFailOn, type FailedOn, type FailOnOptions, failedOn } from './fail-on.js';
 import { libraryFinding } from './findings.js';
+import { type TableOptions, tableOfRun } from './run-tables.js';
 import { shippedExperiments } from './shipped.js';
 
 /** The listeners hear only of what concerns no single run. Each run keeps its own findings. */
@@ -65,8 +67,20 @@ export interface Run {
   git?: GitState;
 }
 
-export interface ExperimentResult extends FailedOn {
-  runs: Run[];
+/** A run as `runExperiment` and `rerun` give it. `table` is not among its keys, so JSON and copies hold only the `Run`. */
+export interface RunWithTables extends Run {
+  /**
+   * One of the tables under `outputs` as rows, with each value in its column's type.
+   *
+   * @example
+   * const { runs } = await runExperiment('loans-per-industry');
+   * const rows = await runs[0].table('result');
+   */
+  table(name: string, options?: TableOptions): Promise<Row[]>;
+}
+
+export interface ExperimentResult<Result extends Run = Run> extends FailedOn {
+  runs: Result[];
   /** The combinations of a grid that failed. When all do, the call rejects. */
   failures: { params: Record<string, unknown>; error: unknown }[];
   /** The extra files that the experiment's `outputs` asked for. */
@@ -109,6 +123,11 @@ export function summarise(run: StoredRun): Run {
     ...(run.git && { git: run.git }),
   };
 }
+
+export const withTables = (run: StoredRun): RunWithTables =>
+  Object.defineProperty(summarise(run) as RunWithTables, 'table', {
+    value: (name: string, options?: TableOptions) => tableOfRun(run, name, options),
+  });
 
 async function textOf(experiment: string | ExperimentConfig, dir: string): Promise<ExperimentText> {
   if (typeof experiment !== 'string') return experimentFromConfig(experiment);
@@ -223,8 +242,8 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
 export async function runExperiment(
   experiment: string | ExperimentConfig,
   options: RunOptions = {},
-): Promise<ExperimentResult> {
+): Promise<ExperimentResult<RunWithTables>> {
   const [plan] = await plansOf([experiment], options);
   const result = await runPlan(plan, options);
-  return { ...result, runs: result.runs.map(summarise) };
+  return { ...result, runs: result.runs.map(withTables) };
 }

@@ -9,7 +9,7 @@ import { serveFinding } from '../serve/findings.js';
 import type { ServedModel } from '../serve/served-model.js';
 import type { Listening } from '../serve/server.js';
 import type { LoadOptions, PredictOptions } from './model.js';
-import { type StoreOptions, storeOf } from './store.js';
+import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 
 export interface ServeOptions extends StoreOptions, LoadOptions {
   /** Default: 127.0.0.1. */
@@ -53,7 +53,8 @@ export interface ModelServer extends Server {
 const milliseconds = (seconds: number): number => Math.min(Math.ceil(seconds * 1000), 10 * 86_400_000);
 
 /** Answers predictions over HTTP. A name such as `loans@production` is followed as it changes. */
-export async function serveModel(name: string, options: ServeOptions = {}): Promise<ModelServer> {
+export async function serveModel(model: RunSelector, options: ServeOptions = {}): Promise<ModelServer> {
+  const name = selectorOf(model);
   const { host = '127.0.0.1', port = 8080, token, maxBody = 10, timeout = 30, keepAlive = 75, plugins } = options;
   const data = options.data && (await import('../experiment/places.js')).sourcesGiven(options.data);
   if (token?.trim() === '')
@@ -64,9 +65,9 @@ export async function serveModel(name: string, options: ServeOptions = {}): Prom
   const foreignHost = hostGuard(host, options.allowHosts ?? [], notes);
   const load = async (selector: string): Promise<ServedModel> => {
     const file = selectModel(selector, store);
-    const model = await servedModel(await readModelBytes(file), file, plugins);
-    const lacking = model.info.tables.find((table) => !data?.[table]);
-    if (!lacking) return model;
+    const served = await servedModel(await readModelBytes(file), file, plugins);
+    const lacking = served.info.tables.find((table) => !data?.[table]);
+    if (!lacking) return served;
     throw new AssayError('INVALID_ARGUMENT', `The model's prep also reads the table "${lacking}".`, {
       hint: `Give it with --data ${lacking}=FILE.`,
     });

@@ -54,6 +54,8 @@ function needsLoader(file: string): boolean {
   return firstVersions.get(file) !== sha256(source) || (/['"]assay-ml['"/]/.test(source) && !findsThisAssay(file));
 }
 
+const hasModuleSyntax = (file: string): boolean => /^\s*(?:import|export)\b/m.test(readFileSync(file, 'utf8'));
+
 /** A loader that keeps nothing, on disk or in memory. It is required by path, so that an application's bundler leaves it out. */
 export function createLoader(file: string, options: JitiOptions = {}): Jiti {
   const { createJiti } = createRequire(packageFile('package.json'))('jiti') as typeof import('jiti');
@@ -111,7 +113,11 @@ export async function runModule(given: string): Promise<UserModule> {
       if (modules[path] || isInstalled(path)) return modules[path];
       files.add(resolve(path));
       if (!needsLoader(resolve(path))) return undefined;
-      return { exports: run(path, /^\s*(?:import|export)\b/m.test(readFileSync(path, 'utf8'))) };
+      return {
+        get exports() {
+          return run(path, hasModuleSyntax(path));
+        },
+      };
     },
   });
   const { cache: required } = createRequire(file);

@@ -33,7 +33,7 @@ const EMPTY_TEXTS = { what: 'empty texts written as blanks', one: 'empty text wr
 export const FORMULA = '^[ ]*[=@]|^[\\t\\r]|^[ ]*[-+].';
 const SIGNED_NUMBER = '^[ ]*[-+]([0-9][0-9,.]*|[.][0-9]+)([eE][-+]?[0-9]+)?%?$';
 const [formula, signedNumber] = [new RegExp(FORMULA, 's'), new RegExp(SIGNED_NUMBER)];
-const isFormula = (text: string): boolean => formula.test(text) && !signedNumber.test(text);
+export const isFormula = (text: string): boolean => formula.test(text) && !signedNumber.test(text);
 
 export function chosenColumns(all: readonly Named[], output: OutputOptions): number[] {
   const chosen = output.columns?.map((name, at) => findColumn(all, name, ['columns', at]));

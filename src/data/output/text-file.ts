@@ -7,6 +7,8 @@ import { createGzip } from 'node:zlib';
 import { listening, type Notes, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { replaceFile } from '../../core/system/atomic.js';
+import type { ColumnType } from '../../core/table/columns.js';
+import type { Table } from '../../core/table/table.js';
 import type { WriteJob } from '../formats/format.js';
 import { countRepeatedHours, exactQuery } from './exact.js';
 import { LineWriter } from './lines.js';
@@ -43,6 +45,7 @@ function namingFile(notes: Notes, path: string): Notes {
 export async function writeLines(
   { rows, output, notes, session }: WriteJob,
   delimiter: string | undefined,
+  onBatch?: (batch: Table, types?: readonly ColumnType[]) => void,
 ): Promise<number> {
   const { path } = output;
   const exact = 'sql' in rows && session ? await exactQuery(session, rows.sql) : undefined;
@@ -55,6 +58,7 @@ export async function writeLines(
         writer = new LineWriter(batch.columns, output, delimiter, types);
         yield (output.bom ? '\ufeff' : '') + (writer.form.header ?? '');
       }
+      onBatch?.(batch, types);
       yield* writer.lines(batch);
       rowCount += batch.rowCount;
     }

@@ -81,6 +81,10 @@ export function decodeModel(bytes: Uint8Array, file: string, models: readonly Ta
 /** A model file's path, or its content. */
 export type ModelSource = string | Uint8Array | ArrayBuffer;
 
+/** It does not use `instanceof`, which fails for the bytes of another realm, such as a test's sandbox. */
+export const isModelBytes = (source: unknown): source is Uint8Array | ArrayBuffer =>
+  typeof (source as ArrayBuffer | undefined)?.byteLength === 'number';
+
 /** The model's name in messages. */
 export const nameOfModel = (source: ModelSource): string => (typeof source === 'string' ? source : '(model bytes)');
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { decode, encode, sha256 } from '../../core/codec.js';
 import { AssayError, messageOf } from '../../core/errors.js';
 import { uncodedFinding } from '../../core/findings.js';
+import type { KeptTable } from '../../data/output/kept-table.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../../model/file/disk.js';
@@ -17,6 +18,7 @@ export const RECORD_FILE = 'run.json';
 const DETAILS = 'details.json';
 const HELD_OUT = 'held-out.json';
 const ESTIMATES = 'estimates.json';
+const TABLES = 'tables.json';
 const REPORT_FILE = 'report.html';
 
 interface Envelope {
@@ -27,13 +29,19 @@ interface Envelope {
   run: RunRecord & { hasModel: boolean; tables: string[]; checksums: Record<string, string> };
 }
 
+/** What the CSV file of a run's table cannot say itself. */
+export interface TableDescription extends KeptTable {
+  /** True if the file holds only the table's first rows. */
+  isPartial: boolean;
+}
+
 export interface RunParts {
   details: RunDetails;
   heldOut?: Scored;
   estimates?: Estimates;
   model?: ModelData;
   /** Each writes its CSV to the path that it is given. */
-  tables: Record<string, (path: string) => Promise<unknown>>;
+  tables: Record<string, (path: string) => Promise<TableDescription>>;
   /** Called once the tables are written, so that the record can count what writing changed. */
   finish(): Promise<{ record: RunRecord; report: string }>;
 }
@@ -75,6 +83,9 @@ export const readHeldOut = (run: StoredRun): Promise<Scored | undefined> =>
   readPart(run, HELD_OUT) as Promise<Scored | undefined>;
 export const readEstimates = (run: StoredRun): Promise<Estimates | undefined> =>
   readPart(run, ESTIMATES) as Promise<Estimates | undefined>;
+/** Undefined for a run from before 0.4.0. */
+export const readTableDescriptions = (run: StoredRun): Promise<Record<string, TableDescription> | undefined> =>
+  readPart(run, TABLES) as Promise<Record<string, TableDescription> | undefined>;
 
 /** `modelPath` is where the run's model is, if it has one. */
 export function readRun(folder: string, modelPath: string): StoredRun {
@@ -93,10 +104,12 @@ export function readRun(folder: string, modelPath: string): StoredRun {
 export async function writeRun(folder: string, modelPath: string, given: RunParts): Promise<void> {
   const { details, heldOut, estimates, model, tables, finish } = given;
   await mkdir(folder);
-  for (const [table, write] of Object.entries(tables)) await write(join(folder, `${table}.csv`));
+  const described: Record<string, TableDescription> = {};
+  for (const [table, write] of Object.entries(tables)) described[table] = await write(join(folder, `${table}.csv`));
   if (model) await writeModel(modelPath, model);
   const parts = {
     [DETAILS]: encode(details),
+    [TABLES]: encode(described),
     ...(heldOut && { [HELD_OUT]: encode(heldOut) }),
     ...(estimates && { [ESTIMATES]: encode(estimates) }),
   };

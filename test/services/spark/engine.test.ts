@@ -25,7 +25,9 @@ beforeAll(async () => {
 });
 afterAll(() => server?.stop());
 
-const shipped = new Map(await Promise.all([...shippedExperiments()].map(async ([name, file]) => [name, (await readExperiment(file)).config])));
+const shipped = new Map(
+  await Promise.all([...shippedExperiments()].map(async ([name, file]) => [name, (await readExperiment(file)).config])),
+);
 /** The experiment's generated tables, cut to a size that Spark takes in a moment. */
 const small = (name, rows = 3000) =>
   Object.fromEntries(
