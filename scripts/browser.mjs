@@ -20,6 +20,9 @@ const NEEDS_NODE = {
   tinypool: 'More than one thread',
 };
 
+const FDLIBM = 'src/numeric/fdlibm';
+const ROUNDED = ['cos', 'exp', 'expm1', 'log', 'log1p', 'pow'];
+
 const NODE_GLOBALS = ['Buffer', 'process', 'require', 'global', '__dirname', '__filename', 'setImmediate'];
 const MARK = 'nodeOnly$';
 
@@ -33,15 +36,29 @@ const sourceOf = (path, folder) =>
  * esbuild removes little from a module that is loaded on demand.
  */
 function withPlainImports(code, folder) {
-  const imports = [`import { needsNode as refusal } from ${JSON.stringify(resolve('src/core/system/needs-node.ts'))};`];
+  const imports = [
+    `import { needsNode as needsNode$ } from ${JSON.stringify(resolve('src/core/system/needs-node.ts'))};`,
+  ];
   const body = code.replace(/\bimport\("([^"]+)"\)/g, (_, path) => {
     const refused = Object.keys(NEEDS_NODE).find((start) => sourceOf(path, folder).startsWith(start));
-    if (refused) return `Promise.reject(refusal(${JSON.stringify(NEEDS_NODE[refused])}))`;
+    if (refused) return `Promise.reject(needsNode$(${JSON.stringify(NEEDS_NODE[refused])}))`;
     const name = `onDemand${imports.length}`;
     imports.push(`import * as ${name} from "${path}";`);
     return `Promise.resolve(${name})`;
   });
   return [...imports, body].join('\n');
+}
+
+/** Compiles a source file, with `**` and some functions of `Math` replaced by ones that round as Node's do. */
+async function withNodesMath(source, sourcefile) {
+  const { code } = await transform(source, {
+    loader: 'ts',
+    sourcefile,
+    define: Object.fromEntries(ROUNDED.map((name) => [`Math.${name}`, `nodesMath$.${name}`])),
+    supported: { 'exponent-operator': false },
+  });
+  const body = code.replace('var __pow = Math.pow;', '').replaceAll('__pow(', () => '/* @__PURE__ */ nodesMath$.pow(');
+  return `import * as nodesMath$ from ${JSON.stringify(resolve(FDLIBM, 'index.ts'))};\n${body}`;
 }
 
 const forBrowser = {
@@ -59,9 +76,9 @@ const forBrowser = {
     bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
       // `z` as an object holds all of zod. As a namespace, it holds only what is used.
       const contents = readFileSync(path, 'utf8').replace("import { z } from 'zod';", "import * as z from 'zod';");
-      if (!/(?<!typeof )import\(/.test(contents)) return { contents, loader: 'ts' };
-      const { code } = await transform(contents, { loader: 'ts', sourcefile: path });
-      return { contents: withPlainImports(code, dirname(path)) };
+      const isPlain = inProject(path).startsWith(FDLIBM) || !/Math\.|[^/]\*\*|import\(/.test(contents);
+      if (isPlain) return { contents, loader: 'ts' };
+      return { contents: withPlainImports(await withNodesMath(contents, path), dirname(path)) };
     });
     // Zod tries `eval`, which a Content-Security-Policy reports. Its settings are global, so this copy gets its own.
     bundler.onLoad({ filter: /zod.v4.core.(core|registries)\.js$/ }, ({ path }) => ({

@@ -29,8 +29,15 @@ export function bundledPackages(results) {
   return [...new Set([...folders, 'node_modules/assemblyscript'])].sort();
 }
 
+/** src/numeric/fdlibm is translated from it, so it is no package. */
+const FDLIBM = `fdlibm, in dist/browser.js
+
+Copyright (C) 1993-2004 by Sun Microsystems, Inc. All rights reserved.
+Permission to use, copy, modify, and distribute this software is freely granted, provided that this notice is preserved.
+`;
+
 export function writeLicences(path, folders) {
-  writeFileSync(path, folders.map(licenceOf).join(`\n${'-'.repeat(80)}\n\n`));
+  writeFileSync(path, [...folders.map(licenceOf), FDLIBM].join(`\n${'-'.repeat(80)}\n\n`));
 }
 
 function componentOf(folder) {

@@ -13,6 +13,7 @@ export type { ColumnType } from './core/table/columns.js';
 export type { Cell, Row } from './core/table/table.js';
 export type { Progress } from './library/context.js';
 export { crossValidate, fit } from './library/fit.js';
+export { type FeatureTransformer, fitFeatures } from './library/fit-features.js';
 export type { FitOptions } from './library/memory-run.js';
 export { metrics } from './library/metrics.js';
 export type { LoadedModel, LoadOptions, Model, PredictOptions } from './library/model.js';

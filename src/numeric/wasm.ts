@@ -1,4 +1,4 @@
-import { AssayError } from '../core/errors.js';
+import { AssayError, messageOf } from '../core/errors.js';
 import { fromBase64 } from '../core/system/bytes.js';
 import { HAS_THREADS } from '../core/system/machine.js';
 import { readPackageFile } from '../core/system/package.js';
@@ -45,11 +45,23 @@ function bytesOf(name: string): Uint8Array<ArrayBuffer> {
   return fromBase64(JSON.parse(embedded)[name]);
 }
 
+function compile(name: string): WebAssembly.Module {
+  try {
+    return new WebAssembly.Module(bytesOf(name));
+  } catch (cause) {
+    if (cause instanceof AssayError) throw cause;
+    throw new AssayError('UNSUPPORTED', `Assay's WebAssembly cannot run here: ${messageOf(cause)}`, {
+      hint: "It needs WebAssembly with SIMD. A page's Content-Security-Policy must have 'wasm-unsafe-eval' under script-src.",
+      cause,
+    });
+  }
+}
+
 const modules = new Map<string, WebAssembly.Module>();
 
 /** The functions of `kernels/<name>.ts`, working on `memory`. Kernels allocate nothing: they take byte offsets. */
 export function loadKernel<Functions>(name: string, memory: WebAssembly.Memory): Functions {
-  const module = modules.get(name) ?? new WebAssembly.Module(bytesOf(name));
+  const module = modules.get(name) ?? compile(name);
   modules.set(name, module);
   return new WebAssembly.Instance(module, { env: { memory } }).exports as Functions;
 }

@@ -10,7 +10,7 @@ const folder = join(root, '.cache/src');
 /** The part of vitest's settings that sends imports of src/ to the compiled files. */
 export const compiledSource = {
   alias: [{ find: /^(\.\.\/)+src\//, replacement: `${folder}/` }],
-  server: { deps: { external: [/\.cache\/src\//] } },
+  server: { deps: { external: [/\.cache\/src\//, /dist\/browser\.js$/] } },
 };
 
 export async function compileSource() {
