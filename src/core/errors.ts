@@ -55,8 +55,15 @@ export class AssayError extends Error {
   }
 }
 
+/** The platform lacks something. Work that goes on after bad input, such as tuning, must stop for this. */
+export class PlatformError extends AssayError {
+  constructor(message: string, details?: ErrorDetails) {
+    super('UNSUPPORTED', message, details);
+  }
+}
+
 export const isInputFault = (error: unknown): boolean =>
-  error instanceof AssayError && !FAULTS_OF_THE_SURROUNDINGS.has(error.code);
+  error instanceof AssayError && !(error instanceof PlatformError) && !FAULTS_OF_THE_SURROUNDINGS.has(error.code);
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 

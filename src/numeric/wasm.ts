@@ -1,4 +1,4 @@
-import { AssayError, messageOf } from '../core/errors.js';
+import { AssayError, messageOf, PlatformError } from '../core/errors.js';
 import { fromBase64 } from '../core/system/bytes.js';
 import { HAS_THREADS } from '../core/system/machine.js';
 import { readPackageFile } from '../core/system/package.js';
@@ -50,7 +50,7 @@ function compile(name: string): WebAssembly.Module {
     return new WebAssembly.Module(bytesOf(name));
   } catch (cause) {
     if (cause instanceof AssayError) throw cause;
-    throw new AssayError('UNSUPPORTED', `Assay's WebAssembly cannot run here: ${messageOf(cause)}`, {
+    throw new PlatformError(`Assay's WebAssembly cannot run here: ${messageOf(cause)}`, {
       hint: "It needs WebAssembly with SIMD. A page's Content-Security-Policy must have 'wasm-unsafe-eval' under script-src.",
       cause,
     });

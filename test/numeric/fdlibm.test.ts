@@ -15,7 +15,23 @@ const DRAWS = [
   () => Math.round(200 * next()) * (Math.PI / 2) * (1 + Math.round(next()) * 10 ** (-16 * next())),
   () => 2 ** Math.round(10 * signed()) * (1 + signed() * 1e-5) - Math.round(next()),
 ];
-const EDGES = [0, -0, 1, -1, 2, 0.5, 709.78, 709.79, -745.1, -745.2, 5e-324, Number.MAX_VALUE, 1 / 0, -1 / 0, Number.NaN];
+const EDGES = [
+  0,
+  -0,
+  1,
+  -1,
+  2,
+  0.5,
+  709.78,
+  709.79,
+  -745.1,
+  -745.2,
+  5e-324,
+  Number.MAX_VALUE,
+  1 / 0,
+  -1 / 0,
+  Number.NaN,
+];
 const PAIRS = [
   ...EDGES.flatMap((x) => EDGES.map((y) => [x, y])),
   ...Array.from({ length: 49 * 400 }, (_, at) => [DRAWS[at % 7](), DRAWS[Math.floor(at / 7) % 7]()]),
@@ -24,8 +40,8 @@ const PAIRS = [
 // The peer is V8's own fdlibm. Later versions of V8, and other processors, round some results differently.
 const isReference = process.arch === 'x64' && process.version.startsWith('v20.');
 
-describe.each(Object.keys(fdlibm))('%s', (name) => {
-  const misses = (agree) => PAIRS.filter(([x, y]) => !agree(fdlibm[name](x, y), Math[name](x, y)));
+describe.each(Object.entries(fdlibm))('%s', (name, own) => {
+  const misses = (agree) => PAIRS.filter(([x, y]) => !agree(own(x, y), Math[name](x, y)));
 
   it.runIf(isReference)("gives Node 20's result, to the last bit", () => {
     expect(misses(Object.is)).toEqual([]);

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import * as browser from '../../../src/core/system/bytes.browser.js';
-import * as node from '../../../src/core/system/bytes.js';
+import * as forBrowser from '../../../src/core/system/bytes.browser.js';
+import * as forNode from '../../../src/core/system/bytes.js';
 
+const [browser, node] = [{ ...forBrowser }, { ...forNode }];
 /** With a byte order mark, and halves of surrogate pairs. */
 const text = fc.string({ unit: fc.constantFrom('a', 'é', '北', '😀', 'Ｌ', '\ufeff', '\ud800', '\udc00', '\0') });
 const plain = (value) => (ArrayBuffer.isView(value) ? [...value] : value);
@@ -31,5 +32,8 @@ it('reads only the part of a buffer that a view covers', () => {
 });
 
 it('writes a long array in base64', () => {
-  agree('toBase64', Float64Array.from({ length: 50_001 }, (_, at) => at / 7));
+  agree(
+    'toBase64',
+    Float64Array.from({ length: 50_001 }, (_, at) => at / 7),
+  );
 });

@@ -55,13 +55,21 @@ afterAll(async () => {
 
 async function expectAsInNode(bundler, place, name) {
   const { page, events } = sites[bundler];
-  const found = await page.evaluate(async ([place, name]) => JSON.stringify(await globalThis[place](name)), [place, name]);
+  const found = await page.evaluate(
+    async ([place, name]) => JSON.stringify(await globalThis[place](name)),
+    [place, name],
+  );
   expect(JSON.parse(found)).toEqual(plain(await outcomeOf(node, customers(ROWS), EXPERIMENTS[name])));
   expect(events).toEqual([]);
 }
 
 it('is tested on an ordinary page', async () => {
-  const found = await sites.esbuild.page.evaluate(() => [isSecureContext, crossOriginIsolated, typeof SharedArrayBuffer, typeof crypto.subtle]);
+  const found = await sites.esbuild.page.evaluate(() => [
+    isSecureContext,
+    crossOriginIsolated,
+    typeof SharedArrayBuffer,
+    typeof crypto.subtle,
+  ]);
   expect(found).toEqual([false, false, 'undefined', 'undefined']);
 });
 
@@ -71,14 +79,17 @@ it('has a case for every estimator, feature stage and sampler', () => {
   expect(stages.map(({ type }) => type).filter((type) => !named.includes(`"${type}"`))).toEqual(['mlp']);
 });
 
-it.each(Object.keys(EXPERIMENTS))("gives Node's numbers to the last bit: %s", (name) => expectAsInNode('esbuild', 'page', name));
+it.each(Object.keys(EXPERIMENTS))("gives Node's numbers to the last bit: %s", (name) =>
+  expectAsInNode('esbuild', 'page', name),
+);
 
 describe.each(['esbuild', 'vite'])('bundled by %s', (bundler) => {
   it('draws no warning, but for the size of a chunk, and each file is under 400 kB gzipped', () => {
     expect(sites[bundler].warnings.filter((warning) => !/chunks are larger than 500 kB/.test(warning))).toEqual([]);
     const scripts = readdirSync(join(folder, bundler), { recursive: true }).filter((name) => name.endsWith('.js'));
     expect(scripts).toHaveLength(2);
-    for (const name of scripts) expect(gzipSync(readFileSync(join(folder, bundler, name))).length).toBeLessThan(400_000);
+    for (const name of scripts)
+      expect(gzipSync(readFileSync(join(folder, bundler, name))).length).toBeLessThan(400_000);
   });
 
   it.each(['page', 'worker'])('runs in a %s', async (place) => {
@@ -91,14 +102,25 @@ it('exchanges models with Node, and predicts with a network that Node trained', 
   const { page } = sites.esbuild;
   const rows = customers(ROWS);
   const gbt = EXPERIMENTS['two classes: gbt'];
-  for (const [model, options] of [['gbt', { contributions: true }], ['scorecard', { reasons: 2 }], [{ type: 'mlp', maxIter: 2 }, {}]]) {
+  for (const [model, options] of [
+    ['gbt', { contributions: true }],
+    ['scorecard', { reasons: 2 }],
+    [{ type: 'mlp', maxIter: 2 }, {}],
+  ]) {
     const fitted = await node.fit(rows, { ...gbt, split: 'none', model });
     writeFileSync(join(folder, 'esbuild/late.assay'), fitted.toBytes());
-    const predict = async (options) => (await assay.loadModel(await fetch('late.assay', { cache: 'no-store' }))).predict(customers(20), options);
-    expect(await page.evaluate(`(${predict})(${JSON.stringify(options)})`)).toEqual(await fitted.predict(customers(20), options));
+    const predict = async (options) =>
+      (await assay.loadModel(await fetch('late.assay', { cache: 'no-store' }))).predict(customers(20), options);
+    expect(await page.evaluate(`(${predict})(${JSON.stringify(options)})`)).toEqual(
+      await fitted.predict(customers(20), options),
+    );
   }
-  const bytes = await page.evaluate(`assay.fit(customers(${ROWS}), EXPERIMENTS['two classes: gbt']).then((model) => [...model.toBytes()])`);
-  expect(await (await node.loadModel(Uint8Array.from(bytes))).predict(rows)).toEqual(await (await node.fit(rows, gbt)).predict(rows));
+  const bytes = await page.evaluate(
+    `assay.fit(customers(${ROWS}), EXPERIMENTS['two classes: gbt']).then((model) => [...model.toBytes()])`,
+  );
+  expect(await (await node.loadModel(Uint8Array.from(bytes))).predict(rows)).toEqual(
+    await (await node.fit(rows, gbt)).predict(rows),
+  );
 });
 
 it('refuses what needs Node, by name', async () => {
@@ -106,7 +128,9 @@ it('refuses what needs Node, by name', async () => {
     [{ prep: [{ type: 'sql', query: 'SELECT 1' }] }, { task: 'forecast' }, { model: 'mlp' }].map((keys) =>
       assay.fit(customers(99), { ...EXPERIMENTS['two classes: gbt'], ...keys }).catch((error) =>
         [error instanceof assay.AssayError, error.code, error.message.split(' needs Node')[0]])))`);
-  expect(refusals).toEqual(['"prep"', 'The task "forecast"', 'Training "mlp"'].map((name) => [true, 'UNSUPPORTED', name]));
+  expect(refusals).toEqual(
+    ['"prep"', 'The task "forecast"', 'Training "mlp"'].map((name) => [true, 'UNSUPPORTED', name]),
+  );
 });
 
 it("lets the page's timers run while it trains, so that one can stop it", async () => {
@@ -130,23 +154,26 @@ it('says what to allow when the policy bans WebAssembly', async () => {
 });
 
 describeRealData('the real loans', () => {
-  it.each(['gbt', 'logistic-regression'])('give one AUC through assay run, crossValidate and the browser: %s', async (model) => {
-    const path = realData('loans/train_public.csv');
-    const cast = (cell) => (cell === '' ? null : Number.isNaN(Number(cell)) ? cell : Number(cell));
-    const rows = parse(readFileSync(path), { columns: true, bom: true, cast });
-    const ignore = ['user_id', 'issue_date', 'earlies_credit_mon'];
-    const experiment = { task: 'classification', label: 'isDefault', id: 'loan_id', ignore, model };
-    const cwd = scratch({ 'loans.json': JSON.stringify({ ...experiment, data: { loans: path }, split: 'kfold' }) });
+  it.each(['gbt', 'logistic-regression'])(
+    'give one AUC through assay run, crossValidate and the browser: %s',
+    async (model) => {
+      const path = realData('loans/train_public.csv');
+      const cast = (cell) => (cell === '' ? null : Number.isNaN(Number(cell)) ? cell : Number(cell));
+      const rows = parse(readFileSync(path), { columns: true, bom: true, cast });
+      const ignore = ['user_id', 'issue_date', 'earlies_credit_mon'];
+      const experiment = { task: 'classification', label: 'isDefault', id: 'loan_id', ignore, model };
+      const cwd = scratch({ 'loans.json': JSON.stringify({ ...experiment, data: { loans: path }, split: 'kfold' }) });
 
-    const [run] = JSON.parse(command(['run', 'loans.json', '--json'], { cwd }).stdout).runs;
-    const inNode = await node.crossValidate(rows, experiment);
-    const inPage = await sites.vite.page.evaluate(
-      async (given) => (await globalThis.assay.crossValidate(...JSON.parse(given))).metrics,
-      JSON.stringify([rows, experiment]),
-    );
-    console.log('AUC', model, run.metrics.auc, inNode.metrics.auc, inPage.auc);
-    expect(run.metrics.auc).toBeGreaterThan(0.84);
-    expect(inNode.metrics).toEqual(run.metrics);
-    expect(inPage).toEqual(run.metrics);
-  });
+      const [run] = JSON.parse(command(['run', 'loans.json', '--json'], { cwd }).stdout).runs;
+      const inNode = await node.crossValidate(rows, experiment);
+      const inPage = await sites.vite.page.evaluate(
+        async (given) => (await globalThis.assay.crossValidate(...JSON.parse(given))).metrics,
+        JSON.stringify([rows, experiment]),
+      );
+      console.log('AUC', model, run.metrics.auc, inNode.metrics.auc, inPage.auc);
+      expect(run.metrics.auc).toBeGreaterThan(0.84);
+      expect(inNode.metrics).toEqual(run.metrics);
+      expect(inPage).toEqual(run.metrics);
+    },
+  );
 });
