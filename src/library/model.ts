@@ -59,7 +59,7 @@ export interface Model<Prediction = Row> {
 
 /** A model as `loadModel` and `fit` give it. */
 export interface LoadedModel<Prediction = Row> extends Model<Prediction> {
-  /** What the checks found in training, such as a likely leak. A model from a release before 0.4.0 has none. */
+  /** What the checks found in training, such as a likely leak. A model from a release before 0.3.0 has none. */
   readonly findings: readonly Finding[];
   /** The content of its model file, which `loadModel` takes. */
   toBytes(): Uint8Array<ArrayBuffer>;

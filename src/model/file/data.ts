@@ -57,7 +57,7 @@ export interface ModelContent<Body extends ModelBody = ModelBody> {
   prep: StepConfig[];
   /** The experiment's `accept`, which holds for the findings of prediction too. */
   accept?: Acceptance[];
-  /** What the checks found in training. A model from a release before 0.4.0 has none. */
+  /** What the checks found in training. A model from a release before 0.3.0 has none. */
   findings?: Finding[];
   id: string[];
   body: Body;
