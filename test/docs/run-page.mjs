@@ -9,7 +9,8 @@
 //   ```sh skip="why"          Never run, and reported as skipped.
 //
 // A block that ends in `assay serve` or `assay ui` is left running until the page ends. It gets a free port, which
-// later blocks reach at the page's own: 127.0.0.1 and its `--port`, or 8080. Programs can import 'assay-ml'.
+// later blocks reach at the page's own: 127.0.0.1 and its `--port`, or 8080. So is a block that ends in
+// `PORT=3000 node …`. Programs can import 'assay-ml' and the `PACKAGES` below.
 //
 // Leave a `text` block empty, and `npm run docs:output -- PAGE` fills it; run that again when the output changes.
 // It gives each run an id that stays the same, so later commands may name it. output.mjs says what counts as equal.
@@ -22,19 +23,27 @@ import { projectRoot, stepsOf } from './page.mjs';
 import { RunIds } from './run-ids.mjs';
 
 const SERVER = /^(.*\bassay (?:serve|ui)\b.*?)(?:\s+#.*)?$/;
+const OWN_SERVER = /^PORT=(\d+)( node .*)$/;
+const PACKAGES = ['hono', '@hono', '@types', 'typescript'];
 const LOOPBACK = /\b(?:127\.0\.0\.1|localhost):(\d+)/g;
 const BLOCK_TIMEOUT_MS = 240_000;
 // On a terminal, progress erases itself. Elsewhere it leaves lines that depend on the machine's speed.
 const AS_TERMINAL = 'data:text/javascript,process.stderr.isTTY=true';
 const ERASE_LINE = '\r\x1b[K';
 
-/** An empty folder, in which the command and the library are found as if they were installed. */
-function makeFolder() {
+/**
+ * An empty folder, in which the command and the library are found as if they were installed.
+ * `installed` is a real `node_modules` to use in place of this checkout's.
+ */
+function makeFolder(installed) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'assay-docs-')));
   const [bin, cwd] = [join(root, 'node_modules/.bin'), join(root, 'work')];
   for (const folder of [bin, cwd]) mkdirSync(folder, { recursive: true });
-  symlinkSync(projectRoot, join(root, 'node_modules/assay-ml'));
-  const command = `exec "${process.execPath}" --import ${AS_TERMINAL} "${join(projectRoot, 'dist/cli.js')}" "$@"`;
+  const [modules, assay] = installed ? [installed, join(installed, 'assay-ml')] : [join(projectRoot, 'node_modules'), projectRoot];
+  symlinkSync(assay, join(root, 'node_modules/assay-ml'));
+  for (const name of PACKAGES) symlinkSync(join(modules, name), join(root, 'node_modules', name));
+  symlinkSync(join(modules, '.bin/tsc'), join(bin, 'tsc'));
+  const command = `exec "${process.execPath}" --import ${AS_TERMINAL} "${join(assay, 'dist/cli.js')}" "$@"`;
   writeFileSync(join(bin, 'assay'), `#!/bin/sh\n${command}\n`, { mode: 0o755 });
   const PATH = `${bin}${delimiter}${process.env.PATH}`;
   // With npm_execpath set, hints say `npx assay`, however the tests were started.
@@ -72,10 +81,13 @@ const listening = (job) =>
 
 /** One reader's way through one page. */
 class Reader {
-  folder = makeFolder();
-  ids = new RunIds(this.folder.cwd);
   /** What listens behind each port that the page names. */
   servers = new Map();
+
+  constructor(installed) {
+    this.folder = makeFolder(installed);
+    this.ids = new RunIds(this.folder.cwd);
+  }
 
   write({ title, body }) {
     const path = join(this.folder.cwd, title);
@@ -91,16 +103,17 @@ class Reader {
   async run({ body, exit = '0' }) {
     const unknown = [...body.matchAll(LOOPBACK)].find(([, port]) => !this.servers.has(port));
     if (unknown) throw new Error(`The page has started nothing at ${unknown[0]}. Mark the block with \`needs\`.`);
-    const lines = this.toReal(body).replaceAll('\\\n', '').replaceAll('npx assay', 'assay').split('\n');
-    const server = SERVER.exec(lines.at(-1))?.[1];
-    if (server) lines.splice(-1, 1, `${server} --port 0`);
+    const lines = this.toReal(body).replaceAll('\\\n', '').replace(/npx (assay|tsc)/g, '$1').split('\n');
+    const [, ownPort, ownServer] = OWN_SERVER.exec(lines.at(-1)) ?? [];
+    const server = ownServer ?? SERVER.exec(lines.at(-1))?.[1];
+    if (server) lines.splice(-1, 1, ownServer ? `PORT=0${server}` : `${server} --port 0`);
     const job = start(lines.join('\n'), this.folder);
     const timer = setTimeout(job.stop, BLOCK_TIMEOUT_MS);
     const ended = job.ended.then((code) => ({ code }));
     const { code, port } = await Promise.race(server ? [ended, listening(job)] : [ended]);
     clearTimeout(timer);
     if (port) {
-      const shownPort = /--port[ =](\d+)/.exec(server)?.[1] ?? '8080';
+      const shownPort = ownPort ?? /--port[ =](\d+)/.exec(server)?.[1] ?? '8080';
       await this.servers.get(shownPort)?.stop();
       this.servers.set(shownPort, { port, stop: job.stop });
     }
@@ -132,9 +145,9 @@ class Reader {
 }
 
 /** Gives each output block with what was really printed for it, and a line for each block that was skipped. */
-export async function runPage(markdown, services = {}) {
+export async function runPage(markdown, services = {}, installed = undefined) {
   const steps = stepsOf(markdown);
-  const reader = new Reader();
+  const reader = new Reader(installed);
   const [outputs, skipped] = [[], []];
   try {
     for (const step of steps) {
