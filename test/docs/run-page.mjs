@@ -39,7 +39,9 @@ function makeFolder(installed) {
   const root = realpathSync(mkdtempSync(join(tmpdir(), 'assay-docs-')));
   const [bin, cwd] = [join(root, 'node_modules/.bin'), join(root, 'work')];
   for (const folder of [bin, cwd]) mkdirSync(folder, { recursive: true });
-  const [modules, assay] = installed ? [installed, join(installed, 'assay-ml')] : [join(projectRoot, 'node_modules'), projectRoot];
+  const [modules, assay] = installed
+    ? [installed, join(installed, 'assay-ml')]
+    : [join(projectRoot, 'node_modules'), projectRoot];
   symlinkSync(assay, join(root, 'node_modules/assay-ml'));
   for (const name of PACKAGES) symlinkSync(join(modules, name), join(root, 'node_modules', name));
   symlinkSync(join(modules, '.bin/tsc'), join(bin, 'tsc'));
@@ -103,7 +105,10 @@ class Reader {
   async run({ body, exit = '0' }) {
     const unknown = [...body.matchAll(LOOPBACK)].find(([, port]) => !this.servers.has(port));
     if (unknown) throw new Error(`The page has started nothing at ${unknown[0]}. Mark the block with \`needs\`.`);
-    const lines = this.toReal(body).replaceAll('\\\n', '').replace(/npx (assay|tsc)/g, '$1').split('\n');
+    const lines = this.toReal(body)
+      .replaceAll('\\\n', '')
+      .replace(/npx (assay|tsc)/g, '$1')
+      .split('\n');
     const [, ownPort, ownServer] = OWN_SERVER.exec(lines.at(-1)) ?? [];
     const server = ownServer ?? SERVER.exec(lines.at(-1))?.[1];
     if (server) lines.splice(-1, 1, ownServer ? `PORT=0${server}` : `${server} --port 0`);

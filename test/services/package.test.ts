@@ -6,10 +6,11 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { nodeOf } from '../../scripts/node-peers.mjs';
+import { checkPage } from '../docs/support.js';
 import { projectRoot } from '../support/index.js';
 
 const INSTALL = ['install', '--no-audit', '--no-fund', '--prefer-offline'];
-let root, packed;
+let root, tarball, packed;
 
 const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
 
@@ -36,8 +37,8 @@ beforeAll(() => {
   for (const file of run(projectRoot, 'git', 'ls-files', '-z').split('\0').filter(Boolean))
     cpSync(join(projectRoot, file), join(copy, file));
   run(copy, 'npm', 'ci', '--ignore-scripts', ...INSTALL.slice(1));
-  const tarball = run(copy, 'npm', 'pack', '--silent').trim();
-  packed = projectWith('packed', join(copy, tarball));
+  tarball = join(copy, run(copy, 'npm', 'pack', '--silent').trim());
+  packed = projectWith('packed', tarball);
 });
 afterAll(() => rmSync(root, { recursive: true, force: true }));
 
@@ -49,6 +50,12 @@ it('runs the main job from the tarball, alike on Node 20, 22, 24 and 26', async 
     const found = expectMainJob(run(packed, node, 'node_modules/assay-ml/dist/cli.js', ...MAIN_JOB));
     expect(found).toEqual(expected.map((auc) => expect.closeTo(auc, 6)));
   }
+});
+
+it('takes an application from rows to a route, as its guide says, in a new project', async () => {
+  const project = projectWith('application', tarball, 'hono', '@hono/node-server', 'typescript', '@types/node');
+  const skipped = await checkPage('docs/guides/application.md', {}, join(project, 'node_modules'));
+  expect(skipped).toEqual([expect.stringMatching(/already has these packages/)]);
 });
 
 it('takes under 130 MB on disk', () => {
