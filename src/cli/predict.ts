@@ -2,7 +2,7 @@ import { describePlace } from '../connectors/place.js';
 import { Journal, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
-import { type Row, type Table, toRows } from '../core/table/table.js';
+import { jsonAt, type Row, type Table, toRows } from '../core/table/table.js';
 import { keysOf, targetFrom } from '../experiment/places.js';
 import { createContext } from '../library/context.js';
 import { checkFailOn, notedBy, outOfReachOfPrediction } from '../library/fail-on.js';
@@ -125,10 +125,15 @@ export async function predict(name: string, data: string | undefined, flags: Pre
     plugins: await pluginsOf(flags.plugin),
   };
   const onProgress = output === undefined && process.stdout.isTTY ? undefined : showProgress;
-  const result = await predictFile(model, source, inline ? (batch: Table) => batches.push(toRows(batch)) : file, {
-    ...options,
-    onProgress,
-  });
+  const result = await predictFile(
+    model,
+    source,
+    inline ? (batch: Table) => batches.push(toRows(batch, jsonAt)) : file,
+    {
+      ...options,
+      onProgress,
+    },
+  );
   await printAround([result], flags, () => {
     notePositive(result.positive);
     if (json) printJson({ model, output: output ?? null, ...result, ...(inline && { predictions: batches.flat() }) });

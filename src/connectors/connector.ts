@@ -1,6 +1,7 @@
 import type { Context } from '../core/context.js';
 import type { Relation, SqlSession } from '../core/sql.js';
 import type { Table } from '../core/table/table.js';
+import type { MemoryRules } from '../data/memory/table.js';
 import type { FileSource, OutputFile, ReadRecord } from '../data/options.js';
 import type { ReadOptions } from '../data/read.js';
 import type { LocalSession } from '../data/session.js';
@@ -45,6 +46,8 @@ export interface ReadRequest extends ReadOptions {
   /** Leaves unread columns out of the table. Set it if the caller selects every column. */
   omitsUnread?: boolean;
   database?: DatabaseReading;
+  /** For rows from a program: how the experiment uses their columns. */
+  given?: Pick<MemoryRules, 'labels' | 'isNeeded' | 'source'>;
 }
 
 export interface Read {

@@ -1,27 +1,23 @@
-import { encode, fingerprint } from '../core/codec.js';
-import { tableFromRows } from '../data/from-rows.js';
+import { recordOfTable } from '../data/memory/record.js';
+import { type SourceUses, tableOfData, withReadSchemas } from '../data/memory/table.js';
 import type { Connector } from './connector.js';
+
+/** With no experiment to say how the columns are used, strings are read as in a file. */
+const AS_IN_A_FILE: SourceUses = { asNumber: () => true, asText: () => false };
 
 /** Rows that are written out in the experiment, or passed from a program. */
 export const memory: Connector = {
   type: 'memory',
   claims: ({ rows }) => Array.isArray(rows),
 
-  async read({ rows }, { session, name, context, ids }) {
-    const given = rows as Record<string, unknown>[];
-    const { table } = tableFromRows(given, context, undefined, { ids, timezone: session.timezone });
-    const content = table.columns.flatMap(
-      (column): Parameters<typeof fingerprint> =>
-        column.kind === 'text' ? [column.name, encode(column.levels), column.codes] : [column.name, column.values],
-    );
-    const record = {
-      name,
-      origin: 'rows in memory',
-      files: [],
-      rows: table.rowCount,
-      fingerprint: fingerprint(...content),
-      detected: {},
+  async read({ rows, types, blanks }, { session, name, context, ids, expected, given }) {
+    const { timezone } = session;
+    const rules = { source: AS_IN_A_FILE, ...given, types, blanks, ids, expected, timezone, signal: context.signal };
+    const { table, columns } = await tableOfData(rows as readonly object[], context, rules);
+    const relation = await session.upload(name, table);
+    return {
+      relation: { ...relation, columns: withReadSchemas(relation.columns, columns) },
+      record: await recordOfTable(name, table),
     };
-    return { relation: await session.upload(name, table), record };
   },
 };

@@ -17,6 +17,16 @@ export const dataFinding = declareFindings({
     meaning: 'A column could hold numbers or codes. As numbers, codes such as 1.1 and 1.10 would become one value.',
     hint: 'Set its type to `text` or `number` under `types`.',
   },
+  'data.numbers-in-strings': {
+    severity: 'warning',
+    meaning: 'A program gave strings that look like amounts. They stay text, so each amount is a category of its own.',
+    hint: 'Give numbers, or set the type to `number` or `text` under `types`.',
+  },
+  'data.mixed-values': {
+    severity: 'warning',
+    meaning: 'A program gave several kinds of value in one column, such as numbers and strings, so it is read as text.',
+    hint: 'Give one kind of value, or set the type under `types`.',
+  },
   'data.decimal-mark': {
     severity: 'warning',
     meaning: 'A value such as 1,234 could have a decimal mark or a thousands separator, so Assay had to choose.',
@@ -102,6 +112,18 @@ export const dataFinding = declareFindings({
     meaning:
       'A column of dates was read as text, because its format is ambiguous or mixed, or a few values are not dates.',
     hint: "Set the data's `dateFormat`, or correct the values that the message names.",
+  },
+  'time.dates-in-strings': {
+    severity: 'warning',
+    meaning:
+      'A program gave strings that look like dates, but they are not all valid dates that start with the year. They stay text.',
+    hint: 'Give Dates, or set the type to `date`, `timestamp` or `text` under `types`.',
+  },
+  'time.local-midnight': {
+    severity: 'warning',
+    meaning:
+      "Every Date in a column is midnight in another time zone than the experiment's, so it may be read as the day before.",
+    hint: 'Set `timezone` to the zone in which the Dates were made, or give days as strings such as `2025-01-31`.',
   },
   'time.two-digit-year': {
     severity: 'warning',

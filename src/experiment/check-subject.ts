@@ -6,7 +6,7 @@ import type { CheckRows, FittedSubject, HeldOutPredictions, PreparedSubject } fr
 import type { LabelledTarget } from '../core/stage/target.js';
 import { classesOf } from '../core/stage/target.js';
 import { matchColumn } from '../core/table/columns.js';
-import { type Row, takeRows, toRows } from '../core/table/table.js';
+import { cellAt, jsonAt, type Row, takeRows, toRows } from '../core/table/table.js';
 import { poolScored } from '../metrics/folds.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import { createRandom, shuffle } from '../numeric/random.js';
@@ -67,7 +67,7 @@ async function preparedSubject(run: RunContext): Promise<PreparedSubject> {
     query: (sql) => session.rows(sql),
     async rows(given) {
       const limit = validLimit(given);
-      if (held) return toRows(takeRows(held, drawnRows(rowCount, limit)));
+      if (held) return toRows(takeRows(held, drawnRows(rowCount, limit)), jsonAt);
       return session.rows(limit < rowCount ? sampleSql(limit) : selectAll(relation, session.dialect));
     },
   };
@@ -76,7 +76,10 @@ async function preparedSubject(run: RunContext): Promise<PreparedSubject> {
 const labelOf = (target: LabelledTarget, value: number): string | number => classesOf(target)?.[value] ?? value;
 
 const labelledRows = ({ data: { features, target }, rows }: Selection, label: string): Row[] =>
-  toRows(takeRows(features, rows)).map((row, at) => ({ ...row, [label]: labelOf(target, target.values[rows[at]]) }));
+  toRows(takeRows(features, rows), cellAt).map((row, at) => ({
+    ...row,
+    [label]: labelOf(target, target.values[rows[at]]),
+  }));
 
 const sideOf = (rows: RowSet, label: string): CheckRows => ({
   rowCount: rows.rowCount,

@@ -18,10 +18,16 @@ const sampleSource = fileSource.omit({ path: true }).extend({
     .describe("The generator's seed. The experiment's `seed` does not change the generated data."),
 });
 
+/** Only the reader looks inside the rows, because they may be many. */
+const givenRows = z
+  .any()
+  .refine(Array.isArray, { abort: true, error: 'Expected a list of rows.' })
+  .meta({ type: 'array', items: { type: 'object' } }) as z.ZodType<readonly object[], readonly object[]>;
+
 const memorySource = z.strictObject({
-  rows: z
-    .array(z.record(z.string(), z.unknown()))
-    .describe('Rows that are written in the experiment, or that a program passes.'),
+  rows: givenRows.describe('Rows that are written in the experiment, or that a program passes.'),
+  types: fileSource.shape.types,
+  blanks: fileSource.shape.blanks,
 });
 
 /** What only a cluster can read or write. */

@@ -27,7 +27,8 @@ export function withData(config: Config, data: Record<string, string | readonly 
       });
     }
     const before = isConfig(sources[name]) ? sources[name] : {};
-    sources[name] = typeof replacement === 'string' ? swapped(before, replacement) : { rows: replacement };
+    const options = Array.isArray(before.rows) ? before : {};
+    sources[name] = typeof replacement === 'string' ? swapped(before, replacement) : { ...options, rows: replacement };
   }
   return Object.keys(data).length ? { ...config, data: sources } : config;
 }

@@ -9,12 +9,14 @@ import type { Plugin } from '../core/stage/stage.js';
 import { matchColumn } from '../core/table/columns.js';
 import { type Table, toRows } from '../core/table/table.js';
 import { isScoredInSample } from '../core/task.js';
+import { plainRowsOf } from '../data/memory/fields.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import { fitFeaturesInMemory, taskOfLabel } from '../engines/memory/features.js';
 import { runContextOf } from '../experiment/measured-run.js';
 import { type Config, isConfig } from '../experiment/overrides.js';
 import { varyExperiment } from '../experiment/resolve.js';
-import { requireFields, tableForModel } from '../model/predict/rows.js';
+import { openRows, tableForModel } from '../model/predict/rows.js';
+import { inTurns } from '../numeric/steps.js';
 import { libraryFinding } from './findings.js';
 import { type FitOptions, planInMemory, withPreparedData } from './memory-run.js';
 import { type PredictOptions, tellListeners } from './model.js';
@@ -133,13 +135,12 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
     return fitFeaturesInMemory(run, hasLabel);
   });
   const apply = loadStages(fitted.stages, registry);
-  const names = fitted.columns.map(({ name }) => name);
   const leaks = fitted.stages.find(({ type }) => registry.saved('feature', type).crossFit);
 
   async function transform(fresh: DataInMemory, notes: Notes): Promise<Fields[]> {
-    const rows = fresh as readonly Fields[];
-    requireFields(rows, names);
-    const before = tableForModel(rows, fitted.columns, notes, { timezone: settings.timezone });
+    const given = openRows(fresh);
+    const before = await inTurns(tableForModel(given, fitted.columns, notes, { timezone: settings.timezone }, true));
+    const rows = await inTurns(plainRowsOf(given));
     return mergedRows(rows, before, apply(before, notes));
   }
 

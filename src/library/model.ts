@@ -3,30 +3,27 @@ import { Journal, type Notes } from '../core/context.js';
 import { describeCounts } from '../core/counts.js';
 import { type Finding, warningsOf } from '../core/findings.js';
 import type { Plugin } from '../core/stage/stage.js';
-import type { ColumnSchema } from '../core/table/columns.js';
-import { type Column, type Row, type Table, toRows } from '../core/table/table.js';
-import { idColumnsOf } from '../data/values/rules.js';
-import {
-  checkExplainOptions,
-  type ExplainOptions,
-  explainingScorer,
-  refuseRepeatedNames,
-} from '../model/explain/explain.js';
+import { type Row, rowAt, type Table } from '../core/table/table.js';
+import { isColumns, type OpenData, plainRowsOf } from '../data/memory/fields.js';
+import type { ExplainOptions } from '../model/explain/explain.js';
 import { encodeModel, isModelBytes } from '../model/file/file.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
-import { blameModel, type OpenModel, type OpenRowModel } from '../model/file/open.js';
-import { DriftMonitor } from '../model/predict/drift.js';
-import { intervalsOf, withIntervals } from '../model/predict/intervals.js';
-import { keptFields } from '../model/predict/keep.js';
-import { checkRows, givenFields, requireFields, tableForModel } from '../model/predict/rows.js';
+import { blameModel, type OpenModel } from '../model/file/open.js';
+import { restoreGiven } from '../model/predict/as-given.js';
+import { directPredictor } from '../model/predict/direct.js';
+import { openRows, refusePartialFields, underRows } from '../model/predict/rows.js';
 import type { NewData } from '../model/replay/inputs.js';
 import type { withReplay } from '../model/replay/replay.js';
 import type { StandingPrep } from '../model/replay/standing-prep.js';
+import { atOnce, eachBlock, inTurns, type Steps } from '../numeric/steps.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
 import { findModel, saveModelAt } from './host.js';
 import type { RunSelector, StoreOptions } from './store.js';
+
+/** Equally long columns, each an array or a typed array. */
+type GivenColumns = Readonly<Record<string, ArrayLike<unknown> & object>>;
 
 export interface LoadOptions {
   /** The stages of your own that the model was trained with. A model file never loads code by itself. */
@@ -35,7 +32,7 @@ export interface LoadOptions {
 
 export interface PredictOptions extends WorkOptions, ExplainOptions {
   /** The further tables that the model's prep reads, as files, sources in stores, or rows. */
-  data?: Record<string, string | NewData>;
+  data?: Record<string, string | NewData | GivenColumns>;
   /** For stages such as `rfm`: the day from which recency is counted. */
   asOf?: string;
   /** For a forecast: how many steps, such as days, to predict. Default: the experiment's. */
@@ -54,7 +51,7 @@ export interface Model<Prediction = Row> {
    * One prediction for each row, in order, unless the model's prep aggregates. A forecast takes newer history, or
    * none.
    */
-  predict(rows?: readonly object[], options?: PredictOptions): Promise<Prediction[]>;
+  predict(rows?: readonly object[] | GivenColumns, options?: PredictOptions): Promise<Prediction[]>;
 }
 
 /** A model as `loadModel` and `fit` give it. */
@@ -67,79 +64,58 @@ export interface LoadedModel<Prediction = Row> extends Model<Prediction> {
   save(path: string): Promise<void>;
 }
 
-const newDataOf = (data: PredictOptions['data'] = {}): Record<string, NewData> =>
-  Object.fromEntries(
-    Object.entries(data).map(([name, given]) => [name, typeof given === 'string' ? { path: given } : given]),
-  );
+const asRows = (data: OpenData, signal?: AbortSignal): Promise<readonly object[]> => inTurns(plainRowsOf(data), signal);
 
-/** With no prep there is no SQL to run, so rows go straight to the stages. */
-function directPredictor(
-  model: OpenRowModel,
-): (rows: readonly Record<string, unknown>[], notes: Notes, options: PredictOptions) => Row[] {
-  const { columns, profile } = model.body;
-  const names = columns.map(({ name }) => name);
-  const ids = model.id.flatMap((name) => model.inputs[0].columns.filter((column) => column.name === name));
-  const rules = { timezone: model.timezone, blanks: model.inputs[0].options.blanks, ids: idColumnsOf(model.id, []) };
-  const columnsOf = (table: Table, wanted: readonly ColumnSchema[]): Column[] =>
-    wanted.map(({ name }, at) =>
-      table.columns[at]?.name === name
-        ? table.columns[at]
-        : (table.columns.find((column) => column.name === name) as Column),
-    );
-  return (rows, notes, options) => {
-    checkExplainOptions(model, options);
-    requireFields(rows, names);
-    const rowCount = rows.length;
-    const expected = [...columns, ...givenFields(rows, ids)];
-    const all = columnsOf(tableForModel(rows, expected, notes, rules), expected);
-    const features = { rowCount, columns: all.slice(0, columns.length) };
-    const score = explainingScorer(model, options, notes);
-    const scores = (options.intervals ? withIntervals(score, intervalsOf(model)) : score)(features, notes);
-    const drift = new DriftMonitor(profile);
-    drift.watch(features, notes, rowCount);
-    drift.report(notes);
-    const predictions = toRows({ rowCount, columns: [...all.slice(columns.length), ...scores.columns] });
-    // A column has one type, but one row's id may be a number and another's text.
-    for (const { name } of ids) {
-      for (const [at, row] of rows.entries())
-        if (Number.isFinite(row[name])) predictions[at][name] = row[name] as number;
-    }
-    if (!options.keep?.length) return predictions;
-    const keep = [...new Set(options.keep)];
-    refuseRepeatedNames([...keep.map((name) => ({ name })), ...scores.columns]);
-    return keptFields(rows, keep).map((fields, row) => ({ ...fields, ...predictions[row] }));
-  };
+async function newDataOf({ data = {}, signal }: PredictOptions): Promise<Record<string, NewData>> {
+  const tables: [string, NewData][] = [];
+  for (const [name, given] of Object.entries(data)) {
+    if (typeof given === 'string') tables.push([name, { path: given }]);
+    else tables.push([name, isColumns(given) ? await asRows(openRows(given), signal) : (given as NewData)]);
+  }
+  return Object.fromEntries(tables);
 }
+
+/** A few rows are a request, whose answer should not wait for other work. */
+const MAX_ROWS_AT_ONCE = 256;
+
+const finished = <Result>(
+  steps: Steps<Result>,
+  { rowCount }: OpenData,
+  signal?: AbortSignal,
+): Result | Promise<Result> => (rowCount <= MAX_ROWS_AT_ONCE ? atOnce(steps) : inTurns(steps, signal));
 
 let replaying: Promise<typeof import('../model/predict/predict.js')> | undefined;
 
+const appendRows = ({ rowCount, columns }: Table, rows: Row[]): Steps<void> =>
+  eachBlock(rowCount, 2048, (start, end) => {
+    for (let at = start; at < end; at++) rows.push(rowAt(columns, at));
+  });
+
 async function predictThroughSql(
   model: OpenModel,
-  rows: readonly Record<string, unknown>[],
+  rows: readonly object[],
   options: PredictOptions,
   notes: Notes,
   replay?: typeof withReplay,
 ): Promise<Row[]> {
   replaying ??= import('../model/predict/predict.js');
   const { predictInto } = await replaying;
-  const { asOf, horizon, intervals, data, contributions, reasons, keep } = options;
-  const features = model.score ? model.body.columns : [];
-  requireFields(
-    rows,
-    givenFields(rows, features).map(({ name }) => name),
-  );
-  const batches: Row[][] = [];
+  const { asOf, horizon, intervals, contributions, reasons, keep, signal } = options;
+  const data = openRows(rows);
+  if (model.score) await finished(refusePartialFields(data, model.body.columns, model.inputs[0].columns), data, signal);
+  const predictions: Row[] = [];
   const sink = async (tables: AsyncIterable<Table>): Promise<void> => {
-    for await (const table of tables) batches.push(toRows(table));
+    for await (const table of tables) await finished(appendRows(table, predictions), data, signal);
   };
-  const request = { main: rows.length ? rows : undefined, others: newDataOf(data), asOf, horizon, intervals };
+  const request = { main: rows.length ? rows : undefined, others: await newDataOf(options), asOf, horizon, intervals };
   await predictInto(model, { ...request, contributions, reasons, keep, replay }, sink, createContext(options, notes));
-  return batches.flat();
+  if (model.score) await finished(restoreGiven(predictions, data, model, keep), data, signal);
+  return predictions;
 }
 
 /** Predicts through SQL. From its second call on, a model with row-wise prep keeps a database open for it. */
 function sqlPredictor(model: OpenModel): {
-  predict(rows: readonly Record<string, unknown>[], options: PredictOptions, notes: Notes): Promise<Row[]>;
+  predict(rows: readonly object[], options: PredictOptions, notes: Notes): Promise<Row[]>;
   release(): Promise<void>;
 } {
   let isCalled = false;
@@ -216,18 +192,18 @@ export function predictorOf(model: OpenModel): Model {
   const loaded: Model = {
     info: describeModel(model),
     async predict(rows = [], options = {}) {
-      checkRows(rows);
-      if (rows.length === 0 && !model.traits.predictsWithoutData) return [];
-      const { data, asOf, horizon } = options;
+      const given = openRows(rows);
+      if (given.rowCount === 0 && !model.traits.predictsWithoutData) return [];
+      const { data, asOf, horizon, signal } = options;
       const journal = new Journal();
       let predictions: Row[];
       try {
         predictions =
           direct && (data ?? asOf ?? horizon) === undefined
-            ? direct(rows, journal, options)
-            : await throughSql.predict(rows, options, journal);
+            ? await finished(direct(given, journal, options), given, signal)
+            : await throughSql.predict(Array.isArray(rows) ? rows : await asRows(given, signal), options, journal);
       } catch (error) {
-        throw blameModel(error, model.file);
+        throw blameModel(underRows(error), model.file);
       }
       tellListeners(journal, model, options);
       return predictions;

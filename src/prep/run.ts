@@ -5,6 +5,7 @@ import type { StepConfig } from '../core/stage/declaration.js';
 import type { PrepContext, PrepOutput, Roles } from '../core/stage/prep.js';
 import type { Registry } from '../core/stage/registry.js';
 import type { PrepStep } from '../core/stage/stage.js';
+import type { ColumnSchema } from '../core/table/columns.js';
 import { validate } from '../core/validate.js';
 import { findTable, freshName } from './stage-input.js';
 
@@ -87,13 +88,24 @@ export async function runPrep(
 
   const needed = last.sources;
   return {
-    relation: last.relation,
+    relation: withBigints(last.relation, start.relation),
     tables: relationsOf(named),
     roles: last.roles,
     used: needed.includes(first) ? [...new Set([first, ...needed])] : needed,
     replayed: [...configs].filter(([step]) => last.steps.includes(step)).map(([, config]) => config),
     stages,
   };
+}
+
+/** A column that a program gave as bigints stays so, if prep leaves it with the same name and type. */
+function withBigints(result: Relation, source: Relation): Relation {
+  const bigints = source.columns.filter(({ bigint }) => bigint);
+  if (bigints.length === 0) return result;
+  const marked = (column: ColumnSchema): ColumnSchema =>
+    bigints.some(({ name, type }) => name === column.name && type === column.type)
+      ? { ...column, bigint: true }
+      : column;
+  return { ...result, columns: result.columns.map(marked) };
 }
 
 const asOfUnused = (): AssayError =>

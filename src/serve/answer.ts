@@ -2,7 +2,7 @@
 
 import { AssayError } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
-import type { Row } from '../core/table/table.js';
+import { type Cell, jsonValue, type Row } from '../core/table/table.js';
 import type { PredictOptions } from '../library/model.js';
 import type { ModelInfo } from '../model/file/info.js';
 import type { RequestBody } from './request-body.js';
@@ -71,6 +71,8 @@ export async function answerRequest(
   const findings: Finding[] = [];
   const onFinding = (finding: Finding): number => findings.push(finding);
   const predictions = await model.predict(rows, { ...asked, data, signal, onWarning, onFinding });
+  for (const row of predictions)
+    if (typeof row.prediction === 'bigint') row.prediction = jsonValue(row.prediction) as Cell;
   const probabilities = predictions.map(({ probability }) => probability).filter((value) => typeof value === 'number');
   return {
     json: JSON.stringify({

@@ -15,7 +15,7 @@ it('scales by the range of the training rows, and leaves every other field as it
   expect(scaler.findings).toEqual([]);
 });
 
-it.fails('takes columns of typed arrays', async () => {
+it('takes columns of typed arrays', async () => {
   const scaler = await fitFeatures({ x: Float32Array.of(10, 20, 50) }, { features: ['min-max-scaler'] });
   expect(await scaler.transform({ x: Int32Array.of(30, 50) })).toEqual([{ x: 0.5 }, { x: 1 }]);
 });

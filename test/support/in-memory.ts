@@ -22,7 +22,7 @@ const late = (keys, ...used) =>
 export const IN_MEMORY_CASES = {
   'no id': late({ model: { type: 'gbt', maxIter: 5 } }),
   'a text id, in repeated folds': late({ id: 'code', split: { type: 'kfold', folds: 3, repeats: 2 } }),
-  //   'snapshots, split at random': late({ id: ['customer_id', 'day'] }),
+  'snapshots, split at random': late({ id: ['customer_id', 'day'] }),
   'a group split': late({ id: 'id', split: { type: 'group', column: 'customer_id' } }, 'customer_id'),
   'a time split with a gap': late({ id: ['customer_id', 'day'], split: { type: 'time', column: 'day', gap: 7 } }),
   'days as numbers': late({ id: 'id', split: { type: 'time', column: 'packed', from: '2024-03-01' } }, 'packed'),

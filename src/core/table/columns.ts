@@ -9,6 +9,14 @@ export interface ColumnSchema {
   type: ColumnType;
   /** How the file spelled the column's dates or numbers. Saved, so that prediction need not guess. */
   format?: string;
+  /** A program gave the values as bigints. */
+  bigint?: true;
+  /** Some of a program's training rows lacked the field, so new rows may lack it too. */
+  optional?: true;
+  /** A program declared it a `date`, so any time of day is dropped. */
+  dropsClock?: true;
+  /** It held values that Assay cannot read, and the experiment does not use it. */
+  unread?: true;
 }
 
 export const isNumeric = (type: ColumnType): boolean => type === 'integer' || type === 'number';

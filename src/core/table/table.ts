@@ -1,7 +1,8 @@
-import type { Column, NumberColumn, TextColumn, TimeColumn } from './column-kinds.js';
+import type { Column, GivenValue, NumberColumn, TextColumn, TimeColumn } from './column-kinds.js';
+import type { ColumnSchema } from './columns.js';
 import { countBlankValues, deferringRows, isDeferred, rowCountOf, takeDeferred } from './deferred.js';
 
-export type { Column, NumberColumn, TextColumn, TimeColumn };
+export type { Column, GivenValue, NumberColumn, TextColumn, TimeColumn };
 
 /** Columns in memory. Nothing writes to a table once it is made, so stages share the columns that they leave alone. */
 export interface Table<C extends Column = Column> {
@@ -114,11 +115,47 @@ export function cellAt(column: Column, row: number): string | number | null {
   return column.kind === 'date' ? isoDate(value) : new Date(value).toISOString().replace(/(\.000)?Z$/, '');
 }
 
-export function toRows(table: Table): Row[] {
-  return Array.from({ length: table.rowCount }, (_, row) =>
-    Object.fromEntries(table.columns.map((column) => [column.name, cellAt(column, row)])),
-  );
+/** Marks a column that lost its marks in SQL, or was made from class positions, with what its schema knows. */
+export function markedAs<C extends Column>(column: C, { type, bigint }: Pick<ColumnSchema, 'type' | 'bigint'>): C {
+  // Prep may have changed the texts.
+  const areAll = (form: RegExp): boolean => column.kind === 'text' && column.levels.every((level) => form.test(level));
+  if (type === 'boolean' && areAll(/^(true|false)$/)) return { ...column, holds: 'boolean' };
+  return bigint && (column.kind === 'number' || areAll(/^-?\d+$/)) ? { ...column, holds: 'bigint' } : column;
 }
+
+/** One value as a program gets it: a boolean, a bigint or an id comes back as it was given. */
+export function valueAt(column: Column, row: number): GivenValue {
+  const cell = cellAt(column, row);
+  if (cell === null) return null;
+  if (column.holds) return column.holds === 'boolean' ? cell === 'true' : BigInt(cell);
+  return column.originals?.get(cell) ?? cell;
+}
+
+/** A plain assignment to `__proto__` would change the object's prototype. */
+export function setField(row: object, name: string, value: unknown): void {
+  if (name !== '__proto__') (row as Record<string, unknown>)[name] = value;
+  else Object.defineProperty(row, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function rowAt(columns: readonly Column[], at: number, read: typeof valueAt = valueAt): Row {
+  const row: Row = {};
+  for (const column of columns) setField(row, column.name, read(column, at));
+  return row;
+}
+
+/** With `cellAt` as `read`, the rows hold only texts, numbers and null. */
+export const toRows = ({ rowCount, columns }: Table, read: typeof valueAt = valueAt): Row[] =>
+  Array.from({ length: rowCount }, (_, at) => rowAt(columns, at, read));
+
+/** A value that JSON can hold. A bigint becomes a number, or a text if a number would round it. */
+export function jsonValue(value: GivenValue): Exclude<GivenValue, bigint> {
+  if (typeof value !== 'bigint') return value;
+  return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+}
+
+/** As `valueAt`, for JSON: booleans are booleans, and everything else is as `cellAt` gives it. */
+export const jsonAt = (column: Column, row: number): GivenValue =>
+  column.holds === 'boolean' ? valueAt(column, row) : cellAt(column, row);
 
 /** Any column as codes and texts. */
 export function asText(column: Column): TextColumn {

@@ -176,8 +176,8 @@ export class LineWriter {
   }
 
   /** Booleans, times, and numbers too long for a double travel as text. Undefined for a column of real text. */
-  private exactCells({ name, levels }: TextColumn, index: number): readonly string[] | undefined {
-    const type = this.types[index];
+  private exactCells({ name, levels, holds }: TextColumn, index: number): readonly string[] | undefined {
+    const type = holds === 'boolean' ? holds : this.types[index];
     if (type === undefined || type === 'text') return undefined;
     if (type === 'boolean') return levels;
     if (type === 'date' || type === 'timestamp') {

@@ -2,10 +2,13 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { quoteName } from '../../core/sql.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { Column, NumberColumn, Table } from '../../core/table/table.js';
+import { yieldTurn } from '../../numeric/turns.js';
 import { CHUNK_ROWS, type DuckDb } from '../duckdb.js';
 import { uniqueNames } from '../names.js';
 
 const STAGING = 'assay_upload';
+/** The bytes of this many levels are kept for each column, because most columns repeat a few. */
+const MAX_ENCODED = 1024;
 let uploads = 0;
 
 const isWhole = (values: Float64Array): boolean =>
@@ -13,7 +16,7 @@ const isWhole = (values: Float64Array): boolean =>
 
 /** Columns are uploaded as doubles or texts. This SQL converts one back to its own type. */
 export function typed(column: Column, staged: string): string {
-  if (column.kind === 'text') return staged;
+  if (column.kind === 'text') return column.holds === 'boolean' ? `${staged}::BOOLEAN` : staged;
   const value = `nullif(${staged}, 'NaN'::DOUBLE)`;
   if (column.kind === 'number') return isWhole(column.values) ? `${value}::BIGINT` : value;
   return `epoch_ms(${value}::BIGINT)${column.kind === 'date' ? '::DATE' : ''}`;
@@ -30,6 +33,7 @@ export async function stageTable(
   await connection.run(`CREATE TABLE ${staging} (${types.map((type, index) => `c${index} ${type}`).join(', ')})`);
   const appender = await connection.createAppender(staging);
   const chunk = api.DuckDBDataChunk.create(types);
+  const encoded = table.columns.map((): Buffer[] => []);
   for (let start = 0; start < table.rowCount; start += CHUNK_ROWS) {
     const rows = Math.min(CHUNK_ROWS, table.rowCount - start);
     chunk.reset();
@@ -45,12 +49,18 @@ export async function stageTable(
         const code = column.codes[start + row];
         if (code < 0) continue;
         valid[row >> 3] |= 1 << (row & 7);
-        bindings.vector_assign_string_element_len(vector, row, Buffer.from(column.levels[code]));
+        const bytes = encoded[index][code] ?? Buffer.from(column.levels[code]);
+        if (code < MAX_ENCODED) encoded[index][code] = bytes;
+        bindings.vector_assign_string_element_len(vector, row, bytes);
       }
       bindings.vector_ensure_validity_writable(vector);
       bindings.copy_data_to_vector_validity(vector, 0, valid.buffer, 0, valid.length);
     });
     appender.appendDataChunk(chunk);
+    // Flushing it all at the end would hold the event loop for long.
+    if (table.rowCount <= CHUNK_ROWS) continue;
+    appender.flushSync();
+    await yieldTurn();
   }
   appender.closeSync();
   const names = uniqueNames(table.columns.map((column) => column.name));

@@ -5,7 +5,8 @@ import type { TextColumnProfile } from './profile.js';
 
 const CODE_NAME =
   /(?:^|[^a-z])(?:id|code|sku|version|ver|release|icd\d*|section|chapter|clause)(?:$|[^a-z])|编号|编码|代码|版本/;
-const hasCodeName = (name: string): boolean => CODE_NAME.test(name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase());
+export const hasCodeName = (name: string): boolean =>
+  CODE_NAME.test(name.replace(/([a-z])([A-Z])/g, '$1 $2').toLowerCase());
 
 /** Two texts such as `1.1` and `1.10`. No program writes one number in both ways, though it may write 1 and 1.0. */
 function findEqualNumbers(texts: readonly string[]): [string, string] | undefined {

@@ -108,8 +108,9 @@ export function checkSentinelDates(
   sample: Float64Array,
   textOf: (time: number) => string,
   notes: Notes,
+  remedy?: string,
 ): void {
   const texts = findEmptyDays(sample).map(textOf);
   if (texts.length > 0)
-    raise(notes, dataFinding('time.sentinel', sentinelMessage(column, texts), { columns: [column] }));
+    raise(notes, dataFinding('time.sentinel', sentinelMessage(column, texts, remedy), { columns: [column] }));
 }

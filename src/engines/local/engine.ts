@@ -6,6 +6,7 @@ import { type LocalSession, openSession } from '../../data/session.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import { columnUseOf } from '../../experiment/column-use.js';
 import { type EngineProvider, type Experiment, statedTimezone } from '../../experiment/engine.js';
+import { givenUsesOf } from '../../experiment/given-uses.js';
 import type { Source } from '../../experiment/schema.js';
 import { localRunLoop } from './run-loops.js';
 
@@ -27,6 +28,7 @@ export async function readLocally(
     omitsUnread: isForSpark,
     database: { timezone: statedTimezone(experiment) },
     use,
+    given: 'rows' in source ? givenUsesOf(experiment.settings, use) : undefined,
     ids: idColumnsOf(id, prep),
     exact: experiment.task.copiesColumns,
     // With no prep the task takes the rows just once, and a copy in between would be wasted.

@@ -1,6 +1,14 @@
 import { Journal, type Notes, SILENT } from '../../core/context.js';
 import { hasClasses } from '../../core/stage/target.js';
-import { type Column, numberColumn, type Table, tableOf, takeColumn, takeRows } from '../../core/table/table.js';
+import {
+  type Column,
+  markedAs,
+  numberColumn,
+  type Table,
+  tableOf,
+  takeColumn,
+  takeRows,
+} from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import type { DecisionRule, Fit, Measured, RowSet, ScoredRows, Selection } from '../../experiment/row-set.js';
@@ -95,10 +103,11 @@ export function predictionsTable(
     ? [numberColumn('prediction', predicted)]
     : decisionColumns({ predicted, scores, probabilities, points }, target.classes, columns.label);
   if (parts.length > 1) outputs.push(numberColumn('fold', folds));
-  const id = data.id.map((column) => takeColumn(column, rows));
+  // Rows that have no id are numbered, in a column that has no schema.
+  const id = data.id.map((column, at) => markedAs(takeColumn(column, rows), columns.id[at] ?? { type: 'integer' }));
   const name = [...id, ...outputs].some((column) => column.name === columns.label.name) ? 'actual' : columns.label.name;
   const actual = !hasClasses(target)
-    ? numberColumn(name, truth)
+    ? markedAs(numberColumn(name, truth), columns.label)
     : classColumn(name, truth, target.classes, columns.label);
   const table = tableOf([...id, actual, ...outputs]);
   return keepsInputOrder ? takeRows(table, ascendingOrder(rows, data.rowCount)) : table;

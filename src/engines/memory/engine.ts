@@ -5,9 +5,10 @@ import type { ColumnType } from '../../core/table/columns.js';
 import { findColumn } from '../../core/table/columns.js';
 import type { Table } from '../../core/table/table.js';
 import { recordOfTable } from '../../data/memory/record.js';
-import { type DataInMemory, tableOfData } from '../../data/memory/table.js';
+import { type DataInMemory, tableOfData, withReadSchemas } from '../../data/memory/table.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import type { EngineProvider } from '../../experiment/engine.js';
+import { neededBy } from '../../experiment/given-uses.js';
 import { localRunLoop } from '../local/run-loops.js';
 import { LazySession } from './lazy-session.js';
 
@@ -46,13 +47,25 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
       versions: {},
       session,
       runLoop: (task) => localRunLoop(task, { keepsInputOrder: true }),
-      async read(name, _, { settings: { id = [], label, prep } }, context) {
+      async read(name, _, { settings }, context) {
         const { data, types } = sources.get(name) as MemorySource;
-        const rules = { timezone, types, ids: idColumnsOf(id, prep), labels: label };
+        const { id = [], label, prep } = settings;
+        const { signal } = context;
+        const rules = {
+          timezone,
+          types,
+          ids: idColumnsOf(id, prep),
+          labels: label,
+          isNeeded: neededBy(settings),
+          signal,
+        };
         const { table, columns } = await tableOfData(data, context, rules);
         if (table.rowCount === 0) throw new AssayError('TOO_FEW_ROWS', 'There are no rows.');
         const record = await recordOfTable(name, table);
-        if (prep.length > 0) return { relation: await session.upload(name, table), record };
+        if (prep.length > 0) {
+          const relation = await session.upload(name, table);
+          return { relation: { ...relation, columns: withReadSchemas(relation.columns, columns) }, record };
+        }
         session.offer(name, table);
         return { relation: { name, columns, direct: directRowsOf(table) }, record };
       },

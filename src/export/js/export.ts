@@ -25,23 +25,33 @@ const FIELD_TYPES: Record<ColumnType, string> = {
   timestamp: 'Date | string',
 };
 
+const fieldTypeOf = ({ type, bigint }: ColumnSchema): string => `${bigint ? 'bigint | ' : ''}${FIELD_TYPES[type]}`;
+
+/** An id is copied as it is given. Its declared type covers numbers and strings, and what training saw. */
+function idTypeOf({ type, bigint }: ColumnSchema): string {
+  const further = bigint ? 'bigint | ' : type === 'boolean' ? 'boolean | ' : '';
+  return `${further}string | number | null`;
+}
+
 function declarations(
   columns: readonly ColumnSchema[],
-  ids: readonly string[],
+  ids: readonly ColumnSchema[],
   results: readonly ProgramResult[],
 ): string[] {
-  const idFields = (names: readonly string[]): string[] =>
-    names.map((name) => `  ${keyOf(name)}?: string | number | null;`);
-  const typeOf = ({ choices }: ProgramResult): string =>
-    choices ? [...new Set(choices)].map(literal).join(' | ') : 'number';
+  const idFields = (others: readonly { name: string }[]): string[] =>
+    ids
+      .filter((id) => !others.some(({ name }) => name === id.name))
+      .map((id) => `  ${keyOf(id.name)}?: ${idTypeOf(id)};`);
+  const typeOf = ({ values }: ProgramResult): string =>
+    values ? [...new Set(values)].map(literal).join(' | ') : 'number';
   return [
     '/** Give null for a blank. Further fields are ignored. */',
     'export interface Row {',
-    ...idFields(ids.filter((id) => !columns.some(({ name }) => name === id))),
-    ...columns.map(({ name, type }) => `  ${keyOf(name)}: ${FIELD_TYPES[type]} | null;`),
+    ...idFields(columns),
+    ...columns.map((column) => `  ${keyOf(column.name)}${column.optional ? '?' : ''}: ${fieldTypeOf(column)} | null;`),
     '}\n',
     'export interface Prediction {',
-    ...idFields(ids.filter((id) => !results.some(({ name }) => name === id))),
+    ...idFields(results),
     ...results.map((result) => `  ${keyOf(result.name)}: ${typeOf(result)};`),
     '}\n',
     '/** Throws an Error with a `code` when a field is missing, or holds what the model cannot read. */',
@@ -54,14 +64,14 @@ export async function exportJs(model: ModelData, registry: Registry): Promise<Ex
   const program = new JsProgram();
   const { columns, results } = await writeModel(model, program, registry);
   const { blanks = [] } = model.inputs[0].options;
-  const ids = model.id.filter((id) => model.inputs[0].columns.some(({ name }) => name === id));
+  const ids = model.id.flatMap((id) => model.inputs[0].columns.filter(({ name }) => name === id));
   const body = [
     "if (typeof row !== 'object' || row === null || Array.isArray(row)) fail('A row is an object of fields.');",
     ...program.statements,
     'const result = {};',
-    ...ids.map((id) => `copyId(row, ${literal(id)}, result);`),
-    ...results.map(({ name, value, choices }) => {
-      return `result[${literal(name)}] = ${choices ? `${program.constant(literal(choices))}[${value}]` : value};`;
+    ...ids.map(({ name }) => `copyId(row, ${literal(name)}, result);`),
+    ...results.map(({ name, value, values }) => {
+      return `result[${literal(name)}] = ${values ? `${program.constant(literal(values))}[${value}]` : value};`;
     }),
     'return result;',
   ];

@@ -7,6 +7,7 @@ const escaped = (character: string): string => `\\u${character.charCodeAt(0).toS
 export function literal(value: unknown): string {
   if (typeof value === 'string')
     return JSON.stringify(value).replace(/[<\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g, escaped);
+  if (typeof value === 'bigint') return `${value}n`;
   if (value instanceof RegExp) return `new RegExp(${literal(value.source)}, ${literal(value.flags)})`;
   if (Array.isArray(value)) return `[${value.map(literal).join(',')}]`;
   if (typeof value !== 'object' || value === null) return String(value);

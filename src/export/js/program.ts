@@ -1,6 +1,7 @@
 import type { ScoreOperations } from '../../core/stage/operations.js';
 import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
 import type { Folding } from '../../core/table/terms.js';
+import { DAY_MS } from '../../core/table/time.js';
 import { dateFormat } from '../../data/values/date-formats.js';
 import { FORMAT_JOINER } from '../../data/values/dates.js';
 import { markOfFormat } from '../../data/values/numbers.js';
@@ -70,8 +71,9 @@ export class JsProgram implements Program {
     return list;
   }
 
-  input({ name, type, format }: ColumnSchema): string {
-    const field = `field(row, ${literal(name)}), ${literal(name)}`;
+  input({ name, type, format, optional, dropsClock }: ColumnSchema): string {
+    const key = literal(name);
+    const field = optional ? `given(row, ${key}) ?? null, ${key}` : `field(row, ${key}), ${key}`;
     if (type === 'text') return this.variable(`readText(${field})`);
     if (type === 'boolean') return this.variable(`readBoolean(${field})`, READ_BOOLEAN);
     if (isNumeric(type)) {
@@ -80,7 +82,8 @@ export class JsProgram implements Program {
     }
     const formats = [format?.split(FORMAT_JOINER) ?? [], YEAR_FIRST].map((names) => names.map(readable));
     const spelling = this.constant(literal({ formats, isDay: type === 'date' }));
-    return this.variable(`readTime(${field}, ${spelling})`, READ_TIME);
+    const time = `readTime(${field}, ${spelling})`;
+    return this.variable(dropsClock ? `Math.floor(${time} / ${DAY_MS}) * ${DAY_MS}` : time, READ_TIME);
   }
 
   step(...[name, ...operands]: ProgramStep): string {

@@ -1,8 +1,8 @@
-// The part of an exported module that reads a row's fields. It follows data/from-rows.ts and uses the same patterns.
+// The part of an exported module that reads a row's fields. It follows data/memory/ and uses the same patterns.
 // The tests check that both read unusual values alike.
 import { PADDING } from '../../core/table/padding.js';
 import { DAY_MS } from '../../core/table/time.js';
-import { ACCOUNTING_ZERO, BLANK_MARKS, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
+import { ACCOUNTING_ZERO, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
 import { MONTHS } from '../../data/values/date-formats.js';
 import { DASH, LONGEST, PATTERNS, PLAIN } from '../../data/values/numbers.js';
 import { literal } from './literal.js';
@@ -20,7 +20,7 @@ function refuseValue(value, name, wanted) {
 
 // A field's name may differ in case and in surrounding spaces, as long as only one field matches.
 function given(row, name) {
-  if (Object.hasOwn(row, name)) return row[name];
+  if (name in Object.prototype ? Object.hasOwn(row, name) : name in row) return row[name];
   const loosely = (key) => key.trim().toLowerCase();
   const near = Object.keys(row).filter((key) => loosely(key) === loosely(name));
   return near.length === 1 ? row[near[0]] : undefined;
@@ -59,6 +59,8 @@ function spelled(value, name) {
     return new Date(wallClock(value.getTime())).toISOString().replace(/(T00:00:00)?(\.000)?Z$/, '');
   }
   if (Number.isFinite(value) || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  const isObject = typeof value === 'object' && !(value instanceof Date || Array.isArray(value) || ArrayBuffer.isView(value));
+  if (isObject && value.toString && !String(value).startsWith('[object ')) return String(value);
   fail('The field "' + name + '" must be a finite number, text, true, false, a Date or null.');
 }
 
@@ -71,9 +73,7 @@ export const READ_ID = `
 function copyId(row, name, result) {
   const value = given(row, name);
   if (value === undefined) return;
-  const isNumber = Number.isFinite(value) || (typeof value === 'bigint' && value < 1e15 && value > -1e15);
-  const text = spelled(value, name);
-  const id = isNumber ? Number(value) : ${literal(['', ...BLANK_MARKS])}.includes(text) ? null : text;
+  const id = typeof value !== 'string' && spelled(value, name) === '' ? null : value;
   Object.defineProperty(result, name, { value: id, enumerable: true, writable: true, configurable: true });
 }`;
 
@@ -119,7 +119,8 @@ function parseNumber(raw, name, { mark, hasPercent, isWhole }) {
   return value;
 }
 
-function readNumber(value, name, spelling) {
+function readNumber(raw, name, spelling) {
+  const value = typeof raw?.toNumber === 'function' ? raw.toNumber() : raw;
   const number = Number.isFinite(value) ? value : value === null ? NaN : parseNumber(spelled(value, name), name, spelling);
   return BLANK_NUMBERS.length > 0 && BLANK_NUMBERS.includes(number) ? NaN : number;
 }`;

@@ -1,5 +1,5 @@
 // The prediction columns, as steps of a program.
-import { cellAt } from '../../core/table/table.js';
+import { cellAt, type GivenValue, valueAt } from '../../core/table/table.js';
 import { choicesOf, type PredictionOutput, type ScoreMath } from '../../model/predict/outputs.js';
 import type { NamedValue } from './columns.js';
 import { extremeOf, oneIf, type Program } from './program.js';
@@ -8,6 +8,8 @@ import { writeScores } from './scores.js';
 export interface ProgramResult extends NamedValue {
   /** If given, the value is a position in this list. */
   choices?: (string | number | null)[];
+  /** The same choices as a program gets them, with booleans and bigints. */
+  values?: GivenValue[];
   /** A name shared by the scores of three classes or more. */
   group?: string;
 }
@@ -30,5 +32,6 @@ export const programResults = (outputs: readonly PredictionOutput<string>[]): Pr
           name: column.name,
           value: output.position,
           choices: Array.from({ length: output.count }, (_, row) => cellAt(column, row)),
+          values: Array.from({ length: output.count }, (_, row) => valueAt(column, row)),
         })),
   );

@@ -29,7 +29,7 @@ function columnsOf(model: ModelData): ModelInfo['columns'] {
     prep.length > 0 || !traits.scoresRows || features.includes(name) || id.includes(name);
   return inputs[0].columns
     .filter(({ name }) => isRead(name))
-    .map(({ name, type }) => ({ name, type, required: features.includes(name) }));
+    .map(({ name, type, optional }) => ({ name, type, required: features.includes(name) && !optional }));
 }
 
 export const positiveClass = ({ traits: { info } }: ModelData): string | undefined =>

@@ -1,7 +1,7 @@
 // From class scores to a decision: calibration, the threshold, and a scorecard's points.
 import type { PointsScale } from '../../core/stage/estimator.js';
 import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
-import { type Column, numberColumn } from '../../core/table/table.js';
+import { type Column, markedAs, numberColumn } from '../../core/table/table.js';
 import { type Calibration, MIN_PROBABILITY } from '../../metrics/calibration.js';
 import {
   ARRAY_MATH,
@@ -85,12 +85,10 @@ export function classColumn(
   const values = classes.map(Number);
   // A long id may have a numeric type and still not fit a double exactly.
   if (isNumeric(label.type) && values.every((value, k) => String(value) === classes[k])) {
-    return numberColumn(
-      name,
-      positions.map((position) => values[position]),
-    );
+    const numbers = positions.map((position) => values[position]);
+    return markedAs(numberColumn(name, numbers), label);
   }
-  return { kind: 'text', name, codes: new Int32Array(positions), levels: classes };
+  return markedAs({ kind: 'text', name, codes: new Int32Array(positions), levels: classes }, label);
 }
 
 const scoreKind = (probabilities: boolean): string => (probabilities ? 'probability' : 'score');

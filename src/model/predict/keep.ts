@@ -2,7 +2,6 @@
 
 import { AssayError, suggest } from '../../core/errors.js';
 import { matchColumn } from '../../core/table/columns.js';
-import type { Cell } from '../../core/table/table.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import type { OpenRowModel } from '../file/open.js';
 import { labelOf } from '../replay/replay.js';
@@ -30,13 +29,4 @@ export function keeping(model: OpenRowModel, keep: readonly string[]): { model: 
     model: { ...model, id: [...new Set([...model.id, ...copied])], inputs: [{ ...main, columns }, ...others] },
     kept,
   };
-}
-
-/** The kept fields of each row from memory, unchanged. */
-export function keptFields(rows: readonly Record<string, unknown>[], keep: readonly string[]): Record<string, Cell>[] {
-  const lacking = keep.find((name) => !rows.some((row) => Object.hasOwn(row, name)));
-  if (lacking !== undefined) throw nothingToKeep(lacking, Object.keys(rows[0]));
-  return rows.map((row) =>
-    Object.fromEntries(keep.map((name) => [name, (Object.hasOwn(row, name) ? (row[name] ?? null) : null) as Cell])),
-  );
 }

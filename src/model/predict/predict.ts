@@ -103,7 +103,7 @@ async function predictWholeTable(
   };
   if (!main) return deliver();
   const needsSql = model.prep.length > 0 || Object.keys(request.others).length > 0;
-  if (Array.isArray(main) && !needsSql) return deliver(givenTable(model, main, context));
+  if (Array.isArray(main) && !needsSql) return deliver(await givenTable(model, main, context));
   return withReplay(model, { ...request, main }, context, ({ session, relation, files }) =>
     deliver({ session, relation, timezone: model.timezone }, files),
   );

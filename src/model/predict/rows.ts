@@ -1,10 +1,12 @@
+// A program's data on its way into a model.
 import type { Notes } from '../../core/context.js';
 import { AssayError, listOf, suggest } from '../../core/errors.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { Table } from '../../core/table/table.js';
-import { type RowRules, tableFromRows } from '../../data/from-rows.js';
-
-type Fields = Record<string, unknown>;
+import { firstOfKind, KINDS, kindsOf } from '../../data/memory/cells.js';
+import { type FieldValues, type OpenData, openData } from '../../data/memory/fields.js';
+import { type RowRules, savedTable } from '../../data/memory/saved-table.js';
+import { atOnce, type Steps } from '../../numeric/steps.js';
 
 export function missingColumns(names: readonly string[], present: readonly string[]): AssayError {
   const near = suggest(names[0], present);
@@ -16,48 +18,58 @@ export function missingColumns(names: readonly string[], present: readonly strin
   });
 }
 
-export function checkRows(rows: unknown): asserts rows is readonly Fields[] {
-  if (!Array.isArray(rows)) throw new AssayError('INVALID_ARGUMENT', 'The rows must be an array of objects.');
-  const stray = rows.findIndex((row) => typeof row !== 'object' || row === null || Array.isArray(row));
-  if (stray >= 0) throw new AssayError('INVALID_DATA', 'A row is an object of fields.', { path: ['rows', stray] });
+/** The reader gives a row by its position, and a caller finds it under `rows`. */
+export function underRows(error: unknown): unknown {
+  if (error instanceof AssayError && typeof error.path?.[0] === 'number') error.path = ['rows', ...error.path];
+  return error;
 }
 
-const hasField = (row: Fields, name: string): boolean =>
-  (Object.hasOwn(row, name) && row[name] !== undefined) ||
-  matchColumn(
-    Object.keys(row)
-      .filter((key) => row[key] !== undefined)
-      .map((key) => ({ name: key })),
-    name,
-  ) !== undefined;
-
-/** Every row must have each of `names`, because a missing field is more often a mistake than a blank. */
-export function requireFields(rows: readonly Fields[], names: readonly string[]): void {
-  for (let index = 0; index < rows.length; index++) {
-    for (const name of names) {
-      if (hasField(rows[index], name)) continue;
-      throw new AssayError('MISSING_COLUMN', `The field "${name}" is missing, and the model needs it.`, {
-        path: ['rows', index, name],
-        hint: 'Give null for a blank.',
-      });
-    }
+export function openRows(data: unknown): OpenData {
+  try {
+    return openData(data);
+  } catch (error) {
+    throw underRows(error);
   }
 }
 
-export const givenFields = <C extends { name: string }>(rows: readonly Fields[], columns: readonly C[]): C[] =>
-  columns.filter(({ name }) => rows.some((row) => hasField(row, name)));
+/** Every row must have the field, because a missing field is more often a mistake than a blank. */
+function refuseMissing(data: OpenData, name: string, values: FieldValues | undefined, kinds: number): void {
+  if (!data.isRows && !values) {
+    const present = atOnce(data.names()).map((column) => column.name);
+    throw missingColumns([name], present);
+  }
+  if (!data.isRows || (values && !(kinds & KINDS.absent))) return;
+  throw new AssayError('MISSING_COLUMN', `The field "${name}" is missing, and the model needs it.`, {
+    path: ['rows', values ? firstOfKind(values, KINDS.absent) : 0, name],
+    hint: 'Give null for a blank.',
+  });
+}
 
-/** Turns rows from memory into a table with the model's saved column types. */
-export function tableForModel(
-  rows: readonly object[],
+/** Refuses a feature that only some rows have. One that no row has may be made by prep, which reads the `inputs`. */
+export function* refusePartialFields(
+  data: OpenData,
+  features: readonly ColumnSchema[],
+  inputs: readonly ColumnSchema[],
+): Steps<void> {
+  for (const { name } of data.rowCount > 1 ? features : []) {
+    const values = matchColumn(inputs, name)?.optional ? undefined : yield* data.values(name);
+    if (values) refuseMissing(data, name, values, yield* kindsOf(values));
+  }
+}
+
+/** A table with the saved column types. Unless `areRequired`, a column that no row has is left out. */
+export function* tableForModel(
+  data: OpenData,
   expected: readonly ColumnSchema[],
   notes: Notes,
   rules: RowRules,
-): Table {
+  areRequired = false,
+): Steps<Table> {
   try {
-    return tableFromRows(rows as Fields[], notes, expected, rules).table;
+    return yield* savedTable(data, expected, notes, rules, ({ name, optional }, values, kinds) => {
+      if (areRequired && !optional) refuseMissing(data, name, values, kinds);
+    });
   } catch (error) {
-    if (error instanceof AssayError && typeof error.path?.[0] === 'number') error.path = ['rows', ...error.path];
-    throw error;
+    throw underRows(error);
   }
 }

@@ -7,8 +7,9 @@ import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { LocalSession } from '../../data/session.js';
 import { isOtherDialect } from '../../data/values/column-plan.js';
 import type { IdColumn } from '../../data/values/rules.js';
+import { inTurns } from '../../numeric/steps.js';
 import type { ModelInput } from '../file/data.js';
-import { tableForModel } from '../predict/rows.js';
+import { openRows, tableForModel } from '../predict/rows.js';
 
 /** New rows for one of a model's tables: a file, a table in a store, or rows from memory. */
 export type NewData = SourcePlace | readonly object[];
@@ -74,11 +75,8 @@ export async function readInput(
   context: Context,
 ): Promise<ReadInput> {
   if (isInMemory(data)) {
-    const table = tableForModel(data, expected, context, {
-      timezone: session.timezone,
-      blanks: input.options.blanks,
-      ids,
-    });
+    const rules = { timezone: session.timezone, blanks: input.options.blanks, ids };
+    const table = await inTurns(tableForModel(openRows(data), expected, context, rules), context.signal);
     return { relation: await session.upload(name, table), rows: data.length, files: [] };
   }
   const trainingDelimiter = input.delimiter;

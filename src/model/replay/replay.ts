@@ -61,7 +61,7 @@ function expectedColumns(model: OpenModel, { columns }: ModelInput, detects = tr
       ? column
       : detects && column.name === label?.name
         ? []
-        : { name: column.name, type: 'text' as const },
+        : { name: column.name, type: 'text' as const, unread: column.unread },
   );
 }
 

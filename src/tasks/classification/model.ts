@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { classSpelled } from '../../core/table/class-spellings.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
+import { jsonValue, valueAt } from '../../core/table/table.js';
 import { classificationMetrics } from '../../metrics/classification.js';
 import { type FieldSchemas, fieldsOf, NUMBER_FIELD } from '../../model/field-schemas.js';
 import type { PipelineBody } from '../../model/file/data.js';
 import { SHAPES } from '../../model/file/shape.js';
 import { pipelineTraits } from '../../model/pipeline-traits.js';
-import { type ClassRule, decideWith, decisionOutputs, scoreNames } from '../../model/predict/decision.js';
+import { type ClassRule, classColumn, decideWith, decisionOutputs, scoreNames } from '../../model/predict/decision.js';
 import { truthOfText } from '../../model/predict/truth.js';
 import type { TaskModel } from '../../model/task-model.js';
 import type { LabelTraits, RowTraits } from '../../model/traits.js';
@@ -24,8 +25,10 @@ declare module '../../model/file/data.js' {
   }
 }
 
-function predictionFields({ classes, points }: ClassificationBody): FieldSchemas {
-  const prediction = { type: ['number', 'string'], description: `One of: ${classes.join(', ')}.` };
+function predictionFields({ classes, label, points }: ClassificationBody): FieldSchemas {
+  const column = classColumn('', Float64Array.from(classes.keys()), classes, label);
+  const types = [...new Set(classes.map((_, at) => typeof jsonValue(valueAt(column, at))))];
+  const prediction = { type: types.length > 1 ? types : types[0], description: `One of: ${classes.join(', ')}.` };
   if (classes.length !== 2) {
     const names = [true, false].flatMap((probabilities) => scoreNames(classes, probabilities));
     return { prediction, ...fieldsOf(names, NUMBER_FIELD) };

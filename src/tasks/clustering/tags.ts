@@ -3,7 +3,7 @@ import { raise } from '../../core/context.js';
 import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import { nameQuoter } from '../../core/sql.js';
 import { matchColumn } from '../../core/table/columns.js';
-import { toRows } from '../../core/table/table.js';
+import { jsonAt, toRows } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Tag } from '../../model/traits.js';
 import { clusterFinding } from './findings.js';
@@ -26,7 +26,7 @@ async function tagsOfTable({ tables, session }: RunContext, table: string): Prom
   });
   const quote = nameQuoter(session.dialect);
   const rows = relation.direct?.table
-    ? toRows(relation.direct.collect(names))
+    ? toRows(relation.direct.collect(names), jsonAt)
     : await session.rows(`SELECT ${names.map(quote).join(', ')} FROM ${quote(relation.name)} LIMIT ${MAX_TAGS + 1}`);
   if (rows.length === 0 || rows.length > MAX_TAGS) {
     throw fault(`Table "${table}" has ${rows.length ? `over ${counted(MAX_TAGS, 'row')}` : 'no rows'}.`, shape);

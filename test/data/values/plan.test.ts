@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Journal } from '../../../src/core/context.js';
-import { tableFromRows } from '../../../src/data/from-rows.js';
+import { tableOfData } from '../../../src/data/memory/table.js';
 import { findSentinels } from '../../../src/data/values/sentinels.js';
 import { createRandom } from '../../../src/numeric/random.js';
 import { failure, finding, useReader } from '../support.js';
@@ -15,7 +15,10 @@ async function column(texts, { name = 'x', ...source } = {}, options = {}) {
   const values = rows.map(([, value]) => value);
   if (['number', 'integer'].includes(types[1]) && journal.warnings.length === 0) {
     const objects = texts.map((text) => ({ [name]: text }));
-    const { table } = tableFromRows(objects, new Journal(), undefined, source);
+    const { table } = await tableOfData(objects, new Journal(), {
+      blanks: source.blanks,
+      source: { asNumber: () => true, asText: () => false },
+    });
     expect([...table.columns[0].values].map((value) => (Number.isNaN(value) ? null : value))).toEqual(values);
   }
   return { values, type: types[1], findings: journal.raised, schema: relation.columns[1] };
@@ -191,7 +194,7 @@ describe('dates', () => {
   test('midnights with an offset are the days that they name', async () => {
     const texts = ['2023-03-25T00:00:00+01:00', '2023-03-27T00:00:00+02:00'];
     expect([(await column(texts)).type, await days(texts)]).toEqual(['date', ['2023-03-25', '2023-03-27']]);
-    const { table } = tableFromRows([{ x: texts[0] }], new Journal());
+    const { table } = await tableOfData([{ x: texts[0] }], new Journal(), {});
     expect(table.columns[0].values[0]).toBe(Date.UTC(2023, 2, 25));
     expect(await days([texts[0], '2023-03-27T01:00:00+02:00'])).toEqual(['2023-03-24', '2023-03-26']);
   });

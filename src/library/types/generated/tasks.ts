@@ -108,6 +108,10 @@ interface SampleSourceKeys {
 interface MemorySourceKeys {
   /** Rows that are written in the experiment, or that a program passes. */
   rows: readonly object[];
+  /** Types by column name. They override the detected types. */
+  types?: Record<string, 'integer' | 'number' | 'text' | 'boolean' | 'date' | 'timestamp'>;
+  /** More texts to read as a blank (a missing value) in any column, such as `-999`. */
+  blanks?: readonly string[];
 }
 
 interface StoreSourceKeys {
