@@ -2,6 +2,7 @@ import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { loadPipeline } from '../core/stage/pipeline.js';
 import type { Registry } from '../core/stage/registry.js';
+import { callInTurns, stepwise } from '../numeric/steps.js';
 import type { ForecastMethod, RegressionMethod } from './body.js';
 import { designMatrix, type FeatureStep, lookbackOf } from './features/design-matrix.js';
 import { endOf, type Series } from './series/series.js';
@@ -26,7 +27,7 @@ async function loadRegression(
     const stage = registry.saved('forecast-feature', type);
     return { stage, options: stage.options.parse(state) };
   });
-  return (series, horizon, calendar) => {
+  return stepwise(function* (series, horizon, calendar) {
     const values = new Float64Array(series.values.length + horizon);
     values.set(series.values);
     // Lags read the forecasts of earlier steps, so a model that has them forecasts one step at a time.
@@ -34,9 +35,10 @@ async function loadRegression(
     for (let first = series.values.length; first < values.length; first += batch) {
       const positions = Array.from({ length: batch }, (_, step) => first + step);
       values.set(predict(designMatrix(steps, [{ series, values, positions }], axis, calendar), notes)[0], first);
+      yield;
     }
     return values.slice(series.values.length);
-  };
+  });
 }
 
 export const scaled = (series: Series, scale: number): Series => ({
@@ -56,12 +58,14 @@ export function methodApplier(
   async function forecastBy(method: ForecastMethod, history: Series, horizon: number): Promise<Float64Array> {
     if ('forecaster' in method) {
       const { type, state } = method.forecaster;
-      return registry.saved('forecaster', type).load(state)(history, horizon, calendar, axis);
+      return callInTurns(registry.saved('forecaster', type).load(state), [history, horizon, calendar, axis]);
     }
-    if ('pipeline' in method) return (await loadRegression(method, setting, notes))(history, horizon, calendar);
+    if ('pipeline' in method)
+      return callInTurns(await loadRegression(method, setting, notes), [history, horizon, calendar]);
     loaded[method.shared] ??= loadRegression(shared[method.shared], setting, notes);
     const forecast = await loaded[method.shared];
-    return forecast(scaled(history, method.scale), horizon, calendar).map((value) => value * method.scale);
+    const path = await callInTurns(forecast, [scaled(history, method.scale), horizon, calendar]);
+    return path.map((value) => value * method.scale);
   }
   return async (method, history, horizon) => {
     const forecast = await forecastBy(method, history, horizon);

@@ -2,6 +2,7 @@
 import { spreadRows } from '../core/table/table.js';
 import { DAY_MS } from '../core/table/time.js';
 import { extent, mean } from '../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../numeric/steps.js';
 import { endOf, type Series, WEEK } from './series/series.js';
 import { seasonOf, type TimeAxis } from './time/axis.js';
 
@@ -55,7 +56,7 @@ export function bandBasisOf(history: Series, axis: TimeAxis): BandBasis {
 }
 
 /** Fits the band that should cover the share `level` of such errors. Undefined if there are too few errors. */
-export function fitBand(all: readonly BacktestError[], level: number): Band | undefined {
+export const fitBand = stepwise(function* (all: readonly BacktestError[], level: number): Steps<Band | undefined> {
   if (Math.ceil((all.length + 1) * level - 1e-9) > all.length) return undefined;
   const errors = Array.from(spreadRows(all.length, MAX_ERRORS), (at) => all[at]);
   // The rank of split conformal prediction, which allows for the sample being small.
@@ -63,11 +64,11 @@ export function fitBand(all: readonly BacktestError[], level: number): Band | un
   const steps = new Set(all.map(({ step }) => step)).size;
   const independent = Math.min(steps, INDEPENDENT_ERRORS_PER_ORIGIN * origins) * Math.sqrt(all.length / steps);
   const rank = Math.min(Math.ceil(errors.length * level * (1 + 1 / independent) - 1e-9), errors.length);
-  const bands = GROWTHS.map((growth) => {
+  const bands = yield* mapInSteps(GROWTHS, (growth) => {
     const sizes = Float64Array.from(errors, ({ size, ahead }) => size / ahead ** growth).sort();
     return { width: sizes[rank - 1], growth };
   });
-  const scores = bands.map((band) =>
+  const scores = yield* mapInSteps(bands, (band) =>
     mean(
       errors.map(({ size, ahead }) => {
         const halfWidth = band.width * ahead ** band.growth;
@@ -76,7 +77,7 @@ export function fitBand(all: readonly BacktestError[], level: number): Band | un
     ),
   );
   return bands[scores.indexOf(Math.min(...scores))];
-}
+});
 
 export interface BandBounds {
   low: Float64Array;

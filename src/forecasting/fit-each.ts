@@ -5,6 +5,7 @@ import type { Count } from '../core/counts.js';
 import { throwIfAborted } from '../core/errors.js';
 import type { RaisedFinding } from '../core/findings.js';
 import { Registry } from '../core/stage/registry.js';
+import { callInTurns } from '../numeric/steps.js';
 import { methodApplier } from './apply-method.js';
 import { auto } from './auto/index.js';
 import type { ForecastMethod } from './body.js';
@@ -73,7 +74,12 @@ export async function fitEach(
       return { method: keepsMethod ? method : undefined, path, fallback, findings, counts: journal.counts };
     };
     const fitted = async (): Promise<SeriesFit> =>
-      finish({ forecaster: { type, state: await stage.fit(history, options, { ...context, ...notes }) } });
+      finish({
+        forecaster: {
+          type,
+          state: await callInTurns(stage.fit, [history, options, { ...context, ...notes }], context.signal, stage),
+        },
+      });
     const fallBack = (fallback: Fallback): Promise<SeriesFit> =>
       finish(fallbackMethod(history, context.axis), fallback);
     const unfit = isMany ? unfitFor(history) : undefined;

@@ -1,3 +1,5 @@
+import { atOnce, type Steps } from './steps.js';
+
 /** One parameter of a search: where it starts, the first step away from there, and its limits. */
 export interface SearchRange {
   start: number;
@@ -6,14 +8,22 @@ export interface SearchRange {
   high?: number;
 }
 
+type Cost = (point: Float64Array) => number;
+type SimplexMinimum = { point: Float64Array; cost: number };
+
 const MAX_TRIALS_A_PARAMETER = 70;
 
 /** Minimises `cost` without gradients (Nelder and Mead 1965). `cost` must be infinite where it is undefined. */
-export function minimise(
-  cost: (point: Float64Array) => number,
+export const minimise = (cost: Cost, ranges: readonly SearchRange[], tolerance: number): SimplexMinimum =>
+  atOnce(minimiseInSteps(cost, ranges, tolerance, Number.POSITIVE_INFINITY));
+
+/** Like `minimise`, for a slow `cost`. It yields each time that it has tried about `trialsAStep` more points. */
+export function* minimiseInSteps(
+  cost: Cost,
   ranges: readonly SearchRange[],
   tolerance: number,
-): { point: Float64Array; cost: number } {
+  trialsAStep: number,
+): Steps<SimplexMinimum> {
   const size = ranges.length;
   const low = Float64Array.from(ranges, (range) => range.low ?? Number.NEGATIVE_INFINITY);
   const high = Float64Array.from(ranges, (range) => range.high ?? Number.POSITIVE_INFINITY);
@@ -39,7 +49,11 @@ export function minimise(
     for (let i = 0; i < size; i++) into[i] = centre[i] + share * (from[i] - centre[i]);
     return costAt(into);
   };
-  for (;;) {
+  for (let nextStep = trialsAStep; ; ) {
+    if (trials >= nextStep) {
+      nextStep = trials + trialsAStep;
+      yield;
+    }
     let [best, worst] = [0, 0];
     for (let at = 1; at <= size; at++) {
       if (costs[at] < costs[best]) best = at;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { sum } from '../../numeric/stats.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { effectOf } from '../methods/regression.js';
 import { describeView, likeliestView, type View } from '../methods/views.js';
 import { columnNames, firstRead, type Observed, observe } from '../series/observed.js';
@@ -46,13 +47,13 @@ function withoutEffect(series: Series, { columns }: Observed, view: View, horizo
   };
 }
 
-function fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastContext): BlendState {
+function* fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastContext): Steps<BlendState> {
   const { axis = DAILY, calendar, horizon } = context;
   const { seasons } = axis;
   const first = firstRead(series, seasons);
   const observed = observe(series, first, 0, axis, calendar);
   const sparse = isSparse(observed.values, seasons);
-  const { blend, lowering } = fitBlend(observed, {
+  const { blend, lowering } = yield* fitBlend(observed, {
     seasons,
     horizon,
     known: observed.known,
@@ -64,25 +65,24 @@ function fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastCon
   const state = { first, names: columnNames(series, axis, calendar), blend, factor };
   if (!isDaily(axis.grid) || sparse || aim === 'mean') return state;
   // The daily method learns holidays by itself.
-  const { terms, logOffset } = likeliestView(observed, seasons);
+  const { terms, logOffset } = yield* likeliestView(observed, seasons);
   const view = { logOffset, terms: terms.filter(({ regressor }) => regressor < (series.regressors?.length ?? 0)) };
   const { rest } = withoutEffect(sliceSteps(series, first), observed, view, 0, calendar);
-  return { ...state, daily: { view, state: fitDaily(rest, aim, context) } };
+  return { ...state, daily: { view, state: yield* fitDaily(rest, aim, context) } };
 }
 
-const loadAny =
-  ({ first, blend, factor, daily }: BlendState): Forecast =>
-  (history, horizon, calendar, axis = DAILY) => {
+const loadAny = ({ first, blend, factor, daily }: BlendState): Forecast =>
+  stepwise(function* (history, horizon, calendar, axis = DAILY) {
     const observed = observe(history, first, horizon, axis, calendar);
-    let ahead: Float64Array = forecastBlend(blend, observed, horizon).map((value) => factor * value);
+    let ahead: Float64Array = (yield* forecastBlend(blend, observed, horizon)).map((value) => factor * value);
     if (daily) {
       const series = sliceSteps(history, first, endOf(history));
       const { rest, restore, isShut } = withoutEffect(series, observed, daily.view, horizon, calendar);
-      const byDay = forecastDaily(daily.state, rest, horizon, calendar);
+      const byDay = yield* forecastDaily(daily.state, rest, horizon, calendar);
       ahead = ahead.map((value, step) => (isShut(step) ? 0 : (value + restore(byDay[step], step)) / 2));
     }
     return withinRange(ahead, history).map((value) => Number(value.toPrecision(DIGITS)));
-  };
+  });
 
 function describeAny({ names, blend: { views, members }, factor, daily }: BlendState): LearnedTable[] {
   const weightOf = (view: number): number => sum(members.map((member) => (member.view === view ? member.weight : 0)));
@@ -104,31 +104,33 @@ function describeAny({ names, blend: { views, members }, factor, daily }: BlendS
   ];
 }
 
-export const auto = defineForecaster({
+const options = z.strictObject({
+  aim: z
+    .enum(AIMS)
+    .default('percentage')
+    .describe(
+      '`percentage` aims at the lowest MAPE, so on a noisy series it is up to 5% below the `median`. A series that is ' +
+        'often 0 gets the median. Choose `mean` for forecasts that add up to totals.',
+    ),
+});
+
+export const auto = defineForecaster<typeof options, DailyState | BlendState>({
   type: 'auto',
   summary:
     'The default. Removes the effects of the calendar and the regressors, then blends methods, weighted by backtests.',
   usesHolidays: true,
   accepts: { frequencies: UNITS, regressors: true },
-  options: z.strictObject({
-    aim: z
-      .enum(AIMS)
-      .default('percentage')
-      .describe(
-        '`percentage` aims at the lowest MAPE, so on a noisy series it is up to 5% below the `median`. A series that is ' +
-          'often 0 gets the median. Choose `mean` for forecasts that add up to totals.',
-      ),
-  }),
+  options,
 
-  fit(series, { aim }, context): DailyState | BlendState {
+  fit: stepwise((series, { aim }, context): Steps<DailyState | BlendState> => {
     const isPlainDaily = isDaily((context.axis ?? DAILY).grid) && !series.regressors?.length;
     return isPlainDaily && aim !== 'mean' ? fitDaily(series, aim, context) : fitAny(series, aim, context);
-  },
+  }),
 
   load: (state) =>
     'blend' in state
       ? loadAny(state)
-      : (history, horizon, calendar) => forecastDaily(state, history, horizon, calendar),
+      : stepwise((history, horizon, calendar) => forecastDaily(state, history, horizon, calendar)),
 
   describe: (state) => ('blend' in state ? describeAny(state) : describeDaily(state)),
 });

@@ -1,8 +1,11 @@
 import { type Features, numberColumn } from '../../core/table/table.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import type { Series } from '../series/series.js';
 import type { DayView, ForecastFeature } from '../stage.js';
 import { dayOf, type TimeAxis } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
+
+const BLOCK_ROWS = 512;
 
 export interface FeatureStep {
   stage: ForecastFeature;
@@ -23,18 +26,19 @@ export interface StepRange {
 }
 
 /** One row for each step: the features, then the regressors. Training and forecasting both use this, so they agree. */
-export function designMatrix(
+export const designMatrix = stepwise(function* (
   steps: readonly FeatureStep[],
   ranges: readonly StepRange[],
   axis: TimeAxis,
   calendar: Calendar,
-): Features {
+): Steps<Features> {
   const rowCount = ranges.reduce((total, { positions }) => total + positions.length, 0);
   const names = [...columnNamesOf(steps), ...(ranges[0].series.regressors ?? []).map(({ name }) => name)];
   const columns = names.map((name) => numberColumn(name, new Float64Array(rowCount)));
   let row = 0;
   for (const { series, values, positions } of ranges) {
     for (let at = 0; at < positions.length; at++, row++) {
+      if (row % BLOCK_ROWS === BLOCK_ROWS - 1) yield;
       const step = series.start + positions[at];
       const view: DayView = { step, day: dayOf(axis.timeOf(step)), past: values.subarray(0, positions[at]), calendar };
       let column = 0;
@@ -44,4 +48,4 @@ export function designMatrix(
     }
   }
   return { rowCount, columns };
-}
+});

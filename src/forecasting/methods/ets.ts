@@ -1,6 +1,7 @@
 // Exponential smoothing in state space form, chosen by AICc: Hyndman, Koehler, Snyder and Grose 2002.
-import { minimise, type SearchRange } from '../../numeric/simplex.js';
+import { minimiseInSteps, type SearchRange } from '../../numeric/simplex.js';
 import { extent, mean } from '../../numeric/stats.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { eachStep, lineThrough, type StatisticalMethod, seasonalIndexes, withoutSeason } from './method.js';
 
 export const ERRORS = ['additive', 'multiplicative'] as const;
@@ -28,6 +29,8 @@ export interface EtsFit extends EtsForm {
 export const LONGEST_SEASON = 24;
 const RATE = { low: 1e-4, high: 0.9999 };
 const TOLERANCE = 0.01;
+/** A search yields after it has filtered about this many values. */
+const VALUES_A_STEP = 200_000;
 /** The last level and slope, then the seasonal states. Shared, as a search filters thousands of times. */
 const states = new Float64Array(2 + LONGEST_SEASON);
 
@@ -75,7 +78,11 @@ export function filter(fit: EtsFit, values: Float64Array): number {
   return values.length * Math.log(squares + 1e-300) + 2 * (logs + Math.log(product));
 }
 
-function fitForm(values: Float64Array, form: EtsForm, indexes: Float64Array): { fit: EtsFit; deviance: number } {
+function* fitForm(
+  values: Float64Array,
+  form: EtsForm,
+  indexes: Float64Array,
+): Steps<{ fit: EtsFit; deviance: number }> {
   const [hasTrend, isDamped, hasSeason] = [form.trend !== 'none', form.trend === 'damped', indexes.length > 0];
   const head = values.subarray(0, Math.max(10, 2 * indexes.length));
   const first = withoutSeason(head, indexes, form.seasonality === 'multiplicative');
@@ -108,11 +115,16 @@ function fitForm(values: Float64Array, form: EtsForm, indexes: Float64Array): { 
     if (isDamped) fit.phi = point[at];
     return filter(fit, values);
   };
-  return { fit, deviance: deviance(minimise(deviance, ranges, TOLERANCE).point) };
+  const { point } = yield* minimiseInSteps(deviance, ranges, TOLERANCE, VALUES_A_STEP / values.length);
+  return { fit, deviance: deviance(point) };
 }
 
 /** The best of the forms that `wanted` and the values allow; undefined when they allow none. */
-export function fitEts(values: Float64Array, season: number, wanted: Partial<EtsForm> = {}): EtsFit | undefined {
+export function* fitEts(
+  values: Float64Array,
+  season: number,
+  wanted: Partial<EtsForm> = {},
+): Steps<EtsFit | undefined> {
   const count = values.length;
   const isPositive = extent(values)[0] > 0;
   const choices = <Key extends keyof EtsForm>(key: Key, all: readonly EtsForm[Key][]): EtsForm[Key][] =>
@@ -129,7 +141,8 @@ export function fitEts(values: Float64Array, season: number, wanted: Partial<Ets
       for (const trend of choices('trend', TRENDS)) {
         const parameters = 3 + { none: 0, additive: 2, damped: 3 }[trend] + indexes.length;
         if (parameters > 3 && count < parameters + 2) continue;
-        const { fit, deviance } = fitForm(values, { error, trend, seasonality }, indexes);
+        yield;
+        const { fit, deviance } = yield* fitForm(values, { error, trend, seasonality }, indexes);
         if (error === 'multiplicative' && !wanted.error && meanSquare > MAX_RELATIVE_ERROR ** 2) continue;
         isNoisy &&= error !== 'multiplicative';
         const aicc = deviance + (2 * parameters * count) / Math.max(count - parameters - 1, 1);
@@ -147,7 +160,9 @@ const LAST_VALUE: EtsFit = {
 };
 
 export const etsMethod: StatisticalMethod<EtsFit> = {
-  fit: (values, [season = 1], like) => (like && fitEts(values, season, like)) ?? fitEts(values, season) ?? LAST_VALUE,
+  fit: stepwise(function* (values, [season = 1], like) {
+    return (like && (yield* fitEts(values, season, like))) ?? (yield* fitEts(values, season)) ?? LAST_VALUE;
+  }),
   forecast(fit, values, horizon) {
     filter(fit, values);
     let [level, slope] = states;

@@ -6,6 +6,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Cell } from '../../core/table/table.js';
 import { extent } from '../../numeric/stats.js';
+import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import { forecastFinding } from '../findings.js';
 import { columnNames, firstRead, observe } from '../series/observed.js';
 import { withinRange } from '../series/series.js';
@@ -37,7 +38,7 @@ interface Definition<Options extends z.ZodObject, Fit> {
     seasons: number[],
     options: z.output<Options>,
     context: ForecastContext & { name: string },
-  ): Fit;
+  ): Steps<Fit>;
   facts(fit: Fit): [string, Cell][];
 }
 
@@ -51,15 +52,18 @@ function statistical<Options extends z.ZodObject, Fit>(
     options,
     usesHolidays: true,
     accepts: { frequencies: UNITS, regressors: true },
-    fit(series, chosen, context) {
+    fit: stepwise(function* (series, chosen, context) {
       const { axis = DAILY, calendar } = context;
       const seasons = seasonsOf(chosen) ?? axis.seasons;
       const first = firstRead(series, seasons);
       const observed = observe(series, first, 0, axis, calendar);
-      const view = likeliestView(observed, seasons);
-      const fit = definition.fit(through(view, observed, 0).seen, seasons, chosen, { ...context, name: series.name });
+      const view = yield* likeliestView(observed, seasons);
+      const fit = yield* definition.fit(through(view, observed, 0).seen, seasons, chosen, {
+        ...context,
+        name: series.name,
+      });
       return { first, names: columnNames(series, axis, calendar), view, fit };
-    },
+    }),
     load:
       ({ first, view, fit }) =>
       (history, horizon, calendar, axis = DAILY) => {
@@ -101,7 +105,7 @@ export const ets = statistical({
   }),
   forecast: etsMethod.forecast,
   seasonsOf: oneSeason,
-  fit(values, [length = 1], form, context) {
+  *fit(values, [length = 1], form, context) {
     const { name } = context;
     if (length > LONGEST_SEASON && !form.seasonality) {
       raise(
@@ -112,7 +116,7 @@ export const ets = statistical({
         ),
       );
     }
-    const fit = fitEts(values, length, form);
+    const fit = yield* fitEts(values, length, form);
     if (fit) return fit;
     if (extent(values)[0] <= 0 && [form.error, form.seasonality].includes('multiplicative')) {
       throw new AssayError(
@@ -169,8 +173,8 @@ export const mstl = statistical({
   }),
   forecast: mstlMethod.forecast,
   seasonsOf: ({ seasons }) => seasons && [...new Set(seasons)].sort((a, b) => a - b),
-  fit(values, seasons, _, context) {
-    const fit = mstlMethod.fit(values, seasons);
+  *fit(values, seasons, _, context) {
+    const fit = yield* stepsOf(mstlMethod.fit, [values, seasons]);
     const unseen = seasons.find((length) => !fit.seasons.includes(length));
     if (unseen)
       raise(

@@ -1,3 +1,4 @@
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 import { type EtsFit, etsMethod } from './ets.js';
 import type { StatisticalMethod } from './method.js';
 import { decompose } from './stl.js';
@@ -14,10 +15,12 @@ const MIN_CYCLES = 1.5;
 
 /** Repeats the last cycle of each season, and forecasts the rest with `method`. */
 const afterSeasons = <Rest>(method: StatisticalMethod<Rest>): StatisticalMethod<MstlFit<Rest>> => ({
-  fit(values, all, like) {
+  fit: stepwise(function* (values, all, like) {
     const seasons = all.filter((season) => season > 1 && values.length >= MIN_CYCLES * season);
-    return { seasons, rest: method.fit(decompose(values, seasons).adjusted, [], like?.rest) };
-  },
+    const { adjusted } = decompose(values, seasons);
+    yield;
+    return { seasons, rest: yield* stepsOf(method.fit, [adjusted, [], like?.rest]) };
+  }),
   forecast({ seasons, rest }, values, horizon) {
     const { parts, adjusted } = decompose(values, seasons);
     return method

@@ -1,6 +1,7 @@
 // The effect of regressors on a series, by regression with ARIMA errors.
 import { Cholesky, dot, withDiagonal } from '../../numeric/cholesky.js';
 import { extent, mean, sampleVariance } from '../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import { type ArimaFit, type ArimaForm, fitArima, longestSeen, whiten } from './arima.js';
 
 /** One term: a regressor's value, its value a step before, or its square. Each is centred on its training mean. */
@@ -140,15 +141,14 @@ function withArimaErrors(values: Float64Array, columns: readonly Float64Array[],
 }
 
 /** The effects that show from one step to the next. `columns` hold one value a step, from the first of `values` on. */
-export function fitRegression(
+export function* fitRegression(
   values: Float64Array,
   columns: readonly Float64Array[],
   seasons: readonly number[],
-): Regression {
+): Steps<Regression> {
   const lags = new Set([0, ...seasons.map((season) => longestSeen([season], values.length / 1.25))]);
-  return [...lags]
-    .map((season) => withArimaErrors(values, columns, { season, wanders: true }))
-    .reduce((best, other) => (other.variance < best.variance ? other : best));
+  const fits = yield* mapInSteps([...lags], (season) => withArimaErrors(values, columns, { season, wanders: true }));
+  return fits.reduce((best, other) => (other.variance < best.variance ? other : best));
 }
 
 /** The effects that show against a straight trend and a fixed season, which include those that build up slowly. */

@@ -1,6 +1,7 @@
 // The theta method of Assimakopoulos and Nikolopoulos 2000, in the four forms of Fiorucci and others 2016.
 import { minimise } from '../../numeric/simplex.js';
 import { extent, mean, sampleVariance } from '../../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { eachStep, lineThrough, type StatisticalMethod, seasonalIndexes, withoutSeason } from './method.js';
 
 export interface ThetaForm {
@@ -61,7 +62,7 @@ function run(fit: ThetaFit, values: Float64Array, line: ReturnType<typeof lineTh
 }
 
 /** Of the forms that `wanted` allows, the one that fits best. */
-export function fitTheta(values: Float64Array, season: number, wanted: Partial<ThetaForm> = {}): ThetaFit {
+export function* fitTheta(values: Float64Array, season: number, wanted: Partial<ThetaForm> = {}): Steps<ThetaFit> {
   const seasonal = isSeasonal(values, season);
   const ratios = seasonal && extent(values)[0] > 0 ? seasonalIndexes(values, season, true) : undefined;
   const multiplies = ratios !== undefined && extent(ratios)[0] >= 0.01;
@@ -69,28 +70,29 @@ export function fitTheta(values: Float64Array, season: number, wanted: Partial<T
   const adjusted = withoutSeason(values, indexes, multiplies);
   const [line, none] = [lineThrough(adjusted), new Float64Array()];
   const either = (choice: boolean | undefined): boolean[] => (choice === undefined ? [false, true] : [choice]);
-  const fits = either(wanted.dynamic).flatMap((dynamic) =>
-    either(wanted.optimised).map((optimised) => {
-      const fit = { dynamic, alpha: 0.5, theta: 2, level: 0, multiplies, indexes };
-      const deviance = (point: Float64Array): number => {
-        fit.alpha = point[0];
-        fit.theta = optimised ? 1 / point[2] : 2;
-        fit.level = point[1] - (1 - 1 / fit.theta) * (dynamic ? adjusted[0] : line.intercept);
-        return values.length * Math.log(run(fit, adjusted, line, none) + 1e-300);
-      };
-      const ranges = [
-        { start: 0.5, step: 0.2, low: 0.1, high: 0.99 },
-        { start: adjusted[0], step: Math.sqrt(sampleVariance(adjusted.subarray(0, 10))) },
-        ...(optimised ? [{ start: 0.5, step: -0.3, low: 1e-6, high: 1 }] : []),
-      ];
-      return { fit, deviance: deviance(minimise(deviance, ranges, 0.002).point) };
-    }),
+  const forms = either(wanted.dynamic).flatMap((dynamic) =>
+    either(wanted.optimised).map((optimised) => ({ dynamic, optimised })),
   );
+  const fits = yield* mapInSteps(forms, ({ dynamic, optimised }) => {
+    const fit = { dynamic, alpha: 0.5, theta: 2, level: 0, multiplies, indexes };
+    const deviance = (point: Float64Array): number => {
+      fit.alpha = point[0];
+      fit.theta = optimised ? 1 / point[2] : 2;
+      fit.level = point[1] - (1 - 1 / fit.theta) * (dynamic ? adjusted[0] : line.intercept);
+      return values.length * Math.log(run(fit, adjusted, line, none) + 1e-300);
+    };
+    const ranges = [
+      { start: 0.5, step: 0.2, low: 0.1, high: 0.99 },
+      { start: adjusted[0], step: Math.sqrt(sampleVariance(adjusted.subarray(0, 10))) },
+      ...(optimised ? [{ start: 0.5, step: -0.3, low: 1e-6, high: 1 }] : []),
+    ];
+    return { fit, deviance: deviance(minimise(deviance, ranges, 0.002).point) };
+  });
   return fits.reduce((best, other) => (other.deviance < best.deviance ? other : best)).fit;
 }
 
 export const thetaMethod: StatisticalMethod<ThetaFit> = {
-  fit: (values, [season = 1]) => fitTheta(values, season, { optimised: false, dynamic: false }),
+  fit: stepwise((values, [season = 1]) => fitTheta(values, season, { optimised: false, dynamic: false })),
   forecast(fit, values, horizon) {
     const { indexes, multiplies } = fit;
     const adjusted = withoutSeason(values, indexes, multiplies);

@@ -1,5 +1,6 @@
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { extent, mean } from '../../numeric/stats.js';
+import type { Steps } from '../../numeric/steps.js';
 import type { Observed } from '../series/observed.js';
 import { effectOf, fitLastingRegression, fitRegression, type Regression, type RegressorTerm } from './regression.js';
 
@@ -42,23 +43,25 @@ export function through(
   };
 }
 
-export function regressIn(
+export function* regressIn(
   scale: View,
   observed: Observed,
   seasons: readonly number[],
   lasting = false,
-): View & Regression {
+): Steps<View & Regression> {
   const { seen } = through({ ...scale, terms: [] }, observed, 0);
-  return { ...scale, ...(lasting ? fitLastingRegression : fitRegression)(seen, observed.columns, seasons) };
+  const { columns } = observed;
+  const found = lasting ? fitLastingRegression(seen, columns, seasons) : yield* fitRegression(seen, columns, seasons);
+  return { ...scale, ...found };
 }
 
 /** Fits the regressors' effect as additive and as multiplicative, and returns the likelier of the two. */
-export function likeliestView(observed: Observed, seasons: readonly number[]): View {
+export function* likeliestView(observed: Observed, seasons: readonly number[]): Steps<View> {
   if (observed.columns.length === 0) return PLAIN;
-  const added = regressIn(PLAIN, observed, seasons);
+  const added = yield* regressIn(PLAIN, observed, seasons);
   const scale = extent(observed.values)[0] > 0 ? logView(observed.values) : undefined;
   if (!scale) return { terms: added.terms };
-  const { logOffset, terms, variance } = regressIn(scale, observed, seasons);
+  const { logOffset, terms, variance } = yield* regressIn(scale, observed, seasons);
   const unit = Math.exp(mean(through(scale, observed, 0).seen));
   return terms.length && variance * unit ** 2 < added.variance ? { logOffset, terms } : { terms: added.terms };
 }

@@ -1,6 +1,7 @@
 // Finds the frequency of series from their times.
 import { AssayError, counted } from '../../core/errors.js';
 import { DAY_MS } from '../../core/table/time.js';
+import { eachBlock, type Steps, stepwise } from '../../numeric/steps.js';
 import { dateOf, dayOfMonth, WEEK, WEEKDAY_NAMES, weekdayOf } from '../series/series.js';
 import {
   DAILY,
@@ -30,6 +31,7 @@ interface Spacing {
 const MIN_SHARE = 0.2;
 /** If at least this share of the gaps is equal, the other gaps come from stray times. */
 const USUAL_SHARE = 0.75;
+const BLOCK_ROWS = 4096;
 
 const add = <Value>(tally: Tally<Value>, value: Value, count = 1): unknown =>
   tally.set(value, (tally.get(value) ?? 0) + count);
@@ -50,13 +52,16 @@ function shareOf(tally: Tally, test: (value: number) => boolean): number {
   return passed / all;
 }
 
-function spacingOf(series: readonly Float64Array[], exact: (time: number) => number): Spacing {
+function* spacingOf(series: readonly Float64Array[], exact: (time: number) => number): Steps<Spacing> {
   const spacing: Spacing = { times: new Map(), gaps: new Map() };
   for (const times of series) {
-    for (let i = 0; i < times.length; i++) {
-      add(spacing.times, exact(times[i]));
-      if (i > 0 && exact(times[i]) > exact(times[i - 1])) add(spacing.gaps, exact(times[i]) - exact(times[i - 1]));
-    }
+    yield* eachBlock(times.length, BLOCK_ROWS, (from, to) => {
+      for (let i = from; i < to; i++) {
+        add(spacing.times, exact(times[i]));
+        if (i > 0 && exact(times[i]) > exact(times[i - 1])) add(spacing.gaps, exact(times[i]) - exact(times[i - 1]));
+      }
+    });
+    yield;
   }
   return spacing;
 }
@@ -71,10 +76,10 @@ function dayInMonthOf(days: Tally): { place: DayInMonth; stray?: number } {
 }
 
 /** Aligns the steps of a frequency with the most common position of the times. */
-function gridFor(frequency: Frequency, series: readonly Float64Array[]): Grid {
+function* gridFor(frequency: Frequency, series: readonly Float64Array[]): Steps<Grid> {
   const { unit, every } = frequency;
   if (unit === 'businessDay') return { unit, every, phase: 0 };
-  const { times } = spacingOf(series, isWithinDay(frequency) ? (time) => time : (time) => dayOf(time) * DAY_MS);
+  const { times } = yield* spacingOf(series, isWithinDay(frequency) ? (time) => time : (time) => dayOf(time) * DAY_MS);
   const months = every * (UNIT_MONTHS[unit] ?? 0);
   if (!months) {
     const size = every * (UNIT_MS[unit] ?? DAY_MS);
@@ -164,17 +169,19 @@ export interface FrequencyRequest {
 }
 
 /** Finds the steps that the series share. Each array holds the times of one series, in ascending order. */
-export function detectGrid(
+export const detectGrid = stepwise(function* (
   series: readonly Float64Array[],
   { column, named, missingIsZero, timezone }: FrequencyRequest,
-): Grid {
-  const detect = (): Frequency => {
-    const exact = spacingOf(series, (time) => time);
+): Steps<Grid> {
+  function* detect(): Steps<Frequency> {
+    const exact = yield* spacingOf(series, (time) => time);
     // A few pairs of rows within one day are repeated days. They do not make the series hourly.
     if (shareOf(exact.gaps, (gap) => gap <= DAY_MS / 2) >= MIN_SHARE) return withinDays(exact, column);
-    const byDay = spacingOf(series, dayOf);
+    const byDay = yield* spacingOf(series, dayOf);
     return byDay.gaps.size ? ofDays(byDay, column, missingIsZero) : DAILY.grid;
-  };
-  const grid = gridFor(named ?? detect(), series);
+  }
+  const frequency = named ?? (yield* detect());
+  yield;
+  const grid = yield* gridFor(frequency, series);
   return { ...grid, ...(named && { snaps: true }), ...(isWithinDay(grid) && timezone !== 'UTC' && { timezone }) };
-}
+});

@@ -13,6 +13,7 @@ import { loadCalendar } from '../../forecasting/time/calendar.js';
 import { stepsAhead } from '../../forecasting/time/clock-changes.js';
 import { daysCovered, warnOfHolidays } from '../../forecasting/time/holiday-warnings.js';
 import { extent } from '../../numeric/stats.js';
+import { inTurns, mapInSteps, type Steps } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
 import type { TableRequest } from '../traits.js';
 import { withNewerSteps } from './newer-steps.js';
@@ -71,14 +72,14 @@ function warnIfNegative({ history, values }: SeriesForecast, label: string, noun
 }
 
 /** Gives each series' forecast its band and its times. `paths` holds `stepsToForecast` values for each. */
-export function finishForecasts(
+export function* finishForecasts(
   body: ForecastBody,
   paths: readonly Float64Array[],
   horizon: number,
   notes: Notes,
-): SeriesForecast[] {
+): Steps<SeriesForecast[]> {
   const [axis, digest] = [axisOf(body.grid), new Digest(notes, body.id !== undefined)];
-  const forecasts = body.series.map(({ key = [], history, band }, position) => {
+  const forecasts = yield* mapInSteps(body.series, ({ key = [], history, band }, position) => {
     const steps = stepsAhead(axis, endOf(history), horizon);
     const label = body.labels[position % body.labels.length];
     const values = Float64Array.from(steps, (step) => paths[position][step - endOf(history)]);
@@ -179,7 +180,8 @@ export async function forecastFromModel(
     horizon,
     axis,
   );
-  const forecasts = finishForecasts(body, await applyAll(body, horizon, registry, notes), horizon, notes);
+  const paths = await applyAll(body, horizon, registry, notes);
+  const forecasts = await inTurns(finishForecasts(body, paths, horizon, notes));
   const withoutBand = series.filter(({ band }) => !band).length;
   if (intervals && withoutBand) {
     const which = body.id && withoutBand < series.length ? ` for ${counted(withoutBand, 'series', 'series')}` : '';

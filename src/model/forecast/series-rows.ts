@@ -5,6 +5,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import { type ColumnSchema, findColumn, isNumeric } from '../../core/table/columns.js';
 import { type Column, cellAt, rowsWhere, textColumn } from '../../core/table/table.js';
 import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
+import { inTurns, pause } from '../../numeric/steps.js';
 import type { PreparedTable } from '../traits.js';
 import { seriesKeyer, totalsInMemory, totalsInSql } from './step-totals.js';
 
@@ -96,7 +97,9 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     timezone: table.timezone,
   };
   const { times, ids, repeats, means } =
-    'relation' in table ? await totalsInSql(table, request, MAX_VALUES + 1) : totalsInMemory(table, request);
+    'relation' in table
+      ? await totalsInSql(table, request, MAX_VALUES + 1)
+      : await inTurns(totalsInMemory(table, request));
   if (times.length > MAX_VALUES) throw tooManyValues();
   const undated = repeats.reduce((total, count, row) => total + (Number.isNaN(times[row]) ? count : 0), 0);
   notes.count({
@@ -107,6 +110,7 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     column: wanted.time,
     count: undated,
   });
+  await pause();
   const dated = rowsWhere(times.length, (row) => !Number.isNaN(times[row]));
   return {
     id: ids.map(({ kind }, at) => ({ name: wanted.id[at], kind })),

@@ -7,7 +7,10 @@ import { DAY_MS } from '../../core/table/time.js';
 import type { SeriesKey } from '../../forecasting/body.js';
 import { dayOf, isWithinDay, type TimeAxis, timeName } from '../../forecasting/time/axis.js';
 import { mayBeRepeated } from '../../forecasting/time/clock-changes.js';
+import { eachBlock, type Steps, stepwise } from '../../numeric/steps.js';
 import { keyName, type SeriesColumns, type SeriesRows, seriesName } from './series-rows.js';
+
+const BLOCK_ROWS = 4096;
 
 export interface PlacedSeries {
   key: SeriesKey;
@@ -75,18 +78,31 @@ function stepFinder(axis: TimeAxis, column: string): (time: number) => { step: n
 }
 
 /** A step with several rows is an error, unless the clocks went back: it then has their mean. */
-export function placeRows(rows: SeriesRows, columns: SeriesColumns, axis: TimeAxis, notes: Notes): PlacedSeries[] {
+export const placeRows = stepwise(function* (
+  rows: SeriesRows,
+  columns: SeriesColumns,
+  axis: TimeAxis,
+  notes: Notes,
+): Steps<PlacedSeries[]> {
   refuseInfinities(rows, columns);
   const stepAt = stepFinder(axis, columns.time);
   const repeated: { key: SeriesKey; step: number; count: number }[] = [];
   const blanks = rows.labels.map(() => 0);
   let [moved, averaged, trailing] = [0, 0, 0];
-  const placed = rows.groups.map(({ key, rows: own }): PlacedSeries => {
-    const steps = Float64Array.from(own, (row) => stepAt(rows.times[row]).step);
+  const placed: PlacedSeries[] = [];
+  for (const { key, rows: own } of rows.groups) {
+    const steps = new Float64Array(own.length);
+    yield* eachBlock(own.length, BLOCK_ROWS, (from, to) => {
+      for (let at = from; at < to; at++) {
+        const { step, isMoved } = stepAt(rows.times[own[at]]);
+        steps[at] = step;
+        moved += Number(isMoved);
+      }
+    });
+    yield;
     let [end, count] = [Number.NEGATIVE_INFINITY, 0];
-    for (const [at, row] of own.entries()) {
-      const step = steps[at];
-      moved += Number(stepAt(rows.times[row]).isMoved);
+    for (let at = 0; at < own.length; at++) {
+      const [row, step] = [own[at], steps[at]];
       if (rows.labels.some((label) => !Number.isNaN(label[row]))) end = step + 1;
       count += rows.repeats[row];
       if (steps[at + 1] === step) continue;
@@ -104,8 +120,8 @@ export function placeRows(rows: SeriesRows, columns: SeriesColumns, axis: TimeAx
         if (!Number.isNaN(column[own[at]])) values.set(steps[at], column[own[at]]);
       return values;
     };
-    return { key, end, valuesOf };
-  });
+    placed.push({ key, end, valuesOf });
+  }
   refuseRepeats(repeated, rows, axis, columns.time);
   const { noun } = axis;
   const count = (entry: Omit<Count, 'step'>): void => notes.count({ step: 'calendar', column: columns.time, ...entry });
@@ -131,7 +147,7 @@ export function placeRows(rows: SeriesRows, columns: SeriesColumns, axis: TimeAx
       count: trailing,
     });
   return placed;
-}
+});
 
 /**
  * The step after the last one of each series. With `gaps: zero`, a series whose rows stop early is taken to be 0 until

@@ -6,6 +6,7 @@ import { asText, type Column, type NumberColumn, takeColumn, takeValues } from '
 import { timeSql } from '../../data/time-sql.js';
 import { byLevel, spellingsOf, timesOfColumn } from '../../data/time-values.js';
 import { periodReader } from '../../forecasting/time/periods.js';
+import { eachBlock, type Steps } from '../../numeric/steps.js';
 import type { TableInMemory, TableInSql } from '../traits.js';
 
 export interface TotalsRequest {
@@ -29,6 +30,7 @@ export interface StepTotals {
 }
 
 const MAX_PERIODS = 20_000;
+const BLOCK_ROWS = 4096;
 
 const numbersOf = (column: Column): Float64Array => (column as NumberColumn).values;
 const mayHoldPeriods = ({ time, format }: TotalsRequest): boolean => !format && !isTime(time.type);
@@ -107,26 +109,29 @@ function meansOf(values: Float64Array, targets: Int32Array, length: number): Flo
 }
 
 /** Gives what `totalsInSql` gives for the same rows. A test holds the two together. */
-export function totalsInMemory(table: TableInMemory, request: TotalsRequest): StepTotals {
+export function* totalsInMemory(table: TableInMemory, request: TotalsRequest): Steps<StepTotals> {
   const columnOf = ({ name }: ColumnSchema): Column => table.columnOf(name);
   const times = timesInMemory(columnOf(request.time), request);
+  yield;
   const ids = request.ids.map(columnOf);
   const [rowCount, keyOf] = [times.length, seriesKeyer(ids)];
   const bySeries = new Map<string | number, Map<number, number>>();
   const [targets, firsts, repeats] = [new Int32Array(rowCount), new Int32Array(rowCount), new Float64Array(rowCount)];
   let length = 0;
-  for (let row = 0; row < rowCount; row++) {
-    const key = keyOf(row);
-    const byTime = bySeries.get(key) ?? (bySeries.set(key, new Map()).get(key) as Map<number, number>);
-    let target = byTime.get(times[row]);
-    if (target === undefined) {
-      target = length++;
-      byTime.set(times[row], target);
-      firsts[target] = row;
+  yield* eachBlock(rowCount, BLOCK_ROWS, (from, to) => {
+    for (let row = from; row < to; row++) {
+      const key = keyOf(row);
+      const byTime = bySeries.get(key) ?? (bySeries.set(key, new Map()).get(key) as Map<number, number>);
+      let target = byTime.get(times[row]);
+      if (target === undefined) {
+        target = length++;
+        byTime.set(times[row], target);
+        firsts[target] = row;
+      }
+      targets[row] = target;
+      repeats[target]++;
     }
-    targets[row] = target;
-    repeats[target]++;
-  }
+  });
   const kept = firsts.subarray(0, length);
   return {
     times: takeValues(times, kept),

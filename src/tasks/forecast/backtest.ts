@@ -1,5 +1,5 @@
 import { Journal, type Notes, raise } from '../../core/context.js';
-import { AssayError, counted, isInputFault, throwIfAborted } from '../../core/errors.js';
+import { AssayError, counted, isInputFault } from '../../core/errors.js';
 import type { RaisedFinding } from '../../core/findings.js';
 import {
   type BacktestError,
@@ -13,6 +13,7 @@ import {
 import { forecastFinding } from '../../forecasting/findings.js';
 import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { sum } from '../../numeric/stats.js';
+import { callInTurns, pause } from '../../numeric/steps.js';
 import { type FitSetting, fitAll, reportFits } from './fit.js';
 import { minTrainingSteps, spanOf, warmUpOrigins } from './origins.js';
 import type { ForecastPlan } from './plan.js';
@@ -50,7 +51,7 @@ interface Setting extends FitSetting {
 async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promise<SeriesBacktest[]> {
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
-  throwIfAborted(context.signal);
+  await pause(context.signal);
   const requests = windows.flatMap((whole, member) => {
     const history = sliceSteps(whole, whole.start, origin);
     const trainedOn = sum(history.known);
@@ -135,6 +136,8 @@ export async function runBacktests(
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
   const errors = plan.labels.map((): BacktestError[] => []);
+  const bandsOf = (byLabel: readonly BacktestError[][]): Promise<Backtests['bands']> =>
+    Promise.all(byLabel.map((all) => callInTurns(fitBand, [all, plan.level])));
   const record = (trials: readonly SeriesBacktest[], origin: number): void => {
     for (const { member, truth, predicted, basis, isFallback } of trials) {
       for (let at = 0; at < truth.length && !isFallback; at++) {
@@ -165,12 +168,7 @@ export async function runBacktests(
       raise(context, { ...finding, message: `In the backtest from ${axis.nameOf(origin)}: ${finding.message}` });
     }
     // Only errors already known at the origin, so that coverage is measured out of sample.
-    const bands = errors.map((all) =>
-      fitBand(
-        all.filter(({ step }) => step < origin),
-        plan.level,
-      ),
-    );
+    const bands = await bandsOf(errors.map((all) => all.filter(({ step }) => step < origin)));
     const banded = trials.map((trial) => ({
       ...trial,
       ...boundsOf(trial.predicted, trial.basis, bands[trial.member % bands.length]),
@@ -178,5 +176,5 @@ export async function runBacktests(
     backtests.push({ origin, trials: banded });
     record(trials, origin);
   }
-  return { backtests, bands: errors.map((all) => fitBand(all, plan.level)) };
+  return { backtests, bands: await bandsOf(errors) };
 }

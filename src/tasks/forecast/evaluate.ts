@@ -11,6 +11,7 @@ import { meanOfFolds } from '../../metrics/folds.js';
 import { meanOverSeries, NO_FORECAST_METRICS, type ScoredSeries, seriesMetrics } from '../../metrics/forecast.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import { extent, present, sum } from '../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
 import type { ForecastPlan } from './plan.js';
@@ -104,12 +105,12 @@ function judgeCoverage({ coverage }: Metrics, level: number, { noun }: TimeAxis,
  * Computes the metrics of the backtests. The panel's series are not cut to the training window, so that the baseline
  * and the scale of MASE are the same for every run.
  */
-export function evaluate(
+export function* evaluate(
   backtests: readonly Backtest[],
   panel: Panel,
   { labels, weights, horizon, level }: ForecastPlan,
   notes: Notes,
-): EvaluatedBacktests {
+): Steps<EvaluatedBacktests> {
   const { axis, members, id } = panel;
   const bySeries = members.map((): Metrics[] => []);
   if (backtests.length === 0) {
@@ -123,7 +124,7 @@ export function evaluate(
     return { metrics: { ...NO_FORECAST_METRICS }, bySeries };
   }
   const season = seasonOf(axis);
-  const scored = backtests.map(({ origin, trials }) =>
+  const scored = yield* mapInSteps(backtests, ({ origin, trials }) =>
     trials.map(({ member, truth, predicted, low, high }): Scored => {
       const { series, label } = members[member];
       const naiveError = meanChange(series, season, series.start, origin);
@@ -136,20 +137,17 @@ export function evaluate(
       trials.map(({ weight }) => weight),
       id.length > 0,
     );
-  const folds = scored.map((trials) => {
-    const each = trials.map(seriesMetrics);
+  const [folds, naive]: Metrics[][] = [[], []];
+  for (const [fold, trials] of scored.entries()) {
+    const each = yield* mapInSteps(trials, (trial) => seriesMetrics(trial));
     for (const [at, { member }] of trials.entries()) bySeries[member].push(each[at]);
-    return combine(trials, each);
-  });
-  const naive = scored.map((trials, at) =>
-    combine(
-      trials,
-      trials.map(({ member, truth, naiveError }) => {
-        const predicted = repeatLastSeason(members[member].series, backtests[at].origin, truth.length, season);
-        return seriesMetrics({ truth, naiveError, predicted });
-      }),
-    ),
-  );
+    folds.push(combine(trials, each));
+    const repeated = yield* mapInSteps(trials, ({ member, truth, naiveError }) => {
+      const predicted = repeatLastSeason(members[member].series, backtests[fold].origin, truth.length, season);
+      return seriesMetrics({ truth, naiveError, predicted });
+    });
+    naive.push(combine(trials, repeated));
+  }
   explainNulls(scored.flat(), panel, labels, notes);
   notes.count({
     step: 'backtest',
@@ -169,6 +167,7 @@ export function evaluate(
   });
   judgeCoverage(metrics, level, axis, notes);
   const { coverage: _, ...baseline } = meanOfFolds(naive, SILENT);
+  yield;
   const origins = backtests.map(({ origin }) => origin);
   const dates = origins.map(axis.nameOf);
   const truths = scored.flat().map(({ truth }) => [...truth]);

@@ -25,6 +25,7 @@ import type { ForecastContext, Forecaster } from '../../forecasting/stage.js';
 import type { TimeAxis } from '../../forecasting/time/axis.js';
 import { runJobs } from '../../numeric/parallel.js';
 import { extent, mean } from '../../numeric/stats.js';
+import { callInTurns } from '../../numeric/steps.js';
 import type { MethodPlan, RegressorPlan } from './method.js';
 
 export interface FitSetting {
@@ -102,7 +103,7 @@ async function fitRegression(
     column: label,
     count: lookback * all.length,
   });
-  const { columns } = designMatrix(dayFeatures, ranges, axis, calendar);
+  const { columns } = await callInTurns(designMatrix, [dayFeatures, ranges, axis, calendar], context.signal);
   // Drops columns that are 0 on every training step, such as the marker of a make-up workday that never occurred.
   const marking = columns.filter((column) => extent(column.values).some((bound) => bound !== 0));
   const features = tableOf(marking.length && columnStages.length === 0 ? marking : columns);

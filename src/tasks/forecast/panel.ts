@@ -19,8 +19,9 @@ import {
   seriesName,
   tooManyValues,
 } from '../../model/forecast/series-rows.js';
-import { endsOf, placeRows } from '../../model/forecast/series-steps.js';
+import { endsOf, type PlacedSeries, placeRows } from '../../model/forecast/series-steps.js';
 import { extent, median, sum } from '../../numeric/stats.js';
+import { callInTurns, inTurns, mapInSteps } from '../../numeric/steps.js';
 import { noEffect } from './method.js';
 import type { ForecastPlan } from './plan.js';
 
@@ -52,10 +53,10 @@ export type PanelRequest = Pick<
 
 const MAX_SERIES = 50_000;
 
-function findAxis({ groups, times }: SeriesRows, request: PanelRequest, timezone: string): TimeAxis {
+async function findAxis({ groups, times }: SeriesRows, request: PanelRequest, timezone: string): Promise<TimeAxis> {
   const { time: column, frequency: named, gaps, onlyDays } = request;
   const each = groups.map(({ rows }) => takeValues(times, rows));
-  const grid = detectGrid(each, { column, named, missingIsZero: gaps === 'zero', timezone });
+  const grid = await callInTurns(detectGrid, [each, { column, named, missingIsZero: gaps === 'zero', timezone }]);
   return isDaily(grid) || (onlyDays && !named && grid.unit === 'businessDay') ? DAILY : axisOf(grid);
 }
 
@@ -93,8 +94,8 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
   const { labels, gaps } = request;
   const rows = await readRows(table, request, notes);
   const { id } = rows;
-  const axis = findAxis(rows, request, table.timezone);
-  const placed = placeRows(rows, request, axis, notes);
+  const axis = await findAxis(rows, request, table.timezone);
+  const placed = await callInTurns(placeRows, [rows, request, axis, notes]);
   const ends = endsOf(placed, gaps === 'zero');
   const [first, last] = placed.length ? extent(rows.times).map(dayOf) : [0, 0];
   const saved = settleCalendar(request.holidays, first, Math.min(last, first + 366 * 200));
@@ -102,7 +103,7 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
   const digest = new Digest(notes, id.length > 0);
   const empty: NamedSeries[] = [];
   let steps = 0;
-  const members = placed.flatMap(({ key, valuesOf }, at) => {
+  const membersOf = ({ key, valuesOf }: PlacedSeries, at: number): PanelMember[] => {
     const values = rows.labels.map(valuesOf);
     const lacking = values.findIndex(({ size }) => size === 0);
     if (lacking >= 0) empty.push({ name: seriesName(labels[lacking], id, key), label: labels[lacking] });
@@ -117,7 +118,8 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
       );
       return { key, label, series: regressors.length ? { ...series, regressors } : series };
     });
-  });
+  };
+  const members = (await inTurns(mapInSteps(placed, membersOf))).flat();
   digest.finish();
   if (members.length === 0) {
     throw new AssayError('TOO_FEW_ROWS', `"${empty[0]?.name ?? labels[0]}" has no value on any ${axis.noun}.`, {

@@ -23,8 +23,11 @@ function withKeys({ id }: Panel, keys: readonly SeriesKey[], columns: Column[]):
 export function backtestTable(backtests: readonly Backtest[], panel: Panel, labels: readonly string[]): Table {
   const { axis, members } = panel;
   const trials = backtests.flatMap(({ origin, trials: own }) => own.map((trial) => ({ origin, ...trial })));
-  const each = <Value>(cellOf: (trial: (typeof trials)[number], step: number) => Value): Value[] =>
-    trials.flatMap((trial) => Array.from(trial.truth, (_, step) => cellOf(trial, step)));
+  const each = <Value>(cellOf: (trial: (typeof trials)[number], step: number) => Value): Value[] => {
+    const cells: Value[] = [];
+    for (const trial of trials) for (let step = 0; step < trial.truth.length; step++) cells.push(cellOf(trial, step));
+    return cells;
+  };
   const parts = { actual: 'truth', prediction: 'predicted', low: 'low', high: 'high' } as const;
   return withKeys(
     panel,

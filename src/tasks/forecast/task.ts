@@ -9,6 +9,7 @@ import { loadCalendar } from '../../forecasting/time/calendar.js';
 import { daysCovered } from '../../forecasting/time/holiday-warnings.js';
 import { finishForecasts, forecastTable, requireFuture, stepsToForecast } from '../../model/forecast/forecast.js';
 import { mean } from '../../numeric/stats.js';
+import { callInTurns, inTurns, mapInSteps } from '../../numeric/steps.js';
 import { runBacktests } from './backtest.js';
 import { forecastDetails } from './details.js';
 import { evaluate } from './evaluate.js';
@@ -116,24 +117,27 @@ async function runTask(run: RunContext): Promise<Outcome> {
     })),
   };
   const paths = fits.map(({ path }) => path);
-  const forecasts = finishForecasts(body, paths, horizon, context);
+  const forecasts = await inTurns(finishForecasts(body, paths, horizon, context), context.signal);
   const { bySeries, ...measured } = plan.backtest
-    ? evaluate(backtests, panel, plan, context)
+    ? await inTurns(evaluate(backtests, panel, plan, context), context.signal)
     : { metrics: {}, bySeries: [] };
-  const scores = windows.map((history, at) => seriesScore(history, bySeries[at] ?? [], fits[at].fallback));
+  const scores = await inTurns(
+    mapInSteps(windows, (history, at) => seriesScore(history, bySeries[at] ?? [], fits[at].fallback)),
+  );
+  const inTurn = <Part>(make: () => Part): Promise<Part> => callInTurns(make, [], context.signal);
   return {
     ...measured,
     details: {
-      result: forecastDetails({ panel, labels, forecasts, backtests, scores }, level),
+      result: await inTurn(() => forecastDetails({ panel, labels, forecasts, backtests, scores }, level)),
       steps: fitted.steps,
       learned: learnedTables(fitted, panel, plan),
     },
     model: { id: id.map(({ name }) => name), body },
     tables: {
-      forecast: forecastTable(body, forecasts),
-      intervals: forecastTable(body, forecasts, true),
-      ...(plan.backtest && { predictions: backtestTable(backtests, panel, labels) }),
-      series: seriesTable(scores, panel, labels),
+      forecast: await inTurn(() => forecastTable(body, forecasts)),
+      intervals: await inTurn(() => forecastTable(body, forecasts, true)),
+      ...(plan.backtest && { predictions: await inTurn(() => backtestTable(backtests, panel, labels)) }),
+      series: await inTurn(() => seriesTable(scores, panel, labels)),
       ...(plan.holidays && {
         holidays_used: holidayTable(plan.holidays, context.calendar, daysCovered(forecasts, axis)),
       }),

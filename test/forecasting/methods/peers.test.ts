@@ -5,6 +5,7 @@ import { forecastStages } from '../../../src/forecasting/index.js';
 import { fitEts } from '../../../src/forecasting/methods/ets.js';
 import { axisOf } from '../../../src/forecasting/time/axis.js';
 import { NO_HOLIDAYS } from '../../../src/forecasting/time/calendar.js';
+import { atOnce } from '../../../src/numeric/steps.js';
 
 const { series, cases } = JSON.parse(
   readFileSync(new URL('../../fixtures/peers/forecasters.json', import.meta.url), 'utf8'),
@@ -31,7 +32,7 @@ it.each(cases)(
 
 // AutoETS takes this series for additive, so the reference here is how the series was made.
 it('ets finds the multiplicative season and the trend of the monthly series', () => {
-  const fit = fitEts(Float64Array.from(series.monthly), 12);
+  const fit = atOnce(fitEts(Float64Array.from(series.monthly), 12));
   expect(fit).toMatchObject({ error: 'multiplicative', trend: 'additive', seasonality: 'multiplicative' });
   expect([fit.indexes[3], fit.indexes[9]]).toEqual([expect.closeTo(1.2, 1.5), expect.closeTo(0.8, 1.5)]);
 });

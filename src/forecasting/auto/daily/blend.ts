@@ -1,4 +1,5 @@
 import { mean } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { sharesByLoss, sharesOf, trimmedMean } from '../combine.js';
 import type { DailyMember } from './members.js';
 
@@ -38,9 +39,9 @@ function weighAt(members: readonly DailyMember[], truth: Float64Array, lead: num
   return sharesByLoss(priors, losses, power);
 }
 
-export function weigh(members: readonly DailyMember[], truth: Float64Array): Weights {
+export function weigh(members: readonly DailyMember[], truth: Float64Array): Steps<Weights> {
   let latest = sharesOf(members.map(({ prior }) => prior));
-  return LEADS.map((lead) => {
+  return mapInSteps(LEADS, (lead) => {
     latest = weighAt(members, truth, lead) ?? latest;
     return latest;
   });

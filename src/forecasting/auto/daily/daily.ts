@@ -5,6 +5,7 @@ import { type Notes, raise } from '../../../core/context.js';
 import type { RaisedFinding } from '../../../core/findings.js';
 import type { LearnedTable } from '../../../core/stage/declaration.js';
 import { mean, present, sum } from '../../../numeric/stats.js';
+import type { Steps } from '../../../numeric/steps.js';
 import { forecastFinding } from '../../findings.js';
 import { eachDayAfter, endOf, knownValues, lastDays, type Series, WEEK, WEEKDAY_NAMES } from '../../series/series.js';
 import type { ForecastContext } from '../../stage.js';
@@ -80,20 +81,20 @@ interface Learning {
   weekAhead(index: number): number;
 }
 
-function learn(
+function* learn(
   series: Series,
   horizon: number,
   calendar: Calendar,
   { aim, revision }: Pick<DailyState, 'aim' | 'revision'>,
-): Learning {
+): Steps<Learning> {
   const sparse = revision !== undefined && isSparse(knownValues(series), [WEEK]);
-  const calendarFit = fitCalendar(series, calendar, { sparse, isFirstRelease: revision === undefined });
+  const calendarFit = yield* fitCalendar(series, calendar, { sparse, isFirstRelease: revision === undefined });
   // In a sparse series, the values of a year ago are mostly noise.
-  const members = membersOf(calendarFit, series, horizon, calendar).map((member) =>
+  const members = (yield* membersOf(calendarFit, series, horizon, calendar)).map((member) =>
     sparse && member.name.startsWith('yearly') ? { ...member, prior: 0 } : member,
   );
   const values = openValues(series, calendarFit.closures, calendar);
-  const weights = weigh(members, values);
+  const weights = yield* weigh(members, values);
   const weekAhead = (index: number): number => blend(members, weights, index - WEEK, WEEK);
   const factor = sparse
     ? medianFactor(values, weekAhead)
@@ -175,21 +176,26 @@ function describeBlend({ names, weights, factor, sparse }: DailyState): LearnedT
   };
 }
 
-export function fitDaily(whole: Series, aim: Aim, context: ForecastContext): DailyState {
+export function* fitDaily(whole: Series, aim: Aim, context: ForecastContext): Steps<DailyState> {
   const series = lastDays(whole, LONGEST_HISTORY);
-  const { state, values, weekAhead } = learn(series, 0, context.calendar, { aim, revision: 2 });
+  const { state, values, weekAhead } = yield* learn(series, 0, context.calendar, { aim, revision: 2 });
   if (state.sparse) raise(context, oftenZero(series.name, 'day'));
   else warnOfLevelShift(series.name, values, weekAhead, context);
   return state;
 }
 
-export function forecastDaily(saved: DailyState, history: Series, horizon: number, calendar: Calendar): Float64Array {
+export function* forecastDaily(
+  saved: DailyState,
+  history: Series,
+  horizon: number,
+  calendar: Calendar,
+): Steps<Float64Array> {
   const series = lastDays(history, LONGEST_HISTORY);
   // Learning is quick, so newer days update the effects and weights as well as the level.
   const { state, members } =
     identify(series) === saved.learnedFrom
-      ? { state: saved, members: membersOf(saved, series, horizon, calendar) }
-      : learn(series, horizon, calendar, saved);
+      ? { state: saved, members: yield* membersOf(saved, series, horizon, calendar) }
+      : yield* learn(series, horizon, calendar, saved);
   return eachDayAfter(series, horizon, (day) => {
     if (isClosed(state.closures, day, calendar)) return 0;
     const value = state.factor * blend(members, state.weights, series.values.length - 1, day - endOf(series) + 1);

@@ -1,3 +1,4 @@
+import type { Steps } from '../../../numeric/steps.js';
 import { WEEK } from '../../series/series.js';
 import type { Calendar } from '../../time/calendar.js';
 import { clip, OUTLYING, runningMedian, spreadOf } from '../robust.js';
@@ -122,7 +123,12 @@ function weekIsChanging(days: readonly Remainder[], length: number): boolean {
 }
 
 /** Fits the level and each pattern in turn. `values` begin on day `start`, and are blank on days to ignore. */
-export function fitEffects(values: Float64Array, start: number, calendar: Calendar, options: EffectOptions): Effects {
+export function* fitEffects(
+  values: Float64Array,
+  start: number,
+  calendar: Calendar,
+  options: EffectOptions,
+): Steps<Effects> {
   const fits = PATTERN_NAMES.map((name) => {
     const pattern = PATTERNS[name];
     return {
@@ -134,6 +140,7 @@ export function fitEffects(values: Float64Array, start: number, calendar: Calend
   });
   const adjusted = values.slice();
   for (let round = 0; round < ROUNDS; round++) {
+    yield;
     // The first round fits only the weekdays, against a window that holds each weekday once.
     const level = runningMedian(adjusted, round === 0 ? 3 : LEVEL_REACH);
     for (const fit of fits.slice(0, round === 0 ? 1 : options.sparse ? 2 : fits.length)) {

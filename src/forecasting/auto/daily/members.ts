@@ -1,4 +1,5 @@
 import { extent, median, present } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { knownValues, type Series, WEEK } from '../../series/series.js';
 import { type Calendar, isOrdinary } from '../../time/calendar.js';
 import { type ClosedDays, findClosedDays, isClosed } from './closed-days.js';
@@ -43,16 +44,17 @@ export const openValues = (series: Series, closures: ClosedDays, calendar: Calen
 /** If a larger share of the open days is 0, effects on logarithms mostly reflect which days were 0. */
 const MAX_ZEROS_FOR_LOGS = 0.1;
 
-export function fitCalendar(series: Series, calendar: Calendar, options: EffectOptions): CalendarFit {
+export function* fitCalendar(series: Series, calendar: Calendar, options: EffectOptions): Steps<CalendarFit> {
   const closures = findClosedDays(series, calendar);
   const values = openValues(series, closures, calendar);
   const open = present(values);
   const hasZeros = options.sparse || open.filter((value) => value === 0).length > MAX_ZEROS_FOR_LOGS * open.length;
   const scales: Scale[] = hasZeros && !options.isFirstRelease ? [{ kind: 'plain' }] : scalesFor(open);
-  const views = scales.map((scale) => {
+  const views: CalendarFit['views'] = [];
+  for (const scale of scales) {
     const scaled = values.map((value) => toScale(scale, value));
-    return { scale, effects: fitEffects(scaled, series.start, calendar, options) };
-  });
+    views.push({ scale, effects: yield* fitEffects(scaled, series.start, calendar, options) });
+  }
   return { closures, views };
 }
 
@@ -69,17 +71,17 @@ const recentWeekdays = ({ values }: Series): DailyMember => ({
 });
 
 /** The members of the blend. Each can forecast from any day of `series`, up to `horizon` days past its end. */
-export function membersOf(
+export function* membersOf(
   { closures, views }: CalendarFit,
   series: Series,
   horizon: number,
   calendar: Calendar,
-): DailyMember[] {
+): Steps<DailyMember[]> {
   const { start } = series;
   const values = openValues(series, closures, calendar);
   const floor = extent(series.values)[0] >= 0 ? 0 : Number.NEGATIVE_INFINITY;
   const rules = RULES.filter(({ course }) => course !== 'yearly' || values.length >= DAYS_FOR_YEARLY);
-  const members = views.flatMap(({ scale, effects }) => {
+  const members = yield* mapInSteps(views, ({ scale, effects }) => {
     const effect = Float64Array.from({ length: values.length + horizon }, (_, index) =>
       effectOn(effects, start + index, calendar),
     );
@@ -98,5 +100,5 @@ export function membersOf(
       };
     });
   });
-  return [...members, recentWeekdays(series)];
+  return [...members.flat(), recentWeekdays(series)];
 }

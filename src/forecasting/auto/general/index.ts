@@ -2,6 +2,7 @@
 // their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
 
 import { extent, sum } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps, stepsOf } from '../../../numeric/steps.js';
 import type { StatisticalMethod } from '../../methods/method.js';
 import { logView, PLAIN, regressIn, through, type View } from '../../methods/views.js';
 import type { Observed } from '../../series/observed.js';
@@ -40,25 +41,26 @@ interface CandidateView {
   prior: number;
 }
 
-const viewOf = ({ scale, regression }: CandidateView, observed: Observed, seasons: readonly number[]): View => {
-  if (!regression) return scale;
-  return { ...scale, terms: regressIn(scale, observed, seasons, regression === 'lasting').terms };
-};
+function* viewsOf(candidates: readonly CandidateView[], observed: Observed, seasons: readonly number[]): Steps<View[]> {
+  const views: View[] = [];
+  for (const { scale, regression } of candidates) {
+    const found = regression && (yield* regressIn(scale, observed, seasons, regression === 'lasting'));
+    views.push(found ? { ...scale, terms: found.terms } : scale);
+  }
+  return views;
+}
 
 /** Backtests may contain no promotion at all, so the whole history decides how far to trust the regressors. */
-function candidatesFor(observed: Observed, { seasons, sparse, aimsAtMean }: BlendRequest): CandidateView[] {
-  const logs = aimsAtMean || sparse ? undefined : logView(observed.values);
-  return [PLAIN, ...(logs ? [logs] : [])].flatMap((scale): CandidateView[] => {
-    if (observed.columns.length === 0) return [{ scale, prior: 1 }];
-    const { terms, evidence } = regressIn(scale, observed, seasons);
-    if (terms.length === 0) return [{ scale, prior: 1 }];
-    const doubt = 1 / (1 + Math.exp(Math.min(evidence / 4, 3)));
-    return [
-      { scale, prior: doubt },
-      { scale, regression: 'immediate', prior: 0.7 * (1 - doubt) },
-      { scale, regression: 'lasting', prior: 0.3 * (1 - doubt) },
-    ];
-  });
+function* candidatesOn(scale: View, observed: Observed, seasons: readonly number[]): Steps<CandidateView[]> {
+  if (observed.columns.length === 0) return [{ scale, prior: 1 }];
+  const { terms, evidence } = yield* regressIn(scale, observed, seasons);
+  if (terms.length === 0) return [{ scale, prior: 1 }];
+  const doubt = 1 / (1 + Math.exp(Math.min(evidence / 4, 3)));
+  return [
+    { scale, prior: doubt },
+    { scale, regression: 'immediate', prior: 0.7 * (1 - doubt) },
+    { scale, regression: 'lasting', prior: 0.3 * (1 - doubt) },
+  ];
 }
 
 /** The number of training values of each backtest. Each keeps a whole season to learn from, if the series has one. */
@@ -75,17 +77,25 @@ function backtestOrigins(count: number, { seasons, horizon }: BlendRequest): num
 }
 
 /** Fits and weighs the members. Multiplying the blend by `lowering` gives the lowest percentage error. */
-export function fitBlend(observed: Observed, request: BlendRequest): { blend: ForecastBlend; lowering: number } {
+export function* fitBlend(
+  observed: Observed,
+  request: BlendRequest,
+): Steps<{ blend: ForecastBlend; lowering: number }> {
   const { values, columns } = observed;
   const { seasons, known, sparse, aimsAtMean } = request;
-  const candidates = candidatesFor(observed, request);
-  const views = candidates.map((candidate) => viewOf(candidate, observed, seasons));
-  const members = candidates.flatMap(({ scale, prior: trust }, view) => {
+  const logs = aimsAtMean || sparse ? undefined : logView(values);
+  const candidates = yield* candidatesOn(PLAIN, observed, seasons);
+  if (logs) candidates.push(...(yield* candidatesOn(logs, observed, seasons)));
+  const views = yield* viewsOf(candidates, observed, seasons);
+  const members: ForecastBlend['members'] = [];
+  for (const [view, { scale, prior: trust }] of candidates.entries()) {
     const { seen } = through(views[view], observed, 0);
-    return priorsFor({ seasons, isLog: scale !== PLAIN, isSparse: sparse, aimsAtMean }).map(([name, prior]) => {
-      return { name, view, fit: (MEMBERS[name] as StatisticalMethod).fit(seen, seasons), weight: prior * trust };
-    });
-  });
+    for (const [name, prior] of priorsFor({ seasons, isLog: scale !== PLAIN, isSparse: sparse, aimsAtMean })) {
+      const fit = yield* stepsOf((MEMBERS[name] as StatisticalMethod).fit, [seen, seasons]);
+      members.push({ name, view, fit, weight: prior * trust });
+      yield;
+    }
+  }
   const floor = extent(values)[0] >= 0 ? 0 : Number.NEGATIVE_INFINITY;
   const losses = members.map(() => 0);
   const logErrors = members.map((): number[] => []);
@@ -93,8 +103,8 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Fo
   for (const origin of backtestOrigins(values.length, request)) {
     const truth = values.subarray(origin, origin + request.horizon);
     const before = { values: values.subarray(0, origin), columns };
-    const earlier = candidates.map((candidate) => through(viewOf(candidate, before, seasons), before, truth.length));
-    const errors = members.map(({ name, view, fit }, at) => {
+    const earlier = (yield* viewsOf(candidates, before, seasons)).map((view) => through(view, before, truth.length));
+    const errors = yield* mapInSteps(members, ({ name, view, fit }, at) => {
       const [method, { seen, restore }] = [MEMBERS[name] as StatisticalMethod, earlier[view]];
       const ahead = restore(method.forecast(method.fit(seen, seasons, fit), seen, truth.length));
       for (const [step, value] of ahead.entries()) logErrors[at].push(Math.log(truth[step] / value));
@@ -117,14 +127,17 @@ export function fitBlend(observed: Observed, request: BlendRequest): { blend: Fo
 }
 
 /** Combines the members' forecasts at each step. A member whose forecast is not finite is left out. */
-export function forecastBlend({ views, members }: ForecastBlend, observed: Observed, horizon: number): Float64Array {
+export function* forecastBlend(
+  { views, members }: ForecastBlend,
+  observed: Observed,
+  horizon: number,
+): Steps<Float64Array> {
   const seenBy = views.map((view) => through(view, observed, horizon));
-  const paths = members
-    .map(({ name, view, fit, weight }) => {
-      const { seen, restore } = seenBy[view];
-      return { weight, ahead: restore((MEMBERS[name] as StatisticalMethod).forecast(fit, seen, horizon)) };
-    })
-    .filter(({ ahead }) => ahead.every(Number.isFinite));
+  const all = yield* mapInSteps(members, ({ name, view, fit, weight }) => {
+    const { seen, restore } = seenBy[view];
+    return { weight, ahead: restore((MEMBERS[name] as StatisticalMethod).forecast(fit, seen, horizon)) };
+  });
+  const paths = all.filter(({ ahead }) => ahead.every(Number.isFinite));
   if (paths.length === 0) return new Float64Array(horizon).fill(Number.NaN);
   const whole = sum(paths.map(({ weight }) => weight));
   return new Float64Array(horizon).map((_, step) => {
