@@ -3,17 +3,17 @@ import { type ColumnSchema, isNumeric, isTime } from '../core/table/columns.js';
 import { asText } from '../core/table/table.js';
 import { dateFormat } from './values/date-formats.js';
 import { countSql, type TimeTarget, textTimeSql } from './values/date-sql.js';
-import { epochFormatBetween, FINE_CLOCK, PACKED_DAYS, TimeSpelling } from './values/time-spelling.js';
+import { epochFormatBetween, FINE_CLOCK, PACKED_DAYS, type TimeReading, TimeSpelling } from './values/time-spelling.js';
 
 async function spelledTimeSql(
   name: string,
   text: string,
   from: string,
   session: SqlSession,
-  format: string | undefined,
+  reading: TimeReading,
   target: TimeTarget,
 ): Promise<string> {
-  const spelling = new TimeSpelling(name, format);
+  const spelling = new TimeSpelling(name, reading);
   const everywhere = session.dialect === 'duckdb' ? ", 'g'" : '';
   const coarse = `regexp_replace(${text}, '${FINE_CLOCK.pattern}', '${FINE_CLOCK.replacement}'${everywhere})`;
   for await (const batch of session.stream(`SELECT DISTINCT ${coarse} AS spelled FROM ${from} ORDER BY 1`)) {
@@ -45,15 +45,16 @@ export async function timeSql(
   column: ColumnSchema,
   session: SqlSession,
   relation: Relation,
-  { format, timezone }: { format?: string; timezone: string },
+  reading: TimeReading,
 ): Promise<string> {
+  const { format, timezone } = reading;
   const { dialect } = session;
   const name = quoteName(column.name, dialect);
   if (isTime(column.type)) return `CAST(${name} AS TIMESTAMP)`;
   const from = quoteName(relation.name, dialect);
   const target = { dialect, timezone };
   if (!isNumeric(column.type)) {
-    return spelledTimeSql(column.name, `trim(CAST(${name} AS STRING))`, from, session, format, target);
+    return spelledTimeSql(column.name, `trim(CAST(${name} AS STRING))`, from, session, reading, target);
   }
   if (format && dateFormat(format).count) return countSql(name, dateFormat(format), target);
   if (!format) {
@@ -69,5 +70,5 @@ export async function timeSql(
       FROM (SELECT DISTINCT ${name} FROM ${from}) AS days`);
     if (Number(others) === 0) return packedDaySql(name, dialect);
   }
-  return spelledTimeSql(column.name, digitsSql(name), from, session, format, target);
+  return spelledTimeSql(column.name, digitsSql(name), from, session, reading, target);
 }

@@ -9,6 +9,7 @@ import {
   notATime,
   PACKED_DAYS,
   type SettledSpelling,
+  type TimeReading,
   TimeSpelling,
 } from './values/time-spelling.js';
 import { LAST_TIME, wallClock } from './values/wall-clock.js';
@@ -47,7 +48,7 @@ function countedTime(units: number, column: string, { name, count }: DateFormat,
   const { unit, origin, instant } = count as NonNullable<DateFormat['count']>;
   const micros = rounded(units * (unit * 1000));
   const time = instant ? Math.floor(micros / 1000) : rounded(units * unit) + origin;
-  if (Math.abs(time) > LAST_TIME) throw notATime(column, String(units), name);
+  if (Math.abs(time) > LAST_TIME) throw notATime(column, String(units), { format: name });
   return instant ? cut(wallClock(time, timezone), micros % 1000 !== 0) : time;
 }
 
@@ -100,11 +101,8 @@ function textReader({ formats, clock }: SettledSpelling, column: string, timezon
  * The column as wall-clock milliseconds in `timezone`, however it is spelled: as text, as a number such as 20140801, or
  * as seconds or milliseconds since 1970. A blank is NaN. The result may be the column's own array, so do not write to it.
  */
-export function timesOfColumn(
-  column: Column,
-  { name, type }: ColumnSchema,
-  { format, timezone }: { format?: string; timezone: string },
-): Float64Array {
+export function timesOfColumn(column: Column, { name, type }: ColumnSchema, reading: TimeReading): Float64Array {
+  const { format, timezone } = reading;
   if (column.kind === 'date' || column.kind === 'timestamp') return column.values;
   if (isNumeric(type)) {
     // Whole numbers that a double cannot hold are kept as text.
@@ -113,7 +111,7 @@ export function timesOfColumn(
     if (times) return times;
   }
   const texts = spellingsOf(column);
-  const spelling = new TimeSpelling(name, format);
+  const spelling = new TimeSpelling(name, reading);
   const coarse = new Set(texts.levels.map((level) => level.replace(FINE, FINE_CLOCK.replacement)));
   for (const value of [...coarse].sort()) spelling.add(value);
   return byLevel(texts, textReader(spelling.settle(), name, timezone));

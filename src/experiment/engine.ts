@@ -99,6 +99,8 @@ export interface Prepared {
 export interface RunContext extends Prepared {
   experiment: Experiment;
   session: SqlSession;
+  /** True under `fit` and `crossValidate`, which give their result to a program and store no run. */
+  isInMemory: boolean;
   context: Context;
   /** Adds the seconds that `work` takes to the run's timing of that name. */
   timed<T>(name: string, work: () => T | Promise<T>): Promise<T>;

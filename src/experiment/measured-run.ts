@@ -46,6 +46,7 @@ export function runContextOf(
     roles,
     stages: preparedData.stages,
     session: engine.session,
+    isInMemory: engine.name === 'memory',
     context,
     timed: timings.timed,
     shared: (key, work, notes = context) => shared.get([context.seed, key], work, context, notes),

@@ -41,6 +41,8 @@ export interface ForecastBody extends SavedCalendar {
   gaps: GapRule;
   /** The share of steps that the bands aim to cover. */
   level: number;
+  /** Set where `fit` ran no backtests, and so made no bands. Asking for intervals is then an error. */
+  withoutIntervals?: true;
   /** Absent for daily data. */
   grid?: Grid;
   /** Absent when each label is a single series. */

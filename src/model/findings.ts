@@ -62,7 +62,7 @@ export const predictFinding = declareFindings({
   'forecast.blank-intervals': {
     severity: 'warning',
     meaning: 'Intervals were asked for, but the model has too few backtest errors to compute them from.',
-    hint: 'Train with a longer history, or with more backtest origins.',
+    hint: 'Train with `split: backtest`, and with a longer history or more origins.',
   },
   'forecast.gap-before-new-data': {
     severity: 'warning',

@@ -37,6 +37,9 @@ export function doubtfulCentury(column: string, shortYears: readonly number[], k
   };
 }
 
-export const centuryHint = (column: string, format: string, { firstYear, otherFirstYear }: Century): string =>
-  `Give the earliest year that they can mean, with the data's \`dateFormat: { ${column}: ${withFirstYear(format, firstYear)} }\` ` +
-  `or \`${withFirstYear(format, otherFirstYear)}\`.`;
+/** `formatKey` is a key of the experiment to name in place of the data's `dateFormat`. */
+export function centuryHint(column: string, format: string, century: Century, formatKey?: string): string {
+  const [first, other] = [century.firstYear, century.otherFirstYear].map((year) => withFirstYear(format, year));
+  const setting = formatKey ? `\`${formatKey}: ${first}\`` : `the data's \`dateFormat: { ${column}: ${first} }\``;
+  return `Give the earliest year that they can mean, with ${setting} or \`${other}\`.`;
+}

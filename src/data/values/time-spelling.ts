@@ -14,12 +14,20 @@ export const FINE_CLOCK = { pattern: ':[0-5][0-9]:[0-5][0-9]([.][0-9]{1,6})?$', 
 
 const NOWHERE = { file: '', line: 0 };
 
-export function notATime(column: string, text: string, format: string | undefined): AssayError {
+/** How to read a column of times. */
+export interface TimeReading {
+  format?: string;
+  timezone: string;
+  /** The experiment's own key for `format`, which hints then name in place of the data's `dateFormat`. */
+  formatKey?: string;
+}
+
+export function notATime(column: string, text: string, { format, formatKey }: Partial<TimeReading>): AssayError {
   const message = `Column "${column}" holds ${shown(text)}, which is not a date${format ? ` of the form ${format}` : ''}.`;
   const offered = formatToOffer(text);
   const example = offered
-    ? `\`dateFormat: { ${column}: ${offered} }\``
-    : '`dateFormat: dd/MM/yyyy`, epoch-seconds or excel-days';
+    ? `\`${formatKey ? `${formatKey}: ${offered}` : `dateFormat: { ${column}: ${offered} }`}\``
+    : `\`${formatKey ?? 'dateFormat'}: dd/MM/yyyy\`, epoch-seconds or excel-days`;
   const hint = `Correct the value, or give the data's format, such as ${example}.`;
   return new AssayError('INVALID_DATA', message, { hint });
 }
@@ -47,33 +55,37 @@ export class TimeSpelling {
 
   constructor(
     private readonly column: string,
-    private readonly format: string | undefined,
+    private readonly reading: TimeReading,
   ) {
-    this.dates = new DateEvidence({ requested: true, only: format });
+    this.dates = new DateEvidence({ requested: true, only: reading.format });
   }
 
   /** Takes the distinct values in sorted order, after `FINE_CLOCK` is replaced in them. */
   add(value: string): void {
     if (value === '' || isBlankWord(value) || BLANK_MARKS.includes(value)) this.blanks.push(value);
-    else if (!this.dates.add(value, NOWHERE)) throw notATime(this.column, value, this.format);
+    else if (!this.dates.add(value, NOWHERE)) throw notATime(this.column, value, this.reading);
   }
 
   settle(): SettledSpelling {
     const { column, dates, blanks } = this;
+    const { formatKey } = this.reading;
     if (dates.clash) {
       const message = `Column "${column}" mixes dates of the forms ${dates.clash.join(' and ')}.`;
       throw new AssayError('AMBIGUOUS_DATA', message, { hint: 'Write them all one way.' });
     }
     const settled = dates.settle([]);
     if ('doubt' in settled) {
-      const hint = `Say which with the data's \`dateFormat\`, such as \`dateFormat: ${settled.doubt.formats[0]}\`.`;
+      const key = formatKey ? `\`${formatKey}\`` : "the data's `dateFormat`";
+      const hint = `Say which with ${key}, such as \`${formatKey ?? 'dateFormat'}: ${settled.doubt.formats[0]}\`.`;
       throw new AssayError('AMBIGUOUS_DATA', doubtMessage(column, settled.doubt), { hint });
     }
     const { firstYear, areLocalDays } = dates;
     const century = firstYear ? undefined : doubtfulCentury(column, dates.shortYearsOf(settled.formats), false);
     if (century) {
       const message = `Column "${column}" has two-digit years, which could be in the past or in the future.`;
-      throw new AssayError('AMBIGUOUS_DATA', message, { hint: centuryHint(column, settled.formats[0], century) });
+      throw new AssayError('AMBIGUOUS_DATA', message, {
+        hint: centuryHint(column, settled.formats[0], century, formatKey),
+      });
     }
     const formats = settled.formats.map((one) => (firstYear ? withFirstYear(one, firstYear) : one));
     return { formats, blanks, clock: dates.clock && !areLocalDays, plain: dates.plain && !areLocalDays };

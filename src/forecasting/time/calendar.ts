@@ -1,3 +1,4 @@
+import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import { weekdayOf, yearOf } from '../series/series.js';
 import { chinaCalendar } from './china.js';
 import { holidaysIn, type NamedDay } from './countries.js';
@@ -50,13 +51,19 @@ function listedYearsOf(days: readonly number[]): number[] {
 }
 
 /** Looks the countries' holidays up, for the days from `firstDay` to well past `lastDay`. */
-export function settleCalendar(choice: HolidayChoice | undefined, firstDay: number, lastDay: number): SavedCalendar {
+export const settleCalendar = stepwise(function* (
+  choice: HolidayChoice | undefined,
+  firstDay: number,
+  lastDay: number,
+): Steps<SavedCalendar> {
   if (!choice) return {};
   const others = choice.places.filter((place) => place !== 'CN');
   const withChina = others.length < choice.places.length;
   if (withChina && others.length + choice.days.length === 0) return { holidays: 'CN' };
   const years: [number, number] = [yearOf(firstDay) - 1, yearOf(lastDay) + YEARS_AHEAD];
-  const holidays = [...new Set([...choice.days, ...others.flatMap((place) => daysOf(holidaysIn(place, ...years)))])];
+  const days = [...choice.days];
+  for (const place of others) days.push(...daysOf(yield* stepsOf(holidaysIn, [place, ...years])));
+  const holidays = [...new Set(days)];
   const holidayFaults = others.flatMap((place) => holidayFaultsOf(place, years, choice.days) ?? []);
   return {
     holidays,
@@ -64,7 +71,7 @@ export function settleCalendar(choice: HolidayChoice | undefined, firstDay: numb
     ...(holidayFaults.length > 0 && { holidayFaults }),
     ...(withChina && { withChina, listedYears: listedYearsOf(choice.days) }),
   };
-}
+});
 
 export const hasChina = ({ holidays, withChina = false }: SavedCalendar): boolean => holidays === 'CN' || withChina;
 

@@ -1,6 +1,7 @@
 import { AssayError, listOf } from '../../core/errors.js';
 import { packageFile, requireModule } from '../../core/system/package.js';
 import { DAY_MS } from '../../core/table/time.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { dayOf } from './axis.js';
 import type * as Library from './holiday-library.js';
 
@@ -60,16 +61,17 @@ export const yearsFrom = (first: number, last: number): number[] =>
   Array.from({ length: last - first + 1 }, (_, at) => first + at);
 
 /** The days of a place's public holidays, including substitute days for those that fall on a weekend. */
-export function holidaysIn(place: string, firstYear: number, lastYear: number): NamedDay[] {
+export const holidaysIn = stepwise(function* (place: string, firstYear: number, lastYear: number): Steps<NamedDay[]> {
   const holidays = holidaysOf(place);
-  return yearsFrom(firstYear, lastYear).flatMap((year) =>
+  const byYear = yield* mapInSteps(yearsFrom(firstYear, lastYear), (year) =>
     holidays.getHolidays(year, 'en').flatMap(({ date, start, end, name }) => {
       // `date` is local. A holiday that lasts only an evening rounds to 0 days.
       const length = Math.round((end.getTime() - start.getTime()) / DAY_MS);
       return Array.from({ length }, (_, later) => ({ day: dayOf(Date.parse(date.slice(0, 10))) + later, name }));
     }),
   );
-}
+  return byYear.flat();
+});
 
 export function rulesOf(place: string): HolidayRule[] {
   // The library declares these as instances of a class, and its declaration leaves the fields out.

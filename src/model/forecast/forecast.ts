@@ -162,6 +162,11 @@ export async function forecastFromModel(
       `The horizon is a whole number of ${axis.noun}s from 1 to ${MAX_HORIZON}.`,
     );
   }
+  if (intervals && saved.withoutIntervals) {
+    throw new AssayError('INVALID_ARGUMENT', 'This model was fitted without intervals, which come from backtests.', {
+      hint: 'Add "level: 0.8" to its experiment, and fit it again.',
+    });
+  }
   if (horizon > saved.horizon) {
     raise(
       notes,

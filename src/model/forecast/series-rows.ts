@@ -15,6 +15,8 @@ export type SeriesTable = PreparedTable;
 export interface SeriesColumns {
   time: string;
   timeFormat?: string;
+  /** Set in training, where a hint can tell the user to give `timeFormat`. */
+  formatKey?: 'timeFormat';
   id: readonly string[];
   labels: readonly string[];
   regressors: readonly string[];
@@ -94,6 +96,7 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     ],
     time: findColumn(columns, wanted.time),
     format: wanted.timeFormat,
+    formatKey: wanted.formatKey,
     timezone: table.timezone,
   };
   const { times, ids, repeats, means } =

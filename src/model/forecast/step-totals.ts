@@ -5,14 +5,13 @@ import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.j
 import { asText, type Column, type NumberColumn, takeColumn, takeValues } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import { byLevel, spellingsOf, timesOfColumn } from '../../data/time-values.js';
+import type { TimeReading } from '../../data/values/time-spelling.js';
 import { periodReader } from '../../forecasting/time/periods.js';
 import { eachBlock, type Steps } from '../../numeric/steps.js';
 import type { TableInMemory, TableInSql } from '../traits.js';
 
-export interface TotalsRequest {
+export interface TotalsRequest extends TimeReading {
   time: ColumnSchema;
-  format?: string;
-  timezone: string;
   ids: readonly ColumnSchema[];
   /** The labels and the regressors. */
   measures: readonly ColumnSchema[];

@@ -61,7 +61,7 @@ async function findAxis({ groups, times }: SeriesRows, request: PanelRequest, ti
 }
 
 async function readRows(table: SeriesTable, request: PanelRequest, notes: Notes): Promise<SeriesRows> {
-  const rows = await readSeriesRows(table, request, notes);
+  const rows = await readSeriesRows(table, { ...request, formatKey: 'timeFormat' }, notes);
   if (request.id.length && rows.groups.length > 1 && rows.groups.every((group) => group.rows.length === 1)) {
     const message = `\`id\` has no effect: each row has its own ${listOf(request.id)}, so it does not group rows into series.`;
     raise(notes, noEffect('id', message, request.id));
@@ -98,7 +98,7 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
   const placed = await callInTurns(placeRows, [rows, request, axis, notes]);
   const ends = endsOf(placed, gaps === 'zero');
   const [first, last] = placed.length ? extent(rows.times).map(dayOf) : [0, 0];
-  const saved = settleCalendar(request.holidays, first, Math.min(last, first + 366 * 200));
+  const saved = await callInTurns(settleCalendar, [request.holidays, first, Math.min(last, first + 366 * 200)]);
   const calendar = loadCalendar(saved);
   const digest = new Digest(notes, id.length > 0);
   const empty: NamedSeries[] = [];

@@ -1,4 +1,4 @@
-import { Journal, raise } from '../../core/context.js';
+import { Journal, listening, type Notes, raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { findColumn } from '../../core/table/columns.js';
 import type { Outcome, RunContext, Task } from '../../experiment/engine.js';
@@ -60,6 +60,14 @@ function learnedTables({ fits, learned }: Fits, { members }: Panel, { method, la
   });
 }
 
+const BAND_CODES = ['forecast.no-backtest', 'forecast.low-coverage'];
+
+/** Passes on only the findings that say that the bands are missing or too narrow. */
+const aboutBands = (notes: Notes): Notes =>
+  listening((finding) => {
+    if (BAND_CODES.includes(finding.code)) raise(notes, finding);
+  });
+
 async function runTask(run: RunContext): Promise<Outcome> {
   const plan = await planForecast(run.experiment, run.relation);
   const { time, timeFormat, labels, horizon, gaps, level, regressors } = plan;
@@ -74,7 +82,10 @@ async function runTask(run: RunContext): Promise<Outcome> {
   requireFuture(windows, horizon, axis);
   const isMany = id.length > 0;
   const wholes = members.map(({ series }) => series);
-  const origins = plan.backtest ? chooseOrigins(plan.backtest, spanOf(wholes, axis, isMany), horizon, context) : [];
+  // Without a split, `fit` runs backtests only if `level` asks for intervals. It then reports no metrics.
+  const onlyForBands = run.isInMemory && !plan.backtest && run.experiment.settings.level !== undefined;
+  const [rule, scoring] = onlyForBands ? [{}, aboutBands(context)] : [plan.backtest, context];
+  const origins = rule ? chooseOrigins(rule, spanOf(wholes, axis, isMany), horizon, scoring) : [];
 
   const setting = { plan, method: plan.method, windows, isMany, registry: run.experiment.registry, context };
   const requests = windows.map((history, at) => ({
@@ -104,6 +115,7 @@ async function runTask(run: RunContext): Promise<Outcome> {
     ...panel.calendar,
     gaps,
     level,
+    ...(run.isInMemory && !rule && { withoutIntervals: true }),
     ...(!isDaily(axis.grid) && { grid: axis.grid }),
     ...(isMany && { id, shared: fitted.shared }),
     ...(regressors.length > 0 && { regressors }),
@@ -118,9 +130,8 @@ async function runTask(run: RunContext): Promise<Outcome> {
   };
   const paths = fits.map(({ path }) => path);
   const forecasts = await inTurns(finishForecasts(body, paths, horizon, context), context.signal);
-  const { bySeries, ...measured } = plan.backtest
-    ? await inTurns(evaluate(backtests, panel, plan, context), context.signal)
-    : { metrics: {}, bySeries: [] };
+  const evaluated = rule && (await inTurns(evaluate(backtests, panel, plan, scoring), context.signal));
+  const { bySeries, ...measured } = (plan.backtest && evaluated) ?? { metrics: {}, bySeries: [] };
   const scores = await inTurns(
     mapInSteps(windows, (history, at) => seriesScore(history, bySeries[at] ?? [], fits[at].fallback)),
   );
