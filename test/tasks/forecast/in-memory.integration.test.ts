@@ -64,7 +64,8 @@ describe('fit without a split', () => {
       fit: ({ values }) => lengths.push(values.length),
       load: () => (history, horizon) => new Float64Array(horizon).fill(history.values.at(-1)),
     });
-    const model = await fit(daily, { ...SALES, model: 'last' }, { plugins: [last] });
+    const rows = daily.map(({ day, sales }) => ({ day: new Date(day), sales }));
+    const model = await fit(rows, { ...SALES, model: 'last' }, { plugins: [last] });
     expect(lengths).toEqual([70]);
     expect([model.findings, model.counts, model.metrics]).toEqual([[], [], undefined]);
     expect(await model.predict()).toEqual(days(77, () => daily[69].sales).slice(70));
