@@ -21,6 +21,8 @@ export type SeriesKey = (string | number | null)[];
 export interface SeriesIdColumn {
   name: string;
   kind: Column['kind'];
+  /** Set where a program gets the ids back as booleans or bigints. */
+  holds?: Column['holds'];
 }
 
 export interface FittedSeries {

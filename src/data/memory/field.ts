@@ -15,6 +15,8 @@ export interface GivenField {
   /** More texts that mean a blank. */
   blanks?: readonly string[];
   id?: IdUse;
+  /** True if the experiment itself reads the column's texts as times. */
+  isReadAsTime?: boolean;
   notes: Notes;
 }
 

@@ -63,6 +63,6 @@ export function* columnOfStrings(field: GivenField, conversion: Conversion): Ste
   }
   textNotes.replayInto(notes);
   const looks = look() ?? (areDates && !id ? ({ like: 'dates', example: levels[0] } as const) : undefined);
-  if (looks) warnOfLooks(field, looks);
+  if (looks && !field.isReadAsTime) warnOfLooks(field, looks);
   return text;
 }

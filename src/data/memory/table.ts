@@ -27,6 +27,8 @@ export interface MemoryRules extends RowRules {
   types?: Readonly<Record<string, ColumnType>>;
   /** The experiment's labels. */
   labels?: readonly string[];
+  /** The column that the experiment itself reads as times, however it is spelled: a forecast's `time`. */
+  time?: string;
   /** False for a column that the experiment leaves out. It may hold anything, and draws no findings. */
   isNeeded?(name: string): boolean;
   /** Given for a `{ rows }` source, which converts the strings that cannot be meant as codes. */
@@ -143,7 +145,8 @@ function* newTable(data: OpenData, notes: Notes, rules: MemoryRules): Steps<Tabl
   yield* eachField(data, notes, rules, function* ({ name, values, mayBeInternal }) {
     const isNeeded = rules.isNeeded?.(name) ?? true;
     const [kinds, id] = [yield* kindsOf(values), idUseOf(ids, name)];
-    const field = { name, values, kinds, timezone, blanks, id, notes: isNeeded ? notes : SILENT };
+    const isReadAsTime = matchColumn([{ name }], rules.time ?? '') !== undefined;
+    const field = { name, values, kinds, timezone, blanks, id, isReadAsTime, notes: isNeeded ? notes : SILENT };
     const [type, isLabel] = [matchColumn(types, name)?.type, matchColumn(labels, name) !== undefined];
     if (mayBeInternal && kinds & OBJECTS && !(kinds & ~(OBJECTS | BLANK)) && !(id || type || isLabel)) {
       countChange(field, yield* countOfKind(values, OBJECTS), 'nested object', 'left out');

@@ -56,6 +56,7 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
           types,
           ids: idColumnsOf(id, prep),
           labels: label,
+          time: settings.time,
           isNeeded: neededBy(settings),
           signal,
         };

@@ -4,7 +4,7 @@ import type { Registry } from '../../core/stage/registry.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import { methodApplier } from '../../forecasting/apply-method.js';
 import { type BandBounds, bandBasisOf, boundsOf } from '../../forecasting/bands.js';
-import type { FittedSeries, ForecastBody, SeriesKey } from '../../forecasting/body.js';
+import type { ForecastBody, SeriesKey } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
 import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
 import { endOf, type Series } from '../../forecasting/series/series.js';
@@ -17,7 +17,7 @@ import { inTurns, mapInSteps, type Steps } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
 import type { TableRequest } from '../traits.js';
 import { withNewerSteps } from './newer-steps.js';
-import { keyColumns } from './series-rows.js';
+import { keyColumns } from './series-keys.js';
 
 const MAX_HORIZON = 3660;
 
@@ -176,10 +176,8 @@ export async function forecastFromModel(
       ),
     );
   }
-  const series: FittedSeries[] = table
-    ? await withNewerSteps(saved, table, { axis, calendar: loadCalendar(saved) }, notes)
-    : saved.series;
-  const body = { ...saved, series };
+  const body = table ? await withNewerSteps(saved, table, { axis, calendar: loadCalendar(saved) }, notes) : saved;
+  const { series } = body;
   requireFuture(
     series.map(({ history }) => history),
     horizon,

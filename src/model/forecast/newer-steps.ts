@@ -16,8 +16,10 @@ import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.
 import type { TimeAxis } from '../../forecasting/time/axis.js';
 import type { Calendar } from '../../forecasting/time/calendar.js';
 import { extent } from '../../numeric/stats.js';
+import { callInTurns } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
-import { readSeriesRows, type SeriesTable, seriesName } from './series-rows.js';
+import { inCommonTypes, seriesName } from './series-keys.js';
+import { readSeriesRows, type SeriesTable } from './series-rows.js';
 import { endsOf, placeRows } from './series-steps.js';
 
 interface Setting {
@@ -74,26 +76,30 @@ function extend(saved: Series, newer: Newer, { gaps, axis, calendar }: Setting, 
   return { ...series, ...(regressors && { regressors }) };
 }
 
-/** The model's series with the table's steps added, followed by any series that the model has never seen. */
+/** The model with the table's steps added to its series, followed by any series that it has never seen. */
 export async function withNewerSteps(
   body: ForecastBody,
   table: SeriesTable,
   { axis, calendar }: Omit<Setting, 'gaps'>,
   notes: Notes,
-): Promise<FittedSeries[]> {
-  const { labels, gaps, id = [], regressors = [] } = body;
-  const columns = { ...body, id: id.map(({ name }) => name), regressors };
+): Promise<ForecastBody> {
+  const { labels, gaps, id: savedId = [], regressors = [] } = body;
+  const columns = { ...body, id: savedId.map(({ name }) => name), regressors };
   const rows = await readSeriesRows(table, columns, notes);
-  const placed = placeRows(rows, columns, axis, notes);
+  const placed = await callInTurns(placeRows, [rows, columns, axis, notes]);
   const ends = endsOf(placed, gaps === 'zero');
-  const textOf = (key: FittedSeries['key'] = []): string =>
-    JSON.stringify(key.map((cell) => cell === null || String(cell)));
-  const positions = new Map(placed.map(({ key }, at) => [textOf(key), at]));
+  const { saved, given } = inCommonTypes(
+    { id: savedId, keys: body.series.map(({ key = [] }) => key) },
+    { id: rows.id, keys: placed.map(({ key }) => key) },
+  );
+  const { id } = saved;
+  const positions = new Map(given.keys.map((key, at) => [JSON.stringify(key), at]));
   const digest = new Digest(notes, id.length > 0);
   const setting = { gaps, axis, calendar };
 
-  const known = body.series.map((fitted, position) => {
-    const at = positions.get(textOf(fitted.key));
+  const known = body.series.map((series, position): FittedSeries => {
+    const fitted = { ...series, key: saved.keys[position] };
+    const at = positions.get(JSON.stringify(fitted.key));
     if (at === undefined && gaps !== 'zero') return fitted;
     const valuesOf = (column: Float64Array): ByStep => (at === undefined ? new Map() : placed[at].valuesOf(column));
     const label = position % labels.length;
@@ -132,10 +138,10 @@ export async function withNewerSteps(
     );
   }
 
-  const savedKeys = new Set(body.series.map(({ key }) => textOf(key)));
-  const fresh = placed.flatMap(({ key, valuesOf }, at) =>
-    (savedKeys.has(textOf(key)) ? [] : labels).map((label, position) => {
-      const [name, values] = [seriesName(label, id, key), valuesOf(rows.labels[position])];
+  const savedKeys = new Set(saved.keys.map((key) => JSON.stringify(key)));
+  const fresh = given.keys.flatMap((key, at) =>
+    (savedKeys.has(JSON.stringify(key)) ? [] : labels).map((label, position) => {
+      const [name, values] = [seriesName(label, id, key), placed[at].valuesOf(rows.labels[position])];
       if (values.size === 0) {
         const message = `The model was not trained on "${name}", and the data holds no value of it.`;
         throw new AssayError('INVALID_DATA', message, { hint: 'Give its history, or leave its rows out.' });
@@ -154,5 +160,5 @@ export async function withNewerSteps(
     })),
     notes,
   );
-  return [...known, ...fresh];
+  return { ...body, ...(body.id && { id }), series: [...known, ...fresh] };
 }

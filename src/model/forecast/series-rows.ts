@@ -3,7 +3,8 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { type ColumnSchema, findColumn, isNumeric } from '../../core/table/columns.js';
-import { type Column, cellAt, rowsWhere, textColumn } from '../../core/table/table.js';
+import { type Column, cellAt, markedAs, rowsWhere } from '../../core/table/table.js';
+import { typesKey } from '../../data/memory/strings.js';
 import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { inTurns, pause } from '../../numeric/steps.js';
 import type { PreparedTable } from '../traits.js';
@@ -44,7 +45,7 @@ export function findLabel(columns: readonly ColumnSchema[], name: string): Colum
   const column = findColumn(columns, name);
   if (isNumeric(column.type)) return column;
   throw new AssayError('INVALID_DATA', `Only numbers can be forecast, and "${name}" holds ${column.type} values.`, {
-    hint: 'Declare its type under `data`, or count its rows per day with the prep stage `aggregate`.',
+    hint: `If they are amounts, set \`types: { ${typesKey(column.name)}: 'number' }\`. To count its rows per day, use the prep stage \`aggregate\`.`,
   });
 }
 
@@ -116,7 +117,10 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
   await pause();
   const dated = rowsWhere(times.length, (row) => !Number.isNaN(times[row]));
   return {
-    id: ids.map(({ kind }, at) => ({ name: wanted.id[at], kind })),
+    id: ids.map((column, at) => {
+      const { kind, holds } = markedAs(column, request.ids[at]);
+      return { name: wanted.id[at], kind, ...(holds && { holds }) };
+    }),
     groups: groupRows(ids, dated, times),
     times,
     repeats,
@@ -124,23 +128,3 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     regressors: means.slice(wanted.labels.length),
   };
 }
-
-/** The id columns of a table whose rows belong to these keys. */
-export const keyColumns = (id: readonly SeriesIdColumn[], keys: readonly SeriesKey[]): Column[] =>
-  id.map(({ name, kind }, at) =>
-    kind === 'text'
-      ? textColumn(
-          name,
-          keys.map((key) => (key[at] === null ? null : String(key[at]))),
-        )
-      : ({ kind, name, values: Float64Array.from(keys, (key) => Number(key[at] ?? Number.NaN)) } as Column),
-  );
-
-/** Such as `store 7, item A`. */
-export const keyName = (id: readonly SeriesIdColumn[], key: SeriesKey): string =>
-  keyColumns(id, [key])
-    .map((column) => `${column.name} ${cellAt(column, 0) ?? 'blank'}`)
-    .join(', ');
-
-export const seriesName = (label: string, id: readonly SeriesIdColumn[], key: SeriesKey): string =>
-  id.length ? `${label} of ${keyName(id, key)}` : label;

@@ -8,7 +8,8 @@ import type { SeriesKey } from '../../forecasting/body.js';
 import { dayOf, isWithinDay, type TimeAxis, timeName } from '../../forecasting/time/axis.js';
 import { mayBeRepeated } from '../../forecasting/time/clock-changes.js';
 import { eachBlock, type Steps, stepwise } from '../../numeric/steps.js';
-import { keyName, type SeriesColumns, type SeriesRows, seriesName } from './series-rows.js';
+import { keyName, seriesName } from './series-keys.js';
+import type { SeriesColumns, SeriesRows } from './series-rows.js';
 
 const BLOCK_ROWS = 4096;
 

@@ -29,7 +29,9 @@ const shape = z.object({
   time: z.string(),
   labels: names,
   grid: z.object({ unit: z.enum(UNITS), every: z.int().min(1), phase: z.number() }).optional(),
-  id: z.array(z.object({ name: z.string(), kind: z.string() })).optional(),
+  id: z
+    .array(z.object({ name: z.string(), kind: z.string(), holds: z.enum(['boolean', 'bigint']).optional() }))
+    .optional(),
   regressors: names.optional(),
   shared: z.array(regressionShape).optional(),
   series: z.array(z.object({ method: methodShape, history: historyShape })).min(1),
@@ -63,12 +65,14 @@ function learnedTables({ shared, series, labels }: ForecastBody, registry: Regis
   });
 }
 
+const BOOLEAN_ID: FieldSchemas[string] = { type: ['boolean', 'string', 'null'] };
+
 const boundsOf = (label: string): string[] => [`${label}_low`, `${label}_high`];
 
 function predictionFields({ id = [], time, labels, grid }: ForecastBody): FieldSchemas {
-  const idNames = id.map(({ name }) => name);
   return {
-    ...fieldsOf(idNames, ID_FIELD),
+    // A new id that is no boolean turns the column into text.
+    ...Object.fromEntries(id.map(({ name, holds }) => [name, holds === 'boolean' ? BOOLEAN_ID : ID_FIELD])),
     // The format date-time requires an offset from UTC, and these times have none.
     [time]: isWithinDay(axisOf(grid).grid)
       ? { type: 'string', description: "Such as 2024-03-01T09:00:00, in the experiment's timezone." }

@@ -11,12 +11,12 @@ import { endOf, type Series, sliceSteps } from '../../forecasting/series/series.
 import { axisOf, DAILY, dayOf, isDaily, stepFrom, type TimeAxis } from '../../forecasting/time/axis.js';
 import { loadCalendar, type SavedCalendar, settleCalendar } from '../../forecasting/time/calendar.js';
 import { detectGrid } from '../../forecasting/time/frequency.js';
+import { seriesName } from '../../model/forecast/series-keys.js';
 import {
   MAX_VALUES,
   readSeriesRows,
   type SeriesRows,
   type SeriesTable,
-  seriesName,
   tooManyValues,
 } from '../../model/forecast/series-rows.js';
 import { endsOf, type PlacedSeries, placeRows } from '../../model/forecast/series-steps.js';

@@ -7,7 +7,7 @@ import { meanOfFolds } from '../../metrics/folds.js';
 import { NO_FORECAST_METRICS } from '../../metrics/forecast.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import { timeColumnOf } from '../../model/forecast/forecast.js';
-import { keyColumns } from '../../model/forecast/series-rows.js';
+import { keyColumns } from '../../model/forecast/series-keys.js';
 import type { Backtest } from './backtest.js';
 import type { Panel } from './panel.js';
 

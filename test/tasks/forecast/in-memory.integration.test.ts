@@ -102,6 +102,7 @@ it('names `timeFormat` where the dates could be read in two ways', async () => {
   expect((await failure(fit(rows, experiment))).hint).toContain('`timeFormat: dd/MM/yyyy`');
   const model = await fit(rows, { ...experiment, timeFormat: 'dd/MM/yyyy' });
   expect(await model.predict()).toMatchObject([{ day: '2025-01-01' }]);
+  expect(model.findings).toEqual([]);
 });
 
 it('says what newer rows lack', async () => {
@@ -112,4 +113,35 @@ it('says what newer rows lack', async () => {
     hint: expect.stringContaining('null'),
   });
   expect((await failure(model.predict([{ days: dateAt(70), sales: 1 }]))).hint).toContain('"days"');
+});
+
+describe('ids', () => {
+  const experiment = { ...SALES, id: 'key', horizon: 1, model: { type: 'seasonal-naive', period: 1 } };
+  /** Each series is always 10 more than the one before it. */
+  const rowsOf = (keys, first, count) =>
+    keys.flatMap((key, at) =>
+      Array.from({ length: count }, (_, day) => ({ key, day: dateAt(first + day), sales: 10 * at + first + day })),
+    );
+  const ahead = (keys, day) => keys.map((key, at) => ({ key, day: dateAt(day), sales: 10 * at + day - 1 }));
+
+  it.each([
+    [[false, true]],
+    [[5n, 7n]],
+    [[2n ** 60n, 2n ** 60n + 1n]],
+    [['007', '7']],
+    [[-1.5, 0, null]],
+    [['2024-01-01', '2024-02-01']],
+  ])('come back as they were given, and find their series in newer rows: %s', async (keys) => {
+    const model = await loadModel((await fit(rowsOf(keys, 0, 20), experiment)).toBytes());
+    expect(await model.predict()).toEqual(ahead(keys, 20));
+    const onFinding = ({ message }) => expect.unreachable(message);
+    expect(await model.predict(rowsOf(keys, 20, 2), { onFinding })).toEqual(ahead(keys, 22));
+  });
+
+  it('become text if a new one does not fit the saved type', async () => {
+    const model = await fit(rowsOf([7, 8], 0, 20), experiment);
+    const keysAfter = async (keys) => (await model.predict(rowsOf(keys, 20, 2))).map(({ key }) => key);
+    expect(await keysAfter(['7', '8', '9'])).toEqual([7, 8, 9]);
+    expect(await keysAfter(['7', '8', '07', 'web'])).toEqual(['7', '8', '07', 'web']);
+  });
 });
