@@ -29,7 +29,10 @@ function treatsAsText(prep: string, name: string): boolean {
 }
 
 /** The uses of the columns of a `{ rows }` source. */
-export function givenUsesOf(settings: Settings, use: SourceUse): Pick<MemoryRules, 'labels' | 'isNeeded' | 'source'> {
+export function givenUsesOf(
+  settings: Settings,
+  use: SourceUse,
+): Pick<MemoryRules, 'labels' | 'time' | 'isNeeded' | 'source'> {
   const { label, prep, features = [], split, grid } = settings;
   const { weight, model, evaluate, time, regressors } = settings;
   const scaling = features.filter(({ type }) => !/encoder|indexer|one-hot|^text$|^woe$|assembler/.test(type));
@@ -43,6 +46,7 @@ export function givenUsesOf(settings: Settings, use: SourceUse): Pick<MemoryRule
   const sql = JSON.stringify(prep);
   return {
     labels: label,
+    time,
     isNeeded: use.isNeeded,
     source: {
       asNumber: (name) => use.isNamedInPrep(name) || (isNamed(name) && !(hasClasses && matchColumn(labels, name))),

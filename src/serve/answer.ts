@@ -71,8 +71,10 @@ export async function answerRequest(
   const findings: Finding[] = [];
   const onFinding = (finding: Finding): number => findings.push(finding);
   const predictions = await model.predict(rows, { ...asked, data, signal, onWarning, onFinding });
-  for (const row of predictions)
-    if (typeof row.prediction === 'bigint') row.prediction = jsonValue(row.prediction) as Cell;
+  // A label, or a forecast's ids, may have been bigints in training.
+  for (const name of ['prediction', ...model.info.id]) {
+    for (const row of predictions) if (typeof row[name] === 'bigint') row[name] = jsonValue(row[name]) as Cell;
+  }
   const probabilities = predictions.map(({ probability }) => probability).filter((value) => typeof value === 'number');
   return {
     json: JSON.stringify({

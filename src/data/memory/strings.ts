@@ -57,7 +57,7 @@ export function* columnOfStrings(field: GivenField, conversion: Conversion): Ste
     if (!areDates || isTime(type)) {
       parsedNotes.replayInto(notes);
       const count = values.length - countBlanks(parsed.column);
-      if (type !== 'text') countChange(field, count, 'string', `read as ${AS_WHAT[type]}`);
+      if (type !== 'text' && !field.isReadAsTime) countChange(field, count, 'string', `read as ${AS_WHAT[type]}`);
       return parsed;
     }
   }

@@ -6,6 +6,7 @@ import { createRandom } from '../../../src/numeric/random.js';
 import { failure } from '../../data/support.js';
 import { scratch } from '../../support/index.js';
 import { toCsv } from '../../support/rows.js';
+import { post, serving } from '../../support/serving.js';
 import { codesOf, dateAt, days, readRows } from './support.js';
 
 const SALES = { task: 'forecast', time: 'day', label: 'sales', horizon: 7 };
@@ -64,8 +65,7 @@ describe('fit without a split', () => {
       fit: ({ values }) => lengths.push(values.length),
       load: () => (history, horizon) => new Float64Array(horizon).fill(history.values.at(-1)),
     });
-    const rows = daily.map(({ day, sales }) => ({ day: new Date(day), sales }));
-    const model = await fit(rows, { ...SALES, model: 'last' }, { plugins: [last] });
+    const model = await fit(daily, { ...SALES, model: 'last' }, { plugins: [last] });
     expect(lengths).toEqual([70]);
     expect([model.findings, model.counts, model.metrics]).toEqual([[], [], undefined]);
     expect(await model.predict()).toEqual(days(77, () => daily[69].sales).slice(70));
@@ -136,6 +136,13 @@ describe('ids', () => {
     expect(await model.predict()).toEqual(ahead(keys, 20));
     const onFinding = ({ message }) => expect.unreachable(message);
     expect(await model.predict(rowsOf(keys, 20, 2), { onFinding })).toEqual(ahead(keys, 22));
+  });
+
+  it('are served as JSON if they are bigints', async () => {
+    const path = join(scratch(), 'sales.assay');
+    await (await fit(rowsOf([5n, 2n ** 60n], 0, 20), experiment)).save(path);
+    const { predictions } = await post((await serving(path)).url, {});
+    expect(predictions.map(({ key }) => key)).toEqual([String(2n ** 60n), 5]);
   });
 
   it('become text if a new one does not fit the saved type', async () => {
