@@ -45,6 +45,9 @@ const CASES = {
     features: ['imputer', 'clip', 'target-encoder', 'standard-scaler', { type: 'select-top-k', k: 8 }],
   }),
   woe: classify('logistic-regression', { features: ['woe'] }),
+  text: classify(quick, { features: ['text'] }),
+  classes: { ...classify(quick), label: 'x3' },
+  groups: classify(quick, { split: { type: 'group', column: 'customer' } }),
   tune: classify(quick, { tune: { params: { 'model.maxDepth': [2, 4] } } }),
   calibration: classify(quick, { calibration: 'isotonic', threshold: 'f1', importance: 'permutation' }),
   intervals: regress(quick),
@@ -61,7 +64,7 @@ function generator() {
 }
 
 /** Every fourth column is a category, and every fifth has blanks. */
-function loans(columns) {
+function loans(columns, name) {
   const next = generator();
   const cell = (at) => {
     if (at % 4 === 3) return `kind ${Math.floor(next() ** 2 * (3 + at / 3))}`;
@@ -72,6 +75,8 @@ function loans(columns) {
     const row = Object.fromEntries(Array.from({ length: columns }, (_, at) => [`x${at}`, cell(at)]));
     const risk = (row.x0 - row.x1) / 30 + (row.x2 > 8 ? 1 : 0) + (row.x3 === 'kind 1' ? 0.7 : 0) - 2;
     const late = next() < 1 / (1 + Math.exp(-risk)) ? 1 : 0;
+    if (name === 'text') row.note = Array.from({ length: 8 }, () => `word${Math.floor(next() ** 3 * 3000)}`).join(' ');
+    if (name === 'groups') row.customer = `customer ${id >> 1}`;
     return { id, ...row, late, loss: Math.round(Math.exp(risk / 2 + next()) * 1000) };
   });
 }
@@ -121,7 +126,7 @@ const { values, positionals } = parseArgs({
 async function measure(name) {
   const assay = await import('../dist/index.js');
   const isForecast = CASES[name].task === 'forecast';
-  const rows = isForecast ? sales() : loans(Number(values.columns));
+  const rows = isForecast ? sales() : loans(Number(values.columns), name);
   const experiment = isForecast ? CASES[name] : { id: 'id', ...CASES[name] };
   const dir = mkdtempSync(join(tmpdir(), 'assay-bench-'));
   try {

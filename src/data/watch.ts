@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { AssayError } from '../core/errors.js';
 import type { DirectRows } from '../core/sql.js';
+import { stepsOf, stepwise } from '../numeric/steps.js';
 
 /** Throws if a file has changed. */
 export type ChangeCheck = () => void;
@@ -34,13 +35,13 @@ export function checkAll(checks: Iterable<ChangeCheck>): void {
 export function withChangeChecks(direct: DirectRows, checks: readonly ChangeCheck[]): DirectRows {
   return {
     ...direct,
-    collect(names) {
+    collect: stepwise(function* (names) {
       try {
-        return direct.collect(names);
+        return yield* stepsOf(direct.collect, [names], direct);
       } finally {
         checkAll(checks);
       }
-    },
+    }),
     async *stream(names) {
       try {
         yield* direct.stream(names);

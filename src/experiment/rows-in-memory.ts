@@ -18,7 +18,7 @@ import { callInTurns, inTurns, mapInSteps } from '../numeric/steps.js';
 import { type FeatureRows, type FittedEstimator, noFolds, type Partition, type ValidationSet } from './row-set.js';
 
 /** Divides some rows of the whole data set into folds. */
-export type Dealer = (rows: Int32Array, folds: number) => Partition<Int32Array>[];
+export type Dealer = (rows: Int32Array, folds: number) => Promise<Partition<Int32Array>[]>;
 
 /** Training rows as typed arrays. Columns that a stage leaves alone are shared with the rows before it. */
 export class RowsInMemory implements FeatureRows {
@@ -88,7 +88,7 @@ export class RowsInMemory implements FeatureRows {
     if (!this.deal) throw noFolds();
     const side = (sources: Int32Array): RowsInMemory => this.take(this.positionsOf(sources));
     // Each side is copied only when it is asked for, so that the folds are not all in memory at once.
-    return this.deal(this.sources, count).map(({ train, test }) => ({
+    return (await this.deal(this.sources, count)).map(({ train, test }) => ({
       get train() {
         return side(train);
       },

@@ -4,10 +4,11 @@ import { raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
 import type { PlannedColumn } from '../core/stage/declaration.js';
 import { defineFeature } from '../core/stage/feature.js';
-import { after } from '../core/stage/summaries.js';
+import { stepsAfter } from '../core/stage/summaries.js';
 import { hasLabel } from '../core/stage/target.js';
 import { type Folding, isFreeText } from '../core/table/terms.js';
 import { nameList } from '../core/validate.js';
+import type { Steps } from '../numeric/steps.js';
 import { chosenColumns } from './columns.js';
 import { featureFinding } from './findings.js';
 import { isText } from './string-indexer.js';
@@ -77,13 +78,13 @@ export const text = defineFeature({
       withLabel,
       most: MAX_TEXTS,
     }));
-    return after(rows.summarise(requests), (answers): TextState => {
-      const columns = chosen.flatMap(({ name }, at) => {
+    return stepsAfter(rows.summarise(requests), context.signal, function* (answers): Steps<TextState> {
+      const columns: TextState['columns'] = [];
+      for (const [at, { name }] of chosen.entries()) {
         const { categories: texts } = answers[at];
-        return names || isFreeText(texts.map(({ value }) => value))
-          ? { name, terms: chooseTerms(texts, maxTerms, ngram) }
-          : [];
-      });
+        if (names || isFreeText(texts.map(({ value }) => value)))
+          columns.push({ name, terms: yield* chooseTerms(texts, maxTerms, ngram) });
+      }
       const empty = columns.filter(({ terms }) => terms.length === 0).map(({ name }) => name);
       if (empty.length)
         raise(

@@ -2,6 +2,7 @@
 import type { RowGroup } from '../core/stage/summaries.js';
 import { type Folding, folder, UNSPACED } from '../core/table/terms.js';
 import { sum } from '../numeric/stats.js';
+import { mapInSteps, type Steps } from '../numeric/steps.js';
 
 type Text = RowGroup & { value: string };
 
@@ -60,7 +61,7 @@ interface Candidate extends Required<RowGroup> {
   last: number;
 }
 
-function countTerms(texts: readonly Text[], ngram: number): Candidate[] {
+function* countTerms(texts: readonly Text[], ngram: number): Steps<Candidate[]> {
   const all = new Map<string, Candidate>();
   const candidate = (term: string): Candidate => {
     const found = all.get(term) ?? { term, count: 0, labelTotals: [], texts: 0, last: -1 };
@@ -68,7 +69,7 @@ function countTerms(texts: readonly Text[], ngram: number): Candidate[] {
     return found;
   };
   const ofWords = new Map<string, Candidate[]>();
-  for (const [at, { value, count, labelTotals = [] }] of texts.entries()) {
+  yield* mapInSteps(texts, ({ value, count, labelTotals = [] }, at) => {
     const add = (found: Candidate): void => {
       if (found.last === at) return;
       found.last = at;
@@ -85,14 +86,14 @@ function countTerms(texts: readonly Text[], ngram: number): Candidate[] {
       const next = words[place + 1];
       if (next && !UNSPACED.test(word + next)) add(candidate(` ${word} ${next} `));
     }
-  }
+  });
   return [...all.values()].filter((found) => found.texts >= MIN_TEXTS && found.texts < texts.length);
 }
 
 /** Gives a term's squared z-score against the label: the greatest, where there are several classes. */
-function evidenceOf(texts: readonly Text[]): (term: Candidate) => number {
+function* evidenceOf(texts: readonly Text[]): Steps<(term: Candidate) => number> {
   const total = sum(texts.map(({ count }) => count));
-  const labels = (texts[0]?.labelTotals ?? []).map((_, k) => {
+  const labels = yield* mapInSteps(texts[0]?.labelTotals ?? [], (_, k) => {
     const totalOf = ({ labelTotals = [] }: Text): number => labelTotals[k];
     const mean = sum(texts.map(totalOf)) / total;
     // The variance of the texts' own totals measures chance, whatever the units of the label and the weights.
@@ -111,14 +112,16 @@ const isWord = ({ term }: Candidate): boolean => /^ [^ ]+ $/.test(term) || UNSPA
  * Chooses first the terms that go with the label more strongly than the best of so many would by chance, so that it
  * cannot pick noise. The commonest words fill the remaining places.
  */
-export function chooseTerms(texts: readonly Text[], most: number, ngram: number): string[] {
-  const candidates = countTerms(texts, ngram);
-  const evidence = evidenceOf(texts);
+export function* chooseTerms(texts: readonly Text[], most: number, ngram: number): Steps<string[]> {
+  const candidates = yield* countTerms(texts, ngram);
+  const evidence = yield* evidenceOf(texts);
   const chance = 2 * Math.log(candidates.length + 1);
-  const ranked = candidates
+  const judged = yield* mapInSteps(candidates, (found) => {
     // Rounded, so that the order of an engine's additions cannot change the order of terms.
-    .map((found) => ({ ...found, evidence: Math.fround(evidence(found)), count: Math.fround(found.count) }))
-    .map((found) => ({ ...found, evidence: found.evidence > chance ? found.evidence : 0 }))
+    const strength = Math.fround(evidence(found));
+    return { ...found, evidence: strength > chance ? strength : 0, count: Math.fround(found.count) };
+  });
+  const ranked = judged
     .filter((found) => found.evidence > 0 || isWord(found))
     .sort(
       (a, b) => b.evidence - a.evidence || b.count - a.count || +isWord(b) - +isWord(a) || (a.term < b.term ? -1 : 1),

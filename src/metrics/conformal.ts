@@ -2,6 +2,7 @@
 // for each band of predictions, as errors often grow with them (Boström and Johansson 2020).
 import { spreadRows } from '../core/table/table.js';
 import { countBelow, sum } from '../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../numeric/steps.js';
 import type { Scored } from './metrics.js';
 import { weightedMean } from './weighted.js';
 
@@ -21,7 +22,10 @@ export interface PredictionIntervals {
 }
 
 /** Undefined where the rows are too few to reach the level. */
-export function fitIntervals({ truth, predicted, weights }: Scored, level: number): PredictionIntervals | undefined {
+export const fitIntervals = stepwise(function* (
+  { truth, predicted, weights }: Scored,
+  level: number,
+): Steps<PredictionIntervals | undefined> {
   const tail = (1 - level) / 2;
   const rows = spreadRows(truth.length, MAX_ROWS).filter((row) => weights?.[row] !== 0);
   if ((rows.length + 1) * tail < 1 - 1e-9) return undefined;
@@ -37,7 +41,8 @@ export function fitIntervals({ truth, predicted, weights }: Scored, level: numbe
     taken = upTo;
   }
   const errorOf = (row: number): number => truth[row] - predicted[row];
-  const bands = Array.from({ length: edges.length + 1 }, (_, band) =>
+  yield;
+  const bands = yield* mapInSteps([...Array(edges.length + 1).keys()], (band) =>
     rows.filter((row) => countBelow(edges, predicted[row]) === band).sort((a, b) => errorOf(a) - errorOf(b)),
   );
   const limit = (ordered: Int32Array): number => {
@@ -51,7 +56,7 @@ export function fitIntervals({ truth, predicted, weights }: Scored, level: numbe
     return errorOf(ordered[ordered.length - 1]);
   };
   return { level, edges, below: bands.map((band) => limit(band.toReversed())), above: bands.map(limit) };
-}
+});
 
 export function limitsOf(
   predicted: Float64Array,

@@ -82,3 +82,22 @@ export function* eachBlock(count: number, size: number, work: (from: number, to:
     work(from, Math.min(count, from + size));
   }
 }
+
+const ITEMS_A_STEP = 2048;
+
+/** Like `items.toSorted(compare)`, and as stable. A long list is sorted in halves, which are then merged. */
+export function* sortInSteps<Item>(items: readonly Item[], compare: (a: Item, b: Item) => number): Steps<Item[]> {
+  yield;
+  if (items.length <= ITEMS_A_STEP) return items.toSorted(compare);
+  const left = yield* sortInSteps(items.slice(0, items.length >> 1), compare);
+  const right = yield* sortInSteps(items.slice(items.length >> 1), compare);
+  const merged: Item[] = [];
+  let [i, j] = [0, 0];
+  yield* eachBlock(items.length, ITEMS_A_STEP, (_, to) => {
+    while (merged.length < to) {
+      const takesLeft = j === right.length || (i < left.length && !(compare(left[i], right[j]) > 0));
+      merged.push(takesLeft ? left[i++] : right[j++]);
+    }
+  });
+  return merged;
+}

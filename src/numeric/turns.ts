@@ -15,7 +15,8 @@ async function turn(): Promise<void> {
 
 /** Lets timers and I/O run, if they have not for a while. Long work calls it between its steps. */
 export async function yieldTurn(): Promise<void> {
-  if (performance.now() - lastTurn < MAX_HELD_MS) return;
+  // The difference is negative once a test has put back a clock that it had faked.
+  if (Math.abs(performance.now() - lastTurn) < MAX_HELD_MS) return;
   queue = queue.then(turn);
   await queue;
 }

@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { defineSampler } from '../core/stage/sampler.js';
-import { takeTrainingRows } from '../core/stage/training-set.js';
+import { copyTrainingRows } from '../core/stage/training-set.js';
 import { createRandom, type Random } from '../numeric/random.js';
 import { indexes } from '../numeric/stats.js';
+import { stepwise } from '../numeric/steps.js';
 import {
   classSizes,
   ratio,
@@ -20,7 +21,7 @@ export const oversample = defineSampler({
   summary: 'Repeats training rows of the smaller classes.',
   options: z.strictObject({ ratio }),
 
-  sample(given, options, context) {
+  sample: stepwise(function* (given, options, context) {
     const data = rowsToSample(given, context, 'oversample');
     const { counts, features } = data;
     const members = rowsByClass(data, 'oversample');
@@ -38,7 +39,7 @@ export const oversample = defineSampler({
       one: 'copy of a training row added',
       count: copies.length,
     });
-    const sampled = takeTrainingRows(withOrigin(data), joined([indexes(features.rowCount), copies]));
+    const sampled = yield* copyTrainingRows(withOrigin(data), joined([indexes(features.rowCount), copies]));
     return drawn ? recounted(sampled, Float64Array.from([...counts, ...drawn.map(([, times]) => times)])) : sampled;
-  },
+  }),
 });

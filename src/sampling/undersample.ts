@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import { defineSampler } from '../core/stage/sampler.js';
-import { takeTrainingRows } from '../core/stage/training-set.js';
+import { copyTrainingRows } from '../core/stage/training-set.js';
 import { takeValues } from '../core/table/table.js';
 import { createRandom } from '../numeric/random.js';
+import { stepwise } from '../numeric/steps.js';
 import { classSizes, ratio, recounted, rowsByClass, rowsToKeep, rowsToSample, warnOfNoChange } from './classes.js';
 import { drawByCount, drawEvenly, joined } from './row-lists.js';
 
@@ -11,7 +12,7 @@ export const undersample = defineSampler({
   summary: 'Leaves out training rows of the larger classes, at random.',
   options: z.strictObject({ ratio }),
 
-  sample(given, options, context) {
+  sample: stepwise(function* (given, options, context) {
     const data = rowsToSample(given, context, 'undersample');
     const { counts } = data;
     const members = rowsByClass(data, 'undersample');
@@ -36,7 +37,7 @@ export const undersample = defineSampler({
       dropped: true,
       count: data.features.rowCount - kept.length,
     });
-    const sampled = takeTrainingRows(data, kept);
+    const sampled = yield* copyTrainingRows(data, kept);
     if (!counts || !left) return sampled;
     const count = kept.filter((row) => left[row] !== counts[row]).length;
     context.count({
@@ -46,5 +47,5 @@ export const undersample = defineSampler({
       count,
     });
     return recounted(sampled, takeValues(left, kept));
-  },
+  }),
 });

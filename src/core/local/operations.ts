@@ -1,7 +1,7 @@
 // Column operations on a table in memory.
 
 import { countBelow } from '../../numeric/stats.js';
-import { stepsOf, stepwise } from '../../numeric/steps.js';
+import { eachBlock, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { Notes } from '../context.js';
 import { AssayError } from '../errors.js';
 import {
@@ -32,6 +32,7 @@ type Change = (column: Column, notes: Notes) => Column | Column[];
 
 /** Fewer rows are changed in one step, so that a request for one row pays for no more. */
 const MIN_ROWS_FOR_STEPS = 500;
+const TEXTS_A_STEP = 100;
 
 /**
  * Changes the columns that have an entry, and shares the rest. `prepare` runs once for each entry, not for each batch.
@@ -44,8 +45,10 @@ function changeColumns<Entry extends { name: string }>(
   return stepwise(function* (table, notes) {
     const columns: Column[] = [];
     for (const column of table.columns) {
-      if (table.rowCount >= MIN_ROWS_FOR_STEPS) yield;
-      const changed = changes.get(column.name)?.(column, notes) ?? column;
+      const change = changes.get(column.name);
+      const isLong = change && table.rowCount >= MIN_ROWS_FOR_STEPS;
+      if (isLong) yield;
+      const changed = isLong ? yield* stepsOf(change, [column, notes]) : (change?.(column, notes) ?? column);
       if (Array.isArray(changed)) columns.push(...changed);
       else columns.push(changed);
     }
@@ -203,18 +206,20 @@ const LOCAL: Translation<ColumnOperations, [step: string], Transform> = {
     const fold = folder(folding);
     return changeColumns(columns, ({ terms }) => {
       const find = termFinder(terms.map(({ term }) => term));
-      return (column) => {
+      return stepwise(function* (column) {
         const { codes, levels } = asText(column);
         const arrays = terms.map(() => new Float64Array(codes.length));
         const found = new Array<number[] | undefined>(levels.length);
-        for (let row = 0; row < codes.length; row++) {
-          const code = codes[row];
-          if (code < 0) continue;
-          found[code] ??= find(fold(levels[code]));
-          for (const position of found[code]) arrays[position][row] = 1;
-        }
+        yield* eachBlock(codes.length, TEXTS_A_STEP, (from, to) => {
+          for (let row = from; row < to; row++) {
+            const code = codes[row];
+            if (code < 0) continue;
+            found[code] ??= find(fold(levels[code]));
+            for (const position of found[code]) arrays[position][row] = 1;
+          }
+        });
         return arrays.map((ones, position) => numberColumn(terms[position].name, ones));
-      };
+      });
     });
   },
 };

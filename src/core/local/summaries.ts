@@ -1,7 +1,7 @@
 // Summaries of training rows in memory.
 import { valuesAtRanks } from '../../numeric/ranks.js';
 import { countBelow, extent, mean, present, sampleVariance, selectRank, sum } from '../../numeric/stats.js';
-import { atOnce, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
+import { atOnce, mapInSteps, type Steps, sortInSteps, stepsOf, stepwise } from '../../numeric/steps.js';
 import { type Context, SILENT } from '../context.js';
 import type { Awaitable } from '../stage/declaration.js';
 import type { Estimator } from '../stage/estimator.js';
@@ -90,15 +90,14 @@ function codesOf(column: Column): { codes: Int32Array; levels: readonly string[]
   return { codes, levels: Array.from({ length: categories.length + 1 }, (_, position) => String(position)) };
 }
 
-function commonest<G extends RowGroup & { value: string }>(groups: G[], most = groups.length): G[] {
+function* commonest<G extends RowGroup & { value: string }>(groups: G[], most = groups.length): Steps<G[]> {
   if (groups.length <= most) return groups;
   const counts = Float64Array.from(groups, ({ count }) => count);
   const least = selectRank(counts, groups.length - most);
   const sure = groups.filter(({ count }) => count > least);
-  const drawn = groups
-    .filter(({ count }) => count === least)
-    .map((group) => ({ group, value: hash('md5', [group.value]) }))
-    .sort(byValue);
+  const tied = groups.filter(({ count }) => count === least);
+  const hashed = yield* mapInSteps(tied, (group) => ({ group, value: hash('md5', [group.value]) }));
+  const drawn = yield* sortInSteps(hashed, byValue);
   return [...sure, ...drawn.slice(0, most - sure.length).map(({ group }) => group)];
 }
 
@@ -152,18 +151,16 @@ const LOCAL: { [K in SummaryKind]: (column: Column, rows: Labelled, request: Sum
     return { values: shares.map((share) => distinct[countBelow(reached, Math.min(share, 1) * total * SHARE_SLACK)]) };
   },
 
-  categories(column, rows, { withLabel, most }) {
+  categories: stepwise(function* (column, rows, { withLabel, most }) {
     const { codes, levels } = codesOf(column);
     const { groups, blanks } = groupRows(codes, levels.length, rows, withLabel);
-    const categories = groups.map((group, code) => ({ value: levels[code], ...group }));
-    return {
-      categories: commonest(
-        categories.filter(({ count }) => count > 0),
-        most,
-      ).sort(byValue),
-      blanks,
-    };
-  },
+    yield;
+    const categories = groups
+      .map((group, code) => ({ value: levels[code], ...group }))
+      .filter(({ count }) => count > 0);
+    yield;
+    return { categories: yield* sortInSteps(yield* commonest(categories, most), byValue), blanks };
+  }),
 
   bins(column, rows, request) {
     const { values } = column as NumberColumn;
@@ -197,7 +194,13 @@ export function localTrainingRows(
   function* answers(requests: readonly Summary[], operations: readonly ColumnOperation[]): Steps<unknown[]> {
     const table = yield* stepsOf(loadOperations(operations, ''), [features, SILENT]);
     const columns = columnsAsked(requests, table.columns, target.task);
-    return yield* mapInSteps(requests, (request, at) => LOCAL[request.kind](columns[at], rows, request as never));
+    const all: unknown[] = [];
+    for (const [at, request] of requests.entries()) {
+      const summarise = LOCAL[request.kind] as (column: Column, rows: Labelled, request: Summary) => unknown;
+      all.push(yield* stepsOf(summarise, [columns[at], rows, request]));
+      yield;
+    }
+    return all;
   }
   function* fitted(estimator: Estimator, given: unknown, operations: readonly ColumnOperation[]): Steps<unknown> {
     const { rowCount, columns } = yield* stepsOf(loadOperations(operations, estimator.type), [features, SILENT]);

@@ -1,4 +1,4 @@
-import { stepsOf, stepwise } from '../../numeric/steps.js';
+import { callInTurns, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { Notes } from '../context.js';
 import { AssayError, counted } from '../errors.js';
 import { chained, type Transform } from '../local/operations.js';
@@ -44,7 +44,8 @@ export async function loadPipeline(
   const blend = blendOf(pipeline);
   if (blend) return loadBlend(blend, (member) => loadPipeline(member, registry));
   const transform = loadStages(pipeline.stages, registry);
-  const predict = await registry.saved('estimator', pipeline.estimator.type).load(pipeline.estimator.state);
+  const estimator = registry.saved('estimator', pipeline.estimator.type);
+  const predict = await callInTurns(estimator.load, [pipeline.estimator.state], undefined, estimator);
   const { features, offsetColumn } = pipeline;
   return stepwise(function* (table, notes) {
     const picked = pickFeatures(yield* stepsOf(transform, [table, notes]), features);

@@ -3,6 +3,7 @@
 // Under the experiment's `weight`, a row of weight 3 is three equal rows in every answer, and a row of weight 0 is
 // left out. Otherwise each row counts once. Blanks are ignored, except by `categories` and `bins`, which count them.
 import type { z } from 'zod';
+import { atOnce, inTurns, type Steps } from '../../numeric/steps.js';
 import { AssayError, suggest } from '../errors.js';
 import { findColumn } from '../table/columns.js';
 import type { Awaitable, PlannedColumn } from './declaration.js';
@@ -13,6 +14,14 @@ import { hasLabel, type Target } from './target.js';
 /** Like `await`, but continues at once if the value is not a promise, so that a stage's `fit` on rows in memory stays synchronous. */
 export const after = <T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> =>
   value instanceof Promise ? value.then(next) : next(value);
+
+/** Like `after`, for long work. It runs in turns with the event loop only where the caller must wait anyway. */
+export const stepsAfter = <T, U>(
+  value: Awaitable<T>,
+  signal: AbortSignal | undefined,
+  next: (value: T) => Steps<U>,
+): Awaitable<U> =>
+  value instanceof Promise ? value.then((ready) => inTurns(next(ready), signal)) : atOnce(next(value));
 
 /** Some of the rows. */
 export interface RowGroup {

@@ -1,5 +1,6 @@
 import { sum } from '../../numeric/stats.js';
-import { type Features, rowsWhere, type Table, takeRows, takeValues } from '../table/table.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
+import { type Features, rowsWhere, type Table, takeColumn, takeRows, takeValues } from '../table/table.js';
 import { hasLabel, type Target } from './target.js';
 
 export interface TrainingSet<T extends Table = Features> {
@@ -46,6 +47,12 @@ export function takeTrainingRows<T extends Table>(
     gap: data.gap,
     origin: origin && { row: take(origin.row), partner: take(origin.partner) },
   };
+}
+
+/** Like `takeTrainingRows`, with a step for each column. */
+export function* copyTrainingRows<T extends Table>(data: TrainingSet<T>, rows: Int32Array): Steps<TrainingSet<T>> {
+  const columns = yield* mapInSteps(data.features.columns, (column) => takeColumn(column, rows));
+  return takeTrainingRows(data, rows, () => ({ rowCount: rows.length, columns }) as never);
 }
 
 export function withoutWeightless<T extends Table>(data: TrainingSet<T>): TrainingSet<T> {

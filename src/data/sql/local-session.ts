@@ -4,6 +4,7 @@ import { AssayError, messageOf } from '../../core/errors.js';
 import { bracketed, quoteName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { Row, Table } from '../../core/table/table.js';
+import { callInTurns } from '../../numeric/steps.js';
 import { CHUNK_ROWS, type DuckDb } from '../duckdb.js';
 import { WatchedFiles } from '../watch.js';
 import { removeWorkFolder } from '../work-folder.js';
@@ -175,7 +176,7 @@ export class LocalSession implements SqlSession {
     return this.connected(async (connection) => {
       const columns = await describeQuery(this.duck, connection, sql);
       const result = await connection.run(fetchQuery(sql, columns));
-      return { table: tableOfResult(this.duck, columns, result), columns };
+      return { table: await callInTurns(tableOfResult, [this.duck, columns, result]), columns };
     }).finally(() => this.watched.check(sql));
   }
 

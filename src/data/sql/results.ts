@@ -2,6 +2,7 @@
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import { bracketed } from '../../core/sql.js';
 import { cellAt, type Row, type Table } from '../../core/table/table.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import type { DuckDb } from '../duckdb.js';
 import { fetchExpressions, type ResultColumn, TableBuilder } from './chunks.js';
 
@@ -10,16 +11,21 @@ export function fetchQuery(sql: string, columns: readonly ResultColumn[]): strin
   return `SELECT ${columns.flatMap(fetchExpressions).join(', ')} FROM ${bracketed(sql)} AS result(${names})`;
 }
 
-export function tableOfResult(duck: DuckDb, columns: readonly ResultColumn[], result: DuckDBMaterializedResult): Table {
+export const tableOfResult = stepwise(function* (
+  duck: DuckDb,
+  columns: readonly ResultColumn[],
+  result: DuckDBMaterializedResult,
+): Steps<Table> {
   const builder = new TableBuilder(duck, columns, result.rowCount);
   for (let index = 0; index < result.chunkCount; index++) {
+    if (index > 0) yield;
     const chunk = result.getChunk(index);
     builder.add(chunk);
     // Frees the chunk's memory now; the garbage collector does not see its size.
     chunk.reset();
   }
   return builder.finish();
-}
+});
 
 export function rowsOfResult({ table, columns }: { table: Table; columns: ResultColumn[] }): Row[] {
   return Array.from({ length: table.rowCount }, (_, row) =>

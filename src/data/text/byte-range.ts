@@ -1,4 +1,5 @@
 import type { Column, Table } from '../../core/table/table.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { Dictionary } from '../dictionary.js';
 import { Blocks, type PlainText } from './blocks.js';
 
@@ -31,7 +32,11 @@ function startColumn({ name, field, isText }: ByteRangeJob['columns'][number], r
 }
 
 /** Reads columns of plain numbers or texts into arrays. Undefined when the text does not hold the expected rows. */
-export function readByteRange({ text, rows: rowCount, columns }: ByteRangeJob): Table | undefined {
+export const readByteRange = stepwise(function* ({
+  text,
+  rows: rowCount,
+  columns,
+}: ByteRangeJob): Steps<Table | undefined> {
   const started = columns.map((column) => startColumn(column, rowCount));
   const blocks = new Blocks(text);
   let filled = 0;
@@ -39,8 +44,9 @@ export function readByteRange({ text, rows: rowCount, columns }: ByteRangeJob): 
     if (filled + rows > rowCount) return undefined;
     for (const [, fill] of started) fill(blocks, filled);
     filled += rows;
+    yield;
   }
   return filled === rowCount && !blocks.isIrregular
     ? { rowCount, columns: started.map(([column]) => column) }
     : undefined;
-}
+});

@@ -1,3 +1,4 @@
+import { type Steps, stepsOf } from '../../numeric/steps.js';
 import { delimiterNamed } from '../delimiters.js';
 import type { SourceOptions } from '../option-schemas.js';
 import { findLayout, hasContent, isValue, type Layout, type LayoutHints } from './layout.js';
@@ -62,24 +63,31 @@ function fitOf({ dialect, layout, records }: TextShape): number {
 }
 
 /** Finds how the text is delimited, and where its table lies, by parsing its start with each delimiter. */
-export function detectShape(head: Buffer, whole: boolean, source: SourceOptions, hints: LayoutHints): TextShape {
+export function* detectShape(
+  head: Buffer,
+  whole: boolean,
+  source: SourceOptions,
+  hints: LayoutHints,
+): Steps<TextShape> {
   const text = head.toString('utf8', 0, 2 ** 16);
   const declared = /^\ufeff?"?sep=(.)"?[\r\n]/i.exec(text)?.[1];
-  const shapeWith = (delimiter: string): TextShape => {
+  function* shapeWith(delimiter: string): Steps<TextShape> {
+    yield;
     const dialect = dialectOf(text, delimiter, source.quote ?? '"');
     const records = parseHead(head, whole, dialect, HEAD_RECORDS + (hints.skip ?? 0));
     if (declared && records[0]) records[0].cells = [];
-    return { dialect, records, layout: findLayout(records, hints) };
-  };
+    yield;
+    return { dialect, records, layout: yield* stepsOf(findLayout, [records, hints]) };
+  }
   const given = source.delimiter === undefined ? declared : delimiterNamed(source.delimiter);
-  if (given !== undefined && given !== ' ') return shapeWith(given);
+  if (given !== undefined && given !== ' ') return yield* shapeWith(given);
   const present = DELIMITERS.filter((delimiter) => text.includes(delimiter === WHITESPACE ? ' ' : delimiter));
   let best: { shape: TextShape; fit: number } | undefined;
   for (const delimiter of given ? [' ', WHITESPACE] : present) {
     if (isSpace(delimiter) && (best?.fit ?? 0) >= SPACE_WEIGHT * BEST_FIT) break;
-    const shape = shapeWith(delimiter);
+    const shape = yield* shapeWith(delimiter);
     const fit = fitOf(shape);
     if (fit > (best?.fit ?? 0)) best = { shape, fit };
   }
-  return best?.shape ?? shapeWith(given ?? ONE_COLUMN);
+  return best?.shape ?? (yield* shapeWith(given ?? ONE_COLUMN));
 }

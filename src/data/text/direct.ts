@@ -3,6 +3,7 @@ import type { DirectRows } from '../../core/sql.js';
 import type { Table } from '../../core/table/table.js';
 import { runApart } from '../../numeric/parallel.js';
 import { sum } from '../../numeric/stats.js';
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 import type { ColumnPlan } from '../values/column-plan.js';
 import { directType } from '../values/column-sql.js';
 import type { PlainText } from './blocks.js';
@@ -39,7 +40,9 @@ export function directRows(
   return {
     rowCount,
     names: plans.filter(isDirect).map(({ schema }) => schema.name),
-    collect: (names) => checked(readByteRange(jobOf(names, { ...text, rows: rowCount }))),
+    collect: stepwise(function* (names) {
+      return checked(yield* stepsOf(readByteRange, [jobOf(names, { ...text, rows: rowCount })]));
+    }),
     // Other threads read the next ranges while the caller works on this one.
     async *stream(names) {
       const ahead: Promise<Table | undefined>[] = [];

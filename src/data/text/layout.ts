@@ -1,3 +1,4 @@
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { isBlankWord, unpadded } from '../values/cells.js';
 import { DateEvidence } from '../values/dates.js';
 import { readNumber } from '../values/numbers.js';
@@ -152,12 +153,13 @@ function layoutWithRowNames(records: readonly TextRecord[]): Layout | undefined 
   return { skipped: 0, header: named, width, trailing: false, rowNames: true, typed: typedColumns(rows, width) };
 }
 
-export function findLayout(records: readonly TextRecord[], hints: LayoutHints): Layout {
+export const findLayout = stepwise(function* (records: readonly TextRecord[], hints: LayoutHints): Steps<Layout> {
   const { skip } = hints;
   const withRowNames = !skip && hints.header !== false && layoutWithRowNames(records);
   if (withRowNames) return withRowNames;
   const given = records.findIndex((record) => record.line > (skip ?? 0) && hasContent(record));
   const skipped = given < 0 ? records.length : skip === undefined ? countTitles(records, hints) : given;
+  yield;
   const [first, ...below] = records.slice(skipped).filter(hasContent);
   if (!first) return { skipped, width: 0, trailing: false, typed: [] };
   if (!(hints.header ?? isHeader(first, below, hints))) {
@@ -171,4 +173,4 @@ export function findLayout(records: readonly TextRecord[], hints: LayoutHints): 
   const isNameShort = below.length > 1 && below.every(({ cells }) => cells.length === named + 1);
   const trailing = usual === named + 1 && below.every(({ cells }) => cells.length !== usual || cells.at(-1) === '');
   return { skipped, header: first, width, trailing, isNameShort, typed: typedColumns(below, width) };
-}
+});

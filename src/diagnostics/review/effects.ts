@@ -2,6 +2,7 @@ import { AssayError } from '../../core/errors.js';
 import { inputRows, thinned, truthOf } from '../../experiment/score.js';
 import { loadContributions } from '../../model/explain/contributions.js';
 import { branchesIn, effectsOf } from '../../model/explain/effects.js';
+import { callInTurns } from '../../numeric/steps.js';
 import { builtInCheck } from '../check.js';
 
 const [MIN_ROWS, MAX_ROWS] = [100, 2000];
@@ -14,7 +15,7 @@ export const effects = builtInCheck({
   type: 'effects',
   summary: "Measures how each column moves a two-class model's score on held-out rows.",
   phase: 'fitted',
-  async run({ run: { experiment }, data, first, partitions, sample }) {
+  async run({ run: { experiment, context }, data, first, partitions, sample }) {
     if (data.classes?.length !== 2 || !first) return undefined;
     const { pipeline } = first.fit;
     const branches = branchesIn(pipeline) / (experiment.settings.evaluate ? FACTOR_WITH_EVALUATE : 1);
@@ -24,8 +25,9 @@ export const effects = builtInCheck({
     const table = inputRows(heldOut, first.fit);
     const names = table.columns.map(({ name }) => name);
     try {
-      const shares = loadContributions({ pipeline, names, classCount: 2, registry: experiment.registry }).of(table);
-      const columns = effectsOf(table, shares, truthOf(heldOut).weights);
+      const { of } = loadContributions({ pipeline, names, classCount: 2, registry: experiment.registry });
+      const shares = await callInTurns(of, [table], context.signal);
+      const columns = await callInTurns(effectsOf, [table, shares, truthOf(heldOut).weights], context.signal);
       return { adds: { review: { effects: { rows: table.rowCount, columns } } } };
     } catch (error) {
       // Some models, such as a neural network, have no contributions.

@@ -10,7 +10,7 @@ import {
 } from '../../metrics/gains.js';
 import { costsOf } from '../../metrics/totals.js';
 import { sum } from '../../numeric/stats.js';
-import { inTurns } from '../../numeric/steps.js';
+import { inTurns, pause } from '../../numeric/steps.js';
 import { builtInCheck, type FittedRun } from '../check.js';
 import { heldOutScores } from './held-out.js';
 import { type Getters, tableFrom } from './table-from.js';
@@ -64,7 +64,9 @@ export const gains = builtInCheck({
     const { run, data, first, tested, pooled, sample } = subject;
     if (data.classes?.length !== 2 || !first) return undefined;
     const scored = heldOutScores(subject);
-    const [bands, cutOffs] = [gainsOf(scored), cutOffsOf(scored, costsOf(run.experiment.settings))];
+    const bands = gainsOf(scored);
+    await pause(run.context.signal);
+    const cutOffs = cutOffsOf(scored, costsOf(run.experiment.settings));
     const rows = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
     const training = await inTurns(scoreRows(rows, first.fit, first.rule), run.context.signal);
     const stability = stabilityOf(training as TwoClassScored, tested[0].sample as TwoClassScored);

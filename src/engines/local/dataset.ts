@@ -1,4 +1,5 @@
 import type { Context, Notes } from '../../core/context.js';
+import type { Awaitable } from '../../core/stage/declaration.js';
 import { completeNumbers } from '../../core/stage/pipeline.js';
 import type { LabelledTarget } from '../../core/stage/target.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
@@ -20,6 +21,7 @@ import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
+import { callInTurns, pause } from '../../numeric/steps.js';
 import { classesOf } from '../../tasks/supervised/classes.js';
 import { splitOf } from '../../tasks/supervised/columns.js';
 import {
@@ -117,11 +119,20 @@ export async function loadDataset(
     labelledRows(await loader.load(), columns, isInMemory || columns.id.length === 0, context),
   );
   const data = await run.shared(['dataset', key, needsTwoClasses], async (context): Promise<Dataset> => {
+    await pause(context.signal);
     const { table, target } = withTarget(collected, run, columns, context);
     const { rowCount } = table;
     const byName = new Map(table.columns.map((column) => [column.name, column]));
     const named = ({ name }: { name: string }): Column => byName.get(name) as Column;
     const features = { rowCount, columns: columns.features.map(named) };
+    const keysOf = (repeat: number): Awaitable<Float64Array> => {
+      if (!byName.has(keyName(repeat)) && columns.id.length)
+        return callInTurns(splitKeysOf, [readValues(named(columns.id[0]) as NumberColumn), seed, repeat]);
+      if (columns.id.length) return completeNumbers(table, keyName(repeat));
+      return new Float64Array(rowCount).map(createRandom(seed, 'split', repeat).next);
+    };
+    const keys: Float64Array[] = [];
+    for (const repeat of repeatsOf(run)) keys.push(await keysOf(repeat));
     return {
       rowCount,
       features,
@@ -137,12 +148,7 @@ export async function loadDataset(
       splitBy: byName.get(SPLIT_BY),
       periods: columns.periods,
       gap: columns.periods?.gap,
-      keys: repeatsOf(run).map((repeat) => {
-        if (!byName.has(keyName(repeat)) && columns.id.length)
-          return splitKeysOf(readValues(named(columns.id[0]) as NumberColumn), seed, repeat);
-        if (columns.id.length) return completeNumbers(table, keyName(repeat));
-        return new Float64Array(rowCount).map(createRandom(seed, 'split', repeat).next);
-      }),
+      keys,
     };
   });
   return { data, key };

@@ -4,6 +4,7 @@ import { isWorthPacking } from '../../core/table/packed.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { callInTurns } from '../../numeric/steps.js';
 import {
   hasSpelledTimes,
   keyName,
@@ -31,11 +32,13 @@ async function collect(run: RunContext, items: Map<string, string>): Promise<Tab
   const names = [...items.keys()].filter((name) => direct?.names.includes(name));
   const others = [...items].filter(([name]) => !names.includes(name));
   const queried = others.length ? run.session.collect(queryOf(run, others)) : undefined;
-  // The query needs a few turns of the event loop to start, and reading the file would block those.
+  // The query needs a few turns of the event loop to start, and reading the file would space those out.
   const read = new Promise((resolve) => setTimeout(resolve, queried ? QUERY_START_MS : 0)).then(() => {
     if (!direct || names.length === 0) return undefined;
     const { rowCount } = direct;
-    return isWorthPacking(rowCount, names.length) ? packBatches(direct.stream(names), rowCount) : direct.collect(names);
+    return isWorthPacking(rowCount, names.length)
+      ? packBatches(direct.stream(names), rowCount)
+      : callInTurns(direct.collect, [names], run.context.signal, direct);
   });
   const [table, rest] = await Promise.all([read, queried]);
   const all = new Map([table, rest].flatMap((part) => part?.columns ?? []).map((column) => [column.name, column]));

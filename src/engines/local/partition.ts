@@ -5,6 +5,7 @@ import { censusOf, innerStarts, outerStarts, type SplitShape } from '../../exper
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, tally } from '../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import type { RowSplit } from '../../tasks/supervised/columns.js';
 import {
   dealGroups,
@@ -33,22 +34,29 @@ function markTrainingRows(members: Int32Array, keys: Float64Array, heldOut: numb
   }
 }
 
-function stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: SplitShape): Int32Array {
+function markFolds(
+  members: Int32Array,
+  keys: Float64Array,
+  { stratum, folds }: Record<'stratum' | 'folds', number>,
+  parts: Int32Array,
+): void {
+  const sorted = takeValues(keys, members).sort();
+  const taken = new Int32Array(members.length);
+  for (const row of members) {
+    const first = countBelow(sorted, keys[row]);
+    parts[row] = foldOfRank(first + taken[first]++, members.length, stratum, folds);
+  }
+}
+
+function* stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, shape: SplitShape): Steps<Int32Array> {
   const { target } = data;
   const strata = classesOf(target)?.length ?? 1;
   const parts = new Int32Array(data.rowCount);
   for (let stratum = 0; stratum < strata; stratum++) {
+    yield;
     const members = strata === 1 ? rows : keepRows(rows, (row) => target.values[row] === stratum);
-    if (shape.folds === undefined) {
-      markTrainingRows(members, keys, heldOutCount(members.length, shape.test), parts);
-      continue;
-    }
-    const sorted = takeValues(keys, members).sort();
-    const taken = new Int32Array(members.length);
-    for (const row of members) {
-      const first = countBelow(sorted, keys[row]);
-      parts[row] = foldOfRank(first + taken[first]++, members.length, stratum, shape.folds);
-    }
+    if (shape.folds === undefined) markTrainingRows(members, keys, heldOutCount(members.length, shape.test), parts);
+    else markFolds(members, keys, { stratum, folds: shape.folds }, parts);
   }
   return parts;
 }
@@ -63,13 +71,13 @@ function groupParts(column: Column, rows: Int32Array, seed: number, shape: Split
   return codes.map((code) => partOfGroup[code]);
 }
 
-const fromParts = (parts: Int32Array, rows: Int32Array, shape: SplitShape): Partition<Int32Array>[] =>
-  Array.from({ length: shape.folds ?? 1 }, (_, part) => ({
+const fromParts = (parts: Int32Array, rows: Int32Array, shape: SplitShape): Steps<Partition<Int32Array>[]> =>
+  mapInSteps([...indexes(shape.folds ?? 1)], (part) => ({
     train: keepRows(rows, (row) => parts[row] !== part),
     test: keepRows(rows, (row) => parts[row] === part),
   }));
 
-function divide(
+function* divide(
   data: Dataset,
   rows: Int32Array,
   split: RowSplit,
@@ -77,25 +85,30 @@ function divide(
   keys: Float64Array[],
   seed: number,
   isInner = false,
-): Partition<Int32Array>[] {
+): Steps<Partition<Int32Array>[]> {
   const { splitBy, times, periods } = data;
-  if (!splitBy) return keys.flatMap((repeat) => fromParts(stratifiedParts(data, rows, repeat, shape), rows, shape));
+  if (!splitBy) {
+    const partitions: Partition<Int32Array>[] = [];
+    for (const repeat of keys)
+      partitions.push(...(yield* fromParts(yield* stratifiedParts(data, rows, repeat, shape), rows, shape)));
+    return partitions;
+  }
   refuseUnplaced(countBlanks(splitBy), split);
   const startsAmong = (sorted: Float64Array): number[] => {
     if (!periods) return periodStarts(rows.length, shape).map((position) => sorted[position]);
     return (isInner ? innerStarts : outerStarts)(censusOf(sorted), shape, periods);
   };
   if (times) return timePartitions(times, rows, startsAmong, periods?.gap);
-  return fromParts(groupParts(splitBy, rows, seed, shape), rows, shape);
+  return yield* fromParts(groupParts(splitBy, rows, seed, shape), rows, shape);
 }
 
 const hasEmptySide = (partitions: Partition<Int32Array>[]): boolean =>
   partitions.some(({ train, test }) => !train.length || !test.length);
 
 /** The experiment's own split; empty for `none`. */
-export function outerPartitions(data: Dataset, split: RowSplit, seed: number): Partition<Int32Array>[] {
+export function* outerPartitions(data: Dataset, split: RowSplit, seed: number): Steps<Partition<Int32Array>[]> {
   if (split.type === 'none') return [];
-  const partitions = divide(data, indexes(data.rowCount), split, shapeOf(split), data.keys, seed);
+  const partitions = yield* divide(data, indexes(data.rowCount), split, shapeOf(split), data.keys, seed);
   if (hasEmptySide(partitions)) throw tooFewToSplit(data.rowCount, split);
   return partitions;
 }
@@ -104,15 +117,23 @@ export function outerPartitions(data: Dataset, split: RowSplit, seed: number): P
  * Folds inside the training rows, for choices that must not see held-out rows. They are of the same kind as the
  * experiment's split.
  */
-export function innerPartitions(
+export function* innerPartitions(
   data: Dataset,
   rows: Int32Array,
   split: RowSplit,
   folds: number,
   seed: number,
-): Partition<Int32Array>[] {
+): Steps<Partition<Int32Array>[]> {
   // The outer split's keys are random among the training rows too, and they keep rows with the same id together.
-  const partitions = divide(data, rows, split, { folds }, data.keys.slice(0, 1), deriveSeed(seed, 'inner'), true);
+  const partitions = yield* divide(
+    data,
+    rows,
+    split,
+    { folds },
+    data.keys.slice(0, 1),
+    deriveSeed(seed, 'inner'),
+    true,
+  );
   if (hasEmptySide(partitions)) throw tooFewForInnerFolds(rows.length, split, folds);
   return partitions;
 }

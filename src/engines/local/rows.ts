@@ -50,11 +50,11 @@ class LocalRows implements RowSet {
 
   private readonly deal: Dealer = (rows, folds) => {
     const { data, experiment } = this.source;
-    return innerPartitions(data, rows, splitOf(experiment), folds, experiment.settings.seed);
+    return inTurns(innerPartitions(data, rows, splitOf(experiment), folds, experiment.settings.seed));
   };
 
   async folds(count: number): Promise<Partition<LocalRows>[]> {
-    return rowSetsOf(this.source, this.deal(this.rows, count));
+    return rowSetsOf(this.source, await this.deal(this.rows, count));
   }
 
   async features(): Promise<RowsInMemory> {
@@ -119,7 +119,7 @@ export async function loadLocally(
     classes: classesOf(target),
     all: new LocalRows(source, indexes(data.rowCount)),
     async split() {
-      const lists = await run.shared(['split', key, split], async ({ seed }) => outerPartitions(data, split, seed));
+      const lists = await run.shared(['split', key, split], ({ seed }) => inTurns(outerPartitions(data, split, seed)));
       const tests = lists.map(({ test }) => test);
       return {
         partitions: rowSetsOf(source, lists),

@@ -2,6 +2,7 @@
 // in memory. node:crypto needs far longer to set up a hash than to compute one block of MD5.
 import type { ColumnType } from '../../core/table/columns.js';
 import { type Column, cellAt } from '../../core/table/table.js';
+import { type Steps, stepwise } from '../../numeric/steps.js';
 import { yieldTurn } from '../../numeric/turns.js';
 import { loadKernel, sharedMemory } from '../../numeric/wasm.js';
 
@@ -29,7 +30,7 @@ function kernelWith<Name extends string>(
 }
 
 /** Safe integers have at most 17 characters, so the seed, the repeat and an id always fit in one block. */
-export function splitKeysOf(ids: Float64Array, seed: number, repeat: number): Float64Array {
+export const splitKeysOf = stepwise(function* (ids: Float64Array, seed: number, repeat: number): Steps<Float64Array> {
   const { memory, at, kernel } = kernelWith({ block: 64, batch: BATCH_ROWS * 8 });
   const prefix = new TextEncoder().encode(`${seed}/${repeat}/`);
   new Uint8Array(memory.buffer, at.block).set(prefix);
@@ -39,9 +40,10 @@ export function splitKeysOf(ids: Float64Array, seed: number, repeat: number): Fl
     batch.set(ids.subarray(first, first + BATCH_ROWS));
     kernel.hashIds(at.batch, batch.length, at.block, prefix.length, at.steps);
     keys.set(batch, first);
+    yield;
   }
   return keys;
-}
+});
 
 /** A number as `digitsSql` spells it in DuckDB. */
 function digitsOf(value: number): string {

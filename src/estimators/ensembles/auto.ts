@@ -5,6 +5,7 @@ import type { BlendMember } from '../../core/stage/blend.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { METRICS } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
+import { callInTurns, inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { type Combined, defineCombiner, type Fold, type MemberRows } from './combiner.js';
 import { EFFORTS, type Portfolio, portfolioFor } from './portfolio.js';
@@ -35,11 +36,11 @@ async function foldsOf(rows: MemberRows, { folds, usedFolds }: Portfolio): Promi
 }
 
 /** Chooses the members that go on to the other folds: first by their weight in a blend, then by their own loss. */
-function finalistsOf(trials: readonly Trial[], count: number, rows: MemberRows): Trial[] {
+function* finalistsOf(trials: readonly Trial[], count: number, rows: MemberRows): Steps<Trial[]> {
   if (trials.length <= count) return [...trials];
-  const { lossOf } = judgeOf(trials, rows.classCount, rows.goal);
-  const { weights } = selectWeights(trials.length, lossOf);
-  const alone = trials.map((_, at) => lossOf(onlyOne(trials.length, at))[0]);
+  const { lossOf } = yield* judgeOf(trials, rows.classCount, rows.goal);
+  const { weights } = yield* stepsOf(selectWeights, [trials.length, lossOf]);
+  const alone = yield* mapInSteps(trials, (_, at) => lossOf(onlyOne(trials.length, at))[0]);
   const ranked = [...trials.keys()].sort((a, b) => weights[b] - weights[a] || alone[a] - alone[b]);
   return trials.filter((_, at) => ranked.indexOf(at) < count);
 }
@@ -81,20 +82,20 @@ async function fitMembers(
   return members;
 }
 
-function describeTrials(
+function* describeTrials(
   all: readonly Trial[],
   finalists: readonly Trial[],
   { judge, weights, best }: { judge: Judge; weights: readonly number[]; best: number },
   rows: MemberRows,
-): LearnedTable[] {
+): Steps<LearnedTable[]> {
   const { label } = METRICS[judge.metric];
-  const firstFold = judgeOf(
+  const firstFold = yield* judgeOf(
     all.map((trial) => ({ ...trial, folds: trial.folds.slice(0, 1) })),
     rows.classCount,
     rows.goal,
   );
   const lossOf = (blend: readonly number[]): number => judge.lossOf(blend)[0];
-  const lines = all.map((trial, place) => {
+  const lines = yield* mapInSteps(all, (trial, place) => {
     const at = finalists.indexOf(trial);
     const weight = weights[at] ?? 0;
     const { maxIter = null } = withFinalRounds(trial, rows.rowCount).model;
@@ -110,7 +111,8 @@ function describeTrials(
     ];
   });
   const alone = onlyOne(weights.length, best);
-  const gain = (lossOf(alone) - lossOf(weights)) / Math.abs(lossOf(alone)) || 0;
+  const [ofBest, ofBlend] = yield* mapInSteps([alone, weights], lossOf);
+  const gain = (ofBest - ofBlend) / Math.abs(ofBest) || 0;
   return [
     {
       title: `What auto tried, on ${counted(finalists[0].folds.length, 'fold')} inside the training rows`,
@@ -180,7 +182,10 @@ export const auto = defineCombiner({
       return trials.filter(({ fault }) => !fault);
     };
     const trials = members.map((member): Trial => ({ member, folds: [] }));
-    const finalists = await tryOn(finalistsOf(await tryOn(trials, [first]), portfolio.finalists, rows), others);
+    const finalists = await tryOn(
+      await inTurns(finalistsOf(await tryOn(trials, [first]), portfolio.finalists, rows), context.signal),
+      others,
+    );
     const faulty = trials.filter(({ fault }) => fault);
     if (finalists.length === 0) return fitAlone(rows, members.at(-1) as EnsembleMember, faulty[0].fault, context);
     for (const { member, fault } of faulty) {
@@ -188,8 +193,8 @@ export const auto = defineCombiner({
       raise(context, estimatorFinding('fit.member-failed', message, { subject: member.name }));
     }
 
-    const judge = judgeOf(finalists, rows.classCount, rows.goal);
-    const { weights, best } = selectWeights(finalists.length, judge.lossOf);
+    const judge = await inTurns(judgeOf(finalists, rows.classCount, rows.goal), context.signal);
+    const { weights, best } = await callInTurns(selectWeights, [finalists.length, judge.lossOf], context.signal);
     const chosen = finalists.flatMap((trial, at) =>
       weights[at] > 0
         ? {
@@ -206,10 +211,12 @@ export const auto = defineCombiner({
       blend: {
         classCount: rows.classCount,
         members: await fitMembers(rows, chosen, width, context),
-        learned: describeTrials(tried, finalists, { judge, weights, best }, rows),
+        learned: await inTurns(describeTrials(tried, finalists, { judge, weights, best }, rows), context.signal),
       },
       best: finalists[best].member.name,
-      outOfFold: judgeOf(finalists, rows.classCount, undefined, Number.POSITIVE_INFINITY).predictions(weights),
+      outOfFold: (await inTurns(judgeOf(finalists, rows.classCount, undefined, Number.POSITIVE_INFINITY))).predictions(
+        weights,
+      ),
     };
   },
 });

@@ -1,5 +1,6 @@
 // Greedy selection with replacement: Caruana, Niculescu-Mizil, Crew and Ksikes 2004.
 import { sum } from '../../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 
 /** The number of greedy steps. The smallest weight is 1 divided by this. */
 const STEPS = 20;
@@ -14,20 +15,20 @@ const order = (a: readonly number[], b: readonly number[]): number =>
 
 const shares = (counts: readonly number[]): number[] => counts.map((count) => count / sum(counts));
 
-function greedy(
+function* greedy(
   size: number,
   allowed: readonly number[],
   lossOf: LossOf,
-): { weights: number[]; loss: readonly number[] } {
+): Steps<{ weights: number[]; loss: readonly number[] }> {
   let counts = new Array<number>(size).fill(0);
-  const path = Array.from({ length: allowed.length > 1 ? STEPS : 1 }, () => {
+  const path: { weights: number[]; loss: readonly number[] }[] = [];
+  while (path.length < (allowed.length > 1 ? STEPS : 1)) {
     const options = allowed.map((member) => counts.with(member, counts[member] + 1));
-    const [best] = options
-      .map((option) => ({ option, loss: lossOf(shares(option)) }))
-      .sort((a, b) => order(a.loss, b.loss));
+    const tried = yield* mapInSteps(options, (option) => ({ option, loss: lossOf(shares(option)) }));
+    const [best] = tried.sort((a, b) => order(a.loss, b.loss));
     counts = best.option;
-    return { weights: shares(counts), loss: best.loss };
-  });
+    path.push({ weights: shares(counts), loss: best.loss });
+  }
   return path.reduce((best, step) => (order(step.loss, best.loss) < 0 ? step : best));
 }
 
@@ -38,17 +39,21 @@ export const without = (weights: readonly number[], member: number): number[] =>
  * Chooses a weight for each of `size` members. The best single member is never pruned, because the blend is compared
  * with it.
  */
-export function selectWeights(size: number, lossOf: LossOf): { weights: number[]; best: number } {
+export const selectWeights = stepwise(function* (
+  size: number,
+  lossOf: LossOf,
+): Steps<{ weights: number[]; best: number }> {
   const all = Array.from({ length: size }, (_, member) => member);
-  const alone = all.map((member) => lossOf(all.map((other) => Number(other === member))));
+  const alone = yield* mapInSteps(all, (member) => lossOf(all.map((other) => Number(other === member))));
   const best = all.reduce((first, member) => (order(alone[member], alone[first]) < 0 ? member : first));
-  const chosen = greedy(size, all, lossOf);
+  const chosen = yield* greedy(size, all, lossOf);
   const bearable = chosen.loss[0] + MIN_GAIN * Math.abs(chosen.loss[0]);
   let { weights } = chosen;
   for (const member of all.toSorted((a, b) => chosen.weights[a] - chosen.weights[b])) {
+    yield;
     if (member !== best && weights[member] > 0 && lossOf(without(weights, member))[0] <= bearable) {
       weights = without(weights, member);
     }
   }
   return { weights, best };
-}
+});

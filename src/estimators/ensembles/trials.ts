@@ -7,6 +7,7 @@ import { spreadRows, takeValues } from '../../core/table/table.js';
 import { poolScored } from '../../metrics/folds.js';
 import { METRICS, type Scored } from '../../metrics/metrics.js';
 import { deriveSeed } from '../../numeric/random.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import type { Fold, Goal, Recipe } from './combiner.js';
 import type { LossOf } from './selection.js';
 
@@ -94,12 +95,17 @@ export interface Judge {
 }
 
 /** Judges blends of trials that have been through the same folds. */
-export function judgeOf(trials: readonly Trial[], classCount: number, asked?: Goal, maxRows = MAX_JUDGED_ROWS): Judge {
+export function* judgeOf(
+  trials: readonly Trial[],
+  classCount: number,
+  asked?: Goal,
+  maxRows = MAX_JUDGED_ROWS,
+): Steps<Judge> {
   const pooled = trials.map(({ folds }) => poolScored(folds.map(({ scored }) => scored)));
   const rows = spreadRows(pooled[0].truth.length, maxRows);
   const take = (values: Float64Array): Float64Array => takeValues(values, rows);
   const known = { truth: take(pooled[0].truth), weights: pooled[0].weights && take(pooled[0].weights) };
-  const members = pooled.map(({ scores, predicted }, at) =>
+  const members = yield* mapInSteps(pooled, ({ scores, predicted }, at) =>
     memberScores((scores ?? [predicted]).map(take), trials[at].member.floor),
   );
   const predictions = (weights: readonly number[]): Scored => {

@@ -4,9 +4,11 @@ import type * as Layers from '@tensorflow/tfjs-layers';
 import { AssayError, messageOf } from '../../core/errors.js';
 import type { RaisedFinding } from '../../core/findings.js';
 import { packageFile } from '../../core/system/package.js';
+import { yieldTurn } from '../../numeric/turns.js';
 import { estimatorFinding } from '../findings.js';
+import type * as Library from './tensorflow-library.js';
 
-export type TensorFlow = typeof Core & Pick<typeof Layers, 'layers' | 'input' | 'model'>;
+export type TensorFlow = Omit<typeof Core, 'default'> & Pick<typeof Layers, 'layers' | 'input' | 'model'>;
 
 const NATIVE = '@tensorflow/tfjs-node';
 
@@ -39,11 +41,18 @@ async function keepingErrorHandlers<T>(work: () => Promise<T>): Promise<T> {
 }
 
 async function loadPortable(): Promise<TensorFlow> {
-  const tf: TensorFlow = require(packageFile('dist', 'tensorflow.cjs'));
+  const library: typeof Library = require(packageFile('dist', 'tensorflow.cjs'));
+  await yieldTurn();
+  const core = await library.core();
+  await yieldTurn();
+  await library.backend();
+  await yieldTurn();
+  const tf = { ...core, ...(await library.layers()) };
+  await yieldTurn();
   if (!(await keepingErrorHandlers(() => tf.setBackend('wasm')))) {
     throw new AssayError('UNSUPPORTED', "TensorFlow.js's WebAssembly backend did not start.");
   }
-  return { ...tf };
+  return tf;
 }
 
 /** From Node 23 on, tfjs-node 4.22 loads and then fails in its first operation, so some are tried here. */

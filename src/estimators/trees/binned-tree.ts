@@ -1,4 +1,5 @@
 import { sum } from '../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import type { FeatureBinning } from './binning/binning.js';
 import type { BinnedData } from './binning/training-data.js';
 import type { TreeSplit } from './split-search.js';
@@ -77,13 +78,13 @@ export class BinnedTreeBuilder {
 }
 
 /** Rewrites the binned trees' splits in the features' own units and codes. */
-export function finishTrees(
+export function* finishTrees(
   binnedTrees: BinnedTree[],
   binnings: FeatureBinning[],
-): Pick<Ensemble, 'trees' | 'categorySets'> {
+): Steps<Pick<Ensemble, 'trees' | 'categorySets'>> {
   const categorySets: number[][] = [];
   const positions = new Map<string, number>();
-  const trees = binnedTrees.map(({ binSets, gains: _, ...tree }): Tree => {
+  const trees = yield* mapInSteps(binnedTrees, ({ binSets, gains: _, ...tree }): Tree => {
     for (let split = 0; split < tree.feature.length; split++) {
       const { edges, binOfCode } = binnings[tree.feature[split]];
       const lastLeftBin = tree.threshold[split];

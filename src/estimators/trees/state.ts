@@ -1,5 +1,6 @@
 import { AssayError } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
+import type { Steps } from '../../numeric/steps.js';
 
 /**
  * One tree. The first six arrays have an entry for each split. Split 0 is the root; a tree with no split is leaf 0.
@@ -86,13 +87,13 @@ const isIndex = (value: number, size: number): boolean => Number.isInteger(value
 const MAX_CATEGORIES = 2 ** 27;
 
 /** Throws unless every row is sure to reach a leaf, and to get finite scores there. */
-export function checkEnsemble(state: Ensemble): void {
-  const fault = faultOfEnsemble(state);
+export function* checkEnsemble(state: Ensemble): Steps<void> {
+  const fault = yield* faultOfEnsemble(state);
   if (!fault) return;
   throw new AssayError('INVALID_MODEL', `The saved trees are damaged: ${fault}.`, { hint: 'Train the model again.' });
 }
 
-function faultOfEnsemble(state: Ensemble): string | undefined {
+function* faultOfEnsemble(state: Ensemble): Steps<string | undefined> {
   if (![state?.base, state?.trees, state?.categorySets, state?.importances].every(Array.isArray)) {
     return 'a part is missing';
   }
@@ -108,6 +109,7 @@ function faultOfEnsemble(state: Ensemble): string | undefined {
   for (const [index, tree] of trees.entries()) {
     const fault = faultOfTree(tree, state);
     if (fault) return `in tree ${index + 1}, ${fault}`;
+    yield;
   }
   return undefined;
 }

@@ -2,6 +2,7 @@
 
 import type { Answers, Range, TrainingRows } from '../../core/stage/summaries.js';
 import { matchColumn } from '../../core/table/columns.js';
+import { inTurns, mapInSteps } from '../../numeric/steps.js';
 import {
   type BinnedNumbers,
   binApart,
@@ -184,9 +185,11 @@ export async function binNumbers(
   const cuts = names.map((name, at) => forColumn(options.edges, name) ?? quantiles[at].values);
   const counted = await countBetween(rows, names, cuts, options);
   const finest = isPlain ? await withRareValues(rows, names, counted, options) : counted;
-  return names.map((name, at) => {
-    const edges = edgesOf(name, finest[at], cuts[at], all, options);
-    const byValue = seenIn(finest[at]).length <= PLAIN_BINS;
-    return binned(name, byValue ? finest[at] : counted[at], edges, all, options);
-  });
+  return inTurns(
+    mapInSteps(names, (name, at) => {
+      const edges = edgesOf(name, finest[at], cuts[at], all, options);
+      const byValue = seenIn(finest[at]).length <= PLAIN_BINS;
+      return binned(name, byValue ? finest[at] : counted[at], edges, all, options);
+    }),
+  );
 }

@@ -14,6 +14,7 @@ import { linkOf } from '../../estimators/linear/glm/links.js';
 import { type Terms, treeTerms } from '../../estimators/trees/inference/shap.js';
 import { interpolate } from '../../numeric/isotonic.js';
 import { extent, sum } from '../../numeric/stats.js';
+import { stepsOf, stepwise } from '../../numeric/steps.js';
 
 /** In each row, `base` and the contributions add up to the raw score. */
 export interface Contributions {
@@ -139,16 +140,17 @@ function ofPipeline(explained: Explained, score?: number, after?: readonly Score
   return {
     base: curve(terms.base),
     isCentred: first.kind !== 'linear' || first.reference !== undefined,
-    of(table) {
+    of: stepwise(function* (table) {
       const shares = names.map(() => new Float64Array(table.rowCount));
-      for (const [feature, values] of terms.of(pickFeatures(transform(table, SILENT), features)).entries()) {
+      const inputs = pickFeatures(yield* stepsOf(transform, [table, SILENT]), features);
+      for (const [feature, values] of (yield* stepsOf(terms.of, [inputs])).entries()) {
         for (const source of sources[feature]) addScaled(shares[source], values, 1 / sources[feature].length);
       }
       if (offsetColumn !== undefined)
         addScaled(shares[names.indexOf(offsetColumn)], completeNumbers(table, offsetColumn), 1);
       if (curves.length) rescale(shares, terms.base, curve);
       return shares;
-    },
+    }),
   };
 }
 
@@ -166,11 +168,12 @@ export function loadContributions(explained: Explained, score?: number): Contrib
   return {
     base: sum(members.map(({ weight, base }) => weight * base)),
     isCentred: members.every(({ isCentred }) => isCentred),
-    of(table) {
+    of: stepwise(function* (table) {
       const shares = explained.names.map(() => new Float64Array(table.rowCount));
       for (const member of members)
-        for (const [at, values] of member.of(table).entries()) addScaled(shares[at], values, member.weight);
+        for (const [at, values] of (yield* stepsOf(member.of, [table])).entries())
+          addScaled(shares[at], values, member.weight);
       return shares;
-    },
+    }),
   };
 }

@@ -5,6 +5,7 @@ import type { Column, Table } from '../../core/table/table.js';
 import { wallClockText } from '../../core/table/time.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
 import { countBelow, present, sum } from '../../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 
 const MAX_CURVES = 6;
 const MAX_GROUPS = 12;
@@ -65,24 +66,22 @@ function curveOf(column: Column, shares: Float64Array, weights: Float64Array): C
 }
 
 /** `shares` holds the contributions of each of the table's columns. The largest effect comes first. */
-export function effectsOf(
+export const effectsOf = stepwise(function* (
   { columns, rowCount }: Table,
   shares: readonly Float64Array[],
   given?: Float64Array,
-): ColumnEffect[] {
+): Steps<ColumnEffect[]> {
   const weights = given ?? new Float64Array(rowCount).fill(1);
   const meanOf = (values: Float64Array): number => sum(values.map((value, row) => value * weights[row])) / sum(weights);
-  return shares
-    .map((values, at) => {
-      const mean = meanOf(values);
-      const centred = values.map((value) => value - mean);
-      return { at, centred, size: meanOf(centred.map(Math.abs)) };
-    })
-    .filter(({ size }) => size > 1e-12)
-    .sort((a, b) => b.size - a.size)
-    .map(({ at, centred, size }, place) => ({
-      column: columns[at].name,
-      size,
-      curve: place < MAX_CURVES ? curveOf(columns[at], centred, weights) : undefined,
-    }));
-}
+  const sized = yield* mapInSteps(shares, (values, at) => {
+    const mean = meanOf(values);
+    const centred = values.map((value) => value - mean);
+    return { at, centred, size: meanOf(centred.map(Math.abs)) };
+  });
+  const largestFirst = sized.filter(({ size }) => size > 1e-12).sort((a, b) => b.size - a.size);
+  return yield* mapInSteps(largestFirst, ({ at, centred, size }, place) => ({
+    column: columns[at].name,
+    size,
+    curve: place < MAX_CURVES ? curveOf(columns[at], centred, weights) : undefined,
+  }));
+});

@@ -9,7 +9,7 @@ import { columnsRead, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Step } from '../../core/stage/stage.js';
 import type { LabelledTarget } from '../../core/stage/target.js';
 import { classesOf, hasClasses } from '../../core/stage/target.js';
-import { takeTrainingRows } from '../../core/stage/training-set.js';
+import { copyTrainingRows, takeTrainingRows } from '../../core/stage/training-set.js';
 import { spreadRows, type Table, takeValues } from '../../core/table/table.js';
 import type { Combiner, Fold, Goal, MemberRows, Recipe } from '../../estimators/ensembles/combiner.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
@@ -19,6 +19,7 @@ import type { Fit, Partition, RowSet } from '../../experiment/row-set.js';
 import { measureScored } from '../../experiment/score.js';
 import { decide } from '../../model/predict/decision.js';
 import { extent } from '../../numeric/stats.js';
+import { inTurns, type Steps, stepsOf } from '../../numeric/steps.js';
 import { featuresOf, supervisedColumns } from './columns.js';
 import { ruleFrom } from './rule-from.js';
 
@@ -85,14 +86,20 @@ function blendedImportances({ members }: Blend, fits: ReadonlyMap<string, Fit>):
 }
 
 /** These timings are only shown. They never affect the model. */
-function scoringTimes(models: readonly [name: string, predict: Fit['predict']][], table: Table): LearnedTable {
-  const timeOf = (predict: Fit['predict']): number => {
-    const start = performance.now();
-    predict(table, SILENT);
-    return ((performance.now() - start) * 1000) / table.rowCount;
-  };
+function* scoringTimes(models: readonly [name: string, predict: Fit['predict']][], table: Table): Steps<LearnedTable> {
+  // Other work may run between the steps, so each is timed alone.
+  function* timeOf(predict: Fit['predict']): Steps<number> {
+    const steps = stepsOf(predict, [table, SILENT]);
+    for (let milliseconds = 0; ; yield) {
+      const start = performance.now();
+      const { done } = steps.next();
+      milliseconds += performance.now() - start;
+      if (done) return (milliseconds * 1000) / table.rowCount;
+    }
+  }
   // The models take turns, because the first rounds include compiling the code that they share.
-  const rounds = [1, 2, 3].map(() => models.map(([, predict]) => timeOf(predict)));
+  const rounds: number[][] = [[], [], []];
+  for (const round of rounds) for (const [, predict] of models) round.push(yield* timeOf(predict));
   const times = models.map((_, at) => Math.min(...rounds.map((round) => round[at])));
   return {
     title: 'Scoring time, in batches on this machine',
@@ -142,7 +149,7 @@ export async function fitCombiner(
     classCount: classesOf(data.target)?.length ?? 0,
     isOnSpark,
     columns: await planFeatures(inputs, featuresOf(experiment), true),
-    sample: takeTrainingRows(data, some(SURVEYED_ROWS)),
+    sample: await inTurns(copyTrainingRows(data, some(SURVEYED_ROWS)), context.signal),
     allowsLogLink: !isOnSpark && least >= 0 && greatest > least,
     goal: goalOf(experiment, data.target, context),
     folds: async (count) => (await rows.folds(count)).map(foldOf),
@@ -170,14 +177,17 @@ export async function fitCombiner(
     steps: [...heaviest.steps.slice(0, -1), `${describeStep(step)}: ${parts.join(', ')}`],
     learned: [
       ...state.learned,
-      scoringTimes(
-        state.members.every(({ name }) => name === best)
-          ? [[`the blend, which is ${best} alone`, predict]]
-          : [
-              ['the blend', predict],
-              [best, (fits.get(best) as Fit).predict],
-            ],
-        timed,
+      await inTurns(
+        scoringTimes(
+          state.members.every(({ name }) => name === best)
+            ? [[`the blend, which is ${best} alone`, predict]]
+            : [
+                ['the blend', predict],
+                [best, (fits.get(best) as Fit).predict],
+              ],
+          timed,
+        ),
+        context.signal,
       ),
     ],
     givesMargins: false,

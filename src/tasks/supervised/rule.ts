@@ -10,6 +10,7 @@ import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { sum } from '../../numeric/stats.js';
+import { callInTurns } from '../../numeric/steps.js';
 import { modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
 import { fitQuietly } from './fit.js';
@@ -70,7 +71,7 @@ export async function chooseRule(
     known ?? predictOutOfFold(run, experiment, rows, enough, context);
   if (settings.task === 'regression') {
     if (level === undefined && !known) return {};
-    const intervals = fitIntervals(await outOfFold(ENOUGH_FOR_INTERVALS), level ?? DEFAULT_LEVEL);
+    const intervals = await callInTurns(fitIntervals, [await outOfFold(ENOUGH_FOR_INTERVALS), level ?? DEFAULT_LEVEL]);
     if (!intervals && level)
       raise(
         context,
@@ -82,15 +83,15 @@ export async function chooseRule(
     return { intervals };
   }
   if (!calibrationOf(settings) && (threshold === undefined || typeof threshold === 'number')) return { threshold };
-  return ruleFrom(await outOfFold(Number.POSITIVE_INFINITY), settings, context);
+  return callInTurns(ruleFrom, [await outOfFold(Number.POSITIVE_INFINITY), settings, context], context.signal);
 }
 
 /** Without `level`, the intervals come from the held-out errors. That needs no further fit, but leaves no rows to test them on. */
-export function intervalsToSave(
+export async function intervalsToSave(
   { experiment }: RunContext,
   { rule }: Trained,
   heldOut?: Scored,
-): PredictionIntervals | undefined {
+): Promise<PredictionIntervals | undefined> {
   if (rule.intervals || experiment.settings.level !== undefined) return rule.intervals;
-  return heldOut && fitIntervals(heldOut, DEFAULT_LEVEL);
+  return heldOut && callInTurns(fitIntervals, [heldOut, DEFAULT_LEVEL]);
 }

@@ -62,7 +62,7 @@ async function bodyOf(
   };
   return classes
     ? { task: 'classification', ...common, classes: [...classes], ...rule }
-    : { task: 'regression', ...common, intervals: intervalsToSave(run, trained, heldOut) };
+    : { task: 'regression', ...common, intervals: await intervalsToSave(run, trained, heldOut) };
 }
 
 const markedIfSample = (scored: Scored, rows: number): Scored =>

@@ -1,4 +1,5 @@
 import { AssayError } from '../../../core/errors.js';
+import { inTurns } from '../../../numeric/steps.js';
 import { readBytes } from '../../bytes.js';
 import { checkColumnCount, MAX_ROW_BYTES } from '../../limits.js';
 import type { ReadJob } from '../../part.js';
@@ -54,7 +55,7 @@ export async function openCsv(
   { source }: ReadJob,
 ): Promise<TextSource> {
   const head = readBytes(path, 0, 2 * MAX_ROW_BYTES);
-  const shape = detectShape(head, head.length === size, source, hints);
+  const shape = await inTurns(detectShape(head, head.length === size, source, hints));
   const { dialect, layout } = shape;
   const records = (): AsyncIterable<TextRecord[]> => readRecords(path, file, dialect);
   // No table was found at the start of the file. Reading further raises the error that stopped the parser, if any.

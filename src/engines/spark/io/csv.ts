@@ -10,6 +10,7 @@ import { checkRepeatedNames } from '../../../data/text/header.js';
 import { WHITESPACE } from '../../../data/text/records.js';
 import { unpadded } from '../../../data/values/cells.js';
 import { savedRule } from '../../../data/values/rules.js';
+import { atOnce } from '../../../numeric/steps.js';
 import type { Message } from '../connect/protocol.js';
 import { expression, project, quoted, type SparkSession } from '../session.js';
 import { typeColumns } from './csv-types.js';
@@ -28,7 +29,7 @@ async function shapeOf(session: SparkSession, source: ClusterSource, names: read
   const rows = await session.rows(`SELECT * FROM ${lines} LIMIT ${HEAD_LINES}`);
   const head = Buffer.from(rows.map((row) => `${Object.values(row)[0] ?? ''}\n`).join(''));
   const hints = { header: source.header, names: source.columns ?? names, named: source.columns !== undefined };
-  const shape = detectShape(head, rows.length < HEAD_LINES, { path: '', delimiter: source.delimiter }, hints);
+  const shape = atOnce(detectShape(head, rows.length < HEAD_LINES, { path: '', delimiter: source.delimiter }, hints));
   const { layout, dialect } = shape;
   if (layout.width === 0) throw new AssayError('INVALID_DATA', 'The file is empty.', { file: source.path });
   if (layout.skipped === 0 && !layout.trailing && !layout.rowNames && dialect.delimiter !== WHITESPACE) return shape;

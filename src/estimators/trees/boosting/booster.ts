@@ -1,7 +1,7 @@
 import type { Context } from '../../../core/context.js';
 import type { HoldOut } from '../../../core/stage/hold-outs.js';
 import { runApart, runJobs, startThreads } from '../../../numeric/parallel.js';
-import { inTurns } from '../../../numeric/steps.js';
+import { inTurns, pause } from '../../../numeric/steps.js';
 import { type BinnedTree, finishTrees, importancesOf } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import { chooseBundles, isWorthBundling, packBundles } from '../binning/bundles.js';
@@ -94,6 +94,7 @@ export class Booster {
     const { regions, addresses } = workspacesOf(sizes, hasOwnThread ? limits.trials : 0);
     const { data: binned, binnings } = await binData(rows, limits, { ...regions, ...sizes }, context);
     const bundles = isBundled ? chooseBundles(binned.bins) : columns.map((_, feature) => [feature]);
+    await pause(context.signal);
     if (isBundled) packBundles(binned, bundles);
     const data = { ...binned, bundles };
     const workspaces = addresses(data.at).map((own) => ({ ...data, at: { ...data.at, ...own } }));
@@ -124,7 +125,7 @@ export class Booster {
       patience,
       keepsTrees: true,
     });
-    return { state: this.finish(grown), rounds };
+    return { state: await this.finish(grown), rounds };
   }
 
   async fit(maxDepth: number, lastRound: number): Promise<Ensemble> {
@@ -148,14 +149,14 @@ export class Booster {
     return { loss: stopping.bestLoss, rounds: stopping.bestRound, grown };
   }
 
-  private finish({ base, trees }: Grown): Ensemble {
+  private async finish({ base, trees }: Grown): Promise<Ensemble> {
     const { link } = this.loss;
     const { centre, spread } = link.scoreScale(this.rows);
     for (const tree of trees) tree.leaves = tree.leaves.map((value) => value * spread);
     return {
       combine: link.combine,
       base: base.map((score) => centre + score * spread),
-      ...finishTrees(trees, this.binnings),
+      ...(await inTurns(finishTrees(trees, this.binnings), this.context.signal)),
       importances: importancesOf(
         trees.map((tree) => tree.gains),
         this.data.featureCount,

@@ -3,6 +3,7 @@ import { AssayError } from '../../../core/errors.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { runApart, startThreads } from '../../../numeric/parallel.js';
 import { sum } from '../../../numeric/stats.js';
+import { inTurns } from '../../../numeric/steps.js';
 import { sharedIntegers } from '../../../numeric/wasm.js';
 import { type BinnedTree, finishTrees, importancesOf, shares } from '../binned-tree.js';
 import {
@@ -74,7 +75,7 @@ export async function fitForest(set: TrainingSet, options: ForestOptions, contex
   return {
     combine: 'mean',
     base: new Array(classCount || 1).fill(0),
-    ...finishTrees(binnedTrees, binnings),
+    ...(await inTurns(finishTrees(binnedTrees, binnings), context.signal)),
     importances: importancesOf(gains, data.featureCount),
   };
 }

@@ -47,6 +47,8 @@ export interface ForestJob {
   taken: Int32Array;
 }
 
+const MIN_ROWS_A_STEP = 2048;
+
 const binBytesOf = ({ impurity }: ForestSettings, classCount: number): number =>
   impurity === 'variance' ? PAIR_BYTES : 8 * (classCount + 1);
 
@@ -77,7 +79,7 @@ export const growForestTrees = stepwise(function* (job: ForestJob): Steps<[numbe
   do {
     const index = Atomics.add(job.taken, 0, 1);
     if (index >= job.settings.numTrees) break;
-    grown.push([index, grower.growTree(createRandom(job.settings.seed, 'tree', index))]);
+    grown.push([index, yield* grower.growTree(createRandom(job.settings.seed, 'tree', index))]);
     yield;
   } while (performance.now() < deadline);
   return grown;
@@ -118,7 +120,7 @@ class ForestGrower {
     this.best = new SplitRecord(memory, workspace.record);
   }
 
-  growTree(random: Random): BinnedTree {
+  *growTree(random: Random): Steps<BinnedTree> {
     const { data, best } = this;
     const { maxDepth, limits } = this.settings;
     const leafBounds: LeafBounds[] = [];
@@ -126,6 +128,21 @@ class ForestGrower {
     const features = indexes(data.featureCount);
     const maxPacked = packedRows(data.rowCount, data.featureCount);
     const noValues = new Float64Array(data.classCount || 1);
+    const leafAt = (start: number, end: number, bounds: LeafBounds): number => {
+      const leaf = binnedTree.addLeaf(noValues, 0);
+      if (limits) leafBounds.push(bounds);
+      this.markLeaf(start, end, ~leaf);
+      return leaf;
+    };
+    /** If so, `best` holds the split. */
+    const splits = (start: number, end: number, size: number, depth: number, bounds: LeafBounds): boolean =>
+      depth < maxDepth &&
+      size >= 2 * data.leafSizes.min &&
+      !this.isPure(start, end) &&
+      this.findSplit(start, end, features, random, bounds);
+    const boundsOfSides = (bounds: LeafBounds): LeafBounds[] | undefined =>
+      limits &&
+      boundsBelow(bounds, best, { ...limits, bins: data.bins }, (side) => best.sums[side] / best.weights[side]);
     const grow = (start: number, end: number, size: number, depth: number, bounds = UNBOUNDED): number => {
       if (!this.origins && end - start <= maxPacked && depth < maxDepth - 1) {
         this.pack(start, end);
@@ -133,26 +150,34 @@ class ForestGrower {
         this.origins = undefined;
         return subtree;
       }
-      const mayGrow = depth < maxDepth && size >= 2 * data.leafSizes.min && !this.isPure(start, end);
-      if (!mayGrow || !this.findSplit(start, end, features, random, bounds)) {
-        const leaf = binnedTree.addLeaf(noValues, 0);
-        if (limits) leafBounds.push(bounds);
-        this.markLeaf(start, end, ~leaf);
-        return leaf;
-      }
+      if (!splits(start, end, size, depth, bounds)) return leafAt(start, end, bounds);
       const split = binnedTree.addSplit(best);
       const leftSize = best.sizes[0];
-      const below =
-        limits &&
-        boundsBelow(bounds, best, { ...limits, bins: data.bins }, (side) => best.sums[side] / best.weights[side]);
+      const below = boundsOfSides(bounds);
       const middle = this.partition(start, end);
       const left = grow(start, middle, leftSize, depth + 1, below?.[0]);
       return binnedTree.setChildren(split, left, grow(middle, end, size - leftSize, depth + 1, below?.[1]));
     };
+    const partition = this.partition.bind(this);
+    // A generator for each of the many small nodes would be slow, so a small subtree is one step.
+    function* growInSteps(start: number, end: number, size: number, depth: number, bounds = UNBOUNDED): Steps<number> {
+      yield;
+      if (end - start <= Math.max(maxPacked, MIN_ROWS_A_STEP)) return grow(start, end, size, depth, bounds);
+      if (!splits(start, end, size, depth, bounds)) return leafAt(start, end, bounds);
+      const [split, leftSize, below] = [binnedTree.addSplit(best), best.sizes[0], boundsOfSides(bounds)];
+      const middle = partition(start, end);
+      const left = yield* growInSteps(start, middle, leftSize, depth + 1, below?.[0]);
+      return binnedTree.setChildren(
+        split,
+        left,
+        yield* growInSteps(middle, end, size - leftSize, depth + 1, below?.[1]),
+      );
+    }
     this.drawRows(random);
     const { count, size } = this.listRows();
     const drawn = this.rows.slice(0, count);
-    grow(0, count, size, 0);
+    yield* growInSteps(0, count, size, 0);
+    yield;
     const tree = binnedTree.finish(0);
     tree.cover = toCover(fillLeaves(tree.leaves, drawn, this.leafRows));
     if (limits) boundLeaves(tree.leaves, leafBounds, limits);

@@ -1,7 +1,7 @@
 import { AssayError, counted } from '../../../core/errors.js';
 import type { Predictor } from '../../../core/stage/estimator.js';
 import { sigmoid } from '../../../numeric/stats.js';
-import { stepwise } from '../../../numeric/steps.js';
+import { type Steps, stepwise } from '../../../numeric/steps.js';
 import { checkEnsemble, type Ensemble } from '../state.js';
 import { sweepingScorer } from './sweep.js';
 import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
@@ -9,25 +9,25 @@ import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
 /** With fewer rows, preparing the trees for a sweep costs more than it saves. */
 const MIN_ROWS_TO_SWEEP = 512;
 
-export function loadEnsemble(state: Ensemble): Predictor {
-  checkEnsemble(state);
+export const loadEnsemble = stepwise(function* (state: Ensemble): Steps<Predictor> {
+  yield* checkEnsemble(state);
   const { base, importances } = state;
   let [forFew, forMany]: (TreeScorer | undefined)[] = [];
-  const scorerFor = (rowCount: number): TreeScorer => {
+  function* scorerFor(rowCount: number): Steps<TreeScorer> {
     if (rowCount < MIN_ROWS_TO_SWEEP) {
-      forFew ??= walkingScorer(state);
+      forFew ??= yield* walkingScorer(state);
       return forFew;
     }
-    forMany ??= sweepingScorer(state) ?? scorerFor(1);
+    forMany ??= (yield* sweepingScorer(state)) ?? (yield* scorerFor(1));
     return forMany;
-  };
+  }
 
   return stepwise(function* ({ columns, rowCount }) {
     if (columns.length !== importances.length) {
       const expected = counted(importances.length, 'feature');
       throw new AssayError('INVALID_MODEL', `The trees were grown on ${expected}, but are given ${columns.length}.`);
     }
-    const scorer = scorerFor(rowCount);
+    const scorer = yield* scorerFor(rowCount);
     const scores = base.map(() => new Float64Array(rowCount));
     for (let first = 0; first < rowCount; first += BLOCK_ROWS) {
       if (rowCount >= MIN_ROWS_TO_SWEEP) yield;
@@ -38,7 +38,7 @@ export function loadEnsemble(state: Ensemble): Predictor {
     }
     return combine(state, scores);
   });
-}
+});
 
 /** Turns scores into predictions, in place. */
 function combine(state: Ensemble, scores: Float64Array[]): Float64Array[] {

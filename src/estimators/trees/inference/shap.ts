@@ -3,6 +3,7 @@ import { AssayError } from '../../../core/errors.js';
 import type { Features } from '../../../core/table/table.js';
 import { gaussLegendre } from '../../../numeric/quadrature.js';
 import { sum } from '../../../numeric/stats.js';
+import { stepwise } from '../../../numeric/steps.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import { coverOfSplits, type Ensemble, leafWidth, type Tree } from '../state.js';
 
@@ -129,9 +130,10 @@ export function treeTerms({ base, trees: all, categorySets, importances }: Ensem
 
   return {
     base: expected,
-    of({ columns, rowCount }) {
+    of: stepwise(function* ({ columns, rowCount }) {
       const shares = columns.map(() => new Float64Array(rowCount));
       for (let first = 0; first < rowCount; first += BLOCK_ROWS) {
+        if (first > 0) yield;
         const count = Math.min(BLOCK_ROWS, rowCount - first);
         for (let i = 0; i < featureCount; i++)
           block.set(columns[i].values.subarray(first, first + count), i * BLOCK_ROWS);
@@ -141,6 +143,6 @@ export function treeTerms({ base, trees: all, categorySets, importances }: Ensem
           shares[i].set(blockShares.subarray(i * BLOCK_ROWS, i * BLOCK_ROWS + count), first);
       }
       return shares;
-    },
+    }),
   };
 }

@@ -1,6 +1,7 @@
 // Scores many rows with small trees. Each feature value becomes one byte, and each split then tests sixteen rows at a
 // time. That is several times faster than following each row's own path, and the scores are the same to the last bit.
 import { countBelow, sum } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import { MAX_BINS, STEP_TABLE_BYTES } from '../binning/binning.js';
 import type { BinsKernel, SweepKernel } from '../kernels.js';
@@ -30,18 +31,23 @@ const keyOf = (tree: Tree, split: number): number => 2 * tree.feature[split] + N
 /**
  * The binned features, keyed by `keyOf`. Category code 0 has bin 1. Undefined if a feature's bins do not fit in a byte.
  */
-function binnedFeatures({ trees, categorySets }: Ensemble): Map<number, Binned> | undefined {
+function* binnedFeatures({ trees, categorySets }: Ensemble): Steps<Map<number, Binned> | undefined> {
   const setSizes = categorySets.map((set) => set.reduce((size, code) => Math.max(size, code + 1), 0));
   const edges = new Map<number, Set<number>>();
-  for (const tree of trees) {
+  const addEdges = (tree: Tree): boolean => {
     for (let split = 0; split < tree.feature.length; split++) {
       const own = edges.get(keyOf(tree, split)) ?? new Set();
       edges.set(keyOf(tree, split), own);
       const set = tree.categorySet[split];
       if (set >= 0) while (own.size <= Math.min(setSizes[set], MAX_BINS)) own.add(own.size - 0.5);
       else if (tree.threshold[split] < Number.POSITIVE_INFINITY) own.add(tree.threshold[split]);
-      if (own.size >= MAX_BINS) return undefined;
+      if (own.size >= MAX_BINS) return false;
     }
+    return true;
+  };
+  for (const tree of trees) {
+    if (!addEdges(tree)) return undefined;
+    yield;
   }
   return new Map(
     [...edges].map(([key, own], position) => [
@@ -52,9 +58,9 @@ function binnedFeatures({ trees, categorySets }: Ensemble): Map<number, Binned> 
 }
 
 /** Undefined for trees that are too large, or that cut a feature too finely. */
-export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
+export function* sweepingScorer(state: Ensemble): Steps<TreeScorer | undefined> {
   const { base, trees } = state;
-  const features = trees.every(({ feature }) => feature.length < MAX_LEAVES) && binnedFeatures(state);
+  const features = trees.every(({ feature }) => feature.length < MAX_LEAVES) && (yield* binnedFeatures(state));
   if (!features) return undefined;
   const { memory, at } = sharedMemory({
     values: BLOCK_BYTES,
@@ -68,7 +74,7 @@ export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
     leaves: sum(trees.map((tree) => tree.leaves.length)) * 8,
     sets: sum(trees.map((tree) => tree.categorySet.filter((set) => set >= 0).length)) * SET_BYTES,
   });
-  writeTrees(state, features, memory.buffer, at);
+  yield* writeTrees(state, features, memory.buffer, at);
   const binKernel = loadKernel<BinsKernel>('tree-bins', memory);
   const sweepKernel = loadKernel<SweepKernel>('tree-sweep', memory);
   const binned = [...features.values()].map(({ feature, edges, position }) => {
@@ -92,7 +98,7 @@ export function sweepingScorer(state: Ensemble): TreeScorer | undefined {
   };
 }
 
-function writeTrees(state: Ensemble, features: Map<number, Binned>, buffer: ArrayBuffer, at: Regions): void {
+function writeTrees(state: Ensemble, features: Map<number, Binned>, buffer: ArrayBuffer, at: Regions): Steps<unknown> {
   const [bytes, words, doubles] = [new Uint8Array(buffer), new Uint32Array(buffer), new Float64Array(buffer)];
   let [nextSplit, nextSet, nextLeaves] = [at.splits, at.sets, at.leaves];
 
@@ -122,7 +128,7 @@ function writeTrees(state: Ensemble, features: Map<number, Binned>, buffer: Arra
     writeRange(address, 1, 1);
   };
 
-  for (const [index, tree] of state.trees.entries()) {
+  return mapInSteps(state.trees, (tree, index) => {
     const [width, leafCount, firstSplit] = [leafWidth(tree), tree.feature.length + 1, nextSplit];
     let placed = 0;
     const write = (node: number): void => {
@@ -145,5 +151,5 @@ function writeTrees(state: Ensemble, features: Map<number, Binned>, buffer: Arra
     const scores = at.scores + tree.firstScore * BLOCK_BYTES;
     words.set([firstSplit, nextSplit, nextLeaves, leavesEnd, scores], (at.trees + index * TREE_BYTES) / 4);
     nextLeaves = leavesEnd;
-  }
+  });
 }

@@ -1,6 +1,7 @@
 // Scores rows with any trees, by following each row's path.
 import type { NumberColumn } from '../../../core/table/table.js';
 import { sum } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { loadKernel, sharedMemory } from '../../../numeric/wasm.js';
 import type { WalkKernel } from '../kernels.js';
 import { type Ensemble, leafWidth } from '../state.js';
@@ -22,7 +23,7 @@ export interface TreeScorer {
   addTrees(columns: readonly NumberColumn[], first: number, count: number): void;
 }
 
-export function walkingScorer(state: Ensemble): TreeScorer {
+export function* walkingScorer(state: Ensemble): Steps<TreeScorer> {
   const { base, trees, categorySets, importances } = state;
   const setSizes = categorySets.map((set) => set.reduce((size, code) => Math.max(size, code + 1), 0));
   const { memory, at } = sharedMemory({
@@ -35,7 +36,7 @@ export function walkingScorer(state: Ensemble): TreeScorer {
     sets: sum(setSizes.map(bytesOfSet)),
     emptySet: bytesOfSet(0),
   });
-  writeTrees(state, setSizes, memory.buffer, at);
+  yield* writeTrees(state, setSizes, memory.buffer, at);
   const kernel = loadKernel<WalkKernel>('tree-walk', memory);
   const block = new Float64Array(memory.buffer, at.columns, importances.length * BLOCK_ROWS);
   return {
@@ -54,7 +55,12 @@ export function copy(source: Float64Array, from: number, target: Float64Array, t
 
 const bytesOfSet = (size: number): number => (size >> 3) + 1;
 
-function writeTrees({ trees, categorySets }: Ensemble, setSizes: number[], buffer: ArrayBuffer, at: Regions): void {
+function writeTrees(
+  { trees, categorySets }: Ensemble,
+  setSizes: number[],
+  buffer: ArrayBuffer,
+  at: Regions,
+): Steps<unknown> {
   const view = new DataView(buffer);
   const writeAddress = (address: number, value: number): void => view.setUint32(address, value, true);
   let [nextSet, nextNode, nextLeaves] = [at.sets, at.nodes, at.leaves];
@@ -65,7 +71,7 @@ function writeTrees({ trees, categorySets }: Ensemble, setSizes: number[], buffe
     return bits.byteOffset;
   });
 
-  for (const [index, tree] of trees.entries()) {
+  return mapInSteps(trees, (tree, index) => {
     const width = leafWidth(tree);
     const root = nextNode;
     writeAddress(at.trees + index * TREE_BYTES, root);
@@ -96,5 +102,5 @@ function writeTrees({ trees, categorySets }: Ensemble, setSizes: number[], buffe
       queue.push(tree.left[node], tree.right[node]);
     }
     nextLeaves += tree.leaves.length * 8;
-  }
+  });
 }

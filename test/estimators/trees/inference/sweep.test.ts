@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { loadEnsemble } from '../../../../src/estimators/trees/inference/predict.js';
 import { sweepingScorer } from '../../../../src/estimators/trees/inference/sweep.js';
 import { createRandom } from '../../../../src/numeric/random.js';
+import { atOnce } from '../../../../src/numeric/steps.js';
 import { featuresOf, plainLeaf } from '../support.js';
 
 const ODD_THRESHOLDS = [-Infinity, -1e300, 0, 1e-300, 1e300, Infinity];
@@ -60,7 +61,7 @@ describe('scoring many rows', () => {
         1,
       ),
     );
-    expect(sweepingScorer(state) !== undefined).toBe(isSwept);
+    expect(atOnce(sweepingScorer(state)) !== undefined).toBe(isSwept);
     expect([...loadEnsemble(state)(features)[0]]).toEqual(plain);
   });
 });
