@@ -1,4 +1,4 @@
-// Finds the pages that are run, and reads their fenced blocks. run-page.mjs explains the marks.
+// Finds the pages that are run, and reads their fenced blocks. run-page.mjs and programs.mjs explain the marks.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 
@@ -7,7 +7,7 @@ export const TUTORIAL = 'docs/tutorial.md';
 
 const FENCED = /^( *)```(\w*)(.*)\n((?:.*\n)*?)\1```$/gm;
 const MARK = /(\w+)(?:=(?:"([^"]*)"|(\S+)))?/g;
-const MARKS = ['title', 'exit', 'needs', 'skip'];
+const MARKS = ['title', 'exit', 'needs', 'skip', 'check'];
 
 export const readPage = (page) => readFileSync(resolve(projectRoot, page), 'utf8');
 

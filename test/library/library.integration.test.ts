@@ -2,10 +2,12 @@
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { transformSync } from 'esbuild';
 import { expect, it } from 'vitest';
 import * as library from '../../src/index.js';
 import { plansOf } from '../../src/library/run.js';
 import { customers, IN_MEMORY_CASES } from '../support/in-memory.js';
+import { programOf } from '../docs/programs.mjs';
 import { assay, projectRoot, scratch } from '../support/index.js';
 import { applicants, lateness } from '../support/rows.js';
 
@@ -112,8 +114,9 @@ it('trains, saves and reloads the example plug-in, which a model never loads by 
   ).toHaveLength(6);
 });
 
-it.each(pages.filter((page) => blocks(page, 'js').length))('runs the programs in %s', (page) => {
-  const { status, stderr } = runProgram(project(), blocks(page, 'js').join('\n'));
+it.each(pages.filter((page) => programOf(textOf(page))))('runs the programs in %s', (page) => {
+  const { text, language } = programOf(textOf(page));
+  const { status, stderr } = runProgram(project(), transformSync(text, { loader: language }).code);
   expect([status, stderr]).toEqual([0, '']);
 });
 
@@ -126,7 +129,7 @@ it.each(pages)('accepts the whole experiments in %s, and finds what it links to'
   expect(links.filter((target) => !existsSync(join(projectRoot, page, '..', target)))).toEqual([]);
 });
 
-it('has a JSON Schema and a reference page that match the code', () => {
+it('has a JSON Schema, a reference page and generated types that match the code', () => {
   expect(
     spawnSync(process.execPath, ['scripts/reference.mjs', '--check'], { cwd: projectRoot, encoding: 'utf8' }),
   ).toMatchObject({ status: 0, stderr: '' });

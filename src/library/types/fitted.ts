@@ -5,7 +5,7 @@ import type { LoadedModel, PredictOptions } from '../model.js';
 import type { RowOf } from './columns.js';
 import type { CheckedAs } from './experiment.js';
 import type { ResultsOf, SplitOf } from './facts.js';
-import type { HeldOutPrediction, NewRow, NewRows, PredictionFor } from './predictions.js';
+import type { HeldOutPrediction, NewRow, NewRows, PredictionFor, SeriesPrediction } from './predictions.js';
 import type { FoldMetrics, Scores } from './scores.js';
 
 /** What a fit tells besides its model. */
@@ -32,11 +32,19 @@ interface RowPredictor<Row, Config> {
   ): Promise<PredictionFor<Row, Config, RowOf<Data>, Options>[]>;
 }
 
+interface SeriesPredictor<Row, Config> {
+  /** A forecast takes newer history, or none. */
+  predict<const Options = unknown>(
+    data?: readonly object[] | object,
+    options?: CheckedAs<Options, PredictOptions>,
+  ): Promise<SeriesPrediction<Row, Config, Options>[]>;
+}
+
 type PredictorOf<Row, Config> = unknown extends Config
   ? Pick<LoadedModel, 'predict'>
   : ResultsOf<Row, Config>['scoresRows'] extends true
     ? RowPredictor<Row, Config>
-    : Pick<LoadedModel<ResultsOf<Row, Config>['prediction']>, 'predict'>;
+    : SeriesPredictor<Row, Config>;
 
 type ScoresOf<Config, Plugins, DefaultSplit> = unknown extends Config
   ? Partial<Scores>

@@ -69,6 +69,19 @@ export type PredictionFor<Row, Config, Given, Options> = Flat<
     Explanations<Options>
 >;
 
+/** A series is named by its ids. A date among them comes back as ISO text, and a blank as null. */
+type SeriesIds<Row, Config> = {
+  [Name in NamedBy<Config, 'id'>]: Name extends keyof Row
+    ? Row[Name] extends string | number
+      ? Row[Name]
+      : Cell
+    : Cell;
+};
+
+export type SeriesPrediction<Row, Config, Options> = Flat<
+  SeriesIds<Row, Config> & ResultsOf<Row, Config, 'none', Options>['prediction']
+>;
+
 interface RowNumber {
   /** The row's place in the input, counted from 1. */
   row: number;
@@ -80,4 +93,4 @@ export type HeldOutPrediction<
   Row,
   Config,
   Results extends { heldOut: unknown; scoresRows: boolean } = ResultsOf<Row, Config, 'kfold'>,
-> = Flat<(Results['scoresRows'] extends true ? HeldOutIds<Row, Config> : unknown) & Results['heldOut']>;
+> = Flat<(Results['scoresRows'] extends true ? HeldOutIds<Row, Config> : SeriesIds<Row, Config>) & Results['heldOut']>;

@@ -86,9 +86,15 @@ export async function otherTasks() {
   typeOf(clusters.metrics.silhouette).is<number | null>();
   typeOf((await clusters.predict(loans))[0]).is<{ prediction: number }>();
   const forecast = await fit(loans, { task: 'forecast', label: 'amount', time: 'opened', horizon: 7, model: 'ets' });
-  typeOf((await forecast.predict())[0].amount).is<number>();
+  typeOf((await forecast.predict())[0]).is<{ opened: string; amount: number }>();
+  typeOf((await forecast.predict(loans, { intervals: true }))[0].amount_low).is<number | null>();
+  const panel = await crossValidate(loans, { task: 'forecast', label: ['income'], time: 'opened', id: 'region' });
+  typeOf(panel.predictions[0].region).is<'north' | 'south'>();
+  typeOf(panel.predictions[0].prediction).is<number>();
+  typeOf(panel.metrics.mase).is<number | null>();
   await crossValidate(loans, { task: 'forecast', label: 'amount', time: 'opened', features: ['lags'], model: 'gbt' });
-  return { clusters, forecast };
+  const loose: Model[] = [clusters, forecast];
+  return { clusters, forecast, panel, loose };
 }
 
 declare class Account {

@@ -1,4 +1,4 @@
-// Each line that ends in a comment must fail to compile, with a message that matches the comment. No other line may fail.
+// Each line that ends in a comment must fail to compile, with a message that holds the comment. No other line may fail.
 import { crossValidate, defineExperiment, type FitConfig, fit, fitFeatures } from 'assay-ml';
 import { enoughRows, halfDebt, lastValue, profit, stump } from './plugins.js';
 import { applicants, type Loan, loans } from './rows.js';
@@ -56,7 +56,7 @@ fit(loans, { task, evaluate: { by: 'regoin' } }); // Did you mean '"region"'
 fit(loans, { task, types: { regon: 'text' } }); // Did you mean to write 'region'
 fit(loans, { task, types: { region: 'string' } }); // '"string"' is not assignable
 fit({ a: new Float64Array(3), y: [true] }, { task, label: 'z' }); // '"z"' is not assignable
-fit(Promise.resolve(loans), { task }); // 'Promise<Loan\[\]>' is not assignable
+fit(Promise.resolve(loans), { task }); // 'Promise<Loan[]>' is not assignable
 fit('loans.csv', { task }); // 'string' is not assignable
 fitFeatures(loans, { features: ['min-max-scalar'] }); // Did you mean '"min-max-scaler"'
 fitFeatures(loans, { features: ['imputer'], id: 'key' }); // '"key"' is not assignable
