@@ -33,7 +33,8 @@ function moduleOfExample(example, { specifier, exported }) {
   const isFree = (name) =>
     new RegExp(`(?<![.\\w])${name}\\b`).test(example) && !new RegExp(`(const|import) [^=;]*\\b${name}\\b`).test(example);
   const imports = (names, from) => `import { ${names.filter(isFree).join(', ')} } from '${from}';`;
-  return `${imports(Object.keys(exported), specifier)} ${imports(['loans', 'applicants'], '../rows.js')}\n${example}`;
+  const zod = 'z' in exported ? '' : imports(['z'], 'zod');
+  return `${zod} ${imports(Object.keys(exported), specifier)} ${imports(['loans', 'applicants'], '../rows.js')}\n${example}`;
 }
 
 const functions = ENTRIES.flatMap((entry) =>
