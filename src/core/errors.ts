@@ -36,7 +36,15 @@ export interface ErrorDetails {
 
 const FAULTS_OF_THE_SURROUNDINGS: ReadonlySet<ErrorCode> = new Set(['WRITE_FAILED', 'SERVICE_FAILED', 'ABORTED']);
 
-/** An error that the user can act on. Any other error is a bug in Assay. */
+/**
+ * An error that the user can act on. Any other error is a bug in Assay.
+ *
+ * @example
+ * function explain(error: unknown): string {
+ *   if (!(error instanceof AssayError)) throw error;
+ *   return `${error.code}: ${error.message} ${error.hint ?? ''}`;
+ * }
+ */
 export class AssayError extends Error {
   override readonly name = 'AssayError';
   readonly code: ErrorCode;

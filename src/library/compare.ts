@@ -13,7 +13,15 @@ export interface CompareOptions extends Listeners {
   all?: boolean;
 }
 
-/** Ranks runs, given as they were returned, by id, by alias, by model file or by their experiment's name. With none, the latest grid. */
+/**
+ * Ranks runs, given as they were returned, by id, by alias, by model file or by their experiment's name. With none,
+ * the latest grid.
+ *
+ * @example
+ * const { runs } = await runExperiment('loans.yaml');
+ * const comparison = await compareRuns(runs, { metric: 'auc' });
+ * for (const { id, verdict } of comparison.runs) console.log(id, verdict);
+ */
 export async function compareRuns(
   runs: readonly (string | { id: string })[] = [],
   { dir, metric, all, ...listeners }: CompareOptions = {},

@@ -25,17 +25,32 @@ export interface ExportOptions extends LoadOptions, StoreOptions {
 /** A model's file or bytes, a run, an experiment's name, or a name such as `loans@production`. */
 type ExportSource = RunSelector | Uint8Array | ArrayBuffer;
 
-/** A saved model as the bytes of an ONNX file. */
+/**
+ * A saved model as the bytes of an ONNX file.
+ *
+ * @example
+ * const bytes = await exportModel('late.assay', { format: 'onnx' });
+ */
 export function exportModel(
   model: ExportSource,
   options: LoadOptions & StoreOptions & { format: 'onnx' },
 ): Promise<Uint8Array>;
-/** A saved model as a JavaScript module with no imports, and its types. */
+/**
+ * A saved model as a JavaScript module with no imports, and its types.
+ *
+ * @example
+ * const { code, types } = await exportModel('late.assay', { format: 'js' });
+ */
 export function exportModel(
   model: ExportSource,
   options: LoadOptions & StoreOptions & { format: 'js' },
 ): Promise<ExportedModule>;
-/** A saved model as one SQL query that scores a table. */
+/**
+ * A saved model as one SQL query that scores a table.
+ *
+ * @example
+ * const sql = await exportModel('late.assay', { dialect: 'spark', table: 'warehouse.applicants' });
+ */
 export function exportModel(model: ExportSource, options?: ExportOptions): Promise<string>;
 export async function exportModel(
   model: ExportSource,

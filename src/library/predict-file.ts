@@ -31,7 +31,12 @@ export interface FilePrediction extends FailedOn {
   counts: Count[];
 }
 
-/** Predicts in bounded memory from a file or a store, into a file, a store or a function. A forecast needs no `source`. */
+/**
+ * Predicts in bounded memory from a file or a store, into a file, a store or a function. A forecast needs no `source`.
+ *
+ * @example
+ * await predictFile('late.assay', 'applicants.csv', 'predictions.csv', { keep: ['region'] });
+ */
 export async function predictFile(
   name: RunSelector,
   from: string | SourcePlace | undefined,

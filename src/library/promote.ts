@@ -71,7 +71,13 @@ function warnOfOtherCase(experiment: string, as: string, store: RunStore, notes:
   }
 }
 
-/** Makes `EXPERIMENT@ALIAS` name this run's model. An experiment's name stands for the best run of its latest grid. */
+/**
+ * Makes `EXPERIMENT@ALIAS` name this run's model. An experiment's name stands for the best run of its latest grid.
+ *
+ * @example
+ * const { runs } = await runExperiment('loans.yaml');
+ * await promoteRun(runs[0], { as: 'production', note: 'Trained on March.' });
+ */
 export async function promoteRun(run: RunSelector, options: PromoteOptions = {}): Promise<Promotion> {
   const { as = 'production', by = loginName(), note } = options;
   if (!ALIAS.test(as)) {
@@ -104,6 +110,9 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
 
 /**
  * Points an alias such as `loans@production` back at its previous run. Each further call goes one step further back.
+ *
+ * @example
+ * await rollBack('loans@production', { note: 'Too many refusals.' });
  */
 export async function rollBack(name: string, options: ChangeOptions = {}): Promise<Promotion> {
   const { by = loginName(), note } = options;
@@ -124,7 +133,12 @@ export async function rollBack(name: string, options: ChangeOptions = {}): Promi
   return change;
 }
 
-/** Every change of one name, or of all names, oldest first. */
+/**
+ * Every change of one name, or of all names, oldest first.
+ *
+ * @example
+ * console.table(promotions('loans@production'));
+ */
 export function promotions(name?: string, options: StoreOptions = {}): Promotion[] {
   const { store } = storeOf(options);
   const names = name === undefined ? store.aliases.all().map((change) => change.name) : [name];

@@ -19,7 +19,12 @@ export interface Rerun<Result extends Run = Run> {
   diff: RunDiff;
 }
 
-/** What differs between two runs in data, settings, code and results. */
+/**
+ * What differs between two runs in data, settings, code and results.
+ *
+ * @example
+ * console.log(await diffRuns('loans@production', 'loans'));
+ */
 export async function diffRuns(first: RunSelector, second: RunSelector, options: StoreOptions = {}): Promise<RunDiff> {
   const { store } = storeOf(options);
   return diff(await storedRunOf(first, store), await storedRunOf(second, store));
@@ -62,7 +67,12 @@ function withPluginHint(error: unknown, { id }: StoredRun): unknown {
   return error;
 }
 
-/** Runs a stored run's settings again, on the data as it is today, and says what has changed. */
+/**
+ * Runs a stored run's settings again, on the data as it is today, and says what has changed.
+ *
+ * @example
+ * const { diff } = await rerun('loans@production');
+ */
 export async function rerun(run: RunSelector, options: RerunOptions = {}): Promise<Rerun<RunWithTables>> {
   const { store, notes } = storeOf(options);
   const first = await storedRunOf(run, store);

@@ -22,7 +22,7 @@ import type { GitState } from '../runs/store/git.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
-import { type ExperimentConfig, taskCatalog } from '../tasks/schema.js';
+import { type ExperimentInCode, taskCatalog } from '../tasks/schema.js';
 import { createContext, type Listeners, notesFor, type WorkOptions } from './context.js';
 import { checkFailOn, type FailedOn, type FailOnOptions, failedOn } from './fail-on.js';
 import { libraryFinding } from './findings.js';
@@ -129,7 +129,7 @@ export const withTables = (run: StoredRun): RunWithTables =>
     value: (name: string, options?: TableOptions) => tableOfRun(run, name, options),
   });
 
-async function textOf(experiment: string | ExperimentConfig, dir: string): Promise<ExperimentText> {
+async function textOf(experiment: string | ExperimentInCode, dir: string): Promise<ExperimentText> {
   if (typeof experiment !== 'string') return experimentFromConfig(experiment);
   if (/[./\\]/.test(experiment) || statSync(experiment, { throwIfNoEntry: false })?.isFile())
     return readExperiment(experiment);
@@ -166,7 +166,7 @@ async function checkCodes(plans: readonly Plan[], { failOn }: RunOptions): Promi
 
 /** Checks experiments without reading any data. A table under `data` goes to each one that has it. */
 export async function plansOf(
-  experiments: readonly (string | ExperimentConfig)[],
+  experiments: readonly (string | ExperimentInCode)[],
   options: RunOptions,
 ): Promise<Plan[]> {
   const texts = await Promise.all(experiments.map((experiment) => textOf(experiment, options.dir ?? '.')));
@@ -238,9 +238,18 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
   return { ...result, ...failedOn([...result.runs.flatMap(({ findings }) => findings), ...ofNoRun], options.failOn) };
 }
 
-/** Runs an experiment: a config, a YAML, JSON or TypeScript file, or the name of one that ships with Assay. */
+/**
+ * Runs an experiment: a config, a YAML, JSON or TypeScript file, or the name of one that ships with Assay.
+ *
+ * @example
+ * const { runs } = await runExperiment(
+ *   { task: 'classification', data: { loans: 'loans.csv' }, label: 'late', grid: { model: ['gbt', 'scorecard'] } },
+ *   { dir: 'results' },
+ * );
+ * for (const { id, metrics } of runs) console.log(id, metrics.auc);
+ */
 export async function runExperiment(
-  experiment: string | ExperimentConfig,
+  experiment: string | ExperimentInCode,
   options: RunOptions = {},
 ): Promise<ExperimentResult<RunWithTables>> {
   const [plan] = await plansOf([experiment], options);

@@ -52,7 +52,14 @@ export interface ModelServer extends Server {
 /** Capped, because a timer that is set for more than 24 days fires at once. */
 const milliseconds = (seconds: number): number => Math.min(Math.ceil(seconds * 1000), 10 * 86_400_000);
 
-/** Answers predictions over HTTP. A name such as `loans@production` is followed as it changes. */
+/**
+ * Answers predictions over HTTP. A name such as `loans@production` is followed as it changes.
+ *
+ * @example
+ * const server = await serveModel('loans@production', { port: 8080 });
+ * console.log(server.url);
+ * await server.close();
+ */
 export async function serveModel(model: RunSelector, options: ServeOptions = {}): Promise<ModelServer> {
   const name = selectorOf(model);
   const { host = '127.0.0.1', port = 8080, token, maxBody = 10, timeout = 30, keepAlive = 75, plugins } = options;
@@ -139,7 +146,12 @@ export async function serveModel(model: RunSelector, options: ServeOptions = {})
   return { url, experiment, run, drain, close: () => server.close().finally(release) };
 }
 
-/** Serves pages on loopback to browse and compare the stored runs. The default port is 8090; 0 takes any free one. */
+/**
+ * Serves pages on loopback to browse and compare the stored runs. The default port is 8090; 0 takes any free one.
+ *
+ * @example
+ * const { url } = await serveRuns({ dir: 'results' });
+ */
 export async function serveRuns(options: StoreOptions & { port?: number } = {}): Promise<Server> {
   const { store, notes } = storeOf(options);
   const [{ createUi }, { listen }] = await Promise.all([import('../serve/ui/app.js'), import('../serve/server.js')]);

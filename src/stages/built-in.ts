@@ -11,6 +11,12 @@ import { forecastStages } from '../forecasting/index.js';
 import { prepStages } from '../prep/index.js';
 import { samplers } from '../sampling/index.js';
 
+/**
+ * Every built-in stage, to call directly or to build on.
+ *
+ * @example
+ * const tree = stages.filter((stage) => stage.kind === 'estimator').find(({ type }) => type === 'decision-tree');
+ */
 export const stages: readonly Stage[] = Object.freeze([
   ...prepStages,
   ...featureStages,

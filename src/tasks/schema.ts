@@ -1,6 +1,8 @@
 // The schema of an experiment: the keys that all tasks share, then those that each task declares.
 
 import { z } from 'zod';
+import type { CustomMetric } from '../core/stage/custom-metric.js';
+import type { Plugin } from '../core/stage/stage.js';
 import type { TaskName } from '../core/task.js';
 import type { TaskCatalog } from '../experiment/engine.js';
 import { commonKeys, modelKeys } from '../experiment/schema.js';
@@ -18,6 +20,12 @@ export const experimentSchema = z.strictObject({ ...commonKeys, ...modelKeys, ..
 
 /** An experiment as it is written. */
 export type ExperimentConfig = z.input<typeof experimentSchema>;
+
+/** In a program, an experiment may hold plug-ins themselves, where a YAML file can only name their modules. */
+export interface ExperimentInCode extends Omit<ExperimentConfig, 'plugins' | 'metric'> {
+  plugins?: string | readonly (string | Plugin)[];
+  metric?: string | CustomMetric;
+}
 
 declare module '../experiment/schema.js' {
   interface Settings extends z.output<z.ZodObject<TaskKeys>> {}
