@@ -75,7 +75,7 @@ export interface WriteRequest extends ResultFacts {
 
 /** Loads and saves single files, such as models. */
 export interface FileAccess {
-  /** Undefined when there is no such file. */
+  /** Undefined when there is no such file. @internal */
   load(path: string, maxBytes: number): Promise<Buffer | undefined>;
   save(path: string, content: string, replace: boolean): Promise<void>;
 }

@@ -10,6 +10,7 @@ export type Scratch = (extension: string) => string;
 const BLOCK_BYTES = 2 ** 18;
 const DIGEST_BYTES = 32;
 
+/** @internal */
 export function readBytes(path: string, position: number, length: number): Buffer {
   const file = openSync(path, 'r');
   try {

@@ -60,7 +60,12 @@ function blindSpots(
   ];
 }
 
-/** A gate for a release: requirements on a run's metrics, and a paired comparison with another model. */
+/**
+ * A gate for a release: requirements on a run's metrics, and a paired comparison with another model.
+ *
+ * @example
+ * const { passed } = await checkRun('loans', { require: ['auc >= 0.8'], against: 'loans@production' });
+ */
 export async function checkRun(run: RunSelector, options: CheckOptions = {}): Promise<CheckResult> {
   const { require: texts = [], against, data, metric, failOn } = options;
   if (texts.length === 0 && against === undefined && failOn === undefined) {

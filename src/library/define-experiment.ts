@@ -1,4 +1,4 @@
-import type { AllowedExperiment, CheckedAs, DefinedExperiment } from './types/experiment.js';
+import type { AllowedExperiment, CheckedExperiment, DefinedExperiment } from './types/experiment.js';
 
 /**
  * Has the compiler check an experiment, and returns it as it is. Stages, options, splits, metrics and keys must suit the
@@ -13,7 +13,7 @@ import type { AllowedExperiment, CheckedAs, DefinedExperiment } from './types/ex
  * });
  */
 export function defineExperiment<const Written>(
-  experiment: CheckedAs<Written, AllowedExperiment<Written>>,
+  experiment: CheckedExperiment<Written, AllowedExperiment<Written>>,
 ): DefinedExperiment<Written> {
   return experiment as DefinedExperiment<Written>;
 }

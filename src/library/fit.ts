@@ -13,7 +13,7 @@ import { estimate, type Intervals } from '../runs/compare/intervals.js';
 import { type FitOptions, type MemoryPlan, planInMemory, runInMemory } from './memory-run.js';
 import { type LoadedModel, loadedModelOf } from './model.js';
 import type { RowOf, RowsOrColumns } from './types/columns.js';
-import type { AllowedFit, CheckedAs } from './types/experiment.js';
+import type { AllowedFit, CheckedExperiment } from './types/experiment.js';
 import type { HeldOutTask } from './types/facts.js';
 import type { CrossValidation, FitNotes, FittedModel } from './types/fitted.js';
 
@@ -65,7 +65,7 @@ async function fittedModelOf(
  */
 export function fit<Data extends RowsOrColumns<Data>, const Config, Plugins extends Plugin = never>(
   data: Data,
-  experiment: CheckedAs<Config, AllowedFit<Config, RowOf<Data>, Plugins>>,
+  experiment: CheckedExperiment<Config, AllowedFit<Config, RowOf<Data>, Plugins>>,
   options?: FitOptions & { plugins?: readonly Plugins[] },
 ): Promise<FittedModel<RowOf<Data>, Config, Plugins>>;
 export async function fit(data: DataInMemory, experiment: object, options: FitOptions = {}): Promise<unknown> {
@@ -88,7 +88,7 @@ export async function fit(data: DataInMemory, experiment: object, options: FitOp
  */
 export function crossValidate<Data extends RowsOrColumns<Data>, const Config, Plugins extends Plugin = never>(
   data: Data,
-  experiment: CheckedAs<Config, AllowedFit<Config, RowOf<Data>, Plugins, HeldOutTask>>,
+  experiment: CheckedExperiment<Config, AllowedFit<Config, RowOf<Data>, Plugins, HeldOutTask>>,
   options?: FitOptions & { plugins?: readonly Plugins[] },
 ): Promise<CrossValidation<RowOf<Data>, Config, Plugins>>;
 export async function crossValidate(

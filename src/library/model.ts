@@ -149,15 +149,10 @@ export const releaseModel = async (model: Model): Promise<void> => releases.get(
  * const model = await loadModel<{ prediction: boolean; probability: number }>('late.assay');
  * const [{ probability }] = await model.predict(applicants);
  */
-export function loadModel<Prediction extends object = Row>(
+export function loadModel<Prediction = Row>(
   source: RunSelector | Uint8Array | ArrayBuffer,
   options?: LoadOptions & StoreOptions,
-): Promise<LoadedModel<NoInfer<Prediction>>>;
-// `ReturnType<typeof loadModel>` reads the last signature, and would lose the default of a generic one.
-export function loadModel(
-  source: RunSelector | Uint8Array | ArrayBuffer,
-  options?: LoadOptions & StoreOptions,
-): Promise<LoadedModel>;
+): Promise<LoadedModel<unknown extends Prediction ? Row : NoInfer<Prediction>>>;
 export async function loadModel(
   source: RunSelector | Uint8Array | ArrayBuffer,
   options: LoadOptions & StoreOptions = {},

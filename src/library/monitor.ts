@@ -79,7 +79,12 @@ async function labelsOf(
   throw new AssayError('INVALID_ARGUMENT', 'A clustering has no label.', { hint: 'Leave out --labels.' });
 }
 
-/** Volume, drift, scores and, where labels have come, metrics, by period. Also writes a report. */
+/**
+ * Volume, drift, scores and, where labels have come, metrics, by period. Also writes a report.
+ *
+ * @example
+ * const { report } = await monitorModel('loans@production', 'applicants.csv', { time: 'opened', by: 'month' });
+ */
 export async function monitorModel(
   name: RunSelector,
   data: GivenData,

@@ -29,9 +29,9 @@ async function bytesOf(source: ModelBytes): Promise<Uint8Array | ArrayBuffer> {
  * const model = await loadModel(await fetch('/late.assay'));
  * const [{ prediction }] = await model.predict([{ debt: 75 }]);
  */
-export async function loadModel<Prediction extends object = Row>(
+export async function loadModel<Prediction = Row>(
   source: ModelBytes,
   options?: LoadOptions,
-): Promise<LoadedModel<NoInfer<Prediction>>> {
+): Promise<LoadedModel<unknown extends Prediction ? Row : NoInfer<Prediction>>> {
   return loadBytes<Prediction>(await bytesOf(source), options);
 }

@@ -128,9 +128,9 @@ describe('an editor', () => {
       const words = (parts) => parts.map((part) => part.text).join('').replaceAll('\n', ' ');
       return [words(documentation), ...tags.map((tag) => `@${tag.name} ${words(tag.text)}`)].join(' ');
     };
-    const option = hover(`${OF} model: { type: 'gbt', max|Depth: 3 } })`);
-    expect(option).toContain(gbt.options.shape.maxDepth.description);
-    expect(option).toContain(`@default ${gbt.options.parse({}).maxDepth}`);
+    const option = hover(`${OF} model: { type: 'gbt', sub|samplingRate: 1 } })`);
+    expect(option).toContain(gbt.options.shape.subsamplingRate.description);
+    expect(option).toContain(`@default ${gbt.options.parse({}).subsamplingRate}`);
     expect(hover(`${OF} model: { ty|pe: 'gbt' } })`)).toContain(gbt.summary);
     expect(hover(`${OF} la|bel: 'late' })`)).toContain('The column to predict');
     expect(hover(`f|it(rows, { task: 'clustering' })`)).toContain('@example');
@@ -142,8 +142,9 @@ async function homesOfStages() {
   const homes = new Map();
   for (const name of readdirSync(join(projectRoot, 'src'), { recursive: true })) {
     if (!/^(prep|features|sampling|estimators|forecasting).*\.ts$/.test(name) || /library|browser/.test(name)) continue;
-    const path = join(projectRoot, 'src', name.replace(/ts$/, 'js'));
-    for (const [key, value] of Object.entries(await import(path))) if (stages.includes(value)) homes.set(value, { path, key });
+    const module = name.replace(/ts$/, 'js');
+    const path = join(projectRoot, 'src', module);
+    for (const [key, value] of Object.entries(await import(join(projectRoot, '.cache/src', module)))) if (stages.includes(value)) homes.set(value, { path, key });
   }
   return homes;
 }

@@ -11,6 +11,7 @@ import type { TextSource } from '../text/source.js';
 export interface FileHead {
   /** The file's name, as messages give it. */
   file: string;
+  /** @internal */
   bytes: Buffer;
   /** The bytes as UTF-8, or as UTF-16 if they start with its byte-order mark. */
   text: string;

@@ -71,7 +71,7 @@ function parseFault(cause: Error, file: string, line: number): AssayError {
   return new AssayError('INVALID_DATA', message, { file, line, hint, cause });
 }
 
-/** Parses the first records of a text. It stops silently at an error, which reading the whole file will report. */
+/** Parses the first records of a text. It stops silently at an error, which reading the whole file will report. @internal */
 export function parseHead(bytes: Buffer, whole: boolean, dialect: CsvDialect, maxRecords: number): TextRecord[] {
   const { records, options } = new Collector(dialect);
   try {

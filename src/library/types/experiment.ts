@@ -11,6 +11,15 @@ import type { ModelsOf } from './varied.js';
  */
 export type CheckedAs<Written, Allowed> = [Written] extends [never] ? Written : NoInfer<Allowed>;
 
+/**
+ * An editor first asks what is allowed without looking at the experiment. Given no names that way, it asks again with
+ * the experiment, and so offers the names of its plug-ins too.
+ */
+export type CheckedExperiment<Written, Allowed extends { task: string }> = CheckedAs<
+  Written,
+  unknown extends Written ? { task: Allowed['task']; [key: string]: unknown } : Allowed
+>;
+
 /** The tasks that have a model. */
 export type FitTask = keyof FitByTask<string, never>;
 
