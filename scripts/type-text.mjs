@@ -67,7 +67,11 @@ function typeOf(schema, scope = {}, path = [], text = 'string') {
   const inner = (part) => typeOf(part, scope, path, string);
   const forms = schema.anyOf ?? schema.oneOf;
   if (schema.$ref || schema.allOf) throw new Error(`${path.join('.')} has a schema that type-text.mjs cannot write.`);
-  if (forms) return union(forms.map(inner));
+  if (forms) {
+    // A plain `string` would swallow the words beside it, and an editor would not offer them.
+    const hasWords = forms.some((form) => typeof (form.enum?.[0] ?? form.const) === 'string');
+    return union(forms.map(inner).map((type) => (hasWords && type === 'string' ? '(string & {})' : type)));
+  }
   if (schema.enum || 'const' in schema) return union((schema.enum ?? [schema.const]).map(literal));
   if (Array.isArray(schema.type)) return union(schema.type.map((type) => inner({ ...schema, type })));
   if (schema.type === 'object') return objectOf(schema, scope, path);

@@ -4,16 +4,14 @@ import type { ColumnType } from '../../core/table/columns.js';
 /** An array of objects, or an object of columns. A mapped type, unlike a record, also admits an interface. */
 export type RowsOrColumns<Data> = readonly object[] | (object & { readonly [Name in keyof Data]: ArrayLike<unknown> });
 
-export type IsAny<T> = 0 extends 1 & T ? true : false;
+type IsAny<T> = 0 extends 1 & T ? true : false;
 
 /** One row of the data, whichever form the data has. */
 export type RowOf<Data> =
   IsAny<Data> extends true
     ? Record<string, unknown>
     : Data extends readonly (infer Row)[]
-      ? IsAny<Row> extends true
-        ? Record<string, unknown>
-        : Row
+      ? Row
       : { [Name in keyof Data]: NonNullable<Data[Name]> extends ArrayLike<infer Value> ? Value : unknown };
 
 type Method = (...parameters: never[]) => unknown;
@@ -31,8 +29,11 @@ type FieldNames<Row> = Row extends unknown
 /** The names of a row's fields, without its methods. It is any string if the type lists no field. */
 export type ColumnOf<Row> = [FieldNames<Row>] extends [never] ? string : Extract<FieldNames<Row>, string>;
 
+/** What an experiment may name. In a generic function the compiler cannot work out `ColumnOf`, but it knows `keyof`. */
+export type ColumnKey<Row> = `${ColumnOf<Row>}` | (keyof Row & string);
+
 /** The values in a column, without the blanks. Of a union of rows, each member that has the column counts. */
-export type ValueOf<Row, Name> = Row extends unknown ? NonNullable<Row[Name & keyof Row]> : never;
+export type ValueOf<Row, Name> = Row extends unknown ? Exclude<Row[Name & keyof Row], null | undefined> : never;
 
 export interface DeclaredTypes<Column extends string> {
   /** The type of each column that should not follow from its values, such as `{ opened: 'date' }`. */

@@ -1,8 +1,9 @@
 // The type that an experiment is checked against, chosen by what the experiment itself says.
 import type { TaskName } from '../../core/task.js';
-import type { ColumnOf, RowOf } from './columns.js';
+import type { ColumnKey, RowOf } from './columns.js';
 import type { DefaultModelByTask, ExperimentByTask, FitByTask } from './generated/tasks.js';
 import type { Field, Items, PluginsOf } from './plugins.js';
+import type { WithNoUnknownKey } from './stray.js';
 import type { ModelsOf } from './varied.js';
 
 /**
@@ -17,7 +18,7 @@ export type CheckedAs<Written, Allowed> = [Written] extends [never] ? Written : 
  */
 export type CheckedExperiment<Written, Allowed extends { task: string }> = CheckedAs<
   Written,
-  unknown extends Written ? { task: Allowed['task']; [key: string]: unknown } : Allowed
+  unknown extends Written ? { task: Allowed['task']; [key: string]: unknown } : WithNoUnknownKey<Written, Allowed>
 >;
 
 /** The tasks that have a model. */
@@ -30,7 +31,7 @@ export type TaskOf<Experiment, Tasks> = Experiment extends { task: infer Task ex
 export type ColumnsAfter<Experiment, Row> = [
   Field<Experiment | Items<Field<Experiment, 'grid'>>, 'prep'> | Field<Items<Field<Experiment, 'grid'>>, 'data'>,
 ] extends [never]
-  ? ColumnOf<Row>
+  ? ColumnKey<Row>
   : string;
 
 /** The template makes a message show the names, and not the whole experiment that they come from. */
@@ -52,7 +53,7 @@ export type AllowedFit<Experiment, Row, Passed, Tasks extends FitTask = FitTask>
   ColumnsAfter<Experiment, Row>,
   PluginsOf<Experiment, Passed>,
   ModelsIn<Experiment>,
-  ColumnOf<Row>
+  ColumnKey<Row>
 >[TaskOf<Experiment, Tasks>];
 
 /**
@@ -62,7 +63,7 @@ export type AllowedFit<Experiment, Row, Passed, Tasks extends FitTask = FitTask>
  * const config = { task: 'classification', label: 'late', model: 'gbt' } satisfies FitConfig<Loan>;
  */
 export type FitConfig<Row = object, Task extends FitTask = FitTask, Plugins = never> = FitByTask<
-  ColumnOf<Row>,
+  ColumnKey<Row>,
   Plugins
 >[Task];
 

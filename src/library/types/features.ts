@@ -1,10 +1,10 @@
 // What `fitFeatures` takes and gives.
-import type { ColumnOf, Flat } from './columns.js';
+import type { ColumnKey, ColumnOf, Flat } from './columns.js';
 import type { NamedBy } from './facts.js';
 import type { FitByTask } from './generated/tasks.js';
 import type { PluginsOf } from './plugins.js';
 
-type KeysOfFit<Row, Own> = FitByTask<ColumnOf<Row>, Own>['classification'];
+type KeysOfFit<Row, Own> = FitByTask<ColumnKey<Row>, Own>['classification'];
 
 /** `Keys` are those of an experiment that `fitFeatures` takes. */
 export type AllowedFeatures<Config, Row, Passed, Keys extends keyof KeysOfFit<object, never>> = Flat<

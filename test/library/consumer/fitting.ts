@@ -131,6 +131,7 @@ export async function formsOfData() {
   const [loose] = await (await fit(records, { task, label: 'y', id: 'key' })).predict(records);
   typeOf(loose.prediction).is<NonNullable<Cell>>();
   typeOf(loose.key).is<Cell>();
+  await (await fit([{ 2020: 1, x: 1, y: true }], { task, label: 'y', ignore: '2020' })).predict([{ x: 1 }]);
   const fixed = [{ x: 1, y: 'a' }] as const;
   await (await fit(fixed, { task, label: 'y' })).predict([{ x: 2 }]);
 }
@@ -157,6 +158,8 @@ export async function configsInVariables() {
   typeOf((await fit(loans, checked)).metrics.auc).is<number>();
   typeOf((await fit(loans, annotated)).metrics?.accuracy).is<number | undefined>();
   for (const model of ['gbt', 'logistic-regression'] as const) await crossValidate(loans, { ...checked, model });
+  const models = [{ type: 'gbt', maxDepth: 2 }, { type: 'glm', regParam: 1 }] satisfies FitConfig['model'][];
+  for (const model of models) await fit(loans, { task, label, model });
   const anyFit = (config: FitConfig) => fit(loans, config);
   const typed: FittedModel<Loan, typeof checked> = await fit(loans, checked);
   const loose: [FittedModel, LoadedModel, Model] = [typed, typed, typed];
@@ -167,6 +170,13 @@ export async function configsInVariables() {
     tune: { search: 'random', params: { 'model.stepSize': { min: 0.01, max: 0.3, log: true }, 'features.0.k': [1] } },
   });
   return { anyFit, loose, tried };
+}
+
+export async function genericFunctions() {
+  const train = <Data extends object>(rows: Data[], label: keyof Data & string) => fit(rows, { task, label });
+  const trainLate = <Data extends { late: boolean }>(rows: Data[]) => fit(rows, { task, label: 'late' });
+  await (await train(loans, 'late')).predict(loans);
+  typeOf((await (await trainLate(loans)).predict(applicants))[0].prediction).is<boolean>();
 }
 
 export const experiment = defineExperiment({

@@ -64,6 +64,13 @@ fitFeatures(loans, { features: ['imputer'], model: 'gbt' }); // 'model' does not
 fitFeatures(loans, {}); // 'features' is missing
 export const kept = { task, label: 'lat' } satisfies FitConfig<Loan>; // Did you mean '"late"'
 
+// A config in a variable, or spread into another.
+const misspelt = { task, model: { type: 'gbt', maxDept: 3 } } as const;
+const ofForecast = { horizon: 3 };
+fit(rows, misspelt); // RemoveTheUnknownKey<"maxDept">
+fit(rows, { task, ...ofForecast }); // RemoveTheUnknownKey<"horizon">
+defineExperiment({ ...misspelt, data }); // RemoveTheUnknownKey<"maxDept">
+
 // Values to try.
 fit(rows, { task, tune: { params: { 'model.maxDept': [2, 3] } } }); // 'model.maxDept'
 fit(rows, { task, tune: { params: { 'model.maxDepth': ['two'] } } }); // 'string' is not assignable to type 'number'

@@ -1135,7 +1135,7 @@ interface RandomForestModel {
    * `onethird` for regression, and `all` for one tree. Raise it when few features matter.
    * @default "auto"
    */
-  featureSubsetStrategy?: 'auto' | 'all' | 'sqrt' | 'log2' | 'onethird' | number | string;
+  featureSubsetStrategy?: 'auto' | 'all' | 'sqrt' | 'log2' | 'onethird' | number | (string & {});
   /**
    * The rows drawn for each tree, as a share of all rows. Lower it for quicker, more varied trees. A number, above
    * 0 and at most 1.
@@ -1224,7 +1224,7 @@ interface GbtModel {
    * Lower it if many features carry the same information; raise it if only a few matter.
    * @default "auto"
    */
-  featureSubsetStrategy?: 'auto' | 'all' | 'sqrt' | 'log2' | 'onethird' | number | string;
+  featureSubsetStrategy?: 'auto' | 'all' | 'sqrt' | 'log2' | 'onethird' | number | (string & {});
   /**
    * How many thresholds of a feature are tried at each split. They are evenly spaced from a random start. Default:
    * all. Try 1 to 4 where effects are smooth. A whole number, at least 1 and at most 255.
@@ -1343,7 +1343,7 @@ interface MljsForestModel {
    * How many features each tree gets: a rule, a share or a count. `auto` is 0.7.
    * @default "auto"
    */
-  featureSubsetStrategy?: 'auto' | 'all' | 'sqrt' | 'log2' | 'onethird' | number | string;
+  featureSubsetStrategy?: 'auto' | 'all' | 'sqrt' | 'log2' | 'onethird' | number | (string & {});
   /**
    * The maximum number of training rows. Fitting time grows with the square of that number. A whole number, at
    * least 1.
