@@ -29,8 +29,11 @@ type FieldNames<Row> = Row extends unknown
 /** The names of a row's fields, without its methods. It is any string if the type lists no field. */
 export type ColumnOf<Row> = [FieldNames<Row>] extends [never] ? string : Extract<FieldNames<Row>, string>;
 
-/** What an experiment may name. In a generic function the compiler cannot work out `ColumnOf`, but it knows `keyof`. */
-export type ColumnKey<Row> = `${ColumnOf<Row>}` | (keyof Row & string);
+/**
+ * What an experiment may name. In a generic function the compiler cannot work out `ColumnOf`, but it knows `keyof`. The
+ * tuple makes a message list the columns in place of this type's name.
+ */
+export type ColumnKey<Row> = [`${ColumnOf<Row>}` | (keyof Row & string)][0];
 
 /** The values in a column, without the blanks. Of a union of rows, each member that has the column counts. */
 export type ValueOf<Row, Name> = Row extends unknown ? Exclude<Row[Name & keyof Row], null | undefined> : never;
