@@ -161,7 +161,10 @@ test('the generated options of each stage are those that zod infers', async () =
       `Plain<Omit<${names[at]}, 'type' ${stage.kind === 'prep' ? '| keyof PrepWiring' : ''}>>`,
       `Plain<z.input<typeof import(${JSON.stringify(path)}).${key}.options>>`,
     ];
-    return `export const of${names[at]} = [(a: ${written}): ${inferred} => a, (a: ${inferred}): ${written} => a, (a: keyof ${written}): keyof ${inferred} => a, (a: keyof ${inferred}): keyof ${written} => a];`;
+    const fits = (from, to) => `(a: ${from}): ${to} => a, (a: keyof ${from}): keyof ${to} => a`;
+    // gam picks its losses at run time, so zod infers those of gbt too. The generated type has only its own.
+    const back = stage.type === 'gam' ? '' : fits(inferred, written);
+    return `export const of${names[at]} = [${fits(written, inferred)}, ${back}];`;
   });
   const source = `import type { z } from 'zod';
     type Plain<T> = [T] extends [Record<string, never>] ? unknown : Loose<T>;

@@ -19,7 +19,8 @@ type Listed<Config, Passed> = MetricsByTask[TaskOf<Config, FitTask>] &
 /** The keys of `Names`, with the value `Sure` for those that are sure, and else `Sure` or null. */
 type Figures<Names, SureName, Sure> = Flat<{ [Name in keyof Names]: Name extends SureName ? Sure : Sure | null }>;
 
-type SureMetric<Config, DefaultSplit> = ResultsOf<object, Config, DefaultSplit>['sureMetric'];
+/** Under `weight`, the held-out rows may all weigh nothing. */
+type SureMetric<Config, DefaultSplit> = Config extends { weight: string } ? never : ResultsOf<object, Config, DefaultSplit>['sureMetric'];
 
 /** One fold may lack what all of them together have, such as a row of each class. */
 export type FoldMetrics<Config, Passed> = Figures<

@@ -77,6 +77,7 @@ export async function splits() {
   typeOf(held.metrics.auc).is<number | null>();
   typeOf(held.metrics.gini).is<number | null | undefined>();
   typeOf(held.intervals.accuracy).is<Interval | null>();
+  typeOf((await crossValidate(loans, { task, label, weight: 'amount' })).folds[0].accuracy).is<number | null>();
   const all: Metrics = held.metrics;
   return { folded, held, all };
 }
