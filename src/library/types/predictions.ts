@@ -72,7 +72,7 @@ export type PredictionFor<Row, Config, Given, Options> = Flat<
 /** A series is named by its ids. A date among them comes back as ISO text, and a blank as null. */
 type SeriesIds<Row, Config> = {
   [Name in NamedBy<Config, 'id'>]: Name extends keyof Row
-    ? Row[Name] extends string | number
+    ? Row[Name] extends string | number | boolean | bigint
       ? Row[Name]
       : Cell
     : Cell;
