@@ -7,7 +7,8 @@
 //   ```ts skip="why"       Neither compiled nor run.
 import { blocksOf } from './page.mjs';
 
-const codeBlocks = (markdown) => blocksOf(markdown).filter(({ language, skip }) => ['ts', 'js'].includes(language) && !skip);
+const codeBlocks = (markdown) =>
+  blocksOf(markdown).filter(({ language, skip }) => ['ts', 'js'].includes(language) && !skip);
 const usesLibrary = (text) => /['"]assay-ml(\/\w+)?['"]/.test(text);
 
 /** Each line of code keeps the number that it has in the page, so that an error points at the page. */

@@ -6,8 +6,8 @@ import { transformSync } from 'esbuild';
 import { expect, it } from 'vitest';
 import * as library from '../../src/index.js';
 import { plansOf } from '../../src/library/run.js';
-import { customers, IN_MEMORY_CASES } from '../support/in-memory.js';
 import { programOf } from '../docs/programs.mjs';
+import { customers, IN_MEMORY_CASES } from '../support/in-memory.js';
 import { assay, projectRoot, scratch } from '../support/index.js';
 import { applicants, lateness } from '../support/rows.js';
 

@@ -20,7 +20,10 @@ const ENTRIES = [
 /** The doc comments of a name that `file` exports, one for each overload that has one. */
 function commentsOf(name, file) {
   const source = readFileSync(join(projectRoot, file), 'utf8');
-  const declared = new RegExp(`/\\*\\*((?:(?!\\*/)[^])*)\\*/\\nexport (?:async )?(?:function|const|class) ${name}\\b`, 'g');
+  const declared = new RegExp(
+    `/\\*\\*((?:(?!\\*/)[^])*)\\*/\\nexport (?:async )?(?:function|const|class) ${name}\\b`,
+    'g',
+  );
   const passedOn = source.matchAll(new RegExp(`export (?:\\*|\\{[^}]*\\b${name}\\b[^}]*\\}) from '(\\..*)\\.js'`, 'g'));
   return [
     ...[...source.matchAll(declared)].map(([, comment]) => comment.replace(/^ *\* ?/gm, '')),
@@ -31,7 +34,8 @@ function commentsOf(name, file) {
 /** An example may use the entry point's exports and the rows of consumer/rows.ts without importing them. */
 function moduleOfExample(example, { specifier, exported }) {
   const isFree = (name) =>
-    new RegExp(`(?<![.\\w])${name}\\b`).test(example) && !new RegExp(`(const|import) [^=;]*\\b${name}\\b`).test(example);
+    new RegExp(`(?<![.\\w])${name}\\b`).test(example) &&
+    !new RegExp(`(const|import) [^=;]*\\b${name}\\b`).test(example);
   const imports = (names, from) => `import { ${names.filter(isFree).join(', ')} } from '${from}';`;
   const zod = 'z' in exported ? '' : imports(['z'], 'zod');
   return `${zod} ${imports(Object.keys(exported), specifier)} ${imports(['loans', 'applicants'], '../rows.js')}\n${example}`;
@@ -41,9 +45,14 @@ const functions = ENTRIES.flatMap((entry) =>
   Object.keys(entry.exported)
     .filter((name) => name !== 'z')
     .map((name) => {
-      const examples = commentsOf(name, entry.file).map((comment) => /@example\n([^]*)/.exec(comment)?.[1]);
+      const examples = commentsOf(name, entry.file).map((comment) => /@example\n(.*)/s.exec(comment)?.[1]);
       const prefix = `examples/${entry.specifier.replace('/', '-')}-${name}.`;
-      return { name, specifier: entry.specifier, prefix, examples: examples.map((one) => one && moduleOfExample(one, entry)) };
+      return {
+        name,
+        specifier: entry.specifier,
+        prefix,
+        examples: examples.map((one) => one && moduleOfExample(one, entry)),
+      };
     }),
 );
 const pages = ['README.md', ...pagesIn('docs')]
@@ -65,7 +74,12 @@ beforeAll(() => {
   folder = consumerProject();
   writeFiles(folder, Object.fromEntries(modules.map(({ name, text }) => [name, text])));
   const roots = modules.filter(({ compiled }) => compiled).map(({ name }) => name);
-  errors = compile(folder, roots, { types: ['node'], target: 'es2023', checkJs: true, allowImportingTsExtensions: true });
+  errors = compile(folder, roots, {
+    types: ['node'],
+    target: 'es2023',
+    checkJs: true,
+    allowImportingTsExtensions: true,
+  });
 });
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 

@@ -6,12 +6,20 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { npmPackage } from '../../scripts/node-peers.mjs';
 import { stages } from '../../src/stages/built-in.js';
-import { compile, consumerFiles, consumerProject, PROJECT_TSC, unexpected, writeFiles } from '../support/consumer-project.js';
+import {
+  compile,
+  consumerFiles,
+  consumerProject,
+  PROJECT_TSC,
+  unexpected,
+  writeFiles,
+} from '../support/consumer-project.js';
 import { projectRoot } from '../support/index.js';
 
 /** The oldest TypeScript that docs/typescript.md promises, and the last of version 5. */
 const [OLDEST, LATEST_5] = ['5.7', '5.9'];
-const typescript = async (version) => join(await npmPackage(`typescript-${version}`, `typescript@~${version}`), 'typescript');
+const typescript = async (version) =>
+  join(await npmPackage(`typescript-${version}`, `typescript@~${version}`), 'typescript');
 const tscOf = async (version) => (version === 'own' ? PROJECT_TSC : join(await typescript(version), 'bin/tsc'));
 
 let folder;
@@ -45,7 +53,15 @@ test.for([
   const errors = compile(folder, Object.keys(files), options, await tscOf(version));
   expect(errors.filter(({ file }) => !(file in files))).toEqual([]);
   for (const [name, text] of Object.entries(files))
-    expect.soft(unexpected(text, errors.filter(({ file }) => file === name)), name).toEqual([]);
+    expect
+      .soft(
+        unexpected(
+          text,
+          errors.filter(({ file }) => file === name),
+        ),
+        name,
+      )
+      .toEqual([]);
 });
 
 test.for(['own', LATEST_5])('with TypeScript %s, the browser entry needs no types of Node', async (version) => {
@@ -62,7 +78,10 @@ test.for(['own', LATEST_5])('with TypeScript %s, the browser entry needs no type
 
 test.runIf(process.features.require_module)('CommonJS can require both entry points for Node', () => {
   const source = "console.log(typeof require('assay-ml').fit, typeof require('assay-ml/model').loadModel)";
-  const printed = execFileSync(process.execPath, ['--input-type=commonjs', '-e', source], { cwd: projectRoot, encoding: 'utf8' });
+  const printed = execFileSync(process.execPath, ['--input-type=commonjs', '-e', source], {
+    cwd: projectRoot,
+    encoding: 'utf8',
+  });
   expect(printed).toBe('function function\n');
 });
 
@@ -86,7 +105,12 @@ describe('an editor', () => {
       getScriptVersion: (path) => String(path === file ? version : 0),
       getScriptSnapshot: (path) => ts.ScriptSnapshot.fromString(readFile(path) ?? ''),
       getCurrentDirectory: () => folder,
-      getCompilationSettings: () => ({ strict: true, module: ts.ModuleKind.NodeNext, target: ts.ScriptTarget.ES2022, types: [] }),
+      getCompilationSettings: () => ({
+        strict: true,
+        module: ts.ModuleKind.NodeNext,
+        target: ts.ScriptTarget.ES2022,
+        types: [],
+      }),
       getDefaultLibFileName: ts.getDefaultLibFilePath,
     });
     /** Asks at the `|` in `code`. */
@@ -116,7 +140,8 @@ describe('an editor', () => {
     ["defineExperiment({ task: 'regression', data: { a: { rows } }, label: '|' })", ['debt'], []],
     [`(await ${OF} label: 'late' })).predict([{ | }])`, ['debt'], []],
   ])('completes %s', ([code, offered, notOffered]) => {
-    const names = service('getCompletionsAtPosition', code)?.entries.map(({ name }) => name.replaceAll(/["']/g, '')) ?? [];
+    const names =
+      service('getCompletionsAtPosition', code)?.entries.map(({ name }) => name.replaceAll(/["']/g, '')) ?? [];
     expect(names).toEqual(expect.arrayContaining(offered));
     expect(names.filter((name) => notOffered.includes(name))).toEqual([]);
   });
@@ -125,7 +150,11 @@ describe('an editor', () => {
     const gbt = stages.find(({ type }) => type === 'gbt');
     const hover = (code) => {
       const { documentation, tags = [] } = service('getQuickInfoAtPosition', code);
-      const words = (parts) => parts.map((part) => part.text).join('').replaceAll('\n', ' ');
+      const words = (parts) =>
+        parts
+          .map((part) => part.text)
+          .join('')
+          .replaceAll('\n', ' ');
       return [words(documentation), ...tags.map((tag) => `@${tag.name} ${words(tag.text)}`)].join(' ');
     };
     const option = hover(`${OF} model: { type: 'gbt', sub|samplingRate: 1 } })`);
@@ -144,7 +173,8 @@ async function homesOfStages() {
     if (!/^(prep|features|sampling|estimators|forecasting).*\.ts$/.test(name) || /library|browser/.test(name)) continue;
     const module = name.replace(/ts$/, 'js');
     const path = join(projectRoot, 'src', module);
-    for (const [key, value] of Object.entries(await import(join(projectRoot, '.cache/src', module)))) if (stages.includes(value)) homes.set(value, { path, key });
+    for (const [key, value] of Object.entries(await import(join(projectRoot, '.cache/src', module))))
+      if (stages.includes(value)) homes.set(value, { path, key });
   }
   return homes;
 }
@@ -174,8 +204,17 @@ test('the generated options of each stage are those that zod infers', async () =
   const inside = mkdtempSync(join(projectRoot, 'node_modules/.cache/options-'));
   try {
     writeFiles(inside, { 'options.mts': source });
-    const errors = compile(inside, ['options.mts'], { types: ['node'], target: 'es2023', declaration: false, rootDir: projectRoot });
-    expect(errors.filter(({ file }) => file === 'options.mts').map(({ line, message }) => `${source.split('\n')[line - 1].slice(0, 40)} ${message}`)).toEqual([]);
+    const errors = compile(inside, ['options.mts'], {
+      types: ['node'],
+      target: 'es2023',
+      declaration: false,
+      rootDir: projectRoot,
+    });
+    expect(
+      errors
+        .filter(({ file }) => file === 'options.mts')
+        .map(({ line, message }) => `${source.split('\n')[line - 1].slice(0, 40)} ${message}`),
+    ).toEqual([]);
   } finally {
     rmSync(inside, { recursive: true, force: true });
   }

@@ -23,7 +23,9 @@ export function writeFiles(folder, files) {
 export function consumerProject() {
   const folder = mkdtempSync(join(tmpdir(), 'assay-consumer-'));
   const installed = join(folder, 'node_modules/assay-ml');
-  execFileSync(process.execPath, [PROJECT_TSC, '--noCheck', '--outDir', join(installed, 'dist/types')], { cwd: projectRoot });
+  execFileSync(process.execPath, [PROJECT_TSC, '--noCheck', '--outDir', join(installed, 'dist/types')], {
+    cwd: projectRoot,
+  });
   copyFileSync(join(projectRoot, 'package.json'), join(installed, 'package.json'));
   const { dependencies } = JSON.parse(readFileSync(join(projectRoot, 'package.json'), 'utf8'));
   for (const name of [...Object.keys(dependencies), '@types/node']) {
@@ -35,17 +37,31 @@ export function consumerProject() {
 }
 
 /** With `declaration`, the compiler also reports a type that a library could not export. */
-const STRICT = { strict: true, noEmit: true, declaration: true, skipLibCheck: true, target: 'es2022', module: 'nodenext', types: [] };
+const STRICT = {
+  strict: true,
+  noEmit: true,
+  declaration: true,
+  skipLibCheck: true,
+  target: 'es2022',
+  module: 'nodenext',
+  types: [],
+};
 
 /** Compiles these files of the project. Gives each error as `{ file, line, message }`. */
 export function compile(folder, files, options = {}, tsc = PROJECT_TSC) {
   writeFiles(folder, { 'tsconfig.json': JSON.stringify({ compilerOptions: { ...STRICT, ...options }, files }) });
-  const { stdout, stderr, status } = spawnSync(process.execPath, [tsc, '--pretty', 'false'], { cwd: folder, encoding: 'utf8' });
-  const errors = stdout.split(/\n(?=\S)/).filter(Boolean).map((text) => {
-    const [, file, line, message] = /^(.+?)\((\d+),\d+\): error (.*)$/s.exec(text) ?? [];
-    if (!file) throw new Error(`The compiler failed: ${text}`);
-    return { file, line: Number(line), message };
+  const { stdout, stderr, status } = spawnSync(process.execPath, [tsc, '--pretty', 'false'], {
+    cwd: folder,
+    encoding: 'utf8',
   });
+  const errors = stdout
+    .split(/\n(?=\S)/)
+    .filter(Boolean)
+    .map((text) => {
+      const [, file, line, message] = /^(.+?)\((\d+),\d+\): error (.*)$/s.exec(text) ?? [];
+      if (!file) throw new Error(`The compiler failed: ${text}`);
+      return { file, line: Number(line), message };
+    });
   if (status !== 0 && errors.length === 0) throw new Error(`The compiler failed: ${stderr}`);
   return errors;
 }

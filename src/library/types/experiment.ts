@@ -35,7 +35,8 @@ export type ColumnsAfter<Experiment, Row> = [
   : string;
 
 /** The template makes a message show the names, and not the whole experiment that they come from. */
-export type ModelsIn<Experiment> = `${ModelsOf<Experiment, Field<DefaultModelByTask, TaskOf<Experiment, TaskName>>> & string}`;
+export type ModelsIn<Experiment> =
+  `${ModelsOf<Experiment, Field<DefaultModelByTask, TaskOf<Experiment, TaskName>>> & string}`;
 
 /** A type does not know which table comes first, so the columns of every table count. */
 type RowIn<Source> = Source extends { rows: infer Rows extends readonly object[] }

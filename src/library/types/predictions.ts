@@ -22,7 +22,11 @@ type NewValue<Value> = Value extends string
 /** By default a model reads numbers, booleans and text. With `features`, any column may go unused. */
 type Needed<Row, Config> = [Field<Config, 'features'>] extends [never]
   ? {
-      [Name in keyof Row]-?: [Row[Name]] extends [string | number | bigint | boolean | null] ? (`${Name & (string | number)}` extends Reserved<Config> ? never : Name) : never;
+      [Name in keyof Row]-?: [Row[Name]] extends [string | number | bigint | boolean | null]
+        ? `${Name & (string | number)}` extends Reserved<Config>
+          ? never
+          : Name
+        : never;
     }[keyof Row]
   : never;
 

@@ -20,7 +20,9 @@ type Listed<Config, Passed> = MetricsByTask[TaskOf<Config, FitTask>] &
 type Figures<Names, SureName, Sure> = Flat<{ [Name in keyof Names]: Name extends SureName ? Sure : Sure | null }>;
 
 /** Under `weight`, the held-out rows may all weigh nothing. */
-type SureMetric<Config, DefaultSplit> = Config extends { weight: string } ? never : ResultsOf<object, Config, DefaultSplit>['sureMetric'];
+type SureMetric<Config, DefaultSplit> = Config extends { weight: string }
+  ? never
+  : ResultsOf<object, Config, DefaultSplit>['sureMetric'];
 
 /** One fold may lack what all of them together have, such as a row of each class. */
 export type FoldMetrics<Config, Passed> = Figures<

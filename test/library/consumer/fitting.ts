@@ -159,7 +159,10 @@ export async function configsInVariables() {
   typeOf((await fit(loans, checked)).metrics.auc).is<number>();
   typeOf((await fit(loans, annotated)).metrics?.accuracy).is<number | undefined>();
   for (const model of ['gbt', 'logistic-regression'] as const) await crossValidate(loans, { ...checked, model });
-  const models = [{ type: 'gbt', maxDepth: 2 }, { type: 'glm', regParam: 1 }] satisfies FitConfig['model'][];
+  const models = [
+    { type: 'gbt', maxDepth: 2 },
+    { type: 'glm', regParam: 1 },
+  ] satisfies FitConfig['model'][];
   for (const model of models) await fit(loans, { task, label, model });
   const anyFit = (config: FitConfig) => fit(loans, config);
   const typed: FittedModel<Loan, typeof checked> = await fit(loans, checked);
