@@ -24,10 +24,11 @@ async function bytesOf(source: ModelBytes): Promise<Uint8Array | ArrayBuffer> {
 
 /**
  * Opens a saved model, whether it was trained in a browser or in Node.
+ * A file has no types, so state those of a prediction yourself. Nothing checks them.
  *
  * @example
- * const model = await loadModel(await fetch('/late.assay'));
- * const [{ prediction }] = await model.predict([{ debt: 75 }]);
+ * const model = await loadModel<{ prediction: boolean; probability: number }>(await fetch('/late.assay'));
+ * const [{ probability }] = await model.predict([{ debt: 75 }]);
  */
 export async function loadModel<Prediction = Row>(
   source: ModelBytes,

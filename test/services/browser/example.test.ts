@@ -77,9 +77,10 @@ it("shows Node's figures for a dropped file, and gives a model that keeps codes 
 
 it('works by keyboard alone', async () => {
   const page = await visit();
+  const chooser = page.waitForEvent('filechooser');
   await picture(page, 'start');
   await page.keyboard.press('Tab');
-  await Promise.all([page.waitForEvent('filechooser'), page.keyboard.press('Enter')]);
+  await Promise.all([chooser, page.keyboard.press('Enter')]);
   for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
   await page.locator('#label:focus').waitFor();
   for (const key of ['Tab', 'Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
