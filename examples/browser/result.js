@@ -40,8 +40,7 @@ function metricRow(name, { metrics, intervals, baseline }) {
   );
 }
 
-const note = (kind, text, hint = '') =>
-  element('li', { className: kind }, element('b', {}, kind), element('span', {}, text, element('small', {}, hint)));
+const note = (kind, text) => element('li', { className: kind }, element('b', {}, kind), text);
 
 export function showResult(result, { label, fileName }) {
   const { metrics, baseline, findings, counts, bytes } = result;
@@ -52,12 +51,14 @@ export function showResult(result, { label, fileName }) {
   byId('metrics').replaceChildren(...names.map((name) => metricRow(name, result)));
 
   const notes = [
-    ...findings.map(({ severity, message, hint }) => note(severity, message, hint)),
+    ...findings.map(({ severity, message }) => note(severity, message)),
     ...counts.map(({ what, one, column, count }) =>
       note('count', `${count.toLocaleString('en')} ${count === 1 && one ? one : what}${column ? ` (${column})` : ''}`),
     ),
   ];
   byId('findings').replaceChildren(...(notes.length ? notes : [note('clear', 'No check found a problem.')]));
+
+  byId('advice').hidden = !findings.some(({ message }) => message.includes('ignore'));
 
   const link = byId('download');
   URL.revokeObjectURL(link.href);

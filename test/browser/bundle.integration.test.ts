@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { z } from 'zod';
 import * as node from '../../src/index.js';
 import { projectRoot } from '../support/index.js';
 import { customers } from './cases.mjs';
@@ -37,6 +38,22 @@ it("exports only names that Node's entry point has too", () => {
 it('credits the libraries that only it holds', () => {
   expect(readFileSync(join(projectRoot, 'dist/LICENSES.txt'), 'utf8')).toMatch(/@noble\/hashes.*Sun Microsystems/s);
   expect(readFileSync(join(projectRoot, 'dist/sbom.cdx.json'), 'utf8')).toContain('@noble/hashes');
+});
+
+it("takes a stage whose options come from the program's own zod, and leaves that zod's settings alone", async () => {
+  const constant = browser.defineEstimator({
+    type: 'constant',
+    summary: 'Predicts one value.',
+    tasks: ['regression'],
+    options: z.strictObject({ value: z.number() }),
+    fit: (_, { value }) => ({ value }),
+    load: ({ value }) => ({ rowCount }) => [new Float64Array(rowCount).fill(value)],
+  });
+  const fitWith = (value) =>
+    browser.fit(rows, { task: 'regression', label: 'debt', model: { type: 'constant', value }, plugins: [constant] });
+  expect(await (await fitWith(7)).predict(rows.slice(0, 1))).toEqual([{ prediction: 7 }]);
+  await expect(fitWith('seven')).rejects.toMatchObject({ code: 'INVALID_EXPERIMENT', path: ['model', 'value'] });
+  expect(z.config().jitless).toBeUndefined();
 });
 
 describe('loadModel', () => {

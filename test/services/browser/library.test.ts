@@ -7,7 +7,7 @@ import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import * as node from '../../../src/index.js';
 import { customers, EXPERIMENTS, outcomeOf } from '../../browser/cases.mjs';
-import { assay as command, describeRealData, projectRoot, realData, scratch } from '../../support/index.js';
+import { assay, describeRealData, projectRoot, realData, scratch } from '../../support/index.js';
 import { launch, open, projectWith, serve, viteBuild } from './site.js';
 
 const ROWS = 400;
@@ -109,11 +109,9 @@ it('exchanges models with Node, and predicts with a network that Node trained', 
   ]) {
     const fitted = await node.fit(rows, { ...gbt, split: 'none', model });
     writeFileSync(join(folder, 'esbuild/late.assay'), fitted.toBytes());
-    const predict = async (options) =>
-      (await assay.loadModel(await fetch('late.assay', { cache: 'no-store' }))).predict(customers(20), options);
-    expect(await page.evaluate(`(${predict})(${JSON.stringify(options)})`)).toEqual(
-      await fitted.predict(customers(20), options),
-    );
+    const predicted = await page.evaluate(`fetch('late.assay', { cache: 'no-store' }).then(assay.loadModel)
+      .then((model) => model.predict(customers(20), ${JSON.stringify(options)}))`);
+    expect(predicted).toEqual(await fitted.predict(customers(20), options));
   }
   const bytes = await page.evaluate(
     `assay.fit(customers(${ROWS}), EXPERIMENTS['two classes: gbt']).then((model) => [...model.toBytes()])`,
@@ -164,13 +162,12 @@ describeRealData('the real loans', () => {
       const experiment = { task: 'classification', label: 'isDefault', id: 'loan_id', ignore, model };
       const cwd = scratch({ 'loans.json': JSON.stringify({ ...experiment, data: { loans: path }, split: 'kfold' }) });
 
-      const [run] = JSON.parse(command(['run', 'loans.json', '--json'], { cwd }).stdout).runs;
+      const [run] = JSON.parse(assay(['run', 'loans.json', '--json'], { cwd }).stdout).runs;
       const inNode = await node.crossValidate(rows, experiment);
       const inPage = await sites.vite.page.evaluate(
         async (given) => (await globalThis.assay.crossValidate(...JSON.parse(given))).metrics,
         JSON.stringify([rows, experiment]),
       );
-      console.log('AUC', model, run.metrics.auc, inNode.metrics.auc, inPage.auc);
       expect(run.metrics.auc).toBeGreaterThan(0.84);
       expect(inNode.metrics).toEqual(run.metrics);
       expect(inPage).toEqual(run.metrics);

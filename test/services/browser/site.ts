@@ -33,7 +33,7 @@ export async function viteBuild(root, outDir) {
   const warnings = [];
   const note = (message) => warnings.push(message);
   const customLogger = { ...createLogger('silent'), warn: note, warnOnce: note, error: note };
-  await build({ root, configFile: false, customLogger, build: { outDir, emptyOutDir: true } });
+  await build({ root, configFile: false, logLevel: 'warn', customLogger, build: { outDir, emptyOutDir: true } });
   return warnings;
 }
 
