@@ -74,6 +74,8 @@ for (const name of readdirSync('src', { recursive: true }).filter((file) => file
   const file = join('src', name);
   const text = readFileSync(file, 'utf8');
   checkTaskNames(file, text);
+  if (file.endsWith('.browser.ts') && !text.includes('Replaces<'))
+    fail(`${file} must end with a Replaces type, which keeps its exports like those of the module that it replaces.`);
   const imports = [...text.matchAll(/(?:from |import\(|import )'(\.[^']+)'/g)];
   const targets = imports.map(([, target]) => join(dirname(file), target).replace(/\.js$/, '.ts'));
   graph.set(file, targets);

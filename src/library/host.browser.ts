@@ -8,7 +8,7 @@ export function refuseUnavailable({ task, prep }: Config): void {
   // A task with a run loop of its own reads its rows through SQL.
   if (Object.entries(TASKS).some(([name, { runLoop }]) => name === task && runLoop))
     throw needsNode(`The task "${task}"`, { path: ['task'] });
-  if (prep === undefined || (Array.isArray(prep) && prep.length === 0)) return;
+  if (!Array.isArray(prep) || prep.length === 0) return;
   throw needsNode('"prep"', { path: ['prep'], hint: 'Filter the rows and add any columns in your own code first.' });
 }
 

@@ -47,7 +47,9 @@ it("takes a stage whose options come from the program's own zod, and leaves that
     tasks: ['regression'],
     options: z.strictObject({ value: z.number() }),
     fit: (_, { value }) => ({ value }),
-    load: ({ value }) => ({ rowCount }) => [new Float64Array(rowCount).fill(value)],
+    load:
+      ({ value }) =>
+      ({ rowCount }) => [new Float64Array(rowCount).fill(value)],
   });
   const fitWith = (value) =>
     browser.fit(rows, { task: 'regression', label: 'debt', model: { type: 'constant', value }, plugins: [constant] });
