@@ -48,7 +48,10 @@ function printSummary({ rows, metrics }: FilePrediction, output: string | undefi
   if (output !== undefined) say(`Wrote ${counted(rows, 'row')} to ${shortPath(output)}`);
   if (metrics)
     say(
-      `\nAgainst the label in the data:\n${renderTable(Object.keys(metrics).map(metricLabel), [Object.values(metrics)])}`,
+      `\nAgainst the label in the data:\n${renderTable(
+        Object.keys(metrics).map((name) => metricLabel(name)),
+        [Object.values(metrics)],
+      )}`,
     );
 }
 

@@ -1,5 +1,6 @@
 import { AssayError, counted, suggest } from '../core/errors.js';
 import { refreshIndex, summarise } from '../library/run.js';
+import { customOf } from '../metrics/metrics.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel, moment, rounded } from '../report/wording.js';
 import { describeOptions, modelName } from '../runs/compare/options.js';
@@ -13,7 +14,7 @@ import { type CommonFlags, print, printJson, shortPath } from './output.js';
 
 function rowOf(run: StoredRun): string[] {
   const metric = rankingMetric(run);
-  const result = metric ? `${metricLabel(metric)} ${rounded(run.metrics[metric])}` : '';
+  const result = metric ? `${metricLabel(metric, customOf(run))} ${rounded(run.metrics[metric])}` : '';
   const options = describeOptions(run.params) || (modelName(run) ?? run.task);
   const serious = run.findings.filter(({ severity }) => severity === 'serious').length;
   const warnings = `${run.warnings.length || ''}${serious ? ` (${serious} serious)` : ''}`;

@@ -3,6 +3,7 @@ import { matchColumn } from '../core/table/columns.js';
 import type { SqlEngine } from '../prep/effects/analyse-sql.js';
 import { computesWithAll, effectsOf, fateOfOtherColumns, namesColumn } from '../prep/effects/index.js';
 import { namedIn } from '../prep/effects/undeclared.js';
+import { customMetricsOf } from './check-metric.js';
 import type { Experiment } from './engine.js';
 
 export interface SourceUse extends ColumnUse {
@@ -15,7 +16,7 @@ export interface SourceUse extends ColumnUse {
  * Spark gets only the needed columns, so there a column under `ignore` is needed: the task checks that it exists.
  */
 export async function columnUseOf(
-  { settings, prep, task }: Experiment,
+  { settings, prep, task, registry }: Experiment,
   name: string,
   engine: SqlEngine,
 ): Promise<SourceUse> {
@@ -27,8 +28,9 @@ export async function columnUseOf(
     { name, isFirst },
     namedIn([outputs.map(({ table }) => table), task.inputTables?.(settings), grid]),
   );
+  const ofMetrics = customMetricsOf({ settings, registry }).map(({ columns }) => columns);
   // Rows from memory are read whole, and may be many.
-  const isInSettings = namedIn([others, { ...data[name], rows: undefined }]);
+  const isInSettings = namedIn([others, ofMetrics, { ...data[name], rows: undefined }]);
   const ignored = fate === 'passed' && !grid && engine !== 'spark' ? ignore.map((column) => ({ name: column })) : [];
   const isNamedInPrep = (column: string): boolean => namesColumn(steps, column);
   return {

@@ -17,6 +17,8 @@ export interface SupervisedColumns {
   offset?: ColumnSchema;
   /** The columns of `evaluate.by`, then that of `evaluate.baseline`. They may be features too. */
   evaluated: ColumnSchema[];
+  /** The columns that the user's own metrics read, by the names that they use. They may be features too. */
+  metricColumns?: Record<string, ColumnSchema>;
   /** The wording of reasons, by feature. */
   reasons?: Record<string, string>;
   /** The column of a group or time split. It is not a feature. */

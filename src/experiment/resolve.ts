@@ -75,7 +75,7 @@ export function resolveExperiment(config: Config, { name, folder, registry, cata
   const { modelling } = task;
   const model = modelling && settings.model && registry.step(modelling.modelKinds, settings.model, ['model']);
   if (model) checkEstimator(model, modelling, registry);
-  checkMetric({ settings, model, params });
+  checkMetric({ settings, model, params, registry });
   return {
     name: settings.name ?? name,
     folder,

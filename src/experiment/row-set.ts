@@ -12,7 +12,7 @@ import type { LabelledTarget, Target } from '../core/stage/target.js';
 import type { TrainingSet } from '../core/stage/training-set.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { PredictionIntervals } from '../metrics/conformal.js';
-import type { Metrics, Scored } from '../metrics/metrics.js';
+import type { Metrics, NamedValues, Scored } from '../metrics/metrics.js';
 import type { ClassRule } from '../model/predict/decision.js';
 import type { ColumnProfile } from '../model/predict/drift.js';
 
@@ -108,7 +108,7 @@ export interface ScoredRows {
 
 /** Some rows of a table in memory, without a copy. */
 export interface Selection {
-  data: TrainingSet<Table> & { target: LabelledTarget };
+  data: TrainingSet<Table> & { target: LabelledTarget; metricColumns?: NamedValues };
   rows: Int32Array;
 }
 

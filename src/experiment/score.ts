@@ -3,14 +3,16 @@
 import { type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { LabelledTarget } from '../core/stage/target.js';
-import { hasClasses } from '../core/stage/target.js';
+import { classesOf, hasClasses } from '../core/stage/target.js';
 import { numberColumn, spreadRows, type Table, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
-import type { Scored } from '../metrics/metrics.js';
+import { type Measuring, measureCustom } from '../metrics/custom/compute.js';
+import { type Scored, takeNamed } from '../metrics/metrics.js';
 import { regressionMetrics } from '../metrics/regression.js';
 import { costsOf } from '../metrics/totals.js';
 import { decide } from '../model/predict/decision.js';
 import { type Steps, stepsOf } from '../numeric/steps.js';
+import { customMetricsOf } from './check-metric.js';
 import type { Experiment } from './engine.js';
 import type { DecisionRule, Fit, Measured, Selection } from './row-set.js';
 
@@ -26,13 +28,14 @@ export function inputRows({ data: { features, offset }, rows }: Selection, { pip
   return takeRows({ ...features, columns: [...features.columns, ...extra] }, rows);
 }
 
-/** The labels, weights and groups of these rows. */
-export function truthOf({ data, rows }: Selection): Pick<Scored, 'truth' | 'weights' | 'groups'> {
-  const { target, weights, weightsAreCounts, groups } = data;
+/** The labels, weights and groups of these rows, and the columns that the user's own metrics read. */
+export function truthOf({ data, rows }: Selection): Pick<Scored, 'truth' | 'weights' | 'groups' | 'metricColumns'> {
+  const { target, weights, weightsAreCounts, groups, metricColumns } = data;
   return {
     truth: takeValues(target.values, rows),
     weights: weights && weightsAreCounts ? takeValues(weights, rows) : undefined,
     groups: groups && renumbered(rows.map((row) => groups[row])),
+    ...(metricColumns && { metricColumns: takeNamed(metricColumns, rows) }),
   };
 }
 
@@ -60,13 +63,20 @@ export function* scoreRows(
   return { ...truthOf(selection), ...(isRegression ? { predicted: raw[0] } : decide(raw, fit.givesMargins, rule)) };
 }
 
+export const measuringIn = (experiment: Experiment, classes: readonly string[] = []): Measuring => ({
+  metrics: customMetricsOf(experiment),
+  classes,
+  ranking: experiment.settings.metric,
+});
+
 export function measureScored(
   experiment: Experiment,
   target: LabelledTarget,
   scored: Scored,
   notes: Notes = SILENT,
 ): Measured {
-  if (!hasClasses(target)) return { metrics: regressionMetrics(scored, notes) };
+  const custom = measureCustom(measuringIn(experiment, classesOf(target)), scored, notes);
+  if (!hasClasses(target)) return { metrics: { ...regressionMetrics(scored, notes), ...custom } };
   const metrics = classificationMetrics(scored, target.classes, notes, costsOf(experiment.settings));
-  return { metrics, confusion: confusionMatrix(scored, target.classes.length) };
+  return { metrics: { ...metrics, ...custom }, confusion: confusionMatrix(scored, target.classes.length) };
 }

@@ -3,6 +3,8 @@ import { AssayError, counted, listOf } from '../core/errors.js';
 import type { Registry } from '../core/stage/registry.js';
 import { type Column, rowsWhere } from '../core/table/table.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
+import type { Measuring } from '../metrics/custom/compute.js';
+import { withDraws } from '../metrics/custom/resample.js';
 import { type Scored, takeScored } from '../metrics/metrics.js';
 import type { OpenLabelledModel } from '../model/file/open.js';
 import { idKeys, scoreTable } from '../model/predict/scored-table.js';
@@ -15,6 +17,7 @@ import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
+import { measuringOf } from './new-metrics.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
 
 export interface NewRowsOptions extends LoadOptions {
@@ -58,6 +61,7 @@ async function answersOf(
   run: StoredRun | undefined,
   options: NewRowsOptions,
   context: Context,
+  measuring: Measuring,
 ): Promise<Answers> {
   const label = model.traits.label.column;
   const tables = Object.entries(options.tables ?? {}).filter(([name]) =>
@@ -69,6 +73,7 @@ async function answersOf(
     asOf: options.asOf,
   };
   const columns = [label.name, ...model.id, ...Object.values(rolesOf(run)).filter((name) => name !== undefined)];
+  columns.push(...measuring.metrics.flatMap((metric) => metric.columns));
   const table = await scoreTable(model, request, { columns }, context);
   const truth = table.columns.get(label.name);
   if (!truth) {
@@ -80,7 +85,7 @@ async function answersOf(
   const id = model.id.map((name) => table.columns.get(name));
   const hasId = id.length > 0 && !id.includes(undefined);
   return {
-    scored: withTruth(model, table, truth, run, context),
+    scored: withTruth(model, table, truth, run, context, measuring),
     keys: hasId ? idKeys(id as Column[], table.rowCount) : undefined,
   };
 }
@@ -98,7 +103,7 @@ function placesOf(first: Answers, second: Answers, byId: boolean): Int32Array {
   );
 }
 
-/** The labelled rows that every model scored, in one order, with the first one's weights and groups. */
+/** The labelled rows that every model scored, in one order, with the first one's weights, groups and columns. */
 function sameRows(models: readonly OpenLabelledModel[], [own, other]: readonly Answers[], context: Context): Scored[] {
   const { truth } = own.scored;
   const labelled = rowsWhere(truth.length, (row) => !Number.isNaN(truth[row]));
@@ -139,24 +144,36 @@ function sameRows(models: readonly OpenLabelledModel[], [own, other]: readonly A
     other.scored,
     shared.map((row) => places[row]),
   );
-  return [first, { ...second, weights: first.weights, groups: first.groups }];
+  return [first, { ...second, weights: first.weights, groups: first.groups, metricColumns: first.metricColumns }];
 }
 
-/** The models as runs that were scored on the same new rows. */
+/** The models as runs that were scored on the same new rows. Of the user's own metrics, they have those under `metrics`. */
 export async function onNewRows(
   files: readonly string[],
   store: RunStore,
-  options: NewRowsOptions,
+  options: NewRowsOptions & { metrics: readonly string[] },
   context: Context,
 ): Promise<Map<StoredRun, Scored>> {
   const registry = builtInStages.with(options.plugins ?? []);
   const models = await Promise.all(files.map((file) => openLabelled(file, registry)));
   if (models.length > 1) refuseOtherQuestion(models);
   const run = store.has(models[0].run) ? store.get(models[0].run) : undefined;
-  const answers: Answers[] = [await answersOf(models[0], run, options, context)];
+  const measuring = measuringOf(options.metrics, models[0], run, context);
+  const answers: Answers[] = [await answersOf(models[0], run, options, context, measuring)];
   // The second reading would only count the same things again.
   if (models[1])
-    answers.push(await answersOf(models[1], undefined, options, withNotes(context, { ...SILENT, warn: context.warn })));
+    answers.push(
+      await answersOf(models[1], undefined, options, withNotes(context, { ...SILENT, warn: context.warn }), {
+        ...measuring,
+        metrics: [],
+      }),
+    );
   const rows = sameRows(models, answers, context);
-  return new Map(rows.map((scored, at) => [asRunOn(models[at], scored, run, at ? SILENT : context), scored]));
+  const runs = new Map<StoredRun, Scored>();
+  for (const [at, scored] of rows.entries()) {
+    const measured = asRunOn(models[at], scored, run, at ? SILENT : context, measuring);
+    // Only a comparison needs the resamples.
+    runs.set(measured, models[1] ? await withDraws(measuring, scored, context.signal) : scored);
+  }
+  return runs;
 }

@@ -3,12 +3,13 @@ import { Journal, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { RaisedFinding } from '../core/findings.js';
 import { warningsOf } from '../core/findings.js';
-import { metricsFor } from '../metrics/metrics.js';
+import { customOf, metricsFor } from '../metrics/metrics.js';
 import { compare } from '../runs/compare/compare.js';
 import { type CheckResult, headToHeadOf, judgeRequirement, parseRequirement } from '../runs/release/gates.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
+import { builtInStages } from '../stages/built-in.js';
 import { readModel } from '../tasks/model-files.js';
 import { type NewRowsOptions, onNewRows } from './check-rows.js';
 import { createContext, type WorkOptions } from './context.js';
@@ -87,14 +88,16 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
     await checkFailOn(failOn, [...(options.plugins ?? []), ...pluginsOf(training)], training?.findings);
     raise(journal, ...blindSpots(training, store, options));
   }
-  const requirements = texts.map((text) =>
-    parseRequirement(
-      text,
-      metricsFor(task).map(({ name }) => name),
-    ),
-  );
+  // New rows can be measured by a metric that the run did not have.
+  const passed = files
+    ? builtInStages.with(options.plugins ?? []).metrics.filter(({ tasks }) => tasks.some((one) => one === task))
+    : [];
+  const known = [...[...metricsFor(task), ...passed].map(({ name }) => name), ...Object.keys(customOf(training))];
+  const requirements = texts.map((text) => parseRequirement(text, [...new Set(known)]));
+  const compared = against === undefined ? [] : (metric ?? training?.metric ?? []);
+  const metrics = requirements.map((requirement) => requirement.metric).concat(compared);
 
-  const rows = files && (await onNewRows(files, store, options, createContext(options, journal)));
+  const rows = files && (await onNewRows(files, store, { ...options, metrics }, createContext(options, journal)));
   const [own, other] = rows ? [...rows.keys()] : await Promise.all(names.map(stored));
   const headToHead = other
     ? headToHeadOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other)

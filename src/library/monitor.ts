@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { sha256 } from '../core/codec.js';
 import { type Context, Journal, raise } from '../core/context.js';
-import { AssayError, counted, suggest } from '../core/errors.js';
+import { AssayError, counted, suggest, throwIfAborted } from '../core/errors.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import { PERIOD_UNITS, type PeriodUnit } from '../core/table/periods.js';
 import { type Column, countBlanks, type TimeColumn } from '../core/table/table.js';
@@ -9,7 +9,9 @@ import type { OutputFile } from '../data/options.js';
 import { writeRows } from '../data/write.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
-import { headlineMetrics } from '../metrics/metrics.js';
+import { recordOf } from '../metrics/custom/probe.js';
+import type { CustomMetricRecord } from '../metrics/metric.js';
+import { customOf, headlineMetrics } from '../metrics/metrics.js';
 import type { OpenRowModel } from '../model/file/open.js';
 import { laterLabels } from '../model/predict/later-labels.js';
 import { type ScoredTable, scoreTable } from '../model/predict/scored-table.js';
@@ -27,6 +29,7 @@ import { createContext, type WorkOptions } from './context.js';
 import { notedBy } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
+import { measuringOf } from './new-metrics.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
 import { type RunSelector, selectorOf } from './store.js';
 
@@ -59,7 +62,13 @@ function timesIn(columns: ScoredTable['columns'], name: string, model: OpenRowMo
   });
 }
 
-async function testedFigure(run: StoredRun | undefined, metric: string | null): Promise<Monitoring['tested']> {
+async function testedFigure(
+  run: StoredRun | undefined,
+  metric: string | null,
+  custom?: CustomMetricRecord,
+): Promise<Monitoring['tested']> {
+  const recorded = custom && customOf(run)[metric ?? ''];
+  if (recorded && (recorded.isTotal || recorded.definition !== custom.definition)) return null;
   const value = run && metric ? run.metrics[metric] : undefined;
   return run && typeof value === 'number' ? { value, interval: (await compare([run])).runs[0].interval } : null;
 }
@@ -104,14 +113,17 @@ export async function monitorModel(
   }
   const run = store.has(model.run) ? store.get(model.run) : undefined;
   const roles = Object.values(rolesOf(run)).filter((column) => column !== undefined);
+  const ranking = (run && rankingMetric(run)) ?? headlineMetrics(model.body.task)[0];
+  const metricColumns = model.registry.metrics.find(({ name }) => name === ranking)?.columns ?? [];
   let timeline: Timeline | undefined;
   const table = await scoreTable(
     model,
     { main: sourceGiven(data, 'data'), others: sourcesGiven(options.tables), asOf: options.asOf },
     {
-      columns: [...model.id, ...(hasLabel(model) ? [model.traits.label.column.name, ...roles] : [])].filter(
-        (column) => column !== time,
-      ),
+      columns: [
+        ...model.id,
+        ...(hasLabel(model) ? [model.traits.label.column.name, ...roles, ...metricColumns] : []),
+      ].filter((column) => column !== time),
       time: { name: time, format },
       onBatch(features, first, columns) {
         timeline ??= new Timeline(timesIn(columns, time, model).values, by, model.body.profile);
@@ -137,19 +149,27 @@ export async function monitorModel(
   const labels = await labelsOf(model, table, options, context);
   if (labels.column && table.overlap)
     raise(context, optimisticMetrics(table.overlap, 'the model', 'Monitor it on later rows.'));
-  const scored = hasLabel(model) && labels.column ? withTruth(model, table, labels.column, run, context) : undefined;
-  const periods = (timeline?.members ?? []).map((rows, place) => ({
-    ...(timeline as Timeline).describe(place, model.body, table.scores),
-    ...(hasLabel(model) && scored && measurePeriod(model, scored, rows, run)),
-  }));
+  const members = timeline?.members ?? [];
+  const periods = members.map((_, place) => (timeline as Timeline).describe(place, model.body, table.scores));
+  let custom: CustomMetricRecord | undefined;
+  if (hasLabel(model) && labels.column) {
+    const measuring = { ...measuringOf([ranking], model, run, context), ranking };
+    const scored = withTruth(model, table, labels.column, run, context, measuring);
+    for (const [place, rows] of members.entries()) {
+      throwIfAborted(context.signal);
+      Object.assign(periods[place], await measurePeriod(model, scored, rows, run, measuring));
+    }
+    custom = measuring.metrics.map((own) => recordOf(own, measuring.classes)).at(0);
+  }
 
-  const metric = scored ? ((run && rankingMetric(run)) ?? headlineMetrics(model.body.task)[0]) : null;
+  const metric = labels.column ? ranking : null;
   const measured = {
     run: model.run,
     experiment: model.experiment,
     by,
     metric,
-    tested: await testedFigure(run, metric),
+    ...(custom && { customMetrics: { [ranking]: custom } }),
+    tested: await testedFigure(run, metric, custom),
     periods,
   };
   checkPeriods(measured, run, context);

@@ -2,8 +2,9 @@
 
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
-import { asText, type Column, rowsWhere } from '../core/table/table.js';
-import type { Scored } from '../metrics/metrics.js';
+import { asText, type Column, isBlank, rowsWhere } from '../core/table/table.js';
+import type { Measuring } from '../metrics/custom/compute.js';
+import type { NamedValues, Scored } from '../metrics/metrics.js';
 import type { OpenLabelledModel, OpenModel } from '../model/file/open.js';
 import { predictFinding } from '../model/findings.js';
 import { reportUnusableLabels } from '../model/predict/label-check.js';
@@ -22,10 +23,32 @@ export function rolesOf(run: StoredRun | undefined): { weight?: string; group?: 
   };
 }
 
-function weightsIn(column: Column, truth: Float64Array): Float64Array {
+function numbersIn(column: Column): Float64Array {
   const numbers =
     column.kind === 'text' ? column.levels.map((level) => (level.trim() ? Number(level) : Number.NaN)) : [];
-  const weights = column.kind === 'text' ? Float64Array.from(column.codes, (code) => numbers[code]) : column.values;
+  return column.kind === 'text' ? Float64Array.from(column.codes, (code) => numbers[code]) : column.values;
+}
+
+function metricColumnsIn({ metrics }: Measuring, columns: ScoredTable['columns']): NamedValues {
+  const valuesOf = (metric: string, name: string): Float64Array => {
+    const column = columns.get(name);
+    const lead = `The metric "${metric}" reads the column "${name}"`;
+    if (!column)
+      throw new AssayError('MISSING_COLUMN', `${lead}, which the data lacks.`, { hint: 'Give rows that have it.' });
+    const values = numbersIn(column);
+    const faulty = rowsWhere(values.length, (row) => Number.isNaN(values[row]) && !isBlank(column, row)).length;
+    if (faulty === 0) return values;
+    throw new AssayError('INVALID_DATA', `${lead}, which is not a number in ${counted(faulty, 'row')}.`, {
+      hint: 'Correct those rows.',
+    });
+  };
+  return Object.fromEntries(
+    metrics.flatMap((metric) => metric.columns.map((name) => [name, valuesOf(metric.name, name)])),
+  );
+}
+
+function weightsIn(column: Column, truth: Float64Array): Float64Array {
+  const weights = numbersIn(column);
   const isFaulty = (row: number): boolean =>
     !Number.isNaN(truth[row]) && !(weights[row] >= 0 && Number.isFinite(weights[row]));
   const faulty = rowsWhere(truth.length, isFaulty).length;
@@ -49,6 +72,7 @@ export function withTruth(
   label: Column,
   run: StoredRun | undefined,
   notes: Notes,
+  measuring: Measuring,
 ): Scored {
   const { truth, blanks } = traits.label.truthOf(label);
   const unknown = rowsWhere(truth.length, (row) => Number.isNaN(truth[row])).length - blanks;
@@ -69,5 +93,11 @@ export function withTruth(
   const codes = group && asText(group).codes;
   // A row with no group is a group of its own.
   const groups = codes?.map((code, row) => (code < 0 ? -1 - row : code));
-  return { ...scores, truth, weights: weight && weightsIn(weight, truth), groups };
+  return {
+    ...scores,
+    truth,
+    weights: weight && weightsIn(weight, truth),
+    groups,
+    metricColumns: metricColumnsIn(measuring, columns),
+  };
 }

@@ -47,6 +47,19 @@ export class Bootstrap {
     this.fingerprint = fingerprint(this.unitOfRow, this.draws, ...(rowWeights ? [rowWeights] : []));
   }
 
+  /** The rows of one resample, in their order, each as often as it is drawn. */
+  rowsOf(resample: number): Int32Array {
+    const { unitOfRow, draws } = this;
+    const times = new Uint8Array(this.units).map((_, unit) => draws[unit * DRAWS + resample]);
+    let count = 0;
+    for (let row = 0; row < unitOfRow.length; row++) count += times[unitOfRow[row]];
+    const rows = new Int32Array(count);
+    for (let row = 0, at = 0; row < unitOfRow.length; row++) {
+      for (let left = times[unitOfRow[row]]; left > 0; left--) rows[at++] = row;
+    }
+    return rows;
+  }
+
   /** The weighted sum over each resample's rows. */
   totals(valueOfRow: (row: number) => number): Float64Array {
     const { unitOfRow, rowWeights } = this;

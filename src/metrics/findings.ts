@@ -12,6 +12,23 @@ export const metricFinding = declareFindings({
     meaning: 'A metric is undefined in some folds or backtests, so its mean is of the others alone.',
     hint: 'Use fewer folds, so that each has enough rows, or rank the runs by another metric.',
   },
+  'metric.constant': {
+    severity: 'warning',
+    meaning:
+      'A metric of your own gives the same value for right and for wrong predictions, so it cannot rank anything.',
+    hint: 'Check its `compute`. Classes arrive as numbers: of two, 1 is the positive one and 0 the other.',
+  },
+  'metric.ignores-weight': {
+    severity: 'warning',
+    meaning: 'The experiment has a `weight`, but a metric of your own gives the same value whatever the weights are.',
+    hint: 'Use `weights` in its `compute`. If it should not depend on them, define it with `usesWeights: false`.',
+  },
+  'metric.redefined': {
+    severity: 'warning',
+    meaning:
+      'The plug-in defines a metric differently than it did in the run, so new figures cannot be compared with those of the run.',
+    hint: 'Pass the plug-in as it was, or run the experiment again with the new one.',
+  },
   'fit.class-never-predicted': {
     severity: 'warning',
     meaning: 'The model predicts one class for every scored row, or never predicts a class that occurs.',

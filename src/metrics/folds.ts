@@ -47,5 +47,13 @@ export function poolScored(parts: readonly Scored[]): Scored {
     scores: first.scores?.map((_, k) => concat(parts.flatMap(({ scores }) => (scores ? [scores[k]] : [])))),
     points: first.points && concat(parts.flatMap(({ points }) => (points ? [points] : []))),
     weights: first.weights && concat(parts.flatMap(({ weights }) => (weights ? [weights] : []))),
+    metricColumns:
+      first.metricColumns &&
+      Object.fromEntries(
+        Object.keys(first.metricColumns).map((name) => [
+          name,
+          concat(parts.flatMap(({ metricColumns }) => (metricColumns ? [metricColumns[name]] : []))),
+        ]),
+      ),
   };
 }

@@ -7,11 +7,29 @@ export interface Setup {
   model?: { type: string; givesMargins?: boolean };
 }
 
+/** What a run records of a metric of the user's own, so that it can be ranked and shown without the plug-in. */
+export interface CustomMetricRecord {
+  label: string;
+  better: 'higher' | 'lower';
+  columns?: readonly string[];
+  /** The ends of its range, where they are finite. */
+  least?: number;
+  greatest?: number;
+  /** A hash of its direction, and of its values on made-up rows. */
+  definition: string;
+  /** A hash of its values on the held-out rows, with made-up predictions. */
+  onRows?: string;
+  /** True if it grows with the number of rows, as a sum does. */
+  isTotal?: boolean;
+}
+
+export type CustomMetricRecords = Readonly<Record<string, CustomMetricRecord>>;
+
 /** What is known of a run once it is measured. */
 export interface MeasuredRun {
   config: Readonly<Record<string, unknown>>;
   metrics: Readonly<Record<string, number | null>>;
-  evaluation?: { space?: string };
+  evaluation?: { space?: string; customMetrics?: CustomMetricRecords };
 }
 
 /** A value that must be equal for two runs' figures to be compared, and what to say when it is not. */
@@ -46,5 +64,8 @@ export interface Metric {
   /** For a metric that few experiments need. If this is false for a run, the terminal and the reports leave it out. */
   isAskedFor?(run: MeasuredRun): boolean;
 }
+
+/** What ranking and reports need to know of a metric, whether it is built in or the user's own. */
+export type MetricTraits = Pick<Metric, 'label' | 'better' | 'isShare' | 'range' | 'conditions' | 'target'>;
 
 export const ratio = (part: number, whole: number): number | null => (whole > 0 ? part / whole : null);

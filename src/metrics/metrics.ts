@@ -1,9 +1,10 @@
+import { listOf } from '../core/errors.js';
 import { rowsWhere, takeValues } from '../core/table/table.js';
 import type { TaskName } from '../core/task.js';
 import * as classification from './declarations/classification.js';
 import * as clustering from './declarations/clustering.js';
 import * as errors from './declarations/errors.js';
-import type { MeasuredRun, Metric } from './metric.js';
+import type { CustomMetricRecords, MeasuredRun, Metric, MetricTraits } from './metric.js';
 import type { Totals } from './totals.js';
 
 /** An undefined metric is null, and a warning says why. */
@@ -39,6 +40,27 @@ const DECLARED: readonly Metric[] = [
 
 export const METRICS: Readonly<Record<string, Metric>> = Object.fromEntries(DECLARED.map((one) => [one.name, one]));
 
+/** The metrics of the user's own that a run was measured by. */
+export const customOf = (run: Pick<MeasuredRun, 'evaluation'> | undefined): CustomMetricRecords =>
+  run?.evaluation?.customMetrics ?? {};
+
+/** The user's own come first, because a later release may build in a metric of the same name. */
+export function metricNamed(name: string, custom: CustomMetricRecords): MetricTraits | undefined {
+  if (!Object.hasOwn(custom, name)) return Object.hasOwn(METRICS, name) ? METRICS[name] : undefined;
+  const { label, better, columns, least, greatest, definition, onRows } = custom[name];
+  const redefined = `a different definition of ${label}`;
+  return {
+    label,
+    better,
+    isShare: false,
+    range: [least ?? Number.NEGATIVE_INFINITY, greatest ?? Number.POSITIVE_INFINITY],
+    conditions: () => [
+      [definition, redefined],
+      [onRows, columns ? `${redefined}, or different values in ${listOf(columns)}` : redefined],
+    ],
+  };
+}
+
 /** A task's metrics, the headline ones first. */
 export function metricsFor(task: TaskName): Metric[] {
   const place = ({ headline }: Metric): number => headline?.[task] ?? DECLARED.length;
@@ -57,8 +79,9 @@ export function metricsOfTotals(task: TaskName, totals: Totals): Metrics {
 
 /** Turns a run's figures of a metric so that less is better. It is linear, and so applies to folds and resamples too. */
 export function lossOf(run: MeasuredRun, metric: string): (value: number) => number {
-  const target = METRICS[metric]?.target?.(run);
-  if (target === undefined) return (value) => (METRICS[metric]?.better === 'lower' ? value : -value);
+  const traits = metricNamed(metric, customOf(run));
+  const target = traits?.target?.(run);
+  if (target === undefined) return (value) => (traits?.better === 'lower' ? value : -value);
   return (value) => (Number(run.metrics[metric]) < target ? target - value : value - target);
 }
 
@@ -79,7 +102,16 @@ export interface Scored {
   sampledFrom?: number;
   /** Under the experiment's `weight`. A row counts this many times in a metric, and once in an interval. */
   weights?: Float64Array;
+  /** The columns that the user's own metrics read. */
+  metricColumns?: NamedValues;
+  /** Each of those metrics in the bootstrap's resamples of these rows. Infinity, unlike NaN, can be stored: it means undefined. */
+  draws?: NamedValues;
 }
+
+export type NamedValues = Readonly<Record<string, Float64Array>>;
+
+export const takeNamed = (named: NamedValues | undefined, rows: Int32Array): NamedValues | undefined =>
+  named && Object.fromEntries(Object.entries(named).map(([name, values]) => [name, takeValues(values, rows)]));
 
 /** A row of weight 0 is no row. */
 export function withoutWeightless(scored: Scored): Scored {
@@ -102,5 +134,7 @@ export function takeScored(scored: Scored, rows: Int32Array): Scored {
     points: scored.points && takeValues(scored.points, rows),
     groups: groups && rows.map((row) => groups[row]),
     weights: weights && takeValues(weights, rows),
+    metricColumns: takeNamed(scored.metricColumns, rows),
+    draws: undefined,
   };
 }

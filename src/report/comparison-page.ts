@@ -43,16 +43,16 @@ function rankingTable(comparison: Comparison, entries: readonly Entry[], reports
     ]);
   }
   return [
-    html`<div class="full">${table(['Run', ...columns.map(metricLabel)], rows)}</div>`,
+    html`<div class="full">${table(['Run', ...columns.map((metric) => metricLabel(metric, comparison.customMetrics))], rows)}</div>`,
     entries.length > MAX_ROWS && note(`The first ${MAX_ROWS} of ${counted(entries.length, 'run')}.`),
   ];
 }
 
-function intervalCharts(metric: string, comparable: readonly Entry[]): Content {
+function intervalCharts({ customMetrics }: Comparison, metric: string, comparable: readonly Entry[]): Content {
   const drawn = comparable.slice(0, MAX_INTERVALS);
-  const label = metricLabel(metric);
+  const label = metricLabel(metric, customMetrics);
   const scope = drawn.length < comparable.length ? ` The best ${drawn.length} are drawn.` : '';
-  const better = `${capitalised(betterWords(metric))} is better.`;
+  const better = `${capitalised(betterWords(metric, customMetrics))} is better.`;
   const differences = drawn.map((run) => ({
     ...run,
     name: run.difference === null ? run.name : `${run.name}: ${signed(run.difference)}`,
@@ -136,7 +136,7 @@ export async function renderComparison(
   );
   const { metric } = comparison;
   const title = listOf([...new Set(entries.map((run) => run.experiment))], 3);
-  const subtitle = `${counted(entries.length, 'run')}${metric ? `, ranked by ${metricLabel(metric)}` : ''}`;
+  const subtitle = `${counted(entries.length, 'run')}${metric ? `, ranked by ${metricLabel(metric, comparison.customMetrics)}` : ''}`;
   const curves = overlaidCharts(overlaid, overlays);
   return page(
     { kind: 'comparison', title, subtitle },
@@ -144,7 +144,10 @@ export async function renderComparison(
     warningBoxes(entries.slice(0, MAX_ROWS)),
     notice('info', 'Generated data', generatedDataNotes(runs)),
     section('Ranking', note(methodOf(comparison).join(' ')), rankingTable(comparison, entries, reports)),
-    section('How far apart they are', metric && comparable.length > 0 && intervalCharts(metric, comparable)),
+    section(
+      'How far apart they are',
+      metric && comparable.length > 0 && intervalCharts(comparison, metric, comparable),
+    ),
     section(overlaid.length < comparable.length ? `The best ${overlaid.length} side by side` : 'Side by side', curves),
   );
 }

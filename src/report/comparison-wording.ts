@@ -1,6 +1,6 @@
 import { counted } from '../core/errors.js';
 import { isScoredInSample, measurementOf } from '../core/task.js';
-import { METRICS } from '../metrics/metrics.js';
+import { metricNamed } from '../metrics/metrics.js';
 import type { ComparedRun, Comparison, Verdict } from '../runs/compare/compare.js';
 import { metricLabel, range, rounded, signed } from './wording.js';
 
@@ -97,12 +97,12 @@ function sentencesOnOthers(comparison: Comparison, names: readonly string[]): st
 
 /** The conclusion, in plain sentences. */
 export function conclusionOf(comparison: Comparison): string[] {
-  const { metric, runs, baseline } = comparison;
+  const { metric, runs, baseline, customMetrics = {} } = comparison;
   const [best] = runs;
   if (!metric || best.verdict !== 'best') return [`No run can be called the best: ${best.reason}.`];
   const names = runNames(comparison);
   const value = Number(best.metrics[metric]);
-  const figure = `${metricLabel(metric)} ${rounded(value)}${best.interval ? ` (95% interval ${range(best.interval)})` : ''}`;
+  const figure = `${metricLabel(metric, customMetrics)} ${rounded(value)}${best.interval ? ` (95% interval ${range(best.interval)})` : ''}`;
   const tested = runs.some((run) => run.verdict === 'tie' || run.verdict === 'worse');
   const alone = runs.length > 1 ? ['No other run can be compared with it, so it is not shown to be better.'] : [];
   const sentences = tested
@@ -110,7 +110,7 @@ export function conclusionOf(comparison: Comparison): string[] {
     : [`"${names[0]}" has ${figure}.`, ...alone];
   const reference = baseline?.metrics[metric];
   if (typeof reference === 'number') {
-    const ahead = METRICS[metric]?.better === 'lower' ? value < reference : value > reference;
+    const ahead = metricNamed(metric, customMetrics)?.better === 'lower' ? value < reference : value > reference;
     const isInside = best.interval && best.interval.low <= reference && reference <= best.interval.high;
     const [name, has] = [`baseline (${baseline?.name})`, `has ${rounded(reference)}`];
     sentences.push(

@@ -82,7 +82,11 @@ function readable(
     identity.unshift(['Experiment', (run) => run.experiment]);
   }
   const [first, ...others] = metrics.map(
-    (metric): ColumnOf => [metricLabel(metric), (run) => figure(run, metric), rounded(baseline?.metrics[metric])],
+    (metric): ColumnOf => [
+      metricLabel(metric, comparison.customMetrics),
+      (run) => figure(run, metric),
+      rounded(baseline?.metrics[metric]),
+    ],
   );
   const paired = runs.some((run) => run.difference !== null);
   const columns: ColumnOf[] = [

@@ -1,7 +1,7 @@
 // A model of snapshots, cut-off by cut-off.
 import { listOf } from '../core/errors.js';
 import type { Cell } from '../core/table/table.js';
-import { METRICS } from '../metrics/metrics.js';
+import { customOf, metricNamed } from '../metrics/metrics.js';
 import { extent } from '../numeric/stats.js';
 import type { CutoffDetails, Point } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
@@ -12,7 +12,13 @@ import { metricLabel, percent, rounded } from './wording.js';
 
 const USES = { train: 'trained on', gap: 'in the gap', test: 'tested' };
 
-export function cutoffTable({ metric, total, byMonth, cutoffs }: CutoffDetails): [columns: string[], rows: Cell[][]] {
+export function cutoffTable({
+  metric,
+  label = metricLabel(metric),
+  total,
+  byMonth,
+  cutoffs,
+}: CutoffDetails): [columns: string[], rows: Cell[][]] {
   const figure = (value?: number | null): Cell => (typeof value === 'number' ? rounded(value) : '');
   const all: [string | false, (cutoff: (typeof cutoffs)[number]) => Cell][] = [
     [byMonth ? 'month' : 'cut-off', ({ name }) => name],
@@ -21,30 +27,30 @@ export function cutoffTable({ metric, total, byMonth, cutoffs }: CutoffDetails):
     [total === 'positives' && 'positives', (cutoff) => cutoff.total],
     [total === 'positives' && 'share', (cutoff) => percent(cutoff.total / cutoff.rows)],
     [total === 'sum' && 'mean label', (cutoff) => rounded(cutoff.total / cutoff.rows)],
-    [metricLabel(metric), ({ model }) => figure(model)],
+    [label, ({ model }) => figure(model)],
     ['best single feature', ({ single }) => single?.feature ?? ''],
-    [`its ${metricLabel(metric)}`, ({ single }) => figure(single?.value)],
+    [`its ${label}`, ({ single }) => figure(single?.value)],
   ];
   const shown = all.filter(([name, cellOf]) => name && cutoffs.some((cutoff) => cellOf(cutoff) !== ''));
   return [shown.map(([name]) => name as string), cutoffs.map((cutoff) => shown.map(([, cellOf]) => cellOf(cutoff)))];
 }
 
-export function singleFeatureFinding({ metrics }: RunRecord, details?: CutoffDetails): string[] {
+export function singleFeatureFinding({ metrics, evaluation }: RunRecord, details?: CutoffDetails): string[] {
   const own = details && metrics[details.metric];
   if (!details?.single || typeof own !== 'number') return [];
-  const { metric, single, sampled } = details;
-  const lead = (METRICS[metric]?.better === 'lower' ? -1 : 1) * (own - single.value);
+  const { metric, label = metricLabel(metric), single, sampled } = details;
+  const lead = (metricNamed(metric, customOf({ evaluation }))?.better === 'lower' ? -1 : 1) * (own - single.value);
   const standing = sampled
     ? ' on a sample'
     : lead > 0
       ? `, so the model adds ${rounded(lead)}`
       : ', so the model does no better';
   return [
-    `The best single feature, ${listOf(single.features)}, reaches ${metricLabel(metric)} ${rounded(single.value)} alone${standing}.`,
+    `The best single feature, ${listOf(single.features)}, reaches ${label} ${rounded(single.value)} alone${standing}.`,
   ];
 }
 
-function charts({ metric, total, cutoffs }: CutoffDetails): Content {
+function charts({ metric, label = metricLabel(metric), total, cutoffs }: CutoffDetails): Content {
   const points = cutoffs.map(({ name, rows, total }): Point => [Date.parse(name), total / rows]);
   const bars = cutoffs.flatMap(({ name, model, single }) => [
     ...(typeof model === 'number' ? [{ name: `${name} model`, value: model, colour: colour(0) }] : []),
@@ -62,8 +68,7 @@ function charts({ metric, total, cutoffs }: CutoffDetails): Content {
         y: { domain: [lowest, highest], nice: true },
         series: [{ name: title, colour: colour(0), points, style: 'marked-line' }],
       }),
-    bars.length > 0 &&
-      barChart({ title: `${metricLabel(metric)} when tested`, note: 'Grey is the best single feature.' }, bars),
+    bars.length > 0 && barChart({ title: `${label} when tested`, note: 'Grey is the best single feature.' }, bars),
   );
 }
 

@@ -3,11 +3,11 @@ import { differenceText, shortId } from './comparison-wording.js';
 import { renderTable } from './terminal.js';
 import { metricLabel, rounded, signed } from './wording.js';
 
-function verdictOf({ comparison: { runs, metric } }: RunDiff): string[] {
+function verdictOf({ comparison: { runs, metric, customMetrics } }: RunDiff): string[] {
   const [best, other] = runs;
   if (!other || !metric) return [];
   if (other.verdict === 'not-comparable') return [`The results are not comparable: ${other.reason}.`];
-  const gap = `${metricLabel(metric)} ${differenceText(other)}`;
+  const gap = `${metricLabel(metric, customMetrics)} ${differenceText(other)}`;
   if (other.verdict === 'worse') return [`${shortId(other.id)} is worse than ${shortId(best.id)}: ${gap}.`];
   return [`Neither is clearly better: ${other.reason ?? gap}.`];
 }
@@ -24,7 +24,7 @@ export function formatDiff(diff: RunDiff): string {
       : `${title}: the same`;
   const metrics = diff.metrics.filter(({ key }) => !diff.comparison.hidden?.includes(key));
   const results = metrics.map(({ key, first, second }) => [
-    metricLabel(key),
+    metricLabel(key, diff.comparison.customMetrics),
     rounded(first),
     rounded(second),
     first === null || second === null || first === second ? '' : signed(second - first),

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { counted } from '../core/errors.js';
 import { isScoredInSample } from '../core/task.js';
+import { customOf } from '../metrics/metrics.js';
 import { describeOptions, modelName } from '../runs/compare/options.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
 import type { Promotion } from '../runs/release/aliases.js';
@@ -17,7 +18,7 @@ function resultCell(run: StoredRun): Html {
   if (!isScoredInSample(run) && !isHeldOut(run)) return html`<td data-key="">not tested</td>`;
   const value = run.metrics[metric];
   const key = typeof value === 'number' ? `${metric} ${value}` : '';
-  return html`<td data-key="${key}">${metricLabel(metric)}&nbsp;${rounded(value)}</td>`;
+  return html`<td data-key="${key}">${metricLabel(metric, customOf(run))}&nbsp;${rounded(value)}</td>`;
 }
 
 const reportLink = (run: StoredRun): Html => linkTo(run.report, dirname(run.folder), shortId(run.id));

@@ -52,7 +52,7 @@ export function monitoringTable({ periods, metric }: Pick<Monitoring, 'periods' 
 }
 
 /** The table for the terminal and the report. Empty columns are left out. */
-function readable({ periods, metric, by }: Monitoring): [string[], string[][]] {
+function readable({ periods, metric, by, customMetrics }: Monitoring): [string[], string[][]] {
   const shown =
     (of: Figure, format: (value: number) => string = rounded) =>
     (period: Period): string => {
@@ -74,7 +74,7 @@ function readable({ periods, metric, by }: Monitoring): [string[], string[][]] {
     ['Labelled', shown(({ labelled }) => (metric ? labelled : null), grouped)],
     ['Mean label', shown(({ meanLabel }) => meanLabel)],
     [
-      metricLabel(metric ?? ''),
+      metricLabel(metric ?? '', customMetrics),
       ({ metrics, interval }) =>
         metrics && metric ? `${rounded(metrics[metric])}${interval ? ` (${range(interval)})` : ''}` : '',
     ],
@@ -84,11 +84,11 @@ function readable({ periods, metric, by }: Monitoring): [string[], string[][]] {
   return [columns.map(([heading]) => heading), periods.map((period) => columns.map(([, cell]) => cell(period)))];
 }
 
-function summary({ periods, metric, tested, by, run, experiment }: Monitoring): string[] {
+function summary({ periods, metric, tested, by, run, experiment, customMetrics }: Monitoring): string[] {
   const rows = sum(periods.map((period) => period.rows));
   return [
     `Run ${shortId(run)} of ${experiment} on ${counted(rows, 'row')} over ${counted(periods.length, by)}.`,
-    metric && tested && `When it was tested, its ${metricLabel(metric)} was ${rounded(tested.value)}.`,
+    metric && tested && `When it was tested, its ${metricLabel(metric, customMetrics)} was ${rounded(tested.value)}.`,
     !metric && 'There are no labels, so its accuracy is not known.',
     periods.some(({ rows, moved }) => rows > 0 && !moved) &&
       `Drift is left blank where a ${by} has too few rows to tell.`,
@@ -171,7 +171,7 @@ export function renderMonitoring(monitoring: Monitoring): string {
       periodChart(
         monitoring,
         {
-          title: metricLabel(metric),
+          title: metricLabel(metric, monitoring.customMetrics),
           note: `With 95% intervals.${tested ? ' The dashed line is the figure when the model was tested.' : ''}`,
         },
         one(({ metrics }) => metrics?.[metric]),

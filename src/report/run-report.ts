@@ -1,6 +1,6 @@
 import { isScoredInSample } from '../core/task.js';
 import type { Interval } from '../metrics/intervals.js';
-import { METRICS } from '../metrics/metrics.js';
+import { customOf, metricNamed } from '../metrics/metrics.js';
 import type { Intervals } from '../runs/compare/intervals.js';
 import { describeOptions, modelName } from '../runs/compare/options.js';
 import { hiddenMetrics, isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
@@ -14,8 +14,13 @@ import { learnedSection, methodSection, metricsSection, rowsSection } from './ru
 import type { TaskView } from './task-view.js';
 import { generatedDataNotes, metricLabel, moment, range, rounded } from './wording.js';
 
-function againstBaseline(metric: string, value: number, baseline: number, interval: Interval | null): string {
-  const ahead = METRICS[metric]?.better === 'lower' ? value < baseline : value > baseline;
+function againstBaseline(
+  better: string | undefined,
+  value: number,
+  baseline: number,
+  interval: Interval | null,
+): string {
+  const ahead = better === 'lower' ? value < baseline : value > baseline;
   if (!ahead) return 'does not beat the baseline';
   const inside = interval && interval.low <= baseline && baseline <= interval.high;
   return inside ? 'is ahead of the baseline, but within its own margin of error' : 'beats the baseline';
@@ -28,14 +33,14 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   if (!metric || isScoredInSample(record)) return [];
   const model = `The ${modelName(record) ?? task} model`;
   if (!isHeldOut(record)) return [`${model} was fitted with nothing held out, so how well it predicts is not known.`];
-  const [label, value, reference] = [metricLabel(metric), metrics[metric], baseline?.metrics[metric]];
+  const [label, value, reference] = [metricLabel(metric, customOf(record)), metrics[metric], baseline?.metrics[metric]];
   const measured = `Measured on ${evaluation?.description}.`;
   if (typeof value !== 'number') return [`${model} has no ${label}: see the warnings.`, measured];
   const interval = intervals[metric];
   const figure = `${label} ${rounded(value)}${interval ? ` (95% interval ${range(interval)})` : ''}`;
   if (typeof reference !== 'number') return [`${model} reaches ${figure}.`, measured];
   return [
-    `${model} ${againstBaseline(metric, value, reference, interval)}: ${figure} against ${rounded(reference)}.`,
+    `${model} ${againstBaseline(metricNamed(metric, customOf(record))?.better, value, reference, interval)}: ${figure} against ${rounded(reference)}.`,
     measured,
     `Baseline: ${baseline?.name}.`,
   ];
@@ -49,7 +54,7 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
   const metricTiles = metrics.map((metric): Tile => {
     const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];
     return {
-      label: metricLabel(metric),
+      label: metricLabel(metric, customOf(record)),
       value: rounded(record.metrics[metric]),
       lines: [interval && range(interval), typeof baseline === 'number' && `baseline ${rounded(baseline)}`],
     };

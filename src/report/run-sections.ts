@@ -2,7 +2,7 @@ import { stringify } from 'yaml';
 import { counted } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import { isRanked, measurementOf } from '../core/task.js';
-import { headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
+import { customOf, headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
 import { hiddenMetrics, rankingMetric } from '../runs/compare/rank.js';
 import type { RunDetails } from '../runs/store/details.js';
 import { describeGit } from '../runs/store/git.js';
@@ -90,15 +90,16 @@ export function metricsSection(record: RunRecord): Content {
   const { task, metrics, baseline, evaluation } = record;
   if (!isRanked({ task })) return null;
   const hidden = hiddenMetrics([record], rankingMetric(record));
-  const names = Object.keys(METRICS).filter((name) => name in metrics && !hidden.includes(name));
+  const custom = customOf(record);
+  const names = Object.keys({ ...METRICS, ...custom }).filter((name) => name in metrics && !hidden.includes(name));
   const all = names.map((name) => [
-    metricLabel(name),
+    metricLabel(name, custom),
     rounded(metrics[name]),
     ...(baseline ? [rounded(baseline.metrics[name])] : []),
-    betterWords(name),
+    betterWords(name, custom),
   ]);
   const part = measurementOf({ task }).repeat;
-  const headline = headlineMetrics(task).filter((name) => names.includes(name));
+  const headline = [...headlineMetrics(task), ...Object.keys(custom)].filter((name) => names.includes(name));
   const foldRow = (fold: Metrics, i: number): string[] => [
     String(i + 1),
     ...headline.map((name) => rounded(fold[name])),
@@ -109,7 +110,12 @@ export function metricsSection(record: RunRecord): Content {
     panels(
       all.length > 0 &&
         panel('Overall', null, table(['Metric', 'Model', ...(baseline ? ['Baseline'] : []), 'Better'], all)),
-      folds && panel(`By ${part}`, null, longTable([capitalised(part), ...headline.map(metricLabel)], folds)),
+      folds &&
+        panel(
+          `By ${part}`,
+          null,
+          longTable([capitalised(part), ...headline.map((name) => metricLabel(name, custom))], folds),
+        ),
     ),
   );
 }

@@ -1,15 +1,19 @@
 import { counted } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import type { Interval } from '../metrics/intervals.js';
-import { METRICS } from '../metrics/metrics.js';
+import type { CustomMetricRecords } from '../metrics/metric.js';
+import { metricNamed } from '../metrics/metrics.js';
 import type { RunRecord } from '../runs/store/record.js';
 import { formatNumber } from './terminal.js';
 
-export const metricLabel = (metric: string): string => METRICS[metric]?.label ?? metric;
+export const metricLabel = (metric: string, custom: CustomMetricRecords = {}): string =>
+  metricNamed(metric, custom)?.label ?? metric;
 
 /** Which way a metric is better: "higher". */
-export const betterWords = (metric: string): string =>
-  METRICS[metric]?.better === 'nearer' ? 'nearer the level asked for' : (METRICS[metric]?.better ?? 'higher');
+export function betterWords(metric: string, custom: CustomMetricRecords = {}): string {
+  const better = metricNamed(metric, custom)?.better ?? 'higher';
+  return better === 'nearer' ? 'nearer the level asked for' : better;
+}
 
 export const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 

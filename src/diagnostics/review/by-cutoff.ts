@@ -6,7 +6,7 @@ import { timeText } from '../../experiment/periods.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Selection } from '../../experiment/row-set.js';
 import { measureScored, scoreRows } from '../../experiment/score.js';
-import type { Scored } from '../../metrics/metrics.js';
+import { customOf, type Scored } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
 import { inTurns } from '../../numeric/steps.js';
 import type { CutoffDetails } from '../../runs/store/details.js';
@@ -40,7 +40,15 @@ async function cutoffDetails(subject: FittedRun): Promise<CutoffDetails | undefi
   }
   const metric = rankingMetric(experiment.settings) as string;
   const total = !classes ? 'sum' : classes.length === 2 ? 'positives' : undefined;
-  const details: CutoffDetails = { metric, total, byMonth, sampled: false, cutoffs: [...cutoffs.values()] };
+  const label = customOf(subject)[metric]?.label;
+  const details: CutoffDetails = {
+    metric,
+    ...(label && { label }),
+    total,
+    byMonth,
+    sampled: false,
+    cutoffs: [...cutoffs.values()],
+  };
   if (!periods?.isCalendar) return details;
 
   const partsOf = ({ data, rows }: Selection): [Cutoff | undefined, Selection][] => {

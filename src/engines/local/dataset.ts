@@ -19,6 +19,7 @@ import {
 import { undeclaredIds } from '../../diagnostics/split/repeated-ids.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import type { NamedValues } from '../../metrics/metrics.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { callInTurns, pause } from '../../numeric/steps.js';
@@ -47,6 +48,7 @@ export interface Dataset extends TrainingSet<Table> {
   rowNumbers?: NumberColumn;
   /** The columns that `evaluate` names. */
   evaluated: readonly Column[];
+  metricColumns?: NamedValues;
   /** Columns that look like ids but are not listed under `id`. Only those that cost no extra pass over the file. */
   otherIds: readonly Column[];
   /** The groups or times of a split by column. */
@@ -144,6 +146,11 @@ export async function loadDataset(
       ...groupsOrTimes(run, byName.get(SPLIT_BY)),
       offset: columns.offset && completeNumbers(table, columns.offset.name),
       evaluated: columns.evaluated.map(named),
+      metricColumns:
+        columns.metricColumns &&
+        Object.fromEntries(
+          Object.entries(columns.metricColumns).map(([name, column]) => [name, (named(column) as NumberColumn).values]),
+        ),
       otherIds: collected.columns.filter(({ name }) => otherIds.includes(name)),
       splitBy: byName.get(SPLIT_BY),
       periods: columns.periods,

@@ -63,12 +63,12 @@ export class ScoredInMemory implements ScoredRows {
   async baseline(training: RowSet): Promise<Metrics> {
     await yieldTurn();
     const { target } = this.selection.data;
-    const { truth, weights } = this.scored;
+    const { truth, weights, metricColumns } = this.scored;
     const seen = truthOf(await training.sample());
     const constant = hasClasses(target)
       ? majorityBaseline(truth, classWeights(seen.truth, target.classes.length, seen.weights), weights)
       : { truth, predicted: new Float64Array(truth.length).fill(weightedMean(seen.truth, seen.weights)), weights };
-    return measureScored(this.experiment, target, constant).metrics;
+    return measureScored(this.experiment, target, { ...constant, metricColumns }).metrics;
   }
 
   async fetch(): Promise<Scored> {

@@ -3,6 +3,7 @@ import { checkAt, locate } from '../../connectors/index.js';
 import { AssayError, type KeyPath } from '../../core/errors.js';
 import type { FeatureStage } from '../../core/stage/feature.js';
 import type { Step } from '../../core/stage/stage.js';
+import { customMetricsOf } from '../../experiment/check-metric.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { isConfig } from '../../experiment/overrides.js';
 import { sqlFor, type UserSql } from '../../prep/user-sql.js';
@@ -41,6 +42,22 @@ function checkStages({ features = [], sampling, model }: Experiment): void {
   if (model && model.stage.kind !== 'combiner') checkModel(model);
 }
 
+/** A metric of the user's own runs in this process, which gets only a sample of the scored rows. */
+function checkMetrics(experiment: Experiment): void {
+  const { metric } = experiment.settings;
+  const own = customMetricsOf(experiment).map(({ name }) => name);
+  if (own.length === 0) return;
+  const ranks = metric !== undefined && own.includes(metric);
+  throw new AssayError(
+    'UNSUPPORTED',
+    `The metric "${ranks ? metric : own[0]}" is a plug-in, which Spark cannot compute.`,
+    {
+      path: [ranks ? 'metric' : 'plugins'],
+      hint: 'Run without --spark, or leave that plug-in out and choose a built-in metric.',
+    },
+  );
+}
+
 /** Refuses SQL that is given only for DuckDB, anywhere in a stage's options. */
 function checkUserSql(value: unknown, path: KeyPath): void {
   if (isConfig(value) && typeof value.duckdb === 'string') sqlFor(value as UserSql, 'spark', path);
@@ -72,5 +89,6 @@ export function checkForSpark(experiment: Experiment): void {
   // A forecast fits its series on this machine, so every method works.
   if (task === 'forecast') return;
   checkStages(experiment);
+  checkMetrics(experiment);
   for (const candidate of tuningCandidates(experiment)) checkStages(candidate.experiment);
 }

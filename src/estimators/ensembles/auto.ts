@@ -3,7 +3,6 @@ import { type Context, raise, SILENT, withNotes } from '../../core/context.js';
 import { counted, explainError, isInputFault, listOf } from '../../core/errors.js';
 import type { BlendMember } from '../../core/stage/blend.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
-import { METRICS } from '../../metrics/metrics.js';
 import { mean } from '../../numeric/stats.js';
 import { callInTurns, inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
@@ -88,7 +87,7 @@ function* describeTrials(
   { judge, weights, best }: { judge: Judge; weights: readonly number[]; best: number },
   rows: MemberRows,
 ): Steps<LearnedTable[]> {
-  const { label } = METRICS[judge.metric];
+  const { label } = judge;
   const firstFold = yield* judgeOf(
     all.map((trial) => ({ ...trial, folds: trial.folds.slice(0, 1) })),
     rows.classCount,

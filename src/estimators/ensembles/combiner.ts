@@ -7,6 +7,7 @@ import type { Estimator } from '../../core/stage/estimator.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import type { Table } from '../../core/table/table.js';
+import type { Metric } from '../../metrics/metric.js';
 import type { Scored } from '../../metrics/metrics.js';
 
 declare module '../../core/stage/stage.js' {
@@ -34,7 +35,7 @@ export interface Fold {
 }
 
 /** The metric that the blend's weights optimise. */
-export interface Goal {
+export interface Goal extends Pick<Metric, 'label' | 'better'> {
   metric: string;
   /** Null where these rows leave it undefined. */
   measure(scored: Scored): number | null;

@@ -5,7 +5,7 @@ import { isInputFault } from '../../core/errors.js';
 import { blendScores, memberScores } from '../../core/stage/blend.js';
 import { spreadRows, takeValues } from '../../core/table/table.js';
 import { poolScored } from '../../metrics/folds.js';
-import { METRICS, type Scored } from '../../metrics/metrics.js';
+import { METRICS, type Scored, takeNamed } from '../../metrics/metrics.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import type { Fold, Goal, Recipe } from './combiner.js';
@@ -86,7 +86,8 @@ function plainLoss({ truth, predicted, scores, weights }: Scored): number {
 }
 
 export interface Judge {
-  metric: string;
+  /** Of the metric that it judges by. */
+  label: string;
   lossOf: LossOf;
   /** The value of the metric, which for some metrics is the negative of the loss. */
   valueOf(weights: readonly number[]): number;
@@ -104,7 +105,11 @@ export function* judgeOf(
   const pooled = trials.map(({ folds }) => poolScored(folds.map(({ scored }) => scored)));
   const rows = spreadRows(pooled[0].truth.length, maxRows);
   const take = (values: Float64Array): Float64Array => takeValues(values, rows);
-  const known = { truth: take(pooled[0].truth), weights: pooled[0].weights && take(pooled[0].weights) };
+  const known = {
+    truth: take(pooled[0].truth),
+    weights: pooled[0].weights && take(pooled[0].weights),
+    metricColumns: takeNamed(pooled[0].metricColumns, rows),
+  };
   const members = yield* mapInSteps(pooled, ({ scores, predicted }, at) =>
     memberScores((scores ?? [predicted]).map(take), trials[at].member.floor),
   );
@@ -116,13 +121,13 @@ export function* judgeOf(
     return { ...known, predicted: outputs[0], ...(classCount > 0 && { scores: outputs, probabilities: true }) };
   };
   const goal = typeof asked?.measure(predictions(trials.map(() => 1 / trials.length))) === 'number' ? asked : undefined;
-  const sign = goal && METRICS[goal.metric].better === 'higher' ? -1 : 1;
+  const sign = goal?.better === 'higher' ? -1 : 1;
   const lossOf: LossOf = (weights) => {
     const scored = predictions(weights);
     if (!goal) return [plainLoss(scored)];
     const value = goal.measure(scored);
     return [value === null ? Number.MAX_VALUE : sign * value, plainLoss(scored)];
   };
-  const metric = goal?.metric ?? (classCount ? 'logLoss' : 'rmse');
-  return { metric, lossOf, valueOf: (weights) => sign * lossOf(weights)[0], predictions };
+  const { label } = goal ?? (classCount ? METRICS.logLoss : METRICS.rmse);
+  return { label, lossOf, valueOf: (weights) => sign * lossOf(weights)[0], predictions };
 }

@@ -2,13 +2,14 @@ import { AssayError, explainError } from '../../core/errors.js';
 import { type Finding, warningsOf } from '../../core/findings.js';
 import { isScoredInSample, measurementOf, type TaskName } from '../../core/task.js';
 import { CONFIDENCE, type Interval } from '../../metrics/intervals.js';
+import type { CustomMetricRecords } from '../../metrics/metric.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { runFinding } from '../findings.js';
 import type { RunRecord, StoredRun } from '../store/record.js';
 import { readDetails, readEstimates, readHeldOut } from '../store/run-files.js';
 import { type Estimates, estimate, hasFolds, type IntervalMethod, outsideCommonest } from './intervals.js';
 import { differingOptions } from './options.js';
-import { hiddenMetrics, isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
+import { customOfAll, hiddenMetrics, isHeldOut, type Standing, shownMetrics, standingsOf } from './rank.js';
 import { type Judgement, judge, type RunWithSpread, UNPAIRED } from './verdicts.js';
 
 export type { Verdict } from './verdicts.js';
@@ -39,6 +40,8 @@ export interface Comparison {
   columns: string[];
   /** Those of `columns` that the terminal and the reports leave out, because no run asks for them. Absent if none. */
   hidden?: string[];
+  /** The label and the direction of each metric of the user's own. Absent if there is none. */
+  customMetrics?: CustomMetricRecords;
   confidence: number;
   /** How differences were tested. Null for clustering, which holds out no rows. */
   method: IntervalMethod | null;
@@ -125,6 +128,7 @@ export async function compare(
   const ranked = standings.map(({ run }) => run);
   const columns = shownMetrics(ranked, metric);
   const hidden = hiddenMetrics(ranked, metric);
+  const customMetrics = customOfAll(ranked);
   // Options are compared only within a task, because across tasks nearly all of them differ.
   const optionsOf = new Map<StoredRun, Record<string, string>>();
   for (const task of new Set(ranked.map((run) => run.task))) {
@@ -160,6 +164,7 @@ export async function compare(
     metric: metric ?? null,
     columns,
     ...(hidden.length > 0 && { hidden }),
+    ...(Object.keys(customMetrics).length > 0 && { customMetrics }),
     confidence: CONFIDENCE,
     method: best?.spreads[metric ?? '']?.method ?? null,
     scoredOn: best?.run.evaluation?.description ?? null,

@@ -1,9 +1,12 @@
+import { fingerprint } from '../../core/codec.js';
 import { counted } from '../../core/errors.js';
 import type { ReadRecord } from '../../data/options.js';
+import { customOf } from '../../metrics/metrics.js';
 import { describeGit } from '../store/git.js';
 import type { StoredRun } from '../store/record.js';
 import { type Comparison, compare } from './compare.js';
 import { settingsOf } from './options.js';
+import { isRedefined } from './rank.js';
 
 /** A value is null if that run does not have the key. */
 export interface Difference<Value = string> {
@@ -18,7 +21,7 @@ export interface RunDiff {
   /** By table. Empty when both runs read the same content. */
   data: Difference[];
   settings: Difference[];
-  /** The commit, the engine and versions. */
+  /** The commit, the engine, versions, and the definitions of the user's own metrics. */
   code: Difference[];
   /** Every metric, equal or not. */
   metrics: Difference<number>[];
@@ -54,7 +57,14 @@ export function dataDifferences(first: readonly ReadRecord[], second: readonly R
 export function codeDifferences(first: StoredRun, second: StoredRun): Difference[] {
   const factsOf = ({ git, engine, versions }: StoredRun): Facts =>
     new Map(Object.entries({ commit: git && describeGit(git), engine, ...versions }));
-  return differences(factsOf(first), factsOf(second));
+  const described = (run: StoredRun, name: string): string => {
+    const { better, definition, onRows = '' } = customOf(run)[name];
+    return `${better} is better, definition ${fingerprint(definition, onRows).slice(0, 8)}`;
+  };
+  const redefined = Object.keys(customOf(first))
+    .filter((name) => isRedefined(first, second, name))
+    .map((name) => ({ key: `metric ${name}`, first: described(first, name), second: described(second, name) }));
+  return [...differences(factsOf(first), factsOf(second)), ...redefined];
 }
 
 function settingDifferences(first: StoredRun, second: StoredRun): Difference[] {

@@ -3,7 +3,8 @@ import { measurementOf } from '../../core/task.js';
 import { parseDay } from '../../forecasting/series/series.js';
 import { Bootstrap } from '../../metrics/bootstrap.js';
 import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../../metrics/intervals.js';
-import { METRICS, type Scored, withoutWeightless } from '../../metrics/metrics.js';
+import type { MetricTraits } from '../../metrics/metric.js';
+import { customOf, METRICS, metricNamed, type Scored, withoutWeightless } from '../../metrics/metrics.js';
 import { countedTotals, drawsOf, resampledTotals } from '../../metrics/resampled-totals.js';
 import { costsOf } from '../../metrics/totals.js';
 import { mean, sum, tally } from '../../numeric/stats.js';
@@ -81,8 +82,8 @@ function scaledToAll(draws: Float64Array, value: number, { truth, groups, sample
 }
 
 /** Keeps an interval inside the values that its metric can take. */
-function bounded(metric: string, { low, high }: Interval): Interval {
-  const { isShare, range: [min, max] = [0, isShare ? 1 : Number.POSITIVE_INFINITY] } = METRICS[metric];
+function bounded(traits: MetricTraits, { low, high }: Interval): Interval {
+  const { isShare, range: [min, max] = [0, isShare ? 1 : Number.POSITIVE_INFINITY] } = traits;
   return { low: Math.max(low, min), high: Math.min(high, max) };
 }
 
@@ -100,8 +101,11 @@ export function estimate(run: RunRecord, metrics: readonly string[], scored?: Sc
   const decidingRows = heldOut && decidingRowsOf(run, heldOut);
   for (const metric of metrics) {
     const value = run.metrics[metric];
-    if (typeof value !== 'number' || !METRICS[metric]) continue;
-    const draws = resamples && scaledToAll(drawsOf(METRICS[metric], resamples), value, scored);
+    const traits = metricNamed(metric, customOf(run));
+    if (typeof value !== 'number' || !traits) continue;
+    const builtIn = Object.hasOwn(customOf(run), metric) ? undefined : METRICS[metric];
+    const draws =
+      resamples && (builtIn ? scaledToAll(drawsOf(builtIn, resamples), value, scored) : scored.draws?.[metric]);
     let spread: Spread;
     if (hasFolds(run)) {
       const values = Float64Array.from(folds, (fold) => fold[metric] ?? Number.NaN);
@@ -111,12 +115,12 @@ export function estimate(run: RunRecord, metrics: readonly string[], scored?: Sc
       spread = { method: 'bootstrap', values: draws, units: bootstrap.units, pairing, decidingRows };
     } else continue;
     const edge = ([0, 1] as const).find((share) => Math.abs(value - share) < 1e-12);
-    const trials = edge !== undefined && draws && METRICS[metric].trials?.(countedTotals(heldOut));
+    const trials = edge !== undefined && draws && builtIn?.trials?.(countedTotals(heldOut));
     const interval = edge !== undefined && trials ? unanimousInterval(edge, trials) : intervalOf(spread);
     estimates.spreads[metric] = spread;
     // Rounding must not leave the metric just outside its own interval.
     estimates.intervals[metric] =
-      interval && bounded(metric, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
+      interval && bounded(traits, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
   }
   return estimates;
 }

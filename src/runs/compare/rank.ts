@@ -1,7 +1,7 @@
 import { AssayError, suggest } from '../../core/errors.js';
 import { isRanked, isScoredInSample, measurementOf } from '../../core/task.js';
-import type { MetricCondition } from '../../metrics/metric.js';
-import { headlineMetrics, lossOf, METRICS } from '../../metrics/metrics.js';
+import type { CustomMetricRecords, MetricCondition } from '../../metrics/metric.js';
+import { customOf, headlineMetrics, lossOf, METRICS, metricNamed } from '../../metrics/metrics.js';
 import type { RunRecord } from '../store/record.js';
 
 /** A run's place in a ranking. */
@@ -31,10 +31,28 @@ export function hiddenMetrics(runs: readonly RunRecord[], metric: string | undef
     .filter((name) => runs.some((run) => name in run.metrics));
 }
 
-/** The columns of a table of these runs: `metric`, then the headline metrics that any of them has. */
+/** The metrics of the user's own that any of the runs has, each as the first of them has it. */
+export const customOfAll = (runs: readonly RunRecord[]): CustomMetricRecords =>
+  Object.fromEntries(runs.toReversed().flatMap((run) => Object.entries(customOf(run))));
+
+/** Whether both runs have a metric of the user's own by this name, and it is not the same one. */
+export function isRedefined(first: RunRecord, second: RunRecord, name: string): boolean {
+  const [one, other] = [first, second].map((run) => customOf(run)[name]);
+  if (!one || !other) return false;
+  const areSameRows =
+    first.fingerprints.data === second.fingerprints.data &&
+    first.evaluation?.fingerprint === second.evaluation?.fingerprint;
+  return one.definition !== other.definition || (areSameRows && one.onRows !== other.onRows);
+}
+
+/**
+ * The columns of a table of these runs: `metric`, then the headline metrics that any of them has, and then the user's own
+ * of the first run. One that the runs define differently is left out, as its figures could not be compared.
+ */
 export function shownMetrics(runs: readonly RunRecord[], metric: string | undefined): string[] {
   const headline = headlineMetrics(runs[0].task);
-  return [...new Set([...(metric ? [metric] : []), ...headline])].filter((name) =>
+  const custom = Object.keys(customOf(runs[0])).filter((name) => !runs.some((run) => isRedefined(runs[0], run, name)));
+  return [...new Set([...(metric ? [metric] : []), ...headline, ...custom])].filter((name) =>
     runs.some((run) => name in run.metrics),
   );
 }
@@ -59,7 +77,9 @@ function latestOf<Run extends RunRecord>(runs: readonly Run[]): Run {
 }
 
 function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): string | undefined {
-  const known = Object.keys(METRICS).filter((name) => runs.some((run) => name in withAbsent(run, name).metrics));
+  const known = Object.keys({ ...METRICS, ...customOfAll(runs) }).filter((name) =>
+    runs.some((run) => name in withAbsent(run, name).metrics),
+  );
   if (asked !== undefined) {
     const metric = known.find((name) => name.toLowerCase() === asked.toLowerCase());
     if (metric || (known.length === 0 && Object.hasOwn(METRICS, asked))) return metric;
@@ -93,15 +113,19 @@ function conditionsOf(run: RunRecord, metric: string): MetricCondition[] {
         ? 'different rows'
         : `a different split${run.config.weight ? ', label or weights' : ' or label'}`,
     ],
-    ...(METRICS[metric]?.conditions?.(run) ?? []),
+    ...(metricNamed(metric, customOf(run))?.conditions?.(run) ?? []),
   ];
 }
 
 /** Why a run cannot be ranked. It must not win by lacking the metric in hard folds, so it may have only `minGaps` for its split. */
-function flawOf(run: RunRecord, metric: string | undefined, minGaps: Map<unknown, number>): string | undefined {
+function flawOf(
+  run: RunRecord,
+  metric: string | undefined,
+  label: string,
+  minGaps: Map<unknown, number>,
+): string | undefined {
   if (!isRanked(run)) return `a ${run.task} has no metrics`;
   if (!isMeasured(run)) return 'no rows were held out';
-  const label = METRICS[metric ?? '']?.label ?? 'metrics';
   if (!metric || !hasValue(run, metric)) return `it has no ${label}`;
   const { fingerprint, folds = [] } = run.evaluation ?? {};
   if (gapsOf(run, metric) === minGaps.get(fingerprint)) return undefined;
@@ -140,7 +164,8 @@ export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?
   const metric = chooseMetric(given, asked);
   const runs = given.map((run) => withAbsent(run, metric));
   const minGaps = minGapsOf(runs, metric);
-  const examined = runs.map((run) => ({ run, obstacle: flawOf(run, metric, minGaps) }));
+  const label = metricNamed(metric ?? '', customOfAll(runs))?.label ?? 'metrics';
+  const examined = runs.map((run) => ({ run, obstacle: flawOf(run, metric, label, minGaps) }));
   const flawed = examined.filter(({ obstacle }) => obstacle);
   const sound = examined.filter(({ obstacle }) => !obstacle).map(({ run }) => run);
   if (!metric || sound.length === 0) return { metric, standings: flawed };
@@ -156,7 +181,7 @@ export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?
   const expected = conditionsOf(anchor, metric);
   const standings = sets.flat().map((run) => ({
     run,
-    obstacle: conditionsOf(run, metric).find(([value], i) => value !== expected[i][0])?.[1],
+    obstacle: conditionsOf(run, metric).find(([value], i) => value !== expected[i]?.[0])?.[1],
   }));
   standings.sort((a, b) => Number(Boolean(a.obstacle)) - Number(Boolean(b.obstacle)));
   return { metric, standings: [...standings, ...flawed] };

@@ -4,6 +4,7 @@ import type { Notes } from '../../core/context.js';
 import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { SEVERITIES } from '../../core/findings.js';
+import { customOf } from '../../metrics/metrics.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
 import { runFinding } from '../findings.js';
 import type { StoredRun } from '../store/record.js';
@@ -85,6 +86,13 @@ function findingTags({ findings }: StoredRun): [string, string][] {
   });
 }
 
+/** MLflow does not know which way a metric of the user's own is better, or when its definition has changed. */
+const metricTags = (run: StoredRun): [string, string][] =>
+  Object.entries(customOf(run)).flatMap(([name, { better, definition }]): [string, string][] => [
+    [`assay.metric.${name}.better`, better],
+    [`assay.metric.${name}.definition`, definition],
+  ]);
+
 /** Sends a run and returns MLflow's id for it. Sending again makes no second copy, and completes an unfinished one. */
 export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes): Promise<string> {
   const experiment_id = await experimentId(client, run.experiment);
@@ -103,6 +111,7 @@ export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes
     ['assay.data', run.fingerprints.data],
     ['assay.warnings', run.warnings.join('\n')],
     ...findingTags(run),
+    ...metricTags(run),
   ]);
   const create = { experiment_id, run_name: run.id, start_time, tags };
   let wasRetried = false;

@@ -58,7 +58,8 @@ export interface CheckResult {
 
 /** Parses text such as `auc >= 0.8`. `known` holds the metrics of the run's task. */
 export function parseRequirement(text: string, known: readonly string[]): Requirement {
-  const [, name, relation, number] = /^\s*(\w+)\s*([<>]=?)\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*$/i.exec(text) ?? [];
+  const [, name, relation, number] =
+    /^\s*([\p{L}\p{N}_-]+)\s*([<>]=?)\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*$/iu.exec(text) ?? [];
   if (!Number.isFinite(Number(number))) {
     throw new AssayError('INVALID_ARGUMENT', `"${text}" is not a requirement.`, {
       hint: "Write a metric, one of >=, <=, > and <, and a number. In a shell it needs quotes: --require 'auc >= 0.8'",

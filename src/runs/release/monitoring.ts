@@ -7,7 +7,10 @@ import type { Finding } from '../../core/findings.js';
 import { type PeriodUnit, periodName, periodOf, periodStart } from '../../core/table/periods.js';
 import { keepRows, type Table, takeRows, takeValues } from '../../core/table/table.js';
 import { measurementOf } from '../../core/task.js';
+import type { Measuring } from '../../metrics/custom/compute.js';
+import { withDraws } from '../../metrics/custom/resample.js';
 import type { Interval } from '../../metrics/intervals.js';
+import type { CustomMetricRecords } from '../../metrics/metric.js';
 import { lossOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
 import { predictFinding } from '../../model/findings.js';
@@ -50,7 +53,12 @@ export interface Monitoring {
   experiment: string;
   by: PeriodUnit;
   metric: string | null;
-  /** That metric's value when the run was tested. Null if the run is not in the store. */
+  /** Set if that metric is the user's own. */
+  customMetrics?: CustomMetricRecords;
+  /**
+   * That metric's value when the run was tested. Null if the run is not in the store, or if the figure cannot be compared
+   * with a period's: the metric is a total, or its definition has changed.
+   */
   tested: { value: number; interval: Interval | null } | null;
   periods: Period[];
   findings: Finding[];
@@ -125,25 +133,26 @@ export class Timeline {
   }
 }
 
-export function measurePeriod(
+export async function measurePeriod(
   model: LabelledModel,
   all: Scored,
   rows: Int32Array,
   run: StoredRun | undefined,
-): Partial<Period> {
+  measuring: Measuring,
+): Promise<Partial<Period>> {
   const scored = takeScored(
     all,
     keepRows(rows, (row) => !Number.isNaN(all.truth[row])),
   );
   const labelled = scored.truth.length;
   if (labelled === 0 || scored.weights?.every((weight) => weight === 0)) return { labelled };
-  const measured = asRunOn(model, scored, run, SILENT);
+  const measured = asRunOn(model, scored, run, SILENT, measuring);
   const metric = rankingMetric(measured) as string;
   return {
     labelled,
     meanLabel: (scored.scores?.length ?? 0) > 2 ? null : mean(scored.truth),
     metrics: measured.metrics,
-    interval: estimate(measured, [metric], scored).intervals[metric],
+    interval: estimate(measured, [metric], await withDraws(measuring, scored)).intervals[metric],
   };
 }
 

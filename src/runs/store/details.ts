@@ -21,6 +21,8 @@ export interface TaskResult {
 /** A model of snapshots at each cut-off, or in each month where they are many. */
 export interface CutoffDetails {
   metric: string;
+  /** Set for a metric of the user's own. */
+  label?: string;
   /** What each cut-off's `total` is of its labels. */
   total?: 'positives' | 'sum';
   byMonth: boolean;

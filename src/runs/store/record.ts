@@ -2,6 +2,7 @@ import type { Count } from '../../core/counts.js';
 import type { Finding } from '../../core/findings.js';
 import type { TaskName } from '../../core/task.js';
 import type { ReadRecord } from '../../data/options.js';
+import type { CustomMetricRecords } from '../../metrics/metric.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import type { GitState } from './git.js';
 
@@ -19,6 +20,8 @@ export interface Evaluation {
   originSteps?: number[];
   /** Clustering: equal for two runs exactly when their distances are measured in the same space. */
   space?: string;
+  /** The metrics of the user's own, by name. */
+  customMetrics?: CustomMetricRecords;
 }
 
 /** The summary of a run. It stays small, because listing the runs reads every record. The rest is in `RunDetails`. */

@@ -4,6 +4,7 @@ import type { FeatureStage } from '../../core/stage/feature.js';
 import type { Step } from '../../core/stage/stage.js';
 import { type ColumnSchema, findColumn, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
 import { DAY_MS } from '../../core/table/time.js';
+import { customMetricsOf } from '../../experiment/check-metric.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { checkLimits } from '../../experiment/monotone.js';
@@ -50,6 +51,21 @@ function evaluatedColumns(run: RunContext): ColumnSchema[] {
   const segments = by.map((name, at) => findColumn(run.relation.columns, name, ['evaluate', 'by', at]));
   const incumbent = numbersNamed(run, baseline, ['evaluate', 'baseline']);
   return incumbent ? [...segments, incumbent] : segments;
+}
+
+function metricColumnsOf(run: RunContext): SupervisedColumns['metricColumns'] {
+  const found = customMetricsOf(run.experiment).flatMap(({ name: metric, columns }) =>
+    columns.map((name) => {
+      try {
+        return [name, numbersNamed(run, name, [metric === run.experiment.settings.metric ? 'metric' : 'plugins'])];
+      } catch (error) {
+        if (error instanceof AssayError)
+          error.message = `The metric "${metric}" reads the column "${name}". ${error.message}`;
+        throw error;
+      }
+    }),
+  );
+  return found.length ? Object.fromEntries(found) : undefined;
 }
 
 /** Any column of the data may have a wording, because some runs of a grid may ignore it. */
@@ -105,6 +121,7 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
     offset,
     splitBy,
     evaluated: evaluatedColumns(run),
+    metricColumns: metricColumnsOf(run),
     reasons: reasonsOf(run),
     periods: periodRuleOf(split, splitBy, labelWindow(run, label)),
   };

@@ -12,6 +12,7 @@ import { classesOf, hasClasses } from '../../core/stage/target.js';
 import { copyTrainingRows, takeTrainingRows } from '../../core/stage/training-set.js';
 import { spreadRows, type Table, takeValues } from '../../core/table/table.js';
 import type { Combiner, Fold, Goal, MemberRows, Recipe } from '../../estimators/ensembles/combiner.js';
+import { metricIn } from '../../experiment/check-metric.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { describeStep, planFeatures } from '../../experiment/pipeline.js';
 import { rankingMetric } from '../../experiment/resolve.js';
@@ -62,8 +63,11 @@ function goalOf(experiment: Experiment, target: LabelledTarget, context: Context
   const metric = sampling ? rankingMetric(settings) : settings.metric;
   if (!metric || ['logLoss', 'rmse', 'r2'].includes(metric)) return undefined;
   const quiet = withNotes(context, SILENT);
+  const { label, better } = metricIn(experiment, metric);
   return {
     metric,
+    label,
+    better,
     measure(scored) {
       const decided = scored.scores && decide(scored.scores, false, ruleFrom(scored, settings, quiet));
       return measureScored(experiment, target, { ...scored, ...decided }).metrics[metric] ?? null;

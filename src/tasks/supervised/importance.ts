@@ -1,13 +1,13 @@
 import { raise } from '../../core/context.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { spreadRows, takeColumn } from '../../core/table/table.js';
+import { metricIn } from '../../experiment/check-metric.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { Trained } from '../../experiment/labelled.js';
 import { rankingMetric } from '../../experiment/resolve.js';
 import type { Selection } from '../../experiment/row-set.js';
 import { inputRows, measureScored, scoreRows } from '../../experiment/score.js';
 import { metricFinding } from '../../metrics/findings.js';
-import { METRICS } from '../../metrics/metrics.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
 import { indexes, mean, sampleVariance } from '../../numeric/stats.js';
 import { inTurns } from '../../numeric/steps.js';
@@ -30,7 +30,7 @@ export async function permutationImportance(
       context.signal,
     );
     const value = measureScored(experiment, data.target, scored).metrics[metric] ?? Number.NaN;
-    return METRICS[metric].better === 'higher' ? value : -value;
+    return metricIn(experiment, metric).better === 'higher' ? value : -value;
   };
   const whole = await measure();
   const random = createRandom(context.seed, 'permutation');
@@ -54,7 +54,7 @@ export async function permutationImportance(
   return {
     title: 'Permutation importance',
     chart: 'importances',
-    columns: ['column', `loss of ${METRICS[metric].label}`, 'standard deviation'],
+    columns: ['column', `loss of ${metricIn(experiment, metric).label}`, 'standard deviation'],
     rows: defined.map(({ name, drop, spread }) => [name, drop, spread]),
   };
 }

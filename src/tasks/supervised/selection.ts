@@ -31,8 +31,20 @@ export function hasSpelledTimes({ experiment }: RunContext, { splitBy, periods }
 }
 
 /** The columns that are loaded as they are. */
-export const plainColumns = ({ features, label, id, weight, offset, evaluated }: SupervisedColumns): ColumnSchema[] => [
-  ...new Set([...features, label, ...id, weight, offset, ...evaluated].filter((column) => column !== undefined)),
+export const plainColumns = ({
+  features,
+  label,
+  id,
+  weight,
+  offset,
+  evaluated,
+  metricColumns = {},
+}: SupervisedColumns): ColumnSchema[] => [
+  ...new Set(
+    [...features, label, ...id, weight, offset, ...evaluated, ...Object.values(metricColumns)].filter(
+      (column) => column !== undefined,
+    ),
+  ),
 ];
 
 /** SQL for each column to load, by its name in the result. */

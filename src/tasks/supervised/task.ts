@@ -9,6 +9,9 @@ import type { CheckRunner, Outcome, RunContext, Task } from '../../experiment/en
 import type { LabelledData, SplitRows, SupervisedColumns, Trained } from '../../experiment/labelled.js';
 import { refuseWeights } from '../../experiment/pipeline.js';
 import type { RowSet } from '../../experiment/row-set.js';
+import { measuringIn } from '../../experiment/score.js';
+import { recordsOf } from '../../metrics/custom/probe.js';
+import { withDraws } from '../../metrics/custom/resample.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
@@ -102,7 +105,9 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
   const { first, final, tested } = await validate(run, data.all, partitions);
   return run.timed('evaluate', async () => {
     const pooled = tested.length ? poolScored(tested.map((fold) => fold.sample)) : undefined;
+    const measuring = measuringIn(experiment, classes);
     const evaluation = evaluationOf(run, columns, data, split);
+    if (measuring.metrics.length > 0) evaluation.customMetrics = await recordsOf(measuring, pooled, run.context);
     const figures = summariseFolds(run, evaluation, tested);
     const permuted =
       first && experiment.settings.importance === 'permutation'
@@ -123,7 +128,10 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
         learned: [...learned, ...permuted, ...final.tuned.learned, ...final.fit.learned],
       },
       model: { id: columns.id.map(({ name }) => name), body },
-      heldOut: tested.length === 1 && pooled ? markedIfSample(pooled, evaluation.testRows) : undefined,
+      heldOut:
+        tested.length === 1 && pooled
+          ? await withDraws(measuring, markedIfSample(pooled, evaluation.testRows), run.context.signal)
+          : undefined,
       tables: {
         ...(pooled && { predictions: data.predictions(tested.map(({ scored }) => scored)) }),
         // A table that the experiment names keeps its name.

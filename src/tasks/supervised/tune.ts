@@ -1,14 +1,16 @@
 import { type Context, raise, SILENT } from '../../core/context.js';
 import { AssayError, atKey, counted, explainError, isInputFault } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
+import { metricIn } from '../../experiment/check-metric.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import { combinations, isWithin } from '../../experiment/grid.js';
 import type { Config } from '../../experiment/overrides.js';
 import { rankingMetric, varyExperiment } from '../../experiment/resolve.js';
 import type { RowSet } from '../../experiment/row-set.js';
 import type { Settings } from '../../experiment/schema.js';
+import { MetricFault } from '../../metrics/custom/compute.js';
 import { meanOfFolds } from '../../metrics/folds.js';
-import { METRICS, type Metrics } from '../../metrics/metrics.js';
+import type { Metrics } from '../../metrics/metrics.js';
 import { createRandom, type Random } from '../../numeric/random.js';
 import { supervisedFinding } from './findings.js';
 import { fitQuietly } from './fit.js';
@@ -90,7 +92,7 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
       const gaps = folds.filter((fold) => fold[metric] === null).length;
       if (typeof value === 'number') results.push({ ...candidate, value, gaps });
     } catch (error) {
-      if (!isInputFault(error)) throw error;
+      if (!isInputFault(error) || error instanceof MetricFault) throw error;
       const subject = JSON.stringify(candidate.values);
       const message = `Tuning left out ${subject}: ${explainError(error).split('\n')[0]}`;
       raise(context, supervisedFinding('fit.candidate-failed', message, { subject }));
@@ -104,7 +106,8 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
   }
   // A candidate must not win because its metric is undefined in the hard folds.
   results.sort(
-    (a, b) => a.gaps - b.gaps || (METRICS[metric].better === 'higher' ? b.value - a.value : a.value - b.value),
+    (a, b) =>
+      a.gaps - b.gaps || (metricIn(experiment, metric).better === 'higher' ? b.value - a.value : a.value - b.value),
   );
   const keys = Object.keys(tune.params);
   const cell = (value: unknown): string | number =>

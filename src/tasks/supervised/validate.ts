@@ -5,7 +5,7 @@ import type { Tested, Trained } from '../../experiment/labelled.js';
 import type { Fit, Partition, RowSet } from '../../experiment/row-set.js';
 import { coverageOf } from '../../metrics/conformal.js';
 import { meanOfFolds } from '../../metrics/folds.js';
-import { headlineMetrics } from '../../metrics/metrics.js';
+import { customOf, headlineMetrics } from '../../metrics/metrics.js';
 import type { Evaluation } from '../../runs/store/record.js';
 import { isCombined, modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
@@ -119,7 +119,8 @@ export function summariseFolds(
         'With "split: none" no rows are held out, so nothing is measured and every metric is null.',
       ),
     );
-    return { metrics: Object.fromEntries(headlineMetrics(settings.task).map((name) => [name, null])), evaluation };
+    const names = [...headlineMetrics(settings.task), ...Object.keys(customOf({ evaluation }))];
+    return { metrics: Object.fromEntries(names.map((name) => [name, null])), evaluation };
   }
   const name = settings.task === 'classification' ? 'majority class' : 'training mean';
   return {
