@@ -91,7 +91,7 @@ const definitionSchema = () =>
     label: z.string().min(1).optional(),
     summary: z.string().default(''),
     tasks: z
-      .array(z.enum(METRIC_TASKS, 'A metric of your own can measure only a classification or a regression.'))
+      .array(z.enum(METRIC_TASKS))
       .min(1)
       .default([...METRIC_TASKS]),
     columns: z.array(z.string().min(1)).default([]),

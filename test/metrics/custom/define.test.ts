@@ -17,7 +17,7 @@ it.each([
   [{ compute: undefined }, /compute/],
   [{ compute: (truth, predicted) => truth[0] - predicted[0] }, /takes one object/],
   [{ compute: async () => 1 }, /cannot be async/],
-  [{ tasks: ['forecast'] }, /only a classification or a regression/],
+  [{ tasks: ['forecast'] }, /"forecast" is not allowed/],
   [{ name: 'net profit' }, /Use letters/],
   [{ name: 'constructor' }, /Every JavaScript object/],
   [{ range: [1, 0] }, /lowest and the highest/],
