@@ -8,5 +8,5 @@ id: [loan_id]
 ignore: [user_id, issue_date, earlies_credit_mon]
 metric: profit
 grid:
-  model: [logistic-regression, decision-tree]
+  model: [gbt, decision-tree]
   threshold: [0.2, 0.5]
