@@ -23,6 +23,11 @@ export const metricFinding = declareFindings({
     meaning: 'The experiment has a `weight`, but a metric of your own gives the same value whatever the weights are.',
     hint: 'Use `weights` in its `compute`. If it should not depend on them, define it with `usesWeights: false`.',
   },
+  'metric.unstable': {
+    severity: 'warning',
+    meaning: 'A metric of your own gives different values for the same rows, so its runs cannot be compared.',
+    hint: 'Make `compute` depend only on what it is given, with no random numbers and no state between calls.',
+  },
   'metric.redefined': {
     severity: 'warning',
     meaning:

@@ -1,4 +1,4 @@
-import type { Difference, RunDiff } from '../runs/compare/diff.js';
+import { type Difference, definitionKey, type RunDiff } from '../runs/compare/diff.js';
 import { differenceText, shortId } from './comparison-wording.js';
 import { renderTable } from './terminal.js';
 import { metricLabel, rounded, signed } from './wording.js';
@@ -23,11 +23,12 @@ export function formatDiff(diff: RunDiff): string {
         )
       : `${title}: the same`;
   const metrics = diff.metrics.filter(({ key }) => !diff.comparison.hidden?.includes(key));
+  const isRedefined = (name: string): boolean => diff.code.some(({ key }) => key === definitionKey(name));
   const results = metrics.map(({ key, first, second }) => [
     metricLabel(key, diff.comparison.customMetrics),
     rounded(first),
     rounded(second),
-    first === null || second === null || first === second ? '' : signed(second - first),
+    isRedefined(key) ? 'redefined' : first === null || second === null || first === second ? '' : signed(second - first),
   ]);
   const isSame = diff.metrics.every(({ first, second }) => first === second);
   return [

@@ -59,6 +59,8 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
       lines: [interval && range(interval), typeof baseline === 'number' && `baseline ${rounded(baseline)}`],
     };
   });
+  // A metric of the user's own that ranks the run is what its reader came for.
+  const leading = Object.hasOwn(customOf(record), metrics[0]) ? 1 : 0;
   const verdict = verdictOf(record, intervals);
   const { description } = record.config;
   const subtitle = [describeOptions(record.params), moment(record.createdAt), record.note].filter(Boolean).join(' · ');
@@ -66,7 +68,7 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
     { kind: `${record.task} report`, title: record.experiment, subtitle },
     typeof description === 'string' && html`<p>${description}</p>`,
     conclusion(verdict.toSpliced(1, 0, ...task.conclusions)),
-    tiles([...(task.tiles ?? []), ...metricTiles]),
+    tiles(metricTiles.toSpliced(leading, 0, ...(task.tiles ?? []))),
     findingBoxes(record.findings),
     notice('info', 'Generated data', generatedDataNotes([record])),
     rowsSection(record, task),

@@ -114,7 +114,11 @@ async function probed(
   }
   const defined = probes.filter(({ value }) => !Number.isNaN(value));
   const own = valueOrNaN(metric, scored, classes);
-  if (probes.every(({ value }) => value === own)) {
+  const again = valueOrNaN(metric, scored, classes);
+  if (!Object.is(own, again)) {
+    const message = `The metric "${name}" gave ${own} and then ${again} for the same rows, so its figures cannot be trusted.`;
+    raise(notes, metricFinding('metric.unstable', message, { subject: name }));
+  } else if (probes.every(({ value }) => value === own)) {
     const advice = classes.length
       ? ' "truth" and "predicted" hold numbers: positions in "classes", so of two classes the positive one is 1.'
       : '';

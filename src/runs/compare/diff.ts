@@ -54,6 +54,9 @@ export function dataDifferences(first: readonly ReadRecord[], second: readonly R
   }));
 }
 
+/** The key under which `code` lists a metric that the runs define differently. */
+export const definitionKey = (metric: string): string => `metric ${metric}`;
+
 export function codeDifferences(first: StoredRun, second: StoredRun): Difference[] {
   const factsOf = ({ git, engine, versions }: StoredRun): Facts =>
     new Map(Object.entries({ commit: git && describeGit(git), engine, ...versions }));
@@ -63,7 +66,7 @@ export function codeDifferences(first: StoredRun, second: StoredRun): Difference
   };
   const redefined = Object.keys(customOf(first))
     .filter((name) => isRedefined(first, second, name))
-    .map((name) => ({ key: `metric ${name}`, first: described(first, name), second: described(second, name) }));
+    .map((name) => ({ key: definitionKey(name), first: described(first, name), second: described(second, name) }));
   return [...differences(factsOf(first), factsOf(second)), ...redefined];
 }
 

@@ -152,6 +152,8 @@ function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly
   const withPeers = new Set(sets.filter((set) => set.length > 1).flat());
   const latest = latestOf(withPeers.size > 0 ? given.filter((run) => withPeers.has(run)) : given);
   const alike = given.filter((run) => run.task === latest.task);
+  // The figures of two definitions say nothing about which run is better.
+  if (alike.some((run) => isRedefined(latest, run, metric))) return latest;
   if (!isScoredInSample(latest)) return withPeers.size > 0 ? latest : bestFirst(alike, metric)[0];
   if (metric !== 'wssse') return latest;
   // WSSSE cannot choose k, so the silhouette does.

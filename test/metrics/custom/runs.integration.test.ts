@@ -72,9 +72,11 @@ describe('in memory', () => {
     expect(tried.predictions).toEqual(plain.predictions);
   });
 
+  let calls = 0;
   it.each([
     ['metric.undefined', () => Number.NaN, {}],
     ['metric.undefined', ({ predicted }) => metrics.auc(predicted.map(() => 1), predicted), {}],
+    ['metric.unstable', () => calls++, {}],
     ['metric.constant', ({ predicted }) => predicted.filter((value) => value === 'yes').length, {}],
     ['metric.ignores-weight', ({ truth, predicted }) => metrics.accuracy(truth, predicted), { weight: 'count' }],
   ])('warns of %s', async (code, compute, keys) => {
@@ -134,7 +136,7 @@ describe('in stored runs', () => {
     const same = await compareRuns([good, later], { dir });
     expect([same.runs[1].verdict, same.columns.includes('loss')]).toEqual(['tie', false]);
     const changed = await compareRuns([good, later], { dir, metric: 'loss' });
-    expect(changed.runs[1]).toMatchObject({ verdict: 'not-comparable', reason: 'a different definition of Money lost' });
+    expect(changed.runs[1]).toMatchObject({ id: good.id, verdict: 'not-comparable', reason: 'a different definition of Money lost' });
     expect((await diffRuns(good, later, { dir })).code.map(({ key }) => key)).toEqual(['metric loss']);
   });
 
