@@ -1,4 +1,5 @@
 // An experiment that is written in code may hold plug-ins themselves, where a YAML file can only name them.
+import { checkedMetric } from '../core/stage/custom-metric.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { type Config, isConfig } from './overrides.js';
 
@@ -8,9 +9,12 @@ export function takeInlinePlugins(written: Config): { config: Config; plugins: P
   const listed: unknown[] = [written.plugins ?? []].flat();
   const plugins = listed.filter(isConfig);
   if (plugins.length > 0) config.plugins = listed.filter((entry) => !isConfig(entry));
-  if (isConfig(written.metric) && written.metric.kind === 'metric') {
-    plugins.push(written.metric);
-    config.metric = written.metric.name;
+  const { metric } = written;
+  if (typeof metric === 'function' || (isConfig(metric) && (metric.kind === 'metric' || 'compute' in metric))) {
+    // One that was made with `defineMetric` stays the same object, as `plugins` may list it too.
+    const own = isConfig(metric) && metric.kind === 'metric' ? metric : { ...checkedMetric(metric) };
+    plugins.push(own);
+    config.metric = own.name;
   }
   return { config, plugins: plugins as unknown as Plugin[] };
 }

@@ -93,6 +93,8 @@ describe('in memory', () => {
   const tune = { params: { 'model.regParam': [0, 1] }, folds: 2 };
   it.each([
     [own(({ actual }) => actual.length), { tune }, /The metric "mine" failed: Cannot read/],
+    [{ name: 'bare', better: 'lower', compute: () => [] }, {}, /"bare" returned an array/],
+    [metrics.auc, {}, /A built-in one is given by its name/],
     [own(() => {}), {}, /"mine" returned undefined/],
     [own(() => '1'), {}, /"mine" returned "1"/],
     [own(() => Promise.reject(new Error('late'))), {}, /"mine" returned a promise/],
