@@ -28,7 +28,11 @@ export function formatDiff(diff: RunDiff): string {
     metricLabel(key, diff.comparison.customMetrics),
     rounded(first),
     rounded(second),
-    isRedefined(key) ? 'redefined' : first === null || second === null || first === second ? '' : signed(second - first),
+    isRedefined(key)
+      ? 'redefined'
+      : first === null || second === null || first === second
+        ? ''
+        : signed(second - first),
   ]);
   const isSame = diff.metrics.every(({ first, second }) => first === second);
   return [

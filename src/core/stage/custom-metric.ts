@@ -117,7 +117,11 @@ function normalised(given: Record<string, unknown>): Record<string, unknown> {
 /** Checks a metric's definition, and fills in its defaults. */
 export function checkedMetric(given: unknown): CustomMetric {
   if (typeof given !== 'object' || given === null)
-    throw new AssayError('INVALID_ARGUMENT', 'A metric of your own must be an object. A built-in one is given by its name, such as "auc".', { hint: FORM });
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      'A metric of your own must be an object. A built-in one is given by its name, such as "auc".',
+      { hint: FORM },
+    );
   const definition = normalised(given as Record<string, unknown>);
   try {
     const { name, label = name, ...rest } = validate(definitionSchema(), definition);

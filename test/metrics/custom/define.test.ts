@@ -4,8 +4,19 @@ import { defineMetric } from '../../../src/metrics/custom/define.js';
 const sound = { name: 'profit', better: 'higher', compute: () => 1 };
 
 it('fills in the defaults, and takes the keys as a stage or an experiment writes them', () => {
-  expect(defineMetric(sound)).toMatchObject({ kind: 'metric', name: 'profit', label: 'profit', tasks: ['classification', 'regression'] });
-  const guessed = defineMetric({ type: 'net-profit', task: 'regression', columns: 'amount', better: 'lower', compute: () => 1 });
+  expect(defineMetric(sound)).toMatchObject({
+    kind: 'metric',
+    name: 'profit',
+    label: 'profit',
+    tasks: ['classification', 'regression'],
+  });
+  const guessed = defineMetric({
+    type: 'net-profit',
+    task: 'regression',
+    columns: 'amount',
+    better: 'lower',
+    compute: () => 1,
+  });
   expect(guessed).toMatchObject({ name: 'net-profit', tasks: ['regression'], columns: ['amount'] });
   expect(defineMetric({ ...guessed, name: 'copy' })).toMatchObject({ name: 'copy', type: 'copy', better: 'lower' });
 });
@@ -23,7 +34,11 @@ it.each([
   [{ range: [1, 0] }, /lowest and the highest/],
 ])('refuses %o, and shows the right form', (change, message) => {
   expect(() => defineMetric({ ...sound, ...change })).toThrow(
-    expect.objectContaining({ code: 'INVALID_ARGUMENT', message: expect.stringMatching(message), hint: expect.stringContaining('defineMetric({ name:') }),
+    expect.objectContaining({
+      code: 'INVALID_ARGUMENT',
+      message: expect.stringMatching(message),
+      hint: expect.stringContaining('defineMetric({ name:'),
+    }),
   );
 });
 
