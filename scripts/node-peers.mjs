@@ -1,6 +1,6 @@
-// Other versions of Node and DuckDB, and TensorFlow's native back end, for the tests of what Assay assumes of them.
+// Other versions of Node and DuckDB, Bun, Deno, and TensorFlow's native back end, for the tests of what Assay assumes of them.
 // Each is fetched once, into .peers/.
-import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { cached, condaPackage, need, run } from './stores/install.mjs';
 
@@ -45,4 +45,19 @@ export async function nativeTensorFlow() {
     });
   });
   return join(root, 'node_modules');
+}
+
+/** The other runtimes that Assay is tested on. Their makers' packages bring the program in an optional dependency. */
+export const RUNTIMES = {
+  bun: { version: '1.5.0', scope: '@oven', program: 'bin/bun' },
+  deno: { version: '2.9.6', scope: '@deno', program: 'deno' },
+};
+
+/** The path of Bun or Deno. */
+export async function runtimeOf(name) {
+  const { version, scope, program } = RUNTIMES[name];
+  const spec = `${name}@${version}`;
+  const root = await cached(name, [spec], (folder) => install(folder, spec, '--ignore-scripts'));
+  const packages = join(root, 'node_modules', scope);
+  return join(packages, readdirSync(packages).sort()[0], program);
 }

@@ -41,6 +41,12 @@ function originOf({ folder, written, params }: Experiment, store: RunStore): Run
   };
 }
 
+/** Bun and Deno also name the version of Node that they imitate. */
+function runtimeVersions(): Record<string, string> {
+  const { node, bun, deno } = process.versions;
+  return { node, ...(bun && { bun }), ...(deno && { deno }) };
+}
+
 const inMilliseconds = (seconds: Record<string, number>): Record<string, number> =>
   Object.fromEntries(Object.entries(seconds).map(([name, value]) => [name, Math.round(value * 1000) / 1000]));
 
@@ -58,7 +64,7 @@ export async function runOne(
   const record: RunRecord = {
     ...measures,
     batch: setting.batch,
-    versions: { assay, node: process.versions.node, ...versions },
+    versions: { assay, ...runtimeVersions(), ...versions },
     ...setting.about,
     origin: originOf(experiment, store),
     timings: {},

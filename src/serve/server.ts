@@ -65,7 +65,9 @@ export async function listen(
       // A request may take that long to arrive, and as long again to be answered.
       const deadline = setTimeout(() => server.closeAllConnections(), 2 * timeoutMs);
       // The HTTP server's own `close` would cut off the answers that are being sent, so it comes last.
-      await once(SocketServer.prototype.close.call(server), 'close');
+      // On Bun it is the only one, as that server is not built on a socket server.
+      const { close } = server instanceof SocketServer ? SocketServer.prototype : server;
+      await once(close.call(server), 'close');
       server.close();
       clearInterval(sweep);
       clearTimeout(deadline);
