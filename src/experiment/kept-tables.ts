@@ -1,17 +1,17 @@
 import type { Context } from '../core/context.js';
-import { matchColumn } from '../core/table/columns.js';
+import { type ColumnSchema, matchColumn } from '../core/table/columns.js';
+import type { Column } from '../core/table/table.js';
 import type { TableDescription } from '../runs/store/run-files.js';
 import type { Experiment, Rows } from './engine.js';
 import type { PreparedData } from './prepared-data.js';
 
-/** The names under which a boolean column of the data may appear in a run's tables. */
-function booleansOf({ settings }: Experiment, { relation: { columns } }: PreparedData): Set<string> {
-  const names = columns.filter(({ type }) => type === 'boolean').map(({ name }) => name);
-  const label = settings.label.length === 1 ? matchColumn(columns, settings.label[0]) : undefined;
-  const ofLabel = label?.type === 'boolean' ? ['actual', 'prediction'] : [];
-  // A forecast puts `_id` after an id that is named like one of its own columns.
-  const renamed = names.map((name) => `${name}_id`).filter((name) => !matchColumn(columns, name));
-  return new Set([...names, ...ofLabel, ...renamed]);
+/** What a column of a run's table holds, going by the column of the data that it was copied from. */
+function holdsOf(name: string, { settings: { label } }: Experiment, { relation }: PreparedData): Column['holds'] {
+  const named = (wanted: string): ColumnSchema | undefined => relation.columns.find((column) => column.name === wanted);
+  const isOfLabel = label.length === 1 && (name === 'actual' || name === 'prediction');
+  const ofLabel = isOfLabel ? matchColumn(relation.columns, label[0]) : undefined;
+  if ((named(name) ?? ofLabel)?.type === 'boolean') return 'boolean';
+  return named(name)?.bigint ? 'bigint' : undefined;
 }
 
 /** Writes the run's own copy of a table, and describes it so that it can be read back. */
@@ -25,5 +25,5 @@ export async function keepRunTable(
   const { keepTable } = await import('../data/output/kept-table.js');
   const portion = (await engine.portion?.(name, rows, context)) ?? rows;
   const job = { rows: portion, output: { path }, notes: context, session: engine.session };
-  return { ...(await keepTable(job, booleansOf(experiment, preparedData))), isPartial: portion !== rows };
+  return { ...(await keepTable(job, (column) => holdsOf(column, experiment, preparedData))), isPartial: portion !== rows };
 }

@@ -70,13 +70,14 @@ export interface Run {
 /** A run as `runExperiment` and `rerun` give it. `table` is not among its keys, so JSON and copies hold only the `Run`. */
 export interface RunWithTables extends Run {
   /**
-   * One of the tables under `outputs` as rows, with each value in its column's type.
+   * One of the tables under `outputs` as rows, with each value in its column's type. You may state the type of a row.
+   * Nothing checks it.
    *
    * @example
    * const { runs } = await runExperiment('loans-per-industry');
    * const rows = await runs[0].table('result');
    */
-  table(name: string, options?: TableOptions): Promise<Row[]>;
+  table<Fields extends object = Row>(name: string, options?: TableOptions): Promise<NoInfer<Fields>[]>;
 }
 
 export interface ExperimentResult<Result extends Run = Run> extends FailedOn {

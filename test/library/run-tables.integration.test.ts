@@ -43,14 +43,22 @@ it("gives each value of a query in its column's type", async () => {
 
 it('gives predictions in the types of the id and the label, for a rerun too', async () => {
   const dir = scratch();
-  const rows = applicants(60).map((row) => ({ ...row, id: `0${row.id}` }));
-  const prep = [{ type: 'sql', query: "SELECT * REPLACE (late = 'yes' AS late) FROM applicants" }];
-  const [run] = (await runExperiment(lateness(rows, { prep }), { dir })).runs;
+  const rows = applicants(60).map((row) => ({ ...row, id: `0${row.id}`, late: row.late === 'yes' }));
+  const [run] = (await runExperiment(lateness(rows), { dir })).runs;
   const predictions = await run.table('predictions');
   expect(predictions).toHaveLength(12);
   for (const { id, late, prediction, probability } of predictions)
-    expect([late, prediction]).toEqual([rows.find((row) => row.id === id).late === 'yes', probability > 0.5]);
+    expect([late, prediction]).toEqual([rows.find((row) => row.id === id).late, probability > 0.5]);
   expect(await (await rerun(run, { dir, data: { applicants: rows } })).run.table('predictions')).toEqual(predictions);
+});
+
+it("gives back a program's own rows", async () => {
+  const rows = [
+    { id: 2n ** 60n + 1n, code: '007', late: true, note: '-x', debt: 1.5 },
+    { id: 2n, code: '1', late: null, note: null, debt: null },
+  ];
+  const [run] = (await runExperiment({ task: 'query', data: { t: { rows } } }, { dir: scratch() })).runs;
+  expect(await run.table('result')).toEqual(rows);
 });
 
 it.each([

@@ -4,7 +4,7 @@ import { stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { AssayError } from '../../core/errors.js';
 import { type ColumnType, isNumeric } from '../../core/table/columns.js';
-import { type Cell, type Column, type Row, rowsWhere, type Table } from '../../core/table/table.js';
+import { type Column, type GivenValue, type Row, rowsWhere, type Table } from '../../core/table/table.js';
 import type { WriteJob } from '../formats/format.js';
 import { isFormula } from './lines.js';
 import { plainNumber } from './spelling.js';
@@ -13,6 +13,7 @@ import { writeLines } from './text-file.js';
 export interface KeptColumn {
   name: string;
   type: ColumnType;
+  holds?: Column['holds'];
   /**
    * The rows whose cell would be misread, each with its true text. They hold an empty text, an infinity, or a text that
    * only looks as if it was escaped for a spreadsheet.
@@ -46,26 +47,21 @@ function noteExceptions(column: Column, firstRow: number, { rows, texts }: KeptC
   for (let row = 0; row < values.length; row++) if (isInfinite(values[row])) note(row, String(values[row]));
 }
 
-const isSpelledBoolean = (column: Column): boolean =>
-  column.kind === 'text' && column.levels.every((level) => level === 'true' || level === 'false');
-
-/** Writes a CSV file. A table in memory holds booleans as text, so `booleans` names the columns that may be such. */
-export async function keepTable(job: WriteJob, booleans: ReadonlySet<string>): Promise<KeptTable> {
+/**
+ * Writes a CSV file. Memory and SQL may hold a boolean as text, and a program's bigint as any integer, so `holdsOf`
+ * says which columns began as one.
+ */
+export async function keepTable(job: WriteJob, holdsOf: (name: string) => Column['holds']): Promise<KeptTable> {
   let columns: KeptColumn[] | undefined;
   let firstRow = 0;
   const describe = (batch: Table, types?: readonly ColumnType[]): void => {
-    columns ??= batch.columns.map(({ name, kind }, at) => {
-      const type = types?.[at] ?? kind;
-      return {
-        name,
-        type: type === 'text' && booleans.has(name) ? 'boolean' : type,
-        exceptions: { rows: [], texts: [] },
-      };
-    });
-    for (const [at, kept] of columns.entries()) {
-      if (kept.type === 'boolean' && !isSpelledBoolean(batch.columns[at])) kept.type = 'text';
-      noteExceptions(batch.columns[at], firstRow, kept.exceptions);
-    }
+    columns ??= batch.columns.map(({ name, kind, holds }, at) => ({
+      name,
+      type: types?.[at] ?? kind,
+      holds: types?.[at] === 'boolean' ? 'boolean' : (holds ?? holdsOf(name)),
+      exceptions: { rows: [], texts: [] },
+    }));
+    for (const [at, { exceptions }] of columns.entries()) noteExceptions(batch.columns[at], firstRow, exceptions);
     firstRow += batch.rowCount;
   };
   const rowCount = await writeLines(job, ',', describe);
@@ -77,13 +73,15 @@ function fitsInNumber(text: string, type: ColumnType): boolean {
   return type === 'integer' ? Number.isSafeInteger(value) : isInfinite(value) || plainNumber(value) === text;
 }
 
-function valuesOf(cells: readonly string[], { type, exceptions }: KeptColumn): Cell[] {
+function valuesOf(cells: readonly string[], { type, holds, exceptions }: KeptColumn): GivenValue[] {
   const texts = cells.map((cell) => (cell === '' ? null : looksEscaped(cell) ? cell.slice(1) : cell));
   for (const [at, row] of exceptions.rows.entries()) texts[row] = exceptions.texts[at];
-  if (type === 'boolean') return texts.map((text) => (text === null ? null : text === 'true'));
+  const areAll = (test: (text: string) => boolean): boolean => texts.every((text) => text === null || test(text));
+  const as = (read: (text: string) => GivenValue): GivenValue[] => texts.map((text) => (text === null ? null : read(text)));
+  if (holds === 'boolean' && areAll((text) => /^(true|false)$/.test(text))) return as((text) => text === 'true');
+  if (holds === 'bigint' && areAll((text) => /^-?\d+$/.test(text))) return as(BigInt);
   // If one value has more digits than a number holds, the whole column stays digits, so that it has one type.
-  if (!isNumeric(type) || !texts.every((text) => text === null || fitsInNumber(text, type))) return texts;
-  return texts.map((text) => (text === null ? null : Number(text)));
+  return isNumeric(type) && areAll((text) => fitsInNumber(text, type)) ? as(Number) : texts;
 }
 
 /** The rows of a file that `keepTable` wrote. */
@@ -110,6 +108,6 @@ export async function readKeptTable(file: string, { columns, rowCount, bytes }: 
   if (count !== rowCount) throw changed();
   const values = columns.map((column, at) => valuesOf(cells[at], column));
   return Array.from({ length: rowCount }, (_, row) =>
-    Object.fromEntries(columns.map(({ name }, at) => [name, values[at][row]])),
+    Object.fromEntries(columns.map(({ name }, at) => [name, values[at][row] as Row[string]])),
   );
 }
