@@ -35,7 +35,7 @@ it('reads back any texts and numbers, across batches', async () => {
               ]),
         ]),
       );
-      expect(await readKeptTable(path, await keep(tables, path))).toEqual(tables.flatMap(toRows));
+      expect(await readKeptTable(path, await keep(tables, path))).toEqual(tables.flatMap((table) => toRows(table)));
     }),
     { seed: 1, numRuns: 25 },
   );
