@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { extname, resolve } from 'node:path';
 import { Journal } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
@@ -8,6 +8,7 @@ import { type Exported, type ExportFormat, exportAs } from '../export/formats.js
 import { blameModel } from '../model/file/open.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
+import { isModule, loadedModules } from '../stages/user-module.js';
 import { readModel } from '../tasks/model-files.js';
 import { printAround, terminalNotes } from './findings.js';
 import { pairsOf, pluginsOf } from './flags.js';
@@ -27,6 +28,13 @@ function isSameFile(...paths: [string, string]): boolean {
   const [a, b] = paths.map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
   return a?.ino === b?.ino && a?.dev === b?.dev;
 }
+
+/** An exported module has the same extension as an experiment in JavaScript, and often the same name. */
+const isUsersModule = (path: string): boolean =>
+  isModule(path) &&
+  existsSync(path) &&
+  ([...loadedModules].some((file) => isSameFile(file, path)) ||
+    /^export default defineExperiment\(/m.test(readFileSync(path, 'utf8')));
 
 const FORMAT_OF: Record<string, ExportFormat> = { '.onnx': 'onnx', '.mjs': 'js', '.js': 'js' };
 
@@ -68,6 +76,11 @@ export async function exportModel(name: string, flags: ExportFlags): Promise<voi
     asOf,
     plugins: await pluginsOf(flags.plugin),
   };
+  if (output !== undefined && isUsersModule(output)) {
+    throw new AssayError('INVALID_ARGUMENT', `The output would replace ${output}, which is an experiment or a plug-in.`, {
+      hint: 'Name another file.',
+    });
+  }
   const exported = await exportAs(format, model, options, journal).catch((error) => {
     throw blameModel(error, file);
   });

@@ -19,11 +19,15 @@ import { STANDARD_OUTPUT } from './output/rows.js';
 const invalid = (key: string, message: string, hint: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path: [key], hint });
 
-function formatOf({ format: given, path }: OutputFile): WritableFormat {
+function formatOf({ format: given, path, template }: OutputFile): WritableFormat {
   const named = WRITABLE_FORMATS.find(({ name }) => name === given);
   if (named) return named;
   for (const { refusedOutputs: refused } of FILE_FORMATS)
     if (refused && hasExtension(path, refused)) throw invalid('path', refused.message, refused.hint);
+  // A template may be meant to write code.
+  const isCode = /^[cm]?[jt]s$/.test(extensionOf(path)) && template === undefined;
+  if (isCode && existsSync(path))
+    throw invalid('path', `${path} is code, such as an experiment, and would be overwritten.`, 'Write to another file.');
   if (/^(?:ya?ml|assay)$/.test(extensionOf(path)) && existsSync(path))
     throw invalid('path', `${path} is an experiment or a model, and would be overwritten.`, 'Write to another file.');
   return WRITABLE_FORMATS.find((format) => hasExtension(path, format)) ?? DEFAULT_FORMAT;
