@@ -77,9 +77,13 @@ export async function exportModel(name: string, flags: ExportFlags): Promise<voi
     plugins: await pluginsOf(flags.plugin),
   };
   if (output !== undefined && isUsersModule(output)) {
-    throw new AssayError('INVALID_ARGUMENT', `The output would replace ${output}, which is an experiment or a plug-in.`, {
-      hint: 'Name another file.',
-    });
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      `The output would replace ${output}, which is an experiment or a plug-in.`,
+      {
+        hint: 'Name another file.',
+      },
+    );
   }
   const exported = await exportAs(format, model, options, journal).catch((error) => {
     throw blameModel(error, file);

@@ -27,7 +27,11 @@ function formatOf({ format: given, path, template }: OutputFile): WritableFormat
   // A template may be meant to write code.
   const isCode = /^[cm]?[jt]s$/.test(extensionOf(path)) && template === undefined;
   if (isCode && existsSync(path))
-    throw invalid('path', `${path} is code, such as an experiment, and would be overwritten.`, 'Write to another file.');
+    throw invalid(
+      'path',
+      `${path} is code, such as an experiment, and would be overwritten.`,
+      'Write to another file.',
+    );
   if (/^(?:ya?ml|assay)$/.test(extensionOf(path)) && existsSync(path))
     throw invalid('path', `${path} is an experiment or a model, and would be overwritten.`, 'Write to another file.');
   return WRITABLE_FORMATS.find((format) => hasExtension(path, format)) ?? DEFAULT_FORMAT;

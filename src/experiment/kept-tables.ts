@@ -25,5 +25,8 @@ export async function keepRunTable(
   const { keepTable } = await import('../data/output/kept-table.js');
   const portion = (await engine.portion?.(name, rows, context)) ?? rows;
   const job = { rows: portion, output: { path }, notes: context, session: engine.session };
-  return { ...(await keepTable(job, (column) => holdsOf(column, experiment, preparedData))), isPartial: portion !== rows };
+  return {
+    ...(await keepTable(job, (column) => holdsOf(column, experiment, preparedData))),
+    isPartial: portion !== rows,
+  };
 }

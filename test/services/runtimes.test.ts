@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { RUNTIMES, runtimeOf } from '../../scripts/node-peers.mjs';
+import { nodeOf, RUNTIMES, runtimeOf } from '../../scripts/node-peers.mjs';
 import { projectRoot } from '../support/index.js';
 import { applicants, toCsv } from '../support/rows.js';
 import { post } from '../support/serving.js';
@@ -60,6 +60,7 @@ beforeAll(() => {
     'applicants.csv': toCsv(rows),
     'own.ts': OWN,
     'shift.ts': 'export enum Shift { Small = 1, Large = 10 }',
+    'wrapper.mjs': "export { default } from './own.ts';",
     'wrong.ts': "export default {\n  task: 'query',\n  dta: {},\n  data: { t: 'applicants.csv' },\n};",
     'throws.ts': "type Unused = 1;\n\nthrow new Error('no password');",
   };
@@ -83,21 +84,44 @@ function withNode(work) {
 }
 
 /** The engines' `Math.exp` and `Math.log` may differ in the last binary digit. These cases are equal even in that. */
-const EXACT = ['decision-tree', 'random-forest', 'linear-svm', 'gbt of amounts', 'linear-regression of amounts', 'kmeans', 'forecast by seasonal-naive', 'saved with prep', 'experiment in TypeScript'];
+const EXACT = [
+  'decision-tree',
+  'random-forest',
+  'linear-svm',
+  'gbt of amounts',
+  'linear-regression of amounts',
+  'kmeans',
+  'forecast by seasonal-naive',
+  'saved with prep',
+  'experiment in TypeScript',
+];
 const TOLERANCE = 1e-12;
 
 /** Matches a value whose numbers are within the tolerance, which is relative above 1. All else must be equal. */
 function nearly(value) {
-  if (typeof value === 'number') return expect.closeTo(value, -Math.log10(2 * TOLERANCE * Math.max(1, Math.abs(value))));
+  if (typeof value === 'number')
+    return expect.closeTo(value, -Math.log10(2 * TOLERANCE * Math.max(1, Math.abs(value))));
   if (Array.isArray(value)) return value.map(nearly);
   if (typeof value !== 'object' || value === null) return value;
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, nearly(inner)]));
 }
 
 const shipped = withNode(async (runtime) => {
-  const names = ['loan-default-by-amount', 'repeat-purchase', 'rfm-value-tags', 'loans-per-industry', 'loan-default-typed'];
+  const names = [
+    'loan-default-by-amount',
+    'repeat-purchase',
+    'rfm-value-tags',
+    'loans-per-industry',
+    'loan-default-typed',
+  ];
   const { runs } = await assay(runtime, 'run', ...names, '--threads', '2');
-  return runs.map(({ experiment, params, metrics, findings, counts }) => ({ experiment, params, metrics, counts, findings: findings.map(({ code }) => code) }));
+  return runs.map(({ experiment, params, metrics, findings, counts }) => ({
+    experiment,
+    params,
+    metrics,
+    counts,
+    findings: findings.map(({ code }) => code),
+  }));
 });
 
 const library = withNode(async (runtime) => {
@@ -143,7 +167,38 @@ describe.each(Object.keys(RUNTIMES))('%s', (runtime) => {
   });
 
   it('names the line of a fault in a TypeScript file', async () => {
-    for (const [file, text] of [['wrong.ts', 'wrong.ts:3: dta: Unknown key'], ['throws.ts', 'throws.ts:3: The experiment did not load: no password']])
-      await expect(assay(runtime, 'run', file)).rejects.toMatchObject({ code: 2, stderr: expect.stringContaining(text) });
+    for (const [file, text] of [
+      ['wrong.ts', 'wrong.ts:3: dta: Unknown key'],
+      ['throws.ts', 'throws.ts:3: The experiment did not load: no password'],
+    ])
+      await expect(assay(runtime, 'run', file)).rejects.toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining(text),
+      });
   });
+});
+
+// From 22.18 on, Node removes types itself, but refuses an enum.
+it.each([20, 22, 24, 26])('loads a JavaScript plug-in that imports TypeScript on Node %i', async (major) => {
+  const node = await nodeOf(major);
+  const assayOn = async (...words) =>
+    JSON.parse((await promisify(execFile)(node, [CLI, ...words, '--dir', `node-${major}`, '--json'], { cwd })).stdout);
+  await assayOn('run', 'own.ts');
+  const { predictions } = await assayOn('predict', 'own', 'applicants.csv', '--plugin', 'wrapper.mjs');
+  expect(predictions).toHaveLength(rows.length);
+});
+
+it('lets neither predictions nor an export replace an experiment', async () => {
+  writeFileSync(join(cwd, 'copy.mjs'), OWN);
+  await assay('node', 'run', 'loan-default-typed', '--set', 'grid=null', '--set', 'data.loans.rows=500');
+  await assay('node', 'run', 'own.ts');
+  for (const words of [
+    ['export', 'loan-default-typed'],
+    ['predict', 'own', 'applicants.csv', '--plugin', 'own.ts'],
+  ])
+    await expect(assay('node', ...words, '-o', 'copy.mjs')).rejects.toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/copy\.mjs.*an experiment/),
+    });
+  expect(readFileSync(join(cwd, 'copy.mjs'), 'utf8')).toBe(OWN);
 });

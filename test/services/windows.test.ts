@@ -150,3 +150,21 @@ it('reads S3 keys that Windows cannot have as file names, or takes for one, and 
   const rows = fromCsv(await (await send('scores/12:30.csv')).text()).sort((a, b) => a.id - b.id);
   expect(rows).toEqual(['US', 'us', 'us', 'DE'].map((country, id) => ({ id, country, prediction: near(2 * id + 1) })));
 });
+
+it('runs an experiment in TypeScript, and names the line of a fault in a file that it imports', async () => {
+  write('lib/model.ts', "export enum Model { Line = 'linear-regression' }");
+  write('lib/broken.ts', '\nconst a: = 1;');
+  write('lib/throws.ts', "\n\nthrow new Error('no password');");
+  const source = (path) => `import { defineExperiment } from 'assay-ml';
+    import { Model } from './lib/${path}.js';
+    export default defineExperiment({ task: 'regression', data: { t: 'data/访问 2.csv' }, label: 'spend', model: Model.Line });`;
+  write('typed.ts', source('model'));
+  expect(JSON.parse(await succeed('run', 'typed.ts', '--json')).runs[0].metrics.r2).toEqual(near(1));
+  for (const [path, fault] of [
+    ['broken', 'lib\\broken.ts:2: The experiment did not load: Syntax error: Unexpected token'],
+    ['throws', 'lib\\throws.ts:3: The experiment did not load: no password'],
+  ]) {
+    write('typed.ts', source(path));
+    expect((await start(['run', 'typed.ts']).ended).stderr).toContain(fault);
+  }
+});

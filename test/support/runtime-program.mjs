@@ -24,8 +24,10 @@ for (const type of ['decision-tree', 'random-forest', 'gbt', 'logistic-regressio
 await tried('auto', rows, { ...late, model: { type: 'auto', effort: 'quick' }, split: 'holdout' });
 await tried('mlp', rows, { ...late, model: { type: 'mlp', maxIter: 3 }, split: 'holdout' });
 await tried('smote', rows, { ...late, model: 'gbt', sampling: 'smote', split: 'holdout' });
-for (const type of ['gbt', 'linear-regression', 'glm']) await tried(`${type} of amounts`, rows, { ...loss, model: type });
-for (const type of ['seasonal-naive', 'theta', 'ets', 'auto']) await tried(`forecast by ${type}`, days, { ...sales, model: type });
+for (const type of ['gbt', 'linear-regression', 'glm'])
+  await tried(`${type} of amounts`, rows, { ...loss, model: type });
+for (const type of ['seasonal-naive', 'theta', 'ets', 'auto'])
+  await tried(`forecast by ${type}`, days, { ...sales, model: type });
 
 const clusters = await fit(rows, { ...groups, model: { type: 'kmeans', k: 3 } }, options);
 results.kmeans = { metrics: clusters.metrics, answers: await clusters.predict(fresh) };

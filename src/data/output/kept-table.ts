@@ -77,7 +77,8 @@ function valuesOf(cells: readonly string[], { type, holds, exceptions }: KeptCol
   const texts = cells.map((cell) => (cell === '' ? null : looksEscaped(cell) ? cell.slice(1) : cell));
   for (const [at, row] of exceptions.rows.entries()) texts[row] = exceptions.texts[at];
   const areAll = (test: (text: string) => boolean): boolean => texts.every((text) => text === null || test(text));
-  const as = (read: (text: string) => GivenValue): GivenValue[] => texts.map((text) => (text === null ? null : read(text)));
+  const as = (read: (text: string) => GivenValue): GivenValue[] =>
+    texts.map((text) => (text === null ? null : read(text)));
   if (holds === 'boolean' && areAll((text) => /^(true|false)$/.test(text))) return as((text) => text === 'true');
   if (holds === 'bigint' && areAll((text) => /^-?\d+$/.test(text))) return as(BigInt);
   // If one value has more digits than a number holds, the whole column stays digits, so that it has one type.

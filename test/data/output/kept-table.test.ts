@@ -7,7 +7,8 @@ import { numberColumn, tableOf, textColumn, toRows } from '../../../src/core/tab
 import { keepTable, readKeptTable } from '../../../src/data/output/kept-table.js';
 import { scratch } from '../../support/index.js';
 
-const keep = (rows, path, booleans = []) => keepTable({ rows, output: { path }, notes: SILENT }, (name) => (booleans.includes(name) ? 'boolean' : undefined));
+const keep = (rows, path, booleans = []) =>
+  keepTable({ rows, output: { path }, notes: SILENT }, (name) => (booleans.includes(name) ? 'boolean' : undefined));
 
 it('reads back any texts and numbers, across batches', async () => {
   const path = join(scratch(), 't.csv');

@@ -36,7 +36,7 @@ describe('a large table', () => {
       tableOf([numberColumn('x', Float64Array.of(1e6, 0.25)), textColumn('t', ['c', 'a'])]),
     ];
     const joined = await packBatches(batches, 5);
-    expect(toRows(joined)).toEqual(batches.flatMap(toRows));
+    expect(toRows(joined)).toEqual(batches.flatMap((batch) => toRows(batch)));
     expect(joined.columns[1].levels).toEqual(['a', 'b', 'c']);
   });
 
