@@ -38,11 +38,18 @@ export function validate<S extends z.ZodType>(
 function mostTelling(issues: readonly Issue[]): Issue {
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   if (issue.code !== 'invalid_union') return issue;
-  const near = issue.errors.map(mostTelling).filter((inner) => inner.path.length > 0 || !isOtherShape(inner));
+  const branches = issue.errors.filter((inner) => !isOtherForm(inner));
+  const near = (branches.length ? branches : issue.errors).map(mostTelling).filter((inner) => inner.path.length > 0 || !isOtherShape(inner));
   if (near.length === 0) return issue;
   const strays = (inner: Issue): number => (inner.code === 'unrecognized_keys' ? inner.keys.length : 0);
   const [best] = near.sort((a, b) => b.path.length - a.path.length || strays(a) - strays(b));
   return { ...best, path: [...issue.path, ...best.path] };
+}
+
+/** A form was not meant if one of its keys is missing and another holds a list or an object where it takes none. */
+function isOtherForm(issues: readonly Issue[]): boolean {
+  const wrong = issues.filter(({ code, path }) => code === 'invalid_type' && path.length === 1);
+  return wrong.some(({ input }) => input === undefined) && wrong.some(({ input }) => typeof input === 'object');
 }
 
 const isOtherShape = (issue: Issue): boolean =>

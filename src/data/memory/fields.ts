@@ -114,8 +114,10 @@ function* valuesOfRows(rows: readonly Fields[], name: string, isExact: boolean):
 
 function openRows(rows: readonly unknown[]): OpenData {
   for (let at = 0; at < rows.length; at++) {
-    if (!isObject(rows[at]) || Array.isArray(rows[at]))
-      throw new AssayError('INVALID_DATA', `Row ${at + 1} is not an object of fields.`, { path: [at] });
+    const row = rows[at];
+    if (isObject(row) && !Array.isArray(row) && !(row instanceof Map)) continue;
+    const hint = row instanceof Map ? 'Turn a Map into one with Object.fromEntries.' : undefined;
+    throw new AssayError('INVALID_DATA', `Row ${at + 1} is not an object of fields.`, { path: [at], hint });
   }
   return {
     rowCount: rows.length,

@@ -51,6 +51,16 @@ interface NamedValues {
 
 const OBJECTS = KINDS.printable | KINDS.other;
 
+/** A getter may throw, as that of a relation that is not loaded does. If it is not needed, it counts as unreadable. */
+function* valuesOf(data: OpenData, name: string, { isNeeded }: MemoryRules): Steps<FieldValues> {
+  try {
+    return (yield* data.values(name, true)) ?? new Array(data.rowCount);
+  } catch (error) {
+    if (isNeeded?.(name) !== false) throw error;
+    return new Array(data.rowCount).fill({});
+  }
+}
+
 /** Joins two spellings of a key, such as `Age` and `age`. Undefined if some row has both. */
 function* joined(first: FieldValues, second: FieldValues): Steps<FieldValues | undefined> {
   const values: unknown[] = new Array(first.length);
@@ -78,11 +88,10 @@ function* eachField(
   const merged = new Set<string>();
   for (const { name, mayBeInternal } of names) {
     if (merged.has(name)) continue;
-    const isSkipped = mayBeInternal && rules.isNeeded?.(name) === false;
-    let values = (isSkipped ? undefined : yield* data.values(name, true)) ?? new Array(data.rowCount);
+    let values = yield* valuesOf(data, name, rules);
     const alike = spellings.get(name.toLowerCase()) ?? [];
     for (const other of alike.slice(alike.indexOf(name) + 1)) {
-      const more = (yield* data.values(other, true)) ?? new Array(data.rowCount);
+      const more = yield* valuesOf(data, other, rules);
       const both: FieldValues | undefined = yield* joined(values, more);
       // SQL numbers the second name of a source.
       if (!both && rules.source) continue;
@@ -102,9 +111,9 @@ function* eachField(
 }
 
 /** True for what a CSV parser gives. */
-function* holdsOnlyStrings(data: OpenData): Steps<boolean> {
+function* holdsOnlyStrings(data: OpenData, rules: MemoryRules): Steps<boolean> {
   for (const { name } of yield* data.names()) {
-    const values = (yield* data.values(name, true)) ?? [];
+    const values = yield* valuesOf(data, name, rules);
     if ((yield* kindsOf(values)) & ~(KINDS.string | BLANK)) return false;
   }
   return true;
@@ -140,7 +149,7 @@ function* newTable(data: OpenData, notes: Notes, rules: MemoryRules): Steps<Tabl
   const { timezone = 'UTC', blanks, ids, source } = rules;
   const types = Object.entries(rules.types ?? {}).map(([name, type]) => ({ name, type }));
   const labels = (rules.labels ?? []).map((name) => ({ name }));
-  const isParsed = source !== undefined && (yield* holdsOnlyStrings(data));
+  const isParsed = source !== undefined && (yield* holdsOnlyStrings(data, rules));
   const built: BuiltColumn[] = [];
   yield* eachField(data, notes, rules, function* ({ name, values, mayBeInternal }) {
     const isNeeded = rules.isNeeded?.(name) ?? true;
@@ -181,7 +190,7 @@ export async function tableOfData(data: DataInMemory, notes: Notes, rules: Memor
   const read = await inTurns(newTable(opened, notes, rules), rules.signal);
   if (read.columns.length > 0 || rules.source) return read;
   throw new AssayError('INVALID_DATA', 'The rows have no fields.', {
-    hint: 'Give objects such as { age: 30 }. Turn a Map into one with Object.fromEntries.',
+    hint: 'Give objects such as { age: 30 }.',
   });
 }
 

@@ -19,6 +19,12 @@ export const nothingToKeep = (name: string, present: readonly string[]): AssayEr
 export function keeping(model: OpenRowModel, keep: readonly string[]): { model: OpenRowModel; kept: string[] } {
   const [main, ...others] = model.inputs;
   const kept = [...new Set(keep.map((name) => matchColumn(main.columns, name)?.name ?? name))];
+  const unread = main.columns.find(({ name, unread }) => unread && kept.includes(name));
+  if (unread) {
+    throw new AssayError('UNSUPPORTED', `"${unread.name}" held nested values in training, so SQL cannot copy it.`, {
+      hint: 'Leave it out of `keep`, and join it to the predictions by their id.',
+    });
+  }
   const unknown = model.prep.length ? [] : kept.filter((name) => !matchColumn(main.columns, name));
   const columns = [...main.columns, ...unknown.map((name) => ({ name, type: 'text' as const }))];
   const read = model.body.columns.concat(labelOf(model) ?? []);
