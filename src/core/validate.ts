@@ -18,7 +18,8 @@ export function validate<S extends z.ZodType>(
     const forms = formsAt(schema, at);
     // Zod may report on another form of a union than the one that has all the given keys, but a wrong value in one.
     const meant = forms.find(({ shape }) => Object.keys(issue.input ?? {}).every((name) => Object.hasOwn(shape, name)));
-    if (meant) validate(meant, issue.input, [...path, ...at], code);
+    const faults = meant?.safeParse(issue.input, { reportInput: true }).error?.issues ?? [];
+    if (meant && !isOtherForm(faults)) validate(meant, issue.input, [...path, ...at], code);
     const known = [...new Set(forms.flatMap(({ shape }) => Object.keys(shape)))];
     const key = issue.keys.find((name) => !known.includes(name)) ?? issue.keys[0];
     const others = Object.keys(issue.input ?? {}).filter((name) => !issue.keys.includes(name));

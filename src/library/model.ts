@@ -11,11 +11,11 @@ import { describeModel, type ModelInfo } from '../model/file/info.js';
 import { blameModel, type OpenModel } from '../model/file/open.js';
 import { restoreGiven } from '../model/predict/as-given.js';
 import { directPredictor } from '../model/predict/direct.js';
-import { openRows, refusePartialFields, underRows } from '../model/predict/rows.js';
+import { finished, openRows, refusePartialFields, underRows } from '../model/predict/rows.js';
 import type { NewData } from '../model/replay/inputs.js';
 import type { withReplay } from '../model/replay/replay.js';
 import type { StandingPrep } from '../model/replay/standing-prep.js';
-import { atOnce, eachBlock, inTurns, type Steps } from '../numeric/steps.js';
+import { eachBlock, inTurns, type Steps } from '../numeric/steps.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
@@ -74,15 +74,6 @@ async function newDataOf({ data = {}, signal }: PredictOptions): Promise<Record<
   }
   return Object.fromEntries(tables);
 }
-
-/** A few rows are a request, whose answer should not wait for other work. */
-const MAX_ROWS_AT_ONCE = 256;
-
-const finished = <Result>(
-  steps: Steps<Result>,
-  { rowCount }: OpenData,
-  signal?: AbortSignal,
-): Result | Promise<Result> => (rowCount <= MAX_ROWS_AT_ONCE ? atOnce(steps) : inTurns(steps, signal));
 
 let replaying: Promise<typeof import('../model/predict/predict.js')> | undefined;
 

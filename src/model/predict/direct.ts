@@ -3,7 +3,7 @@ import type { Notes } from '../../core/context.js';
 import { type Column, type Row, setField, type Table, textColumn, valueAt } from '../../core/table/table.js';
 import { checkId } from '../../data/memory/cells.js';
 import type { FieldValues, OpenData } from '../../data/memory/fields.js';
-import type { Steps } from '../../numeric/steps.js';
+import { type Steps, stepsOf } from '../../numeric/steps.js';
 import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepeatedNames } from '../explain/explain.js';
 import type { OpenRowModel } from '../file/open.js';
 import { DriftMonitor } from './drift.js';
@@ -70,7 +70,7 @@ export function directPredictor(
     for (let start = 0; start < rowCount; start += size) {
       if (start > 0) yield;
       const batch = batchOf(features, start, Math.min(rowCount, start + size));
-      const scores = score(batch, notes).columns;
+      const scores = (yield* stepsOf(score, [batch, notes])).columns;
       if (start === 0 && keep.length) refuseRepeatedNames([...[...new Set(keep)].map((name) => ({ name })), ...scores]);
       drift.watch(batch, notes, rowCount);
       for (let at = 0; at < batch.rowCount; at++) {

@@ -9,6 +9,8 @@ import type { ModelData } from '../file/data.js';
 import type { OpenModel, OpenRowModel, OpenTableModel } from '../file/open.js';
 import { availableColumns, type Replayed, type ReplayRequest, withReplay } from '../replay/replay.js';
 import type { PreparedTable } from '../traits.js';
+import { stepsOf } from '../../numeric/steps.js';
+import { finished } from './rows.js';
 import { DriftMonitor } from './drift.js';
 import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
@@ -70,7 +72,7 @@ async function scoreReplayed(
       const { rowCount } = batch;
       const named = (name: string): Column => batch.columns[names.indexOf(name)];
       const features = { rowCount, columns: batch.columns.slice(0, body.columns.length) };
-      const scores = model.score(features, context);
+      const scores = await finished(stepsOf(model.score, [features, context]), batch, context.signal);
       drift.watch(features, context, total);
       check?.add(named(label), scores);
       done += rowCount;

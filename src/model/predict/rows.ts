@@ -6,7 +6,7 @@ import type { Table } from '../../core/table/table.js';
 import { firstOfKind, KINDS, kindsOf } from '../../data/memory/cells.js';
 import { type FieldValues, type OpenData, openData } from '../../data/memory/fields.js';
 import { type RowRules, savedTable } from '../../data/memory/saved-table.js';
-import { atOnce, type Steps } from '../../numeric/steps.js';
+import { atOnce, inTurns, type Steps } from '../../numeric/steps.js';
 
 export function missingColumns(names: readonly string[], present: readonly string[]): AssayError {
   const near = suggest(names[0], present);
@@ -73,3 +73,13 @@ export function* tableForModel(
     throw underRows(error);
   }
 }
+
+/** A few rows are a request, whose answer should not wait for other work. */
+const MAX_ROWS_AT_ONCE = 256;
+
+/** Runs the steps of some work on these rows: at once for a request, and otherwise in turns with the event loop. */
+export const finished = <Result>(
+  steps: Steps<Result>,
+  { rowCount }: { rowCount: number },
+  signal?: AbortSignal,
+): Result | Promise<Result> => (rowCount <= MAX_ROWS_AT_ONCE ? atOnce(steps) : inTurns(steps, signal));

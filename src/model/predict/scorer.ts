@@ -4,6 +4,7 @@ import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
 import type { Column, Table } from '../../core/table/table.js';
 import type { Scored } from '../../metrics/metrics.js';
+import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { RowBody } from '../file/data.js';
 import type { RowTraits } from '../traits.js';
 import { ARRAY_MATH, outputColumns, scoresOfEachClass } from './outputs.js';
@@ -30,10 +31,10 @@ function refuseUnlessFinite(outputs: readonly Float64Array[]): void {
 export async function loadScorer(body: RowBody, traits: RowTraits, registry: Registry): Promise<Scorer> {
   const estimate = await loadPipeline(body.pipeline, registry);
   const areMargins = givesMargins(body.pipeline, registry);
-  return (table, notes) => {
-    const raw = estimate(table, notes);
+  return stepwise(function* (table: Table, notes: Notes): Steps<Scores> {
+    const raw = yield* stepsOf(estimate, [table, notes]);
     refuseUnlessFinite(raw);
     const { predicted, scores, probabilities, outputs } = traits.predict(raw, areMargins, ARRAY_MATH);
     return { predicted, scores: scores && scoresOfEachClass(scores), probabilities, columns: outputColumns(outputs) };
-  };
+  });
 }
