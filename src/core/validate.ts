@@ -17,9 +17,12 @@ export function validate<S extends z.ZodType>(
   if (issue.code === 'unrecognized_keys') {
     const forms = formsAt(schema, at);
     // Zod may report on another form of a union than the one that has all the given keys, but a wrong value in one.
-    const meant = forms.find(({ shape }) => Object.keys(issue.input ?? {}).every((name) => Object.hasOwn(shape, name)));
-    const faults = meant?.safeParse(issue.input, { reportInput: true }).error?.issues ?? [];
-    if (meant && !isOtherForm(faults)) validate(meant, issue.input, [...path, ...at], code);
+    const meant = forms.find(
+      (form) =>
+        Object.keys(issue.input ?? {}).every((name) => Object.hasOwn(form.shape, name)) &&
+        !isOtherForm(form.safeParse(issue.input, { reportInput: true }).error?.issues ?? []),
+    );
+    if (meant) validate(meant, issue.input, [...path, ...at], code);
     const known = [...new Set(forms.flatMap(({ shape }) => Object.keys(shape)))];
     const key = issue.keys.find((name) => !known.includes(name)) ?? issue.keys[0];
     const others = Object.keys(issue.input ?? {}).filter((name) => !issue.keys.includes(name));

@@ -43,13 +43,17 @@ export function givenUsesOf(
     split?.type === 'time' ? split.column : [],
   ]);
   const labels = label.map((name) => ({ name }));
+  const [isSelected, isComputedWith] = [true, false].map((selects) =>
+    namedIn(prep.filter(({ type }) => (type === 'select') === selects)),
+  );
+  const isReadByPrep = (name: string): boolean => use.isNamedInPrep(name) && (isComputedWith(name) || !isSelected(name));
   const sql = JSON.stringify(prep);
   return {
     labels: label,
     time,
     isNeeded: use.isNeeded,
     source: {
-      asNumber: (name) => use.isNamedInPrep(name) || (isNamed(name) && !(hasClasses && matchColumn(labels, name))),
+      asNumber: (name) => isReadByPrep(name) || (isNamed(name) && !(hasClasses && matchColumn(labels, name))),
       asText: (name) => treatsAsText(sql, name),
     },
   };

@@ -8,6 +8,7 @@ import { varyExperiment } from '../experiment/resolve.js';
 import type { Metrics } from '../metrics/metrics.js';
 import type { ModelData } from '../model/file/data.js';
 import { openModelData } from '../model/file/open.js';
+import { withIdTypes } from '../model/predict/as-given.js';
 import { yieldTurn } from '../numeric/turns.js';
 import { estimate, type Intervals } from '../runs/compare/intervals.js';
 import { type FitOptions, type MemoryPlan, planInMemory, runInMemory } from './memory-run.js';
@@ -119,7 +120,7 @@ export async function crossValidate(
   return {
     ...scores,
     folds,
-    predictions: toRows(measured.outcome.tables.predictions as Table),
+    predictions: toRows(withIdTypes(measured.outcome.tables.predictions as Table, measured.model as ModelData)),
     findings,
     counts,
     params,

@@ -120,7 +120,9 @@ export function markedAs<C extends Column>(column: C, { type, bigint }: Pick<Col
   // Prep may have changed the texts.
   const areAll = (form: RegExp): boolean => column.kind === 'text' && column.levels.every((level) => form.test(level));
   if (type === 'boolean' && areAll(/^(true|false)$/)) return { ...column, holds: 'boolean' };
-  return bigint && (column.kind === 'number' || areAll(/^-?\d+$/)) ? { ...column, holds: 'bigint' } : column;
+  if (!bigint) return column;
+  const areWhole = column.kind === 'number' ? !column.values.some((value) => value % 1) : areAll(/^-?\d+$/);
+  return areWhole ? { ...column, holds: 'bigint' } : column;
 }
 
 /** One value as a program gets it: a boolean, a bigint or an id comes back as it was given. */

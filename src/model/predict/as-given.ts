@@ -1,12 +1,22 @@
 // Ids and kept fields lose their JavaScript types in SQL. This puts the caller's own values back into the predictions.
 import { matchColumn } from '../../core/table/columns.js';
-import { type Row, setField } from '../../core/table/table.js';
+import { type Column, markedAs, type Row, setField, type Table } from '../../core/table/table.js';
 import { inBlocks, PARSED_ROWS } from '../../data/memory/blocks.js';
 import { KINDS, kindOf, textOf } from '../../data/memory/cells.js';
 import type { OpenData } from '../../data/memory/fields.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import type { Steps } from '../../numeric/steps.js';
 import type { OpenModel } from '../file/open.js';
+
+/** Marks the id columns of a model's result with the types that training saw. */
+export function withIdTypes({ rowCount, columns }: Table, { id, inputs }: Pick<OpenModel, 'id' | 'inputs'>): Table {
+  const ids = inputs[0].columns.filter(({ name }) => id.includes(name));
+  const marked = (column: Column): Column => {
+    const saved = ids.find(({ name }) => name === column.name);
+    return saved ? markedAs(column, saved) : column;
+  };
+  return { rowCount, columns: columns.map(marked) };
+}
 
 /** A value and the cell that SQL makes of it have the same key. */
 const keyOf = (value: unknown, timezone: string): string | undefined =>

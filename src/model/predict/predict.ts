@@ -11,6 +11,7 @@ import { availableColumns, type Replayed, type ReplayRequest, withReplay } from 
 import type { PreparedTable } from '../traits.js';
 import { stepsOf } from '../../numeric/steps.js';
 import { finished } from './rows.js';
+import { withIdTypes } from './as-given.js';
 import { DriftMonitor } from './drift.js';
 import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
@@ -99,7 +100,7 @@ async function predictWholeTable(
   const deliver = async (table?: PreparedTable, files: readonly string[] = []): Promise<void> => {
     const predictions = await model.traits.predict({ table, horizon, intervals }, model.registry, context);
     async function* whole(): AsyncIterable<Table> {
-      yield predictions;
+      yield withIdTypes(predictions, model);
     }
     await sink(whole(), files);
   };

@@ -98,6 +98,16 @@ describe("a prediction has the label's type", () => {
   });
 });
 
+it('a clustering and a forecast give bigint ids back as bigints', async () => {
+  const rows = rowsWith((at) => ({ id: BigInt(at % 2), day: new Date(Date.UTC(2025, 0, 1 + (at >> 1))) }));
+  const forecast = { task: 'forecast', time: 'day', label: 'debt', horizon: 1, model: 'seasonal-naive' };
+  const { model, predictions } = await crossValidate(rows, { ...forecast, id: 'id' });
+  expect(new Set(predictions.map(({ id }) => id))).toEqual(new Set([0n, 1n]));
+  expect(await model.predict()).toMatchObject([{ id: 0n }, { id: 1n }]);
+  const clusters = await fit(rows, { task: 'clustering', id: 'id', ignore: ['day', 'late'], model: { type: 'kmeans', k: 2 } });
+  expect(await clusters.predict([rows[1]])).toMatchObject([{ id: 1n }]);
+});
+
 describe('`predict` takes what `fit` takes', () => {
   afterEach(() => vi.unstubAllEnvs());
 
@@ -172,9 +182,10 @@ describe('a `{ rows }` source', () => {
 
   it('converts and counts the strings that cannot be codes, and follows `types`', async () => {
     const rows = rowsWith((at) => ({ paid: `${at % 7}.50`, kids: `${at % 3}`, times: `${1 + (at % 2)}`, floor: at % 4 }));
-    const prep = [{ type: 'derive', columns: { more: 'kids + 1' } }];
+    for (const row of rows) row.zip = `1011${row.id % 2}`;
+    const prep = [{ type: 'derive', columns: { more: 'kids + 1' } }, { type: 'select', columns: [...Object.keys(rows[0]), 'more'] }];
     const { types, counts } = await run(rows, { prep, weight: 'times' }, { types: { floor: 'text' } });
-    expect(types).toMatchObject({ paid: 'number', kids: 'integer', times: 'integer', floor: 'text' });
+    expect(types).toMatchObject({ paid: 'number', kids: 'integer', times: 'integer', floor: 'text', zip: 'text' });
     const converted = counts.filter(({ what }) => what === 'strings read as numbers');
     expect(converted.map(({ column, count }) => `${column} ${count}`)).toEqual(['paid 60', 'kids 60', 'times 60']);
   });
