@@ -43,7 +43,9 @@ function mostTelling(issues: readonly Issue[]): Issue {
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   if (issue.code !== 'invalid_union') return issue;
   const branches = issue.errors.filter((inner) => !isOtherForm(inner));
-  const near = (branches.length ? branches : issue.errors).map(mostTelling).filter((inner) => inner.path.length > 0 || !isOtherShape(inner));
+  const near = (branches.length ? branches : issue.errors)
+    .map(mostTelling)
+    .filter((inner) => inner.path.length > 0 || !isOtherShape(inner));
   if (near.length === 0) return issue;
   const strays = (inner: Issue): number => (inner.code === 'unrecognized_keys' ? inner.keys.length : 0);
   const [best] = near.sort((a, b) => b.path.length - a.path.length || strays(a) - strays(b));

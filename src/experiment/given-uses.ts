@@ -46,7 +46,8 @@ export function givenUsesOf(
   const [isSelected, isComputedWith] = [true, false].map((selects) =>
     namedIn(prep.filter(({ type }) => (type === 'select') === selects)),
   );
-  const isReadByPrep = (name: string): boolean => use.isNamedInPrep(name) && (isComputedWith(name) || !isSelected(name));
+  const isReadByPrep = (name: string): boolean =>
+    use.isNamedInPrep(name) && (isComputedWith(name) || !isSelected(name));
   const sql = JSON.stringify(prep);
   return {
     labels: label,

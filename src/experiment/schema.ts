@@ -21,7 +21,10 @@ const sampleSource = fileSource.omit({ path: true }).extend({
 /** Only the reader looks inside the rows, because they may be many. */
 const givenRows = z
   .any()
-  .refine(Array.isArray, { abort: true, error: 'Expected a list of rows. For an object of columns, use `fit` or `crossValidate`.' })
+  .refine(Array.isArray, {
+    abort: true,
+    error: 'Expected a list of rows. For an object of columns, use `fit` or `crossValidate`.',
+  })
   .meta({ type: 'array', items: { type: 'object' } }) as z.ZodType<readonly object[], readonly object[]>;
 
 const memorySource = z.strictObject({

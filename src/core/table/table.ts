@@ -155,9 +155,11 @@ export function jsonValue(value: GivenValue): Exclude<GivenValue, bigint> {
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }
 
-/** As `valueAt`, for JSON: booleans are booleans, and everything else is as `cellAt` gives it. */
-export const jsonAt = (column: Column, row: number): GivenValue =>
-  column.holds === 'boolean' ? valueAt(column, row) : cellAt(column, row);
+/** As `valueAt`, for JSON and SQL: booleans are booleans, and everything else is as `cellAt` gives it. */
+export function jsonAt(column: Column, row: number): Cell {
+  const cell = cellAt(column, row);
+  return column.holds === 'boolean' && cell !== null ? cell === 'true' : cell;
+}
 
 /** Any column as codes and texts. */
 export function asText(column: Column): TextColumn {

@@ -1,6 +1,6 @@
 // The prediction columns, as SQL.
 import { type Dialect, quoteValue } from '../../core/sql.js';
-import { type Column, cellAt } from '../../core/table/table.js';
+import { type Column, jsonAt } from '../../core/table/table.js';
 import { choicesOf, type PredictionOutput, type ScoreMath } from '../../model/predict/outputs.js';
 import { compileScores } from './estimators.js';
 import { cases, clamp, double } from './expressions.js';
@@ -17,7 +17,7 @@ export function lookUp(column: Column, position: string, dialect: Dialect): SqlR
   const { length } = column.kind === 'text' ? column.codes : column.values;
   const isFractional = column.kind === 'number' && !column.values.every(Number.isSafeInteger);
   const branches = Array.from({ length }, (_, row) => {
-    const cell = cellAt(column, row);
+    const cell = jsonAt(column, row);
     return `WHEN ${row} THEN ${isFractional && cell !== null ? double(Number(cell)) : quoteValue(cell, dialect)}`;
   });
   return { name: column.name, sql: `CASE ${position} ${branches.join(' ')} END` };

@@ -4,13 +4,12 @@ import { duckName } from '../../core/sql.js';
 import type { Column, Table } from '../../core/table/table.js';
 import type { PredictionIntervals } from '../../metrics/conformal.js';
 import type { Metrics } from '../../metrics/metrics.js';
+import { stepsOf } from '../../numeric/steps.js';
 import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepeatedNames } from '../explain/explain.js';
 import type { ModelData } from '../file/data.js';
 import type { OpenModel, OpenRowModel, OpenTableModel } from '../file/open.js';
 import { availableColumns, type Replayed, type ReplayRequest, withReplay } from '../replay/replay.js';
 import type { PreparedTable } from '../traits.js';
-import { stepsOf } from '../../numeric/steps.js';
-import { finished } from './rows.js';
 import { withIdTypes } from './as-given.js';
 import { DriftMonitor } from './drift.js';
 import { givenTable } from './given-table.js';
@@ -18,6 +17,7 @@ import { intervalsOf, withIntervals } from './intervals.js';
 import { keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
 import { changedRowCount, missingIds } from './row-findings.js';
+import { finished } from './rows.js';
 import { optimisticMetrics } from './training-overlap.js';
 
 export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOptions {

@@ -63,7 +63,9 @@ describe('a value keeps its type', () => {
 
   it('strings that all start with the year are dates, unless they are the label', async () => {
     const days = ['2024-01-05', '2016/10/1', null];
-    expect(await column(days)).toEqual(quietly('date', ['2024-01-05', '2016-10-01', null], ['2 strings read as dates']));
+    expect(await column(days)).toEqual(
+      quietly('date', ['2024-01-05', '2016-10-01', null], ['2 strings read as dates']),
+    );
     expect((await column(['2024-01-05T10:00:00+02:00'])).values).toEqual(['2024-01-05T08:00:00']);
     expect(await column(days, { labels: ['x'] })).toEqual(quietly('text', days));
     expect((await column(['2024-02-30', '2024-02-01'])).codes).toEqual(['time.dates-in-strings']);
@@ -86,7 +88,11 @@ describe('a value keeps its type', () => {
 
   it('several kinds of value are converted with a count, or are text with a finding', async () => {
     expect(await column([1, '2.5', 'NA'])).toEqual(
-      quietly('number', [1, 2.5, null], ['1 values "NA" read as blank', '1 strings converted to match the other values']),
+      quietly(
+        'number',
+        [1, 2.5, null],
+        ['1 values "NA" read as blank', '1 strings converted to match the other values'],
+      ),
     );
     expect((await column([new Date('2024-01-01'), '2024-01-02'])).type).toBe('date');
     expect(await column([true, 0])).toMatchObject({ values: ['true', '0'], codes: ['data.mixed-values'] });
@@ -224,13 +230,16 @@ describe('Dates at midnight', () => {
   const utc = () => [new Date('2018-01-01'), new Date('2018-07-01')];
   const FOUND = ['time.local-midnight'];
 
-  it.each(['Europe/Berlin', 'Europe/London', 'America/Sao_Paulo'])('of %s draw a finding, unless it is stated', async (zone) => {
-    expect(await codesIn(zone, local)).toEqual(FOUND);
-    expect(await codesIn(zone, () => JSON.parse(JSON.stringify(local())))).toEqual(FOUND);
-    expect(await codesIn(zone, local, { timezone: zone })).toEqual([]);
-    expect(await codesIn(zone, utc)).toEqual([]);
-    expect(await codesIn(zone, () => [...local(), new Date(2018, 0, 1, 9)])).toEqual([]);
-  });
+  it.each(['Europe/Berlin', 'Europe/London', 'America/Sao_Paulo'])(
+    'of %s draw a finding, unless it is stated',
+    async (zone) => {
+      expect(await codesIn(zone, local)).toEqual(FOUND);
+      expect(await codesIn(zone, () => JSON.parse(JSON.stringify(local())))).toEqual(FOUND);
+      expect(await codesIn(zone, local, { timezone: zone })).toEqual([]);
+      expect(await codesIn(zone, utc)).toEqual([]);
+      expect(await codesIn(zone, () => [...local(), new Date(2018, 0, 1, 9)])).toEqual([]);
+    },
+  );
 
   it('of UTC draw one only where they become the day before', async () => {
     expect(await codesIn('UTC', local)).toEqual([]);
@@ -242,11 +251,19 @@ describe('Dates at midnight', () => {
 it('prediction reads each row, alone, as training read it', async () => {
   const texts = fc.constantFrom('', ' ', 'NA', ' x ', 'x', '007', '7', 'true', '#N/A', ' #N/A', '2024-01-05', '1.50');
   const dates = fc.date({ min: new Date('1900-01-01'), max: new Date('2100-01-01'), noInvalidDate: true });
-  const kinds = [texts, dates, fc.boolean(), fc.integer(), fc.double({ noDefaultInfinity: true }), fc.bigInt(-99n, 99n)];
+  const kinds = [
+    texts,
+    dates,
+    fc.boolean(),
+    fc.integer(),
+    fc.double({ noDefaultInfinity: true }),
+    fc.bigInt(-99n, 99n),
+  ];
   const columns = [...kinds, fc.bigInt(), fc.oneof(texts, fc.nat(), fc.boolean())].map((kind) =>
     fc.array(fc.option(kind), { minLength: 1, maxLength: 5 }),
   );
-  const cells = ({ columns: [one] }) => (one.kind === 'text' ? [...one.codes].map((code) => one.levels[code]) : [...one.values]);
+  const cells = ({ columns: [one] }) =>
+    one.kind === 'text' ? [...one.codes].map((code) => one.levels[code]) : [...one.values];
   await fc.assert(
     fc.asyncProperty(fc.oneof(...columns), fc.constantFrom('UTC', 'America/New_York'), async (x, timezone) => {
       const trained = await read({ x }, { timezone });

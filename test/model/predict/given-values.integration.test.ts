@@ -2,7 +2,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { crossValidate, exportModel, fit, loadModel, predictFile, runExperiment, serveModel } from '../../../src/index.js';
+import {
+  crossValidate,
+  exportModel,
+  fit,
+  loadModel,
+  predictFile,
+  runExperiment,
+  serveModel,
+} from '../../../src/index.js';
 import { scratch } from '../../support/index.js';
 
 const isLate = (at) => (at % 20) + (at % 3) > 10;
@@ -11,7 +19,11 @@ const rowsWith = (each, length = 60) =>
 const LATE = { task: 'classification', label: 'late', id: 'id', model: 'logistic-regression' };
 const PREP = [{ type: 'derive', columns: { twice: 'debt * 2' } }];
 
-const jsonLines = (path) => readFileSync(path, 'utf8').trim().split('\n').map((line) => JSON.parse(line));
+const jsonLines = (path) =>
+  readFileSync(path, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
 
 async function moduleOf(model) {
   const { code, types } = await exportModel(model.toBytes(), { format: 'js' });
@@ -35,7 +47,11 @@ describe("a prediction has the label's type", () => {
     [0n, 2n ** 60n + 1n, '0n | 1152921504606846977n'],
   ])('for %o and %o, and an id comes back as it was given', async (no, yes, declared) => {
     const rows = rowsWith((at) => ({ id: BigInt(at) * 2n ** 52n, late: isLate(at) ? yes : no }));
-    const { model, predictions } = await crossValidate(rows, { ...LATE, positive: String(yes), split: { type: 'kfold', folds: 2 } });
+    const { model, predictions } = await crossValidate(rows, {
+      ...LATE,
+      positive: String(yes),
+      split: { type: 'kfold', folds: 2 },
+    });
     const expected = [
       { id: 0n, prediction: no },
       { id: 19n * 2n ** 52n, prediction: yes },
@@ -53,7 +69,12 @@ describe("a prediction has the label's type", () => {
     [false, true],
     [0n, 1n],
   ])('through prep, for %o and %o', async (no, yes) => {
-    const rows = rowsWith((at) => ({ id: BigInt(at), late: isLate(at) ? yes : no, day: new Date(at * 1e9), vip: at > 9 }));
+    const rows = rowsWith((at) => ({
+      id: BigInt(at),
+      late: isLate(at) ? yes : no,
+      day: new Date(at * 1e9),
+      vip: at > 9,
+    }));
     const model = await fit(rows, { ...LATE, ignore: 'day', prep: [...PREP, { type: 'filter', where: 'debt > 0' }] });
     // The second call is answered by the database that the model keeps open.
     for (const _ of [1, 2]) {
@@ -69,7 +90,12 @@ describe("a prediction has the label's type", () => {
     [0n, 1n, 1, 'number'],
   ])('in `serve`, for %o and %o', async (no, yes, answer, type) => {
     const path = join(scratch(), 'late.assay');
-    await (await fit(rowsWith((at) => ({ late: isLate(at) ? yes : no })), LATE)).save(path);
+    await (
+      await fit(
+        rowsWith((at) => ({ late: isLate(at) ? yes : no })),
+        LATE,
+      )
+    ).save(path);
     const server = await serveModel(path, { port: 0 });
     try {
       const request = { method: 'POST', headers: { 'content-type': 'application/json' } };
@@ -104,7 +130,12 @@ it('a clustering and a forecast give bigint ids back as bigints', async () => {
   const { model, predictions } = await crossValidate(rows, { ...forecast, id: 'id' });
   expect(new Set(predictions.map(({ id }) => id))).toEqual(new Set([0n, 1n]));
   expect(await model.predict()).toMatchObject([{ id: 0n }, { id: 1n }]);
-  const clusters = await fit(rows, { task: 'clustering', id: 'id', ignore: ['day', 'late'], model: { type: 'kmeans', k: 2 } });
+  const clusters = await fit(rows, {
+    task: 'clustering',
+    id: 'id',
+    ignore: ['day', 'late'],
+    model: { type: 'kmeans', k: 2 },
+  });
   expect(await clusters.predict([rows[1]])).toMatchObject([{ id: 1n }]);
 });
 
@@ -162,11 +193,16 @@ describe('`predict` takes what `fit` takes', () => {
   });
 
   it('and warns of a Date at local midnight', async () => {
-    const model = await fit(rowsWith((at) => ({ day: new Date(Date.UTC(2025, 0, at)) })), { ...LATE, features: ['date-parts'] });
+    const model = await fit(
+      rowsWith((at) => ({ day: new Date(Date.UTC(2025, 0, at)) })),
+      { ...LATE, features: ['date-parts'] },
+    );
     vi.stubEnv('TZ', 'Europe/Berlin');
     const found = [];
     await model.predict([{ debt: 1, day: new Date(2025, 2, 1) }], { onFinding: (finding) => found.push(finding) });
-    expect(found).toMatchObject([{ code: 'time.local-midnight', message: expect.stringContaining('2025-02-28 23:00') }]);
+    expect(found).toMatchObject([
+      { code: 'time.local-midnight', message: expect.stringContaining('2025-02-28 23:00') },
+    ]);
   });
 });
 
@@ -181,9 +217,17 @@ describe('a `{ rows }` source', () => {
   });
 
   it('converts and counts the strings that cannot be codes, and follows `types`', async () => {
-    const rows = rowsWith((at) => ({ paid: `${at % 7}.50`, kids: `${at % 3}`, times: `${1 + (at % 2)}`, floor: at % 4 }));
+    const rows = rowsWith((at) => ({
+      paid: `${at % 7}.50`,
+      kids: `${at % 3}`,
+      times: `${1 + (at % 2)}`,
+      floor: at % 4,
+    }));
     for (const row of rows) row.zip = `1011${row.id % 2}`;
-    const prep = [{ type: 'derive', columns: { more: 'kids + 1' } }, { type: 'select', columns: [...Object.keys(rows[0]), 'more'] }];
+    const prep = [
+      { type: 'derive', columns: { more: 'kids + 1' } },
+      { type: 'select', columns: [...Object.keys(rows[0]), 'more'] },
+    ];
     const { types, counts } = await run(rows, { prep, weight: 'times' }, { types: { floor: 'text' } });
     expect(types).toMatchObject({ paid: 'number', kids: 'integer', times: 'integer', floor: 'text', zip: 'text' });
     const converted = counts.filter(({ what }) => what === 'strings read as numbers');
@@ -191,7 +235,12 @@ describe('a `{ rows }` source', () => {
   });
 
   it('reads rows that hold only strings as their CSV file would be read', async () => {
-    const rows = rowsWith((at) => ({ id: `${at}`, debt: `${at % 9}`, late: `${+isLate(at)}`, vip: at % 2 ? 'TRUE' : 'false' }));
+    const rows = rowsWith((at) => ({
+      id: `${at}`,
+      debt: `${at % 9}`,
+      late: `${+isLate(at)}`,
+      vip: at % 2 ? 'TRUE' : 'false',
+    }));
     const { types, model } = await run(rows);
     expect(types).toEqual({ id: 'text', debt: 'integer', vip: 'boolean' });
     expect((await model.predict([rows[1]]))[0].prediction).toBeTypeOf('number');
