@@ -13,6 +13,7 @@ import type { StageOperations } from '../features/stage-operations.js';
 import { warnOfChangedValues } from '../features/woe/completion.js';
 import { withLimitsOnFeatures } from './monotone.js';
 import type { FeatureRows, FittedEstimator, ValidationSet } from './row-set.js';
+import { pause } from '../numeric/steps.js';
 
 export const CROSS_FIT_FOLDS = 5;
 
@@ -68,7 +69,10 @@ async function crossFitted(rows: FeatureRows, step: Step<FeatureStage>, context:
   const quiet = withNotes(context, SILENT);
   const parts: { rows: FeatureRows; state: unknown }[] = [];
   for (const fold of await rows.folds(CROSS_FIT_FOLDS)) {
-    parts.push({ rows: fold.test, state: await fold.train.learn(step, quiet) });
+    // Reading a side of a fold copies its rows.
+    await pause(context.signal);
+    const state = await fold.train.learn(step, quiet);
+    parts.push({ rows: fold.test, state });
   }
   // Under a time split the first period has no earlier rows. It learns from the next period, or from the last if there is a gap.
   return rows.transformByPart(step.stage, parts, await parts[rows.gap ? parts.length - 1 : 0].rows.learn(step, quiet));

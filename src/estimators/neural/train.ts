@@ -3,8 +3,8 @@ import type { LayersModel } from '@tensorflow/tfjs-layers';
 import { type Context, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
-import { pause } from '../../numeric/steps.js';
 import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
+import { pause } from '../../numeric/steps.js';
 
 /** Rows of equal shape, stored one after another. */
 export interface NetworkRows {
@@ -88,6 +88,12 @@ export async function train(training: NetworkTraining, context: Context): Promis
 
   try {
     tf.tidy(() => model.setWeights(variables.map(({ shape }, position) => tf.tensor(start[position], shape))));
+    // The first pass through the library compiles it. Doing that in parts, on one row, keeps the first batch short.
+    const oneRow = training.trainRows.subarray(0, 1);
+    for (const warmUp of [() => penalised(oneRow), () => tf.variableGrads(() => penalised(oneRow), variables)]) {
+      await pause(context.signal);
+      tf.tidy(() => void warmUp());
+    }
     const random = createRandom(context.seed, 'batches');
     const order = training.trainRows.slice();
     let best = { loss: Number.POSITIVE_INFINITY, weights: start, epoch: 0 };

@@ -3,7 +3,6 @@
 
 import { dot } from '../../../numeric/cholesky.js';
 import { median, sum } from '../../../numeric/stats.js';
-import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
@@ -11,6 +10,7 @@ import { linearise } from '../losses/evaluate.js';
 import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 
 const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
 /** Rows times features times sweeps. */
@@ -127,9 +127,12 @@ export function* fitSmooth(job: SmoothJob): Steps<{ trees: BinnedTree[]; interce
   const updateDerivatives = (score: number): number =>
     Math.max(linearise(loss, rows, score, negativeGradients, hessians), 1e-12);
   const variance = FIRST_VARIANCE * updateDerivatives(0);
-  const parts = Array.from({ length: scores.length / rowCount }, (_, score) => ({
+  const terms: ReturnType<typeof smoothTerm>[][] = [];
+  while (terms.length < scores.length / rowCount)
+ terms.push(yield* mapInSteps(binnings, (binning, feature) => smoothTerm(binning, masses[feature], variance)));
+  const parts = terms.map((ofScore, score) => ({
     own: scores.subarray(score * rowCount, (score + 1) * rowCount),
-    terms: binnings.map((binning, feature) => smoothTerm(binning, masses[feature], variance)),
+    terms: ofScore,
     effects: masses.map(({ length }) => new Float64Array(length)),
     hessians: masses,
     intercept: 0,
