@@ -11,7 +11,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { buildForBrowser } from './browser.mjs';
 import { bundledPackages, writeBillOfMaterials, writeLicences } from './bundled.mjs';
@@ -42,6 +42,16 @@ const englishOnly = {
     bundler.onLoad({ filter: /zod.v4.locales.index\.js$/ }, () => ({
       contents: "export { default as en } from './en.js';",
     })),
+};
+
+/** The holidays' data gets a file of its own, so that the event loop can run between loading it and loading the code. */
+const holidayDataApart = {
+  name: 'holiday-data-apart',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /date-holidays.src.data\.js$/ }, async ({ path }) => {
+      writeFileSync('dist/holiday-data.json', JSON.stringify((await import(pathToFileURL(path).href)).data));
+      return { contents: "export const data = require('./holiday-data.json');" };
+    }),
 };
 
 /** Computes the names of the optional peers, so that an application's bundler does not look for them. */
@@ -95,8 +105,12 @@ async function bundle(kernels) {
       format: 'cjs',
       minify: true,
       charset: 'utf8',
+      plugins: [holidayDataApart],
+      external: ['./holiday-data.json'],
       alias: { 'moment-timezone': 'moment-timezone/builds/moment-timezone-with-data-10-year-range.js' },
-      banner: { js: '// Holds the data of date-holidays, under CC BY-SA 4.0. LICENSES.txt credits its sources.' },
+      banner: {
+        js: '// holiday-data.json holds the data of date-holidays, under CC BY-SA 4.0. LICENSES.txt credits its sources.',
+      },
     }),
     // A hundred files as one. The native bindings stay outside, so package.json pins them to this API's version.
     build({

@@ -77,7 +77,7 @@ export interface WriteRequest extends ResultFacts {
 export interface FileAccess {
   /** Undefined when there is no such file. @internal */
   load(path: string, maxBytes: number): Promise<Buffer | undefined>;
-  save(path: string, content: string, replace: boolean): Promise<void>;
+  save(path: string, content: string | Uint8Array, replace: boolean): Promise<void>;
 }
 
 /** Identifies a table on its server, whichever name or view was used to reach it. */

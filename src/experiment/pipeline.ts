@@ -11,9 +11,9 @@ import type { ColumnSchema } from '../core/table/columns.js';
 import { stepsForEstimator, stepsToNumbers } from '../features/completion.js';
 import type { StageOperations } from '../features/stage-operations.js';
 import { warnOfChangedValues } from '../features/woe/completion.js';
+import { pause } from '../numeric/steps.js';
 import { withLimitsOnFeatures } from './monotone.js';
 import type { FeatureRows, FittedEstimator, ValidationSet } from './row-set.js';
-import { pause } from '../numeric/steps.js';
 
 export const CROSS_FIT_FOLDS = 5;
 

@@ -2,7 +2,7 @@ import { dirname, relative } from 'node:path';
 import type { Context } from '../core/context.js';
 import { atKey } from '../core/errors.js';
 import { resultFacts } from '../model/file/facts.js';
-import { inTurns } from '../numeric/steps.js';
+import { callInTurns, inTurns } from '../numeric/steps.js';
 import { drawingInSteps } from '../report/figure.js';
 import { renderRunReport } from '../report/run-report.js';
 import { headlineEstimates } from '../runs/compare/intervals.js';
@@ -88,7 +88,7 @@ export async function runOne(
     (path: string) =>
       timings.timed('write', () => keepRunTable({ name, rows, path }, experiment, preparedData, context)),
   ]);
-  const estimates = await timings.timed('report', () => headlineEstimates(record, heldOut));
+  const estimates = await timings.timed('report', () => callInTurns(headlineEstimates, [record, heldOut]));
   const run = await store.save(record.id, {
     details,
     heldOut,

@@ -1,6 +1,6 @@
 import { AssayError } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
-import { type Table, toRows } from '../core/table/table.js';
+import { type Row, type Table, takeRows, toRows } from '../core/table/table.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import type { Experiment } from '../experiment/engine.js';
 import type { RunMeasurement } from '../experiment/measured-run.js';
@@ -9,7 +9,8 @@ import type { Metrics } from '../metrics/metrics.js';
 import type { ModelData } from '../model/file/data.js';
 import { openModelData } from '../model/file/open.js';
 import { withIdTypes } from '../model/predict/as-given.js';
-import { yieldTurn } from '../numeric/turns.js';
+import { indexes } from '../numeric/stats.js';
+import { callInTurns, eachBlock, inTurns, type Steps } from '../numeric/steps.js';
 import { estimate, type Intervals } from '../runs/compare/intervals.js';
 import { type FitOptions, type MemoryPlan, planInMemory, runInMemory } from './memory-run.js';
 import { type LoadedModel, loadedModelOf } from './model.js';
@@ -26,6 +27,7 @@ interface AnyScores {
 }
 type AnyModel = LoadedModel & FitNotes & Partial<AnyScores>;
 
+const ROWS_A_STEP = 1000;
 const NAME_IN_MESSAGES = '(fitted model)';
 
 const holdsRowsOut = ({ task }: Experiment): boolean => task.modelling?.crossValidation !== undefined;
@@ -41,8 +43,16 @@ async function planOf(caller: string, data: DataInMemory, written: object, optio
 
 async function scoresOf({ record, outcome }: RunMeasurement): Promise<AnyScores> {
   const { metrics, baseline = null } = record;
-  await yieldTurn();
-  return { metrics, intervals: estimate(record, Object.keys(metrics), outcome.heldOut).intervals, baseline };
+  const { intervals } = await callInTurns(estimate, [record, Object.keys(metrics), outcome.heldOut]);
+  return { metrics, intervals, baseline };
+}
+
+function* rowsOf(table: Table): Steps<Row[]> {
+  const [all, rows]: [Int32Array, Row[]] = [indexes(table.rowCount), []];
+  yield* eachBlock(all.length, ROWS_A_STEP, (from, to) =>
+    rows.push(...toRows(takeRows(table, all.subarray(from, to)))),
+  );
+  return rows;
 }
 
 async function fittedModelOf(
@@ -117,10 +127,11 @@ export async function crossValidate(
   const model = await fittedModelOf(measured, plan.experiment, scores);
   const { findings, counts, params } = model;
   const folds = measured.record.evaluation?.folds ?? [scores.metrics];
+  const predictions = withIdTypes(measured.outcome.tables.predictions as Table, measured.model as ModelData);
   return {
     ...scores,
     folds,
-    predictions: toRows(withIdTypes(measured.outcome.tables.predictions as Table, measured.model as ModelData)),
+    predictions: await inTurns(rowsOf(predictions), options.signal),
     findings,
     counts,
     params,

@@ -156,7 +156,7 @@ export function loadedModelOf(model: OpenModel): LoadedModel {
   const { file: _file, registry: _registry, steps: _steps, score: _score, ...data } = model;
   return Object.assign(predictorOf(model), {
     findings: structuredClone(model.findings ?? []),
-    toBytes: () => new TextEncoder().encode(encodeModel(data)),
+    toBytes: () => encodeModel(data),
     save: (path: string) => saveModelAt(path, data),
   });
 }

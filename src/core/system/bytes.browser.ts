@@ -32,8 +32,6 @@ export const toUtf8 = (text: string): Uint8Array => new TextEncoder().encode(tex
 export const fromUtf8 = (bytes: Uint8Array): string =>
   new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes.buffer instanceof ArrayBuffer ? bytes : bytes.slice());
 
-export const utf8Length = (text: string): number => toUtf8(text).length;
-
 export function compareBytes(a: Uint8Array, b: Uint8Array): number {
   for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return Math.sign(a[at] - b[at]);
   return Math.sign(a.length - b.length);

@@ -13,8 +13,6 @@ export const toUtf8 = (text: string): Uint8Array => Buffer.from(text);
 
 export const fromUtf8 = (bytes: Uint8Array): string => bufferOf(bytes).toString();
 
-export const utf8Length = (text: string): number => Buffer.byteLength(text);
-
 export const compareBytes = (a: Uint8Array, b: Uint8Array): number => Buffer.compare(a, b);
 
 /** In hexadecimal. Text is hashed as UTF-8. */

@@ -3,8 +3,8 @@ import type { LayersModel } from '@tensorflow/tfjs-layers';
 import { type Context, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { createRandom, shuffle } from '../../numeric/random.js';
-import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
 import { pause } from '../../numeric/steps.js';
+import { loadTensorFlow, type TensorFlow } from './tensorflow.js';
 
 /** Rows of equal shape, stored one after another. */
 export interface NetworkRows {

@@ -1,7 +1,7 @@
 import { AssayError, listOf } from '../../core/errors.js';
 import { packageFile, requireModule } from '../../core/system/package.js';
 import { DAY_MS } from '../../core/table/time.js';
-import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
+import { mapInSteps, pause, type Steps, stepwise } from '../../numeric/steps.js';
 import { dayOf } from './axis.js';
 import type * as Library from './holiday-library.js';
 
@@ -9,6 +9,15 @@ import type * as Library from './holiday-library.js';
 export const PLACE = /^[A-Za-z]{2}(-[A-Za-z0-9]{1,3}){0,2}$/;
 
 const library = (): typeof Library => requireModule(packageFile('dist', 'holidays.cjs'));
+
+/** Loads the library in two parts, which each hold the event loop for less time than the whole. */
+export async function loadHolidays(): Promise<void> {
+  await pause();
+  requireModule(packageFile('dist', 'holiday-data.json'));
+  await pause();
+  library();
+  await pause();
+}
 
 /** Raises an error that lists the choices, where the library does not know the place. */
 export function checkPlace(place: string): void {

@@ -4,12 +4,13 @@ import { isAnyArrayBuffer, isUint8Array } from 'node:util/types';
 import { isUrl } from '../../connectors/place.js';
 import { AssayError } from '../../core/errors.js';
 import { writeFileAtomically } from '../../core/system/atomic.js';
+import { callInTurns } from '../../numeric/steps.js';
 import type { TaskModel } from '../task-model.js';
 import type { ModelData } from './data.js';
 import { decodeModel, encodeModel, MAX_BYTES, type ModelSource, modelOfBytes, tooLarge } from './file.js';
 
-export const writeModel = (path: string, model: ModelData): Promise<void> =>
-  writeFileAtomically(path, encodeModel(model));
+export const writeModel = async (path: string, model: ModelData): Promise<void> =>
+  writeFileAtomically(path, await callInTurns(encodeModel, [model]));
 
 export async function readModelBytes(file: string): Promise<Buffer> {
   const stored = isUrl(file) && (await (await import('./remote.js')).remoteBytes(file, MAX_BYTES));

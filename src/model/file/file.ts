@@ -1,6 +1,8 @@
-import { decode, encode, sha256 } from '../../core/codec.js';
+import { decode, encodeInPieces, sha256 } from '../../core/codec.js';
 import { AssayError, messageOf } from '../../core/errors.js';
-import { fromUtf8, utf8Length } from '../../core/system/bytes.js';
+import { fromUtf8, toUtf8 } from '../../core/system/bytes.js';
+import { sum } from '../../numeric/stats.js';
+import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import type { TaskModel } from '../task-model.js';
 import type { ModelContent, ModelData } from './data.js';
 import { contentShape } from './shape.js';
@@ -12,16 +14,22 @@ const NEWEST_FORMAT_VERSION = 2;
 const LINE_FEED = 0x0a;
 
 /** Two lines of JSON: a header, then the content whose length and checksum the header gives. */
-export function encodeModel({ traits, ...model }: ModelData): string {
-  const content = encode(model);
-  const header = {
-    format: FORMAT,
-    version: traits.formatVersion ?? 1,
-    bytes: utf8Length(content),
-    sha256: sha256(content),
-  };
-  return `${JSON.stringify(header)}\n${content}`;
-}
+export const encodeModel = stepwise(function* ({ traits, ...model }: ModelData): Steps<Uint8Array<ArrayBuffer>> {
+  const pieces = yield* encodeInPieces(model);
+  const bytes = sum(pieces.map(({ length }) => length));
+  const headerWith = (checksum: string): Uint8Array =>
+    toUtf8(`${JSON.stringify({ format: FORMAT, version: traits.formatVersion ?? 1, bytes, sha256: checksum })}\n`);
+  // Every checksum has the same length.
+  const start = headerWith(sha256()).length;
+  const file = new Uint8Array(start + bytes);
+  let filled = start;
+  yield* mapInSteps(pieces, (piece) => {
+    file.set(piece, filled);
+    filled += piece.length;
+  });
+  file.set(headerWith(sha256(file.subarray(start))));
+  return file;
+});
 
 export const damagedModel = (file: string | undefined, reason: string, cause?: unknown): AssayError =>
   new AssayError('INVALID_MODEL', reason, { file, cause, hint: 'Copy the model again, or run its experiment again.' });

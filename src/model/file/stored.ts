@@ -3,6 +3,7 @@
 import { existsSync } from 'node:fs';
 import { filesAt } from '../../connectors/index.js';
 import { alreadyExists, isUrl } from '../../connectors/place.js';
+import { callInTurns } from '../../numeric/steps.js';
 import type { TaskModel } from '../task-model.js';
 import type { ModelData } from './data.js';
 import { readModelFile, writeModel } from './disk.js';
@@ -17,7 +18,7 @@ export async function findModel(path: string, models: readonly TaskModel[]): Pro
 }
 
 export async function saveModel(path: string, model: ModelData, replace: boolean): Promise<void> {
-  if (isUrl(path)) return (await filesAt(path)).save(path, encodeModel(model), replace);
+  if (isUrl(path)) return (await filesAt(path)).save(path, await callInTurns(encodeModel, [model]), replace);
   if (!replace && existsSync(path)) throw alreadyExists({ path }, 'overwrite');
   await writeModel(path, model);
 }

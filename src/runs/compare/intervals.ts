@@ -8,6 +8,7 @@ import { customOf, METRICS, metricNamed, type Scored, withoutWeightless } from '
 import { countedTotals, drawsOf, resampledTotals } from '../../metrics/resampled-totals.js';
 import { costsOf } from '../../metrics/totals.js';
 import { mean, sum, tally } from '../../numeric/stats.js';
+import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { RunRecord } from '../store/record.js';
 import { isHeldOut, rankingMetric, shownMetrics } from './rank.js';
 
@@ -38,7 +39,11 @@ function bootstrapOf({ truth, groups, weights }: Scored): Bootstrap {
 }
 
 /** The days from each backtest's origin to the next. */
-function stepsOf({ origins, step }: { origins?: unknown; step?: number }, folds: number, horizon: number): number[] {
+function daysBetweenOrigins(
+  { origins, step }: { origins?: unknown; step?: number },
+  folds: number,
+  horizon: number,
+): number[] {
   if (!Array.isArray(origins)) return new Array(folds - 1).fill(step ?? horizon);
   const days = origins.map((origin) => Number(parseDay(String(origin)))).sort((a, b) => a - b);
   return days.slice(1).map((day, at) => day - days[at]);
@@ -52,7 +57,7 @@ function overlapOf({ config, evaluation }: RunRecord, folds: number): number {
   if (split.type === 'time') return 2 / (folds + 1);
   const horizon = Number(config.horizon ?? 0);
   // Backtests that are closer together than the horizon score some days twice, so they count as fewer backtests.
-  const steps = evaluation?.originSteps ?? stepsOf(split, folds, horizon);
+  const steps = evaluation?.originSteps ?? daysBetweenOrigins(split, folds, horizon);
   const separate = 1 + sum(steps.map((step) => (step < horizon ? step / horizon : 1)));
   return 1 / separate - 1 / folds + horizon / Math.max(1, evaluation?.trainRows ?? 0);
 }
@@ -90,16 +95,22 @@ function bounded(traits: MetricTraits, { low, high }: Interval): Interval {
 export const hasFolds = (run: RunRecord): boolean => Boolean(run.evaluation?.folds?.length);
 
 /** The uncertainty of a run's metrics: from its folds if it has them, and otherwise from its held-out rows. */
-export function estimate(run: RunRecord, metrics: readonly string[], scored?: Scored): Estimates {
+export const estimate = stepwise(function* (
+  run: RunRecord,
+  metrics: readonly string[],
+  scored?: Scored,
+): Steps<Estimates> {
   const estimates: Estimates = { intervals: Object.fromEntries(metrics.map((metric) => [metric, null])), spreads: {} };
   if (!isHeldOut(run)) return estimates;
   const folds = run.evaluation?.folds ?? [];
   const heldOut = scored && withoutWeightless(scored);
   const bootstrap = heldOut && !hasFolds(run) ? bootstrapOf(heldOut) : undefined;
+  yield;
   const resamples = heldOut && bootstrap && resampledTotals(run.task, heldOut, bootstrap, costsOf(run.config));
   const pairing = heldOut && bootstrap ? fingerprint(bootstrap.fingerprint, heldOut.truth) : '';
   const decidingRows = heldOut && decidingRowsOf(run, heldOut);
   for (const metric of metrics) {
+    yield;
     const value = run.metrics[metric];
     const traits = metricNamed(metric, customOf(run));
     if (typeof value !== 'number' || !traits) continue;
@@ -123,21 +134,21 @@ export function estimate(run: RunRecord, metrics: readonly string[], scored?: Sc
       interval && bounded(traits, { low: Math.min(interval.low, value), high: Math.max(interval.high, value) });
   }
   return estimates;
-}
+});
 
 /**
  * What is stored with a run, so that comparing runs need not read their rows: an interval for each headline metric,
  * and the spread of the one that ranks.
  */
-export function headlineEstimates(run: RunRecord, heldOut?: Scored): Estimates {
+export const headlineEstimates = stepwise(function* (run: RunRecord, heldOut?: Scored): Steps<Estimates> {
   const metric = rankingMetric(run) ?? '';
-  const { intervals, spreads } = estimate(run, shownMetrics([run], metric), heldOut);
+  const { intervals, spreads } = yield* stepsOf(estimate, [run, shownMetrics([run], metric), heldOut]);
   const spread = spreads[metric];
   if (!spread) return { intervals, spreads: {} };
   // NaN cannot be stored. Infinity replaces it, and is also read as undefined.
   const values = spread.values.map((value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : value));
   return { intervals, spreads: { [metric]: { ...spread, values } } };
-}
+});
 
 /** The first run's metric minus the second's, over the resamples or folds where both are defined. */
 export function pairedDifference(

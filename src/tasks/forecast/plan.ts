@@ -9,7 +9,7 @@ import type { GapRule } from '../../forecasting/series/gaps.js';
 import { parseDay } from '../../forecasting/series/series.js';
 import type { Frequency } from '../../forecasting/time/axis.js';
 import type { HolidayChoice } from '../../forecasting/time/calendar.js';
-import { checkPlace, PLACE } from '../../forecasting/time/countries.js';
+import { checkPlace, loadHolidays, PLACE } from '../../forecasting/time/countries.js';
 import { parseTime } from '../../forecasting/time/periods.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 import { findLabel, findRegressor } from '../../model/forecast/series-rows.js';
@@ -76,7 +76,10 @@ async function planHolidays({ holidays }: Settings): Promise<HolidayChoice | und
   if (holidays === undefined || holidays === 'none') return undefined;
   const entries = [holidays].flat().map(String);
   const places = entries.filter((entry) => PLACE.test(entry)).map((place) => place.toUpperCase());
-  for (const place of places.filter((code) => code !== 'CN')) await atKey(['holidays'], () => checkPlace(place));
+  for (const place of places.filter((code) => code !== 'CN')) {
+    await loadHolidays();
+    await atKey(['holidays'], () => checkPlace(place));
+  }
   return { places, days: entries.flatMap((entry) => parseDay(entry) ?? []) };
 }
 

@@ -3,6 +3,7 @@
 
 import { dot } from '../../../numeric/cholesky.js';
 import { median, sum } from '../../../numeric/stats.js';
+import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 import { type BinnedTree, BinnedTreeBuilder } from '../binned-tree.js';
 import type { FeatureBinning } from '../binning/binning.js';
 import type { BinnedData } from '../binning/training-data.js';
@@ -10,7 +11,6 @@ import { linearise } from '../losses/evaluate.js';
 import type { LossRows, TreeLoss } from '../losses/loss.js';
 import type { TreeSplit } from '../split-search.js';
 import { type Group, smoothTerm } from './smooth-basis.js';
-import { mapInSteps, type Steps } from '../../../numeric/steps.js';
 
 const [MIN_SWEEPS, MAX_SWEEPS] = [8, 16];
 /** Rows times features times sweeps. */
@@ -129,7 +129,7 @@ export function* fitSmooth(job: SmoothJob): Steps<{ trees: BinnedTree[]; interce
   const variance = FIRST_VARIANCE * updateDerivatives(0);
   const terms: ReturnType<typeof smoothTerm>[][] = [];
   while (terms.length < scores.length / rowCount)
- terms.push(yield* mapInSteps(binnings, (binning, feature) => smoothTerm(binning, masses[feature], variance)));
+    terms.push(yield* mapInSteps(binnings, (binning, feature) => smoothTerm(binning, masses[feature], variance)));
   const parts = terms.map((ofScore, score) => ({
     own: scores.subarray(score * rowCount, (score + 1) * rowCount),
     terms: ofScore,
