@@ -1,5 +1,6 @@
 // The longest time for which training holds the event loop, on 30,000 generated loans. Each case is the first call of a new process.
-// Usage: node bench/event-loop.mjs [CASE...] [--call fit,run] [--columns 10,40] [--threads 1,0] [--cpu] [--why MS]
+// Usage: node bench/event-loop.mjs [CASE...] [--call fit,crossValidate,fitFeatures,run,csv] [--columns 10,40] [--threads 0,1] [--cpu] [--why MS]
+// The calls `run` and `csv` are runExperiment on rows and on a file. By default it measures `fit` and `csv` on 40 columns.
 // --threads 0 is the default number. --cpu counts only the main thread's CPU time, for a busy Linux machine.
 // --why names the functions in each hold of at least MS milliseconds.
 import { execFileSync } from 'node:child_process';
@@ -114,8 +115,8 @@ const text = (value) => ({ type: 'string', default: value });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    call: text('fit,crossValidate,fitFeatures,run,csv'),
-    columns: text('10,40'),
+    call: text('fit,csv'),
+    columns: text('40'),
     threads: text('0,1'),
     cpu: { type: 'boolean' },
     why: { type: 'string' },
