@@ -6,6 +6,7 @@ import { type Config, isConfig } from '../experiment/overrides.js';
 import { planExperiment } from '../experiment/plan.js';
 import { diff, type RunDiff } from '../runs/compare/diff.js';
 import type { StoredRun } from '../runs/store/record.js';
+import { hasModule } from '../stages/plugins.js';
 import { taskCatalog } from '../tasks/schema.js';
 import { libraryFinding } from './findings.js';
 import { type Run, type RunOptions, type RunWithTables, runPlan, withTables } from './run.js';
@@ -58,6 +59,18 @@ function experimentOf(run: StoredRun, given: RerunOptions['data'] = {}): Config 
 
 const PASS_PLUGIN = 'Pass its plug-in with --plugin FILE, or under `plugins` in a program.';
 
+/** A plug-in's file may have moved since the run. The plug-ins that are passed in then take its place. */
+function withModulesFound(config: Config, folder: string, { plugins = [] }: RerunOptions): Config {
+  const names = [config.plugins ?? []].flat() as string[];
+  const lost = names.filter((name) => !hasModule(name, folder));
+  if (lost.length === 0) return config;
+  if (plugins.length > 0) return { ...config, plugins: names.filter((name) => !lost.includes(name)) };
+  throw new AssayError('MISSING_PLUGIN', `The run took plug-ins from "${lost[0]}", which is no longer in ${folder}.`, {
+    path: ['plugins'],
+    hint: 'Restore it, or pass them with --plugin FILE, or under `plugins` in a program.',
+  });
+}
+
 /** The settings were valid once, so a name that is unknown now belonged to a plug-in. */
 function withPluginHint(error: unknown, { id }: StoredRun): unknown {
   if (!(error instanceof AssayError) || error.code !== 'INVALID_EXPERIMENT') return error;
@@ -81,7 +94,7 @@ export async function rerun(run: RunSelector, options: RerunOptions = {}): Promi
   }
   const folder = resolve(dirname(store.reports), first.origin?.folder ?? '.');
   const plan = await planExperiment(
-    { ...experimentFromConfig(experimentOf(first, options.data)), folder },
+    { ...experimentFromConfig(withModulesFound(experimentOf(first, options.data), folder, options)), folder },
     options,
     taskCatalog,
   ).catch((error) => Promise.reject(withPluginHint(error, first)));

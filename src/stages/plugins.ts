@@ -82,6 +82,14 @@ function findModule(name: string, folder: string): string {
   }
 }
 
+export function hasModule(name: string, folder: string): boolean {
+  try {
+    return Boolean(findModule(name, folder));
+  } catch {
+    return false;
+  }
+}
+
 function didNotLoad(name: string, fault: unknown): unknown {
   if (!(fault instanceof ModuleFault)) return fault;
   const { message, file, line, cause } = fault;

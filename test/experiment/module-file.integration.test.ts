@@ -1,5 +1,5 @@
 // Experiments and plug-ins in TypeScript and JavaScript files, in folders where Assay is not installed.
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readExperiment } from '../../src/experiment/file.js';
@@ -158,6 +158,9 @@ describe('a stage that stands in the experiment', () => {
     expect(await (await loadModel(run.model, { plugins })).predict([{ x: 1 }])).toEqual([{ prediction: 10 }]);
     const again = await rerun(run, { dir });
     expect([again.run.metrics.rmse, again.diff.settings]).toEqual([1, []]);
+    rmSync(join(dir, 'sub/e.ts'));
+    await expect(rerun(run, { dir })).rejects.toThrow(/from "e.ts", which is no longer in/);
+    expect((await rerun(run, { dir, plugins })).run.metrics.rmse).toBe(1);
   });
 
   it('is asked for by rerun, if no file holds it', async () => {

@@ -33,7 +33,9 @@ const CASES = {
   regression: ['regression', people, { label: 'loss' }],
   forecast: ['forecast', sales, { label: 'sales', time: 'day' }],
   totals: ['forecast', orders, { label: 'amount', time: 'at' }],
-  ...Object.fromEntries(['rfm', 'repeat-purchase', 'churn', 'spend'].map((task) => [task, [task, orders, ORDER_COLUMNS]])),
+  ...Object.fromEntries(
+    ['rfm', 'repeat-purchase', 'churn', 'spend'].map((task) => [task, [task, orders, ORDER_COLUMNS]]),
+  ),
 };
 const NAMINGS = {
   plain: (name) => name,
@@ -53,26 +55,31 @@ const csvLine = (cells) => cells.map((cell) => `"${String(cell).replaceAll('"', 
 const commentCount = (text, mark) => text.split('\n').filter((line) => mark.test(line)).length;
 
 describe.each(Object.entries(NAMINGS))('with %s names', (naming, named) => {
-  it.each(Object.entries(CASES))('%s is the experiment of the YAML, compiles and runs', async (name, [task, rows, columns]) => {
-    const stem = `${naming}-${name}`;
-    const lines = [Object.keys(rows[0]).map(named), ...rows.map(Object.values)].map(csvLine);
-    writeFiles(dir, { [`${stem}.csv`]: lines.join('\n') });
-    const { label, ...flags } = Object.fromEntries(Object.entries(columns).map(([flag, column]) => [flag, asRead(named(column))]));
-    const init = (extension) =>
-      initExperiment(
-        { path: join(dir, `${stem}.csv`) },
-        { task, ...flags, label: label && [label], output: join(dir, `${stem}.${extension}`) },
-        testContext(),
+  it.each(Object.entries(CASES))(
+    '%s is the experiment of the YAML, compiles and runs',
+    async (name, [task, rows, columns]) => {
+      const stem = `${naming}-${name}`;
+      const lines = [Object.keys(rows[0]).map(named), ...rows.map(Object.values)].map(csvLine);
+      writeFiles(dir, { [`${stem}.csv`]: lines.join('\n') });
+      const { label, ...flags } = Object.fromEntries(
+        Object.entries(columns).map(([flag, column]) => [flag, asRead(named(column))]),
       );
-    const [yaml, typescript] = [await init('yaml'), await init('ts')];
-    expect((await readExperiment(typescript.file)).config).toEqual((await readExperiment(yaml.file)).config);
-    // The YAML also has the line that names the schema.
-    if (naming === 'plain')
-      expect(commentCount(typescript.text, /\/\/ (?![\]}],)/)).toBe(commentCount(yaml.text, /# /) - 1);
-    expect(compile(dir, [`${stem}.ts`])).toEqual([]);
-    const { runs, failures } = await runExperiment(typescript.file, { dir, threads: 1 });
-    expect([runs.length > 0, failures]).toEqual([true, []]);
-  });
+      const init = (extension) =>
+        initExperiment(
+          { path: join(dir, `${stem}.csv`) },
+          { task, ...flags, label: label && [label], output: join(dir, `${stem}.${extension}`) },
+          testContext(),
+        );
+      const [yaml, typescript] = [await init('yaml'), await init('ts')];
+      expect((await readExperiment(typescript.file)).config).toEqual((await readExperiment(yaml.file)).config);
+      // The YAML also has the line that names the schema.
+      if (naming === 'plain')
+        expect(commentCount(typescript.text, /\/\/ (?![\]}],)/)).toBe(commentCount(yaml.text, /# /) - 1);
+      expect(compile(dir, [`${stem}.ts`])).toEqual([]);
+      const { runs, failures } = await runExperiment(typescript.file, { dir, threads: 1 });
+      expect([runs.length > 0, failures]).toEqual([true, []]);
+    },
+  );
 });
 
 it('takes the format from the flag or from the name, and refuses two that disagree', () => {
@@ -81,7 +88,10 @@ it('takes the format from the flag or from the name, and refuses two that disagr
   expect(init('--format', 'ts').stdout).toMatch(/^\/\/ Compares.*Next: .*assay run a\.ts/s);
   expect(init('-o', 'b.mts').status).toBe(0);
   expect(readFileSync(join(dir, 'b.mts'), 'utf8')).toBe(readFileSync(join(dir, 'a.ts'), 'utf8'));
-  expect(init('--format', 'ts', '-o', 'c.yaml')).toMatchObject({ status: 2, stderr: expect.stringContaining('c.yaml') });
+  expect(init('--format', 'ts', '-o', 'c.yaml')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('c.yaml'),
+  });
 });
 
 it('ships an experiment that compiles', () => {

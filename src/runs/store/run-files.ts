@@ -83,7 +83,7 @@ export const readHeldOut = (run: StoredRun): Promise<Scored | undefined> =>
   readPart(run, HELD_OUT) as Promise<Scored | undefined>;
 export const readEstimates = (run: StoredRun): Promise<Estimates | undefined> =>
   readPart(run, ESTIMATES) as Promise<Estimates | undefined>;
-/** Undefined for a run from before 0.4.0. */
+/** Undefined for a run from before 0.3.0. */
 export const readTableDescriptions = (run: StoredRun): Promise<Record<string, TableDescription> | undefined> =>
   readPart(run, TABLES) as Promise<Record<string, TableDescription> | undefined>;
 
