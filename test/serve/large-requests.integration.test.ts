@@ -43,7 +43,7 @@ it.each([
   ['never ends', () => new Promise(() => {})],
   ['holds the thread', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30) && []],
 ])('a small request whose work %s is given up at the time limit', async (_, predict) => {
-  const model = { info: { task: 'regression', tables: [] }, traits: { scoresRows: true }, bytes: [], predict };
+  const model = { info: { task: 'regression', tables: [], id: [] }, traits: { scoresRows: true }, bytes: [], predict };
   await expect(createDispatcher({ timeoutMs: 10 }).answer(model, Buffer.from('{"rows":[]}'))).rejects.toMatchObject({
     code: 'ABORTED',
   });

@@ -9,6 +9,8 @@ import { uniqueNames } from '../names.js';
 const STAGING = 'assay_upload';
 /** The bytes of this many levels are kept for each column, because most columns repeat a few. */
 const MAX_ENCODED = 1024;
+/** One flush of a whole table would hold the event loop for long, and one for each chunk would triple the time. */
+const FLUSHED_CELLS = 300_000;
 let uploads = 0;
 
 const isWhole = (values: Float64Array): boolean =>
@@ -33,6 +35,7 @@ export async function stageTable(
   await connection.run(`CREATE TABLE ${staging} (${types.map((type, index) => `c${index} ${type}`).join(', ')})`);
   const appender = await connection.createAppender(staging);
   const chunk = api.DuckDBDataChunk.create(types);
+  const chunksPerFlush = Math.ceil(FLUSHED_CELLS / (CHUNK_ROWS * table.columns.length));
   const encoded = table.columns.map((): Buffer[] => []);
   for (let start = 0; start < table.rowCount; start += CHUNK_ROWS) {
     const rows = Math.min(CHUNK_ROWS, table.rowCount - start);
@@ -57,9 +60,8 @@ export async function stageTable(
       bindings.copy_data_to_vector_validity(vector, 0, valid.buffer, 0, valid.length);
     });
     appender.appendDataChunk(chunk);
-    // Flushing it all at the end would hold the event loop for long.
     if (table.rowCount <= CHUNK_ROWS) continue;
-    appender.flushSync();
+    if ((start / CHUNK_ROWS + 1) % chunksPerFlush === 0) appender.flushSync();
     await yieldTurn();
   }
   appender.closeSync();
