@@ -77,10 +77,17 @@ it("shows Node's figures for a dropped file, and gives a model that keeps codes 
 
 it('works by keyboard alone', async () => {
   const page = await visit();
-  const chooser = page.waitForEvent('filechooser');
+  // The system's dialog is kept shut, because a test cannot close it.
+  await page.locator('#file').evaluate((input) => {
+    input.onclick = (event) => {
+      event.preventDefault();
+      input.dataset.opened = 'yes';
+    };
+  });
   await picture(page, 'start');
   await page.keyboard.press('Tab');
-  await Promise.all([chooser, page.keyboard.press('Enter')]);
+  await page.keyboard.press('Enter');
+  expect(await page.locator('#file').getAttribute('data-opened')).toBe('yes');
   for (const key of ['Tab', 'Enter']) await page.keyboard.press(key);
   await page.locator('#label:focus').waitFor();
   for (const key of ['Tab', 'Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
@@ -119,7 +126,7 @@ it("warns of a leak, shows the file's text as text, and fits a phone", async () 
   await drop(page, csvOf(rows));
   await train(page);
   expect(await page.locator('#findings .serious').first().textContent()).toContain(MARKUP);
-  await page.getByText('Columns to learn from').click();
+  await page.locator('summary').click();
   expect(await page.locator('img').count()).toBe(0);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(375);
   await picture(page, 'phone');
@@ -158,7 +165,7 @@ describeRealData('the real loans', () => {
     const page = await visit();
     await page.locator('#file').setInputFiles(realData('loans/train_public.csv'));
     await train(page);
-    await page.getByText('Columns to learn from').click();
+    await page.locator('summary').click();
     await picture(page, 'loans');
     expect(Number((await cellsOf(page, 'AUC'))[0])).toBeGreaterThan(0.86);
   });
