@@ -64,12 +64,11 @@ function statistical<Options extends z.ZodObject, Fit>(
       });
       return { first, names: columnNames(series, axis, calendar), view, fit };
     }),
-    load:
-      ({ first, view, fit }) =>
-      (history, horizon, calendar, axis = DAILY) => {
+    load: ({ first, view, fit }) =>
+      stepwise(function* (history, horizon, calendar, axis = DAILY) {
         const { seen, restore } = through(view, observe(history, first, horizon, axis, calendar), horizon);
-        return withinRange(restore(forecast(fit, seen, horizon)), history);
-      },
+        return withinRange(restore(yield* stepsOf(forecast, [fit, seen, horizon])), history);
+      }),
     describe: ({ names, view, fit }): LearnedTable[] => [
       { title: `The fit of ${type}`, columns: ['part', 'value'], rows: facts(fit) },
       ...describeView(view, names),

@@ -17,18 +17,17 @@ const MIN_CYCLES = 1.5;
 const afterSeasons = <Rest>(method: StatisticalMethod<Rest>): StatisticalMethod<MstlFit<Rest>> => ({
   fit: stepwise(function* (values, all, like) {
     const seasons = all.filter((season) => season > 1 && values.length >= MIN_CYCLES * season);
-    const { adjusted } = decompose(values, seasons);
-    yield;
+    const { adjusted } = yield* decompose(values, seasons);
     return { seasons, rest: yield* stepsOf(method.fit, [adjusted, [], like?.rest]) };
   }),
-  forecast({ seasons, rest }, values, horizon) {
-    const { parts, adjusted } = decompose(values, seasons);
+  forecast: stepwise(function* ({ seasons, rest }, values, horizon) {
+    const { parts, adjusted } = yield* decompose(values, seasons);
     return method
       .forecast(rest, adjusted, horizon)
       .map((value, step) =>
         seasons.reduce((total, season, at) => total + parts[at][values.length - season + (step % season)], value),
       );
-  },
+  }),
 });
 
 export const mstlMethod: StatisticalMethod<MstlFit> = afterSeasons(etsMethod);

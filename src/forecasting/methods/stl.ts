@@ -1,5 +1,7 @@
 // STL, Cleveland and others 1990; for several seasons, MSTL, Bandara, Hyndman and Bergmeir 2021.
 
+import type { Steps } from '../../numeric/steps.js';
+
 const PASSES = 2;
 
 const nextOdd = (value: number): number => Math.ceil(value) | 1;
@@ -82,10 +84,10 @@ function minus(values: Float64Array, part: Float64Array): Float64Array {
 }
 
 /** One part for each season, and what is left of the values without them. */
-export function decompose(
+export function* decompose(
   values: Float64Array,
   seasons: readonly number[],
-): { parts: Float64Array[]; adjusted: Float64Array } {
+): Steps<{ parts: Float64Array[]; adjusted: Float64Array }> {
   const parts: Float64Array[] = seasons.map(() => new Float64Array(values.length));
   let adjusted = values;
   for (let round = 0; round < Math.min(seasons.length, 2); round++) {
@@ -93,6 +95,7 @@ export function decompose(
       const withPart = adjusted.map((value, i) => value + parts[at][i]);
       parts[at] = seasonalPart(withPart, season, 11 + 4 * at);
       adjusted = minus(withPart, parts[at]);
+      yield;
     }
   }
   return { parts, adjusted };

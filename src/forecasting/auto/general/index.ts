@@ -2,7 +2,7 @@
 // their medians, beat each one alone in the M4 competition: Petropoulos and Svetunkov 2020.
 
 import { extent, sum } from '../../../numeric/stats.js';
-import { mapInSteps, type Steps, stepsOf } from '../../../numeric/steps.js';
+import { type Steps, stepsOf } from '../../../numeric/steps.js';
 import type { StatisticalMethod } from '../../methods/method.js';
 import { logView, PLAIN, regressIn, through, type View } from '../../methods/views.js';
 import type { Observed } from '../../series/observed.js';
@@ -104,13 +104,16 @@ export function* fitBlend(
     const truth = values.subarray(origin, origin + request.horizon);
     const before = { values: values.subarray(0, origin), columns };
     const earlier = (yield* viewsOf(candidates, before, seasons)).map((view) => through(view, before, truth.length));
-    const errors = yield* mapInSteps(members, ({ name, view, fit }, at) => {
+    const errors: number[] = [];
+    for (const [at, { name, view, fit }] of members.entries()) {
       const [method, { seen, restore }] = [MEMBERS[name] as StatisticalMethod, earlier[view]];
-      const ahead = restore(method.forecast(method.fit(seen, seasons, fit), seen, truth.length));
+      const refit = yield* stepsOf(method.fit, [seen, seasons, fit]);
+      const ahead = restore(yield* stepsOf(method.forecast, [refit, seen, truth.length]));
       for (const [step, value] of ahead.entries()) logErrors[at].push(Math.log(truth[step] / value));
       const misses = ahead.map((value, step) => known[origin + step] * Math.abs(Math.max(value, floor) - truth[step]));
-      return aimsAtMean ? Math.sqrt(sum(misses.map((miss) => miss * miss))) : sum(misses);
-    });
+      errors.push(aimsAtMean ? Math.sqrt(sum(misses.map((miss) => miss * miss))) : sum(misses));
+      yield;
+    }
     // Errors are divided by their median, so that one period with huge errors does not decide the weights.
     const unit = errors.filter(Number.isFinite).sort((a, b) => a - b)[errors.length >> 1];
     if (!(unit > 0)) continue;
@@ -133,11 +136,13 @@ export function* forecastBlend(
   horizon: number,
 ): Steps<Float64Array> {
   const seenBy = views.map((view) => through(view, observed, horizon));
-  const all = yield* mapInSteps(members, ({ name, view, fit, weight }) => {
+  const paths: { weight: number; ahead: Float64Array }[] = [];
+  for (const { name, view, fit, weight } of members) {
     const { seen, restore } = seenBy[view];
-    return { weight, ahead: restore((MEMBERS[name] as StatisticalMethod).forecast(fit, seen, horizon)) };
-  });
-  const paths = all.filter(({ ahead }) => ahead.every(Number.isFinite));
+    const ahead = restore(yield* stepsOf((MEMBERS[name] as StatisticalMethod).forecast, [fit, seen, horizon]));
+    if (ahead.every(Number.isFinite)) paths.push({ weight, ahead });
+    yield;
+  }
   if (paths.length === 0) return new Float64Array(horizon).fill(Number.NaN);
   const whole = sum(paths.map(({ weight }) => weight));
   return new Float64Array(horizon).map((_, step) => {
