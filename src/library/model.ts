@@ -11,7 +11,7 @@ import { describeModel, type ModelInfo } from '../model/file/info.js';
 import { blameModel, type OpenModel } from '../model/file/open.js';
 import { restoreGiven } from '../model/predict/as-given.js';
 import { directPredictor } from '../model/predict/direct.js';
-import { finished, openRows, refusePartialFields, underRows } from '../model/predict/rows.js';
+import { finished, openRows, refuseOptionsAsRows, refusePartialFields, underRows } from '../model/predict/rows.js';
 import type { NewData } from '../model/replay/inputs.js';
 import type { withReplay } from '../model/replay/replay.js';
 import type { StandingPrep } from '../model/replay/standing-prep.js';
@@ -178,6 +178,7 @@ export function predictorOf(model: OpenModel): Model {
   const loaded: Model = {
     info: describeModel(model),
     async predict(rows = [], options = {}) {
+      if (model.traits.predictsWithoutData) refuseOptionsAsRows(rows);
       const given = openRows(rows);
       if (given.rowCount === 0 && !model.traits.predictsWithoutData) return [];
       const { data, asOf, horizon, signal } = options;

@@ -99,6 +99,17 @@ it('fits rows in memory with no DuckDB installed, and writes no file', async () 
   expect(readdirSync(cwd).sort()).toEqual(['node_modules', 'program.mjs']);
 });
 
+it('fits and continues a forecast with no DuckDB installed', () => {
+  const source = `import { fit } from 'assay-ml';
+    const months = (year) => Array.from({ length: 12 }, (_, at) => ({ month: year + '-' + (at + 1), sales: year + at }));
+    const experiment = { task: 'forecast', time: 'month', label: 'sales', horizon: 1, model: 'seasonal-naive' };
+    const model = await fit([...months(2022), ...months(2023)], { ...experiment, split: 'backtest' });
+    console.log(JSON.stringify([model.metrics.mae, await model.predict(months(2024))]));`;
+  const { stdout, stderr } = runProgram(installed(/^@duckdb/), source);
+  expect(stderr).toBe('');
+  expect(JSON.parse(stdout)).toEqual([1, [{ month: '2025-01-01', sales: 2024 }]]);
+});
+
 it('trains, saves and reloads the example plug-in, which a model never loads by itself', () => {
   const cwd = project();
   cpSync(join(projectRoot, 'examples/plugin'), cwd, { recursive: true });

@@ -32,6 +32,15 @@ export function openRows(data: unknown): OpenData {
   }
 }
 
+/** A forecast needs no rows, so its options are easily passed in their place. */
+export function refuseOptionsAsRows(data: unknown): void {
+  const { horizon, intervals } = Object(data);
+  if (typeof horizon !== 'number' && typeof intervals !== 'boolean') return;
+  throw new AssayError('INVALID_ARGUMENT', 'The options of predict are its second argument.', {
+    hint: 'With no newer rows, write model.predict([], { horizon: 7 }).',
+  });
+}
+
 /** Every row must have the field, because a missing field is more often a mistake than a blank. */
 function refuseMissing(data: OpenData, name: string, values: FieldValues | undefined, kinds: number): void {
   if (!data.isRows && !values) {

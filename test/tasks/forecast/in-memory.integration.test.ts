@@ -115,6 +115,11 @@ it('says what newer rows lack', async () => {
   expect((await failure(model.predict([{ days: dateAt(70), sales: 1 }]))).hint).toContain('"days"');
 });
 
+it('says where the options go', async () => {
+  const model = await fit(daily, { ...SALES, model: 'seasonal-naive' });
+  expect((await failure(model.predict({ horizon: 3 }))).hint).toContain('predict([], {');
+});
+
 describe('ids', () => {
   const experiment = { ...SALES, id: 'key', horizon: 1, model: { type: 'seasonal-naive', period: 1 } };
   /** Each series is always 10 more than the one before it. */
