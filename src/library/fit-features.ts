@@ -1,21 +1,17 @@
 import { withAccepted } from '../core/accept.js';
-import { Journal, type Notes, raise, SILENT, withNotes } from '../core/context.js';
+import { Journal, raise, SILENT, withNotes } from '../core/context.js';
 import type { Count } from '../core/counts.js';
 import { AssayError, suggest } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
-import { loadStages } from '../core/stage/pipeline.js';
 import type { Plugin } from '../core/stage/stage.js';
-import { matchColumn } from '../core/table/columns.js';
-import { type Table, toRows } from '../core/table/table.js';
 import { isScoredInSample } from '../core/task.js';
-import { plainRowsOf } from '../data/memory/fields.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import { fitFeaturesInMemory, taskOfLabel } from '../engines/memory/features.js';
+import { rowTransformerOf, writeCrossFitted } from '../engines/memory/transform.js';
 import { runContextOf } from '../experiment/measured-run.js';
 import { type Config, isConfig } from '../experiment/overrides.js';
 import { varyExperiment } from '../experiment/resolve.js';
-import { openRows, tableForModel } from '../model/predict/rows.js';
 import { inTurns } from '../numeric/steps.js';
 import { libraryFinding } from './findings.js';
 import { type FitOptions, planInMemory, withPreparedData } from './memory-run.js';
@@ -86,18 +82,6 @@ function checkKeys(experiment: Config): void {
   });
 }
 
-/** The given fields, with the stages' columns in place of those that they replaced. */
-function mergedRows(rows: readonly Fields[], before: Table, after: Table): Fields[] {
-  const replaced = before.columns.filter((column) => !after.columns.includes(column));
-  const made = toRows({ ...after, columns: after.columns.filter((column) => !before.columns.includes(column)) });
-  const isKept = (key: string): boolean =>
-    !matchColumn(replaced, key) || after.columns.some(({ name }) => name === key);
-  return rows.map((row, at) => ({
-    ...Object.fromEntries(Object.entries(row).filter(([key]) => isKept(key))),
-    ...made[at],
-  }));
-}
-
 /**
  * Fits feature stages to rows in memory, with no model after them, and writes no file.
  *
@@ -134,15 +118,8 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
       run.experiment = varyExperiment(run.experiment, { task: taskOfLabel(run) });
     return fitFeaturesInMemory(run, hasLabel);
   });
-  const apply = loadStages(fitted.stages, registry);
+  const transformer = rowTransformerOf(fitted, registry, settings.timezone);
   const leaks = fitted.stages.find(({ type }) => registry.saved('feature', type).crossFit);
-
-  async function transform(fresh: DataInMemory, notes: Notes): Promise<Fields[]> {
-    const given = openRows(fresh);
-    const before = await inTurns(tableForModel(given, fitted.columns, notes, { timezone: settings.timezone }, true));
-    const rows = await inTurns(plainRowsOf(given));
-    return mergedRows(rows, before, apply(before, notes));
-  }
 
   return {
     columns: fitted.rows.columns.map(({ name }) => name),
@@ -155,16 +132,13 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
         const message = `These are the rows that ${leaks.type} was fitted to, so each is encoded with its own label, and a model trained on them would look too good. Use transformTrainingRows().`;
         raise(notes, libraryFinding('leak.own-label', message));
       }
-      const rows = await transform(fresh, notes);
+      const rows = await inTurns(transformer(fresh, notes));
       tellListeners(notes, settings, listeners);
       return rows;
     },
     async transformTrainingRows() {
-      const rows = await transform(data, SILENT);
-      if (!leaks) return rows;
-      const { rowCount, columns } = fitted.rows.data.features;
-      const crossFitted = toRows({ rowCount, columns: columns.filter(({ kind }) => kind === 'number') });
-      for (const [at, fields] of crossFitted.entries()) Object.assign(rows[fitted.positions[at]], fields);
+      const rows = await inTurns(transformer(data, SILENT));
+      if (leaks) await inTurns(writeCrossFitted(rows, fitted));
       return rows;
     },
   } satisfies AnyTransformer;

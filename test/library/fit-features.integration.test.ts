@@ -15,6 +15,13 @@ it('scales by the range of the training rows, and leaves every other field as it
   expect(scaler.findings).toEqual([]);
 });
 
+it('needs only the columns that a stage reads, and leaves out those that a stage drops', async () => {
+  const scaler = await fitFeatures(rows, { features: ['min-max-scaler'], id: 'id' });
+  expect(await scaler.transform([{ x: 30 }])).toEqual([{ x: 0.5 }]);
+  const picker = await fitFeatures(rows, { features: [{ type: 'vector-assembler', columns: ['x'] }], id: 'id' });
+  expect(await picker.transform([rows[1]])).toEqual([{ id: 1, x: 20 }]);
+});
+
 it('takes columns of typed arrays', async () => {
   const scaler = await fitFeatures({ x: Float32Array.of(10, 20, 50) }, { features: ['min-max-scaler'] });
   expect(await scaler.transform({ x: Int32Array.of(30, 50) })).toEqual([{ x: 0.5 }, { x: 1 }]);

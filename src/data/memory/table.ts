@@ -27,7 +27,7 @@ export interface MemoryRules extends RowRules {
   types?: Readonly<Record<string, ColumnType>>;
   /** The experiment's labels. */
   labels?: readonly string[];
-  /** The column that the experiment itself reads as times, however it is spelled: a forecast's `time`. */
+  /** The column that the experiment itself reads as times, however it is spelled: a forecast's `time`, or that of a time split. */
   time?: string;
   /** False for a column that the experiment leaves out. It may hold anything, and draws no findings. */
   isNeeded?(name: string): boolean;

@@ -56,7 +56,7 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
           types,
           ids: idColumnsOf(id, prep),
           labels: label,
-          time: settings.time,
+          time: settings.time ?? (settings.split?.type === 'time' ? settings.split.column : undefined),
           isNeeded: neededBy(settings),
           signal,
         };
