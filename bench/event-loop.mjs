@@ -39,6 +39,7 @@ const CASES = {
     features: [{ type: 'vector-assembler', columns: ['x0', 'x1', 'x2'] }, 'standard-scaler'],
   },
   agglomerative: { ...cluster({ type: 'agglomerative', k: 5 }), prep: [{ type: 'filter', where: 'id < 5000' }] },
+  'mljs-kmeans': cluster({ type: 'mljs-kmeans', k: 5, starts: 1 }),
   smote: classify(quick, { sampling: 'smote' }),
   oversample: classify(quick, { sampling: 'oversample' }),
   undersample: classify(quick, { sampling: 'undersample' }),

@@ -4,7 +4,7 @@ import { defineEstimator } from '../../core/stage/estimator.js';
 import { squaredDistance } from '../../numeric/distance.js';
 import { createRandom } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
-import { inTurns, mapInSteps } from '../../numeric/steps.js';
+import { inTurns, pause } from '../../numeric/steps.js';
 import {
   describeCentres,
   type KMeansState,
@@ -37,18 +37,21 @@ export const mljsKMeans = defineEstimator({
       const message = `mljs-kmeans takes at most ${counted(MAX_ROWS, 'row')}; there are ${counted(features.rowCount, 'row')}.`;
       throw new AssayError('LIMIT_EXCEEDED', message, { hint: 'Use kmeans.' });
     }
-    const { kmeans } = await import('ml-kmeans');
+    const { kmeansGenerator } = await import('ml-kmeans');
     const points = await inTurns(distinctPoints(features, emptyPoints), context.signal);
     // The package cannot weigh points, so each is repeated.
     const rows = toLists(points.values, points.width).flatMap((point, i) => Array(points.weights[i]).fill(point));
     const k = Math.min(singleK(wanted), points.count);
 
-    const fitting = mapInSteps([...Array(starts).keys()], (start) => {
+    const fits: { clusters: number[]; centroids: number[][]; converged: boolean; cost: number }[] = [];
+    for (let start = 0; start < starts; start++) {
       const seed = createRandom(context.seed, 'mljs-kmeans', start).below(2 ** 31);
-      const fit = kmeans(rows, k, { seed, maxIterations: maxIter, tolerance: tol ** 2 });
-      return { ...fit, cost: sum(rows.map((row, i) => squaredDistance(row, fit.centroids[fit.clusters[i]]))) };
-    });
-    const fits = await inTurns(fitting, context.signal);
+      let fit = { clusters: [] as number[], centroids: [] as number[][], converged: false };
+      await pause(context.signal);
+      for (fit of kmeansGenerator(rows, k, { seed, maxIterations: maxIter, tolerance: tol ** 2 }))
+        await pause(context.signal);
+      fits.push({ ...fit, cost: sum(rows.map((row, i) => squaredDistance(row, fit.centroids[fit.clusters[i]]))) });
+    }
     const best = fits.reduce((a, b) => (b.cost < a.cost ? b : a));
     const used = new Set(best.clusters);
     const centres = best.centroids.filter((_, cluster) => used.has(cluster));
