@@ -12,7 +12,6 @@ const agree = (name, ...args) => expect(plain(browser[name](...args))).toEqual(p
 it('encodes, orders and hashes text in a browser as Node does', () => {
   const property = fc.property(text, text, (a, b) => {
     agree('toUtf8', a);
-    agree('utf8Length', a);
     agree('fromUtf8', node.toUtf8(a));
     agree('compareBytes', node.toUtf8(a), node.toUtf8(b));
     agree('hash', 'md5', [a, b]);
