@@ -20,10 +20,9 @@ const NEEDS_NODE = {
   tinypool: 'More than one thread',
 };
 
-const FDLIBM = 'src/numeric/fdlibm';
-const ROUNDED = ['cos', 'exp', 'expm1', 'log', 'log1p', 'pow'];
+const ROUNDED = ['exp', 'expm1', 'log', 'log1p'];
 
-const NODE_GLOBALS = ['Buffer', 'process', 'require', 'global', '__dirname', '__filename', 'setImmediate'];
+const NODE_GLOBALS = ['Buffer', 'process', 'global', '__dirname', '__filename', 'setImmediate'];
 const MARK = 'nodeOnly$';
 
 const inProject = (path) => relative('.', path).replaceAll('\\', '/');
@@ -49,16 +48,11 @@ function withPlainImports(code, folder) {
   return [...imports, body].join('\n');
 }
 
-/** Compiles a source file, with `**` and some functions of `Math` replaced by ones that round as Node's do. */
+/** Compiles a source file, with some functions of `Math` replaced by ones that round as Node's do. */
 async function withNodesMath(source, sourcefile) {
-  const { code } = await transform(source, {
-    loader: 'ts',
-    sourcefile,
-    define: Object.fromEntries(ROUNDED.map((name) => [`Math.${name}`, `nodesMath$.${name}`])),
-    supported: { 'exponent-operator': false },
-  });
-  const body = code.replace('var __pow = Math.pow;', '').replaceAll('__pow(', () => '/* @__PURE__ */ nodesMath$.pow(');
-  return `import * as nodesMath$ from ${JSON.stringify(resolve(FDLIBM, 'index.ts'))};\n${body}`;
+  const define = Object.fromEntries(ROUNDED.map((name) => [`Math.${name}`, `nodesMath$.${name}`]));
+  const { code } = await transform(source, { loader: 'ts', sourcefile, define });
+  return `import * as nodesMath$ from ${JSON.stringify(resolve('scripts/browser-math.mjs'))};\n${code}`;
 }
 
 const forBrowser = {
@@ -76,8 +70,7 @@ const forBrowser = {
     bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
       // `z` as an object holds all of zod. As a namespace, it holds only what is used.
       const contents = readFileSync(path, 'utf8').replace("import { z } from 'zod';", "import * as z from 'zod';");
-      const isPlain = inProject(path).startsWith(FDLIBM) || !/Math\.|[^/]\*\*|import\(/.test(contents);
-      if (isPlain) return { contents, loader: 'ts' };
+      if (!/Math\.|import\(/.test(contents)) return { contents, loader: 'ts' };
       return { contents: withPlainImports(await withNodesMath(contents, path), dirname(path)) };
     });
     // Zod tries `eval`, which a Content-Security-Policy reports. Its settings are global, so this copy gets its own.
@@ -115,7 +108,7 @@ function chainsOf(inputs) {
 function usesOfNode(code, { inputs }) {
   const chains = chainsOf(inputs);
   const use = new RegExp(
-    `${MARK.replace('$', '\\$')}\\w+|(?<=(?:from |import\\(|require\\())"[^"]+"(?=[;)])|import\\.meta`,
+    `${MARK.replace('$', '\\$')}\\w+|(?<=(?:from |import\\(|require\\())"[^"]+"(?=[;)])|(?<!function )\\b__require\\b|import\\.meta`,
     'g',
   );
   return code.split(/^\/\/ (?=src\/|node_modules\/)/m).flatMap((part) => {

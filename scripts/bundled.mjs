@@ -16,7 +16,8 @@ function licenceOf(folder) {
   const { name, version, ...manifest } = manifestOf(folder);
   const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
   const text = file ? readFileSync(join(folder, file), 'utf8').trim() : noticeOf(folder, manifest);
-  return `${name} ${version}\n\n${text}\n`;
+  const notice = existsSync(join(folder, 'NOTICE')) ? `${readFileSync(join(folder, 'NOTICE'), 'utf8').trim()}\n\n` : '';
+  return { name: `${name} ${version}`, text: notice + text };
 }
 
 /** The folder of every package that these esbuild results hold. */
@@ -29,15 +30,12 @@ export function bundledPackages(results) {
   return [...new Set([...folders, 'node_modules/assemblyscript'])].sort();
 }
 
-/** src/numeric/fdlibm is translated from it, so it is no package. */
-const FDLIBM = `fdlibm, in dist/browser.js
-
-Copyright (C) 1993-2004 by Sun Microsystems, Inc. All rights reserved.
-Permission to use, copy, modify, and distribute this software is freely granted, provided that this notice is preserved.
-`;
-
+/** Packages that have the same text share one copy of it. */
 export function writeLicences(path, folders) {
-  writeFileSync(path, [...folders.map(licenceOf), FDLIBM].join(`\n${'-'.repeat(80)}\n\n`));
+  const namesByText = new Map();
+  for (const { name, text } of folders.map(licenceOf)) namesByText.set(text, [...(namesByText.get(text) ?? []), name]);
+  const parts = [...namesByText].map(([text, names]) => `${names.join('\n')}\n\n${text}\n`);
+  writeFileSync(path, parts.join(`\n${'-'.repeat(80)}\n\n`));
 }
 
 function componentOf(folder) {

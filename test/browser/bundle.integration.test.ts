@@ -36,7 +36,9 @@ it("exports only names that Node's entry point has too", () => {
 });
 
 it('credits the libraries that only it holds', () => {
-  expect(readFileSync(join(projectRoot, 'dist/LICENSES.txt'), 'utf8')).toMatch(/@noble\/hashes.*Sun Microsystems/s);
+  expect(readFileSync(join(projectRoot, 'dist/LICENSES.txt'), 'utf8')).toMatch(
+    /@noble\/hashes.*@stdlib\/math-base-special-exp/s,
+  );
   expect(readFileSync(join(projectRoot, 'dist/sbom.cdx.json'), 'utf8')).toContain('@noble/hashes');
 });
 

@@ -30,6 +30,10 @@ const FILES = {
 };
 
 const plain = (value) => JSON.parse(JSON.stringify(value));
+const nearly = (outcome) =>
+  JSON.parse(JSON.stringify(outcome), (_, value) => (typeof value === 'number' ? expect.closeTo(value, 12) : value));
+/** These take cosines or powers, which each engine rounds in its own way. All others must agree to the last bit. */
+const USES_ENGINES_ROUNDING = /: (gam|auto|glm tweedie 1\.5)$/;
 const sites = {};
 let [folder, browser] = [];
 
@@ -59,7 +63,11 @@ async function expectAsInNode(bundler, place, name) {
     async ([place, name]) => JSON.stringify(await globalThis[place](name)),
     [place, name],
   );
-  expect(JSON.parse(found)).toEqual(plain(await outcomeOf(node, customers(ROWS), EXPERIMENTS[name])));
+  const expected = plain(await outcomeOf(node, customers(ROWS), EXPERIMENTS[name]));
+  // A model's arrays are in base64, so its predictions stand for them.
+  if (USES_ENGINES_ROUNDING.test(name))
+    expect(JSON.parse(found)).toEqual({ ...nearly(expected), content: expect.any(Object) });
+  else expect(JSON.parse(found)).toEqual(expected);
   expect(events).toEqual([]);
 }
 
@@ -79,9 +87,7 @@ it('has a case for every estimator, feature stage and sampler', () => {
   expect(stages.map(({ type }) => type).filter((type) => !named.includes(`"${type}"`))).toEqual(['mlp']);
 });
 
-it.each(Object.keys(EXPERIMENTS))("gives Node's numbers to the last bit: %s", (name) =>
-  expectAsInNode('esbuild', 'page', name),
-);
+it.each(Object.keys(EXPERIMENTS))("gives Node's numbers: %s", (name) => expectAsInNode('esbuild', 'page', name));
 
 describe.each(['esbuild', 'vite'])('bundled by %s', (bundler) => {
   it('draws no warning, but for the size of a chunk, and each file is under 400 kB gzipped', () => {
