@@ -20,7 +20,7 @@ async function loadDeclarations() {
     export { TASKS } from './src/tasks/index.js';
     export { keysOf } from './src/experiment/resolve.js';
     export { metricsFor } from './src/metrics/metrics.js';
-    export { KEYS_OF_STORED_RUNS } from './src/library/memory-run.js';
+    export { KEYS_OF_STORED_RUNS } from './src/library/memory-arguments.js';
     export { wiringKeys } from './src/prep/run.js';`;
   await build({
     stdin: { contents, resolveDir: '.' },

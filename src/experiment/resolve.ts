@@ -1,8 +1,8 @@
 import { fingerprint } from '../core/codec.js';
 import { AssayError } from '../core/errors.js';
-import type { Estimator } from '../core/stage/estimator.js';
+import type { StepConfig } from '../core/stage/declaration.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { Step } from '../core/stage/stage.js';
+import type { Stage, Step } from '../core/stage/stage.js';
 import type { TaskName } from '../core/task.js';
 import { validate } from '../core/validate.js';
 import { headlineMetrics } from '../metrics/metrics.js';
@@ -46,12 +46,13 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
-function checkEstimator({ stage }: Step, { estimatorTask: wanted }: Modelling, registry: Registry): void {
-  const suits = (estimator: Pick<Estimator, 'tasks'>): boolean => estimator.tasks.some((name) => name === wanted);
-  if (!('tasks' in stage) || suits(stage)) return;
+function modelStep(config: StepConfig, { modelKinds, estimatorTask: wanted }: Modelling, registry: Registry): Step {
+  const suits = (stage: Stage): boolean => !('tasks' in stage) || stage.tasks.some((name) => name === wanted);
+  const step = registry.step(modelKinds, config, ['model'], suits);
+  if (suits(step.stage)) return step;
   const choices = registry.ofKind('estimator', 'combiner').filter(suits);
   throw invalid(
-    `${stage.type} cannot do ${wanted}.`,
+    `${step.stage.type} cannot do ${wanted}.`,
     ['model', 'type'],
     `Choose from: ${choices.map(({ type }) => type).join(', ')}.`,
   );
@@ -73,8 +74,7 @@ export function resolveExperiment(config: Config, { name, folder, registry, cata
   checkSettings(settings, config, task);
   const { sampling } = settings;
   const { modelling } = task;
-  const model = modelling && settings.model && registry.step(modelling.modelKinds, settings.model, ['model']);
-  if (model) checkEstimator(model, modelling, registry);
+  const model = modelling && settings.model && modelStep(settings.model, modelling, registry);
   checkMetric({ settings, model, params, registry });
   return {
     name: settings.name ?? name,

@@ -6,6 +6,7 @@ import type { Finding } from '../core/findings.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { isScoredInSample } from '../core/task.js';
+import { snapshotOf } from '../data/memory/fields.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import { fitFeaturesInMemory, taskOfLabel } from '../engines/memory/features.js';
 import { rowTransformerOf, writeCrossFitted } from '../engines/memory/transform.js';
@@ -34,7 +35,7 @@ export interface FeatureTransformer<Row = object, Config = unknown> {
   readonly findings: readonly Finding[];
   readonly counts: readonly Count[];
   /** One row for each given row. Fields that are no features, such as the id and the label, are copied as they are. */
-  transform<Data extends NewRows<NewRow<Row, Omit<Config, 'features'>>>>(
+  transform<Data extends NewRows<NewRow<Row, Config>>>(
     data: Data,
     options?: TransformOptions,
   ): Promise<TransformedRow<Config, RowOf<Data>>[]>;
@@ -102,6 +103,7 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
   const task = given.task ?? (given.label === undefined ? 'clustering' : 'classification');
   const plan = await planInMemory('fitFeatures', data, { ...given, task }, options);
   const { registry, settings } = plan.experiment;
+  const [{ data: training }] = plan.sources.values();
   if (plan.experiment.task.modelling?.featureKinds.join() !== 'feature') {
     throw new AssayError('UNSUPPORTED', `fitFeatures cannot make the features of a ${settings.task}.`, {
       path: ['task'],
@@ -132,12 +134,12 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
         const message = `These are the rows that ${leaks.type} was fitted to, so each is encoded with its own label, and a model trained on them would look too good. Use transformTrainingRows().`;
         raise(notes, libraryFinding('leak.own-label', message));
       }
-      const rows = await inTurns(transformer(fresh, notes));
+      const rows = await inTurns(transformer(snapshotOf(fresh), notes));
       tellListeners(notes, settings, listeners);
       return rows;
     },
     async transformTrainingRows() {
-      const rows = await inTurns(transformer(data, SILENT));
+      const rows = await inTurns(transformer(training, SILENT));
       if (leaks) await inTurns(writeCrossFitted(rows, fitted));
       return rows;
     },

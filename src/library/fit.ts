@@ -1,6 +1,6 @@
 import { AssayError } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
-import { type Row, type Table, takeRows, toRows } from '../core/table/table.js';
+import { type Column, type Row, type Table, takeRows, toRows } from '../core/table/table.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import type { Experiment } from '../experiment/engine.js';
 import type { RunMeasurement } from '../experiment/measured-run.js';
@@ -45,6 +45,17 @@ async function scoresOf({ record, outcome }: RunMeasurement): Promise<AnyScores>
   const { metrics, baseline = null } = record;
   const { intervals } = await callInTurns(estimate, [record, Object.keys(metrics), outcome.heldOut]);
   return { metrics, intervals, baseline };
+}
+
+/** After prep, a row's number no longer leads to a row of the input, so it is left out. */
+function predictionsOf({ outcome }: RunMeasurement, { prep }: Experiment): Table {
+  const { rowCount, columns } = outcome.tables.predictions as Table;
+  const hasFalseNumbers = prep.length > 0 && outcome.model?.id.length === 0 && columns[0].name === 'row';
+  const kept = columns.slice(hasFalseNumbers ? 1 : 0);
+  // An id may have the name of another column, such as `fold`. It comes first, and so keeps its name.
+  const named = (column: Column, at: number): Column =>
+    kept.findIndex(({ name }) => name === column.name) < at ? { ...column, name: `${column.name}_2` } : column;
+  return { rowCount, columns: kept.map(named) };
 }
 
 function* rowsOf(table: Table): Steps<Row[]> {
@@ -127,7 +138,7 @@ export async function crossValidate(
   const model = await fittedModelOf(measured, plan.experiment, scores);
   const { findings, counts, params } = model;
   const folds = measured.record.evaluation?.folds ?? [scores.metrics];
-  const predictions = withIdTypes(measured.outcome.tables.predictions as Table, measured.model as ModelData);
+  const predictions = withIdTypes(predictionsOf(measured, plan.experiment), measured.model as ModelData);
   return {
     ...scores,
     folds,

@@ -4,13 +4,14 @@ import { AssayError, atKey, throwIfAborted } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { COLUMN_TYPES } from '../core/table/columns.js';
 import { validate } from '../core/validate.js';
+import { snapshotOf } from '../data/memory/fields.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import { withReadingWarnings } from '../data/missing-column.js';
 import { type MemorySource, memoryProvider } from '../engines/memory/engine.js';
 import type { Experiment } from '../experiment/engine.js';
 import { takeInlinePlugins } from '../experiment/inline-plugins.js';
 import { checkAgainstColumns, measureRun, type RunMeasurement } from '../experiment/measured-run.js';
-import { type Config, isConfig } from '../experiment/overrides.js';
+import type { Config } from '../experiment/overrides.js';
 import { type PreparedData, prepareData } from '../experiment/prepared-data.js';
 import { resolveExperiment } from '../experiment/resolve.js';
 import { commonKeys } from '../experiment/schema.js';
@@ -18,6 +19,7 @@ import { builtInStages } from '../stages/built-in.js';
 import { taskCatalog } from '../tasks/schema.js';
 import { createContext, type WorkOptions } from './context.js';
 import { importPlugins, openSql, refuseUnavailable } from './host.js';
+import { checkExperiment, checkOptions, checkPlugins, copyOfKeys } from './memory-arguments.js';
 
 export interface FitOptions extends WorkOptions {
   /** Stages, checks and metrics of your own. */
@@ -34,30 +36,19 @@ export interface MemoryPlan {
 const MAIN_TABLE = 'rows';
 const typesSchema = z.record(z.string(), z.enum(COLUMN_TYPES)).optional();
 
-/** The keys that only a stored run can follow, and what to do in their place. */
-export const KEYS_OF_STORED_RUNS: Record<string, string> = {
-  data: 'Pass the rows as the first argument, and any further tables as `data` in the third.',
-  grid: 'Use `tune` to choose options, or `runExperiment` to compare several runs.',
-  outputs: 'Save the model with `model.save(path)`, or use `runExperiment`.',
-  reuse: 'Load the saved model with `loadModel`, or use `runExperiment`.',
-};
-
-/** Checks the keys and the stages' options. No data is read. `caller` is the public function, for messages. */
+/**
+ * Checks the keys and the stages' options. `caller` is the public function, for messages.
+ * No value is read, but the arguments are copied before the first `await`.
+ */
 export async function planInMemory(
   caller: string,
   data: DataInMemory,
   written: unknown,
-  { plugins = [], data: others = {} }: FitOptions,
+  options: FitOptions,
 ): Promise<MemoryPlan> {
-  if (!isConfig(written)) {
-    throw new AssayError('INVALID_ARGUMENT', `${caller} takes the rows, and then an experiment as an object.`, {
-      hint: `For example: ${caller}(rows, { task: 'classification', label: 'late' }).`,
-    });
-  }
-  for (const [key, hint] of Object.entries(KEYS_OF_STORED_RUNS)) {
-    if (written[key] !== undefined)
-      throw new AssayError('INVALID_EXPERIMENT', `${caller} does not take "${key}".`, { path: [key], hint });
-  }
+  checkExperiment(caller, written);
+  checkOptions(caller, options);
+  const { data: others = {} } = options;
   if (Object.keys(others).some((name) => name.toLowerCase() === MAIN_TABLE)) {
     throw new AssayError('INVALID_ARGUMENT', `"${MAIN_TABLE}" is the name of the first argument's table.`, {
       hint: 'Give the further table another name.',
@@ -65,20 +56,22 @@ export async function planInMemory(
   }
   refuseUnavailable(written);
   const inline = takeInlinePlugins(written);
-  const { types, ...keys } = inline.config;
+  const given = [...(options.plugins ?? []), ...inline.plugins];
+  checkPlugins(given);
+  const { types, ...keys } = copyOfKeys(inline.config);
   const sources = new Map<string, MemorySource>([
-    [MAIN_TABLE, { data, types: validate(typesSchema, types, ['types']) }],
-    ...Object.entries(others).map(([name, rows]): [string, MemorySource] => [name, { data: rows }]),
+    [MAIN_TABLE, { data: snapshotOf(data), types: validate(typesSchema, types, ['types']) }],
+    ...Object.entries(others).map(([name, rows]): [string, MemorySource] => [name, { data: snapshotOf(rows) }]),
   ]);
   const modules = validate(commonKeys.plugins, keys.plugins, ['plugins']);
   const imported = await atKey(['plugins'], () => importPlugins(modules));
-  const registry = builtInStages.with([...plugins, ...inline.plugins, ...imported]);
+  const registry = builtInStages.with([...given, ...imported]);
   // The engine has the data itself, so the experiment needs only the tables' names.
   const tables = Object.fromEntries([...sources.keys()].map((name) => [name, { rows: [] }]));
   const origin = { name: 'model', folder: '.', registry, catalog: taskCatalog, params: {} };
   const experiment = resolveExperiment({ ...keys, data: tables } as Config, origin);
   const { accept } = experiment.settings;
-  if (accept) (await import('./codes.js')).refuseUnknownAccept(accept, [...plugins, ...inline.plugins, ...imported]);
+  if (accept) (await import('./codes.js')).refuseUnknownAccept(accept, [...given, ...imported]);
   return { experiment, sources };
 }
 

@@ -1,10 +1,11 @@
 import { withAccepted } from '../core/accept.js';
 import { Journal, type Notes } from '../core/context.js';
 import { describeCounts } from '../core/counts.js';
+import { AssayError } from '../core/errors.js';
 import { type Finding, warningsOf } from '../core/findings.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { type Row, rowAt, type Table } from '../core/table/table.js';
-import { isColumns, type OpenData, plainRowsOf } from '../data/memory/fields.js';
+import { isColumns, type OpenData, plainRowsOf, snapshotOf } from '../data/memory/fields.js';
 import type { ExplainOptions } from '../model/explain/explain.js';
 import { encodeModel, isModelBytes } from '../model/file/file.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
@@ -157,7 +158,12 @@ export function loadedModelOf(model: OpenModel): LoadedModel {
   return Object.assign(predictorOf(model), {
     findings: structuredClone(model.findings ?? []),
     toBytes: () => encodeModel(data),
-    save: (path: string) => saveModelAt(path, data),
+    async save(path: string) {
+      if (typeof path === 'string' && path !== '') return saveModelAt(path, data);
+      throw new AssayError('INVALID_ARGUMENT', 'save takes the path of a file, as a string.', {
+        hint: "For example: model.save('late.assay'). For a URL object, use fileURLToPath.",
+      });
+    },
   });
 }
 
@@ -176,8 +182,10 @@ export function predictorOf(model: OpenModel): Model {
   const direct = model.score && model.prep.length === 0 ? directPredictor(model) : undefined;
   const throughSql = sqlPredictor(model);
   const loaded: Model = {
-    info: describeModel(model),
-    async predict(rows = [], options = {}) {
+    // A copy, because sorting its `classes` would otherwise swap the model's predictions.
+    info: structuredClone(describeModel(model)),
+    async predict(passed = [], options = {}) {
+      const rows = snapshotOf(passed);
       if (model.traits.predictsWithoutData) refuseOptionsAsRows(rows);
       const given = openRows(rows);
       if (given.rowCount === 0 && !model.traits.predictsWithoutData) return [];

@@ -49,8 +49,10 @@ it('encodes no training row with its own label', async () => {
   const leaked = await encoder.transform(unique, { onFinding: ({ code }) => codes.push(code) });
   expect(codes).toEqual(['leak.own-label']);
   expect(leaked.filter((row) => row[column] === Number(row.late))).toHaveLength(99);
+  const labels = unique.map(({ late }) => late);
+  unique.reverse();
   const honest = await encoder.transformTrainingRows();
-  expect(honest.map(({ late }) => late)).toEqual(unique.map(({ late }) => late));
+  expect(honest.map(({ late }) => late)).toEqual(labels);
   const share = unique.filter(({ late }) => late).length / 99;
   for (const row of honest) expect(Math.abs(row[column] - share)).toBeLessThan(0.02);
 });

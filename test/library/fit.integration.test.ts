@@ -71,6 +71,18 @@ describe('crossValidate', () => {
     expect(codesOf(tried)).toEqual(['data.missing-label']);
   });
 
+  it('gives no row numbers after prep, which would point at other rows', async () => {
+    const prep = [{ type: 'filter', where: 'debt > 30' }];
+    const { predictions } = await crossValidate(rows, { ...LATE, id: undefined, ignore: ['id', 'loss'], prep });
+    expect(Object.keys(predictions[0])).toEqual(['late', 'prediction', 'probability', 'fold']);
+  });
+
+  it('keeps an id that is named fold', async () => {
+    const named = rows.map(({ id, ...row }) => ({ ...row, fold: `f${id}` }));
+    const { predictions } = await crossValidate(named, { ...LATE, id: 'fold' });
+    expect(predictions.map(({ fold }) => fold)).toEqual(named.map(({ fold }) => fold));
+  });
+
   it('refuses what holds no rows out', async () => {
     expect(await failure(crossValidate(rows, { ...LATE, split: 'none' }))).toMatchObject({ path: ['split'] });
     expect(await failure(crossValidate(rows, { task: 'clustering' }))).toMatchObject({ code: 'UNSUPPORTED' });
@@ -146,6 +158,8 @@ describe('fit', () => {
     [{ data: { a: 'a.csv' } }, ['data'], /does not take "data"/],
     [{ label: 'lat' }, ['label'], /no column "lat"/],
     [{ model: { type: 'gbt', maxDepht: 2 } }, ['model', 'maxDepht'], /Unknown key/],
+    [{ task: undefined }, ['task'], /needs a "task"/],
+    [{ plugins: [{ name: 'profit', compute: () => 1 }] }, ['plugins'], /not a plug-in/],
     [{ accept: ['leak.nothing'] }, ['accept', 0], /leak\.nothing/],
     [{ types: { debt: 'money' } }, ['types', 'debt'], /money/],
   ])('names the key at fault in %j', async (keys, path, message) => {
@@ -157,6 +171,49 @@ describe('fit', () => {
     expect(await failure(fit(rows, { task: 'query' }))).toMatchObject({ code: 'UNSUPPORTED' });
     expect(await failure(fit(LATE, rows))).toMatchObject({ code: 'INVALID_ARGUMENT' });
     expect(await failure(fit([], LATE))).toMatchObject({ code: 'TOO_FEW_ROWS' });
+  });
+
+  it.each([
+    [{ split: 'kfold' }, /second argument/],
+    [{ onFinding() {} }, /findings/],
+    [{ thread: 1 }, /threads/],
+    [{ signal: new AbortController() }, /controller\.signal/],
+    [{ plugins: {} }, /a list/],
+    [{ onProgress: true }, /function/],
+    [null, /keys and values/],
+  ])('refuses the options %j', async (options, advice) => {
+    const { code, message, hint } = await failure(fit(rows, LATE, options));
+    expect(code).toBe('INVALID_ARGUMENT');
+    expect(`${message} ${hint}`).toMatch(advice);
+  });
+
+  it('suggests only models of the task, and says that features are no columns', async () => {
+    const { hint } = await failure(fit(rows, { ...LATE, model: 'lightgbm' }));
+    expect(hint).toMatch(/gbt/);
+    expect(hint).not.toMatch(/kmeans|linear-regression/);
+    expect((await failure(fit(rows, { ...LATE, features: ['income'] }))).hint).toMatch(/not columns/);
+  });
+
+  it('works on its arguments as they were at the call', async () => {
+    const x = Float64Array.from({ length: 20 }, (_, at) => at);
+    const y = new Float64Array(20);
+    const experiment = { task: 'regression', label: 'y', model: { type: 'linear-regression', regParam: 0 } };
+    const fits = [1, 2, 3].map((slope) => {
+      y.set(x.map((value) => slope * value));
+      return fit({ x, y }, experiment);
+    });
+    experiment.model.regParam = 1000;
+    for (const [at, model] of (await Promise.all(fits)).entries())
+      expect((await model.predict([{ x: 30 }]))[0].prediction).toBeCloseTo(30 * (at + 1), 6);
+
+    const model = await fit(rows, LATE);
+    const queue = applicants(600);
+    const expected = await model.predict(queue);
+    const predicted = model.predict(queue);
+    queue.reverse().length = 5;
+    model.info.classes.reverse();
+    expect(await predicted).toEqual(expected);
+    expect(await model.predict(applicants(600))).toEqual(expected);
   });
 
   it('stops when its signal is aborted', async () => {

@@ -59,16 +59,30 @@ export class Registry {
     });
   }
 
-  /** Finds the stage that `config` names among `kinds`, earlier kinds first, and checks its options. */
-  step<K extends StageKind>(kinds: K | K[], config: StepConfig, path: KeyPath): Step<StageKinds[K]> {
+  /**
+   * Finds the stage that `config` names among `kinds`, earlier kinds first, and checks its options.
+   * If there is none, the error suggests the stages for which `suits` holds.
+   */
+  step<K extends StageKind>(
+    kinds: K | K[],
+    config: StepConfig,
+    path: KeyPath,
+    suits: (stage: Stage) => boolean = () => true,
+  ): Step<StageKinds[K]> {
     const { type, ...given } = config;
     const candidates = this.ofKind(...([kinds].flat() as K[]));
     const stage = candidates.find((candidate) => candidate.type === type);
     if (stage) return { stage, options: validate(stage.options, given, path), given, path };
-    const types = candidates.map((candidate) => candidate.type);
+    const hint = suggest(
+      type,
+      candidates.filter(suits).map((candidate) => candidate.type),
+    );
+    const mayBeColumn = path[0] === 'features' && !hint.startsWith('Did');
     throw new AssayError('INVALID_EXPERIMENT', `Unknown type "${type}".`, {
       path: [...path, 'type'],
-      hint: suggest(type, types),
+      hint: mayBeColumn
+        ? `"features" lists stages, not columns. Every column is a feature unless it is under "ignore". ${hint}`
+        : hint,
     });
   }
 }

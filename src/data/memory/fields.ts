@@ -160,9 +160,23 @@ function openColumns(data: Fields): OpenData {
 
 /** Checks the shape of the data. No value is read yet. */
 export function openData(data: unknown): OpenData {
-  if (Array.isArray(data)) return openRows(data);
+  // Fields are read one at a time, while the program goes on. A reordered array would mix the fields of different rows.
+  if (Array.isArray(data)) return openRows(data.slice());
   if (isObject(data)) return openColumns(data);
   throw notData('For example: [{ age: 30 }, { age: 41 }], or { age: [30, 41] }.');
+}
+
+/** The data as it is now, whatever the program then does to its arrays. The objects of rows are not copied. */
+export function snapshotOf<Data>(data: Data): Data {
+  if (Array.isArray(data)) return data.slice() as Data;
+  if (!isObject(data) || Symbol.iterator in data) return data;
+  const columns = namesOf(data).map((name) => [name, fieldOf(data, name)] as const);
+  // Whatever is no object of columns is left for `openData` to refuse.
+  if (columns.length === 0 || !columns.every(([, values]) => isList(values))) return data;
+  // A Buffer's own `slice` would not copy.
+  const copyOf = (values: unknown): unknown =>
+    Array.isArray(values) ? values.slice() : Uint8Array.prototype.slice.call(values);
+  return Object.fromEntries(columns.map(([name, values]) => [name, copyOf(values)])) as Data;
 }
 
 /** The data as plain objects, with each value as it was given. */

@@ -34,7 +34,7 @@ function refuseUnlessClasses(found: readonly ClassCount[], label: ColumnSchema):
   if (found.length < 2) {
     throw new AssayError('TOO_FEW_ROWS', `The label "${label.name}" has only one class, "${found[0]?.value}".`, {
       path: ['label'],
-      hint: 'Classification needs rows of at least two classes.',
+      hint: 'Classification needs rows of at least two classes. Spellings of one value, such as "yes" and "Yes", are one class.',
     });
   }
   if (found.length > MAX_CLASSES) {

@@ -79,7 +79,7 @@ export function tooFewToSplit(rowCount: number, split: RowSplit): AssayError {
     `Among ${counted(rowCount, 'row')} there are too few ${units(split)} to ${goal}.`,
     {
       path: ['split'],
-      hint: 'Add rows, or use "split: none" to train without measuring.',
+      hint: 'Add rows, or train without measuring: with "split: none" in an experiment, or with `fit` in a program.',
     },
   );
 }

@@ -144,6 +144,7 @@ export async function prepAndFeatures() {
   const narrow = await fit(loans, { task, label, features: [{ type: 'vector-assembler', columns: ['amount'] }] });
   await narrow.predict([{ amount: 1 }]);
   const scaler = await fitFeatures(loans, { features: ['min-max-scaler'], label, id: 'id' });
+  await (await fitFeatures(loans, { features: ['min-max-scaler'] })).transform(applicants);
   const [scaled] = await scaler.transform(applicants);
   typeOf(scaled.amount).is<number>();
   typeOf(scaled.income).is<number | null>();
