@@ -110,6 +110,8 @@ function taskInterfaces(task, { experiment, storedKeys }) {
   const scope = { column: 'Column', replaced: replacedTypes(task, experiment) };
   const members = (wanted) => membersOf(pick(experiment, keys.filter(wanted)), scope);
   const shared = members((key) => !storedKeys.includes(key));
+  const { requiredKeys = [] } = modelling ?? {};
+  const required = membersOf({ ...pick(experiment, requiredKeys), required: requiredKeys }, scope);
   // TypeScript lets a parameter go unused, and the linter lets it only under this name.
   const unused = (name) => (new RegExp(`\\b${name}\\b[^ ]|: ${name}`).test(shared) ? name : `_${name}`);
   return [
@@ -117,7 +119,7 @@ function taskInterfaces(task, { experiment, storedKeys }) {
     `interface ${title}Experiment${PARAMETERS} extends ${title}Keys${ARGUMENTS} {\n${members((key) => storedKeys.includes(key))}}\n`,
     ...(modelling
       ? [
-          `interface ${title}Fit${FIT_PARAMETERS} extends ${title}Keys${ARGUMENTS}, DeclaredTypes<Input> {}\n`,
+          `interface ${title}Fit${FIT_PARAMETERS} extends ${title}Keys${ARGUMENTS}, DeclaredTypes<Input> {\n${required}}\n`,
           metricsInterface(task),
         ]
       : []),

@@ -27,6 +27,8 @@ export interface Modelling {
   splits: readonly Split['type'][];
   /** The split of `crossValidate`, where the experiment names none. Absent if the task holds no rows out. */
   crossValidation?: Split['type'];
+  /** The keys without which a call of `fit` does not compile. The task's run loop checks them for everyone else. */
+  requiredKeys?: readonly string[];
   defaultModel: string;
   modelKinds: StageKind[];
   featureKinds: StageKind[];

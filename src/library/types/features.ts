@@ -8,7 +8,7 @@ type KeysOfFit<Row, Own> = FitByTask<ColumnKey<Row>, Own>['classification'];
 
 /** `Keys` are those of an experiment that `fitFeatures` takes. */
 export type AllowedFeatures<Config, Row, Passed, Keys extends keyof KeysOfFit<object, never>> = Flat<
-  Pick<KeysOfFit<Row, PluginsOf<Config, Passed>>, Exclude<Keys, 'task' | 'features'>> &
+  Partial<Pick<KeysOfFit<Row, PluginsOf<Config, Passed>>, Exclude<Keys, 'task' | 'features'>>> &
     Required<Pick<KeysOfFit<Row, PluginsOf<Config, Passed>>, 'features'>> & {
       /** What the label is, for stages that learn from it. Default: it follows from the label's values. */
       task?: 'classification' | 'regression' | 'clustering';

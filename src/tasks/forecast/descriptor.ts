@@ -15,6 +15,7 @@ export const forecast: TaskDescriptor<typeof forecastKeys, RunDetails<ForecastDe
   modelling: {
     splits: ['backtest', 'none'],
     crossValidation: 'backtest',
+    requiredKeys: ['label', 'time', 'horizon'],
     defaultModel: 'auto',
     modelKinds: ['forecaster', 'estimator'],
     featureKinds: ['forecast-feature', 'feature'],

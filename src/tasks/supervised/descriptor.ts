@@ -5,6 +5,7 @@ import { ROW_SPLITS } from '../../experiment/split.js';
 export const supervisedModelling = (estimatorTask: Modelling['estimatorTask']): Modelling => ({
   splits: ROW_SPLITS,
   crossValidation: 'kfold',
+  requiredKeys: ['label'],
   defaultModel: 'gbt',
   modelKinds: ['estimator', 'combiner'],
   featureKinds: ['feature'],

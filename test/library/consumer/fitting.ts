@@ -89,11 +89,24 @@ export async function otherTasks() {
   const forecast = await fit(loans, { task: 'forecast', label: 'amount', time: 'opened', horizon: 7, model: 'ets' });
   typeOf((await forecast.predict())[0]).is<{ opened: string; amount: number }>();
   typeOf((await forecast.predict(loans, { intervals: true }))[0].amount_low).is<number | null>();
-  const panel = await crossValidate(loans, { task: 'forecast', label: ['income'], time: 'opened', id: 'region' });
+  const panel = await crossValidate(loans, {
+    task: 'forecast',
+    label: ['income'],
+    time: 'opened',
+    horizon: 7,
+    id: 'region',
+  });
   typeOf(panel.predictions[0].region).is<'north' | 'south'>();
   typeOf(panel.predictions[0].prediction).is<number>();
   typeOf(panel.metrics.mase).is<number | null>();
-  await crossValidate(loans, { task: 'forecast', label: 'amount', time: 'opened', features: ['lags'], model: 'gbt' });
+  await crossValidate(loans, {
+    task: 'forecast',
+    label: 'amount',
+    time: 'opened',
+    horizon: 7,
+    features: ['lags'],
+    model: 'gbt',
+  });
   const loose: Model[] = [clusters, forecast];
   return { clusters, forecast, panel, loose };
 }

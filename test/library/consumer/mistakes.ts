@@ -26,6 +26,8 @@ fit(rows, { task, label: 'nope' }); // '"nope"' is not assignable
 fit(rows, { task, horizon: 3, model: 'kmeans' }); // '"kmeans"' is not assignable
 
 // Keys, splits and metrics by task.
+fit(rows, { task }); // Property 'label' is missing
+fit(rows, { task: 'forecast', label: 'a', time: 'a' }); // Property 'horizon' is missing
 fit(rows, { task, horizon: 3 }); // 'horizon' does not exist in type 'ClassificationFit
 fit(rows, { task: 'clasification' }); // Did you mean '"classification"'
 fit(rows, { label: 'y' }); // 'task' is missing

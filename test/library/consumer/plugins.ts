@@ -74,7 +74,11 @@ runExperiment(experiment);
 runExperiment({ task, data: { loans: 'loans.csv' }, plugins: [stump, './more.js'], metric: profit });
 
 fit(loans, { task, label, model: 'stump', tune: { params: { 'model.depth': [1, 2] } } }, { plugins: [stump, same] });
-fit(loans, { task: 'forecast', label: 'amount', time: 'opened', model: 'last-value' }, { plugins: [lastValue] });
+fit(
+  loans,
+  { task: 'forecast', label: 'amount', time: 'opened', horizon: 7, model: 'last-value' },
+  { plugins: [lastValue] },
+);
 fit(loans, { task, label, model: 'inline', plugins: [defineEstimator({ ...tree, type: 'inline' })] });
 fitFeatures(loans, { features: ['as-is'] }, { plugins: [asIs] });
 

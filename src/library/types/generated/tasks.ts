@@ -548,7 +548,10 @@ interface ClassificationExperiment<Column extends string, Own, Models = string>
 
 interface ClassificationFit<Column extends string, Own, Models = string, Input extends string = Column>
   extends ClassificationKeys<Column, Own, Models>,
-    DeclaredTypes<Input> {}
+    DeclaredTypes<Input> {
+  /** The column to predict; a forecast may list several. */
+  label: Column | readonly Column[];
+}
 
 interface MetricsOfClassification {
   /** AUC. Higher is better. */
@@ -747,7 +750,10 @@ interface RegressionExperiment<Column extends string, Own, Models = string>
 
 interface RegressionFit<Column extends string, Own, Models = string, Input extends string = Column>
   extends RegressionKeys<Column, Own, Models>,
-    DeclaredTypes<Input> {}
+    DeclaredTypes<Input> {
+  /** The column to predict; a forecast may list several. */
+  label: Column | readonly Column[];
+}
 
 interface MetricsOfRegression {
   /** RMSE. Lower is better. */
@@ -932,7 +938,14 @@ interface ForecastExperiment<Column extends string, Own, Models = string> extend
 
 interface ForecastFit<Column extends string, Own, Models = string, Input extends string = Column>
   extends ForecastKeys<Column, Own, Models>,
-    DeclaredTypes<Input> {}
+    DeclaredTypes<Input> {
+  /** The column to predict; a forecast may list several. */
+  label: Column | readonly Column[];
+  /** The column of times, or of periods such as `2024-03` and `2024 Q1`. */
+  time: Column;
+  /** How many steps to forecast. A whole number, at least 1 and at most 3660. */
+  horizon: number;
+}
 
 interface MetricsOfForecast {
   /** MAPE. Lower is better. */
