@@ -53,7 +53,16 @@ it('runs the main job from the tarball, alike on Node 20, 22, 24 and 26', async 
 });
 
 it('takes an application from rows to a route, as its guide says, in a new project', async () => {
-  const project = projectWith('application', tarball, 'hono', '@hono/node-server', 'typescript', '@types/node');
+  // The guide shows a message of the compiler, whose wording may change with its version.
+  const { version } = JSON.parse(readFileSync(join(projectRoot, 'node_modules/typescript/package.json'), 'utf8'));
+  const project = projectWith(
+    'application',
+    tarball,
+    'hono',
+    '@hono/node-server',
+    `typescript@${version}`,
+    '@types/node',
+  );
   const skipped = await checkPage('docs/guides/application.md', {}, join(project, 'node_modules'));
   expect(skipped).toEqual([expect.stringMatching(/already has these packages/)]);
 });
