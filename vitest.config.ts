@@ -12,6 +12,8 @@ const totals = {
 
 const INTEGRATION = 'test/**/*.integration.test.ts';
 const SERVICES = 'test/services/**/*.test.ts';
+/** Long simulations and whole jobs, which would take `npm test` over its four minutes. They run with the services. */
+const SLOW = 'test/**/*.slow.test.ts';
 const QUICK = {
   setupFiles: ['test/support/setup.ts'],
   // The tests make many short-lived arrays, and a larger young generation collects them less often.
@@ -37,10 +39,10 @@ export default defineConfig(({ mode }) => {
   return {
     test: {
       projects: services
-        ? [project('services', SERVICES, { testTimeout: 300_000 })]
+        ? [project('services', SERVICES, { testTimeout: 300_000 }), project('slow', SLOW, QUICK)]
         : [
             // A unit test calls one part of the source. An integration test runs whole experiments, or the command.
-            project('unit', 'test/**/*.test.ts', { ...QUICK, exclude: [INTEGRATION, SERVICES] }),
+            project('unit', 'test/**/*.test.ts', { ...QUICK, exclude: [INTEGRATION, SERVICES, SLOW] }),
             project('integration', INTEGRATION, QUICK),
           ],
       globalSetup: ['test/support/global-setup.ts'],

@@ -28,6 +28,8 @@ export function databaseTests() {
       ];
       const { counts } = await copy(rows, { url: db.url, into: 'coarse', mode: 'append' });
       expect(counts.map(({ column, count }) => [column, count])).toEqual([
+        // Reading the two strings as times is counted first.
+        ['day', 2],
         ['amount', 1],
         ['day', 1],
       ]);
