@@ -1,6 +1,7 @@
 import { AssayError } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
-import { type Column, type Row, type Table, takeRows, toRows } from '../core/table/table.js';
+import { eachRow } from '../core/table/each-row.js';
+import type { Column, Row, Table } from '../core/table/table.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import type { Experiment } from '../experiment/engine.js';
 import type { RunMeasurement } from '../experiment/measured-run.js';
@@ -9,8 +10,7 @@ import type { Metrics } from '../metrics/metrics.js';
 import type { ModelData } from '../model/file/data.js';
 import { openModelData } from '../model/file/open.js';
 import { withIdTypes } from '../model/predict/as-given.js';
-import { indexes } from '../numeric/stats.js';
-import { callInTurns, eachBlock, inTurns, type Steps } from '../numeric/steps.js';
+import { callInTurns, inTurns } from '../numeric/steps.js';
 import { estimate, type Intervals } from '../runs/compare/intervals.js';
 import { type FitOptions, type MemoryPlan, planInMemory, runInMemory } from './memory-run.js';
 import { type LoadedModel, loadedModelOf } from './model.js';
@@ -27,7 +27,6 @@ interface AnyScores {
 }
 type AnyModel = LoadedModel & FitNotes & Partial<AnyScores>;
 
-const ROWS_A_STEP = 1000;
 const NAME_IN_MESSAGES = '(fitted model)';
 
 const holdsRowsOut = ({ task }: Experiment): boolean => task.modelling?.crossValidation !== undefined;
@@ -56,14 +55,6 @@ function predictionsOf({ outcome }: RunMeasurement, { prep }: Experiment): Table
   const named = (column: Column, at: number): Column =>
     kept.findIndex(({ name }) => name === column.name) < at ? { ...column, name: `${column.name}_2` } : column;
   return { rowCount, columns: kept.map(named) };
-}
-
-function* rowsOf(table: Table): Steps<Row[]> {
-  const [all, rows]: [Int32Array, Row[]] = [indexes(table.rowCount), []];
-  yield* eachBlock(all.length, ROWS_A_STEP, (from, to) =>
-    rows.push(...toRows(takeRows(table, all.subarray(from, to)))),
-  );
-  return rows;
 }
 
 async function fittedModelOf(
@@ -138,11 +129,16 @@ export async function crossValidate(
   const model = await fittedModelOf(measured, plan.experiment, scores);
   const { findings, counts, params } = model;
   const folds = measured.record.evaluation?.folds ?? [scores.metrics];
-  const predictions = withIdTypes(predictionsOf(measured, plan.experiment), measured.model as ModelData);
+  const table = withIdTypes(predictionsOf(measured, plan.experiment), measured.model as ModelData);
+  const predictions: Row[] = [];
+  await inTurns(
+    eachRow(table, (row) => predictions.push(row)),
+    options.signal,
+  );
   return {
     ...scores,
     folds,
-    predictions: await inTurns(rowsOf(predictions), options.signal),
+    predictions,
     findings,
     counts,
     params,

@@ -4,7 +4,8 @@ import { describeCounts } from '../core/counts.js';
 import { AssayError } from '../core/errors.js';
 import { type Finding, warningsOf } from '../core/findings.js';
 import type { Plugin } from '../core/stage/stage.js';
-import { type Row, rowAt, type Table } from '../core/table/table.js';
+import { eachRow } from '../core/table/each-row.js';
+import type { Row, Table } from '../core/table/table.js';
 import { isColumns, type OpenData, plainRowsOf, snapshotOf } from '../data/memory/fields.js';
 import type { ExplainOptions } from '../model/explain/explain.js';
 import { encodeModel, isModelBytes } from '../model/file/file.js';
@@ -16,7 +17,7 @@ import { finished, openRows, refuseOptionsAsRows, refusePartialFields, underRows
 import type { NewData } from '../model/replay/inputs.js';
 import type { withReplay } from '../model/replay/replay.js';
 import type { StandingPrep } from '../model/replay/standing-prep.js';
-import { eachBlock, inTurns, type Steps } from '../numeric/steps.js';
+import { inTurns } from '../numeric/steps.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
@@ -78,11 +79,6 @@ async function newDataOf({ data = {}, signal }: PredictOptions): Promise<Record<
 
 let replaying: Promise<typeof import('../model/predict/predict.js')> | undefined;
 
-const appendRows = ({ rowCount, columns }: Table, rows: Row[]): Steps<void> =>
-  eachBlock(rowCount, 2048, (start, end) => {
-    for (let at = start; at < end; at++) rows.push(rowAt(columns, at));
-  });
-
 async function predictThroughSql(
   model: OpenModel,
   rows: readonly object[],
@@ -97,7 +93,12 @@ async function predictThroughSql(
   if (model.score) await finished(refusePartialFields(data, model.body.columns, model.inputs[0].columns), data, signal);
   const predictions: Row[] = [];
   const sink = async (tables: AsyncIterable<Table>): Promise<void> => {
-    for await (const table of tables) await finished(appendRows(table, predictions), data, signal);
+    for await (const table of tables)
+      await finished(
+        eachRow(table, (row) => predictions.push(row)),
+        data,
+        signal,
+      );
   };
   const request = { main: rows.length ? rows : undefined, others: await newDataOf(options), asOf, horizon, intervals };
   await predictInto(model, { ...request, contributions, reasons, keep, replay }, sink, createContext(options, notes));

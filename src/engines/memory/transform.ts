@@ -1,27 +1,18 @@
 // Applies fitted feature stages to a program's rows, and gives rows back.
+
 import type { Notes } from '../../core/context.js';
 import type { ColumnOperation } from '../../core/stage/operations.js';
 import { loadStages } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
-import { type Row, type Table, takeRows, toRows } from '../../core/table/table.js';
+import { eachRow } from '../../core/table/each-row.js';
 import { plainRowsOf } from '../../data/memory/fields.js';
 import type { DataInMemory } from '../../data/memory/table.js';
 import { openRows, tableForModel } from '../../model/predict/rows.js';
-import { indexes } from '../../numeric/stats.js';
-import { eachBlock, type Steps, stepsOf } from '../../numeric/steps.js';
+import { type Steps, stepsOf } from '../../numeric/steps.js';
 import type { FeatureFit } from './features.js';
 
 type Fields = Record<string, unknown>;
-
-const BLOCK_CELLS = 10_000;
-
-function eachRow(table: Table, work: (fields: Row, row: number) => void): Steps<void> {
-  const all = indexes(table.rowCount);
-  return eachBlock(table.rowCount, Math.ceil(BLOCK_CELLS / (table.columns.length + 10)), (from, to) => {
-    for (const [at, fields] of toRows(takeRows(table, all.subarray(from, to))).entries()) work(fields, from + at);
-  });
-}
 
 function namesIn(operation: ColumnOperation): readonly string[] {
   if (operation.kind === 'select') return operation.columns;
