@@ -27,15 +27,23 @@ const optionsSchema = z.strictObject({
   onProgress: z.custom((value) => typeof value === 'function', 'This is not a function.').optional(),
 });
 
+function hintForOption(name: string): string {
+  if (experimentKeys().includes(name)) return 'It belongs in the experiment, which is the second argument.';
+  if (/^on(Finding|Warning)$/.test(name)) return 'Read `findings` on the result.';
+  return suggest(name, Object.keys(optionsSchema.shape));
+}
+
+function hintForKey(key: string): string {
+  if (Object.hasOwn(KEYS_OF_STORED_RUNS, key)) return KEYS_OF_STORED_RUNS[key];
+  if (Object.hasOwn(optionsSchema.shape, key)) return 'It belongs in the options, which are the third argument.';
+  return suggest(key, experimentKeys());
+}
+
 /** An option that is ignored in silence, such as a `split`, would give other figures than the caller thinks. */
 export function checkOptions(caller: string, options: unknown): void {
   const stray = Object.keys(isConfig(options) ? options : {}).find((key) => !Object.hasOwn(optionsSchema.shape, key));
   if (stray !== undefined) {
-    const hint = experimentKeys().includes(stray)
-      ? 'It belongs in the experiment, which is the second argument.'
-      : /^on(Finding|Warning)$/.test(stray)
-        ? 'Read `findings` on the result.'
-        : suggest(stray, Object.keys(optionsSchema.shape));
+    const hint = hintForOption(stray);
     throw new AssayError('INVALID_ARGUMENT', `${caller} has no option "${stray}".`, { path: ['options', stray], hint });
   }
   validate(optionsSchema, options, ['options'], 'INVALID_ARGUMENT');
@@ -58,12 +66,7 @@ export function checkExperiment(caller: string, written: unknown): asserts writt
   const known = experimentKeys();
   for (const key of Object.keys(written).filter((name) => written[name] !== undefined && name !== '$schema')) {
     if (known.includes(key)) continue;
-    const isOfStoredRun = Object.hasOwn(KEYS_OF_STORED_RUNS, key);
-    const hint = isOfStoredRun
-      ? KEYS_OF_STORED_RUNS[key]
-      : Object.hasOwn(optionsSchema.shape, key)
-        ? 'It belongs in the options, which are the third argument.'
-        : suggest(key, known);
+    const hint = hintForKey(key);
     throw new AssayError('INVALID_EXPERIMENT', `${caller} does not take "${key}".`, { path: [key], hint });
   }
   if (written.task === undefined)

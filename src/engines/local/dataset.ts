@@ -110,15 +110,13 @@ export async function loadDataset(
     .filter(isDirect)
     .map(({ name }) => name);
   const hashesIds = columns.id.length === 1 && columns.id[0].type === 'integer' && isDirect(columns.id[0]);
-  const isInMemory = run.relation.direct?.table !== undefined;
-  const loader = isInMemory
-    ? loaderInMemory(run, columns, otherIds)
-    : await loaderBySql(run, columns, otherIds, hashesIds);
+  const isHeld = run.relation.direct?.table !== undefined;
+  const loader = isHeld ? loaderInMemory(run, columns, otherIds) : await loaderBySql(run, columns, otherIds, hashesIds);
   const key = [loader.key, columns, seed, task, positive, repeatsOf(run).length, splitOf(run.experiment).type];
   const needsTwoClasses = threshold !== undefined || calibration !== undefined;
   await refuseIfTooLarge(run, columns.features);
   const collected = await run.shared(['rows', loader.key, columns], async (context) =>
-    labelledRows(await loader.load(), columns, isInMemory || columns.id.length === 0, context),
+    labelledRows(await loader.load(), columns, isHeld || columns.id.length === 0, context),
   );
   const data = await run.shared(['dataset', key, needsTwoClasses], async (context): Promise<Dataset> => {
     await pause(context.signal);

@@ -105,11 +105,7 @@ function countValues(id: Column): Record<'n' | 'filled' | 'kinds', number> {
   return { n: values.length, filled: values.length - blanks, kinds: values.length - blanks - countRepeats(values) };
 }
 
-export async function loadLocally(
-  run: RunContext,
-  columns: SupervisedColumns,
-  keepsInputOrder = false,
-): Promise<LabelledData> {
+export async function loadLocally(run: RunContext, columns: SupervisedColumns): Promise<LabelledData> {
   const { experiment } = run;
   const source = { experiment, signal: run.context.signal, ...(await loadDataset(run, columns)) };
   const { data, key } = source;
@@ -133,9 +129,9 @@ export async function loadLocally(
     },
     countCopies: async ({ train, test }: Partition<LocalRows>) =>
       inTurns(countCopies(data.features, target, { train: train.rows, test: test.rows }), source.signal),
-    predictions: (folds: readonly ScoredInMemory[]) => predictionsTable(data, columns, folds, keepsInputOrder),
+    // A program gets them in the order of its rows. A stored run lists them fold by fold.
+    predictions: (folds: readonly ScoredInMemory[]) => predictionsTable(data, columns, folds, run.isInMemory),
   };
 }
 
-export const localSupervised = (keepsInputOrder = false): Task =>
-  supervisedTaskOn((run, columns) => loadLocally(run, columns, keepsInputOrder));
+export const localSupervised: Task = supervisedTaskOn(loadLocally);

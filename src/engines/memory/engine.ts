@@ -46,7 +46,7 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
       name: 'memory',
       versions: {},
       session,
-      runLoop: (task) => localRunLoop(task, { keepsInputOrder: true }),
+      runLoop: localRunLoop,
       async read(name, _, { settings }, context) {
         const { data, types } = sources.get(name) as MemorySource;
         const { id = [], label, prep } = settings;

@@ -36,19 +36,21 @@ export function rowTransformerOf(
   const apply = loadStages(fitted.stages, registry);
   const used = columnsUsed(fitted);
   const outputs = new Set(fitted.rows.columns.map(({ name }) => name));
+  const passesThrough = (key: string, replaced: ReadonlySet<string>): boolean => {
+    const name = matchColumn(fitted.columns, key)?.name;
+    return name === undefined || (outputs.has(name) && !replaced.has(name));
+  };
   return function* (data, notes) {
     const given = openRows(data);
     const before = yield* tableForModel(given, used, notes, { timezone }, true);
     const after = yield* stepsOf(apply, [before, notes]);
     const made = after.columns.filter((column) => !before.columns.includes(column));
+    const replaced = new Set(made.map(({ name }) => name));
     const kept = new Map<string, boolean>();
     const isKept = ([key]: [string, unknown]): boolean => {
-      if (!kept.has(key)) kept.set(key, outputs.has(key) || !isTaken(key));
+      // Matching a name loosely is too slow to repeat for every row.
+      if (!kept.has(key)) kept.set(key, outputs.has(key) || passesThrough(key, replaced));
       return kept.get(key) as boolean;
-    };
-    const isTaken = (key: string): boolean => {
-      const name = matchColumn(fitted.columns, key)?.name;
-      return name !== undefined && (!outputs.has(name) || made.some((column) => column.name === name));
     };
     const rows: readonly Fields[] = yield* plainRowsOf(given);
     const results: Fields[] = [];
