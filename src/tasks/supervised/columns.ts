@@ -101,7 +101,7 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
       `The label "${label.name}" holds ${label.type} values, which a ${run.experiment.settings.task} cannot predict.`,
       {
         path: ['label'],
-        hint: `Change the task, or give the column a type, as in "types: { ${label.name}: ${isTime(label.type) ? 'text' : 'number'} }". A value that does not fit it is then named.`,
+        hint: `Change the task, or give the column a type, as in "types: { ${label.name}: ${isTime(label.type) ? 'text' : 'number'} }". Assay then names any value that does not fit.`,
       },
     );
   }
