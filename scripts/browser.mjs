@@ -15,9 +15,9 @@ const NEEDS_NODE = {
   'src/model/forecast/': 'A forecast',
   'src/model/predict/predict.ts': 'Predicting with `data`, `asOf` or `horizon`',
   'src/model/replay/': 'Prep',
+  'src/numeric/pool.ts': 'More than one thread',
   'src/tasks/forecast/': 'A forecast',
   'src/tasks/query/': 'A query',
-  tinypool: 'More than one thread',
 };
 
 const ROUNDED = ['exp', 'expm1', 'log', 'log1p'];

@@ -88,8 +88,8 @@ async function bundle(kernels) {
   const split = { ...shared, entryPoints, splitting: true, chunkNames: 'chunks/[name]-[hash]' };
   const results = await Promise.all([
     fewerChunks(split).then((plugin) => build({ ...split, plugins: [...split.plugins, plugin] })),
-    // One file, so that a thread starts quickly.
-    build({ ...shared, entryPoints: ['src/worker.ts', 'src/forecast-worker.ts'] }),
+    // These are not split, so that a thread starts quickly.
+    build({ ...shared, entryPoints: ['src/thread.ts', 'src/worker.ts', 'src/forecast-worker.ts'] }),
     build({
       ...forNode,
       entryPoints: ['src/report/plot-library.ts'],

@@ -5,5 +5,4 @@ export { scanUsualText } from './data/text/scan.js';
 export * from './estimators/clustering/jobs.js';
 export * from './estimators/linear/jobs.js';
 export * from './estimators/trees/jobs.js';
-export { idle } from './numeric/parallel.js';
 export * from './sampling/jobs.js';

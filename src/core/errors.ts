@@ -93,8 +93,11 @@ export async function atKey<T>(path: KeyPath, work: () => T | Promise<T>): Promi
   }
 }
 
+export const cancellation = (signal: AbortSignal): AssayError =>
+  new AssayError('ABORTED', 'The work was cancelled.', { cause: signal.reason });
+
 export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new AssayError('ABORTED', 'The work was cancelled.', { cause: signal.reason });
+  if (signal?.aborted) throw cancellation(signal);
 }
 
 const plain = (name: string): string => name.slice(0, 200).toLowerCase().replace(/[-_ ]/g, '');

@@ -66,11 +66,14 @@ beforeAll(() => {
   };
   for (const [name, text] of Object.entries(written)) writeFileSync(join(cwd, name), text);
   cpSync(join(projectRoot, 'test/support/runtime-program.mjs'), join(cwd, 'program.mjs'));
+  cpSync(join(projectRoot, 'test/support/threads-program.mjs'), join(cwd, 'threads.mjs'));
 });
 
 const programOf = (runtime) => (runtime === 'node' ? process.execPath : runtimeOf(runtime));
+// A program that hangs is ended before its test is, so that it leaves no process behind.
+const running = { cwd, env, maxBuffer: 1 << 28, timeout: 240_000, killSignal: 'SIGKILL' };
 const run = async (runtime, ...words) =>
-  promisify(execFile)(await programOf(runtime), [...FLAGS[runtime], ...words], { cwd, env, maxBuffer: 1 << 28 });
+  promisify(execFile)(await programOf(runtime), [...FLAGS[runtime], ...words], running);
 const assay = async (runtime, ...words) =>
   JSON.parse((await run(runtime, CLI, ...words, '--dir', runtime, '--json')).stdout);
 
@@ -177,6 +180,16 @@ describe.each(Object.keys(RUNTIMES))('%s', (runtime) => {
       });
   });
 });
+
+it.each(Object.keys(FLAGS))(
+  'loses no job on %s when many threads start, or another fit is cancelled',
+  async (runtime) => {
+    const { stdout, stderr } = await run(runtime, 'threads.mjs');
+    const { answers, cancelled } = JSON.parse(stdout);
+    expect([stderr, cancelled]).toEqual(['', 'ABORTED']);
+    expect(answers).toEqual(new Array(10).fill(answers[0]));
+  },
+);
 
 // From 22.18 on, Node removes types itself, but refuses an enum.
 it.each([20, 22, 24, 26])('loads a JavaScript plug-in that imports TypeScript on Node %i', async (major) => {

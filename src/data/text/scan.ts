@@ -1,4 +1,4 @@
-import { runApart, threadReady } from '../../numeric/parallel.js';
+import { runApart } from '../../numeric/parallel.js';
 import { atOnce, inTurns, type Steps } from '../../numeric/steps.js';
 import { readBytes } from '../bytes.js';
 import { Dictionary } from '../dictionary.js';
@@ -134,7 +134,6 @@ export async function scanPlainText(
   const first = await scan({ end: early });
   if (!first) return undefined;
   const job = { text: { ...text, offset: middle }, knownKinds: profiles.map(({ knownKinds }) => knownKinds) };
-  await threadReady(threads);
   const { result } = await runApart('scanUsualText', scanUsualText, job, threads);
   const second = await scan({ offset: early, end: middle, line: first.line });
   const last = second && ((await result) ?? (await scan({ offset: middle, line: second.line })));

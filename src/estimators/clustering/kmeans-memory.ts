@@ -110,7 +110,7 @@ export class KMeansMemory {
     const threads = count * width * k < MIN_THREADED_WORK ? 1 : Math.min(on.threads, blockCount);
     const costs =
       threads > 1
-        ? await this.assignOnThreads(blocks, { ...on, threads })
+        ? await this.assignOnThreads(blocks, threads, on)
         : await inTurns(
             mapInSteps(blocks, (block) => this.kernel.assign(...block)),
             on.signal,
@@ -120,9 +120,9 @@ export class KMeansMemory {
     return { tallies, cost: costs.reduce((a, b) => a + b) };
   }
 
-  private async assignOnThreads(blocks: Block[], on: Parallelism): Promise<number[]> {
-    const edge = (thread: number): number => Math.floor((thread * blocks.length) / on.threads);
-    const shares = Array.from({ length: on.threads }, (_, thread) => ({
+  private async assignOnThreads(blocks: Block[], threads: number, on: Parallelism): Promise<number[]> {
+    const edge = (thread: number): number => Math.floor((thread * blocks.length) / threads);
+    const shares = Array.from({ length: threads }, (_, thread) => ({
       memory: this.memory,
       blocks: blocks.slice(edge(thread), edge(thread + 1)),
     }));
