@@ -26,6 +26,8 @@ export interface OpenData {
   names(): Steps<FieldName[]>;
   /** Undefined if no row has the field. Unless `isExact`, a name may differ in case and in surrounding spaces. */
   values(name: string, isExact?: boolean): Steps<FieldValues | undefined>;
+  /** For a few rows: the field, if it holds only finite numbers and blanks. Otherwise `values` must read it. */
+  numbersAtOnce?(name: string): Float64Array | undefined;
 }
 
 const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
@@ -112,6 +114,21 @@ function* valuesOfRows(rows: readonly Fields[], name: string, isExact: boolean):
   return isPresent ? values : undefined;
 }
 
+function numbersOfRows(rows: readonly Fields[], name: string): Float64Array | undefined {
+  const numbers = new Float64Array(rows.length);
+  try {
+    for (let at = 0; at < rows.length; at++) {
+      const value = rows[at][name];
+      if (value !== null && !Number.isFinite(value)) return undefined;
+      numbers[at] = (value as number | null) ?? Number.NaN;
+    }
+  } catch {
+    // `valuesOfRows` says which getter failed.
+    return undefined;
+  }
+  return numbers;
+}
+
 function openRows(rows: readonly unknown[]): OpenData {
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at];
@@ -124,6 +141,7 @@ function openRows(rows: readonly unknown[]): OpenData {
     isRows: true,
     names: () => namesOfRows(rows as Fields[]),
     values: (name, isExact = false) => valuesOfRows(rows as Fields[], name, isExact),
+    numbersAtOnce: rows.length <= PARSED_ROWS ? (name) => numbersOfRows(rows as Fields[], name) : undefined,
   };
 }
 

@@ -1,7 +1,7 @@
 // Reads a program's data for prediction, with the types that training saved.
 import { type Notes, raise } from '../../core/context.js';
 import { type ColumnSchema, isNumeric, isTime, matchColumn } from '../../core/table/columns.js';
-import type { Column, Table } from '../../core/table/table.js';
+import { type Column, numberColumn, type Table } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import type { Steps } from '../../numeric/steps.js';
 import { dataFinding } from '../findings.js';
@@ -68,8 +68,8 @@ export function* savedColumn(field: GivenField, saved: ColumnSchema): Steps<Colu
 }
 
 /**
- * Builds the `expected` columns, and leaves out those that no row has. `onField` sees each field first, and may refuse
- * it. Its `kinds` say whether some rows lack it.
+ * Builds the `expected` columns, and leaves out those that no row has. `onField` may refuse a field that some rows
+ * lack, as its `kinds` say.
  */
 export function* savedTable(
   data: OpenData,
@@ -82,12 +82,20 @@ export function* savedTable(
   const columns: Column[] = [];
   for (const saved of expected) {
     const { name } = saved;
+    const id = idUseOf(ids, name);
+    // Reading in steps would double the time of a request for one row.
+    const isPlain = isNumeric(saved.type) && !saved.unread && !saved.format && !blanks?.length && !id;
+    const numbers = isPlain ? data.numbersAtOnce?.(name) : undefined;
+    if (numbers) {
+      columns.push(numberColumn(name, numbers));
+      continue;
+    }
     let values = saved.unread ? undefined : yield* data.values(name);
     if (saved.unread || saved.optional) values ??= new Array(rowCount);
     const kinds = values ? yield* kindsOf(values) : 0;
     onField(saved, values, kinds);
     if (!values) continue;
-    columns.push(yield* savedColumn({ name, values, kinds, timezone, blanks, notes, id: idUseOf(ids, name) }, saved));
+    columns.push(yield* savedColumn({ name, values, kinds, timezone, blanks, notes, id }, saved));
   }
   return { rowCount, columns };
 }

@@ -264,3 +264,44 @@ describe('a `{ rows }` source', () => {
     ]);
   });
 });
+
+// A few rows have their numbers read by a shorter path than many rows, or than columns.
+describe('a few rows', () => {
+  const outcomeOf = (call) =>
+    call.then(
+      ([{ probability }]) => probability,
+      ({ code }) => code,
+    );
+  const values = [3, 2.5, -0, 99, 2 ** 60, Number.NaN, null, undefined, Number.POSITIVE_INFINITY, 7n, '7', true, [1]];
+
+  it.each([[[]], [['99']]])('give the answer or the error that many rows give, with the blanks %j', async (blanks) => {
+    const { model } = await run(
+      rowsWith((at) => ({ debt: at % 7 ? at % 20 : null })),
+      {},
+      { blanks },
+    );
+    const answers = new Map();
+    for (const debt of values) {
+      answers.set(debt, await outcomeOf(model.predict([{ debt }])));
+      expect(answers.get(debt), String(debt)).toBe(await outcomeOf(model.predict(new Array(600).fill({ debt }))));
+    }
+    expect(answers.get(99) === answers.get(null)).toBe(blanks.length > 0);
+    expect([undefined, Number.POSITIVE_INFINITY].map((debt) => answers.get(debt))).toEqual([
+      'MISSING_COLUMN',
+      'INVALID_DATA',
+    ]);
+  });
+
+  it('name a getter that fails', async () => {
+    const model = await fit(
+      rowsWith(() => ({})),
+      LATE,
+    );
+    const row = {
+      get debt() {
+        throw new Error('not loaded');
+      },
+    };
+    await expect(model.predict([row])).rejects.toThrow('In row 1, the getter "debt" failed: not loaded');
+  });
+});
