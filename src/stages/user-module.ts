@@ -68,6 +68,14 @@ export function createLoader(file: string, options: JitiOptions = {}): Jiti {
   }
 }
 
+async function checkedTransform(file: string): Promise<JitiOptions['transform']> {
+  const { syntaxCheckOf } = await import('./unsupported-syntax.js');
+  const plain = createLoader(file);
+  return (options) => ({
+    code: plain.transform({ ...options, babel: { plugins: [syntaxCheckOf(options.filename ?? file)] } }),
+  });
+}
+
 /** The entry points of the Assay that is running, whichever one is installed beside the user's file. */
 async function runningAssay(): Promise<Record<string, unknown>> {
   const entry = (name: string): Promise<unknown> => import(pathToFileURL(packageFile('dist', `${name}.js`)).href);
@@ -102,7 +110,7 @@ function defaultOf(exports: Record<string, unknown> | undefined): unknown {
 /** Runs the file afresh, and with it the TypeScript and JSON files that it imports. */
 export async function runModule(given: string): Promise<UserModule> {
   const file = realpathSync(given);
-  const loader = createLoader(file, { virtualModules: await runningAssay() });
+  const loader = createLoader(file, { virtualModules: await runningAssay(), transform: await checkedTransform(file) });
   const files = new Set([file]);
   const modules: ModuleCache = {};
   const run = (path: string, async: boolean): unknown =>

@@ -46,6 +46,24 @@ describe('loading', () => {
     },
   );
 
+  it('runs legacy decorators where a tsconfig asks for them, and fields that read a parameter later', async () => {
+    const folder = scratch({
+      'base.json': '{ "compilerOptions": { "experimentalDecorators": true } }',
+      'tsconfig.json': '{ "extends": "./base.json" }',
+      'e.ts': `const names: string[] = [];
+      const listed = (_: object, name: string) => void names.push(name);
+      class Costs {
+        base = 3;
+        twice = this.base * 2;
+        loss = () => this.rate * this.twice;
+        constructor(private rate: number) {}
+        @listed depth() {}
+      }
+      export default { names, loss: new Costs(7).loss() };`,
+    });
+    expect(await configOf(folder, 'e.ts')).toEqual({ names: ['depth'], loss: 42 });
+  });
+
   it('gives every kind of file the running Assay, though another is installed beside it', async () => {
     const esm = "import { z } from 'assay-ml'; import { AssayError } from 'assay-ml/model';\n";
     const files = {
@@ -109,6 +127,16 @@ describe('faults', () => {
       'e.ts',
       4,
     ],
+    ['a standard decorator', `${TYPES}class A { @twice depth() {} }`, /^[^/]*: Decorators work only/, 'e.ts', 4],
+    ['a decorator in an import', "import './decorated';", /experimentalDecorators/, 'decorated.ts', 2],
+    ['a top-level using', `${TYPES}using a = null;\nexport default {};`, /"using" does not work/, 'e.ts', 4],
+    [
+      'a field that reads a parameter',
+      `${TYPES}class A { loss = 2 * this.rate; constructor(private rate = 1) {} }`,
+      /"this.rate" before it is set/,
+      'e.ts',
+      4,
+    ],
     ['no default export', 'export const a = 1;', /no default export/, 'e.ts', undefined],
     ['a function', 'export default () => ({});', /is a function/, 'e.ts', undefined],
     ['a wrong key', `${START}  lable: 'y',\n} as const;`, /Unknown key "lable"/, 'e.ts', 4],
@@ -119,6 +147,7 @@ describe('faults', () => {
     const folder = scratch({
       'e.ts': source,
       'other.ts': "export function fail(): never {\n  throw new Error('inner');\n}",
+      'decorated.ts': 'export class A {\n  @column name = 1;\n}',
     });
     await expect(plansOf([join(folder, 'e.ts')], {})).rejects.toMatchObject({
       code: 'INVALID_EXPERIMENT',
