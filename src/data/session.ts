@@ -15,6 +15,8 @@ export interface SessionOptions {
   timezone: string;
   /** Such as `2GB`. Larger work spills to disk. Default: ASSAY_MEMORY_LIMIT, or half of the available memory. */
   memoryLimit?: string;
+  /** Aborting it stops the session's queries. */
+  signal?: AbortSignal;
 }
 
 function defaultMemoryLimit(): string {
@@ -22,7 +24,7 @@ function defaultMemoryLimit(): string {
   return process.env.ASSAY_MEMORY_LIMIT || `${Math.floor(bytes / 2 ** 21)}MiB`;
 }
 
-export async function openSession({ threads, timezone, memoryLimit }: SessionOptions): Promise<LocalSession> {
+export async function openSession({ threads, timezone, memoryLimit, signal }: SessionOptions): Promise<LocalSession> {
   const duck = await callInTurns(loadDuckDb, []);
   const folder = makeWorkFolder();
   const instance = await duck.api.DuckDBInstance.create(':memory:', {
@@ -50,5 +52,6 @@ export async function openSession({ threads, timezone, memoryLimit }: SessionOpt
   );
   // Division by zero gives a blank, not an infinity; the calendar does not follow the machine's locale.
   await session.run(`SET GLOBAL ieee_floating_point_ops = false; SET GLOBAL Calendar = 'gregorian'`);
+  if (signal) session.stopOn(signal);
   return session;
 }

@@ -59,6 +59,8 @@ export async function planInMemory(
   const given = [...(options.plugins ?? []), ...inline.plugins];
   checkPlugins(given);
   const { types, ...keys } = copyOfKeys(inline.config);
+  // A label may hold bigints, and an experiment's keys are JSON.
+  if (typeof keys.positive === 'bigint') keys.positive = String(keys.positive);
   const sources = new Map<string, MemorySource>([
     [MAIN_TABLE, { data: snapshotOf(data), types: validate(typesSchema, types, ['types']) }],
     ...Object.entries(others).map(([name, rows]): [string, MemorySource] => [name, { data: snapshotOf(rows) }]),

@@ -221,4 +221,25 @@ describe('fit', () => {
     const options = { signal: stop.signal, onProgress: ({ message }) => message === 'fold 2 of 5' && stop.abort() };
     expect(await failure(crossValidate(rows, LATE, options))).toMatchObject({ code: 'ABORTED' });
   });
+
+  it('interrupts a query of prep that would run for hours', async () => {
+    // The work grows with the largest `size`.
+    const query =
+      'SELECT *, (SELECT sum(n % 7) FROM (SELECT unnest(range(max(size))) AS m FROM rows), range(100000) t(n)) AS total FROM rows';
+    const keys = { task: 'regression', label: 'y', model: 'decision-tree', prep: [{ type: 'sql', query }] };
+    const sized = (size) => Array.from({ length: 40 }, (_, y) => ({ size, y, x: y % 5 }));
+    const [model, endless] = [await fit(sized(1), keys), sized(5e6)];
+    for (const call of [
+      (signal) => fit(endless, keys, { signal }),
+      (signal) => runExperiment({ ...keys, data: { rows: { rows: endless } } }, { signal, dir: scratch() }),
+      (signal) => model.predict(endless, { signal }),
+    ])
+      expect(await failure(call(AbortSignal.timeout(300)))).toMatchObject({ code: 'ABORTED' });
+  });
+
+  it('takes a bigint as the positive class', async () => {
+    const labelled = Array.from({ length: 60 }, (_, x) => ({ x, y: x < 45 ? 1n : 2n }));
+    const model = await fit(labelled, { task: 'classification', label: 'y', positive: 1n, model: 'decision-tree' });
+    expect(await model.predict([{ x: 0 }])).toEqual([{ prediction: 1n, probability: 1 }]);
+  });
 });

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { AssayError, messageOf } from '../../core/errors.js';
+import { AssayError, cancellation, messageOf, throwIfAborted } from '../../core/errors.js';
 import { bracketed, quoteName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { Row, Table } from '../../core/table/table.js';
@@ -20,6 +20,8 @@ const batchRows = (width: number): number => CHUNK_ROWS * Math.max(1, Math.min(3
 /** The error that stands in a view for a column that has not been read yet. */
 export const UNREAD_COLUMN = 'assay unread column';
 
+const INTERRUPT_EVERY_MS = 20;
+
 const literal = (text: string): string => quoteValue(text, 'duckdb');
 
 /** DuckDB in this process. Every call has a connection of its own, so calls may overlap. */
@@ -30,6 +32,8 @@ export class LocalSession implements SqlSession {
   private scratchFiles = 0;
   private readonly unread: (() => Promise<void>)[] = [];
   private readingRest?: Promise<unknown>;
+  private readonly busy = new Set<DuckDBConnection>();
+  private signal?: AbortSignal;
   /** True after `lock`. SQL can then write no file. */
   locked = false;
   /** A query fails if a file that it reads has changed since its types were detected. */
@@ -55,6 +59,18 @@ export class LocalSession implements SqlSession {
     return (await this.connected((connection) => connection.run(sql)).finally(() => this.watched.check(sql)))
       .rowsChanged;
   }
+
+  /** Once `signal` is aborted, the queries that are running stop, and no other starts. */
+  stopOn(signal: AbortSignal): void {
+    this.signal = signal;
+    signal.addEventListener('abort', this.interrupt, { once: true });
+  }
+
+  /** DuckDB forgets an interrupt that comes between two statements, so it is repeated until the work has stopped. */
+  private readonly interrupt = (): void => {
+    for (const connection of this.busy) connection.interrupt();
+    if (this.busy.size > 0) setTimeout(this.interrupt, INTERRUPT_EVERY_MS).unref();
+  };
 
   /** A path for a working file, which is removed when the session closes. */
   scratchPath(extension: string): string {
@@ -131,6 +147,7 @@ export class LocalSession implements SqlSession {
     const sql = held ? `SELECT * FROM ${held.name}` : query;
     const connection = await this.instance.connect();
     try {
+      this.begin(connection);
       const columns = await describeQuery(this.duck, connection, sql);
       const result = await connection.stream(fetchQuery(sql, columns));
       const capacity = batchRows(columns.length);
@@ -143,6 +160,7 @@ export class LocalSession implements SqlSession {
         batch.add(chunk);
         chunk.reset();
       }
+      throwIfAborted(this.signal);
       // A stream that fails ends without an error. Running the query again raises the error.
       if (result.returnType === this.duck.api.ResultReturnType.INVALID) {
         await connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${bracketed(sql)}`);
@@ -152,7 +170,7 @@ export class LocalSession implements SqlSession {
     } catch (error) {
       throw this.explained(error);
     } finally {
-      connection.closeSync();
+      this.end(connection);
       this.watched.check(sql);
     }
   }
@@ -168,6 +186,8 @@ export class LocalSession implements SqlSession {
   }
 
   async close(): Promise<void> {
+    this.signal?.removeEventListener('abort', this.interrupt);
+    this.busy.clear();
     this.instance.closeSync();
     removeWorkFolder(this.folder);
   }
@@ -184,11 +204,12 @@ export class LocalSession implements SqlSession {
     const mayRetry = this.unread.length > 0;
     const connection = await this.instance.connect();
     try {
+      this.begin(connection);
       return await work(connection);
     } catch (error) {
       if (!mayRetry || !messageOf(error).includes(UNREAD_COLUMN)) throw this.explained(error);
     } finally {
-      connection.closeSync();
+      this.end(connection);
     }
     this.readingRest ??= Promise.all(this.unread.map((readRest) => readRest()));
     await this.readingRest;
@@ -196,7 +217,18 @@ export class LocalSession implements SqlSession {
     return this.connected(work);
   }
 
+  private begin(connection: DuckDBConnection): void {
+    throwIfAborted(this.signal);
+    this.busy.add(connection);
+  }
+
+  private end(connection: DuckDBConnection): void {
+    this.busy.delete(connection);
+    connection.closeSync();
+  }
+
   private explained(error: unknown): AssayError {
+    if (this.signal?.aborted) return cancellation(this.signal);
     const relations = [...this.relations.values()];
     return sqlError(error, {
       tables: relations.map(({ name }) => name).filter((name) => !name.startsWith('_')),

@@ -46,11 +46,10 @@ export const localProvider: EngineProvider = {
   },
 
   async open({ timezone, context }) {
-    const session = await openSession({ threads: context.threads, timezone });
-    const [{ version }] = await session.rows('SELECT version() AS version');
+    const session = await openSession({ threads: context.threads, timezone, signal: context.signal });
     return {
       name: 'local',
-      versions: { duckdb: String(version).replace(/^v/, '') },
+      versions: { duckdb: session.version },
       session,
       runLoop: localRunLoop,
       read: (name, source, experiment, inner) => readLocally(session, name, source, experiment, inner),

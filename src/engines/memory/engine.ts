@@ -17,7 +17,7 @@ export interface MemorySource {
   types?: Readonly<Record<string, ColumnType>>;
 }
 
-export type SqlOpener = (options: { threads: number; timezone: string }) => Promise<SqlSession>;
+export type SqlOpener = (options: { threads: number; timezone: string; signal?: AbortSignal }) => Promise<SqlSession>;
 
 function directRowsOf(table: Table): DirectRows {
   const { rowCount, columns } = table;
@@ -40,8 +40,8 @@ function directRowsOf(table: Table): DirectRows {
 export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openSql: SqlOpener): EngineProvider => ({
   check() {},
 
-  async open({ timezone, context: { threads } }) {
-    const session = new LazySession(() => openSql({ threads, timezone }));
+  async open({ timezone, context: { threads, signal } }) {
+    const session = new LazySession(() => openSql({ threads, timezone, signal }));
     return {
       name: 'memory',
       versions: {},

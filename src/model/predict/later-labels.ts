@@ -21,7 +21,7 @@ async function readLabels(
     (name) => main.columns.find((column) => column.name === name) ?? { name, type: 'text' as const },
   );
   const expected = [...id, readAs === 'text' ? { name: label.name, type: readAs } : { ...label, type: readAs }];
-  const session = await openSession({ threads: context.threads, timezone: model.timezone });
+  const session = await openSession({ threads: context.threads, timezone: model.timezone, signal: context.signal });
   try {
     const input = { ...main, columns: expected, options: {} };
     const { relation, files } = await readInput(session, { name: 'labels', input, expected }, data, context);

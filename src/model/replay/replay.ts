@@ -107,7 +107,7 @@ export async function withReplay<T>(
   use: (replayed: Replayed) => Promise<T>,
 ): Promise<T> {
   const data = dataFor(model, request);
-  const session = await openSession({ threads: context.threads, timezone: model.timezone });
+  const session = await openSession({ threads: context.threads, timezone: model.timezone, signal: context.signal });
   const absent: { name: string; present: string[] }[] = [];
   const sourceOf = ({ relation }: ReadInput, { name, type }: ColumnSchema): string => {
     const found = matchColumn(relation.columns, name);

@@ -24,7 +24,7 @@ export async function upload<Read extends { relation: Relation }>(
   { session, timezone, context }: Reading,
   read: (local: LocalSession) => Promise<Read>,
 ): Promise<Read> {
-  const local = await openSession({ threads: context.threads, timezone });
+  const local = await openSession({ threads: context.threads, timezone, signal: context.signal });
   try {
     const result = await read(local);
     const { name, columns } = result.relation;
