@@ -6,14 +6,16 @@ import type { Finding } from '../core/findings.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { isScoredInSample } from '../core/task.js';
-import { snapshotOf } from '../data/memory/fields.js';
+import { COPIED_ROWS, inBlocks } from '../data/memory/blocks.js';
+import { plainRowsOf, snapshotOf } from '../data/memory/fields.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import { fitFeaturesInMemory, taskOfLabel } from '../engines/memory/features.js';
 import { rowTransformerOf, writeCrossFitted } from '../engines/memory/transform.js';
 import { runContextOf } from '../experiment/measured-run.js';
 import { type Config, isConfig } from '../experiment/overrides.js';
 import { varyExperiment } from '../experiment/resolve.js';
-import { inTurns } from '../numeric/steps.js';
+import { openRows } from '../model/predict/rows.js';
+import { inTurns, type Steps } from '../numeric/steps.js';
 import { libraryFinding } from './findings.js';
 import { type FitOptions, planInMemory, withPreparedData } from './memory-run.js';
 import { type PredictOptions, tellListeners } from './model.js';
@@ -76,11 +78,29 @@ function checkKeys(experiment: Config): void {
       hint: suggest(stray, KEYS),
     });
   }
+  const unlabelled = ['weight', 'positive'].find((key) => experiment[key] !== undefined);
+  if (unlabelled && experiment.label === undefined) {
+    throw new AssayError('INVALID_EXPERIMENT', `fitFeatures takes "${unlabelled}" only together with a "label".`, {
+      path: [unlabelled],
+      hint: 'Name the label, or remove this key.',
+    });
+  }
   if (Array.isArray(experiment.features) && experiment.features.length > 0) return;
   throw new AssayError('INVALID_EXPERIMENT', 'fitFeatures needs a list of feature stages.', {
     path: ['features'],
     hint: "For example: fitFeatures(rows, { features: ['min-max-scaler'] }).",
   });
+}
+
+/** The caller's own row objects at these positions, or its columns, by which they can be known again in any order. */
+function* identitiesOf(data: DataInMemory, positions: Int32Array): Steps<WeakSet<object>> {
+  if (!Array.isArray(data))
+    return new WeakSet(Object.values(data).filter((column) => typeof column === 'object' && column));
+  const rows = new WeakSet<object>();
+  yield* inBlocks(positions.length, COPIED_ROWS, (start, end) => {
+    for (let at = start; at < end; at++) rows.add(data[positions[at]]);
+  });
+  return rows;
 }
 
 /**
@@ -103,7 +123,7 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
   const task = given.task ?? (given.label === undefined ? 'clustering' : 'classification');
   const plan = await planInMemory('fitFeatures', data, { ...given, task }, options);
   const { registry, settings } = plan.experiment;
-  const [{ data: training }] = plan.sources.values();
+  const [{ data: source }] = plan.sources.values();
   if (plan.experiment.task.modelling?.featureKinds.join() !== 'feature') {
     throw new AssayError('UNSUPPORTED', `fitFeatures cannot make the features of a ${settings.task}.`, {
       path: ['task'],
@@ -122,6 +142,9 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
   });
   const transformer = rowTransformerOf(fitted, registry, settings.timezone);
   const leaks = fitted.stages.find(({ type }) => registry.saved('feature', type).crossFit);
+  // The caller may change its rows once this call has settled. Its columns are copied already.
+  const training = Array.isArray(source) ? await inTurns(plainRowsOf(openRows(source)), options.signal) : source;
+  const fittedTo = leaks && (await inTurns(identitiesOf(Array.isArray(source) ? source : data, fitted.positions)));
 
   return {
     columns: fitted.rows.columns.map(({ name }) => name),
@@ -130,18 +153,19 @@ export async function fitFeatures(data: DataInMemory, experiment: object, option
     counts: journal.counts,
     async transform(fresh, listeners = {}) {
       const notes = new Journal();
-      if (leaks && fresh === data) {
-        const message = `These are the rows that ${leaks.type} was fitted to, so each is encoded with its own label, and a model trained on them would look too good. Use transformTrainingRows().`;
+      const isSeen = fittedTo && Object.values(fresh ?? {}).some((part) => fittedTo.has(part));
+      if (isSeen) {
+        const message = `Some of these rows are those that ${leaks.type} was fitted to. Each of them is encoded with its own label, so a model trained on them would look too good. Use transformTrainingRows().`;
         raise(notes, libraryFinding('leak.own-label', message));
       }
-      const rows = await inTurns(transformer(snapshotOf(fresh), notes));
+      const { rows } = await inTurns(transformer(snapshotOf(fresh), notes));
       tellListeners(notes, settings, listeners);
       return rows;
     },
     async transformTrainingRows() {
-      const rows = await inTurns(transformer(training, SILENT));
-      if (leaks) await inTurns(writeCrossFitted(rows, fitted));
-      return rows;
+      const transformed = await inTurns(transformer(training, SILENT));
+      if (leaks) await inTurns(writeCrossFitted(transformed, fitted));
+      return transformed.rows;
     },
   } satisfies AnyTransformer;
 }

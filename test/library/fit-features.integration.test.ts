@@ -57,12 +57,43 @@ it('encodes no training row with its own label', async () => {
   for (const row of honest) expect(Math.abs(row[column] - share)).toBeLessThan(0.02);
 });
 
+it('knows its training rows in any array, and its training columns in any object', async () => {
+  const all = applicants(120).map(({ job, late }) => ({ job, late }));
+  const experiment = { label: 'late', features: ['target-encoder'] };
+  const leaks = async (encoder, data) => {
+    const codes = [];
+    await encoder.transform(data, { onFinding: ({ code }) => codes.push(code) });
+    return codes.includes('leak.own-label');
+  };
+  const ofRows = await fitFeatures(all.slice(0, 100), experiment);
+  const tried = [all, all.slice(99), all.slice(100)];
+  expect(await Promise.all(tried.map((data) => leaks(ofRows, data)))).toEqual([true, true, false]);
+  const columns = { job: all.map(({ job }) => job), late: all.map(({ late }) => late) };
+  const ofColumns = await fitFeatures(columns, experiment);
+  expect([await leaks(ofColumns, { job: columns.job }), await leaks(ofColumns, { job: ['a'] })]).toEqual([true, false]);
+});
+
+it('keeps the training rows as they were when it was fitted', async () => {
+  const own = [0, 50, 100].map((x) => ({ x }));
+  const scaler = await fitFeatures(own, { features: ['min-max-scaler'] });
+  for (const row of own) row.x = 7;
+  expect(await scaler.transformTrainingRows()).toEqual([{ x: 0 }, { x: 0.5 }, { x: 1 }]);
+});
+
+it('copies a field that no stage changes in one way, for training rows and for new ones', async () => {
+  const own = applicants(60).map(({ job, late }, at) => ({ job, late, balance: `${at}.50`, age: at || Number.NaN }));
+  const encoder = await fitFeatures(own, { label: 'late', types: { balance: 'number' }, features: ['target-encoder'] });
+  for (const [first] of [await encoder.transformTrainingRows(), await encoder.transform(own)])
+    expect(first).toMatchObject({ balance: '0.50', age: Number.NaN });
+});
+
 it.each([
   [{}, 'features'],
   [{ features: ['min-max-scaler'], model: 'gbt' }, 'model'],
   [{ features: ['min-max-scalar'] }, 'features'],
   [{ features: ['target-encoder'] }, 'features'],
   [{ features: ['target-encoder'], label: 'x' }, 'task'],
+  [{ features: ['imputer'], weight: 'x' }, 'weight'],
   [{ features: ['imputer'], task: 'forecast' }, 'task'],
 ])('names the key at fault in %j', async (experiment, key) => {
   const error = await fitFeatures(rows, experiment).catch((thrown) => thrown);

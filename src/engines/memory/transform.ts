@@ -27,12 +27,18 @@ function columnsUsed({ columns, computed }: FeatureFit): ColumnSchema[] {
   return columns.filter(({ name }) => names.has(name));
 }
 
+interface TransformedRows {
+  rows: Fields[];
+  /** The fields that the stages wrote. The others are copied as they were given. */
+  replaced: ReadonlySet<string>;
+}
+
 /** Each result has the given fields, with the stages' columns in place of those that they replace or drop. */
 export function rowTransformerOf(
   fitted: FeatureFit,
   registry: Registry,
   timezone: string,
-): (data: DataInMemory, notes: Notes) => Steps<Fields[]> {
+): (data: DataInMemory, notes: Notes) => Steps<TransformedRows> {
   const apply = loadStages(fitted.stages, registry);
   const used = columnsUsed(fitted);
   const outputs = new Set(fitted.rows.columns.map(({ name }) => name));
@@ -57,13 +63,13 @@ export function rowTransformerOf(
     yield* eachRow({ rowCount: rows.length, columns: made }, (fields, row) =>
       results.push({ ...Object.fromEntries(Object.entries(rows[row]).filter(isKept)), ...fields }),
     );
-    return results;
+    return { rows: results, replaced };
   };
 }
 
 /** Gives the training rows among `rows` the values that they had in the fit, where no row saw its own label. */
-export function writeCrossFitted(rows: Fields[], fitted: FeatureFit): Steps<void> {
+export function writeCrossFitted({ rows, replaced }: TransformedRows, fitted: FeatureFit): Steps<void> {
   const { rowCount, columns } = fitted.rows.data.features;
-  const numbers = columns.filter((column) => column.kind === 'number' && !column.holds);
+  const numbers = columns.filter((column) => column.kind === 'number' && replaced.has(column.name));
   return eachRow({ rowCount, columns: numbers }, (fields, at) => Object.assign(rows[fitted.positions[at]], fields));
 }
