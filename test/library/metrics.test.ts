@@ -43,11 +43,19 @@ it('treats the cluster -1 as noise', () => {
   expect(metrics.wssse([[0], [2], [10], [12], [14]], [7, 7, 3, 3, -1])).toBe(4 + 9);
 });
 
+it('measures rows that all have the class that is named as positive', () => {
+  const [spam, options] = [['spam', 'spam'], { positive: 'spam' }];
+  expect(metrics.precision(spam, spam, options)).toBe(1);
+  expect(metrics.logLoss(spam, [0.9, 0.8], options)).toBeCloseTo(-Math.log(0.72) / 2, 12);
+  expect(() => metrics.auc(spam, [0.9, 0.8], options)).toThrow('truth has only one class, "spam"');
+});
+
 const rare = ['bad', 'good', 'good', 'good'];
 const [BAD, FEW, UNCLEAR] = ['INVALID_ARGUMENT', 'TOO_FEW_ROWS', 'AMBIGUOUS_DATA'];
 // biome-ignore format: one case a line
 const FAULTS = [
   ['auc', [[0, 1], [0.1]], BAD, 'truth has 2 values, and scores has 1'],
+  ['precision', [[1, 1, 1, 1, 2], [1, 1, 1, 2, 2]], UNCLEAR, '2 is the rarer, but the other usually means yes'],
   ['auc', [[], []], FEW, 'truth is empty'],
   ['auc', ['01', [0.1, 0.2]], BAD, 'Expected an array or a typed array as truth'],
   ['auc', [[0, 1], Promise.resolve([])], BAD, 'but got a promise'],

@@ -19,11 +19,14 @@ type NewValue<Value> = Value extends string
       ? boolean | null
       : Value | null;
 
+/** Where a class with getters keeps its values. They are no columns. */
+type Internal = `_${string}` | `$${string}`;
+
 /** By default a model reads numbers, booleans and text. With `features`, any column may go unused. */
 type Needed<Row, Config> = [Field<Config, 'features'>] extends [never]
   ? {
       [Name in keyof Row]-?: [Row[Name]] extends [string | number | bigint | boolean | null]
-        ? `${Name & (string | number)}` extends Reserved<Config>
+        ? `${Name & (string | number)}` extends Reserved<Config> | Internal
           ? never
           : Name
         : never;
@@ -91,7 +94,14 @@ interface RowNumber {
   row: number;
 }
 
-type HeldOutIds<Row, Config> = [Field<Config, 'id' | 'prep'>] extends [never] ? RowNumber : IdFields<Config, Row>;
+type DateAsText<Value> = Value extends Date ? string : Value;
+
+/** After prep, a Date id comes back as ISO text. */
+type HeldOutIds<Row, Config, Ids = IdFields<Config, Row>> = [Field<Config, 'prep'>] extends [never]
+  ? [Field<Config, 'id'>] extends [never]
+    ? RowNumber
+    : Ids
+  : { [Name in keyof Ids]: DateAsText<Ids[Name]> };
 
 export type HeldOutPrediction<
   Row,

@@ -100,8 +100,11 @@ function statedClasses(given: unknown, all: readonly Labels[]): ClassValue[] {
   return stated.values;
 }
 
-/** The classes as `stated`, or else in ascending order, as scikit-learn has them. A lone yes or no implies the other. */
-export function classesIn(all: readonly Labels[], stated: unknown): ClassValue[] {
+/**
+ * The classes as `stated`, or else in ascending order, as scikit-learn has them. A lone yes or no implies the other, and
+ * so does a lone class that is named as the `positive` one.
+ */
+export function classesIn(all: readonly Labels[], stated: unknown, positive?: unknown): ClassValue[] {
   const [truth, predicted] = all;
   if (predicted) refuseOtherType(truth, predicted);
   if (stated !== undefined) return statedClasses(stated, all);
@@ -115,8 +118,10 @@ export function classesIn(all: readonly Labels[], stated: unknown): ClassValue[]
       'Name the classes in one way. If these are right, list them all under "classes".',
     );
   }
-  const pair = classes.length === 1 && OPPOSITES.find((both) => both.includes(classes[0]));
-  return pair ? [...pair] : classes.sort((a, b) => (a < b ? -1 : 1));
+  if (classes.length !== 1) return classes.sort((a, b) => (a < b ? -1 : 1));
+  const [only] = classes;
+  const isPositive = positive !== undefined && String(positive) === String(only);
+  return [...(OPPOSITES.find((both) => both.includes(only)) ?? (isPositive ? [`not ${only}`, only] : classes))];
 }
 
 /** Each row's position in `classes`. */
@@ -163,5 +168,8 @@ export function rarerClass(classes: readonly ClassValue[], truth: Float64Array):
   if (counts[rarer] === 0) throw askForPositive(classes, 'truth has only one of them');
   if (counts[rarer] > MAX_RARER_SHARE * truth.length)
     throw askForPositive(classes, 'neither is much rarer than the other');
+  // Of 1 and 2, other libraries take 1.
+  if (isYes(String(classes[1 - rarer])))
+    throw askForPositive(classes, `${shown(classes[rarer])} is the rarer, but the other usually means yes`);
   return rarer;
 }

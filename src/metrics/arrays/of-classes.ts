@@ -20,7 +20,7 @@ import { checkLists, checkOptions, columnsIn, invalidInput, isList, numbersIn, s
 import type { Numbers, WeightOptions } from './of-numbers.js';
 
 export interface ClassOptions extends WeightOptions {
-  /** The positive class of two. Default: true, 1 or yes; otherwise the rarer class, where that is clear. */
+  /** The positive class of two. Default: true, 1 or yes beside its opposite; otherwise the rarer class, where that is clear. */
   positive?: ClassValue;
   /** All the classes, in the order of each row's scores. Default: those that occur, in ascending order. */
   classes?: ArrayLike<ClassValue>;
@@ -74,7 +74,7 @@ function measureClasses(metric: Metric, given: Parameters<OfClasses>, costs?: Co
   checkLists({ truth: truthGiven, predicted: predictedGiven });
   const labels = [labelsIn(truthGiven, 'truth'), labelsIn(predictedGiven, 'predicted', NOT_PREDICTED)];
   const weights = weightsIn(options.weights, truthGiven);
-  const classes = classesIn(labels, options.classes);
+  const classes = classesIn(labels, options.classes, options.positive);
   if (costs) refuseMoreClasses(metric, classes);
   const [truth, predicted] = labels.map((one) => positionsIn(one, classes));
   const measured = (positive: number): number | null | undefined => {
@@ -157,7 +157,8 @@ function ofScored(metric: Metric, name: 'scores' | 'probabilities'): OfScores {
     const hint = `The true classes come first, and the ${name} second, as numbers.`;
     const columns = isList(scoresGiven[0]) ? columnsIn(scoresGiven, name) : [numbersIn(scoresGiven, name, hint)];
     const weights = weightsIn(options.weights, truthGiven);
-    const classes = classesIn([labels], options.classes);
+    // With a score for each class, only `classes` can say which is whose.
+    const classes = classesIn([labels], options.classes, columns.length === 1 ? options.positive : undefined);
     if (classes.length === 1) throw oneClassOnly(metric.label, classes[0]);
     if (metric.needsTwoClasses) refuseMoreClasses(metric, classes);
     if (columns.length !== classes.length && (classes.length > 2 || columns.length > 1)) {

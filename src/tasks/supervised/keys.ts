@@ -13,7 +13,9 @@ export const supervisedKeys = {
   positive: z
     .union([z.string(), z.number(), z.boolean()])
     .optional()
-    .describe('The positive class of two. Default: 1, true or yes; otherwise the rarer class.'),
+    .describe(
+      'The positive class of two. Default: 1, true or yes, if the other class is 0, false or no; otherwise the rarer class.',
+    ),
   threshold: z
     .union([
       z.number(),

@@ -38,6 +38,18 @@ export async function classification() {
   return { model, explained };
 }
 
+export async function givenValues(accounts: { _debt: number; readonly debt: number; late: boolean }[]) {
+  await (await fit(accounts, { task, label })).predict([{ debt: 75 }]);
+  typeOf((await crossValidate(loans, { task, label, id: 'opened' })).predictions[0].opened).is<Date>();
+  const prepared = await crossValidate(loans, {
+    task,
+    label,
+    id: 'opened',
+    prep: [{ type: 'filter', where: 'id > 0' }],
+  });
+  typeOf(prepared.predictions[0].opened).is<string>();
+}
+
 export async function labels() {
   const rows = [{ x: 1, size: 'S' as 'S' | 'M' | 'L', stars: 3 as number | null, kind: 'a' }];
   const [size] = await (await fit(rows, { task, label: 'size' })).predict(rows);

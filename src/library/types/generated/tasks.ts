@@ -407,7 +407,10 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
   sampling?: BuiltInSampling | OwnStep<Own, 'sampler', BuiltInSampling>;
   /** A column of row weights: how many rows each row stands for. Features, fitting and metrics all use it. */
   weight?: Column;
-  /** The positive class of two. Default: 1, true or yes; otherwise the rarer class. */
+  /**
+   * The positive class of two. Default: 1, true or yes, if the other class is 0, false or no; otherwise the rarer
+   * class.
+   */
   positive?: string | number | boolean;
   /**
    * The cut-off for predicting the positive class: a number, or a rule that chooses one from out-of-fold
