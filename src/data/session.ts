@@ -52,6 +52,8 @@ export async function openSession({ threads, timezone, memoryLimit, signal }: Se
   );
   // Division by zero gives a blank, not an infinity; the calendar does not follow the machine's locale.
   await session.run(`SET GLOBAL ieee_floating_point_ops = false; SET GLOBAL Calendar = 'gregorian'`);
+  // That optimiser turns a long `IN` list into a join, after which several threads give the rows in any order.
+  await session.run(`SET GLOBAL disabled_optimizers = 'in_clause'`);
   if (signal) session.stopOn(signal);
   return session;
 }

@@ -50,8 +50,8 @@ export interface PredictOptions extends WorkOptions, ExplainOptions {
 export interface Model<Prediction = Row> {
   readonly info: ModelInfo;
   /**
-   * One prediction for each row, in order, unless the model's prep aggregates. A forecast takes newer history, or
-   * none.
+   * One prediction for each row, in order, unless the model's prep aggregates, filters, or has SQL that joins or
+   * uses a window. A forecast takes newer history, or none.
    */
   predict(rows?: readonly object[] | GivenColumns, options?: PredictOptions): Promise<Prediction[]>;
 }

@@ -17,6 +17,12 @@ export const predictFinding = declareFindings({
     meaning: "The model's prep removed or added rows, so there is not one prediction for each row of the data.",
     hint: 'If a stage only chooses the training rows, give it `trainOnly: true`, and train again.',
   },
+  'predict.row-order': {
+    severity: 'warning',
+    meaning:
+      "The model's prep has a query that may give its rows in another order, as a join or a window does, and no id links the predictions to the rows.",
+    hint: 'Copy a key to the predictions with `--keep`, or give the experiment an `id` and train again.',
+  },
   'predict.uncentred-contributions': {
     severity: 'warning',
     meaning:

@@ -5,6 +5,7 @@ import type { Column, Table } from '../../core/table/table.js';
 import type { PredictionIntervals } from '../../metrics/conformal.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import { stepsOf } from '../../numeric/steps.js';
+import { effectsOf } from '../../prep/effects/index.js';
 import { checkExplainOptions, type ExplainOptions, explainingScorer, refuseRepeatedNames } from '../explain/explain.js';
 import type { ModelData } from '../file/data.js';
 import type { OpenModel, OpenRowModel, OpenTableModel } from '../file/open.js';
@@ -16,7 +17,7 @@ import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
-import { changedRowCount, missingIds } from './row-findings.js';
+import { changedRowCount, missingIds, unknownRowOrder } from './row-findings.js';
 import { finished } from './rows.js';
 import { optimisticMetrics } from './training-overlap.js';
 
@@ -33,6 +34,14 @@ export interface PredictRequest extends Omit<ReplayRequest, 'main'>, ExplainOpti
 
 /** Receives the predictions, in order. `inputs` are the files that they come from. */
 export type Sink = (batches: AsyncIterable<Table>, inputs: readonly string[]) => Promise<void>;
+
+/** The built-in stages keep the order of the rows. A query of the user's own is sure to do so only if it is row-wise. */
+async function mayReorderRows({ steps }: OpenRowModel, { session, known, summarised }: Replayed): Promise<boolean> {
+  // Only row-wise prep has `known` rows.
+  if (known || summarised) return false;
+  const queries = steps.filter(({ stage, options }) => stage.effects?.(options).query !== undefined);
+  return (await effectsOf(queries, session, { replay: true })).some(({ rowWise }) => !rowWise);
+}
 
 async function scoreReplayed(
   model: OpenRowModel,
@@ -51,7 +60,8 @@ async function scoreReplayed(
   const unkept = kept.find((name) => !id.includes(name));
   if (unkept !== undefined) throw nothingToKeep(unkept, present);
   const lacking = model.id.filter((name) => !id.includes(name));
-  if (lacking.length) raise(context, missingIds(lacking));
+  if (id.length === 0 && (await mayReorderRows(model, replayed))) raise(context, unknownRowOrder());
+  else if (lacking.length) raise(context, missingIds(lacking));
   const labelled = measure ? model.traits.label : undefined;
   const [label] = labelled ? await availableColumns(replayed, [labelled.column.name]) : [];
   const check =

@@ -10,6 +10,12 @@ export const missingIds = (columns: readonly string[]): RaisedFinding =>
     { columns },
   );
 
+export const unknownRowOrder = (): RaisedFinding =>
+  predictFinding(
+    'predict.row-order',
+    "The model's SQL may change the order of the rows, and the predictions have no id. Do not match them to the rows by position: copy a key with --keep.",
+  );
+
 export const changedRowCount = (before: number, after: number): RaisedFinding =>
   predictFinding(
     'predict.row-count',

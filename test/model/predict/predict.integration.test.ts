@@ -198,3 +198,17 @@ describe('replayed prep', () => {
     expect(existsSync(made)).toBe(false);
   });
 });
+
+it.each([
+  ['SELECT *, rank() OVER (PARTITION BY job ORDER BY debt) AS place FROM input', {}, ['predict.row-order']],
+  ['SELECT *, rank() OVER (PARTITION BY job ORDER BY debt) AS place FROM input', { keep: ['id'] }, []],
+  ['SELECT *, 2 * debt AS twice FROM input', {}, []],
+])('says whether predictions with no id can be matched by position: %s, with %j', async (query, options, expected) => {
+  const { model } = await trained({ id: undefined, ignore: ['id', 'loss'], prep: [{ type: 'sql', query }] });
+  // From its second call on, a model may keep its database open.
+  for (let call = 0; call < 2; call++) {
+    const codes = [];
+    await model.predict(fresh, { ...options, onFinding: ({ code }) => codes.push(code) });
+    expect(codes.filter((code) => code.startsWith('predict.'))).toEqual(expected);
+  }
+});
