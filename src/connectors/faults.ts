@@ -1,7 +1,7 @@
 // Errors that can occur between Assay and any store.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { AssayError, counted, messageOf } from '../core/errors.js';
+import { AssayError, cancellation, counted, messageOf } from '../core/errors.js';
 
 export const stalled = (server: string, seconds: number): AssayError =>
   new AssayError('SERVICE_FAILED', `${server} gave no answer for ${counted(seconds, 'second')}.`, {
@@ -106,7 +106,7 @@ export function watched<T>(
       seen = now;
       if (!signal?.aborted && quiet < ticks) return;
       clearInterval(timer);
-      reject(signal?.aborted ? new AssayError('ABORTED', 'The work was cancelled.') : stalled(server, seconds));
+      reject(signal?.aborted ? cancellation(signal) : stalled(server, seconds));
     };
     const timer = setInterval(tick, (seconds * 1000) / ticks);
     work.then(resolve, reject).finally(() => clearInterval(timer));

@@ -7,11 +7,12 @@ export interface Parallelism {
   signal?: AbortSignal;
 }
 
-const poolOf = async (size: number): Promise<ThreadPool> => (await import('./pool.js')).poolOf(size);
+/** The pool is loaded on demand, because the browser's build has none. */
+const loadPool = async (size: number): Promise<ThreadPool> => (await import('./pool.js')).poolOf(size);
 
 /** Starts the threads that `runJobs` will want, so that they load while the caller prepares its inputs. */
 export async function startThreads(threads: number, wanted = threads): Promise<void> {
-  if (threads > 1) (await poolOf(threads)).start(wanted);
+  if (threads > 1) (await loadPool(threads)).start(wanted);
 }
 
 /**
@@ -32,7 +33,7 @@ export async function runJobs<Input, Output>(
     return outputs;
   }
   const file = bundle && packageFile('dist', bundle);
-  const pool = await poolOf(threads);
+  const pool = await loadPool(threads);
   const results = new Array<Output>(inputs.length);
   let next = 0;
   const runInTurn = async (): Promise<void> => {
@@ -61,7 +62,7 @@ export async function runApart<Input, Output>(
   signal?: AbortSignal,
 ): Promise<{ result: Promise<Output> }> {
   if (threads <= 1) return { result: Promise.resolve(await callInTurns(job, [input], signal)) };
-  const result = (await poolOf(threads)).run<Output>(name, input);
+  const result = (await loadPool(threads)).run<Output>(name, input);
   // The caller may stop before it asks for the result.
   result.catch(() => {});
   return { result };
