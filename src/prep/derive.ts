@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { KeyPath } from '../core/errors.js';
-import type { Dialect } from '../core/sql.js';
 import { definePrep, type PrepEffects } from '../core/stage/prep.js';
 import { matchColumn } from '../core/table/columns.js';
 import { condition, conditionEffects, conditionSql } from './condition.js';
@@ -8,7 +7,7 @@ import { asDate, asDouble, divide, isoWeekday, rowPosition } from './dialect.js'
 import { roundedTo, withoutNoise } from './exact.js';
 import { expressionFor, magnitudeOf, namesInDivision } from './expression.js';
 import { countWhere, StageInput } from './stage-input.js';
-import { sqlFor, sqlPerEngine, tokenize, type UserSql } from './user-sql.js';
+import { mayShuffle, sqlFor, sqlPerEngine, tokenize, type UserSql } from './user-sql.js';
 
 const NUMBERED = 'placed';
 
@@ -133,9 +132,6 @@ async function timePartSql(written: z.output<typeof timePart>, work: StageInput,
       return `${written.part}(${time})`;
   }
 }
-
-const mayShuffle = (sql: string, dialect: Dialect): boolean =>
-  tokenize(sql, dialect).some(({ word }) => word === 'over' || word === 'select');
 
 /** A window or a subquery may shuffle the rows, and predictions must come in the order of their input. */
 function selectInOrder(list: string, expression: string, work: StageInput): string {

@@ -2,7 +2,9 @@ import { z } from 'zod';
 import { counted } from '../core/errors.js';
 import { definePrep } from '../core/stage/prep.js';
 import { condition, conditionEffects, conditionSql } from './condition.js';
+import { rowPosition } from './dialect.js';
 import { countWhere, StageInput } from './stage-input.js';
+import { mayShuffle } from './user-sql.js';
 
 export const filter = definePrep({
   type: 'filter',
@@ -45,6 +47,14 @@ export const filter = definePrep({
     );
     if (rows > 0 && kept === 0)
       work.report('prep.no-rows', `the condition keeps none of ${counted(rows, 'row')}. Check its values.`);
-    return { sql: `SELECT * FROM ${work.table} WHERE ${keep}` };
+    return { sql: filterInOrder(keep, work) };
   },
 });
+
+/** Locally the input's order is kept. A cluster has no order to keep. */
+function filterInOrder(keep: string, { table, columns, dialect }: StageInput): string {
+  if (dialect === 'spark' || !mayShuffle(keep, dialect)) return `SELECT * FROM ${table} WHERE ${keep}`;
+  // The table keeps its name, because a subquery may refer to it.
+  const placed = `(SELECT *, ${rowPosition(dialect)} AS assay_position FROM ${table}) AS ${table}`;
+  return `SELECT ${columns.map(({ sql }) => sql).join(', ')} FROM ${placed} WHERE ${keep} ORDER BY assay_position`;
+}

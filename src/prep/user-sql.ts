@@ -81,3 +81,7 @@ function faultIn(tokens: readonly Token[]): string | undefined {
   }
   return depth > 0 ? 'A bracket in the SQL is never closed.' : undefined;
 }
+
+/** Whether an expression has a window or a subquery, after which the engine may give the rows in any order. */
+export const mayShuffle = (sql: string, dialect: Dialect): boolean =>
+  tokenize(sql, dialect).some(({ word }) => word === 'over' || word === 'select');

@@ -13,7 +13,7 @@ export const missingIds = (columns: readonly string[]): RaisedFinding =>
 export const unknownRowOrder = (): RaisedFinding =>
   predictFinding(
     'predict.row-order',
-    "The model's SQL may change the order of the rows, and the predictions have no id. Do not match them to the rows by position: copy a key with --keep.",
+    "The model's SQL may change the order of the rows, and the predictions have no id. So do not match them to the rows by position. Copy a key column to them with --keep, or with `keep` in a program.",
   );
 
 export const changedRowCount = (before: number, after: number): RaisedFinding =>

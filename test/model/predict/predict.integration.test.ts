@@ -212,3 +212,14 @@ it.each([
     expect(codes.filter((code) => code.startsWith('predict.'))).toEqual(expected);
   }
 });
+
+it('keeps the order of the rows through a filter with a subquery', async () => {
+  // The subquery is the larger side, so the engine would give the rows in its order.
+  const where = 'EXISTS (SELECT 1 FROM range(5000) r(n) WHERE 4999 - n = t.id)';
+  const rows = Array.from({ length: 60 }, (_, id) => ({ id, x: id % 7, y: id % 5 }));
+  const keys = { task: 'regression', label: 'y', id: 'id', model: 'decision-tree', prep: [{ type: 'filter', where }] };
+  const [run] = (await runExperiment({ ...keys, data: { t: { rows } } }, { dir: scratch() })).runs;
+  const given = rows.map((_, at) => rows[(at * 7) % 60]);
+  const predictions = await (await loadModel(run.model)).predict(given);
+  expect(predictions.map(({ id }) => id)).toEqual(given.map(({ id }) => id));
+});
