@@ -1,6 +1,7 @@
 import { counted } from '../core/errors.js';
 import { isRanked } from '../core/task.js';
 import type { GridResult } from '../experiment/runner.js';
+import { checkSummaries } from '../report/check-summaries.js';
 import { formatComparison } from '../report/comparison.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
 import type { LabelledText, TaskSummary } from '../report/task-view.js';
@@ -15,7 +16,11 @@ import { TASKS } from '../tasks/index.js';
 import { OVERLAYS } from '../tasks/overlays.js';
 import { commandName, print, shellWord, shortPath } from './output.js';
 
-const summaryOf = async (run: StoredRun): Promise<TaskSummary> => TASKS[run.task].summary(run, await readDetails(run));
+async function summaryOf(run: StoredRun): Promise<TaskSummary> {
+  const details = await readDetails(run);
+  const { tables, facts } = TASKS[run.task].summary(run, details);
+  return { tables: [...tables, ...checkSummaries(details.checks)], facts };
+}
 
 function predictCommand(run: StoredRun, dir: string): string {
   const { task, experiment, config } = run;

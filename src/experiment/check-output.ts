@@ -65,6 +65,7 @@ const chart = z
       x: z.string().optional(),
       y: z.string().optional(),
       series: z.array(line),
+      markX: z.number().optional(),
     }),
   ])
   .transform((given): SectionChart => {
@@ -79,6 +80,7 @@ const section = z.strictObject({
   text: z.string().optional(),
   charts: z.array(chart).optional(),
   tables: z.array(table).optional(),
+  summary: z.array(z.union([z.string(), table])).optional(),
 });
 
 export const parseSections = (type: string, given: unknown): Section[] =>

@@ -17,7 +17,13 @@ function drawChart(chart: SectionChart): Content {
     }));
   return (
     series.length > 0 &&
-    xyChart({ title: chart.title, x: { label: chart.x }, y: { label: chart.y, nice: true }, series })
+    xyChart({
+      title: chart.title,
+      x: { label: chart.x },
+      y: { label: chart.y, nice: true },
+      series,
+      guideAtX: chart.markX,
+    })
   );
 }
 

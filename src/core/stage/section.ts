@@ -17,6 +17,8 @@ export type SectionChart =
       y?: string;
       /** Each point is `[x, y]`. */
       series: readonly { name: string; points: readonly (readonly number[])[] }[];
+      /** A dashed vertical line at this x, such as a value that was chosen. */
+      markX?: number;
     };
 
 /** The report shows the title, then the text, the charts and the tables. All text is shown as text, never as HTML. */
@@ -25,4 +27,6 @@ export interface Section {
   text?: string;
   charts?: readonly SectionChart[];
   tables?: readonly SectionTable[];
+  /** Sentences and small tables that `assay run` prints below the metrics. The report does not show them. */
+  summary?: readonly (string | SectionTable)[];
 }
