@@ -65,11 +65,17 @@ function withDefaultModel(config: Config, { tasks }: TaskCatalog): Config {
   return type && isConfig(model) ? { ...config, model: { type, ...model } } : config;
 }
 
+/** If `split` has no `type`, as after `--set split.seed=7`, its keys belong to the task's default split. */
+function withDefaultSplit(config: Config, { tasks }: TaskCatalog): Config {
+  const type = tasks[config.task as TaskName]?.modelling?.splits[0];
+  return type && isConfig(config.split) ? { ...config, split: { type, ...config.split } } : config;
+}
+
 type Origin = Pick<Experiment, 'name' | 'folder' | 'registry' | 'catalog' | 'params'>;
 
 /** Checks every key and every stage's options. No data is read. */
 export function resolveExperiment(config: Config, { name, folder, registry, catalog, params }: Origin): Experiment {
-  const settings = validate(catalog.schema, withDefaultModel(config, catalog));
+  const settings = validate(catalog.schema, withDefaultSplit(withDefaultModel(config, catalog), catalog));
   const task = catalog.tasks[settings.task];
   checkSettings(settings, config, task);
   const { sampling } = settings;

@@ -4,9 +4,15 @@ import { columnName } from '../core/validate.js';
 
 const testShare = z.number().gt(0).lt(1).default(0.2).describe('The share of rows held out.');
 export const folds = z.int().min(2).max(100);
+const seed = z
+  .int()
+  .optional()
+  .describe(
+    "Seeds the choice of held-out rows and of inner folds, so that the experiment's `seed` changes only the model. Default: the experiment's `seed`.",
+  );
 
 const splits = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('holdout'), test: testShare }),
+  z.strictObject({ type: z.literal('holdout'), test: testShare, seed }),
   z.strictObject({
     type: z.literal('kfold'),
     folds: folds.default(5).describe('The number of folds. For classification they are stratified.'),
@@ -16,12 +22,14 @@ const splits = z.discriminatedUnion('type', [
       .max(100)
       .default(1)
       .describe('How many times to cross-validate, each time with different folds.'),
+    seed,
   }),
   z.strictObject({
     type: z.literal('group'),
     column: columnName.describe('Rows with the same value in this column are all trained on or all held out.'),
     test: testShare,
     folds: folds.optional().describe('Cross-validates with this many folds, instead of holding out one set of rows.'),
+    seed,
   }),
   z.strictObject({
     type: z.literal('time'),
@@ -59,6 +67,10 @@ export const splitSchema = z.union([
   splits,
 ]);
 export type Split = z.output<typeof splits>;
+
+/** The seed that deals the rows into parts, both for the split and for inner folds. */
+export const splitSeedOf = ({ split, seed }: { split?: Split; seed: number }): number =>
+  (split && 'seed' in split ? split.seed : undefined) ?? seed;
 
 /** The table `predictions` holds the held-out rows, so a run with no split has none. */
 export const heldOutTables = (split: Split | undefined): string[] => (split?.type === 'none' ? [] : ['predictions']);

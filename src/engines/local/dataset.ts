@@ -19,6 +19,7 @@ import {
 import { undeclaredIds } from '../../diagnostics/split/repeated-ids.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { splitSeedOf } from '../../experiment/split.js';
 import type { NamedValues } from '../../metrics/metrics.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
@@ -103,7 +104,8 @@ export async function loadDataset(
   run: RunContext,
   columns: SupervisedColumns,
 ): Promise<{ data: Dataset; key: unknown }> {
-  const { seed, task, positive, threshold, calibration } = run.experiment.settings;
+  const { task, positive, threshold, calibration } = run.experiment.settings;
+  const seed = splitSeedOf(run.experiment.settings);
   // In SQL, the other ids and the hashes of the id would each cost another pass over the file.
   const isDirect = ({ name }: { name: string }): boolean => run.relation.direct?.names.includes(name) ?? false;
   const otherIds = undeclaredIds(run, columns)

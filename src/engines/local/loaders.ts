@@ -1,9 +1,11 @@
 // Loads the columns that a classification or a regression reads: from a file and SQL, or from a program's own table.
+
 import { columnInMemory, quoteName } from '../../core/sql.js';
 import { isWorthPacking } from '../../core/table/packed.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { splitSeedOf } from '../../experiment/split.js';
 import { callInTurns } from '../../numeric/steps.js';
 import {
   hasSpelledTimes,
@@ -58,7 +60,8 @@ export async function loaderBySql(
 }
 
 export function loaderInMemory(run: RunContext, columns: SupervisedColumns, otherIds: readonly string[]): ColumnLoader {
-  const { seed, timezone } = run.experiment.settings;
+  const { timezone } = run.experiment.settings;
+  const seed = splitSeedOf(run.experiment.settings);
   const named = (name: string): Column => columnInMemory(run.relation, name) as Column;
   const names = [...new Set([...plainColumns(columns).map(({ name }) => name), ...otherIds])];
   const { splitBy } = columns;

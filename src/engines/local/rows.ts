@@ -9,6 +9,7 @@ import type { Experiment, RunContext, Task } from '../../experiment/engine.js';
 import type { LabelledData, SupervisedColumns } from '../../experiment/labelled.js';
 import type { DecisionRule, Fit, Partition, RowSet, Selection } from '../../experiment/row-set.js';
 import { type Dealer, RowsInMemory } from '../../experiment/rows-in-memory.js';
+import { splitSeedOf } from '../../experiment/split.js';
 import { type ColumnProfile, profileColumns } from '../../model/predict/drift.js';
 import { indexes, tally } from '../../numeric/stats.js';
 import { callInTurns, inTurns } from '../../numeric/steps.js';
@@ -50,7 +51,7 @@ class LocalRows implements RowSet {
 
   private readonly deal: Dealer = (rows, folds) => {
     const { data, experiment } = this.source;
-    return inTurns(innerPartitions(data, rows, splitOf(experiment), folds, experiment.settings.seed));
+    return inTurns(innerPartitions(data, rows, splitOf(experiment), folds, splitSeedOf(experiment.settings)));
   };
 
   async folds(count: number): Promise<Partition<LocalRows>[]> {
@@ -115,7 +116,9 @@ export async function loadLocally(run: RunContext, columns: SupervisedColumns): 
     classes: classesOf(target),
     all: new LocalRows(source, indexes(data.rowCount)),
     async split() {
-      const lists = await run.shared(['split', key, split], ({ seed }) => inTurns(outerPartitions(data, split, seed)));
+      const lists = await run.shared(['split', key, split], () =>
+        inTurns(outerPartitions(data, split, splitSeedOf(experiment.settings))),
+      );
       const tests = lists.map(({ test }) => test);
       return {
         partitions: rowSetsOf(source, lists),

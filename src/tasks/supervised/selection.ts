@@ -12,6 +12,7 @@ import { asText, type Column } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { splitSeedOf } from '../../experiment/split.js';
 import { splitOf } from './columns.js';
 import { splitKeySql } from './split-key.js';
 
@@ -60,7 +61,7 @@ export async function selectItems(run: RunContext, columns: SupervisedColumns): 
     items.set(SPLIT_BY, value);
   }
   for (const repeat of id.length ? repeatsOf(run) : []) {
-    items.set(keyName(repeat), splitKeySql(id, experiment.settings.seed, repeat, session.dialect));
+    items.set(keyName(repeat), splitKeySql(id, splitSeedOf(experiment.settings), repeat, session.dialect));
   }
   return items;
 }

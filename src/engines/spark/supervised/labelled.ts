@@ -5,6 +5,7 @@ import type { ColumnSchema } from '../../../core/table/columns.js';
 import { asText, type NumberColumn } from '../../../core/table/table.js';
 import type { RunContext } from '../../../experiment/engine.js';
 import type { SupervisedColumns } from '../../../experiment/labelled.js';
+import { splitSeedOf } from '../../../experiment/split.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
@@ -133,7 +134,7 @@ async function describe(
     rowCount,
     keys: repeatsOf(run).map((repeat) =>
       rowNumber
-        ? randomKey(deriveSeed(settings.seed, 'split', repeat), quoted(ROW))
+        ? randomKey(deriveSeed(splitSeedOf(settings), 'split', repeat), quoted(ROW))
         : `CAST(${quoted(keyName(repeat))} AS DOUBLE)`,
     ),
   };
@@ -150,6 +151,7 @@ export async function loadLabelled(run: RunContext, columns: SupervisedColumns):
     task,
     positive,
     repeatsOf(run).length,
+    splitSeedOf(run.experiment.settings),
     threshold !== undefined || calibration !== undefined,
   ];
   return { ...(await run.shared(key, (context) => describe(run, columns, kept, context))), run, columns };

@@ -4,6 +4,7 @@ import { AssayError, counted } from '../../../core/errors.js';
 import { asText, type NumberColumn, numberColumn, tableOf } from '../../../core/table/table.js';
 import { innerStarts, outerStarts, type PeriodRule, type SplitShape } from '../../../experiment/periods.js';
 import type { Partition } from '../../../experiment/row-set.js';
+import { splitSeedOf } from '../../../experiment/split.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
@@ -188,7 +189,7 @@ export async function outerPartitions(data: Labelled): Promise<CountedPartition[
   const { experiment } = data.run;
   const split = splitOf(experiment);
   if (split.type === 'none') return [];
-  const partitions = await divide(data, 'true', shapeOf(split), data.keys, experiment.settings.seed);
+  const partitions = await divide(data, 'true', shapeOf(split), data.keys, splitSeedOf(experiment.settings));
   if (partitions.some(hasEmptySide)) throw tooFewToSplit(data.rowCount, split);
   return partitions;
 }
@@ -200,7 +201,7 @@ export async function innerPartitions(data: Labelled, rows: Subset, folds: numbe
     rows,
     { folds },
     data.keys.slice(0, 1),
-    deriveSeed(experiment.settings.seed, 'inner'),
+    deriveSeed(splitSeedOf(experiment.settings), 'inner'),
     true,
   );
   if (!partitions.some(hasEmptySide)) return partitions;

@@ -13,6 +13,7 @@ import type {
   ScoredRows,
   Selection,
 } from '../../../experiment/row-set.js';
+import { splitSeedOf } from '../../../experiment/split.js';
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
 import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
 import { indexes } from '../../../numeric/stats.js';
@@ -77,7 +78,8 @@ class SparkRows implements RowSet {
   ) {}
 
   get key(): unknown {
-    return [this.data.table, splitOf(this.data.run.experiment).type, this.subset];
+    const { experiment } = this.data.run;
+    return [this.data.table, splitOf(experiment).type, splitSeedOf(experiment.settings), this.subset];
   }
 
   async folds(count: number): Promise<Partition<SparkRows>[]> {

@@ -160,6 +160,11 @@ interface HoldoutSplitKeys {
    * @default 0.2
    */
   test?: number;
+  /**
+   * Seeds the choice of held-out rows and of inner folds, so that the experiment's `seed` changes only the model.
+   * Default: the experiment's `seed`. A whole number.
+   */
+  seed?: number;
 }
 
 interface KfoldSplitKeys {
@@ -174,6 +179,11 @@ interface KfoldSplitKeys {
    * @default 1
    */
   repeats?: number;
+  /**
+   * Seeds the choice of held-out rows and of inner folds, so that the experiment's `seed` changes only the model.
+   * Default: the experiment's `seed`. A whole number.
+   */
+  seed?: number;
 }
 
 interface GroupSplitKeys<Column> {
@@ -190,6 +200,11 @@ interface GroupSplitKeys<Column> {
    * at most 100.
    */
   folds?: number;
+  /**
+   * Seeds the choice of held-out rows and of inner folds, so that the experiment's `seed` changes only the model.
+   * Default: the experiment's `seed`. A whole number.
+   */
+  seed?: number;
 }
 
 interface TimeSplitKeys<Column> {
