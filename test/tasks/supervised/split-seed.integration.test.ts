@@ -29,9 +29,10 @@ describe('split.seed', () => {
       const { runs } = await runExperiment(lateness(`${dir}/rows.csv`, { id, ignore: keys.ignore, model, grid }), {
         dir,
       });
-      const [a, b, c, d] = runs.map(({ evaluation }) => evaluation.fingerprint);
+      const heldOut = async (run) => (await run.table('predictions')).map((row) => row[id ?? 'row']);
+      const [a, b, c, d] = await Promise.all(runs.map(heldOut));
       expect([c, d]).toEqual([a, b]);
-      expect(a).not.toBe(b);
+      expect(a).not.toEqual(b);
       expect(runs[2].metrics.logLoss).not.toBe(runs[0].metrics.logLoss);
     },
   );
