@@ -119,6 +119,8 @@ export interface RowSet {
   readonly rowCount: number;
   /** Folds of the same kind as the experiment's split: whole groups, or successive periods. A gap may leave fewer than `count`. */
   folds(count: number): Promise<Partition<RowSet>[]>;
+  /** About this share of the rows, from 0 to 1: that share of each class, whole groups, or the latest rows. */
+  part(share: number): Promise<RowSet>;
   /** Locally this copies the rows, so only a fit asks for it. */
   features(): Promise<FeatureRows>;
   /** What the feature stages change in these rows is reported to `notes`, if given. */

@@ -137,3 +137,16 @@ export function* innerPartitions(
   if (hasEmptySide(partitions)) throw tooFewForInnerFolds(rows.length, split, folds);
   return partitions;
 }
+
+/** As `RowSet.part`. These are the rows that a split would hold out, if it had no gap. */
+export function* partOfRows(
+  data: Dataset,
+  rows: Int32Array,
+  split: RowSplit,
+  share: number,
+  seed: number,
+): Steps<Int32Array> {
+  const [plain, keys] = [{ ...data, periods: undefined }, data.keys.slice(0, 1)];
+  const [{ test }] = yield* divide(plain, rows, split, { test: share }, keys, deriveSeed(seed, 'part'), true);
+  return test;
+}

@@ -17,7 +17,7 @@ import { splitOf } from '../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../tasks/supervised/outcome.js';
 import { supervisedTaskOn } from '../../tasks/supervised/task.js';
 import { type Dataset, loadDataset } from './dataset.js';
-import { innerPartitions, outerPartitions } from './partition.js';
+import { innerPartitions, outerPartitions, partOfRows } from './partition.js';
 import { predictionsTable, ScoredInMemory, scoreInBlocks } from './scored.js';
 
 interface Source {
@@ -56,6 +56,12 @@ class LocalRows implements RowSet {
 
   async folds(count: number): Promise<Partition<LocalRows>[]> {
     return rowSetsOf(this.source, await this.deal(this.rows, count));
+  }
+
+  async part(share: number): Promise<LocalRows> {
+    const { data, experiment, signal } = this.source;
+    const steps = partOfRows(data, this.rows, splitOf(experiment), share, splitSeedOf(experiment.settings));
+    return new LocalRows(this.source, await inTurns(steps, signal));
   }
 
   async features(): Promise<RowsInMemory> {

@@ -24,7 +24,7 @@ function outputTables({ settings: { split, evaluate }, features = [], model }: E
 
 export const classification: TaskDescriptor<typeof keys, RunDetails<ClassificationDetails>> = {
   keys,
-  keysWithoutEffect: ['evaluate'],
+  keysWithoutEffect: ['diagnose', 'evaluate'],
   modelling: supervisedModelling('classification'),
   model: classificationModel,
   outputTables,

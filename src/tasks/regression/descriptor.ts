@@ -7,7 +7,8 @@ import { regressionView } from './report.js';
 import type { RegressionDetails } from './result.js';
 export const regression: TaskDescriptor<NoKeys, RunDetails<RegressionDetails>> = {
   keys: {},
-  borrowedKeys: ['weight', 'level', 'tune', 'importance', 'reasons'],
+  borrowedKeys: ['weight', 'level', 'tune', 'importance', 'reasons', 'diagnose'],
+  keysWithoutEffect: ['diagnose'],
   modelling: supervisedModelling('regression'),
   model: regressionModel,
   outputTables: ({ settings }) => heldOutTables(settings.split),

@@ -51,6 +51,23 @@ export const supervisedKeys = {
     })
     .optional()
     .describe('For two classes: more to measure on the held-out rows. It does not change the model.'),
+  diagnose: z
+    .strictObject({
+      learningCurve: z
+        .union([z.boolean(), z.array(share).min(1).max(20)])
+        .optional()
+        .describe(
+          'Shares of the training rows to fit the model on, to learn whether more rows would help. `true` is 0.1, 0.25, 0.5 and 1.',
+        ),
+      seeds: z
+        .int()
+        .min(2)
+        .max(100)
+        .optional()
+        .describe("How many seeds to fit the model with, on the same rows. The run's own seed is the first."),
+    })
+    .optional()
+    .describe('Further fits that show why the model is not better. It does not change the model.'),
   reasons: z
     .record(columnName, z.string().min(1))
     .optional()

@@ -208,3 +208,11 @@ export async function innerPartitions(data: Labelled, rows: Subset, folds: numbe
   const [rowCount] = await data.session.totals(fromSubset(data, rows), ['count(*)']);
   throw tooFewForInnerFolds(rowCount, splitOf(experiment), folds);
 }
+
+/** As `RowSet.part`. The result's `test` side has the rows that a split would hold out, if it had no gap. */
+export async function partOfRows(data: Labelled, rows: Subset, share: number): Promise<CountedPartition> {
+  const plain = { ...data, columns: { ...data.columns, periods: undefined } };
+  const seed = deriveSeed(splitSeedOf(data.run.experiment.settings), 'part');
+  const [sides] = await divide(plain, rows, { test: share }, data.keys.slice(0, 1), seed, true);
+  return sides;
+}

@@ -28,7 +28,7 @@ import { countCopiesOnSpark } from './copies.js';
 import { frameOf, splitColumns } from './frame.js';
 import { fromSubset, LABEL, type Labelled, loadLabelled, type Subset } from './labelled.js';
 import { baselineOf, measure } from './metrics.js';
-import { type CountedPartition, innerPartitions, outerPartitions } from './partition.js';
+import { type CountedPartition, innerPartitions, outerPartitions, partOfRows } from './partition.js';
 import { fetchEvaluated, fetchScored, predictionsSql, type ScoredView, scoreOnSpark } from './score.js';
 
 /**
@@ -84,6 +84,11 @@ class SparkRows implements RowSet {
 
   async folds(count: number): Promise<Partition<SparkRows>[]> {
     return rowSetsOf(this.data, await innerPartitions(this.data, this.subset, count));
+  }
+
+  async part(share: number): Promise<SparkRows> {
+    const { test, testRows } = await partOfRows(this.data, this.subset, share);
+    return new SparkRows(this.data, test, testRows);
   }
 
   async features(): Promise<RowsOnSpark> {

@@ -15,6 +15,7 @@ import {
 } from '../binning/training-data.js';
 import { fitSmooth } from '../gam/smooth.js';
 import { scalesFor } from '../gradient-pairs.js';
+import { withRounds } from '../inference/rounds.js';
 import { maxSumsOf, meanLoss } from '../losses/evaluate.js';
 import { lossOf } from '../losses/index.js';
 import { scoreCountOf } from '../losses/links.js';
@@ -131,7 +132,7 @@ export class Booster {
   async fit(maxDepth: number, lastRound: number): Promise<Ensemble> {
     const { base, trees } = await this.start(this.data);
     const { rounds } = await this.boost(this.data, maxDepth, { round: 0, lastRound, keepsTrees: true });
-    return this.finish({ base, trees: [...trees, ...rounds.flat()] });
+    return withRounds(await this.finish({ base, trees: [...trees, ...rounds.flat()] }), rounds);
   }
 
   private async boostWithValidation(

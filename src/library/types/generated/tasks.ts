@@ -464,6 +464,19 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
     /** A column with the score in use today, to compare with. It stays a feature unless it is ignored. */
     baseline?: Column;
   };
+  /** Further fits that show why the model is not better. It does not change the model. */
+  diagnose?: {
+    /**
+     * Shares of the training rows to fit the model on, to learn whether more rows would help. `true` is 0.1, 0.25,
+     * 0.5 and 1.
+     */
+    learningCurve?: boolean | readonly number[];
+    /**
+     * How many seeds to fit the model with, on the same rows. The run's own seed is the first. A whole number, at
+     * least 2 and at most 100.
+     */
+    seeds?: number;
+  };
   /** The wording of `predict --reasons`, by column. Columns with the same wording are one reason. */
   reasons?: { [Key in Column]?: string };
   /** Chooses options by cross-validation inside the training rows. */
@@ -661,6 +674,19 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
   weight?: Column;
   /** How the importance of features is measured. `permutation` works for any model. */
   importance?: 'model' | 'permutation';
+  /** Further fits that show why the model is not better. It does not change the model. */
+  diagnose?: {
+    /**
+     * Shares of the training rows to fit the model on, to learn whether more rows would help. `true` is 0.1, 0.25,
+     * 0.5 and 1.
+     */
+    learningCurve?: boolean | readonly number[];
+    /**
+     * How many seeds to fit the model with, on the same rows. The run's own seed is the first. A whole number, at
+     * least 2 and at most 100.
+     */
+    seeds?: number;
+  };
   /** The wording of `predict --reasons`, by column. Columns with the same wording are one reason. */
   reasons?: { [Key in Column]?: string };
   /** Chooses options by cross-validation inside the training rows. */
