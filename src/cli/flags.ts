@@ -21,7 +21,7 @@ export function settingsOf(flag: string, texts: readonly string[] = []): Record<
     // A lone mark, such as the delimiter `|` or `,`, is not YAML.
     if (/^[^\w~]$/.test(text)) return [key, text];
     try {
-      return [key, parseYaml(text).config];
+      return [key, parseYaml(text, key).config];
     } catch (error) {
       throw Object.assign(error as AssayError, { file: `${flag} ${key}`, line: undefined });
     }

@@ -1,10 +1,12 @@
 // Runs the checks of one run, phase by phase: the task's built-in ones, and then those of plug-ins.
+
 import { commonFinding } from '../core/common-findings.js';
 import { raise } from '../core/context.js';
 import { AssayError, isInputFault, messageOf, suggest, throwIfAborted } from '../core/errors.js';
 import type { RaisedFinding } from '../core/findings.js';
 import type { Check, CheckFinding, CheckOutput, CheckPhase } from '../core/stage/check.js';
 import type { StepConfig } from '../core/stage/declaration.js';
+import { bareOneFindings } from '../core/stage/share-or-count.js';
 import type { Step } from '../core/stage/stage.js';
 import { validate } from '../core/validate.js';
 import type { CheckSections } from '../runs/store/details.js';
@@ -143,6 +145,8 @@ class RunChecks implements CheckRunner {
 
 /** Runs the task and its checks. A task with no built-in checks has the phases `prepared` and `fitted`, around it. */
 export async function runWithChecks(task: Task, run: RunContext): Promise<Outcome> {
+  const { model, features, tune } = run.experiment.settings;
+  raise(run.context, ...bareOneFindings({ model, features, tune }));
   const checks = new RunChecks(run, task.checks);
   if (!task.checks) await checks.run('prepared', {});
   const outcome = await task.run(run, checks);

@@ -1,11 +1,13 @@
 import { realpathSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { basename, dirname, extname, resolve } from 'node:path';
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import { AssayError, type KeyPath, messageOf } from '../core/errors.js';
+import { isShareOrCount, SHARE_OR_COUNT, WHOLE_SHARE } from '../core/stage/share-or-count.js';
 import { inlinePluginsOf, isPlugin, noteOrigin, shownPath } from '../stages/plugins.js';
 import { isModule, ModuleFault, runModule } from '../stages/user-module.js';
 import { lineOfKey } from './key-lines.js';
+import type { Config } from './overrides.js';
 
 const MAX_BYTES = 2 * 2 ** 20;
 const MAX_ALIASES = 1000;
@@ -60,8 +62,26 @@ function assertShallow(value: unknown, depth: number): void {
   if (value && typeof value === 'object') for (const inner of Object.values(value)) assertShallow(inner, depth + 1);
 }
 
-/** Reads YAML. JSON is valid YAML, so it is read too. */
-export function parseYaml(text: string): Pick<ExperimentText, 'config' | 'lineOf'> {
+/** Where a number is a share or a count, a written `1.0` becomes the text "1.0", so that it stays a share. */
+function withWholeShares(config: unknown, document: Document, key: string): unknown {
+  visit(document, {
+    Scalar(place, node) {
+      if (place !== 'key' && node.value === 1 && /[.e]/i.test(node.source ?? '')) node.value = WHOLE_SHARE;
+    },
+  });
+  // Aliases and merges may carry one value to many keys, so the keys are looked at after those are resolved.
+  const merged = (plain: unknown, marked: unknown, name: string): unknown => {
+    if (Array.isArray(plain)) return plain.map((item, at) => merged(item, (marked as unknown[])[at], name));
+    if (typeof plain !== 'object' || plain === null) return isShareOrCount(name) ? marked : plain;
+    return Object.fromEntries(
+      Object.entries(plain).map(([inner, item]) => [inner, merged(item, (marked as Config)[inner] ?? item, inner)]),
+    );
+  };
+  return merged(config, document.toJS({ maxAliasCount: MAX_ALIASES }), key);
+}
+
+/** Reads YAML. JSON is valid YAML, so it is read too. `key` is given when the text is the value of one key. */
+export function parseYaml(text: string, key = ''): Pick<ExperimentText, 'config' | 'lineOf'> {
   const lineCounter = new LineCounter();
   const lineAt = (offset?: number): number | undefined =>
     offset === undefined ? undefined : lineCounter.linePos(offset).line;
@@ -71,8 +91,9 @@ export function parseYaml(text: string): Pick<ExperimentText, 'config' | 'lineOf
     const [fault] = [...document.errors, ...document.warnings];
     line = lineAt(fault?.pos[0]);
     if (fault) throw fault;
-    const config: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
-    assertShallow(config, 0);
+    const plain: unknown = document.toJS({ maxAliasCount: MAX_ALIASES });
+    assertShallow(plain, 0);
+    const config = `${key}${text}`.includes(SHARE_OR_COUNT) ? withWholeShares(plain, document, key) : plain;
     return { config, lineOf: (path) => lineAt(offsetOf(document, path)) };
   } catch (error) {
     throw new AssayError('INVALID_EXPERIMENT', `This cannot be read as YAML: ${messageOf(error).slice(0, 200)}.`, {

@@ -3,6 +3,7 @@ import { validate } from '../validate.js';
 import { type Check, defineCheck } from './check.js';
 import { type CustomMetric, checkedMetric } from './custom-metric.js';
 import type { StepConfig } from './declaration.js';
+import { withPlainShare } from './share-or-count.js';
 import type { Plugin, Stage, StageKind, StageKinds, Step } from './stage.js';
 
 /** The stages that an experiment or a model may name, and the checks and metrics of plug-ins. */
@@ -69,10 +70,13 @@ export class Registry {
     path: KeyPath,
     suits: (stage: Stage) => boolean = () => true,
   ): Step<StageKinds[K]> {
-    const { type, ...given } = config;
+    const { type, ...written } = config;
     const candidates = this.ofKind(...([kinds].flat() as K[]));
     const stage = candidates.find((candidate) => candidate.type === type);
-    if (stage) return { stage, options: validate(stage.options, given, path), given, path };
+    if (stage) {
+      const given = withPlainShare(written, stage.options);
+      return { stage, options: validate(stage.options, given, path), given, path };
+    }
     const hint = suggest(
       type,
       candidates.filter(suits).map((candidate) => candidate.type),

@@ -75,7 +75,9 @@ export const bisectingKMeans = defineEstimator({
       .number()
       .positive()
       .default(1)
-      .describe('A smaller cluster is not split. From 1 up it counts rows; below 1 it is a share of all rows.'),
+      .describe(
+        'A smaller cluster is not split. From 1 up it counts rows, so `1.0` is one row, as in Spark. Below 1 it is a share of all rows.',
+      ),
     starts: startsOption,
     distanceMeasure: distanceOption,
   }),

@@ -1639,8 +1639,8 @@ interface BisectingKmeansModel {
    */
   split?: 'costliest' | 'largest';
   /**
-   * A smaller cluster is not split. From 1 up it counts rows; below 1 it is a share of all rows. A number, above
-   * 0.
+   * A smaller cluster is not split. From 1 up it counts rows, so `1.0` is one row, as in Spark. Below 1 it is a
+   * share of all rows. A number, above 0.
    * @default 1
    */
   minDivisibleClusterSize?: number;
