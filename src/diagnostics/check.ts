@@ -1,15 +1,19 @@
 // What a built-in check is given, and what it may add to a run. Unlike a plug-in's subject, none of this is public.
 import { z } from 'zod';
+import type { Context } from '../core/context.js';
 import type { FindingKinds, RaisedFinding } from '../core/findings.js';
 import type { Check, CheckFinding, CheckOutput, CheckPhase } from '../core/stage/check.js';
 import type { Awaitable, LearnedTable } from '../core/stage/declaration.js';
 import type { Estimator } from '../core/stage/estimator.js';
 import type { FeatureStage } from '../core/stage/feature.js';
+import type { Registry } from '../core/stage/registry.js';
 import type { Step } from '../core/stage/stage.js';
+import type { ColumnSchema } from '../core/table/columns.js';
 import type { Table } from '../core/table/table.js';
 import type { RunContext } from '../experiment/engine.js';
-import type { LabelledData, SupervisedColumns, Tested, Trained } from '../experiment/labelled.js';
+import type { HeldOutFold, LabelledData, SupervisedColumns, Tested, Trained } from '../experiment/labelled.js';
 import type { Partition, RowSet, Selection } from '../experiment/row-set.js';
+import type { Settings } from '../experiment/schema.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { RowBody } from '../model/file/data.js';
 import type { CutoffDetails } from '../runs/store/details.js';
@@ -34,18 +38,30 @@ export interface SplitRun extends LoadedRun {
   repeats: number;
 }
 
-export interface FittedRun extends SplitRun {
+/** Held-out rows and their scores. A run that trains has them, and so do `evaluate` and `import`. */
+export interface ScoredRun {
+  settings: Pick<Settings, 'task' | 'seed' | 'metric' | 'threshold' | 'evaluate' | 'reasons'>;
+  registry: Registry;
+  context: Context;
+  label: ColumnSchema;
+  classes?: readonly string[];
+  /** One for each partition. Empty when no rows are held out. */
+  tested: readonly HeldOutFold[];
+  /** How many times `tested` holds each row. */
+  repeats: number;
+  evaluation: Evaluation;
+  metrics: Metrics;
+}
+
+export interface FittedRun extends SplitRun, ScoredRun {
   /** The model of the first partition, if there is one. */
   first?: Trained;
   /** The model that is saved, and its file's body. */
   final: Trained;
   body: RowBody;
-  /** One for each partition. */
   tested: readonly Tested[];
   /** The scored rows of all partitions. */
   pooled?: Scored;
-  evaluation: Evaluation;
-  metrics: Metrics;
 }
 
 interface RunAtPhase {
@@ -73,15 +89,11 @@ interface BuiltInOutput<Code extends string, Result> extends CheckOutput<Result>
   adds?: RunAdditions;
 }
 
-interface BuiltInDefinition<Options extends z.ZodObject, Phase extends CheckPhase, Code extends string, Result>
+interface BuiltInDefinition<Options extends z.ZodObject, Subject, Code extends string, Result>
   extends Pick<Check<Options, Result>, 'type' | 'summary' | 'tasks' | 'describe'> {
-  phase: Phase;
   options?: Options;
   findings?: FindingKinds<Code>;
-  run(
-    subject: RunAtPhase[Phase],
-    options: z.output<Options>,
-  ): Awaitable<BuiltInOutput<NoInfer<Code>, Result> | undefined>;
+  run(subject: Subject, options: z.output<Options>): Awaitable<BuiltInOutput<NoInfer<Code>, Result> | undefined>;
 }
 
 const NO_OPTIONS = z.strictObject({});
@@ -93,8 +105,15 @@ export const builtInCheck = <
   Code extends string = never,
   Result = never,
 >(
-  check: BuiltInDefinition<Options, Phase, Code, Result>,
+  check: { phase: Phase } & BuiltInDefinition<Options, RunAtPhase[Phase], Code, Result>,
 ): Check => ({ kind: 'check', tasks: ['classification', 'regression'], options: NO_OPTIONS, findings: {}, ...check });
+
+/** Declares a check that needs no training rows, so that it also runs under `evaluate` and `import`. */
+export const scoredCheck = <Options extends z.ZodObject, Code extends string = never, Result = never>(
+  check: BuiltInDefinition<Options, ScoredRun, Code, Result>,
+): Check & { needsOnlyScores: true } => ({ ...builtInCheck({ ...check, phase: 'fitted' }), needsOnlyScores: true });
+
+export const needsOnlyScores = (check: Check): boolean => 'needsOnlyScores' in check;
 
 /** What the checks of one phase add to the run, in their order. */
 export function additionsOf(

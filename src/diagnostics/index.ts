@@ -16,6 +16,7 @@ import { incumbent } from './review/incumbent.js';
 import { inflation } from './review/inflation.js';
 import { intervalCoverage } from './review/interval-coverage.js';
 import { segments } from './review/segments.js';
+import { scoreStability } from './review/stability.js';
 import { copies } from './split/copies.js';
 import { gap } from './split/gap.js';
 import { randomSnapshots } from './split/random-snapshots.js';
@@ -37,6 +38,7 @@ export const builtInChecks: readonly Check[] = [
   futureInPrep,
   bins,
   gains,
+  scoreStability,
   segments,
   incumbent,
   effects,

@@ -117,6 +117,7 @@ export type Rows = Table | { sql: string };
 
 export interface Outcome {
   metrics: Metrics;
+  trainMetrics?: Metrics;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
   /** Options that the run chose itself, such as by tuning. */

@@ -1,10 +1,11 @@
 // The types that a classification or a regression passes between its engine, its run loop and its checks.
+import type { Pipeline } from '../core/stage/fitted.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Column } from '../core/table/table.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { Rows } from './engine.js';
 import type { PeriodRule } from './periods.js';
-import type { DecisionRule, Fit, Measured, Partition, RowSet, ScoredRows } from './row-set.js';
+import type { DecisionRule, Fit, Measured, Partition, RowSet, RowsWithFeatures, ScoredRows } from './row-set.js';
 
 export interface SupervisedColumns {
   label: ColumnSchema;
@@ -69,12 +70,24 @@ export interface Trained {
   rule: DecisionRule;
 }
 
-/** How a model did on the rows held out from it. */
-export interface Tested extends Measured, Pick<Trained, 'fit' | 'rule'> {
-  scored: ScoredRows;
+/** The rows that one model, or one set of scores, is judged on. */
+export interface HeldOutFold {
+  /** How many rows were scored. A cluster's `sample` may have fewer. */
+  rowCount: number;
   sample: Scored;
+  /** For the rows of `sample`, the id columns, or else `row`, which is the position in the data from 1. */
+  id: readonly Column[];
   /** For the rows of `sample`, the columns that `evaluate` names. */
   evaluated: readonly Column[];
+  /** The model that scored the rows. Scores from another tool have none. */
+  pipeline?: Pipeline;
+  /** Undefined where the features cannot be had. */
+  withFeatures(): Promise<RowsWithFeatures | undefined>;
+}
+
+/** How a model did on the rows held out from it. */
+export interface Tested extends HeldOutFold, Measured, Pick<Trained, 'fit' | 'rule'> {
+  scored: ScoredRows;
   baseline: Metrics;
   intervalWidth?: number;
 }

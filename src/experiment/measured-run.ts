@@ -126,7 +126,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
   const runContext = runContextOf(experiment, preparedData, savedModel, context, timings);
   const outcome = await runWithChecks(task, runContext);
   throwIfAborted(context.signal);
-  const { metrics, baseline, evaluation } = outcome;
+  const { metrics, trainMetrics, baseline, evaluation } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {
     const findings = withAccepted(journal.findings, settings.accept);
     return { findings, warnings: warningsOf(findings) };
@@ -145,6 +145,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
     sources: preparedData.records,
     metric: rankingMetric(settings),
     metrics,
+    ...(trainMetrics && { trainMetrics }),
     baseline,
     evaluation,
     ...findingsSoFar(),

@@ -95,6 +95,14 @@ export interface Measured {
   confusion?: number[][];
 }
 
+/** Scored rows in memory, with what identifies them and what the model read. */
+export interface RowsWithFeatures {
+  scored: Scored;
+  id: readonly Column[];
+  /** The input columns, before any feature stage. The values may be a view, so take only the rows that you need. */
+  features: Table;
+}
+
 /** A model's predictions for some rows, wherever they are. */
 export interface ScoredRows {
   measure(notes?: Notes): Promise<Measured>;
@@ -104,6 +112,10 @@ export interface ScoredRows {
   fetch(limit: number): Promise<Scored>;
   /** For the rows that `fetch` gives, the columns that `evaluate` names. */
   fetchEvaluated(limit: number): Promise<readonly Column[]>;
+  /** For the rows that `fetch` gives, the id columns, or else `row`, which is the position in the data from 1. */
+  fetchIds(limit: number): Promise<readonly Column[]>;
+  /** A cluster gives a smaller sample than `fetch` does. */
+  withFeatures(): Promise<RowsWithFeatures>;
 }
 
 /** Some rows of a table in memory, without a copy. */

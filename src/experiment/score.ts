@@ -23,9 +23,9 @@ export const thinned = ({ data, rows }: Selection, limit: number): Selection => 
 });
 
 /** The model's input columns, for these rows. */
-export function inputRows({ data: { features, offset }, rows }: Selection, { pipeline }: Fit): Table {
+export function inputRows({ data: { features, offset }, rows }: Selection, { pipeline }: Fit, take = takeRows): Table {
   const extra = offset && pipeline.offsetColumn ? [numberColumn(pipeline.offsetColumn, offset)] : [];
-  return takeRows({ ...features, columns: [...features.columns, ...extra] }, rows);
+  return take({ ...features, columns: [...features.columns, ...extra] }, rows);
 }
 
 /** The labels, weights and groups of these rows, and the columns that the user's own metrics read. */

@@ -1,21 +1,11 @@
 import { counted } from '../../core/errors.js';
-import { scoreRows, thinned } from '../../experiment/score.js';
-import {
-  type CutOff,
-  cutOffsOf,
-  type GainsBand,
-  gainsOf,
-  stabilityOf,
-  type TwoClassScored,
-} from '../../metrics/gains.js';
+import { type CutOff, cutOffsOf, type GainsBand, gainsOf, type TwoClassScored } from '../../metrics/gains.js';
 import { costsOf } from '../../metrics/totals.js';
 import { sum } from '../../numeric/stats.js';
-import { inTurns, pause } from '../../numeric/steps.js';
-import { builtInCheck, type FittedRun } from '../check.js';
-import { heldOutScores } from './held-out.js';
+import { pause } from '../../numeric/steps.js';
+import { type ScoredRun, scoredCheck } from '../check.js';
+import { firstRepeat, heldOutScores } from './held-out.js';
 import { type Getters, tableFrom } from './table-from.js';
-
-const MAX_TRAINING_ROWS = 10_000;
 
 function gainsColumns(bands: readonly GainsBand[], score: string): Getters<GainsBand> {
   const upTo = (at: number, of: 'rows' | 'bads'): number => sum(bands.slice(0, at + 1).map((band) => band[of]));
@@ -47,34 +37,30 @@ const cutOffColumns = (score: string): Getters<CutOff> => ({
 });
 
 /** The size of the sample, if a cluster sent only some of the held-out rows. The others are counted. */
-function countSample({ run, partitions, repeats }: FittedRun, { truth }: TwoClassScored): number | undefined {
-  const heldOutRows = sum(partitions.slice(0, partitions.length / repeats).map(({ test }) => test.rowCount));
+function countSample(subject: ScoredRun, { truth }: TwoClassScored): number | undefined {
+  const heldOutRows = sum(firstRepeat(subject).map(({ rowCount }) => rowCount));
   if (truth.length >= heldOutRows) return undefined;
   const outside = `outside the sample of ${counted(truth.length, 'row')} for gains, cut-offs and segments`;
   const count = heldOutRows - truth.length;
-  run.context.count({ step: 'evaluate', what: `held-out rows ${outside}`, one: `held-out row ${outside}`, count });
+  subject.context.count({ step: 'evaluate', what: `held-out rows ${outside}`, one: `held-out row ${outside}`, count });
   return truth.length;
 }
 
-export const gains = builtInCheck({
+export const gains = scoredCheck({
   type: 'gains',
-  summary: "Measures a two-class model's gains, its cut-offs, and the stability of its score.",
-  phase: 'fitted',
+  summary: "Measures a two-class model's gains and its cut-offs.",
   async run(subject) {
-    const { run, data, first, tested, pooled, sample } = subject;
-    if (data.classes?.length !== 2 || !first) return undefined;
+    const { settings, context, classes, tested } = subject;
+    if (classes?.length !== 2 || tested.length === 0) return undefined;
     const scored = heldOutScores(subject);
     const bands = gainsOf(scored);
-    await pause(run.context.signal);
-    const cutOffs = cutOffsOf(scored, costsOf(run.experiment.settings));
-    const rows = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
-    const training = await inTurns(scoreRows(rows, first.fit, first.rule), run.context.signal);
-    const stability = stabilityOf(training as TwoClassScored, tested[0].sample as TwoClassScored);
-    const score = (pooled?.probabilities ?? true) ? 'probability' : 'score';
+    await pause(context.signal);
+    const cutOffs = cutOffsOf(scored, costsOf(settings));
+    const score = (scored.probabilities ?? true) ? 'probability' : 'score';
     const tables = {
       ...(bands.length > 0 && { gains: tableFrom(bands, gainsColumns(bands, score)) }),
       ...(cutOffs.length > 0 && { approvals: tableFrom(cutOffs, cutOffColumns(score)) }),
     };
-    return { adds: { review: { gains: bands, cutOffs, stability, sampled: countSample(subject, scored) }, tables } };
+    return { adds: { review: { gains: bands, cutOffs, sampled: countSample(subject, scored) }, tables } };
   },
 });

@@ -1,16 +1,22 @@
 // The held-out rows of a two-class model, as the checks of its review read them.
 import { type Column, joinRows, tableOf } from '../../core/table/table.js';
-import type { Tested } from '../../experiment/labelled.js';
+import type { HeldOutFold } from '../../experiment/labelled.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { TwoClassScored } from '../../metrics/gains.js';
 import { indexes } from '../../numeric/stats.js';
-import { type FittedRun, oncePer } from '../check.js';
+import { oncePer, type ScoredRun } from '../check.js';
 
 /** The folds of the first repeat. Later repeats hold the same rows out again, and would count them twice. */
-export const firstRepeat = ({ tested, repeats }: FittedRun): Tested[] => tested.slice(0, tested.length / repeats);
+export const firstRepeat = <Fold extends HeldOutFold>({
+  tested,
+  repeats,
+}: {
+  tested: readonly Fold[];
+  repeats: number;
+}): Fold[] => tested.slice(0, tested.length / repeats);
 
 /** Each held-out row once. */
-export const heldOutScores = oncePer((subject: FittedRun): TwoClassScored => {
+export const heldOutScores = oncePer((subject: ScoredRun): TwoClassScored => {
   const parts = firstRepeat(subject).map(({ sample }) => sample);
   // Each fold numbers its groups from 0, and no group is in two folds.
   let before = 0;

@@ -8,7 +8,7 @@ import { mean, sum } from '../../numeric/stats.js';
 import { estimate, pairedDifference, type Spread } from '../../runs/compare/intervals.js';
 import type { RunRecord } from '../../runs/store/record.js';
 import type { Incumbent } from '../../runs/store/review.js';
-import { builtInCheck, type FittedRun } from '../check.js';
+import { type ScoredRun, scoredCheck } from '../check.js';
 
 /** Some of the rows, ranked by `risk`. */
 function rankedBy(
@@ -30,8 +30,10 @@ const totalsOf = ({ scores, truth, weights }: TwoClassScored): ReturnType<typeof
   rankedTotals(rank(scores[1], truth, 1, weights));
 
 /** `position` is that of the incumbent's score among the evaluated columns. Undefined if its rows lack a class. */
-function compareWith(position: number, { run, evaluation, tested, repeats }: FittedRun): Incumbent | undefined {
-  const { experiment, context } = run;
+function compareWith(
+  position: number,
+  { settings, context, evaluation, tested, repeats }: ScoredRun,
+): Incumbent | undefined {
   const { name } = tested[0].evaluated[position];
   const both = tested.map(({ sample, evaluated }) => {
     const [scored, { values }] = [sample as TwoClassScored, evaluated[position] as NumberColumn];
@@ -59,8 +61,8 @@ function compareWith(position: number, { run, evaluation, tested, repeats }: Fit
     const totals = folds.map((fold) => totalsOf(fold[side]));
     const [auc, ks] = (['auc', 'ks'] as const).map((metric) => mean(totals.map((one) => one[metric] as number)));
     const record = {
-      task: experiment.settings.task,
-      config: experiment.settings,
+      task: settings.task,
+      config: settings,
       metrics: { auc },
       evaluation: { ...evaluation, folds: folds.length > 1 ? totals : undefined },
     } as unknown as RunRecord;
@@ -80,16 +82,15 @@ function compareWith(position: number, { run, evaluation, tested, repeats }: Fit
   };
 }
 
-export const incumbent = builtInCheck({
+export const incumbent = scoredCheck({
   type: 'incumbent',
   summary: 'Compares a two-class model with the score in use today, which `evaluate.baseline` names.',
-  phase: 'fitted',
   run(subject) {
-    const { by = [], baseline } = subject.run.experiment.settings.evaluate ?? {};
+    const { by = [], baseline } = subject.settings.evaluate ?? {};
     if (baseline === undefined) return undefined;
     const comparison = compareWith(by.length, subject);
     if (comparison) return { adds: { review: { rival: comparison } } };
-    const { name } = subject.columns.evaluated[by.length];
+    const { name } = subject.tested[0].evaluated[by.length];
     const message = `The held-out rows that have the baseline "${name}" do not hold both classes, so it is not compared with the model.`;
     return {
       findings: [metricFinding('metric.undefined', message, { columns: [name], subject: 'evaluate.baseline' })],

@@ -4,7 +4,7 @@ import { counted } from '../../core/errors.js';
 import { type Figure, type Segment, type SegmentedRows, segmentsOf } from '../../metrics/segments.js';
 import { normalQuantile } from '../../numeric/distributions.js';
 import { sum } from '../../numeric/stats.js';
-import { type BuiltInFinding, builtInCheck } from '../check.js';
+import { type BuiltInFinding, scoredCheck } from '../check.js';
 import { firstRepeat, heldOutScores, joinFolds } from './held-out.js';
 import { type Getters, tableFrom } from './table-from.js';
 
@@ -96,10 +96,9 @@ const SEGMENTS: Getters<Segment> = {
   approved_bad_rate: (one) => one.approvedBadRate,
 };
 
-export const segments = builtInCheck({
+export const segments = scoredCheck({
   type: 'segments',
   summary: 'Measures a two-class model on each segment of `evaluate.by`, and finds those that it serves worse.',
-  phase: 'fitted',
   findings: {
     'fairness.worse-segment': {
       severity: 'warning',
@@ -109,8 +108,8 @@ export const segments = builtInCheck({
     },
   },
   run(subject) {
-    if (subject.data.classes?.length !== 2 || !subject.first) return undefined;
-    const { by = [] } = subject.run.experiment.settings.evaluate ?? {};
+    if (subject.classes?.length !== 2 || subject.tested.length === 0) return undefined;
+    const { by = [] } = subject.settings.evaluate ?? {};
     const columns = by.map((_, at) => joinFolds(firstRepeat(subject).map(({ evaluated }) => evaluated[at])));
     const all = columns
       .filter((column, at) => columns.findIndex(({ name }) => name === column.name) === at)

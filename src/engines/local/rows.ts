@@ -70,7 +70,7 @@ class LocalRows implements RowSet {
 
   async score(fit: Fit, rule: DecisionRule, notes?: Notes): Promise<ScoredInMemory> {
     const scored = await inTurns(scoreInBlocks(this.selection, fit, rule, notes), this.source.signal);
-    return new ScoredInMemory(this.source.experiment, this.selection, scored);
+    return new ScoredInMemory(this.source.experiment, this.selection, scored, fit);
   }
 
   async sample(): Promise<Selection> {

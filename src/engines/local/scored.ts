@@ -8,10 +8,19 @@ import {
   tableOf,
   takeColumn,
   takeRows,
+  viewRows,
 } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
-import type { DecisionRule, Fit, Measured, RowSet, ScoredRows, Selection } from '../../experiment/row-set.js';
+import type {
+  DecisionRule,
+  Fit,
+  Measured,
+  RowSet,
+  RowsWithFeatures,
+  ScoredRows,
+  Selection,
+} from '../../experiment/row-set.js';
 import { inputRows, measureScored, scoreRows, truthOf } from '../../experiment/score.js';
 import { majorityBaseline } from '../../metrics/classification.js';
 import { poolScored } from '../../metrics/folds.js';
@@ -53,6 +62,7 @@ export class ScoredInMemory implements ScoredRows {
     private readonly experiment: Experiment,
     readonly selection: Selection,
     readonly scored: Scored,
+    private readonly fit: Fit,
   ) {}
 
   async measure(notes?: Notes): Promise<Measured> {
@@ -78,6 +88,15 @@ export class ScoredInMemory implements ScoredRows {
   async fetchEvaluated(): Promise<Column[]> {
     const { data, rows } = this.selection;
     return (data as Selection['data'] & Dataset).evaluated.map((column) => takeColumn(column, rows));
+  }
+
+  async fetchIds(): Promise<Column[]> {
+    const { data, rows } = this.selection;
+    return (data as Selection['data'] & Dataset).id.map((column) => takeColumn(column, rows));
+  }
+
+  async withFeatures(): Promise<RowsWithFeatures> {
+    return { scored: this.scored, id: await this.fetchIds(), features: inputRows(this.selection, this.fit, viewRows) };
   }
 }
 

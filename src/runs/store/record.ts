@@ -29,6 +29,10 @@ export interface RunRecord {
   id: string;
   experiment: string;
   task: TaskName;
+  /** Absent for a run that trained. The others store no model: they judge a saved one, or another tool's scores. */
+  kind?: 'evaluation' | 'import';
+  /** With `kind`: the run whose model was evaluated, or whose held-out rows the scores were joined to. */
+  of?: { run: string; experiment: string };
   /** Shared by the runs of one grid. */
   batch: string;
   createdAt: string;
@@ -44,6 +48,8 @@ export interface RunRecord {
   /** The metric that ranks this experiment's runs. */
   metric?: string;
   metrics: Metrics;
+  /** The same metrics on the rows that the model learned from. */
+  trainMetrics?: Metrics;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
   findings: Finding[];

@@ -114,7 +114,12 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
         ? [await permutationImportance(run, first, await sample(partitions[0].test))]
         : [];
     const body = await bodyOf(run, columns, classes, final, pooled);
-    const fitted: FittedRun = { ...parted, first, final, body, tested, pooled, evaluation, metrics: figures.metrics };
+    const { settings, registry } = experiment;
+    const fitted: FittedRun = {
+      ...parted,
+      ...{ settings, registry, context: run.context, label: columns.label, classes },
+      ...{ first, final, body, tested, pooled, evaluation, metrics: figures.metrics },
+    };
     outputs.push(...(await checks.run('fitted', fitted)));
 
     const { steps, learned, tables, ...details } = additionsOf(outputs);

@@ -52,7 +52,11 @@ async function test({ fit, rule, rows }: Trained, heldOut: RowSet, maxRows: numb
     fit,
     rule,
     scored,
+    rowCount: heldOut.rowCount,
     sample,
+    id: await scored.fetchIds(maxRows),
+    pipeline: fit.pipeline,
+    withFeatures: () => scored.withFeatures(),
     evaluated: await scored.fetchEvaluated(maxRows),
     baseline: await scored.baseline(rows),
   };

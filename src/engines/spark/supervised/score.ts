@@ -33,7 +33,11 @@ export interface ScoredView {
   hasPoints: boolean;
 }
 
-const idNames = ({ columns: { id } }: Labelled): string[] => (id.length ? id.map(({ name }) => name) : [ROW]);
+export const idNames = ({ columns: { id } }: Labelled): string[] => (id.length ? id.map(({ name }) => name) : [ROW]);
+
+/** Gives fetched id columns the names that users see. */
+export const namedIds = (data: Labelled, columns: readonly Column[]): Column[] =>
+  idNames(data).map((name, at) => ({ ...columns[at], name: name === ROW ? 'row' : name }));
 
 const isGrouped = ({ run }: Labelled): boolean => run.experiment.settings.split?.type === 'group';
 
@@ -134,6 +138,12 @@ export async function fetchEvaluated(
     ),
   );
   return columns.map((column, at) => ({ ...column, name: evaluated[at].name }));
+}
+
+/** For the rows of `fetchScored`, the id columns. */
+export async function fetchIds(data: Labelled, { table }: ScoredView, maxRows: number): Promise<Column[]> {
+  const items = idNames(data).map((_, at) => `id${at}`);
+  return namedIds(data, (await data.session.collect(sampleSql(items, table, maxRows, 'place'))).columns);
 }
 
 /** The id, the true label, and the prediction of each held-out row. */

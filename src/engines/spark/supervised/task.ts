@@ -1,5 +1,5 @@
 import { fingerprint } from '../../../core/codec.js';
-import type { Notes } from '../../../core/context.js';
+import { type Notes, SILENT } from '../../../core/context.js';
 import type { LabelledTarget } from '../../../core/stage/target.js';
 import { type Column, type NumberColumn, rowsWhere, tableOf } from '../../../core/table/table.js';
 import type { RunContext, Task } from '../../../experiment/engine.js';
@@ -10,13 +10,16 @@ import type {
   Measured,
   Partition,
   RowSet,
+  RowsWithFeatures,
   ScoredRows,
   Selection,
 } from '../../../experiment/row-set.js';
+import { inputRows, scoreRows } from '../../../experiment/score.js';
 import { splitSeedOf } from '../../../experiment/split.js';
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
 import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
 import { indexes } from '../../../numeric/stats.js';
+import { inTurns } from '../../../numeric/steps.js';
 import { splitOf } from '../../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../../tasks/supervised/outcome.js';
 import { groupsOrTimes, SPLIT_BY } from '../../../tasks/supervised/selection.js';
@@ -29,7 +32,16 @@ import { frameOf, splitColumns } from './frame.js';
 import { fromSubset, LABEL, type Labelled, loadLabelled, type Subset } from './labelled.js';
 import { baselineOf, measure } from './metrics.js';
 import { type CountedPartition, innerPartitions, outerPartitions, partOfRows } from './partition.js';
-import { fetchEvaluated, fetchScored, predictionsSql, type ScoredView, scoreOnSpark } from './score.js';
+import {
+  fetchEvaluated,
+  fetchIds,
+  fetchScored,
+  idNames,
+  namedIds,
+  predictionsSql,
+  type ScoredView,
+  scoreOnSpark,
+} from './score.js';
 
 /**
  * Up to this many labels and split marks are fetched for the fingerprint, so that the run can be paired with a local
@@ -47,7 +59,9 @@ class ScoredOnSpark implements ScoredRows {
 
   constructor(
     private readonly data: Labelled,
+    private readonly rows: SparkRows,
     private readonly fit: Fit,
+    private readonly rule: DecisionRule,
     readonly view: ScoredView,
   ) {}
 
@@ -66,6 +80,18 @@ class ScoredOnSpark implements ScoredRows {
 
   fetchEvaluated(maxRows: number): Promise<Column[]> {
     return fetchEvaluated(this.data, this.view, maxRows);
+  }
+
+  fetchIds(maxRows: number): Promise<Column[]> {
+    return fetchIds(this.data, this.view, maxRows);
+  }
+
+  /** The sample is scored again here, because the cluster's scores come without their features. */
+  async withFeatures(): Promise<RowsWithFeatures> {
+    const selection = await this.rows.sample();
+    const features = inputRows(selection, this.fit);
+    const scored = await inTurns(scoreRows(selection, this.fit, this.rule, SILENT, features));
+    return { scored, id: selection.id, features };
   }
 }
 
@@ -100,20 +126,21 @@ class SparkRows implements RowSet {
   }
 
   async score(fit: Fit, rule: DecisionRule, notes?: Notes): Promise<ScoredOnSpark> {
-    return new ScoredOnSpark(this.data, fit, await scoreOnSpark(this.data, fit, rule, this.subset, notes));
+    return new ScoredOnSpark(this.data, this, fit, rule, await scoreOnSpark(this.data, fit, rule, this.subset, notes));
   }
 
-  async sample(): Promise<Selection> {
+  async sample(): Promise<Selection & { id: Column[] }> {
     const { run, session, columns } = this.data;
     const { features, weight, weightsAreCounts, offset, splitBy } = columns;
     const numbers = [LABEL, ...[weight, offset].map((column) => (column ? asDouble(column) : '0e0'))];
     const others = [...features.map(({ name }) => name), ...(splitBy ? [SPLIT_BY] : [])].map(quoted);
-    const items = [...numbers.map((sql, at) => `${sql} AS ${quoted(`assay number ${at}`)}`), ...others];
+    const id = idNames(this.data).map((name, at) => `${quoted(name)} AS ${quoted(`assay id ${at}`)}`);
+    const items = [...numbers.map((sql, at) => `${sql} AS ${quoted(`assay number ${at}`)}`), ...others, ...id];
     const sample = await run.shared(['sample', this.key], () =>
       session.collect(sampleSql(items, fromSubset(this.data, this.subset), SAMPLE_ROWS)),
     );
     const [labels, weights, offsets] = (sample.columns as NumberColumn[]).map(({ values }) => values);
-    const inputs = sample.columns.slice(numbers.length);
+    const inputs = sample.columns.slice(numbers.length, -id.length);
     const data = {
       features: tableOf(inputs.slice(0, features.length)),
       target: targetOf(this.data, labels),
@@ -122,7 +149,7 @@ class SparkRows implements RowSet {
       offset: offset && offsets,
       ...groupsOrTimes(run, inputs[features.length]),
     };
-    return { data, rows: indexes(sample.rowCount) };
+    return { data, rows: indexes(sample.rowCount), id: namedIds(this.data, sample.columns.slice(-id.length)) };
   }
 
   async profile(): Promise<ColumnProfile[]> {
