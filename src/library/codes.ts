@@ -32,6 +32,7 @@ import { clusterFinding } from '../tasks/clustering/findings.js';
 import { queryFinding } from '../tasks/query/findings.js';
 import { supervisedFinding } from '../tasks/supervised/findings.js';
 import { libraryFinding } from './findings.js';
+import { judgingFinding } from './judging/findings.js';
 
 /** A check declares its codes itself. Every other part of the source has a file of them. */
 const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
@@ -44,6 +45,7 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   exportFinding,
   featureFinding,
   forecastFinding,
+  judgingFinding,
   libraryFinding,
   metricFinding,
   predictFinding,

@@ -3,6 +3,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import type { PrepStep } from '../../core/stage/stage.js';
 import { matchColumn } from '../../core/table/columns.js';
+import { openSession } from '../../data/session.js';
 import type { OpenLabelledModel } from '../../model/file/open.js';
 import { effectsOf } from '../../prep/effects/index.js';
 import type { StepEffects } from '../../prep/effects/step-effects.js';
@@ -11,6 +12,8 @@ import { judgingFinding } from './findings.js';
 export interface LabelPrep {
   /** The model's stages, with those that the test needs no longer `trainOnly`. */
   steps: PrepStep[];
+  /** The positions of the stages that serve only to make the label. Rows that have the label need none of them. */
+  labelSteps: number[];
   /** Says what became of the `trainOnly` stages that choose rows or change features. */
   report(notes: Notes): void;
 }
@@ -48,8 +51,7 @@ const nameOf = ({ stage }: PrepStep): string => `The trainOnly stage "${stage.ty
 /** `columns` are those that the test reads beside the label and the features, such as the weight. */
 export async function labelPrepOf(model: OpenLabelledModel, columns: readonly string[]): Promise<LabelPrep> {
   const { steps } = model;
-  if (!steps.some(({ trainOnly }) => trainOnly)) return { steps, report: () => {} };
-  const { openSession } = await import('../../data/session.js');
+  if (steps.length === 0) return { steps, labelSteps: [], report: () => {} };
   const session = await openSession({ threads: 1, timezone: model.timezone });
   const effects = await effectsOf(steps, session).finally(() => session.close());
   const label = model.traits.label.column.name;
@@ -64,7 +66,9 @@ export async function labelPrepOf(model: OpenLabelledModel, columns: readonly st
     isFilter(at) && [...ofLabel.sources].some((name) => name !== label && effects[at].reads(name));
   const trainOnly = [...steps.keys()].filter((at) => steps[at].trainOnly);
   const applied = trainOnly.filter((at) => makers.has(at) || boundsLabel(at));
+  const ofFeatures = makersOf(features, model, effects).makers;
   return {
+    labelSteps: [...ofLabel.makers].filter((at) => steps[at].trainOnly || !ofFeatures.has(at)),
     steps: steps.map((step, at) => (applied.includes(at) ? { ...step, trainOnly: false } : step)),
     report(notes) {
       for (const at of trainOnly) {

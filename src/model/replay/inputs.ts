@@ -4,6 +4,7 @@ import { type Context, Journal, withNotes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
+import type { ReadRecord } from '../../data/options.js';
 import type { LocalSession } from '../../data/session.js';
 import { isOtherDialect } from '../../data/values/column-plan.js';
 import type { IdColumn } from '../../data/values/rules.js';
@@ -20,6 +21,8 @@ export interface ReadInput {
   files: string[];
   fingerprint?: string;
   place?: string;
+  /** Absent for rows from memory. */
+  record?: ReadRecord;
 }
 
 /** How a database must send an input, so that the model gets what it learned from. */
@@ -111,7 +114,8 @@ export async function readInput(
       const isNamed = relation.columns.some((column) => matchColumn(expected, column.name));
       if (!isNamed && options !== ways.at(-1)) continue;
       journal.replayInto(context);
-      return { relation, rows: record.rows, files: record.files, fingerprint: record.fingerprint, place: record.place };
+      const { rows, files, fingerprint } = record;
+      return { relation, rows, files, fingerprint, place: record.place, record };
     } catch (error) {
       if (!isShapeFault(error)) throw error;
       faults.push(error);

@@ -37,6 +37,8 @@ export interface Replayed {
   /** Whether a stage made one row for each customer, so that the number of rows is meant to change. */
   summarised: boolean;
   files: string[];
+  /** What reading found, for each of the model's inputs. */
+  reads?: readonly ReadInput[];
 }
 
 const ABSENT = /assay absent column (\d+)/;
@@ -171,6 +173,7 @@ export async function withReplay<T>(
       overlap: overlapOf(reads[0], model.inputs[0]),
       summarised: roles !== undefined,
       files: reads.flatMap(({ files }) => files),
+      reads,
     });
   } catch (error) {
     const needed = absent[Number(ABSENT.exec(messageOf(error))?.[1])];
