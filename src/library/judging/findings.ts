@@ -49,7 +49,8 @@ export const judgingFinding = declareFindings({
   },
   'import.missing-scores': {
     severity: 'warning',
-    meaning: 'Some held-out rows have no score in the imported file. The import is measured and compared on the others.',
+    meaning:
+      'Some held-out rows have no score in the imported file. The import is measured and compared on the others.',
     hint: "Score every row of the run's predictions.csv. Rows without a score are seldom a fair sample.",
   },
   'import.repeated-ids': {
@@ -65,12 +66,14 @@ export const judgingFinding = declareFindings({
   },
   'import.not-probabilities': {
     severity: 'info',
-    meaning: 'The imported scores are not probabilities, so only the metrics of ranking are measured. The others are null.',
+    meaning:
+      'The imported scores are not probabilities, so only the metrics of ranking are measured. The others are null.',
     hint: 'To get every metric, import probabilities.',
   },
   'import.direction': {
     severity: 'warning',
-    meaning: 'Low values of the imported score go with the positive class, or a score seems to belong to another class.',
+    meaning:
+      'Low values of the imported score go with the positive class, or a score seems to belong to another class.',
     hint: 'State the direction with `--risky low` or `--risky high`. With several scores, write `--score CLASS=COLUMN`.',
   },
   'import.too-good': {

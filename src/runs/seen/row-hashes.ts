@@ -56,7 +56,8 @@ export class RowHashes {
   /** Whole numbers of 52 bits, above 0. */
   get keys(): Float64Array {
     const keys = new Float64Array(this.high.length);
-    for (let row = 0; row < keys.length; row++) keys[row] = (this.high[row] >>> 12) * 2 ** 32 + (this.low[row] >>> 0) + 1;
+    for (let row = 0; row < keys.length; row++)
+      keys[row] = (this.high[row] >>> 12) * 2 ** 32 + (this.low[row] >>> 0) + 1;
     return keys;
   }
 }

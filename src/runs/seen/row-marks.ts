@@ -51,5 +51,9 @@ export function markRows({ features, truth, id, rows }: RowsToMark, limit = rows
     if (place < 0) continue;
     for (let row = 0; row < words.length; row++) outlines[row] |= (mix(1, words[row]) >>> 30) << (2 * place);
   }
-  return { rowCount: rows.length, contents: contents.keys, ...(id.length > 0 && { ids: keysOfIds(id, taken), outlines }) };
+  return {
+    rowCount: rows.length,
+    contents: contents.keys,
+    ...(id.length > 0 && { ids: keysOfIds(id, taken), outlines }),
+  };
 }

@@ -47,9 +47,16 @@ function exactly(store: Listing, selector: string): StoredRun | undefined {
   });
 }
 
+/** An evaluation or an import must not take the place of the runs that trained, so it counts only where there are none. */
+function trainedFirst(runs: StoredRun[]): StoredRun[] {
+  const trained = runs.filter(({ kind }) => kind === undefined);
+  return trained.length > 0 ? trained : runs;
+}
+
 /**
  * A selector is an id, the start or end of one, an alias, or an experiment's name. A name means the experiment's latest
- * finished grid, or with `every` all its runs. No selector at all means the latest grid of any experiment.
+ * finished grid, or with `every` all its runs, evaluations and imports. No selector at all means the latest grid of any
+ * experiment.
  */
 export function selectRuns(store: Listing, selectors: readonly string[], every: boolean, notes: Notes): StoredRun[] {
   // A server asks for one run while it answers requests, so that must not read every record.
@@ -58,7 +65,7 @@ export function selectRuns(store: Listing, selectors: readonly string[], every: 
   // A grid may start or finish while the runs are being listed.
   const [before, all, after] = [unfinishedGrids(store.reports), store.list(), unfinishedGrids(store.reports)];
   const latestGrid = (runs: StoredRun[]): StoredRun[] =>
-    every ? runs : latestFinishedGrid(runs, new Map([...before, ...after]), notes);
+    every ? runs : latestFinishedGrid(trainedFirst(runs), new Map([...before, ...after]), notes);
   if (selectors.length === 0) {
     if (all.length) return latestGrid(all);
     throw new AssayError('RUN_NOT_FOUND', `There are no runs in ${store.reports}.`, {
@@ -68,7 +75,7 @@ export function selectRuns(store: Listing, selectors: readonly string[], every: 
   const chosen = selectors.flatMap((selector) => {
     const one = exactly(store, selector);
     if (one) return [one];
-    const named = all.filter(({ experiment }) => experiment === selector);
+    const named = all.filter(({ experiment, of }) => experiment === selector || (every && of?.experiment === selector));
     if (named.length) return latestGrid(named);
     if (isAliasName(selector)) throw unknownAlias(selector, store);
     const id = matchId(selector, store.ids());
