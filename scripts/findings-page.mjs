@@ -13,6 +13,8 @@ const FAMILIES = {
   calibration: 'Whether probabilities and intervals mean what they say.',
   fairness: 'Groups of rows that the model serves worse than others.',
   metric: 'Metrics that are undefined or may mislead.',
+  test: 'A final test, by `assay evaluate`.',
+  import: 'Scores from another tool, by `assay import`.',
   forecast: 'Series, backtests and forecasts.',
   cluster: 'Clusters and their tags.',
   option: 'Settings that do not do what they seem to.',

@@ -3,6 +3,7 @@ import { type Notes, raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
 import { type ModelData, scoresRows } from '../model/file/data.js';
 import { ALIAS, type Promotion } from '../runs/release/aliases.js';
+import { refuseUnlessTrained } from '../runs/store/no-model.js';
 import { unknownAlias } from '../runs/store/select.js';
 import type { RunStore } from '../runs/store/store.js';
 import { promotionFinding } from '../serve/findings.js';
@@ -34,6 +35,7 @@ function loginName(): string {
 async function modelOfRun(store: RunStore, id: string): Promise<ModelData> {
   const { model, experiment } = store.get(id);
   if (model) return readModel(model);
+  refuseUnlessTrained(store.get(id), 'INVALID_ARGUMENT');
   throw new AssayError('INVALID_ARGUMENT', `Run ${id} of "${experiment}" is a query, which has no model to promote.`);
 }
 

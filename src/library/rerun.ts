@@ -89,6 +89,12 @@ function withPluginHint(error: unknown, { id }: StoredRun): unknown {
 export async function rerun(run: RunSelector, options: RerunOptions = {}): Promise<Rerun<RunWithTables>> {
   const { store, notes } = storeOf(options);
   const first = await storedRunOf(run, store);
+  if (first.kind) {
+    const again = first.kind === 'import' ? 'import its scores with "assay import"' : 'use "assay evaluate"';
+    throw new AssayError('INVALID_ARGUMENT', `Run ${first.id} is an ${first.kind}, so it has no training to repeat.`, {
+      hint: `To measure again, ${again}. To train again, name a run of "${first.of?.experiment}".`,
+    });
+  }
   if (first.engine === 'spark' && options.spark === undefined) {
     throw new AssayError('INVALID_ARGUMENT', `Run ${first.id} was on Spark.`, { hint: 'Add --spark sc://HOST:PORT.' });
   }

@@ -4,6 +4,7 @@ import { AssayError } from '../../core/errors.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
 import { rankRuns } from '../compare/rank.js';
 import { isAliasName } from '../release/aliases.js';
+import { refuseUnlessTrained } from './no-model.js';
 import type { RunRecord, StoredRun } from './record.js';
 import type { RunStore } from './store.js';
 
@@ -21,8 +22,10 @@ export function selectModel(name: string, store: RunStore): string {
       hint: '"assay runs" lists the runs; give a model file, a run id or an experiment name.',
     });
   }
-  const path = bestRun(store.select([name]).filter(({ model }) => model))?.model;
+  const runs = store.select([name]);
+  const path = bestRun(runs.filter(({ model }) => model))?.model;
   if (path) return path;
+  refuseUnlessTrained(runs[0], 'RUN_NOT_FOUND');
   throw new AssayError('RUN_NOT_FOUND', `"${name}" is a query, which has no model.`, {
     hint: 'Name a classification, regression, forecast or clustering run.',
   });
