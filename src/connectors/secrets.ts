@@ -17,6 +17,8 @@ const USER_INFO = /\/\/[^/@\s:]*:([^/@\s]+)@|^jdbc:oracle:\w+:[^/@]+\/([^@]+)@/;
 const PARAMETER = /[?&;:,(]\s*([\w.-]+)\s*=([^&;,)]*)/g;
 const LOGIN_PARAMETER = /[?&](?:user|(?:ssl)?password)=$/;
 
+export const isSecretName = (name: string): boolean => SECRET_NAME.test(name);
+
 /** Blanks a parameter such as `user=me@server`, whose `@` is not the end of a password. */
 const withoutUser = (url: string): string => url.replace(/(?<=[?&]user=)[^&]*/g, (user) => ' '.repeat(user.length));
 

@@ -76,6 +76,14 @@ function inputsOf(experiment: Experiment, { used, sources, records }: PreparedDa
   });
 }
 
+/** A record stays small, because listing the runs reads every one. */
+const MAX_RECORDED_COLUMNS = 200;
+
+function sourceColumns({ sources }: PreparedData): RunRecord['columns'] {
+  const narrow = [...sources].filter(([, { columns }]) => columns.length <= MAX_RECORDED_COLUMNS);
+  return Object.fromEntries(narrow.map(([table, { columns }]) => [table, columns.map(({ name }) => name)]));
+}
+
 function modelOf(
   experiment: Experiment,
   preparedData: PreparedData,
@@ -143,6 +151,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
     fingerprints: { data: preparedData.fingerprint, settings: settingsFingerprint(experiment) },
     versions: { assay: assayVersion(), ...engine.versions, ...used },
     sources: preparedData.records,
+    columns: sourceColumns(preparedData),
     metric: rankingMetric(settings),
     metrics,
     ...(trainMetrics && { trainMetrics }),

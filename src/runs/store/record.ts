@@ -45,6 +45,8 @@ export interface RunRecord {
   fingerprints: { data: string; settings: string };
   versions: Record<string, string>;
   sources: ReadRecord[];
+  /** The columns of each source, so that a name can say which one was added. Wide tables are left out. */
+  columns?: Record<string, string[]>;
   /** The metric that ranks this experiment's runs. */
   metric?: string;
   metrics: Metrics;

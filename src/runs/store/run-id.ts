@@ -9,3 +9,6 @@ export function newId(): string {
   const [random] = crypto.getRandomValues(new Uint32Array(1));
   return `${stamp}-${random.toString(16).padStart(8, '0').slice(2)}`;
 }
+
+/** The end of an id is enough to select the run. */
+export const shortId = (id: string): string => id.slice(id.lastIndexOf('-') + 1);
