@@ -16,6 +16,7 @@ import type { ModelBody, ModelData } from '../model/file/data.js';
 import type { TaskModel } from '../model/task-model.js';
 import type { StageResult } from '../prep/run.js';
 import type { TaskView } from '../report/task-view.js';
+import type { RowsToKeep } from '../runs/held-out/keep.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
 import type { Output, Settings, Source } from './schema.js';
@@ -126,6 +127,8 @@ export interface Outcome {
   model?: { id: string[]; body: ModelBody };
   /** The held-out predictions, which are stored for paired comparisons. */
   heldOut?: Scored;
+  /** The same rows with their ids, and also those of folds. */
+  heldOutRows?: RowsToKeep;
   /** Each is saved with the run as `<name>.csv`, and can be named in `outputs`. */
   tables: Record<string, Rows>;
   /** What a store needs to know about the tables, beyond what the model tells. */

@@ -2,10 +2,10 @@ import { dirname, relative } from 'node:path';
 import type { Context } from '../core/context.js';
 import { atKey } from '../core/errors.js';
 import { resultFacts } from '../model/file/facts.js';
-import { callInTurns, inTurns } from '../numeric/steps.js';
+import { inTurns } from '../numeric/steps.js';
 import { drawingInSteps } from '../report/figure.js';
 import { renderRunReport } from '../report/run-report.js';
-import { headlineEstimates } from '../runs/compare/intervals.js';
+import { heldOutParts, withRowsIdentity } from '../runs/held-out/keep.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import type { RunStore } from '../runs/store/store.js';
 import type { Experiment } from './engine.js';
@@ -58,9 +58,9 @@ export async function runOne(
   const { preparedData, store } = setting;
   const measured = await measureRun(experiment, { ...setting, savedModel: () => savedModel(experiment, store) });
   const { outcome, model, context, timings, findingsSoFar } = measured;
-  const { details, heldOut, tables } = outcome;
+  const { details, heldOut, heldOutRows, tables } = outcome;
   const { assay, ...versions } = measured.record.versions;
-  const { timings: _, ...measures } = measured.record;
+  const { timings: _, ...measures } = await withRowsIdentity(measured.record, heldOutRows);
   const record: RunRecord = {
     ...measures,
     batch: setting.batch,
@@ -88,17 +88,16 @@ export async function runOne(
     (path: string) =>
       timings.timed('write', () => keepRunTable({ name, rows, path }, experiment, preparedData, context)),
   ]);
-  const estimates = await timings.timed('report', () => callInTurns(headlineEstimates, [record, heldOut]));
+  const parts = await timings.timed('report', () => heldOutParts(record, heldOutRows, heldOut));
   const run = await store.save(record.id, {
     details,
-    heldOut,
-    estimates,
+    ...parts,
     model,
     tables: Object.fromEntries(writers),
     async finish() {
       const soFar = { ...record, ...findingsSoFar(), timings: inMilliseconds(timings.seconds) };
       const report = await timings.timed('report', () =>
-        inTurns(drawingInSteps(() => renderRunReport(soFar, details, estimates.intervals, experiment.task))),
+        inTurns(drawingInSteps(() => renderRunReport(soFar, details, parts.estimates.intervals, experiment.task))),
       );
       return { report, record: { ...soFar, timings: inMilliseconds(timings.seconds) } };
     },

@@ -6,12 +6,30 @@ import type { CustomMetricRecords } from '../../metrics/metric.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import type { GitState } from './git.js';
 
+/** Hashes by which runs on the same held-out rows are found. */
+export interface RowsIdentity {
+  /** `nothing` is for an id with so few values that it does not tell rows apart. */
+  knownBy: 'id' | 'position' | 'nothing';
+  /** Of each row's id, label, weight and fold, in any order. */
+  digest: string;
+  /** Of the order of the rows, and their groups. */
+  order: string;
+  /** Of the sources' content and the prep. */
+  table: string;
+  /** False if the labels are sorted, follow a pattern or hardly vary, so that other rows could have the same. */
+  hasIrregularLabels: boolean;
+  /** Without an id: the hashes of a few features, which show whether two tables have their rows in one order. */
+  witnesses?: Record<string, string>;
+}
+
 /** How a run was measured. */
 export interface Evaluation {
   /** Text for reports, such as "2,000 held-out rows, stratified". */
   description: string;
   /** Equal for two runs exactly when they were scored on the same rows, folds or origins, with the same truth. */
   fingerprint: string;
+  /** For a classification or a regression. Runs of earlier releases have none. */
+  rows?: RowsIdentity;
   trainRows: number;
   testRows: number;
   /** The metrics of each fold or backtest. The run's metrics are their means. */

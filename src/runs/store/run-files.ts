@@ -9,6 +9,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../../model/file/disk.js';
 import type { Estimates } from '../compare/intervals.js';
+import type { PackedRows } from '../held-out/packed.js';
 import type { RunDetails } from './details.js';
 import type { RunRecord, StoredRun } from './record.js';
 
@@ -17,6 +18,7 @@ const FORMAT = 'assay-run';
 export const RECORD_FILE = 'run.json';
 const DETAILS = 'details.json';
 const HELD_OUT = 'held-out.json';
+const HELD_OUT_ROWS = 'held-out-rows.json';
 const ESTIMATES = 'estimates.json';
 const TABLES = 'tables.json';
 const REPORT_FILE = 'report.html';
@@ -38,6 +40,7 @@ export interface TableDescription extends KeptTable {
 export interface RunParts {
   details: RunDetails;
   heldOut?: Scored;
+  heldOutRows?: PackedRows;
   estimates?: Estimates;
   model?: ModelData;
   /** Each writes its CSV to the path that it is given. */
@@ -81,6 +84,8 @@ async function readPart(run: StoredRun, name: string): Promise<unknown> {
 export const readDetails = (run: StoredRun): Promise<RunDetails> => readPart(run, DETAILS) as Promise<RunDetails>;
 export const readHeldOut = (run: StoredRun): Promise<Scored | undefined> =>
   readPart(run, HELD_OUT) as Promise<Scored | undefined>;
+export const readPackedRows = (run: StoredRun): Promise<PackedRows | undefined> =>
+  readPart(run, HELD_OUT_ROWS) as Promise<PackedRows | undefined>;
 export const readEstimates = (run: StoredRun): Promise<Estimates | undefined> =>
   readPart(run, ESTIMATES) as Promise<Estimates | undefined>;
 /** Undefined for a run from before 0.3.0. */
@@ -102,7 +107,7 @@ export function readRun(folder: string, modelPath: string): StoredRun {
 }
 
 export async function writeRun(folder: string, modelPath: string, given: RunParts): Promise<void> {
-  const { details, heldOut, estimates, model, tables, finish } = given;
+  const { details, heldOut, heldOutRows, estimates, model, tables, finish } = given;
   await mkdir(folder);
   const described: Record<string, TableDescription> = {};
   for (const [table, write] of Object.entries(tables)) described[table] = await write(join(folder, `${table}.csv`));
@@ -111,6 +116,7 @@ export async function writeRun(folder: string, modelPath: string, given: RunPart
     [DETAILS]: encode(details),
     [TABLES]: encode(described),
     ...(heldOut && { [HELD_OUT]: encode(heldOut) }),
+    ...(heldOutRows && { [HELD_OUT_ROWS]: encode(heldOutRows) }),
     ...(estimates && { [ESTIMATES]: encode(estimates) }),
   };
   const checksums = Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, sha256(text)]));
