@@ -25,7 +25,7 @@ function formOf(schema) {
   );
 }
 
-const valuesOf = (schema) => [...new Set(branchesOf(schema).map(formOf))].join('; ');
+const valuesOf = (schema) => (schema.holds ? 'model' : [...new Set(branchesOf(schema).map(formOf))].join('; '));
 
 function table({ properties = {}, required = [] }, { leaveOut = [], seeBelow = [] } = {}) {
   const rows = Object.entries(properties)

@@ -84,10 +84,18 @@ const experiment = toJsonSchema(experimentSchema);
 const wiring = toJsonSchema(wiringKeys);
 const { prep, features, sampling, model } = experiment.properties;
 
+/** Points each option that names other models to the schema of those. */
+const withInnerModels = (_, value) =>
+  value?.holds ? { description: value.description, allOf: [{ $ref: `#/definitions/${value.holds}` }] } : value;
+
 const schema = {
   $schema: 'http://json-schema.org/draft-07/schema#',
   title: 'Assay experiment',
   ...experiment,
+  definitions: {
+    model: stepSchema(ofKind('estimator')),
+    member: stepSchema(ofKind('estimator'), { shared: { features: { $ref: '#/properties/features' } } }),
+  },
   properties: {
     ...experiment.properties,
     prep: { ...prep, items: stepSchema(ofKind('prep'), { shared: wiring.properties }) },
@@ -98,7 +106,7 @@ const schema = {
 };
 
 const files = {
-  'schema/experiment.json': `${JSON.stringify(schema)}\n`,
+  'schema/experiment.json': `${JSON.stringify(schema, withInnerModels)}\n`,
   'docs/findings.md': findingsPage(readFileSync('docs/findings.md', 'utf8'), builtInCodes),
   'docs/reference.md': referencePage(experiment, wiring, ofKind),
   ...typedExperiments({

@@ -62,7 +62,9 @@ function objectOf(schema, scope, path) {
   return key === 'string' ? `Record<string, ${value}>` : `{ [Key in ${key}]?: ${value} }`;
 }
 
+/** An option that `holds` a model or a member has the type parameter of that name. */
 function typeOf(schema, scope = {}, path = [], text = 'string') {
+  if (schema.holds) return pascalCase(schema.holds);
   const string = schema.namesColumns ? (scope.column ?? 'string') : text;
   const inner = (part) => typeOf(part, scope, path, string);
   const forms = schema.anyOf ?? schema.oneOf;

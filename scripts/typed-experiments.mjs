@@ -15,17 +15,21 @@ const pick = ({ properties, required }, keys) => ({
   required,
 });
 
+/** `model` or `member`, where an option of the stage names other models. */
+const heldBy = ({ options }) => JSON.stringify(options).match(/"holds":"(\w+)"/)?.[1];
+
 function stageInterface(stage) {
   const help = docComment(stage.summary);
   const base = stage.kind === 'prep' ? ' extends PrepWiring' : '';
-  return `${help}interface ${interfaceName(stage)}${base} {\n${help}type: ${literal(stage.type)};\n${membersOf(stage.options)}}\n`;
+  const parameter = heldBy(stage) ? `<${pascalCase(heldBy(stage))}>` : '';
+  return `${help}interface ${interfaceName(stage)}${parameter}${base} {\n${help}type: ${literal(stage.type)};\n${membersOf(stage.options)}}\n`;
 }
 
-/** A stage can be written as its name alone if it needs no option. */
-const stepsOf = (stages) =>
+/** A stage can be written as its name alone if it needs no option. `held` has the types of the models in its options. */
+const stepsOf = (stages, held = {}) =>
   union([
     ...stages.filter(({ options }) => !options.required?.length).map(({ type }) => literal(type)),
-    ...stages.map(interfaceName),
+    ...stages.map((stage) => `${interfaceName(stage)}${heldBy(stage) ? `<${held[heldBy(stage)]}>` : ''}`),
   ]);
 
 /** Of two stages with one name, the earlier kind counts, as in `Registry.step`. */
@@ -35,21 +39,32 @@ function stagesOf(stages, kinds, task) {
   return found.filter(({ tasks }) => !task || !tasks || tasks.includes(task));
 }
 
+/** The models and the feature stages of a task. Those of the plug-ins `Own` may stand inside their options. */
+function stepTypes(stages, { title, modelling: { modelKinds, featureKinds, estimatorTask } }) {
+  const estimator = `EstimatorFor${title}`;
+  const model = `${estimator} | OwnStep<Own, 'estimator', ${estimator}, unknown, ${literal(estimatorTask)}>`;
+  const feature = `FeatureFor${title}<Own> | OwnStep<Own, 'feature', FeatureFor${title}>`;
+  const held = { model, member: `MemberOf<${model}, MarginModel, ${feature}>` };
+  const alias = (name, listed) =>
+    `export type ${name}For${title}<${listed.some(heldBy) ? 'Own' : '_Own'} = never> = ${stepsOf(listed, held)};\n`;
+  const [models, features] = [stagesOf(stages, modelKinds, estimatorTask), stagesOf(stages, featureKinds)];
+  const estimators = `type ${estimator} = ${stepsOf(stagesOf(stages, ['estimator'], estimatorTask))};\n`;
+  return [
+    ...([...models, ...features].some(heldBy) ? [estimators] : []),
+    alias('Model', models),
+    alias('Feature', features),
+  ];
+}
+
 function stagesFile({ stages, wiring, tasks }) {
   const margins = stages.filter(({ givesMargins }) => givesMargins).map(({ type }) => literal(type));
   return [
+    "import type { MemberOf } from '../members.js';\nimport type { OwnStep } from '../plugins.js';\n",
     `/** The keys that every prep stage takes. */\nexport interface PrepWiring {\n${membersOf(wiring)}}\n`,
     ...stages.map(stageInterface),
     `export type BuiltInPrep = ${stepsOf(stagesOf(stages, ['prep']))};\n`,
     `export type BuiltInSampling = 'none' | { type: 'none' } | ${stepsOf(stagesOf(stages, ['sampler']))};\n`,
-    ...tasks.flatMap(({ title, modelling: kinds }) =>
-      kinds
-        ? [
-            `export type ModelFor${title} = ${stepsOf(stagesOf(stages, kinds.modelKinds, kinds.estimatorTask))};\n`,
-            `export type FeatureFor${title} = ${stepsOf(stagesOf(stages, kinds.featureKinds))};\n`,
-          ]
-        : [],
-    ),
+    ...tasks.flatMap((task) => (task.modelling ? stepTypes(stages, task) : [])),
     `/** The models that give margins, and no probabilities. */\nexport type MarginModel = ${union(margins)};\n`,
   ].join('\n');
 }
@@ -77,7 +92,7 @@ function replacedTypes({ name, title, modelling, keys }, experiment) {
   };
   if (!modelling) return common;
   const step = (builtIn, kinds, rest = '') =>
-    `${builtIn} | OwnStep<Own, ${union(kinds.map(literal))}, ${builtIn}${rest}>`;
+    `${builtIn}${builtIn.startsWith('BuiltIn') ? '' : '<Own>'} | OwnStep<Own, ${union(kinds.map(literal))}, ${builtIn}${rest}>`;
   const tunable = ['model', 'features', 'sampling'].filter((key) => keys.includes(key));
   return {
     ...common,

@@ -58,6 +58,17 @@ export const estimatorFinding = declareFindings({
     meaning: 'One of the models that `auto` tries could not be fitted to these rows, so the blend does not use it.',
     hint: 'The message gives the reason. The other models are not affected.',
   },
+  'fit.unused-member': {
+    severity: 'info',
+    meaning: 'A member of a `blend` has the weight 0, so the saved model does not hold it.',
+    hint: 'Remove it from `members` to save its time, or give it a weight under `weights`.',
+  },
+  'fit.untried-members': {
+    severity: 'warning',
+    meaning:
+      'A `blend` could not fit its members on folds of the training rows, so it could not learn or check their weights.',
+    hint: 'Add rows, groups or times, or give `weights` and `folds: 0`.',
+  },
   'fit.slow-backend': {
     severity: 'warning',
     meaning: '`@tensorflow/tfjs-node` is installed but does not work, so the network was trained with WebAssembly.',

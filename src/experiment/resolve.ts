@@ -2,13 +2,14 @@ import { fingerprint } from '../core/codec.js';
 import { AssayError } from '../core/errors.js';
 import type { StepConfig } from '../core/stage/declaration.js';
 import type { Registry } from '../core/stage/registry.js';
-import type { Stage, Step } from '../core/stage/stage.js';
+import { type Stage, type Step, stepConfig } from '../core/stage/stage.js';
 import type { TaskName } from '../core/task.js';
 import { validate } from '../core/validate.js';
 import { headlineMetrics } from '../metrics/metrics.js';
 import { resolvePrep } from '../prep/run.js';
 import { checkMetric } from './check-metric.js';
 import type { Experiment, Modelling, TaskCatalog, TaskDescriptor } from './engine.js';
+import { withInnerModel, withMembers } from './inner-models.js';
 import { type Config, isConfig, withValues } from './overrides.js';
 import { commonKeys, modelKeys, type Settings } from './schema.js';
 
@@ -49,7 +50,7 @@ function isTimeZone(timeZone: string): boolean {
 function modelStep(config: StepConfig, { modelKinds, estimatorTask: wanted }: Modelling, registry: Registry): Step {
   const suits = (stage: Stage): boolean => !('tasks' in stage) || stage.tasks.some((name) => name === wanted);
   const step = registry.step(modelKinds, config, ['model'], suits);
-  if (suits(step.stage)) return step;
+  if (suits(step.stage)) return withMembers(step, { registry, task: wanted });
   const choices = registry.ofKind('estimator', 'combiner').filter(suits);
   throw invalid(
     `${step.stage.type} cannot do ${wanted}.`,
@@ -94,7 +95,12 @@ export function resolveExperiment(config: Config, { name, folder, registry, cata
     prep: resolvePrep(settings.prep, registry),
     features:
       modelling &&
-      settings.features?.map((step, index) => registry.step(modelling.featureKinds, step, ['features', index])),
+      settings.features?.map((step, index) =>
+        withInnerModel(registry.step(modelling.featureKinds, step, ['features', index]), {
+          registry,
+          task: modelling.estimatorTask,
+        }),
+      ),
     sampling: sampling && sampling.type !== 'none' ? registry.step('sampler', sampling, ['sampling']) : undefined,
     model,
   };
@@ -105,8 +111,6 @@ export const varyExperiment = (experiment: Experiment, values: Config): Experime
 
 /** The metric that ranks runs and tuning candidates; a query has none. */
 export const rankingMetric = ({ metric, task }: Settings): string | undefined => metric ?? headlineMetrics(task)[0];
-
-export const stepConfig = ({ stage, options }: Step): Config => ({ type: stage.type, ...options });
 
 /** The experiment's keys, with the defaults filled in. Rows from memory are counted, not copied. */
 export function resolvedConfig({ name, task, settings, features, sampling, model }: Experiment): Config {

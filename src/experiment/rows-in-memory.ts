@@ -73,11 +73,11 @@ export class RowsInMemory implements FeatureRows {
     });
   }
 
-  async learn({ stage, options }: Step<FeatureStage>, context: Context): Promise<unknown> {
+  async learn({ stage, options, model }: Step<FeatureStage>, context: Context): Promise<unknown> {
     // A plug-in's `learn` may count on getting its answers at once, as it does through `fit`.
     if (stage.learn && featureStages.includes(stage))
       return stage.learn(localTrainingRows(this.data, context, inTurns), options, context);
-    return stage.fit(this.data, options, context);
+    return stage.fit(this.data, options, context, model);
   }
 
   async transform(stage: FeatureStage, state: unknown, notes: Notes = SILENT): Promise<RowsInMemory> {
@@ -135,11 +135,13 @@ export class RowsInMemory implements FeatureRows {
     validation?: ValidationSet,
   ): Promise<FittedEstimator> {
     const fitWithValidation = validationFitOf(stage);
+    // In a blend, the offset may be another member's.
+    const data = options.offsetCol === undefined ? { ...this.numeric, offset: undefined } : this.numeric;
     if (!validation || !fitWithValidation)
-      return { state: await callInTurns(stage.fit, [this.numeric, options, context], context.signal, stage) };
+      return { state: await callInTurns(stage.fit, [data, options, context], context.signal, stage) };
     const others = validation.rows as RowsInMemory;
     const weights = validation.isRebalanced ? await others.weightsLike(this) : others.data.weights;
-    return fitWithValidation.call(stage, this.numeric, { ...others.numeric, weights }, options, context);
+    return fitWithValidation.call(stage, data, { ...others.numeric, weights }, options, context);
   }
 
   /** Weights under which the classes have the shares that they have in `training`. */

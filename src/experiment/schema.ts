@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import { storeSource, storeTargetKeys } from '../connectors/keys.js';
+import { stepSchema as step } from '../core/stage/step-options.js';
 import { TASK_NAMES } from '../core/task.js';
 import { columnList, nameList } from '../core/validate.js';
 import { fileSource, outputFile } from '../data/options.js';
 import { splitSchema } from './split.js';
-
-/** A stage: its type alone, or its type with options. The stage's own declaration checks the options. */
-const step = z.union([z.string().transform((type) => ({ type })), z.looseObject({ type: z.string() })]);
 
 /** The reading options apply when `--data` swaps the sample for a file. */
 const sampleSource = fileSource.omit({ path: true }).extend({

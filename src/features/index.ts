@@ -5,6 +5,7 @@ import { dateParts } from './date-parts.js';
 import { imputer } from './imputer.js';
 import { minMaxScaler } from './min-max-scaler.js';
 import { oneHot } from './one-hot.js';
+import { recursiveElimination } from './recursive-elimination.js';
 import { score } from './score.js';
 import { selectTopK } from './select-top-k.js';
 import { standardScaler } from './standard-scaler.js';
@@ -22,6 +23,7 @@ export const featureStages: Stage[] = [
   minMaxScaler,
   standardScaler,
   selectTopK,
+  recursiveElimination,
   score,
   clip,
   dateParts,

@@ -2,6 +2,7 @@ import { Registry } from '../core/stage/registry.js';
 import type { Stage } from '../core/stage/stage.js';
 import { clusteringEstimators } from '../estimators/clustering/index.js';
 import { auto } from '../estimators/ensembles/auto.js';
+import { blend } from '../estimators/ensembles/blend.js';
 import { linearEstimators } from '../estimators/linear/index.js';
 import { mlp } from '../estimators/neural/mlp.js';
 import { scorecard } from '../estimators/scorecard/scorecard.js';
@@ -27,6 +28,7 @@ export const stages: readonly Stage[] = Object.freeze([
   ...clusteringEstimators,
   mlp,
   auto,
+  blend,
   ...forecastStages,
 ]);
 

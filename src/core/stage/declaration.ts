@@ -6,6 +6,8 @@ export interface Declaration<Kind extends string, Options extends z.ZodObject> {
   readonly kind: Kind;
   /** The name used in experiments. `defineEstimator` and its like keep it in the type, so that a plug-in's name is checked. */
   readonly type: string;
+  /** @internal Another name that an experiment may use, unless some stage has it as its type. */
+  readonly alias?: string;
   /** One sentence for the reference page. */
   readonly summary: string;
   readonly options: Options;

@@ -6,10 +6,17 @@ import { localTrainingRows } from '../local/summaries.js';
 import type { Table } from '../table/table.js';
 import { type BlankRule, rowsLeftBy } from './blank-rule.js';
 import type { Awaitable, Declaration, LearnedTable, PlannedColumn } from './declaration.js';
+import type { Estimator } from './estimator.js';
 import { type ColumnOperation, sourcesThrough } from './operations.js';
 import { linkMethods, ownOr } from './portable.js';
 import type { TrainingRows } from './summaries.js';
 import type { TrainingSet } from './training-set.js';
+
+/** An estimator, with its options checked. */
+export interface ChosenModel {
+  stage: Estimator;
+  options: Record<string, unknown>;
+}
 
 /**
  * Learns from training rows, then maps columns to columns, never dropping a row.
@@ -28,13 +35,19 @@ export interface FeatureStage<Options extends z.ZodObject = z.ZodObject, State =
   // The next four work on rows in memory. `defineFeature` derives them from the three above.
   /** The training rows to keep, where the stage leaves some out. Other rows are always scored. */
   keepRows?(table: Table, options: z.output<Options>, notes: Notes): Int32Array | undefined;
-  fit(data: TrainingSet<Table>, options: z.output<Options>, context: Context): Awaitable<State>;
+  /** `model` is for a stage with `fitsModel`. */
+  fit(data: TrainingSet<Table>, options: z.output<Options>, context: Context, model?: ChosenModel): Awaitable<State>;
   load(state: State): (table: Table, notes: Notes) => Table;
   /** The input columns that these outputs are computed from. Prediction needs no other columns. Default: all. */
   sourcesOf?(state: NoInfer<State>, outputs: readonly string[]): readonly string[];
   describe?(state: State): LearnedTable[];
   /** True when the state depends on the label: each training row is then transformed by a state learned without it. */
   readonly crossFit?: boolean;
+  /**
+   * @internal True when `fit` fits a model: the one that the option `model` names, or else the experiment's own, if
+   * that is a single estimator.
+   */
+  readonly fitsModel?: boolean;
   /** True when the stage passes number columns on without copying them. The check for enough memory then allows more rows. */
   readonly sharesNumbers?: boolean;
 }

@@ -72,7 +72,8 @@ export class Registry {
   ): Step<StageKinds[K]> {
     const { type, ...written } = config;
     const candidates = this.ofKind(...([kinds].flat() as K[]));
-    const stage = candidates.find((candidate) => candidate.type === type);
+    const stage =
+      candidates.find((candidate) => candidate.type === type) ?? candidates.find(({ alias }) => alias === type);
     if (stage) {
       const given = withPlainShare(written, stage.options);
       return { stage, options: validate(stage.options, given, path), given, path };

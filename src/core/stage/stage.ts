@@ -1,6 +1,7 @@
 import type { KeyPath } from '../errors.js';
 import type { Check } from './check.js';
 import type { CustomMetric } from './custom-metric.js';
+import type { StepConfig } from './declaration.js';
 import type { Estimator } from './estimator.js';
 import type { FeatureStage } from './feature.js';
 import type { PrepStage } from './prep.js';
@@ -26,7 +27,21 @@ export interface Step<S = Stage> {
   /** The options as written, to tell a choice from a default. */
   given: Record<string, unknown>;
   path: KeyPath;
+  /** For a blend: the models that it lists. */
+  members?: readonly MemberStep[];
+  /** For a feature stage with `fitsModel`: the model that it is to fit. */
+  model?: Step<Estimator>;
 }
+
+/** A model that a blend lists. */
+export interface MemberStep extends Step<Estimator> {
+  /** Its type, with a number if another member has that type too. */
+  name: string;
+  features?: Step<FeatureStage>[];
+}
+
+/** The step as an experiment would write it, with the defaults filled in. */
+export const stepConfig = ({ stage, options }: Step): StepConfig => ({ type: stage.type, ...options });
 
 export interface PrepStep extends Step<PrepStage> {
   from?: string;

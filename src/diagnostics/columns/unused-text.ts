@@ -1,5 +1,5 @@
 import { listOf } from '../../core/errors.js';
-import { pipelinesIn } from '../../core/stage/blend.js';
+import { countedPipelinesIn } from '../../core/stage/blend.js';
 import type { Column, TextColumn } from '../../core/table/table.js';
 import { isFreeText } from '../../core/table/terms.js';
 import { builtInCheck, type FittedRun } from '../check.js';
@@ -8,9 +8,9 @@ const MIN_ROWS = 100;
 
 /** The input columns that some stage searches for terms. */
 function searchedColumns({ run, body }: FittedRun): string[] {
-  const operations = pipelinesIn(body.pipeline)[0].stages.flatMap(
-    ({ type, state }) => run.experiment.registry.saved('feature', type).operations?.(state) ?? [],
-  );
+  const operations = countedPipelinesIn(body.pipeline)
+    .flatMap(({ stages }) => stages)
+    .flatMap(({ type, state }) => run.experiment.registry.saved('feature', type).operations?.(state) ?? []);
   return operations.flatMap((one) => (one.kind === 'terms' ? one.columns.map(({ name }) => name) : []));
 }
 

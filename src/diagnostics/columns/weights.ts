@@ -12,7 +12,8 @@ export const weights = builtInCheck({
       hint: "Use the experiment's `weight`, with an estimator that declares `usesWeights`.",
     },
   },
-  run({ columns: { weight, weightsAreCounts }, estimator }) {
+  run({ run, columns: { weight, weightsAreCounts }, estimator: model }) {
+    const estimator = run.experiment.model?.members?.find(({ stage }) => !stage.usesWeights)?.stage ?? model;
     if (!weight || (weightsAreCounts && estimator.usesWeights)) return undefined;
     const message = weightsAreCounts
       ? `${estimator.type} does not declare usesWeights, so its fit may ignore the weight "${weight.name}".`

@@ -4,7 +4,6 @@ import { refuseUnsafeOverwrite } from '../../connectors/overwrite.js';
 import { type Context, raise } from '../../core/context.js';
 import { AssayError, messageOf, suggest } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
-import { pipelinesIn } from '../../core/stage/blend.js';
 import type { Registry } from '../../core/stage/registry.js';
 import type { Plugin } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
@@ -23,7 +22,7 @@ import { databaseReadingOf, readInput } from '../../model/replay/inputs.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { builtInStages } from '../../stages/built-in.js';
 import { parseAddress } from './connect/address.js';
-import { applyStages, countChanges, openFrame } from './features/frame.js';
+import { countChangesBy, openFrame } from './features/frame.js';
 import { type ClusterTarget, checkSource, checkTarget, isInCluster, isOurCsv } from './io/place.js';
 import { readInCluster, upload } from './io/read.js';
 import type { Reading } from './io/reading.js';
@@ -105,7 +104,7 @@ async function readNew(
 /** Counts what the stages change, and warns of drift in a sample, as local prediction does. */
 async function inspect({ session, context }: Reading, body: RowBody, table: string, registry: Registry): Promise<void> {
   const frame = await openFrame({ session, registry }, table, body.columns, {});
-  await countChanges(await applyStages(frame, pipelinesIn(body.pipeline)[0].stages), context);
+  await countChangesBy(body.pipeline, frame, context);
   const complete = body.columns.filter(
     ({ name }) => body.profile.find((profile) => profile.name === name)?.shares.at(-1) === 0,
   );

@@ -35,10 +35,11 @@ function checkModel(model: Step): void {
   });
 }
 
-function checkStages({ features = [], sampling, model }: Experiment): void {
+function checkStages({ features = [], sampling, model }: Pick<Experiment, 'features' | 'sampling' | 'model'>): void {
   for (const step of features) checkFeature(step as Step<FeatureStage>);
   if (sampling) counterpart(sampling, REMOTE_SAMPLERS);
-  // A combiner such as `auto` needs no check, because it chooses only members that Spark has.
+  for (const member of model?.members ?? []) checkStages({ features: member.features, model: member });
+  // `auto` needs no check, because it chooses only members that Spark has.
   if (model && model.stage.kind !== 'combiner') checkModel(model);
 }
 

@@ -1,10 +1,12 @@
 // The contract of a model that is made of whole pipelines. Its members choose their own encoding, and resample inside each fold.
+
 import type { z } from 'zod';
 import type { Context } from '../../core/context.js';
 import type { Blend } from '../../core/stage/blend.js';
 import type { Declaration, PlannedColumn, StepConfig } from '../../core/stage/declaration.js';
 import type { Estimator } from '../../core/stage/estimator.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
+import type { MemberStep } from '../../core/stage/stage.js';
 import type { TrainingSet } from '../../core/stage/training-set.js';
 import type { Table } from '../../core/table/table.js';
 import type { Metric } from '../../metrics/metric.js';
@@ -26,10 +28,10 @@ export interface Recipe {
 export interface Fold {
   trainRows: number;
   /**
-   * Fits on the fold's training rows and scores its test rows. For boosting, `rounds` is the best number of rounds on
-   * the test rows.
+   * Fits on the fold's training rows and scores its test rows. For a recipe that boosts, `rounds` is the best number of
+   * rounds on the test rows. A listed member is fitted as it would be alone, and never sees those rows.
    */
-  tryOut(recipe: Recipe, context: Context): Promise<{ scored: Scored; rounds?: number }>;
+  tryOut(recipe: Recipe | MemberStep, context: Context): Promise<{ scored: Scored; rounds?: number }>;
   /** Frees the encoded rows that its members share. */
   release(): void;
 }
@@ -44,6 +46,8 @@ export interface Goal extends Pick<Metric, 'label' | 'better'> {
 /** The training rows as a combiner sees them, wherever they are. */
 export interface MemberRows {
   rowCount: number;
+  /** The models that the experiment lists under `members`. */
+  members: readonly MemberStep[];
   /** 0 for a regression. */
   classCount: number;
   /** True when only MLlib's estimators can be fitted, and none can stop early. */
@@ -59,13 +63,13 @@ export interface MemberRows {
   /** They follow the experiment's groups and time order. */
   folds(count: number): Promise<Fold[]>;
   /** Fits on all the rows. */
-  fit(recipe: Recipe, context: Context): Promise<Pipeline>;
+  fit(recipe: Recipe | MemberStep, context: Context): Promise<Pipeline>;
 }
 
 export interface Combined {
   blend: Blend;
-  /** The member that does best alone. */
-  best: string;
+  /** The member that does best alone, where the report is to compare their scoring times. */
+  best?: string;
   /** The blend's predictions for training rows that its members had not seen. */
   outOfFold?: Scored;
 }

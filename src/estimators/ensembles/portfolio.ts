@@ -26,7 +26,7 @@ export interface Portfolio {
 
 const FOLDS = 5;
 /** The minimum probability of a class. A small forest predicts 0 whenever all its trees agree, which is too certain. */
-const FLOOR = { forest: 0.002, other: 1e-7 };
+export const FLOOR = { forest: 0.002, other: 1e-7 };
 /**
  * A cell count is training rows times features times trees per round. Above its limit, an effort uses the next smaller
  * portfolio.

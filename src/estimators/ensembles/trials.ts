@@ -4,6 +4,7 @@ import type { Context } from '../../core/context.js';
 import { isInputFault } from '../../core/errors.js';
 import { blendScores, memberScores } from '../../core/stage/blend.js';
 import { spreadRows, takeValues } from '../../core/table/table.js';
+import { MIN_PROBABILITY } from '../../metrics/classification.js';
 import { poolScored } from '../../metrics/folds.js';
 import { METRICS, type Scored, takeNamed } from '../../metrics/metrics.js';
 import { deriveSeed } from '../../numeric/random.js';
@@ -79,7 +80,9 @@ function plainLoss({ truth, predicted, scores, weights }: Scored): number {
   let [total, totalWeight] = [0, 0];
   for (let row = 0; row < truth.length; row++) {
     const weight = weights ? weights[row] : 1;
-    total += weight * (scores ? -Math.log(scores[truth[row]][row]) : (truth[row] - predicted[row]) ** 2);
+    total +=
+      weight *
+      (scores ? -Math.log(Math.max(scores[truth[row]][row], MIN_PROBABILITY)) : (truth[row] - predicted[row]) ** 2);
     totalWeight += weight;
   }
   return scores ? total / totalWeight : Math.sqrt(total / totalWeight);
@@ -95,9 +98,11 @@ export interface Judge {
   predictions(weights: readonly number[]): Scored;
 }
 
+export type JudgedTrial = Pick<Trial, 'folds'> & { member: { floor?: number } };
+
 /** Judges blends of trials that have been through the same folds. */
 export function* judgeOf(
-  trials: readonly Trial[],
+  trials: readonly JudgedTrial[],
   classCount: number,
   asked?: Goal,
   maxRows = MAX_JUDGED_ROWS,
@@ -116,7 +121,7 @@ export function* judgeOf(
   const predictions = (weights: readonly number[]): Scored => {
     const outputs = blendScores(
       classCount,
-      members.map((scores, at) => ({ scores, weight: weights[at] })),
+      members.map((scores, at) => ({ scores, weight: weights[at], floor: trials[at].member.floor })),
     );
     return { ...known, predicted: outputs[0], ...(classCount > 0 && { scores: outputs, probabilities: true }) };
   };

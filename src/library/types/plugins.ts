@@ -23,8 +23,17 @@ interface Unchecked<Name> {
 
 type VariedValues<Axes> = Axes extends unknown ? Items<Items<Axes[keyof Axes]>> : never;
 
+/** The members of the experiment's blend. */
+export type MembersOf<Experiment> = Items<Field<Extract<Field<Experiment, 'model'>, object>, 'members'>>;
+
+/** The feature stages of the experiment and of its members. */
+export type FeatureStepsOf<Experiment> = Items<Field<Experiment | Extract<MembersOf<Experiment>, object>, 'features'>>;
+
 type NamesUsed<Experiment> = NameOf<
-  | Items<Field<Experiment, 'prep' | 'features' | 'sampling' | 'model' | 'metric' | 'checks'>>
+  | MembersOf<Experiment>
+  | FeatureStepsOf<Experiment>
+  | Field<Extract<FeatureStepsOf<Experiment>, object>, 'model'>
+  | Items<Field<Experiment, 'prep' | 'sampling' | 'model' | 'metric' | 'checks'>>
   | VariedValues<Items<Field<Experiment, 'grid'>> | Field<Field<Experiment, 'tune'>, 'params'>>
 >;
 

@@ -2,13 +2,13 @@
 import type { Row as AnyRow, Cell } from '../../core/table/table.js';
 import type { ColumnOf, Flat } from './columns.js';
 import type { NamedBy, ResultsOf, ResultValue } from './facts.js';
-import type { Field, Items } from './plugins.js';
+import type { FeatureStepsOf, Field, Items, MembersOf } from './plugins.js';
 
 /** The columns that are, or may be, kept out of the features. */
 type Reserved<Config> =
   | Items<Field<Config, 'label' | 'id' | 'ignore' | 'weight'>>
   | Field<Field<Config, 'split'>, 'column'>
-  | Field<Field<Config, 'model'>, 'weightCol'>;
+  | Field<Field<Config, 'model'> | MembersOf<Config>, 'weightCol'>;
 
 /** A new row may have a blank, or a value that training did not see. */
 type NewValue<Value> = Value extends string
@@ -23,7 +23,7 @@ type NewValue<Value> = Value extends string
 type Internal = `_${string}` | `$${string}`;
 
 /** By default a model reads numbers, booleans and text. With `features`, any column may go unused. */
-type Needed<Row, Config> = [Field<Config, 'features'>] extends [never]
+type Needed<Row, Config> = [Field<Config, 'features'> | FeatureStepsOf<Config>] extends [never]
   ? {
       [Name in keyof Row]-?: [Row[Name]] extends [string | number | bigint | boolean | null]
         ? `${Name & (string | number)}` extends Reserved<Config> | Internal

@@ -1,5 +1,5 @@
 // The compiler looks for unknown keys only in an object that is written in place. These types find them in a variable too.
-import type { Field, Items } from './plugins.js';
+import type { FeatureStepsOf, Field, Items, MembersOf } from './plugins.js';
 
 type KeysOfAny<T> = T extends unknown ? keyof T : never;
 
@@ -28,7 +28,9 @@ type UnknownInSteps<Written, Allowed, Key extends string> = Key extends unknown
 type UnknownKeys<Written, Allowed> = Written extends unknown
   ?
       | Unknown<Written, Allowed>
-      | UnknownInSteps<Written, Allowed, 'prep' | 'split' | 'features' | 'sampling' | 'model' | 'checks'>
+      | UnknownInStep<MembersOf<Written>, MembersOf<Allowed>>
+      | UnknownInStep<FeatureStepsOf<Written>, Items<Field<Allowed, 'features'>>>
+      | UnknownInSteps<Written, Allowed, 'prep' | 'split' | 'sampling' | 'model' | 'checks'>
   : never;
 
 declare const unknownKey: unique symbol;

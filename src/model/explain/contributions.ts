@@ -37,6 +37,9 @@ export interface Explained {
 const unexplained = (what: string, hint: string): AssayError =>
   new AssayError('UNSUPPORTED', `There are no contributions or reasons for ${what}.`, { hint });
 
+/** A class whose score is this far behind has the probability 0, and the exponential is still finite. */
+const MAX_GAP = 300;
+
 const OTHER_MODELS =
   'Trees, linear models and scorecards have them. For any model, "importance: permutation" ranks the columns.';
 
@@ -91,6 +94,21 @@ function rescale(shares: Float64Array[], base: number, curve: Curve): void {
   }
 }
 
+/** The contributions to what the curves, one after another, make of a score. */
+function throughCurves(raw: Contributions, curves: readonly Curve[]): Contributions {
+  if (curves.length === 0) return raw;
+  const curve: Curve = (score) => curves.reduce((value, next) => next(value), score);
+  return {
+    ...raw,
+    base: curve(raw.base),
+    of: stepwise(function* (table) {
+      const shares = yield* stepsOf(raw.of, [table]);
+      rescale(shares, raw.base, curve);
+      return shares;
+    }),
+  };
+}
+
 /** For each feature, the positions of the input columns that it comes from. */
 function sourcesOfFeatures({ pipeline, names, registry }: Explained): number[][] {
   let sources = pipeline.features.map((name): readonly string[] => [name]);
@@ -120,6 +138,32 @@ function addScaled(to: Float64Array, values: Float64Array, scale: number): void 
   for (let row = 0; row < to.length; row++) to[row] += values[row] * scale;
 }
 
+/**
+ * From the contributions to each class's score to those to one class's probability. Its reciprocal is the sum of
+ * exp(score - that class's score) over the classes, so each step is a sum or a curve of one number.
+ */
+function ofProbability(scores: readonly Contributions[], k: number): Contributions {
+  const gaps = scores.map(({ base }) => base - scores[k].base);
+  const reciprocal = sum(gaps.map(Math.exp));
+  return {
+    base: 1 / reciprocal,
+    isCentred: scores[k].isCentred,
+    of: stepwise(function* (table) {
+      const own = yield* stepsOf(scores[k].of, [table]);
+      const total = own.map(({ length }) => new Float64Array(length));
+      for (const [other, { of }] of scores.entries()) {
+        if (other === k) continue;
+        const shares = yield* stepsOf(of, [table]);
+        for (const [at, values] of shares.entries()) addScaled(values, own[at], -1);
+        rescale(shares, gaps[other], (gap) => Math.exp(Math.min(gap, MAX_GAP)));
+        for (const [at, values] of shares.entries()) addScaled(total[at], values, 1);
+      }
+      rescale(total, reciprocal, (value) => 1 / value);
+      return total;
+    }),
+  };
+}
+
 /** For a member of a blend, `after` holds the operations that turn its output into its score in the blend. */
 function ofPipeline(explained: Explained, score?: number, after?: readonly ScoreOperation[]): Contributions {
   const { pipeline, names, classCount, registry } = explained;
@@ -130,15 +174,21 @@ function ofPipeline(explained: Explained, score?: number, after?: readonly Score
   const terms = termsOf(first, score, estimator.type);
   const isLogOdds =
     classCount > 0 && (rest[0]?.kind === 'softmax' || (rest[0]?.kind === 'inverseLink' && rest[0].link === 'logit'));
+  if (after && rest[0]?.kind === 'softmax' && (after.length === 0 || classCount === 2)) {
+    const scores = Array.from({ length: classCount }, (_, k) => ofPipeline(explained, k));
+    return throughCurves(
+      ofProbability(scores, score ?? 1),
+      after.map((one) => curveOf(one, estimator.type)),
+    );
+  }
   // Softmax gives the same for a member's own scores as for the logarithms of its probabilities.
   const curves = (isLogOdds && (!after || rest[0].kind === 'softmax') ? [] : [...rest, ...(after ?? [])]).map((one) =>
     curveOf(one, estimator.type),
   );
-  const curve: Curve = (raw) => curves.reduce((value, next) => next(value), raw);
   const sources = sourcesOfFeatures(explained);
   const transform = loadStages(stages, registry);
-  return {
-    base: curve(terms.base),
+  const raw: Contributions = {
+    base: terms.base,
     isCentred: first.kind !== 'linear' || first.reference !== undefined,
     of: stepwise(function* (table) {
       const shares = names.map(() => new Float64Array(table.rowCount));
@@ -148,15 +198,15 @@ function ofPipeline(explained: Explained, score?: number, after?: readonly Score
       }
       if (offsetColumn !== undefined)
         addScaled(shares[names.indexOf(offsetColumn)], completeNumbers(table, offsetColumn), 1);
-      if (curves.length) rescale(shares, terms.base, curve);
       return shares;
     }),
   };
+  return throughCurves(raw, curves);
 }
 
 /**
- * The raw score is the log-odds for a logistic model, a boosted classifier or a blend of classifiers. Otherwise it is the
- * prediction. With three classes or more, `score` chooses the class. Load the pipeline first, as that checks its state.
+ * The raw score is the log-odds for a logistic model, a boosted classifier or a blend that averages log-odds. Otherwise it is
+ * the prediction. With three classes or more, `score` chooses the class. Load the pipeline first, as that checks its state.
  */
 export function loadContributions(explained: Explained, score?: number): Contributions {
   const blend = blendOf(explained.pipeline);

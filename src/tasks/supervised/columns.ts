@@ -9,11 +9,12 @@ import type { Experiment, RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { checkLimits } from '../../experiment/monotone.js';
 import { labelWindow, type PeriodRule } from '../../experiment/periods.js';
-import { planFeatures } from '../../experiment/pipeline.js';
+import { planFeatures, refuseWeights } from '../../experiment/pipeline.js';
 import { featureColumns, idColumns, labelColumn } from '../../experiment/roles.js';
 import type { Split } from '../../experiment/split.js';
 import { defaultSteps } from '../../features/completion.js';
 import { parseMoment } from '../../prep/moment.js';
+import { eachAlone } from './members.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
 
@@ -24,7 +25,19 @@ export const modelOf = ({ model }: Experiment): Step<Estimator> => model as Step
 /** A combiner takes the place of an estimator, but declares only `tasks` and `usesWeights`. */
 export const isCombined = ({ model }: Experiment): boolean => model?.stage.kind === 'combiner';
 export const featuresOf = (experiment: Experiment): Step<FeatureStage>[] =>
-  (experiment.features as Step<FeatureStage>[] | undefined) ?? defaultSteps(modelOf(experiment).stage);
+  (experiment.features as Step<FeatureStage>[] | undefined)?.map((step) =>
+    // Under `auto` the model is set to none, so that its members share one fit of the stage.
+    step.stage.fitsModel && !('model' in step)
+      ? { ...step, model: isCombined(experiment) ? undefined : modelOf(experiment) }
+      : step,
+  ) ?? defaultSteps(modelOf(experiment).stage);
+
+/** The column that an option of the model names, or of the first member of a blend that has the option. */
+function columnOfModel(run: RunContext, option: string): { column?: ColumnSchema; path: KeyPath } {
+  const model = modelOf(run.experiment);
+  const { options, path } = model.members?.find((member) => member.options[option] !== undefined) ?? model;
+  return { column: numbersNamed(run, options[option], [...path, option]), path: [...path, option] };
+}
 
 function numbersNamed({ relation }: RunContext, name: unknown, path: KeyPath): ColumnSchema | undefined {
   if (typeof name !== 'string') return undefined;
@@ -38,10 +51,10 @@ function numbersNamed({ relation }: RunContext, name: unknown, path: KeyPath): C
 
 function weightOf(run: RunContext): Pick<SupervisedColumns, 'weight' | 'weightsAreCounts'> {
   const role = numbersNamed(run, run.experiment.settings.weight, ['weight']);
-  const option = numbersNamed(run, modelOf(run.experiment).options.weightCol, ['model', 'weightCol']);
+  const { column: option, path } = columnOfModel(run, 'weightCol');
   if (!role || !option || role === option) return { weight: role ?? option, weightsAreCounts: role !== undefined };
   throw new AssayError('INVALID_EXPERIMENT', `The rows already have the weight "${role.name}".`, {
-    path: ['model', 'weightCol'],
+    path,
     hint: 'Remove weightCol. To use both columns, multiply them in prep.',
   });
 }
@@ -106,7 +119,7 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
     );
   }
   const { weight, weightsAreCounts } = weightOf(run);
-  const offset = numbersNamed(run, modelOf(run.experiment).options.offsetCol, ['model', 'offsetCol']);
+  const offset = columnOfModel(run, 'offsetCol').column;
   const splitBy = 'column' in split ? findColumn(run.relation.columns, split.column, ['split', 'column']) : undefined;
   const otherLabels = run.relation.columns.filter(({ name }) =>
     Object.hasOwn(run.roles?.snapshots?.labels ?? {}, name),
@@ -131,8 +144,11 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
 export async function checkColumns(run: RunContext): Promise<SupervisedColumns> {
   const columns = supervisedColumns(run);
   try {
-    const planned = await planFeatures(columns.features, featuresOf(run.experiment), isCombined(run.experiment));
-    checkLimits(modelOf(run.experiment), columns.features, planned);
+    for (const experiment of eachAlone(run.experiment)) {
+      const planned = await planFeatures(columns.features, featuresOf(experiment), isCombined(experiment));
+      checkLimits(modelOf(experiment), columns.features, planned);
+      if (columns.weight) refuseWeights(modelOf(experiment));
+    }
   } catch (error) {
     const missing =
       error instanceof AssayError && error.code === 'MISSING_COLUMN' && error.message.match(/"(.*)"/s)?.[1];

@@ -6,7 +6,7 @@ import { BLEND, type Blend } from '../../core/stage/blend.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import { columnsRead, loadPipeline } from '../../core/stage/pipeline.js';
-import type { Step } from '../../core/stage/stage.js';
+import type { MemberStep, Step } from '../../core/stage/stage.js';
 import type { LabelledTarget } from '../../core/stage/target.js';
 import { classesOf, hasClasses } from '../../core/stage/target.js';
 import { copyTrainingRows, takeTrainingRows } from '../../core/stage/training-set.js';
@@ -22,6 +22,7 @@ import { decide } from '../../model/predict/decision.js';
 import { extent } from '../../numeric/stats.js';
 import { inTurns, type Steps, stepsOf } from '../../numeric/steps.js';
 import { featuresOf, supervisedColumns } from './columns.js';
+import { aloneOf } from './members.js';
 import { ruleFrom } from './rule-from.js';
 
 const SURVEYED_ROWS = 20_000;
@@ -48,7 +49,9 @@ function sharing(run: RunContext, context: Context): RunContext & { release(): v
   };
 }
 
-function experimentOf(experiment: Experiment, { features, model }: Recipe): Experiment {
+function experimentOf(experiment: Experiment, recipe: Recipe | MemberStep): Experiment {
+  if ('stage' in recipe) return aloneOf(experiment, recipe);
+  const { features, model } = recipe;
   const { registry } = experiment;
   return {
     ...experiment,
@@ -88,6 +91,12 @@ function blendedImportances({ members }: Blend, fits: ReadonlyMap<string, Fit>):
     ? [{ title: 'Feature importances', chart: 'importances', columns: ['feature', 'importance'], rows }]
     : [];
 }
+
+/** Models of different kinds measure importance differently, so each member's tables stand alone. */
+const learnedByMembers = ({ members }: Blend, fits: ReadonlyMap<string, Fit>): LearnedTable[] =>
+  members.flatMap(({ name }) =>
+    (fits.get(name) as Fit).learned.map((table) => ({ ...table, title: `${table.title} (${name})` })),
+  );
 
 /** These timings are only shown. They never affect the model. */
 function* scoringTimes(models: readonly [name: string, predict: Fit['predict']][], table: Table): Steps<LearnedTable> {
@@ -129,7 +138,7 @@ export async function fitCombiner(
 ): Promise<Fit> {
   const { registry } = experiment;
   const step = experiment.model as Step<Combiner>;
-  const { features: inputs } = supervisedColumns({ ...run, experiment });
+  const { features: inputs, offset } = supervisedColumns({ ...run, experiment });
   const { data, rows: among } = await rows.sample();
   const some = (limit: number): Int32Array => spreadRows(among.length, limit).map((at) => among[at]);
   const [least, greatest] = hasClasses(data.target) ? [0, 0] : extent(takeValues(data.target.values, among));
@@ -141,7 +150,13 @@ export async function fitCombiner(
       release: shared.release,
       async tryOut(recipe, inner) {
         const member = experimentOf(experiment, recipe);
-        const fit = await fitMember(shared, member, train, withNotes(inner, SILENT), isOnSpark ? undefined : test);
+        const fit = await fitMember(
+          shared,
+          member,
+          train,
+          withNotes(inner, SILENT),
+          isOnSpark || step.members ? undefined : test,
+        );
         return { scored: await (await test.score(fit, {})).fetch(MAX_ROWS_A_FOLD), rounds: fit.estimator.rounds };
       },
     };
@@ -150,6 +165,7 @@ export async function fitCombiner(
   const fits = new Map<string, Fit>();
   const memberRows: MemberRows = {
     rowCount: rows.rowCount,
+    members: step.members ?? [],
     classCount: classesOf(data.target)?.length ?? 0,
     isOnSpark,
     columns: await planFeatures(inputs, featuresOf(experiment), true),
@@ -164,36 +180,48 @@ export async function fitCombiner(
       return fit.pipeline;
     },
   };
-  const { blend, best, outOfFold } = await atKey(step.path, () => step.stage.fit(memberRows, step.options, context));
+  // The errors of a listed member already have their whole path.
+  const path = step.members ? [] : step.path;
+  const { blend, best, outOfFold } = await atKey(path, () => step.stage.fit(memberRows, step.options, context));
   whole.release();
 
-  const state: Blend = { ...blend, learned: [...blend.learned, ...blendedImportances(blend, fits)] };
+  const state: Blend = {
+    ...blend,
+    learned: [...blend.learned, ...(step.members ? learnedByMembers : blendedImportances)(blend, fits)],
+  };
   const read = new Set(state.members.flatMap((member) => columnsRead(member.pipeline, inputs, registry)));
   const features = inputs.filter((column) => read.has(column)).map(({ name }) => name);
-  const pipeline: Pipeline = { stages: [], features, estimator: { type: BLEND, state } };
+  const hasOffset = state.members.some((member) => member.pipeline.offsetColumn !== undefined);
+  const pipeline: Pipeline = {
+    stages: [],
+    features,
+    estimator: { type: BLEND, state },
+    ...(hasOffset && { offsetColumn: offset?.name }),
+  };
   const predict = await loadPipeline(pipeline, registry);
-  const heaviest = fits.get(state.members[0].name) as Fit;
-  const timed = takeTrainingRows(data, some(TIMED_ROWS)).features;
-  const parts = state.members.map(({ name, weight }) => `${Math.round(weight * 100)}% ${name}`);
+  const fitOf = (name: string): Fit => fits.get(name) as Fit;
+  const heaviest = fitOf(state.members[0].name);
+  const parts = state.members.map(({ name, weight }) => `${Math.round(weight * 100)}% ${name}`).join(', ');
+  const learned = [...state.learned];
+  if (best) {
+    const timed: Parameters<typeof scoringTimes>[0] = state.members.every(({ name }) => name === best)
+      ? [[`the blend, which is ${best} alone`, predict]]
+      : [
+          ['the blend', predict],
+          [best, fitOf(best).predict],
+        ];
+    learned.push(await inTurns(scoringTimes(timed, takeTrainingRows(data, some(TIMED_ROWS)).features), context.signal));
+  }
   return {
     pipeline,
     estimator: { state },
-    steps: [...heaviest.steps.slice(0, -1), `${describeStep(step)}: ${parts.join(', ')}`],
-    learned: [
-      ...state.learned,
-      await inTurns(
-        scoringTimes(
-          state.members.every(({ name }) => name === best)
-            ? [[`the blend, which is ${best} alone`, predict]]
-            : [
-                ['the blend', predict],
-                [best, (fits.get(best) as Fit).predict],
-              ],
-          timed,
-        ),
-        context.signal,
-      ),
-    ],
+    steps: step.members
+      ? [
+          ...state.members.map(({ name }) => `the member ${name}: ${fitOf(name).steps.join(', then ')}`),
+          `${step.stage.type}: ${parts}`,
+        ]
+      : [...heaviest.steps.slice(0, -1), `${describeStep(step)}: ${parts}`],
+    learned,
     givesMargins: false,
     classCounts: heaviest.classCounts,
     predict,

@@ -3,7 +3,7 @@ import { AssayError, atKey } from '../../core/errors.js';
 import { validationFitOf } from '../../core/stage/estimator.js';
 import { loadPipeline } from '../../core/stage/pipeline.js';
 import type { Sampler } from '../../core/stage/sampler.js';
-import type { Step } from '../../core/stage/stage.js';
+import { type Step, stepConfig } from '../../core/stage/stage.js';
 import { findColumn } from '../../core/table/columns.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
 import {
@@ -14,7 +14,6 @@ import {
   fitFeatures,
   fitPipeline,
 } from '../../experiment/pipeline.js';
-import { stepConfig } from '../../experiment/resolve.js';
 import type { FeatureRows, Fit, RowSet, ValidationSet } from '../../experiment/row-set.js';
 import { featuresOf, isCombined, modelOf } from './columns.js';
 import { fitCombiner } from './combine.js';
@@ -56,7 +55,10 @@ export async function fitEstimatorOnRows(
   const { registry } = experiment;
   const model = modelOf(experiment);
   const sampler = experiment.sampling as Step<Sampler> | undefined;
-  const features = [rows.key, featuresOf(experiment).map(stepConfig)];
+  const features = [
+    rows.key,
+    featuresOf(experiment).map((step) => [stepConfig(step), step.model && stepConfig(step.model)]),
+  ];
   const once = <T>(phase: string, key: unknown, work: (inner: Context) => Promise<T>): Promise<T> =>
     run.timed(phase, () => run.shared([phase, features, key], work, context));
 

@@ -1,6 +1,7 @@
 import { type Notes, SILENT } from '../../../core/context.js';
 import { loadOperations } from '../../../core/local/operations.js';
-import type { FittedStage } from '../../../core/stage/fitted.js';
+import { countedPipelinesIn, countingOnce } from '../../../core/stage/blend.js';
+import type { FittedStage, Pipeline } from '../../../core/stage/fitted.js';
 import type { ColumnOperation } from '../../../core/stage/operations.js';
 import { pickFeatures } from '../../../core/stage/pipeline.js';
 import type { Registry } from '../../../core/stage/registry.js';
@@ -140,4 +141,11 @@ export async function countChanges(frame: Frame, notes: Notes): Promise<void> {
     tallies.map(({ sql }) => `count_if(${sql})`),
   );
   for (const [at, { sql: _, ...entry }] of tallies.entries()) notes.count({ ...entry, count: counts[at] });
+}
+
+/** Counts what a pipeline's stages change in a frame that has been through none. */
+export async function countChangesBy(pipeline: Pipeline, frame: Frame, notes: Notes): Promise<void> {
+  const notesAt = countingOnce(notes);
+  for (const [at, { stages }] of countedPipelinesIn(pipeline).entries())
+    await countChanges(await applyStages(frame, stages), notesAt(at));
 }

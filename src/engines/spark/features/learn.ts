@@ -24,7 +24,9 @@ export function checkFeature({ stage, path }: Step<FeatureStage>): void {
   if (portable(stage, 'learn') && portable(stage, 'operations') && !keepsRowsLocally) return;
   throw new AssayError('UNSUPPORTED', `${stage.type} cannot run on Spark.`, {
     path,
-    hint: 'Run without --spark, or write the stage with learn, operations and blankRule, in place of fit, load and keepRows.',
+    hint: stage.fitsModel
+      ? 'Run without --spark, or choose the columns with select-top-k.'
+      : 'Run without --spark, or write the stage with learn, operations and blankRule, in place of fit, load and keepRows.',
   });
 }
 

@@ -63,7 +63,7 @@ export async function fitEstimator(
     table,
     features,
     weighted: carried.includes('weight'),
-    offset: carried.includes('shift'),
+    offset: carried.includes('shift') && model.options.offsetCol !== undefined,
   };
   return atKey(model.path, () =>
     (REMOTE_ESTIMATORS.get(model.stage.type) as RemoteEstimator).fit(data, model, context),

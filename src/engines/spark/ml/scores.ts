@@ -26,7 +26,9 @@ export function compiledScores(frame: Frame, { features, estimator }: Estimation
 /** Like `compiledScores`, for a frame that has been through no stage yet. */
 export function pipelineScores(frame: Frame, pipeline: Pipeline, kept: readonly string[]): Message {
   const { query: steps, columns, carried } = queryOf(frame);
-  const scores = applyPipeline(pipeline, columns, steps, frame.registry);
+  const { offsetColumn: name } = pipeline;
+  const offset = name === undefined ? [] : [{ name, kind: 'number' as const, sql: carried.shift }];
+  const scores = applyPipeline(pipeline, [...columns, ...offset], steps, frame.registry);
   return query(steps.select([...kept.map((name) => `${carried[name]} AS ${name}`), `array(${scores}) AS scores`], []));
 }
 

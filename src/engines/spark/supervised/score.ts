@@ -1,5 +1,5 @@
 import type { Notes } from '../../../core/context.js';
-import { blendOf, pipelinesIn } from '../../../core/stage/blend.js';
+import { blendOf } from '../../../core/stage/blend.js';
 import type { Column, NumberColumn } from '../../../core/table/table.js';
 import { asText } from '../../../core/table/table.js';
 import type { DecisionRule, Fit } from '../../../experiment/row-set.js';
@@ -9,7 +9,7 @@ import type { Scored } from '../../../metrics/metrics.js';
 import { classColumn, decideWith, scoreNames } from '../../../model/predict/decision.js';
 import { indexes } from '../../../numeric/stats.js';
 import { ROW, SPLIT_BY } from '../../../tasks/supervised/selection.js';
-import { applyStages, countChanges } from '../features/frame.js';
+import { applyStages, countChanges, countChangesBy } from '../features/frame.js';
 import type { RemoteFit } from '../ml/estimator.js';
 import { REMOTE_ESTIMATORS } from '../ml/index.js';
 import { compiledScores, nativeScores, pipelineScores } from '../ml/scores.js';
@@ -75,8 +75,8 @@ export async function scoreOnSpark(
     ...(isGrouped(data) && { team: quoted(SPLIT_BY) }),
   };
   const inputs = await frameOf(data, rows, extra);
-  const frame = await applyStages(inputs, pipelinesIn(fit.pipeline)[0].stages);
-  if (notes) await countChanges(frame, notes);
+  const frame = await applyStages(inputs, fit.pipeline.stages);
+  if (notes) await (blendOf(fit.pipeline) ? countChangesBy(fit.pipeline, inputs, notes) : countChanges(frame, notes));
   const weighted = data.columns.weightsAreCounts;
   const kept = ['place', 'label', ...(weighted ? ['weight'] : []), ...Object.keys(extra)];
   const raw = await session.view(

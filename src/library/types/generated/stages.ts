@@ -1,5 +1,8 @@
 // Written by `npm run docs` from the declarations in the source. Do not edit it.
 
+import type { MemberOf } from '../members.js';
+import type { OwnStep } from '../plugins.js';
+
 /** The keys that every prep stage takes. */
 export interface PrepWiring {
   /** The table to read. Default: the result of the stage before. */
@@ -801,6 +804,32 @@ interface SelectTopKFeature {
    * @default 10
    */
   maxDepth?: number;
+}
+
+/** Fits a model, drops its least important columns, and repeats. A one-hot encoded column stays or goes whole. */
+interface RecursiveEliminationFeature<Model> {
+  /** Fits a model, drops its least important columns, and repeats. A one-hot encoded column stays or goes whole. */
+  type: 'recursive-elimination';
+  /**
+   * How many columns to keep. Default: the fewest whose cross-validated loss is within one standard error of the
+   * best. A whole number, at least 1.
+   */
+  k?: number;
+  /**
+   * How many columns to drop after each fit. Default: a fifth of those that are left, and at least 1. A whole
+   * number, at least 1.
+   */
+  step?: number;
+  /**
+   * The model that ranks the columns. Default: the experiment's own if it has importances or coefficients, and
+   * else a quick `gbt`.
+   */
+  model?: Model;
+  /**
+   * Without `k`: the number of folds inside the training rows. A whole number, at least 2 and at most 20.
+   * @default 3
+   */
+  folds?: number;
 }
 
 /** Turns measures into scores from 1 to 5, by quantiles or by fixed bands. */
@@ -1803,6 +1832,27 @@ interface AutoModel {
   effort?: 'quick' | 'normal' | 'thorough';
 }
 
+/** Averages the models that you list, with weights that are given or learned inside the training rows. */
+interface BlendModel<Member> {
+  /** Averages the models that you list, with weights that are given or learned inside the training rows. */
+  type: 'blend';
+  /** Two models or more, each as under `model`. A member may also have `features` of its own. */
+  members: readonly Member[];
+  /** One weight for each member. Only their ratios matter. Default: learned from out-of-fold predictions. */
+  weights?: readonly number[];
+  /**
+   * What a classification averages. `probabilities` is soft voting.
+   * @default "log-odds"
+   */
+  average?: 'log-odds' | 'probabilities';
+  /**
+   * The number of folds inside the training rows. With `weights`, 0 skips them, and fits each member once. A whole
+   * number, at least 0 and at most 100.
+   * @default 5
+   */
+  folds?: number;
+}
+
 /**
  * The default. Removes the effects of the calendar and the regressors, then blends methods, weighted by
  * backtests.
@@ -2059,7 +2109,29 @@ export type BuiltInSampling =
   | OversampleSampler
   | ClassWeightsSampler;
 
-export type ModelForClassification =
+type EstimatorForClassification =
+  | 'decision-tree'
+  | 'random-forest'
+  | 'gbt'
+  | 'gam'
+  | 'mljs-forest'
+  | 'logistic-regression'
+  | 'linear-svm'
+  | 'glm'
+  | 'scorecard'
+  | 'mlp'
+  | DecisionTreeModel
+  | RandomForestModel
+  | GbtModel
+  | GamModel
+  | MljsForestModel
+  | LogisticRegressionModel
+  | LinearSvmModel
+  | GlmModel
+  | ScorecardModel
+  | MlpModel;
+
+export type ModelForClassification<Own = never> =
   | 'decision-tree'
   | 'random-forest'
   | 'gbt'
@@ -2081,15 +2153,23 @@ export type ModelForClassification =
   | GlmModel
   | ScorecardModel
   | MlpModel
-  | AutoModel;
+  | AutoModel
+  | BlendModel<
+      MemberOf<
+        EstimatorForClassification | OwnStep<Own, 'estimator', EstimatorForClassification, unknown, 'classification'>,
+        MarginModel,
+        FeatureForClassification<Own> | OwnStep<Own, 'feature', FeatureForClassification>
+      >
+    >;
 
-export type FeatureForClassification =
+export type FeatureForClassification<Own = never> =
   | 'string-indexer'
   | 'one-hot'
   | 'imputer'
   | 'vector-assembler'
   | 'min-max-scaler'
   | 'standard-scaler'
+  | 'recursive-elimination'
   | 'score'
   | 'clip'
   | 'date-parts'
@@ -2104,6 +2184,9 @@ export type FeatureForClassification =
   | MinMaxScalerFeature
   | StandardScalerFeature
   | SelectTopKFeature
+  | RecursiveEliminationFeature<
+      EstimatorForClassification | OwnStep<Own, 'estimator', EstimatorForClassification, unknown, 'classification'>
+    >
   | ScoreFeature
   | ClipFeature
   | DatePartsFeature
@@ -2112,7 +2195,27 @@ export type FeatureForClassification =
   | CountEncoderFeature
   | WoeFeature;
 
-export type ModelForRegression =
+type EstimatorForRegression =
+  | 'decision-tree'
+  | 'random-forest'
+  | 'gbt'
+  | 'gam'
+  | 'mljs-forest'
+  | 'linear-regression'
+  | 'glm'
+  | 'isotonic'
+  | 'mlp'
+  | DecisionTreeModel
+  | RandomForestModel
+  | GbtModel
+  | GamModel
+  | MljsForestModel
+  | LinearRegressionModel
+  | GlmModel
+  | IsotonicModel
+  | MlpModel;
+
+export type ModelForRegression<Own = never> =
   | 'decision-tree'
   | 'random-forest'
   | 'gbt'
@@ -2132,15 +2235,23 @@ export type ModelForRegression =
   | GlmModel
   | IsotonicModel
   | MlpModel
-  | AutoModel;
+  | AutoModel
+  | BlendModel<
+      MemberOf<
+        EstimatorForRegression | OwnStep<Own, 'estimator', EstimatorForRegression, unknown, 'regression'>,
+        MarginModel,
+        FeatureForRegression<Own> | OwnStep<Own, 'feature', FeatureForRegression>
+      >
+    >;
 
-export type FeatureForRegression =
+export type FeatureForRegression<Own = never> =
   | 'string-indexer'
   | 'one-hot'
   | 'imputer'
   | 'vector-assembler'
   | 'min-max-scaler'
   | 'standard-scaler'
+  | 'recursive-elimination'
   | 'score'
   | 'clip'
   | 'date-parts'
@@ -2155,6 +2266,9 @@ export type FeatureForRegression =
   | MinMaxScalerFeature
   | StandardScalerFeature
   | SelectTopKFeature
+  | RecursiveEliminationFeature<
+      EstimatorForRegression | OwnStep<Own, 'estimator', EstimatorForRegression, unknown, 'regression'>
+    >
   | ScoreFeature
   | ClipFeature
   | DatePartsFeature
@@ -2163,7 +2277,27 @@ export type FeatureForRegression =
   | CountEncoderFeature
   | WoeFeature;
 
-export type ModelForForecast =
+type EstimatorForForecast =
+  | 'decision-tree'
+  | 'random-forest'
+  | 'gbt'
+  | 'gam'
+  | 'mljs-forest'
+  | 'linear-regression'
+  | 'glm'
+  | 'isotonic'
+  | 'mlp'
+  | DecisionTreeModel
+  | RandomForestModel
+  | GbtModel
+  | GamModel
+  | MljsForestModel
+  | LinearRegressionModel
+  | GlmModel
+  | IsotonicModel
+  | MlpModel;
+
+export type ModelForForecast<_Own = never> =
   | 'auto'
   | 'ets'
   | 'theta'
@@ -2201,7 +2335,7 @@ export type ModelForForecast =
   | IsotonicModel
   | MlpModel;
 
-export type FeatureForForecast =
+export type FeatureForForecast<Own = never> =
   | 'day-index'
   | 'weekday'
   | 'month-part'
@@ -2214,6 +2348,7 @@ export type FeatureForForecast =
   | 'vector-assembler'
   | 'min-max-scaler'
   | 'standard-scaler'
+  | 'recursive-elimination'
   | 'score'
   | 'clip'
   | 'date-parts'
@@ -2235,6 +2370,9 @@ export type FeatureForForecast =
   | MinMaxScalerFeature
   | StandardScalerFeature
   | SelectTopKFeature
+  | RecursiveEliminationFeature<
+      EstimatorForForecast | OwnStep<Own, 'estimator', EstimatorForForecast, unknown, 'regression'>
+    >
   | ScoreFeature
   | ClipFeature
   | DatePartsFeature
@@ -2243,7 +2381,7 @@ export type FeatureForForecast =
   | CountEncoderFeature
   | WoeFeature;
 
-export type ModelForClustering =
+type EstimatorForClustering =
   | 'kmeans'
   | 'bisecting-kmeans'
   | 'gaussian-mixture'
@@ -2257,13 +2395,28 @@ export type ModelForClustering =
   | AgglomerativeModel
   | MljsKmeansModel;
 
-export type FeatureForClustering =
+export type ModelForClustering<_Own = never> =
+  | 'kmeans'
+  | 'bisecting-kmeans'
+  | 'gaussian-mixture'
+  | 'dbscan'
+  | 'agglomerative'
+  | 'mljs-kmeans'
+  | KmeansModel
+  | BisectingKmeansModel
+  | GaussianMixtureModel
+  | DbscanModel
+  | AgglomerativeModel
+  | MljsKmeansModel;
+
+export type FeatureForClustering<Own = never> =
   | 'string-indexer'
   | 'one-hot'
   | 'imputer'
   | 'vector-assembler'
   | 'min-max-scaler'
   | 'standard-scaler'
+  | 'recursive-elimination'
   | 'score'
   | 'clip'
   | 'date-parts'
@@ -2278,6 +2431,9 @@ export type FeatureForClustering =
   | MinMaxScalerFeature
   | StandardScalerFeature
   | SelectTopKFeature
+  | RecursiveEliminationFeature<
+      EstimatorForClustering | OwnStep<Own, 'estimator', EstimatorForClustering, unknown, 'clustering'>
+    >
   | ScoreFeature
   | ClipFeature
   | DatePartsFeature

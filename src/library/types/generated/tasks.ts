@@ -411,10 +411,10 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
     | TimeSplitKeys<Column>
     | NoneSplitKeys;
   /** Feature stages. Default: Assay chooses the stages that the model needs. */
-  features?: readonly (FeatureForClassification | OwnStep<Own, 'feature', FeatureForClassification>)[];
+  features?: readonly (FeatureForClassification<Own> | OwnStep<Own, 'feature', FeatureForClassification>)[];
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
   model?:
-    | ModelForClassification
+    | ModelForClassification<Own>
     | OwnStep<Own, 'estimator' | 'combiner', ModelForClassification, unknown, 'classification'>;
   /** The metric that ranks runs. */
   metric?: keyof MetricsOfClassification | OwnMetric<Own, 'classification'>;
@@ -665,9 +665,9 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
     | TimeSplitKeys<Column>
     | NoneSplitKeys;
   /** Feature stages. Default: Assay chooses the stages that the model needs. */
-  features?: readonly (FeatureForRegression | OwnStep<Own, 'feature', FeatureForRegression>)[];
+  features?: readonly (FeatureForRegression<Own> | OwnStep<Own, 'feature', FeatureForRegression>)[];
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
-  model?: ModelForRegression | OwnStep<Own, 'estimator' | 'combiner', ModelForRegression, unknown, 'regression'>;
+  model?: ModelForRegression<Own> | OwnStep<Own, 'estimator' | 'combiner', ModelForRegression, unknown, 'regression'>;
   /** The metric that ranks runs. */
   metric?: keyof MetricsOfRegression | OwnMetric<Own, 'regression'>;
   /** A column of row weights: how many rows each row stands for. Features, fitting and metrics all use it. */
@@ -856,9 +856,9 @@ interface ForecastKeys<Column extends string, Own, _Models = string> {
   /** How the model is measured. */
   split?: 'backtest' | 'none' | BacktestSplitKeys | NoneSplitKeys;
   /** Feature stages. Default: Assay chooses the stages that the model needs. */
-  features?: readonly (FeatureForForecast | OwnStep<Own, 'forecast-feature' | 'feature', FeatureForForecast>)[];
+  features?: readonly (FeatureForForecast<Own> | OwnStep<Own, 'forecast-feature' | 'feature', FeatureForForecast>)[];
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
-  model?: ModelForForecast | OwnStep<Own, 'forecaster' | 'estimator', ModelForForecast, unknown, 'regression'>;
+  model?: ModelForForecast<Own> | OwnStep<Own, 'forecaster' | 'estimator', ModelForForecast, unknown, 'regression'>;
   /** The metric that ranks runs. */
   metric?: keyof MetricsOfForecast | OwnMetric<Own, 'forecast'>;
   /** The column of times, or of periods such as `2024-03` and `2024 Q1`. */
@@ -1052,9 +1052,9 @@ interface ClusteringKeys<Column extends string, Own, _Models = string> {
   /** How the model is measured. */
   split?: 'none' | NoneSplitKeys;
   /** Feature stages. Default: Assay chooses the stages that the model needs. */
-  features?: readonly (FeatureForClustering | OwnStep<Own, 'feature', FeatureForClustering>)[];
+  features?: readonly (FeatureForClustering<Own> | OwnStep<Own, 'feature', FeatureForClustering>)[];
   /** Default: `gbt`; `auto` for a forecast; `kmeans` for clustering. */
-  model?: ModelForClustering | OwnStep<Own, 'estimator' | 'combiner', ModelForClustering, unknown, 'clustering'>;
+  model?: ModelForClustering<Own> | OwnStep<Own, 'estimator' | 'combiner', ModelForClustering, unknown, 'clustering'>;
   /** The metric that ranks runs. */
   metric?: keyof MetricsOfClustering | OwnMetric<Own, 'clustering'>;
   /** Tags from highest to lowest, or the name of a table of id, rule and name. */

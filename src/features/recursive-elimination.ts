@@ -1,0 +1,242 @@
+// Recursive feature elimination (Guyon, Weston, Barnhill and Vapnik 2002).
+import { z } from 'zod';
+import { commonFinding } from '../core/common-findings.js';
+import { type Context, Journal, raise, SILENT, withNotes } from '../core/context.js';
+import { AssayError, counted } from '../core/errors.js';
+import type { LearnedTable } from '../core/stage/declaration.js';
+import { type ChosenModel, defineFeature } from '../core/stage/feature.js';
+import { holdOutsOf } from '../core/stage/hold-outs.js';
+import { innerModel } from '../core/stage/step-options.js';
+import { hasClasses, hasLabel, type LabelledTarget } from '../core/stage/target.js';
+import { copyTrainingRows, type TrainingSet, withCounts } from '../core/stage/training-set.js';
+import type { Table } from '../core/table/table.js';
+import { gbt } from '../estimators/trees/boosting/gbt.js';
+import { createRandom, shuffle } from '../numeric/random.js';
+import { indexes, sum } from '../numeric/stats.js';
+import { inTurns } from '../numeric/steps.js';
+import { fitterOf, type InnerFit, wholeName } from './inner-model.js';
+import { type AssemblerState, isNotTime } from './vector-assembler.js';
+
+const TYPE = 'recursive-elimination';
+/** Dozens of models are fitted, so a larger table is sampled. */
+const MAX_ROWS = 50_000;
+/** One certain and wrong answer must not decide the number of columns. */
+const MIN_PROBABILITY = 1e-6;
+const QUICK = { maxIter: 60, maxDepth: 4, stepSize: 0.15 };
+
+const options = z.strictObject({
+  k: z
+    .int()
+    .min(1)
+    .optional()
+    .describe(
+      'How many columns to keep. Default: the fewest whose cross-validated loss is within one standard error of the best.',
+    ),
+  step: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('How many columns to drop after each fit. Default: a fifth of those that are left, and at least 1.'),
+  model: innerModel
+    .optional()
+    .describe(
+      "The model that ranks the columns. Default: the experiment's own if it has importances or coefficients, and else a quick `gbt`.",
+    ),
+  folds: z.int().min(2).max(20).default(3).describe('Without `k`: the number of folds inside the training rows.'),
+});
+type Options = z.output<typeof options>;
+
+/** The loss of the models of this many columns, on rows that they had not seen. */
+interface SizeScore {
+  size: number;
+  loss: number;
+  error: number;
+}
+
+interface EliminationState extends AssemblerState {
+  rankedBy: string;
+  /** The kept columns, then the dropped ones from the last to the first. `round` is 0 for a kept one. */
+  ranking: { name: string; round: number; importance: number }[];
+  validation?: { label: string; scores: SizeScore[] };
+}
+
+/** The columns of one fit, the most important first, each with its share of the importance. */
+type Round = { name: string; importance: number }[];
+
+const invalid = (message: string, hint: string, path?: string[]): AssayError =>
+  new AssayError('INVALID_EXPERIMENT', message, { hint, path });
+
+/** Fits, drops the weakest columns, and fits again, down to `k` or to one. Gives no rounds if the model cannot rank. */
+async function eliminate(
+  all: readonly string[],
+  fit: (names: readonly string[]) => Promise<InnerFit>,
+  { k = 1, step }: Options,
+  onFit?: (fitted: InnerFit, round: number) => Promise<void>,
+): Promise<Round[]> {
+  const rounds: Round[] = [];
+  for (let names = all; ; ) {
+    const fitted = await fit(names);
+    const { importances } = fitted;
+    if (!importances) return [];
+    await onFit?.(fitted, rounds.length);
+    const total = sum(importances) || 1;
+    const ranked = names.map((name, at) => ({ name, importance: importances[at] / total }));
+    rounds.push(ranked.sort((a, b) => b.importance - a.importance));
+    if (names.length <= k) return rounds;
+    const size = Math.max(k, names.length - (step ?? Math.max(1, Math.floor(names.length / 5))));
+    const kept = new Set(ranked.slice(0, size).map(({ name }) => name));
+    names = names.filter((name) => kept.has(name));
+  }
+}
+
+/** A row's log loss, its hinge loss where the model gives margins, or its squared error. */
+function lossOfRow(target: LabelledTarget, outputs: Float64Array[], areMargins: boolean, row: number): number {
+  const label = target.values[row];
+  if (!hasClasses(target)) return (outputs[0][row] - label) ** 2;
+  const own = outputs[label][row];
+  return areMargins ? Math.max(0, 1 - own) : -Math.log(Math.max(own, MIN_PROBABILITY));
+}
+
+/** Eliminates anew in each fold, so that no row helps to choose the columns that it is scored with. */
+async function scoreSizes(
+  data: TrainingSet<Table>,
+  rounds: readonly Round[],
+  all: readonly string[],
+  model: ChosenModel,
+  given: Options,
+  context: Context,
+): Promise<SizeScore[]> {
+  const request = { fraction: 1 / given.folds, count: () => given.folds, random: createRandom(context.seed, TYPE) };
+  const faults = new Journal();
+  const folds = holdOutsOf(data, { ...request, minRows: 4 * given.folds }, faults);
+  if (folds.length === 0 || faults.raised.length > 0) {
+    throw new AssayError('TOO_FEW_ROWS', `${TYPE} has too few rows, groups or times to choose a number of columns.`, {
+      hint: 'Give the number as k, or use fewer folds.',
+    });
+  }
+  const totals = rounds.map(() => ({ rows: 0, weight: 0, loss: 0, squares: 0 }));
+  for (const fold of folds) {
+    const train = await inTurns(copyTrainingRows(data, fold.train.toSorted()), context.signal);
+    const test = await inTurns(copyTrainingRows(data, fold.validation), context.signal);
+    await eliminate(all, await fitterOf(model, train, test, context), given, async ({ predict }, round) => {
+      const [outputs, total] = [await predict(), totals[round]];
+      for (let row = 0; row < fold.validation.length; row++) {
+        const loss = lossOfRow(test.target as LabelledTarget, outputs, model.stage.givesMargins ?? false, row);
+        const weight = test.weights?.[row] ?? 1;
+        total.rows += test.counts?.[row] ?? 1;
+        total.weight += weight;
+        total.loss += weight * loss;
+        total.squares += weight * loss * loss;
+      }
+    });
+  }
+  return totals.map(({ rows, weight, loss, squares }, round) => ({
+    size: rounds[round].length,
+    loss: loss / weight,
+    error: Math.sqrt(Math.max(0, squares / weight - (loss / weight) ** 2) / (rows - 1)),
+  }));
+}
+
+/** The last round whose loss is within one standard error of the best (Breiman and others 1984). */
+function simplestOf(scores: readonly SizeScore[]): number {
+  if (!scores.every(({ loss, error }) => Number.isFinite(loss + error))) {
+    throw new AssayError('FIT_FAILED', `The model of ${TYPE} gave a prediction that is not a finite number.`, {
+      hint: 'Look for extreme feature values, or name another model.',
+    });
+  }
+  const best = scores.reduce((first, score) => (score.loss < first.loss ? score : first));
+  return scores.findLastIndex(({ loss }) => loss <= best.loss + best.error);
+}
+
+async function candidatesOf(given: TrainingSet<Table>, context: Context): Promise<TrainingSet<Table>> {
+  const { rowCount, columns } = given.features;
+  const data = withCounts({ ...given, features: { rowCount, columns: columns.filter(isNotTime) } });
+  if (data.features.rowCount <= MAX_ROWS) return data;
+  const order = shuffle(indexes(data.features.rowCount), createRandom(context.seed, `${TYPE} rows`));
+  return inTurns(copyTrainingRows(data, order.slice(0, MAX_ROWS).sort()), context.signal);
+}
+
+function describe({ ranking, rankedBy, validation }: EliminationState): LearnedTable[] {
+  const keptCount = ranking.filter(({ round }) => round === 0).length;
+  const order = {
+    title: `Recursive elimination by ${rankedBy}: ${keptCount} of ${counted(ranking.length, 'column')} kept`,
+    columns: ['column', 'dropped in round', 'share of the importance in its last fit'],
+    rows: ranking.map(({ name, round, importance }) => [name, round || 'kept', importance]),
+  };
+  if (!validation) return [order];
+  const rows = validation.scores.map(({ size, loss, error }) => [
+    size,
+    loss,
+    error,
+    size === keptCount ? 'chosen' : '',
+  ]);
+  const title = 'Recursive elimination: the loss by number of columns, on folds inside the training rows';
+  return [order, { title, columns: ['columns', validation.label, 'standard error', 'remark'], rows }];
+}
+
+export const recursiveElimination = defineFeature({
+  type: 'recursive-elimination',
+  alias: 'rfe',
+  summary:
+    'Fits a model, drops its least important columns, and repeats. A one-hot encoded column stays or goes whole.',
+  fitsModel: true,
+  options,
+
+  // Which columns stay is known only after fitting.
+  plan: (columns) => columns.filter(isNotTime),
+
+  async fit(rows, given, outer, chosen): Promise<EliminationState> {
+    if (!hasLabel(rows.target)) throw invalid(`${TYPE} needs a label.`, 'Choose the features with a vector-assembler.');
+    if (given.model && !chosen)
+      throw invalid(`${TYPE} finds its model only in an experiment.`, 'Use fitFeatures.', ['model']);
+    if (rows.weights && chosen?.stage.usesWeights === false)
+      throw invalid(`${chosen.stage.type} cannot weigh rows.`, 'Choose another model.', ['model']);
+    const context = { ...withNotes(outer, SILENT), progress: () => {} };
+    const data = await candidatesOf(rows, context);
+    const all = [...new Set(data.features.columns.map(wholeName))];
+    if (given.k && given.k > all.length) {
+      const message = `${TYPE} asks for ${given.k} of ${counted(all.length, 'column')}, so it keeps them all.`;
+      raise(outer, commonFinding('option.no-effect', message, { subject: TYPE }));
+    }
+
+    const roundsBy = async (model: ChosenModel): Promise<Round[]> =>
+      eliminate(all, await fitterOf(model, data, undefined, context), given);
+    const quick = { stage: gbt, options: gbt.options.parse(QUICK) } as ChosenModel;
+    // Monotone limits name columns that may be dropped.
+    let model = chosen ? { stage: chosen.stage, options: { ...chosen.options, monotone: undefined } } : quick;
+    outer.progress('eliminating columns');
+    let rounds = await roundsBy(model);
+    if (rounds.length === 0 && given.model)
+      throw invalid(`${model.stage.type} has no importances to rank columns by.`, 'Name a tree or linear model.', [
+        'model',
+      ]);
+    if (rounds.length === 0) [model, rounds] = [quick, await roundsBy(quick)];
+
+    const scores = given.k || all.length < 2 ? undefined : await scoreSizes(data, rounds, all, model, given, context);
+    const last = scores ? simplestOf(scores) : rounds.length - 1;
+    const ranking = rounds
+      .slice(0, last + 1)
+      .map((ranked, at) =>
+        ranked
+          .slice(at === last ? 0 : rounds[at + 1].length)
+          .map((one) => ({ ...one, round: at === last ? 0 : at + 1 })),
+      )
+      .reverse()
+      .flat();
+    const kept = new Set(rounds[last].map(({ name }) => name));
+    const label = !hasClasses(rows.target)
+      ? 'mean squared error'
+      : model.stage.givesMargins
+        ? 'hinge loss'
+        : 'log loss';
+    return {
+      columns: data.features.columns.filter((column) => kept.has(wholeName(column))).map(({ name }) => name),
+      rankedBy: model.stage.type,
+      ranking,
+      ...(scores && { validation: { label, scores } }),
+    };
+  },
+
+  operations: ({ columns }) => [{ kind: 'select', columns }],
+  describe,
+});
