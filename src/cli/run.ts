@@ -1,7 +1,7 @@
 import { AssayError, explainError } from '../core/errors.js';
 import type { GridResult } from '../experiment/runner.js';
 import type { FailedOn } from '../library/fail-on.js';
-import { plansOf, type RunOptions, runPlan, summarise } from '../library/run.js';
+import { joinResults, plansOf, type RunOptions, runPlans, summarise } from '../library/run.js';
 import { shortId } from '../report/comparison-wording.js';
 import { describeOptions } from '../runs/compare/options.js';
 import { failOnFindings, printAround, terminalListeners } from './findings.js';
@@ -47,25 +47,20 @@ export async function runOptionsOf(flags: RunFlags): Promise<RunOptions> {
 export async function run(files: string[], flags: RunFlags): Promise<void> {
   const options = await runOptionsOf(flags);
   const plans = await plansOf(files, options);
+  // By the place of its file in the command, so it has gaps if an experiment fails.
   const results: (GridResult & FailedOn)[] = [];
   try {
-    for (const plan of plans) {
-      const result = await runPlan(plan, options);
-      results.push(result);
+    await runPlans(plans, options, async (result, at) => {
+      results[at] = result;
       const noted = result.runs.map((run) => ({ ...run, name: shortId(run.id) }));
       await printAround(noted, flags, () => flags.json || printResult(result, flags.dir));
       for (const { params, error } of result.failures) fail(error, `the run with ${describeOptions(params)} failed. `);
-    }
+    });
   } finally {
-    const failed = flags.failOn ? { failedOn: results.flatMap(({ failedOn = [] }) => failedOn) } : {};
-    if (flags.json && results.length) {
-      printJson({
-        runs: results.flatMap(({ runs }) => runs.map(summarise)),
-        failures: results.flatMap(({ failures }) => failures.map(failureJson)),
-        files: results.flatMap((result) => result.files),
-        ...failed,
-      });
-    }
+    const { runs, failures, files: written, failedOn = [] } = joinResults(results);
+    const failed = flags.failOn ? { failedOn } : {};
+    if (flags.json && results.length)
+      printJson({ runs: runs.map(summarise), failures: failures.map(failureJson), files: written, ...failed });
     failOnFindings(failed);
   }
 }

@@ -99,7 +99,7 @@ function entriesOf(folder: string): string[] {
 }
 
 /** The path with its links followed, as far as it exists. */
-function realPathOf(path: string): string {
+export function realPathOf(path: string): string {
   try {
     return realpathSync(path);
   } catch {

@@ -12,6 +12,11 @@ export const experimentFinding = declareFindings({
     meaning: 'An entry of `outputs` names a table that this run did not make, so nothing was written for it.',
     hint: 'Remove the entry, or change the settings so that the run makes that table.',
   },
+  'run.reordered': {
+    severity: 'info',
+    meaning: 'Of several experiments, one ran before its turn, because another reads what it writes.',
+    hint: 'Nothing needs to change. Give the files in that order, and this note goes away.',
+  },
   'run.resumed': {
     severity: 'info',
     meaning: 'The same grid was interrupted earlier. Its finished runs were kept, and only the others were run.',

@@ -25,6 +25,8 @@ export interface Overrides {
 /** The runs that an experiment asks for, all checked. */
 export interface Plan {
   variants: Experiment[];
+  /** The experiment's own file, if it has one. */
+  file?: string;
   /** All experiment files that the command was given. No output may overwrite one. */
   experimentFiles: string[];
   /** Adds the file and line to an error that names a key. */
@@ -100,7 +102,7 @@ export async function planExperiment(
       const config = { ...withValues(swapped, { ...set, ...values }), ...ownFile };
       return resolveExperiment(config, { name: text.defaultName, folder: text.folder, registry, catalog, params });
     });
-    return { variants, locate, experimentFiles: text.file ? [text.file] : [] };
+    return { variants, locate, file: text.file, experimentFiles: text.file ? [text.file] : [] };
   } catch (error) {
     throw locate(error, params);
   }

@@ -239,8 +239,33 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
   return { ...result, ...failedOn([...result.runs.flatMap(({ findings }) => findings), ...ofNoRun], options.failOn) };
 }
 
+/** Runs each plan after those whose outputs it reads. `onResult` gets each result with its plan's place in `plans`. */
+export async function runPlans(
+  plans: readonly Plan[],
+  options: RunOptions,
+  onResult: (result: GridResult & FailedOn, at: number) => unknown,
+): Promise<void> {
+  const chain = plans.length > 1 ? await import('../experiment/chain.js') : undefined;
+  const links = (await chain?.linksAmong(plans, options.signal)) ?? [];
+  const order = chain?.runningOrder(plans, links, notesFor(options)) ?? [0];
+  for (const at of order) {
+    const result = await runPlan(plans[at], options);
+    await onResult(result, at);
+    chain?.refuseUnwritten(plans, links, at, result);
+  }
+}
+
+/** The results of several experiments, as one. */
+export const joinResults = (results: readonly (GridResult & FailedOn)[]): GridResult & FailedOn => ({
+  runs: results.flatMap(({ runs }) => runs),
+  failures: results.flatMap(({ failures }) => failures),
+  files: results.flatMap(({ files }) => files),
+  ...(results.some(({ failedOn }) => failedOn) && { failedOn: results.flatMap(({ failedOn = [] }) => failedOn) }),
+});
+
 /**
  * Runs an experiment: a config, a YAML, JSON or TypeScript file, or the name of one that ships with Assay.
+ * Of a list of experiments, each runs after those whose outputs it reads. The runs come in the order of the list.
  *
  * @example
  * const { runs } = await runExperiment(
@@ -250,10 +275,15 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
  * for (const { id, metrics } of runs) console.log(id, metrics.auc);
  */
 export async function runExperiment(
-  experiment: string | ExperimentInCode,
+  experiment: string | ExperimentInCode | readonly (string | ExperimentInCode)[],
   options: RunOptions = {},
 ): Promise<ExperimentResult<RunWithTables>> {
-  const [plan] = await plansOf([experiment], options);
-  const result = await runPlan(plan, options);
+  const experiments = [experiment].flat();
+  if (experiments.length === 0) throw new AssayError('INVALID_ARGUMENT', 'The list of experiments is empty.');
+  const results: (GridResult & FailedOn)[] = [];
+  await runPlans(await plansOf(experiments, options), options, (one, at) => {
+    results[at] = one;
+  });
+  const result = joinResults(results);
   return { ...result, runs: result.runs.map(withTables) };
 }

@@ -23,13 +23,17 @@ function mayBeOneStore(first: string, second: string): boolean {
   return !a.authority || !b.authority || hostOf(a.authority) === hostOf(b.authority);
 }
 
-/** Whether `target` may be a file of `source`, or a folder above one. The source is a file, a folder or a glob. */
-export function mayOverlap(target: string, source: string): boolean {
-  if (!mayBeOneStore(target, source)) return false;
-  const [names, segments] = [target, source].map((url) => namesOf(splitUrl(url).rest));
+/** Whether the path `names` is inside the path or glob `segments`, or above it. */
+export function isOnPath(names: readonly string[], segments: readonly string[], ignoresCase = false): boolean {
   for (const [at, segment] of segments.slice(0, names.length).entries()) {
     if (segment === '**') return true;
-    if (segment !== names[at] && !segmentPattern(segment).test(names[at])) return false;
+    if (segment !== names[at] && !segmentPattern(segment, ignoresCase).test(names[at])) return false;
   }
   return true;
+}
+
+/** Whether `target` may be a file of `source`, or a folder above one. The source is a file, a folder or a glob. */
+export function mayOverlap(target: string, source: string): boolean {
+  const [names, segments] = [target, source].map((url) => namesOf(splitUrl(url).rest));
+  return mayBeOneStore(target, source) && isOnPath(names, segments);
 }
