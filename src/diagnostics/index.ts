@@ -1,6 +1,7 @@
 import type { Check } from '../core/stage/check.js';
 import { extremeLabel } from './columns/extreme-label.js';
 import { positiveClass } from './columns/positive-class.js';
+import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
 import { unusedText } from './columns/unused-text.js';
 import { weights } from './columns/weights.js';
@@ -26,6 +27,7 @@ import { repeatedIds } from './split/repeated-ids.js';
 export const builtInChecks: readonly Check[] = [
   weights,
   labelInPrep,
+  trainOnlyColumns,
   positiveClass,
   repeatedIds,
   copies,

@@ -31,6 +31,8 @@ export interface PrepResult {
 
 export interface StageResult extends Pick<PrepOutput, 'fixed'> {
   relation: Relation;
+  /** Whether the last table depends on the stage, so that a saved model keeps it. */
+  isReplayed: boolean;
 }
 
 /** A table, with the sources and steps that are needed to make it again at prediction. */
@@ -70,10 +72,11 @@ export async function runPrep(
 
   let last = start;
   const configs = new Map<PrepStep, StepConfig>();
-  const stages: StageResult[] = [];
+  const stages: Omit<StageResult, 'isReplayed'>[] = [];
   const dated = new Set<PrepStep>();
   for (const step of steps) {
     const replay = context.replay && {
+      carried: context.replay.carried,
       get asOf(): string | undefined {
         dated.add(step);
         return context.replay?.asOf;
@@ -93,7 +96,7 @@ export async function runPrep(
     roles: last.roles,
     used: needed.includes(first) ? [...new Set([first, ...needed])] : needed,
     replayed: [...configs].filter(([step]) => last.steps.includes(step)).map(([, config]) => config),
-    stages,
+    stages: stages.map((stage, at) => ({ ...stage, isReplayed: last.steps.includes(steps[at]) })),
   };
 }
 

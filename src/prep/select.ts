@@ -1,8 +1,25 @@
 import { z } from 'zod';
 import { AssayError } from '../core/errors.js';
 import { definePrep } from '../core/stage/prep.js';
+import { matchColumn } from '../core/table/columns.js';
 import { nameList } from '../core/validate.js';
 import { refuseRepeats, StageInput } from './stage-input.js';
+
+interface Selected {
+  columns?: string[];
+  drop: string[];
+  rename: Record<string, string>;
+}
+
+/** New rows have every column that training had, but for those that a skipped `trainOnly` stage made. */
+function onNewRows({ columns, drop, rename }: Selected, { relation, context }: StageInput): Selected {
+  const isPresent = (name: string): boolean => matchColumn(relation.columns, name) !== undefined;
+  return {
+    columns: columns && [...columns, ...(context.replay?.carried ?? [])].filter(isPresent),
+    drop: drop.filter(isPresent),
+    rename: Object.fromEntries(Object.entries(rename).filter(([old]) => isPresent(old))),
+  };
+}
 
 export const select = definePrep({
   type: 'select',
@@ -22,8 +39,9 @@ export const select = definePrep({
     rowWise: true,
   }),
 
-  compile({ columns, drop, rename }, context) {
+  compile(options, context) {
     const work = new StageInput('select', context);
+    const { columns, drop, rename } = context.replay ? onNewRows(options, work) : options;
     const dropped = drop.map((name) => work.column(name, ['drop']));
     const listed = columns?.map((name) => work.column(name, ['columns'])) ?? work.columns;
     const kept = listed.filter((column) => !dropped.includes(column));

@@ -13,8 +13,9 @@ export const sort = definePrep({
 
   compile({ by }, context) {
     const work = new StageInput('sort', context);
-    const keys = withTieBreaks(resolveSortKeys(by, work, ['by']), work);
     // Predictions come out in the order of the rows given.
-    return { sql: `SELECT * FROM ${work.table}${context.replay ? '' : ` ORDER BY ${orderSql(keys)}`}` };
+    if (context.replay) return { sql: `SELECT * FROM ${work.table}` };
+    const keys = withTieBreaks(resolveSortKeys(by, work, ['by']), work);
+    return { sql: `SELECT * FROM ${work.table} ORDER BY ${orderSql(keys)}` };
   },
 });

@@ -26,7 +26,11 @@ export interface PrepContext extends Notes {
   session: SqlSession;
   timezone: string;
   /** Set when a saved model replays the stage on new rows. An `asOf` that no stage reads is an error. */
-  replay?: { asOf?: string };
+  replay?: {
+    asOf?: string;
+    /** @internal Columns that only travel to the predictions. `select` keeps them, though it does not list them. */
+    carried?: readonly string[];
+  };
 }
 
 export interface PrepOutput {

@@ -11,6 +11,11 @@ export const nothingToKeep = (name: string, present: readonly string[]): AssayEr
     hint: present.includes(name) ? 'The data lacks it.' : suggest(name, present),
   });
 
+export const droppedByPrep = (name: string): AssayError =>
+  new AssayError('MISSING_COLUMN', `The model's prep does not pass the column "${name}" on, so it cannot be kept.`, {
+    hint: 'Join it to the predictions by their id. Or have the prep keep it, list it under "ignore", and train again.',
+  });
+
 /**
  * Extends the model to copy the columns in `keep`. A column that it does not read becomes an id, so that it is copied as
  * written. A column that it reads keeps its saved type, or the scores would change. If there is no prep, a column that

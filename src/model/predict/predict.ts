@@ -15,7 +15,7 @@ import { withIdTypes } from './as-given.js';
 import { DriftMonitor } from './drift.js';
 import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
-import { keeping, nothingToKeep } from './keep.js';
+import { droppedByPrep, keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
 import { changedRowCount, missingIds, unknownRowOrder } from './row-findings.js';
 import { finished } from './rows.js';
@@ -58,7 +58,11 @@ async function scoreReplayed(
     model.id.filter((name) => !kept.includes(name) || present.includes(name)),
   );
   const unkept = kept.find((name) => !id.includes(name));
-  if (unkept !== undefined) throw nothingToKeep(unkept, present);
+  if (unkept !== undefined) {
+    const given = replayed.givenColumns ?? [];
+    const isDropped = !present.includes(unkept) && given.includes(unkept);
+    throw isDropped ? droppedByPrep(unkept) : nothingToKeep(unkept, [...new Set([...present, ...given])]);
+  }
   const lacking = model.id.filter((name) => !id.includes(name));
   if (id.length === 0 && (await mayReorderRows(model, replayed))) raise(context, unknownRowOrder());
   else if (lacking.length) raise(context, missingIds(lacking));

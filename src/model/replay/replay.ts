@@ -12,6 +12,7 @@ import type { ModelInput } from '../file/data.js';
 import type { OpenModel } from '../file/open.js';
 import { missingColumns } from '../predict/rows.js';
 import { overlapOf, type TrainingOverlap } from '../predict/training-overlap.js';
+import { carriedColumns, withCarried } from './carried.js';
 import { type NewData, type ReadInput, readInput } from './inputs.js';
 
 export interface ReplayRequest {
@@ -31,6 +32,8 @@ export interface Replayed {
   session: SqlSession;
   relation: Relation;
   inputRows: number;
+  /** The names of the new rows' columns, before prep. */
+  givenColumns?: readonly string[];
   /** What is known without a query: the number of rows, and the columns that they cannot give. */
   known?: { rows: number; absent: readonly string[] };
   overlap?: TrainingOverlap;
@@ -120,9 +123,18 @@ export async function withReplay<T>(
   try {
     const sources = new Map<string, Relation>();
     const reads: ReadInput[] = [];
+    // The label is only ever what prep makes of it.
+    const beside = [...(request.keep ?? []), ...(request.wanted ?? []).filter((name) => name !== labelOf(model)?.name)];
+    const carried = await carriedColumns(model, beside, session);
     for (const [index, input] of model.inputs.entries()) {
+      const carriedHere = index === 0 ? carried : [];
+      const unseen = carriedHere.filter(({ name }) => !matchColumn(input.columns, name));
       // Rows from memory give only the columns that are expected of them.
-      const expected = expectedColumns(model, input, !(request.wanted && Array.isArray(data[index])));
+      const expected = [
+        ...expectedColumns(model, input, !(request.wanted && Array.isArray(data[index]))),
+        ...unseen.map(({ name }): ColumnSchema => ({ name, type: 'text' })),
+      ];
+      const isNeeded = Array.isArray(data[index]) ? undefined : await neededBy(model, index, request, session);
       const read = await readInput(
         session,
         {
@@ -131,12 +143,16 @@ export async function withReplay<T>(
           expected,
           label: labelOf(model)?.name,
           ids: idColumnsOf(model.id, model.prep),
-          isNeeded: Array.isArray(data[index]) ? undefined : await neededBy(model, index, request, session),
+          isNeeded: isNeeded && ((column) => isNeeded(column) || matchColumn(unseen, column) !== undefined),
         },
         data[index],
         context,
       );
       const list = input.columns.map((column) => `${sourceOf(read, column)} AS ${duckName(column.name)}`);
+      for (const { name, alias } of carriedHere) {
+        const found = matchColumn(read.relation.columns, name);
+        if (found) list.push(`${duckName(found.name)} AS ${duckName(alias)}`);
+      }
       const { columns } = await session.define(
         input.name,
         `SELECT ${list.join(', ')} FROM ${duckName(read.relation.name)}`,
@@ -164,12 +180,13 @@ export async function withReplay<T>(
       timezone: model.timezone,
       warn,
       count,
-      replay: { asOf: request.asOf },
+      replay: { asOf: request.asOf, carried: carried.map(({ alias }) => alias) },
     });
     return await use({
       session,
-      relation,
+      relation: await withCarried(relation, carried, session),
       inputRows: reads[0].rows,
+      givenColumns: reads[0].relation.columns.map(({ name }) => name),
       overlap: overlapOf(reads[0], model.inputs[0]),
       summarised: roles !== undefined,
       files: reads.flatMap(({ files }) => files),
@@ -194,7 +211,8 @@ export async function availableColumns(
 ): Promise<string[]> {
   const available: string[] = [];
   for (const name of names) {
-    if (known?.absent.includes(name)) continue;
+    // A skipped `trainOnly` stage may have made the column.
+    if (known?.absent.includes(name) || !matchColumn(relation.columns, name)) continue;
     try {
       if (!relation.direct?.names.includes(name))
         await session.rows(`SELECT ${duckName(name)} FROM ${duckName(relation.name)} LIMIT 1`);
