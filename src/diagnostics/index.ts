@@ -22,6 +22,7 @@ import { copies } from './split/copies.js';
 import { gap } from './split/gap.js';
 import { randomSnapshots } from './split/random-snapshots.js';
 import { repeatedIds } from './split/repeated-ids.js';
+import { trainingSide } from './split/training-side.js';
 
 /** Within a phase, they run in this order. */
 export const builtInChecks: readonly Check[] = [
@@ -29,6 +30,7 @@ export const builtInChecks: readonly Check[] = [
   labelInPrep,
   trainOnlyColumns,
   positiveClass,
+  trainingSide,
   repeatedIds,
   copies,
   randomSnapshots,

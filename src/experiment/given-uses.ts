@@ -1,4 +1,5 @@
 // How an experiment uses the columns of a program's data. The reader needs this to tell codes from amounts.
+
 import { escapeRegExp } from '../core/regexp.js';
 import { matchColumn } from '../core/table/columns.js';
 import { measurementOf } from '../core/task.js';
@@ -6,6 +7,7 @@ import type { MemoryRules } from '../data/memory/table.js';
 import { namedIn } from '../prep/effects/undeclared.js';
 import type { SourceUse } from './column-use.js';
 import type { Settings } from './schema.js';
+import { trainConditionOf } from './split.js';
 
 /** False for a column under `ignore` that no other key names. */
 export function neededBy({ ignore, data: _data, ...others }: Settings): (name: string) => boolean {
@@ -41,6 +43,7 @@ export function givenUsesOf(
     hasClasses ? [] : label,
     [weight, model, evaluate?.baseline, time, regressors, scaling, grid],
     split?.type === 'time' ? split.column : [],
+    trainConditionOf(settings),
   ]);
   const labels = label.map((name) => ({ name }));
   const [isSelected, isComputedWith] = [true, false].map((selects) =>
@@ -48,7 +51,7 @@ export function givenUsesOf(
   );
   const isReadByPrep = (name: string): boolean =>
     use.isNamedInPrep(name) && (isComputedWith(name) || !isSelected(name));
-  const sql = JSON.stringify(prep);
+  const sql = JSON.stringify([prep, trainConditionOf(settings)]);
   return {
     labels: label,
     time,

@@ -22,7 +22,7 @@ export interface SupervisedColumns {
   metricColumns?: Record<string, ColumnSchema>;
   /** The wording of reasons, by feature. */
   reasons?: Record<string, string>;
-  /** The column of a group or time split. It is not a feature. */
+  /** The column of a group, time or column split. It is not a feature. */
   splitBy?: ColumnSchema;
   /** Set for a time split with `from` or a gap. */
   periods?: PeriodRule;
@@ -53,8 +53,16 @@ export interface SplitRows {
 export interface LabelledData {
   classes?: readonly string[];
   all: RowSet;
+  /** The rows of `all` that meet `split.train`, for a model that holds none out. */
+  training: RowSet;
+  /** Under a split by column, the values that each partition holds out. */
+  heldOutValues?: readonly (readonly string[])[];
   /** The experiment's own split. */
   split(): Promise<SplitRows>;
+  /** The number of rows of each class. */
+  countClasses(rows: RowSet): Promise<number[]>;
+  /** The number of rows for which `split.train` is blank. */
+  countUndecided(rows: RowSet): Promise<number>;
   countRepeatedIds(): Promise<number>;
   /** For an undeclared id that the engine holds: the labelled rows, those with a value, and the distinct values. */
   countValues?(name: string): Record<'n' | 'filled' | 'kinds', number> | undefined;

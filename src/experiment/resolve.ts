@@ -12,6 +12,7 @@ import type { Experiment, Modelling, TaskCatalog, TaskDescriptor } from './engin
 import { withInnerModel, withMembers } from './inner-models.js';
 import { type Config, isConfig, withValues } from './overrides.js';
 import { commonKeys, modelKeys, type Settings } from './schema.js';
+import { trainConditionOf } from './split.js';
 
 /** The keys that an experiment of this task may have. */
 export const keysOf = ({ keys, borrowedKeys = [], modelling }: TaskDescriptor): string[] => [
@@ -34,6 +35,8 @@ function checkSettings(settings: Settings, written: Config, descriptor: TaskDesc
   if (split && !splits.includes(split.type)) {
     throw invalid(`A ${task} cannot use the split "${split.type}".`, ['split'], `Choose from: ${splits.join(', ')}.`);
   }
+  if (trainConditionOf(settings) !== undefined && !splits.includes('holdout'))
+    throw invalid(`A ${task} cannot use "train".`, ['split', 'train'], 'Filter the rows in prep.');
   if (timezone !== 'UTC' && !isTimeZone(timezone)) {
     throw invalid(`Unknown time zone "${timezone}".`, ['timezone'], 'Use a name such as Asia/Shanghai or UTC.');
   }

@@ -106,7 +106,7 @@ export interface RowsWithFeatures {
 /** A model's predictions for some rows, wherever they are. */
 export interface ScoredRows {
   measure(notes?: Notes): Promise<Measured>;
-  /** The metrics of always answering with the mean, or the class shares, of the training rows. */
+  /** The metrics of always answering with the mean, or the class shares, of the unfiltered training rows. */
   baseline(training: RowSet): Promise<Metrics>;
   /** In memory. A cluster gives a sample of at most `limit` rows. */
   fetch(limit: number): Promise<Scored>;
@@ -129,7 +129,12 @@ export interface RowSet {
   /** Identifies these rows in the keys of shared work. */
   readonly key: unknown;
   readonly rowCount: number;
-  /** Folds of the same kind as the experiment's split: whole groups, or successive periods. A gap may leave fewer than `count`. */
+  /** For rows to train on: the same rows, and those that `split.train` took from them. Otherwise these rows themselves. */
+  readonly unfiltered: RowSet;
+  /**
+   * Folds of the same kind as the experiment's split: whole groups, or successive periods. There may be fewer than `count`.
+   * They divide `unfiltered`, and only each `train` is filtered, so that a choice is judged on the kind of rows that will be scored.
+   */
   folds(count: number): Promise<Partition<RowSet>[]>;
   /** About this share of the rows, from 0 to 1: that share of each class, whole groups, or the latest rows. */
   part(share: number): Promise<RowSet>;
@@ -139,5 +144,6 @@ export interface RowSet {
   score(fit: Fit, rule: DecisionRule, notes?: Notes): Promise<ScoredRows>;
   /** For the checks that work in memory. A cluster gives a sample. */
   sample(): Promise<Selection>;
+  /** Of `unfiltered`, because new rows will not be filtered. */
   profile(): Promise<ColumnProfile[]>;
 }

@@ -1,18 +1,27 @@
 // The key `split`, in all its forms. A task's descriptor says which of them the task takes.
+
 import { z } from 'zod';
 import { columnName } from '../core/validate.js';
+import { type Condition, condition } from '../prep/condition.js';
 
 const testShare = z.number().gt(0).lt(1).default(0.2).describe('The share of rows held out.');
-export const folds = z.int().min(2).max(100);
+export const MAX_FOLDS = 100;
+export const folds = z.int().min(2).max(MAX_FOLDS);
 const seed = z
   .int()
   .optional()
   .describe(
     "Seeds the choice of held-out rows and of inner folds, so that the experiment's `seed` changes only the model. Default: the experiment's `seed`.",
   );
+const train = condition
+  .optional()
+  .describe(
+    'Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay the same.',
+  );
+const value = z.union([z.string().min(1), z.number(), z.boolean()]);
 
 const splits = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.literal('holdout'), test: testShare, seed }),
+  z.strictObject({ type: z.literal('holdout'), test: testShare, seed, train }),
   z.strictObject({
     type: z.literal('kfold'),
     folds: folds.default(5).describe('The number of folds. For classification they are stratified.'),
@@ -23,6 +32,7 @@ const splits = z.discriminatedUnion('type', [
       .default(1)
       .describe('How many times to cross-validate, each time with different folds.'),
     seed,
+    train,
   }),
   z.strictObject({
     type: z.literal('group'),
@@ -30,6 +40,7 @@ const splits = z.discriminatedUnion('type', [
     test: testShare,
     folds: folds.optional().describe('Cross-validates with this many folds, instead of holding out one set of rows.'),
     seed,
+    train,
   }),
   z.strictObject({
     type: z.literal('time'),
@@ -50,6 +61,18 @@ const splits = z.discriminatedUnion('type', [
       .describe(
         "Trains only on rows that are at least this many days older than the tested rows. Inner folds do the same. Set it to the time that a label takes to become final. Default: the label's window after a snapshots stage, or else 0.",
       ),
+    train,
+  }),
+  z.strictObject({
+    type: z.literal('column'),
+    column: columnName.describe('A column that says which part each row is in.'),
+    test: z
+      .union([value, z.array(value).min(1)])
+      .optional()
+      .describe(
+        'The value, or the values, of the rows to hold out. Default: each value is a fold, in ascending order.',
+      ),
+    train,
   }),
   z.strictObject({
     type: z.literal('backtest'),
@@ -59,7 +82,7 @@ const splits = z.discriminatedUnion('type', [
       .describe('The time at which each backtest starts, or the number of backtests.'),
     step: z.int().min(1).optional().describe('Steps between origins. Default: the horizon.'),
   }),
-  z.strictObject({ type: z.literal('none') }),
+  z.strictObject({ type: z.literal('none'), train }),
 ]);
 
 export const splitSchema = z.union([
@@ -72,8 +95,11 @@ export type Split = z.output<typeof splits>;
 export const splitSeedOf = ({ split, seed }: { split?: Split; seed: number }): number =>
   (split && 'seed' in split ? split.seed : undefined) ?? seed;
 
+export const trainConditionOf = ({ split }: { split?: Split }): Condition | undefined =>
+  split && 'train' in split ? split.train : undefined;
+
 /** The table `predictions` holds the held-out rows, so a run with no split has none. */
 export const heldOutTables = (split: Split | undefined): string[] => (split?.type === 'none' ? [] : ['predictions']);
 
 /** The splits that divide rows, as opposed to the steps of a series. */
-export const ROW_SPLITS: readonly Split['type'][] = ['holdout', 'kfold', 'group', 'time', 'none'];
+export const ROW_SPLITS: readonly Split['type'][] = ['holdout', 'kfold', 'group', 'time', 'column', 'none'];

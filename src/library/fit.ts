@@ -1,3 +1,4 @@
+import { isConfig } from '../experiment/overrides.js';
 import { AssayError } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { eachRow } from '../core/table/each-row.js';
@@ -68,6 +69,12 @@ async function fittedModelOf(
   return Object.assign(loadedModelOf(opened), { counts: record.counts, params: record.params }, scores);
 }
 
+/** The experiment with this type of split, unless it names one. */
+function withSplitType(experiment: Experiment, type: string | undefined): Experiment {
+  const { split = {} } = experiment.written;
+  return isConfig(split) && split.type === undefined ? varyExperiment(experiment, { 'split.type': type }) : experiment;
+}
+
 /**
  * Fits a model to rows in memory, and writes no file. It uses all rows, unless the experiment has a `split`.
  *
@@ -83,11 +90,10 @@ export function fit<Data extends RowsOrColumns<Data>, const Config, Plugins exte
 ): Promise<FittedModel<RowOf<Data>, Config, Plugins>>;
 export async function fit(data: DataInMemory, experiment: object, options: FitOptions = {}): Promise<unknown> {
   const plan = await planOf('fit', data, experiment, options);
-  const { split } = plan.experiment.settings;
   const isSplit = holdsRowsOut(plan.experiment);
-  if (isSplit && !split) plan.experiment = varyExperiment(plan.experiment, { split: 'none' });
+  if (isSplit) plan.experiment = withSplitType(plan.experiment, 'none');
   const measured = await runInMemory(plan, options);
-  const isMeasured = !isSplit || (split !== undefined && split.type !== 'none');
+  const isMeasured = !isSplit || plan.experiment.settings.split?.type !== 'none';
   return fittedModelOf(measured, plan.experiment, isMeasured ? await scoresOf(measured) : undefined);
 }
 
@@ -123,7 +129,7 @@ export async function crossValidate(
       hint: 'Leave the split out, or use fit.',
     });
   }
-  if (!settings.split) plan.experiment = varyExperiment(plan.experiment, { split: task.modelling?.crossValidation });
+  plan.experiment = withSplitType(plan.experiment, task.modelling?.crossValidation);
   const measured = await runInMemory(plan, options);
   const scores = await scoresOf(measured);
   const model = await fittedModelOf(measured, plan.experiment, scores);

@@ -124,7 +124,9 @@ export const copies = builtInCheck({
   },
   async run({ run, data, partitions: [first] }) {
     if (!first) return undefined;
-    const count = suspectCopies(await run.shared(['copies', first.test.key], () => data.countCopies(first)));
+    const count = suspectCopies(
+      await run.shared(['copies', first.train.key, first.test.key], () => data.countCopies(first)),
+    );
     if (count === 0) return undefined;
     const message = `${counted(count, 'held-out row')} are copies of training rows, in every feature and the label, so the metrics are too optimistic. If a join or oversampling repeated them, remove the repeats in prep, or use a group split.`;
     return { findings: [{ code: 'split.copies', message }] };

@@ -46,7 +46,7 @@ export const gap = builtInCheck({
         what: `rows in the gap of ${length} left out`,
         one: `row in the gap of ${length} left out`,
         dropped: true,
-        count: data.all.rowCount - train.rowCount - test.rowCount,
+        count: data.all.rowCount - train.unfiltered.rowCount - test.rowCount,
       });
     }
     const findings: BuiltInFinding<'split.short-gap' | 'split.short-history'>[] = [];

@@ -5,14 +5,15 @@ import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { builtInCheck, type SplitRun } from '../check.js';
 import { hasValuesOfId, isNamedAsId, repeatsOften } from './ids.js';
+import { countSharedIds } from './shared-ids.js';
 import { snapshotKey } from './snapshot-key.js';
 
 /** Columns that are named like ids but are not the experiment's `id`. They can repeat even if they are ignored. */
 export function undeclaredIds(run: RunContext, columns: SupervisedColumns): ColumnSchema[] {
   const { id, label, weight, splitBy } = columns;
   // Snapshots have a finding of their own, which suggests a time split.
-  if (splitBy || snapshotKey(run, columns)) return [];
-  const declared = [label, weight, ...(id.length === 1 ? id : [])];
+  if ((splitBy && run.experiment.settings.split?.type !== 'column') || snapshotKey(run, columns)) return [];
+  const declared = [label, weight, splitBy, ...(id.length === 1 ? id : [])];
   return run.relation.columns.filter((column) => isNamedAsId(column) && !declared.includes(column));
 }
 
@@ -28,6 +29,18 @@ async function countRepeats({ run, columns, data }: SplitRun, name: string): Pro
   );
   const [rows, filled, distinct] = [counts.n, counts.filled, counts.kinds].map(Number);
   return hasValuesOfId(name, distinct, rows) && repeatsOften(distinct, filled, rows) ? filled - distinct : 0;
+}
+
+/** Undefined if the user's own split keeps the rows of each id together. */
+async function messageOf(subject: SplitRun, names: string[], repeats: number): Promise<string | undefined> {
+  const { run, data, columns } = subject;
+  const by = data.heldOutValues && columns.splitBy?.name;
+  if (by === undefined)
+    return `${counted(repeats, 'row repeats', 'rows repeat')} an earlier id (${listOf(names)}). If rows of one id fall on both sides of the split, the metrics are too optimistic. Use a group split.`;
+  const key = ['shared ids', names, by, columns.label, data.heldOutValues];
+  const shared = await run.shared(key, () => countSharedIds(subject, names, by));
+  if (shared === 0) return undefined;
+  return `${counted(shared, 'id has', 'ids have')} rows on both sides of the split (${listOf(names)}), so the metrics are too optimistic for new ids. Give all rows of an id the same value of "${by}", or use a group split.`;
 }
 
 export const repeatedIds = builtInCheck({
@@ -51,13 +64,11 @@ export const repeatedIds = builtInCheck({
       const repeats = await run.shared(['repeated ids', partitions[0].test.key], () => data.countRepeatedIds());
       found.push([columns.id.map(({ name }) => name), repeats]);
     }
-    const findings = found
-      .filter(([, repeats]) => repeats > 0)
-      .map(([names, repeats]) => ({
-        code: 'split.repeated-ids' as const,
-        message: `${counted(repeats, 'row repeats', 'rows repeat')} an earlier id (${listOf(names)}). If rows of one id fall on both sides of the split, the metrics are too optimistic. Use a group split.`,
-        columns: names,
-      }));
+    const findings = [];
+    for (const [names, repeats] of found) {
+      const message = repeats > 0 && (await messageOf(subject, names, repeats));
+      if (message) findings.push({ code: 'split.repeated-ids' as const, message, columns: names });
+    }
     return { findings };
   },
 });

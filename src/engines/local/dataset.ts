@@ -25,7 +25,9 @@ import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { callInTurns, pause } from '../../numeric/steps.js';
 import { classesOf } from '../../tasks/supervised/classes.js';
-import { splitOf } from '../../tasks/supervised/columns.js';
+import { type HeldOutValues, heldOutValuesOf } from '../../tasks/supervised/column-split.js';
+import { type RowSplit, splitOf } from '../../tasks/supervised/columns.js';
+import { refuseUnplaced } from '../../tasks/supervised/partition.js';
 import {
   checkWeights,
   groupsOrTimes,
@@ -34,6 +36,7 @@ import {
   ROW,
   repeatsOf,
   SPLIT_BY,
+  TRAINS,
 } from '../../tasks/supervised/selection.js';
 import { loaderBySql, loaderInMemory } from './loaders.js';
 import { refuseIfTooLarge } from './memory.js';
@@ -52,8 +55,11 @@ export interface Dataset extends TrainingSet<Table> {
   metricColumns?: NamedValues;
   /** Columns that look like ids but are not listed under `id`. Only those that cost no extra pass over the file. */
   otherIds: readonly Column[];
-  /** The groups or times of a split by column. */
+  /** The column of a group, time or column split. */
   splitBy?: Column;
+  heldOutValues?: HeldOutValues;
+  /** Under `split.train`, the column `TRAINS`. */
+  trains?: Float64Array;
   periods?: SupervisedColumns['periods'];
   /** For each repeat of a random split, the key by which the rows are ranked. */
   keys: Float64Array[];
@@ -89,6 +95,18 @@ function weightsOf(column: NumberColumn, columns: SupervisedColumns): Float64Arr
   return column.values;
 }
 
+function heldOutValuesIn(column: Column, split: RowSplit, { splitBy }: SupervisedColumns): HeldOutValues | undefined {
+  if (split.type !== 'column' || !splitBy) return undefined;
+  refuseUnplaced(countBlanks(column), split);
+  const { codes, levels } = asText(column);
+  const sizes = tally(codes, levels.length);
+  return heldOutValuesOf(
+    levels.filter((_, code) => sizes[code] > 0),
+    split,
+    splitBy,
+  );
+}
+
 function labelledRows(whole: Table, columns: SupervisedColumns, numbersRows: boolean, context: Context): Table {
   const numberOf = (_: number, row: number): number => row + 1;
   const rowNumbers = numbersRows ? [numberColumn(ROW, new Float64Array(whole.rowCount).map(numberOf))] : [];
@@ -114,7 +132,9 @@ export async function loadDataset(
   const hashesIds = columns.id.length === 1 && columns.id[0].type === 'integer' && isDirect(columns.id[0]);
   const isHeld = run.relation.direct?.table !== undefined;
   const loader = isHeld ? loaderInMemory(run, columns, otherIds) : await loaderBySql(run, columns, otherIds, hashesIds);
-  const key = [loader.key, columns, seed, task, positive, repeatsOf(run).length, splitOf(run.experiment).type];
+  const split = splitOf(run.experiment);
+  const kind = split.type === 'column' ? split : split.type;
+  const key = [loader.key, columns, seed, task, positive, repeatsOf(run).length, kind];
   const needsTwoClasses = threshold !== undefined || calibration !== undefined;
   await refuseIfTooLarge(run, columns.features);
   const collected = await run.shared(['rows', loader.key, columns], async (context) =>
@@ -135,6 +155,8 @@ export async function loadDataset(
     };
     const keys: Float64Array[] = [];
     for (const repeat of repeatsOf(run)) keys.push(await keysOf(repeat));
+    const splitBy = byName.get(SPLIT_BY);
+    const heldOutValues = splitBy && heldOutValuesIn(splitBy, split, columns);
     return {
       rowCount,
       features,
@@ -143,7 +165,7 @@ export async function loadDataset(
       rowNumbers: byName.get(ROW) as NumberColumn | undefined,
       weights: columns.weight && weightsOf(named(columns.weight) as NumberColumn, columns),
       weightsAreCounts: columns.weightsAreCounts,
-      ...groupsOrTimes(run, byName.get(SPLIT_BY)),
+      ...groupsOrTimes(run, splitBy, heldOutValues),
       offset: columns.offset && completeNumbers(table, columns.offset.name),
       evaluated: columns.evaluated.map(named),
       metricColumns:
@@ -152,7 +174,9 @@ export async function loadDataset(
           Object.entries(columns.metricColumns).map(([name, column]) => [name, (named(column) as NumberColumn).values]),
         ),
       otherIds: collected.columns.filter(({ name }) => otherIds.includes(name)),
-      splitBy: byName.get(SPLIT_BY),
+      splitBy,
+      heldOutValues,
+      trains: (byName.get(TRAINS) as NumberColumn | undefined)?.values,
       periods: columns.periods,
       gap: columns.periods?.gap,
       keys,

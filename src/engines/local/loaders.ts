@@ -5,7 +5,7 @@ import { isWorthPacking } from '../../core/table/packed.js';
 import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
-import { splitSeedOf } from '../../experiment/split.js';
+import { splitSeedOf, trainConditionOf } from '../../experiment/split.js';
 import { callInTurns } from '../../numeric/steps.js';
 import {
   hasSpelledTimes,
@@ -15,7 +15,9 @@ import {
   repeatsOf,
   SPLIT_BY,
   selectItems,
+  TRAINS,
 } from '../../tasks/supervised/selection.js';
+import { trainConditionSql } from '../../tasks/supervised/train-condition.js';
 import { packBatches } from './packed-table.js';
 import { splitKeysOfColumns } from './split-keys.js';
 
@@ -69,8 +71,9 @@ export function loaderInMemory(run: RunContext, columns: SupervisedColumns, othe
   const isInteger = id.length === 1 && id[0].type === 'integer' && id[0].column.kind === 'number';
   const repeats = id.length === 0 || isInteger ? [] : repeatsOf(run);
   const isSpelled = hasSpelledTimes(run, columns);
+  const condition = trainConditionOf(run.experiment.settings);
   return {
-    key: [names, isSpelled, seed, repeats],
+    key: [names, isSpelled, seed, repeats, condition],
     async load() {
       const loaded = names.map(named);
       const { rowCount } = tableOf(loaded);
@@ -79,6 +82,10 @@ export function loaderInMemory(run: RunContext, columns: SupervisedColumns, othe
         const times =
           isSpelled && (await import('../../data/time-values.js')).timesOfColumn(column, splitBy, { timezone });
         loaded.push(times ? { kind: 'timestamp', name: SPLIT_BY, values: times } : { ...column, name: SPLIT_BY });
+      }
+      if (condition !== undefined) {
+        const query = queryOf(run, [[TRAINS, await trainConditionSql(run, condition)]]);
+        loaded.push(...(await run.session.collect(query)).columns);
       }
       for (const repeat of repeats)
         loaded.push(numberColumn(keyName(repeat), await splitKeysOfColumns(id, rowCount, seed, repeat)));

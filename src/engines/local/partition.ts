@@ -1,11 +1,13 @@
 // Splits and folds as lists of row numbers, ascending.
+
 import { classesOf } from '../../core/stage/target.js';
-import { asText, type Column, countBlanks, keepRows, takeValues } from '../../core/table/table.js';
+import { asText, type Column, countBlanks, keepRows, type TextColumn, takeValues } from '../../core/table/table.js';
 import { censusOf, innerStarts, outerStarts, type SplitShape } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { countBelow, indexes, selectRank, tally } from '../../numeric/stats.js';
 import { mapInSteps, type Steps } from '../../numeric/steps.js';
+import { partsOfValues, shapeOfWholeValues } from '../../tasks/supervised/column-split.js';
 import type { RowSplit } from '../../tasks/supervised/columns.js';
 import {
   dealGroups,
@@ -61,14 +63,17 @@ function* stratifiedParts(data: Dataset, rows: Int32Array, keys: Float64Array, s
   return parts;
 }
 
-function groupParts(column: Column, rows: Int32Array, seed: number, shape: SplitShape): Int32Array {
-  const { codes, levels } = asText(column);
-  const sizes = tally(
+/** The number of these rows in each group. */
+const sizesOf = ({ codes, levels }: TextColumn, rows: Int32Array): number[] =>
+  tally(
     rows.map((row) => codes[row]),
     levels.length,
   );
-  const partOfGroup = dealGroups(levels, sizes, seed, shape);
-  return codes.map((code) => partOfGroup[code]);
+
+function groupParts(column: Column, rows: Int32Array, seed: number, shape: SplitShape): Int32Array {
+  const groups = asText(column);
+  const partOfGroup = dealGroups(groups.levels, sizesOf(groups, rows), seed, shape);
+  return groups.codes.map((code) => partOfGroup[code]);
 }
 
 const fromParts = (parts: Int32Array, rows: Int32Array, shape: SplitShape): Steps<Partition<Int32Array>[]> =>
@@ -87,7 +92,12 @@ function* divide(
   isInner = false,
 ): Steps<Partition<Int32Array>[]> {
   const { splitBy, times, periods } = data;
-  if (!splitBy) {
+  if (splitBy && split.type === 'column') {
+    const values = asText(splitBy);
+    const whole = shapeOfWholeValues(split, shape, sizesOf(values, rows).filter((size) => size > 0).length);
+    if (whole) return yield* fromParts(groupParts(values, rows, seed, whole), rows, whole);
+  }
+  if (!splitBy || split.type === 'column') {
     const partitions: Partition<Int32Array>[] = [];
     for (const repeat of keys)
       partitions.push(...(yield* fromParts(yield* stratifiedParts(data, rows, repeat, shape), rows, shape)));
@@ -108,6 +118,12 @@ const hasEmptySide = (partitions: Partition<Int32Array>[]): boolean =>
 /** The experiment's own split; empty for `none`. */
 export function* outerPartitions(data: Dataset, split: RowSplit, seed: number): Steps<Partition<Int32Array>[]> {
   if (split.type === 'none') return [];
+  if (data.splitBy && data.heldOutValues) {
+    const { codes, levels } = asText(data.splitBy);
+    const partOfValue = partsOfValues(levels, data.heldOutValues);
+    const parts = codes.map((code) => partOfValue[code]);
+    return yield* fromParts(parts, indexes(data.rowCount), { folds: data.heldOutValues.length });
+  }
   const partitions = yield* divide(data, indexes(data.rowCount), split, shapeOf(split), data.keys, seed);
   if (hasEmptySide(partitions)) throw tooFewToSplit(data.rowCount, split);
   return partitions;

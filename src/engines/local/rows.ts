@@ -3,7 +3,7 @@ import type { Notes } from '../../core/context.js';
 import { classesOf } from '../../core/stage/target.js';
 import { takeTrainingRows } from '../../core/stage/training-set.js';
 import { readValues } from '../../core/table/deferred.js';
-import { type Column, countBlanks, type NumberColumn, viewRows } from '../../core/table/table.js';
+import { type Column, countBlanks, keepRows, type NumberColumn, takeValues, viewRows } from '../../core/table/table.js';
 import { countCopies } from '../../diagnostics/split/copies.js';
 import type { Experiment, RunContext, Task } from '../../experiment/engine.js';
 import type { LabelledData, SupervisedColumns } from '../../experiment/labelled.js';
@@ -11,10 +11,11 @@ import type { DecisionRule, Fit, Partition, RowSet, Selection } from '../../expe
 import { type Dealer, RowsInMemory } from '../../experiment/rows-in-memory.js';
 import { splitSeedOf } from '../../experiment/split.js';
 import { type ColumnProfile, profileColumns } from '../../model/predict/drift.js';
-import { indexes, tally } from '../../numeric/stats.js';
+import { extent, indexes, tally } from '../../numeric/stats.js';
 import { callInTurns, inTurns } from '../../numeric/steps.js';
 import { splitOf } from '../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../tasks/supervised/outcome.js';
+import { trainableFolds } from '../../tasks/supervised/partition.js';
 import { supervisedTaskOn } from '../../tasks/supervised/task.js';
 import { type Dataset, loadDataset } from './dataset.js';
 import { innerPartitions, outerPartitions, partOfRows } from './partition.js';
@@ -31,13 +32,19 @@ interface Source {
 class LocalRows implements RowSet {
   private digest?: string;
 
+  readonly unfiltered: LocalRows;
+
   constructor(
     private readonly source: Source,
     readonly rows: Int32Array,
-  ) {}
+    unfiltered?: Int32Array,
+  ) {
+    this.unfiltered = unfiltered && unfiltered.length > rows.length ? new LocalRows(source, unfiltered) : this;
+  }
 
   get key(): unknown {
-    this.digest ??= fingerprint(this.rows);
+    this.digest ??=
+      this.unfiltered === this ? fingerprint(this.rows) : fingerprint(this.rows, '|', this.unfiltered.rows);
     return [this.source.key, this.digest];
   }
 
@@ -55,13 +62,26 @@ class LocalRows implements RowSet {
   };
 
   async folds(count: number): Promise<Partition<LocalRows>[]> {
-    return rowSetsOf(this.source, await this.deal(this.rows, count));
+    return trainableFolds(rowSetsOf(this.source, await this.deal(this.testable, count)));
+  }
+
+  /** The rows that inner folds divide. Under a time split, none can be tested before the first that may be trained on. */
+  private get testable(): Int32Array {
+    const { times } = this.source.data;
+    if (!times || this.unfiltered === this) return this.unfiltered.rows;
+    const [first] = extent(takeValues(times, this.rows));
+    return keepRows(this.unfiltered.rows, (row) => times[row] >= first);
   }
 
   async part(share: number): Promise<LocalRows> {
     const { data, experiment, signal } = this.source;
-    const steps = partOfRows(data, this.rows, splitOf(experiment), share, splitSeedOf(experiment.settings));
-    return new LocalRows(this.source, await inTurns(steps, signal));
+    const partOf = (rows: Int32Array): Promise<Int32Array> =>
+      inTurns(partOfRows(data, rows, splitOf(experiment), share, splitSeedOf(experiment.settings)), signal);
+    const part = await partOf(this.rows);
+    if (this.unfiltered === this) return new LocalRows(this.source, part);
+    // The same share of the rows that were filtered out keeps the mix that inner folds are judged on.
+    const others = await partOf(keepRows(this.unfiltered.rows, (row) => data.trains?.[row] !== 1));
+    return new LocalRows(this.source, part, Int32Array.from([...part, ...others]).sort());
   }
 
   async features(): Promise<RowsInMemory> {
@@ -78,12 +98,18 @@ class LocalRows implements RowSet {
   }
 
   async profile(): Promise<ColumnProfile[]> {
-    return callInTurns(profileColumns, [this.source.data.features, this.rows], this.source.signal);
+    return callInTurns(profileColumns, [this.source.data.features, this.unfiltered.rows], this.source.signal);
   }
 }
 
+/** Those of the rows that meet `split.train`. */
+function trainingRows(source: Source, rows: Int32Array): LocalRows {
+  const { trains } = source.data;
+  return new LocalRows(source, trains ? keepRows(rows, (row) => trains[row] === 1) : rows, rows);
+}
+
 const rowSetsOf = (source: Source, partitions: readonly Partition<Int32Array>[]): Partition<LocalRows>[] =>
-  partitions.map(({ train, test }) => ({ train: new LocalRows(source, train), test: new LocalRows(source, test) }));
+  partitions.map(({ train, test }) => ({ train: trainingRows(source, train), test: new LocalRows(source, test) }));
 
 /** Counts the integers that already occurred in an earlier row. Blanks are skipped. */
 function countRepeats(keys: Float64Array = new Float64Array()): number {
@@ -118,9 +144,12 @@ export async function loadLocally(run: RunContext, columns: SupervisedColumns): 
   const { data, key } = source;
   const { target } = data;
   const split = splitOf(experiment);
+  const training = trainingRows(source, indexes(data.rowCount));
   return {
     classes: classesOf(target),
-    all: new LocalRows(source, indexes(data.rowCount)),
+    all: training.unfiltered,
+    training,
+    heldOutValues: data.heldOutValues,
     async split() {
       const lists = await run.shared(['split', key, split], () =>
         inTurns(outerPartitions(data, split, splitSeedOf(experiment.settings))),
@@ -131,6 +160,8 @@ export async function loadLocally(run: RunContext, columns: SupervisedColumns): 
         fingerprint: splitFingerprint(target, tests, data.weightsAreCounts ? data.weights : undefined),
       };
     },
+    countClasses: async ({ rows }: LocalRows) => tally(takeValues(target.values, rows), classesOf(target)?.length ?? 0),
+    countUndecided: async ({ rows }: LocalRows) => keepRows(rows, (row) => Number.isNaN(data.trains?.[row])).length,
     countRepeatedIds: async () => countRepeats(data.keys[0]),
     countValues(name) {
       const id = data.otherIds.find((column) => column.name === name);

@@ -74,7 +74,7 @@ export class ScoredInMemory implements ScoredRows {
     await yieldTurn();
     const { target } = this.selection.data;
     const { truth, weights, metricColumns } = this.scored;
-    const seen = truthOf(await training.sample());
+    const seen = truthOf(await training.unfiltered.sample());
     const constant = hasClasses(target)
       ? majorityBaseline(truth, classWeights(seen.truth, target.classes.length, seen.weights), weights)
       : { truth, predicted: new Float64Array(truth.length).fill(weightedMean(seen.truth, seen.weights)), weights };

@@ -11,10 +11,11 @@ import { checkLimits } from '../../experiment/monotone.js';
 import { labelWindow, type PeriodRule } from '../../experiment/periods.js';
 import { planFeatures, refuseWeights } from '../../experiment/pipeline.js';
 import { featureColumns, idColumns, labelColumn } from '../../experiment/roles.js';
-import type { Split } from '../../experiment/split.js';
+import { type Split, trainConditionOf } from '../../experiment/split.js';
 import { defaultSteps } from '../../features/completion.js';
 import { parseMoment } from '../../prep/moment.js';
 import { eachAlone } from './members.js';
+import { trainConditionSql } from './train-condition.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
 
@@ -121,6 +122,16 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
   const { weight, weightsAreCounts } = weightOf(run);
   const offset = columnOfModel(run, 'offsetCol').column;
   const splitBy = 'column' in split ? findColumn(run.relation.columns, split.column, ['split', 'column']) : undefined;
+  if (split.type === 'column' && splitBy === label) {
+    throw new AssayError(
+      'INVALID_EXPERIMENT',
+      'The column of the split is the label, so no model would train on the labels that it is tested on.',
+      {
+        path: ['split', 'column'],
+        hint: 'Name a column that says which part each row is in.',
+      },
+    );
+  }
   const otherLabels = run.relation.columns.filter(({ name }) =>
     Object.hasOwn(run.roles?.snapshots?.labels ?? {}, name),
   );
@@ -143,6 +154,8 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
 /** Checks the experiment against column names and types alone. */
 export async function checkColumns(run: RunContext): Promise<SupervisedColumns> {
   const columns = supervisedColumns(run);
+  const condition = trainConditionOf(run.experiment.settings);
+  if (condition !== undefined) await trainConditionSql(run, condition);
   try {
     for (const experiment of eachAlone(run.experiment)) {
       const planned = await planFeatures(columns.features, featuresOf(experiment), isCombined(experiment));

@@ -1,12 +1,13 @@
 // The rules of a split, which both engines follow.
 
-import { AssayError, counted, wholePercent } from '../../core/errors.js';
+import { AssayError, counted, listOf, wholePercent } from '../../core/errors.js';
 import { keepRows, takeValues } from '../../core/table/table.js';
 import type { SplitShape } from '../../experiment/periods.js';
 import { gapText, type PeriodRule, timeText } from '../../experiment/periods.js';
 import type { Partition } from '../../experiment/row-set.js';
 import { deriveSeed } from '../../numeric/random.js';
 import { sum } from '../../numeric/stats.js';
+import type { HeldOutValues } from './column-split.js';
 import type { RowSplit } from './columns.js';
 
 /** Assigns each group to a part, given the groups' names and their numbers of rows. */
@@ -56,9 +57,10 @@ export function timePartitions(
 
 export function refuseUnplaced(blanks: number, split: RowSplit): void {
   if (blanks === 0) return;
+  const lacked = split.type === 'column' ? `value in "${split.column}"` : split.type;
   throw new AssayError(
     'INVALID_DATA',
-    `${counted(blanks, 'row')} cannot be split, because ${blanks === 1 ? 'it has' : 'they have'} no ${split.type}.`,
+    `${counted(blanks, 'row')} cannot be split, because ${blanks === 1 ? 'it has' : 'they have'} no ${lacked}.`,
     {
       path: ['split', 'column'],
       hint: 'Fill or filter them in prep.',
@@ -66,10 +68,13 @@ export function refuseUnplaced(blanks: number, split: RowSplit): void {
   );
 }
 
-const units = (split: RowSplit): string => ('column' in split ? `different ${split.type}s` : 'rows');
+const units = (split: RowSplit): string =>
+  split.type === 'group' || split.type === 'time' ? `different ${split.type}s` : 'rows';
 
 export const shapeOf = (split: RowSplit): SplitShape =>
-  'folds' in split && split.folds ? { folds: split.folds } : { test: 'test' in split ? split.test : 0 };
+  'folds' in split && split.folds
+    ? { folds: split.folds }
+    : { test: 'test' in split && split.type !== 'column' ? split.test : 0 };
 
 export function tooFewToSplit(rowCount: number, split: RowSplit): AssayError {
   const shape = shapeOf(split);
@@ -91,8 +96,30 @@ export const tooFewForInnerFolds = (rowCount: number, split: RowSplit, folds: nu
     { hint: 'Add rows, or remove what needs inner folds, such as tune, calibration or a chosen threshold.' },
   );
 
-export function describeSplit(split: RowSplit, stratified: boolean, testRows: number, periods?: PeriodRule): string {
+/** Inner folds in which `split.train` leaves nothing to learn from are of no use. Throws if all are so. */
+export function trainableFolds<Rows extends { rowCount: number }>(folds: Partition<Rows>[]): Partition<Rows>[] {
+  const kept = folds.filter(({ train }) => train.rowCount > 0);
+  if (kept.length > 0) return kept;
+  throw new AssayError('TOO_FEW_ROWS', 'The condition leaves no row to train on in any inner fold.', {
+    path: ['split', 'train'],
+    hint: 'Loosen it, or remove what needs inner folds, such as tune, calibration or a chosen threshold.',
+  });
+}
+
+export function describeSplit(
+  split: RowSplit,
+  stratified: boolean,
+  testRows: number,
+  periods?: PeriodRule,
+  heldOutValues: HeldOutValues = [],
+): string {
   if (split.type === 'none') return 'no rows held out';
+  if (split.type === 'column') {
+    const values = heldOutValues.flat();
+    return split.test === undefined
+      ? `${values.length}-fold cross-validation, one fold for each value of ${split.column} (${listOf(values, 5)})`
+      : `${counted(testRows, 'held-out row')}, where ${split.column} is ${values.length > 1 ? 'one of ' : ''}${listOf(values, 5)}`;
+  }
   const from = periods?.from === undefined ? '' : ` from ${timeText(periods.from, periods)}`;
   const gap = periods?.gap ? `, after a gap of ${gapText(periods.gap)}` : '';
   const how =

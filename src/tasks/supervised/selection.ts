@@ -12,17 +12,25 @@ import { asText, type Column } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
-import { splitSeedOf } from '../../experiment/split.js';
+import { splitSeedOf, trainConditionOf } from '../../experiment/split.js';
+import { areGroups, type HeldOutValues } from './column-split.js';
 import { splitOf } from './columns.js';
 import { splitKeySql } from './split-key.js';
+import { fromInOrder, trainConditionSql } from './train-condition.js';
 
 export const ROW = 'assay row';
 export const SPLIT_BY = 'assay split by';
+/** 1 where a row meets `split.train`, 0 where it does not, and blank where the condition is. */
+export const TRAINS = 'assay trains';
 export const keyName = (repeat: number): string => `assay split key ${repeat}`;
 
 export function repeatsOf(run: RunContext): number[] {
   const split = splitOf(run.experiment);
-  return [...new Array(split.type === 'kfold' ? split.repeats : 'column' in split ? 0 : 1).keys()];
+  return [
+    ...new Array(
+      split.type === 'kfold' ? split.repeats : split.type === 'group' || split.type === 'time' ? 0 : 1,
+    ).keys(),
+  ];
 }
 
 /** True if the column of a time split spells its times as text or as numbers, so that they must be read first. */
@@ -60,18 +68,19 @@ export async function selectItems(run: RunContext, columns: SupervisedColumns): 
       : quote(splitBy.name);
     items.set(SPLIT_BY, value);
   }
+  const condition = trainConditionOf(experiment.settings);
+  if (condition !== undefined) items.set(TRAINS, await trainConditionSql(run, condition));
   for (const repeat of id.length ? repeatsOf(run) : []) {
     items.set(keyName(repeat), splitKeySql(id, splitSeedOf(experiment.settings), repeat, session.dialect));
   }
   return items;
 }
 
-export function queryOf(
-  { session: { dialect }, relation }: RunContext,
-  items: Iterable<[name: string, sql: string]>,
-): string {
+export function queryOf(run: RunContext, items: Iterable<[name: string, sql: string]>): string {
+  const { dialect } = run.session;
+  const condition = new Map(items).get(TRAINS);
   const list = Array.from(items, ([name, sql]) => `${sql} AS ${quoteName(name, dialect)}`);
-  return `SELECT ${list.join(', ')} FROM ${quoteName(relation.name, dialect)}`;
+  return `SELECT ${list.join(', ')} FROM ${condition ? fromInOrder(run, condition) : quoteName(run.relation.name, dialect)}`;
 }
 
 export const unlabelledCount = (label: string, count: number): Count => ({
@@ -119,8 +128,12 @@ export function checkWeights(
 }
 
 /** The column of a group or time split, in the form that a training set holds it. */
-export function groupsOrTimes(run: RunContext, splitBy: Column | undefined): Pick<TrainingSet, 'groups' | 'times'> {
-  if (!splitBy) return {};
+export function groupsOrTimes(
+  run: RunContext,
+  splitBy: Column | undefined,
+  heldOutValues?: HeldOutValues,
+): Pick<TrainingSet, 'groups' | 'times'> {
+  if (!splitBy || (heldOutValues && !areGroups(heldOutValues))) return {};
   const inOrder = splitOf(run.experiment).type === 'time' && splitBy.kind !== 'text';
   return inOrder ? { times: splitBy.values } : { groups: asText(splitBy).codes };
 }

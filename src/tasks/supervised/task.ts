@@ -30,13 +30,14 @@ type Loader = (run: RunContext, columns: SupervisedColumns) => Promise<LabelledD
 function evaluationOf(
   { experiment }: RunContext,
   { weight, weightsAreCounts, periods }: SupervisedColumns,
-  { classes, all }: LabelledData,
+  { classes, training, heldOutValues }: LabelledData,
   { partitions, fingerprint }: SplitRows,
 ): Evaluation {
   const testRows = Math.round(mean(partitions.map(({ test }) => test.rowCount))) || 0;
-  const trainRows = Math.round(mean(partitions.map(({ train }) => train.rowCount))) || all.rowCount;
+  const trainRows = Math.round(mean(partitions.map(({ train }) => train.rowCount))) || training.rowCount;
   const weighted = weight && weightsAreCounts ? `, weighted by ${weight.name}` : '';
-  const description = describeSplit(splitOf(experiment), classes !== undefined, testRows, periods) + weighted;
+  const description =
+    describeSplit(splitOf(experiment), classes !== undefined, testRows, periods, heldOutValues) + weighted;
   return { description, fingerprint, trainRows, testRows };
 }
 
@@ -102,7 +103,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
   const parted: SplitRun = { ...loaded, partitions, repeats: repeatCount(run) };
   outputs.push(...(await checks.run('split', parted)));
 
-  const { first, final, tested } = await validate(run, data.all, partitions);
+  const { first, final, tested } = await validate(run, data.training, partitions);
   return run.timed('evaluate', async () => {
     const pooled = tested.length ? poolScored(tested.map((fold) => fold.sample)) : undefined;
     const measuring = measuringIn(experiment, classes);

@@ -1,4 +1,5 @@
-import { keyName, ROW, repeatsOf, SPLIT_BY } from '../../../tasks/supervised/selection.js';
+import { trainConditionOf } from '../../../experiment/split.js';
+import { keyName, ROW, repeatsOf, SPLIT_BY, TRAINS } from '../../../tasks/supervised/selection.js';
 import { type Frame, openFrame } from '../features/frame.js';
 import { ORDER } from '../sample.js';
 import { quoted } from '../session.js';
@@ -25,8 +26,13 @@ export function frameOf(data: Labelled, rows: Subset, extra: Record<string, stri
 }
 
 /** For `frameOf`: the columns that the conditions of a split read, under their own names. */
-export function splitColumns({ run, columns }: Labelled): Record<string, string> {
+export function splitColumns({ run, columns, keys: ranking }: Labelled): Record<string, string> {
   const keys = columns.id.length ? repeatsOf(run).map(keyName) : [ROW];
-  const names = [LABEL, ORDER, ...(columns.splitBy ? [SPLIT_BY] : keys).map(quoted)];
+  const read = [
+    ...(columns.splitBy ? [SPLIT_BY] : []),
+    ...(ranking.length ? keys : []),
+    ...(trainConditionOf(run.experiment.settings) === undefined ? [] : [TRAINS]),
+  ];
+  const names = [LABEL, ORDER, ...read.map(quoted)];
   return Object.fromEntries(names.map((name) => [name, name]));
 }

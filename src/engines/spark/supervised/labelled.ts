@@ -10,6 +10,8 @@ import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
 import { type Classes, classesOf, MAX_CLASSES } from '../../../tasks/supervised/classes.js';
+import { type HeldOutValues, heldOutValuesOf } from '../../../tasks/supervised/column-split.js';
+import { splitOf } from '../../../tasks/supervised/columns.js';
 import {
   checkWeights,
   keyName,
@@ -22,6 +24,7 @@ import {
 import { randomKey } from '../ranks.js';
 import { isBlankSql, keepInOrder, ORDER } from '../sample.js';
 import { quoted, type SparkSession } from '../session.js';
+import { groupsIn } from './groups.js';
 
 /** The label as a double: a class's position, or the value. */
 export const LABEL = quoted('assay label');
@@ -38,6 +41,7 @@ export interface Labelled {
   rowCount: number;
   /** For each repeat of a random split, the key by which the rows are ranked. */
   keys: string[];
+  heldOutValues?: HeldOutValues;
 }
 
 /** Some of the labelled rows: those that meet a condition. */
@@ -154,5 +158,9 @@ export async function loadLabelled(run: RunContext, columns: SupervisedColumns):
     splitSeedOf(run.experiment.settings),
     threshold !== undefined || calibration !== undefined,
   ];
-  return { ...(await run.shared(key, (context) => describe(run, columns, kept, context))), run, columns };
+  const data = { ...(await run.shared(key, (context) => describe(run, columns, kept, context))), run, columns };
+  const split = splitOf(run.experiment);
+  if (split.type !== 'column' || !columns.splitBy) return data;
+  const { levels } = await run.shared(['values', data.table], () => groupsIn(data.session, data.table, split));
+  return { ...data, heldOutValues: heldOutValuesOf(levels, split, columns.splitBy) };
 }

@@ -1,18 +1,17 @@
 // The splits of a local run, as conditions on rows that stay in the cluster.
 
-import { AssayError, counted } from '../../../core/errors.js';
-import { asText, type NumberColumn, numberColumn, tableOf } from '../../../core/table/table.js';
+import { type NumberColumn, numberColumn, tableOf } from '../../../core/table/table.js';
 import { innerStarts, outerStarts, type PeriodRule, type SplitShape } from '../../../experiment/periods.js';
 import type { Partition } from '../../../experiment/row-set.js';
 import { splitSeedOf } from '../../../experiment/split.js';
 import { double } from '../../../export/sql/expressions.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
+import { partsOfValues, shapeOfWholeValues } from '../../../tasks/supervised/column-split.js';
 import { splitOf } from '../../../tasks/supervised/columns.js';
 import {
   dealGroups,
   periodStarts,
-  refuseUnplaced,
   shapeOf,
   tooFewForInnerFolds,
   tooFewToSplit,
@@ -22,9 +21,9 @@ import { foldOfRank, heldOutCount } from '../../../tasks/supervised/split-key.js
 import { conditionsFromRanks, valuesAtRanks } from '../ranks.js';
 import { ORDER } from '../sample.js';
 import { quoted } from '../session.js';
+import { type GroupCensus, groupsIn, refuseBlanksIn } from './groups.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './labelled.js';
 
-const MAX_GROUPS = 1_000_000;
 /** With more distinct times than this, the starts of the periods are taken from a sample. */
 const MAX_TIMES = 1_000_000;
 
@@ -99,12 +98,25 @@ async function withGap(
   return sides.map((side, at) => ({ ...side, trainRows: counts[2 * at], testRows: counts[2 * at + 1] }));
 }
 
-async function byTime(data: Labelled, from: string, shape: SplitShape, isInner: boolean): Promise<CountedPartition[]> {
-  const { session, table, columns } = data;
+/** Each row's time as a number. */
+async function timeSqlOf({ session, table }: Labelled): Promise<string> {
   const [{ type }] = (await session.define(session.freshName(), `SELECT ${BY} FROM ${table}`)).columns;
   const isTime = type === 'date' || type === 'timestamp';
   const since = `timestampdiff(MILLISECOND, TIMESTAMP_NTZ '1970-01-01 00:00:00', CAST(${BY} AS TIMESTAMP_NTZ))`;
-  const sql = `CAST(${isTime ? since : BY} AS DOUBLE)`;
+  return `CAST(${isTime ? since : BY} AS DOUBLE)`;
+}
+
+/** The rows that inner folds divide. Under a time split, none can be tested before the first that may be trained on. */
+export async function testableRows(data: Labelled, training: Subset, unfiltered: Subset): Promise<Subset> {
+  if (splitOf(data.run.experiment).type !== 'time' || training === unfiltered) return unfiltered;
+  const sql = await timeSqlOf(data);
+  const [first] = await data.session.totals(fromSubset(data, training), [`min(${sql})`]);
+  return `${unfiltered} AND ${sql} >= ${double(first)}`;
+}
+
+async function byTime(data: Labelled, from: string, shape: SplitShape, isInner: boolean): Promise<CountedPartition[]> {
+  const { session, columns } = data;
+  const sql = await timeSqlOf(data);
   if (columns.periods) return withGap(data, from, sql, shape, columns.periods, isInner);
   const [count] = await session.totals(from, ['count(*)']);
   const [starts] = await valuesAtRanks(session, from, [{ sql, count, ranks: periodStarts(count, shape) }]);
@@ -119,29 +131,13 @@ async function byTime(data: Labelled, from: string, shape: SplitShape, isInner: 
   });
 }
 
-async function byGroup(
+/** `parts` has the part that holds out each of the groups. */
+async function byParts(
   { session, columns }: Labelled,
-  from: string,
-  seed: number,
+  { names, sizes }: GroupCensus,
+  parts: Int32Array,
   shape: SplitShape,
 ): Promise<CountedPartition[]> {
-  const groups = await session.collect(
-    `SELECT ${BY} AS name, count(*) FROM ${from} GROUP BY 1 ORDER BY 1 LIMIT ${MAX_GROUPS + 1}`,
-  );
-  if (groups.rowCount > MAX_GROUPS) {
-    throw new AssayError('LIMIT_EXCEEDED', `On Spark, a split takes at most ${counted(MAX_GROUPS, 'group')}.`, {
-      path: ['split', 'column'],
-      hint: 'Split by a column of buckets, such as a hash of the group modulo 10,000.',
-    });
-  }
-  const [names, { values: sizes }] = groups.columns as [NumberColumn, NumberColumn];
-  const { codes, levels } = asText(names);
-  const parts = dealGroups(
-    Array.from(codes, (code) => levels[code]),
-    sizes,
-    seed,
-    shape,
-  );
   const { name: dealt } = await session.uploadAll(
     session.freshName(),
     [tableOf([names, numberColumn('part', new Float64Array(parts))])],
@@ -169,13 +165,20 @@ async function divide(
 ): Promise<CountedPartition[]> {
   const split = splitOf(data.run.experiment);
   const from = fromSubset(data, rows);
+  const byGroup = (groups: GroupCensus, into: SplitShape): Promise<CountedPartition[]> =>
+    byParts(data, groups, dealGroups(groups.levels, groups.sizes, seed, into), into);
   let partitions: CountedPartition[] = [];
-  if (data.columns.splitBy) {
-    const [blanks] = await data.session.totals(from, [`count_if(${BY} IS NULL)`]);
-    refuseUnplaced(blanks, split);
-    partitions = await (split.type === 'time' ? byTime(data, from, shape, isInner) : byGroup(data, from, seed, shape));
+  if (split.type === 'column') {
+    const values = split.test === undefined ? await groupsIn(data.session, from, split) : undefined;
+    const whole = values && shapeOfWholeValues(split, shape, values.levels.length);
+    if (whole) partitions = await byGroup(values, whole);
+  } else if (split.type === 'group') {
+    partitions = await byGroup(await groupsIn(data.session, from, split), shape);
+  } else if (split.type === 'time') {
+    await refuseBlanksIn(data.session, from, split);
+    partitions = await byTime(data, from, shape, isInner);
   }
-  for (const key of keys) partitions.push(...(await stratified(data, from, key, shape)));
+  for (const key of partitions.length ? [] : keys) partitions.push(...(await stratified(data, from, key, shape)));
   return partitions.map((sides) => ({
     ...sides,
     train: `${rows} AND ${sides.train}`,
@@ -189,6 +192,11 @@ export async function outerPartitions(data: Labelled): Promise<CountedPartition[
   const { experiment } = data.run;
   const split = splitOf(experiment);
   if (split.type === 'none') return [];
+  const { heldOutValues } = data;
+  if (heldOutValues) {
+    const values = await groupsIn(data.session, data.table, split);
+    return byParts(data, values, partsOfValues(values.levels, heldOutValues), { folds: heldOutValues.length });
+  }
   const partitions = await divide(data, 'true', shapeOf(split), data.keys, splitSeedOf(experiment.settings));
   if (partitions.some(hasEmptySide)) throw tooFewToSplit(data.rowCount, split);
   return partitions;

@@ -8,6 +8,7 @@ import { lookUp, sqlMath } from '../../../export/sql/results.js';
 import type { Scored } from '../../../metrics/metrics.js';
 import { classColumn, decideWith, scoreNames } from '../../../model/predict/decision.js';
 import { indexes } from '../../../numeric/stats.js';
+import { areGroups } from '../../../tasks/supervised/column-split.js';
 import { ROW, SPLIT_BY } from '../../../tasks/supervised/selection.js';
 import { applyStages, countChanges, countChangesBy } from '../features/frame.js';
 import type { RemoteFit } from '../ml/estimator.js';
@@ -39,7 +40,8 @@ export const idNames = ({ columns: { id } }: Labelled): string[] => (id.length ?
 export const namedIds = (data: Labelled, columns: readonly Column[]): Column[] =>
   idNames(data).map((name, at) => ({ ...columns[at], name: name === ROW ? 'row' : name }));
 
-const isGrouped = ({ run }: Labelled): boolean => run.experiment.settings.split?.type === 'group';
+const isGrouped = ({ run, heldOutValues }: Labelled): boolean =>
+  run.experiment.settings.split?.type === 'group' || areGroups(heldOutValues);
 
 /** From the estimator's scores to the decision, by the SQL that batch scoring uses. */
 function decisionSql(raw: string, kept: readonly string[], classCount: number, fit: Fit, rule: DecisionRule): string {

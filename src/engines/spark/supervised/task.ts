@@ -15,14 +15,15 @@ import type {
   Selection,
 } from '../../../experiment/row-set.js';
 import { inputRows, scoreRows } from '../../../experiment/score.js';
-import { splitSeedOf } from '../../../experiment/split.js';
+import { splitSeedOf, trainConditionOf } from '../../../experiment/split.js';
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
 import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
 import { indexes } from '../../../numeric/stats.js';
 import { inTurns } from '../../../numeric/steps.js';
 import { splitOf } from '../../../tasks/supervised/columns.js';
 import { splitFingerprint } from '../../../tasks/supervised/outcome.js';
-import { groupsOrTimes, SPLIT_BY } from '../../../tasks/supervised/selection.js';
+import { trainableFolds } from '../../../tasks/supervised/partition.js';
+import { groupsOrTimes, SPLIT_BY, TRAINS } from '../../../tasks/supervised/selection.js';
 import { supervisedTaskOn } from '../../../tasks/supervised/task.js';
 import { RowsOnSpark } from '../rows.js';
 import { ORDER, profileMender, SAMPLE_ROWS, sampleSql } from '../sample.js';
@@ -31,7 +32,7 @@ import { countCopiesOnSpark } from './copies.js';
 import { frameOf, splitColumns } from './frame.js';
 import { fromSubset, LABEL, type Labelled, loadLabelled, type Subset } from './labelled.js';
 import { baselineOf, measure } from './metrics.js';
-import { type CountedPartition, innerPartitions, outerPartitions, partOfRows } from './partition.js';
+import { type CountedPartition, innerPartitions, outerPartitions, partOfRows, testableRows } from './partition.js';
 import {
   fetchEvaluated,
   fetchIds,
@@ -48,6 +49,8 @@ import {
  * one on the same rows.
  */
 const MAX_FINGERPRINT_CELLS = 1_000_000;
+
+const IS_TRAINED = `(${quoted(TRAINS)} <=> 1e0)`;
 
 const targetOf = ({ classes }: Labelled, values: Float64Array): LabelledTarget =>
   classes ? { task: 'classification', classes, values } : { task: 'regression', values };
@@ -71,7 +74,7 @@ class ScoredOnSpark implements ScoredRows {
   }
 
   async baseline(training: SparkRows): Promise<Metrics> {
-    return baselineOf(this.data, training.subset, this.view, this.measured ?? (await this.measure()));
+    return baselineOf(this.data, training.unfiltered.subset, this.view, this.measured ?? (await this.measure()));
   }
 
   fetch(maxRows: number): Promise<Scored> {
@@ -97,24 +100,37 @@ class ScoredOnSpark implements ScoredRows {
 
 /** The labelled rows that meet a condition. */
 class SparkRows implements RowSet {
+  readonly unfiltered: SparkRows;
+
   constructor(
     private readonly data: Labelled,
     readonly subset: Subset,
     readonly rowCount: number,
-  ) {}
+    unfiltered?: SparkRows,
+  ) {
+    this.unfiltered = unfiltered ?? this;
+  }
 
   get key(): unknown {
     const { experiment } = this.data.run;
-    return [this.data.table, splitOf(experiment).type, splitSeedOf(experiment.settings), this.subset];
+    return [this.data.table, splitOf(experiment), splitSeedOf(experiment.settings), this.subset];
   }
 
   async folds(count: number): Promise<Partition<SparkRows>[]> {
-    return rowSetsOf(this.data, await innerPartitions(this.data, this.subset, count));
+    const { data } = this;
+    const rows = await testableRows(data, this.subset, this.unfiltered.subset);
+    return trainableFolds(await rowSetsOf(data, await innerPartitions(data, rows, count)));
   }
 
   async part(share: number): Promise<SparkRows> {
     const { test, testRows } = await partOfRows(this.data, this.subset, share);
-    return new SparkRows(this.data, test, testRows);
+    if (this.unfiltered === this) return new SparkRows(this.data, test, testRows);
+    // The same share of the rows that were filtered out keeps the mix that inner folds are judged on.
+    const others = await partOfRows(this.data, `${this.unfiltered.subset} AND NOT ${IS_TRAINED}`, share);
+    const both = others.testRows
+      ? new SparkRows(this.data, `((${test}) OR (${others.test}))`, testRows + others.testRows)
+      : undefined;
+    return new SparkRows(this.data, test, testRows, both);
   }
 
   async features(): Promise<RowsOnSpark> {
@@ -147,23 +163,40 @@ class SparkRows implements RowSet {
       weights: weight && weights,
       weightsAreCounts,
       offset: offset && offsets,
-      ...groupsOrTimes(run, inputs[features.length]),
+      ...groupsOrTimes(run, inputs[features.length], this.data.heldOutValues),
     };
     return { data, rows: indexes(sample.rowCount), id: namedIds(this.data, sample.columns.slice(-id.length)) };
   }
 
   async profile(): Promise<ColumnProfile[]> {
     const { session, columns } = this.data;
-    const mend = await profileMender(session, fromSubset(this.data, this.subset), columns.features);
-    return profileColumns((await this.sample()).data.features).map(mend);
+    const mend = await profileMender(session, fromSubset(this.data, this.unfiltered.subset), columns.features);
+    return profileColumns((await this.unfiltered.sample()).data.features).map(mend);
   }
 }
 
-const rowSetsOf = (data: Labelled, partitions: readonly CountedPartition[]): Partition<SparkRows>[] =>
-  partitions.map(({ train, test, trainRows, testRows }) => ({
-    train: new SparkRows(data, train, trainRows),
+/** Those of each set's rows that meet `split.train`. */
+async function trainingRows(data: Labelled, sets: readonly SparkRows[]): Promise<readonly SparkRows[]> {
+  if (trainConditionOf(data.run.experiment.settings) === undefined) return sets;
+  const kept: SparkRows[] = [];
+  for (const rows of sets) {
+    const subset = `${rows.subset} AND ${IS_TRAINED}`;
+    const [count] = await data.session.totals(fromSubset(data, subset), ['count(*)']);
+    kept.push(count < rows.rowCount ? new SparkRows(data, subset, count, rows) : rows);
+  }
+  return kept;
+}
+
+async function rowSetsOf(data: Labelled, partitions: readonly CountedPartition[]): Promise<Partition<SparkRows>[]> {
+  const trained = await trainingRows(
+    data,
+    partitions.map(({ train, trainRows }) => new SparkRows(data, train, trainRows)),
+  );
+  return partitions.map(({ test, testRows }, at) => ({
+    train: trained[at],
     test: new SparkRows(data, test, testRows),
   }));
+}
 
 async function fingerprintOf(data: Labelled, partitions: readonly CountedPartition[]): Promise<string> {
   const { session, table, rowCount, columns } = data;
@@ -184,16 +217,26 @@ async function fingerprintOf(data: Labelled, partitions: readonly CountedPartiti
 async function loadOnSpark(run: RunContext, columns: SupervisedColumns): Promise<LabelledData> {
   const data = await loadLabelled(run, columns);
   const { session, table, keys } = data;
+  const [training] = await trainingRows(data, [new SparkRows(data, 'true', data.rowCount)]);
   return {
     classes: data.classes,
-    all: new SparkRows(data, 'true', data.rowCount),
+    all: training.unfiltered,
+    training,
+    heldOutValues: data.heldOutValues,
     async split() {
       const split = await run.shared(['split', table, splitOf(run.experiment)], async () => {
         const partitions = await outerPartitions(data);
         return { partitions, fingerprint: await fingerprintOf(data, partitions) };
       });
-      return { ...split, partitions: rowSetsOf(data, split.partitions) };
+      return { ...split, partitions: await rowSetsOf(data, split.partitions) };
     },
+    countClasses: ({ subset }: SparkRows) =>
+      session.totals(
+        fromSubset(data, subset),
+        (data.classes ?? []).map((_, k) => `count_if(${LABEL} = ${k})`),
+      ),
+    countUndecided: async ({ subset }: SparkRows) =>
+      (await session.totals(fromSubset(data, subset), [`count_if(${quoted(TRAINS)} IS NULL)`]))[0],
     countRepeatedIds: async () =>
       keys.length ? (await session.totals(table, [`count(*) - count(DISTINCT ${keys[0]})`]))[0] : 0,
     countCopies: ({ train, test }: Partition<SparkRows>) =>

@@ -165,6 +165,33 @@ interface HoldoutSplitKeys {
    * Default: the experiment's `seed`. A whole number.
    */
   seed?: number;
+  /**
+   * Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay
+   * the same.
+   */
+  train?:
+    | string
+    | Record<
+        string,
+        | string
+        | number
+        | boolean
+        | readonly (string | number | boolean)[]
+        | {
+            /** Equal to this, or to one of these. */
+            is?: string | number | boolean | readonly (string | number | boolean)[];
+            /** Blank, or not equal to any of these. */
+            not?: string | number | boolean | readonly (string | number | boolean)[];
+            above?: string | number | boolean;
+            below?: string | number | boolean;
+            atLeast?: string | number | boolean;
+            atMost?: string | number | boolean;
+            /** Between these two values, including both. */
+            between?: readonly [string | number | boolean, string | number | boolean];
+            contains?: string;
+            blank?: boolean;
+          }
+      >;
 }
 
 interface KfoldSplitKeys {
@@ -184,6 +211,33 @@ interface KfoldSplitKeys {
    * Default: the experiment's `seed`. A whole number.
    */
   seed?: number;
+  /**
+   * Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay
+   * the same.
+   */
+  train?:
+    | string
+    | Record<
+        string,
+        | string
+        | number
+        | boolean
+        | readonly (string | number | boolean)[]
+        | {
+            /** Equal to this, or to one of these. */
+            is?: string | number | boolean | readonly (string | number | boolean)[];
+            /** Blank, or not equal to any of these. */
+            not?: string | number | boolean | readonly (string | number | boolean)[];
+            above?: string | number | boolean;
+            below?: string | number | boolean;
+            atLeast?: string | number | boolean;
+            atMost?: string | number | boolean;
+            /** Between these two values, including both. */
+            between?: readonly [string | number | boolean, string | number | boolean];
+            contains?: string;
+            blank?: boolean;
+          }
+      >;
 }
 
 interface GroupSplitKeys<Column> {
@@ -205,6 +259,33 @@ interface GroupSplitKeys<Column> {
    * Default: the experiment's `seed`. A whole number.
    */
   seed?: number;
+  /**
+   * Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay
+   * the same.
+   */
+  train?:
+    | string
+    | Record<
+        string,
+        | string
+        | number
+        | boolean
+        | readonly (string | number | boolean)[]
+        | {
+            /** Equal to this, or to one of these. */
+            is?: string | number | boolean | readonly (string | number | boolean)[];
+            /** Blank, or not equal to any of these. */
+            not?: string | number | boolean | readonly (string | number | boolean)[];
+            above?: string | number | boolean;
+            below?: string | number | boolean;
+            atLeast?: string | number | boolean;
+            atMost?: string | number | boolean;
+            /** Between these two values, including both. */
+            between?: readonly [string | number | boolean, string | number | boolean];
+            contains?: string;
+            blank?: boolean;
+          }
+      >;
 }
 
 interface TimeSplitKeys<Column> {
@@ -229,6 +310,68 @@ interface TimeSplitKeys<Column> {
    * else 0. A number, at least 0 and at most 36500.
    */
   gap?: number;
+  /**
+   * Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay
+   * the same.
+   */
+  train?:
+    | string
+    | Record<
+        string,
+        | string
+        | number
+        | boolean
+        | readonly (string | number | boolean)[]
+        | {
+            /** Equal to this, or to one of these. */
+            is?: string | number | boolean | readonly (string | number | boolean)[];
+            /** Blank, or not equal to any of these. */
+            not?: string | number | boolean | readonly (string | number | boolean)[];
+            above?: string | number | boolean;
+            below?: string | number | boolean;
+            atLeast?: string | number | boolean;
+            atMost?: string | number | boolean;
+            /** Between these two values, including both. */
+            between?: readonly [string | number | boolean, string | number | boolean];
+            contains?: string;
+            blank?: boolean;
+          }
+      >;
+}
+
+interface ColumnSplitKeys<Column> {
+  type: 'column';
+  /** A column that says which part each row is in. */
+  column: Column;
+  /** The value, or the values, of the rows to hold out. Default: each value is a fold, in ascending order. */
+  test?: string | number | boolean | readonly (string | number | boolean)[];
+  /**
+   * Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay
+   * the same.
+   */
+  train?:
+    | string
+    | Record<
+        string,
+        | string
+        | number
+        | boolean
+        | readonly (string | number | boolean)[]
+        | {
+            /** Equal to this, or to one of these. */
+            is?: string | number | boolean | readonly (string | number | boolean)[];
+            /** Blank, or not equal to any of these. */
+            not?: string | number | boolean | readonly (string | number | boolean)[];
+            above?: string | number | boolean;
+            below?: string | number | boolean;
+            atLeast?: string | number | boolean;
+            atMost?: string | number | boolean;
+            /** Between these two values, including both. */
+            between?: readonly [string | number | boolean, string | number | boolean];
+            contains?: string;
+            blank?: boolean;
+          }
+      >;
 }
 
 interface BacktestSplitKeys {
@@ -241,6 +384,33 @@ interface BacktestSplitKeys {
 
 interface NoneSplitKeys {
   type: 'none';
+  /**
+   * Trains only on the rows that meet this condition, written as `where` is in a filter. The held-out rows stay
+   * the same.
+   */
+  train?:
+    | string
+    | Record<
+        string,
+        | string
+        | number
+        | boolean
+        | readonly (string | number | boolean)[]
+        | {
+            /** Equal to this, or to one of these. */
+            is?: string | number | boolean | readonly (string | number | boolean)[];
+            /** Blank, or not equal to any of these. */
+            not?: string | number | boolean | readonly (string | number | boolean)[];
+            above?: string | number | boolean;
+            below?: string | number | boolean;
+            atLeast?: string | number | boolean;
+            atMost?: string | number | boolean;
+            /** Between these two values, including both. */
+            between?: readonly [string | number | boolean, string | number | boolean];
+            contains?: string;
+            blank?: boolean;
+          }
+      >;
 }
 
 interface QueryKeys<_Column extends string, Own, _Models = string> {
@@ -409,6 +579,7 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
     | KfoldSplitKeys
     | GroupSplitKeys<Column>
     | TimeSplitKeys<Column>
+    | ColumnSplitKeys<Column>
     | NoneSplitKeys;
   /** Feature stages. Default: Assay chooses the stages that the model needs. */
   features?: readonly (FeatureForClassification<Own> | OwnStep<Own, 'feature', FeatureForClassification>)[];
@@ -663,6 +834,7 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
     | KfoldSplitKeys
     | GroupSplitKeys<Column>
     | TimeSplitKeys<Column>
+    | ColumnSplitKeys<Column>
     | NoneSplitKeys;
   /** Feature stages. Default: Assay chooses the stages that the model needs. */
   features?: readonly (FeatureForRegression<Own> | OwnStep<Own, 'feature', FeatureForRegression>)[];
