@@ -1,4 +1,3 @@
-import { isConfig } from '../experiment/overrides.js';
 import { AssayError } from '../core/errors.js';
 import type { Plugin } from '../core/stage/stage.js';
 import { eachRow } from '../core/table/each-row.js';
@@ -6,6 +5,7 @@ import type { Column, Row, Table } from '../core/table/table.js';
 import type { DataInMemory } from '../data/memory/table.js';
 import type { Experiment } from '../experiment/engine.js';
 import type { RunMeasurement } from '../experiment/measured-run.js';
+import { isConfig } from '../experiment/overrides.js';
 import { varyExperiment } from '../experiment/resolve.js';
 import type { Metrics } from '../metrics/metrics.js';
 import type { ModelData } from '../model/file/data.js';

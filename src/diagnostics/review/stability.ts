@@ -11,7 +11,7 @@ export const scoreStability = builtInCheck({
   phase: 'fitted',
   async run({ context, classes, first, tested, sample }) {
     if (classes?.length !== 2 || !first) return undefined;
-    const rows = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
+    const rows = thinned(await sample(first.rows.unfiltered), MAX_TRAINING_ROWS);
     const training = await inTurns(scoreRows(rows, first.fit, first.rule), context.signal);
     return {
       adds: { review: { stability: stabilityOf(training as TwoClassScored, tested[0].sample as TwoClassScored) } },

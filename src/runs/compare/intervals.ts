@@ -52,7 +52,7 @@ function daysBetweenOrigins(
 /** Measures how much the folds overlap. The corrected t-test adds this term to 1 / folds. */
 function overlapOf({ config, evaluation }: RunRecord, folds: number): number {
   const split = (config.split ?? {}) as { type?: string; folds?: number; step?: number; origins?: unknown };
-  if (split.type === 'kfold' || split.type === 'group') return 1 / ((split.folds ?? folds) - 1);
+  if (['kfold', 'group', 'column'].includes(split.type ?? '')) return 1 / ((split.folds ?? folds) - 1);
   // Each successive period is about as long as the first training set, which then grows by one period a fold.
   if (split.type === 'time') return 2 / (folds + 1);
   const horizon = Number(config.horizon ?? 0);

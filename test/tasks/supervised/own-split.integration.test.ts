@@ -40,23 +40,27 @@ async function watched(changes, data = rows) {
   return { ...(await crossValidate(data, { ...keys, model: 'watcher', ...changes }, { plugins: [watcher] })), fits };
 }
 
-it.each(peer.cases)('equals scikit-learn in a $task with $split', async ({ task, split, weighted, folds, firstRows }) => {
-  const [label, other, model] =
-    task === 'regression' ? ['amount', 'bad', 'linear-regression'] : ['bad', 'amount', 'logistic-regression'];
-  const tried = await crossValidate(peer.columns, {
-    task,
-    label,
-    split,
-    model: { type: model, regParam: 0 },
-    ...(weighted && { weight: 'weight' }),
-    ignore: [other, 'unsure', 'weight'],
-  });
-  expect(tried.folds).toHaveLength(folds.length);
-  for (const [at, fold] of folds.entries())
-    for (const [name, value] of Object.entries(fold)) expect(tried.folds[at][name]).toBeCloseTo(value, 4);
-  const predicted = await tried.model.predict({ a: peer.columns.a.slice(0, 3), b: peer.columns.b.slice(0, 3) });
-  for (const [at, row] of predicted.entries()) expect(row.probability ?? row.prediction).toBeCloseTo(firstRows[at], 4);
-});
+it.each(peer.cases)(
+  'equals scikit-learn in a $task with $split',
+  async ({ task, split, weighted, folds, firstRows }) => {
+    const [label, other, model] =
+      task === 'regression' ? ['amount', 'bad', 'linear-regression'] : ['bad', 'amount', 'logistic-regression'];
+    const tried = await crossValidate(peer.columns, {
+      task,
+      label,
+      split,
+      model: { type: model, regParam: 0 },
+      ...(weighted && { weight: 'weight' }),
+      ignore: [other, 'unsure', 'weight'],
+    });
+    expect(tried.folds).toHaveLength(folds.length);
+    for (const [at, fold] of folds.entries())
+      for (const [name, value] of Object.entries(fold)) expect(tried.folds[at][name]).toBeCloseTo(value, 4);
+    const predicted = await tried.model.predict({ a: peer.columns.a.slice(0, 3), b: peer.columns.b.slice(0, 3) });
+    for (const [at, row] of predicted.entries())
+      expect(row.probability ?? row.prediction).toBeCloseTo(firstRows[at], 4);
+  },
+);
 
 describe('a split by column', () => {
   it.each([
@@ -69,7 +73,10 @@ describe('a split by column', () => {
     [[1, 2, 3, 4].map((month) => new Date(Date.UTC(2024, month, 1))), '2024-03'],
     [[1, 2, 3, 4].map((day) => new Date(Date.UTC(2024, 0, day, 9))), '2024-01-02'],
   ])('finds the second of %j by %j', async (values, test) => {
-    const { fits } = await watched({ split: byPart({ test }) }, rows.map((row, at) => ({ ...row, part: values[at % 4] })));
+    const { fits } = await watched(
+      { split: byPart({ test }) },
+      rows.map((row, at) => ({ ...row, part: values[at % 4] })),
+    );
     expect(fits[0].scored).toEqual(rows.filter(({ part }) => part === 'b').map(({ serial }) => serial));
   });
 
@@ -77,12 +84,22 @@ describe('a split by column', () => {
     [{ test: ['a', 'later'] }, (row) => row, /has "later" in the column "part"/, /have: "a", "b", "c", "d"/],
     [{ test: 0.2 }, (row) => row, /has 0.2 in/, /names the values/],
     [{ test: ['a', 'b', 'c', 'd'] }, (row) => row, /none is left/, /"a", "b"/],
-    [{ test: 'a' }, (row) => (row.id === 7 ? { ...row, part: null } : row), /1 row cannot .* no value in "part"/, /Fill/],
+    [
+      { test: 'a' },
+      (row) => (row.id === 7 ? { ...row, part: null } : row),
+      /1 row cannot .* no value in "part"/,
+      /Fill/,
+    ],
     [{ test: 'a' }, (row) => (row.part === 'a' ? { ...row, late: null } : row), /No row with a label/, /have: "b"/],
     [{}, (row) => ({ ...row, part: 'a' }), /only one fold/, /kfold/],
     [{ column: 'serial' }, (row) => row, /120 different values/, /group/],
     [{ column: 'late' }, (row) => row, /is the label/, /which part/],
-    [{}, (row) => (row.part === 'c' ? row : { ...row, late: 'no' }), /"no" .* fold 3, which holds out "c"/, /every class/],
+    [
+      {},
+      (row) => (row.part === 'c' ? row : { ...row, late: 'no' }),
+      /"no" .* fold 3, which holds out "c"/,
+      /every class/,
+    ],
   ])('refuses %j, case %#', async (split, change, message, hint) => {
     await expect(watched({ split: byPart(split) }, rows.map(change))).rejects.toMatchObject({
       message: expect.stringMatching(message),
@@ -110,7 +127,12 @@ describe('a split by column', () => {
 
   it('gives an estimator the values as groups only if there are more than ten', async () => {
     const groupsWith = async (count) =>
-      (await watched({ split: byPart() }, rows.map((row, at) => ({ ...row, part: at % count })))).fits[0].groups;
+      (
+        await watched(
+          { split: byPart() },
+          rows.map((row, at) => ({ ...row, part: at % count })),
+        )
+      ).fits[0].groups;
     expect(await groupsWith(10)).toBeUndefined();
     expect(new Set(await groupsWith(11)).size).toBe(10);
   });
@@ -145,7 +167,9 @@ describe('split.train', () => {
     const [plain, filtered] = [await watched({ split }), await watched({ split: { ...split, train } })];
     expect(filtered.predictions).toEqual(plain.predictions);
     expect(filtered.baseline).toEqual(plain.baseline);
-    expect(filtered.fits.map(({ trained }) => trained)).toEqual(plain.fits.map(({ trained }) => trained.filter(isKept)));
+    expect(filtered.fits.map(({ trained }) => trained)).toEqual(
+      plain.fits.map(({ trained }) => trained.filter(isKept)),
+    );
     const left = plain.fits.at(-1).trained.length - filtered.fits.at(-1).trained.length;
     expect(filtered.counts).toEqual([expect.objectContaining({ step: 'split.train', count: left })]);
   });
@@ -157,7 +181,10 @@ describe('split.train', () => {
   });
 
   it('starts the inner periods of a time split at the first row that it keeps', async () => {
-    const { fits } = await watched({ split: { type: 'time', column: 'id', train: 'id > 84' }, threshold: 'f1' }, rows.map((row, at) => ({ ...row, late: at % 2 ? 'yes' : 'no' })));
+    const { fits } = await watched(
+      { split: { type: 'time', column: 'id', train: 'id > 84' }, threshold: 'f1' },
+      rows.map((row, at) => ({ ...row, late: at % 2 ? 'yes' : 'no' })),
+    );
     expect(fits.map(({ trained }) => trained.length)).toEqual([10, 8, 6, 4, 2, 12]);
   });
 
