@@ -7,3 +7,4 @@ export type { Cell, Row } from './core/table/table.js';
 export type { Progress } from './library/context.js';
 export { type LoadedModel, type LoadOptions, loadModel, type Model, type PredictOptions } from './library/model.js';
 export type { ModelInfo } from './model/file/info.js';
+export type { ChosenRun } from './runs/store/chosen-run.js';

@@ -1,6 +1,7 @@
 import { AssayError } from '../core/errors.js';
 import { checkRun } from '../library/check.js';
 import { formatCheck } from '../report/check.js';
+import { sayChoice } from './chosen.js';
 import { FAILED_GATE, printAround } from './findings.js';
 import { pairsOf, pluginsOf, sourceOf } from './flags.js';
 import { type CommonFlags, print, printJson, showProgress } from './output.js';
@@ -29,6 +30,7 @@ export async function check(run: string, flags: CheckFlags): Promise<void> {
     data: flags.data === undefined ? undefined : sourceOf(flags.data, flags.read),
     tables: pairsOf('--table', flags.table),
     plugins: await pluginsOf(flags.plugin),
+    ...sayChoice,
     onProgress: showProgress,
   });
   if (!result.passed) process.exitCode = FAILED_GATE;

@@ -5,11 +5,12 @@ import { AssayError } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
 import { type Exported, type ExportFormat, exportAs } from '../export/formats.js';
+import { chooseModel } from '../library/choose.js';
 import { blameModel } from '../model/file/open.js';
-import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { isModule, loadedModules } from '../stages/user-module.js';
 import { readModel } from '../tasks/model-files.js';
+import { sayChoice } from './chosen.js';
 import { printAround, terminalNotes } from './findings.js';
 import { pairsOf, pluginsOf } from './flags.js';
 import { type CommonFlags, note, print, printJson, shortPath } from './output.js';
@@ -63,12 +64,12 @@ function filesOf(exported: Exported, output: string): [key: string, path: string
 export async function exportModel(name: string, flags: ExportFlags): Promise<void> {
   const { dialect, table, asOf, output } = flags;
   const format = formatOf(flags);
-  const file = selectModel(name, new RunStore(flags.dir, terminalNotes));
+  const journal = new Journal();
+  const { file, ...choice } = await chooseModel(name, new RunStore(flags.dir, terminalNotes), journal, sayChoice);
   const model = await readModel(file);
   if (output !== undefined && isSameFile(file, output)) {
     throw new AssayError('INVALID_ARGUMENT', 'The output would replace the model.', { hint: 'Name another file.' });
   }
-  const journal = new Journal();
   const options = {
     dialect,
     table,
@@ -89,7 +90,14 @@ export async function exportModel(name: string, flags: ExportFlags): Promise<voi
     throw blameModel(error, file);
   });
   const { findings, warnings } = journal;
-  const facts = { model: file, format, ...(format === 'sql' && { dialect: dialect ?? 'duckdb' }), findings, warnings };
+  const facts = {
+    model: file,
+    ...choice,
+    format,
+    ...(format === 'sql' && { dialect: dialect ?? 'duckdb' }),
+    findings,
+    warnings,
+  };
   await printAround([{ findings }], flags, () => deliver(exported, facts, flags));
 }
 

@@ -9,6 +9,7 @@ import { byCode, findingLine, routineLine } from '../report/findings.js';
 import { type CommonFlags, note } from './output.js';
 
 export const FAILED_GATE = 3;
+const MAX_OWNERS = 3;
 
 /** Prints each finding when it is raised. */
 export const terminalListeners: Listeners = { onFinding: (finding) => note(findingLine([finding])) };
@@ -32,10 +33,16 @@ function firstOfEach<T>(lists: readonly (readonly T[])[], keyOf: (item: T) => st
   });
 }
 
+/** A run's name may hold commas. */
+const ownersText = (names: readonly string[]): string =>
+  [...names.slice(0, MAX_OWNERS), ...(names.length > MAX_OWNERS ? [`${names.length - MAX_OWNERS} more`] : [])].join(
+    '; ',
+  );
+
 /** Names the runs that a line concerns, unless it concerns them all. */
 function withOwners(line: string, all: readonly Noted[], has: (one: Noted) => boolean): string {
   const names = all.filter(has).map(({ name = '' }) => name);
-  return names.length === all.length ? line : `${line} [${listOf(names, 4)}]`;
+  return names.length === all.length ? line : `${line} [${ownersText(names)}]`;
 }
 
 function countLines(all: readonly Noted[]): string[] {

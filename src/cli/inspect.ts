@@ -1,24 +1,27 @@
 import { counted, listOf } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
+import { chooseModel } from '../library/choose.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
 import { formatNumber, plainText, renderTable } from '../report/terminal.js';
 import { moment } from '../report/wording.js';
-import { selectModel } from '../runs/store/select-model.js';
+import { namesById } from '../runs/names/named.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
+import { sayChoice } from './chosen.js';
 import { terminalNotes } from './findings.js';
 import { pluginsOf } from './flags.js';
 import { type CommonFlags, print, printJson, shortPath } from './output.js';
 
 const MAX_ROWS = 15;
 
-function facts(info: ModelInfo, file: string): string {
+function facts(info: ModelInfo, file: string, runName?: string): string {
   const { classes, threshold, tags } = info;
   const lines = Object.entries({
     File: shortPath(file),
     Experiment: `${info.experiment} (${info.task})`,
     Run: `${info.run}, ${moment(info.createdAt)}, Assay ${info.assayVersion}`,
+    Name: runName,
     Stages: info.stages.join(' → '),
     Label: info.labels.join(', '),
     Classes: classes && `${listOf(classes, 20)}${classes.length === 2 ? ` (positive: ${classes[1]})` : ''}`,
@@ -38,14 +41,16 @@ function tableOf({ title, columns, rows }: LearnedTable): string {
 }
 
 export async function inspect(name: string, flags: CommonFlags & { plugin?: string[] }): Promise<void> {
-  const file = selectModel(name, new RunStore(flags.dir, terminalNotes));
+  const store = new RunStore(flags.dir, terminalNotes);
+  const { file, ...choice } = await chooseModel(name, store, terminalNotes, sayChoice);
   const model = await openModel(file, builtInStages.with(await pluginsOf(flags.plugin)));
   const info = describeModel(model);
+  const runName = store.has(info.run) ? namesById([info.run], store).get(info.run) : undefined;
   const learned = model.traits.learned(model.registry);
-  if (flags.json) return printJson({ file, ...info, prep: model.prep, learned });
+  if (flags.json) return printJson({ file, ...info, name: runName, ...choice, prep: model.prep, learned });
   const types = [...new Set(info.columns.map(({ type }) => type))];
   const ofType = (type: string): string[] =>
     info.columns.filter((column) => column.type === type).map((column) => plainText(column.name));
   const columns = ['Columns read', ...types.map((type) => `  ${type}: ${ofType(type).join(', ')}`)].join('\n');
-  print([facts(info, file), columns, ...learned.map(tableOf)].join('\n\n'));
+  print([facts(info, file, runName), columns, ...learned.map(tableOf)].join('\n\n'));
 }

@@ -128,7 +128,7 @@ verb(
 
 verb(
   'predict <model> [data]',
-  "predict with a model file, a run, or an experiment's best run",
+  "predict with a model file, a run's id, NAME@production, or NAME: the best run of that experiment's latest grid",
   async () => (await import('./predict.js')).predict,
 )
   .option(

@@ -1,5 +1,6 @@
 import { type MonitorOptions, monitorModel } from '../library/monitor.js';
 import { formatMonitoring } from '../report/monitoring.js';
+import { sayChoice } from './chosen.js';
 import { printAround } from './findings.js';
 import { pairsOf, pluginsOf, sourceOf } from './flags.js';
 import { type CommonFlags, print, printJson, shortPath, showProgress } from './output.js';
@@ -19,6 +20,7 @@ export async function monitor(model: string, data: string, flags: MonitorFlags):
     labels: flags.labels === undefined ? undefined : sourceOf(flags.labels, undefined),
     tables: pairsOf('--data', flags.data),
     plugins: await pluginsOf(flags.plugin),
+    ...sayChoice,
     onProgress: showProgress,
   });
   await printAround([result], flags, () => {

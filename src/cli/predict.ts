@@ -4,16 +4,18 @@ import { AssayError, counted } from '../core/errors.js';
 import { isYes } from '../core/table/class-spellings.js';
 import { jsonAt, type Row, type Table, toRows } from '../core/table/table.js';
 import { keysOf, targetFrom } from '../experiment/places.js';
+import { chooseModel } from '../library/choose.js';
 import { createContext } from '../library/context.js';
 import { checkFailOn, notedBy, outOfReachOfPrediction } from '../library/fail-on.js';
-import { type FilePrediction, predictFile } from '../library/predict-file.js';
+import { type FilePrediction, predictWith } from '../library/predict-file.js';
 import { positiveClass } from '../model/file/info.js';
 import { refuseStrayOptions } from '../model/predict/predict.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel } from '../report/wording.js';
-import { selectModel } from '../runs/store/select-model.js';
+import type { Chosen } from '../runs/store/chosen-run.js';
 import { RunStore } from '../runs/store/store.js';
 import { readModel } from '../tasks/model-files.js';
+import { sayChoice } from './chosen.js';
 import { failOnFindings, printAround, terminalNotes } from './findings.js';
 import { interruption, pairsOf, pluginsOf, settingsOf, sourceOf } from './flags.js';
 import { type CommonFlags, note, print, printJson, shortPath, showProgress } from './output.js';
@@ -57,7 +59,7 @@ function printSummary({ rows, metrics }: FilePrediction, output: string | undefi
 
 /** The source and the target are on the cluster, so neither is treated as a local path. */
 async function predictInCluster(
-  model: string,
+  { model, choice, journal }: { model: string; choice: Chosen; journal: Journal },
   source: string | undefined,
   address: string,
   flags: PredictFlags,
@@ -77,7 +79,6 @@ async function predictInCluster(
   }
   const plugins = await pluginsOf(flags.plugin);
   await checkFailOn(flags.failOn, plugins);
-  const journal = new Journal();
   raise(journal, ...outOfReachOfPrediction(flags.failOn));
   const { predictOnSpark } = await import('../engines/spark/index.js');
   const { rows, target: output } = await predictOnSpark(saved, {
@@ -96,7 +97,7 @@ async function predictInCluster(
   const noted = notedBy(journal, saved.accept, flags.failOn);
   await printAround([noted], flags, () => {
     notePositive(positive);
-    if (flags.json) printJson({ model, output, rows, metrics: null, positive, ...noted });
+    if (flags.json) printJson({ model, ...choice, output, rows, metrics: null, positive, ...noted });
     else print(`Wrote ${counted(rows, 'row')} to ${output}`);
   });
   failOnFindings(noted);
@@ -104,8 +105,15 @@ async function predictInCluster(
 
 export async function predict(name: string, data: string | undefined, flags: PredictFlags): Promise<void> {
   const { json, asOf, horizon, intervals, contributions, reasons, keep, threads } = flags;
-  const model = selectModel(name, new RunStore(flags.dir, terminalNotes));
-  if (flags.spark !== undefined) return predictInCluster(model, data, flags.spark, flags);
+  const ofChoice = new Journal();
+  const { file: model, ...choice } = await chooseModel(
+    name,
+    new RunStore(flags.dir, terminalNotes),
+    ofChoice,
+    sayChoice,
+  );
+  if (flags.spark !== undefined)
+    return predictInCluster({ model, choice, journal: ofChoice }, data, flags.spark, flags);
   const source = data === undefined ? undefined : sourceOf(data, flags.read);
   const file = targetFrom(
     keysOf(flags.output ?? '-', settingsOf('--write', flags.write)),
@@ -128,8 +136,9 @@ export async function predict(name: string, data: string | undefined, flags: Pre
     plugins: await pluginsOf(flags.plugin),
   };
   const onProgress = output === undefined && process.stdout.isTTY ? undefined : showProgress;
-  const result = await predictFile(
+  const result = await predictWith(
     model,
+    ofChoice,
     source,
     inline ? (batch: Table) => batches.push(toRows(batch, jsonAt)) : file,
     {
@@ -139,7 +148,14 @@ export async function predict(name: string, data: string | undefined, flags: Pre
   );
   await printAround([result], flags, () => {
     notePositive(result.positive);
-    if (json) printJson({ model, output: output ?? null, ...result, ...(inline && { predictions: batches.flat() }) });
+    if (json)
+      printJson({
+        model,
+        ...choice,
+        output: output ?? null,
+        ...result,
+        ...(inline && { predictions: batches.flat() }),
+      });
     else printSummary(result, output);
   });
   failOnFindings(result);

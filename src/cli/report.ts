@@ -6,8 +6,7 @@ import { saveComparisonPage } from '../report/comparison-page.js';
 import { renderRunReport } from '../report/run-report.js';
 import { renderTable } from '../report/terminal.js';
 import { compare } from '../runs/compare/compare.js';
-import { describeOptions } from '../runs/compare/options.js';
-import type { StoredRun } from '../runs/store/record.js';
+import { type NamedRun, withNames } from '../runs/names/named.js';
 import { readDetails, readEstimates } from '../runs/store/run-files.js';
 import { RunStore } from '../runs/store/store.js';
 import { TASKS } from '../tasks/index.js';
@@ -15,15 +14,15 @@ import { OVERLAYS } from '../tasks/overlays.js';
 import { terminalNotes } from './findings.js';
 import { type CommonFlags, fail, print, printJson, shortPath } from './output.js';
 
-async function redraw(run: StoredRun): Promise<void> {
+async function redraw(run: NamedRun): Promise<void> {
   const intervals = (await readEstimates(run))?.intervals ?? {};
   await writeFileAtomically(run.report, renderRunReport(run, await readDetails(run), intervals, TASKS[run.task]));
 }
 
 export async function report(selectors: string[], { dir, json }: CommonFlags): Promise<void> {
   const store = new RunStore(dir, terminalNotes);
-  const drawn: StoredRun[] = [];
-  for (const run of store.select(selectors)) {
+  const drawn: NamedRun[] = [];
+  for (const run of withNames(store.select(selectors), store)) {
     // One damaged run does not cost the others their reports.
     await redraw(run).then(() => drawn.push(run), fail);
   }
@@ -34,16 +33,13 @@ export async function report(selectors: string[], { dir, json }: CommonFlags): P
   const index = join(store.reports, 'index.html');
   if (json) {
     return printJson({
-      runs: drawn.map(({ id, experiment, report }) => ({ id, experiment, report })),
+      runs: drawn.map(({ id, name, experiment, report }) => ({ id, name, experiment, report })),
       comparison,
       index,
     });
   }
   const rows = [
-    ...drawn.map((run) => [
-      shortPath(run.report),
-      [run.experiment, describeOptions(run.params)].filter(Boolean).join(', '),
-    ]),
+    ...drawn.map((run) => [shortPath(run.report), `${run.experiment}: ${run.name}`]),
     ...(comparison ? [[shortPath(comparison), 'their comparison']] : []),
     [shortPath(index), 'all runs'],
   ];

@@ -1,6 +1,6 @@
 import { counted } from '../core/errors.js';
 import { isRanked } from '../core/task.js';
-import type { GridResult } from '../experiment/runner.js';
+import type { PlanResult } from '../library/run.js';
 import { checkSummaries } from '../report/check-summaries.js';
 import { formatComparison } from '../report/comparison.js';
 import { saveComparisonPage } from '../report/comparison-page.js';
@@ -8,10 +8,11 @@ import type { LabelledText, TaskSummary } from '../report/task-view.js';
 import { plainText } from '../report/terminal.js';
 import { capitalised } from '../report/wording.js';
 import { compare } from '../runs/compare/compare.js';
-import { describeOptions } from '../runs/compare/options.js';
+import { runLabel } from '../runs/names/names.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { readDetails } from '../runs/store/run-files.js';
-import { bestRun } from '../runs/store/select-model.js';
+import { bestRun, selectorFor } from '../runs/store/select-model.js';
+import type { RunStore } from '../runs/store/store.js';
 import { TASKS } from '../tasks/index.js';
 import { OVERLAYS } from '../tasks/overlays.js';
 import { commandName, print, shellWord, shortPath } from './output.js';
@@ -22,15 +23,15 @@ async function summaryOf(run: StoredRun): Promise<TaskSummary> {
   return { tables: [...tables, ...checkSummaries(details.checks)], facts };
 }
 
-function predictCommand(run: StoredRun, dir: string): string {
-  const { task, experiment, config } = run;
+function predictCommand(run: StoredRun, store: RunStore, dir: string): string {
+  const { task, config } = run;
   const prep = (config.prep ?? []) as { type: string; cutoffs?: object; query?: unknown; asOf?: unknown }[];
   const isDated = prep.some(({ cutoffs, query, asOf }) => (cutoffs ? !('table' in cutoffs) : query && asOf));
   const rest = TASKS[task].predictArguments?.(run) ?? (isDated ? 'events.csv --as-of DAY' : 'new-rows.csv');
-  return `${commandName()} predict ${shellWord(experiment)} ${rest} -o predictions.csv${dir === '.' ? '' : ` --dir ${shellWord(dir)}`}`;
+  return `${commandName()} predict ${shellWord(selectorFor(run, store))} ${rest} -o predictions.csv${dir === '.' ? '' : ` --dir ${shellWord(dir)}`}`;
 }
 
-export async function printResult({ runs, files }: GridResult, dir: string): Promise<void> {
+export async function printResult({ runs, files, store }: PlanResult, dir: string): Promise<void> {
   const best = bestRun(runs) as StoredRun;
   const sources = best.sources.map(
     ({ name, rows, generated }) => `${name} (${counted(rows, generated ? 'generated row' : 'row')})`,
@@ -43,12 +44,12 @@ export async function printResult({ runs, files }: GridResult, dir: string): Pro
     blocks.push(formatComparison(comparison), ...tables);
     if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs, OVERLAYS))]);
   } else if (runs.length === 1) blocks.push(...tables);
-  else for (const run of runs) blocks.push(plainText(describeOptions(run.params)), ...(await summaryOf(run)).tables);
+  else for (const run of runs) blocks.push(plainText(runLabel(run)), ...(await summaryOf(run)).tables);
   links.push(...facts);
   const [[table, path] = ['', '']] = Object.entries(best.outputs);
   if (path) links.push([capitalised(table), shortPath(path)]);
   for (const file of files) links.push(['Written', shortPath(file)]);
   links.push(['Report', shortPath(best.report)]);
-  if (best.model) links.push(['Model', shortPath(best.model)], ['To predict', predictCommand(best, dir)]);
+  if (best.model) links.push(['Model', shortPath(best.model)], ['To predict', predictCommand(best, store, dir)]);
   print(`${[...blocks, links.map(([label, text]) => `${`${label}:`.padEnd(13)}${text}`).join('\n')].join('\n\n')}\n`);
 }

@@ -1,9 +1,8 @@
 import { AssayError, explainError } from '../core/errors.js';
 import type { GridResult } from '../experiment/runner.js';
-import type { FailedOn } from '../library/fail-on.js';
-import { joinResults, plansOf, type RunOptions, runPlans, summarise } from '../library/run.js';
-import { shortId } from '../report/comparison-wording.js';
+import { joinResults, type PlanResult, plansOf, type RunOptions, runPlans, summarise } from '../library/run.js';
 import { describeOptions } from '../runs/compare/options.js';
+import { runLabel } from '../runs/names/names.js';
 import { failOnFindings, printAround, terminalListeners } from './findings.js';
 import { interruption, pairsOf, pluginsOf, settingsOf } from './flags.js';
 import { type CommonFlags, fail, printJson, showProgress } from './output.js';
@@ -48,11 +47,11 @@ export async function run(files: string[], flags: RunFlags): Promise<void> {
   const options = await runOptionsOf(flags);
   const plans = await plansOf(files, options);
   // By the place of its file in the command, so it has gaps if an experiment fails.
-  const results: (GridResult & FailedOn)[] = [];
+  const results: PlanResult[] = [];
   try {
     await runPlans(plans, options, async (result, at) => {
       results[at] = result;
-      const noted = result.runs.map((run) => ({ ...run, name: shortId(run.id) }));
+      const noted = result.runs.map((run) => ({ ...run, name: runLabel(run) }));
       await printAround(noted, flags, () => flags.json || printResult(result, flags.dir));
       for (const { params, error } of result.failures) fail(error, `the run with ${describeOptions(params)} failed. `);
     });

@@ -3,27 +3,25 @@ import { refreshIndex, summarise } from '../library/run.js';
 import { customOf } from '../metrics/metrics.js';
 import { renderTable } from '../report/terminal.js';
 import { metricLabel, moment, rounded } from '../report/wording.js';
-import { describeOptions, modelName } from '../runs/compare/options.js';
 import { rankingMetric } from '../runs/compare/rank.js';
 import { MlflowClient } from '../runs/mlflow/client.js';
 import { sendRun } from '../runs/mlflow/send.js';
-import type { StoredRun } from '../runs/store/record.js';
+import { type NamedRun, withNames } from '../runs/names/named.js';
 import { RunStore } from '../runs/store/store.js';
 import { terminalNotes } from './findings.js';
 import { type CommonFlags, print, printJson, shortPath } from './output.js';
 
-function rowOf(run: StoredRun): string[] {
+function rowOf(run: NamedRun): string[] {
   const metric = rankingMetric(run);
   const result = metric ? `${metricLabel(metric, customOf(run))} ${rounded(run.metrics[metric])}` : '';
-  const options = describeOptions(run.params) || (modelName(run) ?? run.task);
   const serious = run.findings.filter(({ severity }) => severity === 'serious').length;
   const warnings = `${run.warnings.length || ''}${serious ? ` (${serious} serious)` : ''}`;
-  return [run.id, run.experiment, options, result, warnings, moment(run.createdAt)];
+  return [run.id, run.experiment, run.name, result, warnings, moment(run.createdAt)];
 }
 
 export function listRuns(selectors: string[], { dir, json }: CommonFlags): void {
   const store = new RunStore(dir, terminalNotes);
-  const runs = selectors.length ? store.select(selectors, { every: true }) : store.list();
+  const runs = withNames(selectors.length ? store.select(selectors, { every: true }) : store.list(), store);
   if (json) printJson({ runs: runs.map(summarise) });
   else if (runs.length === 0) print(`There are no runs in ${shortPath(store.reports)}.`);
   else {
@@ -34,7 +32,7 @@ export function listRuns(selectors: string[], { dir, json }: CommonFlags): void 
     const headings = [
       'run',
       'experiment',
-      'options',
+      'name',
       'result',
       'warnings',
       'when',
@@ -75,9 +73,10 @@ export async function sendRuns(
   { dir, json, mlflow }: CommonFlags & { mlflow: string },
 ): Promise<void> {
   const client = new MlflowClient(mlflow);
-  const sent: { id: string; mlflowRun: string }[] = [];
-  for (const run of new RunStore(dir, terminalNotes).select(selectors)) {
-    sent.push({ id: run.id, mlflowRun: await sendRun(run, client, terminalNotes) });
+  const sent: { id: string; name: string; mlflowRun: string }[] = [];
+  const store = new RunStore(dir, terminalNotes);
+  for (const run of withNames(store.select(selectors), store)) {
+    sent.push({ id: run.id, name: run.name, mlflowRun: await sendRun(run, client, terminalNotes) });
   }
   if (json) printJson({ sent });
   else print(`MLflow at ${client.address} has ${counted(sent.length, 'run')}.`);

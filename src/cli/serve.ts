@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { isatty } from 'node:tty';
 import { type ServeOptions, serveModel } from '../library/serve.js';
 import { plainText } from '../report/terminal.js';
+import { sayChoice } from './chosen.js';
 import { terminalListeners } from './findings.js';
 import { interruption, pairsOf, pluginsOf } from './flags.js';
 import { type CommonFlags, note, print } from './output.js';
@@ -22,12 +23,13 @@ function outliveRotation(): void {
 }
 
 export async function serve(name: string, flags: ServeFlags): Promise<void> {
-  const { url, experiment, run, drain, close } = await serveModel(name, {
+  const { url, experiment, run, chosen, drain, close } = await serveModel(name, {
     ...flags,
     allowHosts: flags.allowHost,
     data: flags.data && pairsOf('--data', flags.data),
     plugins: await pluginsOf(flags.plugin),
     ...terminalListeners,
+    ...sayChoice,
     onChange: (id) => note(`${name} has changed: run ${id} answers.`),
   });
   const signal = interruption();
@@ -35,7 +37,7 @@ export async function serve(name: string, flags: ServeFlags): Promise<void> {
   if (flags.log !== undefined) outliveRotation();
   print(
     flags.json
-      ? JSON.stringify({ url, experiment, run })
+      ? JSON.stringify({ url, experiment, run, chosen })
       : plainText(`Serving ${experiment} at ${url} (POST /predict, GET /health, GET /openapi.json)`),
   );
   await stopped;

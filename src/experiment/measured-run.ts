@@ -18,6 +18,8 @@ export interface MeasureSetting {
   preparedData: PreparedData;
   context: Context;
   savedModel: RunContext['savedModel'];
+  /** The run's id. Default: a new one. */
+  id?(): string;
 }
 
 export interface RunMeasurement {
@@ -140,7 +142,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
     return { findings, warnings: warningsOf(findings) };
   };
   const record: RunRecord = {
-    id: newId(),
+    id: (setting.id ?? newId)(),
     experiment: experiment.name,
     task: settings.task,
     batch: '',

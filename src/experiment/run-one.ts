@@ -6,6 +6,7 @@ import { inTurns } from '../numeric/steps.js';
 import { drawingInSteps } from '../report/figure.js';
 import { renderRunReport } from '../report/run-report.js';
 import { heldOutParts, withRowsIdentity } from '../runs/held-out/keep.js';
+import { withNameSoFar } from '../runs/names/named.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import type { RunStore } from '../runs/store/store.js';
 import type { Experiment } from './engine.js';
@@ -56,7 +57,11 @@ export async function runOne(
   setting: RunSetting,
 ): Promise<{ run: StoredRun; files: string[] }> {
   const { preparedData, store } = setting;
-  const measured = await measureRun(experiment, { ...setting, savedModel: () => savedModel(experiment, store) });
+  const measured = await measureRun(experiment, {
+    ...setting,
+    id: () => store.newId(),
+    savedModel: () => savedModel(experiment, store),
+  });
   const { outcome, model, context, timings, findingsSoFar } = measured;
   const { details, heldOut, heldOutRows, tables } = outcome;
   const { assay, ...versions } = measured.record.versions;
@@ -97,7 +102,11 @@ export async function runOne(
     async finish() {
       const soFar = { ...record, ...findingsSoFar(), timings: inMilliseconds(timings.seconds) };
       const report = await timings.timed('report', () =>
-        inTurns(drawingInSteps(() => renderRunReport(soFar, details, parts.estimates.intervals, experiment.task))),
+        inTurns(
+          drawingInSteps(() =>
+            renderRunReport(withNameSoFar(soFar, store), details, parts.estimates.intervals, experiment.task),
+          ),
+        ),
       );
       return { report, record: { ...soFar, timings: inMilliseconds(timings.seconds) } };
     },

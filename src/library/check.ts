@@ -5,19 +5,22 @@ import type { RaisedFinding } from '../core/findings.js';
 import { warningsOf } from '../core/findings.js';
 import { customOf, metricsFor } from '../metrics/metrics.js';
 import { compare } from '../runs/compare/compare.js';
+import { namesById } from '../runs/names/named.js';
 import { type CheckResult, headToHeadOf, judgeRequirement, parseRequirement } from '../runs/release/gates.js';
+import type { ChoiceListener } from '../runs/store/chosen-run.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { readModel } from '../tasks/model-files.js';
 import { type NewRowsOptions, onNewRows } from './check-rows.js';
+import { reportChoice } from './choose.js';
 import { createContext, type WorkOptions } from './context.js';
 import { checkFailOn, type FailOnOptions, failedOn, outOfReach } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import { type RunSelector, selectorOf, storedRunOf } from './store.js';
 
-export interface CheckOptions extends NewRowsOptions, WorkOptions, FailOnOptions {
+export interface CheckOptions extends NewRowsOptions, WorkOptions, FailOnOptions, ChoiceListener {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** Such as `auc >= 0.8`. */
@@ -83,6 +86,7 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const files = data === undefined ? undefined : names.map((name) => selectModel(name, store));
   const model = files && (await readModel(files[0]));
   const training = model ? (store.has(model.run) ? store.get(model.run) : undefined) : await stored(names[0]);
+  const choice = training && (await reportChoice(names[0], training, store, journal, options));
   const { task } = model?.body ?? (training as StoredRun);
   if (failOn !== undefined) {
     await checkFailOn(failOn, [...(options.plugins ?? []), ...pluginsOf(training)], training?.findings);
@@ -99,8 +103,12 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
 
   const rows = files && (await onNewRows(files, store, { ...options, metrics }, createContext(options, journal)));
   const [own, other] = rows ? [...rows.keys()] : await Promise.all(names.map(stored));
+  const runNames = namesById([own.id, ...(other ? [other.id] : [])], store);
   const headToHead = other
-    ? headToHeadOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other)
+    ? {
+        ...headToHeadOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other),
+        name: runNames.get(other.id),
+      }
     : null;
   if (headToHead?.reason)
     raise(
@@ -118,6 +126,8 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   return {
     passed: judged.every(({ met }) => met) && headToHead?.verdict !== 'worse' && !failed.failedOn?.length,
     run: own.id,
+    name: runNames.get(own.id),
+    ...choice,
     experiment: own.experiment,
     scoredOn: own.evaluation?.description ?? null,
     metrics: own.metrics,

@@ -8,9 +8,9 @@ import { blameModel } from '../model/file/open.js';
 import { readModel } from '../tasks/model-files.js';
 import { notesFor } from './context.js';
 import type { LoadOptions } from './model.js';
-import { modelFileOf, type RunSelector, type StoreOptions } from './store.js';
+import { type ModelOptions, modelFileOf, type RunSelector } from './store.js';
 
-export interface ExportOptions extends LoadOptions, StoreOptions {
+export interface ExportOptions extends LoadOptions, ModelOptions {
   format?: 'sql';
   /** Default: `duckdb`. */
   dialect?: Dialect;
@@ -33,7 +33,7 @@ type ExportSource = RunSelector | Uint8Array | ArrayBuffer;
  */
 export function exportModel(
   model: ExportSource,
-  options: LoadOptions & StoreOptions & { format: 'onnx' },
+  options: LoadOptions & ModelOptions & { format: 'onnx' },
 ): Promise<Uint8Array>;
 /**
  * A saved model as a JavaScript module with no imports, and its types.
@@ -43,7 +43,7 @@ export function exportModel(
  */
 export function exportModel(
   model: ExportSource,
-  options: LoadOptions & StoreOptions & { format: 'js' },
+  options: LoadOptions & ModelOptions & { format: 'js' },
 ): Promise<ExportedModule>;
 /**
  * A saved model as one SQL query that scores a table.
@@ -61,7 +61,7 @@ export async function exportModel(
     throw new AssayError('INVALID_ARGUMENT', `Unknown dialect "${dialect}".`, { hint: 'Use duckdb or spark.' });
   }
   const journal = new Journal();
-  const source = isModelBytes(model) ? model : modelFileOf(model, options.dir, journal);
+  const source = isModelBytes(model) ? model : (await modelFileOf(model, options, journal)).file;
   const saved = await readModel(source);
   const exported = await exportAs(format, saved, { dialect, table, tables: data, asOf, plugins }, journal).catch(
     (error) => {

@@ -1,4 +1,5 @@
 // All that the in-memory functions need from Node. Each part is loaded only when it is used.
+
 import { statSync } from 'node:fs';
 import { isUrl } from '../connectors/place.js';
 import type { Plugin } from '../core/stage/stage.js';
@@ -6,8 +7,9 @@ import type { SqlOpener } from '../engines/memory/engine.js';
 import type { Config } from '../experiment/overrides.js';
 import type { ModelData } from '../model/file/data.js';
 import { MODEL_EXTENSION } from '../model/file/file.js';
+import type { Chosen } from '../runs/store/chosen-run.js';
 import { notesFor } from './context.js';
-import type { RunSelector, StoreOptions } from './store.js';
+import type { ModelOptions, RunSelector } from './store.js';
 
 /** Refuses what this platform cannot do, before the experiment is read. Node can do everything. */
 export function refuseUnavailable(_experiment: Config): void {}
@@ -19,10 +21,11 @@ export async function importPlugins(names: readonly string[]): Promise<Plugin[]>
 }
 
 /** The file of the model that a path, a run or a name stands for. A path does not load the store of runs. */
-export async function findModel(model: RunSelector, options: StoreOptions): Promise<string> {
+export async function findModel(model: RunSelector, options: ModelOptions): Promise<{ file: string } & Chosen> {
   const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  if (typeof model === 'string' && (model.endsWith(MODEL_EXTENSION) || isUrl(model) || isFile(model))) return model;
-  return (await import('./store.js')).modelFileOf(model, options.dir, notesFor(options));
+  if (typeof model === 'string' && (model.endsWith(MODEL_EXTENSION) || isUrl(model) || isFile(model)))
+    return { file: model };
+  return (await import('./store.js')).modelFileOf(model, options, notesFor(options));
 }
 
 export const openSql: SqlOpener = async (options) => (await import('../data/session.js')).openSession(options);

@@ -18,11 +18,12 @@ import type { NewData } from '../model/replay/inputs.js';
 import type { withReplay } from '../model/replay/replay.js';
 import type { StandingPrep } from '../model/replay/standing-prep.js';
 import { inTurns } from '../numeric/steps.js';
+import type { Chosen } from '../runs/store/chosen-run.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext, type WorkOptions } from './context.js';
 import { findModel, saveModelAt } from './host.js';
-import type { RunSelector, StoreOptions } from './store.js';
+import type { ModelOptions, RunSelector } from './store.js';
 
 /** Equally long columns, each an array or a typed array. */
 type GivenColumns = Readonly<Record<string, ArrayLike<unknown> & object>>;
@@ -57,7 +58,7 @@ export interface Model<Prediction = Row> {
 }
 
 /** A model as `loadModel` and `fit` give it. */
-export interface LoadedModel<Prediction = Row> extends Model<Prediction> {
+export interface LoadedModel<Prediction = Row> extends Model<Prediction>, Chosen {
   /** What the checks found in training, such as a likely leak. A model from a release before 0.3.0 has none. */
   readonly findings: readonly Finding[];
   /** The content of its model file, which `loadModel` takes. */
@@ -144,14 +145,14 @@ export const releaseModel = async (model: Model): Promise<void> => releases.get(
  */
 export function loadModel<Prediction = Row>(
   source: RunSelector | Uint8Array | ArrayBuffer,
-  options?: LoadOptions & StoreOptions,
+  options?: LoadOptions & ModelOptions,
 ): Promise<LoadedModel<unknown extends Prediction ? Row : NoInfer<Prediction>>>;
 export async function loadModel(
   source: RunSelector | Uint8Array | ArrayBuffer,
-  options: LoadOptions & StoreOptions = {},
+  options: LoadOptions & ModelOptions = {},
 ): Promise<LoadedModel> {
-  const file = isModelBytes(source) ? source : await findModel(source, options);
-  return loadedModelOf(await openModel(file, builtInStages.with(options.plugins ?? [])));
+  const { file, ...choice } = isModelBytes(source) ? { file: source } : await findModel(source, options);
+  return Object.assign(loadedModelOf(await openModel(file, builtInStages.with(options.plugins ?? []))), choice);
 }
 
 export function loadedModelOf(model: OpenModel): LoadedModel {

@@ -19,12 +19,14 @@ import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { monitoringTable, renderMonitoring } from '../report/monitoring.js';
 import { compare } from '../runs/compare/compare.js';
 import { rankingMetric } from '../runs/compare/rank.js';
+import { withNames } from '../runs/names/named.js';
 import { checkPeriods, type Monitoring, measurePeriod, Timeline } from '../runs/release/monitoring.js';
+import type { ChoiceListener, Chosen } from '../runs/store/chosen-run.js';
 import type { StoredRun } from '../runs/store/record.js';
-import { selectModel } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
+import { chooseModel } from './choose.js';
 import { createContext, type WorkOptions } from './context.js';
 import { notedBy } from './fail-on.js';
 import { libraryFinding } from './findings.js';
@@ -33,7 +35,7 @@ import { measuringOf } from './new-metrics.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
 import { type RunSelector, selectorOf } from './store.js';
 
-export interface MonitorOptions extends LoadOptions, WorkOptions {
+export interface MonitorOptions extends LoadOptions, WorkOptions, ChoiceListener {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** The column of times. Default: `assay_time`, which a server's log has. */
@@ -52,7 +54,7 @@ export interface MonitorOptions extends LoadOptions, WorkOptions {
   output?: string;
 }
 
-export type MonitorResult = Monitoring & { report: string };
+export type MonitorResult = Monitoring & Chosen & { report: string };
 
 function timesIn(columns: ScoredTable['columns'], name: string, model: OpenRowModel): TimeColumn {
   const column = columns.get(name);
@@ -105,7 +107,8 @@ export async function monitorModel(
   const journal = new Journal();
   const context = createContext(options, journal);
   const store = new RunStore(options.dir, journal);
-  const model = await openModel(selectModel(selectorOf(name), store), builtInStages.with(options.plugins ?? []));
+  const { file, ...choice } = await chooseModel(selectorOf(name), store, journal, options);
+  const model = await openModel(file, builtInStages.with(options.plugins ?? []));
   if (!model.score) {
     throw new AssayError('UNSUPPORTED', 'A forecast scores no rows, so it cannot be monitored.', {
       hint: '"assay rerun" backtests it on the latest data.',
@@ -165,6 +168,7 @@ export async function monitorModel(
   const metric = labels.column ? ranking : null;
   const measured = {
     run: model.run,
+    ...(run && { name: withNames([run], store)[0].name }),
     experiment: model.experiment,
     by,
     metric,
@@ -181,7 +185,7 @@ export async function monitorModel(
     store.reports,
     `monitor-${sha256([model.run, by, time, ...table.files].join()).slice(0, 8)}.html`,
   );
-  const result = { ...measured, ...notedBy(journal, model.accept) };
+  const result = { ...measured, ...choice, ...notedBy(journal, model.accept) };
   await writeFileAtomically(report, renderMonitoring(result));
   return { ...result, report };
 }

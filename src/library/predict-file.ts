@@ -12,14 +12,15 @@ import type { Metrics } from '../metrics/metrics.js';
 import { resultFacts } from '../model/file/facts.js';
 import { positiveClass } from '../model/file/info.js';
 import { predictInto, type Sink } from '../model/predict/predict.js';
+import type { Chosen } from '../runs/store/chosen-run.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { createContext } from './context.js';
 import { checkFailOn, type FailedOn, type FailOnOptions, notedBy, outOfReachOfPrediction } from './fail-on.js';
 import type { LoadOptions, PredictOptions } from './model.js';
-import { modelFileOf, type RunSelector, type StoreOptions } from './store.js';
+import { type ModelOptions, modelFileOf, type RunSelector } from './store.js';
 
-export interface FilePrediction extends FailedOn {
+export interface FilePrediction extends FailedOn, Chosen {
   rows: number;
   /** Null unless the data has the label. */
   metrics: Metrics | null;
@@ -31,6 +32,8 @@ export interface FilePrediction extends FailedOn {
   counts: Count[];
 }
 
+type FileOptions = LoadOptions & FailOnOptions & Omit<PredictOptions, 'onWarning' | 'onFinding'>;
+
 /**
  * Predicts in bounded memory from a file or a store, into a file, a store or a function. A forecast needs no `source`.
  *
@@ -41,10 +44,20 @@ export async function predictFile(
   name: RunSelector,
   from: string | SourcePlace | undefined,
   to: string | TargetPlace | ((batch: Table) => void),
-  options: LoadOptions &
-    Pick<StoreOptions, 'dir'> &
-    FailOnOptions &
-    Omit<PredictOptions, 'onWarning' | 'onFinding'> = {},
+  options: FileOptions & Pick<ModelOptions, 'dir' | 'onChosen'> = {},
+): Promise<FilePrediction> {
+  const journal = new Journal();
+  const { file, ...choice } = await modelFileOf(name, options, journal);
+  return { ...choice, ...(await predictWith(file, journal, from, to, options)) };
+}
+
+/** `journal` holds what was found while the model was chosen. */
+export async function predictWith(
+  modelPath: string,
+  journal: Journal,
+  from: string | SourcePlace | undefined,
+  to: string | TargetPlace | ((batch: Table) => void),
+  options: FileOptions,
 ): Promise<FilePrediction> {
   const { plugins = [], data, asOf, horizon, intervals, contributions, reasons, keep } = options;
   const keys = (place: string | object): object => (typeof place === 'string' ? keysOf(place) : place);
@@ -52,8 +65,6 @@ export async function predictFile(
   const target = typeof to === 'function' ? to : targetFrom(keys(to), 'target');
   const others = sourcesGiven(data);
   await checkFailOn(options.failOn, plugins);
-  const journal = new Journal();
-  const modelPath = modelFileOf(name, options.dir, journal);
   const model = await openModel(modelPath, builtInStages.with(plugins));
   if (typeof target !== 'function') {
     const places = [source ?? [], Object.values(others).filter((other) => !Array.isArray(other))].flat();

@@ -2,14 +2,17 @@ import { userInfo } from 'node:os';
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
 import { type ModelData, scoresRows } from '../model/file/data.js';
+import { namesById } from '../runs/names/named.js';
 import { ALIAS, type Promotion } from '../runs/release/aliases.js';
+import type { ChoiceListener, Chosen } from '../runs/store/chosen-run.js';
 import { refuseUnlessTrained } from '../runs/store/no-model.js';
 import { unknownAlias } from '../runs/store/select.js';
 import type { RunStore } from '../runs/store/store.js';
 import { promotionFinding } from '../serve/findings.js';
 import { readModel } from '../tasks/model-files.js';
+import { reportChoice } from './choose.js';
 import { refreshIndex } from './run.js';
-import { type RunSelector, type StoreOptions, storedRunOf, storeOf } from './store.js';
+import { type RunSelector, type StoreOptions, selectorOf, storedRunOf, storeOf } from './store.js';
 
 export interface ChangeOptions extends StoreOptions {
   /** Who made the change. Default: the user's login name. */
@@ -17,7 +20,7 @@ export interface ChangeOptions extends StoreOptions {
   note?: string;
 }
 
-export interface PromoteOptions extends ChangeOptions {
+export interface PromoteOptions extends ChangeOptions, ChoiceListener {
   /** Default: `production`. */
   as?: string;
 }
@@ -37,6 +40,14 @@ async function modelOfRun(store: RunStore, id: string): Promise<ModelData> {
   if (model) return readModel(model);
   refuseUnlessTrained(store.get(id), 'INVALID_ARGUMENT');
   throw new AssayError('INVALID_ARGUMENT', `Run ${id} of "${experiment}" is a query, which has no model to promote.`);
+}
+
+function withRunNames(changes: readonly Promotion[], store: RunStore): Promotion[] {
+  const names = namesById(
+    changes.map(({ run }) => run),
+    store,
+  );
+  return changes.map((change) => (names.has(change.run) ? { ...change, runName: names.get(change.run) } : change));
 }
 
 const columnsRead = (model: ModelData): string[] =>
@@ -80,7 +91,7 @@ function warnOfOtherCase(experiment: string, as: string, store: RunStore, notes:
  * const { runs } = await runExperiment('loans.yaml');
  * await promoteRun(runs[0], { as: 'production', note: 'Trained on March.' });
  */
-export async function promoteRun(run: RunSelector, options: PromoteOptions = {}): Promise<Promotion> {
+export async function promoteRun(run: RunSelector, options: PromoteOptions = {}): Promise<Promotion & Chosen> {
   const { as = 'production', by = loginName(), note } = options;
   if (!ALIAS.test(as)) {
     throw new AssayError('INVALID_ARGUMENT', `"${as}" cannot be an alias.`, {
@@ -88,8 +99,10 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
     });
   }
   const { store, notes } = storeOf(options);
-  const { id, experiment } = await storedRunOf(run, store);
+  const stored = await storedRunOf(run, store);
+  const { id, experiment } = stored;
   const model = await modelOfRun(store, id);
+  const choice = await reportChoice(selectorOf(run), stored, store, notes, options);
   const name = `${experiment}@${as}`;
   let replaced: Promotion | undefined;
   const change = await store.aliases.append(name, async (current) => {
@@ -107,7 +120,7 @@ export async function promoteRun(run: RunSelector, options: PromoteOptions = {})
   const live = replaced && (await modelOfRun(store, replaced.run).catch(() => undefined));
   if (live) warnOfChanges(live, model, notes);
   await refreshIndex(store, notes);
-  return change;
+  return { ...withRunNames([change], store)[0], ...choice };
 }
 
 /**
@@ -132,7 +145,7 @@ export async function rollBack(name: string, options: ChangeOptions = {}): Promi
     return { action: 'rollback', run: earlier.run, by, note, before: earlier.before };
   });
   await refreshIndex(store, notes);
-  return change;
+  return withRunNames([change], store)[0];
 }
 
 /**
@@ -146,5 +159,6 @@ export function promotions(name?: string, options: StoreOptions = {}): Promotion
   const names = name === undefined ? store.aliases.all().map((change) => change.name) : [name];
   const changes = names.flatMap((one) => store.aliases.history(one));
   if (name !== undefined && changes.length === 0) throw unknownAlias(name, store);
-  return name === undefined ? changes.sort((a, b) => Date.parse(a.at) - Date.parse(b.at)) : changes;
+  if (name === undefined) changes.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+  return withRunNames(changes, store);
 }

@@ -18,8 +18,8 @@ import type { Metrics } from '../metrics/metrics.js';
 import { renderIndex } from '../report/index-page.js';
 import { MlflowClient } from '../runs/mlflow/client.js';
 import { sendRun } from '../runs/mlflow/send.js';
+import { type NamedRun, withNames } from '../runs/names/named.js';
 import type { GitState } from '../runs/store/git.js';
-import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { type ExperimentInCode, taskCatalog } from '../tasks/schema.js';
@@ -45,6 +45,8 @@ export interface RunOptions extends Overrides, WorkOptions, Listeners, FailOnOpt
 
 export interface Run {
   id: string;
+  /** A short name, such as `gbt, without dti`: how the run departs from what is usual among the runs of its experiment. */
+  name: string;
   experiment: string;
   task: TaskName;
   createdAt: string;
@@ -88,9 +90,10 @@ export interface ExperimentResult<Result extends Run = Run> extends FailedOn {
   files: string[];
 }
 
-export function summarise(run: StoredRun): Run {
+export function summarise(run: NamedRun): Run {
   const {
     id,
+    name,
     experiment,
     task,
     createdAt,
@@ -107,6 +110,7 @@ export function summarise(run: StoredRun): Run {
   } = run;
   return {
     id,
+    name,
     experiment,
     task,
     createdAt,
@@ -125,7 +129,7 @@ export function summarise(run: StoredRun): Run {
   };
 }
 
-export const withTables = (run: StoredRun): RunWithTables =>
+export const withTables = (run: NamedRun): RunWithTables =>
   Object.defineProperty(summarise(run) as RunWithTables, 'table', {
     value: (name: string, options?: TableOptions) => tableOfRun(run, name, options),
   });
@@ -206,7 +210,7 @@ async function providerOf({ spark }: RunOptions): Promise<EngineProvider> {
 }
 
 /** The runs are stored by now, so a server that fails is only worth a warning. */
-async function track(runs: readonly StoredRun[], client: MlflowClient, notes: Notes): Promise<void> {
+async function track(runs: readonly NamedRun[], client: MlflowClient, notes: Notes): Promise<void> {
   try {
     for (const run of runs) await sendRun(run, client, notes);
   } catch (error) {
@@ -217,7 +221,13 @@ async function track(runs: readonly StoredRun[], client: MlflowClient, notes: No
   }
 }
 
-export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResult & FailedOn> {
+export interface PlanResult extends GridResult, FailedOn {
+  runs: NamedRun[];
+  /** It has already read the records of the other runs. */
+  store: RunStore;
+}
+
+export async function runPlan(plan: Plan, options: RunOptions): Promise<PlanResult> {
   const ofNoRun: Finding[] = [];
   const onFinding = (finding: Finding): void => {
     ofNoRun.push(finding);
@@ -235,15 +245,21 @@ export async function runPlan(plan: Plan, options: RunOptions): Promise<GridResu
     note: options.note,
   });
   await refreshIndex(store, notes);
-  if (tracker) await track(result.runs, tracker, notes);
-  return { ...result, ...failedOn([...result.runs.flatMap(({ findings }) => findings), ...ofNoRun], options.failOn) };
+  const runs = withNames(result.runs, store);
+  if (tracker) await track(runs, tracker, notes);
+  return {
+    ...result,
+    runs,
+    store,
+    ...failedOn([...runs.flatMap(({ findings }) => findings), ...ofNoRun], options.failOn),
+  };
 }
 
 /** Runs each plan after those whose outputs it reads. `onResult` gets each result with its plan's place in `plans`. */
 export async function runPlans(
   plans: readonly Plan[],
   options: RunOptions,
-  onResult: (result: GridResult & FailedOn, at: number) => unknown,
+  onResult: (result: PlanResult, at: number) => unknown,
 ): Promise<void> {
   const chain = plans.length > 1 ? await import('../experiment/chain.js') : undefined;
   const links = (await chain?.linksAmong(plans, options.signal)) ?? [];
@@ -256,7 +272,7 @@ export async function runPlans(
 }
 
 /** The results of several experiments, as one. */
-export const joinResults = (results: readonly (GridResult & FailedOn)[]): GridResult & FailedOn => ({
+export const joinResults = (results: readonly PlanResult[]): Omit<PlanResult, 'store'> => ({
   runs: results.flatMap(({ runs }) => runs),
   failures: results.flatMap(({ failures }) => failures),
   files: results.flatMap(({ files }) => files),
@@ -280,7 +296,7 @@ export async function runExperiment(
 ): Promise<ExperimentResult<RunWithTables>> {
   const experiments = [experiment].flat();
   if (experiments.length === 0) throw new AssayError('INVALID_ARGUMENT', 'The list of experiments is empty.');
-  const results: (GridResult & FailedOn)[] = [];
+  const results: PlanResult[] = [];
   await runPlans(await plansOf(experiments, options), options, (one, at) => {
     results[at] = one;
   });

@@ -4,14 +4,16 @@ import { raise } from '../core/context.js';
 import { AssayError, explainError } from '../core/errors.js';
 import { readModelBytes } from '../model/file/disk.js';
 import { isAliasName } from '../runs/release/aliases.js';
+import type { Chosen } from '../runs/store/chosen-run.js';
 import { selectModel } from '../runs/store/select-model.js';
 import { serveFinding } from '../serve/findings.js';
 import type { ServedModel } from '../serve/served-model.js';
 import type { Listening } from '../serve/server.js';
+import { chooseModel } from './choose.js';
 import type { LoadOptions, PredictOptions } from './model.js';
-import { type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
+import { type ModelOptions, type RunSelector, type StoreOptions, selectorOf, storeOf } from './store.js';
 
-export interface ServeOptions extends StoreOptions, LoadOptions {
+export interface ServeOptions extends ModelOptions, LoadOptions {
   /** Default: 127.0.0.1. */
   host?: string;
   /** Default: 8080. 0 takes any free one. */
@@ -39,7 +41,7 @@ export interface ServeOptions extends StoreOptions, LoadOptions {
 
 export type Server = Pick<Listening, 'url' | 'close'>;
 
-export interface ModelServer extends Server {
+export interface ModelServer extends Server, Chosen {
   experiment: string;
   run: string;
   /**
@@ -70,8 +72,7 @@ export async function serveModel(model: RunSelector, options: ServeOptions = {})
   const { createApp, createDispatcher, followAlias, hostGuard, listen, RequestLog, ServerMetrics, servedModel } =
     await import('../serve/index.js');
   const foreignHost = hostGuard(host, options.allowHosts ?? [], notes);
-  const load = async (selector: string): Promise<ServedModel> => {
-    const file = selectModel(selector, store);
+  const open = async (file: string): Promise<ServedModel> => {
     const served = await servedModel(await readModelBytes(file), file, plugins);
     const lacking = served.info.tables.find((table) => !data?.[table]);
     if (!lacking) return served;
@@ -79,7 +80,9 @@ export async function serveModel(model: RunSelector, options: ServeOptions = {})
       hint: `Give it with --data ${lacking}=FILE.`,
     });
   };
-  const first = await load(name);
+  const { file, ...choice } = await chooseModel(name, store, notes, options);
+  const first = await open(file);
+  const load = async (run: string): Promise<ServedModel> => open(selectModel(run, store));
   const log = options.log === undefined ? undefined : await RequestLog.open(options.log, notes);
   const onChange = (run: string, loaded: boolean): void => {
     metrics.changed(loaded);
@@ -143,7 +146,7 @@ export async function serveModel(model: RunSelector, options: ServeOptions = {})
     await setTimeout(milliseconds(seconds));
   };
   const { experiment, run } = first.info;
-  return { url, experiment, run, drain, close: () => server.close().finally(release) };
+  return { url, experiment, run, ...choice, drain, close: () => server.close().finally(release) };
 }
 
 /**

@@ -2,17 +2,22 @@ import type { Notes } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import { MODEL_EXTENSION } from '../model/file/file.js';
 import { isAliasName } from '../runs/release/aliases.js';
+import type { ChoiceListener, Chosen } from '../runs/store/chosen-run.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { isRunId } from '../runs/store/run-id.js';
-import { selectModel, selectRun } from '../runs/store/select-model.js';
+import { selectRun } from '../runs/store/select-model.js';
 import { RunStore } from '../runs/store/store.js';
 import { readModel } from '../tasks/model-files.js';
+import { chooseModel } from './choose.js';
 import { type Listeners, notesFor } from './context.js';
 
 export interface StoreOptions extends Listeners {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
 }
+
+/** For the functions that take one model or run, which may be given by name. */
+export interface ModelOptions extends StoreOptions, ChoiceListener {}
 
 /** A run as it was returned, its id, an experiment's name, a name such as `loans@production`, or its model's file. */
 export type RunSelector = string | { id: string };
@@ -43,10 +48,15 @@ export const storedRunOf = async (run: RunSelector, store: RunStore): Promise<St
   selectRun(await storedSelectorOf(run, store), store);
 
 /** The model file that a selector stands for, in the functions that are most often given a path. */
-export function modelFileOf(model: RunSelector, dir: string | undefined, notes: Notes): string {
+export async function modelFileOf(
+  model: RunSelector,
+  options: ModelOptions,
+  notes: Notes,
+): Promise<{ file: string } & Chosen> {
+  const { dir } = options;
   const name = selectorOf(model);
   try {
-    return selectModel(name, new RunStore(dir, notes));
+    return await chooseModel(name, new RunStore(dir, notes), notes, options);
   } catch (cause) {
     const mayBePath = dir === undefined && !isAliasName(name) && !isRunId(name);
     if (!mayBePath || !(cause instanceof AssayError) || cause.code !== 'RUN_NOT_FOUND') throw cause;

@@ -1,7 +1,8 @@
 import { listOf } from '../core/errors.js';
+import { runLabel } from '../runs/names/names.js';
 import type { CheckResult, HeadToHead } from '../runs/release/gates.js';
 import { markdownTable, markdownText } from './comparison.js';
-import { differenceText, shortId } from './comparison-wording.js';
+import { differenceText } from './comparison-wording.js';
 import { byCode, findingLine } from './findings.js';
 import { formatNumber, plainText, renderTable } from './terminal.js';
 import { metricLabel } from './wording.js';
@@ -26,15 +27,15 @@ function rowsOf({ requirements, against, metrics, failedOn }: CheckResult): stri
   });
   rows.push(...findingRows(failedOn));
   if (!against) return rows;
-  const { run, metric, difference, interval: differenceInterval, verdict } = against;
+  const { run, name, metric, difference, interval: differenceInterval, verdict } = against;
   const both = [metrics, against.metrics].map((figures) => formatNumber(figures[metric])).join(' against ');
   const found = `${both}: ${differenceText({ difference, differenceInterval })}`;
-  return [...rows, [`${metricLabel(metric)} against ${shortId(run)}`, found, VERDICTS[verdict]]];
+  return [...rows, [`${metricLabel(metric)} against ${runLabel({ id: run, name })}`, found, VERDICTS[verdict]]];
 }
 
 export function formatCheck(result: CheckResult, format: 'text' | 'markdown'): string {
-  const { passed, run, experiment, scoredOn, findings } = result;
-  const headline = `Run ${shortId(run)} of ${experiment} ${passed ? 'passed' : 'FAILED'}${scoredOn ? `, on ${scoredOn}` : ''}.`;
+  const { passed, run, name, experiment, scoredOn, findings } = result;
+  const headline = `Run ${runLabel({ id: run, name })} of ${experiment} ${passed ? 'passed' : 'FAILED'}${scoredOn ? `, on ${scoredOn}` : ''}.`;
   const headings = ['Check', 'Found', 'Result'];
   if (format === 'text') return `${plainText(headline)}\n\n${renderTable(headings, rowsOf(result))}`;
   const cautions = byCode(findings.filter(({ severity }) => severity !== 'info'))

@@ -2,8 +2,9 @@ import { dirname } from 'node:path';
 import { counted } from '../core/errors.js';
 import { isScoredInSample } from '../core/task.js';
 import { customOf } from '../metrics/metrics.js';
-import { describeOptions, modelName } from '../runs/compare/options.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
+import type { NamedRun } from '../runs/names/named.js';
+import { namesOf, runLabel } from '../runs/names/names.js';
 import type { Promotion } from '../runs/release/aliases.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { shortId } from './comparison-wording.js';
@@ -23,17 +24,17 @@ function resultCell(run: StoredRun): Html {
 
 const reportLink = (run: StoredRun): Html => linkTo(run.report, dirname(run.folder), shortId(run.id));
 
-function rowOf(run: StoredRun, aliases: readonly Promotion[], canCompare: boolean): Html {
+function rowOf(run: NamedRun, aliases: readonly Promotion[], canCompare: boolean): Html {
   const notes = [
     run.note,
     ...warningCounts(run.findings),
     run.sources.some((source) => source.generated) && 'generated data',
   ];
-  const choice = canCompare && html`<input type="checkbox" value="${run.id}" aria-label="Choose ${shortId(run.id)}"> `;
+  const choice = canCompare && html`<input type="checkbox" value="${run.id}" aria-label="Choose ${runLabel(run)}"> `;
   const badges = aliases.map(({ name }) => html` <span class="verdict best">${name.split('@').at(-1)}</span>`);
   return html`<tr data-run="${run.id}" data-experiment="${run.experiment}"${aliases.length > 0 && html` data-promoted`}>
 <td class="id">${choice}${reportLink(run)}</td><td class="long">${run.experiment}${badges}</td>
-<td class="long">${describeOptions(run.params) || (modelName(run) ?? run.task)}</td>${resultCell(run)}
+<td class="long">${run.name}</td>${resultCell(run)}
 <td data-key="${run.createdAt}"><time>${moment(run.createdAt)}</time></td><td class="long">${notes.filter(Boolean).join(', ')}</td></tr>\n`;
 }
 
@@ -46,16 +47,20 @@ function controls(experiments: readonly string[], canCompare: boolean): Html {
 ${canCompare && html`<button id="compare" disabled>Compare</button>`}<span id="count" class="note" role="status"></span></div>`;
 }
 
-function promotedTable(promoted: readonly Promotion[], runs: readonly StoredRun[]): Content {
+function promotedTable(promoted: readonly Promotion[], runs: readonly NamedRun[]): Content {
   const rows = promoted.map(({ name, run: id, by, at, note = '' }) => {
     const run = runs.find((one) => one.id === id);
-    return [name, run ? reportLink(run) : shortId(id), by, moment(at), note];
+    return [name, run ? reportLink(run) : shortId(id), run?.name ?? '', by, moment(at), note];
   });
-  return rows.length > 0 && html`<div class="full">${table(['Name', 'Run', 'By', 'Since', 'Note'], rows)}</div>`;
+  return (
+    rows.length > 0 && html`<div class="full">${table(['Alias', 'Run', 'Name', 'By', 'Since', 'Note'], rows)}</div>`
+  );
 }
 
 /** Every run, the latest first: reports/index.html, or with `canCompare` the front page of `assay ui`. */
-export function renderIndex(runs: readonly StoredRun[], promoted: readonly Promotion[], canCompare = false): string {
+export function renderIndex(stored: readonly StoredRun[], promoted: readonly Promotion[], canCompare = false): string {
+  const names = namesOf(stored, { withExperiment: false });
+  const runs = stored.map((run, at) => ({ ...run, name: names[at] }));
   const experiments = [...new Set(runs.map(({ experiment }) => experiment))].sort();
   const rows = runs
     .toSorted((a, b) => Date.parse(b.createdAt) - Date.parse(a.createdAt))
@@ -66,7 +71,7 @@ export function renderIndex(runs: readonly StoredRun[], promoted: readonly Promo
         canCompare,
       ),
     );
-  const headings = ['Run', 'Experiment', 'Options', 'Result', 'When', 'Notes'].map(
+  const headings = ['Run', 'Experiment', 'Name', 'Result', 'When', 'Notes'].map(
     (name) =>
       html`<th id="${name.toLowerCase()}${name !== 'Result' && '-column'}"${name === 'When' && html` aria-sort="descending"`}><button>${name}</button></th>`,
   );

@@ -3,9 +3,9 @@ import { counted, listOf } from '../core/errors.js';
 import { numberColumn, type Table, tableOf, textColumn } from '../core/table/table.js';
 import { MAX_STABLE_PSI } from '../model/predict/drift.js';
 import { extent, sum } from '../numeric/stats.js';
+import { runLabel } from '../runs/names/names.js';
 import type { Monitoring, Period } from '../runs/release/monitoring.js';
 import { dayScale } from './charts.js';
-import { shortId } from './comparison-wording.js';
 import { type Caption, colour, figure, MUTED } from './figure.js';
 import { findingBoxes } from './findings.js';
 import { type Content, html, note, panels, section, table } from './html.js';
@@ -84,10 +84,10 @@ function readable({ periods, metric, by, customMetrics }: Monitoring): [string[]
   return [columns.map(([heading]) => heading), periods.map((period) => columns.map(([, cell]) => cell(period)))];
 }
 
-function summary({ periods, metric, tested, by, run, experiment, customMetrics }: Monitoring): string[] {
+function summary({ periods, metric, tested, by, run, name, experiment, customMetrics }: Monitoring): string[] {
   const rows = sum(periods.map((period) => period.rows));
   return [
-    `Run ${shortId(run)} of ${experiment} on ${counted(rows, 'row')} over ${counted(periods.length, by)}.`,
+    `Run ${runLabel({ id: run, name })} of ${experiment} on ${counted(rows, 'row')} over ${counted(periods.length, by)}.`,
     metric && tested && `When it was tested, its ${metricLabel(metric, customMetrics)} was ${rounded(tested.value)}.`,
     !metric && 'There are no labels, so its accuracy is not known.',
     periods.some(({ rows, moved }) => rows > 0 && !moved) &&
@@ -179,7 +179,11 @@ export function renderMonitoring(monitoring: Monitoring): string {
       ),
   );
   return page(
-    { kind: 'monitoring report', title: experiment, subtitle: `Run ${run}, by ${by}` },
+    {
+      kind: 'monitoring report',
+      title: experiment,
+      subtitle: `Run ${run}${monitoring.name ? `: ${monitoring.name}` : ''}, by ${by}`,
+    },
     conclusion(summary(monitoring)),
     findingBoxes(findings),
     section('Over time', charts),

@@ -6,6 +6,7 @@ import { describeOptions, modelName } from '../runs/compare/options.js';
 import { hiddenMetrics, isHeldOut, rankingMetric, shownMetrics } from '../runs/compare/rank.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { RunRecord } from '../runs/store/record.js';
+import { shortId } from '../runs/store/run-id.js';
 import { checkSections } from './check-sections.js';
 import { findingBoxes } from './findings.js';
 import { html, notice, type Tile, tiles } from './html.js';
@@ -46,8 +47,17 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   ];
 }
 
+/** The name of an import already starts with its experiment's. */
+const titleOf = ({ experiment, kind, name }: RunRecord & { name?: string }): string =>
+  name === undefined ? experiment : kind === 'import' ? name : `${experiment}: ${name}`;
+
 /** One self-contained page. */
-export function renderRunReport(record: RunRecord, details: RunDetails, intervals: Intervals, view: TaskView): string {
+export function renderRunReport(
+  record: RunRecord & { name?: string },
+  details: RunDetails,
+  intervals: Intervals,
+  view: TaskView,
+): string {
   const hidden = hiddenMetrics([record], rankingMetric(record));
   const metrics = shownMetrics([record], rankingMetric(record)).filter((metric) => !hidden.includes(metric));
   const task = view.report(record, details, intervals);
@@ -63,9 +73,11 @@ export function renderRunReport(record: RunRecord, details: RunDetails, interval
   const leading = Object.hasOwn(customOf(record), metrics[0]) ? 1 : 0;
   const verdict = verdictOf(record, intervals);
   const { description } = record.config;
-  const subtitle = [describeOptions(record.params), moment(record.createdAt), record.note].filter(Boolean).join(' · ');
+  const subtitle = [`Run ${shortId(record.id)}`, describeOptions(record.params), moment(record.createdAt), record.note]
+    .filter(Boolean)
+    .join(' · ');
   return page(
-    { kind: `${record.task} report`, title: record.experiment, subtitle },
+    { kind: `${record.task} report`, title: titleOf(record), subtitle },
     typeof description === 'string' && html`<p>${description}</p>`,
     conclusion(verdict.toSpliced(1, 0, ...task.conclusions)),
     tiles(metricTiles.toSpliced(leading, 0, ...(task.tiles ?? []))),

@@ -7,6 +7,8 @@ import { SEVERITIES } from '../../core/findings.js';
 import { customOf } from '../../metrics/metrics.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
 import { runFinding } from '../findings.js';
+import type { NamedRun } from '../names/named.js';
+import { runLabel } from '../names/names.js';
 import type { StoredRun } from '../store/record.js';
 import { RECORD_FILE } from '../store/run-files.js';
 import { type MlflowClient, MlflowRefusal } from './client.js';
@@ -94,7 +96,7 @@ const metricTags = (run: StoredRun): [string, string][] =>
   ]);
 
 /** Sends a run and returns MLflow's id for it. Sending again makes no second copy, and completes an unfinished one. */
-export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes): Promise<string> {
+export async function sendRun(run: NamedRun, client: MlflowClient, notes: Notes): Promise<string> {
   const experiment_id = await experimentId(client, run.experiment);
   const search = { experiment_ids: [experiment_id], filter: `tags.\`${RUN_TAG}\` = '${run.id}'` };
   const copies = async (): Promise<{ info: RunInfo }[]> =>
@@ -113,7 +115,7 @@ export async function sendRun(run: StoredRun, client: MlflowClient, notes: Notes
     ...findingTags(run),
     ...metricTags(run),
   ]);
-  const create = { experiment_id, run_name: run.id, start_time, tags };
+  const create = { experiment_id, run_name: runLabel(run), start_time, tags };
   let wasRetried = false;
   const created = async (): Promise<{ run: { info: RunInfo } } | undefined> => {
     wasRetried = true;

@@ -157,4 +157,5 @@ export function namesOf(runs: readonly RunRecord[], { beside = [], withExperimen
 }
 
 /** How a sentence or a legend refers to a run: `gbt, without dti (550b12)`. */
-export const runLabel = ({ id, name }: { id: string; name: string }): string => `${name} (${shortId(id)})`;
+export const runLabel = ({ id, name }: { id: string; name?: string }): string =>
+  name ? `${name} (${shortId(id)})` : shortId(id);

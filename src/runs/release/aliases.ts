@@ -23,7 +23,11 @@ const storedChange = z.object({
 });
 
 /** One change of what a name such as `loans@production` stands for. They are numbered from 1. */
-export type Promotion = z.output<typeof storedChange> & { number: number };
+export type Promotion = z.output<typeof storedChange> & {
+  number: number;
+  /** The run's short name. Absent if the run has been removed. */
+  runName?: string;
+};
 
 export const isAliasName = (name: string): boolean => name.includes('@') && ALIAS.test(name.split('@').at(-1) ?? '');
 

@@ -6,6 +6,7 @@ import type { Finding } from '../../core/findings.js';
 import type { Interval } from '../../metrics/intervals.js';
 import type { Metrics } from '../../metrics/metrics.js';
 import type { Comparison } from '../compare/compare.js';
+import type { Chosen } from '../store/chosen-run.js';
 import type { StoredRun } from '../store/record.js';
 
 const HOLDS = {
@@ -29,6 +30,8 @@ export interface JudgedRequirement extends Requirement {
 
 export interface HeadToHead {
   run: string;
+  /** That run's short name. Absent if it is not in the store. */
+  name?: string;
   metric: string;
   metrics: Metrics;
   /** The checked run's metric minus this run's. */
@@ -39,10 +42,12 @@ export interface HeadToHead {
   reason?: string;
 }
 
-export interface CheckResult {
+export interface CheckResult extends Chosen {
   /** False when a requirement is not met, the run is clearly worse, or a finding matches `failOn`. */
   passed: boolean;
   run: string;
+  /** The run's short name. Absent if it is not in the store. */
+  name?: string;
   experiment: string;
   scoredOn: string | null;
   metrics: Metrics;

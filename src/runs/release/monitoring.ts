@@ -50,6 +50,8 @@ export interface Period {
 
 export interface Monitoring {
   run: string;
+  /** The run's short name. Absent if the run is not in the store. */
+  name?: string;
   experiment: string;
   by: PeriodUnit;
   metric: string | null;

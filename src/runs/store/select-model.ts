@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { isUrl } from '../../connectors/place.js';
 import { AssayError } from '../../core/errors.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
@@ -6,6 +6,7 @@ import { rankRuns } from '../compare/rank.js';
 import { isAliasName } from '../release/aliases.js';
 import { refuseUnlessTrained } from './no-model.js';
 import type { RunRecord, StoredRun } from './record.js';
+import { shortId } from './run-id.js';
 import type { RunStore } from './store.js';
 
 export const bestRun = <Run extends RunRecord>(runs: readonly Run[]): Run | undefined => rankRuns(runs)[0];
@@ -13,9 +14,9 @@ export const bestRun = <Run extends RunRecord>(runs: readonly Run[]): Run | unde
 /** The one run that a name stands for: an id, an alias, or an experiment (the best run of its latest grid). */
 export const selectRun = (name: string, store: RunStore): StoredRun => bestRun(store.select([name])) as StoredRun;
 
-/** The model file that a name stands for: a file, a URL, or a run as for `selectRun`. */
-export function selectModel(name: string, store: RunStore): string {
-  if (isUrl(name) || statSync(name, { throwIfNoEntry: false })?.isFile()) return name;
+/** The model file that a name stands for: a file, a URL, or a run as for `selectRun`, which is then given too. */
+export function selectModelOfRun(name: string, store: RunStore): { file: string; run?: StoredRun } {
+  if (isUrl(name) || statSync(name, { throwIfNoEntry: false })?.isFile()) return { file: name };
   const looksLikeFile = name.endsWith(MODEL_EXTENSION) || /[/\\]/.test(name);
   if (looksLikeFile && !isAliasName(name) && !store.list().some(({ experiment }) => experiment === name)) {
     throw new AssayError('FILE_NOT_FOUND', `There is no model file ${name}.`, {
@@ -23,10 +24,21 @@ export function selectModel(name: string, store: RunStore): string {
     });
   }
   const runs = store.select([name]);
-  const path = bestRun(runs.filter(({ model }) => model))?.model;
-  if (path) return path;
+  const run = bestRun(runs.filter(({ model }) => model));
+  if (run?.model) return { file: run.model, run };
   refuseUnlessTrained(runs[0], 'RUN_NOT_FOUND');
   throw new AssayError('RUN_NOT_FOUND', `"${name}" is a query, which has no model.`, {
     hint: 'Name a classification, regression, forecast or clustering run.',
   });
+}
+
+export const selectModel = (name: string, store: RunStore): string => selectModelOfRun(name, store).file;
+
+/** What to call a run's model on the command line. Once an experiment has been run twice, its name is too vague. */
+export function selectorFor({ id, experiment, batch }: StoredRun, store: RunStore): string {
+  const runs = store.readable().filter((run) => run.experiment === experiment && run.kind === undefined);
+  const isShadowed =
+    existsSync(experiment) || experiment.startsWith('-') || isUrl(experiment) || isAliasName(experiment);
+  if (!isShadowed && runs.every((run) => run.batch === batch) && bestRun(runs)?.id === id) return experiment;
+  return store.ids().filter((other) => shortId(other) === shortId(id)).length === 1 ? shortId(id) : id;
 }

@@ -2,6 +2,7 @@ import type { Notes } from '../../core/context.js';
 import { AssayError, counted, listOf, suggest } from '../../core/errors.js';
 import { type Aliases, isAliasName } from '../release/aliases.js';
 import type { StoredRun } from './record.js';
+import { shortId } from './run-id.js';
 import { latestFinishedGrid, unfinishedGrids } from './unfinished.js';
 
 const MIN_ID_PART = 4;
@@ -26,7 +27,9 @@ export function unknownAlias(name: string, { aliases, models }: Listing): AssayE
 
 export function matchId(part: string, ids: readonly string[]): string | undefined {
   if (part.length < MIN_ID_PART) return undefined;
-  const matches = ids.filter((id) => id.startsWith(part) || id.endsWith(part));
+  // A short id may be all digits, and so also be the start of other ids.
+  const whole = ids.filter((id) => shortId(id) === part);
+  const matches = whole.length > 0 ? whole : ids.filter((id) => id.startsWith(part) || id.endsWith(part));
   if (matches.length <= 1) return matches[0];
   throw new AssayError(
     'INVALID_ARGUMENT',

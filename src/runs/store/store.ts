@@ -10,7 +10,7 @@ import { runFinding } from '../findings.js';
 import { Aliases } from '../release/aliases.js';
 import type { StoredRun } from './record.js';
 import { type RunParts, readRun, writeRun } from './run-files.js';
-import { isRunId, runIdIn } from './run-id.js';
+import { isRunId, newId, runIdIn, shortId } from './run-id.js';
 import { matchId, selectRuns } from './select.js';
 
 /** The runs under one folder's `reports/` and `models/`. A run exists once its folder has its final name. */
@@ -49,18 +49,32 @@ export class RunStore {
   }
 
   /** Lists the runs, oldest first. A broken run is reported and left out. */
-  list(): StoredRun[] {
+  list(notes = this.notes): StoredRun[] {
     const runs = this.ids().flatMap((id) => {
       try {
         const run = this.listed.get(id) ?? this.get(id);
         this.listed.set(id, run);
         return [run];
       } catch (error) {
-        raise(this.notes, runFinding('run.unreadable', `Run ${id} is left out. ${messageOf(error)}`, { subject: id }));
+        raise(notes, runFinding('run.unreadable', `Run ${id} is left out. ${messageOf(error)}`, { subject: id }));
         return [];
       }
     });
     return runs.sort((a, b) => (a.createdAt + a.id < b.createdAt + b.id ? -1 : 1));
+  }
+
+  /** The same list, for work that only looks at the runs beside its own, and so reports no broken one. */
+  readable(): StoredRun[] {
+    return this.list(SILENT);
+  }
+
+  /** An id whose short form no stored run has. */
+  newId(): string {
+    const taken = new Set(this.ids().map(shortId));
+    for (;;) {
+      const id = newId();
+      if (!taken.has(shortId(id))) return id;
+    }
   }
 
   /** The id that starts or ends with `part`. It is an error if several do. */
