@@ -1,4 +1,5 @@
 import type { Check } from '../core/stage/check.js';
+import { blendMembers } from './blend-members.js';
 import { extremeLabel } from './columns/extreme-label.js';
 import { positiveClass } from './columns/positive-class.js';
 import { trainOnlyColumns } from './columns/train-only.js';
@@ -36,6 +37,7 @@ export const builtInChecks: readonly Check[] = [
   randomSnapshots,
   gap,
   inflation,
+  blendMembers,
   unusedText,
   extremeLabel,
   singleColumn,

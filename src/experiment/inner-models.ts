@@ -11,14 +11,15 @@ import type { Modelling } from './engine.js';
 
 interface Scope {
   registry: Registry;
-  task: Modelling['estimatorTask'];
+  /** Default: any. */
+  task?: Modelling['estimatorTask'];
 }
 
 const invalid = (message: string, path: KeyPath, hint: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path, hint });
 
 function estimatorStep(config: StepConfig, path: KeyPath, { registry, task }: Scope): Step<Estimator> {
-  const suits = (stage: Stage): boolean => stage.kind === 'estimator' && stage.tasks.some((name) => name === task);
+  const suits = (stage: Stage): boolean => stage.kind === 'estimator' && (!task || stage.tasks.some((name) => name === task));
   const stage = registry.ofKind('estimator', 'combiner').find(({ type }) => type === config.type);
   if (!stage || suits(stage)) return registry.step('estimator', config, path, suits);
   const fault =
@@ -27,11 +28,11 @@ function estimatorStep(config: StepConfig, path: KeyPath, { registry, task }: Sc
   throw invalid(`${stage.type} ${fault}.`, [...path, 'type'], `Choose from: ${choices.join(', ')}.`);
 }
 
-/** Adds the model that a feature stage names, if it fits one. */
-export function withInnerModel<S extends Stage>(step: Step<S>, scope: Scope): Step<S> {
+/** Adds the model that a feature stage names. The stage checks its task, which `fitFeatures` learns only from the rows. */
+export function withInnerModel<S extends Stage>(step: Step<S>, registry: Registry): Step<S> {
   const { stage, options, path } = step;
   if (!(stage as FeatureStage).fitsModel || !options.model) return step;
-  const model = estimatorStep(options.model as StepConfig, [...path, 'model'], scope);
+  const model = estimatorStep(options.model as StepConfig, [...path, 'model'], { registry });
   const column = ['weightCol', 'offsetCol'].find((key) => model.options[key] !== undefined);
   if (column) {
     const hint = "Remove it. The model gets the experiment's own weights.";
@@ -51,7 +52,7 @@ function memberStep(
     throw invalid(`${config.type} gives margins, and a blend needs probabilities.`, [...path, 'type'], hint);
   }
   const features = validate(stepList.optional(), listed, [...path, 'features'])?.map((step, at) =>
-    withInnerModel(scope.registry.step('feature', step, [...path, 'features', at]), scope),
+    withInnerModel(scope.registry.step('feature', step, [...path, 'features', at]), scope.registry),
   );
   return { ...model, features };
 }

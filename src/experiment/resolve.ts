@@ -99,10 +99,7 @@ export function resolveExperiment(config: Config, { name, folder, registry, cata
     features:
       modelling &&
       settings.features?.map((step, index) =>
-        withInnerModel(registry.step(modelling.featureKinds, step, ['features', index]), {
-          registry,
-          task: modelling.estimatorTask,
-        }),
+        withInnerModel(registry.step(modelling.featureKinds, step, ['features', index]), registry),
       ),
     sampling: sampling && sampling.type !== 'none' ? registry.step('sampler', sampling, ['sampling']) : undefined,
     model,

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { commonFinding } from '../core/common-findings.js';
 import { type Context, Journal, raise, SILENT, withNotes } from '../core/context.js';
-import { AssayError, counted } from '../core/errors.js';
+import { AssayError, atKey, counted } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import { type ChosenModel, defineFeature } from '../core/stage/feature.js';
 import { holdOutsOf } from '../core/stage/hold-outs.js';
@@ -105,6 +105,7 @@ async function scoreSizes(
   model: ChosenModel,
   given: Options,
   context: Context,
+  onFold: (fraction: number) => void,
 ): Promise<SizeScore[]> {
   const request = { fraction: 1 / given.folds, count: () => given.folds, random: createRandom(context.seed, TYPE) };
   const faults = new Journal();
@@ -115,7 +116,8 @@ async function scoreSizes(
     });
   }
   const totals = rounds.map(() => ({ rows: 0, weight: 0, loss: 0, squares: 0 }));
-  for (const fold of folds) {
+  for (const [at, fold] of folds.entries()) {
+    onFold(at / folds.length);
     const train = await inTurns(copyTrainingRows(data, fold.train.toSorted()), context.signal);
     const test = await inTurns(copyTrainingRows(data, fold.validation), context.signal);
     await eliminate(all, await fitterOf(model, train, test, context), given, async ({ predict }, round) => {
@@ -189,6 +191,9 @@ export const recursiveElimination = defineFeature({
     if (!hasLabel(rows.target)) throw invalid(`${TYPE} needs a label.`, 'Choose the features with a vector-assembler.');
     if (given.model && !chosen)
       throw invalid(`${TYPE} finds its model only in an experiment.`, 'Use fitFeatures.', ['model']);
+    const { task } = rows.target;
+    if (chosen && !chosen.stage.tasks.includes(task))
+      throw invalid(`${chosen.stage.type} cannot do ${task}.`, 'Choose another model.', ['model', 'type']);
     if (rows.weights && chosen?.stage.usesWeights === false)
       throw invalid(`${chosen.stage.type} cannot weigh rows.`, 'Choose another model.', ['model']);
     const context = { ...withNotes(outer, SILENT), progress: () => {} };
@@ -205,14 +210,15 @@ export const recursiveElimination = defineFeature({
     // Monotone limits name columns that may be dropped.
     let model = chosen ? { stage: chosen.stage, options: { ...chosen.options, monotone: undefined } } : quick;
     outer.progress('eliminating columns');
-    let rounds = await roundsBy(model);
+    let rounds = await atKey(given.model ? ['model'] : [], () => roundsBy(model));
     if (rounds.length === 0 && given.model)
       throw invalid(`${model.stage.type} has no importances to rank columns by.`, 'Name a tree or linear model.', [
         'model',
       ]);
     if (rounds.length === 0) [model, rounds] = [quick, await roundsBy(quick)];
 
-    const scores = given.k || all.length < 2 ? undefined : await scoreSizes(data, rounds, all, model, given, context);
+    const onFold = (fraction: number): void => outer.progress('choosing the number of columns', fraction);
+    const scores = given.k || all.length < 2 ? undefined : await scoreSizes(data, rounds, all, model, given, context, onFold);
     const last = scores ? simplestOf(scores) : rounds.length - 1;
     const ranking = rounds
       .slice(0, last + 1)

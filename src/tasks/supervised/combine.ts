@@ -202,7 +202,8 @@ export async function fitCombiner(
   const fitOf = (name: string): Fit => fits.get(name) as Fit;
   const heaviest = fitOf(state.members[0].name);
   const parts = state.members.map(({ name, weight }) => `${Math.round(weight * 100)}% ${name}`).join(', ');
-  const learned = [...state.learned];
+  // The first table of a listed blend has a section of its own in the report.
+  const learned = state.learned.slice(step.members ? 1 : 0);
   if (best) {
     const timed: Parameters<typeof scoringTimes>[0] = state.members.every(({ name }) => name === best)
       ? [[`the blend, which is ${best} alone`, predict]]

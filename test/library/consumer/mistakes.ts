@@ -48,6 +48,19 @@ defineExperiment({ task }); // 'data' is missing
 defineExperiment({ task: 'query', data, label: 'y' }); // 'label' does not exist
 defineExperiment({ task, data: { t: { path: 'a.csv', delimeter: ';' } } }); // 'delimeter' does not exist
 
+// Models inside a stage's options.
+const type = 'blend';
+fit(rows, { task, model: 'blend' }); // '"blend"' is not assignable
+fit(rows, { task, model: { type, members: ['gbt', 'scorecrad'] } }); // Did you mean '"scorecard"'
+fit(rows, { task, model: { type, members: ['gam', { type: 'gbt', maxDept: 3 }] } }); // Did you mean to write 'maxDepth'
+fit(rows, { task, model: { type, members: ['gbt', 'linear-svm'] } }); // '"linear-svm"' is not assignable
+fit(rows, { task, model: { type, members: ['gbt', 'auto'] } }); // '"auto"' is not assignable
+fit(rows, { task, model: { type, members: ['gbt', 'isotonic'] } }); // '"isotonic"' is not assignable
+fit(rows, { task, model: { type, members: [{ type: 'gbt', features: ['one-hto'] }] } }); // Did you mean '"one-hot"'
+fit(rows, { task, features: [{ type: 'recursive-elimination', model: 'gtb' }] }); // '"gtb"' is not assignable
+const misspelt = { task, label: 'y', model: { type, members: ['gam', { type: 'gbt', maxDept: 3 }] } } as const;
+fit(rows, misspelt); // RemoveTheUnknownKey<"maxDept">
+
 // Columns.
 fit(loans, { task, label: 'latte' }); // Did you mean '"late"'
 fit(loans, { task, id: ['id', 'key'] }); // '"key"' is not assignable

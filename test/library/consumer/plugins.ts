@@ -82,6 +82,16 @@ fit(
 fit(loans, { task, label, model: 'inline', plugins: [defineEstimator({ ...tree, type: 'inline' })] });
 fitFeatures(loans, { features: ['as-is'] }, { plugins: [asIs] });
 
+fit(loans, {
+  task,
+  label,
+  plugins: [stump, asIs],
+  features: [{ type: 'recursive-elimination', k: 2, model: { type: 'stump', depth: 2 } }],
+  model: { type: 'blend', members: ['gbt', { type: 'stump', depth: 2, features: ['as-is', 'imputer'] }] },
+  tune: { params: { 'model.members.0.maxDepth': [2, 4] } },
+});
+fit(loans, { task, label, plugins: ['./more.js'], model: { type: 'blend', members: ['gbt', { type: 'theirs', size: 1 }] } });
+
 const kept = { task, label, plugins: [stump], model: { type: 'stump', columns: ['a'] } } as const;
 fit(loans, kept);
 const annotated: FitConfig<Loan, 'classification', typeof stump> = { task, label, model: { type: 'stump', depth: 1 } };
