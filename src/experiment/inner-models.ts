@@ -19,7 +19,8 @@ const invalid = (message: string, path: KeyPath, hint: string): AssayError =>
   new AssayError('INVALID_EXPERIMENT', message, { path, hint });
 
 function estimatorStep(config: StepConfig, path: KeyPath, { registry, task }: Scope): Step<Estimator> {
-  const suits = (stage: Stage): boolean => stage.kind === 'estimator' && (!task || stage.tasks.some((name) => name === task));
+  const suits = (stage: Stage): boolean =>
+    stage.kind === 'estimator' && (!task || stage.tasks.some((name) => name === task));
   const stage = registry.ofKind('estimator', 'combiner').find(({ type }) => type === config.type);
   if (!stage || suits(stage)) return registry.step('estimator', config, path, suits);
   const fault =

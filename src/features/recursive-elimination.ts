@@ -218,7 +218,8 @@ export const recursiveElimination = defineFeature({
     if (rounds.length === 0) [model, rounds] = [quick, await roundsBy(quick)];
 
     const onFold = (fraction: number): void => outer.progress('choosing the number of columns', fraction);
-    const scores = given.k || all.length < 2 ? undefined : await scoreSizes(data, rounds, all, model, given, context, onFold);
+    const scores =
+      given.k || all.length < 2 ? undefined : await scoreSizes(data, rounds, all, model, given, context, onFold);
     const last = scores ? simplestOf(scores) : rounds.length - 1;
     const ranking = rounds
       .slice(0, last + 1)

@@ -115,7 +115,13 @@ export const EXPERIMENTS = {
     'joined',
     'postcode',
   ),
-  'a blend with eliminated columns': late({ model: { type: 'blend', folds: 2, members: ['scorecard', { type: 'gbt', maxIter: 5, features: [{ type: 'recursive-elimination', step: 4 }] }] } }),
+  'a blend with eliminated columns': late({
+    model: {
+      type: 'blend',
+      folds: 2,
+      members: ['scorecard', { type: 'gbt', maxIter: 5, features: [{ type: 'recursive-elimination', step: 4 }] }],
+    },
+  }),
   'indexed text': late({ features: [{ type: 'string-indexer', stringOrderType: 'alphabetAsc' }, 'min-max-scaler'] }),
   'one-hot columns': late({ model: 'linear-svm', features: ['imputer', 'one-hot', 'vector-assembler'] }),
   'weight of evidence': late({ model: 'logistic-regression', features: ['woe'] }),

@@ -60,7 +60,10 @@ describe('a blend with all the weight on one member is that model', () => {
     ['stages of its own', { ...LOSS, features: ['imputer'] }, { ...GBT, features: [{ type: 'rfe', k: 1 }] }],
   ])('with %s', async (_, config, member) => {
     const { features, ...model } = member;
-    const alone = await scoresOf({ ...config, model, ...(features && { features: ['imputer', ...features] }) }, counted);
+    const alone = await scoresOf(
+      { ...config, model, ...(features && { features: ['imputer', ...features] }) },
+      counted,
+    );
     const blended = blend([TREE, member], { weights: [0, 1], folds: config.calibration ? 5 : 0 });
     expect(await scoresOf({ ...config, model: blended }, counted)).toEqual(near(alone, 12));
   });
@@ -78,7 +81,8 @@ it('learns its weights out of fold, and says which member gets none', async () =
   const config = { ...lateness(rows), ...LOSS, model: blend([...members, TREE, 'linear-regression']), level: 0.8 };
   const [run] = (await runExperiment(config, { dir: scratch() })).runs;
   expect(run.findings.filter(({ code }) => code.startsWith('fit.'))).toMatchObject([
-{ code: 'fit.unused-member', severity: 'info', message: expect.stringContaining('to decision-tree 1') }]);
+    { code: 'fit.unused-member', severity: 'info', message: expect.stringContaining('to decision-tree 1') },
+  ]);
   expect(run.metrics.coverage).toBeGreaterThan(0.6);
   expect(readFileSync(run.report, 'utf8')).toMatch(/members of the blend.*decision-tree 2.*\(linear-regression\)/s);
 });
@@ -117,7 +121,11 @@ it.each([
   [blend(['gbt', 'gtb']), 'members.1.type', 'Unknown type'],
   [blend(['gbt', { type: 'gbt', maxDept: 2 }]), 'members.1.maxDept', 'Unknown key'],
   [blend(['gbt', { type: 'gbt', features: ['scaler'] }]), 'members.1.features.0.type', 'Unknown type'],
-  [blend(['gbt', { type: 'gbt', features: [{ type: 'clip', columns: 'x' }] }]), 'members.1.features.0.columns.0', '"x"'],
+  [
+    blend(['gbt', { type: 'gbt', features: [{ type: 'clip', columns: 'x' }] }]),
+    'members.1.features.0.columns.0',
+    '"x"',
+  ],
   [blend(['gbt', { type: 'gbt', monotone: { job: 'up' } }]), 'members.1.monotone.job', 'category'],
   [blend([TREE, { ...GBT, lossType: 'poisson' }]), 'members.1.lossType', 'poisson'],
   [blend(['gbt', { type: 'gbt', weightCol: 'debt' }]), 'members.1.weightCol', 'alike'],

@@ -47,7 +47,8 @@ const clustering = (model, more = {}) => ({ task: 'clustering', ignore: LABELS, 
 const glm = (label, options) => supervised(label, { type: 'glm', regParam: 0.01, ...options });
 
 const FOREST = { type: 'random-forest', numTrees: 2, maxDepth: 3 };
-const blend = (label, members, more) => supervised(label, { type: 'blend', members, weights: [2, 1], folds: 0, ...more });
+const blend = (label, members, more) =>
+  supervised(label, { type: 'blend', members, weights: [2, 1], folds: 0, ...more });
 
 export const CASES = {
   'linear regression': supervised('amount', { type: 'linear-regression' }),
@@ -77,8 +78,13 @@ export const CASES = {
   'a regression forest': supervised('amount', { type: 'random-forest', numTrees: 10 }),
   'many boosted stumps': supervised('late', { type: 'gbt', maxIter: 150, maxDepth: 1, stepSize: 0.02 }),
   'boosted trees of three classes': supervised('grade', { type: 'gbt', maxIter: 60, stepSize: 0.03 }),
-  'a blend with eliminated columns': blend('late', [{ ...FOREST, features: [{ type: 'recursive-elimination', k: 2, step: 9 }] }, 'scorecard']),
-  'a blend of probabilities': blend('grade', [FOREST, { type: 'logistic-regression', regParam: 0.01 }], { average: 'probabilities' }),
+  'a blend with eliminated columns': blend('late', [
+    { ...FOREST, features: [{ type: 'recursive-elimination', k: 2, step: 9 }] },
+    'scorecard',
+  ]),
+  'a blend of probabilities': blend('grade', [FOREST, { type: 'logistic-regression', regParam: 0.01 }], {
+    average: 'probabilities',
+  }),
   'a blend with an offset': blend('amount', [FOREST, { type: 'glm', family: 'poisson', offsetCol: 'exposure' }]),
   'numbers and dates as categories': supervised(
     'amount',

@@ -58,8 +58,8 @@ fit(rows, { task, model: { type, members: ['gbt', 'auto'] } }); // '"auto"' is n
 fit(rows, { task, model: { type, members: ['gbt', 'isotonic'] } }); // '"isotonic"' is not assignable
 fit(rows, { task, model: { type, members: [{ type: 'gbt', features: ['one-hto'] }] } }); // Did you mean '"one-hot"'
 fit(rows, { task, features: [{ type: 'recursive-elimination', model: 'gtb' }] }); // '"gtb"' is not assignable
-const misspelt = { task, label: 'y', model: { type, members: ['gam', { type: 'gbt', maxDept: 3 }] } } as const;
-fit(rows, misspelt); // RemoveTheUnknownKey<"maxDept">
+const strayInMember = { task, label: 'y', model: { type, members: ['gam', { type: 'gbt', maxDept: 3 }] } } as const;
+fit(rows, strayInMember); // RemoveTheUnknownKey<"maxDept">
 
 // Columns.
 fit(loans, { task, label: 'latte' }); // Did you mean '"late"'

@@ -90,7 +90,12 @@ fit(loans, {
   model: { type: 'blend', members: ['gbt', { type: 'stump', depth: 2, features: ['as-is', 'imputer'] }] },
   tune: { params: { 'model.members.0.maxDepth': [2, 4] } },
 });
-fit(loans, { task, label, plugins: ['./more.js'], model: { type: 'blend', members: ['gbt', { type: 'theirs', size: 1 }] } });
+fit(loans, {
+  task,
+  label,
+  plugins: ['./more.js'],
+  model: { type: 'blend', members: ['gbt', { type: 'theirs', size: 1 }] },
+});
 
 const kept = { task, label, plugins: [stump], model: { type: 'stump', columns: ['a'] } } as const;
 fit(loans, kept);

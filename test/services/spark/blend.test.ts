@@ -13,7 +13,10 @@ afterAll(() => server?.stop());
 const rows = applicants(200).map((row) => ({ ...row, place: row.id, size: 1 + (row.id % 3) }));
 // Both engines hold out the same rows under a time split.
 const experiment = (changes) =>
-  lateness(`${scratch({ 'rows.csv': toCsv(rows) })}/rows.csv`, { split: { type: 'time', column: 'place' }, ...changes });
+  lateness(`${scratch({ 'rows.csv': toCsv(rows) })}/rows.csv`, {
+    split: { type: 'time', column: 'place' },
+    ...changes,
+  });
 const scoresOf = (run) =>
   outputOf(run, 'predictions')
     .sort((a, b) => a.id - b.id)
@@ -31,13 +34,20 @@ test.each([
     },
   ],
 ])('a blend with %s gives the predictions of a local run', async (_, changes) => {
-  const [local, remote] = [await runOnce(experiment(changes)), await runOnce(experiment(changes), { spark: server.address })];
+  const [local, remote] = [
+    await runOnce(experiment(changes)),
+    await runOnce(experiment(changes), { spark: server.address }),
+  ];
   expect(scoresOf(remote)).toEqual(scoresOf(local).map((score) => expect.closeTo(score, 3)));
 });
 
 test.each([
   [{ model: { type: 'blend', members: ['gbt', 'gam'] } }, 'model.members.1', 'gam cannot run on Spark'],
-  [{ model: { type: 'blend', members: ['gbt', { type: 'gbt', patience: 3 }] } }, 'model.members.1.patience', 'no option'],
+  [
+    { model: { type: 'blend', members: ['gbt', { type: 'gbt', patience: 3 }] } },
+    'model.members.1.patience',
+    'no option',
+  ],
   [{ features: ['rfe'] }, 'features.0', 'recursive-elimination cannot run on Spark'],
 ])('%j is refused by name', async (changes, key, words) => {
   const error = await runOnce(experiment(changes), { spark: server.address }).catch((fault) => fault);
