@@ -108,12 +108,18 @@ export const builtInCheck = <
   check: { phase: Phase } & BuiltInDefinition<Options, RunAtPhase[Phase], Code, Result>,
 ): Check => ({ kind: 'check', tasks: ['classification', 'regression'], options: NO_OPTIONS, findings: {}, ...check });
 
-/** Declares a check that needs no training rows, so that it also runs under `evaluate` and `import`. */
-export const scoredCheck = <Options extends z.ZodObject, Code extends string = never, Result = never>(
-  check: BuiltInDefinition<Options, ScoredRun, Code, Result>,
-): Check & { needsOnlyScores: true } => ({ ...builtInCheck({ ...check, phase: 'fitted' }), needsOnlyScores: true });
+const scoredChecks = new WeakSet<Check>();
 
-export const needsOnlyScores = (check: Check): boolean => 'needsOnlyScores' in check;
+/** Declares a check that needs no training rows, so that it also runs under `evaluate` and `import`. */
+export function scoredCheck<Options extends z.ZodObject, Code extends string = never, Result = never>(
+  check: BuiltInDefinition<Options, ScoredRun, Code, Result>,
+): Check {
+  const declared = builtInCheck({ ...check, phase: 'fitted' });
+  scoredChecks.add(declared);
+  return declared;
+}
+
+export const needsOnlyScores = (check: Check): boolean => scoredChecks.has(check);
 
 /** What the checks of one phase add to the run, in their order. */
 export function additionsOf(
