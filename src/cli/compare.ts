@@ -20,8 +20,9 @@ export async function compare(selectors: string[], flags: CompareFlags): Promise
   if (json && format !== 'json') {
     throw new AssayError('INVALID_ARGUMENT', `--json and --format ${format} ask for different things. Give one.`);
   }
-  const runs = new RunStore(dir, terminalNotes).select(selectors, { every: all });
-  const comparison = await compareRuns(runs, { metric });
+  const store = new RunStore(dir, terminalNotes);
+  const runs = store.select(selectors, { every: all });
+  const comparison = await compareRuns(runs, { metric, beside: store.readable() });
   // Runs in a folder that cannot be written to can still be compared.
   const report = await saveComparisonPage(comparison, runs, OVERLAYS).catch((error) => {
     if (!(error instanceof AssayError)) throw error;

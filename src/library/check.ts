@@ -4,7 +4,7 @@ import { AssayError } from '../core/errors.js';
 import type { RaisedFinding } from '../core/findings.js';
 import { warningsOf } from '../core/findings.js';
 import { customOf, metricsFor } from '../metrics/metrics.js';
-import { compare } from '../runs/compare/compare.js';
+import { comparePair } from '../runs/compare/compare.js';
 import { namesById } from '../runs/names/named.js';
 import { type CheckResult, headToHeadOf, judgeRequirement, parseRequirement } from '../runs/release/gates.js';
 import type { ChoiceListener } from '../runs/store/chosen-run.js';
@@ -106,7 +106,7 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
   const runNames = namesById([own.id, ...(other ? [other.id] : [])], store);
   const headToHead = other
     ? {
-        ...headToHeadOf(await compare([own, other], { metric: metric ?? own.metric, rows }), own, other),
+        ...headToHeadOf(await comparePair(own, other, { metric: metric ?? own.metric, rows }), own, other),
         name: runNames.get(other.id),
       }
     : null;

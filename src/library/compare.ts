@@ -34,5 +34,5 @@ export async function compareRuns(
   }
   const { store } = storeOf({ dir, ...listeners });
   const stored = await Promise.all(selectors.map((selector) => storedSelectorOf(selector, store)));
-  return compare(store.select(stored, { every: all }), { metric });
+  return compare(store.select(stored, { every: all }), { metric, beside: store.readable() });
 }

@@ -29,6 +29,8 @@ export type CustomMetricRecords = Readonly<Record<string, CustomMetricRecord>>;
 export interface MeasuredRun {
   config: Readonly<Record<string, unknown>>;
   metrics: Readonly<Record<string, number | null>>;
+  baseline?: { metrics: Readonly<Record<string, number | null>> };
+  fingerprints?: { data: string };
   evaluation?: { space?: string; customMetrics?: CustomMetricRecords };
 }
 

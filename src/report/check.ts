@@ -2,6 +2,7 @@ import { listOf } from '../core/errors.js';
 import { runLabel } from '../runs/names/names.js';
 import type { CheckResult, HeadToHead } from '../runs/release/gates.js';
 import { markdownTable, markdownText } from './comparison.js';
+import { leftOutSentences, overlapSentence } from './comparison-parts.js';
 import { differenceText } from './comparison-wording.js';
 import { byCode, findingLine } from './findings.js';
 import { formatNumber, plainText, renderTable } from './terminal.js';
@@ -28,18 +29,33 @@ function rowsOf({ requirements, against, metrics, failedOn }: CheckResult): stri
   rows.push(...findingRows(failedOn));
   if (!against) return rows;
   const { run, name, metric, difference, interval: differenceInterval, verdict } = against;
-  const both = [metrics, against.metrics].map((figures) => formatNumber(figures[metric])).join(' against ');
-  const found = `${both}: ${differenceText({ difference, differenceInterval })}`;
+  const { common } = against;
+  const both = (common ? [common.metrics, common.otherMetrics] : [metrics, against.metrics])
+    .map((figures) => formatNumber(figures[metric]))
+    .join(' against ');
+  const found = `${both}${common ? ' on the common rows' : ''}: ${differenceText({ difference, differenceInterval })}`;
   return [...rows, [`${metricLabel(metric)} against ${runLabel({ id: run, name })}`, found, VERDICTS[verdict]]];
+}
+
+function commonRowsNote({ against }: CheckResult): string[] {
+  if (!against?.common) return [];
+  const { rows, ownRows, otherRows } = against.common;
+  return [[overlapSentence(rows, ownRows, otherRows), ...leftOutSentences(against.common)].join(' ')];
 }
 
 export function formatCheck(result: CheckResult, format: 'text' | 'markdown'): string {
   const { passed, run, name, experiment, scoredOn, findings } = result;
   const headline = `Run ${runLabel({ id: run, name })} of ${experiment} ${passed ? 'passed' : 'FAILED'}${scoredOn ? `, on ${scoredOn}` : ''}.`;
   const headings = ['Check', 'Found', 'Result'];
-  if (format === 'text') return `${plainText(headline)}\n\n${renderTable(headings, rowsOf(result))}`;
+  if (format === 'text')
+    return [plainText(headline), renderTable(headings, rowsOf(result)), ...commonRowsNote(result)].join('\n\n');
   const cautions = byCode(findings.filter(({ severity }) => severity !== 'info'))
     .flat()
     .map((finding) => `> ${markdownText(findingLine([finding]))}`);
-  return [`**${markdownText(headline)}**`, markdownTable(headings, rowsOf(result)), ...cautions].join('\n\n');
+  return [
+    `**${markdownText(headline)}**`,
+    markdownTable(headings, rowsOf(result)),
+    ...commonRowsNote(result),
+    ...cautions,
+  ].join('\n\n');
 }

@@ -2,9 +2,9 @@ import { counted } from '../core/errors.js';
 import { isScoredInSample, measurementOf } from '../core/task.js';
 import { metricNamed } from '../metrics/metrics.js';
 import type { ComparedRun, Comparison, Verdict } from '../runs/compare/compare.js';
+import { runLabel } from '../runs/names/names.js';
 import { metricLabel, range, rounded, signed } from './wording.js';
 
-const MAX_OPTIONS_IN_NAME = 4;
 const MAX_TIES_NAMED = 3;
 /** With this many runs or more, the best one is often first by chance. */
 const MANY_RUNS = 8;
@@ -15,49 +15,6 @@ export const VERDICT_WORDS: Readonly<Record<Verdict, string>> = {
   worse: 'worse',
   'not-comparable': 'not comparable',
 };
-
-/** The end of an id is enough to select the run. */
-export const shortId = (id: string): string => id.slice(id.lastIndexOf('-') + 1);
-
-export const hasSeveralExperiments = ({ runs }: Comparison): boolean =>
-  runs.some((run) => run.experiment !== runs[0].experiment);
-
-/** `model.maxDepth` is `maxDepth`: the model's name stands beside it. */
-export const optionLabel = (key: string): string => key.replace(/^model\./, '');
-
-/** A run's name shows only the value of these keys: `smote`, not `sampling smote`. */
-const STAGE_KEYS = new Set(['model', 'sampling', 'features', 'prep']);
-
-/** Keeps the first few parts of each run's name, and any later part that is needed to tell two runs apart. */
-function distinguishingParts(runs: readonly (readonly string[])[]): string[][] {
-  const alikeAtFirst = new Map<string, (readonly string[])[]>();
-  const start = (parts: readonly string[]): string => parts.slice(0, MAX_OPTIONS_IN_NAME).join();
-  for (const parts of runs) alikeAtFirst.get(start(parts))?.push(parts) ?? alikeAtFirst.set(start(parts), [parts]);
-  return runs.map((parts) => {
-    const alike = alikeAtFirst.get(start(parts)) ?? [];
-    return parts.filter((part, at) => at < MAX_OPTIONS_IN_NAME || alike.some((other) => !other.includes(part)));
-  });
-}
-
-/** What to call each run: `random-forest, smote, maxDepth 5`. Runs that would share a name also get their ids. */
-export function runNames(comparison: Comparison): string[] {
-  const several = hasSeveralExperiments(comparison);
-  const all = comparison.runs.map(({ options }) => {
-    const given = Object.entries(options);
-    const used = given.filter(([, value]) => value !== 'none');
-    return (used.length > 0 ? used : given).map(([key, value]) => {
-      if (value === 'none') return `no ${optionLabel(key)}`;
-      return STAGE_KEYS.has(key) ? value : `${optionLabel(key)} ${value}`;
-    });
-  });
-  const names = distinguishingParts(all).map((parts, at) => {
-    const shown = parts.join(', ') + (parts.length < all[at].length ? ', …' : '');
-    return [(several || !shown) && comparison.runs[at].experiment, shown].filter(Boolean).join(': ');
-  });
-  const uses = new Map<string, number>();
-  for (const name of names) uses.set(name, (uses.get(name) ?? 0) + 1);
-  return names.map((name, i) => (uses.get(name) === 1 ? name : `${name} (${shortId(comparison.runs[i].id)})`));
-}
 
 /** All three figures get the same decimals: those that show the interval's width to two digits. */
 export function differenceText({
@@ -77,20 +34,24 @@ export function differenceText({
   return `${isNil ? '0' : spell(difference)} (${range(interval, spell)})`;
 }
 
-export const verdictText = ({ verdict, reason }: ComparedRun): string =>
+export const verdictText = ({ verdict, reason }: Pick<ComparedRun, 'verdict' | 'reason'>): string =>
   reason ? `${VERDICT_WORDS[verdict]}: ${reason}` : VERDICT_WORDS[verdict];
 
-function sentencesOnOthers(comparison: Comparison, names: readonly string[]): string[] {
-  const having = (verdict: Verdict): string[] => names.filter((_, i) => comparison.runs[i].verdict === verdict);
+/** `all` starts with the best. Each `noun` has the name by which a sentence calls it. */
+export function sentencesOnOthers(
+  all: readonly { name: string; verdict: Verdict }[],
+  isTested: boolean,
+  noun = 'run',
+): string[] {
+  const having = (wanted: Verdict): string[] => all.filter(({ verdict }) => verdict === wanted).map(({ name }) => name);
   const [ties, worse, apart] = [having('tie'), having('worse'), having('not-comparable')];
-  const are = (runs: readonly string[]): string => `${counted(runs.length, 'run')} ${runs.length === 1 ? 'is' : 'are'}`;
-  const clearly = comparison.method ? 'clearly worse' : 'worse';
-  const tied =
-    ties.length <= MAX_TIES_NAMED ? ties.map((name) => `"${name}"`).join(' or ') : counted(ties.length, 'other run');
+  const are = (some: readonly string[]): string => `${counted(some.length, noun)} ${some.length === 1 ? 'is' : 'are'}`;
+  const clearly = isTested ? 'clearly worse' : 'worse';
+  const tied = ties.length <= MAX_TIES_NAMED ? ties.join(' or ') : counted(ties.length, `other ${noun}`);
   return [
     ties.length > 0 && `It is not clearly better than ${tied}.`,
     worse.length > 0 &&
-      `${worse.length > 1 && worse.length === names.length - 1 ? `The other ${are(worse)}` : are(worse)} ${clearly}.`,
+      `${worse.length > 1 && worse.length === all.length - 1 ? `The other ${are(worse)}` : are(worse)} ${clearly}.`,
     apart.length > 0 && `${are(apart)} not comparable with it.`,
   ].filter((sentence) => typeof sentence === 'string');
 }
@@ -100,14 +61,14 @@ export function conclusionOf(comparison: Comparison): string[] {
   const { metric, runs, baseline, customMetrics = {} } = comparison;
   const [best] = runs;
   if (!metric || best.verdict !== 'best') return [`No run can be called the best: ${best.reason}.`];
-  const names = runNames(comparison);
+  const named = runs.map((run) => ({ name: `"${runLabel(run)}"`, verdict: run.verdict }));
   const value = Number(best.metrics[metric]);
   const figure = `${metricLabel(metric, customMetrics)} ${rounded(value)}${best.interval ? ` (95% interval ${range(best.interval)})` : ''}`;
   const tested = runs.some((run) => run.verdict === 'tie' || run.verdict === 'worse');
   const alone = runs.length > 1 ? ['No other run can be compared with it, so it is not shown to be better.'] : [];
   const sentences = tested
-    ? [`The best run is "${names[0]}", with ${figure}.`, ...sentencesOnOthers(comparison, names)]
-    : [`"${names[0]}" has ${figure}.`, ...alone];
+    ? [`The best run is ${named[0].name}, with ${figure}.`, ...sentencesOnOthers(named, comparison.method !== null)]
+    : [`${named[0].name} has ${figure}.`, ...alone];
   const reference = baseline?.metrics[metric];
   if (typeof reference === 'number') {
     const ahead = metricNamed(metric, customMetrics)?.better === 'lower' ? value < reference : value > reference;
@@ -133,10 +94,14 @@ export function methodOf({ method, scoredOn, runs, metric }: Comparison): string
     ];
   }
   const over = `${measurementOf(runs[0]).repeat}s`;
-  const test = method === 'bootstrap' ? 'a paired bootstrap over the same rows' : `a corrected t over the same ${over}`;
-  const tested = runs.filter((run) => run.differenceInterval).length;
+  const own = method === 'bootstrap' ? 'a paired bootstrap over the same rows' : `a corrected t over the same ${over}`;
+  const tests = runs.flatMap(({ differenceInterval, common }) =>
+    differenceInterval ? (common ? 'a paired bootstrap over the common rows' : own) : [],
+  );
+  const test = [...new Set(tests)].join(', or ');
+  const tested = tests.length;
   return [
-    `Scored on ${scoredOn}.`,
+    `${runs.some(({ common }) => common) ? 'The best is scored' : 'Scored'} on ${scoredOn}.`,
     method && `Intervals are 95%${tested > 0 ? `; verdicts are by ${test}` : ''}.`,
     tested + 1 >= MANY_RUNS && `The best of ${counted(tested + 1, 'run')} owes some of its lead to chance.`,
   ].filter((sentence) => typeof sentence === 'string');

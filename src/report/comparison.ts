@@ -3,33 +3,25 @@ import { isAtLeast, type Severity } from '../core/findings.js';
 import type { Cell } from '../core/table/table.js';
 import type { Interval } from '../metrics/intervals.js';
 import type { ComparedRun, Comparison } from '../runs/compare/compare.js';
-import {
-  conclusionOf,
-  differenceText,
-  hasSeveralExperiments,
-  methodOf,
-  optionLabel,
-  runNames,
-  shortId,
-  verdictText,
-} from './comparison-wording.js';
+import { groupedBy } from '../runs/compare/same-rows.js';
+import type { SeedVariant } from '../runs/compare/seed-summary.js';
+import { ONLY_SEEDS } from '../runs/compare/seeds.js';
+import { shortId } from '../runs/store/run-id.js';
+import { type ComparisonPart, partsOf, type TextTable } from './comparison-parts.js';
+import { differenceText, verdictText } from './comparison-wording.js';
 import { columnsTaken, plainText, renderTable } from './terminal.js';
 import { metricLabel, range, rounded } from './wording.js';
 
 export type ComparisonFormat = 'table' | 'markdown' | 'csv';
 
-const MAX_OPTION_COLUMNS = 5;
-const MAX_OPTION_CHARACTERS = 40;
 const MAX_ROWS = 50;
+const MAX_REASON_IN_TABLE = 45;
 const USUAL_WIDTH = 120;
 const GENERATED = 'The data is generated: these figures say nothing about real data.';
 
 const optionKeys = (runs: readonly ComparedRun[]): string[] => [
   ...new Set(runs.flatMap((run) => Object.keys(run.options))),
 ];
-
-const clipped = (text: string): string =>
-  text.length > MAX_OPTION_CHARACTERS ? `${text.slice(0, 14)}…${text.slice(15 - MAX_OPTION_CHARACTERS)}` : text;
 
 const withInterval = (run: ComparedRun, metric: string): string => {
   const interval = run.intervals[metric];
@@ -55,51 +47,39 @@ const withMargin = (run: ComparedRun, metric: string): string => {
   return `${rounded(value)} ±${isLarge ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
 };
 
-type ColumnOf = [heading: string, cell: (run: ComparedRun, position: number) => string, baseline?: string];
+type ColumnOf = [heading: string, cell: (run: ComparedRun) => string, baseline?: string];
 
-/** Long values are shortened, unless that would hide how they differ. */
-function optionColumn(key: string, runs: readonly ComparedRun[]): ColumnOf {
-  const values = new Set(runs.map(({ options }) => options[key] ?? ''));
-  const mayClip = new Set([...values].map(clipped)).size === values.size;
-  return [optionLabel(key), ({ options: { [key]: value = '' } }) => (mayClip ? clipped(value) : value)];
-}
-
-function readable(
-  comparison: Comparison,
-  runs: readonly ComparedRun[],
-  figure: typeof withInterval,
-  maxOptionColumns = MAX_OPTION_COLUMNS,
-): [string[], string[][]] {
-  const { baseline, hidden = [] } = comparison;
-  const metrics = comparison.columns.filter((metric) => !hidden.includes(metric));
-  const keys = optionKeys(runs);
-  const names = keys.length > maxOptionColumns ? runNames(comparison) : [];
-  const identity: ColumnOf[] =
-    keys.length > maxOptionColumns
-      ? [['Options', (_, position) => names[position]]]
-      : keys.map((key) => optionColumn(key, runs));
-  if (keys.length === 0 || (keys.length <= maxOptionColumns && hasSeveralExperiments(comparison))) {
-    identity.unshift(['Experiment', (run) => run.experiment]);
-  }
-  const [first, ...others] = metrics.map(
-    (metric): ColumnOf => [
-      metricLabel(metric, comparison.customMetrics),
-      (run) => figure(run, metric),
-      rounded(baseline?.metrics[metric]),
-    ],
-  );
+function readable({ view, isOfSeeds }: ComparisonPart, figure: typeof withInterval, maxRows = Infinity): TextTable {
+  const { hidden = [] } = view;
+  const runs = view.runs.slice(0, maxRows);
+  // Each seed has a baseline of its own.
+  const baseline = isOfSeeds ? undefined : view.baseline;
+  const [first, ...others] = view.columns
+    .filter((metric) => !hidden.includes(metric))
+    .map(
+      (metric): ColumnOf => [
+        metricLabel(metric, view.customMetrics),
+        (run) => figure(run, metric),
+        rounded(baseline?.metrics[metric]),
+      ],
+    );
   const paired = runs.some((run) => run.difference !== null);
+  const seedOf = ({ set }: ComparedRun): string | undefined => view.sets.find(({ number }) => number === set)?.seed;
+  const verdictOf = (run: ComparedRun): string =>
+    isOfSeeds && run.verdict === 'best' ? `leads with ${seedOf(run)}` : verdictText(run);
   const columns: ColumnOf[] = [
     ['Run', (run) => shortId(run.id), 'baseline'],
-    ...identity,
+    ['Name', (run) => run.name],
     ...(first ? [first] : []),
-    ...(paired ? [['Against the best', differenceText] satisfies ColumnOf] : []),
-    ...(runs.length > 1 ? [['Verdict', verdictText] satisfies ColumnOf] : []),
+    ...(paired ? [[isOfSeeds ? 'Within its seed' : 'Against the best', differenceText] satisfies ColumnOf] : []),
+    ...(runs.length > 1 && runs.some(({ reason }) => reason !== ONLY_SEEDS)
+      ? [['Verdict', verdictOf] satisfies ColumnOf]
+      : []),
     ...others,
   ];
-  const rows = runs.map((run, position) => columns.map(([, cell]) => cell(run, position)));
+  const rows = runs.map((run) => columns.map(([, cell]) => cell(run)));
   if (baseline) rows.push(columns.map(([, , cell = '']) => cell));
-  return [columns.map(([heading]) => heading), rows];
+  return { headings: columns.map(([heading]) => heading), rows };
 }
 
 function cautions(comparison: Comparison): string[] {
@@ -121,7 +101,7 @@ function cautions(comparison: Comparison): string[] {
 const fits = (table: string): boolean => columnsTaken(table.split('\n')[1]) <= (process.stdout.columns || USUAL_WIDTH);
 
 /** When lines would wrap, the metrics that do not rank move to a second table. */
-function fittedTable(headings: string[], rows: string[][]): string {
+function fittedTable({ headings, rows }: TextTable): string {
   const whole = renderTable(headings, rows);
   const cut = headings.lastIndexOf('Verdict') + 1;
   if (fits(whole) || cut === 0 || cut === headings.length) return whole;
@@ -129,17 +109,40 @@ function fittedTable(headings: string[], rows: string[][]): string {
   return `${part((cells) => cells.slice(0, cut))}\n\n${part((cells) => [cells[0], ...cells.slice(cut)])}`;
 }
 
-function asTable(comparison: Comparison): string {
-  const runs = comparison.runs.slice(0, MAX_ROWS);
-  const hidden = comparison.runs.length - runs.length;
+/** The terminal has no room for a long reason in a column, so those go below the table. */
+function withReasonsBelow(part: ComparisonPart): { part: ComparisonPart; reasons: string[] } {
+  const isLong = ({ reason = '' }: ComparedRun): boolean => reason.length > MAX_REASON_IN_TABLE;
+  const long = groupedBy(part.view.runs.slice(0, MAX_ROWS).filter(isLong), ({ reason }) => reason);
+  const runs = part.view.runs.map((run) => (isLong(run) ? { ...run, reason: 'see below' } : run));
+  return {
+    part: { ...part, view: { ...part.view, runs } },
+    reasons: long.map(
+      (alike) =>
+        `${listOf(
+          alike.map(({ id }) => shortId(id)),
+          4,
+        )}: ${verdictText(alike[0])}.`,
+    ),
+  };
+}
+
+function partAsTable(given: ComparisonPart): string {
+  const { part, reasons } = withReasonsBelow(given);
+  const { title, view, variants, common, conclusion, method } = part;
+  const hidden = view.runs.length - MAX_ROWS;
   const more = hidden > 0 ? [`… and ${counted(hidden, 'more run')}; "assay compare --format csv" lists them all.`] : [];
-  const [byOption, byName] = [MAX_OPTION_COLUMNS, 0].map((max) =>
-    fittedTable(...readable(comparison, runs, withMargin, max)),
-  );
-  const table = fits(byOption) || byOption.length < byName.length ? byOption : byName;
-  const [headline, ...rest] = conclusionOf(comparison);
-  const lines = [[headline], rest, methodOf(comparison), cautions(comparison)].map((line) => line.join(' '));
-  return [table, ...more, '', ...lines.filter(Boolean).map(plainText)].join('\n');
+  const runs = [fittedTable(readable(part, withMargin, MAX_ROWS)), ...more].join('\n');
+  const drawn = (table?: TextTable): string =>
+    table ? renderTable(table.headings, table.rows.slice(0, MAX_ROWS)) : '';
+  const [headline, ...rest] = conclusion;
+  const lines = [headline, rest.join(' '), ...reasons, method.join(' ')].filter(Boolean).map(plainText);
+  return [plainText(title ?? ''), drawn(variants), runs, drawn(common), lines.join('\n')].filter(Boolean).join('\n\n');
+}
+
+function asTable(comparison: Comparison): string {
+  const parts = partsOf(comparison).map(partAsTable);
+  const last = plainText(cautions(comparison).join(' '));
+  return [parts.join('\n\n'), last].filter(Boolean).join(parts.length > 1 ? '\n\n' : '\n');
 }
 
 export const markdownText = (text: string): string => plainText(text).replace(/[\\`*_[\]<>|&~]/g, '\\$&');
@@ -150,12 +153,18 @@ export const markdownTable = (headings: string[], rows: readonly string[][]): st
     .join('\n');
 
 function asMarkdown(comparison: Comparison): string {
-  const [headings, rows] = readable(comparison, comparison.runs, withInterval);
-  const table = markdownTable(headings, rows);
   const paragraph = (sentences: string[]): string => markdownText(sentences.join(' '));
-  return [paragraph(conclusionOf(comparison)), table, paragraph([...methodOf(comparison), ...cautions(comparison)])]
-    .filter(Boolean)
-    .join('\n\n');
+  const parts = partsOf(comparison);
+  const blocks = parts.flatMap((part) => {
+    const tables = [part.variants, readable(part, withInterval), part.common];
+    return [
+      part.title && `**${markdownText(part.title)}**`,
+      paragraph(part.conclusion),
+      ...tables.map((table) => table && markdownTable(table.headings, table.rows)),
+      paragraph([...part.method, ...(part === parts.at(-1) ? cautions(comparison) : [])]),
+    ];
+  });
+  return blocks.filter(Boolean).join('\n\n');
 }
 
 function csvField(cell: Cell | undefined): string {
@@ -165,8 +174,33 @@ function csvField(cell: Cell | undefined): string {
   return /[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-function asCsv({ runs, columns }: Comparison): string {
+type CsvColumn = [heading: string, cell: (run: ComparedRun) => Cell | undefined];
+
+/** The columns that only some comparisons need: those of common rows, and those of a grid over seeds. */
+function furtherColumns({ runs, sets, seeds }: Comparison): CsvColumn[] {
+  const metricOf = ({ set }: ComparedRun): string => sets.find(({ number }) => number === set)?.metric ?? '';
+  const variantOf = ({ id }: ComparedRun): SeedVariant | undefined =>
+    seeds?.variants.find((one) => one.runs.includes(id));
+  const common: CsvColumn[] = [
+    ['common_rows', (run) => run.common?.rows],
+    ['common_value', (run) => run.common?.metrics[metricOf(run)]],
+    ['common_best_value', (run) => run.common?.bestMetrics[metricOf(run)]],
+  ];
+  const ofVariant: CsvColumn[] = [
+    ['variant', (run) => variantOf(run)?.name],
+    ['variant_mean', (run) => variantOf(run)?.mean],
+    ['variant_sd', (run) => variantOf(run)?.standardDeviation],
+    ['variant_difference', (run) => variantOf(run)?.difference],
+    ['variant_verdict', (run) => variantOf(run)?.verdict],
+  ];
+  return [...(runs.some((run) => run.common) ? common : []), ...(seeds ? ofVariant : [])];
+}
+
+function asCsv(comparison: Comparison): string {
+  const { runs, sets } = comparison;
   const keys = optionKeys(runs);
+  const columns = [...new Set([comparison, ...sets].flatMap((set) => set.columns))];
+  const further: CsvColumn[] = [['name', (run) => run.name], ['set', (run) => run.set], ...furtherColumns(comparison)];
   const named = (name: string): string[] => [name, `${name}_low`, `${name}_high`];
   const ends = (interval: Interval | null): Cell[] => [interval?.low ?? null, interval?.high ?? null];
   const headings = ['run', 'experiment', ...keys, ...[...columns, 'difference'].flatMap(named), 'verdict', 'reason'];
@@ -179,8 +213,10 @@ function asCsv({ runs, columns }: Comparison): string {
     ...ends(run.differenceInterval),
     run.verdict,
     run.reason,
+    ...further.map(([, cell]) => cell(run)),
   ]);
-  return [headings, ...rows].map((row) => row.map(csvField).join(',')).join('\n');
+  const all = [[...headings, ...further.map(([heading]) => heading)], ...rows];
+  return all.map((row) => row.map(csvField).join(',')).join('\n');
 }
 
 /** The ranked table, with no line break at the end. CSV keeps every digit; the others also state the conclusion. */

@@ -7,7 +7,7 @@ import type { NamedRun } from '../runs/names/named.js';
 import { namesOf, runLabel } from '../runs/names/names.js';
 import type { Promotion } from '../runs/release/aliases.js';
 import type { StoredRun } from '../runs/store/record.js';
-import { shortId } from './comparison-wording.js';
+import { shortId } from '../runs/store/run-id.js';
 import { type Content, type Html, html, section, table } from './html.js';
 import { listBehaviour } from './index-script.js';
 import { linkTo, page } from './page.js';

@@ -37,15 +37,17 @@ describe('assay compare', () => {
     for (const rule of stdout.match(/^─.*/gm)) expect(rule.length).toBeLessThanOrEqual(120);
   });
 
-  it('keeps every digit in CSV, flags another split, and leaves a formula as text', () => {
+  it('keeps every digit in CSV, pairs another split on the common rows, and leaves a formula as text', () => {
     const rows = parse(command('compare', FORMULA, runs[0].experiment, '--format', 'csv').stdout, { columns: true });
     expect(Number(rows.find((row) => row.run === runs[1].id).auc)).toBe(runs[1].metrics.auc);
-    expect(rows[3]).toMatchObject({ experiment: `'${FORMULA}`, verdict: 'not-comparable', difference: '' });
+    const other = rows.find((row) => row.experiment === `'${FORMULA}`);
+    expect(other).toMatchObject({ verdict: 'tie', set: '1', common_rows: '43' });
+    expect(Number(other.difference)).toBeCloseTo(other.common_value - other.common_best_value, 9);
   });
 
   it('escapes names in Markdown', () => {
     const { stdout } = command('compare', FORMULA, runs[0].id, '--format', 'markdown');
-    expect(stdout).toContain('| =SUM(A1) \\| \\*b\\* |');
+    expect(stdout).toContain('| =SUM(A1) \\| \\*b\\*: decision-tree |');
   });
 
   it.each([

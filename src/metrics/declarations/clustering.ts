@@ -41,7 +41,10 @@ export const ari: Metric = {
     keys: ['label'],
     isMet: ({ settings }) => (settings.label as string[]).length > 0,
   },
-  conditions: ({ config }) => [[String(config.label), 'a different label']],
+  conditions: ({ config, fingerprints }) => [
+    [String(config.label), 'a different label'],
+    [fingerprints?.data, 'labels from different data'],
+  ],
   of: ({ clusters }) => clusters?.agreement,
 };
 

@@ -48,6 +48,8 @@ export const mase: Metric = {
   label: 'MASE',
   tasks: ['forecast'],
   headline: { forecast: 2 },
+  // On the same backtests, the baseline's MASE differs only if its scale does.
+  conditions: ({ baseline }) => [[baseline?.metrics.mase?.toPrecision(9), 'MASE is scaled by a different history']],
   of: ({ errors, series, weight }) =>
     errors && series && (series.naiveError > 0 ? errors.absolute / weight / series.naiveError : null),
 };

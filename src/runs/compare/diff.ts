@@ -3,8 +3,8 @@ import { counted } from '../../core/errors.js';
 import type { ReadRecord } from '../../data/options.js';
 import { customOf } from '../../metrics/metrics.js';
 import { describeGit } from '../store/git.js';
-import type { StoredRun } from '../store/record.js';
-import { type Comparison, compare } from './compare.js';
+import type { RunRecord, StoredRun } from '../store/record.js';
+import { type Comparison, compare, comparePair } from './compare.js';
 import { settingsOf } from './options.js';
 import { isRedefined } from './rank.js';
 
@@ -18,6 +18,9 @@ export interface Difference<Value = string> {
 export interface RunDiff {
   first: string;
   second: string;
+  /** The short names of the runs. */
+  firstName: string;
+  secondName: string;
   /** By table. Empty when both runs read the same content. */
   data: Difference[];
   settings: Difference[];
@@ -85,10 +88,17 @@ function settingDifferences(first: StoredRun, second: StoredRun): Difference[] {
   return all.filter(({ key }) => !replaced.some((stage) => key.startsWith(stage)));
 }
 
-export async function diff(first: StoredRun, second: StoredRun): Promise<RunDiff> {
+/** `beside` are further runs, among which these two are named. */
+export async function diff(first: StoredRun, second: StoredRun, beside?: readonly RunRecord[]): Promise<RunDiff> {
+  const comparison = await (first.id === second.id
+    ? compare([first], { beside })
+    : comparePair(first, second, { beside }));
+  const nameOf = (run: StoredRun): string => comparison.runs.find(({ id }) => id === run.id)?.name ?? '';
   return {
     first: first.id,
     second: second.id,
+    firstName: nameOf(first),
+    secondName: nameOf(second),
     data: dataDifferences(first.sources, second.sources),
     settings: settingDifferences(first, second),
     code: codeDifferences(first, second),
@@ -97,6 +107,6 @@ export async function diff(first: StoredRun, second: StoredRun): Promise<RunDiff
       first: first.metrics[key] ?? null,
       second: second.metrics[key] ?? null,
     })),
-    comparison: await compare(first.id === second.id ? [first] : [first, second]),
+    comparison,
   };
 }

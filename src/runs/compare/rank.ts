@@ -3,6 +3,8 @@ import { isRanked, isScoredInSample, measurementOf } from '../../core/task.js';
 import type { CustomMetricRecords, MetricCondition } from '../../metrics/metric.js';
 import { customOf, headlineMetrics, lossOf, METRICS, metricNamed } from '../../metrics/metrics.js';
 import type { RunRecord } from '../store/record.js';
+import { areInSameOrder, bySameRows, groupedBy, hasSeenRows, haveSameRows, holdsOutRows } from './same-rows.js';
+import { gridSeedsOf, variantsOf } from './seeds.js';
 
 /** A run's place in a ranking. */
 export interface Standing<Run> {
@@ -15,6 +17,14 @@ export interface RunRanking<Run> {
   metric: string | undefined;
   /** The best run, those that can be compared with it, then the others. */
   standings: Standing<Run>[];
+  /** The runs that can be ranked, in groups on the same rows. Each group starts with its best, and the first has the best run. */
+  groups: Run[][];
+  /** The runs that cannot be ranked at all. */
+  flawed: Standing<Run>[];
+  /** The seed of each run of a grid over seeds. Runs of different seeds are in different groups. */
+  seeds: ReadonlyMap<Run, string>;
+  /** The run to use. In a grid over seeds, it is the last run of the variant with the best mean. */
+  chosen?: Run;
 }
 
 /** Whether the run was scored on rows that it was not trained on. */
@@ -39,10 +49,7 @@ export const customOfAll = (runs: readonly RunRecord[]): CustomMetricRecords =>
 export function isRedefined(first: RunRecord, second: RunRecord, name: string): boolean {
   const [one, other] = [first, second].map((run) => customOf(run)[name]);
   if (!one || !other) return false;
-  const areSameRows =
-    first.fingerprints.data === second.fingerprints.data &&
-    first.evaluation?.fingerprint === second.evaluation?.fingerprint;
-  return one.definition !== other.definition || (areSameRows && one.onRows !== other.onRows);
+  return one.definition !== other.definition || (areInSameOrder(first, second) && one.onRows !== other.onRows);
 }
 
 /**
@@ -102,19 +109,41 @@ function chooseMetric(runs: readonly RunRecord[], asked: string | undefined): st
   );
 }
 
-function conditionsOf(run: RunRecord, metric: string): MetricCondition[] {
+/** What must be equal, besides the rows, for the figures of two runs to be compared. */
+function conditionsOf(run: RunRecord): MetricCondition[] {
   return [
     [run.task, 'a different task'],
-    [run.fingerprints.data, 'different data'],
-    [run.config.weight, 'rows weighted differently'],
-    [
-      run.evaluation?.fingerprint,
-      isScoredInSample(run)
-        ? 'different rows'
-        : `a different split${run.config.weight ? ', label or weights' : ' or label'}`,
-    ],
-    ...(metricNamed(metric, customOf(run))?.conditions?.(run) ?? []),
+    [hasSeenRows(run) && run.id, 'a model was evaluated on rows that it was trained on'],
+    [holdsOutRows(run) ? Boolean(run.config.weight) : run.config.weight, 'rows weighted differently'],
   ];
+}
+
+const metricConditionsOf = (run: RunRecord, metric: string): MetricCondition[] =>
+  metricNamed(metric, customOf(run))?.conditions?.(run) ?? [];
+
+const firstUnmet = (expected: readonly MetricCondition[], own: readonly MetricCondition[]): string | undefined =>
+  own.find(([value], at) => value !== expected[at]?.[0])?.[1];
+
+function otherRows(best: RunRecord, run: RunRecord): string {
+  if (isScoredInSample(run)) return 'different rows';
+  if (!holdsOutRows(run)) return 'other backtests or other true values';
+  if (best.fingerprints.data !== run.fingerprints.data) return 'different data';
+  return `a different split${run.config.weight ? ', label or weights' : ' or label'}`;
+}
+
+/** Why the recorded figures of two runs cannot be compared. `onCommonRows` asks the same of figures that are measured again. */
+export function obstacleBetween(
+  best: RunRecord,
+  run: RunRecord,
+  metric: string,
+  { onCommonRows = false } = {},
+): string | undefined {
+  const general = firstUnmet(conditionsOf(best), conditionsOf(run));
+  if (general) return general;
+  if (!onCommonRows && !haveSameRows(best, run)) return otherRows(best, run);
+  // A metric of the user's own has a second condition, on its values, which holds only for the same rows in the same order.
+  const count = onCommonRows && metric in customOf(run) && !areInSameOrder(best, run) ? 1 : undefined;
+  return firstUnmet(metricConditionsOf(best, metric), metricConditionsOf(run, metric).slice(0, count));
 }
 
 /** Why a run cannot be ranked. It must not win by lacking the metric in hard folds, so it may have only `minGaps` for its split. */
@@ -161,34 +190,60 @@ function anchorOf<Run extends RunRecord>(sets: readonly Run[][], given: readonly
   return bestFirst(sameSpace, 'silhouette')[0];
 }
 
-export function standingsOf<Run extends RunRecord>(given: readonly Run[], asked?: string): RunRanking<Run> {
-  if (given.length === 0) return { metric: undefined, standings: [] };
-  const metric = chooseMetric(given, asked);
+export interface RankOptions {
+  /** Ranks the runs of a grid against each other even if their seeds differ. */
+  acrossSeeds?: boolean;
+}
+
+export function standingsOf<Run extends RunRecord>(
+  given: readonly Run[],
+  asked?: string,
+  { acrossSeeds }: RankOptions = {},
+): RunRanking<Run> {
+  const metric = given.length > 0 ? chooseMetric(given, asked) : undefined;
   const runs = given.map((run) => withAbsent(run, metric));
   const minGaps = minGapsOf(runs, metric);
   const label = metricNamed(metric ?? '', customOfAll(runs))?.label ?? 'metrics';
   const examined = runs.map((run) => ({ run, obstacle: flawOf(run, metric, label, minGaps) }));
   const flawed = examined.filter(({ obstacle }) => obstacle);
   const sound = examined.filter(({ obstacle }) => !obstacle).map(({ run }) => run);
-  if (!metric || sound.length === 0) return { metric, standings: flawed };
+  const seeds = gridSeedsOf(acrossSeeds ? [] : sound);
+  if (!metric || sound.length === 0) return { metric, standings: flawed, groups: [], flawed, seeds };
 
-  const byConditions = new Map<string, Run[]>();
-  for (const run of bestFirst(sound, metric)) {
-    const key = JSON.stringify(conditionsOf(run, metric).map(([value]) => value));
-    byConditions.set(key, byConditions.get(key) ?? []);
-    byConditions.get(key)?.push(run);
-  }
-  const sets = [...byConditions.values()];
-  const anchor = anchorOf(sets, sound, metric);
-  const expected = conditionsOf(anchor, metric);
-  const standings = sets.flat().map((run) => ({
-    run,
-    obstacle: conditionsOf(run, metric).find(([value], i) => value !== expected[i]?.[0])?.[1],
-  }));
-  standings.sort((a, b) => Number(Boolean(a.obstacle)) - Number(Boolean(b.obstacle)));
-  return { metric, standings: [...standings, ...flawed] };
+  const keyOf = (run: Run): string =>
+    JSON.stringify([
+      seeds.get(run),
+      [...conditionsOf(run), ...metricConditionsOf(run, metric)].map(([value]) => value),
+    ]);
+  const found = groupedBy(bestFirst(sound, metric), keyOf).flatMap(bySameRows);
+  const latest = latestOf(sound);
+  // The last run of a variant is known to be chosen as soon as it ends, so it can write the outputs that the grid shares.
+  const ofSeeds = seeds.has(latest) ? sound.filter(({ batch }) => batch === latest.batch) : [];
+  const chosen = variantsOf(ofSeeds, metric).at(0)?.at(-1);
+  const anchor = chosen ?? anchorOf(found, sound, metric);
+  const own = found.find((group) => group.includes(anchor)) as Run[];
+  const places = new Map(sound.map((run, at) => [run, at]));
+  const placeOf = (group: Run[]): number => group.reduce((min, run) => Math.min(min, places.get(run) ?? 0), Infinity);
+  const others = found.filter((group) => group !== own);
+  const groups = [
+    own,
+    ...others.sort((a, b) => Number(b.length > 1) - Number(a.length > 1) || placeOf(a) - placeOf(b)),
+  ];
+  const standings = groups.flatMap((group) =>
+    group.map((run) => ({
+      run,
+      obstacle: group === own ? undefined : (obstacleBetween(own[0], run, metric) ?? 'another seed'),
+    })),
+  );
+  return { metric, standings: [...standings, ...flawed], groups, flawed, seeds, chosen: chosen ?? own[0] };
 }
 
-/** The runs, best first, without reading any file. Those that cannot be compared with the best come last. */
-export const rankRuns = <Run extends RunRecord>(runs: readonly Run[], metric?: string): Run[] =>
-  standingsOf(runs, metric).standings.map(({ run }) => run);
+/**
+ * The runs, without reading any file. The one to use comes first, and then the others on its rows, best first. The
+ * rest come last.
+ */
+export function rankRuns<Run extends RunRecord>(runs: readonly Run[], metric?: string, options?: RankOptions): Run[] {
+  const { standings, chosen } = standingsOf(runs, metric, options);
+  const ranked = standings.map(({ run }) => run);
+  return chosen ? [chosen, ...ranked.filter((run) => run !== chosen)] : ranked;
+}

@@ -1,11 +1,12 @@
 // What a run must meet before it goes live.
 
 import type { Count } from '../../core/counts.js';
-import { AssayError, suggest } from '../../core/errors.js';
+import { AssayError, counted, suggest } from '../../core/errors.js';
 import type { Finding } from '../../core/findings.js';
 import type { Interval } from '../../metrics/intervals.js';
 import type { Metrics } from '../../metrics/metrics.js';
-import type { Comparison } from '../compare/compare.js';
+import type { CommonRows } from '../compare/common-rows.js';
+import type { ComparedRun, Comparison } from '../compare/compare.js';
 import type { Chosen } from '../store/chosen-run.js';
 import type { StoredRun } from '../store/record.js';
 
@@ -34,6 +35,11 @@ export interface HeadToHead {
   name?: string;
   metric: string;
   metrics: Metrics;
+  /**
+   * Set where the runs have other rows or folds. The difference and the verdict are then for these. `ownRows` and
+   * `metrics` are those of the checked run, and `otherRows` and `otherMetrics` those of this one.
+   */
+  common?: Omit<CommonRows, 'bestRows' | 'bestMetrics'> & { otherRows: number; otherMetrics: Metrics };
   /** The checked run's metric minus this run's. */
   difference: number | null;
   interval: Interval | null;
@@ -80,13 +86,29 @@ export function judgeRequirement(requirement: Requirement, metrics: Metrics): Ju
   return { ...requirement, value, met: value !== null && HOLDS[requirement.relation](value, requirement.limit) };
 }
 
+function commonRowsOf({ bestRows, bestMetrics, ...common }: CommonRows, leads: boolean): HeadToHead['common'] {
+  if (!leads) return { ...common, otherRows: bestRows, otherMetrics: bestMetrics };
+  return {
+    ...common,
+    ownRows: bestRows,
+    metrics: bestMetrics,
+    otherRows: common.ownRows,
+    otherMetrics: common.metrics,
+  };
+}
+
+/** A gate must not pass because two runs share too few rows for it to fail. */
+export const isTested = ({ verdict, common, differenceInterval }: ComparedRun): boolean =>
+  verdict !== 'not-comparable' && (!common || differenceInterval !== null);
+
 /** A comparison of two runs, as seen from the one that is checked. */
 export function headToHeadOf({ runs, metric }: Comparison, own: StoredRun, other: StoredRun): HeadToHead {
   const [best, second] = runs;
-  if (!metric || second.verdict === 'not-comparable') {
+  if (!metric || !isTested(second)) {
+    const scope = second.common ? `with ${counted(second.common.rows, 'held-out row')} in common, there are ` : '';
     throw new AssayError(
       'INVALID_ARGUMENT',
-      `Run ${own.id} cannot be compared with ${other.id}: ${second.reason ?? 'they have no metric'}.`,
+      `Run ${own.id} cannot be compared with ${other.id}: ${scope}${second.reason ?? 'they have no metric'}.`,
       {
         hint: 'Give labelled rows with --data FILE, to score both on the same ones, or choose another --metric.',
       },
@@ -96,8 +118,10 @@ export function headToHeadOf({ runs, metric }: Comparison, own: StoredRun, other
   const leads = best.id === own.id;
   return {
     run: other.id,
+    name: (leads ? second : best).name,
     metric,
     metrics: other.metrics,
+    ...(second.common && { common: commonRowsOf(second.common, leads) }),
     difference: difference && (leads ? -difference : difference),
     interval: gap && (leads ? { low: -gap.high, high: -gap.low } : gap),
     verdict: verdict === 'worse' ? (leads ? 'better' : 'worse') : 'tie',

@@ -15,7 +15,6 @@ import {
   serveModel,
   serveRuns,
 } from '../../../src/index.js';
-import { runNames } from '../../../src/report/comparison-wording.js';
 import { selectModel } from '../../../src/runs/store/select-model.js';
 import { RunStore } from '../../../src/runs/store/store.js';
 import { assay, scratch } from '../../support/index.js';
@@ -213,13 +212,4 @@ it('the pages of the runs only read, and answer only to their own host name', as
   );
   expect(statusCode).toBe(403);
   expect(readdirSync(dir, { recursive: true })).toEqual(before);
-});
-
-it("a run's name keeps the option that tells it from another", () => {
-  const runs = ['1111 1', '1111 2', '2222 1'].map(([a, b, c, d, , e], at) => ({
-    id: `x-${at}`,
-    experiment: 'x',
-    options: { a, b, c, d, e },
-  }));
-  expect(runNames({ runs })).toEqual(['a 1, b 1, c 1, d 1, e 1', 'a 1, b 1, c 1, d 1, e 2', 'a 2, b 2, c 2, d 2, …']);
 });
