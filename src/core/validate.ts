@@ -1,7 +1,9 @@
 import { z } from 'zod';
-import { AssayError, type ErrorCode, type KeyPath, listOf, suggest } from './errors.js';
+import { AssayError, type ErrorCode, joinedWith, type KeyPath, listOf, suggest } from './errors.js';
 
 type Issue = z.core.$ZodIssue;
+/** Sets of keys that one key, such as `type`, tells apart. */
+type Variants = z.ZodDiscriminatedUnion<z.ZodObject[]>;
 
 /** Parses `value`, or raises the first fault with its key and the nearest right name. */
 export function validate<S extends z.ZodType>(
@@ -15,7 +17,7 @@ export function validate<S extends z.ZodType>(
   const issue = mostTelling(result.error.issues);
   const at = issue.path.map((key) => (typeof key === 'number' ? key : String(key)));
   if (issue.code === 'unrecognized_keys') {
-    const forms = formsAt(schema, at);
+    const forms = formsAt(schema, at, value);
     // Zod may report on another form of a union than the one that has all the given keys, but a wrong value in one.
     const meant = forms.find(
       (form) =>
@@ -23,16 +25,61 @@ export function validate<S extends z.ZodType>(
         !isOtherForm(form.safeParse(issue.input, { reportInput: true }).error?.issues ?? []),
     );
     if (meant) validate(meant, issue.input, [...path, ...at], code);
-    const known = [...new Set(forms.flatMap(({ shape }) => Object.keys(shape)))];
+    const known = keysOf(forms);
     const key = issue.keys.find((name) => !known.includes(name)) ?? issue.keys[0];
     const others = Object.keys(issue.input ?? {}).filter((name) => !issue.keys.includes(name));
     // In a union, a key that belongs to one form is reported as unknown by the other forms.
     const [message, hint] = known.includes(key)
       ? [`"${key}" does not go with ${listOf(others) || 'the other keys here'}.`, 'Remove one or the other.']
-      : [`Unknown key "${key}".`, suggest(key, known)];
+      : unknownKey(key, forms, unionAt(schema, at, value), issue.input ?? {});
     throw new AssayError(code, message, { path: [...path, ...at, key], hint });
   }
+  const union = issue.code === 'invalid_union' && issue.discriminator && unionAt(schema, at.slice(0, -1), value);
+  if (union) {
+    const given = valueAt(issue.input, union.def.discriminator);
+    const message = given === undefined ? 'This key is required.' : `Unknown ${at.at(-1)} ${shown(given)}.`;
+    const hint = suggest(typeof given === 'string' ? given : '', namesOf(union, union.options));
+    throw new AssayError(code, message, { path: [...path, ...at], hint });
+  }
   throw new AssayError(code, wording(issue), { path: [...path, ...at], hint: hintFor(issue) });
+}
+
+const keysOf = (forms: readonly z.ZodObject[]): string[] => [
+  ...new Set(forms.flatMap(({ shape }) => Object.keys(shape))),
+];
+
+/** What the key that tells a union's forms apart, such as `type`, holds in these forms. */
+const namesOf = ({ def }: Variants, forms: readonly z.ZodObject[]): string[] =>
+  forms.flatMap(({ shape }) => [...shape[def.discriminator]._zod.values].map(String));
+
+/** The message and the hint for a key that none of `forms` has. They say where the key stands, if it is known elsewhere. */
+function unknownKey(
+  key: string,
+  forms: readonly z.ZodObject[],
+  union: Variants | undefined,
+  given: object,
+): [string, string] {
+  const by = union?.def.discriminator ?? '';
+  const owners = union
+    ? namesOf(
+        union,
+        union.options.filter(({ shape }) => Object.hasOwn(shape, key)),
+      )
+    : [];
+  if (owners.length > 0)
+    return [
+      `"${key}" does not go with the ${by} ${valueAt(given, by)}.`,
+      `It goes with the ${by} ${joinedWith('or', owners)}.`,
+    ];
+  const known = keysOf(forms).filter((name) => name !== by);
+  const parents = known.filter((name) => keysOf(forms.flatMap((form) => formsAt(form, [name]))).includes(key));
+  const hint = parents.length
+    ? `It stands under ${joinedWith(
+        'or',
+        parents.map((name) => `"${name}"`),
+      )}.`
+    : suggest(key, known);
+  return [`Unknown key "${key}".`, hint];
 }
 
 /**
@@ -72,17 +119,21 @@ const PLAIN_TYPES: Record<string, string> = {
   record: 'a set of keys and values',
 };
 
-function wording(issue: Issue): string {
-  if (issue.input === undefined && issue.code !== 'custom') return 'This key is required.';
-  // Only the start is shown, and the rest may be nested too deeply to write out.
+/** Only the start is shown, and the rest may be nested too deeply to write out. */
+function shown(input: unknown): string {
   let values = 0;
   const start = (_: string, value: unknown): unknown =>
     ++values > 200 ? null : typeof value === 'bigint' ? `${value}` : value;
-  const got = String(JSON.stringify(issue.input, start));
-  const shown = got.length > 60 ? `${got.slice(0, 60)}…` : got;
-  if (issue.code === 'invalid_type') return `Expected ${PLAIN_TYPES[issue.expected] ?? issue.expected}, got ${shown}.`;
-  if (issue.code === 'invalid_value' || issue.code === 'invalid_union') return `${shown} is not allowed here.`;
-  return issue.code === 'custom' ? issue.message : `${issue.message}; got ${shown}.`;
+  const got = String(JSON.stringify(input, start));
+  return got.length > 60 ? `${got.slice(0, 60)}…` : got;
+}
+
+function wording(issue: Issue): string {
+  if (issue.input === undefined && issue.code !== 'custom') return 'This key is required.';
+  const got = shown(issue.input);
+  if (issue.code === 'invalid_type') return `Expected ${PLAIN_TYPES[issue.expected] ?? issue.expected}, got ${got}.`;
+  if (issue.code === 'invalid_value' || issue.code === 'invalid_union') return `${got} is not allowed here.`;
+  return issue.code === 'custom' ? issue.message : `${issue.message}; got ${got}.`;
 }
 
 function hintFor(issue: Issue): string | undefined {
@@ -95,20 +146,41 @@ function hintFor(issue: Issue): string | undefined {
   return forms.length ? `Give ${[...new Set(forms)].join(', or ')}.` : undefined;
 }
 
-/** The sets of keys that the schema allows at a position. */
-function formsAt(schema: z.core.$ZodType, path: KeyPath): z.ZodObject[] {
+const valueAt = (value: unknown, key: string | number): unknown =>
+  (value as Record<string, unknown> | undefined)?.[key];
+
+/** The schemas that apply at a position. Of a discriminated union, that is the form which `value` names, or else every form. */
+function schemasAt(schema: z.core.$ZodType, path: KeyPath, value: unknown): z.core.$ZodType[] {
   const [key, ...rest] = path;
+  const inner = (part: z.core.$ZodType): z.core.$ZodType[] => schemasAt(part, rest, valueAt(value, key));
   if (schema instanceof z.ZodObject) {
     if (key === undefined) return [schema];
-    return Object.hasOwn(schema.shape, key) ? formsAt(schema.shape[key], rest) : [];
+    return Object.hasOwn(schema.shape, key) ? inner(schema.shape[key]) : [];
   }
-  if (schema instanceof z.ZodUnion) return [...new Set(schema.options.flatMap((option) => formsAt(option, path)))];
-  if (schema instanceof z.ZodArray) return typeof key === 'number' ? formsAt(schema.element, rest) : [];
-  if (schema instanceof z.ZodRecord) return key === undefined ? [] : formsAt(schema.valueType, rest);
-  if (schema instanceof z.ZodPipe) return [...formsAt(schema.in, path), ...formsAt(schema.out, path)];
+  if (isVariants(schema)) {
+    const name = valueAt(value, schema.def.discriminator);
+    const named = schema.options.filter((form) => typeof name === 'string' && namesOf(schema, [form]).includes(name));
+    const forms = (named.length ? named : schema.options).flatMap((form) => schemasAt(form, path, value));
+    return key === undefined ? [schema, ...forms] : forms;
+  }
+  if (schema instanceof z.ZodUnion)
+    return [...new Set(schema.options.flatMap((option) => schemasAt(option, path, value)))];
+  if (schema instanceof z.ZodArray) return typeof key === 'number' ? inner(schema.element) : [];
+  if (schema instanceof z.ZodRecord) return key === undefined ? [] : inner(schema.valueType);
+  if (schema instanceof z.ZodPipe) return [...schemasAt(schema.in, path, value), ...schemasAt(schema.out, path, value)];
   const { innerType } = schema._zod.def as { innerType?: z.core.$ZodType };
-  return innerType ? formsAt(innerType, path) : [];
+  return innerType ? schemasAt(innerType, path, value) : [];
 }
+
+/** The sets of keys that the schema allows at a position. */
+const formsAt = (schema: z.core.$ZodType, path: KeyPath, value?: unknown): z.ZodObject[] =>
+  schemasAt(schema, path, value).filter((found) => found instanceof z.ZodObject);
+
+const isVariants = (schema: z.core.$ZodType): schema is Variants =>
+  schema instanceof z.ZodDiscriminatedUnion && schema.options.every((form) => form instanceof z.ZodObject);
+
+const unionAt = (schema: z.core.$ZodType, path: KeyPath, value: unknown): Variants | undefined =>
+  schemasAt(schema, path, value).find(isVariants);
 
 /** One name or a list of names; always a list once parsed. */
 export const nameList = z.union([z.string().min(1), z.array(z.string().min(1))]).transform((names) => [names].flat());

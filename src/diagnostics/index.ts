@@ -23,6 +23,7 @@ import { copies } from './split/copies.js';
 import { gap } from './split/gap.js';
 import { randomSnapshots } from './split/random-snapshots.js';
 import { repeatedIds } from './split/repeated-ids.js';
+import { trainOnlyFilter } from './split/train-only-filter.js';
 import { trainingSide } from './split/training-side.js';
 
 /** Within a phase, they run in this order. */
@@ -32,6 +33,7 @@ export const builtInChecks: readonly Check[] = [
   trainOnlyColumns,
   positiveClass,
   trainingSide,
+  trainOnlyFilter,
   repeatedIds,
   copies,
   randomSnapshots,

@@ -12,7 +12,7 @@ import type { Experiment, Modelling, TaskCatalog, TaskDescriptor } from './engin
 import { withInnerModel, withMembers } from './inner-models.js';
 import { type Config, isConfig, withValues } from './overrides.js';
 import { commonKeys, modelKeys, type Settings } from './schema.js';
-import { trainConditionOf } from './split.js';
+import { checkSplitKind } from './split.js';
 
 /** The keys that an experiment of this task may have. */
 export const keysOf = ({ keys, borrowedKeys = [], modelling }: TaskDescriptor): string[] => [
@@ -24,19 +24,14 @@ const invalid = (message: string, path: (string | number)[], hint?: string): Ass
   new AssayError('INVALID_EXPERIMENT', message, { path, hint });
 
 function checkSettings(settings: Settings, written: Config, descriptor: TaskDescriptor): void {
-  const { task, split, timezone, data } = settings;
-  const [keys, splits] = [keysOf(descriptor), descriptor.modelling?.splits ?? []];
+  const { task, timezone, data } = settings;
+  const keys = keysOf(descriptor);
   const harmless = (key: string): boolean =>
     written[key] === undefined || (key === 'sampling' && settings.sampling?.type === 'none');
   const stray = Object.keys(written).find((key) => !keys.includes(key) && !harmless(key));
   if (stray) throw invalid(`"${stray}" has no meaning in a ${task}.`, [stray], 'Remove it, or change the task.');
   if (Object.keys(data).length === 0)
     throw invalid('There is no table.', ['data'], 'Name one, such as "loans: loans.csv".');
-  if (split && !splits.includes(split.type)) {
-    throw invalid(`A ${task} cannot use the split "${split.type}".`, ['split'], `Choose from: ${splits.join(', ')}.`);
-  }
-  if (trainConditionOf(settings) !== undefined && !splits.includes('holdout'))
-    throw invalid(`A ${task} cannot use "train".`, ['split', 'train'], 'Filter the rows in prep.');
   if (timezone !== 'UTC' && !isTimeZone(timezone)) {
     throw invalid(`Unknown time zone "${timezone}".`, ['timezone'], 'Use a name such as Asia/Shanghai or UTC.');
   }
@@ -69,17 +64,29 @@ function withDefaultModel(config: Config, { tasks }: TaskCatalog): Config {
   return type && isConfig(model) ? { ...config, model: { type, ...model } } : config;
 }
 
-/** If `split` has no `type`, as after `--set split.seed=7`, its keys belong to the task's default split. */
-function withDefaultSplit(config: Config, { tasks }: TaskCatalog): Config {
-  const type = tasks[config.task as TaskName]?.modelling?.splits[0];
-  return type && isConfig(config.split) ? { ...config, split: { type, ...config.split } } : config;
+/** Gives `split` as a set of keys, with a type that the task takes. With no `type`, as after `--set split.seed=7`, it is the task's default. */
+function withSplitType(config: Config, { tasks }: TaskCatalog): Config {
+  const splits = tasks[config.task as TaskName]?.modelling?.splits;
+  const given = typeof config.split === 'string' ? { type: config.split } : config.split;
+  if (!splits || !isConfig(given)) return config;
+  const split = { ...given, type: given.type ?? splits[0] };
+  checkSplitKind(split, String(config.task), splits);
+  return { ...config, split };
+}
+
+/** If the unknown key of a model, a split or the like is one of the experiment's own, the hint says so. */
+function withPlaceOfKey(error: unknown, task: TaskDescriptor | undefined): unknown {
+  if (!(error instanceof AssayError) || error.path?.length !== 2 || !task?.keys) return error;
+  const key = String(error.path[1]);
+  if (error.message === `Unknown key "${key}".` && keysOf(task).includes(key))
+    error.hint = `"${key}" stands at the top of the experiment.${error.hint?.startsWith('Did') ? ` ${error.hint}` : ''}`;
+  return error;
 }
 
 type Origin = Pick<Experiment, 'name' | 'folder' | 'registry' | 'catalog' | 'params'>;
 
-/** Checks every key and every stage's options. No data is read. */
-export function resolveExperiment(config: Config, { name, folder, registry, catalog, params }: Origin): Experiment {
-  const settings = validate(catalog.schema, withDefaultSplit(withDefaultModel(config, catalog), catalog));
+function resolve(config: Config, { name, folder, registry, catalog, params }: Origin): Experiment {
+  const settings = validate(catalog.schema, withSplitType(withDefaultModel(config, catalog), catalog));
   const task = catalog.tasks[settings.task];
   checkSettings(settings, config, task);
   const { sampling } = settings;
@@ -104,6 +111,15 @@ export function resolveExperiment(config: Config, { name, folder, registry, cata
     sampling: sampling && sampling.type !== 'none' ? registry.step('sampler', sampling, ['sampling']) : undefined,
     model,
   };
+}
+
+/** Checks every key and every stage's options. No data is read. */
+export function resolveExperiment(config: Config, origin: Origin): Experiment {
+  try {
+    return resolve(config, origin);
+  } catch (error) {
+    throw withPlaceOfKey(error, origin.catalog.tasks[config.task as TaskName]);
+  }
 }
 
 export const varyExperiment = (experiment: Experiment, values: Config): Experiment =>

@@ -1,6 +1,7 @@
 // The key `split`, in all its forms. A task's descriptor says which of them the task takes.
 
 import { z } from 'zod';
+import { AssayError, type KeyPath, suggest } from '../core/errors.js';
 import { columnName } from '../core/validate.js';
 import { type Condition, condition } from '../prep/condition.js';
 
@@ -97,6 +98,30 @@ export const splitSeedOf = ({ split, seed }: { split?: Split; seed: number }): n
 
 export const trainConditionOf = ({ split }: { split?: Split }): Condition | undefined =>
   split && 'train' in split ? split.train : undefined;
+
+/** Refuses a kind of split, or a key of one, that is of no use to the task. `allowed` are the types that the task takes. */
+export function checkSplitKind(
+  { type, seed, train }: Record<string, unknown>,
+  task: string,
+  allowed: readonly Split['type'][],
+): void {
+  const refuse = (message: string, path: KeyPath, hint: string): never => {
+    throw new AssayError('INVALID_EXPERIMENT', message, { path: ['split', ...path], hint });
+  };
+  const form = splits.options.find(({ shape }) => shape.type.value === type);
+  if (!form) {
+    const name = typeof type === 'object' ? '' : String(type);
+    refuse(name ? `Unknown type "${name}".` : 'Expected the name of a split.', ['type'], suggest(name, allowed));
+  }
+  if (!allowed.some((name) => name === type))
+    refuse(`A ${task} cannot use the split "${type}".`, [], `Choose from: ${allowed.join(', ')}.`);
+  if (train !== undefined && !allowed.includes('holdout'))
+    refuse(`A ${task} cannot filter its training side.`, ['train'], 'Filter the rows in prep.');
+  if (seed !== undefined && form && !('seed' in form.shape)) {
+    const hint = 'Remove it. The "seed" at the top of the experiment seeds the model and any inner folds.';
+    refuse(`The split "${type}" holds no rows out at random, so it has no seed.`, ['seed'], hint);
+  }
+}
 
 /** The table `predictions` holds the held-out rows, so a run with no split has none. */
 export const heldOutTables = (split: Split | undefined): string[] => (split?.type === 'none' ? [] : ['predictions']);

@@ -1,4 +1,4 @@
-// Chooses the split that init writes: a group split if a person or a thing has several rows.
+// Chooses the split that init writes: the data's own, if a column marks it, or a group split if a person or a thing has several rows.
 
 import { counted } from '../core/errors.js';
 import { declareFindings, type RaisedFinding } from '../core/findings.js';
@@ -71,12 +71,42 @@ async function groupOf(
   return found.sort((a, b) => b.likeness - a.likeness)[0]?.column;
 }
 
+const [TRAINED, HELD_OUT] = [/^train(ing)?$/i, /^(test(ing)?|val(id(ation)?)?|dev|hold-?out)$/i];
+
+/** A column that says which of the labelled rows are for training, with the values of the others. */
+async function ownSplitOf(
+  { session, relation, columns }: Profile,
+  label: ColumnFacts,
+): Promise<{ column: ColumnFacts; test: string[] } | undefined> {
+  const mayMark = ({ type, distinct, blanks }: ColumnFacts): boolean =>
+    type === 'text' && distinct <= 3 && blanks === 0;
+  const candidates = columns.filter((column) => column !== label && mayMark(column));
+  if (candidates.length === 0) return undefined;
+  const quote = ({ name }: { name: string }): string => quoteName(name, 'duckdb');
+  const lists = candidates.map((column, at) => `string_agg(DISTINCT ${quote(column)}, '/') AS values${at}`);
+  const [found] = await session.rows(
+    `SELECT ${lists.join(', ')} FROM ${quote(relation)} WHERE ${quote(label)} IS NOT NULL`,
+  );
+  for (const [at, column] of candidates.entries()) {
+    const values = String(found[`values${at}`]).split('/').sort();
+    const test = values.filter((value) => !TRAINED.test(value));
+    if (test.length > 0 && test.length < values.length && test.every((value) => HELD_OUT.test(value)))
+      return { column, test };
+  }
+  return undefined;
+}
+
 export async function draftSplit(
   profile: Profile,
   candidates: SplitCandidates,
   label: ColumnFacts,
   isAmount: boolean,
-): Promise<{ line: string; group?: ColumnFacts; findings: RaisedFinding[] }> {
+): Promise<{ line: string; column?: ColumnFacts; findings: RaisedFinding[] }> {
+  const own = await ownSplitOf(profile, label);
+  if (own) {
+    const keys = `column: ${inline(own.column.name)}, test: ${inline(own.test.length > 1 ? own.test : own.test[0])}`;
+    return { line: `split: { type: column, ${keys} } # the data's own split`, column: own.column, findings: [] };
+  }
   const group = await groupOf(profile, candidates, label, isAmount);
   const folds = profile.rows <= MAX_ROWS_FOR_FOLDS;
   if (group?.blanks === 0) {
@@ -84,7 +114,7 @@ export async function draftSplit(
       ? 'nobody is on both sides of a split'
       : 'it repeats, and its rows stay on one side of a split';
     const line = `split: { type: group, column: ${inline(group.name)}${folds ? ', folds: 5' : ''} } # ${reason}`;
-    return { line, group, findings: [] };
+    return { line, column: group, findings: [] };
   }
   return {
     line: folds

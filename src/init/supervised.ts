@@ -154,7 +154,7 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
   const leaks = await leaksOf(profile, label, features, classes);
   const sparse = features.filter((column) => hasFewRowsPerValue(column, rows));
   const split = await draftSplit(profile, { ids, sparse }, label, !classes);
-  const used = features.filter((column) => column !== split.group);
+  const used = features.filter((column) => column !== split.column);
   const ignoreLines = [
     ...ignored.map((column) => `  - ${inline(column.name)} # ${reasonToIgnore(column, ids.includes(column))}`),
     ...leaks.map(({ column, evidence }) => `  # - ${inline(column)} # possible leak: alone it gives ${evidence}`),

@@ -15,7 +15,7 @@ export const predictFinding = declareFindings({
   'predict.row-count': {
     severity: 'warning',
     meaning: "The model's prep removed or added rows, so there is not one prediction for each row of the data.",
-    hint: 'If a stage only chooses the training rows, give it `trainOnly: true`, and train again.',
+    hint: 'If a stage only chooses the training rows, move its condition to `split.train`, or give it `trainOnly: true`. Then train again.',
   },
   'predict.row-order': {
     severity: 'warning',

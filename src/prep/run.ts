@@ -13,7 +13,12 @@ import { findTable, freshName } from './stage-input.js';
 export const wiringKeys = z.object({
   from: z.string().min(1).optional().describe('The table to read. Default: the result of the stage before.'),
   as: z.string().min(1).optional().describe('A name for the result, for later stages and for `outputs`.'),
-  trainOnly: z.boolean().optional().describe('Skips the stage when a saved model predicts.'),
+  trainOnly: z
+    .boolean()
+    .optional()
+    .describe(
+      'Skips the stage when a saved model predicts. Held-out rows still pass through it: to filter only the training side, use `split.train`.',
+    ),
 });
 
 export interface PrepResult {

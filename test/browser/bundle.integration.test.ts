@@ -100,6 +100,7 @@ describe('what needs Node', () => {
   const tune = { params: { 'model.maxIter': [1, 2] } };
 
   it.each([
+    ['"split.train"', () => browser.fit(rows, { ...late, split: { type: 'none', train: 'debt > 1' } })],
     ['"prep"', () => browser.fit(rows, { ...late, prep })],
     ['The task "forecast"', () => browser.crossValidate(rows, forecast)],
     ['The task "query"', () => browser.fit(rows, { task: 'query' })],

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { z } from 'zod';
 import { suggest } from '../../src/core/errors.js';
 import { validate } from '../../src/core/validate.js';
 import { planExperiment } from '../../src/experiment/plan.js';
@@ -34,4 +35,54 @@ it('names the wrong value in a source, and does not blame its key', async () => 
     path: ['data', 'rows', 'format'],
     hint: expect.stringContaining('parquet'),
   });
+});
+
+it.each([
+  [{ split: { type: 'holdout', validation: 0.2 } }, 'Unknown key "validation".', 'Choose from: test, seed, train.'],
+  [{ split: { type: 'kfold', fold: 3 } }, 'Unknown key "fold".', 'Did you mean "folds"?'],
+  [
+    { split: { folds: 3 } },
+    '"folds" does not go with the type holdout.',
+    'It goes with the type kfold, group or time.',
+  ],
+  [{ split: { type: 'random' } }, 'Unknown type "random".', 'Choose from: holdout, kfold, group, time, column, none.'],
+  [{ split: 'k-fold' }, 'Unknown type "k-fold".', 'Did you mean "kfold"?'],
+  [{ split: 'time' }, 'This key is required.', undefined],
+  [{ split: { type: 'time', column: 'on', seed: 1 } }, /holds no rows out at random/, /top of the experiment/],
+  [
+    { split: { type: 'kfold', calibration: 'platt' } },
+    /Unknown key/,
+    '"calibration" stands at the top of the experiment.',
+  ],
+  [
+    { model: { type: 'gbt', calibration: 'platt' } },
+    /Unknown key/,
+    '"calibration" stands at the top of the experiment.',
+  ],
+  [{ repeats: 3 }, 'Unknown key "repeats".', 'It stands under "split".'],
+  [{ task: 'forecast', split: 'rolling' }, 'Unknown type "rolling".', 'Choose from: backtest, none.'],
+  [{ task: 'clustering', split: { train: 'a > 0' } }, /cannot filter/, 'Filter the rows in prep.'],
+])('says what is wrong with %j', async (changes, message, hint) => {
+  const planned = planExperiment(
+    { config: lateness('rows.csv', changes), defaultName: 'late', folder: '.' },
+    {},
+    taskCatalog,
+  );
+  const like = (wanted) => (wanted instanceof RegExp ? expect.stringMatching(wanted) : wanted);
+  await expect(planned).rejects.toMatchObject({ message: like(message), hint: like(hint) });
+});
+
+it.each([
+  [{ kind: 'box', sid: 1 }, 'Unknown key "sid".', 'Did you mean "side"?'],
+  [{ kind: 'box', radiu: 1 }, 'Unknown key "radiu".', 'Choose from: side.'],
+  [{ kind: 'box', radius: 1 }, '"radius" does not go with the kind box.', 'It goes with the kind ball.'],
+  [{ kind: 'cone' }, 'Unknown kind "cone".', 'Choose from: box, ball.'],
+  [{}, 'This key is required.', 'Choose from: box, ball.'],
+])('hints from the chosen form of any union: %j', (shape, message, hint) => {
+  const shapes = z.discriminatedUnion('kind', [
+    z.strictObject({ kind: z.literal('box'), side: z.number().optional() }),
+    z.strictObject({ kind: z.literal('ball'), radius: z.number() }),
+  ]);
+  const schema = z.strictObject({ shapes: z.array(shapes).optional() });
+  expect(() => validate(schema, { shapes: [shape] })).toThrow(expect.objectContaining({ message, hint }));
 });

@@ -58,6 +58,13 @@ it('takes an amount for a regression, and keeps each customer on one side', asyn
   expect((await run(quick))[0].metrics.r2).toBeGreaterThan(0.99);
 });
 
+it("takes the data's own split, unless the test rows have no label", async () => {
+  const rows = applicants(90).map((row, at) => ({ ...row, set: ['train', 'Test', 'train', 'valid'][at % 4] }));
+  const splitOf = async (given) => (await init(given, { label: ['loss'] })).config.split;
+  expect(await splitOf(rows)).toEqual({ type: 'column', column: 'set', test: ['Test', 'valid'] });
+  expect((await splitOf(rows.map((row) => (row.set === 'train' ? row : { ...row, loss: '' })))).type).toBe('kfold');
+});
+
 it('sums rows by day for a forecast', async () => {
   const rows = Array.from({ length: 400 }, (_, index) => ({ sold_on: day(index >> 1), units: 5 }));
   const [{ outputs }] = await (await init(rows, { label: ['units'], horizon: 7 })).run();

@@ -24,6 +24,7 @@ export const IN_MEMORY_CASES = {
   'a text id, in repeated folds': late({ id: 'code', split: { type: 'kfold', folds: 3, repeats: 2 } }),
   'snapshots, split at random': late({ id: ['customer_id', 'day'] }),
   'a group split': late({ id: 'id', split: { type: 'group', column: 'customer_id' } }, 'customer_id'),
+  'a split by column': late({ id: 'code', split: { type: 'column', column: 'times', test: 1 } }, 'times'),
   'a time split with a gap': late({ id: ['customer_id', 'day'], split: { type: 'time', column: 'day', gap: 7 } }),
   'days as numbers': late({ id: 'id', split: { type: 'time', column: 'packed', from: '2024-03-01' } }, 'packed'),
   'weights, tuning and a threshold': late(

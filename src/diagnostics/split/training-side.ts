@@ -57,7 +57,7 @@ export const trainingSide = builtInCheck({
     'split.untrained-class': {
       severity: 'warning',
       meaning:
-        '`split.train`, or a split by column, leaves no training row of some class. The model cannot learn that class, so it gets every such row wrong.',
+        'No training row has some class, because of `split.train` or a split by column. The model cannot learn that class, so it gets every such row wrong.',
       hint: 'If those rows are not to be scored either, filter them out in prep. Otherwise keep some of them in training.',
     },
     'split.test-not-named': {

@@ -1,3 +1,4 @@
+import { atKey } from '../../core/errors.js';
 import { quoteName } from '../../core/sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { type Condition, conditionSql } from '../../prep/condition.js';
@@ -10,7 +11,11 @@ export function trainConditionSql(run: RunContext, condition: Condition): Promis
   const { session, relation, tables, experiment } = run;
   return run.shared(['train condition', condition], async ({ warn, count }) => {
     const context = { input: relation, tables, session, timezone: experiment.settings.timezone, warn, count };
-    const sql = await conditionSql(condition, new StageInput('split.train', context), ['split', 'train']);
+    const [work, path] = [new StageInput('split.train', context), ['split', 'train']];
+    const sql = await conditionSql(condition, work, path);
+    // A value that the condition cannot read fails here, with its key, and before any run of a grid.
+    const verdicts = await work.define(`SELECT ${sql} AS verdict FROM ${work.table}`);
+    await atKey(path, () => verdicts.tally({ decided: 'count(verdict)' }));
     return `CAST(CAST(${sql} AS INT) AS DOUBLE)`;
   });
 }

@@ -240,6 +240,7 @@ describe('split.train', () => {
     ['serial < 0', /keeps none of the 90 training rows/],
     ["late = 'no'", /keeps only rows of the class "no"/],
     ['serial', /must be true or false/],
+    ['CAST(part AS INT) > 0', /convert/],
     ['seriall > 0', /seriall/],
     [{ spark: 'true' }, /no version for duckdb/],
   ])('refuses %j', async (condition, message) => {

@@ -9,7 +9,10 @@ export interface PrepWiring {
   from?: string;
   /** A name for the result, for later stages and for `outputs`. */
   as?: string;
-  /** Skips the stage when a saved model predicts. */
+  /**
+   * Skips the stage when a saved model predicts. Held-out rows still pass through it: to filter only the training
+   * side, use `split.train`.
+   */
   trainOnly?: boolean;
 }
 
