@@ -9,7 +9,7 @@ const folder = join(projectRoot, 'src/diagnostics');
 const sources = readdirSync(folder, { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.ts'))
   .map((name) => readFileSync(join(folder, name), 'utf8'));
-const typeIn = (source) => /= builtInCheck\(\{\s*type: '(.*)'/.exec(source)?.[1];
+const typeIn = (source) => /= (?:builtIn|scored)Check\(\{\s*type: '(.*)'/.exec(source)?.[1];
 
 it('registers every check that is defined, once', () => {
   expect(builtInChecks.map(({ type }) => type).sort()).toEqual(sources.flatMap((text) => typeIn(text) ?? []).sort());
