@@ -1,7 +1,7 @@
 // Lets a combiner fit its members, each as an experiment of its own, on any engine.
 
 import { type Context, Journal, SILENT, withNotes } from '../../core/context.js';
-import { atKey } from '../../core/errors.js';
+import { AssayError, atKey } from '../../core/errors.js';
 import { BLEND, type Blend } from '../../core/stage/blend.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
@@ -174,7 +174,11 @@ export async function fitCombiner(
     goal: goalOf(experiment, data.target, context),
     folds: async (count) => (await rows.folds(count)).map(foldOf),
     async fit(recipe, inner) {
-      const fit = await fitMember(whole, experimentOf(experiment, recipe), rows, inner);
+      const fit = await fitMember(whole, experimentOf(experiment, recipe), rows, inner).catch((error) => {
+        // A stage that Assay added for a member has no key of its own.
+        if ('path' in recipe && error instanceof AssayError && !error.path?.length) error.path = recipe.path;
+        throw error;
+      });
       await fit.estimator.release?.();
       fits.set(recipe.name, fit);
       return fit.pipeline;

@@ -116,6 +116,11 @@ it('takes a plug-in as a member, and names it in its findings', async () => {
   expect(fitted.findings.map(({ message }) => message)).toContain('The member twenty: It learns nothing.');
 });
 
+it('names the member whose default stages do not suit the label', async () => {
+  const model = blend([TREE, 'scorecard']);
+  await expect(fit(rows, { ...LATE, label: 'job', model })).rejects.toMatchObject({ path: ['model', 'members', 1] });
+});
+
 it.each([
   [blend(['gbt']), 'members', 'at least two'],
   [blend(['gbt', 'gtb']), 'members.1.type', 'Unknown type'],
