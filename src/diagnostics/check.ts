@@ -10,8 +10,9 @@ import type { Registry } from '../core/stage/registry.js';
 import type { Step } from '../core/stage/stage.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Table } from '../core/table/table.js';
-import type { RunContext } from '../experiment/engine.js';
+import type { Experiment, Outcome, RunContext } from '../experiment/engine.js';
 import type { HeldOutFold, LabelledData, SupervisedColumns, Tested, Trained } from '../experiment/labelled.js';
+import type { Refitter } from '../experiment/refit.js';
 import type { Partition, RowSet, Selection } from '../experiment/row-set.js';
 import type { Settings } from '../experiment/schema.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
@@ -62,6 +63,9 @@ export interface FittedRun extends SplitRun, ScoredRun {
   tested: readonly Tested[];
   /** The scored rows of all partitions. */
   pooled?: Scored;
+  /** The experiment with the options that tuning chose for the saved model. */
+  chosen: Experiment;
+  refit: Refitter;
 }
 
 interface RunAtPhase {
@@ -74,6 +78,8 @@ interface RunAtPhase {
 export interface RunAdditions {
   review?: Review;
   cutoffs?: CutoffDetails;
+  /** Further figures for the run's record. */
+  figures?: Pick<Outcome, 'trainMetrics' | 'trainSample'>;
   /** Lines for the report's list of steps. */
   steps?: string[];
   learned?: LearnedTable[];
@@ -127,9 +133,11 @@ export function additionsOf(
 ): RunAdditions & Required<Pick<RunAdditions, 'steps' | 'learned' | 'tables'>> {
   const all = outputs.flatMap(({ adds }) => adds ?? []);
   const reviews = all.flatMap(({ review }) => review ?? []);
+  const figures = all.flatMap(({ figures }) => figures ?? []);
   return {
     review: reviews.length > 0 ? Object.assign({}, ...reviews) : undefined,
     cutoffs: all.find(({ cutoffs }) => cutoffs)?.cutoffs,
+    ...(figures.length > 0 && { figures: Object.assign({}, ...figures) }),
     steps: all.flatMap(({ steps = [] }) => steps),
     learned: all.flatMap(({ learned = [] }) => learned),
     tables: Object.assign({}, ...all.map(({ tables }) => tables)),

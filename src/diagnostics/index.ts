@@ -6,6 +6,11 @@ import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
 import { unusedText } from './columns/unused-text.js';
 import { weights } from './columns/weights.js';
+import { learningCurve } from './fit/learning-curve.js';
+import { overfit } from './fit/overfit.js';
+import { rounds } from './fit/rounds.js';
+import { seeds } from './fit/seeds.js';
+import { trainingScores } from './fit/training-scores.js';
 import { concentration } from './leakage/concentration.js';
 import { futureInPrep } from './leakage/future-in-prep.js';
 import { labelInPrep } from './leakage/label-in-prep.js';
@@ -54,4 +59,9 @@ export const builtInChecks: readonly Check[] = [
   byCutoff,
   unusedDates,
   intervalCoverage,
+  trainingScores,
+  overfit,
+  rounds,
+  learningCurve,
+  seeds,
 ];

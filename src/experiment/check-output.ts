@@ -39,9 +39,11 @@ const table = z
     title: z.string().optional(),
     columns: z.array(z.string()),
     rows: z.array(z.array(orNull(z.union([z.string(), z.number(), z.boolean()])))),
+    isFolded: z.boolean().optional(),
   })
   .transform(
-    ({ title, columns, rows }): SectionTable => ({
+    ({ title, columns, rows, ...rest }): SectionTable => ({
+      ...rest,
       title: shortened(title, MAX_TABLE_ROWS, rows.length),
       columns,
       rows: rows.slice(0, MAX_TABLE_ROWS),

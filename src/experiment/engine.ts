@@ -119,6 +119,7 @@ export type Rows = Table | { sql: string };
 export interface Outcome {
   metrics: Metrics;
   trainMetrics?: Metrics;
+  trainSample?: number;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
   /** Options that the run chose itself, such as by tuning. */

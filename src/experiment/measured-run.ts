@@ -136,7 +136,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
   const runContext = runContextOf(experiment, preparedData, savedModel, context, timings);
   const outcome = await runWithChecks(task, runContext);
   throwIfAborted(context.signal);
-  const { metrics, trainMetrics, baseline, evaluation } = outcome;
+  const { metrics, trainMetrics, trainSample, baseline, evaluation } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {
     const findings = withAccepted(journal.findings, settings.accept);
     return { findings, warnings: warningsOf(findings) };
@@ -157,6 +157,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
     metric: rankingMetric(settings),
     metrics,
     ...(trainMetrics && { trainMetrics }),
+    ...(trainSample && { trainSample }),
     baseline,
     evaluation,
     ...findingsSoFar(),

@@ -1,10 +1,10 @@
 // Scoring and measuring rows that are in memory.
 
-import { type Notes, SILENT } from '../core/context.js';
+import { Journal, type Notes, SILENT } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { LabelledTarget } from '../core/stage/target.js';
 import { classesOf, hasClasses } from '../core/stage/target.js';
-import { numberColumn, spreadRows, type Table, takeRows, takeValues } from '../core/table/table.js';
+import { numberColumn, spreadRows, type Table, tableOf, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
 import { type Measuring, measureCustom } from '../metrics/custom/compute.js';
 import { type Scored, takeNamed } from '../metrics/metrics.js';
@@ -63,6 +63,32 @@ export function* scoreRows(
   return { ...truthOf(selection), ...(isRegression ? { predicted: raw[0] } : decide(raw, fit.givesMargins, rule)) };
 }
 
+/** Rows are copied and scored in blocks of at most this many cells. */
+const BLOCK_CELLS = 4_000_000;
+
+export function* scoreInBlocks(
+  selection: Selection,
+  fit: Fit,
+  rule: DecisionRule,
+  notes: Notes = SILENT,
+): Steps<Scored> {
+  const { data, rows } = selection;
+  const size = Math.ceil(BLOCK_CELLS / data.features.columns.length);
+  if (rows.length <= size) return yield* scoreRows(selection, fit, rule, notes);
+  const journal = new Journal();
+  let outputs: Float64Array[] | undefined;
+  for (let first = 0; first < rows.length; first += size) {
+    const block = yield* stepsOf(fit.predict, [
+      inputRows({ data, rows: rows.subarray(first, first + size) }, fit),
+      journal,
+    ]);
+    outputs ??= block.map(() => new Float64Array(rows.length));
+    for (const [index, output] of outputs.entries()) output.set(block[index], first);
+  }
+  journal.replayInto(notes);
+  return yield* scoreRows(selection, { ...fit, predict: () => outputs ?? [] }, rule, notes, tableOf([]));
+}
+
 export const measuringIn = (experiment: Experiment, classes: readonly string[] = []): Measuring => ({
   metrics: customMetricsOf(experiment),
   classes,
@@ -74,8 +100,9 @@ export function measureScored(
   target: LabelledTarget,
   scored: Scored,
   notes: Notes = SILENT,
+  own = customMetricsOf(experiment),
 ): Measured {
-  const custom = measureCustom(measuringIn(experiment, classesOf(target)), scored, notes);
+  const custom = measureCustom({ ...measuringIn(experiment, classesOf(target)), metrics: own }, scored, notes);
   if (!hasClasses(target)) return { metrics: { ...regressionMetrics(scored, notes), ...custom } };
   const metrics = classificationMetrics(scored, target.classes, notes, costsOf(experiment.settings));
   return { metrics: { ...metrics, ...custom }, confusion: confusionMatrix(scored, target.classes.length) };

@@ -13,9 +13,11 @@ import { openModelData } from '../model/file/open.js';
 import { withIdTypes } from '../model/predict/as-given.js';
 import { callInTurns, inTurns } from '../numeric/steps.js';
 import { estimate, type Intervals } from '../runs/compare/intervals.js';
+import { diagnosisOf } from './diagnosis.js';
 import { type FitOptions, type MemoryPlan, planInMemory, runInMemory } from './memory-run.js';
 import { type LoadedModel, loadedModelOf } from './model.js';
 import type { RowOf, RowsOrColumns } from './types/columns.js';
+import type { Diagnosis } from './types/diagnosis.js';
 import type { AllowedFit, CheckedExperiment } from './types/experiment.js';
 import type { HeldOutTask } from './types/facts.js';
 import type { CrossValidation, FitNotes, FittedModel } from './types/fitted.js';
@@ -44,7 +46,7 @@ async function planOf(caller: string, data: DataInMemory, written: object, optio
 async function scoresOf({ record, outcome }: RunMeasurement): Promise<AnyScores> {
   const { metrics, baseline = null } = record;
   const { intervals } = await callInTurns(estimate, [record, Object.keys(metrics), outcome.heldOut]);
-  return { metrics, intervals, baseline };
+  return { metrics, intervals, baseline, ...diagnosisOf(outcome) };
 }
 
 /** After prep, a row's number no longer leads to a row of the input, so it is left out. */
@@ -149,5 +151,5 @@ export async function crossValidate(
     counts,
     params,
     model,
-  } satisfies Record<keyof CrossValidation, unknown>;
+  } satisfies Record<Exclude<keyof CrossValidation, keyof Diagnosis | 'trainMetrics'>, unknown>;
 }

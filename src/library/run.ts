@@ -20,6 +20,7 @@ import { MlflowClient } from '../runs/mlflow/client.js';
 import { sendRun } from '../runs/mlflow/send.js';
 import { type NamedRun, withNames } from '../runs/names/named.js';
 import type { GitState } from '../runs/store/git.js';
+import { trainingScoresIn } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { type ExperimentInCode, taskCatalog } from '../tasks/schema.js';
@@ -53,6 +54,10 @@ export interface Run {
   /** The grid's values for this run, and those chosen by tuning. */
   params: Record<string, unknown>;
   metrics: Metrics;
+  /** For a classification or a regression: the same metrics, on the rows that the model learned from. */
+  trainMetrics?: Metrics;
+  /** How many training rows `trainMetrics` covers, if they are a sample. */
+  trainSample?: number;
   baseline: { name: string; metrics: Metrics } | null;
   findings: Finding[];
   /** The messages of the findings above `info`. */
@@ -116,6 +121,7 @@ export function summarise(run: NamedRun): Run {
     createdAt,
     params,
     metrics,
+    ...trainingScoresIn(run),
     baseline,
     findings,
     warnings,

@@ -1,4 +1,5 @@
 // Draws the sections that checks describe. It knows no check by name.
+import { counted } from '../core/errors.js';
 import type { Section, SectionChart, SectionTable } from '../core/stage/section.js';
 import type { CheckSections, Point } from '../runs/store/details.js';
 import { barChart, xyChart } from './charts.js';
@@ -27,8 +28,12 @@ function drawChart(chart: SectionChart): Content {
   );
 }
 
-const drawTable = ({ title, columns, rows }: SectionTable): Content =>
-  title === undefined ? table(columns, rows) : panels(panel(title, null, table(columns, rows), true));
+function drawTable({ title, columns, rows, isFolded }: SectionTable): Content {
+  const whole = table(columns, rows);
+  if (isFolded)
+    return html`<details><summary>${title ?? `All ${counted(rows.length, 'row')}`}</summary>${whole}</details>`;
+  return title === undefined ? whole : panels(panel(title, null, whole, true));
+}
 
 const drawSection = ({ title, text, charts = [], tables = [] }: Section): Content =>
   section(title, text && html`<p>${text}</p>`, panels(charts.map(drawChart)), tables.map(drawTable));

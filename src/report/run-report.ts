@@ -63,10 +63,15 @@ export function renderRunReport(
   const task = view.report(record, details, intervals);
   const metricTiles = metrics.map((metric): Tile => {
     const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];
+    const training = record.trainMetrics?.[metric];
     return {
       label: metricLabel(metric, customOf(record)),
       value: rounded(record.metrics[metric]),
-      lines: [interval && range(interval), typeof baseline === 'number' && `baseline ${rounded(baseline)}`],
+      lines: [
+        interval && range(interval),
+        typeof training === 'number' && `training ${rounded(training)}`,
+        typeof baseline === 'number' && `baseline ${rounded(baseline)}`,
+      ],
     };
   });
   // A metric of the user's own that ranks the run is what its reader came for.

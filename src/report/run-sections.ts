@@ -87,17 +87,25 @@ export function learnedSection({ learned }: RunDetails): Content {
 }
 
 export function metricsSection(record: RunRecord): Content {
-  const { task, metrics, baseline, evaluation } = record;
+  const { task, metrics, trainMetrics, trainSample, baseline, evaluation } = record;
   if (!isRanked({ task })) return null;
   const hidden = hiddenMetrics([record], rankingMetric(record));
   const custom = customOf(record);
-  const names = Object.keys({ ...METRICS, ...custom }).filter((name) => name in metrics && !hidden.includes(name));
+  const names = Object.keys({ ...METRICS, ...custom }).filter(
+    (name) => name in { ...metrics, ...trainMetrics } && !hidden.includes(name),
+  );
   const all = names.map((name) => [
     metricLabel(name, custom),
     rounded(metrics[name]),
+    ...(trainMetrics ? [rounded(trainMetrics[name])] : []),
     ...(baseline ? [rounded(baseline.metrics[name])] : []),
     betterWords(name, custom),
   ]);
+  const sides = trainMetrics ? ['Held out', 'Training'] : ['Model'];
+  const scored = trainSample ? `a sample of ${grouped(trainSample)} of the rows` : 'the rows';
+  const explanation =
+    trainMetrics &&
+    `The training scores are of ${scored} that the model learned from. They do not show how well it predicts.`;
   const part = measurementOf({ task }).repeat;
   const headline = [...headlineMetrics(task), ...Object.keys(custom)].filter((name) => names.includes(name));
   const foldRow = (fold: Metrics, i: number): string[] => [
@@ -109,7 +117,7 @@ export function metricsSection(record: RunRecord): Content {
     'All metrics',
     panels(
       all.length > 0 &&
-        panel('Overall', null, table(['Metric', 'Model', ...(baseline ? ['Baseline'] : []), 'Better'], all)),
+        panel('Overall', explanation, table(['Metric', ...sides, ...(baseline ? ['Baseline'] : []), 'Better'], all)),
       folds &&
         panel(
           `By ${part}`,

@@ -5,6 +5,8 @@ export interface SectionTable {
   title?: string;
   columns: readonly string[];
   rows: readonly (readonly Cell[])[];
+  /** True if the report should show it only on a click. */
+  isFolded?: boolean;
 }
 
 export type SectionChart =

@@ -9,6 +9,7 @@ import type { Experiment, RunContext, Task } from '../../experiment/engine.js';
 import type { LabelledData, SupervisedColumns } from '../../experiment/labelled.js';
 import type { DecisionRule, Fit, Partition, RowSet, Selection } from '../../experiment/row-set.js';
 import { type Dealer, RowsInMemory } from '../../experiment/rows-in-memory.js';
+import { scoreInBlocks } from '../../experiment/score.js';
 import { splitSeedOf } from '../../experiment/split.js';
 import { type ColumnProfile, profileColumns } from '../../model/predict/drift.js';
 import { extent, indexes, tally } from '../../numeric/stats.js';
@@ -19,7 +20,7 @@ import { trainableFolds } from '../../tasks/supervised/partition.js';
 import { supervisedTaskOn } from '../../tasks/supervised/task.js';
 import { type Dataset, loadDataset } from './dataset.js';
 import { innerPartitions, outerPartitions, partOfRows } from './partition.js';
-import { predictionsTable, ScoredInMemory, scoreInBlocks } from './scored.js';
+import { predictionsTable, ScoredInMemory } from './scored.js';
 
 interface Source {
   experiment: Experiment;

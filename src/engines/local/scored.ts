@@ -1,4 +1,4 @@
-import { Journal, type Notes, SILENT } from '../../core/context.js';
+import type { Notes } from '../../core/context.js';
 import { hasClasses } from '../../core/stage/target.js';
 import {
   type Column,
@@ -12,50 +12,15 @@ import {
 } from '../../core/table/table.js';
 import type { Experiment } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
-import type {
-  DecisionRule,
-  Fit,
-  Measured,
-  RowSet,
-  RowsWithFeatures,
-  ScoredRows,
-  Selection,
-} from '../../experiment/row-set.js';
-import { inputRows, measureScored, scoreRows, truthOf } from '../../experiment/score.js';
+import type { Fit, Measured, RowSet, RowsWithFeatures, ScoredRows, Selection } from '../../experiment/row-set.js';
+import { inputRows, measureScored, truthOf } from '../../experiment/score.js';
 import { majorityBaseline } from '../../metrics/classification.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { classColumn, decisionColumns } from '../../model/predict/decision.js';
-import { type Steps, stepsOf } from '../../numeric/steps.js';
 import { yieldTurn } from '../../numeric/turns.js';
 import type { Dataset } from './dataset.js';
-
-/** Rows are copied and scored in blocks of at most this many cells. */
-const BLOCK_CELLS = 4_000_000;
-
-export function* scoreInBlocks(
-  selection: Selection,
-  fit: Fit,
-  rule: DecisionRule,
-  notes: Notes = SILENT,
-): Steps<Scored> {
-  const { data, rows } = selection;
-  const size = Math.ceil(BLOCK_CELLS / data.features.columns.length);
-  if (rows.length <= size) return yield* scoreRows(selection, fit, rule, notes);
-  const journal = new Journal();
-  let outputs: Float64Array[] | undefined;
-  for (let first = 0; first < rows.length; first += size) {
-    const block = yield* stepsOf(fit.predict, [
-      inputRows({ data, rows: rows.subarray(first, first + size) }, fit),
-      journal,
-    ]);
-    outputs ??= block.map(() => new Float64Array(rows.length));
-    for (const [index, output] of outputs.entries()) output.set(block[index], first);
-  }
-  journal.replayInto(notes);
-  return yield* scoreRows(selection, { ...fit, predict: () => outputs ?? [] }, rule, notes, tableOf([]));
-}
 
 export class ScoredInMemory implements ScoredRows {
   constructor(

@@ -1,6 +1,7 @@
 // The metrics of a fit, by its task, its split and its plug-ins.
 import type { Interval } from '../../metrics/intervals.js';
 import type { Flat } from './columns.js';
+import type { Diagnosis } from './diagnosis.js';
 import type { FitTask, TaskOf } from './experiment.js';
 import type { IsKfold, Literal, ResultsOf } from './facts.js';
 import type { MetricsByTask } from './generated/tasks.js';
@@ -32,9 +33,16 @@ export type FoldMetrics<Config, Passed> = Figures<
 >;
 
 /** How well a model did. */
-export interface Scores<Config = unknown, Passed = never, DefaultSplit = 'none'> {
+export interface Scores<Config = unknown, Passed = never, DefaultSplit = 'none'>
+  extends Diagnosis<FoldMetrics<Config, Passed>> {
   /** Measured on held-out rows. With folds, each is the mean over the folds. A null has a finding that says why. */
   metrics: Figures<Listed<Config, Passed>, SureMetric<Config, DefaultSplit>, number>;
+  /** For a classification or a regression: the same metrics, on the rows that the tested model learned from. */
+  trainMetrics: TaskOf<Config, FitTask> extends infer Task
+    ? Task extends 'classification' | 'regression'
+      ? FoldMetrics<Config, Passed>
+      : undefined
+    : never;
   /** The 95% interval of each metric. It is null where there is too little data to tell. */
   intervals: Figures<
     Listed<Config, Passed>,

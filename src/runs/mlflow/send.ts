@@ -71,8 +71,13 @@ function paramsOf({ config, params }: StoredRun): { key: string; value: string }
   return allowed([...new Map([...flatten(config, ''), ...flatten(params, '')])]);
 }
 
-function metricsOf({ metrics, baseline, timings }: StoredRun, timestamp: number): object[] {
-  const groups = Object.entries({ '': metrics, 'baseline.': baseline?.metrics ?? {}, 'seconds.': timings });
+function metricsOf({ metrics, trainMetrics = {}, baseline, timings }: StoredRun, timestamp: number): object[] {
+  const groups = Object.entries({
+    '': metrics,
+    'training.': trainMetrics,
+    'baseline.': baseline?.metrics ?? {},
+    'seconds.': timings,
+  });
   return groups.flatMap(([prefix, values]) =>
     Object.entries(values)
       .filter(([, value]) => Number.isFinite(value))

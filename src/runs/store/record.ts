@@ -70,6 +70,8 @@ export interface RunRecord {
   metrics: Metrics;
   /** The same metrics on the rows that the model learned from. */
   trainMetrics?: Metrics;
+  /** How many training rows `trainMetrics` covers, if they are a sample. */
+  trainSample?: number;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
   findings: Finding[];
@@ -94,3 +96,12 @@ export interface StoredRun extends RunRecord {
   report: string;
   outputs: Record<string, string>;
 }
+
+/** The keys for the training scores, as far as the run has them. */
+export const trainingScoresIn = ({
+  trainMetrics,
+  trainSample,
+}: Pick<RunRecord, 'trainMetrics' | 'trainSample'>): Pick<RunRecord, 'trainMetrics' | 'trainSample'> => ({
+  ...(trainMetrics && { trainMetrics }),
+  ...(trainSample && { trainSample }),
+});

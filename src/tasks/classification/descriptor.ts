@@ -4,6 +4,7 @@ import { heldOutTables } from '../../experiment/split.js';
 import { woe } from '../../features/woe/index.js';
 import type { RunDetails } from '../../runs/store/details.js';
 import { supervisedModelling } from '../supervised/descriptor.js';
+import { diagnosisTables } from '../supervised/diagnose.js';
 import { supervisedKeys } from '../supervised/keys.js';
 import { classificationModel } from './model.js';
 import { classificationView } from './report.js';
@@ -11,7 +12,9 @@ import type { ClassificationDetails } from './result.js';
 
 const keys = { ...samplingKey, ...supervisedKeys };
 
-function outputTables({ settings: { split, evaluate }, features = [], model }: Experiment): string[] {
+function outputTables(experiment: Experiment): string[] {
+  const { settings, features = [], model } = experiment;
+  const { split, evaluate } = settings;
   const hasBins =
     features.some(({ stage }) => stage.type === woe.type) || (model !== undefined && 'pointsScale' in model.stage);
   return [
@@ -19,6 +22,7 @@ function outputTables({ settings: { split, evaluate }, features = [], model }: E
     ...(hasBins ? ['scorecard'] : []),
     ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
     ...(evaluate?.by?.length ? ['segments'] : []),
+    ...diagnosisTables(experiment),
   ];
 }
 

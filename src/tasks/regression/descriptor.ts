@@ -2,6 +2,7 @@ import type { NoKeys, TaskDescriptor } from '../../experiment/engine.js';
 import { heldOutTables } from '../../experiment/split.js';
 import type { RunDetails } from '../../runs/store/details.js';
 import { supervisedModelling } from '../supervised/descriptor.js';
+import { diagnosisTables } from '../supervised/diagnose.js';
 import { regressionModel } from './model.js';
 import { regressionView } from './report.js';
 import type { RegressionDetails } from './result.js';
@@ -11,6 +12,6 @@ export const regression: TaskDescriptor<NoKeys, RunDetails<RegressionDetails>> =
   keysWithoutEffect: ['diagnose'],
   modelling: supervisedModelling('regression'),
   model: regressionModel,
-  outputTables: ({ settings }) => heldOutTables(settings.split),
+  outputTables: (experiment) => [...heldOutTables(experiment.settings.split), ...diagnosisTables(experiment)],
   ...regressionView,
 };

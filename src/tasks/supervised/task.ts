@@ -18,6 +18,7 @@ import type { RowBody } from '../../model/file/data.js';
 import { mean } from '../../numeric/stats.js';
 import type { Evaluation } from '../../runs/store/record.js';
 import { checkColumns, featuresOf, modelOf, splitOf, supervisedColumns } from './columns.js';
+import { checkDiagnose } from './diagnose.js';
 import { permutationImportance } from './importance.js';
 import { detailsOf } from './outcome.js';
 import { describeSplit } from './partition.js';
@@ -103,7 +104,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
   const parted: SplitRun = { ...loaded, partitions, repeats: repeatCount(run) };
   outputs.push(...(await checks.run('split', parted)));
 
-  const { first, final, tested } = await validate(run, data.training, partitions);
+  const { first, final, tested, refit } = await validate(run, data.training, partitions);
   return run.timed('evaluate', async () => {
     const pooled = tested.length ? poolScored(tested.map((fold) => fold.sample)) : undefined;
     const measuring = measuringIn(experiment, classes);
@@ -120,12 +121,14 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
       ...parted,
       ...{ settings, registry, context: run.context, label: columns.label, classes },
       ...{ first, final, body, tested, pooled, evaluation, metrics: figures.metrics },
+      ...{ chosen: final.tuned.experiment, refit },
     };
     outputs.push(...(await checks.run('fitted', fitted)));
 
-    const { steps, learned, tables, ...details } = additionsOf(outputs);
+    const { steps, learned, tables, figures: added, ...details } = additionsOf(outputs);
     return {
       ...figures,
+      ...added,
       params: final.tuned.values,
       details: {
         result: detailsOf(run, { label: columns.label.name, classes }, final, tested, pooled),
@@ -150,6 +153,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
 
 export const supervisedTaskOn = (load: Loader): Task => ({
   async check(run) {
+    checkDiagnose(run.experiment);
     const candidates = tuningCandidates(run.experiment).map(({ experiment }) => experiment);
     for (const experiment of [run.experiment, ...candidates]) {
       const { weight } = await checkColumns({ ...run, experiment });

@@ -25,7 +25,8 @@ import { Booster } from './booster.js';
 import { chooseSize, stoppingHoldOuts } from './early-stopping.js';
 import { withValidationSet } from './validation.js';
 
-const [DEFAULT_ROUNDS, MAX_ROUNDS] = [100, 1000];
+const DEFAULT_ROUNDS = 100;
+export const MAX_ROUNDS = 1000;
 const DEFAULT_DEPTH = 6;
 /** A small table is quick to search, and often does best with shallow trees. A large table gets the default depth. */
 const DEPTHS_TO_TRY = [2, 4, 6];

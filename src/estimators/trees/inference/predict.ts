@@ -3,11 +3,8 @@ import type { Predictor } from '../../../core/stage/estimator.js';
 import { sigmoid } from '../../../numeric/stats.js';
 import { type Steps, stepwise } from '../../../numeric/steps.js';
 import { checkEnsemble, type Ensemble } from '../state.js';
-import { sweepingScorer } from './sweep.js';
+import { MIN_ROWS_TO_SWEEP, sweepingScorer } from './sweep.js';
 import { BLOCK_ROWS, copy, type TreeScorer, walkingScorer } from './walk.js';
-
-/** With fewer rows, preparing the trees for a sweep costs more than it saves. */
-const MIN_ROWS_TO_SWEEP = 512;
 
 export const loadEnsemble = stepwise(function* (state: Ensemble): Steps<Predictor> {
   yield* checkEnsemble(state);
@@ -33,7 +30,8 @@ export const loadEnsemble = stepwise(function* (state: Ensemble): Steps<Predicto
       if (rowCount >= MIN_ROWS_TO_SWEEP) yield;
       const count = Math.min(BLOCK_ROWS, rowCount - first);
       for (let i = 0; i < base.length; i++) scorer.scores.fill(base[i], i * BLOCK_ROWS, i * BLOCK_ROWS + count);
-      scorer.addTrees(columns, first, count);
+      scorer.readRows(columns, first, count);
+      scorer.addTrees(0, state.trees.length, count);
       for (let i = 0; i < base.length; i++) copy(scorer.scores, i * BLOCK_ROWS, scores[i], first, count);
     }
     return combine(state, scores);

@@ -9,6 +9,8 @@ import { type Ensemble, leafWidth, type Tree } from '../state.js';
 import { BLOCK_BYTES, BLOCK_ROWS, type TreeScorer } from './walk.js';
 
 const MAX_LEAVES = 256;
+/** With fewer rows, preparing the trees for a sweep costs more than it saves. */
+export const MIN_ROWS_TO_SWEEP = 512;
 
 // The layout of a split, as kernels/tree-sweep.ts reads it.
 const [BINS, SET, SET_END, SHIFT, LIMIT, FIRST_LEAF, LEFT_LEAVES, SPLIT_BYTES] = [0, 4, 8, 12, 13, 14, 15, 16];
@@ -87,13 +89,15 @@ export function* sweepingScorer(state: Ensemble): Steps<TreeScorer | undefined> 
 
   return {
     scores: new Float64Array(memory.buffer, at.scores, base.length * BLOCK_ROWS),
-    addTrees(columns, first, count) {
+    readRows(columns, first, count) {
       for (const { feature, edgesAt, edgeCount, steps, bins } of binned) {
         const { values } = columns[feature];
         for (let row = 0; row < count; row++) block[row] = values[first + row];
         binKernel.binValues(at.values, count, edgesAt, edgeCount, steps, bins);
       }
-      sweepKernel.addTrees(at.trees, at.trees + trees.length * TREE_BYTES, at.places);
+    },
+    addTrees(from, to) {
+      sweepKernel.addTrees(at.trees + from * TREE_BYTES, at.trees + to * TREE_BYTES, at.places);
     },
   };
 }

@@ -19,8 +19,10 @@ type Regions = Record<'columns' | 'scores' | 'positions' | 'trees' | 'nodes' | '
 export interface TreeScorer {
   /** The scores of one block of rows: all first scores, then all second scores, and so on. */
   scores: Float64Array;
-  /** Adds every tree's leaf to `scores`, for `count` rows from `first` on. */
-  addTrees(columns: readonly NumberColumn[], first: number, count: number): void;
+  /** Makes `count` rows, from `first` on, the block. */
+  readRows(columns: readonly NumberColumn[], first: number, count: number): void;
+  /** Adds the leaves of the trees `from` up to `to` to `scores`, for the block's `count` rows. */
+  addTrees(from: number, to: number, count: number): void;
 }
 
 export function* walkingScorer(state: Ensemble): Steps<TreeScorer> {
@@ -41,9 +43,11 @@ export function* walkingScorer(state: Ensemble): Steps<TreeScorer> {
   const block = new Float64Array(memory.buffer, at.columns, importances.length * BLOCK_ROWS);
   return {
     scores: new Float64Array(memory.buffer, at.scores, base.length * BLOCK_ROWS),
-    addTrees(columns, first, count) {
+    readRows(columns, first, count) {
       for (let i = 0; i < columns.length; i++) copy(columns[i].values, first, block, i * BLOCK_ROWS, count);
-      kernel.addTrees(at.trees, at.trees + trees.length * TREE_BYTES, count, at.positions, BLOCK_BYTES);
+    },
+    addTrees(from, to, count) {
+      kernel.addTrees(at.trees + from * TREE_BYTES, at.trees + to * TREE_BYTES, count, at.positions, BLOCK_BYTES);
     },
   };
 }

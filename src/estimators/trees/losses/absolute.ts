@@ -8,6 +8,7 @@ export const absolute = defineLoss({
   link: identityLink,
   startingScores: (rows) => [quantileOfTargets(rows, 0.5)],
   lossOfRow: ({ targets, scores }, row) => Math.abs(targets[row] - scores[row]),
+  reported: { label: 'MAE' },
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
     for (let row = from; row < to; row++) {
       gradients[row] = weights[row] * Math.sign(scores[row] - targets[row]);

@@ -93,3 +93,10 @@ export function chooseLoss(
   }
   return { choice: { position: LOSSES.indexOf(loss), params }, rows: { ...rows, ...scale } };
 }
+
+/** The loss of a model that was fitted with these options, for labels and scores in their own units. */
+export function namedLoss(options: Record<string, unknown>, classCount: number): { loss: TreeLoss; params: unknown } {
+  const suitable = LOSSES.filter(({ link }) => link.suits(classCount));
+  const loss = suitable.find(({ name }) => name === options.lossType) ?? suitable[0];
+  return { loss, params: loss.paramsOf?.(options, 1) };
+}

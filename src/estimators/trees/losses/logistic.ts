@@ -13,6 +13,7 @@ export const logistic = defineLoss({
     return [positive - negative];
   },
   lossOfRow: ({ targets, scores }, row) => Math.log1p(Math.exp((1 - 2 * targets[row]) * scores[row])),
+  reported: { label: 'Log loss', maxOfRow: -Math.log(1e-15) },
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
     for (let row = from; row < to; row++) {
       const probability = sigmoid(scores[row]);

@@ -69,6 +69,8 @@ export interface TreeLoss<
   startingScores?(rows: Omit<LossRows<Params>, 'scores'>, totalWeight: number, classCount: number): number[];
   /** Not weighted, and never below 0. */
   lossOfRow(rows: LossRows<Params>, row: number): number;
+  /** How reports show it: its name, the usual figure from the mean of `lossOfRow`, and any cap on a row's loss. */
+  reported?: { label: string; ofMean?(mean: number): number; maxOfRow?: number };
   /** Each loss has its own loop, because a call for each row would slow `gam` down. */
   writeDerivatives(rows: LossRows<Params>, request: DerivativeRequest): void;
   /** The value of a leaf, in place of a Newton step. It may reorder `leaf`. Such a loss cannot be used by `gam`. */

@@ -11,6 +11,7 @@ export const poisson = defineLoss({
   paramsOf: () => ({ power: 1 }),
   checkLabels,
   lossOfRow,
+  reported: { ...tweedie.reported, label: 'Poisson deviance' },
   writeDerivatives,
   kernel,
 });

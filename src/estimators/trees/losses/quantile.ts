@@ -21,6 +21,7 @@ export const quantile = defineLoss({
     const residual = targets[row] - scores[row];
     return residual * (residual > 0 ? share : share - 1);
   },
+  reported: { label: 'Pinball loss' },
   writeDerivatives({ targets, weights, scores, params: { share } }, { from, to, gradients, hessians }) {
     for (let row = from; row < to; row++) {
       const residual = targets[row] - scores[row];

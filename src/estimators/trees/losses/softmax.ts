@@ -18,6 +18,7 @@ export const softmax = defineLoss({
   link: softmaxLink,
   startingScores: logShares,
   lossOfRow: ({ targets, scores }, row) => Math.log(inverseProbability(scores, targets.length, row, targets[row])),
+  reported: logistic.reported,
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians, score }) {
     for (let row = from; row < to; row++) {
       const probability = 1 / inverseProbability(scores, targets.length, row, score);

@@ -9,6 +9,7 @@ export const squared = defineLoss({
   summary: 'predicts the mean',
   link: identityLink,
   lossOfRow: ({ targets, scores }, row) => (targets[row] - scores[row]) ** 2 / 2,
+  reported: { label: 'RMSE', ofMean: (mean) => Math.sqrt(2 * mean) },
   writeDerivatives({ targets, weights, scores }, { from, to, gradients, hessians }) {
     for (let row = from; row < to; row++) {
       gradients[row] = weights[row] * (scores[row] - targets[row]);

@@ -36,6 +36,7 @@ export const tweedie = defineLoss({
     const constant = Math.exp((2 - power) * Math.log(target)) / (1 - power) / (2 - power);
     return constant - (target * scale) / (1 - power) + (mean * scale) / (2 - power);
   },
+  reported: { label: 'Tweedie deviance', ofMean: (mean) => 2 * mean },
 
   // The Hessian is the expected one, as in Fisher scoring.
   writeDerivatives({ targets, weights, scores, params: { power } }, { from, to, gradients, hessians }) {

@@ -1,0 +1,34 @@
+// Fits the run's model again on every partition, and measures it as the run was measured.
+import { SILENT } from '../../core/context.js';
+import { metricIn } from '../../experiment/check-metric.js';
+import type { Refit, RefitChange } from '../../experiment/refit.js';
+import { rankingMetric } from '../../experiment/resolve.js';
+import { meanOfFolds } from '../../metrics/folds.js';
+import type { Metrics } from '../../metrics/metrics.js';
+import type { FittedRun } from '../check.js';
+
+/** `keep` takes what is needed of each fit, so that the models are not all in memory at once. */
+export async function refitEach<Kept>(
+  { partitions, refit }: FittedRun,
+  progress: { message: string; done: number; count: number },
+  changeOf: (partition: number) => RefitChange,
+  keep: (refit: Refit, partition: number) => Kept | Promise<Kept>,
+): Promise<{ metrics: Metrics; folds: Metrics[]; kept: Kept[] }> {
+  const [folds, kept]: [Metrics[], Kept[]] = [[], []];
+  for (const at of partitions.keys()) {
+    const message = `${progress.message}${partitions.length > 1 ? `, fold ${at + 1} of ${partitions.length}` : ''}`;
+    const fitted = await refit(at, changeOf(at), message, (progress.done + at / partitions.length) / progress.count);
+    folds.push(fitted.metrics);
+    kept.push(await keep(fitted, at));
+  }
+  return { metrics: meanOfFolds(folds, SILENT), folds, kept };
+}
+
+/** The metric that ranks the run. */
+export function rankingOf({ run: { experiment } }: FittedRun): { name: string; label: string } {
+  const name = rankingMetric(experiment.settings) as string;
+  return { name, label: metricIn(experiment, name).label };
+}
+
+export const tuningNote = ({ run }: FittedRun): string[] =>
+  run.experiment.settings.tune ? ['Tuning was not repeated: each fit uses the options that the run chose.'] : [];
