@@ -34,7 +34,9 @@ async function confidenceIn(subject: FittedRun): Promise<Confidence> {
     const raw = async (rows: RowSet): Promise<Scored> =>
       inTurns(scoreInBlocks(thinned(await sample(rows), KEPT_ROWS), fit, {}), context.signal);
     const { train, test } = partitions[at];
-    training.push(rule.calibration ? await raw(train) : scores[at].kept);
+    // `split.train` may have removed the hard rows. With them, both sides are the same kind of rows.
+    const isFiltered = train.unfiltered !== train;
+    training.push(rule.calibration || isFiltered ? await raw(train.unfiltered) : scores[at].kept);
     heldOut.push(rule.calibration ? await raw(test) : takeScored(scored, spreadRows(scored.truth.length, most)));
   }
   const isRebalanced = chosen.sampling !== undefined || (columns.weight !== undefined && !columns.weightsAreCounts);

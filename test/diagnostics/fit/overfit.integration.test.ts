@@ -45,3 +45,11 @@ test('nor is a sampler, or a level that moves over time', async () => {
   const byTime = on('amount', { model: 'linear-regression', split: { type: 'time', column: 'day' } });
   expect(await overfitIn(byTime, rising)).toEqual([]);
 });
+
+test('nor is a filter that leaves only the easy training rows', async () => {
+  const marked = rows.map((row) => ({ ...row, times: Number(row.late === Number(row.a > 0.6) || row.day % 10 === 0) }));
+  const split = { type: 'holdout', train: 'times = 1' };
+  const model = await fit(marked, on('late', { model: 'logistic-regression', split }));
+  expect(model.trainMetrics.brier).toBeLessThan(0.5 * model.metrics.brier);
+  expect(findingsWith(model, 'fit.overfit')).toEqual([]);
+});
