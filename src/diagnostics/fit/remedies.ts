@@ -23,8 +23,7 @@ export function remediesFor({ stage, options }: Step, isOnSpark: boolean): strin
     .map(
       ([name, way]) => `${way} ${name}${options[name] === undefined ? '' : ` (now ${JSON.stringify(options[name])})`}`,
     );
-  if (stage === gbt && isOnSpark) moves.unshift('lower maxIter');
-  else if (stage === gbt && !stopsEarly(options)) moves.unshift('set earlyStopping: true');
+  if (stage === gbt) moves.unshift(isOnSpark || stopsEarly(options) ? 'limit maxIter' : 'set earlyStopping: true');
   if (stage.type === 'mlp' && options.validationFraction === 0) moves.unshift('set validationFraction above 0');
   if (moves.length === 0) return 'Use fewer features, more rows or a simpler model.';
   return `In ${stage.type}, ${joinedWith('or', moves)}. Fewer features, or more rows, may help too.`;

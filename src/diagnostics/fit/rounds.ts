@@ -31,7 +31,7 @@ function adviceOf(curve: RoundsCurve, { chosen, run }: FittedRun): string | unde
   if (curve.rise > least) {
     const fewer = canStop ? 'Set earlyStopping: true.' : 'Lower maxIter.';
     const remedy = stops
-      ? 'Early stopping saw only training rows, and the held-out rows may differ from those.'
+      ? 'Early stopping sees only training rows, which were too few or unlike the held-out ones. Limit maxIter.'
       : fewer;
     return `Boosting went too far. ${riseText(curve)} ${remedy}`;
   }
