@@ -58,7 +58,7 @@ export const lossByRound = oncePer(async (subject: FittedRun): Promise<RoundsCur
     fit.pipeline.estimator.type === gbt.type && stateOf(fit).combine === stateOf(final.fit).combine;
   if (chosen.model?.stage !== gbt || tested.length === 0 || !tested.every(isLikeSaved)) return undefined;
   const choice = namedLoss(chosen.model.options, subject.classes?.length ?? 0);
-  const { label = 'Loss', ofMean = (value: number) => value, maxOfRow } = choice.loss.reported ?? {};
+  const { label = 'Loss', ofMean = (value: number) => value } = choice.loss.reported ?? {};
   const counts = tested.map(({ fit }) => roundCountOf(fit));
   const [kept, range] = [roundCountOf(final.fit), extent(counts)];
   const rounds = roundsToScore(range[1], kept);
@@ -85,7 +85,6 @@ export const lossByRound = oncePer(async (subject: FittedRun): Promise<RoundsCur
     const allEnds = roundEndsOf(stateOf(fit));
     const ends = rounds.map((round) => allEnds[Math.min(round, counts[at])]);
     const losses = await inTurns(stagedLosses(stateOf(fit), ends, choice, sides), signal);
-    if (maxOfRow) for (const values of losses.flat()) capAt(values, maxOfRow);
     means.push(sides.map(({ weights }, side) => losses[side].map((values) => ofMean(weightedMean(values, weights)))));
     const { weights, groups } = sides[1];
     if (at < tested.length / repeats) heldOutRows.push(losses[1].map((values) => ({ values, weights, groups })));
@@ -106,10 +105,6 @@ export const lossByRound = oncePer(async (subject: FittedRun): Promise<RoundsCur
       : 0;
   return { label, points, kept, range, lowest, rise: excess(last, lowest), lateFall: excess(late, last), samples };
 });
-
-function capAt(values: Float64Array, most: number): void {
-  for (let row = 0; row < values.length; row++) if (values[row] > most) values[row] = most;
-}
 
 const differenceOf = (folds: readonly RowValues[][], one: number, other: number): MeanEstimate =>
   estimateMean(

@@ -23,9 +23,20 @@ const [MIN_HARM, MIN_HARM_TO_WARN, HARM_RISK] = [0.05, 0.1, 0.1];
 const MIN_RISE = 0.04;
 const MAX_HELD_OUT = 50_000;
 
+/** True if the classes weighed differently in the fit than they do in the metrics. */
+const isRebalanced = ({ chosen, columns }: FittedRun): boolean =>
+  chosen.sampling !== undefined || (columns.weight !== undefined && !columns.weightsAreCounts);
+
+/** Most runs need no further work, because their own metrics show that the gap is small. */
+function hasSmallGap(subject: FittedRun, training: Metrics): boolean {
+  if (isRebalanced(subject) || subject.final.rule.calibration) return false;
+  const [inside, outside] = [training, subject.metrics].map(({ brier, rmse }) => brier ?? (rmse ?? Number.NaN) ** 2);
+  return inside > (1 - MIN_GAP) * outside;
+}
+
 /** Calibration would hide the evidence, though the noise still spoils the ranking. So a calibrated model is scored without it. */
 async function confidenceIn(subject: FittedRun): Promise<Confidence> {
-  const { tested, repeats, partitions, columns, chosen, context, sample } = subject;
+  const { tested, repeats, partitions, context, sample } = subject;
   const scores = await trainingScoresOf(subject);
   const folds = tested.slice(0, tested.length / repeats);
   const most = Math.ceil(MAX_HELD_OUT / folds.length);
@@ -39,8 +50,7 @@ async function confidenceIn(subject: FittedRun): Promise<Confidence> {
     training.push(rule.calibration || isFiltered ? await raw(train.unfiltered) : scores[at].kept);
     heldOut.push(rule.calibration ? await raw(test) : takeScored(scored, spreadRows(scored.truth.length, most)));
   }
-  const isRebalanced = chosen.sampling !== undefined || (columns.weight !== undefined && !columns.weightsAreCounts);
-  return inTurns(confidenceOf(training, heldOut, isRebalanced), context.signal);
+  return inTurns(confidenceOf(training, heldOut, isRebalanced(subject)), context.signal);
 }
 
 /** Quotes the ranking metric if it shows the gap, or else another headline metric. */
@@ -103,9 +113,11 @@ export const overfit = builtInCheck({
   async run(subject) {
     const { tested, chosen, run } = subject;
     if (tested.length === 0) return undefined;
+    const training = meanTrainingMetrics(await trainingScoresOf(subject));
+    if (hasSmallGap(subject, training)) return undefined;
     const confidence = await confidenceIn(subject);
     if (!isClearlyAbove(confidence.gap, MIN_GAP * confidence.heldOutError, GAP_RISK)) return undefined;
-    const lead = gapText(subject, meanTrainingMetrics(await trainingScoresOf(subject)));
+    const lead = gapText(subject, training);
     const evidence = await evidenceOf(subject, confidence);
     if (!evidence) {
       const usual = 'Flexible models always do, and there is no clear sign that it harms the held-out predictions.';

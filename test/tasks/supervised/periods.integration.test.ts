@@ -122,6 +122,7 @@ test('the default model runs on a single training cut-off, and says what it did'
   expect(metrics.auc).toBeGreaterThan(0.5);
   expect(findings).toMatchObject([
     { code: 'split.no-validation-set', message: expect.stringMatching(/no early stopping/) },
+    { code: 'fit.overfit', hint: expect.stringContaining('limit maxIter') },
   ]);
 });
 

@@ -23,6 +23,7 @@ export function* stagedLosses(
   const scorer = (areMany && (yield* sweepingScorer(state))) || (yield* walkingScorer(state));
   const targets = new Float64Array(BLOCK_ROWS);
   const block = { targets, weights: new Float64Array(BLOCK_ROWS).fill(1), scores: scorer.scores, params };
+  const most = loss.reported?.maxOfRow ?? Number.POSITIVE_INFINITY;
   const results: Float64Array[][] = [];
   for (const { features, labels } of sets) {
     const losses = ends.map(() => new Float64Array(labels.length));
@@ -35,7 +36,7 @@ export function* stagedLosses(
       for (let stage = 0; stage < ends.length; stage++) {
         scorer.addTrees(stage > 0 ? ends[stage - 1] : 0, ends[stage], count);
         const own = losses[stage];
-        for (let row = 0; row < count; row++) own[first + row] = loss.lossOfRow(block, row);
+        for (let row = 0; row < count; row++) own[first + row] = Math.min(most, loss.lossOfRow(block, row));
       }
     }
     results.push(losses);
