@@ -47,7 +47,13 @@ const withMargin = (run: ComparedRun, metric: string): string => {
   return `${rounded(value)} ±${isLarge ? rounded(margin) : margin.toFixed(Math.min(decimals, 20))}`;
 };
 
-type ColumnOf = [heading: string, cell: (run: ComparedRun) => string, baseline?: string];
+type ColumnOf = [heading: string, cell: (run: ComparedRun) => string, baseline?: string, training?: string];
+
+/** Several runs each get their training score in a column. One run gets a row of them. */
+function trainingColumn({ metric, customMetrics, runs }: Comparison): ColumnOf[] {
+  if (!metric || runs.length === 1 || !runs.some(({ trainMetrics }) => trainMetrics)) return [];
+  return [[`Training ${metricLabel(metric, customMetrics)}`, ({ trainMetrics }) => rounded(trainMetrics?.[metric])]];
+}
 
 function readable({ view, isOfSeeds }: ComparisonPart, figure: typeof withInterval, maxRows = Infinity): TextTable {
   const { hidden = [] } = view;
@@ -61,6 +67,7 @@ function readable({ view, isOfSeeds }: ComparisonPart, figure: typeof withInterv
         metricLabel(metric, view.customMetrics),
         (run) => figure(run, metric),
         rounded(baseline?.metrics[metric]),
+      rounded(runs[0].trainMetrics?.[metric]),
       ],
     );
   const paired = runs.some((run) => run.difference !== null);
@@ -68,7 +75,7 @@ function readable({ view, isOfSeeds }: ComparisonPart, figure: typeof withInterv
   const verdictOf = (run: ComparedRun): string =>
     isOfSeeds && run.verdict === 'best' ? `leads with ${seedOf(run)}` : verdictText(run);
   const columns: ColumnOf[] = [
-    ['Run', (run) => shortId(run.id), 'baseline'],
+    ['Run', (run) => shortId(run.id), 'baseline', 'training'],
     ['Name', (run) => run.name],
     ...(first ? [first] : []),
     ...(paired ? [[isOfSeeds ? 'Within its seed' : 'Against the best', differenceText] satisfies ColumnOf] : []),
@@ -76,8 +83,10 @@ function readable({ view, isOfSeeds }: ComparisonPart, figure: typeof withInterv
       ? [['Verdict', verdictOf] satisfies ColumnOf]
       : []),
     ...others,
+    ...trainingColumn(view),
   ];
   const rows = runs.map((run) => columns.map(([, cell]) => cell(run)));
+  if (runs.length === 1 && runs[0].trainMetrics) rows.push(columns.map(([, , , cell = '']) => cell));
   if (baseline) rows.push(columns.map(([, , cell = '']) => cell));
   return { headings: columns.map(([heading]) => heading), rows };
 }
@@ -86,6 +95,7 @@ function cautions(comparison: Comparison): string[] {
   const having = (floor: Severity): ComparedRun[] =>
     comparison.runs.filter(({ findings }) => findings.some(({ severity }) => isAtLeast(severity, floor)));
   const [warned, serious] = [having('warning'), having('serious')];
+  const sample = comparison.runs.find(({ trainSample }) => trainSample)?.trainSample;
   const ids = listOf(
     serious.map(({ id }) => shortId(id)),
     4,
@@ -94,6 +104,7 @@ function cautions(comparison: Comparison): string[] {
     warned.length > 0 && `${counted(warned.length, 'run has', 'runs have')} warnings, which the reports give in full.`,
     serious.length === 1 && `Run ${ids} has a serious warning, so its figures are probably wrong.`,
     serious.length > 1 && `Runs ${ids} have serious warnings, so their figures are probably wrong.`,
+    sample !== undefined && `Training scores are of a sample of ${counted(sample, 'row')}.`,
     comparison.generated && GENERATED,
   ].filter((line) => typeof line === 'string');
 }

@@ -4,7 +4,7 @@ import { CONFIDENCE } from '../../metrics/intervals.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { runFinding } from '../findings.js';
 import { namesOf } from '../names/names.js';
-import type { RunRecord, StoredRun } from '../store/record.js';
+import { type RunRecord, type StoredRun, trainingScoresIn } from '../store/record.js';
 import { RowPairer } from './common-rows.js';
 import type { ComparedRun, ComparedSet, Comparison } from './comparison.js';
 import { differingOptions } from './options.js';
@@ -95,6 +95,7 @@ async function described(all: readonly Placed[], pairer: RowPairer, setting: Com
     const findings = unreadable ? [...run.findings, runFinding('run.unreadable', unreadable)] : run.findings;
     compared.push({
       ...{ id, name: names[at], experiment, task, params, options: options.get(run) ?? {}, metrics },
+      ...trainingScoresIn(run),
       ...{ interval: intervals[ranker.metric] ?? null, intervals, ...judgement },
       ...{ findings, warnings: warningsOf(findings), model, report },
     });

@@ -21,6 +21,10 @@ export interface ComparedRun extends Judgement {
   options: Record<string, string>;
   /** On all of its own held-out rows. */
   metrics: Metrics;
+  /** The same metrics on the run's training rows, if it has them. They never rank runs. */
+  trainMetrics?: Metrics;
+  /** How many training rows `trainMetrics` covers, if they are a sample. */
+  trainSample?: number;
   /** The interval of the ranking metric. */
   interval: Interval | null;
   /** The interval of each metric in the comparison's `columns`. */
