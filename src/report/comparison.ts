@@ -67,7 +67,7 @@ function readable({ view, isOfSeeds }: ComparisonPart, figure: typeof withInterv
         metricLabel(metric, view.customMetrics),
         (run) => figure(run, metric),
         rounded(baseline?.metrics[metric]),
-      rounded(runs[0].trainMetrics?.[metric]),
+        rounded(runs[0].trainMetrics?.[metric]),
       ],
     );
   const paired = runs.some((run) => run.difference !== null);

@@ -21,5 +21,9 @@ test('copies of a row in one group add no certainty', () => {
 });
 
 test('asks more of few units', () => {
-  expect([1, 3, 100].map((units) => isClearlyAbove({ mean: 3, error: 1, units }, 0, 0.05))).toEqual([false, false, true]);
+  expect([1, 3, 100].map((units) => isClearlyAbove({ mean: 3, error: 1, units }, 0, 0.05))).toEqual([
+    false,
+    false,
+    true,
+  ]);
 });

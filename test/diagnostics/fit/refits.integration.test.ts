@@ -15,7 +15,11 @@ describe('the learning curve', () => {
       ...{ task: 'regression', label: 'amount', ignore: ['late', 'times'], model: 'linear-regression' },
       ...{ split: { type: 'time', column: 'day' }, diagnose: { learningCurve: [0.5, 0.1] } },
     });
-    const near = ({ rows, training, held_out }) => ({ rows, training: expect.closeTo(training, 6), held_out: expect.closeTo(held_out, 6) });
+    const near = ({ rows, training, held_out }) => ({
+      rows,
+      training: expect.closeTo(training, 6),
+      held_out: expect.closeTo(held_out, 6),
+    });
     expect(learningCurve).toMatchObject(peer.curve.map(near));
     expect(learningCurve[2]).toMatchObject({ share: 1, metric: 'rmse', held_out: metrics.rmse, ...intervals.rmse });
     expect(learningCurve[0].difference).toBeCloseTo(learningCurve[0].held_out - metrics.rmse, 9);
@@ -30,7 +34,9 @@ describe('the learning curve', () => {
   }
 
   test('takes nested shares of each class, and does not fit all rows again', async () => {
-    const [all, ...parts] = (await sharesOf({})).map((part) => [0, 1].map((k) => part.filter(({ late }) => late === k).length));
+    const [all, ...parts] = (await sharesOf({})).map((part) =>
+      [0, 1].map((k) => part.filter(({ late }) => late === k).length),
+    );
     for (const [at, counts] of parts.entries())
       for (const k of [0, 1]) expect(Math.abs(counts[k] - all[k] / 2 ** (at + 1))).toBeLessThanOrEqual(1);
   });
@@ -38,7 +44,11 @@ describe('the learning curve', () => {
   test('takes whole groups', async () => {
     const parts = await sharesOf({ split: { type: 'group', column: 'shop' } });
     const shapes = parts.map((part) => [part.length, new Set(part.map(({ shop }) => shop)).size]);
-    expect(shapes).toEqual([[160, 16], [80, 8], [40, 4]]);
+    expect(shapes).toEqual([
+      [160, 16],
+      [80, 8],
+      [40, 4],
+    ]);
   });
 
   test('reports a share that is too small, and tests the rest', async () => {
@@ -53,10 +63,18 @@ describe('the learning curve', () => {
 
 describe('seeds', () => {
   test('each gives the run that has that seed and the same split, with its own resampled rows', async () => {
-    const keys = { model: 'logistic-regression', sampling: 'undersample', threshold: 'f1', split: { type: 'holdout', seed: 7 } };
+    const keys = {
+      model: 'logistic-regression',
+      sampling: 'undersample',
+      threshold: 'f1',
+      split: { type: 'holdout', seed: 7 },
+    };
     const { seeds, metrics } = await fit(rows, on('late', { ...keys, seed: 1, diagnose: { seeds: 2 } }));
     const other = await fit(rows, on('late', { ...keys, seed: 2 }));
-    expect(seeds).toEqual([{ seed: 1, ...metrics }, { seed: 2, ...other.metrics }]);
+    expect(seeds).toEqual([
+      { seed: 1, ...metrics },
+      { seed: 2, ...other.metrics },
+    ]);
     expect(other.metrics.logLoss).not.toBe(metrics.logLoss);
   });
 
@@ -67,7 +85,10 @@ describe('seeds', () => {
     const { diagnosis } = await crossValidate(rows, on('amount', keys), options);
     const ofFolds = fits.filter(({ seed, keys }) => seed === 42 && keys.length === 100).slice(0, 2);
     expect(fits.filter(({ seed }) => seed === 43)).toEqual(ofFolds.map((one) => ({ ...one, seed: 43, level: 1.5 })));
-    expect(diagnosis).toEqual([expect.stringContaining('no randomness'), expect.stringContaining('Tuning was not repeated')]);
+    expect(diagnosis).toEqual([
+      expect.stringContaining('no randomness'),
+      expect.stringContaining('Tuning was not repeated'),
+    ]);
   });
 });
 
@@ -88,7 +109,8 @@ describe('diagnose', () => {
     expect(files).toHaveLength(3);
     expect((await runs[0].table('learningCurve')).map(({ share }) => share)).toEqual([0.1, 0.25, 0.5, 1]);
     const report = readFileSync(runs[0].report, 'utf8');
-    for (const title of ['The learning curve', 'The spread over seeds', 'The loss by boosting round']) expect(report).toContain(title);
+    for (const title of ['The learning curve', 'The spread over seeds', 'The loss by boosting round'])
+      expect(report).toContain(title);
   });
 
   test('is refused without held-out rows, or without a smaller share', async () => {
@@ -100,7 +122,11 @@ describe('diagnose', () => {
     const { fits, options } = spy();
     const controller = new AbortController();
     const onProgress = ({ message }) => message === 'learning curve, 25% of the rows' && controller.abort();
-    const fitting = fit(rows, on('amount', { model: 'spy', diagnose }), { ...options, onProgress, signal: controller.signal });
+    const fitting = fit(rows, on('amount', { model: 'spy', diagnose }), {
+      ...options,
+      onProgress,
+      signal: controller.signal,
+    });
     await expect(fitting).rejects.toMatchObject({ code: 'ABORTED' });
     expect(fits.length).toBeLessThanOrEqual(3);
   });

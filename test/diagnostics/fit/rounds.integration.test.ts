@@ -13,9 +13,14 @@ test.each([
   ['the absolute loss', on('amount', { model: gbt({ lossType: 'absolute' }) }), 'mae'],
 ])('%s: each round has the loss of a model that stops there', async (_, experiment, metric) => {
   const whole = await fit(rows, experiment);
-  expect(whole.rounds.map(({ round, kept }) => [round, kept])).toEqual([0, 1, 2, 3, 4, 5, 6].map((at) => [at, Number(at === 6)]));
+  expect(whole.rounds.map(({ round, kept }) => [round, kept])).toEqual(
+    [0, 1, 2, 3, 4, 5, 6].map((at) => [at, Number(at === 6)]),
+  );
   const shorter = await fit(rows, { ...experiment, model: { ...experiment.model, maxIter: 3 } });
-  for (const [round, { metrics, trainMetrics }] of [[3, shorter], [6, whole]]) {
+  for (const [round, { metrics, trainMetrics }] of [
+    [3, shorter],
+    [6, whole],
+  ]) {
     expect(whole.rounds[round].held_out).toBeCloseTo(metrics[metric], 10);
     expect(whole.rounds[round].training).toBeCloseTo(trainMetrics[metric], 10);
   }
@@ -39,7 +44,11 @@ test('under folds that stop early at different rounds, it ends at the mean of th
 
 test('says whether there are too few rounds or too many', async () => {
   const adviceFor = async (options) => (await fit(noisy(1500), on('amount', { model: gbt(options) }))).diagnosis;
-  expect(await adviceFor({ maxIter: 3 })).toEqual([expect.stringMatching(/^More rounds would.*round 3\. Raise maxIter/)]);
-  expect(await adviceFor({ maxIter: 40, maxDepth: 6, stepSize: 0.5 })).toEqual([expect.stringMatching(/^Boosting went too far/)]);
+  expect(await adviceFor({ maxIter: 3 })).toEqual([
+    expect.stringMatching(/^More rounds would.*round 3\. Raise maxIter/),
+  ]);
+  expect(await adviceFor({ maxIter: 40, maxDepth: 6, stepSize: 0.5 })).toEqual([
+    expect.stringMatching(/^Boosting went too far/),
+  ]);
   expect(await adviceFor({ maxIter: 40, maxDepth: 1 })).toBeUndefined();
 });

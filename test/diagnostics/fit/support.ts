@@ -2,7 +2,9 @@ import { readFileSync } from 'node:fs';
 import { defineEstimator, z } from '../../../src/index.js';
 import { createRandom } from '../../../src/numeric/random.js';
 
-export const peer = JSON.parse(readFileSync(new URL('../../fixtures/peers/training-scores.json', import.meta.url), 'utf8'));
+export const peer = JSON.parse(
+  readFileSync(new URL('../../fixtures/peers/training-scores.json', import.meta.url), 'utf8'),
+);
 
 /** Generated rows, whose labels follow `a` with much noise. `b` and `c` tell nothing. */
 export function noisy(count, seed = 1) {

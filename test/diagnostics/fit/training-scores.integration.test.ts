@@ -17,7 +17,10 @@ test("equal scikit-learn's, with the weights and the threshold", async () => {
 test('are of the real training rows, after calibration', async () => {
   const rows = noisy(200);
   const split = { type: 'time', column: 'day' };
-  const model = await fit(rows, on('late', { split, model: 'decision-tree', sampling: 'oversample', calibration: 'platt' }));
+  const model = await fit(
+    rows,
+    on('late', { split, model: 'decision-tree', sampling: 'oversample', calibration: 'platt' }),
+  );
   const training = rows.slice(0, 160);
   expect(model.trainMetrics.brier).toBeCloseTo(brierOf(training, await model.predict(training)), 12);
 });
@@ -54,7 +57,9 @@ test("a metric of the user's own that fails on training rows is null there", asy
       return 1;
     },
   });
-  const { metrics, trainMetrics } = await fit(noisy(96), on('amount', { model: 'linear-regression' }), { plugins: [picky] });
+  const { metrics, trainMetrics } = await fit(noisy(96), on('amount', { model: 'linear-regression' }), {
+    plugins: [picky],
+  });
   expect([metrics.picky, trainMetrics.picky]).toEqual([1, null]);
   expect(trainMetrics.rmse).toBeGreaterThan(0);
 });

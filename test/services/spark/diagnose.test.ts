@@ -8,7 +8,11 @@ beforeAll(async () => {
 });
 afterAll(() => server?.stop());
 
-const stored = (label, keys) => ({ ...on(label, keys), name: 'noisy', data: { rows: { rows: noisy(300) } } });
+const rows = noisy(300).map((row) => ({
+  ...row,
+  day: new Date(Date.UTC(2024, 0, 1 + row.day)).toISOString().slice(0, 10),
+}));
+const stored = (label, keys) => ({ ...on(label, keys), name: 'noisy', data: { rows: { rows } } });
 
 test.each([
   { type: 'time', column: 'day', gap: 5 },
@@ -17,7 +21,11 @@ test.each([
   const experiment = stored('amount', { model: 'linear-regression', split, diagnose: { learningCurve: [0.3] } });
   const [[local], [remote]] = [await runsOf(experiment), await runsOf(experiment, { spark: server.address })];
   expect(remote.trainMetrics.rmse).toBeCloseTo(local.trainMetrics.rmse, 6);
-  const near = ({ rows, training, held_out }) => ({ rows, training: expect.closeTo(training, 6), held_out: expect.closeTo(held_out, 6) });
+  const near = ({ rows, training, held_out }) => ({
+    rows,
+    training: expect.closeTo(training, 6),
+    held_out: expect.closeTo(held_out, 6),
+  });
   expect(await remote.table('learningCurve')).toMatchObject((await local.table('learningCurve')).map(near));
 });
 
