@@ -57,3 +57,16 @@ it.each([
   expect(leftOut(remote)).toEqual(leftOut(local));
   expect(findingsWith(remote, 'split.repeated-ids')).toEqual(findingsWith(local, 'split.repeated-ids'));
 });
+
+it('finds a trainOnly filter, and draws a learning curve under split.train', async () => {
+  const experiment = experimentOf({
+    prep: [{ type: 'filter', where: "day > '2024-01-15'", trainOnly: true }],
+    split: { type: 'column', column: 'is_test', test: true, train },
+    diagnose: { learningCurve: [0.5, 1] },
+  });
+  const [[local], [remote]] = [await runsOf(experiment), await runsOf(experiment, { spark: server.address })];
+  expect(findingsWith(remote, 'split.held-out-filtered')[0].message).toMatch(/out 80 rows with a label, and kept 160/);
+  const sizes = async (run) => (await run.table('learningCurve')).map(({ rows }) => rows);
+  expect(await sizes(remote)).toEqual(await sizes(local));
+  expect((await sizes(local))[0]).toBeGreaterThan(40);
+});
