@@ -137,7 +137,7 @@ function classCountsPanel(
     ...[before[c], ...(resampled ? [after[c]] : []), ...(confusion ? [sum(confusion[c])] : [])].map(amount),
   ]);
   const notes = [
-    folded && 'The saved model trains on all rows; the folds hold them out in turn. ',
+    folded && 'The folds hold all rows out in turn. "Training" counts those of the saved model. ',
     resampled && 'Only training rows are resampled.',
   ];
   return panel('Classes', (folded || resampled) && notes, longTable(columns, rows));
