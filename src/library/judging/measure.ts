@@ -1,0 +1,78 @@
+// Measures scored rows as a run measures its held-out ones.
+import { type Notes, raise, SILENT } from '../../core/context.js';
+import { listOf } from '../../core/errors.js';
+import type { Registry } from '../../core/stage/registry.js';
+import type { TaskName } from '../../core/task.js';
+import { classificationMetrics, majorityBaseline, scoreTotals } from '../../metrics/classification.js';
+import { coverageOf, type PredictionIntervals } from '../../metrics/conformal.js';
+import { type Measuring, measureCustom } from '../../metrics/custom/compute.js';
+import { customOf, type Metrics, metricsFor, metricsOfTotals, type Scored } from '../../metrics/metrics.js';
+import { regressionMetrics } from '../../metrics/regression.js';
+import type { Costs } from '../../metrics/totals.js';
+import { classWeights, weightedMean } from '../../metrics/weighted.js';
+import type { StoredRun } from '../../runs/store/record.js';
+import { measuringOf } from '../new-metrics.js';
+import { judgingFinding } from './findings.js';
+
+export interface Yardstick {
+  measuring: Measuring;
+  costs?: Costs;
+  /** A regression's, for their coverage. */
+  intervals?: PredictionIntervals;
+  /** Set for scores that have no cut-off. The metrics that need one are then null. */
+  onlyRanks?: boolean;
+}
+
+/** The metrics of the user's own that the plug-ins give. That which ranks the run must be among them. */
+export function customMetricsFor(
+  subject: { task: TaskName; classes?: readonly string[]; registry: Registry },
+  run: StoredRun | undefined,
+  notes: Notes,
+): Measuring {
+  const given = subject.registry.metrics.map(({ name }) => name);
+  const measuring = measuringOf([...given, ...(run?.metric ? [run.metric] : [])], subject, run, notes);
+  const lacking = Object.keys(customOf(run)).filter((name) => !given.includes(name));
+  if (lacking.length > 0) {
+    const message = `Run ${run?.id} was also measured by ${listOf(lacking)}. A run does not store code, so pass the plug-in with --plugin FILE, or under \`plugins\` in a program.`;
+    raise(notes, judgingFinding('test.not-measured', message, { subject: 'metrics' }));
+  }
+  return measuring;
+}
+
+function rankingMetrics(scored: Scored, { measuring }: Yardstick, notes: Notes): Metrics {
+  const ranking = metricsOfTotals('classification', { weight: scored.truth.length, ...scoreTotals(scored) });
+  const usual = metricsFor('classification').filter(({ name }) => name !== 'cost');
+  const custom = measureCustom(measuring, scored, notes);
+  // A metric of the user's own needs a cut-off if it changes with the predicted classes.
+  const flipped = measureCustom(measuring, { ...scored, predicted: scored.predicted.map((k) => 1 - k) }, SILENT);
+  return {
+    ...Object.fromEntries(usual.map(({ name }) => [name, ranking[name] ?? null])),
+    ...Object.fromEntries(Object.entries(custom).map(([name, value]) => [name, value === flipped[name] ? value : null])),
+  };
+}
+
+export function measure(scored: Scored, yardstick: Yardstick, notes: Notes): Metrics {
+  const { measuring, costs, intervals, onlyRanks } = yardstick;
+  if (onlyRanks) return rankingMetrics(scored, yardstick, notes);
+  const { classes } = measuring;
+  return {
+    ...(classes.length > 0 ? classificationMetrics(scored, classes, notes, costs) : regressionMetrics(scored, notes)),
+    ...measureCustom(measuring, scored, notes),
+    ...(intervals && { coverage: coverageOf(scored, intervals).coverage }),
+  };
+}
+
+/** The metrics of one answer for every row. `prior` is as in `SeenRows`. Without it, the answer comes from these rows. */
+export function baselineOf(scored: Scored, { measuring, costs }: Yardstick, prior?: readonly number[]): Metrics {
+  const { truth, weights, metricColumns } = scored;
+  const { length } = measuring.classes;
+  const constant = length
+    ? majorityBaseline(truth, prior ?? classWeights(truth, length, weights), weights)
+    : { truth, weights, predicted: new Float64Array(truth.length).fill(prior?.[0] ?? weightedMean(truth, weights)) };
+  return measure({ ...constant, metricColumns }, { measuring, costs }, SILENT);
+}
+
+export function baselineName(hasClasses: boolean, isOfTraining: boolean): string {
+  if (isOfTraining) return hasClasses ? 'majority class' : 'training mean';
+  return `${hasClasses ? 'majority class' : 'mean'} of these rows`;
+}
