@@ -19,6 +19,7 @@ import type { TaskView } from '../report/task-view.js';
 import type { RowsToKeep } from '../runs/held-out/keep.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
+import type { ModelRows } from './row-set.js';
 import type { Output, Settings, Source } from './schema.js';
 import type { Split } from './split.js';
 
@@ -130,6 +131,8 @@ export interface Outcome {
   heldOut?: Scored;
   /** The same rows with their ids, and also those of folds. */
   heldOutRows?: RowsToKeep;
+  /** The rows of the saved model. The run stores marks of them, so that a later test can be checked for overlap. */
+  modelRows?: ModelRows;
   /** Each is saved with the run as `<name>.csv`, and can be named in `outputs`. */
   tables: Record<string, Rows>;
   /** What a store needs to know about the tables, beyond what the model tells. */

@@ -147,3 +147,11 @@ export interface RowSet {
   /** Of `unfiltered`, because new rows will not be filtered. */
   profile(): Promise<ColumnProfile[]>;
 }
+
+/** The rows of a run's saved model. */
+export interface ModelRows {
+  train: RowSet;
+  /** Absent if the model was trained on every row. */
+  test?: RowSet;
+  sample(rows: RowSet): Promise<Selection>;
+}

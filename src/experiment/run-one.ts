@@ -1,6 +1,7 @@
 import { dirname, relative } from 'node:path';
 import type { Context } from '../core/context.js';
 import { atKey } from '../core/errors.js';
+import { featureColumns } from '../model/file/data.js';
 import { resultFacts } from '../model/file/facts.js';
 import { inTurns } from '../numeric/steps.js';
 import { drawingInSteps } from '../report/figure.js';
@@ -16,6 +17,7 @@ import { writeOutputs } from './outputs.js';
 import { type Config, isConfig } from './overrides.js';
 import type { PreparedData } from './prepared-data.js';
 import { reusePath, saveCopy, savedModel } from './saved-model.js';
+import { seenRowsOf } from './seen-rows.js';
 
 export interface RunSetting {
   preparedData: PreparedData;
@@ -43,12 +45,12 @@ function originOf({ folder, written, params }: Experiment, store: RunStore): Run
 }
 
 /** Bun and Deno also name the version of Node that they imitate. */
-function runtimeVersions(): Record<string, string> {
+export function runtimeVersions(): Record<string, string> {
   const { node, bun, deno } = process.versions;
   return { node, ...(bun && { bun }), ...(deno && { deno }) };
 }
 
-const inMilliseconds = (seconds: Record<string, number>): Record<string, number> =>
+export const inMilliseconds = (seconds: Record<string, number>): Record<string, number> =>
   Object.fromEntries(Object.entries(seconds).map(([name, value]) => [name, Math.round(value * 1000) / 1000]));
 
 /** Runs one combination of a grid, and stores it. */
@@ -94,9 +96,13 @@ export async function runOne(
       timings.timed('write', () => keepRunTable({ name, rows, path }, experiment, preparedData, context)),
   ]);
   const parts = await timings.timed('report', () => heldOutParts(record, heldOutRows, heldOut));
+  const { modelRows } = outcome;
+  const seenRows =
+    modelRows && model && (await timings.timed('report', () => seenRowsOf(modelRows, model.id, featureColumns(model))));
   const run = await store.save(record.id, {
     details,
     ...parts,
+    seenRows,
     model,
     tables: Object.fromEntries(writers),
     async finish() {

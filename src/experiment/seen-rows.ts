@@ -3,15 +3,7 @@ import { classesOf } from '../core/stage/target.js';
 import { type Column, takeValues } from '../core/table/table.js';
 import { classWeights, weightedMean } from '../metrics/weighted.js';
 import { markRows, type RowMarks, type SeenRows } from '../runs/seen/row-marks.js';
-import type { RowSet, Selection } from './row-set.js';
-
-/** The rows of a run's saved model. */
-export interface ModelRows {
-  train: RowSet;
-  /** Absent if the model was trained on every row. */
-  test?: RowSet;
-  sample(rows: RowSet): Promise<Selection>;
-}
+import type { ModelRows, RowSet, Selection } from './row-set.js';
 
 /** What a run stores takes a few milliseconds and at most 270 kB, whatever the size of its data. */
 const [MAX_ROWS, MAX_CELLS] = [10_000, 400_000];
@@ -27,20 +19,21 @@ function priorOf({ data: { target, weights, weightsAreCounts }, rows }: Selectio
   return classes ? classWeights(truth, classes.length, counted) : [weightedMean(truth, counted)];
 }
 
-/** `model` names the features and the id. Unless `isWhole`, only an even sample of many rows is marked. */
+/** `read` are the columns that the model reads. Unless `isWhole`, only an even sample of many rows is marked. */
 export async function seenRowsOf(
   { train, test, sample }: ModelRows,
-  model: { id: readonly string[]; columns: readonly { name: string }[] },
+  idNames: readonly string[],
+  read: readonly { name: string }[],
   isWhole = false,
 ): Promise<SeenRows> {
   const training = await sample(train);
-  const isRead = new Set(model.columns.map(({ name }) => name));
+  const isRead = new Set(read.map(({ name }) => name));
   const featuresOf = ({ data }: Selection): Column[] => data.features.columns.filter(({ name }) => isRead.has(name));
   const columns = featuresOf(training).map(({ name }) => name);
   const budget = Math.min(MAX_ROWS, MAX_CELLS / columns.length);
   const share = isWhole ? 1 : budget / (train.rowCount + (test?.rowCount ?? 0));
   const mark = (selection: Selection, { rowCount }: RowSet): RowMarks => {
-    const id = model.id.length > 0 ? idOf(selection) : [];
+    const id = idNames.length > 0 ? idOf(selection) : [];
     const rows = { features: featuresOf(selection), truth: selection.data.target.values, id, rows: selection.rows };
     return { ...markRows(rows, Math.ceil(share * rowCount)), rowCount };
   };

@@ -17,7 +17,7 @@ import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
 import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
-import { measuringOf } from './new-metrics.js';
+import { measuringOf, subjectOf } from './new-metrics.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
 
 export interface NewRowsOptions extends LoadOptions {
@@ -158,7 +158,7 @@ export async function onNewRows(
   const models = await Promise.all(files.map((file) => openLabelled(file, registry)));
   if (models.length > 1) refuseOtherQuestion(models);
   const run = store.has(models[0].run) ? store.get(models[0].run) : undefined;
-  const measuring = measuringOf(options.metrics, models[0], run, context);
+  const measuring = measuringOf(options.metrics, subjectOf(models[0]), run, context);
   const answers: Answers[] = [await answersOf(models[0], run, options, context, measuring)];
   // The second reading would only count the same things again.
   if (models[1])

@@ -31,7 +31,7 @@ import { createContext, type WorkOptions } from './context.js';
 import { notedBy } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
-import { measuringOf } from './new-metrics.js';
+import { measuringOf, subjectOf } from './new-metrics.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
 import { type RunSelector, selectorOf } from './store.js';
 
@@ -156,7 +156,7 @@ export async function monitorModel(
   const periods = members.map((_, place) => (timeline as Timeline).describe(place, model.body, table.scores));
   let custom: CustomMetricRecord | undefined;
   if (hasLabel(model) && labels.column) {
-    const measuring = { ...measuringOf([ranking], model, run, context), ranking };
+    const measuring = { ...measuringOf([ranking], subjectOf(model), run, context), ranking };
     const scored = withTruth(model, table, labels.column, run, context, measuring);
     for (const [place, rows] of members.entries()) {
       throwIfAborted(context.signal);

@@ -1,7 +1,9 @@
-// Finds the plug-ins that `checkRun` and `monitorModel` need, to measure a metric of the user's own on new rows.
+// Finds the plug-ins that are needed to measure a metric of the user's own on new rows.
 import { type Notes, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { CustomMetric } from '../core/stage/custom-metric.js';
+import type { Registry } from '../core/stage/registry.js';
+import type { TaskName } from '../core/task.js';
 import type { Measuring } from '../metrics/custom/compute.js';
 import { refuseBuiltInName } from '../metrics/custom/define.js';
 import { definitionOf } from '../metrics/custom/probe.js';
@@ -10,17 +12,29 @@ import { customOf } from '../metrics/metrics.js';
 import type { OpenLabelledModel } from '../model/file/open.js';
 import type { StoredRun } from '../runs/store/record.js';
 
+/** What is measured, and the plug-ins at hand. */
+export interface MetricSubject {
+  task: TaskName;
+  classes?: readonly string[];
+  registry: Registry;
+}
+
+export const subjectOf = ({ body, traits, registry }: OpenLabelledModel): MetricSubject => ({
+  task: body.task,
+  classes: traits.info.classes,
+  registry,
+});
+
 /** Built-in metrics among `names` are passed over, as they are always measured. */
 export function measuringOf(
   names: readonly string[],
-  model: OpenLabelledModel,
+  { task, classes = [], registry }: MetricSubject,
   run: StoredRun | undefined,
   notes: Notes,
 ): Measuring {
-  const classes = model.traits.info.classes ?? [];
   const isWanted = (name: string): boolean => names.some((wanted) => wanted.toLowerCase() === name.toLowerCase());
-  const suits = ({ tasks }: CustomMetric): boolean => tasks.some((task) => task === model.body.task);
-  const metrics = model.registry.metrics.filter((metric) => isWanted(metric.name) && suits(metric));
+  const suits = ({ tasks }: CustomMetric): boolean => tasks.some((one) => one === task);
+  const metrics = registry.metrics.filter((metric) => isWanted(metric.name) && suits(metric));
   for (const metric of metrics) refuseBuiltInName(metric);
   for (const [name, { definition }] of Object.entries(customOf(run)).filter(([name]) => isWanted(name))) {
     const metric = metrics.find((one) => one.name === name);
@@ -34,7 +48,7 @@ export function measuringOf(
       );
     }
     if (definitionOf(metric, classes) === definition) continue;
-    const message = `The metric "${name}" is not defined as it was in run ${model.run}. These figures follow the new definition, so they cannot be compared with the run's.`;
+    const message = `The metric "${name}" is not defined as it was in run ${run?.id}. These figures follow the new definition, so they cannot be compared with the run's.`;
     raise(notes, metricFinding('metric.redefined', message, { subject: name }));
   }
   return { metrics, classes };

@@ -32,7 +32,7 @@ export async function diffRuns(first: RunSelector, second: RunSelector, options:
 }
 
 /** An old run did not record its experiment's folder, but it did record the files that it read. */
-function withFilesRead({ config, sources }: StoredRun): Config {
+export function withFilesRead({ config, sources }: StoredRun): Config {
   const tables = Object.entries(config.data as Record<string, Config>).map(([name, source]) => {
     const files = sources.find((read) => read.name === name)?.files ?? [];
     return [name, files.length === 1 ? { ...source, path: files[0] } : source];

@@ -1,8 +1,6 @@
 // Measures scored rows as a run measures its held-out ones.
 import { type Notes, raise, SILENT } from '../../core/context.js';
 import { listOf } from '../../core/errors.js';
-import type { Registry } from '../../core/stage/registry.js';
-import type { TaskName } from '../../core/task.js';
 import { classificationMetrics, majorityBaseline, scoreTotals } from '../../metrics/classification.js';
 import { coverageOf, type PredictionIntervals } from '../../metrics/conformal.js';
 import { type Measuring, measureCustom } from '../../metrics/custom/compute.js';
@@ -11,7 +9,7 @@ import { regressionMetrics } from '../../metrics/regression.js';
 import type { Costs } from '../../metrics/totals.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import type { StoredRun } from '../../runs/store/record.js';
-import { measuringOf } from '../new-metrics.js';
+import { type MetricSubject, measuringOf } from '../new-metrics.js';
 import { judgingFinding } from './findings.js';
 
 export interface Yardstick {
@@ -25,7 +23,7 @@ export interface Yardstick {
 
 /** The metrics of the user's own that the plug-ins give. That which ranks the run must be among them. */
 export function customMetricsFor(
-  subject: { task: TaskName; classes?: readonly string[]; registry: Registry },
+  subject: MetricSubject,
   run: StoredRun | undefined,
   notes: Notes,
 ): Measuring {

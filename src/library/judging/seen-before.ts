@@ -34,8 +34,7 @@ export async function seenBy(model: OpenLabelledModel, run: StoredRun | undefine
     const { partitions, fingerprint } = await data.split();
     if (fingerprint !== run.evaluation?.fingerprint) return { lack: CHANGED };
     const sets = partitions.length === 1 ? partitions[0] : { train: data.all };
-    const named = { id: model.id, columns: model.body.columns };
-    return { rows: await seenRowsOf({ ...sets, sample: (set) => set.sample() }, named, true) };
+    return { rows: await seenRowsOf({ ...sets, sample: (set) => set.sample() }, model.id, model.body.columns, true) };
   });
   return { rows: rows ?? stored, lack };
 }

@@ -56,4 +56,6 @@ export interface RunDetails<Result extends TaskResult = TaskResult> {
   steps: string[];
   learned: LearnedTable[];
   checks?: CheckSections[];
+  /** For an evaluation or an import: sentences for the top of the report. */
+  remarks?: string[];
 }

@@ -4,6 +4,7 @@ import type { TaskName } from '../../core/task.js';
 import type { ReadRecord } from '../../data/options.js';
 import type { CustomMetricRecords } from '../../metrics/metric.js';
 import type { Metrics } from '../../metrics/metrics.js';
+import type { TestMarks } from '../seen/test-marks.js';
 import type { GitState } from './git.js';
 
 /** Hashes by which runs on the same held-out rows are found. */
@@ -42,6 +43,16 @@ export interface Evaluation {
   customMetrics?: CustomMetricRecords;
 }
 
+/** What a run on a final test keeps, to count the models that were judged on that test, and to read it again. */
+export interface TestRecord {
+  rows: TestMarks;
+  /** Equal for two models that gave the same answers. */
+  answers: string;
+  /** The file of the model whose prep read the rows, and the day as of which it did. */
+  model: string;
+  asOf?: string;
+}
+
 /** The summary of a run. It stays small, because listing the runs reads every record. The rest is in `RunDetails`. */
 export interface RunRecord {
   id: string;
@@ -51,6 +62,8 @@ export interface RunRecord {
   kind?: 'evaluation' | 'import';
   /** With `kind`: the run whose model was evaluated, or whose held-out rows the scores were joined to. */
   of?: { run: string; experiment: string };
+  /** For an evaluation, and for an import that was joined to one. */
+  test?: TestRecord;
   /** Shared by the runs of one grid. */
   batch: string;
   createdAt: string;

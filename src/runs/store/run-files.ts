@@ -10,6 +10,7 @@ import type { ModelData } from '../../model/file/data.js';
 import { writeModel } from '../../model/file/disk.js';
 import type { Estimates } from '../compare/intervals.js';
 import type { PackedRows } from '../held-out/packed.js';
+import type { SeenRows } from '../seen/row-marks.js';
 import type { RunDetails } from './details.js';
 import type { RunRecord, StoredRun } from './record.js';
 
@@ -19,6 +20,7 @@ export const RECORD_FILE = 'run.json';
 const DETAILS = 'details.json';
 const HELD_OUT = 'held-out.json';
 const HELD_OUT_ROWS = 'held-out-rows.json';
+const SEEN_ROWS = 'seen-rows.json';
 const ESTIMATES = 'estimates.json';
 const TABLES = 'tables.json';
 const REPORT_FILE = 'report.html';
@@ -41,6 +43,7 @@ export interface RunParts {
   details: RunDetails;
   heldOut?: Scored;
   heldOutRows?: PackedRows;
+  seenRows?: SeenRows;
   estimates?: Estimates;
   model?: ModelData;
   /** Each writes its CSV to the path that it is given. */
@@ -86,6 +89,8 @@ export const readHeldOut = (run: StoredRun): Promise<Scored | undefined> =>
   readPart(run, HELD_OUT) as Promise<Scored | undefined>;
 export const readPackedRows = (run: StoredRun): Promise<PackedRows | undefined> =>
   readPart(run, HELD_OUT_ROWS) as Promise<PackedRows | undefined>;
+export const readSeenRows = (run: StoredRun): Promise<SeenRows | undefined> =>
+  readPart(run, SEEN_ROWS) as Promise<SeenRows | undefined>;
 export const readEstimates = (run: StoredRun): Promise<Estimates | undefined> =>
   readPart(run, ESTIMATES) as Promise<Estimates | undefined>;
 /** Undefined for a run from before 0.3.0. */
@@ -107,7 +112,7 @@ export function readRun(folder: string, modelPath: string): StoredRun {
 }
 
 export async function writeRun(folder: string, modelPath: string, given: RunParts): Promise<void> {
-  const { details, heldOut, heldOutRows, estimates, model, tables, finish } = given;
+  const { details, heldOut, heldOutRows, seenRows, estimates, model, tables, finish } = given;
   await mkdir(folder);
   const described: Record<string, TableDescription> = {};
   for (const [table, write] of Object.entries(tables)) described[table] = await write(join(folder, `${table}.csv`));
@@ -117,6 +122,7 @@ export async function writeRun(folder: string, modelPath: string, given: RunPart
     [TABLES]: encode(described),
     ...(heldOut && { [HELD_OUT]: encode(heldOut) }),
     ...(heldOutRows && { [HELD_OUT_ROWS]: encode(heldOutRows) }),
+    ...(seenRows && { [SEEN_ROWS]: encode(seenRows) }),
     ...(estimates && { [ESTIMATES]: encode(estimates) }),
   };
   const checksums = Object.fromEntries(Object.entries(parts).map(([name, text]) => [name, sha256(text)]));

@@ -141,6 +141,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
         tested.length === 1 && pooled
           ? await withDraws(measuring, markedIfSample(pooled, evaluation.testRows), run.context.signal)
           : undefined,
+      modelRows: { train: final.rows, test: partitions.length === 1 ? partitions[0].test : undefined, sample },
       heldOutRows: { folds: tested, repeats: parted.repeats, classes, hasId: columns.id.length > 0 },
       tables: {
         ...(pooled && { predictions: data.predictions(tested.map(({ scored }) => scored)) }),
