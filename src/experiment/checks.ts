@@ -55,7 +55,7 @@ export function checkSteps(experiment: Experiment, builtIn: readonly Check[] = [
 }
 
 /** Fills in what the finding leaves to the declaration of its code. */
-function completed({ findings: kinds }: Check, finding: CheckFinding): RaisedFinding {
+export function completed({ findings: kinds }: Check, finding: CheckFinding): RaisedFinding {
   const kind = kinds[finding.code];
   const { severity = kind?.severity ?? 'warning', hint = kind?.hint, columns = [], ...rest } = finding;
   return { ...rest, severity, ...(hint && { hint }), columns: [...columns] };

@@ -1,4 +1,4 @@
-// Reads the labels, weights and groups of new rows, for `checkRun` and `monitorModel`.
+// Reads the labels, weights and groups of new rows, to measure a saved model on them.
 
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
@@ -15,7 +15,7 @@ export const hasLabel = (model: OpenModel): model is OpenLabelledModel =>
   model.traits.scoresRows && model.traits.label !== undefined;
 
 /** The weight and group columns that a run's metrics used. */
-export function rolesOf(run: StoredRun | undefined): { weight?: string; group?: string } {
+export function rolesOf(run: Pick<StoredRun, 'config'> | undefined): { weight?: string; group?: string } {
   const split = run?.config.split as { type?: string; column?: string } | undefined;
   return {
     weight: run?.config.weight as string | undefined,
@@ -62,22 +62,14 @@ function weightsIn(column: Column, truth: Float64Array): Float64Array {
   );
 }
 
-/**
- * Adds each row's truth to its scores, with the weights and groups that the run used. The truth is NaN where there is
- * no label.
- */
-export function withTruth(
-  { traits }: OpenLabelledModel,
-  { scores, columns }: ScoredTable,
-  label: Column,
-  run: StoredRun | undefined,
+/** The truth, with the weights, the groups and the columns that the user's own metrics read. */
+export function truthBeside(
+  truth: Float64Array,
+  columns: ScoredTable['columns'],
+  roles: ReturnType<typeof rolesOf>,
   notes: Notes,
   measuring: Measuring,
-): Scored {
-  const { truth, blanks } = traits.label.truthOf(label);
-  const unknown = rowsWhere(truth.length, (row) => Number.isNaN(truth[row])).length - blanks;
-  reportUnusableLabels(traits.label.column.name, { blanks, unknown }, notes);
-  const roles = rolesOf(run);
+): Pick<Scored, 'truth' | 'weights' | 'groups' | 'metricColumns'> {
   const [weight, group] = [roles.weight, roles.group].map((name) =>
     name === undefined ? undefined : columns.get(name),
   );
@@ -94,10 +86,27 @@ export function withTruth(
   // A row with no group is a group of its own.
   const groups = codes?.map((code, row) => (code < 0 ? -1 - row : code));
   return {
-    ...scores,
     truth,
     weights: weight && weightsIn(weight, truth),
     groups,
     metricColumns: metricColumnsIn(measuring, columns),
   };
+}
+
+/**
+ * Adds each row's truth to its scores, with the weights and groups that the run used. The truth is NaN where there is
+ * no label.
+ */
+export function withTruth(
+  { traits }: OpenLabelledModel,
+  { scores, columns }: ScoredTable,
+  label: Column,
+  run: StoredRun | undefined,
+  notes: Notes,
+  measuring: Measuring,
+): Scored {
+  const { truth, blanks } = traits.label.truthOf(label);
+  const unknown = rowsWhere(truth.length, (row) => Number.isNaN(truth[row])).length - blanks;
+  reportUnusableLabels(traits.label.column.name, { blanks, unknown }, notes);
+  return { ...scores, ...truthBeside(truth, columns, rolesOf(run), notes, measuring) };
 }

@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { type Context, SILENT, withNotes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { Plugin } from '../../core/stage/stage.js';
+import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import { localProvider } from '../../engines/local/engine.js';
 import { loadLocally } from '../../engines/local/rows.js';
 import { experimentFromConfig } from '../../experiment/file.js';
@@ -44,12 +45,12 @@ export function asLack(error: unknown): { lack: string } {
   return { lack: `its data cannot be read again (${error.message.replace(/\.$/, '')})` };
 }
 
-/** Hands the run's labelled rows to `use`. They have the further `columns` as their evaluated ones. */
+/** Hands the run's labelled rows to `use`. Their evaluated columns are those of `columns` that the data has. */
 export async function withSourceRows<T>(
   run: StoredRun,
   columns: readonly string[],
   { plugins, context: outer }: Rereading,
-  use: (data: LabelledData) => Promise<Found<T>>,
+  use: (data: LabelledData, all: readonly ColumnSchema[]) => Promise<Found<T>>,
 ): Promise<Found<T>> {
   const lack = whyNotFiles(run);
   if (lack) return { lack };
@@ -57,14 +58,16 @@ export async function withSourceRows<T>(
   const config = pick(run.origin?.written ?? withFilesRead(run), ROW_KEYS);
   const folder = resolve(dirname(dirname(run.folder)), run.origin?.folder ?? '.');
   try {
-    const text = experimentFromConfig({ ...config, ...(columns.length > 0 && { evaluate: { by: columns } }) });
+    const text = experimentFromConfig(config);
     const [experiment] = (await planExperiment({ ...text, folder }, { plugins }, taskCatalog)).variants;
     const prepared = await prepareData(experiment, localProvider, context);
     try {
       if (prepared.fingerprint !== run.fingerprints.data) return { lack: CHANGED };
       const seeded = { ...context, seed: experiment.settings.seed };
-      const reading = runContextOf(experiment, prepared, async () => undefined, seeded);
-      return await use(await loadLocally(reading, supervisedColumns(reading)));
+      const by = columns.filter((name) => matchColumn(prepared.relation.columns, name));
+      const settings = { ...experiment.settings, evaluate: { by } };
+      const reading = runContextOf({ ...experiment, settings }, prepared, async () => undefined, seeded);
+      return await use(await loadLocally(reading, supervisedColumns(reading)), prepared.relation.columns);
     } finally {
       await prepared.engine.close();
     }

@@ -1,5 +1,7 @@
 // Reads the rows of a test through a model's prep, and holds them in memory.
-import { type Context, Journal, withNotes } from '../../core/context.js';
+import type { SourcePlace } from '../../connectors/connector.js';
+import { readSource } from '../../connectors/index.js';
+import { type Context, Journal, raise, SILENT, withNotes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { duckName } from '../../core/sql.js';
 import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/columns.js';
@@ -7,10 +9,12 @@ import { type Column, markedAs, numberColumn, type Table, tableOf } from '../../
 import { recordOfTable } from '../../data/memory/record.js';
 import { withReadingWarnings } from '../../data/missing-column.js';
 import type { ReadRecord } from '../../data/options.js';
+import { openSession } from '../../data/session.js';
 import type { OpenLabelledModel } from '../../model/file/open.js';
 import { changedRowCount } from '../../model/predict/row-findings.js';
 import type { TrainingOverlap } from '../../model/predict/training-overlap.js';
 import { availableColumns, type Replayed, type ReplayRequest, withReplay } from '../../model/replay/replay.js';
+import { namedIn } from '../../prep/effects/undeclared.js';
 import { labelPrepOf } from './label-prep.js';
 
 export interface TestRows {
@@ -43,6 +47,25 @@ function withColumns(model: OpenLabelledModel, added: readonly ColumnSchema[]): 
   const [main, ...others] = model.inputs;
   const columns = [...main.columns, ...added.filter(({ name }) => !matchColumn(main.columns, name))];
   return { ...model, inputs: [{ ...main, columns }, ...others] };
+}
+
+/** A model does not list a table that only its `trainOnly` stages read, such as one of outcomes. The caller may give it. */
+async function withTrainingTables(
+  model: OpenLabelledModel,
+  { others }: ReplayRequest,
+  context: Context,
+): Promise<OpenLabelledModel> {
+  const isNamed = namedIn(model.prep.filter(({ trainOnly }) => trainOnly));
+  const inputs = [...model.inputs];
+  for (const [name, data] of Object.entries(others)) {
+    if (!isNamed(name) || inputs.some((input) => input.name === name)) continue;
+    const session = await openSession({ threads: context.threads, timezone: model.timezone, signal: context.signal });
+    const source = Array.isArray(data) ? { rows: data } : (data as SourcePlace);
+    const reading = readSource(source, { session, name, context: withNotes(context, SILENT) });
+    const { relation } = await reading.finally(() => session.close());
+    inputs.push({ name, columns: relation.columns, fingerprint: '', options: {} });
+  }
+  return { ...model, inputs };
 }
 
 const noLabel = (name: string): AssayError =>
@@ -85,23 +108,27 @@ async function collect(model: OpenLabelledModel, wanted: readonly string[], repl
 }
 
 /**
- * `wanted` are further columns, such as the weight, and `added` are those of them that prep does not make. A label that
+ * `wanted` are further columns, such as the weight, and `asked` are those of them that training may not have had. A label that
  * prep makes is made. If the rows lack what it is made from, they may have the label itself.
  */
 export async function readTestRows(
-  model: OpenLabelledModel,
+  saved: OpenLabelledModel,
   request: ReplayRequest,
-  { wanted, added }: Record<'wanted' | 'added', readonly string[]>,
+  { wanted, asked }: Record<'wanted' | 'asked', readonly string[]>,
   context: Context,
 ): Promise<TestRows> {
+  const model = await withTrainingTables(saved, request, context);
   const label = model.traits.label.column;
+  const isNamedInPrep = namedIn(model.prep);
   const read = async (steps: OpenLabelledModel['steps'], more: ColumnSchema[], journal: Journal): Promise<TestRows> => {
-    const unknown = added.map((name): ColumnSchema => ({ name, type: 'text' }));
+    const unknown = asked.filter((name) => !isNamedInPrep(name)).map((name): ColumnSchema => ({ name, type: 'text' }));
     const widened = withColumns({ ...model, steps }, [...more, ...unknown]);
     const rows = await withReplay(widened, { ...request, wanted }, withNotes(context, journal), (replayed) =>
       collect({ ...model, steps }, wanted, replayed),
     ).catch((error) => Promise.reject(withReadingWarnings(error, journal.warnings)));
     journal.replayInto(context);
+    const isCounted = steps.some((step, at) => saved.steps[at].trainOnly && !step.trainOnly);
+    if (rows.changedRows && !isCounted) raise(context, rows.changedRows);
     return rows;
   };
   const prep = await labelPrepOf(model, [...model.id, ...wanted]);
@@ -115,7 +142,7 @@ export async function readTestRows(
     if (prep.labelSteps.length === 0) throw error;
     const steps = model.steps.map((step, at) => (prep.labelSteps.includes(at) ? { ...step, trainOnly: true } : step));
     return read(steps, [label], new Journal()).catch(() => {
-      error.hint = `The model's prep makes the label "${label.name}". Give rows that have the columns it is made from, or the label itself.`;
+      error.hint = `The model's prep makes the label "${label.name}". Give rows that have the label itself, or else what it is made from. A further table goes under --data NAME=FILE.`;
       throw error;
     });
   }

@@ -21,6 +21,15 @@ export function splitFingerprint(target: LabelledTarget, tests: readonly Int32Ar
   return fingerprint(JSON.stringify(classes), target.values, ...marks, ...(weights ? [weights] : []));
 }
 
+export function regressionDetails(label: string, pooled: Scored | undefined): RegressionDetails {
+  const { truth = [], predicted = [] } = pooled ? withoutWeightless(pooled) : {};
+  const sample = Array.from(spreadRows(truth.length, MAX_POINTS), (row): [number, number] => [
+    predicted[row],
+    truth[row],
+  ]);
+  return { task: 'regression', label, sample };
+}
+
 export function detailsOf(
   { experiment }: RunContext,
   { label, classes }: { label: string; classes?: readonly string[] },
@@ -28,14 +37,7 @@ export function detailsOf(
   tested: readonly Tested[],
   pooled: Scored | undefined,
 ): ClassificationDetails | RegressionDetails {
-  if (!classes) {
-    const { truth = [], predicted = [] } = pooled ? withoutWeightless(pooled) : {};
-    const sample = Array.from(spreadRows(truth.length, MAX_POINTS), (row): [number, number] => [
-      predicted[row],
-      truth[row],
-    ]);
-    return { task: 'regression', label, sample };
-  }
+  if (!classes) return regressionDetails(label, pooled);
   const twoClasses = classes.length === 2;
   const value = rule.threshold ?? defaultThreshold(!fit.givesMargins || rule.calibration !== undefined);
   return {
