@@ -21,6 +21,11 @@ function seconds(text: string): number {
   throw new InvalidArgumentError('Give a whole number of seconds.');
 }
 
+function share(text: string): number {
+  if (text.trim() && Number(text) >= 0 && Number(text) <= 1) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 to 1.');
+}
+
 function portNumber(text: string): number {
   if (/^\d+$/.test(text) && Number(text) < 2 ** 16) return Number(text);
   throw new InvalidArgumentError('Give a port from 1 to 65535, or 0 for any free one.');
@@ -148,6 +153,52 @@ verb(
   .addOption(threads())
   .addOption(spark())
   .addOption(plugin());
+
+const segmentBy = (): Option =>
+  new Option('--by <column>', 'also measure each value of this column apart').argParser(repeated);
+
+verb(
+  'evaluate <model> <data>',
+  'judge a model on labelled rows that it has not seen, and store that as a run',
+  async () => (await import('./judge.js')).evaluate,
+)
+  .addOption(segmentBy())
+  .addOption(furtherTable())
+  .addOption(reading())
+  .addOption(asOf())
+  .addOption(failOn())
+  .addOption(note())
+  .addOption(threads())
+  .addOption(plugin())
+  .addOption(spark().hideHelp());
+
+verb(
+  'import <run> <file>',
+  "store another tool's scores for a run's held-out rows as a run, and compare the two",
+  async () => (await import('./judge.js')).importScores,
+)
+  .requiredOption('--score <column>', 'the column of scores; with more than two classes, one for each', repeated)
+  .requiredOption('--name <name>', 'what the new run is listed as, such as lightgbm')
+  .option('--id <column>', "the file's column to join by; default: the run's id", repeated)
+  .addOption(
+    new Option('--risky <end>', 'which scores mean the positive class; default: as the labels show').choices([
+      'high',
+      'low',
+    ]),
+  )
+  .option('--rank-only', 'take scores from 0 to 1 as a ranking, and not as probabilities')
+  .option(
+    '--threshold <probability>',
+    "predict the positive class above this; default: the run's fixed one, or 0.5",
+    share,
+  )
+  .addOption(segmentBy())
+  .addOption(reading())
+  .addOption(failOn())
+  .addOption(note())
+  .addOption(threads())
+  .addOption(plugin())
+  .addOption(spark().hideHelp());
 
 verb(
   'compare [run-or-experiment...]',

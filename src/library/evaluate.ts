@@ -4,6 +4,7 @@ import { fingerprint } from '../core/codec.js';
 import { raise } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
 import { familyOf } from '../core/findings.js';
+import type { LabelledTarget } from '../core/stage/target.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
 import type { Settings } from '../experiment/schema.js';
 import type { Scored } from '../metrics/metrics.js';
@@ -12,11 +13,13 @@ import type { OpenLabelledModel } from '../model/file/open.js';
 import { defaultThreshold } from '../model/predict/decision.js';
 import { refuseStrayOptions } from '../model/predict/predict.js';
 import type { ReplayRequest } from '../model/replay/replay.js';
+import { indexes } from '../numeric/stats.js';
 import { answersMark, testMarksOf } from '../runs/seen/test-marks.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { readDetails, readEstimates } from '../runs/store/run-files.js';
 import type { ClassificationDetails } from '../tasks/classification/result.js';
 import { openModel } from '../tasks/model-files.js';
+import { splitFingerprint } from '../tasks/supervised/outcome.js';
 import { describeThreshold } from '../tasks/supervised/rule.js';
 import { againstHeldOut } from './judging/against-held-out.js';
 import { type Judged, resultOfRun, storeJudged } from './judging/judged-run.js';
@@ -43,11 +46,15 @@ async function openLabelled(name: RunSelector, { options, registry, journal }: W
   const model = await openModel(modelFileOf(name, options.dir, journal), registry);
   if (hasLabel(model)) return model;
   const { task } = model.body;
-  throw new AssayError('UNSUPPORTED', `"assay evaluate" takes a classification or a regression, and this is a ${task}.`, {
-    hint: model.traits.takesHorizon
-      ? 'To test a forecast on later dates, run its experiment on the longer history, with those dates under "split.origins".'
-      : 'To see how new rows fall into its clusters, use "assay predict" or "assay monitor".',
-  });
+  throw new AssayError(
+    'UNSUPPORTED',
+    `"assay evaluate" takes a classification or a regression, and this is a ${task}.`,
+    {
+      hint: model.traits.takesHorizon
+        ? 'To test a forecast on later dates, run its experiment on the longer history, with those dates under "split.origins".'
+        : 'To see how new rows fall into its clusters, use "assay predict" or "assay monitor".',
+    },
+  );
 }
 
 /** The settings of the model's run. Without that run, they are as much as the model file tells. */
@@ -88,7 +95,11 @@ async function classCountsOf(run: StoredRun | undefined): Promise<number[] | und
 }
 
 /** The evaluation as it is stored, for the command. */
-export async function storeEvaluation(name: RunSelector, data: GivenData, options: EvaluateOptions): Promise<StoredRun> {
+export async function storeEvaluation(
+  name: RunSelector,
+  data: GivenData,
+  options: EvaluateOptions,
+): Promise<StoredRun> {
   const place = await openWorkplace(options, 'evaluate');
   const { store, context, timings } = place;
   const model = await openLabelled(name, place);
@@ -124,6 +135,9 @@ export async function storeEvaluation(name: RunSelector, data: GivenData, option
     ...{ rowCount: truth.length, sample: scored, id: rows.id, evaluated, pipeline: model.body.pipeline },
     withFeatures: async () => ({ scored, id: rows.id, features: rows.features }),
   };
+  const target: LabelledTarget = classes
+    ? { task: 'classification', classes, values: truth }
+    : { task: 'regression', values: truth };
   const file = isUrl(model.file) ? model.file : resolve(model.file);
   const judged: Judged = {
     record: {
@@ -139,7 +153,7 @@ export async function storeEvaluation(name: RunSelector, data: GivenData, option
     },
     evaluation: {
       description: `${counted(truth.length, 'test row')}${weights ? `, weighted by ${weight}` : ''}`,
-      fingerprint: fingerprint(JSON.stringify([classes, options.asOf]), truth, ...(weights ? [weights] : [])),
+      fingerprint: splitFingerprint(target, [indexes(truth.length)], weights),
       trainRows: 0,
     },
     rows: { folds: [fold], repeats: 1, classes, hasId: rows.hasId },
@@ -153,7 +167,10 @@ export async function storeEvaluation(name: RunSelector, data: GivenData, option
       const use = reportTestUse(figures.run, store.list(), context);
       const text = [sentence, ...overlap, use].join(' ');
       const summary = [sentence, ...overlap.filter((said) => !place.journal.warnings.includes(said)), use];
-      return { remarks: [sentence, use], section: { title: 'The final test', text, tables: table && [table], summary } };
+      return {
+        remarks: [sentence, use],
+        section: { title: 'The final test', text, tables: table && [table], summary },
+      };
     },
   };
   return storeJudged(judged, place);

@@ -10,8 +10,8 @@ import { meanOfFolds, poolScored } from '../metrics/folds.js';
 import { takeScored } from '../metrics/metrics.js';
 import { costsOf } from '../metrics/totals.js';
 import { type Comparison, compare } from '../runs/compare/compare.js';
-import { isAliasName } from '../runs/release/aliases.js';
 import type { HeldOutRows } from '../runs/held-out/rows.js';
+import { isAliasName } from '../runs/release/aliases.js';
 import { answersMark } from '../runs/seen/test-marks.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { readTableDescriptions } from '../runs/store/run-files.js';
@@ -49,8 +49,10 @@ const CARRIED_KEYS = ['name', 'model', 'metric', 'threshold', 'evaluate', 'accep
 function checkName(name: unknown, store: RunStore): void {
   const refuse = (message: string): AssayError =>
     new AssayError('INVALID_ARGUMENT', message, { hint: 'Name the tool or the score, as in --name lightgbm.' });
-  if (typeof name !== 'string' || !name.trim() || name.length > 200) throw refuse('An import needs a name of 1 to 200 characters.');
-  if (isRunId(name) || isAliasName(name)) throw refuse(`"${name}" would be taken for the id of a run, or for an alias.`);
+  if (typeof name !== 'string' || !name.trim() || name.length > 200)
+    throw refuse('An import needs a name of 1 to 200 characters.');
+  if (isRunId(name) || isAliasName(name))
+    throw refuse(`"${name}" would be taken for the id of a run, or for an alias.`);
   if (store.list().some(({ experiment, kind }) => experiment === name && kind !== 'import'))
     throw refuse(`"${name}" is the name of an experiment, so it cannot name an import.`);
 }
@@ -93,7 +95,10 @@ function foldsOf(
     const sample = {
       ...{ truth: own.truth, weights: own.weights, groups: own.groups },
       ...(read.length > 0 && { metricColumns: Object.fromEntries(read.map((name) => [name, columnOf(name).values])) }),
-      ...reading.scoresOf(values.map((column) => takeValues(column, kept)), own),
+      ...reading.scoresOf(
+        values.map((column) => takeValues(column, kept)),
+        own,
+      ),
     };
     const id = fold.id.map((column) => takeColumn(column, within));
     return {
@@ -137,7 +142,9 @@ export async function storeImport(
   const joined = await timings.timed('read', () => joinToRun(data, { run, rows, source: found, id, scores }, place));
   const places = found.rows && placesOf(idOfAll(rows), found.rows);
   const source = found.rows && places && { ...found.rows, places };
-  const why = source ? "the run's data lacks it" : (found.lack?.replace(/^its/, "the run's") ?? "the run's ids are not unique");
+  const why = source
+    ? "the run's data lacks it"
+    : (found.lack?.replace(/^its/, "the run's") ?? "the run's ids are not unique");
   if (!source) {
     const message = `The features of the held-out rows cannot be had, so no slices are searched, and the worst rows have only their ids: ${why}.`;
     raise(context, judgingFinding('test.not-measured', message, { severity: 'info', subject: 'features' }));
@@ -149,14 +156,23 @@ export async function storeImport(
   const all = poolScored(rows.folds.map(({ sample }) => sample)).truth;
   const once = joined.scored.filter((row) => row < all.length / rows.repeats);
   const values = joined.values.map((column) => takeValues(column, once));
-  const reading = readingOf({ names: scores, values, truth: takeValues(all, once), classes }, options, run.config, context);
+  const reading = readingOf(
+    { names: scores, values, truth: takeValues(all, once), classes },
+    options,
+    run.config,
+    context,
+  );
   const folds = foldsOf(rows, joined, reading, { source, evaluated, measuring });
   const isWhole = folds.every(({ rowCount }, at) => rowCount === rows.folds[at].rowCount);
   const costs = costsOf(run.config);
   const yardstick = { measuring, costs, onlyRanks: classes?.length === 2 && !reading.threshold };
   const baselines = (): StoredRun['metrics'][] => folds.map(({ sample }) => baselineOf(sample, yardstick));
   const model = { type: 'import', score: scores.join(', '), ...(reading.risky === 'low' && { risky: 'low' }) };
-  const threshold = costs ? run.config.threshold : reading.threshold?.rule === 'fixed' ? reading.threshold.value : undefined;
+  const threshold = costs
+    ? run.config.threshold
+    : reading.threshold?.rule === 'fixed'
+      ? reading.threshold.value
+      : undefined;
   const kept = pick({ ...run.config, name, model, threshold, evaluate }, [...ROW_KEYS, ...CARRIED_KEYS]);
   const scope = isWhole ? '' : `${counted(once.length, 'row')} that ${once.length === 1 ? 'has' : 'have'} a score, of `;
   const origin = `The scores come from another tool, and are joined to the rows of run ${run.id}.`;
@@ -165,9 +181,18 @@ export async function storeImport(
       ...{ experiment: name, task, kind: 'import', params: {}, config: kept, metric: run.metric },
       of: { run: run.id, experiment: run.kind === 'import' && run.of ? run.of.experiment : run.experiment },
       ...(run.test && { test: { ...run.test, answers: answersMark(folds[0].sample) } }),
-      fingerprints: { data: run.fingerprints.data, settings: fingerprint(JSON.stringify([model, threshold, joined.file.record.fingerprint])) },
-      sources: [...run.sources.slice(0, run.kind === 'import' ? -1 : undefined), { ...joined.file.record, name: 'imported scores' }],
-      baseline: (isWhole && run.baseline) || { name: baselineName(Boolean(classes), false), metrics: meanOfFolds(baselines(), SILENT) },
+      fingerprints: {
+        data: run.fingerprints.data,
+        settings: fingerprint(JSON.stringify([model, threshold, joined.file.record.fingerprint])),
+      },
+      sources: [
+        { ...joined.file.record, name: 'imported scores' },
+        ...run.sources.slice(run.kind === 'import' ? 1 : 0),
+      ],
+      baseline: (isWhole && run.baseline) || {
+        name: baselineName(Boolean(classes), false),
+        metrics: meanOfFolds(baselines(), SILENT),
+      },
     },
     evaluation: {
       description: scope + evaluation.description,
@@ -190,10 +215,6 @@ export async function storeImport(
   return { run: await storeJudged(judged, place), joinedTo: run };
 }
 
-/** Ranks by the import's metric, which is the run's unless the scores lack that. */
-export const compareImport = (run: StoredRun, joinedTo: StoredRun): Promise<Comparison> =>
-  compare([run, joinedTo], { metric: run.metric });
-
 /**
  * Stores scores from another tool as a run, joined by id to the held-out rows of a stored run, and compares the two.
  *
@@ -203,5 +224,7 @@ export const compareImport = (run: StoredRun, joinedTo: StoredRun): Promise<Comp
  */
 export async function importScores(run: RunSelector, scores: GivenData, options: ImportOptions): Promise<ImportResult> {
   const stored = await storeImport(run, scores, options);
-  return { ...resultOfRun(stored.run, options), comparison: await compareImport(stored.run, stored.joinedTo) };
+  // The import's metric is the run's, unless the scores lack that.
+  const comparison = await compare([stored.run, stored.joinedTo], { metric: stored.run.metric });
+  return { ...resultOfRun(stored.run, options), comparison };
 }

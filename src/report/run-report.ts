@@ -12,8 +12,8 @@ import { findingBoxes } from './findings.js';
 import { html, notice, type Tile, tiles } from './html.js';
 import { conclusion, page } from './page.js';
 import { learnedSection, methodSection, metricsSection, rowsSection } from './run-sections.js';
-import type { TaskView } from './task-view.js';
-import { generatedDataNotes, metricLabel, moment, range, rounded } from './wording.js';
+import type { TaskReport, TaskView } from './task-view.js';
+import { generatedDataNotes, grouped, metricLabel, moment, range, rounded } from './wording.js';
 
 function againstBaseline(
   better: string | undefined,
@@ -32,7 +32,7 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
   const { task, metrics, baseline, evaluation } = record;
   const metric = rankingMetric(record);
   if (!metric || isScoredInSample(record)) return [];
-  const model = `The ${modelName(record) ?? task} model`;
+  const model = `The ${record.kind === 'import' ? 'imported' : (modelName(record) ?? task)} model`;
   if (!isHeldOut(record)) return [`${model} was fitted with nothing held out, so how well it predicts is not known.`];
   const [label, value, reference] = [metricLabel(metric, customOf(record)), metrics[metric], baseline?.metrics[metric]];
   const measured = `Measured on ${evaluation?.description}.`;
@@ -51,6 +51,13 @@ function verdictOf(record: RunRecord, intervals: Intervals): string[] {
 const titleOf = ({ experiment, kind, name }: RunRecord & { name?: string }): string =>
   name === undefined ? experiment : kind === 'import' ? name : `${experiment}: ${name}`;
 
+/** An evaluation or an import has no training rows to count. */
+function rowsOfJudged({ kind, evaluation }: RunRecord): Pick<TaskReport, 'rowCounts' | 'rowPanels'> {
+  if (!kind || !evaluation) return {};
+  const scope = evaluation.folds ? ', in an average fold' : '';
+  return { rowCounts: [[`Rows measured${scope}`, grouped(evaluation.testRows)]], rowPanels: undefined };
+}
+
 /** One self-contained page. */
 export function renderRunReport(
   record: RunRecord & { name?: string },
@@ -60,7 +67,7 @@ export function renderRunReport(
 ): string {
   const hidden = hiddenMetrics([record], rankingMetric(record));
   const metrics = shownMetrics([record], rankingMetric(record)).filter((metric) => !hidden.includes(metric));
-  const task = view.report(record, details, intervals);
+  const task = { ...view.report(record, details, intervals), ...rowsOfJudged(record) };
   const metricTiles = metrics.map((metric): Tile => {
     const [interval, baseline] = [intervals[metric], record.baseline?.metrics[metric]];
     const training = record.trainMetrics?.[metric];
@@ -82,9 +89,9 @@ export function renderRunReport(
     .filter(Boolean)
     .join(' · ');
   return page(
-    { kind: `${record.task} report`, title: titleOf(record), subtitle },
+    { kind: `${record.task} ${record.kind ?? 'report'}`, title: titleOf(record), subtitle },
     typeof description === 'string' && html`<p>${description}</p>`,
-    conclusion(verdict.toSpliced(1, 0, ...task.conclusions)),
+    conclusion(verdict.toSpliced(1, 0, ...(details.remarks ?? []), ...task.conclusions)),
     tiles(metricTiles.toSpliced(leading, 0, ...(task.tiles ?? []))),
     findingBoxes(record.findings),
     notice('info', 'Generated data', generatedDataNotes([record])),

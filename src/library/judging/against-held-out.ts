@@ -68,6 +68,7 @@ export function againstHeldOut(
   if (isBeyond === undefined) return { sentence: `${lead} There are too few rows to tell that from chance.`, table };
   if (!isBeyond) return { sentence: `${lead} Chance can explain the difference.`, table };
   const sentence = `${lead} That is ${isWorse ? 'worse' : 'better'} by more than chance explains.`;
-  if (isWorse) raise(notes, judgingFinding('test.worse-than-held-out', `${sentence} Look for drift, or for a leak in training.`));
+  if (isWorse)
+    raise(notes, judgingFinding('test.worse-than-held-out', `${sentence} Look for drift, or for a leak in training.`));
   return { sentence, table };
 }

@@ -29,26 +29,40 @@ const invalid = (message: string, hint?: string): AssayError => new AssayError('
 
 /** The class that a column is named for, as in `probability_setosa`. The longest name wins. */
 function classNamedBy(column: string, classes: readonly string[]): number {
-  const words = (text: string): string => ` ${text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, ' ').trim()}`;
+  const words = (text: string): string =>
+    ` ${text
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, ' ')
+      .trim()}`;
   const named = classes.filter((name) => words(column).endsWith(words(name)));
   return classes.indexOf(named.sort((a, b) => b.length - a.length)[0]);
 }
 
 /** The columns to read: one, or one for each of more than two classes, in their order. */
-export function scoreColumnsOf({ score, risky, rankOnly, threshold }: ScoreOptions, classes?: readonly string[]): string[] {
+export function scoreColumnsOf(
+  { score, risky, rankOnly, threshold }: ScoreOptions,
+  classes?: readonly string[],
+): string[] {
   const given = [score ?? []].flat();
   if (given.length === 0 || !given.every((name) => typeof name === 'string'))
     throw invalid('Name the column of scores.', 'Add --score COLUMN, or `score` in a program.');
-  if (risky !== undefined && risky !== 'high' && risky !== 'low') throw invalid(`"risky" is high or low; got "${risky}".`);
+  if (risky !== undefined && risky !== 'high' && risky !== 'low')
+    throw invalid(`"risky" is high or low; got "${risky}".`);
   if (threshold !== undefined && !(threshold >= 0 && threshold <= 1))
     throw invalid(`A threshold on probabilities must be from 0 to 1; got ${threshold}.`);
   if (classes?.length !== 2 && (risky !== undefined || threshold !== undefined || (rankOnly && !classes)))
-    throw invalid(`--${risky ? 'risky' : rankOnly ? 'rank-only' : 'threshold'} is for a label with two classes.`, 'Leave it out.');
+    throw invalid(
+      `--${risky ? 'risky' : rankOnly ? 'rank-only' : 'threshold'} is for a label with two classes.`,
+      'Leave it out.',
+    );
   if (given.length === 1 && (classes?.length ?? 2) === 2) return given;
   if (!classes) throw invalid('A regression takes one column of predictions.', 'Give --score once.');
   const advice = `Give --score for each of ${listOf(classes, 20)}, in that order or as --score CLASS=COLUMN.`;
   if (given.length !== classes.length)
-    throw invalid(`The label has ${classes.length} classes, and ${counted(given.length, 'score was', 'scores were')} given.`, advice);
+    throw invalid(
+      `The label has ${classes.length} classes, and ${counted(given.length, 'score was', 'scores were')} given.`,
+      advice,
+    );
   const pairs = given.map((text) => /^(.*?)=(.+)$/s.exec(text));
   const isStated = pairs.every(Boolean);
   const columns = isStated ? pairs.map((pair) => pair?.[2] as string) : given;
@@ -93,26 +107,39 @@ function leanOf(values: Float64Array, truth: Float64Array, position: number): { 
 
 const areShares = (values: Float64Array): boolean => values.every((value) => value >= 0 && value <= 1);
 
-function directionOf({ names: [name], values, truth, classes = [] }: Numbers, stated: ScoreOptions['risky'], notes: Notes): 'high' | 'low' {
+function directionOf(
+  { names: [name], values, truth, classes = [] }: Numbers,
+  stated: ScoreOptions['risky'],
+  notes: Notes,
+): 'high' | 'low' {
   const { auc, errors } = leanOf(values[0], truth, 1);
   const say = (message: string): void => raise(notes, judgingFinding('import.direction', message, { columns: [name] }));
   const positive = `the positive class "${classes[1]}"`;
   if (stated) {
     if ((stated === 'high' ? errors : -errors) < -CLEAR)
-      say(`As --risky says, ${stated} values of "${name}" are taken to mean ${positive}, but the labels clearly show the opposite.`);
+      say(
+        `As --risky says, ${stated} values of "${name}" are taken to mean ${positive}, but the labels clearly show the opposite.`,
+      );
     return stated;
   }
   if (errors < -CLEAR) {
-    say(`Low values of "${name}" go with ${positive}, so the score was reversed. As it stands, its AUC is ${rounded(auc)}. State the direction with --risky low, or with --risky high to leave it.`);
+    say(
+      `Low values of "${name}" go with ${positive}, so the score was reversed. As it stands, its AUC is ${rounded(auc)}. State the direction with --risky low, or with --risky high to leave it.`,
+    );
     return 'low';
   }
   if (auc < 0.5)
-    say(`High values of "${name}" are taken to mean ${positive}, though that gives an AUC of only ${rounded(auc)}. If low values mean it, add --risky low.`);
+    say(
+      `High values of "${name}" are taken to mean ${positive}, though that gives an AUC of only ${rounded(auc)}. If low values mean it, add --risky low.`,
+    );
   return 'high';
 }
 
 /** A cut-off that the run learned suits only its own model. A fixed one carries over, and costs imply one. */
-function thresholdOf(stated: number | undefined, { threshold }: { threshold?: unknown }): Reading['threshold'] & object {
+function thresholdOf(
+  stated: number | undefined,
+  { threshold }: { threshold?: unknown },
+): Reading['threshold'] & object {
   const fixed = stated ?? threshold;
   if (typeof fixed === 'number' && fixed > 0 && fixed < 1) return { value: fixed, rule: 'fixed' };
   if (stated !== undefined) return { value: stated, rule: 'fixed' };
@@ -123,13 +150,21 @@ function thresholdOf(stated: number | undefined, { threshold }: { threshold?: un
 
 function notProbabilities({ names, values }: Numbers, isStated: boolean, lost: string, notes: Notes): void {
   const [least, greatest] = extent(values.flatMap((column) => extent(column)));
-  const why = isStated ? 'as --rank-only says' : values.every(areShares) ? 'as they do not add up to 1' : `as they run from ${rounded(least)} to ${rounded(greatest)}`;
+  const why = isStated
+    ? 'as --rank-only says'
+    : values.every(areShares)
+      ? 'as they do not add up to 1'
+      : `as they run from ${rounded(least)} to ${rounded(greatest)}`;
   const message = `The scores in ${listOf(names)} are not probabilities, ${why}. So ${lost} are null.`;
   raise(notes, judgingFinding('import.not-probabilities', message, { columns: names }));
 }
 
 function twoClasses(numbers: Numbers, options: ScoreOptions, config: object, notes: Notes): Reading {
-  const { names: [name], values: [all], classes = [] } = numbers;
+  const {
+    names: [name],
+    values: [all],
+    classes = [],
+  } = numbers;
   const risky = directionOf(numbers, options.risky, notes);
   if (areShares(all) && !options.rankOnly) {
     if (all.every((value) => value === 0 || value === 1)) {
@@ -146,8 +181,14 @@ function twoClasses(numbers: Numbers, options: ScoreOptions, config: object, not
       },
     };
   }
-  if (options.threshold !== undefined) throw invalid(`--threshold is for probabilities, and "${name}" only ranks.`, 'Leave it out.');
-  notProbabilities(numbers, areShares(all), 'only the ranking is measured, and accuracy, precision, recall, F1, log loss and Brier', notes);
+  if (options.threshold !== undefined)
+    throw invalid(`--threshold is for probabilities, and "${name}" only ranks.`, 'Leave it out.');
+  notProbabilities(
+    numbers,
+    areShares(all),
+    'only the ranking is measured, and accuracy, precision, recall, F1, log loss and Brier',
+    notes,
+  );
   return {
     risky,
     sentence: `"${name}" only ranks the rows, and ${risky} values mean "${classes[1]}". Where a table needs a cut-off, it flags as many rows as the run did.`,
@@ -171,7 +212,10 @@ function manyClasses(numbers: Numbers, { rankOnly }: ScoreOptions, notes: Notes)
     const message = `High values of ${listOf(astray)} go with other classes than the ones they were taken for. Say which is which, with --score CLASS=COLUMN.`;
     raise(notes, judgingFinding('import.direction', message, { columns: astray }));
   }
-  const pairs = listOf(classes.map((name, k) => `"${names[k]}" for ${name}`), 20);
+  const pairs = listOf(
+    classes.map((name, k) => `"${names[k]}" for ${name}`),
+    20,
+  );
   return {
     sentence: `The ${areProbabilities ? 'probabilities' : 'scores'} are ${pairs}. The highest gives the predicted class.`,
     scoresOf: (columns) => decide(columns, !areProbabilities, {}),
@@ -181,6 +225,7 @@ function manyClasses(numbers: Numbers, { rankOnly }: ScoreOptions, notes: Notes)
 /** `config` is that of the run whose rows were scored. */
 export function readingOf(numbers: Numbers, options: ScoreOptions, config: object, notes: Notes): Reading {
   const { names, classes } = numbers;
-  if (classes) return classes.length === 2 ? twoClasses(numbers, options, config, notes) : manyClasses(numbers, options, notes);
+  if (classes)
+    return classes.length === 2 ? twoClasses(numbers, options, config, notes) : manyClasses(numbers, options, notes);
   return { sentence: `"${names[0]}" is read as the prediction.`, scoresOf: ([predicted]) => ({ predicted }) };
 }

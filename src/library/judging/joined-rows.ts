@@ -24,8 +24,12 @@ export async function heldOutRowsOf(run: StoredRun): Promise<HeldOutRows> {
     new AssayError('UNSUPPORTED', `Scores cannot be joined to run ${run.id}: ${why}.`, { hint });
   if (!run.config.label || !['classification', 'regression'].includes(run.task))
     throw refuse(`it is a ${run.task}`, 'Name a run of a classification or a regression.');
-  if (!run.evaluation?.testRows) throw refuse('it held no rows out', 'Give its experiment a split, or name an evaluation of it.');
-  throw refuse('an earlier release stored it without the weights or groups of its rows', `Run it again: assay rerun ${run.id}`);
+  if (!run.evaluation?.testRows)
+    throw refuse('it held no rows out', 'Give its experiment a split, or name an evaluation of it.');
+  throw refuse(
+    'an earlier release stored it without the weights or groups of its rows',
+    `Run it again: assay rerun ${run.id}`,
+  );
 }
 
 export const labelNameOf = ({ config }: StoredRun): string => String([config.label].flat()[0]);
@@ -60,25 +64,37 @@ function keyColumnsOf({ run, rows, source, id: names }: Joining): { id: Column[]
     if (places && columns.length === names.length)
       return { id: columns.map((column) => takeColumn(column, places)), isByPosition: false };
     if (source.lack) {
-      throw new AssayError('MISSING_COLUMN', `Run ${run.id} has no id, and ${listOf(names)} cannot be looked up, because ${source.lack}.`, {
-        hint: 'Give the scores the column "row" of its predictions.csv. Or add "id" to the experiment, and run it again.',
-      });
+      throw new AssayError(
+        'MISSING_COLUMN',
+        `Run ${run.id} has no id, and ${listOf(names)} cannot be looked up, because ${source.lack}.`,
+        {
+          hint: 'Give the scores the column "row" of its predictions.csv. Or add "id" to the experiment, and run it again.',
+        },
+      );
     }
   }
   if (names.length > 0 && names.length !== id.length) {
     const own = listOf(id.map(({ name }) => name));
-    throw new AssayError('INVALID_ARGUMENT', `The run's id has ${counted(id.length, 'column')}, and --id names ${names.length}.`, {
-      hint: `Give --id once for each of ${own}, in that order.`,
-    });
+    throw new AssayError(
+      'INVALID_ARGUMENT',
+      `The run's id has ${counted(id.length, 'column')}, and --id names ${names.length}.`,
+      {
+        hint: `Give --id once for each of ${own}, in that order.`,
+      },
+    );
   }
   return { id, isByPosition: !rows.hasId };
 }
 
 function refuseCountingFromZero({ id: [column] }: ScoreFile): void {
   if (!rowKeys([column]).includes(0)) return;
-  throw new AssayError('INVALID_DATA', `The column "${column.name}" of the scores counts from 0, but the run counts its rows from 1.`, {
-    hint: 'Add 1 to it, or copy the column "row" of the run\'s predictions.csv.',
-  });
+  throw new AssayError(
+    'INVALID_DATA',
+    `The column "${column.name}" of the scores counts from 0, but the run counts its rows from 1.`,
+    {
+      hint: 'Add 1 to it, or copy the column "row" of the run\'s predictions.csv.',
+    },
+  );
 }
 
 export async function joinToRun(given: GivenData, joining: Joining, { context }: Workplace): Promise<Joined> {
@@ -101,7 +117,8 @@ export async function joinToRun(given: GivenData, joining: Joining, { context }:
   const places = joinScores(id, file, context);
   const values = file.scores.map((column) => scoresAt(column, places));
   const scored = rowsWhere(places.length, (row) => values.every((column) => !Number.isNaN(column[row])));
-  if (scored.length === 0) throw new AssayError('TOO_FEW_ROWS', `Every held-out row has a blank in ${listOf(joining.scores)}.`);
+  if (scored.length === 0)
+    throw new AssayError('TOO_FEW_ROWS', `Every held-out row has a blank in ${listOf(joining.scores)}.`);
 
   const once = poolScored(firstRepeat(rows).map(({ sample }) => sample)).truth;
   const first = places.subarray(0, once.length);

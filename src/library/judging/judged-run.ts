@@ -55,7 +55,13 @@ async function recordOf({ record, evaluation, rows, yardstick }: Judged, place: 
   const { context, options, store } = place;
   const samples = rows.folds.map(({ sample }) => sample);
   const found = samples.map((): RaisedFinding[] => []);
-  const folds = samples.map((sample, at) => measure(sample, yardstick, listening((finding) => found[at].push(finding))));
+  const folds = samples.map((sample, at) =>
+    measure(
+      sample,
+      yardstick,
+      listening((finding) => found[at].push(finding)),
+    ),
+  );
   raise(context, ...(folds.length > 1 ? mergedOverFolds([[], ...found]) : found[0]));
   const metrics = meanOfFolds(folds, context);
   const { measuring } = yardstick;

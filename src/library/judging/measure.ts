@@ -22,11 +22,7 @@ export interface Yardstick {
 }
 
 /** The metrics of the user's own that the plug-ins give. That which ranks the run must be among them. */
-export function customMetricsFor(
-  subject: MetricSubject,
-  run: StoredRun | undefined,
-  notes: Notes,
-): Measuring {
+export function customMetricsFor(subject: MetricSubject, run: StoredRun | undefined, notes: Notes): Measuring {
   const given = subject.registry.metrics.map(({ name }) => name);
   const measuring = measuringOf([...given, ...(run?.metric ? [run.metric] : [])], subject, run, notes);
   const lacking = Object.keys(customOf(run)).filter((name) => !given.includes(name));
@@ -45,7 +41,9 @@ function rankingMetrics(scored: Scored, { measuring }: Yardstick, notes: Notes):
   const flipped = measureCustom(measuring, { ...scored, predicted: scored.predicted.map((k) => 1 - k) }, SILENT);
   return {
     ...Object.fromEntries(usual.map(({ name }) => [name, ranking[name] ?? null])),
-    ...Object.fromEntries(Object.entries(custom).map(([name, value]) => [name, value === flipped[name] ? value : null])),
+    ...Object.fromEntries(
+      Object.entries(custom).map(([name, value]) => [name, value === flipped[name] ? value : null]),
+    ),
   };
 }
 

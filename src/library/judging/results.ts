@@ -21,7 +21,8 @@ export interface Answered {
   threshold?: ClassificationDetails['threshold'];
 }
 
-const decides = ({ rows: { classes }, threshold }: Answered): boolean => classes?.length !== 2 || threshold !== undefined;
+const decides = ({ rows: { classes }, threshold }: Answered): boolean =>
+  classes?.length !== 2 || threshold !== undefined;
 
 /** The same columns as a run's table has. Scores that only rank give no `prediction`. */
 export function predictionsOf(answered: Answered): Table {
@@ -33,7 +34,16 @@ export function predictionsOf(answered: Answered): Table {
     ? decisionColumns({ predicted, scores, probabilities, points }, classes, label).slice(decides(answered) ? 0 : 1)
     : [numberColumn('prediction', predicted)];
   if (folds.length > 1)
-    outputs.push(joinFolds(folds.map(({ sample }, at) => numberColumn('fold', sample.truth.map(() => at + 1)))));
+    outputs.push(
+      joinFolds(
+        folds.map(({ sample }, at) =>
+          numberColumn(
+            'fold',
+            sample.truth.map(() => at + 1),
+          ),
+        ),
+      ),
+    );
   const name = [...id, ...outputs].some((column) => column.name === label.name) ? 'actual' : label.name;
   const actual = classes ? classColumn(name, truth, classes, label) : markedAs(numberColumn(name, truth), label);
   return tableOf([...id, actual, ...outputs]);
@@ -44,7 +54,10 @@ export function resultOf(answered: Answered): ClassificationDetails | Regression
   const { classes } = rows;
   if (!classes) return regressionDetails(label.name, pooled);
   // A comparison of folds counts its rows by these. With no training rows, they are those that were scored.
-  const counts = tally(firstRepeat(rows).flatMap(({ sample }) => [...sample.truth]), classes.length);
+  const counts = tally(
+    firstRepeat(rows).flatMap(({ sample }) => [...sample.truth]),
+    classes.length,
+  );
   return {
     task: 'classification',
     classes: [...classes],

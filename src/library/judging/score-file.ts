@@ -65,11 +65,16 @@ export async function readScoreFile(given: GivenData, wanted: WantedColumns, con
 /** Without capitals, spaces and leading zeros, which spreadsheets and data frames add and remove. */
 function loosened(column: Column): Column {
   if (column.kind !== 'text') return column;
-  const plain = (text: string): string => text.trim().toLowerCase().replace(/^\+?0*(?=\d+(\.0+)?$)/, '');
+  const plain = (text: string): string =>
+    text
+      .trim()
+      .toLowerCase()
+      .replace(/^\+?0*(?=\d+(\.0+)?$)/, '');
   return { ...column, levels: column.levels.map((text) => (/^\d{4}-\d\d-\d\dT/.test(text) ? text : plain(text))) };
 }
 
-export const idText = (id: readonly Column[], row: number): string => id.map((column) => cellAt(column, row)).join(', ');
+export const idText = (id: readonly Column[], row: number): string =>
+  id.map((column) => cellAt(column, row)).join(', ');
 
 const examplesOf = (id: readonly Column[], rowCount: number): string =>
   listOf(Array.from({ length: Math.min(3, rowCount) }, (_, row) => `"${idText(id, row)}"`));
@@ -126,9 +131,13 @@ export function scoresAt(column: Column, rows: Int32Array): Float64Array {
     const cell = cellAt(column, row);
     const value = column.kind === 'number' || column.kind === 'text' ? Number(cell) : Number.NaN;
     if (Number.isFinite(value)) return value;
-    throw new AssayError('INVALID_DATA', `The score "${column.name}" is "${cell}" in row ${row + 1}, which is not a finite number.`, {
-      hint: 'Give the column of probabilities or points. If that text means "no score", add it with --read blanks=[TEXT].',
-    });
+    throw new AssayError(
+      'INVALID_DATA',
+      `The score "${column.name}" is "${cell}" in row ${row + 1}, which is not a finite number.`,
+      {
+        hint: 'Give the column of probabilities or points. If that text means "no score", add it with --read blanks=[TEXT].',
+      },
+    );
   });
 }
 

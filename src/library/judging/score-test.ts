@@ -1,8 +1,18 @@
 // Scores the labelled rows of a test with a saved model.
-import { type Context, raise } from '../../core/context.js';
+
 import { commonFinding } from '../../core/common-findings.js';
+import { type Context, raise } from '../../core/context.js';
 import { AssayError, counted, listOf, throwIfAborted } from '../../core/errors.js';
-import { asText, type Column, type NumberColumn, numberColumn, rowsWhere, type Table, takeColumn, takeRows } from '../../core/table/table.js';
+import {
+  asText,
+  type Column,
+  type NumberColumn,
+  numberColumn,
+  rowsWhere,
+  type Table,
+  takeColumn,
+  takeRows,
+} from '../../core/table/table.js';
 import type { Measuring } from '../../metrics/custom/compute.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
@@ -38,12 +48,23 @@ export function labelledRowsOf(model: OpenLabelledModel, test: TestRows, context
     const values = `${known}, and the data has ${listOf(asText(test.label).levels)}.`;
     const isDated = model.prep.some(({ type }) => type === 'snapshots');
     throw new AssayError('TOO_FEW_ROWS', `No row of the data has a value of "${name}" that the model knows.`, {
-      hint: isDated ? 'Add --as-of, with a day whose label window the events cover.' : unknown ? values : 'Give rows whose outcome is known.',
+      hint: isDated
+        ? 'Add --as-of, with a day whose label window the events cover.'
+        : unknown
+          ? values
+          : 'Give rows whose outcome is known.',
     });
   }
   reportUnusableLabels(name, { blanks, unknown }, context);
   const what = 'with a label that the model does not know left out';
-  context.count({ step: 'metrics', what: `rows ${what}`, one: `row ${what}`, dropped: true, column: name, count: unknown });
+  context.count({
+    step: 'metrics',
+    what: `rows ${what}`,
+    one: `row ${what}`,
+    dropped: true,
+    column: name,
+    count: unknown,
+  });
   if (blanks > 0) {
     const message = `${counted(blanks, 'row')} with no value in the label "${name}" left out.`;
     raise(context, commonFinding('data.missing-label', message, { columns: [name] }));
@@ -52,7 +73,10 @@ export function labelledRowsOf(model: OpenLabelledModel, test: TestRows, context
   if (lacking.length > 0) raise(context, missingIds(lacking));
   const hasId = model.id.length > 0 && lacking.length === 0;
   const columns = new Map([...test.columns].map(([key, column]) => [key, takeColumn(column, rows)]));
-  const positions = numberColumn('row', Float64Array.from(rows, (row) => row + 1));
+  const positions = numberColumn(
+    'row',
+    Float64Array.from(rows, (row) => row + 1),
+  );
   return {
     features: rows.length === truth.length ? test.features : takeRows(test.features, rows),
     label: takeColumn(test.label, rows),

@@ -33,7 +33,7 @@ export async function seenBy(model: OpenLabelledModel, run: StoredRun | undefine
   const { rows, lack } = await withSourceRows(run, [], reading, async (data): Promise<Found<SeenRows>> => {
     const { partitions, fingerprint } = await data.split();
     if (fingerprint !== run.evaluation?.fingerprint) return { lack: CHANGED };
-    const sets = partitions.length === 1 ? partitions[0] : { train: data.all };
+    const sets = partitions.length === 1 ? partitions[0] : { train: data.training };
     return { rows: await seenRowsOf({ ...sets, sample: (set) => set.sample() }, model.id, model.body.columns, true) };
   });
   return { rows: rows ?? stored, lack };

@@ -25,7 +25,19 @@ export interface Rereading {
 }
 
 /** The keys that decide which rows a run has, and how they are split. */
-export const ROW_KEYS = ['task', 'data', 'prep', 'timezone', 'label', 'id', 'ignore', 'weight', 'positive', 'split', 'seed'];
+export const ROW_KEYS = [
+  'task',
+  'data',
+  'prep',
+  'timezone',
+  'label',
+  'id',
+  'ignore',
+  'weight',
+  'positive',
+  'split',
+  'seed',
+];
 
 export const pick = (config: Record<string, unknown>, keys: readonly string[]): Record<string, unknown> =>
   Object.fromEntries(Object.entries(config).filter(([key, value]) => keys.includes(key) && value !== undefined));

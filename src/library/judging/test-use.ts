@@ -25,7 +25,8 @@ export function othersOnTest<Run extends RunRecord>(own: RunRecord, stored: read
 /** Raises the finding, and gives its first sentence. */
 export function reportTestUse(own: RunRecord, stored: readonly RunRecord[], notes: Notes): string {
   const { length } = othersOnTest(own, stored);
-  const subject = length === 0 ? 'No other model has' : `${counted(length, 'other model has', 'other models have')} already`;
+  const subject =
+    length === 0 ? 'No other model has' : `${counted(length, 'other model has', 'other models have')} already`;
   const sentence = `${subject} been judged on this data.`;
   const worn = `${sentence} The best of them owes part of its figure to luck, so this is no longer a final test. Choose by the held-out rows, and get new rows to judge by.`;
   raise(

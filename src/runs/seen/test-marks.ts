@@ -26,9 +26,12 @@ function digestOf(words: Int32Array, beside?: Int32Array): string {
   return (total >>> 0).toString(36);
 }
 
-export function testMarksOf(
-  { truth, classes, id, features }: { truth: Float64Array; classes?: readonly string[] } & Record<'id' | 'features', readonly Column[]>,
-): TestMarks {
+export function testMarksOf({
+  truth,
+  classes,
+  id,
+  features,
+}: { truth: Float64Array; classes?: readonly string[] } & Record<'id' | 'features', readonly Column[]>): TestMarks {
   // Two models may order the classes differently.
   const names = classes?.map((name) => hashOfText(name));
   const labels = names ? Int32Array.from(truth, (position) => names[position]) : hashesOfNumbers(truth);
@@ -48,7 +51,8 @@ export function testMarksOf(
 export function isSameTest(first: TestMarks, second: TestMarks): boolean {
   if (first.labels !== second.labels) return false;
   const shared = Object.keys(first.columns).filter((name) => Object.hasOwn(second.columns, name));
-  if (shared.length === 0) return first.ids && second.ids ? first.ids === second.ids : first.sequence === second.sequence;
+  if (shared.length === 0)
+    return first.ids && second.ids ? first.ids === second.ids : first.sequence === second.sequence;
   return 2 * shared.filter((name) => first.columns[name] === second.columns[name]).length >= shared.length;
 }
 
