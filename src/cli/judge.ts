@@ -1,8 +1,9 @@
 // `assay evaluate` and `assay import`. Both store a run, and print it as `assay run` does.
-import { failedOn } from '../library/fail-on.js';
+
 import type { ScoreOptions } from '../library/judging/imported-scores.js';
-import { summarise } from '../library/run.js';
+import { type PlanResult, summarise } from '../library/run.js';
 import type { StoredRun } from '../runs/store/record.js';
+import { sayChoice } from './chosen.js';
 import { failOnFindings, printAround } from './findings.js';
 import { pairsOf, pluginsOf, sourceOf } from './flags.js';
 import { type CommonFlags, printJson, showProgress } from './output.js';
@@ -17,13 +18,12 @@ interface JudgeFlags extends CommonFlags {
   threads?: number;
 }
 
-async function printRun(run: StoredRun, flags: JudgeFlags, rival?: StoredRun): Promise<void> {
-  const failed = failedOn(run.findings, flags.failOn);
-  const result = { runs: [run], failures: [], files: [] };
-  await printAround([run], flags, () =>
-    flags.json ? printJson({ ...result, runs: [summarise(run)], ...failed }) : printResult(result, flags.dir, rival),
+async function printRun(result: PlanResult, flags: JudgeFlags, rival?: StoredRun): Promise<void> {
+  const { runs, store: _, ...rest } = result;
+  await printAround(runs, flags, () =>
+    flags.json ? printJson({ runs: runs.map(summarise), ...rest }) : printResult(result, flags.dir, rival),
   );
-  failOnFindings(failed);
+  failOnFindings(result);
 }
 
 export async function evaluate(
@@ -32,13 +32,14 @@ export async function evaluate(
   flags: JudgeFlags & { data?: string[]; asOf?: string },
 ): Promise<void> {
   const { storeEvaluation } = await import('../library/evaluate.js');
-  const run = await storeEvaluation(model, sourceOf(data, flags.read), {
+  const result = await storeEvaluation(model, sourceOf(data, flags.read), {
     ...flags,
+    ...sayChoice,
     tables: pairsOf('--data', flags.data),
     plugins: await pluginsOf(flags.plugin),
     onProgress: showProgress,
   });
-  await printRun(run, flags);
+  await printRun(result, flags);
 }
 
 export async function importScores(
@@ -47,10 +48,11 @@ export async function importScores(
   flags: JudgeFlags & ScoreOptions & { name: string; id?: string[] },
 ): Promise<void> {
   const { storeImport } = await import('../library/import.js');
-  const { run, joinedTo } = await storeImport(selector, sourceOf(file, flags.read), {
+  const { result, joinedTo } = await storeImport(selector, sourceOf(file, flags.read), {
     ...flags,
+    ...sayChoice,
     plugins: await pluginsOf(flags.plugin),
     onProgress: showProgress,
   });
-  await printRun(run, flags, joinedTo);
+  await printRun(result, flags, joinedTo);
 }

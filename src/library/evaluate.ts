@@ -22,7 +22,7 @@ import { openModel } from '../tasks/model-files.js';
 import { splitFingerprint } from '../tasks/supervised/outcome.js';
 import { describeThreshold } from '../tasks/supervised/rule.js';
 import { againstHeldOut } from './judging/against-held-out.js';
-import { type Judged, resultOfRun, storeJudged } from './judging/judged-run.js';
+import { type Judged, publicResult, storeJudged } from './judging/judged-run.js';
 import { baselineName, baselineOf, customMetricsFor } from './judging/measure.js';
 import { reviewedOf, withColumnsFound } from './judging/reviewed-columns.js';
 import { labelledRowsOf, scoreTest } from './judging/score-test.js';
@@ -32,7 +32,7 @@ import { reportTestUse } from './judging/test-use.js';
 import { type JudgingOptions, openWorkplace, type Workplace } from './judging/workplace.js';
 import { subjectOf } from './new-metrics.js';
 import { hasLabel, rolesOf } from './new-rows.js';
-import type { ExperimentResult, RunWithTables } from './run.js';
+import type { ExperimentResult, PlanResult, RunWithTables } from './run.js';
 import { modelFileOf, type RunSelector } from './store.js';
 
 export interface EvaluateOptions extends JudgingOptions {
@@ -43,7 +43,7 @@ export interface EvaluateOptions extends JudgingOptions {
 }
 
 async function openLabelled(name: RunSelector, { options, registry, journal }: Workplace): Promise<OpenLabelledModel> {
-  const model = await openModel(modelFileOf(name, options.dir, journal), registry);
+  const model = await openModel((await modelFileOf(name, options, journal)).file, registry);
   if (hasLabel(model)) return model;
   const { task } = model.body;
   throw new AssayError(
@@ -99,7 +99,7 @@ export async function storeEvaluation(
   name: RunSelector,
   data: GivenData,
   options: EvaluateOptions,
-): Promise<StoredRun> {
+): Promise<PlanResult> {
   const place = await openWorkplace(options, 'evaluate');
   const { store, context, timings } = place;
   const model = await openLabelled(name, place);
@@ -189,5 +189,5 @@ export async function evaluateModel(
   data: GivenData,
   options: EvaluateOptions = {},
 ): Promise<ExperimentResult<RunWithTables>> {
-  return resultOfRun(await storeEvaluation(model, data, options), options);
+  return publicResult(await storeEvaluation(model, data, options));
 }

@@ -17,10 +17,11 @@ import type { StoredRun } from '../runs/store/record.js';
 import { readTableDescriptions } from '../runs/store/run-files.js';
 import { isRunId } from '../runs/store/run-id.js';
 import type { RunStore } from '../runs/store/store.js';
+import { reportChoice } from './choose.js';
 import { judgingFinding } from './judging/findings.js';
 import { type Reading, readingOf, type ScoreOptions, scoreColumnsOf } from './judging/imported-scores.js';
 import { heldOutRowsOf, idOfAll, type Joined, joinToRun, labelNameOf } from './judging/joined-rows.js';
-import { type Judged, resultOfRun, storeJudged } from './judging/judged-run.js';
+import { type Judged, publicResult, storeJudged } from './judging/judged-run.js';
 import { baselineName, baselineOf, customMetricsFor } from './judging/measure.js';
 import { reviewedOf, withColumnsFound } from './judging/reviewed-columns.js';
 import { columnsOfRun, placesOf, type RunColumns } from './judging/run-columns.js';
@@ -28,8 +29,8 @@ import { pick, ROW_KEYS } from './judging/source-rows.js';
 import { reportTestUse } from './judging/test-use.js';
 import { warnIfTooGood } from './judging/too-good.js';
 import { type JudgingOptions, openWorkplace, type Workplace } from './judging/workplace.js';
-import type { ExperimentResult, RunWithTables } from './run.js';
-import { type RunSelector, storedRunOf } from './store.js';
+import type { ExperimentResult, PlanResult, RunWithTables } from './run.js';
+import { type RunSelector, selectorOf, storedRunOf } from './store.js';
 
 export interface ImportOptions extends JudgingOptions, ScoreOptions {
   /** What the new run is listed as, in place of an experiment's name. */
@@ -124,13 +125,14 @@ export async function storeImport(
   selector: RunSelector,
   data: GivenData,
   options: ImportOptions,
-): Promise<{ run: StoredRun; joinedTo: StoredRun }> {
+): Promise<{ result: PlanResult; joinedTo: StoredRun }> {
   const place = await openWorkplace(options ?? {}, 'import');
   const { store, context, registry, timings } = place;
   const { name } = place.options as ImportOptions;
   checkName(name, store);
   const run = await storedRunOf(selector, store);
   const rows = await heldOutRowsOf(run);
+  await reportChoice(selectorOf(selector), run, store, SILENT, options);
   const { classes } = rows;
   const { task, evaluation } = run as StoredRun & Required<Pick<StoredRun, 'evaluation'>>;
   const scores = scoreColumnsOf(options, classes);
@@ -212,7 +214,7 @@ export async function storeImport(
       return { remarks: [origin, ...use], section: { title: 'The imported scores', text: summary.join(' '), summary } };
     },
   };
-  return { run: await storeJudged(judged, place), joinedTo: run };
+  return { result: await storeJudged(judged, place), joinedTo: run };
 }
 
 /**
@@ -223,8 +225,8 @@ export async function storeImport(
  * for (const { experiment, verdict } of comparison.runs) console.log(experiment, verdict);
  */
 export async function importScores(run: RunSelector, scores: GivenData, options: ImportOptions): Promise<ImportResult> {
-  const stored = await storeImport(run, scores, options);
+  const { result, joinedTo } = await storeImport(run, scores, options);
   // The import's metric is the run's, unless the scores lack that.
-  const comparison = await compare([stored.run, stored.joinedTo], { metric: stored.run.metric });
-  return { ...resultOfRun(stored.run, options), comparison };
+  const comparison = await compare([...result.runs, joinedTo], { metric: result.runs[0].metric });
+  return { ...publicResult(result), comparison };
 }

@@ -22,14 +22,14 @@ import { drawingInSteps } from '../../report/figure.js';
 import { renderRunReport } from '../../report/run-report.js';
 import { heldOutParts, withRowsIdentity } from '../../runs/held-out/keep.js';
 import type { HeldOutRows } from '../../runs/held-out/rows.js';
+import { withNameSoFar, withNames } from '../../runs/names/named.js';
 import type { CheckSections } from '../../runs/store/details.js';
 import { gitStateOf } from '../../runs/store/git.js';
-import type { Evaluation, RunRecord, StoredRun } from '../../runs/store/record.js';
-import { newId } from '../../runs/store/run-id.js';
+import type { Evaluation, RunRecord } from '../../runs/store/record.js';
 import { TASKS } from '../../tasks/index.js';
 import { mergedOverFolds } from '../../tasks/supervised/fold-findings.js';
 import { failedOn } from '../fail-on.js';
-import { type ExperimentResult, type RunWithTables, refreshIndex, withTables } from '../run.js';
+import { type ExperimentResult, type PlanResult, type RunWithTables, refreshIndex, withTables } from '../run.js';
 import type { Figures } from './against-held-out.js';
 import { measure, type Yardstick } from './measure.js';
 import { type Answered, predictionsOf, resultOf } from './results.js';
@@ -67,7 +67,7 @@ async function recordOf({ record, evaluation, rows, yardstick }: Judged, place: 
   const { measuring } = yardstick;
   const pooled = poolScored(samples);
   const git = await gitStateOf('.', [store.reports, store.models]);
-  const id = newId();
+  const id = store.newId();
   return {
     ...{ id, ...record, batch: id, createdAt: new Date().toISOString(), engine: 'local' },
     versions: { assay: assayVersion(), ...runtimeVersions() },
@@ -98,7 +98,7 @@ async function runChecks(subject: ScoredRun): Promise<{ outputs: CheckOutput[]; 
   return { outputs, described };
 }
 
-export async function storeJudged(judged: Judged, place: Workplace): Promise<StoredRun> {
+export async function storeJudged(judged: Judged, place: Workplace): Promise<PlanResult> {
   const { rows, label, yardstick, steps } = judged;
   const { store, registry, journal, timings } = place;
   const { folds, classes, repeats } = rows;
@@ -136,18 +136,22 @@ export async function storeJudged(judged: Judged, place: Workplace): Promise<Sto
       const findings = withAccepted(journal.findings, record.config.accept as Acceptance[] | undefined);
       const noted = { findings, warnings: warningsOf(findings), counts: journal.counts };
       const whole = { ...record, ...noted, timings: inMilliseconds(timings.seconds) };
-      const draw = (): string => renderRunReport(whole, details, intervals, TASKS[record.task]);
+      const draw = (): string => renderRunReport(withNameSoFar(whole, store), details, intervals, TASKS[record.task]);
       return { record: whole, report: await inTurns(drawingInSteps(draw)) };
     },
   });
   await refreshIndex(store, SILENT);
-  return run;
+  return {
+    runs: withNames([run], store),
+    failures: [],
+    files: [],
+    store,
+    ...failedOn(run.findings, place.options.failOn),
+  };
 }
 
-/** The result of `runExperiment`, for one run. */
-export const resultOfRun = (run: StoredRun, { failOn }: Workplace['options']): ExperimentResult<RunWithTables> => ({
-  runs: [withTables(run)],
-  failures: [],
-  files: [],
-  ...failedOn(run.findings, failOn),
+/** As `runExperiment` gives its result. */
+export const publicResult = ({ store: _, runs, ...rest }: PlanResult): ExperimentResult<RunWithTables> => ({
+  runs: runs.map(withTables),
+  ...rest,
 });

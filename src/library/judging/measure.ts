@@ -1,10 +1,11 @@
 // Measures scored rows as a run measures its held-out ones.
 import { type Notes, raise, SILENT } from '../../core/context.js';
 import { listOf } from '../../core/errors.js';
-import { classificationMetrics, majorityBaseline, scoreTotals } from '../../metrics/classification.js';
+import { classificationMetrics, majorityBaseline } from '../../metrics/classification.js';
 import { coverageOf, type PredictionIntervals } from '../../metrics/conformal.js';
 import { type Measuring, measureCustom } from '../../metrics/custom/compute.js';
-import { customOf, type Metrics, metricsFor, metricsOfTotals, type Scored } from '../../metrics/metrics.js';
+import { metricFinding } from '../../metrics/findings.js';
+import { customOf, type Metrics, type Scored } from '../../metrics/metrics.js';
 import { regressionMetrics } from '../../metrics/regression.js';
 import type { Costs } from '../../metrics/totals.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
@@ -33,14 +34,18 @@ export function customMetricsFor(subject: MetricSubject, run: StoredRun | undefi
   return measuring;
 }
 
+const NEED_MORE_THAN_A_RANKING = ['accuracy', 'precision', 'recall', 'f1', 'logLoss', 'brier'];
+const ONE_CLASS = 'The scored rows hold only one class, so AUC is undefined.';
+
 function rankingMetrics(scored: Scored, { measuring }: Yardstick, notes: Notes): Metrics {
-  const ranking = metricsOfTotals('classification', { weight: scored.truth.length, ...scoreTotals(scored) });
-  const usual = metricsFor('classification').filter(({ name }) => name !== 'cost');
+  const all = classificationMetrics(scored, measuring.classes, SILENT);
+  if (all.auc === null) raise(notes, metricFinding('metric.undefined', ONE_CLASS, { subject: 'auc' }));
   const custom = measureCustom(measuring, scored, notes);
   // A metric of the user's own needs a cut-off if it changes with the predicted classes.
   const flipped = measureCustom(measuring, { ...scored, predicted: scored.predicted.map((k) => 1 - k) }, SILENT);
   return {
-    ...Object.fromEntries(usual.map(({ name }) => [name, ranking[name] ?? null])),
+    ...all,
+    ...Object.fromEntries(NEED_MORE_THAN_A_RANKING.map((name) => [name, null])),
     ...Object.fromEntries(
       Object.entries(custom).map(([name, value]) => [name, value === flipped[name] ? value : null]),
     ),

@@ -118,7 +118,7 @@ export function joinScores(id: readonly Column[], file: ScoreFile, notes: Notes)
   }
   const count = (many: string, one: string, rows: number): void =>
     notes.count({ step: 'import', what: `${many} left out`, one: `${one} left out`, dropped: true, count: rows });
-  count('scores of rows that were not held out', 'score of a row that was not held out', others);
+  count('scores for other ids', 'score for another id', others);
   count('scores that repeat another', 'score that repeats another', repeats);
   count('scores with no id', 'score with no id', blanks);
   return Int32Array.from(own, (key) => rowOf.get(key) ?? -1);

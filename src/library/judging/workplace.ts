@@ -4,12 +4,13 @@ import { AssayError } from '../../core/errors.js';
 import type { Registry } from '../../core/stage/registry.js';
 import type { Plugin } from '../../core/stage/stage.js';
 import { Timings } from '../../experiment/prepared-data.js';
+import type { ChoiceListener } from '../../runs/store/chosen-run.js';
 import { RunStore } from '../../runs/store/store.js';
 import { builtInStages } from '../../stages/built-in.js';
 import { createContext, type WorkOptions } from '../context.js';
 import { checkFailOn, type FailOnOptions } from '../fail-on.js';
 
-export interface JudgingOptions extends WorkOptions, FailOnOptions {
+export interface JudgingOptions extends WorkOptions, FailOnOptions, ChoiceListener {
   /** Where `models/` and `reports/` are. Default: the current folder. */
   dir?: string;
   /** Columns whose values are segments, beside those of the experiment's `evaluate.by`. */
