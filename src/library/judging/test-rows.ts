@@ -131,7 +131,7 @@ export async function readTestRows(
     if (rows.changedRows && !isCounted) raise(context, rows.changedRows);
     return rows;
   };
-  const prep = await labelPrepOf(model, [...model.id, ...wanted]);
+  const prep = await labelPrepOf(saved, [...model.id, ...wanted]);
   try {
     const rows = await read(prep.steps, [], new Journal());
     prep.report(context);

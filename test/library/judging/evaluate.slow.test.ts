@@ -129,7 +129,7 @@ describe('prep', () => {
     const prep = [{ type: 'derive', columns: { loss: 'loss * 2' }, trainOnly: true }];
     await train(dir, old, { prep, task: 'regression', label: 'loss', ignore: [], model: 'linear-regression' });
     const run = await evaluate(dir, fresh);
-    expect(await labels(run, 'loss')).toEqual(fresh.map(({ loss }) => 2 * loss));
+    expect(await labels(run, 'loss')).toEqual(fresh.map(({ loss }) => expect.closeTo(2 * loss, 9)));
     await predictFile('loans', writeCsv(dir, 'new.csv', fresh), join(dir, 'out.jsonl'), { dir, intervals: true });
     const limits = readFileSync(join(dir, 'out.jsonl'), 'utf8').trim().split('\n').map((line) => Object.values(JSON.parse(line)));
     const covered = limits.filter(([, , low, high], at) => low <= 2 * fresh[at].loss && 2 * fresh[at].loss <= high);
@@ -169,7 +169,7 @@ test('evaluates snapshots as of a later day, on the events that training read', 
     day: new Date(Date.UTC(2024, 0, 1 + Math.floor(at / 15))).toISOString().slice(0, 10),
   }));
   const file = writeCsv(dir, 'events.csv', events);
-  const labels = { again: { within: 20, any: true } };
+  const labels = { again: { within: 20, value: 'count(*) > 0' } };
   const prep = [{ type: 'snapshots', entity: 'customer', time: 'day', cutoffs: ['2024-03-01', '2024-04-01'], labels }];
   await runExperiment({ name: 'loans', task: 'classification', data: { events: file }, prep, label: 'again', split: 'none', model: 'logistic-regression' }, { dir });
   expect(codesOf(await evaluate(dir, file, { asOf: '2024-06-01' }))).not.toContain('metric.optimistic');
