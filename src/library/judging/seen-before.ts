@@ -52,22 +52,26 @@ const MAX_COUNTED_ROWS = 5000;
 /** The number of equal rows that chance may be expected to give. */
 const MAX_BY_CHANCE = 1e-4;
 
+/** The share of all rows that a value has, for the values that occur at most twice in the column. */
+function rareSharesOf(column: Column): (word: number) => number | undefined {
+  const words = hashesOfCells(column);
+  const counts = new Map<number, number>();
+  for (const word of words) counts.set(word, (counts.get(word) ?? 0) + 1);
+  const [once, twice] = [1, 2].map((times) => [...counts.values()].filter((count) => count === times).length);
+  // The fewer values occur twice, the rarer are those that occur once (Good 1953).
+  const shares = [Math.min(1, (2 * (twice + 1)) / once) / words.length, 2 / words.length];
+  return (word) => shares[(counts.get(word) ?? 1) - 1];
+}
+
 /** Goes by the values that hardly any other row has. A value counts once in a row, as columns often repeat one another. */
 function distinctiveAmong({ features, truth }: TestToMatch, seenRows: number): (row: number) => boolean {
-  const sample = spreadRows(truth.length, MAX_COUNTED_ROWS);
-  let counts: Map<number, number>[] | undefined;
-  const countsOf = (column: Column): Map<number, number> => {
-    const found = new Map<number, number>();
-    for (const word of hashesOfCells(takeColumn(column, sample))) found.set(word, (found.get(word) ?? 0) + 1);
-    return found;
-  };
+  let sharesOf: ReturnType<typeof rareSharesOf>[] | undefined;
   return (row) => {
-    counts ??= features.map(countsOf);
+    sharesOf ??= features.map((column) => rareSharesOf(takeColumn(column, spreadRows(truth.length, MAX_COUNTED_ROWS))));
     const rare = new Map<number, number>();
     for (const [at, column] of features.entries()) {
       const [word] = hashesOfCells(takeColumn(column, Int32Array.of(row)));
-      const count = counts[at].get(word) ?? 1;
-      if (count <= 2) rare.set(word, count / sample.length);
+      rare.set(word, Math.min(rare.get(word) ?? 1, sharesOf[at](word) ?? 1));
     }
     return [...rare.values()].reduce((chance, share) => chance * share, truth.length * seenRows) < MAX_BY_CHANCE;
   };

@@ -79,7 +79,12 @@ async function collect(model: OpenLabelledModel, wanted: readonly string[], repl
   const spelled = (name: string): string | undefined => matchColumn(relation.columns, name)?.name;
   const asked = [...new Set([label, ...model.id, ...wanted])];
   const available = await availableColumns(replayed, [...new Set(asked.flatMap((name) => spelled(name) ?? []))]);
-  if (!available.includes(spelled(label) ?? '')) throw noLabel(label);
+  if (!available.includes(spelled(label) ?? '')) {
+    // Where prep makes the label, asking for it raises the error that names the missing column.
+    if (spelled(label) && !matchColumn(model.inputs[0].columns, label))
+      await session.rows(`SELECT ${duckName(label)} FROM ${duckName(relation.name)} LIMIT 1`);
+    throw noLabel(label);
+  }
   const features = model.body.columns.map(({ name }) => name);
   const names = [...new Set([...features, ...available])];
   const table = await session.collect(`SELECT ${names.map(duckName).join(', ')} FROM ${duckName(relation.name)}`);
