@@ -2,6 +2,7 @@
 
 import type { ScoreOptions } from '../library/judging/imported-scores.js';
 import { type PlanResult, summarise } from '../library/run.js';
+import { withNames } from '../runs/names/named.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { sayChoice } from './chosen.js';
 import { failOnFindings, printAround } from './findings.js';
@@ -21,7 +22,9 @@ interface JudgeFlags extends CommonFlags {
 async function printRun(result: PlanResult, flags: JudgeFlags, rival?: StoredRun): Promise<void> {
   const { runs, store: _, ...rest } = result;
   await printAround(runs, flags, () =>
-    flags.json ? printJson({ runs: runs.map(summarise), ...rest }) : printResult(result, flags.dir, rival),
+    flags.json
+      ? printJson({ runs: runs.map(summarise), ...rest })
+      : printResult({ ...result, runs: [...runs, ...withNames(rival ? [rival] : [], result.store)] }, flags.dir),
   );
   failOnFindings(result);
 }

@@ -31,22 +31,18 @@ function predictCommand(run: StoredRun, store: RunStore, dir: string): string {
   return `${commandName()} predict ${shellWord(selectorFor(run, store))} ${rest} -o predictions.csv${dir === '.' ? '' : ` --dir ${shellWord(dir)}`}`;
 }
 
-/** `rival` is a stored run to compare with. */
-export async function printResult({ runs, files, store }: PlanResult, dir: string, rival?: StoredRun): Promise<void> {
+export async function printResult({ runs, files, store }: PlanResult, dir: string): Promise<void> {
   const best = bestRun(runs) as StoredRun;
   const sources = best.sources.map(
     ({ name, rows, generated }) => `${name} (${counted(rows, generated ? 'generated row' : 'row')})`,
   );
-  const blocks = [
-    plainText(`${best.experiment}: ${counted(runs.length, best.kind ?? 'run')} on ${sources.join(', ')}`),
-  ];
+  const blocks = [plainText(`${best.experiment}: ${counted(runs.length, 'run')} on ${sources.join(', ')}`)];
   const links: LabelledText[] = [];
   const { tables, facts = [] } = await summaryOf(best);
   if (isRanked(best)) {
-    const all = rival ? [...runs, rival] : runs;
-    const comparison = await compare(all, { metric: rival && best.metric });
+    const comparison = await compare(runs);
     blocks.push(formatComparison(comparison), ...tables);
-    if (all.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, all, OVERLAYS))]);
+    if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs, OVERLAYS))]);
   } else if (runs.length === 1) blocks.push(...tables);
   else for (const run of runs) blocks.push(plainText(runLabel(run)), ...(await summaryOf(run)).tables);
   links.push(...facts);

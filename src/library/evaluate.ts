@@ -126,7 +126,10 @@ export async function storeEvaluation(
   const overlap = reportOverlap(seen, { ...marked, overlap: test.overlap }, model.run, context);
   // A column that leaks in training leaks in a test that has it too.
   const trainingFindings = model.findings ?? run?.findings ?? [];
-  raise(context, ...trainingFindings.filter(({ code, severity }) => familyOf(code) === 'leak' && severity === 'serious'));
+  raise(
+    context,
+    ...trainingFindings.filter(({ code, severity }) => familyOf(code) === 'leak' && severity === 'serious'),
+  );
 
   const yardstick = { measuring, costs: costsOf(config), intervals };
   const prior = seen.rows?.prior ?? (await classCountsOf(run));

@@ -62,7 +62,10 @@ test('counts distinct models, whatever the file or its order, and pairs their ev
   expect(said).toEqual(['No', 'No', '1', '2', '3', '4', '']);
   expect(messageOf(runs[6], 'test.worn-out')).toMatch(/^5 other models/);
   const { runs: compared } = await compareRuns([runs[2], runs[3]], { dir });
-  expect(compared.map(({ id, verdict }) => [id, verdict])).toEqual([[runs[3].id, 'best'], [runs[2].id, 'worse']]);
+  expect(compared.map(({ id, verdict }) => [id, verdict])).toEqual([
+    [runs[3].id, 'best'],
+    [runs[2].id, 'worse'],
+  ]);
 });
 
 test('counts unusable labels, and reports drift and a drop beyond chance', async () => {
@@ -87,7 +90,11 @@ test('carries over costs, segments, the incumbent, a metric of your own and acce
   const threshold = { cost: { falsePositive: 1, falseNegative: 3 } };
   const keys = { threshold, evaluate: { by: ['region'], baseline: 'loss' }, accept: ['data.missing-label'] };
   await train(dir, old, { ...keys, metric: 'exposure', plugins: [exposure] });
-  const file = writeCsv(dir, 'test.csv', fresh.map((row, at) => ({ ...row, shop: at % 2, late: at ? row.late : '' })));
+  const file = writeCsv(
+    dir,
+    'test.csv',
+    fresh.map((row, at) => ({ ...row, shop: at % 2, late: at ? row.late : '' })),
+  );
   await expect(evaluate(dir, file)).rejects.toMatchObject({ code: 'MISSING_PLUGIN' });
   const run = await evaluate(dir, file, { plugins: [exposure], by: 'shop' });
   const missed = (await run.table('predictions')).filter(({ late, prediction }) => late > prediction);
@@ -111,15 +118,25 @@ describe('prep', () => {
     const made = await evaluate(dir, without(fresh, 'late'));
     expect(await labels(made, 'bad')).toEqual(fresh.map(({ late }) => late));
     expect(messageOf(made, 'prep.train-only-in-test')).toContain('was skipped');
-    const given = without(fresh.map((row) => ({ ...row, bad: row.late })), 'days', 'late');
+    const given = without(
+      fresh.map((row) => ({ ...row, bad: row.late })),
+      'days',
+      'late',
+    );
     expect((await evaluate(dir, writeCsv(dir, 'given.csv', given))).metrics).toEqual(made.metrics);
     await expect(evaluate(dir, without(fresh, 'days'))).rejects.toThrow('days');
   });
 
   test('applies and counts a trainOnly filter that says where the label holds', async () => {
     const dir = scratch();
-    await train(dir, without(old, 'late'), { prep: [{ type: 'filter', where: 'days >= 0', trainOnly: true }, label], label: 'bad' });
-    const run = await evaluate(dir, fresh.map((row, at) => (at < 7 ? { ...row, days: -1 } : row)));
+    await train(dir, without(old, 'late'), {
+      prep: [{ type: 'filter', where: 'days >= 0', trainOnly: true }, label],
+      label: 'bad',
+    });
+    const run = await evaluate(
+      dir,
+      fresh.map((row, at) => (at < 7 ? { ...row, days: -1 } : row)),
+    );
     expect([countOf(run, 'do not meet'), (await labels(run, 'bad')).length]).toEqual([7, 293]);
     expect(run.warnings).toEqual([expect.stringContaining('was applied')]);
   });
@@ -131,7 +148,10 @@ describe('prep', () => {
     const run = await evaluate(dir, fresh);
     expect(await labels(run, 'loss')).toEqual(fresh.map(({ loss }) => expect.closeTo(2 * loss, 9)));
     await predictFile('loans', writeCsv(dir, 'new.csv', fresh), join(dir, 'out.jsonl'), { dir, intervals: true });
-    const limits = readFileSync(join(dir, 'out.jsonl'), 'utf8').trim().split('\n').map((line) => Object.values(JSON.parse(line)));
+    const limits = readFileSync(join(dir, 'out.jsonl'), 'utf8')
+      .trim()
+      .split('\n')
+      .map((line) => Object.values(JSON.parse(line)));
     const covered = limits.filter(([, , low, high], at) => low <= 2 * fresh[at].loss && 2 * fresh[at].loss <= high);
     expect(run.metrics.coverage).toBeCloseTo(covered.length / fresh.length, 12);
   });
@@ -154,7 +174,9 @@ test('evaluates the models of an earlier release, and refuses other tasks and Sp
   for (const name of ['gbt-classification.assay', 'linear-svm-classification.assay', 'gbt-regression.assay']) {
     const run = await evaluate(dir, rows, {}, join(dir, 'models', name));
     const given = (await run.table('predictions')).map(({ prediction }) => prediction);
-    expect(given).toEqual(models[name].map(({ prediction }) => (prediction.length ? prediction : expect.closeTo(prediction, 9))));
+    expect(given).toEqual(
+      models[name].map(({ prediction }) => (prediction.length ? prediction : expect.closeTo(prediction, 9))),
+    );
   }
   expect(codesOf(await evaluate(dir, rows, {}, 'feature-stages'))).toContain('test.overlap-unknown');
   await expect(evaluate(dir, rows, {}, 'auto-forecast')).rejects.toThrow('this is a forecast');
@@ -171,7 +193,18 @@ test('evaluates snapshots as of a later day, on the events that training read', 
   const file = writeCsv(dir, 'events.csv', events);
   const labels = { again: { within: 20, value: 'count(*) > 0' } };
   const prep = [{ type: 'snapshots', entity: 'customer', time: 'day', cutoffs: ['2024-03-01', '2024-04-01'], labels }];
-  await runExperiment({ name: 'loans', task: 'classification', data: { events: file }, prep, label: 'again', split: 'none', model: 'logistic-regression' }, { dir });
+  await runExperiment(
+    {
+      name: 'loans',
+      task: 'classification',
+      data: { events: file },
+      prep,
+      label: 'again',
+      split: 'none',
+      model: 'logistic-regression',
+    },
+    { dir },
+  );
   expect(codesOf(await evaluate(dir, file, { asOf: '2024-06-01' }))).not.toContain('metric.optimistic');
   expect(codesOf(await evaluate(dir, file, { asOf: '2024-04-01' }))).toContain('metric.optimistic');
   await expect(evaluate(dir, file)).rejects.toMatchObject({ hint: expect.stringContaining('--as-of') });

@@ -20,7 +20,11 @@ test.for([
   ['groups', { type: 'group', column: 'age', folds: 3 }],
 ])("a run's own scores give its figures and its segments, under %s", async ([, split]) => {
   const dir = scratch();
-  const run = await train(dir, writeCsv(dir, 'loans.csv', rows), { split, evaluate: { by: ['region'] }, weight: 'balance' });
+  const run = await train(dir, writeCsv(dir, 'loans.csv', rows), {
+    split,
+    evaluate: { by: ['region'] },
+    weight: 'balance',
+  });
   const predictions = await run.table('predictions');
   const once = split.repeats ? predictions.slice(0, rows.length) : predictions;
   const other = await bringIn(dir, once.toReversed(), { score: 'probability' });
@@ -28,7 +32,8 @@ test.for([
   expect(await other.table('segments')).toEqual(await run.table('segments'));
   expect((await other.table('predictions')).slice(0, once.length)).toEqual(once);
   expect(other.metrics.auc).toBeCloseTo(run.metrics.auc, split.repeats ? 1 : 12);
-  if (split.repeats) await expect(bringIn(dir, predictions, { score: 'probability' })).rejects.toThrow('different scores');
+  if (split.repeats)
+    await expect(bringIn(dir, predictions, { score: 'probability' })).rejects.toThrow('different scores');
 });
 
 test('counts extra, missing, blank and repeated rows, and compares on the rest', async () => {
@@ -41,7 +46,9 @@ test('counts extra, missing, blank and repeated rows, and compares on the rest',
   const file = writeCsv(dir, 'scores.csv', [...scores, repeat]);
   await expect(bringIn(dir, file)).rejects.toMatchObject({ hint: expect.stringContaining('--id') });
   const run = await bringIn(dir, file, { id: 'account' });
-  expect(['other ids', 'no row among', 'blank score', 'repeat'].map((what) => countOf(run, what))).toEqual([800, 5, 3, 1]);
+  expect(['other ids', 'no row among', 'blank score', 'repeat'].map((what) => countOf(run, what))).toEqual([
+    800, 5, 3, 1,
+  ]);
   expect(messageOf(run, 'import.missing-scores')).toContain('no score for 8 of the 200');
   expect(run.verdicts).not.toContain('not-comparable');
   await expect(bringIn(dir, [{ id: 'A1', p: 0.5 }])).rejects.toThrow('No id of the scores');
@@ -52,22 +59,35 @@ test('says which way a score runs, and gives points no accuracy', async () => {
   const dir = scratch();
   await train(dir, rows, { metric: 'logLoss' });
   const points = rows.slice(10).map(({ id, debt }) => ({ id, p: 800 - 5 * debt }));
-  const [found, stated, wrong] = [await bringIn(dir, points), await bringIn(dir, points, { risky: 'low' }), await bringIn(dir, points, { risky: 'high' })];
+  const [found, stated, wrong] = [
+    await bringIn(dir, points),
+    await bringIn(dir, points, { risky: 'low' }),
+    await bringIn(dir, points, { risky: 'high' }),
+  ];
   expect(messageOf(found, 'import.direction')).toContain('was reversed');
   expect([stated.metrics, codesOf(stated).includes('import.direction')]).toEqual([found.metrics, false]);
   expect(wrong.metrics.auc).toBeCloseTo(1 - found.metrics.auc, 12);
   expect(messageOf(wrong, 'import.direction')).toContain('clearly show the opposite');
   expect(found.comparison.metric).toBe('auc');
-  expect(found.comparison.runs.find(({ id }) => id === found.id).metrics).toMatchObject({ accuracy: null, logLoss: null });
+  expect(found.comparison.runs.find(({ id }) => id === found.id).metrics).toMatchObject({
+    accuracy: null,
+    logLoss: null,
+  });
   expect(Object.keys((await found.table('predictions'))[0])).toEqual(['id', 'late', 'score', 'points']);
-  const ofGood = await bringIn(dir, scoresOf(rows).map(({ id, p }) => ({ id, p: 1 - p })));
+  const ofGood = await bringIn(
+    dir,
+    scoresOf(rows).map(({ id, p }) => ({ id, p: 1 - p })),
+  );
   expect(ofGood.metrics.brier).toBeCloseTo((await bringIn(dir, scoresOf(rows))).metrics.brier, 12);
 });
 
 test('warns of another label, and of scores that are too good', async () => {
   const dir = scratch();
   await train(dir, rows);
-  const run = await bringIn(dir, rows.map(({ id, late, debt }) => ({ id, late: 1 - late, p: late / 2 + debt / 100 })));
+  const run = await bringIn(
+    dir,
+    rows.map(({ id, late, debt }) => ({ id, late: 1 - late, p: late / 2 + debt / 100 })),
+  );
   expect(messageOf(run, 'import.label-differs')).toContain('in 200 of 200 rows');
   expect(codesOf(run)).toContain('import.too-good');
 });
@@ -101,7 +121,10 @@ test('joins to the runs of an earlier release', async () => {
   const dir = scratch();
   cpSync(join(projectRoot, 'test/fixtures/v1'), dir, { recursive: true });
   const scores = (size) => Array.from({ length: 84 }, (_, id) => ({ id, p: (size * id) / 84 }));
-  for (const [name, size] of [['feature-stages', 1], ['glm-regression', 50]])
+  for (const [name, size] of [
+    ['feature-stages', 1],
+    ['glm-regression', 50],
+  ])
     expect((await bringIn(dir, scores(size), {}, name)).verdicts).not.toContain('not-comparable');
   await expect(bringIn(dir, scores(1), {}, 'auto-forecast')).rejects.toThrow('it is a forecast');
 });
@@ -125,6 +148,8 @@ test('every command takes such runs or refuses them plainly, also once the first
   expect(command(`promote ${evaluation}`).stderr).toContain('is an evaluation');
   expect(command('rerun other').stderr).toContain('no training to repeat');
   expect(command(`runs rm ${id}`).status).toBe(0);
-  expect([command(`report ${evaluation} other`).status, command(`check other --require auc>0.6`).status]).toEqual([0, 0]);
+  expect([command(`report ${evaluation} other`).status, command(`check other --require auc>0.6`).status]).toEqual([
+    0, 0,
+  ]);
   expect(readFileSync(evaluated.runs[0].report, 'utf8')).toContain('on the held-out rows of run');
 });

@@ -11,7 +11,17 @@ export function loans(count, seed = 1, first = 1) {
     const [debt, income, age, balance] = [amount(50), amount(900), 20 + Math.floor(next() * 50), amount(5000)];
     const risk = 1 / (1 + Math.exp(2 - debt / 10 + income / 600));
     const [region, days] = [next() < 0.5 ? 'north' : 'south', next() < risk ? 45 : 0];
-    return { id: first + at, debt, income, age, balance, region, days, late: days > 30 ? 1 : 0, loss: debt + amount(9) };
+    return {
+      id: first + at,
+      debt,
+      income,
+      age,
+      balance,
+      region,
+      days,
+      late: days > 30 ? 1 : 0,
+      loss: debt + amount(9),
+    };
   });
 }
 

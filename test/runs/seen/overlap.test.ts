@@ -18,7 +18,12 @@ function draw(count, levels, seed) {
 }
 
 function tableOf(rows, hasId = true) {
-  const [id, label, ...features] = rows[0].map((_, at) => numberColumn(`c${at}`, Float64Array.from(rows, (row) => row[at])));
+  const [id, label, ...features] = rows[0].map((_, at) =>
+    numberColumn(
+      `c${at}`,
+      Float64Array.from(rows, (row) => row[at]),
+    ),
+  );
   return { features, truth: label.values, id: hasId ? [id] : [], rows: indexes(rows.length) };
 }
 
@@ -33,14 +38,22 @@ test.for([[[2, 2]], [[3, 4, 5]], [[10, 10, 10]], [[30, 30, 30]], [[100, 100, 100
     const sorted = (rows) => renumbered(rows.toSorted((a, b) => a[1] - b[1] || a[2] - b[2]));
     for (let seed = 1; seed <= 4; seed++) {
       const [seen, fresh] = [draw(400, levels, seed), draw(100 * seed, levels, 100 + seed)];
-      const found = [overlap(fresh, seen, true), overlap(fresh, seen, false), overlap(sorted(fresh), sorted(seen), true)];
+      const found = [
+        overlap(fresh, seen, true),
+        overlap(fresh, seen, false),
+        overlap(sorted(fresh), sorted(seen), true),
+      ];
       expect(found.flatMap(({ copies, changed }) => [...copies, ...changed])).toEqual([]);
     }
   },
 );
 
 test('rows that share an id and their values are counted, however few or coarse', () => {
-  for (const [levels, count] of [[RICH, 1], [RICH, 40], [[3, 4, 5], 40]]) {
+  for (const [levels, count] of [
+    [RICH, 1],
+    [RICH, 40],
+    [[3, 4, 5], 40],
+  ]) {
     const seen = draw(500, levels, 1);
     const found = overlap([...seen.slice(0, count), ...renumbered(draw(200, levels, 2), 1000)], seen, true);
     expect(found.copies).toEqual([...indexes(count)]);
@@ -49,7 +62,11 @@ test('rows that share an id and their values are counted, however few or coarse'
 
 test('a row with a corrected value is still known by its id', () => {
   const seen = draw(500, RICH, 1);
-  const { copies, changed } = overlap(seen.slice(0, 30).map((row) => row.with(2, -1)), seen, true);
+  const { copies, changed } = overlap(
+    seen.slice(0, 30).map((row) => row.with(2, -1)),
+    seen,
+    true,
+  );
   expect([copies.length, changed.length]).toEqual([0, 30]);
 });
 
