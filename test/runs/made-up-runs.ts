@@ -1,3 +1,7 @@
+import { fingerprint } from '../../src/core/codec.js';
+import { numberColumn } from '../../src/core/table/table.js';
+import { takeScored } from '../../src/metrics/metrics.js';
+import { heldOutParts, withRowsIdentity } from '../../src/runs/held-out/keep.js';
 import { SILENT } from '../../src/core/context.js';
 import { classificationMetrics } from '../../src/metrics/classification.js';
 import { regressionMetrics } from '../../src/metrics/regression.js';
@@ -70,3 +74,19 @@ export function saveRun(store, record, heldOut) {
   const finish = async () => ({ record, report: '' });
   return store.save(record.id, { details, heldOut, estimates, tables: {}, finish });
 }
+
+/** Stores a run that held out the rows with these ids. `all` has the scores of every row, by its id. */
+export async function saveOnRows(store, all, ids, changes = {}) {
+  const sample = takeScored(all, Int32Array.from(ids));
+  const classes = all.scores?.map((_, k) => String(k));
+  const id = [numberColumn('id', Float64Array.from(ids))];
+  const rows = { folds: [{ rowCount: ids.length, sample, id }], repeats: 1, classes, hasId: true };
+  const evaluation = { fingerprint: fingerprint(id[0].values, sample.truth), testRows: ids.length };
+  const record = await withRowsIdentity(scoredRecord(sample, { ...changes, evaluation }), rows);
+  const details = { result: { task: 'regression', label: 'y', sample: [] }, steps: [], learned: [] };
+  const finish = async () => ({ record, report: '' });
+  return store.save(record.id, { details, ...(await heldOutParts(record, rows)), tables: {}, finish });
+}
+
+/** The whole numbers from `first`, up to but not including `end`. */
+export const idsBetween = (first, end) => Array.from({ length: end - first }, (_, at) => first + at);
