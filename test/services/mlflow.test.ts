@@ -79,7 +79,7 @@ it("logs params, metrics, the report and the model, as MLflow's own client reads
     expect(copy).toMatchObject({
       status: 'FINISHED',
       params: { 'model.type': 'logistic-regression', 'model.regParam': String(params['model.regParam']) },
-      metrics: { auc: metrics.auc, 'baseline.auc': 0.5 },
+      metrics: { auc: metrics.auc, 'baseline.auc': 0.5, 'training.auc': expect.any(Number) },
       files: { 'model.assay': sha256(readFileSync(model)), 'report.html': sha256(readFileSync(report)) },
     });
     expect([metrics.precision, copy.metrics.precision]).toEqual([null, undefined]);

@@ -102,7 +102,7 @@ export const learningCurve = builtInCheck({
     'fit.share-not-fitted': {
       severity: 'warning',
       meaning: 'The model could not be fitted on one share of `diagnose.learningCurve`, so the curve lacks that point.',
-      hint: 'The message gives the reason. Choose a larger share.',
+      hint: 'Choose a larger share.',
     },
   },
   async run(subject) {

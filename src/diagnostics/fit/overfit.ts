@@ -1,5 +1,6 @@
 // A good forest also scores its training rows far higher, so a gap alone is no fault. The held-out rows must suffer too.
 import type { Severity } from '../../core/findings.js';
+import type { Section } from '../../core/stage/section.js';
 import type { Step } from '../../core/stage/stage.js';
 import { spreadRows } from '../../core/table/table.js';
 import { rankingMetric } from '../../experiment/resolve.js';
@@ -22,6 +23,7 @@ const [MIN_HARM, MIN_HARM_TO_WARN, HARM_RISK] = [0.05, 0.1, 0.1];
 /** The share by which boosting must have raised the held-out loss from its lowest. */
 const MIN_RISE = 0.04;
 const MAX_HELD_OUT = 50_000;
+const TITLE = 'Training against held-out rows';
 
 /** True if the classes weighed differently in the fit than they do in the metrics. */
 const isRebalanced = ({ chosen, columns }: FittedRun): boolean =>
@@ -120,12 +122,15 @@ export const overfit = builtInCheck({
     const lead = gapText(subject, training);
     const evidence = await evidenceOf(subject, confidence);
     if (!evidence) {
-      const usual = 'Flexible models always do, and there is no clear sign that it harms the held-out predictions.';
-      return { result: `${lead} ${usual}` };
+      const usual = 'Flexible models usually do, and there is no clear sign that it harms the held-out predictions.';
+      return { result: { title: TITLE, text: `${lead} ${usual}` } };
     }
     const message = `${lead} ${causeOf(subject)} ${evidence.text}`;
     const hint = remediesFor(chosen.model as Step, run.session.dialect === 'spark');
-    return { findings: [{ code: 'fit.overfit', severity: evidence.severity, message, hint }] };
+    const { severity } = evidence;
+    // The terminal prints the message of a warning, but not its hint.
+    const result = severity === 'warning' ? { title: TITLE, summary: [`The model overfits. ${hint}`] } : undefined;
+    return { findings: [{ code: 'fit.overfit', severity, message, hint }], result };
   },
-  describe: (text: string) => [{ title: 'Training against held-out rows', text }],
+  describe: (section: Section) => [section],
 });

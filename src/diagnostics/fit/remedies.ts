@@ -16,15 +16,20 @@ export function stopsEarly({ maxIter, earlyStopping, patience, validationFractio
   return Boolean(earlyStopping ?? (maxIter === undefined || (patience ?? validationFraction) !== undefined));
 }
 
-export function remediesFor({ stage, options }: Step, isOnSpark: boolean): string {
+function sentenceFor({ stage, options }: Step, isOnSpark: boolean): string[] {
   const moves = Object.entries(DIRECTIONS)
     // MLlib's trees have no penalty.
-    .filter(([name]) => name in stage.options.shape && !(isOnSpark && stage === gbt && name === 'regParam'))
+    .filter(([name]) => name in (stage.options.shape ?? {}) && !(isOnSpark && stage === gbt && name === 'regParam'))
     .map(
       ([name, way]) => `${way} ${name}${options[name] === undefined ? '' : ` (now ${JSON.stringify(options[name])})`}`,
     );
   if (stage === gbt) moves.unshift(isOnSpark || stopsEarly(options) ? 'limit maxIter' : 'set earlyStopping: true');
   if (stage.type === 'mlp' && options.validationFraction === 0) moves.unshift('set validationFraction above 0');
-  if (moves.length === 0) return 'Use fewer features, more rows or a simpler model.';
-  return `In ${stage.type}, ${joinedWith('or', moves)}. Fewer features, or more rows, may help too.`;
+  return moves.length > 0 ? [`In ${stage.type}, ${joinedWith('or', moves)}.`] : [];
+}
+
+export function remediesFor(model: Step, isOnSpark: boolean): string {
+  const sentences = (model.members ?? [model]).flatMap((step) => sentenceFor(step, isOnSpark));
+  if (sentences.length === 0) return 'Use fewer features, more rows or a simpler model.';
+  return [...new Set(sentences), 'Fewer features, or more rows, may help too.'].join(' ');
 }

@@ -50,7 +50,8 @@ function conclusionOf(
   if (min === max) return `The predictions vary with the seed, but ${label} is ${rounded(min)} for all ${count} seeds.`;
   // The difference of two runs has twice the variance of one.
   const luck = criticalT(count - 1) * Math.SQRT2 * deviation;
-  return `Over ${count} seeds, ${label} has a mean of ${rounded(mean)} and a standard deviation of ${rounded(deviation)}, from ${rounded(min)} to ${rounded(max)}. A difference of less than ${rounded(luck)} between two runs may be the luck of the seed.`;
+  const caveat = count < 4 ? ' With so few seeds, that limit is a cautious one.' : '';
+  return `Over ${count} seeds, ${label} has a mean of ${rounded(mean)} and a standard deviation of ${rounded(deviation)}, from ${rounded(min)} to ${rounded(max)}. A difference of less than ${rounded(luck)} between two runs may be the luck of the seed.${caveat}`;
 }
 
 export const seeds = builtInCheck({

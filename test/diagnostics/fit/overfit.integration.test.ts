@@ -53,3 +53,8 @@ test('nor is a filter that leaves only the easy training rows', async () => {
   expect(model.trainMetrics.brier).toBeLessThan(0.5 * model.metrics.brier);
   expect(findingsWith(model, 'fit.overfit')).toEqual([]);
 });
+
+test('the hint for a blend names the options of its members', async () => {
+  const [{ hint }] = await overfitIn(on('amount', { model: { type: 'blend', members: [deep, { ...deep, maxDepth: 20 }] } }));
+  expect(hint).toMatch(/lower maxDepth \(now 30\).*lower maxDepth \(now 20\)/);
+});
