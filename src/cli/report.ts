@@ -27,7 +27,10 @@ export async function report(selectors: string[], { dir, json }: CommonFlags): P
     await redraw(run).then(() => drawn.push(run), fail);
   }
   const ranked = drawn.filter(isRanked);
-  const comparison = ranked.length > 1 ? await saveComparisonPage(await compare(ranked), ranked, OVERLAYS) : null;
+  const comparison =
+    ranked.length > 1
+      ? await saveComparisonPage(await compare(ranked, { beside: store.readable() }), ranked, OVERLAYS)
+      : null;
   // Runs that cannot be read have been warned of already.
   await refreshIndex(new RunStore(dir), terminalNotes);
   const index = join(store.reports, 'index.html');

@@ -15,6 +15,7 @@ import { bestRun, selectorFor } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
 import { TASKS } from '../tasks/index.js';
 import { OVERLAYS } from '../tasks/overlays.js';
+import { againstEarlier } from './against-earlier.js';
 import { commandName, print, shellWord, shortPath } from './output.js';
 
 async function summaryOf(run: StoredRun): Promise<TaskSummary> {
@@ -40,11 +41,12 @@ export async function printResult({ runs, files, store }: PlanResult, dir: strin
   const links: LabelledText[] = [];
   const { tables, facts = [] } = await summaryOf(best);
   if (isRanked(best)) {
-    const comparison = await compare(runs);
+    const comparison = await compare(runs, { beside: store.readable() });
     blocks.push(formatComparison(comparison), ...tables);
     if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs, OVERLAYS))]);
   } else if (runs.length === 1) blocks.push(...tables);
   else for (const run of runs) blocks.push(plainText(runLabel(run)), ...(await summaryOf(run)).tables);
+  blocks.push(...(await againstEarlier(best, store)));
   links.push(...facts);
   const [[table, path] = ['', '']] = Object.entries(best.outputs);
   if (path) links.push([capitalised(table), shortPath(path)]);

@@ -1,5 +1,6 @@
 // Finds the run that a name stands for, and says which it is.
-import type { Notes } from '../core/context.js';
+
+import { type Notes, raise } from '../core/context.js';
 import { isScoredInSample } from '../core/task.js';
 import { customOf } from '../metrics/metrics.js';
 import { metricLabel, rounded } from '../report/wording.js';
@@ -11,6 +12,7 @@ import type { ChoiceListener, Chosen, ChosenRun } from '../runs/store/chosen-run
 import type { StoredRun } from '../runs/store/record.js';
 import { selectModelOfRun } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
+import { betterRunFindings } from './better-run.js';
 
 function describe(run: StoredRun, store: RunStore): ChosenRun {
   const [{ id, name, experiment }] = withNames([run], store);
@@ -32,13 +34,14 @@ export async function reportChoice(
   selector: string,
   run: StoredRun,
   store: RunStore,
-  _notes: Notes,
+  notes: Notes,
   { onChosen }: ChoiceListener,
 ): Promise<Chosen> {
   const isAlias = isAliasName(selector) && store.aliases.current(selector) !== undefined;
   if (!isAlias && selector !== run.experiment) return {};
   const chosen = describe(run, store);
   onChosen?.(chosen);
+  if (!isAlias) raise(notes, ...(await betterRunFindings(run, store)));
   return { chosen };
 }
 

@@ -7,6 +7,12 @@ export const libraryFinding = declareFindings({
       'A stage that learns from the label, such as `target-encoder`, transformed the rows that it was fitted to. Each row then carries its own label, and a model trained on these rows looks better than it is.',
     hint: 'Use `transformTrainingRows()`, which encodes each row without its own label.',
   },
+  'run.better-exists': {
+    severity: 'warning',
+    meaning:
+      "An experiment's name stands for the best run of its latest grid, and another run of that experiment is clearly better on the same held-out rows.",
+    hint: 'Give the id of the run that you want, or promote it. If the better run is wrong, remove it with `assay runs rm`.',
+  },
   'run.page-not-written': {
     severity: 'warning',
     meaning: 'The list of runs or a comparison page could not be written. The runs themselves are stored.',

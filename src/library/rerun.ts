@@ -28,7 +28,7 @@ export interface Rerun<Result extends Run = Run> {
  */
 export async function diffRuns(first: RunSelector, second: RunSelector, options: StoreOptions = {}): Promise<RunDiff> {
   const { store } = storeOf(options);
-  return diff(await storedRunOf(first, store), await storedRunOf(second, store));
+  return diff(await storedRunOf(first, store), await storedRunOf(second, store), store.readable());
 }
 
 /** An old run did not record its experiment's folder, but it did record the files that it read. */
@@ -113,7 +113,7 @@ export async function rerun(run: RunSelector, options: RerunOptions = {}): Promi
   const variants = plan.variants.map((variant) => ({ ...variant, params: gridValuesOf(first) }));
   const note = options.note ?? `rerun of ${first.id}`;
   const [second] = (await runPlan({ ...plan, variants }, { ...options, note, fresh: true })).runs;
-  const changes = await diff(first, second);
+  const changes = await diff(first, second, store.readable());
   for (const { key, first: was, second: is } of changes.data) {
     raise(
       notes,

@@ -41,8 +41,9 @@ interface Scope {
 }
 
 const MAX_VALUE_CHARACTERS = 24;
-const ORGANISING = ['$schema', 'name', 'description', 'task', 'grid', 'outputs', 'plugins', 'checks', 'accept'];
-const MINOR = ['metric', 'id', 'evaluate', 'diagnose', 'reasons', 'importance'];
+const MAX_WORDS_CHARACTERS = 44;
+const ORGANISING = ['$schema', 'name', 'description', 'grid', 'outputs', 'plugins', 'checks', 'accept'];
+const MINOR = ['task', 'metric', 'id', 'evaluate', 'diagnose', 'reasons', 'importance'];
 /** The keys of a source that say where it is. They may hold addresses, logins or rows, so no name shows them. */
 const PLACE_KEYS = ['path', 'url', 'options', 'query', 'table', 'catalog', 'sample', 'rowsFromMemory', 'timeout'];
 
@@ -61,6 +62,15 @@ function spelled(value: unknown): string | undefined {
   );
   const text = words.join(' ').replace(/\s+/g, ' ').trim() || 'none';
   return text.length > MAX_VALUE_CHARACTERS || text.includes('://') ? undefined : text;
+}
+
+/** Long names of columns and files often differ only at their end. */
+function clipped(text: string): string {
+  if (text.length <= MAX_WORDS_CHARACTERS) return text;
+  const [characters, half] = [[...text], MAX_WORDS_CHARACTERS / 2];
+  return characters.length <= MAX_WORDS_CHARACTERS
+    ? text
+    : [...characters.slice(0, half), '…', ...characters.slice(1 - half)].join('');
 }
 
 const said = (start: string, value: unknown): string | undefined => spelled(value) && `${start} ${spelled(value)}`;
@@ -127,7 +137,12 @@ class TraitReader {
   }
 
   private add(key: string, owner: string, trait: Omit<Trait, 'owner'>): void {
-    this.traits.set(`${owner}/${key}`, { ...trait, owner });
+    this.traits.set(`${owner}/${key}`, {
+      ...trait,
+      words: clipped(trait.words),
+      lacking: clipped(trait.lacking),
+      owner,
+    });
   }
 
   /** Something that a run has or lacks. `verbs` say so, in that order. */
@@ -241,13 +256,13 @@ class TraitReader {
   sources(): void {
     const { run } = this;
     for (const [at, source] of run.sources.entries()) {
-      const { name, rows, origin, place, fingerprint } = source;
+      const { name, rows, origin, place, fingerprint, generated } = source;
       const [words, owner] = [sourceName(run, source), at === 0 ? 'data' : `data:${name}`];
       const folder = source.files.length > 0 ? origin.split(/[/\\]/).at(-2) : undefined;
       const content: Content = { rows, columns: run.columns?.[name], folder };
       this.add('content', owner, {
-        // The fingerprint of a store's table also changes with the columns that are read.
-        value: identity([words, rows, place ?? fingerprint]),
+        // The fingerprint of a store's table also changes with the columns that are read, and a sample's with its seed.
+        value: identity([words, rows, generated || (place ?? fingerprint)]),
         words,
         lacking: '',
         subject: content,
@@ -265,7 +280,13 @@ class TraitReader {
 export function traitsOf(run: RunRecord): RunTraits {
   const reader = new TraitReader(run);
   const { model, sampling, data: _, ignore, prep, features, split, tune, ...others } = run.config;
-  const head = model === undefined ? run.task : reader.model(asStep(model));
+  // Tuning may have chosen another model than the one that is written.
+  const picked = tune && (run.params['model.type'] ?? asStep(run.params.model).type);
+  const head = picked
+    ? reader.model({ ...asStep(model), type: picked })
+    : model
+      ? reader.model(asStep(model))
+      : run.task;
   const sampler = asStep(sampling ?? 'none');
   if (sampler.type !== 'none')
     reader.stage('sampling', sampler, String(sampler.type), 'no sampling', `${sampler.type} `);

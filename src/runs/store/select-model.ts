@@ -34,11 +34,15 @@ export function selectModelOfRun(name: string, store: RunStore): { file: string;
 
 export const selectModel = (name: string, store: RunStore): string => selectModelOfRun(name, store).file;
 
+/** Runs that were stored by an older release, or copied from another folder, may share a short id. */
+export const shortIdIn = (id: string, store: RunStore): string =>
+  store.ids().some((other) => other !== id && shortId(other) === shortId(id)) ? id : shortId(id);
+
 /** What to call a run's model on the command line. Once an experiment has been run twice, its name is too vague. */
 export function selectorFor({ id, experiment, batch }: StoredRun, store: RunStore): string {
   const runs = store.readable().filter((run) => run.experiment === experiment && run.kind === undefined);
   const isShadowed =
     existsSync(experiment) || experiment.startsWith('-') || isUrl(experiment) || isAliasName(experiment);
   if (!isShadowed && runs.every((run) => run.batch === batch) && bestRun(runs)?.id === id) return experiment;
-  return store.ids().filter((other) => shortId(other) === shortId(id)).length === 1 ? shortId(id) : id;
+  return shortIdIn(id, store);
 }

@@ -39,7 +39,9 @@ export function createUi(store: RunStore, onError: (error: unknown) => void): Ho
   app.get('/', (request) => request.html(renderIndex(store.list(), store.aliases.all(), true)));
   app.get('/compare', async (request) => {
     const runs = [...new Set(request.req.queries('run'))].map(runOf);
-    return request.html(await renderComparison(await compare(runs), runs, store.reports, OVERLAYS));
+    return request.html(
+      await renderComparison(await compare(runs, { beside: store.readable() }), runs, store.reports, OVERLAYS),
+    );
   });
   app.get('/:id/report.html', async (request) =>
     request.html(await readFile(runOf(request.req.param('id')).report, 'utf8')),

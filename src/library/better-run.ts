@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs';
+import type { Acceptance } from '../core/accept.js';
+import type { RaisedFinding } from '../core/findings.js';
+import { lossOf } from '../metrics/metrics.js';
+import { figuresText } from '../report/head-to-head.js';
+import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
+import { isSuspect } from '../runs/compare/suspect.js';
+import { runLabel } from '../runs/names/names.js';
+import type { RunRecord, StoredRun } from '../runs/store/record.js';
+import { shortIdIn } from '../runs/store/select-model.js';
+import type { RunStore } from '../runs/store/store.js';
+import { libraryFinding } from './findings.js';
+
+const CODE = 'run.better-exists';
+
+async function lookForBetter(run: StoredRun, store: RunStore): Promise<RaisedFinding[]> {
+  const metric = rankingMetric(run);
+  const isAccepted = (run.config.accept as Acceptance[] | undefined)?.some(({ code }) => code === CODE);
+  if (!metric || !isHeldOut(run) || isAccepted) return [];
+  const beside = store.readable();
+  const others = beside.filter(
+    (other) =>
+      other.experiment === run.experiment &&
+      other.id !== run.id &&
+      other.task === run.task &&
+      other.model !== null &&
+      !isSuspect(other, run) &&
+      existsSync(other.model),
+  );
+  const loss = (one: RunRecord): number => lossOf(one, metric)(one.metrics[metric] ?? Number.NaN);
+  // The best run of the only grid, which is the usual case, needs no test.
+  if (!others.some((other) => typeof other.metrics[metric] === 'number' && loss(other) < loss(run))) return [];
+  const { againstBestRival } = await import('../runs/compare/rival.js');
+  const found = await againstBestRival(run, others, { beside });
+  if (found?.verdict !== 'worse') return [];
+  const message =
+    `The name ${run.experiment} stands for its latest run, which is clearly worse than ${runLabel({ id: found.run, name: found.name })}: ` +
+    `${figuresText(run, found)}. To use that run, give ${shortIdIn(found.run, store)} in place of the name.`;
+  return [libraryFinding(CODE, message, { subject: found.run })];
+}
+
+/** Warns if another model of the run's experiment is clearly better. A fault in those other runs must not stop this one's use. */
+export const betterRunFindings = (run: StoredRun, store: RunStore): Promise<RaisedFinding[]> =>
+  lookForBetter(run, store).catch(() => []);
