@@ -37,8 +37,8 @@ async function sentencesOn(run: StoredRun, store: RunStore): Promise<string[]> {
   const isInDoubt = found?.verdict === 'better' && run.findings.some(({ severity }) => severity === 'serious');
   return [
     found &&
-      `${subject} ${STANDS[found.verdict]} the best earlier run, ${runLabel({ id: found.run, name: found.name })}: ` +
-        `${figuresText(run, found)}${found.reason ? `; there are ${found.reason}` : ''}.`,
+      `${subject} ${found.reason ? 'cannot be tested against' : STANDS[found.verdict]} the best earlier run, ${runLabel({ id: found.run, name: found.name })}: ` +
+        `${figuresText(run, found)}${found.reason ? `, but there are ${found.reason}` : ''}.`,
     isInDoubt && 'But it has a serious warning, so the gain may not be real.',
     leftOut > 0 &&
       `It is not compared with ${counted(leftOut, 'earlier run whose warnings put its', 'earlier runs whose warnings put their')} figures in doubt.`,

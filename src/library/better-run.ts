@@ -3,6 +3,7 @@ import type { Acceptance } from '../core/accept.js';
 import type { RaisedFinding } from '../core/findings.js';
 import { lossOf } from '../metrics/metrics.js';
 import { figuresText } from '../report/head-to-head.js';
+import { isFarBehind } from '../runs/compare/far-behind.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
 import { isSuspect } from '../runs/compare/suspect.js';
 import { runLabel } from '../runs/names/names.js';
@@ -32,10 +33,15 @@ async function lookForBetter(run: StoredRun, store: RunStore): Promise<RaisedFin
   if (!others.some((other) => typeof other.metrics[metric] === 'number' && loss(other) < loss(run))) return [];
   const { againstBestRival } = await import('../runs/compare/rival.js');
   const found = await againstBestRival(run, others, { beside });
-  if (found?.verdict !== 'worse') return [];
+  if (!found) return [];
+  const isUntested = found.reason !== undefined && found.common === undefined;
+  if (found.verdict !== 'worse' && !(isUntested && (await isFarBehind(run, store.get(found.run), metric)))) return [];
+  const isOfGrid = beside.some(({ id, batch }) => batch === run.batch && id !== run.id);
   const message =
-    `The name ${run.experiment} stands for its latest run, which is clearly worse than ${runLabel({ id: found.run, name: found.name })}: ` +
-    `${figuresText(run, found)}. To use that run, give ${shortIdIn(found.run, store)} in place of the name.`;
+    `The name "${run.experiment}" stands for ${isOfGrid ? 'the best run of its latest grid' : 'its latest run'}, but ` +
+    `${runLabel({ id: found.run, name: found.name })} is ${isUntested ? 'probably' : 'clearly'} better. ` +
+    `The run in use has ${figuresText(run, found)}${isUntested ? ', on too few rows to be sure' : ''}. ` +
+    `To use the better one, give ${shortIdIn(found.run, store)} in place of the name.`;
   return [libraryFinding(CODE, message, { subject: found.run })];
 }
 

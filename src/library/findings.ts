@@ -10,7 +10,7 @@ export const libraryFinding = declareFindings({
   'run.better-exists': {
     severity: 'warning',
     meaning:
-      "An experiment's name stands for the best run of its latest grid, and another run of that experiment is clearly better on the same held-out rows.",
+      "An experiment's name stands for the best run of its latest grid, and another run of that experiment is clearly better on the same held-out rows. Where those are too few for a verdict, it is far ahead.",
     hint: 'Give the id of the run that you want, or promote it. If the better run is wrong, remove it with `assay runs rm`.',
   },
   'run.page-not-written': {

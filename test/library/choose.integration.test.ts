@@ -51,7 +51,9 @@ describe('after an ablation', () => {
     expect(stderr).toContain(
       `Using logistic-regression, without debt (${short(ablated)}) of late, with held-out AUC ${own}.`,
     );
-    expect(stderr).toContain(`clearly worse than logistic-regression (${short(full)}): AUC ${own} against ${other}`);
+    expect(stderr).toContain(
+      `logistic-regression (${short(full)}) is clearly better. The run in use has AUC ${own} against ${other}`,
+    );
     expect([status, stderr]).toEqual([3, expect.stringContaining(`give ${short(full)} in place of the name`)]);
   });
 
@@ -101,7 +103,10 @@ describe('after an ablation', () => {
 it('does not hold a run to one that leaked', async () => {
   const leaky = await runOf('leaky', ['loss']);
   const honest = await runOf('leaky', USUAL);
-  expect((await assay.compareRuns([leaky, honest], { dir })).runs[1]).toMatchObject({ id: honest.id, verdict: 'worse' });
+  expect((await assay.compareRuns([leaky, honest], { dir })).runs[1]).toMatchObject({
+    id: honest.id,
+    verdict: 'worse',
+  });
   expect(await loaded('leaky')).toMatchObject({ chosen: { id: honest.id }, codes: [] });
   expect(await sentenceOn(honest)).toMatch(/not compared with 1 earlier run whose warnings/);
   expect(await sentenceOn(await runOf('leaky', ['loss', 'noise']))).toMatch(/clearly better .* serious warning/);
