@@ -1,12 +1,12 @@
 import { fingerprint } from '../../src/core/codec.js';
-import { numberColumn } from '../../src/core/table/table.js';
-import { takeScored } from '../../src/metrics/metrics.js';
-import { heldOutParts, withRowsIdentity } from '../../src/runs/held-out/keep.js';
 import { SILENT } from '../../src/core/context.js';
+import { numberColumn } from '../../src/core/table/table.js';
 import { classificationMetrics } from '../../src/metrics/classification.js';
+import { takeScored } from '../../src/metrics/metrics.js';
 import { regressionMetrics } from '../../src/metrics/regression.js';
 import { sigmoid } from '../../src/numeric/stats.js';
 import { headlineEstimates } from '../../src/runs/compare/intervals.js';
+import { heldOutParts, withRowsIdentity } from '../../src/runs/held-out/keep.js';
 
 let made = 0;
 

@@ -55,6 +55,8 @@ test('nor is a filter that leaves only the easy training rows', async () => {
 });
 
 test('the hint for a blend names the options of its members', async () => {
-  const [{ hint }] = await overfitIn(on('amount', { model: { type: 'blend', members: [deep, { ...deep, maxDepth: 20 }] } }));
+  const [{ hint }] = await overfitIn(
+    on('amount', { model: { type: 'blend', members: [deep, { ...deep, maxDepth: 20 }] } }),
+  );
   expect(hint).toMatch(/lower maxDepth \(now 30\).*lower maxDepth \(now 20\)/);
 });

@@ -33,7 +33,10 @@ async function outcomesOf(runs, setting?) {
     .map(({ set, verdict, common, reason }) => [set, verdict, common?.rows ?? reason].filter(Boolean).join(' '));
 }
 
-const relabelled = (all, count) => ({ ...all, truth: all.truth.map((label, row) => (row < count ? 1 - label : label)) });
+const relabelled = (all, count) => ({
+  ...all,
+  truth: all.truth.map((label, row) => (row < count ? 1 - label : label)),
+});
 
 describe("metrics on the common rows equal scikit-learn's", () => {
   const peer = JSON.parse(readFileSync(join(projectRoot, 'test/fixtures/peers/common-rows.json'), 'utf8'));
@@ -67,7 +70,9 @@ describe("metrics on the common rows equal scikit-learn's", () => {
 describe('pairing by id', () => {
   it('finds no difference between the same scores in any order, even if the labels are sorted', async () => {
     const sorted = (seed) =>
-      [...shuffle(Int32Array.from(idsBetween(0, 200)), createRandom(seed))].sort((a, b) => fair.truth[a] - fair.truth[b]);
+      [...shuffle(Int32Array.from(idsBetween(0, 200)), createRandom(seed))].sort(
+        (a, b) => fair.truth[a] - fair.truth[b],
+      );
     const [, second] = (await compare(await stored([fair, sorted(1)], [fair, sorted(2)]))).runs;
     expect(second).toMatchObject({ verdict: 'tie', difference: 0, differenceInterval: { low: 0, high: 0 } });
     expect(second.common).toBeUndefined();
@@ -106,11 +111,18 @@ describe('pairing by id', () => {
 
   it('resamples the groups of either run', async () => {
     // Every row has three copies, so that an interval over rows is too narrow.
-    const copied = (all) => ({ ...all, ...Object.fromEntries(['truth', 'predicted'].map((key) => [key, thrice(all[key])])), scores: all.scores.map(thrice) });
+    const copied = (all) => ({
+      ...all,
+      ...Object.fromEntries(['truth', 'predicted'].map((key) => [key, thrice(all[key])])),
+      scores: all.scores.map(thrice),
+    });
     const thrice = (values) => values.map((_, row) => values[row >> 2]);
     const groups = Int32Array.from(idsBetween(0, 1200), (row) => row >> 2);
     const widthOf = async (extra) => {
-      const runs = await stored([copied(strong), idsBetween(0, 400)], [{ ...copied(weak), ...extra }, idsBetween(0, 440)]);
+      const runs = await stored(
+        [copied(strong), idsBetween(0, 400)],
+        [{ ...copied(weak), ...extra }, idsBetween(0, 440)],
+      );
       const { low, high } = (await compare(runs)).runs[1].differenceInterval;
       return high - low;
     };
@@ -128,13 +140,20 @@ describe('pairing by id', () => {
     const findings = [{ code: 'metric.optimistic', severity: 'info', message: '', columns: [] }];
     const ids = idsBetween(0, 300);
     const runs = await stored([strong, ids, { kind: 'evaluation', findings }], [fair, ids], [weak, idsBetween(0, 200)]);
-    expect(await outcomesOf(runs)).toEqual([expect.stringMatching(/^not-comparable .* trained on/), '1 best', '1 worse 200']);
+    expect(await outcomesOf(runs)).toEqual([
+      expect.stringMatching(/^not-comparable .* trained on/),
+      '1 best',
+      '1 worse 200',
+    ]);
   });
 
   it('says when the stored rows are lost', async () => {
     const runs = await stored([strong, idsBetween(0, 300)], [weak, idsBetween(100, 400)]);
     rmSync(join(runs[1].folder, 'held-out-rows.json'));
-    expect((await compare(runs)).runs[1]).toMatchObject({ verdict: 'not-comparable', findings: [{ code: 'run.unreadable' }] });
+    expect((await compare(runs)).runs[1]).toMatchObject({
+      verdict: 'not-comparable',
+      findings: [{ code: 'run.unreadable' }],
+    });
   });
 });
 
@@ -168,7 +187,11 @@ describe('several runs', () => {
 
   it('of two tasks are each ranked by their own metric', async () => {
     const numbers = (all) => ({ truth: all.truth, predicted: all.scores[1] });
-    const runs = await stored([strong, idsBetween(0, 300)], [weak, idsBetween(0, 250)], [numbers(fair), idsBetween(0, 300)]);
+    const runs = await stored(
+      [strong, idsBetween(0, 300)],
+      [weak, idsBetween(0, 250)],
+      [numbers(fair), idsBetween(0, 300)],
+    );
     expect(await outcomesOf(runs)).toEqual(['1 best', '1 worse 250', 'not-comparable a different task']);
     expect((await compare(runs)).metric).toBe('auc');
   });

@@ -44,7 +44,9 @@ it.each([
       for (const [model, scores] of variants.entries()) {
         // Each fit has noise of its own, besides the errors that its variant makes under every seed.
         const noisy = scores.scores[1].map((chance) => chance * (1 - 0.2 * random.next()));
-        const run = await saveOnRows(store, { ...scores, scores: [noisy.map((p) => 1 - p), noisy] }, ids, { params: { seed, model } });
+        const run = await saveOnRows(store, { ...scores, scores: [noisy.map((p) => 1 - p), noisy] }, ids, {
+          params: { seed, model },
+        });
         runs.push({ ...run, evaluation: { ...run.evaluation, trainRows: ROWS - ids.length } });
       }
     }

@@ -25,7 +25,10 @@ async function runsOf(sides, shared = {}) {
     const all = { ...USUAL, ...shared, ...keys };
     const used = [all.label, all.weight, all.split.column, ...(all.id ?? [])];
     const ignore = [...IGNORED, ...(all.ignore ?? [])].filter((name) => name in given[0] && !used.includes(name));
-    const { runs: [run], failures } = await runExperiment(lateness(file, { ...all, ignore }), { dir, threads: 1 });
+    const {
+      runs: [run],
+      failures,
+    } = await runExperiment(lateness(file, { ...all, ignore }), { dir, threads: 1 });
     expect(failures).toEqual([]);
     runs.push(run);
   }
@@ -75,7 +78,10 @@ describe('with an id', () => {
   });
 
   it('pairs the columns of an id by their names', async () => {
-    const sides = [[rows, { id: ['team', 'id'] }], [rows, { id: ['id', 'team'] }]];
+    const sides = [
+      [rows, { id: ['team', 'id'] }],
+      [rows, { id: ['id', 'team'] }],
+    ];
     expect(await outcomeOf(await runsOf(sides, folds()))).toBe('common 600');
   });
 
@@ -92,7 +98,8 @@ describe('with an id', () => {
   });
 
   it('pairs a metric of your own only on the same rows in the same order', async () => {
-    const compute = ({ truth, predicted }) => truth.filter((value, row) => value === predicted[row]).length / truth.length;
+    const compute = ({ truth, predicted }) =>
+      truth.filter((value, row) => value === predicted[row]).length / truth.length;
     const metric = { name: 'right', better: 'higher', compute };
     const { dir, runs } = await runsOf([[rows], [added(rows)], [rows.toReversed()]], { metric });
     expect(await outcomeOf({ dir, runs: runs.slice(0, 2) })).toBe('same');
@@ -105,7 +112,12 @@ describe('with no id', () => {
   const bare = without(rows, 'id', ...IGNORED);
   const sorted = bare.toSorted((a, b) => a.late.localeCompare(b.late));
   const otherOrder = bare.toReversed().toSorted((a, b) => a.late.localeCompare(b.late));
-  const sameLabels = applicants(600, 2).map(({ debt, job, noise }, row) => ({ debt, job, noise, late: bare[row].late }));
+  const sameLabels = applicants(600, 2).map(({ debt, job, noise }, row) => ({
+    debt,
+    job,
+    noise,
+    late: bare[row].late,
+  }));
   const alternating = (name) => bare.map((_, row) => ({ [name]: random.next(), late: row % 3 ? 'no' : 'yes' }));
   it.each([
     ['a column added', bare, added(bare), {}, 'same'],

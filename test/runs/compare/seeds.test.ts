@@ -55,7 +55,8 @@ it('takes the last seed of the best variant, and knows it as soon as that run en
     const cells = ['a', 'b', 'c'].flatMap((model) => [1, 2, 3].map((seed) => ({ model, seed })));
     const order = trial % 2 ? cells : cells.toSorted((a, b) => a.seed - b.seed);
     const runs = order.map(({ model, seed }) => runOf(model, seed, [random.next(), random.next()]));
-    const meanOf = ({ params }) => mean(runs.filter((run) => run.params.model === params.model).map((run) => run.metrics.auc));
+    const meanOf = ({ params }) =>
+      mean(runs.filter((run) => run.params.model === params.model).map((run) => run.metrics.auc));
     const [chosen] = rankRuns(runs);
     expect([chosen.params.seed, meanOf(chosen)]).toEqual([3, Math.max(...runs.map(meanOf))]);
     expect(runs.findLast((run, at) => rankRuns(runs.slice(0, at + 1))[0] === run)).toBe(chosen);

@@ -20,7 +20,10 @@ it.each([
 ])('pairs a local holdout with %s on Spark', async (_, keys, commonRows) => {
   const hasId = !('id' in keys);
   const table = hasId ? rows : without(rows, 'id');
-  const dir = scratch({ 'local.csv': toCsv(hasId ? without(table, 'noise').toReversed() : table), 'cluster.csv': toCsv(table) });
+  const dir = scratch({
+    'local.csv': toCsv(hasId ? without(table, 'noise').toReversed() : table),
+    'cluster.csv': toCsv(table),
+  });
   const local = lateness(join(dir, 'local.csv'), { ...keys, split: { type: 'holdout', test: 0.5 } });
   const runs = [
     ...(await runExperiment(local, { dir, threads: 1 })).runs,
