@@ -1,4 +1,4 @@
-"""Public tables for bench/auto.mjs, and CatBoost with its defaults on them.
+"""Public tables for bench/auto.mjs and bench/tune.mjs, and CatBoost with its defaults on them.
 
     tables.py write FOLDER [LOANS_CSV]   writes FOLDER/NAME.csv, each with a column `fold`, and prints what they are
     tables.py catboost FILE TASK LABEL FOLDS [DATE_COLUMN...]   prints the mean loss over the first FOLDS folds
@@ -90,10 +90,8 @@ def write(folder, loans=None):
     return {"tables": listed}
 
 
-def catboost(path, task, label, fold_count, *dates):
-    """CatBoost takes text as categories, and is handed each date as a moment, month, day, weekday and hour."""
-    from catboost import CatBoostClassifier, CatBoostRegressor
-
+def read(path, label, dates):
+    """The features, the names of those that are text, the label and the folds. A date becomes a moment, month, day, weekday and hour."""
     frame = pd.read_csv(path)
     truth, folds = frame[label].to_numpy(), frame["fold"].to_numpy()
     frame = frame.drop(columns=[label, "fold"])
@@ -104,7 +102,14 @@ def catboost(path, task, label, fold_count, *dates):
         frame = frame.assign(**{f"{name} {at}": part for at, part in enumerate(parts)})
     texts = [name for name in frame if not pd.api.types.is_numeric_dtype(frame[name])]
     frame[texts] = frame[texts].fillna("").astype(str)
+    return frame, texts, truth, folds
 
+
+def catboost(path, task, label, fold_count, *dates):
+    """CatBoost takes text as categories."""
+    from catboost import CatBoostClassifier, CatBoostRegressor
+
+    frame, texts, truth, folds = read(path, label, dates)
     losses, wall, cpu = [], time.perf_counter(), time.process_time()
     for fold in range(int(fold_count)):
         held = folds == fold
