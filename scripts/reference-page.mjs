@@ -45,11 +45,23 @@ function table({ properties = {}, required = [] }, { leaveOut = [], seeBelow = [
     : 'No options.';
 }
 
+const UNITS = { labelSpread: "the label's standard deviation", rowWeight: 'the mean weight if weights are amounts' };
+
+function rangesText(ranges) {
+  const textOf = (range) =>
+    Array.isArray(range)
+      ? range.map((value) => (value === null ? 'not set' : code(value))).join(', ')
+      : `${range.min} to ${range.max}${range.log ? ', on a log scale' : ''}${range.times ? `, times ${UNITS[range.times]}` : ''}`;
+  const rows = Object.entries(ranges).map(([name, range]) => `| ${code(name)} | ${textOf(range)} |`);
+  return ['| [Tuned](tuning.md) by default | Over |', '|---|---|', ...rows].join('\n');
+}
+
 const stageSections = (stages) =>
-  stages.flatMap(({ type, summary, tasks, options }) => [
+  stages.flatMap(({ type, summary, tasks, options, ranges }) => [
     `### ${type}`,
     `${summary}${tasks ? ` For ${tasks.join(' and ')}.` : ''}`,
     table(options),
+    ...(ranges ? [rangesText(ranges)] : []),
   ]);
 
 export function referencePage(experiment, wiring, ofKind) {
@@ -68,7 +80,7 @@ export function referencePage(experiment, wiring, ofKind) {
     ...['### Rows', table(memory), '### A table in a store', table(store), '### On a cluster', table(cluster)],
     '## split',
     ...splits.flatMap((form) => [`### ${form.properties.type.const}`, table(form, { leaveOut: ['type'] })]),
-    ...['## tune', table(tune), '## outputs', table(outputs.items)],
+    ...['## tune', table(branchesOf(tune).at(-1)), '## outputs', table(outputs.items)],
     ...['## prep', 'Every prep stage also takes these.', table(wiring), ...stageSections(ofKind('prep'))],
     ...['## features', ...stageSections(ofKind('feature'))],
     ...['## features of a forecast', ...stageSections(ofKind('forecast-feature'))],

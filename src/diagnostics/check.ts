@@ -15,6 +15,7 @@ import type { HeldOutFold, LabelledData, SupervisedColumns, Tested, Trained } fr
 import type { Refitter } from '../experiment/refit.js';
 import type { Partition, RowSet, Selection } from '../experiment/row-set.js';
 import type { Settings } from '../experiment/schema.js';
+import type { Tuned } from '../experiment/tuning.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { RowBody } from '../model/file/data.js';
 import type { CutoffDetails } from '../runs/store/details.js';
@@ -58,7 +59,7 @@ export interface FittedRun extends SplitRun, ScoredRun {
   /** The model of the first partition, if there is one. */
   first?: Trained;
   /** The model that is saved, and its file's body. */
-  final: Trained;
+  final: Trained & { tuned: Tuned };
   body: RowBody;
   tested: readonly Tested[];
   /** The scored rows of all partitions. */

@@ -30,6 +30,7 @@ import { randomSnapshots } from './split/random-snapshots.js';
 import { repeatedIds } from './split/repeated-ids.js';
 import { trainOnlyFilter } from './split/train-only-filter.js';
 import { trainingSide } from './split/training-side.js';
+import { tuning } from './tuning/tuning.js';
 
 /** Within a phase, they run in this order. */
 export const builtInChecks: readonly Check[] = [
@@ -49,6 +50,7 @@ export const builtInChecks: readonly Check[] = [
   extremeLabel,
   singleColumn,
   futureInPrep,
+  tuning,
   bins,
   gains,
   scoreStability,

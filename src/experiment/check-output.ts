@@ -51,7 +51,7 @@ const table = z
   );
 
 const bar = z.object({ name: z.coerce.string(), value: orNull(z.number()) });
-const line = z.object({ name: z.coerce.string(), points: z.array(z.array(orNull(z.number())).length(2)) });
+const line = z.object({ name: z.coerce.string(), points: z.array(z.array(orNull(z.number())).length(2)), dots: z.boolean().optional() });
 
 function drawable(points: readonly (number | null)[][]): number[][] {
   const whole = points.filter((point): point is number[] => !point.includes(null));
@@ -68,11 +68,13 @@ const chart = z
       y: z.string().optional(),
       series: z.array(line),
       markX: z.number().optional(),
+      logX: z.boolean().optional(),
+      xNames: z.array(z.coerce.string()).optional(),
     }),
   ])
   .transform((given): SectionChart => {
     if (given.kind === 'line')
-      return { ...given, series: given.series.map(({ name, points }) => ({ name, points: drawable(points) })) };
+      return { ...given, series: given.series.map((one) => ({ ...one, points: drawable(one.points) })) };
     const bars = given.bars.flatMap(({ name, value }) => (value === null ? [] : { name, value }));
     return { ...given, title: shortened(given.title, MAX_BARS, bars.length) as string, bars: bars.slice(0, MAX_BARS) };
   });

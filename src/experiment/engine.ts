@@ -20,6 +20,7 @@ import type { RowsToKeep } from '../runs/held-out/keep.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
 import type { ModelRows } from './row-set.js';
+import type { SearchJournal } from './search-journal.js';
 import type { Output, Settings, Source } from './schema.js';
 import type { Split } from './split.js';
 
@@ -110,6 +111,8 @@ export interface RunContext extends Prepared {
   timed<T>(name: string, work: () => T | Promise<T>): Promise<T>;
   /** Does `work` once for all the runs of a grid that share this data and `key`. Every run gets its findings and counts. */
   shared<T>(key: unknown, work: (context: Context) => Promise<T>, notes?: Notes): Promise<T>;
+  /** Opens the journal of the run's next search of `tune`. Absent where nothing is stored. */
+  nextSearch?(): SearchJournal;
   /** Loads the experiment's latest saved model, if any. `changed` lists the settings that differ from this run's. */
   savedModel(): Promise<{ path: string; model: ModelData; changed: string[] } | undefined>;
 }

@@ -19,7 +19,7 @@ export const experimentFinding = declareFindings({
   },
   'run.resumed': {
     severity: 'info',
-    meaning: 'The same grid was interrupted earlier. Its finished runs were kept, and only the others were run.',
-    hint: 'To run the whole grid again, add `--fresh`.',
+    meaning: 'The same experiment was interrupted earlier. Its finished runs and tuning trials were kept, and only the others were run.',
+    hint: 'To run everything again, add `--fresh`.',
   },
 });

@@ -10,7 +10,7 @@ export function combinations(axes: Axes): Config[] {
   const size = Object.values(axes).reduce((product, values) => product * values.length, 1);
   if (size > MAX_COMBINATIONS) {
     throw new AssayError('LIMIT_EXCEEDED', `These values make ${counted(size, 'combination')}; the limit is 10,000.`, {
-      hint: 'List fewer values, or use tune with search: random.',
+      hint: 'List fewer values, or use tune with search: tpe.',
     });
   }
   return Object.entries(axes).reduce<Config[]>(

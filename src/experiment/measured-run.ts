@@ -20,6 +20,7 @@ export interface MeasureSetting {
   savedModel: RunContext['savedModel'];
   /** The run's id. Default: a new one. */
   id?(): string;
+  nextSearch?: RunContext['nextSearch'];
 }
 
 export interface RunMeasurement {
@@ -134,7 +135,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
 
   const task = await runLoopOf(experiment, engine);
   const runContext = runContextOf(experiment, preparedData, savedModel, context, timings);
-  const outcome = await runWithChecks(task, runContext);
+  const outcome = await runWithChecks(task, { ...runContext, nextSearch: setting.nextSearch });
   throwIfAborted(context.signal);
   const { metrics, trainMetrics, trainSample, baseline, evaluation } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {

@@ -12,7 +12,7 @@ export function splitKey(key: string): string[] {
 }
 
 /** The key that a bare string stands for: `loans: a.csv` means `{ path: a.csv }`, and `model: gbt` means `{ type: gbt }`. */
-const shortForm = (top: string): string => (top === 'data' ? 'path' : 'type');
+const shortForm = (top: string): string => (top === 'data' ? 'path' : top === 'tune' ? 'search' : 'type');
 
 /** Returns a copy with the value at `key` replaced, or removed if it is null. Only the objects on the way to it are copied. */
 function withValue(config: Config, key: string, value: unknown): Config {

@@ -27,6 +27,8 @@ export interface FittedEstimator {
   fittedBy?: string;
   /** The number of rounds that was best on the validation set, if there was one. */
   rounds?: number;
+  /** If there was a validation set: the state after any other number of rounds. */
+  afterRounds?(rounds: number): Promise<unknown>;
   /** Frees what a cluster holds of the model. Scoring does so too. */
   release?(): Promise<void>;
 }
@@ -131,6 +133,8 @@ export interface RowSet {
   readonly rowCount: number;
   /** For rows to train on: the same rows, and those that `split.train` took from them. Otherwise these rows themselves. */
   readonly unfiltered: RowSet;
+  /** The options that this engine has for a model, if it lacks some. */
+  readonly modelOptions?: (model: string) => readonly string[] | undefined;
   /**
    * Folds of the same kind as the experiment's split: whole groups, or successive periods. There may be fewer than `count`.
    * They divide `unfiltered`, and only each `train` is filtered, so that a choice is judged on the kind of rows that will be scored.

@@ -10,7 +10,7 @@ import { heldOutParts, withRowsIdentity } from '../runs/held-out/keep.js';
 import { withNameSoFar } from '../runs/names/named.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import type { RunStore } from '../runs/store/store.js';
-import type { Experiment } from './engine.js';
+import type { Experiment, RunContext } from './engine.js';
 import { keepRunTable } from './kept-tables.js';
 import { measureRun } from './measured-run.js';
 import { writeOutputs } from './outputs.js';
@@ -25,6 +25,7 @@ export interface RunSetting {
   batch: string;
   about: Pick<RunRecord, 'note' | 'git'>;
   context: Context;
+  nextSearch?: RunContext['nextSearch'];
   /** Whether this run, now that its metrics are known, should write the output that goes to `target`. */
   writes(record: RunRecord, target: string): boolean;
   /** Whether an earlier run of the grid has written it. */

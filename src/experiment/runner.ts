@@ -19,6 +19,7 @@ import { type PreparedData, prepareData, preparedDataKey } from './prepared-data
 import { settingsFingerprint } from './resolve.js';
 import { runOne } from './run-one.js';
 import { savedModel } from './saved-model.js';
+import { searchJournals } from './search-journal.js';
 import { checkOverwrites, probeTargets } from './store-targets.js';
 
 export interface GridSetting {
@@ -135,6 +136,7 @@ async function runAll(
             isWritten: (target) => !isPerRun(target) && [...targets.values()].flat().includes(target),
             batch: batch.id,
             about: { note, git },
+            nextSearch: searchJournals(batch, index, context),
             context: { ...context, progress },
           });
       result.runs.push(run);

@@ -2,25 +2,33 @@
 import { counted } from '../core/errors.js';
 import type { Section, SectionChart, SectionTable } from '../core/stage/section.js';
 import type { CheckSections, Point } from '../runs/store/details.js';
-import { barChart, xyChart } from './charts.js';
+import { barChart, fitted, type XyChart, xyChart } from './charts.js';
 import { colour } from './figure.js';
 import { type Content, html, panel, panels, section, table } from './html.js';
+
+const NAMED_AXIS_PIXELS = 420;
+
+function xScaleOf({ x: label, logX, xNames }: Extract<SectionChart, { kind: 'line' }>): XyChart['x'] {
+  if (!xNames) return { label, ...(logX && { type: 'log', tickFormat: '~g' }) };
+  const tickFormat = (at: number): string => fitted(xNames[at], NAMED_AXIS_PIXELS / xNames.length);
+  return { label, domain: [-0.5, xNames.length - 0.5], ticks: [...xNames.keys()], tickFormat };
+}
 
 function drawChart(chart: SectionChart): Content {
   if (chart.kind === 'bar') return chart.bars.length > 0 && barChart({ title: chart.title }, chart.bars);
   const series = chart.series
     .filter(({ points }) => points.length > 0)
-    .map(({ name, points }, at) => ({
+    .map(({ name, points, dots }, at) => ({
       name,
       colour: colour(at),
       points: points.map(([x, y]): Point => [x, y]),
-      style: points.length > 30 ? undefined : ('marked-line' as const),
+      style: dots ? ('dots' as const) : dots === false || points.length > 30 ? undefined : ('marked-line' as const),
     }));
   return (
     series.length > 0 &&
     xyChart({
       title: chart.title,
-      x: { label: chart.x },
+      x: xScaleOf(chart),
       y: { label: chart.y, nice: true },
       series,
       guideAtX: chart.markX,

@@ -4,6 +4,7 @@ import type { Features } from '../table/table.js';
 import type { Awaitable, Declaration, LearnedTable } from './declaration.js';
 import type { ScoreOperation } from './operations.js';
 import { linkMethods } from './portable.js';
+import type { TuningRanges } from './ranges.js';
 import type { Target } from './target.js';
 import type { TrainingSet } from './training-set.js';
 
@@ -38,6 +39,10 @@ export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = un
   readonly usesWeights?: boolean;
   /** True when `fit` holds each feature value only as a one-byte bin. The check for enough memory then allows more rows. */
   readonly binsFeatures?: boolean;
+  /** What `tune` searches when the experiment gives no `params`. An option that the experiment sets stays fixed. */
+  ranges?(options: z.output<Options>): TuningRanges;
+  /** @internal True if `fit` would choose `maxIter` by early stopping, which `tune` can then do on its own folds. */
+  choosesRounds?(options: z.output<Options>): boolean;
   fit(data: TrainingSet, options: z.output<Options>, context: Context): Awaitable<State>;
   /**
    * For an estimator that trains in rounds, up to `maxIter`. It keeps the round that does best on the validation set,
@@ -48,7 +53,12 @@ export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = un
     validation: TrainingSet,
     options: z.output<Options>,
     context: Context,
-  ): Promise<{ state: State; rounds: number }>;
+  ): Promise<{
+    state: State;
+    rounds: number;
+    /** @internal The state after any other number of rounds. */
+    afterRounds?(rounds: number): Promise<State>;
+  }>;
   /** @deprecated The name of `fitWithValidation` before 0.3.0. `defineEstimator` sets each from the other. */
   fitWatching?: Estimator<Options, State>['fitWithValidation'];
   /** Throws on damaged state that could make prediction loop. */

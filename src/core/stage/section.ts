@@ -17,8 +17,12 @@ export type SectionChart =
       /** The titles of the axes. */
       x?: string;
       y?: string;
-      /** Each point is `[x, y]`. */
-      series: readonly { name: string; points: readonly (readonly number[])[] }[];
+      /** Each point is `[x, y]`. With `dots: true` no line joins them, and with `dots: false` there is only the line. */
+      series: readonly { name: string; points: readonly (readonly number[])[]; dots?: boolean }[];
+      /** True for a logarithmic x axis. */
+      logX?: boolean;
+      /** Names for x = 0, 1, 2 and so on, shown in place of the numbers. */
+      xNames?: readonly string[];
       /** A dashed vertical line at this x, such as a value that was chosen. */
       markX?: number;
     };

@@ -7,10 +7,10 @@ import { customMetricsOf } from '../../experiment/check-metric.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { isConfig } from '../../experiment/overrides.js';
 import { sqlFor, type UserSql } from '../../prep/user-sql.js';
-import { tuningCandidates } from '../../tasks/supervised/tune.js';
+import { tuningCandidates } from '../../tasks/supervised/tuning/candidates.js';
 import { checkFeature } from './features/learn.js';
 import { checkSource, checkTarget } from './io/place.js';
-import { REMOTE_ESTIMATORS } from './ml/index.js';
+import { REMOTE_ESTIMATORS, remoteOptionsOf } from './ml/index.js';
 import { REMOTE_SAMPLERS } from './supervised/sampling.js';
 
 function counterpart<T>({ stage, path }: Step, available: ReadonlyMap<string, T>): T {
@@ -91,5 +91,5 @@ export function checkForSpark(experiment: Experiment): void {
   if (task === 'forecast') return;
   checkStages(experiment);
   checkMetrics(experiment);
-  for (const candidate of tuningCandidates(experiment)) checkStages(candidate.experiment);
+  for (const candidate of tuningCandidates(experiment, remoteOptionsOf)) checkStages(candidate);
 }

@@ -3,17 +3,15 @@ import { type Context, raise, SILENT, withNotes } from '../../core/context.js';
 import { counted, explainError, isInputFault, listOf } from '../../core/errors.js';
 import type { BlendMember } from '../../core/stage/blend.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
-import { mean } from '../../numeric/stats.js';
 import { callInTurns, inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
+import { roundsFor } from '../rounds.js';
 import { type Combined, defineCombiner, type Fold, type MemberRows } from './combiner.js';
 import { EFFORTS, type Portfolio, portfolioFor } from './portfolio.js';
 import { selectWeights, without } from './selection.js';
 import { type EnsembleMember, type Judge, judgeOf, runSideBySide, type Trial, tryOnFolds } from './trials.js';
 
 const MIN_ROWS_TO_BLEND = 40;
-/** The best number of rounds grows as about this power of the number of rows. */
-const GROWTH_OF_ROUNDS = 0.7;
 const [LEADING_WEIGHT, MAX_SLOWING] = [0.15, 4];
 
 const onlyOne = (size: number, member: number): number[] =>
@@ -47,12 +45,9 @@ function* finalistsOf(trials: readonly Trial[], count: number, rows: MemberRows)
 /** The member, with its number of rounds scaled up for all the training rows. */
 function withFinalRounds({ member, folds }: Trial, rowCount: number): EnsembleMember {
   if (folds[0]?.rounds === undefined) return member;
-  const grown = folds.map(({ rounds = 0, trainRows }) => rounds * (rowCount / trainRows) ** GROWTH_OF_ROUNDS);
-  // The mean is on a log scale, so that one fold with unusually many rounds does not dominate.
-  const rounds = Math.expm1(mean(grown.map(Math.log1p)));
   // A patience would turn early stopping on again.
   const { patience: _, ...model } = member.model;
-  return { ...member, model: { ...model, maxIter: Math.max(1, Math.round(rounds)) } };
+  return { ...member, model: { ...model, maxIter: roundsFor(folds, rowCount) } };
 }
 
 /** Lowers the learning rate and adds rounds, which fits about as closely with less noise. */

@@ -24,6 +24,10 @@ export const linearRegression = defineEstimator({
     standardization: shared.standardization,
     weightCol: shared.weightCol,
   }),
+  ranges: () => ({
+    regParam: { min: 1e-4, max: 3, log: true, times: 'labelSpread' },
+    elasticNetParam: { min: 0, max: 1 },
+  }),
 
   fit: stepwise(function* (data, options, context): Steps<LinearState> {
     shared.warnOfIdlePenaltyOptions(options, context);

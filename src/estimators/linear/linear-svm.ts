@@ -43,6 +43,7 @@ export const linearSvm = defineEstimator({
     standardization: shared.standardization,
     weightCol: shared.weightCol,
   }),
+  ranges: () => ({ regParam: { min: 1e-4, max: 10, log: true } }),
 
   fit: stepwise(function* (data, options, context): Steps<LinearState> {
     shared.warnOfIdlePenaltyOptions(options, context);

@@ -34,6 +34,7 @@ export const logisticRegression = defineEstimator({
     standardization: shared.standardization,
     weightCol: shared.weightCol,
   }),
+  ranges: () => ({ regParam: { min: 1e-5, max: 0.5, log: true }, elasticNetParam: { min: 0, max: 1 } }),
 
   fit: stepwise(function* (data, options, context): Steps<LinearState> {
     const { regParam, elasticNetParam, family, fitIntercept } = options;

@@ -168,6 +168,11 @@ export const mlp = defineEstimator({
       ),
     weightCol: z.string().optional().describe('A column of row weights.'),
   }),
+  ranges: () => ({
+    hiddenLayers: [[16], [64], [64, 32], [128, 64]],
+    stepSize: { min: 5e-4, max: 0.02, log: true },
+    regParam: { min: 1e-5, max: 0.1, log: true },
+  }),
 
   async fit(given, options, context): Promise<State> {
     const data = withCounts(given);

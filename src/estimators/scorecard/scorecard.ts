@@ -121,6 +121,7 @@ export const scorecard = defineEstimator({
   accepts: { onlyWoe: true },
   usesWeights: true,
   options,
+  ranges: () => ({ regParam: { min: 1e-5, max: 0.5, log: true } }),
 
   fit(data, given, context): Promise<ScorecardState> {
     const {

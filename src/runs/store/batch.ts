@@ -1,4 +1,4 @@
-import { readdir, rename, rm, rmdir } from 'node:fs/promises';
+import { appendFile, readdir, readFile, rename, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { writeFileAtomically } from '../../core/system/atomic.js';
 import { isAtWork, keepFresh, NO_OWNER, thisOwner } from './grid-owner.js';
@@ -10,21 +10,42 @@ import { markerFolder } from './unfinished.js';
 export interface Batch {
   id: string;
   resumed: boolean;
+  /** What was appended before the interruption. */
+  entries: readonly unknown[];
+  /** Adds a line of JSON to the marker. Only the process that owns the marker writes to it, and the lines go when it does. */
+  append(entry: unknown): Promise<void>;
   end(finished: boolean): Promise<void>;
 }
 
 const succeeds = (work: Promise<unknown>): Promise<boolean> => work.then(() => true).catch(() => false);
 
+/** A line that a kill has cut short is skipped. */
+async function entriesIn(marker: string): Promise<unknown[]> {
+  const [, ...lines] = (await readFile(marker, 'utf8').catch(() => '')).split('\n');
+  return lines.flatMap((line) => {
+    try {
+      return [JSON.parse(line)];
+    } catch {
+      return [];
+    }
+  });
+}
+
 /** `grid` is a fingerprint of all its runs' settings. A marker is a convenience, so failing to write one is no error. */
 export async function openBatch(store: RunStore, grid: string, runCount: number, mayResume: boolean): Promise<Batch> {
   const folder = markerFolder(store.reports);
   const marker = (id: string, owner = thisOwner()): string => join(folder, `${grid}.${id}.${owner}`);
-  const batch = (id: string, resumed: boolean): Batch => {
+  const batch = async (id: string, resumed: boolean): Promise<Batch> => {
     const own = marker(id);
     const stopTouching = keepFresh(own);
     return {
       id,
       resumed,
+      entries: resumed ? await entriesIn(own) : [],
+      async append(entry) {
+        // The line break comes first, so that a line that was cut short cannot spoil this one.
+        await succeeds(appendFile(own, `\n${JSON.stringify(entry)}`));
+      },
       async end(finished) {
         stopTouching();
         await succeeds(finished ? rm(own).then(() => rmdir(folder)) : rename(own, marker(id, NO_OWNER)));

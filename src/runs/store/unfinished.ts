@@ -6,7 +6,7 @@ import { counted } from '../../core/errors.js';
 import { runFinding } from '../findings.js';
 import type { RunRecord } from './record.js';
 
-/** Holds a marker `GRID.BATCH.OWNER` for each grid that is running or was interrupted. Its content is the number of runs. */
+/** Holds a marker `GRID.BATCH.OWNER` for each grid that is running or was interrupted. Its first line is the number of runs. */
 export const markerFolder = (reports: string): string => join(reports, '.unfinished');
 
 /** How many runs each unfinished grid should have, by batch; 0 where its marker does not say. */
@@ -19,7 +19,7 @@ export function unfinishedGrids(reports: string): Map<string, number> {
       return undefined;
     }
   };
-  const planned = (name: string): number => Number(orNothing(() => readFileSync(join(folder, name), 'utf8'))) || 0;
+  const planned = (name: string): number => Number.parseInt(orNothing(() => readFileSync(join(folder, name), 'utf8')) ?? '', 10) || 0;
   return new Map(orNothing(() => readdirSync(folder))?.map((name) => [name.split('.')[1], planned(name)]));
 }
 

@@ -14,11 +14,12 @@ const keys = { ...samplingKey, ...supervisedKeys };
 
 function outputTables(experiment: Experiment): string[] {
   const { settings, features = [], model } = experiment;
-  const { split, evaluate } = settings;
+  const { split, evaluate, tune } = settings;
   const hasBins =
     features.some(({ stage }) => stage.type === woe.type) || (model !== undefined && 'pointsScale' in model.stage);
   return [
     ...heldOutTables(split),
+    ...(tune ? ['trials'] : []),
     ...(hasBins ? ['scorecard'] : []),
     ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
     ...(evaluate?.by?.length ? ['segments'] : []),

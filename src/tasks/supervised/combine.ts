@@ -31,7 +31,7 @@ const TIMED_ROWS = 1000;
 const MAX_ROWS_A_FOLD = 50_000;
 
 /** A copy of the run in which members share their encoded rows, even while the encoding is still in progress. */
-function sharing(run: RunContext, context: Context): RunContext & { release(): void } {
+export function sharing(run: RunContext, context: Context): RunContext & { release(): void } {
   const kept = new Map<string, { value: Promise<unknown>; journal: Journal }>();
   return {
     ...run,

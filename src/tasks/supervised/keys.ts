@@ -6,6 +6,33 @@ const share = z.number().gt(0).max(1);
 
 const range = z.strictObject({ min: z.number(), max: z.number(), log: z.boolean().default(false) });
 
+const tuning = z
+  .strictObject({
+    params: z
+      .record(z.string(), z.union([z.array(z.unknown()).min(1), range]))
+      .optional()
+      .describe("Values, or a range, for keys under `model`, `features` or `sampling`. Default: the model's own ranges."),
+    search: z
+      .enum(['grid', 'random', 'tpe'])
+      .optional()
+      .describe(
+        '`grid` tries every combination, and `random` tries random ones. `tpe` learns from each trial where to look next, and stops poor trials early. Default: `grid` with `params`, and `tpe` without.',
+      ),
+    trials: z
+      .int()
+      .min(1)
+      .max(10_000)
+      .optional()
+      .describe('How many candidates are tried. Default: 60 for `tpe`, and 20 for `random`. A grid tries them all.'),
+    folds: folds.default(3).describe('The number of folds inside the training rows.'),
+  })
+  .transform(({ params, search = params ? 'grid' : 'tpe', trials = search === 'tpe' ? 60 : 20, folds }) => ({
+    ...(params && { params }),
+    search,
+    trials,
+    folds,
+  }));
+
 export const supervisedKeys = {
   weight: columnName
     .optional()
@@ -73,17 +100,7 @@ export const supervisedKeys = {
     .optional()
     .describe('The wording of `predict --reasons`, by column. Columns with the same wording are one reason.'),
   tune: z
-    .strictObject({
-      params: z
-        .record(z.string(), z.union([z.array(z.unknown()).min(1), range]))
-        .describe('Values, or a range, for keys under `model`, `features` or `sampling`.'),
-      search: z
-        .enum(['grid', 'random'])
-        .default('grid')
-        .describe('`grid` tries every combination; `random` tries random ones.'),
-      trials: z.int().min(1).max(10_000).default(20).describe('How many candidates a random search tries.'),
-      folds: folds.default(3).describe('The number of folds inside the training rows.'),
-    })
+    .union([z.enum(['tpe', 'random']).transform((search) => tuning.parse({ search })), tuning])
     .optional()
     .describe('Chooses options by cross-validation inside the training rows.'),
 };

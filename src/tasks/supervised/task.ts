@@ -23,7 +23,7 @@ import { permutationImportance } from './importance.js';
 import { detailsOf } from './outcome.js';
 import { describeSplit } from './partition.js';
 import { checkThreshold, intervalsToSave } from './rule.js';
-import { tuningCandidates } from './tune.js';
+import { tuningCandidates } from './tuning/candidates.js';
 import { summariseFolds, validate } from './validate.js';
 
 type Loader = (run: RunContext, columns: SupervisedColumns) => Promise<LabelledData>;
@@ -155,7 +155,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
 export const supervisedTaskOn = (load: Loader): Task => ({
   async check(run) {
     checkDiagnose(run.experiment);
-    const candidates = tuningCandidates(run.experiment).map(({ experiment }) => experiment);
+    const candidates = tuningCandidates(run.experiment);
     for (const experiment of [run.experiment, ...candidates]) {
       const { weight } = await checkColumns({ ...run, experiment });
       if (weight) refuseWeights(modelOf(experiment));

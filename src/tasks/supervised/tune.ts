@@ -1,121 +1,165 @@
-import { type Context, raise, SILENT } from '../../core/context.js';
-import { AssayError, atKey, counted, explainError, isInputFault } from '../../core/errors.js';
+import { commonFinding } from '../../core/common-findings.js';
+import { type Context, type Notes, raise } from '../../core/context.js';
+import { AssayError, atKey, counted, explainError } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { metricIn } from '../../experiment/check-metric.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
-import { combinations, isWithin } from '../../experiment/grid.js';
-import type { Config } from '../../experiment/overrides.js';
+import { isWithin } from '../../experiment/grid.js';
 import { rankingMetric, varyExperiment } from '../../experiment/resolve.js';
 import type { RowSet } from '../../experiment/row-set.js';
-import type { Settings } from '../../experiment/schema.js';
-import { MetricFault } from '../../metrics/custom/compute.js';
-import { meanOfFolds } from '../../metrics/folds.js';
-import type { Metrics } from '../../metrics/metrics.js';
-import { createRandom, type Random } from '../../numeric/random.js';
+import { meanScore, type Tuned, type TuningDimension, type TuningSearch, type TuningTrial, valueCell } from '../../experiment/tuning.js';
+import { metricsFor } from '../../metrics/metrics.js';
+import { createRandom } from '../../numeric/random.js';
+import { modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
-import { fitQuietly } from './fit.js';
+import { calibrationOf } from './rule-from.js';
+import { sharing } from './combine.js';
+import { isListedSearch, listedValues, newValues, ownValues, tuningCandidates } from './tuning/candidates.js';
+import { pointOf } from './tuning/points.js';
+import { fallsBehind, rankTrials } from './tuning/ranking.js';
+import { runSearch, type SearchPlan, type SearchResult } from './tuning/search.js';
+import { dimensionsOf, tuneOf, unitsOf, whyNoRanges } from './tuning/space.js';
+import { dependsOnLearnedRule } from './tuning/trial.js';
 
-type Tune = NonNullable<Settings['tune']>;
-type Choices = Tune['params'][string];
+export type { Tuned };
 
-const TUNABLE = ['model', 'features', 'sampling'];
+/** Beyond this many rows times columns, several fits at once take too much memory, and one keeps all threads busy. */
+const MAX_CELLS_SIDE_BY_SIDE = 5e6;
+/** Where trials differ in their features or sampling, the encoded rows are let go after this many, which bounds memory. */
+const TRIALS_THAT_SHARE = 4;
+const MAX_LISTED_TRIALS = 50;
 
-function draw(choices: Choices, random: Random): unknown {
-  if (Array.isArray(choices)) return choices[random.below(choices.length)];
-  const { min, max, log } = choices;
-  const value = log ? min * (max / min) ** random.next() : min + (max - min) * random.next();
-  // Whole bounds give whole values, unless they are only 1 apart, as 0 and 1 are.
-  const whole = Number.isInteger(min) && Number.isInteger(max) && max - min > 1;
-  return whole ? Math.round(value) : Number(value.toPrecision(3));
-}
-
-function checkChoices(key: string, choices: Choices, search: Tune['search']): void {
-  const refuse = (message: string, hint?: string): never => {
-    throw new AssayError('INVALID_EXPERIMENT', message, { path: ['tune', 'params', key], hint });
+/**
+ * Without `metric`, a search chooses by log loss where it can, because AUC on small folds is noisier. Log loss needs
+ * probabilities that no sampler or class weight has inflated.
+ */
+function metricOf(experiment: Experiment, candidates: readonly Experiment[]): string {
+  const { settings } = experiment;
+  const hasProbabilities = (candidate: Experiment): boolean => {
+    const { stage, options } = modelOf(candidate);
+    return calibrationOf(settings) !== undefined || !(stage.givesMargins || candidate.sampling || options.weightCol);
   };
-  if (!TUNABLE.some((part) => isWithin(key, part)))
-    refuse(`"${key}" cannot be tuned.`, 'Name a key under model, features or sampling, such as model.maxDepth.');
-  if (Array.isArray(choices)) return;
-  if (search === 'grid') refuse('A range needs search: random.', 'Or list the values.');
-  if (choices.min > choices.max || (choices.log && choices.min <= 0))
-    refuse('min must not exceed max, and must be above 0 with log.');
+  const takesLogLoss =
+    !settings.metric &&
+    !isListedSearch(experiment) &&
+    metricsFor(settings.task).some(({ name }) => name === 'logLoss') &&
+    [experiment, ...candidates].every(hasProbabilities);
+  return takesLogLoss ? 'logLoss' : (rankingMetric(settings) as string);
 }
 
-/** Each candidate is the whole experiment with some keys set, checked like any other. */
-export function tuningCandidates(experiment: Experiment): { values: Config; experiment: Experiment }[] {
-  const { tune, seed } = experiment.settings;
-  if (!tune) return [];
-  const entries = Object.entries(tune.params);
-  for (const [key, choices] of entries) checkChoices(key, choices, tune.search);
-  const random = createRandom(seed, 'tune');
-  const drawn =
-    tune.search === 'grid'
-      ? combinations(tune.params as Record<string, unknown[]>)
-      : Array.from({ length: tune.trials }, () =>
-          Object.fromEntries(entries.map(([key, choices]) => [key, draw(choices, random)])),
-        );
-  return [...new Map(drawn.map((values) => [JSON.stringify(values), values])).values()].map((values) => {
-    try {
-      return { values, experiment: varyExperiment(experiment, values) };
-    } catch (error) {
-      if (error instanceof AssayError && error.path) error.path = ['tune', 'params', error.path.join('.')];
-      throw error;
-    }
-  });
+function listedPlan(experiment: Experiment, dimensions: readonly TuningDimension[]): SearchPlan {
+  const listed = listedValues(experiment, dimensions);
+  return {
+    count: listed.length,
+    learns: false,
+    isSideBySide: false,
+    valuesOf: (position) => listed[position],
+    mayStopEarly: () => false,
+    isPruned: () => false,
+  };
 }
 
-export interface Tuned {
-  experiment: Experiment;
-  values: Config;
-  learned: LearnedTable[];
+/** The first trial is the experiment as it stands, with its own way of choosing the rounds. */
+function drawnPlan(
+  { experiment, session }: RunContext,
+  dimensions: readonly TuningDimension[],
+  { sign, isSideBySide, release }: { sign: number; isSideBySide: boolean; release(): void },
+): SearchPlan {
+  const { trials: count, search } = tuneOf(experiment);
+  const variesRows = dimensions.some(({ key }) => !isWithin(key, 'model'));
+  const tried = new Set<string>();
+  return {
+    count,
+    learns: search === 'tpe',
+    isSideBySide,
+    valuesOf(position, known) {
+      if (variesRows && position % TRIALS_THAT_SHARE === 0) release();
+      const random = createRandom(experiment.settings.seed, 'tune', position);
+      const values =
+        position === 0 ? ownValues(experiment, dimensions) : newValues(dimensions, rankTrials(known, sign), tried, random);
+      tried.add(JSON.stringify(values));
+      return values;
+    },
+    mayStopEarly: (position) => position > 0 && session.dialect !== 'spark',
+    isPruned: (interim, known) => fallsBehind(interim, known, sign),
+  };
 }
+
+/** A listed search names each candidate that failed. Any other could have dozens with one cause, so it names the first. */
+function reportFaults({ trials, faults }: SearchResult, isListed: boolean, notes: Notes): void {
+  const failed = trials.filter((trial) => faults.has(trial));
+  for (const trial of isListed ? failed : failed.slice(0, 1)) {
+    const values = JSON.stringify(trial.values);
+    const which = isListed ? values : `${failed.length} of ${counted(trials.length, 'trial')}, the first with ${values}`;
+    const message = `Tuning left out ${which}: ${explainError(faults.get(trial)).split('\n')[0]}`;
+    raise(notes, supervisedFinding('fit.candidate-failed', message, { subject: isListed ? values : 'trials' }));
+  }
+}
+
+const bestTrialsTable = ({ folds, dimensions, metric }: TuningSearch, ranked: readonly TuningTrial[]): LearnedTable => ({
+  title: `Tuning, by ${counted(folds, 'fold')} inside the training rows`,
+  columns: [...dimensions.map(({ key }) => key), metric],
+  rows: ranked
+    .slice(0, MAX_LISTED_TRIALS)
+    .map(({ values, scores }) => [...dimensions.map(({ key }) => valueCell(values[key])), meanScore(scores)]),
+});
 
 /** Chooses among the candidates by cross-validation inside `rows`. */
 export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context): Promise<Tuned> {
   const { experiment } = run;
-  const { tune, threshold } = experiment.settings;
+  const { tune } = experiment.settings;
   if (!tune) return { experiment, values: {}, learned: [] };
-  const metric = rankingMetric(experiment.settings) as string;
-  const partitions = await atKey(['tune'], () => rows.folds(tune.folds));
-  const rule = { threshold: typeof threshold === 'number' ? threshold : undefined };
-  const candidates = tuningCandidates(experiment);
-  const results: (Omit<Tuned, 'learned'> & { value: number; gaps: number })[] = [];
-  for (const [index, candidate] of candidates.entries()) {
-    context.progress(`tuning, candidate ${index + 1} of ${candidates.length}`, index / candidates.length);
-    try {
-      const folds: Metrics[] = [];
-      for (const { train, test } of partitions) {
-        const scored = await test.score(await fitQuietly(run, candidate.experiment, train, context), rule);
-        folds.push((await scored.measure()).metrics);
-      }
-      const value = meanOfFolds(folds, SILENT)[metric];
-      const gaps = folds.filter((fold) => fold[metric] === null).length;
-      if (typeof value === 'number') results.push({ ...candidate, value, gaps });
-    } catch (error) {
-      if (!isInputFault(error) || error instanceof MetricFault) throw error;
-      const subject = JSON.stringify(candidate.values);
-      const message = `Tuning left out ${subject}: ${explainError(error).split('\n')[0]}`;
-      raise(context, supervisedFinding('fit.candidate-failed', message, { subject }));
-    }
+  const isListed = isListedSearch(experiment);
+  const dimensions = dimensionsOf(experiment, rows.modelOptions, await unitsOf(experiment, rows));
+  if (!isListed && dimensions.length === 0) {
+    const message = `${whyNoRanges(experiment)} It is fitted as it stands.`;
+    raise(context, commonFinding('option.no-effect', message, { subject: 'tune', severity: 'info' }));
+    return { experiment, values: {}, learned: [] };
   }
-  if (results.length === 0) {
+  const candidates = isListed ? [] : tuningCandidates(experiment, rows.modelOptions);
+  const metric = metricOf(experiment, candidates);
+  const sign = metricIn(experiment, metric).better === 'higher' ? -1 : 1;
+  const partitions = await atKey(['tune'], () => rows.folds(tune.folds));
+  const target = dependsOnLearnedRule(metric, experiment.settings) ? (await rows.sample()).data.target : undefined;
+  const setting = { run, rowCount: rows.rowCount, partitions, metric, target };
+
+  const shared = sharing(run, context);
+  // Only trees are fitted on worker threads.
+  const isSideBySide =
+    run.session.dialect !== 'spark' &&
+    rows.rowCount * run.relation.columns.length <= MAX_CELLS_SIDE_BY_SIDE &&
+    [experiment, ...candidates].every((candidate) => modelOf(candidate).stage.binsFeatures);
+  const result = await (isListed
+    ? runSearch(setting, listedPlan(experiment, dimensions), context)
+    : run.timed('fit', () => {
+        const plan = drawnPlan(run, dimensions, { sign, isSideBySide, release: shared.release });
+        return runSearch({ ...setting, run: shared }, plan, context);
+      }));
+  shared.release();
+
+  const { trials, faults } = result;
+  if (!isListed && faults.size === trials.length) throw faults.get(trials[0]);
+  reportFaults(result, isListed, context);
+  const ranked = rankTrials(trials, sign).filter(({ scores }) => meanScore(scores) !== null);
+  if (ranked.length === 0) {
     throw new AssayError('FIT_FAILED', `No tuning candidate has a defined ${metric}.`, {
       path: ['tune'],
       hint: 'Choose another metric, or fewer folds.',
     });
   }
-  // A candidate must not win because its metric is undefined in the hard folds.
-  results.sort(
-    (a, b) =>
-      a.gaps - b.gaps || (metricIn(experiment, metric).better === 'higher' ? b.value - a.value : a.value - b.value),
-  );
-  const keys = Object.keys(tune.params);
-  const cell = (value: unknown): string | number =>
-    typeof value === 'number' || typeof value === 'string' ? value : JSON.stringify(value);
-  const table = {
-    title: `Tuning, by ${counted(partitions.length, 'fold')} inside the training rows`,
-    columns: [...keys, metric],
-    rows: results.slice(0, 50).map(({ values, value }) => [...keys.map((key) => cell(values[key])), value]),
+  // The user's own ranges are limits, so settings outside them win only if nothing inside has a score.
+  const winner = (!isListed && tune.params && ranked.find(({ values }) => pointOf(dimensions, values))) || ranked[0];
+  const values = { ...winner.values, ...(winner.rounds && { 'model.maxIter': winner.rounds }) };
+  const own = JSON.stringify(ownValues(experiment, dimensions));
+  const search: TuningSearch = {
+    method: tune.search,
+    metric,
+    folds: partitions.length,
+    dimensions,
+    isDefaultSpace: !tune.params,
+    trials,
+    winner,
+    untuned: trials.find((trial) => JSON.stringify(trial.values) === own),
   };
-  return { ...results[0], learned: [table] };
+  return { experiment: varyExperiment(experiment, values), values, learned: [bestTrialsTable(search, ranked)], search };
 }

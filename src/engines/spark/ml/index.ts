@@ -27,6 +27,8 @@ export const REMOTE_ESTIMATORS: ReadonlyMap<string, RemoteEstimator> = new Map(
   }),
 );
 
+export const remoteOptionsOf = (model: string): readonly string[] | undefined => REMOTE_ESTIMATORS.get(model)?.options;
+
 export function checkClasses({ stage, path }: Step<Estimator>, classes: readonly string[] = []): void {
   if (classes.length <= 2 || !REMOTE_ESTIMATORS.get(stage.type)?.twoClasses) return;
   throw new AssayError(

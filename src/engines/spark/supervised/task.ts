@@ -1,3 +1,4 @@
+import { remoteOptionsOf } from '../ml/index.js';
 import { fingerprint } from '../../../core/codec.js';
 import { type Notes, SILENT } from '../../../core/context.js';
 import type { LabelledTarget } from '../../../core/stage/target.js';
@@ -101,6 +102,7 @@ class ScoredOnSpark implements ScoredRows {
 /** The labelled rows that meet a condition. */
 class SparkRows implements RowSet {
   readonly unfiltered: SparkRows;
+  readonly modelOptions = remoteOptionsOf;
 
   constructor(
     private readonly data: Labelled,

@@ -23,6 +23,7 @@ export const glm = defineEstimator({
   usesWeights: true,
   extrapolates: true,
   options: glmOptions,
+  ranges: () => ({ regParam: { min: 1e-5, max: 100, log: true } }),
 
   fit: stepwise(function* (given, options, context): Steps<GlmState> {
     const data = withCounts(given);

@@ -6,6 +6,14 @@ import type { BinningJob, FeatureBinning } from './binning.js';
 
 const kept = new WeakMap<NumberColumn, { key: string; binning: FeatureBinning; bins: Uint8Array }>();
 
+const unchanging = new WeakSet<NumberColumn>();
+
+/** Lets the bins of a column that is not deferred be cached too. */
+export function asUnchanging(column: NumberColumn): NumberColumn {
+  unchanging.add(column);
+  return column;
+}
+
 /** Writes the feature's bins at the job's `column`: from the cache if possible, and otherwise by calling `bin`. */
 export function binOnce(
   feature: NumberColumn,
@@ -15,7 +23,8 @@ export function binOnce(
 ): FeatureBinning {
   // Only deferred columns are cached, because a caller's own arrays may change between fits. Categories are not cached,
   // because their bins may depend on the labels.
-  if (!isDeferred(feature) || feature.categories || counts || isWorthPacking(rowCount, columns.length)) return bin();
+  const mayChange = !isDeferred(feature) && !unchanging.has(feature);
+  if (mayChange || feature.categories || counts || isWorthPacking(rowCount, columns.length)) return bin();
   const bins = new Uint8Array(memory.buffer, column, rowCount);
   const key = `${maxBins} ${seed}`;
   const known = kept.get(feature);

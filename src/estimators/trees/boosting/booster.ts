@@ -39,6 +39,12 @@ type Trial = { loss: number; rounds: number };
 type Rules = Omit<BoostSettings, 'scales' | 'parts' | 'maxDepth' | 'scoreCount'> & { smoothStart: boolean };
 type Grown = { base: number[]; trees: BinnedTree[] };
 
+export interface StoppedFit {
+  state: Ensemble;
+  rounds: number;
+  afterRounds(rounds: number): Promise<Ensemble>;
+}
+
 /**
  * Bins the rows once, and then boosts on them as often as needed. A trial is a run with a validation set, which finds
  * the best number of rounds. The final fit uses all rows.
@@ -113,20 +119,27 @@ export class Booster {
     return trials;
   }
 
-  /** Runs one trial, and returns its trees up to the best round. */
+  /** Runs one trial, and returns its trees up to the best round. It can then give those of any other round. */
   async fitWithValidation(
     maxDepth: number,
     lastRound: number,
     fold: HoldOut,
     patience: number,
-  ): Promise<{ state: Ensemble; rounds: number }> {
-    const { rounds, grown } = await this.boostWithValidation(this.data, fold, {
-      maxDepth,
-      lastRound,
-      patience,
-      keepsTrees: true,
-    });
-    return { state: await this.finish(grown), rounds };
+  ): Promise<StoppedFit> {
+    const limits = { maxDepth, lastRound, patience, keepsTrees: true };
+    const { rounds, start, grown } = await this.boostWithValidation(this.data, fold, limits);
+    const afterRounds = async (count: number): Promise<Ensemble> => {
+      const more = await this.boost(this.data, maxDepth, { round: grown.length, lastRound: count, keepsTrees: true });
+      for (const round of more.rounds) grown.push(round);
+      // Finishing changes a tree, and these may be needed again.
+      const trees = [...start.trees, ...grown.slice(0, count).flat()].map((tree) => ({
+        ...tree,
+        threshold: tree.threshold.slice(),
+        categorySet: tree.categorySet.slice(),
+      }));
+      return this.finish({ base: start.base, trees });
+    };
+    return { state: await afterRounds(rounds), rounds, afterRounds };
   }
 
   async fit(maxDepth: number, lastRound: number): Promise<Ensemble> {
@@ -139,15 +152,14 @@ export class Booster {
     data: BoostData,
     { train, validation }: HoldOut,
     { maxDepth, patience, ...limits }: { maxDepth: number; lastRound: number; patience: number; keepsTrees: boolean },
-  ): Promise<Trial & { grown: Grown }> {
-    const { base, trees } = await this.start(data, train);
+  ): Promise<Trial & { start: Grown; grown: BinnedTree[][] }> {
+    const start = await this.start(data, train);
     const bestLoss = meanLoss(this.loss, this.lossRows(data), validation);
     const minImprovement = this.loss.link.minImprovement * bestLoss;
     const first = { rows: validation, patience, minImprovement, bestLoss, bestRound: 0 };
     const { progress, rounds } = await this.boost(data, maxDepth, { round: 0, ...limits, stopping: first });
     const { stopping = first } = progress;
-    const grown = { base, trees: [...trees, ...rounds.slice(0, stopping.bestRound).flat()] };
-    return { loss: stopping.bestLoss, rounds: stopping.bestRound, grown };
+    return { loss: stopping.bestLoss, rounds: stopping.bestRound, start, grown: rounds };
   }
 
   private async finish({ base, trees }: Grown): Promise<Ensemble> {

@@ -3,6 +3,7 @@ import { commonFinding } from '../../../core/common-findings.js';
 import { type Context, raise } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { defineEstimator } from '../../../core/stage/estimator.js';
+import type { TuningRanges } from '../../../core/stage/ranges.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { estimatorFinding } from '../../findings.js';
 import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
@@ -21,7 +22,7 @@ import {
 } from '../options.js';
 import { leafSizesOf } from '../row-counts.js';
 import type { Ensemble } from '../state.js';
-import { Booster } from './booster.js';
+import { Booster, type StoppedFit } from './booster.js';
 import { chooseSize, stoppingHoldOuts } from './early-stopping.js';
 import { withValidationSet } from './validation.js';
 
@@ -207,11 +208,28 @@ async function fitWithValidation(
   validation: TrainingSet,
   given: Options,
   context: Context,
-): Promise<{ state: Ensemble; rounds: number }> {
+): Promise<StoppedFit> {
   const { rows, holdOut } = withValidationSet(set, validation);
   const { maxDepth: depth = DEFAULT_DEPTH, maxIter = MAX_ROUNDS } = given;
   const booster = await boosterFor(rows, given, { maxDepth: depth, trials: 0 }, context);
   return booster.fitWithValidation(depth, maxIter, holdOut, patienceOf(given));
+}
+
+/** The number of rounds is not among them, because early stopping finds it in one fit. */
+function ranges({ lossType, monotone }: Options): TuningRanges {
+  // Other losses have no smooth start, and smoothing their paths would cost a sort at each level.
+  const isSmooth = lossOptions(suitsSmooth).lossType.safeParse(lossType).success;
+  return {
+    stepSize: { min: 0.05, max: 0.25, log: true },
+    maxDepth: { min: 2, max: 8 },
+    minInstancesPerNode: { min: 2, max: 64, log: true, times: 'rowWeight' },
+    regParam: { min: 0.1, max: 30, log: true, times: 'rowWeight' },
+    subsamplingRate: { min: 0.5, max: 1 },
+    featureSubsetStrategy: { min: 0.1, max: 1 },
+    randomCuts: [1, 4, null],
+    pathSmoothing: isSmooth ? { min: 0.5, max: 30, log: true, times: 'rowWeight' } : undefined,
+    smoothStart: isSmooth && !monotone ? [false, true] : undefined,
+  };
 }
 
 /** Gradient boosting (Friedman 2001), with the penalised Newton leaves of Chen and Guestrin 2016. */
@@ -221,6 +239,11 @@ export const gbt = defineEstimator({
   summary: 'Gradient-boosted trees: each tree corrects the errors of the trees before it.',
   binsFeatures: true,
   options,
+  ranges,
+  choosesRounds({ maxIter, earlyStopping, validationFraction, patience }): boolean {
+    // A plug-in that spreads this stage and replaces `fit` must get its own fits.
+    return this.fit === fit && [maxIter, earlyStopping, validationFraction, patience].every((set) => set === undefined);
+  },
   fit,
   fitWithValidation,
 });

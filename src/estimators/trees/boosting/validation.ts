@@ -2,8 +2,10 @@ import type { HoldOut } from '../../../core/stage/hold-outs.js';
 import { hasLabel } from '../../../core/stage/target.js';
 import type { TrainingSet } from '../../../core/stage/training-set.js';
 import { withoutWeightless } from '../../../core/stage/training-set.js';
-import { readValues } from '../../../core/table/deferred.js';
+import { isDeferred, readValues } from '../../../core/table/deferred.js';
+import type { NumberColumn } from '../../../core/table/table.js';
 import { extent, indexes } from '../../../numeric/stats.js';
+import { asUnchanging } from '../binning/kept-bins.js';
 import { type TreeTrainingRows, trainingRows } from '../binning/training-data.js';
 
 function joined<T extends Float64Array | Int32Array>(first: T, second: T): T {
@@ -11,6 +13,25 @@ function joined<T extends Float64Array | Int32Array>(first: T, second: T): T {
   all.set(first);
   all.set(second, first.length);
   return all;
+}
+
+/** The same two columns give the same joined one, so that the fits on a fold share its bins. */
+const joins = new WeakMap<NumberColumn, { second: NumberColumn; column: NumberColumn }>();
+
+function joinedColumn(first: NumberColumn, second: NumberColumn): NumberColumn {
+  const known = joins.get(first);
+  if (known?.second === second) return known.column;
+  const column = {
+    kind: first.kind,
+    name: first.name,
+    categories: first.categories,
+    // Binning reads each column once, so no second copy of the whole table is ever held.
+    get values() {
+      return joined(readValues(first), readValues(second));
+    },
+  };
+  if (isDeferred(first) && isDeferred(second)) joins.set(first, { second, column: asUnchanging(column) });
+  return column;
 }
 
 const weightsOf = ({ weights, features }: TrainingSet): Float64Array =>
@@ -27,15 +48,7 @@ export function withValidationSet(
 ): { rows: TreeTrainingRows; holdOut: HoldOut } {
   const [train, validation] = [training, others].map(withoutWeightless);
   const [trainCount, validationCount] = [train, validation].map(({ features }) => features.rowCount);
-  const columns = train.features.columns.map((column, at) => ({
-    kind: column.kind,
-    name: column.name,
-    categories: column.categories,
-    // Binning reads each column once, so no second copy of the whole table is ever held.
-    get values() {
-      return joined(readValues(column), readValues(validation.features.columns[at]));
-    },
-  }));
+  const columns = train.features.columns.map((column, at) => joinedColumn(column, validation.features.columns[at]));
   const { origin, counts, groups, times } = train;
   const firstNew = origin ? extent(origin.row)[1] + 1 : 0;
   const ownOrigin = indexes(validationCount).map((row) => firstNew + row);

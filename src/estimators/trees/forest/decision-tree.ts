@@ -19,5 +19,9 @@ export const decisionTree = defineEstimator({
     ...impurityOptions,
     ...commonOptions,
   }),
+  ranges: () => ({
+    maxDepth: { min: 2, max: 16 },
+    minInstancesPerNode: { min: 1, max: 200, log: true, times: 'rowWeight' },
+  }),
   fit: (data, options, context) => fitForest(data, { ...options, ...ONE_TREE_ON_EVERYTHING }, context),
 });

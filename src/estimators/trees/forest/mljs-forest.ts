@@ -151,5 +151,6 @@ export const mljsForest = defineEstimator({
   accepts: { categories: true },
   usesWeights: false,
   options,
+  ranges: () => ({ maxDepth: { min: 3, max: 16 }, featureSubsetStrategy: { min: 0.3, max: 1 } }),
   fit,
 });

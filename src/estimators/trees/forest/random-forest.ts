@@ -30,5 +30,12 @@ export const randomForest = defineEstimator({
     ...impurityOptions,
     ...commonOptions,
   }),
+  // More trees are never worse, so there is no best number to find.
+  ranges: () => ({
+    maxDepth: { min: 4, max: 24 },
+    minInstancesPerNode: { min: 1, max: 50, log: true, times: 'rowWeight' },
+    featureSubsetStrategy: { min: 0.1, max: 1 },
+    subsamplingRate: { min: 0.4, max: 1 },
+  }),
   fit: fitForest,
 });
