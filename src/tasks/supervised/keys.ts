@@ -27,7 +27,7 @@ const tuning = z
     folds: folds.default(3).describe('The number of folds inside the training rows.'),
   })
   .transform(({ params, search = params ? 'grid' : 'tpe', trials = search === 'tpe' ? 60 : 20, folds }) => ({
-    ...(params && { params }),
+    ...(params && (search !== 'tpe' || Object.keys(params).length > 0) && { params }),
     search,
     trials,
     folds,

@@ -651,25 +651,28 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
   /** The wording of `predict --reasons`, by column. Columns with the same wording are one reason. */
   reasons?: { [Key in Column]?: string };
   /** Chooses options by cross-validation inside the training rows. */
-  tune?: {
-    /** Values, or a range, for keys under `model`, `features` or `sampling`. */
-    params: Tuning<Pick<ClassificationKeys<Column, Own>, 'model' | 'features' | 'sampling'>, Models>;
-    /**
-     * `grid` tries every combination; `random` tries random ones.
-     * @default "grid"
-     */
-    search?: 'grid' | 'random';
-    /**
-     * How many candidates a random search tries. A whole number, at least 1 and at most 10000.
-     * @default 20
-     */
-    trials?: number;
-    /**
-     * The number of folds inside the training rows. A whole number, at least 2 and at most 100.
-     * @default 3
-     */
-    folds?: number;
-  };
+  tune?:
+    | 'tpe'
+    | 'random'
+    | {
+        /** Values, or a range, for keys under `model`, `features` or `sampling`. Default: the model's own ranges. */
+        params?: Tuning<Pick<ClassificationKeys<Column, Own>, 'model' | 'features' | 'sampling'>, Models>;
+        /**
+         * `grid` tries every combination, and `random` tries random ones. `tpe` learns from each trial where to look
+         * next, and stops poor trials early. Default: `grid` with `params`, and `tpe` without.
+         */
+        search?: 'grid' | 'random' | 'tpe';
+        /**
+         * How many candidates are tried. Default: 60 for `tpe`, and 20 for `random`. A grid tries them all. A whole
+         * number, at least 1 and at most 10000.
+         */
+        trials?: number;
+        /**
+         * The number of folds inside the training rows. A whole number, at least 2 and at most 100.
+         * @default 3
+         */
+        folds?: number;
+      };
 }
 
 interface ClassificationExperiment<Column extends string, Own, Models = string>
@@ -862,25 +865,28 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
   /** The wording of `predict --reasons`, by column. Columns with the same wording are one reason. */
   reasons?: { [Key in Column]?: string };
   /** Chooses options by cross-validation inside the training rows. */
-  tune?: {
-    /** Values, or a range, for keys under `model`, `features` or `sampling`. */
-    params: Tuning<Pick<RegressionKeys<Column, Own>, 'model' | 'features'>, Models>;
-    /**
-     * `grid` tries every combination; `random` tries random ones.
-     * @default "grid"
-     */
-    search?: 'grid' | 'random';
-    /**
-     * How many candidates a random search tries. A whole number, at least 1 and at most 10000.
-     * @default 20
-     */
-    trials?: number;
-    /**
-     * The number of folds inside the training rows. A whole number, at least 2 and at most 100.
-     * @default 3
-     */
-    folds?: number;
-  };
+  tune?:
+    | 'tpe'
+    | 'random'
+    | {
+        /** Values, or a range, for keys under `model`, `features` or `sampling`. Default: the model's own ranges. */
+        params?: Tuning<Pick<RegressionKeys<Column, Own>, 'model' | 'features'>, Models>;
+        /**
+         * `grid` tries every combination, and `random` tries random ones. `tpe` learns from each trial where to look
+         * next, and stops poor trials early. Default: `grid` with `params`, and `tpe` without.
+         */
+        search?: 'grid' | 'random' | 'tpe';
+        /**
+         * How many candidates are tried. Default: 60 for `tpe`, and 20 for `random`. A grid tries them all. A whole
+         * number, at least 1 and at most 10000.
+         */
+        trials?: number;
+        /**
+         * The number of folds inside the training rows. A whole number, at least 2 and at most 100.
+         * @default 3
+         */
+        folds?: number;
+      };
   /**
    * The share of outcomes that the intervals of a forecast or a regression aim to cover. Default: 0.8. A number,
    * at least 0.5 and at most 0.99.

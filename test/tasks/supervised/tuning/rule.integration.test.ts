@@ -1,0 +1,31 @@
+import { expect, it } from 'vitest';
+import { defineEstimator, fit, z } from '../../../../src/index.js';
+
+// Generated rows: the label is yes exactly where x is at least 40.
+const rows = Array.from({ length: 150 }, (_, id) => ({ id, x: id % 50, y: id % 50 >= 40 ? 'yes' : 'no' }));
+
+// `shy` separates the classes perfectly, but never reaches 0.5. `rough` is bolder, and takes some negatives for positives.
+const SCORES = { shy: (x) => (x >= 40 ? 0.02 : 0.01), rough: (x) => (x >= 36 ? 0.7 : 0.01) };
+const scorer = defineEstimator({
+  type: 'scorer',
+  summary: '',
+  tasks: ['classification'],
+  options: z.strictObject({ way: z.enum(['shy', 'rough']).default('rough') }),
+  fit: (_, { way }) => way,
+  load:
+    (way) =>
+    ({ columns: [x] }) => [x.values.map((value) => 1 - SCORES[way](value)), x.values.map(SCORES[way])],
+});
+
+it.each([
+  [{ metric: 'f1' }, 'rough'],
+  [{ metric: 'f1', threshold: 'f1' }, 'shy'],
+  [{ metric: 'f1', calibration: 'platt', threshold: 0.5 }, 'shy'],
+  [{ metric: 'cost', threshold: { cost: { falsePositive: 1, falseNegative: 5 } } }, 'shy'],
+  [{ metric: 'logLoss', threshold: 'f1' }, 'rough'],
+  [{ metric: 'logLoss', calibration: 'isotonic' }, 'shy'],
+])('tuning under %j scores each candidate by the rule that it would be given', async (changes, way) => {
+  const tune = { params: { 'model.way': ['rough', 'shy'] } };
+  const experiment = { task: 'classification', label: 'y', id: 'id', model: 'scorer', tune, ...changes };
+  expect((await fit(rows, experiment, { plugins: [scorer] })).params).toEqual({ 'model.way': way });
+});
