@@ -1,6 +1,5 @@
 // What a search may try: the experiment's `params`, or else the model's own ranges.
 import { AssayError, isInputFault } from '../../../core/errors.js';
-import type { Estimator } from '../../../core/stage/estimator.js';
 import type { TuningRange } from '../../../core/stage/ranges.js';
 import { isShareOrCount } from '../../../core/stage/share-or-count.js';
 import { takeValues } from '../../../core/table/table.js';
@@ -99,10 +98,10 @@ export async function unitsOf(experiment: Experiment, rows: RowSet): Promise<Uni
 
 /** Says why a search without `params` has nothing to try. */
 export function whyNoRanges(experiment: Experiment): string {
-  const { stage, options } = modelOf(experiment);
+  const { stage, options, given } = modelOf(experiment);
   if (experiment.model?.stage.kind === 'combiner')
     return `${stage.type} has no ranges of its own, because it combines other models. Tune one of those alone.`;
-  return Object.keys((stage as Estimator).ranges?.(options) ?? {}).length > 0
+  return Object.keys(stage.ranges?.(options) ?? {}).some((name) => name in given)
     ? `The experiment sets every option of ${stage.type} that has a range of its own, so nothing is left to tune.`
     : `${stage.type} has no ranges of its own to tune.`;
 }
