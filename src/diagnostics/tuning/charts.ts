@@ -1,7 +1,8 @@
 import type { SectionChart } from '../../core/stage/section.js';
-import { meanScore, type TuningDimension, type TuningSearch, type TuningTrial, valueCell } from '../../experiment/tuning.js';
+import { meanScore, orderedValues, type TuningDimension, type TuningSearch, type TuningTrial, valueCell } from '../../experiment/tuning.js';
 
 const [MAX_CHARTED_KEYS, MAX_CHARTED_TRIALS] = [12, 500];
+const MAX_NAMED_NUMBERS = 8;
 /** A trial that is worse than the median by this many times the lead of the best is left off, as it would flatten the rest. */
 const FAR_BEHIND = 6;
 
@@ -62,7 +63,10 @@ export function progressChart(trials: readonly ChartedTrial[], label: string, si
 function keyChart(dimension: TuningDimension, trials: readonly ChartedTrial[], winner: TuningTrial, label: string): SectionChart {
   const { key } = dimension;
   const nameOf = (value: unknown): string => (value === null ? 'not set' : String(valueCell(value)));
-  const xNames = 'values' in dimension ? [...new Set(dimension.values.map(nameOf))] : undefined;
+  const listed = 'values' in dimension ? dimension.values : undefined;
+  const ordered = listed && orderedValues(listed);
+  const isNamed = listed && !(ordered && ordered.length > MAX_NAMED_NUMBERS);
+  const xNames = isNamed ? [...new Set((ordered ?? listed).map(nameOf))] : undefined;
   const xOf = ({ values }: TuningTrial): number => xNames?.indexOf(nameOf(values[key])) ?? Number(values[key]);
   const withKey = trials.filter(({ trial }) => key in trial.values);
   return {

@@ -4,13 +4,12 @@ import { AssayError, atKey, counted, explainError } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
 import { metricIn } from '../../experiment/check-metric.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
-import { isWithin } from '../../experiment/grid.js';
-import { rankingMetric, varyExperiment } from '../../experiment/resolve.js';
+import { rankingMetric, stepConfig, varyExperiment } from '../../experiment/resolve.js';
 import type { RowSet } from '../../experiment/row-set.js';
 import { meanScore, type Tuned, type TuningDimension, type TuningSearch, type TuningTrial, valueCell } from '../../experiment/tuning.js';
 import { metricsFor } from '../../metrics/metrics.js';
 import { createRandom } from '../../numeric/random.js';
-import { modelOf } from './columns.js';
+import { featuresOf, modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
 import { calibrationOf } from './rule-from.js';
 import { sharing } from './combine.js';
@@ -63,17 +62,16 @@ function listedPlan(experiment: Experiment, dimensions: readonly TuningDimension
 function drawnPlan(
   { experiment, session }: RunContext,
   dimensions: readonly TuningDimension[],
-  { sign, isSideBySide, release }: { sign: number; isSideBySide: boolean; release(): void },
+  { sign, isSideBySide, release }: { sign: number; isSideBySide: boolean; release?(): void },
 ): SearchPlan {
   const { trials: count, search } = tuneOf(experiment);
-  const variesRows = dimensions.some(({ key }) => !isWithin(key, 'model'));
   const tried = new Set<string>();
   return {
     count,
     learns: search === 'tpe',
     isSideBySide,
     valuesOf(position, known) {
-      if (variesRows && position % TRIALS_THAT_SHARE === 0) release();
+      if (position % TRIALS_THAT_SHARE === 0) release?.();
       const random = createRandom(experiment.settings.seed, 'tune', position);
       const values =
         position === 0 ? ownValues(experiment, dimensions) : newValues(dimensions, rankTrials(known, sign), tried, random);
@@ -124,6 +122,8 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
   const setting = { run, rowCount: rows.rowCount, partitions, metric, target };
 
   const shared = sharing(run, context);
+  const encodings = candidates.map((one) => JSON.stringify([featuresOf(one).map(stepConfig), one.settings.sampling]));
+  const release = new Set(encodings).size > 1 ? shared.release : undefined;
   // Only trees are fitted on worker threads.
   const isSideBySide =
     run.session.dialect !== 'spark' &&
@@ -132,7 +132,7 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
   const result = await (isListed
     ? runSearch(setting, listedPlan(experiment, dimensions), context)
     : run.timed('fit', () => {
-        const plan = drawnPlan(run, dimensions, { sign, isSideBySide, release: shared.release });
+        const plan = drawnPlan(run, dimensions, { sign, isSideBySide, release });
         return runSearch({ ...setting, run: shared }, plan, context);
       }));
   shared.release();
@@ -149,7 +149,8 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
   }
   // The user's own ranges are limits, so settings outside them win only if nothing inside has a score.
   const winner = (!isListed && tune.params && ranked.find(({ values }) => pointOf(dimensions, values))) || ranked[0];
-  const values = { ...winner.values, ...(winner.rounds && { 'model.maxIter': winner.rounds }) };
+  const chosen = Object.entries(winner.values).filter(([, value]) => tune.params || value !== null);
+  const values = { ...Object.fromEntries(chosen), ...(winner.rounds && { 'model.maxIter': winner.rounds }) };
   const own = JSON.stringify(ownValues(experiment, dimensions));
   const search: TuningSearch = {
     method: tune.search,
