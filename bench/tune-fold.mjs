@@ -20,7 +20,9 @@ const experiment = {
   ignore: ['fold'],
   split: 'none',
   // The peer gets the same parts of each date.
-  ...(dates.length > 0 && { features: [{ type: 'date-parts', columns: dates, parts: ['days', 'month', 'day', 'weekday', 'hour'] }] }),
+  ...(dates.length > 0 && {
+    features: [{ type: 'date-parts', columns: dates, parts: ['days', 'month', 'day', 'weekday', 'hour'] }],
+  }),
   model: 'gbt',
   ...(Number(trials) > 0 && { tune: { search: 'tpe', trials: Number(trials) } }),
 };

@@ -78,7 +78,11 @@ const {
   TASKS,
   wiringKeys,
 } = await loadDeclarations();
-const stages = builtInStages.stages.map((stage) => ({ ...stage, options: toJsonSchema(stage.options), ranges: stage.ranges?.(stage.options.parse({})) }));
+const stages = builtInStages.stages.map((stage) => ({
+  ...stage,
+  options: toJsonSchema(stage.options),
+  ranges: stage.ranges?.(stage.options.parse({})),
+}));
 const ofKind = (...kinds) => stages.filter(({ kind }) => kinds.includes(kind));
 const experiment = toJsonSchema(experimentSchema);
 const wiring = toJsonSchema(wiringKeys);

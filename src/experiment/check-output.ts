@@ -51,7 +51,11 @@ const table = z
   );
 
 const bar = z.object({ name: z.coerce.string(), value: orNull(z.number()) });
-const line = z.object({ name: z.coerce.string(), points: z.array(z.array(orNull(z.number())).length(2)), dots: z.boolean().optional() });
+const line = z.object({
+  name: z.coerce.string(),
+  points: z.array(z.array(orNull(z.number())).length(2)),
+  dots: z.boolean().optional(),
+});
 
 function drawable(points: readonly (number | null)[][]): number[][] {
   const whole = points.filter((point): point is number[] => !point.includes(null));

@@ -20,8 +20,8 @@ import type { RowsToKeep } from '../runs/held-out/keep.js';
 import type { RunDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
 import type { ModelRows } from './row-set.js';
-import type { SearchJournal } from './search-journal.js';
 import type { Output, Settings, Source } from './schema.js';
+import type { SearchJournal } from './search-journal.js';
 import type { Split } from './split.js';
 
 /** How a task finds and checks its model and its feature stages. */

@@ -19,7 +19,8 @@ export const experimentFinding = declareFindings({
   },
   'run.resumed': {
     severity: 'info',
-    meaning: 'The same experiment was interrupted earlier. Its finished runs and tuning trials were kept, and only the others were run.',
+    meaning:
+      'The same experiment was interrupted earlier. Its finished runs and tuning trials were kept, and only the others were run.',
     hint: 'To run everything again, add `--fresh`.',
   },
 });

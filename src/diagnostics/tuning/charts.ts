@@ -1,5 +1,12 @@
 import type { SectionChart } from '../../core/stage/section.js';
-import { meanScore, orderedValues, type TuningDimension, type TuningSearch, type TuningTrial, valueCell } from '../../experiment/tuning.js';
+import {
+  meanScore,
+  orderedValues,
+  type TuningDimension,
+  type TuningSearch,
+  type TuningTrial,
+  valueCell,
+} from '../../experiment/tuning.js';
 
 const [MAX_CHARTED_KEYS, MAX_CHARTED_TRIALS] = [12, 500];
 const MAX_NAMED_NUMBERS = 8;
@@ -17,13 +24,18 @@ export interface ChartedTrial {
 function scoreOf(trial: TuningTrial, winner: TuningTrial): number | null {
   if (trial.state !== 'pruned') return meanScore(trial.scores);
   const behind = meanScore(
-    trial.interim.map((score, at) => (score === null || winner.interim[at] === null ? null : score - winner.interim[at])),
+    trial.interim.map((score, at) =>
+      score === null || winner.interim[at] === null ? null : score - winner.interim[at],
+    ),
   );
   return behind === null ? null : Number(meanScore(winner.scores)) + behind;
 }
 
 /** The trials that the charts show, and how many are too far behind for that. */
-export function chartedTrials({ trials, winner, untuned }: TuningSearch, sign: number): { shown: ChartedTrial[]; hidden: number } {
+export function chartedTrials(
+  { trials, winner, untuned }: TuningSearch,
+  sign: number,
+): { shown: ChartedTrial[]; hidden: number } {
   const scored = trials.flatMap((trial, at) => {
     const score = scoreOf(trial, winner);
     return score === null ? [] : { trial, number: at + 1, score };
@@ -60,7 +72,12 @@ export function progressChart(trials: readonly ChartedTrial[], label: string, si
   return { kind: 'line', title: `${label} by trial`, x: 'Trial', y: label, series };
 }
 
-function keyChart(dimension: TuningDimension, trials: readonly ChartedTrial[], winner: TuningTrial, label: string): SectionChart {
+function keyChart(
+  dimension: TuningDimension,
+  trials: readonly ChartedTrial[],
+  winner: TuningTrial,
+  label: string,
+): SectionChart {
   const { key } = dimension;
   const nameOf = (value: unknown): string => (value === null ? 'not set' : String(valueCell(value)));
   const listed = 'values' in dimension ? dimension.values : undefined;
@@ -80,5 +97,9 @@ function keyChart(dimension: TuningDimension, trials: readonly ChartedTrial[], w
   };
 }
 
-export const keyCharts = ({ dimensions, winner }: TuningSearch, trials: readonly ChartedTrial[], label: string): SectionChart[] =>
+export const keyCharts = (
+  { dimensions, winner }: TuningSearch,
+  trials: readonly ChartedTrial[],
+  label: string,
+): SectionChart[] =>
   dimensions.slice(0, MAX_CHARTED_KEYS).map((dimension) => keyChart(dimension, trials, winner, label));

@@ -71,7 +71,11 @@ function isAccepted(experiment: Experiment, { values }: TuningTrial, key: string
   }
 }
 
-export function edgesOf(experiment: Experiment, { dimensions, trials, winner }: TuningSearch, sign: number): RangeEdge[] {
+export function edgesOf(
+  experiment: Experiment,
+  { dimensions, trials, winner }: TuningSearch,
+  sign: number,
+): RangeEdge[] {
   return dimensions.flatMap((dimension) => {
     const { key } = dimension;
     const value = winner.values[key];

@@ -28,7 +28,11 @@ function flowText(value: unknown): string {
 /** The tuned keys of the winning experiment, as an experiment file writes them. */
 function winnerLines({ model, features, sampling }: Experiment, { dimensions }: TuningSearch): string[] {
   const written = ({ stage, given }: Step): object => ({ type: stage.type, ...given });
-  const parts = { features: features?.map(written), sampling: sampling ? written(sampling) : 'none', model: model && written(model) };
+  const parts = {
+    features: features?.map(written),
+    sampling: sampling ? written(sampling) : 'none',
+    model: model && written(model),
+  };
   return Object.entries(parts)
     .filter(([part, value]) => value && (part === 'model' || dimensions.some(({ key }) => isWithin(key, part))))
     .map(([part, value]) => `${part}: ${flowText(value)}`);
@@ -53,8 +57,14 @@ function trialsTable({ trials, winner, dimensions, metric }: TuningSearch): Tabl
   const column = (name: string, cellOf: (trial: TuningTrial, at: number) => Cell): Column => {
     const cells = trials.map(cellOf);
     return cells.every((cell) => cell === null || typeof cell === 'number')
-      ? numberColumn(name, Float64Array.from(cells, (cell) => cell ?? Number.NaN))
-      : textColumn(name, cells.map((cell) => (cell === null ? null : String(cell))));
+      ? numberColumn(
+          name,
+          Float64Array.from(cells, (cell) => cell ?? Number.NaN),
+        )
+      : textColumn(
+          name,
+          cells.map((cell) => (cell === null ? null : String(cell))),
+        );
   };
   return tableOf([
     column('trial', (_, at) => at + 1),
@@ -73,7 +83,8 @@ function sectionOf(tuned: Experiment, search: TuningSearch, label: string, sign:
   const remarks = [
     outcome,
     'That score chose the winner, so it is a little too optimistic. The held-out metrics are not.',
-    shown.some(({ trial }) => trial.state === 'pruned') && "A pruned trial's score is estimated from the folds that it reached.",
+    shown.some(({ trial }) => trial.state === 'pruned') &&
+      "A pruned trial's score is estimated from the folds that it reached.",
     hidden > 0 && `The charts leave out the ${counted(hidden, 'worst trial')}.`,
     "A dashed line marks the winner's value.",
   ];
@@ -86,7 +97,12 @@ function sectionOf(tuned: Experiment, search: TuningSearch, label: string, sign:
   };
 }
 
-function findingsOf(experiment: Experiment, search: TuningSearch, label: string, sign: number): BuiltInFinding<'fit.winner-on-edge' | 'fit.untuned-is-better'>[] {
+function findingsOf(
+  experiment: Experiment,
+  search: TuningSearch,
+  label: string,
+  sign: number,
+): BuiltInFinding<'fit.winner-on-edge' | 'fit.untuned-is-better'>[] {
   const { method, isDefaultSpace, winner, untuned } = search;
   if (untuned && untuned !== winner && untuned.state === 'complete' && isClearlyBetter(untuned, winner, sign)) {
     const message = `The experiment's own settings lie outside tune.params, and beat everything inside: ${label} ${scoreText(untuned)} against ${scoreText(winner)}.`;
@@ -104,7 +120,9 @@ function findingsOf(experiment: Experiment, search: TuningSearch, label: string,
         severity: isImproving && !isDefaultSpace ? 'warning' : 'info',
         message:
           `The winner's ${key} is ${value}, at the ${side} edge of the ${ends.join(' to ')} that tuning searched. ` +
-          (isImproving ? `${label} is still improving there, so try ${side === 'lower' ? 'lower' : 'higher'} values.` : 'Values further in did about as well.'),
+          (isImproving
+            ? `${label} is still improving there, so try ${side === 'lower' ? 'lower' : 'higher'} values.`
+            : 'Values further in did about as well.'),
       }));
   }
 }
@@ -122,7 +140,8 @@ export const tuning = builtInCheck({
     },
     'fit.untuned-is-better': {
       severity: 'warning',
-      meaning: "The experiment's own settings did better on every inner fold than the best trial within `tune.params`. The saved model keeps to `tune.params`.",
+      meaning:
+        "The experiment's own settings did better on every inner fold than the best trial within `tune.params`. The saved model keeps to `tune.params`.",
       hint: 'Widen the ranges under `tune.params`, add trials, or remove `tune`.',
     },
   },

@@ -19,7 +19,8 @@ export function unfinishedGrids(reports: string): Map<string, number> {
       return undefined;
     }
   };
-  const planned = (name: string): number => Number.parseInt(orNothing(() => readFileSync(join(folder, name), 'utf8')) ?? '', 10) || 0;
+  const planned = (name: string): number =>
+    Number.parseInt(orNothing(() => readFileSync(join(folder, name), 'utf8')) ?? '', 10) || 0;
   return new Map(orNothing(() => readdirSync(folder))?.map((name) => [name.split('.')[1], planned(name)]));
 }
 

@@ -12,6 +12,10 @@ export const regression: TaskDescriptor<NoKeys, RunDetails<RegressionDetails>> =
   keysWithoutEffect: ['diagnose'],
   modelling: supervisedModelling('regression'),
   model: regressionModel,
-  outputTables: (experiment) => [...heldOutTables(experiment.settings.split), ...diagnosisTables(experiment), ...(experiment.settings.tune ? ['trials'] : [])],
+  outputTables: (experiment) => [
+    ...heldOutTables(experiment.settings.split),
+    ...diagnosisTables(experiment),
+    ...(experiment.settings.tune ? ['trials'] : []),
+  ],
   ...regressionView,
 };

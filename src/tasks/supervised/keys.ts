@@ -11,7 +11,9 @@ const tuning = z
     params: z
       .record(z.string(), z.union([z.array(z.unknown()).min(1), range]))
       .optional()
-      .describe("Values, or a range, for keys under `model`, `features` or `sampling`. Default: the model's own ranges."),
+      .describe(
+        "Values, or a range, for keys under `model`, `features` or `sampling`. Default: the model's own ranges.",
+      ),
     search: z
       .enum(['grid', 'random', 'tpe'])
       .optional()

@@ -2,17 +2,25 @@ import { commonFinding } from '../../core/common-findings.js';
 import { type Context, type Notes, raise } from '../../core/context.js';
 import { AssayError, atKey, counted, explainError } from '../../core/errors.js';
 import type { LearnedTable } from '../../core/stage/declaration.js';
+import { stepConfig } from '../../core/stage/stage.js';
 import { metricIn } from '../../experiment/check-metric.js';
 import type { Experiment, RunContext } from '../../experiment/engine.js';
-import { rankingMetric, stepConfig, varyExperiment } from '../../experiment/resolve.js';
+import { rankingMetric, varyExperiment } from '../../experiment/resolve.js';
 import type { RowSet } from '../../experiment/row-set.js';
-import { meanScore, type Tuned, type TuningDimension, type TuningSearch, type TuningTrial, valueCell } from '../../experiment/tuning.js';
+import {
+  meanScore,
+  type Tuned,
+  type TuningDimension,
+  type TuningSearch,
+  type TuningTrial,
+  valueCell,
+} from '../../experiment/tuning.js';
 import { metricsFor } from '../../metrics/metrics.js';
 import { createRandom } from '../../numeric/random.js';
 import { featuresOf, modelOf } from './columns.js';
+import { sharing } from './combine.js';
 import { supervisedFinding } from './findings.js';
 import { calibrationOf } from './rule-from.js';
-import { sharing } from './combine.js';
 import { isListedSearch, listedValues, newValues, ownValues, tuningCandidates } from './tuning/candidates.js';
 import { pointOf } from './tuning/points.js';
 import { fallsBehind, rankTrials } from './tuning/ranking.js';
@@ -74,7 +82,9 @@ function drawnPlan(
       if (position % TRIALS_THAT_SHARE === 0) release?.();
       const random = createRandom(experiment.settings.seed, 'tune', position);
       const values =
-        position === 0 ? ownValues(experiment, dimensions) : newValues(dimensions, rankTrials(known, sign), tried, random);
+        position === 0
+          ? ownValues(experiment, dimensions)
+          : newValues(dimensions, rankTrials(known, sign), tried, random);
       tried.add(JSON.stringify(values));
       return values;
     },
@@ -88,13 +98,18 @@ function reportFaults({ trials, faults }: SearchResult, isListed: boolean, notes
   const failed = trials.filter((trial) => faults.has(trial));
   for (const trial of isListed ? failed : failed.slice(0, 1)) {
     const values = JSON.stringify(trial.values);
-    const which = isListed ? values : `${failed.length} of ${counted(trials.length, 'trial')}, the first with ${values}`;
+    const which = isListed
+      ? values
+      : `${failed.length} of ${counted(trials.length, 'trial')}, the first with ${values}`;
     const message = `Tuning left out ${which}: ${explainError(faults.get(trial)).split('\n')[0]}`;
     raise(notes, supervisedFinding('fit.candidate-failed', message, { subject: isListed ? values : 'trials' }));
   }
 }
 
-const bestTrialsTable = ({ folds, dimensions, metric }: TuningSearch, ranked: readonly TuningTrial[]): LearnedTable => ({
+const bestTrialsTable = (
+  { folds, dimensions, metric }: TuningSearch,
+  ranked: readonly TuningTrial[],
+): LearnedTable => ({
   title: `Tuning, by ${counted(folds, 'fold')} inside the training rows`,
   columns: [...dimensions.map(({ key }) => key), metric],
   rows: ranked

@@ -11,11 +11,18 @@ beforeAll(async () => {
 });
 afterAll(() => server?.stop());
 
-const onSpark = (changes) => runExperiment(lateness(applicants(200), changes), { dir: scratch(), spark: server.address });
+const onSpark = (changes) =>
+  runExperiment(lateness(applicants(200), changes), { dir: scratch(), spark: server.address });
 
 test("tuning on Spark takes those of the model's ranges that MLlib has, and learns the threshold", async () => {
   const model = { type: 'gbt', maxIter: 2, maxDepth: 2 };
-  const { runs } = await onSpark({ model, metric: 'f1', threshold: 0.5, calibration: 'platt', tune: { trials: 2, folds: 2 } });
+  const { runs } = await onSpark({
+    model,
+    metric: 'f1',
+    threshold: 0.5,
+    calibration: 'platt',
+    tune: { trials: 2, folds: 2 },
+  });
   const trials = fromCsv(readFileSync(runs[0].outputs.trials, 'utf8'));
   expect(Object.keys(trials[0]).filter((name) => name.startsWith('model.'))).toEqual(
     ['stepSize', 'minInstancesPerNode', 'subsamplingRate', 'featureSubsetStrategy'].map((name) => `model.${name}`),

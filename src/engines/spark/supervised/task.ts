@@ -1,4 +1,3 @@
-import { remoteOptionsOf } from '../ml/index.js';
 import { fingerprint } from '../../../core/codec.js';
 import { type Notes, SILENT } from '../../../core/context.js';
 import type { LabelledTarget } from '../../../core/stage/target.js';
@@ -26,6 +25,7 @@ import { splitFingerprint } from '../../../tasks/supervised/outcome.js';
 import { trainableFolds } from '../../../tasks/supervised/partition.js';
 import { groupsOrTimes, SPLIT_BY, TRAINS } from '../../../tasks/supervised/selection.js';
 import { supervisedTaskOn } from '../../../tasks/supervised/task.js';
+import { remoteOptionsOf } from '../ml/index.js';
 import { RowsOnSpark } from '../rows.js';
 import { ORDER, profileMender, SAMPLE_ROWS, sampleSql } from '../sample.js';
 import { quoted } from '../session.js';

@@ -120,12 +120,7 @@ export class Booster {
   }
 
   /** Runs one trial, and returns its trees up to the best round. It can then give those of any other round. */
-  async fitWithValidation(
-    maxDepth: number,
-    lastRound: number,
-    fold: HoldOut,
-    patience: number,
-  ): Promise<StoppedFit> {
+  async fitWithValidation(maxDepth: number, lastRound: number, fold: HoldOut, patience: number): Promise<StoppedFit> {
     const limits = { maxDepth, lastRound, patience, keepsTrees: true };
     const { rounds, start, grown } = await this.boostWithValidation(this.data, fold, limits);
     const afterRounds = async (count: number): Promise<Ensemble> => {

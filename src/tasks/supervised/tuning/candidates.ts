@@ -55,20 +55,27 @@ export function tuningCandidates(experiment: Experiment, engineOptions?: EngineO
   if (!tune) return [];
   const dimensions = dimensionsOf(experiment, engineOptions);
   // In a grid of models, those that have nothing to tune are run as they are.
-  if (!tune.params && dimensions.length === 0 && !Object.keys(experiment.params).some((key) => isWithin(key, 'model'))) {
+  if (
+    !tune.params &&
+    dimensions.length === 0 &&
+    !Object.keys(experiment.params).some((key) => isWithin(key, 'model'))
+  ) {
     throw new AssayError('INVALID_EXPERIMENT', whyNoRanges(experiment), {
       path: ['tune'],
       hint: 'Name what to try under tune.params, or remove tune.',
     });
   }
-  return (isListedSearch(experiment) ? listedValues(experiment, dimensions) : extremeValues(dimensions)).map((values) => {
-    try {
-      return varyExperiment(experiment, values);
-    } catch (error) {
-      if (error instanceof AssayError && error.path && tune.params) error.path = ['tune', 'params', error.path.join('.')];
-      throw error;
-    }
-  });
+  return (isListedSearch(experiment) ? listedValues(experiment, dimensions) : extremeValues(dimensions)).map(
+    (values) => {
+      try {
+        return varyExperiment(experiment, values);
+      } catch (error) {
+        if (error instanceof AssayError && error.path && tune.params)
+          error.path = ['tune', 'params', error.path.join('.')];
+        throw error;
+      }
+    },
+  );
 }
 
 /** The experiment's own values for the searched keys, if the search could have drawn them. Otherwise it is empty. */
@@ -78,7 +85,9 @@ export function ownValues(experiment: Experiment, dimensions: readonly TuningDim
     Array.isArray(parent) && !/^\d+$/.test(part)
       ? parent.find((step) => step?.type === part)
       : (parent as Config | undefined)?.[part];
-  const values = Object.fromEntries(dimensions.map(({ key }) => [key, splitKey(key).reduce<unknown>(inner, config) ?? null]));
+  const values = Object.fromEntries(
+    dimensions.map(({ key }) => [key, splitKey(key).reduce<unknown>(inner, config) ?? null]),
+  );
   return pointOf(dimensions, values) ? values : {};
 }
 

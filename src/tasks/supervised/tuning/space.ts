@@ -61,7 +61,11 @@ function takesWholeNumbers(experiment: Experiment, key: string, { min, max }: Tu
   }
 }
 
-export function dimensionsOf(experiment: Experiment, engineOptions?: EngineOptions, units: Units = {}): TuningDimension[] {
+export function dimensionsOf(
+  experiment: Experiment,
+  engineOptions?: EngineOptions,
+  units: Units = {},
+): TuningDimension[] {
   const { params, search } = tuneOf(experiment);
   if (!params && search === 'grid') {
     throw new AssayError('INVALID_EXPERIMENT', 'A grid search needs params.', {

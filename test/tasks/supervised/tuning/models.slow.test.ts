@@ -7,7 +7,12 @@ import { crossValidate, fit, runExperiment } from '../../../../dist/index.js';
 import { assay, cliPath, scratch } from '../../../support/index.js';
 import { applicants, toCsv } from '../../../support/rows.js';
 
-const rows = applicants(300).map((row) => ({ ...row, amount: 50 + (row.id % 7) * 100.5, shop: row.id % 25, day: row.id % 30 }));
+const rows = applicants(300).map((row) => ({
+  ...row,
+  amount: 50 + (row.id % 7) * 100.5,
+  shop: row.id % 25,
+  day: row.id % 30,
+}));
 const late = { task: 'classification', label: 'late', id: 'id', ignore: ['loss'] };
 const debt = { task: 'regression', label: 'debt', id: 'id', ignore: ['loss'] };
 const quick = { type: 'gbt', stepSize: 0.3 };
@@ -23,14 +28,19 @@ it.each([
   [{ ...late, model: quick, sampling: 'smote' }, 'auc'],
   [{ ...late, model: quick, label: 'job', weight: 'amount' }, 'logLoss'],
   [{ ...late, model: { ...quick, monotone: { debt: 'up' } }, metric: 'f1', threshold: 'f1' }, 'f1'],
-  [{ ...debt, model: { ...quick, lossType: 'absolute' }, metric: 'mae', split: { type: 'time', column: 'day' } }, 'mae'],
+  [
+    { ...debt, model: { ...quick, lossType: 'absolute' }, metric: 'mae', split: { type: 'time', column: 'day' } },
+    'mae',
+  ],
   [{ ...debt, model: 'linear-regression' }, 'rmse'],
   [{ ...debt, model: 'glm' }, 'rmse'],
 ])('the own ranges of %j need no care', async (experiment, metric) => {
   const fitted = await fit(rows, { ...experiment, tune: { trials: 6 } });
   expect(searched(fitted).columns.at(-1)).toBe(metric);
   expect(searched(fitted).rows).toHaveLength(6);
-  expect(fitted.findings.filter(({ code, severity }) => /^(fit|option)\./.test(code) && severity !== 'info')).toEqual([]);
+  expect(fitted.findings.filter(({ code, severity }) => /^(fit|option)\./.test(code) && severity !== 'info')).toEqual(
+    [],
+  );
 });
 
 it('gives the same trials on any number of threads, from a file and in memory', async () => {
@@ -38,7 +48,9 @@ it('gives the same trials on any number of threads, from a file and in memory', 
   const dir = scratch({ 'rows.csv': toCsv(rows) });
   const runs = [];
   for (const threads of [1, 3])
-    runs.push(...(await runExperiment({ ...experiment, data: { rows: join(dir, 'rows.csv') } }, { dir, threads })).runs);
+    runs.push(
+      ...(await runExperiment({ ...experiment, data: { rows: join(dir, 'rows.csv') } }, { dir, threads })).runs,
+    );
   const [one, three] = runs.map(({ outputs }) => readFileSync(outputs.trials, 'utf8'));
   expect(one).toContain('pruned');
   expect(three).toBe(one);

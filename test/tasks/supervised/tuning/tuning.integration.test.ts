@@ -19,10 +19,9 @@ describe('a search by TPE', () => {
     const fitted = await guess({ tune: 'tpe' }, model);
     expect(model.fits.slice(0, 3)).toEqual([14, 14, 14]);
     expect(Math.abs(fitted.params['model.guess'] - 10)).toBeLessThan(0.3);
-    // Every fold gives the same score, so a trial is either pruned after one fit, or makes all three.
-    const complete = fitted.learned.find(({ title }) => title.startsWith('Tuning')).rows.length;
-    expect(complete).toBeLessThan(50);
-    expect(model.fits).toHaveLength(3 * complete + (60 - complete));
+    // Every fold gives the same score, so a trial is either pruned after one fit, or makes all three. The winner makes one more.
+    const complete = (model.fits.length - 61) / 2;
+    expect(Number.isInteger(complete) && complete >= 8 && complete < 50, `${complete} complete trials`).toBe(true);
     expect(ofTuning(fitted)).toEqual([]);
   });
 
@@ -127,7 +126,13 @@ describe('an interrupted search', () => {
 
 it('prints a winner that gives the same model when it is pasted, and lists the trials', async () => {
   const dir = scratch();
-  const late = { task: 'classification', label: 'late', id: 'id', ignore: ['loss'], data: { all: { rows: applicants(150) } } };
+  const late = {
+    task: 'classification',
+    label: 'late',
+    id: 'id',
+    ignore: ['loss'],
+    data: { all: { rows: applicants(150) } },
+  };
   const model = { type: 'gbt', stepSize: 0.3, smoothStart: false };
   const params = { 'model.maxDepth': { min: 1, max: 2 } };
   const [tuned] = (await runExperiment({ ...late, model, tune: { search: 'tpe', params } }, { dir })).runs;
