@@ -3,6 +3,7 @@
 import { counted } from '../core/errors.js';
 import { figuresText } from '../report/head-to-head.js';
 import { plainText } from '../report/terminal.js';
+import { rounded } from '../report/wording.js';
 import { isHeldOut } from '../runs/compare/rank.js';
 import { againstBestRival } from '../runs/compare/rival.js';
 import { isSuspect } from '../runs/compare/suspect.js';
@@ -21,6 +22,13 @@ const STANDS: Record<HeadToHead['verdict'], string> = {
 const resultOf = ({ fingerprints, metrics }: RunRecord): string =>
   JSON.stringify([fingerprints.data, fingerprints.settings, metrics]);
 
+/** The paired interval covers the luck of the held-out rows. Only `diagnose.seeds` measures that of the fit. */
+function seedCaveat({ verdict, metric, difference }: HeadToHead, runs: (RunRecord | undefined)[]): string | undefined {
+  const luck = Math.max(...runs.map((run) => run?.seedLuck?.[metric] ?? 0));
+  if (verdict === 'tie' || !(Math.abs(difference ?? 0) < luck)) return undefined;
+  return `But the seed alone can make a difference of ${rounded(luck)}, so the change may not be the cause.`;
+}
+
 async function sentencesOn(run: StoredRun, store: RunStore): Promise<string[]> {
   const beside = store.readable().filter(({ experiment }) => experiment === run.experiment);
   const earlier = beside.filter(
@@ -37,8 +45,9 @@ async function sentencesOn(run: StoredRun, store: RunStore): Promise<string[]> {
   const isInDoubt = found?.verdict === 'better' && run.findings.some(({ severity }) => severity === 'serious');
   return [
     found &&
-      `${subject} ${found.reason ? 'cannot be tested against' : STANDS[found.verdict]} the best earlier run, ${runLabel({ id: found.run, name: found.name })}: ` +
-        `${figuresText(run, found)}${found.reason ? `, but there are ${found.reason}` : ''}.`,
+      `${subject} ${STANDS[found.verdict]} the best earlier run, ${runLabel({ id: found.run, name: found.name })}: ` +
+        `${figuresText(run, found)}${found.reason ? ` (${found.reason})` : ''}.`,
+    found && seedCaveat(found, [run, sound.find(({ id }) => id === found.run)]),
     isInDoubt && 'But it has a serious warning, so the gain may not be real.',
     leftOut > 0 &&
       `It is not compared with ${counted(leftOut, 'earlier run whose warnings put its', 'earlier runs whose warnings put their')} figures in doubt.`,

@@ -24,7 +24,7 @@ async function printRun(result: PlanResult, flags: JudgeFlags, rival?: StoredRun
   await printAround(runs, flags, () =>
     flags.json
       ? printJson({ runs: runs.map(summarise), ...rest })
-      : printResult({ ...result, runs: [...runs, ...withNames(rival ? [rival] : [], result.store)] }, flags.dir),
+      : printResult(result, flags.dir, rival && withNames([rival], result.store)[0]),
   );
   failOnFindings(result);
 }

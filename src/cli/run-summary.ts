@@ -32,7 +32,8 @@ function predictCommand(run: StoredRun, store: RunStore, dir: string): string {
   return `${commandName()} predict ${shellWord(selectorFor(run, store))} ${rest} -o predictions.csv${dir === '.' ? '' : ` --dir ${shellWord(dir)}`}`;
 }
 
-export async function printResult({ runs, files, store }: PlanResult, dir: string): Promise<void> {
+/** `rival` is an earlier run that is ranked beside these, though nothing else is said of it. */
+export async function printResult({ runs, files, store }: PlanResult, dir: string, rival?: StoredRun): Promise<void> {
   const best = bestRun(runs) as StoredRun;
   const sources = best.sources.map(
     ({ name, rows, generated }) => `${name} (${counted(rows, generated ? 'generated row' : 'row')})`,
@@ -41,9 +42,10 @@ export async function printResult({ runs, files, store }: PlanResult, dir: strin
   const links: LabelledText[] = [];
   const { tables, facts = [] } = await summaryOf(best);
   if (isRanked(best)) {
-    const comparison = await compare(runs, { beside: store.readable() });
+    const all = rival ? [...runs, rival] : runs;
+    const comparison = await compare(all, { beside: store.readable() });
     blocks.push(formatComparison(comparison), ...tables);
-    if (runs.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, runs, OVERLAYS))]);
+    if (all.length > 1) links.push(['Comparison', shortPath(await saveComparisonPage(comparison, all, OVERLAYS))]);
   } else if (runs.length === 1) blocks.push(...tables);
   else for (const run of runs) blocks.push(plainText(runLabel(run)), ...(await summaryOf(run)).tables);
   blocks.push(...(await againstEarlier(best, store)));

@@ -80,7 +80,7 @@ export interface RunAdditions {
   review?: Review;
   cutoffs?: CutoffDetails;
   /** Further figures for the run's record. */
-  figures?: Pick<Outcome, 'trainMetrics' | 'trainSample'>;
+  figures?: Pick<Outcome, 'trainMetrics' | 'trainSample' | 'seedLuck'>;
   /** Lines for the report's list of steps. */
   steps?: string[];
   learned?: LearnedTable[];

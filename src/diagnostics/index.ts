@@ -1,6 +1,7 @@
 import type { Check } from '../core/stage/check.js';
 import { blendMembers } from './blend-members.js';
 import { extremeLabel } from './columns/extreme-label.js';
+import { keptColumns } from './columns/kept-columns.js';
 import { positiveClass } from './columns/positive-class.js';
 import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
@@ -46,6 +47,7 @@ export const builtInChecks: readonly Check[] = [
   gap,
   inflation,
   blendMembers,
+  keptColumns,
   unusedText,
   extremeLabel,
   singleColumn,

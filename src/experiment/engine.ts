@@ -124,6 +124,8 @@ export interface Outcome {
   metrics: Metrics;
   trainMetrics?: Metrics;
   trainSample?: number;
+  /** From `diagnose.seeds`: the difference in the ranking metric, under its name, that the seed alone can make. */
+  seedLuck?: Record<string, number>;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
   /** Options that the run chose itself, such as by tuning. */

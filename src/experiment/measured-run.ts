@@ -137,7 +137,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
   const runContext = runContextOf(experiment, preparedData, savedModel, context, timings);
   const outcome = await runWithChecks(task, { ...runContext, nextSearch: setting.nextSearch });
   throwIfAborted(context.signal);
-  const { metrics, trainMetrics, trainSample, baseline, evaluation } = outcome;
+  const { metrics, trainMetrics, trainSample, seedLuck, baseline, evaluation } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {
     const findings = withAccepted(journal.findings, settings.accept);
     return { findings, warnings: warningsOf(findings) };
@@ -159,6 +159,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
     metrics,
     ...(trainMetrics && { trainMetrics }),
     ...(trainSample && { trainSample }),
+    ...(seedLuck && { seedLuck }),
     baseline,
     evaluation,
     ...findingsSoFar(),

@@ -5,6 +5,7 @@ import { type Context, Journal, raise, SILENT, withNotes } from '../core/context
 import { AssayError, atKey, counted } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import { type ChosenModel, defineFeature } from '../core/stage/feature.js';
+import type { FittedStage } from '../core/stage/fitted.js';
 import { holdOutsOf } from '../core/stage/hold-outs.js';
 import { innerModel } from '../core/stage/step-options.js';
 import { hasClasses, hasLabel, type LabelledTarget } from '../core/stage/target.js';
@@ -14,14 +15,13 @@ import { gbt } from '../estimators/trees/boosting/gbt.js';
 import { createRandom, shuffle } from '../numeric/random.js';
 import { indexes, sum } from '../numeric/stats.js';
 import { inTurns } from '../numeric/steps.js';
+import { type FoldLosses, rowLosses, type SizeScore, simplestOf, sizeScoresOf } from './elimination-size.js';
 import { fitterOf, type InnerFit, wholeName } from './inner-model.js';
 import { type AssemblerState, isNotTime } from './vector-assembler.js';
 
 const TYPE = 'recursive-elimination';
 /** Dozens of models are fitted, so a larger table is sampled. */
 const MAX_ROWS = 50_000;
-/** One certain and wrong answer must not decide the number of columns. */
-const MIN_PROBABILITY = 1e-6;
 const QUICK = { maxIter: 60, maxDepth: 4, stepSize: 0.15 };
 
 const options = z.strictObject({
@@ -30,7 +30,7 @@ const options = z.strictObject({
     .min(1)
     .optional()
     .describe(
-      'How many columns to keep. Default: the fewest whose cross-validated loss is within one standard error of the best.',
+      'How many columns to keep. Default: the fewest whose cross-validated loss is not clearly worse than the best.',
     ),
   step: z
     .int()
@@ -45,13 +45,6 @@ const options = z.strictObject({
   folds: z.int().min(2).max(20).default(3).describe('Without `k`: the number of folds inside the training rows.'),
 });
 type Options = z.output<typeof options>;
-
-/** The loss of the models of this many columns, on rows that they had not seen. */
-interface SizeScore {
-  size: number;
-  loss: number;
-  error: number;
-}
 
 interface EliminationState extends AssemblerState {
   rankedBy: string;
@@ -89,14 +82,6 @@ async function eliminate(
   }
 }
 
-/** A row's log loss, its hinge loss where the model gives margins, or its squared error. */
-function lossOfRow(target: LabelledTarget, outputs: Float64Array[], areMargins: boolean, row: number): number {
-  const label = target.values[row];
-  if (!hasClasses(target)) return (outputs[0][row] - label) ** 2;
-  const own = outputs[label][row];
-  return areMargins ? Math.max(0, 1 - own) : -Math.log(Math.max(own, MIN_PROBABILITY));
-}
-
 /** Eliminates anew in each fold, so that no row helps to choose the columns that it is scored with. */
 async function scoreSizes(
   data: TrainingSet<Table>,
@@ -115,39 +100,25 @@ async function scoreSizes(
       hint: 'Give the number as k, or use fewer folds.',
     });
   }
-  const totals = rounds.map(() => ({ rows: 0, weight: 0, loss: 0, squares: 0 }));
+  const scored: FoldLosses[] = [];
   for (const [at, fold] of folds.entries()) {
     onFold(at / folds.length);
     const train = await inTurns(copyTrainingRows(data, fold.train.toSorted()), context.signal);
     const test = await inTurns(copyTrainingRows(data, fold.validation), context.signal);
+    const losses: Float64Array[] = [];
     await eliminate(all, await fitterOf(model, train, test, context), given, async ({ predict }, round) => {
-      const [outputs, total] = [await predict(), totals[round]];
-      for (let row = 0; row < fold.validation.length; row++) {
-        const loss = lossOfRow(test.target as LabelledTarget, outputs, model.stage.givesMargins ?? false, row);
-        const weight = test.weights?.[row] ?? 1;
-        total.rows += test.counts?.[row] ?? 1;
-        total.weight += weight;
-        total.loss += weight * loss;
-        total.squares += weight * loss * loss;
-      }
+      losses[round] = rowLosses(test.target as LabelledTarget, await predict(), model.stage.givesMargins ?? false);
     });
+    scored.push({ losses, weights: test.weights, counts: test.counts });
   }
-  return totals.map(({ rows, weight, loss, squares }, round) => ({
-    size: rounds[round].length,
-    loss: loss / weight,
-    error: Math.sqrt(Math.max(0, squares / weight - (loss / weight) ** 2) / (rows - 1)),
-  }));
-}
-
-/** The last round whose loss is within one standard error of the best (Breiman and others 1984). */
-function simplestOf(scores: readonly SizeScore[]): number {
-  if (!scores.every(({ loss, error }) => Number.isFinite(loss + error))) {
-    throw new AssayError('FIT_FAILED', `The model of ${TYPE} gave a prediction that is not a finite number.`, {
-      hint: 'Look for extreme feature values, or name another model.',
-    });
-  }
-  const best = scores.reduce((first, score) => (score.loss < first.loss ? score : first));
-  return scores.findLastIndex(({ loss }) => loss <= best.loss + best.error);
+  const scores = sizeScoresOf(
+    rounds.map(({ length }) => length),
+    scored,
+  );
+  if (scores.every(({ loss, error }) => Number.isFinite(loss + error))) return scores;
+  throw new AssayError('FIT_FAILED', `The model of ${TYPE} gave a prediction that is not a finite number.`, {
+    hint: 'Look for extreme feature values, or name another model.',
+  });
 }
 
 async function candidatesOf(given: TrainingSet<Table>, context: Context): Promise<TrainingSet<Table>> {
@@ -156,6 +127,15 @@ async function candidatesOf(given: TrainingSet<Table>, context: Context): Promis
   if (data.features.rowCount <= MAX_ROWS) return data;
   const order = shuffle(indexes(data.features.rowCount), createRandom(context.seed, `${TYPE} rows`));
   return inTurns(copyTrainingRows(data, order.slice(0, MAX_ROWS).sort()), context.signal);
+}
+
+/** The columns that a fitted stage kept and dropped, the most important first. Undefined for any other stage. */
+export function eliminatedBy({ type, state }: FittedStage): Record<'kept' | 'dropped', string[]> | undefined {
+  if (type !== TYPE) return undefined;
+  const { ranking } = state as EliminationState;
+  const names = (isKept: boolean): string[] =>
+    ranking.filter(({ round }) => (round === 0) === isKept).map(({ name }) => name);
+  return { kept: names(true), dropped: names(false) };
 }
 
 function describe({ ranking, rankedBy, validation }: EliminationState): LearnedTable[] {
@@ -173,7 +153,10 @@ function describe({ ranking, rankedBy, validation }: EliminationState): LearnedT
     size === keptCount ? 'chosen' : '',
   ]);
   const title = 'Recursive elimination: the loss by number of columns, on folds inside the training rows';
-  return [order, { title, columns: ['columns', validation.label, 'standard error', 'remark'], rows }];
+  return [
+    order,
+    { title, columns: ['columns', validation.label, 'standard error of its gap to the best', 'remark'], rows },
+  ];
 }
 
 export const recursiveElimination = defineFeature({

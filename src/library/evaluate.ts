@@ -124,6 +124,7 @@ export async function storeEvaluation(
   const marked = { truth, classes, features: rows.features.columns, id: rows.hasId ? rows.id : [] };
   const seen = await timings.timed('read', () => seenBy(model, run, place));
   const overlap = reportOverlap(seen, { ...marked, overlap: test.overlap }, model.run, context);
+  const hasSeenRows = place.journal.raised.some(({ code }) => code === 'metric.optimistic');
   // A column that leaks in training leaks in a test that has it too.
   const trainingFindings = model.findings ?? run?.findings ?? [];
   raise(
@@ -166,7 +167,7 @@ export async function storeEvaluation(
     steps: [`The saved model of run ${model.run} scored these rows. Nothing was fitted to them.`],
     async review(figures) {
       const heldOut = run && { run, intervals: (await readEstimates(run))?.intervals ?? {} };
-      const { sentence, table } = againstHeldOut(figures, heldOut, context);
+      const { sentence, table } = againstHeldOut(figures, heldOut, context, hasSeenRows);
       const use = reportTestUse(figures.run, store.list(), context);
       const text = [sentence, ...overlap, use].join(' ');
       const summary = [sentence, ...overlap.filter((said) => !place.journal.warnings.includes(said)), use];

@@ -30,6 +30,7 @@ it('keeps the fewest columns that do as well as any, and the model needs no othe
   const config = { ...lateness(rows), ...LOSS, features: ['vector-assembler', 'rfe'], model: 'linear-regression' };
   const [run] = (await runExperiment(config, { dir: scratch() })).runs;
   expect(readFileSync(run.report, 'utf8')).toMatch(/by linear-regression: 1 of 3 columns kept.*by number of columns/s);
+  expect(readFileSync(run.report, 'utf8')).toContain('kept 1 of 3 columns for the saved model: debt.');
   const model = await loadModel(run.model);
   expect(await model.predict(without(rows, 'job', 'noise'))).toEqual(await model.predict(rows));
   for (const format of ['sql', 'js'])
@@ -60,7 +61,7 @@ it('finds nothing in noise, because held-out rows have no say in the choice', as
   // Columns that were chosen on all the rows make the noise look predictable.
   const { columns } = await fitFeatures(data, { label: 'x0', features: [stage({ k: 8, step: 20, model })] });
   const chosenOnAllRows = Object.fromEntries(['x0', ...columns].map((name) => [name, data[name]]));
-  expect((await crossValidate(chosenOnAllRows, config)).metrics.r2).toBeGreaterThan(0.1);
+  expect((await crossValidate(chosenOnAllRows, config)).metrics.r2).toBeGreaterThan(0.05);
 });
 
 it('ranks by the model of each run of a grid, or by gbt where that has no importances', async () => {

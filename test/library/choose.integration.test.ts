@@ -90,6 +90,15 @@ describe('after an ablation', () => {
     expect(selectorFor(store.get(ablated.id), store)).toBe(short(ablated));
   });
 
+  it('says when the seed alone could make the difference', async () => {
+    const store = new RunStore(dir);
+    const withLuck = async (auc) =>
+      (await againstEarlier({ ...store.get(ablated.id), seedLuck: { auc } }, store)).join();
+    const gap = full.metrics.auc - ablated.metrics.auc;
+    expect(await withLuck(gap * 1.1)).toContain('the seed alone');
+    expect(await withLuck(gap * 0.9)).not.toContain('the seed alone');
+  });
+
   it('does not warn of a tie, a repeat or an accepted finding', async () => {
     const accepting = await runOf('late', [...USUAL, 'debt', 'job'], { accept: ['run.better-exists'] });
     expect(await loaded('late')).toMatchObject({ chosen: { id: accepting.id }, codes: [] });

@@ -38,6 +38,10 @@ function spreadOf(
   };
 }
 
+/** The difference that two runs exceed 5% of the time. It has twice the variance of one run. */
+const luckOf = ({ count, deviation }: Record<'count' | 'deviation', number>): number =>
+  criticalT(count - 1) * Math.SQRT2 * deviation;
+
 function conclusionOf(
   rows: readonly SeedRow[],
   { name, label }: { name: string; label: string },
@@ -48,10 +52,8 @@ function conclusionOf(
   if (!spread) return `The predictions vary with the seed, but ${label} is undefined, so its spread is not known.`;
   const { mean, deviation, min, max, count } = spread;
   if (min === max) return `The predictions vary with the seed, but ${label} is ${rounded(min)} for all ${count} seeds.`;
-  // The difference of two runs has twice the variance of one.
-  const luck = criticalT(count - 1) * Math.SQRT2 * deviation;
   const caveat = count < 4 ? ' With so few seeds, that limit is a cautious one.' : '';
-  return `Over ${count} seeds, ${label} has a mean of ${rounded(mean)} and a standard deviation of ${rounded(deviation)}, from ${rounded(min)} to ${rounded(max)}. A difference of less than ${rounded(luck)} between two runs may be the luck of the seed.${caveat}`;
+  return `Over ${count} seeds, ${label} has a mean of ${rounded(mean)} and a standard deviation of ${rounded(deviation)}, from ${rounded(min)} to ${rounded(max)}. A difference of less than ${rounded(luckOf(spread))} between two runs may be the luck of the seed.${caveat}`;
 }
 
 export const seeds = builtInCheck({
@@ -96,7 +98,9 @@ export const seeds = builtInCheck({
       ({ metrics }: SeedRow) => metrics[name] ?? null,
     ]);
     const table = tableFrom(rows, { seed: ({ seed }) => seed, ...Object.fromEntries(columns) });
-    return { result, adds: { tables: { seeds: table } } };
+    const spread = spreadOf(rows, ranking.name);
+    const figures = spread && { seedLuck: { [ranking.name]: luckOf(spread) } };
+    return { result, adds: { tables: { seeds: table }, figures } };
   },
   describe: (section: Section) => [section],
 });

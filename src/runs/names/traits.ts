@@ -42,6 +42,7 @@ interface Scope {
 
 const MAX_VALUE_CHARACTERS = 24;
 const MAX_WORDS_CHARACTERS = 44;
+const MAX_CONDITION_CHARACTERS = 30;
 const ORGANISING = ['$schema', 'name', 'description', 'grid', 'outputs', 'plugins', 'checks', 'accept'];
 const MINOR = ['task', 'metric', 'id', 'evaluate', 'diagnose', 'reasons', 'importance'];
 /** The keys of a source that say where it is. They may hold addresses, logins or rows, so no name shows them. */
@@ -205,15 +206,23 @@ class TraitReader {
     return `${type} of ${kinds.length}`;
   }
 
-  split({ type, ...options }: Options): void {
+  split({ type, train, ...options }: Options): void {
     const { test, ...others } = options;
     // These are the splits of an experiment that has no `split`.
     if (type === 'holdout' || type === 'backtest') {
-      this.stageOptions(test === 0.2 ? others : options, { path: 'split', owner: '', prefix: 'split ' });
+      this.stageOptions(test === 0.2 ? others : options, { path: 'split', owner: `split:${type}`, prefix: 'split ' });
     } else {
       const words = type === 'none' ? 'no split' : `${type} split`;
       this.stage('split', { type, ...options }, words, 'default split', 'split ');
     }
+    if (train === undefined) return;
+    const isShort = typeof train === 'string' && train.length <= MAX_CONDITION_CHARACTERS && !train.includes('://');
+    this.add('split.train', '', {
+      value: identity(train),
+      words: isShort ? `trained where ${train.replace(/\s+/g, ' ')}` : 'trained on filtered rows',
+      lacking: 'trained on all rows',
+      isAxis: this.axes.has('split.train'),
+    });
   }
 
   stages(list: 'prep' | 'features', steps: unknown): void {

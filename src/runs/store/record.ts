@@ -85,6 +85,8 @@ export interface RunRecord {
   trainMetrics?: Metrics;
   /** How many training rows `trainMetrics` covers, if they are a sample. */
   trainSample?: number;
+  /** From `diagnose.seeds`: the difference in the ranking metric, under its name, that the seed alone can make. */
+  seedLuck?: Record<string, number>;
   baseline?: { name: string; metrics: Metrics };
   evaluation?: Evaluation;
   findings: Finding[];

@@ -18,6 +18,7 @@ describe('overlap', () => {
     const run = await evaluate(dir, [...fresh, ...trained.slice(0, 17), ...tested.slice(0, 9)]);
     expect(messageOf(run, 'metric.optimistic')).toContain('trained on 17 of the 326 rows');
     expect(messageOf(run, 'test.held-out-rows')).toContain('held out 9 of the 326 rows');
+    expect(readFileSync(run.report, 'utf8')).toContain('The two cannot be compared');
     const numberedAlike = await evaluate(dir, loans(300, 2));
     expect([numberedAlike.warnings, codesOf(numberedAlike)]).toEqual([[], ['test.shared-ids', 'test.models-judged']]);
   });

@@ -140,6 +140,7 @@ test('every command takes such runs or refuses them plainly, also once the first
   expect([Object.keys(evaluated), evaluated.runs[0].note]).toEqual([['runs', 'failures', 'files'], 'final']);
   const imported = command('import loans scores.csv --score p --name other --fail-on test.not-measured');
   expect([imported.status, imported.stdout]).toEqual([0, expect.stringMatching(/paired/)]);
+  expect(imported.stdout).not.toContain(`${id}/report.html`);
   expect(command('evaluate loans loans.csv --fail-on serious').status).toBe(3);
   expect(json('compare loans').runs.map((run) => run.id)).toEqual([id]);
   expect(json('compare loans --all').runs).toHaveLength(4);

@@ -52,6 +52,7 @@ describe('names of runs', () => {
       ['gbt, tuned, trials 60', variant({ tune: { trials: 60 } })],
       ['gbt, kfold split', variant({ split: { type: 'kfold', folds: 5 } })],
       ['gbt, split test 0.3', variant({ split: { type: 'holdout', test: 0.3 } })],
+      ['gbt, trained where age > 30', variant({ split: { type: 'holdout', test: 0.2, train: 'age > 30' } })],
       ['gbt, with clip', variant({ features: [{ type: 'clip' }] })],
       ['gbt, with diagnose', variant({ diagnose: { seeds: 5 } })],
       ['gbt, engine spark', variant({}, { engine: 'spark' })],

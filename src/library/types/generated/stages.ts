@@ -814,8 +814,8 @@ interface RecursiveEliminationFeature<Model> {
   /** Fits a model, drops its least important columns, and repeats. A one-hot encoded column stays or goes whole. */
   type: 'recursive-elimination';
   /**
-   * How many columns to keep. Default: the fewest whose cross-validated loss is within one standard error of the
-   * best. A whole number, at least 1.
+   * How many columns to keep. Default: the fewest whose cross-validated loss is not clearly worse than the best. A
+   * whole number, at least 1.
    */
   k?: number;
   /**
