@@ -7,6 +7,8 @@ import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
 import { unusedText } from './columns/unused-text.js';
 import { weights } from './columns/weights.js';
+import { slices } from './errors/slices.js';
+import { errors } from './errors/worst-rows.js';
 import { learningCurve } from './fit/learning-curve.js';
 import { overfit } from './fit/overfit.js';
 import { rounds } from './fit/rounds.js';
@@ -23,6 +25,7 @@ import { gains } from './review/gains.js';
 import { incumbent } from './review/incumbent.js';
 import { inflation } from './review/inflation.js';
 import { intervalCoverage } from './review/interval-coverage.js';
+import { segmentFeatures } from './review/segment-features.js';
 import { segments } from './review/segments.js';
 import { scoreStability } from './review/stability.js';
 import { copies } from './split/copies.js';
@@ -57,6 +60,7 @@ export const builtInChecks: readonly Check[] = [
   gains,
   scoreStability,
   segments,
+  segmentFeatures,
   incumbent,
   effects,
   concentration,
@@ -68,4 +72,6 @@ export const builtInChecks: readonly Check[] = [
   rounds,
   learningCurve,
   seeds,
+  slices,
+  errors,
 ];

@@ -1,8 +1,12 @@
 import { eachRow } from '../core/table/each-row.js';
 import type { Row, Table } from '../core/table/table.js';
+import { slices } from '../diagnostics/errors/slices.js';
+import { errors } from '../diagnostics/errors/worst-rows.js';
 import { learningCurve } from '../diagnostics/fit/learning-curve.js';
 import { rounds } from '../diagnostics/fit/rounds.js';
 import { seeds } from '../diagnostics/fit/seeds.js';
+import { incumbent } from '../diagnostics/review/incumbent.js';
+import { segments } from '../diagnostics/review/segments.js';
 import type { Outcome } from '../experiment/engine.js';
 import type { Metrics } from '../metrics/metrics.js';
 import { atOnce } from '../numeric/steps.js';
@@ -10,7 +14,7 @@ import { trainingScoresIn } from '../runs/store/record.js';
 import type { Diagnosis } from './types/diagnosis.js';
 
 /** Each check, by the name of its table. */
-const CHECKS = { rounds, learningCurve, seeds };
+const CHECKS = { rounds, learningCurve, seeds, segments, slices, errors };
 
 function rowsOf(table: Table): Row[] {
   const rows: Row[] = [];
@@ -23,7 +27,7 @@ export function diagnosisOf(outcome: Outcome): Diagnosis & { trainMetrics?: Metr
   const { tables, details } = outcome;
   const names = Object.keys(CHECKS).filter((name) => name in tables);
   const sentences = (details.checks ?? [])
-    .filter(({ check }) => Object.values(CHECKS).some(({ type }) => type === check))
+    .filter(({ check }) => [...Object.values(CHECKS), incumbent].some(({ type }) => type === check))
     .flatMap(({ sections }) => sections.flatMap(({ summary = [] }) => summary))
     .filter((part) => typeof part === 'string');
   return {

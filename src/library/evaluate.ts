@@ -109,7 +109,7 @@ export async function storeEvaluation(
   const { classes } = info;
   const config = settingsOf(model, run);
   const measuring = customMetricsFor(subjectOf(model), run, context);
-  const reviewed = reviewedOf(config, options, classes);
+  const reviewed = reviewedOf(config, options);
   const roles = rolesOf({ config });
   const request = { main: sourceGiven(data, 'data'), others: sourcesGiven(options.tables), asOf: options.asOf };
   const wanted = [...Object.values(roles), ...reviewed.names, ...measuring.metrics.flatMap(({ columns }) => columns)];

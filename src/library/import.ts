@@ -136,7 +136,7 @@ export async function storeImport(
   const { classes } = rows;
   const { task, evaluation } = run as StoredRun & Required<Pick<StoredRun, 'evaluation'>>;
   const scores = scoreColumnsOf(options, classes);
-  const reviewed = reviewedOf(run.config, options, classes);
+  const reviewed = reviewedOf(run.config, options);
   const custom = customMetricsFor({ task, classes, registry }, run, context);
   const id = [options.id ?? []].flat();
   const wanted = [...reviewed.names, ...custom.metrics.flatMap(({ columns }) => columns), ...(rows.hasId ? [] : id)];

@@ -46,7 +46,7 @@ export interface Segment {
 }
 
 /** Each row's segment, by position among the names. */
-function segmentsOfRows(column: Column): { codes: Int32Array; names: string[] } {
+function codesOfRows(column: Column): { codes: Int32Array; names: string[] } {
   if (column.kind === 'text') {
     const sizes = new Float64Array(column.levels.length);
     for (const code of column.codes) if (code >= 0) sizes[code]++;
@@ -78,6 +78,14 @@ function segmentsOfRows(column: Column): { codes: Int32Array; names: string[] } 
   return { codes, names: [...names, '(blank)'] };
 }
 
+/** The segments of a column that have any weight, each with its rows. */
+export function rowsBySegment(column: Column, weights?: Float64Array): { segment: string; rows: Int32Array }[] {
+  const { codes, names } = codesOfRows(column);
+  const lists = names.map((): number[] => []);
+  for (let row = 0; row < codes.length; row++) if (weights?.[row] !== 0) lists[codes[row]].push(row);
+  return lists.flatMap((rows, at) => (rows.length ? { segment: names[at], rows: Int32Array.from(rows) } : []));
+}
+
 /** The rows of one segment. */
 interface Part {
   truth: Float64Array;
@@ -85,6 +93,8 @@ interface Part {
   weights: Float64Array;
   groups?: Int32Array;
 }
+
+export type Weighing = Pick<Part, 'weights' | 'groups'>;
 
 /** Rows of one group move together, so their influences add up before they are squared. */
 function varianceOf(influences: Float64Array, groups?: Int32Array): number {
@@ -95,7 +105,7 @@ function varianceOf(influences: Float64Array, groups?: Int32Array): number {
   return (sum([...totals.values()].map((value) => value * value)) * totals.size) / Math.max(totals.size - 1, 1);
 }
 
-function meanOf(values: Float64Array, { weights, groups }: Part): { value: number; variance: number } {
+export function meanOf(values: Float64Array, { weights, groups }: Weighing): { value: number; variance: number } {
   const total = sum(weights);
   const value = sum(values.map((one, row) => one * weights[row])) / total;
   return {
@@ -108,11 +118,11 @@ function meanOf(values: Float64Array, { weights, groups }: Part): { value: numbe
 }
 
 /** Kish's effective number of rows. */
-const effectiveRows = (weights: Float64Array): number =>
+export const effectiveRows = (weights: Float64Array): number =>
   sum(weights) ** 2 / sum(weights.map((weight) => weight * weight)) || 0;
 
 /** Wilson's interval, on as many independent rows as would give this variance. */
-function shareOf(flags: Float64Array, part: Part): Figure {
+export function shareOf(flags: Float64Array, part: Weighing): Figure {
   const { value, variance } = meanOf(flags, part);
   const trials = Math.min(effectiveRows(part.weights), (value * (1 - value)) / variance || Number.POSITIVE_INFINITY);
   const pull = (Z * Z) / trials;
@@ -214,10 +224,9 @@ function measure(scored: TwoClassScored, rows: Int32Array): Omit<Segment, 'colum
 
 /** `column` holds a value for each scored row. */
 export function segmentsOf(scored: TwoClassScored, column: Column): Segment[] {
-  const { codes, names } = segmentsOfRows(column);
-  const lists = names.map((): number[] => []);
-  for (let row = 0; row < codes.length; row++) if (scored.weights?.[row] !== 0) lists[codes[row]].push(row);
-  return lists.flatMap((rows, at) =>
-    rows.length ? { column: column.name, segment: names[at], ...measure(scored, Int32Array.from(rows)) } : [],
-  );
+  return rowsBySegment(column, scored.weights).map(({ segment, rows }) => ({
+    column: column.name,
+    segment,
+    ...measure(scored, rows),
+  }));
 }

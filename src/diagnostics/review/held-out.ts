@@ -1,8 +1,9 @@
-// The held-out rows of a two-class model, as the checks of its review read them.
+// The held-out rows of a model, as the checks of its review read them.
 import { type Column, joinRows, tableOf } from '../../core/table/table.js';
 import type { HeldOutFold } from '../../experiment/labelled.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { TwoClassScored } from '../../metrics/gains.js';
+import type { Scored } from '../../metrics/metrics.js';
 import { indexes } from '../../numeric/stats.js';
 import { oncePer, type ScoredRun } from '../check.js';
 
@@ -15,17 +16,23 @@ export const firstRepeat = <Fold extends HeldOutFold>({
   repeats: number;
 }): Fold[] => tested.slice(0, tested.length / repeats);
 
-/** Each held-out row once. */
-export const heldOutScores = oncePer((subject: ScoredRun): TwoClassScored => {
-  const parts = firstRepeat(subject).map(({ sample }) => sample);
+/** The rows of every fold, end to end, with their groups. */
+export function poolFolds(parts: readonly Scored[]): Scored {
   // Each fold numbers its groups from 0, and no group is in two folds.
   let before = 0;
   const groups = parts.flatMap(({ groups: own = [], truth }) => {
     before += truth.length;
     return Array.from(own, (group) => before - truth.length + group);
   });
-  return { ...(poolScored(parts) as TwoClassScored), groups: parts[0].groups && Int32Array.from(groups) };
-});
+  return { ...poolScored(parts), groups: parts[0].groups && Int32Array.from(groups) };
+}
+
+/** Each held-out row once. */
+export const pooledScores = oncePer(
+  (subject: ScoredRun): Scored => poolFolds(firstRepeat(subject).map(({ sample }) => sample)),
+);
+
+export const heldOutScores = (subject: ScoredRun): TwoClassScored => pooledScores(subject) as TwoClassScored;
 
 /** One column of every fold, end to end. */
 export function joinFolds(parts: readonly Column[]): Column {
@@ -45,4 +52,11 @@ export function joinFolds(parts: readonly Column[]): Column {
     return { table, positions: indexes(table.rowCount).map((row) => before - table.rowCount + row) };
   });
   return joinRows(placed).columns[0];
+}
+
+/** The columns of `evaluate.by`, each once, for the rows of `pooledScores`. */
+export function segmentColumns(subject: ScoredRun): Column[] {
+  const { by = [] } = subject.settings.evaluate ?? {};
+  const columns = by.map((_, at) => joinFolds(firstRepeat(subject).map(({ evaluated }) => evaluated[at])));
+  return columns.filter((column, at) => columns.findIndex(({ name }) => name === column.name) === at);
 }

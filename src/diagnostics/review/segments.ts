@@ -1,12 +1,14 @@
 // Finds the segments that a model clearly serves worse than the others.
 
 import { counted } from '../../core/errors.js';
-import { type Figure, type Segment, type SegmentedRows, segmentsOf } from '../../metrics/segments.js';
+import { type Segment, type SegmentedRows, segmentsOf } from '../../metrics/segments.js';
 import { normalQuantile } from '../../numeric/distributions.js';
 import { sum } from '../../numeric/stats.js';
+import { inTurns } from '../../numeric/steps.js';
 import { type BuiltInFinding, scoredCheck } from '../check.js';
-import { firstRepeat, heldOutScores, joinFolds } from './held-out.js';
-import { type Getters, tableFrom } from './table-from.js';
+import { heldOutScores, segmentColumns } from './held-out.js';
+import { describeSegments, measureSegments, type SegmentFault } from './segments-by-loss.js';
+import { type Getters, tableFrom, withInterval } from './table-from.js';
 
 /** The chance of any false warning in a run, shared among all its tests (Bonferroni). */
 const RISK = 0.01;
@@ -61,14 +63,20 @@ export function worseSegments(segments: readonly Segment[]): BuiltInFinding<'fai
           );
         }
       }
-      if (found.length === 0) return [];
-      return {
-        code: 'fairness.worse-segment' as const,
-        message: `The model serves the segment ${segment.column} = ${segment.segment} clearly worse: ${found.join(', and ')}. Review its decisions there, or give the segment a model of its own.`,
-        columns: [segment.column],
-        subject: segment.segment,
-      };
+      return { column: segment.column, segment: segment.segment, found };
     });
+  return findingsOf(faults, 'decisions');
+}
+
+function findingsOf(all: readonly SegmentFault[], outputs: string): BuiltInFinding<'fairness.worse-segment'>[] {
+  const faults = all
+    .filter(({ found }) => found.length > 0)
+    .map(({ column, segment, found }) => ({
+      code: 'fairness.worse-segment' as const,
+      message: `The model serves the segment ${column} = ${segment} clearly worse: ${found.join(', and ')}. Review its ${outputs} there, or give the segment a model of its own.`,
+      columns: [column],
+      subject: segment,
+    }));
   const rest = faults.splice(MAX_WARNINGS);
   if (rest.length === 0) return faults;
   const message = `The model serves ${counted(rest.length, 'more segment')} clearly worse. The table of segments lists them.`;
@@ -76,45 +84,42 @@ export function worseSegments(segments: readonly Segment[]): BuiltInFinding<'fai
   return [...faults, { code: 'fairness.worse-segment', message, columns }];
 }
 
-const withInterval = (name: string, of: (segment: Segment) => Figure | null): Getters<Segment> => ({
-  [name]: (segment) => of(segment)?.value ?? null,
-  [`${name}_low`]: (segment) => of(segment)?.interval?.low ?? null,
-  [`${name}_high`]: (segment) => of(segment)?.interval?.high ?? null,
-});
-
 const SEGMENTS: Getters<Segment> = {
   column: (one) => one.column,
   segment: (one) => one.segment,
   rows: (one) => one.rows,
   bads: (one) => one.bads,
-  ...withInterval('bad_rate', (one) => one.badRate),
+  ...withInterval<Segment>('bad_rate', (one) => one.badRate),
   mean_probability: (one) => one.meanProbability,
-  ...withInterval('auc', (one) => one.auc),
+  ...withInterval<Segment>('auc', (one) => one.auc),
   gini: (one) => one.auc && 2 * one.auc.value - 1,
   ks: (one) => one.ks,
-  ...withInterval('approval_rate', (one) => one.approvalRate),
+  ...withInterval<Segment>('approval_rate', (one) => one.approvalRate),
   approved_bad_rate: (one) => one.approvedBadRate,
 };
 
 export const segments = scoredCheck({
   type: 'segments',
-  summary: 'Measures a two-class model on each segment of `evaluate.by`, and finds those that it serves worse.',
+  summary: 'Measures a model on each segment of `evaluate.by`, and finds those that it serves worse.',
   findings: {
     'fairness.worse-segment': {
       severity: 'warning',
       meaning:
-        'In one segment of `evaluate.by`, the model ranks rows clearly worse than in the others, or its probabilities are clearly further from the true rate.',
+        'In one segment of `evaluate.by`, the model ranks rows clearly worse than in the others, or its predictions are clearly further from the truth. In a regression, errors that only grow with the prediction do not count.',
       hint: "Review the model's decisions in that segment, or give the segment a model of its own.",
     },
   },
-  run(subject) {
-    if (subject.classes?.length !== 2 || subject.tested.length === 0) return undefined;
-    const { by = [] } = subject.settings.evaluate ?? {};
-    const columns = by.map((_, at) => joinFolds(firstRepeat(subject).map(({ evaluated }) => evaluated[at])));
-    const all = columns
-      .filter((column, at) => columns.findIndex(({ name }) => name === column.name) === at)
-      .flatMap((column) => segmentsOf(heldOutScores(subject), column));
+  async run(subject) {
+    if (subject.tested.length === 0) return undefined;
+    const columns = segmentColumns(subject);
+    if (subject.classes?.length !== 2) {
+      if (columns.length === 0) return undefined;
+      const { result, faults, table } = await inTurns(measureSegments(subject, columns, RISK), subject.context.signal);
+      return { result, findings: findingsOf(faults, 'predictions'), adds: { tables: { segments: table } } };
+    }
+    const all = columns.flatMap((column) => segmentsOf(heldOutScores(subject), column));
     const tables = all.length > 0 ? { segments: tableFrom(all, SEGMENTS) } : undefined;
     return { findings: worseSegments(all), adds: { review: { segments: all }, tables } };
   },
+  describe: describeSegments,
 });

@@ -1,4 +1,5 @@
 import { numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
+import type { Figure } from '../../metrics/segments.js';
 
 /** For each column of a table, how to get its cell from an item. */
 export type Getters<Item> = Record<string, (item: Item, at: number) => string | number | null | undefined>;
@@ -17,3 +18,10 @@ export function tableFrom<Item>(items: readonly Item[], getters: Getters<Item>):
   });
   return tableOf(columns);
 }
+
+/** A figure's column, and those of its interval. */
+export const withInterval = <Item>(name: string, of: (item: Item) => Figure | null): Getters<Item> => ({
+  [name]: (item) => of(item)?.value ?? null,
+  [`${name}_low`]: (item) => of(item)?.interval?.low ?? null,
+  [`${name}_high`]: (item) => of(item)?.interval?.high ?? null,
+});

@@ -15,22 +15,9 @@ export interface Reviewed {
   names: string[];
 }
 
-export function reviewedOf(
-  config: Record<string, unknown>,
-  options: JudgingOptions,
-  classes?: readonly string[],
-): Reviewed {
+export function reviewedOf(config: Record<string, unknown>, options: JudgingOptions): Reviewed {
   const { by = [], ...rest } = (config.evaluate ?? {}) as Reviewed['settings'];
   const asked = [options.by ?? []].flat();
-  if (asked.length > 0 && classes && classes.length > 2) {
-    throw new AssayError(
-      'UNSUPPORTED',
-      `Segments need a label with two classes or a number, and this has ${classes.length} classes.`,
-      {
-        hint: 'Leave out --by.',
-      },
-    );
-  }
   const all = [...new Set([...by, ...asked])];
   const settings = { ...(all.length > 0 && { by: all }), ...rest };
   return { settings, asked, names: rest.baseline === undefined ? all : [...all, rest.baseline] };

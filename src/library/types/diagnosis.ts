@@ -1,4 +1,5 @@
 // What `fit` and `crossValidate` tell of why a model is not better.
+import type { Row } from '../../core/table/table.js';
 
 /** The ranking metric of a model that was fitted on one share of the training rows. A share that failed has nulls. */
 export interface LearningCurveRow {
@@ -26,6 +27,28 @@ export interface RoundRow {
   kept: number;
 }
 
+/** Held-out rows, picked by one or two columns, on which the model does worse than elsewhere. */
+export interface SliceRow {
+  /** Such as `region = north and age >= 50`. */
+  slice: string;
+  column_1: string;
+  column_2: string | null;
+  /** What is wrong there, such as `predicts too low` or `large errors`. */
+  problem: string;
+  rows: number;
+  /** The total weight of those rows, under `weight`. */
+  weight?: number;
+  metric: 'logLoss' | 'calibratedLogLoss' | 'errorRate' | 'rmse';
+  /** That metric in the slice, and on all other held-out rows. */
+  value: number;
+  rest: number;
+  /** The mean label and the mean prediction. With classes, they are the share of one class and its mean probability. */
+  actual: number | null;
+  predicted: number | null;
+  /** Corrected for the whole search. */
+  p_value: number;
+}
+
 export interface Diagnosis<Figures = Record<string, number | null>> {
   /** How many training rows `trainMetrics` covers, if they are a sample. */
   trainSample?: number;
@@ -35,6 +58,12 @@ export interface Diagnosis<Figures = Record<string, number | null>> {
   learningCurve?: LearningCurveRow[];
   /** Under `diagnose.seeds`: the held-out metrics of each seed. */
   seeds?: ({ seed: number } & Figures)[];
+  /** Under `evaluate.by`: the figures of each segment. */
+  segments?: ({ column: string; segment: string; rows: number } & Row)[];
+  /** Where the model does worst, the clearest first. Empty if chance explains every difference. */
+  slices?: SliceRow[];
+  /** The held-out rows with the highest loss, with their ids, reasons and inputs. */
+  errors?: Row[];
   /** What those tables say, in the sentences that `assay run` prints. Absent if there is nothing to say. */
   diagnosis?: string[];
 }

@@ -9,7 +9,8 @@ import { xyChart } from '../charts.js';
 import { describeConcentration, isSuspicious } from '../concentration.js';
 import { colour } from '../figure.js';
 import { type Content, type Html, html, note, panel, panels, section, table } from '../html.js';
-import { amount, grouped, percent, range, rounded, signed } from '../wording.js';
+import { describeVerdict } from '../verdict.js';
+import { amount, grouped, percent, range, rounded } from '../wording.js';
 
 /** How the page speaks of the rows and their scores. */
 export interface Words {
@@ -132,10 +133,8 @@ function segmentPanel(column: string, segments: readonly Segment[], { unit }: Wo
   );
 }
 
-export function describeIncumbent({ column, auc, interval, verdict }: Incumbent): string {
-  const margin = `a difference of ${signed(auc.model - auc.rival)}${interval ? ` (95% interval ${range(interval, signed)})` : ''}`;
-  const standing = verdict === 'not clearly different' ? `${verdict} from` : `clearly ${verdict} than`;
-  return `The model is ${standing} "${column}": AUC ${rounded(auc.model)} against ${rounded(auc.rival)}, ${margin}.`;
+export function describeIncumbent({ column, auc, interval, verdict, readAs }: Incumbent): string {
+  return describeVerdict({ column, label: 'AUC', ...auc, interval, verdict, readAs });
 }
 
 function incumbentSection(incumbent: Incumbent): Content {

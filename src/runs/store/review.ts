@@ -17,6 +17,8 @@ export interface Incumbent {
   /** The interval of the model's AUC minus the incumbent's. */
   interval: Interval | null;
   verdict: 'better' | 'worse' | 'not clearly different';
+  /** The model's inputs that are this column, or that prep computes from it. Absent if there are none. */
+  readAs?: string[];
 }
 
 /** Each figure is an AUC on the same held-out rows. */

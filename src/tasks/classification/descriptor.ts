@@ -14,7 +14,7 @@ const keys = { ...samplingKey, ...supervisedKeys };
 
 function outputTables(experiment: Experiment): string[] {
   const { settings, features = [], model } = experiment;
-  const { split, evaluate, tune } = settings;
+  const { split, tune } = settings;
   const hasBins =
     features.some(({ stage }) => stage.type === woe.type) || (model !== undefined && 'pointsScale' in model.stage);
   return [
@@ -22,7 +22,6 @@ function outputTables(experiment: Experiment): string[] {
     ...(tune ? ['trials'] : []),
     ...(hasBins ? ['scorecard'] : []),
     ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
-    ...(evaluate?.by?.length ? ['segments'] : []),
     ...diagnosisTables(experiment),
   ];
 }

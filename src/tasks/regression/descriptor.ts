@@ -8,8 +8,8 @@ import { regressionView } from './report.js';
 import type { RegressionDetails } from './result.js';
 export const regression: TaskDescriptor<NoKeys, RunDetails<RegressionDetails>> = {
   keys: {},
-  borrowedKeys: ['weight', 'level', 'tune', 'importance', 'reasons', 'diagnose'],
-  keysWithoutEffect: ['diagnose'],
+  borrowedKeys: ['weight', 'level', 'tune', 'importance', 'reasons', 'evaluate', 'diagnose'],
+  keysWithoutEffect: ['diagnose', 'evaluate'],
   modelling: supervisedModelling('regression'),
   model: regressionModel,
   outputTables: (experiment) => [

@@ -1,10 +1,13 @@
-// What the key `diagnose` needs, and the tables that it and the loss by round give.
+// What the key `diagnose` needs, and the tables that say why a model is not better.
 import { AssayError } from '../../core/errors.js';
 import type { Experiment } from '../../experiment/engine.js';
 
-export function diagnosisTables({ settings: { split, diagnose }, model }: Experiment): string[] {
+export function diagnosisTables({ settings: { split, diagnose, evaluate }, model }: Experiment): string[] {
   if (split?.type === 'none') return [];
   return [
+    ...(evaluate?.by?.length ? ['segments'] : []),
+    'errors',
+    'slices',
     ...(model?.stage.type === 'gbt' ? ['rounds'] : []),
     ...(diagnose?.learningCurve ? ['learningCurve'] : []),
     ...(diagnose?.seeds ? ['seeds'] : []),

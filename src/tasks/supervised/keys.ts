@@ -76,10 +76,12 @@ export const supervisedKeys = {
         .describe('Columns whose values are segments. Each segment gets its own metrics, with intervals.'),
       baseline: columnName
         .optional()
-        .describe('A column with the score in use today, to compare with. It stays a feature unless it is ignored.'),
+        .describe(
+          'A column with the score or the prediction in use today, to compare with. It needs two classes or a regression. It stays a feature unless it is ignored.',
+        ),
     })
     .optional()
-    .describe('For two classes: more to measure on the held-out rows. It does not change the model.'),
+    .describe('More to measure on the held-out rows. It does not change the model.'),
   diagnose: z
     .strictObject({
       learningCurve: z

@@ -79,12 +79,20 @@ function repeatCount({ experiment }: RunContext): number {
 }
 
 function requireReviewable({ experiment: { settings } }: RunContext, classes: readonly string[] | undefined): void {
-  const fault =
-    classes?.length !== 2
-      ? `a label with two classes, and this has ${classes?.length}`
-      : settings.split?.type === 'none' && 'held-out rows, and the split is "none"';
-  if (settings.evaluate && fault)
-    throw new AssayError('INVALID_EXPERIMENT', `evaluate needs ${fault}.`, { path: ['evaluate'] });
+  if (settings.evaluate && settings.split?.type === 'none')
+    throw new AssayError('INVALID_EXPERIMENT', 'evaluate needs held-out rows, and the split is "none".', {
+      path: ['evaluate'],
+    });
+  if (settings.evaluate?.baseline !== undefined && classes && classes.length > 2) {
+    throw new AssayError(
+      'INVALID_EXPERIMENT',
+      `evaluate.baseline needs a label with two classes or a number, and this has ${classes.length} classes.`,
+      {
+        path: ['evaluate', 'baseline'],
+        hint: 'Remove it. To compare with another model, store its scores with "assay import", and use "assay compare".',
+      },
+    );
+  }
 }
 
 async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Promise<Outcome> {

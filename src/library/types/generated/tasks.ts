@@ -628,11 +628,14 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
   calibration?: 'none' | 'platt' | 'isotonic';
   /** How the importance of features is measured. `permutation` works for any model. */
   importance?: 'model' | 'permutation';
-  /** For two classes: more to measure on the held-out rows. It does not change the model. */
+  /** More to measure on the held-out rows. It does not change the model. */
   evaluate?: {
     /** Columns whose values are segments. Each segment gets its own metrics, with intervals. */
     by?: Column | readonly Column[];
-    /** A column with the score in use today, to compare with. It stays a feature unless it is ignored. */
+    /**
+     * A column with the score or the prediction in use today, to compare with. It needs two classes or a regression.
+     * It stays a feature unless it is ignored.
+     */
     baseline?: Column;
   };
   /** Further fits that show why the model is not better. It does not change the model. */
@@ -849,6 +852,16 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
   weight?: Column;
   /** How the importance of features is measured. `permutation` works for any model. */
   importance?: 'model' | 'permutation';
+  /** More to measure on the held-out rows. It does not change the model. */
+  evaluate?: {
+    /** Columns whose values are segments. Each segment gets its own metrics, with intervals. */
+    by?: Column | readonly Column[];
+    /**
+     * A column with the score or the prediction in use today, to compare with. It needs two classes or a regression.
+     * It stays a feature unless it is ignored.
+     */
+    baseline?: Column;
+  };
   /** Further fits that show why the model is not better. It does not change the model. */
   diagnose?: {
     /**
