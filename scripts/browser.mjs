@@ -20,6 +20,12 @@ const NEEDS_NODE = {
   'src/tasks/query/': 'A query',
 };
 
+/** Modules that shared code imports, but that only Node has reason to call. Each export becomes a refusal with this name. */
+const CALLED_IN_NODE = [
+  [/^src\/tasks\/\w+\/report\.ts$/, 'A report'],
+  [/^src\/prep\/effects\/(parse-tree|spark-tokens)\.ts$/, 'SQL'],
+];
+
 const ROUNDED = ['exp', 'expm1', 'log', 'log1p'];
 
 const NODE_GLOBALS = ['Buffer', 'process', 'global', '__dirname', '__filename', 'setImmediate'];
@@ -48,6 +54,17 @@ function withPlainImports(code, folder) {
   return [...imports, body].join('\n');
 }
 
+function refusalsFor(source, what) {
+  const names = [...source.matchAll(/^export (?:async )?(?:function|const) (\w+)/gm)].map(([, name]) => name);
+  return [
+    `import { needsNode } from ${JSON.stringify(resolve('src/core/system/needs-node.ts'))};`,
+    ...names.map((name) => `export function ${name}() { throw needsNode(${JSON.stringify(what)}); }`),
+  ].join('\n');
+}
+
+/** The descriptions of options serve the reference and the JSON Schema, and nothing reads them in a page. */
+const withoutDescriptions = (source) => source.replace(/\.describe\(\s*(['"])(?:(?!\1)[^\\\n]|\\.)*\1,?\s*\)/g, '');
+
 /** Compiles a source file, with some functions of `Math` replaced by ones that round as Node's do. */
 async function withNodesMath(source, sourcefile) {
   const define = Object.fromEntries(ROUNDED.map((name) => [`Math.${name}`, `nodesMath$.${name}`]));
@@ -61,6 +78,8 @@ const forBrowser = {
     // No module is kept for its side effects, so one that needs Node does no harm unless its exports are used.
     bundler.onResolve({ filter: /./ }, async ({ path, kind, importer, resolveDir }) => {
       if (isBuiltin(path)) return { path, external: true, sideEffects: false };
+      // Its usual entry point is one CommonJS file, from which nothing can be removed.
+      if (path === 'ml-matrix') return { path: resolve('node_modules/ml-matrix/src/index.js'), sideEffects: false };
       if (!inProject(importer).startsWith('src/')) return undefined;
       if (!path.startsWith('.')) return { ...(await bundler.resolve(path, { kind, resolveDir })), sideEffects: false };
       const file = sourceOf(path, resolveDir);
@@ -68,8 +87,11 @@ const forBrowser = {
       return { path: resolve(existsSync(sibling) ? sibling : file), sideEffects: false };
     });
     bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      const source = readFileSync(path, 'utf8');
+      const refused = CALLED_IN_NODE.find(([files]) => files.test(inProject(path)));
+      if (refused) return { contents: refusalsFor(source, refused[1]) };
       // `z` as an object holds all of zod. As a namespace, it holds only what is used.
-      const contents = readFileSync(path, 'utf8').replace("import { z } from 'zod';", "import * as z from 'zod';");
+      const contents = withoutDescriptions(source).replace("import { z } from 'zod';", "import * as z from 'zod';");
       if (!/Math\.|import\(/.test(contents)) return { contents, loader: 'ts' };
       return { contents: withPlainImports(await withNodesMath(contents, path), dirname(path)) };
     });

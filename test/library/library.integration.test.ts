@@ -39,7 +39,9 @@ it('exports what it promises to keep, and no more', () => {
   const commands =
     'checkRun defineForecaster defineMetric diffRuns exportModel metrics monitorModel predictFile promoteRun promotions rerun rollBack serveModel serveRuns';
   expect(Object.keys(library).sort()).toEqual(
-    `${released} ${commands} crossValidate fit fitFeatures defineCheck defineExperiment`.split(' ').sort(),
+    `${released} ${commands} crossValidate evaluateModel importScores fit fitFeatures defineCheck defineExperiment`
+      .split(' ')
+      .sort(),
   );
 });
 

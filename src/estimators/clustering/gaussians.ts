@@ -14,7 +14,7 @@ export interface Gaussian {
 export type LogDensities = (point: Float64Array, out: Float64Array) => void;
 
 export async function logDensitiesOf(components: readonly Gaussian[]): Promise<LogDensities> {
-  const { CholeskyDecomposition } = await import('ml-matrix');
+  const { CholeskyDecomposition } = await import('./cholesky.js');
   const width = components[0].mean.length;
   const parts = components.map(({ weight, mean, covariance }) => {
     const decomposition = new CholeskyDecomposition(covariance);
