@@ -43,9 +43,9 @@ async function planOf(caller: string, data: DataInMemory, written: object, optio
   });
 }
 
-async function scoresOf({ record, outcome }: RunMeasurement): Promise<AnyScores> {
+async function scoresOf({ record, outcome }: RunMeasurement, { signal }: FitOptions): Promise<AnyScores> {
   const { metrics, baseline = null } = record;
-  const { intervals } = await callInTurns(estimate, [record, Object.keys(metrics), outcome.heldOut]);
+  const { intervals } = await callInTurns(estimate, [record, Object.keys(metrics), outcome.heldOut], signal);
   return { metrics, intervals, baseline, ...diagnosisOf(outcome) };
 }
 
@@ -96,7 +96,7 @@ export async function fit(data: DataInMemory, experiment: object, options: FitOp
   if (isSplit) plan.experiment = withSplitType(plan.experiment, 'none');
   const measured = await runInMemory(plan, options);
   const isMeasured = !isSplit || plan.experiment.settings.split?.type !== 'none';
-  return fittedModelOf(measured, plan.experiment, isMeasured ? await scoresOf(measured) : undefined);
+  return fittedModelOf(measured, plan.experiment, isMeasured ? await scoresOf(measured, options) : undefined);
 }
 
 /**
@@ -133,7 +133,7 @@ export async function crossValidate(
   }
   plan.experiment = withSplitType(plan.experiment, task.modelling?.crossValidation);
   const measured = await runInMemory(plan, options);
-  const scores = await scoresOf(measured);
+  const scores = await scoresOf(measured, options);
   const model = await fittedModelOf(measured, plan.experiment, scores);
   const { findings, counts, params } = model;
   const folds = measured.record.evaluation?.folds ?? [scores.metrics];

@@ -73,12 +73,11 @@ it("logs params, metrics, the report and the model, as MLflow's own client reads
   const logged = readBack('逾期 late');
   expect(logged).toHaveLength(2);
   for (const { id, params, metrics, model, report } of runs) {
-    const copy = logged.find(
-      ({ name }) => name === `logistic-regression, regParam ${params['model.regParam']} (${id.slice(-6)})`,
-    );
+    const copy = logged.find(({ name }) => name === id);
     expect(copy).toMatchObject({
       status: 'FINISHED',
       params: { 'model.type': 'logistic-regression', 'model.regParam': String(params['model.regParam']) },
+      tags: { 'assay.name': `logistic-regression, regParam ${params['model.regParam']}` },
       metrics: { auc: metrics.auc, 'baseline.auc': 0.5, 'training.auc': expect.any(Number) },
       files: { 'model.assay': sha256(readFileSync(model)), 'report.html': sha256(readFileSync(report)) },
     });
@@ -95,7 +94,7 @@ it('keeps a run when the server is down, and sends it later, once', async () => 
   });
   expect(warnings).toEqual([expect.stringContaining(`assay runs send ${runs[0].id}`)]);
   for (const _ of [1, 2]) expect(assay(['runs', 'send', runs[0].id, '--mlflow', url], { cwd: dir }).status).toBe(0);
-  expect(readBack('later')).toMatchObject([{ name: `${runs[0].name} (${runs[0].id.slice(-6)})`, status: 'FINISHED' }]);
+  expect(readBack('later')).toMatchObject([{ name: runs[0].id, status: 'FINISHED' }]);
 });
 
 it.each([

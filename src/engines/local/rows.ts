@@ -58,8 +58,8 @@ class LocalRows implements RowSet {
   }
 
   private readonly deal: Dealer = (rows, folds) => {
-    const { data, experiment } = this.source;
-    return inTurns(innerPartitions(data, rows, splitOf(experiment), folds, splitSeedOf(experiment.settings)));
+    const { data, experiment, signal } = this.source;
+    return inTurns(innerPartitions(data, rows, splitOf(experiment), folds, splitSeedOf(experiment.settings)), signal);
   };
 
   async folds(count: number): Promise<Partition<LocalRows>[]> {

@@ -8,7 +8,6 @@ import { customOf } from '../../metrics/metrics.js';
 import { MODEL_EXTENSION } from '../../model/file/file.js';
 import { runFinding } from '../findings.js';
 import type { NamedRun } from '../names/named.js';
-import { runLabel } from '../names/names.js';
 import type { StoredRun } from '../store/record.js';
 import { RECORD_FILE } from '../store/run-files.js';
 import { type MlflowClient, MlflowRefusal } from './client.js';
@@ -114,13 +113,14 @@ export async function sendRun(run: NamedRun, client: MlflowClient, notes: Notes)
     end_time - Math.round(Object.values(run.timings).reduce((total, seconds) => total + seconds * 1000, 0));
   const tags = allowed([
     [RUN_TAG, run.id],
+    ['assay.name', run.name],
     ['assay.version', run.versions.assay],
     ['assay.data', run.fingerprints.data],
     ['assay.warnings', run.warnings.join('\n')],
     ...findingTags(run),
     ...metricTags(run),
   ]);
-  const create = { experiment_id, run_name: runLabel(run), start_time, tags };
+  const create = { experiment_id, run_name: run.id, start_time, tags };
   let wasRetried = false;
   const created = async (): Promise<{ run: { info: RunInfo } } | undefined> => {
     wasRetried = true;
