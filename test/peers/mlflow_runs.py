@@ -22,6 +22,7 @@ runs = client.search_runs([client.get_experiment_by_name(name).experiment_id])
 print(json.dumps([
     {
         "name": run.info.run_name,
+        "tags": run.data.tags,
         "status": run.info.status,
         "params": run.data.params,
         "metrics": run.data.metrics,
