@@ -11,6 +11,7 @@ import { formatNumber } from '../../report/terminal.js';
 import { type BuiltInFinding, builtInCheck } from '../check.js';
 import { chartedTrials, keyCharts, progressChart } from './charts.js';
 import { edgesOf, isClearlyBetter } from './edges.js';
+import { keysThatMatter } from './effects.js';
 
 const METHODS = { grid: 'a grid', random: 'random search', tpe: 'TPE' };
 
@@ -112,7 +113,9 @@ function findingsOf(
 
   function edgeFindings(): BuiltInFinding<'fit.winner-on-edge'>[] {
     // By chance alone, a winner often lies on the edge of a list, or of one of many ranges.
+    const mattering = isDefaultSpace ? keysThatMatter(search, sign) : undefined;
     return edgesOf(experiment, search, sign)
+      .filter(({ key }) => mattering?.includes(key) ?? true)
       .filter(({ isImproving }) => isImproving || (method === 'tpe' && !isDefaultSpace))
       .map(({ key, value, side, ends, isImproving }) => ({
         code: 'fit.winner-on-edge',

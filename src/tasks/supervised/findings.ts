@@ -17,6 +17,12 @@ export const supervisedFinding = declareFindings({
     meaning: 'One candidate of `tune` could not be fitted, so tuning chose among the others.',
     hint: 'The message gives the reason. Remove those values from `tune.params`, or correct them.',
   },
+  'fit.tuned-on-raw-scores': {
+    severity: 'info',
+    meaning:
+      'The `metric` depends on the learned calibration or threshold. A grid, or a random search with `params`, scores its candidates without them.',
+    hint: 'Set `tune.search: tpe`, which scores each candidate with its own calibration and threshold.',
+  },
   'fit.no-intervals': {
     severity: 'warning',
     meaning: 'There are too few training rows for prediction intervals at this `level`, so the model has none.',

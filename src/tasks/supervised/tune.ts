@@ -133,7 +133,12 @@ export async function tuneOnRows(run: RunContext, rows: RowSet, context: Context
   const metric = metricOf(experiment, candidates);
   const sign = metricIn(experiment, metric).better === 'higher' ? -1 : 1;
   const partitions = await atKey(['tune'], () => rows.folds(tune.folds));
-  const target = dependsOnLearnedRule(metric, experiment.settings) ? (await rows.sample()).data.target : undefined;
+  const needsRule = dependsOnLearnedRule(metric, experiment.settings);
+  if (needsRule && isListed) {
+    const message = `This search compares its candidates by ${metric} before any calibration or threshold is learned, so its winner may not be the best afterwards.`;
+    raise(context, supervisedFinding('fit.tuned-on-raw-scores', message));
+  }
+  const target = needsRule && !isListed ? (await rows.sample()).data.target : undefined;
   const setting = { run, rowCount: rows.rowCount, partitions, metric, target };
 
   const shared = sharing(run, context);

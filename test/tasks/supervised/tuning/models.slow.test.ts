@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
-import { crossValidate, fit, runExperiment } from '../../../../dist/index.js';
+import { crossValidate, runExperiment } from '../../../../dist/index.js';
 import { assay, cliPath, scratch } from '../../../support/index.js';
-import { applicants, toCsv } from '../../../support/rows.js';
+import { applicants, fromCsv, toCsv } from '../../../support/rows.js';
 
 const rows = applicants(300).map((row) => ({
   ...row,
@@ -16,7 +16,6 @@ const rows = applicants(300).map((row) => ({
 const late = { task: 'classification', label: 'late', id: 'id', ignore: ['loss'] };
 const debt = { task: 'regression', label: 'debt', id: 'id', ignore: ['loss'] };
 const quick = { type: 'gbt', stepSize: 0.3 };
-const searched = ({ learned }) => learned.find(({ title }) => title.startsWith('Tuning'));
 
 it.each([
   [{ ...late, model: 'logistic-regression' }, 'logLoss'],
@@ -35,9 +34,10 @@ it.each([
   [{ ...debt, model: 'linear-regression' }, 'rmse'],
   [{ ...debt, model: 'glm' }, 'rmse'],
 ])('the own ranges of %j need no care', async (experiment, metric) => {
-  const fitted = await fit(rows, { ...experiment, tune: { trials: 6 } });
-  expect(searched(fitted).columns.at(-1)).toBe(metric);
-  expect(searched(fitted).rows).toHaveLength(6);
+  const tuned = { ...experiment, data: { rows: { rows } }, tune: { trials: 6 } };
+  const [fitted] = (await runExperiment({ split: 'none', ...tuned }, { dir: scratch() })).runs;
+  const trials = fromCsv(readFileSync(fitted.outputs.trials, 'utf8'));
+  expect(trials.map((trial) => trial.metric)).toEqual(new Array(6).fill(metric));
   expect(fitted.findings.filter(({ code, severity }) => /^(fit|option)\./.test(code) && severity !== 'info')).toEqual(
     [],
   );

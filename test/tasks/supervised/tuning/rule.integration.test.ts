@@ -24,8 +24,20 @@ it.each([
   [{ metric: 'cost', threshold: { cost: { falsePositive: 1, falseNegative: 5 } } }, 'shy'],
   [{ metric: 'logLoss', threshold: 'f1' }, 'rough'],
   [{ metric: 'logLoss', calibration: 'isotonic' }, 'shy'],
-])('tuning under %j scores each candidate by the rule that it would be given', async (changes, way) => {
-  const tune = { params: { 'model.way': ['rough', 'shy'] } };
+])('TPE under %j scores each candidate by the rule that it would be given', async (changes, way) => {
+  const tune = { search: 'tpe', params: { 'model.way': ['rough', 'shy'] } };
   const experiment = { task: 'classification', label: 'y', id: 'id', model: 'scorer', tune, ...changes };
   expect((await fit(rows, experiment, { plugins: [scorer] })).params).toEqual({ 'model.way': way });
+});
+
+it.each([
+  [{ metric: 'f1', threshold: 'f1' }, 1],
+  [{ metric: 'logLoss', calibration: 'isotonic' }, 1],
+  [{ metric: 'logLoss', threshold: 'f1' }, 0],
+])('a grid under %j scores the raw candidates, as released, and says so if that matters', async (changes, notes) => {
+  const tune = { params: { 'model.way': ['rough', 'shy'] } };
+  const experiment = { task: 'classification', label: 'y', id: 'id', model: 'scorer', tune, ...changes };
+  const { params, findings } = await fit(rows, experiment, { plugins: [scorer] });
+  expect(params).toEqual({ 'model.way': 'rough' });
+  expect(findings.filter(({ code }) => code === 'fit.tuned-on-raw-scores')).toHaveLength(notes);
 });

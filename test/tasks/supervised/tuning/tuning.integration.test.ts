@@ -74,6 +74,13 @@ describe('the edge of a search', () => {
     expect(found).toEqual(messages.map((message) => expect.stringMatching(message)));
   });
 
+  it("of the model's own ranges is a note, for the key that matters and never for the idle one", async () => {
+    for (let seed = 0; seed < 6; seed++) {
+      const found = ofTuning(await guess({ seed, tune: { trials: 30 } }, guesser({ shift: -45 })));
+      expect(found).toMatchObject([{ severity: 'info', message: expect.stringContaining('model.guess') }]);
+    }
+  });
+
   it("is no finding at the option's own limit", async () => {
     const fitted = await guess(tpe({ min: 0, max: 20 }), guesser({ shift: 15 }));
     expect([fitted.params, ofTuning(fitted)]).toEqual([{ 'model.guess': 0 }, []]);
