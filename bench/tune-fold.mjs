@@ -36,5 +36,6 @@ console.log(
     seconds: (performance.now() - start) / 1000,
     cpu: (user + system) / 1e6,
     winner: runs[0].params,
+    onEdge: runs[0].findings.filter(({ code }) => code === 'fit.winner-on-edge').map(({ message }) => message),
   }),
 );

@@ -1,5 +1,6 @@
 // `tune: { search: tpe }` on gbt against Optuna's TPE on LightGBM, on the tables and folds of bench/auto.mjs.
-// Usage: node bench/tune.mjs [TABLE... | main | more | unseen] [--folds 1] [--trials 60] [--threads 2] [--sides optuna,assay,untuned] [--keep FOLDER]
+// Usage: node bench/tune.mjs [TABLE... | main | more | unseen] [--folds 1] [--trials 60] [--threads 2] [--sides optuna,narrow,assay,untuned] [--keep FOLDER]
+// The side `narrow` is Optuna with Assay's learning rates, and `untuned` is gbt with its defaults.
 // With --keep, each result is saved in that folder, and is not measured again. The loans take part when ASSAY_REAL_DATA names the folder of real data.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -14,7 +15,7 @@ const { values: flags, positionals } = parseArgs({
     folds: { type: 'string', default: '1' },
     trials: { type: 'string', default: '60' },
     threads: { type: 'string', default: THREADS },
-    sides: { type: 'string', default: 'optuna,assay,untuned' },
+    sides: { type: 'string', default: 'optuna,narrow,assay,untuned' },
     keep: { type: 'string' },
   },
 });
@@ -29,7 +30,8 @@ const mean = (values) => sum(values) / values.length;
 
 function measureSide(side, { name, task, label, dates }, fold) {
   const args = [`${name}.csv`, task, label, String(fold), side === 'untuned' ? '0' : trials, threads, ...dates];
-  return side === 'optuna' ? peer('optuna_lightgbm.py', args) : node([inProject('bench/tune-fold.mjs'), ...args]);
+  const setup = { optuna: 'wide', narrow: 'narrow' }[side];
+  return setup ? peer('optuna_lightgbm.py', [setup, ...args]) : node([inProject('bench/tune-fold.mjs'), ...args]);
 }
 
 function resultOf(side, table, fold) {

@@ -1,8 +1,9 @@
 """Optuna's TPE on LightGBM, for bench/tune.mjs.
 
-    optuna_lightgbm.py FILE TASK LABEL FOLD TRIALS THREADS [DATE_COLUMN...]
+    optuna_lightgbm.py wide|narrow FILE TASK LABEL FOLD TRIALS THREADS [DATE_COLUMN...]
 
 It tunes by three folds inside the training rows, refits on all of them, and prints the loss on the rows of FOLD.
+`wide` lets the learning rate go down to 0.01, as is usual. `narrow` has Assay's learning rates and its rules for the rounds.
 The time covers reading the file, tuning, refitting and scoring, but not Python's start or its imports.
 """
 import json
@@ -15,12 +16,17 @@ import optuna
 from sklearn.model_selection import KFold, StratifiedKFold
 from tables import CLASSES, read
 
-INNER_FOLDS, MAX_ROUNDS, PATIENCE = 3, 2000, 50
+INNER_FOLDS = 3
+# `growth` turns the folds' mean number of rounds into that of the last fit, which has more rows.
+SETUPS = {
+    "wide": {"rates": (0.01, 0.3), "rounds": 2000, "patience": lambda rate: 50, "growth": 1},
+    "narrow": {"rates": (0.05, 0.25), "rounds": 1000, "patience": lambda rate: int(np.ceil(3 / rate)), "growth": 1.5**0.7},
+}
 
 
-def suggest(trial):
+def suggest(trial, rates):
     return {
-        "learning_rate": trial.suggest_float("learning_rate", 0.01, 0.3, log=True),
+        "learning_rate": trial.suggest_float("learning_rate", *rates, log=True),
         "num_leaves": trial.suggest_int("num_leaves", 2, 256, log=True),
         "min_child_samples": trial.suggest_int("min_child_samples", 5, 100),
         "feature_fraction": trial.suggest_float("feature_fraction", 0.4, 1.0),
@@ -43,7 +49,8 @@ def loss_of(predicted, truth, class_count):
     return -np.log(scores[np.arange(len(truth)), truth]).mean()
 
 
-def tune(path, task, label, fold, trials, threads, *dates):
+def tune(kind, path, task, label, fold, trials, threads, *dates):
+    setup = SETUPS[kind]
     wall, cpu = time.perf_counter(), time.process_time()
     frame, texts, truth, folds = read(path, label, dates)
     frame[texts] = frame[texts].astype("category")
@@ -65,16 +72,16 @@ def tune(path, task, label, fold, trials, threads, *dates):
         parts.append((training, training.create_valid(rows.iloc[test], labels[test], params=fixed)))
 
     def objective(trial):
-        params, losses, rounds = {**fixed, **suggest(trial)}, [], []
+        params, losses, rounds = {**fixed, **suggest(trial, setup["rates"])}, [], []
         for step, (training, validation) in enumerate(parts):
-            stop = lgb.early_stopping(PATIENCE, verbose=False)
-            model = lgb.train(params, training, MAX_ROUNDS, [validation], callbacks=[stop], keep_training_booster=True)
+            stop = lgb.early_stopping(setup["patience"](params["learning_rate"]), verbose=False)
+            model = lgb.train(params, training, setup["rounds"], [validation], callbacks=[stop], keep_training_booster=True)
             losses.append(model.best_score["valid_0"][fixed["metric"]])
             rounds.append(model.best_iteration)
             trial.report(np.mean(losses), step)
             if step < INNER_FOLDS - 1 and trial.should_prune():
                 raise optuna.TrialPruned()
-        trial.set_user_attr("rounds", int(np.ceil(np.mean(rounds))))
+        trial.set_user_attr("rounds", int(np.ceil(np.mean(rounds) * setup["growth"])))
         return np.mean(losses)
 
     optuna.logging.set_verbosity(optuna.logging.WARNING)
