@@ -29,6 +29,21 @@ export function section(title: string, ...content: Content[]): Content {
   return markupOf(content) !== '' && html`<section><h2>${title}</h2>${content}</section>\n`;
 }
 
+/** A page with fewer sections is short enough to scroll through. */
+const MIN_LISTED_SECTIONS = 7;
+
+/** These sections, after a line of links to them. */
+export function withContents(...sections: Content[]): Content {
+  const links: Html[] = [];
+  // Users' text is escaped by now, so only `section` can have written these tags.
+  const markup = markupOf(sections).replace(/<section><h2>(.*?)<\/h2>/g, (_, title) => {
+    const id = `section-${links.length + 1}`;
+    links.push(html`${links.length > 0 && ' · '}<a href="#${id}">${new Html(title)}</a>`);
+    return `<section id="${id}"><h2>${title}</h2>`;
+  });
+  return links.length < MIN_LISTED_SECTIONS ? sections : [html`<nav>${note(links)}</nav>`, new Html(markup)];
+}
+
 export const note = (text: Content): Html => html`<p class="note">${text}</p>`;
 
 /** Panels side by side on a wide screen, and stacked on a narrow one. */

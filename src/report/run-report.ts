@@ -9,7 +9,7 @@ import type { RunRecord } from '../runs/store/record.js';
 import { shortId } from '../runs/store/run-id.js';
 import { checkSections } from './check-sections.js';
 import { findingBoxes } from './findings.js';
-import { html, notice, type Tile, tiles } from './html.js';
+import { html, notice, type Tile, tiles, withContents } from './html.js';
 import { conclusion, page } from './page.js';
 import { learnedSection, methodSection, metricsSection, rowsSection } from './run-sections.js';
 import type { TaskReport, TaskView } from './task-view.js';
@@ -95,11 +95,13 @@ export function renderRunReport(
     tiles(metricTiles.toSpliced(leading, 0, ...(task.tiles ?? []))),
     findingBoxes(record.findings),
     notice('info', 'Generated data', generatedDataNotes([record])),
-    rowsSection(record, task),
-    task.sections,
-    checkSections(details.checks),
-    learnedSection(details),
-    metricsSection(record),
-    methodSection(record, details),
+    withContents(
+      rowsSection(record, task),
+      task.sections,
+      checkSections(details.checks),
+      learnedSection(details),
+      metricsSection(record),
+      methodSection(record, details),
+    ),
   );
 }
