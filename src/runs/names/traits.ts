@@ -196,7 +196,8 @@ class TraitReader {
     if (steps.length === 0) return String(type);
     const kinds = steps.map((step) => String(step.type));
     const all = kinds.join(' + ');
-    for (const [at, { type: kind, ...own }] of steps.entries()) {
+    for (const [at, { type: kind, features, ...own }] of steps.entries()) {
+      this.stages('features', features);
       this.stageOptions(own, { path: `model.members.${at}`, owner: `${all}:${at}`, prefix: `${kind} ` });
     }
     if (all.length <= MAX_VALUE_CHARACTERS + 7) return `${type} of ${all}`;
