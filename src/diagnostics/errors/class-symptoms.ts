@@ -3,6 +3,7 @@
 import { classWeights } from '../../metrics/weighted.js';
 import { sum } from '../../numeric/stats.js';
 import {
+  type Bins,
   momentsOf,
   pooledVariances,
   type Symptom,
@@ -110,7 +111,7 @@ type BinMeans = Record<'rate' | 'chance' | 'product', number>;
 function takeProducts(
   values: Float64Array,
   { answers, chances }: Question,
-  bins: Uint8Array,
+  bins: Bins,
   means: readonly BinMeans[],
   spreads: Float64Array,
 ): void {
@@ -125,7 +126,7 @@ function takeProducts(
  * the mean of the values is minus Tjur's coefficient: the mean probability of the yeses, less that of the noes.
  */
 function separation(questions: readonly Question[], weights: Float64Array): SymptomWithin {
-  const byBin = (bins: Uint8Array, binCount: number): BinMeans[][] => {
+  const byBin = (bins: Bins, binCount: number): BinMeans[][] => {
     const all = questions.map(({ answers, chances }) => momentsOf(answers, chances, weights, bins, binCount));
     return Array.from({ length: binCount }, (_, bin) =>
       all.map((sums) => {

@@ -7,6 +7,8 @@ export const [OUTSIDE, INSIDE] = [0, 1];
 export interface Contrast {
   /** The mean inside less the mean outside, in standard errors. */
   z: number;
+  /** The same gap, in the standard errors that it would have with no fault. It peaks where a slice fits the fault. */
+  prominence: number;
   /** Whether the gap is large enough to matter. */
   matters: boolean;
   /** The rows inside that weigh anything. */
@@ -91,6 +93,7 @@ export function contrast(symptom: Symptom, sides: Uint8Array, rows: WeightedRows
     : outside.observed(centre) + inside.observed(centre);
   return {
     z: (inside.mean - outside.mean) / Math.sqrt(Math.max(observed, outside.expected + inside.expected)) || 0,
+    prominence: (inside.mean - outside.mean) / Math.sqrt(outside.expected + inside.expected) || 0,
     matters: symptom.matters(inside.mean, outside.mean, inside.deviation),
     rows: inside.rows,
   };

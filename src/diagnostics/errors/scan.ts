@@ -1,21 +1,14 @@
 // The quick pass of the search. It adds the symptoms up by bin, and lists the slices that are worth a proper test.
 
 import { sum } from '../../numeric/stats.js';
+import { byStrength, type Candidate } from './candidate.js';
 import { type BinnedColumn, MIN_ROWS, type Span } from './conditions.js';
 import { type Symptom, spreadOfValues } from './symptom.js';
 
 /** A slice holds at most this share of the weight. With more, it is the other rows that stand out. */
-const MAX_SHARE = 0.6;
+export const MAX_SHARE = 0.6;
 /** For each symptom, this many slices of one column are listed, if they do not overlap. */
 const PER_COLUMN = 3;
-
-export interface Candidate {
-  parts: { column: BinnedColumn; span: Span }[];
-  /** The symptom's position. The one after the last is the symptom within the column's bins. */
-  symptom: number;
-  /** As if every row had the same variance. */
-  z: number;
-}
 
 /** What each row adds to its bin. */
 export interface Terms {
@@ -127,8 +120,6 @@ function eachSlice(
     }
   }
 }
-
-export const byStrength = (a: { z: number }, b: { z: number }): number => Math.abs(b.z) - Math.abs(a.z);
 
 /** `within`, if given, replaces the last symptom: its mean in each bin, in standard deviations of a row. */
 export function scanColumn(terms: Terms, column: BinnedColumn, minZ: number, within?: Float64Array): Candidate[] {

@@ -5,10 +5,12 @@ import { sum } from '../../numeric/stats.js';
 import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import { classSymptoms } from './class-symptoms.js';
 import { type BinnedColumn, binColumn, type Condition, MIN_ROWS } from './conditions.js';
-import { contrast, INSIDE, OUTSIDE } from './contrast.js';
+import { contrast, INSIDE } from './contrast.js';
 import { regressionSymptoms } from './regression-symptoms.js';
-import { byStrength, type Candidate, scanColumn, scanPair, termsOf } from './scan.js';
-import type { Symptom, Symptoms, WeightedRows } from './symptom.js';
+import { scanColumn, scanPair, termsOf } from './scan.js';
+import { sharpened } from './sharpen.js';
+import { byStrength, type Candidate, markOutside, sidesOf, symptomOf } from './candidate.js';
+import { momentsOf, type Symptom, type Symptoms, type WeightedRows } from './symptom.js';
 
 /** The chance of reporting any slice where there is none. Half goes to single columns, and half to pairs. */
 export const RISK = 0.05;
@@ -17,11 +19,13 @@ export const MAX_SLICES = 5;
 const [MAX_PAIRED, MAX_PAIR_ROWS] = [24, 3000];
 /** This many slices of one column, and as many of two, get a proper test. One column is in at most 4 of those pairs. */
 const [SHORTLIST, MAX_PAIRS_A_COLUMN] = [12, 4];
-/** A slice is listed if its rough z is this share of what the proper test needs. */
-const SLACK = 0.75;
+/** Of those, this many of each kind are also sharpened. */
+const [SHARPENED_SINGLES, SHARPENED_PAIRS] = [6, 3];
+/** A slice is listed if its rough z is this share of what the proper test needs. One column may be half of a pair. */
+const [SINGLE_SLACK, PAIR_SLACK] = [0.55, 0.75];
 /** A pair must differ by this many standard errors from the other rows of each of its two conditions. */
 const MIN_Z_OVER_PARENT = 2.5;
-/** A slice of one column is easier to act on, so it goes before a pair whose z is larger by less than this factor. */
+/** A slice of one column is easier to act on, so it goes before a pair that is more prominent by less than this factor. */
 const SINGLE_BONUS = 1.15;
 
 export interface SearchInput {
@@ -57,23 +61,6 @@ export interface SearchResult {
 export const symptomsOf = (rows: WeightedRows, classes?: readonly string[]): Symptoms =>
   classes ? classSymptoms(rows, classes) : { common: regressionSymptoms(rows) };
 
-/** Gives `mark` to the rows that are outside the span. */
-function markOutside(
-  sides: Uint8Array,
-  { column: { bins }, span }: Candidate['parts'][number],
-  mark: number,
-): Uint8Array {
-  const marks = new Uint8Array(256).fill(1).fill(0, span[0], span[1]);
-  for (let row = 0; row < sides.length; row++) sides[row] += marks[bins[row]] * (mark - sides[row]);
-  return sides;
-}
-
-const sidesOf = (parts: Candidate['parts']): Uint8Array =>
-  parts.reduce<Uint8Array>(
-    (sides, part) => markOutside(sides, part, OUTSIDE),
-    new Uint8Array(parts[0].column.bins.length).fill(INSIDE),
-  );
-
 function takeBins(bins: Uint8Array, rows: Int32Array): Uint8Array {
   const taken = new Uint8Array(rows.length);
   for (let at = 0; at < rows.length; at++) taken[at] = bins[rows[at]];
@@ -84,9 +71,10 @@ function takeBins(bins: Uint8Array, rows: Int32Array): Uint8Array {
 function* shortlist(
   input: SearchInput,
   columns: readonly BinnedColumn[],
-  { common, within }: Symptoms,
+  symptoms: Symptoms,
   needed: readonly number[],
 ): Steps<Candidate[]> {
+  const { common, within } = symptoms;
   const {
     rows: { weights },
     losses,
@@ -98,7 +86,7 @@ function* shortlist(
     scanColumn(
       terms,
       column,
-      SLACK * needed[0],
+      SINGLE_SLACK * needed[0],
       within?.meansOf(column.bins, column.binCount).map((mean) => mean / deviation),
     ),
   );
@@ -116,7 +104,7 @@ function* shortlist(
     common.map(({ values, low }) => ({ values: take(values), low })),
   );
   const bins = paired.map((column) => takeBins(column.bins, sample));
-  const minZ = SLACK * needed[1] * Math.sqrt(sample.length / weights.length);
+  const minZ = PAIR_SLACK * needed[1] * Math.sqrt(sample.length / weights.length);
   const pairs = yield* mapInSteps(paired, (first, a) =>
     paired
       .slice(a + 1)
@@ -131,7 +119,18 @@ function* shortlist(
     for (const { column } of pair.parts) uses.set(column, (uses.get(column) ?? 0) + 1);
     varied.push(pair);
   }
-  return [...singles.flat().sort(byStrength).slice(0, SHORTLIST), ...varied];
+  const alone = singles.flat().sort(byStrength).slice(0, SHORTLIST);
+  const near = yield* mapInSteps([...alone.slice(0, SHARPENED_SINGLES), ...varied.slice(0, SHARPENED_PAIRS)], (one) =>
+    sharpened(one, columns, symptoms, weights),
+  );
+  // Pairs are named in the order of the table's columns, however they were reached.
+  const all = [...alone, ...varied, ...near.flat()].map((one) => ({
+    ...one,
+    parts: one.parts.toSorted((a, b) => columns.indexOf(a.column) - columns.indexOf(b.column)),
+  }));
+  const keyOf = ({ parts, symptom, z }: Candidate): string =>
+    `${symptom} ${Math.sign(z)} ${parts.map(({ column, span }) => [columns.indexOf(column), span])}`;
+  return [...new Map(all.map((one) => [keyOf(one), one])).values()];
 }
 
 /** Whether the pair stands out among the rows that meet only one of its conditions. */
@@ -140,6 +139,11 @@ const addsToParents = ({ parts, z }: Candidate, symptom: Symptom, sides: Uint8Ar
     (part) =>
       Math.sign(z) * contrast(symptom, markOutside(sides.slice(), part, INSIDE + 1), rows).z > MIN_Z_OVER_PARENT,
   );
+
+function hasHigherLoss(losses: Float64Array, sides: Uint8Array, weights: Float64Array): boolean {
+  const [restWeight, restLoss, , , weight, loss] = momentsOf(losses, losses, weights, sides, 2);
+  return loss / weight > restLoss / restWeight;
+}
 
 /** The number of slices of one column, and of two. Pairs are counted among all columns, as the data chose which were paired. */
 function countSlices(columns: readonly BinnedColumn[]): [singles: number, pairs: number] {
@@ -152,13 +156,13 @@ function countSlices(columns: readonly BinnedColumn[]): [singles: number, pairs:
  * not listed for rows that an earlier one explains. The p-values have Bonferroni's correction.
  */
 export function* searchSlices(input: SearchInput): Steps<SearchResult> {
-  const { classes, inflation } = input;
+  const { classes, inflation, losses } = input;
   const columns = (yield* mapInSteps(input.columns, binColumn)).filter(({ spans }) => spans.length > 0);
   let { rows } = input;
   let symptoms = symptomsOf(rows, classes);
   const counts = countSlices(columns);
-  const directions = sum(symptoms.common.map(({ low }) => (low ? 2 : 1)));
-  const tests = [counts[0] * (directions + (symptoms.within ? 1 : 0)), counts[1] * directions];
+  const directions = sum(symptoms.common.map(({ low }) => (low ? 2 : 1))) + (symptoms.within ? 1 : 0);
+  const tests = counts.map((count) => count * directions);
   const needed = tests.map((count) => -normalQuantile(RISK / 2 / Math.max(1, count)));
   const listed = yield* shortlist(input, columns, symptoms, needed);
   let open = listed.map((one) => ({ ...one, sides: sidesOf(one.parts), pValue: 0 }));
@@ -166,13 +170,13 @@ export function* searchSlices(input: SearchInput): Steps<SearchResult> {
   while (open.length > 0) {
     const tested = yield* mapInSteps(open, (candidate) => {
       const { parts, sides } = candidate;
-      const [{ column }] = parts;
-      const measured = symptoms.common[candidate.symptom] ?? symptoms.within?.of(column.bins, column.binCount);
-      const { z, matters, rows: size } = contrast(measured, sides, rows);
+      if (!hasHigherLoss(losses, sides, rows.weights)) return [];
+      const measured = symptomOf(candidate, symptoms);
+      const { z, prominence, matters, rows: size } = contrast(measured, sides, rows);
       const strength = (Math.sign(candidate.z) * z) / Math.sqrt(measured.low ? inflation : 1);
       if (!matters || size < MIN_ROWS || strength < needed[parts.length - 1]) return [];
       const pValue = Math.max(candidate.pValue, 2 * tests[parts.length - 1] * normalCdf(-strength));
-      return { ...candidate, z: z * (parts.length > 1 ? 1 : SINGLE_BONUS), measured, pValue };
+      return { ...candidate, z: prominence * (parts.length > 1 ? 1 : SINGLE_BONUS), measured, pValue };
     });
     const ranked = tested.flat().sort(byStrength);
     const place = ranked.findIndex(
@@ -183,7 +187,7 @@ export function* searchSlices(input: SearchInput): Steps<SearchResult> {
     const conditions = parts.map(({ column, span }) => column.conditionOf(span));
     slices.push({ conditions, problem: (z < 0 && measured.low) || measured.high, about: measured.about, pValue });
     rows = { ...rows, weights: rows.weights.map((weight, row) => weight * (INSIDE - sides[row])) };
-    open = slices.length < MAX_SLICES && sum(rows.weights) > 0 ? ranked.slice(place + 1) : [];
+    open = slices.length < MAX_SLICES && sum(rows.weights) > 0 ? ranked.toSpliced(place, 1) : [];
     if (open.length > 0) symptoms = symptomsOf(rows, classes);
   }
   const paired = Math.min(columns.length, MAX_PAIRED);

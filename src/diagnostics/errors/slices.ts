@@ -19,6 +19,7 @@ import { firstRepeat } from '../review/held-out.js';
 import { MAX_CLASSES } from './class-symptoms.js';
 import { describeCondition, MAX_CATEGORIES, MIN_ROWS, testOf } from './conditions.js';
 import { byFold, type ExaminedRows, examinedRows, gather, inflationOf, type LossName } from './held-out-rows.js';
+import { groupsById } from './id-groups.js';
 import { type FoundSlice, type SearchResult, searchSlices } from './search.js';
 
 /** The search reads at most this many rows, and this many cells. A wide table gives up rows first, and then columns. */
@@ -127,14 +128,9 @@ function* findSlices(subject: ScoredRun, examined: ExaminedRows): Steps<SlicesRe
     scores: all.scores?.map(take),
     probabilities: all.probabilities,
     // The groups are numbered anew, from 0.
-    groups:
-      groups &&
-      asText(
-        numberColumn(
-          '',
-          Float64Array.from(sample, (row) => groups[row]),
-        ),
-      ).codes,
+    groups: groups
+      ? asText(numberColumn('', Float64Array.from(sample, (row) => groups[row]))).codes
+      : groupsById(folds[0].id.map((_, at) => gather(picked, (fold) => fold.id[at]))),
   };
   const inflation = inflationOf(subject, sample.length);
   const result = yield* searchSlices({ rows, classes, columns, losses: take(examined.losses), inflation });

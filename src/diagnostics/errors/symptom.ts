@@ -17,8 +17,11 @@ export interface Symptom {
 /** Scored rows with a weight for each. A weight of 0 leaves the row out. */
 export type WeightedRows = Omit<Scored, 'weights'> & { weights: Float64Array };
 
+/** Each row's bin of one column, or its cell in the grid of two. */
+export type Bins = Uint8Array | Uint16Array;
+
 export interface SymptomWithin {
-  of(bins: Uint8Array, binCount: number): Symptom;
+  of(bins: Bins, binCount: number): Symptom;
   /** Only its mean in each bin, which takes less work. */
   meansOf(bins: Uint8Array, binCount: number): Float64Array;
 }
@@ -26,7 +29,7 @@ export interface SymptomWithin {
 export interface Symptoms {
   /** These do not depend on the column that is searched. */
   common: Symptom[];
-  /** A symptom that is measured within each bin of one column. */
+  /** A symptom that is measured within each bin of a slice's columns. */
   within?: SymptomWithin;
 }
 
@@ -38,7 +41,7 @@ export function momentsOf(
   values: Float64Array,
   others: Float64Array,
   weights: Float64Array,
-  bins: Uint8Array = new Uint8Array(values.length),
+  bins: Bins = new Uint8Array(values.length),
   binCount = 1,
 ): Float64Array {
   const sums = new Float64Array(4 * binCount);

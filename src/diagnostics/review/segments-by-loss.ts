@@ -11,9 +11,10 @@ import type { ScoredRun } from '../check.js';
 import { MIN_ROWS } from '../errors/conditions.js';
 import { contrast, INSIDE } from '../errors/contrast.js';
 import { inflationOf, type Losses, lossesOf } from '../errors/held-out-rows.js';
+import { groupsById } from '../errors/id-groups.js';
 import { symptomsOf } from '../errors/search.js';
 import type { WeightedRows } from '../errors/symptom.js';
-import { firstRepeat, pooledScores } from './held-out.js';
+import { firstRepeat, joinFolds, pooledScores } from './held-out.js';
 import { type Getters, tableFrom, withInterval } from './table-from.js';
 
 const MAX_IN_TERMINAL = 20;
@@ -155,7 +156,9 @@ export function* measureSegments(
 ): Steps<{ result: SegmentsResult; faults: SegmentFault[]; table: Table }> {
   const scored = pooledScores(subject);
   const count = scored.truth.length;
-  const all = { ...scored, weights: scored.weights ?? new Float64Array(count).fill(1) };
+  const folds = firstRepeat(subject);
+  const groups = scored.groups ?? groupsById(folds[0].id.map((_, at) => joinFolds(folds.map(({ id }) => id[at]))));
+  const all = { ...scored, groups, weights: scored.weights ?? new Float64Array(count).fill(1) };
   const losses = lossesOf(all);
   const columns = yield* mapInSteps(by, (column) => ({
     name: column.name,
@@ -182,7 +185,7 @@ export function* measureSegments(
       WITHOUT_INTERVAL.includes(name) ? { [name]: (one: MeasuredSegment) => of(one)?.value } : withInterval(name, of),
     );
   }
-  const isSample = count < sum(firstRepeat(subject).map(({ rowCount }) => rowCount));
+  const isSample = count < sum(folds.map(({ rowCount }) => rowCount));
   return {
     result: { segments, isWeighted: scored.weights !== undefined, sampled: isSample ? count : undefined },
     faults: segments.length > 0 ? yield* faultsOf(subject, all, losses, columns, risk) : [],
