@@ -55,23 +55,35 @@ function movedEnds(pair: Candidate, symptoms: Symptoms, weights: Float64Array): 
   return first.z > 0 && second.z > 0 ? [{ ...pair, parts: [first, second] }] : [];
 }
 
-/** Slices near the candidate that may fit its fault better. Each is among those that the correction counts. */
-export function sharpened(
-  candidate: Candidate,
+/** A slice of one column: its best part by that column, and then its best parts by a second one. */
+export function partsOf(
+  single: Candidate,
   columns: readonly BinnedColumn[],
   symptoms: Symptoms,
   weights: Float64Array,
 ): Candidate[] {
-  if (candidate.parts.length > 1) return movedEnds(candidate, symptoms, weights);
-  const [part] = candidate.parts;
-  const [narrow, rows] = [narrowerOf(candidate, symptoms, weights), rowsIn(part)];
+  const [part] = single.parts;
+  const [narrow, rows] = [narrowerOf(single, symptoms, weights), rowsIn(part)];
   const alone = narrow(rows, part.column, part.column.spans);
-  const pairs = columns
+  const partners = columns
     .filter((column) => column !== part.column)
     .map((column) => narrow(rows, column, column.pairSpans))
     .filter(({ z }) => z > 0)
     .sort(byStrength)
-    .slice(0, PARTNERS)
-    .flatMap((partner) => movedEnds({ ...candidate, parts: [part, partner] }, symptoms, weights));
-  return alone.z > 0 ? [{ ...candidate, parts: [alone] }, ...pairs] : pairs;
+    .slice(0, PARTNERS);
+  return [...(alone.z > 0 ? [[alone]] : []), ...partners.map((partner) => [part, partner])].map((parts) => ({
+    ...single,
+    parts,
+  }));
 }
+
+/** Slices near the candidate that may fit its fault better. Each is among those that the correction counts. */
+export const sharpened = (
+  candidate: Candidate,
+  columns: readonly BinnedColumn[],
+  symptoms: Symptoms,
+  weights: Float64Array,
+): Candidate[] =>
+  (candidate.parts.length > 1 ? [candidate] : partsOf(candidate, columns, symptoms, weights)).flatMap((one) =>
+    one.parts.length > 1 ? movedEnds(one, symptoms, weights) : one,
+  );

@@ -129,7 +129,12 @@ function* findSlices(subject: ScoredRun, examined: ExaminedRows): Steps<SlicesRe
     probabilities: all.probabilities,
     // The groups are numbered anew, from 0.
     groups: groups
-      ? asText(numberColumn('', Float64Array.from(sample, (row) => groups[row]))).codes
+      ? asText(
+          numberColumn(
+            '',
+            Float64Array.from(sample, (row) => groups[row]),
+          ),
+        ).codes
       : groupsById(folds[0].id.map((_, at) => gather(picked, (fold) => fold.id[at]))),
   };
   const inflation = inflationOf(subject, sample.length);
