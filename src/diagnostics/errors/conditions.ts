@@ -23,6 +23,8 @@ export interface BinnedColumn {
   /** Each row's bin. The last bin holds the blanks. */
   bins: Uint8Array;
   binCount: number;
+  /** The values at which the bins after the first start. Text has none. */
+  edges: Float64Array;
   /** The spans that are tried alone. */
   spans: Span[];
   /** The spans that are tried together with one of another column. */
@@ -49,6 +51,7 @@ function binCategories(source: TextColumn): BinnedColumn {
     source,
     bins,
     binCount: blank + 1,
+    edges: new Float64Array(),
     spans,
     pairSpans: spans,
     isCapped: common.length > tried.length,
@@ -85,6 +88,7 @@ function binRanges(source: Exclude<Column, TextColumn>): BinnedColumn {
     source,
     bins,
     binCount: blank + 1,
+    edges,
     spans,
     // With few bins, each may be a code that stands for a category.
     pairSpans: spans.filter(([from, to]) => from === 0 || to >= blank || (blank <= 7 && to === from + 1)),

@@ -6,6 +6,7 @@ import { countBelow } from '../../numeric/stats.js';
 const QUANTILES = [0.02, 0.06, 0.15, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.85, 0.94, 0.98];
 /** A value that holds this share of the rows gets a bin of its own. */
 const COMMON_SHARE = 0.1;
+const FINE_PARTS = 16;
 
 /** The roundest value that is above `low` and at most `high`. */
 type Rounder = (low: number, high: number) => number;
@@ -48,4 +49,14 @@ export function edgesOf(sorted: Float64Array, isTime: boolean): number[] {
     if (next !== undefined) edges.push(between(value, next));
   }
   return [...new Set(edges)].sort((a, b) => a - b);
+}
+
+/** Round values that cut the sorted, finite values into about `FINE_PARTS` equal parts. */
+export function finerEdges(sorted: Float64Array, isTime: boolean): number[] {
+  const between = isTime ? roundestTime : roundestNumber;
+  const marks = Array.from(
+    { length: FINE_PARTS + 1 },
+    (_, at) => sorted[Math.floor((at * (sorted.length - 1)) / FINE_PARTS)],
+  );
+  return marks.slice(1).flatMap((high, at) => (marks[at] < high ? between(marks[at], high) : []));
 }

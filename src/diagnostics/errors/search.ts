@@ -7,6 +7,7 @@ import { byStrength, type Candidate, markOutside, sidesOf, symptomOf } from './c
 import { classSymptoms } from './class-symptoms.js';
 import { type BinnedColumn, binColumn, type Condition, MIN_ROWS } from './conditions.js';
 import { contrast, INSIDE } from './contrast.js';
+import { sidesOfCuts, withFineEnds } from './fine-ends.js';
 import { regressionSymptoms } from './regression-symptoms.js';
 import { partsOf } from './sharpen.js';
 import { MAX_PAIRED, shortlist } from './shortlist.js';
@@ -136,12 +137,15 @@ export function* searchSlices(input: SearchInput): Steps<SearchResult> {
     );
     if (place < 0) break;
     const best = ranked[place];
-    const { parts, sides, measured, z, pValue } =
+    const { parts, measured, z, pValue } =
       (best.parts.length === 1 && faultyPart(best, columns, symptoms, rows, losses)) || best;
     // A pair is named in the order of the table's columns, however it was reached.
-    const conditions = parts
+    const coarse = parts
       .toSorted((a, b) => columns.indexOf(a.column) - columns.indexOf(b.column))
-      .map(({ column, span }) => column.conditionOf(span));
+      .map(({ column, span }) => ({ column, condition: column.conditionOf(span) }));
+    yield;
+    const cuts = withFineEnds(coarse, measured, Math.sign(z), rows);
+    const [conditions, sides] = [cuts.map(({ condition }) => condition), sidesOfCuts(cuts)];
     slices.push({ conditions, problem: (z < 0 && measured.low) || measured.high, about: measured.about, pValue });
     rows = { ...rows, weights: rows.weights.map((weight, row) => weight * (INSIDE - sides[row])) };
     open = slices.length < MAX_SLICES && sum(rows.weights) > 0 ? ranked.toSpliced(place, 1) : [];

@@ -25,6 +25,9 @@ import { type FoundSlice, type SearchResult, searchSlices } from './search.js';
 /** The search reads at most this many rows, and this many cells. A wide table gives up rows first, and then columns. */
 const [MAX_ROWS, MAX_CELLS, MIN_ROWS_IF_WIDE] = [10_000, 400_000, 2000];
 
+/** The p-values rest on a normal curve, which says nothing exact this far out. */
+const MIN_P_VALUE = 1e-12;
+
 const LOSS_LABELS: Record<LossName, string> = {
   logLoss: 'log loss',
   calibratedLogLoss: 'calibrated log loss',
@@ -82,7 +85,7 @@ function measure({ rows, losses, lossName, chances, folds }: ExaminedRows, found
   return {
     slice: conditions.map((one) => describeCondition(one, named(folds[0].columns, one.column))).join(' and '),
     columns: conditions.map(({ column }) => column),
-    ...{ problem, pValue, rows: count, weight, value, rest },
+    ...{ problem, pValue: Math.max(pValue, MIN_P_VALUE), rows: count, weight, value, rest },
     actual: predictions ? actual / weight : Number.NaN,
     predicted: predicted / weight,
   };

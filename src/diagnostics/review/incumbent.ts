@@ -5,7 +5,7 @@ import type { TwoClassScored } from '../../metrics/gains.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { mean, sum } from '../../numeric/stats.js';
-import { describeReading, quotedList } from '../../report/verdict.js';
+import { adviceOnReading } from '../../report/verdict.js';
 import { pairedDifference, type Spread } from '../../runs/compare/intervals.js';
 import type { Incumbent } from '../../runs/store/review.js';
 import { type ScoredRun, scoredCheck } from '../check.js';
@@ -88,10 +88,11 @@ export const incumbent = scoredCheck({
         findings: [metricFinding('metric.undefined', message, { columns: [name], subject: 'evaluate.baseline' })],
       };
     }
-    const message = `${describeReading(name, inputs)}, so the comparison with it shows only what the other columns add. To compare the two apart, add ${quotedList(inputs)} to ignore.`;
     return {
       result: result && { ...result, readAs },
-      findings: readAs && [{ code: 'metric.baseline-is-feature' as const, message, columns: [name] }],
+      findings: readAs && [
+        { code: 'metric.baseline-is-feature' as const, message: adviceOnReading(name, inputs), columns: [name] },
+      ],
       adds: rival && { review: { rival: { ...rival, ...(readAs && { readAs }) } } },
     };
   },

@@ -1,5 +1,5 @@
 // A segment is often a protected group, which a model may not be allowed to know.
-import { describeReading } from '../../report/verdict.js';
+import { adviceOnReading } from '../../report/verdict.js';
 import { scoredCheck } from '../check.js';
 import { inputsFrom } from './inputs-from.js';
 
@@ -19,9 +19,13 @@ export const segmentFeatures = scoredCheck({
     const findings = [];
     for (const name of new Set(columns.map((column) => column.name))) {
       const inputs = await inputsFrom(subject, name);
-      const message = `${describeReading(name, inputs)}, so it can treat those segments differently.`;
-      if (inputs.length > 0) findings.push({ code: 'fairness.segment-is-feature' as const, message, columns: [name] });
+      if (inputs.length === 0) continue;
+      const message = adviceOnReading(name, inputs, 'hide it from the model');
+      findings.push({ code: 'fairness.segment-is-feature' as const, message, columns: [name] });
     }
-    return { findings };
+    return { findings, result: findings.length > 0 ? findings.map(({ message }) => message) : undefined };
   },
+  describe: (sentences: string[]) => [
+    { title: 'Segments that the model reads', text: sentences.join(' '), summary: sentences },
+  ],
 });
