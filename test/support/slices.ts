@@ -121,7 +121,6 @@ export const SCENARIOS: Record<string, Scenario> = {
   },
 
   'pair flipped': { label: flippedInPair, experiment: logistic, planted: OLD_IN_X },
-  'pair flipped, gbt': { label: flippedInPair, experiment: { ...logistic, ...boosted }, planted: OLD_IN_X },
   'pair randomised': { label: randomisedInPair, experiment: logistic, planted: OLD_IN_X },
   'pair randomised, gbt': { label: randomisedInPair, experiment: { ...logistic, ...boosted }, planted: OLD_IN_X },
   'pair randomised, three classes': { label: classesInPair, experiment: logistic, planted: OLD_IN_X },

@@ -1,7 +1,8 @@
 // A slice that the search is looking at, and the rows and the symptom by which it is tested.
+import { oncePer } from '../check.js';
 import type { BinnedColumn, Span } from './conditions.js';
 import { INSIDE, OUTSIDE } from './contrast.js';
-import type { Symptom, Symptoms } from './symptom.js';
+import type { Symptom, Symptoms, SymptomWithin } from './symptom.js';
 
 export interface Part {
   column: BinnedColumn;
@@ -31,11 +32,20 @@ export function sidesOf(parts: readonly Part[]): Uint8Array {
   return sides;
 }
 
-export function symptomOf({ parts, symptom }: Candidate, { common, within }: Symptoms): Symptom {
-  if (symptom < common.length || !within) return common[symptom];
-  const [first, second] = parts.map(({ column }) => column);
+function withinBins(within: SymptomWithin, [first, second]: readonly BinnedColumn[]): Symptom {
   if (!second) return within.of(first.bins, first.binCount);
   const cells = new Uint16Array(first.bins.length);
   for (let row = 0; row < cells.length; row++) cells[row] = first.bins[row] * second.binCount + second.bins[row];
   return within.of(cells, first.binCount * second.binCount);
+}
+
+/** Many candidates have the same columns. */
+const knownWithin = oncePer((_: SymptomWithin) => new Map<string, Symptom>());
+
+export function symptomOf({ parts, symptom }: Candidate, { common, within }: Symptoms): Symptom {
+  if (symptom < common.length || !within) return common[symptom];
+  const columns = parts.map(({ column }) => column);
+  const [known, key] = [knownWithin(within), JSON.stringify(columns.map(({ source }) => source.name).sort())];
+  if (!known.has(key)) known.set(key, withinBins(within, columns));
+  return known.get(key) as Symptom;
 }

@@ -193,6 +193,9 @@ export function* measureSegments(
   };
 }
 
+/** A narrow cell then breaks before the interval, and not inside it. */
+const unbroken = (text: string): string => text.replaceAll(' ', '\u00a0');
+
 export function describeSegments({ segments, isWeighted, sampled }: SegmentsResult): Section[] {
   const names = figureNames(segments);
   const cells = ({ rows, figures }: MeasuredSegment, withIntervals: boolean): (string | null)[] => [
@@ -200,7 +203,8 @@ export function describeSegments({ segments, isWeighted, sampled }: SegmentsResu
     ...names.map((name) => {
       const [figure, format] = [figures[name], name === 'accuracy' || name === 'mean_confidence' ? percent : rounded];
       return figure
-        ? format(figure.value) + (withIntervals && figure.interval ? ` (${range(figure.interval, format)})` : '')
+        ? format(figure.value) +
+            (withIntervals && figure.interval ? ` (${unbroken(range(figure.interval, format))})` : '')
         : null;
     }),
   ];
