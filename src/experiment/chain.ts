@@ -1,9 +1,9 @@
 // Puts several experiments in order, so that none reads what another is about to write.
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import type { SourcePlace, TargetPlace } from '../connectors/connector.js';
 import { feeds } from '../connectors/feeds.js';
 import { locate } from '../connectors/index.js';
-import { describePlace } from '../connectors/place.js';
+import { describePlace, isUrl } from '../connectors/place.js';
 import { type Notes, raise } from '../core/context.js';
 import { AssayError, listOf } from '../core/errors.js';
 import { experimentFinding } from './findings.js';
@@ -25,6 +25,14 @@ const nameOf = ({ file, variants }: Plan): string => (file ? basename(file) : `"
 
 const distinct = <T>(places: T[]): T[] => [...new Map(places.map((place) => [JSON.stringify(place), place])).values()];
 
+/** A user's SQL may read a file itself, as by `read_csv('a.csv')`. Any quoted text may be one, and counts only if it is an output. */
+function filesInSql({ prep = [] }: { prep?: readonly unknown[] }, folder: string): SourcePlace[] {
+  const textsIn = (value: unknown): string[] =>
+    typeof value === 'string' ? [value] : Object.values(value instanceof Object ? value : {}).flatMap(textsIn);
+  const paths = textsIn(prep).flatMap((sql) => [...sql.matchAll(/'([^'\n]*[./][^'\n]*)'/g)].map(([, path]) => path));
+  return paths.flatMap((path) => (isUrl(path) ? [] : [{ path: resolve(path) }, { path: resolve(folder, path) }]));
+}
+
 const sourcesOf = ({ variants }: Plan): SourcePlace[] =>
   distinct(
     variants.flatMap((variant) => {
@@ -33,6 +41,7 @@ const sourcesOf = ({ variants }: Plan): SourcePlace[] =>
       return [
         ...stored.map((source) => locate(source as SourcePlace, variant.folder)),
         ...(model ? [{ path: model }] : []),
+        ...filesInSql(variant.settings, variant.folder),
       ];
     }),
   );

@@ -19,6 +19,15 @@ function priorOf({ data: { target, weights, weightsAreCounts }, rows }: Selectio
   return classes ? classWeights(truth, classes.length, counted) : [weightedMean(truth, counted)];
 }
 
+/** A calibration, a chosen threshold and tuning also learn from the training rows that `split.train` removed. */
+export function rowsLearnedFrom(
+  train: RowSet,
+  { calibration, threshold, tune }: Partial<Record<'calibration' | 'threshold' | 'tune', unknown>>,
+): RowSet {
+  const isChosen = threshold !== undefined && typeof threshold !== 'number';
+  return (calibration && calibration !== 'none') || isChosen || tune ? train.unfiltered : train;
+}
+
 /** `read` are the columns that the model reads. Unless `isWhole`, only an even sample of many rows is marked. */
 export async function seenRowsOf(
   { train, test, sample }: ModelRows,
@@ -41,6 +50,6 @@ export async function seenRowsOf(
     columns,
     trained: mark(training, train),
     ...(test && { heldOut: mark(await sample(test), test) }),
-    prior: priorOf(training),
+    prior: priorOf(await sample(train.unfiltered)),
   };
 }

@@ -3,7 +3,7 @@ import type { Acceptance } from '../core/accept.js';
 import type { RaisedFinding } from '../core/findings.js';
 import { lossOf } from '../metrics/metrics.js';
 import { figuresText } from '../report/head-to-head.js';
-import { isFarBehind } from '../runs/compare/far-behind.js';
+import { isBehindOnOwnRows, isFarBehind } from '../runs/compare/far-behind.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
 import { isSuspect } from '../runs/compare/suspect.js';
 import { runLabel } from '../runs/names/names.js';
@@ -22,20 +22,22 @@ async function lookForBetter(run: StoredRun, store: RunStore): Promise<RaisedFin
   const others = beside.filter(
     (other) =>
       other.experiment === run.experiment &&
-      other.id !== run.id &&
+      // Its own grid has already been judged, with all its runs and seeds.
+      other.batch !== run.batch &&
       other.task === run.task &&
       other.model !== null &&
       !isSuspect(other, run) &&
       existsSync(other.model),
   );
   const loss = (one: RunRecord): number => lossOf(one, metric)(one.metrics[metric] ?? Number.NaN);
-  // The best run of the only grid, which is the usual case, needs no test.
   if (!others.some((other) => typeof other.metrics[metric] === 'number' && loss(other) < loss(run))) return [];
   const { againstBestRival } = await import('../runs/compare/rival.js');
   const found = await againstBestRival(run, others, { beside });
   if (!found) return [];
-  const isUntested = found.reason !== undefined && found.common === undefined;
-  if (found.verdict !== 'worse' && !(isUntested && (await isFarBehind(run, store.get(found.run), metric)))) return [];
+  const isUntested = found.verdict !== 'worse';
+  const rival = store.get(found.run);
+  if (isUntested && found.common && !(await isBehindOnOwnRows(run, rival, found))) return [];
+  if (isUntested && !found.common && !(found.reason && (await isFarBehind(run, rival, metric)))) return [];
   const isOfGrid = beside.some(({ id, batch }) => batch === run.batch && id !== run.id);
   const message =
     `The name "${run.experiment}" stands for ${isOfGrid ? 'the best run of its latest grid' : 'its latest run'}, but ` +

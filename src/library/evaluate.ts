@@ -24,9 +24,11 @@ import { describeThreshold } from '../tasks/supervised/rule.js';
 import { againstHeldOut } from './judging/against-held-out.js';
 import { type Judged, publicResult, storeJudged } from './judging/judged-run.js';
 import { baselineName, baselineOf, customMetricsFor } from './judging/measure.js';
+import { reportRepeatedRows } from './judging/repeated-rows.js';
 import { reviewedOf, withColumnsFound } from './judging/reviewed-columns.js';
 import { labelledRowsOf, scoreTest } from './judging/score-test.js';
 import { reportOverlap, seenBy } from './judging/seen-before.js';
+import { reportSharedGroups } from './judging/shared-groups.js';
 import { readTestRows } from './judging/test-rows.js';
 import { reportTestUse } from './judging/test-use.js';
 import { type JudgingOptions, openWorkplace, type Workplace } from './judging/workplace.js';
@@ -124,6 +126,11 @@ export async function storeEvaluation(
   const marked = { truth, classes, features: rows.features.columns, id: rows.hasId ? rows.id : [] };
   const seen = await timings.timed('read', () => seenBy(model, run, place));
   const overlap = reportOverlap(seen, { ...marked, overlap: test.overlap }, model.run, context);
+  if (run && roles.group) {
+    const groups = { name: roles.group, groups: rows.columns.get(roles.group), rowCount: truth.length };
+    overlap.push(await timings.timed('read', () => reportSharedGroups(run, groups, place, context)));
+  }
+  reportRepeatedRows(marked, context);
   const hasSeenRows = place.journal.raised.some(({ code }) => code === 'metric.optimistic');
   // A column that leaks in training leaks in a test that has it too.
   const trainingFindings = model.findings ?? run?.findings ?? [];

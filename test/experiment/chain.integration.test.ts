@@ -33,6 +33,14 @@ describe('several experiments in one command', () => {
     expect(stderr).toContain('tidy.json runs before sum.json');
   });
 
+  it("count a file that a user's SQL reads", async () => {
+    const dir = scratch({ 'orders.csv': ORDERS, 'clean.csv': 'id,amount\n1,10\n' });
+    const [orders, clean] = ['orders.csv', 'clean.csv'].map((name) => join(dir, name));
+    const prep = [{ type: 'sql', query: `select * from read_csv('${clean}')` }, ...TOTAL];
+    const found = await totalOf(dir, [{ ...total(orders), prep }, copy('tidy', orders, { path: clean })]);
+    expect(found).toEqual({ total: 100, codes: ['run.reordered'] });
+  });
+
   it.each([
     ['a folder', 'out'],
     ['a glob', 'out/part-*.csv'],

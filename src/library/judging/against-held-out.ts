@@ -70,7 +70,9 @@ export function againstHeldOut(
   if (isBeyond === undefined) return { sentence: `${lead} There are too few rows to tell that from chance.`, table };
   if (!isBeyond) return { sentence: `${lead} Chance can explain the difference.`, table };
   const sentence = `${lead} That is ${isWorse ? 'worse' : 'better'} by more than chance explains.`;
-  if (isWorse)
-    raise(notes, judgingFinding('test.worse-than-held-out', `${sentence} Look for drift, or for a leak in training.`));
+  const finding = isWorse
+    ? judgingFinding('test.worse-than-held-out', `${sentence} Look for drift, or for a leak in training.`)
+    : judgingFinding('test.better-than-held-out', `${sentence} Look for a leak in the test, or for easier rows.`);
+  raise(notes, finding);
   return { sentence, table };
 }

@@ -13,6 +13,17 @@ export const judgingFinding = declareFindings({
       "Some rows of the test were held out in the model's run. The model was not trained on them, but they helped to choose it.",
     hint: 'For a final test, use rows that no run has met.',
   },
+  'test.shared-groups': {
+    severity: 'warning',
+    meaning: "The model's run was split by group, and some rows of the test belong to groups that it was trained on.",
+    hint: 'Leave those groups out of the test. If the model will score known groups in use, accept this finding.',
+  },
+  'test.repeated-rows': {
+    severity: 'warning',
+    meaning:
+      'Some rows of the test repeat another in the id, the features and the label, as after a faulty join. They count several times, and the intervals are too narrow.',
+    hint: 'Keep one of each.',
+  },
   'test.shared-ids': {
     severity: 'info',
     meaning:
@@ -40,6 +51,11 @@ export const judgingFinding = declareFindings({
     severity: 'warning',
     meaning: "The model does worse on the test than on its run's held-out rows, by more than chance explains.",
     hint: 'Look for drift, for a leak in training, and for a split that is easier than real use.',
+  },
+  'test.better-than-held-out': {
+    severity: 'warning',
+    meaning: "The model does better on the test than on its run's held-out rows, by more than chance explains.",
+    hint: 'Check that the test has no customers or periods that the model knows, no column that leaks, and no easier mix of rows.',
   },
   'test.not-measured': {
     severity: 'warning',
@@ -75,6 +91,11 @@ export const judgingFinding = declareFindings({
     meaning:
       'Low values of the imported score go with the positive class, or a score seems to belong to another class.',
     hint: 'State the direction with `--risky low` or `--risky high`. With several scores, write `--score CLASS=COLUMN`.',
+  },
+  'import.other-scale': {
+    severity: 'warning',
+    meaning: 'The imported predictions of a regression are far worse than the mean. They are probably in other units.',
+    hint: "Import them in the label's own units, and not as logarithms or standardised values.",
   },
   'import.too-good': {
     severity: 'warning',

@@ -6,7 +6,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
 import { costsOf } from '../../metrics/totals.js';
 import { decide } from '../../model/predict/decision.js';
-import { extent, sum } from '../../numeric/stats.js';
+import { extent, mean, sampleVariance, sum } from '../../numeric/stats.js';
 import { rounded } from '../../report/wording.js';
 import type { ClassificationDetails } from '../../tasks/classification/result.js';
 import { judgingFinding } from './findings.js';
@@ -27,14 +27,15 @@ export interface ScoreOptions {
 
 const invalid = (message: string, hint?: string): AssayError => new AssayError('INVALID_ARGUMENT', message, { hint });
 
-/** The class that a column is named for, as in `probability_setosa`. The longest name wins. */
+/** The class that a column is named for, as in `probability_setosa` or `setosa_probability`. The longest name wins. */
 function classNamedBy(column: string, classes: readonly string[]): number {
   const words = (text: string): string =>
     ` ${text
       .toLowerCase()
       .replace(/[^\p{L}\p{N}]+/gu, ' ')
       .trim()}`;
-  const named = classes.filter((name) => words(column).endsWith(words(name)));
+  const atEnd = classes.filter((name) => words(column).endsWith(words(name)));
+  const named = atEnd.length > 0 ? atEnd : classes.filter((name) => words(column).startsWith(`${words(name)} `));
   return classes.indexOf(named.sort((a, b) => b.length - a.length)[0]);
 }
 
@@ -97,6 +98,8 @@ export interface Numbers {
 const CLEAR = 3;
 /** Probabilities that were rounded to two digits may miss a sum of 1 by this much for each class. */
 const ROUNDING = 0.005;
+/** Even predictions that are unrelated to the label have only about twice the squared error of its mean. */
+const [MAX_ERROR_RATIO, MIN_ROWS] = [3, 20];
 
 /** The AUC, and how many standard errors it is above a half (Mann and Whitney). */
 function leanOf(values: Float64Array, truth: Float64Array, position: number): { auc: number; errors: number } {
@@ -154,7 +157,7 @@ function notProbabilities({ names, values }: Numbers, isStated: boolean, lost: s
     ? 'as --rank-only says'
     : values.every(areShares)
       ? 'as they do not add up to 1'
-      : `as they run from ${rounded(least)} to ${rounded(greatest)}`;
+      : `as they run from ${rounded(least)} to ${greatest > 1 && greatest < 1.01 ? greatest : rounded(greatest)}`;
   const message = `The scores in ${listOf(names)} are not probabilities, ${why}. So ${lost} are null.`;
   raise(notes, judgingFinding('import.not-probabilities', message, { columns: names }));
 }
@@ -222,10 +225,20 @@ function manyClasses(numbers: Numbers, { rankOnly }: ScoreOptions, notes: Notes)
   };
 }
 
+function warnOfOtherScale({ names, values: [predicted], truth }: Numbers, notes: Notes): void {
+  const [own, label] = [mean(predicted), mean(truth)];
+  const isFar =
+    mean(truth.map((value, row) => (value - predicted[row]) ** 2)) > MAX_ERROR_RATIO * sampleVariance(truth);
+  if (!isFar || truth.length < MIN_ROWS) return;
+  const message = `"${names[0]}" predicts far worse than the mean would. It averages ${rounded(own)}, and the label ${rounded(label)}. Is it in other units, or a logarithm?`;
+  raise(notes, judgingFinding('import.other-scale', message, { columns: names }));
+}
+
 /** `config` is that of the run whose rows were scored. */
 export function readingOf(numbers: Numbers, options: ScoreOptions, config: object, notes: Notes): Reading {
   const { names, classes } = numbers;
   if (classes)
     return classes.length === 2 ? twoClasses(numbers, options, config, notes) : manyClasses(numbers, options, notes);
+  warnOfOtherScale(numbers, notes);
   return { sentence: `"${names[0]}" is read as the prediction.`, scoresOf: ([predicted]) => ({ predicted }) };
 }

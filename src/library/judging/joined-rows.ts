@@ -6,6 +6,7 @@ import { type Column, rowsWhere, takeColumn } from '../../core/table/table.js';
 import { joinFolds } from '../../diagnostics/review/held-out.js';
 import type { GivenData } from '../../experiment/places.js';
 import { poolScored } from '../../metrics/folds.js';
+import { sum } from '../../numeric/stats.js';
 import { grouped } from '../../report/wording.js';
 import { rowKeys } from '../../runs/held-out/ids.js';
 import { readHeldOutRows } from '../../runs/held-out/read.js';
@@ -97,6 +98,21 @@ function refuseCountingFromZero({ id: [column] }: ScoreFile): void {
   );
 }
 
+/** Rows are numbered after prep. If prep left some out, numbers that run to the end of the source are not the run's. */
+function refuseSourceNumbers({ id: [column] }: ScoreFile, { config, counts, sources }: StoredRun): void {
+  const stages = ((config.prep ?? []) as { type: string }[]).map(({ type }) => type);
+  const dropped = sum(counts.flatMap(({ step, dropped, count }) => (dropped && stages.includes(step) ? count : [])));
+  const [{ rows }] = sources;
+  if (dropped === 0 || !rowKeys([column]).includes(rows)) return;
+  throw new AssayError(
+    'INVALID_DATA',
+    `The column "${column.name}" of the scores seems to count the ${counted(rows, 'row')} of the source, but the run counts its rows after prep, which left some out.`,
+    {
+      hint: 'Copy the column "row" of the run\'s predictions.csv, or name a column that both tables have with --id COLUMN.',
+    },
+  );
+}
+
 export async function joinToRun(given: GivenData, joining: Joining, { context }: Workplace): Promise<Joined> {
   const { run, rows } = joining;
   const { id, isByPosition } = keyColumnsOf(joining);
@@ -114,6 +130,7 @@ export async function joinToRun(given: GivenData, joining: Joining, { context }:
     context,
   );
   if (isByPosition) refuseCountingFromZero(file);
+  if (isByPosition && !rowKeys(id).includes(run.sources[0].rows)) refuseSourceNumbers(file, run);
   const places = joinScores(id, file, context);
   const values = file.scores.map((column) => scoresAt(column, places));
   const scored = rowsWhere(places.length, (row) => values.every((column) => !Number.isNaN(column[row])));

@@ -1,7 +1,7 @@
 // Reads another tool's scores, and finds the row of that file for each held-out row.
 import type { SourcePlace } from '../../connectors/connector.js';
 import { readSource } from '../../connectors/index.js';
-import { type Context, type Notes, raise } from '../../core/context.js';
+import { type Context, Journal, type Notes, raise, withNotes } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { collectColumns } from '../../core/sql.js';
 import { classSpelled } from '../../core/table/class-spellings.js';
@@ -39,7 +39,9 @@ export async function readScoreFile(given: GivenData, wanted: WantedColumns, con
   try {
     // An id keeps its spelling, unless it is a day or a time, which tools spell in many ways.
     const ids = wanted.id.filter(({ isTime }) => !isTime).map(({ name }) => ({ name, use: 'copied' as const }));
-    const { relation, record } = await readSource(source, { session, name: 'scores', context, ids, lazy: true });
+    const journal = new Journal();
+    const reading = { session, name: 'scores', context: withNotes(context, journal), ids, lazy: true };
+    const { relation, record } = await readSource(source, reading);
     const present = relation.columns.map(({ name }) => name);
     const id = wanted.id.map(({ name }) => {
       const found = matchColumn(relation.columns, name);
@@ -54,6 +56,12 @@ export async function readScoreFile(given: GivenData, wanted: WantedColumns, con
       .find((name) => !scores.includes(name));
     const names = [...new Set([...id, ...scores, ...(label ? [label] : [])])];
     const table = await collectColumns(session, relation, names);
+    // The file often has the features too, and what is odd about those does not matter here.
+    raise(
+      context,
+      ...journal.raised.filter(({ columns }) => !columns?.length || columns.some((one) => names.includes(one))),
+    );
+    for (const count of journal.counts) if (!count.column || names.includes(count.column)) context.count(count);
     const named = (name: string): Column => table.columns[names.indexOf(name)];
     const { rowCount } = table;
     return { id: id.map(named), scores: scores.map(named), label: label ? named(label) : undefined, rowCount, record };
@@ -62,13 +70,14 @@ export async function readScoreFile(given: GivenData, wanted: WantedColumns, con
   }
 }
 
-/** Without capitals, spaces and leading zeros, which spreadsheets and data frames add and remove. */
+/** Without capitals, spaces, leading zeros, and the apostrophe before a formula, which spreadsheets and data frames add and remove. */
 function loosened(column: Column): Column {
   if (column.kind !== 'text') return column;
   const plain = (text: string): string =>
     text
       .trim()
       .toLowerCase()
+      .replace(/^'(?=[-+=@])/, '')
       .replace(/^\+?0*(?=\d+(\.0+)?$)/, '');
   return { ...column, levels: column.levels.map((text) => (/^\d{4}-\d\d-\d\dT/.test(text) ? text : plain(text))) };
 }

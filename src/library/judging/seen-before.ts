@@ -2,7 +2,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { type Column, spreadRows, takeColumn } from '../../core/table/table.js';
-import { seenRowsOf } from '../../experiment/seen-rows.js';
+import { rowsLearnedFrom, seenRowsOf } from '../../experiment/seen-rows.js';
 import type { OpenLabelledModel } from '../../model/file/open.js';
 import { predictFinding } from '../../model/findings.js';
 import { optimisticMetrics, type TrainingOverlap } from '../../model/predict/training-overlap.js';
@@ -33,7 +33,8 @@ export async function seenBy(model: OpenLabelledModel, run: StoredRun | undefine
   const { rows, lack } = await withSourceRows(run, [], reading, async (data): Promise<Found<SeenRows>> => {
     const { partitions, fingerprint } = await data.split();
     if (fingerprint !== run.evaluation?.fingerprint) return { lack: CHANGED };
-    const sets = partitions.length === 1 ? partitions[0] : { train: data.training };
+    const { train, test } = partitions.length === 1 ? partitions[0] : { train: data.training, test: undefined };
+    const sets = { train: rowsLearnedFrom(train, run.config), test };
     return { rows: await seenRowsOf({ ...sets, sample: (set) => set.sample() }, model.id, model.body.columns, true) };
   });
   return { rows: rows ?? stored, lack };
@@ -83,6 +84,9 @@ function shareOfTest(count: number, marks: RowMarks, total: number): string {
   return `${isWhole(marks) ? '' : 'about '}${grouped(all)} of the ${counted(total, 'row')}`;
 }
 
+/** Equal rows that chance could explain are not counted, though some of them may be copies too. */
+const atLeast = (overlap?: RowOverlap): string => (overlap?.alikeByChance ? 'at least ' : '');
+
 function evidenceOf(copies: number, changed: number, isSample: boolean): string {
   if (changed === 0) return 'They equal those rows in every feature and in the label.';
   const some = isSample ? 'Some of them' : `${grouped(changed)} of them`;
@@ -111,13 +115,13 @@ export function reportOverlap({ rows: seen, lack }: Seen, test: TestToMatch, run
   const isTrained = new Set([...trained.copies, ...trained.changed]);
   if (isTrained.size > 0) {
     const evidence = evidenceOf(trained.copies.length, trained.changed.length, !isWhole(seen.trained));
-    const message = `The model was trained on ${shareOfTest(isTrained.size, seen.trained, total)} of this test, so these metrics are too optimistic. ${evidence} Leave out the rows that overlap training.`;
+    const message = `The model was trained on ${atLeast(trained)}${shareOfTest(isTrained.size, seen.trained, total)} of this test, so these metrics are too optimistic. ${evidence} Leave out the rows that overlap training.`;
     say(predictFinding('metric.optimistic', message, { subject: `run ${run}` }));
   }
   const heldOut = seen.heldOut && against(seen.heldOut);
   const reused = heldOut ? [...heldOut.copies, ...heldOut.changed].filter((row) => !isTrained.has(row)).length : 0;
   if (seen.heldOut && reused > 0) {
-    const message = `Run ${run} held out ${shareOfTest(reused, seen.heldOut, total)} of this test. The model did not learn from them, but they helped to choose it.`;
+    const message = `Run ${run} held out ${atLeast(heldOut)}${shareOfTest(reused, seen.heldOut, total)} of this test. The model did not learn from them, but they helped to choose it.`;
     say(judgingFinding('test.held-out-rows', message));
   }
   if (said.length > 0) return said;

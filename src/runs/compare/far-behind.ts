@@ -1,4 +1,5 @@
 import { lossOf } from '../../metrics/metrics.js';
+import type { HeadToHead } from '../release/gates.js';
 import type { StoredRun } from '../store/record.js';
 import { readEstimates } from '../store/run-files.js';
 import { pairedDifference, type Spread } from './intervals.js';
@@ -24,4 +25,26 @@ export async function isFarBehind(run: StoredRun, rival: StoredRun, metric: stri
   if (!first || first.pairing !== second?.pairing || (first.decidingRows ?? 0) < MIN_DECIDING_ROWS) return false;
   const losses = (spread: Spread): Spread => ({ ...spread, values: spread.values.map(loss) });
   return (pairedDifference(losses(first), losses(second), RISK).interval?.low ?? 0) > 0;
+}
+
+/**
+ * For runs that share too few rows for a verdict: whether their own intervals lie apart. One of them may have had easier
+ * rows, so the common rows must show at least half of that gap.
+ */
+export async function isBehindOnOwnRows(
+  run: StoredRun,
+  rival: StoredRun,
+  { metric, common }: Pick<HeadToHead, 'metric' | 'common'>,
+): Promise<boolean> {
+  const loss = (value: number | null | undefined): number => lossOf(run, metric)(value ?? Number.NaN);
+  const [own, other] = await Promise.all(
+    [run, rival].map(async (one) => {
+      const interval = (await readEstimates(one))?.intervals[metric];
+      return [loss(interval?.low), loss(interval?.high)];
+    }),
+  );
+  const commonGap = loss(common?.metrics[metric]) - loss(common?.otherMetrics[metric]);
+  return (
+    Math.min(...own) > Math.max(...other) && 2 * commonGap >= loss(run.metrics[metric]) - loss(rival.metrics[metric])
+  );
 }

@@ -84,6 +84,9 @@ function test({ run, spread, against, bySeed }: Tested, best: RunRecord, metric:
   const lost = widened(pairedDifference(losses(run, spread), losses(best, against), risk), bySeed, risk);
   const rounding = ROUNDING * Math.abs(Number(best.metrics[metric]));
   const figures = { difference: gap.value, differenceInterval: widened(gap, bySeed, risk) };
+  // The same scores, added up in another order, differ in their last digits.
+  if (lost && Math.max(Math.abs(lost.low), Math.abs(lost.high)) <= rounding)
+    return { difference: 0, differenceInterval: { low: 0, high: 0 }, verdict: 'tie' };
   if ((lost?.high ?? 0) < -rounding)
     return { ...figures, verdict: 'tie', reason: 'it leads on these rows, but trails another run on others' };
   return { ...figures, verdict: (lost?.low ?? 0) > rounding ? 'worse' : 'tie' };

@@ -242,7 +242,10 @@ class TraitReader {
   private columnStage(type: unknown, { columns, drop, where, any }: Options): boolean {
     if (type === 'derive') {
       for (const [name, formula] of Object.entries(asStep(columns))) {
-        this.item('derive', name, undefined, { value: identity(formula), against: () => said(`${name} =`, formula) });
+        const spelt = said(`${name} =`, formula);
+        const isReplaced = Object.values(this.run.columns ?? {}).some((names) => names.includes(name));
+        const words = isReplaced ? { words: spelt ?? `${name} changed`, lacking: `${name} unchanged` } : {};
+        this.item('derive', name, undefined, { value: identity(formula), against: () => spelt, ...words });
       }
     } else if (type === 'select' && columns === undefined && listIn(drop).length > 0) this.ignored('drop', drop);
     else if (type === 'filter') {
@@ -254,8 +257,8 @@ class TraitReader {
     return true;
   }
 
-  ignored(kind: string, columns: unknown): void {
-    for (const column of listIn(columns)) this.item(kind, String(column), ['without', 'with']);
+  ignored(kind: string, columns: unknown, isMinor?: boolean): void {
+    for (const column of listIn(columns)) this.item(kind, String(column), ['without', 'with'], { isMinor });
   }
 
   tuned(tune: unknown): void {
@@ -304,6 +307,8 @@ export function traitsOf(run: RunRecord): RunTraits {
   // An evaluation is named after its model, and its sources are not those that the model was trained on.
   if (run.kind !== 'evaluation') reader.sources();
   reader.stages('prep', prep);
+  // A weight, or the column of a split, is no feature either, although it is not listed.
+  reader.ignored('ignore', [...listIn(others.weight), ...listIn(asStep(split).column)], true);
   reader.ignored('ignore', ignore);
   reader.stages('features', features);
   if (split) reader.split(asStep(split));

@@ -10,6 +10,7 @@ import type { LabelledData, SplitRows, SupervisedColumns, Trained } from '../../
 import { refuseWeights } from '../../experiment/pipeline.js';
 import type { RowSet } from '../../experiment/row-set.js';
 import { measuringIn } from '../../experiment/score.js';
+import { rowsLearnedFrom } from '../../experiment/seen-rows.js';
 import { recordsOf } from '../../metrics/custom/probe.js';
 import { withDraws } from '../../metrics/custom/resample.js';
 import { poolScored } from '../../metrics/folds.js';
@@ -149,7 +150,11 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
         tested.length === 1 && pooled
           ? await withDraws(measuring, markedIfSample(pooled, evaluation.testRows), run.context.signal)
           : undefined,
-      modelRows: { train: final.rows, test: partitions.length === 1 ? partitions[0].test : undefined, sample },
+      modelRows: {
+        train: rowsLearnedFrom(final.rows, settings),
+        test: partitions.length === 1 ? partitions[0].test : undefined,
+        sample,
+      },
       heldOutRows: { folds: tested, repeats: parted.repeats, classes, hasId: columns.id.length > 0 },
       tables: {
         ...(pooled && { predictions: data.predictions(tested.map(({ scored }) => scored)) }),

@@ -23,6 +23,41 @@ describe('overlap', () => {
     expect([numberedAlike.warnings, codesOf(numberedAlike)]).toEqual([[], ['test.shared-ids', 'test.models-judged']]);
   });
 
+  test('counts rows of known groups, and rows that repeat', async () => {
+    const dir = scratch();
+    const withShop = (rows, first) => rows.map((row, at) => ({ ...row, shop: first + (at % 50) }));
+    await train(dir, writeCsv(dir, 'loans.csv', withShop(old, 0)), {
+      split: { type: 'group', column: 'shop', folds: 2 },
+    });
+    const known = await evaluate(dir, withShop(fresh, 40));
+    expect(messageOf(known, 'test.shared-groups')).toContain('60 of the 300 rows');
+    const others = withShop(fresh, 50);
+    expect((await evaluate(dir, others)).warnings).toEqual([]);
+    const doubled = await evaluate(dir, [...others, ...others.slice(0, 30)]);
+    expect(messageOf(doubled, 'test.repeated-rows')).toContain('30 of the 330 rows');
+  });
+
+  test('under split.train, the baseline and a calibration know the rows that were filtered out', async () => {
+    const dir = scratch();
+    const split = { type: 'none', train: 'debt > 30' };
+    const leftOut = old.filter(({ debt }) => debt <= 30);
+    await train(dir, old, { split });
+    const run = await evaluate(dir, leftOut);
+    const share = old.filter(({ late }) => late).length / old.length;
+    const brier = leftOut.reduce((total, { late }) => total + (late - share) ** 2, 0) / leftOut.length;
+    expect(run.baseline.metrics.brier).toBeCloseTo(brier, 10);
+    expect(codesOf(run)).not.toContain('metric.optimistic');
+    await train(dir, old, { split, calibration: 'platt' });
+    expect(codesOf(await evaluate(dir, leftOut))).toContain('metric.optimistic');
+  });
+
+  test('warns of a test that is too easy', async () => {
+    const dir = scratch();
+    await train(dir, old);
+    const easy = fresh.filter(({ debt, late }) => debt > 25 === Boolean(late));
+    expect(codesOf(await evaluate(dir, easy))).toContain('test.better-than-held-out');
+  });
+
   test('with no id, finds even two copies, and after cross-validation every row was trained on', async () => {
     const dir = scratch();
     await train(dir, without(old, 'id'), { id: undefined, split: { type: 'kfold', folds: 2 } });

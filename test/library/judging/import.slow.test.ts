@@ -129,6 +129,31 @@ test('joins to the runs of an earlier release', async () => {
   await expect(bringIn(dir, scores(1), {}, 'auto-forecast')).rejects.toThrow('it is a forecast');
 });
 
+test("refuses the source's row numbers where prep left rows out, and warns of predictions in other units", async () => {
+  const dir = scratch();
+  const prep = [{ type: 'filter', where: 'age > 21' }];
+  const run = await train(dir, rows, {
+    id: undefined,
+    task: 'regression',
+    label: 'loss',
+    model: 'linear-regression',
+    ignore: ['id', 'late'],
+    prep,
+  });
+  const bySource = rows.map(({ debt }, at) => ({ row: at + 1, p: debt }));
+  await expect(bringIn(dir, bySource)).rejects.toMatchObject({ message: expect.stringContaining('after prep') });
+  const own = await run.table('predictions');
+  const codesWith = async (scale) =>
+    codesOf(
+      await bringIn(
+        dir,
+        own.map(({ row, prediction }) => ({ row, p: scale(prediction) })),
+      ),
+    );
+  expect(await codesWith(Math.log)).toContain('import.other-scale');
+  expect(await codesWith(Math.round)).not.toContain('import.other-scale');
+});
+
 test('every command takes such runs or refuses them plainly, also once the first run is gone', async () => {
   const cwd = scratch();
   const { id } = await train(cwd, writeCsv(cwd, 'loans.csv', rows));

@@ -62,6 +62,12 @@ describe('names of runs', () => {
     expect(namesOf(expected.map(([, run]) => run))).toEqual(expected.map(([name]) => name));
   });
 
+  it('does not take a weight for a feature, or a changed column for a new one', () => {
+    const changes = [{}, {}, { ignore: [], weight: 'size' }, derive({ dti: 'ln(dti)' })];
+    const names = namesOf(changes.map((change) => variant({ ignore: ['size'], ...change })));
+    expect(names.slice(2)).toEqual(['gbt, weight size', 'gbt, dti = ln(dti)']);
+  });
+
   it('names what a run lacks, where most have it', () => {
     const usual = {
       ignore: ['leak'],
