@@ -10,10 +10,9 @@ export const MAX_CATEGORIES = 50;
 const EDGE_SAMPLE = 300;
 
 /** A range holds `from` but not `below`. */
-export type Condition = { column: string } & (
-  | { is: string | number | null }
-  | { from: number | undefined; below: number | undefined }
-);
+export type Range = Record<'from' | 'below', number | undefined>;
+
+export type Condition = { column: string } & ({ is: string | number | null } | Range);
 
 /** The bins from the first number up to, but not including, the second. */
 export type Span = readonly [from: number, to: number];

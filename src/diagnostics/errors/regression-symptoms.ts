@@ -73,7 +73,14 @@ export function regressionSymptoms({ truth, predicted, weights }: WeightedRows):
   const sample = sampleOf(raw).map(Math.abs);
   const limit = 5 * selectRank(sample, Math.floor(0.99 * (sample.length - 1))) || Number.POSITIVE_INFINITY;
   // Errors that are mere rounding have patterns that mean nothing.
-  const rounding = 1e-7 * weightedMean(truth.map(Math.abs), weights);
+  const level = weightedMean(truth, weights);
+  const rounding =
+    1e-7 *
+      weightedMean(
+        truth.map((value) => Math.abs(value - level)),
+        weights,
+      ) +
+    1e-12 * Math.abs(level);
   const limited = raw.map((error) => (Math.abs(error) < rounding ? 0 : Math.max(-limit, Math.min(limit, error))));
   const rough = usualSizes(predicted, limited, weights);
   const precisions = weights.map((weight, row) => weight / rough[row] ** 2);

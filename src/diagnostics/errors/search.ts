@@ -38,6 +38,8 @@ export interface FoundSlice {
   problem: string;
   /** As `Symptom.about`. */
   about?: number;
+  /** Where the problem is a bias: 1 if the model predicts too low, and -1 if too high. Otherwise 0. */
+  direction: number;
   pValue: number;
 }
 
@@ -146,7 +148,13 @@ export function* searchSlices(input: SearchInput): Steps<SearchResult> {
     yield;
     const cuts = withFineEnds(coarse, measured, Math.sign(z), rows);
     const [conditions, sides] = [cuts.map(({ condition }) => condition), sidesOfCuts(cuts)];
-    slices.push({ conditions, problem: (z < 0 && measured.low) || measured.high, about: measured.about, pValue });
+    slices.push({
+      conditions,
+      problem: (z < 0 && measured.low) || measured.high,
+      about: measured.about,
+      direction: measured.low ? Math.sign(z) : 0,
+      pValue,
+    });
     rows = { ...rows, weights: rows.weights.map((weight, row) => weight * (INSIDE - sides[row])) };
     open = slices.length < MAX_SLICES && sum(rows.weights) > 0 ? ranked.toSpliced(place, 1) : [];
     if (open.length > 0) symptoms = symptomsOf(rows, classes);

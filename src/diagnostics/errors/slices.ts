@@ -59,7 +59,7 @@ interface SlicesResult extends Omit<SearchResult, 'slices'> {
 /** The figures are of all the rows, also where the search read a sample. */
 function measure({ rows, losses, lossName, chances, folds }: ExaminedRows, found: FoundSlice): MeasuredSlice {
   const { truth, weights } = rows;
-  const { conditions, problem, pValue, about = chances?.length === 2 ? 1 : undefined } = found;
+  const { conditions, direction, pValue, about = chances?.length === 2 ? 1 : undefined } = found;
   const predictions = rows.scores ? (about === undefined ? undefined : chances?.[about]) : rows.predicted;
   const named = (columns: readonly Column[], name: string): Column =>
     columns.find((one) => one.name === name) as Column;
@@ -82,6 +82,8 @@ function measure({ rows, losses, lossName, chances, folds }: ExaminedRows, found
   const [value, rest] = [loss / weight, restLoss / restWeight].map((mean) =>
     lossName === 'rmse' ? Math.sqrt(mean) : mean,
   );
+  // Under a sampler, say, a slice may be too low beside the other rows, and yet too high like them all.
+  const problem = direction * (actual - predicted) < 0 ? `${found.problem} after calibration` : found.problem;
   return {
     slice: conditions.map((one) => describeCondition(one, named(folds[0].columns, one.column))).join(' and '),
     columns: conditions.map(({ column }) => column),
@@ -185,8 +187,10 @@ function describeSearch({ tried, columns, paired, capped, rows, unsearchedColumn
     .join(' ');
 }
 
-const standing = ({ slice, problem, rows, value, rest }: MeasuredSlice, lossName: LossName): string =>
-  `${slice} (${counted(rows, 'row')}, ${problem}): ${LOSS_LABELS[lossName]} ${rounded(value)}, against ${rounded(rest)} elsewhere`;
+function standing({ slice, problem, rows, value, rest }: MeasuredSlice, { lossName, rows: all }: SlicesResult): string {
+  const size = counted(rows, all.measured < all.heldOut ? 'sampled row' : 'row');
+  return `${slice} (${size}, ${problem}): ${LOSS_LABELS[lossName]} ${rounded(value)}, against ${rounded(rest)} elsewhere`;
+}
 
 function describeSlices(result: SlicesResult): Section[] {
   const { slices, lossName, tried, rows, classCount } = result;
@@ -232,7 +236,7 @@ function describeSlices(result: SlicesResult): Section[] {
       title,
       text: `In these slices the model is worse than elsewhere, and worse than its own predictions explain. The clearest is first. ${describeSearch(result)} The p-values allow for that search.`,
       tables: [{ columns, rows: lines }],
-      summary: [`Worst slice${slices.length > 1 ? ` of ${slices.length}` : ''}: ${standing(slices[0], lossName)}.`],
+      summary: [`Worst slice${slices.length > 1 ? ` of ${slices.length}` : ''}: ${standing(slices[0], result)}.`],
     },
   ];
 }
@@ -254,7 +258,7 @@ export const slices = scoredCheck({
     const result = await inTurns(findSlices(subject, examined), subject.context.signal);
     const findings = result.slices.slice(0, 1).map((worst) => ({
       code: 'fit.weak-slice' as const,
-      message: `The model does worst where ${standing(worst, result.lossName)}.`,
+      message: `The model does worst where ${standing(worst, result)}.`,
       columns: worst.columns,
     }));
     return { result, findings, adds: { tables: { slices: slicesTable(result, examined.isWeighted) } } };

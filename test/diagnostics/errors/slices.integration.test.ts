@@ -37,6 +37,22 @@ test.each([
   ]);
 });
 
+test('a pair gets both ends of a range, also where the label is far from 0', async () => {
+  const label = ({ a, age, region }, random) =>
+    1e9 + a + random.normal() * (region === 'x' && age >= 37 && age < 53 ? 8 : 1);
+  const { slices } = await run('linear', generated({ label }, 4000, 1));
+  expect(slices[0].slice).toMatch(/^3[6-8] <= age < 5[2-4] and region = x$/);
+});
+
+test('a bias is called relative where a sampler has moved every probability the other way', async () => {
+  const label = ({ a, region }, random) =>
+    Number(random.next() < 1 / (1 + Math.exp(3 - a - (region === 'x' ? 1.3 : 0))));
+  const keys = { sampling: 'undersample', ignore: ['shop', 'weight', 'region'], evaluate: { by: ['region'] } };
+  const [slice] = (await run('logistic', generated({ label }, 5000, 1), keys)).slices;
+  expect(slice.predicted).toBeGreaterThan(slice.actual);
+  expect(slice.problem).toBe('predicts too low after calibration');
+});
+
 test('a slice can be the blanks of a column', async () => {
   const rows = rowsOf('noise', 2000).map(({ region, ...row }) => ({ ...row, c: region === 'x' ? null : row.c }));
   expect((await run('noise', rows)).slices[0].slice).toBe('c is blank');
