@@ -2,7 +2,7 @@ import { fingerprint } from '../core/codec.js';
 import { raise, SILENT } from '../core/context.js';
 import { AssayError, counted, listOf } from '../core/errors.js';
 import type { ColumnSchema } from '../core/table/columns.js';
-import { type NumberColumn, takeColumn, takeValues, viewRows } from '../core/table/table.js';
+import { type Column, type NumberColumn, takeColumn, takeValues, viewRows } from '../core/table/table.js';
 import type { HeldOutFold } from '../experiment/labelled.js';
 import type { GivenData } from '../experiment/places.js';
 import type { Measuring } from '../metrics/custom/compute.js';
@@ -120,6 +120,15 @@ function measurable(measuring: Measuring, source: Located | undefined, why: stri
   return { ...measuring, metrics: measuring.metrics.filter((metric) => !lost.includes(metric)) };
 }
 
+/** A bureau's score is often a feature of the model that it is compared with. It is known by its values, not its name. */
+function featureNotes(source: Located, rows: Int32Array, scores: Float64Array): string[] {
+  const isTheScore = (column: Column): boolean =>
+    column.kind === 'number' && rows.every((row, at) => column.values[source.places[row]] === scores[at]);
+  const name = source.features.columns.find(isTheScore)?.name;
+  if (name === undefined) return [];
+  return [`The run has these scores as its feature "${name}"; add it to ignore to compare the two apart.`];
+}
+
 /** The import as it is stored, and the run that it was joined to, for the command. */
 export async function storeImport(
   selector: RunSelector,
@@ -210,7 +219,8 @@ export async function storeImport(
         other.kind !== 'import' && other.evaluation?.fingerprint === evaluation.fingerprint;
       warnIfTooGood(figures, stored.filter(isRival), context);
       const use = run.test ? [reportTestUse(figures.run, stored, context)] : [];
-      const summary = [reading.sentence, ...use];
+      const asFeature = source && run.kind !== 'import' ? featureNotes(source, once, values[0]) : [];
+      const summary = [reading.sentence, ...asFeature, ...use];
       return { remarks: [origin, ...use], section: { title: 'The imported scores', text: summary.join(' '), summary } };
     },
   };

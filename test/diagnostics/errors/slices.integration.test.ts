@@ -119,6 +119,7 @@ test('run, evaluate and import all find the slice, and its text stays text', () 
     'import noise other.csv --score guess --name other',
   ]) {
     const { stdout } = assay(command.split(' '), { cwd });
+    expect(stdout).not.toContain('feature');
     expect(stdout).toMatch(/Worst slice.*: region = =1\+1<img src=x>\\u001b\[31m \(\d+ rows, large errors\)/);
   }
   const runs = readdirSync(join(cwd, 'reports')).filter((name) => /^\d/.test(name));

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { crossValidate } from '../../../src/index.js';
+import { assay, scratch } from '../../support/index.js';
+import { toCsv } from '../../support/rows.js';
 import { generated, SCENARIOS } from '../../support/slices.js';
 
 const peer = JSON.parse(readFileSync(new URL('../../fixtures/peers/segments.json', import.meta.url), 'utf8'));
@@ -68,6 +70,15 @@ describe('a column of evaluate that the model reads', () => {
       'The model reads "old" through the feature "doubled"; add "doubled" to ignore',
     );
     expect(coded(result, 'fairness.segment-is-feature')).toEqual([]);
+  });
+
+  test('is named when its values are imported as a rival', () => {
+    const experiment = { ...on('amount', {}, ['b', 'old']), data: { rows: 'rows.csv' } };
+    const other = rows.map(({ id, old }) => ({ id, bureau: old }));
+    const cwd = scratch({ 'rows.csv': toCsv(rows), 'other.csv': toCsv(other), 'own.json': JSON.stringify(experiment) });
+    assay(['run', 'own.json'], { cwd });
+    const { stdout } = assay(['import', 'own', 'other.csv', '--score', 'bureau', '--name', 'bureau'], { cwd });
+    expect(stdout).toContain('The run has these scores as its feature "old"; add it to ignore');
   });
 
   test('is not named once it is ignored', async () => {
