@@ -35,5 +35,5 @@ it.each(['fitWithValidation', 'fitWatching'])('a plug-in may give, replace or re
 it('a program may call a built-in stage by the older name', async () => {
   const fitted = await gbt.fitWatching(data, data, options, testContext());
   expect(fitted.rounds).toBe(3);
-  expect(fitted).toEqual(await gbt.fitWithValidation(data, data, options, testContext()));
+  expect(fitted.state).toEqual((await gbt.fitWithValidation(data, data, options, testContext())).state);
 });

@@ -59,7 +59,7 @@ it.each([
     { code: 'data.sentinel', severity: 'warning' },
     { code: 'split.copies', severity: 'serious' },
   ];
-  await sendRun(recordOf({ versions: { assay: '1' }, findings }), new MlflowClient(url), notes);
+  await sendRun(recordOf({ name: 'gbt', versions: { assay: '1' }, findings }), new MlflowClient(url), notes);
   expect(runs).toMatchObject([{ info: { status: 'FINISHED' } }]);
   expect(creates).toBe(1 + late);
   expect(notes.findings).toMatchObject([{ code: 'run.files-not-sent', message: expect.stringContaining('s3://') }]);
