@@ -4,7 +4,7 @@ import { isInputFault } from '../../core/errors.js';
 import { spreadRows } from '../../core/table/table.js';
 import type { Trained } from '../../experiment/labelled.js';
 import type { Selection } from '../../experiment/row-set.js';
-import { measureScored, scoreInBlocks } from '../../experiment/score.js';
+import { measureScored, scoreInBlocks, thinned } from '../../experiment/score.js';
 import { coverageOf } from '../../metrics/conformal.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { customOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
@@ -12,7 +12,7 @@ import { createRandom } from '../../numeric/random.js';
 import { inTurns } from '../../numeric/steps.js';
 import { builtInCheck, type FittedRun, oncePer } from '../check.js';
 
-/** The rows that are kept for other checks. The limit on scored rows is a multiple of it. */
+/** The rows that are kept for other checks. */
 export const KEPT_ROWS = 10_000;
 const MAX_ROWS = 100_000;
 /** Scoring copies its rows, so a wide table gets fewer. */
@@ -28,21 +28,19 @@ export interface TrainingScore {
 
 /** One row from each of many equal stretches. It is drawn at random, as even steps could follow a cycle in the rows. */
 function sampleOf({ data, rows }: Selection): Selection {
-  const most = Math.min(MAX_ROWS, MAX_CELLS / data.features.columns.length);
-  const perKept = Math.max(1, Math.floor(most / KEPT_ROWS));
-  if (rows.length <= perKept * KEPT_ROWS) return { data, rows };
+  const most = Math.max(KEPT_ROWS, Math.floor(Math.min(MAX_ROWS, MAX_CELLS / data.features.columns.length)));
+  if (rows.length <= most) return { data, rows };
   const random = createRandom(0, 'training sample');
-  const starts = spreadRows(rows.length, perKept * KEPT_ROWS);
-  // The kept rows start their stretches, so that they are the same under any limit.
-  const offsetOf = (at: number): number =>
-    at % perKept === 0 ? 0 : random.below((starts[at + 1] ?? rows.length) - starts[at]);
+  const starts = spreadRows(rows.length, most);
+  const offsetOf = (at: number): number => random.below((starts[at + 1] ?? rows.length) - starts[at]);
   return { data, rows: starts.map((start, at) => rows[start + offsetOf(at)]) };
 }
 
 /** Scores a model's real training rows, before any sampler, with its own threshold and calibration. */
 export async function scoreTraining(subject: FittedRun, { rows, fit, rule }: Trained): Promise<TrainingScore> {
   const { experiment, context } = subject.run;
-  const selection = sampleOf(await subject.sample(rows));
+  const all = await subject.sample(rows);
+  const selection = sampleOf(all);
   const scored = await inTurns(scoreInBlocks(selection, fit, rule), context.signal);
   const { length } = scored.truth;
   const { target } = selection.data;
@@ -61,7 +59,11 @@ export async function scoreTraining(subject: FittedRun, { rows, fit, rule }: Tra
   const isSample = length < rows.rowCount;
   // The total of a sample is not the total of the rows.
   for (const [name, { isTotal }] of custom) if (isTotal && isSample) metrics[name] = null;
-  const kept = length > KEPT_ROWS ? takeScored(scored, spreadRows(length, KEPT_ROWS)) : scored;
+  // The kept rows are the same under any limit, so they are not taken from a sample.
+  const kept =
+    length < all.rows.length
+      ? await inTurns(scoreInBlocks(thinned(all, KEPT_ROWS), fit, rule), context.signal)
+      : takeScored(scored, spreadRows(length, KEPT_ROWS));
   return { metrics, sampleSize: isSample ? length : undefined, kept };
 }
 
