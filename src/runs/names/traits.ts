@@ -131,7 +131,8 @@ class TraitReader {
     const { origin, params, config } = run;
     const gridKeys = origin?.gridKeys ?? (config.tune ? [] : Object.keys(params));
     for (const [key, value] of Object.entries(params)) {
-      if (gridKeys.includes(key)) leaves(value, key, this.axes);
+      // The options inside a listed stage are not axes: they are named only where they tell its runs apart.
+      if (gridKeys.includes(key)) this.axes.set(key, value);
       else if (!config.tune) this.chosen[key] = value;
     }
     this.written = leaves(origin?.written ?? {}, '');

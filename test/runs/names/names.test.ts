@@ -103,6 +103,12 @@ describe('names of runs', () => {
     expect(namesOf([runs[1]])).toEqual(['gbt, maxDepth 3, stepSize 0.1']);
   });
 
+  it('shows the options of a listed model only where they tell runs apart', () => {
+    const models = [{ type: 'scorecard', maxBins: 8 }, ...[3, 5].map((maxDepth) => ({ ...GBT, maxDepth }))];
+    const runs = models.map((model) => variant({ model }, { params: { model }, gridKeys: ['model'], batch: 'list' }));
+    expect(namesOf(runs)).toEqual(['scorecard', 'gbt, maxDepth 3', 'gbt, maxDepth 5']);
+  });
+
   it('shortens a long name, but keeps what tells it from another', () => {
     const many = Array.from({ length: 300 }, (_, at) => `column_${at}`);
     const runs = [variant(), variant(), variant(), variant({ ignore: many }), variant({ ignore: [...many, 'dti'] })];
