@@ -182,13 +182,20 @@ async function homesOfStages() {
 test('the generated options of each stage are those that zod infers', async () => {
   const homes = await homesOfStages();
   expect(stages.filter((stage) => !homes.has(stage)).map(({ type }) => type)).toEqual([]);
-  const generated = readFileSync(join(projectRoot, 'src/library/types/generated/stages.ts'), 'utf8');
+  const folder = join(projectRoot, 'src/library/types/generated');
+  const generated = readFileSync(join(folder, 'stages.ts'), 'utf8').replace(
+    /from '(\..*)'/g,
+    (_, path) => `from ${JSON.stringify(join(folder, path))}`,
+  );
+  // zod takes any step as an inner model. The generated types are narrower, through their type argument.
+  const argumentOf = (name) =>
+    generated.includes(`interface ${name}<`) ? '<string | { type: string; [key: string]: unknown }>' : '';
   // The file has one interface for each stage, in order.
   const names = [...generated.matchAll(/^interface (\w+)/gm)].map(([, name]) => name);
   const checks = stages.map((stage, at) => {
     const { path, key } = homes.get(stage);
     const [written, inferred] = [
-      `Plain<Omit<${names[at]}, 'type' ${stage.kind === 'prep' ? '| keyof PrepWiring' : ''}>>`,
+      `Plain<Omit<${names[at]}${argumentOf(names[at])}, 'type' ${stage.kind === 'prep' ? '| keyof PrepWiring' : ''}>>`,
       `Plain<z.input<typeof import(${JSON.stringify(path)}).${key}.options>>`,
     ];
     const fits = (from, to) => `(a: ${from}): ${to} => a, (a: keyof ${from}): keyof ${to} => a`;
