@@ -4,7 +4,7 @@ import { isScoredInSample } from '../core/task.js';
 import { customOf } from '../metrics/metrics.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
 import type { NamedRun } from '../runs/names/named.js';
-import { namesOf, runLabel } from '../runs/names/names.js';
+import { namesOf } from '../runs/names/names.js';
 import type { Promotion } from '../runs/release/aliases.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { shortId } from '../runs/store/run-id.js';
@@ -30,7 +30,8 @@ function rowOf(run: NamedRun, aliases: readonly Promotion[], canCompare: boolean
     ...warningCounts(run.findings),
     run.sources.some((source) => source.generated) && 'generated data',
   ];
-  const choice = canCompare && html`<input type="checkbox" value="${run.id}" aria-label="Choose ${runLabel(run)}"> `;
+  const choice =
+    canCompare && html`<input type="checkbox" value="${run.id}" aria-label="Choose ${shortId(run.id)}, ${run.name}"> `;
   const badges = aliases.map(({ name }) => html` <span class="verdict best">${name.split('@').at(-1)}</span>`);
   return html`<tr data-run="${run.id}" data-experiment="${run.experiment}"${aliases.length > 0 && html` data-promoted`}>
 <td class="id">${choice}${reportLink(run)}</td><td class="long">${run.experiment}${badges}</td>

@@ -17,7 +17,9 @@ it('ranks the example by profit, and lists, compares and gates its runs without 
   expect(best.params.threshold).toBe(0.2);
   expect(runs.flatMap(({ warnings }) => warnings)).toEqual([]);
   expect(assay(['runs'], { cwd }).stdout).toContain('Profit per loan');
-  expect(assay(['compare'], { cwd }).stdout).toMatch(/The best run is ".*threshold 0.2", with Profit per loan/);
+  expect(assay(['compare'], { cwd }).stdout).toMatch(
+    /The best run is ".*threshold 0.2 \(\w{6}\)", with Profit per loan/,
+  );
   expect(assay(['check', 'profit', '--require', `profit >= ${best.metrics.profit}`], { cwd }).status).toBe(0);
 });
 
