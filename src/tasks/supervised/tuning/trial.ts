@@ -105,7 +105,7 @@ export async function runTrial(setting: TrialSetting, request: TrialRequest): Pr
     interim.push(...(await scoresOf(scored.slice(-1), setting, experiment, context)));
   }
 
-  // A fold's own best round flatters it, and flatters most the candidates whose loss jumps about.
+  // The loss at a fold's own best round is too optimistic, most of all where that loss jumps about.
   for (const [at, { fit, trainRows }] of stopped.length > 1 ? stopped.entries() : []) {
     const rounds = roundsFor(stopped.toSpliced(at, 1), trainRows);
     scored[at] = await partitions[at].test.score(await afterRounds(fit, rounds, experiment), rule);
