@@ -7,12 +7,19 @@ import { isBehindOnOwnRows, isFarBehind } from '../runs/compare/far-behind.js';
 import { isHeldOut, rankingMetric } from '../runs/compare/rank.js';
 import { isSuspect } from '../runs/compare/suspect.js';
 import { runLabel } from '../runs/names/names.js';
+import type { HeadToHead } from '../runs/release/gates.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
 import { shortIdIn } from '../runs/store/select-model.js';
 import type { RunStore } from '../runs/store/store.js';
 import { libraryFinding } from './findings.js';
 
 const CODE = 'run.better-exists';
+
+/** For a run that the paired test does not call worse, perhaps only for lack of rows. */
+async function isProbablyWorse(run: StoredRun, rival: StoredRun, found: HeadToHead): Promise<boolean> {
+  if (found.common) return isBehindOnOwnRows(run, rival, found);
+  return found.reason !== undefined && isFarBehind(run, rival, found.metric);
+}
 
 async function lookForBetter(run: StoredRun, store: RunStore): Promise<RaisedFinding[]> {
   const metric = rankingMetric(run);
@@ -35,9 +42,7 @@ async function lookForBetter(run: StoredRun, store: RunStore): Promise<RaisedFin
   const found = await againstBestRival(run, others, { beside });
   if (!found) return [];
   const isUntested = found.verdict !== 'worse';
-  const rival = store.get(found.run);
-  if (isUntested && found.common && !(await isBehindOnOwnRows(run, rival, found))) return [];
-  if (isUntested && !found.common && !(found.reason && (await isFarBehind(run, rival, metric)))) return [];
+  if (isUntested && !(await isProbablyWorse(run, store.get(found.run), found))) return [];
   const isOfGrid = beside.some(({ id, batch }) => batch === run.batch && id !== run.id);
   const message =
     `The name "${run.experiment}" stands for ${isOfGrid ? 'the best run of its latest grid' : 'its latest run'}, but ` +

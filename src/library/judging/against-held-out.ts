@@ -66,7 +66,8 @@ export function againstHeldOut(
   const isWorse = lossOf(test.run, metric)(own) > lossOf(heldOut.run, metric)(other);
   const isBeyond = isBeyondChance(test, heldOut, metric);
   const lead = `${labelOf(metric)} is ${rounded(own)} here, and was ${rounded(other)} on the held-out rows of run ${heldOut.run.id}.`;
-  if (hasSeenRows) return { sentence: `${lead} The two cannot be compared, as the model knows rows of this test.` };
+  if (hasSeenRows)
+    return { sentence: `${lead} The two cannot be compared, because the model was trained on some rows of this test.` };
   if (isBeyond === undefined) return { sentence: `${lead} There are too few rows to tell that from chance.`, table };
   if (!isBeyond) return { sentence: `${lead} Chance can explain the difference.`, table };
   const sentence = `${lead} That is ${isWorse ? 'worse' : 'better'} by more than chance explains.`;

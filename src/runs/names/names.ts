@@ -1,3 +1,4 @@
+import { groupedBy } from '../compare/same-rows.js';
 import type { RunRecord } from '../store/record.js';
 import { shortId } from '../store/run-id.js';
 import { type Departure, departuresOf } from './departures.js';
@@ -17,19 +18,10 @@ interface Draft {
   name: string;
 }
 
-function groupsOf<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    groups.get(key)?.push(item) ?? groups.set(key, [item]);
-  }
-  return [...groups.values()];
-}
-
 /** Joins the parts. "with a" and "with b" become "with a + b". */
 function joined(parts: readonly string[]): string {
   const verbOf = (part: string): string => /^with(out)? (?!.*,)/.exec(part)?.[0] ?? part;
-  return groupsOf(parts, verbOf)
+  return groupedBy(parts, verbOf)
     .map(([first, ...rest]) =>
       [first, ...rest.map((part) => part.slice(verbOf(part).length))].filter(Boolean).join(' + '),
     )
@@ -77,8 +69,8 @@ function separate(alike: readonly Draft[]): boolean {
 
 /** Runs that share a name and still differ, such as in the order of their stages, are numbered. Repeats are not. */
 function numberVersions(drafts: readonly Draft[]): void {
-  for (const alike of groupsOf(drafts, ({ name }) => name)) {
-    const versions = groupsOf(alike, ({ run }) => `${run.fingerprints.settings} ${run.fingerprints.data}`);
+  for (const alike of groupedBy(drafts, ({ name }) => name)) {
+    const versions = groupedBy(alike, ({ run }) => `${run.fingerprints.settings} ${run.fingerprints.data}`);
     for (const [at, version] of versions.entries()) {
       if (at > 0) for (const draft of version) draft.name += `, v${at + 1}`;
     }
@@ -88,7 +80,7 @@ function numberVersions(drafts: readonly Draft[]): void {
 /** Names the runs of one experiment, which start with the earliest. */
 function draftsOf(runs: readonly RunRecord[], isBeside: (id: string) => boolean): Draft[] {
   // A whole grid has the say of one run, and an evaluation has none if its model's run is there to speak for it.
-  const sizes = new Map(groupsOf(runs, ({ batch }) => batch).map((grid) => [grid[0].batch, grid.length]));
+  const sizes = new Map(groupedBy(runs, ({ batch }) => batch).map((grid) => [grid[0].batch, grid.length]));
   const voters = runs.map((run) => ({
     ...traitsOf(run),
     vote: run.kind === 'evaluation' && isBeside(run.of?.run ?? '') ? 0 : 1 / (sizes.get(run.batch) ?? 1),
@@ -100,7 +92,7 @@ function draftsOf(runs: readonly RunRecord[], isBeside: (id: string) => boolean)
   });
   const trained = drafts.filter(({ run }) => run.kind !== 'evaluation' || !isBeside(run.of?.run ?? ''));
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const shared = groupsOf(trained, ({ name }) => name).filter((alike) => alike.length > 1);
+    const shared = groupedBy(trained, ({ name }) => name).filter((alike) => alike.length > 1);
     if (!shared.map(separate).includes(true)) break;
   }
   numberVersions(trained.filter(({ run }) => run.kind !== 'evaluation'));
@@ -146,7 +138,7 @@ export function namesOf(runs: readonly RunRecord[], { beside = [], withExperimen
   const inOrder = [...all.values()].sort((a, b) => (a.createdAt + a.id < b.createdAt + b.id ? -1 : 1));
   const isImport = ({ kind }: RunRecord): boolean => kind === 'import';
   const names = new Map<string, string>();
-  for (const group of groupsOf(inOrder, (run) => `${isImport(run)} ${run.experiment}`)) {
+  for (const group of groupedBy(inOrder, (run) => `${isImport(run)} ${run.experiment}`)) {
     const drafts = isImport(group[0]) ? importDrafts(group) : draftsOf(group, (id) => all.has(id));
     for (const { run, name } of drafts) names.set(run.id, name);
   }

@@ -123,7 +123,7 @@ class TraitReader {
   readonly traits = new Map<string, Trait>();
   readonly owners = new Set(['']);
   private readonly written: Map<string, unknown>;
-  private readonly axes = new Map<string, unknown>();
+  private readonly axes = new Set<string>();
   /** What the run chose itself, such as the number of clusters. What tuning chose is only called "tuned". */
   private readonly chosen: Options = {};
 
@@ -132,7 +132,7 @@ class TraitReader {
     const gridKeys = origin?.gridKeys ?? (config.tune ? [] : Object.keys(params));
     for (const [key, value] of Object.entries(params)) {
       // The options inside a listed stage are not axes: they are named only where they tell its runs apart.
-      if (gridKeys.includes(key)) this.axes.set(key, value);
+      if (gridKeys.includes(key)) this.axes.add(key);
       else if (!config.tune) this.chosen[key] = value;
     }
     this.written = leaves(origin?.written ?? {}, '');
