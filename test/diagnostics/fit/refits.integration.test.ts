@@ -85,9 +85,10 @@ describe('seeds', () => {
     const { diagnosis } = await crossValidate(rows, on('amount', keys), options);
     const ofFolds = fits.filter(({ seed, keys }) => seed === 42 && keys.length === 100).slice(0, 2);
     expect(fits.filter(({ seed }) => seed === 43)).toEqual(ofFolds.map((one) => ({ ...one, seed: 43, level: 1.5 })));
-    expect(diagnosis.slice(0, 2)).toEqual([
+    expect(diagnosis).toEqual([
       expect.stringContaining('no randomness'),
       expect.stringContaining('Tuning was not repeated'),
+      expect.stringContaining('Worst slice'),
     ]);
   });
 });

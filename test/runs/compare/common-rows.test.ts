@@ -58,11 +58,13 @@ describe("metrics on the common rows equal scikit-learn's", () => {
   ])('for a %s, %s', async (task, how) => {
     const weights = how === 'weighted' ? Float64Array.from(peer.weight) : undefined;
     const runs = await stored(...peer.runs.map((run) => [{ ...scoresOf[task](run), weights }, run.ids]));
-    const { common } = (await compare(runs)).runs[1];
+    const { common, verdict } = (await compare(runs)).runs[1];
     const near = ({ [how]: { [task]: figures } }) =>
       Object.fromEntries(Object.entries<number>(figures).map(([name, value]) => [name, expect.closeTo(value, 10)]));
     expect(common).toMatchObject({ rows: peer.counts[how], ownRows: 90, bestRows: 100 });
     expect(common).toMatchObject({ bestMetrics: near(peer.runs[0]), metrics: near(peer.runs[1]) });
+    // Uneven weights widen the interval of the AUC's difference, so that it includes 0.
+    expect(verdict).toBe(task === 'classification' && weights ? 'tie' : 'worse');
   });
 });
 
