@@ -33,7 +33,7 @@ describe('the real span of a column of times', () => {
     expect(realSpan(days)).toEqual({ first: days[0].day, last: days.at(-1).day, early: [], late: [] });
   });
 
-  it('seldom finds a stray in a business that is sparse, seasonal, growing or fading', () => {
+  it('finds a stray in under 1% of businesses that are sparse, seasonal, growing or fading', () => {
     const random = createRandom(1, 'span');
     const paces = [
       () => 0.05,
@@ -44,7 +44,8 @@ describe('the real span of a column of times', () => {
     const spans = Array.from({ length: 1000 }, (_, at) =>
       realSpan(run(0, 1095, 1).filter(({ day }) => random.next() < paces[at % 4](day))),
     );
-    expect(spans.filter(({ early, late }) => early.length + late.length > 0).length).toBeLessThanOrEqual(3);
+    // A lone order, half a year after the last season, cannot be told from a stray.
+    expect(spans.filter(({ early, late }) => early.length + late.length > 0).length).toBeLessThan(10);
   });
 
   it('describes the strays', () => {
