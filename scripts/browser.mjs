@@ -23,7 +23,8 @@ const NEEDS_NODE = {
 /** Modules that shared code imports, but that only Node has reason to call. Each export becomes a refusal with this name. */
 const CALLED_IN_NODE = [
   [/^src\/tasks\/\w+\/report\.ts$/, 'A report'],
-  [/^src\/prep\/effects\/(parse-tree|spark-tokens)\.ts$/, 'SQL'],
+  [/^src\/prep\/effects\/(lineage|parse-tree|spark-tokens)\.ts$/, 'SQL'],
+  [/^src\/(prep\/follow-roles|diagnostics\/leakage\/(look-ahead|settled-labels))\.ts$/, 'Prep'],
 ];
 
 const ROUNDED = ['exp', 'expm1', 'log', 'log1p'];

@@ -1,8 +1,10 @@
 import type { Check } from '../core/stage/check.js';
 import { blendMembers } from './blend-members.js';
+import { copiedRoles } from './columns/copied-roles.js';
 import { extremeLabel } from './columns/extreme-label.js';
 import { keptColumns } from './columns/kept-columns.js';
 import { positiveClass } from './columns/positive-class.js';
+import { rowIds } from './columns/row-ids.js';
 import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
 import { unusedText } from './columns/unused-text.js';
@@ -52,6 +54,8 @@ export const builtInChecks: readonly Check[] = [
   blendMembers,
   keptColumns,
   unusedText,
+  rowIds,
+  copiedRoles,
   extremeLabel,
   singleColumn,
   futureInPrep,

@@ -16,6 +16,7 @@ import {
 import { stageFinding } from '../core/stage/findings.js';
 import { dataFinding } from '../data/findings.js';
 import { builtInChecks } from '../diagnostics/index.js';
+import { leakageFinding } from '../diagnostics/leakage/findings.js';
 import { engineFinding } from '../engines/findings.js';
 import { estimatorFinding } from '../estimators/findings.js';
 import { experimentFinding } from '../experiment/findings.js';
@@ -46,6 +47,7 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   featureFinding,
   forecastFinding,
   judgingFinding,
+  leakageFinding,
   libraryFinding,
   metricFinding,
   predictFinding,

@@ -55,10 +55,19 @@ export const aggregate = definePrep({
   }),
 
   effects({ by, measures, having }) {
-    const ofColumns = Object.values(measures).filter((written) => typeof written !== 'string');
-    const { reads, expressions } = conditionEffects([having, ...ofColumns.map(({ where }) => where)]);
-    const measured = ofColumns.flatMap((written) => KINDS.flatMap((kind) => written[kind] ?? []));
-    return { reads: [...by, ...measured, ...reads], expressions, writes: Object.keys(measures), others: 'dropped' };
+    const made = Object.entries(measures).map(([name, written]): [string, ReturnType<typeof conditionEffects>] => {
+      if (typeof written === 'string') return [name, conditionEffects([])];
+      const { reads, expressions } = conditionEffects([written.where]);
+      return [name, { reads: [...KINDS.flatMap((kind) => written[kind] ?? []), ...reads], expressions }];
+    });
+    const parts = [conditionEffects([having]), ...made.map(([, from]) => from)];
+    return {
+      reads: [...by, ...parts.flatMap(({ reads }) => reads)],
+      expressions: parts.flatMap(({ expressions }) => expressions),
+      writes: Object.keys(measures),
+      made,
+      others: 'dropped',
+    };
   },
 
   async compile(options, context) {

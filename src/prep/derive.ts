@@ -55,7 +55,10 @@ export const derive = definePrep({
       .optional()
       .describe('Rounds the new columns that hold fractions to this many decimals.'),
   }),
-  effects: ({ columns }) => effectsOfFormulas(columns),
+  effects: ({ columns }) => ({
+    ...effectsOfFormulas(columns),
+    made: Object.entries(columns).map(([name, written]) => [name, effectsOfFormulas({ [name]: written })]),
+  }),
 
   async compile({ columns, decimals }, context) {
     let work = new StageInput('derive', context);

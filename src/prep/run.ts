@@ -7,6 +7,8 @@ import type { Registry } from '../core/stage/registry.js';
 import type { PrepStep } from '../core/stage/stage.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import { validate } from '../core/validate.js';
+import { effectsOf } from './effects/index.js';
+import { inheritedRoles } from './follow-roles.js';
 import { findTable, freshName } from './stage-input.js';
 
 /** The keys that every prep stage takes, besides its own options. */
@@ -174,23 +176,9 @@ async function compile(
   const relation = await context.session.define(freshName(context.session), sql);
   for (const name of trainOnlyTables) if (named.get(name) !== input) read.delete(named.get(name) as Lineage);
   const parents = read.has(input) ? [...new Set([input, ...read])] : [...read];
-  return { relation, roles: roles ?? inheritedRoles(parents, relation), read: parents, saved, fixed };
-}
-
-/** A label of snapshots must never become a feature, so that role is kept even after the id columns are dropped. */
-function inheritedRoles(parents: readonly Lineage[], relation: Relation): Roles | undefined {
-  const roles = survivingRoles(parents[0]?.roles, relation);
-  const snapshots = parents.find((parent) => parent.roles?.snapshots)?.roles?.snapshots;
-  if (!snapshots) return roles;
-  const features = relation.columns.map(({ name }) => name).filter((name) => !Object.hasOwn(snapshots.labels, name));
-  return { id: [], features, lowerIsBetter: [], ...roles, snapshots };
-}
-
-/** Roles carry over to a later stage's result if it still has their columns. */
-function survivingRoles(roles: Roles | undefined, relation: Relation): Roles | undefined {
-  const present = (name: string): boolean => relation.columns.some((column) => column.name === name);
-  if (!roles?.id.every(present) || !roles.features.some(present)) return undefined;
-  return { ...roles, features: roles.features.filter(present), lowerIsBetter: roles.lowerIsBetter.filter(present) };
+  const given = parents.map((parent) => parent.roles);
+  const [effects] = !roles && given.some(Boolean) ? await effectsOf([step], context.session) : [];
+  return { relation, roles: effects ? inheritedRoles(given, effects, relation) : roles, read: parents, saved, fixed };
 }
 
 function refuseTakenName(name: string, named: ReadonlyMap<string, Lineage>): void {

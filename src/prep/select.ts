@@ -35,6 +35,7 @@ export const select = definePrep({
   effects: ({ columns, drop, rename }) => ({
     reads: [...(columns ?? []), ...Object.keys(rename)],
     writes: [...drop, ...Object.entries(rename).flat()],
+    made: Object.entries(rename).map(([old, name]) => [name, old]),
     others: columns ? 'dropped' : 'passed',
     rowWise: true,
   }),

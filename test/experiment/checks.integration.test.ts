@@ -188,8 +188,9 @@ it("reports a problem of every fold once, with the saved model's figures", async
   expect(findings.filter(({ code }) => code.startsWith('acme.'))).toMatchObject([
     {
       code: 'acme.rows',
-      message: '200 rows. In some folds, the same problem also affects column 40, column 80, column 120, column 160.',
+      message:
+        '200 rows. This was found also in 4 of 4 folds, where it also affects column 40, column 80, column 120, column 160.',
     },
-    { code: 'acme.fewer-rows', message: 'Only 40 rows.' },
+    { code: 'acme.fewer-rows', message: 'Only 40 rows. This was found in 4 of 4 folds.' },
   ]);
 });

@@ -66,6 +66,8 @@ export interface PrepEffects {
   reads?: readonly string[];
   /** The columns that it adds, replaces or removes by name. With `others: 'passed'`, the list must be complete. */
   writes?: readonly string[];
+  /** @internal What each written column is made of, in order. A text names the column that it is a copy of. */
+  made?: readonly [name: string, from: string | Pick<PrepEffects, 'reads' | 'expressions'>][];
   others: OtherColumns;
   /** The tables that it reads besides its input. All their columns count as needed. */
   tables?: readonly string[];

@@ -1,7 +1,6 @@
 // Finds where a few columns carry nearly all of a two-class model's skill. A column that was filled in after the
 // outcome often looks like this, without giving the label away outright.
 import { SILENT } from '../../core/context.js';
-import { columnsRead } from '../../core/stage/pipeline.js';
 import { type Column, rowsWhere, spreadRows, type Table, takeColumn, takeValues } from '../../core/table/table.js';
 import { inputRows, thinned, truthOf } from '../../experiment/score.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
@@ -11,6 +10,7 @@ import { inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js
 import { describeConcentration, isSuspicious } from '../../report/concentration.js';
 import type { Concentration } from '../../runs/store/review.js';
 import { builtInCheck } from '../check.js';
+import { usedBy } from '../columns/lineage.js';
 import { leaksOf } from './single-column.js';
 
 const MAX_COLUMNS = 5;
@@ -121,13 +121,14 @@ export const concentration = builtInCheck({
     },
   },
   async run(subject) {
-    const { run, data, first, partitions, sample } = subject;
+    const { run, data, first, final, partitions, sample } = subject;
     if (data.classes?.length !== 2 || !first) return undefined;
     const { data: all, rows } = thinned(await sample(first.rows), MAX_TRAINING_ROWS);
     const leading = await run.shared(['leading columns', first.rows.key], ({ signal }) =>
       inTurns(leadingColumns(all.features, rows, takeValues(all.target.values, rows)), signal),
     );
-    const read = columnsRead(first.fit.pipeline, leading, run.experiment.registry).map(({ name }) => name);
+    // The first model is the one that is measured, and the final one is saved.
+    const read = usedBy([final], usedBy([first], leading, run), run).map(({ name }) => name);
     // An outright leak has a finding of its own.
     if (read.length === 0 || (await leaksOf(subject)).some(({ column }) => read.includes(column))) return undefined;
     const heldOut = thinned(await sample(partitions[0].test), MAX_HELD_OUT_ROWS);

@@ -6,6 +6,7 @@ import { timeSql } from '../../data/time-sql.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { asDouble, rowPosition } from '../../prep/dialect.js';
 import { effectsOf, namesColumn } from '../../prep/effects/index.js';
+import type { TracedColumn } from '../../prep/effects/lineage.js';
 import { isAmong } from '../../prep/effects/step-effects.js';
 import { microsSql } from '../../prep/events/days.js';
 import { countWhere, freshName } from '../../prep/stage-input.js';
@@ -45,8 +46,16 @@ export interface DatedSource {
   clocks: { sql: string; last: number }[];
 }
 
-/** Finds the columns that say when each source's rows were added: the one named `time`, or else every column that may hold times. */
-export async function datedSources(run: RunContext, time: string, isCalendar: boolean): Promise<DatedSource[]> {
+/**
+ * Finds the columns that say when each source's rows were added: the one named `time`, or else every column that may
+ * hold times. `origin` is the source's column that prep renamed to `time`.
+ */
+export async function datedSources(
+  run: RunContext,
+  time: string,
+  isCalendar: boolean,
+  origin?: TracedColumn,
+): Promise<DatedSource[]> {
   const { session, experiment } = run;
   const steps = await effectsOf(experiment.prep, session);
   const quote = nameQuoter(session.dialect);
@@ -56,7 +65,7 @@ export async function datedSources(run: RunContext, time: string, isCalendar: bo
     (TIME_NAME.test(name) && namesColumn(steps, name));
   const dated: DatedSource[] = [];
   for (const [name, relation] of sourcesOf(run)) {
-    const namesake = matchColumn(relation.columns, time);
+    const namesake = matchColumn(relation.columns, origin?.sources.includes(name) ? origin.name : time);
     const clocks: DatedSource['clocks'] = [];
     for (const column of namesake ? [namesake] : relation.columns.filter((one) => isCalendar && mayTellTime(one))) {
       const plain = isNumeric(column.type) ? asDouble(quote(column.name)) : undefined;

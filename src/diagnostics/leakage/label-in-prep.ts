@@ -8,8 +8,11 @@ import type { PrepStep } from '../../core/stage/stage.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { computesWithAll, effectsOf, namesColumn } from '../../prep/effects/index.js';
+import { originalOf, type TracedColumn } from '../../prep/effects/lineage.js';
 import { freshName } from '../../prep/stage-input.js';
 import { type BuiltInFinding, builtInCheck, type LoadedRun } from '../check.js';
+import { lineageOf } from '../columns/lineage.js';
+import { leakageFinding } from './findings.js';
 import { asNumberSql, failedOnAlteredData, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { fromSettledLabels } from './settled-labels.js';
 
@@ -20,12 +23,17 @@ const ROUNDING = 1e-10;
 const UNEVEN_RATE = 1.25;
 
 /** The two commonest labels, with their row counts before and after prep. Labels that prep keeps come first. */
-function labelCountsSql({ session, relation }: RunContext, source: Relation, label: ColumnSchema): string {
+function labelCountsSql(
+  { session, relation }: RunContext,
+  source: Relation,
+  label: ColumnSchema,
+  prepared: string,
+): string {
   const quote = nameQuoter(session.dialect);
-  const countsIn = ({ name }: Relation): string =>
-    `SELECT ${quote(label.name)} AS label, count(*) AS n FROM ${quote(name)} WHERE ${quote(label.name)} IS NOT NULL GROUP BY 1`;
+  const countsIn = ({ name }: Relation, column: string): string =>
+    `SELECT ${quote(column)} AS label, count(*) AS n FROM ${quote(name)} WHERE ${quote(column)} IS NOT NULL GROUP BY 1`;
   return `SELECT given.label, given.n AS rows_before, kept.n AS rows_after
-    FROM (${countsIn(source)}) AS given LEFT JOIN (${countsIn(relation)}) AS kept
+    FROM (${countsIn(source, label.name)}) AS given LEFT JOIN (${countsIn(relation, prepared)}) AS kept
     ON CAST(given.label AS STRING) = CAST(kept.label AS STRING)
     ORDER BY kept.n IS NULL, given.n DESC, given.label LIMIT 2`;
 }
@@ -35,12 +43,18 @@ class LabelChange {
   /** The quoted name of the table of the two labels, once they are changed. */
   pair?: string;
 
-  constructor(private readonly run: RunContext) {}
+  /** `prepared` is the label's name after prep. */
+  constructor(
+    private readonly run: RunContext,
+    private readonly prepared: string,
+  ) {}
 
   async applyTo(source: Relation, label: ColumnSchema): Promise<Relation> {
     const { session } = this.run;
     const quote = nameQuoter(session.dialect);
-    const pair = await session.define(freshName(session), labelCountsSql(this.run, source, label), { keep: true });
+    const pair = await session.define(freshName(session), labelCountsSql(this.run, source, label, this.prepared), {
+      keep: true,
+    });
     this.pair = quote(pair.name);
     const ranked = (place: number): string =>
       `(SELECT label FROM ${this.pair} ORDER BY rows_before DESC, label LIMIT 1 OFFSET ${place})`;
@@ -49,12 +63,12 @@ class LabelChange {
     return withValuesOf(this.run, source, label, changed);
   }
 
-  /** The same stages, except that the first one that makes the label makes the changed label. */
-  applyIn(steps: readonly PrepStep[], name: string): PrepStep[] {
-    return steps.map((step) => {
+  /** The same stages, except that the one that makes the label makes the changed label. */
+  applyIn(steps: readonly PrepStep[], { name, step: maker }: TracedColumn): PrepStep[] {
+    return steps.map((step, at) => {
+      if (at !== maker) return step;
       const compile: PrepStep['stage']['compile'] = async (options, context) => {
         const output = await step.stage.compile(options, context);
-        if (this.pair) return output;
         const { session } = context;
         const result = await session.define(freshName(session), output.sql);
         const label = matchColumn(result.columns, name);
@@ -99,28 +113,41 @@ async function findingsByTrial({ run, columns, data }: LoadedRun): Promise<Label
   const { label, features } = columns;
   const { session, experiment } = run;
   const sources = sourcesOf(run);
-  const [[name, main]] = sources;
-  const given = matchColumn(main.columns, label.name);
+  const lineage = await lineageOf(run);
+  // The label is changed where it first appears, under whatever name and in whichever source.
+  const origin = originalOf(lineage.get(label.name) as TracedColumn);
+  const [name] = origin.how === 'given' ? origin.sources : sources.keys();
+  const main = sources.get(name) as Relation;
+  const given = matchColumn(main.columns, origin.name);
   const effects = await effectsOf(experiment.prep, session);
   // In an expression, a table's name stands for its whole row, and so can reach the label too.
-  const names = [label.name, ...run.tables.keys()];
+  const names = [label.name, origin.name, ...run.tables.keys()];
   if (!names.some((one) => namesColumn(effects, one)) && !computesWithAll(effects)) return [];
-  // Labels in a further table, such as last year's loans, need not be the ones that are held out.
-  if (!given && sources.size > 1) return [];
+  // The check for look-ahead covers the labels of snapshots.
+  if (!given && sources.size > 1 && run.roles?.snapshots) return [];
+  const made = features.filter((feature) => originalOf(lineage.get(feature.name) as TracedColumn).how !== 'given');
+  const unchecked = (why: string): LabelFinding[] => {
+    const columns = made.map((feature) => feature.name);
+    const message = `Assay could not check whether prep computes ${listOf(columns)} from the label: ${why}.`;
+    return made.length > 0 ? [leakageFinding('leak.not-checked', message, { subject: 'label-in-prep', columns })] : [];
+  };
   try {
-    const change = new LabelChange(run);
+    const change = new LabelChange(run, label.name);
     if (given) sources.set(name, await change.applyTo(main, given));
-    const steps = given ? experiment.prep : change.applyIn(experiment.prep, label.name);
+    const steps = given ? experiment.prep : change.applyIn(experiment.prep, origin);
     const { relation } = await prepareAgain(run, steps, sources);
     const [rows, ...before] = await totalsOf(session, run.relation, features);
     const [rowsAfter, ...after] = await totalsOf(session, relation, features);
-    if (rows !== rowsAfter) return data.classes && change.pair ? await unevenMix(session, change.pair, label.name) : [];
+    if (rows !== rowsAfter) {
+      const picked = data.classes && change.pair ? await unevenMix(session, change.pair, label.name) : [];
+      return picked.length > 0 ? picked : unchecked('with other labels, it keeps other rows');
+    }
     const moved = features.filter((_, at) => Math.abs(after[at] - before[at]) > ROUNDING * before[at]);
     const fair = moved.length > 0 ? await fromSettledLabels(run, columns, moved, relation) : [];
     const leaks = moved.filter((feature) => !fair.includes(feature));
     return leaks.length > 0 ? [leakFinding(leaks, label.name)] : [];
   } catch (error) {
-    if (failedOnAlteredData(error)) return [];
+    if (failedOnAlteredData(error)) return unchecked('it fails with other labels');
     throw error;
   }
 }

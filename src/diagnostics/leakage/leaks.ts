@@ -10,7 +10,7 @@ import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { type Bins, type OutOfFold, outOfFold } from './out-of-fold.js';
 
 const MAX_ROWS = 4000;
-const MIN_ROWS = 40;
+export const MIN_ROWS = 40;
 /** Among fewer groups than this, a column that is constant in each can line up with the label by chance. */
 const MIN_GROUPS = 12;
 const MAX_BINS = 64;

@@ -5,6 +5,8 @@ import { nameQuoter, type Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import { originalOf, type TracedColumn } from '../../prep/effects/lineage.js';
+import { lineageOf } from '../columns/lineage.js';
 import { orderOf } from './earlier-rows.js';
 import { failedOnAlteredData, prepareAgain, sourcesOf, withValuesOf } from './prep-trial.js';
 import { countChanges, trialTimes } from './trial-times.js';
@@ -24,8 +26,11 @@ export async function fromSettledLabels(
   const { session, experiment, relation } = run;
   if (experiment.settings.split?.type !== 'time' || !time) return [];
   const sources = sourcesOf(run);
-  const [[name, main]] = sources;
-  const [givenLabel, givenTime] = [label, time].map((column) => matchColumn(main.columns, column.name));
+  const lineage = await lineageOf(run);
+  const [labelOrigin, timeOrigin] = [label, time].map(({ name }) => originalOf(lineage.get(name) as TracedColumn));
+  const [name] = labelOrigin.how === 'given' ? labelOrigin.sources : sources.keys();
+  const main = sources.get(name) as Relation;
+  const [givenLabel, givenTime] = [labelOrigin, timeOrigin].map((column) => matchColumn(main.columns, column.name));
   const [order, givenOrder] = [await orderOf(run, relation, time), givenTime && (await orderOf(run, main, givenTime))];
   if (givenLabel?.type !== label.type || !order || order.isCalendar !== givenOrder?.isCalendar) return [];
 

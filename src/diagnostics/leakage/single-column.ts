@@ -1,6 +1,8 @@
 import { callInTurns } from '../../numeric/steps.js';
 import { builtInCheck, type FittedRun, oncePer } from '../check.js';
-import { findLeaks, type Leak } from './leaks.js';
+import { usedBy } from '../columns/lineage.js';
+import { leakageFinding } from './findings.js';
+import { findLeaks, type Leak, MIN_ROWS } from './leaks.js';
 
 /** Among all the features, whether or not the model reads them. */
 export const leaksOf = oncePer(
@@ -27,9 +29,15 @@ export const singleColumn = builtInCheck({
     },
   },
   async run(subject) {
-    // A leak in a column that the model does not read does no harm.
-    const isRead = ({ column }: Leak): boolean => subject.body.columns.some(({ name }) => name === column);
-    const findings = (await leaksOf(subject)).filter(isRead).map((leak) => ({
+    const { run, final, tested, sample } = subject;
+    const rows = (await sample(final.rows)).rows.length;
+    if (rows < MIN_ROWS) {
+      const message = `No column was checked for giving the label away, because that takes ${MIN_ROWS} training rows, and there are ${rows}.`;
+      return { findings: [leakageFinding('leak.not-checked', message, { subject: 'single-column' })] };
+    }
+    // A leak does no harm in a column that neither the saved model nor a measured one uses.
+    const isUsed = ({ column }: Leak): boolean => usedBy([final, ...tested], [{ name: column }], run).length > 0;
+    const findings = (await leaksOf(subject)).filter(isUsed).map((leak) => ({
       code: 'leak.single-column' as const,
       message: leakMessage(leak),
       columns: [leak.column],

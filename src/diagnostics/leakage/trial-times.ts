@@ -3,6 +3,7 @@
 import { nameQuoter, quoteName, type Relation } from '../../core/sql.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { RunContext } from '../../experiment/engine.js';
+import { DAY_MICROS } from '../../prep/events/days.js';
 import { countWhere } from '../../prep/stage-input.js';
 import { asNumberSql } from './prep-trial.js';
 
@@ -30,11 +31,35 @@ export async function trialTimes(
   return [...new Set(Object.values(row).flatMap((pick) => (pick === null ? [] : Number(pick))))];
 }
 
+/** The last day of each time's year, quarter, month or week, if the times are all the starts of such. A row of March may use all of March. */
+export function periodEnds(times: readonly number[]): number[] {
+  const dates = times.map((time) => new Date(time / 1000));
+  if (times.length < 2 || times.some((time) => time % DAY_MICROS !== 0)) return [...times];
+  const months = [12, 3, 1].find((size) =>
+    dates.every((date) => date.getUTCDate() === 1 && date.getUTCMonth() % size === 0),
+  );
+  if (months) return dates.map((date) => 1000 * Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + months, 0));
+  const isWeekly = dates.every((date) => date.getUTCDay() === 1);
+  return times.map((time) => time + (isWeekly ? 6 * DAY_MICROS : 0));
+}
+
 /** The prepared rows that a trial compares: those up to `limit` by `clock`, matched by `key`. */
 export interface Compared {
   key: readonly ColumnSchema[];
   clock: string;
   limit: number;
+}
+
+/** Whether a trial's table still has most of the prepared rows of the trial's own time. */
+export async function keepsLatestRows(
+  { session, relation }: RunContext,
+  trial: Relation,
+  { clock, limit }: Compared,
+): Promise<boolean> {
+  const count = ({ name }: Relation): string =>
+    `(SELECT count(*) FROM ${quoteName(name, session.dialect)} WHERE ${clock} = ${limit.toExponential()})`;
+  const [{ kept, given }] = await session.rows(`SELECT ${count(trial)} AS kept, ${count(relation)} AS given`);
+  return 2 * Number(kept) > Number(given);
 }
 
 /** For each feature, counts the keys at which two tables differ. A key that lost rows, as in a join to labels, is ignored. */

@@ -23,6 +23,10 @@ export function isNamedAsId({ name, type }: ColumnSchema): boolean {
 export const hasValuesOfId = (name: string, distinct: number, rows: number): boolean =>
   IS_A_PERSON.test(name) ? distinct >= MIN_PEOPLE : distinct > Math.max(MANY_CATEGORIES, rows / 20);
 
+/** A few rows that were exported twice do not stop a column from being the rows' id. */
+export const nearlyAllDiffer = (distinct: number, filled: number): boolean =>
+  filled - distinct < Math.max(1, MIN_REPEATED_SHARE * filled);
+
 /** `filled` counts the rows that have a value. */
 export const repeatsOften = (distinct: number, filled: number, rows: number): boolean =>
   filled - distinct >= Math.max(1, MIN_REPEATED_SHARE * rows);

@@ -1,8 +1,9 @@
 // A credit scorecard: logistic regression on weights of evidence, scaled to points (Siddiqi 2006).
 
 import { z } from 'zod';
-import { type Notes, raise } from '../../core/context.js';
+import { listening, type Notes, raise, withNotes } from '../../core/context.js';
 import { AssayError, listOf } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import type { Awaitable, LearnedTable } from '../../core/stage/declaration.js';
 import { defineEstimator, type PointsScale } from '../../core/stage/estimator.js';
 import { classesOf } from '../../core/stage/target.js';
@@ -45,7 +46,7 @@ export interface ScorecardRows {
   classCount: number;
   features: readonly { name: string; least: number; greatest: number }[];
   /** Logistic regression on these features, by position. */
-  fit(features: readonly number[]): Awaitable<LinearState>;
+  fit(features: readonly number[], notes: Notes): Awaitable<LinearState>;
 }
 
 export async function fitScorecard(
@@ -60,7 +61,15 @@ export async function fitScorecard(
     });
   }
   let used = [...features.keys()];
-  let fitted = await rows.fit(used);
+  let findings: RaisedFinding[] = [];
+  const fit = (): Awaitable<LinearState> => {
+    findings = [];
+    return rows.fit(
+      used,
+      listening((finding) => findings.push(finding), notes.count),
+    );
+  };
+  let fitted = await fit();
   // A high weight of evidence means good, and the model predicts the log-odds of bad. So a correct coefficient is
   // negative.
   const wrongOnes = (): number[] => used.filter((_, at) => fitted.coefficients[0][at] > 0);
@@ -70,8 +79,10 @@ export async function fitScorecard(
     wrong = wrongOnes()
   ) {
     used = used.filter((feature) => !wrong.includes(feature));
-    fitted = await rows.fit(used);
+    fitted = await fit();
   }
+  // Only the last fit is kept. The findings of earlier ones would name columns that were dropped.
+  raise(notes, ...findings);
   const dropped = [...features.keys()].filter((feature) => !used.includes(feature));
   for (const feature of dropped) {
     notes.count({
@@ -135,10 +146,14 @@ export const scorecard = defineEstimator({
         const [least, greatest] = extent(values);
         return { name, least, greatest };
       }),
-      fit: (used) =>
+      fit: (used, notes) =>
         callInTurns(
           logisticRegression.fit,
-          [{ ...data, features: { rowCount, columns: used.map((at) => columns[at]) } }, settings, context],
+          [
+            { ...data, features: { rowCount, columns: used.map((at) => columns[at]) } },
+            settings,
+            withNotes(context, notes),
+          ],
           context.signal,
         ),
     };

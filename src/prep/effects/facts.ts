@@ -1,11 +1,23 @@
 import type { OtherColumns } from '../../core/stage/prep.js';
 
+/** A column that a step makes, and the names that it is made of. */
+export interface MadeColumn {
+  name: string;
+  reads: string[];
+  /** True when it is its one column under another name. */
+  isCopy: boolean;
+  /** True when those names may be columns that the same step made before it. */
+  seesEarlier: boolean;
+}
+
 /** What one expression or query does. Names are in lower case. A list may hold too many names, but never too few. */
 export interface SqlFacts {
   /** The names that may be columns which it reads. */
   reads: string[];
   /** The columns that it names in its result, or removes from it. */
   writes: string[];
+  /** The columns that it names with AS, inner queries first, as far as they are known. An expression has one, with no name. */
+  made: MadeColumn[];
   /** The tables that it selects from, apart from `from`. */
   tables: string[];
   /** True when it may read any table, as `query_table(…)` can. */
@@ -27,6 +39,7 @@ export type SqlKind = 'expression' | 'query';
 export const UNKNOWN_SQL: SqlFacts = {
   reads: [],
   writes: [],
+  made: [],
   tables: [],
   readsAnyTable: true,
   others: 'computed',

@@ -1,6 +1,6 @@
 // Reads the facts about some SQL from the parse tree that DuckDB's `json_serialize_sql` gives.
 import type { OtherColumns } from '../../core/stage/prep.js';
-import { isInternalTable, type SqlFacts, type SqlKind, UNKNOWN_SQL } from './facts.js';
+import { isInternalTable, type MadeColumn, type SqlFacts, type SqlKind, UNKNOWN_SQL } from './facts.js';
 import { changesRowCount, GENERATORS, isUnrepeatableCall, isUnrepeatableWord, ORDER_SENSITIVE } from './functions.js';
 
 /** An expression, a table or a query. Only the fields that are read here are listed. */
@@ -24,7 +24,7 @@ interface TreeNode {
   relation_name?: string;
   exclude_list?: string[];
   qualified_exclude_list?: { column: string }[];
-  replace_list?: { key: string }[];
+  replace_list?: { key: string; value: TreeNode }[];
   rename_list?: { key: { column: string }; value: string }[];
   // A table.
   table_name?: string;
@@ -82,6 +82,25 @@ const writesOf = (node: TreeNode): string[] =>
     ...(node.rename_list ?? []).map(({ value }) => value),
     ...(node.column_name_alias ?? []),
   ]);
+
+/** The columns that a query names. `from_table` and `cte_map` hold inner queries, whose columns the outer one may read. */
+function madeIn(query: TreeNode, kind: SqlKind): MadeColumn[] {
+  const inner = [query.cte_map, query.from_table].flatMap((part) => nodesIn(part).filter((node) => node.select_list));
+  const selects = kind === 'query' ? [...inner.reverse(), query] : [query];
+  const column = (name: string, node: TreeNode): MadeColumn => {
+    const reads = nodesIn(node).flatMap((part) => pathOf(part).slice(-1));
+    return { name, reads, isCopy: node.class === 'COLUMN_REF', seesEarlier: kind === 'expression' || inner.length > 0 };
+  };
+  return selects
+    .flatMap(({ select_list = [] }) => select_list)
+    .flatMap((node) => [
+      ...(node.alias || kind === 'expression' ? [column(node.alias ?? '', node)] : []),
+      ...(node.replace_list ?? []).map(({ key, value }) => column(key, value)),
+      ...(node.rename_list ?? []).map(({ key, value }) =>
+        column(value, { class: 'COLUMN_REF', column_names: [key.column] }),
+      ),
+    ]);
+}
 
 const callOf = (node: TreeNode | undefined): string => node?.function_name?.toLowerCase() ?? '';
 
@@ -165,7 +184,7 @@ export function factsFromTree(json: string, kind: SqlKind): SqlFacts {
     return { ...UNKNOWN_SQL, reads, writes, orderedPartitions };
   }
 
-  const known = { reads, writes, tables, readsAnyTable: false, orderedPartitions };
+  const known = { reads, writes, made: madeIn(query, kind), tables, readsAnyTable: false, orderedPartitions };
   const computed = computesWithUnnamed(nodes) || usesWholeRow(nodes) ? 'computed' : undefined;
   const hasWindowOrSubquery = nodes.some((node) => node.class === 'WINDOW' || node.class === 'SUBQUERY');
   const changesRows = nodes.some((node) => changesRowCount(callOf(node)) || node.type === 'GROUPING_FUNCTION');

@@ -1,7 +1,7 @@
 // DuckDB's parser misreads Spark's SQL, and a Spark run need not load DuckDB at all. So these facts come from the
 // tokens. They are coarser than those from a parse tree: any name may be a column or a table.
 import { isCode, type Token, tokenize } from '../user-sql.js';
-import { isInternalTable, type SqlFacts, type SqlKind, UNKNOWN_SQL } from './facts.js';
+import { isInternalTable, type MadeColumn, type SqlFacts, type SqlKind, UNKNOWN_SQL } from './facts.js';
 import { ORDER_SENSITIVE } from './functions.js';
 
 /** These reach a column or a table through a string, or compute with columns that they do not name. */
@@ -35,6 +35,16 @@ export function orderedPartitionsIn(sql: string): string[][] {
   });
 }
 
+/** The columns that a query only renames, as in `select old as new`. */
+function renamesIn(tokens: readonly Token[]): MadeColumn[] {
+  return tokens.flatMap((token, at) => {
+    const [reads, [name]] = [namesOf([token]), namesOf(tokens.slice(at + 2, at + 3))];
+    const isRename =
+      isWord(tokens[at - 1], 'select', ',') && isWord(tokens[at + 1], 'as') && isWord(tokens[at + 3], ',', 'from');
+    return isRename && name && reads.length > 0 ? [{ name, reads, isCopy: true, seesEarlier: false }] : [];
+  });
+}
+
 export function factsFromSparkTokens(sql: string, kind: SqlKind): SqlFacts {
   const tokens = tokenize(`(${sql})`, 'spark').filter(isCode);
   // Spark allows a name such as `30d` without quotes.
@@ -44,12 +54,14 @@ export function factsFromSparkTokens(sql: string, kind: SqlKind): SqlFacts {
   ];
   const known = { ...UNKNOWN_SQL, reads, orderedPartitions: orderedPartitionsIn(sql) };
   if (tokens.some((token) => isWord(token, ...OPAQUE_WORDS)) || reads.some(isInternalTable)) return known;
-  if (kind === 'query') return { ...known, readsAnyTable: false, tables: reads, others: 'needed' };
+  if (kind === 'query')
+    return { ...known, made: renamesIn(tokens), readsAnyTable: false, tables: reads, others: 'needed' };
   const opensQuery = (token: Token, at: number): boolean =>
     isWord(token, 'select') || (isWord(token, 'from', 'table') && isWord(tokens[at - 1], '('));
   const hasSubquery = tokens.some(opensQuery);
   return {
     ...known,
+    made: [{ name: '', reads, isCopy: tokens.length === 3 && reads.length === 1, seesEarlier: true }],
     readsAnyTable: false,
     tables: hasSubquery ? reads : [],
     others: hasSubquery ? 'needed' : tokens.some((_, at) => isStar(tokens, at)) ? 'computed' : 'passed',

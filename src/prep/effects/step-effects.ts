@@ -1,7 +1,7 @@
 // Joins what a stage declares with what its SQL is found to do.
 import type { OtherColumns, PrepEffects } from '../../core/stage/prep.js';
 import type { PrepStep } from '../../core/stage/stage.js';
-import type { SqlFacts } from './facts.js';
+import type { MadeColumn, SqlFacts } from './facts.js';
 
 /** What one step of an experiment does. The tests of names ignore letter case, and say yes when unsure. */
 export interface StepEffects {
@@ -11,6 +11,10 @@ export interface StepEffects {
   /** Whether it reads this column by name. `others` covers the columns that it does not name. */
   reads(column: string): boolean;
   writes(column: string): boolean;
+  /** What the columns that it writes are made of, as far as that is known. */
+  made: MadeColumn[];
+  /** False for a query that selects only from other tables. */
+  readsInput: boolean;
   /** Whether it may read any column of this table, other than as its input. */
   readsTable(table: string): boolean;
   others: OtherColumns;
@@ -21,11 +25,22 @@ export interface StepEffects {
 }
 
 /** Stages find a column whatever its letter case and the spaces around it. */
-const fold = (name: string): string => name.trim().toLowerCase();
+export const fold = (name: string): string => name.trim().toLowerCase();
 
 export function isAmong(names: readonly string[]): (name: string) => boolean {
   const folded = new Set(names.map(fold));
   return (name) => folded.has(fold(name));
+}
+
+function madeBy(declared: PrepEffects, expressions: readonly SqlFacts[]): MadeColumn[] {
+  const factsOf = new Map(declared.expressions?.map((sql, at) => [sql, expressions[at]]));
+  return (declared.made ?? []).map(([name, from]) => {
+    if (typeof from === 'string') return { name, reads: [from], isCopy: true, seesEarlier: false };
+    const parts = (from.expressions ?? []).flatMap((sql) => factsOf.get(sql)?.made ?? []);
+    const reads = [...new Set([...(from.reads ?? []), ...parts.flatMap((part) => part.reads)].map(fold))];
+    const seesEarlier = declared.rowWise === true;
+    return { name, reads, isCopy: seesEarlier && reads.length === 1 && parts[0]?.isCopy === true, seesEarlier };
+  });
 }
 
 /** `query` and `expressions` are the facts about the SQL that the stage declared. */
@@ -51,6 +66,8 @@ export function declaredEffects(
     as: step.as,
     reads: isAmong([...(declared.reads ?? []), ...sqlReads]),
     writes: isAmong([...(declared.writes ?? []), ...(query?.writes ?? [])]),
+    made: query?.made ?? madeBy(declared, expressions),
+    readsInput: !query || query.from !== undefined || query.readsAnyTable || isTable('input'),
     readsTable: sql.some(({ readsAnyTable }) => readsAnyTable) ? () => true : isTable,
     others: others ?? 'needed',
     rowWise: declared.rowWise === true && sql.every(({ isRowWise }) => isRowWise),

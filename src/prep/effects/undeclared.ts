@@ -27,6 +27,8 @@ export function undeclaredEffects(step: PrepStep): StepEffects {
     as: step.as,
     reads: isNamed,
     writes: isNamed,
+    made: [],
+    readsInput: true,
     readsTable: isNamed,
     others: computesWithAll ? 'computed' : (stage.otherColumns?.(options) ?? 'needed'),
     rowWise: false,

@@ -11,21 +11,36 @@ function isSameProblem(one: RaisedFinding, other: RaisedFinding): boolean {
   return one.columns.some((name) => other.columns.includes(name));
 }
 
-/** Takes the findings of each fit. The first fit to meet a problem gives its message, and later fits add their columns. */
+interface Problem {
+  first: RaisedFinding;
+  added: string[];
+  /** The fits that met it, by position. */
+  fits: Set<number>;
+}
+
+/**
+ * Takes the findings of the saved model, and then those of each fold. The first fit to meet a problem gives its
+ * message. Later fits add their columns, and are counted.
+ */
 export function mergedOverFolds(fits: readonly (readonly RaisedFinding[])[]): RaisedFinding[] {
-  const problems: { first: RaisedFinding; added: string[] }[] = [];
-  for (const findings of fits) {
+  const problems: Problem[] = [];
+  for (const [at, findings] of fits.entries()) {
     const earlier = [...problems];
     for (const finding of findings) {
       const same = earlier.filter(({ first }) => isSameProblem(first, finding));
       const known = same.flatMap(({ first, added }) => [...first.columns, ...added]);
-      if (same.length === 0) problems.push({ first: finding, added: [] });
+      if (same.length === 0) problems.push({ first: finding, added: [], fits: new Set([at]) });
       else same[0].added.push(...finding.columns.filter((name) => !known.includes(name)));
+      for (const problem of same) problem.fits.add(at);
     }
   }
-  return problems.map(({ first, added }) => {
-    if (added.length === 0) return first;
-    const message = `${first.message} In some folds, the same problem also affects ${listOf(added)}.`;
+  return problems.map(({ first, added, fits: met }) => {
+    const [isSaved, folds] = [met.has(0), met.size - Number(met.has(0))];
+    // A plug-in's bare warning is matched by its text, which programs may rely on.
+    if (folds === 0 || first.code === 'plugin.warning') return first;
+    const where = `${isSaved ? 'also ' : ''}in ${folds} of ${fits.length - 1} folds`;
+    const more = added.length > 0 ? `, where it also affects ${listOf(added)}` : '';
+    const message = `${first.message} This was found ${where}${more}.`;
     return { ...first, message, columns: [...first.columns, ...added] };
   });
 }

@@ -12,8 +12,8 @@ const finding = (columns, message = 'It is constant.') => ({
 it('adds the columns of later folds to the first finding that shares one', () => {
   const merged = mergedOverFolds([[finding(['a'])], [finding(['a', 'b'], 'Later.')], [finding(['c'], 'Other.')]]);
   expect(merged.map(({ message, columns }) => [message, columns])).toEqual([
-    ['It is constant. In some folds, the same problem also affects b.', ['a', 'b']],
-    ['Other.', ['c']],
+    ['It is constant. This was found also in 1 of 2 folds, where it also affects b.', ['a', 'b']],
+    ['Other. This was found in 1 of 2 folds.', ['c']],
   ]);
 });
 

@@ -1,3 +1,4 @@
+import { type Notes, withNotes } from '../../../core/context.js';
 import { logisticRegression as localRegression } from '../../../estimators/linear/logistic-regression.js';
 import type { LinearState } from '../../../estimators/linear/state.js';
 import { fitScorecard, type ScorecardOptions } from '../../../estimators/scorecard/scorecard.js';
@@ -13,12 +14,12 @@ export const scorecard: RemoteEstimator = {
     const regression = { ...model, options: localRegression.options.parse({ regParam: given.regParam }) };
     const ranges = await perColumn(data, data.features, (sql) => [`min(${sql})`, `max(${sql})`]);
     let latest: RemoteFit | undefined;
-    const fit = async (used: readonly number[]): Promise<LinearState> => {
+    const fit = async (used: readonly number[], notes: Notes): Promise<LinearState> => {
       await latest?.model.release();
       latest = await logisticRegression.fit(
         { ...data, features: used.map((at) => data.features[at]) },
         regression,
-        context,
+        withNotes(context, notes),
       );
       return latest.state as LinearState;
     };
