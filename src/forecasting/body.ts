@@ -50,6 +50,8 @@ export interface ForecastBody extends SavedCalendar {
   /** Absent when each label is a single series. */
   id?: SeriesIdColumn[];
   regressors?: string[];
+  /** The experiment's regressors, if its model takes none. */
+  ignoredRegressors?: string[];
   /** For each label, the regression model that was fitted over all its series. */
   shared?: RegressionMethod[];
   /** Ordered by key, then by label. */

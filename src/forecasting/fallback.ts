@@ -17,10 +17,12 @@ export interface Fallback {
 
 const MIN_VALUES = 4;
 
+export const isTooShort = ({ known }: Series): boolean => sum(known) < MIN_VALUES;
+
 /** The fallback for a series that is too short or constant. Undefined if a model can be fitted to it. */
-export function unfitFor({ values, known }: Series): Fallback | undefined {
-  if (sum(known) < MIN_VALUES) return { cause: 'short' };
-  const [low, high] = extent(values);
+export function unfitFor(series: Series): Fallback | undefined {
+  if (isTooShort(series)) return { cause: 'short' };
+  const [low, high] = extent(series.values);
   return low === high ? { cause: 'constant' } : undefined;
 }
 

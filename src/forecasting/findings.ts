@@ -97,7 +97,51 @@ export const forecastFinding = declareFindings({
   },
   'forecast.low-coverage': {
     severity: 'warning',
-    meaning: 'In backtests, the intervals held far fewer of the true values than `level` asks for.',
-    hint: 'Treat the intervals as too narrow. More history or a higher `level` may help.',
+    meaning:
+      'In backtests, the intervals held far fewer of the true values than `level` asks for. It is `info` if chance may explain that.',
+    hint: 'Raise `level` to widen the intervals. More backtests, under `split.origins`, make the test surer.',
+  },
+  'forecast.outlier': {
+    severity: 'warning',
+    meaning:
+      'One value of a series lies far from all its others. It is `info` if the value is old and the forecast does not follow it.',
+    hint: 'If the value is wrong, correct it or filter it out in prep. If it starts a new level, forecast again with more steps.',
+  },
+  'forecast.far-from-history': {
+    severity: 'serious',
+    meaning:
+      'A forecast lies far outside all the values of its series. It is a warning if it only nears 0, or misses the recent level.',
+    hint: 'Check the last values and the planned regressors. Otherwise shorten the horizon, or leave `model` out.',
+  },
+  'range.history-outside': {
+    severity: 'serious',
+    meaning:
+      'Newer values of a series are far larger or smaller than those in training. It is a warning if only a few are.',
+    hint: 'Check the units of the newer rows. If the change is real, train again.',
+  },
+  'range.regressor-outside': {
+    severity: 'warning',
+    meaning: 'A regressor lies outside its range in training, by more than the width of that range.',
+    hint: 'Check the value and its units. If it is right, the history cannot say what it will do.',
+  },
+  'range.regressor-constant': {
+    severity: 'warning',
+    meaning: 'The plan changes a regressor that never varied in the training steps of a series.',
+    hint: 'If it varied in other series, a regression model such as `gbt` learns its effect from those.',
+  },
+  'range.regressor-confounded': {
+    severity: 'warning',
+    meaning: 'A regressor always moved with other regressors, the season or the trend, and in the plan it does not.',
+    hint: 'Check the plan. If it is right, the history cannot say what it will do.',
+  },
+  'range.regressor-no-effect': {
+    severity: 'info',
+    meaning: 'The plan changes a regressor for which the model found no clear effect, so the forecast barely moves.',
+    hint: 'If it does have an effect, give more history in which it varies.',
+  },
+  'range.plan-ignored': {
+    severity: 'warning',
+    meaning: 'The model takes no regressors, or a series fell back to a simple forecast, so the plan changes nothing.',
+    hint: 'Leave `model` out. Give a short series more history, and train again for a new one.',
   },
 });

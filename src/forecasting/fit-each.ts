@@ -10,7 +10,7 @@ import { methodApplier } from './apply-method.js';
 import { auto } from './auto/index.js';
 import type { ForecastMethod } from './body.js';
 import { withCallSites } from './digest.js';
-import { type Fallback, fallbackAfter, fallbackMethod, unfitFor } from './fallback.js';
+import { type Fallback, fallbackAfter, fallbackMethod, isTooShort, unfitFor } from './fallback.js';
 import { cycleFactor } from './methods/cycle-factor.js';
 import { ets, intermittent, mstl, theta } from './methods/forecasters.js';
 import { seasonalNaive } from './methods/seasonal-naive.js';
@@ -82,7 +82,8 @@ export async function fitEach(
       });
     const fallBack = (fallback: Fallback): Promise<SeriesFit> =>
       finish(fallbackMethod(history, context.axis), fallback);
-    const unfit = isMany ? unfitFor(history) : undefined;
+    // A series on its own gets the model that was named. The default takes any history, so it too may fall back.
+    const unfit = isMany || (stage === auto && isTooShort(history)) ? unfitFor(history) : undefined;
     fits.push(
       await (unfit ? fallBack(unfit) : isMany ? fitted().catch((error) => fallBack(fallbackAfter(error))) : fitted()),
     );

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Context } from '../core/context.js';
 import type { Declaration, LearnedTable } from '../core/stage/declaration.js';
+import type { Range } from './series/range.js';
 import type { Series } from './series/series.js';
 import type { TimeAxis, Unit } from './time/axis.js';
 import type { Calendar } from './time/calendar.js';
@@ -25,6 +26,8 @@ export interface Forecaster<Options extends z.ZodObject = z.ZodObject, State = u
   fit(series: Series, options: z.output<Options>, context: ForecastContext): State | Promise<State>;
   load(state: State): Forecast;
   describe?(state: State): LearnedTable[];
+  /** For each regressor, the values within which the forecast follows it; undefined if it has no effect. @internal */
+  followed?(state: State): (Range | undefined)[];
 }
 
 /** What a feature may know about a step. It cannot read the step's own value, or any later one. */

@@ -4,15 +4,17 @@ import type { LearnedTable } from '../../core/stage/declaration.js';
 import { sum } from '../../numeric/stats.js';
 import { type Steps, stepwise } from '../../numeric/steps.js';
 import { effectOf } from '../methods/regression.js';
-import { describeView, likeliestView, type View } from '../methods/views.js';
+import { describeView, likeliestView, usesRegressor, type View } from '../methods/views.js';
 import { columnNames, firstRead, type Observed, observe } from '../series/observed.js';
+import { withoutOutliers } from '../series/outliers.js';
+import { clamp, type Range, reachOf, regressorRanges, UNBOUNDED } from '../series/range.js';
 import { endOf, type Series, sliceSteps, withinRange } from '../series/series.js';
 import { defineForecaster, type Forecast, type ForecastContext } from '../stage.js';
 import { DAILY, isDaily, UNITS } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
 import { findClosedDays, isClosed } from './daily/closed-days.js';
 import { type DailyState, DIGITS, describeDaily, fitDaily, forecastDaily, oftenZero } from './daily/daily.js';
-import { type ForecastBlend, fitBlend, forecastBlend } from './general/index.js';
+import { blendUses, type ForecastBlend, fitBlend, forecastBlend } from './general/index.js';
 import { isSparse } from './sparse.js';
 
 const AIMS = ['percentage', 'median', 'mean'] as const;
@@ -30,6 +32,17 @@ export interface BlendState {
    * forecast is averaged with the blend's.
    */
   daily?: { view: View; state: DailyState };
+  /** Absent in older models, which follow every value of the history. */
+  skipsOutliers?: true;
+  /** The bounds that each regressor is kept within. Absent in older models, which extend an effect without limit. */
+  reach?: Range[];
+}
+
+function withinReach(series: Series, reach: readonly Range[] | undefined): Series {
+  const regressors = series.regressors?.map((column, at) =>
+    reach ? { ...column, values: column.values.map((value) => clamp(value, reach[at])) } : column,
+  );
+  return regressors ? { ...series, regressors } : series;
 }
 
 /** The series without the regressors' effect, and a function that adds the effect back. Closed days stay 0. */
@@ -47,9 +60,10 @@ function withoutEffect(series: Series, { columns }: Observed, view: View, horizo
   };
 }
 
-function* fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastContext): Steps<BlendState> {
+function* fitAny(whole: Series, aim: (typeof AIMS)[number], context: ForecastContext): Steps<BlendState> {
   const { axis = DAILY, calendar, horizon } = context;
   const { seasons } = axis;
+  const series = withoutOutliers(whole, axis, calendar);
   const first = firstRead(series, seasons);
   const observed = observe(series, first, 0, axis, calendar);
   const sparse = isSparse(observed.values, seasons);
@@ -62,7 +76,8 @@ function* fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastCo
   });
   if (sparse && aim !== 'mean') raise(context, oftenZero(series.name, axis.noun));
   const factor = aim === 'percentage' && !sparse ? lowering : 1;
-  const state = { first, names: columnNames(series, axis, calendar), blend, factor };
+  const [names, reach] = [columnNames(series, axis, calendar), regressorRanges(series).map(reachOf)];
+  const state: BlendState = { first, names, blend, factor, skipsOutliers: true, ...(reach.length > 0 && { reach }) };
   if (!isDaily(axis.grid) || sparse || aim === 'mean') return state;
   // The daily method learns holidays by itself.
   const { terms, logOffset } = yield* likeliestView(observed, seasons);
@@ -71,8 +86,9 @@ function* fitAny(series: Series, aim: (typeof AIMS)[number], context: ForecastCo
   return { ...state, daily: { view, state: yield* fitDaily(rest, aim, context) } };
 }
 
-const loadAny = ({ first, blend, factor, daily }: BlendState): Forecast =>
-  stepwise(function* (history, horizon, calendar, axis = DAILY) {
+const loadAny = ({ first, blend, factor, daily, skipsOutliers, reach }: BlendState): Forecast =>
+  stepwise(function* (given, horizon, calendar, axis = DAILY) {
+    const history = withinReach(skipsOutliers ? withoutOutliers(given, axis, calendar) : given, reach);
     const observed = observe(history, first, horizon, axis, calendar);
     let ahead: Float64Array = (yield* forecastBlend(blend, observed, horizon)).map((value) => factor * value);
     if (daily) {
@@ -83,6 +99,11 @@ const loadAny = ({ first, blend, factor, daily }: BlendState): Forecast =>
     }
     return withinRange(ahead, history).map((value) => Number(value.toPrecision(DIGITS)));
   });
+
+const followedBy = ({ names, blend, daily, reach }: BlendState): (Range | undefined)[] =>
+  names.map((_, at) =>
+    blendUses(blend, at) || (daily && usesRegressor(daily.view, at)) ? (reach?.[at] ?? UNBOUNDED) : undefined,
+  );
 
 function describeAny({ names, blend: { views, members }, factor, daily }: BlendState): LearnedTable[] {
   const weightOf = (view: number): number => sum(members.map((member) => (member.view === view ? member.weight : 0)));
@@ -131,6 +152,8 @@ export const auto = defineForecaster<typeof options, DailyState | BlendState>({
     'blend' in state
       ? loadAny(state)
       : stepwise((history, horizon, calendar) => forecastDaily(state, history, horizon, calendar)),
+
+  followed: (state) => ('blend' in state ? followedBy(state) : []),
 
   describe: (state) => ('blend' in state ? describeAny(state) : describeDaily(state)),
 });

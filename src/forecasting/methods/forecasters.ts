@@ -9,6 +9,7 @@ import { extent } from '../../numeric/stats.js';
 import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import { forecastFinding } from '../findings.js';
 import { columnNames, firstRead, observe } from '../series/observed.js';
+import { UNBOUNDED } from '../series/range.js';
 import { withinRange } from '../series/series.js';
 import { defineForecaster, type ForecastContext, type Forecaster } from '../stage.js';
 import { DAILY, UNITS } from '../time/axis.js';
@@ -17,7 +18,7 @@ import { demandRate, INTERMITTENT_METHODS } from './intermittent.js';
 import type { StatisticalMethod } from './method.js';
 import { mstlMethod } from './mstl.js';
 import { fitTheta, thetaMethod } from './theta.js';
-import { describeView, likeliestView, through, type View } from './views.js';
+import { describeView, likeliestView, through, usesRegressor, type View } from './views.js';
 
 interface State<Fit> {
   first: number;
@@ -69,6 +70,7 @@ function statistical<Options extends z.ZodObject, Fit>(
         const { seen, restore } = through(view, observe(history, first, horizon, axis, calendar), horizon);
         return withinRange(restore(yield* stepsOf(forecast, [fit, seen, horizon])), history);
       }),
+    followed: ({ names, view }) => names.map((_, at) => (usesRegressor(view, at) ? UNBOUNDED : undefined)),
     describe: ({ names, view, fit }): LearnedTable[] => [
       { title: `The fit of ${type}`, columns: ['part', 'value'], rows: facts(fit) },
       ...describeView(view, names),

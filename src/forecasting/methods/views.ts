@@ -66,6 +66,9 @@ export function* likeliestView(observed: Observed, seasons: readonly number[]): 
   return terms.length && variance * unit ** 2 < added.variance ? { logOffset, terms } : { terms: added.terms };
 }
 
+export const usesRegressor = ({ terms }: View, position: number): boolean =>
+  terms.some(({ regressor }) => regressor === position);
+
 const SHAPE_NAMES = { value: '', lag: ', a step before', square: ', squared about its mean' };
 
 export function describeView({ logOffset, terms }: View, names: readonly string[]): LearnedTable[] {

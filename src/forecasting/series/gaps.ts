@@ -18,6 +18,8 @@ const MAX_DAYS = 100 * 366;
 const MAX_STEPS = 2_000_000;
 const [RECENT_STEPS, SHORT_SHARE] = [4 * WEEK, 0.6];
 
+const SMALL_COUNT = 4;
+
 const longestSeason = ({ seasons }: TimeAxis): number => seasons.at(-1) ?? 1;
 
 function filledWith(rule: GapRule, axis: TimeAxis): string {
@@ -136,7 +138,8 @@ export function reportGaps(
     forecastFinding(
       'forecast.missing-steps',
       `${found}. The model does not learn from those ${noun}s, and they are not scored. A lag that needs one takes ${filledWith(rule, axis)}. ` +
-        `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.`,
+        `If a missing ${noun} means that nothing happened, set \`gaps: zero\`.` +
+        (grid.unit === 'businessDay' ? ' If it is a holiday, list it under `holidays`.' : ''),
     ),
   );
   const seen = new Set([...byStep.keys()].map(weekdayOf));
@@ -163,11 +166,13 @@ export function reportGaps(
 }
 
 /** True if the last value is far below the recent ones, as when the data ends in the middle of a step. */
-function endsShort({ values, known }: Series, axis: TimeAxis): boolean {
+export function endsShort({ values, known }: Series, axis: TimeAxis): boolean {
   const last = values.length - 1;
   if (last < Math.max(2 * WEEK, isWithinDay(axis.grid) ? longestSeason(axis) : 0) || !known[last]) return false;
   const [lowest] = extent(values.subarray(Math.max(0, last - Math.max(RECENT_STEPS, longestSeason(axis))), last));
-  return lowest > 0 && values[last] < SHORT_SHARE * lowest;
+  // A small count falls to 0 by chance.
+  const least = Number.isInteger(lowest) && Number.isInteger(values[last]) ? SMALL_COUNT : 0;
+  return lowest > least && values[last] < SHORT_SHARE * lowest;
 }
 
 /** Among many series a few end low by chance, so this warns only if a third of them do. */

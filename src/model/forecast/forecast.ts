@@ -5,19 +5,19 @@ import { type Column, numberColumn, type Table, tableOf } from '../../core/table
 import { methodApplier } from '../../forecasting/apply-method.js';
 import { type BandBounds, bandBasisOf, boundsOf } from '../../forecasting/bands.js';
 import type { ForecastBody, SeriesKey } from '../../forecasting/body.js';
-import { Digest } from '../../forecasting/digest.js';
 import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
 import { endOf, type Series } from '../../forecasting/series/series.js';
 import { axisOf, isWithinDay, type TimeAxis } from '../../forecasting/time/axis.js';
 import { loadCalendar } from '../../forecasting/time/calendar.js';
 import { stepsAhead } from '../../forecasting/time/clock-changes.js';
 import { daysCovered, warnOfHolidays } from '../../forecasting/time/holiday-warnings.js';
-import { extent } from '../../numeric/stats.js';
 import { inTurns, mapInSteps, type Steps } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
 import type { TableRequest } from '../traits.js';
+import { checkForecasts } from './checks.js';
 import { withNewerSteps } from './newer-steps.js';
 import { keyColumns } from './series-keys.js';
+import { MAX_VALUES } from './series-rows.js';
 
 const MAX_HORIZON = 3660;
 
@@ -56,19 +56,14 @@ export function requireFuture(all: readonly Series[], horizon: number, axis: Tim
   );
 }
 
-function warnIfNegative({ history, values }: SeriesForecast, label: string, noun: string, notes: Notes): void {
-  const below = values.filter((value) => value < 0).length;
-  if (below && extent(history.values)[0] >= 0) {
-    raise(
-      notes,
-      predictFinding(
-        'forecast.negative',
-        `The forecast of "${history.name}" is negative on ${counted(below, noun)}, though its history never is. ` +
-          'The default model, or glm with a log link, stays at or above 0.',
-        { columns: [label], subject: history.name },
-      ),
-    );
-  }
+export function requireRoom(seriesCount: number, horizon: number): void {
+  if (seriesCount * horizon <= MAX_VALUES) return;
+  throw new AssayError(
+    'LIMIT_EXCEEDED',
+    `A horizon of ${horizon} for ${counted(seriesCount, 'series', 'series')} makes ${counted(seriesCount * horizon, 'step')}, ` +
+      `but a forecast holds at most ${counted(MAX_VALUES, 'step')}.`,
+    { hint: `Lower the horizon to ${Math.floor(MAX_VALUES / seriesCount)} or less, or keep fewer series in prep.` },
+  );
 }
 
 /** Gives each series' forecast its band and its times. `paths` holds `stepsToForecast` values for each. */
@@ -78,17 +73,13 @@ export function* finishForecasts(
   horizon: number,
   notes: Notes,
 ): Steps<SeriesForecast[]> {
-  const [axis, digest] = [axisOf(body.grid), new Digest(notes, body.id !== undefined)];
+  const axis = axisOf(body.grid);
   const forecasts = yield* mapInSteps(body.series, ({ key = [], history, band }, position) => {
     const steps = stepsAhead(axis, endOf(history), horizon);
-    const label = body.labels[position % body.labels.length];
     const values = Float64Array.from(steps, (step) => paths[position][step - endOf(history)]);
-    const forecast = { key, history, steps, values, ...boundsOf(values, bandBasisOf(history, axis), band) };
-    warnIfNegative(forecast, label, axis.noun, digest.about(history.name, label));
-    return forecast;
+    return { key, history, steps, values, ...boundsOf(values, bandBasisOf(history, axis), band) };
   });
   warnOfHolidays(body, daysCovered(forecasts, axis), notes);
-  digest.finish();
   return forecasts;
 }
 
@@ -178,13 +169,16 @@ export async function forecastFromModel(
   }
   const body = table ? await withNewerSteps(saved, table, { axis, calendar: loadCalendar(saved) }, notes) : saved;
   const { series } = body;
+  requireRoom(series.length, horizon);
+  // A series that is new to the model reads no regressor.
   requireFuture(
-    series.map(({ history }) => history),
+    series.slice(0, saved.series.length).map(({ history }) => history),
     horizon,
     axis,
   );
   const paths = await applyAll(body, horizon, registry, notes);
   const forecasts = await inTurns(finishForecasts(body, paths, horizon, notes));
+  await inTurns(checkForecasts(body, saved, forecasts, registry, notes));
   const withoutBand = series.filter(({ band }) => !band).length;
   if (intervals && withoutBand) {
     const which = body.id && withoutBand < series.length ? ` for ${counted(withoutBand, 'series', 'series')}` : '';

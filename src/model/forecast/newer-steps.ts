@@ -1,6 +1,6 @@
 // Joins newer data to the histories that a forecast model holds.
 
-import { type Notes, raise } from '../../core/context.js';
+import { type Notes, raise, SILENT } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { FittedSeries, ForecastBody } from '../../forecasting/body.js';
 import { Digest } from '../../forecasting/digest.js';
@@ -148,7 +148,12 @@ export async function withNewerSteps(
       }
       const history = completeSeries(name, values, ends[at], gaps, axis);
       reportGaps(history, values, gaps, axis, calendar, digest.about(name, label));
-      return { key, history, method: fallbackMethod(history, axis) };
+      // The fallback does not read these. They show whether it ignores a plan.
+      const planned = regressors.map((column, j) =>
+        completeRegressor(column, placed[at].valuesOf(rows.regressors[j]), history, axis, SILENT),
+      );
+      const method = fallbackMethod(history, axis);
+      return { key, history: planned.length ? { ...history, regressors: planned } : history, method };
     }),
   );
   digest.finish();

@@ -127,6 +127,9 @@ function problemsIn({ code, subject, columns, message }: RaisedFinding): string[
   return (columns.length ? columns : ['']).map((column) => JSON.stringify([code, kind, column]));
 }
 
+/** These describe the latest values of a series. Where they held only at a past origin, there is nothing to do. */
+const ABOUT_THE_LATEST = ['forecast.possible-level-shift', 'forecast.often-zero'];
+
 /** Refits at each origin. A problem that the final fit or an earlier backtest had is not reported again. */
 export async function runBacktests(
   setting: Setting,
@@ -165,7 +168,8 @@ export async function runBacktests(
       const problems = problemsIn(finding);
       if (problems.every((problem) => reported.has(problem))) continue;
       for (const problem of problems) reported.add(problem);
-      raise(context, { ...finding, message: `In the backtest from ${axis.nameOf(origin)}: ${finding.message}` });
+      const message = `In the backtest from ${axis.nameOf(origin)}: ${finding.message}`;
+      raise(context, { ...finding, message, ...(ABOUT_THE_LATEST.includes(finding.code) && { severity: 'info' }) });
     }
     // Only errors already known at the origin, so that coverage is measured out of sample.
     const bands = await bandsOf(errors.map((all) => all.filter(({ step }) => step < origin)));

@@ -1,11 +1,12 @@
 import { fingerprint } from '../../core/codec.js';
-import { type Notes, raise, SILENT } from '../../core/context.js';
-import { counted, wholePercent } from '../../core/errors.js';
+import { listening, type Notes, raise, SILENT } from '../../core/context.js';
+import { counted } from '../../core/errors.js';
+import type { RaisedFinding } from '../../core/findings.js';
 import type { Outcome } from '../../experiment/engine.js';
 import { meanChange } from '../../forecasting/bands.js';
 import { forecastFinding } from '../../forecasting/findings.js';
 import type { Series } from '../../forecasting/series/series.js';
-import { isDaily, seasonName, seasonOf, type TimeAxis } from '../../forecasting/time/axis.js';
+import { isDaily, seasonName, seasonOf } from '../../forecasting/time/axis.js';
 import { metricFinding } from '../../metrics/findings.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { meanOverSeries, NO_FORECAST_METRICS, type ScoredSeries, seriesMetrics } from '../../metrics/forecast.js';
@@ -13,6 +14,7 @@ import type { Metrics } from '../../metrics/metrics.js';
 import { extent, present, sum } from '../../numeric/stats.js';
 import { mapInSteps, type Steps } from '../../numeric/steps.js';
 import type { Backtest } from './backtest.js';
+import { lowCoverage } from './coverage.js';
 import type { Panel } from './panel.js';
 import type { ForecastPlan } from './plan.js';
 
@@ -23,18 +25,19 @@ export interface EvaluatedBacktests extends Pick<Outcome, 'metrics' | 'baseline'
 
 type Scored = ScoredSeries & { member: number; weight: number };
 
-/** Coverage this far below `level` is more than chance would explain over a few origins. */
-const COVERAGE_SHORTFALL = 0.15;
-
 function repeatLastSeason({ start, values }: Series, origin: number, steps: number, season: number): Float64Array {
   const period = origin - start >= season ? season : 1;
   return new Float64Array(steps).map((_, step) => values[origin - start - period + (step % period)]);
 }
 
+/** An undefined metric is a warning only if the experiment asks for it. */
+const undefinedMetric = (name: string, message: string, asked?: string, columns: string[] = []): RaisedFinding =>
+  metricFinding('metric.undefined', message, { columns, subject: name, severity: name === asked ? 'warning' : 'info' });
+
 function explainNulls(
   scored: readonly Scored[],
   { members, id, axis }: Panel,
-  labels: readonly string[],
+  { labels, metric }: ForecastPlan,
   notes: Notes,
 ): void {
   const [{ noun }, season] = [axis, seasonName(axis)];
@@ -42,31 +45,25 @@ function explainNulls(
     const trials = scored.filter(({ member }) => members[member].label === position);
     const zeros = sum(trials.map(({ truth }) => truth.filter((value) => value === 0).length));
     if (zeros) {
-      raise(
-        notes,
-        metricFinding(
-          'metric.undefined',
-          `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
-            `${counted(zeros, `scored ${noun}`)}. MASE ranks the runs, unless \`metric\` names another.`,
-          { columns: [label], subject: 'mape' },
-        ),
-      );
+      const message =
+        `MAPE is undefined for a backtest with a true value of 0, and "${label}" is 0 on ` +
+        `${counted(zeros, `scored ${noun}`)}. MASE ranks the runs, unless \`metric\` names another.`;
+      raise(notes, undefinedMetric('mape', message, metric, [label]));
     }
-    const flat = new Set(
-      trials.filter(({ naiveError }) => !(naiveError > 0)).map(({ member }) => members[member].series.name),
-    );
-    if (flat.size && id.length) {
-      const what = `series left out of a backtest's MASE, having shown no change from ${season} to ${season} before it`;
-      notes.count({ step: 'backtest', what, one: what, column: label, count: flat.size });
-    } else if (flat.size) {
-      raise(
-        notes,
-        metricFinding(
-          'metric.undefined',
-          `MASE is undefined where "${label}" showed no change from ${season} to ${season} before the origin.`,
-          { columns: [label], subject: 'mase' },
-        ),
-      );
+    // The unit of MASE is NaN where no two values are a season apart, and 0 where all such are equal.
+    const reasons: [string, (unit: number) => boolean][] = [
+      [`less than a ${season} and one ${noun} of history`, Number.isNaN],
+      [`no change from ${season} to ${season}`, (unit) => unit === 0],
+    ];
+    for (const [reason, applies] of reasons) {
+      const { size } = new Set(trials.filter(({ naiveError }) => applies(naiveError)).map(({ member }) => member));
+      if (id.length) {
+        const what = `series left out of a backtest's MASE, having shown ${reason} before it`;
+        notes.count({ step: 'backtest', what, one: what, column: label, count: size });
+      } else if (size) {
+        const message = `MASE is undefined where "${label}" had ${reason} before the origin.`;
+        raise(notes, undefinedMetric('mase', message, metric, [label]));
+      }
     }
     if (trials.some(({ truth }) => present(truth).length === 0)) {
       raise(
@@ -80,25 +77,13 @@ function explainNulls(
   }
 }
 
-function judgeCoverage({ coverage }: Metrics, level: number, { noun }: TimeAxis, notes: Notes): void {
-  if (coverage === null) {
-    raise(
-      notes,
-      metricFinding(
-        'metric.undefined',
-        'Coverage is undefined: no backtest had enough earlier errors to make intervals from.',
-        { subject: 'coverage' },
-      ),
-    );
-  } else if (coverage < level - COVERAGE_SHORTFALL) {
-    raise(
-      notes,
-      forecastFinding(
-        'forecast.low-coverage',
-        `The intervals aim to cover ${wholePercent(level)} of ${noun}s, but covered ${wholePercent(coverage)} in backtests.`,
-      ),
-    );
-  }
+function judgeCoverage(scored: readonly Scored[][], folds: readonly Metrics[], plan: ForecastPlan): RaisedFinding[] {
+  const banded = folds.flatMap(({ coverage }, fold) =>
+    coverage === null ? [] : { coverage, values: sum(scored[fold].map(({ truth }) => present(truth).length)) },
+  );
+  if (banded.length) return lowCoverage(banded, plan.level);
+  const message = 'Coverage is undefined: no backtest had enough earlier errors to make intervals from.';
+  return [undefinedMetric('coverage', message, plan.metric)];
 }
 
 /**
@@ -108,9 +93,10 @@ function judgeCoverage({ coverage }: Metrics, level: number, { noun }: TimeAxis,
 export function* evaluate(
   backtests: readonly Backtest[],
   panel: Panel,
-  { labels, weights, horizon, level }: ForecastPlan,
+  plan: ForecastPlan,
   notes: Notes,
 ): Steps<EvaluatedBacktests> {
+  const { weights, horizon, metric } = plan;
   const { axis, members, id } = panel;
   const bySeries = members.map((): Metrics[] => []);
   if (backtests.length === 0) {
@@ -148,7 +134,7 @@ export function* evaluate(
     });
     naive.push(combine(trials, repeated));
   }
-  explainNulls(scored.flat(), panel, labels, notes);
+  explainNulls(scored.flat(), panel, plan, notes);
   notes.count({
     step: 'backtest',
     what: 'series in no backtest',
@@ -156,7 +142,10 @@ export function* evaluate(
     count: bySeries.filter(({ length }) => length === 0).length,
   });
   const errors = folds.map(({ coverage: _, ...others }) => others);
-  const metrics = { ...meanOfFolds(folds, SILENT), ...meanOfFolds(errors, notes, 'backtests') };
+  const unlessAsked = listening((finding) =>
+    raise(notes, metric && finding.subject?.split(',').includes(metric) ? finding : { ...finding, severity: 'info' }),
+  );
+  const metrics = { ...meanOfFolds(folds, SILENT), ...meanOfFolds(errors, unlessAsked, 'backtests') };
   // The first backtests have too few earlier errors for a band, which is no fault of the data.
   const unbanded = metrics.coverage === null ? 0 : folds.filter(({ coverage }) => coverage === null).length;
   notes.count({
@@ -165,7 +154,7 @@ export function* evaluate(
     one: 'backtest with no band left out of the coverage',
     count: unbanded,
   });
-  judgeCoverage(metrics, level, axis, notes);
+  raise(notes, ...judgeCoverage(scored, folds, plan));
   const { coverage: _, ...baseline } = meanOfFolds(naive, SILENT);
   yield;
   const origins = backtests.map(({ origin }) => origin);

@@ -14,7 +14,7 @@ import { parseTime } from '../../forecasting/time/periods.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 import { findLabel, findRegressor } from '../../model/forecast/series-rows.js';
 import { DEFAULT_GAP_RULE } from './keys.js';
-import { type MethodPlan, noEffect, planMethod, takesRegressors } from './method.js';
+import { type MethodPlan, planMethod, takesRegressors } from './method.js';
 import type { OriginRule } from './origins.js';
 
 /** A forecast experiment, checked against the columns and with its defaults filled in. */
@@ -25,6 +25,7 @@ export interface ForecastPlan {
   labels: string[];
   /** Empty for a model that takes none. */
   regressors: string[];
+  ignoredRegressors: string[];
   weights: number[];
   horizon: number;
   /** Absent when it is to be detected. */
@@ -33,6 +34,8 @@ export interface ForecastPlan {
   holidays?: HolidayChoice;
   gaps: GapRule;
   level: number;
+  /** The metric that the experiment names, if it does. */
+  metric?: string;
   /** Absent when nothing is to be measured. */
   backtest?: OriginRule;
   method: MethodPlan;
@@ -139,6 +142,7 @@ export async function planForecast(experiment: Experiment, relation: Relation): 
     id,
     labels,
     regressors: isIgnored ? [] : regressors,
+    ignoredRegressors: isIgnored ? regressors : [],
     weights: planWeights(settings),
     horizon,
     frequency: planFrequency(settings),
@@ -146,20 +150,9 @@ export async function planForecast(experiment: Experiment, relation: Relation): 
     holidays,
     gaps: settings.gaps ?? DEFAULT_GAP_RULE,
     level: settings.level ?? DEFAULT_LEVEL,
+    metric: settings.metric,
     backtest: planBacktest(settings),
     method,
-    findings: [
-      ...method.findings,
-      ...(isIgnored
-        ? [
-            noEffect(
-              'regressors',
-              `${experiment.model?.stage.type} takes no regressors, so it does not use ${listOf(regressors)}.`,
-              regressors,
-            ),
-          ]
-        : []),
-      ...unusedColumns([time, ...id, ...labels, ...regressors], relation, settings),
-    ],
+    findings: [...method.findings, ...unusedColumns([time, ...id, ...labels, ...regressors], relation, settings)],
   };
 }

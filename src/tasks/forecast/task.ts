@@ -7,7 +7,14 @@ import { reportFallbacks } from '../../forecasting/fallback.js';
 import { isDaily } from '../../forecasting/time/axis.js';
 import { loadCalendar } from '../../forecasting/time/calendar.js';
 import { daysCovered } from '../../forecasting/time/holiday-warnings.js';
-import { finishForecasts, forecastTable, requireFuture, stepsToForecast } from '../../model/forecast/forecast.js';
+import { checkForecasts } from '../../model/forecast/checks.js';
+import {
+  finishForecasts,
+  forecastTable,
+  requireFuture,
+  requireRoom,
+  stepsToForecast,
+} from '../../model/forecast/forecast.js';
 import { mean } from '../../numeric/stats.js';
 import { callInTurns, inTurns, mapInSteps } from '../../numeric/steps.js';
 import { runBacktests } from './backtest.js';
@@ -70,7 +77,7 @@ const aboutBands = (notes: Notes): Notes =>
 
 async function runTask(run: RunContext): Promise<Outcome> {
   const plan = await planForecast(run.experiment, run.relation);
-  const { time, timeFormat, labels, horizon, gaps, level, regressors } = plan;
+  const { time, timeFormat, labels, horizon, gaps, level, regressors, ignoredRegressors } = plan;
   raise(run.context, ...plan.findings);
 
   const read = await run.timed('prep', () => sharedPanel(run, plan));
@@ -79,6 +86,7 @@ async function runTask(run: RunContext): Promise<Outcome> {
   const context = { ...run.context, horizon, axis, calendar: loadCalendar(read.calendar) };
   const { panel, windows } = trainingWindows(read, plan, context);
   const { members } = panel;
+  requireRoom(windows.length, horizon);
   requireFuture(windows, horizon, axis);
   const isMany = id.length > 0;
   const wholes = members.map(({ series }) => series);
@@ -119,6 +127,7 @@ async function runTask(run: RunContext): Promise<Outcome> {
     ...(!isDaily(axis.grid) && { grid: axis.grid }),
     ...(isMany && { id, shared: fitted.shared }),
     ...(regressors.length > 0 && { regressors }),
+    ...(ignoredRegressors.length > 0 && { ignoredRegressors }),
     series: members.map(({ key, label }, at) => ({
       ...(isMany && { key }),
       history: windows[at],
@@ -130,6 +139,7 @@ async function runTask(run: RunContext): Promise<Outcome> {
   };
   const paths = fits.map(({ path }) => path);
   const forecasts = await inTurns(finishForecasts(body, paths, horizon, context), context.signal);
+  await inTurns(checkForecasts(body, body, forecasts, setting.registry, context), context.signal);
   const evaluated = rule && (await inTurns(evaluate(backtests, panel, plan, scoring), context.signal));
   const { bySeries, ...measured } = (plan.backtest && evaluated) ?? { metrics: {}, bySeries: [] };
   const scores = await inTurns(

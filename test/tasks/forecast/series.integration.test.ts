@@ -234,7 +234,7 @@ describe('regressors', () => {
     const unlisted = await forecast(planned, { ...keys, regressors: [] });
     expect(findingOf(unlisted, 'forecast.unused-columns').columns).toEqual(['promo']);
     const ignored = await forecast(planned, { ...keys, model: 'intermittent' });
-    expect(findingOf(ignored, 'option.no-effect').columns).toEqual(['promo']);
+    expect(findingOf(ignored, 'range.plan-ignored').columns).toEqual(['promo']);
   });
 
   it('let no label after the origin into a backtest', async () => {

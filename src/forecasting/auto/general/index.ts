@@ -4,7 +4,7 @@
 import { extent, sum } from '../../../numeric/stats.js';
 import { type Steps, stepsOf } from '../../../numeric/steps.js';
 import type { StatisticalMethod } from '../../methods/method.js';
-import { logView, PLAIN, regressIn, through, type View } from '../../methods/views.js';
+import { logView, PLAIN, regressIn, through, usesRegressor, type View } from '../../methods/views.js';
 import type { Observed } from '../../series/observed.js';
 import { sharesByLoss, trimmedMean } from '../combine.js';
 import { loweringFor } from '../robust.js';
@@ -128,6 +128,10 @@ export function* fitBlend(
   const best = losses.indexOf(Math.min(...losses));
   return { blend, lowering: floor < 0 ? 1 : loweringFor(Float64Array.from(logErrors[best])) };
 }
+
+/** False if the members that use the regressor have so little weight that the trimmed mean may leave them all out. */
+export const blendUses = ({ views, members }: ForecastBlend, regressor: number): boolean =>
+  sum(members.map(({ view, weight }) => (usesRegressor(views[view], regressor) ? weight : 0))) > TRIMMED;
 
 /** Combines the members' forecasts at each step. A member whose forecast is not finite is left out. */
 export function* forecastBlend(

@@ -1,0 +1,41 @@
+// What counts as far outside the values that a series, or a regressor, has had.
+import { extent } from '../../numeric/stats.js';
+import type { Series } from './series.js';
+
+export type Range = [low: number, high: number];
+
+export const UNBOUNDED: Range = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
+
+const WIDTHS = 3;
+/** Small counts double by chance. */
+export const COUNT_MARGIN = 10;
+
+/**
+ * How far `value` lies outside a series' range, in margins; over 1 is far. A margin is three times the width of the
+ * range. It is at least enough to double the range's nearer end, or to halve it.
+ */
+export function marginsOutside(value: number, [low, high]: Range): number {
+  if (value >= low && value <= high) return 0;
+  const edge = value > high ? high : low;
+  const isTowardsZero = (value - edge) * edge < 0;
+  const forCounts = [value, low, high].every(Number.isInteger) ? COUNT_MARGIN : 0;
+  return Math.abs(value - edge) / Math.max(WIDTHS * (high - low), Math.abs(edge) / (isTowardsZero ? 2 : 1), forCounts);
+}
+
+/** The range of each regressor over the series' own steps. */
+export const regressorRanges = ({ regressors = [], values }: Series): Range[] =>
+  regressors.map((column) => extent(column.values.subarray(0, values.length)));
+
+/** The values of a regressor to which its learned effect may be extended: its range, and as much again on each side. */
+export const reachOf = ([low, high]: Range): Range => [2 * low - high, 2 * high - low];
+
+export const clamp = (value: number, [low, high]: Range): number => Math.min(Math.max(value, low), high);
+
+/** A value in a message. It has enough digits to tell 9.99 from 10. */
+export const shown = (value: number): string =>
+  Math.abs(value) < 1e15
+    ? value.toLocaleString('en-US', { maximumSignificantDigits: Math.max(6, Math.abs(value).toFixed().length) })
+    : value.toExponential(2);
+
+export const shownRange = ([low, high]: Range): string =>
+  low === high ? `at ${shown(low)}` : `between ${shown(low)} and ${shown(high)}`;
