@@ -10,6 +10,7 @@ import type { RunRecord } from '../runs/store/record.js';
 import { newId } from '../runs/store/run-id.js';
 import { checkSteps, runWithChecks } from './checks.js';
 import { type Experiment, type Outcome, type RunContext, runLoopOf, statedTimezone } from './engine.js';
+import { excusingUsualFeatures, withLikelyCause } from './prep-context.js';
 import { type PreparedData, Timings } from './prepared-data.js';
 import { rankingMetric, resolvedConfig, settingsFingerprint } from './resolve.js';
 import { exceptSpecialCodes } from './special-codes.js';
@@ -129,13 +130,19 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
   preparedData.journal.replayInto(exceptSpecialCodes(experiment, journal));
   const used: Record<string, string> = {};
   const recordVersions = (versions: typeof used): unknown => Object.assign(used, versions);
-  const context = { ...withNotes(setting.context, journal), recordVersions, seed: settings.seed };
+  const context = {
+    ...withNotes(setting.context, excusingUsualFeatures(preparedData.roles, journal)),
+    recordVersions,
+    seed: settings.seed,
+  };
   const timings = new Timings();
   Object.assign(timings.seconds, preparedData.timings);
 
   const task = await runLoopOf(experiment, engine);
   const runContext = runContextOf(experiment, preparedData, savedModel, context, timings);
-  const outcome = await runWithChecks(task, { ...runContext, nextSearch: setting.nextSearch });
+  const outcome = await runWithChecks(task, { ...runContext, nextSearch: setting.nextSearch }).catch((error) =>
+    Promise.reject(withLikelyCause(error, preparedData.journal.findings)),
+  );
   throwIfAborted(context.signal);
   const { metrics, trainMetrics, trainSample, seedLuck, baseline, evaluation } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {

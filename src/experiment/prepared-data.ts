@@ -8,6 +8,7 @@ import { yieldTurn } from '../numeric/turns.js';
 import { prepFinding } from '../prep/findings.js';
 import { type PrepResult, runPrep } from '../prep/run.js';
 import type { Engine, EngineProvider, Experiment } from './engine.js';
+import { withLikelyCause } from './prep-context.js';
 
 /** Seconds by phase. Time spent in an inner phase is not counted again in the outer one. */
 export class Timings {
@@ -118,6 +119,6 @@ export async function prepareData(
     };
   } catch (error) {
     await engine.close();
-    throw withReadingWarnings(error, journal.warnings);
+    throw withReadingWarnings(withLikelyCause(error, journal.findings), journal.warnings);
   }
 }

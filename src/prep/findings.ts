@@ -57,10 +57,26 @@ export const prepFinding = declareFindings({
     meaning: 'Some discounts are below zero. `psm` ignores the sign.',
     hint: 'If a negative value is a surcharge or a refund, set it to 0 with a `derive` stage first.',
   },
+  'prep.no-repeat-events': {
+    severity: 'warning',
+    meaning: 'No customer has a second order or event. The id may be one that is issued anew for each order.',
+    hint: 'Use the column that stays the same for a customer. It may be in another table, which a `join` can add.',
+  },
+  'prep.tied-events': {
+    severity: 'warning',
+    meaning:
+      '`latest` or `earliest` met different events of one entity and time, in a table whose rows are not in order of time. For the default features, and at prediction, it is `info`.',
+    hint: 'Name a column that orders such events, such as an entry number, under `thenBy`.',
+  },
+  'time.stray-first-day': {
+    severity: 'warning',
+    meaning: 'A few rows are dated long before all the others, so their dates may be mistakes or placeholders.',
+    hint: 'If they are, correct them, or remove their rows with a `filter` stage.',
+  },
   'time.stray-last-day': {
     severity: 'warning',
-    meaning: 'The last day in the data comes more than a year after the day before it, so it may be a mistake.',
-    hint: 'If it is, remove its rows with a `filter` stage, or set `asOf` where the stage has that option.',
+    meaning: 'A few rows are dated long after all the others, so their dates may be mistakes or placeholders.',
+    hint: 'If they are, correct them, or remove their rows with a `filter` stage. If not, set `until` or `asOf` on the stage, or `--as-of` at prediction.',
   },
   'time.as-of-assumed': {
     severity: 'warning',

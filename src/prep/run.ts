@@ -36,7 +36,7 @@ export interface PrepResult {
   stages: StageResult[];
 }
 
-export interface StageResult extends Pick<PrepOutput, 'fixed'> {
+export interface StageResult extends Pick<PrepOutput, 'fixed' | 'saved'> {
   relation: Relation;
   /** Whether the last table depends on the stage, so that a saved model keeps it. */
   isReplayed: boolean;
@@ -91,7 +91,7 @@ export async function runPrep(
     };
     const { result, saved, fixed } = await atKey(step.path, () => runStep(step, last, named, { ...context, replay }));
     configs.set(step, { ...configOf(step), ...saved });
-    stages.push({ relation: result.relation, fixed });
+    stages.push({ relation: result.relation, fixed, saved });
     last = result;
   }
   if (context.replay?.asOf !== undefined && !last.steps.some((step) => dated.has(step))) throw asOfUnused();

@@ -3,9 +3,19 @@ import { definePrep } from '../core/stage/prep.js';
 import { nameList } from '../core/validate.js';
 import { rowPosition } from './dialect.js';
 import { ascending, namesInSortKeys, orderSql, resolveSortKeys, sortKeys, withTieBreaks } from './ordering.js';
-import { countWhere, refuseRepeats, StageInput } from './stage-input.js';
+import { countWhere, refuseRepeats, type SqlColumn, StageInput } from './stage-input.js';
 
 const NUMBERINGS = { 'row-number': 'row_number()', rank: 'rank()', 'dense-rank': 'dense_rank()' } as const;
+
+/** How many rows were left out although they equal, in `columns`, the last row that their group kept. */
+async function tiedAtEdge(all: StageInput, top: StageInput, columns: SqlColumn[], isLast: string): Promise<number> {
+  const list = columns.map(({ sql }, at) => `${sql} AS key${at}`).join(', ');
+  const equal = columns.map((_, at) => `one.key${at} IS NOT DISTINCT FROM edge.key${at}`).join(' AND ');
+  const tiedIn = ({ table }: StageInput): string =>
+    `(SELECT count(*) FROM (SELECT ${list} FROM ${table}) AS one JOIN (SELECT ${list} FROM ${top.table} WHERE ${isLast}) AS edge ON ${equal})`;
+  const [{ tied }] = await all.context.session.rows(`SELECT ${tiedIn(all)} - ${tiedIn(top)} AS tied`);
+  return Number(tied);
+}
 
 export const topN = definePrep({
   type: 'top-n',
@@ -48,6 +58,12 @@ export const topN = definePrep({
     const { kept } = await top.tally({ kept: 'count(*)' });
     work.countDropped('rows with a blank left out', 'row with a blank left out', blank, measure.name);
     work.countDropped(`rows outside the top ${n} left out`, `row outside the top ${n} left out`, rows - blank - kept);
+    if (method === 'row-number' && rows - blank > kept) {
+      const columns = [...groups, ...keys.map(({ column }) => column)];
+      const rule = `that tie with a kept row, settled by ${context.replay ? 'the order of the rows' : 'the other columns'}`;
+      const count = await tiedAtEdge(work, top, columns, `${rank} = ${n}`);
+      work.count({ what: `rows left out ${rule}`, one: `row left out ${rule.replace('tie', 'ties')}`, count });
+    }
 
     const order = context.replay
       ? 'assay_position'

@@ -15,7 +15,15 @@ export interface Roles {
    * For snapshots: their two id columns, and the number of days that each label looks ahead. A label is never a
    * feature.
    */
-  snapshots?: { entity: string; cutoff: string; labels: Record<string, number> };
+  snapshots?: {
+    entity: string;
+    cutoff: string;
+    labels: Record<string, number>;
+    /** @internal The features that Assay chose. */
+    usual?: string[];
+    /** @internal Whether a feature changes by its nature as the history grows, for those of which it is known. */
+    ageing?: ReadonlyMap<string, boolean>;
+  };
 }
 
 export interface PrepContext extends Notes {

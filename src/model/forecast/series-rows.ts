@@ -9,6 +9,7 @@ import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { inTurns, pause } from '../../numeric/steps.js';
 import type { PreparedTable } from '../traits.js';
 import { seriesKeyer, totalsInMemory, totalsInSql } from './step-totals.js';
+import { blankStrayTimes } from './stray-rows.js';
 
 /** A table with one row for each series and step, after prep. */
 export type SeriesTable = PreparedTable;
@@ -114,6 +115,7 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     column: wanted.time,
     count: undated,
   });
+  await inTurns(blankStrayTimes(times, means.slice(0, wanted.labels.length), wanted.time, notes));
   await pause();
   const dated = rowsWhere(times.length, (row) => !Number.isNaN(times[row]));
   return {

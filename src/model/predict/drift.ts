@@ -8,13 +8,21 @@ import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
 
 /** The share of training rows in each bin of a column. The last share is that of blanks. */
-export type ColumnProfile =
-  | { name: string; rows: number; edges: number[]; shares: number[] }
-  | { name: string; rows: number; levels: string[]; shares: number[] };
+export type ColumnProfile = {
+  name: string;
+  rows: number;
+  shares: number[];
+  /** For snapshots: the shares at the end of the training data, which the training cut-offs lie well before. */
+  latest?: { rows: number; shares: number[] };
+  /** The way in which the column moves as the history grows, if it does: 1 for up, and -1 for down. */
+  ages?: number;
+} & ({ edges: number[] } | { levels: string[] });
+
+type Shares = Pick<ColumnProfile, 'rows' | 'shares'>;
 
 const BINS = 10;
 const MAX_LEVELS = 20;
-const MAX_ROWS = 10_000;
+export const MAX_ROWS = 10_000;
 /** The usual reading of PSI: above 0.25 is a major shift. */
 export const MAX_STABLE_PSI = 0.25;
 const MIN_ROWS = 200;
@@ -91,7 +99,7 @@ export const profileColumns = stepwise(function* (
 });
 
 /** The population stability index (PSI), minus the value expected from sampling noise alone. */
-function stabilityIndex(profile: ColumnProfile, counts: Float64Array): number {
+function stabilityIndex(profile: Shares, counts: Float64Array): number {
   const rows = sum(counts);
   const index = sum(
     profile.shares.map((share, bin) => {
@@ -101,6 +109,36 @@ function stabilityIndex(profile: ColumnProfile, counts: Float64Array): number {
   );
   const usedBins = profile.shares.filter((share) => share > 0).length;
   return index - (usedBins - 1) * (1 / rows + 1 / profile.rows);
+}
+
+/** The mean bin of the values that are not blank. */
+function meanBin(counts: ArrayLike<number>): number {
+  const filled = Array.from(counts).slice(0, -1);
+  return sum(filled.map((count, bin) => count * bin)) / sum(filled);
+}
+
+/** The usual reading of PSI: above 0.1 is a shift, if only a minor one. */
+const MINOR_PSI = 0.1;
+
+/** Adds a column of the latest snapshots to its profile. If `ages` is not known, the values decide. */
+export function withLatest(profile: ColumnProfile, column: Column, ages?: boolean): ColumnProfile {
+  const counts = new Float64Array(binCount(profile));
+  addCounts(counts, profile, column);
+  const rows = sum(counts);
+  if (rows === 0) return profile;
+  const moves = 'edges' in profile && (ages ?? stabilityIndex(profile, counts) > MINOR_PSI);
+  return {
+    ...profile,
+    latest: { rows, shares: Array.from(counts, (count) => count / rows) },
+    ...(moves && { ages: meanBin(counts) < meanBin(profile.shares) ? -1 : 1 }),
+  };
+}
+
+/** Whether a difference from the training rows is only what a longer history brings. */
+function isAgeing({ latest, ages, shares }: ColumnProfile, counts: Float64Array): boolean {
+  if (!latest) return false;
+  if (stabilityIndex(latest, counts) <= MAX_STABLE_PSI) return true;
+  return ages !== undefined && ages * (meanBin(counts) - meanBin(shares)) >= 0;
 }
 
 export interface Shift {
@@ -154,7 +192,7 @@ export class DriftMonitor {
       .flatMap((profile, at) => {
         if (!this.counts[at] || profile.rows < MIN_ROWS / 2) return [];
         const psi = stabilityIndex(profile, this.counts[at]);
-        return { column: profile.name, psi, hasMoved: psi > MAX_STABLE_PSI };
+        return { column: profile.name, psi, hasMoved: psi > MAX_STABLE_PSI && !isAgeing(profile, this.counts[at]) };
       })
       .sort((a, b) => b.psi - a.psi);
   }

@@ -6,6 +6,9 @@ import type { PrepEffects, PrepOutput } from '../../core/stage/prep.js';
 import { isoDate } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import { asDate, daysBetween } from '../dialect.js';
+import { dayNumberSql } from '../events/days.js';
+import { MANY_ENTITIES, reportEarlyStrays, reportLateStrays, reportNoRepeats, spanIn } from '../events/doubts.js';
+import type { Span } from '../events/span.js';
 import { parseMoment } from '../moment.js';
 import { refuseRepeats, type SqlColumn, type StageInput } from '../stage-input.js';
 
@@ -105,7 +108,7 @@ export async function readHistory(
   );
   const lack = `CASE ${required.map(([name, word]) => `WHEN ${name} IS NULL THEN '${word}'`).join(' ')} END`;
   const dayCounts = await work.context.session.rows(
-    `SELECT CAST(on_day AS STRING) AS iso_day, lack, n FROM (
+    `SELECT CAST(on_day AS STRING) AS iso_day, ${dayNumberSql('on_day', work.dialect)} AS day_number, lack, n FROM (
        SELECT ${timed ? 'happened' : 'CAST(NULL AS DATE)'} AS on_day, ${lack} AS lack, count(*) AS n
        FROM ${all.table} GROUP BY 1, 2) AS days ORDER BY 2`,
   );
@@ -115,8 +118,19 @@ export async function readHistory(
   const complete = `${lack} IS NULL`;
   if (!timed) return { rows: await work.define(`SELECT * FROM ${all.table} WHERE ${complete}`), customer };
 
-  const days = [...new Set(dayCounts.flatMap((row) => (row.iso_day ? [String(row.iso_day)] : [])))].sort();
-  const asOf = chooseAsOf(options, days, work);
+  const numbered = dayCounts.flatMap((row) =>
+    row.day_number === null ? [] : { day: Number(row.day_number), rows: Number(row.n) },
+  );
+  const span = spanIn(numbered, work);
+  if (span) reportEarlyStrays(span, work.column(options.time as string, ['time']).name, work);
+  const days = [
+    ...new Set(
+      dayCounts.flatMap((row) =>
+        span && row.iso_day && Number(row.day_number) <= span.last ? String(row.iso_day) : [],
+      ),
+    ),
+  ].sort();
+  const asOf = chooseAsOf(options, days, span, work);
   const late = dayCounts.filter((row) => !row.lack && String(row.iso_day) > asOf);
   work.countDropped(
     `rows after ${asOf} left out`,
@@ -136,7 +150,12 @@ function dayOf(written: string | number): string {
   throw new AssayError('INVALID_ARGUMENT', `"${written}" is not a day.`, { hint: 'Write it as 2011-12-10.' });
 }
 
-function chooseAsOf({ asOf, trainedUntil, time }: HistoryOptions, days: readonly string[], work: StageInput): string {
+function chooseAsOf(
+  { asOf, trainedUntil, time }: HistoryOptions,
+  days: readonly string[],
+  span: Span | undefined,
+  work: StageInput,
+): string {
   const { replay } = work.context;
   if (replay?.asOf !== undefined) return dayOf(replay.asOf);
   const fixed = asOf === undefined ? undefined : dayOf(asOf);
@@ -155,6 +174,9 @@ function chooseAsOf({ asOf, trainedUntil, time }: HistoryOptions, days: readonly
   }
 
   const next = isoDate(Date.parse(last) + DAY_MS);
+  const { name } = work.column(time as string, ['time']);
+  if (span) reportLateStrays(span, name, 'asOf', work);
+  // Too few rows show no strays, but a very long pause is still worth a word.
   const gap = (Date.parse(last) - Date.parse(days.at(-2) ?? last)) / DAY_MS;
   if (fixed) {
     work.report(
@@ -165,7 +187,7 @@ function chooseAsOf({ asOf, trainedUntil, time }: HistoryOptions, days: readonly
     work.report(
       'time.stray-last-day',
       `the data's last day, ${last}, comes ${counted(gap, 'day')} after the one before. If it is wrong, set \`asOf\`.`,
-      { columns: [work.column(time as string, ['time']).name] },
+      { columns: [name] },
     );
   }
   return next;
@@ -197,6 +219,7 @@ export async function customerTable(
       { columns: [customer.name] },
     );
   }
+  if (kept >= MANY_ENTITIES && largest === 1 && !rows.context.replay) reportNoRepeats(kept, customer.name, rows);
   await check?.(customers);
   rows.countDropped('customers with no purchase left out', 'customer with no purchase left out', seen - kept);
   if (asOf)

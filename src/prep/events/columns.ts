@@ -12,6 +12,16 @@ export interface SnapshotColumn {
   sql: string;
   /** For a label: the number of days that it looks ahead. */
   within?: number;
+  /** Whether a feature changes by its nature as the history grows. Undefined if that is not known. */
+  ages?: boolean;
+}
+
+const ACCUMULATING = /^(count|count_if|approx_count_distinct|sum|product|min|max|bool_and|bool_or|days_since)$/;
+
+/** Whether a measure of all earlier events ages. A mean does not, and a formula of several calls may or may not. */
+function agesOverHistory(written: UserSql, { events }: EventTotals): boolean | undefined {
+  const calls = callsOf(parseMeasure(written, events.rows.dialect, []));
+  return calls.length === 1 ? ACCUMULATING.test(calls[0].name) : undefined;
 }
 
 /** Checks a measure, and returns a function that gives its SQL for any span of days. */
@@ -54,20 +64,26 @@ export async function columnsOf(
     const hint = suggest(stray, Object.keys(features));
     throw new AssayError('INVALID_EXPERIMENT', `There is no feature "${stray}".`, { path: ['trends'], hint });
   }
+  const { first = 0, end = 0 } = totals.events.days ?? {};
+  const covered = end - first;
   const columns: SnapshotColumn[] = [];
   for (const [name, given] of Object.entries(features)) {
     const feature = typeof given === 'object' && 'value' in given ? given : { value: given, windows };
     const over = await checkedMeasure(feature.value, totals, cutoffDay, ['features', name]);
     const lengths = [...new Set(feature.windows)].sort((a, b) => a - b);
     const last = (days: number): string => over({ from: -days, to: 0 });
+    const ages = agesOverHistory(feature.value, totals);
+    // A window that is longer than the data is still filling.
+    const agesOver = (days: number | undefined): boolean | undefined =>
+      days === undefined || days > covered ? ages : false;
     columns.push(
-      { name, sql: over(HISTORY) },
-      ...lengths.map((days) => ({ name: `${name}_${days}`, sql: last(days) })),
+      { name, sql: over(HISTORY), ages },
+      ...lengths.map((days) => ({ name: `${name}_${days}`, sql: last(days), ages: agesOver(days) })),
     );
     for (const [at, days] of trends.includes(name) ? lengths.entries() : []) {
       const longer = lengths[at + 1];
       const sql = divide(last(days), longer ? last(longer) : over(HISTORY));
-      columns.push({ name: `${name}_${days}_to_${longer ?? 'all'}`, sql });
+      columns.push({ name: `${name}_${days}_to_${longer ?? 'all'}`, sql, ages: agesOver(longer) });
     }
   }
   for (const [name, { within, value }] of Object.entries(labels)) {

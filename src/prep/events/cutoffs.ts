@@ -1,6 +1,7 @@
 // The moments at which snapshots are taken.
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { idOrBlank } from '../customers/history.js';
+import { rowPosition } from '../dialect.js';
 import { countWhere, findTable, ofRows, type SqlColumn, StageInput } from '../stage-input.js';
 import { DAY_MICROS, dayAsked, dayNumber, daySql, dayText, microsSql } from './days.js';
 import type { EventTable } from './event-table.js';
@@ -60,10 +61,11 @@ function daysToTrain(
   written: Exclude<SnapshotOptions['cutoffs'], FromTable>,
   events: EventTable,
   horizon: Horizon | undefined,
+  end: number | undefined,
 ): number[] {
   const { given, days: covered } = events;
   if (!covered) throw new AssayError('TOO_FEW_ROWS', 'No event has a time.', { path: ['time'] });
-  const latest = horizon ? horizon.end - horizon.within : covered.last + 1;
+  const latest = horizon ? horizon.end - horizon.within : (end ?? covered.last + 1);
   const asked = Array.isArray(written)
     ? written.map(dayNumber)
     : Array.from({ length: written.count }, (_, back) => {
@@ -127,9 +129,16 @@ async function rowsOfTable(
     `row of ${written.table} after ${asOf}, or before its entity's latest, left out`,
     late + kept - entities,
   );
+  const ranks = await table.define(
+    `SELECT assay_entity, rank() OVER (PARTITION BY assay_entity ORDER BY assay_cutoff DESC) AS assay_rank ${from}`,
+  );
+  const { newest } = await ranks.tally({ newest: countWhere('assay_rank = 1') });
+  const rule = `in ${time.name} of ${written.table} settled for the row further down`;
+  table.count({ what: `ties ${rule}`, one: `tie ${rule}`, count: newest - entities });
   const rows = await table.define(
     `SELECT ${list(`${daySql(dayAsked(asOf))} AS assay_cutoff`)} FROM (
-       SELECT *, row_number() OVER (PARTITION BY assay_entity ORDER BY assay_cutoff DESC) AS assay_rank ${from}
+       SELECT *, row_number() OVER (PARTITION BY assay_entity ORDER BY assay_cutoff DESC, assay_place DESC) AS assay_rank
+       FROM (SELECT *, ${rowPosition(dialect)} AS assay_place ${from}) AS placed
      ) AS ranked WHERE assay_rank = 1`,
   );
   return { name: written.table, rows, entity, carried };
@@ -137,14 +146,16 @@ async function rowsOfTable(
 
 /** In training, gives only the cut-offs at which every label is known. At prediction, gives the one as-of day. */
 export async function chooseCutoffs(
-  written: SnapshotOptions['cutoffs'],
+  { cutoffs: written, until }: SnapshotOptions,
   events: EventTable,
   horizons: readonly Horizon[],
 ): Promise<Cutoffs> {
   const { replay } = events.given.context;
   const horizon = replay ? undefined : strictest(horizons);
   if ('table' in written) return rowsOfTable(written, events, horizon);
-  const days = replay ? [dayToPredict(events)] : daysToTrain(written, events, horizon);
+  // With no labels, `until` is needed only to say that late rows are no strays.
+  const end = until !== undefined && events.days?.late.length ? dayNumber(until) + 1 : undefined;
+  const days = replay ? [dayToPredict(events)] : daysToTrain(written, events, horizon, end);
   if (!horizon) checkStaleEvents(days[days.length - 1], events);
   return { days };
 }

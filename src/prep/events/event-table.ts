@@ -4,8 +4,10 @@ import { idOrBlank } from '../customers/history.js';
 import { expressionFor } from '../expression.js';
 import type { SqlColumn, StageInput } from '../stage-input.js';
 import { DAY_MICROS, dayNumberSql, dayText, microsSql } from './days.js';
+import { spanIn } from './doubts.js';
 import { refuseOtherRows } from './measure.js';
 import type { EventOptions } from './options.js';
+import type { Span } from './span.js';
 
 const LONG_GAP_DAYS = 365;
 /** If the last event is at least this late in its day, the data counts as covering that whole day. */
@@ -21,16 +23,22 @@ export interface EventTable {
   /** False if the times are dates with no time of day. */
   hasClock: boolean;
   count: number;
-  /** The days of all rows with a time, if there are any. `end` is the first day that the data does not cover in full. */
-  days?: { first: number; last: number; end: number };
+  /** SQL that puts the events in order of time. */
+  order: string;
+  /** What orders the events of one time: the user's columns, and then the row's place. Without it, the value does. */
+  ties?: { named: string[]; place: string; order?: 'oldest-first' | 'newest-first' };
+  /** The span of all rows with a time, if there are any. `end` is the first day that the data does not cover in full. */
+  days?: Span & { end: number };
 }
 
-function checkLastDay(days: readonly number[], time: SqlColumn, work: StageInput): void {
-  const [before, last] = days.slice(-2);
-  if (days.length < 30 || !(last - before > LONG_GAP_DAYS)) return;
+/** Many rows after a very long pause are no strays, but may still be wrong. */
+function checkLastDay(all: readonly number[], { last }: Span, time: SqlColumn, work: StageInput): void {
+  const days = [...new Set(all)].filter((day) => day < last);
+  const gap = last - days[days.length - 1];
+  if (days.length < 29 || gap <= LONG_GAP_DAYS) return;
   work.report(
     'time.stray-last-day',
-    `the data's last day, ${dayText(last)}, comes ${counted(last - before, 'day')} after the one before. If it is wrong, filter it out. Otherwise the days in between count as days on which nothing happened.`,
+    `the data's last day, ${dayText(last)}, comes ${counted(gap, 'day')} after the one before. If it is wrong, filter it out. Otherwise the days in between count as days on which nothing happened.`,
     { columns: [time.name] },
   );
 }
@@ -73,11 +81,20 @@ export async function readEvents(
     rowsWith(2),
   );
 
-  const timed = dayCounts.filter((row) => row.on_day !== null);
-  const days = [...new Set(timed.map((row) => Number(row.on_day)))];
-  checkLastDay(days, time, given);
+  const dated = dayCounts.filter((row) => row.on_day !== null);
+  const span = spanIn(
+    dated.map((row) => ({ day: Number(row.on_day), rows: Number(row.n) })),
+    given,
+  );
+  if (span)
+    checkLastDay(
+      dated.map((row) => Number(row.on_day)),
+      span,
+      time,
+      given,
+    );
+  const timed = dated.filter((row) => span && Number(row.on_day) >= span.first && Number(row.on_day) <= span.last);
   const hasClock = timed.length === 0 ? time.type !== 'date' : timed.some((row) => row.clock !== 0);
-  const last = days[days.length - 1];
   const coversLastDay = !hasClock || Number(timed.at(-1)?.clock) >= END_OF_DAY;
   const rows = await all.define(
     `SELECT * FROM ${all.table} WHERE assay_entity IS NOT NULL AND assay_time IS NOT NULL AND ${where}`,
@@ -89,6 +106,7 @@ export async function readEvents(
     time,
     hasClock,
     count: rowsWith(null),
-    days: days.length > 0 ? { first: days[0], last, end: last + Number(coversLastDay) } : undefined,
+    order: 'assay_time',
+    days: span && { ...span, end: span.last + Number(coversLastDay) },
   };
 }

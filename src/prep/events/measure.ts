@@ -77,6 +77,9 @@ export function parseMeasure(written: UserSql, dialect: Dialect, path: KeyPath):
   return measure;
 }
 
+/** Whether the call picks the value of one event. */
+export const isPick = ({ name }: MeasureCall): boolean => name === 'latest' || name === 'earliest';
+
 export const callsOf = (measure: Measure): MeasureCall[] => measure.filter((part) => typeof part !== 'string');
 
 export const measureSql = (measure: Measure, sqlOf: (call: MeasureCall) => string): string =>

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { nameList } from '../../core/validate.js';
 import { userSql } from '../user-sql.js';
 import { dayOption } from './days.js';
 
@@ -23,6 +24,15 @@ const label = z.strictObject({
 const measures = {
   format: z.string().optional().describe('The format of the times, if Assay cannot detect it.'),
   where: userSql.optional().describe('A condition that chooses the events to use, such as `amount > 0`.'),
+  thenBy: nameList
+    .optional()
+    .describe('Columns that order the events of one time, for `latest` and `earliest`, such as an entry number.'),
+  ties: z
+    .enum(['row-order', 'oldest-first', 'newest-first', 'value'])
+    .optional()
+    .describe(
+      'What orders the events that `thenBy` leaves tied. `row-order`, the default, detects whether the rows run `oldest-first` or `newest-first`. With `value`, each column gives its own greatest or least value, as in a model that was saved without this option.',
+    ),
   features: z
     .record(name, feature)
     .optional()

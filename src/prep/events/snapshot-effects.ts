@@ -6,8 +6,9 @@ export function snapshotEffects(options: SnapshotOptions): PrepEffects {
   const cutoffs = 'table' in options.cutoffs ? [options.cutoffs] : [];
   const features = sources.flatMap(({ features = {} }) => Object.entries(features));
   const labels = sources.flatMap(({ labels = {} }) => Object.entries(labels));
+  const keys = [...sources, ...cutoffs].flatMap(({ entity, time }) => [entity, time]);
   return {
-    reads: [...sources, ...cutoffs].flatMap(({ entity, time }) => [entity, time]).filter((name) => name !== undefined),
+    reads: [...keys.filter((name) => name !== undefined), ...sources.flatMap(({ thenBy = [] }) => thenBy)],
     writes: [CUTOFF, 'recency', 'tenure', ...[...features, ...labels].map(([name]) => name)],
     tables: [...sources, ...cutoffs].flatMap(({ table }) => table ?? []),
     expressions: [

@@ -10,9 +10,12 @@ import { totalsByPeriod } from './by-period.js';
 import { columnsOf, type SnapshotColumn } from './columns.js';
 import { type Cutoffs, chooseCutoffs } from './cutoffs.js';
 import { DAY_MICROS, dayNumber, dayNumberSql, dayText, microsSql } from './days.js';
+import { MANY_ENTITIES, reportEarlyStrays, reportLateStrays, reportNoRepeats } from './doubts.js';
 import { type EventTable, readEvents } from './event-table.js';
+import type { MeasureCall } from './measure.js';
 import { CUTOFF, type EventOptions, getsUsualFeatures, type SnapshotOptions, snapshotOptions } from './options.js';
 import { snapshotEffects } from './snapshot-effects.js';
+import { picksOf, reportTies, withTiesOrdered } from './ties.js';
 import { EventTotals, HISTORY } from './totals.js';
 import { USUAL_WINDOWS, usualFeatures } from './usual-features.js';
 
@@ -22,6 +25,8 @@ interface Source {
   options: EventOptions;
   path: KeyPath;
   isUsual: boolean;
+  /** The calls that need the events of one time in order. */
+  picks: MeasureCall[];
   /** The first day that its events do not cover, so that no label is known for it. */
   end: number;
 }
@@ -29,26 +34,31 @@ interface Source {
 const hasAny = (named: object = {}): boolean => Object.keys(named).length > 0;
 
 async function readSources(given: SnapshotOptions, context: PrepContext): Promise<Source[]> {
-  const { entity, time, format, where, features, trends, labels, until } = given;
+  const { entity, time, format, where, thenBy, features, trends, labels, until } = given;
   const sources: Source[] = [];
-  const own: EventOptions = { format, where, features, trends, labels };
+  const own: EventOptions = { format, where, thenBy, features, trends, labels };
+  // A model that was saved with no rule for ties had them settled by value.
+  const usualTies = given.ties ?? (context.replay ? 'value' : 'row-order');
   for (const [at, written] of [own, ...(given.with ?? [])].entries()) {
     const path = at === 0 ? [] : ['with', at - 1];
     const { table } = written;
-    const events = await atKey(path, () => {
+    const read = await atKey(path, () => {
       const relation = table === undefined ? context.input : findTable(context.tables, table, 'table');
       const origin = at === 0 ? '' : table === undefined ? ` (with.${at - 1})` : ` of ${table}`;
       const inherited = { entity, time, ...(table === undefined && { format }) };
       return readEvents({ ...inherited, ...written }, new StageInput('snapshots', context, relation), origin);
     });
     const isUsual = getsUsualFeatures(written, at);
-    const usual = isUsual ? usualFeatures(events, at === 0 ? '' : `${table ?? `other${at}`}_`) : undefined;
+    const usual = isUsual ? usualFeatures(read, at === 0 ? '' : `${table ?? `other${at}`}_`) : undefined;
     const options = { ...written, ...usual, ...(written.trends && { trends: written.trends }) };
+    const { ties = usualTies, thenBy = [] } = written;
+    const picks = ties === 'value' ? [] : await atKey(path, () => picksOf(options, read));
+    const events = picks.length > 0 ? await atKey(path, () => withTiesOrdered(read, thenBy, ties)) : read;
     const end = until === undefined || context.replay ? events.days?.end : dayNumber(until) + 1;
     if (end === undefined && hasAny(written.labels) && !context.replay) {
       throw new AssayError('TOO_FEW_ROWS', 'No event has a time, so no label is known.', { path: [...path, 'time'] });
     }
-    sources.push({ events, options, path, isUsual, end: end ?? 0 });
+    sources.push({ events, options, path, isUsual, picks, end: end ?? 0 });
   }
   return sources;
 }
@@ -89,12 +99,34 @@ function whereKnown(column: SnapshotColumn, { end, events }: Source, cutoffs: Cu
   return { ...column, sql: `CASE WHEN ${isKnown} THEN ${column.sql} END` };
 }
 
+/** Late strays matter only where the end of the data is not given, and decides a cut-off or whether a label is known. */
+function reportStrays(sources: readonly Source[], { cutoffs, until }: SnapshotOptions, { replay }: PrepContext): void {
+  const followsData = replay ? !('table' in cutoffs) : 'count' in cutoffs && cutoffs.last === undefined;
+  for (const [at, { events, options }] of sources.entries()) {
+    const { days, time, given } = events;
+    if (!days) continue;
+    reportEarlyStrays(days, time.name, given);
+    const matters = (at === 0 && followsData) || (!replay && hasAny(options.labels));
+    if (matters && (replay ? replay.asOf : until) === undefined) reportLateStrays(days, time.name, 'until', given);
+  }
+}
+
+async function checkRepeats({ rows, entity }: EventTable): Promise<void> {
+  const each = await rows.define(
+    `SELECT min(assay_time) < max(assay_time) AS is_back FROM ${rows.table} GROUP BY assay_entity`,
+  );
+  const { entities, back } = await each.tally({ entities: 'count(*)', back: countWhere('is_back') });
+  if (entities >= MANY_ENTITIES && back === 0) reportNoRepeats(entities, entity.name, rows);
+}
+
 async function reportRows(result: StageInput, cutoffs: Cutoffs, sources: readonly Source[]): Promise<void> {
   const { replay } = result.context;
-  const { rows, withoutHistory } = await result.tally({
+  const { rows, withoutHistory, returned } = await result.tally({
     rows: 'count(*)',
     withoutHistory: countWhere('tenure IS NULL'),
+    returned: countWhere('tenure > recency'),
   });
+  if (returned === 0 && 'days' in cutoffs && !replay) await checkRepeats(sources[0].events);
   const { entity, days } = sources[0].events;
   const when = 'days' in cutoffs && cutoffs.days.length === 1 ? ` as of ${dayText(cutoffs.days[0])}` : '';
   result.count({ what: `snapshots taken${when}`, one: `snapshot taken${when}`, count: rows });
@@ -115,8 +147,13 @@ async function reportRows(result: StageInput, cutoffs: Cutoffs, sources: readonl
   }
 }
 
+/** A part of the rows might seem to run the other way. */
+const foundOrder = ({ events: { ties } }: Source): Pick<EventOptions, 'ties'> =>
+  ties ? { ties: ties.order ?? 'oldest-first' } : {};
+
 /** A saved model keeps the features that it was trained on, and does not ask for a table that gave only labels. */
 function savedOf(
+  given: SnapshotOptions,
   sources: readonly Source[],
   windows: readonly number[],
   cutoffs: Cutoffs,
@@ -136,9 +173,18 @@ function savedOf(
   const labels = { ...main.labels, ...Object.fromEntries(blanks) };
   const ends = sources.filter(({ options }) => hasAny(options.labels)).map(({ end }) => end);
   return {
-    saved: { features: main.features, trends: main.trends ?? [], windows, labels, with: kept },
+    saved: {
+      features: main.features,
+      trends: main.trends ?? [],
+      windows,
+      labels,
+      with: kept,
+      ...(sources.some(({ picks }) => picks.length > 0) && { ties: given.ties ?? 'row-order' }),
+    },
     trainOnlyTables: dropped.flatMap(({ table }) => (needed.includes(table) ? [] : (table ?? []))),
     fixed: {
+      ...foundOrder(sources[0]),
+      ...(given.with && { with: given.with.map((written, at) => ({ ...written, ...foundOrder(sources[at + 1]) })) }),
       ...('days' in cutoffs && { cutoffs: cutoffs.days.map(dayText) }),
       ...(ends.length > 0 && { until: dayText(Math.max(...ends) - 1) }),
     },
@@ -159,7 +205,8 @@ export const snapshots = definePrep({
     const horizons = sources.flatMap(({ options: { labels = {} }, end }) =>
       Object.values(labels).map(({ within }) => ({ within, end })),
     );
-    const cutoffs = await chooseCutoffs(options.cutoffs, events, horizons);
+    reportStrays(sources, options, context);
+    const cutoffs = await chooseCutoffs(options, events, horizons);
     const isShared = 'days' in cutoffs;
     const windows = options.windows ?? (sources[0].isUsual ? USUAL_WINDOWS : []);
 
@@ -171,12 +218,15 @@ export const snapshots = definePrep({
     const lastDay = totals[0].column({ sql: 'max(assay_day)', ...HISTORY, merge: 'greatest' });
     const measured: SnapshotColumn[] = [
       ...(isShared ? [] : cutoffs.carried.map(({ name, sql }) => ({ name, sql: `base.${sql}` }))),
-      { name: 'recency', sql: `CAST(${cutoffDay} - ${lastDay} AS BIGINT)` },
-      { name: 'tenure', sql: `CAST(${cutoffDay} - ${firstDay} AS BIGINT)` },
+      { name: 'recency', sql: `CAST(${cutoffDay} - ${lastDay} AS BIGINT)`, ages: true },
+      { name: 'tenure', sql: `CAST(${cutoffDay} - ${firstDay} AS BIGINT)`, ages: true },
     ];
+    const usual = ['recency', 'tenure'];
     for (const [at, source] of sources.entries()) {
       const columns = await atKey(source.path, () => columnsOf(source.options, windows, totals[at], cutoffDay));
       measured.push(...columns.map((column) => whereKnown(column, source, cutoffs)));
+      if (source.isUsual) usual.push(...columns.map(({ name }) => name));
+      await reportTies(source.events, source.picks, source.isUsual);
     }
     const features = measured.filter(({ within }) => within === undefined);
     const labels = measured.filter(({ within }) => within !== undefined);
@@ -208,9 +258,13 @@ export const snapshots = definePrep({
           entity,
           cutoff: CUTOFF,
           labels: Object.fromEntries(labels.map(({ name, within = 0 }) => [name, within])),
+          ...(sources.some(({ isUsual }) => isUsual) && { usual }),
+          ...(isShared && {
+            ageing: new Map(features.flatMap(({ name, ages }) => (ages === undefined ? [] : [[name, ages]]))),
+          }),
         },
       },
-      ...savedOf(sources, windows, cutoffs, result.columns),
+      ...savedOf(options, sources, windows, cutoffs, result.columns),
     };
   },
 });

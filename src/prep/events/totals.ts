@@ -7,7 +7,7 @@ import { expressionFor } from '../expression.js';
 import { countWhere } from '../stage-input.js';
 import { dayNumberSql } from './days.js';
 import type { EventTable } from './event-table.js';
-import type { MeasureCall } from './measure.js';
+import { isPick, type MeasureCall } from './measure.js';
 
 /** Days from the cut-off: `from` ≤ t < `to`. With no `from` it reaches back to the first event. */
 export interface WindowSpan {
@@ -80,11 +80,12 @@ export class EventTotals {
     this.summands.set(call.args, { type, hasRest });
   }
 
-  private plainSql({ name, args }: MeasureCall): string {
-    if (name !== 'latest' && name !== 'earliest') return `${name}(${args})`;
-    // Among events at the same time, the greatest value is chosen, whatever the order of the rows.
-    const key = `${this.events.rows.dialect === 'spark' ? 'struct' : 'row'}(assay_time, ${args})`;
-    return `${name === 'latest' ? 'max_by' : 'min_by'}(${args}, ${key})`;
+  private plainSql(call: MeasureCall): string {
+    const { name, args } = call;
+    if (!isPick(call)) return `${name}(${args})`;
+    const { rows, order, ties } = this.events;
+    const keys = [order, ...(ties ? [...ties.named, ties.place] : [args])];
+    return `${name === 'latest' ? 'max_by' : 'min_by'}(${args}, ${rows.dialect === 'spark' ? 'struct' : 'row'}(${keys.join(', ')}))`;
   }
 
   column(total: Total): string {
@@ -109,7 +110,7 @@ export class EventTotals {
       const latest = total(`max(${day})`, isOwn ? { merge: 'greatest' } : { earlierDay: day });
       return `CAST(${cutoffDay} - ${latest} AS BIGINT)`;
     }
-    if (name === 'latest' || name === 'earliest') {
+    if (isPick(call)) {
       return total(this.plainSql(call), { filter: `${filter ? `(${filter}) AND ` : ''}(${args}) IS NOT NULL` });
     }
     const summand = SUMS.includes(name) && !distinct ? this.summands.get(args) : undefined;

@@ -18,6 +18,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
 import { mean } from '../../numeric/stats.js';
 import type { Evaluation } from '../../runs/store/record.js';
+import { withAgeing } from './ageing.js';
 import { checkColumns, featuresOf, modelOf, splitOf, supervisedColumns } from './columns.js';
 import { checkDiagnose } from './diagnose.js';
 import { permutationImportance } from './importance.js';
@@ -56,7 +57,7 @@ async function bodyOf(
     rows,
   } = trained;
   const columns = columnsRead(pipeline, [...features, ...(offset ? [offset] : [])], run.experiment.registry);
-  const profiles = await run.shared(['profile', rows.key], () => rows.profile());
+  const profiles = await run.shared(['profile', rows.key], async () => withAgeing(run, await rows.profile()));
   const profile = profiles.filter(({ name }) => columns.some((column) => column.name === name));
   const common = {
     columns,

@@ -531,6 +531,14 @@ interface SnapshotsPrep extends PrepWiring {
         duckdb?: string;
         spark?: string;
       };
+  /** Columns that order the events of one time, for `latest` and `earliest`, such as an entry number. */
+  thenBy?: string | readonly string[];
+  /**
+   * What orders the events that `thenBy` leaves tied. `row-order`, the default, detects whether the rows run
+   * `oldest-first` or `newest-first`. With `value`, each column gives its own greatest or least value, as in a
+   * model that was saved without this option.
+   */
+  ties?: 'row-order' | 'oldest-first' | 'newest-first' | 'value';
   /**
    * Aggregates by name. Each is computed over all earlier events, and over each window. Default: standard features
    * for each column's type.
@@ -596,6 +604,14 @@ interface SnapshotsPrep extends PrepWiring {
           duckdb?: string;
           spark?: string;
         };
+    /** Columns that order the events of one time, for `latest` and `earliest`, such as an entry number. */
+    thenBy?: string | readonly string[];
+    /**
+     * What orders the events that `thenBy` leaves tied. `row-order`, the default, detects whether the rows run
+     * `oldest-first` or `newest-first`. With `value`, each column gives its own greatest or least value, as in a
+     * model that was saved without this option.
+     */
+    ties?: 'row-order' | 'oldest-first' | 'newest-first' | 'value';
     /**
      * Aggregates by name. Each is computed over all earlier events, and over each window. Default: standard features
      * for each column's type.
