@@ -133,3 +133,12 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 }
 
 export const wholePercent = (share: number): string => `${Math.round(share * 100)}%`;
+
+/** A value for a message: four digits, or all those before the point. A year gets no separator. */
+export const numberText = (value: number): string =>
+  Math.abs(value) >= 1e15 || (value !== 0 && Math.abs(value) < 1e-6)
+    ? value.toExponential(2)
+    : value.toLocaleString('en-US', {
+        maximumSignificantDigits: Math.max(4, `${Math.trunc(Math.abs(value))}`.length),
+        useGrouping: !(Number.isInteger(value) && value >= 1800 && value <= 2200),
+      });

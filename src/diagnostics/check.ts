@@ -42,7 +42,10 @@ export interface SplitRun extends LoadedRun {
 
 /** Held-out rows and their scores. A run that trains has them, and so do `evaluate` and `import`. */
 export interface ScoredRun {
-  settings: Pick<Settings, 'task' | 'seed' | 'metric' | 'threshold' | 'evaluate' | 'reasons'>;
+  settings: Pick<
+    Settings,
+    'task' | 'seed' | 'metric' | 'threshold' | 'evaluate' | 'reasons' | 'split' | 'model' | 'sampling' | 'calibration'
+  >;
   registry: Registry;
   context: Context;
   label: ColumnSchema;

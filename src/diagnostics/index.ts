@@ -27,6 +27,8 @@ import { gains } from './review/gains.js';
 import { incumbent } from './review/incumbent.js';
 import { inflation } from './review/inflation.js';
 import { intervalCoverage } from './review/interval-coverage.js';
+import { meanPrediction } from './review/mean-prediction.js';
+import { predictionRange } from './review/prediction-range.js';
 import { segmentFeatures } from './review/segment-features.js';
 import { segments } from './review/segments.js';
 import { scoreStability } from './review/stability.js';
@@ -51,6 +53,8 @@ export const builtInChecks: readonly Check[] = [
   randomSnapshots,
   gap,
   inflation,
+  meanPrediction,
+  predictionRange,
   blendMembers,
   keptColumns,
   unusedText,

@@ -1,10 +1,12 @@
 // The part of a run that writes nothing: it fits, checks and measures.
+
 import { withAccepted } from '../core/accept.js';
 import { type Context, Journal, SILENT, withNotes } from '../core/context.js';
 import { throwIfAborted } from '../core/errors.js';
 import { warningsOf } from '../core/findings.js';
 import { assayVersion } from '../core/system/package.js';
 import { fileSource } from '../data/options.js';
+import { withAskedMetric } from '../metrics/findings.js';
 import type { ModelData, ModelInput } from '../model/file/data.js';
 import type { RunRecord } from '../runs/store/record.js';
 import { newId } from '../runs/store/run-id.js';
@@ -146,7 +148,7 @@ export async function measureRun(experiment: Experiment, setting: MeasureSetting
   throwIfAborted(context.signal);
   const { metrics, trainMetrics, trainSample, seedLuck, baseline, evaluation } = outcome;
   const findingsSoFar = (): Pick<RunRecord, 'findings' | 'warnings'> => {
-    const findings = withAccepted(journal.findings, settings.accept);
+    const findings = withAccepted(withAskedMetric(journal.raised, settings.metric), settings.accept);
     return { findings, warnings: warningsOf(findings) };
   };
   const record: RunRecord = {

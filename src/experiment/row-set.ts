@@ -12,6 +12,7 @@ import type { LabelledTarget, Target } from '../core/stage/target.js';
 import type { TrainingSet } from '../core/stage/training-set.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { PredictionIntervals } from '../metrics/conformal.js';
+import type { Limits } from '../metrics/limits.js';
 import type { Metrics, NamedValues, Scored } from '../metrics/metrics.js';
 import type { ClassRule } from '../model/predict/decision.js';
 import type { ColumnProfile } from '../model/predict/drift.js';
@@ -89,7 +90,7 @@ export interface Fit {
   outOfFold?: Scored;
 }
 
-export type DecisionRule = ClassRule & { intervals?: PredictionIntervals };
+export type DecisionRule = ClassRule & { intervals?: PredictionIntervals; limits?: Limits; possible?: Limits };
 
 export interface Measured {
   metrics: Metrics;
@@ -150,6 +151,8 @@ export interface RowSet {
   sample(): Promise<Selection>;
   /** Of `unfiltered`, because new rows will not be filtered. */
   profile(): Promise<ColumnProfile[]>;
+  /** For a regression: the least and the greatest label of `unfiltered`. */
+  labelExtent(): Promise<number[]>;
 }
 
 /** The rows of a run's saved model. */

@@ -7,6 +7,7 @@ import { classesOf, hasClasses } from '../core/stage/target.js';
 import { numberColumn, spreadRows, type Table, tableOf, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
 import { type Measuring, measureCustom } from '../metrics/custom/compute.js';
+import { countBeyondLimits, withinLimits } from '../metrics/limits.js';
 import { type Scored, takeNamed } from '../metrics/metrics.js';
 import { regressionMetrics } from '../metrics/regression.js';
 import { costsOf } from '../metrics/totals.js';
@@ -59,8 +60,9 @@ export function* scoreRows(
   const raw = yield* stepsOf(fit.predict, [input, notes]);
   yield;
   if (!raw.every((values) => values.every(Number.isFinite))) throw notFinite(fit);
-  const isRegression = !hasClasses(selection.data.target);
-  return { ...truthOf(selection), ...(isRegression ? { predicted: raw[0] } : decide(raw, fit.givesMargins, rule)) };
+  if (hasClasses(selection.data.target)) return { ...truthOf(selection), ...decide(raw, fit.givesMargins, rule) };
+  if (rule.limits) countBeyondLimits(raw[0], rule.limits, notes);
+  return { ...truthOf(selection), predicted: withinLimits(raw[0], rule.limits) };
 }
 
 /** Rows are copied and scored in blocks of at most this many cells. */

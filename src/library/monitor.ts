@@ -20,7 +20,7 @@ import { monitoringTable, renderMonitoring } from '../report/monitoring.js';
 import { compare } from '../runs/compare/compare.js';
 import { rankingMetric } from '../runs/compare/rank.js';
 import { withNames } from '../runs/names/named.js';
-import { checkPeriods, type Monitoring, measurePeriod, Timeline } from '../runs/release/monitoring.js';
+import { checkMeans, checkPeriods, type Monitoring, measurePeriod, Timeline } from '../runs/release/monitoring.js';
 import type { ChoiceListener, Chosen } from '../runs/store/chosen-run.js';
 import type { StoredRun } from '../runs/store/record.js';
 import { RunStore } from '../runs/store/store.js';
@@ -162,6 +162,9 @@ export async function monitorModel(
       throwIfAborted(context.signal);
       Object.assign(periods[place], await measurePeriod(model, scored, rows, run, measuring));
     }
+    const label = { label: model.traits.label.column.name, classes: model.traits.info.classes };
+    const named = members.map((rows, place) => ({ period: periods[place].period, rows }));
+    checkMeans(label, scored, named, run, context);
     custom = measuring.metrics.map((own) => recordOf(own, measuring.classes)).at(0);
   }
 

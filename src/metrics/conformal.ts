@@ -1,8 +1,10 @@
 // Prediction intervals from the errors on rows that a model had not seen (Lei and others 2018), with a pair of limits
 // for each band of predictions, as errors often grow with them (Boström and Johansson 2020).
+
 import { spreadRows } from '../core/table/table.js';
 import { countBelow, sum } from '../numeric/stats.js';
 import { mapInSteps, type Steps, stepwise } from '../numeric/steps.js';
+import { type Limits, withinLimits } from './limits.js';
 import type { Scored } from './metrics.js';
 import { weightedMean } from './weighted.js';
 
@@ -19,12 +21,15 @@ export interface PredictionIntervals {
   /** For each band, what is added to a prediction to give the lower limit, and the upper. */
   below: number[];
   above: number[];
+  /** No interval reaches beyond these, as no label does. */
+  limits?: Limits;
 }
 
 /** Undefined where the rows are too few to reach the level. */
 export const fitIntervals = stepwise(function* (
   { truth, predicted, weights }: Scored,
   level: number,
+  limits?: Limits,
 ): Steps<PredictionIntervals | undefined> {
   const tail = (1 - level) / 2;
   const rows = spreadRows(truth.length, MAX_ROWS).filter((row) => weights?.[row] !== 0);
@@ -55,15 +60,21 @@ export const fitIntervals = stepwise(function* (
     }
     return errorOf(ordered[ordered.length - 1]);
   };
-  return { level, edges, below: bands.map((band) => limit(band.toReversed())), above: bands.map(limit) };
+  // The mean of a skewed label can lie outside its middle rows. An interval is then widened to hold the prediction.
+  const below = bands.map((band) => Math.min(limit(band.toReversed()), 0));
+  const above = bands.map((band) => Math.max(limit(band), 0));
+  return { level, edges, below, above, ...(limits && { limits }) };
 });
 
 export function limitsOf(
   predicted: Float64Array,
-  { edges, below, above }: PredictionIntervals,
+  { edges, below, above, limits }: PredictionIntervals,
 ): [lower: Float64Array, upper: Float64Array] {
   const shifted = (by: readonly number[]): Float64Array =>
-    predicted.map((value) => value + by[countBelow(edges, value)]);
+    withinLimits(
+      predicted.map((value) => value + by[countBelow(edges, value)]),
+      limits,
+    );
   return [shifted(below), shifted(above)];
 }
 

@@ -1,10 +1,10 @@
-import { declareFindings } from '../core/findings.js';
+import { declareFindings, type Finding, publicFinding, type RaisedFinding } from '../core/findings.js';
 
 export const metricFinding = declareFindings({
   'metric.undefined': {
     severity: 'warning',
     meaning:
-      'A metric cannot be computed on the scored rows, so it is null. For example, AUC needs both classes, and MAPE needs true values that are not 0.',
+      'A metric cannot be computed on the scored rows, so it is null. For example, AUC needs both classes, and MAPE needs true values that are not 0. That MAPE is undefined is only `info`, unless it ranks the runs.',
     hint: 'Use another metric, or change the data or the split as the message says.',
   },
   'metric.missing-folds': {
@@ -51,3 +51,10 @@ export const metricFinding = declareFindings({
     hint: 'Check the value. If it is a mistake, correct it or filter it out in prep.',
   },
 });
+
+/** That MAPE is undefined is only a note, as any label of 0 makes it so. It is a warning where MAPE ranks the runs. */
+export const withAskedMetric = (findings: readonly RaisedFinding[], metric: unknown): Finding[] =>
+  findings.map((finding) => {
+    const isAsked = finding.subject === metric && ['metric.undefined', 'metric.missing-folds'].includes(finding.code);
+    return publicFinding(isAsked && metric ? { ...finding, severity: 'warning' } : finding);
+  });

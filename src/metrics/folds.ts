@@ -21,7 +21,7 @@ export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'fol
       metricFinding(
         'metric.missing-folds',
         `The mean of ${listOf(names)} uses only ${count} of ${folds.length} ${unit}, because it is undefined in the rest.`,
-        { subject: names.join() },
+        { subject: names.join(), ...(`${names}` === 'mape' && { severity: 'info' }) },
       ),
     );
   }

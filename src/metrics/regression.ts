@@ -35,7 +35,7 @@ export function warnOfErrors(
       metricFinding(
         'metric.undefined',
         `MAPE is undefined: the true value is 0 in ${counted(zeros, 'scored row')}. Use MAE or RMSE.`,
-        { subject: 'mape' },
+        { subject: 'mape', severity: 'info' },
       ),
     );
   if (!(weight > 0)) raise(notes, metricFinding('metric.undefined', NO_WEIGHT, { subject: 'weights' }));

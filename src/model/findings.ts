@@ -7,6 +7,35 @@ export const predictFinding = declareFindings({
       'The distribution of some columns differs from that of the training rows: their population stability index (PSI) is above 0.25.',
     hint: 'Check the units and the source of those columns. If the change is real, train the model again on recent rows.',
   },
+  'range.far-outside': {
+    severity: 'warning',
+    meaning:
+      'A value lies far outside the range that its column had in training, so the prediction for its row is a guess. It is `serious` if that holds for most of ten or more rows.',
+    hint: 'Check the units and the source of the column. If the values are right, train the model on rows that have such values.',
+  },
+  'range.never-varied': {
+    severity: 'warning',
+    meaning: 'A column had one value in every training row, and now has another. The model could not learn its effect.',
+    hint: 'Train the model on rows in which the column varies. If it does not matter, add it to `ignore`.',
+  },
+  'range.impossible-prediction': {
+    severity: 'warning',
+    meaning:
+      'A regression predicts a value that its label cannot have: one of the other sign than every training label, or a share above 1.',
+    hint: 'Set `limits`, or use a model on a log scale, such as `gbt` with `lossType: tweedie`. If such values are possible, accept this finding.',
+  },
+  'range.extreme-prediction': {
+    severity: 'warning',
+    meaning:
+      'A regression predicts a value far outside the range of its training labels. It is `serious` if that holds for most of ten or more rows.',
+    hint: 'Check the inputs of those rows. To bound the predictions, set `limits`, or put the stage `clip` in `features`.',
+  },
+  'calibration.mean-off': {
+    severity: 'warning',
+    meaning:
+      'The mean prediction, or the mean probability of a class, clearly differs from the real mean of those rows. It is `serious` if one is twice the other, and `info` for a model that aims at a quantile.',
+    hint: 'Under a time split, check that the latest labels have settled. Otherwise train on rows that are more like these, or add `calibration`.',
+  },
   'predict.missing-id': {
     severity: 'warning',
     meaning: 'The data lacks an id column of the model, so only the order of the rows links them to the predictions.',

@@ -1,5 +1,6 @@
 // What a saved model can do. Its task works this out from the model's body, so that prediction, the exporters and the
 // server need to know no task by name.
+
 import type { ResultFacts } from '../connectors/connector.js';
 import type { Notes } from '../core/context.js';
 import type { Relation, SqlSession } from '../core/sql.js';
@@ -8,6 +9,7 @@ import type { Registry } from '../core/stage/registry.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { PredictionIntervals } from '../metrics/conformal.js';
+import type { Limits } from '../metrics/limits.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { Costs } from '../metrics/totals.js';
 import type { FieldSchemas } from './field-schemas.js';
@@ -75,6 +77,8 @@ export interface RowTraits extends CommonTraits {
   label?: LabelTraits;
   /** Absent if the model was saved without any. */
   intervals?: PredictionIntervals;
+  /** Set if `predict` keeps the estimator's one output within limits. */
+  limits?: Limits;
   /** True if the raw score can be split into contributions, and so gives reasons. */
   isExplainable?: boolean;
 }

@@ -4,21 +4,27 @@ import { fitIntervals } from '../../src/metrics/conformal.js';
 import { createRandom } from '../../src/numeric/random.js';
 import { scratch } from '../support/index.js';
 
-const errors = (count) => ({
+/** The errors run from 1 - `prediction` to `count` - `prediction`. */
+const errors = (count, prediction = 5) => ({
   truth: Float64Array.from({ length: count }, (_, row) => row + 1),
-  predicted: new Float64Array(count),
+  predicted: new Float64Array(count).fill(prediction),
 });
 
 it('takes the errors at ranks (n + 1) × 0.1 and × 0.9, and none from too few rows', () => {
-  expect(fitIntervals(errors(19), 0.8)).toEqual({ level: 0.8, edges: [], below: [2], above: [18] });
-  expect(fitIntervals(errors(9), 0.8)).toMatchObject({ below: [1], above: [9] });
+  expect(fitIntervals(errors(19), 0.8)).toEqual({ level: 0.8, edges: [], below: [-3], above: [13] });
+  expect(fitIntervals(errors(9), 0.8)).toMatchObject({ below: [-4], above: [4] });
   expect(fitIntervals(errors(8), 0.8)).toBeUndefined();
+});
+
+it('widens an interval to hold its prediction', () => {
+  expect(fitIntervals(errors(19, 0), 0.8)).toMatchObject({ below: [0], above: [18] });
+  expect(fitIntervals(errors(19, 30), 0.8)).toMatchObject({ below: [-28], above: [0] });
 });
 
 it('follows the weights', () => {
   const weights = new Float64Array(100).fill(1).fill(0, 19);
-  expect(fitIntervals({ ...errors(100), weights }, 0.8)).toMatchObject({ below: [2], above: [18] });
-  expect(fitIntervals({ ...errors(100), weights: weights.fill(1).fill(9, 50) }, 0.8).above).toEqual([95]);
+  expect(fitIntervals({ ...errors(100), weights }, 0.8)).toMatchObject({ below: [-3], above: [13] });
+  expect(fitIntervals({ ...errors(100), weights: weights.fill(1).fill(9, 50) }, 0.8).above).toEqual([90]);
 });
 
 const random = createRandom(1, 'sales');

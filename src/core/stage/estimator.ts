@@ -35,6 +35,8 @@ export interface Estimator<Options extends z.ZodObject = z.ZodObject, State = un
   readonly givesMargins?: boolean;
   /** False when predictions stay inside the range of the training labels. */
   readonly extrapolates?: boolean;
+  /** True to keep a regression's predictions to the sign of its training labels, unless the experiment sets `limits`. */
+  readonly keepsLabelSign?: boolean;
   /** False when the estimator cannot weigh rows, so that weights are refused and not ignored. */
   readonly usesWeights?: boolean;
   /** True when `fit` holds each feature value only as a one-byte bin. The check for enough memory then allows more rows. */

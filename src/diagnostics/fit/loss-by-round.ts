@@ -8,11 +8,11 @@ import { namedLoss } from '../../estimators/trees/losses/choice.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
 import type { Fit } from '../../experiment/row-set.js';
 import { inputRows, thinned, truthOf } from '../../experiment/score.js';
+import { estimateMean, isClearlyAbove, type MeanEstimate, type RowValues } from '../../metrics/mean-test.js';
 import { weightedMean } from '../../metrics/weighted.js';
 import { extent, mean } from '../../numeric/stats.js';
 import { callInTurns, inTurns } from '../../numeric/steps.js';
 import { type FittedRun, oncePer } from '../check.js';
-import { estimateMean, isClearlyAbove, type MeanEstimate, type RowValues } from './mean-test.js';
 
 /** The most rows of each model, and the most values in them, so that the curve costs little beside the fit. */
 const [MAX_HELD_OUT, MAX_TRAINING, MIN_LIMIT, MAX_CELLS] = [10_000, 5000, 1000, 1_000_000];

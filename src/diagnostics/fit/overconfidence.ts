@@ -1,11 +1,12 @@
 // Whether predictions vary more than the held-out labels bear out, which is what learning noise does to a model.
 // Squared error serves both tasks. For classes it is the Brier score, which one confident mistake cannot dominate.
+
+import { estimateMean, type MeanEstimate, type RowValues } from '../../metrics/mean-test.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { rankedClasses } from '../../metrics/totals.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { mean, sum } from '../../numeric/stats.js';
 import { mapInSteps, type Steps } from '../../numeric/steps.js';
-import { estimateMean, type MeanEstimate, type RowValues } from './mean-test.js';
 
 const BALANCING_PASSES = 15;
 

@@ -11,6 +11,7 @@ import type { DecisionRule, Fit, Partition, RowSet, Selection } from '../../expe
 import { type Dealer, RowsInMemory } from '../../experiment/rows-in-memory.js';
 import { scoreInBlocks } from '../../experiment/score.js';
 import { splitSeedOf } from '../../experiment/split.js';
+import { extentAmong } from '../../metrics/value-range.js';
 import { type ColumnProfile, profileColumns } from '../../model/predict/drift.js';
 import { extent, indexes, tally } from '../../numeric/stats.js';
 import { callInTurns, inTurns } from '../../numeric/steps.js';
@@ -96,6 +97,10 @@ class LocalRows implements RowSet {
 
   async sample(): Promise<Selection> {
     return this.selection;
+  }
+
+  async labelExtent(): Promise<number[]> {
+    return extentAmong(this.source.data.target.values, this.unfiltered.rows);
   }
 
   async profile(): Promise<ColumnProfile[]> {

@@ -6,7 +6,7 @@ import { AssayError, messageOf, suggest } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import type { Registry } from '../../core/stage/registry.js';
 import type { Plugin } from '../../core/stage/stage.js';
-import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
+import { type ColumnSchema, findColumn, matchColumn } from '../../core/table/columns.js';
 import { validate } from '../../core/validate.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import { refuseOverwrite } from '../../experiment/outputs.js';
@@ -16,6 +16,7 @@ import { compilableBody, scoringSql } from '../../export/sql/scoring.js';
 import type { ModelData, ModelInput, RowBody } from '../../model/file/data.js';
 import { resultFacts } from '../../model/file/facts.js';
 import { DriftMonitor, newBlanks } from '../../model/predict/drift.js';
+import { inputGuards, predictionGuards } from '../../model/predict/range.js';
 import { changedRowCount, missingIds } from '../../model/predict/row-findings.js';
 import { missingColumns } from '../../model/predict/rows.js';
 import { databaseReadingOf, readInput } from '../../model/replay/inputs.js';
@@ -28,6 +29,7 @@ import { readInCluster, upload } from './io/read.js';
 import type { Reading } from './io/reading.js';
 import { readAnywhere } from './io/stores.js';
 import { writeTarget } from './io/write.js';
+import { asNumberSql, reportLimited, reportStrays } from './ranges.js';
 import { checkPrep } from './refusals.js';
 import { isBlankSql, keepInOrder, SAMPLE_ROWS, sampleSql } from './sample.js';
 import { quoted, SparkSession, SQL_TYPES } from './session.js';
@@ -101,7 +103,7 @@ async function readNew(
   return { relation, rows };
 }
 
-/** Counts what the stages change, and warns of drift in a sample, as local prediction does. */
+/** Counts what the stages change, and warns of far values, and of drift in a sample, as local prediction does. */
 async function inspect({ session, context }: Reading, body: RowBody, table: string, registry: Registry): Promise<void> {
   const frame = await openFrame({ session, registry }, table, body.columns, {});
   await countChangesBy(body.pipeline, frame, context);
@@ -115,6 +117,11 @@ async function inspect({ session, context }: Reading, body: RowBody, table: stri
   for (const [at, { name }] of complete.entries()) {
     context.count(newBlanks(name, blanks[at]));
   }
+  const guarded = inputGuards(body).map((guard) => ({
+    guard,
+    sql: asNumberSql(findColumn(body.columns, guard.column)),
+  }));
+  await reportStrays(session, table, guarded, context);
   const sample = await session.collect(
     sampleSql(
       body.columns.map(({ name }) => quoted(name)),
@@ -125,6 +132,15 @@ async function inspect({ session, context }: Reading, body: RowBody, table: stri
   const drift = new DriftMonitor(body.profile);
   drift.watch(sample, { warn: context.warn, count: () => {} }, sample.rowCount);
   drift.report(context);
+}
+
+/** Checks a regression's predictions against its training labels. `sql` gives the predictions. */
+async function inspectPredictions({ session, context }: Reading, body: RowBody, sql: string): Promise<void> {
+  if (!('labelRange' in body)) return;
+  const [from, value] = [`(${sql})`, quoted('prediction')];
+  const guarded = predictionGuards(body).map((guard) => ({ guard, sql: value }));
+  await reportStrays(session, from, guarded, context);
+  if (body.limits) await reportLimited(session, from, { sql: value, limits: body.limits }, context);
 }
 
 /** Scores a source inside the cluster with any model that can be written as SQL, wherever it was trained. */
@@ -200,6 +216,7 @@ export async function predictOnSpark(
       keep,
       intervals: options.intervals,
     });
+    await inspectPredictions(reading, body, sql);
     return { rows, target: await writeTarget(session, { sql }, target, { context, timezone, ...resultFacts(model) }) };
   } catch (error) {
     const needed = absent[Number(ABSENT.exec(messageOf(error))?.[1])];

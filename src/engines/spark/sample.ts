@@ -1,5 +1,6 @@
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { ColumnProfile } from '../../model/predict/drift.js';
+import { asNumberSql } from './ranges.js';
 import { randomKey } from './ranks.js';
 import { quoted, type SparkSession } from './session.js';
 
@@ -20,18 +21,22 @@ export const sampleSql = (items: readonly string[], from: string, maxRows: numbe
 export const isBlankSql = ({ name, type }: ColumnSchema): string =>
   type === 'number' ? `nanvl(${quoted(name)}, NULL) IS NULL` : `${quoted(name)} IS NULL`;
 
-/** Corrects the profiles of a sample with the true counts, because a sample can miss a column's few blanks. */
+/** Corrects the profiles of a sample with the true figures, because a sample can miss a few blanks, and the extremes. */
 export async function profileMender(
   session: SparkSession,
   from: string,
   columns: readonly ColumnSchema[],
 ): Promise<(profile: ColumnProfile) => ColumnProfile> {
-  const [rows, ...blanks] = await session.totals(from, [
+  const [rows, ...figures] = await session.totals(from, [
     'count(*)',
-    ...columns.map((column) => `count_if(${isBlankSql(column)})`),
+    ...columns.flatMap((column) => {
+      const value = column.type === 'text' || column.type === 'boolean' ? '0e0' : asNumberSql(column);
+      return [`count_if(${isBlankSql(column)})`, `min(${value})`, `max(${value})`];
+    }),
   ]);
   return (profile) => {
-    const share = blanks[columns.findIndex(({ name }) => name === profile.name)] / rows;
-    return { ...profile, rows, shares: profile.shares.with(-1, share) };
+    const [blanks, min, max] = figures.slice(3 * columns.findIndex(({ name }) => name === profile.name));
+    const range = 'range' in profile && profile.range && { range: { ...profile.range, min, max } };
+    return { ...profile, rows, shares: profile.shares.with(-1, blanks / rows), ...range };
   };
 }

@@ -146,6 +146,7 @@ export const auto = defineCombiner({
     'Uses every column, tries a small portfolio of models on folds inside the training rows, and blends the best.',
   tasks: ['classification', 'regression'],
   usesWeights: true,
+  keepsLabelSign: true,
   options: z.strictObject({
     effort: z
       .enum(EFFORTS)

@@ -141,6 +141,7 @@ export const blend = defineCombiner({
   summary: 'Averages the models that you list, with weights that are given or learned inside the training rows.',
   tasks: ['classification', 'regression'],
   usesWeights: true,
+  keepsLabelSign: true,
   options,
 
   async fit(rows, given, context) {

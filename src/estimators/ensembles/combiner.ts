@@ -76,7 +76,7 @@ export interface Combined {
 
 export interface Combiner<Options extends z.ZodObject = z.ZodObject>
   extends Declaration<'combiner', Options>,
-    Pick<Estimator, 'tasks' | 'usesWeights'> {
+    Pick<Estimator, 'tasks' | 'usesWeights' | 'keepsLabelSign'> {
   fit(rows: MemberRows, options: z.output<Options>, context: Context): Promise<Combined>;
 }
 

@@ -121,6 +121,7 @@ export const mlp = defineEstimator({
   summary: 'A fully connected neural network with ReLU units, trained with TensorFlow.js.',
   tasks: ['classification', 'regression'],
   extrapolates: true,
+  keepsLabelSign: true,
   usesWeights: true,
   options: z.strictObject({
     hiddenLayers: z

@@ -7,6 +7,7 @@ import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, findColumn } from '../../core/table/columns.js';
 import type { ModelData, RowBody, RowModelData } from '../../model/file/data.js';
 import { intervalsOf, LIMIT_NAMES } from '../../model/predict/intervals.js';
+import { limited } from '../../model/predict/outputs.js';
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { compileScores } from './estimators.js';
 import { double, failure } from './expressions.js';
@@ -106,9 +107,10 @@ export async function scoringSql(model: ModelData, options: ScoringOptions): Pro
   const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), sqlMath(query));
   const results = sqlResults(outputs, dialect);
   if (options.intervals) {
-    const { edges, below, above } = intervalsOf(model);
+    const { edges, below, above, limits } = intervalsOf(model);
     const [{ sql }] = results;
-    const shifted = (by: number[]): string => `${sql} + ${binValue(sql, { edges, ties: 'below' }, by.map(double))}`;
+    const shifted = (by: number[]): string =>
+      limited(sqlMath(query), `${sql} + ${binValue(sql, { edges, ties: 'below' }, by.map(double))}`, limits);
     results.push(...[below, above].map((by, at) => ({ name: LIMIT_NAMES[at], sql: shifted(by) })));
   }
   const all = [...keep.map((name, at) => ({ name, sql: kept[at] })), ...results];

@@ -1,4 +1,5 @@
 // Measures and reviews rows that are already scored, and stores them as a run.
+
 import { type Acceptance, withAccepted } from '../../core/accept.js';
 import { listening, raise, SILENT } from '../../core/context.js';
 import { throwIfAborted } from '../../core/errors.js';
@@ -15,6 +16,7 @@ import type { HeldOutFold } from '../../experiment/labelled.js';
 import { inMilliseconds, runtimeVersions } from '../../experiment/run-one.js';
 import { recordsOf } from '../../metrics/custom/probe.js';
 import { withDraws } from '../../metrics/custom/resample.js';
+import { withAskedMetric } from '../../metrics/findings.js';
 import { meanOfFolds, poolScored } from '../../metrics/folds.js';
 import { headlineMetrics } from '../../metrics/metrics.js';
 import { inTurns } from '../../numeric/steps.js';
@@ -133,7 +135,10 @@ export async function storeJudged(judged: Judged, place: Workplace): Promise<Pla
     ...parts,
     tables: Object.fromEntries(all.map(([name, table]) => [name, writerOf(table)])),
     async finish() {
-      const findings = withAccepted(journal.findings, record.config.accept as Acceptance[] | undefined);
+      const findings = withAccepted(
+        withAskedMetric(journal.raised, record.config.metric),
+        record.config.accept as Acceptance[] | undefined,
+      );
       const noted = { findings, warnings: warningsOf(findings), counts: journal.counts };
       const whole = { ...record, ...noted, timings: inMilliseconds(timings.seconds) };
       const draw = (): string => renderRunReport(withNameSoFar(whole, store), details, intervals, TASKS[record.task]);

@@ -19,6 +19,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import type { OpenLabelledModel } from '../../model/file/open.js';
 import { DriftMonitor } from '../../model/predict/drift.js';
 import { reportUnusableLabels } from '../../model/predict/label-check.js';
+import { rangeMonitorOf } from '../../model/predict/range.js';
 import { missingIds } from '../../model/predict/row-findings.js';
 import { callInTurns } from '../../numeric/steps.js';
 import { truthBeside } from '../new-rows.js';
@@ -86,7 +87,7 @@ export function labelledRowsOf(model: OpenLabelledModel, test: TestRows, context
   };
 }
 
-/** Also reports the columns that have drifted since training. */
+/** Also reports the columns that have drifted since training, and values far outside its range. */
 export async function scoreTest(
   model: OpenLabelledModel,
   { features, label, columns }: LabelledRows,
@@ -96,6 +97,7 @@ export async function scoreTest(
   const { rowCount } = features;
   const size = Math.ceil(BLOCK_CELLS / features.columns.length);
   const drift = new DriftMonitor(model.body.profile);
+  const ranges = rangeMonitorOf(model.body);
   const parts: Scored[] = [];
   for (let first = 0; first < rowCount; first += size) {
     throwIfAborted(context.signal);
@@ -104,9 +106,11 @@ export async function scoreTest(
     const block = rows.length === rowCount ? features : takeRows(features, rows);
     const { columns: outputs, ...scores } = await callInTurns(model.score, [block, context], context.signal);
     drift.watch(block, context, rowCount);
+    ranges.watch(block, scores.predicted);
     const points = outputs.find(({ name }) => name === 'points') as NumberColumn | undefined;
     parts.push({ truth: new Float64Array(), ...scores, points: points?.values });
   }
+  ranges.report(context);
   drift.report(context);
   const { truth } = model.traits.label.truthOf(label);
   return { ...poolScored(parts), ...truthBeside(truth, columns, roles, context, measuring) };

@@ -14,7 +14,10 @@ const pipeline = z.object({
   offsetColumn: z.string().optional(),
 });
 const summary = { name: z.string(), rows: z.number(), shares: numbers };
-const profile = z.array(z.union([z.object({ ...summary, edges: numbers }), z.object({ ...summary, levels: names })]));
+const range = z.record(z.enum(['min', 'lowTail', 'median', 'highTail', 'max']), z.number()).optional();
+const profile = z.array(
+  z.union([z.object({ ...summary, edges: numbers, range }), z.object({ ...summary, levels: names })]),
+);
 
 export const SHAPES = {
   names,
@@ -22,6 +25,7 @@ export const SHAPES = {
   column,
   fitted,
   pipeline,
+  range,
   rowBody: { columns: z.array(column), pipeline, profile },
 };
 

@@ -1,4 +1,5 @@
 // Predicts for a program's data when the model has no prep. There is no SQL to run, so rows go straight to the stages.
+
 import type { Notes } from '../../core/context.js';
 import { type Column, type Row, setField, type Table, textColumn, valueAt } from '../../core/table/table.js';
 import { checkId } from '../../data/memory/cells.js';
@@ -9,6 +10,7 @@ import type { OpenRowModel } from '../file/open.js';
 import { DriftMonitor } from './drift.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { nothingToKeep } from './keep.js';
+import { rangeMonitorOf } from './range.js';
 import { tableForModel } from './rows.js';
 
 /** The rows that are scored between two pauses. Explaining a row costs far more than scoring it. */
@@ -65,12 +67,14 @@ export function directPredictor(
     const explaining = explainingScorer(model, options, notes);
     const score = options.intervals ? withIntervals(explaining, intervalsOf(model)) : explaining;
     const drift = new DriftMonitor(profile);
+    const ranges = rangeMonitorOf(model.body);
     const size = options.contributions || options.reasons ? EXPLAINED_ROWS : SCORED_ROWS;
     const predictions: Row[] = [];
     for (let start = 0; start < rowCount; start += size) {
       if (start > 0) yield;
       const batch = batchOf(features, start, Math.min(rowCount, start + size));
-      const scores = (yield* stepsOf(score, [batch, notes])).columns;
+      const { columns: scores, predicted } = yield* stepsOf(score, [batch, notes]);
+      ranges.watch(batch, predicted);
       if (start === 0 && keep.length) refuseRepeatedNames([...[...new Set(keep)].map((name) => ({ name })), ...scores]);
       drift.watch(batch, notes, rowCount);
       for (let at = 0; at < batch.rowCount; at++) {
@@ -83,6 +87,7 @@ export function directPredictor(
         predictions.push(row);
       }
     }
+    ranges.report(notes);
     drift.report(notes);
     return predictions;
   };

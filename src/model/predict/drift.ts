@@ -3,6 +3,7 @@ import type { Count } from '../../core/counts.js';
 import { counted, listOf } from '../../core/errors.js';
 import { isTime } from '../../core/table/columns.js';
 import { type Column, countBlanks, spreadRows, type Table, takeColumn } from '../../core/table/table.js';
+import { extentAmong, rangeOf, type ValueRange } from '../../metrics/value-range.js';
 import { countBelow, indexes, present, selectRank, sum, tally } from '../../numeric/stats.js';
 import { mapInSteps, type Steps, stepwise } from '../../numeric/steps.js';
 import { predictFinding } from '../findings.js';
@@ -12,6 +13,8 @@ export type ColumnProfile = {
   name: string;
   rows: number;
   shares: number[];
+  /** For numbers and times. Models from before 0.3.0 have none. */
+  range?: ValueRange;
   /** For snapshots: the shares at the end of the training data, which the training cut-offs lie well before. */
   latest?: { rows: number; shares: number[] };
   /** The way in which the column moves as the history grows, if it does: 1 for up, and -1 for down. */
@@ -94,7 +97,11 @@ export const profileColumns = stepwise(function* (
   const sample = spreadRows(rows.length, MAX_ROWS).map((position) => rows[position]);
   return yield* mapInSteps(table.columns, (column) => {
     const blanks = countBlanks(column, rows);
-    return profileOf(takeColumn(column, sample), rows.length, blanks);
+    const sampled = takeColumn(column, sample);
+    const profile = profileOf(sampled, rows.length, blanks);
+    if (column.kind === 'text' || sampled.kind === 'text') return profile;
+    const range = rangeOf(sampled.values, extentAmong(column.values, rows));
+    return range ? { ...profile, range } : profile;
   });
 });
 

@@ -1,7 +1,9 @@
 // The steps from an estimator's scores to the prediction columns. A task writes them once, against `ScoreMath`. A value
 // is then an array in memory, an expression in SQL, or the name of a step in ONNX and JavaScript.
+
 import type { ScoreOperation } from '../../core/stage/operations.js';
 import { type Column, numberColumn } from '../../core/table/table.js';
+import { endsOf, type Limits } from '../../metrics/limits.js';
 import { interpolate } from '../../numeric/isotonic.js';
 import { sigmoid } from '../../numeric/stats.js';
 
@@ -26,6 +28,10 @@ export interface ScoreMath<Value> {
   /** The log-odds of the negative class. The last probability is that of the positive class; an export has no other. */
   negativeLogOdds(probabilities: readonly Value[]): Value;
 }
+
+/** A regression's prediction, or an end of its interval, kept within the limits. */
+export const limited = <Value>(math: ScoreMath<Value>, value: Value, limits: Limits | undefined): Value =>
+  limits ? math.apply([{ kind: 'clamp', ...endsOf(limits) }], value) : value;
 
 export interface NumberOutput<Value> {
   name: string;

@@ -17,6 +17,7 @@ import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { droppedByPrep, keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
+import { rangeMonitorOf } from './range.js';
 import { changedRowCount, missingIds, unknownRowOrder } from './row-findings.js';
 import { finished } from './rows.js';
 import { optimisticMetrics } from './training-overlap.js';
@@ -77,6 +78,7 @@ async function scoreReplayed(
     : inputRows;
   if (total !== inputRows && !replayed.summarised) raise(context, changedRowCount(inputRows, total));
   const drift = new DriftMonitor(body.profile);
+  const ranges = rangeMonitorOf(body);
   async function* batches(): AsyncIterable<Table> {
     let done = 0;
     const { direct } = relation;
@@ -89,6 +91,7 @@ async function scoreReplayed(
       const features = { rowCount, columns: batch.columns.slice(0, body.columns.length) };
       const scores = await finished(stepsOf(model.score, [features, context]), batch, context.signal);
       drift.watch(features, context, total);
+      ranges.watch(features, scores.predicted);
       check?.add(named(label), scores);
       done += rowCount;
       context.progress('predicting', done / Math.max(total, 1));
@@ -98,6 +101,7 @@ async function scoreReplayed(
     }
   }
   await sink(batches(), replayed.files);
+  ranges.report(context);
   drift.report(context);
   const metrics = check?.metrics(context);
   if (metrics && replayed.overlap)

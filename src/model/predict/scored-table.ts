@@ -10,6 +10,7 @@ import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { OpenRowModel } from '../file/open.js';
 import { availableColumns, type ReplayRequest, withReplay } from '../replay/replay.js';
+import { rangeMonitorOf } from './range.js';
 import type { TrainingOverlap } from './training-overlap.js';
 
 export interface ScoredTable {
@@ -71,16 +72,19 @@ export async function scoreTable(
     const columns = new Map([...items.keys()].map((name, at) => [name, { ...(side?.columns[at] as Column), name }]));
 
     const parts: Scored[] = [];
+    const ranges = rangeMonitorOf(model.body);
     let rowCount = 0;
     for await (const batch of session.stream(`SELECT ${features.map(duckName).join(', ')} ${from}`)) {
       throwIfAborted(context.signal);
       context.progress('predicting', side && rowCount / side.rowCount);
       const { predicted, scores, probabilities } = model.score(batch, context);
       parts.push({ truth: new Float64Array(), predicted, scores, probabilities });
+      ranges.watch(batch, predicted);
       onBatch?.(batch, rowCount, columns);
       rowCount += batch.rowCount;
     }
     if (rowCount === 0) throw new AssayError('TOO_FEW_ROWS', 'The data has no rows.');
+    ranges.report(context);
     return { rowCount, scores: poolScored(parts), columns, overlap, files };
   });
 }

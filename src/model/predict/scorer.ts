@@ -3,6 +3,7 @@ import { AssayError } from '../../core/errors.js';
 import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
 import type { Column, Table } from '../../core/table/table.js';
+import { countBeyondLimits } from '../../metrics/limits.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { RowBody } from '../file/data.js';
@@ -34,6 +35,7 @@ export async function loadScorer(body: RowBody, traits: RowTraits, registry: Reg
   return stepwise(function* (table: Table, notes: Notes): Steps<Scores> {
     const raw = yield* stepsOf(estimate, [table, notes]);
     refuseUnlessFinite(raw);
+    if (traits.limits) countBeyondLimits(raw[0], traits.limits, notes);
     const { predicted, scores, probabilities, outputs } = traits.predict(raw, areMargins, ARRAY_MATH);
     return { predicted, scores: scores && scoresOfEachClass(scores), probabilities, columns: outputColumns(outputs) };
   });

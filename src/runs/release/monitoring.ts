@@ -10,11 +10,13 @@ import { measurementOf } from '../../core/task.js';
 import type { Measuring } from '../../metrics/custom/compute.js';
 import { withDraws } from '../../metrics/custom/resample.js';
 import type { Interval } from '../../metrics/intervals.js';
+import { meanGaps, widestGap } from '../../metrics/mean-gap.js';
 import type { CustomMetricRecords } from '../../metrics/metric.js';
 import { lossOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
 import type { RowBody } from '../../model/file/data.js';
 import { predictFinding } from '../../model/findings.js';
 import { type ColumnProfile, DriftMonitor, type Shift } from '../../model/predict/drift.js';
+import { type JudgedModel, meanOff } from '../../model/predict/mean-off.js';
 import { extent, indexes, mean } from '../../numeric/stats.js';
 import { groupBy } from '../../sampling/row-lists.js';
 import { estimate } from '../compare/intervals.js';
@@ -135,6 +137,12 @@ export class Timeline {
   }
 }
 
+const labelledAmong = (all: Scored, rows: Int32Array): Scored =>
+  takeScored(
+    all,
+    keepRows(rows, (row) => !Number.isNaN(all.truth[row])),
+  );
+
 export async function measurePeriod(
   model: LabelledModel,
   all: Scored,
@@ -142,10 +150,7 @@ export async function measurePeriod(
   run: StoredRun | undefined,
   measuring: Measuring,
 ): Promise<Partial<Period>> {
-  const scored = takeScored(
-    all,
-    keepRows(rows, (row) => !Number.isNaN(all.truth[row])),
-  );
+  const scored = labelledAmong(all, rows);
   const labelled = scored.truth.length;
   if (labelled === 0 || scored.weights?.every((weight) => weight === 0)) return { labelled };
   const measured = asRunOn(model, scored, run, SILENT, measuring);
@@ -156,6 +161,26 @@ export async function measurePeriod(
     metrics: measured.metrics,
     interval: estimate(measured, [metric], await withDraws(measuring, scored)).intervals[metric],
   };
+}
+
+/** Finds the periods whose mean prediction is off their mean label. */
+export function checkMeans(
+  label: Omit<JudgedModel, 'settings'>,
+  all: Scored,
+  periods: readonly { period: string; rows: Int32Array }[],
+  run: StoredRun | undefined,
+  notes: Notes,
+): void {
+  const off = periods.flatMap(({ period, rows }) => {
+    const gap = widestGap(meanGaps(labelledAmong(all, rows), run?.evaluation?.trainRows || undefined));
+    return gap ? { period, gap } : [];
+  });
+  const latest = off.pop();
+  if (!latest) return;
+  const finding = meanOff(latest.gap, { ...label, settings: run?.config ?? {} }, `the rows of ${latest.period}`, true);
+  const earlier = off.map(({ period }) => period);
+  const others = off.length ? ` It is also off in ${listOf(earlier, 6)}.` : '';
+  raise(notes, { ...finding, message: finding.message + others });
 }
 
 export function checkPeriods(

@@ -5,6 +5,7 @@ import type { Table } from '../../core/table/table.js';
 import type { RunContext } from '../../experiment/engine.js';
 import { plannedColumn } from '../../experiment/pipeline.js';
 import { DriftMonitor } from '../../model/predict/drift.js';
+import { rangeMonitorOf } from '../../model/predict/range.js';
 import type { ClusteringBody } from './model.js';
 import type { ClusteringPlan } from './plan.js';
 import type { Clustering, Population } from './population.js';
@@ -42,7 +43,7 @@ export async function reuseClustering(
   };
 }
 
-/** The columns that the saved model reads, checked against its types and for drift. */
+/** The columns that the saved model reads, checked against its types, its ranges and for drift. */
 function readAsSaved({ ordered }: Population, body: ClusteringBody, context: Context): Table {
   const columns = body.columns.map((saved) => {
     const column = findColumn(ordered.columns, saved.name);
@@ -59,5 +60,8 @@ function readAsSaved({ ordered }: Population, body: ClusteringBody, context: Con
   const monitor = new DriftMonitor(body.profile);
   monitor.watch(table, context, table.rowCount);
   monitor.report(context);
+  const ranges = rangeMonitorOf(body);
+  ranges.watch(table);
+  ranges.report(context);
   return table;
 }

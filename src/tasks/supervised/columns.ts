@@ -23,7 +23,7 @@ export type RowSplit = Exclude<Split, { type: 'backtest' }>;
 export const splitOf = ({ settings }: Experiment): RowSplit =>
   (settings.split as RowSplit) ?? { type: 'holdout', test: 0.2 };
 export const modelOf = ({ model }: Experiment): Step<Estimator> => model as Step<Estimator>;
-/** A combiner takes the place of an estimator, but declares only `tasks` and `usesWeights`. */
+/** A combiner takes the place of an estimator, but declares only `tasks`, `usesWeights` and `keepsLabelSign`. */
 export const isCombined = ({ model }: Experiment): boolean => model?.stage.kind === 'combiner';
 export const featuresOf = (experiment: Experiment): Step<FeatureStage>[] =>
   (experiment.features as Step<FeatureStage>[] | undefined)?.map((step) =>

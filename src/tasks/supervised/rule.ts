@@ -8,12 +8,14 @@ import type { Settings } from '../../experiment/schema.js';
 import { fitIntervals, type PredictionIntervals } from '../../metrics/conformal.js';
 import { DEFAULT_LEVEL } from '../../metrics/declarations/errors.js';
 import { poolScored } from '../../metrics/folds.js';
+import { withinLimits } from '../../metrics/limits.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { sum } from '../../numeric/stats.js';
 import { callInTurns } from '../../numeric/steps.js';
 import { modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
 import { fitQuietly } from './fit.js';
+import { limitsFor } from './limits.js';
 import { calibrationOf, ruleFrom } from './rule-from.js';
 
 const FOLDS = 5;
@@ -57,7 +59,7 @@ async function predictOutOfFold(
   return poolScored(parts);
 }
 
-/** The calibration and threshold, or the intervals. `known` are out-of-fold predictions, where the fit has made them. */
+/** The calibration and threshold, or the limits and intervals. `known` are out-of-fold predictions, where the fit has made them. */
 export async function chooseRule(
   run: RunContext,
   experiment: Experiment,
@@ -70,8 +72,11 @@ export async function chooseRule(
   const outOfFold = async (enough: number): Promise<Scored> =>
     known ?? predictOutOfFold(run, experiment, rows, enough, context);
   if (settings.task === 'regression') {
-    if (level === undefined && !known) return {};
-    const intervals = await callInTurns(fitIntervals, [await outOfFold(ENOUGH_FOR_INTERVALS), level ?? DEFAULT_LEVEL]);
+    const { limits, possible } = await limitsFor(experiment, rows);
+    if (level === undefined && !known) return { limits, possible };
+    const scored = await outOfFold(ENOUGH_FOR_INTERVALS);
+    const predicted = withinLimits(scored.predicted, limits);
+    const intervals = await callInTurns(fitIntervals, [{ ...scored, predicted }, level ?? DEFAULT_LEVEL, possible]);
     if (!intervals && level)
       raise(
         context,
@@ -80,7 +85,7 @@ export async function chooseRule(
           `The training rows are too few for intervals at level ${level}. Lower it, or add rows.`,
         ),
       );
-    return { intervals };
+    return { intervals, limits, possible };
   }
   if (!calibrationOf(settings) && (threshold === undefined || typeof threshold === 'number')) return { threshold };
   return callInTurns(ruleFrom, [await outOfFold(Number.POSITIVE_INFINITY), settings, context], context.signal);
@@ -93,5 +98,5 @@ export async function intervalsToSave(
   heldOut?: Scored,
 ): Promise<PredictionIntervals | undefined> {
   if (rule.intervals || experiment.settings.level !== undefined) return rule.intervals;
-  return heldOut && callInTurns(fitIntervals, [heldOut, DEFAULT_LEVEL]);
+  return heldOut && callInTurns(fitIntervals, [heldOut, DEFAULT_LEVEL, rule.possible]);
 }

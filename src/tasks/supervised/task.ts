@@ -22,6 +22,7 @@ import { withAgeing } from './ageing.js';
 import { checkColumns, featuresOf, modelOf, splitOf, supervisedColumns } from './columns.js';
 import { checkDiagnose } from './diagnose.js';
 import { permutationImportance } from './importance.js';
+import { labelRangeOf } from './limits.js';
 import { detailsOf } from './outcome.js';
 import { describeSplit } from './partition.js';
 import { checkThreshold, intervalsToSave } from './rule.js';
@@ -67,9 +68,10 @@ async function bodyOf(
     ...(reasons && { reasons }),
     ...(weightsAreCounts && { weight: weight?.name }),
   };
-  return classes
-    ? { task: 'classification', ...common, classes: [...classes], ...rule }
-    : { task: 'regression', ...common, intervals: await intervalsToSave(run, trained, heldOut) };
+  if (classes) return { task: 'classification', ...common, classes: [...classes], ...rule };
+  const intervals = await intervalsToSave(run, trained, heldOut);
+  const { possible, limits } = rule;
+  return { task: 'regression', ...common, intervals, labelRange: await labelRangeOf(rows), possible, limits };
 }
 
 const markedIfSample = (scored: Scored, rows: number): Scored =>

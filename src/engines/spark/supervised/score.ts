@@ -7,6 +7,7 @@ import { Query } from '../../../export/sql/query.js';
 import { lookUp, sqlMath } from '../../../export/sql/results.js';
 import type { Scored } from '../../../metrics/metrics.js';
 import { classColumn, decideWith, scoreNames } from '../../../model/predict/decision.js';
+import { limited } from '../../../model/predict/outputs.js';
 import { indexes } from '../../../numeric/stats.js';
 import { areGroups } from '../../../tasks/supervised/column-split.js';
 import { ROW, SPLIT_BY } from '../../../tasks/supervised/selection.js';
@@ -14,6 +15,7 @@ import { applyStages, countChanges, countChangesBy } from '../features/frame.js'
 import type { RemoteFit } from '../ml/estimator.js';
 import { REMOTE_ESTIMATORS } from '../ml/index.js';
 import { compiledScores, nativeScores, pipelineScores } from '../ml/scores.js';
+import { reportLimited } from '../ranges.js';
 import { sampleSql } from '../sample.js';
 import { quoted } from '../session.js';
 import { frameOf } from './frame.js';
@@ -50,7 +52,7 @@ function decisionSql(raw: string, kept: readonly string[], classCount: number, f
   const read = query.step('read', [...kept, ...scores]);
   const given = read.slice(kept.length);
   const decision = classCount ? decideWith(sqlMath(query), given, fit.givesMargins, rule) : undefined;
-  const predicted = decision?.predicted ?? given[0];
+  const predicted = decision?.predicted ?? limited(sqlMath(query), given[0], rule.limits);
   const decided = decision?.scores.concat(decision.points ?? []) ?? [];
   return query.select(
     [
@@ -90,6 +92,7 @@ export async function scoreOnSpark(
   );
   const table = await session.view(decisionSql(raw, kept, classes.length, fit, rule), { keep: true });
   await fit.estimator.release?.();
+  if (notes && rule.limits) await reportLimited(session, table, { sql: 'predicted', limits: rule.limits }, notes);
   const probabilities = !fit.givesMargins || rule.calibration !== undefined;
   const scores =
     classes.length === 2

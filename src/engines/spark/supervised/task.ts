@@ -170,6 +170,10 @@ class SparkRows implements RowSet {
     return { data, rows: indexes(sample.rowCount), id: namedIds(this.data, sample.columns.slice(-id.length)) };
   }
 
+  async labelExtent(): Promise<number[]> {
+    return this.data.session.totals(fromSubset(this.data, this.unfiltered.subset), [`min(${LABEL})`, `max(${LABEL})`]);
+  }
+
   async profile(): Promise<ColumnProfile[]> {
     const { session, columns } = this.data;
     const mend = await profileMender(session, fromSubset(this.data, this.unfiltered.subset), columns.features);

@@ -235,6 +235,7 @@ function ranges({ lossType, monotone }: Options): TuningRanges {
 /** Gradient boosting (Friedman 2001), with the penalised Newton leaves of Chen and Guestrin 2016. */
 export const gbt = defineEstimator({
   ...ensembleTraits,
+  keepsLabelSign: true,
   type: 'gbt',
   summary: 'Gradient-boosted trees: each tree corrects the errors of the trees before it.',
   binsFeatures: true,

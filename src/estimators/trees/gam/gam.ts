@@ -10,6 +10,7 @@ import { suitsSmooth } from './smooth.js';
 /** Each effect is saved as a tree on one feature, so the model predicts, exports and explains itself as trees do. */
 export const gam = defineEstimator({
   ...ensembleTraits,
+  keepsLabelSign: true,
   accepts: { blanks: true, categories: true },
   type: 'gam',
   summary:

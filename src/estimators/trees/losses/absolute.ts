@@ -6,6 +6,7 @@ export const absolute = defineLoss({
   name: 'absolute',
   summary: 'predicts the median, and resists outliers',
   link: identityLink,
+  predictsQuantile: true,
   startingScores: (rows) => [quantileOfTargets(rows, 0.5)],
   lossOfRow: ({ targets, scores }, row) => Math.abs(targets[row] - scores[row]),
   reported: { label: 'MAE' },

@@ -56,6 +56,8 @@ export interface TreeLoss<
   /** Follows the name in the description of `lossType`, such as "predicts the median". */
   summary: string;
   link: TreeLink;
+  /** True if it predicts a quantile, so that its predictions are not meant to add up to the real total. */
+  predictsQuantile?: boolean;
   /**
    * The options that only this loss takes. Each must be optional, because all losses share one schema. Zod is passed in
    * and not imported, because worker threads load the losses and must start quickly.

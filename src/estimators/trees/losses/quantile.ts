@@ -7,6 +7,7 @@ export const quantile = defineLoss({
   name: 'quantile',
   summary: 'predicts the quantile that the option `quantile` sets',
   link: identityLink,
+  predictsQuantile: true,
   options: (z) => ({
     quantile: z
       .number()

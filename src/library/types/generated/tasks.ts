@@ -901,6 +901,18 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
         folds?: number;
       };
   /**
+   * The least and the greatest prediction. Default: `gbt`, `gam`, `mlp`, `auto` and `blend` stop at 0 where all
+   * training labels have one sign.
+   */
+  limits?:
+    | 'none'
+    | {
+        /** A lower prediction is raised to this. */
+        min?: number;
+        /** A higher prediction is lowered to this. */
+        max?: number;
+      };
+  /**
    * The share of outcomes that the intervals of a forecast or a regression aim to cover. Default: 0.8. A number,
    * at least 0.5 and at most 0.99.
    */

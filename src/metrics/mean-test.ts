@@ -1,6 +1,6 @@
 // Tests whether a mean over rows is above 0. It needs no resampling, so every run can afford it.
-import { criticalT } from '../../metrics/intervals.js';
-import type { Scored } from '../../metrics/metrics.js';
+import { criticalT } from './intervals.js';
+import type { Scored } from './metrics.js';
 
 /** One value for each row of a fold. No group is in two folds. */
 export type RowValues = Pick<Scored, 'weights' | 'groups'> & { values: Float64Array };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { estimateMean, isClearlyAbove } from '../../../src/diagnostics/fit/mean-test.js';
-import { createRandom } from '../../../src/numeric/random.js';
+import { estimateMean, isClearlyAbove } from '../../src/metrics/mean-test.js';
+import { createRandom } from '../../src/numeric/random.js';
 
 test('gives the usual standard error, and ignores rows of weight 0', () => {
   const expected = { mean: 3, error: expect.closeTo(Math.sqrt(14 / 3 / 4), 12), units: 4 };
