@@ -29,7 +29,7 @@ describe('serving', () => {
   it('gives findings beside warnings, and describes them', async () => {
     const { url } = await serving(await train({ accept: [{ code: 'drift.columns', columns: ['debt'] }] }));
     const moved = (changes) => ({
-      rows: applicants(400, 3).map((row) => ({ ...row, debt: row.debt * 100, ...changes })),
+      rows: applicants(400, 3).map((row) => ({ ...row, debt: 50 + row.debt / 2, ...changes })),
     });
     const accepted = await post(url, moved({}));
     expect(accepted.findings).toMatchObject([{ code: 'drift.columns', severity: 'info', accepted: true }]);

@@ -110,8 +110,8 @@ export async function scoreTest(
     const points = outputs.find(({ name }) => name === 'points') as NumberColumn | undefined;
     parts.push({ truth: new Float64Array(), ...scores, points: points?.values });
   }
-  ranges.report(context);
   drift.report(context);
+  ranges.report(context);
   const { truth } = model.traits.label.truthOf(label);
   return { ...poolScored(parts), ...truthBeside(truth, columns, roles, context, measuring) };
 }

@@ -87,8 +87,8 @@ export function directPredictor(
         predictions.push(row);
       }
     }
-    ranges.report(notes);
     drift.report(notes);
+    ranges.report(notes);
     return predictions;
   };
 }

@@ -101,8 +101,8 @@ async function scoreReplayed(
     }
   }
   await sink(batches(), replayed.files);
-  ranges.report(context);
   drift.report(context);
+  ranges.report(context);
   const metrics = check?.metrics(context);
   if (metrics && replayed.overlap)
     raise(context, optimisticMetrics(replayed.overlap, 'the model', "The run's report has held-out ones."));

@@ -113,7 +113,7 @@ describe('predicting', () => {
 describe('drift', () => {
   it('names the columns that moved, and only with rows enough to tell', async () => {
     const { model } = await trained();
-    const moved = applicants(1000, 3).map((row) => ({ ...row, debt: row.debt * 100 }));
+    const moved = applicants(1000, 3).map((row) => ({ ...row, debt: 50 + row.debt / 2 }));
     const findings = await findingsOf(model, moved);
     expect(findings).toMatchObject([{ code: 'drift.columns', severity: 'warning', columns: ['debt'] }]);
     expect(await warningsOf(model, moved)).toEqual([findings[0].message]);
@@ -122,10 +122,10 @@ describe('drift', () => {
   });
 
   it("is only noted where the model's experiment accepts it", async () => {
-    const { model } = await trained({ accept: [{ code: 'drift.columns', reason: 'Now in cents.' }] });
-    const moved = applicants(300, 3).map((row) => ({ ...row, debt: row.debt * 100 }));
+    const { model } = await trained({ accept: [{ code: 'drift.columns', reason: 'Debts have risen.' }] });
+    const moved = applicants(300, 3).map((row) => ({ ...row, debt: 50 + row.debt / 2 }));
     expect(await findingsOf(model, moved)).toMatchObject([
-      { severity: 'info', accepted: true, reason: 'Now in cents.' },
+      { severity: 'info', accepted: true, reason: 'Debts have risen.' },
     ]);
     expect(await warningsOf(model, moved)).toEqual([]);
   });

@@ -147,6 +147,7 @@ describe('monitor', () => {
     expect(periods[0].meanScore).toBeCloseTo(mean(risks.map(({ probability }) => probability)), 12);
     expect(periods[1].metrics.auc).toBeCloseTo(await aucOf(good, inMonth(2).slice(0, 100)), 9);
     expect(findings).toMatchObject([
+      { code: 'calibration.mean-off', message: expect.stringContaining('2025-04') },
       { code: 'time.empty-period', message: expect.stringContaining('2025-03') },
       { code: 'drift.columns', columns: ['debt'], message: expect.stringContaining('2025-04') },
       { code: 'metric.early-labels', message: expect.stringContaining('2025-02') },
