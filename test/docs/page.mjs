@@ -19,7 +19,7 @@ export const pagesIn = (folder) =>
 
 export const guides = () => pagesIn('docs/guides');
 /** The pages besides the tutorial whose commands are run, and whose output is checked. */
-export const workedPages = () => [...guides(), 'docs/findings.md', 'docs/checks.md'];
+export const workedPages = () => [...guides(), 'docs/findings.md', 'docs/checks.md', 'docs/ranges.md'];
 
 export const proseOf = (markdown) => markdown.replace(FENCED, '');
 

@@ -36,7 +36,7 @@ export async function profileMender(
   ]);
   return (profile) => {
     const [blanks, min, max] = figures.slice(3 * columns.findIndex(({ name }) => name === profile.name));
-    const range = 'range' in profile && profile.range && { range: { ...profile.range, min, max } };
+    const range = profile.range && { range: { ...profile.range, min, max } };
     return { ...profile, rows, shares: profile.shares.with(-1, blanks / rows), ...range };
   };
 }

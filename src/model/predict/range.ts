@@ -81,7 +81,7 @@ export function inputGuards({ columns, profile }: Pick<PipelineBody, 'columns' |
   const schemas = new Map(columns.map((column) => [column.name, column]));
   return profile.flatMap((one) => {
     const column = schemas.get(one.name);
-    return column && 'range' in one && one.range ? inputGuard(column, one.range) : [];
+    return column && one.range ? inputGuard(column, one.range) : [];
   });
 }
 
