@@ -1,5 +1,5 @@
 import { Journal } from '../core/context.js';
-import { withReadingWarnings } from '../data/missing-column.js';
+import { withReadingWarnings } from '../data/reading-notes.js';
 import { type InitOptions, initExperiment } from '../init/index.js';
 import { createContext } from '../library/context.js';
 import { plainText } from '../report/terminal.js';
@@ -13,7 +13,7 @@ export async function init(data: string, flags: CommonFlags & InitOptions & { re
     sourceOf(data, flags.read),
     flags,
     createContext({}, journal),
-  ).catch((error) => Promise.reject(withReadingWarnings(error, journal.warnings)));
+  ).catch((error) => Promise.reject(withReadingWarnings(error, journal.raised)));
   await printAround([journal], flags, () => {
     if (flags.json) return printJson({ file, task, findings: journal.findings, warnings: journal.warnings });
     const shown = text

@@ -20,6 +20,8 @@ export interface Relation {
   name: string;
   columns: ColumnSchema[];
   direct?: DirectRows;
+  /** @internal For a file's text columns that also hold numbers: a sentence that names the first value that is none. */
+  whyText?: ReadonlyMap<string, string>;
 }
 
 /** A column of a relation that is held in memory. It is undefined for any other relation, which SQL must read. */

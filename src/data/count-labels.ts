@@ -15,6 +15,8 @@ export const LEFT_OUT = {
   under: counting('line', 'under the table left out'),
   empty: counting('empty row', 'left out'),
   header: counting('repeated header', 'left out'),
+  rule: counting('ruled line', 'left out'),
+  furtherTables: { ...counting('line', 'of further tables left out'), dropped: true },
   comment: counting('comment line', 'left out'),
   title: counting('section title', 'left out'),
   subtotal: { ...counting('subtotal', 'left out'), dropped: true },

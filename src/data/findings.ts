@@ -77,6 +77,11 @@ export const dataFinding = declareFindings({
     meaning: 'A line of a file looks like a total, a note or a section title, so it was left out.',
     hint: 'Check the line. If it is a row, fill in its empty cells or change its label.',
   },
+  'data.several-tables': {
+    severity: 'warning',
+    meaning: 'A file holds several tables, and only one of them was read.',
+    hint: "Choose the table with the data's `skip` and `lastLine`.",
+  },
   'data.doubtful-row': {
     severity: 'warning',
     meaning: 'A line of a file was read as a row, but it looks like a total or a section title.',

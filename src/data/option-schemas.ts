@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { COLUMN_TYPES } from '../core/table/columns.js';
 
 /** The reading options that only some formats follow. */
-export type FormatReadOption = 'encoding' | 'delimiter' | 'quote' | 'header' | 'skip' | 'sheet' | 'badRows';
+export type FormatReadOption =
+  'encoding' | 'delimiter' | 'quote' | 'header' | 'skip' | 'lastLine' | 'sheet' | 'badRows';
 
 /** `onlyFor` gives a sentence that names the formats which follow an option. */
 export const sourceSchema = <Name extends string>(
@@ -46,6 +47,11 @@ export const sourceSchema = <Name extends string>(
       .describe(
         `The number of lines above the header, or above the first row. Detected when left out. ${onlyFor('skip')}`,
       ),
+    lastLine: z
+      .int()
+      .positive()
+      .optional()
+      .describe(`The number of the table's last line. The lines under it are left out. ${onlyFor('lastLine')}`),
     sheet: z
       .union([z.string(), z.int().positive()])
       .optional()

@@ -1,6 +1,6 @@
 import { copyFileSync } from 'node:fs';
 import type { Notes } from '../core/context.js';
-import type { DirectRows } from '../core/sql.js';
+import type { DirectRows, Relation } from '../core/sql.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Unpacked } from './archive/unpack.js';
 import type { Scratch, Survey } from './bytes.js';
@@ -16,6 +16,8 @@ export interface ReadJob {
   trainingDelimiter?: string;
   exact?: boolean;
   use?: Record<'isNeeded' | 'isOnlyCopied', (column: string) => boolean>;
+  /** False for a column whose values have no effect on the result, so that they may be as odd as they like. */
+  isUsed?(column: string): boolean;
   notes: Notes;
   /** For counts, such as `read loans`. */
   step: string;
@@ -35,6 +37,7 @@ export interface Scanned {
   columns: ColumnSchema[];
   rows: number;
   direct?: DirectRows;
+  whyText?: Relation['whyText'];
   detected: Record<string, string | number | boolean>;
 }
 

@@ -27,6 +27,7 @@ export interface ReadOptions {
   exact?: boolean;
   /** How the columns are used. A column that is only copied may get an exact type that is unsuitable for arithmetic. */
   use?: ReadJob['use'];
+  isUsed?: ReadJob['isUsed'];
   /** Reads the file again for each query, in place of storing its rows. */
   lazy?: boolean;
   /** Picks the columns that queries are likely to need. The others are read only when a query needs them. */
@@ -52,7 +53,7 @@ export async function readFile(
   const inUse = [...checks].filter(([path]) => scanned.paths.includes(path));
   for (const [path, check] of inUse) session.watched.set(quoteValue(path, 'duckdb'), [check]);
   scanned.direct &&= withChangeChecks(scanned.direct, [...checks.values()]);
-  const { sql, paths, columns, rows, direct, detected } = scanned;
+  const { sql, paths, columns, rows, direct, detected, whyText } = scanned;
   session.allowFiles(paths);
   await (lazy ? session.define(name, sql) : holdSource(session, name, scanned, isLikelyNeeded));
 
@@ -71,5 +72,5 @@ export async function readFile(
       ...Object.fromEntries(formats),
     },
   };
-  return { relation: { name, columns, direct }, record };
+  return { relation: { name, columns, direct, ...(whyText?.size && { whyText }) }, record };
 }

@@ -5,10 +5,13 @@ import { computesWithAll, effectsOf, fateOfOtherColumns, namesColumn } from '../
 import { namedIn } from '../prep/effects/undeclared.js';
 import { customMetricsOf } from './check-metric.js';
 import type { Experiment } from './engine.js';
+import { readByTask } from './given-uses.js';
 
 export interface SourceUse extends ColumnUse {
   /** Whether prep names the column, so that it is worth reading before any query asks for it. */
   isNamedInPrep(column: string): boolean;
+  /** Whether its values may change the result. A needed column that is only passed along, and then ignored, does not. */
+  isUsed(column: string): boolean;
 }
 
 /**
@@ -33,8 +36,14 @@ export async function columnUseOf(
   const isInSettings = namedIn([others, ofMetrics, { ...data[name], rows: undefined }]);
   const ignored = fate === 'passed' && !grid && engine !== 'spark' ? ignore.map((column) => ({ name: column })) : [];
   const isNamedInPrep = (column: string): boolean => namesColumn(steps, column);
+  const isRead = readByTask({ settings, task }, ofMetrics);
+  // A join may give another table's columns a prefix.
+  const mayBeRenamed = (column: string): boolean => !isFirst && JSON.stringify(others).includes(column);
   return {
     isNamedInPrep,
+    isUsed: (column) =>
+      isNamedInPrep(column) ||
+      (fate !== 'dropped' && (computesWithAll(steps) || isRead(column) || mayBeRenamed(column))),
     isNeeded: (column) =>
       isNamedInPrep(column) || isInSettings(column) || (fate !== 'dropped' && !matchColumn(ignored, column)),
     isOnlyCopied: (column) => task.copiesColumns === true && !computesWithAll(steps) && !isNamedInPrep(column),

@@ -56,6 +56,8 @@ export interface TaskDescriptor<Keys = z.ZodRawShape, Details extends RunDetails
   model?: TaskModel;
   /** True if the columns of the data go into the result as they are, so that reading must keep every value exact. */
   copiesColumns?: boolean;
+  /** True if it reads only the columns that its keys name. Otherwise it reads all that are not under `ignore`. */
+  readsOnlyNamedColumns?: boolean;
   /** The tables of its own that `outputs` may name, as far as the settings tell. */
   outputTables(experiment: Experiment): string[];
   /** The tables under `data` or in prep that its keys name. */

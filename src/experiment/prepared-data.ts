@@ -2,8 +2,8 @@ import { fingerprint } from '../core/codec.js';
 import { type Context, Journal, type Notes, raise, withNotes } from '../core/context.js';
 import { atKey } from '../core/errors.js';
 import type { Relation } from '../core/sql.js';
-import { withReadingWarnings } from '../data/missing-column.js';
 import type { ReadRecord } from '../data/options.js';
+import { withReadingWarnings } from '../data/reading-notes.js';
 import { yieldTurn } from '../numeric/turns.js';
 import { prepFinding } from '../prep/findings.js';
 import { type PrepResult, runPrep } from '../prep/run.js';
@@ -90,8 +90,8 @@ export async function prepareData(
   const context = withNotes(outer, journal);
   const { timed, seconds } = new Timings();
   const engine = await timed('read', () => provider.open({ timezone, context }));
+  const sources = new Map<string, Relation>();
   try {
-    const sources = new Map<string, Relation>();
     const records: ReadRecord[] = [];
     for (const [name, source] of Object.entries(data)) {
       context.progress(`reading ${name}`);
@@ -119,6 +119,6 @@ export async function prepareData(
     };
   } catch (error) {
     await engine.close();
-    throw withReadingWarnings(withLikelyCause(error, journal.findings), journal.warnings);
+    throw withReadingWarnings(withLikelyCause(error, journal.findings), journal.raised, sources.values());
   }
 }

@@ -3,7 +3,7 @@ import { type Context, raise } from '../core/context.js';
 import { AssayError, throwIfAborted } from '../core/errors.js';
 import { assayVersion } from '../core/system/package.js';
 import { isRanked } from '../core/task.js';
-import { withReadingWarnings } from '../data/missing-column.js';
+import { withReadingWarnings } from '../data/reading-notes.js';
 import { type Batch, openBatch } from '../runs/store/batch.js';
 import { gitStateOf } from '../runs/store/git.js';
 import type { RunRecord, StoredRun } from '../runs/store/record.js';
@@ -86,6 +86,13 @@ async function prepareAll(
   });
 }
 
+const explained = (error: unknown, prepared: readonly PreparedData[]): unknown =>
+  withReadingWarnings(
+    error,
+    prepared.flatMap(({ journal }) => journal.raised),
+    prepared.flatMap(({ sources }) => [...sources.values()]),
+  );
+
 /** True for errors that every remaining run would also have. */
 const endsTheGrid = (error: unknown): boolean =>
   error instanceof AssayError && ['ABORTED', 'SERVICE_FAILED', 'WRITE_FAILED'].includes(error.code);
@@ -145,7 +152,10 @@ async function runAll(
     } catch (error) {
       throwIfAborted(context.signal);
       if (endsTheGrid(error)) throw error;
-      result.failures.push({ params: variant.params, error: plan.locate(error, variant.params) });
+      result.failures.push({
+        params: variant.params,
+        error: explained(plan.locate(error, variant.params), [preparedData]),
+      });
     }
     for (const { shared } of preparedByKey.values()) shared.endRun();
   }
@@ -173,10 +183,7 @@ export async function runGrid(plan: Plan, setting: GridSetting): Promise<GridRes
     if (result.runs.length === 0) throw result.failures[0].error;
     return result;
   } catch (error) {
-    throw withReadingWarnings(
-      error,
-      [...preparedByKey.values()].flatMap(({ journal }) => journal.warnings),
-    );
+    throw explained(error, [...preparedByKey.values()]);
   } finally {
     await batch?.end(result !== undefined);
     await Promise.allSettled([...preparedByKey.values()].map(({ engine }) => engine.close()));

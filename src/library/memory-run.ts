@@ -6,7 +6,7 @@ import { COLUMN_TYPES } from '../core/table/columns.js';
 import { validate } from '../core/validate.js';
 import { snapshotOf } from '../data/memory/fields.js';
 import type { DataInMemory } from '../data/memory/table.js';
-import { withReadingWarnings } from '../data/missing-column.js';
+import { withReadingWarnings } from '../data/reading-notes.js';
 import { type MemorySource, memoryProvider } from '../engines/memory/engine.js';
 import type { Experiment } from '../experiment/engine.js';
 import { takeInlinePlugins } from '../experiment/inline-plugins.js';
@@ -99,7 +99,7 @@ export async function withPreparedData<T>(
   try {
     return await work(preparedData, context);
   } catch (error) {
-    throw withReadingWarnings(error, preparedData.journal.warnings);
+    throw withReadingWarnings(error, preparedData.journal.raised);
   } finally {
     await preparedData.engine.close();
   }

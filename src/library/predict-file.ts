@@ -5,7 +5,7 @@ import { Journal, raise } from '../core/context.js';
 import type { Count } from '../core/counts.js';
 import type { Finding } from '../core/findings.js';
 import type { Table } from '../core/table/table.js';
-import { withReadingWarnings } from '../data/missing-column.js';
+import { withReadingWarnings } from '../data/reading-notes.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
 import { keysOf, sourceFrom, sourcesGiven, targetFrom } from '../experiment/places.js';
 import type { Metrics } from '../metrics/metrics.js';
@@ -98,7 +98,7 @@ export async function predictWith(
     measure: true,
   };
   const metrics = await predictInto(model, request, sink, context).catch((error) =>
-    Promise.reject(withReadingWarnings(error, journal.warnings)),
+    Promise.reject(withReadingWarnings(error, journal.raised)),
   );
   return {
     rows,

@@ -110,6 +110,8 @@ export interface TableTraits extends CommonTraits {
   scoresRows: false;
   /** What it does, for messages that say why it cannot be exported: `continues a series`. */
   action: string;
+  /** The columns that it reads from the new data, after prep. Default: all. */
+  reads?: readonly string[];
   predict(request: TableRequest, registry: Registry, notes: Notes): Promise<Table>;
   /** How many values a request computes, besides any for its own rows. A server sends large ones to another process. */
   valueCount(request: Pick<TableRequest, 'horizon'>): number;

@@ -1,7 +1,7 @@
 import { type Steps, stepsOf } from '../../numeric/steps.js';
 import { delimiterNamed } from '../delimiters.js';
 import type { SourceOptions } from '../option-schemas.js';
-import { findLayout, hasContent, isValue, type Layout, type LayoutHints } from './layout.js';
+import { findLayout, hasContent, isRule, isValue, type Layout, type LayoutHints } from './layout.js';
 import { type CsvDialect, parseHead, type TextRecord, WHITESPACE } from './records.js';
 
 /** If two fit equally well, the earlier one is chosen. Hive uses U+0001. */
@@ -42,7 +42,9 @@ function opensAfterSpace(text: string, delimiter: string, quote: string): boolea
 
 /** Higher is better; zero means that the delimiter does not make a table of this text. */
 function fitOf({ dialect, layout, records }: TextShape): number {
-  const rows = records.slice(layout.skipped).filter(hasContent);
+  const rows = records
+    .slice(layout.skipped)
+    .filter((record) => hasContent(record) && !isRule(record.cells) && record.line <= (layout.lastLine ?? record.line));
   if (layout.rowNames) rows[0] = layout.header as TextRecord;
   if (layout.width < 2) return 0;
   const regular = rows.filter(

@@ -1,5 +1,5 @@
-import { isBlankWord, unpadded } from '../values/cells.js';
-import { isComment, isValue, type Layout } from './layout.js';
+import { unpadded } from '../values/cells.js';
+import { isComment, isRule, isValue, isValueOrPeriod, isWord, type Layout } from './layout.js';
 import { filledCells, type TextRecord } from './records.js';
 import { isMeanLabel } from './subtotals.js';
 
@@ -8,13 +8,39 @@ const TOTAL_LABEL = new RegExp(`^(?:${TOTAL})\\s*[:：]?$`, 'i');
 const NOTE =
   /^\(?\d[\d,]* (?:rows?|records?)\b|^(?:source|notes?|exported|generated|printed|end of|total)\b|^(?:数据来源|来源|注|备注|制表|导出)/i;
 
-export const MAX_FOOTER_RECORDS = 5;
+/** Starts that a name or a category hardly ever has. */
+const CREDIT =
+  /^\(\d[\d,]* (?:rows?|records?)\b|^(?:(?:data )?sources?|notes?|quelle|数据来源|来源|注|备注)\s*[:：]|^(?:©|copyright\b)/i;
+/** A label that ends in a colon, a footnote's mark, or a sentence. */
+const PROSE = /[:：]$|^(?:\*+|\[\w\]|\(?\d\)) ?\p{L}|©|copyright|(?:\S+\s+){4}\S|[，。]/iu;
+
+/** This many lines at the end of a file are searched for notes. */
+export const MAX_FOOTER_RECORDS = 60;
+/** A total, or an empty line that sets short lines apart, is among the last few. */
+export const NEAR_END = 10;
+
+/** A period with a mark, such as `Dec 2023 (p)`, starts a row. */
+const isMarkedPeriod = (cell: string): boolean => isValueOrPeriod(cell.replace(/\s*(?:\*+|[([]\w+[)\]]|\b[a-z])$/, ''));
+
+const isLabel = (cell: string): boolean => isWord(cell) && !isValueOrPeriod(cell) && !isMarkedPeriod(cell);
+
+/** Whether the cells hold nothing but a line such as `Source: …` or `(12 rows)`. */
+export const isCredit = (cells: readonly string[]): boolean =>
+  CREDIT.test(unpadded(cells[0])) && filledCells(cells).length === 1;
 
 /** Whether the end of a file's text needs a closer look for notes and totals. */
-export function mayHaveFooter(tail: string, delimiter: string): boolean {
-  const lines = tail.trimEnd().split(/\r?\n/).slice(-MAX_FOOTER_RECORDS);
-  return lines.some((line) => {
-    const filled = filledCells(line.replaceAll('"', '').split(delimiter));
+export function mayHaveFooter(tail: string, delimiter: string, { typed }: Layout): boolean {
+  const lines = tail
+    .trimEnd()
+    .split(/\r?\n/)
+    .slice(-NEAR_END / 2);
+  return lines.some((line, at) => {
+    const cells = line.replaceAll('"', '').split(delimiter);
+    // The tail may start in the middle of a line, and a line in the middle of a quoted field.
+    if (at > 0 && at === lines.length - 1 && cells.length === typed.length && typed[0] && isLabel(cells[0]))
+      return true;
+    if (typed.length > 1 && (isRule(cells) || isCredit(cells))) return true;
+    const filled = filledCells(cells);
     return filled.length > 0 && (TOTAL_LABEL.test(filled[0]) || (filled.length === 1 && NOTE.test(filled[0])));
   });
 }
@@ -41,8 +67,8 @@ export function isTotal(record: TextRecord, { typed }: Layout): boolean {
 
 /** Whether the row holds some words in its first cell, and nothing else. */
 export function mayBeSectionTitle(cells: readonly string[]): boolean {
-  const first = unpadded(cells[0]);
-  return /\p{L}{2}/u.test(first) && filledCells(cells).length === 1 && !isValue(first) && !isBlankWord(first);
+  const first = unpadded(cells[0] ?? '');
+  return /\p{L}{2}/u.test(first) && filledCells(cells).length === 1 && isLabel(first);
 }
 
 /**
@@ -58,6 +84,31 @@ export function isSectionTitle({ cells }: TextRecord, { width, typed }: Layout, 
 export function isNote(record: TextRecord, { width, typed }: Layout, afterGap: boolean): boolean {
   const filled = filledCells(record.cells);
   const isShort = record.cells.length < width;
-  if (width < 2 || isValue(filled[0]) || !(isShort || (filled.length === 1 && typed[0]))) return false;
+  if (width < 2 || isValueOrPeriod(filled[0]) || !(isShort || (filled.length === 1 && typed[0]))) return false;
   return afterGap || isComment(record) || NOTE.test(filled[0]);
+}
+
+/** Whether a record has words where rows have their date or number, and none of a row's other values. */
+function lacksValues({ cells }: TextRecord, { typed }: Layout): boolean {
+  const first = unpadded(cells[0]);
+  if (!typed[0] || !isLabel(first) || filledCells(cells).length > 2) return false;
+  const second = cells.findIndex((cell, column) => column > 0 && unpadded(cell) !== '');
+  return second < 0 || /[:：]$/.test(first) || (typed[second] && isWord(cells[second]));
+}
+
+/**
+ * Where the notes start among a file's last records, or their number if there are none. No line from there on can be a
+ * row, and the first one shows that it is a note: by its words, or by the empty line or the rule above it.
+ */
+export function startOfNotes(last: readonly TextRecord[], layout: Layout): number {
+  const isGap = ({ cells }: TextRecord): boolean => filledCells(cells).length === 0 || isRule(cells);
+  const mayBeNote = (record: TextRecord): boolean => lacksValues(record, layout) || isCredit(record.cells);
+  const start = last.findLastIndex((record) => !isGap(record) && !mayBeNote(record)) + 1;
+  const at = last.findIndex((record, at) => {
+    if (at < start || isGap(record)) return false;
+    const first = unpadded(record.cells[0]);
+    // Among names, only the empty line tells a note from a row that has no other values.
+    return (at > 0 && isGap(last[at - 1])) || (layout.typed[0] && (NOTE.test(first) || PROSE.test(first)));
+  });
+  return at < 0 || layout.width < 2 ? last.length : at;
 }

@@ -1,5 +1,6 @@
 import { type Steps, stepwise } from '../../numeric/steps.js';
 import { isBlankWord, unpadded } from '../values/cells.js';
+import { MONTHS } from '../values/date-formats.js';
 import { DateEvidence } from '../values/dates.js';
 import { readNumber } from '../values/numbers.js';
 import { filledCells, type TextRecord } from './records.js';
@@ -17,13 +18,18 @@ export interface Layout {
   rowNames?: boolean;
   /** Each of the first rows has one field more than the header. */
   isNameShort?: boolean;
-  /** Which columns hold numbers or dates in the first rows. */
+  /** Which columns hold numbers, dates or periods in the first rows. */
   typed: boolean[];
+  /** The table's last line, if the options give it. */
+  lastLine?: number;
+  /** The header of another table, among the records above this one. */
+  tableAbove?: { header: TextRecord; lastLine: number };
 }
 
 export interface LayoutHints {
   header?: boolean;
   skip?: number;
+  lastLine?: number;
   /** Names that a header would hold. */
   names: readonly string[];
   /** True if the options name the columns, so the file may have no header. */
@@ -43,7 +49,26 @@ export function isValue(cell: string): boolean {
   return text.length >= 6 && new DateEvidence({ requested: false }).add(text, { file: '', line: 0 });
 }
 
-const isWord = (cell: string): boolean => unpadded(cell) !== '' && !isValue(cell) && !isBlankWord(unpadded(cell));
+const YEAR = '(?:19|20)\\d\\d';
+const MONTH = `(?:${MONTHS.map((name) => `${name.slice(0, 3)}(?:${name.slice(3)})?`).join('|')}|sept)\\.?`;
+const PERIOD = new RegExp(
+  `^(?:(?:fy ?)?${YEAR}(?:[-/_ 年第]*(?:[qhwm]?\\d{1,4}|${MONTH}))?(?:年|月|季度)?|(?:${MONTH}|[qhw]\\d\\d?|[1-4]q)[-/ ']*(?:${YEAR}|\\d\\d)|\\d\\d?[-/]${YEAR})$`,
+  'i',
+);
+
+/** Whether the text is a number, a date, or a period such as `2024 Q1`. */
+export const isValueOrPeriod = (cell: string): boolean => isValue(cell) || PERIOD.test(unpadded(cell));
+
+/** Whether the cells only draw a line across the table, as `----+-----` does. Shorter marks, such as `--`, are blanks. */
+export const isRule = (cells: readonly string[]): boolean =>
+  /^[-=_*+|:\s─━═┼╋╬]*$/.test(cells.join('')) && cells.some((cell) => /[-=_─━═]{4}/.test(cell));
+
+/** A line under a header may have short dashes, as in Markdown. */
+export const isUnderline = (cells: readonly string[]): boolean =>
+  isRule(cells) || (filledCells(cells).length > 1 && filledCells(cells).every((cell) => /^:?[-=]{3}:?$/.test(cell)));
+
+export const isWord = (cell: string): boolean =>
+  unpadded(cell) !== '' && !isValue(cell) && !isBlankWord(unpadded(cell));
 export const isComment = ({ cells }: TextRecord): boolean => /^\s*(?:#|\/\/|--\s)/.test(cells[0] ?? '');
 export const hasContent = ({ cells }: TextRecord): boolean => cells.some((cell) => unpadded(cell) !== '');
 
@@ -56,11 +81,12 @@ function usualWidth(records: readonly TextRecord[]): number {
   return widths.find((width) => width > 1) ?? widths[0] ?? 0;
 }
 
-function typedColumns(rows: readonly TextRecord[], width: number): boolean[] {
+function typedColumns(rows: readonly TextRecord[], width: number, isTyped = isValue): boolean[] {
   const judged = rows.filter(hasContent).slice(0, ROWS_JUDGED);
   return Array.from({ length: width }, (_, column) => {
     const cells = judged.map((row) => row.cells[column] ?? '');
-    return cells.filter(isValue).length > cells.filter(isWord).length;
+    const others = cells.filter((cell) => !isTyped(cell));
+    return cells.length - others.length > others.filter(isWord).length;
   });
 }
 
@@ -153,7 +179,33 @@ function layoutWithRowNames(records: readonly TextRecord[]): Layout | undefined 
   return { skipped: 0, header: named, width, trailing: false, rowNames: true, typed: typedColumns(rows, width) };
 }
 
-export const findLayout = stepwise(function* (records: readonly TextRecord[], hints: LayoutHints): Steps<Layout> {
+/** Whether a record holds distinct names, and the next one has a number or a date under one of them. */
+export function headsRows({ cells }: TextRecord, next: TextRecord | undefined): boolean {
+  const names = filledCells(cells);
+  if (next?.cells.length !== cells.length || names.length < 2 || new Set(names).size < names.length) return false;
+  if (!names.every((name) => isWord(name) && /\p{L}/u.test(name)) || isValueOrPeriod(names[0])) return false;
+  return next.cells.some((cell, column) => isValue(cell) && isWord(cells[column]));
+}
+
+/** Lines of settings, such as `Year,2024`, are no table. They seldom have a header and three rows of numbers. */
+function tableAmong(titles: readonly TextRecord[]): Layout['tableAbove'] {
+  const at = titles.findIndex((record, at) => [1, 2, 3].every((step) => headsRows(record, titles[at + step])));
+  if (at < 0) return undefined;
+  const end = titles.findIndex((record, below) => below > at && !headsRows(titles[at], record));
+  return { header: titles[at], lastLine: titles[(end < 0 ? titles.length : end) - 1].line };
+}
+
+export const findLayout = stepwise(function* (head: readonly TextRecord[], hints: LayoutHints): Steps<Layout> {
+  const { lastLine, skip } = hints;
+  const records = head
+    .filter(({ line }) => line <= (lastLine ?? line))
+    .map((record) => (isRule(record.cells) ? { ...record, cells: [] } : record));
+  const layout = yield* layoutOf(records, hints);
+  const tableAbove = skip === undefined ? tableAmong(records.slice(0, layout.skipped)) : undefined;
+  return { ...layout, lastLine, tableAbove };
+});
+
+function* layoutOf(records: readonly TextRecord[], hints: LayoutHints): Steps<Layout> {
   const { skip } = hints;
   const withRowNames = !skip && hints.header !== false && layoutWithRowNames(records);
   if (withRowNames) return withRowNames;
@@ -164,13 +216,18 @@ export const findLayout = stepwise(function* (records: readonly TextRecord[], hi
   if (!first) return { skipped, width: 0, trailing: false, typed: [] };
   if (!(hints.header ?? isHeader(first, below, hints))) {
     const width = usualWidth([first, ...below]);
-    return { skipped, width, trailing: false, typed: typedColumns([first, ...below], width) };
+    return { skipped, width, trailing: false, typed: typedColumns([first, ...below], width, isValueOrPeriod) };
   }
+  // A longer table further down has no say in this one's shape.
+  const further = below.findIndex(
+    (record, at) => at > 1 && headsRows(record, below[at + 1]) && record.cells.length !== first.cells.length,
+  );
+  if (further > 0) below.length = further;
   const usual = usualWidth(below);
   const named = first.cells.length;
   const isSpare = usual === named - 1 && first.cells.at(-1) === '';
   const width = isSpare ? usual : named;
   const isNameShort = below.length > 1 && below.every(({ cells }) => cells.length === named + 1);
   const trailing = usual === named + 1 && below.every(({ cells }) => cells.length !== usual || cells.at(-1) === '');
-  return { skipped, header: first, width, trailing, isNameShort, typed: typedColumns(below, width) };
-});
+  return { skipped, header: first, width, trailing, isNameShort, typed: typedColumns(below, width, isValueOrPeriod) };
+}

@@ -82,6 +82,7 @@ export async function openAll(
     const hints = {
       header: source.header,
       skip: source.skip,
+      lastLine: source.lastLine,
       names: known.find((list) => list?.length) ?? [],
       named: source.columns !== undefined || inherited !== undefined,
     };

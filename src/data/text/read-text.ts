@@ -2,7 +2,7 @@ import { AssayError } from '../../core/errors.js';
 import type { ReadJob, Scanned } from '../part.js';
 import type { ColumnPlan } from '../values/column-plan.js';
 import { settleLongValues } from '../values/long-values.js';
-import { planColumns } from '../values/plan.js';
+import { planColumns, whyText } from '../values/plan.js';
 import { directRows } from './direct.js';
 import { checkUnnamedValues } from './header.js';
 import { type OpenFile, openAll, type TextPart } from './open.js';
@@ -45,6 +45,7 @@ export async function readText(parts: readonly TextPart[], job: ReadJob): Promis
     paths: files.map(({ path }) => path),
     columns: kept.map(({ schema }) => schema),
     rows,
+    whyText: whyText(kept),
     direct: ranges && text.plain && directRows(text.plain, plans.slice(0, text.width), ranges, job.session.threads),
     detected: { ...text.detected, ...(skip && { skip }) },
   };

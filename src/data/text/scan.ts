@@ -2,9 +2,11 @@ import { runApart } from '../../numeric/parallel.js';
 import { atOnce, inTurns, type Steps } from '../../numeric/steps.js';
 import { readBytes } from '../bytes.js';
 import { Dictionary } from '../dictionary.js';
+import { isBlankWord } from '../values/cells.js';
 import type { TextColumnProfile } from '../values/profile.js';
 import { Blocks, type PlainText } from './blocks.js';
 import { mayBeSectionTitle } from './footer.js';
+import { isRule, isValue } from './layout.js';
 import { swallowsRows } from './stray-quote.js';
 import { isTotalLabel, signsOfTotal } from './subtotals.js';
 
@@ -71,6 +73,14 @@ function mayBeTotal(blocks: Blocks, row: number, { end }: PlainText): boolean {
   return signs !== undefined && (end < SMALL_BYTES || signs.namesGroupAbove || signs.hasGap);
 }
 
+/** For a word in a column of numbers. A second table's header has no values, and neither has the line above it. */
+function mayNotBeRow(blocks: Blocks, row: number, value: string): boolean {
+  if (isBlankWord(value)) return false;
+  const cells = blocks.cellsAt(row);
+  if (isRule(cells)) return true;
+  return !cells.some(isValue) && (row === 0 || !blocks.cellsAt(row - 1).some(isValue));
+}
+
 /**
  * Returns a function that adds a block's values to a column's profile, skipping those that cannot change its type. The
  * function returns false at a row that may not be data: a repeated header, a total or a title.
@@ -98,6 +108,8 @@ function feederOf(column: number, profile: TextColumnProfile, text: PlainText): 
       if (value === header?.[column] && mayBeName) return false;
       if (isTotalLabel(value) && (text.typed[column] || mayBeTotal(blocks, row, text))) return false;
       if (mayHoldTitles && !blocks.valueAt(row, 1) && mayBeSectionTitle(blocks.cellsAt(row))) return false;
+      if (mayBeName && text.typed[column] && text.width > 1 && !/\d/.test(value) && mayNotBeRow(blocks, row, value))
+        return false;
       place.line = blocks.lineOf(row);
       profile.add(value, blocks.isQuoted(row, column), place);
       if (keys && profile.knowsDate(value)) days.add(keys[at], keys[at + 1], keys[at + 2], keys[at + 3], value);

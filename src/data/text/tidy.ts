@@ -6,8 +6,19 @@ import { dataFinding } from '../findings.js';
 import { MAX_ROW_BYTES, rowTooLong } from '../limits.js';
 import { shown, unpadded } from '../values/cells.js';
 import type { TextColumnProfile } from '../values/profile.js';
-import { hasTotalLabel, isNote, isSectionTitle, isTotal, MAX_FOOTER_RECORDS, mayBeSectionTitle } from './footer.js';
-import { hasContent, isComment, type Layout } from './layout.js';
+import {
+  hasTotalLabel,
+  isCredit,
+  isNote,
+  isSectionTitle,
+  isTotal,
+  MAX_FOOTER_RECORDS,
+  mayBeSectionTitle,
+  NEAR_END,
+  startOfNotes,
+} from './footer.js';
+import { doubtfulTable, furtherTableMessage, TableWatch, tableAboveMessage } from './further-table.js';
+import { hasContent, isComment, isRule, isUnderline, isWord, type Layout } from './layout.js';
 import { filledCells, type TextRecord } from './records.js';
 import { strayQuoteMessage, swallowsRows } from './stray-quote.js';
 import { Subtotals } from './subtotals.js';
@@ -40,9 +51,15 @@ const ODD_LINES = {
     code: 'data.doubtful-row',
     text: 'is read as a row, but looks like the title of a section. If it is one, remove it or filter it out',
   },
+  'lone note': {
+    code: 'data.doubtful-row',
+    text: 'is read as a row, but looks like a note. If it is one, end the table above it with `lastLine`',
+  },
 } as const;
 
 const MAX_QUOTE_WARNINGS = 3;
+/** A header's first row may come after a rule and an empty line. */
+const LINES_AHEAD = 3;
 
 class Tidier {
   rows = 0;
@@ -78,6 +95,7 @@ class Tidier {
     this.afterGap = !hasContent(record);
     this.checkQuotes(record, next);
     if (layout && this.afterGap && !(profiles.length === 1 && record.isQuoted(''))) this.leaveOut(LEFT_OUT.empty);
+    else if (this.isRuled(record)) this.leaveOut(LEFT_OUT.rule);
     else if (layout?.header && profiles.length > 1 && isSame(cells, layout.header.cells))
       this.leaveOut(LEFT_OUT.header);
     else if (isComment(record) && cells.length < profiles.length) this.leaveOut(LEFT_OUT.comment);
@@ -93,6 +111,7 @@ class Tidier {
       this.leaveOut(LEFT_OUT.wrongType);
     } else {
       if (layout && afterGap && cells.length > 2 && next && mayBeSectionTitle(cells)) this.noteOdd('lone text', record);
+      else if (layout && !next && cells.length > 1 && isCredit(cells)) this.noteOdd('lone note', record);
       this.write(record);
     }
   }
@@ -101,12 +120,14 @@ class Tidier {
   end(last: readonly TextRecord[]): void {
     const { layout, notes, step, file } = this.job;
     let kept = last.length;
+    const notesStart = layout && !layout.lastLine ? startOfNotes(last, layout) : kept;
     for (; layout && kept > 0; kept--) {
       const record = last[kept - 1];
-      if (!hasContent(record)) continue;
-      const afterGap = last.slice(0, kept).some((above) => !hasContent(above));
+      if (!hasContent(record) || this.isRuled(record)) continue;
+      const afterGap = last.slice(Math.max(0, kept - NEAR_END), kept).some((above) => !hasContent(above));
+      const isNearEnd = kept > notesStart - NEAR_END;
       const what = `Line ${record.line} of ${file}, ${shown(filledCells(record.cells).join(' '))},`;
-      if (!isTotal(record, layout) && !isNote(record, layout, afterGap)) {
+      if (kept <= notesStart && !(isNearEnd && (isTotal(record, layout) || isNote(record, layout, afterGap)))) {
         if (hasTotalLabel(record)) this.lastTotal = record;
         break;
       }
@@ -136,6 +157,13 @@ class Tidier {
       );
     }
     for (const [label, count] of this.leftOut) notes.count({ step, ...label, count });
+  }
+
+  /** In a single column, dashes may be a value. */
+  private isRuled({ cells, line }: TextRecord): boolean {
+    const { layout, profiles } = this.job;
+    if (layout?.header?.line === line - 1) return isUnderline(cells);
+    return layout !== undefined && profiles.length > 1 && !/^\w/.test(cells[0]) && isRule(cells);
   }
 
   private isSubtotal(record: TextRecord, next: TextRecord | undefined): boolean {
@@ -179,7 +207,7 @@ class Tidier {
     this.rows++;
   }
 
-  private leaveOut(label: CountLabel): void {
+  leaveOut(label: CountLabel): void {
     this.leftOut.set(label, (this.leftOut.get(label) ?? 0) + 1);
   }
 
@@ -198,7 +226,11 @@ class Tidier {
       : `${shown(cells[profiles.length])} comes after the last column, "${profiles[profiles.length - 1].name}"`;
     const message = `This row has ${counted(cells.length, 'field')} where the table has ${profiles.length}: ${fault}.`;
     const cause = isShort ? 'Check that the file is complete' : 'Put quotes around a value that holds the delimiter';
-    const hint = `${cause}, or leave out such rows with \`badRows: skip\`.`;
+    const ending =
+      layout && filledCells(cells).every(isWord)
+        ? ` If the table ends above this line, set \`lastLine: ${line - 1}\`.`
+        : '';
+    const hint = `${cause}, or leave out such rows with \`badRows: skip\`.${ending}`;
     return new AssayError('INVALID_DATA', message, { file, line, hint });
   }
 }
@@ -214,25 +246,52 @@ export async function tidy(
   batches: AsyncIterable<TextRecord[]> | Iterable<TextRecord[]>,
   job: TidyJob,
 ): Promise<number> {
+  const { layout, profiles, file, notes } = job;
   const tidier = new Tidier(job);
-  let toSkip = job.layout ? job.layout.skipped + (job.layout.header ? 1 : 0) : 0;
+  let toSkip = layout ? layout.skipped + (layout.header ? 1 : 0) : 0;
+  const watch = layout && profiles.length > 1 && !layout.lastLine ? new TableWatch(layout, profiles) : undefined;
+  /** The latest records, which may yet turn out to be notes. The first `watched` of them start no table. */
   const last: TextRecord[] = [];
+  let watched = 0;
+  let hasEnded = false;
+  const watchUpTo = (end: number): void => {
+    for (; watch && !hasEnded && watched < end; watched++) {
+      const further = watch.see(last[watched], () => last.slice(watched + 1));
+      if (!further) continue;
+      if (!further.isCertain) throw doubtfulTable(further, file);
+      raise(notes, dataFinding('data.several-tables', furtherTableMessage(further, file), { subject: file }));
+      for (const record of last.splice(last.findIndex(({ line }) => line > further.lastLine)))
+        if (hasContent(record)) tidier.leaveOut(LEFT_OUT.furtherTables);
+      hasEnded = true;
+    }
+  };
+  if (layout?.tableAbove)
+    raise(notes, dataFinding('data.several-tables', tableAboveMessage(layout.tableAbove, file), { subject: file }));
   const target = openSync(job.target, 'w');
   try {
     for await (const batch of batches) {
       for (const record of batch) {
         if (toSkip-- > 0) continue;
-        // Consecutive empty rows take one place in `last`, so that they do not push a footer out of it.
         const isEmpty = !hasContent(record);
-        if (isEmpty && job.layout && job.profiles.length > 1 && last.length > 0 && !hasContent(last[last.length - 1])) {
-          tidier.add(record);
+        if (hasEnded || record.line > (layout?.lastLine ?? record.line)) {
+          if (!isEmpty) tidier.leaveOut(hasEnded ? LEFT_OUT.furtherTables : LEFT_OUT.under);
+          continue;
+        }
+        // Consecutive empty rows take one place in `last`, so that they do not push a footer out of it.
+        if (isEmpty && layout && profiles.length > 1 && last.length > 0 && !hasContent(last[last.length - 1])) {
+          tidier.leaveOut(LEFT_OUT.empty);
           continue;
         }
         last.push(record);
-        if (last.length > 2 * MAX_FOOTER_RECORDS) tidier.add(last.shift() as TextRecord, last[0]);
+        watchUpTo(last.length - LINES_AHEAD);
+        if (last.length > MAX_FOOTER_RECORDS) {
+          tidier.add(last.shift() as TextRecord, last[0]);
+          watched--;
+        }
       }
       writeFileSync(target, tidier.take());
     }
+    watchUpTo(last.length);
     tidier.end(last);
     writeFileSync(target, tidier.take());
   } finally {

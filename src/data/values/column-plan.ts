@@ -33,6 +33,8 @@ export interface PlanContext {
   typed?: boolean;
   /** The caller keeps or counts the numbers that a double would round. */
   exact?: boolean;
+  /** An ambiguous value in a column that nothing uses is no error. */
+  isUsed?(name: string): boolean;
   /** Whether a column is text even if its values could be numbers or booleans. */
   staysText?(name: string): boolean;
 }

@@ -113,7 +113,7 @@ function settleMark({ name, numbers }: TextColumnProfile, hints: DecimalMark[][]
   if (!open) return '.';
   const hinted = new Set(hints.find((marks) => marks.length > 0));
   if (hinted.size === 1) return [...hinted][0];
-  if (numbers.plain && context.delimiter !== ';') return '.';
+  if ((numbers.plain && context.delimiter !== ';') || context.isUsed?.(name) === false) return '.';
   const message = `In column "${name}", ${shown(open.text)} could have a decimal mark or a thousands separator.`;
   if (context.delimiter !== ',')
     throw ambiguous(message, open, 'Give the decimal mark: `decimal: "."` or `decimal: ","`.');

@@ -86,18 +86,28 @@ function checkStrayText({ name, first, others, isText, rule }: TextColumnProfile
   const usual = first.number ?? first.date;
   const stray = first.other ?? (first.number && first.date);
   if (rule.type || isText || !usual || !stray || others > Math.max(1, rows / 10) || rows < 3) return;
-  const [kind, type] = first.number ? ['numbers', 'number'] : ['dates', 'date'];
+  const kind = first.number ? 'numbers' : 'dates';
   const more = others > 1 ? ` and ${counted(others - 1, 'more such value')}` : '';
   raise(
     notes,
     dataFinding(
       first.number ? 'data.read-as-text' : 'time.read-as-text',
       `Column "${name}" is read as text, because among its ${kind} it holds ${where(stray)}${more}. ` +
-        `Correct that, list it under \`blanks\`, or set \`types: { ${name}: ${type} }\` with \`badRows: skip\`.`,
+        `Correct that, or list it under \`blanks\` if it means a missing value. If it is a code, set \`types: { ${name}: text }\`.`,
       { columns: [name] },
     ),
   );
 }
+
+/** For an error, should something need numbers from a text column in which words are too common for a finding. */
+export const whyText = (plans: readonly ColumnPlan[]): Map<string, string> =>
+  new Map(
+    plans.flatMap(({ schema: { name, type }, profile: { first } }) => {
+      const stray = first.other ?? first.date ?? first.boolean;
+      if (type !== 'text' || !first.number || !stray) return [];
+      return [[name, `Column "${name}" is read as text, because it holds ${where(stray)} of ${stray.file}.`] as const];
+    }),
+  );
 
 /** The texts that this column reads as blanks, with how often each occurs. */
 export function blanksOf({ profile, schema, mark, dashIsZero }: ColumnPlan): Map<string, number> {

@@ -1,7 +1,8 @@
 import type { Read, SourcePlace } from '../../connectors/connector.js';
 import { checkAt, checkSource, checkTarget, locate, readSource, writeTarget } from '../../connectors/index.js';
 import { describePlace } from '../../connectors/place.js';
-import type { Context } from '../../core/context.js';
+import { type Context, withNotes } from '../../core/context.js';
+import { onlyAboutUsed } from '../../data/reading-notes.js';
 import { type LocalSession, openSession } from '../../data/session.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import { columnUseOf } from '../../experiment/column-use.js';
@@ -24,7 +25,8 @@ export async function readLocally(
   return readSource(locate(source as SourcePlace, experiment.folder), {
     session,
     name,
-    context,
+    context: withNotes(context, onlyAboutUsed(context, use.isUsed)),
+    isUsed: use.isUsed,
     omitsUnread: isForSpark,
     database: { timezone: statedTimezone(experiment) },
     use,

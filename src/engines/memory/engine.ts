@@ -6,9 +6,10 @@ import { findColumn } from '../../core/table/columns.js';
 import type { Table } from '../../core/table/table.js';
 import { recordOfTable } from '../../data/memory/record.js';
 import { type DataInMemory, tableOfData, withReadSchemas } from '../../data/memory/table.js';
+import { onlyAboutUsed } from '../../data/reading-notes.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import type { EngineProvider } from '../../experiment/engine.js';
-import { neededBy } from '../../experiment/given-uses.js';
+import { neededBy, readByTask } from '../../experiment/given-uses.js';
 import { localRunLoop } from '../local/run-loops.js';
 import { LazySession } from './lazy-session.js';
 
@@ -47,7 +48,7 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
       versions: {},
       session,
       runLoop: localRunLoop,
-      async read(name, _, { settings }, context) {
+      async read(name, _, { settings, task }, context) {
         const { data, types } = sources.get(name) as MemorySource;
         const { id = [], label, prep } = settings;
         const { signal } = context;
@@ -60,7 +61,9 @@ export const memoryProvider = (sources: ReadonlyMap<string, MemorySource>, openS
           isNeeded: neededBy(settings),
           signal,
         };
-        const { table, columns } = await tableOfData(data, context, rules);
+        // Prep may compute with columns that it does not name.
+        const notes = prep.length > 0 ? context : onlyAboutUsed(context, readByTask({ settings, task }));
+        const { table, columns } = await tableOfData(data, notes, rules);
         if (table.rowCount === 0) throw new AssayError('TOO_FEW_ROWS', 'There are no rows.');
         const record = await recordOfTable(name, table);
         if (prep.length > 0) {

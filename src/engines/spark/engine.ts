@@ -1,9 +1,11 @@
 import type { SourcePlace } from '../../connectors/connector.js';
 import { locate } from '../../connectors/index.js';
-import { type Context, raise } from '../../core/context.js';
+import { type Context, raise, withNotes } from '../../core/context.js';
 import { counted } from '../../core/errors.js';
 import type { TaskName } from '../../core/task.js';
+import { onlyAboutUsed } from '../../data/reading-notes.js';
 import { idColumnsOf } from '../../data/values/rules.js';
+import { columnUseOf } from '../../experiment/column-use.js';
 import { type EngineProvider, type Rows, statedTimezone, type Task } from '../../experiment/engine.js';
 import { clusteringTaskOn } from '../../tasks/clustering/task.js';
 import { engineFinding } from '../findings.js';
@@ -53,7 +55,11 @@ export function sparkProvider(address: string): EngineProvider {
           const reading = { session, timezone, context, ids: idColumnsOf(id, prep) };
           return readAnywhere(reading, locate(source as SourcePlace, experiment.folder), {
             database: { timezone: statedTimezone(experiment) },
-            inCluster: (inner, place) => readInCluster(inner, name, place),
+            async inCluster(inner, place) {
+              const { isUsed } = await columnUseOf(experiment, name, 'spark');
+              const heard = withNotes(inner.context, onlyAboutUsed(inner.context, isUsed));
+              return readInCluster({ ...inner, context: heard }, name, place);
+            },
             upload: () => upload(reading, (local) => readLocally(local, name, source, experiment, context, true)),
           });
         },

@@ -7,8 +7,8 @@ import { duckName } from '../../core/sql.js';
 import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/columns.js';
 import { type Column, markedAs, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import { recordOfTable } from '../../data/memory/record.js';
-import { withReadingWarnings } from '../../data/missing-column.js';
 import type { ReadRecord } from '../../data/options.js';
+import { withReadingWarnings } from '../../data/reading-notes.js';
 import { openSession } from '../../data/session.js';
 import type { OpenLabelledModel } from '../../model/file/open.js';
 import { changedRowCount } from '../../model/predict/row-findings.js';
@@ -130,7 +130,7 @@ export async function readTestRows(
     const widened = withColumns({ ...model, steps }, [...more, ...unknown]);
     const rows = await withReplay(widened, { ...request, wanted }, withNotes(context, journal), (replayed) =>
       collect({ ...model, steps }, wanted, replayed),
-    ).catch((error) => Promise.reject(withReadingWarnings(error, journal.warnings)));
+    ).catch((error) => Promise.reject(withReadingWarnings(error, journal.raised)));
     journal.replayInto(context);
     const isCounted = steps.some((step, at) => saved.steps[at].trainOnly && !step.trainOnly);
     if (rows.changedRows && !isCounted) raise(context, rows.changedRows);

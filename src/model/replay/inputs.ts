@@ -5,6 +5,7 @@ import { AssayError } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
 import type { ReadRecord } from '../../data/options.js';
+import { onlyAboutUsed } from '../../data/reading-notes.js';
 import type { LocalSession } from '../../data/session.js';
 import { isOtherDialect } from '../../data/values/column-plan.js';
 import type { IdColumn } from '../../data/values/rules.js';
@@ -41,7 +42,8 @@ type Options = ModelInput['options'];
  * The experiment's own options come next. The last way is for a file that has no header and lacks the label.
  */
 function waysToRead({ options }: ModelInput, label: string | undefined): Options[] {
-  const { blanks, types: _, badRows: __, ...shape } = options;
+  // `lastLine` would cut a longer file short.
+  const { blanks, types: _, badRows: __, lastLine: ___, ...shape } = options;
   const ways: Options[] = [{ blanks }];
   if (Object.keys(shape).length) ways.push({ blanks, ...shape });
   if (label && shape.columns?.includes(label)) {
@@ -66,6 +68,7 @@ export async function readInput(
     label,
     ids,
     isNeeded = (column) => matchColumn(input.columns, column) !== undefined,
+    isUsed = isNeeded,
   }: {
     name: string;
     input: ModelInput;
@@ -73,6 +76,8 @@ export async function readInput(
     label?: string;
     ids?: readonly IdColumn[];
     isNeeded?(column: string): boolean;
+    /** The reader's findings about other columns are dropped. */
+    isUsed?(column: string): boolean;
   },
   data: NewData,
   context: Context,
@@ -96,6 +101,7 @@ export async function readInput(
           name,
           context: withNotes(context, journal),
           use: { isNeeded, isOnlyCopied: () => false },
+          isUsed,
           omitsUnread: true,
           database: databaseReadingOf(input, session.timezone),
           expected,
@@ -113,7 +119,7 @@ export async function readInput(
       if (isForeign && isDoubted && (options.decimal || options.dateFormat)) continue;
       const isNamed = relation.columns.some((column) => matchColumn(expected, column.name));
       if (!isNamed && options !== ways.at(-1)) continue;
-      journal.replayInto(context);
+      journal.replayInto(onlyAboutUsed(context, isUsed));
       const { rows, files, fingerprint } = record;
       return { relation, rows, files, fingerprint, place: record.place, record };
     } catch (error) {

@@ -5,7 +5,7 @@ import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/colu
 import { SQL_TYPES } from '../../data/duckdb.js';
 import { openSession } from '../../data/session.js';
 import { idColumnsOf } from '../../data/values/rules.js';
-import { effectsOf, fateOfOtherColumns, namesColumn } from '../../prep/effects/index.js';
+import { computesWithAll, effectsOf, fateOfOtherColumns, namesColumn } from '../../prep/effects/index.js';
 import { isAmong } from '../../prep/effects/step-effects.js';
 import { runPrep } from '../../prep/run.js';
 import type { ModelInput } from '../file/data.js';
@@ -87,6 +87,17 @@ async function neededBy(
   return (column) => isInput(column) && (isRead(column) || namesColumn(steps, column));
 }
 
+/** Which of an input's columns can change the predictions. Undefined if those are the needed ones. */
+async function usedBy(
+  { traits, steps }: OpenModel,
+  index: number,
+  session: SqlSession,
+): Promise<((column: string) => boolean) | undefined> {
+  if (traits.scoresRows || !traits.reads || index > 0) return undefined;
+  const [effects, isRead] = [await effectsOf(steps, session, { replay: true }), isAmong(traits.reads)];
+  return (column) => isRead(column) || computesWithAll(effects) || namesColumn(effects, column);
+}
+
 function dataFor(model: OpenModel, { main, others }: ReplayRequest): NewData[] {
   const names = model.inputs.slice(1).map(({ name }) => name);
   const stray = Object.keys(others).find((name) => !names.includes(name));
@@ -143,6 +154,7 @@ export async function withReplay<T>(
           expected,
           label: labelOf(model)?.name,
           ids: idColumnsOf(model.id, model.prep),
+          isUsed: isNeeded && (await usedBy(model, index, session)),
           isNeeded: isNeeded && ((column) => isNeeded(column) || matchColumn(unseen, column) !== undefined),
         },
         data[index],

@@ -22,6 +22,7 @@ export const forecast: TaskDescriptor<typeof forecastKeys, RunDetails<ForecastDe
     estimatorTask: 'regression',
   },
   model: forecastModel,
+  readsOnlyNamedColumns: true,
   outputTables,
   runLoop: async () => (await import('./task.js')).forecastTask,
   ...forecastView,

@@ -88,6 +88,7 @@ export const forecastModel: TaskModel<ForecastBody, TableTraits> = {
   traitsOf: (body) => ({
     scoresRows: false,
     action: 'continues a series',
+    reads: [body.time, ...body.labels, ...(body.id ?? []).map(({ name }) => name), ...(body.regressors ?? [])],
     info: { labels: body.labels, horizon: body.horizon, ...(body.grid && { step: nounOf(body.grid) }) },
     formatVersion: formatVersionOf(body),
     resultFacts: { fractional: body.labels.flatMap((label) => [label, ...boundsOf(label)]) },

@@ -19,7 +19,7 @@ export const csv = defineFormat({
   title: 'CSV',
   kind: 'text',
   extensions,
-  options: ['encoding', 'delimiter', 'quote', 'header', 'skip', 'badRows'],
+  options: ['encoding', 'delimiter', 'quote', 'header', 'skip', 'lastLine', 'badRows'],
   open: async (...given) => (await import('./read.js')).openCsv(...given),
   writer: { options: ['delimiter', 'template', 'bom', 'dateFormat'], write: writeCsv },
   spark: { name: 'csv', extensions },

@@ -15,7 +15,7 @@ export const workbook = defineFormat({
   title: 'workbooks',
   kind: 'binary',
   extensions: ['xlsx', 'xls', 'xlsm', 'xlsb', 'ods'],
-  options: ['header', 'skip', 'sheet', 'badRows'],
+  options: ['header', 'skip', 'lastLine', 'sheet', 'badRows'],
   // Any other zip archive has been unpacked by now.
   matches: ({ bytes, text, file }) =>
     startsAsZip(bytes) || XLS_STARTS.some((hex) => startsWith(bytes, hex)) || isMarkupWorkbook(text, file),

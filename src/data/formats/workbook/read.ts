@@ -191,7 +191,7 @@ export async function openWorkbook({ path, file }: FilePart, hints: LayoutHints,
   );
   const header = layout.header && withHeadings(layout.header, extent).slice(0, layout.width);
   const top = layout.header?.line ?? layout.skipped;
-  const body = records.slice(top);
+  const body = records.slice(top, source.lastLine);
   const [unsaved, repeated]: string[][] = [[], []];
   for (let at = 0; at < extent.width; at++) {
     const name = source.columns?.[at] ?? (header?.[at]?.trim() || `column${at + 1}`);
