@@ -118,6 +118,11 @@ export const dataFinding = declareFindings({
       'A column of dates was read as text, because its format is ambiguous or mixed, or a few values are not dates.',
     hint: "Set the data's `dateFormat`, or correct the values that the message names.",
   },
+  'time.format-chosen': {
+    severity: 'info',
+    meaning: 'A column of times, such as 2024040100, fits a rare format better than any other, so it is read that way.',
+    hint: "If that is wrong, give the format with the data's `dateFormat`.",
+  },
   'time.dates-in-strings': {
     severity: 'warning',
     meaning:

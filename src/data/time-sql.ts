@@ -3,7 +3,7 @@ import { type ColumnSchema, isNumeric, isTime } from '../core/table/columns.js';
 import { asText } from '../core/table/table.js';
 import { dateFormat } from './values/date-formats.js';
 import { countSql, type TimeTarget, textTimeSql } from './values/date-sql.js';
-import { epochFormatBetween, FINE_CLOCK, PACKED_DAYS, type TimeReading, TimeSpelling } from './values/time-spelling.js';
+import { FINE_CLOCK, formatBetween, PACKED_DAYS, type TimeReading, TimeSpelling } from './values/time-spelling.js';
 
 async function spelledTimeSql(
   name: string,
@@ -36,6 +36,16 @@ function packedParts(value: string, dialect: Dialect): string {
 export const packedDaySql = (value: string, dialect: Dialect): string =>
   `CAST(make_date(${packedParts(value, dialect)}) AS TIMESTAMP)`;
 
+async function arePackedDays(name: string, from: string, session: SqlSession): Promise<boolean> {
+  const parts = packedParts(name, session.dialect);
+  const date = session.dialect === 'spark' ? `try_make_timestamp_ntz(${parts}, 0, 0, 0)` : `try(make_date(${parts}))`;
+  const isEightDigits = `${name} BETWEEN ${PACKED_DAYS.first} AND ${PACKED_DAYS.last} AND ${name} = TRY_CAST(${name} AS BIGINT)`;
+  const [{ others }] =
+    await session.rows(`SELECT count(${name}) - count(CASE WHEN ${isEightDigits} THEN ${date} END) AS others
+      FROM (SELECT DISTINCT ${name} FROM ${from}) AS days`);
+  return Number(others) === 0;
+}
+
 /**
  * An expression that gives the column as a wall-clock TIMESTAMP in `timezone`, however it is spelled:
  * as text, as a number such as 20140801, or as seconds or milliseconds since 1970.
@@ -59,16 +69,13 @@ export async function timeSql(
   if (format && dateFormat(format).count) return countSql(name, dateFormat(format), target);
   if (!format) {
     // The two usual cases, epoch times and yyyyMMdd, can be checked without fetching the values.
-    const parts = packedParts(name, dialect);
-    const date = dialect === 'spark' ? `try_make_timestamp_ntz(${parts}, 0, 0, 0)` : `try(make_date(${parts}))`;
-    const isEightDigits = `${name} BETWEEN ${PACKED_DAYS.first} AND ${PACKED_DAYS.last} AND ${name} = TRY_CAST(${name} AS BIGINT)`;
     const [{ low, high }] = await session.rows(`SELECT min(${name}) AS low, max(${name}) AS high FROM ${from}`);
-    const epoch = epochFormatBetween(Number(low), Number(high));
-    if (epoch) return countSql(name, dateFormat(epoch), target);
-    const [{ others }] =
-      await session.rows(`SELECT count(${name}) - count(CASE WHEN ${isEightDigits} THEN ${date} END) AS others
-      FROM (SELECT DISTINCT ${name} FROM ${from}) AS days`);
-    if (Number(others) === 0) return packedDaySql(name, dialect);
+    const usual = formatBetween(Number(low ?? Number.NaN), Number(high ?? Number.NaN), reading);
+    const isCount = usual !== undefined && dateFormat(usual).count;
+    if (isCount || (usual === 'yyyyMMdd' && (await arePackedDays(name, from, session)))) {
+      if (low !== null) reading.onChosen?.([usual]);
+      return isCount ? countSql(name, dateFormat(usual), target) : packedDaySql(name, dialect);
+    }
   }
   return spelledTimeSql(column.name, digitsSql(name), from, session, reading, target);
 }

@@ -4,8 +4,8 @@ import { type ColumnSchema, isNumeric } from '../core/table/columns.js';
 import { asText, type Column, type TextColumn } from '../core/table/table.js';
 import { type DateFormat, dateFormat, readTime } from './values/date-formats.js';
 import {
-  epochFormatBetween,
   FINE_CLOCK,
+  formatBetween,
   notATime,
   PACKED_DAYS,
   type SettledSpelling,
@@ -61,24 +61,23 @@ function packedDay(value: number): number | undefined {
 }
 
 /** Reads counts since an origin, and numbers such as 20140801. Undefined if the numbers must be read as text. */
-function numberedTimes(
-  values: Float64Array,
-  column: string,
-  format: string | undefined,
-  timezone: string,
-): Float64Array | undefined {
+function numberedTimes(values: Float64Array, column: string, reading: TimeReading): Float64Array | undefined {
+  const { format, timezone } = reading;
   let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const value of values) {
     if (value < low) low = value;
     if (value > high) high = value;
   }
-  const named = format || epochFormatBetween(low, high);
-  if (named) {
-    const unit = dateFormat(named);
-    return unit.count && values.map((value) => countedTime(value, column, unit, timezone));
-  }
-  const areDays = values.every((value) => Number.isNaN(value) || packedDay(value) !== undefined);
-  return areDays ? values.map((value) => packedDay(value) ?? Number.NaN) : undefined;
+  const named = format || formatBetween(low, high, reading);
+  if (!named) return undefined;
+  const unit = dateFormat(named);
+  const areDays =
+    named === 'yyyyMMdd' && values.every((value) => Number.isNaN(value) || packedDay(value) !== undefined);
+  if (!unit.count && !areDays) return undefined;
+  if (low <= high) reading.onChosen?.([named]);
+  return values.map((value) =>
+    areDays ? (packedDay(value) ?? Number.NaN) : countedTime(value, column, unit, timezone),
+  );
 }
 
 function textReader({ formats, clock }: SettledSpelling, column: string, timezone: string): (text: string) => number {
@@ -102,12 +101,12 @@ function textReader({ formats, clock }: SettledSpelling, column: string, timezon
  * as seconds or milliseconds since 1970. A blank is NaN. The result may be the column's own array, so do not write to it.
  */
 export function timesOfColumn(column: Column, { name, type }: ColumnSchema, reading: TimeReading): Float64Array {
-  const { format, timezone } = reading;
+  const { timezone } = reading;
   if (column.kind === 'date' || column.kind === 'timestamp') return column.values;
   if (isNumeric(type)) {
     // Whole numbers that a double cannot hold are kept as text.
     const values = column.kind === 'text' ? byLevel(column, Number) : column.values;
-    const times = numberedTimes(values, name, format, timezone);
+    const times = numberedTimes(values, name, reading);
     if (times) return times;
   }
   const texts = spellingsOf(column);

@@ -38,6 +38,8 @@ export interface ForecastBody extends SavedCalendar {
   task: 'forecast';
   time: string;
   timeFormat?: string;
+  /** Without `timeFormat`, the formats that were chosen for times that are numbers or texts. */
+  trainedTimes?: readonly string[];
   labels: string[];
   horizon: number;
   gaps: GapRule;

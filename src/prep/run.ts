@@ -23,6 +23,8 @@ export const wiringKeys = z.object({
     ),
 });
 
+const formatsByColumn = z.record(z.string(), z.array(z.string()));
+
 export interface PrepResult {
   relation: Relation;
   /** Every source and named result. */
@@ -59,9 +61,13 @@ interface Compiled extends Omit<PrepOutput, 'sql'> {
 type RunContext = Omit<PrepContext, 'input' | 'tables'>;
 
 export function resolvePrep(configs: StepConfig[], registry: Registry): PrepStep[] {
-  return configs.map(({ from, as, trainOnly, ...config }, index) => {
+  return configs.map(({ from, as, trainOnly, trainedTimes, ...config }, index) => {
     const path = ['prep', index];
-    return { ...registry.step('prep', config, path), ...validate(wiringKeys, { from, as, trainOnly }, path) };
+    return {
+      ...registry.step('prep', config, path),
+      ...validate(wiringKeys, { from, as, trainOnly }, path),
+      ...(trainedTimes !== undefined && { trainedTimes: validate(formatsByColumn, trainedTimes, path) }),
+    };
   });
 }
 
@@ -89,8 +95,11 @@ export async function runPrep(
         return context.replay?.asOf;
       },
     };
-    const { result, saved, fixed } = await atKey(step.path, () => runStep(step, last, named, { ...context, replay }));
-    configs.set(step, { ...configOf(step), ...saved });
+    const timeFormats = new Map(Object.entries((replay && step.trainedTimes) ?? {}));
+    const own = { ...context, replay, timeFormats };
+    const { result, saved, fixed } = await atKey(step.path, () => runStep(step, last, named, own));
+    const times = timeFormats.size > 0 && { trainedTimes: Object.fromEntries(timeFormats) };
+    configs.set(step, { ...configOf(step), ...saved, ...times });
     stages.push({ relation: result.relation, fixed, saved });
     last = result;
   }

@@ -90,7 +90,13 @@ export class StageInput {
 
   /** SQL for the column as a wall-clock timestamp, whatever its format. */
   time(column: ColumnSchema, format?: string): Promise<string> {
-    return timeSql(column, this.context.session, this.relation, { format, timezone: this.context.timezone });
+    const { session, timezone, replay, timeFormats } = this.context;
+    // Two tables of one stage may have a column of the same name.
+    const known = timeFormats?.get(column.name) ?? [];
+    const onChosen = (formats: readonly string[]): unknown =>
+      timeFormats?.set(column.name, [...new Set([...known, ...formats])]);
+    const choice = format ? { format } : replay ? { trained: known } : { onChosen, notes: this.context };
+    return timeSql(column, session, this.relation, { timezone, ...choice });
   }
 
   /** The select list with one column added, or replaced in its place. */

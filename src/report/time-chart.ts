@@ -13,7 +13,9 @@ export const BAND = '#c9dbf5';
 type Band = readonly { date: string; low: number | null; high: number | null }[];
 
 /** A time of day is on the wall clock, and is drawn as written whatever the machine's zone. */
-const timeOf = (date: string): number => Date.parse(date.includes('T') && !date.endsWith('Z') ? `${date}Z` : date);
+/** A financial year, such as 2012-13, is drawn at its first calendar year. */
+const timeOf = (date: string): number =>
+  Date.parse(date.includes('T') && !date.endsWith('Z') ? `${date}Z` : date.replace(/^(\d{4})-\d\d$/, '$1'));
 
 export const datedPoints = (values: readonly DatedValue[]): Point[] =>
   values.map(({ date, value }) => [timeOf(date), value]);

@@ -33,6 +33,8 @@ export interface PrepContext extends Notes {
   /** For counting and checking. The stage's own result is returned as SQL. */
   session: SqlSession;
   timezone: string;
+  /** @internal The formats of the columns that the stage reads as times. Training fills it in, and a replay follows it. */
+  timeFormats?: Map<string, string[]>;
   /** Set when a saved model replays the stage on new rows. An `asOf` that no stage reads is an error. */
   replay?: {
     asOf?: string;

@@ -47,4 +47,6 @@ export interface PrepStep extends Step<PrepStage> {
   from?: string;
   as?: string;
   trainOnly?: boolean;
+  /** @internal In a saved model: the formats in which the stage read each column of times in training. */
+  trainedTimes?: Record<string, string[]>;
 }

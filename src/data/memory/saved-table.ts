@@ -7,7 +7,7 @@ import type { Steps } from '../../numeric/steps.js';
 import { dataFinding } from '../findings.js';
 import type { IdUse } from '../values/profile.js';
 import { type IdColumn, savedRule } from '../values/rules.js';
-import { BLANK, KINDS, kindsOf, NUMERIC } from './cells.js';
+import { BLANK, KINDS, kindOf, kindsOf, NUMERIC } from './cells.js';
 import type { GivenField } from './field.js';
 import type { FieldValues, OpenData } from './fields.js';
 import { checkMidnights } from './midnight.js';
@@ -54,6 +54,22 @@ function* savedTimes(field: GivenField, saved: ColumnSchema): Steps<Column> {
   return column;
 }
 
+/** Reads the two kinds apart, so that a number in one row does not change how the string in another is read. */
+function* numbersAndStrings(field: GivenField, saved: ColumnSchema): Steps<Column | undefined> {
+  const columns: Column[] = [];
+  for (const kinds of [KINDS.string, field.kinds & ~KINDS.string]) {
+    const values = Array.from(field.values, (value) => (kindOf(value) & kinds ? value : null));
+    columns.push(yield* savedColumn({ ...field, values, kinds }, saved));
+  }
+  const [strings, numbers] = columns;
+  // Whole numbers that a double cannot hold are kept as text.
+  if (strings.kind === 'text' || numbers.kind === 'text') return undefined;
+  return numberColumn(
+    field.name,
+    strings.values.map((value, row) => (Number.isNaN(value) ? numbers.values[row] : value)),
+  );
+}
+
 export function* savedColumn(field: GivenField, saved: ColumnSchema): Steps<Column> {
   const { type, format } = saved;
   const kinds = field.kinds & ~BLANK;
@@ -61,6 +77,10 @@ export function* savedColumn(field: GivenField, saved: ColumnSchema): Steps<Colu
   if (type === 'text') return (yield* plainText(field)).column;
   if (isTime(type)) return yield* savedTimes(field, saved);
   if (type === 'boolean' && !(kinds & ~KINDS.boolean)) return (yield* plainBooleans(field)).column;
+  if (isNumeric(type) && kinds & NUMERIC && kinds & KINDS.string) {
+    const column = yield* numbersAndStrings(field, saved);
+    if (column) return column;
+  }
   const numbers = isNumeric(type) && !(kinds & ~NUMERIC) ? yield* plainNumbers(field, type === 'number') : undefined;
   if (!numbers) return (yield* spelledColumn(field, savedRule(saved, field.id))).column;
   if (format?.endsWith('%') && numbers.column.kind === 'number') checkPercentScale(field, numbers.column.values);

@@ -6,10 +6,10 @@ import type { Steps } from '../../numeric/steps.js';
 import { TRUE_WORDS, unpadded } from '../values/cells.js';
 import type { ColumnPlan } from '../values/column-plan.js';
 import { dateFormat, readTime } from '../values/date-formats.js';
-import { epochFormatOf } from '../values/dates.js';
 import { numberOf } from '../values/numbers.js';
 import { blanksOf, planColumns } from '../values/plan.js';
 import { type ColumnRule, TextColumnProfile } from '../values/profile.js';
+import { epochFormatOf } from '../values/readings.js';
 import { wallClock } from '../values/wall-clock.js';
 import { inBlocks, PARSED_ROWS } from './blocks.js';
 import { KINDS, textOf } from './cells.js';
@@ -63,6 +63,8 @@ function* columnOf(texts: readonly string[], plan: ColumnPlan, field: GivenField
 
 /** The hints for a file name options that a program's data does not have. */
 function hintFor({ code, hint }: AssayError, { saved }: ColumnRule): string | undefined {
+  if (saved && code === 'AMBIGUOUS_DATA' && hint?.includes('`d'))
+    return 'Give numbers as numbers, and dates as Dates or as 2025-01-31.';
   if (saved) return hint;
   if (code === 'AMBIGUOUS_DATA') return 'Convert the strings to numbers or Dates in your program.';
   return 'Correct the value, give null for a blank, or change the type under `types`.';
@@ -82,7 +84,13 @@ export function* spelledColumn(field: GivenField, rule: ColumnRule): Steps<Built
     });
     if (!rule.saved) profile.sample.offer(texts.length, (row) => texts[row]);
     const typed = !rule.saved || (field.kinds & (KINDS.number | KINDS.decimal)) !== 0;
-    const [plan] = planColumns([profile], { notes, step: READ_STEP, rows: values.length, typed });
+    const [plan] = planColumns([profile], {
+      notes,
+      step: READ_STEP,
+      rows: values.length,
+      typed,
+      areUnrelated: rule.saved,
+    });
     return { column: yield* columnOf(texts, plan, field), schema: plan.schema };
   } catch (error) {
     if (!(error instanceof AssayError) || !error.line) throw error;

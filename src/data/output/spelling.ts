@@ -65,6 +65,10 @@ function formatter(format: string): (date: Date, fraction: string) => string {
       path: ['dateFormat'],
     });
   }
+  if (tokens.some((token) => 'letter' in token && 'QwD'.includes(token.letter))) {
+    const message = 'Quarters, weeks and days of the year can be read, but not written.';
+    throw new AssayError('INVALID_EXPERIMENT', message, { path: ['dateFormat'] });
+  }
   return (date, fraction) =>
     tokens
       .map((token) => ('literal' in token ? token.literal : timePart(date, fraction, token.letter, token.length)))

@@ -10,6 +10,7 @@ import { literalPath, type ReadJob } from '../part.js';
 import type { TextColumnProfile } from '../values/profile.js';
 import { startProfiles } from '../values/rules.js';
 import type { OpenFile } from './open.js';
+import type { Agreement, Respell } from './parts.js';
 import { type ByteRange, type Scan, scanPlainText } from './scan.js';
 import type { TextSource } from './source.js';
 import { tidy } from './tidy.js';
@@ -32,6 +33,7 @@ async function prepare(
   open: OpenFile,
   profiles: TextColumnProfile[],
   mustTidy: boolean,
+  respellings: Map<number, Respell> | undefined,
   job: ReadJob,
 ): Promise<PreparedFile | undefined> {
   const { part, text } = open;
@@ -43,7 +45,7 @@ async function prepare(
   notes.count({ step, ...LEFT_OUT.above, count: text.layout?.skipped ?? 0 });
   const skipBadRows = job.source.badRows === 'skip';
   const { plain } = text;
-  if (!plain || mustTidy) {
+  if (!plain || mustTidy || respellings) {
     const target = scratch('csv');
     const tidyJob = {
       file: part.file,
@@ -51,6 +53,7 @@ async function prepare(
       layout: text.layout,
       delimiter: text.delimiter,
       profiles: own,
+      respell: respellings && open.columns.map((column) => respellings.get(column)),
       skipBadRows,
       notes,
       step,
@@ -93,17 +96,22 @@ export async function prepareAll(
   opened: OpenFile[],
   names: string[],
   job: ReadJob,
+  respellings?: Agreement['respellings'],
   irregular = new Set<OpenFile>(),
 ): Promise<{ files: PreparedFile[]; profiles: TextColumnProfile[] }> {
   const journal = new Journal();
   const profiles = startProfiles(names, withDeclared(job.source, opened[0].text), job.expected, job.ids);
   const files: PreparedFile[] = [];
   for (const open of opened) {
-    const ready = await prepare(open, profiles, irregular.has(open), { ...job, notes: journal });
+    if (opened.length > 1) for (const profile of profiles) profile.startPart();
+    const ready = await prepare(open, profiles, irregular.has(open), respellings?.get(open), {
+      ...job,
+      notes: journal,
+    });
     if (ready) files.push(ready);
     else irregular.add(open);
   }
-  if (files.length < opened.length) return prepareAll(opened, names, job, irregular);
+  if (files.length < opened.length) return prepareAll(opened, names, job, respellings, irregular);
   journal.replayInto(job.notes);
   return { files, profiles };
 }

@@ -1,3 +1,4 @@
+import { Journal } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { ReadJob, Scanned } from '../part.js';
 import type { ColumnPlan } from '../values/column-plan.js';
@@ -6,6 +7,7 @@ import { planColumns, whyText } from '../values/plan.js';
 import { directRows } from './direct.js';
 import { checkUnnamedValues } from './header.js';
 import { type OpenFile, openAll, type TextPart } from './open.js';
+import { agreeOnSpellings, dialectOf } from './parts.js';
 import { prepareAll } from './prepare.js';
 import { selectSql } from './select.js';
 
@@ -17,16 +19,16 @@ const isCopiedText = (name: string, opened: readonly OpenFile[], { use, source }
 export async function readText(parts: readonly TextPart[], job: ReadJob): Promise<Scanned> {
   const { files: opened, names } = await openAll(parts, job);
   if (opened.length === 0) throw new AssayError('INVALID_DATA', 'The file is empty.', { file: parts[0].file });
-  const { files, profiles } = await prepareAll(opened, names, job);
-  const rows = files.reduce((sum, file) => sum + file.rows, 0);
   const [{ text }] = opened;
-  const plans = planColumns(profiles, {
-    ...job,
-    rows,
-    delimiter: text.delimiter,
-    typed: text.detected.format !== 'csv',
-    staysText: (name) => isCopiedText(name, opened, job),
-  });
+  const journal = new Journal();
+  let { files, profiles } = await prepareAll(opened, names, { ...job, notes: journal });
+  const rows = files.reduce((sum, file) => sum + file.rows, 0);
+  const staysText = (name: string): boolean => isCopiedText(name, opened, job);
+  const context = { ...job, ...dialectOf(text), rows, staysText };
+  const { agreed, respellings } = opened.length > 1 ? agreeOnSpellings(opened, profiles, context) : {};
+  if (respellings?.size) ({ files, profiles } = await prepareAll(opened, names, job, respellings));
+  else journal.replayInto(job.notes);
+  const plans = planColumns(profiles, { ...context, agreed });
   if (!job.source.columns) checkUnnamedValues(text.header ?? [], profiles, job.notes);
   // A delimiter at the end of every line makes a column with no name and no values.
   const isSpare = ({ profile }: ColumnPlan, at: number): boolean =>

@@ -19,6 +19,7 @@ import {
 } from './footer.js';
 import { doubtfulTable, furtherTableMessage, TableWatch, tableAboveMessage } from './further-table.js';
 import { hasContent, isComment, isRule, isUnderline, isWord, type Layout } from './layout.js';
+import type { Respell } from './parts.js';
 import { filledCells, type TextRecord } from './records.js';
 import { strayQuoteMessage, swallowsRows } from './stray-quote.js';
 import { Subtotals } from './subtotals.js';
@@ -31,6 +32,8 @@ export interface TidyJob {
   layout?: Layout;
   delimiter?: string;
   profiles: readonly TextColumnProfile[];
+  /** For each field, how to rewrite it so that it is spelled as in the source's other files. */
+  respell?: readonly (Respell | undefined)[];
   skipBadRows: boolean;
   notes: Notes;
   step: string;
@@ -107,7 +110,12 @@ class Tidier {
       if (skipBadRows) this.leaveOut(LEFT_OUT.ragged);
       else throw this.ragged(record);
     } else if (this.isSubtotal(record, next)) this.leaveOut(LEFT_OUT.subtotal);
-    else if (skipBadRows && !profiles.every((profile, column) => profile.fits(cells[column], place))) {
+    else if (
+      skipBadRows &&
+      !profiles.every((profile, column) =>
+        profile.fits(this.job.respell?.[column]?.(cells[column]) ?? cells[column], place),
+      )
+    ) {
       this.leaveOut(LEFT_OUT.wrongType);
     } else {
       if (layout && afterGap && cells.length > 2 && next && mayBeSectionTitle(cells)) this.noteOdd('lone text', record);
@@ -190,11 +198,12 @@ class Tidier {
   }
 
   private write({ cells, line, isQuoted }: TextRecord): void {
-    const { profiles, file, layout } = this.job;
+    const { profiles, file, layout, respell } = this.job;
     const place = { file, line };
     let text = '';
     for (let column = 0; column < profiles.length; column++) {
-      const cell = layout && cells[column].startsWith('="') ? cells[column].replace(TEXT_FORMULA, '$1') : cells[column];
+      const bare = layout && cells[column].startsWith('="') ? cells[column].replace(TEXT_FORMULA, '$1') : cells[column];
+      const cell = respell?.[column]?.(bare) ?? bare;
       const trimmed = unpadded(cell);
       const quoted = trimmed.length < cell.length && isQuoted(cell);
       profiles[column].add(cell, quoted, place);

@@ -33,6 +33,10 @@ export interface PlanContext {
   typed?: boolean;
   /** The caller keeps or counts the numbers that a double would round. */
   exact?: boolean;
+  /** True for a request's rows, which have no writer in common. One then never shows how another is written. */
+  areUnrelated?: boolean;
+  /** For a source of several files, the spellings that their values have been brought to, by column. */
+  agreed?: ReadonlyMap<string, { mark?: DecimalMark; dateFormat?: string }>;
   /** An ambiguous value in a column that nothing uses is no error. */
   isUsed?(name: string): boolean;
   /** Whether a column is text even if its values could be numbers or booleans. */

@@ -1,8 +1,14 @@
 import { AssayError } from '../../core/errors.js';
 import { escapeRegExp } from '../../core/regexp.js';
+import { periodOf, periodStart } from '../../core/table/periods.js';
 import { DAY_MS } from '../../core/table/time.js';
 
-export type DateFormatPart = 'year' | 'month' | 'day' | 'hour' | 'minute' | 'second' | 'fraction' | 'half' | 'zone';
+type DayPart = 'year' | 'month' | 'day' | 'quarter' | 'week' | 'dayOfYear' | 'nextYear';
+export type DateFormatPart = DayPart | 'hour' | 'minute' | 'second' | 'fraction' | 'half' | 'zone';
+
+/** Such as `2012-13` or `FY2012/2013`. It is read as the first day of its first calendar year. */
+export const FINANCIAL_YEAR = 'financial-year';
+const FINANCIAL_YEAR_PATTERN = '^(?:FY ?)?([12][0-9]{3})[-/–](?:[12][0-9])?([0-9]{2})$';
 
 /** A way of writing times. Its pattern means the same in JavaScript, DuckDB and Spark. */
 export interface DateFormat {
@@ -53,6 +59,9 @@ const LETTER_PARTS: Record<string, DateFormatPart> = {
   y: 'year',
   M: 'month',
   d: 'day',
+  Q: 'quarter',
+  w: 'week',
+  D: 'dayOfYear',
   H: 'hour',
   h: 'hour',
   m: 'minute',
@@ -72,7 +81,7 @@ export function formatTokens(format: string): FormatToken[] {
   const hasHours = /h/i.test(java.replace(/'[^']*'/g, ''));
   return [...java.matchAll(/'([^']*)'|([A-Za-z])\2*|[^A-Za-z']+/g)].map(([text, quoted, given]) => {
     if (!given || given === 'T') return { literal: quoted ?? text };
-    const letter = { Y: 'y', D: 'd', m: hasHours ? 'm' : 'M' }[given] ?? given;
+    const letter = { Y: 'y', D: text.length === 3 ? 'D' : 'd', W: 'w', m: hasHours ? 'm' : 'M' }[given] ?? given;
     if (letter in LETTER_PARTS || letter === 'E') return { letter, length: text.length };
     throw badFormat(format, `"${text}" stands for no part of a date`);
   });
@@ -86,6 +95,8 @@ const badFormat = (format: string, reason: string): AssayError =>
 function partPattern(letter: string, length: number, packed: boolean): string {
   if (letter === 'y') return length === 2 ? '[0-9]{2}' : '[1-9][0-9]{3}';
   if (letter === 'M' && length > 2) return `${MONTH_NAME}|Sept`;
+  if (letter === 'Q') return '[1-4]';
+  if (letter === 'D') return '[0-9]{3}';
   if (letter === 'S') return '[0-9]{1,9}';
   if (letter === 'a') return HALF;
   if (LETTER_PARTS[letter] === 'zone') return ZONE;
@@ -100,6 +111,10 @@ function compile(name: string): DateFormat {
     const regex = new RegExp(pattern);
     return { name, pattern, regex, groups: {}, shortYear: false, firstYear, namedMonth: false, count };
   }
+  if (name === FINANCIAL_YEAR) {
+    const [pattern, groups] = [FINANCIAL_YEAR_PATTERN, { year: 1, nextYear: 2 }];
+    return { name, pattern, regex: new RegExp(pattern), groups, shortYear: false, firstYear, namedMonth: false };
+  }
   const tokens = formatTokens(spelling);
   const has = (letter: string, fits: (length: number) => boolean): boolean =>
     tokens.some((token) => 'letter' in token && token.letter === letter && fits(token.length));
@@ -111,7 +126,9 @@ function compile(name: string): DateFormat {
     const packed = [tokens[index - 1], tokens[index + 1]].some((near) => near && 'letter' in near);
     return `(${partPattern(token.letter, token.length, packed)})`;
   });
-  if (!parts.includes('year') || !parts.includes('month')) throw badFormat(name, 'it needs a year and a month');
+  const withinYear = parts.filter((part) => ['month', 'quarter', 'week', 'dayOfYear'].includes(part));
+  if (!parts.includes('year') || new Set(withinYear).size !== 1 || (parts.includes('day') && withinYear[0] !== 'month'))
+    throw badFormat(name, 'it needs a year and a month');
   const mayHaveClock = parts.includes('day') && !parts.includes('hour');
   const pattern = `^${pieces.join('')}${mayHaveClock ? CLOCK : ''}$`;
   const all = mayHaveClock ? [...parts, ...CLOCK_PARTS] : parts;
@@ -155,12 +172,18 @@ export function readTime(text: string, format: DateFormat): ReadTime | undefined
   const part = (name: DateFormatPart): string | undefined => match[format.groups[name] ?? match.length];
   let year = Number(part('year'));
   if (format.shortYear) year = fullYear(year, format.firstYear);
-  const month = format.namedMonth ? monthNumber(part('month') ?? '') : Number(part('month'));
+  const { quarter, nextYear, week, dayOfYear } = format.groups;
+  if (nextYear && Number(match[nextYear]) !== (year + 1) % 100) return undefined;
+  const numbered = quarter ? 3 * Number(match[quarter]) - 2 : Number(part('month') ?? 1);
+  const month = format.namedMonth ? monthNumber(part('month') ?? '') : numbered;
   const day = Number(part('day') ?? 1);
   const [minute, second, half, zone] = [+(part('minute') ?? 0), +(part('second') ?? 0), part('half'), part('zone')];
   let hour = Number(part('hour') ?? 0);
   if (hour > (half ? 12 : 23) || minute > 59 || second > 59 || month < 1 || month > 12 || day < 1) return undefined;
-  const midnight = Date.UTC(year, month - 1, day);
+  const midnight = week
+    ? mondayOf(year, Number(match[week]))
+    : Date.UTC(year, month - 1, dayOfYear ? Number(match[dayOfYear]) : day);
+  if (midnight === undefined || (dayOfYear && new Date(midnight).getUTCFullYear() !== year)) return undefined;
   if (day > 28 && midnight >= Date.UTC(year, month, 1)) return undefined;
   if (half) hour = (hour % 12) + (/^p/i.test(half) ? 12 : 0);
   const fraction = part('fraction') ?? '';
@@ -169,6 +192,12 @@ export function readTime(text: string, format: DateFormat): ReadTime | undefined
   const offset = instant ? offsetOf(zone) : undefined;
   const time = midnight + clock - (offset ?? 0);
   return { time, instant, clock: instant || clock > 0 || Number(fraction) > 0, offset };
+}
+
+/** The Monday of an ISO week; undefined for a week that the year lacks. */
+export function mondayOf(year: number, week: number): number | undefined {
+  const monday = periodStart(periodOf(Date.UTC(year, 0, 4), 'week') + week - 1, 'week');
+  return new Date(monday + 3 * DAY_MS).getUTCFullYear() === year ? monday : undefined;
 }
 
 const monthNumber = (name: string): number =>

@@ -2,20 +2,37 @@ import { type Notes, raise } from '../../core/context.js';
 import { dataFinding } from '../findings.js';
 import type { Example } from './cells.js';
 import { centuryHint, doubtfulCentury } from './century.js';
-import { ambiguous, type ColumnPlan, leaveAsText, type PlanContext } from './column-plan.js';
+import { ambiguous, type ColumnPlan, isOtherDialect, leaveAsText, type PlanContext } from './column-plan.js';
 import { dateFormat, FIRST_YEAR, splitFirstYear, withFirstYear } from './date-formats.js';
-import { doubtMessage, FORMAT_JOINER } from './dates.js';
-import type { TextColumnProfile } from './profile.js';
+import { doubtHint, doubtMessage, FORMAT_JOINER } from './dates.js';
+import type { SpellingEvidence, TextColumnProfile } from './profile.js';
 
 export const spellingsOf = (format: string | undefined): string[] =>
   format?.split(FORMAT_JOINER).map((name) => splitFirstYear(name).spelling) ?? [];
 
-export function planDates(
-  profile: TextColumnProfile,
-  hints: string[][],
-  { notes }: PlanContext,
-): ColumnPlan | undefined {
+/** The formats of training that can be trusted for this file's ambiguous dates. */
+export const formatsCarriedOver = ({ rule, dates }: SpellingEvidence, context: PlanContext): string[] =>
+  isOtherDialect(context) ? [] : spellingsOf(rule.savedFormat).filter((one) => dates.mayBe(one));
+
+/** At prediction, a date such as `03/04/2020` is read as it would be if it stood alone, or it is refused. */
+export function refuseSwayedDates(evidence: SpellingEvidence, chosen: string[], context: PlanContext): void {
+  const { name, rule, dates } = evidence;
+  if (!rule.saved || context.isUsed?.(name) === false) return;
+  const hints = [spellingsOf(rule.usualDateFormat), formatsCarriedOver(evidence, context)];
+  const doubt = dates.swayedByOthers(chosen, hints, Boolean(context.areUnrelated));
+  if (!doubt) return;
+  const formats = doubt.formats.filter((format) => chosen.includes(format)).concat(doubt.formats);
+  const message = `${doubtMessage(name, doubt)} The other dates are not written as in training.`;
+  throw ambiguous(message, doubt.example, doubtHint({ ...doubt, formats }));
+}
+
+export function planDates(profile: TextColumnProfile, hints: string[][], context: PlanContext): ColumnPlan | undefined {
   const { name, dates, rule, first } = profile;
+  const { notes } = context;
+  const agreed = context.agreed?.get(name)?.dateFormat;
+  const unweighed = dates.weigh();
+  if (unweighed?.formats.length === 0) throw profile.wrongTypeError(unweighed.example);
+  if (unweighed) throw ambiguous(doubtMessage(name, unweighed), unweighed.example, doubtHint(unweighed));
   if (dates.clash) {
     const message = `Column "${name}" mixes dates of the forms ${dates.clash.join(' and ')}.`;
     return leaveAsText(
@@ -25,12 +42,13 @@ export function planDates(
       notes,
     );
   }
-  const settled = dates.settle(hints);
+  const settled = dates.settle(agreed ? [[agreed]] : hints);
   if ('doubt' in settled) {
     const { doubt } = settled;
-    const hint = `Say which with the data's \`dateFormat\`, such as \`dateFormat: ${doubt.formats[0]}\`.`;
+    const hint = doubtHint(doubt);
     return leaveAsText(profile, 'time.read-as-text', ambiguous(doubtMessage(name, doubt), doubt.example, hint), notes);
   }
+  if (!agreed) refuseSwayedDates(profile, settled.formats, context);
   const localDays = dates.areLocalDays && rule.type !== 'timestamp';
   const found = dates.clock && !localDays ? 'timestamp' : 'date';
   const type = rule.saved && rule.type === 'date' ? found : (rule.type ?? found);

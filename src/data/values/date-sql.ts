@@ -39,8 +39,19 @@ function spelledSql(text: string, format: DateFormat, clock: boolean, target: Ti
   const months = MONTHS.map((name) => name.slice(0, 3).toLowerCase()).join(' ');
   const month = format.namedMonth
     ? `CAST((instr('${months}', lower(substr(${part('month')}, 1, 3))) + 3) / 4 AS INTEGER)`
-    : part('month');
-  const date = `${year}, '-', ${month}, '-', ${format.groups.day ? part('day') : "'1'"}`;
+    : format.groups.month
+      ? part('month')
+      : format.groups.quarter
+        ? `3 * ${whole('quarter')} - 2`
+        : "'1'";
+  const inJanuary = (day: number): string => `TRY_CAST(concat(${year}, '-1-${day}') AS DATE)`;
+  // The fourth of January is always in the first ISO week.
+  const counted = format.groups.week
+    ? `CAST(date_trunc('week', ${inJanuary(4)}) AS DATE) + (7 * ${whole('week')} - 7)`
+    : format.groups.dayOfYear && `${inJanuary(1)} + (${whole('dayOfYear')} - 1)`;
+  const date = counted
+    ? `CAST(${counted} AS STRING)`
+    : `${year}, '-', ${month}, '-', ${format.groups.day ? part('day') : "'1'"}`;
   if (!clock) return `TRY_CAST(concat(${date}) AS TIMESTAMP)`;
 
   const hour = `CASE lower(${part('half')}) WHEN 'am' THEN ${whole('hour')} % 12

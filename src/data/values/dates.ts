@@ -1,6 +1,7 @@
 import { DAY_MS } from '../../core/table/time.js';
 import { type CellPlace, type Example, shown } from './cells.js';
 import { type DateFormat, dateFormat, type ReadTime, readTime, splitFirstYear } from './date-formats.js';
+import { BARE_TIME, epochFormatOf, hasRareReading, MAX_WEIGHED, regularOrder, weighReadings } from './readings.js';
 
 /** Formats that are enough to detect a column as dates. */
 const ALWAYS_DATES = [
@@ -14,6 +15,7 @@ const DATES_ON_REQUEST = [
   ...['yyyyMMdd', 'yyyyMMddHHmmss', "yyyyMMdd'T'HHmmss", 'yyyyMM', 'yyyy-MM', 'yyyy/MM', 'yyyy年MM月'],
   ...['MM/yyyy', 'MMM-yyyy', 'MMM yyyy', 'dd.MM.yy', 'dd-MM-yy', 'MM-dd-yy', 'yy-MM-dd'],
   ...['MM-yyyy', 'MMM/yyyy', 'MMMyyyy', 'yyyy-MMM', 'yyyy MMM', 'ddMMMyy', 'dd MMM yy', 'dd/MMM/yy'],
+  ...["yyyy-'W'ww", "yyyy'W'ww", "yyyy-'Q'Q", "yyyy 'Q'Q", "yyyy'Q'Q"],
 ];
 /**
  * Ambiguous formats: `Apr-10` could be April 2010 or the tenth of April. Hints suggest them, but they are never
@@ -21,7 +23,7 @@ const DATES_ON_REQUEST = [
  */
 const SUGGESTED_ONLY = [
   ...['MMM-yy', 'MMM yy', 'MMM/yy', 'MMMyy', 'yy-MMM', 'MM/yy', 'MM-yy', 'MM.yyyy', 'yyyy.MM', "yyyy'M'MM"],
-  ...['ddMMyyyy', 'MMddyyyy', 'yyMMdd', 'ddMMyy'],
+  ...['ddMMyyyy', 'MMddyyyy', 'yyMMdd', 'ddMMyy', 'yyyyww', 'yyyyDDD', 'yyMMddHH'],
 ];
 
 /** A format to suggest for a text that is not read as a date. */
@@ -31,20 +33,23 @@ export const formatToOffer = (text: string): string | undefined =>
 /** A date with dots has its day first, unless the values prove otherwise. */
 const USUAL = ['dd.MM.yyyy'];
 
+export const STARTS_WITH_DAY_OR_MONTH = /^(\d\d?)([-/.])(\d\d?)(?=[-/.])/;
+
 /** A fraction of a second that a timestamp cannot hold. */
 export const NANOSECONDS = /:\d\d[.,]\d{6}0*[1-9]/;
 
 /** Joins the names of several formats in one saved `format`. */
 export const FORMAT_JOINER = ' | ';
 
-/** The unit of a count since 1970, if its size puts it between 1973 and 2128. */
-export function epochFormatOf(value: number): string | undefined {
-  const names = ['epoch-seconds', 'epoch-millis', 'epoch-micros'];
-  return names.find((_, step) => value >= 1e8 * 1000 ** step && value < 5e9 * 1000 ** step);
-}
-
 /** The order of day, month and year, which the columns of one file are assumed to share. */
-const orderOf = (name: string): string => name.replace(/[^yMd]/g, '').replace(/(.)\1+/g, '$1');
+export const orderOf = (name: string): string => name.replace(/[^yMd]/g, '').replace(/(.)\1+/g, '$1');
+
+/** Those of a value's formats that have the order of the first hint that has any of their orders. */
+const choiceAmong = (formats: readonly string[], hints: readonly (readonly string[])[]): string[] | undefined =>
+  [
+    ...hints.map((names) => formats.filter((name) => names.some((hint) => orderOf(hint) === orderOf(name)))),
+    formats.filter((name) => USUAL.includes(name)),
+  ].find((names) => names.length > 0);
 
 export interface DateRule {
   /** The column is known to hold times. */
@@ -53,15 +58,33 @@ export interface DateRule {
   only?: string;
   /** Formats to try besides the usual ones. */
   also?: readonly string[];
+  /** The column's name, which counts when readings are weighed. */
+  column?: string;
+  /**
+   * At prediction, the formats that training chose. Nothing is weighed then, as one row would decide how another is
+   * read. The list is empty if the model has no record of them.
+   */
+  trained?: readonly string[];
 }
 
 export interface Doubt {
   example: Example;
+  /** The readings that remain. If there is only one, it fits most values but not the example. */
   formats: string[];
 }
 
 export const doubtMessage = (column: string, { example, formats }: Doubt): string =>
-  `The dates of column "${column}", such as ${shown(example.text)}, could be ${formats.join(' or ')}.`;
+  formats.length > 1
+    ? `The dates of column "${column}", such as ${shown(example.text)}, could be ${formats.join(' or ')}.`
+    : `Column "${column}" holds ${shown(example.text)}, which is not a date of the form ${formats[0]}, as its other values are.`;
+
+/** `key` is the option that gives the format, and `owner` says whose option it is. */
+export const doubtHint = ({ formats }: Doubt, key = 'dateFormat', owner = "the data's "): string =>
+  formats.length > 1
+    ? `Say which with ${owner}\`${key}\`, such as \`${key}: ${formats[0]}\`.`
+    : `Correct the value. If they have another form, give it as ${owner}\`${key}\`.`;
+
+const shapeOfValue = (text: string): string => text.replace(/\.\d+$/, '').replace(/\d/g, '0');
 
 /** What the dates of one column show about how they are written. */
 export class DateEvidence {
@@ -74,6 +97,14 @@ export class DateEvidence {
   private readonly proven: DateFormat[] = [];
   private readonly doubts = new Map<string, Doubt>();
 
+  /** The values that wait to be weighed together. Undefined once they have been, or if there is nothing to weigh. */
+  private waiting?: Map<string, CellPlace>;
+  /** What weighing chose for the values of each shape. */
+  private readonly weighed = new Map<string, DateFormat>();
+  private unweighable?: Doubt;
+  /** The values that fit several formats, as long as no value has shown which is right. */
+  private readonly doubtful = new Set<string>();
+
   private readonly shortYears = new Map<string, Set<number>>();
   private allAtMidnight = true;
   private someOffUtc = false;
@@ -81,10 +112,11 @@ export class DateEvidence {
   /** Where two-digit years start, if a given format says. */
   readonly firstYear?: number;
 
-  constructor({ requested, only, also = [] }: DateRule) {
+  constructor({ requested, only, also = [], column, trained }: DateRule) {
     const given = (only ? [only] : also).map(splitFirstYear);
     const spellings = given.map(({ spelling }) => spelling);
-    this.rule = only ? { requested, only: spellings[0] } : { requested, also: spellings };
+    this.rule = only ? { requested, only: spellings[0] } : { requested, also: spellings, column, trained };
+    if (requested && !only && !trained) this.waiting = new Map();
     this.firstYear = given.find(({ firstYear }) => firstYear)?.firstYear;
   }
 
@@ -105,17 +137,83 @@ export class DateEvidence {
 
   /** Records the value, and returns true, if it is a time. */
   add(text: string, place: CellPlace): boolean {
-    for (const format of this.proven) {
-      const read = readTime(text, format);
-      if (read) return this.note(text, read, [format]);
+    const { requested, only, also = [], trained } = this.rule;
+    if (!requested || only || !BARE_TIME.test(text)) return this.addUsual(text, place);
+    if (trained?.length) return this.addAsTrained(text, trained);
+    if (also.some((name) => readTime(text, dateFormat(name)))) return this.addUsual(text, place);
+    if (!this.waiting) {
+      const format = this.weighed.size > 0 ? this.weighed.get(shapeOfValue(text)) : undefined;
+      return format ? this.addAs(text, format) : this.addUsual(text, place);
     }
-    const fitting = this.candidates(text).filter((format) => readTime(text, format));
+    if (!hasRareReading(text) && this.fitting(text).length === 0) return false;
+    if (!this.waiting.has(text)) this.waiting.set(text, { file: place.file, line: place.line });
+    if (this.waiting.size >= MAX_WEIGHED) this.weigh();
+    return true;
+  }
+
+  /**
+   * Decides how to read the values that `add` has put aside, such as 2024040100. Call it before anything else is asked.
+   * It returns the doubt that is left, or a value that turns out to be no time.
+   */
+  weigh(): Doubt | undefined {
+    const waiting = this.waiting ?? new Map<string, CellPlace>();
+    this.waiting = undefined;
+    const byShape = new Map<string, string[]>();
+    for (const text of waiting.keys()) {
+      const shape = shapeOfValue(text);
+      (byShape.get(shape) ?? (byShape.set(shape, []).get(shape) as string[])).push(text);
+    }
+    const doubt = (text: string, formats: string[]): void => {
+      this.unweighable ??= { formats, example: { text, ...(waiting.get(text) as CellPlace) } };
+    };
+    for (const [shape, texts] of byShape) {
+      const { formats, stray } = weighReadings(this.rule.column ?? '', texts);
+      if (stray || formats.length > 1) doubt(formats.length > 1 ? texts[0] : (stray as string), formats);
+      else if (formats.length > 0) this.weighed.set(shape, dateFormat(formats[0]));
+      for (const text of texts) if (!this.add(text, waiting.get(text) as CellPlace)) doubt(text, []);
+    }
+    return this.unweighable;
+  }
+
+  /** The formats that weighing chose, which a reader of the results may not expect. */
+  get weighedFormats(): string[] {
+    return [...this.weighed.values()].map(({ name }) => name);
+  }
+
+  private addAs(text: string, format: DateFormat): boolean {
+    const read = readTime(text, format);
+    if (read && !this.proven.includes(format)) this.proven.push(format);
+    return read !== undefined && this.note(text, read, [format]);
+  }
+
+  /** A value of another form than in training is read only if, taken alone, it has one reading. */
+  private addAsTrained(text: string, trained: readonly string[]): boolean {
+    const formats = trained.map((name) => dateFormat(splitFirstYear(name).spelling));
+    const unit = epochFormatOf(Number(text));
+    const own = formats.filter(({ name, regex }) => regex.test(text) && (name === unit || !name.startsWith('epoch')));
+    if (own.length > 0) return own.some((format) => this.addAs(text, format));
+    const given = this.rule.also?.map(dateFormat).find((format) => readTime(text, format));
+    if (given) return this.addAs(text, given);
+    const [usual] = this.fitting(text, []);
+    if (!usual) return formats.some((format) => this.addAs(text, format));
+    return weighReadings(this.rule.column ?? '', [text]).formats.length === 0 && this.addAs(text, usual);
+  }
+
+  private addUsual(text: string, place: CellPlace): boolean {
+    // At prediction it matters whether a value fits other formats too, even after one is proven.
+    const mayBeSwayed = this.rule.trained && STARTS_WITH_DAY_OR_MONTH.test(text);
+    for (const format of mayBeSwayed ? [] : this.proven) {
+      const read = readTime(text, format);
+      if (read && !this.isOtherUnit(text, format)) return this.note(text, read, [format]);
+    }
+    const fitting = this.fitting(text);
     if (fitting.length === 0) return false;
     const formats = fitting.map(({ name }) => name);
-    if (fitting.length === 1) this.proven.push(fitting[0]);
-    else if (!this.doubts.has(formats.join())) {
+    if (fitting.length === 1) return this.addAs(text, fitting[0]);
+    if (!this.doubts.has(formats.join())) {
       this.doubts.set(formats.join(), { formats, example: { text, file: place.file, line: place.line } });
     }
+    if (this.doubtful.size < MAX_WEIGHED) this.doubtful.add(text);
     return this.note(text, readTime(text, fitting[0]) as ReadTime, fitting);
   }
 
@@ -131,16 +229,27 @@ export class DateEvidence {
   settle(hints: readonly (readonly string[])[]): { formats: string[] } | { doubt: Doubt } {
     const formats = this.proven.map(({ name }) => name);
     for (const doubt of this.doubts.values()) {
-      const choices = [formats, ...hints, USUAL].map((names, rank, all) =>
-        doubt.formats.filter((name) =>
-          rank === all.length - 1 ? names.includes(name) : names.some((hint) => orderOf(hint) === orderOf(name)),
-        ),
-      );
-      const chosen = choices.find((names) => names.length > 0);
+      const chosen = choiceAmong(doubt.formats, [formats, ...hints]) ?? this.regularAmong(doubt.formats);
       if (!chosen || new Set(chosen.map(orderOf)).size > 1) return { doubt };
       if (!formats.includes(chosen[0])) formats.push(chosen[0]);
     }
     return { formats };
+  }
+
+  /**
+   * A value that other values of the column would have read otherwise than `hints` alone do. With `mustSay`, so is a value
+   * on which the hints are silent.
+   */
+  swayedByOthers(
+    chosen: readonly string[],
+    hints: readonly (readonly string[])[],
+    mustSay: boolean,
+  ): Doubt | undefined {
+    return [...this.doubts.values()].find(({ formats }) => {
+      const alone = choiceAmong(formats, hints);
+      const read = formats.find((name) => chosen.includes(name)) ?? '';
+      return alone ? !alone.some((name) => orderOf(name) === orderOf(read)) : mustSay;
+    });
   }
 
   /** A proven format and a later one that read some texts differently, such as dd/MM/yyyy and MM/dd/yyyy. */
@@ -150,8 +259,24 @@ export class DateEvidence {
     return alike.length > 0 ? alike.map(({ name }) => name) : undefined;
   }
 
-  private candidates(text: string): DateFormat[] {
-    const { requested, only, also = [] } = this.rule;
+  /** Seconds since 1970 also match the pattern of milliseconds. */
+  private isOtherUnit(text: string, { name, count }: DateFormat): boolean {
+    if (!count?.instant || this.rule.only || this.rule.also?.includes(name)) return false;
+    return (epochFormatOf(Number(text)) ?? name) !== name;
+  }
+
+  private regularAmong(formats: readonly string[]): string[] | undefined {
+    if (this.rule.trained || this.doubts.size > 1) return undefined;
+    const format = regularOrder(this.rule.column ?? '', [...this.doubtful], formats);
+    return format ? [format] : undefined;
+  }
+
+  private fitting(text: string, also = this.rule.also): DateFormat[] {
+    return this.candidates(text, also).filter((format) => readTime(text, format));
+  }
+
+  private candidates(text: string, also: readonly string[] = []): DateFormat[] {
+    const { requested, only } = this.rule;
     if (only) return [dateFormat(only)];
     if (!/\d/.test(text)) return [];
     const given = also.map(dateFormat).filter((format) => readTime(text, format));

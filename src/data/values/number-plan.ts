@@ -1,23 +1,23 @@
-import { raise } from '../../core/context.js';
+import { raise, SILENT } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { ColumnType } from '../../core/table/columns.js';
 import { dataFinding } from '../findings.js';
 import { type Example, shown } from './cells.js';
 import { ambiguous, type ColumnPlan, isOtherDialect, leaveAsText, type PlanContext, where } from './column-plan.js';
 import { type DecimalMark, markOfFormat, NUMBER_FORMATS, numberOf } from './numbers.js';
-import type { TextColumnProfile } from './profile.js';
+import type { SpellingEvidence, TextColumnProfile } from './profile.js';
 
-const savedMark = ({ rule }: TextColumnProfile): DecimalMark | undefined => markOfFormat(rule.savedFormat);
+const savedMark = ({ rule }: SpellingEvidence): DecimalMark | undefined => markOfFormat(rule.savedFormat);
 
 /** Undefined for a column of plain whole numbers, which showed no decimal mark. */
 export const markInTraining = (profile: TextColumnProfile): DecimalMark | undefined =>
   savedMark(profile) ?? (profile.rule.type === 'integer' ? undefined : '.');
 
-export const provenMarks = ({ numbers }: TextColumnProfile): DecimalMark[] =>
+export const provenMarks = ({ numbers }: SpellingEvidence): DecimalMark[] =>
   (['.', ','] as const).filter((mark) => numbers.proof[mark]);
 
 /** The decimal mark of training, if it can be trusted for this file. */
-export function marksCarriedOver(profile: TextColumnProfile, context: PlanContext): DecimalMark[] {
+export function marksCarriedOver(profile: SpellingEvidence, context: PlanContext): DecimalMark[] {
   const { delimiter, trainingDelimiter, typed, notes } = context;
   const { name, numbers } = profile;
   const saved = savedMark(profile);
@@ -50,7 +50,8 @@ export function planNumbers(
     return leaveAsText(profile, 'data.read-as-text', ambiguous(message, b, 'Write them all one way.'), context.notes);
   };
   if (numbers.proof['.'] && numbers.proof[',']) return mixed(numbers.proof['.'], numbers.proof[',']);
-  if (context.typed && !rule.decimal && numbers.proof[','] && numbers.openPoint)
+  const agreed = context.agreed?.get(name)?.mark;
+  if (context.typed && !rule.decimal && !agreed && numbers.proof[','] && numbers.openPoint)
     return mixed(numbers.openPoint, numbers.proof[',']);
   // A bare number is fine among amounts with a currency sign. Among percentages it could be a fraction.
   const percent = numbers.units.get('%');
@@ -71,7 +72,7 @@ export function planNumbers(
     );
   }
 
-  const mark = rule.decimal ?? provenMarks(profile)[0] ?? settleMark(profile, hints, context);
+  const mark = rule.decimal ?? agreed ?? chooseMark(profile, hints, context);
   const fraction = numbers.fraction[mark];
   let type: ColumnType = rule.type ?? (numbers.decimals[mark] || !numbers.seen ? 'number' : 'integer');
   if (type === 'integer' && rule.saved && fraction) type = 'number';
@@ -108,7 +109,29 @@ export function planNumbers(
   return { profile, schema: { name, type, ...format }, mark, dashIsZero };
 }
 
-function settleMark({ name, numbers }: TextColumnProfile, hints: DecimalMark[][], context: PlanContext): DecimalMark {
+/** At prediction, a value such as `1,234` is read as it would be if it stood alone, or it is refused. */
+export function chooseMark(evidence: SpellingEvidence, hints: DecimalMark[][], context: PlanContext): DecimalMark {
+  const { name, rule, numbers } = evidence;
+  const mark = provenMarks(evidence)[0] ?? settleMark(evidence, hints, context);
+  const { open, openPoint, openOther } = numbers;
+  if (!rule.saved || !open || context.isUsed?.(name) === false) return mark;
+  const { delimiter, areUnrelated } = context;
+  const [carried] = marksCarriedOver(evidence, { ...context, notes: SILENT });
+  const aloneOf = (example: Example): DecimalMark | undefined =>
+    carried ?? (delimiter === ',' || (example === openPoint && delimiter !== ';') ? '.' : undefined);
+  // Where the model has no say, a file may still show how it is written.
+  const swayed = [openPoint, openOther].find(
+    (one) => one && (aloneOf(one) ?? (areUnrelated ? undefined : mark)) !== mark,
+  );
+  if (!swayed) return mark;
+  throw ambiguous(
+    `In column "${name}", ${shown(swayed.text)} could have a decimal mark or a thousands separator, and the other values are not written as in training.`,
+    swayed,
+    `Give the decimal mark: \`decimal: "${mark}"\`.`,
+  );
+}
+
+function settleMark({ name, numbers }: SpellingEvidence, hints: DecimalMark[][], context: PlanContext): DecimalMark {
   const { open } = numbers;
   if (!open) return '.';
   const hinted = new Set(hints.find((marks) => marks.length > 0));

@@ -94,6 +94,8 @@ export class NumberEvidence {
   readonly units = new Map<string, Example>();
   /** An ambiguous value that is written as programs write fractions, such as `1.234`. */
   openPoint?: Example;
+  /** Any other ambiguous value, such as `1,234`. */
+  openOther?: Example;
   code?: Example;
   lettered?: Example;
   /** A whole number that a double cannot hold, and one that 64 bits cannot. */
@@ -124,6 +126,7 @@ export class NumberEvidence {
     else if (point.value !== comma.value) {
       this.open ??= example;
       if (PLAIN.test(text)) this.openPoint ??= example;
+      else this.openOther ??= example;
     }
     if (LETTERED.test(text)) this.lettered ??= example;
     this.addFraction('.', point, example);

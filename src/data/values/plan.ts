@@ -5,9 +5,9 @@ import { counting } from '../count-labels.js';
 import { dataFinding } from '../findings.js';
 import { shown, unpadded } from './cells.js';
 import { judgeCodes } from './codes.js';
-import { type ColumnPlan, isOtherDialect, type PlanContext, where } from './column-plan.js';
+import { type ColumnPlan, type PlanContext, where } from './column-plan.js';
 import { dateFormat, readTime } from './date-formats.js';
-import { planDates, spellingsOf } from './date-plan.js';
+import { formatsCarriedOver, planDates, spellingsOf } from './date-plan.js';
 import { markInTraining, marksCarriedOver, planNumbers, provenMarks } from './number-plan.js';
 import { numberOf } from './numbers.js';
 import type { TextColumnProfile } from './profile.js';
@@ -35,9 +35,7 @@ export function planColumns(profiles: readonly TextColumnProfile[], context: Pla
     else if (kinds[index] === 'number') {
       plan = planNumbers(profile, [changedMarks, marksCarriedOver(profile, context), fileMarks], context);
     } else if (kinds[index] === 'date') {
-      const saved = isOtherDialect(context)
-        ? []
-        : spellingsOf(rule.savedFormat).filter((one) => profile.dates.mayBe(one));
+      const saved = formatsCarriedOver(profile, context);
       plan = planDates(profile, [spellingsOf(rule.usualDateFormat), changedDates, saved, fileDates], context);
     } else checkStrayText(profile, context);
     plan ??= { profile, schema: { name, type: 'text' } };
@@ -47,7 +45,7 @@ export function planColumns(profiles: readonly TextColumnProfile[], context: Pla
   });
 }
 
-function kindOf(profile: TextColumnProfile, context: PlanContext): 'number' | 'date' | 'boolean' | 'text' {
+export function kindOf(profile: TextColumnProfile, context: PlanContext): 'number' | 'date' | 'boolean' | 'text' {
   const { notes, typed = false } = context;
   const { first, numbers, rule } = profile;
   if (profile.holdsTimes) return 'date';

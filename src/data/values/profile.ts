@@ -11,7 +11,7 @@ import {
   shown,
   unpadded,
 } from './cells.js';
-import { DateEvidence, FORMAT_JOINER, formatToOffer } from './dates.js';
+import { DateEvidence, type DateRule, FORMAT_JOINER, formatToOffer, STARTS_WITH_DAY_OR_MONTH } from './dates.js';
 import { blankNumbers, type DecimalMark, NumberEvidence, numberOf, readNumber } from './numbers.js';
 import { ValueSample } from './sample.js';
 
@@ -56,6 +56,9 @@ const WANTED: Record<ColumnType, string> = {
   timestamp: 'a date or time',
 };
 
+/** What some of a column's values show about how they are written. */
+export type SpellingEvidence = Pick<TextColumnProfile, 'name' | 'rule' | 'numbers' | 'dates'>;
+
 /** Collects evidence from every value that could change a column's type, so that the type fits the whole file. */
 export class TextColumnProfile {
   readonly numbers: NumberEvidence;
@@ -76,6 +79,11 @@ export class TextColumnProfile {
   readonly padded = { bare: 0, quoted: 0 };
   /** Counts the values that are not a number, a date or a boolean. */
   others = 0;
+  /** For a source of several files, the evidence of each. */
+  readonly parts: SpellingEvidence[] = [];
+  /** The remembered values that the next file must show again, because they may tell how it is written. */
+  private readonly telling: string[] = [];
+  private readonly dateRule: DateRule;
   /** The kinds of field that can no longer change the type, as bits. */
   private learned = 0;
   private readonly verdicts = new Map<string, Verdict>();
@@ -95,7 +103,10 @@ export class TextColumnProfile {
     this.numbers = new NumberEvidence(this.marks);
     const saved = this.holdsTimes ? (rule.savedFormat?.split(FORMAT_JOINER) ?? []) : [];
     const also = rule.usualDateFormat ? [rule.usualDateFormat, ...saved] : saved;
-    this.dates = new DateEvidence({ requested: this.holdsTimes, only: rule.dateFormat, also });
+    // A format that the user gives for the new file comes before the model's.
+    const trained = rule.saved ? (rule.usualDateFormat ? [] : saved.length > 0 ? saved : ['yyyy-MM-dd']) : undefined;
+    this.dateRule = { requested: this.holdsTimes, only: rule.dateFormat, also, column: name, trained };
+    this.dates = new DateEvidence(this.dateRule);
     if (rule.type === 'text') this.learned = ALL_KINDS;
   }
 
@@ -113,6 +124,14 @@ export class TextColumnProfile {
 
   get holdsTimes(): boolean {
     return this.rule.type ? isTime(this.rule.type) : this.rule.dateFormat !== undefined;
+  }
+
+  /** The values from here on are those of another file. */
+  startPart(): void {
+    const { name, rule } = this;
+    this.parts.push({ name, rule, numbers: new NumberEvidence(this.marks), dates: new DateEvidence(this.dateRule) });
+    for (const text of this.telling.splice(0)) this.verdicts.delete(text);
+    if (!this.isText) this.learned &= KIND.integer;
   }
 
   /** Records a value. Throws if the column's type is given and the value does not have that type. */
@@ -188,9 +207,18 @@ export class TextColumnProfile {
     let verdict = this.verdicts.get(text);
     if (verdict) return verdict;
     verdict = this.judge(text, place);
+    if (this.parts.length > 0) this.addToPart(text, verdict, place);
     this.first[verdict] ??= { text, file: place.file, line: place.line };
     if (this.verdicts.size < MAX_REMEMBERED) this.verdicts.set(text, verdict);
     return verdict;
+  }
+
+  private addToPart(text: string, verdict: Verdict, place: CellPlace): void {
+    const { numbers, dates } = this.parts[this.parts.length - 1];
+    if (verdict === 'number' && /[.,]/.test(text)) numbers.add(text, place);
+    else if (verdict === 'date' && STARTS_WITH_DAY_OR_MONTH.test(text)) dates.add(text, place);
+    else return;
+    if (this.verdicts.size < MAX_REMEMBERED) this.telling.push(text);
   }
 
   private judge(text: string, place: CellPlace): Verdict {
@@ -202,7 +230,8 @@ export class TextColumnProfile {
       // With a format such as yyyyMMdd, numbers are dates for as long as they all fit it.
       if (!type && usualDateFormat && !this.first.number && this.dates.add(text, place)) return 'date';
       if (PLAIN_INTEGER.test(text)) this.learned |= KIND.integer;
-      const isSettled = this.numbers.proof['.']?.text.includes('.') && this.numbers.fraction['.'];
+      const { proof, fraction } = (this.parts.at(-1) ?? this).numbers;
+      const isSettled = proof['.']?.text.includes('.') && fraction['.'];
       if (isSettled && !this.rule.id && PLAIN_DECIMAL.test(text)) this.learned |= KIND.decimal;
       return 'number';
     }

@@ -22,6 +22,8 @@ export interface Grid extends Frequency {
   snaps?: boolean;
   /** For minutes and hours: the zone whose clock changes the times follow. */
   timezone?: string;
+  /** For years: they are financial years, such as 2012-13. Each stands on the first day of its first calendar year. */
+  financial?: true;
 }
 
 /** Maps steps to wall-clock times and back. On the daily axis a step is a day, counted from 1970-01-01. */
@@ -34,7 +36,7 @@ export interface TimeAxis {
   timeOf(step: number): number;
   /** The nearest step. */
   stepOf(time: number): number;
-  /** The step's time as ISO text. */
+  /** The step's time as ISO text, or its financial year. */
   nameOf(step: number): string;
 }
 
@@ -111,10 +113,16 @@ function mappingOf({ unit, every, phase, dayInMonth = 1 }: Grid): Pick<TimeAxis,
   return { timeOf: (step) => phase + step * size, stepOf: (time) => Math.round((exact(time) - phase) / size) + 0 };
 }
 
+const financialYear = (year: number): string => `${year}-${String(year + 1).slice(2)}`;
+
 export function axisOf(grid: Grid = { unit: 'day', every: 1, phase: 0 }): TimeAxis {
   const { timeOf, stepOf } = mappingOf(grid);
   const nameOf = (step: number): string =>
-    isWithinDay(grid) ? new Date(timeOf(step)).toISOString().slice(0, 19) : dateOf(dayOf(timeOf(step)));
+    grid.financial
+      ? financialYear(monthOf(timeOf(step)) / 12)
+      : isWithinDay(grid)
+        ? new Date(timeOf(step)).toISOString().slice(0, 19)
+        : dateOf(dayOf(timeOf(step)));
   return { grid, seasons: seasonsOf(grid), noun: nounOf(grid), timeOf, stepOf, nameOf };
 }
 

@@ -1,8 +1,9 @@
 import { AssayError } from '../../core/errors.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { DAY_MS } from '../../core/table/time.js';
-import { parseDay, WEEK, weekdayOf } from '../series/series.js';
-import { dayOf } from './axis.js';
+import { mondayOf } from '../../data/values/date-formats.js';
+import { parseDay } from '../series/series.js';
+import { refuseMislabelledWeek } from './week-labels.js';
 
 const MONTH_NAMES = 'january february march april may june july august september october november december'.split(' ');
 const YEAR = String.raw`(?<year>[12]\d{3})`;
@@ -28,13 +29,6 @@ const SPELLINGS = [
 
 /** Two-digit years from here on are of the 1900s, as in POSIX. */
 const CENTURY_TURN = 69;
-
-/** The Monday of an ISO week; undefined for a week that the year lacks. */
-function mondayOf(year: number, week: number): number | undefined {
-  const fourth = dayOf(Date.UTC(year, 0, 4));
-  const monday = fourth - weekdayOf(fourth) + WEEK * (week - 1);
-  return new Date((monday + 3) * DAY_MS).getUTCFullYear() === year ? monday * DAY_MS : undefined;
-}
 
 /** When a period such as `2024`, `2024-03`, `Mar-24`, `2024 Q1` or `2024-W05` begins; undefined for other text. */
 export function parsePeriod(text: string): number | undefined {
@@ -68,19 +62,20 @@ export function periodReader(
     const fault = `numbers such as ${spellings[0]}, which could be months, quarters or parts of a year`;
     refuse(fault, 'Write them as 2024-01 or 2024 Q1.');
   }
+  refuseMislabelledWeek(name, spellings);
   const strays = spellings.filter((text) => read(text) === undefined);
   if (strays.length === 0) return spellings.length > 0 ? read : undefined;
   const isWeek = (text: string): boolean => YEAR_AND_WEEK.test(text);
   if (spellings.every(isWeek) && strays.some((text) => Number(text.slice(4)) > 31)) {
     refuse(
       `values such as ${strays[0]}, which look like a year and a week`,
-      'If they are ISO weeks, write them as 2024-W13. Otherwise give the first day of each week.',
+      'If they are ISO weeks, set `timeFormat: yyyyww`. Otherwise give the first day of each week.',
     );
   }
   if (strays.length >= spellings.length / 2) return undefined;
   return refuse(
     `periods, but ${JSON.stringify(strays[0])} is none`,
-    'Correct the value, or filter its row out in prep.',
+    "Correct the value, or filter its row out in prep. If it is a note under the table, set the data's `lastLine`.",
   );
 }
 

@@ -1,7 +1,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import type { Registry } from '../../core/stage/registry.js';
-import { type Column, numberColumn, type Table, tableOf } from '../../core/table/table.js';
+import { type Column, numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
 import { methodApplier } from '../../forecasting/apply-method.js';
 import { type BandBounds, bandBasisOf, boundsOf } from '../../forecasting/bands.js';
 import type { ForecastBody, SeriesKey } from '../../forecasting/body.js';
@@ -83,11 +83,14 @@ export function* finishForecasts(
   return forecasts;
 }
 
-export const timeColumnOf = (name: string, steps: readonly number[], axis: TimeAxis): Column => ({
-  kind: isWithinDay(axis.grid) ? 'timestamp' : 'date',
-  name,
-  values: Float64Array.from(steps, (step) => axis.timeOf(step)),
-});
+export const timeColumnOf = (name: string, steps: readonly number[], axis: TimeAxis): Column =>
+  axis.grid.financial
+    ? textColumn(name, steps.map(axis.nameOf))
+    : {
+        kind: isWithinDay(axis.grid) ? 'timestamp' : 'date',
+        name,
+        values: Float64Array.from(steps, (step) => axis.timeOf(step)),
+      };
 
 /** The id columns, the time column, and one column a label. */
 export function forecastTable(body: ForecastBody, forecasts: readonly SeriesForecast[], intervals = false): Table {

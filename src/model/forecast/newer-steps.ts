@@ -84,7 +84,7 @@ export async function withNewerSteps(
   notes: Notes,
 ): Promise<ForecastBody> {
   const { labels, gaps, id: savedId = [], regressors = [] } = body;
-  const columns = { ...body, id: savedId.map(({ name }) => name), regressors };
+  const columns = { ...body, id: savedId.map(({ name }) => name), regressors, trainedTimes: body.trainedTimes ?? [] };
   const rows = await readSeriesRows(table, columns, notes);
   const placed = await callInTurns(placeRows, [rows, columns, axis, notes]);
   const ends = endsOf(placed, gaps === 'zero');

@@ -19,6 +19,8 @@ export interface SeriesColumns {
   timeFormat?: string;
   /** Set in training, where a hint can tell the user to give `timeFormat`. */
   formatKey?: 'timeFormat';
+  /** Set at prediction: the formats that training chose, or none if the model has no record of them. */
+  trainedTimes?: readonly string[];
   id: readonly string[];
   labels: readonly string[];
   regressors: readonly string[];
@@ -30,6 +32,8 @@ export interface SeriesRows {
   /** The series, sorted by key. The rows of each are sorted by time. */
   groups: { key: SeriesKey; rows: Int32Array }[];
   times: Float64Array;
+  /** The formats that were chosen for the times, and their distinct texts if they may be periods. */
+  spelled: { formats?: readonly string[]; texts?: readonly string[] };
   repeats: Float64Array;
   labels: Float64Array[];
   regressors: Float64Array[];
@@ -90,6 +94,7 @@ function groupRows(ids: readonly Column[], rows: Int32Array, times: Float64Array
 
 export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, notes: Notes): Promise<SeriesRows> {
   const { columns } = 'relation' in table ? table.relation : table;
+  const spelled: SeriesRows['spelled'] = {};
   const request = {
     ids: wanted.id.map((name) => findColumn(columns, name)),
     measures: [
@@ -100,6 +105,10 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     format: wanted.timeFormat,
     formatKey: wanted.formatKey,
     timezone: table.timezone,
+    trained: wanted.timeFormat ? undefined : wanted.trainedTimes,
+    notes,
+    onChosen: (formats: readonly string[]) => Object.assign(spelled, { formats }),
+    onSpellings: (texts: readonly string[]) => Object.assign(spelled, { texts }),
   };
   const { times, ids, repeats, means } =
     'relation' in table
@@ -125,6 +134,7 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     }),
     groups: groupRows(ids, dated, times),
     times,
+    spelled,
     repeats,
     labels: means.slice(0, wanted.labels.length),
     regressors: means.slice(wanted.labels.length),

@@ -7,6 +7,7 @@ import { DAY_MS } from '../../core/table/time.js';
 import type { SeriesKey } from '../../forecasting/body.js';
 import { dayOf, isWithinDay, type TimeAxis, timeName } from '../../forecasting/time/axis.js';
 import { mayBeRepeated } from '../../forecasting/time/clock-changes.js';
+import { refuseMislabelledWeek } from '../../forecasting/time/week-labels.js';
 import { eachBlock, type Steps, stepwise } from '../../numeric/steps.js';
 import { keyName, seriesName } from './series-keys.js';
 import type { SeriesColumns, SeriesRows } from './series-rows.js';
@@ -28,6 +29,13 @@ function refuseRepeats(
   time: string,
 ): void {
   if (repeated.length === 0) return;
+  // If most weeks repeat, the cause is no slip at the turn of the year.
+  if (new Set(repeated.map(({ step }) => step)).size < (rows.spelled.texts?.length ?? 0) / 10)
+    refuseMislabelledWeek(
+      time,
+      rows.spelled.texts ?? [],
+      repeated.map(({ step }) => axis.timeOf(step)),
+    );
   const [{ key, step, count }] = repeated;
   const each = rows.id.length ? ' of each series' : '';
   const where = rows.id.length ? ` for ${keyName(rows.id, key)}` : '';

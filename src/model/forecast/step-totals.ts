@@ -5,8 +5,11 @@ import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.j
 import { asText, type Column, type NumberColumn, takeColumn, takeValues } from '../../core/table/table.js';
 import { timeSql } from '../../data/time-sql.js';
 import { byLevel, spellingsOf, timesOfColumn } from '../../data/time-values.js';
+import { dateFormat } from '../../data/values/date-formats.js';
+import { BARE_TIME, weighReadings } from '../../data/values/readings.js';
 import type { TimeReading } from '../../data/values/time-spelling.js';
 import { periodReader } from '../../forecasting/time/periods.js';
+import { refuseMislabelledWeek } from '../../forecasting/time/week-labels.js';
 import { eachBlock, type Steps } from '../../numeric/steps.js';
 import type { TableInMemory, TableInSql } from '../traits.js';
 
@@ -15,6 +18,8 @@ export interface TotalsRequest extends TimeReading {
   ids: readonly ColumnSchema[];
   /** The labels and the regressors. */
   measures: readonly ColumnSchema[];
+  /** Gets the distinct texts of a time column that may hold periods. */
+  onSpellings?(texts: readonly string[]): void;
 }
 
 /** One row for each distinct key and time, in no particular order. */
@@ -34,13 +39,29 @@ const BLOCK_ROWS = 4096;
 const numbersOf = (column: Column): Float64Array => (column as NumberColumn).values;
 const mayHoldPeriods = ({ time, format }: TotalsRequest): boolean => !format && !isTime(time.type);
 
+/** Whether a rarer reading fits the values as well as that of plain periods does, as for financial years. */
+function mayBeOtherwise(spellings: readonly string[], { time, trained }: TotalsRequest): boolean {
+  if (trained)
+    return trained.map(dateFormat).some(({ count, regex }) => !count && spellings.some((text) => regex.test(text)));
+  const { formats, stray } = weighReadings(
+    time.name,
+    spellings.filter((text) => BARE_TIME.test(text)),
+  );
+  if (formats[0] === 'yyyyww') refuseMislabelledWeek(time.name, spellings);
+  // The reader of periods has its own words for a month that does not exist.
+  return formats.length > 0 && !(stray && /^yyyy.?MM$/.test(formats[0]));
+}
+
 /** How to read a column with these distinct spellings as the starts of periods. Undefined if they are not periods. */
 function periodStarts(
   spellings: readonly string[],
-  time: ColumnSchema,
+  request: TotalsRequest,
 ): ((column: Column) => Float64Array) | undefined {
+  if (spellings.length >= MAX_PERIODS - 1) return undefined;
   // Sorted, so that an error names the same value wherever the rows are.
-  const startOf = spellings.length < MAX_PERIODS - 1 ? periodReader(spellings.toSorted(), time) : undefined;
+  const sorted = spellings.toSorted();
+  request.onSpellings?.(sorted);
+  const startOf = mayBeOtherwise(sorted, request) ? undefined : periodReader(sorted, request.time);
   return startOf && ((column) => byLevel(asText(column), (text) => startOf(text) ?? Number.NaN));
 }
 
@@ -54,7 +75,7 @@ async function timeReader(
     const [name, from] = [time.name, relation.name].map((text) => quoteName(text, session.dialect));
     const sql = isNumeric(time.type) ? digitsSql(name) : `nullif(trim(CAST(${name} AS STRING)), '')`;
     const { columns } = await session.collect(`SELECT DISTINCT ${sql} AS spelled FROM ${from} LIMIT ${MAX_PERIODS}`);
-    const timesOf = periodStarts(asText(columns[0]).levels, time);
+    const timesOf = periodStarts(asText(columns[0]).levels, request);
     if (timesOf) return { sql, timesOf };
   }
   return { sql: await timeSql(time, session, relation, request), timesOf: numbersOf };
@@ -78,7 +99,7 @@ export async function totalsInSql(table: TableInSql, request: TotalsRequest, lim
 function timesInMemory(column: Column, request: TotalsRequest): Float64Array {
   if (mayHoldPeriods(request)) {
     const texts = spellingsOf(column);
-    const timesOf = periodStarts([...new Set(texts.levels)].filter(Boolean), request.time);
+    const timesOf = periodStarts([...new Set(texts.levels)].filter(Boolean), request);
     if (timesOf) return timesOf(texts);
   }
   return timesOfColumn(column, request.time, request);

@@ -27,6 +27,7 @@ const methodShape = z.union([
 const historyShape = z.object({ name: z.string(), start: z.int(), values: z.instanceof(Float64Array) });
 const shape = z.object({
   time: z.string(),
+  trainedTimes: names.optional(),
   labels: names,
   grid: z.object({ unit: z.enum(UNITS), every: z.int().min(1), phase: z.number() }).optional(),
   id: z
@@ -76,7 +77,9 @@ function predictionFields({ id = [], time, labels, grid }: ForecastBody): FieldS
     // The format date-time requires an offset from UTC, and these times have none.
     [time]: isWithinDay(axisOf(grid).grid)
       ? { type: 'string', description: "Such as 2024-03-01T09:00:00, in the experiment's timezone." }
-      : { type: 'string', format: 'date' },
+      : grid?.financial
+        ? { type: 'string', description: 'A financial year, such as 2024-25.' }
+        : { type: 'string', format: 'date' },
     ...fieldsOf(labels, NUMBER_FIELD),
     ...fieldsOf(labels.flatMap(boundsOf), { ...COLUMN_FIELDS.number, description: 'Given if intervals is true.' }),
   };

@@ -3,6 +3,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { takeValues } from '../../core/table/table.js';
+import { FINANCIAL_YEAR } from '../../data/values/date-formats.js';
 import type { SeriesIdColumn, SeriesKey } from '../../forecasting/body.js';
 import { Digest, type NamedSeries } from '../../forecasting/digest.js';
 import { forecastFinding } from '../../forecasting/findings.js';
@@ -34,6 +35,8 @@ export interface PanelMember {
 
 /** For each key, one series for each label. */
 export interface Panel {
+  /** The formats that were chosen for times that are numbers or texts. */
+  timeFormats?: readonly string[];
   axis: TimeAxis;
   calendar: SavedCalendar;
   id: SeriesIdColumn[];
@@ -53,10 +56,16 @@ export type PanelRequest = Pick<
 
 const MAX_SERIES = 50_000;
 
-async function findAxis({ groups, times }: SeriesRows, request: PanelRequest, timezone: string): Promise<TimeAxis> {
+async function findAxis(
+  { groups, times, spelled }: SeriesRows,
+  request: PanelRequest,
+  timezone: string,
+): Promise<TimeAxis> {
   const { time: column, frequency: named, gaps, onlyDays } = request;
   const each = groups.map(({ rows }) => takeValues(times, rows));
   const grid = await callInTurns(detectGrid, [each, { column, named, missingIsZero: gaps === 'zero', timezone }]);
+  if (grid.unit === 'year' && (request.timeFormat ?? spelled.formats?.[0]) === FINANCIAL_YEAR)
+    return axisOf({ ...grid, financial: true });
   return isDaily(grid) || (onlyDays && !named && grid.unit === 'businessDay') ? DAILY : axisOf(grid);
 }
 
@@ -130,7 +139,7 @@ export async function readPanel(table: SeriesTable, request: PanelRequest, notes
   const all = members.map(({ series, label }) => ({ series, label: labels[label] }));
   warnOfShortEnds(all, id.length > 0, axis, notes);
   countEarlyEnds(members, axis, notes);
-  return { axis, calendar: saved, id, members };
+  return { axis, calendar: saved, id, members, timeFormats: rows.spelled.formats };
 }
 
 function leaveOut(series: readonly NamedSeries[], why: string, notes: Notes): void {

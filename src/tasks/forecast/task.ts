@@ -118,6 +118,7 @@ async function runTask(run: RunContext): Promise<Outcome> {
     task: 'forecast',
     time,
     timeFormat,
+    ...(!timeFormat && read.timeFormats && { trainedTimes: read.timeFormats }),
     labels,
     horizon,
     ...panel.calendar,
