@@ -37,8 +37,7 @@ export function mayHaveFooter(tail: string, delimiter: string, { typed }: Layout
   return lines.some((line, at) => {
     const cells = line.replaceAll('"', '').split(delimiter);
     // The tail may start in the middle of a line, and a line in the middle of a quoted field.
-    if (at > 0 && at === lines.length - 1 && cells.length === typed.length && typed[0] && isLabel(cells[0]))
-      return true;
+    if (at > 0 && at === lines.length - 1 && cells.length >= typed.length && typed[0] && isLabel(cells[0])) return true;
     if (typed.length > 1 && (isRule(cells) || isCredit(cells))) return true;
     const filled = filledCells(cells);
     return filled.length > 0 && (TOTAL_LABEL.test(filled[0]) || (filled.length === 1 && NOTE.test(filled[0])));

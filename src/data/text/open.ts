@@ -9,6 +9,7 @@ import { uniqueNames } from '../names.js';
 import type { FilePart, ReadJob } from '../part.js';
 import { unpadded } from '../values/cells.js';
 import { asUtf8, isDoubtful } from './encoding.js';
+import { tableAboveMessage } from './further-table.js';
 import { checkRepeatedNames } from './header.js';
 import { type LayoutHints, loosely, ROW_NAME } from './layout.js';
 import type { TextSource } from './source.js';
@@ -88,6 +89,9 @@ export async function openAll(
     };
     const text = await open(part, hints, job);
     if (text.width === 0) continue;
+    const above = text.layout?.tableAbove;
+    if (above)
+      raise(notes, dataFinding('data.several-tables', tableAboveMessage(above, part.file), { subject: part.file }));
     const own = namesOf(text, source.columns ?? (text.header ? undefined : inherited), part.file);
     if (!source.columns) checkRepeatedNames(text.header ?? [], own, part.file, job);
     if (!first && text.layout?.rowNames) {

@@ -17,7 +17,7 @@ import {
   NEAR_END,
   startOfNotes,
 } from './footer.js';
-import { doubtfulTable, furtherTableMessage, TableWatch, tableAboveMessage } from './further-table.js';
+import { doubtfulTable, furtherTableMessage, TableWatch } from './further-table.js';
 import { hasContent, isComment, isRule, isUnderline, isWord, type Layout } from './layout.js';
 import type { Respell } from './parts.js';
 import { filledCells, type TextRecord } from './records.js';
@@ -274,8 +274,6 @@ export async function tidy(
       hasEnded = true;
     }
   };
-  if (layout?.tableAbove)
-    raise(notes, dataFinding('data.several-tables', tableAboveMessage(layout.tableAbove, file), { subject: file }));
   const target = openSync(job.target, 'w');
   try {
     for await (const batch of batches) {

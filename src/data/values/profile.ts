@@ -12,7 +12,7 @@ import {
   unpadded,
 } from './cells.js';
 import { DateEvidence, type DateRule, FORMAT_JOINER, formatToOffer, STARTS_WITH_DAY_OR_MONTH } from './dates.js';
-import { blankNumbers, type DecimalMark, NumberEvidence, numberOf, readNumber } from './numbers.js';
+import { blankNumbers, type DecimalMark, markOfFormat, NumberEvidence, numberOf, readNumber } from './numbers.js';
 import { ValueSample } from './sample.js';
 
 /** What is known of a column before its values are seen. */
@@ -230,8 +230,10 @@ export class TextColumnProfile {
       // With a format such as yyyyMMdd, numbers are dates for as long as they all fit it.
       if (!type && usualDateFormat && !this.first.number && this.dates.add(text, place)) return 'date';
       if (PLAIN_INTEGER.test(text)) this.learned |= KIND.integer;
-      const { proof, fraction } = (this.parts.at(-1) ?? this).numbers;
-      const isSettled = proof['.']?.text.includes('.') && fraction['.'];
+      const { proof, fraction, openPoint } = (this.parts.at(-1) ?? this).numbers;
+      // After training on decimal commas, a later 1.250 must still be seen, because alone it would be 1250.
+      const mustSeeOpen = !openPoint && markOfFormat(this.rule.savedFormat) === ',';
+      const isSettled = proof['.']?.text.includes('.') && fraction['.'] && !mustSeeOpen;
       if (isSettled && !this.rule.id && PLAIN_DECIMAL.test(text)) this.learned |= KIND.decimal;
       return 'number';
     }

@@ -4,7 +4,7 @@
 import { DAY_MS } from '../../core/table/time.js';
 import { dateFormat, FINANCIAL_YEAR, readTime } from './date-formats.js';
 
-/** The values that more than one reading may fit, in the same order of day and month. */
+/** The values that readings of different kinds may fit: bare digits, and a year with two or four more digits. */
 export const BARE_TIME = /^(?:\d{5,14}(?:\.\d+)?|(?:FY ?)?\d{4}[-/–](?:\d\d){1,2})$/;
 /** Only this many distinct values are weighed. */
 export const MAX_WEIGHED = 20_000;
@@ -76,10 +76,15 @@ function monthsOf(times: readonly number[]): number[] | undefined {
   return dates.every(isAt) ? dates.map((date) => 12 * date.getUTCFullYear() + date.getUTCMonth()) : undefined;
 }
 
+/** Nobody reports every 13 months or every 100 seconds: a step divides the next larger unit, or is a multiple of it. */
+const roundStep =
+  (...units: number[]) =>
+  (step: number): number =>
+    gcd(step, units.find((unit) => step % unit) ?? step);
+
 function irregularity(times: readonly number[]): number {
   const months = monthsOf(times);
-  // Nobody reports every 13 months.
-  return months ? gapCost(months, (step) => (step % 12 ? gcd(step, 12) : step)) : gapCost(times);
+  return months ? gapCost(months, roundStep(12)) : gapCost(times, roundStep(60_000, DAY_MS / 24, DAY_MS));
 }
 
 interface Reading {
@@ -99,7 +104,9 @@ function readingOf(format: string, name: string, texts: readonly string[]): Read
   const gaps = irregularity(points);
   const isNamed = name.split(' ').includes(format.toLowerCase()) || Boolean(ANNOUNCED_BY[format]?.test(name));
   const isRare = RARE.includes(format);
-  if (isRare && !isNamed && format !== FINANCIAL_YEAR && !(OF_DAYS.includes(format) && TIME_NAME.test(name))) {
+  // Numbers as large as epoch times are read as times in any case.
+  const areTimes = epochFormatOf(Number(texts[0])) || (OF_DAYS.includes(format) && TIME_NAME.test(name));
+  if (isRare && !isNamed && !areTimes && format !== FINANCIAL_YEAR) {
     // The values may be codes or counts, unless they skip just the numbers that the calendar lacks.
     if (format === 'excel-days' || gapCost(sorted(fitting.map(Number))) < gaps + MARGIN) return undefined;
   }
@@ -108,7 +115,8 @@ function readingOf(format: string, name: string, texts: readonly string[]): Read
   const cost =
     gaps +
     COST.stray * (texts.length - fitting.length) +
-    COST.rare * Number(isRare) +
+    // One epoch time in 200 fits yyMMddHHmm by chance.
+    COST.rare * (format === 'yyMMddHHmm' ? 2 : Number(isRare)) +
     COST.named * Number(isNamed) +
     COST.farFromNow * Number(isFar);
   return { format, cost, times, stray: texts[times.indexOf(undefined)] };
