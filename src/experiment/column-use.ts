@@ -5,7 +5,7 @@ import { computesWithAll, effectsOf, fateOfOtherColumns, namesColumn } from '../
 import { namedIn } from '../prep/effects/undeclared.js';
 import { customMetricsOf } from './check-metric.js';
 import type { Experiment } from './engine.js';
-import { readByTask } from './given-uses.js';
+import { readByTask } from './task-columns.js';
 
 export interface SourceUse extends ColumnUse {
   /** Whether prep names the column, so that it is worth reading before any query asks for it. */

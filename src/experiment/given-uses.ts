@@ -6,7 +6,6 @@ import { measurementOf } from '../core/task.js';
 import type { MemoryRules } from '../data/memory/table.js';
 import { namedIn } from '../prep/effects/undeclared.js';
 import type { SourceUse } from './column-use.js';
-import type { Experiment } from './engine.js';
 import type { Settings } from './schema.js';
 import { trainConditionOf } from './split.js';
 
@@ -14,18 +13,6 @@ import { trainConditionOf } from './split.js';
 export function neededBy({ ignore, data: _data, ...others }: Settings): (name: string) => boolean {
   const ignored = ignore.map((name) => ({ name }));
   return (name) => !matchColumn(ignored, name) || namedIn(others)(name);
-}
-
-/** Whether the task reads a column, if prep passes it on. `more` are further options that may name it. */
-export function readByTask(
-  { settings, task }: Pick<Experiment, 'settings' | 'task'>,
-  more?: unknown,
-): (name: string) => boolean {
-  const { ignore, data: _data, description: _description, outputs: _outputs, accept: _accept, ...others } = settings;
-  // Only the values of the keys count here, so that a column called `level` or `label` can be ignored too.
-  const isNamed = namedIn([Object.values(others), more]);
-  const ignored = namedIn(Object.keys(settings.grid ?? {}))('ignore') ? [] : ignore.map((name) => ({ name }));
-  return (name) => isNamed(name) || !(task.readsOnlyNamedColumns || matchColumn(ignored, name));
 }
 
 const TEXT_FUNCTIONS = 'lower|upper|[lr]?trim|length|len|left|right|substr|substring|replace|starts_with|contains';

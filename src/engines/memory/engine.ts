@@ -9,7 +9,8 @@ import { type DataInMemory, tableOfData, withReadSchemas } from '../../data/memo
 import { onlyAboutUsed } from '../../data/reading-notes.js';
 import { idColumnsOf } from '../../data/values/rules.js';
 import type { EngineProvider } from '../../experiment/engine.js';
-import { neededBy, readByTask } from '../../experiment/given-uses.js';
+import { neededBy } from '../../experiment/given-uses.js';
+import { readByTask } from '../../experiment/task-columns.js';
 import { localRunLoop } from '../local/run-loops.js';
 import { LazySession } from './lazy-session.js';
 

@@ -47,6 +47,11 @@ interface FileSourceKeys {
    * workbooks. A whole number, at least 0.
    */
   skip?: number;
+  /**
+   * The number of the table's last line. The lines under it are left out. Only for CSV and workbooks. A whole
+   * number, above 0.
+   */
+  lastLine?: number;
   /** The sheet to read: its name, or its number from 1. Only for workbooks. */
   sheet?: string | number;
   /** The decimal mark. Detected when left out. */
@@ -84,6 +89,11 @@ interface SampleSourceKeys {
    * workbooks. A whole number, at least 0.
    */
   skip?: number;
+  /**
+   * The number of the table's last line. The lines under it are left out. Only for CSV and workbooks. A whole
+   * number, above 0.
+   */
+  lastLine?: number;
   /** The sheet to read: its name, or its number from 1. Only for workbooks. */
   sheet?: string | number;
   /** The decimal mark. Detected when left out. */
