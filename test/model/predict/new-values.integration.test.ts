@@ -68,7 +68,7 @@ test.each([{}, { decimal: ',' }])('the decimal mark of training holds only for i
   await expect(fromFile('id\tx\n1\t1,250\n')).rejects.toMatchObject({ hint: expect.stringContaining('--read') });
   expect((await fromFile('id\tx\n1\t1,250\n', { decimal: ',' })).x).toBe(1);
   expect((await fromFile('{"id":1,"x":700.125}\n', {}, 'new.jsonl')).x).toBe(700);
-  await expect(model.predict([{ x: 700.125 }, { x: '3,5' }])).rejects.toThrow('two ways');
+  expect(await model.predict([{ x: 700.125 }, { x: '3,5' }])).toEqual([{ prediction: 700.125 }, { prediction: 3.5 }]);
 });
 
 test('so does the order of day and month', async () => {
