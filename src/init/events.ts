@@ -1,14 +1,15 @@
 // An experiment that predicts from an order table who buys again, who does not, or what each spends.
 import { SILENT } from '../core/context.js';
 import { AssayError, counted } from '../core/errors.js';
-import { quoteName } from '../core/sql.js';
 import { dayText } from '../prep/events/days.js';
 import { readEvents } from '../prep/events/event-table.js';
 import { StageInput } from '../prep/stage-input.js';
-import { type Draft, inline } from './draft.js';
+import { type Draft, inline, sqlName, sqlText } from './draft.js';
 import { needed } from './guess.js';
+import type { OrderFlags } from './orders/columns.js';
+import { type OrderTable, otherCustomerHint, readOrders } from './orders/table.js';
 import type { Profile } from './profile.js';
-import { orderColumns, type RfmColumns } from './rfm.js';
+import { strayFindings } from './stray-days.js';
 
 const TASKS = {
   'repeat-purchase': { label: 'buys', value: () => 'count(*) > 0', question: 'who buys again', isAmount: false },
@@ -27,23 +28,30 @@ const LABEL_WINDOWS = [90, 60, 30, 14, 6];
 const WINDOWS_WANTED = 4;
 const MAX_CUTOFFS = 16;
 /** Shallow trees with a low learning rate are safe here. The gap leaves few rows for early stopping, and the labels are noisy. */
-const TREES = '{ type: gbt, maxDepth: 3, maxIter: 100, stepSize: 0.05 }';
+const TREES = 'type: gbt, maxDepth: 3, maxIter: 100, stepSize: 0.05';
 
-/** Quotes a name only if SQL needs it, so that the file is easy to read. */
-const sqlName = (name: string): string =>
-  /^[A-Za-z_]\w*$/.test(name) && !/^(order|values|table|all|end)$/i.test(name) ? name : quoteName(name, 'duckdb');
-const sqlText = (sql: string): string => (/^[\w\s()*>=]+$/.test(sql) ? sql : JSON.stringify(sql));
+/** Leaves out the columns that must not become features, by the shorter of the two lists. */
+function selection({ fit, unfit }: OrderTable): string[] {
+  if (unfit.length === 0) return [];
+  const [list, which] =
+    unfit.length < fit.length ? [`drop: ${inline(unfit)}`, 'these'] : [`columns: ${inline(fit)}`, 'the others'];
+  return [`  - { type: select, ${list} } # ${which} may be filled in later, or are no features`];
+}
 
 export async function draftEvents(
-  { session, relation, columns }: Profile,
+  profile: Profile,
   task: EventTask,
-  given: RfmColumns & { horizon?: number },
+  given: OrderFlags & { horizon?: number },
 ): Promise<Draft> {
   const { label, value, question, isAmount } = TASKS[task];
-  const { time, customer, amount } = orderColumns(columns, given);
+  const { session, relation, columns } = profile;
+  const orders = await readOrders(profile, given);
+  const { time, customer, amount, noRepeats } = orders;
+  if (noRepeats) throw new AssayError('INVALID_DATA', noRepeats, { hint: otherCustomerHint(profile) });
   if (isAmount) needed(amount, 'amount', columns);
   const work = new StageInput('init', { ...SILENT, session, input: relation, tables: new Map(), timezone: 'UTC' });
-  const { days = { first: 0, end: 0 } } = await readEvents({ entity: customer.name, time: time.name }, work, 'rows');
+  const events = await readEvents({ entity: customer.name, time: time.name }, work, 'rows');
+  const { days = { first: 0, end: 0 } } = events;
   const span = days.end - days.first;
   const within = given.horizon ?? LABEL_WINDOWS.find((days) => WINDOWS_WANTED * days <= span) ?? 1;
   if (within < 1 || span <= 2 * within) {
@@ -64,17 +72,19 @@ export async function draftEvents(
     purpose: `Predicts ${question} in the next ${counted(within, 'day')}. Check that the columns are the right ones.`,
     lines: [
       'prep:',
+      ...orders.prep,
+      ...selection(orders),
       '  - type: snapshots',
       `    entity: ${inline(customer.name)}`,
       `    time: ${inline(time.name)}`,
       amount
-        ? `    where: ${sqlText(`${sqlName(amount.name)} > 0`)} # a refund is no purchase`
+        ? `    where: ${sqlText(`${sqlName(amount)} > 0`)} # a refund is no purchase`
         : '    # where: CONDITION # if some rows are no purchase',
       `    cutoffs: { last: ${last}, every: ${every}, count: ${count} } # the last whose label the data covers`,
       `    windows: [${[...new Set([every, within, 2 * within])].join(', ')}]`,
       '    # The usual features come from every column. Drop first any that is filled in later, such as a final status.',
       '    labels:',
-      `      ${label}: { within: ${within}, value: ${sqlText(value(sqlName(amount?.name ?? '')))} }`,
+      `      ${label}: { within: ${within}, value: ${sqlText(value(sqlName(amount ?? '')))} }`,
       `label: ${label}`,
       `split: { type: time, column: cutoff, from: ${last} } # trains on cut-offs ${counted(within, 'day')} or more before`,
       ...(isAmount
@@ -82,10 +92,10 @@ export async function draftEvents(
             'grid: # each value is a run of its own',
             '  model:',
             '    - { type: linear-regression, regParam: 0.01 } # unlike trees, it can follow the biggest spenders',
-            `    - ${TREES}`,
+            `    - { ${TREES}, lossType: poisson } # this loss predicts no amount below 0`,
           ]
-        : [`model: ${TREES} # or auto, which tries several`]),
+        : [`model: { ${TREES} } # or auto, which tries several`]),
     ],
-    findings: [],
+    findings: [...orders.findings, ...strayFindings(events.days, time.name, 'The cut-offs follow the rest.')],
   };
 }

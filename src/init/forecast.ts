@@ -1,18 +1,20 @@
 import { SILENT } from '../core/context.js';
-import { AssayError, listOf } from '../core/errors.js';
+import { listOf } from '../core/errors.js';
 import { duckName } from '../core/sql.js';
-import { findColumn, isNumeric, matchColumn } from '../core/table/columns.js';
-import { takeValues } from '../core/table/table.js';
+import { findColumn, isNumeric, isTime, matchColumn } from '../core/table/columns.js';
 import { forecastFinding } from '../forecasting/findings.js';
-import { axisOf, DAILY, dayOf, isDaily, type TimeAxis, type Unit } from '../forecasting/time/axis.js';
-import { detectGrid } from '../forecasting/time/frequency.js';
+import { dayOf, isDaily, type TimeAxis, type Unit } from '../forecasting/time/axis.js';
 import { parsePeriod } from '../forecasting/time/periods.js';
 import { findLabel, readSeriesRows, type SeriesRows } from '../model/forecast/series-rows.js';
-import { type PlacedSeries, placeRows } from '../model/forecast/series-steps.js';
 import { extent, median } from '../numeric/stats.js';
+import { dayText } from '../prep/events/days.js';
+import { realSpan, type Span } from '../prep/events/span.js';
 import { type Draft, inline } from './draft.js';
 import { timeColumn } from './guess.js';
 import type { ColumnFacts, Profile } from './profile.js';
+import { type Layout, layOut, possibleKeys, timesOf } from './series-layout.js';
+import { canMerge, mergingRepeats, offStepFindings, totallingEvents } from './series-prep.js';
+import { strayFindings } from './stray-days.js';
 
 const HORIZONS: Record<Unit, number> = {
   minute: 1440,
@@ -24,10 +26,6 @@ const HORIZONS: Record<Unit, number> = {
   quarter: 8,
   year: 5,
 };
-const MAX_KEYS = 3;
-const MAX_CANDIDATES = 8;
-/** If the rows fill a smaller share of their series' steps, they are taken as events and not as series. */
-const MIN_FILLED = 0.5;
 
 /** Finds the time column: the one that is named, else one of times, else one whose values are all periods. */
 async function findTime(
@@ -51,82 +49,46 @@ async function findTime(
   }
 }
 
-/** Finds the fewest columns that, together with the time, identify each row. Texts are tried before whole numbers. */
-async function findKeys(
-  { session, relation, rows }: Profile,
-  time: ColumnFacts,
-  others: readonly ColumnFacts[],
-): Promise<string[] | undefined> {
-  const candidates = others
-    .filter(({ type, distinct }) => ['text', 'integer'].includes(type) && distinct > 1 && 4 * distinct <= rows)
-    .sort((a, b) => Number(b.type === 'text') - Number(a.type === 'text'))
-    .slice(0, MAX_CANDIDATES)
-    .map(({ name }) => name);
-  let sets: string[][] = [[]];
-  for (let size = 1; size <= MAX_KEYS; size++) {
-    sets = sets.flatMap((set) =>
-      candidates.slice(candidates.indexOf(set.at(-1) ?? '') + 1).map((name) => [...set, name]),
-    );
-    for (const set of sets) {
-      const keys = [time.name, ...set].map(duckName).join(', ');
-      const [{ largest }] = await session.rows(
-        `SELECT max(n) AS largest FROM (SELECT count(*) AS n FROM ${duckName(relation.name)} WHERE ${duckName(time.name)} IS NOT NULL GROUP BY ${keys})`,
-      );
-      if (Number(largest) === 1) return set;
-    }
-  }
-  return undefined;
-}
-
-interface Layout {
-  id: string[];
-  axis: TimeAxis;
-  rows: SeriesRows;
-  placed: PlacedSeries[];
-}
-
-function timesOf({ groups, times }: SeriesRows): Float64Array[] {
-  return groups.map(({ rows }) => takeValues(times, rows));
-}
-
-/** Undefined unless there is one row for each series and step. */
-function layOut(rows: SeriesRows, columns: Parameters<typeof placeRows>[1]): Layout | undefined {
-  try {
-    const axis = axisOf(detectGrid(timesOf(rows), { column: columns.time, missingIsZero: false, timezone: 'UTC' }));
-    const placed = placeRows(rows, columns, axis, SILENT);
-    const filled = timesOf(rows).map(
-      (times) => times.length / (axis.stepOf(times[times.length - 1]) - axis.stepOf(times[0]) + 1),
-    );
-    const isSeries =
-      (columns.id.length === 0 && isDaily(axis.grid)) || median(filled) >= (columns.id.length ? MIN_FILLED : 0.2);
-    return isSeries ? { id: [...columns.id], axis, rows, placed } : undefined;
-  } catch (error) {
-    if (error instanceof AssayError) return undefined;
-    throw error;
-  }
-}
-
 /** How many steps past its last label every series has a value of this column. */
-function stepsKnownAhead({ placed }: Layout, column: Float64Array): number {
-  const known = placed.map(({ end, valuesOf }) => {
-    const values = valuesOf(column);
+function stepsKnownAhead({ rows: { groups, times, labels }, axis }: Layout, column: Float64Array): number {
+  const known = groups.map(({ rows }) => {
+    const last = rows.findLast((row) => labels.some((label) => !Number.isNaN(label[row])));
+    if (last === undefined) return 0;
+    const filled = new Set(
+      Array.from(
+        rows.filter((row) => !Number.isNaN(column[row])),
+        (row) => axis.stepOf(times[row]),
+      ),
+    );
     let steps = 0;
-    while (values.has(end + steps)) steps++;
+    while (filled.has(axis.stepOf(times[last]) + 1 + steps)) steps++;
     return steps;
   });
   return extent(known)[0];
 }
 
-const totalling = (time: string, labels: readonly string[], axis: TimeAxis): string[] => [
-  `prep: # from several rows to one total a ${axis.noun}`,
-  ...(isDaily(axis.grid)
-    ? [`  - { type: derive, columns: { ${inline(time)}: { time: ${inline(time)}, part: date } } }`]
-    : []),
-  '  - type: aggregate',
-  `    by: ${inline([time])}`,
-  `    measures: { ${labels.map((label) => `${inline(label)}: { sum: ${inline(label)} }`).join(', ')} }`,
-  `gaps: zero # a ${axis.noun} with no rows had no flow`,
-];
+const spanOf = ({ times, repeats }: SeriesRows): Span | undefined =>
+  realSpan(
+    Array.from(times, (time, row) => ({ day: dayOf(time), rows: repeats[row] })).filter(
+      ({ day }) => !Number.isNaN(day),
+    ),
+  );
+
+/** The rows without the days outside the span. */
+function within(rows: SeriesRows, span: Span | undefined): SeriesRows {
+  if (!span) return rows;
+  const times = rows.times.map((time) => (dayOf(time) < span.first || dayOf(time) > span.last ? Number.NaN : time));
+  const groups = rows.groups.map(({ key, rows: own }) => ({
+    key,
+    rows: own.filter((row) => !Number.isNaN(times[row])),
+  }));
+  return { ...rows, times, groups: groups.filter((group) => group.rows.length > 0) };
+}
+
+function modelsFor({ grid, seasons }: TimeAxis): string {
+  if (isDaily(grid)) return 'auto, weekday-median';
+  return seasons[0] > 24 || seasons.length > 1 ? 'auto, mstl' : 'auto, ets, theta';
+}
 
 export async function draftForecast(
   profile: Profile,
@@ -137,53 +99,74 @@ export async function draftForecast(
   const labels = names.map((name) => findLabel(relation.columns, findColumn(columns, name, ['--label']).name).name);
   const time = await findTime(profile, given.time, labels);
   const others = columns.filter(({ name }) => name !== time.name && !labels.includes(name));
-  const read = async (id: string[]) => {
-    const regressors = others.filter(
-      ({ name, type, distinct }) => (isNumeric(type) || type === 'boolean') && distinct > 1 && !id.includes(name),
+  const numbersBesides = (id: readonly string[]): string[] =>
+    others
+      .filter(
+        ({ name, type, distinct }) => (isNumeric(type) || type === 'boolean') && distinct > 1 && !id.includes(name),
+      )
+      .map(({ name }) => name);
+  const read = (id: string[]): Promise<SeriesRows> =>
+    readSeriesRows(
+      { session, relation, timezone: 'UTC' },
+      { time: time.name, id, labels, regressors: numbersBesides(id) },
+      SILENT,
     );
-    const wanted = { time: time.name, id, labels, regressors: regressors.map(({ name }) => name) };
-    const rows = await readSeriesRows({ session, relation, timezone: 'UTC' }, wanted, SILENT);
-    return { rows, numbers: wanted.regressors, layout: layOut(rows, wanted) };
+  const all = await read([]);
+  const span = spanOf(all);
+  const strayDays = [...(span?.early ?? []), ...(span?.late ?? [])].map(({ day }) => dayText(day));
+  const usable = (rows: SeriesRows): Layout | undefined => {
+    const found = layOut(within(rows, span));
+    return found && canMerge(found) ? found : undefined;
   };
-  const whole = await read([]);
-  const keys = whole.layout ? undefined : await findKeys(profile, time, others);
-  const { layout, numbers } = keys ? await read(keys) : whole;
+  let layout = usable(all);
+  for await (const keys of layout ? [] : possibleKeys(profile, time, others)) {
+    layout = usable(await read(keys));
+    if (layout) break;
+  }
 
-  const [times = new Float64Array()] = timesOf(whole.rows);
-  // Rows that repeat a week or a month are totalled at that step, and all others by day.
-  const coarse = layout
-    ? undefined
-    : layOut(
-        { ...whole.rows, repeats: whole.rows.repeats.map(() => 1) },
-        { time: time.name, id: [], labels, regressors: [] },
-      );
-  const axis =
-    layout?.axis ??
-    (coarse && ['week', 'month', 'quarter', 'year'].includes(coarse.axis.grid.unit) ? coarse.axis : DAILY);
-  const days = new Set(times.map(dayOf)).size;
-  const needsPrep = !layout && (days < times.length || whole.rows.repeats.some((count) => count > 1));
-  const ahead = layout ? layout.rows.regressors.map((column) => stepsKnownAhead(layout, column)) : [];
+  const id = layout?.rows.id.map(({ name }) => name) ?? [];
+  const numbers = numbersBesides(id);
+  const ahead = layout?.rows.regressors.map((column) => stepsKnownAhead(layout, column)) ?? [];
   const regressors = numbers.filter((_, at) => ahead[at] >= (given.horizon ?? 1));
-  const steps = layout ? median(timesOf(layout.rows).map(({ length }) => length)) : days;
+  const series = { time: time.name, id, labels, regressors };
+  const events = layout ? undefined : totallingEvents(within(all, span), series);
+  const steps = (layout ?? events) as NonNullable<typeof layout | typeof events>;
+  const { axis } = steps;
+  const merged = layout && (await mergingRepeats(profile, layout, series));
+  const totals = merged?.lines ?? events?.lines ?? [];
+  const prep = [
+    ...(strayDays.length > 0 && !isTime(time.type)
+      ? [`  - { type: derive, columns: { ${inline(time.name)}: { time: ${inline(time.name)} } } }`]
+      : []),
+    ...(strayDays.length > 0
+      ? [
+          `  - { type: filter, where: { ${inline(time.name)}: { not: ${inline(strayDays)} } } } # far from all other times`,
+        ]
+      : []),
+    ...totals,
+  ];
+  const length = layout ? median(timesOf(layout.rows).map(({ length }) => length)) : (events?.count ?? 0);
   // A short history must still hold a backtest or two.
-  const usual = Math.max(1, Math.min(Math.ceil(HORIZONS[axis.grid.unit] / axis.grid.every), Math.floor(steps / 5)));
+  const usual = Math.max(1, Math.min(Math.ceil(HORIZONS[axis.grid.unit] / axis.grid.every), Math.floor(length / 5)));
   const horizon = given.horizon ?? (regressors.length ? Math.min(...ahead.filter((count) => count > 0)) : usual);
-  const id = layout?.id ?? [];
-  const unused = needsPrep
+  const unused = totals.length
     ? []
     : others.map(({ name }) => name).filter((name) => !id.includes(name) && !regressors.includes(name));
   const possibleRegressors = unused.filter((name) => numbers.includes(name));
-  const models = isDaily(axis.grid)
-    ? 'auto, weekday-median'
-    : axis.seasons[0] > 24 || axis.seasons.length > 1
-      ? 'auto, mstl'
-      : 'auto, ets, theta';
+  const remark = events?.lines.length ? ` # from several rows to one total a ${axis.noun}` : '';
+  const gaps = totals.length
+    ? `a ${axis.noun} with no rows had no flow`
+    : `the ${axis.noun}s are far apart, so one with no row is taken to have had no flow`;
   return {
     task: 'forecast',
     purpose: `Forecasts ${inline(labels)} by ${axis.noun}${id.length ? ` for each ${inline(id)}` : ''}, and measures each method by backtests.`,
     lines: [
-      ...(needsPrep ? totalling(time.name, labels, axis) : []),
+      ...(prep.length ? [`prep:${remark}`, ...prep] : []),
+      ...(events ? [`gaps: zero # ${gaps}`] : []),
       `time: ${inline(time.name)}`,
+      ...(steps.strays.length > 0 || events?.isNamed
+        ? [`frequency: ${axis.grid.unit} # each time goes to the nearest ${axis.noun}`]
+        : []),
       `label: ${inline(labels)}`,
       ...(id.length ? [`id: ${inline(id)} # one series for each`] : []),
       ...(regressors.length
@@ -195,22 +178,24 @@ export async function draftForecast(
           ]
         : []),
       ...(unused.length ? [`ignore: ${inline(unused)}`] : []),
-      ...(layout || needsPrep
-        ? []
-        : ['gaps: zero # the days are far apart, so one with no row is taken to have had no flow']),
       `horizon: ${horizon} # ${axis.noun}s`,
       '# holidays: US # a country, dates, or a list of both',
       'grid: # each value is a run of its own',
-      `  model: [${models}, seasonal-naive]`,
+      `  model: [${modelsFor(axis)}, seasonal-naive]`,
     ],
-    findings: possibleRegressors.length
-      ? [
-          forecastFinding(
-            'forecast.unused-columns',
-            `To forecast with ${listOf(possibleRegressors)}, add rows with their future values and a blank label, and list them under \`regressors\`.`,
-            { columns: possibleRegressors },
-          ),
-        ]
-      : [],
+    findings: [
+      ...strayFindings(span, time.name, 'The experiment leaves such rows out.'),
+      ...offStepFindings(steps, time.name),
+      ...(merged?.findings ?? []),
+      ...(possibleRegressors.length
+        ? [
+            forecastFinding(
+              'forecast.unused-columns',
+              `To forecast with ${listOf(possibleRegressors)}, add rows with their future values and a blank label, and list them under \`regressors\`.`,
+              { columns: possibleRegressors },
+            ),
+          ]
+        : []),
+    ],
   };
 }

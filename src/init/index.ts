@@ -15,12 +15,13 @@ import { isModule } from '../stages/user-module.js';
 import { type Draft, inline } from './draft.js';
 import { draftEvents, type EventTask } from './events.js';
 import { draftForecast } from './forecast.js';
+import type { OrderFlags } from './orders/columns.js';
 import { type Profile, profileTable } from './profile.js';
-import { draftRfm, type RfmColumns } from './rfm.js';
+import { draftRfm } from './rfm.js';
 import { draftSupervised, type SupervisedTask } from './supervised.js';
 import { asTypeScript } from './typescript.js';
 
-export interface InitOptions extends RfmColumns {
+export interface InitOptions extends OrderFlags {
   task?: SupervisedTask | EventTask | 'forecast' | 'rfm';
   label?: string[];
   horizon?: number;

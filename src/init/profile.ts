@@ -32,3 +32,14 @@ export async function profileTable(session: SqlSession, relation: Relation, rows
   }
   return { session, relation, rows, columns };
 }
+
+/** The values of some aggregates, over the rows that meet `where`. */
+export async function figuresOf(
+  { session, relation }: Profile,
+  aggregates: readonly string[],
+  where = 'true',
+): Promise<number[]> {
+  const list = aggregates.map((sql, at) => `${sql} AS figure${at}`).join(', ');
+  const [row] = await session.rows(`SELECT ${list} FROM ${quoteName(relation.name, 'duckdb')} WHERE ${where}`);
+  return aggregates.map((_, at) => Number(row[`figure${at}`]));
+}

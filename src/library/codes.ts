@@ -23,6 +23,7 @@ import { experimentFinding } from '../experiment/findings.js';
 import { exportFinding } from '../export/findings.js';
 import { featureFinding } from '../features/findings.js';
 import { forecastFinding } from '../forecasting/findings.js';
+import { initFinding } from '../init/findings.js';
 import { metricFinding } from '../metrics/findings.js';
 import { predictFinding } from '../model/findings.js';
 import { prepFinding } from '../prep/findings.js';
@@ -46,6 +47,7 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   exportFinding,
   featureFinding,
   forecastFinding,
+  initFinding,
   judgingFinding,
   leakageFinding,
   libraryFinding,
