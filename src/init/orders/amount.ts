@@ -13,12 +13,15 @@ export interface Amount {
 const [AMOUNT, TOTAL, PRICE] = [/amount|amt|paid|sales|revenue|金额/, /total|value|gross/, /price|cost|单价/];
 const QUANTITY = /\b(quantity|qty|units)\b|数量/;
 const PART =
-  /discount|\bdisc\b|coupon|refund|\btax|\bvat\b|shipping|freight|\bfees?\b|\btips?\b|outstanding|balance|compare|weight|\b(items|count|id|spent|orders)\b|优惠|退款|运费/;
+  /discount|\bdisc\b|coupon|refund|\btax|\bvat\b|shipping|freight|\bfees?\b|\btips?\b|outstanding|balance|compare|weight|\b(count|id)\b|优惠|退款|运费/;
 /** "Total incl. tax" is a total, and not a tax. */
 const WITH_OR_WITHOUT = /\b(inc|incl|including|ex|excl|excluding|with|after|before) \w+/g;
 
 const is = (pattern: RegExp, { name }: ColumnFacts): boolean =>
   pattern.test(wordsOf(name).replace(WITH_OR_WITHOUT, ''));
+
+/** Two equal prices in one order are two pieces, and no repeated total. */
+export const isPrice = (column: ColumnFacts): boolean => is(PRICE, column) && !is(TOTAL, column);
 
 export const currencyOf = ({ columns }: Profile): ColumnFacts | undefined =>
   columns.find(
@@ -56,7 +59,7 @@ export async function orderAmount(
     whole.filter((column) => is(AMOUNT, column) || is(TOTAL, column)),
     [
       ({ distinct }) => distinct > 1,
-      (column) => !is(/sub ?total/, column),
+      (column) => !is(/sub ?total|\b(items|spent|orders)\b/, column),
       (column) => is(/\b(converted|base)\b/, column) === isMixed,
       (column) => is(/\b(grand|order) total/, column),
       (column) => !is(/\b(line ?item|line|item)\b/, column),

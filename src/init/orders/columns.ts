@@ -11,7 +11,7 @@ export interface OrderFlags {
   time?: string;
 }
 
-const PERSON = /customer|member|user|client|household|buyer|客户|会员|用户/;
+const PERSON = /customer|member|user|client|household|buyer|visitor|客户|会员|用户/;
 const EMAIL = /\be ?mail\b|邮箱/;
 /** Words that make a column something about a customer, and not who it is. */
 const DETAIL =
@@ -72,14 +72,15 @@ export async function countCustomers(
 ): Promise<Customers> {
   const name = duckName(customer.name);
   const [found] = await session.rows(
-    `SELECT count(*) AS count, count(*) FILTER (WHERE times > 1) AS returned, sum(n) AS filled, max(n) AS most FROM (
-       SELECT count(*) AS n, count(DISTINCT ${duckName(time.name)}) AS times FROM ${duckName(relation.name)}
+    `SELECT count(*) AS count, count(*) FILTER (WHERE times > 1) AS returned, sum(n) AS filled, max(n) AS most,
+       coalesce(sum(n) FILTER (WHERE lower(who) IN ('0', '-1', 'guest')), 0) AS guests FROM (
+       SELECT CAST(${name} AS STRING) AS who, count(*) AS n, count(DISTINCT ${duckName(time.name)}) AS times FROM ${duckName(relation.name)}
        WHERE ${name} IS NOT NULL GROUP BY ${name})`,
   );
   const [count, returning, filled, most] = [found.count, found.returned, found.filled, found.most].map(Number);
   // Shops give all guests one id, such as 0.
   const hasPlaceholder = count >= MIN_VALUES_FOR_PLACEHOLDER && most > filled / 10;
-  return { count, returning, covered: filled - (hasPlaceholder ? most : 0) };
+  return { count, returning, covered: filled - (hasPlaceholder ? most : Number(found.guests)) };
 }
 
 export const hardlyReturn = ({ count, returning }: Customers): boolean => returning < Math.min(10, count / 20);

@@ -8,7 +8,7 @@ import { inline, sqlName, sqlText } from '../draft.js';
 import { initFinding } from '../findings.js';
 import { wordsOf } from '../guess.js';
 import type { ColumnFacts, Profile } from '../profile.js';
-import { type Amount, currencyOf, orderAmount } from './amount.js';
+import { type Amount, currencyOf, isPrice, orderAmount } from './amount.js';
 import {
   countCustomers,
   determines,
@@ -113,7 +113,7 @@ export async function readOrders(profile: Profile, given: OrderFlags): Promise<O
     const { name, line } = lineTotal(profile, { column: paid.column, quantity: paid.quantity });
     prep.push(line);
     [amount, names] = [name, [...names, name]];
-  } else if (paid && order && (await repeatsTotal(profile, order, paid.column))) {
+  } else if (paid && order && !isPrice(paid.column) && (await repeatsTotal(profile, order, paid.column))) {
     const isOneTime = await determines(profile, order, time);
     const by = [order, customer, ...(isOneTime ? [time] : [])].map(({ name }) => name);
     const measure = (kind: string, { name }: ColumnFacts): string => `${inline(name)}: { ${kind}: ${inline(name)} }`;
