@@ -8,6 +8,7 @@ const FAMILIES = {
   data: 'How files were read, and what their columns and labels hold.',
   time: 'Dates, times and calendars.',
   prep: 'What the prep stages did to the rows.',
+  init: 'What `assay init` met in the data, and what it wrote for it.',
   sampling: 'Rebalancing the training rows.',
   fit: 'Training the model and its feature stages.',
   calibration: 'Whether probabilities and intervals mean what they say.',

@@ -75,6 +75,12 @@ describe('a role', () => {
     expect(columnsOf(await run({ facts, outcomes }, { prep, id: ['id'] }), 'leak.label-in-prep')).toEqual(['rate']);
   });
 
+  it('of a customer who repeats is known by its old name', async () => {
+    const rows = loans.map(({ id, debt, bad }) => ({ customer_id: id % 40, debt, bad }));
+    const prep = [{ type: 'select', rename: { customer_id: 'who' } }];
+    expect(columnsOf(await run({ rows }, { prep, ignore: ['who'] }), 'split.repeated-ids')).toEqual(['who']);
+  });
+
   it('is not escaped by a copy', async () => {
     const prep = [{ type: 'derive', columns: { owed: 'debt', ref: 'id + 0', twice: 'shop * 2' } }];
     const found = await run({ loans }, { prep, id: ['id'], ignore: ['debt', 'funded'] });
