@@ -66,6 +66,10 @@ function refusalsFor(source, what) {
 /** The descriptions of options serve the reference and the JSON Schema, and nothing reads them in a page. */
 const withoutDescriptions = (source) => source.replace(/\.describe\(\s*(['"])(?:(?!\1)[^\\\n]|\\.)*\1,?\s*\)/g, '');
 
+/** What a finding's code means is only for the manual. A finding itself has a message and a hint. */
+const withoutMeanings = (source) =>
+  source.replace(/(severity: '\w+',\s*meaning:)\s*(['"])(?:(?!\2)[^\\\n]|\\.)*\2,/g, "$1 '',");
+
 /** Compiles a source file, with some functions of `Math` replaced by ones that round as Node's do. */
 async function withNodesMath(source, sourcefile) {
   const define = Object.fromEntries(ROUNDED.map((name) => [`Math.${name}`, `nodesMath$.${name}`]));
@@ -92,7 +96,10 @@ const forBrowser = {
       const refused = CALLED_IN_NODE.find(([files]) => files.test(inProject(path)));
       if (refused) return { contents: refusalsFor(source, refused[1]) };
       // `z` as an object holds all of zod. As a namespace, it holds only what is used.
-      const contents = withoutDescriptions(source).replace("import { z } from 'zod';", "import * as z from 'zod';");
+      const contents = withoutMeanings(withoutDescriptions(source)).replace(
+        "import { z } from 'zod';",
+        "import * as z from 'zod';",
+      );
       if (!/Math\.|import\(/.test(contents)) return { contents, loader: 'ts' };
       return { contents: withPlainImports(await withNodesMath(contents, path), dirname(path)) };
     });
