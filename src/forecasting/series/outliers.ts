@@ -4,7 +4,7 @@ import { extent, median, sum } from '../../numeric/stats.js';
 import { isSparse } from '../auto/sparse.js';
 import { dayOf, type TimeAxis } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
-import { marginsOutside, type Range } from './range.js';
+import { clamp, marginsOutside, type Range } from './range.js';
 import type { Series } from './series.js';
 
 export interface Outlier {
@@ -12,13 +12,19 @@ export interface Outlier {
   at: number;
   /** The range of the values that are not outlying. */
   usual: Range;
-  /** False if it may be real: the start of a new level, or a season's peak that the history shows only once. */
+  /** False if it may be real: a moderate jump, the start of a new level, or a season's peak that the history shows only once. */
   isLone: boolean;
 }
 
 /** On each side. More such values than this are a part of the series. */
 const MAX_OUTLIERS = 3;
-const USUAL_VALUES_FOR_EACH = 5;
+const VALUES_FOR_EACH = 5;
+/** In a steady series, a value is worth naming at this share of the distance at which it is left out. */
+const NOTABLE = 0.25;
+/** A peak recurs if another is at least this share of its height. */
+const ALIKE = 0.2;
+/** In widths of its range. A regressor that grows steadily is a little outside its range on each new step. */
+const UNUSUAL_REGRESSOR = 0.25;
 /** In margins. No season, and no lump of a sparse series, is this far out. */
 const BEYOND_DOUBT = 10;
 const YEAR_DAYS = 365.25;
@@ -30,10 +36,10 @@ function extremes({ values, known }: Series, sign: number): number[] {
   const ranked: number[] = [];
   for (let at = 0; at < values.length; at++) {
     let place = ranked.length;
+    if (!known[at] || (place > MAX_OUTLIERS && sign * values[at] <= sign * values[ranked[MAX_OUTLIERS]])) continue;
     while (place > 0 && sign * values[at] > sign * values[ranked[place - 1]]) place--;
-    if (place > MAX_OUTLIERS || !known[at]) continue;
-    ranked.splice(place, 0, at);
-    ranked.length = Math.min(ranked.length, MAX_OUTLIERS + 1);
+    for (let i = Math.min(ranked.length, MAX_OUTLIERS); i > place; i--) ranked[i] = ranked[i - 1];
+    ranked[place] = at;
   }
   return ranked;
 }
@@ -41,12 +47,12 @@ function extremes({ values, known }: Series, sign: number): number[] {
 /** The positions of the values that a wide gap parts from all the others, and the range of those others. */
 function partedValues(series: Series): { parted: number[]; usual: Range } {
   const { values, known } = series;
-  const most = Math.min(MAX_OUTLIERS, Math.floor(sum(known) / USUAL_VALUES_FOR_EACH));
+  const most = Math.min(MAX_OUTLIERS, Math.floor((sum(known) + 1) / VALUES_FOR_EACH));
   const [highest, lowest] = [extremes(series, 1), extremes(series, -1)];
   const rangeWithout = (above: number, below: number): Range => [values[lowest[below]], values[highest[above]]];
   let [above, below] = [most, most];
-  while (above > 0 && marginsOutside(values[highest[above - 1]], rangeWithout(above, 0)) <= 1) above--;
-  while (below > 0 && marginsOutside(values[lowest[below - 1]], rangeWithout(above, below)) <= 1) below--;
+  while (above > 0 && marginsOutside(values[highest[above - 1]], rangeWithout(above, 0), NOTABLE) <= 1) above--;
+  while (below > 0 && marginsOutside(values[lowest[below - 1]], rangeWithout(above, below), NOTABLE) <= 1) below--;
   return { parted: [...highest.slice(0, above), ...lowest.slice(0, below)], usual: rangeWithout(above, below) };
 }
 
@@ -70,15 +76,20 @@ export function findOutliers(series: Series, axis: TimeAxis, { holidays }: Calen
   );
   const isPlanned = (at: number): boolean =>
     (stepDays < 2 && holidays.has(dayOf(timeOf(start + at)))) ||
-    usualRegressors.some(([low, high], j) => regressors[j].values[at] < low || regressors[j].values[at] > high);
+    usualRegressors.some(([low, high], j) => {
+      const value = regressors[j].values[at];
+      return Math.max(low - value, value - high) > UNUSUAL_REGRESSOR * (high - low);
+    });
+  const heightOf = (at: number): number => values[at] - clamp(values[at], usual);
   return parted
     .sort((a, b) => a - b)
     .flatMap((at) => {
-      const alike = parted.filter((other) => other !== at && values[other] > usual[1] === values[at] > usual[1]);
-      const isBeyondDoubt = marginsOutside(values[at], usual) > BEYOND_DOUBT;
+      const alike = parted.filter((other) => other !== at && heightOf(other) / heightOf(at) > ALIKE);
+      const margins = marginsOutside(values[at], usual);
+      const isBeyondDoubt = margins > BEYOND_DOUBT;
       if ((sparse && !isBeyondDoubt) || isPlanned(at) || alike.some((other) => recurs(at, other))) return [];
       const isSeasonSeen = seasons.every((season) => at >= season || at + season < values.length);
-      const isLone = (isSeasonSeen || isBeyondDoubt) && alike.every((other) => Math.abs(other - at) > 1);
+      const isLone = (isSeasonSeen ? margins > 1 : isBeyondDoubt) && alike.every((other) => Math.abs(other - at) > 1);
       return { at, usual, isLone };
     });
 }

@@ -12,14 +12,15 @@ export const COUNT_MARGIN = 10;
 
 /**
  * How far `value` lies outside a series' range, in margins; over 1 is far. A margin is three times the width of the
- * range. It is at least enough to double the range's nearer end, or to halve it.
+ * range. It is at least enough to double the range's nearer end, or to halve it; or the share `least` of that.
  */
-export function marginsOutside(value: number, [low, high]: Range): number {
+export function marginsOutside(value: number, [low, high]: Range, least = 1): number {
   if (value >= low && value <= high) return 0;
   const edge = value > high ? high : low;
   const isTowardsZero = (value - edge) * edge < 0;
   const forCounts = [value, low, high].every(Number.isInteger) ? COUNT_MARGIN : 0;
-  return Math.abs(value - edge) / Math.max(WIDTHS * (high - low), Math.abs(edge) / (isTowardsZero ? 2 : 1), forCounts);
+  const forSize = (least * Math.abs(edge)) / (isTowardsZero ? 2 : 1);
+  return Math.abs(value - edge) / Math.max(WIDTHS * (high - low), forSize, forCounts);
 }
 
 /** The range of each regressor over the series' own steps. */
@@ -32,10 +33,11 @@ export const reachOf = ([low, high]: Range): Range => [2 * low - high, 2 * high 
 export const clamp = (value: number, [low, high]: Range): number => Math.min(Math.max(value, low), high);
 
 /** A value in a message. It has enough digits to tell 9.99 from 10. */
-export const shown = (value: number): string =>
-  Math.abs(value) < 1e15
-    ? value.toLocaleString('en-US', { maximumSignificantDigits: Math.max(6, Math.abs(value).toFixed().length) })
-    : value.toExponential(2);
+export function shown(value: number): string {
+  if (Math.abs(value) >= 1e15) return value.toExponential(2);
+  const rounded = Math.abs(value) >= 1e5 ? Math.round(value) : Number(value.toPrecision(6));
+  return String(rounded).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+}
 
 export const shownRange = ([low, high]: Range): string =>
   low === high ? `at ${shown(low)}` : `between ${shown(low)} and ${shown(high)}`;

@@ -64,7 +64,8 @@ export function checkOutliers(
   const isFollowed = values.some((ahead) => (value > high ? ahead - high : low - ahead) > (high - low) / 2);
   // A series on its own that ends low has the finding of an incomplete last step.
   const isKnown = !isMany && at === count - 1 && endsShort(history, axis);
-  const others = all.length > 1 ? `all but ${all.length - 1} of its other values` : 'its other values';
+  const outside = history.values.filter((other, i) => history.known[i] && (other < low || other > high)).length - 1;
+  const others = outside ? `all but ${outside} of its other values` : 'its other values';
   const message =
     `"${history.name}" is ${shown(value)} on ${axis.nameOf(history.start + at)}, and ${others} lie ${shownRange(usual)}. ` +
     (isFollowed ? 'The forecast is pulled towards it.' : 'The forecast stays with the other values.');

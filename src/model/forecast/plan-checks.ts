@@ -28,9 +28,10 @@ const [TIMES_WORST_MISS, DEVIATIONS] = [10, 0.25];
  * fit is to the first `count` steps, and is applied to the first `end`.
  */
 function residualsOf(regressors: readonly Regressor[], count: number, end: number): Float64Array[] {
-  const ones = new Float64Array(end).fill(1);
+  const [ones, trend] = [new Float64Array(end).fill(1), new Float64Array(end)];
+  for (let i = 0; i < end; i++) trend[i] = i;
   const basis: { column: Float64Array; size: number }[] = [];
-  const columns = [ones, ones.map((_, i) => i), ...regressors.map(({ values }) => values.slice(0, end))];
+  const columns = [ones, trend, ...regressors.map(({ values }) => values.slice(0, end))];
   for (const column of columns) {
     const seen = column.subarray(0, count);
     const whole = dot(seen, seen);

@@ -154,6 +154,21 @@ describe('an outlier', () => {
     expect(findingOf(await forecast(spiked, { model: 'theta' }), 'forecast.outlier').message).toContain('pulled');
   });
 
+  it('is not excused by a regressor that always grows, or by a far smaller peak a year before', async () => {
+    const rows = rowsOf('month', 51, (at) => ({
+      cpi: 100 + at / 5,
+      y: at > 47 ? null : ({ 35: 300, 47: 10_000 }[at] ?? near100(at)),
+    }));
+    const result = await forecast(rows, { regressors: ['cpi'] });
+    expectBetween(result.values, 85, 115);
+    expect(warned(result)).toEqual(['forecast.outlier']);
+  });
+
+  it('that may be real is named', async () => {
+    const rows = rowsOf('month', 48, (at) => at === 47 && { y: 180 });
+    expect(warned(await forecast(rows))).toEqual(['forecast.outlier']);
+  });
+
   it('is not a new level, a yearly peak, or the effect of a regressor', async () => {
     const shift = await forecast(rowsOf('month', 60, (at) => at >= 54 && { y: 5 * near100(at) }));
     expectBetween(shift.values, 440, 560);
