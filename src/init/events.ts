@@ -89,10 +89,11 @@ export async function draftEvents(
       `split: { type: time, column: cutoff, from: ${last} } # trains on cut-offs ${counted(within, 'day')} or more before`,
       ...(isAmount
         ? [
+            'limits: { min: 0 } # nobody spends less than nothing',
             'grid: # each value is a run of its own',
             '  model:',
             '    - { type: linear-regression, regParam: 0.01 } # unlike trees, it can follow the biggest spenders',
-            `    - { ${TREES}, lossType: poisson } # this loss predicts no amount below 0`,
+            `    - { ${TREES}, lossType: poisson } # a loss for amounts that are often 0`,
           ]
         : [`model: { ${TREES} } # or auto, which tries several`]),
     ],

@@ -12,7 +12,7 @@ import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES, nearlyAllDiffer } from '..
 import { type Classes, classesOf, MAX_CLASSES } from '../tasks/supervised/classes.js';
 import { type Draft, inline } from './draft.js';
 import { featureLines, findFreeText } from './features.js';
-import type { ColumnFacts, Profile } from './profile.js';
+import { type ColumnFacts, figuresOf, type Profile } from './profile.js';
 import { draftSplit } from './split.js';
 
 export type SupervisedTask = 'classification' | 'regression';
@@ -135,6 +135,12 @@ function positiveLines({ classes }: Classes): string[] {
   return [`positive: ${inline(classes[1])} # the rarer class; probability, precision and recall refer to it`];
 }
 
+/** A model can overshoot below 0 where an amount comes near it. */
+async function limitLines(profile: Profile, { name, span }: ColumnFacts): Promise<string[]> {
+  const [least] = await figuresOf(profile, [`min(${quoteName(name, 'duckdb')})`]);
+  return least >= 0 && least < span ? ['limits: { min: 0 } # the label is never below 0'] : [];
+}
+
 export async function draftSupervised(profile: Profile, labelName: string, asked?: SupervisedTask): Promise<Draft> {
   const { rows, columns } = profile;
   const label = findColumn(columns, labelName, ['--label']);
@@ -165,6 +171,7 @@ export async function draftSupervised(profile: Profile, labelName: string, asked
     lines: [
       `label: ${inline(label.name)}${asked ? '' : doubtAbout(label, task, rows)}`,
       ...(classes ? positiveLines(classes) : []),
+      ...(classes ? [] : await limitLines(profile, label)),
       ...(id ? [`id: ${inline([id.name])} # copied to predictions, never a feature`] : []),
       ...(ignoreLines.length ? [ignored.length ? 'ignore:' : '# ignore:', ...ignoreLines] : []),
       split.line,

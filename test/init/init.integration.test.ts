@@ -55,6 +55,7 @@ it('takes an amount for a regression, and keeps each customer on one side', asyn
   const rows = applicants(450).map((row) => ({ ...row, customer_id: row.id % 150 }));
   const { config, run } = await init(rows, { label: ['loss'] });
   expect(config).toMatchObject({ task: 'regression', split: { type: 'group', column: 'customer_id' } });
+  expect(config.limits).toEqual(rows.every(({ loss }) => loss >= 0) ? { min: 0 } : undefined);
   expect((await run(quick))[0].metrics.r2).toBeGreaterThan(0.99);
 });
 

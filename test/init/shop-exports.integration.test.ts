@@ -123,10 +123,10 @@ it.each(Object.keys(EXPORTS))('counts each customer, order and amount once: %s',
   ]);
 });
 
-it('keeps what is filled in later from a model of spending, whose trees predict no amount below 0', async () => {
+it('keeps what is filled in later from a model of spending, which predicts no amount below 0', async () => {
   const { config } = await init(EXPORTS.Shopify, 'spend');
   expect(config.prep[0].drop).toEqual(['Financial Status', 'Paid at', 'Fulfilled at', 'Refunded Amount', 'Name']);
-  expect(config.grid.model[1].lossType).toBe('poisson');
+  expect([config.limits, config.grid.model[1].lossType]).toEqual([{ min: 0 }, 'poisson']);
 });
 
 it('says when no customer comes back, and when currencies are mixed', async () => {

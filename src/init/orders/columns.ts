@@ -109,6 +109,7 @@ export async function orderCustomer(
       (column) => !is(/\b(name|phone)\b/)(column),
       (column, rivals) => rivals.every((rival) => of(column).covered >= 0.95 * of(rival).covered),
       (column) => !is(EMAIL)(column),
+      is(/\b(id|no|number|key|code)\b/),
       (column) => !is(/\bship/)(column),
       (column, rivals) => column === rivals[0] && rivals.every((rival) => of(rival).count === of(column).count),
     ],

@@ -39,6 +39,8 @@ export interface OrderTable {
 
 const STATUS = /\bstatus\b|^state of|状态/;
 const UNPAID = /^(wc-)?(failed|cancell?ed|voided|void|declined|expired|unavailable|trash|checkout-draft)$|取消|关闭/i;
+/** Numbers that must not be added up. */
+const CODE = /\b(zip|postal|postcode|phone|last ?4)\b/;
 const MAX_STATUSES = 30;
 /** If this share of the orders with several lines has one amount on all of them, that amount is the order's. */
 const EQUAL_SHARE = 0.9;
@@ -76,6 +78,7 @@ const isUnfit = (column: ColumnFacts): boolean =>
   column.distinct === 0 ||
   LATER.test(wordsOf(column.name)) ||
   STATUS.test(wordsOf(column.name)) ||
+  (column.type !== 'text' && CODE.test(wordsOf(column.name))) ||
   (column.type === 'text' && column.distinct > MANY_CATEGORIES && !isNamedAsId(column));
 
 function lineTotal({ columns }: Profile, { column, quantity }: Required<Amount>): { name: string; line: string } {
