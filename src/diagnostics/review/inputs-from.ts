@@ -1,5 +1,5 @@
 // Finds out whether a model uses a column, itself or through columns that prep computes from it.
-import { comesFrom } from '../../prep/effects/lineage.js';
+import { comesFrom, originalOf } from '../../prep/effects/lineage.js';
 import type { FittedRun, ScoredRun } from '../check.js';
 import { columnsUsed, lineageOf } from '../columns/lineage.js';
 import { examinedRows } from '../errors/held-out-rows.js';
@@ -8,7 +8,9 @@ import { examinedRows } from '../errors/held-out-rows.js';
 async function derivedFrom(run: FittedRun['run'], name: string): Promise<string[]> {
   const lineage = await lineageOf(run);
   const column = lineage.get(name);
-  const derived = [...lineage.values()].filter((other) => column && other !== column && comesFrom(other, column));
+  const derived = [...lineage.values()].filter(
+    (other) => column && other !== column && comesFrom(other, originalOf(column)),
+  );
   return [name, ...derived.map((other) => other.name)];
 }
 

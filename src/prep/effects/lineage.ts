@@ -98,5 +98,5 @@ export const originalOf = (column: TracedColumn): TracedColumn =>
 export function comesFrom(column: TracedColumn, other: TracedColumn): boolean {
   const ancestors = new Set([column]);
   for (const { how, parents } of ancestors) if (how !== 'guessed') for (const parent of parents) ancestors.add(parent);
-  return ancestors.has(originalOf(other));
+  return ancestors.has(other);
 }

@@ -82,8 +82,8 @@ describe('a role', () => {
   });
 
   it('is not escaped by a copy', async () => {
-    const prep = [{ type: 'derive', columns: { owed: 'debt', ref: 'id + 0', twice: 'shop * 2' } }];
-    const found = await run({ loans }, { prep, id: ['id'], ignore: ['debt', 'funded'] });
+    const prep = [{ type: 'derive', columns: { owed: 'debt', ref: 'id + 0', twice: 'shop * 2', branch: 'shop' } }];
+    const found = await run({ loans }, { prep, id: ['id'], ignore: ['debt', 'funded', 'branch'] });
     expect(columnsOf(found, 'prep.role-copied')).toEqual(['owed', 'debt']);
     expect(columnsOf(found, 'prep.role-derived')).toEqual(['ref', 'id']);
     expect(columnsOf(found, 'data.id-like-number')).toEqual(['ref']);
