@@ -26,6 +26,8 @@ export interface ColumnUse {
   isNeeded(name: string): boolean;
   /** Whether the column is only copied, so that its exact values matter more than its type. */
   isOnlyCopied(name: string): boolean;
+  /** Whether prep wants the column's instants as they are, and not as wall-clock times. */
+  keepsInstants?(name: string): boolean;
 }
 
 export interface DatabaseReading {

@@ -129,11 +129,17 @@ export const dataFinding = declareFindings({
       'A program gave strings that look like dates, but they are not all valid dates that start with the year. They stay text.',
     hint: 'Give Dates, or set the type to `date`, `timestamp` or `text` under `types`.',
   },
+  'time.zone-changed': {
+    severity: 'warning',
+    meaning:
+      'New rows have instants in a column whose times had no zone in training, or the reverse, and the model has no `timezone`.',
+    hint: 'Give the times as in training, or train again with `timezone`, even if that is UTC.',
+  },
   'time.local-midnight': {
     severity: 'warning',
     meaning:
-      "Every Date in a column is midnight in another time zone than the experiment's, so it may be read as the day before.",
-    hint: 'Set `timezone` to the zone in which the Dates were made, or give days as strings such as `2025-01-31`.',
+      "Every instant in a column is midnight in another time zone than the experiment's, so it may be read as the day before.",
+    hint: 'Set `timezone` to the zone in which they are midnights, or give days as strings such as `2025-01-31`.',
   },
   'time.two-digit-year': {
     severity: 'warning',

@@ -15,7 +15,7 @@ export interface ReadJob {
   ids?: readonly IdColumn[];
   trainingDelimiter?: string;
   exact?: boolean;
-  use?: Record<'isNeeded' | 'isOnlyCopied', (column: string) => boolean>;
+  use?: Record<'isNeeded' | 'isOnlyCopied', (column: string) => boolean> & { keepsInstants?(column: string): boolean };
   /** False for a column whose values have no effect on the result, so that they may be as odd as they like. */
   isUsed?(column: string): boolean;
   notes: Notes;

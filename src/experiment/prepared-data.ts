@@ -7,8 +7,9 @@ import { withReadingWarnings } from '../data/reading-notes.js';
 import { yieldTurn } from '../numeric/turns.js';
 import { prepFinding } from '../prep/findings.js';
 import { type PrepResult, runPrep } from '../prep/run.js';
-import type { Engine, EngineProvider, Experiment } from './engine.js';
+import { type Engine, type EngineProvider, type Experiment, statedTimezone } from './engine.js';
 import { withLikelyCause } from './prep-context.js';
+import { clocksOf, withTimesChecked } from './source-times.js';
 
 /** Seconds by phase. Time spent in an inner phase is not counted again in the outer one. */
 export class Timings {
@@ -80,6 +81,12 @@ function checkMixedSources(records: readonly ReadRecord[], notes: Notes): void {
   raise(notes, prepFinding('data.partly-generated', message, { subject: generated }));
 }
 
+/** With a `timezone`, times with and without an offset are on one clock, so a model need not know which it had. */
+const withoutOffsets = (relation: Relation): Relation => ({
+  ...relation,
+  columns: relation.columns.map(({ offsets: _, ...column }) => column),
+});
+
 export async function prepareData(
   experiment: Experiment,
   provider: EngineProvider,
@@ -98,13 +105,15 @@ export async function prepareData(
       const read = await timed('read', () =>
         atKey(['data', name], () => engine.read(name, source, experiment, context)),
       );
-      sources.set(name, read.relation);
+      const relation = await timed('read', () => withTimesChecked(read.relation, experiment, engine.session, journal));
+      sources.set(name, statedTimezone(experiment) ? withoutOffsets(relation) : relation);
       records.push(read.record);
     }
     checkMixedSources(records, journal);
     const { warn, count } = journal;
+    const clocks = clocksOf(sources.values(), experiment, engine.session, journal);
     const prepared = await timed('prep', () =>
-      runPrep(experiment.prep, sources, { session: engine.session, timezone, warn, count }),
+      runPrep(experiment.prep, sources, { session: engine.session, timezone, clocks, warn, count }),
     );
     const content = fingerprint(records.map((record) => record.fingerprint).join());
     return {

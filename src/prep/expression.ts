@@ -22,6 +22,7 @@ export async function expressionFor(
     });
   }
   reportTraps(sql, work);
+  work.context.clocks?.checkSql(work.step, `SELECT ${sql} FROM ${work.table}`);
   try {
     // The plain column beside it makes the engine refuse an aggregate.
     const list = `${sql} AS assay_probe, ${work.columns[0].sql}`;

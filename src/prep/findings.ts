@@ -68,6 +68,24 @@ export const prepFinding = declareFindings({
       '`latest` or `earliest` met different events of one entity and time, in a table whose rows are not in order of time. For the default features, and at prediction, it is `info`.',
     hint: 'Name a column that orders such events, such as an entry number, under `thenBy`.',
   },
+  'time.zone-needed': {
+    severity: 'warning',
+    meaning:
+      'Instants, such as times with an offset, meet times that have no zone, and the experiment has no `timezone`. Only the instants are moved to UTC, so the two may be hours apart.',
+    hint: 'Set `timezone` to the zone in which the other times were written, even if that is UTC.',
+  },
+  'time.wall-clock': {
+    severity: 'warning',
+    meaning:
+      'Prep cannot hold some instants as such, so a duration or an order across a change of the clocks may be wrong by an hour. It is `info` if no SQL seems to compute a duration.',
+    hint: 'Run locally, and without the SQL or the stage that the message names. Or use `timezone: UTC`, whose clocks never change.',
+  },
+  'time.repeated-hour': {
+    severity: 'warning',
+    meaning:
+      'Prep got times in the hour that repeats when the clocks go back, from rows in memory or with no offset. It cannot tell which of the two hours they mean.',
+    hint: 'If their order or a duration matters, give the rows in a file or a store, with their offsets.',
+  },
   'time.stray-first-day': {
     severity: 'warning',
     meaning: 'A few rows are dated long before all the others, so their dates may be mistakes or placeholders.',

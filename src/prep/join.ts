@@ -87,6 +87,7 @@ export async function resolveKeys(
     }
     const columns: Key['columns'] = [left.column(here, ['on']), right.column(there, ['on'])];
     keys.push({ columns, values: [await keyValue(...columns, left), await keyValue(columns[1], columns[0], right)] });
+    if (columns.some(({ type }) => isTime(type))) left.compares(columns[0], right, columns[1]);
   }
   return keys;
 }

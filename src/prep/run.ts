@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { AssayError, atKey } from '../core/errors.js';
 import type { Relation } from '../core/sql.js';
-import type { StepConfig } from '../core/stage/declaration.js';
+import type { Awaitable, StepConfig } from '../core/stage/declaration.js';
 import type { PrepContext, PrepOutput, Roles } from '../core/stage/prep.js';
 import type { Registry } from '../core/stage/registry.js';
 import type { PrepStep } from '../core/stage/stage.js';
@@ -10,6 +10,7 @@ import { validate } from '../core/validate.js';
 import { effectsOf } from './effects/index.js';
 import { inheritedRoles } from './follow-roles.js';
 import { findTable, freshName } from './stage-input.js';
+import { withInstants, withWallClocks } from './zones/instants.js';
 
 /** The keys that every prep stage takes, besides its own options. */
 export const wiringKeys = z.object({
@@ -78,7 +79,13 @@ export async function runPrep(
   context: RunContext,
 ): Promise<PrepResult> {
   const named = new Map<string, Lineage>();
-  for (const [name, relation] of sources) named.set(name, { relation, sources: [name], steps: [] });
+  const holdsInstants = [...sources.values()].some(({ columns }) => columns.some(({ instants }) => instants));
+  for (const [name, source] of sources)
+    named.set(name, {
+      relation: holdsInstants ? await withInstants(source, context) : source,
+      sources: [name],
+      steps: [],
+    });
   const [first] = named.keys();
   const start = named.get(first);
   if (!start) throw new AssayError('INVALID_EXPERIMENT', 'There is no table to read.', { path: ['data'] });
@@ -96,7 +103,7 @@ export async function runPrep(
       },
     };
     const timeFormats = new Map(Object.entries((replay && step.trainedTimes) ?? {}));
-    const own = { ...context, replay, timeFormats };
+    const own = { ...context, holdsInstants, replay, timeFormats };
     const { result, saved, fixed } = await atKey(step.path, () => runStep(step, last, named, own));
     const times = timeFormats.size > 0 && { trainedTimes: Object.fromEntries(timeFormats) };
     configs.set(step, { ...configOf(step), ...saved, ...times });
@@ -105,10 +112,14 @@ export async function runPrep(
   }
   if (context.replay?.asOf !== undefined && !last.steps.some((step) => dated.has(step))) throw asOfUnused();
 
+  const shown = (result: Relation): Awaitable<Relation> =>
+    holdsInstants ? withWallClocks(result, [...sources.values()], context) : result;
+  const tables = new Map<string, Relation>();
+  for (const [name, { relation }] of named) tables.set(name, sources.get(name) ?? (await shown(relation)));
   const needed = last.sources;
   return {
-    relation: withBigints(last.relation, start.relation),
-    tables: relationsOf(named),
+    relation: withBigints(await shown(last.relation), start.relation),
+    tables,
     roles: last.roles,
     used: needed.includes(first) ? [...new Set([first, ...needed])] : needed,
     replayed: [...configs].filter(([step]) => last.steps.includes(step)).map(([, config]) => config),
@@ -183,6 +194,7 @@ async function compile(
     },
   });
   const relation = await context.session.define(freshName(context.session), sql);
+  context.clocks?.defined(relation, sql);
   for (const name of trainOnlyTables) if (named.get(name) !== input) read.delete(named.get(name) as Lineage);
   const parents = read.has(input) ? [...new Set([input, ...read])] : [...read];
   const given = parents.map((parent) => parent.roles);

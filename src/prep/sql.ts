@@ -39,6 +39,8 @@ export const sql = definePrep({
     // absent label.
     const keep = !context.replay && isGrouped(query, dialect);
     const result = await context.session.define(freshName(context.session), bound, { keep });
+    context.clocks?.checkSql('sql', bound);
+    context.clocks?.defined(result, bound);
     await countRows(query, tables, result, context);
     return { sql: selectAll(result, dialect) };
   },

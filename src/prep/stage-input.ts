@@ -7,8 +7,12 @@ import type { PrepContext } from '../core/stage/prep.js';
 import { type ColumnSchema, findColumn, isNumeric } from '../core/table/columns.js';
 import type { Cell } from '../core/table/table.js';
 import { timeSql } from '../data/time-sql.js';
+import { dateFormat } from '../data/values/date-formats.js';
+import { countSql } from '../data/values/date-sql.js';
 import { asDouble } from './dialect.js';
 import { type PrepFindingCode, prepFinding } from './findings.js';
+
+const EPOCHS = ['epoch-seconds', 'epoch-millis', 'epoch-micros'];
 
 const namesGiven = new WeakMap<SqlSession, number>();
 
@@ -89,7 +93,29 @@ export class StageInput {
   }
 
   /** SQL for the column as a wall-clock timestamp, whatever its format. */
-  time(column: ColumnSchema, format?: string): Promise<string> {
+  async time(column: ColumnSchema, format?: string): Promise<string> {
+    const wall = await this.wallClock(column, format);
+    if (isNumeric(column.type))
+      this.context.clocks?.numbered(this.relation, column, this.epochOf(column, wall) !== undefined);
+    return wall;
+  }
+
+  /** If `wall`, which `time` gave, reads the column as an epoch: the milliseconds in its unit. */
+  epochOf({ name }: ColumnSchema, wall: string): number | undefined {
+    const target = { dialect: this.dialect, timezone: this.context.timezone };
+    return EPOCHS.map(dateFormat).find((format) => countSql(this.quote(name), format, target) === wall)?.count?.unit;
+  }
+
+  /** Warns if a column of this table, and one that the stage compares it with, need a `timezone` to be on one clock. */
+  compares(column: ColumnSchema, other: StageInput, itsColumn: ColumnSchema): void {
+    this.context.clocks?.checkPair(
+      this.step,
+      { table: this.relation, column },
+      { table: other.relation, column: itsColumn },
+    );
+  }
+
+  private wallClock(column: ColumnSchema, format?: string): Promise<string> {
     const { session, timezone, replay, timeFormats } = this.context;
     // Two tables of one stage may have a column of the same name.
     const known = timeFormats?.get(column.name) ?? [];
@@ -110,7 +136,9 @@ export class StageInput {
   /** Names a query. `keep` computes it once, which suits grouped results: they are small and are read several times. */
   async define(sql: string, options?: { keep?: boolean }): Promise<StageInput> {
     const { session } = this.context;
-    return new StageInput(this.step, this.context, await session.define(freshName(session), sql, options));
+    const relation = await session.define(freshName(session), sql, options);
+    this.context.clocks?.defined(relation, sql);
+    return new StageInput(this.step, this.context, relation);
   }
 
   /** Computes several aggregates of the table in one scan. A blank result becomes 0. */

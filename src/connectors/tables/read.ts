@@ -68,6 +68,7 @@ export async function readTable(source: SourcePlace, request: ReadRequest, fetch
     raw: `c${fetched.spooled.indexOf(column)}`,
     profile: profiles[all.indexOf(column)],
     isOnlyCopied: use?.isOnlyCopied(column.name) ?? false,
+    keepsInstants: use?.keepsInstants?.(column.name),
   }));
   const hasBlanks = Boolean(source.blanks?.length);
   const typed = await typeColumns(spooled, { ...request, scan, origin, rows: spool.rows, hasBlanks });

@@ -1,7 +1,7 @@
 // Turns the spooled text of a store's columns into DuckDB's types, and counts whatever that changes.
 
 import { quoteValue } from '../../core/sql.js';
-import { type ColumnSchema, type ColumnType, isNumeric, isTime } from '../../core/table/columns.js';
+import { type ColumnSchema, type ColumnType, isNumeric, isTime, storedSchema } from '../../core/table/columns.js';
 import { asText } from '../../core/table/table.js';
 import { type CountLabel, counting } from '../../data/count-labels.js';
 import { CUT_MICROSECONDS, DOUBLE_DIGITS, MAX_DECIMAL_DIGITS, ROUNDED_NUMBERS } from '../../data/losses.js';
@@ -44,6 +44,7 @@ export interface SpooledColumn extends StoreColumn {
   raw: string;
   profile: TextColumnProfile;
   isOnlyCopied: boolean;
+  keepsInstants?: boolean;
 }
 
 export interface TypedColumn {
@@ -94,12 +95,12 @@ function decimalSurvey({ raw, digits, scale, isOnlyCopied }: SpooledColumn): Sur
   };
 }
 
-function timeSurvey({ raw, kind, isOnlyCopied }: SpooledColumn, timezone: string): Survey {
+function timeSurvey({ raw, kind, isOnlyCopied, keepsInstants }: SpooledColumn, timezone: string): Survey {
   const type = { date: 'DATE', instant: 'TIMESTAMPTZ' }[kind as string] ?? 'TIMESTAMP';
   // DuckDB would ignore the "BC".
   const isAncient = `${raw} LIKE '% BC'`;
   const value = `TRY_CAST(CASE WHEN ${raw} NOT LIKE '%infinity' AND NOT ${isAncient} THEN ${raw} END AS ${type})`;
-  const toWallClock = kind === 'instant' && !isOnlyCopied;
+  const toWallClock = kind === 'instant' && !isOnlyCopied && !keepsInstants;
   const repeated = toWallClock && timezone !== 'UTC' ? [`count_if(${value}::TIMESTAMP::TIMESTAMPTZ <> ${value})`] : [];
   return {
     asks: [`count(${raw}) - count(${value})`, `count_if(${isAncient})`, ...repeated],
@@ -179,7 +180,10 @@ async function typeFromText(columns: readonly SpooledColumn[], typing: Typing): 
     line += batch.rowCount;
   }
   const profiles = columns.map(({ profile }) => profile);
-  return planColumns(profiles, { notes: context, step: `read ${name}`, rows, delimiter: ',' }).map((plan, at) => {
+  const use = {
+    keepsInstants: (column: string) => columns.some((one) => one.profile.name === column && one.keepsInstants),
+  };
+  return planColumns(profiles, { notes: context, use, step: `read ${name}`, rows, delimiter: ',' }).map((plan, at) => {
     const text = plan.schema.type === 'text' ? texts[at] : `nullif(${texts[at]}, '')`;
     return { sql: valueSql(plan, text, session.timezone, false), schema: plan.schema };
   });
@@ -211,6 +215,6 @@ export async function typeColumns(columns: readonly SpooledColumn[], typing: Typ
     const { sql, type = TYPE_OF[column.kind] } = settle(answers.splice(0, asks.length), (label, count) =>
       context.count({ step: `read ${name}`, column: column.name, ...label, count }),
     );
-    return { sql, schema: { name: column.profile.name, type } };
+    return { sql, schema: storedSchema(column.profile.name, type, column.kind === 'instant') };
   });
 }

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Notes } from '../context.js';
 import type { Relation, SqlSession } from '../sql.js';
+import type { ColumnSchema } from '../table/columns.js';
 import type { Awaitable, Declaration, StepConfig } from './declaration.js';
 
 /** What a prep stage knows about its result, so that the experiment need not list it. */
@@ -26,6 +27,16 @@ export interface Roles {
   };
 }
 
+/** @internal Follows which times are instants and which have no zone, and reports where they meet. */
+export interface ClockWatch {
+  /** Notes that a stage reads a column of numbers as times. */
+  numbered(table: Relation, column: ColumnSchema, isEpoch: boolean): void;
+  defined(result: Relation, sql: string): void;
+  checkSql(step: string, sql: string): void;
+  /** For two columns that a stage compares. */
+  checkPair(step: string, ...pair: { table: Relation; column: ColumnSchema }[]): void;
+}
+
 export interface PrepContext extends Notes {
   input: Relation;
   /** Every source, and every result named so far. */
@@ -35,6 +46,10 @@ export interface PrepContext extends Notes {
   timezone: string;
   /** @internal The formats of the columns that the stage reads as times. Training fills it in, and a replay follows it. */
   timeFormats?: Map<string, string[]>;
+  /** @internal Set in training, if the experiment names no time zone. */
+  clocks?: ClockWatch;
+  /** @internal Whether some timestamps may be instants. A cast to TIMESTAMP gives the wall-clock time of any. */
+  holdsInstants?: boolean;
   /** Set when a saved model replays the stage on new rows. An `asOf` that no stage reads is an error. */
   replay?: {
     asOf?: string;

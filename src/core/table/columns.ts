@@ -9,6 +9,10 @@ export interface ColumnSchema {
   type: ColumnType;
   /** How the file spelled the column's dates or numbers. Saved, so that prediction need not guess. */
   format?: string;
+  /** For a source's timestamps: how many were given as instants, with an offset or as an epoch. Undefined if not known. */
+  offsets?: 'all' | 'some' | 'none';
+  /** Prep holds the column as instants, so that their order and distance survive a change of the clocks. */
+  instants?: true;
   /** A program gave the values as bigints. */
   bigint?: true;
   /** Some of a program's training rows lacked the field, so new rows may lack it too. */
@@ -21,6 +25,10 @@ export interface ColumnSchema {
 
 export const isNumeric = (type: ColumnType): boolean => type === 'integer' || type === 'number';
 export const isTime = (type: ColumnType): boolean => type === 'date' || type === 'timestamp';
+
+/** The schema of a column from a source that has types of its own. */
+export const storedSchema = (name: string, type: ColumnType, isInstant: boolean): ColumnSchema =>
+  type === 'timestamp' ? { name, type, offsets: isInstant ? 'all' : 'none' } : { name, type };
 
 const loosely = (name: string): string => name.trim().toLowerCase();
 

@@ -1,4 +1,6 @@
 // Columns whose values are copied, and need no parsing.
+
+import { storedSchema } from '../../core/table/columns.js';
 import { numberColumn, type TextColumn } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import type { Steps } from '../../numeric/steps.js';
@@ -107,5 +109,5 @@ export function* plainTimes({ name, values, timezone }: GivenField, type?: 'date
     }
   });
   const kind = type ?? (hasClock ? 'timestamp' : 'date');
-  return { column: { kind, name, values: times }, schema: { name, type: kind } };
+  return { column: { kind, name, values: times }, schema: storedSchema(name, kind, true) };
 }

@@ -4,6 +4,7 @@ import { type ColumnSchema, isNumeric, isTime, matchColumn } from '../../core/ta
 import { type Column, numberColumn, type Table } from '../../core/table/table.js';
 import { DAY_MS } from '../../core/table/time.js';
 import type { Steps } from '../../numeric/steps.js';
+import { checkOffsets } from '../changed-offsets.js';
 import { dataFinding } from '../findings.js';
 import type { IdUse } from '../values/profile.js';
 import { type IdColumn, savedRule } from '../values/rules.js';
@@ -44,11 +45,12 @@ function checkPercentScale({ name, notes }: GivenField, values: Float64Array): v
 
 function* savedTimes(field: GivenField, saved: ColumnSchema): Steps<Column> {
   const areDates = !(field.kinds & ~(BLANK | KINDS.date)) && !field.blanks?.length;
-  let { column } = yield* areDates
+  let { column, schema } = yield* areDates
     ? plainTimes(field, saved.type === 'timestamp' ? 'timestamp' : undefined)
     : spelledColumn(field, savedRule(saved, field.id));
   if (saved.dropsClock && column.kind === 'timestamp')
     column = { ...column, kind: 'date', values: column.values.map((time) => Math.floor(time / DAY_MS) * DAY_MS) };
+  checkOffsets(saved, schema, field.notes);
   // One true timestamp may fall on midnight by chance.
   yield* checkMidnights(field, column, saved.type === 'date' ? 1 : 2);
   return column;

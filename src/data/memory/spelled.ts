@@ -91,6 +91,8 @@ export function* spelledColumn(field: GivenField, rule: ColumnRule): Steps<Built
       typed,
       areUnrelated: rule.saved,
     });
+    // Dates were written as wall-clock text, so the plan cannot tell that they are instants.
+    if (field.kinds & KINDS.date) delete plan.schema.offsets;
     return { column: yield* columnOf(texts, plan, field), schema: plan.schema };
   } catch (error) {
     if (!(error instanceof AssayError) || !error.line) throw error;

@@ -41,6 +41,7 @@ export interface PlanContext {
   isUsed?(name: string): boolean;
   /** Whether a column is text even if its values could be numbers or booleans. */
   staysText?(name: string): boolean;
+  use?: { keepsInstants?(name: string): boolean };
 }
 
 export const where = ({ text, line }: Example): string => `${shown(text)}${line ? ` on line ${line}` : ''}`;

@@ -1,5 +1,6 @@
 import { quoteValue } from '../../core/sql.js';
 import { SQL_TYPES } from '../duckdb.js';
+import { INSTANT } from '../losses.js';
 import { PADDING, TRUE_WORDS } from './cells.js';
 import type { ColumnPlan } from './column-plan.js';
 import { textTimeSql } from './date-sql.js';
@@ -39,7 +40,11 @@ export function valueSql(plan: ColumnPlan, raw: string, timezone: string, trimTe
   let value = kept;
   if (schema.type === 'boolean') value = `lower(${kept}) IN (${literals(TRUE_WORDS)})`;
   else if (plan.dateFormats)
-    value = textTimeSql(kept, dateFormats, plan.localDays ? DAYS : profile.dates, { dialect: 'duckdb', timezone });
+    value = textTimeSql(kept, dateFormats, plan.localDays ? DAYS : profile.dates, {
+      dialect: 'duckdb',
+      timezone,
+      keepsInstants: plan.sqlType === INSTANT,
+    });
   else if (plan.mark && schema.format) value = plainNumberSql(kept, mark);
   const typed = `CAST(${value} AS ${plan.sqlType ?? SQL_TYPES[schema.type]})`;
   const isBlank = blanks.length > 0 ? ` OR ${trimmed} IN (${literals(blanks)})` : '';

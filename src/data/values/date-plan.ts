@@ -55,7 +55,8 @@ export function planDates(profile: TextColumnProfile, hints: string[][], context
   const dateFormats = withCentury(profile, settled.formats, notes);
   const format = dateFormats.join(FORMAT_JOINER);
   const isIso = format === '' || format === 'yyyy-MM-dd';
-  return { profile, schema: { name, type, ...(isIso ? {} : { format }) }, dateFormats, localDays };
+  const offsets = type === 'timestamp' && dates.clock && { offsets: dates.offsets };
+  return { profile, schema: { name, type, ...(isIso ? {} : { format }), ...offsets }, dateFormats, localDays };
 }
 
 /** Adds the first year of the century to formats with two-digit years, if it is not the usual one. */

@@ -4,12 +4,15 @@ import { type DateFormat, type DateFormatPart, dateFormat, MONTHS } from './date
 export interface TimeTarget {
   dialect: Dialect;
   timezone: string;
+  /** In DuckDB, leaves an instant as one. */
+  keepsInstants?: boolean;
 }
 
 /** A wall-clock TIMESTAMP from microseconds since 1970 in UTC. A Spark session is itself set to the zone. */
-function instantSql(micros: string, { dialect, timezone }: TimeTarget): string {
+function instantSql(micros: string, { dialect, timezone, keepsInstants }: TimeTarget): string {
   if (dialect === 'spark') return `timestamp_micros(${micros})`;
   const utc = `make_timestamp(${micros})`;
+  if (keepsInstants) return `timezone('UTC', ${utc})`;
   return timezone === 'UTC' ? utc : `timezone(${quoteValue(timezone, dialect)}, timezone('UTC', ${utc}))`;
 }
 

@@ -108,6 +108,8 @@ export class DateEvidence {
   private readonly shortYears = new Map<string, Set<number>>();
   private allAtMidnight = true;
   private someOffUtc = false;
+  private someInstants = false;
+  private someWithoutZone = false;
   private readonly rule: DateRule;
   /** Where two-digit years start, if a given format says. */
   readonly firstYear?: number;
@@ -123,6 +125,10 @@ export class DateEvidence {
   /** Every time is midnight where it was written, as in `2024-01-01T00:00:00+08:00`, and so names a day. */
   get areLocalDays(): boolean {
     return this.allAtMidnight && this.someOffUtc;
+  }
+
+  get offsets(): 'all' | 'some' | 'none' {
+    return this.someInstants ? (this.someWithoutZone ? 'some' : 'all') : 'none';
   }
 
   /** The two-digit years that these formats read. */
@@ -297,6 +303,8 @@ export class DateEvidence {
     }
     this.allAtMidnight &&= (read.time + (read.offset ?? 0)) % DAY_MS === 0;
     this.someOffUtc ||= Boolean(read.offset);
+    this.someInstants ||= read.instant;
+    this.someWithoutZone ||= !read.instant && read.clock;
     this.clock ||= read.clock;
     this.hasNanoseconds ||= read.clock && NANOSECONDS.test(text);
     this.plain &&= /^\d{4}([-/])\d\d?\1\d\d?(?:[ T]\d\d:\d\d:\d\d(?:\.\d{1,6})?)?$/.test(text);

@@ -3,6 +3,7 @@ import { counted } from '../../core/errors.js';
 import { isNumeric } from '../../core/table/columns.js';
 import { counting } from '../count-labels.js';
 import { dataFinding } from '../findings.js';
+import { INSTANT } from '../losses.js';
 import { shown, unpadded } from './cells.js';
 import { judgeCodes } from './codes.js';
 import { type ColumnPlan, type PlanContext, where } from './column-plan.js';
@@ -39,6 +40,7 @@ export function planColumns(profiles: readonly TextColumnProfile[], context: Pla
       plan = planDates(profile, [spellingsOf(rule.usualDateFormat), changedDates, saved, fileDates], context);
     } else checkStrayText(profile, context);
     plan ??= { profile, schema: { name, type: 'text' } };
+    if ((plan.schema.offsets ?? 'none') !== 'none' && context.use?.keepsInstants?.(name)) plan.sqlType = INSTANT;
     countChanges(plan, context);
     if (!rule.id) checkSample(plan, context.notes);
     return plan;

@@ -9,6 +9,7 @@ import { columnUseOf } from '../../experiment/column-use.js';
 import { type EngineProvider, type Experiment, statedTimezone } from '../../experiment/engine.js';
 import { givenUsesOf } from '../../experiment/given-uses.js';
 import type { Source } from '../../experiment/schema.js';
+import { keepsInstants } from '../../prep/zones/needs-instants.js';
 import { localRunLoop } from './run-loops.js';
 
 /** Reads a source on this machine, through its connector. */
@@ -29,7 +30,7 @@ export async function readLocally(
     isUsed: use.isUsed,
     omitsUnread: isForSpark,
     database: { timezone: statedTimezone(experiment) },
-    use,
+    use: isForSpark ? use : { ...use, keepsInstants: keepsInstants(experiment.prep, session.timezone) },
     given: 'rows' in source ? givenUsesOf(experiment.settings, use) : undefined,
     ids: idColumnsOf(id, prep),
     exact: experiment.task.copiesColumns,

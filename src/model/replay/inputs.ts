@@ -4,6 +4,8 @@ import { type Context, Journal, withNotes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { Relation } from '../../core/sql.js';
 import { type ColumnSchema, matchColumn } from '../../core/table/columns.js';
+import { checkOffsets } from '../../data/changed-offsets.js';
+import { checkLocalMidnights } from '../../data/local-midnights.js';
 import type { ReadRecord } from '../../data/options.js';
 import { onlyAboutUsed } from '../../data/reading-notes.js';
 import type { LocalSession } from '../../data/session.js';
@@ -59,6 +61,21 @@ const isShapeFault = (error: unknown): boolean =>
   ['AMBIGUOUS_DATA', 'INVALID_DATA', 'INVALID_EXPERIMENT', 'MISSING_COLUMN'].includes(error.code);
 
 /** Makes new rows a table named `name`, with the saved types of the `expected` columns. */
+/** Warns of times that are given otherwise than in training, if the model has no time zone to reconcile them. */
+async function compareTimes(
+  session: LocalSession,
+  relation: Relation,
+  expected: readonly ColumnSchema[],
+  context: Context,
+): Promise<void> {
+  for (const saved of expected) {
+    const found = matchColumn(relation.columns, saved.name);
+    if (found) checkOffsets(saved, found, context);
+    if (saved.type === 'date' && found?.offsets === 'all' && session.timezone === 'UTC')
+      await checkLocalMidnights(session, relation, found, undefined, context);
+  }
+}
+
 export async function readInput(
   session: LocalSession,
   {
@@ -100,7 +117,11 @@ export async function readInput(
           session,
           name,
           context: withNotes(context, journal),
-          use: { isNeeded, isOnlyCopied: () => false },
+          use: {
+            isNeeded,
+            isOnlyCopied: () => false,
+            keepsInstants: (column) => Boolean(matchColumn(input.columns, column)?.instants),
+          },
           isUsed,
           omitsUnread: true,
           database: databaseReadingOf(input, session.timezone),
@@ -120,6 +141,8 @@ export async function readInput(
       const isNamed = relation.columns.some((column) => matchColumn(expected, column.name));
       if (!isNamed && options !== ways.at(-1)) continue;
       journal.replayInto(onlyAboutUsed(context, isUsed));
+      const used = expected.filter((column) => isUsed(column.name));
+      await compareTimes(session, relation, used, context);
       const { rows, files, fingerprint } = record;
       return { relation, rows, files, fingerprint, place: record.place, record };
     } catch (error) {

@@ -5,6 +5,7 @@ import { nameList } from '../../core/validate.js';
 import { rowPosition } from '../dialect.js';
 import { addedColumns, joinKeys, keyList, keysEqual, namesInKeys, resolveKeys } from '../join.js';
 import { countWhere, findTable, ofRows, StageInput } from '../stage-input.js';
+import { exactMicros, instantMicros } from '../zones/exact-time.js';
 import { DAY_MICROS, microsSql } from './days.js';
 
 const name = z.string().min(1);
@@ -55,8 +56,14 @@ export const asOfJoin = definePrep({
 
     // A change with only a date may have happened at the end of that day.
     const delay = given.inclusive ? 0 : since.type === 'date' ? DAY_MICROS : 1;
+    const [leftTime, rightTime] = [await left.time(time), await right.time(since)];
+    left.compares(time, right, since);
+    // Instants decide which came first. `within` counts days on the wall clock.
+    const exact = exactMicros(since, rightTime, right);
+    const [leftWall, rightWall] = [microsSql(leftTime, dialect), microsSql(rightTime, dialect)];
+    const at = exact ? (exactMicros(time, leftTime, left) ?? instantMicros(leftTime, left)) : leftWall;
     const timed = await right.define(
-      `SELECT ${keyList(keys, 1)}, ${microsSql(await right.time(since), dialect)} + ${delay} AS assay_from, ${taken}
+      `SELECT ${keyList(keys, 1)}, ${exact ?? rightWall} + ${delay} AS assay_from, ${rightWall} AS assay_wall, ${taken}
        FROM ${right.table}`,
     );
     const changes = await timed.define(`SELECT DISTINCT * FROM ${timed.table} WHERE assay_from IS NOT NULL`);
@@ -76,7 +83,7 @@ export const asOfJoin = definePrep({
     left.count({ ...ofRows(`of ${given.with} with no ${since.name} not used`), count: undated });
 
     const spans = `SELECT *, lead(assay_from) OVER (PARTITION BY ${keyNames} ORDER BY assay_from) AS assay_to FROM ${changes.table}`;
-    const rows = `SELECT *, ${keyList(keys, 0)}, ${microsSql(await left.time(time), dialect)} AS assay_at,
+    const rows = `SELECT *, ${keyList(keys, 0)}, ${at} AS assay_at, ${leftWall} AS assay_wall,
       ${rowPosition(dialect)} AS assay_position FROM ${left.table}`;
     const conditions = `${keysEqual(keys)} AND l.assay_at >= r.assay_from`;
     // DuckDB has a join for this. Spark pairs each row with all the changes of its key, and keeps the one that holds.
@@ -84,8 +91,8 @@ export const asOfJoin = definePrep({
       dialect === 'duckdb'
         ? `ASOF LEFT JOIN ${changes.table} AS r ON ${conditions}`
         : `LEFT JOIN (${spans}) AS r ON ${conditions} AND (r.assay_to IS NULL OR l.assay_at < r.assay_to)`;
-    const oldest = given.within && Math.round(given.within * DAY_MICROS) - delay;
-    const holds = oldest === undefined ? 'r.assay_from IS NOT NULL' : `l.assay_at - r.assay_from <= ${oldest}`;
+    const oldest = given.within && Math.round(given.within * DAY_MICROS);
+    const holds = oldest === undefined ? 'r.assay_from IS NOT NULL' : `l.assay_wall - r.assay_wall <= ${oldest}`;
     const from = `(${rows}) AS l ${match}`;
 
     const matches = await left.define(`SELECT ${holds} AS holds FROM ${from}`);

@@ -36,6 +36,7 @@ async function checkedMeasure(
   const calls = callsOf(measure);
   const whole = measureSql(measure, ({ args, filter }) => `${args} ${filter ?? ''}`);
   reportTraps(whole, rows);
+  rows.context.clocks?.checkSql(rows.step, `SELECT ${whole} FROM ${rows.table}`);
   for (const call of calls) await totals.check(call, path);
   const sqlOver = (span: WindowSpan): string => measureSql(measure, (call) => totals.valueOf(call, span, cutoffDay));
   if (rows.context.replay) return sqlOver;

@@ -92,15 +92,19 @@ function daysToTrain(
 
 async function rowsOfTable(
   written: FromTable,
-  { given, entity: own }: EventTable,
+  tables: readonly EventTable[],
   horizon: Horizon | undefined,
 ): Promise<Cutoffs> {
+  const [{ given, entity: own }] = tables;
   const { context, dialect } = given;
   const table = new StageInput(given.step, context, findTable(context.tables, written.table, 'cutoffs'));
   const entity = table.column(written.entity ?? own.name, ['cutoffs', 'entity']);
   const time = table.column(written.time, ['cutoffs', 'time']);
   const carried = table.columns.filter((column) => column !== entity && column !== time);
-  const moment = time.type === 'date' ? time.sql : await table.time(time);
+  const wall = time.type === 'date' ? time.sql : await table.time(time);
+  for (const events of tables) table.compares(time, events.given, events.time);
+  // A cut-off that is an instant stays one, so that it can be told from an event in the hour that the clocks repeat.
+  const moment = context.holdsInstants && time.type === 'timestamp' ? time.sql : wall;
   const list = (cutoff: string): string => ['assay_entity', cutoff, ...carried.map(({ sql }) => sql)].join(', ');
   const all = await table.define(
     `SELECT *, ${idOrBlank(entity)} AS assay_entity, ${moment} AS assay_cutoff FROM ${table.table}`,
@@ -147,12 +151,15 @@ async function rowsOfTable(
 /** In training, gives only the cut-offs at which every label is known. At prediction, gives the one as-of day. */
 export async function chooseCutoffs(
   { cutoffs: written, until }: SnapshotOptions,
-  events: EventTable,
+  tables: readonly EventTable[],
   horizons: readonly Horizon[],
 ): Promise<Cutoffs> {
+  const [events, ...further] = tables;
   const { replay } = events.given.context;
   const horizon = replay ? undefined : strictest(horizons);
-  if ('table' in written) return rowsOfTable(written, events, horizon);
+  if ('table' in written) return rowsOfTable(written, tables, horizon);
+  // Every table is cut at the same midnights.
+  for (const other of further) events.given.compares(events.time, other.given, other.time);
   // With no labels, `until` is needed only to say that late rows are no strays.
   const end = until !== undefined && events.days?.late.length ? dayNumber(until) + 1 : undefined;
   const days = replay ? [dayToPredict(events)] : daysToTrain(written, events, horizon, end);

@@ -3,6 +3,7 @@ import { AssayError, counted } from '../../core/errors.js';
 import { idOrBlank } from '../customers/history.js';
 import { expressionFor } from '../expression.js';
 import type { SqlColumn, StageInput } from '../stage-input.js';
+import { exactMicros } from '../zones/exact-time.js';
 import { DAY_MICROS, dayNumberSql, dayText, microsSql } from './days.js';
 import { spanIn } from './doubts.js';
 import { refuseOtherRows } from './measure.js';
@@ -23,8 +24,8 @@ export interface EventTable {
   /** False if the times are dates with no time of day. */
   hasClock: boolean;
   count: number;
-  /** SQL that puts the events in order of time. */
-  order: string;
+  /** SQL for an event's instant, where `assay_time` could put two events in the wrong order. */
+  exact?: string;
   /** What orders the events of one time: the user's columns, and then the row's place. Without it, the value does. */
   ties?: { named: string[]; place: string; order?: 'oldest-first' | 'newest-first' };
   /** The span of all rows with a time, if there are any. `end` is the first day that the data does not cover in full. */
@@ -106,7 +107,7 @@ export async function readEvents(
     time,
     hasClock,
     count: rowsWith(null),
-    order: 'assay_time',
+    exact: exactMicros(time, moment, given),
     days: span && { ...span, end: span.last + Number(coversLastDay) },
   };
 }

@@ -206,7 +206,11 @@ export const snapshots = definePrep({
       Object.values(labels).map(({ within }) => ({ within, end })),
     );
     reportStrays(sources, options, context);
-    const cutoffs = await chooseCutoffs(options, events, horizons);
+    const cutoffs = await chooseCutoffs(
+      options,
+      sources.map((source) => source.events),
+      horizons,
+    );
     const isShared = 'days' in cutoffs;
     const windows = options.windows ?? (sources[0].isUsual ? USUAL_WINDOWS : []);
 

@@ -54,7 +54,7 @@ export async function reportTies(events: EventTable, picks: readonly MeasureCall
   const differ = [...new Set(picks.map(({ args }) => `min(${args}) <> max(${args})`))].join(' OR ');
   await rows.whereReadable(async () => {
     const tied = await rows.define(
-      `SELECT 1 AS one FROM ${rows.table} GROUP BY ${['assay_entity', events.order, ...ties.named].join(', ')} HAVING ${differ}`,
+      `SELECT 1 AS one FROM ${rows.table} GROUP BY ${['assay_entity', events.exact ?? 'assay_time', ...ties.named].join(', ')} HAVING ${differ}`,
     );
     const { count } = await tied.tally({ count: 'count(*)' });
     const rule = `in ${time.name} settled by the order of the rows, ${ties.order === 'newest-first' ? 'newest' : 'oldest'} first`;

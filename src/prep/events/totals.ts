@@ -83,8 +83,8 @@ export class EventTotals {
   private plainSql(call: MeasureCall): string {
     const { name, args } = call;
     if (!isPick(call)) return `${name}(${args})`;
-    const { rows, order, ties } = this.events;
-    const keys = [order, ...(ties ? [...ties.named, ties.place] : [args])];
+    const { rows, exact = 'assay_time', ties } = this.events;
+    const keys = [exact, ...(ties ? [...ties.named, ties.place] : [args])];
     return `${name === 'latest' ? 'max_by' : 'min_by'}(${args}, ${rows.dialect === 'spark' ? 'struct' : 'row'}(${keys.join(', ')}))`;
   }
 

@@ -74,6 +74,45 @@ test('a model of snapshots has the same split, findings and predictions on Spark
   expect(predicted('there.csv', '--spark', server.address)).toEqual(predicted('here.csv'));
 });
 
+test('ties, a stray date and a missing timezone are treated alike on Spark', async () => {
+  const days = orders.map((order) => ({ ...order, at: order.at.slice(0, 10) }));
+  const events = [...days, ...days.map((order) => ({ ...order, amount: 1 })), { ...days[0], at: '2031-01-01' }];
+  const dir = scratch({
+    'events.csv': toCsv(events.toSorted((a, b) => b.at.localeCompare(a.at))),
+    'limits.csv': 'customer,since,credit\n0,2024-02-01T09:00:00+08:00,5\n0,2024-02-02T09:00:00+08:00,6',
+    'seen.csv': 'customer,seen\n0,2024-02-01 10:00:00',
+  });
+  const features = { last: 'latest(amount)', first: 'earliest(channel)' };
+  const experiment = (place) => ({
+    task: 'query',
+    data: Object.fromEntries(['events', 'limits', 'seen'].map((name) => [name, place + join(dir, `${name}.csv`)])),
+    prep: [
+      { type: 'as-of-join', from: 'seen', with: 'limits', on: 'customer', time: 'seen', since: 'since' },
+      { ...snapshots, from: 'events', cutoffs: { every: 30, count: 2 }, features, thenBy: 'channel' },
+      { type: 'top-n', n: 20, by: 'cutoff', per: 'first' },
+    ],
+  });
+  const [local, spark] = [await runOne(experiment('')), await runOne(experiment('file://'), { spark: server.address })];
+  expect(inOrder(spark.table('result'))).toEqual(inOrder(local.table('result')));
+  expect(spark.findings.map(({ code }) => code)).toEqual(['time.zone-needed', 'time.stray-last-day']);
+  const ties = ({ counts }) => counts.filter(({ what }) => /\bties?\b/.test(what));
+  expect(ties(local)).toHaveLength(2);
+  expect(ties(spark)).toEqual(ties(local));
+});
+
+test('epochs keep their order in the hour that the clocks repeat', async () => {
+  // 02:40 in summer time, and a change at 02:10 in winter time.
+  const [asked, changed] = [40, 70].map((minutes) => Date.UTC(2024, 9, 27, 0, minutes) / 1000);
+  const prices = [changed - 86_400, changed].map((since, price) => ({ id: 1, since, price }));
+  const runs = await onBoth({
+    task: 'query',
+    timezone: 'Europe/Berlin',
+    data: { sales: { rows: [{ id: 1, at: asked }] }, prices: { rows: prices } },
+    prep: [{ type: 'as-of-join', with: 'prices', on: 'id', time: 'at', since: 'since' }],
+  });
+  expect(runs.map((run) => run.table('result')[0].price)).toEqual([0, 0]);
+});
+
 describeRealData('Online Retail on Spark', () => {
   test('snapshots add up to those of pandas', () => expectRetailSnapshots({ spark: server.address }));
   test('moves between tags are those of pandas', () => expectRetailMoves({ spark: server.address }));

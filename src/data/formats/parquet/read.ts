@@ -1,9 +1,9 @@
 import { AssayError } from '../../../core/errors.js';
 import { quoteName, quoteValue } from '../../../core/sql.js';
-import { type ColumnType, isNumeric, isTime } from '../../../core/table/columns.js';
+import { type ColumnType, isNumeric, isTime, storedSchema } from '../../../core/table/columns.js';
 import { asText } from '../../../core/table/table.js';
 import { checkColumnCount } from '../../limits.js';
-import { isLongDecimal } from '../../losses.js';
+import { INSTANT, isLongDecimal } from '../../losses.js';
 import { uniqueNames } from '../../names.js';
 import { type FilePart, literalPath, type ReadJob, type Scanned } from '../../part.js';
 import { unpadded } from '../../values/cells.js';
@@ -78,7 +78,10 @@ export async function readParquet(parts: readonly FilePart[], job: ReadJob): Pro
   const columns: Scanned['columns'] = [];
   for (const [at, profile] of profiles.entries()) {
     let value = values[at].sql;
-    let schema = { name: profile.name, type: values[at].type };
+    const isInstant =
+      stored[at].native === INSTANT ||
+      corrections.some((sql) => sql.includes(`timezone('UTC', ${quoted(stored[at].name)})`));
+    let schema = storedSchema(profile.name, values[at].type, isInstant);
     if (needsText(at)) {
       // Whole numbers that pandas stored as doubles are codes such as 17850, not 17850.0.
       const text =
@@ -93,7 +96,7 @@ export async function readParquet(parts: readonly FilePart[], job: ReadJob): Pro
         const { codes, levels } = asText(batch.columns[0]);
         for (const code of codes) if (code >= 0) reading.add(levels[code], true, place);
       }
-      const [plan] = planColumns([reading], { notes, step, rows, typed: isNumeric(stored[at].type) });
+      const [plan] = planColumns([reading], { notes, step, rows, use: job.use, typed: isNumeric(stored[at].type) });
       if (isLeftAlone && isLongDecimal(stored[at].native)) plan.sqlType = stored[at].native;
       value = valueSql(plan, text, session.timezone, false);
       schema = plan.schema;

@@ -85,6 +85,7 @@ export async function storedValues(
     const found = losses[at].map((loss) => ({ ...loss, count: counts.shift() ?? 0 })).filter(({ count }) => count > 0);
     const isCopied = !needsText && use?.isOnlyCopied(profile.name);
     // Nanoseconds are kept only where there are some, as Spark cannot read that type.
+    if (native === INSTANT && !needsText && use?.keepsInstants?.(profile.name)) return { sql: quoted(name), type };
     if (isCopied && (native === INSTANT || CARRIED.test(native) || (native === 'TIMESTAMP_NS' && found.length > 0)))
       return { sql: quoted(name), type };
     const isExactAsText = !needsText && native !== 'DOUBLE' && native !== 'FLOAT';

@@ -1,7 +1,7 @@
 import { raise } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
 import { quoteValue } from '../../../core/sql.js';
-import { type ColumnType, isNumeric, isTime } from '../../../core/table/columns.js';
+import { type ColumnSchema, type ColumnType, isNumeric, isTime } from '../../../core/table/columns.js';
 import { counting } from '../../../data/count-labels.js';
 import { dataFinding } from '../../../data/findings.js';
 import { timeSql } from '../../../data/time-sql.js';
@@ -30,6 +30,7 @@ interface Origin {
 }
 
 const DAY = '[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}';
+const TIME = `${DAY}[T ][0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.][0-9]+)?)?`;
 /** A value is of the first kind that it matches. */
 const KINDS = {
   integer: '^-?(0|[1-9][0-9]{0,14})$',
@@ -40,7 +41,8 @@ const KINDS = {
   blankWord: `(?i)${BLANK_WORD.source}`,
   boolean: '(?i)^(true|false)$',
   date: `^${DAY}$`,
-  timestamp: `^${DAY}[T ][0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.][0-9]+)?)?(Z|[-+][0-9:]{2,5})?$`,
+  timestamp: `^${TIME}$`,
+  instant: `^${TIME}(Z|[-+][0-9:]{2,5})$`,
   spelledNumber: "^[-+($€£¥￥]*[0-9][0-9,. ']*[%元)]?$",
   damaged: '\ufffd',
 };
@@ -95,7 +97,7 @@ function detectType(found: Found, id: IdUse | undefined): ColumnType {
   if (isOnly('integer', ...FRACTIONS)) return 'number';
   if (isOnly('boolean')) return 'boolean';
   if (isOnly('date')) return 'date';
-  return isOnly('date', 'timestamp') ? 'timestamp' : 'text';
+  return isOnly('date', 'timestamp', 'instant') ? 'timestamp' : 'text';
 }
 
 /**
@@ -130,17 +132,24 @@ function warnOfLostNumbers(name: string, found: Found, { context }: Reading): vo
   raise(context, dataFinding('data.read-as-text', message, { columns: [name] }));
 }
 
+type TypedItem = { sql: string } & Pick<ColumnSchema, 'offsets'>;
+
+function offsetsOf(found: Found): Pick<ColumnSchema, 'offsets'> {
+  if (found.has('instant')) return { offsets: found.has('timestamp') ? 'some' : 'all' };
+  return found.has('timestamp') ? { offsets: 'none' } : {};
+}
+
 /** For the text columns `c0`… of `table`, the select list that gives them their names and types. */
 export async function typeColumns(
   reading: Reading,
   table: string,
   rules: readonly Rule[],
   { file, blanks = [], step }: Origin,
-): Promise<string[]> {
+): Promise<TypedItem[]> {
   const { session, context, timezone } = reading;
   const blankTexts = listed(['', ...BLANK_MARKS, ...blanks]);
   const numbers = blankNumbers(blanks);
-  const items: string[] = [];
+  const items: TypedItem[] = [];
   for (const [at, found] of (await survey(reading, table, rules.length, blankTexts, numbers)).entries()) {
     const rule = rules[at];
     const { name } = rule;
@@ -178,10 +187,10 @@ export async function typeColumns(
           });
         },
       );
-      const isDay = type === 'date' && !(rule.saved && found.has('timestamp'));
+      const isDay = type === 'date' && !(rule.saved && (found.has('timestamp') || found.has('instant')));
       value = `CAST(${time.replaceAll(quoted(name), () => value)} AS ${SQL_TYPES[isDay ? 'date' : 'timestamp']})`;
     } else if (!isText) value = `CAST(${value} AS ${SQL_TYPES[type]})`;
-    items.push(`${value} AS ${quoted(name)}`);
+    items.push({ sql: `${value} AS ${quoted(name)}`, ...(type === 'timestamp' && offsetsOf(found)) });
   }
   return items;
 }

@@ -97,8 +97,13 @@ export async function readCsv(
     blanks: source.blanks,
     step: `read ${name}`,
   });
+  const relation = await session.define(name, `SELECT ${items.map(({ sql }) => sql).join(', ')} FROM ${texts}`);
+  const typed = relation.columns.map((column, at) => ({
+    ...column,
+    ...(items[at].offsets && { offsets: items[at].offsets }),
+  }));
   return {
-    relation: await session.define(name, `SELECT ${items.join(', ')} FROM ${texts}`),
+    relation: { ...relation, columns: typed },
     detected: { format: 'csv', header, ...(delimiter !== ONE_COLUMN && { delimiter }) },
   };
 }

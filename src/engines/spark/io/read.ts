@@ -2,7 +2,7 @@ import { resolveOptions } from '../../../connectors/secrets.js';
 import { fingerprint } from '../../../core/codec.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { type Relation, selectAll } from '../../../core/sql.js';
-import type { ColumnSchema } from '../../../core/table/columns.js';
+import { type ColumnSchema, storedSchema } from '../../../core/table/columns.js';
 import { countLossesInMemory } from '../../../data/losses.js';
 import type { ReadRecord } from '../../../data/options.js';
 import { type LocalSession, openSession } from '../../../data/session.js';
@@ -78,7 +78,11 @@ async function readNatively(
   const stored = await session.view({ read }, { keep: !catalog && !path });
   const floats = fields.filter(({ dataType }) => isFloating(typeName(dataType))).map((field) => field.name);
   await countNonFinite(session, stored, floats, `read ${name}`, context);
-  return session.name(name, query(`SELECT ${items.join(', ')} FROM ${stored}`));
+  const relation = await session.name(name, query(`SELECT ${items.join(', ')} FROM ${stored}`));
+  const columns = relation.columns.map((column, at) =>
+    storedSchema(column.name, column.type, typeName(fields[at].dataType) === 'timestamp'),
+  );
+  return { ...relation, columns };
 }
 
 /** A source that the cluster opens. `expected` are a saved model's columns. */
@@ -103,7 +107,8 @@ export async function readInCluster(
   const [{ n, digest }] = await session.rows(
     `SELECT count(*) AS n, sum(CAST(xxhash64(${values.join(', ')}) AS DECIMAL(38, 0))) AS digest FROM ${quoted(name)}`,
   );
-  const content = fingerprint(JSON.stringify([relation.columns, n, digest]));
+  const schema = relation.columns.map(({ offsets: _, ...column }) => column);
+  const content = fingerprint(JSON.stringify([schema, n, digest]));
   return {
     relation,
     record: { name, origin: describePlace(source), files: [], rows: Number(n), fingerprint: content, detected },
