@@ -6,7 +6,6 @@ import { counting } from '../../../data/count-labels.js';
 import { dataFinding } from '../../../data/findings.js';
 import { timeSql } from '../../../data/time-sql.js';
 import { BLANK_MARKS, BLANK_WORD, PADDING, shown } from '../../../data/values/cells.js';
-import { splitFirstYear } from '../../../data/values/date-formats.js';
 import { FORMAT_JOINER } from '../../../data/values/dates.js';
 import { blankNumbers, LETTERED, markOfFormat } from '../../../data/values/numbers.js';
 import type { IdUse } from '../../../data/values/profile.js';
@@ -26,6 +25,7 @@ interface Rule {
 interface Origin {
   file?: string;
   blanks?: readonly string[];
+  delimiter?: string;
   step: string;
 }
 
@@ -37,6 +37,8 @@ const KINDS = {
   code: '^-?(0[0-9]+|[0-9]{16,})$',
   lettered: LETTERED.source,
   pointZero: '^-?(0|[1-9][0-9]{0,14})[.]0$',
+  /** Between semicolons, its point may group thousands. */
+  open: '^-?[1-9][0-9]{0,2}[.][0-9]{3}$',
   number: '^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]{1,3})?$',
   blankWord: `(?i)${BLANK_WORD.source}`,
   boolean: '(?i)^(true|false)$',
@@ -49,7 +51,7 @@ const KINDS = {
 type Kind = keyof typeof KINDS | 'text' | 'blank' | 'blankNumber';
 type Found = Map<Kind, { count: number; padded: number; example: string }>;
 
-const FRACTIONS = ['number', 'pointZero'] as const;
+const FRACTIONS = ['number', 'pointZero', 'open'] as const;
 
 const literal = (text: string): string => quoteValue(text, 'spark');
 const listed = (texts: readonly string[]): string => texts.map(literal).join(', ');
@@ -91,7 +93,7 @@ const kindsBeyond = (found: Found, ...allowed: Kind[]): Kind[] =>
 function detectType(found: Found, id: IdUse | undefined): ColumnType {
   const isOnly = (...kinds: Kind[]): boolean => kindsBeyond(found, ...kinds).length === 0;
   if (id === 'copied' && (found.has('blankWord') || !(isOnly('integer') || isOnly('date')))) return 'text';
-  if (id && found.has('number')) return 'text';
+  if (id && (found.has('number') || found.has('open'))) return 'text';
   if (isOnly()) return found.has('blankWord') ? 'text' : 'number';
   if (isOnly('integer')) return 'integer';
   if (isOnly('integer', ...FRACTIONS)) return 'number';
@@ -112,7 +114,8 @@ function numberType({ name, type, format, saved }: Rule, found: Found, file: str
     'code',
     ...(mayHaveFraction ? ([...FRACTIONS, 'lettered'] as const) : []),
   );
-  const doubtful = found.has('number') && markOfFormat(format) === ',' ? 'number' : stray;
+  const pointed = (['number', 'open'] as const).find((kind) => found.has(kind));
+  const doubtful = pointed && markOfFormat(format) === ',' ? pointed : stray;
   if (!doubtful) return kindsBeyond(found, 'integer', 'code').length > 0 ? 'number' : (type as ColumnType);
   const example = shown(found.get(doubtful)?.example ?? '');
   throw new AssayError('INVALID_DATA', `Column "${name}" holds ${example}, which the cluster cannot read as ${type}.`, {
@@ -121,11 +124,22 @@ function numberType({ name, type, format, saved }: Rule, found: Found, file: str
   });
 }
 
+/** A file with semicolons must show that its points are decimal marks, in any of its columns. */
+function refuseOpenPoint(name: string, found: Found, file: string | undefined): void {
+  const open = found.get('open');
+  if (!open) return;
+  const message = `In column "${name}", ${shown(open.example)} could have a decimal mark or a thousands separator.`;
+  throw new AssayError('AMBIGUOUS_DATA', message, {
+    file,
+    hint: 'Name the file as a local one, and give its `decimal`.',
+  });
+}
+
 function warnOfLostNumbers(name: string, found: Found, { context }: Reading): void {
   const countOf = (kinds: Kind[]): number => kinds.reduce((total, kind) => total + (found.get(kind)?.count ?? 0), 0);
   const [stray] = kindsBeyond(found, 'integer', ...FRACTIONS, 'code');
-  if (!stray || countOf(['integer', ...FRACTIONS, 'lettered', 'spelledNumber']) < 0.9 * countOf(kindsBeyond(found)))
-    return;
+  const [numbers, all] = [countOf(['integer', ...FRACTIONS, 'lettered', 'spelledNumber']), countOf(kindsBeyond(found))];
+  if (!stray || all - numbers > (numbers > 1 ? Math.max(1, all / 10) : 0)) return;
   const message =
     `Column "${name}" is read as text, because among its numbers it holds ${shown(found.get(stray)?.example ?? '')}. ` +
     'The cluster reads only plain numbers. Correct that value, list it under `blanks`, or convert the column in prep.';
@@ -144,13 +158,15 @@ export async function typeColumns(
   reading: Reading,
   table: string,
   rules: readonly Rule[],
-  { file, blanks = [], step }: Origin,
+  { file, blanks = [], delimiter, step }: Origin,
 ): Promise<TypedItem[]> {
   const { session, context, timezone } = reading;
   const blankTexts = listed(['', ...BLANK_MARKS, ...blanks]);
   const numbers = blankNumbers(blanks);
   const items: TypedItem[] = [];
-  for (const [at, found] of (await survey(reading, table, rules.length, blankTexts, numbers)).entries()) {
+  const surveyed = await survey(reading, table, rules.length, blankTexts, numbers);
+  const hasPoints = delimiter !== ';' || surveyed.some((found) => found.has('number') || found.has('pointZero'));
+  for (const [at, found] of surveyed.entries()) {
     const rule = rules[at];
     const { name } = rule;
     if (found.has('damaged')) {
@@ -159,6 +175,7 @@ export async function typeColumns(
     }
     const type =
       rule.type && isNumeric(rule.type) ? numberType(rule, found, file) : (rule.type ?? detectType(found, rule.id));
+    if (isNumeric(type) && !hasPoints && !rule.saved) refuseOpenPoint(name, found, file);
     const isText = type === 'text';
     if (isText && !rule.type && !rule.id) warnOfLostNumbers(name, found, reading);
     const count =
@@ -176,17 +193,8 @@ export async function typeColumns(
     let value = `IF(${text} IN (${blankTexts})${isWord}${isNumber}, NULL, ${kept})`;
     if (isTime(type)) {
       const spelled = await session.define(session.freshName(), `SELECT ${value} AS ${quoted(name)} FROM ${table}`);
-      // A saved format is used only where these values are ambiguous.
-      const withCentury = rule.format?.split(FORMAT_JOINER).find((format) => splitFirstYear(format).firstYear);
-      const time = await timeSql(spelled.columns[0], session, spelled, { timezone, format: withCentury }).catch(
-        (error) => {
-          if (error.code !== 'AMBIGUOUS_DATA' || !rule.format) throw error;
-          return timeSql(spelled.columns[0], session, spelled, {
-            timezone,
-            format: rule.format.split(FORMAT_JOINER)[0],
-          });
-        },
-      );
+      const trained = rule.saved ? (rule.format?.split(FORMAT_JOINER) ?? []) : undefined;
+      const time = await timeSql(spelled.columns[0], session, spelled, { timezone, trained });
       const isDay = type === 'date' && !(rule.saved && (found.has('timestamp') || found.has('instant')));
       value = `CAST(${time.replaceAll(quoted(name), () => value)} AS ${SQL_TYPES[isDay ? 'date' : 'timestamp']})`;
     } else if (!isText) value = `CAST(${value} AS ${SQL_TYPES[type]})`;

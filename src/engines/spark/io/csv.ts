@@ -13,6 +13,7 @@ import { savedRule } from '../../../data/values/rules.js';
 import { atOnce } from '../../../numeric/steps.js';
 import type { Message } from '../connect/protocol.js';
 import { expression, project, quoted, type SparkSession } from '../session.js';
+import { AS_LOCAL_FILE, refuseNotes } from './csv-lines.js';
 import { typeColumns } from './csv-types.js';
 import type { ClusterSource } from './place.js';
 import type { Reading } from './reading.js';
@@ -38,7 +39,7 @@ async function shapeOf(session: SparkSession, source: ClusterSource, names: read
     'In the cluster, CSV must be a plain table: no title, a name for every column, and one delimiter between fields.',
     {
       file: source.path,
-      hint: 'Give it as a local file instead. Assay then cleans and uploads it.',
+      hint: AS_LOCAL_FILE,
     },
   );
 }
@@ -83,6 +84,8 @@ export async function readCsv(
     ),
   );
 
+  await refuseNotes(reading, texts, shape.layout, source.path);
+
   const columns = names.map((column) => ({ name: column }));
   const declared = new Map(
     Object.entries(source.types ?? {}).map(([key, type]) => [findColumn(columns, key, ['types', key]).name, type]),
@@ -95,6 +98,7 @@ export async function readCsv(
   const items = await typeColumns(reading, texts, rules, {
     file: source.path,
     blanks: source.blanks,
+    delimiter,
     step: `read ${name}`,
   });
   const relation = await session.define(name, `SELECT ${items.map(({ sql }) => sql).join(', ')} FROM ${texts}`);
