@@ -35,6 +35,11 @@ describe('a forecast', () => {
     expect(await timesOf(model, [{ at: 202_401, y: 3 }])).toEqual(['2024-01-08', '2024-01-15']);
   });
 
+  test('refuses days with no year, which look like months', async () => {
+    const days = count(59, (at) => (at < 31 ? `Jan-${two(at + 1)}` : `Feb-${two(at - 30)}`));
+    expect((await failure(fitOn(days))).message).toContain('days with no year');
+  });
+
   test.each([
     [[...count(52, (at) => `2024-W${two(at + 1)}`), '2024-W01'], '2024-W01 twice. The later row is probably 2025-W01'],
     [['2021-W53', ...count(30, (at) => `2021-W${two(at + 1)}`)], '2021-W53, which is probably 2020-W53'],

@@ -23,7 +23,7 @@ const DATES_ON_REQUEST = [
  */
 const SUGGESTED_ONLY = [
   ...['MMM-yy', 'MMM yy', 'MMM/yy', 'MMMyy', 'yy-MMM', 'MM/yy', 'MM-yy', 'MM.yyyy', 'yyyy.MM', "yyyy'M'MM"],
-  ...['ddMMyyyy', 'MMddyyyy', 'yyMMdd', 'ddMMyy', 'yyyyww', 'yyyyDDD', 'yyMMddHH'],
+  ...['ddMMyyyy', 'MMddyyyy', 'yyMMdd', 'ddMMyy', 'yyyyww', 'yyyy-ww', 'yyyyDDD', 'yyMMddHH'],
 ];
 
 /** A format to suggest for a text that is not read as a date. */
@@ -84,7 +84,12 @@ export const doubtHint = ({ formats }: Doubt, key = 'dateFormat', owner = "the d
     ? `Say which with ${owner}\`${key}\`, such as \`${key}: ${formats[0]}\`.`
     : `Correct the value. If they have another form, give it as ${owner}\`${key}\`.`;
 
-const shapeOfValue = (text: string): string => text.replace(/\.\d+$/, '').replace(/\d/g, '0');
+/** Values are weighed with those of the same shape. A fraction or a missing zero makes no other shape. */
+const shapeOfValue = (text: string): string =>
+  text
+    .replace(/\.\d+$/, '')
+    .replace(/\b\d$/, '00')
+    .replace(/\d/g, '0');
 
 /** What the dates of one column show about how they are written. */
 export class DateEvidence {

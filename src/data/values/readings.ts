@@ -4,8 +4,8 @@
 import { DAY_MS } from '../../core/table/time.js';
 import { dateFormat, FINANCIAL_YEAR, readTime } from './date-formats.js';
 
-/** The values that readings of different kinds may fit: bare digits, and a year with two or four more digits. */
-export const BARE_TIME = /^(?:\d{5,14}(?:\.\d+)?|(?:FY ?)?\d{4}[-/–](?:\d\d){1,2})$/;
+/** The values that readings of different kinds may fit: bare digits, and a year with some more digits. */
+export const BARE_TIME = /^(?:\d{5,14}(?:\.\d+)?|(?:FY ?)?\d{4}[-/–](?:\d\d?|\d{4}))$/;
 /** Only this many distinct values are weighed. */
 export const MAX_WEIGHED = 20_000;
 
@@ -19,16 +19,21 @@ const USUAL = ['yyyyMMdd', 'yyyyMMddHHmmss', 'yyyyMM', 'yyyy-MM', 'yyyy/MM', 'ep
 const LONG_STAMPS = ['yyyyMMddHH', 'yyyyMMddHHmm'];
 const SHORT_STAMPS = ['yyMMdd', 'ddMMyy', 'MMddyy', 'ddMMyyyy', 'MMddyyyy', 'yyMMddHH', 'yyMMddHHmm', 'yyMMddHHmmss'];
 const OF_DAYS = [...SHORT_STAMPS, 'yyyyDDD', 'excel-days'];
-const RARE = [...OF_DAYS, 'yyyyww', 'yyyyQ', FINANCIAL_YEAR];
+const WEEKS = ['yyyyww', 'yyyy-ww', 'yyyy/ww'];
+/** These could always be January to April. */
+const LIKE_MONTHS = ['yyyy-Q', 'yyyy/Q', "yyyy'0'Q", "yyyy-'0'Q"];
+const RARE = [...OF_DAYS, ...WEEKS, ...LIKE_MONTHS, 'yyyyQ', 'MMyyyy', FINANCIAL_YEAR];
 
 const TIME_NAME = /date|day|time|hour|stamp|datum|fecha|\b(?:dt|ds|ts)\b|日|时间/;
-const ANNOUNCED_BY: Record<string, RegExp> = {
-  yyyyww: /week|\b(?:wk|kw)\b|woche|周/,
-  yyyyQ: /quart|qtr|季/,
-  yyyyDDD: /julian|ordinal|\bdoy\b/,
-  [FINANCIAL_YEAR]: /^(?!.*(?:month|period)).*(?:fiscal|financial|season|year|\bfy\b)/,
-};
-const MONTH_NAME = /month|monat|\bmo?is\b|\bmes\b|月/;
+const MONTH_NAME = /month|monat|\bmois\b|\bmes\b|月/;
+/** Formats, and the names that announce them. */
+const ANNOUNCED: [string[], RegExp][] = [
+  [WEEKS, /week|\b(?:wk|kw)\b|woche|周/],
+  [['yyyyQ', ...LIKE_MONTHS], /quart|qtr|季/],
+  [['MMyyyy'], MONTH_NAME],
+  [['yyyyDDD'], /julian|ordinal|\bdoy\b/],
+  [[FINANCIAL_YEAR], /^(?!.*(?:month|period|week|quart)).*(?:fiscal|financial|season|year|\bfy\b)/],
+];
 
 const wordsOf = (name: string): string =>
   name
@@ -102,13 +107,21 @@ function readingOf(format: string, name: string, texts: readonly string[]): Read
   if (fitting.length < 0.8 * texts.length) return undefined;
   const points = sorted(times.filter((time) => time !== undefined));
   const gaps = irregularity(points);
-  const isNamed = name.split(' ').includes(format.toLowerCase()) || Boolean(ANNOUNCED_BY[format]?.test(name));
+  const isNamed =
+    name.split(' ').includes(format.toLowerCase()) ||
+    ANNOUNCED.some(([formats, words]) => formats.includes(format) && words.test(name));
+  if (LIKE_MONTHS.includes(format) && !(isNamed && new Set(texts.map((text) => text.at(-1))).size > 2))
+    return undefined;
   const isRare = RARE.includes(format);
   // Numbers as large as epoch times are read as times in any case.
-  const areTimes = epochFormatOf(Number(texts[0])) || (OF_DAYS.includes(format) && TIME_NAME.test(name));
+  const areTimes = epochFormatOf(Number(texts[0])) || ([...OF_DAYS, 'MMyyyy'].includes(format) && TIME_NAME.test(name));
   if (isRare && !isNamed && !areTimes && format !== FINANCIAL_YEAR) {
     // The values may be codes or counts, unless they skip just the numbers that the calendar lacks.
-    if (format === 'excel-days' || gapCost(sorted(fitting.map(Number))) < gaps + MARGIN) return undefined;
+    if (
+      format === 'excel-days' ||
+      gapCost(sorted(fitting.map((text) => Number(text.replace(/[-/]/, ''))))) < gaps + MARGIN
+    )
+      return undefined;
   }
   const years = (points[points.length >> 1] - Date.now()) / YEAR_MS;
   const isFar = years > 3 || years < (dateFormat(format).count ? -35 : -130);

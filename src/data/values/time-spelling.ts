@@ -38,7 +38,8 @@ export function notATime(column: string, text: string, { format, formatKey }: Pa
   const example = offered
     ? `\`${formatKey ? `${formatKey}: ${offered}` : `dateFormat: { ${column}: ${offered} }`}\``
     : `\`${formatKey ?? 'dateFormat'}: dd/MM/yyyy\`, epoch-seconds or excel-days`;
-  const hint = `Correct the value, or give the data's format, such as ${example}.`;
+  const ending = /\d/.test(text) ? '' : " If it is in a line under the table, set the data's `lastLine`.";
+  const hint = `Correct the value, or give the data's format, such as ${example}.${ending}`;
   return new AssayError('INVALID_DATA', message, { hint });
 }
 

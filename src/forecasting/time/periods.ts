@@ -47,6 +47,13 @@ export function parsePeriod(text: string): number | undefined {
 const YEAR_AND_DIGIT = /^[12]\d{3}\.\d$/;
 const YEAR_AND_WEEK = /^(?:19|20)\d\d(?:0[1-9]|[1-4]\d|5[0-3])$/;
 
+/** Whether values such as `Mar-24` are days with no year. As months, they would start in 2001 and reach years ahead. */
+function areDaysOfMonths(spellings: readonly string[]): boolean {
+  if (!spellings.every((text) => /^[a-z]{3,9}[-/ ](?:[0-2]\d|3[01])$/i.test(text))) return false;
+  const numbers = new Set(spellings.map((text) => Number(text.slice(-2))));
+  return numbers.size > 20 && !numbers.has(0) && 2000 + Math.max(...numbers) > new Date().getUTCFullYear() + 1;
+}
+
 /** How to read a column with these distinct values as periods. Undefined if they are not periods. */
 export function periodReader(
   spellings: readonly string[],
@@ -61,6 +68,10 @@ export function periodReader(
   if (spellings.length > 0 && spellings.every(isCut)) {
     const fault = `numbers such as ${spellings[0]}, which could be months, quarters or parts of a year`;
     refuse(fault, 'Write them as 2024-01 or 2024 Q1.');
+  }
+  if (areDaysOfMonths(spellings)) {
+    const hint = 'Write days with their year, as in 2024-03-24. If they are months, set `timeFormat: MMM-yy`.';
+    refuse(`values such as ${spellings[0]}, which look like days with no year`, hint);
   }
   refuseMislabelledWeek(name, spellings);
   const strays = spellings.filter((text) => read(text) === undefined);

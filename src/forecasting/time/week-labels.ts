@@ -4,7 +4,7 @@ import { DAY_MS } from '../../core/table/time.js';
 import { mondayOf } from '../../data/values/date-formats.js';
 
 const WEEK_MS = 7 * DAY_MS;
-const LABEL = /^(\d{4})([-/._ ]?w|)(\d\d?)$/i;
+const LABEL = /^(\d{4})([-/._ ]?w?)(\d\d?)$/i;
 
 /** The ISO year of the other days that this label would be given to, if there are any. */
 function otherYear(year: number, week: number): number | undefined {
@@ -27,7 +27,7 @@ export function refuseMislabelledWeek(
     return year ? { label, mark, year: +year, week: +week, digits: week, monday: mondayOf(+year, +week) } : [];
   });
   // Without a W, the last digits may be a month.
-  if (!weeks.some(({ mark, week }) => mark || week > 31)) return;
+  if (!weeks.some(({ mark, week }) => /w/i.test(mark) || week > 31)) return;
   const mondays = new Set(weeks.map(({ monday }) => monday));
   const hasNeighbour = (monday: number): boolean => mondays.has(monday - WEEK_MS) || mondays.has(monday + WEEK_MS);
   for (const { label, mark, year, week, digits, monday } of weeks) {

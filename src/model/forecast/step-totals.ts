@@ -47,7 +47,7 @@ function mayBeOtherwise(spellings: readonly string[], { time, trained }: TotalsR
     time.name,
     spellings.filter((text) => BARE_TIME.test(text)),
   );
-  if (formats[0] === 'yyyyww') refuseMislabelledWeek(time.name, spellings);
+  if (formats[0]?.endsWith('ww')) refuseMislabelledWeek(time.name, spellings);
   // The reader of periods has its own words for a month that does not exist.
   return formats.length > 0 && !(stray && /^yyyy.?MM$/.test(formats[0]));
 }
