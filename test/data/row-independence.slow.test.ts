@@ -52,7 +52,12 @@ describe('a row is read alike, alone and among any other rows, or it is refused'
 
   test.each([
     ['days first', (at) => `${at + 1}/01/2020`, DATES, 3],
-    ['ISO days', (at) => `2020-01-${two(at + 1)}`, DATES, undefined],
+    [
+      'ISO days',
+      (at) => `2020-01-${two(at + 1)}`,
+      [...DATES, '2020-01-15T00:00:00+08:00', '2020-01-15T09:00:00+08:00'],
+      undefined,
+    ],
   ])('for dates in a request, after training on %s', async (_, spell, values, first) => {
     const prep = [{ type: 'derive', columns: { part: { time: 'x', part: 'day' } } }];
     const rows = count(30, (at) => ({ x: spell(at), y: at + 1 }));

@@ -1,6 +1,7 @@
 import { type Notes, raise } from '../../core/context.js';
+import { AssayError } from '../../core/errors.js';
 import { dataFinding } from '../findings.js';
-import type { Example } from './cells.js';
+import { type Example, shown } from './cells.js';
 import { centuryHint, doubtfulCentury } from './century.js';
 import { ambiguous, type ColumnPlan, isOtherDialect, leaveAsText, type PlanContext } from './column-plan.js';
 import { dateFormat, FIRST_YEAR, splitFirstYear, withFirstYear } from './date-formats.js';
@@ -50,6 +51,10 @@ export function planDates(profile: TextColumnProfile, hints: string[][], context
   }
   if (!agreed) refuseSwayedDates(profile, settled.formats, context);
   const localDays = dates.areLocalDays && rule.type !== 'timestamp';
+  if (context.areUnrelated && rule.type === 'date' && dates.localMidnight && !localDays) {
+    const message = `Column "${name}" held days in training. Here ${shown(dates.localMidnight)} could be a day or an instant, as other rows have a time of day.`;
+    throw new AssayError('AMBIGUOUS_DATA', message, { hint: 'Give days, such as 2025-01-31.' });
+  }
   const found = dates.clock && !localDays ? 'timestamp' : 'date';
   const type = rule.saved && rule.type === 'date' ? found : (rule.type ?? found);
   const dateFormats = withCentury(profile, settled.formats, notes);

@@ -96,6 +96,8 @@ export class DateEvidence {
   seen = false;
   clock = false;
   hasNanoseconds = false;
+  /** A time such as `2024-01-01T00:00:00+08:00`, which taken alone names a day. */
+  localMidnight?: string;
   /** Whether SQL can cast every value without rewriting it. */
   plain = true;
   /** Each of these is the only format that fits some value. */
@@ -306,7 +308,9 @@ export class DateEvidence {
       const years = this.shortYears.get(name) ?? new Set();
       this.shortYears.set(name, years.add(Number(regex.exec(text)?.[groups.year as number])));
     }
-    this.allAtMidnight &&= (read.time + (read.offset ?? 0)) % DAY_MS === 0;
+    const isMidnight = (read.time + (read.offset ?? 0)) % DAY_MS === 0;
+    this.allAtMidnight &&= isMidnight;
+    if (isMidnight && read.offset) this.localMidnight ??= text;
     this.someOffUtc ||= Boolean(read.offset);
     this.someInstants ||= read.instant;
     this.someWithoutZone ||= !read.instant && read.clock;

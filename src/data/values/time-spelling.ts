@@ -48,7 +48,7 @@ export function notATime(column: string, text: string, { format, formatKey }: Pa
  * `yyyyMMdd`, which every value must then be checked to fit. Undefined if the values must be weighed.
  */
 export function formatBetween(low: number, high: number, { trained }: TimeReading): string | undefined {
-  // A column with no values, as in an export to SQL, has the format of training.
+  // A column with no values has the format of training.
   if (!(low <= high)) return trained?.[0] ?? 'yyyyMMdd';
   const epoch = high > PACKED_DAYS.last && epochFormatOf(low) === epochFormatOf(high) ? epochFormatOf(low) : undefined;
   const format = epoch ?? 'yyyyMMdd';
