@@ -4,12 +4,17 @@ import { AssayError } from '../core/errors.js';
 import type { Finding } from '../core/findings.js';
 import type { Roles } from '../core/stage/prep.js';
 
-const CAUSES = ['prep.no-repeat-events', 'time.stray-last-day'];
+/** For a kind of error, the findings that may explain it. */
+const CAUSES: Record<string, string[] | undefined> = {
+  TOO_FEW_ROWS: ['prep.no-repeat-events', 'time.stray-last-day'],
+  // Local midnights that are read in UTC put two days on one.
+  INVALID_DATA: ['time.local-midnight'],
+};
 
-/** Adds to an error about too few rows or classes what prep found that may be its cause. */
+/** Adds to an error what reading and prep found that may be its cause. */
 export function withLikelyCause(error: unknown, findings: readonly Finding[]): unknown {
-  if (error instanceof AssayError && error.code === 'TOO_FEW_ROWS') {
-    const causes = findings.filter(({ code }) => CAUSES.includes(code)).map(({ message }) => message);
+  if (error instanceof AssayError) {
+    const causes = findings.filter(({ code }) => CAUSES[error.code]?.includes(code)).map(({ message }) => message);
     if (causes.length > 0) error.hint = [...causes, error.hint].filter(Boolean).join('\n');
   }
   return error;

@@ -192,6 +192,13 @@ describe('days that are stored as instants', () => {
     expect([run.table('result')[0].d, about(run)]).toEqual(['2024-03-27', []]);
   });
 
+  test('explain why a forecast finds two rows on one day', async () => {
+    const london = { data: days((day) => (day < 5 ? 0 : -1)) };
+    await expect(query(london, [], { task: 'forecast', time: 'day', label: 'n', horizon: 1 })).rejects.toMatchObject({
+      hint: expect.stringContaining('timezone: Europe/London'),
+    });
+  });
+
   test.each([0, 5, 12])('draw none at %d:00 in UTC', async (hour) => {
     expect(about(await query({ data: days(() => hour) }, prep))).toEqual([]);
   });
