@@ -134,8 +134,14 @@ export function withLatest(profile: ColumnProfile, column: Column, ages?: boolea
   const rows = sum(counts);
   if (rows === 0) return profile;
   const moves = 'edges' in profile && (ages ?? stabilityIndex(profile, counts) > MINOR_PSI);
+  // The training data itself reaches these values, so they are not far outside it.
+  const range = profile.range && { ...profile.range };
+  if (range && column.kind !== 'text')
+    for (const value of present(column.values))
+      [range.min, range.max] = [Math.min(range.min, value), Math.max(range.max, value)];
   return {
     ...profile,
+    ...(range && { range }),
     latest: { rows, shares: Array.from(counts, (count) => count / rows) },
     ...(moves && { ages: meanBin(counts) < meanBin(profile.shares) ? -1 : 1 }),
   };

@@ -57,13 +57,18 @@ function whereText({ count, first }: Strays, { count: rows, noun }: Watched): st
 const severityOf = ({ count }: Strays, { count: rows }: Watched): 'serious' | 'warning' =>
   rows >= MIN_ROWS_FOR_SERIOUS && 2 * count > rows ? 'serious' : 'warning';
 
-function inputGuard({ name, type }: ColumnSchema, range: ValueRange): Guard {
+/** A column of snapshots that changes as the history grows may go this many times its span further. */
+const AGEING_SPANS = 10;
+
+function inputGuard({ name, type }: ColumnSchema, range: ValueRange, ages?: number): Guard {
   const text = isTime(type) ? (time: number): string => wallClockText(time, 'minute') : numberText;
   const isConstant = range.min === range.max && !isTime(type);
   const fences = isTime(type) ? { low: range.min - FAR_TIME_MS, high: range.max + FAR_TIME_MS } : fencesOf(range);
+  const room = ages ? AGEING_SPANS * (range.max - range.min) : 0;
   return {
     column: name,
-    ...fences,
+    low: fences.low - room,
+    high: fences.high + room,
     finding(strays, rows) {
       const found = `"${name}" is ${spanText(strays, text)}${whereText(strays, rows)}`;
       const columns = [name];
@@ -81,7 +86,7 @@ export function inputGuards({ columns, profile }: Pick<PipelineBody, 'columns' |
   const schemas = new Map(columns.map((column) => [column.name, column]));
   return profile.flatMap((one) => {
     const column = schemas.get(one.name);
-    return column && one.range ? inputGuard(column, one.range) : [];
+    return column && one.range ? inputGuard(column, one.range, one.ages) : [];
   });
 }
 

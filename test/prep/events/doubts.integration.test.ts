@@ -35,11 +35,11 @@ test('a model of steady orders warns of real drift, and not of a longer history'
   const drifted = async (rows) => {
     const findings = [];
     await model.predict(rows, { onFinding: (one) => findings.push(one) });
-    return findings.find(({ code }) => code === 'drift.columns')?.columns;
+    return warned({ findings }).flatMap(({ code, columns }) => (/^drift|outside|varied/.test(code) ? columns : []));
   };
   const next = (options) => [...history, ...ordersOn(300, 480, options)];
-  expect(await drifted(history)).toBeUndefined();
-  expect(await drifted(next())).toBeUndefined();
+  expect(await drifted(history)).toEqual([]);
+  expect(await drifted(next())).toEqual([]);
   expect(await drifted(next({ price: 100 }))).toContain('amount_mean');
   expect(await drifted(next({ pace: 0.5 }))).toContain('events_90');
   expect(await drifted(ordersOn(300, 360))).toContain('tenure');
