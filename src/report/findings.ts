@@ -52,10 +52,11 @@ export function routineLine(counts: readonly Count[], notes: readonly Finding[])
   const isAmbiguous = ({ what }: Count): boolean => named.filter((count) => count.what === what).length > 1;
   const others = kinds.length - named.length;
   const accepted = notes.filter((note) => note.accepted).length;
+  const codes = [...new Set(notes.filter((note) => !note.accepted).map(({ code }) => code))];
   const parts = [
     ...named.map((count) => (isAmbiguous(count) ? `${countText(count)} (${count.step})` : countText(count))),
     others > 0 && counted(others, `${named.length ? 'other ' : ''}routine count`),
-    notes.length > accepted && counted(notes.length - accepted, 'note'),
+    notes.length > accepted && `${counted(notes.length - accepted, 'note')} (${listOf(codes, 3)})`,
     accepted > 0 && counted(accepted, 'accepted finding'),
   ].filter(Boolean);
   return parts.length > 0 ? `Noted: ${parts.join('; ')}. --verbose shows the details.` : undefined;

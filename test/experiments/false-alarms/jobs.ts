@@ -46,17 +46,27 @@ export const REAL_JOBS = {
   iris_width: { file: 'iris/iris.csv', flags: '--label petal_width' },
   shop: { file: 'shop/user_log_head.csv', flags: '--label action' },
   profiles: { file: 'fund/user_profile_table.csv', flags: '--label sex' },
-  web_log: { file: 'weblog/access.csv', shipped: 'rfe-activity-tags', table: 'visits', flags: '--set prep.rfe.customer=visitor_id --set prep.rfe.page=url --set prep.rfe.time=time' },
+  web_log: {
+    file: 'weblog/access.csv',
+    shipped: 'rfe-activity-tags',
+    table: 'visits',
+    flags: '--set prep.rfe.customer=visitor_id --set prep.rfe.page=url --set prep.rfe.time=time',
+  },
   singles_day: { file: 'shop/user_log_nov11.csv', shipped: 'top-brands-on-singles-day', table: 'shop' },
   fund_totals: forecastOf('fund/daily_totals.txt', 30, 'column2', 'column1'),
   fund_yield: forecastOf('fund/mfd_day_share_interest.csv', 14, 'mfd_daily_yield', 'mfd_date'),
   bank_rates: forecastOf('fund/mfd_bank_shibor.csv', 10, 'Interest_1_M', 'mfd_date'),
   ...Object.fromEntries(
     Object.entries(ORDERS).flatMap(([name, file]) =>
-      ['rfm', 'churn', 'repeat-purchase', 'spend'].map((task) => [`${name}_${task}`, { file, flags: `--task ${task}` }]),
+      ['rfm', 'churn', 'repeat-purchase', 'spend'].map((task) => [
+        `${name}_${task}`,
+        { file, flags: `--task ${task}` },
+      ]),
     ),
   ),
-  ...Object.fromEntries(Object.entries(HORIZONS).map(([name, horizon]) => [name, forecastOf(`series/${name}.csv`, horizon)])),
+  ...Object.fromEntries(
+    Object.entries(HORIZONS).map(([name, horizon]) => [name, forecastOf(`series/${name}.csv`, horizon)]),
+  ),
 };
 
 /** Files that no job trains on, and why. */

@@ -39,7 +39,9 @@ function expectOnlyExplained(name, found) {
 }
 
 test('each reason belongs to a job', () => {
-  expect(Object.keys(TRUE_FINDINGS).filter((name) => !(name in REAL_JOBS) && !SHIPPED.map(nameOf).includes(name))).toEqual([]);
+  expect(
+    Object.keys(TRUE_FINDINGS).filter((name) => !(name in REAL_JOBS) && !SHIPPED.map(nameOf).includes(name)),
+  ).toEqual([]);
 });
 
 describeRealData('real data', () => {
@@ -52,7 +54,9 @@ describeRealData('real data', () => {
     const { file, flags, fresh = file, shipped, table } = REAL_JOBS[name];
     const { step, found } = newJob();
     if (!shipped) step('init', realData(file), ...flags.split(' '), '-o', 'job.yaml');
-    const args = shipped ? [shipped, '--data', `${table}=${realData(file)}`, ...(flags?.split(' ') ?? [])] : ['job.yaml'];
+    const args = shipped
+      ? [shipped, '--data', `${table}=${realData(file)}`, ...(flags?.split(' ') ?? [])]
+      : ['job.yaml'];
     const [{ model, task }] = step('run', ...args).runs;
     const data = task === 'forecast' ? [] : [realData(fresh)];
     if (model) expect(step('predict', shipped ?? 'job', ...data, '-o', 'out.csv').rows).toBeGreaterThan(0);
@@ -63,7 +67,9 @@ describeRealData('real data', () => {
 /** The generated tables that an experiment reads. The tag job reads them from the database that its trial data makes. */
 function samplesOf(file) {
   const path = join(projectRoot, 'experiments', file);
-  const { data } = file.endsWith('.ts') ? { data: { loans: { sample: 'loans', rows: 3000 } } } : parse(readFileSync(path, 'utf8'), { merge: true });
+  const { data } = file.endsWith('.ts')
+    ? { data: { loans: { sample: 'loans', rows: 3000 } } }
+    : parse(readFileSync(path, 'utf8'), { merge: true });
   return Object.entries(data).flatMap(([table, { sample, rows, family }]) => {
     if (family) return { table, sample: table, rows: 10_000 };
     return sample ? { table, sample, rows } : [];
