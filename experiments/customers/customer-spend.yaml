@@ -8,7 +8,7 @@ prep:
     entity: memberId
     time: finishTime
     where: orderAmount > 0
-    cutoffs: { every: 30, count: 6 }
+    cutoffs: { last: 2024-08-01, every: 30, count: 5 } # one year of orders cannot teach the peak in November, so the test ends before it
     windows: [30, 90]
     features:
       orders: count(*)

@@ -9,7 +9,7 @@ export interface JudgedModel {
   label: string;
   classes?: readonly string[];
   /** The keys of its experiment, as far as they are known. */
-  settings: { model?: unknown; metric?: unknown; sampling?: unknown; calibration?: unknown; split?: unknown };
+  settings: Partial<Record<'model' | 'metric' | 'sampling' | 'calibration' | 'split' | 'prep', unknown>>;
 }
 
 const rateText = (rate: number): string => `${Number((100 * rate).toPrecision(rate < 0.1 ? 2 : 3))}%`;
@@ -24,7 +24,7 @@ function aimsAtQuantile({ model, metric }: JudgedModel['settings']): boolean {
 }
 
 function adviceFor({ of, predicted, actual }: MeanGap, { settings, classes }: JudgedModel, areLater: boolean): string {
-  const { model, sampling, calibration = 'none', split } = settings;
+  const { model, sampling, calibration = 'none', split, prep } = settings;
   const calibrate =
     classes?.length === 2
       ? 'Add `calibration: platt` before you read the probabilities as risks.'
@@ -39,7 +39,9 @@ function adviceFor({ of, predicted, actual }: MeanGap, { settings, classes }: Ju
     return classes ? calibrate : 'Totals of its predictions will be wrong. Try another loss or another model.';
   // An outcome that takes time to show is the rarer class, whichever is called positive.
   const hasFewerOutcomes = of === undefined || predicted < 0.5 ? actual < predicted : actual > predicted;
-  return hasFewerOutcomes && (classes?.length ?? 2) === 2
+  // Snapshots make a label only where the data covers its whole window.
+  const areSettled = Array.isArray(prep) && prep.some((step) => Object(step).type === 'snapshots');
+  return hasFewerOutcomes && !areSettled && (classes?.length ?? 2) === 2
     ? 'Are the latest rows too young for their labels to have settled? If so, leave them out. If not, the level has changed, so train on recent rows.'
     : 'The level has changed since the training rows, or it follows the season. Train on rows that are more like these.';
 }

@@ -39,6 +39,8 @@ export interface SeenLabel {
 
 /** New rows always have later dates, so a date is doubted only when it is this far from all others. */
 const FAR_TIME_MS = 25 * 365 * DAY_MS;
+/** How many times the width of its training range an ageing column may grow. */
+const MAX_AGEING = 10;
 /** From this many rows on, a fault in most of them is a fault of the whole file. */
 const MIN_ROWS_FOR_SERIOUS = 10;
 
@@ -57,18 +59,22 @@ function whereText({ count, first }: Strays, { count: rows, noun }: Watched): st
 const severityOf = ({ count }: Strays, { count: rows }: Watched): 'serious' | 'warning' =>
   rows >= MIN_ROWS_FOR_SERIOUS && 2 * count > rows ? 'serious' : 'warning';
 
-/** A column of snapshots that changes as the history grows may go this many times its span further. */
-const AGEING_SPANS = 10;
+/** A column of snapshots that grows with the history, as tenure does, may go much further in that direction. */
+function withAgeing(fences: Fences, { min, max }: ValueRange, ages = 0): Fences {
+  const growth = MAX_AGEING * (max - min) || Number.POSITIVE_INFINITY;
+  if (ages > 0) return { ...fences, high: Math.max(fences.high, max + growth) };
+  return ages < 0 ? { ...fences, low: Math.min(fences.low, min - growth) } : fences;
+}
 
 function inputGuard({ name, type }: ColumnSchema, range: ValueRange, ages?: number): Guard {
   const text = isTime(type) ? (time: number): string => wallClockText(time, 'minute') : numberText;
   const isConstant = range.min === range.max && !isTime(type);
-  const fences = isTime(type) ? { low: range.min - FAR_TIME_MS, high: range.max + FAR_TIME_MS } : fencesOf(range);
-  const room = ages ? AGEING_SPANS * (range.max - range.min) : 0;
+  const fences = isTime(type)
+    ? { low: range.min - FAR_TIME_MS, high: range.max + FAR_TIME_MS }
+    : withAgeing(fencesOf(range), range, ages);
   return {
     column: name,
-    low: fences.low - room,
-    high: fences.high + room,
+    ...fences,
     finding(strays, rows) {
       const found = `"${name}" is ${spanText(strays, text)}${whereText(strays, rows)}`;
       const columns = [name];

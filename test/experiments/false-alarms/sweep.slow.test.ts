@@ -32,7 +32,6 @@ function newJob() {
 
 /** A reason for a finding that no longer comes fails too, so that the list stays true. */
 function expectOnlyExplained(name, found) {
-  if (process.env.SHOW) console.log(`@@ ${name} ${JSON.stringify(found, null, 1)}`);
   const explained = Object.keys(TRUE_FINDINGS[name] ?? {});
   expect(Object.entries(found).filter(([key]) => !explained.includes(key))).toEqual([]);
   expect(explained.filter((key) => !(key in found))).toEqual([]);
