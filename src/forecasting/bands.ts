@@ -10,6 +10,8 @@ import { seasonOf, type TimeAxis } from './time/axis.js';
 export interface Band {
   width: number;
   growth: number;
+  /** Set if the forecast ignores lone outliers. The noise and the errors then leave them out too. */
+  skipsOutliers?: true;
 }
 
 /** A backtest's error on one step, as a multiple of the series' noise at the origin. */

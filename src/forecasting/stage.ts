@@ -26,6 +26,8 @@ export interface Forecaster<Options extends z.ZodObject = z.ZodObject, State = u
   fit(series: Series, options: z.output<Options>, context: ForecastContext): State | Promise<State>;
   load(state: State): Forecast;
   describe?(state: State): LearnedTable[];
+  /** True if a lone outlier does not move the forecast. @internal */
+  readonly skipsOutliers?: boolean;
   /** For each regressor, the values within which the forecast follows it; undefined if it has no effect. @internal */
   followed?(state: State): (Range | undefined)[];
 }

@@ -140,6 +140,7 @@ export const auto = defineForecaster<typeof options, DailyState | BlendState>({
   summary:
     'The default. Removes the effects of the calendar and the regressors, then blends methods, weighted by backtests.',
   usesHolidays: true,
+  skipsOutliers: true,
   accepts: { frequencies: UNITS, regressors: true },
   options,
 

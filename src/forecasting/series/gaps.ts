@@ -172,7 +172,8 @@ export function endsShort({ values, known }: Series, axis: TimeAxis): boolean {
   const [lowest] = extent(values.subarray(Math.max(0, last - Math.max(RECENT_STEPS, longestSeason(axis))), last));
   // A small count falls to 0 by chance.
   const least = Number.isInteger(lowest) && Number.isInteger(values[last]) ? SMALL_COUNT : 0;
-  return lowest > least && values[last] < SHORT_SHARE * lowest;
+  // A part of a step cannot be far below 0, as a write-off can.
+  return lowest > least && values[last] < SHORT_SHARE * lowest && values[last] > -lowest;
 }
 
 /** Among many series a few end low by chance, so this warns only if a third of them do. */

@@ -6,6 +6,7 @@ import { methodApplier } from '../../forecasting/apply-method.js';
 import { type BandBounds, bandBasisOf, boundsOf } from '../../forecasting/bands.js';
 import type { ForecastBody, SeriesKey } from '../../forecasting/body.js';
 import { type Fallback, fallbackAfter, fallbackMethod, reportFallbacks } from '../../forecasting/fallback.js';
+import { withoutOutliers } from '../../forecasting/series/outliers.js';
 import { endOf, type Series } from '../../forecasting/series/series.js';
 import { axisOf, isWithinDay, type TimeAxis } from '../../forecasting/time/axis.js';
 import { loadCalendar } from '../../forecasting/time/calendar.js';
@@ -73,11 +74,12 @@ export function* finishForecasts(
   horizon: number,
   notes: Notes,
 ): Steps<SeriesForecast[]> {
-  const axis = axisOf(body.grid);
+  const [axis, calendar] = [axisOf(body.grid), loadCalendar(body)];
   const forecasts = yield* mapInSteps(body.series, ({ key = [], history, band }, position) => {
     const steps = stepsAhead(axis, endOf(history), horizon);
     const values = Float64Array.from(steps, (step) => paths[position][step - endOf(history)]);
-    return { key, history, steps, values, ...boundsOf(values, bandBasisOf(history, axis), band) };
+    const basis = bandBasisOf(band?.skipsOutliers ? withoutOutliers(history, axis, calendar) : history, axis);
+    return { key, history, steps, values, ...boundsOf(values, basis, band) };
   });
   warnOfHolidays(body, daysCovered(forecasts, axis), notes);
   return forecasts;

@@ -11,6 +11,7 @@ import {
   fitBand,
 } from '../../forecasting/bands.js';
 import { forecastFinding } from '../../forecasting/findings.js';
+import { findOutliers, withoutOutliers } from '../../forecasting/series/outliers.js';
 import { knownValues, type Series, sliceSteps } from '../../forecasting/series/series.js';
 import { sum } from '../../numeric/stats.js';
 import { callInTurns, pause } from '../../numeric/steps.js';
@@ -47,6 +48,9 @@ interface Setting extends FitSetting {
   /** The panel's series, cut to the training window. */
   windows: readonly Series[];
 }
+
+const skipsOutliers = ({ method }: Setting): boolean =>
+  'forecaster' in method && method.forecaster.stage.skipsOutliers === true;
 
 async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promise<SeriesBacktest[]> {
   const { plan, windows, isMany, context } = setting;
@@ -94,7 +98,7 @@ async function tryOrigin(setting: Setting, origin: number, notes: Notes): Promis
       trainedOn,
       truth,
       predicted,
-      basis: bandBasisOf(history, axis),
+      basis: bandBasisOf(skipsOutliers(setting) ? withoutOutliers(history, axis, context.calendar) : history, axis),
       isFallback: fallback !== undefined,
     };
   });
@@ -139,11 +143,15 @@ export async function runBacktests(
   const { plan, windows, isMany, context } = setting;
   const { axis } = context;
   const errors = plan.labels.map((): BacktestError[] => []);
+  const skipped = (skipsOutliers(setting) ? windows : []).map((series) =>
+    findOutliers(series, axis, context.calendar).flatMap(({ at, isLone }) => (isLone ? series.start + at : [])),
+  );
   const bandsOf = (byLabel: readonly BacktestError[][]): Promise<Backtests['bands']> =>
     Promise.all(byLabel.map((all) => callInTurns(fitBand, [all, plan.level])));
   const record = (trials: readonly SeriesBacktest[], origin: number): void => {
     for (const { member, truth, predicted, basis, isFallback } of trials) {
       for (let at = 0; at < truth.length && !isFallback; at++) {
+        if (skipped[member]?.includes(origin + at)) continue;
         const size = Math.abs(truth[at] - predicted[at]) / basis.noise;
         if (!Number.isNaN(size)) errors[member % errors.length].push({ step: origin + at, ahead: at + 1, size });
       }
@@ -180,5 +188,9 @@ export async function runBacktests(
     backtests.push({ origin, trials: banded });
     record(trials, origin);
   }
-  return { backtests, bands: await bandsOf(errors) };
+  const bands = await bandsOf(errors);
+  return {
+    backtests,
+    bands: skipsOutliers(setting) ? bands.map((band) => band && { ...band, skipsOutliers: true }) : bands,
+  };
 }

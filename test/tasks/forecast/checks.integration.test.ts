@@ -229,3 +229,32 @@ describe('a forecast', () => {
     ]);
   });
 });
+
+describe('a lone outlier', () => {
+  const bandOf = async (rows, keys) =>
+    (
+      await predict(await loadModel((await fit(rows, { ...KEYS, level: 0.8, ...keys })).toBytes()), [], {
+        intervals: true,
+      })
+    ).ahead.flatMap(({ y_low, y_high }) => [y_low, y_high]);
+
+  it.each([
+    ['year', 39],
+    ['day', 35],
+  ])('does not widen the band of auto, by %s', async (unit, spike) => {
+    expectBetween(await bandOf(rowsOf(unit, 40, (at) => at === spike && { y: 10_000 })), 88, 112);
+  });
+
+  it('widens the band of a model that follows it', async () => {
+    const band = await bandOf(
+      rowsOf('year', 40, (at) => at === 39 && { y: 10_000 }),
+      { model: 'seasonal-naive' },
+    );
+    expect(band[1] - band[0]).toBeGreaterThan(500);
+  });
+
+  it('far below 0 is not taken for an incomplete step', async () => {
+    const { model } = await forecast(rowsOf('year', 36, (at) => at === 35 && { y: -4800 }));
+    expect(warned(model)).toEqual(['forecast.outlier']);
+  });
+});
