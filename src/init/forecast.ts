@@ -3,7 +3,7 @@ import { listOf } from '../core/errors.js';
 import { duckName } from '../core/sql.js';
 import { findColumn, isNumeric, isTime, matchColumn } from '../core/table/columns.js';
 import { forecastFinding } from '../forecasting/findings.js';
-import { dayOf, isDaily, type TimeAxis, type Unit } from '../forecasting/time/axis.js';
+import { dayOf, isDaily, seasonOf, type TimeAxis, type Unit } from '../forecasting/time/axis.js';
 import { parsePeriod } from '../forecasting/time/periods.js';
 import { findLabel, readSeriesRows, type SeriesRows } from '../model/forecast/series-rows.js';
 import { extent, median } from '../numeric/stats.js';
@@ -85,9 +85,12 @@ function within(rows: SeriesRows, span: Span | undefined): SeriesRows {
   return { ...rows, times, groups: groups.filter((group) => group.rows.length > 0) };
 }
 
-function modelsFor({ grid, seasons }: TimeAxis): string {
-  if (isDaily(grid)) return 'auto, weekday-median';
-  return seasons[0] > 24 || seasons.length > 1 ? 'auto, mstl' : 'auto, ets, theta';
+function modelsFor(axis: TimeAxis, steps: number): string {
+  const { grid, seasons } = axis;
+  // With less than a season, there is none to repeat or to learn.
+  if (steps < seasonOf(axis)) return 'auto, { type: seasonal-naive, period: 1 }';
+  if (isDaily(grid)) return 'auto, weekday-median, seasonal-naive';
+  return `${seasons[0] > 24 || seasons.length > 1 ? 'auto, mstl' : 'auto, ets, theta'}, seasonal-naive`;
 }
 
 export async function draftForecast(
@@ -108,7 +111,7 @@ export async function draftForecast(
   const read = (id: string[]): Promise<SeriesRows> =>
     readSeriesRows(
       { session, relation, timezone: 'UTC' },
-      { time: time.name, id, labels, regressors: numbersBesides(id) },
+      { time: time.name, id, labels, regressors: numbersBesides(id), keepsStrayTimes: true },
       SILENT,
     );
   const all = await read([]);
@@ -181,7 +184,7 @@ export async function draftForecast(
       `horizon: ${horizon} # ${axis.noun}s`,
       '# holidays: US # a country, dates, or a list of both',
       'grid: # each value is a run of its own',
-      `  model: [${modelsFor(axis)}, seasonal-naive]`,
+      `  model: [${modelsFor(axis, length)}]`,
     ],
     findings: [
       ...strayFindings(span, time.name, 'The experiment leaves such rows out.'),

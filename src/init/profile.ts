@@ -6,6 +6,8 @@ export interface ColumnFacts extends ColumnSchema {
   blanks: number;
   /** For numbers: the maximum minus the minimum. */
   span: number;
+  /** Also true of numbers such as `5001.0`, which pandas writes for a column of whole numbers that has a blank. */
+  isWhole: boolean;
 }
 
 export interface Profile {
@@ -20,14 +22,16 @@ export async function profileTable(session: SqlSession, relation: Relation, rows
   for (const column of relation.columns) {
     const name = quoteName(column.name, 'duckdb');
     const span = isNumeric(column.type) ? `max(${name})::DOUBLE - min(${name})::DOUBLE` : '0';
+    const whole = column.type === 'number' ? `bool_and(${name} = floor(${name}))` : column.type === 'integer';
     const [facts] = await session.rows(
-      `SELECT count(DISTINCT ${name}) AS kinds, count(${name}) AS filled, ${span} AS span FROM ${quoteName(relation.name, 'duckdb')}`,
+      `SELECT count(DISTINCT ${name}) AS kinds, count(${name}) AS filled, ${span} AS span, ${whole} AS whole FROM ${quoteName(relation.name, 'duckdb')}`,
     );
     columns.push({
       ...column,
       distinct: Number(facts.kinds),
       blanks: rows - Number(facts.filled),
       span: Number(facts.span),
+      isWhole: facts.whole === true,
     });
   }
   return { session, relation, rows, columns };

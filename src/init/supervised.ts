@@ -8,7 +8,7 @@ import { findColumn, isNumeric, isTime } from '../core/table/columns.js';
 import { asText, type NumberColumn, rowsWhere, takeRows, takeValues } from '../core/table/table.js';
 import { findLeaks, type Leak } from '../diagnostics/leakage/leaks.js';
 import { leakMessage, singleColumn } from '../diagnostics/leakage/single-column.js';
-import { hasValuesOfId, isNamedAsId, MANY_CATEGORIES, nearlyAllDiffer } from '../diagnostics/split/ids.js';
+import { fillsRange, hasValuesOfId, isNamedAsId, MANY_CATEGORIES, nearlyAllDiffer } from '../diagnostics/split/ids.js';
 import { type Classes, classesOf, MAX_CLASSES } from '../tasks/supervised/classes.js';
 import { type Draft, inline } from './draft.js';
 import { featureLines, findFreeText } from './features.js';
@@ -52,11 +52,11 @@ const NAMES_A_COUNT =
 
 function isIdLike(column: ColumnFacts, rows: number): boolean {
   const { name, type, distinct, blanks, span } = column;
-  if (type !== 'integer' && type !== 'text') return false;
+  if (type !== 'text' && !column.isWhole) return false;
   const allDiffer = nearlyAllDiffer(distinct, rows - blanks);
-  if (isNamedAsId(column)) return allDiffer || hasValuesOfId(name, distinct, rows);
-  // Amounts may all differ too, but they do not fill their range as serial numbers do.
-  return allDiffer && distinct >= 20 && (type === 'text' || span < 1.5 * rows);
+  if (isNamedAsId({ name, type: type === 'text' ? type : 'integer' }))
+    return allDiffer || hasValuesOfId(name, distinct, rows);
+  return allDiffer && distinct >= 20 && (type === 'text' || fillsRange(span, rows));
 }
 
 function reasonToIgnore({ distinct, blanks }: ColumnFacts, isId: boolean): string | undefined {

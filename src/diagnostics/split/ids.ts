@@ -27,6 +27,9 @@ export const hasValuesOfId = (name: string, distinct: number, rows: number): boo
 export const nearlyAllDiffer = (distinct: number, filled: number): boolean =>
   filled - distinct < Math.max(1, MIN_REPEATED_SHARE * filled);
 
+/** Amounts may all differ too, but they do not fill their range as serial numbers do. */
+export const fillsRange = (span: number, rows: number): boolean => span < 1.5 * rows;
+
 /** `filled` counts the rows that have a value. */
 export const repeatsOften = (distinct: number, filled: number, rows: number): boolean =>
   filled - distinct >= Math.max(1, MIN_REPEATED_SHARE * rows);

@@ -21,6 +21,8 @@ export interface SeriesColumns {
   formatKey?: 'timeFormat';
   /** Set at prediction: the formats that training chose, or none if the model has no record of them. */
   trainedTimes?: readonly string[];
+  /** Set by a caller that deals with stray dates itself. */
+  keepsStrayTimes?: boolean;
   id: readonly string[];
   labels: readonly string[];
   regressors: readonly string[];
@@ -124,7 +126,8 @@ export async function readSeriesRows(table: SeriesTable, wanted: SeriesColumns, 
     column: wanted.time,
     count: undated,
   });
-  await inTurns(blankStrayTimes(times, means.slice(0, wanted.labels.length), wanted.time, notes));
+  if (!wanted.keepsStrayTimes)
+    await inTurns(blankStrayTimes(times, means.slice(0, wanted.labels.length), wanted.time, notes));
   await pause();
   const dated = rowsWhere(times.length, (row) => !Number.isNaN(times[row]));
   return {
