@@ -44,7 +44,17 @@ export interface SplitRun extends LoadedRun {
 export interface ScoredRun {
   settings: Pick<
     Settings,
-    'task' | 'seed' | 'metric' | 'threshold' | 'evaluate' | 'reasons' | 'split' | 'model' | 'sampling' | 'calibration'
+    | 'task'
+    | 'seed'
+    | 'metric'
+    | 'threshold'
+    | 'evaluate'
+    | 'reasons'
+    | 'split'
+    | 'model'
+    | 'sampling'
+    | 'calibration'
+    | 'limits'
   >;
   registry: Registry;
   context: Context;

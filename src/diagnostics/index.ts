@@ -1,6 +1,7 @@
 import type { Check } from '../core/stage/check.js';
 import { blendMembers } from './blend-members.js';
 import { copiedRoles } from './columns/copied-roles.js';
+import { extremeFeature } from './columns/extreme-feature.js';
 import { extremeLabel } from './columns/extreme-label.js';
 import { keptColumns } from './columns/kept-columns.js';
 import { positiveClass } from './columns/positive-class.js';
@@ -61,6 +62,7 @@ export const builtInChecks: readonly Check[] = [
   rowIds,
   copiedRoles,
   extremeLabel,
+  extremeFeature,
   singleColumn,
   futureInPrep,
   tuning,

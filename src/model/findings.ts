@@ -21,7 +21,7 @@ export const predictFinding = declareFindings({
   'range.impossible-prediction': {
     severity: 'warning',
     meaning:
-      'A regression predicts a value that its label cannot have: one of the other sign than every training label, or a share above 1.',
+      'A regression predicts a value that its label cannot have: one of the other sign than all or nearly all labels, or one beyond an end at which the labels pile up, such as 100%.',
     hint: 'Set `limits`, or use a model on a log scale, such as `gbt` with `lossType: tweedie`. If such values are possible, accept this finding.',
   },
   'range.extreme-prediction': {

@@ -111,6 +111,24 @@ describe('values far outside the training range', () => {
     expect(codesOf(await predicted(model, [{ ...row, promo: 1 }]))).toEqual(['range.never-varied']);
   });
 
+  it('do not include the next few years', async () => {
+    const rows = loans(400).map((row) => ({ ...row, year: Number(row.day.slice(0, 4)) }));
+    const model = await fit(rows, RISK);
+    expect(codesOf(await predicted(model, [{ ...rows[0], year: 2028 }]))).toEqual([]);
+    expect(codesOf(await predicted(model, [{ ...rows[0], year: 28 }]))).toEqual(['range.far-outside']);
+  });
+
+  it('would be hidden by a wrong training value, so the run names that value', async () => {
+    const rows = loans(400).map((row) => (row.id === 7 ? { ...row, income: 999_999_999 } : row));
+    const [found] = findingsWith(await run(rows, RISK), 'data.extreme-feature');
+    expect(found).toMatchObject({ severity: 'warning', columns: ['income'] });
+    expect(found.message).toContain('is 999,999,999');
+    const mended = await run(rows, { ...RISK, data: { t: { rows, blanks: ['999999999'] } } });
+    expect(codesOf(mended)).not.toContain('data.extreme-feature');
+    const inCents = [{ ...rows[0], income: 3_000_000 }];
+    expect(codesOf(await predicted(await loadModel(mended.model), inCents))).toContain('range.far-outside');
+  });
+
   it('are found by evaluate and monitor', async () => {
     const later = loans(100, 2).map((row) => ({ ...row, id: row.id + 1000, age: row.id === 5 ? 1985 : row.age }));
     const dir = scratch({ 'later.csv': toCsv(later) });
@@ -152,6 +170,28 @@ describe('a label that is never negative', () => {
     expect(limited.metrics.rmse).toBeCloseTo(Math.sqrt(squares.reduce((a, b) => a + b) / squares.length), 9);
   });
 
+  it('draws the warning in spite of a refund, but not where rare losses are large', async () => {
+    const linear = { ...SPEND, model: 'linear-regression' };
+    const refunded = rows.with(3, { ...rows[3], spend: -20 });
+    const [{ message }] = findingsWith(await run(refunded, linear), 'range.impossible-prediction');
+    expect(message).toContain('`limits: { min: 0 }`');
+    for (const limits of [{ min: 0 }, 'none'])
+      expect(codesOf(await run(refunded, { ...linear, limits }))).not.toContain('range.impossible-prediction');
+    const profits = rows.map((row) => ({ ...row, spend: row.visits < -2.2 ? -1000 : 30 + row.age }));
+    expect(codesOf(await run(profits, { ...linear, split: 'kfold' }))).not.toContain('range.impossible-prediction');
+  });
+
+  it('draws the warning above an end at which it piles up, and names limits in the wrong unit', async () => {
+    const percents = rows.map((row) => ({ ...row, spend: Math.min(100, 90 + 15 * row.visits) }));
+    const linear = { ...SPEND, model: 'linear-regression' };
+    const [{ message }] = findingsWith(await run(percents, linear), 'range.impossible-prediction');
+    expect(message).toMatch(/above 100 .* `limits: { min: 0, max: 100 }`/);
+    const limited = await run(percents, { ...linear, limits: { min: 0, max: 100 } });
+    expect(codesOf(limited)).not.toContain('range.impossible-prediction');
+    const asShare = await run(rows, { ...linear, limits: { min: 0, max: 1 } });
+    expect(findingsWith(asShare, 'calibration.mean-off')[0].message).toContain('outside `limits`');
+  });
+
   it('has intervals that start at 0 and hold their prediction', async () => {
     const random = createRandom(3, 'rare');
     const rare = rows.map((row) => ({ ...row, spend: random.next() < 0.05 ? 200 + random.below(100) : 0 }));
@@ -188,6 +228,19 @@ describe('a label that is never negative', () => {
     const severityUnder = async (metric) =>
       findingsWith(await run(rows, { ...SPEND, model: GBT, metric }), 'metric.undefined')[0].severity;
     expect([await severityUnder('rmse'), await severityUnder('mape')]).toEqual(['info', 'warning']);
+  });
+});
+
+it('notes a serial number that the model uses, and warns if it is named like an id', async () => {
+  const rows = loans(200).map((row) => ({ ...row, beleg: 5001 + row.id, loan_no: 37 * row.id }));
+  const data = { t: { rows, types: { loan_no: 'number' } } };
+  const found = findingsWith(
+    await run(rows, { ...RISK, data, model: { type: 'logistic-regression', regParam: 0.1 } }),
+    'data.id-like-number',
+  );
+  expect(Object.fromEntries(found.map(({ columns, severity }) => [columns, severity]))).toEqual({
+    beleg: 'info',
+    loan_no: 'warning',
   });
 });
 

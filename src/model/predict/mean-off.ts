@@ -9,7 +9,7 @@ export interface JudgedModel {
   label: string;
   classes?: readonly string[];
   /** The keys of its experiment, as far as they are known. */
-  settings: Partial<Record<'model' | 'metric' | 'sampling' | 'calibration' | 'split' | 'prep', unknown>>;
+  settings: Partial<Record<'model' | 'metric' | 'sampling' | 'calibration' | 'split' | 'prep' | 'limits', unknown>>;
 }
 
 const rateText = (rate: number): string => `${Number((100 * rate).toPrecision(rate < 0.1 ? 2 : 3))}%`;
@@ -29,6 +29,8 @@ function adviceFor({ of, predicted, actual }: MeanGap, { settings, classes }: Ju
     classes?.length === 2
       ? 'Add `calibration: platt` before you read the probabilities as risks.'
       : 'Do not read the probabilities as risks.';
+  const { min, max } = Object(settings.limits);
+  if (actual < min || actual > max) return "That lies outside `limits`. Give the limits in the label's own units.";
   if (aimsAtQuantile(settings))
     return 'The model aims at a quantile and not at the mean, so do not add its predictions up.';
   if ((Object(sampling).type ?? 'none') !== 'none' && calibration === 'none')

@@ -37,8 +37,8 @@ export interface SeenLabel {
   possible?: Limits;
 }
 
-/** New rows always have later dates, so a date is doubted only when it is this far from all others. */
-const FAR_TIME_MS = 25 * 365 * DAY_MS;
+/** New rows always have later dates, so a date is doubted only when it is this many years from all others. */
+const FAR_YEARS = 25;
 /** How many times the width of its training range an ageing column may grow. */
 const MAX_AGEING = 10;
 /** From this many rows on, a fault in most of them is a fault of the whole file. */
@@ -66,12 +66,18 @@ function withAgeing(fences: Fences, { min, max }: ValueRange, ages = 0): Fences 
   return ages < 0 ? { ...fences, low: Math.min(fences.low, min - growth) } : fences;
 }
 
+function inputFences(type: ColumnSchema['type'], range: ValueRange): Fences {
+  const { min, max } = range;
+  const around = (margin: number): Fences => ({ low: min - margin, high: max + margin });
+  if (isTime(type)) return around(FAR_YEARS * 365 * DAY_MS);
+  const isYear = type === 'integer' && min >= 1900 && max <= 2100 && min < max && max - min < FAR_YEARS;
+  return isYear ? around(FAR_YEARS) : fencesOf(range);
+}
+
 function inputGuard({ name, type }: ColumnSchema, range: ValueRange, ages?: number): Guard {
   const text = isTime(type) ? (time: number): string => wallClockText(time, 'minute') : numberText;
   const isConstant = range.min === range.max && !isTime(type);
-  const fences = isTime(type)
-    ? { low: range.min - FAR_TIME_MS, high: range.max + FAR_TIME_MS }
-    : withAgeing(fencesOf(range), range, ages);
+  const fences = withAgeing(inputFences(type, range), range, ages);
   return {
     column: name,
     ...fences,
