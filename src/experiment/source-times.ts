@@ -47,14 +47,15 @@ export async function withTimesChecked(
   if (!stated) return source;
   const { reads, obstacle, subtracts } = instantsNeeded(experiment.prep, stated, session.dialect);
   const needed = source.columns.filter((column) => isZoned(column) && reads(column.name));
-  if (obstacle && needed.length > 0) {
-    const columns = needed.map(({ name }) => name);
-    const message = `Prep holds ${listOf(columns.map((name) => `"${name}"`))} as wall-clock times, because ${obstacle}. Across a change of the clocks in ${stated}, a duration or an order may be wrong by an hour.`;
+  const reasons = new Map(needed.map((column) => [column, obstacle(column.name)]));
+  for (const reason of new Set(reasons.values())) {
+    if (!reason) continue;
+    const columns = needed.filter((column) => reasons.get(column) === reason).map(({ name }) => name);
+    const message = `Prep holds ${listOf(columns.map((name) => `"${name}"`))} as wall-clock times, because ${reason}. Across a change of the clocks in ${stated}, a duration or an order may be wrong by an hour.`;
     raise(journal, prepFinding('time.wall-clock', message, { columns, ...(!subtracts && { severity: 'info' }) }));
-    return source;
   }
   const marked = (column: ColumnSchema): ColumnSchema =>
-    needed.includes(column) ? { ...column, instants: true } : column;
+    reasons.has(column) && !reasons.get(column) ? { ...column, instants: true } : column;
   return { ...source, columns: source.columns.map(marked) };
 }
 

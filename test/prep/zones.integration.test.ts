@@ -169,6 +169,31 @@ describe('when the clocks go back', () => {
     const run = await query({ asked: files.asked }, [{ type: 'derive', columns }], BERLIN);
     expect([run.table('result')[0].clock, about(run)]).toEqual(['01:00:00', ['time.wall-clock start']]);
   });
+
+  // 10:30 on a Berlin clock, and 12:00 with no zone.
+  const visit = { visit: csv('id,seen,paid', ['7,2024-07-01T08:30:00Z,2024-07-01 12:00:00']) };
+  const formula = (x) => [{ type: 'derive', columns: { x } }];
+
+  test.each([
+    [formula("id || '_' || seen"), '7_2024-07-01 10:30:00'],
+    [formula("right(cast(date_trunc('hour', seen) as varchar), 8)"), '10:00:00'],
+    [formula("concat(id, ' ', seen + interval 1 day)"), '7 2024-07-02 10:30:00'],
+    [formula('floor(epoch(seen) / 3600) % 24'), '10'],
+    [formula('(extract(epoch from paid) - extract(epoch from seen)) / 60'), '90'],
+    [formula('hour(epoch_ms(epoch_ms(seen) // 900000 * 900000))'), '10'],
+    [[{ type: 'sql', query: 'select right(t::text, 8) as x from (select max(v.seen) as t from visit v)' }], '10:30:00'],
+    [[{ type: 'aggregate', by: 'id', measures: { t: { max: 'seen' } } }, ...formula('right(t::text, 8)')], '10:30:00'],
+  ])('text and epochs are those of the wall clock: %j', async (prep, expected) => {
+    const run = await query(visit, prep, BERLIN);
+    expect(String(run.table('result')[0].x)).toBe(expected);
+    expect(run.findings.map(({ code }) => code)).toContain('time.wall-clock');
+  });
+
+  test('text that is made of other values leaves the instants alone', async () => {
+    const x = "id::varchar || seen::date || strftime(seen, ' %H ') || cast(hour(seen) as text) || typeof(seen)";
+    const run = await query(visit, formula(x), BERLIN);
+    expect(run.table('result')[0].x).toBe('72024-07-01 10 10TIMESTAMP WITH TIME ZONE');
+  });
 });
 
 describe('days that are stored as instants', () => {

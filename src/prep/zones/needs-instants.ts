@@ -2,7 +2,8 @@ import type { Dialect } from '../../core/sql.js';
 import type { PrepStep } from '../../core/stage/stage.js';
 import { wallClock } from '../../data/values/wall-clock.js';
 import { isAmong } from '../effects/step-effects.js';
-import { isCode, type Token, tokenize } from '../user-sql.js';
+import type { Token } from '../user-sql.js';
+import { codeOf, wallClockUses } from './wall-clock-uses.js';
 
 /** Whether the zone has changed its clocks in some year since 2000. */
 export function changesClocks(timezone: string): boolean {
@@ -16,21 +17,19 @@ export const namesZone = ({ kind, source }: Token): boolean =>
 
 /** A word of SQL that means something else for an instant than for a wall-clock time, or that is not valid for one. */
 function wallClockWord(tokens: readonly Token[]): string | undefined {
-  const countsDays = tokens.some(({ word }) => /^86400(000)?$/.test(word));
   return tokens.find((token, at) => {
     const [before, after] = [tokens[at - 1]?.word, tokens[at + 1]?.word];
     const isCast = before === ':' || (before === 'as' && after === ')');
     const isZone = namesZone(token) && (token.word !== 'zone' || before === 'time');
-    const isEpoch = countsDays && token.word.startsWith('epoch') && tokens[at + 3]?.word === ')';
-    return isZone || isEpoch || token.word === 'time_bucket' || (isCast && token.word === 'time');
+    return isZone || token.word === 'time_bucket' || (isCast && token.word === 'time');
   })?.word;
 }
 
 export interface InstantsNeeded {
   /** Whether prep may order or subtract the column's times across a change of the clocks. */
   reads(column: string): boolean;
-  /** Why prep must have wall-clock times all the same, if it must. */
-  obstacle?: string;
+  /** Why prep must have the column's wall-clock times all the same, if it must. */
+  obstacle(column: string): string | undefined;
   /** Whether some SQL seems to compute a duration. */
   subtracts: boolean;
 }
@@ -39,9 +38,10 @@ export function instantsNeeded(steps: readonly PrepStep[], timezone: string, dia
   const effects = steps.map(({ stage, options }) => stage.effects?.(options));
   const sql = effects
     .flatMap((one) => [one?.query ?? [], one?.expressions ?? []].flat())
-    .map((text) => tokenize(typeof text === 'string' ? text : (text[dialect] ?? ''), dialect).filter(isCode));
+    .map((text) => codeOf(text, dialect));
   const mayCompare = sql.length > 0 || effects.some((one) => !one?.rowWise);
-  if (!mayCompare || !changesClocks(timezone)) return { reads: () => false, subtracts: false };
+  if (!mayCompare || !changesClocks(timezone))
+    return { reads: () => false, obstacle: () => undefined, subtracts: false };
   const words = sql.flat().map(({ word }) => word);
   const word = sql.map(wallClockWord).find(Boolean);
   const obstacles = [
@@ -49,15 +49,20 @@ export function instantsNeeded(steps: readonly PrepStep[], timezone: string, dia
     word && `its SQL uses \`${word}\``,
     effects.includes(undefined) && 'a plug-in stage declares no `effects`',
   ];
+  const ownObstacle = (column: string): string | undefined => {
+    const uses = wallClockUses(column, effects);
+    if (uses.has('epoch')) return 'its SQL uses `epoch` on them, in place of `date_diff`';
+    return uses.has('text') ? 'its SQL makes text of them without `strftime`' : undefined;
+  };
   return {
     reads: isAmong([...effects.flatMap((one) => one?.reads ?? []), ...words]),
-    obstacle: obstacles.find(Boolean) || undefined,
-    subtracts: words.some((one) => /^(date_?diff|timestampdiff|date_?sub|age)$/.test(one)),
+    obstacle: (column) => obstacles.find(Boolean) || ownObstacle(column),
+    subtracts: words.some((one) => /^(date_?diff|timestampdiff|date_?sub|age|'?epoch(_[mun]s)?'?)$/.test(one)),
   };
 }
 
 /** Which columns a local prep holds as instants, if they are given as such. */
 export function keepsInstants(steps: readonly PrepStep[], timezone: string): (column: string) => boolean {
   const { reads, obstacle } = instantsNeeded(steps, timezone, 'duckdb');
-  return (column) => !obstacle && reads(column);
+  return (column) => reads(column) && !obstacle(column);
 }
