@@ -189,6 +189,26 @@ describe('when the clocks go back', () => {
     expect(run.findings.map(({ code }) => code)).toContain('time.wall-clock');
   });
 
+  test('a formula that replaces wall-clock times gives wall-clock times in Parquet', async () => {
+    const path = join(scratch({}), 'out.parquet');
+    const prep = [{ type: 'derive', columns: { paid: 'least(seen, paid)' } }];
+    await query(visit, prep, { ...BERLIN, outputs: [{ table: 'result', path }] });
+    const run = await runOne({ task: 'query', data: { path }, prep: formula('paid') });
+    expect(run.table('result')[0].x).toBe('2024-07-01T10:30:00');
+  });
+
+  test('Parquet parts with both kinds of time need a timezone', async () => {
+    const dir = scratch({});
+    const session = await openSession({ threads: 1, timezone: 'UTC' });
+    for (const type of ['TIMESTAMP', 'TIMESTAMPTZ'])
+      await session.run(`COPY (SELECT ${type} '2024-07-01 10:00:00' AS t) TO '${join(dir, type)}.parquet'`);
+    await session.close();
+    const experiment = { task: 'query', data: { parts: join(dir, '*.parquet') }, prep: formula('hour(t)') };
+    expect(about(await runOne(experiment))).toEqual(['time.zone-needed t']);
+    const run = await runOne({ ...experiment, ...BERLIN });
+    expect([run.table('result').map(({ x }) => x), about(run)]).toEqual([[10, 12], []]);
+  });
+
   test('text that is made of other values leaves the instants alone', async () => {
     const x = "id::varchar || seen::date || strftime(seen, ' %H ') || cast(hour(seen) as text) || typeof(seen)";
     const run = await query(visit, formula(x), BERLIN);

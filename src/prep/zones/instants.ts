@@ -2,7 +2,7 @@
 // columns as instants, in a session that is set to the zone, and turns them into wall-clock times at its end.
 import { raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
-import { type Dialect, nameQuoter, type Relation } from '../../core/sql.js';
+import { type Dialect, duckName, nameQuoter, type Relation } from '../../core/sql.js';
 import type { PrepContext } from '../../core/stage/prep.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { prepFinding } from '../findings.js';
@@ -55,10 +55,29 @@ export async function withInstants(source: Relation, context: Setting): Promise<
   );
 }
 
+/** The names of the columns that are instants in SQL. That matters only where a local run writes them to a file. */
+async function instantsIn({ name }: Relation, { session, replay }: Setting): Promise<unknown[]> {
+  if (replay || session.dialect === 'spark') return [];
+  const rows = await session.rows(
+    `SELECT column_name FROM (DESCRIBE ${duckName(name)}) WHERE column_type = 'TIMESTAMP WITH TIME ZONE'`,
+  );
+  return rows.map(({ column_name }) => column_name);
+}
+
 /** A result with wall-clock times again. A column that was only copied stays as its source gave it. */
-export function withWallClocks(result: Relation, sources: readonly Relation[], context: Setting): Promise<Relation> {
-  const isCopied = (name: string): boolean =>
-    sources.some(({ columns }) => columns.some((column) => column.name === name && !column.instants));
-  const isChosen = ({ name, type }: ColumnSchema): boolean => type === 'timestamp' && !isCopied(name);
+export async function withWallClocks(
+  result: Relation,
+  sources: readonly Relation[],
+  context: Setting,
+): Promise<Relation> {
+  const made = await instantsIn(result, context);
+  const copied = new Set<string>();
+  for (const source of sources) {
+    const given = await instantsIn(source, context);
+    // A formula may put instants under the name of a column that had none.
+    for (const { name, instants } of source.columns)
+      if (!instants && (given.includes(name) || !made.includes(name))) copied.add(name);
+  }
+  const isChosen = ({ name, type }: ColumnSchema): boolean => type === 'timestamp' && !copied.has(name);
   return converted(result, isChosen, (time) => `CAST(${time} AS TIMESTAMP)`, context);
 }

@@ -61,3 +61,10 @@ export async function findCorrections(
     all.size ? ` REPLACE (${[...all].map(([name, sql]) => `${sql} AS ${name}`).join(', ')})` : '',
   );
 }
+
+/** The names of the columns whose times have no zone in at least one of the files. */
+export async function unzonedColumns(session: LocalSession, paths: readonly string[]): Promise<unknown[]> {
+  const fields = await session.rows(`SELECT DISTINCT name FROM parquet_schema([${paths.map(literal)}])
+    WHERE logical_type LIKE 'TimestampType(isAdjustedToUTC=0%'`);
+  return fields.map(({ name }) => name);
+}

@@ -12,7 +12,7 @@ import { planColumns } from '../../values/plan.js';
 import type { TextColumnProfile } from '../../values/profile.js';
 import { startProfiles } from '../../values/rules.js';
 import { checkSentinels } from '../../values/sentinels.js';
-import { findCorrections } from './corrections.js';
+import { findCorrections, unzonedColumns } from './corrections.js';
 import { markTexts, storedValues } from './values.js';
 
 const literal = (text: string): string => quoteValue(text, 'duckdb');
@@ -76,12 +76,17 @@ export async function readParquet(parts: readonly FilePart[], job: ReadJob): Pro
 
   const list: string[] = [];
   const columns: Scanned['columns'] = [];
+  let unzoned: unknown[] | undefined;
   for (const [at, profile] of profiles.entries()) {
     let value = values[at].sql;
     const isInstant =
       stored[at].native === INSTANT ||
       corrections.some((sql) => sql.includes(`timezone('UTC', ${quoted(stored[at].name)})`));
     let schema = storedSchema(profile.name, values[at].type, isInstant);
+    if (schema.offsets === 'all' && parts.length > 1) {
+      unzoned ??= await unzonedColumns(session, paths);
+      if (unzoned.includes(stored[at].name)) schema.offsets = 'some';
+    }
     if (needsText(at)) {
       // Whole numbers that pandas stored as doubles are codes such as 17850, not 17850.0.
       const text =
