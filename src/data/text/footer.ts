@@ -10,7 +10,7 @@ const NOTE =
 
 /** Starts that a name or a category hardly ever has. */
 const CREDIT =
-  /^\(\d[\d,]* (?:rows?|records?)\b|^(?:(?:data )?sources?|notes?|quelle|数据来源|来源|注|备注)\s*[:：]|^(?:©|copyright\b)/i;
+  /^\(\d[\d,]* (?:rows?|records?)\b|^(?:(?:data )?sources?|notes?|data from \w+|last updated|(?:generated|exported|printed) (?:on|at|by)|applied filters|quelle|stand|数据来源|来源|注|备注)\s*[:：]|^(?:©|copyright\b|page \d+ of \d+$)/i;
 /** A label that ends in a colon, a footnote's mark, or a sentence. */
 const PROSE = /[:：]$|^(?:\*+|\[\w\]|\(?\d\)) ?\p{L}|©|copyright|(?:\S+\s+){4}\S|[，。]/iu;
 
@@ -107,7 +107,10 @@ export function startOfNotes(last: readonly TextRecord[], layout: Layout): numbe
     if (at < start || isGap(record)) return false;
     const first = unpadded(record.cells[0]);
     // Among names, only the empty line tells a note from a row that has no other values.
-    return (at > 0 && isGap(last[at - 1])) || (layout.typed[0] && (NOTE.test(first) || PROSE.test(first)));
+    return (
+      (at > 0 && isGap(last[at - 1])) ||
+      (layout.typed[0] && (NOTE.test(first) || PROSE.test(first) || CREDIT.test(first)))
+    );
   });
   return at < 0 || layout.width < 2 ? last.length : at;
 }

@@ -34,7 +34,7 @@ export class TableWatch {
       !hasContent(record) ||
       isTitle ||
       (isComment(record) && cells.length < this.layout.width) ||
-      (!/^\w/.test(cells[0]) && isRule(cells))
+      (!/^[a-z\d]/i.test(cells[0]) && isRule(cells))
     ) {
       this.isApart = true;
       return undefined;

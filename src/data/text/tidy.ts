@@ -171,7 +171,7 @@ class Tidier {
   private isRuled({ cells, line }: TextRecord): boolean {
     const { layout, profiles } = this.job;
     if (layout?.header?.line === line - 1) return isUnderline(cells);
-    return layout !== undefined && profiles.length > 1 && !/^\w/.test(cells[0]) && isRule(cells);
+    return layout !== undefined && profiles.length > 1 && !/^[a-z\d]/i.test(cells[0]) && isRule(cells);
   }
 
   private isSubtotal(record: TextRecord, next: TextRecord | undefined): boolean {

@@ -19,6 +19,10 @@ describe('lines that are no rows are left out and counted', () => {
     [DAYS, '==========,=====\nTotal,190\n', 2],
     [DAYS, filler(25, (at) => `[${at % 9}] Revised,`), 25],
     [NAMES, ',\nSource: our shops,\n', 1],
+    [NAMES, ',\n,\nData from database: Our shops,\nLast Updated: 12/16/2024,\n', 2],
+    [NAMES, ',\n"Applied filters:\nYear is 2024",\n', 1],
+    [DAYS, 'Page 1 of 1,\n', 1],
+    [DAYS, '__________\n© Amt 2024\nStand: 05.01.2024 / 10:11:12\n', 3],
   ])('case %#', async (rows, notes, count) => {
     const table = await read(`key,sales\n${rows}${notes}`);
     expect(table.rows.map(([, sales]) => sales)).toEqual(rows.match(/\d+$/gm).map(Number));
