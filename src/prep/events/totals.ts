@@ -70,7 +70,6 @@ export class EventTotals {
     if (!['integer', 'number', 'boolean'].includes(type)) {
       throw new AssayError('INVALID_DATA', `${call.name}() needs numbers, and ${call.args} holds ${type} values.`, {
         path,
-        hint: 'Set the type of the column under `types` in `data`, to find the value at fault.',
       });
     }
     // Leaving out a sum of zeros saves time and changes no digit.
