@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openSession } from '../../src/data/session.js';
-import { fit, loadModel } from '../../src/index.js';
+import { exportModel, fit, loadModel } from '../../src/index.js';
 import { createRandom } from '../../src/numeric/random.js';
 import { runOne } from '../support/events.js';
 import { scratch } from '../support/index.js';
@@ -162,12 +162,23 @@ describe('when the clocks go back', () => {
     expect([Math.round(prediction), found]).toEqual([200, []]);
     await model.predict([{ id: 1, start: at(0), at: at(70) }], { onFinding });
     expect(found).toEqual(['time.repeated-hour']);
+
+    const session = await openSession({ threads: 1, ...BERLIN });
+    await session.define('asked', `SELECT 1 AS id, TIMESTAMPTZ '${at(0)}' AS start, TIMESTAMPTZ '${at(70)}' AS "at"`);
+    const [exported] = await session.rows(await exportModel(run.model));
+    await session.close();
+    expect(Math.round(exported.prediction)).toBe(70);
   });
 
   test('SQL that needs wall-clock times gets them, with a warning about durations', async () => {
     const columns = { clock: 'start::time::varchar', took: "date_diff('minute', start, start)" };
     const run = await query({ asked: files.asked }, [{ type: 'derive', columns }], BERLIN);
     expect([run.table('result')[0].clock, about(run)]).toEqual(['01:00:00', ['time.wall-clock start']]);
+  });
+
+  test('a count of days draws no such warning', async () => {
+    const columns = { clock: 'start::varchar', days: "date_diff('day', start, start)" };
+    expect(about(await query({ asked: files.asked }, [{ type: 'derive', columns }], BERLIN))).toEqual([]);
   });
 
   // 10:30 on a Berlin clock, and 12:00 with no zone.
@@ -178,6 +189,7 @@ describe('when the clocks go back', () => {
     [formula("id || '_' || seen"), '7_2024-07-01 10:30:00'],
     [formula("right(cast(date_trunc('hour', seen) as varchar), 8)"), '10:00:00'],
     [formula("concat(id, ' ', seen + interval 1 day)"), '7 2024-07-02 10:30:00'],
+    [[{ type: 'sql', query: 'select list(seen) as x from visit' }], "['2024-07-01 10:30:00']"],
     [formula('floor(epoch(seen) / 3600) % 24'), '10'],
     [formula('(extract(epoch from paid) - extract(epoch from seen)) / 60'), '90'],
     [formula('hour(epoch_ms(epoch_ms(seen) // 900000 * 900000))'), '10'],

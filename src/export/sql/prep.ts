@@ -7,6 +7,7 @@ import { openSession } from '../../data/session.js';
 import type { ModelData, RowBody } from '../../model/file/data.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { tokenize } from '../../prep/user-sql.js';
+import { asInstant } from '../../prep/zones/instants.js';
 import { builtInStages } from '../../stages/built-in.js';
 import { exportFinding } from '../findings.js';
 import type { QueryPart } from './query.js';
@@ -89,10 +90,12 @@ async function columnsInUse(
   return (input, column) => !isKnown || plan.includes(marker(input, column));
 }
 
-function sourceColumn({ name, type }: ColumnSchema, isUsed: boolean, dialect: Dialect): string {
+function sourceColumn({ name, type, instants }: ColumnSchema, isUsed: boolean, dialect: Dialect): string {
   const quoted = quoteName(name, dialect);
   // A cast to a whole number would round without a warning.
   if (isUsed && type === 'integer') return quoted;
+  // A wall-clock time could not say which of two equal hours it means.
+  if (isUsed && instants && dialect === 'duckdb') return `${asInstant(quoted, dialect)} AS ${quoted}`;
   const stored = isUsed ? storedValue(quoted, type) : undefined;
   return `${stored ?? `CAST(${isUsed ? quoted : 'NULL'} AS ${sqlType(type, dialect)})`} AS ${quoted}`;
 }

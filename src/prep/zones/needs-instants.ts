@@ -25,6 +25,10 @@ function wallClockWord(tokens: readonly Token[]): string | undefined {
   })?.word;
 }
 
+const SUBTRACTS = /^(date_?diff|timestampdiff|date_?sub|age|'?epoch(_[mun]s)?'?)$/;
+/** These are counted on the calendar, which a change of the clocks does not move. */
+const CALENDAR_UNIT = /^'(day|week|month|quarter|year)s?'$/i;
+
 export interface InstantsNeeded {
   /** Whether prep may order or subtract the column's times across a change of the clocks. */
   reads(column: string): boolean;
@@ -57,7 +61,7 @@ export function instantsNeeded(steps: readonly PrepStep[], timezone: string, dia
   return {
     reads: isAmong([...effects.flatMap((one) => one?.reads ?? []), ...words]),
     obstacle: (column) => obstacles.find(Boolean) || ownObstacle(column),
-    subtracts: words.some((one) => /^(date_?diff|timestampdiff|date_?sub|age|'?epoch(_[mun]s)?'?)$/.test(one)),
+    subtracts: words.some((one, at) => SUBTRACTS.test(one) && !CALENDAR_UNIT.test(words[at + 2])),
   };
 }
 

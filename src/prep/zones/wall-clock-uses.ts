@@ -7,8 +7,10 @@ import { isCode, type Token, tokenize } from '../user-sql.js';
 
 /** The functions that give a time if they are given one. */
 const GIVES_TIME =
-  /^(date_?trunc|date_?add|min|max|avg|median|mode|quantile\w*|coalesce|ifnull|nullif|if|greatest|least|lag|lead|first|last|\w+_value|latest|earliest|arg_?m(in|ax)|m(in|ax)_by|list|array_agg|unnest|range|generate_series)$/;
-const WRITES_TEXT = /^(concat(_ws)?|format|printf|hash|to_json|json_\w+|string_agg|group_concat|listagg)$/;
+  /^(date_?trunc|date_?add|min|max|avg|median|mode|quantile\w*|coalesce|ifnull|nullif|if|greatest|least|lag|lead|first|last|\w+_value|latest|earliest|arg_?m(in|ax)|m(in|ax)_by|unnest|range|generate_series)$/;
+/** A list or a struct leaves prep as text. */
+const WRITES_TEXT =
+  /^(list|array_agg|struct_pack|concat(_ws)?|format|printf|hash|to_json|json_\w+|string_agg|group_concat|listagg)$/;
 const TEXT_TYPE = /^(varchar|text|string|char|json)$/;
 /** What follows one of these is no longer part of the value before it. */
 const ENDS_VALUE = new Set(', < > = select from where by having qualify and or on when then is'.split(' '));
