@@ -50,7 +50,8 @@ function amountGap({ truth, predicted: values, weights, groups }: Scored, wideni
   // Rows that miss the few large amounts have too low a mean, and also too low a spread.
   const skew = isAmount && Math.abs(predicted) > Math.abs(actual) ? Math.min(ratio, FAR_RATIO) : 1;
   const gap = Math.abs(predicted - actual);
-  const isClear = gap > criticalT(units - 1, RISK) * widening * skew * error;
+  const missed = Math.sqrt(skew ** 2 - 1) * estimateMean([{ values: truth, weights, groups }]).error;
+  const isClear = gap > criticalT(units - 1, RISK) * widening * Math.hypot(error, missed);
   const matters = ratio > AMOUNT_RATIO || (low < high && gap > MAX_DEVIATIONS * Math.sqrt(sampleVariance(truth)));
   const isOff = units >= MIN_UNITS && isClear && matters;
   return { predicted, actual, isOff, isFarOff: isOff && ratio >= FAR_RATIO };

@@ -64,7 +64,11 @@ describeRealData('on the real loans', () => {
     ).toEqual([317, 317, 346, 347, 356]);
     expect(held[0].points).toBeCloseTo(487.122876 + 28.853901 * Math.log(1 / held[0].probability - 1), 4);
     expect(all.metrics.auc).toBeGreaterThan(0.87);
-    expect(all.findings.flatMap(({ columns }) => columns)).toEqual(expect.arrayContaining(REPAYMENTS));
+    // The scorecard gives no points for the third column of repayments, so the finding does not name it.
+    const scored = new Set(outputOf(all, 'scorecard').map(({ column }) => column));
+    const used = REPAYMENTS.filter((name) => scored.has(name));
+    expect(used).toHaveLength(2);
+    expect(all.findings.flatMap(({ columns }) => columns)).toEqual(used);
     const atApplication = await runOnce(loans({ ignore: [...UNUSED, ...REPAYMENTS] }));
     expect(atApplication.metrics.auc).toBeGreaterThan(0.675);
     expect(atApplication.warnings).toEqual([]);

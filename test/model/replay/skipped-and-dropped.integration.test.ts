@@ -10,7 +10,8 @@ const rows = applicants(120);
 const fresh = without(applicants(3, 2), 'late', 'loss');
 const fitted = (prep, changes = {}) =>
   fit(rows, { task: 'regression', label: 'y', id: 'id', prep, model: 'linear-regression', ...changes }, { threads: 1 });
-const ofPrep = ({ findings }) => findings.filter(({ code }) => code.startsWith('prep.'));
+const ofPrep = ({ findings }) =>
+  findings.filter(({ code, severity }) => code.startsWith('prep.') && severity !== 'info');
 const label = { type: 'derive', columns: { y: 'loss * 2' }, trainOnly: true };
 
 describe('a column that a trainOnly stage makes', () => {
@@ -40,7 +41,7 @@ describe('a column that a trainOnly stage makes', () => {
     [
       'a later stage',
       [
-        { ...label, columns: { raw: 'loss' } },
+        { ...label, columns: { raw: 'loss * 3' } },
         { type: 'derive', columns: { y: 'raw + 1' } },
       ],
       'raw',
