@@ -149,7 +149,7 @@ describe('a split by column', () => {
   it('warns when rows marked as training rows are made a fold', async () => {
     const data = rows.map((row, at) => ({ ...row, part: at % 3 ? 'train' : 'test' }));
     expect(codesOf(await watched({ split: byPart() }, data))).toContain('split.test-not-named');
-    expect(codesOf(await watched({ split: byPart({ test: 'test' }) }, data))).toEqual([]);
+    expect(codesOf(await watched({ split: byPart({ test: 'test' }) }, data))).not.toContain('split.test-not-named');
   });
 });
 

@@ -130,6 +130,7 @@ describe('a cross-fitted stage', () => {
 
 describe('weight', () => {
   const REPEATED_CUSTOMERS = { code: 'split.repeated-ids', columns: ['customer'] };
+  const SERIAL = { code: 'data.id-like-number', severity: 'info', columns: ['serial'] };
   const partialWeights = (text) => ({
     code: 'fit.partial-weights',
     columns: ['w'],
@@ -145,7 +146,7 @@ describe('weight', () => {
     expect([...data.weights]).toEqual(trained.map((serial) => rows[serial].w));
     expect(data.weightsAreCounts).toBe(true);
     expect(data.features.columns.map(({ name }) => name)).not.toContain('w');
-    expect(findings).toMatchObject([REPEATED_CUSTOMERS]);
+    expect(findings).toMatchObject([REPEATED_CUSTOMERS, SERIAL]);
   });
 
   it.each([
@@ -171,11 +172,11 @@ describe('weight', () => {
 
   it('draws a warning where it may be ignored', async () => {
     const undeclared = await run({ weight: 'w', model: 'watcher' }, [watcher({}).stage]);
-    expect(undeclared.findings).toMatchObject([partialWeights('usesWeights'), REPEATED_CUSTOMERS]);
+    expect(undeclared.findings).toMatchObject([partialWeights('usesWeights'), REPEATED_CUSTOMERS, SERIAL]);
     const fitAlone = await run({
       model: { type: 'logistic-regression', weightCol: 'w' },
       ignore: ['loss', 'customer'],
     });
-    expect(fitAlone.findings).toMatchObject([partialWeights('weightCol'), REPEATED_CUSTOMERS]);
+    expect(fitAlone.findings).toMatchObject([partialWeights('weightCol'), REPEATED_CUSTOMERS, SERIAL]);
   });
 });
