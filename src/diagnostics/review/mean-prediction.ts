@@ -1,7 +1,7 @@
 import type { Section } from '../../core/stage/section.js';
 import { type MeanGap, meanGaps, widestGap } from '../../metrics/mean-gap.js';
 import { meanOff, meanText } from '../../model/predict/mean-off.js';
-import { sum } from '../../numeric/stats.js';
+import { extent, sum } from '../../numeric/stats.js';
 import { percent, rounded } from '../../report/wording.js';
 import { type FittedRun, scoredCheck } from '../check.js';
 import { pooledScores } from './held-out.js';
@@ -11,9 +11,11 @@ interface Means {
   classes?: readonly string[];
   /** The number of held-out rows, or their weight. */
   rows: number;
+  /** True if no label is negative, so that the gap can be given as a share. */
+  isAmount: boolean;
 }
 
-function describe({ gaps, classes, rows }: Means): Section[] {
+function describe({ gaps, classes, rows, isAmount }: Means): Section[] {
   const [first] = gaps;
   if (classes) {
     const lines = gaps.map((gap) => [classes[gap.of ?? 0], meanText(gap, gap.predicted), meanText(gap, gap.actual)]);
@@ -23,7 +25,9 @@ function describe({ gaps, classes, rows }: Means): Section[] {
   const { predicted, actual } = first;
   const share = predicted / actual - 1;
   const by =
-    share > -1 && share < 10 ? `, which is ${percent(Math.abs(share))} ${share < 0 ? 'too low' : 'too high'}` : '';
+    isAmount && share > -1 && share < 10
+      ? `, which is ${percent(Math.abs(share))} ${share < 0 ? 'too low' : 'too high'}`
+      : '';
   const text = `The held-out predictions add up to ${rounded(predicted * rows)}${by}. The real total is ${rounded(actual * rows)}.`;
   const lines = [
     ['predicted', rounded(predicted), rounded(predicted * rows)],
@@ -44,7 +48,7 @@ export const meanPrediction = scoredCheck({
     if (gaps.length === 0) return undefined;
     const { weights, truth, sampledFrom } = scored;
     const rows = (weights ? sum(weights) : truth.length) * ((sampledFrom ?? truth.length) / truth.length);
-    const result: Means = { gaps, classes, rows };
+    const result: Means = { gaps, classes, rows, isAmount: extent(truth)[0] >= 0 };
     const gap = widestGap(gaps);
     const { run, final } = subject as Partial<FittedRun>;
     // The check `inflation` reports what a sampler does.
