@@ -1,6 +1,6 @@
 import { copyFileSync } from 'node:fs';
 import type { Notes } from '../core/context.js';
-import type { DirectRows, Relation } from '../core/sql.js';
+import type { DirectRows } from '../core/sql.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Unpacked } from './archive/unpack.js';
 import type { Scratch, Survey } from './bytes.js';
@@ -37,7 +37,7 @@ export interface Scanned {
   columns: ColumnSchema[];
   rows: number;
   direct?: DirectRows;
-  whyText?: Relation['whyText'];
+  whyText?: ReadonlyMap<string, string>;
   detected: Record<string, string | number | boolean>;
 }
 
