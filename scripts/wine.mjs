@@ -12,6 +12,8 @@ const [out, err, ...args] = process.argv.slice(1);
 const stdio = ['ignore', ...[out, err].map((path) => fs.openSync(path, 'w'))];
 process.exit(child_process.spawnSync(process.execPath, args, { stdio }).status ?? 1);`;
 
+const MAX_STARTS = 3;
+
 /** Windows 10 has this library, and SQLite's driver takes random numbers from it. Wine 8 has the function under an older name. */
 async function addBcryptPrimitives(drive) {
   const cwd = join(drive, 'windows', 'system32');
@@ -53,8 +55,15 @@ export async function startWine() {
     const names = [`${++starts}.out`, `${starts}.err`];
     const output = () => ({ stdout: read(names[0]), stderr: read(names[1]) });
     const files = names.map((name) => `Z:${join(folder, name)}`);
-    const status = statusOf('wine', [nodeExe, '-e', REDIRECT, ...files, ...args], options);
-    return { output, ended: status.then((code) => ({ status: code, ...output() })) };
+    async function ended() {
+      for (let attempt = 1; ; attempt++) {
+        const status = await statusOf('wine', [nodeExe, '-e', REDIRECT, ...files, ...args], options);
+        // Now and then Wine exits before it starts Node. Nothing of Assay has run then, so it is safe to try again.
+        if (existsSync(join(folder, names[0]))) return { status, ...output() };
+        if (attempt === MAX_STARTS) throw new Error(`Wine did not start Node:\n${read('wine.log')}`);
+      }
+    }
+    return { output, ended: ended() };
   }
 
   async function stop() {

@@ -16,10 +16,13 @@ const MIN_GAP = 20;
 /** The greatest values, greatest first; or with a `sign` of -1, the least. */
 function farthest(values: Float64Array, sign: number): number[] {
   const ranked: number[] = [];
-  for (const value of values) {
-    if (!Number.isFinite(value) || sign * value <= sign * ranked[MAX_ROWS]) continue;
+  let bar = Number.NEGATIVE_INFINITY;
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (!(sign * value > bar) || !Number.isFinite(value)) continue;
     ranked[Math.min(ranked.length, MAX_ROWS)] = value;
     ranked.sort((a, b) => sign * (b - a));
+    if (ranked.length > MAX_ROWS) bar = sign * ranked[MAX_ROWS];
   }
   return ranked;
 }

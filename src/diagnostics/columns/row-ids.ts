@@ -12,6 +12,8 @@ const MAX_ROWS = 20_000;
 /** Whether the column has another whole number in nearly every row, and if so whether they leave few gaps. */
 function numberingOf(column: Column): { name: string; isSerial: boolean } | [] {
   if (column.kind !== 'number') return [];
+  // The first rows rule most columns out.
+  if (column.values.subarray(0, MIN_ROWS).some((value) => value % 1)) return [];
   const values = column.values.subarray(0, MAX_ROWS).filter((value) => !Number.isNaN(value));
   if (values.length < MIN_ROWS || !values.every(Number.isInteger)) return [];
   if (!nearlyAllDiffer(new Set(values).size, values.length)) return [];
