@@ -12,7 +12,7 @@ const ZONES = `Europe/Berlin Europe/London Europe/Athens Europe/Moscow Africa/La
   Asia/Jerusalem Asia/Tehran Asia/Dubai Asia/Karachi Asia/Kolkata Asia/Kathmandu Asia/Dhaka Asia/Bangkok Asia/Shanghai
   Asia/Tokyo Australia/Adelaide Australia/Brisbane Australia/Sydney Pacific/Auckland`.split(/\s+/);
 const QUARTER_HOUR = 900_000;
-const [FIRST_ROWS, MOST_DAYS, LEAST_DAYS] = [200, 5000, 3];
+const [FIRST_ROWS, MAX_DAYS, MIN_DAYS] = [200, 5000, 3];
 
 /** The column's times in milliseconds. Undefined unless it holds times, or counts of seconds or milliseconds. */
 function timesOf(column: Column): number[] | undefined {
@@ -22,7 +22,7 @@ function timesOf(column: Column): number[] | undefined {
     const time = column.kind === 'number' && value < 5e9 ? value * 1000 : value;
     if (Number.isNaN(time)) continue;
     if (time % QUARTER_HOUR !== 0 || (column.kind === 'number' && !(time >= 1e11 && time < 5e12))) return undefined;
-    if (times.add(time).size >= MOST_DAYS) break;
+    if (times.add(time).size >= MAX_DAYS) break;
   }
   return [...times];
 }
@@ -57,10 +57,10 @@ export async function checkLocalMidnights(
   // The first rows settle it for nearly every column. In winter, London's midnights are those of UTC.
   const first = await timesIn('SELECT', FIRST_ROWS);
   if (!first || !(zoneOf(first) || first.every((time) => !stated && time % DAY_MS === 0))) return;
-  const times = (await timesIn('SELECT DISTINCT', MOST_DAYS))?.sort((a, b) => a - b);
+  const times = (await timesIn('SELECT DISTINCT', MAX_DAYS))?.sort((a, b) => a - b);
   const zone = zoneOf(times);
   const moved = times?.find((time) => time % DAY_MS !== 0);
-  if (!zone || !times || times.length < LEAST_DAYS || moved === undefined) return;
+  if (!zone || !times || times.length < MIN_DAYS || moved === undefined) return;
   const remedy = stated
     ? 'If they stand for days, use `timezone: UTC`, or write them as plain dates.'
     : `If they stand for days, set \`timezone: ${zone}\`, or your own zone with those clocks. If not, set \`timezone: UTC\`.`;
