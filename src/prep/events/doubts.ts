@@ -4,12 +4,12 @@ import type { StageInput } from '../stage-input.js';
 import { describeStrays, realSpan, type Span } from './span.js';
 
 /** Among a few new rows, a lone late one may be a customer who came back. */
-const LEAST_NEW_ROWS = 200;
+const MIN_NEW_ROWS = 200;
 /** Among fewer entities than this, it may be chance that none came twice. */
 export const MANY_ENTITIES = 20;
 
 export const spanIn = (days: Parameters<typeof realSpan>[0], { context }: StageInput): Span | undefined =>
-  realSpan(days, context.replay && LEAST_NEW_ROWS);
+  realSpan(days, context.replay && MIN_NEW_ROWS);
 
 export function reportEarlyStrays(span: Span, time: string, work: StageInput): void {
   if (span.early.length === 0) return;

@@ -12,7 +12,7 @@ export interface CoveredBacktest {
 }
 
 /** A smaller shortfall is not worth a finding, however sure it is. It is less for a `level` above 85%. */
-const [SHORTFALL, LEAST_SHORTFALL] = [0.15, 0.05];
+const [SHORTFALL, MIN_SHORTFALL] = [0.15, 0.05];
 const SIGNIFICANCE = 0.025;
 
 /**
@@ -31,7 +31,7 @@ export function shortfallP(backtests: readonly CoveredBacktest[], level: number)
 /** `backtests` is not empty. The finding is only `info` where chance may explain the shortfall. */
 export function lowCoverage(backtests: readonly CoveredBacktest[], level: number): RaisedFinding[] {
   const covered = mean(backtests.map(({ coverage }) => coverage));
-  if (covered >= level - Math.max(Math.min(SHORTFALL, 1 - level), LEAST_SHORTFALL)) return [];
+  if (covered >= level - Math.max(Math.min(SHORTFALL, 1 - level), MIN_SHORTFALL)) return [];
   const found =
     `The intervals aim to cover ${wholePercent(level)} of the true values, but covered ${wholePercent(covered)} of ` +
     `${counted(sum(backtests.map(({ values }) => values)), 'value')} in ${counted(backtests.length, 'backtest')}.`;
