@@ -87,3 +87,25 @@ export function tally(codes: ArrayLike<number>, size: number): number[] {
 }
 
 export const sigmoid = (value: number): number => 1 / (1 + Math.exp(-value));
+
+export const gcd = (a: number, b: number): number => (b ? gcd(b, a % b) : Math.abs(a));
+
+/** The positions of the `count` greatest values among those that `accepts` takes, greatest first; or with a `sign` of -1, of the least. */
+export function extremePositions(
+  values: Float64Array,
+  sign: number,
+  count: number,
+  accepts: (at: number) => boolean,
+): number[] {
+  const ranked: number[] = [];
+  let bar = Number.NaN;
+  for (let at = 0; at < values.length; at++) {
+    if (sign * values[at] <= bar || !accepts(at)) continue;
+    let place = ranked.length;
+    while (place > 0 && sign * values[at] > sign * values[ranked[place - 1]]) place--;
+    ranked.splice(place, 0, at);
+    if (ranked.length > count) ranked.pop();
+    if (ranked.length === count) bar = sign * values[ranked[count - 1]];
+  }
+  return ranked;
+}

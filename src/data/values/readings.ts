@@ -1,7 +1,9 @@
 // Lists every reading that fits a column of times, and weighs them. 2024040100 is an hour of April 2024, and it is also
 // a second of 2034. Each reading gets a cost, roughly minus the log of its chance: for being rare, for giving times far
 // from now, for leaving steps empty, and for each value that it cannot read. A name that announces it lowers the cost.
+
 import { DAY_MS } from '../../core/table/time.js';
+import { gcd } from '../../numeric/stats.js';
 import { dateFormat, FINANCIAL_YEAR, readTime } from './date-formats.js';
 
 /** The values that readings of different kinds may fit: bare digits, and a year with some more digits. */
@@ -60,8 +62,6 @@ function timeBy(format: string, text: string): number | undefined {
 /** Whether a reading that is not a usual one fits the value. If none does, there is nothing to weigh. */
 export const hasRareReading = (text: string): boolean =>
   BARE_TIME.test(text) && [...LONG_STAMPS, ...RARE].some((format) => timeBy(format, text) !== undefined);
-
-const gcd = (a: number, b: number): number => (b ? gcd(b, a % b) : a);
 
 /** The cost of the empty steps between sorted points. It is 0 if no step is empty. */
 function gapCost(points: readonly number[], stepFor = (divisor: number): number => divisor): number {

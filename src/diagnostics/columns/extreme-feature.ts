@@ -2,7 +2,7 @@ import { numberText } from '../../core/errors.js';
 import type { NumberColumn } from '../../core/table/table.js';
 import { findSentinels } from '../../data/values/sentinels.js';
 import { fencesOf, rangeOf } from '../../metrics/value-range.js';
-import { extent } from '../../numeric/stats.js';
+import { extent, extremePositions } from '../../numeric/stats.js';
 import { builtInCheck } from '../check.js';
 import { usedBy } from './lineage.js';
 
@@ -13,22 +13,10 @@ const MIN_KINDS = 50;
 /** In widths of the others' range. */
 const MIN_GAP = 20;
 
-/** The greatest values, greatest first; or with a `sign` of -1, the least. */
-function farthest(values: Float64Array, sign: number): number[] {
-  const ranked: number[] = [];
-  let bar = Number.NEGATIVE_INFINITY;
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (!(sign * value > bar) || !Number.isFinite(value)) continue;
-    ranked[Math.min(ranked.length, MAX_ROWS)] = value;
-    ranked.sort((a, b) => sign * (b - a));
-    if (ranked.length > MAX_ROWS) bar = sign * ranked[MAX_ROWS];
-  }
-  return ranked;
-}
-
 function describeExtremes({ name, values }: NumberColumn): string | undefined {
-  const [highest, lowest] = [farthest(values, 1), farthest(values, -1)];
+  const [highest, lowest] = [1, -1].map((sign) =>
+    extremePositions(values, sign, MAX_ROWS + 1, (at) => Number.isFinite(values[at])).map((at) => values[at]),
+  );
   const [low, high] = [lowest[MAX_ROWS], highest[MAX_ROWS]];
   const isApart = (value: number): boolean => Math.max(low - value, value - high) > MIN_GAP * (high - low);
   const apart = [...highest, ...lowest].filter(isApart);

@@ -1,6 +1,6 @@
 // Finds the few values of a series that lie far from all its others, such as a mistyped one or a row of totals.
 import { DAY_MS } from '../../core/table/time.js';
-import { extent, median, sum } from '../../numeric/stats.js';
+import { extent, extremePositions, median, sum } from '../../numeric/stats.js';
 import { isSparse } from '../auto/sparse.js';
 import { dayOf, type TimeAxis } from '../time/axis.js';
 import type { Calendar } from '../time/calendar.js';
@@ -31,24 +31,13 @@ const YEAR_DAYS = 365.25;
 /** Easter and the lunar new year move by up to five weeks. */
 const FEAST_DAYS = 36;
 
-/** The positions of the greatest values, greatest first; or with a `sign` of -1, of the least. */
-function extremes({ values, known }: Series, sign: number): number[] {
-  const ranked: number[] = [];
-  for (let at = 0; at < values.length; at++) {
-    let place = ranked.length;
-    if (!known[at] || (place > MAX_OUTLIERS && sign * values[at] <= sign * values[ranked[MAX_OUTLIERS]])) continue;
-    while (place > 0 && sign * values[at] > sign * values[ranked[place - 1]]) place--;
-    for (let i = Math.min(ranked.length, MAX_OUTLIERS); i > place; i--) ranked[i] = ranked[i - 1];
-    ranked[place] = at;
-  }
-  return ranked;
-}
-
 /** The positions of the values that a wide gap parts from all the others, and the range of those others. */
 function partedValues(series: Series): { parted: number[]; usual: Range } {
   const { values, known } = series;
   const most = Math.min(MAX_OUTLIERS, Math.floor((sum(known) + 1) / VALUES_FOR_EACH));
-  const [highest, lowest] = [extremes(series, 1), extremes(series, -1)];
+  const [highest, lowest] = [1, -1].map((sign) =>
+    extremePositions(values, sign, MAX_OUTLIERS + 1, (at) => Boolean(known[at])),
+  );
   const rangeWithout = (above: number, below: number): Range => [values[lowest[below]], values[highest[above]]];
   let [above, below] = [most, most];
   while (above > 0 && marginsOutside(values[highest[above - 1]], rangeWithout(above, 0), NOTABLE) <= 1) above--;

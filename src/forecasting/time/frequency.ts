@@ -1,6 +1,8 @@
 // Finds the frequency of series from their times.
+
 import { AssayError, counted } from '../../core/errors.js';
 import { DAY_MS } from '../../core/table/time.js';
+import { gcd } from '../../numeric/stats.js';
 import { eachBlock, type Steps, stepwise } from '../../numeric/steps.js';
 import { dateOf, dayOfMonth, WEEK, WEEKDAY_NAMES, weekdayOf } from '../series/series.js';
 import {
@@ -36,7 +38,6 @@ const BLOCK_ROWS = 4096;
 const add = <Value>(tally: Tally<Value>, value: Value, count = 1): unknown =>
   tally.set(value, (tally.get(value) ?? 0) + count);
 const modulo = (value: number, size: number): number => ((value % size) + size) % size;
-const gcd = (a: number, b: number): number => (b ? gcd(b, a % b) : Math.abs(a));
 const commonStep = (values: readonly number[]): number =>
   values.reduce((step, value) => gcd(step, value - values[0]), 0);
 

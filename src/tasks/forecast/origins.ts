@@ -1,6 +1,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { forecastFinding } from '../../forecasting/findings.js';
+import { clamp } from '../../forecasting/series/range.js';
 import { endOf, type Series, WEEK } from '../../forecasting/series/series.js';
 import { isDaily, stepFrom, type TimeAxis, type Unit } from '../../forecasting/time/axis.js';
 import { extent, median } from '../../numeric/stats.js';
@@ -52,11 +53,9 @@ const TO_SCORE: Record<Unit, number> = {
 /** With this many series, a few origins give enough errors. */
 const MANY_SERIES = 100;
 
-const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
-
 /** At most `count` steps that end at `last`, oldest first, and none before `earliest`. */
 function countBack(last: number, step: number, count: number, earliest: number): number[] {
-  const length = clamp(Math.floor((last - earliest) / step) + 1, 0, count);
+  const length = clamp(Math.floor((last - earliest) / step) + 1, [0, count]);
   return Array.from({ length }, (_, position) => last - (length - 1 - position) * step);
 }
 
@@ -82,9 +81,9 @@ function countedOrigins(
 ): number[] {
   const [length, minTraining, usual] = [end - start, minTrainingSteps(axis), usualTrainingSteps(axis)];
   const toScore = TO_SCORE[axis.grid.unit] / axis.grid.every;
-  const count = rule.count ?? clamp(Math.ceil(toScore / horizon), 3, seriesCount < MANY_SERIES ? 16 : 4);
+  const count = rule.count ?? clamp(Math.ceil(toScore / horizon), [3, seriesCount < MANY_SERIES ? 16 : 4]);
   // If Assay chooses the count, each backtest gets enough history to resemble the final model.
-  const training = rule.count ? minTraining : clamp(length / 3, usual, Math.max(365, 2 * usual));
+  const training = rule.count ? minTraining : clamp(length / 3, [usual, Math.max(365, 2 * usual)]);
   const steps = countBack(end - horizon, rule.step ?? horizon, count, start + training);
   const shortened = end - Math.min(horizon, Math.floor(length / 3));
   if (steps.length === 0 && shortened >= start + minTraining) steps.push(shortened);
@@ -121,6 +120,6 @@ export function chooseOrigins(rule: OriginRule, span: StepSpan, horizon: number,
 /** Earlier origins that are not scored. Their errors give the first scored backtest its intervals. */
 export function warmUpOrigins(firstOrigin: number, { axis, start, seriesCount }: StepSpan, horizon: number): number[] {
   const toWarmUp = TO_SCORE[axis.grid.unit] / axis.grid.every / 3;
-  const count = seriesCount < MANY_SERIES ? clamp(Math.ceil(toWarmUp / horizon), 4, 10) : 1;
+  const count = seriesCount < MANY_SERIES ? clamp(Math.ceil(toWarmUp / horizon), [4, 10]) : 1;
   return countBack(firstOrigin - horizon, horizon, count, start + usualTrainingSteps(axis));
 }
