@@ -3,6 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, relative, resolve } from 'node:path';
 import { build, transform } from 'esbuild';
+import { parseAst } from 'vite';
 
 const ENTRY = 'src/browser.ts';
 const TARGET = 'es2023';
@@ -25,8 +26,10 @@ const NEEDS_NODE = {
 const CALLED_IN_NODE = [
   [/^src\/tasks\/\w+\/report\.ts$/, 'A report'],
   [/^src\/prep\/effects\/(lineage|parse-tree|spark-tokens)\.ts$/, 'SQL'],
-  [/^src\/(prep\/follow-roles|diagnostics\/leakage\/(look-ahead|settled-labels))\.ts$/, 'Prep'],
+  [/^src\/(prep\/(follow-roles|zones\/instants)|diagnostics\/leakage\/(look-ahead|settled-labels))\.ts$/, 'Prep'],
 ];
+
+const NEEDS_NODE_MODULE = JSON.stringify(resolve('src/core/system/needs-node.ts'));
 
 const ROUNDED = ['exp', 'expm1', 'log', 'log1p'];
 
@@ -43,9 +46,7 @@ const sourceOf = (path, folder) =>
  * esbuild removes little from a module that is loaded on demand.
  */
 function withPlainImports(code, folder) {
-  const imports = [
-    `import { needsNode as needsNode$ } from ${JSON.stringify(resolve('src/core/system/needs-node.ts'))};`,
-  ];
+  const imports = [`import { needsNode as needsNode$ } from ${NEEDS_NODE_MODULE};`];
   const body = code.replace(/\bimport\("([^"]+)"\)/g, (_, path) => {
     const refused = Object.keys(NEEDS_NODE).find((start) => sourceOf(path, folder).startsWith(start));
     if (refused) return `Promise.reject(needsNode$(${JSON.stringify(NEEDS_NODE[refused])}))`;
@@ -59,13 +60,16 @@ function withPlainImports(code, folder) {
 function refusalsFor(source, what) {
   const names = [...source.matchAll(/^export (?:async )?(?:function|const) (\w+)/gm)].map(([, name]) => name);
   return [
-    `import { needsNode } from ${JSON.stringify(resolve('src/core/system/needs-node.ts'))};`,
+    `import { needsNode } from ${NEEDS_NODE_MODULE};`,
     ...names.map((name) => `export function ${name}() { throw needsNode(${JSON.stringify(what)}); }`),
   ].join('\n');
 }
 
 /** The descriptions of options serve the reference and the JSON Schema, and nothing reads them in a page. */
 const withoutDescriptions = (source) => source.replace(/\.describe\(\s*(['"])(?:(?!\1)[^\\\n]|\\.)*\1,?\s*\)/g, '');
+
+/** Nor does anything but the reference read the summary of a stage, a check or a loss. */
+const withoutSummaries = (source) => source.replace(/^( {2}summary:)\s*(['"])(?:(?!\2)[^\\\n]|\\.)*\2,/gm, "$1 '',");
 
 /** What a finding's code or a metric means is only for the manual and the reports. */
 const withoutMeanings = (source) =>
@@ -78,6 +82,45 @@ async function withNodesMath(source, sourcefile) {
   return `import * as nodesMath$ from ${JSON.stringify(resolve('scripts/browser-math.mjs'))};\n${code}`;
 }
 
+/** The values of a module's top-level constants, as syntax trees. */
+const constantsOf = (code) =>
+  parseAst(code)
+    .body.map((statement) => statement.declaration ?? statement)
+    .flatMap(({ kind, declarations }) => (kind === 'const' ? declarations : []))
+    .map(({ init }) => init);
+
+/** Changes the text of each node. The nodes are in order, and do not overlap. */
+const rewritten = (code, nodes, change) =>
+  nodes.reduceRight(
+    (rest, { start, end }) => rest.slice(0, start) + change(rest.slice(start, end)) + rest.slice(end),
+    code,
+  );
+
+/**
+ * Lets esbuild drop a constant that nothing reads. It would keep any that a call makes, such as a stage or a schema,
+ * together with all the code that the call refers to.
+ */
+function withPureConstants(code) {
+  const values = constantsOf(code).filter(({ type }) => type === 'CallExpression' || type === 'ObjectExpression');
+  return rewritten(code, values, (value) => `/* @__PURE__ */ (() => (${value}))()`);
+}
+
+/** A page checks the options that name a file format, but reads and writes no file. So a format keeps only its names. */
+function withoutFileCode(code) {
+  const isName = ({ key }) => ['name', 'title', 'extensions', 'options'].includes(key?.name);
+  const parts = constantsOf(code)
+    .filter(({ callee }) => callee?.name === 'defineFormat')
+    .flatMap((call) => call.arguments[0].properties.filter((property) => !isName(property)));
+  const refusal = `() { throw needsNode$(${JSON.stringify(NEEDS_NODE['src/data/formats/'])}); }`;
+  return rewritten(code, parts, (part) => /^(?:async )?(\w+)/.exec(part)[1] + refusal);
+}
+
+/** Each of zod's classes holds the code that turns it into JSON Schema, which only the reference calls. */
+const withoutJsonSchema = (source) =>
+  `import { needsNode as needsNode$ } from ${NEEDS_NODE_MODULE};
+  const noJsonSchema$ = () => () => { throw needsNode$('JSON Schema'); };
+  ${source.replace(/\bprocessors\.\w+Processor\(/g, 'noJsonSchema$()(').replace(/\bcreate\w+JSONSchemaMethod\(/g, 'noJsonSchema$(')}`;
+
 const forBrowser = {
   name: 'for-browser',
   setup(bundler) {
@@ -86,6 +129,8 @@ const forBrowser = {
       if (isBuiltin(path)) return { path, external: true, sideEffects: false };
       // Its usual entry point is one CommonJS file, from which nothing can be removed.
       if (path === 'ml-matrix') return { path: resolve('node_modules/ml-matrix/src/index.js'), sideEffects: false };
+      // It fills a cache of Fourier transforms as it loads, and the estimators that come from ml.js need none.
+      if (path.endsWith('/fftCache.js')) return { path: resolve(resolveDir, path), sideEffects: false };
       if (!inProject(importer).startsWith('src/')) return undefined;
       if (!path.startsWith('.')) return { ...(await bundler.resolve(path, { kind, resolveDir })), sideEffects: false };
       const file = sourceOf(path, resolveDir);
@@ -97,13 +142,24 @@ const forBrowser = {
       const refused = CALLED_IN_NODE.find(([files]) => files.test(inProject(path)));
       if (refused) return { contents: refusalsFor(source, refused[1]) };
       // `z` as an object holds all of zod. As a namespace, it holds only what is used.
-      const contents = withoutMeanings(withoutDescriptions(source)).replace(
+      const contents = withoutMeanings(withoutSummaries(withoutDescriptions(source))).replace(
         "import { z } from 'zod';",
         "import * as z from 'zod';",
       );
-      if (!/Math\.|import\(/.test(contents)) return { contents, loader: 'ts' };
-      return { contents: withPlainImports(await withNodesMath(contents, path), dirname(path)) };
+      const code = withPureConstants(withoutFileCode(await withNodesMath(contents, path)));
+      return { contents: withPlainImports(code, dirname(path)) };
     });
+    bundler.onLoad({ filter: /zod.v4.classic.schemas\.js$/ }, ({ path }) => ({
+      // Taken from the index, `util` is an object that holds all of zod's helpers.
+      contents: withoutJsonSchema(readFileSync(path, 'utf8')).replace(
+        'import { util } from "../core/index.js";',
+        'import * as util from "../core/util.js";',
+      ),
+    }));
+    // This stands in for `Object.defineProperty` where an engine lacks it, and none that runs ES2023 does.
+    bundler.onLoad({ filter: /@stdlib.utils-define-property.lib.index\.js$/ }, () => ({
+      contents: 'module.exports = Object.defineProperty;',
+    }));
     // Zod tries `eval`, which a Content-Security-Policy reports. Its settings are global, so this copy gets its own.
     bundler.onLoad({ filter: /zod.v4.core.(core|registries)\.js$/ }, ({ path }) => ({
       contents: `const ownGlobal = { __zod_globalConfig: { jitless: true } };
