@@ -1,4 +1,5 @@
 // What a built-in check is given, and what it may add to a run. Unlike a plug-in's subject, none of this is public.
+
 import { z } from 'zod';
 import type { Context } from '../core/context.js';
 import type { FindingKinds, RaisedFinding } from '../core/findings.js';
@@ -16,11 +17,13 @@ import type { Refitter } from '../experiment/refit.js';
 import type { Partition, RowSet, Selection } from '../experiment/row-set.js';
 import type { Settings } from '../experiment/schema.js';
 import type { Tuned } from '../experiment/tuning.js';
+import type { GradeScale } from '../metrics/grades/scale.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { RowBody } from '../model/file/data.js';
 import type { CutoffDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
 import type { Review } from '../runs/store/review.js';
+import type { RunSection } from '../runs/store/run-section.js';
 
 export interface LoadedRun {
   run: RunContext;
@@ -60,6 +63,8 @@ export interface ScoredRun {
   context: Context;
   label: ColumnSchema;
   classes?: readonly string[];
+  /** The grades of the saved model. */
+  grades?: GradeScale;
   /** One for each partition. Empty when no rows are held out. */
   tested: readonly HeldOutFold[];
   /** How many times `tested` holds each row. */
@@ -110,7 +115,8 @@ interface BuiltInOutput<Code extends string, Result> extends CheckOutput<Result>
 }
 
 interface BuiltInDefinition<Options extends z.ZodObject, Subject, Code extends string, Result>
-  extends Pick<Check<Options, Result>, 'type' | 'summary' | 'tasks' | 'describe'> {
+  extends Pick<Check<Options, Result>, 'type' | 'summary' | 'tasks'> {
+  describe?(result: Result): readonly RunSection[];
   options?: Options;
   findings?: FindingKinds<Code>;
   run(subject: Subject, options: z.output<Options>): Awaitable<BuiltInOutput<NoInfer<Code>, Result> | undefined>;
@@ -126,7 +132,8 @@ export const builtInCheck = <
   Result = never,
 >(
   check: { phase: Phase } & BuiltInDefinition<Options, RunAtPhase[Phase], Code, Result>,
-): Check => ({ kind: 'check', tasks: ['classification', 'regression'], options: NO_OPTIONS, findings: {}, ...check });
+): Check =>
+  ({ kind: 'check', tasks: ['classification', 'regression'], options: NO_OPTIONS, findings: {}, ...check }) as Check;
 
 const scoredChecks = new WeakSet<Check>();
 

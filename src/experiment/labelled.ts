@@ -1,8 +1,11 @@
 // The types that a classification or a regression passes between its engine, its run loop and its checks.
+
 import type { Pipeline } from '../core/stage/fitted.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Column } from '../core/table/table.js';
+import type { GradeScale } from '../metrics/grades/scale.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
+import type { Money } from '../metrics/policy.js';
 import type { Rows } from './engine.js';
 import type { PeriodRule } from './periods.js';
 import type { DecisionRule, Fit, Measured, Partition, RowSet, RowsWithFeatures, ScoredRows } from './row-set.js';
@@ -18,6 +21,8 @@ export interface SupervisedColumns {
   offset?: ColumnSchema;
   /** The columns of `evaluate.by`, then that of `evaluate.baseline`. They may be features too. */
   evaluated: ColumnSchema[];
+  /** The columns of the costs and of `evaluate.amount`. They may be features too. */
+  money?: Money<ColumnSchema>;
   /** The columns that the user's own metrics read, by the names that they use. They may be features too. */
   metricColumns?: Record<string, ColumnSchema>;
   /** The wording of reasons, by feature. */
@@ -68,7 +73,7 @@ export interface LabelledData {
   countValues?(name: string): Record<'n' | 'filled' | 'kinds', number> | undefined;
   countCopies(partition: Partition<RowSet>): Promise<CopyCensus>;
   /** The id, the true label and the prediction of each held-out row. */
-  predictions(folds: readonly ScoredRows[]): Rows;
+  predictions(folds: readonly ScoredRows[], grades?: GradeScale): Rows;
 }
 
 /** A fitted model, with the rows that it learned from. */

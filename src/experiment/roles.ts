@@ -7,10 +7,14 @@ const OUTPUT_NAMES = ['prediction', 'probability', 'score', 'tag_id', 'tag'];
 export function idColumns({ experiment, relation, roles }: RunContext): ColumnSchema[] {
   const names = experiment.settings.id ?? roles?.id ?? [];
   const columns = [...new Set(names.map((name, index) => findColumn(relation.columns, name, ['id', index])))];
-  const clash = columns.find(
-    ({ name }) =>
-      OUTPUT_NAMES.includes(name) || (name === 'points' && 'pointsScale' in (experiment.model?.stage ?? {})),
-  );
+  const { grades, evaluate } = experiment.settings;
+  const outputs = [
+    ...OUTPUT_NAMES,
+    'pointsScale' in (experiment.model?.stage ?? {}) && 'points',
+    grades && 'grade',
+    evaluate?.amount && 'expected_loss',
+  ];
+  const clash = columns.find(({ name }) => outputs.includes(name));
   if (!clash) return columns;
   throw new AssayError('INVALID_EXPERIMENT', `The id column "${clash.name}" has the name of an output column.`, {
     path: ['id'],

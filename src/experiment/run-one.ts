@@ -1,7 +1,7 @@
 import { dirname, relative } from 'node:path';
 import type { Context } from '../core/context.js';
 import { atKey } from '../core/errors.js';
-import { featureColumns } from '../model/file/data.js';
+import { columnsOfModel } from '../model/file/data.js';
 import { resultFacts } from '../model/file/facts.js';
 import { inTurns } from '../numeric/steps.js';
 import { drawingInSteps } from '../report/figure.js';
@@ -99,7 +99,7 @@ export async function runOne(
   const parts = await timings.timed('report', () => heldOutParts(record, heldOutRows, heldOut));
   const { modelRows } = outcome;
   const seenRows =
-    modelRows && model && (await timings.timed('report', () => seenRowsOf(modelRows, model.id, featureColumns(model))));
+    modelRows && model && (await timings.timed('report', () => seenRowsOf(modelRows, model.id, columnsOfModel(model))));
   const run = await store.save(record.id, {
     details,
     ...parts,

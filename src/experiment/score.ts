@@ -9,8 +9,8 @@ import { classificationMetrics, confusionMatrix } from '../metrics/classificatio
 import { type Measuring, measureCustom } from '../metrics/custom/compute.js';
 import { countBeyondLimits, withinLimits } from '../metrics/limits.js';
 import { type Scored, takeNamed } from '../metrics/metrics.js';
+import { policyOf } from '../metrics/policy.js';
 import { regressionMetrics } from '../metrics/regression.js';
-import { costsOf } from '../metrics/totals.js';
 import { decide } from '../model/predict/decision.js';
 import { type Steps, stepsOf } from '../numeric/steps.js';
 import { customMetricsOf } from './check-metric.js';
@@ -29,13 +29,17 @@ export function inputRows({ data: { features, offset }, rows }: Selection, { pip
   return take({ ...features, columns: [...features.columns, ...extra] }, rows);
 }
 
-/** The labels, weights and groups of these rows, and the columns that the user's own metrics read. */
-export function truthOf({ data, rows }: Selection): Pick<Scored, 'truth' | 'weights' | 'groups' | 'metricColumns'> {
-  const { target, weights, weightsAreCounts, groups, metricColumns } = data;
+/** The labels, weights and groups of these rows, their money, and the columns that the user's own metrics read. */
+export function truthOf({
+  data,
+  rows,
+}: Selection): Pick<Scored, 'truth' | 'weights' | 'groups' | 'money' | 'metricColumns'> {
+  const { target, weights, weightsAreCounts, groups, money, metricColumns } = data;
   return {
     truth: takeValues(target.values, rows),
     weights: weights && weightsAreCounts ? takeValues(weights, rows) : undefined,
     groups: groups && renumbered(rows.map((row) => groups[row])),
+    ...(money && { money: takeNamed(money, rows) }),
     ...(metricColumns && { metricColumns: takeNamed(metricColumns, rows) }),
   };
 }
@@ -60,9 +64,10 @@ export function* scoreRows(
   const raw = yield* stepsOf(fit.predict, [input, notes]);
   yield;
   if (!raw.every((values) => values.every(Number.isFinite))) throw notFinite(fit);
-  if (hasClasses(selection.data.target)) return { ...truthOf(selection), ...decide(raw, fit.givesMargins, rule) };
+  const known = truthOf(selection);
+  if (hasClasses(selection.data.target)) return { ...known, ...decide(raw, fit.givesMargins, rule, known.money) };
   if (rule.limits) countBeyondLimits(raw[0], rule.limits, notes);
-  return { ...truthOf(selection), predicted: withinLimits(raw[0], rule.limits) };
+  return { ...known, predicted: withinLimits(raw[0], rule.limits) };
 }
 
 /** Rows are copied and scored in blocks of at most this many cells. */
@@ -106,6 +111,6 @@ export function measureScored(
 ): Measured {
   const custom = measureCustom({ ...measuringIn(experiment, classesOf(target)), metrics: own }, scored, notes);
   if (!hasClasses(target)) return { metrics: { ...regressionMetrics(scored, notes), ...custom } };
-  const metrics = classificationMetrics(scored, target.classes, notes, costsOf(experiment.settings));
+  const metrics = classificationMetrics(scored, target.classes, notes, policyOf(experiment.settings));
   return { metrics: { ...metrics, ...custom }, confusion: confusionMatrix(scored, target.classes.length) };
 }

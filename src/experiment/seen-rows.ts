@@ -19,12 +19,12 @@ function priorOf({ data: { target, weights, weightsAreCounts }, rows }: Selectio
   return classes ? classWeights(truth, classes.length, counted) : [weightedMean(truth, counted)];
 }
 
-/** A calibration, a chosen threshold and tuning also learn from the training rows that `split.train` removed. */
+/** A calibration, a chosen threshold, chosen grades and tuning also learn from the training rows that `split.train` removed. */
 export function rowsLearnedFrom(
   train: RowSet,
-  { calibration, threshold, tune }: Partial<Record<'calibration' | 'threshold' | 'tune', unknown>>,
+  { calibration, threshold, grades, tune }: Partial<Record<'calibration' | 'threshold' | 'grades' | 'tune', unknown>>,
 ): RowSet {
-  const isChosen = threshold !== undefined && typeof threshold !== 'number';
+  const isChosen = (threshold !== undefined && typeof threshold !== 'number') || typeof grades === 'number';
   return (calibration && calibration !== 'none') || isChosen || tune ? train.unfiltered : train;
 }
 

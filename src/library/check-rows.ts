@@ -144,7 +144,8 @@ function sameRows(models: readonly OpenLabelledModel[], [own, other]: readonly A
     other.scored,
     shared.map((row) => places[row]),
   );
-  return [first, { ...second, weights: first.weights, groups: first.groups, metricColumns: first.metricColumns }];
+  const { weights, groups, money, metricColumns } = first;
+  return [first, { ...second, weights, groups, money, metricColumns }];
 }
 
 /** The models as runs that were scored on the same new rows. Of the user's own metrics, they have those under `metrics`. */

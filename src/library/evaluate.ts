@@ -8,7 +8,8 @@ import type { LabelledTarget } from '../core/stage/target.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
 import type { Settings } from '../experiment/schema.js';
 import type { Scored } from '../metrics/metrics.js';
-import { costsOf } from '../metrics/totals.js';
+import { policyOf } from '../metrics/policy.js';
+import { pipelineColumns } from '../model/file/data.js';
 import type { OpenLabelledModel } from '../model/file/open.js';
 import { defaultThreshold } from '../model/predict/decision.js';
 import { refuseStrayOptions } from '../model/predict/predict.js';
@@ -64,10 +65,11 @@ function settingsOf(model: OpenLabelledModel, run: StoredRun | undefined): Recor
   const { outputs: _, ...stored } = run?.config ?? {};
   if (run) return stored;
   const { body, traits, experiment, prep, id, accept } = model;
-  const { classes } = traits.info;
+  const { classes, costs, amount } = traits.info;
   const known = {
     ...{ name: experiment, task: body.task, prep, label: [traits.label.column.name], id: id.length ? id : undefined },
     ...{ weight: body.weight, positive: classes?.length === 2 ? classes[1] : undefined },
+    ...{ threshold: costs && { cost: costs }, evaluate: amount && { amount } },
     ...{ level: traits.intervals?.level, model: { type: body.pipeline.estimator.type }, accept },
   };
   return { ...Object.fromEntries(Object.entries(known).filter(([, value]) => value !== undefined)), ...model.config };
@@ -82,7 +84,7 @@ const dataOf = ({ inputs }: OpenLabelledModel, { main, others }: ReplayRequest):
   );
 
 function thresholdOf({ traits: { info } }: OpenLabelledModel, scored: Scored, config: object): Judged['threshold'] {
-  if (info.classes?.length !== 2) return undefined;
+  if (info.classes?.length !== 2 || info.costs) return undefined;
   const isUnexplained = info.threshold !== undefined && !('threshold' in config);
   return {
     value: info.threshold ?? defaultThreshold(scored.probabilities ?? true),
@@ -123,7 +125,8 @@ export async function storeEvaluation(
   const { evaluate, evaluated } = withColumnsFound(reviewed, rows.columns, lacks, context);
   const scored = await timings.timed('evaluate', () => scoreTest(model, rows, { roles, measuring }, context));
   const { truth, weights } = scored;
-  const marked = { truth, classes, features: rows.features.columns, id: rows.hasId ? rows.id : [] };
+  const features = { ...rows.features, columns: rows.features.columns.slice(0, pipelineColumns(model.body).length) };
+  const marked = { truth, classes, features: features.columns, id: rows.hasId ? rows.id : [] };
   const seen = await timings.timed('read', () => seenBy(model, run, place));
   const overlap = reportOverlap(seen, { ...marked, overlap: test.overlap }, model.run, context);
   if (run && roles.group) {
@@ -139,12 +142,12 @@ export async function storeEvaluation(
     ...trainingFindings.filter(({ code, severity }) => familyOf(code) === 'leak' && severity === 'serious'),
   );
 
-  const yardstick = { measuring, costs: costsOf(config), intervals };
+  const yardstick = { measuring, policy: policyOf(config), intervals };
   const prior = seen.rows?.prior ?? (await classCountsOf(run));
   const { evaluate: _, weight, ...kept } = config;
   const fold = {
     ...{ rowCount: truth.length, sample: scored, id: rows.id, evaluated, pipeline: model.body.pipeline },
-    withFeatures: async () => ({ scored, id: rows.id, features: rows.features }),
+    withFeatures: async () => ({ scored, id: rows.id, features }),
   };
   const target: LabelledTarget = classes
     ? { task: 'classification', classes, values: truth }
@@ -170,6 +173,7 @@ export async function storeEvaluation(
     rows: { folds: [fold], repeats: 1, classes, hasId: rows.hasId },
     label: label.column,
     threshold: thresholdOf(model, scored, config),
+    ...{ costs: info.costs, grades: info.grades },
     yardstick,
     steps: [`The saved model of run ${model.run} scored these rows. Nothing was fitted to them.`],
     async review(figures) {

@@ -8,7 +8,7 @@ import type { GivenData } from '../experiment/places.js';
 import type { Measuring } from '../metrics/custom/compute.js';
 import { meanOfFolds, poolScored } from '../metrics/folds.js';
 import { takeScored } from '../metrics/metrics.js';
-import { costsOf } from '../metrics/totals.js';
+import { policyOf } from '../metrics/policy.js';
 import { type Comparison, compare } from '../runs/compare/compare.js';
 import type { HeldOutRows } from '../runs/held-out/rows.js';
 import { isAliasName } from '../runs/release/aliases.js';
@@ -71,12 +71,21 @@ interface Located extends RunColumns {
   places: Int32Array;
 }
 
+/** What is known of the held-out rows beside their scores. */
+interface Beside {
+  source?: Located;
+  evaluated: HeldOutFold['evaluated'];
+  /** The name of the column of `evaluate.amount`. */
+  amount?: string;
+  measuring: Measuring;
+}
+
 /** The run's folds with the imported scores, and without the rows that have none. */
 function foldsOf(
   rows: HeldOutRows,
   { values, scored }: Joined,
   reading: Reading,
-  { source, evaluated, measuring }: { source?: Located; evaluated: HeldOutFold['evaluated']; measuring: Measuring },
+  { source, evaluated, amount, measuring }: Beside,
 ): HeldOutFold[] {
   let end = 0;
   return rows.folds.map((fold, at) => {
@@ -100,6 +109,10 @@ function foldsOf(
         values.map((column) => takeValues(column, kept)),
         own,
       ),
+      money:
+        amount && source?.columns.get(amount)?.kind === 'number'
+          ? { ...own.money, amount: columnOf(amount).values }
+          : own.money,
     };
     const id = fold.id.map((column) => takeColumn(column, within));
     return {
@@ -148,7 +161,13 @@ export async function storeImport(
   const reviewed = reviewedOf(run.config, options);
   const custom = customMetricsFor({ task, classes, registry }, run, context);
   const id = [options.id ?? []].flat();
-  const wanted = [...reviewed.names, ...custom.metrics.flatMap(({ columns }) => columns), ...(rows.hasId ? [] : id)];
+  const { amount } = reviewed.settings;
+  const wanted = [
+    ...reviewed.names,
+    ...(amount ? [amount] : []),
+    ...custom.metrics.flatMap(({ columns }) => columns),
+    ...(rows.hasId ? [] : id),
+  ];
   const found = await timings.timed('read', () => columnsOfRun(run, wanted, place));
   const joined = await timings.timed('read', () => joinToRun(data, { run, rows, source: found, id, scores }, place));
   const places = found.rows && placesOf(idOfAll(rows), found.rows);
@@ -173,18 +192,19 @@ export async function storeImport(
     run.config,
     context,
   );
-  const folds = foldsOf(rows, joined, reading, { source, evaluated, measuring });
+  const folds = foldsOf(rows, joined, reading, { source, evaluated, amount, measuring });
   const isWhole = folds.every(({ rowCount }, at) => rowCount === rows.folds[at].rowCount);
-  const costs = costsOf(run.config);
-  const yardstick = { measuring, costs, onlyRanks: classes?.length === 2 && !reading.threshold };
+  const policy = policyOf(run.config);
+  const yardstick = { measuring, policy, onlyRanks: classes?.length === 2 && !reading.threshold && !reading.costs };
   const baselines = (): StoredRun['metrics'][] => folds.map(({ sample }) => baselineOf(sample, yardstick));
   const model = { type: 'import', score: scores.join(', '), ...(reading.risky === 'low' && { risky: 'low' }) };
-  const threshold = costs
+  const threshold = policy.costs
     ? run.config.threshold
     : reading.threshold?.rule === 'fixed'
       ? reading.threshold.value
       : undefined;
-  const kept = pick({ ...run.config, name, model, threshold, evaluate }, [...ROW_KEYS, ...CARRIED_KEYS]);
+  const asked = policy.top ? { ...evaluate, top: policy.top } : evaluate;
+  const kept = pick({ ...run.config, name, model, threshold, evaluate: asked }, [...ROW_KEYS, ...CARRIED_KEYS]);
   const scope = isWhole ? '' : `${counted(once.length, 'row')} that ${once.length === 1 ? 'has' : 'have'} a score, of `;
   const origin = `The scores come from another tool, and are joined to the rows of run ${run.id}.`;
   const judged: Judged = {
@@ -212,7 +232,13 @@ export async function storeImport(
     },
     rows: { ...rows, folds },
     label: await labelOf(run),
-    ...{ threshold: reading.threshold, yardstick, joinedTo: run, steps: [origin, reading.sentence] },
+    ...{
+      threshold: reading.threshold,
+      costs: reading.costs,
+      yardstick,
+      joinedTo: run,
+      steps: [origin, reading.sentence],
+    },
     async review(figures) {
       const stored = store.list();
       const isRival = (other: StoredRun): boolean =>

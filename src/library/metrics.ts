@@ -1,4 +1,4 @@
-import { ofClasses, ofMistakes, ofProbabilities, ofScores } from '../metrics/arrays/of-classes.js';
+import { ofClasses, ofMistakes, ofProbabilities, ofScores, ofTop } from '../metrics/arrays/of-classes.js';
 import { ofGroupings, ofPoints } from '../metrics/arrays/of-clusters.js';
 import { ofForecast, ofNumbers } from '../metrics/arrays/of-numbers.js';
 import { METRICS } from '../metrics/metrics.js';
@@ -37,6 +37,10 @@ export const metrics = Object.freeze({
   brier: ofProbabilities(METRICS.brier),
   /** The mean cost of mistakes a row, given `{ falsePositive, falseNegative }`. */
   cost: ofMistakes(METRICS.cost),
+  /** The share of positives among the `top` rows with the highest scores. Rows that tie for the last place count in proportion. */
+  precisionAtK: ofTop(METRICS.precisionAtK),
+  /** The share of all positives that are among the `top` rows with the highest scores. */
+  recallAtK: ofTop(METRICS.recallAtK),
   /** The root mean squared error. */
   rmse: ofNumbers(METRICS.rmse),
   /** The mean absolute error. */

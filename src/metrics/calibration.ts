@@ -1,11 +1,26 @@
-import { fitIsotonic } from '../numeric/isotonic.js';
+import { fitIsotonic, type IsotonicFit } from '../numeric/isotonic.js';
 import { sigmoid, sum } from '../numeric/stats.js';
 import { classWeights } from './weighted.js';
 
 /** Maps a two-class score to a probability. */
-export type Calibration =
-  | { method: 'platt'; input: 'margin' | 'log-odds'; slope: number; intercept: number }
-  | { method: 'isotonic'; scores: Float64Array; probabilities: Float64Array };
+export type Calibration = CalibrationLevel &
+  (
+    | { method: 'platt'; input: 'margin' | 'log-odds'; slope: number; intercept: number }
+    | { method: 'isotonic'; scores: Float64Array; probabilities: Float64Array }
+  );
+
+export interface CalibrationLevel {
+  /** The mean probability that the curve was moved to. */
+  rate?: number;
+  /** A lower probability is raised to this. */
+  floor?: number;
+}
+
+/** The curve with `shift` added to its log-odds. */
+export const shifted = (calibration: Calibration, shift: number): Calibration =>
+  calibration.method === 'platt'
+    ? { ...calibration, intercept: calibration.intercept + shift }
+    : { ...calibration, probabilities: calibration.probabilities.map((one) => sigmoid(logOdds(one) + shift)) };
 
 export const MIN_PROBABILITY = 1e-12;
 
@@ -67,6 +82,32 @@ function asCounts(weights: Float64Array): Float64Array {
   return weights.map((weight) => weight * scale);
 }
 
+/**
+ * A run of rows of one class does not prove a probability of 0 or 1. Such an end of the curve gets half a row of each
+ * class (the Jeffreys estimate), and stays short of the next step.
+ */
+function withOpenEnds(
+  { boundaries, predictions }: IsotonicFit,
+  scores: Float64Array,
+  counts: Float64Array,
+): Float64Array {
+  const inner = predictions.filter((one) => one > 0 && one < 1);
+  const chanceOfOther = (isInEnd: (score: number) => boolean): number =>
+    0.5 / (1 + sum(counts.filter((_, row) => isInEnd(scores[row]))));
+  const [lastZero, firstOne] = [boundaries[predictions.lastIndexOf(0)], boundaries[predictions.indexOf(1)]];
+  const low = Math.min(
+    chanceOfOther((score) => score <= lastZero),
+    (inner[0] ?? 1) / 2,
+  );
+  const high =
+    1 -
+    Math.min(
+      chanceOfOther((score) => score >= firstOne),
+      (1 - (inner.at(-1) ?? 0)) / 2,
+    );
+  return predictions.map((one) => (one === 0 ? low : one === 1 ? high : one));
+}
+
 /** `truth` holds 0 and 1. */
 export function fitCalibration(
   method: Calibration['method'],
@@ -75,11 +116,11 @@ export function fitCalibration(
   scoresAreProbabilities: boolean,
   weights?: Float64Array,
 ): Calibration {
+  const counts = weights ? asCounts(weights) : new Float64Array(truth.length).fill(1);
   if (method === 'isotonic') {
-    const { boundaries, predictions } = fitIsotonic(scores, truth, weights);
-    return { method, scores: boundaries, probabilities: predictions };
+    const fit = fitIsotonic(scores, truth, weights);
+    return { method, scores: fit.boundaries, probabilities: withOpenEnds(fit, scores, counts) };
   }
   const inputs = scoresAreProbabilities ? scores.map(logOdds) : scores;
-  const counts = weights ? asCounts(weights) : new Float64Array(truth.length).fill(1);
   return { method, input: scoresAreProbabilities ? 'log-odds' : 'margin', ...fitPlatt(inputs, truth, counts) };
 }

@@ -4,8 +4,10 @@ import { listOf } from '../core/errors.js';
 import { sum } from '../numeric/stats.js';
 import { metricFinding } from './findings.js';
 import { type Metrics, metricsOfTotals, type Scored } from './metrics.js';
+import { areConstant, COST_KINDS, costsOfRows, type Policy } from './policy.js';
 import { rank, rankedTotals } from './ranking.js';
-import { type Costs, type LossTotals, NO_WEIGHT, rankedClasses, type Totals, totalsOfConfusion } from './totals.js';
+import { topTotals } from './top.js';
+import { type LossTotals, NO_WEIGHT, rankedClasses, type Totals, totalsOfConfusion } from './totals.js';
 
 export const MIN_PROBABILITY = 1e-15;
 
@@ -32,15 +34,32 @@ export function lossesOfRow(
   };
 }
 
-export function scoreTotals({
-  truth,
-  scores,
-  probabilities,
-  weights,
-}: Omit<Scored, 'predicted'>): Pick<Totals, 'ranked' | 'losses'> {
+/** What one row's mistake costs, where the rows have costs of their own. */
+export function costOfRow(scored: Scored, { costs }: Policy): ((row: number) => number) | undefined {
+  const own = areConstant(costs) ? undefined : costsOfRows(scored, costs);
+  const { truth, predicted } = scored;
+  return own && ((row) => (truth[row] === predicted[row] ? 0 : own[COST_KINDS[truth[row]]][row]));
+}
+
+function costTotals(scored: Scored, policy: Policy): Pick<Totals, 'costs' | 'costOfMistakes'> {
+  if (areConstant(policy.costs)) return { costs: policy.costs };
+  const costOf = costOfRow(scored, policy);
+  const { truth, weights } = scored;
+  return costOf ? { costOfMistakes: sum(truth.map((_, row) => costOf(row) * (weights ? weights[row] : 1))) } : {};
+}
+
+export function scoreTotals(
+  { truth, scores, probabilities, weights }: Omit<Scored, 'predicted'>,
+  topSize?: number,
+): Pick<Totals, 'ranked' | 'top' | 'losses'> {
   if (!scores) return {};
-  const ranked = rankedClasses(scores.length).map((k) => rankedTotals(rank(scores[k], truth, k, weights)));
-  if (!probabilities) return { ranked };
+  let top: Totals['top'];
+  const ranked = rankedClasses(scores.length).map((k) => {
+    const ranking = rank(scores[k], truth, k, weights);
+    if (topSize && scores.length === 2) top = topTotals(ranking, topSize);
+    return rankedTotals(ranking);
+  });
+  if (!probabilities) return { ranked, top };
   const { logarithmic, squared } = lossesOfRow(truth, scores);
   const losses = { logarithmic: 0, squared: 0 };
   for (let row = 0; row < truth.length; row++) {
@@ -48,7 +67,7 @@ export function scoreTotals({
     losses.logarithmic += weight * logarithmic(row);
     losses.squared += weight * squared(row);
   }
-  return { ranked, losses };
+  return { ranked, top, losses };
 }
 
 /** Says why any metric of this confusion matrix is null, and when a model has learned only one answer. */
@@ -96,11 +115,15 @@ export function classificationMetrics(
   scored: Scored,
   classes: readonly string[],
   notes: Notes,
-  costs?: Costs,
+  policy: Policy = {},
 ): Metrics {
   const confusion = confusionMatrix(scored, classes.length);
   warnOfConfusion(confusion, classes, notes);
-  return metricsOfTotals('classification', { ...totalsOfConfusion(confusion), ...scoreTotals(scored), costs });
+  return metricsOfTotals('classification', {
+    ...totalsOfConfusion(confusion),
+    ...scoreTotals(scored, policy.top),
+    ...costTotals(scored, policy),
+  });
 }
 
 /** What always answering with the training rows' class shares, and so their majority class, gives. */

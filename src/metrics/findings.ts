@@ -44,6 +44,16 @@ export const metricFinding = declareFindings({
     meaning: 'No threshold reaches the precision that `threshold` asks for, so the most precise one was taken.',
     hint: 'Ask for a lower precision, or improve the model.',
   },
+  'fit.top-not-reached': {
+    severity: 'warning',
+    meaning: 'No threshold flags about the share of the rows that `threshold.top` asks for, so the nearest was taken.',
+    hint: 'Isotonic calibration, a scorecard and a single tree give many rows the same score. Try `calibration: platt`, or another model.',
+  },
+  'fit.fewer-grades': {
+    severity: 'warning',
+    meaning: 'The training rows cannot tell as many grades apart as `grades` asks for, so the model has fewer.',
+    hint: 'Ask for fewer grades, add rows, or give the grades yourself, as in `grades: { A: 0.01, B: 0.05, C: 1 }`.',
+  },
   'data.extreme-label': {
     severity: 'warning',
     meaning:

@@ -3,7 +3,7 @@ import { raise } from '../core/context.js';
 import { listOf } from '../core/errors.js';
 import { mean } from '../numeric/stats.js';
 import { metricFinding } from './findings.js';
-import type { Metrics, Scored } from './metrics.js';
+import type { Metrics, NamedValues, Scored } from './metrics.js';
 
 /** The mean of each metric over the folds where it is defined. A warning says how many those were, if not all. */
 export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'folds'): Metrics {
@@ -37,6 +37,10 @@ function concat(arrays: readonly Float64Array[]): Float64Array {
   return all;
 }
 
+const poolNamed = (parts: readonly (NamedValues | undefined)[]): NamedValues | undefined =>
+  parts[0] &&
+  Object.fromEntries(Object.keys(parts[0]).map((name) => [name, concat(parts.flatMap((part) => part?.[name] ?? []))]));
+
 export function poolScored(parts: readonly Scored[]): Scored {
   const [first] = parts;
   if (parts.length === 1) return first;
@@ -47,13 +51,7 @@ export function poolScored(parts: readonly Scored[]): Scored {
     scores: first.scores?.map((_, k) => concat(parts.flatMap(({ scores }) => (scores ? [scores[k]] : [])))),
     points: first.points && concat(parts.flatMap(({ points }) => (points ? [points] : []))),
     weights: first.weights && concat(parts.flatMap(({ weights }) => (weights ? [weights] : []))),
-    metricColumns:
-      first.metricColumns &&
-      Object.fromEntries(
-        Object.keys(first.metricColumns).map((name) => [
-          name,
-          concat(parts.flatMap(({ metricColumns }) => (metricColumns ? [metricColumns[name]] : []))),
-        ]),
-      ),
+    money: poolNamed(parts.map(({ money }) => money)),
+    metricColumns: poolNamed(parts.map(({ metricColumns }) => metricColumns)),
   };
 }

@@ -71,6 +71,8 @@ export interface Metric {
   weighsSeries?: boolean;
   /** For a metric that few experiments need. If this is false for a run, the terminal and the reports leave it out. */
   isAskedFor?(run: MeasuredRun): boolean;
+  /** For a metric that only runs which ask for it have. Tables then show it after the headline ones. */
+  isAddedToTables?: boolean;
 }
 
 /** What ranking and reports need to know of a metric, whether it is built in or the user's own. */

@@ -5,6 +5,7 @@ import * as classification from './declarations/classification.js';
 import * as clustering from './declarations/clustering.js';
 import * as errors from './declarations/errors.js';
 import type { CustomMetricRecords, MeasuredRun, Metric, MetricTraits } from './metric.js';
+import type { Money } from './policy.js';
 import type { Totals } from './totals.js';
 
 /** An undefined metric is null, and a warning says why. */
@@ -23,6 +24,8 @@ const DECLARED: readonly Metric[] = [
   classification.logLoss,
   classification.brier,
   classification.cost,
+  classification.precisionAtK,
+  classification.recallAtK,
   errors.rmse,
   errors.mae,
   errors.r2,
@@ -102,6 +105,8 @@ export interface Scored {
   sampledFrom?: number;
   /** Under the experiment's `weight`. A row counts this many times in a metric, and once in an interval. */
   weights?: Float64Array;
+  /** The columns that the experiment names as costs, and as `evaluate.amount`. A blank amount is NaN. */
+  money?: Money;
   /** The columns that the user's own metrics read. */
   metricColumns?: NamedValues;
   /** Each of those metrics in the bootstrap's resamples of these rows. Infinity, unlike NaN, can be stored: it means undefined. */
@@ -134,6 +139,7 @@ export function takeScored(scored: Scored, rows: Int32Array): Scored {
     points: scored.points && takeValues(scored.points, rows),
     groups: groups && rows.map((row) => groups[row]),
     weights: weights && takeValues(weights, rows),
+    money: takeNamed(scored.money, rows),
     metricColumns: takeNamed(scored.metricColumns, rows),
     draws: undefined,
   };

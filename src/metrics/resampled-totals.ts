@@ -1,18 +1,21 @@
 // The totals of every bootstrap resample. Each is summed for all resamples at once, when a metric first reads it.
+
 import { measurementOf, type TaskName } from '../core/task.js';
 import { extent } from '../numeric/stats.js';
 import type { Bootstrap } from './bootstrap.js';
-import { confusionMatrix, lossesOfRow } from './classification.js';
+import { confusionMatrix, costOfRow, lossesOfRow } from './classification.js';
 import type { Metric } from './metric.js';
 import type { Scored } from './metrics.js';
-import type { RankedTotals } from './ranking.js';
+import { areConstant, type Policy } from './policy.js';
+import { type RankedTotals, rank } from './ranking.js';
 import { areaDraws, gapDraws, precisionDraws, type RankedRows, rankRows } from './resampled-ranking.js';
+import { sizeOfTop, topHitDraws, topTotals } from './top.js';
 import {
   type ClassTotals,
-  type Costs,
   type ErrorTotals,
   type LossTotals,
   rankedClasses,
+  type TopTotals,
   type Totals,
   totalsOfConfusion,
 } from './totals.js';
@@ -86,7 +89,12 @@ function rankedOf(ranking: () => RankedRows | undefined, bootstrap: Bootstrap, c
 const classCountOf = ({ truth, predicted, scores }: Scored): number =>
   scores?.length ?? Math.max(1, extent(truth)[1], extent(predicted)[1]) + 1;
 
-function classificationOf(scored: Scored, bootstrap: Bootstrap, cursor: Cursor): Omit<Totals, 'weight'> {
+function classificationOf(
+  scored: Scored,
+  bootstrap: Bootstrap,
+  cursor: Cursor,
+  { top }: Policy,
+): Omit<Totals, 'weight'> {
   const { truth, predicted, scores, probabilities, weights } = scored;
   const count = classCountOf(scored);
   const hits = (): Float64Array => truth.map((k, row) => (predicted[row] === k ? k : -1));
@@ -94,19 +102,22 @@ function classificationOf(scored: Scored, bootstrap: Bootstrap, cursor: Cursor):
     once(() => bootstrap.counts(kinds(), count)),
   );
   const ofRow = scores && probabilities ? lossesOfRow(truth, scores) : undefined;
+  const rankings = scores && rankedClasses(count).map((k) => once(() => rankRows(scores[k], truth, k, weights)));
+  const topOf = (size: number, ranking: () => RankedRows | undefined): TopTotals =>
+    viewOf<TopTotals>(cursor, {
+      rows: () => bootstrap.weight.map((weight) => sizeOfTop(size, weight)),
+      hits() {
+        const rows = ranking();
+        return rows && topHitDraws(rows, size, bootstrap);
+      },
+      positives: () => actual()[1],
+    });
   return {
     classes: Array.from({ length: count }, (_, k) =>
       viewOf<ClassTotals>(cursor, { right: () => right()[k], actual: () => actual()[k], called: () => called()[k] }),
     ),
-    ranked:
-      scores &&
-      rankedClasses(count).map((k) =>
-        rankedOf(
-          once(() => rankRows(scores[k], truth, k, weights)),
-          bootstrap,
-          cursor,
-        ),
-      ),
+    ranked: rankings?.map((ranking) => rankedOf(ranking, bootstrap, cursor)),
+    top: top && rankings?.length === 1 ? topOf(top, rankings[0]) : undefined,
     losses:
       ofRow &&
       viewOf<LossTotals>(cursor, {
@@ -117,13 +128,18 @@ function classificationOf(scored: Scored, bootstrap: Bootstrap, cursor: Cursor):
 }
 
 /** No row of `scored` may have a weight of 0. */
-export function resampledTotals(task: TaskName, scored: Scored, bootstrap: Bootstrap, costs?: Costs): Resamples {
+export function resampledTotals(task: TaskName, scored: Scored, bootstrap: Bootstrap, policy: Policy = {}): Resamples {
   const cursor = { at: 0 };
   const parts =
     measurementOf({ task }).predicts === 'class'
-      ? { ...classificationOf(scored, bootstrap, cursor), costs }
+      ? {
+          ...classificationOf(scored, bootstrap, cursor, policy),
+          costs: areConstant(policy.costs) ? policy.costs : undefined,
+        }
       : { errors: errorsOf(scored, bootstrap, cursor) };
-  const totals = Object.assign(viewOf<Pick<Totals, 'weight'>>(cursor, { weight: () => bootstrap.weight }), parts);
+  const costOf = costOfRow(scored, policy);
+  const sums = { weight: () => bootstrap.weight, ...(costOf && { costOfMistakes: () => bootstrap.totals(costOf) }) };
+  const totals = Object.assign(viewOf<Pick<Totals, 'weight'>>(cursor, sums), parts);
   return { count: bootstrap.weight.length, cursor, totals };
 }
 
@@ -134,6 +150,9 @@ export function drawsOf({ of }: Metric, { count, cursor, totals }: Resamples): F
   return draws;
 }
 
-/** The confusion totals with each row counted once, as an interval counts it. */
-export const countedTotals = (scored: Scored): Totals =>
-  totalsOfConfusion(confusionMatrix({ ...scored, weights: undefined }, classCountOf(scored)));
+/** The totals with each row counted once, as an interval counts it. */
+export function countedTotals(scored: Scored, { top }: Policy = {}): Totals {
+  const totals = totalsOfConfusion(confusionMatrix({ ...scored, weights: undefined }, classCountOf(scored)));
+  if (!top || !scored.scores) return totals;
+  return { ...totals, top: topTotals(rank(scored.scores[1], scored.truth), top) };
+}

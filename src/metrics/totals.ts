@@ -52,6 +52,14 @@ export interface Costs {
   falseNegative: number;
 }
 
+/** The rows with the highest scores. */
+export interface TopTotals {
+  rows: number;
+  /** The positive ones among them, and among all rows. */
+  hits: number;
+  positives: number;
+}
+
 export interface Totals {
   /** The total weight of the rows. Without weights, it is their number. */
   weight: number;
@@ -60,8 +68,12 @@ export interface Totals {
   ranked?: readonly RankedTotals[];
   /** Where scores are probabilities. */
   losses?: LossTotals;
-  /** Where the experiment prices mistakes. */
+  /** Where the experiment gives every mistake of a kind one price. */
   costs?: Costs;
+  /** Where the rows have costs of their own: the sum of those of the mistakes. */
+  costOfMistakes?: number;
+  /** Where the experiment asks for the top of the list. */
+  top?: TopTotals;
   errors?: ErrorTotals;
   series?: SeriesTotals;
   clusters?: ClusterTotals;
@@ -84,7 +96,3 @@ export function totalsOfConfusion(confusion: readonly (readonly number[])[]): To
   }));
   return { weight: sum(classes.map(({ actual }) => actual)), classes };
 }
-
-/** The costs of mistakes, from an experiment's `threshold`. */
-export const costsOf = ({ threshold }: { threshold?: unknown }): Costs | undefined =>
-  (threshold as { cost?: Costs } | undefined)?.cost;

@@ -9,9 +9,10 @@ import type { Registry } from '../core/stage/registry.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { PredictionIntervals } from '../metrics/conformal.js';
+import type { Grade } from '../metrics/grades/scale.js';
 import type { Limits } from '../metrics/limits.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
-import type { Costs } from '../metrics/totals.js';
+import type { MistakeCosts, Policy } from '../metrics/policy.js';
 import type { FieldSchemas } from './field-schemas.js';
 import type { Predicted, ScoreMath } from './predict/outputs.js';
 
@@ -26,7 +27,18 @@ export interface TaskInfo {
   /** With two classes, the second is the positive one. */
   classes?: string[];
   threshold?: number;
+  /** For a cut-off in points: a row with fewer is flagged. */
+  minPoints?: number;
+  /** Set if a cost is a column. Each row then has a threshold of its own. */
+  costs?: MistakeCosts;
   calibration?: string;
+  /** The long-run rate that the calibration is anchored to, and the least probability that it gives. */
+  rate?: number;
+  floor?: number;
+  /** From the safest to the riskiest. */
+  grades?: Grade[];
+  /** The column that `expected_loss` is computed from. */
+  amount?: string;
   tags?: Tag[];
   horizon?: number;
   /** The unit of the horizon, such as `week`. Absent for days. */
@@ -62,7 +74,7 @@ export interface LabelTraits {
   readAs: 'number' | 'text';
   /** `truth` is NaN where the label is blank or unknown to the model. `blanks` counts the blank ones. */
   truthOf(label: Column): { truth: Float64Array; blanks: number };
-  metrics(scored: Scored, notes: Notes, costs?: Costs): Metrics;
+  metrics(scored: Scored, notes: Notes, policy?: Policy): Metrics;
 }
 
 /** A model that gives one prediction for each row, by passing it through one pipeline. */
@@ -70,9 +82,15 @@ export interface RowTraits extends CommonTraits {
   scoresRows: true;
   /**
    * Computes the prediction columns from the estimator's outputs. It does so through `math`, and so serves prediction in
-   * memory and every export. `areMargins` is true where class scores are not probabilities.
+   * memory and every export. `areMargins` is true where class scores are not probabilities. `input` gives the numbers in one
+   * of the model's columns.
    */
-  predict<Value>(scores: readonly Value[], areMargins: boolean, math: ScoreMath<Value>): Predicted<Value>;
+  predict<Value>(
+    scores: readonly Value[],
+    areMargins: boolean,
+    math: ScoreMath<Value>,
+    input: (name: string) => Value,
+  ): Predicted<Value>;
   /** Absent if the task has no outcome to measure against. */
   label?: LabelTraits;
   /** Absent if the model was saved without any. */

@@ -1,10 +1,13 @@
 // Draws the sections that checks describe. It knows no check by name.
+
 import { counted } from '../core/errors.js';
-import type { Section, SectionChart, SectionTable } from '../core/stage/section.js';
+import type { SectionChart } from '../core/stage/section.js';
 import type { CheckSections, Point } from '../runs/store/details.js';
+import type { RunChart, RunSection, RunTable } from '../runs/store/run-section.js';
 import { barChart, fitted, type XyChart, xyChart } from './charts.js';
 import { colour } from './figure.js';
-import { type Content, foldedIfLong, html, panel, panels, section, table, withCode } from './html.js';
+import { type Content, foldedIfLong, html, note, panel, panels, section, table, withCode } from './html.js';
+import { intervalChart } from './interval-chart.js';
 
 const NAMED_AXIS_PIXELS = 420;
 
@@ -14,8 +17,15 @@ function xScaleOf({ x: label, logX, xNames }: Extract<SectionChart, { kind: 'lin
   return { label, domain: [-0.5, xNames.length - 0.5], ticks: [...xNames.keys()], tickFormat };
 }
 
-function drawChart(chart: SectionChart): Content {
-  if (chart.kind === 'bar') return chart.bars.length > 0 && barChart({ title: chart.title }, chart.bars);
+function drawChart(chart: RunChart): Content {
+  const caption = { title: chart.title, note: chart.note };
+  const ticksOf = (axis: 'x' | 'y'): { tickFormat?(value: number): string } =>
+    chart.percent?.includes(axis) ? { tickFormat: (share) => `${Number((100 * share).toPrecision(6))}%` } : {};
+  if (chart.kind === 'bar') return chart.bars.length > 0 && barChart(caption, chart.bars);
+  if (chart.kind === 'interval') {
+    const estimates = chart.estimates.map(({ isMarked, ...one }) => ({ ...one, colour: colour(isMarked ? 1 : 0) }));
+    return estimates.length > 0 && intervalChart({ ...caption, ...ticksOf('x') }, chart.x, estimates, chart.markX);
+  }
   const series = chart.series
     .filter(({ points }) => points.length > 0)
     .map(({ name, points, dots }, at) => ({
@@ -27,25 +37,31 @@ function drawChart(chart: SectionChart): Content {
   return (
     series.length > 0 &&
     xyChart({
-      title: chart.title,
-      x: xScaleOf(chart),
-      y: { label: chart.y, nice: true },
+      ...caption,
+      x: { ...xScaleOf(chart), ...ticksOf('x') },
+      y: { label: chart.y, nice: true, ...ticksOf('y') },
       series,
       guideAtX: chart.markX,
     })
   );
 }
 
-function drawTable({ title, columns, rows, isFolded }: SectionTable): Content {
+function drawTable({ title, note: explanation, columns, rows, isFolded }: RunTable): Content {
   const whole = table(columns, rows);
   if (isFolded)
     return html`<details><summary>${title ?? `All ${counted(rows.length, 'row')}`}</summary>${whole}</details>`;
   const shown = foldedIfLong(rows.length, 'row', whole);
-  return title === undefined ? shown : panels(panel(title, null, shown, true));
+  return title === undefined ? shown : panels(panel(title, explanation && withCode(explanation), shown, true));
 }
 
-const drawSection = ({ title, text, charts = [], tables = [] }: Section): Content =>
-  section(title, text && html`<p>${withCode(text)}</p>`, panels(charts.map(drawChart)), tables.map(drawTable));
+const drawSection = ({ title, text, charts = [], tables = [], notes = [] }: RunSection): Content =>
+  section(
+    title,
+    text && html`<p>${withCode(text)}</p>`,
+    panels(charts.map(drawChart)),
+    tables.map(drawTable),
+    notes.map((one) => note(withCode(one))),
+  );
 
 export const checkSections = (checks: readonly CheckSections[] = []): Content =>
   checks.flatMap(({ sections }) => sections.map(drawSection));

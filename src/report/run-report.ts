@@ -64,7 +64,7 @@ function verdictOf(record: RunRecord, intervals: Intervals): Verdict | undefined
 
 function sentencesOf(
   record: RunRecord,
-  { remarks = [] }: RunDetails,
+  { remarks = [], checks = [] }: RunDetails,
   intervals: Intervals,
   task: TaskReport,
 ): string[] {
@@ -77,7 +77,8 @@ function sentencesOf(
   const { conclusions, verdictAt = 1 } = task;
   const [headline, ...rest] = conclusions.toSpliced(isHeldOut(record) ? verdictAt : 0, 0, verdict.sentence, ...remarks);
   const caution = headline !== verdict.sentence && verdict.caution;
-  return [caution ? `${headline} ${caution}` : headline, ...rest, ...basis];
+  const ofChecks = checks.flatMap(({ sections }) => sections).flatMap((one) => one.conclusions ?? []);
+  return [caution ? `${headline} ${caution}` : headline, ...rest, ...ofChecks, ...basis];
 }
 
 /** The metric that ranks comes first. A metric that has no value gets no tile. */
@@ -135,8 +136,9 @@ export function renderRunReport(
 ): string {
   const task = { ...view.report(record, details, intervals), ...rowsOfJudged(record) };
   const { checks = [] } = details;
-  // The section of an evaluation or an import is what its reader came for.
-  const isOwn = ({ check }: CheckSections): boolean => check === record.kind;
+  // The section of an evaluation or an import is what its reader came for. So is one that the conclusion draws on.
+  const leads = ({ check, sections }: CheckSections): boolean =>
+    check === record.kind || sections.some(({ conclusions }) => conclusions);
   const { description } = record.config;
   const subtitle = [`Run ${shortId(record.id)}`, describeOptions(record.params), moment(record.createdAt), record.note]
     .filter(Boolean)
@@ -151,10 +153,10 @@ export function renderRunReport(
     html`<div class="glance">${tiles(tilesOf(record, intervals, task))}${task.lead && html`<div class="lead">${task.lead}</div>`}</div>\n`,
     findingBoxes(record.findings, ['warning', 'info']),
     withContents(
-      checkSections(checks.filter(isOwn)),
+      checkSections(checks.filter(leads)),
       task.sections,
       learnedSection(details),
-      checkSections(checks.filter((one) => !isOwn(one))),
+      checkSections(checks.filter((one) => !leads(one))),
       metricsSection(record, intervals, task),
       rowsSection(record, task),
       methodSection(record, details),

@@ -1,6 +1,6 @@
 import type { Plugin } from '../core/stage/stage.js';
 import { type Model, predictorOf, releaseModel } from '../library/model.js';
-import { featureColumns } from '../model/file/data.js';
+import { columnsOfModel } from '../model/file/data.js';
 import { decodeModel } from '../model/file/file.js';
 import { openModelData } from '../model/file/open.js';
 import type { ModelTraits } from '../model/traits.js';
@@ -20,6 +20,6 @@ export interface ServedModel extends Model {
 export async function servedModel(bytes: Buffer, file: string, plugins: readonly Plugin[] = []): Promise<ServedModel> {
   const opened = await openModelData(decodeModel(bytes, file, TASK_MODELS), file, builtInStages.with(plugins));
   const model = predictorOf(opened);
-  const features = featureColumns(opened).map(({ name }) => name);
+  const features = columnsOfModel(opened).map(({ name }) => name);
   return { ...model, traits: opened.traits, features, file, bytes, release: () => releaseModel(model) };
 }

@@ -40,7 +40,11 @@ it.each([
 ])('calibrates by %s as scikit-learn does: %s', (method, name) => {
   const { truth, scores, weights } = scoredOf(peer[name]);
   const calibrated = calibrate(scores[1], fitCalibration(method, scores[1], truth, false, weights));
-  expect([...calibrated]).toEqual(peer[name][method].map((value) => expect.closeTo(value, 4)));
+  // Where scikit-learn gives exactly 0 or 1, Assay stays inside. test/metrics/calibration.test.ts has those values.
+  const inside = { asymmetricMatch: (value) => value > 0 && value < 1 };
+  expect([...calibrated]).toEqual(
+    peer[name][method].map((value) => (value === 0 || value === 1 ? inside : expect.closeTo(value, 4))),
+  );
 });
 
 it('does not flatten probabilities when the weights sum to 1', () => {

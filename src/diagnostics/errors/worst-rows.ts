@@ -77,8 +77,7 @@ function outcomeColumns(
     classColumn(label.name, truth, classes, label),
     ...decisionColumns(
       { predicted, scores: scores.map(take), probabilities, points: points && take(points) },
-      classes,
-      label,
+      { classes, label },
     ),
     ...(lossName === 'logLoss' ? [numberColumn('loss', take(losses))] : []),
     ...(classes.length === 2 ? [textColumn('mistake', mistakes)] : []),

@@ -1,6 +1,6 @@
 import { counted } from '../../core/errors.js';
 import { type CutOff, cutOffsOf, type GainsBand, gainsOf, type TwoClassScored } from '../../metrics/gains.js';
-import { costsOf } from '../../metrics/totals.js';
+import { constantCostsOf } from '../../metrics/policy.js';
 import { sum } from '../../numeric/stats.js';
 import { pause } from '../../numeric/steps.js';
 import { type ScoredRun, scoredCheck } from '../check.js';
@@ -55,7 +55,7 @@ export const gains = scoredCheck({
     const scored = heldOutScores(subject);
     const bands = gainsOf(scored);
     await pause(context.signal);
-    const cutOffs = cutOffsOf(scored, costsOf(settings));
+    const cutOffs = cutOffsOf(scored, constantCostsOf(settings));
     const score = (scored.probabilities ?? true) ? 'probability' : 'score';
     const tables = {
       ...(bands.length > 0 && { gains: tableFrom(bands, gainsColumns(bands, score)) }),

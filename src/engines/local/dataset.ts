@@ -21,12 +21,14 @@ import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { splitSeedOf } from '../../experiment/split.js';
 import type { NamedValues } from '../../metrics/metrics.js';
+import { type Money, mapMoney } from '../../metrics/policy.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { callInTurns, pause } from '../../numeric/steps.js';
-import { classesOf } from '../../tasks/supervised/classes.js';
+import { classesOf, twoClassKeyOf } from '../../tasks/supervised/classes.js';
 import { type HeldOutValues, heldOutValuesOf } from '../../tasks/supervised/column-split.js';
 import { type RowSplit, splitOf } from '../../tasks/supervised/columns.js';
+import { checkMoney } from '../../tasks/supervised/money.js';
 import { refuseUnplaced } from '../../tasks/supervised/partition.js';
 import {
   checkWeights,
@@ -52,6 +54,7 @@ export interface Dataset extends TrainingSet<Table> {
   rowNumbers?: NumberColumn;
   /** The columns that `evaluate` names. */
   evaluated: readonly Column[];
+  money?: Money;
   metricColumns?: NamedValues;
   /** Columns that look like ids but are not listed under `id`. Only those that cost no extra pass over the file. */
   otherIds: readonly Column[];
@@ -95,6 +98,13 @@ function weightsOf(column: NumberColumn, columns: SupervisedColumns): Float64Arr
   return column.values;
 }
 
+function moneyOf(column: NumberColumn, part: keyof Money, notes: Notes): Float64Array {
+  const values = readValues(column);
+  const odd = { blanks: countBlanks(column), negatives: values.filter((value) => value < 0).length };
+  checkMoney(column.name, part, odd, notes);
+  return values;
+}
+
 function heldOutValuesIn(column: Column, split: RowSplit, { splitBy }: SupervisedColumns): HeldOutValues | undefined {
   if (split.type !== 'column' || !splitBy) return undefined;
   refuseUnplaced(countBlanks(column), split);
@@ -122,7 +132,7 @@ export async function loadDataset(
   run: RunContext,
   columns: SupervisedColumns,
 ): Promise<{ data: Dataset; key: unknown }> {
-  const { task, positive, threshold, calibration } = run.experiment.settings;
+  const { task, positive } = run.experiment.settings;
   const seed = splitSeedOf(run.experiment.settings);
   // In SQL, the other ids and the hashes of the id would each cost another pass over the file.
   const isDirect = ({ name }: { name: string }): boolean => run.relation.direct?.names.includes(name) ?? false;
@@ -135,7 +145,7 @@ export async function loadDataset(
   const split = splitOf(run.experiment);
   const kind = split.type === 'column' ? split : split.type;
   const key = [loader.key, columns, seed, task, positive, repeatsOf(run).length, kind];
-  const needsTwoClasses = threshold !== undefined || calibration !== undefined;
+  const needsTwoClasses = twoClassKeyOf(run.experiment.settings);
   await refuseIfTooLarge(run, columns.features);
   const collected = await run.shared(['rows', loader.key, columns], async (context) =>
     labelledRows(await loader.load(), columns, isHeld || columns.id.length === 0, context),
@@ -168,6 +178,7 @@ export async function loadDataset(
       ...groupsOrTimes(run, splitBy, heldOutValues),
       offset: columns.offset && completeNumbers(table, columns.offset.name),
       evaluated: columns.evaluated.map(named),
+      money: mapMoney(columns.money, (column, part) => moneyOf(named(column) as NumberColumn, part, context)),
       metricColumns:
         columns.metricColumns &&
         Object.fromEntries(

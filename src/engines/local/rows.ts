@@ -176,7 +176,8 @@ export async function loadLocally(run: RunContext, columns: SupervisedColumns): 
     countCopies: async ({ train, test }: Partition<LocalRows>) =>
       inTurns(countCopies(data.features, target, { train: train.rows, test: test.rows }), source.signal),
     // A program gets them in the order of its rows. A stored run lists them fold by fold.
-    predictions: (folds: readonly ScoredInMemory[]) => predictionsTable(data, columns, folds, run.isInMemory),
+    predictions: (folds: readonly ScoredInMemory[], grades) =>
+      predictionsTable(data, columns, folds, run.isInMemory, grades),
   };
 }
 

@@ -16,6 +16,7 @@ import type { Fit, Measured, RowSet, RowsWithFeatures, ScoredRows, Selection } f
 import { inputRows, measureScored, truthOf } from '../../experiment/score.js';
 import { majorityBaseline } from '../../metrics/classification.js';
 import { poolScored } from '../../metrics/folds.js';
+import type { GradeScale } from '../../metrics/grades/scale.js';
 import type { Metrics, Scored } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import { classColumn, decisionColumns } from '../../model/predict/decision.js';
@@ -38,12 +39,12 @@ export class ScoredInMemory implements ScoredRows {
   async baseline(training: RowSet): Promise<Metrics> {
     await yieldTurn();
     const { target } = this.selection.data;
-    const { truth, weights, metricColumns } = this.scored;
+    const { truth, weights, money, metricColumns } = this.scored;
     const seen = truthOf(await training.unfiltered.sample());
     const constant = hasClasses(target)
       ? majorityBaseline(truth, classWeights(seen.truth, target.classes.length, seen.weights), weights)
       : { truth, predicted: new Float64Array(truth.length).fill(weightedMean(seen.truth, seen.weights)), weights };
-    return measureScored(this.experiment, target, { ...constant, metricColumns }).metrics;
+    return measureScored(this.experiment, target, { ...constant, money, metricColumns }).metrics;
   }
 
   async fetch(): Promise<Scored> {
@@ -71,6 +72,7 @@ export function predictionsTable(
   columns: SupervisedColumns,
   parts: readonly ScoredInMemory[],
   keepsInputOrder: boolean,
+  grades?: GradeScale,
 ): Table {
   const scored = poolScored(parts.map((part) => part.scored));
   const [rows, folds] = [new Int32Array(scored.truth.length), new Float64Array(scored.truth.length)];
@@ -82,10 +84,13 @@ export function predictionsTable(
     filled += test.length;
   }
   const { target } = data;
-  const { truth, predicted, scores = [], probabilities = false, points } = scored;
+  const { truth, predicted, scores = [], probabilities = false, points, money } = scored;
   const outputs: Column[] = !hasClasses(target)
     ? [numberColumn('prediction', predicted)]
-    : decisionColumns({ predicted, scores, probabilities, points }, target.classes, columns.label);
+    : decisionColumns(
+        { predicted, scores, probabilities, points, money },
+        { classes: target.classes, label: columns.label, grades },
+      );
   if (parts.length > 1) outputs.push(numberColumn('fold', folds));
   // Rows that have no id are numbered, in a column that has no schema.
   const id = data.id.map((column, at) => markedAs(takeColumn(column, rows), columns.id[at] ?? { type: 'integer' }));

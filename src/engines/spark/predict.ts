@@ -19,6 +19,7 @@ import { DriftMonitor, newBlanks } from '../../model/predict/drift.js';
 import { inputGuards, predictionGuards } from '../../model/predict/range.js';
 import { changedRowCount, missingIds } from '../../model/predict/row-findings.js';
 import { missingColumns } from '../../model/predict/rows.js';
+import { mayLack } from '../../model/replay/dispensable.js';
 import { databaseReadingOf, readInput } from '../../model/replay/inputs.js';
 import { resolvePrep, runPrep } from '../../prep/run.js';
 import { builtInStages } from '../../stages/built-in.js';
@@ -182,6 +183,7 @@ export async function predictOnSpark(
       const { relation, rows } = await readNew(reading, model, input, places[at]);
       const items = input.columns.map(({ name, type }) => {
         const found = matchColumn(relation.columns, name);
+        if (!found && mayLack(model, name)) return `CAST(NULL AS ${SQL_TYPES[type]}) AS ${quoted(name)}`;
         if (!found) absent.push({ name, present: relation.columns.map((column) => column.name) });
         const value = found ? quoted(found.name) : `raise_error('assay absent column ${absent.length - 1}')`;
         const fits =

@@ -113,6 +113,7 @@ export function* judgeOf(
   const known = {
     truth: take(pooled[0].truth),
     weights: pooled[0].weights && take(pooled[0].weights),
+    money: takeNamed(pooled[0].money, rows),
     metricColumns: takeNamed(pooled[0].metricColumns, rows),
   };
   const members = yield* mapInSteps(pooled, ({ scores, predicted }, at) =>

@@ -1,6 +1,6 @@
 import type { Registry } from '../../core/stage/registry.js';
 import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.js';
-import { featureColumns, type ModelData } from '../../model/file/data.js';
+import { columnsOfModel, type ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
 import { cannotWrite } from '../program/program.js';
 import type { ProgramResult } from '../program/results.js';
@@ -54,7 +54,7 @@ function outputsOf(results: readonly ProgramResult[], graph: Graph): Output[] {
 /** The model's feature stages, estimator, calibration and threshold as one ONNX file. */
 export async function exportOnnx(model: ModelData, registry: Registry): Promise<Uint8Array> {
   const { traits, experiment, run, timezone } = model;
-  const taken = new Set(featureColumns(model).map(({ name }) => name));
+  const taken = new Set(columnsOfModel(model).map(({ name }) => name));
   const graph = new Graph(taken);
   const program = new OnnxProgram(graph, model.inputs[0].options.blanks ?? []);
   const { columns, results } = await writeModel(model, program, registry);

@@ -96,6 +96,7 @@ export async function writeModel(
     const isInRange = program.step('Less', program.step('Abs', score), Number.POSITIVE_INFINITY);
     program.failIf(program.step('Not', isInRange), 'The model gives no finite number for a row. Check its units.');
   }
-  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), programMath(program));
+  const input = (name: string): string => findColumn(inputs, name).value;
+  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), programMath(program), input);
   return { columns, results: programResults(outputs) };
 }

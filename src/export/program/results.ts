@@ -17,6 +17,13 @@ export interface ProgramResult extends NamedValue {
 export const programMath = (program: Program): ScoreMath<string> => ({
   apply: (operations, value) => writeScores(operations, [value], program)[0],
   isAbove: (value, limit) => oneIf(program.step('Less', limit, value), program),
+  exceeds: (value, other) => oneIf(program.step('Less', other, value), program),
+  times: (value, other) => program.step('Mul', value, other),
+  countBelow: (ascending, value) => program.countBelow(ascending, value),
+  notNegative(value, message) {
+    program.failIf(program.step('Not', program.step('LessOrEqual', 0, value)), message);
+    return value;
+  },
   positionOfGreatest: (values) => extremeOf('greatest', values, program).position,
   negativeLogOdds(probabilities) {
     const positive = probabilities[probabilities.length - 1];

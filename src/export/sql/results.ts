@@ -1,9 +1,11 @@
 // The prediction columns, as SQL.
+
 import { type Dialect, quoteValue } from '../../core/sql.js';
 import { type Column, jsonAt } from '../../core/table/table.js';
 import { choicesOf, type PredictionOutput, type ScoreMath } from '../../model/predict/outputs.js';
 import { compileScores } from './estimators.js';
-import { cases, clamp, double } from './expressions.js';
+import { cases, clamp, double, failure } from './expressions.js';
+import { binValue } from './features.js';
 import type { Query } from './query.js';
 
 /** A column of the result. */
@@ -26,6 +28,19 @@ export function lookUp(column: Column, position: string, dialect: Dialect): SqlR
 export const sqlMath = (query: Query): ScoreMath<string> => ({
   apply: (operations, value) => compileScores(operations, [value], query)[0],
   isAbove: (value, limit) => query.value('class', cases([[`${value} > ${double(limit)}`, '1']], '0')),
+  exceeds: (value, other) => query.value('class', cases([[`${value} > ${other}`, '1']], '0')),
+  times: (value, other) => `(${value}) * (${other})`,
+  countBelow: (edges, value) =>
+    query.value(
+      'position',
+      binValue(
+        value,
+        { edges: [...edges], ties: 'below' },
+        [...edges, 0].map((_, at) => `${at}`),
+      ),
+    ),
+  notNegative: (value, message) =>
+    query.value('checked', cases([[`${value} >= 0`, value]], failure(message, query.dialect))),
   positionOfGreatest: (values) => query.positionOf('greatest', values),
   negativeLogOdds(probabilities) {
     // The logarithm of 0 is an error in SQL.

@@ -104,7 +104,8 @@ export async function scoringSql(model: ModelData, options: ScoringOptions): Pro
   await loadPipeline(body.pipeline, registry);
   const { query, kept, inputs } = readColumns(from, body.columns, keep, dialect);
   const scores = applyPipeline(body.pipeline, inputs, query, registry);
-  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), sqlMath(query));
+  const input = (name: string): string => findColumn(inputs, name).sql;
+  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), sqlMath(query), input);
   const results = sqlResults(outputs, dialect);
   if (options.intervals) {
     const { edges, below, above, limits } = intervalsOf(model);

@@ -3,8 +3,8 @@ import { type Notes, raise } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { classSpelled } from '../../core/table/class-spellings.js';
 import type { Scored } from '../../metrics/metrics.js';
+import { constantCostsOf, costsByRowOf } from '../../metrics/policy.js';
 import { rank, rankedTotals } from '../../metrics/ranking.js';
-import { costsOf } from '../../metrics/totals.js';
 import { decide } from '../../model/predict/decision.js';
 import { extent, mean, sampleVariance, sum } from '../../numeric/stats.js';
 import { rounded } from '../../report/wording.js';
@@ -82,6 +82,7 @@ export interface Reading {
   scoresOf(values: Float64Array[], own: Scored): Omit<Scored, 'truth'>;
   /** Of two classes. Absent if the scores only rank. */
   threshold?: ClassificationDetails['threshold'];
+  costs?: ClassificationDetails['costs'];
   risky?: ScoreOptions['risky'];
   /** How the numbers were read, for people. */
   sentence: string;
@@ -146,7 +147,7 @@ function thresholdOf(
   const fixed = stated ?? threshold;
   if (typeof fixed === 'number' && fixed > 0 && fixed < 1) return { value: fixed, rule: 'fixed' };
   if (stated !== undefined) return { value: stated, rule: 'fixed' };
-  const costs = costsOf({ threshold });
+  const costs = constantCostsOf({ threshold });
   if (!costs) return { value: 0.5, rule: 'default' };
   return { value: costs.falsePositive / (costs.falsePositive + costs.falseNegative), rule: 'least expected cost' };
 }
@@ -174,13 +175,22 @@ function twoClasses(numbers: Numbers, options: ScoreOptions, config: object, not
       const message = `The score "${name}" is only ever 0 or 1, so it looks like a predicted class. That gives a poor AUC and log loss. Import the probabilities.`;
       raise(notes, judgingFinding('import.not-probabilities', message, { columns: [name], severity: 'warning' }));
     }
-    const threshold = thresholdOf(options.threshold, config);
+    const costs = options.threshold === undefined ? costsByRowOf(config) : undefined;
+    const threshold = costs ? undefined : thresholdOf(options.threshold, config);
+    const rule = threshold
+      ? `the probability of that is above ${rounded(threshold.value)}`
+      : 'that has the lower expected cost';
     return {
-      ...{ risky, threshold },
-      sentence: `"${name}" is read as the probability of "${classes[risky === 'high' ? 1 : 0]}". A row is predicted "${classes[1]}" if the probability of that is above ${rounded(threshold.value)}.`,
-      scoresOf([values]) {
+      ...{ risky, threshold, costs },
+      sentence: `"${name}" is read as the probability of "${classes[risky === 'high' ? 1 : 0]}". A row is predicted "${classes[1]}" if ${rule}.`,
+      scoresOf([values], { money }) {
         const rest = values.map((value) => 1 - value);
-        return decide(risky === 'high' ? [rest, values] : [values, rest], false, { threshold: threshold.value });
+        return decide(
+          risky === 'high' ? [rest, values] : [values, rest],
+          false,
+          { threshold: threshold?.value, costs },
+          money,
+        );
       },
     };
   }

@@ -101,7 +101,7 @@ async function runChecks(subject: ScoredRun): Promise<{ outputs: CheckOutput[]; 
 }
 
 export async function storeJudged(judged: Judged, place: Workplace): Promise<PlanResult> {
-  const { rows, label, yardstick, steps } = judged;
+  const { rows, label, grades, yardstick, steps } = judged;
   const { store, registry, journal, timings } = place;
   const { folds, classes, repeats } = rows;
   const measured = await timings.timed('evaluate', () => recordOf(judged, place));
@@ -114,7 +114,7 @@ export async function storeJudged(judged: Judged, place: Workplace): Promise<Pla
   const { intervals } = parts.estimates;
   const { remarks, section } = await judged.review({ run: record, intervals });
   const { metrics, evaluation } = record as RunRecord & { evaluation: Evaluation };
-  const subject = { settings, registry, context, label, classes, tested: folds, repeats, evaluation, metrics };
+  const subject = { settings, registry, context, label, classes, grades, tested: folds, repeats, evaluation, metrics };
   const { outputs, described } = await timings.timed('evaluate', () => runChecks(subject));
   const { tables, ...added } = additionsOf(outputs);
   const details = {

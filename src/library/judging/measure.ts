@@ -6,8 +6,8 @@ import { coverageOf, type PredictionIntervals } from '../../metrics/conformal.js
 import { type Measuring, measureCustom } from '../../metrics/custom/compute.js';
 import { metricFinding } from '../../metrics/findings.js';
 import { customOf, type Metrics, type Scored } from '../../metrics/metrics.js';
+import type { Policy } from '../../metrics/policy.js';
 import { regressionMetrics } from '../../metrics/regression.js';
-import type { Costs } from '../../metrics/totals.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
 import type { StoredRun } from '../../runs/store/record.js';
 import { type MetricSubject, measuringOf } from '../new-metrics.js';
@@ -15,7 +15,7 @@ import { judgingFinding } from './findings.js';
 
 export interface Yardstick {
   measuring: Measuring;
-  costs?: Costs;
+  policy: Policy;
   /** A regression's, for their coverage. */
   intervals?: PredictionIntervals;
   /** Set for scores that have no cut-off. The metrics that need one are then null. */
@@ -37,8 +37,8 @@ export function customMetricsFor(subject: MetricSubject, run: StoredRun | undefi
 const NEED_MORE_THAN_A_RANKING = ['accuracy', 'precision', 'recall', 'f1', 'logLoss', 'brier'];
 const ONE_CLASS = 'The scored rows hold only one class, so AUC is undefined.';
 
-function rankingMetrics(scored: Scored, { measuring }: Yardstick, notes: Notes): Metrics {
-  const all = classificationMetrics(scored, measuring.classes, SILENT);
+function rankingMetrics(scored: Scored, { measuring, policy }: Yardstick, notes: Notes): Metrics {
+  const all = classificationMetrics(scored, measuring.classes, SILENT, { top: policy.top });
   if (all.auc === null) raise(notes, metricFinding('metric.undefined', ONE_CLASS, { subject: 'auc' }));
   const custom = measureCustom(measuring, scored, notes);
   // A metric of the user's own needs a cut-off if it changes with the predicted classes.
@@ -53,24 +53,24 @@ function rankingMetrics(scored: Scored, { measuring }: Yardstick, notes: Notes):
 }
 
 export function measure(scored: Scored, yardstick: Yardstick, notes: Notes): Metrics {
-  const { measuring, costs, intervals, onlyRanks } = yardstick;
+  const { measuring, policy, intervals, onlyRanks } = yardstick;
   if (onlyRanks) return rankingMetrics(scored, yardstick, notes);
   const { classes } = measuring;
   return {
-    ...(classes.length > 0 ? classificationMetrics(scored, classes, notes, costs) : regressionMetrics(scored, notes)),
+    ...(classes.length > 0 ? classificationMetrics(scored, classes, notes, policy) : regressionMetrics(scored, notes)),
     ...measureCustom(measuring, scored, notes),
     ...(intervals && { coverage: coverageOf(scored, intervals).coverage }),
   };
 }
 
 /** The metrics of one answer for every row. `prior` is as in `SeenRows`. Without it, the answer comes from these rows. */
-export function baselineOf(scored: Scored, { measuring, costs }: Yardstick, prior?: readonly number[]): Metrics {
-  const { truth, weights, metricColumns } = scored;
+export function baselineOf(scored: Scored, { measuring, policy }: Yardstick, prior?: readonly number[]): Metrics {
+  const { truth, weights, money, metricColumns } = scored;
   const { length } = measuring.classes;
   const constant = length
     ? majorityBaseline(truth, prior ?? classWeights(truth, length, weights), weights)
     : { truth, weights, predicted: new Float64Array(truth.length).fill(prior?.[0] ?? weightedMean(truth, weights)) };
-  return measure({ ...constant, metricColumns }, { measuring, costs }, SILENT);
+  return measure({ ...constant, money, metricColumns }, { measuring, policy }, SILENT);
 }
 
 export function baselineName(hasClasses: boolean, isOfTraining: boolean): string {

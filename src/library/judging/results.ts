@@ -1,9 +1,11 @@
 // The table of predictions and the details for the report, from rows that were scored without any training.
+
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { type Column, markedAs, numberColumn, type Table, tableOf } from '../../core/table/table.js';
 import { joinFolds } from '../../diagnostics/review/held-out.js';
 import { confusionMatrix } from '../../metrics/classification.js';
 import { curvesOf } from '../../metrics/curves.js';
+import type { GradeScale } from '../../metrics/grades/scale.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { classColumn, decisionColumns } from '../../model/predict/decision.js';
 import { tally } from '../../numeric/stats.js';
@@ -19,19 +21,23 @@ export interface Answered {
   label: ColumnSchema;
   /** Of two classes. Absent for scores that only rank. */
   threshold?: ClassificationDetails['threshold'];
+  costs?: ClassificationDetails['costs'];
+  grades?: GradeScale;
 }
 
-const decides = ({ rows: { classes }, threshold }: Answered): boolean =>
-  classes?.length !== 2 || threshold !== undefined;
+const decides = ({ rows: { classes }, threshold, costs }: Answered): boolean =>
+  classes?.length !== 2 || (threshold ?? costs) !== undefined;
 
 /** The same columns as a run's table has. Scores that only rank give no `prediction`. */
 export function predictionsOf(answered: Answered): Table {
-  const { rows, pooled, label } = answered;
+  const { rows, pooled, label, grades } = answered;
   const { folds, classes } = rows;
-  const { truth, predicted, scores = [], probabilities = false, points } = pooled;
+  const { truth, predicted, scores = [], probabilities = false, points, money } = pooled;
   const id = folds[0].id.map((_, at) => joinFolds(folds.map((fold) => fold.id[at])));
   const outputs: Column[] = classes
-    ? decisionColumns({ predicted, scores, probabilities, points }, classes, label).slice(decides(answered) ? 0 : 1)
+    ? decisionColumns({ predicted, scores, probabilities, points, money }, { classes, label, grades }).slice(
+        decides(answered) ? 0 : 1,
+      )
     : [numberColumn('prediction', predicted)];
   if (folds.length > 1)
     outputs.push(
@@ -50,7 +56,7 @@ export function predictionsOf(answered: Answered): Table {
 }
 
 export function resultOf(answered: Answered): ClassificationDetails | RegressionDetails {
-  const { rows, pooled, label, threshold } = answered;
+  const { rows, pooled, label, threshold, costs } = answered;
   const { classes } = rows;
   if (!classes) return regressionDetails(label.name, pooled);
   // A comparison of folds counts its rows by these. With no training rows, they are those that were scored.
@@ -64,6 +70,7 @@ export function resultOf(answered: Answered): ClassificationDetails | Regression
     classCounts: { before: counts, after: counts },
     confusion: decides(answered) ? confusionMatrix(pooled, classes.length) : undefined,
     threshold,
+    costs,
     curves: classes.length === 2 ? curvesOf(pooled) : undefined,
   };
 }

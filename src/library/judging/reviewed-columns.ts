@@ -45,7 +45,10 @@ export function withColumnsFound(
     raise(notes, judgingFinding('test.not-measured', message, { columns: lacking }));
   }
   return {
-    evaluate: kept.length > 0 ? { ...settings, by: by.length > 0 ? by : undefined, baseline } : undefined,
+    evaluate:
+      kept.length > 0 || settings.top || settings.amount
+        ? { ...settings, by: by.length > 0 ? by : undefined, baseline }
+        : undefined,
     evaluated: kept.map((name) => found.get(name) as Column),
   };
 }

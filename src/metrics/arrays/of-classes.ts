@@ -41,6 +41,15 @@ export type OfMistakes = (
   options: ClassOptions & Costs,
 ) => number;
 
+export type OfTop = (
+  truth: ArrayLike<ClassValue>,
+  scores: ClassScores,
+  options: ClassOptions & {
+    /** How many rows the list holds, the highest scores first. Below 1, it is a share of the rows. */
+    top: number;
+  },
+) => number;
+
 const CLASS_OPTIONS = ['weights', 'positive', 'classes'];
 /** Probabilities that were rounded for a file may miss a sum of 1 by this much. */
 const SUM_TOLERANCE = 0.011;
@@ -149,7 +158,7 @@ function positiveOfScores(
   throw askForPositive(classes, `${shown(classes[rarer])} is the rarer, but the scores are higher for the other`);
 }
 
-function ofScored(metric: Metric, name: 'scores' | 'probabilities'): OfScores {
+function ofScored(metric: Metric, name: 'scores' | 'probabilities', top?: number): OfScores {
   return (truthGiven, scoresGiven, options = {}) => {
     checkOptions(options, CLASS_OPTIONS);
     checkLists({ truth: truthGiven, [name]: scoresGiven });
@@ -178,7 +187,7 @@ function ofScored(metric: Metric, name: 'scores' | 'probabilities'): OfScores {
       if (positive === 0) truth = flipped(truth);
     }
     const weight = weights ? sum(weights) : truth.length;
-    const value = metric.of({ weight, ...scoreTotals({ truth, scores, probabilities, weights }) });
+    const value = metric.of({ weight, ...scoreTotals({ truth, scores, probabilities, weights }, top) });
     if (typeof value === 'number') return value;
     throw oneClassOnly(metric.label, truthGiven[weights?.findIndex((one) => one > 0) ?? 0]);
   };
@@ -186,3 +195,16 @@ function ofScored(metric: Metric, name: 'scores' | 'probabilities'): OfScores {
 
 export const ofScores = (metric: Metric): OfScores => ofScored(metric, 'scores');
 export const ofProbabilities = (metric: Metric): OfScores => ofScored(metric, 'probabilities');
+
+export const ofTop =
+  (metric: Metric): OfTop =>
+  (truth, scores, options) => {
+    checkOptions(options, ['top', ...CLASS_OPTIONS]);
+    const { top, ...rest } = options ?? {};
+    if (!(Number.isInteger(top) ? top > 0 : top > 0 && top < 1))
+      throw invalidInput(
+        `${metric.label} needs the length of the list: a whole number of rows, or a share below 1.`,
+        'Add { top: 50 }.',
+      );
+    return ofScored(metric, 'scores', top)(truth, scores, rest);
+  };

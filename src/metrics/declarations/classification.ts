@@ -1,7 +1,8 @@
 import { mean, sum } from '../../numeric/stats.js';
 import { type Metric, ratio } from '../metric.js';
+import { policyOf } from '../policy.js';
 import type { RankedTotals } from '../ranking.js';
-import { type ClassTotals, costsOf, type Totals } from '../totals.js';
+import type { ClassTotals, TopTotals, Totals } from '../totals.js';
 
 const SHARE = { tasks: ['classification'], better: 'higher', isShare: true } as const;
 const OF_TWO = { ...SHARE, needsTwoClasses: true } as const;
@@ -113,6 +114,35 @@ export const ks: Metric = {
   of: (totals) => ofTwoClasses(totals)?.ks,
 };
 
+const atTop = (whole: keyof TopTotals): Pick<Metric, 'of' | 'trials' | 'needs' | 'conditions' | 'isAddedToTables'> => ({
+  of: ({ top }) => top && ratio(top.hits, top[whole]),
+  trials: ({ top }) => top?.[whole] ?? 0,
+  needs: {
+    what: 'the length of the list',
+    hint: 'Give it, as in "evaluate: { top: 50 }".',
+    keys: ['evaluate', 'evaluate.top', 'threshold'],
+    isMet: ({ settings }) => policyOf(settings).top !== undefined,
+  },
+  conditions: ({ config }) => [[policyOf(config).top, 'a different `top`']],
+  isAddedToTables: true,
+});
+
+export const precisionAtK: Metric = {
+  ...OF_TWO,
+  name: 'precisionAtK',
+  label: 'Precision at k',
+  meaning: 'Of the k rows with the highest scores, the share that are positive. `evaluate.top` sets k.',
+  ...atTop('rows'),
+};
+
+export const recallAtK: Metric = {
+  ...OF_TWO,
+  name: 'recallAtK',
+  label: 'Recall at k',
+  meaning: 'Of all positive rows, the share that are among the k with the highest scores. `evaluate.top` sets k.',
+  ...atTop('positives'),
+};
+
 const PROBABILITIES: Metric['needs'] = {
   what: 'probabilities, and this model gives margins',
   hint: 'Add "calibration: platt", or choose another metric.',
@@ -149,10 +179,11 @@ export const cost: Metric = {
     what: 'the costs of mistakes',
     hint: 'Give them, as in "threshold: { cost: { falsePositive: 1, falseNegative: 5 } }".',
     keys: ['threshold'],
-    isMet: ({ settings }) => costsOf(settings) !== undefined,
+    isMet: ({ settings }) => policyOf(settings).costs !== undefined,
   },
   conditions: ({ config }) => [[JSON.stringify(config.threshold), 'different costs']],
-  of({ costs, classes, weight }) {
+  of({ costs, costOfMistakes, classes, weight }) {
+    if (costOfMistakes !== undefined) return ratio(costOfMistakes, weight);
     if (!costs || !classes) return undefined;
     const [falseAlarms, misses] = classes.map(({ actual, right }) => actual - right);
     return ratio(falseAlarms * costs.falsePositive + misses * costs.falseNegative, weight);

@@ -3,6 +3,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import { type Column, joinRows, numberColumn, rowsWhere, type Table, takeRows } from '../../core/table/table.js';
+import { pipelineColumns } from '../file/data.js';
 import type { OpenModel, OpenRowModel } from '../file/open.js';
 import { predictFinding } from '../findings.js';
 import type { Scorer } from '../predict/scorer.js';
@@ -30,7 +31,12 @@ const loaded = new WeakMap<OpenRowModel, Contributions[]>();
 function contributionsOf(model: OpenRowModel): Contributions[] {
   const { body, registry } = model;
   const classCount = model.traits.info.classes?.length ?? 0;
-  const explained = { pipeline: body.pipeline, names: body.columns.map(({ name }) => name), classCount, registry };
+  const explained = {
+    pipeline: body.pipeline,
+    names: pipelineColumns(body).map(({ name }) => name),
+    classCount,
+    registry,
+  };
   const all =
     loaded.get(model) ??
     (classCount > 2
@@ -139,7 +145,7 @@ export function explainingScorer(
       ),
     );
   }
-  const names = body.columns.map(({ name }) => name);
+  const names = pipelineColumns(body).map(({ name }) => name);
   const worded = new Map(Object.entries(body.reasons ?? {}));
   const wordings = names.map((name) => worded.get(name) ?? name);
   return (table, batchNotes) => {

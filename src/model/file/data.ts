@@ -11,8 +11,10 @@ import type { ModelTraits, RowTraits } from '../traits.js';
 export interface PipelineBody {
   /** The experiment's `weight`. Prediction does not need it. */
   weight?: string;
-  /** The columns that the pipeline reads, after prep. */
+  /** The columns that the model reads, after prep. Those of the pipeline come first. */
   columns: ColumnSchema[];
+  /** Those of `columns` that only the decision reads, such as a cost. New data may lack one that is `optional`. */
+  decisionColumns?: string[];
   pipeline: Pipeline;
   profile: ColumnProfile[];
   /** For each column, the text to give as its reason. */
@@ -74,5 +76,9 @@ export interface RowModelData extends ModelData<RowBody> {
 
 export const scoresRows = (model: ModelData): model is RowModelData => model.traits.scoresRows;
 
-/** The columns that the model's pipeline reads, after prep. A model that scores no rows has none. */
-export const featureColumns = (model: ModelData): ColumnSchema[] => (scoresRows(model) ? model.body.columns : []);
+/** The columns that the model reads, after prep. A model that scores no rows has none. */
+export const columnsOfModel = (model: ModelData): ColumnSchema[] => (scoresRows(model) ? model.body.columns : []);
+
+/** The columns that the scores depend on. */
+export const pipelineColumns = ({ columns, decisionColumns }: PipelineBody): ColumnSchema[] =>
+  decisionColumns ? columns.filter(({ name }) => !decisionColumns.includes(name)) : columns;

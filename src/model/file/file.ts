@@ -10,7 +10,7 @@ import { contentShape } from './shape.js';
 export const MODEL_EXTENSION = '.assay';
 export const MAX_BYTES = 500 * 2 ** 20;
 const FORMAT = 'assay-model';
-const NEWEST_FORMAT_VERSION = 2;
+const NEWEST_FORMAT_VERSION = 3;
 const LINE_FEED = 0x0a;
 
 /** Two lines of JSON: a header, then the content whose length and checksum the header gives. */

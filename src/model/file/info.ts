@@ -1,7 +1,8 @@
 import type { ColumnType } from '../../core/table/columns.js';
 import type { TaskName } from '../../core/task.js';
+import { mayLack } from '../replay/dispensable.js';
 import type { TaskInfo } from '../traits.js';
-import { featureColumns, type ModelData } from './data.js';
+import { columnsOfModel, type ModelData, scoresRows } from './data.js';
 
 /** What a model is, what it reads and what it gives. */
 export interface ModelInfo extends TaskInfo {
@@ -24,12 +25,16 @@ export interface ModelInfo extends TaskInfo {
 
 function columnsOf(model: ModelData): ModelInfo['columns'] {
   const { inputs, prep, id, traits } = model;
-  const features = featureColumns(model).map(({ name }) => name);
+  const features = columnsOfModel(model).map(({ name }) => name);
   const isRead = (name: string): boolean =>
     prep.length > 0 || !traits.scoresRows || features.includes(name) || id.includes(name);
   return inputs[0].columns
     .filter(({ name }) => isRead(name))
-    .map(({ name, type, optional }) => ({ name, type, required: features.includes(name) && !optional }));
+    .map(({ name, type, optional }) => ({
+      name,
+      type,
+      required: features.includes(name) && !optional && !(scoresRows(model) && mayLack(model, name)),
+    }));
 }
 
 export const positiveClass = ({ traits: { info } }: ModelData): string | undefined =>

@@ -1,8 +1,12 @@
-// From class scores to a decision: calibration, the threshold, and a scorecard's points.
+// From class scores to a decision: calibration, the threshold, a scorecard's points, the grade and the expected loss.
+
 import type { PointsScale } from '../../core/stage/estimator.js';
 import { type ColumnSchema, isNumeric } from '../../core/table/columns.js';
 import { type Column, markedAs, numberColumn } from '../../core/table/table.js';
 import { type Calibration, MIN_PROBABILITY } from '../../metrics/calibration.js';
+import { cutsOf, type Grade, type GradeScale } from '../../metrics/grades/scale.js';
+import type { MistakeCosts, Money } from '../../metrics/policy.js';
+import { costRule } from './money.js';
 import {
   ARRAY_MATH,
   type CurveOperation,
@@ -20,6 +24,13 @@ export interface ClassRule {
   calibration?: Calibration;
   /** For a scorecard. Points come from the estimator's own probability, before calibration. */
   points?: PointsScale;
+  /** In place of `threshold`, which is then only shown: a row with fewer points is positive. */
+  minPoints?: number;
+  /** In place of `threshold`: a row is positive when that has the lower expected cost. At least one cost is a column. */
+  costs?: MistakeCosts;
+  grades?: Grade[];
+  /** The column of the money at risk. */
+  amount?: string;
 }
 
 export interface Decision<Value = Float64Array> {
@@ -28,11 +39,12 @@ export interface Decision<Value = Float64Array> {
   scores: Value[];
   probabilities: boolean;
   points?: Value;
+  money?: Money<Value>;
 }
 
 export const defaultThreshold = (probabilities: boolean): number => (probabilities ? 0.5 : 0);
 
-function calibrationOperations(calibration: Calibration): CurveOperation[] {
+function curveOperations(calibration: Calibration): CurveOperation[] {
   if (calibration.method === 'isotonic') {
     return [{ kind: 'piecewise', input: 0, corners: calibration.scores, heights: calibration.probabilities }];
   }
@@ -47,8 +59,29 @@ function calibrationOperations(calibration: Calibration): CurveOperation[] {
   ];
 }
 
+function calibrationOperations(calibration: Calibration): CurveOperation[] {
+  const { floor } = calibration;
+  return [...curveOperations(calibration), ...(floor ? [{ kind: 'clamp', low: floor, high: 1 } as const] : [])];
+}
+
 export const calibrate = (scores: Float64Array, calibration: Calibration): Float64Array =>
   ARRAY_MATH.apply(calibrationOperations(calibration), scores);
+
+/** 1 where letting a row pass is expected to cost more than flagging it. */
+function isWorthFlagging<Value>(
+  math: ScoreMath<Value>,
+  probability: Value,
+  costs: MistakeCosts,
+  money?: Money<Value>,
+): Value {
+  const expected = (chance: Value, kind: keyof MistakeCosts): Value => {
+    const cost = costs[kind];
+    if (typeof cost === 'number') return math.apply([line(cost, 0)], chance);
+    return math.times(chance, math.notNegative(money?.[kind] as Value, costRule(cost)));
+  };
+  const ofMiss = expected(probability, 'falseNegative');
+  return math.exceeds(ofMiss, expected(math.apply([line(-1, 1)], probability), 'falsePositive'));
+}
 
 /**
  * With two classes, a row is positive when its score is above the threshold; `raw` then ends with the positive class's
@@ -58,20 +91,25 @@ export function decideWith<Value>(
   math: ScoreMath<Value>,
   raw: readonly Value[],
   areMargins: boolean,
-  { threshold, calibration, points }: ClassRule,
+  { threshold, calibration, points: scale, minPoints, costs }: ClassRule,
+  money?: Money<Value>,
 ): Decision<Value> {
   const probabilities = !areMargins || calibration !== undefined;
   if (raw.length > 2) return { predicted: math.positionOfGreatest(raw), scores: [...raw], probabilities };
   const scores = calibration ? [math.apply(calibrationOperations(calibration), raw[raw.length - 1])] : [...raw];
-  const predicted = math.isAbove(scores[scores.length - 1], threshold ?? defaultThreshold(probabilities));
-  const decision: Decision<Value> = { predicted, scores, probabilities };
-  if (points) decision.points = math.apply([line(points.factor, points.offset)], math.negativeLogOdds(raw));
-  return decision;
+  const score = scores[scores.length - 1];
+  const points = scale && math.apply([line(scale.factor, scale.offset)], math.negativeLogOdds(raw));
+  const predicted = costs
+    ? isWorthFlagging(math, score, costs, money)
+    : points !== undefined && minPoints !== undefined
+      ? math.isAbove(math.apply([line(-1, 0)], points), -minPoints)
+      : math.isAbove(score, threshold ?? defaultThreshold(probabilities));
+  return { predicted, scores, probabilities, ...(points !== undefined && { points }), ...(money && { money }) };
 }
 
 /** The decision for rows in memory, with a score for each class. */
-export function decide(raw: readonly Float64Array[], areMargins: boolean, rule: ClassRule): Decision {
-  const decision = decideWith(ARRAY_MATH, raw, areMargins, rule);
+export function decide(raw: readonly Float64Array[], areMargins: boolean, rule: ClassRule, money?: Money): Decision {
+  const decision = decideWith(ARRAY_MATH, raw, areMargins, rule, money);
   return { ...decision, scores: scoresOfEachClass(decision.scores) };
 }
 
@@ -99,10 +137,37 @@ export function scoreNames(classes: readonly string[], probabilities: boolean): 
   return classes.length === 2 ? [kind] : classes.map((name) => `${kind}_${name}`);
 }
 
+/** What the columns of a classification's predictions are named by. */
+export interface ClassNaming {
+  classes: readonly string[];
+  label: ColumnSchema;
+  grades?: GradeScale;
+}
+
+/** `grade` and `expected_loss`, where there are grades and an amount. */
+export function riskOutputs<Value>(
+  math: ScoreMath<Value>,
+  probability: Value,
+  grades?: GradeScale,
+  amount?: Value,
+): PredictionOutput<Value>[] {
+  const outputs: PredictionOutput<Value>[] = [];
+  if (grades) {
+    const levels = grades.map(({ name }) => name);
+    outputs.push({
+      position: math.countBelow(cutsOf(grades), probability),
+      count: grades.length,
+      columnsAt: (positions) => [{ kind: 'text', name: 'grade', codes: new Int32Array(positions), levels }],
+    });
+  }
+  if (amount !== undefined) outputs.push({ name: 'expected_loss', value: math.times(probability, amount) });
+  return outputs;
+}
+
 export function decisionOutputs<Value>(
-  { predicted, scores, probabilities, points }: Decision<Value>,
-  classes: readonly string[],
-  label: ColumnSchema,
+  math: ScoreMath<Value>,
+  { predicted, scores, probabilities, points, money }: Decision<Value>,
+  { classes, label, grades }: ClassNaming,
 ): PredictionOutput<Value>[] {
   const columnsAt = (positions: Float64Array): Column[] => [classColumn('prediction', positions, classes, label)];
   const names = scoreNames(classes, probabilities);
@@ -111,8 +176,9 @@ export function decisionOutputs<Value>(
     { position: predicted, count: classes.length, columnsAt },
     ...scores.slice(-names.length).map((value, at) => ({ name: names[at], value, group })),
     ...(points === undefined ? [] : [{ name: 'points', value: points }]),
+    ...(probabilities ? riskOutputs(math, scores[scores.length - 1], grades, money?.amount) : []),
   ];
 }
 
-export const decisionColumns = (decision: Decision, classes: readonly string[], label: ColumnSchema): Column[] =>
-  outputColumns(decisionOutputs(decision, classes, label));
+export const decisionColumns = (decision: Decision, naming: ClassNaming): Column[] =>
+  outputColumns(decisionOutputs(ARRAY_MATH, decision, naming));

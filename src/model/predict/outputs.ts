@@ -1,11 +1,13 @@
 // The steps from an estimator's scores to the prediction columns. A task writes them once, against `ScoreMath`. A value
 // is then an array in memory, an expression in SQL, or the name of a step in ONNX and JavaScript.
 
+import { AssayError } from '../../core/errors.js';
 import type { ScoreOperation } from '../../core/stage/operations.js';
 import { type Column, numberColumn } from '../../core/table/table.js';
 import { endsOf, type Limits } from '../../metrics/limits.js';
+import type { Money } from '../../metrics/policy.js';
 import { interpolate } from '../../numeric/isotonic.js';
-import { sigmoid } from '../../numeric/stats.js';
+import { countBelow, sigmoid } from '../../numeric/stats.js';
 
 /** An operation from one number to one number. */
 export type CurveOperation =
@@ -23,6 +25,14 @@ export interface ScoreMath<Value> {
   apply(operations: readonly CurveOperation[], value: Value): Value;
   /** 1 where the value is above the limit, and otherwise 0. */
   isAbove(value: Value, limit: number): Value;
+  /** 1 where the first value is above the second, and otherwise 0. */
+  exceeds(value: Value, other: Value): Value;
+  /** The product, which is blank where either value is. */
+  times(value: Value, other: Value): Value;
+  /** How many of the ascending numbers are below the value. */
+  countBelow(ascending: readonly number[], value: Value): Value;
+  /** The value itself. Scoring fails with `message` where it is blank or negative. */
+  notNegative(value: Value, message: string): Value;
   /** The position of the greatest value. The first wins a tie. */
   positionOfGreatest(values: readonly Value[]): Value;
   /** The log-odds of the negative class. The last probability is that of the positive class; an export has no other. */
@@ -56,6 +66,8 @@ export interface Predicted<Value> {
   scores?: readonly Value[];
   /** True if `scores` are probabilities. */
   probabilities?: boolean;
+  /** The costs and the amount that the decision read. */
+  money?: Money<Value>;
   /** The prediction columns, in order. */
   outputs: PredictionOutput<Value>[];
 }
@@ -100,6 +112,18 @@ export const ARRAY_MATH: ScoreMath<Float64Array> = {
     const flags = new Float64Array(values.length);
     for (let row = 0; row < flags.length; row++) flags[row] = values[row] > limit ? 1 : 0;
     return flags;
+  },
+
+  exceeds: (values, others) => values.map((value, row) => (value > others[row] ? 1 : 0)),
+  times: (values, others) => values.map((value, row) => value * others[row]),
+  countBelow: (ascending, values) => values.map((value) => countBelow(ascending, value)),
+
+  notNegative(values, message) {
+    const faulty = values.find((value) => !(value >= 0));
+    if (faulty === undefined) return values;
+    throw new AssayError('INVALID_DATA', `${message} A row has ${Number.isNaN(faulty) ? 'a blank' : faulty}.`, {
+      hint: 'Correct those rows, or fill them in.',
+    });
   },
 
   positionOfGreatest(values) {

@@ -79,8 +79,8 @@ export async function scoreTable(
     for await (const batch of session.stream(`SELECT ${features.map(duckName).join(', ')} ${from}`)) {
       throwIfAborted(context.signal);
       context.progress('predicting', side && rowCount / side.rowCount);
-      const { predicted, scores, probabilities } = model.score(batch, context);
-      parts.push({ truth: new Float64Array(), predicted, scores, probabilities });
+      const { predicted, scores, probabilities, money } = model.score(batch, context);
+      parts.push({ truth: new Float64Array(), predicted, scores, probabilities, money });
       ranges.watch(batch, predicted);
       onBatch?.(batch, rowCount, columns);
       rowCount += batch.rowCount;

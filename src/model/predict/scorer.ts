@@ -1,13 +1,15 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
-import { givesMargins, loadPipeline } from '../../core/stage/pipeline.js';
+import { givesMargins, loadPipeline, pickFeatures } from '../../core/stage/pipeline.js';
 import type { Registry } from '../../core/stage/registry.js';
+import { readValues } from '../../core/table/deferred.js';
 import type { Column, Table } from '../../core/table/table.js';
 import { countBeyondLimits } from '../../metrics/limits.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { RowBody } from '../file/data.js';
 import type { RowTraits } from '../traits.js';
+import { countOddAmounts } from './money.js';
 import { ARRAY_MATH, outputColumns, scoresOfEachClass } from './outputs.js';
 
 export interface Scores extends Omit<Scored, 'truth'> {
@@ -36,7 +38,10 @@ export async function loadScorer(body: RowBody, traits: RowTraits, registry: Reg
     const raw = yield* stepsOf(estimate, [table, notes]);
     refuseUnlessFinite(raw);
     if (traits.limits) countBeyondLimits(raw[0], traits.limits, notes);
-    const { predicted, scores, probabilities, outputs } = traits.predict(raw, areMargins, ARRAY_MATH);
-    return { predicted, scores: scores && scoresOfEachClass(scores), probabilities, columns: outputColumns(outputs) };
+    const input = (name: string): Float64Array => readValues(pickFeatures(table, [name]).columns[0]);
+    const { predicted, scores, probabilities, money, outputs } = traits.predict(raw, areMargins, ARRAY_MATH, input);
+    if (traits.info.amount !== undefined) countOddAmounts(traits.info.amount, money, notes);
+    const columns = outputColumns(outputs);
+    return { predicted, scores: scores && scoresOfEachClass(scores), probabilities, money, columns };
   });
 }

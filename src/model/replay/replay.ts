@@ -13,6 +13,7 @@ import type { OpenModel } from '../file/open.js';
 import { missingColumns } from '../predict/rows.js';
 import { overlapOf, type TrainingOverlap } from '../predict/training-overlap.js';
 import { carriedColumns, withCarried } from './carried.js';
+import { mayLack } from './dispensable.js';
 import { type NewData, type ReadInput, readInput } from './inputs.js';
 
 export interface ReplayRequest {
@@ -128,6 +129,7 @@ export async function withReplay<T>(
   const sourceOf = ({ relation }: ReadInput, { name, type }: ColumnSchema): string => {
     const found = matchColumn(relation.columns, name);
     if (found) return duckName(found.name);
+    if (model.score && mayLack(model, name)) return `CAST(NULL AS ${SQL_TYPES[type]})`;
     const index = absent.push({ name, present: relation.columns.map((column) => column.name) }) - 1;
     return `CAST(error(${quoteValue(`assay absent column ${index}`, 'duckdb')}) AS ${SQL_TYPES[type]})`;
   };

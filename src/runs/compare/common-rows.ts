@@ -3,8 +3,8 @@ import { SILENT } from '../../core/context.js';
 import { AssayError, counted } from '../../core/errors.js';
 import { classificationMetrics } from '../../metrics/classification.js';
 import { customOf, METRICS, type Metrics, type Scored, takeScored, withoutWeightless } from '../../metrics/metrics.js';
+import { policyOf } from '../../metrics/policy.js';
 import { regressionMetrics } from '../../metrics/regression.js';
-import { costsOf } from '../../metrics/totals.js';
 import { inTurns } from '../../numeric/steps.js';
 import { identityOf } from '../held-out/identity.js';
 import { readHeldOutRows } from '../held-out/read.js';
@@ -49,7 +49,7 @@ interface Remeasured {
 
 function remeasured({ run, classes }: PooledRows, scored: Scored, metric: string): Remeasured {
   const all = classes
-    ? classificationMetrics(scored, classes, SILENT, costsOf(run.config))
+    ? classificationMetrics(scored, classes, SILENT, policyOf(run.config))
     : regressionMetrics(scored, SILENT);
   // Imported scores that only rank the rows have no accuracy, although a number could be computed.
   const metrics = Object.fromEntries(

@@ -5,8 +5,8 @@ import { Bootstrap } from '../../metrics/bootstrap.js';
 import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../../metrics/intervals.js';
 import type { MetricTraits } from '../../metrics/metric.js';
 import { customOf, METRICS, metricNamed, type Scored, withoutWeightless } from '../../metrics/metrics.js';
+import { policyOf } from '../../metrics/policy.js';
 import { countedTotals, drawsOf, resampledTotals } from '../../metrics/resampled-totals.js';
-import { costsOf } from '../../metrics/totals.js';
 import { mean, sum, tally } from '../../numeric/stats.js';
 import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { RunRecord } from '../store/record.js';
@@ -106,7 +106,7 @@ export const estimate = stepwise(function* (
   const heldOut = scored && withoutWeightless(scored);
   const bootstrap = heldOut && !hasFolds(run) ? bootstrapOf(heldOut) : undefined;
   yield;
-  const resamples = heldOut && bootstrap && resampledTotals(run.task, heldOut, bootstrap, costsOf(run.config));
+  const resamples = heldOut && bootstrap && resampledTotals(run.task, heldOut, bootstrap, policyOf(run.config));
   const pairing = heldOut && bootstrap ? fingerprint(bootstrap.fingerprint, heldOut.truth) : '';
   const decidingRows = heldOut && decidingRowsOf(run, heldOut);
   for (const metric of metrics) {
@@ -126,7 +126,7 @@ export const estimate = stepwise(function* (
       spread = { method: 'bootstrap', values: draws, units: bootstrap.units, pairing, decidingRows };
     } else continue;
     const edge = ([0, 1] as const).find((share) => Math.abs(value - share) < 1e-12);
-    const trials = edge !== undefined && draws && builtIn?.trials?.(countedTotals(heldOut));
+    const trials = edge !== undefined && draws && builtIn?.trials?.(countedTotals(heldOut, policyOf(run.config)));
     const interval = edge !== undefined && trials ? unanimousInterval(edge, trials) : intervalOf(spread);
     estimates.spreads[metric] = spread;
     // Rounding must not leave the metric just outside its own interval.

@@ -59,7 +59,8 @@ export function isRedefined(first: RunRecord, second: RunRecord, name: string): 
 export function shownMetrics(runs: readonly RunRecord[], metric: string | undefined): string[] {
   const headline = headlineMetrics(runs[0].task);
   const custom = Object.keys(customOf(runs[0])).filter((name) => !runs.some((run) => isRedefined(runs[0], run, name)));
-  return [...new Set([...(metric ? [metric] : []), ...headline, ...custom])].filter((name) =>
+  const added = Object.keys(METRICS).filter((name) => METRICS[name].isAddedToTables);
+  return [...new Set([...(metric ? [metric] : []), ...headline, ...added, ...custom])].filter((name) =>
     runs.some((run) => name in run.metrics),
   );
 }

@@ -5,7 +5,7 @@ import { callInTurns, inTurns, mapInSteps } from '../../numeric/steps.js';
 import { type Estimates, headlineEstimates } from '../compare/intervals.js';
 import type { RowsIdentity, RunRecord } from '../store/record.js';
 import { identityOf, tableFingerprint, witnessesOf } from './identity.js';
-import { type PackedRows, packFold } from './packed.js';
+import { type PackedRows, packFold, storedMoney } from './packed.js';
 import type { FoldRows, HeldOutRows } from './rows.js';
 
 export type RowsToKeep = HeldOutRows<FoldRows & { withFeatures?(): Promise<{ features: Table } | undefined> }>;
@@ -32,8 +32,9 @@ export async function heldOutParts(
   single: Scored | undefined = rows?.folds.length === 1 ? rows.folds[0].sample : undefined,
 ): Promise<{ heldOut?: Scored; heldOutRows?: PackedRows; estimates: Estimates }> {
   const estimates = await callInTurns(headlineEstimates, [record, single]);
-  if (!rows?.folds.length) return { heldOut: single, estimates };
+  const heldOut = single?.money ? { ...single, money: storedMoney(single.money) } : single;
+  if (!rows?.folds.length) return { heldOut, estimates };
   const { repeats, classes, hasId } = rows;
   const folds = await inTurns(mapInSteps(rows.folds, (fold) => packFold(fold, !single)));
-  return { heldOut: single, heldOutRows: { folds, repeats, classes, hasId }, estimates };
+  return { heldOut, heldOutRows: { folds, repeats, classes, hasId }, estimates };
 }

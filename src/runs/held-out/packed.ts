@@ -1,6 +1,8 @@
 // The stored form of held-out rows. A single split's scores are in a file of their own, and are not stored again.
+
 import { type Column, textColumn } from '../../core/table/table.js';
 import type { Scored } from '../../metrics/metrics.js';
+import { type Money, mapMoney } from '../../metrics/policy.js';
 import type { FoldRows, HeldOutRows } from './rows.js';
 
 type Numbers = Float64Array | Int32Array | Uint8Array;
@@ -10,7 +12,7 @@ type PackedColumn =
   | { name: string; kind: 'text'; texts: string }
   | { name: string; kind: Exclude<Column['kind'], 'text'>; values: Numbers };
 
-interface PackedScores extends Pick<Scored, 'probabilities' | 'groups'> {
+interface PackedScores extends Pick<Scored, 'probabilities' | 'groups' | 'money'> {
   truth: Numbers;
   predicted: Numbers;
   /** Of two classes, only the second. */
@@ -44,13 +46,18 @@ function unpackColumn(column: PackedColumn): Column {
   return { ...column, values: new Float64Array(column.values).map((one) => (one === Infinity ? Number.NaN : one)) };
 }
 
-const packScores = ({ truth, predicted, scores, probabilities, weights, groups }: Scored): PackedScores => ({
+/** The costs are kept, because a metric reads them. The amount is not: it may have blanks, which cannot be stored. */
+export const storedMoney = (money: Money | undefined): Money | undefined =>
+  mapMoney(money, (values, part) => (part === 'amount' ? undefined : values));
+
+const packScores = ({ truth, predicted, scores, probabilities, weights, groups, money }: Scored): PackedScores => ({
   truth: narrowed(truth),
   predicted: narrowed(predicted),
   scores: scores?.length === 2 ? scores.slice(1) : scores,
   probabilities,
   weights: weights && narrowed(weights),
   groups,
+  money: storedMoney(money),
 });
 
 /** Adds the first class's scores where there are only those of the second. */

@@ -5,7 +5,7 @@ import { counted } from '../../core/errors.js';
 import { type Measuring, measureCustom } from '../../metrics/custom/compute.js';
 import { recordOf } from '../../metrics/custom/probe.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { costsOf } from '../../metrics/totals.js';
+import { policyOf } from '../../metrics/policy.js';
 import type { ModelData } from '../../model/file/data.js';
 import type { LabelTraits } from '../../model/traits.js';
 import type { StoredRun } from '../store/record.js';
@@ -21,8 +21,8 @@ export function asRunOn(
   measuring: Measuring,
 ): StoredRun {
   const { body, run: id, experiment, createdAt, file } = model;
-  const { threshold, weight } = like?.config ?? {};
-  const config = { threshold, weight: scored.weights && weight };
+  const { threshold, evaluate, weight } = like?.config ?? {};
+  const config = { threshold, evaluate, weight: scored.weights && weight };
   const testRows = scored.truth.length;
   const description = `${counted(testRows, 'labelled row')}${scored.weights ? `, weighted by ${weight}` : ''}`;
   const customMetrics = Object.fromEntries(
@@ -31,7 +31,7 @@ export function asRunOn(
   return {
     ...{ id, experiment, createdAt, config, task: body.task, metric: like?.metric, model: file },
     metrics: {
-      ...model.traits.label.metrics(scored, notes, costsOf(config)),
+      ...model.traits.label.metrics(scored, notes, policyOf(config)),
       ...measureCustom(measuring, scored, notes),
     },
     evaluation: { description, fingerprint: 'the same new rows', trainRows: 0, testRows, customMetrics },

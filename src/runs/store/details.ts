@@ -1,8 +1,8 @@
 import type { LearnedTable } from '../../core/stage/declaration.js';
-import type { Section } from '../../core/stage/section.js';
 import type { TaskName } from '../../core/task.js';
 import type { Point } from '../../metrics/curves.js';
 import type { Review } from './review.js';
+import type { RunSection } from './run-section.js';
 
 export type { Point };
 
@@ -43,7 +43,7 @@ export interface CutoffDetails {
 /** What one check described for the report. */
 export interface CheckSections {
   check: string;
-  sections: readonly Section[];
+  sections: readonly RunSection[];
 }
 
 /** What a report shows beyond the record. Its size does not grow with the data. */

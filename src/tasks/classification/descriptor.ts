@@ -6,11 +6,12 @@ import type { RunDetails } from '../../runs/store/details.js';
 import { supervisedModelling } from '../supervised/descriptor.js';
 import { diagnosisTables } from '../supervised/diagnose.js';
 import { supervisedKeys } from '../supervised/keys.js';
+import { decisionKeys } from './keys.js';
 import { classificationModel } from './model.js';
 import { classificationView } from './report.js';
 import type { ClassificationDetails } from './result.js';
 
-const keys = { ...samplingKey, ...supervisedKeys };
+const keys = { ...samplingKey, ...supervisedKeys, ...decisionKeys };
 
 function outputTables(experiment: Experiment): string[] {
   const { settings, features = [], model } = experiment;
@@ -22,6 +23,7 @@ function outputTables(experiment: Experiment): string[] {
     ...(tune ? ['trials'] : []),
     ...(hasBins ? ['scorecard'] : []),
     ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
+    ...(split?.type !== 'none' && settings.grades ? ['grades'] : []),
     ...diagnosisTables(experiment),
   ];
 }

@@ -1,5 +1,7 @@
 // What a classification run stores for its report.
+
 import type { Curves } from '../../metrics/curves.js';
+import type { MistakeCosts } from '../../metrics/policy.js';
 
 export interface ClassificationDetails {
   task: 'classification';
@@ -9,6 +11,8 @@ export interface ClassificationDetails {
   /** `confusion[actual][predicted]`; absent when no rows were held out. */
   confusion?: number[][];
   threshold?: { value: number; rule: string };
+  /** In place of `threshold`, where a cost is a column, so that each row has a threshold of its own. */
+  costs?: MistakeCosts;
   /** Two classes only. */
   curves?: Curves;
 }

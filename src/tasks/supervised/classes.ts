@@ -59,7 +59,18 @@ function positiveOf([first, second]: readonly ClassCount[], wanted: Settings['po
   });
 }
 
-type ClassSettings = Partial<Pick<Settings, 'positive' | 'threshold' | 'calibration'>>;
+type ClassSettings = Partial<
+  Pick<Settings, 'positive' | 'threshold' | 'calibration' | 'grades' | 'protected' | 'evaluate'>
+>;
+
+/** The first of the experiment's keys that needs two classes, if it has any. */
+export function twoClassKeyOf({ evaluate, ...settings }: ClassSettings): string[] | undefined {
+  const keys = (['positive', 'threshold', 'calibration', 'grades', 'protected'] as const).filter(
+    (name) => settings[name] !== undefined && settings[name] !== 'none',
+  );
+  const inner = (['top', 'amount'] as const).filter((name) => evaluate?.[name] !== undefined);
+  return [...keys.map((name) => [name]), ...inner.map((name) => ['evaluate', name])][0];
+}
 
 /** Sorts the classes by value. If there are two, the positive one comes second. */
 function orderClasses(found: readonly ClassCount[], label: ColumnSchema, settings: ClassSettings): string[] {
@@ -72,15 +83,13 @@ function orderClasses(found: readonly ClassCount[], label: ColumnSchema, setting
     const positive = positiveOf(sorted, settings.positive).value;
     return values[1] === positive ? values : values.reverse();
   }
-  const key = (['positive', 'threshold', 'calibration'] as const).find(
-    (name) => settings[name] !== undefined && settings[name] !== 'none',
-  );
+  const key = twoClassKeyOf(settings);
   if (!key) return values;
   throw new AssayError(
     'INVALID_EXPERIMENT',
-    `"${key}" needs two classes, and the label has ${counted(values.length, 'class', 'classes')}.`,
+    `"${key.join('.')}" needs two classes, and the label has ${counted(values.length, 'class', 'classes')}.`,
     {
-      path: [key],
+      path: key,
       hint: `They are ${listOf(values)}.`,
     },
   );

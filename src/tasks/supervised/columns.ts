@@ -13,8 +13,10 @@ import { planFeatures, refuseWeights } from '../../experiment/pipeline.js';
 import { featureColumns, idColumns, labelColumn } from '../../experiment/roles.js';
 import { type Split, trainConditionOf } from '../../experiment/split.js';
 import { defaultSteps } from '../../features/completion.js';
+import { mapMoney, moneyNamesOf } from '../../metrics/policy.js';
 import { parseMoment } from '../../prep/moment.js';
 import { eachAlone } from './members.js';
+import { pathOfMoney } from './money.js';
 import { trainConditionSql } from './train-condition.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
@@ -66,6 +68,9 @@ function evaluatedColumns(run: RunContext): ColumnSchema[] {
   const incumbent = numbersNamed(run, baseline, ['evaluate', 'baseline']);
   return incumbent ? [...segments, incumbent] : segments;
 }
+
+const moneyColumnsOf = (run: RunContext): SupervisedColumns['money'] =>
+  mapMoney(moneyNamesOf(run.experiment.settings), (name, part) => numbersNamed(run, name, pathOfMoney(part)));
 
 function metricColumnsOf(run: RunContext): SupervisedColumns['metricColumns'] {
   const found = customMetricsOf(run.experiment).flatMap(({ name: metric, columns }) =>
@@ -145,6 +150,7 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
     offset,
     splitBy,
     evaluated: evaluatedColumns(run),
+    money: moneyColumnsOf(run),
     metricColumns: metricColumnsOf(run),
     reasons: reasonsOf(run),
     periods: periodRuleOf(split, splitBy, labelWindow(run, label)),

@@ -72,7 +72,7 @@ function goalOf(experiment: Experiment, target: LabelledTarget, context: Context
     label,
     better,
     measure(scored) {
-      const decided = scored.scores && decide(scored.scores, false, ruleFrom(scored, settings, quiet));
+      const decided = scored.scores && decide(scored.scores, false, ruleFrom(scored, settings, quiet), scored.money);
       return measureScored(experiment, target, { ...scored, ...decided }).metrics[metric] ?? null;
     },
   };

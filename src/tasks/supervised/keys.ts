@@ -4,6 +4,17 @@ import { folds } from '../../experiment/split.js';
 
 const share = z.number().gt(0).max(1);
 
+const rate = z.number().gt(0).lt(1, 'It is a probability, so write 3% as 0.03.');
+const cost = z.union([z.number().positive(), columnName]);
+
+const anchoredCalibration = z
+  .strictObject({
+    type: z.enum(['platt', 'isotonic']).default('platt').describe('The method.'),
+    rate: rate.optional().describe('The long-run rate of the positive class. The mean probability is moved to it.'),
+    floor: rate.optional().describe('The least probability that any row gets.'),
+  })
+  .refine(({ rate = 1, floor = 0 }) => floor < rate, '`floor` must be below `rate`.');
+
 const range = z.strictObject({ min: z.number(), max: z.number(), log: z.boolean().default(false) });
 
 const tuning = z
@@ -51,16 +62,21 @@ export const supervisedKeys = {
       z.literal('f1'),
       z.strictObject({ precision: share }),
       z.strictObject({ recall: share }),
+      z.strictObject({ cost: z.strictObject({ falsePositive: cost, falseNegative: cost }) }),
       z.strictObject({
-        cost: z.strictObject({ falsePositive: z.number().positive(), falseNegative: z.number().positive() }),
+        top: z
+          .number()
+          .gt(0)
+          .lt(1, 'It is a share of the rows, such as 0.01. To measure a number of rows, use `evaluate.top`.'),
       }),
+      z.strictObject({ points: z.number() }),
     ])
     .optional()
     .describe(
-      'The cut-off for predicting the positive class: a number, or a rule that chooses one from out-of-fold predictions of the training rows.',
+      "The cut-off for predicting the positive class: a number, a scorecard's `points`, or a rule that chooses one from out-of-fold predictions of the training rows. With a column as a `cost`, each row has its own.",
     ),
   calibration: z
-    .enum(['none', 'platt', 'isotonic'])
+    .union([z.enum(['none', 'platt', 'isotonic']), anchoredCalibration])
     .optional()
     .describe(
       'How the probabilities are calibrated. The calibration is fitted to out-of-fold predictions of the training rows.',
@@ -78,6 +94,15 @@ export const supervisedKeys = {
         .optional()
         .describe(
           'A column with the score or the prediction in use today, to compare with. It needs two classes or a regression. It stays a feature unless it is ignored.',
+        ),
+      top: z
+        .union([z.int().min(1), z.number().gt(0).lt(1)])
+        .optional()
+        .describe('How many rows `precisionAtK` and `recallAtK` look at, the likeliest first. Below 1, it is a share.'),
+      amount: columnName
+        .optional()
+        .describe(
+          'A column with the money that is lost if a row is positive. Predictions gain `expected_loss`. It stays a feature unless it is ignored.',
         ),
     })
     .optional()

@@ -47,7 +47,8 @@ export function detailsOf(
     confusion: tested[0]?.confusion?.map((row, actual) =>
       row.map((_, predicted) => sum(tested.map(({ confusion = [] }) => confusion[actual][predicted]))),
     ),
-    threshold: twoClasses ? { value, rule: describeThreshold(experiment.settings) } : undefined,
+    threshold: twoClasses && !rule.costs ? { value, rule: describeThreshold(experiment.settings) } : undefined,
+    costs: rule.costs,
     curves: twoClasses && pooled ? curvesOf(pooled) : undefined,
   };
 }

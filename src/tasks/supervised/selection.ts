@@ -47,12 +47,20 @@ export const plainColumns = ({
   weight,
   offset,
   evaluated,
+  money = {},
   metricColumns = {},
 }: SupervisedColumns): ColumnSchema[] => [
   ...new Set(
-    [...features, label, ...id, weight, offset, ...evaluated, ...Object.values(metricColumns)].filter(
-      (column) => column !== undefined,
-    ),
+    [
+      ...features,
+      label,
+      ...id,
+      weight,
+      offset,
+      ...evaluated,
+      ...Object.values(money),
+      ...Object.values(metricColumns),
+    ].filter((column) => column !== undefined),
   ),
 ];
 

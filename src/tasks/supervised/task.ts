@@ -15,6 +15,7 @@ import { recordsOf } from '../../metrics/custom/probe.js';
 import { withDraws } from '../../metrics/custom/resample.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
+import { mapMoney } from '../../metrics/policy.js';
 import type { RowBody } from '../../model/file/data.js';
 import { mean } from '../../numeric/stats.js';
 import type { Evaluation } from '../../runs/store/record.js';
@@ -23,9 +24,10 @@ import { checkColumns, featuresOf, modelOf, splitOf, supervisedColumns } from '.
 import { checkDiagnose } from './diagnose.js';
 import { permutationImportance } from './importance.js';
 import { labelRangeOf } from './limits.js';
+import { withMoneyColumns } from './money.js';
 import { detailsOf } from './outcome.js';
 import { describeSplit } from './partition.js';
-import { checkThreshold, intervalsToSave } from './rule.js';
+import { checkRule, intervalsToSave } from './rule.js';
 import { tuningCandidates } from './tuning/candidates.js';
 import { summariseFolds, validate } from './validate.js';
 
@@ -47,7 +49,7 @@ function evaluationOf(
 
 async function bodyOf(
   run: RunContext,
-  { features, offset, label, reasons, weight, weightsAreCounts }: SupervisedColumns,
+  { features, offset, label, reasons, weight, weightsAreCounts, money }: SupervisedColumns,
   classes: readonly string[] | undefined,
   trained: Trained,
   heldOut: Scored | undefined,
@@ -61,14 +63,19 @@ async function bodyOf(
   const profiles = await run.shared(['profile', rows.key], async () => withAgeing(run, await rows.profile()));
   const profile = profiles.filter(({ name }) => columns.some((column) => column.name === name));
   const common = {
-    columns,
+    ...withMoneyColumns(columns, money),
     label,
     pipeline,
     profile,
     ...(reasons && { reasons }),
     ...(weightsAreCounts && { weight: weight?.name }),
   };
-  if (classes) return { task: 'classification', ...common, classes: [...classes], ...rule };
+  if (classes) {
+    // The settings may spell a column in another letter case.
+    const { amount, ...costs } = mapMoney(money, ({ name }) => name) ?? {};
+    const named = { ...(rule.costs && { costs: { ...rule.costs, ...costs } }), ...(amount && { amount }) };
+    return { task: 'classification', ...common, classes: [...classes], ...rule, ...named };
+  }
   const intervals = await intervalsToSave(run, trained, heldOut);
   const { possible, limits } = rule;
   return { task: 'regression', ...common, intervals, labelRange: await labelRangeOf(rows), possible, limits };
@@ -83,7 +90,9 @@ function repeatCount({ experiment }: RunContext): number {
 }
 
 function requireReviewable({ experiment: { settings } }: RunContext, classes: readonly string[] | undefined): void {
-  if (settings.evaluate && settings.split?.type === 'none')
+  // The amount also serves the predictions of the saved model.
+  const isOnlyAmount = `${Object.keys(settings.evaluate ?? {})}` === 'amount';
+  if (settings.evaluate && !isOnlyAmount && settings.split?.type === 'none')
     throw new AssayError('INVALID_EXPERIMENT', 'evaluate needs held-out rows, and the split is "none".', {
       path: ['evaluate'],
     });
@@ -131,7 +140,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
     const { settings, registry } = experiment;
     const fitted: FittedRun = {
       ...parted,
-      ...{ settings, registry, context: run.context, label: columns.label, classes },
+      ...{ settings, registry, context: run.context, label: columns.label, classes, grades: final.rule.grades },
       ...{ first, final, body, tested, pooled, evaluation, metrics: figures.metrics },
       ...{ chosen: final.tuned.experiment, refit },
     };
@@ -160,7 +169,12 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
       },
       heldOutRows: { folds: tested, repeats: parted.repeats, classes, hasId: columns.id.length > 0 },
       tables: {
-        ...(pooled && { predictions: data.predictions(tested.map(({ scored }) => scored)) }),
+        ...(pooled && {
+          predictions: data.predictions(
+            tested.map(({ scored }) => scored),
+            final.rule.grades,
+          ),
+        }),
         // A table that the experiment names keeps its name.
         ...Object.fromEntries(Object.entries(tables).filter(([name]) => !run.tables.has(name))),
       },
@@ -175,7 +189,7 @@ export const supervisedTaskOn = (load: Loader): Task => ({
     for (const experiment of [run.experiment, ...candidates]) {
       const { weight } = await checkColumns({ ...run, experiment });
       if (weight) refuseWeights(modelOf(experiment));
-      checkThreshold(experiment);
+      checkRule(experiment);
     }
   },
   checks: builtInChecks,

@@ -14,6 +14,7 @@ import { supervisedFinding } from './findings.js';
 import { fitOnRows } from './fit.js';
 import { mergedOverFolds } from './fold-findings.js';
 import { chooseRule } from './rule.js';
+import { withPoints } from './rule-from.js';
 import { type Tuned, tuneOnRows } from './tune.js';
 
 /** The scored rows that a cluster may send, for curves and intervals. */
@@ -24,15 +25,20 @@ export interface TunedModel extends Trained {
 }
 
 /** Tunes, fits and chooses the decision rule, using these rows alone. With `known`, it does not tune again. */
-async function train(run: RunContext, rows: RowSet, context: Context, known?: Tuned): Promise<TunedModel> {
+async function train(
+  run: RunContext,
+  rows: RowSet,
+  context: Context,
+  { known, isSaved = false }: { known?: Tuned; isSaved?: boolean },
+): Promise<TunedModel> {
   const tuned = known ?? (await tuneOnRows(run, rows, context));
   const fitAll = (): Promise<Fit> => fitOnRows(run, tuned.experiment, rows, context);
   // A combiner predicts out of fold anyway. Any other model is fitted last, so that a cluster holds one at a time.
   const combined = isCombined(tuned.experiment) ? await fitAll() : undefined;
-  const rule = await chooseRule(run, tuned.experiment, rows, context, combined?.outOfFold);
+  const rule = await chooseRule(run, tuned.experiment, rows, context, { known: combined?.outOfFold, isSaved });
   const fit = combined ?? (await fitAll());
   const points = modelOf(tuned.experiment).stage.pointsScale?.(fit.estimator.state);
-  return { rows, tuned, rule: points ? { ...rule, points } : rule, fit };
+  return { rows, tuned, rule: withPoints(rule, points), fit };
 }
 
 const heldOutNotes = (notes: Notes): Notes =>
@@ -91,7 +97,7 @@ function refitterOf(
         timed: async (_, work) => work(),
         shared: (_, work) => work(context),
       };
-      const trained = await train(apart, rows, context, choices[at]);
+      const trained = await train(apart, rows, context, { known: choices[at] });
       const { metrics, sample } = await measureOn(trained, partitions[at].test, maxRows, SILENT);
       return { ...trained, metrics, sample };
     });
@@ -133,6 +139,7 @@ export async function validate(
       run,
       partition.train,
       single ? context : withNotes(context, { ...notes, count: SILENT.count }),
+      { isSaved: single },
     );
     first ??= trained;
     choices.push(trained.tuned);
@@ -140,7 +147,9 @@ export async function validate(
   }
   if (single && first) return { first, final: first, tested, refit };
   context.progress('fitting on all rows');
-  const final = await reportingOnce(context, foldFindings, (notes) => train(run, all, withNotes(context, notes)));
+  const final = await reportingOnce(context, foldFindings, (notes) =>
+    train(run, all, withNotes(context, notes), { isSaved: true }),
+  );
   await final.fit.estimator.release?.();
   return { first, final, tested, refit };
 }

@@ -7,11 +7,13 @@ import type { RunContext } from '../../../experiment/engine.js';
 import type { SupervisedColumns } from '../../../experiment/labelled.js';
 import { splitSeedOf } from '../../../experiment/split.js';
 import { double } from '../../../export/sql/expressions.js';
+import type { Money } from '../../../metrics/policy.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
-import { type Classes, classesOf, MAX_CLASSES } from '../../../tasks/supervised/classes.js';
+import { type Classes, classesOf, MAX_CLASSES, twoClassKeyOf } from '../../../tasks/supervised/classes.js';
 import { type HeldOutValues, heldOutValuesOf } from '../../../tasks/supervised/column-split.js';
 import { splitOf } from '../../../tasks/supervised/columns.js';
+import { checkMoney } from '../../../tasks/supervised/money.js';
 import {
   checkWeights,
   keyName,
@@ -49,6 +51,9 @@ export type Subset = string;
 
 export const fromSubset = ({ table }: Labelled, rows: Subset): string => `(SELECT * FROM ${table} WHERE ${rows})`;
 
+/** A column of money as a double, which is null where it is blank. */
+export const moneySql = ({ name }: ColumnSchema): string => `nanvl(CAST(${quoted(name)} AS DOUBLE), NULL)`;
+
 /** `ORDER` holds a partition's number above these bits, and a row's number in the partition below. */
 const ROW_BITS = 33;
 
@@ -74,8 +79,20 @@ function positionSql({ name, type }: ColumnSchema, { positions }: Classes): stri
   return `CASE ${label} ${cases.join(' ')} END`;
 }
 
-async function checkNumbers(session: SparkSession, from: string, columns: SupervisedColumns): Promise<void> {
-  const { weight, offset } = columns;
+async function checkNumbers(
+  session: SparkSession,
+  from: string,
+  columns: SupervisedColumns,
+  context: Context,
+): Promise<void> {
+  const { weight, offset, money = {} } = columns;
+  for (const [part, column] of Object.entries(money)) {
+    const [blanks, negatives] = await session.totals(from, [
+      `count_if(${isBlankSql(column)})`,
+      `count_if(${quoted(column.name)} < 0)`,
+    ]);
+    checkMoney(column.name, part as keyof Money, { blanks, negatives }, context);
+  }
   for (const column of [weight, offset].filter((column) => column !== undefined)) {
     const name = quoted(column.name);
     const [blanks, least, greatest] = await session.totals(from, [
@@ -122,7 +139,7 @@ async function describe(
     rowCount = sum(counts.map(({ value, count }) => (positions.has(value) ? count : 0)));
     if (positions.size < counts.length) from += ` AND ${positionSql(label, read)} IS NOT NULL`;
   }
-  await checkNumbers(session, from, columns);
+  await checkNumbers(session, from, columns, context);
   const classes = read?.classes;
   const rowNumber = id.length ? undefined : await rowNumberSql(session, kept);
   const added = [
@@ -145,7 +162,7 @@ async function describe(
 }
 
 export async function loadLabelled(run: RunContext, columns: SupervisedColumns): Promise<Labelled> {
-  const { task, positive, threshold, calibration } = run.experiment.settings;
+  const { task, positive } = run.experiment.settings;
   const sql = queryOf(run, await selectItems(run, columns));
   const kept = await run.shared(['rows', sql], () => keepInOrder(run.session as SparkSession, sql));
   const key = [
@@ -156,7 +173,7 @@ export async function loadLabelled(run: RunContext, columns: SupervisedColumns):
     positive,
     repeatsOf(run).length,
     splitSeedOf(run.experiment.settings),
-    threshold !== undefined || calibration !== undefined,
+    twoClassKeyOf(run.experiment.settings),
   ];
   const data = { ...(await run.shared(key, (context) => describe(run, columns, kept, context))), run, columns };
   const split = splitOf(run.experiment);

@@ -1,4 +1,5 @@
 // The totals behind the metrics, summed in the cluster.
+
 import { type Notes, SILENT } from '../../../core/context.js';
 import type { Fit, Measured } from '../../../experiment/row-set.js';
 import { notFinite } from '../../../experiment/score.js';
@@ -10,9 +11,11 @@ import {
   warnOfConfusion,
 } from '../../../metrics/classification.js';
 import { type Metrics, metricsOfTotals } from '../../../metrics/metrics.js';
+import { COST_KINDS, constantCostsOf, costsByRowOf, type MistakeCosts, policyOf } from '../../../metrics/policy.js';
 import type { RankedTotals } from '../../../metrics/ranking.js';
 import { warnOfErrors } from '../../../metrics/regression.js';
-import { costsOf, rankedClasses, totalsOfConfusion } from '../../../metrics/totals.js';
+import { sizeOfTop } from '../../../metrics/top.js';
+import { rankedClasses, type Totals, totalsOfConfusion } from '../../../metrics/totals.js';
 import { sum } from '../../../numeric/stats.js';
 import { quoted } from '../session.js';
 import { fromSubset, LABEL, type Labelled, type Subset } from './labelled.js';
@@ -50,6 +53,39 @@ async function rankingsOf({ session }: Labelled, scored: ScoredView): Promise<Ra
   );
 }
 
+/** As `topTotals`: rows that tie for the last place count in proportion. */
+async function topOf(
+  { session }: Labelled,
+  scored: ScoredView,
+  top: number,
+  confusion: number[][],
+): Promise<Totals['top']> {
+  const rows = sizeOfTop(top, sum(confusion.flat()));
+  const steps = `SELECT ${scored.scores[1]} AS score, sum(weight * label) AS p, sum(weight) AS n FROM ${weightedRows(scored)} GROUP BY 1`;
+  const running = `(SELECT p, n, sum(n) OVER (ORDER BY score DESC ROWS UNBOUNDED PRECEDING) - n AS above FROM (${steps}))`;
+  const [hits] = await session.totals(running, [`sum(p * ${clamp(`(${double(rows)} - above) / n`, 0, 1)})`]);
+  return { rows, hits, positives: sum(confusion[1]) };
+}
+
+/** What it would cost to be wrong about a row: the cost of a false alarm for a negative row, and of a miss for a positive one. */
+function stakeSql(costs: MistakeCosts): string {
+  const [ofNegative, ofPositive] = COST_KINDS.map((kind) =>
+    typeof costs[kind] === 'number' ? double(costs[kind]) : kind,
+  );
+  return `weight * IF(label = 0, ${ofNegative}, ${ofPositive})`;
+}
+
+/** The cost of the mistakes that `predicted`, an SQL expression, makes. Undefined unless a cost is a column. */
+async function costOfMistakes(
+  { session, run }: Labelled,
+  scored: ScoredView,
+  predicted: string,
+): Promise<number | undefined> {
+  const costs = costsByRowOf(run.experiment.settings);
+  if (!costs) return undefined;
+  return (await session.totals(weightedRows(scored), [`sum(IF(label = ${predicted}, 0e0, ${stakeSql(costs)}))`]))[0];
+}
+
 async function classify(data: Labelled, fit: Fit, scored: ScoredView, notes: Notes): Promise<Measured> {
   const { scores, probabilities } = scored;
   const own = clamp(`array(${scores.join(', ')})[CAST(label AS INT)]`, MIN_PROBABILITY, 1 - MIN_PROBABILITY);
@@ -65,11 +101,17 @@ async function classify(data: Labelled, fit: Fit, scored: ScoredView, notes: Not
   const total = (name: string): number => sum(cells.map((cell) => Number(cell[name])));
   const losses = probabilities ? { logarithmic: total('logarithmic'), squared: total('squared') } : undefined;
   warnOfConfusion(confusion, data.classes ?? [], notes);
-  const [ranked, costs] = [await rankingsOf(data, scored), costsOf(data.run.experiment.settings)];
-  return {
-    metrics: metricsOfTotals('classification', { ...totalsOfConfusion(confusion), ranked, losses, costs }),
-    confusion,
+  const { settings } = data.run.experiment;
+  const { top } = policyOf(settings);
+  const totals = {
+    ...totalsOfConfusion(confusion),
+    losses,
+    ranked: await rankingsOf(data, scored),
+    costs: constantCostsOf(settings),
+    costOfMistakes: await costOfMistakes(data, scored, 'predicted'),
+    top: top ? await topOf(data, scored, top, confusion) : undefined,
   };
+  return { metrics: metricsOfTotals('classification', totals), confusion };
 }
 
 async function regress(
@@ -121,5 +163,7 @@ export async function baselineOf(
   if (!confusion) return (await regress(data, scored, double(shares[0]), SILENT)) ?? {};
   // The baseline scores all rows of a class alike, so one row of their total weight stands for them.
   const baseline = majorityBaseline(Float64Array.from(shares.keys()), shares, Float64Array.from(confusion, sum));
-  return classificationMetrics(baseline, data.classes ?? [], SILENT, costsOf(data.run.experiment.settings));
+  const metrics = classificationMetrics(baseline, data.classes ?? [], SILENT, policyOf(data.run.experiment.settings));
+  const cost = await costOfMistakes(data, scored, double(baseline.predicted[0]));
+  return cost === undefined ? metrics : { ...metrics, cost: cost / sum(confusion.flat()) };
 }

@@ -1,11 +1,15 @@
 import type { Notes } from '../../../core/context.js';
+import { quoteValue } from '../../../core/sql.js';
 import { blendOf } from '../../../core/stage/blend.js';
 import type { Column, NumberColumn } from '../../../core/table/table.js';
 import { asText } from '../../../core/table/table.js';
 import type { DecisionRule, Fit } from '../../../experiment/row-set.js';
+import { binValue } from '../../../export/sql/features.js';
 import { Query } from '../../../export/sql/query.js';
 import { lookUp, sqlMath } from '../../../export/sql/results.js';
+import { cutsOf, type GradeScale } from '../../../metrics/grades/scale.js';
 import type { Scored } from '../../../metrics/metrics.js';
+import { mapMoney } from '../../../metrics/policy.js';
 import { classColumn, decideWith, scoreNames } from '../../../model/predict/decision.js';
 import { limited } from '../../../model/predict/outputs.js';
 import { indexes } from '../../../numeric/stats.js';
@@ -19,11 +23,11 @@ import { reportLimited } from '../ranges.js';
 import { sampleSql } from '../sample.js';
 import { quoted } from '../session.js';
 import { frameOf } from './frame.js';
-import type { Labelled, Subset } from './labelled.js';
+import { type Labelled, moneySql, type Subset } from './labelled.js';
 
 /**
- * Scored rows, kept in the cluster. The view has `place`, `label`, `predicted`, the ids from `id0` on, and any group
- * as `team`.
+ * Scored rows, kept in the cluster. The view has `place`, `label`, `predicted`, the ids from `id0` on, any group
+ * as `team`, and each column of money under the name of its part, such as `amount`.
  */
 export interface ScoredView {
   table: string;
@@ -46,12 +50,14 @@ const isGrouped = ({ run, heldOutValues }: Labelled): boolean =>
   run.experiment.settings.split?.type === 'group' || areGroups(heldOutValues);
 
 /** From the estimator's scores to the decision, by the SQL that batch scoring uses. */
-function decisionSql(raw: string, kept: readonly string[], classCount: number, fit: Fit, rule: DecisionRule): string {
+function decisionSql(raw: string, kept: readonly string[], data: Labelled, fit: Fit, rule: DecisionRule): string {
+  const classCount = data.classes?.length ?? 0;
   const query = new Query('spark', raw);
   const scores = classCount > 2 ? Array.from(indexes(classCount), (k) => `scores[${k}]`) : ['element_at(scores, -1)'];
   const read = query.step('read', [...kept, ...scores]);
   const given = read.slice(kept.length);
-  const decision = classCount ? decideWith(sqlMath(query), given, fit.givesMargins, rule) : undefined;
+  const money = mapMoney(data.columns.money, (_, part) => read[kept.indexOf(part)]);
+  const decision = classCount ? decideWith(sqlMath(query), given, fit.givesMargins, rule, money) : undefined;
   const predicted = decision?.predicted ?? limited(sqlMath(query), given[0], rule.limits);
   const decided = decision?.scores.concat(decision.points ?? []) ?? [];
   return query.select(
@@ -76,6 +82,7 @@ export async function scoreOnSpark(
   const extra = {
     ...Object.fromEntries(idNames(data).map((name, at) => [`id${at}`, quoted(name)])),
     ...Object.fromEntries(data.columns.evaluated.map(({ name }, at) => [`evaluated${at}`, quoted(name)])),
+    ...mapMoney(data.columns.money, moneySql),
     ...(isGrouped(data) && { team: quoted(SPLIT_BY) }),
   };
   const inputs = await frameOf(data, rows, extra);
@@ -90,7 +97,7 @@ export async function scoreOnSpark(
         ? pipelineScores(inputs, fit.pipeline, kept)
         : compiledScores(frame, fit.pipeline, kept),
   );
-  const table = await session.view(decisionSql(raw, kept, classes.length, fit, rule), { keep: true });
+  const table = await session.view(decisionSql(raw, kept, data, fit, rule), { keep: true });
   await fit.estimator.release?.();
   if (notes && rule.limits) await reportLimited(session, table, { sql: 'predicted', limits: rule.limits }, notes);
   const probabilities = !fit.givesMargins || rule.calibration !== undefined;
@@ -113,6 +120,7 @@ export async function fetchScored(
     ...scores,
     ...(weighted ? ['weight'] : []),
     ...(hasPoints ? ['score1'] : []),
+    ...Object.keys(data.columns.money ?? {}),
     ...(isGrouped(data) ? ['team'] : []),
   ];
   const { columns } = await data.session.collect(sampleSql(items, table, maxRows, 'place'));
@@ -123,6 +131,7 @@ export async function fetchScored(
     ...(data.classes && { scores: rest.slice(0, scores.length), probabilities }),
     weights: weighted ? rest[scores.length] : undefined,
     ...(hasPoints && { points: rest[scores.length + Number(weighted)] }),
+    money: mapMoney(data.columns.money, (_, part) => (columns[items.indexOf(part)] as NumberColumn).values),
     groups: isGrouped(data) ? asText(columns[items.length - 1]).codes : undefined,
   };
 }
@@ -152,7 +161,7 @@ export async function fetchIds(data: Labelled, { table }: ScoredView, maxRows: n
 }
 
 /** The id, the true label, and the prediction of each held-out row. */
-export function predictionsSql(data: Labelled, folds: readonly ScoredView[]): string {
+export function predictionsSql(data: Labelled, folds: readonly ScoredView[], grades?: GradeScale): string {
   const { classes, columns } = data;
   const asLabel = (position: string): string =>
     classes
@@ -167,6 +176,19 @@ export function predictionsSql(data: Labelled, folds: readonly ScoredView[]): st
     ['prediction', asLabel('predicted')],
     ...(classes ? scoreNames(classes, folds[0].probabilities).map((name, at) => [name, `score${at}`]) : []),
     ...(folds[0].hasPoints ? [['points', 'score1']] : []),
+    ...(grades
+      ? [
+          [
+            'grade',
+            binValue(
+              'score0',
+              { edges: cutsOf(grades), ties: 'below' },
+              grades.map(({ name }) => quoteValue(name, 'spark')),
+            ),
+          ],
+        ]
+      : []),
+    ...(columns.money?.amount ? [['expected_loss', 'score0 * amount']] : []),
     ...(folds.length > 1 ? [['fold', 'fold']] : []),
   ];
   const actual = [...ids, ...outputs].some(([name]) => name === columns.label.name) ? 'actual' : columns.label.name;

@@ -17,6 +17,7 @@ import type {
 import { inputRows, scoreRows } from '../../../experiment/score.js';
 import { splitSeedOf, trainConditionOf } from '../../../experiment/split.js';
 import type { Metrics, Scored } from '../../../metrics/metrics.js';
+import { mapMoney } from '../../../metrics/policy.js';
 import { type ColumnProfile, profileColumns } from '../../../model/predict/drift.js';
 import { indexes } from '../../../numeric/stats.js';
 import { inTurns } from '../../../numeric/steps.js';
@@ -31,7 +32,7 @@ import { ORDER, profileMender, SAMPLE_ROWS, sampleSql } from '../sample.js';
 import { quoted } from '../session.js';
 import { countCopiesOnSpark } from './copies.js';
 import { frameOf, splitColumns } from './frame.js';
-import { fromSubset, LABEL, type Labelled, loadLabelled, type Subset } from './labelled.js';
+import { fromSubset, LABEL, type Labelled, loadLabelled, moneySql, type Subset } from './labelled.js';
 import { baselineOf, measure } from './metrics.js';
 import { type CountedPartition, innerPartitions, outerPartitions, partOfRows, testableRows } from './partition.js';
 import {
@@ -149,15 +150,19 @@ class SparkRows implements RowSet {
 
   async sample(): Promise<Selection & { id: Column[] }> {
     const { run, session, columns } = this.data;
-    const { features, weight, weightsAreCounts, offset, splitBy } = columns;
-    const numbers = [LABEL, ...[weight, offset].map((column) => (column ? asDouble(column) : '0e0'))];
+    const { features, weight, weightsAreCounts, offset, splitBy, money = {} } = columns;
+    const numbers = [
+      LABEL,
+      ...[weight, offset].map((column) => (column ? asDouble(column) : '0e0')),
+      ...Object.values(money).map(moneySql),
+    ];
     const others = [...features.map(({ name }) => name), ...(splitBy ? [SPLIT_BY] : [])].map(quoted);
     const id = idNames(this.data).map((name, at) => `${quoted(name)} AS ${quoted(`assay id ${at}`)}`);
     const items = [...numbers.map((sql, at) => `${sql} AS ${quoted(`assay number ${at}`)}`), ...others, ...id];
-    const sample = await run.shared(['sample', this.key], () =>
+    const sample = await run.shared(['sample', this.key, money], () =>
       session.collect(sampleSql(items, fromSubset(this.data, this.subset), SAMPLE_ROWS)),
     );
-    const [labels, weights, offsets] = (sample.columns as NumberColumn[]).map(({ values }) => values);
+    const [labels, weights, offsets, ...rest] = (sample.columns as NumberColumn[]).map(({ values }) => values);
     const inputs = sample.columns.slice(numbers.length, -id.length);
     const data = {
       features: tableOf(inputs.slice(0, features.length)),
@@ -165,6 +170,7 @@ class SparkRows implements RowSet {
       weights: weight && weights,
       weightsAreCounts,
       offset: offset && offsets,
+      money: mapMoney(money, (_, part) => rest[Object.keys(money).indexOf(part)]),
       ...groupsOrTimes(run, inputs[features.length], this.data.heldOutValues),
     };
     return { data, rows: indexes(sample.rowCount), id: namedIds(this.data, sample.columns.slice(-id.length)) };
@@ -247,10 +253,11 @@ async function loadOnSpark(run: RunContext, columns: SupervisedColumns): Promise
       keys.length ? (await session.totals(table, [`count(*) - count(DISTINCT ${keys[0]})`]))[0] : 0,
     countCopies: ({ train, test }: Partition<SparkRows>) =>
       countCopiesOnSpark(data, { train: train.subset, test: test.subset }),
-    predictions: (folds: readonly ScoredOnSpark[]) => ({
+    predictions: (folds: readonly ScoredOnSpark[], grades) => ({
       sql: predictionsSql(
         data,
         folds.map(({ view }) => view),
+        grades,
       ),
     }),
   };

@@ -609,8 +609,8 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
    */
   positive?: string | number | boolean;
   /**
-   * The cut-off for predicting the positive class: a number, or a rule that chooses one from out-of-fold
-   * predictions of the training rows.
+   * The cut-off for predicting the positive class: a number, a scorecard's `points`, or a rule that chooses one
+   * from out-of-fold predictions of the training rows. With a column as a `cost`, each row has its own.
    */
   threshold?:
     | number
@@ -625,17 +625,36 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
       }
     | {
         cost: {
-          /** A number, above 0. */
-          falsePositive: number;
-          /** A number, above 0. */
-          falseNegative: number;
+          falsePositive: number | Column;
+          falseNegative: number | Column;
         };
+      }
+    | {
+        /** A number, above 0 and below 1. */
+        top: number;
+      }
+    | {
+        points: number;
       };
   /**
    * How the probabilities are calibrated. The calibration is fitted to out-of-fold predictions of the training
    * rows.
    */
-  calibration?: 'none' | 'platt' | 'isotonic';
+  calibration?:
+    | 'none'
+    | 'platt'
+    | 'isotonic'
+    | {
+        /**
+         * The method.
+         * @default "platt"
+         */
+        type?: 'platt' | 'isotonic';
+        /** The long-run rate of the positive class. The mean probability is moved to it. A number, above 0 and below 1. */
+        rate?: number;
+        /** The least probability that any row gets. A number, above 0 and below 1. */
+        floor?: number;
+      };
   /** How the importance of features is measured. `permutation` works for any model. */
   importance?: 'model' | 'permutation';
   /** More to measure on the held-out rows. It does not change the model. */
@@ -647,6 +666,13 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
      * It stays a feature unless it is ignored.
      */
     baseline?: Column;
+    /** How many rows `precisionAtK` and `recallAtK` look at, the likeliest first. Below 1, it is a share. */
+    top?: number;
+    /**
+     * A column with the money that is lost if a row is positive. Predictions gain `expected_loss`. It stays a
+     * feature unless it is ignored.
+     */
+    amount?: Column;
   };
   /** Further fits that show why the model is not better. It does not change the model. */
   diagnose?: {
@@ -686,6 +712,20 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
          */
         folds?: number;
       };
+  /**
+   * Rating grades: the upper end of the probability in each, or a number, to choose that many. Predictions gain
+   * `grade`.
+   */
+  grades?: number | Record<string, number>;
+  /** Columns such as sex or age. They are never features, and the decisions are compared between their groups. */
+  protected?: {
+    [Key in Column]?: {
+      /** The group that the others are compared with. Default: the one with the highest approval rate. */
+      reference?: string | number | boolean;
+      /** For a column of numbers, such as age: the values at which a new group starts. */
+      edges?: readonly number[];
+    };
+  };
 }
 
 interface ClassificationExperiment<Column extends string, Own, Models = string>
@@ -796,6 +836,10 @@ interface MetricsOfClassification {
   brier?: number | null;
   /** Cost per row. Lower is better. It needs the costs of mistakes. */
   cost?: number | null;
+  /** Precision at k. Higher is better. It needs two classes. */
+  precisionAtK?: number | null;
+  /** Recall at k. Higher is better. It needs two classes. */
+  recallAtK?: number | null;
 }
 
 interface RegressionKeys<Column extends string, Own, Models = string> {
@@ -871,6 +915,13 @@ interface RegressionKeys<Column extends string, Own, Models = string> {
      * It stays a feature unless it is ignored.
      */
     baseline?: Column;
+    /** How many rows `precisionAtK` and `recallAtK` look at, the likeliest first. Below 1, it is a share. */
+    top?: number;
+    /**
+     * A column with the money that is lost if a row is positive. Predictions gain `expected_loss`. It stays a
+     * feature unless it is ignored.
+     */
+    amount?: Column;
   };
   /** Further fits that show why the model is not better. It does not change the model. */
   diagnose?: {

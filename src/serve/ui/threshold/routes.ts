@@ -3,8 +3,8 @@ import { Hono } from 'hono';
 import { AssayError, counted } from '../../../core/errors.js';
 import { confusionMatrix } from '../../../metrics/classification.js';
 import { poolScored } from '../../../metrics/folds.js';
+import { constantCostsOf } from '../../../metrics/policy.js';
 import { type Ranking, rank } from '../../../metrics/ranking.js';
-import { costsOf } from '../../../metrics/totals.js';
 import { sum } from '../../../numeric/stats.js';
 import { weightOf } from '../../../report/wording.js';
 import { readHeldOutRows } from '../../../runs/held-out/read.js';
@@ -81,7 +81,7 @@ async function rankedOf(run: StoredRun): Promise<Ranked> {
       !rule &&
         'These scores only rank the rows. The first threshold flags as many as the run that they were imported beside.',
     ].filter((remark) => typeof remark === 'string'),
-    costs: costsOf(run.config),
+    costs: constantCostsOf(run.config),
     stops: stopsOf(ranking, threshold, areProbabilities),
     corners: cornersOf(ranking, areProbabilities),
     cutOffs: rule && review?.cutOffs?.some(({ points }) => points !== undefined) ? review.cutOffs : undefined,

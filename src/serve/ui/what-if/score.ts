@@ -1,7 +1,9 @@
 // Scores one typed row, through the code that `predict` uses.
+
 import { AssayError } from '../../../core/errors.js';
 import type { Finding } from '../../../core/findings.js';
 import type { Row } from '../../../core/table/table.js';
+import { pipelineColumns } from '../../../model/file/data.js';
 import type { OpenRowModel } from '../../../model/file/open.js';
 import type { ClassRule } from '../../../model/predict/decision.js';
 import { sum } from '../../../numeric/stats.js';
@@ -36,10 +38,10 @@ function unitOf({ traits }: OpenRowModel, { prediction, probability, score }: Ro
 function reasonsOf(model: OpenRowModel, answer: Row, findings: readonly Finding[]): Reasons {
   const { body } = model;
   const shareOf = (name: string): number => answer[CONTRIBUTION + name] as number;
-  const total = shareOf('base') + sum(body.columns.map(({ name }) => shareOf(name)));
+  const total = shareOf('base') + sum(pipelineColumns(body).map(({ name }) => shareOf(name)));
   const { points } = body as ClassRule;
   const worded = new Map(Object.entries(body.reasons ?? {}));
-  const columns = body.columns
+  const columns = pipelineColumns(body)
     .map(({ name }) => ({ name, value: shareOf(name) * (points ? -points.factor : 1), wording: worded.get(name) }))
     .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
   if (points) return { unit: 'the points', from: 'the best possible row', columns };

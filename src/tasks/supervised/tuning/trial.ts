@@ -16,12 +16,12 @@ import { decide } from '../../../model/predict/decision.js';
 import { callInTurns, pause } from '../../../numeric/steps.js';
 import { modelOf } from '../columns.js';
 import { fitEstimatorOnRows, fitQuietly } from '../fit.js';
-import { calibrationOf, ruleFrom } from '../rule-from.js';
+import { calibrationOf, givenCutOff, ruleFrom, thresholdGoalOf, withPoints } from '../rule-from.js';
 
 /** Limits the scored rows that a cluster sends. */
 const MAX_ROWS_A_FOLD = 50_000;
 /** These read only the order of the scores, so no calibration or threshold can favour a candidate. */
-const OF_ORDER = ['auc', 'gini', 'ks', 'prAuc', 'averagePrecision'];
+const OF_ORDER = ['auc', 'gini', 'ks', 'prAuc', 'averagePrecision', 'precisionAtK', 'recallAtK'];
 const OF_PROBABILITIES = ['logLoss', 'brier'];
 
 /** What all the trials of a search have in common. */
@@ -45,7 +45,7 @@ export interface TrialRequest {
 
 export function dependsOnLearnedRule(metric: string, settings: Settings): boolean {
   if (OF_ORDER.includes(metric)) return false;
-  const learnsThreshold = settings.threshold !== undefined && typeof settings.threshold !== 'number';
+  const learnsThreshold = thresholdGoalOf(settings) !== undefined;
   return calibrationOf(settings) !== undefined || (learnsThreshold && !OF_PROBABILITIES.includes(metric));
 }
 
@@ -66,7 +66,9 @@ async function scoresOf(
   for (const [at, part] of parts.entries()) {
     const others = parts.length > 1 ? poolScored(parts.toSpliced(at, 1)) : part;
     const rule = await callInTurns(ruleFrom, [others, experiment.settings, SILENT], signal);
-    const decided = decide(part.scores ?? [], !part.probabilities, rule);
+    const decided = decide(part.scores ?? [], !part.probabilities, rule, part.money);
+    // Calibration does not move points, so a cut-off in points has already decided.
+    if (rule.minPoints !== undefined) decided.predicted = part.predicted;
     await pause(signal);
     scores.push(measureScored(experiment, target, { ...part, ...decided }).metrics[metric] ?? null);
   }
@@ -85,9 +87,8 @@ export async function runTrial(setting: TrialSetting, request: TrialRequest): Pr
   const { run, partitions, target } = setting;
   const { values, context } = request;
   const experiment = varyExperiment(run.experiment, values);
-  const { threshold } = experiment.settings;
-  const rule = { threshold: typeof threshold === 'number' ? threshold : undefined };
   const { stage, options } = modelOf(experiment);
+  const rule = givenCutOff(experiment.settings);
   const stopsEarly = request.mayStopEarly && stage.choosesRounds?.(options);
   const quiet = { ...withNotes(context, SILENT), progress: () => {} };
 
@@ -101,7 +102,7 @@ export async function runTrial(setting: TrialSetting, request: TrialRequest): Pr
       : fitQuietly(run, experiment, train, context));
     const { rounds } = fit.estimator;
     if (stopsEarly && rounds !== undefined) stopped.push({ fit, rounds, trainRows: train.rowCount });
-    scored.push(await test.score(fit, rule));
+    scored.push(await test.score(fit, withPoints(rule, stage.pointsScale?.(fit.estimator.state))));
     interim.push(...(await scoresOf(scored.slice(-1), setting, experiment, context)));
   }
 

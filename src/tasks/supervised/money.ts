@@ -1,0 +1,44 @@
+// The columns of money in a run: the costs of mistakes, and the amount at risk.
+import type { Notes } from '../../core/context.js';
+import { AssayError, counted, type KeyPath } from '../../core/errors.js';
+import type { ColumnSchema } from '../../core/table/columns.js';
+import type { Money } from '../../metrics/policy.js';
+import type { PipelineBody } from '../../model/file/data.js';
+import { costRule, reportOddAmounts } from '../../model/predict/money.js';
+
+export const pathOfMoney = (part: keyof Money): KeyPath =>
+  part === 'amount' ? ['evaluate', part] : ['threshold', 'cost', part];
+
+/** A row cannot be decided without its costs. It can be without its amount, so odd amounts are only counted. */
+export function checkMoney(
+  name: string,
+  part: keyof Money,
+  odd: { blanks: number; negatives: number },
+  notes: Notes,
+): void {
+  if (part === 'amount') reportOddAmounts(name, odd, notes);
+  if (part === 'amount' || odd.blanks + odd.negatives === 0) return;
+  const faults = [
+    odd.blanks && `blank in ${counted(odd.blanks, 'row')}`,
+    odd.negatives && `negative in ${counted(odd.negatives, 'row')}`,
+  ];
+  throw new AssayError('INVALID_DATA', `${costRule(name)} It is ${faults.filter(Boolean).join(' and ')}.`, {
+    path: pathOfMoney(part),
+    hint: 'Correct those rows, or derive a cost in prep. For example, greatest(coalesce(x, 0), 0) turns them into 0.',
+  });
+}
+
+/** The columns that a saved model reads: those of its pipeline, and then the further ones of its decision. */
+export function withMoneyColumns(
+  read: ColumnSchema[],
+  { amount, ...costs }: Money<ColumnSchema> = {},
+): Pick<PipelineBody, 'columns' | 'decisionColumns'> {
+  const needed = Object.values(costs);
+  const further = [...new Set([...needed, ...(amount ? [amount] : [])])].filter((column) => !read.includes(column));
+  if (further.length === 0) return { columns: read };
+  const marked = further.map((column) => {
+    const { optional: _, ...schema } = column;
+    return needed.includes(column) ? schema : { ...schema, optional: true as const };
+  });
+  return { columns: [...read, ...marked], decisionColumns: further.map(({ name }) => name) };
+}
