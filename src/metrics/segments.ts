@@ -1,15 +1,13 @@
 // How a two-class model serves each segment of the held-out rows. Standard errors come from each row's influence on a
 // figure, which for AUC is DeLong's method (1988). They take one pass, and allow for weights and groups.
-import { type Column, cellAt, takeValues } from '../core/table/table.js';
+import { type Column, takeValues } from '../core/table/table.js';
 import { normalQuantile } from '../numeric/distributions.js';
-import { countBelow, present, sum } from '../numeric/stats.js';
+import { countBelow, sum } from '../numeric/stats.js';
 import type { TwoClassScored } from './gains.js';
 import { CONFIDENCE, type Interval } from './intervals.js';
 import { rank, rankedTotals } from './ranking.js';
+import { segmentRuleOf } from './segment-rule.js';
 
-const MAX_SEGMENTS = 60;
-/** A number or a date with more values than this is cut into fifths. */
-const [MAX_VALUES, RANGES] = [24, 5];
 const Z = normalQuantile((1 + CONFIDENCE) / 2);
 /** With fewer rows of either class, a standard error is not to be trusted. */
 const MIN_OF_A_CLASS = 10;
@@ -45,42 +43,10 @@ export interface Segment {
   tests: { auc?: SegmentedRows; calibration?: SegmentedRows };
 }
 
-/** Each row's segment, by position among the names. */
-function codesOfRows(column: Column): { codes: Int32Array; names: string[] } {
-  if (column.kind === 'text') {
-    const sizes = new Float64Array(column.levels.length);
-    for (const code of column.codes) if (code >= 0) sizes[code]++;
-    const largest = [...sizes.keys()]
-      .filter((code) => sizes[code])
-      .sort((a, b) => sizes[b] - sizes[a])
-      .slice(0, MAX_SEGMENTS);
-    const names = largest.map((code) => column.levels[code]).sort();
-    const places = new Map(names.map((name, at) => [name, at]));
-    const placeOf = column.levels.map((level) => places.get(level) ?? names.length);
-    return {
-      codes: column.codes.map((code) => (code < 0 ? names.length + 1 : placeOf[code])),
-      names: [...names, '(other)', '(blank)'],
-    };
-  }
-  const sorted = present(column.values).sort();
-  const distinct = sorted.filter((value, at) => value !== sorted[at - 1]);
-  const isCut = distinct.length > MAX_VALUES;
-  const fifths = Array.from({ length: RANGES }, (_, at) => sorted[Math.ceil(((at + 1) * sorted.length) / RANGES) - 1]);
-  const tops = isCut ? Float64Array.from(new Set(fifths)) : distinct;
-  const spelled = (value: number): string => String(cellAt({ ...column, values: Float64Array.of(value) }, 0));
-  const names = Array.from(tops, (top, at) => {
-    const least = distinct[at ? countBelow(distinct, tops[at - 1]) + 1 : 0];
-    return least === top ? spelled(top) : `${spelled(least)} to ${spelled(top)}`;
-  });
-  const codes = new Int32Array(column.values.length).map((_, row) =>
-    Number.isNaN(column.values[row]) ? tops.length : countBelow(tops, column.values[row]),
-  );
-  return { codes, names: [...names, '(blank)'] };
-}
-
 /** The segments of a column that have any weight, each with its rows. */
 export function rowsBySegment(column: Column, weights?: Float64Array): { segment: string; rows: Int32Array }[] {
-  const { codes, names } = codesOfRows(column);
+  const { names, codesOf } = segmentRuleOf(column);
+  const codes = codesOf(column);
   const lists = names.map((): number[] => []);
   for (let row = 0; row < codes.length; row++) if (weights?.[row] !== 0) lists[codes[row]].push(row);
   return lists.flatMap((rows, at) => (rows.length ? { segment: names[at], rows: Int32Array.from(rows) } : []));
