@@ -2,6 +2,7 @@ import { counted, listOf } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
 import { chooseModel } from '../library/choose.js';
 import { describeModel, type ModelInfo } from '../model/file/info.js';
+import { probabilityRange } from '../report/grades.js';
 import { formatNumber, plainText, renderTable } from '../report/terminal.js';
 import { moment } from '../report/wording.js';
 import { namesById } from '../runs/names/named.js';
@@ -15,8 +16,16 @@ import { type CommonFlags, print, printJson, shortPath } from './output.js';
 
 const MAX_ROWS = 15;
 
+function thresholdWords({ threshold, minPoints, costs }: ModelInfo): string {
+  if (costs)
+    return `least expected cost: a false positive costs ${costs.falsePositive}, and a false negative ${costs.falseNegative}`;
+  if (minPoints !== undefined) return `flags a row with under ${minPoints} points`;
+  return threshold === undefined ? '' : formatNumber(threshold);
+}
+
 function facts(info: ModelInfo, file: string, runName?: string): string {
-  const { classes, threshold, tags } = info;
+  const { classes, tags, grades, calibration, rate, floor, amount } = info;
+  const level = [rate && `anchored to a rate of ${rate}`, floor && `with a floor of ${floor}`];
   const lines = Object.entries({
     File: shortPath(file),
     Experiment: `${info.experiment} (${info.task})`,
@@ -25,8 +34,10 @@ function facts(info: ModelInfo, file: string, runName?: string): string {
     Stages: info.stages.join(' → '),
     Label: info.labels.join(', '),
     Classes: classes && `${listOf(classes, 20)}${classes.length === 2 ? ` (positive: ${classes[1]})` : ''}`,
-    Threshold: threshold === undefined ? '' : formatNumber(threshold),
-    Calibration: info.calibration,
+    Threshold: thresholdWords(info),
+    Calibration: [calibration, ...level].filter(Boolean).join(', '),
+    Grades: grades?.map(({ name }, at) => `${name} ${probabilityRange(grades, at)}`).join(', '),
+    Amount: amount,
     Tags: tags?.map(({ id, name }) => `${id} ${name}`).join(', '),
     Horizon: info.horizon && counted(info.horizon, info.step ?? 'day'),
     Id: info.id.join(', '),

@@ -17,9 +17,9 @@ import type { Refitter } from '../experiment/refit.js';
 import type { Partition, RowSet, Selection } from '../experiment/row-set.js';
 import type { Settings } from '../experiment/schema.js';
 import type { Tuned } from '../experiment/tuning.js';
-import type { GradeScale } from '../metrics/grades/scale.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { RowBody } from '../model/file/data.js';
+import type { ClassRule } from '../model/predict/decision.js';
 import type { CutoffDetails } from '../runs/store/details.js';
 import type { Evaluation } from '../runs/store/record.js';
 import type { Review } from '../runs/store/review.js';
@@ -57,14 +57,15 @@ export interface ScoredRun {
     | 'model'
     | 'sampling'
     | 'calibration'
+    | 'grades'
     | 'limits'
   >;
   registry: Registry;
   context: Context;
   label: ColumnSchema;
   classes?: readonly string[];
-  /** The grades of the saved model. */
-  grades?: GradeScale;
+  /** How the saved model decides. Scores from another tool have no rule. */
+  rule?: ClassRule;
   /** One for each partition. Empty when no rows are held out. */
   tested: readonly HeldOutFold[];
   /** How many times `tested` holds each row. */

@@ -10,6 +10,7 @@ import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
 import { unusedText } from './columns/unused-text.js';
 import { weights } from './columns/weights.js';
+import { grades } from './decisions/grades.js';
 import { slices } from './errors/slices.js';
 import { errors } from './errors/worst-rows.js';
 import { learningCurve } from './fit/learning-curve.js';
@@ -66,6 +67,7 @@ export const builtInChecks: readonly Check[] = [
   singleColumn,
   futureInPrep,
   tuning,
+  grades,
   bins,
   gains,
   scoreStability,

@@ -11,7 +11,7 @@ import type { Scored } from '../metrics/metrics.js';
 import { policyOf } from '../metrics/policy.js';
 import { pipelineColumns } from '../model/file/data.js';
 import type { OpenLabelledModel } from '../model/file/open.js';
-import { defaultThreshold } from '../model/predict/decision.js';
+import { type ClassRule, defaultThreshold } from '../model/predict/decision.js';
 import { refuseStrayOptions } from '../model/predict/predict.js';
 import type { ReplayRequest } from '../model/replay/replay.js';
 import { indexes } from '../numeric/stats.js';
@@ -32,6 +32,7 @@ import { reportOverlap, seenBy } from './judging/seen-before.js';
 import { reportSharedGroups } from './judging/shared-groups.js';
 import { readTestRows } from './judging/test-rows.js';
 import { reportTestUse } from './judging/test-use.js';
+import { trainingStory } from './judging/training-story.js';
 import { type JudgingOptions, openWorkplace, type Workplace } from './judging/workplace.js';
 import { subjectOf } from './new-metrics.js';
 import { hasLabel, rolesOf } from './new-rows.js';
@@ -153,6 +154,7 @@ export async function storeEvaluation(
     ? { task: 'classification', classes, values: truth }
     : { task: 'regression', values: truth };
   const file = isUrl(model.file) ? model.file : resolve(model.file);
+  const training = await trainingStory(run, trainingFindings);
   const judged: Judged = {
     record: {
       ...{ experiment: model.experiment, task: model.body.task, kind: 'evaluation' },
@@ -173,9 +175,10 @@ export async function storeEvaluation(
     rows: { folds: [fold], repeats: 1, classes, hasId: rows.hasId },
     label: label.column,
     threshold: thresholdOf(model, scored, config),
-    ...{ costs: info.costs, grades: info.grades },
+    ...{ costs: info.costs, rule: model.body as ClassRule },
     yardstick,
-    steps: [`The saved model of run ${model.run} scored these rows. Nothing was fitted to them.`],
+    learned: model.traits.learned(model.registry),
+    steps: [...training.steps, `The saved model of run ${model.run} scored these rows. Nothing was fitted to them.`],
     async review(figures) {
       const heldOut = run && { run, intervals: (await readEstimates(run))?.intervals ?? {} };
       const { sentence, table } = againstHeldOut(figures, heldOut, context, hasSeenRows);
@@ -184,7 +187,7 @@ export async function storeEvaluation(
       const summary = [sentence, ...overlap.filter((said) => !place.journal.warnings.includes(said)), use];
       return {
         remarks: [sentence, use],
-        section: { title: 'The final test', text, tables: table && [table], summary },
+        section: { title: 'The final test', text, tables: [...(table ? [table] : []), ...training.tables], summary },
       };
     },
   };

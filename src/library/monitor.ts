@@ -1,40 +1,26 @@
 import { join } from 'node:path';
 import { sha256 } from '../core/codec.js';
 import { type Context, Journal, raise } from '../core/context.js';
-import { AssayError, counted, suggest, throwIfAborted } from '../core/errors.js';
+import { AssayError, counted, suggest } from '../core/errors.js';
 import { PERIOD_UNITS, type PeriodUnit } from '../core/table/periods.js';
 import { type Column, countBlanks, type TimeColumn } from '../core/table/table.js';
 import type { OutputFile } from '../data/options.js';
 import { writeRows } from '../data/write.js';
 import { refuseOverwrite } from '../experiment/outputs.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
-import { recordOf } from '../metrics/custom/probe.js';
-import type { CustomMetricRecord } from '../metrics/metric.js';
-import { customOf, headlineMetrics, lossOf } from '../metrics/metrics.js';
+import { headlineMetrics } from '../metrics/metrics.js';
 import type { OpenRowModel } from '../model/file/open.js';
 import { laterLabels } from '../model/predict/later-labels.js';
 import { type ScoredTable, scoreTable } from '../model/predict/scored-table.js';
 import { optimisticMetrics } from '../model/predict/training-overlap.js';
 import { monitoringTable, renderMonitoring } from '../report/monitoring.js';
 import { monitoringConclusion } from '../report/monitoring-wording.js';
-import { compare } from '../runs/compare/compare.js';
 import { rankingMetric } from '../runs/compare/rank.js';
 import { withNames } from '../runs/names/named.js';
 import type { Change } from '../runs/release/change.js';
-import { type Estimate, metricChanges } from '../runs/release/metric-change.js';
 import { writeMonitoring } from '../runs/release/monitor-files.js';
-import {
-  checkMeans,
-  checkPeriods,
-  type Monitoring,
-  measurePeriod,
-  type Period,
-  Timeline,
-} from '../runs/release/monitoring.js';
-import { scoreChanges } from '../runs/release/score-changes.js';
+import { checkPeriods, type Monitoring, Timeline } from '../runs/release/monitoring.js';
 import type { ChoiceListener, Chosen } from '../runs/store/chosen-run.js';
-import type { StoredRun } from '../runs/store/record.js';
-import { readHeldOut } from '../runs/store/run-files.js';
 import { RunStore } from '../runs/store/store.js';
 import { builtInStages } from '../stages/built-in.js';
 import { openModel } from '../tasks/model-files.js';
@@ -43,8 +29,8 @@ import { createContext, type WorkOptions } from './context.js';
 import { notedBy } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
-import { measuringOf, subjectOf } from './new-metrics.js';
-import { hasLabel, rolesOf, withTruth } from './new-rows.js';
+import { type Outcomes, watchOutcomes } from './monitor-outcomes.js';
+import { hasLabel, rolesOf } from './new-rows.js';
 import { type RunSelector, selectorOf } from './store.js';
 
 export interface MonitorOptions extends LoadOptions, WorkOptions, ChoiceListener {
@@ -66,6 +52,8 @@ export interface MonitorOptions extends LoadOptions, WorkOptions, ChoiceListener
   output?: string;
 }
 
+const NO_OUTCOMES: Outcomes = { tested: null, changes: {} };
+
 export type MonitorResult = Monitoring & Chosen & { report: string };
 
 function timesIn(columns: ScoredTable['columns'], name: string, model: OpenRowModel): TimeColumn {
@@ -74,17 +62,6 @@ function timesIn(columns: ScoredTable['columns'], name: string, model: OpenRowMo
   throw new AssayError('MISSING_COLUMN', `The data has no column "${name}"${model.prep.length ? ' after prep' : ''}.`, {
     hint: 'Name the column of times with --time.',
   });
-}
-
-async function testedFigure(
-  run: StoredRun | undefined,
-  metric: string | null,
-  custom?: CustomMetricRecord,
-): Promise<Monitoring['tested']> {
-  const recorded = custom && customOf(run)[metric ?? ''];
-  if (recorded && (recorded.isTotal || recorded.definition !== custom.definition)) return null;
-  const value = run && metric ? run.metrics[metric] : undefined;
-  return run && typeof value === 'number' ? { value, interval: (await compare([run])).runs[0].interval } : null;
 }
 
 async function labelsOf(
@@ -172,43 +149,11 @@ export async function monitorModel(
   const over = timeline as Timeline;
   const periods = over.members.map((_, place) => over.describe(place, model.body, table.scores));
   const metric = labels.column ? ranking : null;
-  let custom: CustomMetricRecord | undefined;
-  let tested: Monitoring['tested'] = null;
-  const found: { columns?: Change[]; scores?: Change[]; metric?: Change[] } = { columns: columnChanges };
-  if (hasLabel(model)) {
-    const [{ name: label }, { classes }] = [model.traits.label.column, model.traits.info];
-    const heldOut = run && (await readHeldOut(run).catch(() => undefined));
-    found.scores = scoreChanges({ name: label, classes }, table.scores, heldOut, over, over.watchedCount);
-    if (labels.column) {
-      const measuring = { ...measuringOf([ranking], subjectOf(model), run, context), ranking };
-      const scored = withTruth(model, table, labels.column, run, context, measuring);
-      const measure = (rows: Int32Array): Promise<Partial<Period>> => {
-        throwIfAborted(context.signal);
-        return measurePeriod(model, scored, rows, run, measuring);
-      };
-      for (const [place, rows] of over.members.entries()) Object.assign(periods[place], await measure(rows));
-      const named = over.members.map((rows, place) => ({ period: periods[place].period, rows }));
-      checkMeans({ label, classes }, scored, named, run, context);
-      custom = measuring.metrics.map((own) => recordOf(own, measuring.classes)).at(0);
-      tested = await testedFigure(run, metric, custom);
-      const estimateOf = ({ metrics, interval = null }: Partial<Period>): Estimate | undefined =>
-        typeof metrics?.[ranking] === 'number' ? { value: metrics[ranking], interval } : undefined;
-      if (run && tested) {
-        const watch = {
-          metric: ranking,
-          tested,
-          loss: lossOf(run, ranking),
-          scored,
-          byPeriod: periods.map(estimateOf),
-        };
-        found.metric = await metricChanges(
-          { ...watch, measure: (rows) => measure(rows).then(estimateOf) },
-          over,
-          found.scores?.[0] ?? found.columns?.[0],
-        );
-      }
-    }
-  }
+  const watched = { run, table, over, periods, ranking, columnChanges, labels: labels.column };
+  const { tested, custom, grades, changes } = hasLabel(model)
+    ? await watchOutcomes(model, watched, context)
+    : NO_OUTCOMES;
+  const found = { columns: columnChanges, ...changes };
 
   const measured = {
     run: model.run,
@@ -219,6 +164,7 @@ export async function monitorModel(
     ...(custom && { customMetrics: { [ranking]: custom } }),
     tested,
     periods,
+    ...(grades && { grades }),
     changes: Object.values(found).flatMap((changes) => changes ?? []),
     judged: { columns: false, ...Object.fromEntries(Object.entries(found).map(([what, own]) => [what, !!own])) },
   };

@@ -33,8 +33,20 @@ export const predictFinding = declareFindings({
   'calibration.mean-off': {
     severity: 'warning',
     meaning:
-      'The mean prediction, or the mean probability of a class, clearly differs from the real mean of those rows. It is `serious` if one is twice the other, and `info` for a model that aims at a quantile.',
+      'The mean prediction, or the mean probability of a class, clearly differs from the real mean of those rows. It is `serious` if one is twice the other, and `info` for a model that aims at a quantile, or where `calibration.rate` explains it.',
     hint: 'Under a time split, check that the latest labels have settled. Otherwise train on rows that are more like these, or add `calibration`.',
+  },
+  'calibration.grade-too-low': {
+    severity: 'warning',
+    meaning:
+      'The rows of a grade went bad clearly more often than the model predicted, by the Jeffreys test. It is `info` in the run of a model whose calibration is anchored to a `rate`.',
+    hint: 'Add `calibration`, or train on later rows. If the safest grades fail, raise `calibration.floor`.',
+  },
+  'calibration.grades-out-of-order': {
+    severity: 'warning',
+    meaning:
+      'A grade went bad clearly more often than the next riskier one, so the model does not rank those rows rightly.',
+    hint: 'Merge the two grades, or train on later rows.',
   },
   'predict.missing-id': {
     severity: 'warning',

@@ -46,7 +46,7 @@ export function logGamma(x: number): number {
 }
 
 /** The regularised incomplete beta function, by its continued fraction (Lentz's method). */
-function incompleteBeta(x: number, a: number, b: number): number {
+export function incompleteBeta(x: number, a: number, b: number): number {
   if (x > (a + 1) / (a + b + 2)) return 1 - incompleteBeta(1 - x, b, a);
   let [fraction, c, d] = [1, 1, 0];
   for (let term = 1; term < 10_000; term++) {

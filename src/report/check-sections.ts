@@ -54,7 +54,7 @@ function drawTable({ title, note: explanation, columns, rows, isFolded }: RunTab
   return title === undefined ? shown : panels(panel(title, explanation && withCode(explanation), shown, true));
 }
 
-const drawSection = ({ title, text, charts = [], tables = [], notes = [] }: RunSection): Content =>
+export const drawSection = ({ title, text, charts = [], tables = [], notes = [] }: RunSection): Content =>
   section(
     title,
     text && html`<p>${withCode(text)}</p>`,

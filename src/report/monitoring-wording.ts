@@ -1,11 +1,13 @@
 // The sentences of a monitoring: what moved, when and how. The report, the terminal and the run browser share them.
 
 import { counted, joinedWith, listOf, numberText } from '../core/errors.js';
+import { underestimated } from '../metrics/grades/outcomes.js';
 import { MIN_ROWS } from '../model/predict/drift.js';
 import { sum } from '../numeric/stats.js';
 import { runLabel } from '../runs/names/names.js';
 import type { Change, Part } from '../runs/release/change.js';
 import { type Monitoring, spanName } from '../runs/release/monitoring.js';
+import { gradeSentences } from './grades.js';
 import { shortened } from './html.js';
 import { metricLabel, metricText, percent, rounded } from './wording.js';
 
@@ -142,6 +144,13 @@ function unlabelledWords({ periods, metric, customMetrics }: Monitoring): string
   ];
 }
 
+/** The test of the whole may pass where that of one period fails. */
+function gradeWords({ grades = [], findings }: Monitoring): string[] {
+  const failsInPeriod =
+    underestimated(grades).length === 0 && findings.some(({ code }) => code === 'calibration.grade-too-low');
+  return failsInPeriod ? ['A grade at times went bad clearly more often than predicted.'] : gradeSentences(grades);
+}
+
 /** What moved comes first, and then what did not, or could not be judged. */
 export function monitoringConclusion(monitoring: Monitoring): string[] {
   const { changes, findings } = monitoring;
@@ -156,6 +165,7 @@ export function monitoringConclusion(monitoring: Monitoring): string[] {
     ...(isOff ? ["The model's mean prediction is at times clearly off the mean outcome."] : []),
     ...(columns.length ? [] : steadyWords(monitoring)),
     ...(changes.some(({ of }) => of === 'metric') ? [] : metricWords(monitoring)),
+    ...gradeWords(monitoring),
     ...unlabelledWords(monitoring),
   ];
 }

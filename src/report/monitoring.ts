@@ -1,9 +1,14 @@
 import { describeCounts } from '../core/counts.js';
 import { listOf } from '../core/errors.js';
 import { numberColumn, type Table, tableOf, textColumn } from '../core/table/table.js';
+import { type GradeOutcome, testedGrades } from '../metrics/grades/outcomes.js';
+import { rateText } from '../model/predict/mean-off.js';
 import { runLabel } from '../runs/names/names.js';
 import { type Monitoring, type Period, periodsOf } from '../runs/release/monitoring.js';
+import type { RunSection, RunTable } from '../runs/store/run-section.js';
+import { drawSection } from './check-sections.js';
 import { findingBoxes } from './findings.js';
+import { gradeChart, gradeTable, JEFFREYS_NOTE } from './grades.js';
 import { html, note, panels, section, table, withContents } from './html.js';
 import { monitoringCharts } from './monitoring-charts.js';
 import { monitoringConclusion, monitoringScope } from './monitoring-wording.js';
@@ -93,12 +98,33 @@ function readable({ periods, changes, metric, by, customMetrics }: Monitoring): 
   return [columns.map(([heading]) => heading), periods.map((period) => columns.map(([, cell]) => cell(period)))];
 }
 
-export const formatMonitoring = (monitoring: Monitoring): string =>
-  [
+export function formatMonitoring(monitoring: Monitoring): string {
+  const grades = monitoring.grades && gradeTable(monitoring.grades);
+  return [
     monitoringConclusion(monitoring).map(plainText).join('\n'),
     renderTable(...readable(monitoring)),
+    ...(grades ? [renderTable(grades.columns, grades.rows)] : []),
     plainText(monitoringScope(monitoring).join(' ')),
   ].join('\n\n');
+}
+
+function gradesSection({ grades, periods, by }: Monitoring): RunSection[] {
+  if (!grades) return [];
+  const isTested = testedGrades(grades).length > 0;
+  const byPeriod = (title: string, cell: (outcome: GradeOutcome) => string | null): RunTable => ({
+    title: `${title}, by ${by}`,
+    columns: [capitalised(by), ...grades.map(({ grade }) => grade)],
+    rows: periods.filter(({ rows }) => rows > 0).map(({ period, grades: own = [] }) => [period, ...own.map(cell)]),
+  });
+  const tables = [
+    { title: `All ${by}s together`, ...gradeTable(grades) },
+    byPeriod('Share of the rows in each grade', ({ share }) => percent(share)),
+    ...(isTested
+      ? [byPeriod('Bad rate of each grade', ({ actual }) => (actual === null ? null : rateText(actual)))]
+      : []),
+  ];
+  return [{ title: 'Grades', tables, ...(isTested && { charts: [gradeChart(grades)], notes: [JEFFREYS_NOTE] }) }];
+}
 
 export function renderMonitoring(monitoring: Monitoring): string {
   const { experiment, run, name, by, metric, customMetrics, findings, counts } = monitoring;
@@ -117,6 +143,7 @@ export function renderMonitoring(monitoring: Monitoring): string {
     withContents(
       section('What else moved', panels(moved)),
       section('Over time', panels(overTime)),
+      gradesSection(monitoring).map(drawSection),
       section(
         `By ${by}`,
         html`<div class="full">${table(...readable(monitoring))}</div>`,

@@ -1,5 +1,7 @@
+import { joinedWith } from '../../core/errors.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { classWeights, weightedMean } from '../../metrics/weighted.js';
+import type { ClassRule } from '../../model/predict/decision.js';
 import { sum } from '../../numeric/stats.js';
 import { percent } from '../../report/wording.js';
 import { builtInCheck } from '../check.js';
@@ -30,7 +32,7 @@ export const inflation = builtInCheck({
     'calibration.inflated': {
       severity: 'warning',
       meaning:
-        'The sampler made the rare class commoner in training, so its predicted probabilities are too high. The ranking of the rows is not affected.',
+        'The sampler made the rare class commoner in training, so its predicted probabilities are too high. The ranking of the rows is not affected. It is `serious` if grades, costs by row or an expected loss are built on them.',
       hint: 'With two classes, add `calibration: platt` before you read the probabilities as risks.',
     },
     'calibration.resampled-points': {
@@ -40,7 +42,7 @@ export const inflation = builtInCheck({
       hint: 'Remove `sampling`.',
     },
   },
-  run({ run, data: { classes }, final: { rule }, pooled }) {
+  run({ run, data: { classes }, final: { rule }, body, pooled }) {
     const sampler = run.experiment.sampling?.stage.type;
     if (!sampler || !classes || !pooled) return undefined;
     if (rule.points) {
@@ -50,6 +52,15 @@ export const inflation = builtInCheck({
     const message = rule.calibration
       ? undefined
       : describeInflation(sampler, String(run.experiment.settings.label), classes, pooled);
-    return message ? { findings: [{ code: 'calibration.inflated', message }] } : undefined;
+    if (!message) return undefined;
+    const { costs, amount } = body as ClassRule;
+    const built = [
+      costs && 'the decisions by cost',
+      rule.grades && 'the grades',
+      amount && 'the expected losses',
+    ].filter((one) => typeof one === 'string');
+    if (built.length === 0) return { findings: [{ code: 'calibration.inflated', message }] };
+    const wrong = `${message} Until then, ${joinedWith('and', built)} are wrong too.`;
+    return { findings: [{ code: 'calibration.inflated', message: wrong, severity: 'serious' }] };
   },
 });

@@ -62,7 +62,10 @@ export const meanPrediction = scoredCheck({
     return {
       result,
       findings: [
-        meanOff(gap, { label: label.name, classes, settings }, run ? 'the held-out rows' : 'these rows', areLater),
+        meanOff(gap, { label: label.name, classes, settings }, run ? 'the held-out rows' : 'these rows', {
+          areLater,
+          areOwn: run !== undefined,
+        }),
       ],
     };
   },

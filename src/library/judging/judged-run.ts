@@ -5,6 +5,7 @@ import { listening, raise, SILENT } from '../../core/context.js';
 import { throwIfAborted } from '../../core/errors.js';
 import { type RaisedFinding, warningsOf } from '../../core/findings.js';
 import type { CheckOutput } from '../../core/stage/check.js';
+import type { LearnedTable } from '../../core/stage/declaration.js';
 import type { Section } from '../../core/stage/section.js';
 import { assayVersion } from '../../core/system/package.js';
 import type { Table } from '../../core/table/table.js';
@@ -49,6 +50,8 @@ export interface Judged extends Omit<Answered, 'pooled'> {
   joinedTo?: RunRecord;
   /** Where the scores came from, for the report. */
   steps: string[];
+  /** What the model learned, so that the report can be read without that of its run. */
+  learned?: LearnedTable[];
   /** Called once the figures are known. It gives the report's leading sentences, and a section of the caller's own. */
   review(figures: Figures): Promise<{ remarks: string[]; section: Section }>;
 }
@@ -101,7 +104,7 @@ async function runChecks(subject: ScoredRun): Promise<{ outputs: CheckOutput[]; 
 }
 
 export async function storeJudged(judged: Judged, place: Workplace): Promise<PlanResult> {
-  const { rows, label, grades, yardstick, steps } = judged;
+  const { rows, label, rule, yardstick, steps, learned = [] } = judged;
   const { store, registry, journal, timings } = place;
   const { folds, classes, repeats } = rows;
   const measured = await timings.timed('evaluate', () => recordOf(judged, place));
@@ -114,13 +117,14 @@ export async function storeJudged(judged: Judged, place: Workplace): Promise<Pla
   const { intervals } = parts.estimates;
   const { remarks, section } = await judged.review({ run: record, intervals });
   const { metrics, evaluation } = record as RunRecord & { evaluation: Evaluation };
-  const subject = { settings, registry, context, label, classes, grades, tested: folds, repeats, evaluation, metrics };
+  const subject = { settings, registry, context, label, classes, rule, tested: folds, repeats, evaluation, metrics };
   const { outputs, described } = await timings.timed('evaluate', () => runChecks(subject));
   const { tables, ...added } = additionsOf(outputs);
   const details = {
     ...added,
     result: resultOf({ ...judged, pooled }),
     steps: [...steps, ...added.steps],
+    learned: [...added.learned, ...learned],
     checks: [{ check: `${record.kind}`, sections: [section] }, ...described],
     remarks,
   };

@@ -5,9 +5,8 @@ import { type Column, markedAs, numberColumn, type Table, tableOf } from '../../
 import { joinFolds } from '../../diagnostics/review/held-out.js';
 import { confusionMatrix } from '../../metrics/classification.js';
 import { curvesOf } from '../../metrics/curves.js';
-import type { GradeScale } from '../../metrics/grades/scale.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { classColumn, decisionColumns } from '../../model/predict/decision.js';
+import { type ClassRule, classColumn, decisionColumns } from '../../model/predict/decision.js';
 import { tally } from '../../numeric/stats.js';
 import { firstRepeat, type HeldOutRows } from '../../runs/held-out/rows.js';
 import type { ClassificationDetails } from '../../tasks/classification/result.js';
@@ -22,7 +21,8 @@ export interface Answered {
   /** Of two classes. Absent for scores that only rank. */
   threshold?: ClassificationDetails['threshold'];
   costs?: ClassificationDetails['costs'];
-  grades?: GradeScale;
+  /** That of the saved model, if one gave the scores. */
+  rule?: ClassRule;
 }
 
 const decides = ({ rows: { classes }, threshold, costs }: Answered): boolean =>
@@ -30,14 +30,15 @@ const decides = ({ rows: { classes }, threshold, costs }: Answered): boolean =>
 
 /** The same columns as a run's table has. Scores that only rank give no `prediction`. */
 export function predictionsOf(answered: Answered): Table {
-  const { rows, pooled, label, grades } = answered;
+  const { rows, pooled, label, rule } = answered;
   const { folds, classes } = rows;
   const { truth, predicted, scores = [], probabilities = false, points, money } = pooled;
   const id = folds[0].id.map((_, at) => joinFolds(folds.map((fold) => fold.id[at])));
   const outputs: Column[] = classes
-    ? decisionColumns({ predicted, scores, probabilities, points, money }, { classes, label, grades }).slice(
-        decides(answered) ? 0 : 1,
-      )
+    ? decisionColumns(
+        { predicted, scores, probabilities, points, money },
+        { classes, label, grades: rule?.grades },
+      ).slice(decides(answered) ? 0 : 1)
     : [numberColumn('prediction', predicted)];
   if (folds.length > 1)
     outputs.push(

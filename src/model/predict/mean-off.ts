@@ -12,7 +12,7 @@ export interface JudgedModel {
   settings: Partial<Record<'model' | 'metric' | 'sampling' | 'calibration' | 'split' | 'prep' | 'limits', unknown>>;
 }
 
-const rateText = (rate: number): string => `${Number((100 * rate).toPrecision(rate < 0.1 ? 2 : 3))}%`;
+export const rateText = (rate: number): string => `${Number((100 * rate).toPrecision(rate < 0.1 ? 2 : 3))}%`;
 
 export const meanText = ({ of }: MeanGap, value: number): string => (of === undefined ? numberText : rateText)(value);
 
@@ -25,8 +25,10 @@ function aimsAtQuantile({ model, metric }: JudgedModel['settings']): boolean {
 
 function adviceFor({ of, predicted, actual }: MeanGap, { settings, classes }: JudgedModel, areLater: boolean): string {
   const { model, sampling, calibration = 'none', split, prep } = settings;
+  const { floor } = Object(calibration);
+  if (predicted > actual && floor > actual / 2) return '`calibration.floor` raises the mean.';
   const calibrate =
-    classes?.length === 2
+    classes?.length === 2 && calibration === 'none'
       ? 'Add `calibration: platt` before you read the probabilities as risks.'
       : 'Do not read the probabilities as risks.';
   const { min, max } = Object(settings.limits);
@@ -48,14 +50,29 @@ function adviceFor({ of, predicted, actual }: MeanGap, { settings, classes }: Ju
     : 'The level has changed since the training rows, or it follows the season. Train on rows that are more like these.';
 }
 
-/** `rows` names the rows, such as `the held-out rows`. `areLater` is true unless they are a random part of the data. */
-export function meanOff(gap: MeanGap, model: JudgedModel, rows: string, areLater: boolean): RaisedFinding {
+/**
+ * `rows` names the rows, such as `the held-out rows`. `areLater` is true unless they are a random part of the data, and
+ * `areOwn` if they come from the data that the model was trained on.
+ */
+export function meanOff(
+  gap: MeanGap,
+  model: JudgedModel,
+  rows: string,
+  { areLater = true, areOwn = false } = {},
+): RaisedFinding {
   const { label, classes, settings } = model;
   const [predicted, actual] = [meanText(gap, gap.predicted), meanText(gap, gap.actual)];
   const found =
     gap.of === undefined
       ? `On ${rows}, the predictions of "${label}" average ${predicted}, but the real mean is ${actual}.`
       : `On ${rows}, the probability that "${label}" is ${classes?.[gap.of]} averages ${predicted}, but the real rate is ${actual}.`;
+  const { rate } = Object(settings.calibration);
+  if (rate !== undefined) {
+    // An anchor is meant to depart from the model's own data. New rows that are worse than it are still worth a warning.
+    const severity = areOwn || gap.actual < gap.predicted ? 'info' : 'warning';
+    const message = `${found} The calibration is anchored to a long-run rate of ${rateText(rate)}, so it does not follow the rate of these rows.`;
+    return predictFinding('calibration.mean-off', message, { columns: [label], severity });
+  }
   const severity = aimsAtQuantile(settings) ? 'info' : gap.isFarOff ? 'serious' : 'warning';
   const message = `${found} ${adviceFor(gap, model, areLater)}`;
   return predictFinding('calibration.mean-off', message, { columns: [label], severity });

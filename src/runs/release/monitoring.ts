@@ -9,6 +9,7 @@ import { type Column, keepRows, type Table, takeRows, takeValues } from '../../c
 import { measurementOf } from '../../core/task.js';
 import type { Measuring } from '../../metrics/custom/compute.js';
 import { withDraws } from '../../metrics/custom/resample.js';
+import type { GradeOutcome } from '../../metrics/grades/outcomes.js';
 import type { Interval } from '../../metrics/intervals.js';
 import { meanGaps, widestGap } from '../../metrics/mean-gap.js';
 import type { CustomMetricRecords } from '../../metrics/metric.js';
@@ -60,6 +61,8 @@ export interface Period {
   metrics: Metrics | null;
   /** The interval of the ranking metric. */
   interval: Interval | null;
+  /** For a model with grades: each grade in this period. */
+  grades?: GradeOutcome[];
 }
 
 export interface Monitoring {
@@ -77,6 +80,8 @@ export interface Monitoring {
    */
   tested: { value: number; interval: Interval | null } | null;
   periods: Period[];
+  /** For a model with grades: each grade over all periods, tested against the outcomes that are known. */
+  grades?: GradeOutcome[];
   /** What moved, when and how: columns first, then the model's answers, then the metric. */
   changes: Change[];
   /** Whether there were enough rows to judge each of these. Absent where the model or the data has no such thing. */
@@ -228,7 +233,7 @@ export function checkMeans(
   });
   const latest = off.pop();
   if (!latest) return;
-  const finding = meanOff(latest.gap, { ...label, settings: run?.config ?? {} }, `the rows of ${latest.period}`, true);
+  const finding = meanOff(latest.gap, { ...label, settings: run?.config ?? {} }, `the rows of ${latest.period}`);
   const earlier = off.map(({ period }) => period);
   const others = off.length ? ` It is also off in ${listOf(earlier, 6)}.` : '';
   raise(notes, { ...finding, message: finding.message + others });

@@ -24,7 +24,7 @@ interface Margin {
 type Probabilities<Label> = WithTwoClasses<Label, Probability> & ByClass<Label, 'probability'>;
 type Margins<Label> = WithTwoClasses<Label, Margin> & ByClass<Label, 'score'>;
 
-type Scores<Facts extends FitFacts, Label> = Facts['experiment'] extends { calibration: 'platt' | 'isotonic' }
+type Scores<Facts extends FitFacts, Label> = Facts['experiment'] extends { calibration: 'platt' | 'isotonic' | object }
   ? Probabilities<Label>
   : Facts['givesMargins'] extends false
     ? Probabilities<Label>
@@ -32,12 +32,39 @@ type Scores<Facts extends FitFacts, Label> = Facts['experiment'] extends { calib
       ? Margins<Label>
       : Partial<Probabilities<Label> & Margins<Label>>;
 
+interface Graded<Name> {
+  /** The rating grade. */
+  grade: Name;
+}
+
+/** Grades that are given by name are known to the types. */
+type GradeOf<Experiment> = Experiment extends { grades: infer Given }
+  ? Graded<Given extends number ? string : `${keyof Given & (string | number)}`>
+  : 'grades' extends keyof Experiment
+    ? Partial<Graded<string>>
+    : unknown;
+
+interface ExpectedLoss {
+  /** The probability times the amount. Null where the row has no amount. */
+  expected_loss: number | null;
+}
+
+type LossOf<Experiment> = Experiment extends { evaluate: { amount: string } }
+  ? ExpectedLoss
+  : Experiment extends { evaluate?: infer Asked }
+    ? 'amount' extends keyof NonNullable<Asked>
+      ? Partial<ExpectedLoss>
+      : unknown
+    : unknown;
+
 type ClassPrediction<Facts extends FitFacts> = {
   /** The predicted class. */
   prediction: Facts['label'];
   /** The points of a scorecard. */
   points?: number;
-} & Scores<Facts, Facts['label']>;
+} & Scores<Facts, Facts['label']> &
+  GradeOf<Facts['experiment']> &
+  LossOf<Facts['experiment']>;
 
 export interface TypedClassification<Facts extends FitFacts> {
   prediction: ClassPrediction<Facts>;

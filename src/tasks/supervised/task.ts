@@ -140,7 +140,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
     const { settings, registry } = experiment;
     const fitted: FittedRun = {
       ...parted,
-      ...{ settings, registry, context: run.context, label: columns.label, classes, grades: final.rule.grades },
+      ...{ settings, registry, context: run.context, label: columns.label, classes, rule: final.rule },
       ...{ first, final, body, tested, pooled, evaluation, metrics: figures.metrics },
       ...{ chosen: final.tuned.experiment, refit },
     };
