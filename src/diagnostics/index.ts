@@ -21,6 +21,7 @@ import { trainingScores } from './fit/training-scores.js';
 import { concentration } from './leakage/concentration.js';
 import { futureInPrep } from './leakage/future-in-prep.js';
 import { labelInPrep } from './leakage/label-in-prep.js';
+import { moneyColumns } from './leakage/money-columns.js';
 import { singleColumn } from './leakage/single-column.js';
 import { bins } from './review/bins.js';
 import { byCutoff } from './review/by-cutoff.js';
@@ -65,6 +66,7 @@ export const builtInChecks: readonly Check[] = [
   extremeLabel,
   extremeFeature,
   singleColumn,
+  moneyColumns,
   futureInPrep,
   tuning,
   grades,

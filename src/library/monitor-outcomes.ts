@@ -4,7 +4,7 @@ import { throwIfAborted } from '../core/errors.js';
 import type { Column } from '../core/table/table.js';
 import { recordOf } from '../metrics/custom/probe.js';
 import type { CustomMetricRecord } from '../metrics/metric.js';
-import { customOf, lossOf, type Scored } from '../metrics/metrics.js';
+import { customOf, dependsOnRowCount, lossOf, type Scored } from '../metrics/metrics.js';
 import type { OpenLabelledModel } from '../model/file/open.js';
 import type { ScoredTable } from '../model/predict/scored-table.js';
 import { compare } from '../runs/compare/compare.js';
@@ -43,7 +43,8 @@ async function testedFigure(
   custom?: CustomMetricRecord,
 ): Promise<Monitoring['tested']> {
   const recorded = custom && customOf(run)[metric ?? ''];
-  if (recorded && (recorded.isTotal || recorded.definition !== custom.definition)) return null;
+  if (recorded && recorded.definition !== custom.definition) return null;
+  if (run && metric && dependsOnRowCount(metric, run)) return null;
   const value = run && metric ? run.metrics[metric] : undefined;
   return run && typeof value === 'number' ? { value, interval: (await compare([run])).runs[0].interval } : null;
 }

@@ -64,6 +64,8 @@ export interface Metric {
   needs?: { what: string; hint: string; keys: readonly string[]; isMet(setup: Setup): boolean };
   needsTwoClasses?: boolean;
   conditions?(run: MeasuredRun): MetricCondition[];
+  /** True if, under these settings, its values on sets of different sizes cannot be compared. */
+  dependsOnRowCount?(settings: Setup['settings']): boolean;
   target?(run: MeasuredRun): number;
   /** Its value in a run that leaves it out for having nothing to report. */
   whenAbsent?: number;

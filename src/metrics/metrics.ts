@@ -64,6 +64,12 @@ export function metricNamed(name: string, custom: CustomMetricRecords): MetricTr
   };
 }
 
+/** True for a total of the user's own, and for the top k rows: on more rows, they have other values. */
+export function dependsOnRowCount(name: string, run: Pick<MeasuredRun, 'config' | 'evaluation'>): boolean {
+  const custom = customOf(run);
+  return (Object.hasOwn(custom, name) ? custom[name].isTotal : METRICS[name]?.dependsOnRowCount?.(run.config)) ?? false;
+}
+
 /** A task's metrics, the headline ones first. */
 export function metricsFor(task: TaskName): Metric[] {
   const place = ({ headline }: Metric): number => headline?.[task] ?? DECLARED.length;

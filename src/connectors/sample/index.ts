@@ -3,6 +3,7 @@ import { AssayError, counted, suggest } from '../../core/errors.js';
 import type { Relation, SqlSession } from '../../core/sql.js';
 import type { ReadRecord } from '../../data/options.js';
 import type { Connector } from '../connector.js';
+import { borrowers } from './borrowers.js';
 import { orders, visits } from './customers.js';
 import { balance, dailyTotals, profile } from './fund.js';
 import type { Generator } from './generator.js';
@@ -13,6 +14,7 @@ import { storeSales } from './store-sales.js';
 
 export const generators: readonly Generator[] = [
   loans,
+  borrowers,
   balance,
   profile,
   dailyTotals,

@@ -7,7 +7,7 @@ import type { Selection } from '../../experiment/row-set.js';
 import { measureScored, scoreInBlocks, thinned } from '../../experiment/score.js';
 import { coverageOf } from '../../metrics/conformal.js';
 import { meanOfFolds } from '../../metrics/folds.js';
-import { customOf, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
+import { customOf, METRICS, type Metrics, type Scored, takeScored } from '../../metrics/metrics.js';
 import { createRandom } from '../../numeric/random.js';
 import { inTurns } from '../../numeric/steps.js';
 import { builtInCheck, type FittedRun, oncePer } from '../check.js';
@@ -59,6 +59,9 @@ export async function scoreTraining(subject: FittedRun, { rows, fit, rule }: Tra
   const isSample = length < rows.rowCount;
   // The total of a sample is not the total of the rows.
   for (const [name, { isTotal }] of custom) if (isTotal && isSample) metrics[name] = null;
+  // The top 50 of many training rows would look far better than the top 50 of the held-out ones.
+  for (const { name, dependsOnRowCount } of Object.values(METRICS))
+    if (name in metrics && dependsOnRowCount?.({ ...experiment.settings })) metrics[name] = null;
   // The kept rows are the same under any limit, so they are not taken from a sample.
   const kept =
     length < all.rows.length

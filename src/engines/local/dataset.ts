@@ -22,6 +22,7 @@ import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { splitSeedOf } from '../../experiment/split.js';
 import type { NamedValues } from '../../metrics/metrics.js';
 import { type Money, mapMoney } from '../../metrics/policy.js';
+import { oddMoneyOf } from '../../model/predict/money.js';
 import { createRandom } from '../../numeric/random.js';
 import { extent, tally } from '../../numeric/stats.js';
 import { callInTurns, pause } from '../../numeric/steps.js';
@@ -100,8 +101,7 @@ function weightsOf(column: NumberColumn, columns: SupervisedColumns): Float64Arr
 
 function moneyOf(column: NumberColumn, part: keyof Money, notes: Notes): Float64Array {
   const values = readValues(column);
-  const odd = { blanks: countBlanks(column), negatives: values.filter((value) => value < 0).length };
-  checkMoney(column.name, part, odd, notes);
+  checkMoney(column.name, part, oddMoneyOf(values), notes);
   return values;
 }
 

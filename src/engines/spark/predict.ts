@@ -16,6 +16,7 @@ import { compilableBody, scoringSql } from '../../export/sql/scoring.js';
 import type { ModelData, ModelInput, RowBody } from '../../model/file/data.js';
 import { resultFacts } from '../../model/file/facts.js';
 import { DriftMonitor, newBlanks } from '../../model/predict/drift.js';
+import { reportOddAmounts } from '../../model/predict/money.js';
 import { inputGuards, predictionGuards } from '../../model/predict/range.js';
 import { changedRowCount, missingIds } from '../../model/predict/row-findings.js';
 import { missingColumns } from '../../model/predict/rows.js';
@@ -32,7 +33,7 @@ import { readAnywhere } from './io/stores.js';
 import { writeTarget } from './io/write.js';
 import { asNumberSql, reportLimited, reportStrays } from './ranges.js';
 import { checkPrep } from './refusals.js';
-import { isBlankSql, keepInOrder, SAMPLE_ROWS, sampleSql } from './sample.js';
+import { isBlankSql, keepInOrder, oddMoneyIn, SAMPLE_ROWS, sampleSql } from './sample.js';
 import { quoted, SparkSession, SQL_TYPES } from './session.js';
 
 /** A source or a target is a path, a URL, or an experiment's keys for it in braces. */
@@ -118,6 +119,8 @@ async function inspect({ session, context }: Reading, body: RowBody, table: stri
   for (const [at, { name }] of complete.entries()) {
     context.count(newBlanks(name, blanks[at]));
   }
+  const amount = 'amount' in body && body.amount ? findColumn(body.columns, body.amount) : undefined;
+  if (amount) reportOddAmounts(amount.name, await oddMoneyIn(session, table, amount), context);
   const guarded = inputGuards(body).map((guard) => ({
     guard,
     sql: asNumberSql(findColumn(body.columns, guard.column)),

@@ -1,5 +1,6 @@
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { ColumnProfile } from '../../model/predict/drift.js';
+import type { OddMoney } from '../../model/predict/money.js';
 import { asNumberSql } from './ranges.js';
 import { randomKey } from './ranks.js';
 import { quoted, type SparkSession } from './session.js';
@@ -20,6 +21,14 @@ export const sampleSql = (items: readonly string[], from: string, maxRows: numbe
 
 export const isBlankSql = ({ name, type }: ColumnSchema): string =>
   type === 'number' ? `nanvl(${quoted(name)}, NULL) IS NULL` : `${quoted(name)} IS NULL`;
+
+export async function oddMoneyIn(session: SparkSession, from: string, column: ColumnSchema): Promise<OddMoney> {
+  const [blanks, negatives] = await session.totals(from, [
+    `count_if(${isBlankSql(column)})`,
+    `count_if(${quoted(column.name)} < 0)`,
+  ]);
+  return { blanks, negatives };
+}
 
 /** Corrects the profiles of a sample with the true figures, because a sample can miss a few blanks, and the extremes. */
 export async function profileMender(

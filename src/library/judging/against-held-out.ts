@@ -2,7 +2,7 @@
 import { type Notes, raise } from '../../core/context.js';
 import type { SectionTable } from '../../core/stage/section.js';
 import type { Interval } from '../../metrics/intervals.js';
-import { customOf, lossOf } from '../../metrics/metrics.js';
+import { customOf, dependsOnRowCount, lossOf } from '../../metrics/metrics.js';
 import { metricLabel, metricText, metricUnit, range, signedGap } from '../../report/wording.js';
 import type { Intervals } from '../../runs/compare/intervals.js';
 import { hiddenMetrics, isHeldOut, isRedefined, rankingMetric, shownMetrics } from '../../runs/compare/rank.js';
@@ -48,7 +48,8 @@ export function againstHeldOut(
     (name) =>
       [test, heldOut].every(({ run }) => typeof run.metrics[name] === 'number') &&
       !hiddenMetrics([test.run], ranking).includes(name) &&
-      !isRedefined(test.run, heldOut.run, name),
+      !isRedefined(test.run, heldOut.run, name) &&
+      (!dependsOnRowCount(name, test.run) || test.run.evaluation?.testRows === heldOut.run.evaluation?.testRows),
   );
   if (metrics.length === 0) return { sentence: 'No metric is defined both here and on the held-out rows.' };
   const labelOf = (name: string): string => metricLabel(name, customOf(test.run));

@@ -114,7 +114,9 @@ export const ks: Metric = {
   of: (totals) => ofTwoClasses(totals)?.ks,
 };
 
-const atTop = (whole: keyof TopTotals): Pick<Metric, 'of' | 'trials' | 'needs' | 'conditions' | 'isAddedToTables'> => ({
+const atTop = (
+  whole: keyof TopTotals,
+): Pick<Metric, 'of' | 'trials' | 'needs' | 'conditions' | 'dependsOnRowCount' | 'isAddedToTables'> => ({
   of: ({ top }) => top && ratio(top.hits, top[whole]),
   trials: ({ top }) => top?.[whole] ?? 0,
   needs: {
@@ -124,6 +126,7 @@ const atTop = (whole: keyof TopTotals): Pick<Metric, 'of' | 'trials' | 'needs' |
     isMet: ({ settings }) => policyOf(settings).top !== undefined,
   },
   conditions: ({ config }) => [[policyOf(config).top, 'a different `top`']],
+  dependsOnRowCount: (settings) => (policyOf(settings).top ?? 0) >= 1,
   isAddedToTables: true,
 });
 
@@ -131,7 +134,7 @@ export const precisionAtK: Metric = {
   ...OF_TWO,
   name: 'precisionAtK',
   label: 'Precision at k',
-  meaning: 'Of the k rows with the highest scores, the share that are positive. `evaluate.top` sets k.',
+  meaning: 'Of the k rows with the highest scores, the share that are positive. The experiment sets k, under top.',
   ...atTop('rows'),
 };
 
@@ -139,7 +142,8 @@ export const recallAtK: Metric = {
   ...OF_TWO,
   name: 'recallAtK',
   label: 'Recall at k',
-  meaning: 'Of all positive rows, the share that are among the k with the highest scores. `evaluate.top` sets k.',
+  meaning:
+    'Of all positive rows, the share that are among the k with the highest scores. The experiment sets k, under top.',
   ...atTop('positives'),
 };
 

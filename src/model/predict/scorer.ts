@@ -9,7 +9,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import { type Steps, stepsOf, stepwise } from '../../numeric/steps.js';
 import type { RowBody } from '../file/data.js';
 import type { RowTraits } from '../traits.js';
-import { countOddAmounts } from './money.js';
+import { oddMoneyOf, reportOddAmounts } from './money.js';
 import { ARRAY_MATH, outputColumns, scoresOfEachClass } from './outputs.js';
 
 export interface Scores extends Omit<Scored, 'truth'> {
@@ -40,7 +40,7 @@ export async function loadScorer(body: RowBody, traits: RowTraits, registry: Reg
     if (traits.limits) countBeyondLimits(raw[0], traits.limits, notes);
     const input = (name: string): Float64Array => readValues(pickFeatures(table, [name]).columns[0]);
     const { predicted, scores, probabilities, money, outputs } = traits.predict(raw, areMargins, ARRAY_MATH, input);
-    if (traits.info.amount !== undefined) countOddAmounts(traits.info.amount, money, notes);
+    if (traits.info.amount && money?.amount) reportOddAmounts(traits.info.amount, oddMoneyOf(money.amount), notes);
     const columns = outputColumns(outputs);
     return { predicted, scores: scores && scoresOfEachClass(scores), probabilities, money, columns };
   });

@@ -16,7 +16,7 @@ import { defaultSteps } from '../../features/completion.js';
 import { mapMoney, moneyNamesOf } from '../../metrics/policy.js';
 import { parseMoment } from '../../prep/moment.js';
 import { eachAlone } from './members.js';
-import { pathOfMoney } from './money.js';
+import { labelAsMoney, pathOfMoney } from './money.js';
 import { trainConditionSql } from './train-condition.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
@@ -70,7 +70,11 @@ function evaluatedColumns(run: RunContext): ColumnSchema[] {
 }
 
 const moneyColumnsOf = (run: RunContext): SupervisedColumns['money'] =>
-  mapMoney(moneyNamesOf(run.experiment.settings), (name, part) => numbersNamed(run, name, pathOfMoney(part)));
+  mapMoney(moneyNamesOf(run.experiment.settings), (name, part) => {
+    const column = numbersNamed(run, name, pathOfMoney(part));
+    if (column === labelColumn(run)) throw labelAsMoney(column, part);
+    return column;
+  });
 
 function metricColumnsOf(run: RunContext): SupervisedColumns['metricColumns'] {
   const found = customMetricsOf(run.experiment).flatMap(({ name: metric, columns }) =>

@@ -4,18 +4,19 @@ import { AssayError, counted, type KeyPath } from '../../core/errors.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { Money } from '../../metrics/policy.js';
 import type { PipelineBody } from '../../model/file/data.js';
-import { costRule, reportOddAmounts } from '../../model/predict/money.js';
+import { costRule, type OddMoney, reportOddAmounts } from '../../model/predict/money.js';
+
+export const labelAsMoney = ({ name }: ColumnSchema, part: keyof Money): AssayError =>
+  new AssayError('INVALID_EXPERIMENT', `"${name}" is the label, so it is not known when a row is decided.`, {
+    path: pathOfMoney(part),
+    hint: 'Name a column of money, such as the amount of the loan.',
+  });
 
 export const pathOfMoney = (part: keyof Money): KeyPath =>
   part === 'amount' ? ['evaluate', part] : ['threshold', 'cost', part];
 
 /** A row cannot be decided without its costs. It can be without its amount, so odd amounts are only counted. */
-export function checkMoney(
-  name: string,
-  part: keyof Money,
-  odd: { blanks: number; negatives: number },
-  notes: Notes,
-): void {
+export function checkMoney(name: string, part: keyof Money, odd: OddMoney, notes: Notes): void {
   if (part === 'amount') reportOddAmounts(name, odd, notes);
   if (part === 'amount' || odd.blanks + odd.negatives === 0) return;
   const faults = [

@@ -24,7 +24,7 @@ import {
   selectItems,
 } from '../../../tasks/supervised/selection.js';
 import { randomKey } from '../ranks.js';
-import { isBlankSql, keepInOrder, ORDER } from '../sample.js';
+import { isBlankSql, keepInOrder, ORDER, oddMoneyIn } from '../sample.js';
 import { quoted, type SparkSession } from '../session.js';
 import { groupsIn } from './groups.js';
 
@@ -86,13 +86,8 @@ async function checkNumbers(
   context: Context,
 ): Promise<void> {
   const { weight, offset, money = {} } = columns;
-  for (const [part, column] of Object.entries(money)) {
-    const [blanks, negatives] = await session.totals(from, [
-      `count_if(${isBlankSql(column)})`,
-      `count_if(${quoted(column.name)} < 0)`,
-    ]);
-    checkMoney(column.name, part as keyof Money, { blanks, negatives }, context);
-  }
+  for (const [part, column] of Object.entries(money))
+    checkMoney(column.name, part as keyof Money, await oddMoneyIn(session, from, column), context);
   for (const column of [weight, offset].filter((column) => column !== undefined)) {
     const name = quoted(column.name);
     const [blanks, least, greatest] = await session.totals(from, [
