@@ -67,3 +67,12 @@ export function twoSidedP(t: number, degreesOfFreedom: number): number {
   if (!Number.isFinite(degreesOfFreedom)) return 2 * normalCdf(-Math.abs(t));
   return incompleteBeta(degreesOfFreedom / (degreesOfFreedom + t * t), degreesOfFreedom / 2, 0.5);
 }
+
+/** The chance that a chi-squared variable exceeds x, for a whole number of degrees of freedom. The sum is finite. */
+export function chiSquaredTail(x: number, degreesOfFreedom: number): number {
+  if (!(x > 0 && degreesOfFreedom > 0)) return 1;
+  let tail = degreesOfFreedom % 2 ? 2 * normalCdf(-Math.sqrt(x)) : 0;
+  for (let power = degreesOfFreedom / 2 - 1; power >= 0; power--)
+    tail += Math.exp(power * Math.log(x / 2) - x / 2 - logGamma(power + 1));
+  return Math.min(tail, 1);
+}

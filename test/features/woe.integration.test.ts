@@ -15,7 +15,7 @@ async function binned(columns, labels, options = {}, more = {}) {
     woe
       .load(state)(table(later), SILENT)
       .columns.map(({ values }) => [...values]);
-  return { state, first: state.columns[0], apply, ...context.journal };
+  return { state, first: state.columns[0], apply, ...context.journal, findings: context.journal.findings };
 }
 
 /** From `[value, goods, bads]`. */
@@ -99,7 +99,7 @@ it('pools rare categories, and takes an unseen one as no evidence', async () => 
       ['s', 0, 5],
     ]),
   );
-  expect(first.bins.map(({ label }) => label)).toEqual(['a', 'b, r, s', '(other)']);
+  expect(first.bins.map(({ label }) => label)).toEqual(['a', 'b, r, s, (pooled)', '(other)']);
   expect(apply({ x: ['new', null] })).toEqual([[0, 0]]);
 });
 
@@ -115,7 +115,7 @@ it('finds no evidence in noise, in ids, or in many categories that differ by cha
   };
   const { state, counts, warnings } = await binned(columns, labels);
   expect(state.outputs).toEqual(['real']);
-  expect([counts[0].count, warnings]).toEqual([3, []]);
+  expect([total(counts.map(({ count }) => count)), warnings]).toEqual([3, []]);
   const weights = new Float64Array(4000).fill(1 / 4001);
   const { first } = await binned(columns, labels, {}, { weights, weightsAreCounts: true });
   expect(first.edges).toEqual(state.columns[0].edges);
@@ -147,4 +147,118 @@ it('refuses edges for a category or an unknown column', () => {
   const plan = (options) => () => woe.plan([{ name: 'job', kind: 'text' }], woe.options.parse(options));
   expect(plan({ edges: { job: [1] } })).toThrow('"job" is a category');
   expect(plan({ special: { jb: [1] } })).toThrow('There is no column "jb"');
+});
+
+const labelsOf = ({ bins }) => bins.map(({ label }) => label);
+const repeated = (count, groupOf) => Array.from({ length: count }, (_, at) => groupOf(at));
+
+it('does not pool rare categories that clearly differ in risk', async () => {
+  const common = [
+    ['good', 3800, 200],
+    ['poor', 2400, 1600],
+  ];
+  const rare = [['A1', 59, 1], ['A2', 68, 2], ...repeated(6, (at) => [`G${at}`, 30, 30])];
+  const { first } = await binned(...rowsOf([...common, ...rare]));
+  expect(labelsOf(first)).toEqual(['A1, A2, good', 'G0, G1, G2, G3, G4, G5, poor, (pooled)', '(other)']);
+  expect(first.bins[1].pooled).toEqual({ categories: 6, rows: 360 });
+
+  // Hundreds of rare categories of two kinds, and no common one.
+  const many = await binned(...rowsOf(repeated(300, (at) => (at % 2 ? [`r${at}`, 10, 40] : [`s${at}`, 48, 2]))));
+  const [safe, risky] = many.apply({ x: ['s0', 'r1'] })[0];
+  expect(safe - risky).toBeCloseTo(Math.log(48 / 2 / (10 / 40)), 9);
+});
+
+it('keeps ids in their pool when the weights are amounts', async () => {
+  const random = createRandom(4);
+  const weights = Float64Array.from({ length: 2000 }, () => 1000 + random.below(9000));
+  const [ids, labels] = [repeated(2000, (at) => `id${at}`), repeated(2000, () => Number(random.next() < 0.2))];
+  const { first } = await binned({ ids }, labels, {}, { weights, weightsAreCounts: true });
+  expect(labelsOf(first)).toEqual(['(pooled), (other)']);
+});
+
+it.each([
+  [
+    'a text flag',
+    [
+      ['no', 850, 110],
+      ['yes', 4, 36],
+    ],
+    0.04,
+  ],
+  [
+    'a flag of numbers',
+    [
+      [0, 850, 110],
+      [1, 4, 36],
+    ],
+    0.04,
+  ],
+  [
+    'a low value under the first quantile',
+    [
+      [0, 2, 28],
+      [1, 2670, 300],
+    ],
+    0.01,
+  ],
+  [
+    'a category under minCategoryShare',
+    [
+      ['no', 3580, 400],
+      ['yes', 2, 18],
+    ],
+    0.005,
+  ],
+  [
+    'a safe flag',
+    [
+      ['no', 1200, 720],
+      ['yes', 78, 2],
+    ],
+    0.04,
+  ],
+  [
+    'a rare value beside a weak signal',
+    [
+      ['a', 900, 80],
+      ['b', 860, 120],
+      ['c', 4, 36],
+    ],
+    0.02,
+  ],
+])('names %s that minBinShare merges away, and the setting that keeps it', async (_, groups, minBinShare) => {
+  const data = rowsOf(groups);
+  const { findings } = await binned(...data);
+  const message = expect.stringContaining(`minBinShare: ${minBinShare} `);
+  expect(findings).toContainEqual(expect.objectContaining({ code: 'fit.small-bin', columns: ['x'], message }));
+  const lowered = await binned(...data, { minBinShare });
+  expect(lowered.first.bins.filter(({ goods }) => goods)).toHaveLength(groups.length);
+  expect(lowered.findings).toEqual([]);
+});
+
+it('says nothing of a rare value that chance explains', async () => {
+  const { findings } = await binned(
+    ...rowsOf([
+      ['a', 450, 50],
+      ['b', 350, 150],
+      ['c', 5, 5],
+    ]),
+  );
+  expect(findings).toEqual([]);
+});
+
+it('quotes categories that could be misread', async () => {
+  const values = ['a, b', 'c', '(blank)', '(other)', 'say "no"', ' d', 'e\nf'];
+  const { first } = await binned(...rowsOf(values.map((value) => [value, 80, 20])));
+  expect(labelsOf(first)).toEqual(['" d", "(blank)", "(other)", "a, b", c, "e\\nf", "say \\"no\\""', '(other)']);
+});
+
+it('leaves out the noise among many columns of few rows, unless minIv is given', async () => {
+  const random = createRandom(5);
+  const columns = Object.fromEntries(repeated(100, (at) => [`x${at}`, repeated(240, () => random.normal())]));
+  const labels = columns.x0.map((value, row) => Number(value + columns.x1[row] + random.normal() > 0));
+  const { outputs } = (await binned(columns, labels)).state;
+  expect(outputs.slice(0, 2)).toEqual(['x0', 'x1']);
+  expect(outputs.length).toBeLessThan(6);
+  expect((await binned(columns, labels, { minIv: 0.02 })).state.outputs.length).toBeGreaterThan(80);
 });

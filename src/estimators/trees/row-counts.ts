@@ -1,7 +1,7 @@
 import { sum } from '../../numeric/stats.js';
 
 /** Whole-number weights with a higher mean may be amounts, such as money. One row is then still one observation. */
-const MAX_MEAN_REPEATS = 10;
+export const MAX_MEAN_REPEATS = 10;
 /** Counts share 62 bits with weights in a gradient pair, so a larger total is counted in coarser units. */
 const MAX_TOTAL = 2 ** 24;
 

@@ -10,6 +10,8 @@ export interface Counts {
 export interface WoePopulation extends Counts {
   /** The weight of one row: 1, or the average weight if that is less than 1. */
   unit: number;
+  /** The weight of one independent row: `unit`, or the average weight if the weights look like amounts. */
+  observation: number;
 }
 
 export interface WoeBin extends Counts {
@@ -17,6 +19,8 @@ export interface WoeBin extends Counts {
   /** ln(share of the goods / share of the bads). */
   woe: number;
   iv: number;
+  /** The categories that are in this bin because they are rare, and not for their own risk: how many, and their rows. */
+  pooled?: { categories: number; rows: number };
 }
 
 /** How risk runs over a column's bins. */
@@ -50,6 +54,8 @@ export const binsOf = (column: BinnedColumn): WoeBin[] => [
 ];
 
 export const rowsOf = ({ goods, bads }: Counts): number => goods + bads;
+
+export const badRate = (counts: Counts): number => counts.bads / rowsOf(counts);
 
 export const countsOf = ({ labelTotals = [0, 0] }: RowGroup): Counts => ({
   goods: labelTotals[0],
@@ -85,7 +91,8 @@ export const binOf = (label: string, { goods, bads }: Counts, all: WoePopulation
   ...evidenceOf({ goods, bads }, all),
 });
 
-const MIN_ROWS = 10;
+/** Fewer rows are not given a weight of evidence of their own. */
+export const MIN_ROWS = 10;
 const MIN_SHARE = 0.01;
 
 /**

@@ -1,14 +1,14 @@
-import { raise } from '../../core/context.js';
 import { AssayError } from '../../core/errors.js';
 import type { LearnedTable, PlannedColumn } from '../../core/stage/declaration.js';
 import { defineFeature } from '../../core/stage/feature.js';
 import type { ColumnOperation } from '../../core/stage/operations.js';
 import type { TrainingRows } from '../../core/stage/summaries.js';
 import { findColumn } from '../../core/table/columns.js';
+import { MAX_MEAN_REPEATS } from '../../estimators/trees/row-counts.js';
 import { chosenColumns, isContinuous } from '../columns.js';
-import { featureFinding } from '../findings.js';
 import { isNotTime } from '../vector-assembler.js';
 import { binCategories } from './categories.js';
+import { chooseColumns, type LeftOutColumn } from './choose.js';
 import {
   type BinnedColumn,
   binsOf,
@@ -18,14 +18,14 @@ import {
   together,
   type WoePopulation,
 } from './evidence.js';
-import { binNumbers, forColumn } from './numbers.js';
+import { binNumbers } from './numbers.js';
 import { type WoeOptions, woeOptions } from './options.js';
 
 export interface WoeState {
   /** By information value, the highest first. */
   columns: BinnedColumn[];
   /** The columns whose information value is too low. */
-  leftOut: { name: string; iv: number }[];
+  leftOut: LeftOutColumn[];
   /** The columns that the stage hands on, in order. */
   outputs: string[];
 }
@@ -62,7 +62,12 @@ async function populationOf(rows: TrainingRows, first: PlannedColumn): Promise<W
     });
   }
   const areCounts = Number.isInteger(all.goods) && Number.isInteger(all.bads);
-  return { ...all, unit: areCounts ? 1 : Math.min(1, rowsOf(all) / (await rows.countRows())) };
+  const meanWeight = rowsOf(all) / (await rows.countRows());
+  return {
+    ...all,
+    unit: areCounts ? 1 : Math.min(1, meanWeight),
+    observation: areCounts && meanWeight <= MAX_MEAN_REPEATS ? 1 : meanWeight,
+  };
 }
 
 function operations({ columns, outputs }: WoeState): ColumnOperation[] {
@@ -101,7 +106,7 @@ const describe = ({ columns, leftOut }: WoeState): LearnedTable[] => [
     columns: ['column', 'information value', 'bins', 'kept'],
     rows: [
       ...columns.map((column) => [column.name, informationValue(column), binsOf(column).filter(rowsOf).length, 'yes']),
-      ...leftOut.map(({ name, iv }) => [name, iv, null, 'no']),
+      ...leftOut.map(({ name, iv, reason }) => [name, iv, null, reason ? `no: ${reason}` : 'no']),
     ],
   },
 ];
@@ -140,7 +145,7 @@ export const woe = defineFeature({
     const answers = await rows.summarise(
       categorical.map(({ name }) => ({ kind: 'categories', column: name, withLabel: true })),
     );
-    const binned: BinnedColumn[] = [
+    const searches = [
       ...(await binNumbers(
         rows,
         chosen.filter(isContinuous).map(({ name }) => name),
@@ -148,29 +153,8 @@ export const woe = defineFeature({
         options,
       )),
       ...categorical.map((column, at) => binCategories(column, answers[at], all, options)),
-    ].sort((a, b) => informationValue(b) - informationValue(a));
-    const columns = binned.filter(
-      (column) => informationValue(column) >= options.minIv || forColumn(options.edges, column.name),
-    );
-    if (columns.length === 0 && chosen.length === names.length) {
-      raise(
-        context,
-        featureFinding(
-          'fit.weak-columns',
-          `No column has an information value of ${options.minIv}, so woe keeps only the best. Lower minIv, or find stronger columns.`,
-        ),
-      );
-      columns.push(binned[0]);
-    }
-    const leftOut = binned
-      .filter((column) => !columns.includes(column))
-      .map((column) => ({ name: column.name, iv: informationValue(column) }));
-    context.count({
-      step: 'woe',
-      what: `columns left out for an information value under ${options.minIv}`,
-      one: `column left out for an information value under ${options.minIv}`,
-      count: leftOut.length,
-    });
+    ];
+    const { columns, leftOut } = chooseColumns(searches, all, options, chosen.length === names.length, context);
     return { columns, leftOut, outputs: names.filter((name) => !leftOut.some((column) => column.name === name)) };
   },
 

@@ -104,3 +104,16 @@ export function mergeBins(
 /** The items from each start up to the next. */
 export const cutAt = <T>(items: readonly T[], starts: readonly number[]): T[][] =>
   starts.map((start, at) => items.slice(start, starts[at + 1]));
+
+/** Whether a run of the fine bins gets a bin of its own once bins may be as small as it is. */
+export function getsOwnBin(
+  run: readonly Counts[],
+  fine: readonly Counts[],
+  all: WoePopulation,
+  trends: readonly Trend[],
+  rules: MergeRules,
+): boolean {
+  const starts = mergeBins(fine, all, trends, { ...rules, minBinShare: rowsOf(together(run)) / rowsOf(all) });
+  const from = fine.indexOf(run[0]);
+  return [from, from + run.length].every((at) => at === fine.length || starts.includes(at));
+}

@@ -14,11 +14,14 @@ import {
   together,
   type WoePopulation,
 } from './evidence.js';
-import { cutAt, mergeBins } from './merge.js';
+import { cutAt, getsOwnBin, mergeBins } from './merge.js';
 import type { WoeOptions } from './options.js';
+import { type BinSearch, smallBinIn } from './small-bins.js';
 
 const FINE_BINS = 50;
 const PLAIN_BINS = 10;
+/** On noise, the best monotone merging of many fine bins gains about as much as this many free cuts. */
+const SEARCH_FREEDOM = 5;
 
 type FineBin = Counts & Range;
 interface Counted {
@@ -123,24 +126,33 @@ function trendsOf({ monotone }: WoeOptions, name: string): Trend[] {
   return monotone === true ? ['up', 'down'] : ['up', 'down', 'peak', 'valley'];
 }
 
+const rangeText = (run: readonly Range[]): string =>
+  [...new Set([run[0].least, run[run.length - 1].greatest])].join(' to ');
+
 function edgesOf(
   name: string,
   counted: Counted,
   cuts: readonly number[],
   all: WoePopulation,
   options: WoeOptions,
-): number[] {
+): Partial<BinSearch> & { edges: number[] } {
   const { fine } = counted;
   const byHand = forColumn(options.edges, name);
-  if (byHand) return ascending(byHand);
+  if (byHand) return { edges: ascending(byHand) };
   if (options.binning === 'plain') {
     const seen = seenIn(counted);
-    return (seen.length <= PLAIN_BINS ? seen : ascending(cuts)).filter(
-      (edge) => edge >= seen[0] && edge < seen[seen.length - 1],
-    );
+    const edges = seen.length <= PLAIN_BINS ? seen : ascending(cuts);
+    return { edges: edges.filter((edge) => edge >= seen[0] && edge < seen[seen.length - 1]) };
   }
-  const parts = cutAt(fine, mergeBins(fine, all, trendsOf(options, name), options));
-  return parts.slice(1).map(([first], at) => edgeBetween(parts[at].at(-1) as FineBin, first));
+  const trends = trendsOf(options, name);
+  const parts = cutAt(fine, mergeBins(fine, all, trends, options));
+  return {
+    edges: parts.slice(1).map(([first], at) => edgeBetween(parts[at].at(-1) as FineBin, first)),
+    freedom: Math.min(fine.length - 1, SEARCH_FREEDOM),
+    smallBin: smallBinIn(parts, all, options.minBinShare, rangeText, (run) =>
+      getsOwnBin(run, fine, all, trends, options),
+    ),
+  };
 }
 
 function binned(
@@ -173,7 +185,7 @@ export async function binNumbers(
   names: readonly string[],
   all: WoePopulation,
   options: WoeOptions,
-): Promise<BinnedNumbers[]> {
+): Promise<BinSearch[]> {
   const isPlain = options.binning === 'plain';
   const quantiles = await rows.summarise(
     names.map((column) => {
@@ -184,12 +196,16 @@ export async function binNumbers(
   );
   const cuts = names.map((name, at) => forColumn(options.edges, name) ?? quantiles[at].values);
   const counted = await countBetween(rows, names, cuts, options);
-  const finest = isPlain ? await withRareValues(rows, names, counted, options) : counted;
+  const finest = await withRareValues(rows, names, counted, options);
   return inTurns(
     mapInSteps(names, (name, at) => {
-      const edges = edgesOf(name, finest[at], cuts[at], all, options);
-      const byValue = seenIn(finest[at]).length <= PLAIN_BINS;
-      return binned(name, byValue ? finest[at] : counted[at], edges, all, options);
+      const fine = seenIn(finest[at]).length <= PLAIN_BINS ? finest[at] : counted[at];
+      const {
+        edges,
+        freedom = edges.length,
+        smallBin,
+      } = edgesOf(name, isPlain ? finest[at] : fine, cuts[at], all, options);
+      return { column: binned(name, fine, edges, all, options), freedom, smallBin };
     }),
   );
 }

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import { nameList } from '../../core/validate.js';
 
+export const DEFAULT_MIN_IV = 0.02;
+
 const numbers = z.array(z.number());
 
 export const woeOptions = z.strictObject({
@@ -28,7 +30,9 @@ export const woeOptions = z.strictObject({
     .min(0.001)
     .max(0.5)
     .default(0.01)
-    .describe('Categories with a smaller share of the rows are pooled. Lower it on large tables with many categories.'),
+    .describe(
+      'Categories with a smaller share of the rows are pooled, unless their risk clearly differs from that of the pool. Lower it on large tables with many categories.',
+    ),
   monotone: z
     .union([z.boolean(), z.record(z.string(), z.enum(['up', 'down']))])
     .default(false)
@@ -48,7 +52,9 @@ export const woeOptions = z.strictObject({
   minIv: z
     .number()
     .min(0)
-    .default(0.02)
-    .describe('A column with less information value is left out. Raise it for fewer columns; 0 keeps all.'),
+    .optional()
+    .describe(
+      'A column with less information value is left out. Raise it for fewer columns; 0 keeps all. Default: 0.02, and more than noise would reach with so many columns and so few rows.',
+    ),
 });
 export type WoeOptions = z.output<typeof woeOptions>;
