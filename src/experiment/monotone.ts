@@ -20,6 +20,11 @@ function orderThrough(operation: ColumnOperation, name: string): number {
   if (operation.kind === 'select' || operation.kind === 'fill' || operation.kind === 'clip') return 1;
   if (operation.kind === 'affine') return (matchColumn(operation.columns, name)?.scale ?? 1) < 0 ? -1 : 1;
   if (operation.kind === 'bucket') return trendOf(matchColumn(operation.columns, name)?.values ?? []);
+  if (
+    operation.kind === 'addUp' &&
+    operation.columns.some(({ terms }) => terms.some(({ column }) => matchColumn([{ name: column }], name)))
+  )
+    return 0;
   return matchColumn<{ name: string }>(operation.columns, name) ? 0 : 1;
 }
 

@@ -10,6 +10,7 @@ import { sqlFor, type UserSql } from '../../prep/user-sql.js';
 import { tuningCandidates } from '../../tasks/supervised/tuning/candidates.js';
 import { checkFeature } from './features/learn.js';
 import { checkSource, checkTarget } from './io/place.js';
+import type { RemoteEstimator } from './ml/estimator.js';
 import { REMOTE_ESTIMATORS, remoteOptionsOf } from './ml/index.js';
 import { REMOTE_SAMPLERS } from './supervised/sampling.js';
 
@@ -23,7 +24,11 @@ function counterpart<T>({ stage, path }: Step, available: ReadonlyMap<string, T>
 }
 
 function checkModel(model: Step): void {
-  const { options, refusal } = counterpart(model, REMOTE_ESTIMATORS);
+  // `auto` chooses only members that Spark has, and none of those can keep a monotone limit.
+  const { options, refusal }: Pick<RemoteEstimator, 'options' | 'refusal'> =
+    model.stage.kind === 'combiner'
+      ? { options: Object.keys(model.given).filter((option) => option !== 'monotone') }
+      : counterpart(model, REMOTE_ESTIMATORS);
   const stray = Object.keys(model.given).find((option) => !options.includes(option));
   const [option, reason] = stray
     ? [stray, `On Spark, ${model.stage.type} has no option "${stray}".`]
@@ -39,8 +44,7 @@ function checkStages({ features = [], sampling, model }: Pick<Experiment, 'featu
   for (const step of features) checkFeature(step as Step<FeatureStage>);
   if (sampling) counterpart(sampling, REMOTE_SAMPLERS);
   for (const member of model?.members ?? []) checkStages({ features: member.features, model: member });
-  // `auto` needs no check, because it chooses only members that Spark has.
-  if (model && model.stage.kind !== 'combiner') checkModel(model);
+  if (model) checkModel(model);
 }
 
 /** A metric of the user's own runs in this process, which gets only a sample of the scored rows. */

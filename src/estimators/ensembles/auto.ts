@@ -6,6 +6,7 @@ import type { LearnedTable } from '../../core/stage/declaration.js';
 import { callInTurns, inTurns, mapInSteps, type Steps, stepsOf } from '../../numeric/steps.js';
 import { estimatorFinding } from '../findings.js';
 import { roundsFor } from '../rounds.js';
+import { monotone } from '../trees/options.js';
 import { type Combined, defineCombiner, type Fold, type MemberRows } from './combiner.js';
 import { EFFORTS, type Portfolio, portfolioFor } from './portfolio.js';
 import { selectWeights, without } from './selection.js';
@@ -147,6 +148,7 @@ export const auto = defineCombiner({
   tasks: ['classification', 'regression'],
   usesWeights: true,
   keepsLabelSign: true,
+  accepts: { monotone: true },
   options: z.strictObject({
     effort: z
       .enum(EFFORTS)
@@ -154,10 +156,11 @@ export const auto = defineCombiner({
       .describe(
         'How much work to do. `quick` is for exploring. `thorough` is a little more accurate, and takes several times as long.',
       ),
+    monotone,
   }),
 
-  async fit(rows, { effort }, context) {
-    const portfolio = portfolioFor(rows, effort);
+  async fit(rows, { effort, monotone: limits }, context) {
+    const portfolio = portfolioFor(rows, effort, limits);
     const { members } = portfolio;
     if (rows.isOnSpark) {
       const names = listOf(members.map(({ name }) => name));

@@ -76,7 +76,7 @@ export interface Combined {
 
 export interface Combiner<Options extends z.ZodObject = z.ZodObject>
   extends Declaration<'combiner', Options>,
-    Pick<Estimator, 'tasks' | 'usesWeights' | 'keepsLabelSign'> {
+    Pick<Estimator, 'tasks' | 'accepts' | 'usesWeights' | 'keepsLabelSign'> {
   fit(rows: MemberRows, options: z.output<Options>, context: Context): Promise<Combined>;
 }
 

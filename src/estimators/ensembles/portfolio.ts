@@ -2,6 +2,7 @@
 // The work follows from the effort and the size of the table alone, never from the clock.
 import type { StepConfig } from '../../core/stage/declaration.js';
 import { mean } from '../../numeric/stats.js';
+import type { Limits } from '../trees/monotone.js';
 import { areRepeats } from '../trees/row-counts.js';
 import type { MemberRows } from './combiner.js';
 import { encodingsFor } from './encodings.js';
@@ -140,7 +141,21 @@ function modelOf({ model }: Setting, rows: MemberRows, limits: { stepSize: numbe
   };
 }
 
-export function portfolioFor(rows: MemberRows, asked: Effort): Portfolio {
+/**
+ * A blend keeps a monotone limit if each member does, because its weights are positive. Trees can keep one. Smooth
+ * effects cannot, so `gam` is left out, and the members that start from it start from a constant.
+ */
+function settingsUnder(monotone: Limits): Setting[] {
+  return SETTINGS.filter(({ model }) => model.type !== 'gam').map(
+    ({ name, model: { smoothStart: _, ...model }, ...rest }) => ({
+      ...rest,
+      name: name.replace('from a smooth start', 'with other settings'),
+      model: { ...model, monotone },
+    }),
+  );
+}
+
+export function portfolioFor(rows: MemberRows, asked: Effort, monotone: Limits = {}): Portfolio {
   const { rowCount, classCount, isOnSpark, allowsLogLink } = rows;
   const encodings = encodingsFor(rows);
   const cells = rowCount * encodings.width * (classCount > 2 ? classCount : 1);
@@ -149,7 +164,8 @@ export function portfolioFor(rows: MemberRows, asked: Effort): Portfolio {
   const { finalists, judgedRows, stepSize } = BUDGETS[effort];
   // A large table keeps the number of rounds of the requested effort, because it has enough rows to use them.
   const limits = { stepSize, maxIter: BUDGETS[asked].maxIter };
-  const members = (isOnSpark ? settingsOnSpark(rows) : SETTINGS)
+  const local = Object.keys(monotone).length > 0 ? settingsUnder(monotone) : SETTINGS;
+  const members = (isOnSpark ? settingsOnSpark(rows) : local)
     .filter(({ from, model }) => EFFORTS.indexOf(from) <= EFFORTS.indexOf(effort) && (!model.lossType || allowsLogLink))
     .map((setting) => ({
       name: setting.name,

@@ -35,6 +35,13 @@ export const maxDepth = z.int().min(0).max(30);
 export const minInstancesPerNode = z.int().min(1).max(1e9);
 export const subsamplingRate = z.number().gt(0).max(1);
 
+export const monotone = z
+  .record(z.string(), z.enum(['up', 'down']))
+  .optional()
+  .describe(
+    'A direction for each column. With `up`, the prediction (or the probability of the positive class) never falls as the column rises. With `down`, it never rises.',
+  );
+
 /** The options of every kind of tree. */
 export const commonOptions = {
   maxBins: z
@@ -49,12 +56,7 @@ export const commonOptions = {
     .min(0)
     .default(0)
     .describe('A node is split only if that lowers the impurity by at least this much. Raise it for smaller trees.'),
-  monotone: z
-    .record(z.string(), z.enum(['up', 'down']))
-    .optional()
-    .describe(
-      'A direction for each column. With `up`, the prediction (or the probability of the positive class) never falls as the column rises. With `down`, it never rises.',
-    ),
+  monotone,
   weightCol: z.string().optional().describe('A column of row weights.'),
 };
 
