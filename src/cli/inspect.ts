@@ -55,9 +55,9 @@ function numbered(table: LearnedTable, { tags }: ModelInfo): LearnedTable {
   return { ...table, columns, rows: rows.sort((a, b) => Number(a[0]) - Number(b[0])) };
 }
 
-function tableOf({ title, columns, rows }: LearnedTable): string {
+function tableOf({ title, note, columns, rows }: LearnedTable): string {
   const rest = rows.length > MAX_ROWS ? `\n… and ${rows.length - MAX_ROWS} more; --json gives all` : '';
-  return `${plainText(title)}\n${renderTable(columns, rows.slice(0, MAX_ROWS))}${rest}`;
+  return `${plainText(title)}\n${renderTable(columns, rows.slice(0, MAX_ROWS))}${rest}${note ? `\n${plainText(note)}` : ''}`;
 }
 
 export async function inspect(name: string, flags: CommonFlags & { plugin?: string[] }): Promise<void> {

@@ -25,6 +25,7 @@ import { moneyColumns } from './leakage/money-columns.js';
 import { singleColumn } from './leakage/single-column.js';
 import { bins } from './review/bins.js';
 import { byCutoff } from './review/by-cutoff.js';
+import { columnStability } from './review/column-stability.js';
 import { effects } from './review/effects.js';
 import { gains } from './review/gains.js';
 import { incumbent } from './review/incumbent.js';
@@ -73,6 +74,7 @@ export const builtInChecks: readonly Check[] = [
   bins,
   gains,
   scoreStability,
+  columnStability,
   segments,
   segmentFeatures,
   incumbent,

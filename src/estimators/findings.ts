@@ -48,6 +48,17 @@ export const estimatorFinding = declareFindings({
     meaning: "A scorecard gives fewer points to a column's safer bins, because its coefficient has the wrong sign.",
     hint: 'Add the column to `ignore`, or set `wrongSign: drop`.',
   },
+  'fit.high-vif': {
+    severity: 'warning',
+    meaning:
+      "A scorecard's column largely follows from its other columns, so its points and reasons could change much with other training rows. It is a warning above a variance inflation factor (VIF) of 10, and a note above 5.",
+    hint: 'Add one of the overlapping columns to `ignore`, or set `maxColumns`.',
+  },
+  'fit.too-many-columns': {
+    severity: 'warning',
+    meaning: 'A scorecard has ten columns or more, and fewer than five training rows of the rarer class for each.',
+    hint: 'Set `maxColumns`, raise `minIv` on the `woe` stage, or add rows.',
+  },
   'fit.no-blend': {
     severity: 'warning',
     meaning: '`auto` could not compare models on folds of the training rows, so it fitted one model and no blend.',

@@ -14,6 +14,7 @@ import { warnOfChangedValues } from '../features/woe/completion.js';
 import { pause } from '../numeric/steps.js';
 import { withLimitsOnFeatures } from './monotone.js';
 import type { FeatureRows, FittedEstimator, ValidationSet } from './row-set.js';
+import { settleScorecard } from './scorecard-bins.js';
 
 export const CROSS_FIT_FOLDS = 5;
 
@@ -161,11 +162,16 @@ export async function fitPipeline(
   const estimator = await atKey(path, () =>
     rows.fitEstimator(withLimitsOnFeatures(model, computed, rows.columns), context, validation),
   );
-  const { state, fittedBy } = estimator;
+  const { fittedBy } = estimator;
+  const pipeline = settleScorecard(
+    { stages, features, estimator: { type: stage.type, state: estimator.state } },
+    context,
+  );
+  const names = { features: pipeline.features, classes: rows.classes };
   return {
-    pipeline: { stages, features, estimator: { type: stage.type, state } },
+    pipeline,
     estimator,
     steps: [...steps, `${describeStep(model)}${fittedBy ? `, fitted by ${fittedBy}` : ''}`],
-    learned: [...(stage.describe?.(state, { features, classes: rows.classes }) ?? []), ...learned],
+    learned: [...(stage.describe?.(pipeline.estimator.state, names) ?? []), ...learned],
   };
 }

@@ -73,20 +73,20 @@ export function rowsSection(record: RunRecord, { rowCounts, rowPanels }: TaskRep
   );
 }
 
-function learnedPanel({ title, chart, columns, rows }: LearnedTable): Content {
+function learnedPanel({ title, note: remark, chart, columns, rows }: LearnedTable): Content {
   const bars = rows
     .flatMap(([name, value]) => (typeof value === 'number' ? { name: String(name), value } : []))
     // An intercept is on another scale, and would flatten every other bar.
     .filter((bar) => chart === 'importances' || !/^\(?intercept\)?$/i.test(bar.name))
     .sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
   if (!chart || bars.length === 0)
-    return rows.length > 0 && panel(title, null, longTable(columns, rows), columns.length > 3);
+    return rows.length > 0 && panel(title, remark, longTable(columns, rows), columns.length > 3);
   const scope = bars.length > MAX_BARS ? `The ${MAX_BARS} largest of ${grouped(bars.length)}. ` : '';
   const scale =
     columns[1] === 'coefficient' ? "A coefficient's size depends on its feature's units." : `Effect ${columns[1]}.`;
   const caveat = chart === 'coefficients' ? scale : '';
   return [
-    barChart({ title, note: scope + caveat, wide: true }, bars.slice(0, MAX_BARS)),
+    barChart({ title, note: [scope + caveat, remark].join(' ').trim(), wide: true }, bars.slice(0, MAX_BARS)),
     html`<div class="wide under">${longTable(columns, rows, true)}</div>`,
   ];
 }

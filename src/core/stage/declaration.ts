@@ -16,6 +16,8 @@ export interface Declaration<Kind extends string, Options extends z.ZodObject> {
 /** What a fitted stage learned, as a table for people. */
 export interface LearnedTable {
   title: string;
+  /** How to read it, and what not to conclude from it. */
+  note?: string;
   /** Lets a report draw it: the first column holds names, the second values. */
   chart?: 'importances' | 'coefficients';
   columns: string[];

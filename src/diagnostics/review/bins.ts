@@ -1,4 +1,7 @@
-import { type BinRow, pointsTable } from '../../model/explain/points-table.js';
+import { type Coefficient, coefficientsOf } from '../../estimators/scorecard/describe.js';
+import { scorecard } from '../../estimators/scorecard/scorecard.js';
+import type { Experiment } from '../../experiment/engine.js';
+import { type BinRow, cardOf, pointsTable } from '../../model/explain/points-table.js';
 import { builtInCheck } from '../check.js';
 import { type Getters, tableFrom } from './table-from.js';
 
@@ -12,15 +15,35 @@ const BINS: Getters<BinRow> = {
   points: (bin) => bin.points,
 };
 
+const COEFFICIENTS: Getters<Coefficient> = {
+  column: (term) => term.column,
+  coefficient: (term) => term.coefficient,
+  standard_error: (term) => term.standardError,
+  z: (term) => term.z,
+  p_value: (term) => term.pValue,
+  vif: (term) => term.vif,
+};
+
+/** The tables that only a scorecard's run has. */
+export const scorecardTables = ({ model, settings: { split } }: Experiment): string[] =>
+  model?.stage.type === scorecard.type
+    ? ['coefficients', ...(split?.type === 'none' ? [] : ['stability', 'stabilityBins'])]
+    : [];
+
 export const bins = builtInCheck({
   type: 'bins',
-  summary: "Lists a two-class model's bins, with their bad rates, weights of evidence and points.",
+  summary:
+    "Lists a two-class model's bins, with their bad rates, weights of evidence and points, and a scorecard's coefficients.",
   phase: 'fitted',
   run({ data, final }) {
     if (data.classes?.length !== 2) return undefined;
-    const rows = pointsTable(final.fit.pipeline);
-    return {
-      adds: { review: { bins: rows }, tables: rows?.length ? { scorecard: tableFrom(rows, BINS) } : undefined },
+    const { pipeline } = final.fit;
+    const [rows, card] = [pointsTable(pipeline), cardOf(pipeline)];
+    const terms = card && coefficientsOf(card, pipeline.features).filter((_, at) => !card.dropped.includes(at));
+    const tables = {
+      ...(rows.length > 0 && { scorecard: tableFrom(rows, BINS) }),
+      ...(terms && { coefficients: tableFrom(terms, COEFFICIENTS) }),
     };
+    return { adds: { review: { bins: rows }, tables } };
   },
 });

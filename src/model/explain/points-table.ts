@@ -1,10 +1,10 @@
 // A table of the bins that a pipeline's `woe` stage learned, with their points if the model is a scorecard.
 import type { Pipeline } from '../../core/stage/fitted.js';
 import { type ScorecardState, scorecard } from '../../estimators/scorecard/scorecard.js';
-import { binsOf, rowsOf } from '../../features/woe/evidence.js';
+import { type BinnedColumn, binsOf, rowsOf, type WoeBin } from '../../features/woe/evidence.js';
 import { type WoeState, woe } from '../../features/woe/index.js';
 
-export interface BinRow {
+export interface BinRow extends Pick<WoeBin, 'pooled'> {
   column: string;
   bin: string;
   rows: number;
@@ -17,17 +17,29 @@ export interface BinRow {
   points: number | null;
 }
 
+export const cardOf = ({ estimator }: Pipeline): ScorecardState | undefined =>
+  estimator.type === scorecard.type ? (estimator.state as ScorecardState) : undefined;
+
+/** The columns whose weights of evidence the estimator uses. Of a column that was binned twice, the later bins count. */
+export function binnedColumnsOf(pipeline: Pipeline): BinnedColumn[] {
+  const binned = pipeline.stages.flatMap(({ type, state }) => (type === woe.type ? (state as WoeState).columns : []));
+  return binned.filter((column) => {
+    const at = pipeline.features.indexOf(column.name);
+    return (
+      at >= 0 &&
+      !cardOf(pipeline)?.dropped.includes(at) &&
+      column === binned.findLast(({ name }) => name === column.name)
+    );
+  });
+}
+
 /**
  * Empty without a `woe` stage. A scorecard's intercept is shared evenly, so a row's score is the sum of its bins'
  * points.
  */
-export function pointsTable({ stages, features, estimator }: Pipeline): BinRow[] {
-  const binned = stages.flatMap(({ type, state }) => (type === woe.type ? (state as WoeState).columns : []));
-  const card = estimator.type === scorecard.type ? (estimator.state as ScorecardState) : undefined;
-  const used = binned.filter((column) => {
-    const at = features.indexOf(column.name);
-    return at >= 0 && !card?.dropped.includes(at) && column === binned.findLast(({ name }) => name === column.name);
-  });
+export function pointsTable(pipeline: Pipeline): BinRow[] {
+  const { features } = pipeline;
+  const [card, used] = [cardOf(pipeline), binnedColumnsOf(pipeline)];
   const pointsOf = (name: string, evidence: number): number | null => {
     if (!card) return null;
     const { offset, factor } = card.scale;
@@ -45,6 +57,7 @@ export function pointsTable({ stages, features, estimator }: Pipeline): BinRow[]
       woe: bin.woe,
       iv: bin.iv,
       points: pointsOf(column.name, bin.woe),
+      ...(bin.pooled && { pooled: bin.pooled }),
     })),
   );
 }

@@ -132,7 +132,7 @@ function meanBin(counts: ArrayLike<number>): number {
 }
 
 /** The usual reading of PSI: above 0.1 is a shift, if only a minor one. */
-const MINOR_PSI = 0.1;
+export const MINOR_PSI = 0.1;
 
 /** Adds a column of the latest snapshots to its profile. If `ages` is not known, the values decide. */
 export function withLatest(profile: ColumnProfile, column: Column, ages?: boolean): ColumnProfile {

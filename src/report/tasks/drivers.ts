@@ -7,7 +7,19 @@ import type { Point } from '../../runs/store/details.js';
 import type { Review } from '../../runs/store/review.js';
 import { barChart, xyChart } from '../charts.js';
 import { colour } from '../figure.js';
-import { type Content, foldedOnPhone, type Html, html, meter, note, panel, panels, section, table } from '../html.js';
+import {
+  type Content,
+  foldedOnPhone,
+  type Html,
+  html,
+  meter,
+  note,
+  panel,
+  panels,
+  section,
+  table,
+  withBelow,
+} from '../html.js';
 import { amount, grouped, percent, rounded, signed } from '../wording.js';
 import { termsOf, type Words } from './words.js';
 
@@ -20,8 +32,10 @@ function binsPanel(column: string, all: readonly BinRow[], highestRate: number, 
   const hasPoints = all[0].points !== null;
   const lines = all
     .slice(0, MAX_BINS)
-    .map(({ bin, rows, badRate, woe, iv, points }) => [
-      bin,
+    .map(({ bin, rows, badRate, woe, iv, points, pooled }) => [
+      pooled
+        ? withBelow(bin, `${grouped(pooled.categories)} rare categories, ${percent(pooled.rows / rows)} of the bin`)
+        : bin,
       ...(points === null ? [] : [html`<b>${points.toFixed(2)}</b>`]),
       amount(rows),
       badRate === null ? null : meter(percent(badRate), badRate / highestRate),
@@ -53,6 +67,8 @@ export function binsSection({ bins = [] }: Review, words: Words): Content {
       hasPoints &&
         "Add up a row's points, one bin from each column, for its score: more points mean less risk. The run's scorecard.csv has them unrounded. ",
       'Counts are of training rows. (a, b] holds the numbers above a, up to and including b; (other) holds any category that is not named. ',
+      bins.some(({ pooled }) => pooled) &&
+        '(pooled) marks a bin with rare categories that have too few rows to be told apart, and were placed by their joint risk. ',
       `WOE, the weight of evidence, is ln(the bin's share of the other rows / its share of the rows with ${words.positive}). IV, the information value, is how much a bin or a column separates the two.`,
     ]),
     panels(tables.slice(0, OPEN_ON_PHONE)),

@@ -1,3 +1,4 @@
+import { scorecardTables } from '../../diagnostics/review/bins.js';
 import type { Experiment, TaskDescriptor } from '../../experiment/engine.js';
 import { samplingKey } from '../../experiment/schema.js';
 import { heldOutTables } from '../../experiment/split.js';
@@ -22,6 +23,7 @@ function outputTables(experiment: Experiment): string[] {
     ...heldOutTables(split),
     ...(tune ? ['trials'] : []),
     ...(hasBins ? ['scorecard'] : []),
+    ...scorecardTables(experiment),
     ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
     ...(split?.type !== 'none' && settings.grades ? ['grades'] : []),
     ...diagnosisTables(experiment),

@@ -6,6 +6,7 @@ import { expect, it } from 'vitest';
 import { loadModel } from '../../../src/index.js';
 import { credit, outputOf, runOnce, total } from '../../support/credit.js';
 import { describeRealData, projectRoot, realData, scratch } from '../../support/index.js';
+import { expectStatistics, expectSteps, inspected, PLAIN_CARD, peer } from '../../support/scorecard-peer.js';
 
 const REPAYMENTS = ['early_return', 'early_return_amount', 'early_return_amount_3mon'];
 const UNUSED = ['user_id', 'issue_date', 'earlies_credit_mon', 'policy_code'];
@@ -68,10 +69,23 @@ describeRealData('on the real loans', () => {
     const scored = new Set(outputOf(all, 'scorecard').map(({ column }) => column));
     const used = REPAYMENTS.filter((name) => scored.has(name));
     expect(used).toHaveLength(2);
-    expect(all.findings.flatMap(({ columns }) => columns)).toEqual(used);
+    expect(all.findings.filter(({ severity }) => severity !== 'info').flatMap(({ columns }) => columns)).toEqual(used);
     const atApplication = await runOnce(loans({ ignore: [...UNUSED, ...REPAYMENTS] }));
     expect(atApplication.metrics.auc).toBeGreaterThan(0.675);
     expect(atApplication.warnings).toEqual([]);
+  });
+
+  it.each([
+    ['loans', {}],
+    ['weightedLoans', { weight: 'w' }],
+  ])('the statistics and the stepwise selection are those of statsmodels: %s', async (name, keys) => {
+    const columns = peer[name].statistics.slice(0, -1).map(({ column }) => `"${column}"`);
+    const query = `SELECT loan_id, isDefault, ${columns}${keys.weight ? ', 1 + loan_id % 4 AS w' : ''} FROM loans`;
+    const card = (model) =>
+      runOnce(loans({ ...PLAIN_CARD, ...keys, prep: [{ type: 'sql', query }], ignore: [], model }));
+    expectStatistics(await card({ type: 'scorecard', wrongSign: 'keep' }), peer[name]);
+    const { tableOf } = await inspected(await card({ type: 'scorecard', maxColumns: 8 }));
+    expectSteps(tableOf('Stepwise'), peer[name]);
   });
 
   it('the repayments are questioned under a plain holdout too', async () => {

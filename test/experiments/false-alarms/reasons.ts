@@ -64,6 +64,7 @@ export const TRUE_FINDINGS = {
   walmart_panel: NO_PLAN,
   wiki_views: { 'run forecast.missing-steps': 'Five days have no row.' },
 
+  'credit-scorecard': { 'run fit.high-vif': 'In the generated loans, `interest` follows from `sub_class`.' },
   'forecast-daily-totals': ONLY_A_TREND,
   'forecast-flows': ONLY_A_TREND,
   'loan-default': {

@@ -1028,8 +1028,8 @@ interface WoeFeature {
    */
   maxBins?: number;
   /**
-   * Categories with a smaller share of the rows are pooled. Lower it on large tables with many categories. A
-   * number, at least 0.001 and at most 0.5.
+   * Categories with a smaller share of the rows are pooled, unless their risk clearly differs from that of the
+   * pool. Lower it on large tables with many categories. A number, at least 0.001 and at most 0.5.
    * @default 0.01
    */
   minCategoryShare?: number;
@@ -1051,9 +1051,8 @@ interface WoeFeature {
    */
   edges?: Record<string, readonly number[]>;
   /**
-   * A column with less information value is left out. Raise it for fewer columns; 0 keeps all. A number, at least
-   * 0.
-   * @default 0.02
+   * A column with less information value is left out. Raise it for fewer columns; 0 keeps all. Default: 0.02, and
+   * more than noise would reach with so many columns and so few rows. A number, at least 0.
    */
   minIv?: number;
 }
@@ -1617,6 +1616,11 @@ interface ScorecardModel {
    */
   wrongSign?: 'drop' | 'keep';
   /**
+   * Chooses at most this many columns by stepwise selection. Each must be significant at 5%. The saved model does
+   * not read the others. Default: all columns. A whole number, at least 1.
+   */
+  maxColumns?: number;
+  /**
    * The strength of the penalty on the coefficients. Raise it if the model does much better on training rows than
    * on held-out rows. A number, at least 0.
    * @default 0
@@ -1849,6 +1853,11 @@ interface AutoModel {
    * @default "normal"
    */
   effort?: 'quick' | 'normal' | 'thorough';
+  /**
+   * A direction for each column. With `up`, the prediction (or the probability of the positive class) never falls
+   * as the column rises. With `down`, it never rises.
+   */
+  monotone?: Record<string, 'up' | 'down'>;
 }
 
 /** Averages the models that you list, with weights that are given or learned inside the training rows. */

@@ -530,8 +530,9 @@ interface QueryExperiment<Column extends string, Own, Models = string> extends Q
      */
     timeout?: number;
     /**
-     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `gains`,
-     * `approvals`, `segments`, `model`, or a table named in prep.
+     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
+     * prep.
      */
     table: string;
   }[];
@@ -797,8 +798,9 @@ interface ClassificationExperiment<Column extends string, Own, Models = string>
      */
     timeout?: number;
     /**
-     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `gains`,
-     * `approvals`, `segments`, `model`, or a table named in prep.
+     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
+     * prep.
      */
     table: string;
   }[];
@@ -1049,8 +1051,9 @@ interface RegressionExperiment<Column extends string, Own, Models = string>
      */
     timeout?: number;
     /**
-     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `gains`,
-     * `approvals`, `segments`, `model`, or a table named in prep.
+     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
+     * prep.
      */
     table: string;
   }[];
@@ -1237,8 +1240,9 @@ interface ForecastExperiment<Column extends string, Own, Models = string> extend
      */
     timeout?: number;
     /**
-     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `gains`,
-     * `approvals`, `segments`, `model`, or a table named in prep.
+     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
+     * prep.
      */
     table: string;
   }[];
@@ -1413,8 +1417,9 @@ interface ClusteringExperiment<Column extends string, Own, Models = string>
      */
     timeout?: number;
     /**
-     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `gains`,
-     * `approvals`, `segments`, `model`, or a table named in prep.
+     * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
+     * prep.
      */
     table: string;
   }[];
