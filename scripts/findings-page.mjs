@@ -22,7 +22,7 @@ const FAMILIES = {
   predict: 'Predicting with a saved model.',
   drift: 'New rows differ from the training rows.',
   range: 'Values outside what the model has seen.',
-  export: 'Models written as SQL, ONNX or JavaScript.',
+  export: 'Models written as SQL, ONNX, JavaScript or PMML.',
   release: 'Checking and promoting a model.',
   serve: 'The prediction server.',
   store: 'Databases and file stores.',

@@ -4,7 +4,7 @@ import { Journal } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
 import { writeFileAtomically } from '../core/system/atomic.js';
-import { type Exported, type ExportFormat, exportAs } from '../export/formats.js';
+import { contentOf, type Exported, type ExportFormat, exportAs } from '../export/formats.js';
 import { chooseModel } from '../library/choose.js';
 import { blameModel } from '../model/file/open.js';
 import { RunStore } from '../runs/store/store.js';
@@ -37,7 +37,7 @@ const isUsersModule = (path: string): boolean =>
   ([...loadedModules].some((file) => isSameFile(file, path)) ||
     /^export default defineExperiment\(/m.test(readFileSync(path, 'utf8')));
 
-const FORMAT_OF: Record<string, ExportFormat> = { '.onnx': 'onnx', '.mjs': 'js', '.js': 'js' };
+const FORMAT_OF: Record<string, ExportFormat> = { '.onnx': 'onnx', '.mjs': 'js', '.js': 'js', '.pmml': 'pmml' };
 
 function formatOf({ format, output }: ExportFlags): ExportFormat {
   const named = FORMAT_OF[extname(output ?? '')];
@@ -54,7 +54,7 @@ function formatOf({ format, output }: ExportFlags): ExportFormat {
 
 /** Each file's content, by the key that names its path in the JSON. */
 function filesOf(exported: Exported, output: string): [key: string, path: string, content: string | Uint8Array][] {
-  if (exported.format !== 'js') return [['output', output, exported.format === 'sql' ? exported.sql : exported.bytes]];
+  if (exported.format !== 'js') return [['output', output, contentOf(exported)]];
   return [
     ['output', output, exported.code],
     ['types', output.replace(/\.(m?)js$/, '.d.$1ts'), exported.types],
@@ -104,8 +104,9 @@ export async function exportModel(name: string, flags: ExportFlags): Promise<voi
 async function deliver(exported: Exported, facts: object, flags: ExportFlags): Promise<void> {
   const { output } = flags;
   if (output === undefined) {
+    const content = contentOf(exported);
     if (flags.json) printJson({ ...facts, ...exported });
-    else if (exported.format !== 'onnx') print((exported.format === 'sql' ? exported.sql : exported.code).trimEnd());
+    else if (typeof content === 'string') print(content.trimEnd());
     return;
   }
   const files = filesOf(exported, output);

@@ -316,11 +316,16 @@ verb(
 
 verb(
   'export <model>',
-  'write a model as SQL, ONNX or JavaScript, to score without Assay',
+  'write a model as SQL, ONNX, JavaScript or PMML, to score without Assay',
   async () => (await import('./export.js')).exportModel,
 )
   .addOption(
-    new Option('--format <format>', "default: by the output's extension, or else sql").choices(['sql', 'onnx', 'js']),
+    new Option('--format <format>', "default: by the output's extension, or else sql").choices([
+      'sql',
+      'onnx',
+      'js',
+      'pmml',
+    ]),
   )
   .addOption(new Option('--dialect <dialect>', 'the SQL engine; default: duckdb').choices(['duckdb', 'spark']))
   .option('--table <name>', 'the table to score; default: its name in the experiment')

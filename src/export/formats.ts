@@ -5,10 +5,13 @@ import { builtInStages } from '../stages/built-in.js';
 import { type ExportedModule, exportJs } from './js/export.js';
 import { exportSql, type SqlExportOptions } from './sql/export.js';
 
-export type ExportFormat = 'sql' | 'onnx' | 'js';
+export type ExportFormat = 'sql' | 'onnx' | 'js' | 'pmml';
 
 export type Exported =
-  { format: 'sql'; sql: string } | { format: 'onnx'; bytes: Uint8Array } | ({ format: 'js' } & ExportedModule);
+  | { format: 'sql'; sql: string }
+  | { format: 'onnx'; bytes: Uint8Array }
+  | { format: 'pmml'; pmml: string }
+  | ({ format: 'js' } & ExportedModule);
 
 export async function exportAs(
   format: ExportFormat,
@@ -19,8 +22,8 @@ export async function exportAs(
   const { dialect, table, tables = {}, asOf, plugins = [] } = options;
   if (format === 'sql')
     return { format, sql: await exportSql(model, { ...options, dialect: dialect ?? 'duckdb' }, notes) };
-  if (format !== 'onnx' && format !== 'js') {
-    throw new AssayError('INVALID_ARGUMENT', `Unknown format "${format}".`, { hint: 'Use sql, onnx or js.' });
+  if (format !== 'onnx' && format !== 'js' && format !== 'pmml') {
+    throw new AssayError('INVALID_ARGUMENT', `Unknown format "${format}".`, { hint: 'Use sql, onnx, js or pmml.' });
   }
   if ((dialect ?? table ?? asOf ?? Object.keys(tables)[0]) !== undefined) {
     throw new AssayError(
@@ -33,6 +36,24 @@ export async function exportAs(
   }
   const registry = builtInStages.with(plugins);
   if (format === 'js') return { format, ...(await exportJs(model, registry)) };
+  if (format === 'pmml') {
+    const { exportPmml } = await import('./pmml/export.js');
+    return { format, pmml: await exportPmml(model, registry) };
+  }
   const { exportOnnx } = await import('./onnx/export.js');
   return { format, bytes: await exportOnnx(model, registry) };
+}
+
+/** The export's one file, or for JavaScript its module. */
+export function contentOf(exported: Exported): string | Uint8Array {
+  switch (exported.format) {
+    case 'sql':
+      return exported.sql;
+    case 'onnx':
+      return exported.bytes;
+    case 'js':
+      return exported.code;
+    case 'pmml':
+      return exported.pmml;
+  }
 }

@@ -1,7 +1,7 @@
 import { Journal } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { Dialect } from '../core/sql.js';
-import { type ExportFormat, exportAs } from '../export/formats.js';
+import { contentOf, type ExportFormat, exportAs } from '../export/formats.js';
 import type { ExportedModule } from '../export/js/export.js';
 import { isModelBytes, nameOfModel } from '../model/file/file.js';
 import { blameModel } from '../model/file/open.js';
@@ -46,6 +46,16 @@ export function exportModel(
   options: LoadOptions & ModelOptions & { format: 'js' },
 ): Promise<ExportedModule>;
 /**
+ * A saved scorecard or linear model as the text of a PMML 4.4 file.
+ *
+ * @example
+ * const pmml = await exportModel('late.assay', { format: 'pmml' });
+ */
+export function exportModel(
+  model: ExportSource,
+  options: LoadOptions & ModelOptions & { format: 'pmml' },
+): Promise<string>;
+/**
  * A saved model as one SQL query that scores a table.
  *
  * @example
@@ -70,5 +80,5 @@ export async function exportModel(
   );
   journal.replayInto(notesFor(options));
   if (exported.format === 'js') return { code: exported.code, types: exported.types };
-  return exported.format === 'sql' ? exported.sql : exported.bytes;
+  return contentOf(exported);
 }

@@ -2,17 +2,16 @@ import type { ScoreOperations } from '../../core/stage/operations.js';
 import { type ColumnSchema, isTime } from '../../core/table/columns.js';
 import type { Folding } from '../../core/table/terms.js';
 import { DAY_MS } from '../../core/table/time.js';
-import { BLANK_MARKS, BLANK_WORD, FALSE_WORDS, TRUE_WORDS } from '../../data/values/cells.js';
+import { BLANK_MARKS } from '../../data/values/cells.js';
 import { blankNumbers } from '../../data/values/numbers.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
+import { requireDays } from '../program/date-parts.js';
+import { booleanPatterns, notBoolean } from '../program/patterns.js';
 import { oneIf, type Program, type ProgramStep } from '../program/program.js';
 import type { Graph } from './graph.js';
 import { tensor, textTensor } from './protocol.js';
-import { categoryOf, hasTerms, literally, matchesPadded, positionAmong } from './text.js';
+import { categoryOf, hasTerms, matchesPadded, positionAmong } from './text.js';
 import { treeScores } from './trees.js';
-
-/** A day after the year 9999. A larger value is probably a count of seconds or milliseconds, given by mistake. */
-const MAX_DAYS = 3e6;
 
 /** Writes steps as ONNX nodes. A blank text is the empty string. */
 export class OnnxProgram implements Program {
@@ -32,13 +31,13 @@ export class OnnxProgram implements Program {
 
   input({ name, type }: ColumnSchema): string {
     const marks = [...new Set([...BLANK_MARKS, ...this.blanks])];
-    if (type === 'boolean') return this.booleanInput(name, marks);
+    if (type === 'boolean') return this.booleanInput(name);
     if (type === 'text') {
       const isUsual = this.step('Less', positionAmong(name, marks, this.graph), 0);
       return this.step('Where', isUsual, name, this.text(''));
     }
     if (isTime(type)) {
-      this.failIf(this.step('Less', MAX_DAYS, this.step('Abs', name)), `Column "${name}" must count days since 1970.`);
+      requireDays(name, name, this);
       return this.step('Floor', this.step('Add', this.step('Mul', name, DAY_MS), 0.5));
     }
     const isBlank = blankNumbers(this.blanks).reduce(
@@ -48,18 +47,12 @@ export class OnnxProgram implements Program {
     return this.step('Where', isBlank, Number.NaN, name);
   }
 
-  private booleanInput(name: string, marks: readonly string[]): string {
-    const anyCase = (pattern: string): string => `(?i:${pattern})`;
-    const [isTrue, isFalse] = [TRUE_WORDS, FALSE_WORDS].map((words) =>
-      matchesPadded(name, words.map(literally).map(anyCase), this.graph),
-    );
-    const isBlank = matchesPadded(
-      name,
-      ['', ...marks.map(literally), anyCase(BLANK_WORD.source.slice(1, -1))],
-      this.graph,
+  private booleanInput(name: string): string {
+    const [isTrue, isFalse, isBlank] = booleanPatterns(this.blanks).map((patterns) =>
+      matchesPadded(name, patterns, this.graph),
     );
     const isKnown = this.step('Or', isBlank, this.step('Or', isTrue, isFalse));
-    this.failIf(this.step('Not', isKnown), `Column "${name}" holds a value that is not true or false.`);
+    this.failIf(this.step('Not', isKnown), notBoolean(name));
     return this.step(
       'Where',
       isBlank,

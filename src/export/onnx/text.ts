@@ -1,6 +1,7 @@
 // Text in ONNX, which can neither trim nor replace characters, but can match a pattern in RE2's syntax.
-import { PADDING, unpadded } from '../../core/table/padding.js';
+import { unpadded } from '../../core/table/padding.js';
 import type { Folding } from '../../core/table/terms.js';
+import { literally, PAD } from '../program/patterns.js';
 import { cannotWrite } from '../program/program.js';
 import type { Graph } from './graph.js';
 import { textTensor } from './protocol.js';
@@ -9,11 +10,7 @@ import { textTensor } from './protocol.js';
 const MAX_PATTERN_CHARACTERS = 10_000;
 const NO_CHARACTER = '[^\\x00-\\x{10ffff}]';
 
-/** Escapes text for a pattern: every character but a letter or a digit is written as its code. */
-export const literally = (text: string): string =>
-  text.replace(/[^A-Za-z0-9]/gu, (character) => `\\x{${character.codePointAt(0)?.toString(16)}}`);
-
-const PADS = `[${literally(PADDING)}]*`;
+const PADS = `${PAD}*`;
 
 export const matchesPadded = (text: string, patterns: readonly string[], graph: Graph): string =>
   graph.node('RegexFullMatch', [text], { pattern: `${PADS}(?:${patterns.join('|')})${PADS}` });

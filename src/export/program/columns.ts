@@ -47,6 +47,9 @@ const unlessBlank = (value: string, result: string, blank: number | undefined, p
 export const isLongInteger = (text: string): boolean => /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text));
 
 /** Numbers and times are matched by value, so that an export never has to format them as text. */
+export const categoryNumber = (text: string, kind: Column['kind']): number =>
+  kind === 'number' ? Number(text) : Date.parse(kind === 'date' ? text : `${text}Z`);
+
 function categoryOf({ name, kind, value }: ProgramColumn, categories: readonly string[], program: Program): string {
   if (kind === 'text') return program.categoryOf(value, categories);
   if (categories.some((text) => isLongInteger(text) && String(Number(text)) !== text)) {
@@ -57,10 +60,7 @@ function categoryOf({ name, kind, value }: ProgramColumn, categories: readonly s
     );
   }
   const known = categories
-    .map((text, position) => ({
-      key: kind === 'number' ? Number(text) : Date.parse(kind === 'date' ? text : `${text}Z`),
-      position,
-    }))
+    .map((text, position) => ({ key: categoryNumber(text, kind), position }))
     .filter(({ key }) => !Number.isNaN(key))
     .sort((a, b) => a.key - b.key);
   const keys = known.map(({ key }) => key);
@@ -100,11 +100,14 @@ const STEPS: Translation<ColumnOperations, [Columns, Program], Columns> = {
       }
       if (!to) return position;
       const numbers = [...to.values, to.unseen, to.blank ?? Number.NaN];
-      return program.itemAt(numbers, unlessBlank(position, position, numbers.length - 1, program));
+      const found = program.itemAt(numbers, unlessBlank(position, position, numbers.length - 1, program));
+      program.binned?.(found, { source: column, categories, ...to });
+      return found;
     }),
 
   bucket: (operation, columns, program) =>
-    replace(operation.columns, columns, (column, { edges, ties = 'above', values, blank, specials = [] }) => {
+    replace(operation.columns, columns, (column, entry) => {
+      const { edges, ties = 'above', values, blank, specials = [] } = entry;
       const value = numbersOf(column);
       // `countBelow` leaves out an edge that equals the value. Negating both puts such a value in the bin above.
       const mirrored = edges.map((edge) => -edge).reverse();
@@ -116,7 +119,9 @@ const STEPS: Translation<ColumnOperations, [Columns, Program], Columns> = {
         (usual, special) => program.step('Where', program.step('Equal', value, special.code), special.value, usual),
         binned,
       );
-      return unlessBlank(value, result, blank, program);
+      const found = unlessBlank(value, result, blank, program);
+      program.binned?.(found, { source: column, ...entry });
+      return found;
     }),
 
   indicator: (operation, columns, program) =>

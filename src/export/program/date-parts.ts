@@ -9,6 +9,17 @@ const LEAP_DAYS_BEFORE_1970 = 477;
 const DAYS_BEFORE_MONTH = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
 const DAYS_BEFORE_MARCH = DAYS_BEFORE_MONTH[2];
 
+/** A day after the year 9999. A larger value is probably a count of seconds or milliseconds, given by mistake. */
+const MAX_DAYS = 3e6;
+
+/** For a format whose input for a time is a number of days. */
+export function requireDays(name: string, days: string, program: Program): void {
+  program.failIf(
+    program.step('Less', MAX_DAYS, program.step('Abs', days)),
+    `Column "${name}" must count days since 1970.`,
+  );
+}
+
 /** Computes what `PART_OF` does, with arithmetic alone. `time` is in milliseconds. */
 export function datePart(part: DatePart, time: string, program: Program): string {
   const step = program.step.bind(program);

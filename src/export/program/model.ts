@@ -14,7 +14,8 @@ import { cannotWrite, type Program } from './program.js';
 import { type ProgramResult, programMath, programResults } from './results.js';
 import { writeScores } from './scores.js';
 
-function requireExportable(model: ModelData, program: Program): asserts model is RowModelData {
+/** Refuses a model that scores no rows, or that has prep. */
+export function requireExportable(model: ModelData, program: Pick<Program, 'format'>): asserts model is RowModelData {
   const { body, prep, traits } = model;
   if (!traits.scoresRows)
     throw cannotWrite(

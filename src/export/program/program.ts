@@ -1,9 +1,10 @@
-// ONNX and JavaScript both score a row by a straight list of simple steps on doubles. This folder translates each
+// ONNX, JavaScript and PMML all score a row by a straight list of simple steps on doubles. This folder translates each
 // operation into such steps once, and each format says how a step is written.
 
 import { AssayError } from '../../core/errors.js';
-import type { ScoreOperations } from '../../core/stage/operations.js';
+import type { ColumnOperations, ScoreOperations } from '../../core/stage/operations.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
+import type { Column } from '../../core/table/table.js';
 import type { Folding } from '../../core/table/terms.js';
 import type { Ensemble } from '../../estimators/trees/state.js';
 
@@ -15,6 +16,12 @@ export type ProgramStep =
   | [name: 'Exp' | 'Log' | 'Floor' | 'Abs' | 'IsNaN' | 'Not', Operand]
   | [name: 'Add' | 'Sub' | 'Mul' | 'Div' | 'Pow' | 'Less' | 'LessOrEqual' | 'Equal' | 'Or', Operand, Operand]
   | [name: 'Where', condition: string, ifTrue: Operand, ifFalse: Operand];
+
+/** How `bucket` or `lookup` turns the step `source` into one number for each bin. */
+export type Bins = { source: { kind: Column['kind']; value: string }; blank?: number } & (
+  | ColumnOperations['bucket']['columns'][number]
+  | { categories: readonly string[]; values: readonly number[]; unseen: number }
+);
 
 /** Each method adds steps, and returns the names of their results. */
 export interface Program {
@@ -31,6 +38,8 @@ export interface Program {
    * gives NaN.
    */
   categoryOf(text: string, categories: readonly string[]): string;
+  /** Says which bins a step stands for, to a format that can write them as a table. */
+  binned?(value: string, bins: Bins): void;
   /** For each term, 1 or 0: see the operation `terms`. */
   findTerms(text: string, terms: readonly string[], folding: Folding): string[];
   linear(operation: ScoreOperations['linear'], values: readonly string[]): string[];

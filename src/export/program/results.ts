@@ -12,6 +12,7 @@ export interface ProgramResult extends NamedValue {
   values?: GivenValue[];
   /** A name shared by the scores of three classes or more. */
   group?: string;
+  mayBeBlank?: boolean;
 }
 
 export const programMath = (program: Program): ScoreMath<string> => ({

@@ -20,7 +20,7 @@ export interface ExplainOptions {
 
 const MAX_REASONS = 100;
 /** A smaller contribution is only rounding error, so it is not given as a reason. */
-const MIN_CONTRIBUTION = 1e-12;
+export const MIN_CONTRIBUTION = 1e-12;
 
 /**
  * Each model's explainers, one for each score. They are cached, as preparing the trees costs more than explaining a

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { expect } from 'vitest';
 import { DATE_PARTS } from '../../../src/core/table/date-parts.js';
+import { DAY_MS } from '../../../src/core/table/time.js';
 import { defineEstimator, defineFeature, loadModel, runExperiment, z } from '../../../src/index.js';
 import { readModel } from '../../../src/tasks/model-files.js';
 import { projectRoot, realData, scratch } from '../../support/index.js';
@@ -132,13 +133,19 @@ export async function train(config, rows = rowsOf(400, false), source = { blanks
 
 export const predictions = async (file, rows) => (await loadModel(file, { plugins })).predict(rows);
 
-export function expectWithin(tolerance, actual, expected) {
+/** A time as ONNX and PMML take it. */
+export function daysSince1970(text) {
+  const [year, month, day] = text.split(/[-/]/);
+  return (text.includes('T') ? Date.parse(`${text}Z`) : Date.UTC(year, month - 1, day)) / DAY_MS;
+}
+
+export function expectWithin(tolerance, actual, expected, message) {
   const isClose = (value, wanted) =>
     typeof wanted === 'number' && typeof value === 'number' && Math.abs(value - wanted) <= tolerance;
   const rounded = actual.map((row, at) =>
     Object.entries(row).map(([name, value]) => [name, isClose(value, expected[at][name]) ? expected[at][name] : value]),
   );
-  expect(rounded).toEqual(expected.map(Object.entries));
+  expect(rounded, message).toEqual(expected.map(Object.entries));
 }
 
 const V1 = join(projectRoot, 'test/fixtures/v1');
