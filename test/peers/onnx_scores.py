@@ -9,6 +9,11 @@ import onnxruntime
 onnxruntime.set_default_logger_severity(4)
 
 
+def with_nulls(values):
+    """JSON has no NaN."""
+    return np.where(values != values, None, values).tolist()
+
+
 def answer(path, columns):
     onnx.checker.check_model(path, full_check=True)
     session = onnxruntime.InferenceSession(path, providers=["CPUExecutionProvider"])
@@ -17,7 +22,7 @@ def answer(path, columns):
     names = [one.name for one in session.get_outputs()]
     return {
         "inputs": {one.name: [one.type, one.shape] for one in session.get_inputs()},
-        "outputs": {name: values.tolist() for name, values in zip(names, session.run(names, feed))},
+        "outputs": {name: with_nulls(values) for name, values in zip(names, session.run(names, feed))},
         "metadata": session.get_modelmeta().custom_metadata_map,
     }
 

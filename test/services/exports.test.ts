@@ -1,17 +1,16 @@
 // Exported models where they are meant to run: ONNX in onnxruntime, and JavaScript in Chromium.
-import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { pythonWith } from '../../scripts/python-env.mjs';
-import { DAY_MS } from '../../src/core/table/time.js';
 import { exportModel } from '../../src/index.js';
 import { readModel } from '../../src/tasks/model-files.js';
+import { decisionCase } from '../export/decisions.js';
 import {
   BLENDS,
   CASES,
+  daysSince1970,
   expectWithin,
   LOAN_MODELS,
   newRows,
@@ -22,19 +21,18 @@ import {
   train,
 } from '../export/program/cases.js';
 import { findChromium } from '../support/chromium.js';
-import { describeRealData, projectRoot, scratch } from '../support/index.js';
+import { describeRealData, scratch } from '../support/index.js';
+import { startPeer } from '../support/python-peer.js';
 
-let [python, answers, browser] = [];
+let [peer, browser] = [];
 
 beforeAll(async () => {
-  const interpreter = pythonWith('onnx', ['onnx', 'onnxruntime', 'lightgbm']);
-  python = spawn(interpreter, [join(projectRoot, 'test/peers/onnx_scores.py')], { stdio: ['pipe', 'pipe', 'inherit'] });
-  answers = createInterface({ input: python.stdout })[Symbol.asyncIterator]();
+  peer = startPeer(pythonWith('onnx', ['onnx', 'onnxruntime', 'lightgbm']), 'onnx_scores.py');
   browser = await chromium.launch({ executablePath: findChromium() });
 }, 600_000);
 
 afterAll(async () => {
-  python?.stdin.end();
+  peer?.stop();
   await browser?.close();
 });
 
@@ -43,8 +41,7 @@ function passed(value, type) {
   if (type === 'text' || type === 'boolean') return String(value ?? '');
   if (value === null || value === '') return null;
   if (typeof value === 'number' || type === 'number' || type === 'integer') return Number(value);
-  const [year, month, day] = value.split(/[-/]/);
-  return (value.includes('T') ? Date.parse(`${value}Z`) : Date.UTC(year, month - 1, day)) / DAY_MS;
+  return daysSince1970(value);
 }
 
 async function askOnnxruntime(file, rows) {
@@ -52,10 +49,7 @@ async function askOnnxruntime(file, rows) {
   writeFileSync(path, await exportModel(file, { format: 'onnx', plugins }));
   const { body } = await readModel(file);
   const columns = body.columns.map(({ name, type }) => [name, rows.map((row) => passed(row[name], type))]);
-  python.stdin.write(`${JSON.stringify({ path, columns: Object.fromEntries(columns) })}\n`);
-  const answer = JSON.parse((await answers.next()).value);
-  if (answer.error) throw new Error(answer.error);
-  return answer;
+  return peer.ask({ path, columns: Object.fromEntries(columns) });
 }
 
 async function expectSameInOnnx(file, rows, expected) {
@@ -116,6 +110,13 @@ describe("onnxruntime and Chromium give the library's predictions", () => {
     const expected = await predictions(file, rows);
     await expectSameInOnnx(file, rows, expected);
     await expectSameInChromium(file, rows, expected);
+  });
+
+  it('for grades, costs by row and an expected loss', async () => {
+    const { file, rows: loans, expected, refused } = await decisionCase();
+    await expectSameInOnnx(file, loans, expected);
+    await expectSameInChromium(file, loans, expected);
+    for (const [row, message] of refused) await expect(askOnnxruntime(file, [row])).rejects.toThrow(message);
   });
 
   describeRealData('on real loans with blanks and unseen categories', () => {

@@ -42,8 +42,8 @@ function declarations(
     ids
       .filter((id) => !others.some(({ name }) => name === id.name))
       .map((id) => `  ${keyOf(id.name)}?: ${idTypeOf(id)};`);
-  const typeOf = ({ values }: ProgramResult): string =>
-    values ? [...new Set(values)].map(literal).join(' | ') : 'number';
+  const typeOf = ({ values, mayBeBlank }: ProgramResult): string =>
+    values ? [...new Set(values)].map(literal).join(' | ') : `number${mayBeBlank ? ' | null' : ''}`;
   return [
     '/** Give null for a blank. Further fields are ignored. */',
     'export interface Row {',
@@ -70,8 +70,9 @@ export async function exportJs(model: ModelData, registry: Registry): Promise<Ex
     ...program.statements,
     'const result = {};',
     ...ids.map(({ name }) => `copyId(row, ${literal(name)}, result);`),
-    ...results.map(({ name, value, values }) => {
-      return `result[${literal(name)}] = ${values ? `${program.constant(literal(values))}[${value}]` : value};`;
+    ...results.map(({ name, value, values, mayBeBlank }) => {
+      const number = mayBeBlank ? `Number.isNaN(${value}) ? null : ${value}` : value;
+      return `result[${literal(name)}] = ${values ? `${program.constant(literal(values))}[${value}]` : number};`;
     }),
     'return result;',
   ];

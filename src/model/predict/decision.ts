@@ -160,7 +160,8 @@ export function riskOutputs<Value>(
       columnsAt: (positions) => [{ kind: 'text', name: 'grade', codes: new Int32Array(positions), levels }],
     });
   }
-  if (amount !== undefined) outputs.push({ name: 'expected_loss', value: math.times(probability, amount) });
+  if (amount !== undefined)
+    outputs.push({ name: 'expected_loss', value: math.times(probability, amount), mayBeBlank: true });
   return outputs;
 }
 

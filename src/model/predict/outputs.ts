@@ -48,6 +48,8 @@ export interface NumberOutput<Value> {
   value: Value;
   /** A name shared by outputs that ONNX joins into one, such as the probabilities of three classes. */
   group?: string;
+  /** True if some rows may have no value, as where an amount is blank. */
+  mayBeBlank?: boolean;
 }
 
 /** Columns whose values are chosen by a position from 0 to `count - 1`, such as the name of a class. */

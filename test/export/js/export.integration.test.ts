@@ -9,6 +9,7 @@ import { COUNT_BELOW } from '../../../src/export/js/scoring.js';
 import { datePart } from '../../../src/export/program/date-parts.js';
 import { exportModel, loadModel } from '../../../src/index.js';
 import { assay, projectRoot, scratch } from '../../support/index.js';
+import { decisionCase } from '../decisions.js';
 import { CASES, expectWithin, newRows, plugins, predictions, STORED, storedModel, train } from '../program/cases.js';
 
 async function exported(file) {
@@ -24,6 +25,20 @@ describe("an exported module gives the library's predictions", () => {
     const expected = await predictions(file, rows);
     expect(new Set(expected.map(({ prediction }) => prediction)).size).toBeGreaterThan(1);
     expectWithin(1e-12, rows.map(await exported(file)), expected);
+  });
+
+  it('for grades, costs by row and an expected loss, with their types', async () => {
+    const { file, rows, expected, refused } = await decisionCase();
+    const predict = await exported(file);
+    expectWithin(1e-12, rows.map(predict), expected);
+    for (const [row, message] of refused) expect(() => predict(row)).toThrow(message);
+    const { balance, ...lacking } = rows[1];
+    expectWithin(1e-12, [predict(lacking)], await predictions(file, [lacking]));
+    const { types } = await exportModel(file, { format: 'js' });
+    expect(types).toContain('  margin: number | null;\n  balance?: number | null;');
+    expect(types).toMatch(
+      /probability: number;\n {2}grade: "A .*" \| "B" \| "C & D";\n {2}expected_loss: number \| null;/,
+    );
   });
 
   it.each(STORED)("for the first release's %s", async (_, file, rows, expected) => {

@@ -8,6 +8,7 @@ import { exportSql } from '../../../src/export/sql/export.js';
 import { loadModel, runExperiment } from '../../../src/index.js';
 import { readModel } from '../../../src/tasks/model-files.js';
 import { assay, projectRoot, scratch } from '../../support/index.js';
+import { decisionCase } from '../decisions.js';
 import { CASES, generateRows, withoutLabels } from './cases.js';
 import { expectSameRows, train, valuesQuery } from './support.js';
 
@@ -34,6 +35,13 @@ describe("exported SQL gives the model's own predictions", () => {
     expect(new Set(expected.map(({ prediction }) => prediction)).size).toBeGreaterThan(1);
     const session = await duckdbWith({ 'new rows': newRows });
     expectSameRows(await session.rows(await exported(file, { table: 'main.new rows' })), expected);
+  });
+
+  it('for grades, costs by row and an expected loss, and fails on a cost that is blank or negative', async () => {
+    const { file, rows, expected, refused } = await decisionCase();
+    const scored = async (given) => (await duckdbWith({ rows: given })).rows(await exported(file));
+    expectSameRows(await scored(rows), expected);
+    for (const [row, message] of refused) await expect(scored([...rows, row])).rejects.toThrow(message);
   });
 
   it('for prep that joins a second table', async () => {

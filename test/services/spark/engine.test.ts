@@ -11,6 +11,7 @@ import { exportSql } from '../../../src/export/sql/export.js';
 import { compareRuns, loadModel } from '../../../src/index.js';
 import { shippedExperiments } from '../../../src/library/shipped.js';
 import { readModel } from '../../../src/tasks/model-files.js';
+import { decisionCase } from '../../export/decisions.js';
 import { CASES, generateRows, withoutLabels } from '../../export/sql/cases.js';
 import { expectSameRows, train, valuesQuery } from '../../export/sql/support.js';
 import { assay, scratch } from '../../support/index.js';
@@ -204,6 +205,20 @@ describe('scoring in the cluster', () => {
     await session.define('rows', valuesQuery(newRows, 'spark'));
     const sql = await exportSql(await readModel(file), { dialect: 'spark' }, SILENT);
     expectSameRows(byId(await session.rows(sql.replace(/;\s*$/, ''))), await (await loadModel(file)).predict(newRows));
+  });
+
+  it('exported SQL gives grades and an expected loss, and fails on a cost that is blank or negative', async () => {
+    const { file, rows, expected, refused } = await decisionCase();
+    const session = await SparkSession.open(parseAddress(spark), { timezone: 'UTC' });
+    onTestFinished(() => session.close());
+    const scored = async (given, table) => {
+      await session.define(table, valuesQuery(given, 'spark'));
+      const sql = await exportSql(await readModel(file), { dialect: 'spark', table }, SILENT);
+      return session.rows(sql.replace(/;\s*$/, ''));
+    };
+    expectSameRows(byId(await scored(rows, 'loans')), expected);
+    for (const [at, [row, message]] of refused.entries())
+      await expect(scored([rows[0], row], `refused_${at}`)).rejects.toThrow(message);
   });
 
   it("reads and writes the cluster's paths with a local model", async () => {
