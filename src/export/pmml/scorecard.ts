@@ -83,7 +83,8 @@ export function scorecardElement(operation: ScoreOperations['linear'], card: Car
     initialScore: 0,
     useReasonCodes: true,
     reasonCodeAlgorithm: 'pointsBelow',
-    baselineMethod: 'max',
+    // Not `max`, because reasons pass over a bin that may be best by luck.
+    baselineMethod: 'other',
   };
   return {
     element: xml('Scorecard', attributes, [xml('Characteristics', {}, characteristics)]),
