@@ -1,15 +1,26 @@
 // What a two-class score means for decisions. The positive class is "bad", and a row is approved when it is not flagged.
 import { countBelow, sum } from '../numeric/stats.js';
 import type { Scored } from './metrics.js';
+import { COST_KINDS, type MistakeCosts } from './policy.js';
 import { rank } from './ranking.js';
+import { RunningTotals } from './running-totals.js';
 import type { Costs } from './totals.js';
 
 const BANDS = 10;
+/** Where less than this share of the rows is positive, the top tenth is split at these shares of the rows. */
+const [RARE, FINE_ENDS] = [0.05, [0.001, 0.005, 0.01, 0.02, 0.05]] as const;
+const MIN_ROWS_IN_FINE_BAND = 10;
 const CUT_OFFS = 20;
 /** Stands in for the share of an empty band, whose logarithm would be infinite. */
 const MIN_SHARE = 1e-4;
 
 export type TwoClassScored = Scored & { scores: Float64Array[] };
+
+/** Under `weight`: plain numbers of rows, beside the totals of their weights. Runs of earlier releases have none. */
+export interface RowCounts {
+  rows: number;
+  bads: number;
+}
 
 /** Rows and bads are by weight. */
 export interface GainsBand {
@@ -21,6 +32,9 @@ export interface GainsBand {
   meanScore: number;
   /** For a scorecard: the points at `from`, and at `to`. */
   points?: [number, number];
+  counts?: RowCounts;
+  /** Set for a part of the top tenth. */
+  isFine?: true;
 }
 
 /** What happens if every row whose score is at most `score` is approved. */
@@ -32,6 +46,8 @@ export interface CutOff {
   nextPoints?: number;
   approved: number;
   approvedBads: number;
+  /** Of the approved rows. */
+  counts?: RowCounts;
   approvalRate: number;
   /** Among the approved. */
   badRate: number;
@@ -56,36 +72,99 @@ function riskiestFirst(scores: Float64Array): Int32Array {
   return order;
 }
 
-/** Tenths of the rows, the riskiest first. */
-export function gainsOf({ truth, scores: [, scores], weights, points }: TwoClassScored): GainsBand[] {
-  const total = weights ? sum(weights) : truth.length;
-  const bands: GainsBand[] = [];
-  let before = 0;
-  for (const row of riskiestFirst(scores)) {
+/** `rows` run from the highest score down. */
+function bandOf({ truth, scores: [, scores], weights, points }: TwoClassScored, rows: Int32Array): GainsBand {
+  const total = { weight: 0, badWeight: 0, score: 0, bads: 0 };
+  for (const row of rows) {
     const weight = weights ? weights[row] : 1;
-    if (weight === 0) continue;
-    const at = Math.min(Math.floor((BANDS * before) / total), BANDS - 1);
-    bands[at] ??= { rows: 0, bads: 0, from: scores[row], to: 0, meanScore: 0, points: points && [points[row], 0] };
-    const band = bands[at];
-    band.rows += weight;
-    band.bads += weight * truth[row];
-    band.meanScore += weight * scores[row];
-    band.to = scores[row];
-    if (band.points && points) band.points[1] = points[row];
-    before += weight;
+    total.weight += weight;
+    total.badWeight += weight * truth[row];
+    total.score += weight * scores[row];
+    total.bads += truth[row];
   }
-  return bands.filter(Boolean).map((band) => ({ ...band, meanScore: band.meanScore / band.rows }));
+  const [first, last] = [rows[0], rows[rows.length - 1]];
+  return {
+    ...{ rows: total.weight, bads: total.badWeight, from: scores[first], to: scores[last] },
+    meanScore: total.score / total.weight,
+    points: points && [points[first], points[last]],
+    ...(weights && { counts: { rows: rows.length, bads: total.bads } }),
+  };
 }
 
+/** The rows of each tenth, the riskiest first. */
+function tenthsOf({ truth, scores: [, scores], weights }: TwoClassScored): Int32Array[] {
+  const total = weights ? sum(weights) : truth.length;
+  const order = weights ? riskiestFirst(scores).filter((row) => weights[row] > 0) : riskiestFirst(scores);
+  const starts: number[] = [];
+  let [before, last] = [0, -1];
+  for (let at = 0; at < order.length; at++) {
+    const tenth = Math.min(Math.floor((BANDS * before) / total), BANDS - 1);
+    if (tenth > last) starts.push(at);
+    last = tenth;
+    before += weights ? weights[order[at]] : 1;
+  }
+  return starts.map((start, at) => order.subarray(start, starts[at + 1]));
+}
+
+/** Splits the top tenth. No part has too few rows, and equal scores stay together. */
+function fineParts({ scores: [, scores], weights }: TwoClassScored, top: Int32Array, total: number): Int32Array[] {
+  const starts = [0];
+  let [before, passed] = [0, 0];
+  for (let at = 0; at <= top.length - MIN_ROWS_IN_FINE_BAND; at++) {
+    if (scores[top[at]] !== scores[top[at - 1]]) {
+      const ends = FINE_ENDS.filter((share) => before >= share * total * (1 - 1e-12)).length;
+      if (ends > passed && at - starts[starts.length - 1] >= MIN_ROWS_IN_FINE_BAND) starts.push(at);
+      passed = ends;
+    }
+    before += weights ? weights[top[at]] : 1;
+  }
+  return starts.map((start, at) => top.subarray(start, starts[at + 1]));
+}
+
+/** Tenths of the rows, the riskiest first. A rare class lies mostly in the first, so that is then split further. */
+export function gainsOf(scored: TwoClassScored): GainsBand[] {
+  const tenths = tenthsOf(scored);
+  const bands = tenths.map((rows) => bandOf(scored, rows));
+  const [total, bads] = [sum(bands.map(({ rows }) => rows)), sum(bands.map(({ bads }) => bads))];
+  const parts = bads > 0 && bads < RARE * total ? fineParts(scored, tenths[0], total) : [];
+  if (parts.length < 2) return bands;
+  return [...parts.map((rows): GainsBand => ({ ...bandOf(scored, rows), isFine: true })), ...bands.slice(1)];
+}
+
+/** Entry `n` is the cost of approving only the rows of the `n` lowest scores, where each row has costs of its own. */
+export function runningCosts(
+  totals: RunningTotals,
+  truth: Float64Array,
+  costs: MistakeCosts<Float64Array>,
+): Float64Array {
+  const [ofGoods, ofBads] = COST_KINDS.map((kind, label) =>
+    totals.weighted((row) => (truth[row] === label ? costs[kind][row] : 0)),
+  );
+  return ofBads.map((missed, at) => missed + (ofGoods[ofGoods.length - 1] - ofGoods[at]));
+}
+
+const areByRow = (costs?: Costs | MistakeCosts<Float64Array>): costs is MistakeCosts<Float64Array> =>
+  typeof costs?.falsePositive === 'object';
+
 /** Lists a cut-off at each twentieth of the rows, and the one with the lowest cost. The strictest comes first. */
-export function cutOffsOf({ truth, scores: [, scores], weights, points }: TwoClassScored, costs?: Costs): CutOff[] {
+export function cutOffsOf(
+  { truth, scores: [, scores], weights, points }: TwoClassScored,
+  costs?: Costs | MistakeCosts<Float64Array>,
+): CutOff[] {
   const { thresholds, truePositives, falsePositives, positives, negatives } = rank(scores, truth, 1, weights);
   const total = positives + negatives;
   const declinedGoods = (point: number): number => falsePositives[point - 1] ?? 0;
   const approvedBads = (point: number): number => positives - (truePositives[point - 1] ?? 0);
   const approved = (point: number): number => approvedBads(point) + negatives - declinedGoods(point);
+  // These are reversed to run as the ranking does, from approving all rows to approving none.
+  const totals = weights || areByRow(costs) ? new RunningTotals(scores, weights) : undefined;
+  const ownCosts = totals && areByRow(costs) ? runningCosts(totals, truth, costs).reverse() : undefined;
+  const [rows, bads] =
+    totals && weights ? [() => 1, (row: number) => truth[row]].map((of) => totals.unweighted(of).reverse()) : [];
   const costAt = (point: number): number =>
-    costs ? declinedGoods(point) * costs.falsePositive + approvedBads(point) * costs.falseNegative : 0;
+    costs && !areByRow(costs)
+      ? declinedGoods(point) * costs.falsePositive + approvedBads(point) * costs.falseNegative
+      : (ownCosts?.[point] ?? 0);
   const kept = new Set<number>();
   let [reached, cheapest] = [0, 0];
   for (let point = thresholds.length - 1; point >= 0; point--) {
@@ -113,6 +192,7 @@ export function cutOffsOf({ truth, scores: [, scores], weights, points }: TwoCla
       ...(point > 0 && { nextScore: thresholds[point - 1], nextPoints: pointsAbove(thresholds[point]) }),
       approved: approved(point),
       approvedBads: approvedBads(point),
+      ...(rows && { counts: { rows: rows[point], bads: bads[point] } }),
       approvalRate: approved(point) / total,
       badRate: approvedBads(point) / approved(point),
       cost: costs && costAt(point),
@@ -121,7 +201,7 @@ export function cutOffsOf({ truth, scores: [, scores], weights, points }: TwoCla
 
 /** The population stability index of the scores, on the deciles of the training rows. */
 export function stabilityOf(training: TwoClassScored, heldOut: TwoClassScored): Stability {
-  const edges = [...new Set(gainsOf(training).map(({ from }) => from))].slice(1).reverse();
+  const edges = [...new Set(tenthsOf(training).map(([first]) => training.scores[1][first]))].slice(1).reverse();
   const sharesOf = ({ scores: [, scores], weights }: TwoClassScored): number[] => {
     const counts = new Array<number>(edges.length + 1).fill(0);
     for (let row = 0; row < scores.length; row++) counts[countBelow(edges, scores[row])] += weights ? weights[row] : 1;

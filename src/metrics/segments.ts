@@ -3,7 +3,7 @@
 import { type Column, takeValues } from '../core/table/table.js';
 import { normalQuantile } from '../numeric/distributions.js';
 import { countBelow, sum } from '../numeric/stats.js';
-import type { TwoClassScored } from './gains.js';
+import type { RowCounts, TwoClassScored } from './gains.js';
 import { CONFIDENCE, type Interval } from './intervals.js';
 import { rank, rankedTotals } from './ranking.js';
 import { segmentRuleOf } from './segment-rule.js';
@@ -29,6 +29,7 @@ export interface Segment {
   /** By weight. */
   rows: number;
   bads: number;
+  counts?: RowCounts;
   badRate: Figure;
   /** Null where scores are margins. */
   meanProbability: number | null;
@@ -173,6 +174,7 @@ function measure(scored: TwoClassScored, rows: Int32Array): Omit<Segment, 'colum
   return {
     rows: sum(weights),
     bads: sum(weights.map((weight, row) => weight * truth[row])),
+    ...(scored.weights && { counts: { rows: rows.length, bads: sum(truth) } }),
     badRate,
     meanProbability,
     auc: area ? { value: area.value, interval: hasBoth ? areaInterval(area) : null } : null,

@@ -110,6 +110,12 @@ export function percent(share: number): string {
   return `${Number((share * 100).toFixed(1))}%`;
 }
 
+/** A share that the user gave, with all its digits: 0.0005 is `0.05%`. */
+export const shareText = (share: number): string => `${Number((100 * share).toPrecision(6))}%`;
+
+/** The cost of a mistake: a number, or the name of a column in quotes. */
+export const costText = (cost: number | string): string => (typeof cost === 'number' ? grouped(cost) : `"${cost}"`);
+
 /**
  * Where a step of a forecast is drawn. A time of day is on the wall clock, whatever the machine's zone. A financial
  * year, such as 2012-13, is drawn at its first calendar year.

@@ -42,7 +42,7 @@ def expected(weighted):
     amount, grade = [], []
     for segment, part in test.groupby("region"):
         weight, chances = weights(part), curve.predict_proba(part[inputs])
-        common = {"segment": segment, "rows": float(weight.sum())}
+        common = {"segment": segment, "rows": len(part), **({"weight": float(weight.sum())} if weighted else {})}
         amount.append({
             **common,
             **errors_of(part, "predicted", weight),

@@ -1,19 +1,18 @@
 import { counted } from '../../core/errors.js';
 import { type CutOff, cutOffsOf, type GainsBand, gainsOf, type TwoClassScored } from '../../metrics/gains.js';
-import { constantCostsOf } from '../../metrics/policy.js';
+import { constantCostsOf, costsByRowOf, costsOfRows } from '../../metrics/policy.js';
 import { sum } from '../../numeric/stats.js';
 import { pause } from '../../numeric/steps.js';
 import { type ScoredRun, scoredCheck } from '../check.js';
 import { firstRepeat, heldOutScores } from './held-out.js';
-import { type Getters, tableFrom } from './table-from.js';
+import { type Getters, tableFrom, withCounts } from './table-from.js';
 
 function gainsColumns(bands: readonly GainsBand[], score: string): Getters<GainsBand> {
   const upTo = (at: number, of: 'rows' | 'bads'): number => sum(bands.slice(0, at + 1).map((band) => band[of]));
   const [rows, bads] = [upTo(bands.length, 'rows'), upTo(bands.length, 'bads')];
   return {
     band: (_, at) => at + 1,
-    rows: (band) => band.rows,
-    bads: (band) => band.bads,
+    ...withCounts<GainsBand>(['rows', 'bads'], (band) => band),
     bad_rate: (band) => band.bads / band.rows,
     [`mean_${score}`]: (band) => band.meanScore,
     [`min_${score}`]: (band) => band.to,
@@ -29,8 +28,11 @@ function gainsColumns(bands: readonly GainsBand[], score: string): Getters<Gains
 const cutOffColumns = (score: string): Getters<CutOff> => ({
   [`max_${score}`]: (cut) => cut.score,
   min_points: (cut) => cut.points,
-  approved: (cut) => cut.approved,
-  approved_bads: (cut) => cut.approvedBads,
+  ...withCounts<CutOff>(['approved', 'approved_bads'], (cut) => ({
+    ...cut,
+    rows: cut.approved,
+    bads: cut.approvedBads,
+  })),
   approval_rate: (cut) => cut.approvalRate,
   bad_rate: (cut) => cut.badRate,
   cost: (cut) => cut.cost,
@@ -55,7 +57,7 @@ export const gains = scoredCheck({
     const scored = heldOutScores(subject);
     const bands = gainsOf(scored);
     await pause(context.signal);
-    const cutOffs = cutOffsOf(scored, constantCostsOf(settings));
+    const cutOffs = cutOffsOf(scored, constantCostsOf(settings) ?? costsOfRows(scored, costsByRowOf(settings)));
     const score = (scored.probabilities ?? true) ? 'probability' : 'score';
     const tables = {
       ...(bands.length > 0 && { gains: tableFrom(bands, gainsColumns(bands, score)) }),

@@ -54,6 +54,12 @@ export function joinFolds(parts: readonly Column[]): Column {
   return joinRows(placed).columns[0];
 }
 
+/** The id columns, for the rows of `pooledScores`. */
+export const heldOutIds = oncePer((subject: ScoredRun): Column[] => {
+  const folds = firstRepeat(subject);
+  return folds[0].id.map((_, at) => joinFolds(folds.map(({ id }) => id[at])));
+});
+
 /** The columns of `evaluate.by`, each once, for the rows of `pooledScores`. */
 export function segmentColumns(subject: ScoredRun): Column[] {
   const { by = [] } = subject.settings.evaluate ?? {};

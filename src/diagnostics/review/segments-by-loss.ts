@@ -14,7 +14,7 @@ import { inflationOf, type Losses, lossesOf } from '../errors/held-out-rows.js';
 import { groupsById } from '../errors/id-groups.js';
 import { symptomsOf } from '../errors/search.js';
 import type { WeightedRows } from '../errors/symptom.js';
-import { firstRepeat, joinFolds, pooledScores } from './held-out.js';
+import { firstRepeat, heldOutIds, pooledScores } from './held-out.js';
 import { type Getters, tableFrom, withInterval } from './table-from.js';
 
 const MAX_IN_TERMINAL = 20;
@@ -37,8 +37,9 @@ const WITHOUT_INTERVAL: readonly FigureName[] = ['mean_actual', 'mean_prediction
 interface MeasuredSegment {
   column: string;
   segment: string;
-  /** By weight. */
   rows: number;
+  /** Set where rows are weighted. */
+  weight?: number;
   figures: Partial<Record<FigureName, Figure | null>>;
 }
 
@@ -157,7 +158,7 @@ export function* measureSegments(
   const scored = pooledScores(subject);
   const count = scored.truth.length;
   const folds = firstRepeat(subject);
-  const groups = scored.groups ?? groupsById(folds[0].id.map((_, at) => joinFolds(folds.map(({ id }) => id[at]))));
+  const groups = scored.groups ?? groupsById(heldOutIds(subject));
   const all = { ...scored, groups, weights: scored.weights ?? new Float64Array(count).fill(1) };
   const losses = lossesOf(all);
   const columns = yield* mapInSteps(by, (column) => ({
@@ -169,7 +170,8 @@ export function* measureSegments(
     ({ column, segment, rows }) => ({
       column,
       segment,
-      rows: sum(takeValues(all.weights, rows)),
+      rows: rows.length,
+      weight: scored.weights && sum(takeValues(all.weights, rows)),
       figures: figuresOf(all, losses, rows),
     }),
   );
@@ -177,6 +179,7 @@ export function* measureSegments(
     column: (one) => one.column,
     segment: (one) => one.segment,
     rows: (one) => one.rows,
+    weight: (one) => one.weight,
   };
   for (const name of figureNames(segments)) {
     const of = ({ figures }: MeasuredSegment): Figure | null => figures[name] ?? null;
@@ -198,8 +201,9 @@ const unbroken = (text: string): string => text.replaceAll(' ', '\u00a0');
 
 export function describeSegments({ segments, isWeighted, sampled }: SegmentsResult): Section[] {
   const names = figureNames(segments);
-  const cells = ({ rows, figures }: MeasuredSegment, withIntervals: boolean): (string | null)[] => [
+  const cells = ({ rows, weight, figures }: MeasuredSegment, withIntervals: boolean): (string | null)[] => [
     amount(rows),
+    ...(weight === undefined ? [] : [amount(weight)]),
     ...names.map((name) => {
       const [figure, format] = [figures[name], name === 'accuracy' || name === 'mean_confidence' ? percent : rounded];
       return figure
@@ -208,7 +212,7 @@ export function describeSegments({ segments, isWeighted, sampled }: SegmentsResu
         : null;
     }),
   ];
-  const head = ['segment', isWeighted ? 'weight' : 'rows', ...names.map((name) => LABELS[name])];
+  const head = ['segment', 'rows', ...(isWeighted ? ['weight'] : []), ...names.map((name) => LABELS[name])];
   const tables = [...new Set(segments.map(({ column }) => column))].map((column) => ({
     title: `By ${column}`,
     columns: head.map(capitalised),

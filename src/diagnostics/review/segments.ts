@@ -8,7 +8,7 @@ import { inTurns } from '../../numeric/steps.js';
 import { type BuiltInFinding, scoredCheck } from '../check.js';
 import { heldOutScores, segmentColumns } from './held-out.js';
 import { describeSegments, measureSegments, type SegmentFault } from './segments-by-loss.js';
-import { type Getters, tableFrom, withInterval } from './table-from.js';
+import { type Getters, tableFrom, withCounts, withInterval } from './table-from.js';
 
 /** The chance of any false warning in a run, shared among all its tests (Bonferroni). */
 const RISK = 0.01;
@@ -87,8 +87,7 @@ function findingsOf(all: readonly SegmentFault[], outputs: string): BuiltInFindi
 const SEGMENTS: Getters<Segment> = {
   column: (one) => one.column,
   segment: (one) => one.segment,
-  rows: (one) => one.rows,
-  bads: (one) => one.bads,
+  ...withCounts<Segment>(['rows', 'bads'], (one) => one),
   ...withInterval<Segment>('bad_rate', (one) => one.badRate),
   mean_probability: (one) => one.meanProbability,
   ...withInterval<Segment>('auc', (one) => one.auc),

@@ -1,4 +1,5 @@
 import { numberColumn, type Table, tableOf, textColumn } from '../../core/table/table.js';
+import type { RowCounts } from '../../metrics/gains.js';
 import type { Figure } from '../../metrics/segments.js';
 
 /** For each column of a table, how to get its cell from an item. */
@@ -18,6 +19,17 @@ export function tableFrom<Item>(items: readonly Item[], getters: Getters<Item>):
   });
   return tableOf(columns);
 }
+
+/** The numbers of rows and of bads, under these names. Where rows are weighted, their weights come beside them. */
+export const withCounts = <Item>(
+  [rows, bads]: readonly [string, string],
+  of: (item: Item) => RowCounts & { counts?: RowCounts },
+): Getters<Item> => ({
+  [rows]: (item) => (of(item).counts ?? of(item)).rows,
+  [bads]: (item) => (of(item).counts ?? of(item)).bads,
+  weight: (item) => of(item).counts && of(item).rows,
+  bad_weight: (item) => of(item).counts && of(item).bads,
+});
 
 /** A figure's column, and those of its interval. */
 export const withInterval = <Item>(name: string, of: (item: Item) => Figure | null): Getters<Item> => ({

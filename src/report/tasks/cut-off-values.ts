@@ -37,6 +37,10 @@ export const thresholdTexts = (cutOffs: readonly CutOff[]): string[] =>
     3,
   );
 
+/** A value of `threshold` that approves a score of `highest`, and flags one of `next`. */
+export const thresholdBetween = (highest: number, next = Number.POSITIVE_INFINITY): string =>
+  shortestWithin([{ from: highest, below: next }], 3)[0];
+
 /** For each cut-off, points that all its approved rows reach, and no other row does. */
 export function pointsTexts(cutOffs: readonly CutOff[]): string[] {
   // Where the gap is not known, or the calibrated folds leave none, a hundredth of a point must do.

@@ -8,36 +8,46 @@ import { colour } from '../figure.js';
 import { type Content, type Html, html, meter, note, panel, panels, section, table, withCode } from '../html.js';
 import { amount, grouped, percent, rounded } from '../wording.js';
 import { pointsTexts, tellingApart, thresholdTexts } from './cut-off-values.js';
-import { termsOf, type Words } from './words.js';
+import { sizeCells, sizeHeadings, termsOf, type Words } from './words.js';
+
+const MAX_SCORE_LENGTH = 8;
 
 function gainsPanel(bands: readonly GainsBand[], words: Words): Html {
   const { unit, score } = words;
   const { positives, rate } = termsOf(words);
   const [rows, bads] = [sum(bands.map((band) => band.rows)), sum(bands.map((band) => band.bads))];
   const highestRate = Math.max(...bands.map((band) => band.bads / band.rows)) || 1;
-  const ofScore = tellingApart(bands.map((band) => band.from));
+  const isSplit = bands[0].isFine;
+  const inFull = tellingApart(bands.map((band) => band.from));
+  // The probabilities of a rare class span many powers of ten, which equal decimals cannot show.
+  const ofScore = isSplit && inFull(0).length > MAX_SCORE_LENGTH ? rounded : inFull;
+  const soFar = (at: number, of: 'rows' | 'bads'): number => sum(bands.slice(0, at + 1).map((one) => one[of]));
   const lines = bands.map((band, at) => [
     (band.points?.map((points) => points.toFixed(1)) ?? [band.to, band.from].map(ofScore)).join(' to '),
-    amount(band.rows),
-    amount(band.bads),
+    ...(isSplit ? [percent(soFar(at, 'rows') / rows)] : []),
+    ...sizeCells(band),
+    amount((band.counts ?? band).bads),
     meter(percent(band.bads / band.rows), band.bads / band.rows / highestRate),
     ...(score === 'Probability' ? [percent(band.meanScore)] : []),
     bads ? (band.bads / band.rows / (bads / rows)).toFixed(2) : null,
-    bads ? percent(sum(bands.slice(0, at + 1).map((one) => one.bads)) / bads) : null,
+    bads ? percent(soFar(at, 'bads') / bads) : null,
   ]);
   const predicted = score === 'Probability' ? ['Predicted'] : [];
   const columns = [
     bands[0].points ? 'Points' : score,
-    unit,
+    ...(isSplit ? ['Top'] : []),
+    ...sizeHeadings(bands[0], unit),
     positives,
     rate,
     ...predicted,
     'Lift',
     `${positives} so far`,
   ];
+  const split = isSplit ? ` ${positives} are rare, so the first tenth is split further.` : '';
+  const weighted = unit === 'Weight' ? ' The tenths, rates and shares are by weight.' : '';
   return panel(
     'Gains',
-    `Tenths of the held-out rows, the ${words.isCredit ? 'riskiest' : 'highest scores'} first. The ${rate.toLowerCase()} should fall from each to the next. Lift is that rate divided by the rate of all rows.`,
+    `Tenths of the held-out rows, the ${words.isCredit ? 'riskiest' : 'highest scores'} first.${split} The ${rate.toLowerCase()} should fall from each to the next. Lift is that rate divided by the rate of all rows.${weighted}`,
     html`<div class="dense">${table(columns, lines, { staysWhole: true })}</div>`,
     true,
   );
@@ -79,11 +89,13 @@ type Column = [heading: string, cell: (cut: CutOff, at: number) => string | Html
 
 /** A lender reads what is approved, and others what is flagged. The last cut-off approves all, and so has the totals. */
 function countColumns(cutOffs: readonly CutOff[], { isCredit, unit }: Words): Column[] {
+  const sizeColumns = (of: (cut: CutOff) => Parameters<typeof sizeCells>[0]): Column[] =>
+    sizeHeadings(cutOffs[0], unit).map((heading, at) => [heading, (cut) => sizeCells(of(cut))[at]]);
   if (isCredit) {
     return [
       ['Approved', (cut) => percent(cut.approvalRate)],
-      [unit, (cut) => amount(cut.approved)],
-      ['Bads', (cut) => amount(cut.approvedBads)],
+      ...sizeColumns(({ approved, counts }) => ({ rows: approved, counts })),
+      ['Bads', (cut) => amount(cut.counts?.bads ?? cut.approvedBads)],
       ['Bad rate', (cut) => percent(cut.badRate)],
     ];
   }
@@ -92,7 +104,10 @@ function countColumns(cutOffs: readonly CutOff[], { isCredit, unit }: Words): Co
   const caught = (cut: CutOff): number => all.approvedBads - cut.approvedBads;
   return [
     ['Flagged', (cut) => percent(flagged(cut) / all.approved)],
-    [unit, (cut) => amount(flagged(cut))],
+    ...sizeColumns((cut) => ({
+      rows: flagged(cut),
+      counts: all.counts && cut.counts && { rows: all.counts.rows - cut.counts.rows },
+    })),
     ['Recall', (cut) => (all.approvedBads ? percent(caught(cut) / all.approvedBads) : null)],
     ['Precision', (cut) => (flagged(cut) ? percent(caught(cut) / flagged(cut)) : null)],
   ];
@@ -112,7 +127,11 @@ function cutOffPanel(cutOffs: readonly CutOff[], words: Words, inUse: string | u
   ];
   const notes = [
     inUse,
-    words.takesThreshold && 'To use another, copy its value to `threshold`.',
+    words.isByRow && 'Each line here is one cut-off for all rows, and its cost adds up the costs of each row.',
+    words.takesThreshold &&
+      (words.isByRow
+        ? 'To use one, give its value as `threshold`, in place of the costs.'
+        : `To use another, copy its ${ofPoints ? 'threshold' : 'value'} to \`threshold\`.`),
     cost === undefined
       ? 'To see the cost of each, give the price of each mistake: `threshold: { cost: { falsePositive: 1, falseNegative: 5 } }`.'
       : 'The lowest cost is marked. It is picked with hindsight, on these rows.',

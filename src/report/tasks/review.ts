@@ -4,9 +4,9 @@ import type { Incumbent, Review } from '../../runs/store/review.js';
 import { describeConcentration, isSuspicious } from '../concentration.js';
 import { type Content, type Html, html, note, panel, panels, section, table, withBelow } from '../html.js';
 import { describeVerdict } from '../verdict.js';
-import { amount, grouped, percent, range, rounded } from '../wording.js';
+import { grouped, percent, range, rounded } from '../wording.js';
 import { sampleNote } from './gains.js';
-import { termsOf, type Words } from './words.js';
+import { sizeCells, sizeHeadings, termsOf, type Words } from './words.js';
 
 function segmentPanel(column: string, segments: readonly Segment[], words: Words): Html {
   const { rate, passed, ratePassed } = termsOf(words);
@@ -14,7 +14,7 @@ function segmentPanel(column: string, segments: readonly Segment[], words: Words
     figure && withBelow(format(figure.value), figure.interval && range(figure.interval, format));
   const lines = segments.map((one) => [
     one.segment,
-    amount(one.rows),
+    ...sizeCells(one),
     cell(one.auc, rounded),
     one.ks === null ? null : rounded(one.ks),
     cell(one.badRate, percent),
@@ -25,7 +25,10 @@ function segmentPanel(column: string, segments: readonly Segment[], words: Words
   return panel(
     `By ${column}`,
     null,
-    table([column, words.unit, 'AUC', 'KS', rate, 'Predicted', passed, ratePassed], lines),
+    table(
+      [column, ...sizeHeadings(segments[0], words.unit), 'AUC', 'KS', rate, 'Predicted', passed, ratePassed],
+      lines,
+    ),
     true,
   );
 }
@@ -70,7 +73,8 @@ export function decisionSections(review: Review, words: Words): Content {
       section(
         'By segment',
         note([
-          `Under each figure is its 95% interval. Where the model is calibrated, "Predicted" lies inside that of the ${rate.toLowerCase()}. "${passed}" is at the threshold in use.`,
+          `Under each figure is its 95% interval. Where the model is calibrated, "Predicted" lies inside that of the ${rate.toLowerCase()}. "${passed}" is by ${words.decidedBy}.`,
+          words.unit === 'Weight' && ' Rates are by weight.',
           sampleNote(review),
         ]),
         panels(columns.map(panelOf)),

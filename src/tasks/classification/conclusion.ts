@@ -1,15 +1,12 @@
 // What a classification's report opens with: its sentences, and the chart that shows them.
-import type { CutOff } from '../../metrics/gains.js';
 import { sum } from '../../numeric/stats.js';
 import { fitted } from '../../report/charts.js';
 import { colour, figure, MUTED } from '../../report/figure.js';
 import type { Html } from '../../report/html.js';
-import { thresholdInPoints, thresholdText } from '../../report/tasks/cut-off-values.js';
 import type { Words } from '../../report/tasks/words.js';
 import { percent, weightOf } from '../../report/wording.js';
 import type { Point } from '../../runs/store/details.js';
 import type { RunRecord } from '../../runs/store/record.js';
-import type { ClassificationDetails } from './result.js';
 
 /** Shares of all held-out rows, and `recall` of the positive ones. */
 function sharesOf(confusion: number[][]): { flagged: number; positive: number; recall: number } {
@@ -21,31 +18,17 @@ function sharesOf(confusion: number[][]): { flagged: number; positive: number; r
   };
 }
 
-/** Such as `A row is flagged when its probability is above 0.5.` */
-export function cutOffSentence(
-  { threshold }: ClassificationDetails,
-  cutOffs: readonly CutOff[],
-  { score, hasFolds, takesThreshold }: Words,
-  isLearned: boolean,
-): string | undefined {
-  if (!threshold || !takesThreshold) return undefined;
-  const above = `its ${score.toLowerCase()} is above ${thresholdText(threshold.value, cutOffs)}`;
-  const points = thresholdInPoints(threshold.value, cutOffs, hasFolds);
-  const inPoints = points
-    ? ` In points, that is below ${points.startsWith('between') ? 'a cut-off ' : ''}${points}.`
-    : '';
-  if (hasFolds && isLearned)
-    return `Each fold chose its own cut-off. The saved model flags a row when ${above}.${inPoints}`;
-  return `A row is flagged when ${above}.${inPoints}`;
-}
-
 /** The figures are those of the confusion matrix, in which the folds are pooled, so that they agree with each other. */
-export function twoClassSentences(confusion: number[][], { positive, unit, hasFolds }: Words, cutOff = ''): string[] {
+export function twoClassSentences(
+  confusion: number[][],
+  { positive, unit, hasFolds, isByRow }: Words,
+  cutOff = '',
+): string[] {
   const shares = sharesOf(confusion);
   if (!(shares.positive > 0)) return [`No held-out row has ${positive}.`];
   if (shares.flagged === 0)
     return [
-      `At its cut-off the model flags no row, so it catches none of the ${percent(shares.positive)} with ${positive}.`,
+      `${isByRow ? 'At these costs' : 'At its cut-off'} the model flags no row, so it catches none of the ${percent(shares.positive)} with ${positive}.`,
       ...(cutOff ? [cutOff] : []),
     ];
   const precision = confusion[1][1] / (confusion[0][1] + confusion[1][1]);
@@ -88,7 +71,11 @@ export const MANY_CLASS_MEANINGS: Record<string, string> = {
 };
 
 /** The cumulative gains curve, with the cut-off in use on it. */
-export function catchChart(roc: readonly Point[], confusion: number[][], { positive }: Words): Html {
+export function catchChart(
+  roc: readonly Point[],
+  confusion: number[][],
+  { positive, decidedBy, isByRow }: Words,
+): Html {
   const shares = sharesOf(confusion);
   const curve = [...roc, [1, 1]].map(
     ([alarms, caught]): Point => [alarms * (1 - shares.positive) + caught * shares.positive, caught],
@@ -98,7 +85,7 @@ export function catchChart(roc: readonly Point[], confusion: number[][], { posit
   const [isRight, isLow] = [shares.flagged > 0.55, shares.recall < 0.15];
   const caption = {
     title: 'What flagging catches',
-    note: 'The likeliest rows are flagged first. The dot is the cut-off in use, and the dashed line is flagging at random.',
+    note: `The likeliest rows are flagged first, and the dashed line is flagging at random. The dot is the result of ${decidedBy}.${isByRow ? ' It can lie below the curve, which counts rows and not money.' : ''}`,
   };
   return figure(caption, (plot) => ({
     height: 300,

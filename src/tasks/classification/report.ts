@@ -1,5 +1,5 @@
 import { isYes } from '../../core/table/class-spellings.js';
-import type { CutOff } from '../../metrics/gains.js';
+import { costsByRowOf } from '../../metrics/policy.js';
 import { sum } from '../../numeric/stats.js';
 import { type ChartSeries, fitted, shareScale, xyChart } from '../../report/charts.js';
 import { colour } from '../../report/figure.js';
@@ -7,7 +7,6 @@ import { type Content, type Html, html, note, panel, panels, section, table } fr
 import { reviewSummary } from '../../report/review-summary.js';
 import { longTable } from '../../report/run-sections.js';
 import type { LabelledText, TaskReport, TaskView } from '../../report/task-view.js';
-import { thresholdText } from '../../report/tasks/cut-off-values.js';
 import { binsSection, effectsSection } from '../../report/tasks/drivers.js';
 import { gainsSection } from '../../report/tasks/gains.js';
 import { decisionSections, reviewFindings } from '../../report/tasks/review.js';
@@ -20,7 +19,6 @@ import type { Review } from '../../runs/store/review.js';
 import { cutoffTables, withCutoffs } from '../supervised/report.js';
 import {
   catchChart,
-  cutOffSentence,
   MANY_CLASS_MEANINGS,
   manyClassSentences,
   rankingSentences,
@@ -28,6 +26,7 @@ import {
   twoClassSentences,
 } from './conclusion.js';
 import { DIAGONAL, precisionRecallChart, rocChart } from './curves.js';
+import { type CutOffWords, cutOffWords } from './cut-off-words.js';
 import type { ClassificationDetails } from './result.js';
 
 type Curves = NonNullable<ClassificationDetails['curves']>;
@@ -52,7 +51,7 @@ function calibrationChart(bins: NonNullable<Curves['calibration']>): Html {
 function thresholdChart(
   steps: Curves['thresholds'],
   chosen: ClassificationDetails['threshold'],
-  cutOffs: readonly CutOff[],
+  { onChart }: CutOffWords,
 ): Html {
   const names = { precision: 'Precision', recall: 'Recall', f1: 'F1' };
   const series = (['precision', 'recall', 'f1'] as const).map((metric, position) => ({
@@ -62,9 +61,7 @@ function thresholdChart(
   }));
   return xyChart({
     title: 'Threshold trade-off',
-    note: chosen
-      ? `The dashed line is the threshold in use: ${thresholdText(chosen.value, cutOffs)} (${chosen.rule}).`
-      : 'A higher threshold flags fewer rows.',
+    note: onChart,
     x: { label: 'Threshold' },
     y: { label: null, domain: [0, 1] },
     series,
@@ -140,6 +137,7 @@ function classCountsPanel(
   return panel('Classes', (folded || resampled) && notes, longTable(columns, rows));
 }
 
+const unitOf = (record: RunRecord): Words['unit'] => (weightOf(record) ? 'Weight' : 'Rows');
 const labelOf = ({ config }: RunRecord): string => fitted(String(config.label ?? 'label'), NAME_PIXELS);
 const positiveOf = (record: RunRecord, { classes }: ClassificationDetails): string =>
   `${labelOf(record)} = ${fitted(classes[1] ?? '', NAME_PIXELS)}`;
@@ -148,22 +146,26 @@ function classificationReport(record: RunRecord, details: ClassificationDetails,
   const { classes, confusion, curves, threshold } = details;
   const { cutOffs = [], bins = [] } = review;
   const label = labelOf(record);
-  const unit = weightOf(record) ? 'Weight' : 'Rows';
+  const unit = unitOf(record);
   const score = curves && !curves.calibration ? 'Score' : 'Probability';
+  const { config } = record;
+  const inUse = cutOffWords(record, details, cutOffs, score);
+  const isForLending = (config.grades ?? config.protected ?? costsByRowOf(config)) !== undefined;
   const words: Words = {
     positive: positiveOf(record, details),
     unit,
     score,
     hasFolds: record.evaluation?.folds !== undefined,
-    isCredit: bins.length > 0 || cutOffs[0]?.points !== undefined,
+    isCredit: isForLending || bins.length > 0 || cutOffs[0]?.points !== undefined,
     takesThreshold: record.kind !== 'import' || score === 'Probability',
+    decidedBy: inUse.decidedBy,
+    isByRow: details.costs !== undefined,
   };
   const alone = (points: Point[]): ChartSeries[] => [{ name: 'Model', colour: colour(0), points }];
   const matrix =
     confusion &&
     (classes.length > MAX_CLASSES_IN_MATRIX ? commonestMistakes : confusionMatrix)(label, classes, confusion, unit);
-  const isLearned = !record.kind && !['undefined', 'number'].includes(typeof record.config.threshold);
-  const cutOff = curves && cutOffSentence(details, cutOffs, words, isLearned);
+  const cutOff = curves && words.takesThreshold ? inUse.sentence : undefined;
   const sentences = !confusion
     ? curves
       ? rankingSentences(record, words)
@@ -177,7 +179,7 @@ function classificationReport(record: RunRecord, details: ClassificationDetails,
     confusion && byClass(label, classes, confusion, unit),
     confusion && roc,
     curves && precisionRecallChart(alone(curves.precisionRecall), confusion),
-    curves && thresholdChart(curves.thresholds, threshold, cutOffs),
+    curves && thresholdChart(curves.thresholds, threshold, inUse),
     curves?.calibration && calibrationChart(curves.calibration),
   ];
   return {
@@ -223,7 +225,7 @@ export const classificationView: TaskView<RunDetails<ClassificationDetails>> = {
       positiveOf(record, details.result),
     ),
   summary: (record, details) => ({
-    tables: [...cutoffTables(details), ...reviewSummary(details.review ?? {})],
+    tables: [...cutoffTables(details), ...reviewSummary(details.review ?? {}, unitOf(record))],
     facts: positiveClass(record, details.result),
   }),
 };

@@ -10,9 +10,12 @@ export interface ClassificationDetails {
   classCounts: { before: number[]; after: number[] };
   /** `confusion[actual][predicted]`; absent when no rows were held out. */
   confusion?: number[][];
-  threshold?: { value: number; rule: string };
+  /** That of the saved model. `ofFolds` is the least and the greatest of those that decided the folds' rows. */
+  threshold?: { value: number; rule: string; ofFolds?: [number, number] };
   /** In place of `threshold`, where a cost is a column, so that each row has a threshold of its own. */
   costs?: MistakeCosts;
+  /** The median of each column of money in the held-out rows, by its name. A model has no profile of one that is no feature. */
+  typicalMoney?: Record<string, number>;
   /** Two classes only. */
   curves?: Curves;
 }

@@ -6,8 +6,9 @@ import type { RunContext } from '../../experiment/engine.js';
 import type { Tested, Trained } from '../../experiment/labelled.js';
 import { curvesOf } from '../../metrics/curves.js';
 import { type Scored, withoutWeightless } from '../../metrics/metrics.js';
+import { type Money, moneyNamesOf } from '../../metrics/policy.js';
 import { defaultThreshold } from '../../model/predict/decision.js';
-import { sum } from '../../numeric/stats.js';
+import { extent, present, selectRank, sum } from '../../numeric/stats.js';
 import type { ClassificationDetails } from '../classification/result.js';
 import type { RegressionDetails } from '../regression/result.js';
 import { describeThreshold } from './rule.js';
@@ -30,6 +31,16 @@ export function regressionDetails(label: string, pooled: Scored | undefined): Re
   return { task: 'regression', label, sample };
 }
 
+/** The lower median, so that it is a value that the column has. */
+function typicalMoney(names: Money<string> | undefined, money: Money = {}): ClassificationDetails['typicalMoney'] {
+  const medians = Object.entries(names ?? {}).flatMap(([part, name]) => {
+    const values = present(money[part as keyof Money] ?? new Float64Array());
+    const middle = values.length > 0 ? selectRank(values, (values.length - 1) >> 1) : Number.NaN;
+    return Number.isFinite(middle) ? [[name, middle]] : [];
+  });
+  return medians.length > 0 ? Object.fromEntries(medians) : undefined;
+}
+
 export function detailsOf(
   { experiment }: RunContext,
   { label, classes }: { label: string; classes?: readonly string[] },
@@ -40,6 +51,12 @@ export function detailsOf(
   if (!classes) return regressionDetails(label, pooled);
   const twoClasses = classes.length === 2;
   const value = rule.threshold ?? defaultThreshold(!fit.givesMargins || rule.calibration !== undefined);
+  const ofFolds = tested.length > 1 ? tested.flatMap((fold) => fold.rule.threshold ?? []) : [];
+  const threshold = {
+    value,
+    rule: describeThreshold(experiment.settings),
+    ...(ofFolds.some((own) => own !== value) && { ofFolds: extent(ofFolds) }),
+  };
   return {
     task: 'classification',
     classes: [...classes],
@@ -47,8 +64,9 @@ export function detailsOf(
     confusion: tested[0]?.confusion?.map((row, actual) =>
       row.map((_, predicted) => sum(tested.map(({ confusion = [] }) => confusion[actual][predicted]))),
     ),
-    threshold: twoClasses && !rule.costs ? { value, rule: describeThreshold(experiment.settings) } : undefined,
+    threshold: twoClasses && !rule.costs ? threshold : undefined,
     costs: rule.costs,
+    typicalMoney: typicalMoney(moneyNamesOf(experiment.settings), pooled?.money),
     curves: twoClasses && pooled ? curvesOf(pooled) : undefined,
   };
 }

@@ -48,7 +48,15 @@ it('counts gains and cut-offs as by hand, and a weight of 2 as two rows', () => 
     [0.9, 5, 0.4, 10],
   ]);
   const weighted = { ...scored, weights: Float64Array.of(1, 2, 1, 1, 0) };
-  expect(cutOffsOf(weighted, costs)).toEqual(cutOffsOf(scoredOf([0.9, 0.1, 0.1, 0.5, 0.5], [1, 0, 0, 0, 1]), costs));
+  const cutOffs = cutOffsOf(weighted, costs);
+  expect(cutOffs.map(({ counts: _, ...cut }) => cut)).toEqual(
+    cutOffsOf(scoredOf([0.9, 0.1, 0.1, 0.5, 0.5], [1, 0, 0, 0, 1]), costs),
+  );
+  expect(cutOffs.map(({ counts }) => [counts.rows, counts.bads])).toEqual([
+    [1, 0],
+    [3, 1],
+    [4, 2],
+  ]);
 });
 
 it('measures stability on the deciles of the training rows', () => {
