@@ -1,12 +1,16 @@
 // Exact counts at any threshold, from the ranking of the held-out rows.
 import type { Ranking } from '../../../metrics/ranking.js';
+import { extent } from '../../../numeric/stats.js';
 import type { Cut } from './api.js';
 
 const MAX_STOPS = 1000;
 /** Margins have long tails. The slider leaves out this share of the rows at each end. */
 const TAIL = 0.002;
 
-export function cutAt(ranking: Ranking, threshold: number): Cut {
+/** Where a cost is a column, entry `n` of `costs` is what the mistakes cost when the `n` highest scores are flagged. */
+export type PricedRanking = Ranking & { costs?: Float64Array };
+
+export function cutAt(ranking: PricedRanking, threshold: number): Cut {
   const { thresholds, positives, negatives } = ranking;
   let [above, end] = [0, thresholds.length];
   while (above < end) {
@@ -19,7 +23,8 @@ export function cutAt(ranking: Ranking, threshold: number): Cut {
     ranking.falsePositives[above - 1] ?? 0,
   ];
   const [falseNegatives, trueNegatives] = [positives - truePositives, negatives - falsePositives];
-  return { threshold, truePositives, falsePositives, falseNegatives, trueNegatives };
+  const cost = ranking.costs && { cost: ranking.costs[above] };
+  return { threshold, truePositives, falsePositives, falseNegatives, trueNegatives, ...cost };
 }
 
 /** A number of few digits, near the middle, that is at least `from` and less than `below`. */
@@ -39,11 +44,14 @@ export function thresholdFlagging({ thresholds }: Ranking, count: number, arePro
   return shortWithin(highestOther, lowestFlagged);
 }
 
-export function cornersOf(ranking: Ranking, areProbabilities: boolean): Cut[] {
-  const { thresholds, truePositives, falsePositives } = ranking;
+export function cornersOf(ranking: PricedRanking, areProbabilities: boolean): Cut[] {
+  const { thresholds, truePositives, falsePositives, costs } = ranking;
   const x = (count: number): number => (count ? falsePositives[count - 1] : 0);
   const y = (count: number): number => (count ? truePositives[count - 1] : 0);
   const most = thresholds.length - Number(areProbabilities && thresholds.at(-1) === 0);
+  const cutFlagging = (count: number): Cut => cutAt(ranking, thresholdFlagging(ranking, count, areProbabilities));
+  // With costs by row the cheapest cut need not be a corner, and no other costs can be typed.
+  if (costs) return [cutFlagging(costs.indexOf(extent(costs.subarray(0, most + 1))[0]))];
   const hull = [0];
   for (let count = 1; count <= most; count++) {
     for (; hull.length > 1; hull.pop()) {
@@ -52,11 +60,11 @@ export function cornersOf(ranking: Ranking, areProbabilities: boolean): Cut[] {
     }
     hull.push(count);
   }
-  return hull.map((count) => cutAt(ranking, thresholdFlagging(ranking, count, areProbabilities)));
+  return hull.map(cutFlagging);
 }
 
 /** Round thresholds that span the scores, and the run's own threshold. */
-export function stopsOf(ranking: Ranking, own: number, areProbabilities: boolean): Cut[] {
+export function stopsOf(ranking: PricedRanking, own: number, areProbabilities: boolean): Cut[] {
   const { thresholds, truePositives, falsePositives, positives, negatives } = ranking;
   const scoreAt = (share: number): number =>
     thresholds.find((_, at) => truePositives[at] + falsePositives[at] >= share * (positives + negatives)) ?? own;

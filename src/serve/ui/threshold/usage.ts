@@ -1,4 +1,5 @@
 // The command that puts a threshold to use.
+import { policyOf } from '../../../metrics/policy.js';
 import type { StoredRun } from '../../../runs/store/record.js';
 import { shortId } from '../../../runs/store/run-id.js';
 import type { RunStore } from '../../../runs/store/store.js';
@@ -15,6 +16,11 @@ function importAgain({ of, experiment, config }: StoredRun): Usage {
   };
 }
 
+/** A number takes the place of the costs, or of the top share, which some metrics need. */
+const losesMetric = ({ metric, config: { evaluate } }: StoredRun): boolean =>
+  metric === 'cost' ||
+  ((metric === 'precisionAtK' || metric === 'recallAtK') && policyOf({ evaluate }).top === undefined);
+
 /** An evaluation has no training to repeat, so the command is for the run of its model. */
 export function usageOf(judged: StoredRun, store: RunStore): Usage | undefined {
   if (judged.kind === 'import') return importAgain(judged);
@@ -22,8 +28,7 @@ export function usageOf(judged: StoredRun, store: RunStore): Usage | undefined {
   const run = judged.of ? store.get(judged.of.run) : judged;
   const words = [
     ...rerunCommand(run),
-    // A number takes the place of the costs, which that metric needs.
-    ...(run.metric === 'cost' ? ['--set', 'metric=null'] : []),
+    ...(losesMetric(run) ? ['--set', 'metric=null'] : []),
     ...['--set', 'threshold='],
   ];
   return { words, isKey: true, remark: "This trains the model again on today's data, and stores it as a new run." };

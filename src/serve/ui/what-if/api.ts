@@ -1,6 +1,7 @@
 // What the server tells the tab "What if". Values are text, as they are typed, and an empty one is a blank.
 import type { Finding } from '../../../core/findings.js';
 import type { ColumnType } from '../../../core/table/columns.js';
+import type { MistakeCosts } from '../../../metrics/policy.js';
 import type { Fault } from '../api.js';
 
 /** In a query, `set.NAME=VALUE` changes a field of the starting row, and `blank=NAME` empties one. */
@@ -13,6 +14,8 @@ export interface Field {
   start: string;
   /** True if the model's profile gives no typical value, so that the field starts blank. */
   isUnknown?: true;
+  /** For a cost or an amount that has no profile: where its start comes from. */
+  startsAt?: 'held-out median' | 'one';
   /** The least and the greatest value in the training rows. */
   range?: [string, string];
   /** The most common categories, the most common first. */
@@ -32,6 +35,9 @@ export interface Form {
   label?: string;
   classes?: string[];
   threshold?: number;
+  /** As in the model's `info`. Either takes the place of `threshold`. */
+  minPoints?: number;
+  costs?: MistakeCosts;
   /** The words after `assay` that score a file. */
   command: string[];
 }

@@ -40,6 +40,12 @@ export function fieldOf(column: ColumnSchema, profile: ColumnProfile | undefined
   return field.start === '' ? { ...field, isUnknown: true } : field;
 }
 
+/** A row cannot be decided without its costs, so a column of money never starts blank. */
+export function asMoney({ isUnknown, ...field }: Field, median: number | undefined): Field {
+  if (!isUnknown) return field;
+  return { ...field, start: spelled(field, median ?? 1), startsAt: median === undefined ? 'one' : 'held-out median' };
+}
+
 function isDay(day: string): boolean {
   const time = Date.parse(day);
   return !Number.isNaN(time) && new Date(time).toISOString().startsWith(day);

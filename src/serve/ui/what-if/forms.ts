@@ -1,19 +1,23 @@
 // Opens a run's model, with the forms that it can score.
 import { AssayError } from '../../../core/errors.js';
-import { matchColumn } from '../../../core/table/columns.js';
+import { isNumeric, matchColumn } from '../../../core/table/columns.js';
 import { type Model, predictorOf } from '../../../library/model.js';
-import { type RowModelData, scoresRows } from '../../../model/file/data.js';
+import { moneyNames } from '../../../metrics/policy.js';
+import { pipelineColumns, type RowModelData, scoresRows } from '../../../model/file/data.js';
 import { type OpenRowModel, openModelData } from '../../../model/file/open.js';
 import { createRandom } from '../../../numeric/random.js';
 import { mean } from '../../../numeric/stats.js';
+import { isAmong } from '../../../prep/effects/step-effects.js';
+import type { RunDetails } from '../../../runs/store/details.js';
 import type { StoredRun } from '../../../runs/store/record.js';
 import { readDetails } from '../../../runs/store/run-files.js';
 import { shortId } from '../../../runs/store/run-id.js';
 import { builtInStages } from '../../../stages/built-in.js';
+import type { ClassificationDetails } from '../../../tasks/classification/result.js';
 import { readModel } from '../../../tasks/model-files.js';
 import { predictArguments } from '../../../tasks/predict-arguments.js';
 import type { Field, Form } from './api.js';
-import { fieldOf, typedValue, valueAtShare } from './fields.js';
+import { asMoney, fieldOf, typedValue, valueAtShare } from './fields.js';
 import { givenFieldsOf } from './given-columns.js';
 
 /** Enough to put the fields in order, and quick to explain. */
@@ -44,8 +48,12 @@ const withoutPrep = (data: RowModelData): RowModelData =>
     : { ...data, prep: [], id: [], inputs: [{ ...data.inputs[0], columns: data.body.columns, options: {} }] };
 
 /** How much each column moves the score: on held-out rows if the run measured that, or on rows drawn from the profile. */
-async function importanceOf(run: StoredRun, { body }: OpenRowModel, predictor: Model): Promise<Map<string, number>> {
-  const measured = (await readDetails(run).catch(() => undefined))?.review?.effects?.columns;
+async function importanceOf(
+  details: RunDetails | undefined,
+  { body }: OpenRowModel,
+  predictor: Model,
+): Promise<Map<string, number>> {
+  const measured = details?.review?.effects?.columns;
   if (measured) return new Map(measured.map(({ column, size }) => [column, size]));
   const random = createRandom(1, 'what-if');
   const profiles = new Map(body.profile.map((profile) => [profile.name, profile]));
@@ -54,14 +62,18 @@ async function importanceOf(run: StoredRun, { body }: OpenRowModel, predictor: M
       Object.fromEntries(
         body.columns.map((column) => {
           const profile = profiles.get(column.name);
-          const text = profile ? valueAtShare(column, profile, random.next()) : '';
+          const text = profile
+            ? valueAtShare(column, profile, random.next())
+            : body.decisionColumns?.includes(column.name)
+              ? '1'
+              : '';
           return [column.name, typedValue({ ...column, start: '' }, text)];
         }),
       ),
     );
     const explained = await predictor.predict(rows, { contributions: true });
     return new Map(
-      body.columns.map(({ name }) => {
+      pipelineColumns(body).map(({ name }) => {
         const shares = explained.map((row) => row[`contribution_${name}`] as number);
         const centre = mean(shares);
         return [name, mean(shares.map((share) => Math.abs(share - centre)))];
@@ -90,10 +102,11 @@ export async function formsOf(run: StoredRun): Promise<Forms> {
   const file = run.model as string;
   const model = await open(withoutPrep(data), file);
   const predictor = predictorOf(model);
-  const importance = await importanceOf(run, model, predictor);
+  const details = await readDetails(run).catch(() => undefined);
+  const importance = await importanceOf(details, model, predictor);
   const given = data.prep.length > 0 ? await withPrep(data, file) : undefined;
-  const { columns, profile } = data.body;
-  const { labels, classes, threshold } = data.traits.info;
+  const { columns, profile, decisionColumns = [] } = data.body;
+  const { labels, classes, threshold, minPoints, costs } = data.traits.info;
   const whyPrepared = typeof given === 'string' ? given : undefined;
   const isPluginMissing = data.prep.some(({ type }) => !builtInStages.ofKind('prep').some((one) => one.type === type));
   const command = [
@@ -101,16 +114,26 @@ export async function formsOf(run: StoredRun): Promise<Forms> {
     ...data.inputs.slice(1).flatMap(({ name }) => ['--data', `${name}=FILE`]),
     ...(whyPrepared && isPluginMissing ? ['--plugin', 'FILE'] : []),
   ];
+  const { typicalMoney = {} } = (details?.result ?? {}) as Partial<ClassificationDetails>;
+  const medians = Object.entries(typicalMoney).map(([name, median]) => ({ name, median }));
+  const isMoney = isAmong(decisionColumns);
+  const started = (field: Field): Field =>
+    isMoney(field.name) && isNumeric(field.type) ? asMoney(field, matchColumn(medians, field.name)?.median) : field;
   // A column that only prep reads has no importance of its own. It starts blank, so it is the first to fill in.
+  // Nor has a column of money, which can decide the row all the same.
   const weight = ({ name }: Field): number =>
-    importance.get(name) ?? (matchColumn(columns, name) ? 0 : Number.MAX_VALUE);
+    importance.get(name) ?? (matchColumn(columns, name) && !isMoney(name) ? 0 : Number.MAX_VALUE);
   const formOf = (fields: Field[], kind: Form['columns']): Form => ({
-    fields: fields.toSorted((a, b) => weight(b) - weight(a)),
+    fields: fields.map(started).sort((a, b) => weight(b) - weight(a)),
     ...{ columns: kind, isRanked: importance.size > 0, hasBoth: typeof given === 'object', whyPrepared },
-    ...{ label: labels[0], classes, threshold, command },
+    ...{ label: labels[0], classes, threshold, minPoints, costs, command },
   });
   const fields = columns.map((column) => fieldOf(column, matchColumn(profile, column.name)));
   const own = { form: formOf(fields, given ? 'prepared' : 'given'), model, predictor };
   if (typeof given !== 'object') return [own];
-  return [{ form: formOf(given.fields, 'given'), model: given.model, predictor: predictorOf(given.model) }, own];
+  const form = formOf(given.fields, 'given');
+  const both = [{ form, model: given.model, predictor: predictorOf(given.model) }, own];
+  // A cost that prep computes from a blank field is blank too, and the starting row could then not be decided.
+  const isCostComputed = Object.values(moneyNames(costs) ?? {}).some((name) => !matchColumn(form.fields, name));
+  return isCostComputed && form.fields.some(({ isUnknown }) => isUnknown) ? both.reverse() : both;
 }

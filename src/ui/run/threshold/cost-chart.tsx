@@ -13,19 +13,22 @@ const [CURRENT, CHEAPEST] = [colour(1), colour(2)];
 interface CostChartProps {
   view: ThresholdView;
   costs: Costs;
-  current: Cut;
+  /** Absent while each row has a cut-off of its own. */
+  current?: Cut;
   cheapest: Cut;
   onPick(cut: Cut): void;
 }
 
 export function CostChart({ view, costs, current, cheapest, onPick }: CostChartProps): JSX.Element {
-  const { stops, own } = view;
+  const { stops, own, ownOnKept, isByRow } = view;
   const design = useCallback(() => {
     const at = { x: 'threshold', y: (cut: Cut) => ratesOf(cut, costs).cost };
     const title = (cut: Cut): string => {
       const { cost, flagged = 0 } = ratesOf(cut, costs);
       return `Above ${cut.threshold}\nCost per row ${rounded(cost)}\nFlagged ${percent(flagged)}`;
     };
+    const chosen = current ? [current] : [];
+    const dashed = { stroke: MUTED, strokeDasharray: '3 3' };
     const curve = [...stops, cheapest].sort((a, b) => a.threshold - b.threshold);
     return {
       marginLeft: 44,
@@ -42,17 +45,17 @@ export function CostChart({ view, costs, current, cheapest, onPick }: CostChartP
       },
       marks: [
         ruleY([0], { stroke: MUTED }),
-        ruleX([own.threshold], { stroke: MUTED, strokeDasharray: '3 3' }),
+        isByRow ? ruleY([ratesOf(ownOnKept, costs).cost], dashed) : ruleX([own.threshold], dashed),
         line(curve, { ...at, stroke: colour(0), strokeWidth: 2 }),
-        ruleX([current.threshold], { stroke: CURRENT, strokeWidth: 1.5 }),
+        ruleX(chosen, { x: 'threshold', stroke: CURRENT, strokeWidth: 1.5 }),
         dot([cheapest], { ...at, r: 7, stroke: CHEAPEST, strokeWidth: 2.5 }),
-        dot([current], { ...at, r: 4.5, fill: CURRENT }),
+        dot(chosen, { ...at, r: 4.5, fill: CURRENT }),
         tip(curve, pointerX({ ...at, title })),
       ],
     };
   }, [view, costs.falsePositive, costs.falseNegative, current, cheapest]);
   const items = [
-    { name: 'This threshold', colour: CURRENT },
+    ...(current ? [{ name: 'This threshold', colour: CURRENT }] : []),
     { name: 'The cheapest', colour: CHEAPEST },
     { name: "The run's own", colour: MUTED },
   ];

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import type { Costs } from '../../../metrics/totals.js';
 import { amount, percent, rounded, valueText } from '../../../report/wording.js';
-import type { Counts, ThresholdView } from '../../../serve/ui/threshold/api.js';
+import type { Counts, Outcome, ThresholdView } from '../../../serve/ui/threshold/api.js';
 import { costOf, flaggedOf, ratesOf, totalOf } from './rates.js';
 
 interface OutcomeProps {
@@ -44,7 +44,7 @@ export function Rates({ view, counts, costs }: OutcomeProps & { costs: Costs }):
 }
 
 export function Matrix({ view, counts }: OutcomeProps): JSX.Element {
-  const cell = (key: keyof Counts, name: string): JSX.Element => (
+  const cell = (key: Outcome, name: string): JSX.Element => (
     <td class={key.startsWith('true') ? 'right' : 'wrong'}>
       <b>{amount(counts[key])}</b>
       <small>

@@ -8,7 +8,7 @@ export const totalOf = (counts: Counts): number =>
 export const flaggedOf = (counts: Counts): number => counts.truePositives + counts.falsePositives;
 
 export const costOf = (counts: Counts, costs: Costs): number =>
-  counts.falsePositives * costs.falsePositive + counts.falseNegatives * costs.falseNegative;
+  counts.cost ?? counts.falsePositives * costs.falsePositive + counts.falseNegatives * costs.falseNegative;
 
 const ratio = (part: number, whole: number): number | undefined => (whole > 0 ? part / whole : undefined);
 

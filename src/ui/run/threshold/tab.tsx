@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Costs } from '../../../metrics/totals.js';
 import { thresholdInPoints } from '../../../report/tasks/cut-off-values.js';
-import { percent, rounded } from '../../../report/wording.js';
+import { costText, percent, rounded } from '../../../report/wording.js';
 import type { Cut, ThresholdView, Usage } from '../../../serve/ui/threshold/api.js';
 import { addressOf, changeQuery, useQuery } from '../../address.js';
 import { Command } from '../../parts/command.js';
@@ -76,7 +76,21 @@ function CostFields({ view, start }: { view: ThresholdView; start: Costs }): JSX
   );
 }
 
-function UseIt({ usage, threshold, costs }: { usage: Usage; threshold: number; costs: Costs }): JSX.Element {
+function costsText({ costs, costColumns }: ThresholdView): string {
+  if (costColumns)
+    return `Each row has its own costs: ${costText(costColumns.falsePositive)} for a false positive, and ${costText(costColumns.falseNegative)} for a false negative.`;
+  return costs
+    ? "The costs start as the experiment's."
+    : 'The experiment gives no costs, so both start at 1. Type your own.';
+}
+
+function pointsText({ own, minPoints, isByRow, cutOffs, foldCount }: ThresholdView, cut: Cut): string | undefined {
+  if (cut === own && (isByRow || minPoints !== undefined)) return minPoints?.toString();
+  return cutOffs && thresholdInPoints(cut.threshold, cutOffs, foldCount > 1);
+}
+
+/** `costs` is absent where they are columns. */
+function UseIt({ usage, threshold, costs }: { usage: Usage; threshold: number; costs?: Costs }): JSX.Element {
   const { words, isKey, remark } = usage;
   return (
     <section class="card">
@@ -88,7 +102,8 @@ function UseIt({ usage, threshold, costs }: { usage: Usage; threshold: number; c
       )}
       <Command words={words.with(-1, `${words.at(-1)}${threshold}`)} />
       <p class="soft">{remark}</p>
-      {isKey && (
+      {isKey && !costs && <p>One threshold takes the place of the costs, so the new run will show no profit.</p>}
+      {isKey && costs && (
         <p>
           To have the cheapest threshold chosen on the training rows, which keeps the held-out figures fair, put{' '}
           <code>{`threshold: { cost: { falsePositive: ${costs.falsePositive}, falseNegative: ${costs.falseNegative} } }`}</code>
@@ -101,7 +116,7 @@ function UseIt({ usage, threshold, costs }: { usage: Usage; threshold: number; c
 
 function Explorer({ id, view }: { id: string; view: ThresholdView }): JSX.Element {
   const query = useQuery();
-  const { stops, corners, own } = view;
+  const { stops, corners, own, isByRow, costColumns } = view;
   const [dragged, drag] = useDrag();
   const typed = dragged ? String(dragged.threshold) : query.get('threshold');
   const bad = typed === null ? undefined : thresholdFault(view, typed);
@@ -120,10 +135,13 @@ function Explorer({ id, view }: { id: string; view: ThresholdView }): JSX.Elemen
   for (const key of COST_KEYS) if (numberIn(query.get(key) ?? '') > 0) costs[key] = numberIn(query.get(key) ?? '');
   const cheapest = cheapestOf(corners, costs);
   const [least = 0, ownCost = 0] = [cheapest, view.ownOnKept].map((counts) => ratesOf(counts, costs).cost);
-  const points = view.cutOffs && thresholdInPoints(cut.threshold, view.cutOffs, view.foldCount > 1);
+  const points = pointsText(view, cut);
   const step = stops[1].threshold - stops[0].threshold;
   const shortened = Number(own.threshold.toPrecision(4));
   const ownText = shortened === own.threshold ? String(shortened) : `about ${shortened}`;
+  const ownName = isByRow ? "the run's own decisions, row by row" : `the run's own threshold, ${ownText}`;
+  const hasThreshold = !isByRow || cut !== own;
+  const isCheapest = hasThreshold && cut.threshold === cheapest.threshold;
   return (
     <>
       <section class="card threshold" aria-busy={!known && !fetched.data}>
@@ -133,7 +151,8 @@ function Explorer({ id, view }: { id: string; view: ThresholdView }): JSX.Elemen
           </label>
           <TypedField
             id="threshold"
-            value={typed ?? String(own.threshold)}
+            value={typed ?? (isByRow ? '' : String(own.threshold))}
+            placeholder={isByRow ? 'its own cut-off' : undefined}
             aria-invalid={bad !== undefined}
             onType={(text, options) => changeQuery({ threshold: text }, options)}
           />
@@ -150,11 +169,7 @@ function Explorer({ id, view }: { id: string; view: ThresholdView }): JSX.Elemen
             >
               The run's own
             </button>
-            <button
-              type="button"
-              aria-disabled={cut.threshold === cheapest.threshold}
-              onClick={() => cut.threshold === cheapest.threshold || choose(cheapest)}
-            >
+            <button type="button" aria-disabled={isCheapest} onClick={() => isCheapest || choose(cheapest)}>
               The cheapest
             </button>
           </span>
@@ -162,7 +177,7 @@ function Explorer({ id, view }: { id: string; view: ThresholdView }): JSX.Elemen
         <input
           type="range"
           aria-label="Threshold"
-          aria-valuetext={`${cut.threshold}, which flags ${percent(ratesOf(cut, costs).flagged ?? 0)}`}
+          aria-valuetext={`${hasThreshold ? cut.threshold : 'A cut-off for each row'}, which flags ${percent(ratesOf(cut, costs).flagged ?? 0)}`}
           max={stops.length - 1}
           value={Math.round((cut.threshold - stops[0].threshold) / step)}
           onInput={({ currentTarget }) => drag(stops[currentTarget.valueAsNumber])}
@@ -182,30 +197,38 @@ function Explorer({ id, view }: { id: string; view: ThresholdView }): JSX.Elemen
       <div class="two">
         <div>
           <section class="card">
-            <h2>{cut === own ? `At the run's own threshold, ${ownText}` : `At a threshold of ${cut.threshold}`}</h2>
+            <h2>{cut === own ? `At ${ownName}` : `At a threshold of ${cut.threshold}`}</h2>
             <p class="soft">
               {cut === own && view.ownRemark ? view.ownRemark : `Counted on ${view.rows}.`}
               {view.weight && ` Each row counts by its ${view.weight}.`}
               {cut === own && view.rule && ` The run's rule: ${view.rule}.`}
-              {cut !== own && ` "Was" is at the run's own threshold, ${ownText}.`}
+              {cut !== own && ` "Was" is at ${ownName}.`}
             </p>
             <Matrix view={view} counts={cut} />
             {view.remarks.length > 0 && <p class="soft">{view.remarks.join(' ')}</p>}
           </section>
-          {view.usage && <UseIt usage={view.usage} threshold={cut.threshold} costs={costs} />}
+          {view.usage && hasThreshold && (
+            <UseIt usage={view.usage} threshold={cut.threshold} costs={costColumns ? undefined : costs} />
+          )}
         </div>
         <section class="card">
           <h2>What mistakes cost</h2>
           <p class="soft">
-            {view.costs
-              ? "The costs start as the experiment's."
-              : 'The experiment gives no costs, so both start at 1. Type your own.'}
+            {costsText(view)}
+            {isByRow &&
+              ' The run flags a row when that has the lower expected cost, so it has no single threshold. Move the slider to compare it with one.'}
           </p>
-          <CostFields view={view} start={start} />
-          <CostChart view={view} costs={costs} current={cut} cheapest={cheapest} onPick={choose} />
+          {!costColumns && <CostFields view={view} start={start} />}
+          <CostChart
+            view={view}
+            costs={costs}
+            current={hasThreshold ? cut : undefined}
+            cheapest={cheapest}
+            onPick={choose}
+          />
           <p>
             On these rows the cheapest threshold is <b>{cheapest.threshold}</b>, at {rounded(least)} a row. The run's
-            own costs {rounded(ownCost)}.
+            own {isByRow ? 'decisions cost' : 'costs'} {rounded(ownCost)}.
           </p>
           <p class="soft">
             A threshold that is picked on these rows looks a little better here than it will do on new ones.

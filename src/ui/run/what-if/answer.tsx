@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { counted } from '../../../core/errors.js';
 import { colour } from '../../../report/theme.js';
-import { percent, rounded, signed, valueText } from '../../../report/wording.js';
+import { costText, percent, rounded, signed, valueText } from '../../../report/wording.js';
 import type { Form, Reasons, Scoring } from '../../../serve/ui/what-if/api.js';
 
 type Outputs = NonNullable<Scoring['outputs']>;
@@ -31,6 +31,16 @@ function moveText(now: number, before: unknown, isShare = false): string {
   return `${now > before ? '▲ up' : '▼ down'} ${size} from ${(isShare ? share : rounded)(before)}`;
 }
 
+function ruleText({ threshold, minPoints, costs }: Form, isProbability: boolean): string {
+  if (costs)
+    return `when its probability p makes p × ${costText(costs.falseNegative)} greater than (1 − p) × ${costText(costs.falsePositive)}`;
+  if (minPoints !== undefined) return `below ${minPoints} points`;
+  return `above a ${isProbability ? `probability of ${share(threshold ?? 0.5)}` : `score of ${rounded(threshold ?? 0)}`}`;
+}
+
+const changeText = (text: string, was: string | undefined): string =>
+  was === undefined ? '' : was === text ? 'as in the starting row' : `was ${was}`;
+
 interface AnswerProps {
   form: Form;
   scoring: Scoring;
@@ -44,7 +54,7 @@ export function Figures({ form, scoring, before, isStart }: AnswerProps): JSX.El
   const { label, classes = [] } = form;
   const isAmount = label !== undefined && classes.length === 0;
   const [text, was] = [predictionText(form, outputs), before && predictionText(form, before)];
-  const change = was === undefined ? '' : was === text ? 'as in the starting row' : `was ${was}`;
+  const change = changeText(text, was);
   const figure = (key: string, name: string): [name: string, text: string, move: string][] => {
     const [value, isShare] = [outputs[key], key.startsWith('probability')];
     if (typeof value !== 'number') return [];
@@ -59,12 +69,16 @@ export function Figures({ form, scoring, before, isStart }: AnswerProps): JSX.El
     ...figure('probability', `Probability of ${label} = ${classes[1]}`),
     ...figure('score', `Score for ${label} = ${classes[1]}`),
     ...figure('points', 'Points'),
+    ...(classes.length === 2 && typeof outputs.grade === 'string'
+      ? [['Grade', outputs.grade, changeText(outputs.grade, before && String(before.grade))]]
+      : []),
+    ...(outputs.expected_loss === null
+      ? [['Expected loss', '–', 'the amount is blank']]
+      : figure('expected_loss', 'Expected loss')),
     ...likeliest
       .slice(0, MAX_CLASSES)
       .flatMap((name) => figure(`${kind}_${name}`, `${kind === 'score' ? 'Score for' : 'Probability of'} ${name}`)),
   ];
-  const isProbability = 'probability' in outputs;
-  const threshold = form.threshold ?? (isProbability ? 0.5 : 0);
   return (
     <>
       <dl class="rates" aria-live="polite">
@@ -80,8 +94,7 @@ export function Figures({ form, scoring, before, isStart }: AnswerProps): JSX.El
       </dl>
       {classes.length === 2 && (
         <p class="soft aside">
-          The model predicts {label} = {classes[1]} above a{' '}
-          {isProbability ? `probability of ${share(threshold)}` : `score of ${rounded(threshold)}`}.
+          The model predicts {label} = {classes[1]} {ruleText(form, 'probability' in outputs)}.
         </p>
       )}
       {scoring.level !== undefined && (

@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { useRef } from 'preact/hooks';
 import { Link } from 'wouter-preact';
-import { listOf } from '../../../core/errors.js';
-import { type Form, type Scoring, SET } from '../../../serve/ui/what-if/api.js';
+import { joinedWith, listOf } from '../../../core/errors.js';
+import { type Field, type Form, type Scoring, SET } from '../../../serve/ui/what-if/api.js';
 import { addressOf, useQuery } from '../../address.js';
 import { Command } from '../../parts/command.js';
 import { FaultNotice, FindingNotice, Loading, Notice, Words } from '../../parts/notice.js';
@@ -14,10 +14,16 @@ import { Fields, textOf } from './fields.js';
 
 function Start({ form }: { form: Form }): JSX.Element {
   const unknown = form.fields.filter(({ isUnknown }) => isUnknown).map(({ name }) => name);
-  const isKnown = unknown.length < form.fields.length;
+  const isKnown = form.fields.some(({ isUnknown, startsAt }) => !isUnknown && !startsAt);
+  const startText = (kind: Field['startsAt'], start: string): string | false => {
+    const names = form.fields.filter(({ startsAt }) => startsAt === kind).map(({ name }) => name);
+    return names.length > 0 && `The form starts ${joinedWith('and', names)} at ${start}. `;
+  };
   return (
     <p class="soft">
       {isKnown && "The starting row is not a real one: it has each column's median or most common value in training. "}
+      {startText('held-out median', 'the median of the held-out rows')}
+      {startText('one', '1, because the run kept no typical value')}
       {unknown.length > 0 &&
         `The model keeps no typical value of ${listOf(unknown, 5)}, so ${unknown.length > 1 ? 'they start' : 'it starts'} blank. `}
       {form.isRanked && 'The columns that move the model most come first.'}
