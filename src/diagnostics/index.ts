@@ -10,7 +10,11 @@ import { trainOnlyColumns } from './columns/train-only.js';
 import { unusedDates } from './columns/unused-dates.js';
 import { unusedText } from './columns/unused-text.js';
 import { weights } from './columns/weights.js';
+import { expectedLoss } from './decisions/expected-loss.js';
 import { grades } from './decisions/grades.js';
+import { profit } from './decisions/profit.js';
+import { swaps } from './decisions/swaps.js';
+import { topOfList } from './decisions/top.js';
 import { slices } from './errors/slices.js';
 import { errors } from './errors/worst-rows.js';
 import { learningCurve } from './fit/learning-curve.js';
@@ -78,6 +82,10 @@ export const builtInChecks: readonly Check[] = [
   segments,
   segmentFeatures,
   incumbent,
+  topOfList,
+  profit,
+  expectedLoss,
+  swaps,
   effects,
   concentration,
   byCutoff,

@@ -56,7 +56,7 @@ const output = targetSchema.extend({
   table: z
     .string()
     .describe(
-      '`result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in prep.',
+      '`result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`, `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `profit`, `losses`, `swaps`, `swapped`, `segments`, `model`, or a table named in prep.',
     ),
 });
 export type Output = z.output<typeof output>;

@@ -33,10 +33,13 @@ export interface XyChart extends Caption {
   /** A dashed line that shows chance, perfection or a chosen value. */
   guide?: readonly Point[];
   guideAtX?: number;
+  guideAtY?: number;
+  /** Up to two points. The first is a ring with its name above it, and the second a dot with its name below. */
+  named?: readonly { name: string; x: number; y: number }[];
 }
 
 /** Lines or dots on two scales. Several series get a legend. */
-export function xyChart({ x, y, series, guide, guideAtX, ...caption }: XyChart): Html {
+export function xyChart({ x, y, series, guide, guideAtX, guideAtY, named = [], ...caption }: XyChart): Html {
   const dashed = { stroke: MUTED, strokeDasharray: '4 4', strokeWidth: 1.25 };
   return figure({ legend: series.length > 1 ? series : [], ...caption }, (plot) => ({
     x: { ...x, label: x.label && fitted(x.label, 340) },
@@ -44,9 +47,21 @@ export function xyChart({ x, y, series, guide, guideAtX, ...caption }: XyChart):
     marks: [
       guide && plot.line(guide, dashed),
       guideAtX === undefined ? null : plot.ruleX([guideAtX], dashed),
+      guideAtY === undefined ? null : plot.ruleY([guideAtY], dashed),
       series.map(({ points, style, colour: paint }) => [
         style === 'dots' ? null : plot.line(points, { stroke: paint, strokeWidth: 2 }),
         style && plot.dot(points, { fill: paint, ...(style === 'dots' ? { r: 2.4, fillOpacity: 0.55 } : { r: 3.5 }) }),
+      ]),
+      named.map((point, isSecond) => [
+        plot.dot([point], {
+          x: 'x',
+          y: 'y',
+          ...(isSecond ? { r: 4, fill: 'var(--text)' } : { r: 7, stroke: 'var(--text)' }),
+        }),
+        plot.text([point], {
+          ...{ x: 'x', y: 'y', text: 'name', dy: isSecond ? 17 : -16, fontWeight: 600 },
+          ...{ fill: 'var(--text)', stroke: 'var(--page)' },
+        }),
       ]),
     ],
   }));

@@ -8,6 +8,7 @@ import { barChart, fitted, type XyChart, xyChart } from './charts.js';
 import { colour } from './figure.js';
 import { type Content, foldedIfLong, html, note, panel, panels, section, table, withCode } from './html.js';
 import { intervalChart } from './interval-chart.js';
+import { shareText } from './wording.js';
 
 const NAMED_AXIS_PIXELS = 420;
 
@@ -20,7 +21,7 @@ function xScaleOf({ x: label, logX, xNames }: Extract<SectionChart, { kind: 'lin
 function drawChart(chart: RunChart): Content {
   const caption = { title: chart.title, note: chart.note };
   const ticksOf = (axis: 'x' | 'y'): { tickFormat?(value: number): string } =>
-    chart.percent?.includes(axis) ? { tickFormat: (share) => `${Number((100 * share).toPrecision(6))}%` } : {};
+    chart.percent?.includes(axis) ? { tickFormat: shareText } : {};
   if (chart.kind === 'bar') return chart.bars.length > 0 && barChart(caption, chart.bars);
   if (chart.kind === 'interval') {
     const estimates = chart.estimates.map(({ isMarked, ...one }) => ({ ...one, colour: colour(isMarked ? 1 : 0) }));
@@ -42,6 +43,8 @@ function drawChart(chart: RunChart): Content {
       y: { label: chart.y, nice: true, ...ticksOf('y') },
       series,
       guideAtX: chart.markX,
+      guideAtY: chart.markY,
+      named: chart.marks,
     })
   );
 }

@@ -85,7 +85,7 @@ function outcomeColumns(
 }
 
 /** Gives a function that names each column as it asks, unless an earlier one has that name in any letter case. */
-function namer(): (column: Column, otherwise?: string) => Column {
+export function namer(): (column: Column, otherwise?: string) => Column {
   const taken = new Set<string>();
   return (column, otherwise = `${column.name}_2`) => {
     let { name } = column;

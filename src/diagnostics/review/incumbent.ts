@@ -1,5 +1,6 @@
 // Compares the model with the incumbent, the score in use today, by the paired test of `assay compare`.
 
+import type { NumberColumn } from '../../core/table/table.js';
 import { metricFinding } from '../../metrics/findings.js';
 import type { TwoClassScored } from '../../metrics/gains.js';
 import type { Scored } from '../../metrics/metrics.js';
@@ -8,7 +9,8 @@ import { mean, sum } from '../../numeric/stats.js';
 import { adviceOnReading } from '../../report/verdict.js';
 import { pairedDifference, type Spread } from '../../runs/compare/intervals.js';
 import type { Incumbent } from '../../runs/store/review.js';
-import { type ScoredRun, scoredCheck } from '../check.js';
+import { oncePer, type ScoredRun, scoredCheck } from '../check.js';
+import { firstRepeat, joinFolds } from './held-out.js';
 import { inputsFrom } from './inputs-from.js';
 import { type PairedFolds, pairedFolds, spreadOf, verdictOf } from './paired.js';
 import { comparePredictions, describeRival } from './rival-prediction.js';
@@ -59,6 +61,26 @@ function compareRankings(column: string, paired: PairedFolds, subject: ScoredRun
   };
 }
 
+/** The baseline comes after the columns of `evaluate.by`. */
+const positionOf = ({ settings }: ScoredRun): number => settings.evaluate?.by?.length ?? 0;
+
+/** Once for each run, because it counts the rows that lack the incumbent's score. */
+const rankingsOf = oncePer((subject: ScoredRun): Incumbent | undefined => {
+  const at = positionOf(subject);
+  return compareRankings(subject.tested[0].evaluated[at].name, pairedFolds(at, subject), subject);
+});
+
+/** The incumbent's score for the rows of `pooledScores`, and as a `risk` that is higher for the riskier. */
+export function incumbentRisk(
+  subject: ScoredRun,
+): (Pick<Incumbent, 'column' | 'risky'> & { values: NumberColumn; risk: Float64Array }) | undefined {
+  const found = subject.settings.evaluate?.baseline === undefined ? undefined : rankingsOf(subject);
+  if (!found) return undefined;
+  const { column, risky } = found;
+  const values = joinFolds(firstRepeat(subject).map(({ evaluated }) => evaluated[positionOf(subject)])) as NumberColumn;
+  return { column, risky, values, risk: risky === 'low' ? values.values.map((score) => -score) : values.values };
+}
+
 export const incumbent = scoredCheck({
   type: 'incumbent',
   summary: 'Compares a model with the score or the prediction in use today, which `evaluate.baseline` names.',
@@ -71,14 +93,13 @@ export const incumbent = scoredCheck({
     },
   },
   async run(subject) {
-    const { by = [], baseline } = subject.settings.evaluate ?? {};
-    if (baseline === undefined || subject.tested.length === 0) return undefined;
-    const { name } = subject.tested[0].evaluated[by.length];
+    if (subject.settings.evaluate?.baseline === undefined || subject.tested.length === 0) return undefined;
+    const at = positionOf(subject);
+    const { name } = subject.tested[0].evaluated[at];
     const inputs = await inputsFrom(subject, name);
     const readAs = inputs.length > 0 ? inputs : undefined;
-    const folds = pairedFolds(by.length, subject);
-    const rival = subject.classes && compareRankings(name, folds, subject);
-    const result = subject.classes ? undefined : comparePredictions(name, folds, subject);
+    const rival = subject.classes && rankingsOf(subject);
+    const result = subject.classes ? undefined : comparePredictions(name, pairedFolds(at, subject), subject);
     if (!rival && !result) {
       const fault = subject.classes
         ? `The held-out rows that have the baseline "${name}" do not hold both classes`

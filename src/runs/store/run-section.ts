@@ -19,6 +19,9 @@ export type RunChart = (SectionChart | IntervalChart) & {
   note?: string;
   /** The axes whose values are shares, to be written as percentages. */
   percent?: readonly ('x' | 'y')[];
+  /** For a line chart: a dashed horizontal line at this y, and up to two points with their names. */
+  markY?: number;
+  marks?: readonly { name: string; x: number; y: number }[];
 };
 
 export type RunTable = SectionTable & { note?: string };

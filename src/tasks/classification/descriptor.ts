@@ -3,6 +3,7 @@ import type { Experiment, TaskDescriptor } from '../../experiment/engine.js';
 import { samplingKey } from '../../experiment/schema.js';
 import { heldOutTables } from '../../experiment/split.js';
 import { woe } from '../../features/woe/index.js';
+import { policyOf } from '../../metrics/policy.js';
 import type { RunDetails } from '../../runs/store/details.js';
 import { supervisedModelling } from '../supervised/descriptor.js';
 import { diagnosisTables } from '../supervised/diagnose.js';
@@ -14,6 +15,12 @@ import type { ClassificationDetails } from './result.js';
 
 const keys = { ...samplingKey, ...supervisedKeys, ...decisionKeys };
 
+const moneyTables = (settings: Experiment['settings']): string[] => [
+  ...(policyOf(settings).costs ? ['profit'] : []),
+  ...(settings.evaluate?.amount === undefined ? [] : ['losses']),
+  ...(settings.evaluate?.baseline === undefined ? [] : ['swaps', 'swapped']),
+];
+
 function outputTables(experiment: Experiment): string[] {
   const { settings, features = [], model } = experiment;
   const { split, tune } = settings;
@@ -24,7 +31,7 @@ function outputTables(experiment: Experiment): string[] {
     ...(tune ? ['trials'] : []),
     ...(hasBins ? ['scorecard'] : []),
     ...scorecardTables(experiment),
-    ...(split?.type === 'none' ? [] : ['gains', 'approvals']),
+    ...(split?.type === 'none' ? [] : ['gains', 'approvals', ...moneyTables(settings)]),
     ...(split?.type !== 'none' && settings.grades ? ['grades'] : []),
     ...diagnosisTables(experiment),
   ];

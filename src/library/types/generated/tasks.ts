@@ -531,8 +531,8 @@ interface QueryExperiment<Column extends string, Own, Models = string> extends Q
     timeout?: number;
     /**
      * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
-     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
-     * prep.
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `profit`, `losses`, `swaps`, `swapped`,
+     * `segments`, `model`, or a table named in prep.
      */
     table: string;
   }[];
@@ -799,8 +799,8 @@ interface ClassificationExperiment<Column extends string, Own, Models = string>
     timeout?: number;
     /**
      * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
-     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
-     * prep.
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `profit`, `losses`, `swaps`, `swapped`,
+     * `segments`, `model`, or a table named in prep.
      */
     table: string;
   }[];
@@ -1052,8 +1052,8 @@ interface RegressionExperiment<Column extends string, Own, Models = string>
     timeout?: number;
     /**
      * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
-     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
-     * prep.
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `profit`, `losses`, `swaps`, `swapped`,
+     * `segments`, `model`, or a table named in prep.
      */
     table: string;
   }[];
@@ -1241,8 +1241,8 @@ interface ForecastExperiment<Column extends string, Own, Models = string> extend
     timeout?: number;
     /**
      * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
-     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
-     * prep.
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `profit`, `losses`, `swaps`, `swapped`,
+     * `segments`, `model`, or a table named in prep.
      */
     table: string;
   }[];
@@ -1418,8 +1418,8 @@ interface ClusteringExperiment<Column extends string, Own, Models = string>
     timeout?: number;
     /**
      * `result`, `predictions`, `forecast`, `assignments`, `clusters`, `profiles`, `moves`, `scorecard`,
-     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `segments`, `model`, or a table named in
-     * prep.
+     * `coefficients`, `stability`, `stabilityBins`, `gains`, `approvals`, `profit`, `losses`, `swaps`, `swapped`,
+     * `segments`, `model`, or a table named in prep.
      */
     table: string;
   }[];
