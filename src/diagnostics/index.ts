@@ -12,8 +12,7 @@ import { unusedText } from './columns/unused-text.js';
 import { weights } from './columns/weights.js';
 import { expectedLoss } from './decisions/expected-loss.js';
 import { grades } from './decisions/grades.js';
-import { profit } from './decisions/profit.js';
-import { swaps } from './decisions/swaps.js';
+import { storedOnlyChecks } from './decisions/stored-only.js';
 import { topOfList } from './decisions/top.js';
 import { slices } from './errors/slices.js';
 import { errors } from './errors/worst-rows.js';
@@ -83,9 +82,8 @@ export const builtInChecks: readonly Check[] = [
   segmentFeatures,
   incumbent,
   topOfList,
-  profit,
+  ...storedOnlyChecks,
   expectedLoss,
-  swaps,
   effects,
   concentration,
   byCutoff,

@@ -59,7 +59,7 @@ function profitTable({ points, best, inUse: { point }, basis }: Profit): Table {
 }
 
 export const profit = scoredCheck({
-  type: 'profit',
+  type: 'profit-curve',
   summary: 'Measures the profit at each approval rate, from the costs of mistakes.',
   async run(subject) {
     const { settings, context } = subject;

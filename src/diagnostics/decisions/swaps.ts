@@ -48,7 +48,7 @@ function swappedRows(subject: ScoredRun, book: Book, { sets: [, gained, lost] }:
 }
 
 export const swaps = scoredCheck({
-  type: 'swaps',
+  type: 'swap-set',
   summary: 'Finds the rows that the model and `evaluate.baseline` decide differently, at the same approval rate.',
   run(subject) {
     const { settings } = subject;

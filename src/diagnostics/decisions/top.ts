@@ -117,7 +117,7 @@ function findingsOf(
 }
 
 export const topOfList = scoredCheck({
-  type: 'top',
+  type: 'top-of-list',
   summary: 'Says what the likeliest rows hold, under `evaluate.top` or `threshold.top`.',
   findings: {
     'metric.top-is-all': {

@@ -64,7 +64,7 @@ export function cutOffWords(
   if (!hasFolds || kind || !thresholdGoalOf(config as Pick<Settings, 'threshold'>))
     return { ...inUse, sentence: `A row is flagged ${when}` };
   return {
-    sentence: `Each fold chose its own cut-off${spread}. The saved model flags a row ${when}`,
+    sentence: `Each fold chose its own cut-off.${ends.length > 1 ? ` They run from ${ends.join(' to ')}.` : ''} The saved model flags a row ${when}`,
     decidedBy: `each fold's own threshold${spread}, and not the saved model's`,
     onChart: `${ofSaved} The held-out rows were decided by each fold's own threshold${spread}.`,
   };
