@@ -87,7 +87,7 @@ th,td{text-align:left;vertical-align:top;padding:5px 10px;border-bottom:1px soli
 :is(th,td):last-child{padding-right:0}
 th{font-size:12px;font-weight:600;color:var(--soft-text);border-bottom-color:var(--strong-line);vertical-align:bottom}
 td small{display:block;color:var(--soft-text);font-size:12px;white-space:nowrap}
-td small.meaning{white-space:normal}
+td small.meaning,.bins td small{white-space:normal}
 .long{word-break:normal;min-width:9em}
 .number{text-align:right}
 td.number,time{white-space:nowrap}

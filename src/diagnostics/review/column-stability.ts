@@ -17,7 +17,7 @@ import { MAX_STABLE_PSI, MINOR_PSI } from '../../model/predict/drift.js';
 import { chiSquaredTail } from '../../numeric/distributions.js';
 import { indexes, sum } from '../../numeric/stats.js';
 import { inTurns, type Steps, stepsOf } from '../../numeric/steps.js';
-import { grouped, percent, signed } from '../../report/wording.js';
+import { grouped, percent } from '../../report/wording.js';
 import { scoredCheck } from '../check.js';
 import { tableFrom } from './table-from.js';
 
@@ -108,7 +108,7 @@ function verdictOf({ psi, isClear }: ColumnShift): string {
   return psi > MINOR_PSI ? 'too few rows to tell' : 'stable';
 }
 
-const inPoints = (points: number): string => signed(Number(points.toFixed(2)));
+const inPoints = (points: number): string => `${points >= 0.005 ? '+' : ''}${Number(points.toFixed(2)).toFixed(2)}`;
 
 function describe({ columns, rows, hasFolds, isFiltered }: ColumnStability): Section[] {
   const text = [

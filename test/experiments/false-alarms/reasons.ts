@@ -73,6 +73,9 @@ export const TRUE_FINDINGS = {
       'The generator gives every loan the same `policy_code`, as the real file that it imitates does.',
     'run fit.collinear': 'In the generated loans, `scoring_high` is `scoring_low` plus a constant.',
   },
+  'loan-default-blend': {
+    'run fit.high-vif': 'In the generated loans, `early_return` and `early_return_amount` are 0 in the same rows.',
+  },
   'loan-default-by-amount': {
     'predict metric.unweighted': 'The model has a `weight`, and the metrics of `predict` count each row once.',
   },
