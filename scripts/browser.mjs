@@ -6,6 +6,7 @@ import { build, transform } from 'esbuild';
 import { parseAst } from 'vite';
 
 const ENTRY = 'src/browser.ts';
+const DIAGNOSIS = 'src/library/diagnosis.ts';
 const TARGET = 'es2023';
 
 /** Code that is loaded on demand and needs Node, by the start of its path. Asking for it fails with this name. */
@@ -105,14 +106,34 @@ function withPureConstants(code) {
   return rewritten(code, values, (value) => `/* @__PURE__ */ (() => (${value}))()`);
 }
 
+/** The properties of what a module declares with one of these functions. */
+const declaredWith = (code, functions) =>
+  constantsOf(code)
+    .filter(({ callee }) => functions.includes(callee?.name))
+    .flatMap((call) => call.arguments[0].properties ?? []);
+
 /** A page checks the options that name a file format, but reads and writes no file. So a format keeps only its names. */
 function withoutFileCode(code) {
   const isName = ({ key }) => ['name', 'title', 'extensions', 'options'].includes(key?.name);
-  const parts = constantsOf(code)
-    .filter(({ callee }) => callee?.name === 'defineFormat')
-    .flatMap((call) => call.arguments[0].properties.filter((property) => !isName(property)));
+  const parts = declaredWith(code, ['defineFormat']).filter((property) => !isName(property));
   const refusal = `() { throw needsNode$(${JSON.stringify(NEEDS_NODE['src/data/formats/'])}); }`;
   return rewritten(code, parts, (part) => /^(?:async )?(\w+)/.exec(part)[1] + refusal);
+}
+
+/** A page has no report. Of a check's sections it reads only the `diagnosis`, and that module imports the checks it quotes. */
+function withoutSections(code, file) {
+  const imports = readFileSync(DIAGNOSIS, 'utf8').matchAll(/from '(.*)'/g);
+  if ([...imports].some(([, path]) => sourceOf(path, dirname(DIAGNOSIS)) === file)) return code;
+  const parts = declaredWith(code, ['builtInCheck', 'scoredCheck']).filter(({ key }) => key?.name === 'describe');
+  return rewritten(code, parts, () => 'describe: undefined');
+}
+
+/** A page refuses prep before any check runs. A check's tests for prep are therefore settled, and the code behind them goes. */
+async function withoutPrepChecks(code) {
+  const settled = code
+    .replace(/(?<![\w.])run\.experiment\.prep\.length\b/g, '0')
+    .replace(/(?<![\w.])(?:run\.experiment\.)?prep\.some\(\(\{ (\w+) \}\) => \1\)/g, 'false');
+  return settled === code ? code : (await transform(settled, { loader: 'ts', minifySyntax: true })).code;
 }
 
 /** Each of zod's classes holds the code that turns it into JSON Schema, which only the reference calls. */
@@ -146,8 +167,11 @@ const forBrowser = {
         "import { z } from 'zod';",
         "import * as z from 'zod';",
       );
-      const code = withPureConstants(withoutFileCode(await withNodesMath(contents, path)));
-      return { contents: withPlainImports(code, dirname(path)) };
+      const file = inProject(path);
+      const isCheck = file.startsWith('src/diagnostics/');
+      const compiled = await withNodesMath(isCheck ? await withoutPrepChecks(contents) : contents, path);
+      const code = isCheck ? withoutSections(compiled, file) : withoutFileCode(compiled);
+      return { contents: withPlainImports(withPureConstants(code), dirname(path)) };
     });
     bundler.onLoad({ filter: /zod.v4.classic.schemas\.js$/ }, ({ path }) => ({
       // Taken from the index, `util` is an object that holds all of zod's helpers.

@@ -60,6 +60,13 @@ it("takes a stage whose options come from the program's own zod, and leaves that
   expect(z.config().jitless).toBeUndefined();
 });
 
+it("gives Node's findings and diagnosis, though it has no report", async () => {
+  const experiment = { ...late, diagnose: { learningCurve: true, seeds: 3 } };
+  const [theirs, ours] = [await node.crossValidate(rows, experiment), await browser.crossValidate(rows, experiment)];
+  expect(theirs.diagnosis.length).toBeGreaterThan(0);
+  expect([ours.diagnosis, ours.findings]).toEqual([theirs.diagnosis, theirs.findings]);
+});
+
 describe('loadModel', () => {
   it("opens Node's models in every form, and Node opens its models", async () => {
     const [theirs, ours] = [await node.fit(rows, late), await browser.fit(rows, late)];
