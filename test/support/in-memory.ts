@@ -31,6 +31,14 @@ export const IN_MEMORY_CASES = {
     { id: 'id', weight: 'times', threshold: 'f1', tune: { params: { 'model.regParam': [0, 1] } } },
     'times',
   ),
+  'costs by row, grades and an anchor': late(
+    {
+      ...{ id: 'id', grades: 2, calibration: { rate: 0.2, floor: 0.05 } },
+      threshold: { cost: { falsePositive: 'times', falseNegative: 4 } },
+      evaluate: { top: 10, amount: 'times' },
+    },
+    'times',
+  ),
   'a regression': only({ task: 'regression', label: 'loss', id: 'id', model: 'linear-regression', split: 'kfold' }),
   'a clustering': only({ task: 'clustering', id: 'code', model: { type: 'kmeans', k: 3 } }),
 };

@@ -4,8 +4,17 @@ import type { ColumnOf, Flat } from './columns.js';
 import type { NamedBy, ResultsOf, ResultValue } from './facts.js';
 import type { FeatureStepsOf, Field, Items, MembersOf } from './plugins.js';
 
+/** A new row cannot be decided without these, even where they are no features. */
+type CostColumns<Config> = Field<
+  Field<Extract<Field<Config, 'threshold'>, object>, 'cost'>,
+  'falsePositive' | 'falseNegative'
+>;
+
+/** The columns that a new row need not have. */
+type Reserved<Config> = Exclude<NotFeatures<Config>, CostColumns<Config>>;
+
 /** The columns that are, or may be, kept out of the features. */
-type Reserved<Config> =
+type NotFeatures<Config> =
   | Items<Field<Config, 'label' | 'id' | 'ignore' | 'weight'>>
   | Field<Field<Config, 'split'>, 'column'>
   | Field<Field<Config, 'model'> | MembersOf<Config>, 'weightCol'>;

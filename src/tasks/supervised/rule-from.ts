@@ -15,7 +15,7 @@ import { metricFinding } from '../../metrics/findings.js';
 import { chooseGrades } from '../../metrics/grades/choose.js';
 import type { Grade } from '../../metrics/grades/scale.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { areConstant, costsByRowOf } from '../../metrics/policy.js';
+import { areConstant, constantCostsOf, costsByRowOf } from '../../metrics/policy.js';
 import { rank } from '../../metrics/ranking.js';
 import { chooseThreshold, type ThresholdGoal } from '../../metrics/threshold.js';
 import { weightedMean } from '../../metrics/weighted.js';
@@ -25,11 +25,21 @@ import { type Steps, stepwise } from '../../numeric/steps.js';
 
 type CalibrationSetting = { type: Calibration['method'] } & CalibrationLevel;
 
-export const calibrationOf = ({ calibration = 'none' }: Settings): CalibrationSetting | undefined =>
+export const calibrationOf = ({
+  calibration = 'none',
+}: Pick<Settings, 'calibration'>): CalibrationSetting | undefined =>
   typeof calibration !== 'string' ? calibration : calibration === 'none' ? undefined : { type: calibration };
 
+/** The training rows do not have an anchored calibration's rate, so the cheapest cut-off on them would undo the anchor. */
+export function breakEvenOf(settings: Pick<Settings, 'threshold' | 'calibration'>): number | undefined {
+  const costs = calibrationOf(settings)?.rate === undefined ? undefined : constantCostsOf(settings);
+  return costs && costs.falsePositive / (costs.falsePositive + costs.falseNegative);
+}
+
 /** What the threshold is chosen for, unless the settings give the cut-off themselves. */
-export function thresholdGoalOf({ threshold }: Pick<Settings, 'threshold'>): ThresholdGoal | undefined {
+export function thresholdGoalOf(settings: Pick<Settings, 'threshold' | 'calibration'>): ThresholdGoal | undefined {
+  const { threshold } = settings;
+  if (breakEvenOf(settings) !== undefined) return undefined;
   if (typeof threshold !== 'object') return threshold === 'f1' ? threshold : undefined;
   if ('cost' in threshold) return areConstant(threshold.cost) ? { cost: threshold.cost } : undefined;
   return 'points' in threshold ? undefined : threshold;
@@ -41,7 +51,7 @@ export function givenCutOff(settings: Settings): DecisionRule {
   const costs = costsByRowOf(settings);
   if (costs) return { costs };
   if (typeof threshold === 'object' && 'points' in threshold) return { minPoints: threshold.points };
-  return { threshold: typeof threshold === 'number' ? threshold : undefined };
+  return { threshold: typeof threshold === 'number' ? threshold : breakEvenOf(settings) };
 }
 
 /** Adds a scorecard's scale. A cut-off in points also gets the probability that it stands for. */

@@ -19,7 +19,7 @@ import { modelOf } from './columns.js';
 import { supervisedFinding } from './findings.js';
 import { fitQuietly } from './fit.js';
 import { limitsFor } from './limits.js';
-import { calibrationOf, givenCutOff, gradesFrom, ruleFrom, thresholdGoalOf } from './rule-from.js';
+import { breakEvenOf, calibrationOf, givenCutOff, gradesFrom, ruleFrom, thresholdGoalOf } from './rule-from.js';
 
 const FOLDS = 5;
 /** With this many errors, the coverage of the intervals is right to about half a percentage point. */
@@ -66,6 +66,7 @@ export function describeThreshold(settings: Settings): string {
   const { threshold, minPoints, costs } = givenCutOff(settings);
   if (costs) return 'least expected cost, row by row';
   if (minPoints !== undefined) return `fixed at ${minPoints} points`;
+  if (breakEvenOf(settings) !== undefined) return 'least expected cost';
   const goal = thresholdGoalOf(settings);
   if (!goal) return threshold === undefined ? 'default' : 'fixed';
   const [[name, value]] = Object.entries(goal === 'f1' ? { f1: 0 } : goal);

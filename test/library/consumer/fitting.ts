@@ -238,3 +238,21 @@ export async function savedModels() {
   typeOf((await model.predict(applicants))[0].prediction).is<boolean>();
   typeOf(await loadModel('late.assay')).is<Awaited<ReturnType<typeof loadModel>>>();
 }
+
+export async function decisions() {
+  const model = await fit(loans, {
+    ...{ task, label },
+    ignore: ['amount'],
+    threshold: { cost: { falsePositive: 100, falseNegative: 'amount' } },
+    calibration: { type: 'isotonic', rate: 0.03, floor: 0.0003 },
+    grades: { A: 0.01, B: 1 },
+    evaluate: { amount: 'amount' },
+  });
+  const [{ grade, expected_loss: loss, probability }] = await model.predict(applicants);
+  typeOf(grade).is<'A' | 'B'>();
+  typeOf(loss).is<number | null>();
+  typeOf(probability).is<number>();
+  const [chosen] = await (await fit(loans, { task, label, grades: 5 })).predict(applicants);
+  typeOf(chosen.grade).is<string>();
+  return model;
+}

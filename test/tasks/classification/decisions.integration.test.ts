@@ -253,6 +253,11 @@ it('anchors the mean probability and floors it, and says why it is not that of t
   expect(warned({ findings })).toEqual(['data.sentinel']);
 });
 
+it('decides by the anchored probability where the costs are numbers', async () => {
+  const threshold = { cost: { falsePositive: 1, falseNegative: 9 } };
+  expect((await fit(rows, inMemory({ calibration: { rate: 0.05 }, threshold }))).info.threshold).toBe(0.1);
+});
+
 it.each([
   ['tuning', { tune: { params: { 'model.regParam': [0, 10] } }, calibration: 'platt' }],
   ['a blend', { model: { type: 'blend', members: ['logistic-regression', 'scorecard'] } }],
