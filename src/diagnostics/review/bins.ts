@@ -2,7 +2,7 @@ import { type Coefficient, coefficientsOf } from '../../estimators/scorecard/des
 import { scorecard } from '../../estimators/scorecard/scorecard.js';
 import type { Experiment } from '../../experiment/engine.js';
 import { type BinRow, cardOf, pointsTable } from '../../model/explain/points-table.js';
-import { builtInCheck } from '../check.js';
+import { type FittedRun, scoredCheck } from '../check.js';
 import { type Getters, tableFrom } from './table-from.js';
 
 const BINS: Getters<BinRow> = {
@@ -30,14 +30,14 @@ export const scorecardTables = ({ model, settings: { split } }: Experiment): str
     ? ['coefficients', ...(split?.type === 'none' ? [] : ['stability', 'stabilityBins'])]
     : [];
 
-export const bins = builtInCheck({
+export const bins = scoredCheck({
   type: 'bins',
   summary:
     "Lists a two-class model's bins, with their bad rates, weights of evidence and points, and a scorecard's coefficients.",
-  phase: 'fitted',
-  run({ data, final }) {
-    if (data.classes?.length !== 2) return undefined;
-    const { pipeline } = final.fit;
+  run(subject) {
+    // A final test has the saved model as its one tested model.
+    const pipeline = (subject as Partial<FittedRun>).final?.fit.pipeline ?? subject.tested[0].pipeline;
+    if (subject.classes?.length !== 2 || !pipeline) return undefined;
     const [rows, card] = [pointsTable(pipeline), cardOf(pipeline)];
     const terms = card && coefficientsOf(card, pipeline.features).filter((_, at) => !card.dropped.includes(at));
     const tables = {

@@ -128,7 +128,7 @@ describe('a model with costs by row, grades and an amount', () => {
     expect(total((await test.table('grades')).map((grade) => grade.rows))).toBe(fresh.length);
     expect(test.warnings).toEqual([]);
     const report = readFileSync(test.report, 'utf8');
-    for (const part of ['Bad rate by grade', 'The data of the training run', 'Information value'])
+    for (const part of ['Bad rate by grade', 'The data of the training run', 'Information value', 'id="the-scorecard"'])
       expect(report.includes(part), part).toBe(true);
     // The top 20 of 300 rows and of 1,200 are not compared.
     expect(report.includes('data-label="Metric">Recall at k')).toBe(false);
