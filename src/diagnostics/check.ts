@@ -52,6 +52,7 @@ export interface ScoredRun {
     | 'metric'
     | 'threshold'
     | 'evaluate'
+    | 'protected'
     | 'reasons'
     | 'split'
     | 'model'

@@ -16,6 +16,8 @@ import { storedOnlyChecks } from './decisions/stored-only.js';
 import { topOfList } from './decisions/top.js';
 import { slices } from './errors/slices.js';
 import { errors } from './errors/worst-rows.js';
+import { derivedFeatures } from './fairness/derived-features.js';
+import { fairness } from './fairness/fairness.js';
 import { learningCurve } from './fit/learning-curve.js';
 import { overfit } from './fit/overfit.js';
 import { rounds } from './fit/rounds.js';
@@ -67,6 +69,7 @@ export const builtInChecks: readonly Check[] = [
   unusedText,
   rowIds,
   copiedRoles,
+  derivedFeatures,
   extremeLabel,
   extremeFeature,
   singleColumn,
@@ -78,6 +81,7 @@ export const builtInChecks: readonly Check[] = [
   gains,
   scoreStability,
   columnStability,
+  fairness,
   segments,
   segmentFeatures,
   incumbent,

@@ -45,7 +45,13 @@ export function checkMetric({
     );
   }
   if (!names.includes(metric)) throw invalid(`A ${task} has no metric "${metric}".`, choices);
-  const { needs } = METRICS[metric];
+  const { needs, isWonBy } = METRICS[metric];
+  const chooser = settings.tune ? 'Tuning' : model?.stage.kind === 'combiner' && `The model "${model.stage.type}"`;
+  if (isWonBy && chooser)
+    throw invalid(
+      `${chooser} cannot choose by "${metric}", because ${isWonBy} would win.`,
+      `Choose another metric. Then use "assay compare --metric ${metric}", or "assay check --require".`,
+    );
   // A grid may vary a setting that the metric needs. The runs that have the metric are then ranked, and the others only listed.
   const isVaried = Object.keys(params).some((key) => needs?.keys.includes(key.replace(/\.type$/, '')));
   if (!needs || isVaried || needs.isMet({ settings: { ...settings }, model: model?.stage as Estimator | undefined }))

@@ -3,6 +3,7 @@
 import type { Pipeline } from '../core/stage/fitted.js';
 import type { ColumnSchema } from '../core/table/columns.js';
 import type { Column } from '../core/table/table.js';
+import type { GroupOptions } from '../metrics/fairness/groups.js';
 import type { GradeScale } from '../metrics/grades/scale.js';
 import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { Money } from '../metrics/policy.js';
@@ -23,6 +24,8 @@ export interface SupervisedColumns {
   evaluated: ColumnSchema[];
   /** The columns of the costs and of `evaluate.amount`. They may be features too. */
   money?: Money<ColumnSchema>;
+  /** They are never features. `key` is how the experiment spells the name. */
+  protected?: { key: string; column: ColumnSchema; options: GroupOptions }[];
   /** The columns that the user's own metrics read, by the names that they use. They may be features too. */
   metricColumns?: Record<string, ColumnSchema>;
   /** The wording of reasons, by feature. */

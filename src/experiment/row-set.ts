@@ -13,8 +13,7 @@ import type { TrainingSet } from '../core/stage/training-set.js';
 import type { Column, Table } from '../core/table/table.js';
 import type { PredictionIntervals } from '../metrics/conformal.js';
 import type { Limits } from '../metrics/limits.js';
-import type { Metrics, NamedValues, Scored } from '../metrics/metrics.js';
-import type { Money } from '../metrics/policy.js';
+import type { Metrics, Scored } from '../metrics/metrics.js';
 import type { ClassRule } from '../model/predict/decision.js';
 import type { ColumnProfile } from '../model/predict/drift.js';
 
@@ -124,7 +123,7 @@ export interface ScoredRows {
 
 /** Some rows of a table in memory, without a copy. */
 export interface Selection {
-  data: TrainingSet<Table> & { target: LabelledTarget; money?: Money; metricColumns?: NamedValues };
+  data: TrainingSet<Table> & Pick<Scored, 'money' | 'protected' | 'metricColumns'> & { target: LabelledTarget };
   rows: Int32Array;
 }
 

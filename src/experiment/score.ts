@@ -7,6 +7,7 @@ import { classesOf, hasClasses } from '../core/stage/target.js';
 import { numberColumn, spreadRows, type Table, tableOf, takeRows, takeValues } from '../core/table/table.js';
 import { classificationMetrics, confusionMatrix } from '../metrics/classification.js';
 import { type Measuring, measureCustom } from '../metrics/custom/compute.js';
+import { takeGrouped } from '../metrics/fairness/groups.js';
 import { countBeyondLimits, withinLimits } from '../metrics/limits.js';
 import { type Scored, takeNamed } from '../metrics/metrics.js';
 import { policyOf } from '../metrics/policy.js';
@@ -29,17 +30,18 @@ export function inputRows({ data: { features, offset }, rows }: Selection, { pip
   return take({ ...features, columns: [...features.columns, ...extra] }, rows);
 }
 
-/** The labels, weights and groups of these rows, their money, and the columns that the user's own metrics read. */
+/** The labels, weights and groups of these rows, their money and protected groups, and the columns that the user's own metrics read. */
 export function truthOf({
   data,
   rows,
-}: Selection): Pick<Scored, 'truth' | 'weights' | 'groups' | 'money' | 'metricColumns'> {
+}: Selection): Pick<Scored, 'truth' | 'weights' | 'groups' | 'money' | 'protected' | 'metricColumns'> {
   const { target, weights, weightsAreCounts, groups, money, metricColumns } = data;
   return {
     truth: takeValues(target.values, rows),
     weights: weights && weightsAreCounts ? takeValues(weights, rows) : undefined,
     groups: groups && renumbered(rows.map((row) => groups[row])),
     ...(money && { money: takeNamed(money, rows) }),
+    ...(data.protected && { protected: takeGrouped(data.protected, rows) }),
     ...(metricColumns && { metricColumns: takeNamed(metricColumns, rows) }),
   };
 }

@@ -2,9 +2,11 @@ import { type Context, raise, SILENT, withNotes } from '../core/context.js';
 import { AssayError, counted, listOf } from '../core/errors.js';
 import type { Registry } from '../core/stage/registry.js';
 import { type Column, rowsWhere } from '../core/table/table.js';
+import { setBySmallGroup, unmeasured } from '../diagnostics/fairness/impact-findings.js';
 import { type GivenData, sourceGiven, sourcesGiven } from '../experiment/places.js';
 import type { Measuring } from '../metrics/custom/compute.js';
 import { withDraws } from '../metrics/custom/resample.js';
+import { approvalTotals } from '../metrics/fairness/impact.js';
 import { type Scored, takeScored } from '../metrics/metrics.js';
 import type { OpenLabelledModel } from '../model/file/open.js';
 import { idKeys, scoreTable } from '../model/predict/scored-table.js';
@@ -19,6 +21,7 @@ import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
 import { measuringOf, subjectOf } from './new-metrics.js';
 import { hasLabel, rolesOf, withTruth } from './new-rows.js';
+import { groupsOfNewRows, protectedNames } from './protected-rows.js';
 
 export interface NewRowsOptions extends LoadOptions {
   /** Labelled rows that neither model was trained on. Left out: the runs' own held-out figures. */
@@ -59,7 +62,7 @@ interface Answers {
 async function answersOf(
   model: OpenLabelledModel,
   run: StoredRun | undefined,
-  options: NewRowsOptions,
+  options: NewRowsOptions & { metrics: readonly string[] },
   context: Context,
   measuring: Measuring,
 ): Promise<Answers> {
@@ -73,7 +76,7 @@ async function answersOf(
     asOf: options.asOf,
   };
   const columns = [label.name, ...model.id, ...Object.values(rolesOf(run)).filter((name) => name !== undefined)];
-  columns.push(...measuring.metrics.flatMap((metric) => metric.columns));
+  columns.push(...protectedNames(model), ...measuring.metrics.flatMap((metric) => metric.columns));
   const table = await scoreTable(model, request, { columns }, context);
   const truth = table.columns.get(label.name);
   if (!truth) {
@@ -84,8 +87,11 @@ async function answersOf(
   if (table.overlap) raise(context, optimisticMetrics(table.overlap, `run ${model.run}`, 'Check on later rows.'));
   const id = model.id.map((name) => table.columns.get(name));
   const hasId = id.length > 0 && !id.includes(undefined);
+  const scored = withTruth(model, table, truth, run, context, measuring);
+  const among = rowsWhere(table.rowCount, (row) => !Number.isNaN(scored.truth[row]));
+  const notes = options.metrics.includes('impactRatio') ? context : SILENT;
   return {
-    scored: withTruth(model, table, truth, run, context, measuring),
+    scored: { ...scored, protected: groupsOfNewRows(model, { ...table, among }, notes) },
     keys: hasId ? idKeys(id as Column[], table.rowCount) : undefined,
   };
 }
@@ -145,7 +151,7 @@ function sameRows(models: readonly OpenLabelledModel[], [own, other]: readonly A
     shared.map((row) => places[row]),
   );
   const { weights, groups, money, metricColumns } = first;
-  return [first, { ...second, weights, groups, money, metricColumns }];
+  return [first, { ...second, weights, groups, money, metricColumns, protected: first.protected }];
 }
 
 /** The models as runs that were scored on the same new rows. Of the user's own metrics, they have those under `metrics`. */
@@ -170,6 +176,8 @@ export async function onNewRows(
       }),
     );
   const rows = sameRows(models, answers, context);
+  const approvals = (options.metrics.includes('impactRatio') && approvalTotals(rows[0])) || [];
+  raise(context, ...unmeasured(approvals), ...setBySmallGroup(approvals));
   const runs = new Map<StoredRun, Scored>();
   for (const [at, scored] of rows.entries()) {
     const measured = asRunOn(models[at], scored, run, at ? SILENT : context, measuring);

@@ -3,6 +3,7 @@ import { Journal, raise } from '../core/context.js';
 import { AssayError } from '../core/errors.js';
 import type { RaisedFinding } from '../core/findings.js';
 import { warningsOf } from '../core/findings.js';
+import { fairnessFinding } from '../diagnostics/fairness/findings.js';
 import { customOf, metricsFor } from '../metrics/metrics.js';
 import { comparePair } from '../runs/compare/compare.js';
 import { namesById } from '../runs/names/named.js';
@@ -117,6 +118,10 @@ export async function checkRun(run: RunSelector, options: CheckOptions = {}): Pr
     );
   if (own.id === other?.id)
     raise(journal, libraryFinding('release.cannot-fail', `Run ${own.id} is being compared with itself.`));
+  if (metrics.includes('impactRatio') && !('impactRatio' in own.metrics)) {
+    const message = `The impact ratio is not measured, because run ${own.id} has no protected column, or held no rows out. Name one, as in "protected: [sex]", and run it again.`;
+    raise(journal, fairnessFinding('fairness.not-measured', message));
+  }
   const judged = requirements.map((requirement) => judgeRequirement(requirement, own.metrics));
   // On new rows the figures are new, but what was seriously wrong with the training is still wrong with the model.
   const inherited = (training?.findings ?? []).filter(({ severity }) => !rows || failOn || severity === 'serious');

@@ -15,6 +15,7 @@ import {
 } from '../core/findings.js';
 import { stageFinding } from '../core/stage/findings.js';
 import { dataFinding } from '../data/findings.js';
+import { fairnessFinding } from '../diagnostics/fairness/findings.js';
 import { builtInChecks } from '../diagnostics/index.js';
 import { leakageFinding } from '../diagnostics/leakage/findings.js';
 import { engineFinding } from '../engines/findings.js';
@@ -45,6 +46,7 @@ const DECLARATIONS: readonly Pick<FindingMaker, 'kinds'>[] = [
   estimatorFinding,
   experimentFinding,
   exportFinding,
+  fairnessFinding,
   featureFinding,
   forecastFinding,
   initFinding,

@@ -2,6 +2,7 @@ import { eachRow } from '../core/table/each-row.js';
 import type { Row, Table } from '../core/table/table.js';
 import { slices } from '../diagnostics/errors/slices.js';
 import { errors } from '../diagnostics/errors/worst-rows.js';
+import { fairness } from '../diagnostics/fairness/fairness.js';
 import { learningCurve } from '../diagnostics/fit/learning-curve.js';
 import { rounds } from '../diagnostics/fit/rounds.js';
 import { seeds } from '../diagnostics/fit/seeds.js';
@@ -14,7 +15,7 @@ import { trainingScoresIn } from '../runs/store/record.js';
 import type { Diagnosis } from './types/diagnosis.js';
 
 /** Each check, by the name of its table. */
-const CHECKS = { rounds, learningCurve, seeds, segments, slices, errors };
+const CHECKS = { rounds, learningCurve, seeds, segments, slices, errors, fairness };
 
 function rowsOf(table: Table): Row[] {
   const rows: Row[] = [];

@@ -36,6 +36,7 @@ import { trainingStory } from './judging/training-story.js';
 import { type JudgingOptions, openWorkplace, type Workplace } from './judging/workplace.js';
 import { subjectOf } from './new-metrics.js';
 import { hasLabel, rolesOf } from './new-rows.js';
+import { protectedNames, protectedOf } from './protected-rows.js';
 import type { ExperimentResult, PlanResult, RunWithTables } from './run.js';
 import { modelFileOf, type RunSelector } from './store.js';
 
@@ -67,7 +68,9 @@ function settingsOf(model: OpenLabelledModel, run: StoredRun | undefined): Recor
   if (run) return stored;
   const { body, traits, experiment, prep, id, accept } = model;
   const { classes, costs, amount } = traits.info;
+  const guarded = protectedOf(model).map(({ name, type: _, ...options }) => [name, options]);
   const known = {
+    protected: guarded.length > 0 ? Object.fromEntries(guarded) : undefined,
     ...{ name: experiment, task: body.task, prep, label: [traits.label.column.name], id: id.length ? id : undefined },
     ...{ weight: body.weight, positive: classes?.length === 2 ? classes[1] : undefined },
     ...{ threshold: costs && { cost: costs }, evaluate: amount && { amount } },
@@ -117,7 +120,12 @@ export async function storeEvaluation(
   const reviewed = reviewedOf(config, options);
   const roles = rolesOf({ config });
   const request = { main: sourceGiven(data, 'data'), others: sourcesGiven(options.tables), asOf: options.asOf };
-  const wanted = [...Object.values(roles), ...reviewed.names, ...measuring.metrics.flatMap(({ columns }) => columns)];
+  const wanted = [
+    ...Object.values(roles),
+    ...reviewed.names,
+    ...protectedNames(model),
+    ...measuring.metrics.flatMap(({ columns }) => columns),
+  ];
   const test = await timings.timed('read', () =>
     readTestRows(model, request, { wanted: wanted.filter((one) => one !== undefined), asked: reviewed.asked }, context),
   );

@@ -103,7 +103,7 @@ function foldsOf(
     const read = measuring.metrics.flatMap(({ columns }) => columns);
     const columnOf = (name: string): NumberColumn => takeColumn(source?.columns.get(name) as NumberColumn, places);
     const sample = {
-      ...{ truth: own.truth, weights: own.weights, groups: own.groups },
+      ...{ truth: own.truth, weights: own.weights, groups: own.groups, protected: own.protected },
       ...(read.length > 0 && { metricColumns: Object.fromEntries(read.map((name) => [name, columnOf(name).values])) }),
       ...reading.scoresOf(
         values.map((column) => takeValues(column, kept)),

@@ -1,5 +1,6 @@
 import { ofClasses, ofMistakes, ofProbabilities, ofScores, ofTop } from '../metrics/arrays/of-classes.js';
 import { ofGroupings, ofPoints } from '../metrics/arrays/of-clusters.js';
+import { ofGroups } from '../metrics/arrays/of-groups.js';
 import { ofForecast, ofNumbers } from '../metrics/arrays/of-numbers.js';
 import { METRICS } from '../metrics/metrics.js';
 
@@ -41,6 +42,11 @@ export const metrics = Object.freeze({
   precisionAtK: ofTop(METRICS.precisionAtK),
   /** The share of all positives that are among the `top` rows with the highest scores. */
   recallAtK: ofTop(METRICS.recallAtK),
+  /**
+   * The lowest approval rate of any group, divided by that of the reference group. It takes the predicted classes and then
+   * each row's group, and no truth. A row is approved when it is not predicted as the positive class.
+   */
+  impactRatio: ofGroups(METRICS.impactRatio),
   /** The root mean squared error. */
   rmse: ofNumbers(METRICS.rmse),
   /** The mean absolute error. */

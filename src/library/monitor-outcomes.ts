@@ -1,5 +1,6 @@
 // The part of a monitoring that follows a model's answers, and the outcomes that have come since.
-import type { Context } from '../core/context.js';
+
+import { type Context, SILENT } from '../core/context.js';
 import { throwIfAborted } from '../core/errors.js';
 import type { Column } from '../core/table/table.js';
 import { recordOf } from '../metrics/custom/probe.js';
@@ -17,6 +18,7 @@ import type { StoredRun } from '../runs/store/record.js';
 import { readHeldOut } from '../runs/store/run-files.js';
 import { measuringOf, subjectOf } from './new-metrics.js';
 import { withTruth } from './new-rows.js';
+import { groupsOfNewRows } from './protected-rows.js';
 
 export interface Watched {
   run?: StoredRun;
@@ -72,7 +74,9 @@ export async function watchOutcomes(model: OpenLabelledModel, watched: Watched, 
     return { tested: null, grades: gradesOf(model, unknown, watched, context), changes: { scores } };
   }
   const measuring = { ...measuringOf([ranking], subjectOf(model), run, context), ranking };
-  const scored = withTruth(model, table, labels, run, context, measuring);
+  // A period has its impact ratio anyway, from all its rows. That of its labelled rows is needed only to rank by.
+  const grouped = ranking === 'impactRatio' ? groupsOfNewRows(model, table, SILENT) : undefined;
+  const scored = { ...withTruth(model, table, labels, run, context, measuring), protected: grouped };
   const measure = (rows: Int32Array): Promise<Partial<Period>> => {
     throwIfAborted(context.signal);
     return measurePeriod(model, scored, rows, run, measuring);

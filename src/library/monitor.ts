@@ -29,8 +29,10 @@ import { createContext, type WorkOptions } from './context.js';
 import { notedBy } from './fail-on.js';
 import { libraryFinding } from './findings.js';
 import type { LoadOptions, PredictOptions } from './model.js';
+import { watchFairness } from './monitor-fairness.js';
 import { type Outcomes, watchOutcomes } from './monitor-outcomes.js';
 import { hasLabel, rolesOf } from './new-rows.js';
+import { protectedNames } from './protected-rows.js';
 import { type RunSelector, selectorOf } from './store.js';
 
 export interface MonitorOptions extends LoadOptions, WorkOptions, ChoiceListener {
@@ -115,6 +117,7 @@ export async function monitorModel(
     {
       columns: [
         ...model.id,
+        ...protectedNames(model),
         ...(hasLabel(model) ? [model.traits.label.column.name, ...roles, ...metricColumns] : []),
       ].filter((column) => column !== time),
       time: { name: time, format },
@@ -153,6 +156,7 @@ export async function monitorModel(
   const { tested, custom, grades, changes } = hasLabel(model)
     ? await watchOutcomes(model, watched, context)
     : NO_OUTCOMES;
+  const fairness = hasLabel(model) ? await watchFairness(model, watched, context) : undefined;
   const found = { columns: columnChanges, ...changes };
 
   const measured = {
@@ -165,6 +169,7 @@ export async function monitorModel(
     tested,
     periods,
     ...(grades && { grades }),
+    ...(fairness && { impactRatio: fairness.impactRatio }),
     changes: Object.values(found).flatMap((changes) => changes ?? []),
     judged: { columns: false, ...Object.fromEntries(Object.entries(found).map(([what, own]) => [what, !!own])) },
   };
@@ -178,6 +183,6 @@ export async function monitorModel(
     `monitor-${sha256([model.run, by, time, ...table.files].join()).slice(0, 8)}.html`,
   );
   const result = { ...measured, ...choice, ...notedBy(journal, model.accept) };
-  await writeMonitoring(report, renderMonitoring(result), result, monitoringConclusion(result));
+  await writeMonitoring(report, renderMonitoring(result, fairness?.section), result, monitoringConclusion(result));
   return { ...result, report };
 }

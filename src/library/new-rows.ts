@@ -23,7 +23,7 @@ export function rolesOf(run: Pick<StoredRun, 'config'> | undefined): { weight?: 
   };
 }
 
-function numbersIn(column: Column): Float64Array {
+export function numbersIn(column: Column): Float64Array {
   const numbers =
     column.kind === 'text' ? column.levels.map((level) => (level.trim() ? Number(level) : Number.NaN)) : [];
   return column.kind === 'text' ? Float64Array.from(column.codes, (code) => numbers[code]) : column.values;
@@ -62,6 +62,10 @@ function weightsIn(column: Column, truth: Float64Array): Float64Array {
   );
 }
 
+/** The column of a group split as numbers. A row with no group is a group of its own. */
+export const unitsIn = (column: Column): Int32Array =>
+  asText(column).codes.map((code, row) => (code < 0 ? -1 - row : code));
+
 /** The truth, with the weights, the groups and the columns that the user's own metrics read. */
 export function truthBeside(
   truth: Float64Array,
@@ -82,13 +86,10 @@ export function truthBeside(
         { columns: [roles.weight] },
       ),
     );
-  const codes = group && asText(group).codes;
-  // A row with no group is a group of its own.
-  const groups = codes?.map((code, row) => (code < 0 ? -1 - row : code));
   return {
     truth,
     weights: weight && weightsIn(weight, truth),
-    groups,
+    groups: group && unitsIn(group),
     metricColumns: metricColumnsIn(measuring, columns),
   };
 }

@@ -2,6 +2,7 @@ import type { Notes } from '../core/context.js';
 import { raise } from '../core/context.js';
 import { listOf } from '../core/errors.js';
 import { sum } from '../numeric/stats.js';
+import { approvalTotals } from './fairness/impact.js';
 import { metricFinding } from './findings.js';
 import { type Metrics, metricsOfTotals, type Scored } from './metrics.js';
 import { areConstant, COST_KINDS, costsOfRows, type Policy } from './policy.js';
@@ -123,6 +124,7 @@ export function classificationMetrics(
     ...totalsOfConfusion(confusion),
     ...scoreTotals(scored, policy.top),
     ...costTotals(scored, policy),
+    approvals: approvalTotals(scored),
   });
 }
 

@@ -28,7 +28,7 @@ export function meanOfFolds(folds: readonly Metrics[], notes: Notes, unit = 'fol
   return means;
 }
 
-function concat(arrays: readonly Float64Array[]): Float64Array {
+function concat(arrays: readonly (Float64Array | Uint8Array)[]): Float64Array {
   const all = new Float64Array(arrays.reduce((length, array) => length + array.length, 0));
   arrays.reduce((start, array) => {
     all.set(array, start);
@@ -52,6 +52,10 @@ export function poolScored(parts: readonly Scored[]): Scored {
     points: first.points && concat(parts.flatMap(({ points }) => (points ? [points] : []))),
     weights: first.weights && concat(parts.flatMap(({ weights }) => (weights ? [weights] : []))),
     money: poolNamed(parts.map(({ money }) => money)),
+    protected: first.protected?.map((column, at) => ({
+      ...column,
+      codes: new Uint8Array(concat(parts.flatMap((part) => part.protected?.[at].codes ?? []))),
+    })),
     metricColumns: poolNamed(parts.map(({ metricColumns }) => metricColumns)),
   };
 }

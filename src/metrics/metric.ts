@@ -63,6 +63,8 @@ export interface Metric {
   /** What an experiment must have to give it, and the keys that decide whether it does. */
   needs?: { what: string; hint: string; keys: readonly string[]; isMet(setup: Setup): boolean };
   needsTwoClasses?: boolean;
+  /** A useless model that gets the best value. If there is one, tuning and blending may not choose by this metric. */
+  isWonBy?: string;
   conditions?(run: MeasuredRun): MetricCondition[];
   /** True if, under these settings, its values on sets of different sizes cannot be compared. */
   dependsOnRowCount?(settings: Setup['settings']): boolean;

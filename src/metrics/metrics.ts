@@ -4,6 +4,8 @@ import type { TaskName } from '../core/task.js';
 import * as classification from './declarations/classification.js';
 import * as clustering from './declarations/clustering.js';
 import * as errors from './declarations/errors.js';
+import * as fairness from './declarations/fairness.js';
+import { type GroupedRows, takeGrouped } from './fairness/groups.js';
 import type { CustomMetricRecords, MeasuredRun, Metric, MetricTraits } from './metric.js';
 import type { Money } from './policy.js';
 import type { Totals } from './totals.js';
@@ -26,6 +28,7 @@ const DECLARED: readonly Metric[] = [
   classification.cost,
   classification.precisionAtK,
   classification.recallAtK,
+  fairness.impactRatio,
   errors.rmse,
   errors.mae,
   errors.r2,
@@ -113,6 +116,8 @@ export interface Scored {
   weights?: Float64Array;
   /** The columns that the experiment names as costs, and as `evaluate.amount`. A blank amount is NaN. */
   money?: Money;
+  /** The group of each row in each protected column. */
+  protected?: readonly GroupedRows[];
   /** The columns that the user's own metrics read. */
   metricColumns?: NamedValues;
   /** Each of those metrics in the bootstrap's resamples of these rows. Infinity, unlike NaN, can be stored: it means undefined. */
@@ -146,6 +151,7 @@ export function takeScored(scored: Scored, rows: Int32Array): Scored {
     groups: groups && rows.map((row) => groups[row]),
     weights: weights && takeValues(weights, rows),
     money: takeNamed(scored.money, rows),
+    protected: takeGrouped(scored.protected, rows),
     metricColumns: takeNamed(scored.metricColumns, rows),
     draws: undefined,
   };

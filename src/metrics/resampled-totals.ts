@@ -4,6 +4,7 @@ import { measurementOf, type TaskName } from '../core/task.js';
 import { extent } from '../numeric/stats.js';
 import type { Bootstrap } from './bootstrap.js';
 import { confusionMatrix, costOfRow, lossesOfRow } from './classification.js';
+import { type ApprovalTotals, approvalsOf, approvalTotals, type GroupTotals } from './fairness/impact.js';
 import type { Metric } from './metric.js';
 import type { Scored } from './metrics.js';
 import { areConstant, type Policy } from './policy.js';
@@ -86,6 +87,19 @@ function rankedOf(ranking: () => RankedRows | undefined, bootstrap: Bootstrap, c
   });
 }
 
+/** A group keeps its number of rows, so that the same groups may be the reference in every resample. */
+function resampledApprovals(scored: Scored, bootstrap: Bootstrap, cursor: Cursor): ApprovalTotals[] | undefined {
+  return scored.protected?.map((grouped) => {
+    const { totals, ...column } = approvalsOf(grouped, scored);
+    const sumsOf = (values?: Float64Array): Float64Array[] =>
+      bootstrap.counts(new Float64Array(grouped.codes), totals.length, values);
+    const [weight, approved] = [once(sumsOf), once(() => sumsOf(scored.predicted.map((flag) => 1 - flag)))];
+    const viewAt = (at: number): Omit<GroupTotals, 'rows'> =>
+      viewOf<Omit<GroupTotals, 'rows'>>(cursor, { weight: () => weight()[at], approved: () => approved()[at] });
+    return { ...column, totals: totals.map(({ rows }, at) => Object.assign(viewAt(at), { rows })) };
+  });
+}
+
 const classCountOf = ({ truth, predicted, scores }: Scored): number =>
   scores?.length ?? Math.max(1, extent(truth)[1], extent(predicted)[1]) + 1;
 
@@ -118,6 +132,7 @@ function classificationOf(
     ),
     ranked: rankings?.map((ranking) => rankedOf(ranking, bootstrap, cursor)),
     top: top && rankings?.length === 1 ? topOf(top, rankings[0]) : undefined,
+    approvals: resampledApprovals(scored, bootstrap, cursor),
     losses:
       ofRow &&
       viewOf<LossTotals>(cursor, {
@@ -152,7 +167,11 @@ export function drawsOf({ of }: Metric, { count, cursor, totals }: Resamples): F
 
 /** The totals with each row counted once, as an interval counts it. */
 export function countedTotals(scored: Scored, { top }: Policy = {}): Totals {
-  const totals = totalsOfConfusion(confusionMatrix({ ...scored, weights: undefined }, classCountOf(scored)));
+  const counted = { ...scored, weights: undefined };
+  const totals = {
+    ...totalsOfConfusion(confusionMatrix(counted, classCountOf(scored))),
+    approvals: approvalTotals(counted),
+  };
   if (!top || !scored.scores) return totals;
   return { ...totals, top: topTotals(rank(scored.scores[1], scored.truth), top) };
 }

@@ -1,6 +1,8 @@
 // The totals from which metrics are computed. They come from rows, from a bootstrap resample or from Spark, none of
 // which knows any metric. Every count and sum uses the rows' weights, if they have any.
+
 import { sum } from '../numeric/stats.js';
+import type { ApprovalTotals } from './fairness/impact.js';
 import type { RankedTotals } from './ranking.js';
 
 /** One class's share of the confusion matrix: its cell on the diagonal, its row and its column. */
@@ -74,6 +76,8 @@ export interface Totals {
   costOfMistakes?: number;
   /** Where the experiment asks for the top of the list. */
   top?: TopTotals;
+  /** One for each protected column. */
+  approvals?: readonly ApprovalTotals[];
   errors?: ErrorTotals;
   series?: SeriesTotals;
   clusters?: ClusterTotals;

@@ -18,6 +18,8 @@ import { capitalised, grouped, metricLabel, metricMeaning, metricText, percent, 
 
 type Figure = (period: Period) => number | null | undefined;
 
+const IMPACT_RATIO: [string, Figure] = ['impact_ratio', ({ impactRatio }) => impactRatio];
+
 const movedIn = ({ moved }: Period): string[] => (moved ?? []).map(({ column }) => column);
 
 /** The table for `--output`, with every figure unrounded. */
@@ -30,6 +32,7 @@ export function monitoringTable({ periods, metric }: Pick<Monitoring, 'periods' 
     ['positive_share', ({ positiveShare }) => positiveShare],
     ['labelled', ({ labelled }) => labelled],
     ['mean_label', ({ meanLabel }) => meanLabel],
+    ...(periods.some((period) => 'impactRatio' in period) ? [IMPACT_RATIO] : []),
     ...names.map((name): [string, Figure] => [name, ({ metrics }) => metrics?.[name]]),
     ...(metric ? (['low', 'high'] as const) : []).map((end): [string, Figure] => [
       `${metric}_${end}`,
@@ -78,6 +81,7 @@ function readable({ periods, changes, metric, by, customMetrics }: Monitoring): 
     ],
     ['Mean score', shown(({ meanScore }) => meanScore)],
     ['Called positive', shown(({ positiveShare }) => positiveShare, percent)],
+    ['Impact ratio, all rows', shown(({ impactRatio }) => impactRatio)],
     ['Labelled', shown(({ labelled }) => (metric ? labelled : null), grouped)],
     ['Mean label', shown(({ meanLabel }) => meanLabel)],
     [
@@ -126,7 +130,7 @@ function gradesSection({ grades, periods, by }: Monitoring): RunSection[] {
   return [{ title: 'Grades', tables, ...(isTested && { charts: [gradeChart(grades)], notes: [JEFFREYS_NOTE] }) }];
 }
 
-export function renderMonitoring(monitoring: Monitoring): string {
+export function renderMonitoring(monitoring: Monitoring, fairness?: RunSection): string {
   const { experiment, run, name, by, metric, customMetrics, findings, counts } = monitoring;
   const { lead, moved, overTime } = monitoringCharts(monitoring);
   const terms = [
@@ -136,7 +140,7 @@ export function renderMonitoring(monitoring: Monitoring): string {
   ];
   return page(
     { kind: 'monitoring report', title: experiment, subtitle: `Run ${runLabel({ id: run, name })}, by ${by}` },
-    conclusion(monitoringConclusion(monitoring)),
+    conclusion([...monitoringConclusion(monitoring), ...(fairness?.conclusions ?? [])]),
     findingBoxes(findings, ['serious']),
     lead && html`<div class="lead">${lead}</div>`,
     findingBoxes(findings, ['warning', 'info']),
@@ -144,6 +148,7 @@ export function renderMonitoring(monitoring: Monitoring): string {
       section('What else moved', panels(moved)),
       section('Over time', panels(overTime)),
       gradesSection(monitoring).map(drawSection),
+      fairness && drawSection(fairness),
       section(
         `By ${by}`,
         html`<div class="full">${table(...readable(monitoring))}</div>`,

@@ -15,7 +15,10 @@ function rolesOf({ run: { experiment, relation }, columns }: FittedRun): Role[] 
   return [
     // One part of an id, such as a shop, is a fair feature.
     ...columns.id.map((column) => ({ column, is: 'the id', mayBeCopied: columns.id.length > 1 })),
-    ...experiment.settings.ignore.map((name) => ({ column: matchColumn(relation.columns, name), is: 'ignored' })),
+    ...experiment.settings.ignore
+      .map((name) => ({ column: matchColumn(relation.columns, name), is: 'ignored' }))
+      // A protected column has a finding of its own.
+      .filter(({ column }) => !columns.protected?.some((one) => one.column === column)),
     { column: columns.weight, is: 'the weight', mayBeCopied: true },
     { column: columns.splitBy, is: 'the column of the split', mayBeCopied: true },
   ];

@@ -11,7 +11,7 @@ export const segmentFeatures = scoredCheck({
       severity: 'info',
       meaning:
         'The model reads a column under `evaluate.by`, or a column that prep computes from it. Listing a column there does not hide it from the model.',
-      hint: 'If the column is a protected one, such as sex, add it to `ignore`. Its segments are still measured.',
+      hint: 'If the column is a protected one, such as sex, list it under `protected`. The model then never reads it, and its groups are compared.',
     },
   },
   async run(subject) {
@@ -20,7 +20,7 @@ export const segmentFeatures = scoredCheck({
     for (const name of new Set(columns.map((column) => column.name))) {
       const inputs = await inputsFrom(subject, name);
       if (inputs.length === 0) continue;
-      const message = adviceOnReading(name, inputs, 'hide it from the model');
+      const message = `${adviceOnReading(name, inputs, 'hide it from the model')} A column such as sex belongs under protected.`;
       findings.push({ code: 'fairness.segment-is-feature' as const, message, columns: [name] });
     }
     return { findings, result: findings.length > 0 ? findings.map(({ message }) => message) : undefined };

@@ -20,6 +20,7 @@ import { undeclaredIds } from '../../diagnostics/split/repeated-ids.js';
 import type { RunContext } from '../../experiment/engine.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
 import { splitSeedOf } from '../../experiment/split.js';
+import type { GroupedRows } from '../../metrics/fairness/groups.js';
 import type { NamedValues } from '../../metrics/metrics.js';
 import { type Money, mapMoney } from '../../metrics/policy.js';
 import { oddMoneyOf } from '../../model/predict/money.js';
@@ -31,6 +32,7 @@ import { type HeldOutValues, heldOutValuesOf } from '../../tasks/supervised/colu
 import { type RowSplit, splitOf } from '../../tasks/supervised/columns.js';
 import { checkMoney } from '../../tasks/supervised/money.js';
 import { refuseUnplaced } from '../../tasks/supervised/partition.js';
+import { checkedGrouping } from '../../tasks/supervised/protected.js';
 import {
   checkWeights,
   groupsOrTimes,
@@ -56,6 +58,7 @@ export interface Dataset extends TrainingSet<Table> {
   /** The columns that `evaluate` names. */
   evaluated: readonly Column[];
   money?: Money;
+  protected?: readonly GroupedRows[];
   metricColumns?: NamedValues;
   /** Columns that look like ids but are not listed under `id`. Only those that cost no extra pass over the file. */
   otherIds: readonly Column[];
@@ -179,6 +182,7 @@ export async function loadDataset(
       offset: columns.offset && completeNumbers(table, columns.offset.name),
       evaluated: columns.evaluated.map(named),
       money: mapMoney(columns.money, (column, part) => moneyOf(named(column) as NumberColumn, part, context)),
+      protected: columns.protected?.map((one) => checkedGrouping(named(one.column), one).apply(named(one.column))),
       metricColumns:
         columns.metricColumns &&
         Object.fromEntries(

@@ -17,6 +17,7 @@ import type { HeldOutFold } from '../../experiment/labelled.js';
 import { inMilliseconds, runtimeVersions } from '../../experiment/run-one.js';
 import { recordsOf } from '../../metrics/custom/probe.js';
 import { withDraws } from '../../metrics/custom/resample.js';
+import { pooledImpact } from '../../metrics/fairness/over-folds.js';
 import { withAskedMetric } from '../../metrics/findings.js';
 import { meanOfFolds, poolScored } from '../../metrics/folds.js';
 import { headlineMetrics } from '../../metrics/metrics.js';
@@ -60,15 +61,13 @@ async function recordOf({ record, evaluation, rows, yardstick }: Judged, place: 
   const { context, options, store } = place;
   const samples = rows.folds.map(({ sample }) => sample);
   const found = samples.map((): RaisedFinding[] => []);
-  const folds = samples.map((sample, at) =>
-    measure(
-      sample,
-      yardstick,
-      listening((finding) => found[at].push(finding)),
-    ),
-  );
+  const measured = samples.map((sample, at) => {
+    const notes = listening((finding) => found[at].push(finding));
+    return { sample, metrics: measure(sample, yardstick, notes) };
+  });
+  const { folds, metrics: ofAllFolds } = pooledImpact(measured, rows.repeats);
   raise(context, ...(folds.length > 1 ? mergedOverFolds([[], ...found]) : found[0]));
-  const metrics = meanOfFolds(folds, context);
+  const metrics = { ...meanOfFolds(folds, context), ...ofAllFolds };
   const { measuring } = yardstick;
   const pooled = poolScored(samples);
   const git = await gitStateOf('.', [store.reports, store.models]);

@@ -23,6 +23,7 @@ import { rangeMonitorOf } from '../../model/predict/range.js';
 import { missingIds } from '../../model/predict/row-findings.js';
 import { callInTurns } from '../../numeric/steps.js';
 import { truthBeside } from '../new-rows.js';
+import { groupsOfNewRows } from '../protected-rows.js';
 import type { TestRows } from './test-rows.js';
 
 /** The rows of a test that have a label which the model knows. */
@@ -113,5 +114,6 @@ export async function scoreTest(
   drift.report(context);
   ranges.report(context);
   const { truth } = model.traits.label.truthOf(label);
-  return { ...poolScored(parts), ...truthBeside(truth, columns, roles, context, measuring) };
+  const grouped = groupsOfNewRows(model, { columns, rowCount }, context);
+  return { ...poolScored(parts), ...truthBeside(truth, columns, roles, context, measuring), protected: grouped };
 }

@@ -33,6 +33,7 @@ export const ROW_KEYS = [
   'label',
   'id',
   'ignore',
+  'protected',
   'weight',
   'positive',
   'split',

@@ -49,6 +49,21 @@ export interface SliceRow {
   p_value: number;
 }
 
+/** The decisions in one protected group. A row is approved when it is not flagged. */
+export interface FairnessRow {
+  /** Such as `sex`, or `sex × age` for a crossing. */
+  column: string;
+  group: string;
+  rows: number;
+  approval_rate: number;
+  /** The approval rate, divided by that of the reference group. */
+  impact_ratio: number | null;
+  false_positive_rate: number | null;
+  false_negative_rate: number | null;
+  /** The total weight of those rows, under `weight`. */
+  weight?: number;
+}
+
 export interface Diagnosis<Figures = Record<string, number | null>> {
   /** How many training rows `trainMetrics` covers, if they are a sample. */
   trainSample?: number;
@@ -60,6 +75,8 @@ export interface Diagnosis<Figures = Record<string, number | null>> {
   seeds?: ({ seed: number } & Figures)[];
   /** Under `evaluate.by`: the figures of each segment. */
   segments?: ({ column: string; segment: string; rows: number } & Row)[];
+  /** Under `protected`: each group, and then each crossing of two. */
+  fairness?: FairnessRow[];
   /** Where the model does worst, the clearest first. Empty if chance explains every difference. */
   slices?: SliceRow[];
   /** The held-out rows with the highest loss, with their ids, reasons and inputs. */

@@ -71,9 +71,9 @@ export function columnsIn(rows: ArrayLike<unknown>, name: string): Float64Array[
   return columns;
 }
 
-export function weightsIn(weights: unknown, truth: ArrayLike<unknown>): Float64Array | undefined {
+export function weightsIn(weights: unknown, rows: ArrayLike<unknown>, name = 'truth'): Float64Array | undefined {
   if (weights === undefined) return undefined;
-  checkLists({ truth, weights });
+  checkLists({ [name]: rows, weights });
   const numbers = numbersIn(weights as ArrayLike<unknown>, 'weights');
   const negative = numbers.findIndex((weight) => weight < 0);
   if (negative >= 0) throw invalidInput(`weights[${negative}] is ${numbers[negative]}.`, 'A weight must be 0 or more.');

@@ -53,12 +53,12 @@ export type OfTop = (
 const CLASS_OPTIONS = ['weights', 'positive', 'classes'];
 /** Probabilities that were rounded for a file may miss a sum of 1 by this much. */
 const SUM_TOLERANCE = 0.011;
-const NOT_PREDICTED =
+export const NOT_PREDICTED =
   'This metric takes predicted classes, and not probabilities. Apply a threshold first, or use a metric such as auc.';
 
 const flipped = (positions: Float64Array): Float64Array => positions.map((position) => 1 - position);
 
-function refuseMoreClasses({ label }: Metric, classes: readonly ClassValue[]): void {
+export function refuseMoreClasses({ label }: Metric, classes: readonly ClassValue[]): void {
   if (classes.length > 2)
     throw invalidInput(
       `${label} needs two classes, and there are ${classes.length}.`,

@@ -120,7 +120,7 @@ export class RowPairer {
     if (match.isFlipped && !SYMMETRIC.includes(metric)) return 'a different positive class';
 
     const [own, other] = [takeScored(first.scored, match.places[0]), takeScored(second.scored, match.places[1])];
-    const shared = { groups: own.groups ?? other.groups, weights: own.weights };
+    const shared = { groups: own.groups ?? other.groups, weights: own.weights, protected: own.protected };
     const reference = this.references.get(key + metric) ?? remeasured(first, { ...own, ...shared }, metric);
     this.references.set(key + metric, reference);
     const { metrics, spread } = remeasured(second, { ...other, ...shared }, metric);

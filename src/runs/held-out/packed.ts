@@ -12,7 +12,7 @@ type PackedColumn =
   | { name: string; kind: 'text'; texts: string }
   | { name: string; kind: Exclude<Column['kind'], 'text'>; values: Numbers };
 
-interface PackedScores extends Pick<Scored, 'probabilities' | 'groups' | 'money'> {
+interface PackedScores extends Pick<Scored, 'probabilities' | 'groups' | 'money' | 'protected'> {
   truth: Numbers;
   predicted: Numbers;
   /** Of two classes, only the second. */
@@ -50,7 +50,16 @@ function unpackColumn(column: PackedColumn): Column {
 export const storedMoney = (money: Money | undefined): Money | undefined =>
   mapMoney(money, (values, part) => (part === 'amount' ? undefined : values));
 
-const packScores = ({ truth, predicted, scores, probabilities, weights, groups, money }: Scored): PackedScores => ({
+const packScores = ({
+  truth,
+  predicted,
+  scores,
+  probabilities,
+  weights,
+  groups,
+  money,
+  protected: grouped,
+}: Scored): PackedScores => ({
   truth: narrowed(truth),
   predicted: narrowed(predicted),
   scores: scores?.length === 2 ? scores.slice(1) : scores,
@@ -58,6 +67,7 @@ const packScores = ({ truth, predicted, scores, probabilities, weights, groups, 
   weights: weights && narrowed(weights),
   groups,
   money: storedMoney(money),
+  protected: grouped,
 });
 
 /** Adds the first class's scores where there are only those of the second. */

@@ -63,6 +63,8 @@ export interface Period {
   interval: Interval | null;
   /** For a model with grades: each grade in this period. */
   grades?: GradeOutcome[];
+  /** Where the rows have a protected column: the ratio among all the period's rows, with or without a label. */
+  impactRatio?: number | null;
 }
 
 export interface Monitoring {
@@ -82,6 +84,8 @@ export interface Monitoring {
   periods: Period[];
   /** For a model with grades: each grade over all periods, tested against the outcomes that are known. */
   grades?: GradeOutcome[];
+  /** For a model with protected columns: the ratio over all periods. Null if the rows lack one of those columns. */
+  impactRatio?: number | null;
   /** What moved, when and how: columns first, then the model's answers, then the metric. */
   changes: Change[];
   /** Whether there were enough rows to judge each of these. Absent where the model or the data has no such thing. */

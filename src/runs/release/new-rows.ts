@@ -22,7 +22,7 @@ export function asRunOn(
 ): StoredRun {
   const { body, run: id, experiment, createdAt, file } = model;
   const { threshold, evaluate, weight } = like?.config ?? {};
-  const config = { threshold, evaluate, weight: scored.weights && weight };
+  const config = { threshold, evaluate, weight: scored.weights && weight, protected: like?.config.protected };
   const testRows = scored.truth.length;
   const description = `${counted(testRows, 'labelled row')}${scored.weights ? `, weighted by ${weight}` : ''}`;
   const customMetrics = Object.fromEntries(

@@ -33,6 +33,7 @@ function outputTables(experiment: Experiment): string[] {
     ...scorecardTables(experiment),
     ...(split?.type === 'none' ? [] : ['gains', 'approvals', ...moneyTables(settings)]),
     ...(split?.type !== 'none' && settings.grades ? ['grades'] : []),
+    ...(split?.type !== 'none' && settings.protected ? ['fairness'] : []),
     ...diagnosisTables(experiment),
   ];
 }

@@ -1,6 +1,8 @@
 // The keys that take a two-class model from a probability to a decision.
+
 import { z } from 'zod';
-import { columnName } from '../../core/validate.js';
+import { columnList, columnName } from '../../core/validate.js';
+import type { GroupOptions } from '../../metrics/fairness/groups.js';
 import { MAX_CHOSEN_GRADES } from '../../metrics/grades/choose.js';
 
 const upperEnds = z
@@ -24,9 +26,19 @@ const protectedColumn = z.strictObject({
     .array(z.number())
     .min(1)
     .max(20)
+    .refine(
+      (edges) => edges.every((edge, at) => at === 0 || edge > edges[at - 1]),
+      'List the edges in rising order, each once.',
+    )
     .optional()
     .describe('For a column of numbers, such as age: the values at which a new group starts.'),
 });
+
+/** Every way to write `protected`, as options by column. No column at all is the same as no key. */
+function byColumn(given: string[] | Record<string, GroupOptions | null>): Record<string, GroupOptions> | undefined {
+  const entries = Array.isArray(given) ? given.map((name) => [name, {}]) : Object.entries(given);
+  return entries.length > 0 ? Object.fromEntries(entries.map(([name, options]) => [name, options ?? {}])) : undefined;
+}
 
 export const decisionKeys = {
   grades: z
@@ -36,7 +48,8 @@ export const decisionKeys = {
       'Rating grades: the upper end of the probability in each, or a number, to choose that many. Predictions gain `grade`.',
     ),
   protected: z
-    .record(columnName, protectedColumn)
+    .union([columnList, z.record(columnName, protectedColumn.nullable())])
+    .transform(byColumn)
     .optional()
     .describe(
       'Columns such as sex or age. They are never features, and the decisions are compared between their groups.',

@@ -3,6 +3,7 @@ import { classSpelled } from '../../core/table/class-spellings.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import { jsonValue, valueAt } from '../../core/table/table.js';
 import { classificationMetrics } from '../../metrics/classification.js';
+import type { ProtectedColumn } from '../../metrics/fairness/groups.js';
 import { mapMoney, moneyNames } from '../../metrics/policy.js';
 import { type FieldSchemas, fieldsOf, NUMBER_FIELD } from '../../model/field-schemas.js';
 import type { PipelineBody } from '../../model/file/data.js';
@@ -18,6 +19,8 @@ export interface ClassificationBody extends PipelineBody, ClassRule {
   label: ColumnSchema;
   /** With two classes, the second is the positive one. */
   classes: string[];
+  /** For measuring new rows that have these columns. Prediction does not need them. */
+  protected?: ProtectedColumn[];
 }
 
 declare module '../../model/file/data.js' {
@@ -63,6 +66,7 @@ export const classificationModel: TaskModel<ClassificationBody, RowTraits> = {
     ...SHAPES.rowBody,
     label: SHAPES.column,
     classes: SHAPES.names.min(2),
+    protected: z.array(SHAPES.column.extend({ edges: SHAPES.numbers.min(1).max(20).optional() })).optional(),
     grades: z
       .array(z.object({ name: z.string(), upTo: z.number() }))
       .min(1)

@@ -17,6 +17,7 @@ import { mapMoney, moneyNamesOf } from '../../metrics/policy.js';
 import { parseMoment } from '../../prep/moment.js';
 import { eachAlone } from './members.js';
 import { labelAsMoney, pathOfMoney } from './money.js';
+import { protectedColumnsOf, protectedIsNoFeature } from './protected.js';
 import { trainConditionSql } from './train-condition.js';
 
 export type RowSplit = Exclude<Split, { type: 'backtest' }>;
@@ -144,17 +145,22 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
   const otherLabels = run.relation.columns.filter(({ name }) =>
     Object.hasOwn(run.roles?.snapshots?.labels ?? {}, name),
   );
-  const reserved = [...otherLabels, weight, offset, splitBy].filter((column) => column !== undefined);
+  const [id, money] = [idColumns(run), moneyColumnsOf(run)];
+  const guarded = protectedColumnsOf(run, { label, id, offset, money });
+  const reserved = [...otherLabels, weight, offset, splitBy, ...(guarded ?? []).map(({ column }) => column)].filter(
+    (column) => column !== undefined,
+  );
   return {
     label,
-    id: idColumns(run),
+    id,
     features: featureColumns(run, reserved),
     weight,
     weightsAreCounts,
     offset,
     splitBy,
     evaluated: evaluatedColumns(run),
-    money: moneyColumnsOf(run),
+    money,
+    protected: guarded,
     metricColumns: metricColumnsOf(run),
     reasons: reasonsOf(run),
     periods: periodRuleOf(split, splitBy, labelWindow(run, label)),
@@ -175,7 +181,10 @@ export async function checkColumns(run: RunContext): Promise<SupervisedColumns> 
   } catch (error) {
     const missing =
       error instanceof AssayError && error.code === 'MISSING_COLUMN' && error.message.match(/"(.*)"/s)?.[1];
-    if (missing && matchColumn(run.relation.columns, missing)) {
+    const named = missing && matchColumn(run.relation.columns, missing);
+    if (named && columns.protected?.some(({ column }) => column === named))
+      throw protectedIsNoFeature(named.name, error.path);
+    if (named) {
       error.hint =
         'The data has this column, but it is not a feature here. It is the label, an id, the weight or the column of the split; or it is ignored, or an earlier stage dropped it.';
     }

@@ -48,6 +48,7 @@ export const plainColumns = ({
   offset,
   evaluated,
   money = {},
+  protected: guarded = [],
   metricColumns = {},
 }: SupervisedColumns): ColumnSchema[] => [
   ...new Set(
@@ -59,6 +60,7 @@ export const plainColumns = ({
       offset,
       ...evaluated,
       ...Object.values(money),
+      ...guarded.map(({ column }) => column),
       ...Object.values(metricColumns),
     ].filter((column) => column !== undefined),
   ),

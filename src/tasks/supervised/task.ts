@@ -49,7 +49,7 @@ function evaluationOf(
 
 async function bodyOf(
   run: RunContext,
-  { features, offset, label, reasons, weight, weightsAreCounts, money }: SupervisedColumns,
+  { features, offset, label, reasons, weight, weightsAreCounts, money, protected: guarded }: SupervisedColumns,
   classes: readonly string[] | undefined,
   trained: Trained,
   heldOut: Scored | undefined,
@@ -74,7 +74,10 @@ async function bodyOf(
     // The settings may spell a column in another letter case.
     const { amount, ...costs } = mapMoney(money, ({ name }) => name) ?? {};
     const named = { ...(rule.costs && { costs: { ...rule.costs, ...costs } }), ...(amount && { amount }) };
-    return { task: 'classification', ...common, classes: [...classes], ...rule, ...named };
+    const groups = guarded && {
+      protected: guarded.map(({ column: { name, type }, options }) => ({ name, type, ...options })),
+    };
+    return { task: 'classification', ...common, classes: [...classes], ...rule, ...named, ...groups };
   }
   const intervals = await intervalsToSave(run, trained, heldOut);
   const { possible, limits } = rule;
@@ -131,7 +134,7 @@ async function runTask(run: RunContext, checks: CheckRunner, load: Loader): Prom
     const measuring = measuringIn(experiment, classes);
     const evaluation = evaluationOf(run, columns, data, split);
     if (measuring.metrics.length > 0) evaluation.customMetrics = await recordsOf(measuring, pooled, run.context);
-    const figures = summariseFolds(run, evaluation, tested);
+    const figures = summariseFolds(run, evaluation, tested, parted.repeats);
     const permuted =
       first && experiment.settings.importance === 'permutation'
         ? [await permutationImportance(run, first, await sample(partitions[0].test))]

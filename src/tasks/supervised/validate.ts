@@ -6,6 +6,7 @@ import type { Tested, Trained } from '../../experiment/labelled.js';
 import type { Refitter } from '../../experiment/refit.js';
 import type { Fit, Measured, Partition, RowSet } from '../../experiment/row-set.js';
 import { coverageOf } from '../../metrics/conformal.js';
+import { pooledImpact } from '../../metrics/fairness/over-folds.js';
 import { meanOfFolds } from '../../metrics/folds.js';
 import { customOf, headlineMetrics } from '../../metrics/metrics.js';
 import type { Evaluation } from '../../runs/store/record.js';
@@ -159,8 +160,9 @@ export function summariseFolds(
   { context, experiment: { settings } }: RunContext,
   evaluation: Evaluation,
   tested: readonly Tested[],
+  repeats: number,
 ): Pick<Outcome, 'metrics' | 'baseline' | 'evaluation'> {
-  const folds = tested.map(({ metrics }) => metrics);
+  const { folds, metrics: pooled } = pooledImpact(tested, repeats);
   const baselines = tested.map(({ baseline }) => baseline);
   if (folds.length === 0) {
     raise(
@@ -175,7 +177,7 @@ export function summariseFolds(
   }
   const name = settings.task === 'classification' ? 'majority class' : 'training mean';
   return {
-    metrics: meanOfFolds(folds, context),
+    metrics: { ...meanOfFolds(folds, context), ...pooled },
     baseline: { name, metrics: meanOfFolds(baselines, SILENT) },
     evaluation: folds.length > 1 ? { ...evaluation, folds } : evaluation,
   };

@@ -2,11 +2,12 @@ import type { Context } from '../../../core/context.js';
 import { AssayError, counted } from '../../../core/errors.js';
 import { quoteValue } from '../../../core/sql.js';
 import type { ColumnSchema } from '../../../core/table/columns.js';
-import { asText, type NumberColumn } from '../../../core/table/table.js';
+import { asText, type Column, type NumberColumn } from '../../../core/table/table.js';
 import type { RunContext } from '../../../experiment/engine.js';
 import type { SupervisedColumns } from '../../../experiment/labelled.js';
 import { splitSeedOf } from '../../../experiment/split.js';
 import { double } from '../../../export/sql/expressions.js';
+import type { GroupedRows, Grouping } from '../../../metrics/fairness/groups.js';
 import type { Money } from '../../../metrics/policy.js';
 import { deriveSeed } from '../../../numeric/random.js';
 import { sum } from '../../../numeric/stats.js';
@@ -14,6 +15,7 @@ import { type Classes, classesOf, MAX_CLASSES, twoClassKeyOf } from '../../../ta
 import { type HeldOutValues, heldOutValuesOf } from '../../../tasks/supervised/column-split.js';
 import { splitOf } from '../../../tasks/supervised/columns.js';
 import { checkMoney } from '../../../tasks/supervised/money.js';
+import { checkedGrouping } from '../../../tasks/supervised/protected.js';
 import {
   checkWeights,
   keyName,
@@ -24,7 +26,7 @@ import {
   selectItems,
 } from '../../../tasks/supervised/selection.js';
 import { randomKey } from '../ranks.js';
-import { isBlankSql, keepInOrder, ORDER, oddMoneyIn } from '../sample.js';
+import { isBlankSql, keepInOrder, ORDER, oddMoneyIn, sampleSql } from '../sample.js';
 import { quoted, type SparkSession } from '../session.js';
 import { groupsIn } from './groups.js';
 
@@ -44,6 +46,8 @@ export interface Labelled {
   /** For each repeat of a random split, the key by which the rows are ranked. */
   keys: string[];
   heldOutValues?: HeldOutValues;
+  /** One for each protected column. */
+  groupings?: Grouping[];
 }
 
 /** Some of the labelled rows: those that meet a condition. */
@@ -53,6 +57,27 @@ export const fromSubset = ({ table }: Labelled, rows: Subset): string => `(SELEC
 
 /** A column of money as a double, which is null where it is blank. */
 export const moneySql = ({ name }: ColumnSchema): string => `nanvl(CAST(${quoted(name)} AS DOUBLE), NULL)`;
+
+/** The protected columns, by the names that a scored view gives them. */
+export const protectedSql = ({ protected: guarded = [] }: SupervisedColumns): Record<string, string> =>
+  Object.fromEntries(guarded.map(({ column }, at) => [`protected${at}`, quoted(column.name)]));
+
+/** The groups of fetched rows. `columns` starts with the protected ones. */
+export const groupedIn = ({ groupings }: Labelled, columns: readonly Column[]): GroupedRows[] | undefined =>
+  groupings?.map(({ apply }, at) => apply(columns[at]));
+
+/** The groups are decided from at most this many rows. A value too rare to be among them counts as `(other)`. */
+const GROUPING_ROWS = 100_000;
+
+async function groupingsOf(
+  session: SparkSession,
+  from: string,
+  columns: SupervisedColumns,
+): Promise<Grouping[] | undefined> {
+  if (!columns.protected) return undefined;
+  const sample = await session.collect(sampleSql(Object.values(protectedSql(columns)), from, GROUPING_ROWS));
+  return columns.protected.map((one, at) => checkedGrouping(sample.columns[at], one));
+}
 
 /** `ORDER` holds a partition's number above these bits, and a row's number in the partition below. */
 const ROW_BITS = 33;
@@ -148,6 +173,7 @@ async function describe(
     task: classes ? 'classification' : 'regression',
     table: await session.view(`SELECT *, ${added.join(', ')} FROM ${from}`),
     rowCount,
+    groupings: await groupingsOf(session, from, columns),
     keys: repeatsOf(run).map((repeat) =>
       rowNumber
         ? randomKey(deriveSeed(splitSeedOf(settings), 'split', repeat), quoted(ROW))

@@ -23,11 +23,11 @@ import { reportLimited } from '../ranges.js';
 import { sampleSql } from '../sample.js';
 import { quoted } from '../session.js';
 import { frameOf } from './frame.js';
-import { type Labelled, moneySql, type Subset } from './labelled.js';
+import { groupedIn, type Labelled, moneySql, protectedSql, type Subset } from './labelled.js';
 
 /**
  * Scored rows, kept in the cluster. The view has `place`, `label`, `predicted`, the ids from `id0` on, any group
- * as `team`, and each column of money under the name of its part, such as `amount`.
+ * as `team`, the protected columns from `protected0` on, and each column of money under the name of its part, such as `amount`.
  */
 export interface ScoredView {
   table: string;
@@ -83,6 +83,7 @@ export async function scoreOnSpark(
     ...Object.fromEntries(idNames(data).map((name, at) => [`id${at}`, quoted(name)])),
     ...Object.fromEntries(data.columns.evaluated.map(({ name }, at) => [`evaluated${at}`, quoted(name)])),
     ...mapMoney(data.columns.money, moneySql),
+    ...protectedSql(data.columns),
     ...(isGrouped(data) && { team: quoted(SPLIT_BY) }),
   };
   const inputs = await frameOf(data, rows, extra);
@@ -121,6 +122,7 @@ export async function fetchScored(
     ...(weighted ? ['weight'] : []),
     ...(hasPoints ? ['score1'] : []),
     ...Object.keys(data.columns.money ?? {}),
+    ...Object.keys(protectedSql(data.columns)),
     ...(isGrouped(data) ? ['team'] : []),
   ];
   const { columns } = await data.session.collect(sampleSql(items, table, maxRows, 'place'));
@@ -132,6 +134,7 @@ export async function fetchScored(
     weights: weighted ? rest[scores.length] : undefined,
     ...(hasPoints && { points: rest[scores.length + Number(weighted)] }),
     money: mapMoney(data.columns.money, (_, part) => (columns[items.indexOf(part)] as NumberColumn).values),
+    protected: groupedIn(data, columns.slice(items.indexOf('protected0'))),
     groups: isGrouped(data) ? asText(columns[items.length - 1]).codes : undefined,
   };
 }

@@ -32,7 +32,16 @@ import { ORDER, profileMender, SAMPLE_ROWS, sampleSql } from '../sample.js';
 import { quoted } from '../session.js';
 import { countCopiesOnSpark } from './copies.js';
 import { frameOf, splitColumns } from './frame.js';
-import { fromSubset, LABEL, type Labelled, loadLabelled, moneySql, type Subset } from './labelled.js';
+import {
+  fromSubset,
+  groupedIn,
+  LABEL,
+  type Labelled,
+  loadLabelled,
+  moneySql,
+  protectedSql,
+  type Subset,
+} from './labelled.js';
 import { baselineOf, measure } from './metrics.js';
 import { type CountedPartition, innerPartitions, outerPartitions, partOfRows, testableRows } from './partition.js';
 import {
@@ -158,7 +167,13 @@ class SparkRows implements RowSet {
     ];
     const others = [...features.map(({ name }) => name), ...(splitBy ? [SPLIT_BY] : [])].map(quoted);
     const id = idNames(this.data).map((name, at) => `${quoted(name)} AS ${quoted(`assay id ${at}`)}`);
-    const items = [...numbers.map((sql, at) => `${sql} AS ${quoted(`assay number ${at}`)}`), ...others, ...id];
+    const guarded = Object.entries(protectedSql(columns)).map(([name, sql]) => `${sql} AS ${quoted(`assay ${name}`)}`);
+    const items = [
+      ...numbers.map((sql, at) => `${sql} AS ${quoted(`assay number ${at}`)}`),
+      ...others,
+      ...guarded,
+      ...id,
+    ];
     const sample = await run.shared(['sample', this.key, money], () =>
       session.collect(sampleSql(items, fromSubset(this.data, this.subset), SAMPLE_ROWS)),
     );
@@ -171,7 +186,8 @@ class SparkRows implements RowSet {
       weightsAreCounts,
       offset: offset && offsets,
       money: mapMoney(money, (_, part) => rest[Object.keys(money).indexOf(part)]),
-      ...groupsOrTimes(run, inputs[features.length], this.data.heldOutValues),
+      protected: groupedIn(this.data, inputs.slice(others.length)),
+      ...groupsOrTimes(run, splitBy && inputs[features.length], this.data.heldOutValues),
     };
     return { data, rows: indexes(sample.rowCount), id: namedIds(this.data, sample.columns.slice(-id.length)) };
   }

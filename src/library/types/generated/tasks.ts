@@ -719,14 +719,17 @@ interface ClassificationKeys<Column extends string, Own, Models = string> {
    */
   grades?: number | Record<string, number>;
   /** Columns such as sex or age. They are never features, and the decisions are compared between their groups. */
-  protected?: {
-    [Key in Column]?: {
-      /** The group that the others are compared with. Default: the one with the highest approval rate. */
-      reference?: string | number | boolean;
-      /** For a column of numbers, such as age: the values at which a new group starts. */
-      edges?: readonly number[];
-    };
-  };
+  protected?:
+    | Column
+    | readonly Column[]
+    | {
+        [Key in Column]?: {
+          /** The group that the others are compared with. Default: the one with the highest approval rate. */
+          reference?: string | number | boolean;
+          /** For a column of numbers, such as age: the values at which a new group starts. */
+          edges?: readonly number[];
+        } | null;
+      };
 }
 
 interface ClassificationExperiment<Column extends string, Own, Models = string>
@@ -842,6 +845,8 @@ interface MetricsOfClassification {
   precisionAtK?: number | null;
   /** Recall at k. Higher is better. It needs two classes. */
   recallAtK?: number | null;
+  /** Impact ratio. Higher is better. It needs two classes. */
+  impactRatio?: number | null;
 }
 
 interface RegressionKeys<Column extends string, Own, Models = string> {
