@@ -44,19 +44,20 @@ function inputColumns({ columns, pipeline }: RowBody, program: Program, registry
   );
 }
 
+/** `logOdds` are the scores before their sigmoid, if they end in one. */
 function writePipeline(
   pipeline: Pipeline,
   inputs: readonly ProgramColumn[],
   program: Program,
   registry: Registry,
-): readonly string[] {
+): { scores: readonly string[]; logOdds?: readonly string[] } {
   const blend = blendOf(pipeline);
   if (blend) {
     const scoresOfMembers = blend.members.map((member) => {
-      const outputs = writePipeline(member.pipeline, inputs, program, registry);
+      const { scores: outputs } = writePipeline(member.pipeline, inputs, program, registry);
       return writeScores(memberOperations(blend, member), outputs.slice(-scoreCountOf(blend)), program);
     });
-    return writeScores(blendOperations(blend), scoresOfMembers.flat(), program);
+    return { scores: writeScores(blendOperations(blend), scoresOfMembers.flat(), program) };
   }
   const { stages, features, estimator, offsetColumn } = pipeline;
   const operations = stages.flatMap((stage) => featureOperations(stage, registry, program.format));
@@ -66,7 +67,12 @@ function writePipeline(
   );
   const offset = offsetColumn && findColumn(inputs, offsetColumn).value;
   if (offset) program.failIf(program.step('IsNaN', offset), `Column "${offsetColumn}" needs a number in every row.`);
-  return writeScores(estimatorOperations(estimator, registry, program.format), values, program, offset);
+  const scoring = estimatorOperations(estimator, registry, program.format);
+  const last = scoring.at(-1);
+  if (last?.kind !== 'inverseLink' || last.link !== 'logit')
+    return { scores: writeScores(scoring, values, program, offset) };
+  const logOdds = writeScores(scoring.slice(0, -1), values, program, offset);
+  return { scores: writeScores([last], logOdds, program), logOdds };
 }
 
 /**
@@ -92,12 +98,17 @@ export async function writeModel(
       value: program.input(column),
     };
   });
-  const scores = writePipeline(body.pipeline, inputs, program, registry);
+  const { scores, logOdds } = writePipeline(body.pipeline, inputs, program, registry);
   for (const score of scores) {
     const isInRange = program.step('Less', program.step('Abs', score), Number.POSITIVE_INFINITY);
     program.failIf(program.step('Not', isInRange), 'The model gives no finite number for a row. Check its units.');
   }
   const input = (name: string): string => findColumn(inputs, name).value;
-  const { outputs } = traits.predict(scores, givesMargins(body.pipeline, registry), programMath(program), input);
+  const { outputs } = traits.predict(
+    scores,
+    givesMargins(body.pipeline, registry),
+    programMath(program, logOdds?.at(-1)),
+    input,
+  );
   return { columns, results: programResults(outputs) };
 }

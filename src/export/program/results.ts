@@ -15,7 +15,8 @@ export interface ProgramResult extends NamedValue {
   mayBeBlank?: boolean;
 }
 
-export const programMath = (program: Program): ScoreMath<string> => ({
+/** `logOdds` are those of the positive class, where the estimator gives them. */
+export const programMath = (program: Program, logOdds?: string): ScoreMath<string> => ({
   apply: (operations, value) => writeScores(operations, [value], program)[0],
   isAbove: (value, limit) => oneIf(program.step('Less', limit, value), program),
   exceeds: (value, other) => oneIf(program.step('Less', other, value), program),
@@ -27,6 +28,8 @@ export const programMath = (program: Program): ScoreMath<string> => ({
   },
   positionOfGreatest: (values) => extremeOf('greatest', values, program).position,
   negativeLogOdds(probabilities) {
+    // A probability near 1 has lost the digits of its odds.
+    if (logOdds !== undefined) return program.step('Mul', logOdds, -1);
     const positive = probabilities[probabilities.length - 1];
     return program.step('Log', program.step('Div', program.step('Sub', 1, positive), positive));
   },
