@@ -39,6 +39,7 @@ export const IN_MEMORY_CASES = {
     },
     'times',
   ),
+  'protected groups': late({ id: 'id', split: 'kfold', protected: { job: {}, times: { edges: [2] } } }, 'times'),
   'a regression': only({ task: 'regression', label: 'loss', id: 'id', model: 'linear-regression', split: 'kfold' }),
   'a clustering': only({ task: 'clustering', id: 'code', model: { type: 'kmeans', k: 3 } }),
 };
