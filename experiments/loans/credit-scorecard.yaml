@@ -9,7 +9,7 @@ id: [loan_id]
 ignore: [user_id, earlies_credit_mon, early_return, early_return_amount, early_return_amount_3mon, scoring_high]
 split: { type: time, column: issue_date, test: 0.2 }
 features: [woe]
-model: { type: scorecard, points: 600, odds: 50, pdo: 20 }
+model: { type: scorecard, points: 600, odds: 50, pdo: 20, maxColumns: 8 }
 # An approved loan that goes bad costs five times as much as a good one that is declined.
 threshold: { cost: { falsePositive: 1, falseNegative: 5 } }
 evaluate: { by: [year_of_loan], baseline: scoring_low }

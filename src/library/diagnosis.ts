@@ -17,6 +17,9 @@ import type { Diagnosis } from './types/diagnosis.js';
 /** Each check, by the name of its table. */
 const CHECKS = { rounds, learningCurve, seeds, segments, slices, errors, fairness };
 
+/** The tables of a decision. Their sentences are only for a report. */
+const DECISION_TABLES = ['grades', 'losses', 'profit', 'swaps'];
+
 function rowsOf(table: Table): Row[] {
   const rows: Row[] = [];
   atOnce(eachRow(table, (row) => rows.push(row)));
@@ -26,7 +29,7 @@ function rowsOf(table: Table): Row[] {
 /** The training scores, tables and conclusions of a run in memory. What the run lacks is left out. */
 export function diagnosisOf(outcome: Outcome): Diagnosis & { trainMetrics?: Metrics } {
   const { tables, details } = outcome;
-  const names = Object.keys(CHECKS).filter((name) => name in tables);
+  const names = [...Object.keys(CHECKS), ...DECISION_TABLES].filter((name) => name in tables);
   const sentences = (details.checks ?? [])
     .filter(({ check }) => [...Object.values(CHECKS), incumbent].some(({ type }) => type === check))
     .flatMap(({ sections }) => sections.flatMap(({ summary = [] }) => summary))

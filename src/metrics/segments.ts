@@ -63,6 +63,12 @@ interface Part {
 
 export type Weighing = Pick<Part, 'weights' | 'groups'>;
 
+/** The weights and groups of some rows. Without weights, each row has a weight of 1. */
+export const weighingOf = ({ weights, groups }: Partial<Weighing>, rows: Int32Array): Weighing => ({
+  weights: weights ? takeValues(weights, rows) : new Float64Array(rows.length).fill(1),
+  groups: groups && rows.map((row) => groups[row]),
+});
+
 /** Rows of one group move together, so their influences add up before they are squared. */
 function varianceOf(influences: Float64Array, groups?: Int32Array): number {
   if (!groups) return sum(influences.map((value) => value * value));
@@ -150,14 +156,13 @@ function calibrationOf(part: Part, predicted: number, observed: number): Segment
 }
 
 function measure(scored: TwoClassScored, rows: Int32Array): Omit<Segment, 'column' | 'segment'> {
-  const { groups } = scored;
-  const weights = scored.weights ? takeValues(scored.weights, rows) : new Float64Array(rows.length).fill(1);
+  const { weights, groups } = weighingOf(scored, rows);
   const truth = takeValues(scored.truth, rows);
   const part = {
     truth,
     scores: takeValues(scored.scores[1], rows),
     weights,
-    groups: groups && rows.map((row) => groups[row]),
+    groups,
   };
   const approved = takeValues(scored.predicted, rows).map((flag) => 1 - flag);
   const [badRate, approvalRate] = [shareOf(truth, part), shareOf(approved, part)];

@@ -1,11 +1,10 @@
 // The held-out rows as the checks of money read them, and the words that those checks share.
 import type { Book } from '../../metrics/book.js';
 import type { Figure } from '../../metrics/segments.js';
-import { sum } from '../../numeric/stats.js';
 import { amount, grouped, range } from '../../report/wording.js';
 import { oncePer, type ScoredRun } from '../check.js';
 import { groupsById } from '../errors/id-groups.js';
-import { firstRepeat, heldOutIds, heldOutScores } from '../review/held-out.js';
+import { firstRepeat, heldOutIds, heldOutRowCount, heldOutScores } from '../review/held-out.js';
 
 export const hasTwoClassRows = ({ classes, tested }: ScoredRun): boolean => classes?.length === 2 && tested.length > 0;
 
@@ -40,7 +39,7 @@ export interface Basis {
 export function basisOf(subject: ScoredRun): Basis {
   const { truth, weights } = heldOutScores(subject);
   const folds = firstRepeat(subject);
-  const all = sum(folds.map(({ rowCount }) => rowCount));
+  const all = heldOutRowCount(subject);
   return {
     ...{ positive: `${subject.label.name} = ${subject.classes?.[1]}`, isWeighted: weights !== undefined },
     ...{ folds: folds.length, sample: truth.length < all ? { rows: truth.length, of: all } : undefined },

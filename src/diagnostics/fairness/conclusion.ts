@@ -28,10 +28,7 @@ function verdictOf(all: readonly Disparity[]): string | undefined {
   if (isUnder(lowest)) return `The model approves ${comparison(lowest)}, which is under 0.8, but not clearly`;
   if (singles.every(({ approved, weight, ratio }) => approved === weight && ratio?.value === 1))
     return 'The model approves every row, so the impact ratio of 1 says nothing about it';
-  // A reference that the experiment names may itself be the group that fares worst.
-  const highest = singles.findLast(({ ratio }) => Number(ratio?.interval?.low) > 1 / LEAST_FAIR_RATIO);
   const lead = 'No protected group is approved at under 0.8 of the rate of its reference';
-  if (highest) return `${lead}, but the reference itself lags: the model approves ${comparison(highest)}`;
   const doubt = singles.some(({ ratio }) => Number(ratio?.interval?.low) < LEAST_FAIR_RATIO);
   return `${lead}${doubt ? ', though the rows are too few to rule that out' : ''}: at the lowest, the model approves ${comparison(lowest)}`;
 }

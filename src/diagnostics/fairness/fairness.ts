@@ -1,11 +1,10 @@
 // Compares a model's decisions between the groups of each protected column.
 import { disparitiesOf } from '../../metrics/fairness/disparity.js';
 import { approvalTotals } from '../../metrics/fairness/impact.js';
-import { sum } from '../../numeric/stats.js';
 import { inTurns } from '../../numeric/steps.js';
 import type { RunSection } from '../../runs/store/run-section.js';
 import { scoredCheck } from '../check.js';
-import { firstRepeat, pooledScores } from '../review/held-out.js';
+import { firstRepeat, heldOutRowCount, pooledScores } from '../review/held-out.js';
 import { impactFindings, setBySmallGroup, unmeasured } from './impact-findings.js';
 import { proxyFindings, searchProxies } from './proxies.js';
 import { fairnessSection } from './section.js';
@@ -19,7 +18,7 @@ export const fairness = scoredCheck({
     if (!tested[0]?.sample.protected) return undefined;
     const [scored, folds] = [pooledScores(subject), firstRepeat(subject)];
     const heldOut = {
-      rows: sum(folds.map(({ rowCount }) => rowCount)),
+      rows: heldOutRowCount(subject),
       measured: scored.truth.length,
       folds: folds.length,
       repeats,

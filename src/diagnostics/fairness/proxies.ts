@@ -55,5 +55,6 @@ export function proxyFindings({ column, features, together }: Proxies): RaisedFi
   const message = first
     ? `The feature "${first.feature}" is a proxy for the protected column "${column}": it tells ${fact}.${more} Add ${others.length > 0 ? 'them' : 'it'} to ignore, and compare the two runs.`
     : `Together, the features are a proxy for the protected column "${column}": they tell ${fact}. The strongest are ${quoted(features.slice(0, 3))}.`;
-  return [fairnessFinding('fairness.proxy', message, { columns: [...strong.map(({ feature }) => feature), column] })];
+  const columns = (first ? strong : features.slice(0, 3)).map(({ feature }) => feature);
+  return [fairnessFinding('fairness.proxy', message, { columns, subject: column })];
 }

@@ -4,7 +4,7 @@ import { constantCostsOf, costsByRowOf, costsOfRows } from '../../metrics/policy
 import { sum } from '../../numeric/stats.js';
 import { pause } from '../../numeric/steps.js';
 import { type ScoredRun, scoredCheck } from '../check.js';
-import { firstRepeat, heldOutScores } from './held-out.js';
+import { heldOutRowCount, heldOutScores } from './held-out.js';
 import { type Getters, tableFrom, withCounts } from './table-from.js';
 
 function gainsColumns(bands: readonly GainsBand[], score: string): Getters<GainsBand> {
@@ -40,7 +40,7 @@ const cutOffColumns = (score: string): Getters<CutOff> => ({
 
 /** The size of the sample, if a cluster sent only some of the held-out rows. The others are counted. */
 function countSample(subject: ScoredRun, { truth }: TwoClassScored): number | undefined {
-  const heldOutRows = sum(firstRepeat(subject).map(({ rowCount }) => rowCount));
+  const heldOutRows = heldOutRowCount(subject);
   if (truth.length >= heldOutRows) return undefined;
   const outside = `outside the sample of ${counted(truth.length, 'row')} for gains, cut-offs and segments`;
   const count = heldOutRows - truth.length;

@@ -4,7 +4,7 @@ import type { HeldOutFold } from '../../experiment/labelled.js';
 import { poolScored } from '../../metrics/folds.js';
 import type { TwoClassScored } from '../../metrics/gains.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { indexes } from '../../numeric/stats.js';
+import { indexes, sum } from '../../numeric/stats.js';
 import { oncePer, type ScoredRun } from '../check.js';
 
 /** The folds of the first repeat. Later repeats hold the same rows out again, and would count them twice. */
@@ -15,6 +15,10 @@ export const firstRepeat = <Fold extends HeldOutFold>({
   tested: readonly Fold[];
   repeats: number;
 }): Fold[] => tested.slice(0, tested.length / repeats);
+
+/** All the held-out rows, each once. A cluster may have sent only a sample of them. */
+export const heldOutRowCount = (subject: ScoredRun): number =>
+  sum(firstRepeat(subject).map(({ rowCount }) => rowCount));
 
 /** The rows of every fold, end to end, with their groups. */
 export function poolFolds(parts: readonly Scored[]): Scored {

@@ -4,7 +4,7 @@ import { meanOff, meanText } from '../../model/predict/mean-off.js';
 import { extent, sum } from '../../numeric/stats.js';
 import { percent, rounded } from '../../report/wording.js';
 import { type FittedRun, scoredCheck } from '../check.js';
-import { pooledScores } from './held-out.js';
+import { heldOutRowCount, pooledScores } from './held-out.js';
 
 interface Means {
   gaps: MeanGap[];
@@ -51,8 +51,8 @@ export const meanPrediction = scoredCheck({
     // Under folds, the chance in the training rows and in the held-out rows cancels out.
     const gaps = meanGaps(scored, tested.length === 1 ? evaluation.trainRows || undefined : undefined);
     if (gaps.length === 0) return undefined;
-    const { weights, truth, sampledFrom } = scored;
-    const rows = (weights ? sum(weights) : truth.length) * ((sampledFrom ?? truth.length) / truth.length);
+    const { weights, truth } = scored;
+    const rows = (weights ? sum(weights) : truth.length) * (heldOutRowCount(subject) / truth.length);
     const result: Means = { gaps, label: label.name, classes, rows, isAmount: extent(truth)[0] >= 0 };
     const gap = widestGap(gaps);
     const { run, final } = subject as Partial<FittedRun>;

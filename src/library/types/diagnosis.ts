@@ -64,6 +64,19 @@ export interface FairnessRow {
   weight?: number;
 }
 
+/** One rating grade against the outcomes of its held-out rows. An empty grade has nulls. */
+export interface GradeRow {
+  grade: string;
+  rows: number;
+  /** The mean probability, and the share of the rows that are positive. */
+  predicted: number | null;
+  actual: number | null;
+  /** The one-sided Jeffreys test. A small value means that `predicted` is too low. */
+  p_value: number | null;
+  /** The total weight of those rows, under `weight`. */
+  weight?: number;
+}
+
 export interface Diagnosis<Figures = Record<string, number | null>> {
   /** How many training rows `trainMetrics` covers, if they are a sample. */
   trainSample?: number;
@@ -77,6 +90,14 @@ export interface Diagnosis<Figures = Record<string, number | null>> {
   segments?: ({ column: string; segment: string; rows: number } & Row)[];
   /** Under `protected`: each group, and then each crossing of two. */
   fairness?: FairnessRow[];
+  /** Under `grades`: each grade, from the safest. */
+  grades?: GradeRow[];
+  /** Under `evaluate.amount`: the expected and the real loss, of all rows and of the approved ones. */
+  losses?: Row[];
+  /** With costs under `threshold`: the profit at each approval rate. Not in a browser. */
+  profit?: Row[];
+  /** Under `evaluate.baseline`: the rows that the model and that score decide alike, and differently. Not in a browser. */
+  swaps?: Row[];
   /** Where the model does worst, the clearest first. Empty if chance explains every difference. */
   slices?: SliceRow[];
   /** The held-out rows with the highest loss, with their ids, reasons and inputs. */

@@ -5,7 +5,7 @@ import { sum } from '../../numeric/stats.js';
 import { atOnce, type Steps } from '../../numeric/steps.js';
 import { CONFIDENCE, type Interval } from '../intervals.js';
 import type { Scored } from '../metrics.js';
-import { type Figure, meanOf, shareOf, type Weighing } from '../segments.js';
+import { type Figure, meanOf, shareOf, weighingOf } from '../segments.js';
 import type { GroupedRows } from './groups.js';
 import {
   approvalsOf,
@@ -54,13 +54,6 @@ export interface Disparity {
 
 type Measured = Omit<GroupFigures, 'isReference' | 'ratio'> & { rate: Rate };
 
-function weighingOf({ weights, groups }: Scored, rows: Int32Array): Weighing {
-  return {
-    weights: weights ? takeValues(weights, rows) : new Float64Array(rows.length).fill(1),
-    groups: groups && rows.map((row) => groups[row]),
-  };
-}
-
 function measure(scored: Scored, rows: Int32Array, names: string[]): Measured {
   const { truth, predicted, scores, probabilities } = scored;
   const part = weighingOf(scored, rows);
@@ -95,13 +88,16 @@ interface Compared extends GroupedRows {
   reference: number;
   /** The groups that could have been the reference. */
   candidates: number[];
+  /** The groups that a reference which the experiment names is itself tested against. */
+  rivals: number[];
 }
 
 function comparedIn(scored: Scored): Compared[] {
   return (scored.protected ?? []).flatMap((column): Compared[] => {
     const totals = approvalsOf(column, scored);
     const candidates = column.reference === undefined ? candidatesOf(totals) : [column.reference];
-    return presentGroups(totals).length > 1 ? [{ ...column, reference: referenceOf(totals), candidates }] : [];
+    const rivals = column.reference === undefined ? [] : candidatesOf(totals);
+    return presentGroups(totals).length > 1 ? [{ ...column, reference: referenceOf(totals), candidates, rivals }] : [];
   });
 }
 
@@ -111,6 +107,7 @@ interface Cells {
   all: Measured[];
   reference?: Measured;
   candidates: Measured[];
+  rivals: Measured[];
 }
 
 function* cellsOf(scored: Scored, columns: readonly Compared[]): Steps<Cells> {
@@ -120,7 +117,7 @@ function* cellsOf(scored: Scored, columns: readonly Compared[]): Steps<Cells> {
     const cell = columns.reduce((place, { groups, codes }) => place * groups.length + codes[row], 0);
     if (!lists.get(cell)?.push(row)) lists.set(cell, [row]);
   }
-  const cells: Cells = { columns: columns.map(({ name }) => name), all: [], candidates: [] };
+  const cells: Cells = { columns: columns.map(({ name }) => name), all: [], candidates: [], rivals: [] };
   for (const [, rows] of [...lists].sort(([a], [b]) => a - b)) {
     yield;
     const [first] = rows;
@@ -129,6 +126,7 @@ function* cellsOf(scored: Scored, columns: readonly Compared[]): Steps<Cells> {
     cells.all.push(measured);
     if (columns.every(({ codes, reference }) => codes[first] === reference)) cells.reference = measured;
     if (columns.every(({ codes, candidates }) => candidates.includes(codes[first]))) cells.candidates.push(measured);
+    if (columns.length === 1 && columns[0].rivals.includes(columns[0].codes[first])) cells.rivals.push(measured);
   }
   return cells;
 }
@@ -143,7 +141,11 @@ const comparisonsIn = ({ all, candidates }: Cells): number =>
  * A small group can become the reference by luck, and its wide interval would then hide a gap between two large groups.
  * So a group is also tested against the other candidates: the highest true rate is at least theirs.
  */
-function clearlyUnder(own: Measured, { reference, candidates }: Cells, critical: number): Comparison | undefined {
+function clearlyUnder(
+  own: Measured,
+  { reference, candidates }: Pick<Cells, 'reference' | 'candidates'>,
+  critical: number,
+): Comparison | undefined {
   const scoreOf = ({ rate }: Measured): number => scoreOfRatio(own.rate, rate, LEAST_FAIR_RATIO);
   const above = candidates.filter((other) => isTestable(own) && isTestable(other) && scoreOf(other) < critical);
   const other = above.find((one) => one === reference) ?? above.sort((a, b) => scoreOf(a) - scoreOf(b)).at(0);
@@ -156,7 +158,11 @@ function judged(family: readonly Cells[], tables: number): Disparity[] {
   const figuresOf = (own: Measured, cells: Cells): GroupFigures => {
     const { rate: _, ...figures } = { ...own, isReference: own === cells.reference };
     if (!cells.reference?.approved) return { ...figures, ratio: null };
-    if (figures.isReference) return { ...figures, ratio: { value: 1, interval: null } };
+    if (figures.isReference) {
+      // A reference that the experiment names may itself be the group that fares worst.
+      const lagging = clearlyUnder(own, { candidates: cells.rivals }, critical);
+      return { ...figures, ratio: { value: 1, interval: null }, clearlyUnder: lagging };
+    }
     const { ratio } = comparisonOf(own, cells.reference);
     return {
       ...figures,

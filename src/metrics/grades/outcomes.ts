@@ -4,7 +4,7 @@ import { incompleteBeta, normalCdf } from '../../numeric/distributions.js';
 import { sum } from '../../numeric/stats.js';
 import type { Interval } from '../intervals.js';
 import type { Scored } from '../metrics.js';
-import { effectiveRows, meanOf, shareOf, type Weighing } from '../segments.js';
+import { effectiveRows, meanOf, shareOf, weighingOf } from '../segments.js';
 import { type GradeScale, gradePositions } from './scale.js';
 
 /** The chance of any false alarm, which all the tests of one report share. */
@@ -46,11 +46,6 @@ export function rowsByGrade({ scores = [], weights }: GradedScores, scale: Grade
   const positions = gradePositions(scores[1], scale);
   return scale.map((_, at) => rowsWhere(positions.length, (row) => positions[row] === at && weights?.[row] !== 0));
 }
-
-const weighingOf = ({ weights, groups }: GradedScores, rows: Int32Array): Weighing => ({
-  weights: weights ? takeValues(weights, rows) : new Float64Array(rows.length).fill(1),
-  groups: groups && rows.map((row) => groups[row]),
-});
 
 type Test = Omit<GradeOutcome, 'grade' | 'upTo' | 'rows' | 'share'>;
 

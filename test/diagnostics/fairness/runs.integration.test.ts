@@ -43,11 +43,23 @@ describe('a run with protected columns', () => {
     expect(run.metrics.impactRatio).toBe(leastOf(run));
     expect(readFileSync(outputs[0].path, 'utf8')).toContain(COLUMNS);
     expect(findingsWith(run, 'fairness.adverse-impact')).toMatchObject([{ severity: 'warning', columns: ['sex'] }]);
-    expect(findingsWith(run, 'fairness.proxy')).toMatchObject([{ columns: ['hours', 'sex'] }]);
+    expect(findingsWith(run, 'fairness.proxy')).toMatchObject([{ columns: ['hours'] }]);
     expect(readFileSync(run.report, 'utf8')).toContain('do not prove');
 
     const model = await loadModel(run.model);
     expect(await model.predict(without(later, 'sex', 'age'))).toEqual(await model.predict(later));
+  });
+
+  it('warns when the reference that the experiment names is itself approved least', async () => {
+    const run = await runOnce(lending(rows, { protected: { sex: { reference: 'female' } } }));
+    expect(run.metrics.impactRatio).toBe(1);
+    expect(findingsWith(run, 'fairness.adverse-impact')).toMatchObject([
+      {
+        message: expect.stringMatching(
+          /rows with sex = female, and .* of those with sex = male\. The ratio is 0\.[0-7]/,
+        ),
+      },
+    ]);
   });
 
   it('has no warning where the groups are alike', async () => {

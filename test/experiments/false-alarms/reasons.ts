@@ -64,7 +64,10 @@ export const TRUE_FINDINGS = {
   walmart_panel: NO_PLAN,
   wiki_views: { 'run forecast.missing-steps': 'Five days have no row.' },
 
-  'credit-scorecard': { 'run fit.high-vif': 'In the generated loans, `interest` follows from `sub_class`.' },
+  'credit-decision': {
+    'run fairness.adverse-impact': 'The generator gives the young short histories, so they are approved less often.',
+    'run fairness.proxy': 'The generator makes `credit_years` from the age, and `occupation` from the sex.',
+  },
   'forecast-daily-totals': ONLY_A_TREND,
   'forecast-flows': ONLY_A_TREND,
   'loan-default': {

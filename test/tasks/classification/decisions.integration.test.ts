@@ -242,10 +242,16 @@ it.each(['none', 'isotonic'])(
 
 it('anchors the mean probability and floors it, and says why it is not that of the rows', async () => {
   const calibration = { type: 'isotonic', rate: 0.05, floor: 0.01 };
-  const { predictions, findings } = await crossValidate(rows, inMemory({ calibration, grades: ENDS, threshold: 0.05 }));
+  const { predictions, findings, grades } = await crossValidate(
+    rows,
+    inMemory({ calibration, grades: ENDS, threshold: 0.05 }),
+  );
   const probabilities = predictions.map(({ probability }) => probability);
   expect(total(probabilities) / rows.length).toBeCloseTo(0.05, 2);
   expect(Math.min(...probabilities)).toBe(0.01);
+  expect(grades.map(({ rows }) => rows)).toEqual(
+    Object.keys(ENDS).map((name) => predictions.filter(({ grade }) => grade === name).length),
+  );
   expect(predictions.map(({ grade }) => grade)).toEqual(probabilities.map(gradeOf));
   expect(findings.map(({ code }) => code)).toEqual(
     expect.arrayContaining(['calibration.mean-off', 'calibration.grade-too-low']),
