@@ -46,6 +46,9 @@ export const grouped = (value: number | null): string =>
 /** A number of rows, or their total weight, which need not be whole. */
 export const amount = (value: number): string => (Number.isInteger(value) ? grouped(value) : rounded(value));
 
+/** In whole units from 100 up, so that totals can be added by eye. */
+export const money = (value: number): string => amount(Math.abs(value) < 100 ? value : Math.round(value));
+
 /** The column that a run's rows are weighted by. */
 export const weightOf = ({ config }: Pick<RunRecord, 'config'>): string | undefined =>
   config.weight as string | undefined;

@@ -179,7 +179,9 @@ describe('findings', () => {
 
   it('tells in the conclusion when a ratio of 1 is no good news', () => {
     const concluded = (...given) => conclusionOf(disparities(decided(...given)), undefined, []);
-    expect(concluded({ a: [500, 250], b: [500, 450] }, { reference: 'a' })).toContain('1.80');
+    expect(concluded({ a: [500, 250], b: [500, 450] }, { reference: 'a' })).toContain(
+      'at 0.56 (95% interval 0.50 to 0.61) of the rate of those with group = b',
+    );
     expect(concluded({ a: [500, 500], b: [500, 500] })).toContain('every row');
   });
 });

@@ -1,7 +1,7 @@
 // The held-out rows as the checks of money read them, and the words that those checks share.
 import type { Book } from '../../metrics/book.js';
 import type { Figure } from '../../metrics/segments.js';
-import { amount, grouped, range } from '../../report/wording.js';
+import { grouped, money, range } from '../../report/wording.js';
 import { oncePer, type ScoredRun } from '../check.js';
 import { groupsById } from '../errors/id-groups.js';
 import { firstRepeat, heldOutIds, heldOutRowCount, heldOutScores } from '../review/held-out.js';
@@ -60,9 +60,6 @@ export const basisNotes = ({ isWeighted, folds, sample }: Basis): string[] =>
 
 /** For the end of a sentence that is read without those notes. */
 export const ifEstimated = ({ sample }: Basis): string => (sample ? ' This is estimated from a sample.' : '');
-
-/** In whole units from 100 up, so that totals can be added by eye. */
-export const money = (value: number): string => amount(Math.abs(value) < 100 ? value : Math.round(value));
 
 export const signedMoney = (value: number): string => (value > 0 ? '+' : '') + money(value);
 

@@ -2,7 +2,7 @@ import { counted } from '../../core/errors.js';
 import { type Loss, lossOf } from '../../metrics/expected-loss.js';
 import { metricFinding } from '../../metrics/findings.js';
 import { sum } from '../../numeric/stats.js';
-import { percent, shareText } from '../../report/wording.js';
+import { money, percent, shareText } from '../../report/wording.js';
 import type { RunSection } from '../../runs/store/run-section.js';
 import { type ScoredRun, scoredCheck } from '../check.js';
 import { tableFrom, withInterval } from '../review/table-from.js';
@@ -15,7 +15,6 @@ import {
   hasTwoClassRows,
   INTERVAL,
   ifEstimated,
-  money,
   said,
   signedMoney,
   wholeRows,

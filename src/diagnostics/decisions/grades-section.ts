@@ -1,9 +1,9 @@
 // The report's section on rating grades.
 import type { GradeOutcome } from '../../metrics/grades/outcomes.js';
 import { gradeChart, gradeSentences, gradeTable, JEFFREYS_NOTE, probabilityRange } from '../../report/grades.js';
-import { grouped } from '../../report/wording.js';
+import { grouped, money } from '../../report/wording.js';
 import type { RunSection, RunTable } from '../../runs/store/run-section.js';
-import { type Basis, money, said } from './book.js';
+import { type Basis, said } from './book.js';
 
 /** The totals over a grade's rows that have an amount. */
 export type GradeLosses = Record<'amount' | 'expected' | 'real', number>;

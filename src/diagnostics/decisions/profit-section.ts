@@ -1,19 +1,9 @@
 // The report's section on profit.
 import { areConstant, type MistakeCosts } from '../../metrics/policy.js';
 import type { ProfitInUse, ProfitPoint } from '../../metrics/profit.js';
-import { costText, percent } from '../../report/wording.js';
+import { costText, money, percent } from '../../report/wording.js';
 import type { RunChart, RunSection, RunTable } from '../../runs/store/run-section.js';
-import {
-  type Basis,
-  basisNotes,
-  figureText,
-  INTERVAL,
-  ifEstimated,
-  money,
-  said,
-  signedMoney,
-  wholeRows,
-} from './book.js';
+import { type Basis, basisNotes, figureText, INTERVAL, ifEstimated, said, signedMoney, wholeRows } from './book.js';
 
 export interface Profit {
   basis: Basis;

@@ -2,19 +2,9 @@
 import { counted } from '../../core/errors.js';
 import type { Figure } from '../../metrics/segments.js';
 import type { SwapSet, Swaps } from '../../metrics/swaps.js';
-import { bareGap, capitalised, grouped, percent, range, signedGap } from '../../report/wording.js';
+import { bareGap, capitalised, grouped, money, percent, range, signedGap } from '../../report/wording.js';
 import type { RunChart, RunSection, RunTable } from '../../runs/store/run-section.js';
-import {
-  type Basis,
-  basisNotes,
-  figureText,
-  INTERVAL,
-  ifEstimated,
-  money,
-  said,
-  signedMoney,
-  wholeRows,
-} from './book.js';
+import { type Basis, basisNotes, figureText, INTERVAL, ifEstimated, said, signedMoney, wholeRows } from './book.js';
 
 export interface SwapLine extends Omit<SwapSet, 'members'> {
   bads: number;
@@ -56,7 +46,14 @@ function effectsOf({ badRateChange: change, profit }: SwapResult): string[] {
 
 function tableOf({ basis: { isWeighted }, lines, amount, profit }: SwapResult): RunTable {
   return {
-    columns: said('Set', 'Rows', isWeighted && 'Weight', 'Bad rate', amount?.column, profit && 'Profit if approved'),
+    columns: said(
+      'Set',
+      'Rows',
+      isWeighted && 'Weight',
+      'Bad rate',
+      amount && `Total of ${amount.column}`,
+      profit && 'Profit if approved',
+    ),
     rows: lines.map((line) => [
       capitalised(line.name),
       wholeRows(line.rows),

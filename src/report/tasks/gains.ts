@@ -6,7 +6,7 @@ import type { Review } from '../../runs/store/review.js';
 import { xyChart } from '../charts.js';
 import { colour } from '../figure.js';
 import { type Content, type Html, html, meter, note, panel, panels, section, table, withCode } from '../html.js';
-import { amount, grouped, percent, rounded } from '../wording.js';
+import { amount, grouped, money, percent, rounded } from '../wording.js';
 import { pointsTexts, tellingApart, thresholdTexts } from './cut-off-values.js';
 import { sizeCells, sizeHeadings, termsOf, type Words } from './words.js';
 
@@ -118,7 +118,7 @@ function cutOffPanel(cutOffs: readonly CutOff[], words: Words, inUse: string | u
   const least = Math.min(...cutOffs.map((cut) => cut.cost ?? 0));
   const [thresholds, ofPoints] = [thresholdTexts(cutOffs), points === undefined ? undefined : pointsTexts(cutOffs)];
   const priced = (cut: CutOff): Html =>
-    cut.cost === least ? html`<mark>${amount(least)}</mark>` : html`${amount(cut.cost ?? 0)}`;
+    cut.cost === least ? html`<mark>${money(least)}</mark>` : html`${money(cut.cost ?? 0)}`;
   const columns: Column[] = [
     ...(ofPoints ? [['Points from', (_, at) => ofPoints[at]] satisfies Column] : []),
     [words.takesThreshold ? 'Threshold' : 'Score above', (_, at) => thresholds[at]],
