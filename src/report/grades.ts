@@ -5,7 +5,7 @@ import { gradeNames } from '../model/predict/grade-findings.js';
 import { rateText } from '../model/predict/mean-off.js';
 import { sum } from '../numeric/stats.js';
 import type { RunChart, RunTable } from '../runs/store/run-section.js';
-import { capitalised, grouped, percent, range } from './wording.js';
+import { capitalised, grouped, percent, pValueText, range } from './wording.js';
 
 export const JEFFREYS_NOTE =
   'The p-value is that of the one-sided Jeffreys test: a small one means that the grade went bad more often than predicted. Of 20 sound grades, about one is under 0.05 by chance. So a grade is marked only if its p-value is under 0.01 divided by the number of grades, its real odds are a fifth above the predicted ones, and it has at least three bads. The test takes defaults to be independent, so a bad year can fail a sound scale.';
@@ -15,8 +15,6 @@ const endText = (probability: number): string => `${Number((100 * probability).t
 
 export const probabilityRange = (grades: readonly { upTo: number }[], at: number): string =>
   at > 0 && at === grades.length - 1 ? `above ${endText(grades[at - 1].upTo)}` : `up to ${endText(grades[at].upTo)}`;
-
-const pText = (pValue: number): string => (pValue < 0.001 ? '<0.001' : pValue > 0.999 ? '>0.999' : pValue.toFixed(3));
 
 /** Columns that say nothing of these rows are left out. */
 export function gradeTable(outcomes: readonly GradeOutcome[]): RunTable {
@@ -31,7 +29,7 @@ export function gradeTable(outcomes: readonly GradeOutcome[]): RunTable {
     ['Predicted', ({ predicted }) => predicted !== null && rateText(predicted)],
     ['Bad rate', ({ actual }) => actual !== null && rateText(actual)],
     ['95% interval', ({ interval }) => interval && range(interval, rateText)],
-    ['p-value', ({ pValue }) => pValue !== null && pText(pValue)],
+    ['p-value', ({ pValue }) => pValue !== null && pValueText(pValue)],
     ['Test', (one) => marked.includes(one) && 'riskier than predicted'],
   ];
   const columns = all.filter(([, cell]) => outcomes.some(cell));

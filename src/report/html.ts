@@ -129,8 +129,8 @@ export function table(
     const { cells } = formatColumn(
       rows.map(({ [position]: cell = null }) => (cell instanceof Html ? firstLine(cell) : cell)),
     );
-    // So does a share such as "<0.1%".
-    return { cells, numeric: formatColumn(cells.map((cell) => cell.replace(/^[<>&](?=[\d.]+%$)/, ''))).numeric };
+    // So does a bound such as "<0.1%" or "<0.001".
+    return { cells, numeric: formatColumn(cells.map((cell) => cell.replace(/^[<>&](?=[\d.]+%?$)/, ''))).numeric };
   });
   const textAt = (line: number, position: number): string => {
     const cell = rows[line][position];

@@ -1,6 +1,7 @@
 import { stringify } from 'yaml';
 import { counted } from '../core/errors.js';
 import type { LearnedTable } from '../core/stage/declaration.js';
+import type { Cell } from '../core/table/table.js';
 import { isRanked, measurementOf } from '../core/task.js';
 import { customOf, headlineMetrics, METRICS, type Metrics } from '../metrics/metrics.js';
 import type { Intervals } from '../runs/compare/intervals.js';
@@ -19,6 +20,7 @@ import {
   metricMeaning,
   metricText,
   metricUnit,
+  pValueText,
   range,
 } from './wording.js';
 
@@ -73,6 +75,19 @@ export function rowsSection(record: RunRecord, { rowCounts, rowPanels }: TaskRep
   );
 }
 
+/** Leaves out a column of remarks that has none, and rounds p-values, of which the smallest underflow to 0. */
+function tidied(learned: LearnedTable): LearnedTable {
+  const { columns, rows } = learned;
+  const shown = [...columns.keys()].filter((at) => at === 0 || rows.some((row) => row[at] !== ''));
+  const cellOf = (cell: Cell, at: number): Cell =>
+    columns[at] === 'p-value' && typeof cell === 'number' && cell >= 0 ? pValueText(cell) : cell;
+  return {
+    ...learned,
+    columns: shown.map((at) => columns[at]),
+    rows: rows.map((row) => shown.map((at) => cellOf(row[at], at))),
+  };
+}
+
 function learnedPanel({ title, note: remark, chart, columns, rows }: LearnedTable): Content {
   const bars = rows
     .flatMap(([name, value]) => (typeof value === 'number' ? { name: String(name), value } : []))
@@ -93,7 +108,7 @@ function learnedPanel({ title, note: remark, chart, columns, rows }: LearnedTabl
 
 export function learnedSection({ learned }: RunDetails): Content {
   const chartsFirst = learned.toSorted((a, b) => Number(!a.chart) - Number(!b.chart));
-  return section('What it learned', panels(chartsFirst.map(learnedPanel)));
+  return section('What it learned', panels(chartsFirst.map(tidied).map(learnedPanel)));
 }
 
 /** The line that explains a metric: the task's own, unless the metric is the user's. */

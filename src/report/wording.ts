@@ -92,6 +92,9 @@ export function valueText(value: number | null | undefined, unit?: MetricUnit): 
   return `${(size > 99.9 && size < 100 ? Math.trunc(hundredths * 10) / 10 : hundredths).toFixed(1)}%`;
 }
 
+export const pValueText = (pValue: number): string =>
+  pValue < 0.001 ? '<0.001' : pValue > 0.999 ? '>0.999' : pValue.toFixed(3);
+
 /** A difference between two values. Between percentages it is in points, so that it is not taken for a relative change. */
 export const gapText = (gap: number, unit?: MetricUnit): string =>
   unit === 'percent' ? valueText(gap, unit).replace('%', ' points') : valueText(gap, unit);
