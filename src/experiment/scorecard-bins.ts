@@ -1,6 +1,6 @@
 // An estimator sees only weights of evidence. This file settles what a fitted scorecard needs its bins for.
 import { type Notes, raise } from '../core/context.js';
-import { listOf } from '../core/errors.js';
+import { counted, listOf } from '../core/errors.js';
 import type { Pipeline } from '../core/stage/fitted.js';
 import { narrowed } from '../estimators/scorecard/state.js';
 import { featureFinding } from '../features/findings.js';
@@ -42,9 +42,10 @@ function oneClassBinIn(column: BinnedColumn, pointsPerWoe: number): OneClassBin[
   const [low, high] = rangeOf(mixed);
   const gapOf = ({ woe }: WoeBin): number => Math.max(woe - high, low - woe);
   const [bin] = bins.toSorted((a, b) => gapOf(b) - gapOf(a));
-  if (gapOf(bin) <= Math.max(high - low, Math.LN2)) return [];
+  const points = Math.round(gapOf(bin) * pointsPerWoe);
+  if (points === 0 || gapOf(bin) <= Math.max(high - low, Math.LN2)) return [];
   const [lacking, side, nearest] = bin.bads ? ['goods', 'fewer', mixed[0]] : ['bads', 'more', mixed[mixed.length - 1]];
-  const sentence = `The bin ${bin.label} of "${column.name}" has no ${lacking}, and gets ${(gapOf(bin) * pointsPerWoe).toFixed(0)} points ${side} than any bin with both classes.`;
+  const sentence = `The bin ${bin.label} of "${column.name}" has no ${lacking}, and gets ${counted(points, 'point')} ${side} than any bin with both classes.`;
   const isClear = !column.bins.includes(bin) || standsOut(bin, together([bin, nearest]), 1, bins.length, LEVEL);
   return [{ column: column.name, sentence, isClear }];
 }

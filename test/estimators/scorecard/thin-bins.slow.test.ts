@@ -49,6 +49,12 @@ it('warns of a bin with no goods too', async () => {
   expect(findingOf(run, 'fit.one-class-bin')?.columns).toEqual(['months']);
 });
 
+it('says nothing of such a bin in a column that gives next to no points', async () => {
+  const model = { type: 'scorecard', regParam: 1000 };
+  const run = await runOnce(credit(withOddValue(null, 0), { ignore: [], split: 'none', model }));
+  expect(findingOf(run, 'fit.one-class-bin')).toBeUndefined();
+});
+
 it('says that the columns are too many for the rows, and suspects no leak', async () => {
   const random = createRandom(2);
   const noise = () => Object.fromEntries(Array.from({ length: 60 }, (_, at) => [`x${at}`, random.below(9)]));
