@@ -16,7 +16,7 @@ import { defaultSteps } from '../../features/completion.js';
 import { mapMoney, moneyNamesOf } from '../../metrics/policy.js';
 import { parseMoment } from '../../prep/moment.js';
 import { eachAlone } from './members.js';
-import { labelAsMoney, pathOfMoney } from './money.js';
+import { checkMoneyRoles, labelAsMoney, pathOfMoney } from './money.js';
 import { protectedColumnsOf, protectedIsNoFeature } from './protected.js';
 import { trainConditionSql } from './train-condition.js';
 
@@ -146,6 +146,7 @@ export function supervisedColumns(run: RunContext): SupervisedColumns {
     Object.hasOwn(run.roles?.snapshots?.labels ?? {}, name),
   );
   const [id, money] = [idColumns(run), moneyColumnsOf(run)];
+  checkMoneyRoles({ money, id, weight, weightsAreCounts });
   const guarded = protectedColumnsOf(run, { label, id, offset, money });
   const reserved = [...otherLabels, weight, offset, splitBy, ...(guarded ?? []).map(({ column }) => column)].filter(
     (column) => column !== undefined,

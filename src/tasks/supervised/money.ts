@@ -2,15 +2,36 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, type KeyPath } from '../../core/errors.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
+import type { SupervisedColumns } from '../../experiment/labelled.js';
 import type { Money } from '../../metrics/policy.js';
 import type { PipelineBody } from '../../model/file/data.js';
 import { costRule, type OddMoney, reportOddAmounts } from '../../model/predict/money.js';
+
+type Roles = Pick<SupervisedColumns, 'money' | 'id' | 'weight' | 'weightsAreCounts'>;
 
 export const labelAsMoney = ({ name }: ColumnSchema, part: keyof Money): AssayError =>
   new AssayError('INVALID_EXPERIMENT', `"${name}" is the label, so it is not known when a row is decided.`, {
     path: pathOfMoney(part),
     hint: 'Name a column of money, such as the amount of the loan.',
   });
+
+/** Refuses a column of money that has another role, under which its figures would be wrong. */
+export function checkMoneyRoles({ money = {}, id, weight, weightsAreCounts }: Roles): void {
+  for (const [part, column] of Object.entries(money)) {
+    const refusal = (message: string, hint: string): AssayError =>
+      new AssayError('INVALID_EXPERIMENT', `"${column.name}" is also ${message}`, {
+        path: pathOfMoney(part as keyof Money),
+        hint,
+      });
+    if (weightsAreCounts && column === weight)
+      throw refusal(
+        'the weight, so every total of money would count it twice.',
+        'Remove `weight`, which says how many rows each row stands for. Costs and losses already count each row by its money.',
+      );
+    if (id.includes(column))
+      throw refusal('in the id, whose values are names and not numbers.', 'Take it out of `id`.');
+  }
+}
 
 export const pathOfMoney = (part: keyof Money): KeyPath =>
   part === 'amount' ? ['evaluate', part] : ['threshold', 'cost', part];
