@@ -10,6 +10,7 @@ import type { OpenRowModel } from '../file/open.js';
 import { DriftMonitor } from './drift.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { nothingToKeep } from './keep.js';
+import { refuseOddCosts } from './money.js';
 import { rangeMonitorOf } from './range.js';
 import { tableForModel } from './rows.js';
 
@@ -73,6 +74,7 @@ export function directPredictor(
     for (let start = 0; start < rowCount; start += size) {
       if (start > 0) yield;
       const batch = batchOf(features, start, Math.min(rowCount, start + size));
+      refuseOddCosts(model.body, batch, start);
       const { columns: scores, predicted } = yield* stepsOf(score, [batch, notes]);
       ranges.watch(batch, predicted);
       if (start === 0 && keep.length) refuseRepeatedNames([...[...new Set(keep)].map((name) => ({ name })), ...scores]);

@@ -17,6 +17,7 @@ import { givenTable } from './given-table.js';
 import { intervalsOf, withIntervals } from './intervals.js';
 import { droppedByPrep, keeping, nothingToKeep } from './keep.js';
 import { LabelCheck } from './label-check.js';
+import { refuseOddCosts } from './money.js';
 import { rangeMonitorOf } from './range.js';
 import { changedRowCount, missingIds, unknownRowOrder } from './row-findings.js';
 import { finished } from './rows.js';
@@ -89,6 +90,7 @@ async function scoreReplayed(
       const { rowCount } = batch;
       const named = (name: string): Column => batch.columns[names.indexOf(name)];
       const features = { rowCount, columns: batch.columns.slice(0, body.columns.length) };
+      refuseOddCosts(body, features, done);
       const scores = await finished(stepsOf(model.score, [features, context]), batch, context.signal);
       drift.watch(features, context, total);
       ranges.watch(features, scores.predicted);

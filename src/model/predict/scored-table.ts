@@ -10,6 +10,7 @@ import { poolScored } from '../../metrics/folds.js';
 import type { Scored } from '../../metrics/metrics.js';
 import type { OpenRowModel } from '../file/open.js';
 import { availableColumns, type ReplayRequest, withReplay } from '../replay/replay.js';
+import { refuseOddCosts } from './money.js';
 import { rangeMonitorOf } from './range.js';
 import type { TrainingOverlap } from './training-overlap.js';
 
@@ -79,6 +80,7 @@ export async function scoreTable(
     for await (const batch of session.stream(`SELECT ${features.map(duckName).join(', ')} ${from}`)) {
       throwIfAborted(context.signal);
       context.progress('predicting', side && rowCount / side.rowCount);
+      refuseOddCosts(model.body, batch, rowCount);
       const { predicted, scores, probabilities, money } = model.score(batch, context);
       parts.push({ truth: new Float64Array(), predicted, scores, probabilities, money });
       ranges.watch(batch, predicted);

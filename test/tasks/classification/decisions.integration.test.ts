@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -103,6 +103,14 @@ describe('a model with costs by row, grades and an amount', () => {
     ['is negative', [{ ...fresh[0], exposure: -5 }], /"exposure" must be a number of 0 or more.*-5/],
   ])('refuses a row whose cost %s', async (_, given, message) => {
     await expect(model.predict(given)).rejects.toThrow(message);
+  });
+
+  it('names the row whose cost is blank, among rows in memory and in a file', async () => {
+    const given = fresh.slice(0, 50).map((row, at) => (at === 41 ? { ...row, margin: null } : row));
+    const file = join(dir, 'blank.csv');
+    writeFileSync(file, csvOf(given));
+    await expect(model.predict(given)).rejects.toThrow('Row 42 has a blank');
+    await expect(evaluateModel(run.model, file, { dir })).rejects.toThrow('Row 42 has a blank');
   });
 
   it('is saved in a format that an earlier release refuses, and says what it does', async () => {
