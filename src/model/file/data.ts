@@ -4,6 +4,7 @@ import type { StepConfig } from '../../core/stage/declaration.js';
 import type { Pipeline } from '../../core/stage/fitted.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
 import type { FileSource } from '../../data/options.js';
+import type { ValueRange } from '../../metrics/value-range.js';
 import type { ColumnProfile } from '../predict/drift.js';
 import type { ModelTraits, RowTraits } from '../traits.js';
 
@@ -15,6 +16,8 @@ export interface PipelineBody {
   columns: ColumnSchema[];
   /** Those of `columns` that only the decision reads, such as a cost. New data may lack one that is `optional`. */
   decisionColumns?: string[];
+  /** The ranges that `decisionColumns` had in training. */
+  decisionRanges?: Record<string, ValueRange>;
   pipeline: Pipeline;
   profile: ColumnProfile[];
   /** For each column, the text to give as its reason. */

@@ -26,7 +26,7 @@ export const SHAPES = {
   fitted,
   pipeline,
   range,
-  rowBody: { columns: z.array(column), pipeline, profile },
+  rowBody: { columns: z.array(column), pipeline, profile, decisionRanges: z.record(z.string(), range).optional() },
 };
 
 /** `ModelContent`, apart from what is in its body. */

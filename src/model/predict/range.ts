@@ -94,9 +94,14 @@ function inputGuard({ name, type }: ColumnSchema, range: ValueRange, ages?: numb
   };
 }
 
-export function inputGuards({ columns, profile }: Pick<PipelineBody, 'columns' | 'profile'>): Guard[] {
+export function inputGuards({
+  columns,
+  profile,
+  decisionRanges = {},
+}: Pick<PipelineBody, 'columns' | 'profile' | 'decisionRanges'>): Guard[] {
   const schemas = new Map(columns.map((column) => [column.name, column]));
-  return profile.flatMap((one) => {
+  const ofMoney = Object.entries(decisionRanges).map(([name, range]) => ({ name, range, ages: undefined }));
+  return [...profile, ...ofMoney].flatMap((one) => {
     const column = schemas.get(one.name);
     return column && one.range ? inputGuard(column, one.range, one.ages) : [];
   });

@@ -2,9 +2,13 @@
 import type { Notes } from '../../core/context.js';
 import { AssayError, counted, type KeyPath } from '../../core/errors.js';
 import type { ColumnSchema } from '../../core/table/columns.js';
+import { spreadRows } from '../../core/table/table.js';
 import type { SupervisedColumns } from '../../experiment/labelled.js';
+import type { RowSet } from '../../experiment/row-set.js';
 import type { Money } from '../../metrics/policy.js';
+import { extentAmong, rangeOf } from '../../metrics/value-range.js';
 import type { PipelineBody } from '../../model/file/data.js';
+import { MAX_ROWS } from '../../model/predict/drift.js';
 import { costRule, type OddMoney, reportOddAmounts } from '../../model/predict/money.js';
 
 type Roles = Pick<SupervisedColumns, 'money' | 'id' | 'weight' | 'weightsAreCounts'>;
@@ -63,4 +67,21 @@ export function withMoneyColumns(
     return needed.includes(column) ? schema : { ...schema, optional: true as const };
   });
   return { columns: [...read, ...marked], decisionColumns: further.map(({ name }) => name) };
+}
+
+/** A cost in other units changes every decision, so it is guarded as a feature is. One that never varied has no range to go by. */
+export async function moneyRangesOf(
+  { unfiltered }: RowSet,
+  money: Money<ColumnSchema>,
+  names: readonly string[],
+): Promise<PipelineBody['decisionRanges']> {
+  const { data, rows } = await unfiltered.sample();
+  const ranges = Object.entries(money).flatMap(([part, { name }]) => {
+    const values = data.money?.[part as keyof Money];
+    if (!values || !names.includes(name)) return [];
+    const sample = Float64Array.from(spreadRows(rows.length, MAX_ROWS), (at) => values[rows[at]]);
+    const range = rangeOf(sample, extentAmong(values, rows));
+    return range && range.min < range.max ? [[name, range]] : [];
+  });
+  return Object.fromEntries(ranges);
 }

@@ -24,7 +24,7 @@ import { checkColumns, featuresOf, modelOf, splitOf, supervisedColumns } from '.
 import { checkDiagnose } from './diagnose.js';
 import { permutationImportance } from './importance.js';
 import { labelRangeOf } from './limits.js';
-import { withMoneyColumns } from './money.js';
+import { moneyRangesOf, withMoneyColumns } from './money.js';
 import { detailsOf } from './outcome.js';
 import { describeSplit } from './partition.js';
 import { checkRule, intervalsToSave } from './rule.js';
@@ -62,8 +62,10 @@ async function bodyOf(
   const columns = columnsRead(pipeline, [...features, ...(offset ? [offset] : [])], run.experiment.registry);
   const profiles = await run.shared(['profile', rows.key], async () => withAgeing(run, await rows.profile()));
   const profile = profiles.filter(({ name }) => columns.some((column) => column.name === name));
+  const read = withMoneyColumns(columns, money);
   const common = {
-    ...withMoneyColumns(columns, money),
+    ...read,
+    ...(money && read.decisionColumns && { decisionRanges: await moneyRangesOf(rows, money, read.decisionColumns) }),
     label,
     pipeline,
     profile,

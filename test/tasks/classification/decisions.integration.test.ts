@@ -105,6 +105,17 @@ describe('a model with costs by row, grades and an amount', () => {
     await expect(model.predict(given)).rejects.toThrow(message);
   });
 
+  it('doubts a cost in other units, though it is no feature', async () => {
+    const doubted = async (factor) => {
+      const found = [];
+      const given = fresh.slice(0, 50).map((row) => ({ ...row, exposure: factor * row.exposure }));
+      await model.predict(given, { onFinding: (finding) => found.push(finding) });
+      return found.filter(({ code }) => code === 'range.far-outside');
+    };
+    expect(await doubted(1)).toEqual([]);
+    expect(await doubted(100)).toMatchObject([{ columns: ['exposure'], severity: 'serious' }]);
+  });
+
   it('names the row whose cost is blank, among rows in memory and in a file', async () => {
     const given = fresh.slice(0, 50).map((row, at) => (at === 41 ? { ...row, margin: null } : row));
     const file = join(dir, 'blank.csv');
