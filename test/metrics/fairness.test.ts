@@ -4,7 +4,7 @@ import { conclusionOf } from '../../src/diagnostics/fairness/conclusion.js';
 import { impactFindings, setBySmallGroup, unmeasured } from '../../src/diagnostics/fairness/impact-findings.js';
 import { metrics } from '../../src/index.js';
 import { Bootstrap } from '../../src/metrics/bootstrap.js';
-import { disparitiesOf } from '../../src/metrics/fairness/disparity.js';
+import { disparitiesOf, withEndsOfLeast } from '../../src/metrics/fairness/disparity.js';
 import { approvalTotals } from '../../src/metrics/fairness/impact.js';
 import { pooledImpact } from '../../src/metrics/fairness/over-folds.js';
 import { proxiesOf } from '../../src/metrics/fairness/proxies.js';
@@ -284,4 +284,15 @@ describe('metrics.impactRatio', () => {
   ])('throws %s for %j, %j and %j', (code, ...given) => {
     expect(() => metrics.impactRatio(...given)).toThrow(expect.objectContaining({ code }));
   });
+});
+
+it('is not sure of a ratio of 1 because a small group was approved in full', () => {
+  const scored = {
+    truth: new Float64Array(12),
+    predicted: new Float64Array(12).fill(1, 11),
+    protected: [groupedRows('sex', [...'ffffffmmmmmm'], { reference: 'm' })],
+  };
+  const { low } = ratioInterval({ value: 1, trials: 6 }, { value: 5 / 6, trials: 6 });
+  expect(low).toBeLessThan(0.8);
+  expect(withEndsOfLeast({ low: 1, high: 1 }, scored).low).toBeCloseTo(low, 9);
 });

@@ -191,8 +191,10 @@ export function* disparitiesOf(scored: Scored, tables = 1): Steps<Disparity[]> {
 /**
  * Luck lowers the least of several ratios, and a bootstrap lowers it again, so its interval ends too low where groups are
  * alike. This raises that end to the least of the ratios' simultaneous upper limits.
+ * A group that is approved in full is so in every resample, which can leave the lower end at 1. That end is then the
+ * least of the ratios' lower limits.
  */
-export function withUpperEndOfLeast({ low, high }: Interval, scored: Scored): Interval {
+export function withEndsOfLeast({ low, high }: Interval, scored: Scored): Interval {
   const pairs = comparedIn(scored).flatMap((column) => {
     const { all, candidates } = atOnce(cellsOf(scored, [column]));
     return all.flatMap((own) =>
@@ -203,5 +205,6 @@ export function withUpperEndOfLeast({ low, high }: Interval, scored: Scored): In
   const count = pairs.filter(([own, other]) => own.rate.value <= other.rate.value).length;
   const critical = -normalQuantile((1 - CONFIDENCE) / 2 / Math.max(1, count));
   const least = Math.min(...pairs.map(([own, other]) => ratioInterval(own.rate, other.rate, critical).high));
-  return { low, high: Math.max(high, least) };
+  const lows = low < 1 ? [] : pairs.map(([own, other]) => ratioInterval(own.rate, other.rate).low);
+  return { low: Math.min(low, ...lows), high: Math.max(high, least) };
 }

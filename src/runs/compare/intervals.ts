@@ -2,7 +2,7 @@ import { fingerprint } from '../../core/codec.js';
 import { measurementOf } from '../../core/task.js';
 import { parseDay } from '../../forecasting/series/series.js';
 import { Bootstrap } from '../../metrics/bootstrap.js';
-import { withUpperEndOfLeast } from '../../metrics/fairness/disparity.js';
+import { withEndsOfLeast } from '../../metrics/fairness/disparity.js';
 import { correctedInterval, type Interval, percentileInterval, unanimousInterval } from '../../metrics/intervals.js';
 import type { MetricTraits } from '../../metrics/metric.js';
 import { customOf, METRICS, metricNamed, type Scored, withoutWeightless } from '../../metrics/metrics.js';
@@ -130,7 +130,7 @@ export const estimate = stepwise(function* (
     const trials = edge !== undefined && draws && builtIn?.trials?.(countedTotals(heldOut, policyOf(run.config)));
     const plain = edge !== undefined && trials ? unanimousInterval(edge, trials) : intervalOf(spread);
     const interval =
-      plain && heldOut && bootstrap && builtIn === METRICS.impactRatio ? withUpperEndOfLeast(plain, heldOut) : plain;
+      plain && heldOut && bootstrap && builtIn === METRICS.impactRatio ? withEndsOfLeast(plain, heldOut) : plain;
     estimates.spreads[metric] = spread;
     // Rounding must not leave the metric just outside its own interval.
     estimates.intervals[metric] =
