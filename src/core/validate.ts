@@ -133,7 +133,7 @@ function wording(issue: Issue): string {
   const got = shown(issue.input);
   if (issue.code === 'invalid_type') return `Expected ${PLAIN_TYPES[issue.expected] ?? issue.expected}, got ${got}.`;
   if (issue.code === 'invalid_value' || issue.code === 'invalid_union') return `${got} is not allowed here.`;
-  return issue.code === 'custom' ? issue.message : `${issue.message}; got ${got}.`;
+  return issue.code === 'custom' ? issue.message : `${issue.message.replace(/\.$/, '')}; got ${got}.`;
 }
 
 function hintFor(issue: Issue): string | undefined {

@@ -76,6 +76,7 @@ export function warnOfConfusion(
   matrix: readonly (readonly number[])[],
   classes: readonly string[],
   notes: Notes,
+  { costs }: Policy = {},
 ): void {
   const occurring = classes.filter((_, k) => sum(matrix[k]) > 0);
   const called = classes.filter((_, k) => matrix.some((counts) => counts[k] > 0));
@@ -93,12 +94,12 @@ export function warnOfConfusion(
   }
   if (called.length === 1) {
     const lost = classes.length === 2 && called[0] === classes[0] ? ', so precision is undefined' : '';
+    const advice = costs
+      ? 'By the costs under `threshold`, that is the cheaper answer for every row. Check the costs, their units, and which class is positive.'
+      : 'Try sampling, or a threshold such as "threshold: f1".';
     raise(
       notes,
-      metricFinding(
-        'fit.class-never-predicted',
-        `The model predicts only one class, "${called[0]}"${lost}. Try sampling, or a threshold such as "threshold: f1".`,
-      ),
+      metricFinding('fit.class-never-predicted', `The model predicts only one class, "${called[0]}"${lost}. ${advice}`),
     );
   } else if (classes.length > 2 && occurring.some((name) => !called.includes(name))) {
     const missed = occurring.filter((name) => !called.includes(name));
@@ -119,7 +120,7 @@ export function classificationMetrics(
   policy: Policy = {},
 ): Metrics {
   const confusion = confusionMatrix(scored, classes.length);
-  warnOfConfusion(confusion, classes, notes);
+  warnOfConfusion(confusion, classes, notes, policy);
   return metricsOfTotals('classification', {
     ...totalsOfConfusion(confusion),
     ...scoreTotals(scored, policy.top),

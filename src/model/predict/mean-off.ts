@@ -26,7 +26,9 @@ function aimsAtQuantile({ model, metric }: JudgedModel['settings']): boolean {
 function adviceFor({ of, predicted, actual }: MeanGap, { settings, classes }: JudgedModel, areLater: boolean): string {
   const { model, sampling, calibration = 'none', split, prep } = settings;
   const { floor } = Object(calibration);
-  if (predicted > actual && floor > actual / 2) return '`calibration.floor` raises the mean.';
+  // A floor adds no more than itself to the mean, so a low one cannot explain a wide gap.
+  if (predicted > actual && floor > Math.max(actual, predicted - actual) / 2)
+    return '`calibration.floor` raises the mean.';
   const calibrate =
     classes?.length === 2 && calibration === 'none'
       ? 'Add `calibration: platt` before you read the probabilities as risks.'

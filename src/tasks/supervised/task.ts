@@ -100,6 +100,7 @@ function requireReviewable({ experiment: { settings } }: RunContext, classes: re
   if (settings.evaluate && !isOnlyAmount && settings.split?.type === 'none')
     throw new AssayError('INVALID_EXPERIMENT', 'evaluate needs held-out rows, and the split is "none".', {
       path: ['evaluate'],
+      hint: 'Remove it, or keep only its `amount`, which gives the predictions an expected loss.',
     });
   if (settings.evaluate?.baseline !== undefined && classes && classes.length > 2) {
     throw new AssayError(

@@ -12,6 +12,7 @@ import {
   monitorModel,
   runExperiment,
 } from '../../../src/index.js';
+import { meanOff } from '../../../src/model/predict/mean-off.js';
 import { credit, outputOf, runOnce, total } from '../../support/credit.js';
 import { DECIDING, deciding, decisionFor, ENDS, gradeOf, pricedBorrowers } from '../../support/decisions.js';
 import { codesOf, findingsWith } from '../../support/findings.js';
@@ -305,11 +306,28 @@ it('calls it serious when a cost is the loss that was really suffered, or when a
   ).toMatchObject([{ severity: 'serious' }]);
 });
 
+it('points to the costs, and not to sampling, when they give every row one answer', async () => {
+  const threshold = { cost: { falsePositive: 0.001, falseNegative: 'exposure' } };
+  const model = await fit(rows.slice(0, 300), inMemory({ threshold, split: { type: 'holdout' } }));
+  expect(findingsWith(model, 'fit.class-never-predicted')[0].message).toContain('Check the costs');
+});
+
+it('blames a floor only for a gap that it can explain', () => {
+  const said = (floor) =>
+    meanOff(
+      { of: 1, predicted: 0.1, actual: 0 },
+      { label: 'bad', classes: ['0', '1'], settings: { calibration: { floor } } },
+      'these rows',
+    ).message;
+  expect(said(0.08)).toContain('calibration.floor');
+  expect(said(0.0003)).toContain('too young');
+});
+
 const byRow = (falseNegative) => ({ threshold: { cost: { falsePositive: 1, falseNegative } } });
 
 it.each([
   [{ grades: { A: 0.1, B: 0.5 } }, 'must end at 1'],
-  [{ grades: { A: 1, B: 5, C: 100 } }, 'write 5% as 0.05'],
+  [{ grades: { A: 1, B: 5, C: 100 } }, 'write 5% as 0.05; got 5.'],
   [{ grades: { A: 0.1, B: 0.1, C: 1 } }, 'same probability'],
   [{ grades: 1 }, '>=2'],
   [{ grades: 3, model: 'linear-svm' }, 'needs probabilities'],

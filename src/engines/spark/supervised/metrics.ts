@@ -100,8 +100,8 @@ async function classify(data: Labelled, fit: Fit, scored: ScoredView, notes: Not
   for (const { label, predicted, n } of cells) confusion[Number(label)][Number(predicted)] = Number(n);
   const total = (name: string): number => sum(cells.map((cell) => Number(cell[name])));
   const losses = probabilities ? { logarithmic: total('logarithmic'), squared: total('squared') } : undefined;
-  warnOfConfusion(confusion, data.classes ?? [], notes);
   const { settings } = data.run.experiment;
+  warnOfConfusion(confusion, data.classes ?? [], notes, policyOf(settings));
   const { top } = policyOf(settings);
   const totals = {
     ...totalsOfConfusion(confusion),
