@@ -19,6 +19,7 @@ import type { Scored } from '../../metrics/metrics.js';
 import type { OpenLabelledModel } from '../../model/file/open.js';
 import { DriftMonitor } from '../../model/predict/drift.js';
 import { reportUnusableLabels } from '../../model/predict/label-check.js';
+import { refuseOddCosts } from '../../model/predict/money.js';
 import { rangeMonitorOf } from '../../model/predict/range.js';
 import { missingIds } from '../../model/predict/row-findings.js';
 import { callInTurns } from '../../numeric/steps.js';
@@ -79,8 +80,10 @@ export function labelledRowsOf(model: OpenLabelledModel, test: TestRows, context
     'row',
     Float64Array.from(rows, (row) => row + 1),
   );
+  const features = rows.length === truth.length ? test.features : takeRows(test.features, rows);
+  refuseOddCosts(model.body, features, (row) => rows[row]);
   return {
-    features: rows.length === truth.length ? test.features : takeRows(test.features, rows),
+    features,
     label: takeColumn(test.label, rows),
     columns,
     id: hasId ? model.id.map((column) => columns.get(column) as Column) : [positions],

@@ -74,7 +74,7 @@ export function directPredictor(
     for (let start = 0; start < rowCount; start += size) {
       if (start > 0) yield;
       const batch = batchOf(features, start, Math.min(rowCount, start + size));
-      refuseOddCosts(model.body, batch, start);
+      refuseOddCosts(model.body, batch, (row) => start + row);
       const { columns: scores, predicted } = yield* stepsOf(score, [batch, notes]);
       ranges.watch(batch, predicted);
       if (start === 0 && keep.length) refuseRepeatedNames([...[...new Set(keep)].map((name) => ({ name })), ...scores]);

@@ -14,15 +14,15 @@ export interface OddMoney {
 
 export const costRule = (name: string): string => `The cost "${name}" must be a number of 0 or more in every row.`;
 
-/** Names the first row that cannot be decided. The table holds the model's columns, and `before` rows came before it. */
-export function refuseOddCosts(body: PipelineBody, { columns }: Table, before: number): void {
+/** Names the first row that cannot be decided. The table holds the model's columns, and `placeOf` finds its rows in the data. */
+export function refuseOddCosts(body: PipelineBody, { columns }: Table, placeOf: (row: number) => number): void {
   const { costs } = body as { costs?: MistakeCosts };
   for (const name of Object.values(costs ?? {})) {
     const column = columns[body.columns.findIndex((one) => one.name === name)];
     const values = column?.kind === 'number' ? readValues(column) : [];
     const row = values.findIndex((value) => !(value >= 0));
     if (row < 0) continue;
-    const found = `Row ${(before + row + 1).toLocaleString('en-US')} has ${Number.isNaN(values[row]) ? 'a blank' : values[row]}.`;
+    const found = `Row ${(placeOf(row) + 1).toLocaleString('en-US')} has ${Number.isNaN(values[row]) ? 'a blank' : values[row]}.`;
     throw new AssayError('INVALID_DATA', `${costRule(name)} ${found}`, {
       hint: 'Correct that row and any others like it, or leave them out.',
     });

@@ -90,7 +90,7 @@ async function scoreReplayed(
       const { rowCount } = batch;
       const named = (name: string): Column => batch.columns[names.indexOf(name)];
       const features = { rowCount, columns: batch.columns.slice(0, body.columns.length) };
-      refuseOddCosts(body, features, done);
+      refuseOddCosts(body, features, (row) => done + row);
       const scores = await finished(stepsOf(model.score, [features, context]), batch, context.signal);
       drift.watch(features, context, total);
       ranges.watch(features, scores.predicted);

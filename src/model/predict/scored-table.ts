@@ -80,7 +80,7 @@ export async function scoreTable(
     for await (const batch of session.stream(`SELECT ${features.map(duckName).join(', ')} ${from}`)) {
       throwIfAborted(context.signal);
       context.progress('predicting', side && rowCount / side.rowCount);
-      refuseOddCosts(model.body, batch, rowCount);
+      refuseOddCosts(model.body, batch, (row) => rowCount + row);
       const { predicted, scores, probabilities, money } = model.score(batch, context);
       parts.push({ truth: new Float64Array(), predicted, scores, probabilities, money });
       ranges.watch(batch, predicted);

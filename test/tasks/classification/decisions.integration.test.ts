@@ -120,7 +120,7 @@ describe('a model with costs by row, grades and an amount', () => {
   it('names the row whose cost is blank, among rows in memory and in a file', async () => {
     const given = fresh.slice(0, 50).map((row, at) => (at === 41 ? { ...row, margin: null } : row));
     const file = join(dir, 'blank.csv');
-    writeFileSync(file, csvOf(given));
+    writeFileSync(file, csvOf(given.with(3, { ...given[3], bad: null })));
     await expect(model.predict(given)).rejects.toThrow('Row 42 has a blank');
     await expect(evaluateModel(run.model, file, { dir })).rejects.toThrow('Row 42 has a blank');
   });
