@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Journal } from '../../src/core/context.js';
+import { numberColumn, tableOf } from '../../src/core/table/table.js';
 import { writeRows } from '../../src/data/write.js';
 import { runExperiment } from '../../src/index.js';
 import { scratch } from '../support/index.js';
@@ -51,6 +52,14 @@ it.each(['out.parquet', 'out.jsonl', 'out.tsv', 'out.csv.gz'])('reads back what 
     types: ['text', 'text', 'number', 'date'],
     rows: [['007', '金融', 2.5, '2014-09-01']],
   });
+});
+
+it('counts a column that Parquet gets under another name', async () => {
+  const [path, journal] = [join(scratch(), 'out.parquet'), new Journal()];
+  const table = tableOf(['Grade', 'grade'].map((name) => numberColumn(name, Float64Array.of(1))));
+  await writeRows(table, { path }, journal);
+  expect((await readPath(path)).names).toEqual(['Grade', 'grade_2']);
+  expect(journal.counts).toMatchObject([{ column: 'grade', count: 1 }]);
 });
 
 it('writes the header of a result with no rows', async () => {

@@ -1,7 +1,9 @@
+import type { Notes } from '../../../core/context.js';
 import { AssayError } from '../../../core/errors.js';
 import { quoteName, quoteValue } from '../../../core/sql.js';
 import { replaceFile } from '../../../core/system/atomic.js';
 import { findColumn } from '../../../core/table/columns.js';
+import type { Table } from '../../../core/table/table.js';
 import { SQL_TYPES } from '../../duckdb.js';
 import type { OutputOptions } from '../../option-schemas.js';
 import { type ExactColumn, exactQuery } from '../../output/exact.js';
@@ -33,8 +35,18 @@ function restored({ name, type, native }: ExactColumn): string {
   return `CAST(${column} AS ${/^DECIMAL|INT$/.test(native) ? native : SQL_TYPES[type]}) AS ${column}`;
 }
 
+/** DuckDB ignores letter case, so it adds a number to the later of two names such as `Grade` and `grade`. */
+function countRenamed({ columns }: Table, notes: Notes): void {
+  const folded = columns.map(({ name }) => name.toLowerCase());
+  for (const [at, { name }] of columns.entries()) {
+    if (folded.indexOf(folded[at]) === at) continue;
+    const why = `"${name}" renamed with a number, because "${columns[folded.indexOf(folded[at])].name}" differs from it only in letter case`;
+    notes.count({ step: 'write', what: `columns ${why}`, one: `column ${why}`, column: name, count: 1 });
+  }
+}
+
 /** Rows that are not in an open DuckDB session are copied into a temporary one. */
-async function writeTo(path: string, { rows, output, session: given }: WriteJob): Promise<number> {
+async function writeTo(path: string, { rows, output, notes, session: given }: WriteJob): Promise<number> {
   if ('sql' in rows && given instanceof LocalSession && !given.locked) return copyQuery(given, rows.sql, output, path);
   const exact = 'sql' in rows && given ? await exactQuery(given, rows.sql) : undefined;
   const session = await openSession({ threads: 1, timezone: 'UTC' });
@@ -42,6 +54,7 @@ async function writeTo(path: string, { rows, output, session: given }: WriteJob)
     const queries: string[] = [];
     for await (const batch of batchesOf({ rows: exact ? { sql: exact.sql } : rows, session: given })) {
       if (batch.rowCount === 0 && queries.length > 0) continue;
+      if (queries.length === 0) countRenamed(batch, notes);
       const { name } = await session.upload(`batch_${queries.length}`, batch);
       queries.push(`SELECT ${exact?.columns.map(restored).join(', ') ?? '*'} FROM ${name}`);
     }
