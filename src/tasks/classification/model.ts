@@ -47,7 +47,7 @@ function predictionFields({ classes, label, points, grades, amount }: Classifica
   };
 }
 
-function labelTraits({ label, classes }: ClassificationBody): LabelTraits {
+function labelTraits({ label, classes, costs }: ClassificationBody): LabelTraits {
   const positionOf = (text: string): number => {
     const position = classSpelled(text, classes);
     return position < 0 ? Number.NaN : position;
@@ -56,7 +56,7 @@ function labelTraits({ label, classes }: ClassificationBody): LabelTraits {
     column: label,
     readAs: 'text',
     truthOf: (column) => truthOfText(column, positionOf, classes),
-    metrics: (scored, notes, policy) => classificationMetrics(scored, classes, notes, policy),
+    metrics: (scored, notes, policy = { costs }) => classificationMetrics(scored, classes, notes, policy),
   };
 }
 
