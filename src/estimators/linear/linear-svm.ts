@@ -62,7 +62,8 @@ export const linearSvm = defineEstimator({
     if (scores.map(extent).every(([low, high]) => high - low < FLAT)) {
       const message =
         'The classes overlap so much that the best linear-svm gives every row nearly the same score. The scores still ' +
-        'rank rows, but the predicted class does not vary. Add `sampling: class-weights`, or use logistic-regression.';
+        'rank rows, but at the default threshold the predicted class does not vary. ' +
+        'Add `sampling: class-weights`, or use logistic-regression.';
       raise(context, estimatorFinding('fit.constant-prediction', message));
     }
     return design.toState(fits.map(({ point }) => point));

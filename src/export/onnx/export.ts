@@ -3,7 +3,7 @@ import { type ColumnSchema, isNumeric, isTime } from '../../core/table/columns.j
 import { columnsOfModel, type ModelData } from '../../model/file/data.js';
 import { writeModel } from '../program/model.js';
 import { cannotWrite } from '../program/program.js';
-import type { ProgramResult } from '../program/results.js';
+import { type ProgramResult, withGradeApart } from '../program/results.js';
 import { Graph, ML_DOMAIN } from './graph.js';
 import { OnnxProgram } from './program.js';
 import { type Element, encodeModel, tensor, textTensor, valueInfo } from './protocol.js';
@@ -58,7 +58,10 @@ export async function exportOnnx(model: ModelData, registry: Registry): Promise<
   const graph = new Graph(taken);
   const program = new OnnxProgram(graph, model.inputs[0].options.blanks ?? []);
   const { columns, results } = await writeModel(model, program, registry);
-  const checked = results.map((result) => ({ ...result, value: program.checked(result.value) }));
+  const checked = withGradeApart(results, columns).map((result) => ({
+    ...result,
+    value: program.checked(result.value),
+  }));
   const outputs = outputsOf(checked, graph);
   for (const { name, value } of outputs) {
     if (taken.has(name)) {

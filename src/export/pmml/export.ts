@@ -5,7 +5,7 @@ import { type ModelData, pipelineColumns, type RowBody } from '../../model/file/
 import { estimatorOperations, featureOperations } from '../operations.js';
 import { requireExportable, writeModel } from '../program/model.js';
 import { cannotWrite } from '../program/program.js';
-import type { ProgramResult } from '../program/results.js';
+import { type ProgramResult, withGradeApart } from '../program/results.js';
 import { itemOf } from './expressions.js';
 import { Fields } from './fields.js';
 import type { ModelElement } from './model-element.js';
@@ -131,7 +131,7 @@ export async function exportPmml(model: ModelData, registry: Registry): Promise<
   });
   const { columns, results } = await writeModel(model, program, registry);
   const [element] = written;
-  const computed = results
+  const computed = withGradeApart(results, columns)
     .filter(({ name }) => !element.results.has(name))
     .map((result): [string, string] => [result.name, resultStep(result, program)]);
   const names = columns.map(({ name }) => name);

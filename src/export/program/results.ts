@@ -35,6 +35,20 @@ export const programMath = (program: Program, logOdds?: string): ScoreMath<strin
   },
 });
 
+/**
+ * ONNX and PMML cannot give an output the name of an input. Loan files often have a `grade` of their own, so the model's
+ * is then called `predicted_grade`. Any other such pair is refused.
+ */
+export const withGradeApart = (
+  results: readonly ProgramResult[],
+  inputs: readonly { name: string }[],
+): ProgramResult[] =>
+  results.map((result) =>
+    result.name === 'grade' && inputs.some(({ name }) => name === 'grade')
+      ? { ...result, name: 'predicted_grade' }
+      : result,
+  );
+
 export const programResults = (outputs: readonly PredictionOutput<string>[]): ProgramResult[] =>
   outputs.flatMap((output): ProgramResult[] =>
     'name' in output

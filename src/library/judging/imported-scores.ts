@@ -1,10 +1,12 @@
 // Decides what another tool's numbers are: probabilities or mere scores, and of which class.
-import { type Notes, raise } from '../../core/context.js';
+
+import { type Notes, raise, SILENT } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { classSpelled } from '../../core/table/class-spellings.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { constantCostsOf, costsByRowOf } from '../../metrics/policy.js';
-import { rank, rankedTotals } from '../../metrics/ranking.js';
+import { constantCostsOf, costsByRowOf, policyOf } from '../../metrics/policy.js';
+import { type Ranking, rank, rankedTotals } from '../../metrics/ranking.js';
+import { chooseThreshold } from '../../metrics/threshold.js';
 import { decide } from '../../model/predict/decision.js';
 import { extent, mean, sampleVariance, sum } from '../../numeric/stats.js';
 import { rounded } from '../../report/wording.js';
@@ -139,14 +141,18 @@ function directionOf(
   return 'high';
 }
 
-/** A cut-off that the run learned suits only its own model. A fixed one carries over, and costs imply one. */
+/** A cut-off that the run learned suits only its own model. A fixed one carries over, and costs or a share imply one. */
 function thresholdOf(
   stated: number | undefined,
   { threshold }: { threshold?: unknown },
+  ranking: () => Ranking,
 ): Reading['threshold'] & object {
   const fixed = stated ?? threshold;
   if (typeof fixed === 'number' && fixed > 0 && fixed < 1) return { value: fixed, rule: 'fixed' };
   if (stated !== undefined) return { value: stated, rule: 'fixed' };
+  const { top } = policyOf({ threshold });
+  if (top)
+    return { value: chooseThreshold(ranking(), { top }, SILENT), rule: `the top share of ${top}, on these rows` };
   const costs = constantCostsOf({ threshold });
   if (!costs) return { value: 0.5, rule: 'default' };
   return { value: costs.falsePositive / (costs.falsePositive + costs.falseNegative), rule: 'least expected cost' };
@@ -175,8 +181,9 @@ function twoClasses(numbers: Numbers, options: ScoreOptions, config: object, not
       const message = `The score "${name}" is only ever 0 or 1, so it looks like a predicted class. That gives a poor AUC and log loss. Import the probabilities.`;
       raise(notes, judgingFinding('import.not-probabilities', message, { columns: [name], severity: 'warning' }));
     }
+    const ranking = (): Ranking => rank(risky === 'high' ? all : all.map((value) => 1 - value), numbers.truth);
     const costs = options.threshold === undefined ? costsByRowOf(config) : undefined;
-    const threshold = costs ? undefined : thresholdOf(options.threshold, config);
+    const threshold = costs ? undefined : thresholdOf(options.threshold, config, ranking);
     const rule = threshold
       ? `the probability of that is above ${rounded(threshold.value)}`
       : 'that has the lower expected cost';

@@ -1,4 +1,4 @@
-import type { Context } from '../../core/context.js';
+import { type Context, withNotes } from '../../core/context.js';
 import { AssayError, messageOf, suggest } from '../../core/errors.js';
 import { duckName, quoteValue, type Relation, type SqlSession } from '../../core/sql.js';
 import { type ColumnSchema, isNumeric, matchColumn } from '../../core/table/columns.js';
@@ -15,6 +15,7 @@ import { overlapOf, type TrainingOverlap } from '../predict/training-overlap.js'
 import { carriedColumns, withCarried } from './carried.js';
 import { mayLack } from './dispensable.js';
 import { type NewData, type ReadInput, readInput } from './inputs.js';
+import { exceptCodes, specialCodesIn } from './special-codes.js';
 
 export interface ReplayRequest {
   /** For the model's main table. */
@@ -125,6 +126,10 @@ export async function withReplay<T>(
 ): Promise<T> {
   const data = dataFor(model, request);
   const session = await openSession({ threads: context.threads, timezone: model.timezone, signal: context.signal });
+  const reading = withNotes(
+    context,
+    exceptCodes((column) => specialCodesIn(model, column), context),
+  );
   const absent: { name: string; present: string[] }[] = [];
   const sourceOf = ({ relation }: ReadInput, { name, type }: ColumnSchema): string => {
     const found = matchColumn(relation.columns, name);
@@ -160,7 +165,7 @@ export async function withReplay<T>(
           isNeeded: isNeeded && ((column) => isNeeded(column) || matchColumn(unseen, column) !== undefined),
         },
         data[index],
-        context,
+        reading,
       );
       const list = input.columns.map((column) => `${sourceOf(read, column)} AS ${duckName(column.name)}`);
       for (const { name, alias } of carriedHere) {

@@ -6,6 +6,7 @@ import {
   compareRuns,
   crossValidate,
   evaluateModel,
+  exportModel,
   fit,
   importScores,
   loadModel,
@@ -222,6 +223,35 @@ describe('an amount that is no cost', () => {
       await probabilities({}),
     );
   });
+});
+
+it("cuts another tool's probabilities where they flag the share that the run asks for", async () => {
+  const dir = scratch();
+  const run = await runOnce(credit(rows, { threshold: { top: 0.1 } }), { dir });
+  const scores = outputOf(run, 'predictions').map(({ id }) => ({ id, score: (rows[id].debt + id / 10_000) / 300 }));
+  const [imported] = (await importScores(run.id, scores, { score: 'score', name: 'other', dir, threads: 1 })).runs;
+  expect(total((await imported.table('predictions')).map(({ prediction }) => prediction))).toBe(30);
+});
+
+it('exports the grade under another name where the model reads a column called grade', async () => {
+  const graded = rows.map(({ job, ...row }) => ({ ...row, grade: job }));
+  const { model } = await runOnce(credit(graded, { grades: ENDS }));
+  expect(await exportModel(model, { format: 'pmml' })).toMatch(
+    /<DataField name="grade".*<OutputField name="predicted_grade"/s,
+  );
+  expect(Buffer.from(await exportModel(model, { format: 'onnx' })).includes('predicted_grade')).toBe(true);
+});
+
+it('does not warn of a special code in new rows, unless the model has no bin for it', async () => {
+  const cwd = scratch({ 'new.csv': csvOf(without(fresh, 'bad')) });
+  for (const [months, warns] of [
+    [[-999], false],
+    [[0], true],
+  ]) {
+    const model = await fit(rows, inMemory({ model: 'scorecard', features: [{ type: 'woe', special: { months } }] }));
+    await model.save(join(cwd, `${warns}.assay`));
+    expect(assay(['predict', `${warns}.assay`, 'new.csv'], { cwd }).stderr.includes('data.sentinel')).toBe(warns);
+  }
 });
 
 it('grades every fold on the scale of the saved model', async () => {
