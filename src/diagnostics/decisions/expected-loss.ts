@@ -57,7 +57,7 @@ function describe({ basis, column, parts, blanks, rate }: Losses): RunSection[] 
     '',
     'Rows',
     ...(basis.isWeighted ? ['Weight'] : []),
-    column,
+    `Total of ${column}`,
     'Expected loss',
     'Real loss',
     'Real less expected',

@@ -127,14 +127,15 @@ export async function results() {
   (await tried.model.predict(loans))[0].lower; // 'lower' does not exist
 }
 
-// Decisions.
-fit(loans, { task, label: 'late', evaluate: { amount: 'amont' } }); // Did you mean '"amount"'
-const ungraded = await fit(loans, { task, label: 'late' });
-(await ungraded.predict(applicants))[0].grade; // Property 'grade' does not exist
-const priced = await fit(loans, {
-  task,
-  label: 'late',
-  ignore: ['amount'],
-  threshold: { cost: { falsePositive: 1, falseNegative: 'amount' } },
-});
-priced.predict([{ id: 1, income: 1, region: 'north' }]); // 'amount' is missing
+export async function decisions() {
+  fit(loans, { task, label: 'late', evaluate: { amount: 'amont' } }); // Did you mean '"amount"'
+  const ungraded = await fit(loans, { task, label: 'late' });
+  (await ungraded.predict(applicants))[0].grade; // Property 'grade' does not exist
+  const priced = await fit(loans, {
+    task,
+    label: 'late',
+    ignore: ['amount'],
+    threshold: { cost: { falsePositive: 1, falseNegative: 'amount' } },
+  });
+  priced.predict([{ id: 1, income: 1, region: 'north' }]); // 'amount' is missing
+}
