@@ -38,6 +38,7 @@ function facts(info: ModelInfo, file: string, runName?: string): string {
     Calibration: [calibration, ...level].filter(Boolean).join(', '),
     Grades: grades?.map(({ name }, at) => `${name} ${probabilityRange(grades, at)}`).join(', '),
     Amount: amount,
+    Protected: info.protected?.join(', '),
     Tags: tags?.map(({ id, name }) => `${id} ${name}`).join(', '),
     Horizon: info.horizon && counted(info.horizon, info.step ?? 'day'),
     Id: info.id.join(', '),

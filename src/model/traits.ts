@@ -39,6 +39,8 @@ export interface TaskInfo {
   grades?: Grade[];
   /** The column that `expected_loss` is computed from. */
   amount?: string;
+  /** The columns that the model was not allowed to read. */
+  protected?: string[];
   tags?: Tag[];
   horizon?: number;
   /** The unit of the horizon, such as `week`. Absent for days. */

@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../core/table/columns.js';
 import type { TaskName } from '../../core/task.js';
-import { mayLack } from '../replay/dispensable.js';
+import { isReadByPrep, mayLack } from '../replay/dispensable.js';
 import type { TaskInfo } from '../traits.js';
 import { columnsOfModel, type ModelData, scoresRows } from './data.js';
 
@@ -15,7 +15,7 @@ export interface ModelInfo extends TaskInfo {
   stages: string[];
   /**
    * The columns of the rows to predict for. With prep, these are all the columns that training read, and some may not
-   * be needed.
+   * be needed. A protected column is listed only if prep names it.
    */
   columns: { name: string; type: ColumnType; required: boolean }[];
   /** The further tables that its prep reads. */
@@ -28,8 +28,10 @@ function columnsOf(model: ModelData): ModelInfo['columns'] {
   const features = columnsOfModel(model).map(({ name }) => name);
   const isRead = (name: string): boolean =>
     prep.length > 0 || !traits.scoresRows || features.includes(name) || id.includes(name);
+  const isKeptOut = (name: string): boolean =>
+    traits.info.protected?.includes(name) === true && !isReadByPrep(model, name);
   return inputs[0].columns
-    .filter(({ name }) => isRead(name))
+    .filter(({ name }) => isRead(name) && !isKeptOut(name))
     .map(({ name, type, optional }) => ({
       name,
       type,

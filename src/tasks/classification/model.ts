@@ -80,7 +80,14 @@ export const classificationModel: TaskModel<ClassificationBody, RowTraits> = {
     );
     return {
       ...pipelineTraits(pipeline, classes),
-      info: { labels: [label.name], classes, threshold, calibration: method, ...Object.fromEntries(policy) },
+      info: {
+        labels: [label.name],
+        classes,
+        threshold,
+        calibration: method,
+        ...Object.fromEntries(policy),
+        ...(body.protected && { protected: body.protected.map(({ name }) => name) }),
+      },
       // An earlier release would pass over these in silence. The anchor is part of the curve, which it does read.
       formatVersion: policy.some(([key]) => key !== 'rate') ? 3 : 1,
       label: labelTraits(body),

@@ -101,6 +101,8 @@ describe('a run with protected columns', () => {
   it('predicts, serves and exports without the column, also where prep makes the groups from it', async () => {
     const prep = [{ type: 'derive', columns: { is_old: 'age >= 62', load: 'debt - hours' } }];
     const run = await runOnce(lending(rows, { prep, ignore: ['age'], protected: ['sex', 'is_old'] }));
+    const { info } = await loadModel(run.model);
+    expect([info.protected, info.columns.filter(({ name }) => name === 'sex')]).toEqual([['sex', 'is_old'], []]);
     expect(ofFairness(run)).not.toContain('fairness.derived-feature');
     const [model, bare] = [await loadModel(run.model), without(later.slice(0, 5), 'sex', 'age', 'bad')];
     const predicted = await model.predict(bare);
