@@ -34,6 +34,10 @@ export function constantCostsOf(keys: Keys): MistakeCosts<number> | undefined {
   return areConstant(costs) ? costs : undefined;
 }
 
+/** The probability at which both decisions are expected to cost the same. */
+export const breakEven = ({ falsePositive, falseNegative }: MistakeCosts<number>): number =>
+  falsePositive / (falsePositive + falseNegative);
+
 /** The costs of mistakes, where at least one of them is a column. */
 export function costsByRowOf(keys: Keys): MistakeCosts | undefined {
   const { costs } = policyOf(keys);

@@ -11,6 +11,7 @@ import type { RowsWithFeatures } from '../../experiment/row-set.js';
 import { gStatistic } from '../../features/woe/chance.js';
 import { binsOf } from '../../features/woe/evidence.js';
 import { binNumbering } from '../../features/woe/numbering.js';
+import { weightsOfUnits } from '../../metrics/fairness/ratio-interval.js';
 import type { Scored } from '../../metrics/metrics.js';
 import { type BinRow, binnedColumnsOf, cardOf, pointsTable } from '../../model/explain/points-table.js';
 import { MAX_STABLE_PSI, MINOR_PSI } from '../../model/predict/drift.js';
@@ -72,12 +73,7 @@ function* weighBins(pipeline: Pipeline, { features, scored }: RowsWithFeatures, 
 
 /** How much weight is worth one independent row, by Kish's formula. The rows of a group may all be alike, so they are one. */
 function weightOfObservation({ truth, weights, groups }: Scored): number {
-  const totals = new Map<number, number>();
-  for (let row = 0; row < truth.length; row++) {
-    const key = groups?.[row] ?? row;
-    totals.set(key, (totals.get(key) ?? 0) + (weights?.[row] ?? 1));
-  }
-  const all = [...totals.values()];
+  const all = weightsOfUnits({ weights: weights ?? new Float64Array(truth.length).fill(1), groups });
   return sum(all.map((weight) => weight * weight)) / sum(all);
 }
 

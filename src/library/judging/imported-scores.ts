@@ -4,7 +4,7 @@ import { type Notes, raise, SILENT } from '../../core/context.js';
 import { AssayError, counted, listOf } from '../../core/errors.js';
 import { classSpelled } from '../../core/table/class-spellings.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { constantCostsOf, costsByRowOf, policyOf } from '../../metrics/policy.js';
+import { breakEven, constantCostsOf, costsByRowOf, policyOf } from '../../metrics/policy.js';
 import { type Ranking, rank, rankedTotals } from '../../metrics/ranking.js';
 import { chooseThreshold } from '../../metrics/threshold.js';
 import { decide } from '../../model/predict/decision.js';
@@ -155,7 +155,7 @@ function thresholdOf(
     return { value: chooseThreshold(ranking(), { top }, SILENT), rule: `the top share of ${top}, on these rows` };
   const costs = constantCostsOf({ threshold });
   if (!costs) return { value: 0.5, rule: 'default' };
-  return { value: costs.falsePositive / (costs.falsePositive + costs.falseNegative), rule: 'least expected cost' };
+  return { value: breakEven(costs), rule: 'least expected cost' };
 }
 
 function notProbabilities({ names, values }: Numbers, isStated: boolean, lost: string, notes: Notes): void {

@@ -15,7 +15,7 @@ import { metricFinding } from '../../metrics/findings.js';
 import { chooseGrades } from '../../metrics/grades/choose.js';
 import type { Grade } from '../../metrics/grades/scale.js';
 import type { Scored } from '../../metrics/metrics.js';
-import { areConstant, constantCostsOf, costsByRowOf } from '../../metrics/policy.js';
+import { areConstant, breakEven, constantCostsOf, costsByRowOf } from '../../metrics/policy.js';
 import { rank } from '../../metrics/ranking.js';
 import { chooseThreshold, type ThresholdGoal } from '../../metrics/threshold.js';
 import { weightedMean } from '../../metrics/weighted.js';
@@ -33,7 +33,7 @@ export const calibrationOf = ({
 /** The training rows do not have an anchored calibration's rate, so the cheapest cut-off on them would undo the anchor. */
 export function breakEvenOf(settings: Pick<Settings, 'threshold' | 'calibration'>): number | undefined {
   const costs = calibrationOf(settings)?.rate === undefined ? undefined : constantCostsOf(settings);
-  return costs && costs.falsePositive / (costs.falsePositive + costs.falseNegative);
+  return costs && breakEven(costs);
 }
 
 /** What the threshold is chosen for, unless the settings give the cut-off themselves. */
