@@ -8,7 +8,7 @@ import type { RunChart, RunTable } from '../runs/store/run-section.js';
 import { capitalised, grouped, percent, pValueText, range } from './wording.js';
 
 export const JEFFREYS_NOTE =
-  'The p-value is that of the one-sided Jeffreys test: a small one means that the grade went bad more often than predicted. Of 20 sound grades, about one is under 0.05 by chance. So a grade is marked only if its p-value is under 0.01 divided by the number of grades, its real odds are a fifth above the predicted ones, and it has at least three bads. The test takes defaults to be independent, so a bad year can fail a sound scale.';
+  'The p-value is that of the one-sided Jeffreys test: a small one means that the grade went bad more often than predicted. Of 20 sound grades, about one is under 0.05 by chance. So a grade is marked only if its p-value is under 0.01 divided by the number of grades, its real odds are at least a fifth above the predicted ones, and it has at least three bads. The test takes defaults to be independent, so a bad year can fail a sound scale.';
 
 /** An end is shown with all its digits, because it is the rule itself. */
 const endText = (probability: number): string => `${Number((100 * probability).toPrecision(10))}%`;
